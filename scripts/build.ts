@@ -1,0 +1,39 @@
+/** Bundles the command, the library and the worker into dist/, split so that a tool loads only the code it uses. */
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { build, type Metafile } from "esbuild";
+
+const manifest = JSON.parse(readFileSync("package.json", "utf8")) as { dependencies: Record<string, string> };
+
+/** The licences of the packages that were bundled, which have to travel with their code. */
+function notices(bundle: Metafile): string {
+  const folders = Object.keys(bundle.inputs).map((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]);
+  return [...new Set(folders)]
+    .filter((folder) => folder !== undefined)
+    .sort()
+    .flatMap((folder) =>
+      readdirSync(folder)
+        .filter((name) => /^(licen[cs]e|notice)/i.test(name))
+        .map((name) => `== ${folder.replace(/.*node_modules\//, "")} ==\n\n${readFileSync(`${folder}/${name}`, "utf8")}`),
+    )
+    .join("\n");
+}
+
+if (existsSync("dist")) {
+  for (const name of readdirSync("dist")) if (name !== "types") rmSync(`dist/${name}`, { recursive: true });
+}
+const { metafile } = await build({
+  entryPoints: { seisq: "tools/shell/main.ts", index: "index.ts" },
+  outdir: "dist",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  external: Object.keys(manifest.dependencies),
+  // Bundled CommonJS packages call require().
+  banner: { js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);' },
+  metafile: true,
+  logLevel: "warning",
+});
+chmodSync("dist/seisq.js", 0o755);
+writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(metafile));

@@ -1,0 +1,32 @@
+import { DataError } from "./errors.js";
+
+/** Evenly spaced samples. `step` is NaN where a file does not state it. */
+export interface Axis {
+  readonly count: number;
+  readonly step: number;
+  readonly first: number;
+  /** Absent means seconds along a trace and metres on a grid. Depth sections have "m", spectra "Hz". */
+  readonly unit?: string;
+}
+
+/** Positions within this share of a step are the same: headers and float32 scales round them. */
+export const AXIS_TOLERANCE = 1e-3;
+
+export const valueAt = (axis: Axis, index: number): number => axis.first + index * axis.step;
+export const lastValue = (axis: Axis): number => valueAt(axis, axis.count - 1);
+/** The fractional index of a value. */
+export const indexOf = (axis: Axis, value: number): number => (value - axis.first) / axis.step;
+export const axisValues = (axis: Axis): Float64Array => Float64Array.from({ length: axis.count }, (_, i) => valueAt(axis, i));
+
+export function sameAxis(a: Axis, b: Axis): boolean {
+  if (a.count !== b.count) return false;
+  if (Number.isNaN(a.step) || Number.isNaN(b.step)) return Object.is(a.step, b.step) && a.first === b.first;
+  const slack = AXIS_TOLERANCE * Math.abs(a.step);
+  return Math.abs(a.first - b.first) <= slack && Math.abs(lastValue(a) - lastValue(b)) <= slack;
+}
+
+/** The step, for work that cannot do without it. `name` is the file's. */
+export function knownStep(axis: Axis, name: string): number {
+  if (axis.step > 0) return axis.step;
+  throw new DataError(`${name}: the headers give no sample interval. State it with --input-dt SECONDS.`);
+}

@@ -1,0 +1,9 @@
+/** Bad data or a failed run (exit status 1). The message is one line: the file, the place, the cause and the fix. */
+export class DataError extends Error {
+  override name = "DataError";
+}
+
+/** A command that is wrong whatever the data (exit status 2). */
+export class UsageError extends Error {
+  override name = "UsageError";
+}

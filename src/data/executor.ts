@@ -1,0 +1,54 @@
+import type { Compiler } from "../kernel/compiler.js";
+
+/** What a task may use where it runs. */
+export interface Machine {
+  readonly compiler: Compiler;
+  /** The bytes that one job may hold. */
+  readonly memory: number;
+  /** Says how much of the current job is done, from 0 to 1. Cheap enough to call often. */
+  report(fraction: number): void;
+}
+
+/**
+ * Work that can run anywhere. The shared part, the jobs and the results are plain data (whatever `structuredClone`
+ * copies), never closures; a thread or a cluster node finds the code by `name`.
+ */
+export interface Task<Shared, Job, Result> {
+  readonly name: string;
+  /** Runs once on each worker for each `map`, and gives the function that does one job. */
+  prepare(shared: Shared, machine: Machine): (job: Job) => Result;
+}
+
+export interface Executor {
+  /** How many jobs run at once. */
+  readonly workers: number;
+  /** The bytes that each of them may hold. */
+  readonly memory: number;
+  /**
+   * Gives the results in the order of the jobs, so that sums do not depend on the executor. It reads only a few
+   * jobs ahead. `onProgress` gets the number of jobs done, with the fractions that running ones have reported.
+   */
+  map<Shared, Job, Result>(
+    task: Task<Shared, Job, Result>,
+    shared: Shared,
+    jobs: Iterable<Job> | AsyncIterable<Job>,
+    onProgress?: (done: number) => void,
+  ): AsyncIterable<Result>;
+}
+
+/** Runs every job on the calling thread. */
+export function serialExecutor(compiler: Compiler, memory = 2 ** 31): Executor {
+  return {
+    workers: 1,
+    memory,
+    async *map(task, shared, jobs, onProgress) {
+      let done = 0;
+      const run = task.prepare(shared, { compiler, memory, report: (fraction) => onProgress?.(done + fraction) });
+      for await (const job of jobs) {
+        const result = run(job);
+        onProgress?.(++done);
+        yield result;
+      }
+    },
+  };
+}

@@ -1,0 +1,21 @@
+/** How a computation speaks to whoever runs it. */
+export interface Reporter {
+  /** Something that the user should know to trust the result. The same text is shown once. */
+  warn(message: string): void;
+  /** A line about the run's course, which --quiet drops. */
+  note(message: string): void;
+  /** Starts a count towards `total`, shown with the time left once the work has taken a while. */
+  progress(label: string, total: number): Progress;
+}
+
+export interface Progress {
+  /** `done` may be fractional. */
+  update(done: number, detail?: string): void;
+  finish(): void;
+}
+
+export const silent: Reporter = {
+  warn: () => undefined,
+  note: () => undefined,
+  progress: () => ({ update: () => undefined, finish: () => undefined }),
+};

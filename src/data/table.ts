@@ -1,0 +1,27 @@
+export interface TableColumn {
+  /** In lower case when read. The columns of a table without a header row are named "1", "2", ... */
+  readonly name: string;
+  readonly unit?: string;
+  /** NaN is an empty cell. */
+  readonly values: Float64Array | readonly string[];
+}
+
+/** A small result or input, with columns of equal length. */
+export interface Table {
+  readonly kind: "table";
+  /** What messages call it. */
+  readonly name: string;
+  readonly columns: readonly TableColumn[];
+  /** Each row's line in the file, for messages. */
+  readonly lines?: readonly number[];
+}
+
+export const rowCount = (table: Table): number => table.columns[0]?.values.length ?? 0;
+
+export function tableFrom(columns: Record<string, ArrayLike<number> | readonly string[]>, name = "table"): Table {
+  const column = ([key, values]: [string, ArrayLike<number> | readonly string[]]): TableColumn => ({
+    name: key,
+    values: typeof values[0] === "string" ? (values as readonly string[]) : Float64Array.from(values as ArrayLike<number>),
+  });
+  return { kind: "table", name, columns: Object.entries(columns).map(column) };
+}

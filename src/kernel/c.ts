@@ -1,0 +1,130 @@
+/** The native back end's first half: a program as C, with the vector types that GCC and Clang share. */
+import { isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
+import { MOST_ARGUMENTS, type Program, type Routine, type Statement } from "./program.js";
+
+// An int is held in a long, so that it can be an address without being widened at each use.
+const TYPE: Record<ValueType, string> = { int: "long", float: "float", ints: "ints", floats: "floats" };
+const STORED: Record<ValueType, string> = { int: "stored_int", float: "stored_float", ints: "stored_ints", floats: "stored_floats" };
+const SYMBOL: Record<Exclude<Operator, "min" | "max">, string> = {
+  add: "+", sub: "-", mul: "*", div: "/", and: "&", or: "|", xor: "^", less: "<", equal: "==",
+};
+
+const preamble = (lanes: number): string => `
+typedef float floats __attribute__((vector_size(${4 * lanes})));
+typedef int ints __attribute__((vector_size(${4 * lanes})));
+typedef unsigned naturals __attribute__((vector_size(${4 * lanes})));
+typedef float stored_floats __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
+typedef int stored_ints __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
+typedef float stored_float __attribute__((may_alias));
+typedef int stored_int __attribute__((may_alias));
+#define SPLAT(type, scalar, x) ({ const scalar s = (x); (type){${Array(lanes).fill("s").join(",")}}; })
+#define PICK(type, x, y, test) ({ const type a = (x), b = (y); const ints m = (test); (type)(((ints)b & m) | ((ints)a & ~m)); })
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (ints){__VA_ARGS__})
+#endif
+static inline floats root(floats x) { for (int i = 0; i < ${lanes}; i++) x[i] = __builtin_sqrtf(x[i]); return x; }
+`;
+
+function scalar(type: ValueType, value: number): string {
+  if (!isReal(type)) return `(${value})`;
+  if (Number.isFinite(value)) return `(${value.toExponential(9)}f)`;
+  return Number.isNaN(value) ? '__builtin_nanf("")' : `(${value < 0 ? "-" : ""}__builtin_inff())`;
+}
+const splat = (type: ValueType, text: string): string => `SPLAT(${type}, ${isReal(type) ? "float" : "int"}, ${text})`;
+const place = (type: ValueType, address: Value, offset: number): string => `*(${STORED[type]} *)(heap + ${expression(address)} + ${offset})`;
+
+function expression({ type, node }: Value): string {
+  switch (node.op) {
+    case "constant":
+      return isVector(type) ? splat(type, scalar(type, node.value)) : scalar(type, node.value);
+    case "local":
+      return `v${node.index}`;
+    case "load":
+      return `(${place(type, node.address, node.offset)})`;
+    case "splat":
+      return splat(type, expression(node.operand));
+    case "sqrt":
+      return `${isVector(type) ? "root" : "__builtin_sqrtf"}(${expression(node.operand)})`;
+    case "convert":
+      return isVector(type) ? `__builtin_convertvector(${expression(node.operand)}, ${type})` : `((${TYPE[type]})${expression(node.operand)})`;
+    case "reinterpret":
+      return `((${type})${expression(node.operand)})`;
+    case "lane":
+      return `${expression(node.operand)}[${node.lane}]`;
+    case "shiftLeft":
+    case "shiftRight": {
+      const shift = `${expression(node.operand)} ${node.op === "shiftLeft" ? "<<" : ">>"} ${node.bits}`;
+      return isVector(type) ? `((ints)((naturals)${shift}))` : `((long)(int)((unsigned)${shift}))`;
+    }
+    case "shuffle":
+      return `SHUFFLE(${expression(node.left)}, ${expression(node.right)}, ${node.lanes.join(",")})`;
+    case "min":
+    case "max":
+      // The operands are named first, since either may hold another PICK.
+      return `({ const ${type} pair[2] = {${expression(node.left)}, ${expression(node.right)}}; PICK(${type}, pair[0], pair[1], ${node.op === "min" ? "b < a" : "a < b"}); })`;
+    default:
+      return `(${expression(node.left)} ${SYMBOL[node.op]} ${expression(node.right)})`;
+  }
+}
+
+function statement(step: Statement): string {
+  switch (step.op) {
+    case "assign":
+      return `v${step.local} = ${expression(step.value)};`;
+    case "store":
+      return `${place(step.value.type, step.address, step.offset)} = ${expression(step.value)};`;
+    case "call":
+      return `routine${step.routine}(${["heap", ...step.integers.map(expression)].join(", ")});`;
+    default:
+      return `${step.op} (${expression(step.condition)}) {\n${step.body.map(statement).join("\n")}\n}`;
+  }
+}
+
+function definition({ name, arity, locals, body }: Routine, index: number): string {
+  const declared = locals.map((type, local) => `${TYPE[type]} v${local}`);
+  return [
+    `/* ${name} */`,
+    `static __attribute__((noinline)) void routine${index}(${["float *heap", ...declared.slice(0, arity)].join(", ")}) {`,
+    ...declared.slice(arity).map((local) => `${local};`),
+    ...body.map(statement),
+    "}",
+  ].join("\n");
+}
+
+// Denormal numbers are flushed while a kernel runs, for they can be a hundred times slower. The mode is put back on
+// leaving: JavaScript shares the register, which is why -ffast-math is not used.
+const FLUSH = `
+#if defined(__x86_64__)
+#define GET_MODE(mode) mode = __builtin_ia32_stmxcsr()
+#define SET_MODE(mode) __builtin_ia32_ldmxcsr(mode)
+#define FLUSH 0x8040
+#elif defined(__aarch64__)
+#define GET_MODE(mode) __asm__ volatile("mrs %0, fpcr" : "=r"(mode))
+#define SET_MODE(mode) __asm__ volatile("msr fpcr, %0" : : "r"(mode))
+#define FLUSH (1UL << 24)
+#else
+#define GET_MODE(mode) mode = 0
+#define SET_MODE(mode)
+#define FLUSH 0
+#endif
+`;
+
+/** C that defines `void enter(float *heap, int routine, const int *integers)`, and needs no header or library. */
+export function emitC({ lanes, routines }: Pick<Program, "lanes" | "routines">): string {
+  const cases = routines.map(({ arity }, index) => {
+    const integers = Array.from({ length: arity }, (_, i) => `, integers[${i}]`).join("");
+    return `case ${index}: routine${index}(heap${integers}); break;`;
+  });
+  return [
+    preamble(lanes),
+    ...routines.map(definition),
+    FLUSH,
+    `#define MOST_ARGUMENTS ${MOST_ARGUMENTS}`,
+    "static void enter(float *heap, int routine, const int *integers) {",
+    "unsigned long mode; GET_MODE(mode); SET_MODE(mode | FLUSH);",
+    `switch (routine) {\n${cases.join("\n")}\n}`,
+    "SET_MODE(mode);\n}\n",
+  ].join("\n");
+}

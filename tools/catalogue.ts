@@ -1,0 +1,24 @@
+/** Every tool, by job. Each is loaded only when it is asked for. */
+import { UsageError } from "../src/data/errors.js";
+import type { Tool } from "./shell/tool.js";
+
+export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
+  "Files and headers": {
+  },
+  "Signal processing": {
+  },
+  Attenuation: {
+  },
+  "Earth models and waves": {
+  },
+  "Logs, rock physics and AVO": {
+  },
+  Pictures: {
+  },
+};
+
+export async function loadTool(name: string): Promise<Tool> {
+  const section = Object.values(CATALOGUE).find((tools) => Object.hasOwn(tools, name));
+  if (!section) throw new UsageError("there is no such tool. seisq --help lists them.");
+  return section[name]();
+}

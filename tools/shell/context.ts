@@ -1,0 +1,63 @@
+import type { Progress } from "../../src/data/reporter.js";
+import type { Context } from "./tool.js";
+
+const clock = (seconds: number): string =>
+  seconds < 90 ? `${Math.ceil(seconds)} s` : seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+
+/** A terminal gets one line, redrawn; a log file gets a new line now and then. */
+function showProgress(label: string, total: number): Progress {
+  const terminal = process.stderr.isTTY;
+  const started = performance.now();
+  let due = started + (terminal ? 500 : 2000);
+  let drawn = false;
+  return {
+    update(done, detail) {
+      const now = performance.now();
+      if (now < due || done <= 0) return;
+      due = now + (terminal ? 200 : Math.min(60_000, Math.max(5000, (now - started) / 4)));
+      const left = clock((((now - started) / 1000) * Math.max(0, total - done)) / done);
+      const line = `${label}: ${Math.floor((100 * done) / total)}%${detail ? `, ${detail}` : ""}, ${left} left`;
+      process.stderr.write(terminal ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K` : `${line}\n`);
+      drawn = terminal;
+    },
+    finish() {
+      if (drawn) process.stderr.write("\r\x1b[K");
+      drawn = false;
+    },
+  };
+}
+
+/** Prints one line to standard error. Control characters from a file's name or contents cannot reach the terminal. */
+export function say(speaker: string, message: string): void {
+  process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${speaker}: ${message.replace(/\p{Cc}+/gu, " ")}\n`);
+}
+
+/** Does `work` with a context that speaks on standard error, and releases what was registered with it. */
+export async function withContext<T>(
+  run: { speaker: string; command: string; outputPath?: string; quiet: boolean },
+  work: (context: Context) => Promise<T>,
+): Promise<T> {
+  const warnings: string[] = [];
+  const releases: (() => void | Promise<void>)[] = [];
+  const context: Context = {
+    command: run.command,
+    outputPath: run.outputPath,
+    warnings,
+    warn(message) {
+      if (warnings.includes(message)) return;
+      warnings.push(message);
+      say(run.speaker, `warning: ${message}`);
+    },
+    note(message) {
+      if (!run.quiet) say(run.speaker, message);
+    },
+    progress: (label, total) =>
+      run.quiet ? { update: () => undefined, finish: () => undefined } : showProgress(`${run.speaker}: ${label}`, total),
+    onEnd: (release) => void releases.push(release),
+  };
+  try {
+    return await work(context);
+  } finally {
+    for (const release of releases.reverse()) await release();
+  }
+}
