@@ -1,0 +1,18 @@
+/** The few operations on long vectors that every iterative method needs. Sums are in double precision. */
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** target += factor · source. */
+export function addScaled(target: Float64Array | Float32Array, factor: number, source: ArrayLike<number>): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
+}
+
+export function largestMagnitude(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  return largest;
+}
