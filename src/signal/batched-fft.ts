@@ -1,0 +1,166 @@
+/**
+ * Real transforms of many traces in single precision, four at a time, with the conventions of fft.ts. Traces are rows
+ * of `length` samples. A spectrum is a row of size + 2 numbers: re, im, re, im, ... from 0 to the Nyquist frequency.
+ */
+import { addFftRoutines, COMPLEX, RADICES } from "./fft-kernel.js";
+import { LaneMachine, LANES, laneWords } from "./lanes.js";
+
+type Rows = Float32Array | Float64Array;
+
+/** The radices of the passes before the last, which is always 4; undefined if the size has another prime factor. */
+function radicesOf(size: number): number[] | undefined {
+  const radices: number[] = [];
+  let rest = size / 8;
+  for (const radix of RADICES) for (; rest % radix === 0; rest /= radix) radices.push(radix);
+  return rest === 1 ? radices : undefined;
+}
+
+/** The smallest size that holds `count` samples: 8 times a product of 2s, 3s and 5s. */
+export function batchedFftSize(count: number): number {
+  let size = 8 * Math.max(1, Math.ceil(count / 8));
+  while (!radicesOf(size)) size += 8;
+  return size;
+}
+
+function twiddleTable(count: number, turns: (index: number) => number): Float32Array {
+  const table = new Float32Array(2 * count);
+  for (let i = 0; i < count; i++) {
+    table[2 * i] = Math.cos(2 * Math.PI * turns(i));
+    table[2 * i + 1] = -Math.sin(2 * Math.PI * turns(i));
+  }
+  return table;
+}
+
+/** Transforms of one size. Each step works on the four traces or spectra at `current`. */
+class Plan {
+  private readonly machine: LaneMachine;
+  private readonly passes: ((from: number, to: number) => void)[] = [];
+  private readonly unfoldTwiddles: number;
+  private readonly scales: number;
+  private current: number;
+  private spare: number;
+  private held: number;
+
+  constructor(private readonly size: number) {
+    const radices = radicesOf(size);
+    if (!radices) throw new Error(`${size} is no size that batchedFftSize gives`);
+    this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, addFftRoutines);
+    const { heap, kernels } = this.machine;
+    [this.current, this.spare, this.held] = [0, 1, 2].map(() => heap.allocate(laneWords(size + 2)));
+    let width = 1;
+    for (const radix of radices) {
+      const points = size / 2 / width;
+      const turns = (i: number): number => (Math.floor(i / (radix - 1)) * ((i % (radix - 1)) + 1)) / points;
+      const twiddles = heap.put(twiddleTable(points - points / radix, turns));
+      const [pass, stride] = [kernels[`pass${radix}`], width * COMPLEX];
+      this.passes.push((from, to) => pass(from, to, twiddles, points / radix, stride));
+      width *= radix;
+    }
+    this.passes.push((from, to) => kernels.lastPass4(from, to, 0, 1, width * COMPLEX));
+    this.unfoldTwiddles = heap.put(twiddleTable(size / 4 + 1, (k) => k / size));
+    this.scales = heap.put(new Float32Array(2 * LANES).fill(0.5).fill(1 / size, LANES));
+  }
+
+  private transform(): void {
+    for (const pass of this.passes) {
+      pass(this.current, this.spare);
+      [this.current, this.spare] = [this.spare, this.current];
+    }
+  }
+
+  put(rows: Rows, length: number, row: number): void {
+    if (length > this.size + 2) throw new Error(`${length} samples do not fit a transform of ${this.size}`);
+    this.machine.put(rows, length, row, this.current, this.size);
+  }
+
+  take(rows: Float32Array, length: number, row: number): void {
+    this.machine.take(this.current, rows, length, row);
+  }
+
+  forward(): void {
+    this.transform();
+    this.machine.heap.floats.copyWithin(this.current + LANES * this.size, this.current, this.current + COMPLEX);
+    this.machine.kernels.unfold(this.current, this.size / 2, this.unfoldTwiddles, this.scales);
+  }
+
+  /** Ignores the imaginary parts at 0 and at the Nyquist frequency. */
+  inverse(): void {
+    const { heap, kernels } = this.machine;
+    for (const end of [this.current, this.current + LANES * this.size]) heap.floats.fill(0, end + LANES, end + COMPLEX);
+    kernels.fold(this.current, this.size / 2, this.unfoldTwiddles, this.scales + LANES);
+    this.transform();
+  }
+
+  /** Sets the current spectra aside for `multiply`. */
+  hold(): void {
+    [this.current, this.held] = [this.held, this.current];
+  }
+
+  multiply(): void {
+    this.machine.kernels.multiply(this.current, this.held, LANES * (this.size + 2));
+  }
+}
+
+const KEPT_PLANS = 8;
+const plans = new Map<number, Plan>();
+
+function planFor(size: number): Plan {
+  const plan = plans.get(size) ?? new Plan(size);
+  plans.delete(size);
+  plans.set(size, plan);
+  if (plans.size > KEPT_PLANS) plans.delete([...plans.keys()][0]);
+  return plan;
+}
+
+function mapRows(plan: Plan, rows: Rows, length: number, resultLength: number, step: () => void): Float32Array {
+  const count = rows.length / length;
+  const result = new Float32Array(count * resultLength);
+  for (let row = 0; row < count; row += LANES) {
+    plan.put(rows, length, row);
+    step();
+    plan.take(result, resultLength, row);
+  }
+  return result;
+}
+
+/** The spectrum of each trace, padded with zeros to `size`. */
+export function spectraOf(samples: Rows, length: number, size: number): Float32Array {
+  const plan = planFor(size);
+  return mapRows(plan, samples, length, size + 2, () => plan.forward());
+}
+
+/** The first `length` samples of each spectrum's trace. */
+export function tracesOfSpectra(spectra: Rows, size: number, length = size): Float32Array {
+  const plan = planFor(size);
+  return mapRows(plan, spectra, size + 2, length, () => plan.inverse());
+}
+
+/**
+ * Multiplies each trace's spectrum by a response, and gives the first `resultLength` samples. `responses` holds one
+ * spectrum for all traces, or one for each. The filter is circular: leave room in `size` for its tails.
+ */
+export function filterTraces(samples: Rows, length: number, responses: Rows, size: number, resultLength = length): Float32Array {
+  const plan = planFor(size);
+  const count = samples.length / length;
+  const shared = responses.length === size + 2;
+  if (!shared && responses.length !== count * (size + 2)) throw new Error("give one response, or one for each trace");
+  if (shared) {
+    const copies = new Float32Array(LANES * (size + 2));
+    for (let lane = 0; lane < LANES; lane++) copies.set(responses, lane * (size + 2));
+    plan.put(copies, size + 2, 0);
+    plan.hold();
+  }
+  const result = new Float32Array(count * resultLength);
+  for (let row = 0; row < count; row += LANES) {
+    if (!shared) {
+      plan.put(responses, size + 2, row);
+      plan.hold();
+    }
+    plan.put(samples, length, row);
+    plan.forward();
+    plan.multiply();
+    plan.inverse();
+    plan.take(result, resultLength, row);
+  }
+  return result;
+}

@@ -1,0 +1,79 @@
+/**
+ * Vectors across traces: sample j of four traces makes one vector, so a recursion or a transform along time runs on
+ * all four at once, and no trace affects another. The back end is always WebAssembly, which is ready in milliseconds.
+ */
+import type { Kernel } from "../kernel/compiler.js";
+import { load, type Value } from "../kernel/expression.js";
+import { Heap, LINE_WORDS, roundUp } from "../kernel/heap.js";
+import { Program, type Code } from "../kernel/program.js";
+import { wasmCompiler } from "../kernel/wasm.js";
+
+export const LANES = 4;
+const MOST_ALLOCATIONS = 32;
+
+function transpose(code: Code, vectors: readonly Value[]): Value[] {
+  const [a, b, c, d] = vectors.map((vector) => code.let(vector));
+  return [[0, 4, 1, 5], [2, 6, 3, 7]].flatMap((lanes) => {
+    const upper = code.let(a.shuffle(b, lanes));
+    const lower = code.let(c.shuffle(d, lanes));
+    return [upper.shuffle(lower, [0, 1, 4, 5]), upper.shuffle(lower, [2, 3, 6, 7])];
+  });
+}
+
+function addTransposes(program: Program): void {
+  const four = [0, 1, 2, 3];
+  program.routine("interleave", 3, (code, [rows, length, to]) => {
+    const starts = four.map((row) => code.let(rows.plus(length.times(row))));
+    code.loop(0, length, LANES, (j) => {
+      const vectors = transpose(code, starts.map((start) => load("floats", start.plus(j))));
+      vectors.forEach((vector, i) => code.store(to.plus(j.times(LANES)), i * LANES, vector));
+    });
+  });
+  // Backwards, so that what the last block of a row spills into the next row is overwritten.
+  program.routine("separate", 4, (code, [from, length, lastBlock, rows]) => {
+    const starts = four.map((row) => code.let(rows.plus(length.times(row))));
+    code.loop(0, length, LANES, (done) => {
+      const j = code.let(lastBlock.minus(done));
+      const vectors = transpose(code, four.map((i) => load("floats", from.plus(j.times(LANES)), i * LANES)));
+      vectors.forEach((vector, row) => code.store(starts[row].plus(j), 0, vector));
+    });
+  });
+}
+
+/** The words that four interleaved traces take. */
+export const laneWords = (length: number): number => LANES * roundUp(length, LANES);
+
+/** Compiled routines, with their memory and a way to move traces in and out of it. */
+export class LaneMachine {
+  readonly heap: Heap;
+  readonly kernels: Record<string, Kernel>;
+  private readonly rows: number;
+
+  /** `longest` is the most samples in a trace, and `words` is what the caller will allocate. */
+  constructor(longest: number, words: number, addRoutines: (program: Program) => void) {
+    const program = new Program(LANES);
+    addTransposes(program);
+    addRoutines(program);
+    this.heap = new Heap(laneWords(longest + 1) + words + MOST_ALLOCATIONS * LINE_WORDS);
+    this.rows = this.heap.allocate(laneWords(longest + 1));
+    this.kernels = wasmCompiler.load(program, this.heap);
+  }
+
+  /** Interleaves four traces from `row` on at the address `to`. Missing traces, and samples up to `padded`, are zeros. */
+  put(samples: Float32Array | Float64Array, length: number, row: number, to: number, padded = length): void {
+    const { floats } = this.heap;
+    const traces = samples.subarray(row * length, (row + LANES) * length);
+    floats.set(traces, this.rows);
+    floats.fill(0, this.rows + traces.length, this.rows + LANES * length);
+    this.kernels.interleave(this.rows, length, to);
+    floats.fill(0, to + LANES * length, to + LANES * padded);
+  }
+
+  /** The reverse of `put`. */
+  take(from: number, samples: Float32Array, length: number, row: number): void {
+    const words = Math.min(LANES * length, samples.length - row * length);
+    if (words <= 0) return;
+    this.kernels.separate(from, length, roundUp(length, LANES) - LANES, this.rows);
+    samples.set(this.heap.floats.subarray(this.rows, this.rows + words), row * length);
+  }
+}

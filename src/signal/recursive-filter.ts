@@ -1,0 +1,110 @@
+/**
+ * Runs recursive filters on many traces. Sections are in state-variable form (two trapezoidal integrators in a loop),
+ * which equals the bilinear transform but, unlike the direct form, stays accurate in single precision when a corner
+ * is a thousandth of the sampling rate.
+ */
+import { constant, load, type Value } from "../kernel/expression.js";
+import type { Code, Program } from "../kernel/program.js";
+import { LaneMachine, LANES, laneWords } from "./lanes.js";
+
+export interface Section {
+  readonly kind: "low" | "high" | "notch";
+  /** tan(π · corner · dt). */
+  readonly warpedCorner: number;
+  /** 1/Q of a pair of poles. Absent for a single pole. */
+  readonly damping?: number;
+}
+
+/** One run along the traces through some sections, starting from rest. */
+export interface Sweep {
+  readonly sections: readonly Section[];
+  readonly backward: boolean;
+}
+
+/** Changes rows in place. */
+export type TraceFilter = (samples: Float32Array) => void;
+
+/** Each sample has to wait for the one before, so two sets of four traces take turns. */
+const SETS = [0, 1];
+const COEFFICIENTS = 5;
+/** A state that dies away in a muted zone would turn denormal, which is slow. So often, one this small is zeroed. */
+const FLUSH_EVERY = 64;
+const FLUSH_BELOW = 1e-34;
+
+function coefficientsOf({ kind, warpedCorner: g, damping: k }: Section): number[] {
+  if (k === undefined) return [g / (1 + g), 0, 0, 0, 0];
+  const d = 1 / (1 + g * (g + k));
+  return [2 * g * d, 2 * g * (g + k) * d, 2 * g * g * d, ...(kind === "high" ? [d, (g + k) * d] : [kind === "low" ? 0.5 : k / 2, 0])];
+}
+
+/** Advances one section by a sample, and gives its output. */
+function advance(code: Code, section: Section, c: readonly Value[], [band, low]: readonly Value[], input: Value): Value {
+  const excess = code.let(input.minus(low));
+  if (section.damping === undefined) {
+    const change = code.let(excess.times(c[0]));
+    const middle = code.let(low.plus(change));
+    code.set(low, middle.plus(change));
+    return section.kind === "low" ? middle : code.let(excess.minus(change));
+  }
+  const nextBand = code.let(band.minus(c[1].times(band)).plus(c[0].times(excess)));
+  const nextLow = code.let(low.plus(c[0].times(band).plus(c[2].times(excess))));
+  const outputs = {
+    low: low.plus(nextLow).times(c[3]),
+    high: excess.times(c[3]).minus(band.times(c[4])),
+    notch: input.minus(band.plus(nextBand).times(c[3])),
+  };
+  const output = code.let(outputs[section.kind]);
+  code.set(band, nextBand);
+  code.set(low, nextLow);
+  return output;
+}
+
+function addSweep(program: Program, name: string, { sections, backward }: Sweep, length: number): void {
+  program.routine(name, 2, (code, [data, table]) => {
+    const coefficients = sections.map((_, s) =>
+      Array.from({ length: COEFFICIENTS }, (_, i) => code.let(load("floats", table, (s * COEFFICIENTS + i) * LANES))),
+    );
+    const states = SETS.map(() => sections.map(() => [0, 1].map(() => code.let(constant("floats", 0)))));
+    const run = (count: number): void =>
+      code.loop(0, count, 1, () => {
+        for (const set of SETS) {
+          const input = code.let(load("floats", data, set * laneWords(length)));
+          const output = sections.reduce((value, section, s) => advance(code, section, coefficients[s], states[set][s], value), input);
+          code.store(data, set * laneWords(length), output);
+        }
+        code.set(data, data.plus(backward ? -LANES : LANES));
+      });
+    if (backward) code.set(data, data.plus((length - 1) * LANES));
+    code.loop(0, Math.floor(length / FLUSH_EVERY), 1, () => {
+      run(FLUSH_EVERY);
+      for (const state of states.flat(2)) {
+        const size = state.reinterpret().and(0x7fffffff);
+        const matters = constant("floats", FLUSH_BELOW).reinterpret().less(size);
+        code.set(state, state.reinterpret().and(matters).reinterpret());
+      }
+    });
+    run(length % FLUSH_EVERY);
+  });
+}
+
+/** Compiles the sweeps for traces of `length` samples. Keep the result for as long as the filter is used. */
+export function recursiveFilter(sweeps: readonly Sweep[], length: number): TraceFilter {
+  const tables = sweeps.flatMap(({ sections }) => sections.flatMap(coefficientsOf));
+  const machine = new LaneMachine(length, SETS.length * laneWords(length) + LANES * tables.length, (program) =>
+    sweeps.forEach((sweep, i) => addSweep(program, `sweep${i}`, sweep, length)),
+  );
+  const data = machine.heap.allocate(SETS.length * laneWords(length));
+  let table = machine.heap.put(Float32Array.from(tables.flatMap((value) => Array<number>(LANES).fill(value))));
+  const runs = sweeps.map(({ sections }, i) => {
+    const run = machine.kernels[`sweep${i}`].bind(undefined, data, table);
+    table += sections.length * COEFFICIENTS * LANES;
+    return run;
+  });
+  return (samples) => {
+    for (let row = 0; row * length < samples.length; row += SETS.length * LANES) {
+      for (const set of SETS) machine.put(samples, length, row + set * LANES, data + set * laneWords(length));
+      for (const run of runs) run();
+      for (const set of SETS) machine.take(data + set * laneWords(length), samples, length, row + set * LANES);
+    }
+  };
+}
