@@ -1,0 +1,39 @@
+/** The paletted PNG that carries an image inside an SVG or an HTML page. */
+import { base64, deflated } from "./markup.js";
+import { BLANK } from "./palettes.js";
+
+const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, value) => {
+  for (let bit = 0; bit < 8; bit++) value = value & 1 ? 0xedb88320 ^ (value >>> 1) : value >>> 1;
+  return value;
+});
+
+const word = (value: number): number[] => [24, 16, 8, 0].map((shift) => (value >>> shift) & 255);
+
+function chunk(type: string, data: ArrayLike<number>): Uint8Array {
+  const bytes = new Uint8Array(12 + data.length);
+  bytes.set([...word(data.length), ...new TextEncoder().encode(type)]);
+  bytes.set(data, 8);
+  let crc = -1;
+  for (let i = 4; i < 8 + data.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
+  bytes.set(word(~crc), 8 + data.length);
+  return bytes;
+}
+
+/** A data URL. `shades` holds rows from the top, each an index into `palette`'s triples of red, green and blue. */
+export async function pngUrl(shades: Uint8Array, width: number, palette: Uint8Array): Promise<string> {
+  const height = shades.length / width;
+  // Each row starts with its filter, 0 for none.
+  const rows = new Uint8Array(height * (width + 1));
+  for (let row = 0; row < height; row++) rows.set(shades.subarray(row * width, (row + 1) * width), row * (width + 1) + 1);
+  const parts = [
+    Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10),
+    chunk("IHDR", [...word(width), ...word(height), 8, 3, 0, 0, 0]),
+    chunk("PLTE", palette),
+    chunk("tRNS", new Uint8Array(BLANK + 1).fill(255, 0, BLANK)),
+    chunk("IDAT", await deflated(rows)),
+    chunk("IEND", []),
+  ];
+  const file = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  parts.reduce((filled, part) => (file.set(part, filled), filled + part.length), 0);
+  return `data:image/png;base64,${base64(file)}`;
+}

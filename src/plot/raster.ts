@@ -1,0 +1,91 @@
+/** Brings samples to pixels without aliasing. Figures and the viewer's page both draw through this. */
+import { axisValues, type Axis } from "../data/axis.js";
+
+/** Where samples stand. An axis without a known step counts them. */
+export function placesOf(places: Axis | ArrayLike<number>): Float64Array {
+  if (!("step" in places)) return Float64Array.from(places);
+  return axisValues(Number.isFinite(places.step) && places.step !== 0 ? places : { count: places.count, step: 1, first: 1 });
+}
+
+/** The outer edges of the first and the last sample's cells. */
+export function edgesOf(places: Float64Array): [number, number] {
+  const last = places.length - 1;
+  if (last < 1) return [places[0] - 0.5, places[0] + 0.5];
+  return [1.5 * places[0] - 0.5 * places[1], 1.5 * places[last] - 0.5 * places[last - 1]];
+}
+
+/** The samples that make one pixel. */
+interface Taps {
+  readonly first: number;
+  readonly weights: readonly number[];
+}
+
+/** Samples farther apart than this many pixels are drawn as blocks: blurring a few traces together would invent events. */
+const WIDEST_BLEND = 10;
+
+/**
+ * Where samples are denser than pixels, a pixel is their mean under a tent two pixels wide; where they are sparser,
+ * it lies on the line between two. `at` is each sample's place in pixels, and `edges` bound the image.
+ */
+function tapsFor(at: Float64Array, edges: readonly number[], pixels: number): (Taps | undefined)[] {
+  const last = at.length - 1;
+  if (at[0] > at[last]) {
+    return tapsFor(at.map((place) => pixels - place), edges.map((edge) => pixels - edge), pixels).reverse();
+  }
+  let [next, first] = [0, 0];
+  return Array.from({ length: pixels }, (_, pixel) => {
+    const centre = pixel + 0.5;
+    if (centre < Math.min(...edges) - 0.5 || centre > Math.max(...edges) + 0.5) return undefined;
+    while (next <= last && at[next] < centre) next++;
+    const [before, after] = [Math.max(0, next - 1), Math.min(last, next)];
+    const gap = at[after] - at[before];
+    if (gap === 0) return { first: before, weights: [1] };
+    const share = (centre - at[before]) / gap;
+    if (gap > WIDEST_BLEND) return { first: share < 0.5 ? before : after, weights: [1] };
+    if (gap >= 1) return { first: before, weights: [1 - share, share] };
+    while (at[first] <= centre - 1) first++;
+    const weights: number[] = [];
+    for (let i = first; i <= last && at[i] < centre + 1; i++) weights.push(1 - Math.abs(at[i] - centre));
+    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    return { first, weights: weights.map((weight) => weight / total) };
+  });
+}
+
+/** NaN where most of the weight is on missing samples, so that a hole neither grows nor closes. */
+function blend(values: ArrayLike<number>, start: number, stride: number, weights: readonly number[]): number {
+  let [sum, total] = [0, 0];
+  for (let i = 0; i < weights.length; i++) {
+    const value = values[start + i * stride];
+    if (Number.isNaN(value) || weights[i] === 0) continue;
+    sum += weights[i] * value;
+    total += weights[i];
+  }
+  return total >= 0.5 ? sum / total : NaN;
+}
+
+/** One direction of a picture. */
+export interface RasterAxis {
+  readonly places: Float64Array;
+  readonly pixels: number;
+  /** Counts from the picture's left or top edge. */
+  readonly toPixel: (place: number) => number;
+}
+
+/** Takes columns one after another, and gives rows of pixels from the top. NaN lies outside the data. */
+export function rasterised(values: ArrayLike<number>, x: RasterAxis, y: RasterAxis): Float64Array {
+  const [across, down] = [x, y].map(({ places, pixels, toPixel }) => tapsFor(places.map(toPixel), edgesOf(places).map(toPixel), pixels));
+  const seen = across.filter((taps) => taps !== undefined);
+  const from = Math.min(...seen.map((taps) => taps.first));
+  const count = Math.max(0, ...seen.map((taps) => taps.first + taps.weights.length - from));
+  const picture = new Float64Array(x.pixels * y.pixels).fill(NaN);
+  const line = new Float64Array(count);
+  down.forEach((vertical, row) => {
+    if (!vertical) return;
+    for (let i = 0; i < count; i++) line[i] = blend(values, (from + i) * y.places.length + vertical.first, 1, vertical.weights);
+    for (let column = 0; column < x.pixels; column++) {
+      const taps = across[column];
+      if (taps) picture[row * x.pixels + column] = blend(line, taps.first - from, 1, taps.weights);
+    }
+  });
+  return picture;
+}

@@ -1,0 +1,133 @@
+/** Draws a figure as one SVG document, with its images inside it. */
+import { amplitudeAt, colourRange, levelsOf, paletteOf, type ColourRange } from "./colour-range.js";
+import type { ColourScale, Figure, Mark } from "./figure.js";
+import { BAR_ROOM, layOut, likeness, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";
+import { coloursIn, drawLegend } from "./legend.js";
+import { drawCurve, drawImage, drawPoints, drawWiggles, imageElement, type Area } from "./marks.js";
+import { element, fitted, FONT_SIZE, svgText, textWidth } from "./markup.js";
+import { point } from "./outline.js";
+import { BLANK, paletteBytes } from "./palettes.js";
+import { pngUrl } from "./png.js";
+import { isSection, projection } from "./ranges.js";
+import { evenTicks, unevenTicks } from "./ticks.js";
+
+const INK = "#24292f";
+const RULED = { fill: "none", stroke: "#57606a" };
+const CENTRED = { "text-anchor": "middle" };
+
+/** What panels have in common. */
+interface Sheet {
+  readonly gutter: number;
+  readonly density: number;
+  readonly rangeOf: (scale: ColourScale) => ColourRange;
+  readonly wiggleAmplitude: number;
+}
+
+function sheetFor(figure: Figure, gutter: number, density: number): Sheet {
+  const marks = figure.rows.flat().flatMap((panel) => panel.marks);
+  const images = marks.filter((mark) => mark.kind === "image");
+  const ranges = new Map<string, ColourRange>();
+  const rangeOf = (scale: ColourScale): ColourRange => {
+    const key = likeness(scale);
+    const alike = images.filter((image) => likeness(image.scale) === key);
+    const range = ranges.get(key) ?? colourRange(alike.map((image) => levelsOf(image.values, scale)), scale);
+    ranges.set(key, range);
+    return range;
+  };
+  const wiggles = marks.flatMap((mark) => (mark.kind === "wiggles" && mark.amplitude === undefined ? [mark.values] : []));
+  return { gutter, density, rangeOf, wiggleAmplitude: amplitudeAt(wiggles, 99.5) };
+}
+
+const upright = (text: string, x: number, height: number): string =>
+  svgText(fitted(text, height + 60), 0, 0, { ...CENTRED, transform: `translate(${point(x, height / 2)}) rotate(-90)` });
+
+async function drawBar(scale: ColourScale, { low, high }: ColourRange, left: number, height: number): Promise<string> {
+  const thickness = 14;
+  // Values grow upward on the bar, so reciprocals grow downward.
+  const y = (value: number): number => height * (scale.reciprocal ? (1 / value - low) / (high - low) : (high - value) / (high - low));
+  const { ticks, caption } = scale.reciprocal
+    ? unevenTicks(scale, 1 / high, 1 / low, y, 20)
+    : evenTicks(scale, low, high, Math.min(6, Math.max(3, height / 50)));
+  const shades = Uint8Array.from({ length: BLANK }, (_, row) => (scale.reciprocal ? row : BLANK - 1 - row));
+  const box = { x: left, y: 0, width: thickness, height };
+  const widest = Math.max(0, ...ticks.map((tick) => textWidth(tick.text)));
+  return [
+    imageElement(await pngUrl(shades, 1, paletteBytes(paletteOf(scale))), box),
+    element("rect", { ...box, ...RULED }),
+    element("path", { d: ticks.map((tick) => `M${point(left + thickness, y(tick.value))}h3`).join(""), ...RULED }),
+    ...ticks.map((tick) => svgText(tick.text, left + thickness + 6, y(tick.value) + 4.5)),
+    upright(caption, left + Math.min(BAR_ROOM - 4, thickness + widest + 23), height),
+  ].join("");
+}
+
+/** The grid, which goes under the marks, and the frame with its labels, which goes over them. */
+function drawAxes(placed: PlacedPanel, area: Area, gutter: number): { grid: string; frame: string } {
+  const { panel, width, height } = placed;
+  const [across, down] = [xTicks(placed, width), yTicks(placed, height)];
+  // Half a pixel off the whole ones, a thin line is sharp.
+  const strokes = (xLine: string, yLine: string): string =>
+    across.ticks.map((tick) => `M${Math.floor(area.x(tick.value)) + 0.5} ${height}${xLine}`).join("") +
+    down.ticks.map((tick) => `M0 ${Math.floor(area.y(tick.value)) + 0.5}${yLine}`).join("");
+  const yLabels = down.ticks.map((tick) => svgText(tick.text, -8, area.y(tick.value) + 4.5, { "text-anchor": "end" }));
+  const frame = [
+    element("rect", { x: -0.5, y: -0.5, width: width + 1, height: height + 1, ...RULED }),
+    element("path", { d: strokes("v5", "h-5"), ...RULED }),
+    ...across.ticks.map((tick) => svgText(tick.text, area.x(tick.value), height + 19, CENTRED)),
+    svgText(fitted(across.caption, width + 20), width / 2, height + 39, CENTRED),
+    ...(placed.labelsY ? [...yLabels, upright(down.caption, 12 - gutter, height)] : []),
+    panel.title ? svgText(fitted(panel.title, width + 16, 15), width / 2, -10, { ...CENTRED, "font-size": 15 }) : "",
+  ];
+  const grid = panel.marks.some(isSection) ? "" : element("path", { d: strokes("V0", `H${width}`), stroke: "#e6e9ed" });
+  return { grid, frame: frame.join("") };
+}
+
+async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet: Sheet): Promise<string> {
+  const { panel, width, height, bar } = placed;
+  const area: Area = {
+    width,
+    height,
+    x: projection(panel.x, placed.xSpan, 0, width),
+    y: panel.y.downward ? projection(panel.y, placed.ySpan, 0, height) : projection(panel.y, placed.ySpan, height, 0),
+    along: panel.y.downward && !panel.marks.some(isSection) ? "y" : "x",
+  };
+  const [clipped, points]: string[][] = [[], []];
+  for (const mark of panel.marks) {
+    const colour = colours.get(mark) ?? INK;
+    if (mark.kind === "image") clipped.push(await drawImage(mark, area, sheet.rangeOf(mark.scale), sheet.density));
+    else if (mark.kind === "wiggles") clipped.push(drawWiggles(mark, area, colour, mark.amplitude ?? sheet.wiggleAmplitude));
+    else if (mark.kind === "points") points.push(drawPoints(mark, area, colour));
+    else clipped.push(drawCurve(mark, area, colour));
+  }
+  const { grid, frame } = drawAxes(placed, area, sheet.gutter);
+  // Grey shows through where an image has no value, which white would pass off as zero.
+  const ground = panel.marks.some((mark) => mark.kind === "image") ? element("rect", { width, height, fill: "#d5dde3" }) : grid;
+  return element(
+    "g",
+    { transform: `translate(${placed.left} ${placed.top})` },
+    ground,
+    // An inner svg clips without an id, so that several figures can stand in one page.
+    element("svg", { width, height }, clipped.join("")),
+    frame,
+    points.join(""),
+    bar ? await drawBar(bar, sheet.rangeOf(bar), width + 12, height) : "",
+  );
+}
+
+/** `density` is how many pixels its images have to each of the figure's. */
+export async function drawSvg(figure: Figure, density = 1): Promise<string> {
+  const { width, height, rows, gutter, notesTop } = layOut(figure);
+  const sheet = sheetFor(figure, gutter, density);
+  const parts = [element("rect", { width, height, fill: "white" })];
+  if (figure.title) parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));
+  for (const { panels, legends } of rows) {
+    const colours = coloursIn(panels.map(({ panel }) => panel));
+    for (const placed of panels) parts.push(await drawPanel(placed, colours, sheet));
+    for (const legend of legends) parts.push(drawLegend(legend.panels, colours, legend.left, legend.top, legend.width));
+  }
+  figure.notes?.forEach((note, line) => {
+    const text = fitted(note, width - 2 * MARGIN, 11.5);
+    parts.push(svgText(text, MARGIN, notesTop + NOTE_LINE * line + 12, { "font-size": 11.5, fill: "#57606a" }));
+  });
+  const font = { "font-family": "DejaVu Sans, Verdana, sans-serif", "font-size": FONT_SIZE, fill: INK };
+  return element("svg", { xmlns: "http://www.w3.org/2000/svg", width, height, viewBox: `0 0 ${width} ${height}`, ...font }, `\n${parts.join("\n")}\n`);
+}

@@ -1,0 +1,71 @@
+/** Where an axis has its ticks, and what they say. */
+import { scaleLinear } from "d3-scale";
+import type { PanelAxis, Quantity } from "./figure.js";
+
+export interface Tick {
+  readonly value: number;
+  readonly text: string;
+}
+
+export interface Ticks {
+  readonly ticks: readonly Tick[];
+  /** The axis's name, with its unit and any power of ten that the ticks leave out. */
+  readonly caption: string;
+}
+
+const powerOfTen = (exponent: number): string =>
+  `10${[...String(exponent)].map((digit) => (digit === "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[Number(digit)])).join("")}`;
+
+function captionOf({ label, unit }: Quantity, exponent = 0): string {
+  const inside = [exponent ? `×${powerOfTen(exponent)}` : "", unit].filter(Boolean).join(" ");
+  return inside ? `${label} (${inside})` : label;
+}
+
+/** A number as a picture prints it. */
+export function numeral(value: number, digits = 10): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "NaN" : value > 0 ? "∞" : "−∞";
+  const tidy = Number(value.toPrecision(digits));
+  if (tidy === 0 || (Math.abs(tidy) >= 1e-4 && Math.abs(tidy) < 1e10)) return String(tidy).replace("-", "−");
+  const [mantissa, exponent] = tidy.toExponential().split("e");
+  return `${mantissa === "1" ? "" : `${mantissa.replace("-", "−")}×`}${powerOfTen(Number(exponent))}`;
+}
+
+export function evenTicks(axis: PanelAxis, low: number, high: number, count: number): Ticks {
+  const rough = axis.whole ? Math.min(count, high - low) : count;
+  const values = scaleLinear([low, high], [0, 1]).ticks(Math.max(axis.whole ? 1 : 2, rough));
+  const kept = axis.whole ? values.filter(Number.isInteger) : values;
+  const { relabel } = axis;
+  if (relabel) {
+    const places = Array.from(relabel.at);
+    const nearest = (value: number): number =>
+      places.reduce((best, place, i) => (Math.abs(place - value) < Math.abs(places[best] - value) ? i : best), 0);
+    const ticks = [...new Set(kept.map(nearest))].map((i) => ({ value: places[i], text: numeral(relabel.values[i], 8) }));
+    return { ticks, caption: captionOf(axis) };
+  }
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  const exponent = size < 0.005 || size >= 1e7 ? 3 * Math.floor(Math.log10(size) / 3 + 1e-9) : 0;
+  const step = values.length > 1 ? values[1] - values[0] : high - low;
+  const decimals = axis.whole && !exponent ? 0 : Math.min(20, Math.max(0, exponent - Math.floor(Math.log10(step) + 1e-6)));
+  const text = (value: number): string => (value === 0 ? "0" : (value / 10 ** exponent).toFixed(decimals).replace("-", "−"));
+  return { ticks: kept.map((value) => ({ value, text: text(value) })), caption: captionOf(axis, exponent) };
+}
+
+/** For an axis that is even in the logarithm or the reciprocal: the roundest numbers that stay `room` pixels apart. */
+export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: (value: number) => number, room: number): Ticks {
+  const first = Math.floor(Math.log10(low));
+  const count = (high === Infinity ? 4 : Math.floor(Math.log10(high)) - first) + 1;
+  const times = (factors: number[]): number[] =>
+    factors.flatMap((factor) => Array.from({ length: count }, (_, i) => Number(`${factor}e${first + i}`)));
+  const ticks: Tick[] = [];
+  const offer = (values: number[]): void => {
+    for (const value of values) {
+      const inside = value >= low * (1 - 1e-6) && value <= high * (1 + 1e-6);
+      if (inside && ticks.every((tick) => Math.abs(toPixel(tick.value) - toPixel(value)) >= room)) ticks.push({ value, text: numeral(value) });
+    }
+  };
+  offer([Infinity, ...times([1])]);
+  if (ticks.length < 4) offer(times([2, 5]));
+  if (ticks.length < 5 && (high < 10 * low || high === Infinity)) offer(times([3, 4, 8, 6, 1.5, 2.5]));
+  if (ticks.length < 3 && high < Infinity) offer(scaleLinear([low, high], [0, 1]).ticks(8));
+  return { ticks, caption: captionOf(axis) };
+}
