@@ -1,4 +1,5 @@
-import type { Axis } from "./axis.js";
+import { sameAxis, valueAt, type Axis } from "./axis.js";
+import { rounded } from "./words.js";
 
 /** x points right and z down, in metres. Node (ix, iz) of a field is at index ix·z.count + iz. */
 export interface Grid {
@@ -10,7 +11,10 @@ export interface Grid {
 export const EARTH_FIELDS = ["vp", "vs", "rho", "epsilon", "delta", "qp", "qs", "epsilon_q", "delta_q"] as const;
 export type EarthField = (typeof EARTH_FIELDS)[number];
 
-export type QLaw = "constant" | "sls" | "nondispersive";
+export const FIELD_UNITS: Readonly<Partial<Record<string, string>>> = { vp: "m/s", vs: "m/s", rho: "kg/m3" };
+
+export const Q_LAWS = ["constant", "sls", "nondispersive"] as const;
+export type QLaw = (typeof Q_LAWS)[number];
 
 /** An array that is stored beside an earth's fields. */
 export interface Attachment {
@@ -36,3 +40,15 @@ export interface Earth {
 }
 
 export const nodeCount = (grid: Grid): number => grid.x.count * grid.z.count;
+
+export const sameGrid = (a: Grid, b: Grid): boolean => sameAxis(a.x, b.x) && sameAxis(a.z, b.z);
+
+/** For messages: "x = 250 m, z = 40 m". */
+export const placeOfNode = ({ x, z }: Grid, node: number): string =>
+  `x = ${rounded(valueAt(x, Math.floor(node / z.count)), 9)} m, z = ${rounded(valueAt(z, node % z.count), 9)} m`;
+
+/** For messages: "101 × 61 nodes at 5 × 5 m from (0, 0)". */
+export function describeGrid({ x, z }: Grid): string {
+  const spacing = x.step > 0 && z.step > 0 ? ` at ${rounded(x.step)} × ${rounded(z.step)} m from (${rounded(x.first, 9)}, ${rounded(z.first, 9)})` : "";
+  return `${x.count} × ${z.count} nodes${spacing}`;
+}

@@ -38,7 +38,7 @@ export async function withContext<T>(
   work: (context: Context) => Promise<T>,
 ): Promise<T> {
   const warnings: string[] = [];
-  const releases: (() => void | Promise<void>)[] = [];
+  const releases: ((succeeded: boolean) => void | Promise<void>)[] = [];
   const context: Context = {
     command: run.command,
     outputPath: run.outputPath,
@@ -55,9 +55,12 @@ export async function withContext<T>(
       run.quiet ? { update: () => undefined, finish: () => undefined } : showProgress(`${run.speaker}: ${label}`, total),
     onEnd: (release) => void releases.push(release),
   };
+  let succeeded = false;
   try {
-    return await work(context);
+    const result = await work(context);
+    succeeded = true;
+    return result;
   } finally {
-    for (const release of releases.reverse()) await release();
+    for (const release of releases.reverse()) await release(succeeded);
   }
 }

@@ -173,6 +173,15 @@ export async function readFile<T>(kind: Input<T>, path: string, context: Context
   return (await readOption(kind.reader, "reader", {}, context))([path]);
 }
 
+/** A kind of input made from another, such as sources from a table. */
+export function converted<From, To>(kind: Input<From>, convert: (value: From) => To | Promise<To>): Input<To> {
+  return {
+    ...kind,
+    reader: group({ read: kind.reader }, ({ read }) => async (paths) => convert(await read(paths))),
+    adopt: async (value) => convert(await kind.adopt(value)),
+  };
+}
+
 /** An option that names a file to read. The tool gets what it holds. */
 export function inputFile<T, const Settings extends { optional?: true } = object>(
   kind: Input<T>,

@@ -10,8 +10,8 @@ export interface Context extends Reporter {
   readonly outputPath?: string;
   /** The warnings so far. */
   readonly warnings: readonly string[];
-  /** Registers work to do when the run ends, well or badly. */
-  onEnd(release: () => void | Promise<void>): void;
+  /** Registers work to do when the run ends. It has `succeeded` if its output was written. */
+  onEnd(release: (succeeded: boolean) => void | Promise<void>): void;
 }
 
 /** One option. The key `referenceFrequency` is typed as --reference-frequency. */

@@ -1,0 +1,27 @@
+import { DataError, UsageError } from "../../src/data/errors.js";
+import type { Table } from "../../src/data/table.js";
+import { checkDestination, writeWhole } from "../output.js";
+import type { ByteSource } from "../source.js";
+import { csvText } from "./write.js";
+
+const LARGEST_TABLE_BYTES = 2 ** 28;
+
+/** Reads a table that is text. */
+export async function readTable(source: ByteSource): Promise<Table> {
+  const [{ parseTable }, { looksLikeText }] = await Promise.all([import("./read.js"), import("./rows.js")]);
+  const head = await source.peek(4096);
+  if (!looksLikeText(head)) {
+    const workbook = String.fromCharCode(...head.subarray(0, 2)) === "PK" || (head[0] === 0xd0 && head[1] === 0xcf);
+    const advice = workbook ? "If it is a spreadsheet, save it as CSV." : "Give a text file, such as CSV.";
+    throw new DataError(`${source.name}: this is not a table: it holds binary data. ${advice}`);
+  }
+  return parseTable(await source.readAll(LARGEST_TABLE_BYTES, "a table"), source.name);
+}
+
+export function checkTableDestination(path: string | undefined): void {
+  if (/\.(se?gy|su|rsf|h5|hdf5?|png|svg|html|xlsx?|json)$/i.test(path ?? "")) throw new UsageError(`${path}: the result is a table. Name a .csv file.`);
+  checkDestination(path, { binary: false });
+}
+
+/** Writes CSV. */
+export const writeTable = (table: Table, path: string | undefined): Promise<void> => writeWhole(path, csvText(table));

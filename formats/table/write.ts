@@ -1,0 +1,37 @@
+import { hasHeaderRow } from "../../src/data/columns.js";
+import { rowCount, type Table, type TableColumn } from "../../src/data/table.js";
+import { parseUnit } from "../../src/data/units.js";
+
+/** The shortest text for a number, without the noise of binary fractions or of a float32 that was widened. */
+function numberCell(value: number): string {
+  if (Number.isNaN(value)) return "";
+  if (!Number.isFinite(value)) return value > 0 ? "inf" : "-inf";
+  const exact = String(value);
+  if (exact.length < 16 || Number.isSafeInteger(value)) return exact;
+  for (let digits = 6; digits <= 9 && Math.fround(value) === value; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return String(short);
+  }
+  return String(Number(value.toPrecision(15)));
+}
+
+/** One cell of CSV. Text that a spreadsheet would run as a formula gets an apostrophe, which our reader takes off. */
+export function csvCell(value: number | string): string {
+  if (typeof value === "number") return numberCell(value);
+  const shown = value.replace(/[^\P{Cc}\n]/gu, " ");
+  const text = /^\s*'*[=+\-@]/.test(shown) && !/^-\d+(\.\d+)?$/.test(shown) ? `'${shown.trimStart()}` : shown;
+  return /[",;|\n]|^[\s#%/]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** Units are SI unless the heading says otherwise. */
+const heading = ({ name, unit }: TableColumn): string => (unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name);
+
+export function csvText(table: Table): string {
+  const lines = hasHeaderRow(table) ? [table.columns.map((column) => csvCell(heading(column))).join(",")] : [];
+  for (let row = 0; row < rowCount(table); row++) {
+    const line = table.columns.map((column) => csvCell(column.values[row])).join(",");
+    // Readers skip a row with nothing in it.
+    lines.push(/^,*$/.test(line) ? `NaN${line}` : line);
+  }
+  return `${lines.join("\n")}\n`;
+}

@@ -1,0 +1,84 @@
+/** Refuses an earth that no wave could travel in, or whose units are plainly not SI. */
+import { EARTH_FIELDS, nodeCount, placeOfNode, type Earth, type EarthField } from "./earth.js";
+import { DataError } from "./errors.js";
+import { counted, rounded } from "./words.js";
+
+/** Dry sand carries P waves at 100 m/s or more, and no rock at 20 km/s. Snow weighs 50 kg/m³ or more, and osmium 22.6 g/cm³. */
+const FASTEST_IN_KM_PER_S = 20;
+const DENSEST_IN_G_PER_CM3 = 25;
+
+const largest = (values: Float32Array): number => values.reduce((most, value) => Math.max(most, value), -Infinity);
+
+/** Throws for the first node that is `bad`. The message is made only then. */
+function refuseWhere(earth: Earth, bad: (node: number) => boolean, fault: (node: number) => string, advice: string): void {
+  let [first, count] = [-1, 0];
+  for (let node = nodeCount(earth.grid) - 1; node >= 0; node--) {
+    if (!bad(node)) continue;
+    first = node;
+    count++;
+  }
+  if (count === 0) return;
+  const others = count > 1 ? ` (and at ${counted(count - 1)} more ${count > 2 ? "nodes" : "node"})` : "";
+  throw new DataError(`${earth.name}: ${fault(first)} at ${placeOfNode(earth.grid, first)}${others}. ${advice}`);
+}
+
+function checkValues(earth: Earth, field: EarthField, values: Float32Array): void {
+  const { vs } = earth.fields;
+  const shown = (node: number): string => `${field} is ${rounded(values[node])}`;
+  if (field === "qp" || field === "qs") {
+    const matters = (node: number): boolean => field === "qp" || (vs !== undefined && vs[node] > 0);
+    refuseWhere(earth, (node) => !(values[node] > 0) && matters(node), shown, "Q must be positive; for no loss give inf, or leave it out.");
+    return;
+  }
+  refuseWhere(earth, (node) => !Number.isFinite(values[node]), shown, "Fill it with a number.");
+  if (field === "vp" || field === "rho") refuseWhere(earth, (node) => values[node] <= 0, shown, "It must be positive.");
+  if (field === "vs") refuseWhere(earth, (node) => values[node] < 0, shown, "It must be positive, or 0 in a fluid.");
+  if (field === "epsilon") refuseWhere(earth, (node) => values[node] <= -0.5, shown, "It must be above -0.5.");
+  if (field === "epsilon_q") refuseWhere(earth, (node) => values[node] < -1, shown, "Below -1, horizontal P waves would gain energy.");
+}
+
+function checkUnits(earth: Earth): void {
+  const limits = [
+    ["vp", FASTEST_IN_KM_PER_S, "km/s", "m/s"],
+    ["vs", FASTEST_IN_KM_PER_S, "km/s", "m/s"],
+    ["rho", DENSEST_IN_G_PER_CM3, "g/cm3", "kg/m3"],
+  ] as const;
+  for (const [field, limit, seeming, wanted] of limits) {
+    const values = earth.fields[field];
+    const most = values ? largest(values) : 0;
+    if (most > 0 && most < limit) {
+      const advice = `Give it in ${wanted}: seisq earth --scale ${field}=1000 converts a file.`;
+      throw new DataError(`${earth.name}: ${field} is at most ${rounded(most)}, which looks like ${seeming}. ${advice}`);
+    }
+  }
+}
+
+/** The stiffness must be real and positive definite, or the modelling grows without bound. */
+function checkStiffness(earth: Earth, vp: Float32Array): void {
+  const { vs, epsilon, delta } = earth.fields;
+  if (vs) {
+    const fault = (node: number): string => `vs is ${rounded(vs[node])} where vp is ${rounded(vp[node])}`;
+    const advice = "vs must be below 0.866 vp, or the bulk modulus is negative; are the two swapped?";
+    refuseWhere(earth, (node) => vs[node] ** 2 >= 0.75 * vp[node] ** 2, fault, advice);
+  }
+  if (!epsilon && !delta) return;
+  // Stiffnesses are in units of c33.
+  const c55 = (node: number): number => (vs ? (vs[node] / vp[node]) ** 2 : 0);
+  const c13 = (node: number): number => Math.sqrt((1 - c55(node)) * (1 + 2 * (delta?.[node] ?? 0) - c55(node))) - c55(node);
+  const values = (node: number): string => `epsilon is ${rounded(epsilon?.[node] ?? 0)} and delta ${rounded(delta?.[node] ?? 0)}`;
+  refuseWhere(earth, (node) => !(c13(node) + c55(node) > 0), values, "No stiffness has so low a delta: it must be above (vs²/vp² - 1)/2.");
+  const unstable = (node: number): boolean => c13(node) ** 2 > (1 + 2 * (epsilon?.[node] ?? 0)) * (1 + 1e-6);
+  refuseWhere(earth, unstable, values, "That medium is unstable (c13² > c11·c33): lower delta or raise epsilon. A fluid needs delta ≤ epsilon.");
+}
+
+/** Q may be infinite, and `qs` may be anything where `vs` is 0. */
+export function checkEarth(earth: Earth): void {
+  const { vp } = earth.fields;
+  if (!vp) throw new DataError(`${earth.name}: it has no vp, only ${Object.keys(earth.fields).join(", ")}. Give --vp, as a number or a file.`);
+  for (const field of EARTH_FIELDS) {
+    const values = earth.fields[field];
+    if (values) checkValues(earth, field, values);
+  }
+  checkUnits(earth);
+  checkStiffness(earth, vp);
+}

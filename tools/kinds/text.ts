@@ -1,0 +1,12 @@
+import { checkDestination, writeWhole } from "../../formats/output.js";
+import { group } from "../shell/options.js";
+import type { Output } from "../shell/tool.js";
+
+/** Text that is written as it is, such as JSON or HTML. `noun` is for the help. */
+export function plainText(noun = "text"): Output<string> {
+  return {
+    noun,
+    writer: group({}, () => (text, path) => writeWhole(path, text)),
+    check: (path) => checkDestination(path, { binary: false }),
+  };
+}
