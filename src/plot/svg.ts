@@ -113,10 +113,10 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
   );
 }
 
-/** `density` is how many pixels its images have to each of the figure's. */
-export async function drawSvg(figure: Figure, density = 1): Promise<string> {
+/** `zoom` enlarges everything, and gives images the pixels for it. */
+export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
   const { width, height, rows, gutter, notesTop } = layOut(figure);
-  const sheet = sheetFor(figure, gutter, density);
+  const sheet = sheetFor(figure, gutter, zoom);
   const parts = [element("rect", { width, height, fill: "white" })];
   if (figure.title) parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));
   for (const { panels, legends } of rows) {
@@ -129,5 +129,6 @@ export async function drawSvg(figure: Figure, density = 1): Promise<string> {
     parts.push(svgText(text, MARGIN, notesTop + NOTE_LINE * line + 12, { "font-size": 11.5, fill: "#57606a" }));
   });
   const font = { "font-family": "DejaVu Sans, Verdana, sans-serif", "font-size": FONT_SIZE, fill: INK };
-  return element("svg", { xmlns: "http://www.w3.org/2000/svg", width, height, viewBox: `0 0 ${width} ${height}`, ...font }, `\n${parts.join("\n")}\n`);
+  const size = { width: Math.round(width * zoom), height: Math.round(height * zoom), viewBox: `0 0 ${width} ${height}` };
+  return element("svg", { xmlns: "http://www.w3.org/2000/svg", ...size, ...font }, `\n${parts.join("\n")}\n`);
 }
