@@ -18,6 +18,12 @@ export interface TraceMetadata {
   readonly history?: readonly string[];
   /** Metres per unit of length in the headers: 0.3048 for feet. Absent means 1. */
   readonly lengthUnit?: number;
+  /** What an RSF file calls its axes, the first included. */
+  readonly axisNames?: readonly { readonly label?: string; readonly unit?: string }[];
+  /** The Arrow types of columns that another program added, by name, so that they leave as they came. */
+  readonly columnTypes?: Readonly<Record<string, unknown>>;
+  /** How the input is stored, for `info`: "segy", and such details as its revision and byte order. */
+  readonly storage?: Readonly<Record<string, string | number>>;
 }
 
 /** A stream of traces on one axis. It can be read once. */

@@ -1,0 +1,77 @@
+/** One field of an earth as traces down the depth axis, and back. */
+import { AXIS_TOLERANCE, axisValues, type Axis } from "./axis.js";
+import type { Earth } from "./earth.js";
+import { DataError } from "./errors.js";
+import { applyScalar } from "./geometry.js";
+import { headerColumn, START_SHIFT } from "./headers.js";
+import { collect, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces.js";
+
+/** The axis that these values lie on, if they are evenly spaced to within `slack`. */
+export function evenAxis(values: ArrayLike<number>, slack = 0): Axis | undefined {
+  const count = values.length;
+  const step = Number(((values[count - 1] - values[0]) / (count - 1)).toPrecision(12));
+  if (!Number.isFinite(step) || step === 0) return undefined;
+  for (let i = 0; i < count; i++) {
+    if (!(Math.abs(values[i] - values[0] - i * step) <= slack + AXIS_TOLERANCE * Math.abs(step))) return undefined;
+  }
+  return { count, step, first: values[0] };
+}
+
+/** The field may go unnamed if there is only one, or one beside `coverage`. x is in `sx` and `gx`. */
+export function sectionOf(earth: Earth, field?: string): Traces {
+  const names = Object.keys(earth.fields).filter((name) => earth.fields[name]);
+  const results = names.length > 1 ? names.filter((name) => name !== "coverage") : names;
+  const chosen = field ?? (results.length === 1 ? results[0] : undefined);
+  const values = chosen !== undefined && names.includes(chosen) ? earth.fields[chosen] : undefined;
+  if (!values) {
+    const problem = field === undefined ? "this is an earth model, not traces" : `there is no field "${field}"`;
+    const example = `${earth.name.endsWith(".h5") ? earth.name : "FILE.h5"}:/${names[0]}`;
+    throw new DataError(`${earth.name}: ${problem}. Name one of its fields (${names.join(", ")}), as in ${example}.`);
+  }
+  const { x, z } = earth.grid;
+  const positions = axisValues(x).map((position) => (Number.isNaN(position) ? 0 : position));
+  const largest = positions.reduce((most, position) => Math.max(most, Math.abs(position)), 0);
+  const fitting = [1, 10, 100, 1000, 10000].filter((divisor) => divisor === 1 || largest * divisor < 2 ** 31);
+  const exact = (divisor: number): boolean => positions.every((at) => Math.abs(at * divisor - Math.round(at * divisor)) < 1e-6);
+  const divisor = fitting.find(exact) ?? fitting[fitting.length - 1];
+  const raw = (largest < 2 ** 31 ? Int32Array : Float64Array).from(positions.map((position) => Math.round(position * divisor)));
+  const numbers = Int32Array.from(positions, (_, i) => i + 1);
+  const scalco = new Int32Array(x.count).fill(divisor === 1 ? 1 : -divisor);
+  const headers = { tracl: numbers, cdp: numbers, scalco, sx: raw, gx: raw };
+  return tracesFrom({ ...z, unit: z.unit ?? "m" }, [{ count: x.count, samples: values.slice(), headers }], earth.name);
+}
+
+/** Where a section's traces stand, in metres. A crooked or oblique line is measured along itself from its first trace. */
+function lateralAxis(gather: Gather, { lengthUnit = 1 }: TraceMetadata): Axis {
+  const [scalco, d2, f2] = ["scalco", "d2", "f2"].map((key) => headerColumn(gather, key));
+  const metres = (key: string): Float64Array =>
+    Float64Array.from(headerColumn(gather, key), (raw, i) => applyScalar(raw, scalco[i]) * lengthUnit);
+  const midpoints = (source: Float64Array, receiver: Float64Array): Float64Array =>
+    source.map((at, i) => (at + receiver[i]) / 2);
+  const [sx, sy, gx, gy] = ["sx", "sy", "gx", "gy"].map(metres);
+  const both = sx.some(Boolean) && gx.some(Boolean);
+  const candidates = [[metres("cdpx"), metres("cdpy")], ...(both ? [[midpoints(sx, gx), midpoints(sy, gy)]] : [[sx, sy], [gx, gy]])];
+  // Coordinates are rounded to their last digit.
+  const slack = applyScalar(1, scalco[0]) * lengthUnit;
+  for (const [east, north] of candidates) {
+    const alongX = north.every((at) => at === north[0]) && east[gather.count - 1] > east[0];
+    const axis = evenAxis(alongX ? east : east.map((at, i) => Math.hypot(at - east[0], north[i] - north[0])), slack);
+    if (axis && axis.step >= slack) return axis;
+  }
+  return { count: gather.count, step: d2[0] > 0 ? d2[0] : NaN, first: d2[0] > 0 ? f2[0] : 0 };
+}
+
+/**
+ * Reads a section as one field. A step that the headers do not give is NaN. SEG-Y has no word for depth, so by custom a
+ * millisecond there stands for a metre (or a foot): an axis with no unit is read so, and its step is worth a warning.
+ */
+export async function earthFromSection(section: Traces, field: string): Promise<Earth> {
+  const { time, name, metadata } = section;
+  if (time.unit !== undefined && time.unit !== "m") throw new DataError(`${name}: its axis is in ${time.unit}, and an earth's is depth.`);
+  const gather = await collect(section);
+  if (gather.count === 0) throw new DataError(`${name}: it holds no traces.`);
+  if (headerColumn(gather, START_SHIFT).some(Boolean)) throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
+  const metres = (value: number): number => (time.unit ? value : Number((1000 * value * (metadata.lengthUnit ?? 1)).toPrecision(12)));
+  const z = { count: time.count, step: metres(time.step), first: metres(time.first) };
+  return { kind: "earth", name, grid: { x: lateralAxis(gather, metadata), z }, fields: { [field]: gather.samples } };
+}
