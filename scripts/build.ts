@@ -1,5 +1,5 @@
 /** Bundles the command, the library and the worker into dist/, split so that a tool loads only the code it uses. */
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { build, type Metafile } from "esbuild";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8")) as { dependencies: Record<string, string> };
@@ -22,7 +22,7 @@ if (existsSync("dist")) {
   for (const name of readdirSync("dist")) if (name !== "types") rmSync(`dist/${name}`, { recursive: true });
 }
 const { metafile } = await build({
-  entryPoints: { seisq: "tools/shell/main.ts", index: "index.ts" },
+  entryPoints: { seisq: "tools/shell/main.ts", index: "index.ts", worker: "tools/runtime/worker.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,
@@ -36,4 +36,7 @@ const { metafile } = await build({
   logLevel: "warning",
 });
 chmodSync("dist/seisq.js", 0o755);
+// A folder to put on the path, for recipes and for use without installing.
+mkdirSync("dist/bin");
+if (process.platform !== "win32") symlinkSync("../seisq.js", "dist/bin/seisq");
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(metafile));

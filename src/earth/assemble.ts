@@ -1,0 +1,70 @@
+/** Puts an earth together from a file, from numbers and from other files' fields. */
+import type { Axis } from "../data/axis.js";
+import { describeGrid, nodeCount, sameGrid, type Earth, type Grid } from "../data/earth.js";
+import { DataError, UsageError } from "../data/errors.js";
+import { counted } from "../data/words.js";
+
+/** What the user says of the grid. It overrules what files say of spacing and origin. */
+export type StatedGrid = Readonly<Partial<Record<"nx" | "nz" | "dx" | "dz" | "ox" | "oz", number>>>;
+
+/** One value everywhere, or an earth that has the field, or has just one. */
+export type FieldValue = number | Earth;
+
+const MOST_NODES = 2 ** 28;
+
+export function checkGridSize(grid: Grid): Grid {
+  if (nodeCount(grid) <= MOST_NODES) return grid;
+  throw new DataError(`a grid of ${describeGrid(grid)} is above the limit of ${counted(MOST_NODES)} nodes. Use a coarser one.`);
+}
+
+const flagOf = (field: string): string => `--${field.replace("_", "-")}`;
+const hasSpacing = ({ x, z }: Grid): boolean => x.step > 0 && z.step > 0;
+const sameShape = (a: Grid, b: Grid): boolean => a.x.count === b.x.count && a.z.count === b.z.count;
+
+function restated({ x, z }: Grid, { dx, dz, ox, oz }: StatedGrid): Grid {
+  return {
+    x: { ...x, step: dx ?? x.step, first: ox ?? x.first },
+    z: { ...z, step: dz ?? (z.step > 0 ? z.step : (dx ?? NaN)), first: oz ?? z.first },
+  };
+}
+
+function chooseGrid(files: readonly Earth[], stated: StatedGrid): Grid {
+  const { nx, nz } = stated;
+  const leading = files.find((file) => hasSpacing(file.grid)) ?? files.at(0);
+  if (!leading) {
+    if (!nx || !nz || !stated.dx) throw new UsageError("give an earth model, or a grid (--nx, --nz and --dx) and fields such as --vp.");
+    const axis = (count: number): Axis => ({ count, step: NaN, first: 0 });
+    return checkGridSize(restated({ x: axis(nx), z: axis(nz) }, stated));
+  }
+  const grid = restated(leading.grid, stated);
+  if ((nx ?? grid.x.count) !== grid.x.count || (nz ?? grid.z.count) !== grid.z.count) {
+    throw new DataError(`${leading.name}: it has ${describeGrid(grid)}, which --nx and --nz contradict. To change a grid, use seisq earth --resample or --crop.`);
+  }
+  if (hasSpacing(grid)) return grid;
+  throw new DataError(`${leading.name}: the file does not give the grid's spacing. State it with --dx, and --dz if that differs.`);
+}
+
+function fieldOf(file: Earth, field: string): Float32Array {
+  const names = Object.keys(file.fields);
+  const values = file.fields[field] ?? (names.length === 1 ? file.fields[names[0]] : undefined);
+  if (values) return values;
+  throw new DataError(`${file.name}: it has no ${field}, but ${names.join(", ")}. Choose one, as in ${flagOf(field)} ${file.name}:/${names[0]}.`);
+}
+
+export function assembleEarth(base: Earth | undefined, values: Readonly<Record<string, FieldValue>>, stated: StatedGrid): Earth {
+  const files = [base, ...Object.values(values)].filter((value) => typeof value === "object");
+  const grid = chooseGrid(files, stated);
+  for (const file of files) {
+    const own = restated(file.grid, stated);
+    if (hasSpacing(own) ? sameGrid(own, grid) : sameShape(own, grid)) continue;
+    const advice = "Bring it to that grid with seisq earth --like, or overrule the files with --dx, --dz, --ox and --oz.";
+    throw new DataError(`${file.name}: it has ${describeGrid(own)}, but the earth has ${describeGrid(grid)}. ${advice}`);
+  }
+  const given = Object.entries(values).map(([field, value]) => [
+    field,
+    typeof value === "number" ? new Float32Array(nodeCount(grid)).fill(value) : fieldOf(value, field),
+  ]);
+  const flags = Object.entries(values).map(([field, value]) => `${flagOf(field)} ${typeof value === "number" ? value : value.name}`);
+  const name = [base?.name ?? "the earth", ...(flags.length > 0 ? ["with", ...flags] : [])].join(" ");
+  return { ...base, kind: "earth", name, grid, fields: { ...base?.fields, ...Object.fromEntries(given) } };
+}

@@ -1,0 +1,61 @@
+/** An inversion's last iteration, kept beside its output as an earth file. */
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from "node:fs";
+import { fileError } from "../../formats/file-errors.js";
+import { earthFrom, fillEarthFile } from "../../formats/hdf5/earth.js";
+import { withHdf5 } from "../../formats/hdf5/library.js";
+import type { Earth } from "../../src/data/earth.js";
+import { DataError } from "../../src/data/errors.js";
+import type { Checkpoints } from "../../src/inversion/iterate.js";
+import type { Context } from "../shell/tool.js";
+import { fingerprint } from "./fingerprint.js";
+
+/** Raise it when a release can no longer go on from an older one's optimiser state. */
+const VERSION = 1;
+
+async function readCheckpoint(path: string, hashes: Record<string, string>): Promise<Earth> {
+  const earth = await withHdf5(path, "r", path, (file) => earthFrom(file, path));
+  const { checkpoint_version: version, checkpoint_inputs: inputs } = earth.attributes ?? {};
+  const anew = "or leave out --resume to start again.";
+  if (version !== VERSION) throw new DataError(`${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${anew}`);
+  const lines = String(inputs).split("\n");
+  const changed = Object.keys(hashes).filter((label) => !lines.includes(`${hashes[label]} ${label}`));
+  if (changed.length === 0 && lines.length === Object.keys(hashes).length) return earth;
+  throw new DataError(`${path}: since this checkpoint, ${changed.join(" and ") || "the inputs"} changed. Give the same inputs and options, ${anew}`);
+}
+
+export async function openCheckpoints(
+  output: string,
+  inputs: Readonly<Record<string, unknown>>,
+  resume: boolean,
+  context: Context,
+): Promise<Checkpoints> {
+  const path = `${output}.checkpoint.h5`;
+  // One fixed name, so that what a killed run left half written is replaced by the next.
+  const partial = `${path}.partial`;
+  const hashes = Object.fromEntries(Object.entries(inputs).map(([label, value]) => [label, fingerprint(value)]));
+  const found = existsSync(path);
+  if (resume && !found) context.note(`there is no checkpoint ${path}, so the run starts from the beginning.`);
+  if (found && !resume) context.note(`starting again, and replacing ${path}; --resume would go on from it.`);
+  context.onEnd((succeeded) => {
+    rmSync(partial, { force: true });
+    if (succeeded) rmSync(path, { force: true });
+  });
+  const marks = {
+    checkpoint_version: VERSION,
+    checkpoint_inputs: Object.entries(hashes).map(([label, hash]) => `${hash} ${label}`).join("\n"),
+  };
+  return {
+    saved: resume && found ? await readCheckpoint(path, hashes) : undefined,
+    async save(earth) {
+      await withHdf5(partial, "w", path, (file) => fillEarthFile(file, { ...earth, attributes: { ...earth.attributes, ...marks } }));
+      try {
+        const descriptor = openSync(partial, "r+");
+        fsyncSync(descriptor);
+        closeSync(descriptor);
+        renameSync(partial, path);
+      } catch (error) {
+        throw fileError(error, path, "write");
+      }
+    },
+  };
+}

@@ -1,0 +1,23 @@
+import { createHash } from "node:crypto";
+
+/** A hash of plain data. What messages call a dataset does not count, so a file may be renamed; nor do functions. */
+export function fingerprint(data: unknown): string {
+  const hash = createHash("sha256");
+  const add = (value: unknown): void => {
+    if (ArrayBuffer.isView(value)) {
+      hash.update(`${value.constructor.name.replace("Buffer", "Uint8Array")} ${value.byteLength};`);
+      hash.update(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+    } else if (value instanceof Map || value instanceof Set) add([...value]);
+    else if (Array.isArray(value)) {
+      hash.update(`list ${value.length};`);
+      value.forEach(add);
+    } else if (typeof value === "object" && value !== null) {
+      const isDataset = "kind" in value && ["earth", "table", "traces"].includes(String(value.kind));
+      const counts = ([key, member]: [string, unknown]): boolean =>
+        member !== undefined && typeof member !== "function" && !(isDataset && key === "name");
+      add(Object.entries(value).filter(counts).sort(([a], [b]) => (a < b ? -1 : 1)));
+    } else hash.update(`${typeof value} ${JSON.stringify(String(value))};`);
+  };
+  add(data);
+  return hash.digest("hex").slice(0, 32);
+}

@@ -1,0 +1,79 @@
+/** Lets a run that is one pass over its shots go on after a stop: each finished job's result is kept beside the output. */
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { fileError } from "../../formats/file-errors.js";
+import { DataError } from "../../src/data/errors.js";
+import type { Executor } from "../../src/data/executor.js";
+import { counted } from "../../src/data/words.js";
+import type { Context } from "../shell/tool.js";
+import { fingerprint } from "./fingerprint.js";
+import { readParcel, writeParcel } from "./parcel.js";
+
+interface Kept<Result> {
+  /** The fingerprint of the task, what it shares and the job. */
+  readonly inputs: string;
+  readonly result: Result;
+}
+
+/** Removes only what is ours, in case the user has a folder of this name. */
+function clear(folder: string): void {
+  if (!existsSync(folder)) return;
+  for (const name of readdirSync(folder)) if (/^\d+-\d+\.result(\.partial)?$/.test(name)) rmSync(join(folder, name));
+  if (readdirSync(folder).length === 0) rmdirSync(folder);
+}
+
+export function keepResults(executor: Executor, output: string, resume: boolean, context: Context): Executor {
+  const folder = `${output}.checkpoint`;
+  if (resume && !existsSync(folder)) context.note(`there is no checkpoint ${folder}, so the run starts from the beginning.`);
+  if (!resume && existsSync(folder)) context.note(`starting again, and replacing ${folder}; --resume would go on from it.`);
+  if (!resume) clear(folder);
+  context.onEnd((succeeded) => void (succeeded && clear(folder)));
+
+  function keep(path: string, kept: Kept<unknown>): void {
+    try {
+      mkdirSync(folder, { recursive: true });
+    } catch (error) {
+      throw fileError(error, folder, "write");
+    }
+    writeParcel(path, kept);
+  }
+
+  let maps = 0;
+  return {
+    ...executor,
+    async *map(task, shared, jobs, onProgress) {
+      const map = ++maps;
+      const common = fingerprint([task.name, shared]);
+      const pathOf = (index: number): string => join(folder, `${map}-${index + 1}.result`);
+      const source = (async function* () {
+        yield* jobs;
+      })();
+
+      let index = 0;
+      let next = await source.next();
+      for (let kept; !next.done && (kept = readParcel<Kept<never>>(pathOf(index))); next = await source.next()) {
+        if (kept.inputs !== fingerprint([common, next.value])) {
+          const advice = "Give the same inputs and options, or leave out --resume to start again.";
+          throw new DataError(`${folder}: the inputs of shot ${counted(index + 1)} changed since this checkpoint. ${advice}`);
+        }
+        onProgress?.(++index);
+        yield kept.result;
+      }
+      const replayed = index;
+      if (replayed > 0) context.note(`going on after ${counted(replayed)} finished ${replayed === 1 ? "shot" : "shots"}.`);
+      if (next.done) return;
+
+      const inputs: string[] = [];
+      const rest = (async function* () {
+        for (; !next.done; next = await source.next()) {
+          inputs.push(fingerprint([common, next.value]));
+          yield next.value;
+        }
+      })();
+      for await (const result of executor.map(task, shared, rest, (done) => onProgress?.(replayed + done))) {
+        keep(pathOf(index++), { inputs: inputs.shift() as string, result });
+        yield result;
+      }
+    },
+  };
+}

@@ -1,0 +1,52 @@
+/** The cores and memory that this process may use: the machine's, less what a container or a batch job withholds. */
+import { readFileSync } from "node:fs";
+import { availableParallelism, totalmem } from "node:os";
+
+interface System {
+  readonly cores: number;
+  readonly memory: number;
+  readonly env: Readonly<Partial<Record<string, string>>>;
+  /** Gives "" for a file that cannot be read. */
+  read(path: string): string;
+}
+
+const thisSystem = (): System => ({
+  cores: availableParallelism(),
+  memory: totalmem(),
+  env: process.env,
+  read(path) {
+    try {
+      return readFileSync(path, "utf8");
+    } catch {
+      return "";
+    }
+  },
+});
+
+/** Our control groups and all above them, in both versions' layouts. Any of them may set the limit. */
+function controlGroups(system: System): string[] {
+  return system.read("/proc/self/cgroup").split("\n").flatMap((line) => {
+    const [, controllers, path] = /^\d+:([^:]*):(.*)$/.exec(line) ?? [];
+    const steps = path?.split("/") ?? [];
+    return steps.map((_, depth) => `/sys/fs/cgroup${controllers && `/${controllers}`}${steps.slice(0, depth + 1).join("/")}`);
+  });
+}
+
+/** "max", -1 and an absent value all mean no limit. */
+const least = (limits: number[]): number => Math.min(...limits.filter((limit) => limit > 0));
+
+export function machineLimits(system = thisSystem()): { cores: number; memory: number } {
+  const groups = controlGroups(system);
+  const quotas = groups.flatMap((group) => {
+    const [quota, period] = system.read(`${group}/cpu.max`).split(" ").map(Number);
+    return [quota / period, Number(system.read(`${group}/cpu.cfs_quota_us`)) / Number(system.read(`${group}/cpu.cfs_period_us`))];
+  });
+  const memories = groups.flatMap((group) => ["memory.max", "memory.high", "memory.limit_in_bytes"].map((name) => Number(system.read(`${group}/${name}`))));
+  const { SLURM_CPUS_PER_TASK, SLURM_CPUS_ON_NODE, SLURM_MEM_PER_NODE, SLURM_MEM_PER_CPU } = system.env;
+  const jobCores = Number(SLURM_CPUS_PER_TASK ?? SLURM_CPUS_ON_NODE);
+  const jobMegabytes = [Number(SLURM_MEM_PER_NODE), Number(SLURM_MEM_PER_CPU) * (jobCores || 1)];
+  return {
+    cores: Math.max(1, Math.floor(least([system.cores, jobCores, ...quotas]))),
+    memory: least([system.memory, ...memories, ...jobMegabytes.map((megabytes) => megabytes * 2 ** 20)]),
+  };
+}

@@ -1,0 +1,34 @@
+import { statSync } from "node:fs";
+import { UsageError } from "../../src/data/errors.js";
+import type { Executor } from "../../src/data/executor.js";
+import type { Checkpoints } from "../../src/inversion/iterate.js";
+import { group, toggle } from "../shell/options.js";
+import type { Context, Group } from "../shell/tool.js";
+
+/** What a run keeps so that it can go on. It lies beside the output, and is removed once that is written. */
+export interface Resumption {
+  /**
+   * For an iterative run. `inputs` is plain data that decides the result, under the names that a refusal should use:
+   * `{ "the data": gathers, "the starting earth": start, "the options": settings }`.
+   */
+  checkpoints(inputs: Readonly<Record<string, unknown>>): Promise<Checkpoints | undefined>;
+  /** For one pass over the shots: the same executor, but it replays the jobs that a stopped run finished. */
+  keepResults(executor: Executor): Promise<Executor>;
+}
+
+/** The output's path, if it is a file beside which others can be kept. */
+export function outputFileOf({ outputPath: path }: Context): string | undefined {
+  if (path === undefined || /^\/(dev\/(stdout$|stderr$|fd\/)|proc\/)/.test(path)) return undefined;
+  return statSync(path, { throwIfNoEntry: false })?.isFile() === false ? undefined : path;
+}
+
+export function resumeOption(): Group<Resumption> {
+  return group({ resume: toggle("go on from where the same command was stopped; with nothing to go on from, start") }, ({ resume }, context) => {
+    const output = outputFileOf(context);
+    if (resume && !output) throw new UsageError("--resume needs -o FILE: the checkpoint is kept beside the output.");
+    return {
+      checkpoints: async (inputs) => (output ? (await import("./checkpoints.js")).openCheckpoints(output, inputs, resume, context) : undefined),
+      keepResults: async (executor) => (output ? (await import("./kept-results.js")).keepResults(executor, output, resume, context) : executor),
+    };
+  });
+}

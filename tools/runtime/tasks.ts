@@ -1,0 +1,7 @@
+/** Every task by its name, so that a thread or a cluster node can find the code. Each is loaded only when it is asked for. */
+import type { Task } from "../../src/data/executor.js";
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- tasks differ in all three types
+export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>> = {
+  probe: async () => (await import("./probe.js")).probe,
+};

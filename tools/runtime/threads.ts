@@ -1,0 +1,147 @@
+/** The executor for one machine. Its worker threads start when they are first needed and last for the whole run. */
+import { Worker } from "node:worker_threads";
+import { breathe } from "../../formats/temporary.js";
+import { serialExecutor, type Executor } from "../../src/data/executor.js";
+import { builtFile } from "./built.js";
+import { errorOf } from "./failure.js";
+import { chooseCompiler } from "./native.js";
+import { TASKS } from "./tasks.js";
+import type { Reply, Request, WorkerSettings } from "./worker.js";
+
+/** Jobs read ahead, for each thread. Their results wait in memory for their turn. */
+const LOOK_AHEAD = 2;
+
+interface Thread {
+  readonly worker: Worker;
+  /** The maps whose task it has prepared. */
+  readonly prepared: Set<number>;
+  /** The job that it is doing. */
+  ticket?: Ticket;
+}
+
+interface Ticket {
+  readonly map: number;
+  readonly task: string;
+  readonly shared: unknown;
+  readonly job: unknown;
+  report(fraction: number): void;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+class Pool {
+  private readonly threads = new Set<Thread>();
+  private waiting: Ticket[] = [];
+
+  constructor(
+    private readonly size: number,
+    private readonly settings: WorkerSettings,
+  ) {}
+
+  submit(ticket: Ticket): void {
+    this.waiting.push(ticket);
+    this.dispatch();
+  }
+
+  /** Forgets a map. A job of it that is still running can be stopped only by ending its thread. */
+  end(map: number): void {
+    this.waiting = this.waiting.filter((ticket) => ticket.map !== map);
+    for (const thread of this.threads) {
+      if (thread.ticket?.map === map) this.drop(thread);
+      else if (thread.prepared.delete(map)) thread.worker.postMessage({ map, ended: true } satisfies Request);
+    }
+    this.dispatch();
+  }
+
+  close(): void {
+    for (const thread of this.threads) this.drop(thread);
+  }
+
+  private drop(thread: Thread): void {
+    thread.ticket = undefined;
+    this.threads.delete(thread);
+    void thread.worker.terminate();
+  }
+
+  private dispatch(): void {
+    while (this.waiting.length > 0) {
+      const thread = [...this.threads].find(({ ticket }) => !ticket) ?? (this.threads.size < this.size ? this.start() : undefined);
+      if (!thread) return;
+      const ticket = this.waiting.shift() as Ticket;
+      const { map, task, shared, job } = ticket;
+      try {
+        thread.worker.postMessage({ map, job, first: thread.prepared.has(map) ? undefined : { task, shared } } satisfies Request);
+        thread.worker.ref();
+        thread.prepared.add(map);
+        thread.ticket = ticket;
+      } catch (error) {
+        ticket.reject(error);
+      }
+    }
+  }
+
+  private start(): Thread {
+    const worker = new Worker(builtFile("worker.js"), { workerData: this.settings, execArgv: [] });
+    const thread: Thread = { worker, prepared: new Set() };
+    const lost = (error: unknown): void => {
+      thread.ticket?.reject(error);
+      this.drop(thread);
+      this.dispatch();
+    };
+    worker.on("error", lost);
+    worker.on("exit", (status) => lost(new Error(`a worker thread ended with status ${status}`)));
+    worker.on("message", (reply: Reply) => {
+      if ("fraction" in reply) return thread.ticket?.report(reply.fraction);
+      if ("failure" in reply) thread.ticket?.reject(errorOf(reply.failure));
+      else thread.ticket?.resolve(reply.result);
+      thread.ticket = undefined;
+      // An idle thread must not keep the process alive.
+      worker.unref();
+      this.dispatch();
+    });
+    worker.unref();
+    this.threads.add(thread);
+    return thread;
+  }
+}
+
+/** `memory` is for each thread. With `inProcess`, and for a task that is not in the registry, the calling thread does the work. */
+export function threadExecutor(threads: number, settings: WorkerSettings, inProcess = threads === 1): Executor & { close(): void } {
+  const pool = new Pool(threads, settings);
+  let maps = 0;
+  return {
+    workers: threads,
+    memory: settings.memory,
+    close: () => pool.close(),
+    async *map(task, shared, jobs, onProgress) {
+      if (inProcess || !Object.hasOwn(TASKS, task.name)) {
+        for await (const result of serialExecutor(chooseCompiler(settings.kernel), settings.memory).map(task, shared, jobs, onProgress)) {
+          await breathe();
+          yield result;
+        }
+        return;
+      }
+      const map = ++maps;
+      const pending: Promise<never>[] = [];
+      let done = 0;
+      try {
+        for await (const job of jobs) {
+          let counted = 0;
+          const report = (fraction: number): void => {
+            done += fraction - counted;
+            counted = fraction;
+            onProgress?.(done);
+          };
+          const result = new Promise((resolve, reject) => pool.submit({ map, task: task.name, shared, job, report, resolve, reject }));
+          // A failure is thrown in its turn, below, so that the first job to fail is the one reported.
+          result.then(() => report(1), () => undefined);
+          pending.push(result as Promise<never>);
+          if (pending.length >= LOOK_AHEAD * threads) yield await (pending.shift() as Promise<never>);
+        }
+        while (pending.length > 0) yield await (pending.shift() as Promise<never>);
+      } finally {
+        pool.end(map);
+      }
+    },
+  };
+}
