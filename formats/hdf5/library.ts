@@ -65,7 +65,7 @@ export function datasetAt(group: Group, path: string): Dataset | undefined {
     const parent = entity as Group | null;
     entity = parent?.type === "Group" && parent.keys().includes(step) ? parent.get(step) : null;
   }
-  return entity?.type === "Dataset" ? (entity as Dataset) : undefined;
+  return entity && "type" in entity && entity.type === "Dataset" ? (entity as Dataset) : undefined;
 }
 
 /** Every dataset below a group, by its path from that group. */
