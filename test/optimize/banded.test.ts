@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { banded, bandIndex, factorBanded, solveBanded } from "../../src/optimize/banded.js";
-import { cholesky, choleskySolve } from "../../src/optimize/dense.js";
+import { banded, bandIndex, factorBanded, inverseDiagonal, multiplyBanded, solveBanded } from "../../src/optimize/banded.js";
+import { cholesky, choleskyInverse, choleskySolve } from "../../src/optimize/dense.js";
 import { noise, relativeError } from "../support/numbers.js";
 
 function bothForms(order, bandwidth) {
@@ -22,6 +22,14 @@ it.each(SHAPES)("a band of order %i and width %i solves as the whole matrix does
   const { band, whole } = bothForms(order, bandwidth);
   expect(factorBanded(band)).toBe(true);
   expect(relativeError(solveBanded(band, noise(order)), choleskySolve(cholesky(whole), noise(order)))).toBeLessThan(1e-13);
+});
+
+it.each(SHAPES)("a band of order %i and width %i has the whole matrix's product and inverse diagonal", (order, bandwidth) => {
+  const { band, whole } = bothForms(order, bandwidth);
+  expect(relativeError(multiplyBanded(band, choleskySolve(cholesky(whole), noise(order))), noise(order))).toBeLessThan(1e-13);
+  factorBanded(band);
+  const diagonal = choleskyInverse(cholesky(whole)).filter((_, at) => at % (order + 1) === 0);
+  expect(relativeError(inverseDiagonal(band), diagonal)).toBeLessThan(1e-13);
 });
 
 it("an indefinite band has no factor", () => {
