@@ -1,0 +1,155 @@
+/** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
+import { axisValues, indexOf, lastValue, sameAxis } from "../../data/axis.js";
+import { EARTH_FIELDS, type Earth, type Grid } from "../../data/earth.js";
+import { DataError } from "../../data/errors.js";
+import type { Point } from "../../data/survey.js";
+import { rounded } from "../../data/words.js";
+import { extent } from "../colour-range.js";
+import type { ColourScale, Figure, Mark, Panel } from "../figure.js";
+import { downwardAxis } from "../quantities.js";
+import { numeral } from "../ticks.js";
+import { changedFields, difference, differenceScale, fieldValues, holds, scaleOf, titleOf, uniformValue } from "./fields.js";
+import { historyPanel, seriesNames, seriesOf } from "./history.js";
+import { restyled, wrapped, type Look, type Titled } from "./look.js";
+
+export interface EarthLook extends Look {
+  readonly fields?: readonly string[];
+  readonly minus?: Earth;
+  readonly sources?: readonly Point[];
+  readonly receivers?: readonly Point[];
+  /** The places along x of vertical profiles. */
+  readonly profiles?: readonly number[];
+}
+
+/** One field of one file. */
+export interface Section {
+  readonly title: string;
+  readonly grid: Grid;
+  readonly values: Float32Array;
+  readonly scale: ColourScale;
+}
+
+export function sectionPanel({ title, grid, values, scale }: Section, overlays: readonly Mark[] = []): Panel {
+  const x = { label: "x", unit: grid.x.unit ?? "m" };
+  const y = downwardAxis(grid.z, "m");
+  return { title, x, y, trueScale: x.unit === y.unit, marks: [{ kind: "image", x: grid.x, y: grid.z, values, scale }, ...overlays] };
+}
+
+/** The sections' values down the column nearest `x`. */
+export function profilePanel(sections: readonly Section[], x: number): Panel {
+  const { grid, scale } = sections[0];
+  const marks = sections.map(({ title, grid: { x: across, z }, values }): Mark => {
+    const column = across.count > 1 ? Math.round(indexOf(across, x)) : 0;
+    if (!(column >= 0 && column < across.count)) {
+      throw new DataError(`--profiles: ${x} m is outside the model, which runs from x = ${rounded(across.first)} to ${rounded(lastValue(across))} m.`);
+    }
+    return { kind: "line", x: values.subarray(column * z.count, (column + 1) * z.count), y: axisValues(z), label: sections.length > 1 ? title : undefined };
+  });
+  const [low, high] = extent(marks.map((mark) => (mark.kind === "line" ? mark.x : [])));
+  const log = scale.reciprocal && low > 0 && high > 10 * low;
+  return { title: `x = ${numeral(x, 6)} m`, x: { label: scale.label, unit: scale.unit, log }, y: downwardAxis(grid.z, "m"), marks };
+}
+
+/** How many sections of this shape fit side by side. */
+export function sectionsPerRow({ x, z }: Grid): number {
+  const length = Math.abs((x.count * x.step) / (z.count * z.step));
+  return length > 3.2 ? 1 : length > 2.2 ? 2 : length > 1.2 ? 3 : 4;
+}
+
+/** The usual fields first, in their usual order. */
+export function fieldNames(earths: readonly Earth[]): string[] {
+  const names = new Set(earths.flatMap((earth) => Object.keys(earth.fields)));
+  return [...new Set([...EARTH_FIELDS.filter((name) => names.has(name)), ...names])];
+}
+
+/** What is worth seeing: what differs between files, an inversion's or a migration's result, or else what varies. */
+function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
+  const names = fieldNames(earths);
+  const [first] = earths;
+  const differs = (name: string): boolean => {
+    const [own, ...others] = earths.flatMap((earth) => fieldValues(earth, name) ?? []);
+    return others.some((other) => other.length !== own.length || other.some((value, node) => !Object.is(value, own[node])));
+  };
+  const varies = (name: string): boolean => earths.some((earth) => holds(earth, name) && uniformValue(earth.fields[name]!) === undefined);
+  const changed = changedFields(first).flatMap((name) => [`start/${name}`, name]);
+  const choices = [
+    names.filter((name) => name !== "coverage" && differs(name)),
+    names.filter((name) => name.startsWith("image")),
+    changed.length > 0 && earths.length === 1 ? [...changed, "coverage", "misfit"].filter((name) => has(first, name)) : [],
+    names.filter(varies),
+  ];
+  return choices.find((choice) => choice.length > 0) ?? names;
+}
+
+const seriesName = (name: string): string => name.replace(/^history\//, "");
+const isSeries = (earth: Earth, name: string): boolean => !holds(earth, name) && seriesOf(earth, seriesName(name)) !== undefined;
+const has = (earth: Earth, name: string): boolean => holds(earth, name) || isSeries(earth, name);
+
+function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLook): Section[] {
+  const { minus } = look;
+  const other = minus && fieldValues(minus, name);
+  const scale = other ? differenceScale(name) : scaleOf(name);
+  // The range of coverage is fixed, whatever was chosen for the fields beside it.
+  const chosen = name === "coverage" && look.fields?.length !== 1 ? {} : { ...look, min: look.min ?? (scale.signed && look.max ? -look.max : undefined) };
+  return files.flatMap(({ title, data }) => {
+    const values = fieldValues(data, name);
+    if (minus && !(sameAxis(data.grid.x, minus.grid.x) && sameAxis(data.grid.z, minus.grid.z))) {
+      throw new DataError(`${minus.name}: its grid is not that of ${data.name}, so it cannot be subtracted. Resample it with seisq earth.`);
+    }
+    if (!values) return [];
+    const shown = other ? difference(values, other) : values;
+    return [{ title: files.length > 1 ? title : titleOf(name), grid: data.grid, values: shown, scale: restyled(scale, chosen) }];
+  });
+}
+
+function overlaysOf({ sources, receivers, profiles }: EarthLook): Mark[] {
+  const points = (list: readonly Point[] | undefined, label: string, symbol: "star" | "triangle", colour: string): Mark[] =>
+    list ? [{ kind: "points", x: list.map(({ x }) => x), y: list.map(({ z }) => z), label, symbol, colour }] : [];
+  return [
+    ...(profiles ? [{ kind: "rules", x: profiles } as const] : []),
+    ...points(receivers, "receivers", "triangle", "#0072b2"),
+    ...points(sources, "sources", "star", "#e8112d"),
+  ];
+}
+
+/** The fields of one file that a picture leaves out because they have one value. */
+function uniformNote(earth: Earth, shown: readonly string[]): string[] {
+  const values = fieldNames([earth]).flatMap((name) => {
+    const value = shown.includes(name) ? undefined : uniformValue(earth.fields[name]!);
+    const { label, unit } = scaleOf(name);
+    return value === undefined ? [] : [`${label} ${numeral(value, 5)}${unit ? ` ${unit}` : ""}`];
+  });
+  return values.length > 0 ? [`Uniform: ${values.join(", ")}.`] : [];
+}
+
+export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): Figure {
+  const earths = files.map((file) => file.data);
+  const compared = look.minus ? [...earths, look.minus] : earths;
+  const names = look.fields ?? fieldsWorthSeeing(compared).filter((name) => earths.some((earth) => fieldValues(earth, name) || has(earth, name)));
+  const missing = look.fields?.find((name) => !compared.some((earth) => has(earth, name)));
+  if (missing !== undefined) {
+    const held = [...fieldNames(earths), ...new Set(earths.flatMap((earth) => [...changedFields(earth).map((name) => `start/${name}`), ...seriesNames(earth)]))];
+    throw new DataError(`${earths[0].name}: there is no field "${missing}". Give --fields any of ${held.join(", ")}.`);
+  }
+  const series = names.filter((name) => earths.some((earth) => isSeries(earth, name)));
+  const histories = series.map((name) => historyPanel(files, seriesName(name)));
+  const byField = names.filter((name) => !series.includes(name)).map((name) => sectionsOf(files, name, look)).filter((row) => row.length > 0);
+  const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(look))));
+  const profiles = byField.flatMap((row) => (look.profiles ?? []).map((x) => profilePanel(row, x)));
+
+  const perRow = sectionsPerRow(earths[0].grid);
+  let rows: Panel[][];
+  if (files.length === 1) {
+    // A start stays beside its result.
+    const paired = names.some((name) => name.startsWith("start/"));
+    rows = wrapped([...panels.flat(), ...histories], paired || (perRow === 1 && panels.length > 3) ? 2 : perRow);
+  } else {
+    // Long, thin models are compared one above another.
+    const stacked = files.length > perRow && perRow < 3 && panels.length <= 2 && panels.every((row) => row.length === files.length);
+    rows = stacked && panels.length > 0 ? files.map((_, i) => panels.map((row) => row[i])) : panels.flatMap((row) => wrapped(row, 5));
+    rows.push(...wrapped(histories, 3));
+  }
+  const notes = files.length === 1 && !look.fields && !look.minus ? uniformNote(earths[0], names) : [];
+  if (look.minus) notes.push(`Less ${look.minus.name}.`);
+  return { title: files.length === 1 ? files[0].title : undefined, rows: [...rows, ...wrapped(profiles, 6)], notes };
+}

@@ -1,0 +1,122 @@
+/** Traces as images or wiggles, one panel a file. */
+import { axisValues } from "../../data/axis.js";
+import { findColumn, numberColumn } from "../../data/columns.js";
+import { DataError } from "../../data/errors.js";
+import { headerColumn } from "../../data/headers.js";
+import type { Table } from "../../data/table.js";
+import type { Traces } from "../../data/traces.js";
+import { counted } from "../../data/words.js";
+import { interpolateLinearly } from "../../signal/interpolation.js";
+import { amplitudeAt, colourRange, extent } from "../colour-range.js";
+import type { Figure, Mark, Panel, PanelAxis } from "../figure.js";
+import { describeColumns, overviewOf, type Overview } from "../overview.js";
+import { downwardAxis, traceScale } from "../quantities.js";
+import { restyled, wrapped, type Look, type Titled } from "./look.js";
+
+export interface TraceLook extends Look {
+  readonly wiggles?: boolean;
+  /** The header on the horizontal axis. */
+  readonly key?: string;
+  readonly balance?: boolean;
+  readonly separateScales?: boolean;
+  readonly tmin?: number;
+  readonly tmax?: number;
+  readonly picks?: Table;
+}
+
+/** Several times a picture's pixels, so that the last, smooth step of decimation does most of the filtering. */
+const MOST_SAMPLES_A_SIDE = 4096;
+const MOST_WIGGLES = 320;
+
+interface Across {
+  readonly axis: PanelAxis;
+  /** Of each column. */
+  readonly places: Float64Array;
+  /** The number of the trace in the middle of each column. */
+  readonly traces: Float64Array;
+}
+
+/** A key that only rises or only falls places the traces. Any other labels them in the order of the file. */
+function acrossOf(overview: Overview, look: TraceLook, name: string): Across {
+  const { count, tracesPerColumn } = overview;
+  const traces = axisValues({ count, step: tracesPerColumn, first: look.wiggles ? 1 : (1 + tracesPerColumn) / 2 });
+  if (look.key === undefined) return { axis: { label: "Trace", whole: true }, places: traces, traces };
+  const values = Float64Array.from(headerColumn(overview, look.key));
+  if (count > 1 && values.every((value) => value === 0)) {
+    throw new DataError(`${name}: the header ${look.key} is 0 on every trace. seisq info lists the headers that are set.`);
+  }
+  const steps = values.subarray(1).map((value, i) => value - values[i]);
+  if (steps.every((step) => step > 0) || steps.every((step) => step < 0)) {
+    return { axis: { label: look.key, whole: values.every(Number.isInteger) }, places: values, traces };
+  }
+  return { axis: { label: `${look.key}, in file order`, whole: true, relabel: { at: traces, values } }, places: traces, traces };
+}
+
+const HEADER_OF_COLUMN: Readonly<Record<string, string>> = { shot: "fldr", channel: "tracf", receiver: "tracf" };
+
+/** Where each pick stands: by its trace number, or else on the trace whose headers agree with its other columns. */
+function pickPlaces(picks: Table, overview: Overview, across: Across): number[] {
+  if (findColumn(picks, "trace")) {
+    const within = (trace: number): boolean => trace >= 1 && trace <= overview.traceCount;
+    return Array.from(numberColumn(picks, "trace"), (trace) => (within(trace) ? interpolateLinearly(across.traces, across.places, trace) : NaN));
+  }
+  const keyOf = (name: string): string => (Object.hasOwn(HEADER_OF_COLUMN, name) ? HEADER_OF_COLUMN[name] : name);
+  const names = picks.columns.map((column) => column.name).filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
+  if (names.length === 0) throw new DataError(`${picks.name}: picks need a column "trace", or columns named for headers, such as fldr and tracf.`);
+  const [wanted, headers] = [names.map((name) => numberColumn(picks, name)), names.map((name) => headerColumn(overview, keyOf(name)))];
+  const places = new Map(Array.from(across.places, (place, i) => [headers.map((column) => column[i]).join(), place]));
+  return Array.from(wanted[0], (_, row) => places.get(wanted.map((column) => column[row]).join()) ?? NaN);
+}
+
+function pickMark(picks: Table, overview: Overview, across: Across): Mark {
+  const [name, unit] = overview.y.unit === "m" ? (["depth", "m"] as const) : (["time", "s"] as const);
+  const x = pickPlaces(picks, overview, across);
+  if (!x.some(Number.isFinite)) throw new DataError(`${picks.name}: no pick belongs to a trace that is drawn. Check its trace numbers or headers.`);
+  const yError = numberColumn(picks, [`${name}_error`, "error"], { unit, optional: true, gaps: true });
+  const y = numberColumn(picks, name, { unit, gaps: true });
+  return { kind: "points", x, y, yError: x.length <= 300 ? yError : undefined, colour: "#e8112d", label: "picks" };
+}
+
+/** Files of one trace each, such as wavelets, are curves in one panel. */
+function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel {
+  const marks = files.map(({ title, data }): Mark => {
+    return { kind: "line", x: axisValues(data.y), y: data.values, label: files.length > 1 ? title : undefined };
+  });
+  const y = { label: "Amplitude", min: look.min, max: look.max };
+  return { title: files.length > 1 ? undefined : files[0].title, x: { ...downwardAxis(files[0].data.y), downward: false }, y, marks };
+}
+
+function remarksOn(overview: Overview, look: TraceLook): string[] {
+  const [low, high] = extent([overview.values]);
+  const broken = overview.values.reduce((sum, value) => sum + (Number.isFinite(value) ? 0 : 1), 0);
+  return [
+    describeColumns(overview, look.wiggles),
+    low === 0 && high === 0 ? "every sample is zero" : undefined,
+    broken > 0 ? `${counted(broken)} of the values drawn are missing, NaN or infinite` : undefined,
+  ].filter((remark) => remark !== undefined);
+}
+
+export async function tracesFigure(inputs: readonly Titled<Traces>[], look: TraceLook): Promise<Figure> {
+  const perRow = Math.min(inputs.length, 4);
+  const mostColumns = look.wiggles ? Math.floor(MOST_WIGGLES / Math.sqrt(perRow)) : Math.floor(MOST_SAMPLES_A_SIDE / Math.min(2, perRow));
+  const files: Titled<Overview>[] = [];
+  for (const { title, data } of inputs) {
+    files.push({ title, data: await overviewOf(data, { ...look, pick: look.wiggles, mostColumns, mostRows: MOST_SAMPLES_A_SIDE }) });
+  }
+  const notes = files.flatMap(({ title, data }) => remarksOn(data, look).map((remark) => `${title}: ${remark}.`));
+  if (look.balance) notes.push("Each trace is scaled to a root mean square of 1.");
+  if (!look.wiggles && !look.picks && files.every(({ data }) => data.traceCount === 1)) return { rows: [[curvesPanel(files, look)]], notes };
+
+  const panels = files.map(({ title, data }, i): Panel => {
+    const peers = (look.separateScales ? [data] : files.map((file) => file.data)).map((overview) => overview.values);
+    const across = acrossOf(data, look, inputs[i].data.name);
+    const columns = { x: across.places, y: data.y, values: data.values };
+    const scale = restyled(traceScale(peers), look);
+    const { low, high } = colourRange(peers, { ...scale, min: look.min ?? (scale.signed && look.max ? -look.max : undefined) });
+    const mark: Mark = look.wiggles
+      ? { kind: "wiggles", ...columns, amplitude: look.max ?? amplitudeAt(peers, look.clip ?? (data.count < 12 ? 100 : 99)) }
+      : { kind: "image", ...columns, scale: { ...scale, min: low, max: high } };
+    return { title, x: across.axis, y: downwardAxis(data.y), marks: look.picks ? [mark, pickMark(look.picks, data, across)] : [mark] };
+  });
+  return { rows: wrapped(panels, 4), notes };
+}

@@ -1,0 +1,60 @@
+/** What the project's fields and columns are called in a picture, and how they are coloured. */
+import type { Axis } from "../data/axis.js";
+import { extent } from "./colour-range.js";
+import type { ColourScale, PanelAxis, Quantity } from "./figure.js";
+
+const KNOWN = new Map<string, Quantity>(
+  Object.entries({
+    vp: { label: "Vp", unit: "m/s" },
+    vs: { label: "Vs", unit: "m/s" },
+    rho: { label: "Density", unit: "kg/m³" },
+    epsilon: { label: "ε" },
+    delta: { label: "δ" },
+    q: { label: "Q" },
+    qp: { label: "Qp" },
+    qs: { label: "Qs" },
+    epsilon_q: { label: "εQ" },
+    delta_q: { label: "δQ" },
+    coverage: { label: "Coverage" },
+    image: { label: "Image" },
+    misfit: { label: "Misfit" },
+    iteration: { label: "Iteration" },
+    trace: { label: "Trace" },
+    time: { label: "Time", unit: "s" },
+    depth: { label: "Depth", unit: "m" },
+    x: { label: "x", unit: "m" },
+    z: { label: "Depth", unit: "m" },
+    frequency: { label: "Frequency", unit: "Hz" },
+    angle: { label: "Angle", unit: "°" },
+    velocity: { label: "Velocity", unit: "m/s" },
+  }),
+);
+
+/** A unit that the file states overrules the usual one. */
+export function quantityOf(name: string, unit?: string): Quantity {
+  const known = KNOWN.get(name) ?? { label: name };
+  return unit ? { ...known, unit } : known;
+}
+
+export const isQ = (field: string): boolean => ["q", "qp", "qs"].includes(field);
+
+/** The vertical axis of traces, or with `unit` "m" of a grid. The unit "" counts samples. */
+export function downwardAxis(axis: Axis, unit = "s"): PanelAxis {
+  const stated = axis.unit ?? unit;
+  const label = { s: "Time", m: "Depth", Hz: "Frequency", "": "Sample" }[stated] ?? "Axis";
+  return { label, unit: stated || undefined, downward: true };
+}
+
+export function fieldScale(field: string): ColourScale {
+  const quantity = quantityOf(field);
+  if (isQ(field)) return { ...quantity, palette: "loss", reciprocal: true };
+  if (field === "coverage") return { ...quantity, palette: "blues", min: 0, max: 1 };
+  if (/^image|^gradient|reflectivity/.test(field)) return { ...quantity, palette: "grey", signed: true, clip: 99.5 };
+  return quantity;
+}
+
+/** Traces swing about zero; an envelope, a semblance or a section of Q does not. */
+export function traceScale(arrays: readonly Float32Array[]): ColourScale {
+  const [low, high] = extent(arrays);
+  return low >= 0 && high > 0 ? { label: "Value", clip: 99.5 } : { label: "Amplitude", palette: "grey", signed: true, clip: 99 };
+}
