@@ -10,6 +10,10 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   Attenuation: {
   },
   "Earth models and waves": {
+    earth: async () => (await import("./earth/earth.js")).earth,
+    survey: async () => (await import("./earth/survey.js")).survey,
+    profile: async () => (await import("./earth/profile.js")).profile,
+    compare: async () => (await import("./earth/compare.js")).compare,
   },
   "Logs, rock physics and AVO": {
   },

@@ -13,7 +13,7 @@ const DELIMITERS = ["\t", ";", ",", "|", " "];
 const COMMENT = /^\s*(#(?!n\/a)|%|\/\/)/i;
 const SAMPLE_LINES = 200;
 
-function decode(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) return new TextDecoder("utf-16le").decode(bytes);
   if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) return new TextDecoder("utf-16be").decode(bytes);
@@ -28,7 +28,7 @@ function decode(bytes: Uint8Array): string {
 const BINARY = /[\x00-\x08\x0e-\x19]/;
 
 /** Whether a file that begins so could be a table. */
-export const looksLikeText = (head: Uint8Array): boolean => !BINARY.test(decode(head.subarray(0, 4096)));
+export const looksLikeText = (head: Uint8Array): boolean => !BINARY.test(decodeText(head.subarray(0, 4096)));
 
 export const splitAtBlanks = (line: string): string[] =>
   [...line.matchAll(/"((?:[^"]|"")*)"(?=[ \t]|$)|[^ \t]+/g)].map(([word, quoted]) => quoted?.replaceAll('""', '"') ?? word);
@@ -82,7 +82,7 @@ function findDelimiter(lines: readonly string[]): string {
 
 /** `comments` are those above the first row, where NumPy writes its header. */
 export function readRows(bytes: Uint8Array, name: string): { rows: Row[]; comments: Row[]; delimiter: string; lines: string[] } {
-  const text = decode(bytes);
+  const text = decodeText(bytes);
   if (BINARY.test(text)) throw new DataError(`${name}: this is not a table: it holds binary data. Give a text file, such as CSV.`);
   // DOS ended files with Ctrl-Z, and files that were joined have byte-order marks inside.
   const lines = text.replaceAll("\x1a", "").replace(/[\ufeff\u200b]/g, "").split(/\r*\n|\r/);

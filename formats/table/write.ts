@@ -7,7 +7,7 @@ function numberCell(value: number): string {
   if (Number.isNaN(value)) return "";
   if (!Number.isFinite(value)) return value > 0 ? "inf" : "-inf";
   const exact = String(value);
-  if (exact.length < 16 || Number.isSafeInteger(value)) return exact;
+  if (exact.length < 12 || Number.isSafeInteger(value)) return exact;
   for (let digits = 6; digits <= 9 && Math.fround(value) === value; digits++) {
     const short = Number(value.toPrecision(digits));
     if (Math.fround(short) === value) return String(short);

@@ -71,14 +71,18 @@ function checkStiffness(earth: Earth, vp: Float32Array): void {
   refuseWhere(earth, unstable, values, "That medium is unstable (c13² > c11·c33): lower delta or raise epsilon. A fluid needs delta ≤ epsilon.");
 }
 
-/** Q may be infinite, and `qs` may be anything where `vs` is 0. */
-export function checkEarth(earth: Earth): void {
-  const { vp } = earth.fields;
-  if (!vp) throw new DataError(`${earth.name}: it has no vp, only ${Object.keys(earth.fields).join(", ")}. Give --vp, as a number or a file.`);
+/** Checks the fields that there are. Q may be infinite, and `qs` may be anything where `vs` is 0. */
+export function checkFields(earth: Earth): void {
   for (const field of EARTH_FIELDS) {
     const values = earth.fields[field];
     if (values) checkValues(earth, field, values);
   }
   checkUnits(earth);
-  checkStiffness(earth, vp);
+  if (earth.fields.vp) checkStiffness(earth, earth.fields.vp);
+}
+
+export function checkEarth(earth: Earth): void {
+  const others = Object.keys(earth.fields).join(", ");
+  if (!earth.fields.vp) throw new DataError(`${earth.name}: it has no vp${others && `, only ${others}`}. Give --vp, as a number or a file.`);
+  checkFields(earth);
 }

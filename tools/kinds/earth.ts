@@ -65,7 +65,7 @@ const fieldFlag = (field: EarthField): Flag<FieldRequest | undefined> => ({
 
 const keyOf = (field: EarthField): string => field.replace("_q", "Q");
 
-export const gridOptions = (): Group<StatedGrid> =>
+const gridOptions = (): Group<StatedGrid> =>
   group(
     {
       nx: integer("nodes across, where no file gives the grid", { optional: true, min: 1 }),
@@ -78,24 +78,42 @@ export const gridOptions = (): Group<StatedGrid> =>
     (stated) => stated,
   );
 
-/** --vp, --qp and the rest, with the grid's options. They give a function that applies them to an earth, or to nothing. */
-export function fieldOptions(): Group<(base: Earth | undefined) => Promise<Earth>> {
+interface FieldOptions {
+  /** Whether they make an earth without a file to start from. */
+  readonly giveGrid: boolean;
+  applyTo(base: Earth | undefined): Promise<Earth>;
+}
+
+/** --vp, --qp and the rest, with the grid's options. */
+export function fieldOptions(): Group<FieldOptions> {
   const flags = Object.fromEntries(EARTH_FIELDS.map((field) => [keyOf(field), fieldFlag(field)]));
-  return group({ requests: group(flags, (requests) => requests), stated: gridOptions() }, ({ requests, stated }, context) => async (base) => {
-    const values: Partial<Record<EarthField, FieldValue>> = {};
-    for (const field of EARTH_FIELDS) {
-      const request = requests[keyOf(field)];
-      if (request === undefined) continue;
-      values[field] = typeof request === "number" ? request : adopt(typeof request === "string" ? await loadEarth(request, context) : request);
-    }
-    return assembleEarth(base, values, stated);
-  });
+  return group({ stated: gridOptions(), requests: group(flags, (requests) => requests) }, ({ requests, stated }, context) => ({
+    giveGrid: stated.nx !== undefined || stated.nz !== undefined || typeof (requests.vp ?? 0) !== "number",
+    async applyTo(base) {
+      const values: Record<string, FieldValue> = {};
+      for (const field of EARTH_FIELDS) {
+        const request = requests[keyOf(field)];
+        if (request === undefined) continue;
+        values[field] = typeof request === "number" ? request : adopt(typeof request === "string" ? await loadEarth(request, context) : request);
+      }
+      return assembleEarth(base, values, stated);
+    },
+  }));
+}
+
+/** An input that may be absent: the tool says, by `needed`, whether to turn to standard input when no file is named. */
+export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | undefined>> {
+  return {
+    noun: "an earth model",
+    reader: group({}, (_, context) => async ([path]) => async (needed) => (needed || path !== undefined ? loadEarth(path, context) : undefined)),
+    adopt: (value) => async () => adopt(value),
+  };
 }
 
 /** --earth with the options that give or replace its fields. The earth has passed `checkEarth`. */
 export function earthOption(description = "the earth model"): Group<Earth> {
-  return group({ earth: inputFile(earthFile(), description, { optional: true }), withFields: fieldOptions() }, async ({ earth, withFields }) => {
-    const whole = await withFields(earth);
+  return group({ earth: inputFile(earthFile(), description, { optional: true }), fields: fieldOptions() }, async ({ earth, fields }) => {
+    const whole = await fields.applyTo(earth);
     checkEarth(whole);
     return whole;
   });

@@ -21,7 +21,7 @@ function refuseUnnamed(points: Table, meaning: string): never {
   throw new DataError(`${points.name}: it has ${points.columns.length} columns and no header row. Add a first line such as ${meaning}.`);
 }
 
-function sourcesIn(sources: Table): Source[] {
+export function sourcesIn(sources: Table): Source[] {
   // A third column could be y as well as the angle.
   if (findColumn(sources, [], 3)) refuseUnnamed(sources, "x,z,angle");
   const angles = numberColumn(sources, "angle", { unit: "deg", optional: true, gaps: true });
@@ -30,7 +30,7 @@ function sourcesIn(sources: Table): Source[] {
   );
 }
 
-function receiversIn(receivers: Table): Point[] {
+export function receiversIn(receivers: Table): Point[] {
   if (findColumn(receivers, [], 3)) refuseUnnamed(receivers, "x,y,z");
   return pointsIn(receivers, { x: ["receiver_x", "gx", "rx"], z: ["receiver_z", "gz", "rz", "receiver_depth"] });
 }

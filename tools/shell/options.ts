@@ -90,16 +90,19 @@ export function parseNumbers(text: string, flag: string, range: Range = {}): num
   });
 }
 
-/** A list of numbers. A `placeholder` such as "LO,HI" also fixes how many. */
+/** A list of numbers. A `placeholder` such as "LO,HI" or "DX[,DZ]" also fixes how many. */
 export function numbers<const Settings extends Presence<readonly number[]> & Range & { placeholder?: string } = object>(
   description: string,
   settings?: Settings,
 ): Flag<Given<readonly number[], Settings>> {
   const placeholder = settings?.placeholder ?? "LIST";
   const count = placeholder.includes(",") && !placeholder.includes("...") ? placeholder.split(",").length : undefined;
+  const least = placeholder.split("[")[0].split(",").length;
   const parse = (text: string, flag: string): readonly number[] => {
     const values = parseNumbers(text, flag, settings);
-    if (count && values.length !== count) throw new UsageError(`${flag} takes ${count} numbers, ${placeholder}, not "${text}".`);
+    if (count && (values.length > count || values.length < least)) {
+      throw new UsageError(`${flag} takes ${least < count ? `${least} to ` : ""}${count} numbers, ${placeholder}, not "${text}".`);
+    }
     return values;
   };
   return parsed(description, placeholder, parse, settings);

@@ -1,0 +1,112 @@
+/** Numbers from earths: values along a line, an inversion's history, and how far one earth is from another. */
+import { AXIS_TOLERANCE, indexOf, valueAt, type Axis } from "../data/axis.js";
+import { describeGrid, sameGrid, type Earth, type Grid } from "../data/earth.js";
+import { DataError } from "../data/errors.js";
+import type { Point } from "../data/survey.js";
+import { tableFrom, type Table } from "../data/table.js";
+import { quantityOf, waterOf } from "./quantities.js";
+
+function neighbours(axis: Axis, position: number): [index: number, weight: number][] | undefined {
+  const exact = axis.count > 1 ? indexOf(axis, position) : position - axis.first;
+  const index = Math.abs(exact - Math.round(exact)) < AXIS_TOLERANCE ? Math.round(exact) : exact;
+  if (!(index >= 0 && index <= axis.count - 1)) return undefined;
+  const lower = Math.floor(index);
+  return index === lower ? [[lower, 1]] : [[lower, lower + 1 - index], [lower + 1, index - lower]];
+}
+
+/** Bilinear. */
+function valueAtPoint(earth: Earth, values: Float64Array, { x, z }: Point): number {
+  const [across, down] = [neighbours(earth.grid.x, x), neighbours(earth.grid.z, z)];
+  if (!across || !down) throw new DataError(`${earth.name}: x = ${x} m, z = ${z} m is outside its ${describeGrid(earth.grid)}.`);
+  return across.reduce((sum, [ix, wx]) => down.reduce((inner, [iz, wz]) => inner + wx * wz * values[ix * earth.grid.z.count + iz], sum), 0);
+}
+
+export function profileOf(earth: Earth, quantities: readonly string[], points: readonly Point[]): Table {
+  const columns = quantities.map((quantity) => {
+    const values = quantityOf(earth, quantity);
+    return [quantity, points.map((point) => Math.fround(valueAtPoint(earth, values, point)))];
+  });
+  return tableFrom({ x: points.map(({ x }) => x), z: points.map(({ z }) => z), ...Object.fromEntries(columns) });
+}
+
+/** One row for the start and for each iteration. `misfit_left` is the misfit as a share of the start's. */
+export function historyOf(earth: Earth): Table {
+  const misfit = earth.attachments?.["history/misfit"]?.values;
+  if (!misfit) throw new DataError(`${earth.name}: it has no history, so no inversion wrote it.`);
+  const others = Object.entries(earth.attachments ?? {})
+    .filter(([path, series]) => path.startsWith("history/") && series?.values.length === misfit.length)
+    .map(([path, series]) => [path.slice("history/".length), series?.values]);
+  const [iteration, left] = [Array.from(misfit, (_, i) => i), Array.from(misfit, (value) => value / misfit[0])];
+  return tableFrom({ iteration, misfit, misfit_left: left, ...Object.fromEntries(others) });
+}
+
+interface Comparison {
+  readonly truth: Earth;
+  readonly start?: Earth;
+  readonly region: Uint8Array;
+  /** Where the peak is read; by default, where the truth is farthest from the start. */
+  readonly at?: Point;
+}
+
+/** The RMS and the largest difference, and the node of the largest. Equal infinities do not differ. */
+function difference(a: Float64Array, b: Float64Array, region: Uint8Array): { rms: number; largest: number; node: number } {
+  let [sum, count, largest, node] = [0, 0, 0, -1];
+  for (let i = 0; i < a.length; i++) {
+    if (!region[i]) continue;
+    const size = a[i] === b[i] ? 0 : Math.abs(a[i] - b[i]);
+    if (size > largest) [largest, node] = [size, i];
+    sum += size * size;
+    count++;
+  }
+  return { rms: Math.sqrt(sum / count), largest, node };
+}
+
+const pointOf = ({ x, z }: Grid, node: number): Point => ({ x: valueAt(x, Math.floor(node / z.count)), z: valueAt(z, node % z.count) });
+const ratio = (part: number, whole: number): number => (whole === 0 ? NaN : part / whole);
+
+/** Quantities in one unit, between which an anomaly can leak. */
+const familyOf = (quantity: string): string => quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn)$/, "");
+
+/** One row of scores for each quantity. Those that need a start or a point are NaN without one. */
+export function compareEarths(earth: Earth, quantities: readonly string[], { truth, start, region, at }: Comparison): Table {
+  for (const other of [truth, start ?? truth]) {
+    if (sameGrid(other.grid, earth.grid)) continue;
+    const advice = "Bring one to the other's grid with seisq earth --like.";
+    throw new DataError(`${other.name}: it has ${describeGrid(other.grid)}, but ${earth.name} has ${describeGrid(earth.grid)}. ${advice}`);
+  }
+  const water = waterOf(truth);
+  const measured = quantities.map((quantity) => {
+    const nodes = /^((1\/)?[vq]s|as0)$/.test(quantity) ? region.map((inside, node) => (water[node] ? 0 : inside)) : region;
+    const [values, trueValues] = [quantityOf(earth, quantity), quantityOf(truth, quantity)];
+    const startValues = start ? quantityOf(start, quantity) : values.map(() => NaN);
+    const size = difference(trueValues, trueValues.map(() => 0), nodes).rms;
+    const anomaly = difference(trueValues, startValues, nodes);
+    // Rounding to float32 leaves a parameter that was held not quite equal.
+    return { quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous: anomaly.largest > 1e-5 * size };
+  });
+
+  const rows = measured.map(({ quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous }) => {
+    const error = difference(values, trueValues, nodes);
+    const change = start ? difference(values, startValues, nodes).largest : NaN;
+    const point = at ?? (anomalous ? pointOf(earth.grid, anomaly.node) : undefined);
+    const [value, trueValue, startValue] = [values, trueValues, startValues].map((field) => (point ? valueAtPoint(earth, field, point) : NaN));
+    const related = measured.filter((other) => other.anomalous && familyOf(other.quantity) === familyOf(quantity));
+    return {
+      rms_error: error.rms,
+      relative_error: ratio(error.rms, size),
+      largest_error: error.largest,
+      start_rms_error: anomaly.rms,
+      error_left: anomalous ? error.rms / anomaly.rms : NaN,
+      largest_change: change,
+      leak: anomalous ? NaN : ratio(change, Math.max(0, ...related.map((other) => other.anomaly.largest))),
+      x: point?.x ?? NaN,
+      z: point?.z ?? NaN,
+      value,
+      true_value: trueValue,
+      start_value: startValue,
+      peak: ratio(value, trueValue),
+    };
+  });
+  const column = (key: string): [string, number[]] => [key, rows.map((row) => Number(row[key as keyof typeof row].toPrecision(key.length > 1 ? 6 : 12)))];
+  return tableFrom({ field: quantities, ...Object.fromEntries(Object.keys(rows[0]).map(column)) });
+}
