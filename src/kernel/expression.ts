@@ -120,6 +120,10 @@ export class Value {
   reinterpret(): Value {
     return new Value(OTHER_KIND[this.type], { op: "reinterpret", operand: this });
   }
+  /** A vector with this scalar in every lane. */
+  splat(): Value {
+    return coerce(this, isReal(this.type) ? "floats" : "ints");
+  }
   lane(lane: number): Value {
     return new Value(isReal(this.type) ? "float" : "int", { op: "lane", operand: this, lane });
   }

@@ -1,0 +1,68 @@
+/** Modelling a survey: one job for each shot. */
+import type { Earth } from "../data/earth.js";
+import type { Executor, Task } from "../data/executor.js";
+import type { Headers } from "../data/headers.js";
+import type { Reporter } from "../data/reporter.js";
+import type { Component, Shot, Wavelet } from "../data/survey.js";
+import type { TraceBatch } from "../data/traces.js";
+import { counted, rounded } from "../data/words.js";
+import type { WavePlan } from "./plan.js";
+import type { Snapshot } from "./snapshots.js";
+import { createSolver } from "./solver.js";
+
+export interface Modelling {
+  readonly plan: WavePlan;
+  readonly earth: Earth;
+  readonly wavelet: Wavelet;
+}
+
+interface ShotJob {
+  readonly shot: Shot;
+  readonly snapshotTimes: readonly number[];
+}
+
+export const modelShot: Task<Modelling, ShotJob, { traces: Float32Array; snapshots: Snapshot[] }> = {
+  name: "model",
+  prepare({ plan, earth, wavelet }, machine) {
+    const solver = createSolver(plan, earth, machine);
+    return ({ shot, snapshotTimes }) => solver.film(shot, wavelet, snapshotTimes, componentsOf(shot));
+  },
+};
+
+export const componentsOf = (shot: Shot): Component[] => [...new Set(shot.receivers.map(({ component }) => component))];
+
+/** The shots to model. Headers are made as they are needed, since those of a large survey would fill the memory. */
+export interface Survey {
+  readonly shots: readonly Shot[];
+  headersOf(index: number): Headers;
+}
+
+export interface Filming {
+  /** Counted from 0. */
+  readonly shot: number;
+  readonly times: readonly number[];
+  /** Gets an earth with a field such as `vz_0.12s` for each time and component, once every shot has been modelled. */
+  save(snapshots: Earth): Promise<void>;
+}
+
+/** One batch for each shot, in order. */
+export async function* modelSurvey(modelling: Modelling, survey: Survey, executor: Executor, reporter: Reporter, filming?: Filming): AsyncGenerator<TraceBatch> {
+  const { shots } = survey;
+  const jobs = shots.map((shot, index) => ({ shot, snapshotTimes: index === filming?.shot ? filming.times : [] }));
+  const progress = reporter.progress("modelling", shots.length);
+  const onProgress = (done: number): void => progress.update(done, `${counted(Math.floor(done))} of ${counted(shots.length)} shots`);
+  const fields: Record<string, Float32Array> = {};
+  let index = 0;
+  try {
+    for await (const { traces, snapshots } of executor.map(modelShot, modelling, jobs, onProgress)) {
+      for (const { component, time, values } of snapshots) fields[`${component}_${rounded(time)}s`] = values;
+      if (traces.every((value) => value === 0)) {
+        reporter.warn("a shot is silent. Is the record too short for the waves to arrive, or the source or the hydrophones exactly on a free surface?");
+      }
+      yield { count: shots[index].receivers.length, samples: traces, headers: survey.headersOf(index++) };
+    }
+  } finally {
+    progress.finish();
+  }
+  await filming?.save({ kind: "earth", name: "snapshots", grid: modelling.plan.grid, fields });
+}

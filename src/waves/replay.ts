@@ -1,0 +1,71 @@
+/**
+ * A gradient needs the forward field in reverse order. If its frames do not fit in memory, the run is cut into
+ * segments that do, and each is recomputed from a checkpoint; with too few checkpoints for that, they are placed by
+ * Griewank's binomial rule. Replays are bit-exact, so the gradient does not depend on the memory.
+ */
+
+export interface ReplayPlan {
+  readonly framesPerSegment: number;
+  readonly segments: number;
+  readonly checkpoints: number;
+}
+
+/** Sizes are in words. `room` is for frames and checkpoints together, and `frameRoom` for frames alone. */
+export function planReplay(frames: number, frameWords: number, stateWords: number, room: number, frameRoom: number): ReplayPlan | undefined {
+  if (frames * frameWords <= Math.min(room, frameRoom)) return { framesPerSegment: frames, segments: 1, checkpoints: 0 };
+  // One more state is the adjoint's, set aside during each replay.
+  const withSegmentsOf = (framesPerSegment: number): ReplayPlan => ({
+    framesPerSegment,
+    segments: Math.ceil(frames / framesPerSegment),
+    checkpoints: Math.floor((room - framesPerSegment * frameWords) / stateWords) - 1,
+  });
+  const longest = Math.floor(Math.min(room, frameRoom) / frameWords);
+  // Short segments keep the frames in the cache and the memory small, so take the plan that needs least.
+  const thriftiest = Math.min(longest, Math.ceil(Math.sqrt((frames * stateWords) / frameWords)));
+  for (let length = thriftiest; length >= 1; length--) {
+    const plan = withSegmentsOf(length);
+    if (plan.checkpoints >= plan.segments - 2) return plan;
+  }
+  const plan = withSegmentsOf(Math.max(1, Math.min(thriftiest, Math.floor(longest / 4))));
+  return plan.checkpoints >= FEWEST_CHECKPOINTS && longest >= 1 ? plan : undefined;
+}
+
+/** With fewer, the replays would take tens of times as long as the run. */
+const FEWEST_CHECKPOINTS = 3;
+
+/** A `room` with which `planReplay` always succeeds. */
+export const leastRoom = (frameWords: number, stateWords: number): number => frameWords + (4 / 3) * (FEWEST_CHECKPOINTS + 1) * stateWords;
+
+export type ReplayAction =
+  /** Puts the forward field back as a checkpoint holds it; number −1 is rest. */
+  | { readonly op: "restore" | "save"; readonly checkpoint: number }
+  | { readonly op: "advance"; readonly from: number; readonly to: number }
+  /** Steps forward through the segment, keeping its frames, and then takes the adjoint back through it. */
+  | { readonly op: "reverse"; readonly segment: number };
+
+/** The segments that can be reversed with this many states held, if none is run more than `repeats` times over. */
+function capacity(states: number, repeats: number): number {
+  let count = 1;
+  for (let i = 1; i <= repeats; i++) count = (count * (states + i)) / i;
+  return count;
+}
+
+export function replayActions({ segments, checkpoints }: ReplayPlan): ReplayAction[] {
+  const actions: ReplayAction[] = [];
+  /** The field is at the start of `from`, which checkpoint `held` also has. */
+  function reverse(from: number, to: number, held: number): void {
+    const free = checkpoints - held - 1;
+    for (; to - from > 1; actions.push({ op: "restore", checkpoint: held })) {
+      let repeats = 1;
+      while (capacity(free + 1, repeats) < to - from) repeats++;
+      const split = from + Math.max(1, to - from - (free > 0 ? capacity(free, repeats) : 1));
+      actions.push({ op: "advance", from, to: split });
+      if (to - split > 1) actions.push({ op: "save", checkpoint: held + 1 });
+      reverse(split, to, held + 1);
+      to = split;
+    }
+    actions.push({ op: "reverse", segment: from });
+  }
+  reverse(0, segments, -1);
+  return actions;
+}

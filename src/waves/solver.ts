@@ -1,0 +1,108 @@
+/** Shots through one earth: their traces, and the gradient of any misfit of those traces. */
+import type { Earth } from "../data/earth.js";
+import { DataError } from "../data/errors.js";
+import type { Machine } from "../data/executor.js";
+import type { Component, Shot, Wavelet } from "../data/survey.js";
+import { counted, sized } from "../data/words.js";
+import { MOST_HEAP_WORDS } from "../kernel/heap.js";
+import { correlateShot } from "./adjoint.js";
+import { EQUATIONS } from "./equations.js";
+import { ForwardRun } from "./forward.js";
+import { differenceScale, mediumOf } from "./medium.js";
+import type { WavePlan } from "./plan.js";
+import { checkShot } from "./points.js";
+import { stageOf } from "./propagator.js";
+import { gradientsOf, jacobianOf, sumAtNodes, wantedFor, type Jacobian, type Parameter } from "./sensitivity.js";
+import { runWithSnapshots, type Snapshot } from "./snapshots.js";
+import { BlowUpError } from "./stability.js";
+import { matrixWeights, sourceSeries } from "./time-transform.js";
+
+export type { Parameter };
+
+export interface Solver {
+  /** One trace for each receiver, on the plan's time axis. */
+  model(shot: Shot, wavelet: Wavelet): Float32Array;
+  /** The same, with pictures of the wavefield. */
+  film(shot: Shot, wavelet: Wavelet, times: readonly number[], components: readonly Component[]): { traces: Float32Array; snapshots: Snapshot[] };
+  /**
+   * `misfit` is called once, with the modelled traces, and gives the derivative of a misfit by each of their samples.
+   * The illumination is the time integral of the squared strain rate.
+   */
+  gradient<Name extends Parameter>(
+    shot: Shot,
+    wavelet: Wavelet,
+    parameters: readonly Name[],
+    misfit: (modelled: Float32Array) => Float32Array,
+  ): { gradient: Record<Name, Float32Array>; illumination: Float32Array };
+}
+
+/** The planes that a Medium holds outside the heap. */
+const MEDIUM_PLANES = 12;
+
+/** Refuses, before anything is allocated, a run of which one shot of this many traces cannot fit in a worker's `memory`. */
+export function checkMemory(plan: WavePlan, traces: number, memory: number, snapshots = 0): void {
+  const { domain, steps, time, relaxation } = plan;
+  const { stresses } = EQUATIONS[plan.equation];
+  const plane = domain.rows * domain.columns;
+  const inHeap = plane * (4 + stresses.length * (4 + relaxation.solids.length)) + traces * (steps.count + time.count) + matrixWeights(time, plan.band, steps);
+  const bytes = 4 * (inHeap + plane * (MEDIUM_PLANES + snapshots) + traces * time.count);
+  if (bytes <= memory && inHeap <= MOST_HEAP_WORDS) return;
+  const shot = `one shot (${counted(domain.rows)} × ${counted(domain.columns)} cells with the border, ${counted(steps.count)} steps, ${counted(traces)} traces)`;
+  throw new DataError(
+    bytes > memory
+      ? `${shot} needs ${sized(bytes)}, and each worker has ${sized(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`
+      : `${shot} needs ${sized(4 * inHeap)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
+  );
+}
+
+/**
+ * The border repeats the edges of `borderEarth`. An inversion passes its starting earth: a gradient has no terms for
+ * the border, so it is exact only if the border stays as it is.
+ */
+export function createSolver(plan: WavePlan, earth: Earth, machine: Machine, borderEarth: Earth = earth): Solver {
+  checkMemory(plan, 0, machine.memory);
+  const stage = stageOf(plan, mediumOf(plan, earth, borderEarth));
+  const jacobians: Partial<Record<Parameter, Jacobian>> = {};
+  const report = (done: number): void => machine.report(done / plan.steps.count);
+  let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
+
+  function forwardRun(shot: Shot, wavelet: Wavelet): ForwardRun {
+    checkShot(plan, shot, "a shot");
+    checkMemory(plan, shot.receivers.length, machine.memory);
+    // A force acts between the last velocity and this one; an explosion, between the stresses on either side of it.
+    const delay = shot.source.angle === undefined ? 0 : -plan.steps.step / 2;
+    if (lastSource?.wavelet !== wavelet || lastSource.delay !== delay) {
+      lastSource = { wavelet, delay, series: sourceSeries(wavelet, plan.band, { ...plan.steps, first: plan.steps.first + delay }) };
+    }
+    return new ForwardRun(stage, shot, lastSource.series);
+  }
+
+  const film: Solver["film"] = (shot, wavelet, times, components) => {
+    const run = forwardRun(shot, wavelet);
+    run.start(machine);
+    const snapshots = runWithSnapshots(run, times, components, report);
+    return { traces: run.traces(), snapshots };
+  };
+
+  return {
+    film,
+    model: (shot, wavelet) => film(shot, wavelet, [], []).traces,
+    gradient(shot, wavelet, parameters, misfit) {
+      const chosen = parameters.map((parameter) => (jacobians[parameter] ??= jacobianOf(stage, earth, parameter)));
+      const run = forwardRun(shot, wavelet);
+      const planes = MEDIUM_PLANES + chosen.flat().filter(Boolean).length + parameters.length;
+      const heldWords = planes * plan.domain.rows * plan.domain.columns + 3 * shot.receivers.length * plan.time.count;
+      const factor = correlateShot(run, machine, heldWords, wantedFor(stage, chosen), misfit);
+      const { floats } = run.propagator.heap;
+      const gradients = gradientsOf(stage, floats, factor, chosen);
+      if (gradients.some((values) => values.some((value) => !Number.isFinite(value)))) {
+        throw new BlowUpError(`the gradient of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in its traces.`);
+      }
+      const strainRate = (run.scale * differenceScale(plan)) / plan.steps.step;
+      return {
+        gradient: Object.fromEntries(parameters.map((parameter, i) => [parameter, gradients[i]])) as Record<(typeof parameters)[number], Float32Array>,
+        illumination: sumAtNodes(stage, floats, "illumination", strainRate ** 2 * plan.storeEvery * plan.steps.step),
+      };
+    },
+  };
+}

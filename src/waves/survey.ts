@@ -1,0 +1,41 @@
+/** The shots of a modelling run: from tables of points, or from a file's own headers. */
+import { DataError } from "../data/errors.js";
+import { shotHeaders, shotOf } from "../data/geometry.js";
+import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
+import { TRACE_ID, type Component, type Point, type Shot, type Source } from "../data/survey.js";
+import { gathersOf, type Traces } from "../data/traces.js";
+import type { Survey } from "./modelling.js";
+
+/** Every source is recorded by every receiver; traces go by shot, then component, then receiver. */
+export function fixedSpread(sources: readonly Source[], points: readonly Point[], components: readonly Component[]): Survey {
+  const receivers = components.flatMap((component) => points.map(({ x, z }) => ({ x, z, component })));
+  const shots = sources.map((source) => ({ source, receivers }));
+  return { shots, headersOf: (index) => shotHeaders(shots[index], index + 1, index * receivers.length) };
+}
+
+/** The shots that recorded these traces, with the same headers. `components` records others at the same points instead. */
+export async function surveyLike(data: Traces, stated: { component?: Component; angle?: number; components?: readonly Component[] }): Promise<Survey> {
+  const shots: Shot[] = [];
+  const headers: Headers[] = [];
+  let traces = 0;
+  for await (const gather of gathersOf(data, ["fldr"])) {
+    if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
+      throw new DataError(`${data.name}: its traces start at different times, so they cannot be modelled on one axis. Align them with seisq resample.`);
+    }
+    const { components } = stated;
+    const shot = shotOf(gather, data.metadata, data.name, { angle: stated.angle, component: stated.component ?? components?.[0] });
+    const present = new Set(shot.receivers.map(({ component }) => component));
+    if (!components || (components.length === present.size && components.every((component) => present.has(component)))) {
+      shots.push(shot);
+      headers.push({ ...gather.headers, trid: Int32Array.from(shot.receivers, ({ component }) => TRACE_ID[component]) });
+    } else {
+      const points = shot.receivers.filter(({ component }) => component === shot.receivers[0].component);
+      const [changed] = fixedSpread([shot.source], points, components).shots;
+      shots.push(changed);
+      headers.push(shotHeaders(changed, headerColumn(gather, "fldr")[0], traces));
+    }
+    traces += shots[shots.length - 1].receivers.length;
+  }
+  if (shots.length === 0) throw new DataError(`${data.name}: it has no traces, so it gives no geometry.`);
+  return { shots, headersOf: (index) => headers[index] };
+}

@@ -1,0 +1,87 @@
+/** What is done at each cell, for any equation: the two half steps, and the two halves of a gradient. */
+import { constant, type Value } from "../kernel/expression.js";
+import { EQUATIONS, isNormal, stiffnessesOf } from "./equations.js";
+import { DILATATION, memoryName, type Layout } from "./layout.js";
+import type { Cell } from "./stencil.js";
+
+/** Adding and taking away this much clears denormal numbers, which WebAssembly cannot flush and which are slow. */
+const FLOOR = 1e-18;
+
+export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boolean): void {
+  for (const { field, divergence } of EQUATIONS[layout.equation].velocities) {
+    const force = cell.keep(divergence(cell));
+    const velocity = cell.read(field.name).plus(cell.read(`b${field.name}`).times(force));
+    cell.advance(field, clearDenormals ? velocity.plus(FLOOR).minus(FLOOR) : velocity);
+  }
+}
+
+/** A strain rate, and the weighted sum of what the solids remember of it. */
+interface Strain {
+  readonly rate: Value;
+  readonly memory: Value;
+}
+
+/** Gives each stress's strain when first asked, so that few values are alive at once. `advance` also steps the memories. */
+function strainsOf(cell: Cell, layout: Layout, settings: { dilatation: boolean; advance: boolean }): (stress: string) => Strain {
+  const known: Record<string, Strain> = {};
+  function compute(stress: string): Strain {
+    const { field, strainRate } = EQUATIONS[layout.equation].stresses.filter(({ field }) => field.name === stress)[0];
+    const rate = cell.keep(strainRate(cell).plus(settings.dilatation && isNormal(field) ? cell.read(DILATATION) : 0));
+    let memory = constant("floats", 0);
+    for (let solid = 0; solid < layout.solids; solid++) {
+      const past = cell.read(memoryName(stress, solid));
+      memory = cell.keep(memory.plus(solid === 0 ? past : past.times(cell.scalar(`share${solid}`))));
+      if (settings.advance) cell.write(memoryName(stress, solid), past.times(cell.scalar(`decay${solid}`)).plus(rate));
+    }
+    return { rate, memory };
+  }
+  return (stress) => (known[stress] ??= compute(stress));
+}
+
+export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean): void {
+  const strain = strainsOf(cell, layout, { dilatation, advance: true });
+  for (const { field, stiffness } of EQUATIONS[layout.equation].stresses) {
+    const terms = Object.entries(stiffness).map(([other, element]) => ({ ...strain(other), element }));
+    let stress = cell.read(field.name);
+    for (const { rate, memory, element } of terms) {
+      stress = stress.plus(cell.read(`c${element}`).times(rate));
+      if (layout.solids > 0) stress = stress.plus(cell.read(`d${element}`).times(memory));
+    }
+    cell.advance(field, stress);
+  }
+}
+
+/** The planes that a gradient keeps at a cell: the forward strain rates of one moment, and the sums. */
+export interface Images {
+  stored(strain: number): Value;
+  store(strain: number, value: Value): void;
+  /** Adds the products to a sum. */
+  add(sum: string, products: readonly (readonly [Value, Value])[]): void;
+}
+
+export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
+  const squares = EQUATIONS[layout.equation].stresses.map(({ field, strainRate }, i): [Value, Value] => {
+    const rate = cell.keep(strainRate(cell));
+    images.store(i, rate);
+    return [rate, rate.times(isNormal(field) ? 1 : 0.5)];
+  });
+  images.add("illumination", squares);
+}
+
+/** Correlates the stored strain rates with the adjoint's: plain for the stiffnesses `c`, and through M for the losses `i`. */
+export function correlateStrains(cell: Cell, layout: Layout, images: Images, settings: { dilatation: boolean; sum: "c" | "i" }): void {
+  const equation = EQUATIONS[layout.equation];
+  const strain = strainsOf(cell, layout, { dilatation: settings.dilatation, advance: false });
+  const adjoint = (stress: string): Value => {
+    const { rate, memory } = strain(stress);
+    return settings.sum === "c" ? rate : rate.times(cell.scalar("instant")).minus(memory.times(cell.scalar("delayed")));
+  };
+  for (const element of stiffnessesOf(equation)) {
+    const products = equation.stresses.flatMap(({ stiffness }, i) =>
+      Object.keys(stiffness)
+        .filter((other) => stiffness[other] === element)
+        .map((other): [Value, Value] => [images.stored(i), adjoint(other)]),
+    );
+    images.add(settings.sum + element, products);
+  }
+}
