@@ -120,3 +120,7 @@ export interface RuleMark extends Series {
 }
 
 export type Mark = ImageMark | WiggleMark | LineMark | PointMark | BandMark | RuleMark;
+
+/** The same text for axes or scales that are alike in every property. */
+export const likeness = (value: object): string =>
+  JSON.stringify(Object.entries(value).filter(([, property]) => property !== undefined).sort());

@@ -1,6 +1,6 @@
 /** Where each panel, colour bar and legend of a figure goes, in whole pixels. */
 import { UsageError } from "../data/errors.js";
-import type { ColourScale, Figure, Panel } from "./figure.js";
+import { likeness, type ColourScale, type Figure, type Panel } from "./figure.js";
 import { labelsIn, LEGEND_LINE, legendLines } from "./legend.js";
 import { textWidth } from "./markup.js";
 import { isSection, projection, spanOf, type Span } from "./ranges.js";
@@ -34,8 +34,6 @@ export interface Layout {
   readonly width: number;
   readonly height: number;
   readonly rows: readonly { readonly panels: readonly PlacedPanel[]; readonly legends: readonly PlacedLegend[] }[];
-  /** From a panel's left edge to the outer side of its y axis's name. */
-  readonly gutter: number;
   readonly notesTop: number;
 }
 
@@ -47,10 +45,6 @@ const HEADING_ROOM = 26;
 const X_AXIS_ROOM = 48;
 const BETWEEN = 24;
 const SMALLEST_PANEL = 30;
-
-/** The same text for things that are alike in every property. */
-export const likeness = (value: object): string =>
-  JSON.stringify(Object.entries(value).filter(([, property]) => property !== undefined).sort());
 
 const scaleOf = (panel?: Panel): ColourScale | undefined => panel?.marks.find((mark) => mark.kind === "image")?.scale;
 
@@ -158,7 +152,7 @@ export function layOut(figure: Figure): Layout {
       y = top + height + X_AXIS_ROOM + LEGEND_LINE * Math.max(...lines) + 8;
       return { panels, legends };
     });
-    return { width, height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8, rows: placed, gutter, notesTop: y - 4 };
+    return { width, height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8, rows: placed, notesTop: y - 4 };
   };
   const stretch = figure.height === undefined ? 1 : (figure.height - place(0).height) / heights.reduce((sum, height) => sum + height, 0);
   if ([...widths, ...heights.map((height) => height * stretch)].some((length) => length < SMALLEST_PANEL)) {

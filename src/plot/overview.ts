@@ -52,7 +52,7 @@ export function coarsened(samples: Float32Array, factor: number): Float32Array {
   return rows;
 }
 
-function balanced(samples: Float32Array): Float32Array {
+export function balanced(samples: Float32Array): Float32Array {
   const energy = samples.reduce((sum, sample) => sum + (Number.isFinite(sample) ? sample * sample : 0), 0);
   const level = Math.sqrt(energy / samples.length);
   return level > 0 ? samples.map((sample) => sample / level) : samples;

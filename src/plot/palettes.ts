@@ -25,7 +25,9 @@ const RAMPS: Record<PaletteName, (share: number) => string> = {
 
 /** Red, green and blue for each shade, then for BLANK. */
 export function paletteBytes(name: PaletteName): Uint8Array {
-  const bytes = new Uint8Array(3 * (BLANK + 1)).fill(255);
+  const bytes = new Uint8Array(3 * (BLANK + 1));
+  // Blue-grey, which no palette has: white or grey would pass for zero.
+  bytes.set([0xc9, 0xd9, 0xe3], 3 * BLANK);
   for (let shade = 0; shade < BLANK; shade++) {
     const colour = RAMPS[name](shade / (BLANK - 1));
     const hex = colour.startsWith("#");

@@ -1,6 +1,5 @@
 /** The paletted PNG that carries an image inside an SVG or an HTML page. */
 import { base64, deflated } from "./markup.js";
-import { BLANK } from "./palettes.js";
 
 const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, value) => {
   for (let bit = 0; bit < 8; bit++) value = value & 1 ? 0xedb88320 ^ (value >>> 1) : value >>> 1;
@@ -29,7 +28,6 @@ export async function pngUrl(shades: Uint8Array, width: number, palette: Uint8Ar
     Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10),
     chunk("IHDR", [...word(width), ...word(height), 8, 3, 0, 0, 0]),
     chunk("PLTE", palette),
-    chunk("tRNS", new Uint8Array(BLANK + 1).fill(255, 0, BLANK)),
     chunk("IDAT", await deflated(rows)),
     chunk("IEND", []),
   ];

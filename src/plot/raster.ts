@@ -53,7 +53,8 @@ function tapsFor(at: Float64Array, edges: readonly number[], pixels: number): (T
 
 /** NaN where most of the weight is on missing samples, so that a hole neither grows nor closes. */
 function blend(values: ArrayLike<number>, start: number, stride: number, weights: readonly number[]): number {
-  let [sum, total] = [0, 0];
+  let sum = 0;
+  let total = 0;
   for (let i = 0; i < weights.length; i++) {
     const value = values[start + i * stride];
     if (Number.isNaN(value) || weights[i] === 0) continue;
@@ -78,13 +79,17 @@ export function rasterised(values: ArrayLike<number>, x: RasterAxis, y: RasterAx
   const from = Math.min(...seen.map((taps) => taps.first));
   const count = Math.max(0, ...seen.map((taps) => taps.first + taps.weights.length - from));
   const picture = new Float64Array(x.pixels * y.pixels).fill(NaN);
-  const line = new Float64Array(count);
-  down.forEach((vertical, row) => {
-    if (!vertical) return;
-    for (let i = 0; i < count; i++) line[i] = blend(values, (from + i) * y.places.length + vertical.first, 1, vertical.weights);
-    for (let column = 0; column < x.pixels; column++) {
-      const taps = across[column];
-      if (taps) picture[row * x.pixels + column] = blend(line, taps.first - from, 1, taps.weights);
+  // Down each column first, then across: both passes then walk through memory in order.
+  const columns = new Float64Array(count * y.pixels).fill(NaN);
+  for (let i = 0; i < count; i++) {
+    for (let row = 0; row < y.pixels; row++) {
+      const taps = down[row];
+      if (taps) columns[i * y.pixels + row] = blend(values, (from + i) * y.places.length + taps.first, 1, taps.weights);
+    }
+  }
+  across.forEach((taps, column) => {
+    for (let row = 0; taps && row < y.pixels; row++) {
+      picture[row * x.pixels + column] = blend(columns, (taps.first - from) * y.pixels + row, y.pixels, taps.weights);
     }
   });
   return picture;

@@ -1,7 +1,7 @@
 /** Draws a figure as one SVG document, with its images inside it. */
 import { amplitudeAt, colourRange, levelsOf, paletteOf, type ColourRange } from "./colour-range.js";
-import type { ColourScale, Figure, Mark } from "./figure.js";
-import { BAR_ROOM, layOut, likeness, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";
+import { likeness, type ColourScale, type Figure, type Mark } from "./figure.js";
+import { BAR_ROOM, layOut, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";
 import { coloursIn, drawLegend } from "./legend.js";
 import { drawCurve, drawImage, drawPoints, drawWiggles, imageElement, type Area } from "./marks.js";
 import { element, fitted, FONT_SIZE, svgText, textWidth } from "./markup.js";
@@ -9,7 +9,7 @@ import { point } from "./outline.js";
 import { BLANK, paletteBytes } from "./palettes.js";
 import { pngUrl } from "./png.js";
 import { isSection, projection } from "./ranges.js";
-import { evenTicks, unevenTicks } from "./ticks.js";
+import { barTicks, type Tick } from "./ticks.js";
 
 const INK = "#24292f";
 const RULED = { fill: "none", stroke: "#57606a" };
@@ -17,13 +17,12 @@ const CENTRED = { "text-anchor": "middle" };
 
 /** What panels have in common. */
 interface Sheet {
-  readonly gutter: number;
   readonly density: number;
   readonly rangeOf: (scale: ColourScale) => ColourRange;
   readonly wiggleAmplitude: number;
 }
 
-function sheetFor(figure: Figure, gutter: number, density: number): Sheet {
+function sheetFor(figure: Figure, density: number): Sheet {
   const marks = figure.rows.flat().flatMap((panel) => panel.marks);
   const images = marks.filter((mark) => mark.kind === "image");
   const ranges = new Map<string, ColourRange>();
@@ -35,33 +34,30 @@ function sheetFor(figure: Figure, gutter: number, density: number): Sheet {
     return range;
   };
   const wiggles = marks.flatMap((mark) => (mark.kind === "wiggles" && mark.amplitude === undefined ? [mark.values] : []));
-  return { gutter, density, rangeOf, wiggleAmplitude: amplitudeAt(wiggles, 99.5) };
+  return { density, rangeOf, wiggleAmplitude: amplitudeAt(wiggles, 99.5) };
 }
+
+const widest = (ticks: readonly Tick[]): number => Math.max(0, ...ticks.map((tick) => textWidth(tick.text)));
 
 const upright = (text: string, x: number, height: number): string =>
   svgText(fitted(text, height + 60), 0, 0, { ...CENTRED, transform: `translate(${point(x, height / 2)}) rotate(-90)` });
 
-async function drawBar(scale: ColourScale, { low, high }: ColourRange, left: number, height: number): Promise<string> {
+async function drawBar(scale: ColourScale, range: ColourRange, left: number, height: number): Promise<string> {
   const thickness = 14;
-  // Values grow upward on the bar, so reciprocals grow downward.
-  const y = (value: number): number => height * (scale.reciprocal ? (1 / value - low) / (high - low) : (high - value) / (high - low));
-  const { ticks, caption } = scale.reciprocal
-    ? unevenTicks(scale, 1 / high, 1 / low, y, 20)
-    : evenTicks(scale, low, high, Math.min(6, Math.max(3, height / 50)));
+  const { ticks, caption, toPixel: y } = barTicks(scale, range, height);
   const shades = Uint8Array.from({ length: BLANK }, (_, row) => (scale.reciprocal ? row : BLANK - 1 - row));
   const box = { x: left, y: 0, width: thickness, height };
-  const widest = Math.max(0, ...ticks.map((tick) => textWidth(tick.text)));
   return [
     imageElement(await pngUrl(shades, 1, paletteBytes(paletteOf(scale))), box),
     element("rect", { ...box, ...RULED }),
     element("path", { d: ticks.map((tick) => `M${point(left + thickness, y(tick.value))}h3`).join(""), ...RULED }),
     ...ticks.map((tick) => svgText(tick.text, left + thickness + 6, y(tick.value) + 4.5)),
-    upright(caption, left + Math.min(BAR_ROOM - 4, thickness + widest + 23), height),
+    upright(caption, left + Math.min(BAR_ROOM - 4, thickness + widest(ticks) + 23), height),
   ].join("");
 }
 
 /** The grid, which goes under the marks, and the frame with its labels, which goes over them. */
-function drawAxes(placed: PlacedPanel, area: Area, gutter: number): { grid: string; frame: string } {
+function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: string } {
   const { panel, width, height } = placed;
   const [across, down] = [xTicks(placed, width), yTicks(placed, height)];
   // Half a pixel off the whole ones, a thin line is sharp.
@@ -74,7 +70,7 @@ function drawAxes(placed: PlacedPanel, area: Area, gutter: number): { grid: stri
     element("path", { d: strokes("v5", "h-5"), ...RULED }),
     ...across.ticks.map((tick) => svgText(tick.text, area.x(tick.value), height + 19, CENTRED)),
     svgText(fitted(across.caption, width + 20), width / 2, height + 39, CENTRED),
-    ...(placed.labelsY ? [...yLabels, upright(down.caption, 12 - gutter, height)] : []),
+    ...(placed.labelsY ? [...yLabels, upright(down.caption, -19 - widest(down.ticks), height)] : []),
     panel.title ? svgText(fitted(panel.title, width + 16, 15), width / 2, -10, { ...CENTRED, "font-size": 15 }) : "",
   ];
   const grid = panel.marks.some(isSection) ? "" : element("path", { d: strokes("V0", `H${width}`), stroke: "#e6e9ed" });
@@ -98,13 +94,11 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
     else if (mark.kind === "points") points.push(drawPoints(mark, area, colour));
     else clipped.push(drawCurve(mark, area, colour));
   }
-  const { grid, frame } = drawAxes(placed, area, sheet.gutter);
-  // Grey shows through where an image has no value, which white would pass off as zero.
-  const ground = panel.marks.some((mark) => mark.kind === "image") ? element("rect", { width, height, fill: "#d5dde3" }) : grid;
+  const { grid, frame } = drawAxes(placed, area);
   return element(
     "g",
     { transform: `translate(${placed.left} ${placed.top})` },
-    ground,
+    grid,
     // An inner svg clips without an id, so that several figures can stand in one page.
     element("svg", { width, height }, clipped.join("")),
     frame,
@@ -115,8 +109,8 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
 
 /** `zoom` enlarges everything, and gives images the pixels for it. */
 export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
-  const { width, height, rows, gutter, notesTop } = layOut(figure);
-  const sheet = sheetFor(figure, gutter, zoom);
+  const { width, height, rows, notesTop } = layOut(figure);
+  const sheet = sheetFor(figure, zoom);
   const parts = [element("rect", { width, height, fill: "white" })];
   if (figure.title) parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));
   for (const { panels, legends } of rows) {

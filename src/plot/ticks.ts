@@ -1,6 +1,7 @@
 /** Where an axis has its ticks, and what they say. */
 import { scaleLinear } from "d3-scale";
-import type { PanelAxis, Quantity } from "./figure.js";
+import type { ColourRange } from "./colour-range.js";
+import type { ColourScale, PanelAxis, Quantity } from "./figure.js";
 
 export interface Tick {
   readonly value: number;
@@ -67,5 +68,15 @@ export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: 
   if (ticks.length < 4) offer(times([2, 5]));
   if (ticks.length < 5 && (high < 10 * low || high === Infinity)) offer(times([3, 4, 8, 6, 1.5, 2.5]));
   if (ticks.length < 3 && high < Infinity) offer(scaleLinear([low, high], [0, 1]).ticks(8));
-  return { ticks, caption: captionOf(axis) };
+  // Decades are written all one way.
+  const powers = ticks.some(({ value }) => value < 1e-3 || (value > 1e5 && value < Infinity)) && ticks.every(({ text }) => /^[0.]*10*$|^10\D/.test(text));
+  const asPower = ({ value }: Tick): Tick => ({ value, text: value === 1 ? "1" : powerOfTen(Math.round(Math.log10(value))) });
+  return { ticks: powers ? ticks.map(asPower) : ticks, caption: captionOf(axis) };
+}
+
+/** For an upright colour bar. Values grow upward on it, so reciprocals grow downward. */
+export function barTicks(scale: ColourScale, { low, high }: ColourRange, height: number): Ticks & { toPixel: (value: number) => number } {
+  const toPixel = (value: number): number => (height * (scale.reciprocal ? 1 / value - low : high - value)) / (high - low);
+  const count = Math.min(6, Math.max(3, height / 50));
+  return { ...(scale.reciprocal ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20) : evenTicks(scale, low, high, count)), toPixel };
 }

@@ -1,0 +1,131 @@
+/** A stream of traces as the gathers of a viewer's page, within a budget of samples. */
+import { componentOf } from "../../data/geometry.js";
+import { existingKey } from "../../data/header-keys.js";
+import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } from "../../data/headers.js";
+import { selectTraces, type TraceBatch, type Traces } from "../../data/traces.js";
+import { counted } from "../../data/words.js";
+import { describeColumns, startOverview, type Overview } from "../overview.js";
+import { downwardAxis, traceScale } from "../quantities.js";
+import type { Frame, HeaderValues } from "./content.js";
+
+const MOST_ROWS = 8192;
+const MOST_GATHERS = 2000;
+/** A trace's headers take about as much of the page as this many samples. */
+const HEADER_COST = 24;
+const TRACES_SNIFFED = 2000;
+const SMALLEST_GATHER = 4;
+
+/** The key by which a file is sorted, as far as its first traces tell: the one with the longest runs that do end. */
+function gatherKey(batches: readonly TraceBatch[]): string | undefined {
+  const candidates = ["fldr", "cdp", "iline", "xline", "axis3"].map((key) => {
+    const values = batches.flatMap((batch) => [...headerColumn(batch, key)]);
+    const runs = values.filter((value, i) => value !== values[i - 1]).length;
+    return { key, runs, fits: runs > 1 && values.length >= SMALLEST_GATHER * runs, constant: runs === 1 && values[0] !== 0 };
+  });
+  return (candidates.filter(({ fits }) => fits).sort((a, b) => a.runs - b.runs)[0] ?? candidates.find(({ constant }) => constant))?.key;
+}
+
+function compactHeaders(headers: Headers): [string, HeaderValues][] {
+  return Object.entries(headers).flatMap(([key, column]): [string, HeaderValues][] => {
+    // JSON has no NaN.
+    const values = isNumeric(column) ? Array.from(column, (value) => (Number.isFinite(value) ? value : String(value))) : column.map((cell) => String(cell ?? ""));
+    const same = values.every((value) => value === values[0]);
+    return key === START_SHIFT || (same && values[0] === 0) ? [] : [[key, same ? values[0] : values]];
+  });
+}
+
+interface Kept {
+  readonly label: string;
+  /** Which gather of the file it is, from 0, and how many traces come before it. */
+  readonly ordinal: number;
+  readonly before: number;
+  readonly overview: Overview;
+}
+
+/** One frame for each component, since pressure and velocity have no scale in common. */
+function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Frame[] {
+  const { count, tracesPerColumn, y } = overview;
+  const named = Array.from(headerColumn(overview, "trid"), (trid) => (tracesPerColumn === 1 ? componentOf(trid) : undefined));
+  const components = [...new Set(named)].filter((component) => component !== undefined);
+  // A dead trace stays among its neighbours.
+  named.forEach((component, i) => (named[i] = component ?? named[i - 1] ?? components[0]));
+  return (components.length > 1 ? components : [undefined]).map((component) => {
+    const columns = named.flatMap((each, i) => (component === undefined || each === component ? [i] : []));
+    const whole = columns.length === count;
+    return {
+      label: component ? `${label}, ${component}` : label,
+      x: { count: columns.length, step: tracesPerColumn, first: (1 + tracesPerColumn) / 2 },
+      y,
+      xAxis: { label: "Trace", whole: true },
+      yAxis: downwardAxis(y),
+      scale,
+      values: whole ? overview.values : selectTraces({ count, samples: overview.values, headers: {} }, columns).samples,
+      headers: [
+        ["trace in file", columns.map((column) => before + column * tracesPerColumn + 1)],
+        ...compactHeaders(whole ? overview.headers : selectHeaders(overview.headers, columns)),
+      ],
+    };
+  });
+}
+
+/** Reads ahead, and gives those batches with a stream that still begins with them. */
+async function lookAhead(input: Traces): Promise<{ first: TraceBatch[]; all: AsyncIterable<TraceBatch> }> {
+  const rest = input.batches[Symbol.asyncIterator]();
+  const first: TraceBatch[] = [];
+  for (let count = 0; count < TRACES_SNIFFED && count * input.time.count < 2 ** 24; ) {
+    const next = await rest.next();
+    if (next.done) break;
+    count += first[first.push(next.value) - 1].count;
+  }
+  async function* all(): AsyncGenerator<TraceBatch> {
+    yield* first;
+    yield* { [Symbol.asyncIterator]: () => rest };
+  }
+  return { first, all: all() };
+}
+
+/** Whenever the budget is passed, every second gather is dropped: whole gathers tell more than blurred ones. */
+export async function gatherFrames(input: Traces, budget: number, typedKey?: string): Promise<{ frames: Frame[]; traceCount: number; cuts: string[] }> {
+  const { first, all } = await lookAhead(input);
+  const key = typedKey === undefined ? gatherKey(first) : typedKey === "none" ? undefined : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
+  const mostRows = Math.max(64, Math.min(MOST_ROWS, Math.floor(budget / 64)));
+  const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
+  const start = (): ReturnType<typeof startOverview> => startOverview(input, { mostRows, mostColumns });
+
+  let kept: Kept[] = [];
+  let [ordinal, stride, traceCount, before, value] = [0, 1, 0, 0, NaN];
+  let open: ReturnType<typeof start> | undefined = start();
+  const cost = (): number => kept.reduce((sum, { overview }) => sum + overview.values.length + HEADER_COST * overview.count, 0);
+  const close = (): void => {
+    if (open) kept.push({ label: key ? `${key} ${value}` : "all traces", ordinal, before, overview: open.finish() });
+    while (open && kept.length > 1 && (kept.length > MOST_GATHERS || cost() > budget)) {
+      stride *= 2;
+      kept = kept.filter((gather) => gather.ordinal % stride === 0);
+    }
+    before = traceCount;
+    open = ++ordinal % stride === 0 ? start() : undefined;
+  };
+  for await (const batch of all) {
+    const column = key ? headerColumn(batch, key) : new Int32Array(batch.count);
+    for (let row = 0; row < batch.count; ) {
+      if (traceCount > 0 && !Object.is(column[row], value)) close();
+      value = column[row];
+      const rows: number[] = [];
+      while (row < batch.count && Object.is(column[row], value)) rows.push(row++);
+      open?.add(rows.length === batch.count ? batch : selectTraces(batch, rows));
+      traceCount += rows.length;
+    }
+  }
+  close();
+
+  const coarsest = (measure: (overview: Overview) => number): Overview =>
+    kept.map(({ overview }) => overview).reduce((most, overview) => (measure(overview) > measure(most) ? overview : most));
+  const { samplesPerRow } = coarsest((overview) => overview.samplesPerRow);
+  const cuts = [
+    stride > 1 ? `one gather in ${counted(stride)} is kept, ${counted(kept.length)} of ${counted(ordinal)}` : undefined,
+    describeColumns(coarsest((overview) => overview.tracesPerColumn)),
+    samplesPerRow > 1 ? `each row is a mean over ${counted(samplesPerRow)} samples` : undefined,
+  ].filter((cut) => cut !== undefined);
+  const scale = traceScale(kept.map(({ overview }) => overview.values));
+  return { frames: kept.flatMap((gather) => framesOf(gather, scale)), traceCount, cuts };
+}

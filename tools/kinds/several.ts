@@ -1,0 +1,18 @@
+import { UsageError } from "../../src/data/errors.js";
+import { group } from "../shell/options.js";
+import type { Input } from "../shell/tool.js";
+
+/** Any number of files, each read by itself. */
+export function several<T>(kind: Input<T>): Input<readonly T[]> {
+  return {
+    noun: kind.noun,
+    many: true,
+    reader: group({ read: kind.reader }, ({ read }) => async (paths) => {
+      if (paths.filter((path) => path === "-").length > 1) throw new UsageError('standard input can be read once, so name "-" once.');
+      const values: T[] = [];
+      for (const each of paths.length > 0 ? paths.map((path) => [path]) : [[]]) values.push(await read(each));
+      return values;
+    }),
+    adopt: async (value) => [await kind.adopt(value)],
+  };
+}
