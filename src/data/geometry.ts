@@ -1,7 +1,7 @@
 /** Trace headers to positions in metres, and back. */
 import { DataError } from "./errors.js";
 import { headerColumn, type Headers } from "./headers.js";
-import { TRACE_ID, type Component, type Shot } from "./survey.js";
+import { TRACE_ID, type Component, type Shot, type Source } from "./survey.js";
 import type { TraceMetadata } from "./traces.js";
 import { rounded } from "./words.js";
 
@@ -76,14 +76,28 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
 /** The component that a `trid` names, if it names one. */
 export const componentOf = (trid: number): Component | undefined => (Object.keys(TRACE_ID) as Component[]).find((name) => TRACE_ID[name] === trid);
 
-/** The shot that recorded a gather. `component` speaks for traces that do not say; without `angle` it is an explosion. */
+/** SEG-Y's source type "other", with the direction in thousandths of a degree: how a modelled shot says that it was a force. */
+const FORCE = { stype: -1, sede: -3 };
+
+/** The headers that say what the source was. */
+export function sourceHeaders({ angle }: Source, count: number): Headers {
+  const words = angle === undefined ? { stype: 0, sedm: 0, sede: 0 } : { ...FORCE, sedm: Math.round(1000 * (angle % 360)) };
+  return Object.fromEntries(Object.entries(words).map(([key, value]) => [key, new Int32Array(count).fill(value)]));
+}
+
+function recordedAngle(gather: Headed): number | undefined {
+  const [stype, sede, sedm] = ["stype", "sede", "sedm"].map((key) => headerColumn(gather, key)[0]);
+  return stype === FORCE.stype && sede === FORCE.sede ? sedm / 1000 : undefined;
+}
+
+/** The shot that recorded a gather. `component` speaks for traces that do not say; `angle` overrules the headers, which mostly mean an explosion. */
 export function shotOf(gather: Headed, metadata: TraceMetadata, name: string, stated: { component?: Component; angle?: number } = {}): Shot {
   const at = positionsOf(gather, metadata);
   const trid = headerColumn(gather, "trid");
   const refuse = (i: number, problem: string): never => {
     throw new DataError(`${name}: shot ${headerColumn(gather, "fldr")[0]}, trace ${i + 1}: ${problem}`);
   };
-  const source = { x: at.sourceX[0], z: at.sourceZ[0], angle: stated.angle };
+  const source = { x: at.sourceX[0], z: at.sourceZ[0], angle: stated.angle ?? recordedAngle(gather) };
   // A dead trace (trid 2) no longer says what it was, so it takes the component of a neighbour.
   let previous = Array.from(trid, componentOf).find((component) => component !== undefined);
   const receivers = Array.from(trid, (id, i) => {
@@ -129,5 +143,6 @@ export function shotHeaders({ source, receivers }: Shot, shotNumber: number, tra
     sx: column(() => source.x * along),
     gx: column((i) => receivers[i].x * along),
     counit: column(() => 1),
+    ...(source.angle === undefined ? {} : sourceHeaders(source, receivers.length)),
   };
 }

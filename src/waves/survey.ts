@@ -1,6 +1,6 @@
 /** The shots of a modelling run: from tables of points, or from a file's own headers. */
 import { DataError } from "../data/errors.js";
-import { shotHeaders, shotOf } from "../data/geometry.js";
+import { shotHeaders, shotOf, sourceHeaders } from "../data/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
 import { TRACE_ID, type Component, type Point, type Shot, type Source } from "../data/survey.js";
 import { gathersOf, type Traces } from "../data/traces.js";
@@ -27,7 +27,8 @@ export async function surveyLike(data: Traces, stated: { component?: Component; 
     const present = new Set(shot.receivers.map(({ component }) => component));
     if (!components || (components.length === present.size && components.every((component) => present.has(component)))) {
       shots.push(shot);
-      headers.push({ ...gather.headers, trid: Int32Array.from(shot.receivers, ({ component }) => TRACE_ID[component]) });
+      const trid = Int32Array.from(shot.receivers, ({ component }) => TRACE_ID[component]);
+      headers.push({ ...gather.headers, trid, ...(stated.angle === undefined ? {} : sourceHeaders(shot.source, gather.count)) });
     } else {
       const points = shot.receivers.filter(({ component }) => component === shot.receivers[0].component);
       const [changed] = fixedSpread([shot.source], points, components).shots;

@@ -5,7 +5,7 @@ const trace = (values) => ({ count: 1, headers: Object.fromEntries(Object.entrie
 
 it("a shot survives its own headers to a tenth of a millimetre", () => {
   const shot = { source: { x: 551.2, z: 498.3125, angle: 30 }, receivers: [{ x: 0, z: -3.5, component: "vz" }, { x: 408.8004, z: 0, component: "p" }] };
-  expect(shotOf({ count: 2, headers: shotHeaders(shot, 1, 0) }, {}, "shots", { angle: 30 })).toEqual(shot);
+  expect(shotOf({ count: 2, headers: shotHeaders(shot, 1, 0) }, {}, "shots")).toEqual(shot);
 });
 
 it("offsets come from scaled coordinates where there are any, and else from the offset word", () => {
