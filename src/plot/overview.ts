@@ -4,6 +4,7 @@ import { DataError } from "../data/errors.js";
 import { headerColumn, joinHeaders, selectHeaders, START_SHIFT, type Headers } from "../data/headers.js";
 import { traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
+import { countedIfUnknown } from "./conventions.js";
 
 export interface OverviewSettings {
   readonly mostColumns: number;
@@ -36,7 +37,7 @@ interface Column {
 }
 
 /** Every `factor`-th sample, as the mean under a tent that reaches its two neighbours. */
-export function coarsened(samples: Float32Array, factor: number): Float32Array {
+function coarsened(samples: Float32Array, factor: number): Float32Array {
   if (factor === 1) return samples;
   const rows = new Float32Array(Math.ceil(samples.length / factor));
   for (let row = 0; row < rows.length; row++) {
@@ -58,12 +59,9 @@ export function balanced(samples: Float32Array): Float32Array {
   return level > 0 ? samples.map((sample) => sample / level) : samples;
 }
 
-/** Without a sample interval, samples are counted. */
-const plottedAxis = (time: Axis): Axis => (time.step > 0 ? time : { count: time.count, step: 1, first: 1, unit: "" });
-
 /** Takes batches one by one. Whenever the columns fill up it joins them in pairs, so the length need not be known. */
 export function startOverview(input: Pick<Traces, "name" | "time">, settings: OverviewSettings): { add(batch: TraceBatch): void; finish(): Overview } {
-  const time = plottedAxis(input.time);
+  const time = countedIfUnknown(input.time);
   const { tmin = -Infinity, tmax = Infinity } = settings;
   const factor = Math.max(1, Math.ceil(Math.min(time.count, Math.floor((tmax - tmin) / time.step) + 1) / settings.mostRows));
   const step = time.step * factor;

@@ -1,12 +1,12 @@
 /** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
-import { axisValues, indexOf, lastValue, sameAxis } from "../../data/axis.js";
-import { EARTH_FIELDS, type Earth, type Grid } from "../../data/earth.js";
+import { axisValues, indexOf, lastValue } from "../../data/axis.js";
+import { EARTH_FIELDS, sameGrid, type Earth, type Grid } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
 import type { Point } from "../../data/survey.js";
 import { rounded } from "../../data/words.js";
 import { extent } from "../colour-range.js";
 import type { ColourScale, Figure, Mark, Panel } from "../figure.js";
-import { downwardAxis } from "../quantities.js";
+import { downwardAxis } from "../conventions.js";
 import { numeral } from "../ticks.js";
 import { changedFields, difference, differenceScale, fieldValues, holds, scaleOf, titleOf, uniformValue } from "./fields.js";
 import { historyPanel, seriesNames, seriesOf } from "./history.js";
@@ -93,7 +93,7 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLo
   const chosen = name === "coverage" && look.fields?.length !== 1 ? {} : { ...look, min: look.min ?? (scale.signed && look.max ? -look.max : undefined) };
   return files.flatMap(({ title, data }) => {
     const values = fieldValues(data, name);
-    if (minus && !(sameAxis(data.grid.x, minus.grid.x) && sameAxis(data.grid.z, minus.grid.z))) {
+    if (minus && !sameGrid(data.grid, minus.grid)) {
       throw new DataError(`${minus.name}: its grid is not that of ${data.name}, so it cannot be subtracted. Resample it with seisq earth.`);
     }
     if (!values) return [];

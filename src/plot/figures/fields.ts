@@ -1,16 +1,14 @@
 /** An earth's fields as pictures show them. A name is a field, "1/" and a Q, or either of those after "start/". */
 import { nodeCount, type Earth } from "../../data/earth.js";
+import { quantityOf, storedField } from "../../earth/quantities.js";
 import { extent } from "../colour-range.js";
 import type { ColourScale } from "../figure.js";
-import { fieldScale, isQ, quantityOf } from "../quantities.js";
+import { fieldScale, isAttenuation, isQ, labelled } from "../conventions.js";
 
 function parts(name: string): { field: string; start: boolean; inverse: boolean } {
   const [, first, inverse, second, field] = /^(start\/)?(1\/)?(start\/)?(.*)$/s.exec(name) ?? [];
   return { field, start: Boolean(first ?? second), inverse: Boolean(inverse) };
 }
-
-export const storedField = (earth: Earth, field: string): Float32Array | undefined =>
-  Object.hasOwn(earth.fields, field) ? earth.fields[field] : undefined;
 
 function startField(earth: Earth, field: string): Float32Array | undefined {
   const values = earth.attachments?.[`start/${field}`]?.values;
@@ -20,27 +18,32 @@ function startField(earth: Earth, field: string): Float32Array | undefined {
 /** The fields that an inversion changed. */
 export const changedFields = (earth: Earth): string[] => Object.keys(earth.fields).filter((field) => startField(earth, field));
 
+/** The model that an inversion began with. */
+export function startOf(earth: Earth): Earth {
+  const start = Object.fromEntries(changedFields(earth).map((field) => [field, startField(earth, field)]));
+  return { ...earth, fields: { ...earth.fields, ...start } };
+}
+
 /** Whether the file holds it, rather than leaving it to the rule for absent fields. */
 export function holds(earth: Earth, name: string): boolean {
   const { field, start } = parts(name);
-  return (start ? startField : storedField)(earth, field) !== undefined;
+  const stored = isAttenuation(field) ? (field === "as0" ? "qs" : "qp") : field;
+  return (start ? startField : storedField)(earth, stored) !== undefined;
 }
 
-/** An absent Q is infinite, and absent anisotropy or shear velocity is 0. A fluid has no Qs, so it is NaN there. */
+/** Undefined for a field that is absent and that has no rule for its absence. A fluid has no Qs, so that is NaN there. */
 export function fieldValues(earth: Earth, name: string): Float32Array | undefined {
   const { field, start, inverse } = parts(name);
-  const absent = isQ(field) ? Infinity : /^(vs|epsilon|delta)(_q)?$/.test(field) ? 0 : undefined;
-  let values = start ? startField(earth, field) : storedField(earth, field);
-  if (!values && !start && absent !== undefined) values = new Float32Array(nodeCount(earth.grid)).fill(absent);
+  if (!holds(earth, name) && (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field)))) return undefined;
+  const values = new Float32Array(quantityOf(start ? startOf(earth) : earth, inverse ? `1/${field}` : field));
   const { vs } = earth.fields;
-  if (field === "qs" && vs) values = values?.map((q, node) => (vs[node] === 0 ? NaN : q));
-  return inverse ? values?.map((value) => (value > 0 ? 1 / value : NaN)) : values;
+  return vs && (field === "qs" || field === "as0") ? values.map((value, node) => (vs[node] === 0 ? NaN : value)) : values;
 }
 
 export function scaleOf(name: string): ColourScale {
   const { field, inverse } = parts(name);
   if (!inverse) return fieldScale(field);
-  const { label, unit } = quantityOf(field);
+  const { label, unit } = labelled(field);
   return { label: `1/${label}`, unit: unit === "m/s" ? "s/m" : unit && `1/(${unit})`, palette: isQ(field) ? "loss" : undefined };
 }
 

@@ -1,7 +1,8 @@
 /** How an inversion went, iteration by iteration. */
 import type { Earth } from "../../data/earth.js";
+import { extent } from "../colour-range.js";
 import type { Mark, Panel } from "../figure.js";
-import { quantityOf } from "../quantities.js";
+import { labelled } from "../conventions.js";
 import type { Titled } from "./look.js";
 
 export const seriesOf = (earth: Earth, name: string): Float64Array | undefined => {
@@ -12,6 +13,14 @@ export const seriesOf = (earth: Earth, name: string): Float64Array | undefined =
 export const seriesNames = (earth: Earth): string[] =>
   Object.keys(earth.attachments ?? {}).flatMap((path) => (/^history\/./.test(path) ? [path.slice("history/".length)] : []));
 
+/** The iterations at which a new stage begins. Each stage measures its own misfit, so values across these do not compare. */
+export function stageStarts(earth: Earth): number[] {
+  const stages = [...(seriesOf(earth, "stage") ?? [])];
+  return stages.flatMap((stage, i) => (i > 0 && stage !== stages[i - 1] ? [i] : []));
+}
+
+const MOST_MARKED = 40;
+
 /** A misfit is shown as a share of its first value, since misfits of different kinds have different units. */
 export function historyPanel(files: readonly Titled<Earth>[], name: string): Panel {
   const runs = files.flatMap(({ title, data }) => {
@@ -19,9 +28,19 @@ export function historyPanel(files: readonly Titled<Earth>[], name: string): Pan
     return values ? [{ label: files.length > 1 ? title : undefined, values }] : [];
   });
   const relative = name === "misfit" && runs.every(({ values }) => values[0] > 0);
-  const curves = runs.map(({ label, values }) => ({ label, x: values.map((_, i) => i), y: relative ? values.map((value) => value / values[0]) : values }));
-  const log = curves.every(({ y }) => y.every((value) => !(value <= 0))) && curves.some(({ y }) => y.some((value) => value < y[0] / 10 || value > 10 * y[0]));
-  const marks = curves.flatMap((curve): Mark[] => [{ kind: "line", ...curve }, ...(curve.x.length <= 40 ? [{ kind: "points", ...curve } as const] : [])]);
-  const label = quantityOf(name).label.replaceAll("_", " ");
-  return { title: label, x: { label: "Iteration", whole: true }, y: { label: relative ? "Share of the start" : label, log }, marks };
+  const curves = runs.map(({ label, values }) => ({
+    label,
+    x: values.map((_, i) => i),
+    y: relative ? values.map((value) => value / values[0]) : values,
+  }));
+  const marks = curves.flatMap((curve): Mark[] => {
+    const line = { kind: "line", ...curve } as const;
+    return curve.x.length > MOST_MARKED ? [line] : [line, { kind: "points", ...curve }];
+  });
+  const stages = files.length === 1 ? stageStarts(files[0].data).map((start) => start - 0.5) : [];
+  if (stages.length > 0) marks.push({ kind: "rules", x: stages, label: "new stage", colour: "#666666" });
+  const [low, high] = extent(curves.map(({ y }) => y));
+  const label = labelled(name).label.replaceAll("_", " ");
+  const y = { label: relative ? "Share of the start" : label, log: low > 0 && high > 10 * low };
+  return { title: label, x: { label: "Iteration", whole: true }, y, marks };
 }

@@ -3,7 +3,7 @@ import { findColumn, numberColumn } from "../../data/columns.js";
 import { DataError } from "../../data/errors.js";
 import { rowCount, type Table, type TableColumn } from "../../data/table.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../figure.js";
-import { quantityOf } from "../quantities.js";
+import { labelled } from "../conventions.js";
 import { numeral } from "../ticks.js";
 import { wrapped, type Look, type Titled } from "./look.js";
 
@@ -101,7 +101,7 @@ function curveMarks({ label, at, ends, values, errors }: Curve, downward: boolea
   return at.length <= MOST_MARKED ? [line, points] : [...(errors ? [band(at, values, errors)] : []), line];
 }
 
-const axisFor = (table: Table, name: string): PanelAxis => quantityOf(name === "top" ? "depth" : name, findColumn(table, name)?.unit);
+const axisFor = (table: Table, name: string): PanelAxis => labelled(name === "top" ? "depth" : name, findColumn(table, name)?.unit);
 
 /** Tables of x and z are sources or receivers. */
 function mapPanel(files: readonly Titled<Table>[]): Panel {
@@ -132,7 +132,7 @@ export function tableFigure(files: readonly Titled<Table>[], look: TableLook): F
       const groups = groupsOf(data, by);
       if (groups.size > MOST_CURVES) throw new DataError(`${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MOST_CURVES}.`);
       return [...groups].flatMap(([group, rows]) => {
-        const label = [files.length > 1 && title, look.together && names.length > 1 && quantityOf(name).label, group].filter(Boolean).join(", ");
+        const label = [files.length > 1 && title, look.together && names.length > 1 && labelled(name).label, group].filter(Boolean).join(", ");
         const [along, across, last, spread] = [at, values, ends, errors].map((column) => column && picked(column, rows));
         return curveMarks({ label: label || undefined, at: along!, values: across!, ends: last, errors: spread }, downward);
       });

@@ -10,7 +10,7 @@ import { interpolateLinearly } from "../../signal/interpolation.js";
 import { amplitudeAt, colourRange, extent } from "../colour-range.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../figure.js";
 import { describeColumns, overviewOf, type Overview } from "../overview.js";
-import { downwardAxis, traceScale } from "../quantities.js";
+import { downwardAxis, traceScale } from "../conventions.js";
 import { restyled, wrapped, type Look, type Titled } from "./look.js";
 
 export interface TraceLook extends Look {

@@ -1,16 +1,15 @@
 /** From files to what a viewer's page holds. */
-import type { Axis } from "../../data/axis.js";
 import type { Dataset } from "../../data/dataset.js";
 import { describeGrid, nodeCount, type Earth } from "../../data/earth.js";
 import { DataError, UsageError } from "../../data/errors.js";
 import type { Reporter } from "../../data/reporter.js";
 import type { Traces } from "../../data/traces.js";
 import { counted, rounded } from "../../data/words.js";
+import { regridEarth, respacedGrid } from "../../earth/regrid.js";
 import { fieldNames } from "../figures/earth.js";
 import { changedFields, fieldValues, scaleOf, titleOf } from "../figures/fields.js";
 import type { Titled } from "../figures/look.js";
-import { coarsened } from "../overview.js";
-import { downwardAxis } from "../quantities.js";
+import { countedIfUnknown, downwardAxis } from "../conventions.js";
 import type { Frame, ViewedFile } from "./content.js";
 import { gatherFrames } from "./gathers.js";
 
@@ -19,29 +18,18 @@ const LARGEST_PAGE = 256 * 2 ** 20;
 
 type Contents = Omit<ViewedFile, "title" | "kind" | "decimation"> & { readonly cuts: readonly string[] };
 
-/** Gives the columns as rows, each with every `factor`-th of its samples; twice over, that thins a grid. */
-function coarsenedAcross(values: Float32Array, columns: number, factor: number): Float32Array {
-  const length = values.length / columns;
-  const turned = new Float32Array(columns * Math.ceil(length / factor));
-  for (let column = 0; column < columns; column++) {
-    coarsened(values.subarray(column * length, (column + 1) * length), factor).forEach((value, row) => (turned[row * columns + column] = value));
-  }
-  return turned;
-}
-
 function earthContents(earth: Earth, budget: number): Contents {
   const changed = changedFields(earth);
   // What an inversion changed comes first, each after its start.
   const names = [...changed.flatMap((name) => [name, `start/${name}`]), ...fieldNames([earth]).filter((name) => !changed.includes(name))];
   const factor = Math.max(1, Math.ceil(Math.sqrt((names.length * nodeCount(earth.grid)) / budget)));
-  const [x, y] = [earth.grid.x, earth.grid.z].map((axis): Axis =>
-    axis.step > 0
-      ? { ...axis, count: Math.ceil(axis.count / factor), step: axis.step * factor }
-      : { count: Math.ceil(axis.count / factor), step: factor, first: 1, unit: "" },
-  );
+  const [across, down] = [earth.grid.x, earth.grid.z].map(countedIfUnknown);
+  const fields = Object.fromEntries(names.map((name) => [name, fieldValues(earth, name)]));
+  const full = { ...earth, grid: { x: across, z: down }, fields };
+  const shown = factor === 1 ? full : regridEarth(full, respacedGrid(full.grid, across.step * factor, down.step * factor));
+  const { x, z: y } = shown.grid;
   const frames = names.map((name): Frame => {
-    const full = fieldValues(earth, name)!;
-    const values = factor === 1 ? full : coarsenedAcross(coarsenedAcross(full, earth.grid.x.count, factor), y.count, factor);
+    const values = shown.fields[name]!;
     return { label: titleOf(name), x, y, xAxis: { label: "x", unit: x.unit ?? "m" }, yAxis: downwardAxis(y, "m"), scale: scaleOf(name), values };
   });
   const about = ["command", "warnings"].flatMap((name) => earth.attributes?.[name] || []).join("\n\n");

@@ -5,7 +5,7 @@ import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } fro
 import { selectTraces, type TraceBatch, type Traces } from "../../data/traces.js";
 import { counted } from "../../data/words.js";
 import { describeColumns, startOverview, type Overview } from "../overview.js";
-import { downwardAxis, traceScale } from "../quantities.js";
+import { downwardAxis, traceScale } from "../conventions.js";
 import type { Frame, HeaderValues } from "./content.js";
 
 const MOST_ROWS = 8192;

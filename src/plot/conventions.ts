@@ -15,6 +15,10 @@ const KNOWN = new Map<string, Quantity>(
     qs: { label: "Qs" },
     epsilon_q: { label: "εQ" },
     delta_q: { label: "δQ" },
+    ap0: { label: "AP0" },
+    as0: { label: "AS0" },
+    aph: { label: "APh" },
+    apn: { label: "APn" },
     coverage: { label: "Coverage" },
     image: { label: "Image" },
     misfit: { label: "Misfit" },
@@ -31,12 +35,16 @@ const KNOWN = new Map<string, Quantity>(
 );
 
 /** A unit that the file states overrules the usual one. */
-export function quantityOf(name: string, unit?: string): Quantity {
+export function labelled(name: string, unit?: string): Quantity {
   const known = KNOWN.get(name) ?? { label: name };
   return unit ? { ...known, unit } : known;
 }
 
 export const isQ = (field: string): boolean => ["q", "qp", "qs"].includes(field);
+export const isAttenuation = (field: string): boolean => ["ap0", "as0", "aph", "apn"].includes(field);
+
+/** Without a step, samples are counted. */
+export const countedIfUnknown = (axis: Axis): Axis => (axis.step > 0 ? axis : { count: axis.count, step: 1, first: 1, unit: "" });
 
 /** The vertical axis of traces, or with `unit` "m" of a grid. The unit "" counts samples. */
 export function downwardAxis(axis: Axis, unit = "s"): PanelAxis {
@@ -46,8 +54,9 @@ export function downwardAxis(axis: Axis, unit = "s"): PanelAxis {
 }
 
 export function fieldScale(field: string): ColourScale {
-  const quantity = quantityOf(field);
+  const quantity = labelled(field);
   if (isQ(field)) return { ...quantity, palette: "loss", reciprocal: true };
+  if (isAttenuation(field)) return { ...quantity, palette: "loss" };
   if (field === "coverage") return { ...quantity, palette: "blues", min: 0, max: 1 };
   if (/^image|^gradient|reflectivity/.test(field)) return { ...quantity, palette: "grey", signed: true, clip: 99.5 };
   return quantity;
