@@ -1,0 +1,81 @@
+/** Finds arrivals as peaks of a trace's envelope. Times and periods are in samples. */
+import { complexFft, fftSize, inverseComplexFft } from "../signal/fft.js";
+import { quantile } from "../signal/statistics.js";
+
+/** The square root of a Ricker's spectrum: it removes noise outside the band, and hardly lengthens an event. */
+export const bandWeight = (cyclesPerPeriod: number): number => cyclesPerPeriod * Math.exp((1 - cyclesPerPeriod ** 2) / 2);
+
+/** The envelope after `bandWeight`, given a spectrum's bins from 0 Hz on and the size of its transform. */
+export function envelopeOfSpectrum(re: ArrayLike<number>, im: ArrayLike<number>, size: number, period: number): Float64Array {
+  const analytic = { re: new Float64Array(size), im: new Float64Array(size) };
+  for (let k = 1; k < Math.min(re.length, size / 2, (6 * size) / period); k++) {
+    const weight = 2 * bandWeight((k * period) / size);
+    analytic.re[k] = weight * re[k];
+    analytic.im[k] = weight * im[k];
+  }
+  const signal = inverseComplexFft(analytic);
+  return signal.re.map((value, i) => Math.sqrt(value * value + signal.im[i] * signal.im[i]));
+}
+
+export function bandEnvelope(trace: Float32Array, period: number): Float64Array {
+  const size = fftSize(trace.length + 4 * period);
+  const padded = { re: new Float64Array(size), im: new Float64Array(size) };
+  const mean = trace.reduce((sum, value) => sum + value, 0) / trace.length;
+  trace.forEach((value, i) => (padded.re[i] = value - mean));
+  const { re, im } = complexFft(padded);
+  return envelopeOfSpectrum(re, im, size, period).subarray(0, trace.length);
+}
+
+export interface Peak {
+  /** Between samples. */
+  readonly place: number;
+  readonly height: number;
+}
+
+/** The maxima above `least` that stand clear of the saddle to any higher one. */
+export function envelopePeaks(envelope: Float64Array, least: number): Peak[] {
+  const peaks: Peak[] = [];
+  for (let i = 1; i + 1 < envelope.length; i++) {
+    const height = envelope[i];
+    if (!(height > least && height > envelope[i - 1] && height >= envelope[i + 1])) continue;
+    const fallsAway = (step: number): boolean => {
+      for (let j = i + step; j >= 0 && j < envelope.length; j += step) {
+        if (envelope[j] < 0.9 * height) return true;
+        if (envelope[j] > height) return false;
+      }
+      return false;
+    };
+    if (!fallsAway(-1) || !fallsAway(1)) continue;
+    peaks.push({ place: i + (envelope[i - 1] - envelope[i + 1]) / (2 * (envelope[i - 1] - 2 * height + envelope[i + 1])), height });
+  }
+  return peaks;
+}
+
+/** The deviation of the noise under an envelope, from its quietest fifth. Muted samples do not count. */
+export function envelopeNoise(envelope: Float64Array, trace: Float32Array): number {
+  const share = 0.2;
+  return quantile(envelope.filter((_, i) => trace[i] !== 0), share) / Math.sqrt(-2 * Math.log(1 - share));
+}
+
+/** A Rayleigh envelope passes this many deviations once in 25,000 tries. */
+export const DETECTION = 4.5;
+
+/** The first peak that is above the noise and not far below the highest. */
+export function firstArrival(trace: Float32Array, envelope: Float64Array): Peak | undefined {
+  const highest = envelope.reduce((most, value) => Math.max(most, value), 0);
+  // A noise-free wavelet that fills its few live samples has no quiet part to measure.
+  const noise = Math.min(envelopeNoise(envelope, trace), trace.includes(0) ? quantile(envelope, 0.5) : Infinity);
+  return envelopePeaks(envelope, Math.max(0.3 * highest, DETECTION * noise))[0];
+}
+
+/** A window that is 1 at `centre` and 0 from `before` and `after` samples away, with cosine ramps over `ramp` of each side. */
+export function windowWeight(index: number, centre: number, before: number, after: number, ramp: number): number {
+  const inside = (1 - (index < centre ? (centre - index) / before : (index - centre) / after)) / ramp;
+  return inside <= 0 ? 0 : inside >= 1 ? 1 : Math.sin((Math.PI / 2) * inside) ** 2;
+}
+
+/** Why a trace cannot be used, if it cannot. */
+export function faultOfTrace(trace: Float32Array): "dead" | "not finite" | undefined {
+  if (!trace.every(Number.isFinite)) return "not finite";
+  return trace.every((value) => value === trace[0]) ? "dead" : undefined;
+}

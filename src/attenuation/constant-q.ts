@@ -1,0 +1,52 @@
+/**
+ * Kjartansson's (1979) constant-Q law. A wave that spends the time τ in a layer, measured at the reference frequency
+ * f₀, is multiplied by H(f) = exp(−2πfτ (f/f₀)^−γ (tan(πγ/2) + i)), where γ = atan(1/Q)/π.
+ */
+
+export const gammaOf = (q: number): number => Math.atan(1 / q) / Math.PI;
+export const qOfGamma = (gamma: number): number => 1 / Math.tan(Math.PI * gamma);
+
+/** H for `duration` seconds, as its modulus and the unit phasor that is left without the plain delay. */
+export interface Passage {
+  readonly decay: Float64Array;
+  readonly cosine: Float64Array;
+  readonly sine: Float64Array;
+}
+
+export function passage(frequencies: Float64Array, gamma: number, duration: number, referenceFrequency: number): Passage {
+  const [decay, cosine, sine] = [0, 1, 2].map(() => new Float64Array(frequencies.length));
+  const loss = Math.tan((Math.PI * gamma) / 2);
+  for (let k = 0; k < frequencies.length; k++) {
+    const turn = 2 * Math.PI * frequencies[k] * duration;
+    const slowness = turn === 0 ? 1 : (frequencies[k] / referenceFrequency) ** -gamma;
+    decay[k] = Math.exp(-turn * slowness * loss);
+    cosine[k] = Math.cos(turn * (1 - slowness));
+    sine[k] = Math.sin(turn * (1 - slowness));
+  }
+  return { decay, cosine, sine };
+}
+
+/**
+ * The s for which the inverse filter's gain (β + s)/(β² + s), at the loss β, peaks at `decibels` (Wang 2006).
+ * A limit of 0 dB gives an s so large that the gain is 1.
+ */
+export function stabiliser(decibels: number): number {
+  const gain = 10 ** (decibels / 20);
+  return 1 / Math.max(4 * gain * (gain - 1), 1e-12);
+}
+
+export interface QFilterSettings {
+  readonly referenceFrequency: number;
+  readonly inverse: boolean;
+  /** In decibels. */
+  readonly gainLimit: number;
+  readonly only?: "phase" | "amplitude";
+}
+
+/** The γ that a wave meets on its way to each sample of one trace. */
+export interface LossProfile {
+  /** Layers that were crossed before the first sample. */
+  readonly before: readonly { readonly gamma: number; readonly duration: number }[];
+  /** The mean from the previous sample to this one; 0 for the first. */
+  readonly gammas: Float64Array;
+}

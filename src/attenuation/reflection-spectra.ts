@@ -1,0 +1,178 @@
+/** Power spectra of windows at given times, summed over blocks of neighbouring traces as a line streams past. */
+import { indexOf, knownStep, lastValue } from "../data/axis.js";
+import { DataError } from "../data/errors.js";
+import type { Headers } from "../data/headers.js";
+import type { Reporter } from "../data/reporter.js";
+import { chunksOf, startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { counted, rounded } from "../data/words.js";
+import { addScaled } from "../optimize/vectors.js";
+import { fftFrequencies, fftSize } from "../signal/fft.js";
+import { dominantPeriod } from "../signal/period.js";
+import { sumOf } from "../signal/statistics.js";
+import { bandEnvelope, DETECTION, envelopeNoise, envelopePeaks, faultOfTrace } from "./arrivals.js";
+import { windowedPower, type Window } from "./spectral-loss.js";
+
+/** Sums over the traces that have both of one interval's windows. */
+export interface PairSums {
+  readonly upper: Float64Array;
+  readonly lower: Float64Array;
+  count: number;
+  /** In seconds: the time between the windows, and their lengths. */
+  separation: number;
+  length: number;
+}
+
+export interface Block {
+  traces: number;
+  readonly pairs: readonly PairSums[];
+}
+
+export interface LineSpectra {
+  readonly frequencies: Float64Array;
+  /** In seconds. */
+  readonly period: number;
+  /** Whether each window was fitted round one isolated reflection. */
+  readonly isolated: boolean;
+  readonly blocks: readonly Block[];
+  /** Kept only if the blocks have a fixed size. */
+  readonly headers: readonly { count: number; headers: Headers }[];
+}
+
+export function mergeBlocks(blocks: readonly Block[]): Block {
+  const pairs = blocks[0].pairs.map(({ upper }, k): PairSums => {
+    const sums = { upper: new Float64Array(upper.length), lower: new Float64Array(upper.length), count: 0, separation: 0, length: 0 };
+    for (const block of blocks) {
+      for (const side of ["upper", "lower"] as const) addScaled(sums[side], 1, block.pairs[k][side]);
+      for (const key of ["count", "separation", "length"] as const) sums[key] += block.pairs[k][key];
+    }
+    return sums;
+  });
+  return { traces: sumOf(blocks.map(({ traces }) => traces)), pairs };
+}
+
+/** Joins neighbours until there are at most `most` blocks. */
+export function fewerBlocks(blocks: readonly Block[], most: number): Block[] {
+  const together = Math.ceil(blocks.length / most);
+  return Array.from({ length: Math.ceil(blocks.length / together) }, (_, k) => mergeBlocks(blocks.slice(k * together, (k + 1) * together)));
+}
+
+/** In periods. */
+const EVENT_REACH = 4;
+
+/** For each centre, the window round the reflection there if it stands alone, and the envelope's height there. */
+function eventWindows(trace: Float32Array, centres: readonly number[], period: number): { window?: Window; height: number }[] {
+  const envelope = bandEnvelope(trace, period);
+  const noise = envelopeNoise(envelope, trace);
+  const peaks = envelopePeaks(envelope, DETECTION * noise);
+  return centres.map((centre) => {
+    const height = envelope[Math.round(centre)] ?? 0;
+    const [peak] = peaks.filter(({ place }) => Math.abs(place - centre) < 0.8 * period).sort((a, b) => b.height - a.height);
+    if (!peak) return { height };
+    const [before, after] = [-1, 1].map((side) => {
+      const distances = peaks.filter((other) => other.height > 0.03 * peak.height).map(({ place }) => side * (place - peak.place));
+      const gap = Math.min(...distances.filter((distance) => distance > 0));
+      const at = (distance: number): number => envelope[Math.round(peak.place + side * distance)] ?? 0;
+      // A quiet stretch, not the mere null that interfering events also make.
+      const level = (distance: number): number => Math.max(at(distance - period / 4), at(distance), at(distance + period / 4));
+      let reach = Math.min(gap / 2, EVENT_REACH * period);
+      for (let distance = 0.4 * gap; distance < Math.min(0.65 * gap, EVENT_REACH * period); distance++) {
+        if (level(distance) + noise < level(reach)) reach = distance;
+      }
+      return reach > period && level(reach) < 0.25 * peak.height + 2 * noise ? reach : NaN;
+    });
+    return { height, window: before + after > 0 ? { centre: peak.place, before, after, ramp: 0.3 } : undefined };
+  });
+}
+
+/** Whether at every time most of the energy belongs to isolated reflections. */
+function mostlyIsolated(rows: readonly { trace: Float32Array; centres: number[] }[], period: number): boolean {
+  const found = rows.map(({ trace, centres }) => eventWindows(trace, centres, period));
+  const shares = rows[0].centres.map((_, k) => {
+    const energy = (only: boolean): number => sumOf(found.map((events) => (only && !events[k].window ? 0 : events[k].height ** 2)));
+    return energy(true) / energy(false) || 0;
+  });
+  return sumOf(shares) / shares.length > 0.6;
+}
+
+export interface WindowSettings {
+  /** The windows' centres, rising. */
+  readonly times: readonly number[];
+  /** In seconds. By default windows follow isolated reflections, or else are as long as the times are apart. */
+  readonly window?: number;
+  /** Traces in a block. Without it blocks grow, so that memory does not follow the line. */
+  readonly blockSize?: number;
+}
+
+const CHUNK_TRACES = 200;
+const MOST_BLOCKS = 32;
+
+export async function lineSpectra(input: Traces, { times, window, blockSize }: WindowSettings, reporter: Reporter): Promise<LineSpectra> {
+  const { time, name } = input;
+  const dt = knownStep(time, name);
+  const rowsOf = (batch: TraceBatch): { trace: Float32Array; centres: number[]; usable: boolean }[] =>
+    Array.from(startTimes(time, batch), (first, i) => {
+      const trace = traceOf(batch, i);
+      return { trace, centres: times.map((centre) => indexOf({ ...time, first }, centre)), usable: !faultOfTrace(trace) };
+    });
+  const outside = times.find((centre) => centre <= time.first || centre >= lastValue(time));
+  if (outside !== undefined) {
+    throw new DataError(`${name}: --times has ${outside} s, but windows must be centred inside the traces, from ${rounded(time.first)} to ${rounded(lastValue(time))} s.`);
+  }
+
+  let plan: { period: number; isolated: boolean; half: number; size: number } | undefined;
+  let blocks: Block[] = [];
+  let [size, faults, count, pending] = [blockSize ?? 1, 0, 0, 0];
+  const headers: { count: number; headers: Headers }[] = [];
+  for await (const chunk of chunksOf(input, CHUNK_TRACES)) {
+    if (blockSize) headers.push({ count: chunk.count, headers: chunk.headers });
+    const rows = rowsOf(chunk);
+    const usable = rows.filter((row) => row.usable);
+    count += rows.length;
+    faults += rows.length - usable.length;
+    if (!plan && usable.length === 0) {
+      pending += rows.length;
+      continue;
+    }
+    if (!plan) {
+      const period = dominantPeriod(chunk.samples, time.count);
+      const isolated = window === undefined && mostlyIsolated(usable, period);
+      const gap = Math.min(...times.slice(1).map((centre, k) => centre - times[k])) / dt;
+      const room = Math.min(indexOf(time, times[0]), time.count - 1 - indexOf(time, times[times.length - 1]));
+      const half = window ? Math.min(window / dt / 2, time.count) : Math.max(2 * period, Math.min(Math.max(gap / 2, 3 * period), 12 * period, room));
+      if (half < period) throw new DataError(`${name}: --window ${window} is under two periods of the data (${rounded(2 * period * dt, 3)} s), too short for a spectrum.`);
+      plan = { period, isolated, half, size: fftSize(Math.max(isolated ? 24 * period : 4 * half, 64)) };
+    }
+    const { period, isolated, half } = plan;
+    const bins = plan.size / 2 + 1;
+    const empty = (): PairSums => ({ upper: new Float64Array(bins), lower: new Float64Array(bins), count: 0, separation: 0, length: 0 });
+    for (const { trace, centres, usable } of rows) {
+      if (blocks.length === 0 || blocks[blocks.length - 1].traces >= size) {
+        if (!blockSize && blocks.length === MOST_BLOCKS) [blocks, size] = [fewerBlocks(blocks, MOST_BLOCKS / 2), 2 * size];
+        blocks.push({ traces: 0, pairs: times.slice(1).map(empty) });
+      }
+      const block = blocks[blocks.length - 1];
+      block.traces += 1 + pending;
+      pending = 0;
+      if (!usable) continue;
+      const windows = isolated
+        ? eventWindows(trace, centres, period).map((event) => event.window)
+        : centres.map((centre) => ({ centre, before: half, after: half, ramp: 1 }));
+      const powers = windows.map((each) => each && windowedPower(trace, each, 2 * (bins - 1)));
+      block.pairs.forEach((pair, k) => {
+        const [above, below, upper, lower] = [windows[k], windows[k + 1], powers[k], powers[k + 1]] as const;
+        if (!above || !below || !upper || !lower || below.centre <= above.centre) return;
+        // One scale for both windows gives every trace an equal say, and leaves their ratio alone.
+        const scale = 1 / Math.sqrt(sumOf(upper) * sumOf(lower));
+        if (!Number.isFinite(scale)) return;
+        addScaled(pair.upper, scale, upper);
+        addScaled(pair.lower, scale, lower);
+        pair.count++;
+        pair.separation += (below.centre - above.centre) * dt;
+        pair.length += ((above.before + above.after + below.before + below.after) / 2) * dt;
+      });
+    }
+  }
+  if (!plan) throw new DataError(`${name}: every trace is dead or holds values that are not finite.`);
+  if (faults > 0) reporter.warn(`${name}: ${counted(faults)} of ${counted(count)} traces are dead or hold values that are not finite, and were left out.`);
+  return { frequencies: fftFrequencies(plan.size, dt), period: plan.period * dt, isolated: plan.isolated, blocks, headers };
+}

@@ -1,0 +1,15 @@
+/** The value below which `share` of the values lie, between neighbours where it falls there. NaN for no values. */
+export function quantile(values: ArrayLike<number>, share: number): number {
+  const sorted = Float64Array.from(values).sort();
+  const place = share * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(place)], sorted[Math.ceil(place)]];
+  return below === above ? (below ?? NaN) : below + (place - Math.floor(place)) * (above - below);
+}
+
+export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
+
+export function sumOf(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
