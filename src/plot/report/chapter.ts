@@ -1,0 +1,16 @@
+import type { Figure } from "../figure.js";
+
+/** One part of a report, as plain data. */
+export interface Chapter {
+  readonly heading: string;
+  /** How to read it. */
+  readonly text?: string;
+  /** Its first row is its heading. */
+  readonly table?: readonly (readonly string[])[];
+  readonly figures?: readonly Figure[];
+}
+
+/** The width of the page's column, in pixels. */
+export const PAGE_WIDTH = 1200;
+
+export const percent = (share: number): string => `${Number((100 * share).toPrecision(share > 0.99 && share < 1 ? 4 : 3))}%`;
