@@ -19,10 +19,17 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   },
   Pictures: {
   },
+  "The shell": {
+    flow: async () => (await import("./shell/flow.js")).flow,
+    completion: async () => (await import("./shell/completion.js")).completion,
+  },
 };
+
+export const TOOL_NAMES = Object.values(CATALOGUE).flatMap((tools) => Object.keys(tools));
 
 export async function loadTool(name: string): Promise<Tool> {
   const section = Object.values(CATALOGUE).find((tools) => Object.hasOwn(tools, name));
-  if (!section) throw new UsageError("there is no such tool. seisq --help lists them.");
-  return section[name]();
+  if (section) return section[name]();
+  const meant = (await import("./shell/spelling.js")).likelyTool(name, TOOL_NAMES);
+  throw new UsageError(`there is no tool named "${name}". ${meant ? `Did you mean ${meant}? ` : ""}seisq --help lists them.`);
 }

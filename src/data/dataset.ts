@@ -4,3 +4,6 @@ import type { Traces } from "./traces.js";
 
 /** The three kinds of data that go down a pipe. */
 export type Dataset = Traces | Earth | Table;
+
+export const isDataset = (value: unknown): value is Dataset =>
+  typeof value === "object" && value !== null && "kind" in value && ["traces", "earth", "table"].includes(String(value.kind));

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { isDataset } from "../../src/data/dataset.js";
 
 /** A hash of plain data. What messages call a dataset does not count, so a file may be renamed; nor do functions. */
 export function fingerprint(data: unknown): string {
@@ -12,9 +13,8 @@ export function fingerprint(data: unknown): string {
       hash.update(`list ${value.length};`);
       value.forEach(add);
     } else if (typeof value === "object" && value !== null) {
-      const isDataset = "kind" in value && ["earth", "table", "traces"].includes(String(value.kind));
       const counts = ([key, member]: [string, unknown]): boolean =>
-        member !== undefined && typeof member !== "function" && !(isDataset && key === "name");
+        member !== undefined && typeof member !== "function" && !(isDataset(value) && key === "name");
       add(Object.entries(value).filter(counts).sort(([a], [b]) => (a < b ? -1 : 1)));
     } else hash.update(`${typeof value} ${JSON.stringify(String(value))};`);
   };

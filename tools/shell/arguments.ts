@@ -1,4 +1,5 @@
 /** Turns the words after a tool's name into its inputs and options. */
+import { existsSync } from "node:fs";
 import { Command, CommanderError, Option } from "commander";
 import { UsageError } from "../../src/data/errors.js";
 import { flagName, toolFlags, type GivenOptions } from "./invoke.js";
@@ -12,25 +13,16 @@ export interface Arguments {
 }
 
 function parserFor(tool: Tool): Command {
-  const command = new Command(`seisq ${tool.name}`)
-    .description([tool.summary, tool.details].filter(Boolean).join("\n\n"))
-    .usage(`${tool.input ? `[INPUT${tool.input.many ? "..." : ""}] ` : ""}[options] [-o OUTPUT]`)
-    .allowExcessArguments()
-    .exitOverride()
-    .configureOutput({ writeErr: () => undefined });
+  const command = new Command().helpOption(false).allowExcessArguments().exitOverride().configureOutput({ writeErr: () => undefined });
   for (const [key, flag] of toolFlags(tool)) {
-    const remark = flag.required ? " (required)" : flag.shownDefault ? ` (default: ${flag.shownDefault})` : "";
-    const option = new Option(flagName(key) + (flag.placeholder ? ` <${flag.placeholder}>` : ""), flag.description + remark);
+    const option = new Option(flagName(key) + (flag.placeholder ? " <value>" : ""));
+    // Left alone, commander would read --no-x as x = false.
+    option.negate = false;
     if (flag.repeatable) option.argParser((value, earlier: string[] = []) => [...earlier, value]);
     command.addOption(option);
   }
-  return command
-    .option("-o, --output <FILE>", `where the result (${tool.output.noun}) goes; by default, standard output`)
-    .option("--quiet", "show no progress");
+  return command.option("-o, --output <file>").option("--quiet");
 }
-
-export const helpFor = (tool: Tool): string =>
-  `${parserFor(tool).helpInformation()}\nExample:\n${tool.example.replace(/^/gm, "  ")}\n`;
 
 /** Rewrites Madagascar's key=value as --key=value, and catches an option whose value was forgotten. */
 function normalise(words: readonly string[], command: Command): string[] {
@@ -47,7 +39,8 @@ function normalise(words: readonly string[], command: Command): string[] {
     } else if (pair && named && !named.required) {
       if (/^(y|yes|true|1)$/i.test(pair[2])) result.push(String(named.long));
       else if (!/^(n|no|false|0)$/i.test(pair[2])) throw new UsageError(`${pair[1]} is a switch: write ${pair[1]}=y or ${pair[1]}=n.`);
-    } else result.push(pair && named ? `${named.long}=${pair[2]}` : words[i]);
+    } else if (pair && !named && !existsSync(words[i].replace(/:\/.*/, ""))) result.push(`--${pair[1].replaceAll("_", "-")}`);
+    else result.push(pair && named ? `${named.long}=${pair[2]}` : words[i]);
   }
   return result;
 }
@@ -58,7 +51,7 @@ export function parseArguments(tool: Tool, words: readonly string[]): Arguments 
     command.parse(normalise(words, command), { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    throw new UsageError(`${error.message.replace(/^error: /, "").replaceAll("\n", " ")}. See seisq ${tool.name} --help.`);
+    throw new UsageError(`${error.message.replace(/^error: /, "").replace(/\n\((.*)\)$|$/, ". $1").trim()} See seisq ${tool.name} --help.`);
   }
   const { output, quiet, ...given } = command.opts<{ output?: string; quiet?: boolean }>();
   return { paths: command.args, given, output: output === "-" ? undefined : output, quiet: quiet === true };

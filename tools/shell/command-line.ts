@@ -1,40 +1,63 @@
+import { fstatSync, readFileSync } from "node:fs";
+import { errorCode, fileError } from "../../formats/file-errors.js";
+import { writeWhole } from "../../formats/output.js";
 import { DataError, UsageError } from "../../src/data/errors.js";
-import { CATALOGUE, loadTool } from "../catalogue.js";
-import { helpFor, parseArguments } from "./arguments.js";
+import { loadTool, TOOL_NAMES } from "../catalogue.js";
+import { builtFile } from "../runtime/built.js";
+import { parseArguments } from "./arguments.js";
 import { say, withContext } from "./context.js";
 import { invoke } from "./invoke.js";
+import type { Tool } from "./tool.js";
+import { quote } from "./words.js";
 
-const quote = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+const print = (text: string): Promise<void> => writeWhole(undefined, text);
+const help = (): Promise<typeof import("./help.js")> => import("./help.js");
 
-async function overview(): Promise<string> {
-  const lines = ["Usage: seisq TOOL [INPUT] [options] [-o OUTPUT]"];
-  for (const [heading, tools] of Object.entries(CATALOGUE)) {
-    lines.push("", `${heading}:`);
-    for (const [name, load] of Object.entries(tools)) lines.push(`  ${name.padEnd(14)}${(await load()).summary}`);
+function explain(thrown: unknown): string {
+  const { path, syscall } = (thrown ?? {}) as NodeJS.ErrnoException;
+  // A system call that failed where no reader or writer put it in words.
+  const error = syscall?.startsWith("spawn") ? thrown : fileError(thrown, path ?? "a file", /write|mkd|rename/.test(syscall ?? "") ? "write" : "read");
+  if (error instanceof DataError || error instanceof UsageError) return error.message;
+  const message = error instanceof Error ? error.message : String(error);
+  if (/allocation failed|Invalid (typed )?array length|could not allocate|out of memory|Invalid string length/i.test(message)) {
+    return "the work does not fit in memory. Use a smaller input or grid, or fewer --threads.";
   }
-  return `${lines.join("\n")}\n\nseisq TOOL --help describes one tool.\n`;
+  return `unexpected failure: ${message}. Set SEISQ_DEBUG=1 to see where.`;
 }
 
-async function dispatch([name, ...words]: readonly string[]): Promise<void> {
-  if (name === undefined || name === "--help" || name === "-h") return void process.stdout.write(await overview());
-  const tool = await loadTool(name);
-  if (words.includes("--help") || words.includes("-h")) return void process.stdout.write(helpFor(tool));
-  const { paths, given, output, quiet } = parseArguments(tool, words);
-  const command = ["seisq", name, ...words].map(quote).join(" ");
-  await withContext({ speaker: `seisq ${name}`, command, outputPath: output, quiet }, (context) => invoke(tool, paths, given, context));
-}
-
-/** Runs one command and gives its exit status. */
-export async function runCommandLine(words: readonly string[]): Promise<number> {
+/** Does the work and gives the exit status. A failure becomes one line on standard error. */
+export async function statusOf(speaker: string, work: () => Promise<void>): Promise<number> {
   try {
-    await dispatch(words);
+    await work();
     return 0;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "EPIPE") return 0;
+    if (errorCode(error) === "EPIPE") return 0;
     if (process.env.SEISQ_DEBUG) console.error(error);
-    const expected = error instanceof DataError || error instanceof UsageError;
-    const message = error instanceof Error ? error.message : String(error);
-    say(`seisq ${words[0]}`, expected ? message : `unexpected failure: ${message}. Set SEISQ_DEBUG=1 to see where.`);
+    say(speaker, explain(error));
     return error instanceof UsageError ? 2 : 1;
   }
 }
+
+/** `program` is how the user called the tool, as in "seisq mute". */
+export async function runToolOnWords(tool: Tool, program: string, words: readonly string[]): Promise<void> {
+  const options = words.slice(0, words.includes("--") ? words.indexOf("--") : undefined);
+  if (options.includes("--help") || options.includes("-h")) return print((await help()).helpFor(tool, program));
+  if (words.length === 0 && fstatSync(0).isCharacterDevice() && process.stdin.isTTY) throw new UsageError(`use it as ${(await help()).usageOf(tool, program)}. --help says more.`);
+  const { paths, given, output, quiet } = parseArguments(tool, words);
+  const command = [program, ...words.map(quote)].join(" ");
+  await withContext({ speaker: program, command, outputPath: output, quiet }, (context) => invoke(tool, paths, given, context));
+}
+
+async function dispatch([name, ...words]: readonly string[]): Promise<void> {
+  if (name === "--version" || name === "-V" || name === "version") return print(`${JSON.parse(readFileSync(builtFile("../package.json"), "utf8")).version}\n`);
+  if (name === "--complete") return print((await (await import("./completion.js")).completions(words)).map((word) => `${word}\n`).join(""));
+  if (name === undefined || ["--help", "-h", "help"].includes(name)) {
+    return words[0]?.match(/^\w/) ? dispatch([words[0], "--help"]) : print(await (await help()).overview());
+  }
+  if (name.startsWith("-")) throw new UsageError(`the tool's name comes first: seisq TOOL ${name}. seisq --help lists the tools.`);
+  await runToolOnWords(await loadTool(name), `seisq ${name}`, words);
+}
+
+/** Runs one command and gives its exit status. */
+export const runCommandLine = (words: readonly string[]): Promise<number> =>
+  statusOf(TOOL_NAMES.includes(words[0]) ? `seisq ${words[0]}` : "seisq", () => dispatch(words));

@@ -1,4 +1,4 @@
-import type { Progress } from "../../src/data/reporter.js";
+import { silent, type Progress } from "../../src/data/reporter.js";
 import type { Context } from "./tool.js";
 
 const clock = (seconds: number): string =>
@@ -32,11 +32,15 @@ export function say(speaker: string, message: string): void {
   process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${speaker}: ${message.replace(/\p{Cc}+/gu, " ")}\n`);
 }
 
-/** Does `work` with a context that speaks on standard error, and releases what was registered with it. */
-export async function withContext<T>(
-  run: { speaker: string; command: string; outputPath?: string; quiet: boolean },
-  work: (context: Context) => Promise<T>,
-): Promise<T> {
+interface Run {
+  readonly speaker: string;
+  readonly command: string;
+  readonly outputPath?: string;
+  readonly quiet: boolean;
+}
+
+/** A context that speaks on standard error. `end` releases what was registered with it. */
+export function openContext(run: Run): { context: Context; end(succeeded: boolean): Promise<void> } {
   const warnings: string[] = [];
   const releases: ((succeeded: boolean) => void | Promise<void>)[] = [];
   const context: Context = {
@@ -51,16 +55,29 @@ export async function withContext<T>(
     note(message) {
       if (!run.quiet) say(run.speaker, message);
     },
-    progress: (label, total) =>
-      run.quiet ? { update: () => undefined, finish: () => undefined } : showProgress(`${run.speaker}: ${label}`, total),
+    progress: (label, total) => (run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total)),
     onEnd: (release) => void releases.push(release),
   };
+  async function end(succeeded: boolean): Promise<void> {
+    const release = releases.pop();
+    if (!release) return;
+    try {
+      await release(succeeded);
+    } finally {
+      await end(succeeded);
+    }
+  }
+  return { context, end };
+}
+
+export async function withContext<T>(run: Run, work: (context: Context) => Promise<T>): Promise<T> {
+  const { context, end } = openContext(run);
   let succeeded = false;
   try {
     const result = await work(context);
     succeeded = true;
     return result;
   } finally {
-    for (const release of releases.reverse()) await release(succeeded);
+    await end(succeeded);
   }
 }

@@ -30,13 +30,16 @@ async function readOptions(options: OptionSet, given: GivenOptions, context: Con
   return values;
 }
 
+export function checkRequired(tool: Tool, given: GivenOptions): void {
+  const missing = toolFlags(tool).filter(([key, flag]) => flag.required && given[key] === undefined);
+  if (missing.length === 0) return;
+  const wanted = missing.map(([key, flag]) => `${flagName(key)} ${flag.placeholder}`).join(", ");
+  throw new UsageError(`give ${wanted}. See seisq ${tool.name} --help.`);
+}
+
 /** Runs the tool on named files, or on data in memory, and gives its result unwritten. */
 export async function compute(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
-  const missing = toolFlags(tool).filter(([key, flag]) => flag.required && given[key] === undefined);
-  if (missing.length > 0) {
-    const wanted = missing.map(([key, flag]) => `${flagName(key)} ${flag.placeholder}`).join(", ");
-    throw new UsageError(`give ${wanted}. See seisq ${tool.name} --help.`);
-  }
+  checkRequired(tool, given);
   const options = await readOptions(tool.options, given, context);
   return tool.run(await readInput(tool, source, given, context), options, context);
 }
@@ -47,16 +50,27 @@ async function readInput(tool: Tool, source: readonly string[] | Dataset, given:
     if (source.length > 0) throw new UsageError(`it reads no input, so "${source[0]}" is out of place. See seisq ${tool.name} --help.`);
     return undefined;
   }
-  if ("kind" in source) return tool.input.adopt(source);
+  if ("kind" in source) {
+    const idle = flagsOf({ reader: tool.input.reader }).find(([key]) => given[key] !== undefined);
+    if (idle) throw new UsageError(`${flagName(idle[0])} says how to read a file, but this input was read already. Give it to the tool that reads the file.`);
+    return tool.input.adopt(source);
+  }
   if (source.length > 1 && !tool.input.many) {
     throw new UsageError(`it reads one input, but "${source[0]}" and "${source[1]}" were both named. The output goes after -o.`);
   }
   return (await readOption(tool.input.reader, "reader", given, context))(source);
 }
 
-/** Runs the tool and writes its result to `context.outputPath`, or to standard output. */
-export async function invoke(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<void> {
+/** Gives what writes the tool's result to `context.outputPath` or to standard output, having refused a bad destination. */
+export async function prepareOutput(tool: Tool, given: GivenOptions, context: Context): Promise<(result: unknown) => Promise<void>> {
+  checkRequired(tool, given);
   const write = await readOption(tool.output.writer, "writer", given, context);
   await tool.output.check?.(context.outputPath, given);
-  await write(await compute(tool, source, given, context), context.outputPath);
+  return (result) => write(result, context.outputPath);
+}
+
+/** Runs the tool and writes its result. */
+export async function invoke(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<void> {
+  const write = await prepareOutput(tool, given, context);
+  await write(await compute(tool, source, given, context));
 }

@@ -176,6 +176,17 @@ export async function readFile<T>(kind: Input<T>, path: string, context: Context
   return (await readOption(kind.reader, "reader", {}, context))([path]);
 }
 
+/** For a tool that reads no data: the words that are not options, as they were typed. */
+export const operands = (form: string): Input<readonly string[]> => ({
+  noun: "words",
+  operands: form,
+  many: true,
+  reader: group({}, () => async (words) => words),
+  adopt() {
+    throw new UsageError("it reads no data.");
+  },
+});
+
 /** A kind of input made from another, such as sources from a table. */
 export function converted<From, To>(kind: Input<From>, convert: (value: From) => To | Promise<To>): Input<To> {
   return {

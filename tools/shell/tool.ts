@@ -46,6 +46,8 @@ export interface Input<T> {
   readonly noun: string;
   /** Whether more than one file may be named. */
   readonly many?: boolean;
+  /** How the usage line shows the words that are not options, if not as [INPUT]. */
+  readonly operands?: string;
   /** Options that overrule what a file says of itself. */
   readonly reader: Option<Reader<T>>;
   /** Takes a value that is already in memory, from a flow or a library call; refuses the wrong kind. */
@@ -61,8 +63,8 @@ export interface Output<T> {
   /** Refuses, before any work is done, a destination that cannot be written. */
   check?(path: string | undefined, given: Readonly<Record<string, unknown>>): void | Promise<void>;
 }
-/** No path means standard output. */
-export type Writer<T> = (value: T, path: string | undefined) => Promise<void>;
+/** No path means standard output. It is typed as a method so that tools with different outputs fit in one list. */
+export type Writer<T> = { write(value: T, path: string | undefined): Promise<void> }["write"];
 
 export interface Tool<In = unknown, Out = unknown, Options extends OptionSet = OptionSet> {
   readonly name: string;
