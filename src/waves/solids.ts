@@ -41,7 +41,7 @@ function kjartansson(loss: number, ratio: number): Complex {
 }
 
 const MOST_SOLIDS = 8;
-const TOLERANCE = 0.015;
+const TOLERANCE = 0.03;
 const FIT_POINTS = 33;
 
 /** The best strengths for solids of given frequencies, and the worst error in M; both relative to the pivot. */
@@ -75,7 +75,7 @@ export function constantQ(referenceFrequency: number, [low, high]: readonly numb
   const spread = (from: number, to: number, count: number): number[] =>
     Array.from({ length: count }, (_, i) => (from * (to / from) ** (i / (count - 1))) / pivot);
   const ratios = spread(low, high, FIT_POINTS);
-  const margins = [0.7, 1, 1.3, 1.7, 2.2, 3];
+  const margins = [0.6, 0.8, 1, 1.2, 1.45, 1.75, 2.1, 2.5, 3, 3.6];
   let best = { peaks: [1], strengths: [2], error: Infinity };
   for (let count = 2; count <= MOST_SOLIDS && best.error > TOLERANCE; count++) {
     for (const peaks of margins.flatMap((below) => margins.map((above) => spread(low / below, high * above, count)))) {

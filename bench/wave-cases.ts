@@ -1,0 +1,67 @@
+/** Earths and runs for the wave benchmarks. */
+import type { Earth } from "../src/data/earth.js";
+import type { Machine } from "../src/data/executor.js";
+import { silent } from "../src/data/reporter.js";
+import type { Wavelet } from "../src/data/survey.js";
+import type { Compiler } from "../src/kernel/compiler.js";
+import { seededRandom } from "../src/signal/random.js";
+import { rickerWavelet } from "../src/signal/wavelets.js";
+import { GAP } from "../src/waves/domain.js";
+import type { SpaceOrder } from "../src/waves/equations.js";
+import { mediumOf } from "../src/waves/medium.js";
+import { planWaves, type WavePlan } from "../src/waves/plan.js";
+import { Propagator, stageOf, type Stage } from "../src/waves/propagator.js";
+import { cpuSeconds } from "./measure.js";
+
+/** As in baseline.c: 10 m cells, steps of 1 ms, an 8 Hz source, and 20 cells of border within the stated size. */
+const BORDER = 20;
+export const WAVELET: Wavelet = rickerWavelet(8, { count: 97, step: 1 / 256, first: 0 });
+
+export const machineWith = (compiler: Compiler, memory = 2 ** 32): Machine => ({ compiler, memory, report: () => undefined });
+
+/** The baseline's earth. With `varying`, every property also ripples by itself, so that no coefficient can be folded. */
+export function gradientEarth(columns: number, rows: number, varying: boolean): Earth {
+  const [nx, nz] = [columns - 2 * BORDER, rows - 2 * BORDER];
+  const vp = (ix: number, iz: number): number => 2000 + (2400 * iz) / nz + 100 * Math.sin(0.03 * ix + 0.05 * iz);
+  const field = (value: (ix: number, iz: number) => number, phase: number): Float32Array =>
+    Float32Array.from({ length: nx * nz }, (_, node) => {
+      const [ix, iz] = [Math.floor(node / nz), node % nz];
+      return value(ix, iz) * (varying ? 1 + 0.02 * Math.sin(0.02 * ix + 0.03 * iz + phase) : 1);
+    });
+  const fields = {
+    vp: field(vp, 0),
+    vs: field((ix, iz) => vp(ix, iz) / Math.sqrt(3), 1),
+    rho: field((ix, iz) => 1700 + 0.2 * vp(ix, iz), 2),
+    epsilon: field(() => 0.1, 3),
+    delta: field(() => 0.05, 4),
+    qp: field(() => 60, 5),
+    qs: field(() => 40, 6),
+    ...(varying ? { epsilon_q: field(() => 0.2, 7), delta_q: field(() => 0.1, 8) } : {}),
+  };
+  return { kind: "earth", name: "earth", grid: { x: { count: nx, step: 10, first: 0 }, z: { count: nz, step: 10, first: 0 } }, fields };
+}
+
+/** One solid, and a record of about that many steps, sampled at 4 ms. */
+export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number): WavePlan {
+  const time = { count: steps / 4, step: 0.004, first: 0 };
+  return planWaves(earth, { time, wavelet: WAVELET, referenceFrequency: 8, qLaw: "sls", spaceOrder, timeStep: 0.001, border: BORDER - GAP }, silent);
+}
+
+export function stageFor(columns: number, rows: number, spaceOrder: SpaceOrder): Stage {
+  const earth = gradientEarth(columns, rows, true);
+  const plan = planFor(earth, spaceOrder, 400);
+  return stageOf(plan, mediumOf(plan, earth, earth));
+}
+
+/** The CPU seconds of that many steps, with waves in every cell. */
+export function secondsToStep(stage: Stage, compiler: Compiler, steps: number): number {
+  const { rows, columns, pitch, planes } = stage.layout;
+  const propagator = new Propagator(stage, machineWith(compiler), 0);
+  const random = seededRandom(1);
+  const noise = Float32Array.from({ length: rows + columns }, () => random.gaussian());
+  for (let row = 0; row < rows; row++) propagator.heap.floats.set(noise.subarray(row, row + columns), planes.vz + row * pitch);
+  const step = { box: { rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: columns } };
+  const run = (count: number): void => propagator.run(0, count, () => step, () => undefined);
+  run(2);
+  return cpuSeconds(() => run(steps));
+}
