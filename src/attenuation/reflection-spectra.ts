@@ -1,9 +1,10 @@
 /** Power spectra of windows at given times, summed over blocks of neighbouring traces as a line streams past. */
 import { indexOf, knownStep, lastValue } from "../data/axis.js";
+import { chunksOf } from "../data/chunks.js";
 import { DataError } from "../data/errors.js";
 import type { Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import { chunksOf, startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { addScaled } from "../optimize/vectors.js";
 import { fftFrequencies, fftSize } from "../signal/fft.js";

@@ -1,0 +1,145 @@
+/** Similarity and warping on streams of traces, with defaults that follow the data's dominant period. */
+import { axisValues, knownStep } from "../data/axis.js";
+import { checkFinite, checkSameAxis, chunksOf, inStep } from "../data/chunks.js";
+import { DataError } from "../data/errors.js";
+import { existingKey } from "../data/header-keys.js";
+import { headerColumn, START_SHIFT } from "../data/headers.js";
+import type { Reporter } from "../data/reporter.js";
+import { gathersOf, mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { rounded } from "../data/words.js";
+import type { Figure } from "../plot/figure.js";
+import { dominantPeriod } from "./period.js";
+import { localSimilarity, type SimilaritySettings } from "./similarity.js";
+import type { ScanLayout } from "./warp-scan.js";
+import { atSamples, findShifts } from "./warp-shifts.js";
+import { applyShifts, applyShiftsAdjoint, inverseShifts } from "./warp.js";
+
+export interface Neighbourhood {
+  /** In seconds; by default two dominant periods. */
+  readonly radius?: number;
+  readonly traceRadius: number;
+  /** Smoothing stays within runs of traces that agree in this header. */
+  readonly key?: string;
+}
+
+const CHUNK_TRACES = 256;
+
+/** Both files in pieces that can be treated alone, with the period in samples of the first piece that has one. */
+async function* pieces(input: Traces, other: Traces, { traceRadius, key }: Pick<Neighbourhood, "traceRadius" | "key">): AsyncGenerator<{
+  batch: TraceBatch;
+  others: Float32Array;
+  before: number;
+  period: number;
+}> {
+  checkSameAxis(input, other);
+  const length = input.time.count;
+  // The key is copied under a fixed name, since its spelling can be checked only against a batch.
+  const runOf = (batch: TraceBatch): TraceBatch => ({ ...batch, headers: { ...batch.headers, " run": headerColumn(batch, existingKey(key ?? "", batch.headers, input.name)) } });
+  const batches: AsyncIterable<TraceBatch> = key ? gathersOf(mapBatches(input, runOf), [" run"]) : chunksOf(input, traceRadius > 1 ? Infinity : CHUNK_TRACES);
+  let period = NaN;
+  for await (const { batch, others, before } of inStep(batches, input, other)) {
+    checkFinite(batch.samples, length, input.name, before);
+    checkFinite(others, length, other.name, before);
+    period ||= dominantPeriod(batch.samples, length);
+    const headers = Object.fromEntries(Object.entries(batch.headers).filter(([name]) => name !== " run"));
+    yield { batch: { count: batch.count, samples: batch.samples, headers }, others, before, period: period || length };
+  }
+}
+
+export function similarityOf(input: Traces, other: Traces, settings: Neighbourhood & Pick<SimilaritySettings, "iterations" | "scale">): Traces {
+  const { count: length, step } = input.time;
+  if (settings.radius) knownStep(input.time, input.name);
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    for await (const { batch, others, period } of pieces(input, other, settings)) {
+      const radius = Math.min(length, settings.radius ? settings.radius / step : 2 * period);
+      const traceRadius = Math.min(settings.traceRadius, 2 * batch.count);
+      yield { ...batch, samples: localSimilarity(batch.samples, others, { ...settings, length, radius, traceRadius }) };
+    }
+  }
+  return { ...input, batches: batches() };
+}
+
+export interface WarpRequest extends Neighbourhood {
+  readonly maxShift: number;
+  readonly maxStrain: number;
+  readonly iterations: number;
+  /** Each is called once, after the last trace. */
+  readonly saveShifts?: (shifts: Traces) => Promise<void>;
+  readonly saveScan?: (scan: Traces) => Promise<void>;
+  readonly saveFigure?: (figure: Figure) => Promise<void>;
+}
+
+interface Scan {
+  readonly trace: number;
+  readonly values: Float32Array;
+  readonly layout: ScanLayout;
+}
+
+/** One trace for each trial shift: `fldr` is the trace that was scanned, and `offset` the shift in microseconds. */
+function scanTraces({ trace, values, layout }: Scan, dt: number): TraceBatch {
+  const { trials, nodes, length, reach, step } = layout;
+  const samples = new Float32Array(trials * length);
+  for (let trial = 0; trial < trials; trial++) {
+    samples.set(atSamples(Array.from({ length: nodes }, (_, node) => values[node * trials + trial]), layout), trial * length);
+  }
+  const column = (value: (trial: number) => number): Int32Array => Int32Array.from({ length: trials }, (_, trial) => Math.round(value(trial)));
+  return { count: trials, samples, headers: { fldr: column(() => trace), tracf: column((k) => k + 1), offset: column((k) => 1e6 * (k - reach) * step * dt) } };
+}
+
+function scanFigure({ time }: Traces, scan: Scan, shifts: Float32Array): Figure {
+  const { trials, reach, step } = scan.layout;
+  const x = { count: trials, step: 1000 * step * time.step, first: -1000 * reach * step * time.step };
+  const image = { kind: "image", x, y: time, values: scanTraces(scan, time.step).samples, scale: { label: "Similarity", signed: true, min: -1, max: 1 } } as const;
+  const path = { kind: "line", x: shifts.map((shift) => 1000 * shift), y: axisValues(time), colour: "black" } as const;
+  return { rows: [[{ title: `Scan and shifts, trace ${scan.trace}`, x: { label: "Shift", unit: "ms" }, y: { label: "Time", unit: "s", downward: true }, marks: [image, path] }]] };
+}
+
+/** The input moved onto the target. */
+export function warpOnto(input: Traces, target: Traces, request: WarpRequest, reporter: Reporter): Traces {
+  const length = input.time.count;
+  const dt = knownStep(input.time, input.name);
+  const { maxShift, saveShifts, saveScan, saveFigure } = request;
+  if (maxShift >= length * dt) throw new DataError(`${input.name}: --max-shift ${maxShift} is longer than its traces (${rounded(length * dt)} s). It is in seconds.`);
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    const [found, scans]: [TraceBatch[], Scan[]] = [[], []];
+    let shown: { scan: Scan; shifts: Float32Array } | undefined;
+    let [atLimit, total] = [0, 0];
+    for await (const { batch, others, before, period } of pieces(input, target, request)) {
+      if (headerColumn(batch, START_SHIFT).some((shift) => shift !== 0)) reporter.warn(`${input.name}: its traces start at different times; shifts are counted from each first sample.`);
+      const own: Scan[] = [];
+      const onScan = (row: number, values: Float32Array, layout: ScanLayout): void => void own.push({ trace: before + row + 1, values, layout });
+      const traceRadius = Math.min(request.traceRadius, 2 * batch.count);
+      const shifts = findShifts(others, batch.samples, { ...request, traceRadius, length, dt, period: period * dt, onScan: (saveScan || saveFigure) && onScan });
+      for (const shift of shifts) atLimit += Number(Math.abs(shift) > 0.9999 * maxShift);
+      total += shifts.length;
+      if (saveShifts) found.push({ ...batch, samples: shifts });
+      if (saveScan) own.forEach((scan) => scans.push(scan));
+      if (saveFigure) shown ??= { scan: own[batch.count >> 1], shifts: traceOf({ count: batch.count, samples: shifts }, batch.count >> 1) };
+      yield { ...batch, samples: applyShifts(batch.samples, shifts, length, dt) };
+    }
+    if (atLimit > 0.02 * total) reporter.warn(`${Math.round((100 * atLimit) / total)}% of the shifts are at the limit, so the true ones may be larger. Raise --max-shift.`);
+    const streamOf = <T>(items: readonly T[], batchOf: (item: T) => TraceBatch): Traces => ({
+      ...input,
+      batches: (async function* (): AsyncGenerator<TraceBatch> {
+        for (const item of items) yield batchOf(item);
+      })(),
+    });
+    await saveShifts?.(streamOf(found, (batch) => batch));
+    await saveScan?.(streamOf(scans, (scan) => scanTraces(scan, dt)));
+    if (shown) await saveFigure?.(scanFigure(input, shown.scan, shown.shifts));
+  }
+  return { ...input, batches: batches() };
+}
+
+/** Applies shifts that were found earlier, undoes them, or applies their transpose. */
+export function shiftTraces(input: Traces, shifts: Traces, direction: "forward" | "inverse" | "adjoint"): Traces {
+  const length = input.time.count;
+  const dt = knownStep(input.time, input.name);
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    for await (const { batch, others } of pieces(input, shifts, { traceRadius: 1 })) {
+      const used = direction === "inverse" ? inverseShifts(others, length, dt) : others;
+      yield { ...batch, samples: (direction === "adjoint" ? applyShiftsAdjoint : applyShifts)(batch.samples, used, length, dt) };
+    }
+  }
+  return { ...input, batches: batches() };
+}
