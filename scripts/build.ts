@@ -35,6 +35,16 @@ const { metafile } = await build({
   metafile: true,
   logLevel: "warning",
 });
+// The script of the viewer's page. The few packages in it are in the main bundle too, so the notices cover them.
+await build({
+  entryPoints: { viewer: "src/plot/viewer/browser/main.ts" },
+  outdir: "dist",
+  bundle: true,
+  minify: true,
+  target: "es2022",
+  banner: { js: "/* The seisq viewer (MIT), with parts of D3 (ISC, Mike Bostock) and ColorBrewer (Apache-2.0, Cynthia Brewer). */" },
+  logLevel: "warning",
+});
 chmodSync("dist/seisq.js", 0o755);
 // A folder to put on the path, for recipes and for use without installing.
 mkdirSync("dist/bin");

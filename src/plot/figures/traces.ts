@@ -2,6 +2,7 @@
 import { axisValues } from "../../data/axis.js";
 import { findColumn, numberColumn } from "../../data/columns.js";
 import { DataError } from "../../data/errors.js";
+import { existingKey } from "../../data/header-keys.js";
 import { headerColumn } from "../../data/headers.js";
 import type { Table } from "../../data/table.js";
 import type { Traces } from "../../data/traces.js";
@@ -41,15 +42,16 @@ function acrossOf(overview: Overview, look: TraceLook, name: string): Across {
   const { count, tracesPerColumn } = overview;
   const traces = axisValues({ count, step: tracesPerColumn, first: look.wiggles ? 1 : (1 + tracesPerColumn) / 2 });
   if (look.key === undefined) return { axis: { label: "Trace", whole: true }, places: traces, traces };
-  const values = Float64Array.from(headerColumn(overview, look.key));
+  const key = existingKey(look.key, overview.headers, name);
+  const values = Float64Array.from(headerColumn(overview, key));
   if (count > 1 && values.every((value) => value === 0)) {
-    throw new DataError(`${name}: the header ${look.key} is 0 on every trace. seisq info lists the headers that are set.`);
+    throw new DataError(`${name}: the header ${key} is 0 on every trace. seisq info lists the headers that are set.`);
   }
   const steps = values.subarray(1).map((value, i) => value - values[i]);
   if (steps.every((step) => step > 0) || steps.every((step) => step < 0)) {
-    return { axis: { label: look.key, whole: values.every(Number.isInteger) }, places: values, traces };
+    return { axis: { label: key, whole: values.every(Number.isInteger) }, places: values, traces };
   }
-  return { axis: { label: `${look.key}, in file order`, whole: true, relabel: { at: traces, values } }, places: traces, traces };
+  return { axis: { label: `${key}, in file order`, whole: true, relabel: { at: traces, values } }, places: traces, traces };
 }
 
 const HEADER_OF_COLUMN: Readonly<Record<string, string>> = { shot: "fldr", channel: "tracf", receiver: "tracf" };
