@@ -1,5 +1,6 @@
 import { DataError, UsageError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
+import { lasText } from "../las/write.js";
 import { checkDestination, writeWhole } from "../output.js";
 import type { ByteSource } from "../source.js";
 import { csvText } from "./write.js";
@@ -15,7 +16,9 @@ export async function readTable(source: ByteSource): Promise<Table> {
     const advice = workbook ? "If it is a spreadsheet, save it as CSV." : "Give a text file, such as CSV.";
     throw new DataError(`${source.name}: this is not a table: it holds binary data. ${advice}`);
   }
-  return parseTable(await source.readAll(LARGEST_TABLE_BYTES, "a table"), source.name);
+  const { isLas, parseLas } = await import("../las/read.js");
+  const bytes = await source.readAll(LARGEST_TABLE_BYTES, "a table");
+  return (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
 }
 
 export function checkTableDestination(path: string | undefined): void {
@@ -23,5 +26,6 @@ export function checkTableDestination(path: string | undefined): void {
   checkDestination(path, { binary: false });
 }
 
-/** Writes CSV. */
-export const writeTable = (table: Table, path: string | undefined): Promise<void> => writeWhole(path, csvText(table));
+/** Writes CSV, or LAS to a file so named. */
+export const writeTable = (table: Table, path: string | undefined): Promise<void> =>
+  writeWhole(path, /\.las$/i.test(path ?? "") ? lasText(table) : csvText(table));

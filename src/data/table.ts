@@ -14,6 +14,8 @@ export interface Table {
   readonly columns: readonly TableColumn[];
   /** Each row's line in the file, for messages. */
   readonly lines?: readonly number[];
+  /** The name of a log's well. */
+  readonly title?: string;
 }
 
 export const rowCount = (table: Table): number => table.columns[0]?.values.length ?? 0;

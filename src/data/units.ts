@@ -7,9 +7,9 @@ const UNITS = {
   s: { "s sec secs second seconds": 1, "ms msec millisecond milliseconds": 1e-3, "us usec": 1e-6, ns: 1e-9 },
   Hz: { hz: 1, khz: 1e3, mhz: 1e6 },
   deg: { "deg degree degrees °": 1, "rad radian radians": 180 / Math.PI },
-  "m/s": { "m/s m/sec mps ms-1": 1, "km/s km/sec": 1e3, "ft/s ft/sec f/s": FOOT },
-  "s/m": { "s/m": 1, "us/m usec/m": 1e-6, "us/ft us/f usec/ft": 1e-6 / FOOT },
-  "kg/m3": { "kg/m3 k/m3": 1, "g/cm3 g/cc g/c3 gm/cc t/m3": 1e3 },
+  "m/s": { "m/s m/sec mps ms-1": 1, "km/s km/sec": 1e3, "ft/s ft/sec f/s fps feet/s": FOOT },
+  "s/m": { "s/m": 1, "us/m usec/m uspm us/meter us/metre": 1e-6, "us/ft us/f usec/ft usec/f uspf us/foot": 1e-6 / FOOT },
+  "kg/m3": { "kg/m3 k/m3": 1, "g/cm3 g/cc g/c3 gm/cc gm/cm3 gr/cc gr/cm3 g/ml kg/l t/m3": 1e3 },
   Pa: { pa: 1, kpa: 1e3, mpa: 1e6, gpa: 1e9 },
 } as const;
 
