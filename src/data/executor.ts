@@ -7,6 +7,11 @@ export interface Machine {
   readonly memory: number;
   /** Says how much of the current job is done, from 0 to 1. Cheap enough to call often. */
   report(fraction: number): void;
+  /**
+   * Offers a job to the threads of this process that have nothing to do, and returns at once. Any number of them may
+   * take it, or none, so the job has to say what is left to do through shared memory.
+   */
+  enlist?<Job>(task: Task<undefined, Job, void>, job: Job): void;
 }
 
 /**

@@ -77,7 +77,7 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
   const actions = replayActions(replay);
   const total = actions.reduce((sum, action) => sum + (action.op === "advance" ? firstStep(action.to) - firstStep(action.from) : 0), 2 * steps.count);
   let finished = 0;
-  const counting = (from: number, to: number, work: (from: number, to: number, onPause: (done: number) => void) => void): void => {
+  const counting = (from: number, to: number, work: (from: number, to: number, onProgress: (done: number) => void) => void): void => {
     work(from, to, (done) => machine.report((finished + done - from) / total));
     finished += to - from;
   };
@@ -102,7 +102,7 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
         pressures.loadAdjointSource(source, -1 / size);
       }
       restore(to === steps.count ? -1 : adjointState);
-      counting(steps.count - to, steps.count - from, (first, end, onPause) => propagator.run(first, end, adjointStep, onPause, pressures.wiring.slots > 0));
+      counting(steps.count - to, steps.count - from, (first, end, onProgress) => propagator.run(first, end, adjointStep, onProgress, pressures.wiring.slots > 0));
       if (from > 0) save(adjointState);
     }
   }

@@ -8,7 +8,7 @@ import { largestMagnitude } from "../optimize/vectors.js";
 import type { Box } from "./domain.js";
 import { differenceScale, IMPEDANCE } from "./medium.js";
 import { wiringOf, type Tap } from "./points.js";
-import { Propagator, propagatorWords, tapListWords, type Stage, type Step } from "./propagator.js";
+import { Propagator, propagatorWords, STEPS_AT_ONCE, tapListWords, type Stage, type Step } from "./propagator.js";
 import { reachedBoxes } from "./reach.js";
 import { Recorder } from "./recorder.js";
 import { BlowUpError } from "./stability.js";
@@ -39,6 +39,8 @@ export class ForwardRun {
   private source: [number, number] = [0, 0];
   /** A replay must not record the steps before this one again. */
   private recorded = 0;
+  /** The source is on for this many steps. */
+  private readonly drivenSteps: number;
   private drivenEnergy = 1;
 
   /** `series` is the source's value at each step. */
@@ -52,6 +54,7 @@ export class ForwardRun {
     this.pressures = new Recorder(stage, shot.receivers, "pressure");
     this.taps = sourceTaps(stage, shot);
     this.boxAt = reachedBoxes(plan, medium, this.taps);
+    this.drivenSteps = Math.ceil(indexOf(plan.steps, plan.band.end));
     const peak = largestMagnitude(series) || 1;
     this.series = Float32Array.from(series, (value) => value / peak);
     const perStep = (peak * plan.steps.step) / (plan.grid.x.step * plan.grid.z.step * IMPEDANCE);
@@ -69,7 +72,7 @@ export class ForwardRun {
   }
 
   /** Does the steps [from, to). `more` adds to what a step does. */
-  advance(from: number, to: number, onPause: (done: number) => void, more?: (step: number) => Partial<Step> | undefined): void {
+  advance(from: number, to: number, onProgress: (done: number) => void, more?: (step: number) => Partial<Step> | undefined): void {
     const describe = (step: number): Step => ({
       box: this.boxAt(step),
       [this.shot.source.angle === undefined ? "stressSources" : "forces"]: [this.source[0], this.source[1] + step],
@@ -77,17 +80,19 @@ export class ForwardRun {
       pressureReceivers: step < this.recorded ? undefined : this.pressures.port("receiver", step),
       ...more?.(step),
     });
-    this.propagator.run(from, to, describe, (done) => {
-      if (done > this.recorded) this.checkGrowth(done);
-      this.recorded = Math.max(this.recorded, done);
-      onPause(done);
-    });
+    for (let first = from; first < to; ) {
+      const end = Math.min(to, first + STEPS_AT_ONCE, first < this.drivenSteps ? this.drivenSteps : Infinity);
+      this.propagator.run(first, end, describe, onProgress);
+      if (end > this.recorded) this.checkGrowth(end);
+      this.recorded = Math.max(this.recorded, end);
+      first = end;
+    }
   }
 
   private checkGrowth(done: number): void {
-    const { steps, band } = this.stage.plan;
+    const { steps } = this.stage.plan;
     const energy = this.propagator.energy();
-    const driven = this.recorded <= indexOf(steps, band.end);
+    const driven = done <= this.drivenSteps;
     // While the source is on, no node can hold more than all that has been injected.
     const limit = driven ? this.stage.layout.stateWords * (10 * done) ** 2 : GROWTH_LIMIT * this.drivenEnergy;
     if (!(energy <= limit)) {

@@ -10,8 +10,8 @@ import type { WavePlan } from "./plan.js";
 import type { Tap } from "./points.js";
 import { runSteps, skewedSchedule, type Schedule } from "./schedule.js";
 import { stepped } from "./solids.js";
-import { STEP, TAP_WORDS, waveProgram } from "./wave-program.js";
-import { borrowHeap, kernelsFor } from "./workbench.js";
+import { STEP, TAP_WORDS } from "./wave-program.js";
+import { borrowHeap } from "./workbench.js";
 
 /** All that the shots through one earth have in common. */
 export interface Stage {
@@ -47,15 +47,15 @@ export interface Step {
 /** How taps act: reading a field, as a force or an explosion, or as the transpose of reading a pressure. */
 export type TapRole = "receiver" | "source" | "dilatation";
 
-/** Steps between two looks at the fields. */
-const BLOCKS_AT_ONCE = 8;
+/** The rows of the step table. */
+export const STEPS_AT_ONCE = 1024;
 
 export const tapListWords = (layout: Layout, taps: number): number => layout.rows + 2 * taps * TAP_WORDS + 2 * LINE_WORDS;
 
 /** The words that a propagator takes for itself. */
-export function propagatorWords({ layout, medium, schedule }: Stage): number {
+export function propagatorWords({ layout, medium }: Stage): number {
   const mirrors = medium.mirrors.reduce((sum, pairs) => sum + 2 * pairs.length, layout.rows);
-  return layout.words + mirrors + BLOCKS_AT_ONCE * schedule.depth * STEP.words + 4 * LINE_WORDS;
+  return layout.words + mirrors + STEPS_AT_ONCE * STEP.words + 4 * LINE_WORDS;
 }
 
 export class Propagator {
@@ -69,7 +69,7 @@ export class Propagator {
     readonly machine: Machine,
     spareWords: number,
   ) {
-    const { plan, medium, layout, folding, schedule } = stage;
+    const { plan, medium, layout, folding } = stage;
     const { rows, columns, left, top, nx, nz, pitch, planes } = layout;
     this.heap = borrowHeap(propagatorWords(stage) + spareWords);
     const { floats } = this.heap;
@@ -84,7 +84,7 @@ export class Propagator {
     for (const [name, value] of Object.entries(scalars)) floats[layout.scalars[name]] = value;
     floats.set(layerProfile(plan.border.x, rows, [left, left + nx - 1], plan.steps.step, plan.band.peak), layout.profiles.x);
     floats.set(layerProfile(plan.border.z, columns, [top, top + nz - 1], plan.steps.step, plan.band.peak), layout.profiles.z);
-    this.table = this.heap.allocate(BLOCKS_AT_ONCE * schedule.depth * STEP.words);
+    this.table = this.heap.allocate(STEPS_AT_ONCE * STEP.words);
     const pairs = medium.mirrors.flatMap((list, row) =>
       list.map(([{ name }, above, image]) => ({ row, ints: [above, image].map((column) => planes[name] + row * pitch + column), floats: [] })),
     );
@@ -128,17 +128,13 @@ export class Propagator {
     return list;
   }
 
-  /** Does the steps [from, to), pausing now and then to tell `onPause` how many are done. */
-  run(from: number, to: number, describe: (step: number) => Step, onPause: (done: number) => void, dilatation = false): void {
+  /** Does the steps [from, to), and tells `onProgress` now and then which it has reached. */
+  run(from: number, to: number, describe: (step: number) => Step, onProgress: (step: number) => void, dilatation = false): void {
     const { layout, schedule } = this.stage;
-    const { compiler } = this.machine;
-    const variant = { layout, dilatation };
-    const { sweep } = kernelsFor(compiler, JSON.stringify(variant), () => waveProgram(variant, compiler.lanes, compiler.name === "wasm"));
-    for (let first = from; first < to; first += BLOCKS_AT_ONCE * schedule.depth) {
-      const count = Math.min(to - first, BLOCKS_AT_ONCE * schedule.depth);
+    for (let first = from; first < to; first += STEPS_AT_ONCE) {
+      const count = Math.min(to - first, STEPS_AT_ONCE);
       for (let i = 0; i < count; i++) this.putStep(this.table + i * STEP.words, describe(first + i));
-      runSteps(sweep, layout, schedule, this.table, count);
-      onPause(first + count);
+      runSteps({ variant: { layout, dilatation }, schedule, table: this.table, count }, this.machine, (done) => onProgress(first + done));
     }
   }
 

@@ -34,7 +34,7 @@ function expose({ stage: { layout }, propagator, scale }: ForwardRun, { componen
 }
 
 /** Does the whole run, stopping at the two steps on either side of each time. */
-export function runWithSnapshots(run: ForwardRun, times: readonly number[], components: readonly Component[], onPause: (done: number) => void): Snapshot[] {
+export function runWithSnapshots(run: ForwardRun, times: readonly number[], components: readonly Component[], onProgress: (done: number) => void): Snapshot[] {
   const { steps, domain } = run.stage.plan;
   const snapshots = times.flatMap((time) => components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })));
   const exposures = snapshots.flatMap((snapshot) => {
@@ -43,10 +43,10 @@ export function runWithSnapshots(run: ForwardRun, times: readonly number[], comp
   });
   let done = 0;
   for (const { snapshot, step, weight } of exposures.sort((a, b) => a.step - b.step)) {
-    run.advance(done, step + 1, onPause);
+    run.advance(done, step + 1, onProgress);
     done = step + 1;
     expose(run, snapshot, weight);
   }
-  run.advance(done, steps.count, onPause);
+  run.advance(done, steps.count, onProgress);
   return snapshots;
 }

@@ -1,5 +1,6 @@
 /** Turns "the x-derivative of σxx" into loads at fixed offsets, inside a generated loop along a few neighbouring rows. */
 import { load, type Value } from "../kernel/expression.js";
+import { LINE_WORDS } from "../kernel/heap.js";
 import type { Code } from "../kernel/program.js";
 import { DECAY, GAIN, SPONGE } from "./border.js";
 import { DIFFERENCE_WEIGHTS, type Derivatives, type Field } from "./equations.js";
@@ -50,7 +51,12 @@ export function stencilLoops(code: Code, layout: Layout, lanes: number): (stretc
       const column = at.minus(start);
       const loaded = new Map<string, Value>();
       const once = (key: string, value: Value): Value => loaded.get(key) ?? (loaded.set(key, code.let(value)).get(key) as Value);
-      const word = (address: number): Value => once(String(address), load("floats", at, address));
+      const word = (address: number): Value => {
+        // A vector as wide as a cache line is quicker to piece together from two lines than to load across them.
+        const skew = lanes === LINE_WORDS ? address % lanes : 0;
+        if (skew === 0) return once(String(address), load("floats", at, address));
+        return word(address - skew).shuffle(word(address - skew + lanes), Array.from({ length: lanes }, (_, lane) => lane + skew));
+      };
 
       for (let r = 0; r < rows; r++) {
         const profile = (axis: "x" | "z", line: number): Value =>

@@ -39,6 +39,7 @@ export interface Variant {
   readonly dilatation: boolean;
 }
 
+const LONG_ROW = 600;
 const OFFSETS = Array.from({ length: TAP_LENGTH }, (_, k) => k);
 const int = (address: Value, offset: number): Value => load("int", address, offset);
 
@@ -77,8 +78,8 @@ function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "
 /** A routine of (step, first row, end row) that updates every cell, with the border's terms only where they act. */
 function updateRoutine(program: Program, layout: Layout, phase: 0 | 1, body: (cell: Cell) => void): number {
   const [[left, right], [top, bottom]] = [layout.innerRows, layout.innerColumns];
-  // Two rows share most of their loads, if there are registers to hold them.
-  const rows = program.lanes >= 16 ? 2 : 1;
+  // Long rows leave the first-level cache before their neighbour needs them; then two go together, if there are the registers.
+  const rows = program.lanes >= 16 && layout.columns > LONG_ROW ? 2 : 1;
   return program.routine(phase ? "stresses" : "velocities", 3, (code, [step, rowFrom, rowTo]) => {
     const loop = stencilLoops(code, layout, program.lanes);
     const [from, to] = [2, 3].map((word) => code.let(int(step, STEP.box + word)));

@@ -7,6 +7,7 @@ import { Heap, MOST_HEAP_WORDS } from "../kernel/heap.js";
 import type { Program } from "../kernel/program.js";
 
 let heap: Heap | undefined;
+let heapName = "";
 const kernels = new Map<string, Record<string, Kernel>>();
 
 /** An empty heap of at least that many words, with whatever the last run left in it. */
@@ -14,6 +15,7 @@ export function borrowHeap(words: number): Heap {
   if (!heap || heap.floats.length < words) {
     // Untouched pages cost nothing, so leave room for the next shot to be larger.
     heap = new Heap(Math.max(words, Math.min(MOST_HEAP_WORDS, Math.ceil(1.5 * words))));
+    heapName = crypto.randomUUID();
     kernels.clear();
   }
   heap.used = 0;
@@ -26,3 +28,6 @@ export function kernelsFor(compiler: Compiler, key: string, write: () => Program
   kernels.set(compiler.name + key, found);
   return found;
 }
+
+/** The borrowed heap as another thread can take it. A memory loses its identity on the way, so it has a name. */
+export const lentHeap = (): { memory: WebAssembly.Memory; heapName: string } => ({ memory: (heap as Heap).memory, heapName });

@@ -3,5 +3,7 @@ import type { Task } from "../../src/data/executor.js";
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- tasks differ in all three types
 export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>> = {
+  model: async () => (await import("../../src/waves/modelling.js")).modelShot,
+  "follow-front": async () => (await import("../../src/waves/schedule.js")).followFront,
   probe: async () => (await import("./probe.js")).probe,
 };

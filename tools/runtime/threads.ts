@@ -14,13 +14,13 @@ const LOOK_AHEAD = 2;
 interface Thread {
   readonly worker: Worker;
   /** The maps whose task it has prepared. */
-  readonly prepared: Set<number>;
+  readonly prepared: Set<number | string>;
   /** The job that it is doing. */
   ticket?: Ticket;
 }
 
 interface Ticket {
-  readonly map: number;
+  readonly map: number | string;
   readonly task: string;
   readonly shared: unknown;
   readonly job: unknown;
@@ -55,6 +55,13 @@ class Pool {
 
   close(): void {
     for (const thread of this.threads) this.drop(thread);
+  }
+
+  /** Gives a running job's offer of work to every thread that has none. The job itself finishes what they leave. */
+  private enlist(task: string, job: unknown): void {
+    const ignore = (): void => undefined;
+    const idle = this.size - [...this.threads].filter(({ ticket }) => ticket).length;
+    for (let i = 0; i < idle; i++) this.submit({ map: task, task, shared: undefined, job, report: ignore, resolve: ignore, reject: ignore });
   }
 
   private drop(thread: Thread): void {
@@ -92,6 +99,7 @@ class Pool {
     worker.on("exit", (status) => lost(new Error(`a worker thread ended with status ${status}`)));
     worker.on("message", (reply: Reply) => {
       if ("fraction" in reply) return thread.ticket?.report(reply.fraction);
+      if ("enlist" in reply) return this.enlist(reply.enlist, reply.job);
       if ("failure" in reply) thread.ticket?.reject(errorOf(reply.failure));
       else thread.ticket?.resolve(reply.result);
       thread.ticket = undefined;

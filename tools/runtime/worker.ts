@@ -1,5 +1,6 @@
 /** A worker thread: it prepares tasks and does their jobs, one at a time. */
 import { parentPort, workerData, type MessagePort } from "node:worker_threads";
+import type { Machine } from "../../src/data/executor.js";
 import { failureOf, type Failure } from "./failure.js";
 import { chooseCompiler, type KernelChoice } from "./native.js";
 import { TASKS } from "./tasks.js";
@@ -9,15 +10,15 @@ export interface WorkerSettings {
   readonly memory: number;
 }
 
-/** `map` numbers one call of Executor.map. The first job of it that a worker gets comes with what the task shares. */
-export type Request = { map: number; job: unknown; first?: { task: string; shared: unknown } } | { map: number; ended: true };
-export type Reply = { fraction: number } | { result: unknown } | { failure: Failure };
+/** `map` numbers one call of Executor.map, or names a task that was enlisted. The first job of it that a worker gets comes with what the task shares. */
+export type Request = { map: number | string; job: unknown; first?: { task: string; shared: unknown } } | { map: number; ended: true };
+export type Reply = { fraction: number } | { result: unknown } | { failure: Failure } | { enlist: string; job: unknown };
 
 const REPORT_MILLISECONDS = 100;
 
 const port = parentPort as MessagePort;
 const { kernel, memory } = workerData as WorkerSettings;
-const prepared = new Map<number, (job: unknown) => unknown>();
+const prepared = new Map<number | string, (job: unknown) => unknown>();
 const reply = (message: Reply): void => port.postMessage(message);
 
 let reportDue = 0;
@@ -28,12 +29,14 @@ function report(fraction: number): void {
   reply({ fraction });
 }
 
+const enlist: Machine["enlist"] = ({ name }, job) => reply({ enlist: name, job });
+
 port.on("message", async (request: Request) => {
   if ("ended" in request) return void prepared.delete(request.map);
   try {
     if (request.first) {
       const task = await TASKS[request.first.task]();
-      prepared.set(request.map, task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report }));
+      prepared.set(request.map, task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, enlist }));
     }
     reply({ result: prepared.get(request.map)?.(request.job) });
   } catch (error) {
