@@ -150,3 +150,15 @@ export function parseArithmetic(text: string, label: string): Arithmetic {
   if (next < tokens.length) expected(peek() === "=" ? '"=="' : "an operator");
   return { text, names: [...names], evaluate };
 }
+
+/** Expressions separated by commas. A comma between a function's arguments separates nothing. */
+export function parseArithmeticList(text: string, label: string): Arithmetic[] {
+  const items = [""];
+  let depth = 0;
+  for (const character of text) {
+    depth += Number(character === "(") - Number(character === ")");
+    if (character === "," && depth === 0) items.push("");
+    else items[items.length - 1] += character;
+  }
+  return items.map((item) => parseArithmetic(item.trim(), label));
+}

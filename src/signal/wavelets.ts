@@ -50,3 +50,12 @@ export const sampleShape = (shape: Shape, time: Axis, centre: number): Wavelet =
 
 /** The Ricker that `--ricker` means: it peaks at 1.5 / frequency with amplitude 1. */
 export const rickerWavelet = (frequency: number, time: Axis): Wavelet => sampleShape(ricker(frequency), time, rickerDelay(frequency));
+
+/** A vibrator's sweep from `from` to `to` hertz at an even rate, with sine-squared ramps over a twentieth of its length. */
+export const linearSweep =
+  (from: number, to: number, duration: number): Shape =>
+  (time) => {
+    const elapsed = time + duration / 2;
+    const ramp = Math.max(0, Math.min(1, (10 * (duration - 2 * Math.abs(time))) / duration));
+    return Math.sin((Math.PI / 2) * ramp) ** 2 * Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)));
+  };

@@ -1,0 +1,118 @@
+/** Finds dead, clipped and noisy traces, by their own samples and by their neighbours'. */
+import type { Arithmetic } from "../data/arithmetic.js";
+import { positionsOf } from "../data/geometry.js";
+import { headerColumn } from "../data/headers.js";
+import { selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { median } from "../signal/statistics.js";
+import { DEAD, isDead, memberships } from "./components.js";
+import { evaluateOnHeaders } from "./header-arithmetic.js";
+import { mapWithNeighbours, rowsFrom } from "./streams.js";
+
+export const FAULTS = ["invalid", "dead", "clipped", "noisy"] as const;
+export type Fault = (typeof FAULTS)[number];
+
+export interface Editing {
+  readonly find: readonly Fault[];
+  /** Picks out further traces by their headers. */
+  readonly where?: Arithmetic;
+  /** Levels, against the neighbours', below which a trace is dead and above which it is noisy. */
+  readonly deadRatio: number;
+  readonly noisyRatio: number;
+  readonly action: "zero" | "drop" | "keep";
+}
+
+export interface Finding {
+  readonly trace: number;
+  readonly shot: number;
+  readonly channel: number;
+  readonly fault: Fault | "chosen";
+}
+
+/** On each side. */
+const NEIGHBOURS = 5;
+/** The samples from which a trace's background is measured. */
+const BACKGROUND_SAMPLES = 256;
+
+interface Measures {
+  /** About the mean; NaN if a sample is not finite. */
+  readonly rms: number;
+  /** The median size, which the background sets and a few strong arrivals do not. */
+  readonly background: number;
+  readonly clipped: boolean;
+}
+
+/** An extreme that is held for three samples, or reached twice for two, and that rounding to integers does not explain. */
+function isClipped(trace: Float32Array, extreme: number, range: number): boolean {
+  let [held, steepest] = [0, 0];
+  for (let i = 1; i < trace.length; i++) {
+    if (trace[i] === extreme && trace[i - 1] === extreme) held++;
+    if ((trace[i] === extreme) !== (trace[i - 1] === extreme)) steepest = Math.max(steepest, Math.abs(trace[i] - trace[i - 1]));
+  }
+  return held >= 2 && Math.abs(extreme) > range / 4 && steepest > (Number.isInteger(extreme) ? 3 : 1e-4 * range);
+}
+
+function measure(trace: Float32Array): Measures {
+  let [sum, squares, low, high] = [0, 0, Infinity, -Infinity];
+  for (let i = 0; i < trace.length; i++) {
+    sum += trace[i];
+    if (trace[i] < low) low = trace[i];
+    if (trace[i] > high) high = trace[i];
+  }
+  const mean = sum / trace.length;
+  for (let i = 0; i < trace.length; i++) squares += (trace[i] - mean) ** 2;
+  const sizes: number[] = [];
+  const stride = Math.ceil(trace.length / BACKGROUND_SAMPLES);
+  for (let i = 0; i < trace.length; i += stride) if (trace[i] !== 0) sizes.push(Math.abs(trace[i] - mean));
+  const clipped = [low, high].some((extreme) => isClipped(trace, extreme, high - low));
+  return { rms: low === high && Number.isFinite(sum) ? 0 : Math.sqrt(squares / trace.length), background: median(sizes) || 0, clipped };
+}
+
+/** A trace has to stand out from both sides, since amplitudes fall steeply with offset. */
+function faultsOf(own: Measures, sides: readonly Measures[][], nearest: boolean, { deadRatio, noisyRatio }: Editing): Record<Fault, boolean> {
+  const levels = (of: (measures: Measures) => number): number[] =>
+    sides.filter((side) => side.length > 0).map((side) => median(side.map(of)));
+  const rms = levels((measures) => measures.rms);
+  // Clean synthetics have no background to speak of, so a share of the signal is its floor.
+  const background = levels((measures) => measures.background + 0.02 * measures.rms);
+  const compared = sides.flat().length >= 3;
+  return {
+    invalid: Number.isNaN(own.rms),
+    dead: own.rms === 0 || (compared && own.rms < deadRatio * Math.min(...rms)),
+    clipped: own.clipped,
+    noisy: compared && !nearest && (own.background > noisyRatio * Math.max(...background) || own.rms > 2 * noisyRatio * Math.max(...rms)),
+  };
+}
+
+export function editTraces(input: Traces, editing: Editing, onFinding: (finding: Finding) => void): Traces {
+  return mapWithNeighbours(input, NEIGHBOURS, (wide, from, to, before) => {
+    const measures = Array.from({ length: wide.count }, (_, row) => measure(traceOf(wide, row)));
+    const members = memberships()(wide);
+    const at = positionsOf(wide, input.metadata);
+    const distances = at.offset.map((offset, row) => Math.hypot(offset, at.receiverZ[row] - at.sourceZ[row]));
+    const [trid, tracf] = ["trid", "tracf"].map((key) => headerColumn(wide, key));
+    const chosen = editing.where && evaluateOnHeaders(editing.where, input, wide, before - from);
+
+    function faultAt(row: number): Finding["fault"] | undefined {
+      const alike = rowsFrom(row - NEIGHBOURS, 2 * NEIGHBOURS + 1).filter(
+        (other) => other !== row && measures[other]?.rms > 0 && members[other].component === members[row].component,
+      );
+      // In a section or a midpoint gather every trace may be of another shot.
+      const sameShot = alike.filter((other) => members[other].shot === members[row].shot);
+      const neighbours = [...(sameShot.length >= 3 ? sameShot : alike)];
+      const sides = [neighbours.filter((other) => other < row), neighbours.filter((other) => other > row)];
+      // The two traces beside a source are rightly far louder than the rest.
+      const nearest = neighbours.filter((other) => distances[other] <= distances[row]).length < 2;
+      const faults = faultsOf(measures[row], sides.map((side) => side.map((other) => measures[other])), nearest, editing);
+      faults.dead ||= isDead(trid[row]);
+      return FAULTS.find((fault) => faults[fault] && editing.find.includes(fault)) ?? (chosen?.[row] ? "chosen" : undefined);
+    }
+
+    const rows = [...rowsFrom(from, to - from)];
+    const faults = rows.map(faultAt);
+    faults.forEach((fault, i) => fault && onFinding({ trace: before + i + 1, shot: members[from + i].fldr, channel: tracf[from + i], fault }));
+    const result: TraceBatch = selectTraces(wide, editing.action === "drop" ? rows.filter((_, i) => !faults[i]) : rows);
+    if (editing.action !== "zero") return result;
+    faults.forEach((fault, i) => fault && traceOf(result, i).fill(0));
+    return { ...result, headers: { ...result.headers, trid: Int32Array.from(rows, (row, i) => (faults[i] ? DEAD : trid[row])) } };
+  });
+}

@@ -1,0 +1,55 @@
+/** Adds random noise. Each trace's depends only on the seed and on the trace's number. */
+import type { Reporter } from "../data/reporter.js";
+import { traceOf, type Traces } from "../data/traces.js";
+import { batchedFftSize, filterTraces } from "../signal/batched-fft.js";
+import { rootMeanSquare } from "../signal/gain.js";
+import { seededRandom } from "../signal/random.js";
+import { stepBelowNyquist } from "./filtering.js";
+import { finiteTraces, mapSamples, shotByShot } from "./streams.js";
+
+export interface Noise {
+  /** Either the noise's own root mean square, or 20·log10 of the data's over it, for each shot or trace. */
+  readonly level: { readonly rms: number } | { readonly decibels: number; readonly per: "shot" | "trace" };
+  readonly band?: readonly number[];
+  readonly seed: number;
+}
+
+const BAND_POLES = 4;
+
+/** A Butterworth band's amplitude, scaled so that white noise keeps its variance. */
+function bandResponse([low, high]: readonly number[], size: number, dt: number): Float32Array {
+  const cut = (ratio: number): number => 1 / (1 + ratio ** (2 * BAND_POLES));
+  const response = new Float32Array(size + 2);
+  let energy = 0;
+  for (let k = 0; k <= size / 2; k++) {
+    const frequency = k / (size * dt);
+    response[2 * k] = (low > 0 ? cut(low / frequency) : 1) * cut(frequency / high);
+    energy += (k === 0 || k === size / 2 ? 1 : 2) * response[2 * k] ** 2;
+  }
+  return response.map((value) => value * Math.sqrt(size / energy));
+}
+
+export function addNoise(input: Traces, { level, band, seed }: Noise, reporter: Reporter): Traces {
+  const { count } = input.time;
+  // The filter is circular over noise of the transform's full length, so the noise is as strong at the ends as within.
+  const size = band ? batchedFftSize(count) : count;
+  const response = band && bandResponse(band, size, stepBelowNyquist(input, { "--band": band }, true));
+  const byShot = "per" in level && level.per === "shot";
+  const noisy = mapSamples(byShot ? shotByShot(input) : input, (batch, before) => {
+    let noise: Float32Array = new Float32Array(batch.count * size);
+    for (let row = 0; row < batch.count; row++) {
+      const { gaussian } = seededRandom(seed, before + row);
+      for (let i = row * size; i < (row + 1) * size; i++) noise[i] = gaussian();
+    }
+    if (response) noise = filterTraces(noise, size, response, size, count);
+    const shotLevel = byShot ? rootMeanSquare(batch.samples) : undefined;
+    for (let row = 0; row < batch.count; row++) {
+      const trace = traceOf(batch, row);
+      const rms = "rms" in level ? level.rms : (shotLevel ?? rootMeanSquare(trace)) / 10 ** (level.decibels / 20);
+      if (shotLevel === 0) reporter.warn(`${input.name}: a shot that is all zeros gets no noise from --snr. Use --rms.`);
+      for (let i = 0; i < count; i++) trace[i] += rms * noise[row * count + i];
+    }
+    return batch.samples;
+  });
+  return finiteTraces(noisy, "overflows single precision with this much noise");
+}

@@ -1,0 +1,27 @@
+import { AXIS_TOLERANCE, knownStep, lastValue, type Axis } from "../data/axis.js";
+import { DataError } from "../data/errors.js";
+import type { Reporter } from "../data/reporter.js";
+import type { Traces } from "../data/traces.js";
+import { counted, rounded } from "../data/words.js";
+import { resampler } from "../signal/resampling.js";
+import { onCommonAxis } from "./alignment.js";
+import { mapSamples } from "./streams.js";
+
+const MOST_SAMPLES = 2 ** 21;
+
+/** What is not given follows the input. With `first`, all traces start then; without it each keeps its own start time. */
+export async function resampleTraces(input: Traces, wanted: Partial<Axis>, reporter: Reporter): Promise<Traces> {
+  const step = wanted.step ?? input.time.step;
+  knownStep(input.time, input.name);
+  const source = wanted.first === undefined ? input : await onCommonAxis(input, reporter);
+  const { time } = source;
+  const first = wanted.first ?? time.first;
+  const count = wanted.count ?? Math.floor((lastValue(time) - first) / step + AXIS_TOLERANCE) + 1;
+  const extent = `The traces run from ${rounded(time.first)} to ${rounded(lastValue(time))} ${time.unit ?? "s"}`;
+  if (count < 1 || first > lastValue(time) || first + (count - 1) * step < time.first) throw new DataError(`${input.name}: the new axis misses the data. ${extent}.`);
+  if (time.count > 1 && step > lastValue(time) - time.first) throw new DataError(`${input.name}: a step of ${step} is longer than the data. ${extent}; --dt is in the same unit.`);
+  if (count > MOST_SAMPLES) throw new DataError(`${input.name}: each trace would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}. Lengthen --dt.`);
+  const target = { ...time, first, step, count };
+  const resample = resampler(time, target);
+  return mapSamples(source, ({ samples }) => resample(samples), target);
+}

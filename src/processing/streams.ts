@@ -1,0 +1,161 @@
+/** Ways to read a stream of traces other than batch by batch. */
+import type { Axis } from "../data/axis.js";
+import { DataError } from "../data/errors.js";
+import { headerColumn, selectHeaders } from "../data/headers.js";
+import { joinBatches, mapBatches, type TraceBatch, type Traces } from "../data/traces.js";
+import { counted } from "../data/words.js";
+
+/** The most samples that a tool holds to see a whole shot. */
+const MOST_HELD_SAMPLES = 2 ** 24;
+
+export const rowsFrom = (first: number, count: number): Int32Array => new Int32Array(count).map((_, i) => first + i);
+
+/** Traces `from` up to but not including `to`. The samples are a view. */
+export function sliceBatch(batch: TraceBatch, from: number, to: number): TraceBatch {
+  if (from === 0 && to === batch.count) return batch;
+  const length = batch.samples.length / batch.count;
+  const headers = selectHeaders(batch.headers, rowsFrom(from, to - from));
+  return { count: to - from, samples: batch.samples.subarray(from * length, to * length), headers };
+}
+
+/** Reads a stream by counts of traces, and can look ahead. */
+export class TraceCursor {
+  /** The batches that have been read and not yet taken. */
+  readonly waiting: TraceBatch[] = [];
+  waitingCount = 0;
+  private readonly iterator: AsyncIterator<TraceBatch>;
+
+  constructor(readonly source: Traces) {
+    this.iterator = source.batches[Symbol.asyncIterator]();
+  }
+
+  /** Reads until `count` traces wait, and says whether the stream has that many left. */
+  async has(count: number): Promise<boolean> {
+    while (this.waitingCount < count) {
+      const next = await this.iterator.next();
+      if (next.done) return false;
+      if (next.value.count > 0) this.waiting.push(next.value);
+      this.waitingCount += next.value.count;
+    }
+    return true;
+  }
+
+  /** The next `count` traces, or as many as are left. */
+  async take(count: number): Promise<TraceBatch> {
+    await this.has(count);
+    const parts: TraceBatch[] = [];
+    for (let wanted = Math.min(count, this.waitingCount); wanted > 0; ) {
+      const [batch] = this.waiting;
+      const taken = Math.min(wanted, batch.count);
+      parts.push(sliceBatch(batch, 0, taken));
+      this.waiting.splice(0, 1, ...(taken < batch.count ? [sliceBatch(batch, taken, batch.count)] : []));
+      this.waitingCount -= taken;
+      wanted -= taken;
+    }
+    return joinBatches(parts);
+  }
+
+  /** All that has not been taken. */
+  rest(): Traces {
+    return { ...this.source, batches: this.drain() };
+  }
+
+  private async *drain(): AsyncGenerator<TraceBatch> {
+    try {
+      while (await this.has(1)) yield await this.take(this.waiting[0].count);
+    } finally {
+      await this.iterator.return?.();
+    }
+  }
+}
+
+/** Looks at the first batch, and gives the stream whole. */
+export async function peekBatch(input: Traces): Promise<{ first: TraceBatch; stream: Traces }> {
+  const cursor = new TraceCursor(input);
+  if (!(await cursor.has(1))) throw noTraces(input);
+  return { first: cursor.waiting[0], stream: cursor.rest() };
+}
+
+export const noTraces = (input: Traces): DataError => new DataError(`${input.name}: it holds no traces.`);
+
+/** Runs `finish` after the last batch. If it throws, the stream fails and nothing is written. */
+export function atEnd(input: Traces, finish: () => void | Promise<void>): Traces {
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    yield* input.batches;
+    await finish();
+  }
+  return { ...input, batches: batches() };
+}
+
+/** Makes each batch one shot. A run of one `fldr` that is too long to be a shot, such as a whole stack, comes in pieces. */
+export function shotByShot(input: Traces): Traces {
+  const most = Math.ceil(MOST_HELD_SAMPLES / input.time.count);
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    const cursor = new TraceCursor(input);
+    while (await cursor.has(1)) {
+      const [shot] = headerColumn(cursor.waiting[0], "fldr");
+      let count = 0;
+      for (let i = 0, ended = false; !ended && count < most && (await cursor.has(count + 1)); i++) {
+        const other = headerColumn(cursor.waiting[i], "fldr").findIndex((fldr) => !Object.is(fldr, shot));
+        ended = other >= 0;
+        count += ended ? other : cursor.waiting[i].count;
+      }
+      yield await cursor.take(Math.min(count, most));
+    }
+  }
+  return { ...input, batches: batches() };
+}
+
+/** The index of the first value that is NaN or infinite, or −1. */
+export function firstNonFinite(samples: Float32Array): number {
+  const words = new Int32Array(samples.buffer, samples.byteOffset, samples.length);
+  // Only an exponent of all ones carries into the sign bit. Testing four at a time, with no branch, is twice as fast.
+  let carries = 0;
+  let i = 0;
+  for (; i + 3 < words.length; i += 4) {
+    carries |= ((words[i] & 0x7f800000) + 0x800000) | ((words[i + 1] & 0x7f800000) + 0x800000);
+    carries |= ((words[i + 2] & 0x7f800000) + 0x800000) | ((words[i + 3] & 0x7f800000) + 0x800000);
+  }
+  for (; i < words.length; i++) carries |= (words[i] & 0x7f800000) + 0x800000;
+  return carries < 0 ? samples.findIndex((value) => !Number.isFinite(value)) : -1;
+}
+
+/** Refuses traces that hold NaN or an infinity, which a filter would spread. */
+export function finiteTraces(input: Traces, cause = "holds NaN or an infinite sample. seisq edit --find invalid zeroes such traces"): Traces {
+  return mapBatches(input, (batch, before) => {
+    const index = firstNonFinite(batch.samples);
+    if (index < 0) return batch;
+    throw new DataError(`${input.name}: trace ${counted(before + Math.floor(index / input.time.count) + 1)} ${cause}.`);
+  });
+}
+
+/** Replaces the samples of each batch, after checking that they are finite. The transform may work in place. */
+export const mapSamples = (input: Traces, transform: (batch: TraceBatch, before: number) => Float32Array, time?: Axis): Traces =>
+  mapBatches(finiteTraces(input), (batch, before) => ({ ...batch, samples: transform(batch, before) }), time);
+
+/**
+ * Transforms traces that depend on up to `reach` neighbours on each side. `transform` gets a batch with the neighbours,
+ * which it must leave unchanged, and gives the result for its traces `from` up to `to`.
+ */
+export function mapWithNeighbours(
+  input: Traces,
+  reach: number,
+  transform: (wide: TraceBatch, from: number, to: number, before: number) => TraceBatch,
+): Traces {
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    const cursor = new TraceCursor(input);
+    const step = Math.max(4 * reach, Math.ceil(2 ** 19 / input.time.count));
+    let wide = await cursor.take(step + reach);
+    for (let from = 0, before = 0; from < wide.count; ) {
+      const more = await cursor.has(1);
+      const to = more ? wide.count - reach : wide.count;
+      const result = transform(wide, from, to, before);
+      if (result.count > 0) yield result;
+      if (!more) return;
+      before += to - from;
+      wide = joinBatches([sliceBatch(wide, to - reach, wide.count), await cursor.take(step)]);
+      from = reach;
+    }
+  }
+  return { ...input, batches: batches() };
+}

@@ -1,0 +1,43 @@
+/** A wavelet as a trace. */
+import { UsageError } from "../data/errors.js";
+import type { Reporter } from "../data/reporter.js";
+import { tracesFrom, type Traces } from "../data/traces.js";
+import { counted, rounded } from "../data/words.js";
+import { rotatePhase } from "../signal/analytic.js";
+import { sampleShape, type Shape } from "../signal/wavelets.js";
+
+export interface Pulse {
+  readonly shape: Shape;
+  /** The seconds that it lasts on each side of its centre. */
+  readonly halfLength: number;
+  /** The frequency above which it has little energy. */
+  readonly highest: number;
+}
+
+export interface Placing {
+  readonly dt: number;
+  readonly nt?: number;
+  /** From the first sample to the centre. */
+  readonly delay?: number;
+  /** Puts time zero at the centre and not at the first sample. */
+  readonly centred: boolean;
+  readonly phase: number;
+  readonly amplitude: number;
+}
+
+const MOST_SAMPLES = 2 ** 22;
+
+export function waveletTrace({ shape, halfLength, highest }: Pulse, { dt, nt, delay, centred, phase, amplitude }: Placing, reporter: Reporter): Traces {
+  if (2 * highest * dt > 1.5) throw new UsageError(`--dt ${dt} is too long for this wavelet. It is in seconds, and should be at most ${rounded(0.5 / highest, 2)}.`);
+  if (2 * highest * dt > 1 + 1e-9) reporter.warn(`the wavelet is aliased. --dt should be at most ${rounded(0.5 / highest, 2)}.`);
+  const lead = delay ?? (centred ? (nt ? nt >> 1 : Math.ceil(halfLength / dt - 1e-9)) * dt : halfLength);
+  const count = nt ?? Math.ceil((lead + Math.max(halfLength, centred ? lead : 0)) / dt - 1e-9) + 1;
+  if (count > MOST_SAMPLES) throw new UsageError(`the wavelet would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}.`);
+  if (lead > (count - 1) * dt) throw new UsageError(`the wavelet's centre, ${rounded(lead)} s in, is beyond its ${counted(count)} samples. Raise --nt.`);
+  if (Math.min(lead, (count - 1) * dt - lead) < 0.6 * halfLength - dt) reporter.warn(`the wavelet is cut short: it lasts ${rounded(halfLength, 3)} s on each side of its centre.`);
+  const time = { count, step: dt, first: centred ? 0 - Number(lead.toPrecision(14)) : 0 };
+  const { samples } = sampleShape(shape, time, time.first + lead);
+  const rotated = phase === 0 ? samples : rotatePhase(samples, count, phase);
+  const headers = { tracl: Int32Array.of(1), trid: Int32Array.of(1) };
+  return tracesFrom(time, [{ count: 1, samples: rotated.map((value) => amplitude * value), headers }], "wavelet");
+}
