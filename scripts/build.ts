@@ -22,7 +22,7 @@ if (existsSync("dist")) {
   for (const name of readdirSync("dist")) if (name !== "types") rmSync(`dist/${name}`, { recursive: true });
 }
 const { metafile } = await build({
-  entryPoints: { seisq: "tools/shell/main.ts", index: "index.ts", worker: "tools/runtime/worker.ts" },
+  entryPoints: { seisq: "tools/shell/main.ts", index: "index.ts", worker: "tools/runtime/worker.ts", element: "tools/runtime/slurm/element.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -1,6 +1,7 @@
 /** The cores and memory that this process may use: the machine's, less what a container or a batch job withholds. */
 import { readFileSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
+import type { KernelChoice } from "./native.js";
 
 interface System {
   readonly cores: number;
@@ -49,4 +50,23 @@ export function machineLimits(system = thisSystem()): { cores: number; memory: n
     cores: Math.max(1, Math.floor(least([system.cores, jobCores, ...quotas]))),
     memory: least([system.memory, ...memories, ...jobMegabytes.map((megabytes) => megabytes * 2 ** 20)]),
   };
+}
+
+/** What the user asks of one machine. `memory` is for all its threads. */
+export interface MachineRequest {
+  readonly kernel: KernelChoice;
+  readonly threads?: number;
+  readonly memory?: number;
+}
+
+/** The rest is left for the data, the optimiser and other programs. */
+const SHARE_OF_MEMORY = 0.6;
+/** By default, no more threads run than can each have this much. */
+const LEAST_MEMORY_PER_THREAD = 2 ** 28;
+
+/** How many threads to run, and the memory of each. */
+export function shareMachine(request: MachineRequest, limits = machineLimits()): { threads: number; memory: number } {
+  const memory = request.memory ?? SHARE_OF_MEMORY * limits.memory;
+  const threads = request.threads ?? Math.max(1, Math.min(limits.cores, Math.floor(memory / LEAST_MEMORY_PER_THREAD)));
+  return { threads, memory: Math.floor(memory / threads) };
 }

@@ -7,8 +7,8 @@ const MOST_STAGES = 200;
 export const quote = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
 
 /** Splits "a x | b 'y z'" into stages of words. Quotes, backslashes and comments work as in a shell; nothing is expanded. */
-export function splitPipeline(text: string): string[][] {
-  if (text.length > LONGEST_FLOW) throw new UsageError(`the flow is longer than ${LONGEST_FLOW} characters.`);
+export function splitPipeline(text: string, label = "the flow"): string[][] {
+  if (text.length > LONGEST_FLOW) throw new UsageError(`${label} is longer than ${LONGEST_FLOW} characters.`);
   const stages: string[][] = [[]];
   let word: string | undefined;
   const endWord = (): void => {
@@ -20,7 +20,7 @@ export function splitPipeline(text: string): string[][] {
     if (character === "'" || character === '"') {
       const start = i;
       for (word ??= "", i++; text[i] !== character; i++) {
-        if (i >= text.length) throw new UsageError(`the ${character} at character ${start + 1} of the flow is not closed.`);
+        if (i >= text.length) throw new UsageError(`the ${character} at character ${start + 1} of ${label} is not closed.`);
         word += character === '"' && text[i] === "\\" && /["\\$`]/.test(text[i + 1] ?? "") ? text[++i] : text[i];
       }
     } else if (character === "\\") {
@@ -32,12 +32,12 @@ export function splitPipeline(text: string): string[][] {
       endWord();
       if (character === "|") stages.push([]);
     } else if (/[<>;&]/.test(character)) {
-      throw new UsageError(`a flow is no shell, so ${character} (character ${i + 1}) has to be quoted. Name files as INPUT and with -o.`);
+      throw new UsageError(`no shell reads ${label}, so ${character} (character ${i + 1}) has to be quoted or left out.`);
     } else word = (word ?? "") + character;
   }
   endWord();
   const empty = stages.findIndex((words) => words.length === 0);
-  if (empty >= 0) throw new UsageError(`stage ${empty + 1} of the flow is empty. Write it as 'TOOL options | TOOL options'.`);
-  if (stages.length > MOST_STAGES) throw new UsageError(`the flow has ${stages.length} stages, and the limit is ${MOST_STAGES}.`);
+  if (empty >= 0) throw new UsageError(`stage ${empty + 1} of ${label} is empty. Remove the | or fill the stage.`);
+  if (stages.length > MOST_STAGES) throw new UsageError(`${label} has ${stages.length} stages, and the limit is ${MOST_STAGES}.`);
   return stages;
 }

@@ -1,0 +1,53 @@
+import { existsSync, readdirSync, truncateSync, writeFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { openCheckpoints } from "../../../tools/runtime/checkpoints.js";
+import { fingerprint } from "../../../tools/runtime/fingerprint.js";
+import { withContext } from "../../../tools/shell/context.js";
+import { workspace } from "../../support/command.js";
+import { columnOf, DRIVER, start, until } from "./running.js";
+
+const space = workspace();
+const drive = (...words) => start(space, [...DRIVER, "--threads", "1", "--seconds", "0,0,0,1.5", ...words]);
+
+it("after kill -9, --resume refuses changed inputs, replays the finished jobs and redoes a torn one", async () => {
+  const first = drive("-o", "out.csv");
+  await until(() => existsSync(space.path("out.csv.checkpoint/1-3.result")));
+  first.kill("SIGKILL");
+  await first.ended;
+  truncateSync(space.path("out.csv.checkpoint/1-3.result"), 60);
+
+  const changed = await drive("--scale", "3", "--resume", "-o", "out.csv").ended;
+  expect([changed.status, changed.stderr]).toEqual([1, expect.stringContaining("the inputs of shot 1 changed since this checkpoint")]);
+
+  expect((await drive("--resume", "-o", "out.csv").ended).stderr).toContain("going on after 2 finished shots");
+  expect(columnOf(space.path("out.csv"), 0)).toEqual(["10", "20", "30", "40"]);
+  const places = columnOf(space.path("out.csv"), 1);
+  expect(places.map((place) => place === places[0])).toEqual([true, true, false, false]);
+  expect(readdirSync(space.folder)).toEqual(["out.csv"]);
+});
+
+const axis = { count: 2, step: 5, first: 0 };
+const earth = (vp, name = "a.h5") => ({ kind: "earth", name, grid: { x: axis, z: axis }, fields: { vp: new Float32Array(4).fill(vp) } });
+const session = (inputs, resume, work) =>
+  withContext({ speaker: "test", command: "", quiet: true }, async (context) => work(await openCheckpoints(space.path("q.h5"), inputs, resume, context)));
+
+it("a checkpoint outlasts a failed run, names the input that changed, and goes when the run succeeds", async () => {
+  const inputs = { "the starting earth": earth(2000), "the options": { band: [5, 40] } };
+  const stopped = session(inputs, false, async (checkpoints) => {
+    await checkpoints.save({ ...earth(2100), attributes: { checkpoint_state: "state" } });
+    throw new Error("stopped");
+  });
+  await expect(stopped).rejects.toThrow("stopped");
+  writeFileSync(space.path("q.h5.checkpoint.h5.partial"), "what a kill in the middle of the next save leaves");
+
+  await expect(session({ ...inputs, "the starting earth": earth(2001) }, true, () => {})).rejects.toThrow(", the starting earth changed.");
+  const saved = await session({ ...inputs, "the starting earth": earth(2000, "renamed.h5") }, true, (checkpoints) => checkpoints.saved);
+  expect([saved.fields.vp[0], saved.attributes.checkpoint_state]).toEqual([2100, "state"]);
+  expect(readdirSync(space.folder).filter((name) => name.startsWith("q.h5"))).toEqual([]);
+});
+
+it("a fingerprint tells apart values that print alike, and ignores the order of keys", () => {
+  const values = [1, "1", [1], Float32Array.of(1), Float64Array.of(1), [[1], 2], [1, [2]], { a: 1 }, null, "null", NaN, Infinity];
+  expect(new Set(values.map(fingerprint)).size).toBe(values.length);
+  expect(fingerprint({ a: 1, b: 2, c: undefined })).toBe(fingerprint({ b: 2, a: 1 }));
+});

@@ -1,0 +1,85 @@
+/** These need the loopback cluster of .ci/slurm. They never submit to a cluster that merely happens to be there. */
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { workspace } from "../../support/command.js";
+import { columnOf, DRIVER, start, until } from "./running.js";
+
+const space = workspace();
+const drive = (...words) => start(space, [...DRIVER, "--executor", "slurm", ...words]);
+const queue = (states = "all") => space.run(`squeue -h -r -t ${states} -o '%j %i'`).split("\n").filter((line) => line.startsWith("seisq-"));
+const live = () => queue("pending,running");
+const files = (folder, ending) =>
+  existsSync(space.path(folder)) ? readdirSync(space.path(folder), { recursive: true }).filter((name) => name.endsWith(ending)) : [];
+
+describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
+  it("results come in job order through several arrays, under a name with spaces, quotes and %", async () => {
+    const folder = `it's a "line" $HOME %j; x`;
+    mkdirSync(space.path(folder));
+    const sbatch = "--comment='site option' --time=5";
+    const words = ["--seconds", "0.5,0,0,0,0,0,0", "--array-size", "2", "--shots-per-job", "2", "--sbatch", sbatch, "-o", `${folder}/a b.csv`];
+    expect(await drive(...words).ended).toMatchObject({ status: 0, stderr: "" });
+    expect(columnOf(space.path(`${folder}/a b.csv`), 0)).toEqual(["10", "20", "30", "40", "50", "60", "70"]);
+    expect(new Set(columnOf(space.path(`${folder}/a b.csv`), 1)).size).toBe(4);
+    expect(readdirSync(space.path(folder))).toEqual(["a b.csv"]);
+    expect(space.run("squeue -h -t all -o '%k %l'")).toContain("site option 5:00");
+  });
+
+  it("a job that is killed is submitted again", async () => {
+    const run = drive("--seconds", "3,0", "-o", "killed.csv");
+    const first = await until(() => queue("running").find((line) => line.endsWith("_0")));
+    space.run(`scancel --full --signal=KILL ${first.split(" ")[1]}`);
+    const { status, stderr } = await run.ended;
+    expect(stderr).toMatch(/Slurm job \d+_0 ended without its results, and is submitted again/);
+    expect([status, ...columnOf(space.path("killed.csv"), 0)]).toEqual([0, "10", "20"]);
+  });
+
+  it("a job that always dies is given up, with its log", async () => {
+    const words = ["--seconds", "0", "--retries", "1", "--sbatch", "--export=ALL,NODE_OPTIONS=--no-such-option", "-o", "100%j dead.csv"];
+    const { status, stderr } = await drive(...words).ended;
+    expect(stderr).toMatch(/job 1 gave no result in 2 tries.*\.log ends: .*--no-such-option/);
+    expect([status, files("100%j dead.csv.slurm", ".log").length]).toEqual([1, 2]);
+  });
+
+  it("bad data stops the run at once, and its other jobs with it", async () => {
+    const { status, stderr } = await drive("--seconds", "0,100,100,100", "--fail", "1", "-o", "bad.csv").ended;
+    expect([status, stderr]).toEqual([1, "driver: job 1 is bad.\n"]);
+    expect([live(), existsSync(space.path("bad.csv.slurm"))]).toEqual([[], false]);
+  });
+
+  it("sbatch's refusal is passed on in one line", async () => {
+    const { status, stderr } = await drive("--seconds", "0", "--sbatch", "--partition=nowhere").ended;
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^driver: sbatch failed: invalid partition specified: nowhere.*\n$/)]);
+  });
+
+  it("Ctrl-C cancels the run's own jobs and no others", async () => {
+    const other = space.run("sbatch --parsable --job-name=seisq --output=/dev/null --wrap='sleep 100'").trim();
+    try {
+      const run = drive("--seconds", "100,100,100", "-o", "stopped.csv");
+      await until(() => queue("running").length > 0);
+      run.kill("SIGINT");
+      expect(await run.ended).toMatchObject({ signal: "SIGINT" });
+      expect(live()).toEqual([]);
+      expect(space.run(`squeue -h -j ${other} -o %T`)).toBe("RUNNING\n");
+    } finally {
+      space.run(`scancel ${other}`);
+    }
+  });
+
+  it("a new driver takes over what the jobs of a dead one finished, and cancels the rest", async () => {
+    const words = ["--seconds", "1,1,6", "--resume", "-o", "resumed.csv"];
+    const dead = drive(...words);
+    const name = (await until(() => live()[0])).split(" ")[0];
+    dead.kill("SIGKILL");
+    await until(() => files("resumed.csv.slurm", ".result").length >= 2);
+    const { status, stderr } = await drive(...words).ended;
+    expect(stderr).toContain("an earlier run's Slurm jobs had finished 2");
+    expect([status, ...columnOf(space.path("resumed.csv"), 0)]).toEqual([0, "10", "20", "30"]);
+    expect(queue("cancelled").filter((line) => line.startsWith(name))).toHaveLength(1);
+    expect(readdirSync(space.folder).filter((file) => file.startsWith("resumed"))).toEqual(["resumed.csv"]);
+  });
+});
+
+it("without Slurm, the executor says what is missing", async () => {
+  const { status, stderr } = await start({ ...space, env: { PATH: "" } }, [...DRIVER, "--executor", "slurm", "--seconds", "0"]).ended;
+  expect([status, stderr]).toEqual([1, "driver: --executor slurm: there is no sbatch on the path. Run this on a cluster's login node.\n"]);
+});

@@ -1,0 +1,72 @@
+/**
+ * The executor for a cluster. The driver writes each job to a shared folder, submits job arrays, and watches for the
+ * results. Files are named by a hash of what decides them, so a new driver takes over what a dead one's jobs finished.
+ */
+import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { UsageError } from "../../../src/data/errors.js";
+import type { Executor } from "../../../src/data/executor.js";
+import type { Reporter } from "../../../src/data/reporter.js";
+import { builtFile } from "../built.js";
+import { fingerprint } from "../fingerprint.js";
+import { shareMachine } from "../limits.js";
+import { writeParcel } from "../parcel.js";
+import { TASKS } from "../tasks.js";
+import { Campaign, type Entry, type SlurmSettings } from "./campaign.js";
+import type { Work } from "./element.js";
+import type { JobFolder } from "./job-folder.js";
+
+export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFolder, reporter: Reporter): Executor {
+  const { kernel, threads, memory, arraySize, shotsPerJob } = settings;
+  const window = arraySize * shotsPerJob;
+  // Another build of seisq may give other results.
+  const build = fingerprint(readFileSync(builtFile("element.js")));
+  let folder: JobFolder | undefined;
+  return {
+    workers: arraySize * (threads ?? 1),
+    memory: shareMachine({ ...settings, threads: threads ?? 1 }).memory,
+    async *map(task, shared, jobs, onProgress) {
+      if (!Object.hasOwn(TASKS, task.name)) throw new UsageError(`the task "${task.name}" is not part of seisq, so it cannot run on Slurm.`);
+      folder ??= openFolder();
+      const path = join(folder.path, fingerprint([build, kernel, task.name, shared]));
+      mkdirSync(path, { recursive: true });
+      writeParcel(join(path, "task"), { task: task.name, shared, kernel, threads, memory } satisfies Work);
+      const campaign = new Campaign(path, folder, settings, reporter);
+      const { entries } = campaign;
+      const repeats = new Map<string, number>();
+      let [count, delivered, adopted] = [0, 0, 0];
+
+      async function* deliver(until: number): AsyncGenerator<never> {
+        campaign.submit(entries.filter((entry) => entry.attempts === 0 && !existsSync(campaign.file(entry, "result"))));
+        if (adopted > 0) reporter.note(`an earlier run's Slurm jobs had finished ${adopted} of these.`);
+        adopted = 0;
+        while (entries.length > until) {
+          const result = await campaign.first<never>((finished) => onProgress?.(delivered + finished));
+          yield result;
+          const entry = entries.shift() as Entry;
+          delivered++;
+          for (const kind of ["job", "result"] as const) rmSync(campaign.file(entry, kind), { force: true });
+        }
+      }
+
+      try {
+        for await (const job of jobs) {
+          const hash = fingerprint(job);
+          repeats.set(hash, (repeats.get(hash) ?? 0) + 1);
+          const entry: Entry = { name: `${hash}-${repeats.get(hash)}`, number: ++count, attempts: 0, absences: 0 };
+          rmSync(campaign.file(entry, "failure"), { force: true });
+          writeParcel(campaign.file(entry, "job"), { job });
+          if (existsSync(campaign.file(entry, "result"))) adopted++;
+          // Refilling by halves keeps the queue fed with few, large arrays.
+          if (entries.push(entry) >= window) yield* deliver(Math.floor(arraySize / 2) * shotsPerJob);
+        }
+        yield* deliver(0);
+        onProgress?.(delivered);
+      } finally {
+        campaign.abandon();
+        if (!folder.keep) await rm(path, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
+      }
+    },
+  };
+}
