@@ -12,15 +12,16 @@ export interface Layer {
   readonly cells: number;
   /** d at the outer edge, per second. */
   readonly damping: number;
-  /** The rate of plain damping, as a share of d. */
-  readonly sponge: number;
+  /** Plain damping at the outer edge, as shares of d: against backward shear waves, and against guided ones. */
+  readonly backward: number;
+  readonly guided: number;
 }
 
 /** α, as a share of the peak frequency. It lets a static stress relax and costs little absorption. */
 const FREQUENCY_SHIFT = 0.15;
 /** d at the outer edge, in units of the fastest velocity over the cell size. */
 const STRENGTH = 2.2;
-const GUIDED_WAVE_SPONGE = 0.03;
+const GUIDED_WAVE_SPONGE = 0.06;
 
 /** The fastest growth of a plane wave in the layer, as a share of d (Bécache, Fauqueux and Joly's condition, measured). */
 function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
@@ -41,7 +42,7 @@ export function designLayer(earth: Earth, axis: "x" | "z", settings: Constitutio
   const length = axis === "x" ? nz : nx;
   const edges = axis === "x" ? [0, (nx - 1) * nz] : settings.freeSurface ? [nz - 1] : [0, nz - 1];
   const moduli = new Float64Array(MODULI);
-  let [fastest, sponge] = [0, 0];
+  let [fastest, backward, guided] = [0, 0, 0];
   for (const edge of edges) {
     let [slowestShear, fastestShear] = [Infinity, 0];
     for (let i = 0; i < length; i++) {
@@ -49,15 +50,15 @@ export function designLayer(earth: Earth, axis: "x" | "z", settings: Constitutio
       moduliOf(rock, settings, moduli);
       fastest = Math.max(fastest, Math.sqrt(moduli[axis === "x" ? C11 : C33] / rock.rho));
       [slowestShear, fastestShear] = [Math.min(slowestShear, rock.vs), Math.max(fastestShear, rock.vs)];
-      sponge = Math.max(sponge, 1.3 * backwardShare(moduli, axis));
+      backward = Math.max(backward, 1.3 * backwardShare(moduli, axis));
     }
     const guides = fastestShear > 1.2 * slowestShear || (axis === "x" && settings.freeSurface && fastestShear > 0);
-    if (guides) sponge = Math.max(sponge, GUIDED_WAVE_SPONGE);
+    if (guides) guided = GUIDED_WAVE_SPONGE;
   }
   // A wave that grazes the layer is absorbed as exp(−cells²/length); and plain damping reflects unless it comes on slowly.
   const along = (length * earth.grid[axis === "x" ? "z" : "x"].step) / earth.grid[axis].step;
-  const cells = settings.cells ?? Math.round(Math.max(12, 1.2 * Math.sqrt(along)) + Math.min(40, 200 * sponge));
-  return { cells, damping: (STRENGTH * fastest) / earth.grid[axis].step, sponge };
+  const cells = settings.cells ?? Math.round(Math.max(12, 1.2 * Math.sqrt(along)) + Math.min(40, 200 * backward + 100 * guided));
+  return { cells, damping: (STRENGTH * fastest) / earth.grid[axis].step, backward, guided };
 }
 
 /** The rows of a profile. Each is followed by its twin for the points half a cell further on. */
@@ -78,7 +79,7 @@ export function layerProfile(layer: Layer, count: number, [first, last]: readonl
       const decay = 1 / (1 + damping + 2 * Math.PI * FREQUENCY_SHIFT * peak * dt);
       profile[(DECAY + half) * count + i] = decay;
       profile[(GAIN + half) * count + i] = -damping * decay;
-      profile[(SPONGE + half) * count + i] = Math.exp(-layer.sponge * damping * depth);
+      profile[(SPONGE + half) * count + i] = Math.exp(-damping * (layer.backward * depth + layer.guided * depth ** 4));
     }
   }
   return profile;

@@ -3,6 +3,7 @@ import { LINE_WORDS, roundUp } from "../kernel/heap.js";
 import { PROFILES } from "./border.js";
 import { GAP, type Domain } from "./domain.js";
 import { EQUATIONS, stiffnessesOf, type EquationName, type SpaceOrder } from "./equations.js";
+import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
 
 /** A coefficient is a plane of its own, or a number from `scalars`, or that number times another coefficient's plane. */
@@ -14,7 +15,6 @@ export interface Layout extends Domain {
   readonly spaceOrder: SpaceOrder;
   readonly solids: number;
   readonly squareCells: boolean;
-  readonly freeSurface: boolean;
   /** Words from one row to the next. */
   readonly pitch: number;
   /** The address of (0, 0) in each field, memory variable and coefficient. */
@@ -44,6 +44,8 @@ export const memoryName = (stress: string, solid: number): string => `${stress}/
 
 /** The strain that pressure receivers inject in an adjoint run. */
 export const DILATATION = "dilatation";
+/** The correction to the shear strain beside water. It has a plane only if there is a sea floor. */
+export const SLIP = "slip";
 
 /** Finds the coefficients that need no plane: reading one costs more than a multiplication. */
 export function foldCoefficients(coefficients: Readonly<Record<string, Float32Array>>): Folding {
@@ -64,7 +66,7 @@ function proportional(values: Float32Array, other: Float32Array, factor: number)
   return true;
 }
 
-export function layoutOf(plan: WavePlan, coefficients: readonly string[], folding: Folding): Layout {
+export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layout {
   const { rows, columns, left, top, nx, nz } = plan.domain;
   const equation = EQUATIONS[plan.equation];
   const solids = plan.relaxation.solids.length;
@@ -92,7 +94,8 @@ export function layoutOf(plan: WavePlan, coefficients: readonly string[], foldin
   const strips = { x: take(4 * stripWords.x), z: take(4 * stripWords.z) };
   const stateWords = words;
 
-  const planes = { ...state, ...takeEach([...coefficients.filter((name) => !folding[name]), DILATATION], planeWords) };
+  const unfolded = Object.keys(medium.coefficients).filter((name) => !folding[name]);
+  const planes = { ...state, ...takeEach([...unfolded, DILATATION, ...(medium.slips.length > 0 ? [SLIP] : [])], planeWords) };
   const perSolid = Array.from({ length: solids }, (_, solid) => [`decay${solid}`, `share${solid}`]).flat();
   const scalars = takeEach([...Object.keys(folding), ...perSolid, "aspect", "instant", "delayed"], 1);
   const profiles = { x: take(PROFILES * rows), z: take(PROFILES * columns) };
@@ -106,7 +109,6 @@ export function layoutOf(plan: WavePlan, coefficients: readonly string[], foldin
     spaceOrder: plan.spaceOrder,
     solids,
     squareCells: plan.grid.x.step === plan.grid.z.step,
-    freeSurface: plan.surface !== undefined,
     folded: Object.fromEntries(Object.entries(folding).map(([name, { of }]) => [name, of ?? ""])),
     ...{ pitch, planes, scalars, innerRows, innerColumns, strips, stripWords, profiles, stateWords },
     ...{ imagePitch, imageWords, sums, sumsFrom, words },

@@ -7,6 +7,7 @@ import { nearestNode } from "./domain.js";
 import { DIFFERENCE_WEIGHTS, EQUATIONS, stiffnessesOf, type Field } from "./equations.js";
 import type { WavePlan } from "./plan.js";
 import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, rockAt } from "./rock.js";
+import { slipsOf, type Slip } from "./sea-floor.js";
 import { stepped } from "./solids.js";
 import { massShare, mirrorPairs, surfaceOf, trimModuli, type Surface } from "./surface.js";
 
@@ -18,6 +19,7 @@ export interface Medium {
   readonly surface: Surface;
   /** For each row, the velocities above the surface and their images: [field, column, image's column]. */
   readonly mirrors: readonly (readonly [Field, number, number])[][];
+  readonly slips: readonly Slip[];
   /** C55 and AS0 at the nodes. */
   readonly shear: Float32Array;
   readonly shearAttenuation: Float32Array;
@@ -89,7 +91,8 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
   const mirrors = Array.from({ length: rows }, (_, row) =>
     plan.surface ? equation.velocities.flatMap(({ field }) => trimMasses(plan, surface, field, row, all[`b${field.name}`])) : [],
   );
-  return { coefficients: Object.fromEntries(names.map((name) => [name, all[name]])), surface, mirrors, shear, shearAttenuation, rowSpeeds, columnSpeeds };
+  const coefficients = Object.fromEntries(names.map((name) => [name, all[name]]));
+  return { coefficients, surface, mirrors, slips: slipsOf(plan, shear, c55), shear, shearAttenuation, rowSpeeds, columnSpeeds };
 }
 
 /** Applies the free surface to one row of a buoyancy, and gives the row's mirrored pairs. Each of a pair has half the mass. */

@@ -4,7 +4,7 @@ import { LINE_WORDS, type Heap } from "../kernel/heap.js";
 import { layerProfile } from "./border.js";
 import type { Box } from "./domain.js";
 import { EQUATIONS, isNormal } from "./equations.js";
-import { DILATATION, foldCoefficients, layoutOf, type Folding, type Layout } from "./layout.js";
+import { DILATATION, foldCoefficients, layoutOf, SLIP, type Folding, type Layout } from "./layout.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
 import type { Tap } from "./points.js";
@@ -24,7 +24,7 @@ export interface Stage {
 
 export function stageOf(plan: WavePlan, medium: Medium): Stage {
   const folding = foldCoefficients(medium.coefficients);
-  const layout = layoutOf(plan, Object.keys(medium.coefficients), folding);
+  const layout = layoutOf(plan, medium, folding);
   return { plan, medium, folding, layout, schedule: skewedSchedule(layout) };
 }
 
@@ -55,13 +55,14 @@ export const tapListWords = (layout: Layout, taps: number): number => layout.row
 /** The words that a propagator takes for itself. */
 export function propagatorWords({ layout, medium }: Stage): number {
   const mirrors = medium.mirrors.reduce((sum, pairs) => sum + 2 * pairs.length, layout.rows);
-  return layout.words + mirrors + STEPS_AT_ONCE * STEP.words + 4 * LINE_WORDS;
+  return layout.words + mirrors + tapListWords(layout, medium.slips.length) + layout.rows + STEPS_AT_ONCE * STEP.words + 6 * LINE_WORDS;
 }
 
 export class Propagator {
   readonly heap: Heap;
   private readonly table: number;
-  private readonly mirrors: number;
+  /** The lists that every step has. */
+  private readonly contacts: Record<"mirrors" | "slipForces" | "slipStrains", number>;
 
   /** Takes the thread's heap, leaving `spareWords` for the caller to allocate. The fields start at rest. */
   constructor(
@@ -85,10 +86,22 @@ export class Propagator {
     floats.set(layerProfile(plan.border.x, rows, [left, left + nx - 1], plan.steps.step, plan.band.peak), layout.profiles.x);
     floats.set(layerProfile(plan.border.z, columns, [top, top + nz - 1], plan.steps.step, plan.band.peak), layout.profiles.z);
     this.table = this.heap.allocate(STEPS_AT_ONCE * STEP.words);
+    this.contacts = this.putContacts();
+  }
+
+  private putContacts(): Propagator["contacts"] {
+    const { medium, layout } = this.stage;
+    const address = (plane: string, { row, column }: { row: number; column: number }): number => layout.planes[plane] + row * layout.pitch + column;
     const pairs = medium.mirrors.flatMap((list, row) =>
-      list.map(([{ name }, above, image]) => ({ row, ints: [above, image].map((column) => planes[name] + row * pitch + column), floats: [] })),
+      list.map(([{ name }, above, image]) => ({ row, ints: [above, image].map((column) => address(name, { row, column })), floats: [] })),
     );
-    this.mirrors = this.putList(pairs, 2);
+    const strains = medium.slips.map((slip) => ({ row: slip.cell.row, ints: [address(slip.component, slip), address(SLIP, slip.cell)], floats: slip.weights }));
+    const forces = medium.slips.map(({ cell, component, row, column, weights }) => ({
+      row,
+      ints: [address(component, { row, column }), address("sxz", cell)],
+      floats: weights.map((weight, k) => weight && -weight * medium.coefficients[`b${component}`][row * layout.columns + column + k]),
+    }));
+    return { mirrors: this.putList(pairs, 2), slipForces: this.putList(forces, TAP_WORDS), slipStrains: this.putList(strains, TAP_WORDS) };
   }
 
   /** Everything that a checkpoint has to hold, as a view. */
@@ -147,7 +160,7 @@ export class Propagator {
     }
     for (const key of ["store", "stiffness", "loss"] as const) ints[address + STEP[key]] = step[key] ?? 0;
     for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const) ints.set(step[key] ?? [], address + STEP[key]);
-    ints[address + STEP.mirrors] = this.mirrors;
+    for (const key of ["mirrors", "slipForces", "slipStrains"] as const) ints[address + STEP[key]] = this.contacts[key];
   }
 
   /** A rough measure of the kinetic energy, from a lattice of nodes. */

@@ -1,7 +1,7 @@
 /** What is done at each cell, for any equation: the two half steps, and the two halves of a gradient. */
 import { constant, type Value } from "../kernel/expression.js";
-import { EQUATIONS, isNormal, stiffnessesOf } from "./equations.js";
-import { DILATATION, memoryName, type Layout } from "./layout.js";
+import { EQUATIONS, isNormal, stiffnessesOf, type Equation } from "./equations.js";
+import { DILATATION, memoryName, SLIP, type Layout } from "./layout.js";
 import type { Cell } from "./stencil.js";
 
 /** Adding and taking away this much clears denormal numbers, which WebAssembly cannot flush and which are slow. */
@@ -15,6 +15,11 @@ export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boo
   }
 }
 
+function strainRateOf(cell: Cell, layout: Layout, { field, strainRate }: Equation["stresses"][number], dilatation: boolean): Value {
+  const added = isNormal(field) ? dilatation && DILATATION : SLIP in layout.planes && SLIP;
+  return cell.keep(strainRate(cell).plus(added ? cell.read(added) : 0));
+}
+
 /** A strain rate, and the weighted sum of what the solids remember of it. */
 interface Strain {
   readonly rate: Value;
@@ -25,8 +30,8 @@ interface Strain {
 function strainsOf(cell: Cell, layout: Layout, settings: { dilatation: boolean; advance: boolean }): (stress: string) => Strain {
   const known: Record<string, Strain> = {};
   function compute(stress: string): Strain {
-    const { field, strainRate } = EQUATIONS[layout.equation].stresses.filter(({ field }) => field.name === stress)[0];
-    const rate = cell.keep(strainRate(cell).plus(settings.dilatation && isNormal(field) ? cell.read(DILATATION) : 0));
+    const [equation] = EQUATIONS[layout.equation].stresses.filter(({ field }) => field.name === stress);
+    const rate = strainRateOf(cell, layout, equation, settings.dilatation);
     let memory = constant("floats", 0);
     for (let solid = 0; solid < layout.solids; solid++) {
       const past = cell.read(memoryName(stress, solid));
@@ -60,10 +65,10 @@ export interface Images {
 }
 
 export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
-  const squares = EQUATIONS[layout.equation].stresses.map(({ field, strainRate }, i): [Value, Value] => {
-    const rate = cell.keep(strainRate(cell));
+  const squares = EQUATIONS[layout.equation].stresses.map((stress, i): [Value, Value] => {
+    const rate = strainRateOf(cell, layout, stress, false);
     images.store(i, rate);
-    return [rate, rate.times(isNormal(field) ? 1 : 0.5)];
+    return [rate, rate.times(isNormal(stress.field) ? 1 : 0.5)];
   });
   images.add("illumination", squares);
 }

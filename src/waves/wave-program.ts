@@ -24,9 +24,11 @@ export const STEP = {
   stressSources: 13,
   velocityReceivers: 15,
   pressureReceivers: 17,
-  /** A list whose taps are pairs of addresses. */
-  mirrors: 19,
-  words: 20,
+  /** In these lists the slots are addresses: of the shear stress, of its strain's correction, and of a velocity's image. */
+  slipForces: 19,
+  slipStrains: 21,
+  mirrors: 23,
+  words: 25,
 } as const;
 
 /** A tap is an address, a slot, and weights for as many words on from that address. A list starts with each row's first tap's address. */
@@ -51,7 +53,7 @@ function bounded(code: Code, value: Operand, least: Operand, most: Operand): Val
 }
 
 /** Routines of (list, values, first row, end row). */
-function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "mirror", number> {
+function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "clearSlots" | "mirror", number> {
   const overTaps = (name: string, words: number, body: (code: Code, tap: Value, field: Value, slot: Value) => void): number =>
     program.routine(name, 4, (code, [list, values, from, to]) =>
       code.loop(int(list.plus(from), 0), int(list.plus(to), 0), words, (tap) =>
@@ -67,6 +69,7 @@ function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "
       code.store(slot, 0, OFFSETS.reduce((sum, k) => sum.plus(load("float", field, k).times(load("float", tap, 2 + k))), load("float", slot)));
     }),
     clear: overTaps("clear", TAP_WORDS, (code, _, field) => OFFSETS.forEach((k) => code.store(field, k, constant("float", 0)))),
+    clearSlots: overTaps("clearSlots", TAP_WORDS, (code, _, __, slot) => code.store(slot, 0, constant("float", 0))),
     mirror: overTaps("mirror", 2, (code, _, field, image) => {
       const mean = code.let(load("float", field).plus(load("float", image)).times(0.5));
       code.store(field, 0, mean);
@@ -137,18 +140,21 @@ export function waveProgram({ layout, dilatation }: Variant, lanes: number, clea
       const halfStep = (work: (from: Value, to: Value, tap: (routine: number, word: number) => void) => void): void => {
         const [from, to] = [front, front.plus(stride)].map((row) => bounded(code, row, int(step, STEP.box), int(step, STEP.box + 1)));
         const tap = (routine: number, word: number): void =>
-          code.when(int(step, word), () => code.call(routine, int(step, word), word === STEP.mirrors ? 0 : int(step, word + 1), from, to));
+          code.when(int(step, word), () => code.call(routine, int(step, word), int(step, word + 1), from, to));
         code.when(from.less(to), () => work(from, to, tap));
         code.set(front, front.minus(layout.spaceOrder / 2));
       };
       halfStep((from, to, tap) => {
         tap(taps.inject, STEP.forces);
+        tap(taps.inject, STEP.slipForces);
         code.call(velocities, step, from, to);
         tap(taps.mirror, STEP.mirrors);
         tap(taps.record, STEP.velocityReceivers);
       });
       halfStep((from, to, tap) => {
         tap(taps.inject, STEP.stressSources);
+        tap(taps.clearSlots, STEP.slipStrains);
+        tap(taps.record, STEP.slipStrains);
         for (const [word, routine] of imaging) code.when(int(step, word), () => code.call(routine, step, int(step, word), from, to));
         code.call(stresses, step, from, to);
         if (dilatation) tap(taps.clear, STEP.stressSources);

@@ -95,7 +95,7 @@ describe("water", () => {
     const earth = earthOf({ nx: 51, nz: 41, dx: 5 }, Object.fromEntries(Object.keys(rock).map((key) => [key, (_, z) => (z < 150 ? water : rock)[key]])));
     const traces = experiment(earth, run).traces({ x: 30, z: 22 }, at([[30, 81], [200, 81]], "p"));
     // The second is at 42°, past the critical angle for P.
-    [[0, 0.01], [170, 0.03]].forEach(([x, allowed], i) => {
+    [[0, 0.004], [170, 0.015]].forEach(([x, allowed], i) => {
       expect(relativeError(difference(traces[i], exact(x, 59)), exact(x, 2 * 147.5 - 22 - 81, rock))).toBeLessThan(allowed);
     });
   });

@@ -78,7 +78,7 @@ it("an isotropic earth with one Q needs three planes of coefficients, not ten, a
   const stage = stageFor({ nx: 151, nz: 61, dx: 5 }, { vp: (x, z) => 3000 + x + z, vs: (_, z) => 1500 + z, rho: 2000, qp: 50, qs: 50 }, { nt: 250 });
   const names = Object.keys(stage.medium.coefficients);
   expect(names.filter((name) => name in stage.layout.planes)).toEqual(["c55", "c11", "c13"]);
-  expect(relativeError(tracesOf(stage), tracesOf({ ...stage, folding: {}, layout: layoutOf(stage.plan, names, {}) }))).toBeLessThan(1e-4);
+  expect(relativeError(tracesOf(stage), tracesOf({ ...stage, folding: {}, layout: layoutOf(stage.plan, stage.medium, {}) }))).toBeLessThan(1e-4);
 });
 
 it("a replay reverses every segment, last first, from the right state and within its checkpoints", () => {
