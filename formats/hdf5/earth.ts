@@ -38,7 +38,9 @@ function unitSize(dataset: Hdf5Dataset, wanted: string | undefined): number {
 }
 
 function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Axis {
-  const size = unitSize(scale, "m");
+  // A section in time has seconds down its second axis.
+  const unit = parseUnit(String(attributeOf(scale, "units")))?.unit === "s" ? "s" : "m";
+  const size = unitSize(scale, unit);
   const values = asFloats(scale.value, Float64Array).map((value) => value * size);
   const count = values.length;
   const measured = count > 1 ? (values[count - 1] - values[0]) / (count - 1) : statedStep;
@@ -49,7 +51,7 @@ function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Ax
     const at = Math.max(stray, 0);
     throw new DataError(`${name}: ${scale.path} must rise in even steps, but its value ${at + 1} is ${rounded(values[at])}. Resample the model evenly.`);
   }
-  return { count, step, first: values[0] };
+  return { count, step, first: values[0], ...(unit === "s" ? { unit } : {}) };
 }
 
 /** The grid of one dataset, and whether that is stored as [nz, nx], which only scales can tell. */
@@ -145,7 +147,7 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
 export function fillEarthFile(file: Hdf5File, earth: Earth): void {
   const { x, z } = earth.grid;
   writeScale(file, "x", axisValues(x), "m");
-  writeScale(file, "z", axisValues(z), "m");
+  writeScale(file, "z", axisValues(z), z.unit ?? "m");
   for (const [name, data] of Object.entries(earth.fields)) {
     if (!data) continue;
     const dataset = file.create_dataset({ name, data, shape: [x.count, z.count] });

@@ -84,5 +84,6 @@ export function checkFields(earth: Earth): void {
 export function checkEarth(earth: Earth): void {
   const others = Object.keys(earth.fields).join(", ");
   if (!earth.fields.vp) throw new DataError(`${earth.name}: it has no vp${others && `, only ${others}`}. Give --vp, as a number or a file.`);
+  if (earth.grid.z.unit === "s") throw new DataError(`${earth.name}: it is a section in time, and waves need one in depth.`);
   checkFields(earth);
 }

@@ -4,7 +4,7 @@ export interface Reporter {
   warn(message: string): void;
   /** A line about the run's course, which --quiet drops. */
   note(message: string): void;
-  /** Starts a count towards `total`, shown with the time left once the work has taken a while. */
+  /** Starts a count towards `total`, shown with the time left once the work has taken a while. NaN is an unknown total. */
   progress(label: string, total: number): Progress;
 }
 

@@ -38,7 +38,7 @@ port.on("message", async (request: Request) => {
       const task = await TASKS[request.first.task]();
       prepared.set(request.map, task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, enlist }));
     }
-    reply({ result: prepared.get(request.map)?.(request.job) });
+    reply({ result: await prepared.get(request.map)?.(request.job) });
   } catch (error) {
     reply({ failure: failureOf(error) });
   }

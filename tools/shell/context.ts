@@ -16,7 +16,10 @@ function showProgress(label: string, total: number): Progress {
       if (now < due || done <= 0) return;
       due = now + (terminal ? 200 : Math.min(60_000, Math.max(5000, (now - started) / 4)));
       const left = clock((((now - started) / 1000) * Math.max(0, total - done)) / done);
-      const line = `${label}: ${Math.floor((100 * done) / total)}%${detail ? `, ${detail}` : ""}, ${left} left`;
+      const parts = Number.isNaN(total)
+        ? [detail ?? `${Math.floor(done)} done`, `${clock((now - started) / 1000)} so far`]
+        : [`${Math.floor((100 * done) / total)}%`, detail, `${left} left`];
+      const line = `${label}: ${parts.filter(Boolean).join(", ")}`;
       process.stderr.write(terminal ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K` : `${line}\n`);
       drawn = terminal;
     },
