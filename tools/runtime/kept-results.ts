@@ -56,7 +56,8 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
           const advice = "Give the same inputs and options, or leave out --resume to start again.";
           throw new DataError(`${folder}: the inputs of shot ${counted(index + 1)} changed since this checkpoint. ${advice}`);
         }
-        onProgress?.(++index);
+        index++;
+        onProgress?.(index);
         yield kept.result;
       }
       const replayed = index;

@@ -91,7 +91,11 @@ export class Campaign {
 
   /** Cancels what is no longer wanted. */
   abandon(): void {
-    if (this.entries.length > 0 && this.arrays.length > 0) cancel(this.folder.submitter, this.arrays);
+    try {
+      if (this.entries.length > 0 && this.arrays.length > 0) cancel(this.folder.submitter, this.arrays);
+    } catch {
+      // scancel fails for an array that has just ended. Whatever is left is cancelled by name when the run ends.
+    }
   }
 
   private lookAtQueue(): ReturnType<typeof liveElements> | undefined {
