@@ -89,6 +89,10 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
     const fault = `has ${cells} ${cells === 1 ? "cell" : "cells"} where ${other} ${width}`;
     throw new DataError(`${name}: line ${counted(uneven.line)} ${fault}. Mend or remove that line.`);
   }
+  const total = data.at(-1);
+  if (total && /^(grand )?(totals?|sum|mean|average):?$/i.test(total.cells.find(Boolean) ?? "")) {
+    throw new DataError(`${name}: line ${counted(total.line)} sums up the others, and would be read as one more row. Remove it.`);
+  }
 
   const toNumber = numberReader(data.map((row) => row.cells), delimiter);
   const columns: TableColumn[] = [];

@@ -10,7 +10,8 @@ export interface Row {
 
 /** In order of preference. A blank stands for any run of blanks and tabs. */
 const DELIMITERS = ["\t", ";", ",", "|", " "];
-const COMMENT = /^\s*(#(?!n\/a)|%|\/\/)/i;
+/** A spreadsheet's errors, such as #DIV/0!, begin with # too, and so may the name of a column of row numbers. */
+const COMMENT = /^\s*(#(?!n\/a|[a-z/0]+[!?]|#*[,;])|%|\/\/|```)/i;
 const SAMPLE_LINES = 200;
 
 export function decodeText(bytes: Uint8Array): string {

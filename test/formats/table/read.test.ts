@@ -40,6 +40,8 @@ it.each([
   ["x,z\n1,2\n\n3,abc\n5,6\n", 't.csv: line 4: "abc" in column "z" is not a number.'],
   ["1,abc\n3,4\n5,6\n", 'line 1: "abc"'],
   ["x,z\n1,2\n3,\n", 'line 3: column "z" has no value'],
+  ["x,z\n#DIV/0!,2\n3,4\n", 'line 2: "#DIV/0!"'],
+  ["name,x,z\na,1,2\nb,3,4\nTotal,4,6\n", "line 4 sums up the others"],
   ["x,z\n1,2\n3\n", "line 3 has 1 cell where the header on line 1 has 2"],
   ["x,z\n1,5,2,5\n", "line 2 has 4 cells"],
   ["x\tz\n1,234\t2\n", '"1,234" in column "x" could be 1.234 or 1234'],
