@@ -1,6 +1,7 @@
 /** Finds arrivals as peaks of a trace's envelope. Times and periods are in samples. */
-import { complexFft, fftSize, inverseComplexFft } from "../signal/fft.js";
-import { quantile } from "../signal/statistics.js";
+import { largestMagnitude } from "../optimize/vectors.js";
+import { fftSize, inverseComplexFft, realFft } from "../signal/fft.js";
+import { quantile, sumOf } from "../signal/statistics.js";
 
 /** The square root of a Ricker's spectrum: it removes noise outside the band, and hardly lengthens an event. */
 export const bandWeight = (cyclesPerPeriod: number): number => cyclesPerPeriod * Math.exp((1 - cyclesPerPeriod ** 2) / 2);
@@ -17,13 +18,25 @@ export function envelopeOfSpectrum(re: ArrayLike<number>, im: ArrayLike<number>,
   return signal.re.map((value, i) => Math.sqrt(value * value + signal.im[i] * signal.im[i]));
 }
 
-export function bandEnvelope(trace: Float32Array, period: number): Float64Array {
+export interface Envelope {
+  readonly values: Float64Array;
+  /** The deviation of the noise under it. */
+  readonly noise: number;
+}
+
+export function bandEnvelope(trace: Float32Array, period: number): Envelope {
   const size = fftSize(trace.length + 4 * period);
-  const padded = { re: new Float64Array(size), im: new Float64Array(size) };
-  const mean = trace.reduce((sum, value) => sum + value, 0) / trace.length;
-  trace.forEach((value, i) => (padded.re[i] = value - mean));
-  const { re, im } = complexFft(padded);
-  return envelopeOfSpectrum(re, im, size, period).subarray(0, trace.length);
+  const mean = sumOf(trace) / trace.length;
+  const { re, im } = realFft(trace.map((value) => value - mean), size);
+  const values = envelopeOfSpectrum(re, im, size, period).subarray(0, trace.length);
+  // The quietest fifth of a Rayleigh envelope. Muted samples do not count, unless little else is left.
+  const live = values.filter((_, i) => trace[i] !== 0);
+  const quiet = quantile(live.length > 8 * period ? live : values, 0.2) / Math.sqrt(-2 * Math.log(0.8));
+  // That is too high among crowded events. If the noise is white, the top of the spectrum gives its level.
+  const top = re.subarray(0.375 * size).map((value, k) => value ** 2 + im[0.375 * size + k] ** 2);
+  const passed = sumOf(re.map((_, k) => bandWeight((k * period) / size) ** 2)) / (size / 2);
+  const white = Math.sqrt((passed * sumOf(top)) / top.length / (live.length || 1));
+  return { values, noise: white > 0.25 * quiet ? Math.min(quiet, 1.1 * white) : quiet };
 }
 
 export interface Peak {
@@ -51,22 +64,12 @@ export function envelopePeaks(envelope: Float64Array, least: number): Peak[] {
   return peaks;
 }
 
-/** The deviation of the noise under an envelope, from its quietest fifth. Muted samples do not count. */
-export function envelopeNoise(envelope: Float64Array, trace: Float32Array): number {
-  const share = 0.2;
-  return quantile(envelope.filter((_, i) => trace[i] !== 0), share) / Math.sqrt(-2 * Math.log(1 - share));
-}
-
 /** A Rayleigh envelope passes this many deviations once in 25,000 tries. */
 export const DETECTION = 4.5;
 
 /** The first peak that is above the noise and not far below the highest. */
-export function firstArrival(trace: Float32Array, envelope: Float64Array): Peak | undefined {
-  const highest = envelope.reduce((most, value) => Math.max(most, value), 0);
-  // A noise-free wavelet that fills its few live samples has no quiet part to measure.
-  const noise = Math.min(envelopeNoise(envelope, trace), trace.includes(0) ? quantile(envelope, 0.5) : Infinity);
-  return envelopePeaks(envelope, Math.max(0.3 * highest, DETECTION * noise))[0];
-}
+export const firstArrival = ({ values, noise }: Envelope): Peak | undefined =>
+  envelopePeaks(values, Math.max(0.3 * largestMagnitude(values), DETECTION * noise))[0];
 
 /** A window that is 1 at `centre` and 0 from `before` and `after` samples away, with cosine ramps over `ramp` of each side. */
 export function windowWeight(index: number, centre: number, before: number, after: number, ramp: number): number {

@@ -37,10 +37,14 @@ interface Event {
   readonly pick: number;
   delay: number;
   psi: number;
+  /** ∫γ²dt, which carries the exact law's second-order term. It follows from the Ψ of the events above. */
+  psi2: number;
   scale: readonly [number, number];
   /** The event with a scale of 1. */
   shape: ComplexArray;
 }
+
+type Placing = Pick<Event, "pick" | "delay" | "psi" | "psi2">;
 
 interface Freedom {
   readonly delay?: boolean;
@@ -62,11 +66,11 @@ function bandOf(trace: Float32Array, { wavelet, place, period, reach }: DirectAr
   return { size, omega, dominant, byPsi, wavelet: spectrum(wavelet), residual: spectrum(reflections) };
 }
 
-function shapeOf({ omega, byPsi, wavelet }: Band, delay: number, psi: number): ComplexArray {
+function shapeOf({ omega, byPsi, wavelet }: Band, { delay, psi, psi2 }: Placing): ComplexArray {
   const [re, im] = [new Float64Array(omega.length), new Float64Array(omega.length)];
-  for (let k = 0; k < omega.length; k++) {
-    const size = Math.exp(psi * byPsi.re[k]);
-    const angle = psi * byPsi.im[k] - omega[k] * delay;
+  for (let k = 1; k < omega.length; k++) {
+    const size = Math.exp(psi * byPsi.re[k] + (Math.PI / 2) * psi2 * byPsi.im[k]);
+    const angle = (psi - (psi2 * byPsi.im[k]) / (2 * omega[k])) * byPsi.im[k] - omega[k] * delay;
     const cosine = size * Math.cos(angle);
     const sine = size * Math.sin(angle);
     re[k] = wavelet.re[k] * cosine - wavelet.im[k] * sine;
@@ -84,8 +88,8 @@ function addToResidual({ residual }: Band, { shape, scale }: Event, sign: number
 }
 
 /** The event at this delay and Ψ with its best scale, and the energy that it takes from a residual that still holds it. */
-function placed(band: Band, pick: number, delay: number, psi: number, freePhase?: boolean): Event & { gain: number } {
-  const shape = shapeOf(band, delay, psi);
+function placed(band: Band, placing: Placing, freePhase?: boolean): Event & { gain: number } {
+  const shape = shapeOf(band, placing);
   const { re, im } = band.residual;
   let energy = 1e-300, along = 0, across = 0;
   for (let k = 0; k < re.length; k++) {
@@ -94,7 +98,7 @@ function placed(band: Band, pick: number, delay: number, psi: number, freePhase?
     across += shape.re[k] * im[k] - shape.im[k] * re[k];
   }
   if (!freePhase) across = 0;
-  return { pick, delay, psi, shape, scale: [along / energy, across / energy], gain: (along * along + across * across) / energy };
+  return { ...placing, shape, scale: [along / energy, across / energy], gain: (along * along + across * across) / energy };
 }
 
 /** Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A fixed one has no coupling and no pull. */
@@ -122,7 +126,7 @@ function normalEquations({ omega, byPsi, residual }: Band, { shape, scale }: Eve
 
 /** Ψ·ωd is kept within these. At 8, a Ricker's peak has fallen to a twelfth of its frequency. */
 const [LEAST_LOSS, MOST_LOSS] = [-0.7, 8];
-const plausible = ({ dominant }: Band, { pick, delay, psi }: Pick<Event, "pick" | "delay" | "psi">, slack: number): boolean =>
+const plausible = ({ dominant }: Band, { pick, delay, psi }: Placing, slack: number): boolean =>
   psi * dominant > slack * LEAST_LOSS && psi * dominant < slack * MOST_LOSS && Math.abs(delay - pick) * dominant < slack * (4 + 3 * Math.abs(psi * dominant));
 
 /** One damped step for one event. Gives its length, in radians at ωd. */
@@ -132,10 +136,10 @@ function improve(band: Band, event: Event, free: Freedom): number {
   const [byPsi, byDelay] = choleskySolve(factor, right);
   const length = band.dominant * Math.max(2 * Math.abs(byPsi), Math.abs(byDelay));
   addToResidual(band, event, 1);
-  let best = placed(band, event.pick, event.delay, event.psi, free.phase);
+  let best = placed(band, event, free.phase);
   let moved = 0;
   for (let share = Math.min(1, 0.8 / length), tries = 0; !moved && tries < 4; share /= 3, tries++) {
-    const trial = placed(band, event.pick, event.delay + share * byDelay, event.psi + share * byPsi, free.phase);
+    const trial = placed(band, { ...event, delay: event.delay + share * byDelay, psi: event.psi + share * byPsi }, free.phase);
     if (trial.gain >= best.gain && plausible(band, trial, 1)) [best, moved] = [trial, share * length];
   }
   addToResidual(band, Object.assign(event, best), -1);
@@ -157,7 +161,7 @@ function fixPhase(band: Band, event: Event, free: Freedom): void {
   const phase = Math.atan(event.scale[1] / event.scale[0]) || 0;
   addToResidual(band, event, 1);
   const trials = (Math.abs(phase) < 0.6 ? [phase] : [phase, phase - Math.sign(phase) * Math.PI]).map((turn) => {
-    const trial = placed(band, event.pick, event.delay - turn / centroid, event.psi);
+    const trial = placed(band, { ...event, delay: event.delay - turn / centroid });
     addToResidual(band, trial, -1);
     converge(band, [trial], free, 0.01);
     addToResidual(band, trial, 1);
@@ -185,6 +189,21 @@ function noiseVariances(band: Band, trace: Float32Array, { place, period, reach 
   });
 }
 
+/** Without it Ψ is low by a share of about γ, which moves an interface by a tenth of a period. */
+function addSecondOrder(band: Band, events: readonly Event[], errors: readonly number[], free: Freedom): void {
+  let above = { delay: 0, psi: 0, error: 0, sum: 0 };
+  events.forEach((event, k) => {
+    const { delay, psi } = event;
+    const [rise, span] = [Math.max(0, psi - above.psi), delay - above.delay];
+    if (!(errors[k] * band.dominant < 0.5 && span * band.dominant > 2 * Math.PI)) return;
+    // Noise adds its variance to the square of a difference. The same Ψ spread evenly gives the least that the sum can be.
+    const sum = Math.max(above.sum + Math.max(0, rise ** 2 - errors[k] ** 2 - above.error ** 2) / span, Math.max(0, psi) ** 2 / delay);
+    above = { delay, psi, error: errors[k], sum };
+    addToResidual(band, event, 1);
+    addToResidual(band, Object.assign(event, placed(band, { ...event, psi2: sum }, free.phase)), -1);
+  });
+}
+
 /** `picks` are places on the trace, in order. Events that will not fit are left out. */
 export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: readonly number[], method: FitMethod): FittedEvent[] {
   const band = bandOf(trace, direct);
@@ -193,23 +212,29 @@ export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: rea
   // With its phase free an event is matched by envelope and spectrum alone, so there are no cycles to skip.
   for (const pick of picks) {
     const psi = Math.max(0, median(events.slice(-3).map((event) => event.psi)) || 0);
-    const event = placed(band, pick - direct.place, pick - direct.place + psi / 2, psi, true);
+    const event = placed(band, { pick: pick - direct.place, delay: pick - direct.place + psi / 2, psi, psi2: 0 }, true);
     addToResidual(band, event, -1);
     converge(band, [event], free, 0.05);
     events.push(event);
   }
-  converge(band, events, free, method === "free-phase" ? 1e-4 : 0.01);
-  let last: Freedom = free;
-  if (method !== "free-phase") {
-    for (const event of events) fixPhase(band, event, { ...free, phase: false });
-    converge(band, events, (last = { ...free, phase: false }), 1e-4);
-  }
-  if (method === "paper") converge(band, events, (last = { psi: true }), 1e-4);
+  converge(band, events, free, 0.01);
+  free.phase = method === "free-phase";
+  if (!free.phase) for (const event of events) fixPhase(band, event, free);
+  converge(band, events, free, 0.003);
+  if (method === "paper") converge(band, events, { psi: true }, 1e-4);
 
-  const variances = noiseVariances(band, trace, direct, events);
+  const errorsOfPsi = (): number[] =>
+    noiseVariances(band, trace, direct, events).map((variance, k) => {
+      const { factor } = normalEquations(band, events[k], { ...free, psi: true });
+      return factor ? Math.sqrt((choleskyInverse(factor)[0] * variance * band.size) / 2) : Infinity;
+    });
+  if (method !== "paper") {
+    addSecondOrder(band, events, errorsOfPsi(), free);
+    converge(band, events, free, 1e-4);
+  }
+  const errors = errorsOfPsi();
   return events.flatMap((event, k) => {
-    const { factor } = normalEquations(band, event, { ...last, delay: true });
-    const psiError = factor ? Math.sqrt((choleskyInverse(factor)[0] * variances[k] * band.size) / 2) : Infinity;
+    const psiError = errors[k];
     if (!plausible(band, event, 0.95) || !(psiError * band.dominant < 0.5) || event.delay <= 0) return [];
     const amplitude = Math.sign(event.scale[0]) * Math.hypot(...event.scale) * Math.exp((Math.PI / 2) * band.dominant * event.psi);
     return [{ delay: event.delay, psi: event.psi, psiError, amplitude }];

@@ -86,12 +86,19 @@ export function smoothAlongReflectors(
   radius: number,
 ): TraceReflections[] {
   const smoothed = new Map<Reflection, Reflection>();
+  const reaches: number[] = [];
+  for (let reach = radius; reach >= 1; reach >>= 1) reaches.unshift(reach);
   for (const track of followReflectors(traces, jumps(midpoints))) {
     track.forEach(({ row, reflection }, k) => {
-      for (let reach = radius; reach >= 1 && !smoothed.has(reflection); reach >>= 1) {
+      // The window grows for as long as its value agrees with those of all the shorter ones.
+      let [low, high] = [-Infinity, Infinity];
+      for (const reach of reaches) {
         const first = Math.max(0, Math.min(k - reach, track.length - 2 * reach - 1));
         const line = lineThrough(track.slice(first, first + 2 * reach + 1), row);
-        if (line) smoothed.set(reflection, { ...reflection, ...line });
+        if (!line) continue;
+        [low, high] = [Math.max(low, line.psi - 2 * line.psiError), Math.min(high, line.psi + 2 * line.psiError)];
+        if (low > high) break;
+        smoothed.set(reflection, { ...reflection, ...line });
       }
     });
   }

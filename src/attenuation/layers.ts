@@ -1,5 +1,6 @@
 /** The fourth stage: Ψ(t) is continuous, piecewise linear and zero at the direct arrival. Its bends are the Q interfaces. */
-import { fitSegments, type SegmentedFit } from "../optimize/segmented.js";
+import type { Points } from "../optimize/segmented-search.js";
+import { breakPenalty, fitAt, fitSegments, type SegmentedFit } from "../optimize/segmented.js";
 import { qOfGamma } from "./constant-q.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
 
@@ -8,6 +9,8 @@ export interface LayerSettings {
   readonly interfaces: number | "auto";
   /** What no Ψ is trusted beyond, in seconds. By default a two-thousandth of the dominant period. */
   readonly psiError?: number;
+  /** The probability, before the data, that an interface lies on a reflector. */
+  readonly onReflector: number;
 }
 
 export interface QInterface {
@@ -28,14 +31,32 @@ export interface Layers {
   readonly interfaces: readonly QInterface[];
 }
 
-/** A bend that changes 1/Q by less than this share is taken for an error of the first-order law. */
+/** A bend that changes 1/Q by less than this share is taken for an error in Ψ. */
 const LEAST_CONTRAST = 0.1;
 
-function regress(reflections: readonly Reflection[], directTime: number, floor: number, segments: number | "auto"): SegmentedFit | undefined {
-  const x = Float64Array.from(reflections, ({ time }) => time - directTime);
-  const y = Float64Array.from(reflections, ({ psi }) => psi);
-  const weight = Float64Array.from(reflections, ({ psiError }) => 1 / (psiError ** 2 + floor ** 2));
-  return fitSegments({ x, y, weight }, { segments, maxSegments: 10, throughOrigin: true, knownErrors: true, candidates: 4 * x.length });
+const FROM_ORIGIN = { throughOrigin: true, knownErrors: true };
+
+const pointsOf = (reflections: readonly Reflection[], directTime: number, floor: number): Points => ({
+  x: Float64Array.from(reflections, ({ time }) => time - directTime),
+  y: Float64Array.from(reflections, ({ psi }) => psi),
+  weight: Float64Array.from(reflections, ({ psiError }) => 1 / (psiError ** 2 + floor ** 2)),
+});
+
+const regress = (reflections: readonly Reflection[], directTime: number, floor: number, segments: number | "auto"): SegmentedFit | undefined =>
+  fitSegments(pointsOf(reflections, directTime, floor), { ...FROM_ORIGIN, segments, maxSegments: 10, candidates: 4 * reflections.length });
+
+/** Moves each break onto its nearest reflector if, with the `prior` that it lies on one, that is more likely than not. */
+function drawnToReflectors(fit: SegmentedFit, points: Points, floor: number, prior: number): SegmentedFit {
+  const spacing = points.x[points.x.length - 1] / points.x.length;
+  const breaks = fit.breaks.map((place, k) => {
+    const nearest = points.x.reduce((best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best), 0);
+    // Only noise is a reason to move: the floor under the errors is a precaution.
+    const error = fit.breakErrors[k] * Math.sqrt(Math.max(0, 1 - floor ** 2 * points.weight[nearest]));
+    const likelihood = Math.exp(-0.5 * ((points.x[nearest] - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
+    return prior * likelihood * spacing > 1 - prior ? points.x[nearest] : place;
+  });
+  const moved = fitAt(points, [0, ...breaks, fit.knots[fit.knots.length - 1]], FROM_ORIGIN);
+  return moved ? { ...moved, breakErrors: fit.breakErrors, slopeErrors: fit.slopeErrors } : fit;
 }
 
 /** Gives undefined if the reflectors are too few. */
@@ -48,7 +69,7 @@ export function findLayers({ reflections, directTime, frequency }: TraceReflecti
 
   // Ψ cannot fall. Where it seems to, a thin bed or a diffraction has spoilt one event: leave out the likeliest.
   const falls = ({ slopes, slopeErrors }: SegmentedFit): boolean => slopes.some((slope, k) => slope < -2 * (slopeErrors[k] || 0));
-  const score = (each: SegmentedFit): number => each.residualSumOfSquares + 3 * Math.log(reflections.length) * each.slopes.length;
+  const score = (each: SegmentedFit): number => each.residualSumOfSquares + breakPenalty(reflections.length) * each.slopes.length;
   while (falls(fit) && used.length > Math.max(3, 0.75 * reflections.length)) {
     const [knots, slopes]: (readonly number[])[] = [fit.knots, fit.slopes];
     const steepest = slopes.indexOf(Math.min(...slopes));
@@ -64,10 +85,9 @@ export function findLayers({ reflections, directTime, frequency }: TraceReflecti
   }
   const slight = ({ slopes }: SegmentedFit): boolean => slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < LEAST_CONTRAST * Math.abs(slope));
   while (wanted === "auto" && slight(fit)) fit = regress(used, directTime, floor, fit.slopes.length - 1) as SegmentedFit;
+  fit = drawnToReflectors(fit, pointsOf(used, directTime, floor), floor, settings.onReflector);
 
-  const { knots, slopes, slopeErrors, breakErrors } = fit;
-  // The first-order law reads a layer of the exact one as γ(1 − γ).
-  const gammas = slopes.map((slope) => slope * (1 + slope));
+  const { knots, slopes: gammas, slopeErrors, breakErrors } = fit;
   const ratio = frequency / settings.referenceFrequency;
   // The direct arrival's envelope has come through the top layer at the group velocity.
   let time = directTime + Math.max(0, directTime) * Math.max(0, gammas[0]) * (1 + Math.log(ratio));
@@ -75,7 +95,7 @@ export function findLayers({ reflections, directTime, frequency }: TraceReflecti
     time += (knots[k + 1] - knots[k]) * ratio ** gammas[k];
     const span = (knots[k + 2] - knots[k]) / 2;
     const reflectivity = gammas[k + 1] - gammas[k];
-    const negative = [k, k + 1].some((layer) => slopes[layer] < -2 * slopeErrors[layer]);
+    const negative = [k, k + 1].some((layer) => gammas[layer] < -2 * slopeErrors[layer]);
     const resolved = !negative && Math.abs(reflectivity) > 2 * Math.hypot(slopeErrors[k], slopeErrors[k + 1]);
     return { time, timeError: error < span ? error : span, qAbove: qOfGamma(gammas[k]), qBelow: qOfGamma(gammas[k + 1]), reflectivity, resolved };
   });

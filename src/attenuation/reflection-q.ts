@@ -78,8 +78,8 @@ function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, 
   const ofNoise = (binsPerWindow * (upper.noise ** 2 * loss.sensitivity[0] + lower.noise ** 2 * loss.sensitivity[1])) / sums.count;
 
   // A Hann window blurs the spectrum of a long series by a variance of 1 / (3·length²), which hides that share of the shift.
-  const spread = moments(frequencies, lower.amplitude.map((value, k) => (loss.weights[k] > 0 ? value * upper.amplitude[k] : 0))).variance;
-  const scale = (isolated || settings.band ? 1 : 1 / Math.max(0.7, 1 - 1 / (3 * length ** 2 * spread))) / separation;
+  const spread = moments(frequencies, lower.amplitude.map((value, k) => (value > 2 * lower.noise ? value * upper.amplitude[k] : 0))).variance;
+  const scale = (isolated ? 1 : 1 / Math.max(0.7, 1 - 1 / (3 * length ** 2 * spread))) / separation;
   return { upper, lower, loss, inverseQ: scale * loss.tStar, error: scale * Math.sqrt(Math.max(overTraces, overBand, ofNoise)) };
 }
 

@@ -10,7 +10,7 @@ import { addScaled } from "../optimize/vectors.js";
 import { fftFrequencies, fftSize } from "../signal/fft.js";
 import { dominantPeriod } from "../signal/period.js";
 import { sumOf } from "../signal/statistics.js";
-import { bandEnvelope, DETECTION, envelopeNoise, envelopePeaks, faultOfTrace } from "./arrivals.js";
+import { bandEnvelope, DETECTION, envelopePeaks, faultOfTrace } from "./arrivals.js";
 import { windowedPower, type Window } from "./spectral-loss.js";
 
 /** Sums over the traces that have both of one interval's windows. */
@@ -62,8 +62,7 @@ const EVENT_REACH = 4;
 
 /** For each centre, the window round the reflection there if it stands alone, and the envelope's height there. */
 function eventWindows(trace: Float32Array, centres: readonly number[], period: number): { window?: Window; height: number }[] {
-  const envelope = bandEnvelope(trace, period);
-  const noise = envelopeNoise(envelope, trace);
+  const { values: envelope, noise } = bandEnvelope(trace, period);
   const peaks = envelopePeaks(envelope, DETECTION * noise);
   return centres.map((centre) => {
     const height = envelope[Math.round(centre)] ?? 0;

@@ -102,7 +102,7 @@ async function pickArrivals(input: Traces, dt: number, reporter: Reporter): Prom
   const arrivals = Array.from(receiverZ).flatMap((depth, i): Arrival[] => {
     const trace = traceOf(gather, i);
     const period = faultOfTrace(trace) ? NaN : dominantPeriod(trace, trace.length);
-    const place = Number.isNaN(period) ? undefined : firstArrival(trace, bandEnvelope(trace, period))?.place;
+    const place = Number.isNaN(period) ? undefined : firstArrival(bandEnvelope(trace, period))?.place;
     return place === undefined ? [] : [{ trace, depth, place, period, time: starts[i] + place * dt }];
   });
   return { arrivals: arrivals.sort((a, b) => a.depth - b.depth), count: gather.count };

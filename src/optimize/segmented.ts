@@ -32,8 +32,8 @@ export interface SegmentedFit {
   readonly degreesOfFreedom: number;
 }
 
-/** A break must lower χ² by this many times ln n. */
-const PENALTY = 3;
+/** What a break must take off χ²: 3 ln n, and for few points no less than three deviations' worth. */
+export const breakPenalty = (points: number): number => Math.max(9, 3 * Math.log(points));
 
 /** Least squares for the given columns. The covariance is that for weights of 1/σ². */
 function solve(points: Points, columns: readonly ((x: number) => number)[]): { solution: Float64Array; covariance: Float64Array } | undefined {
@@ -50,7 +50,8 @@ function solve(points: Points, columns: readonly ((x: number) => number)[]): { s
   return factor && { solution: choleskySolve(factor, right), covariance: choleskyInverse(factor) };
 }
 
-function fitAt(points: Points, knots: readonly number[], { throughOrigin, knownErrors }: SegmentedSettings): SegmentedFit | undefined {
+/** The fit with these knots: the start, the breaks and the end. */
+export function fitAt(points: Points, knots: readonly number[], { throughOrigin, knownErrors }: Pick<SegmentedSettings, "throughOrigin" | "knownErrors">): SegmentedFit | undefined {
   const breaks = knots.slice(1, -1);
   const segments = knots.length - 1;
   const ramps = knots.slice(1).map((end, k) => (x: number) => Math.max(0, Math.min(x, end) - knots[k]));
@@ -154,7 +155,7 @@ export function fitSegments(unsorted: Points, settings: SegmentedSettings): Segm
   if (settings.segments !== "auto") return bestFit(points, places, settings.segments, settings);
 
   const fits: (SegmentedFit | undefined)[] = [];
-  const penalty = PENALTY * Math.log(Math.max(x.length, 3));
+  const penalty = breakPenalty(x.length);
   const choose = (variance: number): SegmentedFit | undefined => {
     let [best, bestScore]: [SegmentedFit | undefined, number] = [undefined, Infinity];
     for (let count = 1; count <= Math.min(most, settings.maxSegments) && penalty * count < bestScore; count++) {

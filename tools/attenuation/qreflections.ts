@@ -1,0 +1,19 @@
+import { virtualReflections } from "../../src/attenuation/interface-stages.js";
+import { readInterfaces } from "../../src/attenuation/interface-tables.js";
+import { table } from "../kinds/table.js";
+import { traces } from "../kinds/traces.js";
+import { inputFile } from "../shell/options.js";
+import { defineTool } from "../shell/tool.js";
+
+export const qreflections = defineTool({
+  name: "qreflections",
+  summary: "Turn Q interfaces into virtual reflections for migrate: stage 5 of qinterfaces.",
+  details:
+    "Each is the trace's direct arrival at the interface's time, times the jump in atan(1/Q)/π: positive into a lower Q. " +
+    "Rows whose status is not ok are passed over.",
+  input: table(),
+  output: traces(),
+  options: { wavelet: inputFile(traces(), "each trace's direct arrival and headers, from qwavelet") },
+  example: "seisq qwavelet line.sgy -o direct.sgy\nseisq qinterfaces line.sgy --reference-frequency 25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
+  run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces)),
+});

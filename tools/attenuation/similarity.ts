@@ -1,0 +1,31 @@
+import { UsageError } from "../../src/data/errors.js";
+import { similarityOf } from "../../src/signal/warp-traces.js";
+import { traces } from "../kinds/traces.js";
+import { choice, inputFile, integer } from "../shell/options.js";
+import { defineTool } from "../shell/tool.js";
+import { neighbourhoodOptions } from "./shared-options.js";
+
+export const similarity = defineTool({
+  name: "similarity",
+  summary: "Measure how alike two sets of traces are at every sample: 1 where they match, −1 where one is reversed.",
+  details:
+    "Fomel's local similarity, which a smooth gain does not change. Madagascar's sfsimilarity drops the sign and writes " +
+    "((1 + |s|) / 2)⁴; its rect1= and rect2= give that scale here too.",
+  input: traces(),
+  output: traces(),
+  options: {
+    with: inputFile(traces(), "the traces to compare with, on the same axis: one for each, or one for all"),
+    ...neighbourhoodOptions,
+    iterations: integer("the most conjugate-gradient steps for each ratio", { default: 50, min: 1 }),
+    scale: choice("from −1 to 1 (the default), or as sfsimilarity (the default with rect1= or rect2=)", ["signed", "madagascar"], { optional: true }),
+    rect1: integer("Madagascar's radius in samples", { optional: true, min: 1 }),
+    rect2: integer("Madagascar's radius in traces", { optional: true, min: 1 }),
+  },
+  example: "seisq qfilter shots.sgy --q 20 --reference-frequency 100 | seisq similarity --with shots.sgy -o similarity.sgy",
+  run(input, { with: other, rect1, rect2, scale, ...settings }) {
+    if (!rect1 && !rect2) return similarityOf(input, other, { ...settings, scale: scale ?? "signed" });
+    if (settings.radius || settings.traceRadius > 1) throw new UsageError("give the radii either as --radius and --trace-radius, or as rect1= and rect2=.");
+    const radii = { radius: (rect1 ?? 1) * input.time.step, traceRadius: rect2 ?? 1 };
+    return similarityOf(input, other, { ...settings, ...radii, scale: scale ?? "madagascar" });
+  },
+});

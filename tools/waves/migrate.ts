@@ -1,0 +1,43 @@
+import { knownStep } from "../../src/data/axis.js";
+import { withProvenance } from "../../src/inversion/result.js";
+import { acousticEarth, IMAGE_KINDS, migrateSurvey } from "../../src/waves/migration.js";
+import { describePlan, planWaves } from "../../src/waves/plan.js";
+import { earthFile, earthOption } from "../kinds/earth.js";
+import { traces } from "../kinds/traces.js";
+import { executorOption } from "../runtime/executor-option.js";
+import { resumeOption } from "../runtime/resume-option.js";
+import { choice, toggle } from "../shell/options.js";
+import { defineTool } from "../shell/tool.js";
+import { acquisitionOptions, waveletOption, waveOptions } from "./wave-options.js";
+
+export const migrate = defineTool({
+  name: "migrate",
+  summary: "Image shots by acoustic reverse-time migration.",
+  details:
+    "The result is an earth with the fields image and coverage. Only vp and rho are used, and they should be smooth. " +
+    "Mute the direct arrival first. A rise in velocity with depth is positive.",
+  input: traces(),
+  output: earthFile(),
+  options: {
+    earth: earthOption("the migration velocity"),
+    wavelet: waveletOption(),
+    acquisition: acquisitionOptions(),
+    image: choice("peak on each interface, or give the plain adjoint, which peaks in a thin bed", IMAGE_KINDS, { default: "reflectivity" }),
+    laplacian: toggle("filter the image by −∇², which removes the smooth noise from sharp contrasts and diving waves"),
+    settings: waveOptions(),
+    executor: executorOption(),
+    resume: resumeOption(),
+  },
+  example:
+    "seisq mute layered-shots.sgy --t0 0.14 --velocity 2000 | seisq migrate --earth layered-smooth.h5 --ricker 25 -o image.h5\n" +
+    "seisq plot image.h5 --fields image -o image.png",
+  async run(data, { earth: given, wavelet, acquisition, image, laplacian, ...options }, context) {
+    knownStep(data.time, data.name);
+    const earth = acousticEarth(given);
+    const plan = planWaves(earth, { ...options.settings(earth), time: data.time, wavelet }, context);
+    context.note(describePlan(plan));
+    const executor = await options.resume.keepResults(options.executor);
+    const result = await migrateSurvey(data, { plan, earth, wavelet }, { ...acquisition, image, laplacian }, executor, context);
+    return withProvenance(result, context, [data.name, given.name]);
+  },
+});
