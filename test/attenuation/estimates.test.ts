@@ -36,7 +36,7 @@ describe.each(LOSS_METHODS)("the %s method", (method) => {
   });
 
   it("follows dipping reflections, with honest errors from one noisy trace", async () => {
-    const settings = { peak: 30, dt: 0.004, q: [100, 30, 70], breaks: [3, 6], reflectors: 10, phase: 30 };
+    const settings = { peak: 30, dt: 0.004, q: [120, 40, 90], breaks: [3, 6], reflectors: 10, spacing: 4.5, phase: 30 };
     const [line, one] = [8, 1].map((traces) => reflectionCase({ ...settings, traces }));
     const times = [0, 3, 6, 9].map((k) => line.times[k]);
     expect(worst(await estimateFromReflections(line.stream(), { method, times }, silent), settings.q)).toBeLessThan(0.03);
@@ -48,10 +48,14 @@ describe("dense reflectivity", () => {
   const settings = { peak: 30, dt: 0.004, duration: 2, layers: [[0, 70], [1, 35]] };
   const times = [0.3, 1, 1.7];
 
-  it("has honest errors, and no bias from the length of the windows", async () => {
-    const rows = denseCase({ ...settings, traces: 400 });
-    await expectHonestErrors(40, [70, 35], (trial) => estimateFromReflections(streamOf(rows.slice(10 * trial, 10 * trial + 10), 0.004), { method: "ratio", times }, silent));
-    expect(worst(await estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", times }, silent), [70, 35])).toBeLessThan(0.06);
+  it("has honest errors from a few traces and from many", async () => {
+    const rows = denseCase({ ...settings, traces: 240 });
+    await expectHonestErrors(40, [70, 35], (trial) => estimateFromReflections(streamOf(rows.slice(6 * trial, 6 * trial + 6), 0.004), { method: "ratio", times }, silent));
+    const { intervals } = await estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", times }, silent);
+    intervals.forEach(({ inverseQ, error }, k) => {
+      expect(error / inverseQ).toBeLessThan(0.08);
+      expect(Math.abs(inverseQ - 1 / [70, 35][k])).toBeLessThan(2.5 * error);
+    });
   });
 
   it("copies of one trace do not make the error small", async () => {

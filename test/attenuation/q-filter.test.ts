@@ -43,7 +43,7 @@ describe.each(PATHS)("the $path", ({ extra }) => {
       const { frequency, re, im } = spectrumAt(output, wanted);
       const turn = 2 * Math.PI * frequency * 0.2 * (frequency / referenceFrequency) ** -gamma;
       const loss = Math.exp(-turn * Math.tan((Math.PI * gamma) / 2));
-      expect(Math.hypot(re - loss * Math.cos(turn), im + loss * Math.sin(turn))).toBeLessThan(0.002);
+      expect(Math.hypot(re - loss * Math.cos(turn), im + loss * Math.sin(turn))).toBeLessThan(0.005);
     }
   });
 

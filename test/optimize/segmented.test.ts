@@ -54,9 +54,10 @@ it("the count is found, and the standard errors cover the truth about two times 
   expect(Math.abs(covered / total - 0.68)).toBeLessThan(0.1);
 });
 
-it("a straight line in noise is one segment, and a zigzag all of its own", () => {
+it("a straight line in noise is nearly always one segment, and a zigzag all of its own", () => {
   const settings = { ...SETTINGS, candidates: 60 };
-  expect(fitSegments(sample({ count: 300, breaks: [], slopes: [2], sigma: 1 }), settings).breaks).toEqual([]);
+  const lines = Array.from({ length: 20 }, (_, seed) => fitSegments(sample({ count: 300, breaks: [], slopes: [2], sigma: 1, seed }), settings));
+  expect(lines.filter(({ breaks }) => breaks.length === 0).length).toBeGreaterThanOrEqual(19);
   const zigzag = { breaks: [1, 2, 3, 4, 5, 6, 7, 8, 9], slopes: [1, -1, 1, -1, 1, -1, 1, -1, 1, -1] };
   expect(fitSegments(sample({ count: 300, ...zigzag, sigma: 0.03 }), settings).breaks).toHaveLength(9);
 });
