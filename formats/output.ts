@@ -10,13 +10,13 @@ export interface ByteSink {
   /** What messages call it. */
   readonly name: string;
   /** The bytes may be reused once this has resolved. */
-  write(bytes: Uint8Array | string): Promise<void>;
+  write(...parts: (Uint8Array | string)[]): Promise<void>;
 }
 
 const STANDARD_OUTPUT = "standard output";
 
 /** Devices and named pipes are written in place: renaming over one would destroy it. */
-const isStream = (path: string): boolean =>
+export const isStream = (path: string): boolean =>
   /^\/(dev\/(stdout$|stderr$|fd\/)|proc\/)/.test(path) || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
 
 /** A link keeps pointing at its file, even one that is not there yet. */
@@ -47,26 +47,28 @@ export function checkDestination(path: string | undefined, { binary }: { binary:
 }
 
 function sinkFor(descriptor: number, name: string): ByteSink {
+  async function put(bytes: Uint8Array): Promise<void> {
+    for (let done = 0; done < bytes.length; ) {
+      try {
+        done += writeSync(descriptor, bytes, done, Math.min(bytes.length - done, 2 ** 30));
+      } catch (error) {
+        // Another program may have left a shared pipe non-blocking.
+        if (errorCode(error) !== "EAGAIN") throw fileError(error, name, "write");
+        await new Promise((resolve) => setTimeout(resolve, 1));
+      }
+    }
+  }
   return {
     name,
-    async write(data) {
-      const bytes = typeof data === "string" ? Buffer.from(data) : data;
-      for (let done = 0; done < bytes.length; ) {
-        try {
-          done += writeSync(descriptor, bytes, done, Math.min(bytes.length - done, 2 ** 30));
-        } catch (error) {
-          // Another program may have left a shared pipe non-blocking.
-          if (errorCode(error) !== "EAGAIN") throw fileError(error, name, "write");
-          await new Promise((resolve) => setTimeout(resolve, 1));
-        }
-      }
+    async write(...parts) {
+      for (const part of parts) await put(typeof part === "string" ? Buffer.from(part) : part);
       await breathe();
     },
   };
 }
 
 /** Writes straight into a file, with no renaming: for scratch files, and for the path that `writeThroughFile` gives. */
-export async function writeInPlace(path: string, name: string, fill: (sink: ByteSink) => Promise<void>): Promise<void> {
+export async function writeInPlace<T>(path: string, name: string, fill: (sink: ByteSink) => Promise<T>): Promise<T> {
   let descriptor: number;
   try {
     descriptor = openSync(path, "w");
@@ -74,7 +76,7 @@ export async function writeInPlace(path: string, name: string, fill: (sink: Byte
     throw fileError(error, name, "write");
   }
   try {
-    await fill(sinkFor(descriptor, name));
+    return await fill(sinkFor(descriptor, name));
   } finally {
     closeSync(descriptor);
   }

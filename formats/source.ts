@@ -119,6 +119,11 @@ export class ByteSource {
     return scratch.path;
   }
 
+  /** Ties something that a reader opened to this source's life. */
+  onClose(release: () => void): void {
+    this.releases.push(release);
+  }
+
   close(): void {
     for (const release of this.releases.splice(0).reverse()) release();
   }
@@ -159,7 +164,7 @@ function supplyOf(descriptor: number, name: string, path?: string): Supply {
   return seekable ? { pull: fromFile, size: status.size, file: path } : { pull: status.isFile() ? fromFile : fromPipe };
 }
 
-async function unpacked(packed: ByteSource): Promise<ByteSource> {
+export async function unpackedSource(packed: ByteSource): Promise<ByteSource> {
   const [{ createGunzip }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream")]);
   async function* blocks(): AsyncGenerator<Uint8Array> {
     for (let block; (block = await packed.read(BLOCK)).length > 0; ) yield block;
@@ -203,7 +208,7 @@ export async function openSource(path: string | undefined): Promise<ByteSource> 
   let source = openPlainSource(path);
   try {
     const start = await source.peek(4);
-    if (start[0] === 0x1f && start[1] === 0x8b && start[2] === 8 && start[3] < 32) source = await unpacked(source);
+    if (start[0] === 0x1f && start[1] === 0x8b && start[2] === 8 && start[3] < 32) source = await unpackedSource(source);
     if ((await source.peek(1)).length > 0) return source;
     const cause = source.path === undefined ? "it is empty. Name an input file, or see why the tool before failed" : "the file is empty";
     throw new DataError(`${source.name}: ${cause}.`);

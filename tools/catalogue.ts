@@ -4,6 +4,9 @@ import type { Tool } from "./shell/tool.js";
 
 export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   "Files and headers": {
+    info: async () => (await import("./files/info.js")).info,
+    headers: async () => (await import("./files/headers.js")).headers,
+    convert: async () => (await import("./files/convert.js")).convert,
   },
   "Signal processing": {
   },

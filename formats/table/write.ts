@@ -24,10 +24,10 @@ export function csvCell(value: number | string): string {
 }
 
 /** Units are SI unless the heading says otherwise. */
-const heading = ({ name, unit }: TableColumn): string => (unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name);
+export const columnHeading = ({ name, unit }: TableColumn): string => (unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name);
 
 export function csvText(table: Table): string {
-  const lines = hasHeaderRow(table) ? [table.columns.map((column) => csvCell(heading(column))).join(",")] : [];
+  const lines = hasHeaderRow(table) ? [table.columns.map((column) => csvCell(columnHeading(column))).join(",")] : [];
   for (let row = 0; row < rowCount(table); row++) {
     const line = table.columns.map((column) => csvCell(column.values[row])).join(",");
     // Readers skip a row with nothing in it.

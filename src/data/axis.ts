@@ -30,3 +30,6 @@ export function knownStep(axis: Axis, name: string): number {
   if (axis.step > 0) return axis.step;
   throw new DataError(`${name}: the headers give no sample interval. State it with --input-dt SECONDS.`);
 }
+
+/** A computed step or position without the noise of binary fractions: 0.3 for 0.1 · 3. */
+export const tidy = (value: number): number => Number(value.toPrecision(12));

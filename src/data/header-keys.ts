@@ -77,6 +77,7 @@ function wordsOf(runs: Runs): readonly HeaderWord[] {
 /** The 91 words that fill SEG-Y's 240 bytes. Madagascar's header files hold the same, in this order. */
 export const SEGY_WORDS = wordsOf([...SHARED, ...SEGY_TAIL]);
 export const SU_WORDS = wordsOf([...SHARED, ...SU_TAIL]);
+export const SEGY_KEYS: ReadonlySet<string> = new Set(SEGY_WORDS.map(({ key }) => key));
 
 /** Our name for a key, in any spelling or letter case. A name that is not standard comes back as it is. */
 export const canonicalKey = (name: string): string => CANONICAL.get(plain(name)) ?? name;

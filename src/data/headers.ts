@@ -52,3 +52,8 @@ export function joinHeaders(parts: readonly { count: number; headers: Headers }[
   const keys = new Set(parts.flatMap((part) => Object.keys(part.headers)));
   return Object.fromEntries([...keys].map((key) => [key, join(key)]));
 }
+
+export function isZero(column: NumberColumn): boolean {
+  for (let i = 0; i < column.length; i++) if (column[i] !== 0) return false;
+  return true;
+}

@@ -1,15 +1,20 @@
 /** One field of an earth as traces down the depth axis, and back. */
-import { AXIS_TOLERANCE, axisValues, type Axis } from "./axis.js";
+import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "./axis.js";
 import type { Earth } from "./earth.js";
 import { DataError } from "./errors.js";
 import { applyScalar } from "./geometry.js";
+import { axisKey } from "./header-keys.js";
 import { headerColumn, START_SHIFT } from "./headers.js";
+import { scaledColumns } from "./scalars.js";
 import { collect, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces.js";
+import { parseUnit } from "./units.js";
+
+const LARGEST_STEP_IN_THOUSANDS = 0.2;
 
 /** The axis that these values lie on, if they are evenly spaced to within `slack`. */
 export function evenAxis(values: ArrayLike<number>, slack = 0): Axis | undefined {
   const count = values.length;
-  const step = Number(((values[count - 1] - values[0]) / (count - 1)).toPrecision(12));
+  const step = tidy((values[count - 1] - values[0]) / (count - 1));
   if (!Number.isFinite(step) || step === 0) return undefined;
   for (let i = 0; i < count; i++) {
     if (!(Math.abs(values[i] - values[0] - i * step) <= slack + AXIS_TOLERANCE * Math.abs(step))) return undefined;
@@ -30,19 +35,13 @@ export function sectionOf(earth: Earth, field?: string): Traces {
   }
   const { x, z } = earth.grid;
   const positions = axisValues(x).map((position) => (Number.isNaN(position) ? 0 : position));
-  const largest = positions.reduce((most, position) => Math.max(most, Math.abs(position)), 0);
-  const fitting = [1, 10, 100, 1000, 10000].filter((divisor) => divisor === 1 || largest * divisor < 2 ** 31);
-  const exact = (divisor: number): boolean => positions.every((at) => Math.abs(at * divisor - Math.round(at * divisor)) < 1e-6);
-  const divisor = fitting.find(exact) ?? fitting[fitting.length - 1];
-  const raw = (largest < 2 ** 31 ? Int32Array : Float64Array).from(positions.map((position) => Math.round(position * divisor)));
   const numbers = Int32Array.from(positions, (_, i) => i + 1);
-  const scalco = new Int32Array(x.count).fill(divisor === 1 ? 1 : -divisor);
-  const headers = { tracl: numbers, cdp: numbers, scalco, sx: raw, gx: raw };
+  const headers = { tracl: numbers, cdp: numbers, ...scaledColumns("scalco", { sx: positions, gx: positions }) };
   return tracesFrom({ ...z, unit: z.unit ?? "m" }, [{ count: x.count, samples: values.slice(), headers }], earth.name);
 }
 
 /** Where a section's traces stand, in metres. A crooked or oblique line is measured along itself from its first trace. */
-function lateralAxis(gather: Gather, { lengthUnit = 1 }: TraceMetadata): Axis {
+function lateralAxis(gather: Gather, { lengthUnit = 1, axisNames }: TraceMetadata, unnamedUnit: number): Axis {
   const [scalco, d2, f2] = ["scalco", "d2", "f2"].map((key) => headerColumn(gather, key));
   const metres = (key: string): Float64Array =>
     Float64Array.from(headerColumn(gather, key), (raw, i) => applyScalar(raw, scalco[i]) * lengthUnit);
@@ -58,12 +57,16 @@ function lateralAxis(gather: Gather, { lengthUnit = 1 }: TraceMetadata): Axis {
     const axis = evenAxis(alongX ? east : east.map((at, i) => Math.hypot(at - east[0], north[i] - north[0])), slack);
     if (axis && axis.step >= slack) return axis;
   }
+  const cube = /^trace/i.test(axisNames?.[1]?.label ?? "") ? undefined : evenAxis(headerColumn(gather, axisKey(2)));
+  const size = parseUnit(axisNames?.[1]?.unit ?? "")?.size ?? unnamedUnit;
+  if (cube && cube.step > 0) return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
   return { count: gather.count, step: d2[0] > 0 ? d2[0] : NaN, first: d2[0] > 0 ? f2[0] : 0 };
 }
 
 /**
  * Reads a section as one field. A step that the headers do not give is NaN. SEG-Y has no word for depth, so by custom a
- * millisecond there stands for a metre (or a foot): an axis with no unit is read so, and its step is worth a warning.
+ * millisecond there stands for a metre (or a foot), and RSF is often in kilometres without saying so: a small step on an
+ * axis with no unit is read in that way.
  */
 export async function earthFromSection(section: Traces, field: string): Promise<Earth> {
   const { time, name, metadata } = section;
@@ -71,7 +74,7 @@ export async function earthFromSection(section: Traces, field: string): Promise<
   const gather = await collect(section);
   if (gather.count === 0) throw new DataError(`${name}: it holds no traces.`);
   if (headerColumn(gather, START_SHIFT).some(Boolean)) throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
-  const metres = (value: number): number => (time.unit ? value : Number((1000 * value * (metadata.lengthUnit ?? 1)).toPrecision(12)));
-  const z = { count: time.count, step: metres(time.step), first: metres(time.first) };
-  return { kind: "earth", name, grid: { x: lateralAxis(gather, metadata), z }, fields: { [field]: gather.samples } };
+  const size = time.unit ? 1 : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
+  const z = { count: time.count, step: tidy(time.step * size), first: tidy(time.first * size) };
+  return { kind: "earth", name, grid: { x: lateralAxis(gather, metadata, size), z }, fields: { [field]: gather.samples } };
 }

@@ -48,7 +48,7 @@ export function traceOf(batch: { count: number; samples: Float32Array }, index: 
 }
 
 /** The time of each trace's first sample. */
-export const startTimes = (time: Axis, batch: TraceBatch): Float64Array =>
+export const startTimes = (time: Axis, batch: { count: number; headers: Headers }): Float64Array =>
   Float64Array.from(headerColumn(batch, START_SHIFT), (shift) => time.first + shift);
 
 export function selectTraces(batch: TraceBatch, rows: ArrayLike<number>): TraceBatch {

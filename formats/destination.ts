@@ -1,0 +1,29 @@
+/** Which format a result is written in: the one that the name's extension means, or that --format says. */
+import { extname } from "node:path";
+import { UsageError } from "../src/data/errors.js";
+import { isStream } from "./output.js";
+import type { OutputFormat } from "./settings.js";
+
+const EXTENSIONS: Record<OutputFormat, readonly string[]> = {
+  segy: [".sgy", ".segy", ".seg"],
+  su: [".su"],
+  rsf: [".rsf"],
+  hdf5: [".h5", ".hdf5", ".hdf"],
+  arrow: [".arrows", ".arrow", ".feather"],
+  csv: [".csv", ".txt"],
+  raw: [".bin", ".raw", ".f32"],
+};
+
+/** Undefined for standard output or a device, when nothing was stated: each kind of data has its own default there. */
+export function formatFor(path: string | undefined, stated: OutputFormat | undefined): OutputFormat | undefined {
+  const extension = extname(path ?? "").toLowerCase();
+  const named = (Object.keys(EXTENSIONS) as OutputFormat[]).find((format) => EXTENSIONS[format].includes(extension));
+  if (named && stated && named !== stated) throw new UsageError(`${path} names ${named}, but --format says ${stated}. Change one of them.`);
+  if (extension === ".gz") throw new UsageError(`${path}: seisq writes no gzip. Pipe it: --format segy | gzip > ${path}.`);
+  if (named || stated || path === undefined || isStream(path)) return named ?? stated;
+  const advice = /^\.(png|svg)$/.test(extension) ? "For a picture, pipe the result to seisq plot" : "Use .sgy, .su, .rsf, .h5, .arrows or .csv, or give --format";
+  throw new UsageError(`${path}: its extension names no data format that seisq writes. ${advice}.`);
+}
+
+/** `.arrow` is Arrow's file form, which has an index at its end; `.arrows` and pipes are its stream form. */
+export const arrowForm = (path: string | undefined): "stream" | "file" => (/\.(arrow|feather)$/i.test(path ?? "") ? "file" : "stream");

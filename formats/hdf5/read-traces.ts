@@ -1,0 +1,137 @@
+/** Traces from HDF5: ours, or any dataset of numbers whose last dimension is the sample. */
+import { AXIS_TOLERANCE, tidy, type Axis } from "../../src/data/axis.js";
+import { DataError } from "../../src/data/errors.js";
+import { canonicalKey, isStandardKey, SEGY_KEYS } from "../../src/data/header-keys.js";
+import { isZero, type HeaderColumn, type Headers } from "../../src/data/headers.js";
+import { evenAxis } from "../../src/data/section.js";
+import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { parseUnit } from "../../src/data/units.js";
+import { counted, sized } from "../../src/data/words.js";
+import { metadataFromJson } from "../carried.js";
+import { traceNumbers } from "../raw/read.js";
+import { withStarts } from "../segy/timing.js";
+import { checkSampleCount, tracesPerBatch, type ReadSettings } from "../settings.js";
+import { asFloats, attributeOf, datasetAt, guardHdf5, holdsNumbers, type Hdf5Dataset, type Hdf5File, type Hdf5Group } from "./library.js";
+import { COUNTING_UNIT, HEADER_RUN, METADATA_ATTRIBUTE, VERSION, VERSION_ATTRIBUTE } from "./trace-layout.js";
+
+const STRING_CLASS = 3;
+const product = (counts: readonly number[]): number => counts.reduce((all, count) => all * count, 1);
+
+/** A file can claim any shape and store none of it. gzip packs a thousand bytes into one at best. */
+export function refuseHollow(datasets: readonly Hdf5Dataset[], fileBytes: number, name: string): void {
+  const claimed = 4 * datasets.reduce((sum, dataset) => sum + product(dataset.shape ?? [0]), 0);
+  if (claimed <= 2000 * fileBytes + 2 ** 26) return;
+  throw new DataError(`${name}: ${datasets[0].path} claims ${sized(claimed)} of values, which a file of ${sized(fileBytes)} cannot hold.`);
+}
+
+function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: string, settings: ReadSettings): Axis {
+  const stated = (...keys: string[]): number | string | undefined =>
+    [dataset, file].flatMap((owner) => keys.map((key) => attributeOf(owner, key))).find((value) => value !== undefined);
+  const attached = dataset.get_attached_scales((dataset.shape as number[]).length - 1).at(0);
+  const scale = (attached ? [attached] : [dataset.path.replace(/[^/]*$/, "time"), "/time", "/t"])
+    .map((path) => datasetAt(file, path))
+    .find((found) => found && found.path !== dataset.path && holdsNumbers(found) && String(found.shape) === String(count));
+  const scaleUnit = scale && (attributeOf(scale, "units") ?? attributeOf(scale, "unit"));
+  const inDepth = stated("dt", "sample_interval") === undefined && (scale ? /\/(z|depth)$/i.test(scale.path) : stated("dz") !== undefined);
+  const unitText = String((scaleUnit === COUNTING_UNIT ? undefined : scaleUnit) ?? stated("axis_unit") ?? (inDepth ? "m" : "s"));
+  const { unit, size } = parseUnit(unitText) ?? { unit: unitText, size: 1 };
+  const [step, first] = [Number(stated("dt", "sample_interval", "dz")), Number(stated("t0", "first_time", "oz") ?? 0)];
+  const named = { count, step: step > 0 && step < Infinity ? step : NaN, first: Number.isFinite(first) ? first : 0, ...(unit === "s" ? {} : { unit }) };
+  if (!scale || scaleUnit === COUNTING_UNIT) return named;
+  const values = asFloats(scale.value, Float64Array).map((value) => value * size);
+  // The attributes are exact where the scale has been rounded, but the scale is what a user would have changed.
+  const rounding = scale.metadata.size < 8 ? 2 ** -22 * Math.max(Math.abs(values[0]), Math.abs(values[count - 1])) : 0;
+  const agrees = (value: number, i: number): boolean => Math.abs(value - named.first - i * named.step) <= AXIS_TOLERANCE * named.step + rounding;
+  if (values.every(agrees)) return named;
+  const even = count === 1 ? { step: named.step, first: values[0] } : evenAxis(values, rounding);
+  const clean = (value: number): number => (rounding ? Number(value.toPrecision(7)) : tidy(value));
+  if (even && !(even.step < 0) && Number.isFinite(even.first)) return { ...named, step: clean(even.step), first: clean(even.first) };
+  if (settings.step !== undefined) return named;
+  throw new DataError(`${name}: ${scale.path} does not rise in even steps. Resample the traces, or give --input-dt.`);
+}
+
+/** The datasets of the group `headers` beside the samples, by key. */
+function headerDatasets(file: Hdf5File, dataset: Hdf5Dataset, traces: number, name: string, settings: ReadSettings): [string, Hdf5Dataset][] {
+  const { parent } = dataset;
+  const group = parent.keys().includes("headers") ? parent.get("headers") : null;
+  if (group?.type !== "Group" || (dataset.shape?.length !== 2 && traces > 1)) return [];
+  const names = (group as Hdf5Group).keys();
+  const own = dataset.path === "/traces";
+  return names.flatMap((key): [string, Hdf5Dataset][] => {
+    const column = (group as Hdf5Group).get(key) as Hdf5Dataset | null;
+    if (column?.type !== "Dataset") return [];
+    if (own && String(column.shape) !== String(traces) && column.shape?.length === 1) {
+      throw new DataError(`${name}: ${column.path} has ${counted(column.shape[0])} values for ${counted(traces)} traces.`);
+    }
+    const usable = String(column.shape) === String(traces) && (holdsNumbers(column) || column.metadata.type === STRING_CLASS);
+    if (!usable && own) settings.warn(`${name}: ${column.path} is not one number or text for each trace, and is left out.`);
+    return usable ? [[holdsNumbers(column) && !names.includes(canonicalKey(key)) ? canonicalKey(key) : key, column]] : [];
+  });
+}
+
+function columnOf(key: string, stored: unknown): HeaderColumn {
+  if (Array.isArray(stored)) return stored.map(String);
+  if (stored instanceof Int32Array || stored instanceof Float64Array) return stored;
+  if (stored instanceof BigInt64Array && !isStandardKey(key)) return Array.from(stored);
+  const values = asFloats(stored, Float64Array);
+  return !(stored instanceof Float32Array) && values.every((value) => value === (value | 0)) ? new Int32Array(values) : values;
+}
+
+/** Traces `from` to `to` of one row of the dimensions before the last two. */
+function sliceOf(dataset: Hdf5Dataset, shape: readonly number[], from: number, to: number): Float32Array {
+  if (shape.length === 1) return asFloats(dataset.value, Float32Array);
+  const rows = shape[shape.length - 2];
+  const outer = shape.slice(0, -2).map((count, k): [number, number] => {
+    const index = Math.floor(from / product(shape.slice(k + 1, -1))) % count;
+    return [index, index + 1];
+  });
+  return asFloats(dataset.slice([...outer, [from % rows, (from % rows) + to - from], []]), Float32Array);
+}
+
+export function readHdf5Traces(file: Hdf5File, dataset: Hdf5Dataset, input: { name: string; bytes: number }, settings: ReadSettings): Traces {
+  const { name } = input;
+  const version = Number(attributeOf(file, VERSION_ATTRIBUTE));
+  if (version > VERSION) throw new DataError(`${name}: this is version ${version} of seisq's layout for traces. Upgrade seisq to read it.`);
+  const shape = dataset.shape ?? [];
+  if (!holdsNumbers(dataset) || shape.length === 0) throw new DataError(`${name}: ${dataset.path} is not an array of real numbers.`);
+  const [traces, count, rows] = [product(shape.slice(0, -1)), shape[shape.length - 1], shape.at(-2) ?? 1];
+  checkSampleCount(count, name);
+  refuseHollow([dataset], input.bytes, name);
+  const axis = axisOf(file, dataset, count, name, settings);
+  const columns = headerDatasets(file, dataset, traces, name, settings);
+  const starts = dataset.path === "/traces" ? datasetAt(file, "/first_time") : undefined;
+  const hasStarts = starts && holdsNumbers(starts) && String(starts.shape) === String(traces);
+
+  function headersOf(from: number, to: number): Headers {
+    const stored = columns.map(([key, column]) => [key, columnOf(key, column.slice([[from, to]]))] as const);
+    const filled = stored.filter(([key, column]) => !(column instanceof Int32Array && SEGY_KEYS.has(key) && isZero(column)));
+    const tracl = traceNumbers(from, to - from);
+    const gathers: Headers = shape.length > 2 ? { fldr: tracl.map((n) => Math.ceil(n / rows)), tracf: tracl.map((n) => ((n - 1) % rows) + 1) } : {};
+    const headers = columns.length > 0 ? Object.fromEntries(filled) : { tracl, ...gathers };
+    const firsts = hasStarts ? asFloats(starts.slice([[from, to]]), Float64Array) : undefined;
+    if (firsts && !firsts.every(Number.isFinite)) throw new DataError(`${name}: /first_time holds a value that is not a finite number.`);
+    return firsts ? withStarts(headers, firsts, axis.first) : headers;
+  }
+  // A compressed chunk is unpacked whole for every slice that touches it, so slices follow tall chunks, up to 64 MB.
+  const chunkRows = dataset.filters.length > 0 ? (dataset.metadata.chunks?.at(-2) ?? 1) : 1;
+  const most = Math.max(tracesPerBatch(4 * count), Math.min(chunkRows, 64 * tracesPerBatch(4 * count)));
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    for (let run = 0; run < traces; run += HEADER_RUN) {
+      const end = Math.min(traces, run + HEADER_RUN);
+      const all = Object.entries(guardHdf5(name, () => headersOf(run, end)));
+      for (let from = run, to: number; from < end; from = to) {
+        to = Math.min(end, from + most, from - (from % rows) + rows);
+        const headers = Object.fromEntries(all.map(([key, column]) => [key, column.slice(from - run, to - run)]));
+        yield { count: to - from, samples: guardHdf5(name, () => sliceOf(dataset, shape, from, to)), headers };
+      }
+    }
+  }
+  const lengthUnit = Number(attributeOf(file, "length_unit"));
+  const { type, size, signed } = dataset.metadata;
+  const metadata = {
+    ...metadataFromJson(attributeOf(file, METADATA_ATTRIBUTE)),
+    ...(lengthUnit > 0 && lengthUnit < Infinity ? { lengthUnit } : {}),
+    storage: { format: "hdf5", dataset: dataset.path, sampleFormat: `${type === 1 ? "float" : signed ? "int" : "uint"}${8 * size}` },
+  };
+  return { kind: "traces", name, time: axis, metadata, batches: batches() };
+}

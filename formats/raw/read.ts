@@ -1,0 +1,63 @@
+/** Bare numbers, trace after trace: raw files, and the data of RSF. */
+import { DataError, UsageError } from "../../src/data/errors.js";
+import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { counted } from "../../src/data/words.js";
+import { decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
+import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
+import type { ByteSource } from "../source.js";
+
+export interface BareShape {
+  readonly format: SampleFormat;
+  readonly little: boolean;
+  readonly samples: number;
+  /** Unknown means all that there are. */
+  readonly traces?: number;
+}
+
+export const traceNumbers = (before: number, count: number): Int32Array => new Int32Array(count).map((_, i) => before + i + 1);
+
+/** Each batch's headers hold only `tracl`. */
+export async function* readBare(source: ByteSource, shape: BareShape, settings: ReadSettings): AsyncGenerator<TraceBatch> {
+  const { format, little, traces = Infinity } = shape;
+  const stride = shape.samples * SAMPLE_FORMATS[format].bytes;
+  const checkEnd = (bytes: number): void => {
+    const whole = Math.floor(bytes / stride);
+    const missing = `it ends after ${counted(whole)} of the ${counted(traces)} traces that its shape states`;
+    if (bytes % stride > 0) cutShort(source.name, cutTrace(whole, bytes % stride, stride), whole, settings);
+    else if (whole < traces && traces < Infinity) cutShort(source.name, missing, whole, settings);
+  };
+  const start = source.position;
+  if (source.size !== undefined) checkEnd(Math.min(source.size - start, traces * stride));
+  for (let before = 0; before < traces; ) {
+    const wanted = Math.min(tracesPerBatch(stride), traces - before);
+    const bytes = await source.read(wanted * stride);
+    const count = Math.floor(bytes.length / stride);
+    if (count < wanted) checkEnd(source.position - start);
+    const asStored = format === "float32" && little;
+    const samples = asStored ? new Float32Array(bytes.buffer, 0, count * shape.samples) : new Float32Array(count * shape.samples);
+    if (!asStored) reportHarm(decodeSamples(viewOf(bytes), 0, format, little, samples), format, source.name, settings.warn);
+    if (count > 0) yield { count, samples, headers: { tracl: traceNumbers(before, count) } };
+    if (count < wanted) return;
+    before += count;
+  }
+}
+
+/** Refuses bytes beyond the stated shape, which mean that the shape is wrong. */
+export async function checkNothingFollows(source: ByteSource, shape: string): Promise<void> {
+  if ((await source.peek(1)).length > 0) throw new DataError(`${source.name}: it holds more than the ${shape} samples that are stated.`);
+}
+
+export async function readRaw(source: ByteSource, settings: ReadSettings): Promise<Traces> {
+  const { samples, traces, sampleFormat: format = "float32", byteOrder = "little" } = settings;
+  if (samples === undefined) throw new UsageError("a raw file needs --input-shape TRACES,SAMPLES, or --input-samples N.");
+  checkSampleCount(samples, source.name);
+  const stated = `${counted(traces ?? 0)} × ${counted(samples)} ${format}`;
+  if (traces !== undefined && (source.size ?? 0) > traces * samples * SAMPLE_FORMATS[format].bytes) await checkNothingFollows(source, stated);
+  const shape = { format, little: byteOrder === "little", samples, traces };
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    yield* readBare(source, shape, settings);
+    await checkNothingFollows(source, stated);
+  }
+  const storage = { format: "raw", sampleFormat: format, byteOrder };
+  return { kind: "traces", name: source.name, time: { count: samples, step: NaN, first: 0 }, metadata: { storage }, batches: batches() };
+}

@@ -1,0 +1,72 @@
+/** What SEG-2's keyword strings say, as trace headers. */
+import type { Headers } from "../../src/data/headers.js";
+import { scaledColumns } from "../../src/data/scalars.js";
+
+export type Strings = ReadonlyMap<string, string>;
+
+const METRES = new Map(Object.entries({ FEET: 0.3048, INCHES: 0.0254, CENTIMETERS: 0.01, CENTIMETRES: 0.01 }));
+const MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
+
+/** The numbers that start a string's value; some recorders write a decimal comma. */
+export function numbersIn(strings: Strings, keyword: string): number[] {
+  const numbers = (strings.get(keyword) ?? "").trim().split(/\s+/, 4).map((word) => Number(word.replace(",", ".") || "?"));
+  const end = numbers.findIndex((number) => !(Math.abs(number) < 1e15));
+  return end < 0 ? numbers : numbers.slice(0, end);
+}
+
+/** The standard's form is day/month/year, with the month as a name or a number. A year of four digits may come first. */
+function recordedAt(file: Strings): Record<string, number> {
+  const parts = (file.get("ACQUISITION_DATE") ?? "").toLowerCase().match(/\d+|[a-z]+/g)?.slice(0, 3) ?? [];
+  const isName = (part = ""): boolean => /^[a-z]{3}/.test(part);
+  if (parts[0]?.length === 4 && !isName(parts[0])) parts.reverse();
+  const [date, month, written] = isName(parts[0]) || Number(parts[1]) > 12 ? [parts[1], parts[0], parts[2]] : parts;
+  const index = isName(month) ? MONTHS.indexOf(month.slice(0, 3)) / 3 : Number(month) - 1;
+  const year = Number(written) + (Number(written) >= 100 ? 0 : Number(written) < 70 ? 2000 : 1900);
+  const valid = Number.isInteger(index) && index >= 0 && index < 12 && Number(date) >= 1 && Number(date) <= 31 && year < 3000;
+  const day = (Date.UTC(year, index, Number(date)) - Date.UTC(year, 0, 0)) / 86_400_000;
+  const [, hour = 0, minute = 0, sec = 0] = /^(\d\d?):(\d\d?)(?::(\d\d?))?/.exec(file.get("ACQUISITION_TIME") ?? "") ?? [];
+  return { ...(valid ? { year, day } : {}), hour: Number(hour), minute: Number(minute), sec: Number(sec) };
+}
+
+/** SEG-Y's transduction constant is what multiplies a sample to give its unit: a mantissa, and a power of ten. */
+function transduction(factor: number | undefined): [number, number] {
+  const [digits, power] = (factor ?? 0).toExponential(7).split("e");
+  const mantissa = digits.replace(/\.?0+$/, "");
+  return factor ? [Number(mantissa.replace(".", "")), Number(power) - (mantissa.split(".")[1] ?? "").length] : [0, 0];
+}
+
+/** A location is a distance along the line, or x and y, or x, y and elevation. All become metres. */
+export function headersFromStrings(file: Strings, traces: readonly Strings[]): Headers {
+  const column = (value: (strings: Strings, i: number) => number | undefined): Int32Array =>
+    Int32Array.from(traces, (strings, i) => (Math.abs(value(strings, i) ?? 0) < 2 ** 31 ? Math.round(value(strings, i) ?? 0) : 0));
+  const first = (keyword: string) => (strings: Strings): number | undefined => numbersIn(strings, keyword)[0];
+  const size = METRES.get((file.get("UNITS") ?? "").trim().toUpperCase()) ?? 1;
+  const located = (keyword: string): Float64Array[] =>
+    [0, 1, 2].map((k) => Float64Array.from(traces, (strings) => (numbersIn(strings, keyword)[k] ?? 0) * size));
+  const [[sx, sy, selev], [gx, gy, gelev]] = [located("SOURCE_LOCATION"), located("RECEIVER_LOCATION")];
+  const offset = (strings: Strings, i: number): number => {
+    const [east, north] = [gx[i] - sx[i], gy[i] - sy[i]];
+    const sign = Math.sign(Math.abs(east) >= Math.abs(north) ? east : north);
+    return strings.has("SOURCE_LOCATION") && strings.has("RECEIVER_LOCATION") ? sign * Math.round(Math.hypot(east, north)) : 0;
+  };
+  const factor = (strings: Strings): [number, number] => transduction(first("DESCALING_FACTOR")(strings));
+  const numbers = column((_, i) => i + 1);
+  return {
+    tracl: numbers,
+    tracr: numbers,
+    fldr: column(() => first("SHOT_SEQUENCE_NUMBER")(traces[0]) ?? first("SHOT_SEQUENCE_NUMBER")(file) ?? 1),
+    tracf: column((strings, i) => first("CHANNEL_NUMBER")(strings) ?? i + 1),
+    ep: column(first("SOURCE_STATION_NUMBER")),
+    cdp: column(first("CDP_NUMBER")),
+    trid: column((strings) => (/^DEAD/i.test(strings.get("TRACE_TYPE") ?? "") ? 2 : 1)),
+    nvs: column(first("STACK")),
+    offset: column(offset),
+    ...scaledColumns("scalco", { sx, sy, gx, gy }),
+    ...scaledColumns("scalel", { selev, gelev }),
+    counit: column(() => 1),
+    igc: column(first("FIXED_GAIN")),
+    tdcm: column((strings) => factor(strings)[0]),
+    tdcp: column((strings) => factor(strings)[1]),
+    ...Object.fromEntries(Object.entries(recordedAt(file)).map(([key, value]) => [key, column(() => value)])),
+  };
+}

@@ -1,0 +1,126 @@
+/** Memory in which SIMD kernels convert whole batches between float32 and SEG-Y's 4-byte samples. */
+import { constant, load, type Value } from "../../src/kernel/expression.js";
+import { Heap, LINE_WORDS } from "../../src/kernel/heap.js";
+import { Program, type Code } from "../../src/kernel/program.js";
+import { wasmCompiler } from "../../src/kernel/wasm.js";
+import type { Kernel } from "../../src/kernel/compiler.js";
+import { bufferOf } from "../samples.js";
+
+const LANES = 4;
+const INFINITY_BITS = 0x7f800000;
+/** The heap starts with the largest magnitude that a kernel met, and then a vector of each constant. */
+const LARGEST = 0;
+const CONSTANTS = [0x00ff00ff, 0x80000000, 0x7fffffff, 0x7f000000, 0xffffff, 0x7fffff, 13 << 23, 1 << 23, 133 << 23, 3 << 23]
+  .concat([147 << 23, 0x4b000000, 0x4a800000]);
+
+/** Gives a constant as a variable: V8 would rebuild a literal vector at every use. */
+type Constant = (bits: number) => Value;
+type Conversion = (word: Value, code: Code, fixed: Constant, watch: (floatBits: Value) => void) => Value;
+
+function swapBytes(word: Value, code: Code, fixed: Constant): Value {
+  const halves = code.let(word.shiftLeft(16).or(word.shiftRight(16)));
+  return code.let(halves.and(fixed(0x00ff00ff)).shiftLeft(8).or(halves.shiftRight(8).and(fixed(0x00ff00ff))));
+}
+
+/** The fraction times 2^(4e − 280). That power is outside float32's range, so it is applied as two equal factors. */
+const fromIbm: Conversion = (word, code, fixed, watch) => {
+  const half = code.let(word.and(fixed(0x7f000000)).minus(fixed(13 << 23)).max(fixed(1 << 23)).reinterpret());
+  const magnitude = code.let(word.and(fixed(0xffffff)).convert().times(half).times(half).reinterpret());
+  watch(magnitude);
+  return code.let(magnitude.or(word.and(fixed(0x80000000))));
+};
+
+/** Rounds to the nearest IBM float. With b the biased exponent, e = (b + 133) / 4, and the remainder scales the fraction. */
+const toIbm: Conversion = (word, code, fixed, watch) => {
+  const magnitude = code.let(word.and(fixed(0x7fffffff)));
+  watch(magnitude);
+  const shifted = code.let(magnitude.plus(fixed(133 << 23)));
+  const fraction = code.let(magnitude.and(fixed(0x7fffff)).or(shifted.and(fixed(3 << 23)).plus(fixed(147 << 23))));
+  // Adding 2²³ leaves a smaller float's nearest integer in the low bits.
+  const small = code.let(fraction.less(fixed(0x4b000000)));
+  const lifted = fraction.reinterpret().plus(small.and(fixed(0x4b000000)).reinterpret()).reinterpret();
+  const rounded = lifted.minus(fixed(0x4a800000)).minus(small.and(fixed(1 << 23)));
+  const normal = fixed(0x7fffff).less(magnitude);
+  return code.let(shifted.shiftRight(1).and(fixed(0x7f000000)).or(rounded).and(normal).or(word.and(fixed(0x80000000))));
+};
+
+const CONVERSIONS = {
+  copy: (word) => word,
+  swap: swapBytes,
+  fromLittleIbm: fromIbm,
+  fromBigIbm: (word, code, fixed, watch) => fromIbm(swapBytes(word, code, fixed), code, fixed, watch),
+  toBigIbm: (word, code, fixed, watch) => swapBytes(toIbm(word, code, fixed, watch), code, fixed),
+} satisfies Record<string, Conversion>;
+export type ConversionName = keyof typeof CONVERSIONS;
+
+/** Each row is converted a vector at a time, so up to three words after it are overwritten, and three more are read. */
+function conversionProgram(name: ConversionName): Program {
+  const program = new Program(LANES);
+  program.routine(name, 6, (code, [from, fromStride, to, toStride, rows, length]) => {
+    const vectors = CONSTANTS.map((_, i) => code.let(load("ints", LANES * (i + 1))));
+    const largest = code.let(constant("ints", 0));
+    const watch = (bits: Value): void => code.set(largest, largest.max(bits));
+    code.loop(0, rows, 1, (row) => {
+      const [source, target] = [code.let(from.plus(row.times(fromStride))), code.let(to.plus(row.times(toStride)))];
+      code.loop(0, length, LANES, (i) => {
+        const word = code.let(load("ints", source.plus(i)));
+        code.store(target.plus(i), 0, (CONVERSIONS[name] as Conversion)(word, code, (bits) => vectors[CONSTANTS.indexOf(bits)], watch));
+      });
+    });
+    code.store(LARGEST, 0, largest);
+  });
+  return program;
+}
+
+/** Heaps reserve gigabytes of address space each, so a line of a thousand files takes turns with one. */
+const idle: FloatBuffer[] = [];
+
+export class FloatBuffer {
+  /** Traces as the file has them: headers and samples. */
+  readonly records: Uint8Array;
+  private readonly heap: Heap;
+  private readonly recordsAt: number;
+  private readonly floatsAt: number;
+  private readonly kernels: Partial<Record<string, Kernel>> = {};
+
+  private constructor(bytes: number) {
+    const words = Math.ceil(bytes / 4);
+    this.heap = new Heap(2 * words + 16 * LINE_WORDS);
+    this.heap.put(Int32Array.from([0, ...CONSTANTS].flatMap((bits) => Array<number>(LANES).fill(bits))));
+    this.recordsAt = this.heap.allocate(words + LANES);
+    this.floatsAt = this.heap.allocate(words + LANES);
+    this.records = new Uint8Array(this.heap.memory.buffer, 4 * this.recordsAt, bytes);
+  }
+
+  /** A buffer with at least this many bytes for records. */
+  static take(bytes: number): FloatBuffer {
+    const spare = idle.pop();
+    return spare && spare.records.length >= bytes ? spare : new FloatBuffer(Math.max(bytes, 2 ** 20));
+  }
+
+  release(): void {
+    idle.push(this);
+  }
+
+  /** The samples of `count` records. Undefined if an IBM float may be beyond float32's range. */
+  decode(conversion: ConversionName, count: number, headerBytes: number, length: number): Float32Array | undefined {
+    const header = headerBytes / 4;
+    if (!this.run(conversion, this.recordsAt + header, header + length, this.floatsAt, length, count, length)) return undefined;
+    // Filling is a plain memcpy into memory that need not be zeroed first; `slice` on shared memory is three times slower.
+    const bytes = Buffer.allocUnsafeSlow(4 * count * length);
+    bytes.fill(bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + count * length)));
+    return new Float32Array(bytes.buffer, bytes.byteOffset, count * length);
+  }
+
+  /** Puts samples into records, whose headers must be written afterwards. False if one may be infinite or NaN. */
+  encode(conversion: ConversionName, samples: Float32Array, count: number, headerBytes: number): boolean {
+    const [header, length] = [headerBytes / 4, samples.length / count];
+    bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + samples.length)).fill(bufferOf(samples));
+    return this.run(conversion, this.floatsAt, length, this.recordsAt + header, header + length, count, length);
+  }
+
+  private run(name: ConversionName, ...integers: number[]): boolean {
+    (this.kernels[name] ??= wasmCompiler.load(conversionProgram(name), this.heap)[name])(...integers);
+    return this.heap.ints.subarray(LARGEST, LARGEST + LANES).every((bits) => bits < INFINITY_BITS);
+  }
+}

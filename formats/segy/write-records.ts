@@ -1,0 +1,75 @@
+/** Writes the traces of a SEG-Y or SU file. */
+import type { HeaderWord } from "../../src/data/header-keys.js";
+import type { Headers } from "../../src/data/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { counted } from "../../src/data/words.js";
+import type { Losses } from "../losses.js";
+import type { ByteSink } from "../output.js";
+import { tracesPerBatch } from "../settings.js";
+import { FloatBuffer } from "./float-buffer.js";
+import { fitWords, HEADER_BYTES, writeWords } from "./words.js";
+
+export interface RecordForm {
+  /** For messages. */
+  readonly format: string;
+  readonly words: readonly HeaderWord[];
+  readonly samples: "little" | "big" | "ibm";
+  /** The headers to store for a batch. `before` counts the traces already written. */
+  headersFor(batch: TraceBatch, before: number): Headers;
+  /** What precedes the first trace. It is asked for after the first batch's headers. */
+  opening?(): Uint8Array;
+}
+
+/**
+ * These formats have no end marker, so the last byte is always held back: if the run fails, the next tool in the pipe
+ * finds a cut trace, and fails too.
+ */
+function holdingBack(sink: ByteSink): { write(bytes: Uint8Array): Promise<void>; finish(): Promise<void> } {
+  let held = new Uint8Array(0);
+  return {
+    async write(bytes) {
+      await sink.write(held, bytes.subarray(0, -1));
+      held = Uint8Array.from(bytes.subarray(-1));
+    },
+    finish: () => sink.write(held),
+  };
+}
+
+/** Gives the number of traces. */
+export async function writeRecords(traces: Traces, sink: ByteSink, form: RecordForm, losses: Losses): Promise<number> {
+  const length = traces.time.count;
+  const stride = HEADER_BYTES + 4 * length;
+  const most = tracesPerBatch(stride);
+  const conversion = ({ little: "copy", big: "swap", ibm: "toBigIbm" } as const)[form.samples];
+  const buffer = FloatBuffer.take(most * stride);
+  const out = holdingBack(sink);
+  let before = 0;
+  try {
+    for await (const batch of traces.batches) {
+      if (batch.count === 0) continue;
+      const headers = form.headersFor(batch, before);
+      const columns = [...fitWords({ count: batch.count, headers }, form.words, { format: form.format, before, losses })];
+      if (before === 0 && form.opening) await out.write(form.opening());
+      for (let from = 0; from < batch.count; from += most) {
+        const count = Math.min(most, batch.count - from);
+        const samples = batch.samples.subarray(from * length, (from + count) * length);
+        const odd = buffer.encode(conversion, samples, count, HEADER_BYTES) ? -1 : samples.findIndex((value) => !Number.isFinite(value));
+        if (odd >= 0) {
+          const trace = counted(before + from + Math.floor(odd / length) + 1);
+          losses.damage("not finite", `trace ${trace} holds ${samples[odd]}, which IBM floats cannot`, "write 0 instead");
+          buffer.encode(conversion, samples.map((value) => (Number.isFinite(value) ? value : 0)), count, HEADER_BYTES);
+        }
+        const bytes = buffer.records.subarray(0, count * stride);
+        const slices = new Map(columns.map(([word, column]) => [word, column.subarray(from, from + count)]));
+        writeWords({ bytes, count, stride, little: form.samples === "little" }, slices);
+        await out.write(bytes);
+      }
+      before += batch.count;
+    }
+    if (before === 0 && form.opening) await out.write(form.opening());
+    await out.finish();
+    return before;
+  } finally {
+    buffer.release();
+  }
+}

@@ -1,0 +1,64 @@
+/** Writes big-endian SEG-Y of one trace length: revision 1, or 2 where the axis needs its longer words. */
+import { AXIS_TOLERANCE } from "../../src/data/axis.js";
+import { SEGY_WORDS } from "../../src/data/header-keys.js";
+import type { Headers } from "../../src/data/headers.js";
+import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces.js";
+import { counted, rounded } from "../../src/data/words.js";
+import { Losses } from "../losses.js";
+import type { ByteSink } from "../output.js";
+import type { WriteSettings } from "../settings.js";
+import { FOOT, needsLongWords, writeBinaryHeader } from "./binary.js";
+import { TEXT_BYTES, textBlocks, textHeader } from "./text.js";
+import { isTimeAxis, statedStarts, withTiming } from "./timing.js";
+import { writeRecords } from "./write-records.js";
+
+/** It names no command or date, so that the same result is always the same bytes. */
+const OWN_TEXT = [
+  "WRITTEN BY SEISQ. TRACE HEADER WORDS ARE IN THEIR STANDARD PLACES.",
+  "SOURCE DEPTH IS SDEPTH (49) LESS SELEV (45). RECEIVER DEPTH IS -GELEV (41).",
+  "TRID (29): 11 PRESSURE, 12 VERTICAL AND 14 IN-LINE PARTICLE VELOCITY.",
+];
+
+export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteSettings): Promise<void> {
+  const { time, metadata } = traces;
+  const losses = new Losses(sink.name, settings);
+  const unit = isTimeAxis(time) ? undefined : time.unit;
+  // Starts that differ by less than this are the same.
+  const slack = time.step > 0 ? 1e-6 * time.step : 1e-9;
+  let [trueStart, statedStart] = [time.first, 0];
+  const correction = (): number => (Math.abs(trueStart - statedStart) > slack ? trueStart - statedStart : 0);
+  if (needsLongWords(time)) {
+    const axis = `${counted(time.count)} samples at ${rounded(time.step, 9)} ${unit ?? "s"}`;
+    losses.remark("revision", `${axis} need SEG-Y revision 2's long words, which older programs do not read`);
+  }
+  if (![undefined, 1, FOOT].includes(metadata.lengthUnit)) losses.drop("unit", "SEG-Y's lengths are metres or feet", "call them metres");
+
+  function headersFor(batch: TraceBatch, before: number): Headers {
+    const starts = startTimes(time, batch);
+    if (before === 0) {
+      const headers = withTiming(batch, time, { rescale: true });
+      [trueStart, statedStart] = [starts[0], statedStarts({ count: batch.count, headers }, time)[0]];
+    }
+    const less = correction();
+    const headers = withTiming(batch, time, { rescale: true, less });
+    const stated = statedStarts({ count: batch.count, headers }, time);
+    const lost = stated.findIndex((start, i) => Math.abs(start + less - starts[i]) > 1e6 * AXIS_TOLERANCE * slack);
+    if (lost >= 0) {
+      losses.damage("start", `trace ${counted(before + lost + 1)} starts at ${rounded(starts[lost], 9)}, which its delay word cannot hold`, "round it");
+    }
+    return headers;
+  }
+
+  function opening(): Uint8Array {
+    const own = [...OWN_TEXT, ...(unit ? [`THE AXIS IS IN ${unit}: THE INTERVAL COUNTS THOUSANDTHS, THE DELAY WHOLE UNITS.`] : [])];
+    const [text, ...extended] = metadata.text && metadata.text.length >= TEXT_BYTES ? textBlocks(metadata.text) : [textHeader(own)];
+    if (correction()) {
+      losses.remark("start", `the delay word cannot hold a start of ${rounded(trueStart, 9)}: seisq will read it exactly, and others as ${statedStart}`);
+    }
+    const note = unit || correction() ? { unit, trueStart, statedStart } : undefined;
+    const format = settings.ibm ? "ibm" : "float32";
+    return Buffer.concat([text, writeBinaryHeader(time, metadata, { format, extendedTexts: extended.length, note }), ...extended]);
+  }
+
+  await writeRecords(traces, sink, { format: "SEG-Y", words: SEGY_WORDS, samples: settings.ibm ? "ibm" : "big", headersFor, opening }, losses);
+}

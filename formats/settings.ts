@@ -1,0 +1,69 @@
+/** What a user may say about a file that is read or written, and the limits that every trace format shares. */
+import { DataError } from "../src/data/errors.js";
+import type { HeaderWord } from "../src/data/header-keys.js";
+import { counted } from "../src/data/words.js";
+import type { SampleFormat } from "./samples.js";
+
+export const INPUT_FORMATS = ["segy", "su", "seg2", "rsf", "hdf5", "arrow", "raw", "csv"] as const;
+export type InputFormat = (typeof INPUT_FORMATS)[number];
+export const OUTPUT_FORMATS = ["segy", "su", "rsf", "hdf5", "arrow", "csv", "raw"] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+export type ByteOrder = "big" | "little";
+
+/** Each of these overrules the file. */
+export interface ReadSettings {
+  readonly format?: InputFormat;
+  readonly byteOrder?: ByteOrder;
+  readonly sampleFormat?: SampleFormat;
+  readonly samples?: number;
+  /** The trace count of a raw file. */
+  readonly traces?: number;
+  readonly step?: number;
+  readonly first?: number;
+  /** The unit of `step` and `first`, and of the file's own axis. */
+  readonly unit?: string;
+  /** Metres per unit of length in the headers. */
+  readonly lengthUnit?: number;
+  readonly headerWords?: readonly HeaderWord[];
+  readonly complexPart?: "real" | "imaginary" | "modulus";
+  readonly variableLength?: boolean;
+  readonly keepWholeTraces?: boolean;
+  warn(message: string): void;
+}
+
+export interface WriteSettings {
+  readonly format?: OutputFormat;
+  readonly byteOrder?: ByteOrder;
+  readonly ibm?: boolean;
+  readonly lossy?: boolean;
+  /** Whether a header that the format has no room for is an error, as in `convert`, and not only a warning. */
+  readonly strict?: boolean;
+  /** Appended to the history. */
+  readonly command?: string;
+  warn(message: string): void;
+}
+
+export const MOST_SAMPLES = 2 ** 25;
+
+/** Batches of about a megabyte stay in the processor's cache, and make the cost of each one's headers small. */
+export const tracesPerBatch = (bytesPerTrace: number): number => Math.max(1, Math.min(4096, Math.floor(2 ** 20 / bytesPerTrace)));
+
+export function checkSampleCount(count: number, name: string): void {
+  if (Number.isInteger(count) && count >= 1 && count <= MOST_SAMPLES) return;
+  throw new DataError(`${name}: it claims ${counted(count)} samples in a trace, which can hold from 1 to ${counted(MOST_SAMPLES)}.`);
+}
+
+/** Deals with a file that ends early: an error, or a warning if the user wants the `whole` traces that came before. */
+export function cutShort(name: string, where: string, whole: number, settings: ReadSettings, alternative = ""): void {
+  const problem = `${name}: ${where}; the file is cut short.`;
+  if (whole === 0) throw new DataError(`${problem} No trace is whole.${alternative}`);
+  const count = whole === 1 ? "1 trace is" : `${counted(whole)} traces are`;
+  if (!settings.keepWholeTraces) throw new DataError(`${problem} ${count} whole: add --keep-whole-traces to read that far.${alternative}`);
+  settings.warn(`${problem} ${count} whole and kept.`);
+}
+
+export const cutTrace = (whole: number, has: number, needs: number): string =>
+  `trace ${counted(whole + 1)} ends after ${counted(has)} of ${counted(needs)} bytes`;
+
+export const warnOfPadding = (name: string, longest: number, settings: ReadSettings): void =>
+  settings.warn(`${name}: its traces differ in length, and are padded with zeros to ${counted(longest)} samples.`);

@@ -1,0 +1,70 @@
+/** Tells a format from its bytes. Names are no guide: SEG-2 and SU files are both called .dat. */
+import { isHdf5 } from "./hdf5/library.js";
+import { bufferOf, viewOf } from "./samples.js";
+import { BINARY_BYTES, wordOrderOf } from "./segy/binary.js";
+import { alike, glanceAt, strideOf } from "./segy/layout.js";
+import { decodeText, isEbcdic, isWriting, TEXT_BYTES } from "./segy/text.js";
+import { HEADER_BYTES } from "./segy/words.js";
+import type { InputFormat, ReadSettings } from "./settings.js";
+import type { ByteSource } from "./source.js";
+import { suLayouts } from "./su/layout.js";
+
+/** A stream starts with a word of ones, the length of its schema, and that schema's offset to its own root. */
+function isArrow(head: Buffer): boolean {
+  if (head.toString("latin1", 0, 6) === "ARROW1") return true;
+  if (head.length < 12) return head.length >= 4 && head.readInt32LE(0) === -1;
+  const [mark, length, root] = [0, 4, 8].map((at) => head.readInt32LE(at));
+  return mark === -1 && length >= 24 && length % 4 === 0 && root >= 4 && root < length;
+}
+
+/** Two bytes are a weak signature, so the first trace's must follow where the file says. */
+async function isSeg2(head: Buffer, source: ByteSource): Promise<boolean> {
+  const little = head[0] === 0x55;
+  if (head.length < 36 || viewOf(head).getUint16(0, little) !== 0x3a55) return false;
+  const pointer = viewOf(head).getUint32(32, little);
+  const mark = pointer >= 36 && pointer < 2 ** 20 ? await source.peek(2, pointer) : undefined;
+  return mark !== undefined && (mark.length < 2 || viewOf(mark).getUint16(0, little) === 0x4422);
+}
+
+async function isRsf(head: Buffer, source: ByteSource): Promise<boolean> {
+  if (head.subarray(0, 16).includes(0)) return false;
+  // Keys come after the history, which may be long.
+  const bytes = head.includes(0) || head.includes(4) ? head : bufferOf(await source.peek(2 ** 18));
+  const text = bytes.toString("latin1").split("\f\f\x04")[0];
+  return !text.includes("\0") && new Set(text.match(/(?<=^|\s)(n1|in|data_format|esize)=/g)).size >= 2;
+}
+
+/** UTF-16 has its mark; other text has no control characters but those of layout. */
+const isText = (head: Buffer): boolean =>
+  (head[0] === 0xff && head[1] === 0xfe && head[3] !== 0xff && head[2] !== 0) ||
+  (head[0] === 0xfe && head[1] === 0xff && head[3] !== 0) ||
+  head.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13) || byte === 26);
+
+export async function sniff(source: ByteSource, settings: ReadSettings): Promise<InputFormat | undefined> {
+  // A pipe of ours is known by its first bytes, without waiting for more.
+  if (isArrow(bufferOf(await source.peek(12)))) return "arrow";
+  const head = bufferOf(await source.peek(4096));
+  if (isHdf5(head)) return "hdf5";
+  if (await isSeg2(head, source)) return "seg2";
+  if (await isRsf(head, source)) return "rsf";
+  const text = head.subarray(0, TEXT_BYTES);
+  // A SEG-Y file that is cut inside its text has no control characters either.
+  if (isText(head)) return isEbcdic(text) && /^C[ \d]/.test(decodeText(text)) ? "segy" : "csv";
+  const hasFormatCode = head.length >= TEXT_BYTES + BINARY_BYTES && wordOrderOf(head.subarray(TEXT_BYTES)) !== undefined;
+  const padded = text.filter(Boolean).length < text.length / 2;
+  if (isWriting(text) && (hasFormatCode || !padded)) return "segy";
+  const { evidence } = await glanceAt(source, suLayouts(head, settings));
+  if (evidence === "whole") return "su";
+  if (hasFormatCode && evidence !== "cut") return "segy";
+  // SU whose traces differ in length, or that ends early, still has a second header where the first one points.
+  if (evidence === "cut" || (await startsLikeSu(source, head)) || /\.su(\.gz)?$/i.test(source.name)) return "su";
+  return /\.se?gy(\.gz)?$/i.test(source.name) ? "segy" : undefined;
+}
+
+async function startsLikeSu(source: ByteSource, head: Uint8Array): Promise<boolean> {
+  for (const layout of suLayouts(head)) {
+    const second = await source.peek(HEADER_BYTES, strideOf(layout));
+    if (second.length === HEADER_BYTES && alike(head, second)) return true;
+  }
+  return false;
+}

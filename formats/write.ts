@@ -1,0 +1,89 @@
+/** Writes any kind of data in any format that can hold it. No path means standard output. */
+import type { Dataset } from "../src/data/dataset.js";
+import type { Earth } from "../src/data/earth.js";
+import { DataError } from "../src/data/errors.js";
+import type { Table } from "../src/data/table.js";
+import { mapBatches, type Traces } from "../src/data/traces.js";
+import { arrowForm, formatFor } from "./destination.js";
+import { Losses } from "./losses.js";
+import { writeOutput, type ByteSink } from "./output.js";
+import { reportHomeless } from "./segy/words.js";
+import type { OutputFormat, WriteSettings } from "./settings.js";
+
+const nameOf = (path: string | undefined): string => path ?? "standard output";
+
+/** Writes one table that comes in parts, as CSV or Arrow, holding only one part at a time. */
+export async function writeRows(parts: AsyncIterable<Table>, path: string | undefined, format: "csv" | "arrow"): Promise<void> {
+  if (format === "arrow") {
+    const { writeArrowTable } = await import("./arrow/table.js");
+    return writeOutput(path, { binary: true }, (sink) => writeArrowTable(parts, sink, arrowForm(path)));
+  }
+  const { csvText } = await import("./table/write.js");
+  return writeOutput(path, { binary: false }, async (sink) => {
+    let heading: string | undefined;
+    for await (const part of parts) {
+      await sink.write(csvText(part).slice(heading?.length));
+      heading ??= csvText({ ...part, columns: part.columns.map((column) => ({ ...column, values: [] })) });
+    }
+  });
+}
+
+/** Headers that only number the traces or repeat the axis are no loss. */
+const IMPLIED_BY_ROWS = new Set(["tracl", "tracr", "trid", "ns", "dt", "delrt", "sctrh", "start_shift"]);
+
+async function writeTraces(traces: Traces, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
+  const stream = (write: (traces: Traces, sink: ByteSink, settings: WriteSettings) => Promise<void>): Promise<void> =>
+    writeOutput(path, { binary: true }, (sink) => write(traces, sink, settings));
+  switch (format) {
+    case "segy":
+      return stream((await import("./segy/write.js")).writeSegy);
+    case "su":
+      return stream((await import("./su/write.js")).writeSu);
+    case "raw":
+      return stream((await import("./raw/write.js")).writeRaw);
+    case "rsf":
+      return (await import("./rsf/write.js")).writeRsf(traces, path, settings);
+    case "hdf5":
+      return (await import("./hdf5/write-traces.js")).writeHdf5Traces(traces, path, settings);
+    case "arrow": {
+      const { writeArrowTraces } = await import("./arrow/write-traces.js");
+      return stream((_, sink) => writeArrowTraces(traces, sink, arrowForm(path), settings));
+    }
+    case "csv": {
+      const losses = new Losses(nameOf(path), settings);
+      const checked = mapBatches(traces, (batch) => {
+        reportHomeless(batch.headers, (key) => IMPLIED_BY_ROWS.has(key), "a table of samples", losses);
+        return batch;
+      });
+      return writeRows((await import("../src/data/reshape.js")).tracesAsRows(checked), path, "csv");
+    }
+  }
+}
+
+async function writeTable(table: Table, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
+  if (format === "csv") return (await import("./table/file.js")).writeTable(table, path);
+  if (format === "hdf5") return (await import("./hdf5/table.js")).writeHdf5Table(table, path);
+  if (format === "arrow") {
+    const { writeArrowTable } = await import("./arrow/table.js");
+    return writeOutput(path, { binary: true }, (sink) => writeArrowTable([table], sink, arrowForm(path)));
+  }
+  const traces = (await import("../src/data/reshape.js")).tracesInTable(table);
+  if (traces) return writeTraces(traces, path, format, settings);
+  throw new DataError(`${table.name}: ${format} holds traces, and this table has no column of evenly spaced times. Write .csv, .arrow or .h5.`);
+}
+
+async function writeEarth(earth: Earth, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
+  if (format === "hdf5") return (await import("./hdf5/earth-file.js")).writeEarth(earth, path);
+  const asRows = format === "csv" || format === "arrow";
+  const value = asRows ? (await import("../src/data/reshape.js")).earthAsTable(earth) : (await import("../src/data/section.js")).sectionOf(earth);
+  const others = [...Object.keys(earth.attachments ?? {}), ...(!asRows && Object.keys(earth.fields).length > 1 ? ["coverage"] : [])];
+  if (others.length > 0) new Losses(nameOf(path), settings).drop("others", `${format} has no place for /${others[0]} and its like`, "leave them out");
+  return value.kind === "table" ? writeTable(value, path, format, settings) : writeTraces(value, path, format, settings);
+}
+
+/** Where nothing says otherwise, traces are an Arrow stream, an earth is HDF5 and a table is CSV. */
+export function writeDataset(value: Dataset, path: string | undefined, settings: WriteSettings): Promise<void> {
+  const format = formatFor(path, settings.format);
+  if (value.kind === "traces") return writeTraces(value, path, format ?? "arrow", settings);
+  return value.kind === "earth" ? writeEarth(value, path, format ?? "hdf5", settings) : writeTable(value, path, format ?? "csv", settings);
+}

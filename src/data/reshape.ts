@@ -1,0 +1,72 @@
+/** Traces and earths as tables of one value a row, and back. */
+import { axisValues, tidy, type Axis } from "./axis.js";
+import { findColumn, numberColumn } from "./columns.js";
+import { EARTH_FIELDS, type Earth } from "./earth.js";
+import { DataError } from "./errors.js";
+import { evenAxis } from "./section.js";
+import { rowCount, tableFrom, type Table } from "./table.js";
+import { startTimes, tracesFrom, type Traces } from "./traces.js";
+
+const AXIS_COLUMNS = { s: "time", m: "depth", Hz: "frequency" } as const;
+
+/** Rows of `trace`, `time` (or `depth`, `frequency`, or `sample` if the step is unknown) and `amplitude`, a batch at a time. */
+export async function* tracesAsRows({ time, batches }: Traces): AsyncGenerator<Table> {
+  const along = time.step > 0 ? (AXIS_COLUMNS[(time.unit ?? "s") as keyof typeof AXIS_COLUMNS] ?? "position") : "sample";
+  let before = 0;
+  for await (const batch of batches) {
+    const amplitude = new Float64Array(batch.samples);
+    const starts = startTimes(time, batch);
+    const position = (i: number): number => (time.step > 0 ? tidy(starts[Math.floor(i / time.count)] + (i % time.count) * time.step) : (i % time.count) + 1);
+    yield tableFrom({ trace: amplitude.map((_, i) => before + Math.floor(i / time.count) + 1), [along]: amplitude.map((_, i) => position(i)), amplitude });
+    before += batch.count;
+  }
+}
+
+/** A table with an evenly spaced axis column holds traces: one in each other column, or one for each run of `trace`. */
+export function tracesInTable(table: Table): Traces | undefined {
+  const [unit, heading] = Object.entries(AXIS_COLUMNS).find(([, name]) => findColumn(table, name)) ?? [];
+  if (!heading) return undefined;
+  const [along, numbered] = [findColumn(table, heading), findColumn(table, "trace")];
+  const columns = table.columns.filter((column) => column !== along && column !== numbered && column.values instanceof Float64Array);
+  if (numbered ? columns.length !== 1 : columns.length === 0) return undefined;
+  const positions = numberColumn(table, heading, { unit: unit as keyof typeof AXIS_COLUMNS });
+  const change = numbered ? numberColumn(table, "trace").findIndex((trace, _, all) => trace !== all[0]) : -1;
+  const length = change > 0 ? change : positions.length;
+  const even = evenAxis(positions.subarray(0, length));
+  if (!even || even.step < 0 || positions.length % length > 0 || positions.some((at, i) => at !== positions[i % length])) return undefined;
+  const samples = new Float32Array(columns.length * positions.length);
+  columns.forEach((column, k) => samples.set(numberColumn(table, column.name), k * positions.length));
+  const count = samples.length / length;
+  const batch = { count, samples, headers: { tracl: new Int32Array(count).map((_, i) => i + 1) } };
+  return tracesFrom({ ...even, ...(unit === "s" ? {} : { unit }) }, [batch], table.name);
+}
+
+/** Rows of `x`, `z` and every field, with z changing fastest. */
+export function earthAsTable({ name, grid, fields }: Earth): Table {
+  if (!(grid.x.count === 1 || grid.x.step > 0) || !(grid.z.count === 1 || grid.z.step > 0)) {
+    throw new DataError(`${name}: it does not state its grid's spacing. Give it one with seisq earth --dx.`);
+  }
+  const [x, z] = [grid.x, grid.z].map((axis) => axisValues({ ...axis, step: axis.step || 0 }).map(tidy));
+  const nodes = new Float64Array(x.length * z.length);
+  const present = Object.entries(fields).filter((entry): entry is [string, Float32Array] => entry[1] !== undefined);
+  return tableFrom({ x: nodes.map((_, i) => x[Math.floor(i / z.length)]), z: nodes.map((_, i) => z[i % z.length]), ...Object.fromEntries(present) }, name);
+}
+
+/** A table holds an earth if it has a field that an earth knows, and its rows, in any order, fill a grid in `x` and `z`. */
+export function earthInTable(table: Table): Earth | undefined {
+  const placing = [findColumn(table, "x"), findColumn(table, "z")];
+  if (placing.includes(undefined) || !EARTH_FIELDS.some((field) => findColumn(table, field))) return undefined;
+  const [xs, zs] = ["x", "z"].map((name) => numberColumn(table, name, { unit: "m" }));
+  const [x, z] = [xs, zs].map((values): Axis | undefined => evenAxis(Float64Array.from(new Set(values)).sort()));
+  if (!x || !z || x.count * z.count !== rowCount(table)) return undefined;
+  const nodes = xs.map((at, row) => Math.round((at - x.first) / x.step) * z.count + Math.round((zs[row] - z.first) / z.step));
+  if (new Set(nodes).size < nodes.length) return undefined;
+  const columns = table.columns.filter((column) => !placing.includes(column) && column.values instanceof Float64Array);
+  const fields = columns.map(({ name }) => {
+    const field = new Float32Array(nodes.length);
+    const unit = name === "vp" || name === "vs" ? "m/s" : name === "rho" ? "kg/m3" : undefined;
+    numberColumn(table, name, { unit, infinite: true }).forEach((value, row) => (field[nodes[row]] = value));
+    return [name, field] as const;
+  });
+  return { kind: "earth", name: table.name, grid: { x, z }, fields: Object.fromEntries(fields) };
+}

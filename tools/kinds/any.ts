@@ -1,0 +1,69 @@
+/** Traces, an earth or a table, whichever the bytes hold. */
+import { formatFor } from "../../formats/destination.js";
+import { checkDestination } from "../../formats/output.js";
+import { checkExists, openDataset } from "../../formats/read.js";
+import { withTiming } from "../../formats/segy/timing.js";
+import { OUTPUT_FORMATS, type OutputFormat, type ReadSettings } from "../../formats/settings.js";
+import { writeDataset } from "../../formats/write.js";
+import type { Dataset } from "../../src/data/dataset.js";
+import { DataError, UsageError } from "../../src/data/errors.js";
+import { START_SHIFT, type Headers } from "../../src/data/headers.js";
+import { mapBatches, type Traces } from "../../src/data/traces.js";
+import { group } from "../shell/options.js";
+import type { Context, Input, Output } from "../shell/tool.js";
+import { readingOptions, writingOptions } from "./file-options.js";
+
+/** An earth of one field is a section, and a table with a column of even times holds traces. */
+export async function asTraces(value: Dataset): Promise<Traces> {
+  if (value.kind === "traces") return value;
+  if (value.kind === "earth") return (await import("../../src/data/section.js")).sectionOf(value);
+  const traces = (await import("../../src/data/reshape.js")).tracesInTable(value);
+  if (!traces) throw new DataError(`${value.name}: this is a table, and traces are needed here: SEG-Y, SU, SEG-2, RSF, HDF5 or Arrow.`);
+  return traces;
+}
+
+/** Several files are one line of traces. */
+async function readPaths(paths: readonly string[], settings: ReadSettings, context: Context): Promise<Dataset> {
+  const open = async (path: string | undefined): ReturnType<typeof openDataset> => {
+    const opened = await openDataset(path, settings);
+    context.onEnd(opened.close);
+    return opened;
+  };
+  if (paths.length <= 1) return (await open(paths[0])).value;
+  if (paths.filter((path) => path === "-").length > 1) throw new UsageError("standard input can be read only once.");
+  paths.forEach((path, i) => checkExists(path, i === paths.length - 1 && !context.outputPath ? " An output's name goes after -o." : ""));
+  const { joinFiles } = await import("../../formats/line.js");
+  return joinFiles(paths, (path) => open(path).then(async ({ value, close }) => ({ value: await asTraces(value), close })), settings.warn);
+}
+
+/** What a pipe would have done to traces that a flow hands over in memory. */
+function asIfPiped(traces: Traces): Traces {
+  return mapBatches(traces, (batch) => {
+    const shifts: Headers = Object.hasOwn(batch.headers, START_SHIFT) ? { [START_SHIFT]: batch.headers[START_SHIFT] } : {};
+    return { ...batch, headers: { ...withTiming(batch, traces.time), ...shifts } };
+  });
+}
+
+/** `binary` is whether the default format is. */
+export function checkDataDestination(path: string | undefined, given: Readonly<Record<string, unknown>>, binary: boolean): void {
+  const stated = OUTPUT_FORMATS.find((format) => format === String(given.format).trim().toLowerCase());
+  const format = formatFor(path, stated);
+  const only = (flag: string, ...formats: (OutputFormat | undefined)[]): void => {
+    if (!formats.includes(format)) throw new UsageError(`${flag} is for ${formats.join(" and ")} output. Name such a file, or give --format.`);
+  };
+  if (given.ibm) only("--ibm", "segy");
+  if (given.outputByteOrder !== undefined) only("--output-byte-order", "su", "raw");
+  checkDestination(path, { binary: format ? format !== "csv" : binary });
+}
+
+/** `many` joins several files of traces into one line. `strict` makes it an error to write without some header. */
+export function anyData({ many = false, strict = false } = {}): Input<Dataset> & Output<Dataset> {
+  return {
+    noun: "traces, an earth model or a table",
+    many,
+    reader: group({ settings: readingOptions() }, ({ settings }, context) => (paths) => readPaths(paths, settings, context)),
+    adopt: (value) => (value.kind === "traces" ? asIfPiped(value) : value),
+    writer: group({ settings: writingOptions(strict) }, ({ settings }) => (value, path) => writeDataset(value, path, settings)),
+    check: (path, given) => checkDataDestination(path, given, false),
+  };
+}

@@ -1,0 +1,25 @@
+import { formatFor } from "../../formats/destination.js";
+import { checkDestination } from "../../formats/output.js";
+import { writeRows } from "../../formats/write.js";
+import { UsageError } from "../../src/data/errors.js";
+import type { Table } from "../../src/data/table.js";
+import { choice, group } from "../shell/options.js";
+import type { Output } from "../shell/tool.js";
+
+const FORMATS = ["csv", "arrow"] as const;
+
+function rowFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[number] {
+  const format = formatFor(path, FORMATS.find((name) => name === stated)) ?? "csv";
+  if (format !== "csv" && format !== "arrow") throw new UsageError(`${path}: the result is a table. Name a .csv or .arrow file.`);
+  return format;
+}
+
+/** A table that may be too long for memory, as parts with the same columns. */
+export const rows = (): Output<AsyncIterable<Table>> => ({
+  noun: "a table",
+  writer: group(
+    { format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) },
+    ({ format }) => (parts, path) => writeRows(parts, path, rowFormat(path, format)),
+  ),
+  check: (path, given) => checkDestination(path, { binary: rowFormat(path, given.format) === "arrow" }),
+});

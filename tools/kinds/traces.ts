@@ -1,0 +1,26 @@
+import type { Dataset } from "../../src/data/dataset.js";
+import { DataError } from "../../src/data/errors.js";
+import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { converted } from "../shell/options.js";
+import type { Input, Output } from "../shell/tool.js";
+import { anyData, asTraces, checkDataDestination } from "./any.js";
+
+/** Empty input is an error, so that a failure cannot pass down a pipe as a result. */
+async function filledTraces(value: Dataset): Promise<Traces> {
+  const input = await asTraces(value);
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    let count = 0;
+    for await (const batch of input.batches) {
+      count += batch.count;
+      yield batch;
+    }
+    if (count === 0) throw new DataError(`${input.name}: it holds no traces.`);
+  }
+  return { ...input, batches: batches() };
+}
+
+/** Traces in any format. Several files are read as one line. */
+export function traces(): Input<Traces> & Output<Traces> {
+  const any = anyData({ many: true });
+  return { ...converted(any, filledTraces), noun: "traces", writer: any.writer, check: (path, given) => checkDataDestination(path, given, true) };
+}
