@@ -8,7 +8,7 @@ import { rounded } from "../data/words.js";
 import { convolveTraces, correlateTraces } from "../signal/convolution.js";
 import { withShifts } from "./alignment.js";
 import { pairTraces, type Pairing } from "./pairing.js";
-import { finiteTraces } from "./streams.js";
+import { finiteAtEnds, finiteTraces } from "./streams.js";
 
 export async function slideTraces(
   operation: "convolve" | "correlate",
@@ -26,7 +26,7 @@ export async function slideTraces(
   }
   const [slide, sign, delay] = operation === "convolve" ? [convolveTraces, 1, otherTime.first] : [correlateTraces, -1, lastValue(otherTime)];
   const first = Number((input.time.first + sign * delay).toFixed(Math.min(100, 9 - Math.floor(Math.log10(dt)))));
-  const { stream, partnersOf } = await pairTraces(finiteTraces(input), finiteTraces(other), pairing, reporter);
+  const { stream, partnersOf } = await pairTraces(input, finiteTraces(other), pairing, reporter);
 
   async function slideBatch(batch: TraceBatch): Promise<TraceBatch> {
     const partners = await partnersOf(batch);
@@ -35,5 +35,5 @@ export async function slideTraces(
     const samples = slide(batch.samples, input.time.count, partners.samples, otherTime.count);
     return { count: batch.count, samples, headers: withShifts(batch.headers, shifts) };
   }
-  return mapBatches(stream, slideBatch, { ...input.time, count: input.time.count + otherTime.count - 1, first: first + 0 });
+  return finiteAtEnds(mapBatches(stream, slideBatch, { ...input.time, count: input.time.count + otherTime.count - 1, first: first + 0 }));
 }

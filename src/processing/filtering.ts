@@ -5,7 +5,7 @@ import type { Traces } from "../data/traces.js";
 import { rounded } from "../data/words.js";
 import { batchedFftSize, filterTraces } from "../signal/batched-fft.js";
 import { minimumPhaseFilter, zeroPhaseFilter, type Band } from "../signal/butterworth.js";
-import { mapSamples } from "./streams.js";
+import { mapFiltered } from "./streams.js";
 
 /** The sample interval, after checking that the traces can hold the frequencies that these flags gave. */
 export function stepBelowNyquist(input: Traces, frequencies: Record<string, readonly (number | undefined)[]>, reachable = false): number {
@@ -22,7 +22,7 @@ export function butterworth(input: Traces, band: Band, phase: "zero" | "minimum"
   const { low, high, notches = [], notchWidth } = band;
   const dt = stepBelowNyquist(input, { "--low": [low], "--high": [high], "--notch": notches, "--notch-width": notches.map(() => notchWidth) });
   const filter = (phase === "zero" ? zeroPhaseFilter : minimumPhaseFilter)(band, input.time.count, dt);
-  return mapSamples(input, ({ samples }) => (filter(samples), samples));
+  return mapFiltered(input, (samples) => (filter(samples), samples));
 }
 
 /** Zero below f1 and above f4, and one from f2 to f3. The ramps are sine-squared, as in Seismic Unix's sufilter. */
@@ -36,5 +36,5 @@ export function trapezoid(input: Traces, corners: readonly number[]): Traces {
   const ramp = (inside: number, width: number): number => (inside >= width ? 1 : inside <= 0 ? 0 : Math.sin((Math.PI / 2) * (inside / width)) ** 2);
   const response = new Float32Array(size + 2);
   for (let k = 0; k <= size / 2; k++) response[2 * k] = ramp(k / (size * dt) - f1, f2 - f1) * ramp(f4 - k / (size * dt), f4 - f3);
-  return mapSamples(input, ({ samples }) => filterTraces(samples, count, response, size));
+  return mapFiltered(input, (samples) => filterTraces(samples, count, response, size, count, samples));
 }

@@ -1,11 +1,11 @@
 /** Amplitude spectra |U(f)|, with U(f) = ∫ u(t) exp(−2πift) dt. */
 import { axisValues, knownStep } from "../data/axis.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { mapBatches, traceOf, type Traces } from "../data/traces.js";
-import { batchedFftSize, spectraOf } from "../signal/batched-fft.js";
+import { mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { amplitudesOf, batchedFftSize } from "../signal/batched-fft.js";
 import { muteTrace } from "../signal/mute.js";
 import { withShifts } from "./alignment.js";
-import { finiteTraces, noTraces } from "./streams.js";
+import { finiteAtEnds, noTraces } from "./streams.js";
 
 /** A short wavelet is padded to this many samples, so that its spectrum is a smooth curve. */
 const FEWEST_SAMPLES = 256;
@@ -18,17 +18,11 @@ export function amplitudeSpectra(input: Traces, taper: number): Traces {
   const { count, unit } = input.time;
   const size = batchedFftSize(Math.max(count, FEWEST_SAMPLES));
   const frequencies = { count: size / 2 + 1, first: 0, step: 1 / (size * dt), unit: unit && unit !== "s" ? `1/${unit}` : "Hz" };
-  return mapBatches(
-    finiteTraces(input),
-    (batch) => {
-      for (let row = 0; taper > 0 && row < batch.count; row++) muteTrace(traceOf(batch, row), 0, dt, { top: 0, bottom: (count - 1) * dt }, taper);
-      const spectra = spectraOf(batch.samples, count, size);
-      const samples = new Float32Array(spectra.length / 2);
-      for (let k = 0; k < samples.length; k++) samples[k] = dt * Math.sqrt(spectra[2 * k] * spectra[2 * k] + spectra[2 * k + 1] * spectra[2 * k + 1]);
-      return { count: batch.count, samples, headers: withShifts(batch.headers, new Float64Array()) };
-    },
-    frequencies,
-  );
+  function transform(batch: TraceBatch): TraceBatch {
+    for (let row = 0; taper > 0 && row < batch.count; row++) muteTrace(traceOf(batch, row), 0, dt, { top: 0, bottom: (count - 1) * dt }, taper);
+    return { count: batch.count, samples: amplitudesOf(batch.samples, count, size, dt), headers: withShifts(batch.headers, new Float64Array()) };
+  }
+  return finiteAtEnds(mapBatches(input, transform, frequencies));
 }
 
 /** The root mean square over all traces, and the same in decibels below its peak. */

@@ -120,8 +120,10 @@ export function firstNonFinite(samples: Float32Array): number {
   return carries < 0 ? samples.findIndex((value) => !Number.isFinite(value)) : -1;
 }
 
+const NOT_FINITE = "holds NaN or an infinite sample. seisq edit --find invalid zeroes such traces";
+
 /** Refuses traces that hold NaN or an infinity, which a filter would spread. */
-export function finiteTraces(input: Traces, cause = "holds NaN or an infinite sample. seisq edit --find invalid zeroes such traces"): Traces {
+export function finiteTraces(input: Traces, cause = NOT_FINITE): Traces {
   return mapBatches(input, (batch, before) => {
     const index = firstNonFinite(batch.samples);
     if (index < 0) return batch;
@@ -132,6 +134,22 @@ export function finiteTraces(input: Traces, cause = "holds NaN or an infinite sa
 /** Replaces the samples of each batch, after checking that they are finite. The transform may work in place. */
 export const mapSamples = (input: Traces, transform: (batch: TraceBatch, before: number) => Float32Array, time?: Axis): Traces =>
   mapBatches(finiteTraces(input), (batch, before) => ({ ...batch, samples: transform(batch, before) }), time);
+
+/** The same check at no cost, after a transform or a recursive filter: those carry a NaN to an end of its trace. */
+export function finiteAtEnds(output: Traces): Traces {
+  const { count } = output.time;
+  return mapBatches(output, (batch, before) => {
+    for (let row = 0; row < batch.count; row++) {
+      if (Number.isFinite(batch.samples[row * count] + batch.samples[(row + 1) * count - 1])) continue;
+      throw new DataError(`${output.name}: trace ${counted(before + row + 1)} ${NOT_FINITE}.`);
+    }
+    return batch;
+  });
+}
+
+/** Replaces the samples of each batch by such a transform of them. */
+export const mapFiltered = (input: Traces, filter: (samples: Float32Array) => Float32Array): Traces =>
+  finiteAtEnds(mapBatches(input, (batch) => ({ ...batch, samples: filter(batch.samples) })));
 
 /**
  * Transforms traces that depend on up to `reach` neighbours on each side. `transform` gets a batch with the neighbours,

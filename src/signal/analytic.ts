@@ -1,5 +1,5 @@
 /** The analytic signal u + i·H[u] of rows of `length` samples, and the attributes that come from it. */
-import { batchedFftSize, filterTraces, spectraOf } from "./batched-fft.js";
+import { batchedFftSize, filterTraces, modulusWithFiltered, spectraOf } from "./batched-fft.js";
 
 let latest: { length: number; response: Float32Array } | undefined;
 
@@ -20,11 +20,10 @@ export function hilbertTransform(samples: Float32Array, length: number): Float32
   return filterTraces(samples, length, hilbertResponse(length, size), size);
 }
 
-/** The modulus of the analytic signal. */
-export function envelopeOf(samples: Float32Array, length: number): Float32Array {
-  const result = hilbertTransform(samples, length);
-  for (let i = 0; i < result.length; i++) result[i] = Math.sqrt(samples[i] * samples[i] + result[i] * result[i]);
-  return result;
+/** The modulus of the analytic signal. It goes into `spare` if that is given, which may be `samples` itself. */
+export function envelopeOf(samples: Float32Array, length: number, spare?: Float32Array): Float32Array {
+  const size = batchedFftSize(2 * length - 1);
+  return modulusWithFiltered(samples, length, hilbertResponse(length, size), size, spare);
 }
 
 /** Its argument, in degrees from −180 to 180. */

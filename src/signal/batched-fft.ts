@@ -41,7 +41,7 @@ class Plan {
   private spare: number;
   private held: number;
 
-  constructor(private readonly size: number) {
+  constructor(readonly size: number) {
     const radices = radicesOf(size);
     if (!radices) throw new Error(`${size} is no size that batchedFftSize gives`);
     this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, addFftRoutines);
@@ -58,7 +58,7 @@ class Plan {
     }
     this.passes.push((from, to) => kernels.lastPass4(from, to, 0, 1, width * COMPLEX));
     this.unfoldTwiddles = heap.put(twiddleTable(size / 4 + 1, (k) => k / size));
-    this.scales = heap.put(new Float32Array(2 * LANES).fill(0.5).fill(1 / size, LANES));
+    this.scales = heap.put(new Float32Array(3 * LANES).fill(0.5).fill(1 / size, LANES));
   }
 
   private transform(): void {
@@ -91,8 +91,29 @@ class Plan {
     this.transform();
   }
 
-  /** Sets the current spectra aside for `multiply`. */
-  hold(): void {
+  /** Turns the current spectra into their moduli times `scale`. */
+  amplitudes(scale: number): void {
+    this.modulus(this.current + LANES, COMPLEX, this.size / 2 + 1, scale);
+  }
+
+  /** Turns the current traces into the moduli of the complex ones that they make with these rows. */
+  modulusWith(rows: Rows, length: number, row: number): void {
+    this.machine.put(rows, length, row, this.spare);
+    this.modulus(this.spare, LANES, length, 1);
+  }
+
+  private modulus(others: number, stride: number, count: number, scale: number): void {
+    const scaleAt = this.scales + 2 * LANES;
+    this.machine.heap.floats.fill(scale, scaleAt, scaleAt + LANES);
+    this.machine.kernels.modulus(this.current, this.current, others, stride, LANES * count, scaleAt);
+  }
+
+  /** Sets four spectra aside for `multiply`. */
+  hold(spectra: Rows, row: number): void {
+    this.machine.put(spectra, this.size + 2, row, this.held);
+  }
+
+  holdCurrent(): void {
     [this.current, this.held] = [this.held, this.current];
   }
 
@@ -112,12 +133,12 @@ function planFor(size: number): Plan {
   return plan;
 }
 
-function mapRows(plan: Plan, rows: Rows, length: number, resultLength: number, step: () => void): Float32Array {
+function mapRows(plan: Plan, rows: Rows, length: number, resultLength: number, step: (row: number) => void, spare?: Float32Array): Float32Array {
   const count = rows.length / length;
-  const result = new Float32Array(count * resultLength);
+  const result = spare && spare.length >= count * resultLength ? spare.subarray(0, count * resultLength) : new Float32Array(count * resultLength);
   for (let row = 0; row < count; row += LANES) {
     plan.put(rows, length, row);
-    step();
+    step(row);
     plan.take(result, resultLength, row);
   }
   return result;
@@ -129,38 +150,62 @@ export function spectraOf(samples: Rows, length: number, size: number): Float32A
   return mapRows(plan, samples, length, size + 2, () => plan.forward());
 }
 
+/** The size / 2 + 1 moduli of each spectrum, times `scale`. They overwrite the samples if they fit there. */
+export function amplitudesOf(samples: Float32Array, length: number, size: number, scale: number): Float32Array {
+  const plan = planFor(size);
+  return mapRows(plan, samples, length, size / 2 + 1, () => (plan.forward(), plan.amplitudes(scale)), samples);
+}
+
 /** The first `length` samples of each spectrum's trace. */
 export function tracesOfSpectra(spectra: Rows, size: number, length = size): Float32Array {
   const plan = planFor(size);
   return mapRows(plan, spectra, size + 2, length, () => plan.inverse());
 }
 
-/**
- * Multiplies each trace's spectrum by a response, and gives the first `resultLength` samples. `responses` holds one
- * spectrum for all traces, or one for each. The filter is circular: leave room in `size` for its tails.
- */
-export function filterTraces(samples: Rows, length: number, responses: Rows, size: number, resultLength = length): Float32Array {
-  const plan = planFor(size);
-  const count = samples.length / length;
-  const shared = responses.length === size + 2;
-  if (!shared && responses.length !== count * (size + 2)) throw new Error("give one response, or one for each trace");
+/** Gives the step that multiplies the spectra of the current traces by `responses`. */
+function filterStep(plan: Plan, responses: Rows, count: number): (row: number) => void {
+  const length = plan.size + 2;
+  const shared = responses.length === length;
+  if (!shared && responses.length !== count * length) throw new Error("give one response, or one for each trace");
   if (shared) {
-    const copies = new Float32Array(LANES * (size + 2));
-    for (let lane = 0; lane < LANES; lane++) copies.set(responses, lane * (size + 2));
-    plan.put(copies, size + 2, 0);
-    plan.hold();
+    const copies = new Float32Array(LANES * length);
+    for (let lane = 0; lane < LANES; lane++) copies.set(responses, lane * length);
+    plan.hold(copies, 0);
   }
-  const result = new Float32Array(count * resultLength);
-  for (let row = 0; row < count; row += LANES) {
-    if (!shared) {
-      plan.put(responses, size + 2, row);
-      plan.hold();
-    }
-    plan.put(samples, length, row);
+  return (row) => {
+    if (!shared) plan.hold(responses, row);
     plan.forward();
     plan.multiply();
     plan.inverse();
-    plan.take(result, resultLength, row);
-  }
-  return result;
+  };
+}
+
+/**
+ * Multiplies each trace's spectrum by a response, and gives the first `resultLength` samples. `responses` holds one
+ * spectrum for all traces, or one for each. The filter is circular: leave room in `size` for its tails. The result goes
+ * into `spare` if it fits, which may be `samples` itself: fresh memory costs about as much as the transform.
+ */
+export function filterTraces(samples: Rows, length: number, responses: Rows, size: number, resultLength = length, spare?: Float32Array): Float32Array {
+  const plan = planFor(size);
+  return mapRows(plan, samples, length, resultLength, filterStep(plan, responses, samples.length / length), spare);
+}
+
+/** The modulus of trace + i · (trace filtered by the response). */
+export function modulusWithFiltered(samples: Rows, length: number, response: Rows, size: number, spare?: Float32Array): Float32Array {
+  const plan = planFor(size);
+  const filter = filterStep(plan, response, samples.length / length);
+  return mapRows(plan, samples, length, length, (row) => (filter(row), plan.modulusWith(samples, length, row)), spare);
+}
+
+/** The circular convolution of each trace with its own row of `others`, without storing their spectra. */
+export function convolvePairs(samples: Rows, length: number, others: Rows, otherLength: number, size: number, resultLength: number): Float32Array {
+  const plan = planFor(size);
+  return mapRows(plan, samples, length, resultLength, (row) => {
+    plan.forward();
+    plan.holdCurrent();
+    plan.put(others, otherLength, row);
+    plan.forward();
+    plan.multiply();
+    plan.inverse();
+  });
 }

@@ -2,13 +2,15 @@
  * Full-length convolution and correlation of rows, as plain sums with no dt. `others` holds one row for all traces or
  * one for each, and each row of the result has length + otherLength − 1 samples.
  */
-import { batchedFftSize, filterTraces, spectraOf } from "./batched-fft.js";
+import { batchedFftSize, convolvePairs, filterTraces, spectraOf } from "./batched-fft.js";
 
 /** Sample k is Σ samples[k − j] · other[j]. */
 export function convolveTraces(samples: Float32Array, length: number, others: Float32Array, otherLength: number): Float32Array {
   const full = length + otherLength - 1;
   const size = batchedFftSize(full);
-  return filterTraces(samples, length, spectraOf(others, otherLength, size), size, full);
+  if (others.length === otherLength) return filterTraces(samples, length, spectraOf(others, otherLength, size), size, full);
+  if (others.length / otherLength !== samples.length / length) throw new Error("give one other trace, or one for each");
+  return convolvePairs(samples, length, others, otherLength, size, full);
 }
 
 /** Sample k is Σ samples[j + lag] · other[j], at lag = k − (otherLength − 1). */

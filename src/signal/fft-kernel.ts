@@ -2,7 +2,7 @@
  * The routines of the batched FFT. A complex number is two vectors, the real parts of four traces and then their
  * imaginary parts, so an interleaved real trace already is the half-length sequence u[2j] + i·u[2j+1].
  */
-import { load, type Operand, type Value } from "../kernel/expression.js";
+import { constant, load, type Operand, type Value } from "../kernel/expression.js";
 import type { Code, Program } from "../kernel/program.js";
 import { LANES } from "./lanes.js";
 
@@ -109,6 +109,18 @@ export function addFftRoutines(program: Program): void {
   addPass(program, 4, false);
   addUnfolding(program, "unfold", false);
   addUnfolding(program, "fold", true);
+  // Real parts are `stride` words apart, and so are imaginary parts. Nothing is squared that could leave the range of floats.
+  program.routine("modulus", 6, (code, [to, re, im, stride, words, scaleAt]) => {
+    const [scale, one, tiny] = [load("floats", scaleAt), constant("floats", 1), constant("floats", 2 ** -126)].map((value) => code.let(value));
+    const size = (address: Value): Value => code.let(load("ints", address).and(0x7fffffff).reinterpret());
+    code.loop(0, words, LANES, (offset) => {
+      const [a, b] = [size(re), size(im)];
+      const larger = code.let(a.max(b));
+      const ratio = code.let(b.min(a).over(larger.max(tiny)));
+      code.store(to.plus(offset), 0, larger.times(scale).times(ratio.times(ratio).plus(one).sqrt()));
+      for (const address of [re, im]) code.set(address, address.plus(stride));
+    });
+  });
   program.routine("multiply", 3, (code, [data, other, words]) => {
     const { read, write, times } = complexArithmetic(code);
     code.loop(0, words, COMPLEX, (offset) => write(data.plus(offset), times(read(data.plus(offset)), read(other.plus(offset)))));

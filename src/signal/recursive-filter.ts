@@ -26,33 +26,31 @@ export type TraceFilter = (samples: Float32Array) => void;
 
 /** Each sample has to wait for the one before, so two sets of four traces take turns. */
 const SETS = [0, 1];
-const COEFFICIENTS = 5;
+const COEFFICIENTS = 3;
 /** A state that dies away in a muted zone would turn denormal, which is slow. So often, one this small is zeroed. */
 const FLUSH_EVERY = 64;
 const FLUSH_BELOW = 1e-34;
 
+/** The first integrator's state is divided by 2gd, which saves a multiplication. */
 function coefficientsOf({ kind, warpedCorner: g, damping: k }: Section): number[] {
-  if (k === undefined) return [g / (1 + g), 0, 0, 0, 0];
+  if (k === undefined) return [g / (1 + g), 0, 0];
   const d = 1 / (1 + g * (g + k));
-  return [2 * g * d, 2 * g * (g + k) * d, 2 * g * g * d, ...(kind === "high" ? [d, (g + k) * d] : [kind === "low" ? 0.5 : k / 2, 0])];
+  return [2 * g * d * (g + k), 2 * g * g * d, { high: d, low: 0.5, notch: k * g * d }[kind]];
 }
 
 /** Advances one section by a sample, and gives its output. */
 function advance(code: Code, section: Section, c: readonly Value[], [band, low]: readonly Value[], input: Value): Value {
-  const excess = code.let(input.minus(low));
   if (section.damping === undefined) {
-    const change = code.let(excess.times(c[0]));
+    const change = code.let(input.minus(low).times(c[0]));
     const middle = code.let(low.plus(change));
     code.set(low, middle.plus(change));
-    return section.kind === "low" ? middle : code.let(excess.minus(change));
+    return section.kind === "low" ? middle : code.let(input.minus(middle));
   }
-  const nextBand = code.let(band.minus(c[1].times(band)).plus(c[0].times(excess)));
-  const nextLow = code.let(low.plus(c[0].times(band).plus(c[2].times(excess))));
-  const outputs = {
-    low: low.plus(nextLow).times(c[3]),
-    high: excess.times(c[3]).minus(band.times(c[4])),
-    notch: input.minus(band.plus(nextBand).times(c[3])),
-  };
+  const high = code.let(input.minus(c[0].times(band)).minus(low));
+  const nextBand = code.let(band.plus(high));
+  const bandSum = code.let(band.plus(nextBand));
+  const nextLow = code.let(low.plus(c[1].times(bandSum)));
+  const outputs = { low: low.plus(nextLow).times(c[2]), high: high.times(c[2]), notch: input.minus(bandSum.times(c[2])) };
   const output = code.let(outputs[section.kind]);
   code.set(band, nextBand);
   code.set(low, nextLow);
