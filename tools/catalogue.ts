@@ -13,6 +13,7 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   Attenuation: {
   },
   "Earth models and waves": {
+    model: async () => (await import("./waves/model.js")).model,
     earth: async () => (await import("./earth/earth.js")).earth,
     survey: async () => (await import("./earth/survey.js")).survey,
     profile: async () => (await import("./earth/profile.js")).profile,
