@@ -51,14 +51,14 @@ function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: strin
 }
 
 /** The datasets of the group `headers` beside the samples, by key. */
-function headerDatasets(file: Hdf5File, dataset: Hdf5Dataset, traces: number, name: string, settings: ReadSettings): [string, Hdf5Dataset][] {
+function headerDatasets(dataset: Hdf5Dataset, traces: number, name: string, settings: ReadSettings): [string, Hdf5Dataset][] {
   const { parent } = dataset;
-  const group = parent.keys().includes("headers") ? parent.get("headers") : null;
+  const group = parent.keys().includes("headers") ? (parent.get("headers") as Hdf5Group | null) : null;
   if (group?.type !== "Group" || (dataset.shape?.length !== 2 && traces > 1)) return [];
-  const names = (group as Hdf5Group).keys();
+  const names = group.keys();
   const own = dataset.path === "/traces";
   return names.flatMap((key): [string, Hdf5Dataset][] => {
-    const column = (group as Hdf5Group).get(key) as Hdf5Dataset | null;
+    const column = group.get(key) as Hdf5Dataset | null;
     if (column?.type !== "Dataset") return [];
     if (own && String(column.shape) !== String(traces) && column.shape?.length === 1) {
       throw new DataError(`${name}: ${column.path} has ${counted(column.shape[0])} values for ${counted(traces)} traces.`);
@@ -98,7 +98,7 @@ export function readHdf5Traces(file: Hdf5File, dataset: Hdf5Dataset, input: { na
   checkSampleCount(count, name);
   refuseHollow([dataset], input.bytes, name);
   const axis = axisOf(file, dataset, count, name, settings);
-  const columns = headerDatasets(file, dataset, traces, name, settings);
+  const columns = headerDatasets(dataset, traces, name, settings);
   const starts = dataset.path === "/traces" ? datasetAt(file, "/first_time") : undefined;
   const hasStarts = starts && holdsNumbers(starts) && String(starts.shape) === String(traces);
 

@@ -34,7 +34,12 @@ async function textEnds(source: ByteSource, { extendedTexts }: BinaryHeader): Pr
 }
 
 /** The readings to try, in groups that differ only in the number of samples. */
-async function candidates(source: ByteSource, binary: BinaryHeader, base: Pick<Layout, "sampleBytes" | "little" | "pairs">, stated?: number) {
+async function candidates(
+  source: ByteSource,
+  binary: BinaryHeader,
+  base: Pick<Layout, "sampleBytes" | "little" | "pairs">,
+  stated?: number,
+): Promise<(() => Promise<Layout[]>)[]> {
   const starts = [binary.firstTraceAt, ...(await textEnds(source, binary))];
   const extras = [...binary.extraHeaders.filter((count) => count > 0 && count <= MOST_EXTRA_HEADERS), 0];
   const places = [...new Set(starts)]
