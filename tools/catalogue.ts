@@ -22,6 +22,9 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   "Logs, rock physics and AVO": {
   },
   Pictures: {
+    plot: async () => (await import("./view/plot.js")).plot,
+    view: async () => (await import("./view/view.js")).view,
+    report: async () => (await import("./view/report.js")).report,
   },
   "The shell": {
     flow: async () => (await import("./shell/flow.js")).flow,

@@ -1,5 +1,6 @@
 /** What the project's fields and columns are called in a picture, and how they are coloured. */
 import type { Axis } from "../data/axis.js";
+import type { Grid } from "../data/earth.js";
 import { extent } from "./colour-range.js";
 import type { ColourScale, PanelAxis, Quantity } from "./figure.js";
 
@@ -48,10 +49,14 @@ export const countedIfUnknown = (axis: Axis): Axis => (axis.step > 0 ? axis : { 
 
 /** The vertical axis of traces, or with `unit` "m" of a grid. The unit "" counts samples. */
 export function downwardAxis(axis: Axis, unit = "s"): PanelAxis {
-  const stated = axis.unit ?? unit;
+  const stated = axis.step > 0 ? (axis.unit ?? unit) : "";
   const label = { s: "Time", m: "Depth", Hz: "Frequency", "": "Sample" }[stated] ?? "Axis";
   return { label, unit: stated || undefined, downward: true };
 }
+
+/** Sections in time, which come from gathers, are numbered by midpoint. */
+export const acrossAxis = ({ x, z }: Grid): PanelAxis =>
+  z.unit === "s" ? { label: "cdp", whole: true } : { label: "x", unit: x.step > 0 ? (x.unit ?? "m") : "" };
 
 export function fieldScale(field: string): ColourScale {
   const quantity = labelled(field);

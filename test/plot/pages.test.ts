@@ -21,7 +21,7 @@ function show(html) {
 /** A viewer, driven as a user would. Places are shares of the picture's plotting area. */
 async function viewerOf(files, settings = {}) {
   const inputs = files.map((data) => ({ title: data.name, data }));
-  const content = await viewerContent(inputs, { maxSize: 2 ** 25, decodeText: (bytes) => new TextDecoder().decode(bytes), ...settings }, silent);
+  const content = await viewerContent(inputs, { maxSize: 2 ** 25, textLines: (bytes) => [new TextDecoder().decode(bytes)], ...settings }, silent);
   const { page, faults } = await show(await viewerPage(content, builtText("viewer.js")));
   await page.waitForSelector("#files button");
   const inCanvas = async (x, y) => {

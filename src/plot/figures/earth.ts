@@ -6,11 +6,12 @@ import type { Point } from "../../data/survey.js";
 import { rounded } from "../../data/words.js";
 import { extent } from "../colour-range.js";
 import type { ColourScale, Figure, Mark, Panel } from "../figure.js";
-import { downwardAxis } from "../conventions.js";
+import { acrossAxis, downwardAxis } from "../conventions.js";
 import { numeral } from "../ticks.js";
-import { changedFields, difference, differenceScale, fieldValues, holds, scaleOf, titleOf, uniformValue } from "./fields.js";
+import { changedFields, difference, differenceScale, fieldValues, holds, logOf, scaleOf, titleOf, uniformValue } from "./fields.js";
 import { historyPanel, seriesNames, seriesOf } from "./history.js";
 import { restyled, wrapped, type Look, type Titled } from "./look.js";
+import { tableFigure } from "./table.js";
 
 export interface EarthLook extends Look {
   readonly fields?: readonly string[];
@@ -30,8 +31,7 @@ export interface Section {
 }
 
 export function sectionPanel({ title, grid, values, scale }: Section, overlays: readonly Mark[] = []): Panel {
-  const x = { label: "x", unit: grid.x.unit ?? "m" };
-  const y = downwardAxis(grid.z, "m");
+  const [x, y] = [acrossAxis(grid), downwardAxis(grid.z, "m")];
   return { title, x, y, trueScale: x.unit === y.unit, marks: [{ kind: "image", x: grid.x, y: grid.z, values, scale }, ...overlays] };
 }
 
@@ -52,6 +52,7 @@ export function profilePanel(sections: readonly Section[], x: number): Panel {
 
 /** How many sections of this shape fit side by side. */
 export function sectionsPerRow({ x, z }: Grid): number {
+  if (z.unit === "s") return 3;
   const length = Math.abs((x.count * x.step) / (z.count * z.step));
   return length > 3.2 ? 1 : length > 2.2 ? 2 : length > 1.2 ? 3 : 4;
 }
@@ -124,6 +125,9 @@ function uniformNote(earth: Earth, shown: readonly string[]): string[] {
 
 export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): Figure {
   const earths = files.map((file) => file.data);
+  if (earths.every(({ grid }) => grid.x.count === 1) && !look.minus && (look.fields ?? []).every((name) => earths[0].fields[name])) {
+    return tableFigure(files.map(({ title, data }) => ({ title, data: logOf(data) })), { ...look, y: look.fields });
+  }
   const compared = look.minus ? [...earths, look.minus] : earths;
   const names = look.fields ?? fieldsWorthSeeing(compared).filter((name) => earths.some((earth) => fieldValues(earth, name) || has(earth, name)));
   const missing = look.fields?.find((name) => !compared.some((earth) => has(earth, name)));

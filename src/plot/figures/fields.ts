@@ -1,5 +1,7 @@
 /** An earth's fields as pictures show them. A name is a field, "1/" and a Q, or either of those after "start/". */
+import { axisValues } from "../../data/axis.js";
 import { nodeCount, type Earth } from "../../data/earth.js";
+import { tableFrom, type Table } from "../../data/table.js";
 import { quantityOf, storedField } from "../../earth/quantities.js";
 import { extent } from "../colour-range.js";
 import type { ColourScale } from "../figure.js";
@@ -63,4 +65,10 @@ export function uniformValue(values: Float32Array): number | undefined {
   const [low, high] = extent([values]);
   if (values.includes(Infinity)) return low > high ? Infinity : undefined;
   return low > high ? NaN : high - low <= 1e-6 * Math.abs(high) ? low : undefined;
+}
+
+/** The first column of a model, as a log. */
+export function logOf({ name, grid: { z }, fields }: Earth): Table {
+  const columns = Object.entries(fields).map(([field, values]) => [field, values!.subarray(0, z.count)]);
+  return tableFrom({ [z.unit === "s" ? "time" : "depth"]: axisValues(z), ...Object.fromEntries(columns) }, name);
 }

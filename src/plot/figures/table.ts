@@ -29,19 +29,19 @@ const picked = (values: Float64Array, rows: readonly number[]): number[] => rows
 /** The column that ends the interval which `x` begins, as in tables of interval Q. */
 const endColumn = (table: Table, x: string): string | undefined => findColumn(table, x === "top" ? ["bottom"] : x === "time" ? ["end"] : [])?.name;
 
-/** NAME_deviation or NAME_error, or a plain `error` that follows the column. */
+/** NAME_deviation or NAME_error. A plain `error` belongs to the column before it, unless that is the first. */
 function errorColumn(table: Table, name: string): string | undefined {
-  const next = table.columns[table.columns.findIndex((column) => column.name === name) + 1];
-  return (findColumn(table, [`${name}_deviation`, `${name}_error`]) ?? (next?.name === "error" && endsInterval(table) ? next : undefined))?.name;
+  const index = table.columns.findIndex((column) => column.name === name);
+  const follows = index > 0 && table.columns[index + 1]?.name === "error";
+  return findColumn(table, [`${name}_deviation`, `${name}_error`])?.name ?? (follows ? "error" : undefined);
 }
-const endsInterval = (table: Table): boolean => numeric(table).filter((name) => !["top", "bottom", "end", "error"].includes(name)).length > 1 || !!findColumn(table, "top");
 
 /** The rows of each curve, by its label. */
 function groupsOf(table: Table, by: readonly string[]): Map<string, number[]> {
   const columns = by.map((name): Pick<TableColumn, "name" | "values"> => findColumn(table, name) ?? { name, values: valuesOf(table, name) });
   const groups = new Map<string, number[]>();
   for (let row = 0; row < rowCount(table); row++) {
-    const words = columns.map(({ name, values }) => (typeof values[row] === "number" ? `${name} ${numeral(values[row], 6)}` : values[row]));
+    const words = columns.map(({ name, values }) => (values instanceof Float64Array ? `${name} ${numeral(values[row], 6)}` : values[row]));
     const rows = groups.get(words.join(", ")) ?? [];
     if (rows.push(row) === 1) groups.set(words.join(", "), rows);
   }

@@ -1,8 +1,6 @@
 /** The chapter on a result that is a log: each parameter with its posterior deviation. */
-import { axisValues } from "../../data/axis.js";
 import { findColumn, numberColumn } from "../../data/columns.js";
-import type { Earth } from "../../data/earth.js";
-import { tableFrom, type Table } from "../../data/table.js";
+import type { Table } from "../../data/table.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
 import { isQ, labelled } from "../conventions.js";
 import type { Mark, Panel } from "../figure.js";
@@ -10,10 +8,6 @@ import { numeral } from "../ticks.js";
 import { PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
 
 const UNITS = { vp: "m/s", vs: "m/s", rho: "kg/m3" } as const;
-
-/** A model of one column, as the table that it stands for. */
-export const logOf = ({ name, grid, fields }: Earth): Table =>
-  tableFrom({ time: axisValues(grid.z), ...(fields as Record<string, Float32Array>) }, name);
 
 export const estimatedIn = (log: Table): string[] => log.columns.map(({ name }) => name).filter((name) => findColumn(log, `${name}_deviation`));
 

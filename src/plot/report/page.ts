@@ -3,7 +3,8 @@ import type { Dataset } from "../../data/dataset.js";
 import type { Earth } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
 import type { Table } from "../../data/table.js";
-import { changedFields, startOf } from "../figures/fields.js";
+import { earthFigure } from "../figures/earth.js";
+import { changedFields, logOf, startOf } from "../figures/fields.js";
 import { historyPanel, seriesNames, seriesOf } from "../figures/history.js";
 import { wrapped } from "../figures/look.js";
 import { htmlPage, textElement } from "../html.js";
@@ -12,7 +13,7 @@ import { drawSvg } from "../svg.js";
 import { PAGE_WIDTH, type Chapter } from "./chapter.js";
 import { fitChapter } from "./fit.js";
 import { gridChapters } from "./grid.js";
-import { estimatedIn, logChapter, logOf } from "./log.js";
+import { estimatedIn, logChapter } from "./log.js";
 import { preamble } from "./preamble.js";
 
 interface ReportSettings {
@@ -56,15 +57,18 @@ function asGrid(data: Dataset | undefined, flag: string): Earth | undefined {
 
 function asLog(data: Dataset | undefined, flag: string): Table | undefined {
   if (data === undefined || data.kind === "table") return data;
-  if (data.kind === "earth" && data.grid.x.count === 1) return logOf(data);
+  if (data.kind === "earth" && data.grid.z.unit === "s") return logOf(data);
   throw new DataError(`${data.name}: the result is a log, so ${flag} must be a log in time too.`);
 }
 
 function resultChapters(result: Dataset, { start, truth, profiles }: ReportSettings): Chapter[] {
-  const log = result.kind === "table" ? result : result.kind === "earth" && result.grid.x.count === 1 ? logOf(result) : undefined;
+  const log = result.kind === "table" ? result : result.kind === "earth" && result.grid.z.unit === "s" ? logOf(result) : undefined;
   if (log && estimatedIn(log).length > 0) {
     const own = result.kind === "earth" && changedFields(result).length > 0 ? logOf(startOf(result)) : undefined;
-    return [logChapter(log, asLog(start, "--start") ?? own, asLog(truth, "--truth"))];
+    const chapter = logChapter(log, asLog(start, "--start") ?? own, asLog(truth, "--truth"));
+    if (result.kind !== "earth" || result.grid.x.count === 1) return [chapter];
+    const { rows } = earthFigure([{ title: "", data: result }], { fields: estimatedIn(log) });
+    return [{ ...chapter, heading: "Result at the first gather" }, { heading: "Result along the line", figures: [{ rows, width: PAGE_WIDTH }] }];
   }
   if (result.kind === "earth" && (seriesOf(result, "misfit") || start)) {
     return gridChapters({ result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") }, profiles);

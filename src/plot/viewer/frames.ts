@@ -9,7 +9,7 @@ import { regridEarth, respacedGrid } from "../../earth/regrid.js";
 import { fieldNames } from "../figures/earth.js";
 import { changedFields, fieldValues, scaleOf, titleOf } from "../figures/fields.js";
 import type { Titled } from "../figures/look.js";
-import { countedIfUnknown, downwardAxis } from "../conventions.js";
+import { acrossAxis, countedIfUnknown, downwardAxis } from "../conventions.js";
 import type { Frame, ViewedFile } from "./content.js";
 import { gatherFrames } from "./gathers.js";
 
@@ -30,7 +30,7 @@ function earthContents(earth: Earth, budget: number): Contents {
   const { x, z: y } = shown.grid;
   const frames = names.map((name): Frame => {
     const values = shown.fields[name]!;
-    return { label: titleOf(name), x, y, xAxis: { label: "x", unit: x.unit ?? "m" }, yAxis: downwardAxis(y, "m"), scale: scaleOf(name), values };
+    return { label: titleOf(name), x, y, xAxis: acrossAxis(shown.grid), yAxis: downwardAxis(y, "m"), scale: scaleOf(name), values };
   });
   const about = ["command", "warnings"].flatMap((name) => earth.attributes?.[name] || []).join("\n\n");
   return { summary: describeGrid(earth.grid), about, frames, cuts: factor > 1 ? [`each point is a mean over ${factor} × ${factor} nodes`] : [] };
@@ -40,7 +40,7 @@ async function traceContents(traces: Traces, budget: number, settings: Settings)
   const { frames, traceCount, cuts } = await gatherFrames(traces, budget, settings.key);
   const { time, metadata } = traces;
   const interval = time.step > 0 ? ` at ${rounded(time.step)} ${time.unit ?? "s"}` : "";
-  const about = [metadata.text && settings.decodeText(metadata.text), metadata.history?.join("\n")].filter(Boolean).join("\n\n");
+  const about = [metadata.text && settings.textLines(metadata.text).join("\n"), metadata.history?.join("\n")].filter(Boolean).join("\n\n");
   return { summary: `${counted(traceCount)} traces of ${counted(time.count)} samples${interval}`, about, frames, cuts };
 }
 
@@ -49,7 +49,7 @@ interface Settings {
   /** In bytes, for all the files together. */
   readonly maxSize: number;
   /** Reads a SEG-Y text header. */
-  readonly decodeText: (bytes: Uint8Array) => string;
+  readonly textLines: (bytes: Uint8Array) => string[];
 }
 
 export async function viewerContent(inputs: readonly Titled<Dataset>[], settings: Settings, reporter: Reporter): Promise<ViewedFile[]> {
