@@ -19,6 +19,12 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
     profile: async () => (await import("./earth/profile.js")).profile,
     compare: async () => (await import("./earth/compare.js")).compare,
   },
+  Inversion: {
+    invert: async () => (await import("./inversion/invert.js")).invert,
+    checkerboard: async () => (await import("./inversion/checkerboard.js")).checkerboard,
+    tomography: async () => (await import("./inversion/tomography.js")).tomography,
+    linesource: async () => (await import("./inversion/linesource.js")).linesource,
+  },
   "Logs, rock physics and AVO": {
   },
   Pictures: {

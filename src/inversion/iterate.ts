@@ -79,7 +79,7 @@ export async function iterate<State>(
     const done: number = course?.history.misfit.length ?? 0;
     const next: Iterate<State> | undefined = await (course ? method.advance(course.state, done - 1, report) : method.start(report));
     if (!next) {
-      reporter.note(`stopped after ${done - 1} iterations: no step lowers the misfit further.`);
+      reporter.note(`stopped after ${done - 1} iterations: there is nothing more to gain.`);
       break;
     }
     course = extended(course?.history, next);

@@ -5,5 +5,7 @@ import type { Task } from "../../src/data/executor.js";
 export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>> = {
   model: async () => (await import("../../src/waves/modelling.js")).modelShot,
   "follow-front": async () => (await import("../../src/waves/schedule.js")).followFront,
+  "shot-appraisal": async () => (await import("../../src/inversion/shot-tasks.js")).shotAppraisal,
+  "shot-gradient": async () => (await import("../../src/inversion/shot-tasks.js")).shotGradient,
   probe: async () => (await import("./probe.js")).probe,
 };
