@@ -1,5 +1,5 @@
 /** Traces that start at different times, and how they come to share an axis. */
-import { AXIS_TOLERANCE, valueAt, type Axis } from "../data/axis.js";
+import { AXIS_TOLERANCE, tidy, valueAt, type Axis } from "../data/axis.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
@@ -60,5 +60,5 @@ export async function startingWithFirstTrace(input: Traces): Promise<Traces> {
     ...batch,
     headers: withShifts(batch.headers, Float64Array.from(headerColumn(batch, START_SHIFT), (each) => each - shift)),
   });
-  return mapBatches(stream, rebase, { ...input.time, first: Number((input.time.first + shift).toPrecision(14)) });
+  return mapBatches(stream, rebase, { ...input.time, first: tidy(input.time.first + shift) });
 }

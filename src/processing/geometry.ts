@@ -1,8 +1,9 @@
 /** Writes positions into trace headers: from a layout, projected onto a line, and binned by midpoint. */
 import { DataError } from "../data/errors.js";
 import { applyScalar, positionsOf, type Positions } from "../data/geometry.js";
-import { headerColumn, type Headers, type NumberColumn } from "../data/headers.js";
+import { headerColumn, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
+import { scaledColumns } from "../data/scalars.js";
 import { mapBatches, type TraceBatch, type Traces } from "../data/traces.js";
 import { rounded } from "../data/words.js";
 import { memberships } from "./components.js";
@@ -13,14 +14,10 @@ import { atEnd, noTraces } from "./streams.js";
 type Lengths = Record<string, Float64Array>;
 type MapPositions = Pick<Positions, "sourceX" | "sourceY" | "receiverX" | "receiverY">;
 
-/** Header words for lengths in metres that share a scalar: thousandths of the file's unit, or as fine as fits. */
-function scaledWords(lengths: Lengths, scalarKey: string, input: Traces): Record<string, NumberColumn> {
-  const unit = input.metadata.lengthUnit ?? 1;
-  const largest = Object.values(lengths).reduce((most, column) => column.reduce((a, b) => Math.max(a, Math.abs(b)), most), 0);
-  const divisor = [1000, 100, 10, 1].find((candidate) => (largest / unit) * candidate < 2 ** 31 - 1);
-  if (!divisor) throw new DataError(`${input.name}: a position of ${largest} m does not fit in a trace header. Positions are in metres.`);
-  const words = Object.entries(lengths).map(([key, column]) => [key, new Int32Array(column.map((length) => Math.round((length / unit) * divisor)))]);
-  return { ...Object.fromEntries(words), [scalarKey]: new Int32Array(words[0][1].length).fill(-divisor) };
+/** Header words, in the file's own unit, for lengths in metres that share a scalar. */
+function scaledWords(lengths: Lengths, scalarKey: string, { metadata: { lengthUnit = 1 } }: Traces): Headers {
+  const inFileUnit = Object.entries(lengths).map(([key, column]) => [key, column.map((length) => length / lengthUnit)]);
+  return scaledColumns(scalarKey, Object.fromEntries(inFileUnit));
 }
 
 function withMapPositions(batch: TraceBatch, { sourceX, sourceY, receiverX, receiverY }: MapPositions, input: Traces): Headers {

@@ -1,5 +1,6 @@
 /** Expressions over trace headers. Keys give raw values, and `trace` is each trace's number in the stream, from 1. */
 import type { Arithmetic } from "../data/arithmetic.js";
+import { tidy } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { existingKey } from "../data/header-keys.js";
 import { headerColumn, START_SHIFT, type Headers, type NumberColumn } from "../data/headers.js";
@@ -11,7 +12,6 @@ import { startingWithFirstTrace } from "./alignment.js";
 /** A key as the user typed it. ns, dt and delrt come from the axis, as they do when the traces are written. */
 export function typedColumn(input: Traces, batch: TraceBatch, before: number, typed: string): NumberColumn {
   const constant = (value: number): Float64Array => new Float64Array(batch.count).fill(value);
-  const tidy = (value: number): number => Number(value.toPrecision(12));
   if (typed === "trace" && !Object.hasOwn(batch.headers, typed)) return constant(0).map((_, row) => before + row + 1);
   const key = existingKey(typed, batch.headers, input.name);
   if (key === "ns") return constant(input.time.count);

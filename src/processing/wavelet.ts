@@ -1,4 +1,5 @@
 /** A wavelet as a trace. */
+import { tidy } from "../data/axis.js";
 import { UsageError } from "../data/errors.js";
 import type { Reporter } from "../data/reporter.js";
 import { tracesFrom, type Traces } from "../data/traces.js";
@@ -35,7 +36,7 @@ export function waveletTrace({ shape, halfLength, highest }: Pulse, { dt, nt, de
   if (count > MOST_SAMPLES) throw new UsageError(`the wavelet would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}.`);
   if (lead > (count - 1) * dt) throw new UsageError(`the wavelet's centre, ${rounded(lead)} s in, is beyond its ${counted(count)} samples. Raise --nt.`);
   if (Math.min(lead, (count - 1) * dt - lead) < 0.6 * halfLength - dt) reporter.warn(`the wavelet is cut short: it lasts ${rounded(halfLength, 3)} s on each side of its centre.`);
-  const time = { count, step: dt, first: centred ? 0 - Number(lead.toPrecision(14)) : 0 };
+  const time = { count, step: dt, first: centred ? 0 - tidy(lead) : 0 };
   const { samples } = sampleShape(shape, time, time.first + lead);
   const rotated = phase === 0 ? samples : rotatePhase(samples, count, phase);
   const headers = { tracl: Int32Array.of(1), trid: Int32Array.of(1) };

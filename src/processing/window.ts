@@ -1,6 +1,6 @@
 /** Selection of samples and of traces. */
 import type { Arithmetic } from "../data/arithmetic.js";
-import { AXIS_TOLERANCE, indexOf, knownStep, valueAt, type Axis } from "../data/axis.js";
+import { AXIS_TOLERANCE, indexOf, knownStep, tidy, valueAt, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { axisKey } from "../data/header-keys.js";
 import { headerColumn, START_SHIFT } from "../data/headers.js";
@@ -35,7 +35,7 @@ const MOST_SAMPLES = 2 ** 24;
 /** The indices that the window asks for, where it says. */
 function requestedSpan(axis: Axis, { first, count, jump = 1, min, max, tmin, tmax }: TimeWindow, start: number): [number, number] {
   let from = start;
-  if (first !== undefined) from = first < 0 ? axis.count + first : first;
+  if (first !== undefined) from = first < 0 ? Math.max(0, axis.count + first) : first;
   else if (min !== undefined) from = Math.round(indexOf(axis, min));
   else if (tmin !== undefined) from = Math.ceil(indexOf(axis, tmin) - AXIS_TOLERANCE);
   if (count !== undefined) return [from, from + (count - 1) * jump];
@@ -79,8 +79,8 @@ export async function windowSamples(input: Traces, window: TimeWindow, reporter:
     const left = Float64Array.from(headerColumn(batch, START_SHIFT), (shift, row) => (moves[row] ? shift - moves[row] * time.step : shift));
     return { count: batch.count, samples, headers: withShifts(batch.headers, left.map((shift) => (Math.abs(shift) < 1e-9 * time.step ? 0 : shift))) };
   }
-  const first = time.step > 0 ? Number(valueAt(time, from).toPrecision(14)) : time.first;
-  return mapBatches(stream, crop, { ...time, count, first: Math.abs(first) < 1e-9 * time.step ? 0 : first, step: time.step * jump });
+  const first = time.step > 0 ? tidy(valueAt(time, from)) : time.first;
+  return mapBatches(stream, crop, { ...time, count, first: Math.abs(first) < 1e-9 * time.step ? 0 : first, step: jump === 1 ? time.step : tidy(time.step * jump) });
 }
 
 /** The second axis as an RSF file gives it; for other files, the trace's index from 0, as after sfsegyread. */

@@ -20,7 +20,7 @@ export const muteTime = ({ t0, velocity, hyperbolic }: MuteCurve, offset: number
 /** What a mute at `time` keeps: the later samples, or for an inner mute the earlier ones. */
 export const zoneBeside = (time: number, inner = false): Zone => (inner ? { top: -Infinity, bottom: time } : { top: time, bottom: Infinity });
 
-/** A sample that is on the edge but for rounding is inside. */
+/** In samples. What is this near an edge is on it. */
 const ROUNDING = 1e-6;
 
 /** Mutes one trace in place, with sine-squared ramps of `taper` seconds. Its first sample is at the time `start`. */
@@ -30,8 +30,9 @@ export function muteTrace(trace: Float32Array, start: number, dt: number, zone: 
   const last = Math.min(trace.length - 1, Math.floor(bottom + ROUNDING));
   trace.fill(0, 0, first).fill(0, Math.max(0, last + 1));
   if (ramp === 0) return;
-  for (let i = first; i <= last && i < top + ramp; i++) trace[i] *= Math.sin((Math.PI / 2) * ((i - top) / ramp)) ** 2;
-  for (let i = last; i >= first && i > bottom - ramp; i--) trace[i] *= Math.sin((Math.PI / 2) * ((bottom - i) / ramp)) ** 2;
+  const weight = (inside: number): number => (inside < ROUNDING ? 0 : Math.sin((Math.PI / 2) * (inside / ramp)) ** 2);
+  for (let i = first; i <= last && i < top + ramp; i++) trace[i] *= weight(i - top);
+  for (let i = last; i >= first && i > bottom - ramp; i--) trace[i] *= weight(bottom - i);
 }
 
 /** The weights of traces that all lie on `time`, one row for each zone. */
