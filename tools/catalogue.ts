@@ -49,6 +49,15 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
     linesource: async () => (await import("./inversion/linesource.js")).linesource,
   },
   "Logs, rock physics and AVO": {
+    log: async () => (await import("./avo/log.js")).log,
+    "log-compare": async () => (await import("./avo/log-compare.js")).logCompare,
+    "log-make": async () => (await import("./avo/log-make.js")).logMake,
+    rockphysics: async () => (await import("./avo/rockphysics.js")).rockphysics,
+    reflectivity: async () => (await import("./avo/reflectivity.js")).reflectivity,
+    "avo-model": async () => (await import("./avo/avo-model.js")).avoModel,
+    angles: async () => (await import("./avo/angles.js")).angles,
+    "well-tie": async () => (await import("./avo/well-tie.js")).wellTie,
+    "avo-invert": async () => (await import("./avo/avo-invert.js")).avoInvert,
   },
   Pictures: {
     plot: async () => (await import("./view/plot.js")).plot,

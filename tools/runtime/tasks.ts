@@ -3,6 +3,7 @@ import type { Task } from "../../src/data/executor.js";
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- tasks differ in all three types
 export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>> = {
+  "avo-invert": async () => (await import("../../src/avo/invert-task.js")).invertTask,
   model: async () => (await import("../../src/waves/modelling.js")).modelShot,
   "follow-front": async () => (await import("../../src/waves/schedule.js")).followFront,
   "shot-appraisal": async () => (await import("../../src/inversion/shot-tasks.js")).shotAppraisal,
