@@ -34,7 +34,7 @@ export const qestimate = defineTool({
     traceRadius: integer("each trace of the section uses this many traces on each side", { default: 40, min: 1 }),
     plot: outputFile(picture(), "also draw the spectra, the fit and the intervals"),
   },
-  example: "seisq qestimate vsp.sgy --layers 0,200,400 --plot vsp-q.png\nseisq qestimate line.sgy --times 0.31,0.71,1.11",
+  example: "seisq qestimate vsp.sgy --layers 0,425,725 --plot vsp-q.png\nseisq qestimate near.sgy --times 0.29,0.41,0.64,0.87",
   async run(input, { layers, times, section, traceRadius, plot, ...settings }, context) {
     if (!layers === !times) throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
     checkRising(layers, "--layers");

@@ -27,7 +27,7 @@ export const qinterfaces = defineTool({
     reflections: outputFile(traces(), "also write the virtual Q reflections, for migrate; this holds the traces in memory"),
     plot: outputFile(picture(), "also draw one trace's regression and all the interfaces"),
   },
-  example: "seisq qinterfaces line.sgy --reference-frequency 25 --reflections virtual.sgy --plot interfaces.png",
+  example: "seisq qinterfaces near.sgy --reference-frequency 25 --reflections virtual.sgy --plot interfaces.png",
   async run(input, { psi, reflections, plot, ...settings }, context) {
     const wavelets: TraceBatch[] = [];
     const measured = await measurePsi(input, { ...settings, onWavelets: reflections && ((batch) => wavelets.push(batch)) }, context);

@@ -14,7 +14,7 @@ export const qlayers = defineTool({
   input: table(),
   output: table(),
   options: { ...layerOptions, plot: outputFile(picture(), "also draw one trace's regression and all the interfaces") },
-  example: "seisq qpicks line.sgy | seisq qpsi --with line.sgy | seisq qlayers --reference-frequency 25",
+  example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy | seisq qlayers --reference-frequency 25",
   async run(psi, { plot, ...settings }, context) {
     const layered = regressTraces(readPsi(psi), settings, psi.name, context);
     await plot?.(interfacesFigure(layered));

@@ -12,7 +12,7 @@ export const qpicks = defineTool({
   input: traces(),
   output: table(),
   options: { ...waveletOptions, threshold: thresholdOption },
-  example: "seisq qpicks line.sgy -o picks.csv",
+  example: "seisq qpicks near.sgy -o picks.csv",
   async run(input, settings, context) {
     const picked = await pickTraces(input, settings);
     reportFaults(picked, input.name, context);

@@ -15,7 +15,7 @@ export const qpsi = defineTool({
   input: table(),
   output: table(),
   options: { with: inputFile(traces(), "the traces that were picked"), ...waveletOptions, ...fitOptions },
-  example: "seisq qpicks line.sgy | seisq qpsi --with line.sgy -o psi.csv",
+  example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv",
   async run(picks, { with: data, ...settings }, context) {
     const measured = await measurePsi(data, { ...settings, picks: readPicks(picks) }, context);
     reportFaults(measured, data.name, context);

@@ -10,6 +10,6 @@ export const qwavelet = defineTool({
   input: traces(),
   output: traces(),
   options: { window: windowOption },
-  example: "seisq qwavelet line.sgy -o direct.sgy",
+  example: "seisq qwavelet near.sgy -o direct.sgy",
   run: directArrivals,
 });

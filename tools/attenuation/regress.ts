@@ -37,7 +37,7 @@ export const regress = defineTool({
     json: toggle("write JSON: breaks, slopes, intercept, their errors, and more"),
     plot: outputFile(picture(), "also draw the points and the fit"),
   },
-  example: "seisq qpicks line.sgy | seisq qpsi --with line.sgy -o psi.csv\nseisq regress psi.csv --x time --y psi --segments 3 --json",
+  example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv\nseisq regress psi.csv --x time --y psi --segments 3 --json",
   async run(input, { json, plot, ...request }, context) {
     if (request.error && request.weight) throw new UsageError("give --error or --weight, not both.");
     const regression = regressTable(input, request, context);

@@ -8,5 +8,6 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   "follow-front": async () => (await import("../../src/waves/schedule.js")).followFront,
   "shot-appraisal": async () => (await import("../../src/inversion/shot-tasks.js")).shotAppraisal,
   "shot-gradient": async () => (await import("../../src/inversion/shot-tasks.js")).shotGradient,
+  migrate: async () => (await import("../../src/waves/migration.js")).migrateShot,
   probe: async () => (await import("./probe.js")).probe,
 };

@@ -29,7 +29,7 @@ export const migrate = defineTool({
     resume: resumeOption(),
   },
   example:
-    "seisq mute layered-shots.sgy --t0 0.14 --velocity 2000 | seisq migrate --earth layered-smooth.h5 --ricker 25 -o image.h5\n" +
+    "seisq mute layered-shots.sgy --t0 0.14 --velocity 2400 | seisq migrate --earth layered-smooth.h5 --ricker 25 -o image.h5\n" +
     "seisq plot image.h5 --fields image -o image.png",
   async run(data, { earth: given, wavelet, acquisition, image, laplacian, ...options }, context) {
     knownStep(data.time, data.name);
