@@ -30,10 +30,11 @@ function spectraPanel(frequencies: Float64Array, spectra: readonly { label: stri
 function intervalPanel(intervals: readonly IntervalQ[], y: Panel["y"]): Panel {
   const known = intervals.filter(({ inverseQ, error }) => Math.abs(inverseQ) + error < 1);
   const twice = (value: (interval: IntervalQ) => number): number[] => known.flatMap((each) => [value(each), value(each)]);
+  const style = { label: "1/Q ± error", colour: "#333" };
   const at = known.flatMap(({ from, to }) => [from, to]);
   const marks: Mark[] = [
-    { kind: "band", along: "y", at, low: twice((each) => each.inverseQ - each.error), high: twice((each) => each.inverseQ + each.error), label: "1/Q ± error" },
-    { kind: "line", x: twice((each) => each.inverseQ), y: at, label: "1/Q ± error" },
+    { kind: "band", along: "y", at, low: twice((each) => each.inverseQ - each.error), high: twice((each) => each.inverseQ + each.error), ...style },
+    { kind: "line", x: twice((each) => each.inverseQ), y: at, ...style },
     { kind: "rules", x: [0] },
   ];
   return { title: "Interval attenuation", x: { label: "1/Q" }, y, marks };
@@ -50,8 +51,8 @@ export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimat
   const y = levels.map((level) => level.depth);
   const spectra = spread(levels, 6).map((level) => ({ label: `${rounded(level.depth, 4)} m`, amplitude: level.spectrum.amplitude }));
   const marks: Mark[] = [
-    { kind: "points", x: levels.map(({ tStar }) => 1000 * (tStar - fitted[0])), y, label: "measured" },
-    { kind: "line", x: fitted.map((tStar) => 1000 * (tStar - fitted[0])), y, label: "fit" },
+    { kind: "points", x: levels.map(({ tStar }) => 1000 * (tStar - fitted[0])), y, label: "measured", colour: "#888" },
+    { kind: "line", x: fitted.map((tStar) => 1000 * (tStar - fitted[0])), y, label: "fit", colour: "black" },
     { kind: "rules", y: intervals.slice(1).map(({ from }) => from) },
   ];
   const loss: Panel = { title: "Loss below the first receiver", x: { label: "t*", unit: "ms" }, y: depth, marks };

@@ -78,11 +78,11 @@ export async function migrateSurvey(data: Traces, modelling: Modelling, settings
       checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
       checkMemory(plan, gather.count, executor.memory);
       // A quarter of a cycle turns the image of a step in velocity into a peak, whatever its dip.
-      const samples = settings.image === "reflectivity" ? hilbertTransform(gather.samples, length) : gather.samples.slice();
+      const [sign, samples] = settings.image === "reflectivity" ? [-1, hilbertTransform(gather.samples, length)] : [1, gather.samples.slice()];
       const trid = headerColumn(gather, "trid");
       shot.receivers.forEach(({ component }, i) => {
         // In these units a wave counts the same on a hydrophone as on a geophone. trid 2 marks a dead trace.
-        const weight = trid[i] === 2 ? 0 : component === "p" ? 1 / impedance : impedance;
+        const weight = trid[i] === 2 ? 0 : sign * (component === "p" ? 1 / impedance : impedance);
         const trace = traceOf({ count: gather.count, samples }, i);
         for (let j = 0; j < length; j++) trace[j] *= weight;
       });
