@@ -1,7 +1,7 @@
-import { DataError, UsageError } from "../../src/data/errors.js";
+import { DataError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
 import { lasText } from "../las/write.js";
-import { checkDestination, writeWhole } from "../output.js";
+import { writeWhole } from "../output.js";
 import type { ByteSource } from "../source.js";
 import { csvText } from "./write.js";
 
@@ -19,11 +19,6 @@ export async function readTable(source: ByteSource): Promise<Table> {
   const { isLas, parseLas } = await import("../las/read.js");
   const bytes = await source.readAll(LARGEST_TABLE_BYTES, "a table");
   return (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
-}
-
-export function checkTableDestination(path: string | undefined): void {
-  if (/\.(se?gy|su|rsf|h5|hdf5?|png|svg|html|xlsx?|json)$/i.test(path ?? "")) throw new UsageError(`${path}: the result is a table. Name a .csv file.`);
-  checkDestination(path, { binary: false });
 }
 
 /** Writes CSV, or LAS to a file so named. */

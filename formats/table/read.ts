@@ -52,7 +52,8 @@ function findParts(rows: readonly Row[], comments: readonly Row[], asNames: (row
   }
   // A units row that is mostly blank, such as "s,", could not be taken for the names.
   const next = above[last + 1] as Row | undefined;
-  if (next && wordsOnly(next) && isUnitsRow(next)) return { names: above[last], units: next, data: rows.slice(last + 2) };
+  const dashes = next?.cells.every((cell) => /^-?$/.test(cell));
+  if (next && (dashes || wordsOnly(next)) && isUnitsRow(next)) return { names: above[last], units: next, data: rows.slice(last + 2) };
   if (last > 0 && couldName(above[last - 1]) && isUnitsRow(above[last])) {
     return { names: above[last - 1], units: above[last], data: rows.slice(last + 1) };
   }

@@ -1,41 +1,59 @@
 /** Earth models as a tool's input and output, and as the options --earth, --vp, --qp and the rest. */
-import { readEarth, writeEarth } from "../../formats/hdf5/earth-file.js";
+import { statSync } from "node:fs";
 import { checkDestination } from "../../formats/output.js";
-import { openSource } from "../../formats/source.js";
-import { assembleEarth, type FieldValue, type StatedGrid } from "../../src/earth/assemble.js";
-import { checkEarth } from "../../src/data/earth-check.js";
+import { openDataset } from "../../formats/read.js";
 import type { Dataset } from "../../src/data/dataset.js";
+import { checkEarth } from "../../src/data/earth-check.js";
 import { EARTH_FIELDS, type Earth, type EarthField } from "../../src/data/earth.js";
 import { DataError, UsageError } from "../../src/data/errors.js";
-import { group, inputFile, integer, looksNumeric, metres } from "../shell/options.js";
+import { rounded } from "../../src/data/words.js";
+import { assembleEarth, type FieldValue, type StatedGrid } from "../../src/earth/assemble.js";
+import { choice, group, inputFile, integer, looksNumeric, metres, pointToConvert } from "../shell/options.js";
 import type { Context, Flag, Group, Input, Output } from "../shell/tool.js";
 
-async function loadEarth(path: string | undefined, context: Context): Promise<Earth> {
-  const [, file, dataset] = /^(.+\.(?:h5|hdf5?)):(\/.*)$/i.exec(path ?? "") ?? [path, path];
-  const source = await openSource(file);
-  context.onEnd(() => source.close());
-  return readEarth(source, dataset);
+/** A file that has exactly the bytes of a grid of this `shape` holds bare floats. */
+async function load(path: string | undefined, context: Context, shape: readonly (number | undefined)[] = []): Promise<Dataset> {
+  const [traces = NaN, samples = NaN] = shape;
+  const bare = traces * samples > 0 && !/\.(h5|hdf5?|gz)$/i.test(path ?? "") && statSync(path ?? "", { throwIfNoEntry: false })?.size === 4 * traces * samples;
+  const { value, close } = await openDataset(path, { ...(bare ? { format: "raw", traces, samples } : {}), warn: context.warn }).catch(pointToConvert);
+  context.onEnd(close);
+  return value;
 }
 
-function adopt(value: Dataset): Earth {
-  if (value.kind === "earth") return value;
-  throw new DataError(`${value.name}: an earth model is needed here, not ${value.kind === "table" ? "a table" : "traces"}.`);
+/** A table whose rows fill a grid in x and z is an earth too. */
+async function asEarth(value: Dataset): Promise<Earth> {
+  const earth = value.kind === "table" ? (await import("../../src/data/reshape.js")).earthInTable(value) : value;
+  if (earth?.kind === "earth") return earth;
+  if (!earth) throw new DataError(`${value.name}: this is a table, and an earth model is needed here. seisq earth --layers makes one from layers.`);
+  throw new DataError(`${value.name}: these are traces, and an earth model is needed here. If they are one of its fields, give them as in --vp FILE.`);
 }
 
 /** Any named arrays on a grid, unchecked. */
 export function earthFile(): Input<Earth> & Output<Earth> {
+  const format = choice("an earth is HDF5; seisq convert makes other formats from it", ["hdf5"], { optional: true });
   return {
     noun: "an earth model",
-    reader: group({}, (_, context) => ([path]) => loadEarth(path, context)),
-    adopt,
-    writer: group({}, () => writeEarth),
+    reader: group({}, (_, context) => async ([path]) => asEarth(await load(path, context))),
+    adopt: asEarth,
+    writer: group({ format }, async () => (await import("../../formats/hdf5/earth-file.js")).writeEarth),
     check(path) {
-      if (/\.(se?gy|su|rsf|arrows?|csv|png|svg|html)$/i.test(path ?? "")) {
+      if (/\.(se?gy|su|rsf|arrows?|csv|bin|png|svg|html)$/i.test(path ?? "")) {
         throw new UsageError(`${path}: the result is an earth model, which is HDF5. Name a .h5 file; seisq convert makes other formats from it.`);
       }
       checkDestination(path, { binary: true });
     },
   };
+}
+
+/** Traces are a section of the field. SEG-Y has no word for a depth step, so where the grid is `known` its interval is ignored. */
+async function asField(value: Dataset, field: string, known: boolean, context: Context): Promise<Earth> {
+  if (value.kind !== "traces") return asEarth(value);
+  const earth = await (await import("../../src/data/section.js")).earthFromSection(value, field);
+  const { x, z } = earth.grid;
+  if (value.time.unit !== undefined || !(z.step > 0)) return earth;
+  if (known) return { ...earth, grid: { x, z: { ...z, step: NaN } } };
+  context.warn(`${value.name}: its sample interval is read as a depth step of ${rounded(z.step)} m. State --dz to confirm or change that.`);
+  return earth;
 }
 
 const MEANINGS: Record<EarthField, string> = {
@@ -91,10 +109,13 @@ export function fieldOptions(): Group<FieldOptions> {
     giveGrid: stated.nx !== undefined || stated.nz !== undefined || typeof (requests.vp ?? 0) !== "number",
     async applyTo(base) {
       const values: Record<string, FieldValue> = {};
+      const shape = [stated.nx ?? base?.grid.x.count, stated.nz ?? base?.grid.z.count];
+      const known = (stated.dz ?? base?.grid.z.step ?? 0) > 0;
       for (const field of EARTH_FIELDS) {
         const request = requests[keyOf(field)];
         if (request === undefined) continue;
-        values[field] = typeof request === "number" ? request : adopt(typeof request === "string" ? await loadEarth(request, context) : request);
+        const value = typeof request === "string" ? await load(request, context, shape) : request;
+        values[field] = typeof value === "number" ? value : await asField(value, field, known, context);
       }
       return assembleEarth(base, values, stated);
     },
@@ -105,8 +126,8 @@ export function fieldOptions(): Group<FieldOptions> {
 export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | undefined>> {
   return {
     noun: "an earth model",
-    reader: group({}, (_, context) => async ([path]) => async (needed) => (needed || path !== undefined ? loadEarth(path, context) : undefined)),
-    adopt: (value) => async () => adopt(value),
+    reader: group({}, (_, context) => async ([path]) => async (needed) => (needed || path !== undefined ? asEarth(await load(path, context)) : undefined)),
+    adopt: (value) => () => asEarth(value),
   };
 }
 

@@ -1,9 +1,32 @@
+import { extname } from "node:path";
+import { formatFor } from "../../formats/destination.js";
+import { checkDestination } from "../../formats/output.js";
+import { readSource } from "../../formats/read.js";
+import { sniff } from "../../formats/sniff.js";
 import { openSource } from "../../formats/source.js";
-import { checkTableDestination, readTable, writeTable } from "../../formats/table/file.js";
-import { DataError } from "../../src/data/errors.js";
+import { readTable, writeTable } from "../../formats/table/file.js";
+import { writeDataset } from "../../formats/write.js";
+import type { Dataset } from "../../src/data/dataset.js";
+import { DataError, UsageError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
-import { group } from "../shell/options.js";
+import { choice, group } from "../shell/options.js";
 import type { Input, Output } from "../shell/tool.js";
+
+const FORMATS = ["csv", "arrow", "hdf5"] as const;
+
+/** A name that says nothing, such as picks.dat, gets text. */
+function tableFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[number] {
+  const given = FORMATS.find((format) => format === String(stated).trim().toLowerCase());
+  const extension = extname(path ?? "").toLowerCase();
+  if (/^\.(se?gy|su|rsf|bin|png|svg|html|xlsx?|json|gz)$/.test(extension)) throw new UsageError(`${path}: the result is a table. Name a .csv, .arrow or .h5 file.`);
+  const named = /^\.(csv|arrows?|feather|h5|hdf5?)$/.test(extension) ? formatFor(path, given) : given;
+  return FORMATS.find((format) => format === named) ?? "csv";
+}
+
+function asTable(value: Dataset): Table {
+  if (value.kind === "table") return value;
+  throw new DataError(`${value.name}: a table is needed here, not ${value.kind === "earth" ? "an earth model" : "traces"}.`);
+}
 
 export function table(): Input<Table> & Output<Table> {
   return {
@@ -11,13 +34,16 @@ export function table(): Input<Table> & Output<Table> {
     reader: group({}, (_, context) => async ([path]) => {
       const source = await openSource(path);
       context.onEnd(() => source.close());
-      return readTable(source);
+      const format = await sniff(source, context);
+      // The reader of text knows more encodings than sniffing does, and has better advice for what is no table.
+      const text = format === undefined || format === "csv" || (await import("../../formats/table/rows.js")).looksLikeText(await source.peek(4096));
+      return text ? readTable(source) : asTable(await readSource(source, { format, warn: context.warn }));
     }),
-    adopt(value) {
-      if (value.kind === "table") return value;
-      throw new DataError(`${value.name}: a table is needed here, not ${value.kind === "earth" ? "an earth model" : "traces"}.`);
-    },
-    writer: group({}, () => writeTable),
-    check: checkTableDestination,
+    adopt: asTable,
+    writer: group({ format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) }, (given, context) => (value, path) => {
+      const format = tableFormat(path, given.format);
+      return format === "csv" ? writeTable(value, path) : writeDataset(value, path, { format, warn: context.warn });
+    }),
+    check: (path, given) => checkDestination(path, { binary: tableFormat(path, given.format) !== "csv" }),
   };
 }

@@ -173,7 +173,15 @@ export function group<Members extends OptionSet, T>(
 
 /** Reads a file that is not the tool's main input. The reader's options speak for the main input only. */
 export async function readFile<T>(kind: Input<T>, path: string, context: Context): Promise<T> {
-  return (await readOption(kind.reader, "reader", {}, context))([path]);
+  return (await readOption(kind.reader, "reader", {}, context))([path]).catch(pointToConvert);
+}
+
+/** For a file that is read without the reader's options: advice to give one of them has to say where. */
+export function pointToConvert(error: unknown): never {
+  if (error instanceof Error && /--(input-|keep-whole-traces|byte-order|sample-format)/.test(error.message)) {
+    error.message += " For this file, do that in seisq convert first.";
+  }
+  throw error;
 }
 
 /** For a tool that reads no data: the words that are not options, as they were typed. */

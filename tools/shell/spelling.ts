@@ -15,7 +15,7 @@ function distance(a: string, b: string): number {
 export function likelyName(typed: string, names: readonly string[]): string | undefined {
   const word = typed.toLowerCase().slice(0, 40);
   const isPrefix = (name: string): boolean => word.length > 2 && (name.startsWith(word) || word.startsWith(name));
-  const costs = names.map((name) => Math.min(distance(word, name), isPrefix(name) ? 1.5 : Infinity));
+  const costs = names.map((name) => Math.min(distance(word, name.toLowerCase()), isPrefix(name) ? 1.5 : Infinity));
   const least = Math.min(...costs);
   return least <= Math.max(word.length > 3 ? 1.5 : 1, word.length / 3) ? names[costs.indexOf(least)] : undefined;
 }

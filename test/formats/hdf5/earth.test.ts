@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { readEarth, writeEarth } from "../../../formats/hdf5/earth-file.js";
+import { writeEarth } from "../../../formats/hdf5/earth-file.js";
+import { readSource } from "../../../formats/read.js";
 import { sourceOf } from "../../../formats/source.js";
 import { ROOT, workspace } from "../../support/command.js";
 import { pythonWith } from "../../support/outside.js";
@@ -11,7 +12,7 @@ const python = pythonWith("h5py");
 
 async function read(bytes, dataset?) {
   const source = sourceOf(bytes, "e.h5", true);
-  return readEarth(source, dataset).finally(() => source.close());
+  return readSource(source, {}, dataset).finally(() => source.close());
 }
 
 /** What fixtures/earth-1.h5 holds. */
@@ -41,7 +42,7 @@ it("version 1 of the format is still read", async () => {
 it("one dataset can be picked, and a cut file says so", async () => {
   const bytes = readFileSync(join(ROOT, "fixtures/earth-1.h5"));
   expect(await read(bytes, "/start/qp")).toMatchObject({ grid: earth.grid, fields: { qp: earth.attachments["start/qp"].values } });
-  await expect(read(bytes, "/vs")).rejects.toThrow(/no \[nx, nz\] dataset \/vs; the file has .*\/vp \[3, 2\]/);
+  await expect(read(bytes, "/vs")).rejects.toThrow(/no dataset \/vs, but has .*\/vp \[3, 2\]/);
   await expect(read(bytes.subarray(0, 3000))).rejects.toThrow(`e.h5: the file is cut short: it has 3000 of ${bytes.length} bytes.`);
 });
 

@@ -24,6 +24,7 @@ it.each([
   ["a title and empty rows", "Line 7, spring 2024\n\nx,z\n\n1200.5,-3\n,\n2,40.25\n\n"],
   ["a title padded by a spreadsheet", "Receivers,,\nDate,2024,\n,,\nx,z,\n1200.5,-3,\n2,40.25,\n"],
   ["a units row", "x,z\nkm,[m]\n1.2005,-3\n0.002,40.25\n"],
+  ["a units row of dashes", "x,z\n-,-\n1200.5,-3\n2,40.25\n"],
   ["units in the names", "x (km)  z [m]\n1.2005 -3\n0.002 40.25\n"],
   ["units as suffixes", "x_km,z_m\n1.2005,-3\n0.002,40.25\n"],
   ["NumPy's commented header", "# z x\n-3.0e+00 1.2005e+03\n4.025D+01 2.0e+00\n"],

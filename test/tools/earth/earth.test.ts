@@ -100,3 +100,13 @@ it("earths go down pipes, and fields come from other files", () => {
   space.run("seisq earth --nx 3 --nz 2 --dx 10 --ox 100 --vp 2000 --set 'q=x' -o a.h5");
   expect(space.run("seisq earth --vp a.h5 --qp a.h5:/q | seisq profile --x 115 --z 0")).toBe("x,z,vp,qp\n115,0,2000,115\n");
 });
+
+it("a field may be SEG-Y, which gives the grid, or bare floats of the grid's size", () => {
+  writeFileSync(space.path("q.bin"), Float32Array.of(10, 20, 30, 40, 50, 60));
+  space.run("seisq earth --nx 3 --nz 2 --dx 10 --dz 4 --ox 100 --set 'vp=2000+x+z' | seisq convert -o vel.sgy");
+  expect(space.run("seisq earth --vp vel.sgy --nx 3 --nz 2 --qp q.bin | seisq profile --x 110 --z 4")).toBe("x,z,vp,qp\n110,4,2114,40\n");
+});
+
+it("tables go down pipes as Arrow too", () => {
+  expect(space.run("seisq survey --x 1,2 --z 3 --format arrow | seisq survey --after - --x 4 --z 5")).toBe("x,z\n1,3\n2,3\n4,5\n");
+});

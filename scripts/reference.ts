@@ -1,0 +1,8 @@
+/** Rewrites docs/tools/. */
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { referencePages } from "./reference-pages.js";
+
+const pages = await referencePages();
+rmSync("docs/tools", { recursive: true, force: true });
+mkdirSync("docs/tools", { recursive: true });
+for (const [name, text] of Object.entries(pages)) writeFileSync(`docs/tools/${name}`, text);
