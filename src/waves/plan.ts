@@ -88,7 +88,8 @@ const ALLOWED_DRIFT = 0.003;
 
 function chooseOrder({ x, z }: Grid, band: Band, slowest: number, duration: number): SpaceOrder {
   const omega = 2 * Math.PI * 1.5 * band.peak;
-  const travel = Math.min(duration, Math.hypot(x.count * x.step, z.count * z.step) / slowest);
+  // Even in the shortest record a wave travels for the length of the wavelet.
+  const travel = Math.max(3 / band.peak, Math.min(duration, Math.hypot(x.count * x.step, z.count * z.step) / slowest));
   return (3 / 640) * ((omega * Math.max(x.step, z.step)) / slowest) ** 4 * omega * travel < ALLOWED_DRIFT ? 4 : 8;
 }
 

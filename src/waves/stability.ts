@@ -20,11 +20,14 @@ export class BlowUpError extends DataError {
   override name = "BlowUpError";
 }
 
+/** Below this a wave dies within a period, and the file more likely holds 1/Q. */
+const LOWEST_Q = 2;
+
 /** Refuses rocks that no time step can follow, and warns of ones in which waves may gain energy. */
 export function checkRocks(earth: Earth, relaxation: Relaxation, constitution: Constitution, reporter: Reporter): void {
   const place = (node: number): string => `${earth.name}: at ${placeOfNode(earth.grid, node)}`;
-  // Below this Q the solids leave no stiffness at zero frequency.
-  const lowestQ = -1.1 * relaxationAt(relaxation, 0).re;
+  // At too low a Q the solids also leave no stiffness at zero frequency.
+  const lowestQ = Math.max(LOWEST_Q, -1.1 * relaxationAt(relaxation, 0).re);
   const moduli = new Float64Array(MODULI);
   let gaining = -1;
   for (let node = 0; node < nodeCount(earth.grid); node++) {
