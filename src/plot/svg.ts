@@ -1,4 +1,5 @@
 /** Draws a figure as one SVG document, with its images inside it. */
+import { UsageError } from "../data/errors.js";
 import { amplitudeAt, colourRange, levelsOf, paletteOf, type ColourRange } from "./colour-range.js";
 import { likeness, type ColourScale, type Figure, type Mark } from "./figure.js";
 import { BAR_ROOM, layOut, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";
@@ -11,6 +12,7 @@ import { pngUrl } from "./png.js";
 import { isSection, projection } from "./ranges.js";
 import { barTicks, type Tick } from "./ticks.js";
 
+const MOST_PIXELS = 50e6;
 const INK = "#24292f";
 const RULED = { fill: "none", stroke: "#57606a" };
 const CENTRED = { "text-anchor": "middle" };
@@ -110,6 +112,10 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
 /** `zoom` enlarges everything, and gives images the pixels for it. */
 export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
   const { width, height, rows, notesTop } = layOut(figure);
+  if (width * height * zoom ** 2 > MOST_PIXELS) {
+    const size = `${Math.round(width * zoom)} × ${Math.round(height * zoom)} pixels`;
+    throw new UsageError(`the picture would have ${size}, and 50 million is the most. Lower --zoom, --width or --height.`);
+  }
   const sheet = sheetFor(figure, zoom);
   const parts = [element("rect", { width, height, fill: "white" })];
   if (figure.title) parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));

@@ -65,8 +65,10 @@ export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: 
     }
   };
   offer([Infinity, ...times([1])]);
-  if (ticks.length < 4) offer(times([2, 5]));
-  if (ticks.length < 5 && (high < 10 * low || high === Infinity)) offer(times([3, 4, 8, 6, 1.5, 2.5]));
+  // On a reciprocal axis the round numbers crowd at one end, and leave the other bare.
+  const crowded = Math.abs(toPixel(2 * low) - toPixel(low)) > 1.5 * Math.abs(toPixel(4 * low) - toPixel(2 * low));
+  if (crowded || ticks.length < 4) offer(times([2, 5]));
+  if (crowded || (ticks.length < 5 && high < 10 * low)) offer(times([3, 4, 8, 6, 1.5, 2.5, 1.2]));
   if (ticks.length < 3 && high < Infinity) offer(scaleLinear([low, high], [0, 1]).ticks(8));
   // Decades are written all one way.
   const powers = ticks.some(({ value }) => value < 1e-3 || (value > 1e5 && value < Infinity)) && ticks.every(({ text }) => /^[0.]*10*$|^10\D/.test(text));

@@ -101,6 +101,12 @@ describe("tables", () => {
     expect(lines).toMatchObject([{ label: "frequency 5", x: [0, 10, 20], y: [1, 3, 5] }, { label: "frequency 50", y: [2, 4, 6] }]);
   });
 
+  it("logs in km/s and in m/s meet on one axis", () => {
+    const log = (unit, value) => ({ ...tableFrom({}), columns: [tableFrom({ depth: [1] }).columns[0], { name: "vp", unit, values: Float64Array.of(value) }] });
+    const [[panel]] = tableFigure(titled(log("KM/S", 2), log(undefined, 2000)), {}).rows;
+    expect([panel.x.unit, ...new Set(panel.marks.flatMap((mark) => mark.x))]).toEqual(["m/s", 2000]);
+  });
+
   it("rows in no order are points, not a tangle of lines", () => {
     expect(tableFigure(titled(tableFrom({ a: [3, 1, 2], b: [1, 2, 3] })), {}).rows[0][0].marks).toMatchObject([{ kind: "points" }]);
   });

@@ -97,8 +97,8 @@ export const plot = defineTool({
   name: "plot",
   summary: "Draw traces, earth models or tables as a PNG or SVG picture.",
   details: `Several files stand side by side on one colour scale, or as curves in the same panels.
-Traces of any number are read in bounded memory; where there are more than pixels, neighbours are averaged and the
-picture says so. Q is coloured evenly in 1/Q, so an infinite Q has a colour too. In a table, a column NAME_deviation or
+Traces of any number are read in bounded memory; where there are more than pixels, neighbours are averaged.
+Q is coloured evenly in 1/Q, so an infinite Q has a colour too. In a table, a column NAME_deviation or
 NAME_error becomes the error bars or band of NAME, and intervals (top,bottom or time,end) are drawn as steps.`,
   input: several(anyData()),
   output: picture(),

@@ -2,6 +2,7 @@
 import { findColumn, numberColumn } from "../../data/columns.js";
 import { DataError } from "../../data/errors.js";
 import { rowCount, type Table, type TableColumn } from "../../data/table.js";
+import { parseUnit } from "../../data/units.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../figure.js";
 import { labelled } from "../conventions.js";
 import { numeral } from "../ticks.js";
@@ -109,7 +110,18 @@ function mapPanel(files: readonly Titled<Table>[]): Panel {
   return { x: axisFor(files[0].data, "x"), y: { ...axisFor(files[0].data, "z"), downward: true }, marks };
 }
 
-export function tableFigure(files: readonly Titled<Table>[], look: TableLook): Figure {
+/** Curves from several files share axes, so they must share units. */
+function inSiUnits(table: Table): Table {
+  const columns = table.columns.map((column): TableColumn => {
+    const { values } = column;
+    const stated = column.unit ? parseUnit(column.unit) : undefined;
+    return stated && values instanceof Float64Array ? { ...column, unit: stated.unit, values: values.map((value) => value * stated.size) } : column;
+  });
+  return { ...table, columns };
+}
+
+export function tableFigure(given: readonly Titled<Table>[], look: TableLook): Figure {
+  const files = given.length > 1 ? given.map(({ title, data }) => ({ title, data: inSiUnits(data) })) : given;
   const tables = files.map((file) => file.data);
   const [first] = tables;
   const empty = tables.find((table) => rowCount(table) === 0);
@@ -147,5 +159,8 @@ export function tableFigure(files: readonly Titled<Table>[], look: TableLook): F
     return downward ? { x: across, y: { ...along, downward }, marks } : { x: along, y: across, marks };
   });
   const notes = wanted.length > names.length ? [`The first ${names.length} of ${wanted.length} columns. Choose others with --y.`] : [];
+  const onLogAxes = [...(along.log ? [x] : []), ...(look.log?.includes("y") ? names : [])];
+  const lost = onLogAxes.filter((name) => tables.some((table) => findColumn(table, name) && valuesOf(table, name).some((value) => value <= 0)));
+  if (lost.length > 0) notes.push(`Values of ${lost.join(", ")} that are not positive are left out.`);
   return { title: files.length === 1 ? files[0].title : undefined, rows: wrapped(panels, downward ? 7 : 3), notes };
 }

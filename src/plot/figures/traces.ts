@@ -2,6 +2,7 @@
 import { axisValues } from "../../data/axis.js";
 import { findColumn, numberColumn } from "../../data/columns.js";
 import { DataError } from "../../data/errors.js";
+import { componentOf } from "../../data/geometry.js";
 import { existingKey } from "../../data/header-keys.js";
 import { headerColumn } from "../../data/headers.js";
 import type { Table } from "../../data/table.js";
@@ -91,7 +92,10 @@ function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel
 function remarksOn(overview: Overview, look: TraceLook): string[] {
   const [low, high] = extent([overview.values]);
   const broken = overview.values.reduce((sum, value) => sum + (Number.isFinite(value) ? 0 : 1), 0);
+  const components = new Set(Array.from(headerColumn(overview, "trid"), componentOf));
+  const mixed = components.has("p") && (components.has("vx") || components.has("vz")) && !look.balance;
   return [
+    mixed ? "pressure outweighs velocity; --balance shows both" : undefined,
     describeColumns(overview, look.wiggles),
     low === 0 && high === 0 ? "every sample is zero" : undefined,
     broken > 0 ? `${counted(broken)} of the values drawn are missing, NaN or infinite` : undefined,
@@ -109,6 +113,8 @@ export async function tracesFigure(inputs: readonly Titled<Traces>[], look: Trac
   if (look.balance) notes.push("Each trace is scaled to a root mean square of 1.");
   if (!look.wiggles && !look.picks && files.every(({ data }) => data.traceCount === 1)) return { rows: [[curvesPanel(files, look)]], notes };
 
+  const strengths = files.length > 1 && !look.separateScales ? files.map(({ data }) => amplitudeAt([data.values], 99)) : [];
+  if (Math.max(...strengths) > 30 * Math.min(...strengths)) notes.push("The files differ greatly in strength; --separate-scales shows each.");
   const panels = files.map(({ title, data }, i): Panel => {
     const peers = (look.separateScales ? [data] : files.map((file) => file.data)).map((overview) => overview.values);
     const across = acrossOf(data, look, inputs[i].data.name);

@@ -13,6 +13,7 @@ button, select { max-width: 230px; overflow: hidden; text-overflow: ellipsis; wh
 button:disabled { opacity: 0.4; cursor: default; }
 button[aria-pressed=true] { color: white; background: #0072b2; border-color: #0072b2; }
 input[type=number] { width: 84px; appearance: textfield; }
+#frames { width: 140px; }
 output { min-width: 52px; }
 [hidden] { display: none !important; }
 main { display: grid; grid-template: auto minmax(0, 1fr) / minmax(0, 1fr); }

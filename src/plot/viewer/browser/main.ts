@@ -13,7 +13,7 @@ const canvas = byId<HTMLCanvasElement>("picture");
 /** Files before and after a gain have no scale in common, and one of them would look blank. */
 function comparable(files: readonly ViewedFile[]): boolean {
   const amplitudes = files.flatMap((file) => (file.kind === "traces" ? [amplitudeAt([file.frames[0].values], 99)] : []));
-  return !(Math.max(...amplitudes) > 30 * Math.min(...amplitudes));
+  return !(Math.max(...amplitudes) > 10 * Math.min(...amplitudes));
 }
 
 function start(files: readonly ViewedFile[]): void {
@@ -47,7 +47,8 @@ function start(files: readonly ViewedFile[]): void {
     byId("for-traces").hidden = file.kind !== "traces";
     byId("for-several").hidden = files.length === 1;
     byId("about-box").hidden = file.about === "";
-    for (const [id, text] of Object.entries({ name: file.title, summary: file.summary, about: file.about })) byId(id).textContent = text;
+    const notice = file.decimation ?? "This file is whole.";
+    for (const [id, text] of Object.entries({ name: file.title, summary: file.summary, about: file.about, notice })) byId(id).textContent = text;
     canvas.setAttribute("aria-label", `${file.title}: ${scene.frame.label}`);
   }
 
@@ -85,8 +86,6 @@ function start(files: readonly ViewedFile[]): void {
       byId("min").value = byId("max").value = "";
     }
     scene = sceneOf(files, choices);
-    byId("notice").textContent = scene.file.decimation ?? "";
-    byId("notice").hidden = !scene.file.decimation;
     showControls();
     showCursor();
     redraw();
@@ -150,6 +149,8 @@ function start(files: readonly ViewedFile[]): void {
       showCursor();
     },
   });
+  // It stays for every file, so that the picture does not jump on a flip.
+  byId("notice").hidden = files.every((file) => !file.decimation);
   new ResizeObserver(redraw).observe(canvas);
   choose({});
 }

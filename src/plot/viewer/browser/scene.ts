@@ -84,7 +84,8 @@ export function sceneOf(files: readonly ViewedFile[], choices: Choices): Scene {
   if (latest?.key !== key) {
     // A field and its start are on one scale too, so that stepping between them shows the change.
     const related = (choices.shared ? files : [files[choices.file]]).flatMap((file) => (file.kind === "earth" ? file.frames : []));
-    const peers = [...new Set([frame, ...related, ...(choices.shared ? counterparts : [])])];
+    const alike = counterparts.filter((other) => other.label === frame.label || other.values.length === frame.values.length);
+    const peers = [...new Set([frame, ...related, ...(choices.shared ? alike : [])])];
     const levels = peers.filter((peer) => likeness(peer.scale) === likeness(frame.scale)).map((peer) => levelsIn(peer, choices.balance));
     latest = { key, levels: levels[0], range: colourRange(levels, scale) };
   }
