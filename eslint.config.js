@@ -14,6 +14,11 @@ export default typescript.config(
     ignores: ["test/**"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
+  {
+    files: ["**/*.cjs"],
+    languageOptions: { sourceType: "commonjs", globals: { __dirname: "readonly" } },
+    rules: { "@typescript-eslint/no-require-imports": "off" },
+  },
   // Imports run one way: tools -> formats -> src.
   { files: ["formats/**"], rules: forbid(folder("tools", "formats/ may import only from src/.")) },
   {

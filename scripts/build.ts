@@ -1,4 +1,5 @@
-/** Bundles the command, the library and the worker into dist/, split so that a tool loads only the code it uses. */
+/** Bundles the command, the library, the workers and the viewer into dist/. */
+import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { build, type Metafile } from "esbuild";
 
@@ -21,20 +22,42 @@ function notices(bundle: Metafile): string {
 if (existsSync("dist")) {
   for (const name of readdirSync("dist")) if (name !== "types") rmSync(`dist/${name}`, { recursive: true });
 }
+const forNode = { bundle: true, platform: "node", target: "node20", external: Object.keys(manifest.dependencies), logLevel: "warning" } as const;
+
+// The library, and what threads and cluster nodes run, are modules, split so that each loads only the code it uses.
 const { metafile } = await build({
-  entryPoints: { seisq: "tools/shell/main.ts", index: "index.ts", worker: "tools/runtime/worker.ts", element: "tools/runtime/slurm/element.ts" },
+  ...forNode,
+  entryPoints: { index: "index.ts", worker: "tools/runtime/worker.ts", element: "tools/runtime/slurm/element.ts" },
   outdir: "dist",
-  bundle: true,
+  outExtension: { ".js": ".mjs" },
   splitting: true,
   format: "esm",
-  platform: "node",
-  target: "node20",
-  external: Object.keys(manifest.dependencies),
   // Bundled CommonJS packages call require().
   banner: { js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);' },
   metafile: true,
-  logLevel: "warning",
 });
+
+// The command is a launcher and one script: see tools/shell/main.ts.
+await build({ ...forNode, entryPoints: { seisq: "tools/shell/main.ts" }, outdir: "dist", format: "cjs" });
+const { outputFiles } = await build({
+  ...forNode,
+  entryPoints: ["tools/shell/command-line.ts"],
+  write: false,
+  format: "cjs",
+  define: { "import.meta.url": "scriptPlace.url" },
+  banner: {
+    js: `(function (module, require, scriptPath, importModule) { "use strict";
+      const scriptPlace = { get url() { return require("node:url").pathToFileURL(scriptPath).href; } };`,
+  },
+  footer: { js: "})" },
+});
+// A script has no import(), so the launcher lends its own.
+writeFileSync("dist/tools.js", outputFiles[0].text.replace(/\bimport\((?="[^"]+"\))/g, "importModule("));
+writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
+mkdirSync("dist/types", { recursive: true });
+writeFileSync("dist/types/package.json", '{ "type": "module" }\n');
+execFileSync(process.execPath, ["scripts/warm-up.cjs"], { stdio: "inherit" });
+
 // The script of the viewer's page. The few packages in it are in the main bundle too, so the notices cover them.
 await build({
   entryPoints: { viewer: "src/plot/viewer/browser/main.ts" },

@@ -88,7 +88,7 @@ class Pool {
   }
 
   private start(): Thread {
-    const worker = new Worker(builtFile("worker.js"), { workerData: this.settings, execArgv: [] });
+    const worker = new Worker(builtFile("worker.mjs"), { workerData: this.settings, execArgv: [] });
     const thread: Thread = { worker, prepared: new Set() };
     const lost = (error: unknown): void => {
       thread.ticket?.reject(error);

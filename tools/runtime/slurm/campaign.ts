@@ -64,7 +64,7 @@ export class Campaign {
     const batch = `${this.folder.submitter.jobName}-${this.arrays.length}.batch`;
     writeParcel(join(this.path, batch), shares.map((share) => share.map(({ name }) => name)));
     const options = [`--output=${logPattern(this.path)}`, ...(threads ? [`--cpus-per-task=${threads}`] : []), ...sbatch];
-    const array = submitArray(this.folder.submitter, options, count, [process.execPath, builtFile("element.js"), this.path, batch]);
+    const array = submitArray(this.folder.submitter, options, count, [process.execPath, builtFile("element.mjs"), this.path, batch]);
     this.folder.record();
     this.arrays.push(array);
     shares.forEach((share, i) => share.forEach((entry) => Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 })));

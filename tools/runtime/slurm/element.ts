@@ -1,4 +1,4 @@
-/** What one element of a job array runs: `node element.js FOLDER BATCH`. It does its share of the jobs in that folder. */
+/** What one element of a job array runs: `node element.mjs FOLDER BATCH`. It does its share of the jobs in that folder. */
 import { join } from "node:path";
 import { shareMachine, type MachineRequest } from "../limits.js";
 import { failureOf } from "../failure.js";

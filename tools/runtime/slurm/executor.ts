@@ -21,7 +21,7 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
   const { kernel, threads, memory, arraySize, shotsPerJob } = settings;
   const window = arraySize * shotsPerJob;
   // Another build of seisq may give other results.
-  const build = fingerprint(readFileSync(builtFile("element.js")));
+  const build = fingerprint(readFileSync(builtFile("element.mjs")));
   let folder: JobFolder | undefined;
   return {
     workers: arraySize * (threads ?? 1),
