@@ -25,6 +25,10 @@ export interface Picking {
 /** On each side. */
 const NEIGHBOURS = 4;
 const ROUNDS = 3;
+/** A pick with a smaller rise has no say in its neighbours'. */
+const CLEAR_RATIO = 3;
+/** In samples. */
+const SHORTEST_PERIOD = 4;
 
 /** A pick in samples after time 0, at a distance from the source. */
 interface Point {
@@ -40,50 +44,104 @@ function expectedTime(points: readonly Point[], distance: number): number {
   return median(points.map((point) => point.time + slope * (distance - point.distance)));
 }
 
-/** `starts` are the traces' start times, in samples. */
-function pickShot(shot: TraceBatch, starts: Float64Array, distances: Float64Array, period: number, range: number[]): (Onset | undefined)[] {
-  const length = shot.samples.length / shot.count;
-  const trid = headerColumn(shot, "trid");
-  const finders = Array.from(trid, (id, row) => (isDead(id) ? undefined : new OnsetFinder(traceOf(shot, row), period)));
-  const inRange = (row: number, time: number): number => Math.max(0, Math.min(length - 1, Math.min(Math.max(time, range[0]), range[1]) - starts[row]));
-  let onsets = finders.map((finder, row) => finder?.first(Math.ceil(inRange(row, -Infinity)), Math.floor(inRange(row, Infinity))));
+/** One shot, with times in samples. */
+interface Spread {
+  readonly shot: TraceBatch;
+  readonly starts: Float64Array;
+  /** From the source, in metres. */
+  readonly ranges: Float64Array;
+  readonly earliest: number;
+  readonly latest: number;
+}
+type Onsets = (Onset | undefined)[];
 
-  for (let round = 0; round < ROUNDS; round++) {
-    const earlier = onsets;
-    onsets = earlier.map((onset, row) => {
-      const side = (direction: number): Point[] =>
-        Array.from({ length: NEIGHBOURS }, (_, k) => row + direction * (k + 1)).flatMap((other) => {
-          const pick = trid[other] === trid[row] ? earlier[other] : undefined;
-          return pick ? [{ distance: distances[other], time: pick.position + starts[other] }] : [];
-        });
-      const [left, right] = [side(-1), side(1)];
-      // At a kink in the arrivals only one side's line passes through the pick.
-      const expected = [[...left, ...right], left, right].map((points) => expectedTime(points, distances[row]));
-      if (!onset || Number.isNaN(expected[0])) return onset;
-      if (expected.some((time) => Math.abs(onset.position + starts[row] - time) < period / 4)) return onset;
-      const again = finders[row]?.within(inRange(row, expected[0] - period / 3), inRange(row, expected[0] + period / 3));
-      // Near the source the arrivals curve away from any line, and an early, clear pick is then the right one.
-      const clearlyFirst = again && onset.position < again.position && onset.ratio > 3 * Math.max(again.ratio, 2);
-      return clearlyFirst ? onset : (again ?? onset);
+/** The rows on one side of a trace that are of its component and have a clear pick. */
+function neighboursOf(row: number, direction: number, onsets: Onsets, { shot }: Spread): number[] {
+  const trid = headerColumn(shot, "trid");
+  const rows = Array.from({ length: NEIGHBOURS }, (_, k) => row + direction * (k + 1));
+  return rows.filter((other) => trid[other] === trid[row] && (onsets[other]?.ratio ?? 0) > CLEAR_RATIO);
+}
+
+/** The index in a trace that is nearest a time and within the limits. */
+function allowedIndex({ shot, starts, earliest, latest }: Spread, row: number, time: number): number {
+  return Math.max(0, Math.min(shot.samples.length / shot.count - 1, Math.min(Math.max(time, earliest), latest) - starts[row]));
+}
+
+function repickOutliers(onsets: Onsets, finders: readonly OnsetFinder[], spread: Spread, period: number): Onsets {
+  const { starts, ranges } = spread;
+  // Without positions, the place in the spread stands for the distance.
+  const placed = ranges.some((range) => range !== ranges[0]);
+  const pointAt = (row: number): Point => ({ distance: placed ? ranges[row] : row, time: (onsets[row]?.position ?? NaN) + starts[row] });
+  return onsets.map((onset, row) => {
+    const own = pointAt(row);
+    const [left, right] = [-1, 1].map((direction) => neighboursOf(row, direction, onsets, spread).map(pointAt));
+    // At a kink in the arrivals only one side's line passes through the pick.
+    const expected = [[...left, ...right], left, right].map((points) => expectedTime(points, own.distance));
+    if (!onset || Number.isNaN(expected[0]) || expected.some((time) => Math.abs(own.time - time) < period / 4)) return onset;
+    // Beside the source the arrivals curve towards time 0, away from any line, and an early pick is the right one.
+    if (placed && [...left, ...right].filter(({ distance }) => distance < own.distance).length < 2 && own.time < expected[0]) return onset;
+    const [from, to] = [-1, 1].map((sign) => allowedIndex(spread, row, expected[0] + (sign * period) / 3));
+    return finders[row].within(from, to) ?? onset;
+  });
+}
+
+/** Each neighbour that shows the same wavelet casts a vote, with the delay between the two traces, so statics survive. */
+function shareOnsets(onsets: Onsets, finders: readonly OnsetFinder[], spread: Spread): Onsets {
+  return onsets.map((onset, row) => {
+    if (!onset) return onset;
+    const others = [-1, 1].flatMap((direction) => neighboursOf(row, direction, onsets, spread));
+    const votes = others.flatMap((other) => finders[row].match(finders[other], onsets[other]?.position ?? NaN, onset.position) ?? []);
+    return { ...onset, position: allowedIndex(spread, row, median([onset.position, ...votes]) + spread.starts[row]) };
+  });
+}
+
+function pickAtPeriod(spread: Spread, period: number): { onsets: Onsets; finders: OnsetFinder[] } {
+  const trid = headerColumn(spread.shot, "trid");
+  const finders = Array.from(trid, (_, row) => new OnsetFinder(traceOf(spread.shot, row), period));
+  let onsets = finders.map((finder, row) =>
+    isDead(trid[row]) ? undefined : finder.first(Math.ceil(allowedIndex(spread, row, -Infinity)), Math.floor(allowedIndex(spread, row, Infinity))),
+  );
+  for (let round = 0; round < ROUNDS; round++) onsets = repickOutliers(onsets, finders, spread, period);
+  return { onsets, finders };
+}
+
+/** Ground roll or drift sets the period of a whole record, so that one only serves to find the arrivals and measure theirs. */
+function periodOfArrivals(spread: Spread): number {
+  const { shot } = spread;
+  let period = dominantPeriod(shot.samples, shot.samples.length / shot.count);
+  for (let pass = 0; pass < 2 && period > 0; pass++) {
+    const { onsets } = pickAtPeriod(spread, period);
+    const typical = median(onsets.flatMap((onset) => onset?.ratio ?? []));
+    const periods = onsets.flatMap((onset, row) => {
+      const cut = onset && onset.ratio >= typical && traceOf(shot, row).subarray(onset.position, onset.position + 1.5 * period);
+      return (cut && dominantPeriod(cut, cut.length)) || [];
     });
+    period = Math.min(period, Math.max(SHORTEST_PERIOD, median(periods)) || period);
   }
-  return onsets;
+  return period;
+}
+
+function pickShot(spread: Spread, stated: number | undefined): Onsets {
+  const period = stated ?? periodOfArrivals(spread);
+  if (!(period > 0)) return [];
+  const { onsets, finders } = pickAtPeriod(spread, period);
+  return shareOnsets(onsets, finders, spread);
 }
 
 const COLUMNS = ["trace", "shot", "channel", "trid", "source_x", "source_z", "receiver_x", "receiver_z", "offset", "time", "time_error", "ratio"];
 
 export async function pickFirstBreaks(input: Traces, { tmin = 0, tmax = Infinity, frequency, minRatio }: Picking, reporter: Reporter): Promise<Table> {
   const dt = knownStep(input.time, input.name);
+  const period = frequency && 1 / (frequency * dt);
+  if (period && period > input.time.count) throw new DataError(`${input.name}: a period of --frequency ${frequency} is longer than the traces. It is in Hz.`);
   const rows: number[][] = [];
   let before = 0;
   for await (const shot of shotByShot(finiteTraces(input)).batches) {
     const at = positionsOf(shot, input.metadata);
     const ranges = at.offset.map((offset, row) => Math.hypot(offset, at.receiverZ[row] - at.sourceZ[row]));
-    const distances = ranges.some((range) => range !== ranges[0]) ? ranges : ranges.map((_, row) => row);
     const starts = startTimes(input.time, shot).map((start) => start / dt);
-    const period = frequency ? 1 / (frequency * dt) : dominantPeriod(shot.samples, input.time.count);
     const [fldr, tracf, trid] = ["fldr", "tracf", "trid"].map((key) => headerColumn(shot, key));
-    (period > 0 ? pickShot(shot, starts, distances, period, [tmin / dt, tmax / dt]) : []).forEach((onset, row) => {
+    pickShot({ shot, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach((onset, row) => {
       if (!onset || onset.ratio < minRatio) return;
       const place = [at.sourceX, at.sourceZ, at.receiverX, at.receiverZ, at.offset].map((column) => Number(column[row].toFixed(6)));
       const estimates = [((onset.position + starts[row]) * dt).toPrecision(9), (onset.error * dt).toPrecision(3), onset.ratio.toPrecision(3)];

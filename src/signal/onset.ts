@@ -12,51 +12,98 @@ export interface Onset {
 }
 
 /** Below this share of the trace's peak nothing counts as an arrival, however quiet the trace is before it. */
-const FAINTEST_ARRIVAL = 1e-3;
+const FAINTEST_ARRIVAL = 3e-4;
 /** The same within one wavelet, which may rise from zero with no sharp start. */
 const FAINTEST_RISE = 0.02;
 /** A rise in amplitude that noise hardly ever makes. */
 const SURE_RATIO = 4;
+/** The correlation above which two traces show the same wavelet. */
+const LEAST_LIKENESS = 0.9;
+
+function correlation(a: readonly number[], b: readonly number[]): number {
+  let [sumA, sumB, aa, bb, ab] = [0, 0, 0, 0, 0];
+  for (let i = 0; i < a.length; i++) {
+    sumA += a[i];
+    sumB += b[i];
+    aa += a[i] * a[i];
+    bb += b[i] * b[i];
+    ab += a[i] * b[i];
+  }
+  return (a.length * ab - sumA * sumB) / Math.sqrt((a.length * aa - sumA * sumA) * (a.length * bb - sumB * sumB)) || 0;
+}
 
 export class OnsetFinder {
-  /** The energy before each sample. */
-  private readonly energy: Float64Array;
+  /** Of the samples before each one, and of their squares. */
+  private readonly sums: Float64Array;
+  private readonly squares: Float64Array;
   private readonly trace: Float32Array;
   private readonly floor: number;
   private readonly window: number;
+  /** The variance of the quietest period. It stands in for the noise where too few samples come before an onset. */
+  private quietest = Infinity;
 
   constructor(samples: Float32Array, private readonly period: number) {
     const bias = median(samples);
     this.trace = samples.map((value) => value - bias);
     // This takes off noise far above the band, and moves an onset by less than its radius.
     smoothAxis(this.trace, samples.length, 1, period / 24);
-    this.energy = new Float64Array(samples.length + 1);
-    this.trace.forEach((value, i) => (this.energy[i + 1] = this.energy[i] + value * value));
+    [this.sums, this.squares] = [0, 1].map(() => new Float64Array(samples.length + 1));
+    this.trace.forEach((value, i) => {
+      this.sums[i + 1] = this.sums[i] + value;
+      this.squares[i + 1] = this.squares[i] + value * value;
+    });
     this.floor = (FAINTEST_ARRIVAL * peakOf(this.trace)) ** 2;
     this.window = Math.max(3, Math.round(period / 2));
+    for (let from = 0, to = 2 * this.window; from === 0 || to <= samples.length; from += this.window, to += this.window) {
+      this.quietest = Math.min(this.quietest, this.power(from, to, this.mean(this.sums, from, to)));
+    }
   }
 
-  private power(from: number, to: number): number {
-    const [first, end] = [Math.max(0, from), Math.min(this.trace.length, to)];
-    return (this.energy[end] - this.energy[first]) / Math.max(1, end - first);
+  private mean(running: Float64Array, from: number, to: number): number {
+    const first = Math.max(0, from);
+    const end = Math.min(this.trace.length, to);
+    return (running[end] - running[first]) / Math.max(1, end - first);
   }
 
-  /** Coppens's ratio: the next half period against what came before. */
+  /** The mean square about a baseline. Recorders drift, so the baseline is the level just before a possible onset. */
+  private power(from: number, to: number, baseline: number): number {
+    return Math.max(0, this.mean(this.squares, from, to) - 2 * baseline * this.mean(this.sums, from, to) + baseline * baseline);
+  }
+
+  /** Coppens's ratio: the next half period against the two periods before. */
   private ratioAt(i: number): number {
-    return Math.sqrt((this.power(i, i + this.window) + this.floor) / (this.power(i - 8 * this.window, i) + this.floor));
+    const from = i - 4 * this.window;
+    const baseline = this.mean(this.sums, from, i);
+    // The fewer samples there are to judge the noise by, the more an onset has to stand out.
+    const assumed = i < 2 * this.window ? this.quietest * Math.min(9, (4 * this.window) / i - 1) : 0;
+    const noise = Math.max(this.power(from, i, baseline), assumed);
+    return Math.sqrt((this.power(i, i + this.window, baseline) + this.floor) / (noise + this.floor));
   }
 
   /** The first sure rise from `from` up to `to`, or failing that the largest. Undefined for a dead trace. */
   first(from: number, to: number): Onset | undefined {
     if (this.floor === 0) return undefined;
-    // A few samples say too little about the noise, unless what follows dwarfs them.
-    const sureness = (i: number): number => this.ratioAt(i) / (1 + this.window / i);
     let best = Math.max(1, from);
     for (let i = best, end = to; i < end; i++) {
-      if (sureness(i) > sureness(best)) best = i;
-      if (sureness(i) > SURE_RATIO) end = Math.min(end, i + this.window);
+      if (this.ratioAt(i) > this.ratioAt(best)) best = i;
+      if (this.ratioAt(i) > SURE_RATIO) end = Math.min(end, i + this.window);
     }
     return this.within(Math.max(from, best - this.window), Math.min(to, best + this.window));
+  }
+
+  /** The position near `near` at which this trace looks as the other does at `position`, if it does anywhere. */
+  match(other: OnsetFinder, position: number, near: number): number | undefined {
+    const stride = Math.ceil(this.period / 32);
+    const offsets = Array.from({ length: Math.ceil((2 * this.window) / stride) }, (_, k) => k * stride - (this.window >> 1));
+    const cut = ({ trace }: OnsetFinder, at: number): number[] => offsets.map((offset) => trace[at + offset] ?? 0);
+    const pattern = cut(other, Math.round(position));
+    const reach = Math.round(this.period / 3);
+    const likeness = Array.from({ length: 2 * reach + 1 }, (_, k) => correlation(pattern, cut(this, Math.round(near) + k - reach)));
+    const best = likeness.indexOf(Math.max(...likeness));
+    if (!(likeness[best] > LEAST_LIKENESS) || best === 0 || best === 2 * reach) return undefined;
+    const [before, peak, after] = likeness.slice(best - 1, best + 2);
+    const fraction = (before - after) / (2 * (before - 2 * peak + after)) || 0;
+    return Math.round(near) + best - reach + fraction + position - Math.round(position);
   }
 
   /** Where the trace is best split into a quiet part and a loud one, by Akaike's criterion in Maeda's form. */
@@ -65,11 +112,13 @@ export class OnsetFinder {
     const end = Math.min(this.trace.length, Math.round(to) + (this.window >> 1));
     const [first, last] = [Math.max(start + 1, Math.round(from)), Math.min(end - 2, Math.round(to))];
     if (this.floor === 0 || last < first) return undefined;
-    const floor = (FAINTEST_RISE * peakOf(this.trace.subarray(start, end))) ** 2 + this.floor * 1e-6;
+    const level = this.mean(this.sums, start, first);
+    const floor = (FAINTEST_RISE * peakOf(this.trace.subarray(start, end).map((value) => value - level))) ** 2 + this.floor * 1e-6;
+    const unsplit = (end - start) * Math.log(this.power(start, end, this.mean(this.sums, start, end)) + floor);
     const cost = Float64Array.from({ length: last - first + 1 }, (_, k) => {
-      const [before, after] = [this.power(start, first + k) + floor, this.power(first + k, end) + floor];
-      const whole = (end - start) * Math.log(this.power(start, end) + floor);
-      return after > before ? (first + k - start) * Math.log(before) + (end - first - k) * Math.log(after) : whole;
+      const baseline = this.mean(this.sums, start, first + k);
+      const [before, after] = [this.power(start, first + k, baseline) + floor, this.power(first + k, end, baseline) + floor];
+      return after > before ? (first + k - start) * Math.log(before) + (end - first - k) * Math.log(after) : unsplit;
     });
     const least = cost.reduce((a, b) => Math.min(a, b));
     const best = cost.indexOf(least);

@@ -1,5 +1,6 @@
 import { parseArithmetic } from "../../src/data/arithmetic.js";
 import { tableFrom } from "../../src/data/table.js";
+import { mapBatches } from "../../src/data/traces.js";
 import { counted } from "../../src/data/words.js";
 import { editTraces, FAULTS, type Finding } from "../../src/processing/editing.js";
 import { atEnd } from "../../src/processing/streams.js";
@@ -28,11 +29,16 @@ export const edit = defineTool({
   example: "seisq edit shots.sgy --list faults.csv -o edited.sgy",
   run(input, { find, list, ...settings }, context) {
     const findings: Finding[] = [];
-    const edited = editTraces(input, { ...settings, find: find ?? (settings.where ? [] : FAULTS) }, (finding) => findings.push(finding));
+    let total = 0;
+    const watched = mapBatches(input, (batch) => ((total += batch.count), batch));
+    const edited = editTraces(watched, { ...settings, find: find ?? (settings.where ? [] : FAULTS) }, (finding) => findings.push(finding));
     return atEnd(nonEmpty(edited, "no trace is left. Add --action keep --list FILE to see why."), async () => {
       const faults = findings.map(({ fault }) => fault);
       const counts = [...new Set(faults)].map((name) => `${counted(faults.filter((fault) => fault === name).length)} ${name}`);
       context.note(`${input.name}: ${counts.length > 0 ? `bad traces: ${counts.join(", ")}` : "no bad traces"}`);
+      if (settings.action !== "keep" && faults.filter((fault) => fault !== "chosen").length > total / 2) {
+        context.warn(`${input.name}: more than half of the traces count as bad. Narrow --find, or look at them with --action keep --list FILE.`);
+      }
       const column = (key: "trace" | "shot" | "channel"): number[] => findings.map((finding) => finding[key]);
       await list?.(tableFrom({ trace: column("trace"), shot: column("shot"), channel: column("channel"), fault: faults }));
     });
