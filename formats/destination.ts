@@ -10,7 +10,7 @@ const EXTENSIONS: Record<OutputFormat, readonly string[]> = {
   rsf: [".rsf"],
   hdf5: [".h5", ".hdf5", ".hdf"],
   arrow: [".arrows", ".arrow", ".feather"],
-  csv: [".csv", ".txt"],
+  csv: [".csv", ".txt", ".las"],
   raw: [".bin", ".raw", ".f32"],
 };
 

@@ -3,7 +3,7 @@ import { isHdf5 } from "./hdf5/library.js";
 import { bufferOf, viewOf } from "./samples.js";
 import { BINARY_BYTES, wordOrderOf } from "./segy/binary.js";
 import { alike, glanceAt, strideOf } from "./segy/layout.js";
-import { decodeText, isEbcdic, isWriting, TEXT_BYTES } from "./segy/text.js";
+import { decodeText, filledBytes, isEbcdic, isWriting, TEXT_BYTES } from "./segy/text.js";
 import { HEADER_BYTES } from "./segy/words.js";
 import type { InputFormat, ReadSettings } from "./settings.js";
 import type { ByteSource } from "./source.js";
@@ -51,7 +51,7 @@ export async function sniff(source: ByteSource, settings: ReadSettings): Promise
   // A SEG-Y file that is cut inside its text has no control characters either.
   if (isText(head)) return isEbcdic(text) && /^C[ \d]/.test(decodeText(text)) ? "segy" : "csv";
   const hasFormatCode = head.length >= TEXT_BYTES + BINARY_BYTES && wordOrderOf(head.subarray(TEXT_BYTES)) !== undefined;
-  const padded = text.filter(Boolean).length < text.length / 2;
+  const padded = filledBytes(text) < text.length / 2;
   if (isWriting(text) && (hasFormatCode || !padded)) return "segy";
   const { evidence } = await glanceAt(source, suLayouts(head, settings));
   if (evidence === "whole") return "su";

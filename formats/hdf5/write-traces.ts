@@ -5,7 +5,7 @@ import type { Traces } from "../../src/data/traces.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
 import { writeThroughFile } from "../output.js";
-import { withTiming } from "../segy/timing.js";
+import { withTimingAndShifts } from "../segy/timing.js";
 import { fitWord } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import { breathe } from "../temporary.js";
@@ -110,8 +110,7 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
 
   for await (const batch of traces.batches) {
     if (batch.count === 0) continue;
-    const shifts: Headers = Object.hasOwn(batch.headers, START_SHIFT) ? { [START_SHIFT]: batch.headers[START_SHIFT] } : {};
-    waiting.push({ count: batch.count, headers: { ...withTiming(batch, time), ...shifts } });
+    waiting.push({ count: batch.count, headers: withTimingAndShifts(batch, time) });
     guardHdf5(name, () => {
       samples.resize([written + batch.count, time.count]);
       samples.write_slice([[written, (written += batch.count)], [0, time.count]], batch.samples);

@@ -5,7 +5,7 @@ import type { TraceBatch, Traces } from "../../src/data/traces.js";
 import { counted, rounded } from "../../src/data/words.js";
 import { bufferOf, decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { textHeader } from "../segy/text.js";
-import { withStarts, withTiming } from "../segy/timing.js";
+import { withStarts, withTimingAndShifts } from "../segy/timing.js";
 import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, warnOfPadding, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { headersFromStrings, numbersIn, type Strings } from "./strings.js";
@@ -101,8 +101,7 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
   const time = { count: blocks.reduce((most, { samples }) => Math.max(most, samples), 0), step: intervalOf(strings, name, settings), first: starts[0] };
   checkSampleCount(time.count, name);
   if (blocks.some(({ samples }) => samples < time.count)) warnOfPadding(name, time.count, settings);
-  const shifts = withStarts({}, starts, time.first);
-  const headers = { ...withTiming({ count: blocks.length, headers: { ...headersFromStrings(general, strings), ...shifts } }, time), ...shifts };
+  const headers = withTimingAndShifts({ count: blocks.length, headers: withStarts(headersFromStrings(general, strings), starts, time.first) }, time);
 
   async function* batches(): AsyncGenerator<TraceBatch> {
     const most = tracesPerBatch(4 * time.count);

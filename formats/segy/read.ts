@@ -122,8 +122,10 @@ function chooseInterval(file: RecordFile, binary: BinaryHeader, first: { count: 
 async function warnIfNotIbm({ source, layout, settings }: RecordFile): Promise<void> {
   const stride = strideOf(layout);
   const view = viewOf(await source.peek(2 ** 16, layout.start));
+  // About a thousand samples are enough to tell.
+  const step = 4 * Math.ceil(view.byteLength / 4096);
   let [filled, odd] = [0, 0];
-  for (let at = layout.headerBytes; at + 4 <= view.byteLength - layout.trailing; at += 4) {
+  for (let at = layout.headerBytes; at + 4 <= Math.min(view.byteLength, (source.size ?? Infinity) - layout.start - layout.trailing); at += step) {
     const bits = at % stride < layout.headerBytes ? 0 : view.getUint32(at, layout.little);
     if (bits & 0xffffff) filled++;
     if (bits & 0xffffff && !(bits & 0xf00000)) odd++;

@@ -1,4 +1,5 @@
 /** SEG-Y's text blocks, which are EBCDIC or ASCII. */
+import { bufferOf } from "../samples.js";
 
 export const TEXT_BYTES = 3200;
 
@@ -10,28 +11,32 @@ const EBCDIC_RUNS: Readonly<Record<number, string>> = {
 };
 const EBCDIC = Array<string>(256).fill("");
 for (const [code, run] of Object.entries(EBCDIC_RUNS)) [...run].forEach((character, i) => (EBCDIC[Number(code) + i] = character));
-const ASCII = EBCDIC.map((_, code) => ((code >= 32 && code < 127) || code === 10 || code === 13 ? String.fromCharCode(code) : ""));
 
-function countIn(bytes: Uint8Array, table: readonly string[]): number {
-  let count = 0;
-  for (let i = 0; i < bytes.length; i++) if (table[bytes[i]]) count += table[bytes[i]] === " " ? 1.01 : 1;
-  return count;
+/** Every file's text is examined, and patterns do that without waking the optimising compiler, which would slow each start. */
+// eslint-disable-next-line no-control-regex
+const NOT_EBCDIC = /[^\r\x15%@K-PZ-^`ak-oy-\x7f\x81-\x89\x91-\x99\xa1-\xa9\xb0\xba\xbb\xc0-\xc9\xd0-\xd9\xe0\xe2-\xe9\xf0-\xf9]/g;
+const NOT_ASCII = /[^\r\n -~]/g;
+
+const latin1 = (bytes: Uint8Array): string => bufferOf(bytes).toString("latin1");
+const countBut = (bytes: Uint8Array, others: RegExp): number => latin1(bytes).replace(others, "").length;
+
+export const filledBytes = (bytes: Uint8Array): number => countBut(bytes, /\0+/g);
+
+/** EBCDIC's blank is ASCII's "@", so a tie goes to the code that has blanks. */
+export function isEbcdic(bytes: Uint8Array): boolean {
+  const lead = countBut(bytes, NOT_EBCDIC) - countBut(bytes, NOT_ASCII);
+  return lead > 0 || (lead === 0 && countBut(bytes, /[^@]+/g) > countBut(bytes, /[^ ]+/g));
 }
-
-/** EBCDIC's blank is ASCII's "@", so blanks count a little more than other characters. */
-export const isEbcdic = (bytes: Uint8Array): boolean => countIn(bytes, EBCDIC) > countIn(bytes, ASCII);
 
 /** Whether the bytes are writing in either code. NULs may pad it, but are not writing themselves. */
 export function isWriting(bytes: Uint8Array): boolean {
-  const filled = bytes.reduce((count, byte) => count + (byte ? 1 : 0), 0);
-  return filled >= 8 && Math.max(countIn(bytes, EBCDIC), countIn(bytes, ASCII)) >= 0.9 * filled;
+  const filled = filledBytes(bytes);
+  return filled >= 8 && [NOT_EBCDIC, NOT_ASCII].some((others) => countBut(bytes, others) >= 0.9 * filled);
 }
 
 /** One character for each byte; a blank for any that cannot be printed. */
-export function decodeText(bytes: Uint8Array): string {
-  const table = isEbcdic(bytes) ? EBCDIC : ASCII;
-  return Array.from(bytes, (byte) => table[byte] || " ").join("");
-}
+export const decodeText = (bytes: Uint8Array): string =>
+  isEbcdic(bytes) ? Array.from(bytes, (byte) => EBCDIC[byte] || " ").join("") : latin1(bytes).replace(NOT_ASCII, " ");
 
 export const textBlocks = (text: Uint8Array): Uint8Array[] =>
   Array.from({ length: Math.floor(text.length / TEXT_BYTES) }, (_, i) => text.subarray(i * TEXT_BYTES, (i + 1) * TEXT_BYTES));
@@ -49,5 +54,5 @@ export function textLines(text: Uint8Array): string[] {
 export function textHeader(lines: readonly string[]): Uint8Array {
   const card = (i: number): string => (i < 38 ? (lines[i] ?? "") : ["SEG Y REV1", "END TEXTUAL HEADER"][i - 38]);
   const cards = Array.from({ length: 40 }, (_, i) => `C${String(i + 1).padStart(2)} ${card(i)}`.replace(/[^ -~]/g, " ").padEnd(80).slice(0, 80));
-  return Uint8Array.from(cards.join(""), (character) => EBCDIC.indexOf(character));
+  return Buffer.from(cards.join("").replace(/ +|./g, (run) => String.fromCharCode(EBCDIC.indexOf(run[0])).repeat(run.length)), "latin1");
 }

@@ -3,9 +3,11 @@ import { tidy, type Axis } from "../../src/data/axis.js";
 import { applyScalar } from "../../src/data/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../../src/data/headers.js";
 import { removeScalar } from "../../src/data/scalars.js";
-import { startTimes } from "../../src/data/traces.js";
+import { startTimes, type TraceBatch } from "../../src/data/traces.js";
 
-export const TIME_SCALARS = [1, -10, -100, -1000, -10000, 10, 100, 1000, 10000];
+type Headed = Pick<TraceBatch, "count" | "headers">;
+
+const TIME_SCALARS = [1, -10, -100, -1000, -10000, 10, 100, 1000, 10000];
 /** Bytes 95-114, less the delay. */
 export const OTHER_TIMES = ["sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute"];
 
@@ -25,7 +27,8 @@ export function intervalWord(time: Axis): { short: number; long: number; exact: 
 }
 
 /** Each trace's start as its headers give it, in the axis's unit. */
-export function statedStarts(batch: { count: number; headers: Headers }, axis: Pick<Axis, "unit">): Float64Array {
+export function statedStarts(batch: Headed, axis: Pick<Axis, "unit">): Float64Array {
+  if (!Object.hasOwn(batch.headers, "delrt")) return new Float64Array(batch.count);
   const [delay, scalar] = [headerColumn(batch, "delrt"), headerColumn(batch, "sctrh")];
   const starts = new Float64Array(batch.count);
   for (let i = 0; i < batch.count; i++) if (delay[i]) starts[i] = applyScalar(delay[i], usableScalar(scalar[i])) / wordsPerUnit(axis);
@@ -37,44 +40,58 @@ export function withStarts(headers: Headers, starts: Float64Array, first: number
   return starts.every((start) => start === first) ? headers : { ...headers, [START_SHIFT]: starts.map((start) => tidy(start - first)) };
 }
 
-const fitsWord = (value: number): boolean => Math.abs(value) <= 32767 || value === -32768;
-const isWhole = (value: number): boolean => Math.abs(value - Math.round(value)) < 1e-7;
+const fitsWord = (value: number): boolean => value >= -32768 && value <= 32767;
 
-/**
- * Headers that agree with the axis, and have no column of start shifts. A delay that the word cannot hold exactly is
- * rounded, or 0 if it is too large. With `rescale`, a scalar is sought that holds it and the other times exactly.
- * `less` is taken off every start.
- */
-export function withTiming(batch: { count: number; headers: Headers }, time: Axis, { rescale = false, less = 0 } = {}): Headers {
-  const { count } = batch;
-  const starts = startTimes(time, batch);
+function holds(value: number, scalar: number): boolean {
+  const raw = removeScalar(value, scalar);
+  return fitsWord(Math.round(raw)) && Math.abs(raw - Math.round(raw)) < 1e-7;
+}
+
+/** Rounded if need be, and 0 if it is too large. */
+function delayWord(delay: number, scalar: number): number {
+  const raw = Math.round(removeScalar(delay, scalar));
+  return fitsWord(raw) ? raw : 0;
+}
+
+/** The time words of each trace, under a scalar that holds its delay exactly if there is one that the others can bear. */
+function rescaledTimes(batch: Headed, delays: Float64Array): Headers {
   const others = OTHER_TIMES.filter((key) => Object.hasOwn(batch.headers, key));
-  const times = rescale ? others.map((key) => headerColumn(batch, key).slice()) : [];
-  const scalars = Int32Array.from(headerColumn(batch, "sctrh"));
-  const delrt = new Int32Array(count);
-  for (let i = 0; i < count; i++) {
-    const delay = (starts[i] - less) * wordsPerUnit(time);
-    const current = usableScalar(scalars[i]);
-    let chosen = current;
-    const holds = (value: number, scalar: number): boolean => fitsWord(removeScalar(value, scalar)) && isWhole(removeScalar(value, scalar));
-    if (rescale && !holds(delay, current)) {
-      const holdsOthers = TIME_SCALARS.filter((scalar) => times.every((column) => holds(applyScalar(column[i], current), scalar)));
-      const nearly = holdsOthers.find((scalar) => fitsWord(removeScalar(delay, scalar)));
-      chosen = holdsOthers.find((scalar) => holds(delay, scalar)) ?? nearly ?? current;
-    }
-    const raw = Math.round(removeScalar(delay, chosen));
-    delrt[i] = fitsWord(raw) ? raw : 0;
+  const times = others.map((key) => headerColumn(batch, key).slice());
+  const [sctrh, delrt] = [new Int32Array(headerColumn(batch, "sctrh")), new Int32Array(batch.count)];
+  delays.forEach((delay, i) => {
+    const current = usableScalar(sctrh[i]);
+    const bearable = holds(delay, current) ? [current] : TIME_SCALARS.filter((scalar) => times.every((column) => holds(applyScalar(column[i], current), scalar)));
+    const chosen = bearable.find((scalar) => holds(delay, scalar)) ?? bearable.find((scalar) => fitsWord(removeScalar(delay, scalar))) ?? current;
+    delrt[i] = delayWord(delay, chosen);
     if (chosen !== current) {
       for (const column of times) column[i] = Math.round(removeScalar(applyScalar(column[i], current), chosen));
-      scalars[i] = chosen;
-    } else if (rescale && Math.abs(scalars[i]) > 1 && current === 1 && (delrt[i] !== 0 || times.some((column) => column[i] !== 0))) {
+      sctrh[i] = chosen;
+    } else if (current === 1 && Math.abs(sctrh[i]) > 1 && (delrt[i] !== 0 || times.some((column) => column[i] !== 0))) {
       // Other readers would take this junk for a scalar.
-      scalars[i] = 0;
+      sctrh[i] = 0;
     }
-  }
-  const ns = new Int32Array(count).fill(time.count > 65535 ? 0 : time.count);
-  const dt = new Int32Array(count).fill(intervalWord(time).short);
-  const rescaled = rescale ? { ...Object.fromEntries(times.map((column, k) => [others[k], column])), sctrh: scalars } : {};
-  const kept = Object.entries(batch.headers).filter(([key]) => key !== START_SHIFT);
-  return { ...Object.fromEntries(kept), ...rescaled, delrt, ns, dt };
+  });
+  return { ...Object.fromEntries(others.map((key, k) => [key, times[k]])), sctrh, delrt };
 }
+
+/** Whether every trace starts with the axis, on a whole millisecond that needs no scalar: the usual case, and a quick one. */
+export const startsPlainly = ({ headers }: Headed, time: Axis): boolean =>
+  !Object.hasOwn(headers, START_SHIFT) && !Object.hasOwn(headers, "sctrh") && holds(time.first * wordsPerUnit(time), 1);
+
+/**
+ * Headers that agree with the axis, and have no column of start shifts. With `rescale` the time scalar may change, for
+ * a format that has nothing but these words to hold the start. `less` is taken off every start.
+ */
+export function withTiming(batch: Headed, time: Axis, { rescale = false, less = 0 } = {}): Headers {
+  const filled = (value: number): Int32Array => new Int32Array(batch.count).fill(value);
+  const kept = Object.fromEntries(Object.entries(batch.headers).filter(([key]) => key !== START_SHIFT));
+  const sampling = { ns: filled(time.count > 65535 ? 0 : time.count), dt: filled(intervalWord(time).short) };
+  if (less === 0 && startsPlainly(batch, time)) return { ...kept, ...sampling, delrt: filled(delayWord(time.first * wordsPerUnit(time), 1)) };
+  const delays = startTimes(time, batch).map((start) => (start - less) * wordsPerUnit(time));
+  if (rescale) return { ...kept, ...sampling, ...rescaledTimes(batch, delays) };
+  const scalars = headerColumn(batch, "sctrh");
+  return { ...kept, ...sampling, delrt: filled(0).map((_, i) => delayWord(delays[i], usableScalar(scalars[i]))) };
+}
+
+/** The same, for traces that stay in memory or in a format with a place for each one's start: their shifts are kept. */
+export const withTimingAndShifts = (batch: Headed, time: Axis): Headers => ({ ...batch.headers, ...withTiming(batch, time) });

@@ -1,7 +1,7 @@
 /** Trace headers in records of bytes, to columns and back. */
 import { applyScalar } from "../../src/data/geometry.js";
 import { WORD_BYTES, type HeaderWord } from "../../src/data/header-keys.js";
-import { headerColumn, isNumeric, type HeaderColumn, type Headers, type NumberColumn } from "../../src/data/headers.js";
+import { headerColumn, isNumeric, isZero, type HeaderColumn, type Headers, type NumberColumn } from "../../src/data/headers.js";
 import { scaledColumns } from "../../src/data/scalars.js";
 import { counted, rounded } from "../../src/data/words.js";
 import { listed, type Losses } from "../losses.js";
@@ -32,13 +32,17 @@ export function readWord({ bytes, count, stride, little }: Records, { byte, type
   return column;
 }
 
+function bitsUsed(view: DataView, from: number, to: number, stride: number): number {
+  let bits = 0;
+  for (let at = from; at < to; at += stride) bits |= view.getInt32(at, true);
+  return bits;
+}
+
 /** Columns for those of the first 240 bytes' words that are not 0 throughout: in most files, a fifth of them. */
 export function readWords(records: Records, words: readonly HeaderWord[]): Record<string, NumberColumn> {
   const view = viewOf(records.bytes);
   const used = new Int32Array(HEADER_BYTES / 4);
-  for (let i = 0, at = 0; i < records.count; i++, at += records.stride) {
-    for (let k = 0; k < used.length; k++) used[k] |= view.getInt32(at + 4 * k, true);
-  }
+  for (let k = 0; k < used.length; k++) used[k] = bitsUsed(view, 4 * k, records.count * records.stride, records.stride);
   const halves = new Uint16Array(used.buffer);
   const isUsed = ({ byte, type }: HeaderWord): boolean => halves[byte >> 1] !== 0 || (WORD_BYTES[type] === 4 && halves[(byte >> 1) + 1] !== 0);
   return Object.fromEntries(words.filter(isUsed).map((word) => [word.key, readWord(records, word)]));
@@ -46,8 +50,8 @@ export function readWords(records: Records, words: readonly HeaderWord[]): Recor
 
 const isInteger = (value: number): boolean => value === (value | 0);
 
-export const holdsValues = (column: HeaderColumn): boolean =>
-  isNumeric(column) ? column.some(Boolean) : column.some((value) => value !== null && value !== "");
+const holdsValues = (column: HeaderColumn): boolean =>
+  isNumeric(column) ? !isZero(column) : column.some((value) => value !== null && value !== "");
 
 /** Finds a new scalar for lengths that have fractions, or are too large for their words. */
 function withFittedLengths(batch: { count: number; headers: Headers }, losses: Losses): Headers {

@@ -9,7 +9,7 @@ import type { ByteSink } from "../output.js";
 import type { WriteSettings } from "../settings.js";
 import { FOOT, needsLongWords, writeBinaryHeader } from "./binary.js";
 import { TEXT_BYTES, textBlocks, textHeader } from "./text.js";
-import { isTimeAxis, statedStarts, withTiming } from "./timing.js";
+import { isTimeAxis, startsPlainly, statedStarts, withTiming } from "./timing.js";
 import { writeRecords } from "./write-records.js";
 
 /** It names no command or date, so that the same result is always the same bytes. */
@@ -23,10 +23,9 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
   const { time, metadata } = traces;
   const losses = new Losses(sink.name, settings);
   const unit = isTimeAxis(time) ? undefined : time.unit;
-  // Starts that differ by less than this are the same.
-  const slack = time.step > 0 ? 1e-6 * time.step : 1e-9;
+  const step = time.step > 0 ? time.step : 0.001;
   let [trueStart, statedStart] = [time.first, 0];
-  const correction = (): number => (Math.abs(trueStart - statedStart) > slack ? trueStart - statedStart : 0);
+  const correction = (): number => (Math.abs(trueStart - statedStart) > 1e-6 * step ? trueStart - statedStart : 0);
   if (needsLongWords(time)) {
     const axis = `${counted(time.count)} samples at ${rounded(time.step, 9)} ${unit ?? "s"}`;
     losses.remark("revision", `${axis} need SEG-Y revision 2's long words, which older programs do not read`);
@@ -34,6 +33,7 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
   if (![undefined, 1, FOOT].includes(metadata.lengthUnit)) losses.drop("unit", "SEG-Y's lengths are metres or feet", "call them metres");
 
   function headersFor(batch: TraceBatch, before: number): Headers {
+    if (before > 0 && correction() === 0 && startsPlainly(batch, time)) return withTiming(batch, time);
     const starts = startTimes(time, batch);
     if (before === 0) {
       const headers = withTiming(batch, time, { rescale: true });
@@ -42,7 +42,7 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     const less = correction();
     const headers = withTiming(batch, time, { rescale: true, less });
     const stated = statedStarts({ count: batch.count, headers }, time);
-    const lost = stated.findIndex((start, i) => Math.abs(start + less - starts[i]) > 1e6 * AXIS_TOLERANCE * slack);
+    const lost = stated.findIndex((start, i) => Math.abs(start + less - starts[i]) > AXIS_TOLERANCE * step);
     if (lost >= 0) {
       losses.damage("start", `trace ${counted(before + lost + 1)} starts at ${rounded(starts[lost], 9)}, which its delay word cannot hold`, "round it");
     }

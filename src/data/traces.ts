@@ -49,7 +49,9 @@ export function traceOf(batch: { count: number; samples: Float32Array }, index: 
 
 /** The time of each trace's first sample. */
 export const startTimes = (time: Axis, batch: { count: number; headers: Headers }): Float64Array =>
-  Float64Array.from(headerColumn(batch, START_SHIFT), (shift) => time.first + shift);
+  Object.hasOwn(batch.headers, START_SHIFT)
+    ? Float64Array.from(headerColumn(batch, START_SHIFT), (shift) => time.first + shift)
+    : new Float64Array(batch.count).fill(time.first);
 
 export function selectTraces(batch: TraceBatch, rows: ArrayLike<number>): TraceBatch {
   const length = batch.count && batch.samples.length / batch.count;

@@ -2,12 +2,11 @@
 import { formatFor } from "../../formats/destination.js";
 import { checkDestination } from "../../formats/output.js";
 import { checkExists, openDataset } from "../../formats/read.js";
-import { withTiming } from "../../formats/segy/timing.js";
+import { withTimingAndShifts } from "../../formats/segy/timing.js";
 import { OUTPUT_FORMATS, type OutputFormat, type ReadSettings } from "../../formats/settings.js";
 import { writeDataset } from "../../formats/write.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import { DataError, UsageError } from "../../src/data/errors.js";
-import { START_SHIFT, type Headers } from "../../src/data/headers.js";
 import { mapBatches, type Traces } from "../../src/data/traces.js";
 import { group } from "../shell/options.js";
 import type { Context, Input, Output } from "../shell/tool.js";
@@ -37,12 +36,7 @@ async function readPaths(paths: readonly string[], settings: ReadSettings, conte
 }
 
 /** What a pipe would have done to traces that a flow hands over in memory. */
-function asIfPiped(traces: Traces): Traces {
-  return mapBatches(traces, (batch) => {
-    const shifts: Headers = Object.hasOwn(batch.headers, START_SHIFT) ? { [START_SHIFT]: batch.headers[START_SHIFT] } : {};
-    return { ...batch, headers: { ...withTiming(batch, traces.time), ...shifts } };
-  });
-}
+const asIfPiped = (traces: Traces): Traces => mapBatches(traces, (batch) => ({ ...batch, headers: withTimingAndShifts(batch, traces.time) }));
 
 /** `binary` is whether the default format is. */
 export function checkDataDestination(path: string | undefined, given: Readonly<Record<string, unknown>>, binary: boolean): void {
