@@ -1,7 +1,7 @@
 /** Bundles the command, the library, the workers and the viewer into dist/. */
-import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build, type Metafile } from "esbuild";
+import { buildCommand } from "./build-command.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8")) as { dependencies: Record<string, string> };
 
@@ -37,26 +37,10 @@ const { metafile } = await build({
   metafile: true,
 });
 
-// The command is a launcher and one script: see tools/shell/main.ts.
-await build({ ...forNode, entryPoints: { seisq: "tools/shell/main.ts" }, outdir: "dist", format: "cjs" });
-const { outputFiles } = await build({
-  ...forNode,
-  entryPoints: ["tools/shell/command-line.ts"],
-  write: false,
-  format: "cjs",
-  define: { "import.meta.url": "scriptPlace.url" },
-  banner: {
-    js: `(function (module, require, scriptPath, importModule) { "use strict";
-      const scriptPlace = { get url() { return require("node:url").pathToFileURL(scriptPath).href; } };`,
-  },
-  footer: { js: "})" },
-});
-// A script has no import(), so the launcher lends its own.
-writeFileSync("dist/tools.js", outputFiles[0].text.replace(/\bimport\((?="[^"]+"\))/g, "importModule("));
-writeFileSync("dist/package.json", '{ "type": "commonjs" }\n');
 mkdirSync("dist/types", { recursive: true });
 writeFileSync("dist/types/package.json", '{ "type": "module" }\n');
-execFileSync(process.execPath, ["scripts/warm-up.cjs"], { stdio: "inherit" });
+
+await buildCommand(forNode);
 
 // The script of the viewer's page. The few packages in it are in the main bundle too, so the notices cover them.
 await build({
@@ -68,8 +52,4 @@ await build({
   banner: { js: "/* The seisq viewer (MIT), with parts of D3 (ISC, Mike Bostock) and ColorBrewer (Apache-2.0, Cynthia Brewer). */" },
   logLevel: "warning",
 });
-chmodSync("dist/seisq.js", 0o755);
-// A folder to put on the path, for recipes and for use without installing.
-mkdirSync("dist/bin");
-if (process.platform !== "win32") symlinkSync("../seisq.js", "dist/bin/seisq");
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(metafile));

@@ -1,4 +1,4 @@
-// Runs typical commands, then saves the bytecode that they needed as dist/tools.cache.
+// Runs typical commands, then saves the bytecode that they needed beside each of the command's scripts.
 const { mkdtempSync, rmSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
@@ -16,15 +16,15 @@ const COMMANDS = [
   "headers d.sgy --keys tracl -o headers.csv",
 ];
 
-async function warmUp() {
-  const { script, run } = require("../dist/seisq.js").loadTools();
+async function warmUp(name) {
+  const { script, run } = require("../dist/seisq.js").loadScript(name);
   const folder = mkdtempSync(join(tmpdir(), "seisq-"));
   try {
     for (const command of COMMANDS) await run(command.split(" ").map((word) => (/\.[a-z]+$/.test(word) ? join(folder, word) : word)));
-    writeFileSync(join(__dirname, "../dist/tools.cache"), script.createCachedData());
+    writeFileSync(join(__dirname, `../dist/${name}.cache`), script.createCachedData());
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-warmUp();
+warmUp("pipe-tools").then(() => warmUp("all-tools"));

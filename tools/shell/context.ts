@@ -10,12 +10,15 @@ function showProgress(label: string, total: number): Progress {
   const started = performance.now();
   let due = started + (terminal ? 500 : 2000);
   let drawn = false;
+  // The rate is taken from the first update on, since compiling comes before it.
+  let origin: { time: number; done: number } | undefined;
   return {
     update(done, detail) {
       const now = performance.now();
-      if (now < due || done <= 0) return;
+      if (done > 0) origin ??= { time: now, done };
+      if (!origin || now < Math.max(due, origin.time + 400) || done <= origin.done) return;
       due = now + (terminal ? 200 : Math.min(60_000, Math.max(5000, (now - started) / 4)));
-      const left = clock((((now - started) / 1000) * Math.max(0, total - done)) / done);
+      const left = clock((((now - origin.time) / 1000) * Math.max(0, total - done)) / (done - origin.done));
       const parts = Number.isNaN(total)
         ? [detail ?? `${Math.floor(done)} done`, `${clock((now - started) / 1000)} so far`]
         : [`${Math.floor((100 * done) / total)}%`, detail, `${left} left`];

@@ -1,32 +1,37 @@
 #!/usr/bin/env node
 /**
  * The command's first moments. Starting is most of a small job, so the tools are one CommonJS script that V8 takes
- * from a cache of its bytecode; that saves about half the time of loading them as modules. scripts/build.ts makes both.
+ * from a cache of its bytecode, which halves the time of loading them as modules. scripts/build.ts makes both.
  */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Script } from "node:vm";
 import type { runCommandLine } from "./command-line.js";
 
-function codeCache(): Buffer | undefined {
+/** Set by the build: the tools that stand in pipes, which have a smaller script of their own. */
+declare const PIPE_TOOLS: readonly string[];
+
+function codeCache(name: string): Buffer | undefined {
   try {
-    return readFileSync(join(__dirname, "tools.cache"));
+    return readFileSync(join(__dirname, `${name}.cache`));
   } catch {
     return undefined;
   }
 }
 
 /** V8 ignores a cache that another version of it wrote, and compiles as usual. */
-export function loadTools(): { script: Script; run: typeof runCommandLine } {
-  const filename = join(__dirname, "tools.js");
-  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: codeCache() });
+export function loadScript(name: "all-tools" | "pipe-tools"): { script: Script; run: typeof runCommandLine } {
+  const filename = join(__dirname, `${name}.js`);
+  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: codeCache(name) });
   const bundle = { exports: {} as { runCommandLine: typeof runCommandLine } };
-  script.runInThisContext()(bundle, require, filename, (name: string) => import(name));
+  script.runInThisContext()(bundle, require, filename, (module: string) => import(module));
   return { script, run: bundle.exports.runCommandLine };
 }
 
 if (require.main === module) {
+  const words = process.argv.slice(2);
+  const { run } = loadScript(PIPE_TOOLS.includes(words[0]) ? "pipe-tools" : "all-tools");
   // If the event loop drains with the work unfinished, that must not pass for success.
   process.exitCode = 1;
-  void loadTools().run(process.argv.slice(2)).then((status) => (process.exitCode = status));
+  void run(words).then((status) => (process.exitCode = status));
 }
