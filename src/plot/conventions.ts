@@ -58,7 +58,12 @@ export function downwardAxis(axis: Axis, unit = "s"): PanelAxis {
 export const acrossAxis = ({ x, z }: Grid): PanelAxis =>
   z.unit === "s" ? { label: "cdp", whole: true } : { label: "x", unit: x.step > 0 ? (x.unit ?? "m") : "" };
 
+/** How `model` names a snapshot: vz_0.12s. */
+export const SNAPSHOT = /^(p|vx|vz)_([-+\d.e]+)s$/;
+
 export function fieldScale(field: string): ColourScale {
+  const [, component] = SNAPSHOT.exec(field) ?? [];
+  if (component) return { label: component, unit: component === "p" ? "Pa" : "m/s", signed: true, clip: 99.8 };
   const quantity = labelled(field);
   if (isQ(field)) return { ...quantity, palette: "loss", reciprocal: true };
   if (isAttenuation(field)) return { ...quantity, palette: "loss" };

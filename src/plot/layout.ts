@@ -104,6 +104,8 @@ function naturalHeight(cells: readonly Cell[], width: number, rowCount: number):
   return Math.max(200, Math.min(0.68 * width, rowCount > 1 ? 240 : 460));
 }
 
+const labelsOf = (cells: readonly Cell[]): string => JSON.stringify([...new Set(cells.flatMap(({ panel }) => labelsIn(panel)))]);
+
 /** Neighbours share a legend unless each has a label that the other lacks. */
 function legendsOf(panels: readonly PlacedPanel[], top: number): PlacedLegend[] {
   const within = (some: string[], all: string[]): boolean => some.every((label) => all.includes(label));
@@ -147,9 +149,11 @@ export function layOut(figure: Figure): Layout {
         x = left + widths[r] + after(cell);
         return { ...cell, left, top, width: widths[r], height };
       });
-      const legends = legendsOf(panels, top + height + X_AXIS_ROOM);
+      // A legend that the next row repeats is left to that row.
+      const repeated = r + 1 < rows.length && labelsOf(cells) === labelsOf(rows[r + 1]);
+      const legends = repeated ? [] : legendsOf(panels, top + height + X_AXIS_ROOM);
       const lines = legends.map((legend) => legendLines([...new Set(legend.panels.flatMap(labelsIn))], legend.width).length);
-      y = top + height + X_AXIS_ROOM + LEGEND_LINE * Math.max(...lines) + 8;
+      y = top + height + X_AXIS_ROOM + LEGEND_LINE * Math.max(0, ...lines) + 8;
       return { panels, legends };
     });
     return { width, height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8, rows: placed, notesTop: y - 4 };

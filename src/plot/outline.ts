@@ -1,4 +1,5 @@
 /** Curves and wiggles as SVG path data, in pixels. A canvas draws the same text through Path2D. */
+import { median } from "../signal/statistics.js";
 import { tenths } from "./markup.js";
 
 /** Far beyond any picture, and well within what renderers take. */
@@ -65,6 +66,5 @@ export function wigglePaths(samples: Float64Array, y: Float64Array, centre: numb
 
 /** The usual distance between neighbours, which one gap in a spread does not change. */
 export function usualSpacing(at: Float64Array): number | undefined {
-  const gaps = at.subarray(1).map((place, i) => Math.abs(place - at[i]));
-  return gaps.filter((gap) => gap > 0).sort()[gaps.filter((gap) => gap > 0).length >> 1];
+  return median(at.subarray(1).map((place, i) => Math.abs(place - at[i])).filter((gap) => gap > 0)) || undefined;
 }

@@ -70,6 +70,12 @@ describe("earth models", () => {
     expect(rows[0][0].marks[0].scale).toMatchObject({ label: "Difference in 1/Qp", signed: true });
   });
 
+  it("snapshots of one component share a scale about zero", () => {
+    const { rows } = earthFigure(titled(makeEarth({ vp: (x) => x, "vz_0.1s": (x) => x, "vz_0.2s": (x) => -x })), {});
+    const marks = [{ scale: { label: "vz", unit: "m/s", signed: true } }];
+    expect(rows).toMatchObject([[{ title: "vz at 0.1 s", marks }, { title: "vz at 0.2 s", marks }]]);
+  });
+
   it("water has no Qs, whatever the file stores there", () => {
     const { values } = earthFigure(titled(makeEarth({ vs: (_, z) => (z < 20 ? 0 : 900), qs: () => 5 })), { fields: ["qs"] }).rows[0][0].marks[0];
     expect([...values.subarray(0, 3)]).toEqual([NaN, NaN, 5]);

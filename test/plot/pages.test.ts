@@ -159,10 +159,17 @@ describe("the report", () => {
     expect(await reportPage(result)).toMatch(/The misfit did not fall.*Frequency 8 of 8/s);
   });
 
-  it("a log is scored against a truth that has other times", async () => {
-    const result = tableFrom({ time: [1, 2, 3, 4], vp: [11, 21, 31, 47], vp_deviation: [2, 2, 2, 2] });
-    const html = await reportPage(result, { truth: tableFrom({ time: [0, 5], vp: [0, 50] }) });
-    expect(html).toContain("<td>Vp (m/s)</td><td>27.5</td><td>2</td><td>3.606</td><td>75%</td>");
+  it("a line of logs is scored against a truth, and picks are shown by their residuals", async () => {
+    const time = [0.1, 0.2, 0.1, 0.2];
+    const result = tableFrom({ time, vp: [2010, 2010, 2010, 2070], vp_deviation: [10, 10, 10, 10], cdp: [7, 7, 8, 8] });
+    const html = await reportPage(result, { truth: tableFrom({ time: [0, 0.5], vp: [2000, 2000] }) });
+    // The errors are 10, 10, 10 and 70.
+    expect(html).toMatch(/Result at cdp 7.*along the line.*<td>vp<.td><td><.td><td>36.1<.td><td>0.018<.td><td>0.75</s);
+
+    const tomogram = makeResult();
+    const picks = { "fit/observed": [0.01, 0.02], "fit/modelled": [0.011, 0.013], "fit/offset": [10, 20] };
+    for (const [name, values] of Object.entries(picks)) tomogram.attachments[name] = { shape: [1, 2], values: Float64Array.from(values) };
+    expect(await reportPage(tomogram)).toContain("residual of the 2 picks is 5 ms");
   });
 
   it("a model that no inversion made is refused", async () => {

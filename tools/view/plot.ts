@@ -1,5 +1,5 @@
 import type { Dataset } from "../../src/data/dataset.js";
-import { DataError, UsageError } from "../../src/data/errors.js";
+import { DataError } from "../../src/data/errors.js";
 import { PALETTE_NAMES, type Figure } from "../../src/plot/figure.js";
 import { earthFigure } from "../../src/plot/figures/earth.js";
 import type { Titled } from "../../src/plot/figures/look.js";
@@ -11,6 +11,7 @@ import { picture } from "../kinds/picture.js";
 import { several } from "../kinds/several.js";
 import { receiversOption, sourcesOption } from "../kinds/survey.js";
 import { table } from "../kinds/table.js";
+import { inOrder } from "../shell/conflicts.js";
 import { flagName } from "../shell/invoke.js";
 import { choice, choices, inputFile, number, numbers, seconds, text, toggle } from "../shell/options.js";
 import { defineTool, type Values } from "../shell/tool.js";
@@ -74,9 +75,8 @@ function checkOptions(first: Dataset, given: Options): void {
       throw new DataError(`${first.name}: it holds ${KINDS[first.kind].noun}, to which ${flagName(key)} does not apply. Leave it out.`);
     }
   }
-  for (const [low, high] of [["min", "max"], ["tmin", "tmax"]] as const) {
-    if ((given[low] ?? -Infinity) >= (given[high] ?? Infinity)) throw new UsageError(`--${low} must be less than --${high}.`);
-  }
+  inOrder({ min: given.min, max: given.max }, false);
+  inOrder({ tmin: given.tmin, tmax: given.tmax }, false);
 }
 
 function allOf<Kind extends Dataset["kind"]>(kind: Kind, files: readonly Titled<Dataset>[]): Titled<Extract<Dataset, { kind: Kind }>>[] {

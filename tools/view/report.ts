@@ -20,5 +20,5 @@ The page has no script and needs no network.`,
   },
   example: `seisq invert shots.sgy --earth start.h5 --for qp --ricker 30 --iterations 1 -o result.h5
 seisq report result.h5 --truth earth.h5 -o report.html`,
-  run: (input, options) => reportPage(input, options),
+  run: reportPage,
 });

@@ -1,16 +1,15 @@
 /** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
-import { axisValues, indexOf, lastValue } from "../../data/axis.js";
-import { EARTH_FIELDS, sameGrid, type Earth, type Grid } from "../../data/earth.js";
+import { sameGrid, type Earth } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
 import type { Point } from "../../data/survey.js";
-import { rounded } from "../../data/words.js";
-import { extent } from "../colour-range.js";
-import type { ColourScale, Figure, Mark, Panel } from "../figure.js";
-import { acrossAxis, downwardAxis } from "../conventions.js";
+import { SNAPSHOT } from "../conventions.js";
+import type { Figure, Mark, Panel } from "../figure.js";
 import { numeral } from "../ticks.js";
-import { changedFields, difference, differenceScale, fieldValues, holds, logOf, scaleOf, titleOf, uniformValue } from "./fields.js";
+import { changedFields, difference, differenceScale, fieldNames, fieldValues, holds, logOf } from "./fields.js";
+import { scaleOf, titleOf, uniformValue } from "./fields.js";
 import { historyPanel, seriesNames, seriesOf } from "./history.js";
 import { restyled, wrapped, type Look, type Titled } from "./look.js";
+import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "./sections.js";
 import { tableFigure } from "./table.js";
 
 export interface EarthLook extends Look {
@@ -22,48 +21,7 @@ export interface EarthLook extends Look {
   readonly profiles?: readonly number[];
 }
 
-/** One field of one file. */
-export interface Section {
-  readonly title: string;
-  readonly grid: Grid;
-  readonly values: Float32Array;
-  readonly scale: ColourScale;
-}
-
-export function sectionPanel({ title, grid, values, scale }: Section, overlays: readonly Mark[] = []): Panel {
-  const [x, y] = [acrossAxis(grid), downwardAxis(grid.z, "m")];
-  return { title, x, y, trueScale: x.unit === y.unit, marks: [{ kind: "image", x: grid.x, y: grid.z, values, scale }, ...overlays] };
-}
-
-/** The sections' values down the column nearest `x`. */
-export function profilePanel(sections: readonly Section[], x: number): Panel {
-  const { grid, scale } = sections[0];
-  const marks = sections.map(({ title, grid: { x: across, z }, values }): Mark => {
-    const column = across.count > 1 ? Math.round(indexOf(across, x)) : 0;
-    if (!(column >= 0 && column < across.count)) {
-      throw new DataError(`--profiles: ${x} m is outside the model, which runs from x = ${rounded(across.first)} to ${rounded(lastValue(across))} m.`);
-    }
-    return { kind: "line", x: values.subarray(column * z.count, (column + 1) * z.count), y: axisValues(z), label: sections.length > 1 ? title : undefined };
-  });
-  const [low, high] = extent(marks.map((mark) => (mark.kind === "line" ? mark.x : [])));
-  const log = scale.reciprocal && low > 0 && high > 10 * low;
-  return { title: `x = ${numeral(x, 6)} m`, x: { label: scale.label, unit: scale.unit, log }, y: downwardAxis(grid.z, "m"), marks };
-}
-
-/** How many sections of this shape fit side by side. */
-export function sectionsPerRow({ x, z }: Grid): number {
-  if (z.unit === "s") return 3;
-  const length = Math.abs((x.count * x.step) / (z.count * z.step));
-  return length > 3.2 ? 1 : length > 2.2 ? 2 : length > 1.2 ? 3 : 4;
-}
-
-/** The usual fields first, in their usual order. */
-export function fieldNames(earths: readonly Earth[]): string[] {
-  const names = new Set(earths.flatMap((earth) => Object.keys(earth.fields)));
-  return [...new Set([...EARTH_FIELDS.filter((name) => names.has(name)), ...names])];
-}
-
-/** What is worth seeing: what differs between files, an inversion's or a migration's result, or else what varies. */
+/** What is worth seeing: what differs between files, an image, snapshots, an inversion's result, or else what varies. */
 function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
   const names = fieldNames(earths);
   const [first] = earths;
@@ -75,7 +33,7 @@ function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
   const changed = changedFields(first).flatMap((name) => [`start/${name}`, name]);
   const choices = [
     names.filter((name) => name !== "coverage" && differs(name)),
-    names.filter((name) => name.startsWith("image")),
+    names.filter((name) => name.startsWith("image") || SNAPSHOT.test(name)),
     changed.length > 0 && earths.length === 1 ? [...changed, "coverage", "misfit"].filter((name) => has(first, name)) : [],
     names.filter(varies),
   ];
@@ -91,7 +49,7 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLo
   const other = minus && fieldValues(minus, name);
   const scale = other ? differenceScale(name) : scaleOf(name);
   // The range of coverage is fixed, whatever was chosen for the fields beside it.
-  const chosen = name === "coverage" && look.fields?.length !== 1 ? {} : { ...look, min: look.min ?? (scale.signed && look.max ? -look.max : undefined) };
+  const chosen = name === "coverage" && look.fields?.length !== 1 ? {} : look;
   return files.flatMap(({ title, data }) => {
     const values = fieldValues(data, name);
     if (minus && !sameGrid(data.grid, minus.grid)) {
@@ -139,7 +97,7 @@ export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): F
   const histories = series.map((name) => historyPanel(files, seriesName(name)));
   const byField = names.filter((name) => !series.includes(name)).map((name) => sectionsOf(files, name, look)).filter((row) => row.length > 0);
   const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(look))));
-  const profiles = byField.flatMap((row) => (look.profiles ?? []).map((x) => profilePanel(row, x)));
+  const profiles = byField.flatMap((row) => profilePanels(row, look.profiles ?? []));
 
   const perRow = sectionsPerRow(earths[0].grid);
   let rows: Panel[][];

@@ -1,11 +1,11 @@
 /** An earth's fields as pictures show them. A name is a field, "1/" and a Q, or either of those after "start/". */
 import { axisValues } from "../../data/axis.js";
-import { nodeCount, type Earth } from "../../data/earth.js";
+import { EARTH_FIELDS, nodeCount, type Earth } from "../../data/earth.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import { quantityOf, storedField } from "../../earth/quantities.js";
 import { extent } from "../colour-range.js";
 import type { ColourScale } from "../figure.js";
-import { fieldScale, isAttenuation, isQ, labelled } from "../conventions.js";
+import { fieldScale, isAttenuation, isQ, labelled, SNAPSHOT } from "../conventions.js";
 
 function parts(name: string): { field: string; start: boolean; inverse: boolean } {
   const [, first, inverse, second, field] = /^(start\/)?(1\/)?(start\/)?(.*)$/s.exec(name) ?? [];
@@ -15,6 +15,12 @@ function parts(name: string): { field: string; start: boolean; inverse: boolean 
 function startField(earth: Earth, field: string): Float32Array | undefined {
   const values = earth.attachments?.[`start/${field}`]?.values;
   return values?.length === nodeCount(earth.grid) ? Float32Array.from(values) : undefined;
+}
+
+/** The usual fields first, in their usual order. */
+export function fieldNames(earths: readonly Earth[]): string[] {
+  const names = new Set(earths.flatMap((earth) => Object.keys(earth.fields)));
+  return [...new Set([...EARTH_FIELDS.filter((name) => names.has(name)), ...names])];
 }
 
 /** The fields that an inversion changed. */
@@ -49,7 +55,8 @@ export function scaleOf(name: string): ColourScale {
   return { label: `1/${label}`, unit: unit === "m/s" ? "s/m" : unit && `1/(${unit})`, palette: isQ(field) ? "loss" : undefined };
 }
 
-export const titleOf = (name: string): string => `${parts(name).start ? "Starting " : ""}${scaleOf(name).label}`;
+export const titleOf = (name: string): string =>
+  SNAPSHOT.test(name) ? name.replace(SNAPSHOT, "$1 at $2 s") : `${parts(name).start ? "Starting " : ""}${scaleOf(name).label}`;
 
 /** Two infinite Qs do not differ. */
 export const difference = (values: Float32Array, other: Float32Array): Float32Array =>

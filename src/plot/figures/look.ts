@@ -14,10 +14,10 @@ export interface Look {
   readonly palette?: PaletteName;
 }
 
-/** A scale with the user's choices in place of its own. */
+/** A scale with the user's choices in place of its own. A scale about zero stays so when only its top is given. */
 export const restyled = (scale: ColourScale, look: Look): ColourScale => ({
   ...scale,
-  min: look.min ?? scale.min,
+  min: look.min ?? (scale.signed && look.max ? -look.max : scale.min),
   max: look.max ?? scale.max,
   clip: look.clip ?? scale.clip,
   palette: look.palette ?? scale.palette,

@@ -120,7 +120,7 @@ export async function tracesFigure(inputs: readonly Titled<Traces>[], look: Trac
     const across = acrossOf(data, look, inputs[i].data.name);
     const columns = { x: across.places, y: data.y, values: data.values };
     const scale = restyled(traceScale(peers), look);
-    const { low, high } = colourRange(peers, { ...scale, min: look.min ?? (scale.signed && look.max ? -look.max : undefined) });
+    const { low, high } = colourRange(peers, scale);
     const mark: Mark = look.wiggles
       ? { kind: "wiggles", ...columns, amplitude: look.max ?? amplitudeAt(peers, look.clip ?? (data.count < 12 ? 100 : 99)) }
       : { kind: "image", ...columns, scale: { ...scale, min: low, max: high } };

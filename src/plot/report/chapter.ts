@@ -13,4 +13,10 @@ export interface Chapter {
 /** The width of the page's column, in pixels. */
 export const PAGE_WIDTH = 1200;
 
+export const CURVE_STYLES = {
+  Start: { colour: "#d55e00", dashed: true },
+  Result: { colour: "#0072b2" },
+  True: { colour: "#111111" },
+};
+
 export const percent = (share: number): string => `${Number((100 * share).toPrecision(share > 0.99 && share < 1 ? 4 : 3))}%`;

@@ -1,6 +1,7 @@
 /** The chapter that sets recorded data beside what the result predicts. */
 import type { Axis } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
+import { counted } from "../../data/words.js";
 import { fftFrequencies, fftSize, realFft } from "../../signal/fft.js";
 import { amplitudeAt, extent } from "../colour-range.js";
 import { downwardAxis } from "../conventions.js";
@@ -11,6 +12,7 @@ import { PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
 
 type Rows = readonly Float64Array[];
 
+const HEADING = "Fit to the data";
 const OBSERVED = { label: "observed", colour: "#111111" };
 const MODELLED = { label: "modelled", colour: "#d55e00" };
 const TRACES_OVERLAID = 16;
@@ -59,7 +61,15 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   const limit = amplitudeAt(observed, 99.5);
   const scale: ColourScale = { label: "Scaled amplitude", signed: true, min: -limit, max: limit };
   const x = { count: observed.length, step: 1, first: 1 };
-  const images = Object.entries({ Observed: observed, Modelled: modelled, "Observed less modelled": less(observed, modelled) }).map(
+  // A good fit leaves a residual too faint to see, and its pattern is what tells of a wrong model.
+  const residual = less(observed, modelled);
+  const gain = [100, 30, 10, 3].find((factor) => factor * amplitudeAt(residual, 99.5) < limit);
+  const sections = {
+    Observed: observed,
+    Modelled: modelled,
+    [`Observed less modelled${gain ? `, × ${gain}` : ""}`]: residual.map((row) => row.map((value) => value * (gain ?? 1))),
+  };
+  const images = Object.entries(sections).map(
     ([title, rows]): Panel => ({ title, ...axes, marks: [{ kind: "image", x, y: time, values: joined(rows), scale }] }),
   );
 
@@ -91,6 +101,27 @@ function amplitudeFigure(observed: Rows, modelled: Rows, frequencies?: ArrayLike
   return { rows: wrapped(panels, 3), width: panels.length > 1 ? PAGE_WIDTH : undefined };
 }
 
+function picksChapter(picked: Float64Array, predicted: Float64Array, offsets: ArrayLike<number>): Chapter {
+  const residuals = less([picked], [predicted])[0].map((seconds) => 1000 * seconds);
+  const x = { label: "Offset", unit: "m" };
+  const times: Mark[] = [
+    { kind: "points", x: offsets, y: picked, ...OBSERVED },
+    { kind: "points", x: offsets, y: predicted, symbol: "cross", ...MODELLED },
+  ];
+  const panels: Panel[] = [
+    { title: "Travel times", x, y: { label: "Time", unit: "s" }, marks: times },
+    {
+      title: "Observed less modelled",
+      x,
+      y: { label: "Residual", unit: "ms" },
+      marks: [{ kind: "rules", y: [0] }, { kind: "points", x: offsets, y: residuals }],
+    },
+  ];
+  const spread = numeral(Math.sqrt(energyOf([residuals]) / residuals.length), 3);
+  const text = `The root-mean-square residual of the ${counted(picked.length)} picks is ${spread} ms.`;
+  return { heading: HEADING, text, figures: [{ rows: [panels], width: PAGE_WIDTH }] };
+}
+
 export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
   const [observed, modelled] = ["fit/observed", "fit/modelled"].map((path): Rows => {
     const { shape, values } = attachments?.[path] ?? { shape: [0], values: new Float64Array() };
@@ -98,14 +129,15 @@ export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
     return Array.from({ length: length > 0 ? count : 0 }, (_, row) => Float64Array.from(values.subarray(row * length, (row + 1) * length)));
   });
   if (observed.length === 0 || observed.length !== modelled.length || observed[0].length !== modelled[0].length) return [];
+  const offsets = attachments?.["fit/offset"]?.values;
+  if (offsets?.length === observed[0].length) return [picksChapter(observed[0], modelled[0], offsets)];
   const left = energyOf(less(observed, modelled)) / energyOf(observed);
   const share = Number.isFinite(left) ? ` The difference has ${percent(left)} of the observed energy.` : "";
   const time = { count: observed[0].length, step: Number(attributes?.fit_dt), first: Number(attributes?.fit_t0 ?? 0) };
-  const heading = "Fit to the data";
   if (time.step > 0) {
     const text = `One gather, as the misfit saw it.${share} Each observed trace and its modelled one are drawn with the same gain.`;
-    return [{ heading, text, figures: traceFigures(observed, modelled, time) }];
+    return [{ heading: HEADING, text, figures: traceFigures(observed, modelled, time) }];
   }
   const figure = amplitudeFigure(observed, modelled, attachments?.["fit/frequencies"]?.values);
-  return [{ heading, text: `Amplitudes along the receivers of one shot.${share}`, figures: [figure] }];
+  return [{ heading: HEADING, text: `Amplitudes along the receivers of one shot.${share}`, figures: [figure] }];
 }

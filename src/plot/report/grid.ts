@@ -4,11 +4,11 @@ import { describeGrid, sameGrid, type Earth } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
 import { extent } from "../colour-range.js";
 import { isQ } from "../conventions.js";
-import { fieldNames, profilePanel, sectionPanel, sectionsPerRow, type Section } from "../figures/earth.js";
-import { changedFields, difference, differenceScale, fieldValues, scaleOf, startOf, uniformValue } from "../figures/fields.js";
+import { changedFields, difference, differenceScale, fieldNames, fieldValues, scaleOf, startOf, uniformValue } from "../figures/fields.js";
 import { wrapped } from "../figures/look.js";
+import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../figures/sections.js";
 import { numeral } from "../ticks.js";
-import { PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
+import { CURVE_STYLES, PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
 
 interface Models {
   readonly result: Earth;
@@ -46,7 +46,8 @@ function invertedFields({ result, start }: Models): string[] {
 function sectionsOf(field: string, { result, start, truth }: Models): Section[] {
   return Object.entries({ Start: start, Result: result, True: truth }).flatMap(([title, earth]) => {
     const values = earth && fieldValues(earth, field);
-    return values ? [{ title, grid: result.grid, values, scale: scaleOf(field) }] : [];
+    const style = CURVE_STYLES[title as keyof typeof CURVE_STYLES];
+    return values ? [{ title, grid: result.grid, values, scale: scaleOf(field), style }] : [];
   });
 }
 
@@ -85,7 +86,7 @@ function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
   const poor = coverage.filter((value) => !(value >= POOR_COVERAGE)).length / coverage.length;
   const panel = sectionPanel({ title: "", grid, values: coverage, scale: scaleOf("coverage") });
   const text =
-    `How strongly the data sense each node, from 0 to 1. ${percent(poor)} of the nodes are below ${POOR_COVERAGE}: ` +
+    `How strongly the data sense each node, from 0 to 1. It is below ${POOR_COVERAGE} at ${percent(poor)} of the nodes: ` +
     "there the result is mostly the start, or is spread from elsewhere. High coverage does not by itself mean fine resolution.";
   return [{ heading: "Coverage", text, figures: [{ rows: [[panel]], width: sectionsPerRow(grid) > 2 ? 620 : undefined }] }];
 }
@@ -110,7 +111,7 @@ function profileChapter(fields: readonly string[], models: Models, stated?: read
   const quarters = (fields.length > 2 ? [] : [0.25, 0.75]).map((share) => valueAt(x, Math.round(share * (x.count - 1))));
   const panels = fields.flatMap((field) => {
     const places = stated ?? [...new Set([mostChanged(field, models), ...quarters])].sort((a, b) => a - b);
-    return places.map((place) => profilePanel(sectionsOf(field, models), place));
+    return profilePanels(sectionsOf(field, models), places);
   });
   const rows = wrapped(panels, 6);
   const others = quarters.length > 0 ? ", and at a quarter and three quarters of the line" : "";

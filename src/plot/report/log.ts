@@ -1,79 +1,45 @@
-/** The chapter on a result that is a log: each parameter with its posterior deviation. */
-import { findColumn, numberColumn } from "../../data/columns.js";
-import type { Table } from "../../data/table.js";
-import { interpolateLinearly } from "../../signal/interpolation.js";
-import { isQ, labelled } from "../conventions.js";
-import type { Mark, Panel } from "../figure.js";
+/** The chapters on a result that is a log, or a line of logs, with posterior deviations. */
+import type { Dataset } from "../../data/dataset.js";
+import type { Reporter } from "../../data/reporter.js";
+import { rowCount, type Table } from "../../data/table.js";
+import { compareLogs, logAtCdp, onRowsOf } from "../../logs/compare.js";
+import { logFigure, type Backdrop } from "../../logs/figure.js";
+import { allLogs, logEarth } from "../../logs/sections.js";
+import type { WellLog } from "../../logs/well-log.js";
+import { earthFigure } from "../figures/earth.js";
+import { changedFields, startOf } from "../figures/fields.js";
 import { numeral } from "../ticks.js";
-import { PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
+import { CURVE_STYLES, PAGE_WIDTH, type Chapter } from "./chapter.js";
 
-const UNITS = { vp: "m/s", vs: "m/s", rho: "kg/m3" } as const;
+/** The names that come with a NAME_deviation. */
+export const estimatedAmong = (names: readonly string[]): string[] => names.filter((name) => names.includes(`${name}_deviation`));
 
-export const estimatedIn = (log: Table): string[] => log.columns.map(({ name }) => name).filter((name) => findColumn(log, `${name}_deviation`));
-
-const columnOf = (log: Table, name: string): Float64Array =>
-  numberColumn(log, name, { gaps: true, infinite: true, unit: UNITS[name.replace("_deviation", "") as keyof typeof UNITS] });
-
-/** Another log's values at these times, and NaN beyond its ends. */
-function resampled(log: Table | undefined, name: string, times: Float64Array): Float64Array | undefined {
-  if (!log || !findColumn(log, name)) return undefined;
-  const [own, values] = [numberColumn(log, "time", { unit: "s" }), columnOf(log, name)];
-  const covers = (time: number): boolean => time >= own[0] - 1e-6 && time <= own[own.length - 1] + 1e-6;
-  return times.map((time) => (covers(time) ? interpolateLinearly(own, values, time) : NaN));
+function asText(table: Table): string[][] {
+  const cell = (value: number | string): string => (typeof value === "string" ? value : Number.isNaN(value) ? "" : numeral(value, 3));
+  const rows = Array.from({ length: rowCount(table) }, (_, row) => table.columns.map(({ values }) => cell(values[row])));
+  return [table.columns.map(({ name }) => name.replaceAll("_", " ")), ...rows];
 }
 
-interface Parameter {
-  readonly name: string;
-  readonly values: Float64Array;
-  readonly deviations: Float64Array;
-  readonly start?: Float64Array;
-  readonly truth?: Float64Array;
-}
+export async function logChapters(result: Dataset, others: { start?: Dataset; truth?: Dataset }, reporter: Reporter): Promise<Chapter[]> {
+  const ownStart = result.kind === "earth" && changedFields(result).length > 0 ? startOf(result) : undefined;
+  const logs = await allLogs(result, {}, reporter);
+  const [starts, truths] = await Promise.all([others.start ?? ownStart, others.truth].map((data) => data && allLogs(data, {}, reporter)));
+  const [first] = logs;
+  const backdrop = (label: "True" | "Start", from?: WellLog[]): Backdrop[] =>
+    from ? [{ log: onRowsOf(first, logAtCdp(from, first.cdp)), label, colour: CURVE_STYLES[label].colour }] : [];
+  const { rows } = logFigure(first, "Result", [...backdrop("True", truths), ...backdrop("Start", starts)]);
 
-function trackOf({ name, values, deviations, start, truth }: Parameter, times: Float64Array): Panel {
-  // Q cannot be negative, and its deviation is often as large as itself, so its band is taken in the logarithm.
-  const edge = (sign: number): Float64Array =>
-    values.map((value, i) => (isQ(name) ? value * Math.exp(sign * Math.min(5, deviations[i] / value)) : value + sign * deviations[i]));
-  const label = "result, with one deviation";
-  const marks: Mark[] = [{ kind: "band", along: "y", at: times, low: edge(-1), high: edge(1), label }];
-  if (truth) marks.push({ kind: "line", x: truth, y: times, label: "true", colour: "#111111" });
-  if (start) marks.push({ kind: "line", x: start, y: times, label: "start", colour: "#d55e00", dashed: true });
-  marks.push({ kind: "line", x: values, y: times, label });
-  return { x: { ...labelled(name), log: isQ(name) }, y: { ...labelled("time"), downward: true }, marks };
-}
-
-function mean(values: Float64Array): number {
-  const known = values.filter(Number.isFinite);
-  return known.reduce((sum, value) => sum + value, 0) / known.length;
-}
-
-const distance = (a?: Float64Array, b?: Float64Array): number => (a && b ? Math.sqrt(mean(a.map((value, i) => (value - b[i]) ** 2))) : NaN);
-
-const HEADINGS = ["", "Mean", "Mean deviation", "RMS change", "RMS error of the start", "RMS error", "Truth within one deviation"];
-
-function figuresOf({ name, values, deviations, start, truth }: Parameter): string[] {
-  const { label, unit } = labelled(name);
-  const figures = [mean(values), mean(deviations), distance(values, start), distance(start, truth), distance(values, truth)];
-  const hits = truth?.map((value, i) => (Number.isNaN(value) ? NaN : Number(Math.abs(value - values[i]) <= deviations[i])));
-  const texts = figures.map((figure) => (Number.isNaN(figure) ? "" : numeral(figure, 4)));
-  return [unit ? `${label} (${unit})` : label, ...texts, hits?.some(Number.isFinite) ? percent(mean(hits)) : ""];
-}
-
-export function logChapter(result: Table, start?: Table, truth?: Table): Chapter {
-  const times = numberColumn(result, "time", { unit: "s" });
-  const parameters = estimatedIn(result).map((name) => ({
-    name,
-    values: columnOf(result, name),
-    deviations: columnOf(result, `${name}_deviation`),
-    start: resampled(start, name, times),
-    truth: resampled(truth, name, times),
-  }));
-  const rows = parameters.map(figuresOf);
-  const filled = HEADINGS.flatMap((_, column) => (rows.some((row) => row[column] !== "") ? [column] : []));
-  return {
-    heading: "Result",
-    text: "The band is the posterior deviation. Where it is wide and the result lies on the start, the data say little.",
-    table: [HEADINGS, ...rows].map((row) => filled.map((column) => row[column])),
-    figures: [{ rows: [parameters.map((parameter) => trackOf(parameter, times))], width: rows.length > 3 ? PAGE_WIDTH : undefined }],
-  };
+  const chapters: Chapter[] = [
+    {
+      heading: logs.length > 1 ? `Result at cdp ${first.cdp}` : "Result",
+      text: "The band is two posterior deviations. Where it is wide and the result lies on the start, the data say little.",
+      figures: [{ rows, width: PAGE_WIDTH }],
+    },
+  ];
+  if (logs.length > 1) {
+    const line = earthFigure([{ title: "", data: logEarth(logs) }], { fields: estimatedAmong(Object.keys(first.curves)) });
+    chapters.push({ heading: "Result along the line", figures: [{ ...line, width: PAGE_WIDTH }] });
+  }
+  if (truths) chapters.push({ heading: "Against the truth", table: asText(compareLogs(logs, truths, starts)) });
+  return chapters;
 }

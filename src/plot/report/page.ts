@@ -2,9 +2,7 @@
 import type { Dataset } from "../../data/dataset.js";
 import type { Earth } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
-import type { Table } from "../../data/table.js";
-import { earthFigure } from "../figures/earth.js";
-import { changedFields, logOf, startOf } from "../figures/fields.js";
+import { silent, type Reporter } from "../../data/reporter.js";
 import { historyPanel, seriesNames, seriesOf } from "../figures/history.js";
 import { wrapped } from "../figures/look.js";
 import { htmlPage, textElement } from "../html.js";
@@ -13,7 +11,7 @@ import { drawSvg } from "../svg.js";
 import { PAGE_WIDTH, type Chapter } from "./chapter.js";
 import { fitChapter } from "./fit.js";
 import { gridChapters } from "./grid.js";
-import { estimatedIn, logChapter } from "./log.js";
+import { estimatedAmong, logChapters } from "./log.js";
 import { preamble } from "./preamble.js";
 
 interface ReportSettings {
@@ -55,21 +53,11 @@ function asGrid(data: Dataset | undefined, flag: string): Earth | undefined {
   throw new DataError(`${data.name}: the result is an earth model, so ${flag} must be one too.`);
 }
 
-function asLog(data: Dataset | undefined, flag: string): Table | undefined {
-  if (data === undefined || data.kind === "table") return data;
-  if (data.kind === "earth" && data.grid.z.unit === "s") return logOf(data);
-  throw new DataError(`${data.name}: the result is a log, so ${flag} must be a log in time too.`);
-}
-
-function resultChapters(result: Dataset, { start, truth, profiles }: ReportSettings): Chapter[] {
-  const log = result.kind === "table" ? result : result.kind === "earth" && result.grid.z.unit === "s" ? logOf(result) : undefined;
-  if (log && estimatedIn(log).length > 0) {
-    const own = result.kind === "earth" && changedFields(result).length > 0 ? logOf(startOf(result)) : undefined;
-    const chapter = logChapter(log, asLog(start, "--start") ?? own, asLog(truth, "--truth"));
-    if (result.kind !== "earth" || result.grid.x.count === 1) return [chapter];
-    const { rows } = earthFigure([{ title: "", data: result }], { fields: estimatedIn(log) });
-    return [{ ...chapter, heading: "Result at the first gather" }, { heading: "Result along the line", figures: [{ rows, width: PAGE_WIDTH }] }];
-  }
+async function resultChapters(result: Dataset, settings: ReportSettings, reporter: Reporter): Promise<Chapter[]> {
+  const { start, truth, profiles } = settings;
+  const inTime = result.kind === "earth" && result.grid.z.unit === "s";
+  const curves = result.kind === "table" ? result.columns.map(({ name }) => name) : inTime ? Object.keys(result.fields) : [];
+  if (estimatedAmong(curves).length > 0) return logChapters(result, settings, reporter);
   if (result.kind === "earth" && (seriesOf(result, "misfit") || start)) {
     return gridChapters({ result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") }, profiles);
   }
@@ -86,9 +74,10 @@ async function chapterMarkup({ heading, text, table, figures = [] }: Chapter): P
 
 const TABLE_LACKS = "A table does not keep the command, the warnings, the misfit or the fit to the data. A result in HDF5 does.";
 
-export async function reportPage(result: Dataset, settings: ReportSettings = {}): Promise<string> {
+export async function reportPage(result: Dataset, settings: ReportSettings = {}, reporter = silent): Promise<string> {
   const earth = result.kind === "earth" ? result : undefined;
-  const chapters = [...(earth ? historyChapter(earth) : []), ...resultChapters(result, settings), ...(earth ? fitChapter(earth) : [])];
+  const middle = await resultChapters(result, settings, reporter);
+  const chapters = earth ? [...historyChapter(earth), ...middle, ...fitChapter(earth)] : middle;
   const title = settings.title ?? result.name;
   const parts = [textElement("h1", title), earth ? preamble(earth) : textElement("p", TABLE_LACKS)];
   for (const chapter of chapters) parts.push(await chapterMarkup(chapter));

@@ -4,6 +4,7 @@ import { existingKey } from "../../data/header-keys.js";
 import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } from "../../data/headers.js";
 import { selectTraces, type TraceBatch, type Traces } from "../../data/traces.js";
 import { counted } from "../../data/words.js";
+import { sliceBatch, TraceCursor } from "../../processing/streams.js";
 import { describeColumns, startOverview, type Overview } from "../overview.js";
 import { downwardAxis, traceScale } from "../conventions.js";
 import type { Frame, HeaderValues } from "./content.js";
@@ -68,25 +69,11 @@ function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Fra
   });
 }
 
-/** Reads ahead, and gives those batches with a stream that still begins with them. */
-async function lookAhead(input: Traces): Promise<{ first: TraceBatch[]; all: AsyncIterable<TraceBatch> }> {
-  const rest = input.batches[Symbol.asyncIterator]();
-  const first: TraceBatch[] = [];
-  for (let count = 0; count < TRACES_SNIFFED && count * input.time.count < 2 ** 24; ) {
-    const next = await rest.next();
-    if (next.done) break;
-    count += first[first.push(next.value) - 1].count;
-  }
-  async function* all(): AsyncGenerator<TraceBatch> {
-    yield* first;
-    yield* { [Symbol.asyncIterator]: () => rest };
-  }
-  return { first, all: all() };
-}
-
 /** Whenever the budget is passed, every second gather is dropped: whole gathers tell more than blurred ones. */
 export async function gatherFrames(input: Traces, budget: number, typedKey?: string): Promise<{ frames: Frame[]; traceCount: number; cuts: string[] }> {
-  const { first, all } = await lookAhead(input);
+  const cursor = new TraceCursor(input);
+  await cursor.has(Math.min(TRACES_SNIFFED, 2 ** 24 / input.time.count));
+  const first = cursor.waiting;
   const key = typedKey === undefined ? gatherKey(first) : typedKey === "none" ? undefined : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
   const mostRows = Math.max(64, Math.min(MOST_ROWS, Math.floor(budget / 64)));
   const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
@@ -105,15 +92,15 @@ export async function gatherFrames(input: Traces, budget: number, typedKey?: str
     before = traceCount;
     open = ++ordinal % stride === 0 ? start() : undefined;
   };
-  for await (const batch of all) {
+  for await (const batch of cursor.rest().batches) {
     const column = key ? headerColumn(batch, key) : new Int32Array(batch.count);
     for (let row = 0; row < batch.count; ) {
       if (traceCount > 0 && !Object.is(column[row], value)) close();
       value = column[row];
-      const rows: number[] = [];
-      while (row < batch.count && Object.is(column[row], value)) rows.push(row++);
-      open?.add(rows.length === batch.count ? batch : selectTraces(batch, rows));
-      traceCount += rows.length;
+      const from = row;
+      while (row < batch.count && Object.is(column[row], value)) row++;
+      open?.add(sliceBatch(batch, from, row));
+      traceCount += row - from;
     }
   }
   close();
