@@ -48,6 +48,7 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   },
   "Earth models and waves": {
     model: async () => (await import("./waves/model.js")).model,
+    helmholtz: async () => (await import("./helmholtz/helmholtz.js")).helmholtz,
     migrate: async () => (await import("./waves/migrate.js")).migrate,
     earth: async () => (await import("./earth/earth.js")).earth,
     survey: async () => (await import("./earth/survey.js")).survey,
@@ -56,6 +57,7 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   },
   Inversion: {
     invert: async () => (await import("./inversion/invert.js")).invert,
+    ewi: async () => (await import("./helmholtz/ewi.js")).ewi,
     checkerboard: async () => (await import("./inversion/checkerboard.js")).checkerboard,
     tomography: async () => (await import("./inversion/tomography.js")).tomography,
     linesource: async () => (await import("./inversion/linesource.js")).linesource,

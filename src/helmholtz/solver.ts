@@ -11,8 +11,8 @@ import { addFrontKernels } from "./front-kernels.js";
 export type Block = number;
 
 /** The blocks that a caller may use, and the maps. The solver keeps one more block for refinement. */
-const BLOCKS = 4;
-const MAPS = 3;
+const BLOCKS = 3;
+const MAPS = 4;
 /** ‖right − A·solution‖ / ‖right‖ above which a solution is refined, and above which it is refused when refining stalls. */
 const GOOD_RESIDUAL = 1e-4;
 const WORST_RESIDUAL = 2e-3;

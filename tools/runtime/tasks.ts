@@ -9,5 +9,12 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   "shot-appraisal": async () => (await import("../../src/inversion/shot-tasks.js")).shotAppraisal,
   "shot-gradient": async () => (await import("../../src/inversion/shot-tasks.js")).shotGradient,
   migrate: async () => (await import("../../src/waves/migration.js")).migrateShot,
+  "helmholtz-modelling": async () => (await import("../../src/helmholtz/modelling.js")).modellingTask,
+  "helmholtz-modes": async () => (await import("../../src/helmholtz/modes-task.js")).modesTask,
+  "helmholtz-reconstruction": async () => (await import("../../src/helmholtz/reconstruction.js")).reconstructionTask,
+  "helmholtz-appraisal": async () => (await import("../../src/helmholtz/misfit-tasks.js")).appraisalTask,
+  "helmholtz-gradient": async () => (await import("../../src/helmholtz/misfit-tasks.js")).gradientTask,
+  "helmholtz-hessian": async () => (await import("../../src/helmholtz/misfit-tasks.js")).hessianTask,
+  "helmholtz-migration": async () => (await import("../../src/helmholtz/migration-task.js")).migrationTask,
   probe: async () => (await import("./probe.js")).probe,
 };

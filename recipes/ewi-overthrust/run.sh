@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Song and Alkhalifah's Overthrust test: 20 shots, 3 to 15 Hz; clean, at 10 dB, and from viscoelastic shots in time.
+# CELL (metres), STEP (hertz) and SWEEPS set its size; the paper's are 25, 0.5 and 10. CASES chooses among the three.
+set -euo pipefail
+source "$(dirname "$0")/../prelude.sh"
+source "$recipe/../ewi-methods.sh"
+need "${1:-}" "PATH/TO/overthrust.h5 (a section of SEG/EAGE Overthrust, 20 by 4.6 km)"
+cell=${CELL:-30}
+
+# The 10 by 2.5 km that hold the thrusts, with a shallow low-Q body.
+seisq earth "$1" --fields vp --crop 5000,15000,0,2500 | seisq earth --ox 0 --resample "$cell" |
+  seisq earth --qp 100 --set 'qp=hypot((x - 3500)/1300, (z - 550)/250) < 1 ? 20 : 100' --reference-frequency 8 -o true.h5
+seisq earth true.h5 --smooth 300 --smooth-fields 1/vp | seisq earth --qp 100 -o start.h5
+
+seisq survey --x 250:500:9750 --z "$cell" -o sources.csv
+seisq survey --x "0:$cell:9990" --z "$cell" -o receivers.csv
+survey=(--sources sources.csv --receivers receivers.csv)
+frequencies=(--frequencies "3:${STEP:-1}:15")
+settings=("${frequencies[@]}" --iterations "${SWEEPS:-10}")
+
+for case in ${CASES:-clean noisy elastic}; do
+  case $case in
+    clean)
+      seisq helmholtz --earth true.h5 "${survey[@]}" "${frequencies[@]}" -o clean.h5
+      compare_methods clean clean.h5 "${settings[@]}"
+      ;;
+    noisy)
+      seisq helmholtz --earth true.h5 "${survey[@]}" "${frequencies[@]}" --snr 10 -o noisy.h5
+      compare_methods noisy noisy.h5 "${settings[@]}"
+      ;;
+    elastic)
+      # Explosions in a solid with vs = vp/√3 and Qs = Qp, on a grid fine enough for its S waves, recorded as vz.
+      # The inversion is acoustic and is not told the wavelet. Density is free, to take up what elasticity changes.
+      seisq earth true.h5 --resample "$(awk "BEGIN { print $cell / 2 }")" --rho 1500 --set 'vs=vp/sqrt(3)' --set qs=qp -o solid.h5
+      seisq model --earth solid.h5 "${survey[@]}" --ricker 7 --dt 0.008 --nt 600 --record vz --quiet -o elastic.sgy
+      seisq window elastic.sgy --key fldr --min 10 --max 10 | seisq plot -o elastic-shot.png
+      compare_methods elastic elastic.sgy "${settings[@]}" --for vp,qp,rho
+      seisq plot elastic-sequential.h5 --fields rho -o elastic-rho.png
+      ;;
+    *) echo "CASES takes clean, noisy and elastic, not $case." >&2; exit 2 ;;
+  esac
+done

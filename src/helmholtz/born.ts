@@ -1,0 +1,84 @@
+/** The Born operator, from a small change of the earth to the change in the data, beside its adjoint. */
+import type { Receiver } from "../data/survey.js";
+import { attenuationSlope } from "./medium.js";
+import { crossWeight, SERIES, sumSeries } from "./operator.js";
+import type { Block } from "./solver.js";
+import type { Wavefields } from "./wavefields.js";
+
+/** A change is in ln v, in 1/Q or in ln ρ. Density must not change at sources, at receivers or on the earth's edge. */
+export type Parameter = "velocity" | "attenuation" | "density";
+
+/** The change in the matrix's diagonal for a unit change of velocity or attenuation at the same node: interleaved. */
+export function diagonalSlope({ coefficients, medium }: Wavefields, parameter: "velocity" | "attenuation"): Float64Array {
+  const slope = sumSeries(SERIES.massSlope, coefficients.wavenumbers);
+  const slopeOf = attenuationSlope(medium, coefficients.frequency);
+  for (let i = 0; i < slope.length; i += 2) {
+    const { re, im } = parameter === "velocity" ? { re: -2, im: 0 } : slopeOf(medium.attenuation[i / 2]);
+    const before = slope[i];
+    slope[i] = before * re - slope[i + 1] * im;
+    slope[i + 1] = before * im + slope[i + 1] * re;
+  }
+  return slope;
+}
+
+/** Density changes the diagonal at a node by Σ weight · (its change at a neighbour − its change at the node). */
+function forDensityLinks({ mesh, medium, coefficients }: Wavefields, link: (node: number, neighbour: number, weight: number) => void): void {
+  const [nx, nz] = [mesh.grid.x.count, mesh.grid.z.count];
+  const cross = crossWeight(mesh, coefficients.frequency);
+  const first = mesh.freeSurface ? 1 : 0;
+  const roots = medium.density?.map(Math.sqrt);
+  for (let x = -1; x <= 1; x++) {
+    for (let z = -1; z <= 1; z++) {
+      const weight = (x && z ? cross : 1 - 2 * cross) / 2;
+      for (let ix = Math.max(0, -x); ix < Math.min(nx, nx - x) && (x || z); ix++) {
+        for (let node = ix * nz + first + Math.max(0, -z); node < ix * nz + Math.min(nz, nz - z); node++) {
+          link(node, node + x * nz + z, roots ? (weight * roots[node]) / roots[node + x * nz + z] : weight);
+        }
+      }
+    }
+  }
+}
+
+/** The map of secondary sources, −δL, that a change of the earth makes of a unit wavefield. */
+export function scatterers(waves: Wavefields, map: Float32Array, parameter: Parameter, change: ArrayLike<number>): Float32Array {
+  if (parameter !== "density") return waves.toMap(map, diagonalSlope(waves, parameter).map((slope, i) => -slope * change[i >> 1]));
+  const diagonal = new Float64Array(change.length);
+  forDensityLinks(waves, (node, neighbour, weight) => (diagonal[node] -= weight * (change[neighbour] - change[node])));
+  return waves.toMap(map, diagonal);
+}
+
+/** The adjoint of `scatterers`, for a map that `gather` has filled. */
+export function imageOf(waves: Wavefields, map: Float32Array, parameter: Parameter): Float32Array {
+  const sums = waves.fromMap(map);
+  const image = new Float32Array(sums.length / 2);
+  if (parameter === "density") {
+    forDensityLinks(waves, (node, neighbour, weight) => {
+      image[neighbour] -= weight * sums[2 * node];
+      image[node] += weight * sums[2 * node];
+    });
+    return image;
+  }
+  const slope = diagonalSlope(waves, parameter);
+  for (let node = 0; node < image.length; node++) image[node] = slope[2 * node + 1] * sums[2 * node + 1] - slope[2 * node] * sums[2 * node];
+  return image;
+}
+
+/** What each lane's receivers record of the singly scattered field. It overwrites the solver's second and third blocks. */
+export function scatter(waves: Wavefields, field: Block, map: Float32Array, lanes: readonly { receivers: readonly Receiver[] }[]): Float64Array[] {
+  const [, sources, scattered] = waves.solver.blocks;
+  waves.solver.scale(sources, map, field);
+  waves.solver.solve(scattered, sources);
+  return lanes.map(({ receivers }, lane) => waves.record(scattered, lane, receivers));
+}
+
+/** The adjoint of `scatter`, added to the map with a weight for each lane. It leaves the returned field in the third block. */
+export function gather(
+  waves: Wavefields,
+  field: Block,
+  map: Float32Array,
+  lanes: readonly { receivers: readonly Receiver[]; values: ArrayLike<number>; weight: number }[],
+): void {
+  const [, scratch, returned] = waves.solver.blocks;
+  waves.sendBack(returned, scratch, lanes);
+  waves.solver.correlate(map, field, returned, false, lanes.map(({ weight }) => weight));
+}

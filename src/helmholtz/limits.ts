@@ -1,0 +1,73 @@
+/** What a grid and the memory can carry. Each refusal comes before any work, and states the limit. */
+import { indexOf, lastValue } from "../data/axis.js";
+import type { Grid } from "../data/earth.js";
+import { DataError } from "../data/errors.js";
+import type { Reporter } from "../data/reporter.js";
+import type { Point } from "../data/survey.js";
+import { counted, rounded, sized } from "../data/words.js";
+import { MOST_HEAP_WORDS } from "../kernel/heap.js";
+import type { Medium } from "./medium.js";
+import { WIDEST_LANES, type Mesh } from "./mesh.js";
+import { solverBytes } from "./solver.js";
+
+/** Points in the shortest wavelength: the least that is accepted, and the least that draws no warning. */
+const FEWEST_POINTS = 4;
+const ENOUGH_POINTS = 5;
+/** Beyond this, (kh)² drowns in the rounding of the diagonal. */
+const MOST_POINTS = 3000;
+
+export function rangeOf(values: ArrayLike<number>): [least: number, most: number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    least = Math.min(least, values[i]);
+    most = Math.max(most, values[i]);
+  }
+  return [least, most];
+}
+
+/** The highest frequency that the grid carries. */
+export const frequencyLimit = (grid: Grid, { velocity }: Medium): number => rangeOf(velocity)[0] / (FEWEST_POINTS * grid.x.step);
+
+/** `name` is the earth's. */
+export function checkFrequencies(name: string, grid: Grid, medium: Medium, frequencies: readonly number[], reporter: Reporter): void {
+  const [[slowest], [lowest, highest]] = [rangeOf(medium.velocity), rangeOf(frequencies)];
+  const points = (frequency: number): number => slowest / (frequency * grid.x.step);
+  const has = (frequency: number): string =>
+    `${name}: ${rounded(frequency)} Hz has ${rounded(points(frequency), 3)} points in a wavelength ` +
+    `at ${rounded(slowest)} m/s on cells of ${rounded(grid.x.step)} m`;
+  const finer = (wanted: number): string => `resample the earth to ${rounded((0.995 * slowest) / (wanted * highest), 3)} m with seisq earth`;
+  if (points(highest) < FEWEST_POINTS * (1 - 1e-6)) {
+    const limit = rounded(frequencyLimit(grid, medium), 4);
+    throw new DataError(`${has(highest)}, and ${FEWEST_POINTS} are needed. The limit of this grid is ${limit} Hz: stay within it, or ${finer(6)}.`);
+  }
+  if (points(lowest) > MOST_POINTS) {
+    const limit = rounded(slowest / (MOST_POINTS * grid.x.step), 3);
+    throw new DataError(`${has(lowest)}, too many for single precision. The lower limit of this grid is ${limit} Hz: use a coarser one.`);
+  }
+  if (points(highest) < ENOUGH_POINTS) reporter.warn(`${has(highest)}, so far offsets lose accuracy. For more, ${finer(6)}.`);
+}
+
+/** `memory` is what one worker may hold, and `extra` what it holds besides the solver. */
+export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extra = 0): void {
+  const solver = solverBytes(nx, nz, WIDEST_LANES);
+  // The operator's own arrays and the sums take about 100 bytes a node.
+  const needed = solver + 100 * nx * nz + extra;
+  const needs = `${name}: the factor and wavefields of ${counted(nx)} × ${counted(nz)} nodes (with the border) need ${sized(needed)}`;
+  if (solver > 4 * MOST_HEAP_WORDS) throw new DataError(`${needs}, and the solver's limit is 4G. Use a smaller or coarser earth.`);
+  if (needed > memory) {
+    throw new DataError(`${needs} for each worker, and the limit is ${sized(memory)}. Raise --memory, lower --threads, or use a coarser earth.`);
+  }
+}
+
+/** `what` names the point, with its file. A point that `sensesPressure` sends or records nothing on a free surface. */
+export function checkPoint({ grid, freeSurface }: Mesh, point: Point, what: string, sensesPressure: boolean): void {
+  const where = `${what} is at x = ${rounded(point.x)} m, z = ${rounded(point.z)} m`;
+  const [ix, iz] = [indexOf(grid.x, point.x), indexOf(grid.z, point.z)];
+  // Headers round positions.
+  const slack = 0.01;
+  if (!(ix >= -slack && ix <= grid.x.count - 1 + slack && iz >= -slack && iz <= grid.z.count - 1 + slack)) {
+    const [across, down] = [grid.x, grid.z].map((axis) => `${rounded(axis.first)} to ${rounded(lastValue(axis))} m`);
+    throw new DataError(`${where}, outside the earth (x ${across}, z ${down}). Move it, or extend the earth.`);
+  }
+  if (freeSurface && sensesPressure && iz < slack) throw new DataError(`${where}, on the free surface, where pressure is zero. Put it below.`);
+}

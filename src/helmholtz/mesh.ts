@@ -1,0 +1,67 @@
+/** The solver's grid: the earth's, with an absorbing border around it. */
+import type { Earth, Grid } from "../data/earth.js";
+import type { Medium } from "./medium.js";
+
+export interface Borders {
+  /** In cells. */
+  readonly border: number;
+  /** The earth's top row is then a surface of zero pressure, and no part of the mesh. */
+  readonly freeSurface: boolean;
+}
+
+/** Plain data, fixed once for a whole inversion. */
+export interface Mesh extends Borders {
+  /** The earth's, with square cells. */
+  readonly grid: Grid;
+  readonly nx: number;
+  readonly nz: number;
+  /** The mesh's row of the earth's first row. */
+  readonly top: number;
+  /** The velocity that the stencil is tuned to, and the one that the border is. */
+  readonly stencilVelocity: number;
+  readonly borderVelocity: number;
+  /** A typical ρ·v. Particle velocities are multiplied by it, to be of the size of pressures. */
+  readonly impedance: number;
+}
+
+export const DEFAULT_BORDER = 14;
+/** Jobs and memory are planned for the widest vectors, so that neither depends on the processor. */
+export const WIDEST_LANES = 16;
+
+export function meshOf({ grid, fields: { rho } }: Earth, { velocity }: Medium, { border, freeSurface }: Borders): Mesh {
+  const [nx, nz] = [grid.x.count, grid.z.count];
+  let [cubes, fifths, slowest, fastest] = [0, 0, Infinity, 0];
+  for (let node = 0; node < velocity.length; node++) {
+    // The phase error of a stencil tuned to another velocity grows as the cube of the slowness.
+    const squared = 1 / (velocity[node] * velocity[node]);
+    cubes += squared / velocity[node];
+    fifths += (squared * squared) / velocity[node];
+    if (node >= nz && node < velocity.length - nz && (node + 1) % nz > 1) continue;
+    slowest = Math.min(slowest, velocity[node]);
+    fastest = Math.max(fastest, velocity[node]);
+  }
+  const top = freeSurface ? -1 : border;
+  const stencilVelocity = Math.sqrt(cubes / fifths);
+  const density = rho ? rho.reduce((sum, value) => sum + value) / rho.length : 1000;
+  const tuning = { stencilVelocity, borderVelocity: Math.sqrt(slowest * fastest), impedance: density * stencilVelocity };
+  return { grid, border, freeSurface, top, nx: nx + 2 * border, nz: top + nz + border, ...tuning };
+}
+
+/** For each node of the mesh, the nearest node of the earth. */
+export function nearestEarthNodes({ grid, nx, nz, border, top }: Mesh): Int32Array {
+  const nodes = new Int32Array(nx * nz);
+  for (let ix = 0; ix < nx; ix++) {
+    const column = Math.min(grid.x.count - 1, Math.max(0, ix - border)) * grid.z.count;
+    for (let iz = 0; iz < nz; iz++) nodes[ix * nz + iz] = column + Math.min(grid.z.count - 1, Math.max(0, iz - top));
+  }
+  return nodes;
+}
+
+/** For each node of the earth, its node in the mesh, or −1 on a free surface. */
+export function meshNodes({ grid, nz, border, top }: Mesh): Int32Array {
+  const nodes = new Int32Array(grid.x.count * grid.z.count);
+  for (let ix = 0, node = 0; ix < grid.x.count; ix++) {
+    for (let iz = 0; iz < grid.z.count; iz++) nodes[node++] = iz + top < 0 ? -1 : (ix + border) * nz + iz + top;
+  }
+  return nodes;
+}
