@@ -1,4 +1,5 @@
 import { UsageError } from "../../src/data/errors.js";
+import { SLOWEST_VELOCITY } from "../../src/processing/moveout.js";
 import { muteByOffset, muteByPicks } from "../../src/processing/mute.js";
 import { interpolateLinearly } from "../../src/signal/interpolation.js";
 import { muteTime } from "../../src/signal/mute.js";
@@ -38,6 +39,7 @@ export const mute = defineTool({
     rising(offsets, "--offsets");
     if ((after ?? Infinity) + (before ?? 0) < 0) throw new UsageError("the window ends before it begins. --before and --after count away from the pick.");
     if (picks) return muteByPicks(input, picks, { before: before ?? 0, after, taper, inner }, context);
+    if (velocity && velocity < SLOWEST_VELOCITY) context.warn(`--velocity is in m/s, and ${velocity} looks like km/s.`);
     const curve = { t0: t0 ?? 0, velocity: velocity ?? Infinity, hyperbolic: hyperbola };
     const timeAt = (offset: number): number => (offsets && times ? interpolateLinearly(offsets, times, Math.abs(offset)) : muteTime(curve, offset));
     return muteByOffset(input, timeAt, { inner, taper, sloping: Boolean(velocity ?? offsets) }, context);
