@@ -8,7 +8,7 @@ const clip = defineTool({
   input: traces(),
   output: traces(),
   options: { limit: option.number("the largest size that is kept", { above: 0 }) },
-  example: "node clip.mjs shots.sgy --limit 1e-10 | seisq plot -o clipped.png",
+  example: "node clip.mjs shots.sgy --limit 1e-10 -o clipped.sgy",
   run: (input, { limit }) =>
     mapBatches(input, (batch) => ({ ...batch, samples: batch.samples.map((value) => Math.max(-limit, Math.min(value, limit))) })),
 });

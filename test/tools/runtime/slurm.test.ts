@@ -24,6 +24,21 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
     expect(space.run("squeue -h -t all -o '%k %l'")).toContain("site option 5:00");
   });
 
+  const earth = "--nx 41 --nz 31 --dx 10 --vp 2000 --rho 2000 --reference-frequency 15";
+  const points = "--sources <(seisq survey --x 100:100:300 --z 20) --receivers <(seisq survey --x 0:40:400 --z 280)";
+  it.each([
+    ["model", `seisq model ${earth} --qp 30 ${points} --ricker 15 --dt 0.004 --nt 100`, "su", "cat"],
+    ["invert", `seisq invert model-threads.su ${earth} --qp 60 --ricker 15 --iterations 1`, "h5", "seisq profile --x 0:10:400"],
+    ["migrate", `seisq migrate model-threads.su ${earth} --qp 60 --ricker 15`, "h5", "seisq profile --x 0:10:400"],
+  ])("%s gives the same bits as on threads", (name, command, extension, show) => {
+    const [threads, slurm] = ["threads", "slurm"].map((executor) => {
+      const output = `${name}-${executor}.${extension}`;
+      return space.run(`${command} --threads 1 --executor ${executor} -o ${output}; ${show} < ${output} | od -x`);
+    });
+    expect(threads.length).toBeGreaterThan(10_000);
+    expect(slurm === threads).toBe(true);
+  });
+
   it("a job that is killed is submitted again", async () => {
     const run = drive("--seconds", "3,0", "-o", "killed.csv");
     const first = await until(() => queue("running").find((line) => line.endsWith("_0")));

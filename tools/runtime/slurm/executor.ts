@@ -17,6 +17,9 @@ import { Campaign, type Entry, type SlurmSettings } from "./campaign.js";
 import type { Work } from "./element.js";
 import type { JobFolder } from "./job-folder.js";
 
+/** Writing a large survey's jobs takes a while, and the nodes should not wait for the last of them. */
+const LONGEST_BATCHING_MILLISECONDS = 3000;
+
 export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFolder, reporter: Reporter): Executor {
   const { kernel, threads, memory, arraySize, shotsPerJob } = settings;
   const window = arraySize * shotsPerJob;
@@ -36,9 +39,16 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
       const { entries } = campaign;
       const repeats = new Map<string, number>();
       let [count, delivered, adopted] = [0, 0, 0];
+      const unsent: Entry[] = [];
+      let lastSent = performance.now();
+
+      function send(): void {
+        campaign.submit(unsent.splice(0));
+        lastSent = performance.now();
+      }
 
       async function* deliver(until: number): AsyncGenerator<never> {
-        campaign.submit(entries.filter((entry) => entry.attempts === 0 && !existsSync(campaign.file(entry, "result"))));
+        send();
         if (adopted > 0) reporter.note(`an earlier run's Slurm jobs had finished ${adopted} of these.`);
         adopted = 0;
         while (entries.length > until) {
@@ -58,6 +68,8 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
           rmSync(campaign.file(entry, "failure"), { force: true });
           writeParcel(campaign.file(entry, "job"), { job });
           if (existsSync(campaign.file(entry, "result"))) adopted++;
+          else unsent.push(entry);
+          if (unsent.length % shotsPerJob === 0 && performance.now() - lastSent > LONGEST_BATCHING_MILLISECONDS) send();
           // Refilling by halves keeps the queue fed with few, large arrays.
           if (entries.push(entry) >= window) yield* deliver(Math.floor(arraySize / 2) * shotsPerJob);
         }
