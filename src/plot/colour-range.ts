@@ -86,7 +86,9 @@ export function colourRange(levels: readonly Samples[], scale: ColourScale): Col
     // Where nothing is lost anywhere, the bar runs from infinity to a Q of 100.
     ends = scale.reciprocal && !(most > 0) ? [0, 0.01] : widened(least, most);
   }
-  const stated = scale.reciprocal ? [scale.max, scale.min].map((q) => (q !== undefined && q > 0 ? 1 / q : undefined)) : [scale.min, scale.max];
+  const stated = scale.reciprocal
+    ? [scale.max, scale.min].map((q) => (q !== undefined && q > 0 ? 1 / q : undefined))
+    : [scale.min, scale.max];
   const [low, high] = withEnds(ends, stated[0], stated[1]);
   return { low, high };
 }

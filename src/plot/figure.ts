@@ -123,4 +123,8 @@ export type Mark = ImageMark | WiggleMark | LineMark | PointMark | BandMark | Ru
 
 /** The same text for axes or scales that are alike in every property. */
 export const likeness = (value: object): string =>
-  JSON.stringify(Object.entries(value).filter(([, property]) => property !== undefined).sort());
+  JSON.stringify(
+    Object.entries(value)
+      .filter(([, property]) => property !== undefined)
+      .sort(),
+  );

@@ -2,7 +2,8 @@
 import { element, escaped } from "./markup.js";
 
 /** An element that holds only text, which may be anyone's. */
-export const textElement = (name: string, text: string, className?: string): string => element(name, { class: className }, escaped(text));
+export const textElement = (name: string, text: string, className?: string): string =>
+  element(name, { class: className }, escaped(text));
 
 const BASE_STYLE = `
 * { box-sizing: border-box; }

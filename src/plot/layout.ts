@@ -129,7 +129,9 @@ export function layOut(figure: Figure): Layout {
   const spare = (cells: Cell[]): number =>
     cells.reduce((sum, cell, i) => sum + before(cell, i) + after(cell), 2 * MARGIN + (cells[cells.length - 1].bar ? 0 : 12));
   const longest = Math.max(0, ...rows.map((cells) => cells.length));
-  const natural = rows.filter((cells) => cells.length === longest).map((cells) => spare(cells) + cells.length * naturalWidth(cells));
+  const natural = rows
+    .filter((cells) => cells.length === longest)
+    .map((cells) => spare(cells) + cells.length * naturalWidth(cells));
   const width = Math.round(figure.width ?? Math.max(420, ...natural));
 
   // Sections are compared by eye from row to row, so all have one width; curves take what their row leaves.
@@ -158,7 +160,8 @@ export function layOut(figure: Figure): Layout {
     });
     return { width, height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8, rows: placed, notesTop: y - 4 };
   };
-  const stretch = figure.height === undefined ? 1 : (figure.height - place(0).height) / heights.reduce((sum, height) => sum + height, 0);
+  const stretch =
+    figure.height === undefined ? 1 : (figure.height - place(0).height) / heights.reduce((sum, height) => sum + height, 0);
   if ([...widths, ...heights.map((height) => height * stretch)].some((length) => length < SMALLEST_PANEL)) {
     throw new UsageError("the picture is too small for its panels. Raise --width or --height, or leave them out.");
   }

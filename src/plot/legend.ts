@@ -47,7 +47,13 @@ export function legendLines(labels: readonly string[], width: number): string[][
 }
 
 /** A legend for some neighbouring panels, centred in the `width` from `left`. */
-export function drawLegend(panels: readonly Panel[], colours: Map<Mark, string>, left: number, top: number, width: number): string {
+export function drawLegend(
+  panels: readonly Panel[],
+  colours: Map<Mark, string>,
+  left: number,
+  top: number,
+  width: number,
+): string {
   const marks = panels.flatMap(drawnIn);
   const lines = legendLines([...new Set(panels.flatMap(labelsIn))], width);
   return lines

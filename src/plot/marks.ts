@@ -17,7 +17,8 @@ export interface Area {
   readonly along: "x" | "y";
 }
 
-const pixels = (values: ArrayLike<number>, project: (value: number) => number): Float64Array => Float64Array.from(values, project);
+const pixels = (values: ArrayLike<number>, project: (value: number) => number): Float64Array =>
+  Float64Array.from(values, project);
 
 export function imageElement(url: string, box: Attributes): string {
   return element("image", { ...box, preserveAspectRatio: "none", "image-rendering": "optimizeSpeed", href: url });
@@ -32,7 +33,10 @@ export async function drawImage(mark: ImageMark, area: Area, range: ColourRange,
     return { places: placesOf(mark[side]), pixels: count, toPixel: (place: number) => (area[side](place) * count) / length };
   });
   const shades = shadesOf(rasterised(levelsOf(mark.values, mark.scale), x, y), range);
-  return imageElement(await pngUrl(shades, x.pixels, paletteBytes(paletteOf(mark.scale))), { width: area.width, height: area.height });
+  return imageElement(await pngUrl(shades, x.pixels, paletteBytes(paletteOf(mark.scale))), {
+    width: area.width,
+    height: area.height,
+  });
 }
 
 export function drawWiggles(mark: WiggleMark, area: Area, colour: string, amplitude: number): string {
@@ -42,7 +46,9 @@ export function drawWiggles(mark: WiggleMark, area: Area, colour: string, amplit
   const traces = Array.from(x, (centre, i) => {
     const samples = Float64Array.from(mark.values.subarray(i * y.length, (i + 1) * y.length), (sample) => sample / amplitude);
     const { line, peaks } = wigglePaths(samples, y, centre, spacing);
-    return (mark.open || !peaks ? "" : element("path", { d: peaks, fill: colour, stroke: "none" })) + element("path", { d: line });
+    return (
+      (mark.open || !peaks ? "" : element("path", { d: peaks, fill: colour, stroke: "none" })) + element("path", { d: line })
+    );
   });
   return element("g", { fill: "none", stroke: colour, "stroke-width": thickness, "stroke-linejoin": "round" }, traces.join(""));
 }

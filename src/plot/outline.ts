@@ -45,7 +45,12 @@ export function curvePath(x: Float64Array, y: Float64Array, along: "x" | "y"): s
 const WIDEST_SWING = 1.5;
 
 /** One trace's line, and its peaks as closed shapes. `samples` are in trace spacings of `spacing` pixels, about `centre`. */
-export function wigglePaths(samples: Float64Array, y: Float64Array, centre: number, spacing: number): { line: string; peaks: string } {
+export function wigglePaths(
+  samples: Float64Array,
+  y: Float64Array,
+  centre: number,
+  spacing: number,
+): { line: string; peaks: string } {
   const x = samples.map((sample) => centre + spacing * Math.max(-WIDEST_SWING, Math.min(WIDEST_SWING, sample)));
   let [line, peaks] = ["", ""];
   for (const run of finiteRuns(x, y)) {
@@ -55,7 +60,10 @@ export function wigglePaths(samples: Float64Array, y: Float64Array, centre: numb
     corners.forEach((each, k) => {
       if (each.swing < 0.1) return;
       const crossing = (other = each): string =>
-        point(centre, other === each ? each.y : each.y + ((other.y - each.y) * each.swing) / (each.swing - Math.min(0, other.swing)));
+        point(
+          centre,
+          other === each ? each.y : each.y + ((other.y - each.y) * each.swing) / (each.swing - Math.min(0, other.swing)),
+        );
       if (!(corners[k - 1]?.swing >= 0.1)) peaks += `M${crossing(corners[k - 1])}`;
       peaks += ` ${point(each.x, each.y)}`;
       if (!(corners[k + 1]?.swing >= 0.1)) peaks += ` ${crossing(corners[k + 1])}Z`;
@@ -66,5 +74,12 @@ export function wigglePaths(samples: Float64Array, y: Float64Array, centre: numb
 
 /** The usual distance between neighbours, which one gap in a spread does not change. */
 export function usualSpacing(at: Float64Array): number | undefined {
-  return median(at.subarray(1).map((place, i) => Math.abs(place - at[i])).filter((gap) => gap > 0)) || undefined;
+  return (
+    median(
+      at
+        .subarray(1)
+        .map((place, i) => Math.abs(place - at[i]))
+        .filter((gap) => gap > 0),
+    ) || undefined
+  );
 }

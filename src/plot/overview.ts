@@ -60,7 +60,10 @@ export function balanced(samples: Float32Array): Float32Array {
 }
 
 /** Takes batches one by one. Whenever the columns fill up it joins them in pairs, so the length need not be known. */
-export function startOverview(input: Pick<Traces, "name" | "time">, settings: OverviewSettings): { add(batch: TraceBatch): void; finish(): Overview } {
+export function startOverview(
+  input: Pick<Traces, "name" | "time">,
+  settings: OverviewSettings,
+): { add(batch: TraceBatch): void; finish(): Overview } {
   const time = countedIfUnknown(input.time);
   const { tmin = -Infinity, tmax = Infinity } = settings;
   const factor = Math.max(1, Math.ceil(Math.min(time.count, Math.floor((tmax - tmin) / time.step) + 1) / settings.mostRows));
@@ -117,7 +120,10 @@ export function startOverview(input: Pick<Traces, "name" | "time">, settings: Ov
     }
     // Traces that start at different times are laid on one axis, which may then need coarser rows.
     const first = filled.reduce((least, column) => Math.min(least, column.start), Infinity);
-    const length = filled.reduce((most, column) => Math.max(most, Math.round((column.start - first) / step) + column.sums.length), 0);
+    const length = filled.reduce(
+      (most, column) => Math.max(most, Math.round((column.start - first) / step) + column.sums.length),
+      0,
+    );
     const extra = Math.max(1, Math.floor(length / settings.mostRows));
     const rows = Math.ceil(length / extra);
     const values = new Float32Array(columns.length * rows).fill(NaN);
@@ -127,7 +133,15 @@ export function startOverview(input: Pick<Traces, "name" | "time">, settings: Ov
       for (let row = 0; row < Math.min(samples.length, rows - top); row++) values[i * rows + top + row] = samples[row] / divisor;
     });
     const y = { count: rows, step: step * extra, first, unit: time.unit };
-    return { count: columns.length, values, y, headers: joinHeaders(headers), tracesPerColumn, samplesPerRow: factor * extra, traceCount };
+    return {
+      count: columns.length,
+      values,
+      y,
+      headers: joinHeaders(headers),
+      tracesPerColumn,
+      samplesPerRow: factor * extra,
+      traceCount,
+    };
   }
   return { add, finish };
 }

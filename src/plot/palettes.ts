@@ -1,16 +1,13 @@
-import {
-  interpolateBlues,
-  interpolateMagma,
-  interpolateRdBu,
-  interpolateTurbo,
-  interpolateViridis,
-} from "d3-scale-chromatic";
+import { interpolateBlues, interpolateMagma, interpolateRdBu, interpolateTurbo, interpolateViridis } from "d3-scale-chromatic";
 import type { PaletteName } from "./figure.js";
 
 /** Shades run from 0 to 254, an odd number so that zero has one of its own. This one marks a missing value. */
 export const BLANK = 255;
 
-const grey = (share: number): string => `rgb(${Array(3).fill(Math.round(255 * (1 - share))).join(",")})`;
+const grey = (share: number): string =>
+  `rgb(${Array(3)
+    .fill(Math.round(255 * (1 - share)))
+    .join(",")})`;
 
 const RAMPS: Record<PaletteName, (share: number) => string> = {
   // Peaks are black, as on paper.
@@ -31,7 +28,10 @@ export function paletteBytes(name: PaletteName): Uint8Array {
   for (let shade = 0; shade < BLANK; shade++) {
     const colour = RAMPS[name](shade / (BLANK - 1));
     const hex = colour.startsWith("#");
-    bytes.set((colour.match(hex ? /\w\w/g : /\d+/g) ?? []).map((part) => parseInt(part, hex ? 16 : 10)), 3 * shade);
+    bytes.set(
+      (colour.match(hex ? /\w\w/g : /\d+/g) ?? []).map((part) => parseInt(part, hex ? 16 : 10)),
+      3 * shade,
+    );
   }
   return bytes;
 }

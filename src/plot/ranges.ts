@@ -44,7 +44,9 @@ export function spanOf(panels: readonly Panel[], side: Side): Span {
   // Map coordinates are large numbers that differ little, and that is not rounding.
   const [low, high] = sections.length > 0 && least < most ? [least, most] : widened(least, most);
   const air = tight ? 0 : 0.04 * (high - low);
-  const stated = [axis.min, axis.max].map((end) => (end !== undefined && Number.isFinite(forward(end)) ? forward(end) : undefined));
+  const stated = [axis.min, axis.max].map((end) =>
+    end !== undefined && Number.isFinite(forward(end)) ? forward(end) : undefined,
+  );
   const [from, to] = withEnds([low - air, high + air], stated[0], stated[1]);
   return [back(from), back(to)];
 }

@@ -30,7 +30,11 @@ const WIDEST_BLEND = 10;
 function tapsFor(at: Float64Array, edges: readonly number[], pixels: number): (Taps | undefined)[] {
   const last = at.length - 1;
   if (at[0] > at[last]) {
-    return tapsFor(at.map((place) => pixels - place), edges.map((edge) => pixels - edge), pixels).reverse();
+    return tapsFor(
+      at.map((place) => pixels - place),
+      edges.map((edge) => pixels - edge),
+      pixels,
+    ).reverse();
   }
   let [next, first] = [0, 0];
   return Array.from({ length: pixels }, (_, pixel) => {
@@ -74,7 +78,9 @@ export interface RasterAxis {
 
 /** Takes columns one after another, and gives rows of pixels from the top. NaN lies outside the data. */
 export function rasterised(values: ArrayLike<number>, x: RasterAxis, y: RasterAxis): Float64Array {
-  const [across, down] = [x, y].map(({ places, pixels, toPixel }) => tapsFor(places.map(toPixel), edgesOf(places).map(toPixel), pixels));
+  const [across, down] = [x, y].map(({ places, pixels, toPixel }) =>
+    tapsFor(places.map(toPixel), edgesOf(places).map(toPixel), pixels),
+  );
   const seen = across.filter((taps) => taps !== undefined);
   const from = Math.min(...seen.map((taps) => taps.first));
   const count = Math.max(0, ...seen.map((taps) => taps.first + taps.weights.length - from));

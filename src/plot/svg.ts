@@ -31,7 +31,12 @@ function sheetFor(figure: Figure, density: number): Sheet {
   const rangeOf = (scale: ColourScale): ColourRange => {
     const key = likeness(scale);
     const alike = images.filter((image) => likeness(image.scale) === key);
-    const range = ranges.get(key) ?? colourRange(alike.map((image) => levelsOf(image.values, scale)), scale);
+    const range =
+      ranges.get(key) ??
+      colourRange(
+        alike.map((image) => levelsOf(image.values, scale)),
+        scale,
+      );
     ranges.set(key, range);
     return range;
   };
@@ -118,7 +123,8 @@ export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
   }
   const sheet = sheetFor(figure, zoom);
   const parts = [element("rect", { width, height, fill: "white" })];
-  if (figure.title) parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));
+  if (figure.title)
+    parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));
   for (const { panels, legends } of rows) {
     const colours = coloursIn(panels.map(({ panel }) => panel));
     for (const placed of panels) parts.push(await drawPanel(placed, colours, sheet));

@@ -61,7 +61,8 @@ export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: 
   const offer = (values: number[]): void => {
     for (const value of values) {
       const inside = value >= low * (1 - 1e-6) && value <= high * (1 + 1e-6);
-      if (inside && ticks.every((tick) => Math.abs(toPixel(tick.value) - toPixel(value)) >= room)) ticks.push({ value, text: numeral(value) });
+      if (inside && ticks.every((tick) => Math.abs(toPixel(tick.value) - toPixel(value)) >= room))
+        ticks.push({ value, text: numeral(value) });
     }
   };
   offer([Infinity, ...times([1])]);
@@ -71,14 +72,23 @@ export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: 
   if (crowded || (ticks.length < 5 && high < 10 * low)) offer(times([3, 4, 8, 6, 1.5, 2.5, 1.2]));
   if (ticks.length < 3 && high < Infinity) offer(scaleLinear([low, high], [0, 1]).ticks(8));
   // Decades are written all one way.
-  const powers = ticks.some(({ value }) => value < 1e-3 || (value > 1e5 && value < Infinity)) && ticks.every(({ text }) => /^[0.]*10*$|^10\D/.test(text));
+  const powers =
+    ticks.some(({ value }) => value < 1e-3 || (value > 1e5 && value < Infinity)) &&
+    ticks.every(({ text }) => /^[0.]*10*$|^10\D/.test(text));
   const asPower = ({ value }: Tick): Tick => ({ value, text: value === 1 ? "1" : powerOfTen(Math.round(Math.log10(value))) });
   return { ticks: powers ? ticks.map(asPower) : ticks, caption: captionOf(axis) };
 }
 
 /** For an upright colour bar. Values grow upward on it, so reciprocals grow downward. */
-export function barTicks(scale: ColourScale, { low, high }: ColourRange, height: number): Ticks & { toPixel: (value: number) => number } {
+export function barTicks(
+  scale: ColourScale,
+  { low, high }: ColourRange,
+  height: number,
+): Ticks & { toPixel: (value: number) => number } {
   const toPixel = (value: number): number => (height * (scale.reciprocal ? 1 / value - low : high - value)) / (high - low);
   const count = Math.min(6, Math.max(3, height / 50));
-  return { ...(scale.reciprocal ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20) : evenTicks(scale, low, high, count)), toPixel };
+  return {
+    ...(scale.reciprocal ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20) : evenTicks(scale, low, high, count)),
+    toPixel,
+  };
 }

@@ -23,12 +23,16 @@ export function makeTraces(count, length, value, headers = {}, { name = "test.sg
 /** 41 × 21 nodes at 10 m. Each field is a function of x and z. */
 export function makeEarth(fields, rest = {}) {
   const grid = { x: { count: 41, step: 10, first: 0 }, z: { count: 21, step: 10, first: 0 } };
-  const sampled = Object.entries(fields).map(([name, at]) => [name, new Float32Array(41 * 21).map((_, i) => at(10 * Math.floor(i / 21), 10 * (i % 21)))]);
+  const sampled = Object.entries(fields).map(([name, at]) => [
+    name,
+    new Float32Array(41 * 21).map((_, i) => at(10 * Math.floor(i / 21), 10 * (i % 21))),
+  ]);
   return { kind: "earth", name: "earth.h5", grid, fields: Object.fromEntries(sampled), ...rest };
 }
 
 /** A Q of 100 that falls to `lowest` at x = 300 m, z = 100 m. */
-export const anomaly = (lowest) => (x, z) => 1 / (0.01 + (1 / lowest - 0.01) * Math.exp(-((x - 300) ** 2 + (z - 100) ** 2) / 2000));
+export const anomaly = (lowest) => (x, z) =>
+  1 / (0.01 + (1 / lowest - 0.01) * Math.exp(-((x - 300) ** 2 + (z - 100) ** 2) / 2000));
 
 export function makeResult(attributes = {}) {
   const pulse = (gain) => new Float32Array(8 * 100).map((_, i) => gain * Math.sin(i) * Math.exp(-(((i % 100) - 50) ** 2) / 60));
@@ -41,19 +45,29 @@ export function makeResult(attributes = {}) {
         "fit/observed": { shape: [8, 100], values: pulse(1) },
         "fit/modelled": { shape: [8, 100], values: pulse(0.9) },
       },
-      attributes: { command: "seisq invert shots.sgy", inputs: "shots.sgy\nstart.h5", warnings: "", fit_dt: 0.002, fit_t0: 0, ...attributes },
+      attributes: {
+        command: "seisq invert shots.sgy",
+        inputs: "shots.sgy\nstart.h5",
+        warnings: "",
+        fit_dt: 0.002,
+        fit_t0: 0,
+        ...attributes,
+      },
     },
   );
 }
 
-export const textsIn = (svg) => [...svg.matchAll(/<text[^>]*>([^<]*)</g)].map(([, text]) => text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)));
+export const textsIn = (svg) =>
+  [...svg.matchAll(/<text[^>]*>([^<]*)</g)].map(([, text]) => text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)));
 
 /** The images of an SVG but for its colour bars. `at` takes shares of the width and the height, and gives a shade. */
 export function imagesIn(svg) {
   const images = [...svg.matchAll(/base64,([^"]*)"/g)].map(([, text]) => {
     const png = Buffer.from(text, "base64");
     const [width, height, data] = [png.readUInt32BE(16), png.readUInt32BE(20), png.indexOf("IDAT")];
-    const shades = inflateSync(png.subarray(data + 4, data + 4 + png.readUInt32BE(data - 4))).filter((_, i) => i % (width + 1) > 0);
+    const shades = inflateSync(png.subarray(data + 4, data + 4 + png.readUInt32BE(data - 4))).filter(
+      (_, i) => i % (width + 1) > 0,
+    );
     return { width, height, shades, at: (x, y) => shades[Math.floor(y * height) * width + Math.floor(x * width)] };
   });
   return images.filter(({ width }) => width > 1);

@@ -20,7 +20,10 @@ it("shots, midpoint gathers and stacks are each stepped through as they are sort
 
 it("interleaved components are separate frames, and a dead trace stays among its neighbours", async () => {
   const { frames } = await gatherFrames(numbered(5, { fldr: () => 1, trid: (i) => [11, 12, 11, 12, 2][i] }), 1e6);
-  expect(frames.map(({ label, headers }) => [label, headers[0][1]])).toEqual([["fldr 1, p", [1, 3]], ["fldr 1, vz", [2, 4, 5]]]);
+  expect(frames.map(({ label, headers }) => [label, headers[0][1]])).toEqual([
+    ["fldr 1, p", [1, 3]],
+    ["fldr 1, vz", [2, 4, 5]],
+  ]);
 });
 
 it("beyond the budget whole gathers are dropped, evenly, and a single section is averaged", async () => {

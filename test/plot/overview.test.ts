@@ -6,7 +6,10 @@ import { makeTraces } from "./cases.js";
 const roomy = { mostColumns: 100, mostRows: 100 };
 
 it.each([1, 37, 1000])("a column is the mean of its traces and has the first one's headers, in batches of %i", async (batch) => {
-  const overview = await overviewOf(makeTraces(1000, 3, (trace, sample) => trace + 1000 * sample, { cdp: (i) => i + 1 }, { batch }), roomy);
+  const overview = await overviewOf(
+    makeTraces(1000, 3, (trace, sample) => trace + 1000 * sample, { cdp: (i) => i + 1 }, { batch }),
+    roomy,
+  );
   expect(overview).toMatchObject({ count: 63, tracesPerColumn: 16, traceCount: 1000 });
   expect([...overview.values.subarray(3, 6)]).toEqual([23.5, 1023.5, 2023.5]);
   // The last column has only eight traces.
@@ -15,18 +18,27 @@ it.each([1, 37, 1000])("a column is the mean of its traces and has the first one
 });
 
 it("picked columns are real traces", async () => {
-  const { values } = await overviewOf(makeTraces(1000, 1, (trace) => trace), { ...roomy, pick: true });
+  const { values } = await overviewOf(
+    makeTraces(1000, 1, (trace) => trace),
+    { ...roomy, pick: true },
+  );
   expect([...values]).toEqual(Array.from({ length: 63 }, (_, i) => 16 * i));
 });
 
 it("a long trace is filtered before it is thinned, and keeps its times", async () => {
-  const { values, y } = await overviewOf(makeTraces(1, 1000, (_, i) => i + 50 * Math.cos((2 * Math.PI * i) / 10)), roomy);
+  const { values, y } = await overviewOf(
+    makeTraces(1, 1000, (_, i) => i + 50 * Math.cos((2 * Math.PI * i) / 10)),
+    roomy,
+  );
   expect(y).toMatchObject({ count: 100, step: 0.04, first: 0 });
   expect(values[40]).toBeCloseTo(400, 3);
 });
 
 it("traces that start at different times are drawn at their own times", async () => {
-  const { values, y } = await overviewOf(makeTraces(2, 3, (_, i) => i + 1, { [START_SHIFT]: (trace) => -0.008 * trace }), roomy);
+  const { values, y } = await overviewOf(
+    makeTraces(2, 3, (_, i) => i + 1, { [START_SHIFT]: (trace) => -0.008 * trace }),
+    roomy,
+  );
   expect(y).toMatchObject({ count: 5, first: -0.008 });
   expect([...values]).toEqual([NaN, NaN, 1, 2, 3, 1, 2, 3, NaN, NaN]);
 });

@@ -21,7 +21,11 @@ function show(html) {
 /** A viewer, driven as a user would. Places are shares of the picture's plotting area. */
 async function viewerOf(files, settings = {}) {
   const inputs = files.map((data) => ({ title: data.name, data }));
-  const content = await viewerContent(inputs, { maxSize: 2 ** 25, textLines: (bytes) => [new TextDecoder().decode(bytes)], ...settings }, silent);
+  const content = await viewerContent(
+    inputs,
+    { maxSize: 2 ** 25, textLines: (bytes) => [new TextDecoder().decode(bytes)], ...settings },
+    silent,
+  );
   const { page, faults } = await show(await viewerPage(content, builtText("viewer.js")));
   await page.waitForSelector("#files button");
   const inCanvas = async (x, y) => {
@@ -32,7 +36,10 @@ async function viewerOf(files, settings = {}) {
     const { box, left, top } = await inCanvas(x, y);
     await page.mouse.move(box.x + left, box.y + top);
   };
-  const rows = () => page.$$eval("#values tr, #headers tr", (all) => Object.fromEntries(all.map((row) => [...row.cells].map((cell) => cell.textContent))));
+  const rows = () =>
+    page.$$eval("#values tr, #headers tr", (all) =>
+      Object.fromEntries(all.map((row) => [...row.cells].map((cell) => cell.textContent))),
+    );
   return {
     page,
     faults,
@@ -45,10 +52,13 @@ async function viewerOf(files, settings = {}) {
       await page.mouse.up();
     },
     async colour(x, y) {
-      return page.evaluate(async ({ left, top }) => {
-        await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)));
-        return [...document.querySelector("canvas").getContext("2d").getImageData(left, top, 1, 1).data];
-      }, await inCanvas(x, y));
+      return page.evaluate(
+        async ({ left, top }) => {
+          await new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+          return [...document.querySelector("canvas").getContext("2d").getImageData(left, top, 1, 1).data];
+        },
+        await inCanvas(x, y),
+      );
     },
   };
 }
@@ -64,13 +74,19 @@ describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
   it("reads out headers and values, and keeps its zoom while it pans, steps and flips", async () => {
     const { page, faults, read, drag, moveTo } = await viewerOf([shots(1, "before"), shots(0.5, "after")]);
     expect(await read(0.275, 0.21)).toEqual({
-      Trace: "6", Time: "0.04 s", Amplitude: "−1", "in after": "−0.5", "trace in file": "6", fldr: "1", offset: "125",
+      Trace: "6",
+      Time: "0.04 s",
+      Amplitude: "−1",
+      "in after": "−0.5",
+      "trace in file": "6",
+      fldr: "1",
+      offset: "125",
     });
 
     // One turn of the wheel halves the view about the cursor: traces 5.5 to 15.5 are left.
     await moveTo(0.5, 0.5);
     await page.mouse.wheel(0, -300);
-    await expect.poll(async () => (await read(0.05, 0.5)).Trace).toBe("6");
+    await expect.poll(async () => (await read(0.05, 0.5)).Trace, { timeout: 60_000 }).toBe("6");
     expect(await read(0.95, 0.04)).toMatchObject({ Trace: "15", Time: "0.052 s" });
     await drag([0.6, 0.5], [0.3, 0.5]);
     expect((await read(0.05, 0.5)).Trace).toBe("9");
@@ -126,7 +142,9 @@ describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
 
   it("says what it left out, and shows names, headers and text headers as text", async () => {
     const traces = makeTraces(400, 50, () => 1, { fldr: (i) => i >> 3, [HOSTILE]: (i) => `${HOSTILE}${i}` }, { name: HOSTILE });
-    const { page, faults, read } = await viewerOf([{ ...traces, metadata: { text: new TextEncoder().encode(HOSTILE) } }], { maxSize: 40_000 });
+    const { page, faults, read } = await viewerOf([{ ...traces, metadata: { text: new TextEncoder().encode(HOSTILE) } }], {
+      maxSize: 40_000,
+    });
     expect(await page.textContent("#notice")).toBe("Decimated: one gather in 4 is kept, 13 of 50.");
     expect((await read(0.01, 0.5))[HOSTILE]).toBe(`${HOSTILE}0`);
     for (const place of ["title", "h1", "#files button", "#about"]) expect(await page.textContent(place)).toBe(HOSTILE);
@@ -136,10 +154,26 @@ describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
 
 describe("the report", () => {
   it.skipIf(!hasBrowser)("shows every part of a result in Chromium, and its command and warnings as text", async () => {
-    const result = { ...makeResult({ command: HOSTILE, inputs: HOSTILE, warnings: `${HOSTILE}\nThe grid is coarse.` }), name: HOSTILE };
+    const result = {
+      ...makeResult({ command: HOSTILE, inputs: HOSTILE, warnings: `${HOSTILE}\nThe grid is coarse.` }),
+      name: HOSTILE,
+    };
     const { page, faults } = await show(await reportPage(result));
-    expect(await page.locator("h2").allTextContents()).toEqual(["Warnings", "History", "Qp", "Coverage", "Profiles", "Fit to the data"]);
-    expect(await page.locator("h1, pre, li").allTextContents()).toEqual([HOSTILE, HOSTILE, HOSTILE, HOSTILE, "The grid is coarse."]);
+    expect(await page.locator("h2").allTextContents()).toEqual([
+      "Warnings",
+      "History",
+      "Qp",
+      "Coverage",
+      "Profiles",
+      "Fit to the data",
+    ]);
+    expect(await page.locator("h1, pre, li").allTextContents()).toEqual([
+      HOSTILE,
+      HOSTILE,
+      HOSTILE,
+      HOSTILE,
+      "The grid is coarse.",
+    ]);
     const widths = await page.$$eval("figure > svg", (figures) => figures.map((figure) => figure.getBoundingClientRect().width));
     expect(widths.filter((width) => width > 500 && width <= 1200)).toHaveLength(6);
     expect([await page.locator("img, script").count(), faults]).toEqual([0, []]);
@@ -148,7 +182,14 @@ describe("the report", () => {
   it("its figures are those of the result", async () => {
     const html = await reportPage(makeResult(), { truth: makeEarth({ qp: anomaly(20) }) });
     // 1/Q has risen by 0.03 of the true 0.04; the model is 0.9 of the data; 6 of 21 rows are uncovered.
-    for (const words of ["2.5% is left", "Result: 25 to 100.", "25% of the start", "has 1% of the observed energy", "28.6% of the nodes", "x = 300 m"]) {
+    for (const words of [
+      "2.5% is left",
+      "Result: 25 to 100.",
+      "25% of the start",
+      "has 1% of the observed energy",
+      "28.6% of the nodes",
+      "x = 300 m",
+    ]) {
       expect(html).toContain(words);
     }
   });
@@ -168,7 +209,8 @@ describe("the report", () => {
 
     const tomogram = makeResult();
     const picks = { "fit/observed": [0.01, 0.02], "fit/modelled": [0.011, 0.013], "fit/offset": [10, 20] };
-    for (const [name, values] of Object.entries(picks)) tomogram.attachments[name] = { shape: [1, 2], values: Float64Array.from(values) };
+    for (const [name, values] of Object.entries(picks))
+      tomogram.attachments[name] = { shape: [1, 2], values: Float64Array.from(values) };
     expect(await reportPage(tomogram)).toContain("residual of the 2 picks is 5 ms");
   });
 

@@ -18,7 +18,11 @@ const image = (values, rows, scale, downward = true) => ({
 });
 
 function alongOneRow(values, pixels) {
-  const x = { places: Float64Array.from(values, (_, i) => i + 0.5), pixels, toPixel: (place) => (place * pixels) / values.length };
+  const x = {
+    places: Float64Array.from(values, (_, i) => i + 0.5),
+    pixels,
+    toPixel: (place) => (place * pixels) / values.length,
+  };
   return rasterised(values, x, { places: Float64Array.of(0.5), pixels: 1, toPixel: (place) => place }).subarray(2, -2);
 }
 
@@ -29,7 +33,9 @@ it("a wave too fine for the pixels fades, where picking samples would show a fal
 });
 
 it("an image has its first column on the left, and its first sample on top only if the axis runs downward", async () => {
-  const [down, up] = imagesIn(await drawSvg({ rows: [[true, false].map((downward) => image([0, 1, 2, 4], 2, { label: "v" }, downward))] }));
+  const [down, up] = imagesIn(
+    await drawSvg({ rows: [[true, false].map((downward) => image([0, 1, 2, 4], 2, { label: "v" }, downward))] }),
+  );
   expect([down.at(0.1, 0.1), down.at(0.1, 0.9), down.at(0.9, 0.1), down.at(0.9, 0.9)]).toEqual([0, 64, 127, 254]);
   expect([up.at(0.1, 0.9), up.at(0.9, 0.1)]).toEqual([0, 254]);
 });
@@ -43,7 +49,9 @@ it("columns at falling, uneven places stand where their places say", async () =>
 });
 
 it("images with like scales give one value one colour and share a bar, and others do not", async () => {
-  const svg = await drawSvg({ rows: [[image([0, 1], 1, { label: "a" }), image([1, 2], 1, { label: "a" }), image([1, 2], 1, { label: "b" })]] });
+  const svg = await drawSvg({
+    rows: [[image([0, 1], 1, { label: "a" }), image([1, 2], 1, { label: "a" }), image([1, 2], 1, { label: "b" })]],
+  });
   const [first, second, other] = imagesIn(svg);
   expect([first.at(0.9, 0.5), second.at(0.1, 0.5), other.at(0.1, 0.5)]).toEqual([127, 127, 0]);
   expect(textsIn(svg).filter((text) => text === "a")).toHaveLength(1);
@@ -62,38 +70,59 @@ it("a percentile is that of the live samples, even where every trace repeats the
 
 it("a curve of many points to a pixel keeps its one spike", () => {
   const x = Float64Array.from({ length: 50_000 }, (_, i) => i / 500);
-  const path = curvePath(x, x.map((_, i) => (i === 12_345 ? 77 : 1)), "x");
+  const path = curvePath(
+    x,
+    x.map((_, i) => (i === 12_345 ? 77 : 1)),
+    "x",
+  );
   expect(path).toContain("24.7 77");
   expect(path.length).toBeLessThan(3000);
 });
 
 it("each tick's text, times the power of ten in the caption, is its value", () => {
   fc.assert(
-    fc.property(fc.integer({ min: -30, max: 30 }), fc.integer({ min: -999, max: 999 }), fc.integer({ min: 1, max: 999 }), (power, from, length) => {
-      const { ticks, caption } = evenTicks({ label: "v" }, from * 10 ** power, (from + length) * 10 ** power, 6);
-      const exponent = Number([...(/×10(.*)\)/.exec(caption)?.[1] ?? "⁰")].map((sign) => (sign === "⁻" ? "-" : "⁰¹²³⁴⁵⁶⁷⁸⁹".indexOf(sign))).join(""));
-      expect(ticks.length).toBeGreaterThan(2);
-      for (const { value, text } of ticks) expect((Number(text.replace("−", "-")) * 10 ** exponent - value) / 10 ** power).toBeCloseTo(0, 6);
-    }),
+    fc.property(
+      fc.integer({ min: -30, max: 30 }),
+      fc.integer({ min: -999, max: 999 }),
+      fc.integer({ min: 1, max: 999 }),
+      (power, from, length) => {
+        const { ticks, caption } = evenTicks({ label: "v" }, from * 10 ** power, (from + length) * 10 ** power, 6);
+        const exponent = Number(
+          [...(/×10(.*)\)/.exec(caption)?.[1] ?? "⁰")].map((sign) => (sign === "⁻" ? "-" : "⁰¹²³⁴⁵⁶⁷⁸⁹".indexOf(sign))).join(""),
+        );
+        expect(ticks.length).toBeGreaterThan(2);
+        for (const { value, text } of ticks)
+          expect((Number(text.replace("−", "-")) * 10 ** exponent - value) / 10 ** power).toBeCloseTo(0, 6);
+      },
+    ),
   );
 });
 
 it("no numbers, however broken, put NaN or Infinity into a drawing", async () => {
   const number = fc.oneof(fc.float(), fc.constantFrom(0, 1, NaN, Infinity, -Infinity));
   await fc.assert(
-    fc.asyncProperty(fc.array(number, { minLength: 1, maxLength: 6 }), fc.boolean(), fc.constantFrom("signed", "reciprocal", "plain"), async (values, log, kind) => {
-      const other = values.toReversed();
-      const curves = [
-        { kind: "line", x: values, y: other },
-        { kind: "points", x: values, y: other, xError: other, yError: values },
-        { kind: "band", along: "x", at: values, low: other, high: values },
-        { kind: "rules", x: values, y: other },
-      ];
-      const section = image(values, values.length, { label: "v", [kind]: true });
-      section.marks.push({ ...section.marks[0], kind: "wiggles" });
-      const svg = await drawSvg({ rows: [[{ x: { label: "x", log }, y: { label: "y", log }, marks: curves }, section]], width: 500, height: 200 });
-      expect(svg.replace(/base64,[^"]*/g, "")).not.toMatch(/NaN|Infinity|undefined/);
-    }),
+    fc.asyncProperty(
+      fc.array(number, { minLength: 1, maxLength: 6 }),
+      fc.boolean(),
+      fc.constantFrom("signed", "reciprocal", "plain"),
+      async (values, log, kind) => {
+        const other = values.toReversed();
+        const curves = [
+          { kind: "line", x: values, y: other },
+          { kind: "points", x: values, y: other, xError: other, yError: values },
+          { kind: "band", along: "x", at: values, low: other, high: values },
+          { kind: "rules", x: values, y: other },
+        ];
+        const section = image(values, values.length, { label: "v", [kind]: true });
+        section.marks.push({ ...section.marks[0], kind: "wiggles" });
+        const svg = await drawSvg({
+          rows: [[{ x: { label: "x", log }, y: { label: "y", log }, marks: curves }, section]],
+          width: 500,
+          height: 200,
+        });
+        expect(svg.replace(/base64,[^"]*/g, "")).not.toMatch(/NaN|Infinity|undefined/);
+      },
+    ),
     { numRuns: 150 },
   );
 });
@@ -101,8 +130,13 @@ it("no numbers, however broken, put NaN or Infinity into a drawing", async () =>
 it("an XML parser finds users' words as text, with no element of theirs", async ({ skip }) => {
   const python = pythonWith("xml.etree.ElementTree") ?? skip();
   const marks = [{ kind: "line", x: [0, 1], y: [0, 1], label: HOSTILE, colour: HOSTILE }];
-  const svg = await drawSvg({ title: `${HOSTILE}\0\ud800`, notes: [HOSTILE], rows: [[{ title: HOSTILE, x: { label: HOSTILE }, y: { label: "y" }, marks }]] });
-  const script = "import sys, json, xml.etree.ElementTree as E; print(json.dumps([[e.tag.split('}')[1], e.text] for e in E.parse(sys.stdin.buffer).iter()]))";
+  const svg = await drawSvg({
+    title: `${HOSTILE}\0\ud800`,
+    notes: [HOSTILE],
+    rows: [[{ title: HOSTILE, x: { label: HOSTILE }, y: { label: "y" }, marks }]],
+  });
+  const script =
+    "import sys, json, xml.etree.ElementTree as E; print(json.dumps([[e.tag.split('}')[1], e.text] for e in E.parse(sys.stdin.buffer).iter()]))";
   const nodes = JSON.parse(spawnSync(python, ["-c", script], { input: svg, encoding: "utf8" }).stdout);
   expect(new Set(nodes.map(([tag]) => tag))).toEqual(new Set(["svg", "rect", "text", "g", "path"]));
   expect(nodes.filter(([, text]) => text?.startsWith(HOSTILE))).toHaveLength(5);

@@ -3,7 +3,9 @@ import { spawnSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import { afterAll } from "vitest";
 
-const found = spawnSync("sh", ["-c", "command -v chromium || command -v chromium-browser || command -v google-chrome"], { encoding: "utf8" });
+const found = spawnSync("sh", ["-c", "command -v chromium || command -v chromium-browser || command -v google-chrome"], {
+  encoding: "utf8",
+});
 const executablePath = process.env.SEISQ_TEST_BROWSER ?? found.stdout.trim();
 export const hasBrowser = executablePath !== "";
 
@@ -12,7 +14,13 @@ export function browser() {
   let launched;
   afterAll(async () => (await launched)?.close());
   return async (path) => {
-    const args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+    const args = [
+      "--disable-gpu",
+      "--disable-quic",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+    ];
     launched ??= import("playwright-core").then(({ chromium }) => chromium.launch({ executablePath, args }));
     const page = await (await launched).newPage({ viewport: { width: 1200, height: 700 }, offline: true });
     const [url, faults] = [pathToFileURL(path).href, []];

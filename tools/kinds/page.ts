@@ -8,8 +8,10 @@ export function webPage(): Output<string> {
   return {
     ...plainText("an HTML page"),
     check(path) {
-      if (path === undefined && process.stdout.isTTY) throw new UsageError("the result is a web page. Add -o FILE.html, and open that in a browser.");
-      if (path !== undefined && /\.(?!html?$)\w+$/i.test(path)) throw new UsageError(`${path}: the result is a web page. End its name in .html.`);
+      if (path === undefined && process.stdout.isTTY)
+        throw new UsageError("the result is a web page. Add -o FILE.html, and open that in a browser.");
+      if (path !== undefined && /\.(?!html?$)\w+$/i.test(path))
+        throw new UsageError(`${path}: the result is a web page. End its name in .html.`);
       checkDestination(path, { binary: false });
     },
   };

@@ -11,7 +11,8 @@ type Format = (typeof FORMATS)[number];
 function formatOf(path: string | undefined, stated?: string): Format {
   const extension = /\.(\w+)$/.exec(path ?? "")?.[1].toLowerCase();
   const [named, asked] = [extension, stated?.toLowerCase()].map((name) => FORMATS.find((format) => format === name));
-  if (named && asked && named !== asked) throw new UsageError(`${path}: its name contradicts --format ${asked}. Leave --format out.`);
+  if (named && asked && named !== asked)
+    throw new UsageError(`${path}: its name contradicts --format ${asked}. Leave --format out.`);
   if (extension && !named && !asked) throw new UsageError(`${path}: a picture is PNG or SVG. End its name in .png or .svg.`);
   return named ?? asked ?? "png";
 }

@@ -8,7 +8,8 @@ export function several<T>(kind: Input<T>): Input<readonly T[]> {
     noun: kind.noun,
     many: true,
     reader: group({ read: kind.reader }, ({ read }) => async (paths) => {
-      if (paths.filter((path) => path === "-").length > 1) throw new UsageError('standard input can be read once, so name "-" once.');
+      if (paths.filter((path) => path === "-").length > 1)
+        throw new UsageError('standard input can be read once, so name "-" once.');
       const values: T[] = [];
       for (const each of paths.length > 0 ? paths.map((path) => [path]) : [[]]) values.push(await read(each));
       return values;

@@ -20,7 +20,11 @@ import { titled, titlesOption, words } from "./titles.js";
 const optional = { optional: true } as const;
 
 const forImages = {
-  clip: number("percentile at which colours saturate; by default 99 for traces and 100 for models", { ...optional, above: 50, max: 100 }),
+  clip: number("percentile at which colours saturate; by default 99 for traces and 100 for models", {
+    ...optional,
+    above: 50,
+    max: 100,
+  }),
   palette: choice("the colours of images; by default they suit the quantity", PALETTE_NAMES, optional),
 };
 
@@ -72,17 +76,24 @@ const KINDS = {
 function checkOptions(first: Dataset, given: Options): void {
   for (const key of Object.keys({ ...forImages, ...forTraces, ...forEarths, ...forTables }) as (keyof Options)[]) {
     if (given[key] !== undefined && given[key] !== false && !(key in KINDS[first.kind].flags)) {
-      throw new DataError(`${first.name}: it holds ${KINDS[first.kind].noun}, to which ${flagName(key)} does not apply. Leave it out.`);
+      throw new DataError(
+        `${first.name}: it holds ${KINDS[first.kind].noun}, to which ${flagName(key)} does not apply. Leave it out.`,
+      );
     }
   }
   inOrder({ min: given.min, max: given.max }, false);
   inOrder({ tmin: given.tmin, tmax: given.tmax }, false);
 }
 
-function allOf<Kind extends Dataset["kind"]>(kind: Kind, files: readonly Titled<Dataset>[]): Titled<Extract<Dataset, { kind: Kind }>>[] {
+function allOf<Kind extends Dataset["kind"]>(
+  kind: Kind,
+  files: readonly Titled<Dataset>[],
+): Titled<Extract<Dataset, { kind: Kind }>>[] {
   const other = files.find(({ data }) => data.kind !== kind)?.data;
   if (other) {
-    throw new DataError(`${other.name}: it holds ${KINDS[other.kind].noun}, but ${files[0].data.name} holds ${KINDS[kind].noun}. Plot each kind by itself.`);
+    throw new DataError(
+      `${other.name}: it holds ${KINDS[other.kind].noun}, but ${files[0].data.name} holds ${KINDS[kind].noun}. Plot each kind by itself.`,
+    );
   }
   return files as Titled<Extract<Dataset, { kind: Kind }>>[];
 }

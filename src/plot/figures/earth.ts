@@ -5,8 +5,18 @@ import type { Point } from "../../data/survey.js";
 import { SNAPSHOT } from "../conventions.js";
 import type { Figure, Mark, Panel } from "../figure.js";
 import { numeral } from "../ticks.js";
-import { changedFields, difference, differenceScale, fieldNames, fieldValues, holds, logOf } from "./fields.js";
-import { scaleOf, titleOf, uniformValue } from "./fields.js";
+import {
+  changedFields,
+  difference,
+  differenceScale,
+  fieldNames,
+  fieldValues,
+  holds,
+  logOf,
+  scaleOf,
+  titleOf,
+  uniformValue,
+} from "./fields.js";
 import { historyPanel, seriesNames, seriesOf } from "./history.js";
 import { restyled, wrapped, type Look, type Titled } from "./look.js";
 import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "./sections.js";
@@ -29,7 +39,8 @@ function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
     const [own, ...others] = earths.flatMap((earth) => fieldValues(earth, name) ?? []);
     return others.some((other) => other.length !== own.length || other.some((value, node) => !Object.is(value, own[node])));
   };
-  const varies = (name: string): boolean => earths.some((earth) => holds(earth, name) && uniformValue(earth.fields[name]!) === undefined);
+  const varies = (name: string): boolean =>
+    earths.some((earth) => holds(earth, name) && uniformValue(earth.fields[name]!) === undefined);
   const changed = changedFields(first).flatMap((name) => [`start/${name}`, name]);
   const choices = [
     names.filter((name) => name !== "coverage" && differs(name)),
@@ -53,7 +64,9 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLo
   return files.flatMap(({ title, data }) => {
     const values = fieldValues(data, name);
     if (minus && !sameGrid(data.grid, minus.grid)) {
-      throw new DataError(`${minus.name}: its grid is not that of ${data.name}, so it cannot be subtracted. Resample it with seisq earth.`);
+      throw new DataError(
+        `${minus.name}: its grid is not that of ${data.name}, so it cannot be subtracted. Resample it with seisq earth.`,
+      );
     }
     if (!values) return [];
     const shown = other ? difference(values, other) : values;
@@ -83,19 +96,34 @@ function uniformNote(earth: Earth, shown: readonly string[]): string[] {
 
 export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): Figure {
   const earths = files.map((file) => file.data);
-  if (earths.every(({ grid }) => grid.x.count === 1) && !look.minus && (look.fields ?? []).every((name) => earths[0].fields[name])) {
-    return tableFigure(files.map(({ title, data }) => ({ title, data: logOf(data) })), { ...look, y: look.fields });
+  if (
+    earths.every(({ grid }) => grid.x.count === 1) &&
+    !look.minus &&
+    (look.fields ?? []).every((name) => earths[0].fields[name])
+  ) {
+    return tableFigure(
+      files.map(({ title, data }) => ({ title, data: logOf(data) })),
+      { ...look, y: look.fields },
+    );
   }
   const compared = look.minus ? [...earths, look.minus] : earths;
-  const names = look.fields ?? fieldsWorthSeeing(compared).filter((name) => earths.some((earth) => fieldValues(earth, name) || has(earth, name)));
+  const names =
+    look.fields ??
+    fieldsWorthSeeing(compared).filter((name) => earths.some((earth) => fieldValues(earth, name) || has(earth, name)));
   const missing = look.fields?.find((name) => !compared.some((earth) => has(earth, name)));
   if (missing !== undefined) {
-    const held = [...fieldNames(earths), ...new Set(earths.flatMap((earth) => [...changedFields(earth).map((name) => `start/${name}`), ...seriesNames(earth)]))];
+    const held = [
+      ...fieldNames(earths),
+      ...new Set(earths.flatMap((earth) => [...changedFields(earth).map((name) => `start/${name}`), ...seriesNames(earth)])),
+    ];
     throw new DataError(`${earths[0].name}: there is no field "${missing}". Give --fields any of ${held.join(", ")}.`);
   }
   const series = names.filter((name) => earths.some((earth) => isSeries(earth, name)));
   const histories = series.map((name) => historyPanel(files, seriesName(name)));
-  const byField = names.filter((name) => !series.includes(name)).map((name) => sectionsOf(files, name, look)).filter((row) => row.length > 0);
+  const byField = names
+    .filter((name) => !series.includes(name))
+    .map((name) => sectionsOf(files, name, look))
+    .filter((row) => row.length > 0);
   const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(look))));
   const profiles = byField.flatMap((row) => profilePanels(row, look.profiles ?? []));
 
@@ -107,8 +135,10 @@ export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): F
     rows = wrapped([...panels.flat(), ...histories], paired || (perRow === 1 && panels.length > 3) ? 2 : perRow);
   } else {
     // Long, thin models are compared one above another.
-    const stacked = files.length > perRow && perRow < 3 && panels.length <= 2 && panels.every((row) => row.length === files.length);
-    rows = stacked && panels.length > 0 ? files.map((_, i) => panels.map((row) => row[i])) : panels.flatMap((row) => wrapped(row, 5));
+    const stacked =
+      files.length > perRow && perRow < 3 && panels.length <= 2 && panels.every((row) => row.length === files.length);
+    rows =
+      stacked && panels.length > 0 ? files.map((_, i) => panels.map((row) => row[i])) : panels.flatMap((row) => wrapped(row, 5));
     rows.push(...wrapped(histories, 3));
   }
   const notes = files.length === 1 && !look.fields && !look.minus ? uniformNote(earths[0], names) : [];

@@ -42,7 +42,8 @@ export function holds(earth: Earth, name: string): boolean {
 /** Undefined for a field that is absent and that has no rule for its absence. A fluid has no Qs, so that is NaN there. */
 export function fieldValues(earth: Earth, name: string): Float32Array | undefined {
   const { field, start, inverse } = parts(name);
-  if (!holds(earth, name) && (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field)))) return undefined;
+  if (!holds(earth, name) && (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field))))
+    return undefined;
   const values = new Float32Array(quantityOf(start ? startOf(earth) : earth, inverse ? `1/${field}` : field));
   const { vs } = earth.fields;
   return vs && (field === "qs" || field === "as0") ? values.map((value, node) => (vs[node] === 0 ? NaN : value)) : values;

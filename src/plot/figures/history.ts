@@ -40,7 +40,9 @@ export function historyPanel(files: readonly Titled<Earth>[], name: string): Pan
   const stages = files.length === 1 ? stageStarts(files[0].data).map((start) => start - 0.5) : [];
   if (stages.length > 0) marks.push({ kind: "rules", x: stages, label: "new stage", colour: "#666666" });
   const [low, high] = extent(curves.map(({ y }) => y));
-  const label = labelled(name).label.replaceAll("_", " ").replace(/^[a-z]/, (letter) => letter.toUpperCase());
+  const label = labelled(name)
+    .label.replaceAll("_", " ")
+    .replace(/^[a-z]/, (letter) => letter.toUpperCase());
   const y = { label: relative ? "Share of the start" : label, log: low > 0 && high > 10 * low };
   return { title: label, x: { label: "Iteration", whole: true }, y, marks };
 }

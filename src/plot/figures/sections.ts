@@ -20,7 +20,13 @@ export interface Section {
 
 export function sectionPanel({ title, grid, values, scale }: Section, overlays: readonly Mark[] = []): Panel {
   const [x, y] = [acrossAxis(grid), downwardAxis(grid.z, "m")];
-  return { title, x, y, trueScale: x.unit === y.unit, marks: [{ kind: "image", x: grid.x, y: grid.z, values, scale }, ...overlays] };
+  return {
+    title,
+    x,
+    y,
+    trueScale: x.unit === y.unit,
+    marks: [{ kind: "image", x: grid.x, y: grid.z, values, scale }, ...overlays],
+  };
 }
 
 /** How many sections of this shape fit side by side. */

@@ -6,6 +6,7 @@ import { parseUnit } from "../../data/units.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../figure.js";
 import { labelled } from "../conventions.js";
 import { numeral } from "../ticks.js";
+import { curveMarks, isOrdered } from "./curve.js";
 import { wrapped, type Look, type Titled } from "./look.js";
 
 export interface TableLook extends Look {
@@ -20,7 +21,6 @@ export interface TableLook extends Look {
 
 const MOST_PANELS = 12;
 const MOST_CURVES = 200;
-const MOST_MARKED = 30;
 
 const numeric = (table: Table): string[] =>
   table.columns.filter(({ values }) => values instanceof Float64Array && values.some(Number.isFinite)).map(({ name }) => name);
@@ -28,7 +28,8 @@ const valuesOf = (table: Table, name: string): Float64Array => numberColumn(tabl
 const picked = (values: Float64Array, rows: readonly number[]): number[] => rows.map((row) => values[row]);
 
 /** The column that ends the interval which `x` begins, as in tables of interval Q. */
-const endColumn = (table: Table, x: string): string | undefined => findColumn(table, x === "top" ? ["bottom"] : x === "time" ? ["end"] : [])?.name;
+const endColumn = (table: Table, x: string): string | undefined =>
+  findColumn(table, x === "top" ? ["bottom"] : x === "time" ? ["end"] : [])?.name;
 
 /** NAME_deviation or NAME_error. A plain `error` belongs to the column before it, unless that is the first. */
 function errorColumn(table: Table, name: string): string | undefined {
@@ -39,74 +40,59 @@ function errorColumn(table: Table, name: string): string | undefined {
 
 /** The rows of each curve, by its label. */
 function groupsOf(table: Table, by: readonly string[]): Map<string, number[]> {
-  const columns = by.map((name): Pick<TableColumn, "name" | "values"> => findColumn(table, name) ?? { name, values: valuesOf(table, name) });
+  const columns = by.map(
+    (name): Pick<TableColumn, "name" | "values"> => findColumn(table, name) ?? { name, values: valuesOf(table, name) },
+  );
   const groups = new Map<string, number[]>();
   for (let row = 0; row < rowCount(table); row++) {
-    const words = columns.map(({ name, values }) => (values instanceof Float64Array ? `${name} ${numeral(values[row], 6)}` : values[row]));
+    const words = columns.map(({ name, values }) =>
+      values instanceof Float64Array
+        ? `${name} ${numeral(values[row], 6)} ${axisFor(table, name).unit ?? ""}`.trim()
+        : values[row],
+    );
     const rows = groups.get(words.join(", ")) ?? [];
     if (rows.push(row) === 1) groups.set(words.join(", "), rows);
   }
   return groups;
 }
 
-function isOrdered(values: readonly number[]): boolean {
-  const known = values.filter((value) => !Number.isNaN(value));
-  return known.every((value, i) => i === 0 || value > known[i - 1]) || known.every((value, i) => i === 0 || value < known[i - 1]);
-}
-
 /** A table that runs through one column for each value of another, such as angles and frequencies, is a family of curves. */
 function arrangementOf(table: Table, look: TableLook): { x: string; by: readonly string[] } {
   const free = numeric(table).filter((name) => !look.by?.includes(name) && !look.y?.includes(name));
   const firsts = look.x === undefined ? free.slice(0, 2) : [findColumn(table, look.x)?.name ?? look.x];
-  if (firsts.length === 0) throw new DataError(`${table.name}: it has no column of numbers for the horizontal axis. Name one with --x.`);
+  if (firsts.length === 0)
+    throw new DataError(`${table.name}: it has no column of numbers for the horizontal axis. Name one with --x.`);
   const plain = { x: firsts[0], by: look.by ?? [] };
   if (look.by || isOrdered([...valuesOf(table, plain.x)])) return plain;
-  const leading = table.columns.slice(0, Math.min(3, table.columns.length - 1)).map(({ name }) => name).filter((name) => !look.y?.includes(name));
-  const families = firsts.filter((x) => look.x !== undefined || leading.includes(x)).flatMap((x) => {
-    const others = leading.filter((name) => name !== x);
-    return [...others.map((name) => [name]), others].flatMap((by) => {
-      const [groups, values] = [[...groupsOf(table, by).values()], valuesOf(table, x)];
-      const fits = groups.length <= Math.min(MOST_CURVES, rowCount(table) / 2) && groups.every((rows) => isOrdered(picked(values, rows)));
-      return fits ? [{ x, by, curves: groups.length }] : [];
+  const leading = table.columns
+    .slice(0, Math.min(3, table.columns.length - 1))
+    .map(({ name }) => name)
+    .filter((name) => !look.y?.includes(name));
+  const families = firsts
+    .filter((x) => look.x !== undefined || leading.includes(x))
+    .flatMap((x) => {
+      const others = leading.filter((name) => name !== x);
+      return [...others.map((name) => [name]), others].flatMap((by) => {
+        const [groups, values] = [[...groupsOf(table, by).values()], valuesOf(table, x)];
+        const fits =
+          groups.length <= Math.min(MOST_CURVES, rowCount(table) / 2) && groups.every((rows) => isOrdered(picked(values, rows)));
+        return fits ? [{ x, by, curves: groups.length }] : [];
+      });
     });
-  });
   return families.sort((a, b) => a.curves - b.curves)[0] ?? plain;
 }
 
-interface Curve {
-  readonly label?: string;
-  readonly at: readonly number[];
-  readonly ends?: readonly number[];
-  readonly values: readonly number[];
-  readonly errors?: readonly number[];
-}
-
-/** Steps for intervals, a line for rows in order, and else points. Errors are a band, or bars on a few points. */
-function curveMarks({ label, at, ends, values, errors }: Curve, downward: boolean): Mark[] {
-  const oriented = (along: readonly number[], across: readonly number[]): { x: readonly number[]; y: readonly number[]; label?: string } =>
-    downward ? { x: across, y: along, label } : { x: along, y: across, label };
-  const band = (along: readonly number[], centre: readonly number[], half: readonly number[]): Mark => {
-    const [low, high] = [-1, 1].map((sign) => centre.map((value, i) => value + sign * half[i]));
-    return { kind: "band", along: downward ? "y" : "x", at: along, low, high, label };
-  };
-  if (ends) {
-    // A gap between intervals stays a gap.
-    const joined = (i: number): boolean => i + 1 === at.length || ends[i] === at[i + 1];
-    const stepped = (first: readonly number[], last = first): number[] => first.flatMap((value, i) => [value, last[i], ...(joined(i) ? [] : [NaN])]);
-    const [along, across] = [stepped(at, ends), stepped(values)];
-    return [...(errors ? [band(along, across, stepped(errors))] : []), { kind: "line", ...oriented(along, across) }];
-  }
-  const points: Mark = { kind: "points", ...oriented(at, values), [downward ? "xError" : "yError"]: errors };
-  if (!isOrdered(at)) return [points];
-  const line: Mark = { kind: "line", ...oriented(at, values) };
-  return at.length <= MOST_MARKED ? [line, points] : [...(errors ? [band(at, values, errors)] : []), line];
-}
-
-const axisFor = (table: Table, name: string): PanelAxis => labelled(name === "top" ? "depth" : name, findColumn(table, name)?.unit);
+const axisFor = (table: Table, name: string): PanelAxis =>
+  labelled(name === "top" ? "depth" : name, findColumn(table, name)?.unit);
 
 /** Tables of x and z are sources or receivers. */
 function mapPanel(files: readonly Titled<Table>[]): Panel {
-  const marks = files.map(({ title, data }): Mark => ({ kind: "points", x: valuesOf(data, "x"), y: valuesOf(data, "z"), label: title }));
+  const marks = files.map(({ title, data }): Mark => ({
+    kind: "points",
+    x: valuesOf(data, "x"),
+    y: valuesOf(data, "z"),
+    label: title,
+  }));
   return { x: axisFor(files[0].data, "x"), y: { ...axisFor(files[0].data, "z"), downward: true }, marks };
 }
 
@@ -115,7 +101,9 @@ function inSiUnits(table: Table): Table {
   const columns = table.columns.map((column): TableColumn => {
     const { values } = column;
     const stated = column.unit ? parseUnit(column.unit) : undefined;
-    return stated && values instanceof Float64Array ? { ...column, unit: stated.unit, values: values.map((value) => value * stated.size) } : column;
+    return stated && values instanceof Float64Array
+      ? { ...column, unit: stated.unit, values: values.map((value) => value * stated.size) }
+      : column;
   });
   return { ...table, columns };
 }
@@ -134,17 +122,23 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   const wanted = look.y ?? numeric(first).filter((name) => !spoken.includes(name));
   if (wanted.length === 0) throw new DataError(`${first.name}: a curve needs two columns of numbers, and only "${x}" is one.`);
   const names = look.y ?? wanted.slice(0, MOST_PANELS);
-  const downward = /^(top|z|depth|dept|md|tvd)$/.test(x) || (x === "time" && (names.length > 2 || endColumn(first, x) !== undefined));
+  const downward =
+    /^(top|z|depth|dept|md|tvd)$/.test(x) || (x === "time" && (names.length > 2 || endColumn(first, x) !== undefined));
 
   const marksOf = (name: string): Mark[] => {
     const holders = files.filter(({ data }) => findColumn(data, name));
     return (holders.length > 0 ? holders : files).flatMap(({ title, data }) => {
       const [end, error] = [endColumn(data, x), errorColumn(data, name)];
-      const [at, values, ends, errors] = [x, name, end, error].map((column) => (column === undefined ? undefined : valuesOf(data, column)));
+      const [at, values, ends, errors] = [x, name, end, error].map((column) =>
+        column === undefined ? undefined : valuesOf(data, column),
+      );
       const groups = groupsOf(data, by);
-      if (groups.size > MOST_CURVES) throw new DataError(`${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MOST_CURVES}.`);
+      if (groups.size > MOST_CURVES)
+        throw new DataError(`${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MOST_CURVES}.`);
       return [...groups].flatMap(([group, rows]) => {
-        const label = [files.length > 1 && title, look.together && names.length > 1 && labelled(name).label, group].filter(Boolean).join(", ");
+        const label = [files.length > 1 && title, look.together && names.length > 1 && labelled(name).label, group]
+          .filter(Boolean)
+          .join(", ");
         const [along, across, last, spread] = [at, values, ends, errors].map((column) => column && picked(column, rows));
         return curveMarks({ label: label || undefined, at: along!, values: across!, ends: last, errors: spread }, downward);
       });
@@ -154,13 +148,22 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   const panels = (look.together ? [names] : names.map((name) => [name])).map((columns): Panel => {
     const axes = columns.map((name) => axisFor(tables.find((table) => findColumn(table, name)) ?? first, name));
     const unit = axes.every((axis) => axis.unit === axes[0].unit) ? axes[0].unit : undefined;
-    const across = { label: axes.map((axis) => axis.label).join(", "), unit, log: look.log?.includes("y"), min: look.min, max: look.max };
+    const across = {
+      label: axes.map((axis) => axis.label).join(", "),
+      unit,
+      log: look.log?.includes("y"),
+      min: look.min,
+      max: look.max,
+    };
     const marks = columns.flatMap(marksOf);
     return downward ? { x: across, y: { ...along, downward }, marks } : { x: along, y: across, marks };
   });
-  const notes = wanted.length > names.length ? [`The first ${names.length} of ${wanted.length} columns. Choose others with --y.`] : [];
+  const notes =
+    wanted.length > names.length ? [`The first ${names.length} of ${wanted.length} columns. Choose others with --y.`] : [];
   const onLogAxes = [...(along.log ? [x] : []), ...(look.log?.includes("y") ? names : [])];
-  const lost = onLogAxes.filter((name) => tables.some((table) => findColumn(table, name) && valuesOf(table, name).some((value) => value <= 0)));
+  const lost = onLogAxes.filter((name) =>
+    tables.some((table) => findColumn(table, name) && valuesOf(table, name).some((value) => value <= 0)),
+  );
   if (lost.length > 0) notes.push(`Values of ${lost.join(", ")} that are not positive are left out.`);
   return { title: files.length === 1 ? files[0].title : undefined, rows: wrapped(panels, downward ? 7 : 3), notes };
 }

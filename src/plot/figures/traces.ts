@@ -1,6 +1,5 @@
 /** Traces as images or wiggles, one panel a file. */
 import { axisValues } from "../../data/axis.js";
-import { findColumn, numberColumn } from "../../data/columns.js";
 import { DataError } from "../../data/errors.js";
 import { componentOf } from "../../data/geometry.js";
 import { existingKey } from "../../data/header-keys.js";
@@ -8,12 +7,13 @@ import { headerColumn } from "../../data/headers.js";
 import type { Table } from "../../data/table.js";
 import type { Traces } from "../../data/traces.js";
 import { counted } from "../../data/words.js";
-import { interpolateLinearly } from "../../signal/interpolation.js";
 import { amplitudeAt, colourRange, extent } from "../colour-range.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../figure.js";
 import { describeColumns, overviewOf, type Overview } from "../overview.js";
 import { downwardAxis, traceScale } from "../conventions.js";
+import { isOrdered } from "./curve.js";
 import { restyled, wrapped, type Look, type Titled } from "./look.js";
+import { pickMark } from "./picks.js";
 
 export interface TraceLook extends Look {
   readonly wiggles?: boolean;
@@ -48,36 +48,10 @@ function acrossOf(overview: Overview, look: TraceLook, name: string): Across {
   if (count > 1 && values.every((value) => value === 0)) {
     throw new DataError(`${name}: the header ${key} is 0 on every trace. seisq info lists the headers that are set.`);
   }
-  const steps = values.subarray(1).map((value, i) => value - values[i]);
-  if (steps.every((step) => step > 0) || steps.every((step) => step < 0)) {
+  if (values.every(Number.isFinite) && isOrdered([...values])) {
     return { axis: { label: key, whole: values.every(Number.isInteger) }, places: values, traces };
   }
   return { axis: { label: `${key}, in file order`, whole: true, relabel: { at: traces, values } }, places: traces, traces };
-}
-
-const HEADER_OF_COLUMN: Readonly<Record<string, string>> = { shot: "fldr", channel: "tracf", receiver: "tracf" };
-
-/** Where each pick stands: by its trace number, or else on the trace whose headers agree with its other columns. */
-function pickPlaces(picks: Table, overview: Overview, across: Across): number[] {
-  if (findColumn(picks, "trace")) {
-    const within = (trace: number): boolean => trace >= 1 && trace <= overview.traceCount;
-    return Array.from(numberColumn(picks, "trace"), (trace) => (within(trace) ? interpolateLinearly(across.traces, across.places, trace) : NaN));
-  }
-  const keyOf = (name: string): string => (Object.hasOwn(HEADER_OF_COLUMN, name) ? HEADER_OF_COLUMN[name] : name);
-  const names = picks.columns.map((column) => column.name).filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
-  if (names.length === 0) throw new DataError(`${picks.name}: picks need a column "trace", or columns named for headers, such as fldr and tracf.`);
-  const [wanted, headers] = [names.map((name) => numberColumn(picks, name)), names.map((name) => headerColumn(overview, keyOf(name)))];
-  const places = new Map(Array.from(across.places, (place, i) => [headers.map((column) => column[i]).join(), place]));
-  return Array.from(wanted[0], (_, row) => places.get(wanted.map((column) => column[row]).join()) ?? NaN);
-}
-
-function pickMark(picks: Table, overview: Overview, across: Across): Mark {
-  const [name, unit] = overview.y.unit === "m" ? (["depth", "m"] as const) : (["time", "s"] as const);
-  const x = pickPlaces(picks, overview, across);
-  if (!x.some(Number.isFinite)) throw new DataError(`${picks.name}: no pick belongs to a trace that is drawn. Check its trace numbers or headers.`);
-  const yError = numberColumn(picks, [`${name}_error`, "error"], { unit, optional: true, gaps: true });
-  const y = numberColumn(picks, name, { unit, gaps: true });
-  return { kind: "points", x, y, yError: x.length <= 300 ? yError : undefined, colour: "#e8112d", label: "picks" };
 }
 
 /** Files of one trace each, such as wavelets, are curves in one panel. */
@@ -86,7 +60,12 @@ function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel
     return { kind: "line", x: axisValues(data.y), y: data.values, label: files.length > 1 ? title : undefined };
   });
   const y = { label: "Amplitude", min: look.min, max: look.max };
-  return { title: files.length > 1 ? undefined : files[0].title, x: { ...downwardAxis(files[0].data.y), downward: false }, y, marks };
+  return {
+    title: files.length > 1 ? undefined : files[0].title,
+    x: { ...downwardAxis(files[0].data.y), downward: false },
+    y,
+    marks,
+  };
 }
 
 function remarksOn(overview: Overview, look: TraceLook): string[] {
@@ -104,17 +83,24 @@ function remarksOn(overview: Overview, look: TraceLook): string[] {
 
 export async function tracesFigure(inputs: readonly Titled<Traces>[], look: TraceLook): Promise<Figure> {
   const perRow = Math.min(inputs.length, 4);
-  const mostColumns = look.wiggles ? Math.floor(MOST_WIGGLES / Math.sqrt(perRow)) : Math.floor(MOST_SAMPLES_A_SIDE / Math.min(2, perRow));
+  const mostColumns = look.wiggles
+    ? Math.floor(MOST_WIGGLES / Math.sqrt(perRow))
+    : Math.floor(MOST_SAMPLES_A_SIDE / Math.min(2, perRow));
   const files: Titled<Overview>[] = [];
   for (const { title, data } of inputs) {
-    files.push({ title, data: await overviewOf(data, { ...look, pick: look.wiggles, mostColumns, mostRows: MOST_SAMPLES_A_SIDE }) });
+    files.push({
+      title,
+      data: await overviewOf(data, { ...look, pick: look.wiggles, mostColumns, mostRows: MOST_SAMPLES_A_SIDE }),
+    });
   }
   const notes = files.flatMap(({ title, data }) => remarksOn(data, look).map((remark) => `${title}: ${remark}.`));
   if (look.balance) notes.push("Each trace is scaled to a root mean square of 1.");
-  if (!look.wiggles && !look.picks && files.every(({ data }) => data.traceCount === 1)) return { rows: [[curvesPanel(files, look)]], notes };
+  if (!look.wiggles && !look.picks && files.every(({ data }) => data.traceCount === 1))
+    return { rows: [[curvesPanel(files, look)]], notes };
 
   const strengths = files.length > 1 && !look.separateScales ? files.map(({ data }) => amplitudeAt([data.values], 99)) : [];
-  if (Math.max(...strengths) > 30 * Math.min(...strengths)) notes.push("The files differ greatly in strength; --separate-scales shows each.");
+  if (Math.max(...strengths) > 30 * Math.min(...strengths))
+    notes.push("The files differ greatly in strength; --separate-scales shows each.");
   const panels = files.map(({ title, data }, i): Panel => {
     const peers = (look.separateScales ? [data] : files.map((file) => file.data)).map((overview) => overview.values);
     const across = acrossOf(data, look, inputs[i].data.name);
@@ -124,7 +110,12 @@ export async function tracesFigure(inputs: readonly Titled<Traces>[], look: Trac
     const mark: Mark = look.wiggles
       ? { kind: "wiggles", ...columns, amplitude: look.max ?? amplitudeAt(peers, look.clip ?? (data.count < 12 ? 100 : 99)) }
       : { kind: "image", ...columns, scale: { ...scale, min: low, max: high } };
-    return { title, x: across.axis, y: downwardAxis(data.y), marks: look.picks ? [mark, pickMark(look.picks, data, across)] : [mark] };
+    return {
+      title,
+      x: across.axis,
+      y: downwardAxis(data.y),
+      marks: look.picks ? [mark, pickMark(look.picks, data, across)] : [mark],
+    };
   });
   return { rows: wrapped(panels, 4), notes };
 }

@@ -18,7 +18,8 @@ const MODELLED = { label: "modelled", colour: "#d55e00" };
 const TRACES_OVERLAID = 16;
 const FREQUENCIES_SHOWN = 6;
 
-const energyOf = (rows: Rows): number => rows.reduce((total, row) => row.reduce((sum, value) => sum + (value * value || 0), total), 0);
+const energyOf = (rows: Rows): number =>
+  rows.reduce((total, row) => row.reduce((sum, value) => sum + (value * value || 0), total), 0);
 const less = (rows: Rows, others: Rows): Rows => rows.map((row, i) => row.map((value, k) => value - others[i][k]));
 
 function joined(rows: Rows): Float64Array {
@@ -47,7 +48,13 @@ function spectraPanel(observed: Rows, modelled: Rows, dt: number): Panel {
   const floor = -50;
   const count = Math.max(2, Math.ceil(1.15 * levels[0].findLastIndex((level) => level > floor + 10)));
   const x = fftFrequencies(size, dt).subarray(0, count);
-  const marks = [OBSERVED, MODELLED].map((series, i): Mark => ({ kind: "line", x, y: levels[i].subarray(0, count), dashed: i > 0, ...series }));
+  const marks = [OBSERVED, MODELLED].map((series, i): Mark => ({
+    kind: "line",
+    x,
+    y: levels[i].subarray(0, count),
+    dashed: i > 0,
+    ...series,
+  }));
   return { title: "Mean spectrum", x: { label: "Frequency", unit: "Hz" }, y: { label: "Power", unit: "dB", min: floor }, marks };
 }
 
@@ -69,12 +76,17 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
     Modelled: modelled,
     [`Observed less modelled${gain ? `, × ${gain}` : ""}`]: residual.map((row) => row.map((value) => value * (gain ?? 1))),
   };
-  const images = Object.entries(sections).map(
-    ([title, rows]): Panel => ({ title, ...axes, marks: [{ kind: "image", x, y: time, values: joined(rows), scale }] }),
-  );
+  const images = Object.entries(sections).map(([title, rows]): Panel => ({
+    title,
+    ...axes,
+    marks: [{ kind: "image", x, y: time, values: joined(rows), scale }],
+  }));
 
   const chosen = spreadOver(observed.length, TRACES_OVERLAID);
-  const amplitude = amplitudeAt(chosen.map((i) => observed[i]), 100);
+  const amplitude = amplitudeAt(
+    chosen.map((i) => observed[i]),
+    100,
+  );
   const wiggles = (rows: Rows, series: typeof OBSERVED): Mark => {
     const values = joined(chosen.map((i) => rows[i]));
     return { kind: "wiggles", x: chosen.map((i) => i + 1), y: time, values, amplitude, open: true, ...series };
@@ -90,7 +102,10 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
 function amplitudeFigure(observed: Rows, modelled: Rows, frequencies?: ArrayLike<number>): Figure {
   const x = observed[0].map((_, i) => i + 1);
   const panels = spreadOver(observed.length, FREQUENCIES_SHOWN).map((row): Panel => ({
-    title: frequencies?.length === observed.length ? `${numeral(frequencies[row], 4)} Hz` : `Frequency ${row + 1} of ${observed.length}`,
+    title:
+      frequencies?.length === observed.length
+        ? `${numeral(frequencies[row], 4)} Hz`
+        : `Frequency ${row + 1} of ${observed.length}`,
     x: { label: "Receiver", whole: true },
     y: { label: "Amplitude", log: true },
     marks: [
@@ -114,7 +129,10 @@ function picksChapter(picked: Float64Array, predicted: Float64Array, offsets: Ar
       title: "Observed less modelled",
       x,
       y: { label: "Residual", unit: "ms" },
-      marks: [{ kind: "rules", y: [0] }, { kind: "points", x: offsets, y: residuals }],
+      marks: [
+        { kind: "rules", y: [0] },
+        { kind: "points", x: offsets, y: residuals },
+      ],
     },
   ];
   const spread = numeral(Math.sqrt(energyOf([residuals]) / residuals.length), 3);
@@ -126,7 +144,9 @@ export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
   const [observed, modelled] = ["fit/observed", "fit/modelled"].map((path): Rows => {
     const { shape, values } = attachments?.[path] ?? { shape: [0], values: new Float64Array() };
     const [count, length] = shape.length > 1 ? [shape[0], values.length / shape[0]] : [1, values.length];
-    return Array.from({ length: length > 0 ? count : 0 }, (_, row) => Float64Array.from(values.subarray(row * length, (row + 1) * length)));
+    return Array.from({ length: length > 0 ? count : 0 }, (_, row) =>
+      Float64Array.from(values.subarray(row * length, (row + 1) * length)),
+    );
   });
   if (observed.length === 0 || observed.length !== modelled.length || observed[0].length !== modelled[0].length) return [];
   const offsets = attachments?.["fit/offset"]?.values;

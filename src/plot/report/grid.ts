@@ -4,7 +4,16 @@ import { describeGrid, sameGrid, type Earth } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
 import { extent } from "../colour-range.js";
 import { isQ } from "../conventions.js";
-import { changedFields, difference, differenceScale, fieldNames, fieldValues, scaleOf, startOf, uniformValue } from "../figures/fields.js";
+import {
+  changedFields,
+  difference,
+  differenceScale,
+  fieldNames,
+  fieldValues,
+  scaleOf,
+  startOf,
+  uniformValue,
+} from "../figures/fields.js";
 import { wrapped } from "../figures/look.js";
 import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../figures/sections.js";
 import { numeral } from "../ticks.js";
@@ -116,7 +125,11 @@ function profileChapter(fields: readonly string[], models: Models, stated?: read
   const rows = wrapped(panels, 6);
   const others = quarters.length > 0 ? ", and at a quarter and three quarters of the line" : "";
   const text = stated ? undefined : `Down the column where each field changed most${others}.`;
-  return { heading: "Profiles", text, figures: [{ rows, width: panels.length > 3 ? PAGE_WIDTH : undefined, height: 480 * rows.length }] };
+  return {
+    heading: "Profiles",
+    text,
+    figures: [{ rows, width: panels.length > 3 ? PAGE_WIDTH : undefined, height: 480 * rows.length }],
+  };
 }
 
 export function gridChapters(given: Models, profiles?: readonly number[]): Chapter[] {
@@ -129,5 +142,9 @@ export function gridChapters(given: Models, profiles?: readonly number[]): Chapt
   }
   const models = { ...given, start: given.start ?? (changedFields(result).length > 0 ? startOf(result) : undefined) };
   const fields = invertedFields(models);
-  return [...fields.map((field) => modelChapter(field, models)), ...coverageChapter(result), profileChapter(fields, models, profiles)];
+  return [
+    ...fields.map((field) => modelChapter(field, models)),
+    ...coverageChapter(result),
+    profileChapter(fields, models, profiles),
+  ];
 }

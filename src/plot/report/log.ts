@@ -15,15 +15,22 @@ import { CURVE_STYLES, PAGE_WIDTH, type Chapter } from "./chapter.js";
 export const estimatedAmong = (names: readonly string[]): string[] => names.filter((name) => names.includes(`${name}_deviation`));
 
 function asText(table: Table): string[][] {
-  const cell = (value: number | string): string => (typeof value === "string" ? value : Number.isNaN(value) ? "" : numeral(value, 3));
+  const cell = (value: number | string): string =>
+    typeof value === "string" ? value : Number.isNaN(value) ? "" : numeral(value, 3);
   const rows = Array.from({ length: rowCount(table) }, (_, row) => table.columns.map(({ values }) => cell(values[row])));
   return [table.columns.map(({ name }) => name.replaceAll("_", " ")), ...rows];
 }
 
-export async function logChapters(result: Dataset, others: { start?: Dataset; truth?: Dataset }, reporter: Reporter): Promise<Chapter[]> {
+export async function logChapters(
+  result: Dataset,
+  others: { start?: Dataset; truth?: Dataset },
+  reporter: Reporter,
+): Promise<Chapter[]> {
   const ownStart = result.kind === "earth" && changedFields(result).length > 0 ? startOf(result) : undefined;
   const logs = await allLogs(result, {}, reporter);
-  const [starts, truths] = await Promise.all([others.start ?? ownStart, others.truth].map((data) => data && allLogs(data, {}, reporter)));
+  const [starts, truths] = await Promise.all(
+    [others.start ?? ownStart, others.truth].map((data) => data && allLogs(data, {}, reporter)),
+  );
   const [first] = logs;
   const backdrop = (label: "True" | "Start", from?: WellLog[]): Backdrop[] =>
     from ? [{ log: onRowsOf(first, logAtCdp(from, first.cdp)), label, colour: CURVE_STYLES[label].colour }] : [];

@@ -42,8 +42,13 @@ figure > svg { max-width: 100%; height: auto; }
 const BOOKKEEPING = ["stage", "gradients"];
 
 function historyChapter(earth: Earth): Chapter[] {
-  const names = [...new Set(["misfit", ...seriesNames(earth)])].filter((name) => seriesOf(earth, name) && !BOOKKEEPING.includes(name));
-  const rows = wrapped(names.map((name) => historyPanel([{ title: "", data: earth }], name)), 3);
+  const names = [...new Set(["misfit", ...seriesNames(earth)])].filter(
+    (name) => seriesOf(earth, name) && !BOOKKEEPING.includes(name),
+  );
+  const rows = wrapped(
+    names.map((name) => historyPanel([{ title: "", data: earth }], name)),
+    3,
+  );
   const figure = { rows, width: names.length > 1 ? PAGE_WIDTH : 620, height: 330 * rows.length };
   return names.length > 0 ? [{ heading: "History", figures: [figure] }] : [];
 }
@@ -62,7 +67,9 @@ async function resultChapters(result: Dataset, settings: ReportSettings, reporte
     return gridChapters({ result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") }, profiles);
   }
   const lack = { traces: "it holds traces", table: "it has no NAME_deviation column", earth: "it has no /history/misfit" };
-  throw new DataError(`${result.name}: it is not the result of an inversion: ${lack[result.kind]}. To look at it, use seisq plot.`);
+  throw new DataError(
+    `${result.name}: it is not the result of an inversion: ${lack[result.kind]}. To look at it, use seisq plot.`,
+  );
 }
 
 async function chapterMarkup({ heading, text, table, figures = [] }: Chapter): Promise<string> {

@@ -7,7 +7,10 @@ import { element } from "../markup.js";
 import { numeral } from "../ticks.js";
 import { percent } from "./chapter.js";
 
-const linesOf = (text?: string | number): string[] => String(text ?? "").split("\n").filter((line) => line.trim() !== "");
+const linesOf = (text?: string | number): string[] =>
+  String(text ?? "")
+    .split("\n")
+    .filter((line) => line.trim() !== "");
 
 function courseOf(earth: Earth): string | undefined {
   const misfit = seriesOf(earth, "misfit");

@@ -55,7 +55,10 @@ export async function unpacked(text: string): Promise<Float32Array> {
 }
 
 /** The same files with each frame's samples in another form. */
-export function withSamples<From, To>(files: readonly ViewedFile<From>[], convert: (values: From) => Promise<To>): Promise<ViewedFile<To>[]> {
+export function withSamples<From, To>(
+  files: readonly ViewedFile<From>[],
+  convert: (values: From) => Promise<To>,
+): Promise<ViewedFile<To>[]> {
   const converted = async (file: ViewedFile<From>): Promise<ViewedFile<To>> => {
     const frames: Frame<To>[] = [];
     for (const frame of file.frames) frames.push({ ...frame, values: await convert(frame.values) });

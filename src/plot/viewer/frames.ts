@@ -20,7 +20,10 @@ type Contents = Omit<ViewedFile, "title" | "kind" | "decimation"> & { readonly c
 function earthContents(earth: Earth, budget: number): Contents {
   const changed = changedFields(earth);
   // What an inversion changed comes first, each after its start.
-  const names = [...changed.flatMap((name) => [name, `start/${name}`]), ...fieldNames([earth]).filter((name) => !changed.includes(name))];
+  const names = [
+    ...changed.flatMap((name) => [name, `start/${name}`]),
+    ...fieldNames([earth]).filter((name) => !changed.includes(name)),
+  ];
   const factor = Math.max(1, Math.ceil(Math.sqrt((names.length * nodeCount(earth.grid)) / budget)));
   const [across, down] = [earth.grid.x, earth.grid.z].map(countedIfUnknown);
   const fields = Object.fromEntries(names.map((name) => [name, fieldValues(earth, name)]));
@@ -29,17 +32,32 @@ function earthContents(earth: Earth, budget: number): Contents {
   const { x, z: y } = shown.grid;
   const frames = names.map((name): Frame => {
     const values = shown.fields[name]!;
-    return { label: titleOf(name), x, y, xAxis: acrossAxis(shown.grid), yAxis: downwardAxis(y, "m"), scale: scaleOf(name), values };
+    return {
+      label: titleOf(name),
+      x,
+      y,
+      xAxis: acrossAxis(shown.grid),
+      yAxis: downwardAxis(y, "m"),
+      scale: scaleOf(name),
+      values,
+    };
   });
   const about = ["command", "warnings"].flatMap((name) => earth.attributes?.[name] || []).join("\n\n");
-  return { summary: describeGrid(earth.grid), about, frames, cuts: factor > 1 ? [`each point is a mean over ${factor} × ${factor} nodes`] : [] };
+  return {
+    summary: describeGrid(earth.grid),
+    about,
+    frames,
+    cuts: factor > 1 ? [`each point is a mean over ${factor} × ${factor} nodes`] : [],
+  };
 }
 
 async function traceContents(traces: Traces, budget: number, settings: Settings): Promise<Contents> {
   const { frames, traceCount, cuts } = await gatherFrames(traces, budget, settings.key);
   const { time, metadata } = traces;
   const interval = time.step > 0 ? ` at ${rounded(time.step)} ${time.unit ?? "s"}` : "";
-  const about = [metadata.text && settings.textLines(metadata.text).join("\n"), metadata.history?.join("\n")].filter(Boolean).join("\n\n");
+  const about = [metadata.text && settings.textLines(metadata.text).join("\n"), metadata.history?.join("\n")]
+    .filter(Boolean)
+    .join("\n\n");
   return { summary: `${counted(traceCount)} traces of ${counted(time.count)} samples${interval}`, about, frames, cuts };
 }
 
@@ -51,15 +69,25 @@ interface Settings {
   readonly textLines: (bytes: Uint8Array) => string[];
 }
 
-export async function viewerContent(inputs: readonly Titled<Dataset>[], settings: Settings, reporter: Reporter): Promise<ViewedFile[]> {
-  if (settings.maxSize > LARGEST_PAGE) throw new UsageError("--max-size can be at most 256M: browsers cannot open a larger page.");
+export async function viewerContent(
+  inputs: readonly Titled<Dataset>[],
+  settings: Settings,
+  reporter: Reporter,
+): Promise<ViewedFile[]> {
+  if (settings.maxSize > LARGEST_PAGE)
+    throw new UsageError("--max-size can be at most 256M: browsers cannot open a larger page.");
   const budget = settings.maxSize / Float32Array.BYTES_PER_ELEMENT / inputs.length;
   const files: ViewedFile[] = [];
   for (const { title, data } of inputs) {
-    if (data.kind === "table") throw new DataError(`${data.name}: it holds a table, and the viewer shows traces and models. Draw it with seisq plot.`);
-    const { cuts, ...contents } = data.kind === "earth" ? earthContents(data, budget) : await traceContents(data, budget, settings);
+    if (data.kind === "table")
+      throw new DataError(`${data.name}: it holds a table, and the viewer shows traces and models. Draw it with seisq plot.`);
+    const { cuts, ...contents } =
+      data.kind === "earth" ? earthContents(data, budget) : await traceContents(data, budget, settings);
     const decimation = cuts.length > 0 ? `Decimated: ${cuts.join("; ")}.` : undefined;
-    if (decimation) reporter.warn(`${data.name}: decimated to fit the page: ${cuts.join("; ")}. Raise --max-size, or choose a part of the file.`);
+    if (decimation)
+      reporter.warn(
+        `${data.name}: decimated to fit the page: ${cuts.join("; ")}. Raise --max-size, or choose a part of the file.`,
+      );
     files.push({ title: title || data.name, kind: data.kind, decimation, ...contents });
   }
   return files;

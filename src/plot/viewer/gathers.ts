@@ -23,13 +23,16 @@ function gatherKey(batches: readonly TraceBatch[]): string | undefined {
     const runs = values.filter((value, i) => value !== values[i - 1]).length;
     return { key, runs, fits: runs > 1 && values.length >= SMALLEST_GATHER * runs, constant: runs === 1 && values[0] !== 0 };
   });
-  return (candidates.filter(({ fits }) => fits).sort((a, b) => a.runs - b.runs)[0] ?? candidates.find(({ constant }) => constant))?.key;
+  return (candidates.filter(({ fits }) => fits).sort((a, b) => a.runs - b.runs)[0] ?? candidates.find(({ constant }) => constant))
+    ?.key;
 }
 
 function compactHeaders(headers: Headers): [string, HeaderValues][] {
   return Object.entries(headers).flatMap(([key, column]): [string, HeaderValues][] => {
     // JSON has no NaN.
-    const values = isNumeric(column) ? Array.from(column, (value) => (Number.isFinite(value) ? value : String(value))) : column.map((cell) => String(cell ?? ""));
+    const values = isNumeric(column)
+      ? Array.from(column, (value) => (Number.isFinite(value) ? value : String(value)))
+      : column.map((cell) => String(cell ?? ""));
     const same = values.every((value) => value === values[0]);
     return key === START_SHIFT || (same && values[0] === 0) ? [] : [[key, same ? values[0] : values]];
   });
@@ -70,11 +73,20 @@ function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Fra
 }
 
 /** Whenever the budget is passed, every second gather is dropped: whole gathers tell more than blurred ones. */
-export async function gatherFrames(input: Traces, budget: number, typedKey?: string): Promise<{ frames: Frame[]; traceCount: number; cuts: string[] }> {
+export async function gatherFrames(
+  input: Traces,
+  budget: number,
+  typedKey?: string,
+): Promise<{ frames: Frame[]; traceCount: number; cuts: string[] }> {
   const cursor = new TraceCursor(input);
   await cursor.has(Math.min(TRACES_SNIFFED, 2 ** 24 / input.time.count));
   const first = cursor.waiting;
-  const key = typedKey === undefined ? gatherKey(first) : typedKey === "none" ? undefined : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
+  const key =
+    typedKey === undefined
+      ? gatherKey(first)
+      : typedKey === "none"
+        ? undefined
+        : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
   const mostRows = Math.max(64, Math.min(MOST_ROWS, Math.floor(budget / 64)));
   const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
   const start = (): ReturnType<typeof startOverview> => startOverview(input, { mostRows, mostColumns });
@@ -94,7 +106,7 @@ export async function gatherFrames(input: Traces, budget: number, typedKey?: str
   };
   for await (const batch of cursor.rest().batches) {
     const column = key ? headerColumn(batch, key) : new Int32Array(batch.count);
-    for (let row = 0; row < batch.count; ) {
+    for (let row = 0; row < batch.count;) {
       if (traceCount > 0 && !Object.is(column[row], value)) close();
       value = column[row];
       const from = row;

@@ -5,10 +5,12 @@ import { packed, withSamples, type ViewedFile } from "./content.js";
 
 const STYLE = `
 body { height: 100vh; display: grid; grid-template: auto minmax(0, 1fr) / minmax(0, 1fr) 290px; }
-header { grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: 8px 22px; padding: 9px 14px; background: #f6f8fa; border-bottom: 1px solid #d0d7de; }
+header { grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: 8px 22px; padding: 9px 14px;
+  background: #f6f8fa; border-bottom: 1px solid #d0d7de; }
 header > *, label { display: flex; align-items: center; gap: 6px; }
 #files { flex-wrap: wrap; }
-button, select, input[type=number] { font: inherit; color: inherit; height: 28px; padding: 0 9px; background: white; border: 1px solid #c3cad2; border-radius: 6px; }
+button, select, input[type=number] { font: inherit; color: inherit; height: 28px; padding: 0 9px;
+  background: white; border: 1px solid #c3cad2; border-radius: 6px; }
 button, select { max-width: 230px; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; cursor: pointer; }
 button:disabled { opacity: 0.4; cursor: default; }
 button[aria-pressed=true] { color: white; background: #0072b2; border-color: #0072b2; }
@@ -48,7 +50,9 @@ const options = (names: readonly string[]): string => names.map((name) => textEl
 const CONTROLS = `<header>
 <nav id="files" aria-label="Files"></nav>
 <div>
-<button id="previous" aria-label="Previous">◀</button><select id="frames" aria-label="Gather or field"></select><button id="next" aria-label="Next">▶</button>
+<button id="previous" aria-label="Previous">◀</button>
+<select id="frames" aria-label="Gather or field"></select>
+<button id="next" aria-label="Next">▶</button>
 </div>
 <label>Gain <input id="gain" type="range" min="-30" max="60" value="0"><output id="decibels"></output></label>
 <div>
@@ -61,7 +65,11 @@ const CONTROLS = `<header>
 <label><input id="balance" type="checkbox">Balance traces</label>
 </div>
 <label id="for-several"><input id="shared" type="checkbox">One scale for all files</label>
-<div><button id="zoom-in" aria-label="Zoom in">+</button><button id="zoom-out" aria-label="Zoom out">−</button><button id="reset">Show all</button></div>
+<div>
+<button id="zoom-in" aria-label="Zoom in">+</button>
+<button id="zoom-out" aria-label="Zoom out">−</button>
+<button id="reset">Show all</button>
+</div>
 </header>
 <main><p id="notice" hidden></p><canvas id="picture" role="img"></canvas></main>
 <aside>

@@ -50,14 +50,21 @@ export function watchGestures(canvas: HTMLCanvasElement, { current, move, select
       select({ left: Math.min(x, drag.x), top: Math.min(y, drag.y), width: Math.abs(x - drag.x), height: Math.abs(y - drag.y) });
     } else if (drag) {
       const [{ viewport }, from, to] = [drag, placeAt(drag.x, drag.y, drag), placeAt(x, y, drag)];
-      const slid = (side: "x" | "y"): Span => [viewport[side][0] + from[side] - to[side], viewport[side][1] + from[side] - to[side]];
+      const slid = (side: "x" | "y"): Span => [
+        viewport[side][0] + from[side] - to[side],
+        viewport[side][1] + from[side] - to[side],
+      ];
       move({ x: slid("x"), y: slid("y") });
     } else hover(placeAt(x, y));
   });
 
   const release = (event: PointerEvent): void => {
     const [x, y] = pointer(event);
-    if (drag?.selecting && event.type === "pointerup" && Math.min(Math.abs(x - drag.x), Math.abs(y - drag.y)) >= SMALLEST_SELECTION) {
+    if (
+      drag?.selecting &&
+      event.type === "pointerup" &&
+      Math.min(Math.abs(x - drag.x), Math.abs(y - drag.y)) >= SMALLEST_SELECTION
+    ) {
       const [from, to] = [placeAt(drag.x, drag.y), placeAt(x, y)];
       const between = (side: "x" | "y"): Span => [Math.min(from[side], to[side]), Math.max(from[side], to[side])];
       move({ x: between("x"), y: between("y") });

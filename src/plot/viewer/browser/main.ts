@@ -17,7 +17,14 @@ function comparable(files: readonly ViewedFile[]): boolean {
 }
 
 function start(files: readonly ViewedFile[]): void {
-  let choices: Choices = { file: 0, stepped: { file: 0, frame: 0 }, gain: 0, display: "image", balance: false, shared: comparable(files) };
+  let choices: Choices = {
+    file: 0,
+    stepped: { file: 0, frame: 0 },
+    gain: 0,
+    display: "image",
+    balance: false,
+    shared: comparable(files),
+  };
   let scene = sceneOf(files, choices);
   let cursor: Place | undefined;
   let selection: Box | undefined;
@@ -48,14 +55,18 @@ function start(files: readonly ViewedFile[]): void {
     byId("for-several").hidden = files.length === 1;
     byId("about-box").hidden = file.about === "";
     const notice = file.decimation ?? "This file is whole.";
-    for (const [id, text] of Object.entries({ name: file.title, summary: file.summary, about: file.about, notice })) byId(id).textContent = text;
+    for (const [id, text] of Object.entries({ name: file.title, summary: file.summary, about: file.about, notice }))
+      byId(id).textContent = text;
     canvas.setAttribute("aria-label", `${file.title}: ${scene.frame.label}`);
   }
 
   /** The value in this frame, in a model's other fields, and in the same frame of the other files. */
   function showCursor(): void {
     const { file, frame } = scene;
-    const own = (file.kind === "earth" ? file.frames : [frame]).map((each): [string, Frame] => [each.headers ? each.scale.label : each.label, each]);
+    const own = (file.kind === "earth" ? file.frames : [frame]).map((each): [string, Frame] => [
+      each.headers ? each.scale.label : each.label,
+      each,
+    ]);
     const others = files.flatMap((other, i): [string, Frame][] => {
       const counterpart = other.frames[frameIndex(files, choices, i)];
       return other !== file && counterpart.label === frame.label ? [[`in ${other.title}`, counterpart]] : [];
@@ -93,9 +104,12 @@ function start(files: readonly ViewedFile[]): void {
 
   const stepTo = (frame: number): void => void (scene.file.frames[frame] && choose({ stepped: { file: choices.file, frame } }));
   const step = (by: number): void => stepTo(frameIndex(files, choices, choices.file) + by);
-  const zoom = (factor: number): void => choose({ viewport: { x: scaledSpan(scene.viewport.x, factor), y: scaledSpan(scene.viewport.y, factor) } });
-  const amplify = (by: number): void => choose({ gain: Math.max(Number(byId("gain").min), Math.min(Number(byId("gain").max), choices.gain + by)) });
-  const typed = (id: string): number | undefined => (Number.isFinite(byId(id).valueAsNumber) ? byId(id).valueAsNumber : undefined);
+  const zoom = (factor: number): void =>
+    choose({ viewport: { x: scaledSpan(scene.viewport.x, factor), y: scaledSpan(scene.viewport.y, factor) } });
+  const amplify = (by: number): void =>
+    choose({ gain: Math.max(Number(byId("gain").min), Math.min(Number(byId("gain").max), choices.gain + by)) });
+  const typed = (id: string): number | undefined =>
+    Number.isFinite(byId(id).valueAsNumber) ? byId(id).valueAsNumber : undefined;
 
   const clicks: Record<string, () => void> = {
     previous: () => step(-1),
@@ -130,7 +144,15 @@ function start(files: readonly ViewedFile[]): void {
   addEventListener("keydown", (event) => {
     const { type } = event.target as HTMLInputElement;
     const act = keys[event.key.toLowerCase()];
-    if (!act || event.ctrlKey || event.metaKey || event.altKey || type === "number" || (type === "range" && event.key.startsWith("Arrow"))) return;
+    if (
+      !act ||
+      event.ctrlKey ||
+      event.metaKey ||
+      event.altKey ||
+      type === "number" ||
+      (type === "range" && event.key.startsWith("Arrow"))
+    )
+      return;
     event.preventDefault();
     act();
   });
@@ -144,7 +166,8 @@ function start(files: readonly ViewedFile[]): void {
     },
     // The last reading stays when the cursor leaves, so that a long list of headers can be scrolled.
     hover(place) {
-      const inside = (side: "x" | "y"): boolean => place[side] >= scene.viewport[side][0] && place[side] <= scene.viewport[side][1];
+      const inside = (side: "x" | "y"): boolean =>
+        place[side] >= scene.viewport[side][0] && place[side] <= scene.viewport[side][1];
       if (inside("x") && inside("y")) cursor = place;
       showCursor();
     },

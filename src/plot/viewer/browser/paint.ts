@@ -25,7 +25,8 @@ const CLOSEST_WIGGLES = 4;
 export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Box {
   const width = Math.max(40, canvas.clientWidth - MARGINS.left - MARGINS.right);
   const height = Math.max(40, canvas.clientHeight - MARGINS.top - MARGINS.bottom);
-  const aspect = frame.xAxis.unit === frame.yAxis.unit ? (viewport.y[1] - viewport.y[0]) / (viewport.x[1] - viewport.x[0]) : height / width;
+  const aspect =
+    frame.xAxis.unit === frame.yAxis.unit ? (viewport.y[1] - viewport.y[0]) / (viewport.x[1] - viewport.x[0]) : height / width;
   const fit = (wanted: number, room: number): number => Math.round(Math.min(room, Math.max(0.4 * room, wanted)));
   return { left: MARGINS.left, top: MARGINS.top, width: fit(height / aspect, width), height: fit(width * aspect, height) };
 }
@@ -69,7 +70,10 @@ function paintWiggles(pen: Pen, { frame, viewport, levels, range }: Scene, box: 
   pen.lineWidth = Math.min(1, Math.max(0.5, spacing / 10));
   // The same traces stay on show while the view slides.
   for (let column = firstColumn - (firstColumn % stride); column < endColumn; column += stride) {
-    const samples = Float64Array.from(levels.subarray(column * frame.y.count + firstRow, column * frame.y.count + endRow), (level) => level / amplitude);
+    const samples = Float64Array.from(
+      levels.subarray(column * frame.y.count + firstRow, column * frame.y.count + endRow),
+      (level) => level / amplitude,
+    );
     const { line, peaks } = wigglePaths(samples, y, x[column], Math.min(spacing * stride, box.width / 3));
     pen.fill(new Path2D(peaks));
     pen.stroke(new Path2D(line));
@@ -137,7 +141,8 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene, selection?: Box):
   }
   const stride = scene.display === "image" ? 1 : paintWiggles(pen, scene, box);
   paintAxes(pen, scene, box);
-  if (stride > 1) write(pen, `1 wiggle in ${stride} is drawn; zoom in for all`, box.left + box.width, box.top + box.height + 36, "right");
+  if (stride > 1)
+    write(pen, `1 wiggle in ${stride} is drawn; zoom in for all`, box.left + box.width, box.top + box.height + 36, "right");
   if (selection) {
     pen.strokeStyle = "#e8112d";
     pen.strokeRect(selection.left, selection.top, selection.width, selection.height);

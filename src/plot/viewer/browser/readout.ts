@@ -12,7 +12,8 @@ function sampleAt(frame: Frame, place: Place): { column: number; row: number } |
   return column >= 0 && column < frame.x.count && row >= 0 && row < frame.y.count ? { column, row } : undefined;
 }
 
-const measured = (value: number, { unit }: Quantity, digits: number): string => `${numeral(value, digits)}${unit ? ` ${unit}` : ""}`;
+const measured = (value: number, { unit }: Quantity, digits: number): string =>
+  `${numeral(value, digits)}${unit ? ` ${unit}` : ""}`;
 
 /** Where the nearest sample of `frame` is, then what each of the named frames holds there. */
 export function valueRows(frame: Frame, named: readonly (readonly [string, Frame])[], place: Place): Row[] {
@@ -23,7 +24,11 @@ export function valueRows(frame: Frame, named: readonly (readonly [string, Frame
     const at = sampleAt(other, nearest);
     return at ? [[name, measured(other.values[at.column * other.y.count + at.row], other.scale, 6)]] : [];
   });
-  return [[frame.xAxis.label, measured(nearest.x, frame.xAxis, 10)], [frame.yAxis.label, measured(nearest.y, frame.yAxis, 8)], ...values];
+  return [
+    [frame.xAxis.label, measured(nearest.x, frame.xAxis, 10)],
+    [frame.yAxis.label, measured(nearest.y, frame.yAxis, 8)],
+    ...values,
+  ];
 }
 
 export function headerRows(frame: Frame, place: Place): Row[] {

@@ -61,7 +61,8 @@ export function within(viewport: Viewport, frame: Frame): Viewport {
 function levelsIn(frame: Frame, balance: boolean): Float32Array | Float64Array {
   if (!(balance && frame.headers)) return levelsOf(frame.values, frame.scale);
   const levels = new Float32Array(frame.values.length);
-  for (let at = 0; at < levels.length; at += frame.y.count) levels.set(balanced(frame.values.subarray(at, at + frame.y.count)), at);
+  for (let at = 0; at < levels.length; at += frame.y.count)
+    levels.set(balanced(frame.values.subarray(at, at + frame.y.count)), at);
   return levels;
 }
 
@@ -83,10 +84,14 @@ export function sceneOf(files: readonly ViewedFile[], choices: Choices): Scene {
   const key = JSON.stringify([choices.file, choices.stepped, choices.balance, choices.shared, min, max]);
   if (latest?.key !== key) {
     // A field and its start are on one scale too, so that stepping between them shows the change.
-    const related = (choices.shared ? files : [files[choices.file]]).flatMap((file) => (file.kind === "earth" ? file.frames : []));
+    const related = (choices.shared ? files : [files[choices.file]]).flatMap((file) =>
+      file.kind === "earth" ? file.frames : [],
+    );
     const alike = counterparts.filter((other) => other.label === frame.label || other.values.length === frame.values.length);
     const peers = [...new Set([frame, ...related, ...(choices.shared ? alike : [])])];
-    const levels = peers.filter((peer) => likeness(peer.scale) === likeness(frame.scale)).map((peer) => levelsIn(peer, choices.balance));
+    const levels = peers
+      .filter((peer) => likeness(peer.scale) === likeness(frame.scale))
+      .map((peer) => levelsIn(peer, choices.balance));
     latest = { key, levels: levels[0], range: colourRange(levels, scale) };
   }
   return {
