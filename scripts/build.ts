@@ -1,5 +1,5 @@
 /** Bundles the command, the library, the workers and the viewer into dist/. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build, type Metafile } from "esbuild";
 import { buildCommand } from "./build-command.js";
 
@@ -36,9 +36,6 @@ const { metafile } = await build({
   banner: { js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);' },
   metafile: true,
 });
-
-mkdirSync("dist/types", { recursive: true });
-writeFileSync("dist/types/package.json", '{ "type": "module" }\n');
 
 await buildCommand(forNode);
 
