@@ -12,7 +12,7 @@ export class Losses {
 
   /** A value would come out wrong. `remedy` completes "Add --lossy to ...". */
   damage(topic: string, problem: string, remedy: string): void {
-    if (!this.settings.lossy) throw new DataError(`${this.name}: ${problem}. Add --lossy to ${remedy}, or write another format, such as .h5.`);
+    if (!this.settings.lossy) throw new DataError(`${this.name}: ${problem}. Add --lossy to ${remedy}, or write another format.`);
     this.remark(topic, `${problem}; seisq will ${remedy}`);
   }
 

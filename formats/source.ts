@@ -177,7 +177,7 @@ export async function unpackedSource(packed: ByteSource): Promise<ByteSource> {
       if (chunk.length === 0) chunk = (await chunks.next()).value ?? chunk;
     } catch (error) {
       if (!errorCode(error)?.startsWith("Z_")) throw error;
-      throw new DataError(`${packed.name}: the gzip data is cut short or damaged (${(error as Error).message}).`);
+      throw new DataError(`${packed.name}: the gzip data is cut short or damaged.`);
     }
     const count = Math.min(target.length, chunk.length);
     target.set(chunk.subarray(0, count));

@@ -1,5 +1,5 @@
 /** Traces from HDF5: ours, or any dataset of numbers whose last dimension is the sample. */
-import { AXIS_TOLERANCE, tidy, type Axis } from "../../src/data/axis.js";
+import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
 import { DataError } from "../../src/data/errors.js";
 import { canonicalKey, isStandardKey, SEGY_KEYS } from "../../src/data/header-keys.js";
 import { isZero, type HeaderColumn, type Headers } from "../../src/data/headers.js";
@@ -44,8 +44,9 @@ function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: strin
   const agrees = (value: number, i: number): boolean => Math.abs(value - named.first - i * named.step) <= AXIS_TOLERANCE * named.step + rounding;
   if (values.every(agrees)) return named;
   const even = count === 1 ? { step: named.step, first: values[0] } : evenAxis(values, rounding);
-  const clean = (value: number): number => (rounding ? Number(value.toPrecision(7)) : tidy(value));
-  if (even && !(even.step < 0) && Number.isFinite(even.first)) return { ...named, step: clean(even.step), first: clean(even.first) };
+  if (even && !(even.step < 0) && Number.isFinite(even.first)) {
+    return { ...named, step: simplest(even.step, count > 1 ? rounding / count : 0), first: simplest(even.first, 2 ** -24 * (rounding && Math.abs(even.first))) };
+  }
   if (settings.step !== undefined) return named;
   throw new DataError(`${name}: ${scale.path} does not rise in even steps. Resample the traces, or give --input-dt.`);
 }

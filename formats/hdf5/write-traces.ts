@@ -1,7 +1,7 @@
 import { axisValues } from "../../src/data/axis.js";
 import { SEGY_KEYS } from "../../src/data/header-keys.js";
-import { headerColumn, isNumeric, isZero, joinHeaders, START_SHIFT, type HeaderColumn, type Headers } from "../../src/data/headers.js";
-import type { Traces } from "../../src/data/traces.js";
+import { headerColumn, isNumeric, isZero, joinHeaders, START_SHIFT, type HeaderColumn } from "../../src/data/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
 import { writeThroughFile } from "../output.js";
@@ -14,19 +14,25 @@ import { COUNTING_UNIT, datasetName, HEADER_RUN, METADATA_ATTRIBUTE, VERSION, VE
 
 /** Small enough for the library's cache, so that a chunk which a batch fills in part is not read back. */
 const CHUNK_BYTES = 2 ** 16;
+const MOST_TEXT = 2 ** 26;
 
-type Storable = Int32Array | Float64Array | BigInt64Array | string[];
-type Kind = "<i" | "<d" | "<q" | "S";
+const ARRAYS = { int32: Int32Array, float64: Float64Array, int64: BigInt64Array };
+type Kind = keyof typeof ARRAYS;
+type Headed = Pick<TraceBatch, "count" | "headers">;
 
-function kindOf(column: HeaderColumn): Kind {
-  if (isNumeric(column)) return column instanceof Int32Array ? "<i" : "<d";
-  if (column.every((value) => typeof value === "boolean")) return "<i";
-  return column.every((value) => typeof value === "bigint" && value === BigInt.asIntN(64, value)) ? "<q" : "S";
+/** Undefined for a column that has to be text. */
+function kindOf(column: HeaderColumn): Kind | undefined {
+  if (isNumeric(column)) return column instanceof Int32Array ? "int32" : "float64";
+  if (column.every((value) => typeof value === "boolean")) return "int32";
+  return column.every((value) => typeof value === "bigint" && value === BigInt.asIntN(64, value)) ? "int64" : undefined;
 }
 
-/** One growing dataset for each column. Rows that are never written read as 0, and take no room. */
+/** One growing dataset for each column of numbers. Rows that are never written read as 0, and take no room. */
 class Columns {
   private readonly datasets = new Map<string, { dataset: Hdf5Dataset; kind: Kind }>();
+  /** The library cannot append text, so that waits in memory. */
+  private readonly texts = new Map<string, string[]>();
+  private textLength = 0;
   private written = 0;
 
   constructor(
@@ -34,38 +40,52 @@ class Columns {
     private readonly losses: Losses,
   ) {}
 
-  append(batch: { count: number; headers: Headers }): void {
+  append(batch: Headed): void {
     const end = this.written + batch.count;
     for (const [key, column] of Object.entries(batch.headers)) {
-      const { dataset, kind } = this.datasetFor(key, kindOf(column), batch.count);
-      if (isNumeric(column) && isZero(column)) continue;
-      dataset.resize([end]);
-      dataset.write_slice([[this.written, end]], this.asKind(batch, key, kind));
+      const name = datasetName(key);
+      const kind = this.texts.has(name) ? undefined : (this.datasets.get(name)?.kind ?? kindOf(column));
+      if (!kind) this.keepText(name, column);
+      else if (!(isNumeric(column) && isZero(column) && SEGY_KEYS.has(key))) {
+        const dataset = this.datasetFor(name, kind, batch.count);
+        dataset.resize([end]);
+        dataset.write_slice([[this.written, end]], this.asKind(batch, key, kind));
+      }
     }
     this.written = end;
   }
 
   finish(): void {
-    for (const key of SEGY_KEYS) this.datasetFor(key, "<i", Math.min(this.written, HEADER_RUN));
+    for (const key of SEGY_KEYS) if (!this.texts.has(key)) this.datasetFor(key, "int32", Math.min(this.written, HEADER_RUN));
     for (const { dataset } of this.datasets.values()) dataset.resize([this.written]);
+    for (const [name, texts] of this.texts) {
+      this.group.create_dataset({ name, data: Array.from({ length: this.written }, (_, row) => texts[row] ?? "") });
+    }
   }
 
-  private datasetFor(key: string, kind: Kind, chunk: number): { dataset: Hdf5Dataset; kind: Kind } {
-    const name = datasetName(key);
-    const data = { "<i": new Int32Array(0), "<d": new Float64Array(0), "<q": new BigInt64Array(0), S: [] }[kind];
-    const create = (): Hdf5Dataset => this.group.create_dataset({ name, data, dtype: kind, shape: [0], maxshape: [null], chunks: [chunk || 1] });
-    const entry = this.datasets.get(name) ?? { dataset: create(), kind };
+  private keepText(name: string, column: HeaderColumn): void {
+    const texts = this.texts.get(name) ?? [];
+    this.texts.set(name, texts);
+    for (let i = 0; i < column.length && this.textLength <= MOST_TEXT; i++) {
+      texts[this.written + i] = String(column[i] ?? "").replaceAll("\0", " ");
+      this.textLength += texts[this.written + i].length + 16;
+    }
+    if (this.textLength > MOST_TEXT) this.losses.damage("text", "seisq writes at most 64M of text headers to HDF5", "leave the rest empty");
+  }
+
+  private datasetFor(name: string, kind: Kind, chunk: number): Hdf5Dataset {
+    const shape = { shape: [0], maxshape: [null], chunks: [chunk || 1] };
+    const entry = this.datasets.get(name) ?? { dataset: this.group.create_dataset({ name, data: new ARRAYS[kind](0), ...shape }), kind };
     this.datasets.set(name, entry);
-    return entry;
+    return entry.dataset;
   }
 
-  private asKind(batch: { count: number; headers: Headers }, key: string, kind: Kind): Storable {
+  private asKind(batch: Headed, key: string, kind: Kind): Int32Array | Float64Array | BigInt64Array {
     const column = batch.headers[key];
-    if (kind === "S") return Array.from(column as ArrayLike<unknown>, (value) => String(value ?? "").replaceAll("\0", " "));
-    if (kind === "<q" && kindOf(column) === "<q") return BigInt64Array.from(column as readonly bigint[]);
-    if (kind === "<d") return new Float64Array(headerColumn(batch, key));
+    if (kind === "int64" && kindOf(column) === "int64") return BigInt64Array.from(column as readonly bigint[]);
+    if (kind === "float64") return new Float64Array(headerColumn(batch, key));
     const whole = new Int32Array(fitWord(headerColumn(batch, key), { key, type: "int32" }, this.written, this.losses));
-    return kind === "<i" ? whole : BigInt64Array.from(whole, BigInt);
+    return kind === "int32" ? whole : BigInt64Array.from(whole, BigInt);
   }
 }
 
@@ -93,7 +113,7 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
   const samples = guardHdf5(name, () => startFile(file, traces, settings));
   const columns = new Columns(guardHdf5(name, () => file.create_group("headers")), new Losses(name, settings));
   let starts: Hdf5Dataset | undefined;
-  let waiting: { count: number; headers: Headers }[] = [];
+  let waiting: Headed[] = [];
   let [written, flushed] = [0, 0];
 
   function flush(): void {

@@ -32,20 +32,25 @@ export function readWord({ bytes, count, stride, little }: Records, { byte, type
   return column;
 }
 
-function bitsUsed(view: DataView, from: number, to: number, stride: number): number {
-  let bits = 0;
-  for (let at = from; at < to; at += stride) bits |= view.getInt32(at, true);
-  return bits;
+/** The bits that are set in any of the headers. */
+function bitsUsed(integers: Int32Array, stride: number): Uint16Array {
+  const used = new Int32Array(HEADER_BYTES / 4);
+  for (let at = 0; at < integers.length; at += stride) for (let k = 0; k < used.length; k++) used[k] |= integers[at + k];
+  return new Uint16Array(used.buffer);
 }
 
 /** Columns for those of the first 240 bytes' words that are not 0 throughout: in most files, a fifth of them. */
 export function readWords(records: Records, words: readonly HeaderWord[]): Record<string, NumberColumn> {
-  const view = viewOf(records.bytes);
-  const used = new Int32Array(HEADER_BYTES / 4);
-  for (let k = 0; k < used.length; k++) used[k] = bitsUsed(view, 4 * k, records.count * records.stride, records.stride);
-  const halves = new Uint16Array(used.buffer);
-  const isUsed = ({ byte, type }: HeaderWord): boolean => halves[byte >> 1] !== 0 || (WORD_BYTES[type] === 4 && halves[(byte >> 1) + 1] !== 0);
-  return Object.fromEntries(words.filter(isUsed).map((word) => [word.key, readWord(records, word)]));
+  const { bytes, count, stride } = records;
+  const aligned = stride % 4 === 0 && bytes.byteOffset % 4 === 0;
+  const halves = aligned ? bitsUsed(new Int32Array(bytes.buffer, bytes.byteOffset, (count * stride) / 4), stride / 4) : undefined;
+  const columns: Record<string, NumberColumn> = {};
+  for (const word of words) {
+    if (halves?.[word.byte >> 1] === 0 && (WORD_BYTES[word.type] === 2 || halves[(word.byte >> 1) + 1] === 0)) continue;
+    const column = readWord(records, word);
+    if (!isZero(column)) columns[word.key] = column;
+  }
+  return columns;
 }
 
 const isInteger = (value: number): boolean => value === (value | 0);
@@ -125,7 +130,7 @@ export function fitWords(
 
 export function writeWords({ bytes, count, stride, little }: Records, columns: ReadonlyMap<HeaderWord, NumberColumn>): void {
   const view = viewOf(bytes);
-  for (let i = 0, at = 0; i < count; i++, at += stride) for (let k = 0; k < HEADER_BYTES; k += 8) view.setFloat64(at + k, 0, true);
+  for (let i = 0; i < count; i++) bytes.fill(0, i * stride, i * stride + HEADER_BYTES);
   for (const [{ byte, type }, column] of columns) {
     if (type === "int32") for (let i = 0; i < count; i++) view.setInt32(i * stride + byte - 1, column[i], little);
     else if (type === "float32") for (let i = 0; i < count; i++) view.setFloat32(i * stride + byte - 1, column[i], little);

@@ -1,5 +1,5 @@
 /** Seismic Unix's format: SEG-Y's traces alone, as float32 in either byte order, with its own words from byte 181. */
-import { tidy, type Axis } from "../../src/data/axis.js";
+import { simplest, tidy, type Axis } from "../../src/data/axis.js";
 import { DataError } from "../../src/data/errors.js";
 import { SU_WORDS } from "../../src/data/header-keys.js";
 import { headerColumn, type Headers } from "../../src/data/headers.js";
@@ -16,13 +16,7 @@ import { sanity, suLayouts } from "./layout.js";
 export const DEPTH_TRACE = 130;
 
 /** The decimal that a float32 was made from. */
-function decimalOf(single: number): number {
-  for (let digits = 1; digits < 9; digits++) {
-    const decimal = Number(single.toPrecision(digits));
-    if (Math.fround(decimal) === single) return decimal;
-  }
-  return single;
-}
+const decimalOf = (single: number): number => simplest(single, 2 ** -24 * Math.abs(single));
 
 async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise<Layout> {
   const head = await source.peek(2 ** 18);

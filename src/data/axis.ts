@@ -33,3 +33,12 @@ export function knownStep(axis: Axis, name: string): number {
 
 /** A computed step or position without the noise of binary fractions: 0.3 for 0.1 · 3. */
 export const tidy = (value: number): number => Number(value.toPrecision(12));
+
+/** The decimal of fewest digits within `slack` of a value: what a rounded number was probably made from. */
+export function simplest(value: number, slack: number): number {
+  for (let digits = 1; digits < 12; digits++) {
+    const decimal = Number(value.toPrecision(digits));
+    if (Math.abs(decimal - value) <= slack) return decimal;
+  }
+  return tidy(value);
+}
