@@ -1,7 +1,9 @@
 import { expect, it } from "vitest";
+import { silent } from "../../src/data/reporter.js";
 import { packed, unpacked } from "../../src/plot/viewer/content.js";
+import { viewerContent } from "../../src/plot/viewer/frames.js";
 import { gatherFrames } from "../../src/plot/viewer/gathers.js";
-import { makeTraces } from "./cases.js";
+import { makeResult, makeTraces } from "./cases.js";
 
 const labels = ({ frames }) => frames.map((frame) => frame.label);
 const numbered = (count, headers) => makeTraces(count, 76, (trace) => trace, headers);
@@ -15,7 +17,7 @@ it("shots, midpoint gathers and stacks are each stepped through as they are sort
   const [slow, fast] = [(i) => 1 + Math.floor(i / 20), (i) => 1 + (i % 20)];
   expect(labels(await gatherFrames(numbered(40, { fldr: slow, cdp: fast }), 1e6))).toEqual(["fldr 1", "fldr 2"]);
   expect(labels(await gatherFrames(numbered(40, { fldr: fast, cdp: slow }), 1e6))).toEqual(["cdp 1", "cdp 2"]);
-  expect(labels(await gatherFrames(numbered(40, { cdp: (i) => i }), 1e6))).toEqual(["all traces"]);
+  expect(labels(await gatherFrames(numbered(40, { fldr: slow, cdp: (i) => i }), 1e6))).toEqual(["all traces"]);
 });
 
 it("interleaved components are separate frames, and a dead trace stays among its neighbours", async () => {
@@ -32,4 +34,18 @@ it("beyond the budget whole gathers are dropped, evenly, and a single section is
   expect([shots.frames[1].values[0], shots.cuts]).toEqual([320, ["one gather in 16 is kept, 4 of 50"]]);
   const stack = await gatherFrames(numbered(1000, {}), 10_000);
   expect([stack.frames[0].values[0], stack.cuts]).toEqual([7.5, ["each column is the mean of 16 of the 1,000 traces"]]);
+});
+
+it("a model beyond the budget is coarsened in place, with its start, and the user is warned", async () => {
+  const warnings = [];
+  const reporter = { ...silent, warn: (message) => warnings.push(message) };
+  const [{ frames }] = await viewerContent([{ title: "", data: makeResult() }], { maxSize: 4000 }, reporter);
+  const [result, start] = frames;
+  expect([result.x, result.y]).toMatchObject([
+    { count: 21, step: 20 },
+    { count: 11, step: 20 },
+  ]);
+  expect(result.values.indexOf(Math.min(...result.values))).toBe(15 * 11 + 5);
+  expect([start.label, Math.round(start.values[15 * 11 + 5])]).toEqual(["Starting Qp", 100]);
+  expect(warnings).toEqual([expect.stringContaining("a mean over 2 × 2 nodes")]);
 });

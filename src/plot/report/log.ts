@@ -1,5 +1,6 @@
 /** The chapters on a result that is a log, or a line of logs, with posterior deviations. */
 import type { Dataset } from "../../data/dataset.js";
+import { DataError } from "../../data/errors.js";
 import type { Reporter } from "../../data/reporter.js";
 import { rowCount, type Table } from "../../data/table.js";
 import { compareLogs, logAtCdp, onRowsOf } from "../../logs/compare.js";
@@ -32,6 +33,8 @@ export async function logChapters(
     [others.start ?? ownStart, others.truth].map((data) => data && allLogs(data, {}, reporter)),
   );
   const [first] = logs;
+  const stray = [starts, truths].find((other) => other && other[0].domain !== first.domain);
+  if (stray) throw new DataError(`${stray[0].name}: the result is a log in ${first.domain}, so --start and --truth must be too.`);
   const backdrop = (label: "True" | "Start", from?: WellLog[]): Backdrop[] =>
     from ? [{ log: onRowsOf(first, logAtCdp(from, first.cdp)), label, colour: CURVE_STYLES[label].colour }] : [];
   const { rows } = logFigure(first, "Result", [...backdrop("True", truths), ...backdrop("Start", starts)]);

@@ -6,7 +6,7 @@ import type { Reporter } from "../../data/reporter.js";
 import type { Traces } from "../../data/traces.js";
 import { counted, rounded } from "../../data/words.js";
 import { regridEarth, respacedGrid } from "../../earth/regrid.js";
-import { changedFields, fieldNames, fieldValues, scaleOf, titleOf } from "../figures/fields.js";
+import { changedFields, fieldNames, fieldValues, scaleOf, startOf, titleOf } from "../figures/fields.js";
 import type { Titled } from "../figures/look.js";
 import { acrossAxis, countedIfUnknown, downwardAxis } from "../conventions.js";
 import type { Frame, ViewedFile } from "./content.js";
@@ -26,12 +26,15 @@ function earthContents(earth: Earth, budget: number): Contents {
   ];
   const factor = Math.max(1, Math.ceil(Math.sqrt((names.length * nodeCount(earth.grid)) / budget)));
   const [across, down] = [earth.grid.x, earth.grid.z].map(countedIfUnknown);
-  const fields = Object.fromEntries(names.map((name) => [name, fieldValues(earth, name)]));
-  const full = { ...earth, grid: { x: across, z: down }, fields };
-  const shown = factor === 1 ? full : regridEarth(full, respacedGrid(full.grid, across.step * factor, down.step * factor));
+  const grid = { x: across, z: down };
+  const [shown, start] = [earth, startOf(earth)].map((model) =>
+    factor === 1
+      ? { ...model, grid }
+      : regridEarth({ ...model, grid }, respacedGrid(grid, across.step * factor, down.step * factor)),
+  );
   const { x, z: y } = shown.grid;
   const frames = names.map((name): Frame => {
-    const values = shown.fields[name]!;
+    const values = (name.startsWith("start/") ? fieldValues(start, name.slice("start/".length)) : fieldValues(shown, name))!;
     return {
       label: titleOf(name),
       x,

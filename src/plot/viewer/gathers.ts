@@ -18,13 +18,15 @@ const SMALLEST_GATHER = 4;
 
 /** The key by which a file is sorted, as far as its first traces tell: the one with the longest runs that do end. */
 function gatherKey(batches: readonly TraceBatch[]): string | undefined {
-  const candidates = ["fldr", "cdp", "iline", "xline", "axis3"].map((key) => {
-    const values = batches.flatMap((batch) => [...headerColumn(batch, key)]);
-    const runs = values.filter((value, i) => value !== values[i - 1]).length;
-    return { key, runs, fits: runs > 1 && values.length >= SMALLEST_GATHER * runs, constant: runs === 1 && values[0] !== 0 };
-  });
-  return (candidates.filter(({ fits }) => fits).sort((a, b) => a.runs - b.runs)[0] ?? candidates.find(({ constant }) => constant))
-    ?.key;
+  const count = batches.reduce((sum, batch) => sum + batch.count, 0);
+  const valuesOf = (key: string): number[] => batches.flatMap((batch) => [...headerColumn(batch, key)]);
+  const runsOf = (key: string): number => valuesOf(key).filter((value, i, all) => value !== all[i - 1]).length;
+  // A stack often keeps the number of some shot that went into each trace.
+  const stacked = runsOf("cdp") === count && runsOf("offset") === 1 && 2 * runsOf("tracf") < count;
+  const keys = [...(stacked ? [] : ["fldr", "cdp"]), "iline", "xline", "axis3"].map((key) => ({ key, runs: runsOf(key) }));
+  const sorted = keys.filter(({ runs }) => runs > 1 && count >= SMALLEST_GATHER * runs).sort((a, b) => a.runs - b.runs);
+  // One value so far may be the first of several long gathers.
+  return (sorted[0] ?? keys.find(({ key, runs }) => runs === 1 && valuesOf(key)[0] !== 0))?.key;
 }
 
 function compactHeaders(headers: Headers): [string, HeaderValues][] {
