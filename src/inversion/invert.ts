@@ -5,6 +5,7 @@ import type { Executor } from "../data/executor.js";
 import type { Reporter } from "../data/reporter.js";
 import { rounded } from "../data/words.js";
 import { stepLbfgs, type LbfgsState } from "../optimize/lbfgs.js";
+import { sumOf } from "../signal/statistics.js";
 import { appraise, type Appraisal } from "./appraisal.js";
 import { iterate, type Checkpoints, type History, type Iterate } from "./iterate.js";
 import { penalise, runShots, type Pass, type Penalised } from "./objective.js";
@@ -41,7 +42,7 @@ const WRONG_SCALE = 10;
 /** Refuses data that the start cannot be compared with, before they are turned into false Q. */
 function checkStart({ data, settings, start }: Problem, pass: Pass, reporter: Reporter): void {
   const sum = (key: "observedEnergies" | "modelledEnergies"): number =>
-    pass.openings.reduce((total, opening) => opening?.[key].reduce((all, energy) => all + energy, total) ?? total, 0);
+    sumOf(pass.openings.flatMap((opening) => sumOf(opening?.[key] ?? [])));
   const ratio = Math.sqrt(sum("observedEnergies") / sum("modelledEnergies"));
   if (!Number.isFinite(ratio + pass.value)) {
     throw new DataError(`${data.name}: in ${start.name} no wave reaches the samples that are compared. Check the geometry, the windows and the wavelet.`);

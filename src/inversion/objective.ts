@@ -5,6 +5,7 @@ import type { Executor } from "../data/executor.js";
 import type { Evaluation } from "../optimize/lbfgs.js";
 import { smoothTotalVariation } from "../optimize/total-variation.js";
 import { addScaled } from "../optimize/vectors.js";
+import { sumOf } from "../signal/statistics.js";
 import type { Parameter } from "../waves/solver.js";
 import type { Problem } from "./problem.js";
 import { GAIN_SCALE, gainsFrom } from "./receiver-gains.js";
@@ -75,7 +76,7 @@ export async function runShots(
     }
     weights.push(weight);
   }
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sumOf(weights);
   if (total === 0) throw new DataError(`${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`);
   const gradient = new Float64Array(x.length);
   gradient.set(parameterisation.pullBack(x, gradients.sums));

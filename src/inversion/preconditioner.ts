@@ -1,8 +1,8 @@
 /** A guess at the inverse Hessian: it evens out the illumination, smooths the updates, and puts the gains on the earth's scale. */
-import { nodeCount } from "../data/earth.js";
 import type { LbfgsSettings } from "../optimize/lbfgs.js";
 import { dot, largestMagnitude } from "../optimize/vectors.js";
 import { smoothTriangle } from "../signal/smoothing.js";
+import { sumOf } from "../signal/statistics.js";
 import type { Pass } from "./objective.js";
 import { isVelocity } from "./parameterisation.js";
 import type { Problem } from "./problem.js";
@@ -45,20 +45,23 @@ function gainCurvatures({ stations }: Problem, { openings, shares }: Pass): Floa
   const curvatures = new Float64Array(stations?.count ?? 0);
   stations?.ofTraces.forEach((row, shot) => {
     const energies = openings[shot]?.observedEnergies;
-    const total = energies?.reduce((sum, energy) => sum + energy, 0) ?? 0;
+    const total = sumOf(energies ?? []);
     energies?.forEach((energy, trace) => (curvatures[row[trace]] += (2 * GAIN_SCALE ** 2 * shares[shot] * energy) / total));
   });
   return curvatures;
 }
 
 export function scalingFor(problem: Problem, pass: Pass): Scaling {
-  const mean = pass.illumination.reduce((sum, lit) => sum + lit, 0) / nodeCount(problem.start.grid);
+  // Sources in water that is held would otherwise make all the rock look dark.
+  const { lower, upper } = problem.parameterisation;
+  const free = pass.illumination.filter((_, node) => lower[node] < upper[node]);
+  const mean = sumOf(free) / free.length;
   const ofNodes = pass.illumination.map((lit) => (problem.settings.illumination && mean > 0 ? (lit / mean + DARKNESS) ** -0.5 : 1));
   const curvatures = gainCurvatures(problem, pass);
   // The earth's part of a full step should promise about what there is to gain, and stay within a first change or two.
   const step = preconditioner(problem, { ofNodes, ofGains: curvatures.map(() => 0) })(pass.gradient.slice());
   const length = Math.min(pass.value / dot(step, pass.gradient), (2 * firstChangeOf(problem)) / largestMagnitude(step));
-  const floor = 1e-2 * (curvatures.reduce((sum, curvature) => sum + curvature, 0) / curvatures.length);
+  const floor = (0.01 * sumOf(curvatures)) / curvatures.length;
   return { ofNodes, ofGains: curvatures.map((curvature) => 1 / ((curvature + floor) * (length > 0 && length < Infinity ? length : 1))) };
 }
 

@@ -2,7 +2,7 @@
 import { indexOf, knownStep, lastValue, sameAxis, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { shotOf } from "../data/geometry.js";
-import { headerColumn, selectHeaders, START_SHIFT, type Headers } from "../data/headers.js";
+import { headerColumn, selectHeaders, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Component, Shot } from "../data/survey.js";
 import { gathersOf, selectTraces, traceOf, type Gather, type TraceMetadata, type Traces } from "../data/traces.js";
@@ -42,14 +42,13 @@ export interface Selection {
 const DEAD = 2;
 
 function liveRows(gather: Gather, name: string): number[] {
-  const [trid, fldr, shift] = ["trid", "fldr", START_SHIFT].map((key) => headerColumn(gather, key));
+  const [trid, fldr] = ["trid", "fldr"].map((key) => headerColumn(gather, key));
   return Array.from(trid.keys()).filter((row) => {
     if (trid[row] === DEAD) return false;
     const trace = traceOf(gather, row);
     const place = `${name}: shot ${fldr[row]}, trace ${row + 1}`;
     const bad = trace.findIndex((value) => !Number.isFinite(value));
     if (bad >= 0) throw new DataError(`${place}: sample ${counted(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`);
-    if (shift[row] !== 0) throw new DataError(`${place}: it starts ${rounded(shift[row])} s after the first. All traces must share one time axis.`);
     return trace.some((value) => value !== trace[0]);
   });
 }
@@ -62,6 +61,7 @@ function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
   throw new DataError(`${name}: it runs from ${rounded(time.first)} to ${rounded(lastValue(time))} s, which leaves too few samples to invert.`);
 }
 
+/** All traces must start together: see `onCommonAxis`. */
 export async function readRecordings(data: Traces, selection: Selection, shelf: Shelf, reporter: Reporter): Promise<Recordings> {
   const { name, metadata } = data;
   const time = axisUpTo(data, selection.tmax);

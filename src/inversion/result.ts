@@ -10,6 +10,8 @@ export interface Fit {
   readonly modelled: Float32Array;
   /** The axis of the columns, if they are samples in time. */
   readonly time?: Axis;
+  /** The offset of each column, if they are picked times. */
+  readonly offsets?: Float32Array;
 }
 
 export interface Outcome {
@@ -34,6 +36,7 @@ export function inversionResult(start: Earth, { fields, coverage, history, fit }
     const shape = [fit.rows, fit.observed.length / fit.rows];
     attachments["fit/observed"] = { shape, values: fit.observed };
     attachments["fit/modelled"] = { shape, values: fit.modelled };
+    if (fit.offsets) attachments["fit/offset"] = { shape: [fit.offsets.length], values: fit.offsets };
   }
   const attributes = fit?.time ? { fit_dt: fit.time.step, fit_t0: fit.time.first } : {};
   return { ...start, fields: { ...start.fields, ...fields, coverage }, attachments, attributes };

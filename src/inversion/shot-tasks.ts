@@ -3,6 +3,7 @@ import type { Earth } from "../data/earth.js";
 import type { Task } from "../data/executor.js";
 import type { Wavelet } from "../data/survey.js";
 import { cropRows } from "../signal/convolution.js";
+import { sumOf } from "../signal/statistics.js";
 import type { WavePlan } from "../waves/plan.js";
 import { createSolver, type Parameter } from "../waves/solver.js";
 import { energyOf, traceEnergies, weighted } from "./misfits/misfit.js";
@@ -42,7 +43,7 @@ export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGra
     return (job) => {
       const misfit = shotMisfit(job, measure);
       const observedEnergies = traceEnergies(misfit.observed);
-      const energy = observedEnergies.reduce((sum, each) => sum + each, 0);
+      const energy = sumOf(observedEnergies);
       if (energy === 0) return { value: 0, energy, gradient: {} };
       let found!: { value: number; frozen: Frozen; gainGradient?: Float64Array; modelledEnergies?: Float64Array };
       const { gradient, illumination } = solver.gradient(job.shot, wavelet, parameters, (raw) => {

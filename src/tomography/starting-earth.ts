@@ -45,8 +45,8 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
   const gap = receiverSpacing(picks);
   const [left, right] = [stations[0].x - 2 * gap, stations[stations.length - 1].x + 2 * gap];
   const [top, deepest] = [Math.min, Math.max].map((extreme) => stations.reduce((found, { z }) => extreme(found, z), stations[0].z));
-  // Diving rays seldom go deeper than a third of their offset.
-  const bottom = deepest + (settings.depth ?? (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 3 : 2 * gap));
+  // Diving rays seldom go deeper than half their offset.
+  const bottom = deepest + (settings.depth ?? (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
   const step = settings.spacing ?? roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MOST_NODES)));
   const axis = (from: number, to: number): Axis => {
     const first = Math.floor(from / step + 1e-9);

@@ -13,7 +13,7 @@ import { coverageOf, inversionResult } from "../inversion/result.js";
 import { conjugateGradients } from "../optimize/conjugate-gradients.js";
 import { addScaled, dot } from "../optimize/vectors.js";
 import { smoothTriangle } from "../signal/smoothing.js";
-import type { Pick } from "./picks.js";
+import { distanceOf, type Pick } from "./picks.js";
 import { rayTracer, travelTime, type Ray } from "./shortest-paths.js";
 import { surfaceDepth } from "./starting-earth.js";
 
@@ -50,8 +50,10 @@ function roughen(m: Float64Array, { x, z }: Grid, aspect: number): Float64Array 
   const along = (aspect * z.step) / x.step;
   const result = new Float64Array(m.length);
   for (let i = 0; i < m.length; i++) {
-    const [right, below] = [i + z.count < m.length ? i + z.count : i, (i + 1) % z.count ? i + 1 : i];
-    const [dx, dz] = [along * (m[right] - m[i]), (m[below] - m[i]) / along];
+    const right = i + z.count < m.length ? i + z.count : i;
+    const below = (i + 1) % z.count ? i + 1 : i;
+    const dx = along * (m[right] - m[i]);
+    const dz = (m[below] - m[i]) / along;
     result[right] += dx;
     result[below] += dz;
     result[i] -= dx + dz;
@@ -108,15 +110,14 @@ export async function invertFirstBreaks(
     if (chiSquared(state) <= 1) return undefined;
     const { rays, slowness } = state;
     const smoothness = state.smoothness / 2;
-    const transpose = (values: (pick: number) => number): Float64Array =>
-      spread(rays, (pick) => values(pick) / picks[pick].error, count).map((value, i) => value * slowness[i]);
+    // The Jacobian's rows: the time that each ray spends at each node, in units of its pick's error.
+    const rows = rays.map(({ nodes, lengths }, pick) => ({ nodes, lengths: lengths.map((length, k) => (length * slowness[nodes[k]]) / picks[pick].error) }));
     const normal = (m: Float64Array): Float64Array => {
-      const slower = m.map((value, i) => value * slowness[i]);
-      const product = transpose((pick) => travelTime(rays[pick], slower) / picks[pick].error);
+      const product = spread(rows, (pick) => travelTime(rows[pick], m), count);
       addScaled(product, smoothness, rough(m));
       return product;
     };
-    const right = transpose((pick) => state.residuals[pick]);
+    const right = spread(rows, (pick) => state.residuals[pick], count);
     addScaled(right, -smoothness, rough(state.change));
     const step = conjugateGradients(normal, right, { iterations: 300, tolerance: 3e-3 });
     for (let share = 1; share > 0.05; share /= 2) {
@@ -129,7 +130,14 @@ export async function invertFirstBreaks(
   function earth({ slowness, rays }: State, history: History): Earth {
     // The air takes the velocity of the ground below it, so that the earth serves as a start whatever surface is used.
     const vp = Float32Array.from(slowness, (_, i) => 1 / slowness[i - (i % nz) + Math.max(i % nz, firstGround[Math.floor(i / nz)])]);
-    return inversionResult(start, { fields: { vp }, history, coverage: coverageOf(smoothTriangle(spread(rays, () => 1, count), nz, 2, 2)) });
+    const coverage = coverageOf(smoothTriangle(spread(rays, () => 1, count), nz, 3, 3));
+    const fit = {
+      rows: 1,
+      observed: Float32Array.from(picks, ({ time }) => time),
+      modelled: Float32Array.from(rays, (ray) => travelTime(ray, slowness)),
+      offsets: Float32Array.from(picks, distanceOf),
+    };
+    return inversionResult(start, { fields: { vp }, history, coverage, fit });
   }
 
   // At this weight a unit of roughness costs as much as a tenth of the misfit that a unit change of all slowness would add.

@@ -7,6 +7,7 @@ import { UNKNOWNS } from "../../src/inversion/parameterisation.js";
 import { poseProblem, type Problem } from "../../src/inversion/problem.js";
 import { readRecordings } from "../../src/inversion/recordings.js";
 import { MISFITS } from "../../src/inversion/shot-misfit.js";
+import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
 import { region } from "../earth/changes.js";
 import { earthOption } from "../kinds/earth.js";
@@ -14,15 +15,11 @@ import { traces } from "../kinds/traces.js";
 import { executorOption } from "../runtime/executor-option.js";
 import { resumeOption } from "../runtime/resume-option.js";
 import { openShelf } from "../runtime/shelf.js";
+import { inOrder, onlyWith } from "../shell/conflicts.js";
 import { choice, choices, group, inputFile, integer, metres, number, numbers, seconds, text, toggle } from "../shell/options.js";
 import type { Group } from "../shell/tool.js";
 import { acquisitionOptions, waveletOption, waveOptions } from "../waves/wave-options.js";
 import { interval } from "./interval.js";
-
-function onlyWith(needed: string, isGiven: boolean, flags: Record<string, unknown>): void {
-  const stray = Object.keys(flags).find((flag) => flags[flag] !== undefined && flags[flag] !== false);
-  if (stray && !isGiven) throw new UsageError(`${stray} goes with ${needed}.`);
-}
 
 const comparison = group(
   {
@@ -36,12 +33,11 @@ const comparison = group(
     filterLag: seconds("the matching filter's reach to either side; by default two periods", { optional: true, min: 0 }),
     receiverGains: toggle("also solve for one gain for each receiver and component"),
   },
-  ({ maxShift, referenceOffset: offset, referenceWindow: window, approximateAdjoint: approximate, ...rest }) => {
-    onlyWith("--warp", rest.warp, { "--max-shift": maxShift, "--warp-every": rest.warpEvery });
-    const flags = { "--reference-offset": offset, "--reference-window": window, "--approximate-adjoint": approximate };
-    onlyWith("--misfit source-independent", rest.misfit === "source-independent", flags);
+  ({ referenceOffset, referenceWindow, approximateAdjoint, ...rest }) => {
+    onlyWith({ maxShift: rest.maxShift, warpEvery: rest.warpEvery }, { warp: rest.warp });
+    onlyWith({ referenceOffset, referenceWindow, approximateAdjoint }, { "misfit source-independent": rest.misfit === "source-independent" });
     if (rest.receiverGains && rest.misfit === "spectral") throw new UsageError("the spectral misfit ignores gains, so leave out --receiver-gains.");
-    return { ...rest, maxShift, reference: { offset, window, approximate } };
+    return { ...rest, reference: { offset: referenceOffset, window: referenceWindow, approximate: approximateAdjoint } };
   },
 );
 
@@ -56,7 +52,7 @@ const weighting = group(
     balance: toggle("weigh each trace by one over its observed amplitude"),
   },
   ({ mute, muteBelow, ...rest }) => {
-    if (Number(rest.tmin) >= Number(rest.tmax)) throw new UsageError(`--tmin ${rest.tmin} must come before --tmax ${rest.tmax}.`);
+    inOrder({ tmin: rest.tmin, tmax: rest.tmax }, false);
     if ([mute, muteBelow].some((line) => line && line[1] <= 0)) throw new UsageError("a mute is T0,V, with a velocity above 0.");
     const [top, bottom] = [mute, muteBelow].map((line) => line && { t0: line[0], velocity: line[1] });
     return { ...rest, mute: top, muteBelow: bottom };
@@ -121,7 +117,7 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
     };
     const shelf = openShelf(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
     const selection = { ...given.acquisition, shots: given.shots, tmax: given.weighting.tmax, weights: given.weights };
-    const data = await readRecordings(input, selection, shelf, context);
+    const data = await readRecordings(await onCommonAxis(input, context), selection, shelf, context);
     const problem = poseProblem(data, earth, settings, context);
     checkMemory(problem.plan, data.shots.reduce((most, { shot }) => Math.max(most, shot.receivers.length), 0), executor.memory);
 

@@ -24,7 +24,7 @@ export const tomography = defineTool({
     like: inputFile(traces(), "traces whose headers give the positions", { optional: true }),
     earth: inputFile(earthFile(), "the start and the grid; by default, the gradient that fits the picks best", { optional: true }),
     dx: metres("the grid's spacing; by default about a quarter of the receivers'", { optional: true, above: 0 }),
-    depth: metres("how far the grid goes below the deepest station; by default a third of the longest offset", { optional: true, above: 0 }),
+    depth: metres("how far the grid goes below the deepest station; by default half the longest offset", { optional: true, above: 0 }),
     error: seconds("the picks' standard error; by default the table's, or else 2% of the median time", { optional: true, above: 0 }),
     aspect: number("how many times longer than thick the features are expected to be", { default: 3, above: 0 }),
     vpBounds: interval("the lowest and highest velocity", "LO,HI", { above: 0 }),

@@ -1,4 +1,5 @@
 /** A misfit knows nothing about waves. Each is scaled to be about the squared relative difference of the data. */
+import { sumOf } from "../../signal/statistics.js";
 
 /** One shot's traces, as rows of `length` samples. */
 export interface Observed {
@@ -31,4 +32,4 @@ export function traceEnergies({ length, samples, weights }: Observed): Float64Ar
   });
 }
 
-export const energyOf = (observed: Observed): number => traceEnergies(observed).reduce((sum, energy) => sum + energy, 0);
+export const energyOf = (observed: Observed): number => sumOf(traceEnergies(observed));

@@ -4,6 +4,7 @@
  */
 import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../signal/batched-fft.js";
 import { smoothAxis } from "../../signal/smoothing.js";
+import { sumOf } from "../../signal/statistics.js";
 import { traceEnergies, weighted, type Misfit, type Observed } from "./misfit.js";
 
 /** As a share of the mean power. It keeps the square root smooth where there is no signal. */
@@ -16,7 +17,7 @@ export function spectralMisfit(observed: Observed, highest: number, smoothing: n
   const bins = Math.max(1, Math.min(size / 2 - 1, Math.ceil(highest * size)));
   const floor = FLOOR / bins;
   const energies = traceEnergies(observed);
-  const energy = energies.reduce((sum, each) => sum + each, 0);
+  const energy = sumOf(energies);
   const placeOf = (trace: number, bin: number): number => trace * (size + 2) + 2 * (bin + 1);
 
   function powerOf(samples: Float32Array): { spectra: Float32Array; power: Float64Array; totals: Float64Array } {

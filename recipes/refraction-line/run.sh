@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# A hammer line on land, from raw traces to velocities and a smooth Q. Two shots take no part, and test what was found.
+set -euo pipefail
+source "$(dirname "$0")/../prelude.sh"
+source "$recipe/../scores.sh"
+for file in "${1:-}" "${2:-}"; do need "$file" "PATH/TO/refraction_line.sgy PATH/TO/refraction_line_picks.csv"; done
+used=1,3,5,6,7,9,10
+held=4,8
+
+# The last three geophones of the last spread recorded only hum.
+seisq edit "$1" --find invalid,dead,noisy --where 'fldr >= 8 && tracf >= 22' --list faults.csv |
+  seisq bandpass --low 5 | seisq resample --dt 0.004 --nt 188 | seisq linesource -o shots.sgy
+
+awk -F, -v held=",$held," 'index(held, "," $1 ",") == 0' "$2" > picks.csv
+seisq tomography picks.csv --like "$1" --vp-bounds 250,2500 --surface surface.csv --quiet -o tomography.h5
+
+# First breaks say nothing of vs. The start gives Rayleigh waves about the speeds that the records show: 230 m/s at 10 Hz, 190 at 25.
+seisq earth tomography.h5 --fields vp,vs,rho,qp,qs --rho 1800 --qp 20 --qs 20 --set 'vs=min(0.56 * vp, 185 + 0.06 * vp)' \
+  --crop -8,226,-607,-578 --reference-frequency 18 --q-law sls -o start.h5
+
+# Traces within 5 m of the hammer are clipped.
+compared=(shots.sgy --component vz --source-angle 0 --topography surface.csv --ricker 18 --misfit matching --balance --offsets 5,120 --band 7,26)
+seisq invert "${compared[@]}" --shots $used --earth start.h5 --for vp,vs --vs-bounds 140,700 --vp-bounds 220,2600 \
+  --stages 12,16,20,26 --iterations 8 --smooth 5,2 -o velocity.h5
+seisq invert "${compared[@]}" --shots $used --earth velocity.h5 --for qp,qs --q-bounds 4,200 --smooth 30,5 --iterations 8 \
+  --estimated-wavelets wavelets.sgy --residuals residuals.sgy -o final.h5
+
+# unexplained EARTH OPTIONS...: the share of the held-out shots' energy that an earth fails to predict, given their wavelets.
+unexplained() {
+  cell "$(seisq invert "${compared[@]}" --shots $held --earth "$@" --iterations 0 --quiet | seisq profile --history)" 0 misfit
+}
+start=$(unexplained start.h5)
+final=$(unexplained final.h5)
+# The uniform Q is chosen on the held-out shots themselves, which favours it.
+for q in 8 11 15 20 27 36 50; do echo "$(unexplained final.h5 --qp $q --qs $q) $q"; done > uniform.txt
+read -r uniform q < <(sort -g uniform.txt)
+
+seisq plot start.h5 final.h5 --fields vp,vs,qp,qs,coverage --titles Start,Final -o earth.png
+seisq report final.h5 -o report.html
+awk -v start="$start" -v final="$final" -v uniform="$uniform" -v q="$q" 'BEGIN {
+  printf "Unexplained energy of the held-out shots: start %.3f, final earth %.3f, the same with the best uniform Q (%s) %.3f.\n", start, final, q, uniform
+  printf "The final earth leaves %.0f%% less than the start, and %.0f%% less than the uniform Q.\n", 100 * (1 - final / start), 100 * (1 - final / uniform)
+  if (final > 0.9 * uniform) print "That is under 10%: these data give a mean Q, but do not resolve how Q varies."
+}'

@@ -1,0 +1,22 @@
+# What the inversion recipes print.
+
+# cell TABLE ROW COLUMN: one value of a CSV table, from the row that begins with ROW.
+cell() {
+  awk -F, -v row="$2" -v column="$3" 'NR == 1 { for (i = 1; i <= NF; i++) if ($i == column) k = i } $1 == row { print $k }' <<< "$1"
+}
+
+# misfit_left RESULT: the last misfit as a share of the start's.
+misfit_left() {
+  local history
+  history=$(seisq profile "$1" --history)
+  cell "$history" "$(tail -1 <<< "$history" | cut -d, -f1)" misfit_left
+}
+
+# score_anomaly LABEL RESULT TRUTH START FIELD OTHER: the share of FIELD's peak that came back, the error left in it,
+# and what leaked into OTHER.
+score_anomaly() {
+  local table
+  table=$(seisq compare "$2" --with "$3" --start "$4" --fields ap0,as0,aph,apn,epsilon_q)
+  printf '%-52s %s: peak %.2f, error left %.2f; leak into %s %.2f; misfit left %.2g\n' "$1" "$5" \
+    "$(cell "$table" "$5" peak)" "$(cell "$table" "$5" error_left)" "$6" "$(cell "$table" "$6" leak)" "$(misfit_left "$2")"
+}
