@@ -1,6 +1,7 @@
 /** Finds arrivals as peaks of a trace's envelope. Times and periods are in samples. */
 import { largestMagnitude } from "../optimize/vectors.js";
 import { fftSize, inverseComplexFft, realFft } from "../signal/fft.js";
+import { smoothTriangle } from "../signal/smoothing.js";
 import { quantile, sumOf } from "../signal/statistics.js";
 
 /** The square root of a Ricker's spectrum: it removes noise outside the band, and hardly lengthens an event. */
@@ -31,8 +32,11 @@ export function bandEnvelope(trace: Float32Array, period: number): Envelope {
   const values = envelopeOfSpectrum(re, im, size, period).subarray(0, trace.length);
   // The quietest fifth of a Rayleigh envelope. Muted samples do not count, unless little else is left.
   const live = values.filter((_, i) => trace[i] !== 0);
-  const quiet = quantile(live.length > 8 * period ? live : values, 0.2) / Math.sqrt(-2 * Math.log(0.8));
-  // That is too high among crowded events. If the noise is white, the top of the spectrum gives its level.
+  const usable = live.length > 8 * period ? live : values;
+  // That is too high among crowded events, but pure noise rarely falls to a quarter of its deviation for a whole period.
+  const lull = smoothTriangle(usable.slice(), usable.length, 0.75 * period).reduce((least, value) => Math.min(least, value));
+  const quiet = Math.min(quantile(usable, 0.2) / Math.sqrt(-2 * Math.log(0.8)), 4 * lull);
+  // If the noise is white, the top of the spectrum gives its level more exactly.
   const top = re.subarray(0.375 * size).map((value, k) => value ** 2 + im[0.375 * size + k] ** 2);
   const passed = sumOf(re.map((_, k) => bandWeight((k * period) / size) ** 2)) / (size / 2);
   const white = Math.sqrt((passed * sumOf(top)) / top.length / (live.length || 1));

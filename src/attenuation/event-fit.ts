@@ -39,17 +39,17 @@ interface Event {
   psi: number;
   /** ∫γ²dt, which carries the exact law's second-order term. It follows from the Ψ of the events above. */
   psi2: number;
+  freePhase: boolean;
   scale: readonly [number, number];
   /** The event with a scale of 1. */
   shape: ComplexArray;
 }
 
-type Placing = Pick<Event, "pick" | "delay" | "psi" | "psi2">;
+type Placing = Pick<Event, "pick" | "delay" | "psi" | "psi2" | "freePhase">;
 
 interface Freedom {
   readonly delay?: boolean;
   readonly psi?: boolean;
-  readonly phase?: boolean;
 }
 
 function bandOf(trace: Float32Array, { wavelet, place, period, reach }: DirectArrival): Band {
@@ -88,7 +88,7 @@ function addToResidual({ residual }: Band, { shape, scale }: Event, sign: number
 }
 
 /** The event at this delay and Ψ with its best scale, and the energy that it takes from a residual that still holds it. */
-function placed(band: Band, placing: Placing, freePhase?: boolean): Event & { gain: number } {
+function placed(band: Band, placing: Placing): Event & { gain: number } {
   const shape = shapeOf(band, placing);
   const { re, im } = band.residual;
   let energy = 1e-300, along = 0, across = 0;
@@ -97,14 +97,16 @@ function placed(band: Band, placing: Placing, freePhase?: boolean): Event & { ga
     along += shape.re[k] * re[k] + shape.im[k] * im[k];
     across += shape.re[k] * im[k] - shape.im[k] * re[k];
   }
-  if (!freePhase) across = 0;
+  if (!placing.freePhase) across = 0;
   return { ...placing, shape, scale: [along / energy, across / energy], gain: (along * along + across * across) / energy };
 }
 
+const [PSI, PHASE] = [0, 2];
+
 /** Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A fixed one has no coupling and no pull. */
-function normalEquations({ omega, byPsi, residual }: Band, { shape, scale }: Event, free: Freedom): { factor?: Float64Array; right: Float64Array } {
+function normalEquations({ omega, byPsi, residual }: Band, { shape, scale, freePhase }: Event, free: Freedom): { factor?: Float64Array; right: Float64Array } {
   const [normal, right] = [new Float64Array(16), new Float64Array(4)];
-  const [re, im] = [Float64Array.of(0, 0, 0, 1), Float64Array.of(0, 0, free.phase ? 1 : 0, 0)];
+  const [re, im] = [Float64Array.of(0, 0, 0, 1), Float64Array.of(0, 0, freePhase ? 1 : 0, 0)];
   const [a, b] = scale;
   for (let k = 0; k < omega.length; k++) {
     const eventRe = a * shape.re[k] - b * shape.im[k];
@@ -136,10 +138,10 @@ function improve(band: Band, event: Event, free: Freedom): number {
   const [byPsi, byDelay] = choleskySolve(factor, right);
   const length = band.dominant * Math.max(2 * Math.abs(byPsi), Math.abs(byDelay));
   addToResidual(band, event, 1);
-  let best = placed(band, event, free.phase);
+  let best = placed(band, event);
   let moved = 0;
   for (let share = Math.min(1, 0.8 / length), tries = 0; !moved && tries < 4; share /= 3, tries++) {
-    const trial = placed(band, { ...event, delay: event.delay + share * byDelay, psi: event.psi + share * byPsi }, free.phase);
+    const trial = placed(band, { ...event, delay: event.delay + share * byDelay, psi: event.psi + share * byPsi });
     if (trial.gain >= best.gain && plausible(band, trial, 1)) [best, moved] = [trial, share * length];
   }
   addToResidual(band, Object.assign(event, best), -1);
@@ -154,11 +156,23 @@ function converge(band: Band, events: readonly Event[], free: Freedom, tolerance
   }
 }
 
+/** In radians, from the nearer polarity. */
+const phaseOf = ({ scale }: Event): number => Math.atan(scale[1] / scale[0]) || 0;
+
+/**
+ * The events whose phase is clearly not that of a plain reflection: diffractions, thin beds, and the echo of a Q contrast
+ * itself. They stay in the fit, but their Ψ would mislead. If that is most events, the wavelet is at fault instead.
+ */
+function rotatedEvents(events: readonly Event[], errors: readonly number[]): Event[] {
+  const rotated = events.filter((event, k) => Math.abs(phaseOf(event)) > Math.max(0.3, 3.5 * errors[k]));
+  return 2 * rotated.length < events.length ? rotated : [];
+}
+
 /** Trades an event's phase for delay, which can end in either polarity. Keeps the one that fits better. */
 function fixPhase(band: Band, event: Event, free: Freedom): void {
   const power = event.shape.re.map((re, k) => re * re + event.shape.im[k] ** 2);
   const centroid = power.reduce((sum, value, k) => sum + value * band.omega[k], 0) / power.reduce((sum, value) => sum + value);
-  const phase = Math.atan(event.scale[1] / event.scale[0]) || 0;
+  const phase = phaseOf(event);
   addToResidual(band, event, 1);
   const trials = (Math.abs(phase) < 0.6 ? [phase] : [phase, phase - Math.sign(phase) * Math.PI]).map((turn) => {
     const trial = placed(band, { ...event, delay: event.delay - turn / centroid });
@@ -190,7 +204,7 @@ function noiseVariances(band: Band, trace: Float32Array, { place, period, reach 
 }
 
 /** Without it Ψ is low by a share of about γ, which moves an interface by a tenth of a period. */
-function addSecondOrder(band: Band, events: readonly Event[], errors: readonly number[], free: Freedom): void {
+function addSecondOrder(band: Band, events: readonly Event[], errors: readonly number[]): void {
   let above = { delay: 0, psi: 0, error: 0, sum: 0 };
   events.forEach((event, k) => {
     const { delay, psi } = event;
@@ -200,38 +214,39 @@ function addSecondOrder(band: Band, events: readonly Event[], errors: readonly n
     const sum = Math.max(above.sum + Math.max(0, rise ** 2 - errors[k] ** 2 - above.error ** 2) / span, Math.max(0, psi) ** 2 / delay);
     above = { delay, psi, error: errors[k], sum };
     addToResidual(band, event, 1);
-    addToResidual(band, Object.assign(event, placed(band, { ...event, psi2: sum }, free.phase)), -1);
+    addToResidual(band, Object.assign(event, placed(band, { ...event, psi2: sum })), -1);
   });
 }
 
 /** `picks` are places on the trace, in order. Events that will not fit are left out. */
 export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: readonly number[], method: FitMethod): FittedEvent[] {
   const band = bandOf(trace, direct);
-  const free = { delay: true, psi: method !== "paper", phase: true };
+  const free = { delay: true, psi: method !== "paper" };
   const events: Event[] = [];
   // With its phase free an event is matched by envelope and spectrum alone, so there are no cycles to skip.
   for (const pick of picks) {
     const psi = Math.max(0, median(events.slice(-3).map((event) => event.psi)) || 0);
-    const event = placed(band, { pick: pick - direct.place, delay: pick - direct.place + psi / 2, psi, psi2: 0 }, true);
+    const event = placed(band, { pick: pick - direct.place, delay: pick - direct.place + psi / 2, psi, psi2: 0, freePhase: true });
     addToResidual(band, event, -1);
     converge(band, [event], free, 0.05);
     events.push(event);
   }
   converge(band, events, free, 0.01);
-  free.phase = method === "free-phase";
-  if (!free.phase) for (const event of events) fixPhase(band, event, free);
-  converge(band, events, free, 0.003);
-  if (method === "paper") converge(band, events, { psi: true }, 1e-4);
-
-  const errorsOfPsi = (): number[] =>
+  const errorsOf = (parameter: number): number[] =>
     noiseVariances(band, trace, direct, events).map((variance, k) => {
       const { factor } = normalEquations(band, events[k], { ...free, psi: true });
-      return factor ? Math.sqrt((choleskyInverse(factor)[0] * variance * band.size) / 2) : Infinity;
+      return factor ? Math.sqrt((choleskyInverse(factor)[5 * parameter] * variance * band.size) / 2) : Infinity;
     });
-  if (method !== "paper") {
-    addSecondOrder(band, events, errorsOfPsi(), free);
-    converge(band, events, free, 1e-4);
+  const strangers = method === "paper" ? [] : rotatedEvents(events, errorsOf(PHASE));
+  for (const event of events) {
+    event.freePhase = method === "free-phase" || strangers.includes(event);
+    if (!event.freePhase) fixPhase(band, event, free);
   }
+  converge(band, events, free, 0.003);
+  const errorsOfPsi = (): number[] => errorsOf(PSI).map((error, k) => (strangers.includes(events[k]) ? Infinity : error));
+  if (method !== "paper") addSecondOrder(band, events, errorsOfPsi());
+  converge(band, events, { psi: true, delay: method !== "paper" }, 1e-4);
+
   const errors = errorsOfPsi();
   return events.flatMap((event, k) => {
     const psiError = errors[k];

@@ -9,7 +9,7 @@ import { counted } from "../data/words.js";
 import { interpolate } from "../signal/interpolation.js";
 import { faultOfTrace } from "./arrivals.js";
 import { fitEvents, type FitMethod } from "./event-fit.js";
-import { smoothAlongReflectors, type TraceReflections } from "./lateral.js";
+import { smoothAlongReflectors, type Smoothing, type TraceReflections } from "./lateral.js";
 import { findLayers, type Layers, type LayerSettings } from "./layers.js";
 import { directArrival, givenArrival, pickReflectors, type DirectArrival } from "./reflectors.js";
 
@@ -104,6 +104,7 @@ export interface PsiSettings extends WaveletSettings {
   readonly threshold?: number;
   readonly method: FitMethod;
   readonly traceRadius: number;
+  readonly smoothing: Smoothing;
   /** Is given each batch with only its direct arrivals left. */
   readonly onWavelets?: (batch: TraceBatch) => void;
 }
@@ -139,7 +140,7 @@ export async function measurePsi(input: Traces, settings: PsiSettings, reporter:
   }
   const beyond = [...(settings.picks?.keys() ?? [])].find((trace) => trace > traces.length);
   if (beyond) throw new DataError(`${input.name} has ${counted(traces.length)} traces, but the picks name trace ${counted(beyond)}. Give the file that was picked.`);
-  return smoothAlongReflectors(traces, midpoints, settings.traceRadius);
+  return smoothAlongReflectors(traces, midpoints, settings);
 }
 
 export interface TraceLayers extends TraceReflections {

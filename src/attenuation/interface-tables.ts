@@ -70,12 +70,13 @@ export function readPsi(table: Table): TraceReflections[] {
   const [psi, directTime] = ["psi", "direct_time"].map((name) => filledColumn(table, times, name, { unit: "s" }));
   const psiError = filledColumn(table, times, "psi_error", { unit: "s", min: 0 });
   const frequency = filledColumn(table, times, "frequency", { unit: "Hz", above: 0 });
+  const amplitude = numberColumn(table, "amplitude", { optional: true, gaps: true });
   const status = textColumn(table, "status");
   const faults = new Map(Array.from(numberColumn(table, "trace"), (trace, row) => [trace, status?.[row] || "too few reflectors"]));
   return [...rows].map(([trace, own]) => {
     const [first] = own;
     if (times[first] <= directTime[first]) throw new DataError(`${placeOfRow(table, first)}: the reflection is not after the direct arrival.`);
-    const reflections = own.map((row): Reflection => ({ time: times[row], psi: psi[row], psiError: psiError[row], amplitude: NaN }));
+    const reflections = own.map((row): Reflection => ({ time: times[row], psi: psi[row], psiError: psiError[row], amplitude: amplitude?.[row] || 1 }));
     return { trace, directTime: directTime[first], frequency: frequency[first], reflections, fault: own.length ? undefined : faults.get(trace) };
   });
 }

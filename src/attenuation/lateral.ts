@@ -1,4 +1,5 @@
 /** Follows reflectors from trace to trace, and replaces each Ψ by a straight-line fit along its reflector. */
+import { dot } from "../optimize/vectors.js";
 import { median } from "../signal/statistics.js";
 
 /** In seconds. `time` is record time at the dominant frequency. */
@@ -60,47 +61,74 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
   return tracks;
 }
 
-/** The line's value at `row`, or undefined if the errors do not allow a straight line. */
-function lineThrough(part: Track, row: number): { psi: number; psiError: number } | undefined {
+type Estimate = Pick<Reflection, "psi" | "psiError">;
+
+/** The line's value at `row`, and each point's miss in errors. `excess` is added to every variance. */
+function lineThrough(part: Track, row: number, excess = 0): Estimate & { misses: number[] } {
+  const weights = part.map(({ reflection }) => 1 / (reflection.psiError ** 2 + excess));
   let w = 0, wx = 0, wxx = 0, wy = 0, wxy = 0;
-  for (const { row: place, reflection } of part) {
-    const [x, weight] = [place - row, reflection.psiError ** -2];
+  part.forEach(({ row: place, reflection }, k) => {
+    const [x, weight] = [place - row, weights[k]];
     w += weight;
     wx += weight * x;
     wxx += weight * x * x;
     wy += weight * reflection.psi;
     wxy += weight * x * reflection.psi;
-  }
+  });
   const determinant = w * wxx - wx * wx;
   const [psi, slope] = [(wxx * wy - wx * wxy) / determinant, (w * wxy - wx * wy) / determinant];
-  const chiSquare = part.reduce((sum, each) => sum + ((each.reflection.psi - psi - slope * (each.row - row)) / each.reflection.psiError) ** 2, 0);
-  const freedom = part.length - 2;
-  if (!(freedom > 0 && chiSquare < freedom + 4.5 * Math.sqrt(2 * freedom))) return undefined;
-  return { psi, psiError: Math.sqrt((Math.max(1, chiSquare / freedom) * wxx) / determinant) };
+  const misses = part.map((each, k) => (each.reflection.psi - psi - slope * (each.row - row)) * Math.sqrt(weights[k]));
+  return { psi, psiError: Math.sqrt((Math.max(1, dot(misses, misses) / (part.length - 2)) * wxx) / determinant), misses };
 }
 
-/** Fits over 2·radius + 1 traces, or over fewer where Ψ bends by more than its errors, so that sharp edges stay. */
+/** Each is given the points within a reach, the row to estimate, and the longest reach. */
+type Smoother = (within: (reach: number) => Track, row: number, radius: number) => Estimate | undefined;
+
+const SMOOTHERS = {
+  /** The window grows for as long as noise explains the scatter, and its value agrees with those of all the shorter ones. */
+  adaptive(within, row, radius) {
+    let [low, high] = [-Infinity, Infinity];
+    let best: Estimate | undefined;
+    for (let halvings = Math.floor(Math.log2(radius)); halvings >= 0; halvings--) {
+      const { misses, ...line } = lineThrough(within(radius >> halvings), row);
+      const freedom = misses.length - 2;
+      if (dot(misses, misses) > freedom + 4.5 * Math.sqrt(2 * freedom)) continue;
+      [low, high] = [Math.max(low, line.psi - 2 * line.psiError), Math.min(high, line.psi + 2 * line.psiError)];
+      if (low > high) break;
+      best = line;
+    }
+    return best;
+  },
+
+  /** All scatter is taken for interference. That changes slowly, so neighbours count as fewer. */
+  fixed(within, row, radius) {
+    const part = within(radius);
+    const scatter = median(lineThrough(part, row, 1).misses.map(Math.abs)) / 0.6745;
+    const { psi, psiError, misses } = lineThrough(part, row, scatter ** 2);
+    const alike = Math.max(0, Math.min(0.7, dot(misses.slice(1), misses) / dot(misses, misses) || 0));
+    return { psi, psiError: psiError * Math.sqrt((1 + alike) / (1 - alike)) };
+  },
+} satisfies Record<string, Smoother>;
+
+export type Smoothing = keyof typeof SMOOTHERS;
+export const SMOOTHINGS = Object.keys(SMOOTHERS) as Smoothing[];
+
+/** Fits over at most 2·traceRadius + 1 traces. At the ends of a reflector the window keeps its length. */
 export function smoothAlongReflectors(
   traces: readonly TraceReflections[],
   midpoints: readonly (readonly [number, number])[],
-  radius: number,
+  { traceRadius, smoothing }: { traceRadius: number; smoothing: Smoothing },
 ): TraceReflections[] {
-  const smoothed = new Map<Reflection, Reflection>();
-  const reaches: number[] = [];
-  for (let reach = radius; reach >= 1; reach >>= 1) reaches.unshift(reach);
+  const smoothed = new Map<Reflection, Estimate | undefined>();
   for (const track of followReflectors(traces, jumps(midpoints))) {
+    if (track.length < 3 || traceRadius === 0) continue;
     track.forEach(({ row, reflection }, k) => {
-      // The window grows for as long as its value agrees with those of all the shorter ones.
-      let [low, high] = [-Infinity, Infinity];
-      for (const reach of reaches) {
+      const within = (reach: number): Track => {
         const first = Math.max(0, Math.min(k - reach, track.length - 2 * reach - 1));
-        const line = lineThrough(track.slice(first, first + 2 * reach + 1), row);
-        if (!line) continue;
-        [low, high] = [Math.max(low, line.psi - 2 * line.psiError), Math.min(high, line.psi + 2 * line.psiError)];
-        if (low > high) break;
-        smoothed.set(reflection, { ...reflection, ...line });
-      }
+        return track.slice(first, first + 2 * reach + 1);
+      };
+      smoothed.set(reflection, SMOOTHERS[smoothing](within, row, Math.min(traceRadius, 2 * track.length)));
     });
   }
-  return traces.map((each) => ({ ...each, reflections: each.reflections.map((reflection) => smoothed.get(reflection) ?? reflection) }));
+  return traces.map((each) => ({ ...each, reflections: each.reflections.map((reflection) => ({ ...reflection, ...smoothed.get(reflection) })) }));
 }

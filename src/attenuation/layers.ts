@@ -1,6 +1,7 @@
 /** The fourth stage: Ψ(t) is continuous, piecewise linear and zero at the direct arrival. Its bends are the Q interfaces. */
 import type { Points } from "../optimize/segmented-search.js";
 import { breakPenalty, fitAt, fitSegments, type SegmentedFit } from "../optimize/segmented.js";
+import { interpolateLinearly } from "../signal/interpolation.js";
 import { qOfGamma } from "./constant-q.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
 
@@ -11,6 +12,8 @@ export interface LayerSettings {
   readonly psiError?: number;
   /** The probability, before the data, that an interface lies on a reflector. */
   readonly onReflector: number;
+  /** Lets Ψ miss zero at the direct arrival. */
+  readonly freeIntercept?: boolean;
 }
 
 export interface QInterface {
@@ -34,19 +37,22 @@ export interface Layers {
 /** A bend that changes 1/Q by less than this share is taken for an error in Ψ. */
 const LEAST_CONTRAST = 0.1;
 
-const FROM_ORIGIN = { throughOrigin: true, knownErrors: true };
+/** How many times weaker a reflection is than its neighbours. Whatever interferes moves its Ψ that much more. */
+function faintness(reflections: readonly Reflection[], reflection: Reflection): number {
+  const k = reflections.indexOf(reflection);
+  const around = (reflections[k - 1] ?? reflection).amplitude * (reflections[k + 1] ?? reflection).amplitude;
+  return Math.max(1, Math.sqrt(Math.abs(around)) / Math.abs(reflection.amplitude) || 1);
+}
 
-const pointsOf = (reflections: readonly Reflection[], directTime: number, floor: number): Points => ({
-  x: Float64Array.from(reflections, ({ time }) => time - directTime),
-  y: Float64Array.from(reflections, ({ psi }) => psi),
-  weight: Float64Array.from(reflections, ({ psiError }) => 1 / (psiError ** 2 + floor ** 2)),
-});
-
-const regress = (reflections: readonly Reflection[], directTime: number, floor: number, segments: number | "auto"): SegmentedFit | undefined =>
-  fitSegments(pointsOf(reflections, directTime, floor), { ...FROM_ORIGIN, segments, maxSegments: 10, candidates: 4 * reflections.length });
+/** The points that the fit misses, and those beside a stretch where it has Ψ falling, which no rock does. */
+function suspects({ knots, values, slopes }: SegmentedFit, { x, y, weight }: Points): number[] {
+  const missed = (k: number): boolean => (y[k] - interpolateLinearly(knots, values, x[k])) ** 2 * weight[k] > 2 ** 2;
+  const besideFall = (k: number): boolean => slopes.some((slope, j) => slope < 0 && (x[k + 1] ?? Infinity) > knots[j] && (x[k - 1] ?? 0) < knots[j + 1]);
+  return [...x.keys()].filter((k) => missed(k) || besideFall(k));
+}
 
 /** Moves each break onto its nearest reflector if, with the `prior` that it lies on one, that is more likely than not. */
-function drawnToReflectors(fit: SegmentedFit, points: Points, floor: number, prior: number): SegmentedFit {
+function drawnToReflectors(fit: SegmentedFit, points: Points, floor: number, prior: number, model: Parameters<typeof fitAt>[2]): SegmentedFit {
   const spacing = points.x[points.x.length - 1] / points.x.length;
   const breaks = fit.breaks.map((place, k) => {
     const nearest = points.x.reduce((best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best), 0);
@@ -55,7 +61,7 @@ function drawnToReflectors(fit: SegmentedFit, points: Points, floor: number, pri
     const likelihood = Math.exp(-0.5 * ((points.x[nearest] - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
     return prior * likelihood * spacing > 1 - prior ? points.x[nearest] : place;
   });
-  const moved = fitAt(points, [0, ...breaks, fit.knots[fit.knots.length - 1]], FROM_ORIGIN);
+  const moved = fitAt(points, [fit.knots[0], ...breaks, fit.knots[fit.knots.length - 1]], model);
   return moved ? { ...moved, breakErrors: fit.breakErrors, slopeErrors: fit.slopeErrors } : fit;
 }
 
@@ -63,36 +69,41 @@ function drawnToReflectors(fit: SegmentedFit, points: Points, floor: number, pri
 export function findLayers({ reflections, directTime, frequency }: TraceReflections, settings: LayerSettings): Layers | undefined {
   const floor = settings.psiError ?? 5e-4 / frequency;
   const wanted = settings.interfaces === "auto" ? "auto" : settings.interfaces + 1;
+  const model = { throughOrigin: !settings.freeIntercept, knownErrors: true };
+  const pointsOf = (chosen: readonly Reflection[]): Points => ({
+    x: Float64Array.from(chosen, ({ time }) => time - directTime),
+    y: Float64Array.from(chosen, ({ psi }) => psi),
+    weight: Float64Array.from(chosen, (each) => 1 / (each.psiError ** 2 + (floor * faintness(reflections, each)) ** 2)),
+  });
+  const regress = (chosen: readonly Reflection[], segments: number | "auto"): SegmentedFit | undefined =>
+    fitSegments(pointsOf(chosen), { ...model, segments, maxSegments: 10, candidates: 4 * chosen.length });
   let used = reflections;
-  let fit = used.length >= 3 ? regress(used, directTime, floor, wanted) : undefined;
+  let fit = used.length >= 3 ? regress(used, wanted) : undefined;
   if (!fit) return undefined;
 
-  // Ψ cannot fall. Where it seems to, a thin bed or a diffraction has spoilt one event: leave out the likeliest.
-  const falls = ({ slopes, slopeErrors }: SegmentedFit): boolean => slopes.some((slope, k) => slope < -2 * (slopeErrors[k] || 0));
-  const score = (each: SegmentedFit): number => each.residualSumOfSquares + breakPenalty(reflections.length) * each.slopes.length;
-  while (falls(fit) && used.length > Math.max(3, 0.75 * reflections.length)) {
-    const [knots, slopes]: (readonly number[])[] = [fit.knots, fit.slopes];
-    const steepest = slopes.indexOf(Math.min(...slopes));
-    const isSuspect = (k: number): boolean =>
-      (used[k + 1]?.time ?? Infinity) - directTime > knots[steepest] && (used[k - 1]?.time ?? 0) - directTime < knots[steepest + 1];
-    const trials = used.flatMap((_, k) => {
+  // A thin bed or a diffraction spoils one event's Ψ while its waveform still fits. Up to a quarter may be left out.
+  const penalty = breakPenalty(reflections.length);
+  const score = (each: SegmentedFit): number => each.residualSumOfSquares + penalty * each.slopes.length;
+  while (used.length - 1 >= Math.max(3, 0.75 * reflections.length)) {
+    let [bestScore, best]: [number, { rest: Reflection[]; refit: SegmentedFit } | undefined] = [score(fit) - penalty, undefined];
+    for (const k of suspects(fit, pointsOf(used))) {
       const rest = used.toSpliced(k, 1);
-      const refit = isSuspect(k) ? regress(rest, directTime, floor, wanted) : undefined;
-      return refit ? [{ rest, refit }] : [];
-    });
-    if (trials.length === 0) break;
-    ({ rest: used, refit: fit } = trials.reduce((best, trial) => (score(trial.refit) < score(best.refit) ? trial : best)));
+      const refit = regress(rest, wanted);
+      if (refit && score(refit) < bestScore) [bestScore, best] = [score(refit), { rest, refit }];
+    }
+    if (!best) break;
+    ({ rest: used, refit: fit } = best);
   }
   const slight = ({ slopes }: SegmentedFit): boolean => slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < LEAST_CONTRAST * Math.abs(slope));
-  while (wanted === "auto" && slight(fit)) fit = regress(used, directTime, floor, fit.slopes.length - 1) as SegmentedFit;
-  fit = drawnToReflectors(fit, pointsOf(used, directTime, floor), floor, settings.onReflector);
+  while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
+  fit = drawnToReflectors(fit, pointsOf(used), floor, settings.onReflector, model);
 
   const { knots, slopes: gammas, slopeErrors, breakErrors } = fit;
   const ratio = frequency / settings.referenceFrequency;
   // The direct arrival's envelope has come through the top layer at the group velocity.
   let time = directTime + Math.max(0, directTime) * Math.max(0, gammas[0]) * (1 + Math.log(ratio));
   const interfaces = breakErrors.map((error, k): QInterface => {
-    time += (knots[k + 1] - knots[k]) * ratio ** gammas[k];
+    time += (knots[k + 1] - (k && knots[k])) * ratio ** gammas[k];
     const span = (knots[k + 2] - knots[k]) / 2;
     const reflectivity = gammas[k + 1] - gammas[k];
     const negative = [k, k + 1].some((layer) => gammas[layer] < -2 * slopeErrors[layer]);

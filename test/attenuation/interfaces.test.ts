@@ -5,7 +5,7 @@ import { silent } from "../../src/data/reporter.js";
 import { median } from "../../src/signal/statistics.js";
 import { reflectionCase, streamOf, withNoise } from "./cases.js";
 
-const PSI = { method: "joint", traceRadius: 20, threshold: 0.003 } as const;
+const PSI = { method: "joint", traceRadius: 20, smoothing: "adaptive", threshold: 0.003 } as const;
 const LAYERS = { referenceFrequency: 25, interfaces: "auto", onReflector: 0.5 } as const;
 const BOX = { peak: 25, dt: 0.004, q: [100, 30, 120], breaks: [2.5, 5] };
 

@@ -1,8 +1,9 @@
 /** Options that several of the attenuation tools have in common. */
 import { FIT_METHODS } from "../../src/attenuation/event-fit.js";
+import { SMOOTHINGS } from "../../src/attenuation/lateral.js";
 import { UsageError } from "../../src/data/errors.js";
 import { traces } from "../kinds/traces.js";
-import { choice, hertz, inputFile, integer, looksNumeric, number, parsed, seconds, text } from "../shell/options.js";
+import { choice, hertz, inputFile, integer, looksNumeric, number, parsed, seconds, text, toggle } from "../shell/options.js";
 import type { Flag } from "../shell/tool.js";
 
 export function countOrAuto(description: string, least: number): Flag<number | "auto"> {
@@ -35,11 +36,13 @@ export const thresholdOption = number("the weakest reflection to pick, as a shar
 export const fitOptions = {
   method: choice("fit delay and Ψ together; also let each event rotate in phase; or fit one after the other", FIT_METHODS, { default: "joint" }),
   traceRadius: integer("fit Ψ along each reflector over up to this many neighbours on each side; 0 treats each trace alone", { default: 20, min: 0 }),
+  smoothing: choice("use fewer where Ψ bends by more than noise explains, or always all, to average out diffractions", SMOOTHINGS, { default: "adaptive" }),
 };
 
 export const layerOptions = {
   referenceFrequency: hertz("the frequency at whose velocity the interfaces' times are given", { above: 0 }),
   interfaces: countOrAuto("how many Q interfaces each trace has", 0),
   onReflector: number("the prior probability that an interface lies on a reflector; 0 leaves each where the regression puts it", { default: 0.5, min: 0, max: 0.99 }),
+  freeIntercept: toggle("let Ψ miss 0 at the direct arrival, where that is not quite the wavelet of the reflections"),
   psiError: seconds("an error that every Ψ has besides noise; by default 1/2000 of a period", { optional: true, above: 0 }),
 };
