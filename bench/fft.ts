@@ -47,7 +47,8 @@ console.log(`${machineName()}; CPU microseconds for a trace of ${SAMPLES} sample
 const rows: Record<string, Record<string, number>> = {};
 for (const [name, job] of Object.entries(JOBS)) {
   const runs: number[][] = [];
-  for (let round = 0; round < ROUNDS; round++) runs.push([await cpuSecondsOf(job), Number(shellCost(`${PEER} timed ${name} ${TRACES}`).stdout)]);
+  for (let round = 0; round < ROUNDS; round++)
+    runs.push([await cpuSecondsOf(job), Number(shellCost(`${PEER} timed ${name} ${TRACES}`).stdout)]);
   const [ours, theirs] = [0, 1].map((i) => (1e6 * median(runs.map((run) => run[i]))) / TRACES);
   rows[name] = { seisq: Number(ours.toFixed(1)), SciPy: Number(theirs.toFixed(1)), ratio: Number((ours / theirs).toFixed(2)) };
 }

@@ -13,12 +13,17 @@ const [megabytes = 500, rounds = 3] = process.argv.slice(2).map(Number);
 const PEER = `"${process.env.PYTHON ?? "/usr/bin/python3"}" "${fileURLToPath(new URL("scipy_peer.py", import.meta.url))}"`;
 const FILE_HEADERS = 3600;
 const FILTER = "seisq bandpass --low 10 --high 60 --poles 4 --ibm";
+const SAME_SIZE = "test $(wc -c < out.sgy) = $(wc -c < in.sgy)";
 const onPath = (program: string): boolean => spawnSync("sh", ["-c", `command -v ${program}`]).status === 0;
 
 const CONTENDERS = [
   { name: "segyio + SciPy", needs: "sh", line: `${PEER} bandpass in.sgy out.sgy` },
   { name: "seisq", needs: "sh", line: `${FILTER} in.sgy -o out.sgy` },
-  { name: "seisq, three processes", needs: "sh", line: `seisq convert in.sgy | ${FILTER.replace(" --ibm", "")} | seisq convert --ibm -o out.sgy` },
+  {
+    name: "seisq, three processes",
+    needs: "sh",
+    line: `seisq convert in.sgy | ${FILTER.replace(" --ibm", "")} | seisq convert --ibm -o out.sgy`,
+  },
   {
     name: "Madagascar",
     needs: "sfbandpass",
@@ -28,7 +33,8 @@ const CONTENDERS = [
   {
     name: "Seismic Unix",
     needs: "sufilter",
-    line: "segyread tape=in.sgy trmax=1 > /dev/null; segyread tape=in.sgy hfile=/dev/null bfile=/dev/null | sufilter f=5,15,50,70 | segywrite tape=out.sgy",
+    line: `segyread tape=in.sgy trmax=1 > /dev/null
+      segyread tape=in.sgy hfile=/dev/null bfile=/dev/null | sufilter f=5,15,50,70 | segywrite tape=out.sgy`,
   },
 ];
 
@@ -36,22 +42,28 @@ function makeInput(folder: string): void {
   shellCost(`${PEER} make seed.sgy 1000`, folder);
   const seed = readFileSync(join(folder, "seed.sgy"));
   writeFileSync(join(folder, "in.sgy"), seed);
-  for (let size = seed.length; size < megabytes * 1e6; size += seed.length - FILE_HEADERS) appendFileSync(join(folder, "in.sgy"), seed.subarray(FILE_HEADERS));
+  for (let size = seed.length; size < megabytes * 1e6; size += seed.length - FILE_HEADERS)
+    appendFileSync(join(folder, "in.sgy"), seed.subarray(FILE_HEADERS));
 }
 
 /** A fast wrong answer would be no win. The two programs treat the trace's ends differently. */
 function checkAgreement(folder: string): void {
   const middle = "seisq window --tmin 1 --tmax 2";
   const { stdout } = shellCost(
-    `${PEER} bandpass seed.sgy theirs.sgy; ${FILTER} seed.sgy -o ours.sgy; seisq diff <(${middle} ours.sgy) <(${middle} theirs.sgy) --tolerance 1e-4 --same-headers`,
+    `${PEER} bandpass seed.sgy theirs.sgy; ${FILTER} seed.sgy -o ours.sgy; ` +
+      `seisq diff <(${middle} ours.sgy) <(${middle} theirs.sgy) --tolerance 1e-4 --same-headers`,
     folder,
   );
-  console.log(`Away from the trace ends, seisq and SciPy differ by ${Number(stdout.split("\n")[1].split(",")[2]).toExponential(1)}.`);
+  console.log(
+    `Away from the trace ends, seisq and SciPy differ by ${Number(stdout.split("\n")[1].split(",")[2]).toExponential(1)}.`,
+  );
 }
 
 function compareFilters(folder: string): void {
   const present = CONTENDERS.filter(({ needs }) => onPath(needs));
-  const runs = Array.from({ length: rounds }, () => present.map(({ line }) => shellCost(`rm -f out.sgy; ${line}`, folder)));
+  const runs = Array.from({ length: rounds }, () =>
+    present.map(({ line }) => shellCost(`rm -f out.sgy; ${line}; ${SAME_SIZE}`, folder)),
+  );
   const typical = (i: number, key: Exclude<keyof Cost, "stdout">): number => median(runs.map((run) => run[i][key]));
   const row = (i: number): Record<string, number> => ({
     "user s": typical(i, "user"),
@@ -79,9 +91,13 @@ function compareStartUp(folder: string): void {
     return (1000 * (user + system)) / repeats;
   };
   const tools = ["window small.sgy --tmax 1", "bandpass small.sgy --high 60", "envelope small.sgy"];
-  const times = race(Object.fromEntries([["node", timed("node empty.js")], ...tools.map((tool) => [tool, timed(`seisq ${tool} > /dev/null`)])]), rounds);
+  const times = race(
+    Object.fromEntries([["node", timed("node empty.js")], ...tools.map((tool) => [tool, timed(`seisq ${tool} > /dev/null`)])]),
+    rounds,
+  );
   console.log(`A whole run on four traces, in CPU time; bare Node takes ${times.node.toFixed(0)} ms:`);
-  for (const tool of tools) console.log(`  seisq ${tool}: ${times[tool].toFixed(0)} ms, ${(times[tool] / times.node).toFixed(2)} times Node's`);
+  for (const tool of tools)
+    console.log(`  seisq ${tool}: ${times[tool].toFixed(0)} ms, ${(times[tool] / times.node).toFixed(2)} times Node's`);
 }
 
 const folder = mkdtempSync(join(tmpdir(), "seisq-bench-"));

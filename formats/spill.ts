@@ -26,7 +26,7 @@ export function spillFile(folder: string): { spill: Spill; close(): void } {
     const bytes = new Uint8Array(buffer, byteOffset, byteLength);
     try {
       descriptor ??= open();
-      for (let done = 0; done < byteLength; ) {
+      for (let done = 0; done < byteLength;) {
         const range = [done, byteLength - done, position + done] as const;
         const moved = action === "read" ? readSync(descriptor, bytes, ...range) : writeSync(descriptor, bytes, ...range);
         if (moved === 0) throw new DataError(`${name}: it ends early.`);
@@ -38,13 +38,15 @@ export function spillFile(folder: string): { spill: Spill; close(): void } {
   }
 
   // Apart from `spill`, so that the function that it gives does not keep the batch alive.
-  const fetcher = <T>(position: number, restBytes: number, sampleCount: number) => async (): Promise<T> => {
-    const [rest, samples] = [Buffer.alloc(restBytes), new Float32Array(sampleCount)];
-    transfer("read", rest, position);
-    transfer("read", samples, position + restBytes);
-    await breathe();
-    return { ...deserialize(rest), samples };
-  };
+  const fetcher =
+    <T>(position: number, restBytes: number, sampleCount: number) =>
+    async (): Promise<T> => {
+      const [rest, samples] = [Buffer.alloc(restBytes), new Float32Array(sampleCount)];
+      transfer("read", rest, position);
+      transfer("read", samples, position + restBytes);
+      await breathe();
+      return { ...deserialize(rest), samples };
+    };
 
   async function spill<T extends TraceBatch>({ samples, ...others }: T): Promise<() => Promise<T>> {
     const [rest, position] = [serialize(others), end];

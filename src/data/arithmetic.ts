@@ -55,7 +55,7 @@ const FUNCTIONS = new Map<string, Formula>(
 
 /** For a tool's help. */
 export const ARITHMETIC_HELP =
-  `Expressions take + - * / % ^, comparisons (1 or 0), && || !, TEST ? A : B, pi, and ${[...FUNCTIONS.keys()].join(", ")}.`;
+  `Expressions take + - * / % ^, comparisons (1 or 0), && || !, TEST ? A : B, pi, ` + `and ${[...FUNCTIONS.keys()].join(", ")}.`;
 
 function apply(formula: Formula, ...[first, second, third]: Term[]): Term {
   return (lookUp, count) => {

@@ -43,9 +43,16 @@ export async function onCommonAxis(input: Traces, reporter: Reporter): Promise<T
     if (time.count === input.time.count && from === 0 && !shifts.some(Boolean)) return batch;
     const [earliest, latest] = spanOf(batch, input.time);
     if (earliest < from || latest > to) {
-      reporter.warn(`${input.name}: traces start at different times, and some lose samples on the common axis. Set it with seisq window --tmin --tmax --pad.`);
+      reporter.warn(
+        `${input.name}: traces start at different times, and some lose samples on the common axis. ` +
+          `Set it with seisq window --tmin --tmax --pad.`,
+      );
     }
-    const aligned = { count: batch.count, samples: new Float32Array(batch.count * time.count), headers: withShifts(batch.headers, new Float64Array()) };
+    const aligned = {
+      count: batch.count,
+      samples: new Float32Array(batch.count * time.count),
+      headers: withShifts(batch.headers, new Float64Array()),
+    };
     shifts.forEach((shift, row) => readFrom(traceOf(batch, row), from - shift / time.step, traceOf(aligned, row)));
     return aligned;
   };
@@ -58,7 +65,10 @@ export async function startingWithFirstTrace(input: Traces): Promise<Traces> {
   const [shift] = headerColumn(first, START_SHIFT);
   const rebase = (batch: TraceBatch): TraceBatch => ({
     ...batch,
-    headers: withShifts(batch.headers, Float64Array.from(headerColumn(batch, START_SHIFT), (each) => each - shift)),
+    headers: withShifts(
+      batch.headers,
+      Float64Array.from(headerColumn(batch, START_SHIFT), (each) => each - shift),
+    ),
   });
   return mapBatches(stream, rebase, { ...input.time, first: tidy(input.time.first + shift) });
 }

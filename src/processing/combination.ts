@@ -25,7 +25,9 @@ function checkStarts(input: Traces, batch: TraceBatch, other: Traces, partners: 
   startTimes(input.time, batch).forEach((start, row) => {
     const their = theirs[row % partners.count];
     if (Math.abs(start - their) <= AXIS_TOLERANCE * (input.time.step || 0)) return;
-    const starts = `the partner of trace ${counted(before + row + 1)} starts at ${rounded(their)}, and that trace of ${input.name} at ${rounded(start)}`;
+    const starts =
+      `the partner of trace ${counted(before + row + 1)} starts at ${rounded(their)}, ` +
+      `and that trace of ${input.name} at ${rounded(start)}`;
     throw new DataError(`${other.name}: ${starts}. Match them with seisq resample --like.`);
   });
 }
@@ -36,7 +38,12 @@ export const INPUT_NAMES = [..."abcdefgh"];
 const PIECE = 2 ** 14;
 
 /** Each sample becomes the expression of `a`, `b`, ..., its time `t` and the first input's headers. */
-export async function combineTraces(inputs: readonly Traces[], expression: Arithmetic, pairing: Pairing | undefined, reporter: Reporter): Promise<Traces> {
+export async function combineTraces(
+  inputs: readonly Traces[],
+  expression: Arithmetic,
+  pairing: Pairing | undefined,
+  reporter: Reporter,
+): Promise<Traces> {
   const [input, ...others] = inputs;
   const { count: length, step } = input.time;
   const pairs: Paired[] = [];
@@ -68,7 +75,10 @@ export async function combineTraces(inputs: readonly Traces[], expression: Arith
     const variables = Object.fromEntries(expression.names.map((name) => [name, variable(name)]));
     for (let from = 0, rows = Math.ceil(PIECE / length); from < batch.count; from += rows) {
       const to = Math.min(batch.count, from + rows);
-      batch.samples.set(expression.evaluate((name) => variables[name](from, to), (to - from) * length), from * length);
+      batch.samples.set(
+        expression.evaluate((name) => variables[name](from, to), (to - from) * length),
+        from * length,
+      );
     }
     return batch;
   });
@@ -124,18 +134,21 @@ export async function compareTraces(input: Traces, other: Traces): Promise<{ tab
   let before = 0;
   for await (const batch of input.batches) {
     const partners = await others.take(batch.count);
-    if (partners.count < batch.count) throw new DataError(`${other.name}: it has ${counted(before + partners.count)} traces, and ${input.name} has more.`);
+    if (partners.count < batch.count)
+      throw new DataError(`${other.name}: it has ${counted(before + partners.count)} traces, and ${input.name} has more.`);
     checkStarts(input, batch, other, partners, before);
     tally("samples").add(batch.samples, partners.samples, input.time.count, before);
     for (const [key, column] of Object.entries({ ...partners.headers, ...batch.headers })) {
-      if (isNumeric(column) && !DERIVED_KEYS.has(key)) tally(key).add(headerColumn(batch, key), headerColumn(partners, key), 1, before);
+      if (isNumeric(column) && !DERIVED_KEYS.has(key))
+        tally(key).add(headerColumn(batch, key), headerColumn(partners, key), 1, before);
     }
     before += batch.count;
   }
   if (before === 0) throw noTraces(input);
   if (await others.has(1)) throw new DataError(`${input.name}: it has ${counted(before)} traces, and ${other.name} has more.`);
   const rows = [...tallies].filter(([name, { differing }]) => name === "samples" || differing > 0);
-  const column = (value: (each: Tally) => number, digits = 7): number[] => rows.map(([, each]) => Number(value(each).toPrecision(digits)));
+  const column = (value: (each: Tally) => number, digits = 7): number[] =>
+    rows.map(([, each]) => Number(value(each).toPrecision(digits)));
   const columns = {
     name: rows.map(([name]) => name),
     differing: rows.map(([, { differing }]) => differing),

@@ -24,7 +24,8 @@ export async function slideTraces(
     const steps = `its samples are ${rounded(other.time.step)} s apart and those of ${input.name} ${rounded(dt)} s`;
     throw new DataError(`${other.name}: ${steps}. Match them with seisq resample --dt ${rounded(dt)}.`);
   }
-  const [slide, sign, delay] = operation === "convolve" ? [convolveTraces, 1, otherTime.first] : [correlateTraces, -1, lastValue(otherTime)];
+  const [slide, sign, delay] =
+    operation === "convolve" ? [convolveTraces, 1, otherTime.first] : [correlateTraces, -1, lastValue(otherTime)];
   const first = Number((input.time.first + sign * delay).toFixed(Math.min(100, 9 - Math.floor(Math.log10(dt)))));
   const { stream, partnersOf } = await pairTraces(input, finiteTraces(other), pairing, reporter);
 
@@ -35,5 +36,7 @@ export async function slideTraces(
     const samples = slide(batch.samples, input.time.count, partners.samples, otherTime.count);
     return { count: batch.count, samples, headers: withShifts(batch.headers, shifts) };
   }
-  return finiteAtEnds(mapBatches(stream, slideBatch, { ...input.time, count: input.time.count + otherTime.count - 1, first: first + 0 }));
+  return finiteAtEnds(
+    mapBatches(stream, slideBatch, { ...input.time, count: input.time.count + otherTime.count - 1, first: first + 0 }),
+  );
 }

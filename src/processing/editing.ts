@@ -64,11 +64,20 @@ function measure(trace: Float32Array): Measures {
   const stride = Math.ceil(trace.length / BACKGROUND_SAMPLES);
   for (let i = 0; i < trace.length; i += stride) if (trace[i] !== 0) sizes.push(Math.abs(trace[i] - mean));
   const clipped = [low, high].some((extreme) => isClipped(trace, extreme, high - low));
-  return { rms: low === high && Number.isFinite(sum) ? 0 : Math.sqrt(squares / trace.length), background: median(sizes) || 0, clipped };
+  return {
+    rms: low === high && Number.isFinite(sum) ? 0 : Math.sqrt(squares / trace.length),
+    background: median(sizes) || 0,
+    clipped,
+  };
 }
 
 /** A trace has to stand out from both sides, since amplitudes fall steeply with offset. */
-function faultsOf(own: Measures, sides: readonly Measures[][], nearest: boolean, { deadRatio, noisyRatio }: Editing): Record<Fault, boolean> {
+function faultsOf(
+  own: Measures,
+  sides: readonly Measures[][],
+  nearest: boolean,
+  { deadRatio, noisyRatio }: Editing,
+): Record<Fault, boolean> {
   const levels = (of: (measures: Measures) => number): number[] =>
     sides.filter((side) => side.length > 0).map((side) => median(side.map(of)));
   const rms = levels((measures) => measures.rms);
@@ -79,7 +88,10 @@ function faultsOf(own: Measures, sides: readonly Measures[][], nearest: boolean,
     invalid: Number.isNaN(own.rms),
     dead: own.rms === 0 || (compared && own.rms < deadRatio * Math.min(...rms)),
     clipped: own.clipped,
-    noisy: compared && !nearest && (own.background > noisyRatio * Math.max(...background) || own.rms > 2 * noisyRatio * Math.max(...rms)),
+    noisy:
+      compared &&
+      !nearest &&
+      (own.background > noisyRatio * Math.max(...background) || own.rms > 2 * noisyRatio * Math.max(...rms)),
   };
 }
 
@@ -102,14 +114,21 @@ export function editTraces(input: Traces, editing: Editing, onFinding: (finding:
       const sides = [neighbours.filter((other) => other < row), neighbours.filter((other) => other > row)];
       // The two traces beside a source are rightly far louder than the rest.
       const nearest = neighbours.filter((other) => distances[other] <= distances[row]).length < 2;
-      const faults = faultsOf(measures[row], sides.map((side) => side.map((other) => measures[other])), nearest, editing);
+      const faults = faultsOf(
+        measures[row],
+        sides.map((side) => side.map((other) => measures[other])),
+        nearest,
+        editing,
+      );
       faults.dead ||= isDead(trid[row]);
       return FAULTS.find((fault) => faults[fault] && editing.find.includes(fault)) ?? (chosen?.[row] ? "chosen" : undefined);
     }
 
     const rows = [...rowsFrom(from, to - from)];
     const faults = rows.map(faultAt);
-    faults.forEach((fault, i) => fault && onFinding({ trace: before + i + 1, shot: members[from + i].fldr, channel: tracf[from + i], fault }));
+    faults.forEach(
+      (fault, i) => fault && onFinding({ trace: before + i + 1, shot: members[from + i].fldr, channel: tracf[from + i], fault }),
+    );
     const result: TraceBatch = selectTraces(wide, editing.action === "drop" ? rows.filter((_, i) => !faults[i]) : rows);
     if (editing.action !== "zero") return result;
     faults.forEach((fault, i) => fault && traceOf(result, i).fill(0));

@@ -71,7 +71,10 @@ function repickOutliers(onsets: Onsets, finders: readonly OnsetFinder[], spread:
   const { starts, ranges } = spread;
   // Without positions, the place in the spread stands for the distance.
   const placed = ranges.some((range) => range !== ranges[0]);
-  const pointAt = (row: number): Point => ({ distance: placed ? ranges[row] : row, time: (onsets[row]?.position ?? NaN) + starts[row] });
+  const pointAt = (row: number): Point => ({
+    distance: placed ? ranges[row] : row,
+    time: (onsets[row]?.position ?? NaN) + starts[row],
+  });
   return onsets.map((onset, row) => {
     const own = pointAt(row);
     const [left, right] = [-1, 1].map((direction) => neighboursOf(row, direction, onsets, spread).map(pointAt));
@@ -79,7 +82,8 @@ function repickOutliers(onsets: Onsets, finders: readonly OnsetFinder[], spread:
     const expected = [[...left, ...right], left, right].map((points) => expectedTime(points, own.distance));
     if (!onset || Number.isNaN(expected[0]) || expected.some((time) => Math.abs(own.time - time) < period / 4)) return onset;
     // Beside the source the arrivals curve towards time 0, away from any line, and an early pick is the right one.
-    if (placed && [...left, ...right].filter(({ distance }) => distance < own.distance).length < 2 && own.time < expected[0]) return onset;
+    if (placed && [...left, ...right].filter(({ distance }) => distance < own.distance).length < 2 && own.time < expected[0])
+      return onset;
     const [from, to] = [-1, 1].map((sign) => allowedIndex(spread, row, expected[0] + (sign * period) / 3));
     return finders[row].within(from, to) ?? onset;
   });
@@ -90,7 +94,9 @@ function shareOnsets(onsets: Onsets, finders: readonly OnsetFinder[], spread: Sp
   return onsets.map((onset, row) => {
     if (!onset) return onset;
     const others = [-1, 1].flatMap((direction) => neighboursOf(row, direction, onsets, spread));
-    const votes = others.flatMap((other) => finders[row].match(finders[other], onsets[other]?.position ?? NaN, onset.position) ?? []);
+    const votes = others.flatMap(
+      (other) => finders[row].match(finders[other], onsets[other]?.position ?? NaN, onset.position) ?? [],
+    );
     return { ...onset, position: allowedIndex(spread, row, median([onset.position, ...votes]) + spread.starts[row]) };
   });
 }
@@ -99,7 +105,9 @@ function pickAtPeriod(spread: Spread, period: number): { onsets: Onsets; finders
   const trid = headerColumn(spread.shot, "trid");
   const finders = Array.from(trid, (_, row) => new OnsetFinder(traceOf(spread.shot, row), period));
   let onsets = finders.map((finder, row) =>
-    isDead(trid[row]) ? undefined : finder.first(Math.ceil(allowedIndex(spread, row, -Infinity)), Math.floor(allowedIndex(spread, row, Infinity))),
+    isDead(trid[row])
+      ? undefined
+      : finder.first(Math.ceil(allowedIndex(spread, row, -Infinity)), Math.floor(allowedIndex(spread, row, Infinity))),
   );
   for (let round = 0; round < ROUNDS; round++) onsets = repickOutliers(onsets, finders, spread, period);
   return { onsets, finders };
@@ -128,12 +136,30 @@ function pickShot(spread: Spread, stated: number | undefined): Onsets {
   return shareOnsets(onsets, finders, spread);
 }
 
-const COLUMNS = ["trace", "shot", "channel", "trid", "source_x", "source_z", "receiver_x", "receiver_z", "offset", "time", "time_error", "ratio"];
+const COLUMNS = [
+  "trace",
+  "shot",
+  "channel",
+  "trid",
+  "source_x",
+  "source_z",
+  "receiver_x",
+  "receiver_z",
+  "offset",
+  "time",
+  "time_error",
+  "ratio",
+];
 
-export async function pickFirstBreaks(input: Traces, { tmin = 0, tmax = Infinity, frequency, minRatio }: Picking, reporter: Reporter): Promise<Table> {
+export async function pickFirstBreaks(
+  input: Traces,
+  { tmin = 0, tmax = Infinity, frequency, minRatio }: Picking,
+  reporter: Reporter,
+): Promise<Table> {
   const dt = knownStep(input.time, input.name);
   const period = frequency && 1 / (frequency * dt);
-  if (period && period > input.time.count) throw new DataError(`${input.name}: a period of --frequency ${frequency} is longer than the traces. It is in Hz.`);
+  if (period && period > input.time.count)
+    throw new DataError(`${input.name}: a period of --frequency ${frequency} is longer than the traces. It is in Hz.`);
   const rows: number[][] = [];
   let before = 0;
   for await (const shot of shotByShot(finiteTraces(input)).batches) {
@@ -144,12 +170,22 @@ export async function pickFirstBreaks(input: Traces, { tmin = 0, tmax = Infinity
     pickShot({ shot, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach((onset, row) => {
       if (!onset || onset.ratio < minRatio) return;
       const place = [at.sourceX, at.sourceZ, at.receiverX, at.receiverZ, at.offset].map((column) => Number(column[row].toFixed(6)));
-      const estimates = [((onset.position + starts[row]) * dt).toPrecision(9), (onset.error * dt).toPrecision(3), onset.ratio.toPrecision(3)];
+      const estimates = [
+        ((onset.position + starts[row]) * dt).toPrecision(9),
+        (onset.error * dt).toPrecision(3),
+        onset.ratio.toPrecision(3),
+      ];
       rows.push([before + row + 1, fldr[row], tracf[row], trid[row], ...place, ...estimates.map(Number)]);
     });
     before += shot.count;
   }
-  if (rows.length === 0) throw new DataError(`${input.name}: no trace has an onset that stands out of the noise. Check --tmin and --tmax, or lower --min-ratio.`);
-  if (rows.length < before) reporter.warn(`${input.name}: ${counted(before - rows.length)} of ${counted(before)} traces are dead or have no clear onset, and get no pick.`);
+  if (rows.length === 0)
+    throw new DataError(
+      `${input.name}: no trace has an onset that stands out of the noise. Check --tmin and --tmax, or lower --min-ratio.`,
+    );
+  if (rows.length < before)
+    reporter.warn(
+      `${input.name}: ${counted(before - rows.length)} of ${counted(before)} traces are dead or have no clear onset, and get no pick.`,
+    );
   return tableFrom(Object.fromEntries(COLUMNS.map((name, k) => [name, rows.map((row) => row[k])])), input.name);
 }

@@ -25,15 +25,18 @@ function multiply(samples: Float32Array, factor: number): void {
   for (let i = 0; i < samples.length; i++) samples[i] *= factor;
 }
 
-const eachTrace = (change: (trace: Float32Array) => void): Step => (batch) => {
-  for (let row = 0; row < batch.count; row++) change(traceOf(batch, row));
-};
+const eachTrace =
+  (change: (trace: Float32Array) => void): Step =>
+  (batch) => {
+    for (let row = 0; row < batch.count; row++) change(traceOf(batch, row));
+  };
 
 function timeGain({ time, name }: Traces, power: number, exponent: number): Step {
   const dt = knownStep(time, name);
   const curve = new Float64Array(time.count);
   let curveStart = NaN;
-  const gainAt = (t: number): number => (power !== 0 && Math.abs(t) < 1e-6 * dt ? 0 : Math.abs(t) ** power * Math.exp(exponent * t));
+  const gainAt = (t: number): number =>
+    power !== 0 && Math.abs(t) < 1e-6 * dt ? 0 : Math.abs(t) ** power * Math.exp(exponent * t);
   return (batch) =>
     startTimes(time, batch).forEach((start, row) => {
       if (start !== curveStart) for (let i = 0; i < curve.length; i++) curve[i] = gainAt(start + i * dt);
@@ -45,8 +48,12 @@ function timeGain({ time, name }: Traces, power: number, exponent: number): Step
 
 function gainControl({ time, name }: Traces, window: number, method: Gain["agcMethod"]): Step {
   const width = Math.round(window / knownStep(time, name));
-  if (width < 3) throw new DataError(`${name}: an --agc window of ${window} s is under three samples of ${rounded(time.step)} s. Lengthen it.`);
-  if (width > 4 * time.count) throw new DataError(`${name}: an --agc window of ${window} s is far longer than the traces. Give it in seconds, or use --balance.`);
+  if (width < 3)
+    throw new DataError(`${name}: an --agc window of ${window} s is under three samples of ${rounded(time.step)} s. Lengthen it.`);
+  if (width > 4 * time.count)
+    throw new DataError(
+      `${name}: an --agc window of ${window} s is far longer than the traces. Give it in seconds, or use --balance.`,
+    );
   return eachTrace(method === "rms" ? rmsGainControl(time.count, width) : meanGainControl(time.count, Math.round(width / 2)));
 }
 
@@ -55,7 +62,8 @@ export function applyGain(input: Traces, { power, exponent, agc, agcMethod, bala
   if (power || exponent) steps.push(timeGain(input, power ?? 0, exponent ?? 0));
   if (agc) steps.push(gainControl(input, agc, agcMethod));
   if (balance) {
-    const level = (samples: Float32Array): void => multiply(samples, 1 / ((balance === "rms" ? rootMeanSquare : peakOf)(samples) || 1));
+    const level = (samples: Float32Array): void =>
+      multiply(samples, 1 / ((balance === "rms" ? rootMeanSquare : peakOf)(samples) || 1));
     steps.push(per === "trace" ? eachTrace(level) : ({ samples }) => level(samples));
   }
   if (scale !== undefined) steps.push(({ samples }) => multiply(samples, scale));
@@ -64,6 +72,9 @@ export function applyGain(input: Traces, { power, exponent, agc, agcMethod, bala
       for (let i = 0; i < samples.length; i++) samples[i] = Math.max(-clip, Math.min(clip, samples[i]));
     });
   }
-  const gained = mapSamples(balance && per === "shot" ? shotByShot(input) : input, (batch) => (steps.forEach((step) => step(batch)), batch.samples));
+  const gained = mapSamples(
+    balance && per === "shot" ? shotByShot(input) : input,
+    (batch) => (steps.forEach((step) => step(batch)), batch.samples),
+  );
   return finiteTraces(gained, "overflows single precision under this gain. Lower --power, --exponent or --scale");
 }

@@ -21,9 +21,13 @@ function scaledWords(lengths: Lengths, scalarKey: string, { metadata: { lengthUn
 }
 
 function withMapPositions(batch: TraceBatch, { sourceX, sourceY, receiverX, receiverY }: MapPositions, input: Traces): Headers {
-  const middle = (source: Float64Array, receiver: Float64Array): Float64Array => source.map((value, row) => (value + receiver[row]) / 2);
+  const middle = (source: Float64Array, receiver: Float64Array): Float64Array =>
+    source.map((value, row) => (value + receiver[row]) / 2);
   // The midpoint's words share the scalar, so they cannot keep their old values.
-  const midpoints: Lengths = "cdpx" in batch.headers || "cdpy" in batch.headers ? { cdpx: middle(sourceX, receiverX), cdpy: middle(sourceY, receiverY) } : {};
+  const midpoints: Lengths =
+    "cdpx" in batch.headers || "cdpy" in batch.headers
+      ? { cdpx: middle(sourceX, receiverX), cdpy: middle(sourceY, receiverY) }
+      : {};
   const words = scaledWords({ sx: sourceX, sy: sourceY, gx: receiverX, gy: receiverY, ...midpoints }, "scalco", input);
   const { offset } = positionsOf({ count: batch.count, headers: words });
   const whole = Int32Array.from(offset, (value) => Math.sign(value) * Math.round(Math.abs(value)));
@@ -39,7 +43,9 @@ export function applyLayout(input: Traces, layout: Layout): Traces {
     const [tracf, scalel, sx, sy, gx, gy] = ["tracf", "scalel", "sx", "sy", "gx", "gy"].map((key) => headerColumn(batch, key));
     const inMetres = (key: string): Float64Array =>
       Float64Array.from(headerColumn(batch, key), (raw, row) => applyScalar(raw, scalel[row]) * (input.metadata.lengthUnit ?? 1));
-    const heights = Object.fromEntries(["selev", "sdepth", "gelev", "gdel", "sdel", "swdep", "gwdep"].map((key) => [key, inMetres(key)]));
+    const heights = Object.fromEntries(
+      ["selev", "sdepth", "gelev", "gdel", "sdel", "swdep", "gwdep"].map((key) => [key, inMetres(key)]),
+    );
     membersOf(batch).forEach(({ fldr, shot }, row) => {
       [latestShot, place] = [shot, shot === latestShot ? place + 1 : 1];
       const source = layout.source?.(fldr, shot);
@@ -75,9 +81,14 @@ const across = (line: Line, x: number, y: number): number => (y - line.y) * line
 
 /** The line of least squared distance. It runs east or north, whichever is nearer, from the first point along it. */
 function bestLine(points: readonly (readonly [number, number])[]): Line {
-  const mean = (value: (point: readonly [number, number]) => number): number => points.reduce((sum, point) => sum + value(point), 0) / points.length;
+  const mean = (value: (point: readonly [number, number]) => number): number =>
+    points.reduce((sum, point) => sum + value(point), 0) / points.length;
   const [x, y] = [mean(([x]) => x), mean(([, y]) => y)];
-  const angle = Math.atan2(2 * mean((p) => (p[0] - x) * (p[1] - y)), mean((p) => (p[0] - x) ** 2 - (p[1] - y) ** 2)) / 2;
+  const angle =
+    Math.atan2(
+      2 * mean((p) => (p[0] - x) * (p[1] - y)),
+      mean((p) => (p[0] - x) ** 2 - (p[1] - y) ** 2),
+    ) / 2;
   const sign = angle < -Math.PI / 4 ? -1 : 1;
   const line = { x, y, east: sign * Math.cos(angle), north: sign * Math.sin(angle) };
   const start = points.reduce((least, point) => Math.min(least, along(line, ...point)), Infinity);
@@ -93,14 +104,18 @@ export async function fitLine(input: Traces, spill: Spill): Promise<{ line: Line
   const [sources, receivers] = [0, 1].map(() => new Map<string, [number, number]>());
   for await (const batch of input.batches) {
     const at = positionsOf(batch, input.metadata);
-    for (const [points, xs, ys] of [[sources, at.sourceX, at.sourceY], [receivers, at.receiverX, at.receiverY]] as const) {
+    for (const [points, xs, ys] of [
+      [sources, at.sourceX, at.sourceY],
+      [receivers, at.receiverX, at.receiverY],
+    ] as const) {
       if (points.size < MOST_POINTS) xs.forEach((x, row) => points.set(`${x} ${ys[row]}`, [x, ys[row]]));
     }
     fetchers.push(await spill(batch));
   }
   if (fetchers.length === 0) throw noTraces(input);
   const points = receivers.size > 1 ? receivers : new Map([...receivers, ...sources]);
-  if (points.size < 2) throw new DataError(`${input.name}: the headers hold no positions to project. Give --sources and --receivers, or --stations.`);
+  if (points.size < 2)
+    throw new DataError(`${input.name}: the headers hold no positions to project. Give --sources and --receivers, or --stations.`);
   async function* batches(): AsyncGenerator<TraceBatch> {
     for (const fetch of fetchers) yield await fetch();
   }
@@ -115,7 +130,10 @@ export function projectOnto(input: Traces, line: Line, reporter: Reporter): Trac
   let [farthest, shrinking, longest] = [0, 0, 0];
   const projected = mapBatches(input, (batch) => {
     const at = positionsOf(batch, input.metadata);
-    const [sourceX, receiverX] = [[at.sourceX, at.sourceY], [at.receiverX, at.receiverY]].map(([xs, ys]) => {
+    const [sourceX, receiverX] = [
+      [at.sourceX, at.sourceY],
+      [at.receiverX, at.receiverY],
+    ].map(([xs, ys]) => {
       farthest = xs.reduce((most, x, row) => Math.max(most, Math.abs(across(line, x, ys[row]))), farthest);
       return xs.map((x, row) => along(line, x, ys[row]));
     });
@@ -130,7 +148,10 @@ export function projectOnto(input: Traces, line: Line, reporter: Reporter): Trac
     const ends = [line.x, line.y, line.x + 1000 * line.east, line.y + 1000 * line.north].map((value) => Number(value.toFixed(3)));
     reporter.note(`projected onto --line ${ends}; the farthest station is ${Number(farthest.toFixed(2))} m from it`);
     if (shrinking <= HARMLESS_SHRINKING * longest) return;
-    reporter.warn(`${input.name}: the stations are far from one line, and offsets shrink by up to ${rounded(shrinking, 3)} m. Select one line with seisq window first.`);
+    reporter.warn(
+      `${input.name}: the stations are far from one line, and offsets shrink by up to ${rounded(shrinking, 3)} m. ` +
+        `Select one line with seisq window first.`,
+    );
   });
 }
 
@@ -143,7 +164,10 @@ export function binMidpoints(input: Traces, width: number, origin: number, repor
     }
     // A midpoint on the edge of two bins goes to the later one, whatever rounding does to it.
     const bins = at.sourceX.map((x, row) => Math.floor(((x + at.receiverX[row]) / 2 - origin) / width + 0.5 + 1e-6) + 1);
-    if (bins.some((bin) => bin !== (bin | 0))) throw new DataError(`${input.name}: --bin ${width} gives numbers too large for cdp. Give --bin-origin near the line's start.`);
+    if (bins.some((bin) => bin !== (bin | 0)))
+      throw new DataError(
+        `${input.name}: --bin ${width} gives numbers too large for cdp. Give --bin-origin near the line's start.`,
+      );
     return { ...batch, headers: { ...batch.headers, cdp: new Int32Array(bins) } };
   });
 }

@@ -27,7 +27,9 @@ export function evaluateOnHeaders(expression: Arithmetic, input: Traces, batch: 
   const values = expression.evaluate((name) => typedColumn(input, batch, before, name), batch.count);
   const bad = values.findIndex((value) => !Number.isFinite(value));
   if (bad < 0) return values;
-  throw new DataError(`${input.name}: "${expression.text}" is ${values[bad]} on trace ${counted(before + bad + 1)}. Guard it with TEST ? A : B.`);
+  throw new DataError(
+    `${input.name}: "${expression.text}" is ${values[bad]} on trace ${counted(before + bad + 1)}. Guard it with TEST ? A : B.`,
+  );
 }
 
 export interface Assignment {
@@ -41,7 +43,9 @@ function wholeColumn(values: Float64Array, key: string, name: string, before: nu
   const nearest = values.map((value) => Math.sign(value) * Math.round(Math.abs(value)));
   const bad = nearest.findIndex((value) => value !== (value | 0));
   if (bad < 0) return new Int32Array(nearest);
-  throw new DataError(`${name}: ${key} would be ${nearest[bad]} on trace ${counted(before + bad + 1)}, which a 32-bit header word cannot hold.`);
+  throw new DataError(
+    `${name}: ${key} would be ${nearest[bad]} on trace ${counted(before + bad + 1)}, which a 32-bit header word cannot hold.`,
+  );
 }
 
 /** Seismic Unix's words that hold floats. */
@@ -54,10 +58,12 @@ export async function assignHeaders(input: Traces, assignments: readonly Assignm
   const assigned = mapBatches(source, (batch, before) => {
     let headers: Headers = batch.headers;
     for (const { key, expression, added } of assignments) {
-      if (added && !Object.hasOwn(headers, key)) reporter.warn(`${key} is no standard header, so it becomes a new column. SEG-Y and SU cannot hold it.`);
+      if (added && !Object.hasOwn(headers, key))
+        reporter.warn(`${key} is no standard header, so it becomes a new column. SEG-Y and SU cannot hold it.`);
       const values = evaluateOnHeaders(expression, source, { ...batch, headers }, before);
       if (key === "delrt") headers = { ...headers, [START_SHIFT]: values.map((delay) => delay / 1e3 - source.time.first) };
-      else if (key !== "dt") headers = { ...headers, [key]: added || REAL_KEYS.includes(key) ? values : wholeColumn(values, key, input.name, before) };
+      else if (key !== "dt")
+        headers = { ...headers, [key]: added || REAL_KEYS.includes(key) ? values : wholeColumn(values, key, input.name, before) };
     }
     return { ...batch, headers };
   });

@@ -28,9 +28,13 @@ function stationsIn(table: Table, end: "source" | "receiver" | "station"): Stati
   if (rowCount(table) === 0) throw new DataError(`${table.name}: the table has no rows.`);
   const letter = end === "source" ? "s" : "g";
   const names = (...plain: string[]): string[] => [...plain.flatMap((name) => [`${end}_${name}`, letter + name]), ...plain];
-  const optional = (aliases: string[], position?: number): Float64Array | undefined => numberColumn(table, aliases, { unit: "m", optional: true, position });
+  const optional = (aliases: string[], position?: number): Float64Array | undefined =>
+    numberColumn(table, aliases, { unit: "m", optional: true, position });
   const ordered = end === "station";
-  if (!ordered && findColumn(table, [], 3)) throw new DataError(`${table.name}: it has no header row. Add a first line such as ${end === "source" ? "shot" : "channel"},x,y,elevation.`);
+  if (!ordered && findColumn(table, [], 3))
+    throw new DataError(
+      `${table.name}: it has no header row. Add a first line such as ${end === "source" ? "shot" : "channel"},x,y,elevation.`,
+    );
   const eastings = names("x", "easting");
   const x = numberColumn(table, findColumn(table, eastings) ? eastings : "x", { unit: "m", position: 1 });
   const y = optional(names("y", "northing"), ordered ? 2 : undefined);
@@ -40,24 +44,36 @@ function stationsIn(table: Table, end: "source" | "receiver" | "station"): Stati
 }
 
 /** The row of each label. A label may recur if its station does not move, as in a table with a row for each trace. */
-function rowsByLabel(table: Table, labels: readonly (string | undefined)[], stations: readonly Station[]): (label: string) => number {
+function rowsByLabel(
+  table: Table,
+  labels: readonly (string | undefined)[],
+  stations: readonly Station[],
+): (label: string) => number {
   const rows = new Map<string, number>();
   labels.forEach((label, row) => {
     if (label === undefined) return;
     const earlier = stations[rows.get(label) ?? row];
-    if (JSON.stringify(earlier) !== JSON.stringify(stations[row])) throw new DataError(`${placeOfRow(table, row)}: ${label} already has another position.`);
+    if (JSON.stringify(earlier) !== JSON.stringify(stations[row]))
+      throw new DataError(`${placeOfRow(table, row)}: ${label} already has another position.`);
     rows.set(label, row);
   });
   return (label) => {
     const row = rows.get(label);
     if (row !== undefined) return row;
     const known = [...rows.keys()];
-    throw new DataError(`${table.name}: the traces have ${label}, but the table does not; its ${counted(known.length)} run from ${known[0]} to ${known.at(-1)}.`);
+    throw new DataError(
+      `${table.name}: the traces have ${label}, but the table does not; ` +
+        `its ${counted(known.length)} run from ${known[0]} to ${known.at(-1)}.`,
+    );
   };
 }
 
 /** Shots go by their `fldr`, or in a table that does not number them, by their order. */
-function sourceRows(table: Table, stations: readonly Station[], numbers: Float64Array | undefined): (fldr: number, shot: number) => number {
+function sourceRows(
+  table: Table,
+  stations: readonly Station[],
+  numbers: Float64Array | undefined,
+): (fldr: number, shot: number) => number {
   const labelOf = (number: number): string => (numbers ? `shot ${number}` : `shot ${number} (by order)`);
   const labels = stations.map((_, row) => (Number.isNaN(numbers?.[row]) ? undefined : labelOf(numbers?.[row] ?? row + 1)));
   const rowOf = rowsByLabel(table, labels, stations);
@@ -81,9 +97,15 @@ export function layoutOfTables(sources: Table | undefined, receivers: Table | un
   if (receivers) {
     const stations = stationsIn(receivers, "receiver");
     const [shots, channels] = [SHOT, CHANNEL].map((names) => numberColumn(receivers, names, { optional: true }));
-    const labelOf = (fldr: number | undefined, receiver: number): string => (shots ? `shot ${fldr}, channel ${receiver}` : `receiver ${receiver}`);
-    const rowOf = rowsByLabel(receivers, stations.map((_, row) => labelOf(shots?.[row], channels?.[row] ?? row + 1)), stations);
-    layout.receiver = (fldr, channel, shot) => stations[rowOf(labelOf(fldr, shots ? channel : firstReceiver(fldr, shot) + channel - 1))];
+    const labelOf = (fldr: number | undefined, receiver: number): string =>
+      shots ? `shot ${fldr}, channel ${receiver}` : `receiver ${receiver}`;
+    const rowOf = rowsByLabel(
+      receivers,
+      stations.map((_, row) => labelOf(shots?.[row], channels?.[row] ?? row + 1)),
+      stations,
+    );
+    layout.receiver = (fldr, channel, shot) =>
+      stations[rowOf(labelOf(fldr, shots ? channel : firstReceiver(fldr, shot) + channel - 1))];
   }
   return layout;
 }
@@ -91,7 +113,9 @@ export function layoutOfTables(sources: Table | undefined, receivers: Table | un
 /** From one table of stations: x, y, elevation, whether it has a geophone, its shot's number, and that shot's first geophone. */
 export function layoutOfStations(table: Table): Layout {
   if (!hasHeaderRow(table) && table.columns.length < 5) {
-    throw new DataError(`${table.name}: stations need five columns: x, y, elevation, geophone (1 or 0), shot. For plain lists use --sources and --receivers.`);
+    throw new DataError(
+      `${table.name}: stations need five columns: x, y, elevation, geophone (1 or 0), shot. For plain lists use --sources and --receivers.`,
+    );
   }
   const stations = stationsIn(table, "station");
   const planted = numberColumn(table, ["geophone", "has_geophone"], { position: 4 });
@@ -99,7 +123,11 @@ export function layoutOfStations(table: Table): Layout {
   const firsts = numberColumn(table, FIRST, { position: 6, optional: true, gaps: true });
   const sourceRow = sourceRows(table, stations, shots);
   let count = 0;
-  const geophoneRow = rowsByLabel(table, Array.from(planted, (has) => (has > 0 ? `geophone ${++count}` : undefined)), stations);
+  const geophoneRow = rowsByLabel(
+    table,
+    Array.from(planted, (has) => (has > 0 ? `geophone ${++count}` : undefined)),
+    stations,
+  );
   return {
     source: (fldr, shot) => stations[sourceRow(fldr, shot)],
     receiver(fldr, channel, shot) {

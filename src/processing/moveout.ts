@@ -31,7 +31,8 @@ export function velocitiesInTable(table: Table): VelocityFunction[] {
   const functions = new Map<number, { cdp: number; times: number[]; velocities: number[] }>();
   cdps.forEach((cdp, row) => {
     const each = functions.get(cdp) ?? { cdp, times: [], velocities: [] };
-    if (times[row] <= (each.times.at(-1) ?? -Infinity)) throw new DataError(`${placeOfRow(table, row)}: times must rise within a velocity function.`);
+    if (times[row] <= (each.times.at(-1) ?? -Infinity))
+      throw new DataError(`${placeOfRow(table, row)}: times must rise within a velocity function.`);
     each.times.push(times[row]);
     each.velocities.push(velocities[row]);
     functions.set(cdp, each);
@@ -45,13 +46,20 @@ export async function velocitiesInSection(section: Traces): Promise<VelocityFunc
   const gather = await collect(section);
   const cdps = headerColumn(gather, "cdp");
   const bad = gather.samples.findIndex((velocity) => !(velocity >= SLOWEST_VELOCITY && velocity < Infinity));
-  if (bad >= 0) throw new DataError(`${section.name}: trace ${counted(Math.floor(bad / gather.time.count) + 1)} holds ${gather.samples[bad]}, which is no velocity in m/s.`);
-  if (gather.count === 0 || new Set(cdps).size < gather.count) throw new DataError(`${section.name}: give one trace of velocities, or one for each cdp. Set cdp with seisq sethead.`);
+  if (bad >= 0)
+    throw new DataError(
+      `${section.name}: trace ${counted(Math.floor(bad / gather.time.count) + 1)} holds ${gather.samples[bad]}, ` +
+        `which is no velocity in m/s.`,
+    );
+  if (gather.count === 0 || new Set(cdps).size < gather.count)
+    throw new DataError(`${section.name}: give one trace of velocities, or one for each cdp. Set cdp with seisq sethead.`);
   const shared = axisValues(gather.time);
   const timesFrom = (first: number): Float64Array => (first === gather.time.first ? shared : axisValues({ ...gather.time, first }));
-  return Array.from(startTimes(gather.time, gather), (first, row) => ({ cdp: cdps[row], times: timesFrom(first), velocities: traceOf(gather, row) })).sort(
-    (a, b) => a.cdp - b.cdp,
-  );
+  return Array.from(startTimes(gather.time, gather), (first, row) => ({
+    cdp: cdps[row],
+    times: timesFrom(first),
+    velocities: traceOf(gather, row),
+  })).sort((a, b) => a.cdp - b.cdp);
 }
 
 /** 1/v² along an axis. Velocity is linear in time within a function, and 1/v² is linear in cdp between functions. */
@@ -81,7 +89,12 @@ function traceMoveout(arrivals: Float64Array, slowness: Float64Array, offset: nu
   return live;
 }
 
-export function correctMoveout(input: Traces, functions: readonly VelocityFunction[], settings: Moveout, reporter: Reporter): Traces {
+export function correctMoveout(
+  input: Traces,
+  functions: readonly VelocityFunction[],
+  settings: Moveout,
+  reporter: Reporter,
+): Traces {
   const dt = knownStep(input.time, input.name);
   const { count } = input.time;
   const [places, indices] = [functions.map(({ cdp }) => cdp), rowsFrom(0, functions.length)];
@@ -97,13 +110,15 @@ export function correctMoveout(input: Traces, functions: readonly VelocityFuncti
     startTimes(input.time, batch).forEach((first, row) => {
       const time = { ...input.time, first };
       const position = interpolateLinearly(places, indices, cdps[row]);
-      if (latest?.position !== position || latest.first !== first) latest = { position, first, slowness: squaredSlowness(functions, position, time) };
+      if (latest?.position !== position || latest.first !== first)
+        latest = { position, first, slowness: squaredSlowness(functions, position, time) };
       const live = traceMoveout(arrivals, latest.slowness, offset[row], time, settings.stretch);
       const [trace, moved] = [traceOf(batch, row), traceOf(result, row)];
       if (settings.inverse) {
         for (let i = live; i + 1 < count; i++) {
           const end = Math.min(arrivals[i + 1], count - 1);
-          for (let j = Math.ceil(arrivals[i]); j <= end; j++) moved[j] = interpolate(trace, i + (j - arrivals[i]) / (arrivals[i + 1] - arrivals[i]));
+          for (let j = Math.ceil(arrivals[i]); j <= end; j++)
+            moved[j] = interpolate(trace, i + (j - arrivals[i]) / (arrivals[i + 1] - arrivals[i]));
         }
       } else {
         for (let i = live; i < count && arrivals[i] <= count - 1; i++) moved[i] = interpolate(trace, arrivals[i]);
@@ -113,6 +128,7 @@ export function correctMoveout(input: Traces, functions: readonly VelocityFuncti
     return result.samples;
   });
   return atEnd(corrected, () => {
-    if (latest && !anyOffset) reporter.warn(`${input.name}: every offset is 0, so nothing moves. Set positions with seisq geometry or seisq sethead.`);
+    if (latest && !anyOffset)
+      reporter.warn(`${input.name}: every offset is 0, so nothing moves. Set positions with seisq geometry or seisq sethead.`);
   });
 }

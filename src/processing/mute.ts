@@ -19,7 +19,12 @@ export interface OffsetMute {
 }
 
 /** Mutes above or below a time that depends on the offset in metres. */
-export function muteByOffset(input: Traces, timeAt: (offset: number) => number, { inner, taper, sloping }: OffsetMute, reporter: Reporter): Traces {
+export function muteByOffset(
+  input: Traces,
+  timeAt: (offset: number) => number,
+  { inner, taper, sloping }: OffsetMute,
+  reporter: Reporter,
+): Traces {
   const dt = knownStep(input.time, input.name);
   let [anyTrace, anyOffset, anyKept] = [false, false, false];
   const muted = mapBatches(input, (batch) => {
@@ -33,7 +38,8 @@ export function muteByOffset(input: Traces, timeAt: (offset: number) => number, 
     return batch;
   });
   return atEnd(muted, () => {
-    if (anyTrace && sloping && !anyOffset) reporter.warn(`${input.name}: every offset is 0, so the mute is flat. Set positions with seisq geometry or seisq sethead.`);
+    if (anyTrace && sloping && !anyOffset)
+      reporter.warn(`${input.name}: every offset is 0, so the mute is flat. Set positions with seisq geometry or seisq sethead.`);
     if (anyTrace && !anyKept) reporter.warn(`${input.name}: the mute leaves nothing. Times are in seconds and velocities in m/s.`);
   });
 }
@@ -42,10 +48,14 @@ export function muteByOffset(input: Traces, timeAt: (offset: number) => number, 
 function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number | undefined)[] {
   const times = numberColumn(picks, ["time", "pick"], { unit: "s", gaps: true });
   const columns = [["shot", "fldr"], ["channel", "tracf"], ["trid"]].filter((names, i) => i < 2 || findColumn(picks, names));
-  const labelsOf = (values: readonly ArrayLike<number>[]): string[] => Array.from(values[0], (_, row) => values.map((column) => column[row]).join());
-  const named = columns.every((names) => findColumn(picks, names)) ? labelsOf(columns.map((names) => numberColumn(picks, names))) : undefined;
+  const labelsOf = (values: readonly ArrayLike<number>[]): string[] =>
+    Array.from(values[0], (_, row) => values.map((column) => column[row]).join());
+  const named = columns.every((names) => findColumn(picks, names))
+    ? labelsOf(columns.map((names) => numberColumn(picks, names)))
+    : undefined;
   const byHeader = named && (new Set(named).size === named.length || !findColumn(picks, "trace"));
-  if (!byHeader && !findColumn(picks, "trace")) throw new DataError(`${picks.name}: picks need the columns shot and channel, or trace, beside time.`);
+  if (!byHeader && !findColumn(picks, "trace"))
+    throw new DataError(`${picks.name}: picks need the columns shot and channel, or trace, beside time.`);
   const found = new Map<string, number>();
   (byHeader ? named : labelsOf([numberColumn(picks, "trace")])).forEach((label, row) => {
     if (found.has(label)) throw new DataError(`${placeOfRow(picks, row)}: this trace already has a pick. Keep one for each trace.`);
@@ -53,7 +63,9 @@ function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number |
   });
   return (batch, before) => {
     const numbers = Float64Array.from({ length: batch.count }, (_, row) => before + row + 1);
-    return labelsOf(byHeader ? columns.map((names) => headerColumn(batch, names[names.length - 1])) : [numbers]).map((label) => found.get(label));
+    return labelsOf(byHeader ? columns.map((names) => headerColumn(batch, names[names.length - 1])) : [numbers]).map((label) =>
+      found.get(label),
+    );
   };
 }
 
@@ -66,7 +78,12 @@ export interface PickWindow {
   readonly inner: boolean;
 }
 
-export function muteByPicks(input: Traces, picks: Table, { before, after = Infinity, taper, inner }: PickWindow, reporter: Reporter): Traces {
+export function muteByPicks(
+  input: Traces,
+  picks: Table,
+  { before, after = Infinity, taper, inner }: PickWindow,
+  reporter: Reporter,
+): Traces {
   const dt = knownStep(input.time, input.name);
   const picksOf = picksIn(picks);
   let [total, unpicked] = [0, 0];
@@ -84,7 +101,13 @@ export function muteByPicks(input: Traces, picks: Table, { before, after = Infin
     return batch;
   });
   return atEnd(muted, () => {
-    if (total > 0 && unpicked === total) throw new DataError(`${picks.name}: no pick belongs to a trace of ${input.name}. Its shot and channel must equal fldr and tracf.`);
-    if (unpicked > 0) reporter.warn(`${picks.name}: ${counted(unpicked)} of ${counted(total)} traces have no pick, and are ${inner ? "left whole" : "zeroed"}.`);
+    if (total > 0 && unpicked === total)
+      throw new DataError(
+        `${picks.name}: no pick belongs to a trace of ${input.name}. Its shot and channel must equal fldr and tracf.`,
+      );
+    if (unpicked > 0)
+      reporter.warn(
+        `${picks.name}: ${counted(unpicked)} of ${counted(total)} traces have no pick, and are ${inner ? "left whole" : "zeroed"}.`,
+      );
   });
 }

@@ -33,7 +33,10 @@ async function choosePairing(inputs: TraceCursor, others: TraceCursor, reporter:
   const offered = new Set(theirs);
   const labelled = distinct(theirs) && own.every((label) => offered.has(label));
   if (allCounted && !moreInputs && own.length === theirs.length) {
-    if (labelled && !distinct(own)) reporter.warn(`${others.source.name}: it is taken to hold one trace for each input trace. If it has one for each shot, give --pair header.`);
+    if (labelled && !distinct(own))
+      reporter.warn(
+        `${others.source.name}: it is taken to hold one trace for each input trace. If it has one for each shot, give --pair header.`,
+      );
     return "trace";
   }
   if (allCounted && labelled) return "header";
@@ -54,18 +57,26 @@ export async function pairTraces(input: Traces, other: Traces, stated: Pairing |
   if (pairing === "header") {
     const all = await others.take(Infinity);
     const labels = memberships()(all).map(labelOf);
-    if (!distinct(labels)) throw new DataError(`${other.name}: two traces have the same fldr and trid, so those cannot say which to use.`);
+    if (!distinct(labels))
+      throw new DataError(`${other.name}: two traces have the same fldr and trid, so those cannot say which to use.`);
     const rows = new Map(labels.map((label, row) => [label, row]));
     const missing = (label: string): never => {
-      throw new DataError(`${other.name}: it has no trace with ${label}, which ${input.name} has. To pair shots in order, give --pair shot.`);
+      throw new DataError(
+        `${other.name}: it has no trace with ${label}, which ${input.name} has. To pair shots in order, give --pair shot.`,
+      );
     };
-    const rowsOf = (batch: TraceBatch): number[] => membersOf(batch).map(labelOf).map((label) => rows.get(label) ?? missing(label));
+    const rowsOf = (batch: TraceBatch): number[] =>
+      membersOf(batch)
+        .map(labelOf)
+        .map((label) => rows.get(label) ?? missing(label));
     return { stream: inputs.rest(), partnersOf: async (batch) => selectTraces(all, rowsOf(batch)) };
   }
 
   let used = 0;
   const mismatch = (held: string): DataError =>
-    new DataError(`${other.name}: it has ${held} traces. It must have one, or one for each shot and component of ${input.name}, or one for each trace.`);
+    new DataError(
+      `${other.name}: it has ${held} traces. It must have one, or one for each shot and component of ${input.name}, or one for each trace.`,
+    );
   async function next(count: number): Promise<TraceBatch> {
     const batch = await others.take(count);
     used += batch.count;
@@ -85,7 +96,12 @@ export async function pairTraces(input: Traces, other: Traces, stated: Pairing |
       partners.push(partner);
     }
     const each = [...new Set(partners)];
-    return each.length === 1 ? each[0] : selectTraces(joinBatches(each), rowsFrom(0, batch.count).map((row) => each.indexOf(partners[row])));
+    return each.length === 1
+      ? each[0]
+      : selectTraces(
+          joinBatches(each),
+          rowsFrom(0, batch.count).map((row) => each.indexOf(partners[row])),
+        );
   }
   const stream = atEnd(inputs.rest(), async () => {
     if (await others.has(1)) throw mismatch(`more than ${counted(used)}`);

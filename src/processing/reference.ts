@@ -16,7 +16,8 @@ export function referenceTraces(input: Traces, offset: number, reporter: Reporte
     let [shot, anyOffset] = [0, false];
     function finishShot(): TraceBatch[] {
       const chosen = [...best.values()].map(({ batch, row }) => selectTraces(batch, [row]));
-      if (chosen.some((trace) => !traceOf(trace, 0).some(Boolean))) reporter.warn(`${input.name}: a reference trace is all zeros. Try another --offset.`);
+      if (chosen.some((trace) => !traceOf(trace, 0).some(Boolean)))
+        reporter.warn(`${input.name}: a reference trace is all zeros. Try another --offset.`);
       best.clear();
       return chosen;
     }
@@ -35,7 +36,8 @@ export function referenceTraces(input: Traces, offset: number, reporter: Reporte
       if (finished.length > 0) yield joinBatches(finished);
     }
     if (best.size === 0) return;
-    if (!anyOffset) reporter.warn(`${input.name}: every offset is 0, so each shot's first trace is taken. Set positions with seisq geometry.`);
+    if (!anyOffset)
+      reporter.warn(`${input.name}: every offset is 0, so each shot's first trace is taken. Set positions with seisq geometry.`);
     yield joinBatches(finishShot());
   }
   return { ...input, batches: batches() };

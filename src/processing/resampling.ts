@@ -18,9 +18,14 @@ export async function resampleTraces(input: Traces, wanted: Partial<Axis>, repor
   const first = wanted.first ?? time.first;
   const count = wanted.count ?? Math.floor((lastValue(time) - first) / step + AXIS_TOLERANCE) + 1;
   const extent = `The traces run from ${rounded(time.first)} to ${rounded(lastValue(time))} ${time.unit ?? "s"}`;
-  if (count < 1 || first > lastValue(time) || first + (count - 1) * step < time.first) throw new DataError(`${input.name}: the new axis misses the data. ${extent}.`);
-  if (time.count > 1 && step > lastValue(time) - time.first) throw new DataError(`${input.name}: a step of ${step} is longer than the data. ${extent}; --dt is in the same unit.`);
-  if (count > MOST_SAMPLES) throw new DataError(`${input.name}: each trace would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}. Lengthen --dt.`);
+  if (count < 1 || first > lastValue(time) || first + (count - 1) * step < time.first)
+    throw new DataError(`${input.name}: the new axis misses the data. ${extent}.`);
+  if (time.count > 1 && step > lastValue(time) - time.first)
+    throw new DataError(`${input.name}: a step of ${step} is longer than the data. ${extent}; --dt is in the same unit.`);
+  if (count > MOST_SAMPLES)
+    throw new DataError(
+      `${input.name}: each trace would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}. Lengthen --dt.`,
+    );
   const target = { ...time, first, step, count };
   const resample = resampler(time, target);
   return mapSamples(source, ({ samples }) => resample(samples), target);

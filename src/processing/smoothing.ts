@@ -16,8 +16,15 @@ export interface Smoothing {
   readonly byShot: boolean;
 }
 
-export async function smoothTraces(input: Traces, { along, across, repeat, byShot }: Smoothing, reporter: Reporter): Promise<Traces> {
-  if (along > 10 * input.time.count) throw new DataError(`${input.name}: the radius is ${counted(along)} samples, and a trace has ${counted(input.time.count)}. Shorten it.`);
+export async function smoothTraces(
+  input: Traces,
+  { along, across, repeat, byShot }: Smoothing,
+  reporter: Reporter,
+): Promise<Traces> {
+  if (along > 10 * input.time.count)
+    throw new DataError(
+      `${input.name}: the radius is ${counted(along)} samples, and a trace has ${counted(input.time.count)}. Shorten it.`,
+    );
   const aligned = across > 1 ? await onCommonAxis(input, reporter) : input;
   function smooth(samples: Float32Array): Float32Array {
     for (let i = 0; i < repeat; i++) smoothTriangle(samples, aligned.time.count, along, across);

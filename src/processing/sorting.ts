@@ -42,10 +42,15 @@ function gather(places: readonly Place[], length: number): Keyed {
   function column(key: string): HeaderColumn {
     const columns = [...sources.keys()].map(({ headers }): HeaderColumn | undefined => headers[key]);
     if (!columns.every((each) => each === undefined || isNumeric(each))) {
-      const cells = places.map(({ batch: { headers }, row }) => ({ count: 1, headers: key in headers ? selectHeaders({ [key]: headers[key] }, [row]) : {} }));
+      const cells = places.map(({ batch: { headers }, row }) => ({
+        count: 1,
+        headers: key in headers ? selectHeaders({ [key]: headers[key] }, [row]) : {},
+      }));
       return joinHeaders(cells)[key];
     }
-    const values = columns.some((each) => each instanceof Float64Array) ? new Float64Array(places.length) : new Int32Array(places.length);
+    const values = columns.some((each) => each instanceof Float64Array)
+      ? new Float64Array(places.length)
+      : new Int32Array(places.length);
     for (let i = 0; i < values.length; i++) values[i] = columns[sourceOf[i]]?.[places[i].row] ?? 0;
     return values;
   }
@@ -109,10 +114,13 @@ export function sortTraces(input: Traces, expressions: readonly Arithmetic[], me
     if (runs.length > 0) runs.push(await store(sortHeld(held.splice(0), length, spilledSize)));
     while (runs.length > FAN_IN) {
       const merged: Run[] = [];
-      for (let from = 0; from < runs.length; from += FAN_IN) merged.push(await store(merge(runs.slice(from, from + FAN_IN), length, spilledSize)));
+      for (let from = 0; from < runs.length; from += FAN_IN)
+        merged.push(await store(merge(runs.slice(from, from + FAN_IN), length, spilledSize)));
       runs = merged;
     }
-    for await (const { count, samples, headers } of runs.length > 0 ? merge(runs, length, batchSize) : sortHeld(held, length, batchSize)) {
+    for await (const { count, samples, headers } of runs.length > 0
+      ? merge(runs, length, batchSize)
+      : sortHeld(held, length, batchSize)) {
       yield { count, samples, headers };
     }
   }

@@ -19,8 +19,13 @@ export function amplitudeSpectra(input: Traces, taper: number): Traces {
   const size = batchedFftSize(Math.max(count, FEWEST_SAMPLES));
   const frequencies = { count: size / 2 + 1, first: 0, step: 1 / (size * dt), unit: unit && unit !== "s" ? `1/${unit}` : "Hz" };
   function transform(batch: TraceBatch): TraceBatch {
-    for (let row = 0; taper > 0 && row < batch.count; row++) muteTrace(traceOf(batch, row), 0, dt, { top: 0, bottom: (count - 1) * dt }, taper);
-    return { count: batch.count, samples: amplitudesOf(batch.samples, count, size, dt), headers: withShifts(batch.headers, new Float64Array()) };
+    for (let row = 0; taper > 0 && row < batch.count; row++)
+      muteTrace(traceOf(batch, row), 0, dt, { top: 0, bottom: (count - 1) * dt }, taper);
+    return {
+      count: batch.count,
+      samples: amplitudesOf(batch.samples, count, size, dt),
+      headers: withShifts(batch.headers, new Float64Array()),
+    };
   }
   return finiteAtEnds(mapBatches(input, transform, frequencies));
 }
@@ -30,7 +35,8 @@ export async function meanSpectrum(spectra: Traces): Promise<Table> {
   const power = new Float64Array(spectra.time.count);
   let total = 0;
   for await (const { samples, count } of spectra.batches) {
-    for (let start = 0; start < samples.length; start += power.length) for (let k = 0; k < power.length; k++) power[k] += samples[start + k] * samples[start + k];
+    for (let start = 0; start < samples.length; start += power.length)
+      for (let k = 0; k < power.length; k++) power[k] += samples[start + k] * samples[start + k];
     total += count;
   }
   if (total === 0) throw noTraces(spectra);

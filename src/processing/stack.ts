@@ -54,7 +54,8 @@ class Stack {
   result(normalise: Normalisation, keys: readonly string[]): TraceBatch {
     const { samples, headers } = this.first;
     const { sum, live } = this;
-    for (let i = 0; i < sum.length; i++) samples[i] = sum[i] / (normalise === "none" ? 1 : (normalise === "fold" ? live[i] : Math.sqrt(live[i])) || 1);
+    for (let i = 0; i < sum.length; i++)
+      samples[i] = sum[i] / (normalise === "none" ? 1 : (normalise === "fold" ? live[i] : Math.sqrt(live[i])) || 1);
     // What the traces have in common stays, so a common-offset stack keeps its offset.
     const keepsPlace = keys.some((key) => /^(offset|[sg][xy])$/.test(key));
     const stacked = stackedHeaders(this.first, this.fold, this.trid);
@@ -76,12 +77,17 @@ export function stackTraces(input: Traces, keys: readonly string[], normalise: N
         const label = columns.map((column) => column[row]).join();
         if (current?.label !== label) {
           if (current) finished.push(current.stack.result(normalise, keys));
-          if (seen.has(label)) reporter.warn(`${input.name}: equal values of ${keys} are not together, so they give several traces. Run seisq sort --key ${keys} first.`);
+          if (seen.has(label))
+            reporter.warn(
+              `${input.name}: equal values of ${keys} are not together, so they give several traces. Run seisq sort --key ${keys} first.`,
+            );
           if (seen.size < MOST_REMEMBERED) seen.add(label);
           current = { label, stack: new Stack(selectTraces(batch, [row])) };
         }
         if (isDead(trid[row]) || current.stack.add(traceOf(batch, row), shifts[row], input.time.step, trid[row])) continue;
-        reporter.warn(`${input.name}: traces that differ in trid are summed. Pick one component with seisq window --key trid, or add trid to --key.`);
+        reporter.warn(
+          `${input.name}: traces that differ in trid are summed. Pick one component with seisq window --key trid, or add trid to --key.`,
+        );
       }
       before += batch.count;
       if (finished.length > 0) yield joinBatches(finished);

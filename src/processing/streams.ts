@@ -44,7 +44,7 @@ export class TraceCursor {
   async take(count: number): Promise<TraceBatch> {
     await this.has(count);
     const parts: TraceBatch[] = [];
-    for (let wanted = Math.min(count, this.waitingCount); wanted > 0; ) {
+    for (let wanted = Math.min(count, this.waitingCount); wanted > 0;) {
       const [batch] = this.waiting;
       const taken = Math.min(wanted, batch.count);
       parts.push(sliceBatch(batch, 0, taken));
@@ -107,7 +107,7 @@ export function shotByShot(input: Traces): Traces {
 }
 
 /** The index of the first value that is NaN or infinite, or −1. */
-export function firstNonFinite(samples: Float32Array): number {
+function firstNonFinite(samples: Float32Array): number {
   const words = new Int32Array(samples.buffer, samples.byteOffset, samples.length);
   // Only an exponent of all ones carries into the sign bit. Testing four at a time, with no branch, is twice as fast.
   let carries = 0;
@@ -164,7 +164,7 @@ export function mapWithNeighbours(
     const cursor = new TraceCursor(input);
     const step = Math.max(4 * reach, Math.ceil(2 ** 19 / input.time.count));
     let wide = await cursor.take(step + reach);
-    for (let from = 0, before = 0; from < wide.count; ) {
+    for (let from = 0, before = 0; from < wide.count;) {
       const more = await cursor.has(1);
       const to = more ? wide.count - reach : wide.count;
       const result = transform(wide, from, to, before);

@@ -56,11 +56,16 @@ export async function windowSamples(input: Traces, window: TimeWindow, reporter:
   const from = pad ? asked[0] : Math.max(asked[0], earliest);
   const to = pad && asked[1] < Infinity ? asked[1] : Math.min(asked[1], latest);
   const count = Math.floor((to - from) / jump) + 1;
-  const extent = `${counted(latest - earliest + 1)} samples${time.step > 0 ? `, from ${rounded(valueAt(time, earliest))} to ${rounded(valueAt(time, latest))} ${time.unit ?? "s"}` : ""}`;
+  const ends = [earliest, latest].map((index) => rounded(valueAt(time, index))).join(" to ");
+  const extent = `${counted(latest - earliest + 1)} samples${time.step > 0 ? `, from ${ends} ${time.unit ?? "s"}` : ""}`;
   if (count < 1) throw new DataError(`${name}: the window holds no samples. The traces have ${extent}.`);
-  if (count > Math.max(MOST_SAMPLES, time.count)) throw new DataError(`${name}: the window would hold ${counted(count)} samples. Times are in seconds.`);
+  if (count > Math.max(MOST_SAMPLES, time.count))
+    throw new DataError(`${name}: the window would hold ${counted(count)} samples. Times are in seconds.`);
   if (window.count !== undefined && count < window.count) {
-    throw new DataError(`${name}: the window has only ${counted(count)} of the ${counted(window.count)} samples asked for; the traces have ${extent}. Add --pad to fill it with zeros.`);
+    throw new DataError(
+      `${name}: the window has only ${counted(count)} of the ${counted(window.count)} samples asked for; ` +
+        `the traces have ${extent}. Add --pad to fill it with zeros.`,
+    );
   }
 
   function crop(batch: TraceBatch): TraceBatch {
@@ -72,15 +77,31 @@ export async function windowSamples(input: Traces, window: TimeWindow, reporter:
       if (jump === 1 && start >= 0) samples.set(trace.subarray(start, start + count), row * count);
       else for (let i = 0; i < count; i++) samples[row * count + i] = trace[start + i * jump] ?? 0;
       if (Math.max(asked[0] === earliest ? -Infinity : asked[0], move) < from || Math.min(asked[1], move + time.count - 1) > to) {
-        reporter.warn(`${name}: later traces start at other times than the first ones, and lose samples. Give --tmin, --tmax and --pad.`);
+        reporter.warn(
+          `${name}: later traces start at other times than the first ones, and lose samples. Give --tmin, --tmax and --pad.`,
+        );
       }
     });
     // What is left of a start time is under half a sample, and stays with its trace.
-    const left = Float64Array.from(headerColumn(batch, START_SHIFT), (shift, row) => (moves[row] ? shift - moves[row] * time.step : shift));
-    return { count: batch.count, samples, headers: withShifts(batch.headers, left.map((shift) => (Math.abs(shift) < 1e-9 * time.step ? 0 : shift))) };
+    const left = Float64Array.from(headerColumn(batch, START_SHIFT), (shift, row) =>
+      moves[row] ? shift - moves[row] * time.step : shift,
+    );
+    return {
+      count: batch.count,
+      samples,
+      headers: withShifts(
+        batch.headers,
+        left.map((shift) => (Math.abs(shift) < 1e-9 * time.step ? 0 : shift)),
+      ),
+    };
   }
   const first = time.step > 0 ? tidy(valueAt(time, from)) : time.first;
-  return mapBatches(stream, crop, { ...time, count, first: Math.abs(first) < 1e-9 * time.step ? 0 : first, step: jump === 1 ? time.step : tidy(time.step * jump) });
+  return mapBatches(stream, crop, {
+    ...time,
+    count,
+    first: Math.abs(first) < 1e-9 * time.step ? 0 : first,
+    step: jump === 1 ? time.step : tidy(time.step * jump),
+  });
 }
 
 /** The second axis as an RSF file gives it; for other files, the trace's index from 0, as after sfsegyread. */
@@ -106,7 +127,11 @@ export async function windowByPosition(input: Traces, window: IndexWindow, repor
   let axis = await secondAxis(cursor, panelled);
   if (!panelled && window.first !== undefined && window.first < 0) {
     while (await cursor.has(1 - window.first)) await cursor.take(cursor.waitingCount + window.first);
-    axis = { ...axis, count: cursor.waitingCount, first: Object.hasOwn(first.headers, axisKey(2)) ? headerColumn(cursor.waiting[0], axisKey(2))[0] : 0 };
+    axis = {
+      ...axis,
+      count: cursor.waitingCount,
+      first: Object.hasOwn(first.headers, axisKey(2)) ? headerColumn(cursor.waiting[0], axisKey(2))[0] : 0,
+    };
   }
   const [asked, to] = requestedSpan(axis, window, 0);
   const from = Math.max(0, asked);
@@ -121,7 +146,8 @@ export async function windowByPosition(input: Traces, window: IndexWindow, repor
       if (!panelled && before > to) return;
     }
     const held = Math.min(before, axis.count);
-    if (window.count !== undefined && from < held && to >= held) reporter.warn(`${input.name}: the traces end before the ${counted(window.count)} that n2 asks for.`);
+    if (window.count !== undefined && from < held && to >= held)
+      reporter.warn(`${input.name}: the traces end before the ${counted(window.count)} that n2 asks for.`);
   }
   return { ...input, batches: batches() };
 }

@@ -133,9 +133,19 @@ function planFor(size: number): Plan {
   return plan;
 }
 
-function mapRows(plan: Plan, rows: Rows, length: number, resultLength: number, step: (row: number) => void, spare?: Float32Array): Float32Array {
+function mapRows(
+  plan: Plan,
+  rows: Rows,
+  length: number,
+  resultLength: number,
+  step: (row: number) => void,
+  spare?: Float32Array,
+): Float32Array {
   const count = rows.length / length;
-  const result = spare && spare.length >= count * resultLength ? spare.subarray(0, count * resultLength) : new Float32Array(count * resultLength);
+  const result =
+    spare && spare.length >= count * resultLength
+      ? spare.subarray(0, count * resultLength)
+      : new Float32Array(count * resultLength);
   for (let row = 0; row < count; row += LANES) {
     plan.put(rows, length, row);
     step(row);
@@ -185,20 +195,40 @@ function filterStep(plan: Plan, responses: Rows, count: number): (row: number) =
  * spectrum for all traces, or one for each. The filter is circular: leave room in `size` for its tails. The result goes
  * into `spare` if it fits, which may be `samples` itself: fresh memory costs about as much as the transform.
  */
-export function filterTraces(samples: Rows, length: number, responses: Rows, size: number, resultLength = length, spare?: Float32Array): Float32Array {
+export function filterTraces(
+  samples: Rows,
+  length: number,
+  responses: Rows,
+  size: number,
+  resultLength = length,
+  spare?: Float32Array,
+): Float32Array {
   const plan = planFor(size);
   return mapRows(plan, samples, length, resultLength, filterStep(plan, responses, samples.length / length), spare);
 }
 
 /** The modulus of trace + i · (trace filtered by the response). */
-export function modulusWithFiltered(samples: Rows, length: number, response: Rows, size: number, spare?: Float32Array): Float32Array {
+export function modulusWithFiltered(
+  samples: Rows,
+  length: number,
+  response: Rows,
+  size: number,
+  spare?: Float32Array,
+): Float32Array {
   const plan = planFor(size);
   const filter = filterStep(plan, response, samples.length / length);
   return mapRows(plan, samples, length, length, (row) => (filter(row), plan.modulusWith(samples, length, row)), spare);
 }
 
 /** The circular convolution of each trace with its own row of `others`, without storing their spectra. */
-export function convolvePairs(samples: Rows, length: number, others: Rows, otherLength: number, size: number, resultLength: number): Float32Array {
+export function convolvePairs(
+  samples: Rows,
+  length: number,
+  others: Rows,
+  otherLength: number,
+  size: number,
+  resultLength: number,
+): Float32Array {
   const plan = planFor(size);
   return mapRows(plan, samples, length, resultLength, (row) => {
     plan.forward();

@@ -45,4 +45,7 @@ export const selfAdjointFilter = (band: Band, length: number, dt: number): Trace
 
 /** Causal, with half the power at each corner. */
 export const minimumPhaseFilter = (band: Band, length: number, dt: number): TraceFilter =>
-  recursiveFilter(stagesOf(band, dt).map((sections) => ({ sections, backward: false })), length);
+  recursiveFilter(
+    stagesOf(band, dt).map((sections) => ({ sections, backward: false })),
+    length,
+  );

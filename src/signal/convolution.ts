@@ -24,6 +24,7 @@ export function correlateTraces(samples: Float32Array, length: number, others: F
 export function cropRows(samples: Float32Array, length: number, first: number, count: number): Float32Array {
   const rows = samples.length / length;
   const cropped = new Float32Array(rows * count);
-  for (let row = 0; row < rows; row++) cropped.set(samples.subarray(row * length + first, row * length + first + count), row * count);
+  for (let row = 0; row < rows; row++)
+    cropped.set(samples.subarray(row * length + first, row * length + first + count), row * count);
   return cropped;
 }

@@ -16,7 +16,9 @@ interface Pair {
 }
 
 /** Complex arithmetic in which every result is evaluated once. */
-function complexArithmetic(code: Code): {
+function complexArithmetic(
+  code: Code,
+): {
   read(address: Value, offset?: number): Pair;
   write(address: Value, value: Pair): void;
   scaled(a: Pair, factor: Operand): Pair;
@@ -61,7 +63,10 @@ function butterfly(code: Code, x: readonly Pair[]): Pair[] {
 }
 
 /** A table holds exp(−iθ) as two scalars, which all lanes share. */
-const twiddleAt = (address: Value, offset = 0): Pair => ({ re: load("float", address, offset), im: load("float", address, offset + 1) });
+const twiddleAt = (address: Value, offset = 0): Pair => ({
+  re: load("float", address, offset),
+  im: load("float", address, offset + 1),
+});
 
 /** One pass of Stockham's self-sorting transform: `groups` groups of butterflies, each group `stride` words wide. */
 function addPass(program: Program, radix: number, twiddled: boolean): void {
@@ -111,7 +116,9 @@ export function addFftRoutines(program: Program): void {
   addUnfolding(program, "fold", true);
   // Real parts are `stride` words apart, and so are imaginary parts. Nothing is squared that could leave the range of floats.
   program.routine("modulus", 6, (code, [to, re, im, stride, words, scaleAt]) => {
-    const [scale, one, tiny] = [load("floats", scaleAt), constant("floats", 1), constant("floats", 2 ** -126)].map((value) => code.let(value));
+    const [scale, one, tiny] = [load("floats", scaleAt), constant("floats", 1), constant("floats", 2 ** -126)].map((value) =>
+      code.let(value),
+    );
     const size = (address: Value): Value => code.let(load("ints", address).and(0x7fffffff).reinterpret());
     code.loop(0, words, LANES, (offset) => {
       const [a, b] = [size(re), size(im)];

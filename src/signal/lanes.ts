@@ -13,7 +13,10 @@ const MOST_ALLOCATIONS = 32;
 
 function transpose(code: Code, vectors: readonly Value[]): Value[] {
   const [a, b, c, d] = vectors.map((vector) => code.let(vector));
-  return [[0, 4, 1, 5], [2, 6, 3, 7]].flatMap((lanes) => {
+  return [
+    [0, 4, 1, 5],
+    [2, 6, 3, 7],
+  ].flatMap((lanes) => {
     const upper = code.let(a.shuffle(b, lanes));
     const lower = code.let(c.shuffle(d, lanes));
     return [upper.shuffle(lower, [0, 1, 4, 5]), upper.shuffle(lower, [2, 3, 6, 7])];
@@ -25,7 +28,10 @@ function addTransposes(program: Program): void {
   program.routine("interleave", 3, (code, [rows, length, to]) => {
     const starts = four.map((row) => code.let(rows.plus(length.times(row))));
     code.loop(0, length, LANES, (j) => {
-      const vectors = transpose(code, starts.map((start) => load("floats", start.plus(j))));
+      const vectors = transpose(
+        code,
+        starts.map((start) => load("floats", start.plus(j))),
+      );
       vectors.forEach((vector, i) => code.store(to.plus(j.times(LANES)), i * LANES, vector));
     });
   });
@@ -34,7 +40,10 @@ function addTransposes(program: Program): void {
     const starts = four.map((row) => code.let(rows.plus(length.times(row))));
     code.loop(0, length, LANES, (done) => {
       const j = code.let(lastBlock.minus(done));
-      const vectors = transpose(code, four.map((i) => load("floats", from.plus(j.times(LANES)), i * LANES)));
+      const vectors = transpose(
+        code,
+        four.map((i) => load("floats", from.plus(j.times(LANES)), i * LANES)),
+      );
       vectors.forEach((vector, row) => code.store(starts[row].plus(j), 0, vector));
     });
   });

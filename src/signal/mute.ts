@@ -18,7 +18,8 @@ export const muteTime = ({ t0, velocity, hyperbolic }: MuteCurve, offset: number
   hyperbolic ? Math.hypot(t0, offset / velocity) : t0 + Math.abs(offset) / velocity;
 
 /** What a mute at `time` keeps: the later samples, or for an inner mute the earlier ones. */
-export const zoneBeside = (time: number, inner = false): Zone => (inner ? { top: -Infinity, bottom: time } : { top: time, bottom: Infinity });
+export const zoneBeside = (time: number, inner = false): Zone =>
+  inner ? { top: -Infinity, bottom: time } : { top: time, bottom: Infinity };
 
 /** In samples. What is this near an edge is on it. */
 const ROUNDING = 1e-6;
@@ -38,6 +39,8 @@ export function muteTrace(trace: Float32Array, start: number, dt: number, zone: 
 /** The weights of traces that all lie on `time`, one row for each zone. */
 export function muteWeights(time: Axis, zones: readonly Zone[], taper: number): Float32Array {
   const weights = new Float32Array(zones.length * time.count).fill(1);
-  zones.forEach((zone, row) => muteTrace(weights.subarray(row * time.count, (row + 1) * time.count), time.first, time.step, zone, taper));
+  zones.forEach((zone, row) =>
+    muteTrace(weights.subarray(row * time.count, (row + 1) * time.count), time.first, time.step, zone, taper),
+  );
   return weights;
 }

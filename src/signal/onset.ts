@@ -42,7 +42,10 @@ export class OnsetFinder {
   /** The variance of the quietest period. It stands in for the noise where too few samples come before an onset. */
   private quietest = Infinity;
 
-  constructor(samples: Float32Array, private readonly period: number) {
+  constructor(
+    samples: Float32Array,
+    private readonly period: number,
+  ) {
     const bias = median(samples);
     this.trace = samples.map((value) => value - bias);
     // This takes off noise far above the band, and moves an onset by less than its radius.

@@ -67,7 +67,10 @@ function addSweep(program: Program, name: string, { sections, backward }: Sweep,
       code.loop(0, count, 1, () => {
         for (const set of SETS) {
           const input = code.let(load("floats", data, set * laneWords(length)));
-          const output = sections.reduce((value, section, s) => advance(code, section, coefficients[s], states[set][s], value), input);
+          const output = sections.reduce(
+            (value, section, s) => advance(code, section, coefficients[s], states[set][s], value),
+            input,
+          );
           code.store(data, set * laneWords(length), output);
         }
         code.set(data, data.plus(backward ? -LANES : LANES));

@@ -24,7 +24,9 @@ function operator(from: Axis, to: Axis): { taps: number; firsts: Int32Array; wei
     const position = indexOf(from, valueAt(to, j));
     firsts[j] = Math.max(0, Math.min(Math.floor(position) + 1 - Math.ceil(reach), from.count - taps));
     const centre = Math.round((position - firsts[j]) * 1e7) / 1e7;
-    const row = rows.get(centre) ?? new Float32Array(taps).map((_, k) => bandwidth * windowedSinc((k - centre) * bandwidth, reach * bandwidth));
+    const row =
+      rows.get(centre) ??
+      new Float32Array(taps).map((_, k) => bandwidth * windowedSinc((k - centre) * bandwidth, reach * bandwidth));
     if (rows.size < 1000) rows.set(centre, row);
     weights.set(row, j * taps);
   }
@@ -38,13 +40,19 @@ function addWeightedSums(program: Program, taps: number, count: number): void {
       // Four sums, so that an addition need not wait for the one before.
       const sums = [0, 1, 2, 3].map(() => code.let(constant("floats", 0)));
       const add = (terms: number): void => {
-        sums.slice(0, terms).forEach((sum, k) => code.set(sum, sum.plus(load("floats", source, k * LANES).times(load("float", weights, k)))));
+        sums
+          .slice(0, terms)
+          .forEach((sum, k) => code.set(sum, sum.plus(load("floats", source, k * LANES).times(load("float", weights, k)))));
         code.set(source, source.plus(terms * LANES));
         code.set(weights, weights.plus(terms));
       };
       code.loop(0, taps >> 2, 1, () => add(4));
       add(taps % 4);
-      code.store(to.plus(j.times(LANES)), 0, sums.reduce((a, b) => a.plus(b)));
+      code.store(
+        to.plus(j.times(LANES)),
+        0,
+        sums.reduce((a, b) => a.plus(b)),
+      );
     }),
   );
 }

@@ -35,7 +35,8 @@ export const gaussianDerivative =
 export function ormsby([f1, f2, f3, f4]: readonly number[]): Shape {
   const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
   // A low-pass with a straight ramp is the convolution of two boxes in frequency.
-  const lowPass = (from: number, to: number, time: number): number => (from + to) * sinc((from + to) * time) * sinc((to - from) * time);
+  const lowPass = (from: number, to: number, time: number): number =>
+    (from + to) * sinc((from + to) * time) * sinc((to - from) * time);
   return (time) => (lowPass(f3, f4, time) - lowPass(f1, f2, time)) / (f3 + f4 - f1 - f2);
 }
 
@@ -49,7 +50,8 @@ export const sampleShape = (shape: Shape, time: Axis, centre: number): Wavelet =
 });
 
 /** The Ricker that `--ricker` means: it peaks at 1.5 / frequency with amplitude 1. */
-export const rickerWavelet = (frequency: number, time: Axis): Wavelet => sampleShape(ricker(frequency), time, rickerDelay(frequency));
+export const rickerWavelet = (frequency: number, time: Axis): Wavelet =>
+  sampleShape(ricker(frequency), time, rickerDelay(frequency));
 
 /** A vibrator's sweep from `from` to `to` hertz at an even rate, with sine-squared ramps over a twentieth of its length. */
 export const linearSweep =
@@ -57,5 +59,7 @@ export const linearSweep =
   (time) => {
     const elapsed = time + duration / 2;
     const ramp = Math.max(0, Math.min(1, (10 * (duration - 2 * Math.abs(time))) / duration));
-    return Math.sin((Math.PI / 2) * ramp) ** 2 * Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)));
+    return (
+      Math.sin((Math.PI / 2) * ramp) ** 2 * Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)))
+    );
   };

@@ -4,7 +4,9 @@ import { defineTool } from "../shell/tool.js";
 export const cat = defineTool({
   name: "cat",
   summary: "Join files of traces, one after another.",
-  details: "They may be in different formats and start at different times, but must have one sample interval and length (see seisq window --pad). Headers are not renumbered; seisq sethead does that.",
+  details:
+    "They may be in different formats and start at different times, but must have one sample interval and length (see seisq " +
+    "window --pad). Headers are not renumbered; seisq sethead does that.",
   input: traces(),
   output: traces(),
   options: {},

@@ -6,7 +6,12 @@ import { group, text } from "../shell/options.js";
 
 /** --scratch, as a place to put batches aside. */
 export const scratchOption = group(
-  { scratch: text("folder for traces that do not fit in memory; by default the system's temporary folder", { optional: true, placeholder: "FOLDER" }) },
+  {
+    scratch: text("folder for traces that do not fit in memory; by default the system's temporary folder", {
+      optional: true,
+      placeholder: "FOLDER",
+    }),
+  },
   ({ scratch }, context) => {
     if (scratch !== undefined && !statSync(scratch, { throwIfNoEntry: false })?.isDirectory()) {
       throw new DataError(`${scratch}: there is no such folder for --scratch. Make it first.`);

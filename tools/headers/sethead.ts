@@ -13,7 +13,8 @@ function parseAssignment(text: string, flag: string): Assignment {
   const [, name, formula] = /^\s*([a-z_]\w*)\s*=(?!=)(.*)$/is.exec(text) ?? [];
   if (!name) throw new UsageError(`${flag} takes KEY=EXPRESSION, not "${text}".`);
   const key = canonicalKey(name);
-  if (RESERVED.test(key)) throw new UsageError(`${flag}: ${name} follows from the samples. Change those with seisq window or seisq resample.`);
+  if (RESERVED.test(key))
+    throw new UsageError(`${flag}: ${name} follows from the samples. Change those with seisq window or seisq resample.`);
   const expression = parseArithmetic(formula, `${flag} ${name}`);
   if (key === "dt" && !(expression.names.length === 0 && expression.evaluate(() => 0, 1).every((dt) => dt > 0 && dt < Infinity))) {
     throw new UsageError(`${flag}: dt must be one positive number of microseconds, for all traces.`);
@@ -25,8 +26,9 @@ export const sethead = defineTool({
   name: "sethead",
   summary: "Set trace headers to constants or to arithmetic on other headers.",
   details:
-    "Values are raw, and trace counts the traces from 1. Each --set sees those before it. Standard integer words are rounded; a new name adds a column, " +
-    `which HDF5 and Arrow can hold. delrt (ms) moves each trace's start time, and dt (µs) relabels the axis. ${ARITHMETIC_HELP}`,
+    "Values are raw, and trace counts the traces from 1. Each --set sees those before it. Standard integer words are rounded; a " +
+    "new name adds a column, which HDF5 and Arrow can hold. delrt (ms) moves each trace's start time, and dt (µs) relabels the " +
+    `axis. ${ARITHMETIC_HELP}`,
   input: traces(),
   output: traces(),
   options: { set: repeated(parsed("a header and its new value", "KEY=EXPRESSION", parseAssignment)) },

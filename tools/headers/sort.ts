@@ -8,7 +8,8 @@ import { scratchOption } from "./scratch-option.js";
 export const sort = defineTool({
   name: "sort",
   summary: "Sort traces by their headers, however many there are.",
-  details: "Keys may be expressions of raw header values: -offset falls, and abs(offset) ignores the side. Equal traces keep their order.",
+  details:
+    "Keys may be expressions of raw header values: -offset falls, and abs(offset) ignores the side. Equal traces keep their order.",
   input: traces(),
   output: traces(),
   options: {

@@ -25,16 +25,19 @@ export function exactlyOne(options: Given): void {
 /** Refuses any of `options` unless one of `needed` is there. */
 export function onlyWith(options: Given, needed: Given): void {
   const [stray] = present(options);
-  if (stray && present(needed).length === 0) throw new UsageError(`${flagName(stray)} needs ${Object.keys(needed).map(flagName).join(" or ")}.`);
+  if (stray && present(needed).length === 0)
+    throw new UsageError(`${flagName(stray)} needs ${Object.keys(needed).map(flagName).join(" or ")}.`);
 }
 
 /** Refuses two bounds, the lower one first, that are the wrong way round. */
 export function inOrder(bounds: Readonly<Record<string, number | undefined>>, mayBeEqual = true): void {
   const [[lowKey, low = -Infinity], [highKey, high = Infinity]] = Object.entries(bounds);
-  if (low > high || (low === high && !mayBeEqual)) throw new UsageError(`${flagName(lowKey)} (${low}) must be below ${flagName(highKey)} (${high}).`);
+  if (low > high || (low === high && !mayBeEqual))
+    throw new UsageError(`${flagName(lowKey)} (${low}) must be below ${flagName(highKey)} (${high}).`);
 }
 
 /** Refuses a list whose values do not rise. */
 export function rising(list: readonly number[] | undefined, flag: string): void {
-  if (list?.some((value, i) => i > 0 && value <= list[i - 1])) throw new UsageError(`the values of ${flag} must rise, and ${list} do not.`);
+  if (list?.some((value, i) => i > 0 && value <= list[i - 1]))
+    throw new UsageError(`the values of ${flag} must rise, and ${list} do not.`);
 }

@@ -10,10 +10,7 @@ export const convolve = defineTool({
   details: "The sums are plain (no dt) and of full length, and start at the sum of the two start times.",
   input: traces(),
   output: traces(),
-  options: {
-    with: inputFile(traces(), "one trace, one for each shot and component, or one for each trace"),
-    pair: pairingOption,
-  },
+  options: { with: inputFile(traces(), "one trace, one for each shot and component, or one for each trace"), pair: pairingOption },
   example: "seisq convolve shots.sgy --with wavelet.sgy -o convolved.sgy",
   run: (input, options, context) => slideTraces("convolve", input, options.with, options.pair, context),
 });

@@ -7,13 +7,12 @@ import { pairingOption } from "./pairing-option.js";
 export const correlate = defineTool({
   name: "correlate",
   summary: "Correlate traces with a wavelet, a sweep or other traces.",
-  details: "c(lag) = Σ input(t + lag) · with(t), at every lag and with no dt. The time axis is the lag, so a later input peaks at a positive time.",
+  details:
+    "c(lag) = Σ input(t + lag) · with(t), at every lag and with no dt. The time axis is the lag, so a later input peaks at a " +
+    "positive time.",
   input: traces(),
   output: traces(),
-  options: {
-    with: inputFile(traces(), "one trace, one for each shot and component, or one for each trace"),
-    pair: pairingOption,
-  },
+  options: { with: inputFile(traces(), "one trace, one for each shot and component, or one for each trace"), pair: pairingOption },
   example: "seisq correlate shots.sgy --with wavelet.sgy | seisq window --tmin 0 -o correlated.sgy",
   run: (input, options, context) => slideTraces("correlate", input, options.with, options.pair, context),
 });

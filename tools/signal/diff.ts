@@ -11,8 +11,9 @@ export const diff = defineTool({
   name: "diff",
   summary: "Say how two files of traces differ, whatever their formats.",
   details:
-    "The table has a row for the samples and one for each header that differs: how many values differ, relative (the norm of the difference over that of the " +
-    "second file), the largest difference and its trace, and the correlation. For the difference as traces use seisq math; for earth models, seisq compare.",
+    "The table has a row for the samples and one for each header that differs: how many values differ, relative (the norm of " +
+    "the difference over that of the second file), the largest difference and its trace, and the correlation. For the " +
+    "difference as traces use seisq math; for earth models, seisq compare.",
   input: several(traces()),
   output: table(),
   options: {
@@ -27,7 +28,9 @@ export const diff = defineTool({
     const { table, relative, headers } = await compareTraces(inputs[0], inputs[1]);
     const both = `${inputs[0].name} and ${inputs[1].name}`;
     if (options.tolerance !== undefined && !(relative <= options.tolerance)) {
-      throw new DataError(`${both} differ by ${rounded(relative, 3)} of the second, which is more than --tolerance ${options.tolerance}.`);
+      throw new DataError(
+        `${both} differ by ${rounded(relative, 3)} of the second, which is more than --tolerance ${options.tolerance}.`,
+      );
     }
     if (options.sameHeaders && headers.length > 0) throw new DataError(`${both} differ in the headers ${headers.join(", ")}.`);
     return table;

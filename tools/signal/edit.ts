@@ -14,8 +14,9 @@ export const edit = defineTool({
   name: "edit",
   summary: "Find dead, clipped and noisy traces, and zero or drop them.",
   details:
-    "A trace is invalid if it holds NaN or an infinity, and clipped if it stays at its extreme. It is dead if it is constant, marked so, or far weaker " +
-    "than the five traces on each side, and noisy if its background is far stronger than theirs. Zeroed traces get trid 2.",
+    "A trace is invalid if it holds NaN or an infinity, and clipped if it stays at its extreme. It is dead if it is constant, " +
+    "marked so, or far weaker than the five traces on each side, and noisy if its background is far stronger than theirs. " +
+    "Zeroed traces get trid 2.",
   input: traces(),
   output: traces(),
   options: {
@@ -31,13 +32,17 @@ export const edit = defineTool({
     const findings: Finding[] = [];
     let total = 0;
     const watched = mapBatches(input, (batch) => ((total += batch.count), batch));
-    const edited = editTraces(watched, { ...settings, find: find ?? (settings.where ? [] : FAULTS) }, (finding) => findings.push(finding));
+    const edited = editTraces(watched, { ...settings, find: find ?? (settings.where ? [] : FAULTS) }, (finding) =>
+      findings.push(finding),
+    );
     return atEnd(nonEmpty(edited, "no trace is left. Add --action keep --list FILE to see why."), async () => {
       const faults = findings.map(({ fault }) => fault);
       const counts = [...new Set(faults)].map((name) => `${counted(faults.filter((fault) => fault === name).length)} ${name}`);
       context.note(`${input.name}: ${counts.length > 0 ? `bad traces: ${counts.join(", ")}` : "no bad traces"}`);
       if (settings.action !== "keep" && faults.filter((fault) => fault !== "chosen").length > total / 2) {
-        context.warn(`${input.name}: more than half of the traces count as bad. Narrow --find, or look at them with --action keep --list FILE.`);
+        context.warn(
+          `${input.name}: more than half of the traces count as bad. Narrow --find, or look at them with --action keep --list FILE.`,
+        );
       }
       const column = (key: "trace" | "shot" | "channel"): number[] => findings.map((finding) => finding[key]);
       await list?.(tableFrom({ trace: column("trace"), shot: column("shot"), channel: column("channel"), fault: faults }));

@@ -1,6 +1,12 @@
 import { knownStep } from "../../src/data/axis.js";
 import { mapFiltered } from "../../src/processing/streams.js";
-import { envelopeOf, hilbertTransform, instantaneousFrequency, instantaneousPhase, rotatePhase } from "../../src/signal/analytic.js";
+import {
+  envelopeOf,
+  hilbertTransform,
+  instantaneousFrequency,
+  instantaneousPhase,
+  rotatePhase,
+} from "../../src/signal/analytic.js";
 import { traces } from "../kinds/traces.js";
 import { atMostOne } from "../shell/conflicts.js";
 import { choice, degrees } from "../shell/options.js";
@@ -13,9 +19,11 @@ export const envelope = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    attribute: choice("what to give: phase is in degrees and frequency in Hz; the envelope unless stated", ["envelope", "phase", "frequency", "hilbert"], {
-      optional: true,
-    }),
+    attribute: choice(
+      "what to give: phase is in degrees and frequency in Hz; the envelope unless stated",
+      ["envelope", "phase", "frequency", "hilbert"],
+      { optional: true },
+    ),
     rotate: degrees("give the trace with this much added to the phase of every frequency", { optional: true }),
   },
   example: "seisq envelope shots.sgy -o envelope.sgy\nseisq envelope shots.sgy --rotate 90 -o rotated.sgy",
@@ -26,7 +34,9 @@ export const envelope = defineTool({
     const attributes = { phase: instantaneousPhase, frequency: instantaneousFrequency, hilbert: hilbertTransform };
     return mapFiltered(input, (samples) => {
       if (rotate !== undefined) return rotatePhase(samples, count, rotate);
-      return attribute && attribute !== "envelope" ? attributes[attribute](samples, count, dt) : envelopeOf(samples, count, samples);
+      return attribute && attribute !== "envelope"
+        ? attributes[attribute](samples, count, dt)
+        : envelopeOf(samples, count, samples);
     });
   },
 });

@@ -13,8 +13,9 @@ export const mute = defineTool({
   name: "mute",
   summary: "Zero the samples above a line or hyperbola, or outside a window around picks.",
   details:
-    "Samples above t0 + abs(offset)/velocity become zero, and those from --taper below that line on are untouched; the ramp is sine-squared. " +
-    "Offsets are in metres, from the coordinates where there are any. A table of picks has time, and shot and channel (fldr and tracf) or trace.",
+    "Samples above t0 + abs(offset)/velocity become zero, and those from --taper below that line on are untouched; the ramp is " +
+    "sine-squared. Offsets are in metres, from the coordinates where there are any. A table of picks has time, and shot and " +
+    "channel (fldr and tracf) or trace.",
   input: traces(),
   output: traces(),
   options: {
@@ -34,14 +35,19 @@ export const mute = defineTool({
     onlyWith({ before, after }, { picks });
     onlyWith({ hyperbola }, { velocity });
     atLeastOne({ velocity, t0, offsets, picks });
-    [{ velocity, offsets, picks }, { t0, offsets, picks }].forEach(atMostOne);
+    [
+      { velocity, offsets, picks },
+      { t0, offsets, picks },
+    ].forEach(atMostOne);
     if (offsets?.length !== times?.length) throw new UsageError("give as many --times as --offsets.");
     rising(offsets, "--offsets");
-    if ((after ?? Infinity) + (before ?? 0) < 0) throw new UsageError("the window ends before it begins. --before and --after count away from the pick.");
+    if ((after ?? Infinity) + (before ?? 0) < 0)
+      throw new UsageError("the window ends before it begins. --before and --after count away from the pick.");
     if (picks) return muteByPicks(input, picks, { before: before ?? 0, after, taper, inner }, context);
     if (velocity && velocity < SLOWEST_VELOCITY) context.warn(`--velocity is in m/s, and ${velocity} looks like km/s.`);
     const curve = { t0: t0 ?? 0, velocity: velocity ?? Infinity, hyperbolic: hyperbola };
-    const timeAt = (offset: number): number => (offsets && times ? interpolateLinearly(offsets, times, Math.abs(offset)) : muteTime(curve, offset));
+    const timeAt = (offset: number): number =>
+      offsets && times ? interpolateLinearly(offsets, times, Math.abs(offset)) : muteTime(curve, offset);
     return muteByOffset(input, timeAt, { inner, taper, sloping: Boolean(velocity ?? offsets) }, context);
   },
 });

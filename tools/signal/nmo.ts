@@ -1,6 +1,12 @@
 import type { Dataset } from "../../src/data/dataset.js";
 import { DataError, UsageError } from "../../src/data/errors.js";
-import { correctMoveout, SLOWEST_VELOCITY, velocitiesInSection, velocitiesInTable, type VelocityFunction } from "../../src/processing/moveout.js";
+import {
+  correctMoveout,
+  SLOWEST_VELOCITY,
+  velocitiesInSection,
+  velocitiesInTable,
+  type VelocityFunction,
+} from "../../src/processing/moveout.js";
 import { anyData } from "../kinds/any.js";
 import { traces } from "../kinds/traces.js";
 import { rising } from "../shell/conflicts.js";
@@ -15,25 +21,33 @@ const velocity: Flag<number[] | Dataset> = {
   read(given, flag, context) {
     if (typeof given === "object" && !Array.isArray(given)) return given as Dataset;
     const text = String(given);
-    return text.split(/[,:]/).every(looksNumeric) ? parseNumbers(text, `${flag}, in m/s,`, { min: SLOWEST_VELOCITY }) : readFile(anyData(), text, context);
+    return text.split(/[,:]/).every(looksNumeric)
+      ? parseNumbers(text, `${flag}, in m/s,`, { min: SLOWEST_VELOCITY })
+      : readFile(anyData(), text, context);
   },
 };
 
-async function velocityFunctions(velocities: number[] | Dataset, times: readonly number[] | undefined): Promise<VelocityFunction[]> {
+async function velocityFunctions(
+  velocities: number[] | Dataset,
+  times: readonly number[] | undefined,
+): Promise<VelocityFunction[]> {
   if (Array.isArray(velocities)) {
     if (velocities.length !== (times?.length ?? 1)) throw new UsageError("give as many --times as there are values of --velocity.");
     rising(times, "--times");
     return [{ cdp: 0, times: times ?? [0], velocities }];
   }
   if (times) throw new UsageError("--times goes with a list of velocities; a file has its own.");
-  if (velocities.kind === "earth") throw new DataError(`${velocities.name}: stacking velocities are needed here, in time, and this is an earth model.`);
+  if (velocities.kind === "earth")
+    throw new DataError(`${velocities.name}: stacking velocities are needed here, in time, and this is an earth model.`);
   return velocities.kind === "table" ? velocitiesInTable(velocities) : velocitiesInSection(velocities);
 }
 
 export const nmo = defineTool({
   name: "nmo",
   summary: "Correct for normal moveout, or put it back.",
-  details: "The sample at the square root of t0² + (offset/v(t0))² moves to t0, by sinc interpolation. Velocity is linear in time, and 1/v² is linear in cdp.",
+  details:
+    "The sample at the square root of t0² + (offset/v(t0))² moves to t0, by sinc interpolation. Velocity is linear in time, and " +
+    "1/v² is linear in cdp.",
   input: traces(),
   output: traces(),
   options: {

@@ -7,7 +7,9 @@ import { defineTool } from "../shell/tool.js";
 export const noise = defineTool({
   name: "noise",
   summary: "Add Gaussian noise.",
-  details: "The signal-to-noise ratio compares root mean squares: at 20 dB the noise's is a tenth of the data's. The same seed gives the same noise.",
+  details:
+    "The signal-to-noise ratio compares root mean squares: at 20 dB the noise's is a tenth of the data's. The same seed gives " +
+    "the same noise.",
   input: traces(),
   output: traces(),
   options: {
@@ -22,6 +24,10 @@ export const noise = defineTool({
     exactlyOne({ snr, rms });
     onlyWith({ per }, { snr });
     rising(band, "--band");
-    return addNoise(input, { level: snr === undefined ? { rms: rms ?? 0 } : { decibels: snr, per: per ?? "shot" }, band, seed }, context);
+    return addNoise(
+      input,
+      { level: snr === undefined ? { rms: rms ?? 0 } : { decibels: snr, per: per ?? "shot" }, band, seed },
+      context,
+    );
   },
 });

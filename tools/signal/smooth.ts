@@ -8,7 +8,9 @@ import { defineTool } from "../shell/tool.js";
 export const smooth = defineTool({
   name: "smooth",
   summary: "Smooth along and across traces with a triangle.",
-  details: "It is Madagascar's sfsmooth: a radius of 1 changes nothing, and the edges are mirrors. For an earth model, use seisq earth --smooth.",
+  details:
+    "It is Madagascar's sfsmooth: a radius of 1 changes nothing, and the edges are mirrors. For an earth model, use seisq earth " +
+    "--smooth.",
   input: traces(),
   output: traces(),
   options: {

@@ -14,7 +14,10 @@ import { defineTool } from "../shell/tool.js";
 function figureOf(mean: Table, unit: string | undefined): Figure {
   const [x, y] = ["frequency", "decibels"].map((name) => numberColumn(mean, name));
   const level = { label: "Amplitude", unit: "dB", min: y.some((value) => value < -80) ? -80 : undefined };
-  return { title: `Spectrum of ${mean.name}`, rows: [[{ x: { label: "Frequency", unit }, y: level, marks: [{ kind: "line", x, y }] }]] };
+  return {
+    title: `Spectrum of ${mean.name}`,
+    rows: [[{ x: { label: "Frequency", unit }, y: level, marks: [{ kind: "line", x, y }] }]],
+  };
 }
 
 export const spectrum = defineTool({

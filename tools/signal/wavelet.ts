@@ -24,10 +24,21 @@ const pulse = group(kinds, ({ ricker, gaussian, derivative, ormsby, sweep, durat
   return (dt: number): Pulse => {
     const frequency = ricker ?? gaussian;
     const [plain, derived] = ricker ? [shapes.ricker, shapes.rickerDerivative] : [shapes.gaussian, shapes.gaussianDerivative];
-    if (frequency) return { shape: (derivative ? derived : plain)(frequency), halfLength: shapes.rickerDelay(frequency), highest: 2.5 * frequency };
+    if (frequency)
+      return {
+        shape: (derivative ? derived : plain)(frequency),
+        halfLength: shapes.rickerDelay(frequency),
+        highest: 2.5 * frequency,
+      };
     // It rings for about the reciprocal of its steeper ramp's width.
-    if (ormsby) return { shape: shapes.ormsby(ormsby), halfLength: 1 / Math.min(ormsby[1] - ormsby[0], ormsby[3] - ormsby[2]), highest: ormsby[3] };
-    if (sweep && duration) return { shape: shapes.linearSweep(sweep[0], sweep[1], duration), halfLength: duration / 2, highest: Math.max(...sweep) };
+    if (ormsby)
+      return {
+        shape: shapes.ormsby(ormsby),
+        halfLength: 1 / Math.min(ormsby[1] - ormsby[0], ormsby[3] - ormsby[2]),
+        highest: ormsby[3],
+      };
+    if (sweep && duration)
+      return { shape: shapes.linearSweep(sweep[0], sweep[1], duration), halfLength: duration / 2, highest: Math.max(...sweep) };
     return { shape: (time) => Number(time >= -dt / 2 && time < dt / 2), halfLength: 0, highest: 0 };
   };
 });
@@ -35,7 +46,9 @@ const pulse = group(kinds, ({ ricker, gaussian, derivative, ormsby, sweep, durat
 export const wavelet = defineTool({
   name: "wavelet",
   summary: "Make a wavelet: a Ricker or its derivative, a Gaussian, an Ormsby, a sweep or a spike.",
-  details: "The trace starts at time 0 and a Ricker peaks at 1.5/HZ with amplitude 1, as in seisq model. To convolve without a delay, add --centred.",
+  details:
+    "The trace starts at time 0 and a Ricker peaks at 1.5/HZ with amplitude 1, as in seisq model. To convolve without a delay, " +
+    "add --centred.",
   output: traces(),
   options: {
     pulse,
@@ -46,6 +59,7 @@ export const wavelet = defineTool({
     phase: degrees("rotation of the phase", { default: 0 }),
     amplitude: number("largest size before any rotation", { default: 1, min: -1e30, max: 1e30 }),
   },
-  example: "seisq wavelet --ricker 30 --dt 0.001 -o ricker.sgy\nseisq wavelet --ricker 25 --derivative --dt 0.001 --nt 300 -o other.sgy",
+  example:
+    "seisq wavelet --ricker 30 --dt 0.001 -o ricker.sgy\nseisq wavelet --ricker 25 --derivative --dt 0.001 --nt 300 -o other.sgy",
   run: (_, options, context) => waveletTrace(options.pulse(options.dt), options, context),
 });

@@ -12,9 +12,10 @@ export const window = defineTool({
   name: "window",
   summary: "Keep some of the samples and some of the traces.",
   details:
-    "Bounds are included, header values are raw, and times follow each trace's own start time. Madagascar's n1= f1= j1= min1= max1= and " +
-    "n2= f2= j2= min2= max2= work as in sfwindow: they count from 0, min and max go to the nearest sample, and j1 does not filter. " +
-    "The second axis is an RSF file's own, and otherwise the trace's index. It is applied before --key and --where.",
+    "Bounds are included, header values are raw, and times follow each trace's own start time. Madagascar's n1= f1= j1= min1= " +
+    "max1= and n2= f2= j2= min2= max2= work as in sfwindow: they count from 0, min and max go to the nearest sample, and j1 " +
+    "does not filter. The second axis is an RSF file's own, and otherwise the trace's index. It is applied before --key and " +
+    "--where.",
   input: traces(),
   output: traces(),
   options: {
@@ -37,14 +38,30 @@ export const window = defineTool({
     min2: number("first coordinate on the second axis", optional),
     max2: number("last coordinate on the second axis", optional),
   },
-  example: "seisq window shots.sgy --tmax 0.2 --key fldr --min 2 --max 3 -o part.sgy\nseisq window shots.sgy f1=50 n1=100 j2=2 -o part.sgy",
+  example:
+    "seisq window shots.sgy --tmax 0.2 --key fldr --min 2 --max 3 -o part.sgy\nseisq window shots.sgy f1=50 n1=100 j2=2 -o part.sgy",
   async run(input, { tmin, tmax, pad, key, min, max, values, where, n1, f1, j1, min1, max1, n2, f2, j2, min2, max2 }, context) {
-    [{ tmin, f1, min1 }, { tmax, n1, max1 }, { f2, min2 }, { n2, max2 }].forEach(atMostOne);
-    [{ tmin, tmax }, { min, max }, { min1, max1 }].forEach((bounds) => inOrder(bounds));
+    [
+      { tmin, f1, min1 },
+      { tmax, n1, max1 },
+      { f2, min2 },
+      { n2, max2 },
+    ].forEach(atMostOne);
+    [
+      { tmin, tmax },
+      { min, max },
+      { min1, max1 },
+    ].forEach((bounds) => inOrder(bounds));
     onlyWith({ min, max, values }, { key });
     onlyWith({ key }, { min, max, values });
     const placed = await windowByPosition(input, { first: f2, count: n2, jump: j2, min: min2, max: max2 }, context);
-    const chosen = windowByHeader(nonEmpty(placed, "no trace is in the window. seisq info shows how many there are."), { key, min, max, values, where });
+    const chosen = windowByHeader(nonEmpty(placed, "no trace is in the window. seisq info shows how many there are."), {
+      key,
+      min,
+      max,
+      values,
+      where,
+    });
     return windowSamples(chosen, { tmin, tmax, pad, first: f1, count: n1, jump: j1, min: min1, max: max1 }, context);
   },
 });
