@@ -11,7 +11,7 @@ import { banded, bandIndex, factorBanded, inverseDiagonal, solveBanded, type Ban
 import { isQSpike, slopesAt, SPIKES, termOfSpike, TERMS, type Linearisation, type Physics } from "./forward.js";
 import type { Observation } from "./observation.js";
 import { QP, ROW, type Model } from "./parameters.js";
-import type { Penalty, Prior } from "./prior.js";
+import { coupling, type Penalty, type Prior } from "./prior.js";
 import { shortPulses } from "./short-pulses.js";
 
 export interface BandHessian {
@@ -93,13 +93,18 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
     }
   }
 
+  function addPrecision(slot: number, other: number, weight: number): void {
+    for (let row = 0; weight !== 0 && row < count; row++) {
+      for (let above = Math.max(0, row - precision.bandwidth); above <= (other > slot ? row - 1 : row); above++) {
+        values[bandIndex(matrix, row * width + slot, above * width + other)] += weight * precision.values[bandIndex(precision, row, above)];
+      }
+    }
+  }
+
   function addPrior({ own, toNext }: Penalty): void {
     free.forEach((p, slot) => {
-      const weight = prior.weights[p] / prior.deviations[p] ** 2;
+      free.forEach((q, other) => addPrecision(slot, other, coupling(prior, p, q)));
       for (let row = 0, i = slot; row < count; row++, i += width) {
-        for (let lag = Math.min(row, precision.bandwidth); lag >= 0; lag--) {
-          values[bandIndex(matrix, i, i - lag * width)] += weight * precision.values[bandIndex(precision, row, row - lag)];
-        }
         addSpring(matrix, own[ROW * row + p], [i], [1]);
         if (row > 0) addSpring(matrix, toNext[ROW * (row - 1) + p], [i - width, i], [-1, 1]);
         if (!sums || p !== QP) continue;

@@ -24,6 +24,8 @@ export interface InversionSettings {
   /** Absent: the usual ones, scaled if the gather's reflections are unusually weak or strong. */
   readonly deviations?: readonly number[];
   readonly tikhonov: readonly number[];
+  /** The prior's, between the changes of ln Vp and ln Vs. */
+  readonly shearCorrelation: number;
   readonly lower: readonly number[];
   readonly upper: readonly number[];
   /** In seconds. */
@@ -59,10 +61,10 @@ const SMALL_GAIN = 0.1;
 
 function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings, contrast: number): Prior {
   const count = start.length / ROW;
-  const { free, tikhonov: weights } = settings;
+  const { free, tikhonov: weights, shearCorrelation, lower, upper } = settings;
   const unusual = contrast / Math.min(Math.max(contrast, USUAL_CONTRASTS[0]), USUAL_CONTRASTS[1]);
   const deviations = settings.deviations ?? USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
-  const common = { start, free, deviations, weights, lower: settings.lower, upper: settings.upper };
+  const common = { start, free, deviations, weights, shearCorrelation, lower, upper };
   // The paper's regularisation is plain damping.
   if (settings.method === "lbfgs") return { ...common, precision: markovPrecision(count, 0, 1) };
   const tie = settings.trend > 0 ? chooseTie(start, free, deviations, 1 / (meanFrequency(pulse) * pulse.dt), settings.trend) : undefined;
@@ -132,10 +134,12 @@ export async function invertGather(observation: Observation, physics: Physics, s
     const times = rounded(levels.contrast / 0.4, 1);
     throw new DataError(`it is some ${times} times stronger than rocks would reflect this wavelet. Scale the wavelet with seisq well-tie.`);
   }
-  const prior = priorFor(physics, start, dead ? { ...settings, trend: 0 } : settings, levels.contrast);
+  const prior = priorFor(physics, start, settings, levels.contrast);
   // Without any damping there is no posterior, so deviations assume a little.
   const bounded = { ...prior, weights: prior.weights.map((weight) => weight || 1e-3) };
-  const before = priorDeviations(bounded).map((value, at) => (settings.free.includes(at % ROW) ? value : 0));
+  // The blocky prior has no deviation of its own, so its result is measured against the smooth one's.
+  const gaussian = settings.prior === "blocky" ? priorFor(physics, start, { ...settings, prior: "smooth" }, levels.contrast) : bounded;
+  const before = priorDeviations(gaussian).map((value, at) => (settings.free.includes(at % ROW) ? value : 0));
   if (dead) return { model: start, deviations: before, priorDeviations: before, levels, noise: levels.noise, misfits: [0] };
 
   const hessian = bandHessian(physics, observation, bounded, levels.signal / levels.noise);

@@ -1,6 +1,6 @@
 /** What is believed of the earth before the gather is seen, as a penalty: minus the logarithm of a probability. */
 import { banded, bandIndex, factorBanded, inverseDiagonal, multiplyBanded, type Banded } from "../optimize/banded.js";
-import { ROW, seriesOf, type Model } from "./parameters.js";
+import { ROW, seriesOf, VP, VS, type Model } from "./parameters.js";
 
 export interface Prior {
   readonly start: Model;
@@ -9,6 +9,8 @@ export interface Prior {
   /** By place in a row, in the unknowns' units. */
   readonly deviations: readonly number[];
   readonly weights: readonly number[];
+  /** Between the changes of ln Vp and ln Vs. */
+  readonly shearCorrelation: number;
   readonly lower: readonly number[];
   readonly upper: readonly number[];
   /** The inverse covariance, between rows, of one unknown's change from the start, over its deviation. */
@@ -41,12 +43,26 @@ export function markovPrecision(count: number, correlation: number, weight: numb
   return matrix;
 }
 
-function applyPrecision({ free, deviations, weights, precision }: Prior, change: Model): Model {
+/** The inverse covariance between two free unknowns of one row. */
+export function coupling({ free, deviations, weights, shearCorrelation }: Prior, p: number, q: number): number {
+  const correlation = p <= VS && q <= VS && free.includes(VP) && free.includes(VS) ? shearCorrelation : 0;
+  return ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) / ((1 - correlation ** 2) * deviations[p] * deviations[q]);
+}
+
+function couple(prior: Prior, change: Model): Model {
   const product = new Float64Array(change.length);
-  for (const p of free) {
-    const series = multiplyBanded(precision, seriesOf(change, p));
-    for (let row = 0; row < series.length; row++) product[ROW * row + p] = (series[row] * weights[p]) / deviations[p] ** 2;
+  for (const p of prior.free) {
+    for (const q of prior.free) {
+      const factor = coupling(prior, p, q);
+      for (let top = 0; factor !== 0 && top < change.length; top += ROW) product[top + p] += factor * change[top + q];
+    }
   }
+  return product;
+}
+
+function applyPrecision(prior: Prior, change: Model): Model {
+  const product = couple(prior, change);
+  for (const p of prior.free) multiplyBanded(prior.precision, seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
   return product;
 }
 
@@ -58,13 +74,14 @@ export function penaltyAt(prior: Prior, model: Model, softness?: number): Penalt
   const { start, free, deviations, lower, upper } = prior;
   const change = model.map((value, at) => value - start[at]);
   const gradient = applyPrecision(prior, change);
+  const pulls = prior.pull && couple(prior, prior.pull);
   const own = new Float64Array(model.length);
   const toNext = new Float64Array(model.length);
   let value = 0;
   for (let top = 0; top < model.length; top += ROW) {
     for (const p of free) {
       const at = top + p;
-      const pull = ((prior.pull?.[at] ?? 0) * prior.weights[p]) / deviations[p] ** 2;
+      const pull = pulls?.[at] ?? 0;
       const outside = model[at] - Math.min(Math.max(model[at], lower[p]), upper[p]);
       own[at] = outside === 0 ? 0 : BOUND_STIFFNESS / deviations[p] ** 2;
       value += (change[at] * gradient[at] + own[at] * outside ** 2) / 2 - pull * change[at];

@@ -2,6 +2,7 @@
 import type { Reporter } from "../data/reporter.js";
 import { rounded } from "../data/words.js";
 import { dot } from "../optimize/vectors.js";
+import type { GatherResult } from "./invert-task.js";
 import type { Estimate, InversionSettings } from "./invert.js";
 import { PARAMETERS, QP, QS, ROW, seriesOf, VP, VS } from "./parameters.js";
 
@@ -15,10 +16,10 @@ function deviationLeft({ deviations, priorDeviations }: Estimate, p: number): nu
   return Math.sqrt(dot(after, after) / dot(before, before));
 }
 
-/** The rows below which an elastic parameter jumps by more than 0.4%. */
-function boundaryCount({ model }: Estimate): number {
+/** The rows below which a free unknown jumps by more than 0.004: 0.4% of a velocity. */
+function boundaryCount({ model }: Estimate, free: readonly number[]): number {
   let count = 0;
-  for (let top = 0; top < model.length - ROW; top += ROW) count += Number([0, 1, 2].some((p) => Math.abs(model[top + ROW + p] - model[top + p]) > 0.004));
+  for (let top = 0; top < model.length - ROW; top += ROW) count += Number(free.some((p) => Math.abs(model[top + ROW + p] - model[top + p]) > 0.004));
   return count;
 }
 
@@ -34,13 +35,14 @@ export function describe(estimate: Estimate, settings: InversionSettings, report
 }
 
 /** Warnings that hold no figures of one gather, so that a section shows each once. `periods` is the length in wavelet periods. */
-export function judge(estimate: Estimate, settings: InversionSettings, periods: number, reporter: Reporter): void {
+export function judge(estimate: GatherResult, settings: InversionSettings, periods: number, reporter: Reporter): void {
   const { free, prior } = settings;
   const { levels } = estimate;
   if (levels.signal === 0) return reporter.warn("A gather is all zeros, so its result is the starting model.");
   const quality = free.filter((p) => p >= QP);
   const unresolved = free.filter((p) => deviationLeft(estimate, p) > UNRESOLVED);
-  const names = (places: readonly number[]): string => `${places.map((p) => LABELS[p]).join(" and ")} ${places.length > 1 ? "are" : "is"}`;
+  const names = (places: readonly number[]): string =>
+    `${places.map((p) => LABELS[p]).join(", ").replace(/, (\w+)$/, " and $1")} ${places.length > 1 ? "are" : "is"}`;
   const paired = quality.filter((p) => free.includes(p === QS ? VS : VP));
 
   const byPrior = prior === "blocky" ? quality.filter((p) => unresolved.includes(p)) : quality.filter((p) => unresolved.includes(p) || paired.includes(p));
@@ -55,8 +57,13 @@ export function judge(estimate: Estimate, settings: InversionSettings, periods: 
     reporter.note(`${names(assumed)} measured against the starting velocities; any error in those passes into Q.`);
   }
   const elastic = unresolved.filter((p) => p < QP);
-  if (elastic.length > 0) reporter.note(`At these angles and this noise level, ${names(elastic)} only weakly resolved.`);
-  if (prior === "blocky" && boundaryCount(estimate) > 1.5 * periods + 3) {
+  // Plain damping lets each row vary alone, which no band-limited gather resolves.
+  if (elastic.length > 0 && settings.method !== "lbfgs") reporter.note(`At these angles and this noise level, ${names(elastic)} only weakly resolved.`);
+  if (estimate.bands.length > 0 && prior === "smooth") {
+    reporter.warn("How Qp changes from band to band is set by the prior: a change with frequency reflects as a ripple in time does. For layers use --prior blocky.");
+  }
+  const layered = estimate.bands.length > 0 ? estimate.bands.map((band) => boundaryCount(band, [QP])) : [boundaryCount(estimate, free)];
+  if (prior === "blocky" && Math.max(...layered) > 1.5 * periods + 3) {
     reporter.warn("The result has more boundaries than the wavelet can tell apart, so the earth is not blocky and its Q is not to be trusted. Use --prior smooth.");
   }
   if (estimate.noise > 1.5 * levels.noise) {

@@ -10,7 +10,8 @@ import { complex } from "../signal/complex.js";
 import { inverseRealFft } from "../signal/fft.js";
 import { forwardModel, type Terms } from "./forward.js";
 import { coveredAxis, curvesOn, type NamedGather } from "./gathers.js";
-import { mix, observe, remainderEnergy, traceAt, type Observation } from "./observation.js";
+import { residualLevel } from "./levels.js";
+import { mix, observe, remainderEnergy, residualOf, traceAt } from "./observation.js";
 import { modelOf } from "./parameters.js";
 import { filtered, pulseOf } from "./pulse.js";
 
@@ -34,6 +35,8 @@ export interface WellTie {
   readonly correlation: number;
   /** The root mean square of what the tie leaves. */
   readonly residual: number;
+  /** The white noise that would be as strong in the part of the gather that an inversion reads. */
+  readonly noise: number;
   readonly synthetic: readonly Float64Array[];
 }
 
@@ -85,7 +88,7 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   const model = modelOf(curvesOn(log, axis));
   const spike = { time: { ...time, count: 1, first: 0 }, samples: Float32Array.of(1) };
   const { terms } = forwardModel({ pulse: pulseOf(spike, axis, settings.referenceFrequency), loss: settings.loss }, axis.count)(model);
-  const observation: Observation = observe(gather);
+  const observation = observe(gather);
   if (!terms.some((trace) => trace.some(Boolean)) || observation.coordinates === 0) {
     throw new DataError(`${gather.name}: there is nothing to tie: ${observation.coordinates ? `${log.name} has no contrasts` : "it is all zeros"} at these times.`);
   }
@@ -117,12 +120,14 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   samples.set(estimate, lead);
   const centre = estimate.reduce((sum, value, k) => sum + (k - half) * value * value, 0) / dot(estimate, estimate);
   const [inPhase, inQuadrature] = best.weights;
+  const wavelet = { time: { count: samples.length, step: time.step, first: (best.shift - half - lead) * time.step }, samples };
   return {
-    wavelet: { time: { count: samples.length, step: time.step, first: (best.shift - half - lead) * time.step }, samples },
+    wavelet,
     shift: (best.shift + (settings.shape ? 0 : centre)) * time.step,
     rotation: settings.shape && { scale: Math.hypot(inPhase, inQuadrature), phase: (Math.atan2(inQuadrature, inPhase) * 180) / Math.PI },
     correlation: match / Math.sqrt(energy * dot(seen, seen)),
     residual: Math.sqrt(Math.max(0, energy - 2 * match + dot(seen, seen)) / observation.liveSamples),
+    noise: residualLevel(observation, pulseOf(wavelet, time, settings.referenceFrequency), residualOf(observation, modelled)),
     synthetic: gather.angles.map((angle) => traceAt(angle, modelled)),
   };
 }

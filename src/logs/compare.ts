@@ -5,7 +5,7 @@ import { tableFrom, type Table } from "../data/table.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { isQCurve } from "./edit.js";
 import { resampleLog } from "./resample.js";
-import { mapCurves, stretch, type WellLog } from "./well-log.js";
+import { mapCurves, measuredCurves, stretch, type WellLog } from "./well-log.js";
 
 /** The other log at this one's rows, with gaps where it has none. */
 export function onRowsOf(log: WellLog, other: WellLog): WellLog {
@@ -35,7 +35,7 @@ function correlation(a: readonly number[], b: readonly number[], size: number): 
 
 /** One row for each curve that the logs share, over all the logs of a section together. */
 export function compareLogs(logs: readonly WellLog[], truths: readonly WellLog[], starts?: readonly WellLog[]): Table {
-  const names = Object.keys(logs[0].curves).filter((name) => truths[0].curves[name] && !/^(depth|time|tvd)$|_(deviation|spread)$/.test(name));
+  const names = measuredCurves(logs[0]).filter((name) => truths[0].curves[name]);
   if (names.length === 0) throw new DataError(`${logs[0].name} and ${truths[0].name} have no curve in common.`);
   const matched = (others: readonly WellLog[]): WellLog[] => logs.map((log) => onRowsOf(log, logAtCdp(others, log.cdp)));
   const [truth, start] = [matched(truths), starts && matched(starts)];

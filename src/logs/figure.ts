@@ -1,7 +1,8 @@
 /** Logs side by side in tracks. */
+import { DataError } from "../data/errors.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../plot/figure.js";
 import { isQCurve } from "./edit.js";
-import { INDEX_UNITS, type WellLog } from "./well-log.js";
+import { INDEX_UNITS, measuredCurves, type WellLog } from "./well-log.js";
 
 const LABELS: Readonly<Partial<Record<string, PanelAxis>>> = {
   vp: { label: "Vp", unit: "m/s" },
@@ -25,7 +26,8 @@ export interface Backdrop {
 
 /** Q is drawn as 1/Q. A curve's deviation becomes a band of two deviations to either side. */
 export function logFigure(log: WellLog, label: string, behind: readonly Backdrop[] = []): Figure {
-  const names = Object.keys(log.curves).filter((name) => !/^(depth|time|tvd)$|_(deviation|spread)$/.test(name));
+  const names = measuredCurves(log).filter((name) => log.curves[name]?.some(Number.isFinite));
+  if (names.length === 0) throw new DataError(`${log.name}: it has no values to draw.`);
   const y = { label: { time: "Two-way time", depth: "Depth", row: "Row" }[log.domain], unit: INDEX_UNITS[log.domain] || undefined, downward: true };
   const track = (name: string): Panel => {
     const shown = (values: Float64Array): Float64Array => (isQCurve(name) ? values.map((q) => 1 / q) : values);

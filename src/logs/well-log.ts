@@ -57,10 +57,15 @@ export interface LogHints {
 const valuesOf = (table: Table, column: TableColumn): Float64Array =>
   numberColumn({ ...table, columns: [column] }, column.name, { gaps: true, infinite: true }).map((value) => (NULLS.includes(value) ? NaN : value));
 
+function namedColumn(table: Table, name: string): TableColumn {
+  const column = findColumn(table, name);
+  if (column) return column;
+  throw new DataError(`${table.name}: there is no column named "${name}"; its columns are ${table.columns.map((each) => each.name).join(", ").slice(0, 400)}.`);
+}
+
 function chooseColumn(table: Table, curve: CurveName, hints: LogHints): TableColumn | undefined {
   const named = hints.curves?.[curve];
-  if (named !== undefined) numberColumn(table, named, { gaps: true, infinite: true });
-  const columns = (named === undefined ? MNEMONICS[curve] : [named]).flatMap((name) => findColumn(table, name) ?? []);
+  const columns = named === undefined ? MNEMONICS[curve].flatMap((name) => findColumn(table, name) ?? []) : [namedColumn(table, named)];
   const column = columns.find((each) => !valuesOf(table, each).every(Number.isNaN));
   return column && { ...column, unit: hints.units?.[curve] ?? column.unit?.replace(/^(unitless|none|_)$/i, "") };
 }
@@ -131,9 +136,9 @@ export function wellLogsOf(table: Table, hints: LogHints, reporter: Reporter): W
     const column = chooseColumn(table, curve, hints);
     if (column) all[curve] = inSi(table, curve, column, reporter);
   }
-  if (Object.keys(all).every((curve) => curve === "depth" || curve === "time")) numberColumn(table, "vp");
+  if (Object.keys(all).every((curve) => curve === "depth" || curve === "time")) namedColumn(table, "vp");
   for (const column of table.columns) if (DERIVED.test(column.name)) all[column.name] = valuesOf(table, column);
-  for (const name of hints.keep ?? []) all[name.toLowerCase()] ??= numberColumn(table, name, { gaps: true }).map((value) => (NULLS.includes(value) ? NaN : value));
+  for (const name of hints.keep ?? []) all[name.toLowerCase()] ??= valuesOf(table, namedColumn(table, name));
   dropImpossible(table, all, reporter);
 
   // A log that is ruled in depth stays so, though it has a time curve.
@@ -158,6 +163,10 @@ export function neededCurve(log: WellLog, curve: CurveName, advice = ""): Float6
   const names = MNEMONICS[curve].slice(0, 4).join(", ").toUpperCase();
   throw new DataError(`${log.name}: there is no ${curve} curve (${names}, ...). Name its column with seisq log --curve ${curve}=NAME${advice}.`);
 }
+
+/** The curves that describe rock, and not where it is or how well it is known. */
+export const measuredCurves = (log: WellLog): string[] =>
+  Object.keys(log.curves).filter((name) => !/^(depth|time|tvd)$|_(deviation|spread)$/.test(name));
 
 export const INDEX_UNITS = { depth: "m", time: "s", row: "" };
 

@@ -34,6 +34,7 @@ export const inversionOptions = (): Group<InversionSettings> =>
       }),
       tikhonov: numbers("weight of the prior's damping: one number, or one for each of the five parameters", { default: [1], min: 0, max: 1e9 }),
       correlationTime: seconds("time over which the prior's changes stay alike", { default: 0.01, above: 0, max: 10 }),
+      shearCorrelation: number("prior correlation of the changes of vp and vs; about 0.7 in brine-filled sediments", { default: 0, min: -0.99, max: 0.99 }),
       trend: number("how strongly the smoothed result is tied to the start: 0 if its trend is not to be trusted", { default: 1, min: 0, max: 1000 }),
       bounds: repeated(parsed(`range of a parameter; by default ${SHOWN_BOUNDS}`, "NAME=LO,HI", parseBounds)),
       iterations: integer("most iterations; by default 15, 24 with the blocky prior, or 500 a stage for lbfgs", { optional: true, min: 1 }),

@@ -35,7 +35,7 @@ export const wellTie = defineTool({
     loss: toggle("attenuate the synthetic by the log's Qp; the wavelet is then that at the top of the log"),
     cdp: number("the gather at the well, if there are several", { optional: true }),
     selection: selectionOption(),
-    summary: outputFile(table(), "table of the tie's correlation, shift, peak, residual, and any scale and phase"),
+    summary: outputFile(table(), "table of the tie's correlation, shift, peak, residual, noise (for avo-invert --noise), and any scale and phase"),
     plot: outputFile(picture(), "picture of the gather, the synthetic and the wavelet"),
   },
   example: "seisq well-tie gather.sgy --log true-log.csv --reference-frequency 30 --plot tie.png -o tied-wavelet.sgy",
@@ -50,8 +50,8 @@ export const wellTie = defineTool({
     if (settings.shape) checkWavelet(settings.shape, gather.time, context);
 
     const tie = tieWell(gather, well, settings);
-    const { correlation, shift, residual, wavelet } = tie;
-    const figures = Object.entries({ correlation, shift, peak: largestMagnitude(wavelet.samples), residual, ...tie.rotation });
+    const { correlation, shift, residual, noise, wavelet } = tie;
+    const figures = Object.entries({ correlation, shift, peak: largestMagnitude(wavelet.samples), residual, noise, ...tie.rotation });
     context.note(`Tie: ${figures.map(([name, value]) => `${name} ${rounded(value, 3)}`).join(", ")}.`);
     if (correlation < POOR_CORRELATION) context.warn("The tie is poor. Check the log's times, or widen --max-shift.");
     await summary?.(tableFrom(Object.fromEntries(figures.map(([name, value]) => [name, [Number(rounded(value))]]))));

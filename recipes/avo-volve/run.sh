@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Field data: the angle gather at Volve well 15/9-19 A is tied to the well, inverted from a smoothed log, and scored against
+# the unsmoothed one. The data are by courtesy of Equinor and the Volve licence partners, under the Equinor Open Data Licence.
+set -euo pipefail
+source "$(dirname "$0")/../prelude.sh"
+for k in 1 2 3 4; do need "${!k:-}" "GATHER.sgy LOGS.csv CHECK_SHOTS.txt WELL_PATH.txt"; done
+gather=$1
+
+seisq log "$2" --check-shots "$3" --path "$4" --dt 0.004 --plot logs.png | cut -d, -f1-4 > true.csv
+seisq log true.csv --smooth 0.03 -o start.csv
+
+# The nearest angles have no offsets of their own, and the farthest are stretched.
+window=(--tmin "$(sed -n '2s/,.*//p' true.csv)" --tmax "$(sed -n '$s/,.*//p' true.csv)" --min-angle 5 --max-angle 35 --reference-frequency 20)
+seisq well-tie "$gather" --log true.csv "${window[@]}" --summary tie.csv --plot tie.png -o wavelet.sgy
+
+# invert NAME OPTIONS...
+invert() {
+  seisq avo-invert "$gather" --start start.csv --wavelet wavelet.sgy "${window[@]}" --for vp,vs,rho "${@:2}" -o "$1.csv"
+  seisq log-compare "$1.csv" --with true.csv --start start.csv --plot "$1.png" |
+    awk -F, -v name="$1" 'NR > 1 { printf "%-10s %-4s correlation %.3f, the start'\''s %.3f; error left %.2f\n", name, $1, $2, $6, $8 }'
+}
+invert defaults
+# What the tie cannot explain, such as leftover moveout, is noise too; and in sediments Vs mostly follows Vp.
+invert calibrated --noise "$(awk -F, 'NR == 2 { print $5 }' tie.csv)" --shear-correlation 0.7
