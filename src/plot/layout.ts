@@ -23,7 +23,7 @@ export interface PlacedPanel extends Cell {
   readonly height: number;
 }
 
-export interface PlacedLegend {
+interface PlacedLegend {
   readonly panels: readonly Panel[];
   readonly left: number;
   readonly top: number;
@@ -88,18 +88,19 @@ export function xTicks({ panel, xSpan }: Cell, width: number): Ticks {
 
 const hasSection = (cells: readonly Cell[]): boolean => cells.some((cell) => cell.panel.marks.some(isSection));
 const aspect = ({ xSpan, ySpan }: Cell): number => (ySpan[1] - ySpan[0]) / (xSpan[1] - xSpan[0]);
-const TALLEST = 640;
+/** Models are drawn to scale within these lengths, and stretched beyond them. */
+const [TALLEST, NARROWEST] = [640, 150];
 
 function naturalWidth(cells: readonly Cell[]): number {
   const isTracks = !hasSection(cells) && cells.every(({ panel }) => panel.y.downward && !panel.trueScale);
   const width = (isTracks ? [380, 280, 230, 200, 180] : [860, 500, 370, 300, 250])[Math.min(cells.length, 5) - 1];
   const tall = cells.find((cell) => cell.panel.trueScale);
-  return tall ? Math.max(160, Math.min(width, TALLEST / aspect(tall))) : width;
+  return tall ? Math.max(NARROWEST, Math.min(width, TALLEST / aspect(tall))) : width;
 }
 
 function naturalHeight(cells: readonly Cell[], width: number, rowCount: number): number {
   const trueScale = cells.find((cell) => cell.panel.trueScale);
-  if (trueScale) return Math.min(TALLEST * 1.25, Math.max(150, width * aspect(trueScale)));
+  if (trueScale) return Math.min(TALLEST, Math.max(NARROWEST, width * aspect(trueScale)));
   if (cells.some((cell) => cell.panel.y.downward)) return rowCount > 1 ? 420 : 620;
   return Math.max(200, Math.min(0.68 * width, rowCount > 1 ? 240 : 460));
 }
@@ -136,7 +137,11 @@ export function layOut(figure: Figure): Layout {
 
   // Sections are compared by eye from row to row, so all have one width; curves take what their row leaves.
   const available = rows.map((cells) => Math.floor((width - spare(cells)) / cells.length));
-  const narrowest = Math.min(...available.filter((_, r) => hasSection(rows[r])));
+  const tall = figure.height === undefined ? rows.flat().filter((cell) => cell.panel.trueScale) : [];
+  const narrowest = Math.min(
+    ...available.filter((_, r) => hasSection(rows[r])),
+    ...tall.map((cell) => Math.max(NARROWEST, Math.floor(TALLEST / aspect(cell)))),
+  );
   const widths = rows.map((cells, r) => (hasSection(cells) ? narrowest : available[r]));
   const heights = rows.map((cells, r) => naturalHeight(cells, widths[r], rows.length));
 

@@ -6,7 +6,7 @@ import { traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { countedIfUnknown } from "./conventions.js";
 
-export interface OverviewSettings {
+interface OverviewSettings {
   readonly mostColumns: number;
   readonly mostRows: number;
   /** Keeps the first of each group of traces in place of their mean: a wiggle should be a real trace. */

@@ -4,7 +4,7 @@ import type { Mark, Panel, PanelAxis } from "./figure.js";
 import { usualSpacing } from "./outline.js";
 import { edgesOf, placesOf } from "./raster.js";
 
-export type Side = "x" | "y";
+type Side = "x" | "y";
 export type Span = readonly [low: number, high: number];
 
 export const isSection = (mark: Mark): boolean => mark.kind === "image" || mark.kind === "wiggles";

@@ -69,7 +69,7 @@ function blend(values: ArrayLike<number>, start: number, stride: number, weights
 }
 
 /** One direction of a picture. */
-export interface RasterAxis {
+interface RasterAxis {
   readonly places: Float64Array;
   readonly pixels: number;
   /** Counts from the picture's left or top edge. */

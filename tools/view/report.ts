@@ -20,7 +20,7 @@ The page has no script and needs no network.`,
       optional: true,
     }),
   },
-  example: `seisq invert shots.sgy --earth start.h5 --for qp --ricker 30 --iterations 1 -o result.h5
+  example: `seisq invert shots.sgy --earth start.h5 --for qs --ricker 30 --iterations 1 -o result.h5
 seisq report result.h5 --truth earth.h5 -o report.html`,
   run: reportPage,
 });

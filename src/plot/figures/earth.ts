@@ -22,7 +22,7 @@ import { restyled, wrapped, type Look, type Titled } from "./look.js";
 import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "./sections.js";
 import { tableFigure } from "./table.js";
 
-export interface EarthLook extends Look {
+interface EarthLook extends Look {
   readonly fields?: readonly string[];
   readonly minus?: Earth;
   readonly sources?: readonly Point[];

@@ -9,7 +9,7 @@ import { numeral } from "../ticks.js";
 import { curveMarks, isOrdered } from "./curve.js";
 import { wrapped, type Look, type Titled } from "./look.js";
 
-export interface TableLook extends Look {
+interface TableLook extends Look {
   readonly x?: string;
   readonly y?: readonly string[];
   /** The columns whose values tell one curve from another. */
@@ -119,7 +119,9 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
 
   const { x, by } = arrangementOf(first, look);
   const spoken = [x, ...by, endColumn(first, x), ...numeric(first).map((name) => errorColumn(first, name))];
-  const wanted = look.y ?? numeric(first).filter((name) => !spoken.includes(name));
+  const others = numeric(first).filter((name) => !spoken.includes(name));
+  const measured = others.filter((name) => !/^(source|receiver)_[xz]$/.test(name));
+  const wanted = look.y ?? (measured.length > 0 ? measured : others);
   if (wanted.length === 0) throw new DataError(`${first.name}: a curve needs two columns of numbers, and only "${x}" is one.`);
   const names = look.y ?? wanted.slice(0, MOST_PANELS);
   const downward =

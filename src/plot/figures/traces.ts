@@ -15,7 +15,7 @@ import { isOrdered } from "./curve.js";
 import { restyled, wrapped, type Look, type Titled } from "./look.js";
 import { pickMark } from "./picks.js";
 
-export interface TraceLook extends Look {
+interface TraceLook extends Look {
   readonly wiggles?: boolean;
   /** The header on the horizontal axis. */
   readonly key?: string;

@@ -94,9 +94,11 @@ function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
   if (!coverage) return [];
   const poor = coverage.filter((value) => !(value >= POOR_COVERAGE)).length / coverage.length;
   const panel = sectionPanel({ title: "", grid, values: coverage, scale: scaleOf("coverage") });
-  const text =
-    `How strongly the data sense each node, from 0 to 1. It is below ${POOR_COVERAGE} at ${percent(poor)} of the nodes: ` +
-    "there the result is mostly the start, or is spread from elsewhere. High coverage does not by itself mean fine resolution.";
+  const where =
+    poor > 0
+      ? `It is below ${POOR_COVERAGE} at ${percent(poor)} of the nodes: there the result is mostly the start, or is spread from elsewhere.`
+      : `It is nowhere below ${POOR_COVERAGE}.`;
+  const text = `How strongly the data sense each node, from 0 to 1. ${where} High coverage does not by itself mean fine resolution.`;
   return [{ heading: "Coverage", text, figures: [{ rows: [[panel]], width: sectionsPerRow(grid) > 2 ? 620 : undefined }] }];
 }
 
@@ -124,7 +126,9 @@ function profileChapter(fields: readonly string[], models: Models, stated?: read
   });
   const rows = wrapped(panels, 6);
   const others = quarters.length > 0 ? ", and at a quarter and three quarters of the line" : "";
-  const text = stated ? undefined : `Down the column where each field changed most${others}.`;
+  const text = stated
+    ? undefined
+    : `${models.start ? "Down the column where each field changed most" : "Down the middle"}${others}.`;
   return {
     heading: "Profiles",
     text,

@@ -42,8 +42,8 @@ figure > svg { max-width: 100%; height: auto; }
 const BOOKKEEPING = ["stage", "gradients"];
 
 function historyChapter(earth: Earth): Chapter[] {
-  const names = [...new Set(["misfit", ...seriesNames(earth)])].filter(
-    (name) => seriesOf(earth, name) && !BOOKKEEPING.includes(name),
+  const names = [...new Set(["misfit", ...seriesNames(earth)])].filter((name) =>
+    name === "misfit" ? seriesOf(earth, name) : new Set(seriesOf(earth, name)).size > 1 && !BOOKKEEPING.includes(name),
   );
   const rows = wrapped(
     names.map((name) => historyPanel([{ title: "", data: earth }], name)),

@@ -45,7 +45,7 @@ export function frameIndex(files: readonly ViewedFile[], { stepped }: Pick<Choic
   return match >= 0 ? match : Math.min(stepped.frame, frames.length - 1);
 }
 
-export const wholeOf = (frame: Frame): Viewport => ({ x: edgesOf(placesOf(frame.x)), y: edgesOf(placesOf(frame.y)) });
+const wholeOf = (frame: Frame): Viewport => ({ x: edgesOf(placesOf(frame.x)), y: edgesOf(placesOf(frame.y)) });
 
 /** A viewport slid, and if need be shrunk, to lie within the frame, and at least two samples across. */
 export function within(viewport: Viewport, frame: Frame): Viewport {
