@@ -1,5 +1,5 @@
 /** Files that must not outlive the run, however it ends. */
-import { closeSync, openSync, rmSync } from "node:fs";
+import { closeSync, openSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileError } from "./file-errors.js";
@@ -63,4 +63,9 @@ export function temporaryFile(folder = tmpdir(), shownAs = `a scratch file in ${
       forget();
     },
   };
+}
+
+/** Removes what a process that was killed outright left in a folder. */
+export function removeTemporariesOf(pid: number, folder: string): void {
+  for (const name of readdirSync(folder)) if (name.startsWith(`.seisq-${pid}-`) && name.endsWith(".tmp")) rmSync(join(folder, name), { force: true });
 }

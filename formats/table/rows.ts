@@ -1,6 +1,7 @@
 /** Bytes to rows of cells: the encoding, the line ends and the delimiter are all found from the text. */
 import { CsvError, parse } from "csv-parse/sync";
 import { DataError } from "../../src/data/errors.js";
+import { counted } from "../../src/data/words.js";
 import { isEmptyCell, isNumberCell } from "./numbers.js";
 
 export interface Row {
@@ -13,6 +14,8 @@ const DELIMITERS = ["\t", ";", ",", "|", " "];
 /** A spreadsheet's errors, such as #DIV/0!, begin with # too, and so may the name of a column of row numbers. */
 const COMMENT = /^\s*(#(?!n\/a|[a-z/0]+[!?]|#*[,;])|%|\/\/|```)/i;
 const SAMPLE_LINES = 200;
+const MOST_LINES = 3_000_000;
+const MOST_CELLS = 20_000_000;
 
 export function decodeText(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
@@ -68,8 +71,8 @@ function merit(sample: readonly string[], delimiter: string): number {
   const regular = rows.filter((cells) => cells.length === width);
   const cells = regular.flat().filter((cell) => !isEmptyCell(cell));
   const numbers = cells.filter(isNumberCell).length;
-  const counted = numeric.filter((each) => each.length === width).flat().filter((cell) => !isEmptyCell(cell)).length;
-  return (regular.length / rows.length) * (0.01 + numbers / Math.max(1, counted));
+  const filled = numeric.filter((each) => each.length === width).flat().filter((cell) => !isEmptyCell(cell)).length;
+  return (regular.length / rows.length) * (0.01 + numbers / Math.max(1, filled));
 }
 
 function findDelimiter(lines: readonly string[]): string {
@@ -81,18 +84,32 @@ function findDelimiter(lines: readonly string[]): string {
   return best < 0.02 && sample.some((line) => isNumberCell(line.trim())) ? "\t" : DELIMITERS[merits.indexOf(best)];
 }
 
+/** Rows cost far more memory than their bytes, so they are counted before any is made. */
+function checkSize(text: string, name: string): void {
+  let [lines, cells] = [0, 0];
+  for (let i = 0; i < text.length; i++) {
+    const character = text[i];
+    if (character === "\n" || (character === "\r" && text[i + 1] !== "\n")) lines++;
+    else if (character === " " ? text[i + 1] !== " " : character === "," || character === ";" || character === "\t" || character === "|") cells++;
+  }
+  if (lines <= MOST_LINES && lines + cells <= MOST_CELLS) return;
+  const limits = `${counted(MOST_LINES)} lines and ${counted(MOST_CELLS)} cells`;
+  throw new DataError(`${name}: a table of text may have ${limits}, and this has more. Save it as Arrow or HDF5.`);
+}
+
 /** `comments` are those above the first row, where NumPy writes its header. */
 export function readRows(bytes: Uint8Array, name: string): { rows: Row[]; comments: Row[]; delimiter: string; lines: string[] } {
   const text = decodeText(bytes);
   if (BINARY.test(text)) throw new DataError(`${name}: this is not a table: it holds binary data. Give a text file, such as CSV.`);
+  checkSize(text, name);
   // DOS ended files with Ctrl-Z, and files that were joined have byte-order marks inside.
-  const lines = text.replaceAll("\x1a", "").replace(/[\ufeff\u200b]/g, "").split(/\r*\n|\r/);
+  const lines = text.replaceAll("\x1a", "").replace(/[\ufeff\u200b]/g, "").split(/\r?\r?\n|\r/);
   const stated = /^"?sep=(.)"?\s*$/i.exec(lines[0])?.[1];
   if (stated) lines[0] = "";
   let quoted = false;
   const content = lines.map((line) => {
     if (!quoted && COMMENT.test(line)) return "";
-    if (line.includes('"') && line.split('"').length % 2 === 0) quoted = quoted ? false : /(^|[,;\t|])\s*"/.test(line);
+    if (line.includes('"') && line.split('"').length % 2 === 0) quoted = quoted ? false : /(^|[,;\t|]) *"/.test(line);
     return line;
   });
   const delimiter = stated ?? findDelimiter(content);

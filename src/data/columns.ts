@@ -34,6 +34,7 @@ export const placeOfRow = (table: Table, row: number): string =>
 
 /** The column as "NAME_UNIT" names it, if it does. */
 function withSuffix(column: TableColumn, name: string): TableColumn | undefined {
+  if (column.name.length > 100) return undefined;
   for (const { index } of column.name.matchAll(/[\s_/]/g)) {
     const unit = column.name.slice(index + 1).replace(/^in[\s_]/, "").replace(/_(per_)?/g, "/");
     if (bare(column.name.slice(0, index)) === bare(name) && parseUnit(unit)) return { ...column, unit };

@@ -1,7 +1,8 @@
 /** Lets a run that is one pass over its shots go on after a stop: each finished job's result is kept beside the output. */
 import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
+import { removeTemporariesOf } from "../../formats/temporary.js";
 import { DataError } from "../../src/data/errors.js";
 import type { Executor } from "../../src/data/executor.js";
 import { counted } from "../../src/data/words.js";
@@ -18,7 +19,7 @@ interface Kept<Result> {
 /** Removes only what is ours, in case the user has a folder of this name. */
 function clear(folder: string): void {
   if (!existsSync(folder)) return;
-  for (const name of readdirSync(folder)) if (/^\d+-\d+\.result(\.partial)?$/.test(name)) rmSync(join(folder, name));
+  for (const name of readdirSync(folder)) if (/^(owner|\d+-\d+\.result)(\.partial)?$/.test(name)) rmSync(join(folder, name));
   if (readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
@@ -26,6 +27,10 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
   const folder = `${output}.checkpoint`;
   if (resume && !existsSync(folder)) context.note(`there is no checkpoint ${folder}, so the run starts from the beginning.`);
   if (!resume && existsSync(folder)) context.note(`starting again, and replacing ${folder}; --resume would go on from it.`);
+  const owner = join(folder, "owner");
+  const earlier = existsSync(owner) ? readParcel<{ pid: number }>(owner) : undefined;
+  // The half-written output of a killed run is as large as the data.
+  if (earlier && earlier.pid !== process.pid) removeTemporariesOf(earlier.pid, dirname(output));
   if (!resume) clear(folder);
   context.onEnd((succeeded) => void (succeeded && clear(folder)));
 
@@ -35,6 +40,7 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
     } catch (error) {
       throw fileError(error, folder, "write");
     }
+    writeParcel(owner, { pid: process.pid });
     writeParcel(path, kept);
   }
 

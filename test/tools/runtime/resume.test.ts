@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { openCheckpoints } from "../../../tools/runtime/checkpoints.js";
 import { fingerprint } from "../../../tools/runtime/fingerprint.js";
 import { withContext } from "../../../tools/shell/context.js";
-import { workspace } from "../../support/command.js";
+import { SEISQ, workspace } from "../../support/command.js";
 import { columnOf, DRIVER, start, until } from "./running.js";
 
 const space = workspace();
@@ -24,6 +24,18 @@ it("after kill -9, --resume refuses changed inputs, replays the finished jobs an
   const places = columnOf(space.path("out.csv"), 1);
   expect(places.map((place) => place === places[0])).toEqual([true, true, false, false]);
   expect(readdirSync(space.folder)).toEqual(["out.csv"]);
+});
+
+it("a killed model run goes on to the same file, and leaves nothing else", async () => {
+  space.run("mkdir model; seisq survey --x 50:10:350 --z 20 -o s.csv; seisq survey --x 0:40:400 --z 280 -o r.csv");
+  const line = "model --nx 41 --nz 31 --dx 10 --vp 2000 --qp 30 --reference-frequency 15 --sources s.csv --receivers r.csv --ricker 15 --dt 0.004 --nt 500";
+  const killed = start(space, [SEISQ, ...line.split(" "), "--threads", "1", "-o", "model/a.su"]);
+  await until(() => existsSync(space.path("model/a.su.checkpoint/1-2.result")), 5);
+  killed.kill("SIGKILL");
+  await killed.ended;
+  expect(space.attempt(`seisq ${line} --threads 2 --resume -o model/a.su`).stderr).toMatch(/going on after \d+ finished shots/);
+  space.run(`seisq ${line} --threads 1 --format su | cmp - model/a.su`);
+  expect(readdirSync(space.path("model"))).toEqual(["a.su"]);
 });
 
 const axis = { count: 2, step: 5, first: 0 };

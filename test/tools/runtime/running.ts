@@ -20,11 +20,11 @@ export function start(space, words) {
 }
 
 /** Waits until `find` gives something, and gives that. */
-export async function until(find) {
-  for (let waited = 0; waited < 40_000; waited += 100) {
+export async function until(find, pause = 100) {
+  for (let waited = 0; waited < 40_000; waited += pause) {
     const found = find();
     if (found) return found;
-    await sleep(100);
+    await sleep(pause);
   }
   throw new Error(`it never came true that ${find}`);
 }
