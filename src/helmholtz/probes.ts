@@ -1,14 +1,15 @@
-/** Sources and receivers anywhere on the grid, as weights on its nodes (Hicks, "Arbitrary source and receiver positioning"). */
+/** Sources and receivers anywhere on the grid, as weights on its nodes. */
 import { indexOf } from "../data/axis.js";
 import type { Point, Receiver, Source } from "../data/survey.js";
 import { complex, times, type Complex } from "../signal/complex.js";
-import { windowedSinc } from "../signal/interpolation.js";
 import type { Mesh } from "./mesh.js";
 import { SERIES, sumSeries, type Coefficients } from "./operator.js";
 
-/** This window is right to 0.15% down to four points a wavelength. */
+/**
+ * A polynomial through eight nodes is right to 0.5% at five points a wavelength. A windowed sinc is better there, but its
+ * slope is 2% off at every wavelength, and so is the pressure just under a free surface.
+ */
 export const PROBE_RADIUS = 4;
-const KAISER_SHAPE = 6.31;
 
 export interface Probe {
   readonly nodes: Int32Array;
@@ -16,15 +17,18 @@ export interface Probe {
   readonly weights: Float64Array;
 }
 
-/** Nodes along one axis, and their weights for the value or for its change per cell. */
+/** Nodes along one axis, and Lagrange's weights for the value there or for its change per cell. */
 function taps(position: number, derivative: boolean): [index: number, weight: number][] {
-  const at = Math.abs(position - Math.round(position)) < 1e-4 ? Math.round(position) : position;
-  if (Number.isInteger(at) && !derivative) return [[at, 1]];
-  const weight = (distance: number): number => windowedSinc(distance, PROBE_RADIUS, KAISER_SHAPE);
-  return Array.from({ length: 2 * PROBE_RADIUS }, (_, k): [number, number] => {
-    const index = Math.floor(at) + 1 - PROBE_RADIUS + k;
-    const inside = Math.abs(at - index) < PROBE_RADIUS - 0.01;
-    return [index, derivative ? (inside ? (weight(at - index + 0.01) - weight(at - index - 0.01)) / 0.02 : 0) : weight(at - index)];
+  if (Math.abs(position - Math.round(position)) < 1e-4 && !derivative) return [[Math.round(position), 1]];
+  const indices = Array.from({ length: 2 * PROBE_RADIUS }, (_, k) => Math.floor(position) + 1 - PROBE_RADIUS + k);
+  return indices.map((index) => {
+    let [value, slope] = [1, 0];
+    for (const other of indices) {
+      if (other === index) continue;
+      slope = (slope * (position - other) + value) / (index - other);
+      value *= (position - other) / (index - other);
+    }
+    return [index, derivative ? slope : value];
   });
 }
 

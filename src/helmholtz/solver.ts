@@ -14,8 +14,8 @@ export type Block = number;
 const BLOCKS = 3;
 const MAPS = 4;
 /** ‖right − A·solution‖ / ‖right‖ above which a solution is refined, and above which it is refused when refining stalls. */
-const GOOD_RESIDUAL = 1e-4;
-const WORST_RESIDUAL = 2e-3;
+const GOOD_RESIDUAL = 5e-4;
+const WORST_RESIDUAL = 5e-3;
 const MOST_REFINEMENTS = 20;
 /** Added to the diagonal as loss, if a lossless box that resonates has spoilt the factor. Refinement takes it out again. */
 const RESCUE_SHIFT = 1e-4;
