@@ -122,7 +122,7 @@ export async function migrateLeastSquares(
 ): Promise<Earth> {
   const { setting: { earth, mesh, medium }, subtractBackground } = problem;
   const { jobs, gain } = jobsOf(problem);
-  const rotation = problem.image === "reflectivity" ? complex(0, -1) : complex(1);
+  const rotation = problem.image === "reflectivity" ? complex(0, 1) : complex(1);
 
   async function pass(direction: Float32Array | undefined, report: (share: number) => void): Promise<Omit<State, "descent">> {
     const sums = { adjoint: new Float64Array(medium.velocity.length), energy: 0, sensitivity: new Float64Array(medium.velocity.length) };
