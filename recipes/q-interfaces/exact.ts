@@ -23,7 +23,7 @@ function hankel(z: Complex): Complex {
 }
 
 const [vp, q, referenceFrequency, peak] = process.argv.slice(3).map(Number);
-const gather = await collect((await openDataset(process.argv[2], { warn: console.warn })) as Traces);
+const gather = await collect((await openDataset(process.argv[2], { warn: console.warn })).value as Traces);
 const size = fftSize(8 * gather.time.count);
 const wavelet = realFft(rickerWavelet(peak, gather.time).samples, size);
 const gamma = gammaOf(q);

@@ -48,10 +48,13 @@ seisq qinterfaces zero-offset.sgy --reference-frequency "$reference" --smoothing
 seisq window virtual.sgy --key offset --values 0 | seisq plot --key sx --clip 100 --title "Virtual Q reflections at zero offset" -o virtual.png
 seisq plot image.h5 --fields image --profiles 1200 --title "Q-interface image; the box is from 550 to 900 m" -o image.png
 
-echo "The strongest peak and trough of the image; the box is from 550 to 900 m:"
+echo "The strongest event in the upper and in the lower half of the image; the box is from 550 to 900 m:"
 for x in 600 800 1000 1200 1400; do
-  seisq profile image.h5 --x $x --z 200:1:1400 --fields image | awk -F, -v x=$x '
-    NR > 1 && $3 > peak { peak = $3; top = $2 }
-    NR > 1 && $3 < trough { trough = $3; bottom = $2 }
-    END { printf "  x = %4d m: peak at %d m (%+d), trough at %d m (%+d)\n", x, top, top - 550, bottom, bottom - 900 }'
+  seisq profile image.h5 --x $x --z 0:2:1440 --fields image | awk -F, -v x=$x '
+    NR > 1 { half = $2 > 720; if ($3 * $3 > value[half] * value[half]) { value[half] = $3; depth[half] = $2 } }
+    END {
+      printf "  x = %4d m:", x
+      for (half = 0; half < 2; half++) printf "  %s at %d m (%+d)", (value[half] > 0 ? "peak" : "trough"), depth[half], depth[half] - (half ? 900 : 550)
+      print ""
+    }'
 done

@@ -38,7 +38,7 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   const fit = fitSegments(points, { ...request, knownErrors: errors !== undefined });
   if (!fit) {
     const most = mostSegments(points.x, throughOrigin);
-    throw new DataError(`${name}: its ${counted(points.x.length)} points determine at most ${most} segments, since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`);
+    throw new DataError(`${name}: its ${counted(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`);
   }
   if (segments === "auto" && fit.slopes.length === request.maxSegments) reporter.warn(`${name}: the fit took all ${request.maxSegments} segments that --max-segments allows.`);
   return { labels, points, fit };

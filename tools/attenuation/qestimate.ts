@@ -7,13 +7,9 @@ import { UsageError } from "../../src/data/errors.js";
 import { picture } from "../kinds/picture.js";
 import { table } from "../kinds/table.js";
 import { traces } from "../kinds/traces.js";
+import { rising } from "../shell/conflicts.js";
 import { choice, integer, numbers, outputFile, seconds } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
-
-function checkRising(values: readonly number[] | undefined, flag: string): void {
-  const fall = values?.findIndex((value, k) => k > 0 && value <= values[k - 1]) ?? -1;
-  if (values && fall >= 0) throw new UsageError(`${flag} must rise, but ${values[fall]} follows ${values[fall - 1]}.`);
-}
 
 export const qestimate = defineTool({
   name: "qestimate",
@@ -37,9 +33,9 @@ export const qestimate = defineTool({
   example: "seisq qestimate vsp.sgy --layers 0,425,725 --plot vsp-q.png\nseisq qestimate near.sgy --times 0.29,0.41,0.64,0.87",
   async run(input, { layers, times, section, traceRadius, plot, ...settings }, context) {
     if (!layers === !times) throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
-    checkRising(layers, "--layers");
-    checkRising(times, "--times");
-    checkRising(settings.band, "--band");
+    rising(layers, "--layers");
+    rising(times, "--times");
+    rising(settings.band, "--band");
     if (layers) {
       if (section) throw new UsageError("--section is for reflections, with --times.");
       const estimate = await estimateFromVsp(input, { ...settings, layers }, context);

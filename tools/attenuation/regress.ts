@@ -1,9 +1,9 @@
-import { UsageError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
 import { regressionFigure, regressionJson, regressionTable, regressTable } from "../../src/optimize/segmented-table.js";
 import { picture } from "../kinds/picture.js";
 import { table } from "../kinds/table.js";
 import { plainText } from "../kinds/text.js";
+import { atMostOne } from "../shell/conflicts.js";
 import { group, integer, outputFile, text, toggle } from "../shell/options.js";
 import { defineTool, type Output } from "../shell/tool.js";
 import { countOrAuto } from "./shared-options.js";
@@ -39,7 +39,7 @@ export const regress = defineTool({
   },
   example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv\nseisq regress psi.csv --x time --y psi --segments 3 --json",
   async run(input, { json, plot, ...request }, context) {
-    if (request.error && request.weight) throw new UsageError("give --error or --weight, not both.");
+    atMostOne({ error: request.error, weight: request.weight });
     const regression = regressTable(input, request, context);
     await plot?.(regressionFigure(regression));
     return json ? regressionJson(regression) : regressionTable(regression);

@@ -2,6 +2,7 @@ import { UsageError } from "../../src/data/errors.js";
 import { shiftTraces, warpOnto } from "../../src/signal/warp-traces.js";
 import { picture } from "../kinds/picture.js";
 import { traces } from "../kinds/traces.js";
+import { atMostOne, onlyWith } from "../shell/conflicts.js";
 import { inputFile, integer, number, outputFile, seconds, toggle } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
 import { neighbourhoodOptions } from "./shared-options.js";
@@ -34,10 +35,10 @@ export const warp = defineTool({
   run(input, { with: target, maxShift, apply, inverse, adjoint, shifts, scan, plot, ...settings }, context) {
     if (apply) {
       if (target || maxShift || shifts || scan || plot) throw new UsageError("--apply finds no shifts, so it goes without --with, --max-shift, --shifts, --scan and --plot.");
-      if (inverse && adjoint) throw new UsageError("give --inverse or --adjoint, not both.");
+      atMostOne({ inverse, adjoint });
       return shiftTraces(input, apply, inverse ? "inverse" : adjoint ? "adjoint" : "forward");
     }
-    if (inverse || adjoint) throw new UsageError("--inverse and --adjoint need --apply FILE, with shifts from an earlier run.");
+    onlyWith({ inverse, adjoint }, { apply });
     if (!target || !maxShift) throw new UsageError("give --with FILE and --max-shift S, or --apply FILE. See seisq warp --help.");
     return warpOnto(input, target, { ...settings, maxShift, saveShifts: shifts, saveScan: scan, saveFigure: plot }, context);
   },
