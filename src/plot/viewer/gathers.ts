@@ -22,7 +22,7 @@ function gatherKey(batches: readonly TraceBatch[]): string | undefined {
   const valuesOf = (key: string): number[] => batches.flatMap((batch) => [...headerColumn(batch, key)]);
   const runsOf = (key: string): number => valuesOf(key).filter((value, i, all) => value !== all[i - 1]).length;
   // A stack often keeps the number of some shot that went into each trace.
-  const stacked = runsOf("cdp") === count && runsOf("offset") === 1 && 2 * runsOf("tracf") < count;
+  const stacked = new Set(valuesOf("cdp")).size === count && runsOf("offset") === 1 && 2 * runsOf("tracf") < count;
   const keys = [...(stacked ? [] : ["fldr", "cdp"]), "iline", "xline", "axis3"].map((key) => ({ key, runs: runsOf(key) }));
   const sorted = keys.filter(({ runs }) => runs > 1 && count >= SMALLEST_GATHER * runs).sort((a, b) => a.runs - b.runs);
   // One value so far may be the first of several long gathers.
