@@ -12,15 +12,16 @@ seisq edit "$1" --find invalid,dead,noisy --where 'fldr >= 8 && tracf >= 22' --l
   seisq bandpass --low 5 | seisq resample --dt 0.004 --nt 188 | seisq linesource -o shots.sgy
 
 awk -F, -v held=",$held," 'index(held, "," $1 ",") == 0' "$2" > picks.csv
-seisq tomography picks.csv --like "$1" --vp-bounds 250,2500 --surface surface.csv --quiet -o tomography.h5
+seisq tomography picks.csv --like "$1" --surface surface.csv --quiet -o tomography.h5
 
 # First breaks say nothing of vs. The start gives Rayleigh waves about the speeds that the records show: 230 m/s at 10 Hz, 190 at 25.
-seisq earth tomography.h5 --fields vp,vs,rho,qp,qs --rho 1800 --qp 20 --qs 20 --set 'vs=min(0.56 * vp, 185 + 0.06 * vp)' \
+seisq earth tomography.h5 --fields vp,vs,rho,qp,qs --rho 1800 --qp 20 --qs 20 \
+  --set 'vp=clip(vp, 270, 2400)' --set 'vs=min(0.56 * vp, 185 + 0.06 * vp)' \
   --crop -8,226,-607,-578 --reference-frequency 18 --q-law sls -o start.h5
 
 # Traces within 5 m of the hammer are clipped.
 compared=(shots.sgy --component vz --source-angle 0 --topography surface.csv --ricker 18 --misfit matching --balance --offsets 5,120 --band 7,26)
-seisq invert "${compared[@]}" --shots $used --earth start.h5 --for vp,vs --vs-bounds 140,700 --vp-bounds 220,2600 \
+seisq invert "${compared[@]}" --shots $used --earth start.h5 --for vp,vs --vs-bounds 140,700 --vp-bounds 220,2400 \
   --stages 12,16,20,26 --iterations 8 --smooth 5,2 -o velocity.h5
 seisq invert "${compared[@]}" --shots $used --earth velocity.h5 --for qp,qs --q-bounds 4,200 --smooth 30,5 --iterations 8 \
   --estimated-wavelets wavelets.sgy --residuals residuals.sgy -o final.h5

@@ -20,7 +20,8 @@ experiment() {
   seisq earth "$2" --gaussian "$3@250,150,40" -o "$1-true.h5"
   seisq model --earth "$1-true.h5" --sources "$4" --receivers "$5" --ricker 30 --dt 0.001 --nt "$6" --quiet -o "$1.sgy"
   seisq invert "$1.sgy" --earth "$2" --for qp,qs,epsilon_q,delta_q --ricker 30 --iterations 60 --quiet ${more[@]+"${more[@]}"} -o "$1.h5"
-  seisq plot "$1-true.h5" "$1.h5" --minus "$2" --fields ap0,as0,aph,apn --titles True,Recovered --sources "$4" --receivers "$5" -o "$1.png"
+  seisq plot "$1-true.h5" "$1.h5" --minus "$2" --fields ap0,as0,aph,apn --min -0.02 --max 0.02 \
+    --titles True,Recovered --sources "$4" --receivers "$5" -o "$1.png"
 }
 
 experiment qp background.h5 1/qp+=0.04 vertical.csv floor.csv 300

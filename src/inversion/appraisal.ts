@@ -1,10 +1,11 @@
 /** The last pass over the shots: how well the result fits, what the data sense, and what they say of the sources and receivers. */
 import { nodeCount } from "../data/earth.js";
 import { selectHeaders } from "../data/headers.js";
+import type { Reporter } from "../data/reporter.js";
 import type { Table } from "../data/table.js";
 import { tracesFrom, type TraceBatch, type Traces } from "../data/traces.js";
 import { rounded } from "../data/words.js";
-import type { Reporter } from "../data/reporter.js";
+import { resampler } from "../signal/resampling.js";
 import { smoothTriangle } from "../signal/smoothing.js";
 import type { Means } from "./invert.js";
 import { applyTaps } from "./misfits/matching.js";
@@ -23,15 +24,13 @@ export interface Appraisal {
   readonly gains?: Table;
 }
 
-/** The given wavelet through each shot's filter, on an axis with room for the filter's reach. */
+/** The given wavelet through each shot's filter, at the data's interval and with room for the filter's reach. */
 function estimatedWavelets({ settings: { wavelet }, measures, data, plan }: Problem, filters: readonly Float64Array[]): Traces {
-  const spacing = (measures[0].taps.spacing * data.time.step) / wavelet.time.step;
-  const { step, first } = wavelet.time;
-  const margin = Math.ceil(measures[0].taps.side * spacing);
-  const sounding = wavelet.samples.subarray(0, Math.round((plan.band.end - first) / step) + 1);
-  const time = { step, first: first - margin * step, count: sounding.length + 2 * margin };
-  const padded = new Float32Array(time.count);
-  padded.set(sounding, margin);
+  const { side, spacing } = measures[0].taps;
+  const { step } = data.time;
+  const first = Math.floor(plan.band.onset / step) - side * spacing;
+  const time = { step, first: first * step, count: Math.ceil(plan.band.end / step) + side * spacing - first + 1 };
+  const padded = resampler(wavelet.time, time)(wavelet.samples);
   const batches = filters.map((filter, shot) => ({
     count: 1,
     headers: selectHeaders(data.shots[shot].headers, [0]),

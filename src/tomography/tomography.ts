@@ -78,8 +78,8 @@ export async function invertFirstBreaks(
 ): Promise<{ earth: Earth; predicted: Float64Array }> {
   const { grid } = start;
   const [count, nz] = [nodeCount(grid), grid.z.count];
-  const startVelocity = start.fields.vp as Float32Array;
   const [slowest, fastest] = settings.bounds ?? [0, Infinity];
+  const startVelocity = (start.fields.vp as Float32Array).map((vp) => Math.min(fastest, Math.max(slowest, vp)));
   const firstGround = firstGroundNodes(grid, settings.surface);
   const shots = new Map<string, number[]>();
   picks.forEach(({ source: { x, z } }, i) => (shots.get(`${x},${z}`) ?? shots.set(`${x},${z}`, []).get(`${x},${z}`))?.push(i));
@@ -112,19 +112,23 @@ export async function invertFirstBreaks(
     const smoothness = state.smoothness / 2;
     // The Jacobian's rows: the time that each ray spends at each node, in units of its pick's error.
     const rows = rays.map(({ nodes, lengths }, pick) => ({ nodes, lengths: lengths.map((length, k) => (length * slowness[nodes[k]]) / picks[pick].error) }));
+    const right = spread(rows, (pick) => state.residuals[pick], count);
+    addScaled(right, -smoothness, rough(state.change));
+    // Nodes that the picks press against a bound take no part in the step.
+    const held = Array.from(right.keys()).filter((i) => (right[i] > 0 ? slowness[i] * slowest > 0.999 : slowness[i] * fastest < 1.001));
+    for (const i of held) right[i] = 0;
     const normal = (m: Float64Array): Float64Array => {
       const product = spread(rows, (pick) => travelTime(rows[pick], m), count);
       addScaled(product, smoothness, rough(m));
+      for (const i of held) product[i] = 0;
       return product;
     };
-    const right = spread(rows, (pick) => state.residuals[pick], count);
-    addScaled(right, -smoothness, rough(state.change));
     const step = conjugateGradients(normal, right, { iterations: 300, tolerance: 3e-3 });
     for (let share = 1; share > 0.05; share /= 2) {
       const next = trace(state.change.map((value, i) => value + share * step[i]), smoothness);
       if (cost(next, smoothness) < cost(state, smoothness)) return row(next);
     }
-    return undefined;
+    return row({ ...state, smoothness });
   }
 
   function earth({ slowness, rays }: State, history: History): Earth {

@@ -16,9 +16,9 @@ function picksFor(sources, receivers, timeOf, error) {
   return readPicks(tableFrom({ source_x: column(0, "x"), source_z: column(0, "z"), receiver_x: column(1, "x"), receiver_z: column(1, "z"), time }), undefined, error);
 }
 
-async function invert(picks, spacing) {
+async function invert(picks, spacing, bounds = undefined) {
   const surface = surfaceThrough(picks);
-  const { earth } = await invertFirstBreaks(startingEarth(picks, surface, { spacing }), picks, { iterations: 20, aspect: 3, surface }, silent);
+  const { earth } = await invertFirstBreaks(startingEarth(picks, surface, { spacing }), picks, { iterations: 20, aspect: 3, surface, bounds }, silent);
   const { x, z } = earth.grid;
   const at = (field, across, down) => earth.fields[field][Math.round((across - x.first) / x.step) * z.count + Math.round((down - z.first) / z.step)];
   return { at, misfit: earth.attachments["history/misfit"].values };
@@ -37,16 +37,25 @@ it("times through a velocity gradient are within 0.6% of the exact ones, between
   });
 });
 
-it("direct and head waves give back a slow layer over a fast one", async () => {
+function twoLayers() {
   const along = (step) => range(0, step, 96).map((x) => ({ x, z: 0 }));
   const head = 2 * 8 * Math.sqrt(1 / 400 ** 2 - 1 / 1600 ** 2);
   const timeOf = (a, b) => Math.min(Math.abs(a.x - b.x) / 400, Math.abs(a.x - b.x) / 1600 + head);
-  const { at, misfit } = await invert(await picksFor(along(24), along(4), timeOf, 0.0005), 2);
+  return picksFor(along(24), along(4), timeOf, 0.0005);
+}
+
+it("direct and head waves give back a slow layer over a fast one", async () => {
+  const { at, misfit } = await invert(await twoLayers(), 2);
   expect(misfit[0]).toBeGreaterThan(10);
   expect(misfit.at(-1)).toBeLessThan(1.5);
   expect(Math.abs(at("vp", 48, 0) / 400 - 1)).toBeLessThan(0.15);
   expect(Math.abs(at("vp", 48, 14) / 1600 - 1)).toBeLessThan(0.15);
   expect([at("coverage", 48, 2) > 0.3, at("coverage", -8, 32)]).toEqual([true, 0]);
+});
+
+it("bounds at the layers' own velocities are kept, and do not stop the fit", async () => {
+  const { at, misfit } = await invert(await twoLayers(), 2, [400, 1600]);
+  expect([at("vp", 48, 0) > 399.9, at("vp", 48, 25) < 1600.1, misfit.at(-1) < 1.5]).toEqual([true, true, true]);
 });
 
 it("rays go round a valley, not through the air", async () => {

@@ -38,7 +38,7 @@ export const linesource = defineTool({
     return mapBatches(input, (batch, before) => {
       const { offset, sourceZ, receiverZ } = positionsOf(batch, input.metadata);
       const distances = offset.map((x, i) => Math.hypot(x, receiverZ[i] - sourceZ[i]));
-      if (before === 0 && batch.count > 1 && options.spreading.method !== "reflected" && distances.every((r) => r === 0)) {
+      if (before === 0 && options.spreading.method !== "reflected" && distances.every((r) => r === 0)) {
         throw new DataError(`${input.name}: the headers give no offsets or coordinates. Add them with seisq geometry.`);
       }
       const origins = startTimes(input.time, batch).map((start) => options.t0 - (start - input.time.first));
