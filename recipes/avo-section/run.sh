@@ -9,10 +9,10 @@ source "$recipe/../avo-log.sh"
 seisq log well.csv --dt 0.04 --t0 0 | seisq rockphysics --method waters | cut -d, -f1-6 > layers.csv
 awk -F, -v OFS=, 'NR == 1 { print $0, "cdp"; next } { layer[NR] = $0 }
   END {
-    for (cdp = 1; cdp <= 24; cdp++) {
+    for (cdp = 1; cdp <= 20; cdp++) {
       for (row = 2; row <= NR; row++) {
         $0 = layer[row]
-        if (row > 2) $1 += 0.001 * cdp + (cdp > 16 - 0.6 * row ? 0.03 : 0)
+        if (row > 2) $1 += 0.001 * cdp + (cdp > 14 - 0.6 * row ? 0.03 : 0)
         print $0, cdp
       }
     }
@@ -22,7 +22,7 @@ seisq log true.h5 --smooth 0.03 -o start.h5
 seisq avo-model true.h5 "${angles[@]}" "${wave[@]}" | seisq noise --snr 33.98 -o gathers.sgy
 
 echo "Example 2, at a signal-to-noise ratio of 50: the error left, as a share of the start's"
-seisq avo-invert gathers.sgy --start start.h5 "${wave[@]}" --method lbfgs --iterations 150 --quiet -o lbfgs.h5
+seisq avo-invert gathers.sgy --start start.h5 "${wave[@]}" --method lbfgs --quiet -o lbfgs.h5
 score "two-stage L-BFGS" lbfgs.h5 true.h5 start.h5
 seisq avo-invert gathers.sgy --start start.h5 "${wave[@]}" --prior blocky --quiet -o blocky.h5
 score "blocky prior" blocky.h5 true.h5 start.h5 middle.png

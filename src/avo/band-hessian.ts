@@ -40,12 +40,12 @@ function addProducts(values: Float64Array, at: number, slots: number, weight: nu
 }
 
 export function bandHessian(physics: Physics, observation: Observation, prior: Prior, signalToNoise: number): BandHessian {
-  const { free, precision } = prior;
-  const count = precision.order;
+  const { free, precisions } = prior;
+  const count = prior.start.length / ROW;
   const sums = physics.loss && free.includes(QP);
   const width = free.length + Number(sums);
   const cut = shortPulses(physics, signalToNoise, width);
-  const matrix = banded(count * width, width * Math.min(count, Math.max(cut.length, precision.bandwidth) + 1) - 1);
+  const matrix = banded(count * width, width * Math.min(count, Math.max(cut.length, ...free.map((p) => precisions[p].bandwidth)) + 1) - 1);
   const { values } = matrix;
   const span = cut.length + 1;
   const responses = Array.from({ length: span }, () => new Float64Array(span * TERMS * SLOTS));
@@ -94,6 +94,7 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
   }
 
   function addPrecision(slot: number, other: number, weight: number): void {
+    const precision = precisions[free[slot]];
     for (let row = 0; weight !== 0 && row < count; row++) {
       for (let above = Math.max(0, row - precision.bandwidth); above <= (other > slot ? row - 1 : row); above++) {
         values[bandIndex(matrix, row * width + slot, above * width + other)] += weight * precision.values[bandIndex(precision, row, above)];

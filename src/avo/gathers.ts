@@ -9,7 +9,7 @@ import { rounded } from "../data/words.js";
 import { resampleLog } from "../logs/resample.js";
 import { neededCurve, stretch, type WellLog } from "../logs/well-log.js";
 import type { AngleGather } from "./observation.js";
-import type { Curves } from "./parameters.js";
+import { PARAMETERS, type Curves } from "./parameters.js";
 import { criticalAngle } from "./reflectivity.js";
 
 export interface Selection {
@@ -91,6 +91,8 @@ export function requireTime(log: WellLog): WellLog {
 export function curvesOn(log: WellLog, time: Axis): Curves & WellLog["curves"] {
   for (const curve of ["vp", "vs", "rho"] as const) neededCurve(log, curve, curve === "vp" ? "" : ", or estimate it with --gaps estimate");
   const { curves } = resampleLog(log, time);
+  const empty = PARAMETERS.find((name) => curves[name]?.some(Number.isNaN));
+  if (empty) throw new DataError(`${log.name}: ${empty} has no values here. Fill it in, or remove its column.`);
   const lossless = new Float64Array(time.count).fill(Infinity);
   return { qp: lossless, qs: lossless, ...curves } as Curves & WellLog["curves"];
 }

@@ -1,6 +1,7 @@
 /** One angle gather to five logs and their deviations. */
 import { DataError } from "../data/errors.js";
 import { rounded } from "../data/words.js";
+import type { Banded } from "../optimize/banded.js";
 import { minimise } from "../optimize/lbfgs.js";
 import { dot, largestMagnitude } from "../optimize/vectors.js";
 import { bandHessian } from "./band-hessian.js";
@@ -8,7 +9,7 @@ import { forwardModel, type Physics } from "./forward.js";
 import { gaussNewton, iterateAt, type Iterate, type Problem } from "./gauss-newton.js";
 import { measureLevels, residualLevel, type Levels } from "./levels.js";
 import { remainderEnergy, unmix, type Observation } from "./observation.js";
-import { QP, ROW, type Model } from "./parameters.js";
+import { QP, ROW, seriesOf, type Model } from "./parameters.js";
 import { markovPrecision, penaltyAt, priorDeviations, type Prior } from "./prior.js";
 import { meanFrequency } from "./pulse.js";
 import { addTie, chooseTie, tieBandwidth } from "./trend.js";
@@ -54,7 +55,7 @@ const USUAL_CONTRASTS = [0.2, 1];
 /** The blocky prior's softness falls by a factor at each step, from the first to the last. */
 const SOFTNESS = { first: 0.3, factor: 0.7, last: 0.005 };
 /** Under the blocky prior the Gaussian part only has to keep the problem bounded. */
-const GAUSSIAN_WEIGHT = { smooth: 1, blocky: 0.1 };
+const BLOCKY_GAUSSIAN_WEIGHT = 0.1;
 const ITERATIONS = { smooth: 15, blocky: 24, lbfgs: 500 };
 /** A fall of the objective, in log probability for every hundred rows, that is not worth another step. */
 const SMALL_GAIN = 0.1;
@@ -66,11 +67,23 @@ function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings,
   const deviations = settings.deviations ?? USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
   const common = { start, free, deviations, weights, shearCorrelation, lower, upper };
   // The paper's regularisation is plain damping.
-  if (settings.method === "lbfgs") return { ...common, precision: markovPrecision(count, 0, 1) };
-  const tie = settings.trend > 0 ? chooseTie(start, free, deviations, 1 / (meanFrequency(pulse) * pulse.dt), settings.trend) : undefined;
+  if (settings.method === "lbfgs") return { ...common, precisions: Array<Banded>(ROW).fill(markovPrecision(count, 0, 1)) };
+
   const correlation = Math.exp(-pulse.dt / settings.correlationTime);
-  const precision = markovPrecision(count, correlation, GAUSSIAN_WEIGHT[settings.prior], tie && tieBandwidth(tie));
-  return { ...common, precision, pull: tie && addTie(precision, tie, start) };
+  const weight = settings.prior === "blocky" ? BLOCKY_GAUSSIAN_WEIGHT : 1;
+  // With no tie, the blocky penalty would raise Vs/Vp throughout to make the jumps smaller; the Gaussian part then has to hold it.
+  const holding = Math.max(weight, 1 / (1 + 100 * settings.trend));
+  const loose = markovPrecision(count, correlation, weight);
+  if (settings.trend === 0) {
+    const held = markovPrecision(count, correlation, holding);
+    return { ...common, precisions: deviations.map((_, p) => (p < QP ? held : loose)) };
+  }
+  const tie = chooseTie(start, free, deviations, 1 / (meanFrequency(pulse) * pulse.dt), settings.trend);
+  const tied = markovPrecision(count, correlation, holding, tieBandwidth(tie));
+  const pull = addTie(tied, tie, start);
+  // One Q throughout is a guess at its level, and says nothing of its trend.
+  const guessed = (p: number): boolean => p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
+  return { ...common, precisions: deviations.map((_, p) => (guessed(p) ? loose : tied)), pull };
 }
 
 interface Solution {

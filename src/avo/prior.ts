@@ -13,13 +13,13 @@ export interface Prior {
   readonly shearCorrelation: number;
   readonly lower: readonly number[];
   readonly upper: readonly number[];
-  /** The inverse covariance, between rows, of one unknown's change from the start, over its deviation. */
-  readonly precision: Banded;
-  /** The penalty falls by this times each change, scaled like `precision`: the tie's pull away from the start. */
+  /** The inverse covariance, between rows, of each unknown's change from the start over its deviation. Vp and Vs share one. */
+  readonly precisions: readonly Banded[];
+  /** The penalty falls by this times each change, scaled like `precisions`: the tie's pull away from the start. */
   readonly pull?: Model;
 }
 
-/** The penalty near one model. Its curvature is `precision`, plus springs to the bounds and between neighbouring rows. */
+/** The penalty near one model. Its curvature is `precisions`, plus springs to the bounds and between neighbouring rows. */
 export interface Penalty {
   readonly value: number;
   readonly gradient: Model;
@@ -62,7 +62,7 @@ function couple(prior: Prior, change: Model): Model {
 
 function applyPrecision(prior: Prior, change: Model): Model {
   const product = couple(prior, change);
-  for (const p of prior.free) multiplyBanded(prior.precision, seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
+  for (const p of prior.free) multiplyBanded(prior.precisions[p], seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
   return product;
 }
 
@@ -114,9 +114,13 @@ export function applyPenaltyCurvature(prior: Prior, { own, toNext }: Penalty, ch
 }
 
 /** Each unknown's deviation under the prior's Gaussian part, with no data at all. */
-export function priorDeviations({ precision, deviations, weights, start }: Prior): Model {
-  const factor = { ...precision, values: precision.values.slice() };
-  factorBanded(factor);
-  const variances = inverseDiagonal(factor);
-  return start.map((_, at) => deviations[at % ROW] * Math.sqrt(variances[Math.floor(at / ROW)] / weights[at % ROW]));
+export function priorDeviations({ precisions, deviations, weights, start }: Prior): Model {
+  const inverses = new Map<Banded, Float64Array>();
+  for (const precision of new Set(precisions)) {
+    const factor = { ...precision, values: precision.values.slice() };
+    factorBanded(factor);
+    inverses.set(precision, inverseDiagonal(factor));
+  }
+  const variances = precisions.map((precision) => inverses.get(precision) as Float64Array);
+  return start.map((_, at) => deviations[at % ROW] * Math.sqrt(variances[at % ROW][Math.floor(at / ROW)] / weights[at % ROW]));
 }

@@ -3,7 +3,7 @@ import { axisValues, indexOf, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import type { Executor } from "../data/executor.js";
 import type { Reporter } from "../data/reporter.js";
-import { counted } from "../data/words.js";
+import { counted, rounded, sized } from "../data/words.js";
 import { bandCurve, type WellLog } from "../logs/well-log.js";
 import { drawStart, independentVariability, spreadOf, variabilityOf } from "./ensemble.js";
 import { lossTimesOf } from "./forward.js";
@@ -55,7 +55,23 @@ function startFor({ starts, settings }: Plan, gather: NamedGather, margin: numbe
     reporter.warn(`The start has no ${PARAMETERS[p]}, so it starts at ${USUAL_Q}. A gather shows only changes of Q, not its level.`);
     for (let at = p; at < model.length; at += ROW) model[at] = 1 / USUAL_Q;
   }
-  return { time, start: model.slice(ROW * above), lossAbove: lossTimesOf(model, time.step)[above] };
+  const start = model.slice(ROW * above);
+  for (const p of settings.free) {
+    if (!seriesOf(start, p).some((value) => value < settings.lower[p] - 1e-9 || value > settings.upper[p] + 1e-9)) continue;
+    reporter.warn(`The start's ${PARAMETERS[p]} lies outside its bounds in places, and is moved to them. To widen them, give --bounds.`);
+  }
+  return { time, start, lossAbove: lossTimesOf(model, time.step)[above] };
+}
+
+/** The band spans about six periods, so its size grows as the square, and the work as the cube, of the sampling rate. */
+function checkSampling({ name, time }: NamedGather, period: number, unknowns: number, memory: number, reporter: Reporter): void {
+  const rows = period / time.step;
+  const bytes = 8 * unknowns ** 2 * time.count * Math.min(time.count, 6 * rows);
+  const coarser = `seisq resample --dt ${rounded(Math.max(time.step, period / 15), 1)}`;
+  if (bytes > memory) {
+    throw new DataError(`${name}: one gather needs ${sized(bytes)}, and a job may have ${sized(memory)}. Use ${coarser}, a shorter window or fewer --threads.`);
+  }
+  if (rows > 45) reporter.warn(`${name} has ${Math.round(rows)} samples to a period of the wavelet, which makes this slow. ${coarser} would lose nothing.`);
 }
 
 function checkBands({ experiment, bands }: Plan, time: Axis): void {
@@ -103,6 +119,7 @@ export async function* invertSection(gathers: AsyncIterable<NamedGather>, plan: 
         checkWavelet(experiment.wavelet, gather.time, reporter);
         checkBands(plan, gather.time);
         period = 1 / meanFrequency(pulseOf(experiment.wavelet, gather.time, experiment.referenceFrequency));
+        checkSampling(gather, period, settings.free.length + Number(experiment.loss), executor.memory, reporter);
       }
       if (new Set(gather.angles).size <= 3 && settings.noise === undefined) {
         reporter.warn("With three angles or fewer, the noise is estimated outside the wavelet's band. If the gather was filtered, give --noise.");

@@ -16,6 +16,8 @@ export interface Timing {
   readonly elevation?: number;
   /** The time of the first row, without check shots. */
   readonly t0?: number;
+  /** Whether the rows are the tops of uniform layers, and not samples. */
+  readonly layers?: boolean;
 }
 
 function checkRising(table: Table, values: Float64Array, what: string): void {
@@ -80,7 +82,9 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   const logged = neededCurve(log, "vp");
   const vp = bridged(log.index, logged, "vp");
   const sonic = new Float64Array(vp.length);
-  for (let row = 1; row < vp.length; row++) sonic[row] = sonic[row - 1] + (depths[row] - depths[row - 1]) * (1 / vp[row - 1] + 1 / vp[row]);
+  for (let row = 1; row < vp.length; row++) {
+    sonic[row] = sonic[row - 1] + (depths[row] - depths[row - 1]) * (1 / vp[row - 1] + 1 / vp[timing.layers ? row - 1 : row]);
+  }
   if (!timing.checkShots) {
     if (timing.t0 === undefined && depths[0] !== 0) reporter.note(`Time 0 is at the log's top, ${rounded(log.index[0])} m. To place it, give --t0 or --check-shots.`);
     return located(sonic.map((time) => time + (timing.t0 ?? 0)));

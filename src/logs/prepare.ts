@@ -14,8 +14,6 @@ export interface Preparation extends Timing {
   readonly bottom?: number;
   readonly gaps?: (typeof GAP_TREATMENTS)[number];
   readonly dt?: number;
-  /** Whether the rows are the tops of uniform layers. */
-  readonly layers: boolean;
   readonly tmin?: number;
   readonly tmax?: number;
   /** Whether the end values go on to `tmin` and `tmax`. */

@@ -28,7 +28,9 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
   const last = times.length - 1;
   const { vp, vs, rho } = log.curves;
   const index = indexOn(axis);
-  const halfway = (row: number): number => (row < 0 ? -Infinity : row >= last ? Infinity : (times[row] + times[row + 1]) / 2);
+  // Half way in depth, the slower row has had more than half of the time.
+  const share = (row: number): number => (log.domain === "depth" && vp ? vp[row + 1] / (vp[row] + vp[row + 1]) : 0) || 0.5;
+  const halfway = (row: number): number => (row < 0 ? -Infinity : row >= last ? Infinity : times[row] + share(row) * (times[row + 1] - times[row]));
   let row = 0;
   const cells = Array.from(index, (end) => {
     while (halfway(row) <= end - axis.step) row++;
