@@ -40,7 +40,7 @@ const invert = (options: string): string => `seisq avo-invert gathers.sgy --star
 
 console.log(`${machineName()}; 7 angles, 2 ms, a 30 Hz Ricker; CPU time on one core`);
 const startUp = race({ seisq: () => cpu("seisq avo-invert --help"), peer: () => cpu(`${PEER.split(" ")[0]} -c "import scipy.linalg, segyio"`) }, 3);
-for (const [samples, gathers] of [[250, 20], [2500, 2]]) {
+for (const [samples, gathers] of [[250, 20], [2500, 1]]) {
   makeCase(samples, gathers);
   const withPeer = samples < 1000 || process.argv.includes("--long-peer");
   const ours = (options: string) => () => gathers / (cpu(invert(options)) - startUp.seisq);

@@ -36,7 +36,7 @@ it("with a smooth prior a wrong Q fits as well as the right one, and the tool sa
   const { stdout, stderr } = attempt(`cut -d, -f1-4 start.csv > elastic.csv; ${INVERT} clean.sgy --start elastic.csv ${WAVE} --fit fit.sgy`);
   const result = columnsOf(stdout);
   expect(relativeError(samples(path("fit.sgy")), samples(path("clean.sgy")))).toBeLessThan(1e-3);
-  expect(Math.min(...result.qp)).toBeGreaterThan(60);
+  expect(Math.min(...result.qp)).toBeGreaterThan(3 * Math.min(...table("true.csv").qp));
   expect(Math.min(...result.qp_deviation.map((deviation, row) => deviation / result.qp[row] ** 2))).toBeGreaterThan(0.008);
   expect(stderr).toMatch(/Qp and Qs are set by the prior .* not by the data/);
 });
@@ -50,10 +50,10 @@ it("known velocities give Q through the loss on the way, and are themselves left
 });
 
 it("two-stage L-BFGS keeps its bounds, and a seed gives one ensemble on any number of threads", () => {
-  const line = `seisq avo-invert noisy.sgy --start start.csv ${WAVE} --method lbfgs --iterations 40 --bounds vp=2000,2800 --ensemble 4`;
+  const line = `seisq avo-invert noisy.sgy --start start.csv ${WAVE} --method lbfgs --iterations 40 --bounds qp=40,200 --ensemble 4`;
   const alone = run(`${line} --threads 1`);
   const result = columnsOf(alone);
-  expect(Math.max(...result.vp)).toBe(2800);
+  expect(Math.min(...result.qp)).toBe(40);
   expect(errorLeft(result, "vs")).toBeLessThan(0.7);
   expect(Math.min(...result.qp_spread)).toBeGreaterThan(0);
   expect(run(`${line} --threads 2`)).toBe(alone);
