@@ -18,7 +18,7 @@ need() {
   [[ -e $1 ]] || { echo "${1:+$1: there is no such file. }Usage: recipes/${recipe##*/}/run.sh $2" >&2; exit 2; }
 }
 
-[[ -e $root/dist/bin/seisq ]] || (cd "$root" && npm run --silent setup && npm run --silent build) >&2
+[[ -e $root/dist/bin/seisq ]] || (cd "$root" && { [[ -d node_modules ]] || npm run --silent setup; } && npm run --silent build) >&2
 export PATH=$root/dist/bin:$PATH
 
 out=${SEISQ_OUT:-$root/out}/${recipe##*/}
