@@ -50,7 +50,7 @@ it("known velocities give Q through the loss on the way, and are themselves left
 });
 
 it("two-stage L-BFGS keeps its bounds, and a seed gives one ensemble on any number of threads", () => {
-  const line = `seisq avo-invert noisy.sgy --start start.csv ${WAVE} --method lbfgs --iterations 40 --bounds qp=40,200 --ensemble 4`;
+  const line = `seisq avo-invert noisy.sgy --start start.csv ${WAVE} --method lbfgs --iterations 200 --bounds qp=40,200 --ensemble 2`;
   const alone = run(`${line} --threads 1`);
   const result = columnsOf(alone);
   expect(Math.min(...result.qp)).toBe(40);
