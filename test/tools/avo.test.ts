@@ -55,7 +55,7 @@ it("two-stage L-BFGS keeps its bounds, and a seed gives one ensemble on any numb
   const result = columnsOf(alone);
   expect(Math.min(...result.qp)).toBe(40);
   expect(errorLeft(result, "vs")).toBeLessThan(0.7);
-  expect(Math.min(...result.qp_spread)).toBeGreaterThan(0);
+  expect(Math.min(...result.vp_spread)).toBeGreaterThan(0);
   expect(run(`${line} --threads 2`)).toBe(alone);
 });
 
