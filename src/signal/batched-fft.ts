@@ -2,10 +2,12 @@
  * Real transforms of many traces in single precision, four at a time, with the conventions of fft.ts. Traces are rows
  * of `length` samples. A spectrum is a row of size + 2 numbers: re, im, re, im, ... from 0 to the Nyquist frequency.
  */
-import { addFftRoutines, COMPLEX, RADICES } from "./fft-kernel.js";
+import { addFftRoutines, COMPLEX } from "./fft-kernel.js";
 import { LaneMachine, LANES, laneWords } from "./lanes.js";
 
 type Rows = Float32Array | Float64Array;
+
+const RADICES = [4, 2, 3, 5];
 
 /** The radices of the passes before the last, which is always 4; undefined if the size has another prime factor. */
 function radicesOf(size: number): number[] | undefined {
@@ -44,7 +46,7 @@ class Plan {
   constructor(readonly size: number) {
     const radices = radicesOf(size);
     if (!radices) throw new Error(`${size} is no size that batchedFftSize gives`);
-    this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, addFftRoutines);
+    this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, (program) => addFftRoutines(program, radices));
     const { heap, kernels } = this.machine;
     [this.current, this.spare, this.held] = [0, 1, 2].map(() => heap.allocate(laneWords(size + 2)));
     let width = 1;

@@ -8,7 +8,6 @@ import { LANES } from "./lanes.js";
 
 /** The words in a complex number. */
 export const COMPLEX = 2 * LANES;
-export const RADICES = [4, 2, 3, 5];
 
 interface Pair {
   readonly re: Value;
@@ -109,8 +108,9 @@ function addUnfolding(program: Program, name: string, reversed: boolean): void {
   });
 }
 
-export function addFftRoutines(program: Program): void {
-  for (const radix of RADICES) addPass(program, radix, true);
+/** Writing routines is much of a short run's time, so only the passes of these radices are added. */
+export function addFftRoutines(program: Program, radices: readonly number[]): void {
+  for (const radix of new Set(radices)) addPass(program, radix, true);
   addPass(program, 4, false);
   addUnfolding(program, "unfold", false);
   addUnfolding(program, "fold", true);

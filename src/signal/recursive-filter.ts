@@ -24,8 +24,8 @@ export interface Sweep {
 /** Changes rows in place. */
 export type TraceFilter = (samples: Float32Array) => void;
 
-/** Each sample has to wait for the one before, so two sets of four traces take turns. */
-const SETS = [0, 1];
+/** Each sample has to wait for the one before, so three sets of four traces take turns. */
+const SETS = [0, 1, 2];
 const COEFFICIENTS = 3;
 /** A state that dies away in a muted zone would turn denormal, which is slow. So often, one this small is zeroed. */
 const FLUSH_EVERY = 64;
