@@ -17,7 +17,7 @@ seisq survey --x "0:$cell:9180" --z "$cell" -o receivers.csv
 survey=(--earth true.h5 --sources sources.csv --receivers receivers.csv)
 seisq helmholtz "${survey[@]}" --frequencies "3:${STEP:-1}:10" -o data.h5
 
-settings=(--iterations "${SWEEPS:-15}" --fixed 'z <= 30')
+settings=(--iterations "${SWEEPS:-10}" --fixed 'z <= 30')
 compare_methods marmousi data.h5 "${settings[@]}"
 
 # The images: from the start; from the velocity found with Q held at 100; and from the velocity and Q found together.

@@ -15,7 +15,7 @@ seisq earth true.h5 --smooth 300 --smooth-fields 1/vp | seisq earth --qp 100 -o 
 seisq survey --x 250:500:9750 --z "$cell" -o sources.csv
 seisq survey --x "0:$cell:9990" --z "$cell" -o receivers.csv
 survey=(--sources sources.csv --receivers receivers.csv)
-frequencies=(--frequencies "3:${STEP:-1}:15")
+frequencies=(--frequencies "3:${STEP:-1.5}:15")
 settings=("${frequencies[@]}" --iterations "${SWEEPS:-10}")
 
 for case in ${CASES:-clean noisy elastic}; do
@@ -29,10 +29,10 @@ for case in ${CASES:-clean noisy elastic}; do
       compare_methods noisy noisy.h5 "${settings[@]}"
       ;;
     elastic)
-      # Explosions in a solid with vs = vp/√3 and Qs = Qp, on a grid fine enough for its S waves, recorded as vz.
+      # Explosions in a solid with vs = vp/√3 and Qs = Qp, on a grid fine enough for its S waves, recorded as pressure.
       # The inversion is acoustic and is not told the wavelet. Density is free, to take up what elasticity changes.
       seisq earth true.h5 --resample "$(awk "BEGIN { print $cell / 2 }")" --rho 1500 --set 'vs=vp/sqrt(3)' --set qs=qp -o solid.h5
-      seisq model --earth solid.h5 "${survey[@]}" --ricker 7 --dt 0.008 --nt 600 --record vz --quiet -o elastic.sgy
+      seisq model --earth solid.h5 "${survey[@]}" --ricker 7 --dt 0.008 --nt 500 --record p --quiet -o elastic.sgy
       seisq window elastic.sgy --key fldr --min 10 --max 10 | seisq plot -o elastic-shot.png
       compare_methods elastic elastic.sgy "${settings[@]}" --for vp,qp,rho
       seisq plot elastic-sequential.h5 --fields rho -o elastic-rho.png

@@ -13,21 +13,24 @@ import type { Request } from "./visits.js";
 /** The samples are measured after smoothing over this many wavelengths. */
 const RADIUS = 0.8;
 /** Each sample's part in the weights. They were set on a folded and faulted earth, a gas chimney and Gaussian anomalies. */
-const SHARES = { leak: 0.7, attenuationNoise: 3, velocityNoise: 0.6 };
+const SHARES = { leak: 1, attenuationNoise: 3, velocityNoise: 0.6 };
 
 /**
  * How nearly the imaginary part is the real one shifted by a quarter of a cycle: about 0 where waves cross the earth from
  * all sides, and 0.6 where they come from one. Reflections cannot tell a change in 1/Q from such a shifted change in velocity.
  */
 function oneSidedness({ re, im }: Request, nz: number): number {
-  let [across, down, energy, roughness] = [0, 0, 0, 0];
+  let [across, down, count] = [0, 0, 0];
   for (let i = 0; i + nz + 1 < re.length; i++) {
-    across += re[i] * im[i + nz] - im[i] * re[i + nz];
-    down += re[i] * im[i + 1] - im[i] * re[i + 1];
-    energy += re[i] ** 2 + im[i] ** 2;
-    roughness += (re[i + 1] - re[i]) ** 2 + (im[i + 1] - im[i]) ** 2 + (re[i + nz] - re[i]) ** 2 + (im[i + nz] - im[i]) ** 2;
+    const roughness = (re[i + 1] - re[i]) ** 2 + (im[i + 1] - im[i]) ** 2 + (re[i + nz] - re[i]) ** 2 + (im[i + nz] - im[i]) ** 2;
+    // Every node counts alike, or the spikes beside the receivers would decide.
+    const size = Math.sqrt((re[i] ** 2 + im[i] ** 2) * roughness);
+    if (!(size > 0)) continue;
+    across += (re[i] * im[i + nz] - im[i] * re[i + nz]) / size;
+    down += (re[i] * im[i + 1] - im[i] * re[i + 1]) / size;
+    count++;
   }
-  return Math.hypot(across, down) / Math.sqrt(energy * roughness) || 0;
+  return Math.hypot(across, down) / count || 0;
 }
 
 /** Collects the samples over one sweep. Weights are in cells times the unit of what they denoise. */

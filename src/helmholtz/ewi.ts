@@ -21,6 +21,7 @@ import { geometricMean, resultsOf, sensitivityOf, stacked } from "./visits.js";
 
 /** The modes cost as much as several sweeps, so they are renewed only when they misjudge by more than this. */
 const MOST_STALENESS = 0.3;
+const MOST_MISFIT = 0.5;
 
 interface Appraised {
   /** The share of the data's energy that is left, as a mean over the frequencies. */
@@ -125,8 +126,12 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
     },
   };
   const { state, history } = await iterate(method, iterations, reporter, means.checkpoints);
-  if (iterations > 0 && history.misfit[history.misfit.length - 1] > history.misfit[0]) {
-    reporter.warn("the misfit rose, so the result is not to be trusted. Start from a better velocity, or from lower frequencies.");
+  const left = state.appraised.misfit;
+  if (iterations > 0 && (left > history.misfit[0] || left > MOST_MISFIT)) {
+    reporter.warn(
+      `the misfit went from ${rounded(history.misfit[0], 2)} to ${rounded(left, 2)} of the data's energy, so the result is not to be trusted. ` +
+        "Mute S and surface waves, and start from a better velocity or from lower frequencies.",
+    );
   }
   const pairs = spectra.shots.flatMap(({ number }) => spectra.frequencies.map((frequency) => [number, frequency]));
   const part = (which: number): number[] => pairs.map((_, i) => state.appraised.sources[2 * i + which]);

@@ -40,7 +40,9 @@ export interface Swept {
 }
 
 /** Gauss-Newton steps are so long that each takes back most of what the one before it leaked. */
-const FWI_LEAK = 0.4;
+const FWI_LEAK = 0.3;
+/** Density and velocity explain the same reflections. Beside velocity, density gets one short step, to take only what is left. */
+const DENSITY_SHARE = 0.3;
 
 /** The parameters that each pass over the frequencies updates. Density goes with velocity, as in the paper. */
 export function passesOf({ method, parameters }: Strategy): Parameter[][] {
@@ -106,12 +108,14 @@ export async function sweep(
       }
       // Density is inside the derivatives, where no division reaches it, so every method updates it by a gradient step.
       for (const parameter of pass.filter((each) => strategy.method === "fwi" || each === "density")) {
-        const step = await newtonStep(executor, visit(parameter), jobs, parameter, illumination);
+        const second = parameter === "density" && updated.velocity;
+        const step = await newtonStep(executor, { ...visit(parameter), ...(second && { innerIterations: 1 }) }, jobs, parameter, illumination);
         if (parameter !== "density") {
           penalties[f] = step.penalty;
           denoiser.note(step, updated, FWI_LEAK);
         }
-        medium = { ...medium, [parameter]: moved(unknowns, parameter, medium[parameter] as Float32Array, step.change, 1, parameter !== "attenuation") };
+        const values = moved(unknowns, parameter, medium[parameter] as Float32Array, step.change, second ? DENSITY_SHARE : 1, parameter !== "attenuation");
+        medium = { ...medium, [parameter]: values };
       }
       report((done + (f + 1) / frequencies.length) / passes.length);
     }
