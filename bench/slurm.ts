@@ -44,5 +44,5 @@ console.log("ESTIMATED efficiency of 1,000 shots on 100 nodes, one shot on a nod
 for (const shot of [3, 30, 300]) {
   // Ten rounds of shots. The driver works beside the nodes, but for the first round's jobs and the last round's results.
   const wall = latency + Math.max(10 * (shot + slot) + 100 * driver, 1000 * driver + shot + slot);
-  console.log(`  ${String(shot).padStart(3)} s a shot: ${Math.round((100 * 10 * shot) / wall)}%`);
+  console.log(`  ${String(shot).padStart(3)} s a shot: ${Math.floor((100 * 10 * shot) / wall)}%`);
 }

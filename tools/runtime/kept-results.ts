@@ -60,14 +60,14 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
       for (let kept; !next.done && (kept = readParcel<Kept<never>>(pathOf(index))); next = await source.next()) {
         if (kept.inputs !== fingerprint([common, next.value])) {
           const advice = "Give the same inputs and options, or leave out --resume to start again.";
-          throw new DataError(`${folder}: the inputs of shot ${counted(index + 1)} changed since this checkpoint. ${advice}`);
+          throw new DataError(`${folder}: the inputs of job ${counted(index + 1)} changed since this checkpoint. ${advice}`);
         }
         index++;
         onProgress?.(index);
         yield kept.result;
       }
       const replayed = index;
-      if (replayed > 0) context.note(`going on after ${counted(replayed)} finished ${replayed === 1 ? "shot" : "shots"}.`);
+      if (replayed > 0) context.note(`going on after ${counted(replayed)} finished ${replayed === 1 ? "job" : "jobs"}.`);
       if (next.done) return;
 
       const inputs: string[] = [];

@@ -17,9 +17,9 @@ it("after kill -9, --resume refuses changed inputs, replays the finished jobs an
   truncateSync(space.path("out.csv.checkpoint/1-3.result"), 60);
 
   const changed = await drive("--scale", "3", "--resume", "-o", "out.csv").ended;
-  expect([changed.status, changed.stderr]).toEqual([1, expect.stringContaining("the inputs of shot 1 changed since this checkpoint")]);
+  expect([changed.status, changed.stderr]).toEqual([1, expect.stringContaining("the inputs of job 1 changed since this checkpoint")]);
 
-  expect((await drive("--resume", "-o", "out.csv").ended).stderr).toContain("going on after 2 finished shots");
+  expect((await drive("--resume", "-o", "out.csv").ended).stderr).toContain("going on after 2 finished jobs");
   expect(columnOf(space.path("out.csv"), 0)).toEqual(["10", "20", "30", "40"]);
   const places = columnOf(space.path("out.csv"), 1);
   expect(places.map((place) => place === places[0])).toEqual([true, true, false, false]);
@@ -33,7 +33,7 @@ it("a killed model run goes on to the same file, and leaves nothing else", async
   await until(() => existsSync(space.path("model/a.su.checkpoint/1-2.result")), 5);
   killed.kill("SIGKILL");
   await killed.ended;
-  expect(space.attempt(`seisq ${line} --threads 2 --resume -o model/a.su`).stderr).toMatch(/going on after \d+ finished shots/);
+  expect(space.attempt(`seisq ${line} --threads 2 --resume -o model/a.su`).stderr).toMatch(/going on after \d+ finished jobs/);
   space.run(`seisq ${line} --threads 1 --format su | cmp - model/a.su`);
   expect(readdirSync(space.path("model"))).toEqual(["a.su"]);
 });

@@ -30,6 +30,7 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
     ["model", `seisq model ${earth} --qp 30 ${points} --ricker 15 --dt 0.004 --nt 100`, "su", "cat"],
     ["invert", `seisq invert model-threads.su ${earth} --qp 60 --ricker 15 --iterations 1`, "h5", "seisq profile --x 0:10:400"],
     ["migrate", `seisq migrate model-threads.su ${earth} --qp 60 --ricker 15`, "h5", "seisq profile --x 0:10:400"],
+    ["ewi", `seisq helmholtz ${earth} --qp 30 ${points} --frequencies 15,20 --format hdf5 | seisq ewi ${earth} --qp 60 --iterations 1`, "h5", "seisq profile --x 0:10:400"],
   ])("%s gives the same bits as on threads", (name, command, extension, show) => {
     const [threads, slurm] = ["threads", "slurm"].map((executor) => {
       const output = `${name}-${executor}.${extension}`;
@@ -40,7 +41,7 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   });
 
   it("a job that is killed is submitted again", async () => {
-    const run = drive("--seconds", "3,0", "-o", "killed.csv");
+    const run = drive("--seconds", "4,0", "-o", "killed.csv");
     const first = await until(() => queue("running").find((line) => line.endsWith("_0")));
     space.run(`scancel --full --signal=KILL ${first.split(" ")[1]}`);
     const { status, stderr } = await run.ended;
@@ -81,7 +82,7 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   });
 
   it("a new driver takes over what the jobs of a dead one finished, and cancels the rest", async () => {
-    const words = ["--seconds", "1,1,6", "--resume", "-o", "resumed.csv"];
+    const words = ["--seconds", "1,1,10", "--resume", "-o", "resumed.csv"];
     const dead = drive(...words);
     const name = (await until(() => live()[0])).split(" ")[0];
     dead.kill("SIGKILL");
