@@ -38,8 +38,9 @@ it("neighbours overrule an early burst, and a dead trace gets no pick", async ()
   const rows = spread(0.001);
   rows[3] = rows[3].map((value, i) => value + (i > 30 && i < 45 ? 0.02 * Math.sin(i / 2) : 0));
   rows[20].fill(0);
-  const { time, channel, warnings } = await run("pick", shot(rows));
-  expect(Math.abs(time[3] - firstBreak(OFFSETS[3]))).toBeLessThan(0.004);
+  // The burst counts as noise before the arrival, so the default ratio would leave that trace out.
+  const { time, channel, warnings } = await run("pick", shot(rows), { minRatio: 1 });
+  expect(Math.abs(time[channel.indexOf(4)] - firstBreak(OFFSETS[3]))).toBeLessThan(0.002);
   expect(channel).not.toContain(21);
   expect(warnings).toEqual([expect.stringContaining("1 of 24")]);
 });
