@@ -13,6 +13,7 @@ import { Losses } from "../losses.js";
 import { copyFileTo, isStream, writeInPlace, writeOutput, type ByteSink } from "../output.js";
 import { bufferOf } from "../samples.js";
 import { statedStarts, withTiming } from "../segy/timing.js";
+import { withTransduction } from "../segy/transduction.js";
 import { fitWords } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import { temporaryFile } from "../temporary.js";
@@ -67,7 +68,7 @@ async function writeBodies(traces: Traces, samples: ByteSink, rows: ByteSink, lo
   for await (const batch of traces.batches) {
     const { count } = batch;
     if (count === 0) continue;
-    const headers = withTiming(batch, time, { rescale: true });
+    const headers = withTiming(withTransduction(batch), time, { rescale: true });
     const [shifts, stated] = [headerColumn(batch, START_SHIFT), statedStarts({ count, headers }, time)];
     if (before === 0) {
       const added = Object.keys(headers).filter((key) => !isStandardKey(key) && /^\w+$/.test(key) && headers[key] instanceof Int32Array);

@@ -1,6 +1,7 @@
 /** What SEG-2's keyword strings say, as trace headers. */
 import type { Headers } from "../../src/data/headers.js";
 import { scaledColumns } from "../../src/data/scalars.js";
+import { transductionColumns } from "../segy/transduction.js";
 
 export type Strings = ReadonlyMap<string, string>;
 
@@ -28,13 +29,6 @@ function recordedAt(file: Strings): Record<string, number> {
   return { ...(valid ? { year, day } : {}), hour: Number(hour), minute: Number(minute), sec: Number(sec) };
 }
 
-/** SEG-Y's transduction constant is what multiplies a sample to give its unit: a mantissa, and a power of ten. */
-function transduction(factor: number | undefined): [number, number] {
-  const [digits, power] = (factor ?? 0).toExponential(7).split("e");
-  const mantissa = digits.replace(/\.?0+$/, "");
-  return factor ? [Number(mantissa.replace(".", "")), Number(power) - (mantissa.split(".")[1] ?? "").length] : [0, 0];
-}
-
 /** A location is a distance along the line, or x and y, or x, y and elevation. All become metres. */
 export function headersFromStrings(file: Strings, traces: readonly Strings[]): Headers {
   const column = (value: (strings: Strings, i: number) => number | undefined): Int32Array =>
@@ -49,7 +43,6 @@ export function headersFromStrings(file: Strings, traces: readonly Strings[]): H
     const sign = Math.sign(Math.abs(east) >= Math.abs(north) ? east : north);
     return strings.has("SOURCE_LOCATION") && strings.has("RECEIVER_LOCATION") ? sign * Math.round(Math.hypot(east, north)) : 0;
   };
-  const factor = (strings: Strings): [number, number] => transduction(first("DESCALING_FACTOR")(strings));
   const numbers = column((_, i) => i + 1);
   return {
     tracl: numbers,
@@ -65,8 +58,7 @@ export function headersFromStrings(file: Strings, traces: readonly Strings[]): H
     ...scaledColumns("scalel", { selev, gelev }),
     counit: column(() => 1),
     igc: column(first("FIXED_GAIN")),
-    tdcm: column((strings) => factor(strings)[0]),
-    tdcp: column((strings) => factor(strings)[1]),
+    ...transductionColumns(Float64Array.from(traces, (strings) => first("DESCALING_FACTOR")(strings) ?? 0)),
     ...Object.fromEntries(Object.entries(recordedAt(file)).map(([key, value]) => [key, column(() => value)])),
   };
 }

@@ -1,6 +1,6 @@
 /** Trace headers in records of bytes, to columns and back. */
 import { applyScalar } from "../../src/data/geometry.js";
-import { WORD_BYTES, type HeaderWord } from "../../src/data/header-keys.js";
+import { isStandardKey, WORD_BYTES, type HeaderWord } from "../../src/data/header-keys.js";
 import { headerColumn, isNumeric, isZero, type HeaderColumn, type Headers, type NumberColumn } from "../../src/data/headers.js";
 import { scaledColumns } from "../../src/data/scalars.js";
 import { counted, rounded } from "../../src/data/words.js";
@@ -81,12 +81,16 @@ function withFittedLengths(batch: { count: number; headers: Headers }, losses: L
 
 /** Words that repeat the axis or the trace count, and the coordinates of an RSF cube, which its other headers carry on. */
 const isBookkeeping = (key: string): boolean => /^(d1|f1|ntr|axis\d)$/.test(key);
-const isUnassigned = (key: string): boolean => /^(shortpad|spare\d+|uint[12])$/.test(key);
+
+/** Integers that stray into SU's float words look like the tiniest of floats. */
+const isJunk = (key: string, column: HeaderColumn): boolean =>
+  /^(shortpad|spare\d+|uint[12])$/.test(key) ||
+  (isStandardKey(key) && column instanceof Float64Array && column.every((value) => Math.abs(value) < 1e-20));
 
 /** Tells of the columns that have values but no place in `format`. */
 export function reportHomeless(headers: Headers, hasPlace: (key: string) => boolean, format: string, losses: Losses): void {
   const keys = Object.keys(headers).filter((key) => !hasPlace(key) && !isBookkeeping(key) && holdsValues(headers[key]));
-  const named = keys.filter((key) => !isUnassigned(key));
+  const named = keys.filter((key) => !isJunk(key, headers[key]));
   if (named.length > 0) losses.drop(`homeless ${named}`, `${format} has no place for the headers ${listed(named)}`, "leave them out");
   else if (keys.length > 0) losses.remark("unassigned", `${format} has no place for what the input's unassigned header bytes hold`);
 }

@@ -10,6 +10,7 @@ import type { WriteSettings } from "../settings.js";
 import { FOOT, needsLongWords, writeBinaryHeader } from "./binary.js";
 import { TEXT_BYTES, textBlocks, textHeader } from "./text.js";
 import { isTimeAxis, startsPlainly, statedStarts, withTiming } from "./timing.js";
+import { withTransduction } from "./transduction.js";
 import { writeRecords } from "./write-records.js";
 
 /** It names no command or date, so that the same result is always the same bytes. */
@@ -32,7 +33,8 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
   }
   if (![undefined, 1, FOOT].includes(metadata.lengthUnit)) losses.drop("unit", "SEG-Y's lengths are metres or feet", "call them metres");
 
-  function headersFor(batch: TraceBatch, before: number): Headers {
+  function headersFor(original: TraceBatch, before: number): Headers {
+    const batch = withTransduction(original);
     if (before > 0 && correction() === 0 && startsPlainly(batch, time)) return withTiming(batch, time);
     const starts = startTimes(time, batch);
     if (before === 0) {

@@ -7,6 +7,7 @@ import { counted } from "../../src/data/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { intervalWord, isTimeAxis, OTHER_TIMES, statedStarts, usableScalar, withTiming } from "../segy/timing.js";
+import { withUnscale } from "../segy/transduction.js";
 import { writeRecords } from "../segy/write-records.js";
 import type { WriteSettings } from "../settings.js";
 import { DEPTH_TRACE } from "./read.js";
@@ -32,7 +33,7 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
   const shortWords = isTimeAxis(time) && intervalWord(time).exact;
 
   function headersFor(original: TraceBatch): Headers {
-    const batch = inMilliseconds(original);
+    const batch = inMilliseconds(withUnscale(original));
     const headers: Record<string, HeaderColumn> = { ...withTiming(batch, time) };
     const starts = startTimes(time, batch);
     const stated = statedStarts({ count: batch.count, headers }, time);
@@ -42,6 +43,7 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
     if (!shortWords || used("f1") || starts.some((start, i) => Math.abs(start - stated[i]) > 1e-12)) headers.f1 = starts;
     if (!isTimeAxis(time)) headers.dt = headers.delrt = new Int32Array(batch.count);
     if (time.unit === "m") headers.trid = new Int32Array(batch.count).fill(DEPTH_TRACE);
+    else if (headerColumn(batch, "trid")[0] === DEPTH_TRACE) headers.trid = new Int32Array(batch.count).fill(1);
     return headers;
   }
 

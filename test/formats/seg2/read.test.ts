@@ -44,3 +44,9 @@ it("many files are one line, in which every shot has a number of its own", () =>
     "tracl,fldr,tracf,delrt\n1,7,1,0\n2,7,2,0\n3,8,1,2\n4,8,2,2\n",
   );
 });
+
+it("the descaling factor survives SU, which calls it unscale", () => {
+  writeFileSync(path("c.dat"), madeSeg2([seg2Trace(0, { strings: ["DESCALING_FACTOR 4.2704E-005"] })]));
+  expect(run("seisq convert c.dat -o c.su; seisq headers c.su --keys unscale")).toBe("unscale\n0.000042704\n");
+  expect(run("seisq convert c.su --format segy | seisq headers --keys tdcm,tdcp")).toBe("tdcm,tdcp\n42704,-9\n");
+});
