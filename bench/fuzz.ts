@@ -26,7 +26,14 @@ for (const name of named.length > 0 ? named : Object.keys(TARGETS)) {
     const { refused, fault } = await runCase(name, index);
     if (refused) refusals++;
     const greedy = 1024 * (process.resourceUsage().maxRSS - held) > GREEDY_BYTES;
-    const problem = fault ? String((fault as Error).stack).split("\n").slice(0, 3).join("\n") : cpu() - started > SLOW_SECONDS ? "slow" : greedy && "greedy";
+    const problem = fault
+      ? String((fault as Error).stack)
+          .split("\n")
+          .slice(0, 3)
+          .join("\n")
+      : cpu() - started > SLOW_SECONDS
+        ? "slow"
+        : greedy && "greedy";
     const kind = problem && problem.replace(/^.*/, (line) => line.slice(0, 30).replace(/\d+/g, ""));
     if (!kind || kinds.has(kind)) continue;
     kinds.add(kind);

@@ -20,7 +20,8 @@ export function metadataFromJson(json: unknown): TraceMetadata {
     return {};
   }
   const word = (value: unknown): string | undefined => (typeof value === "string" ? value : undefined);
-  const decode = (value: unknown): Uint8Array | undefined => (typeof value === "string" ? Buffer.from(value, "base64") : undefined);
+  const decode = (value: unknown): Uint8Array | undefined =>
+    typeof value === "string" ? Buffer.from(value, "base64") : undefined;
   const list = (value: unknown): unknown[] | undefined => (Array.isArray(value) ? value : undefined);
   const entries = Object.entries({
     text: decode(parsed.text),

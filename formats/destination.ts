@@ -18,12 +18,16 @@ const EXTENSIONS: Record<OutputFormat, readonly string[]> = {
 export function formatFor(path: string | undefined, stated: OutputFormat | undefined): OutputFormat | undefined {
   const extension = extname(path ?? "").toLowerCase();
   const named = (Object.keys(EXTENSIONS) as OutputFormat[]).find((format) => EXTENSIONS[format].includes(extension));
-  if (named && stated && named !== stated) throw new UsageError(`${path} names ${named}, but --format says ${stated}. Change one of them.`);
+  if (named && stated && named !== stated)
+    throw new UsageError(`${path} names ${named}, but --format says ${stated}. Change one of them.`);
   if (extension === ".gz") throw new UsageError(`${path}: seisq writes no gzip. Pipe it: --format segy | gzip > ${path}.`);
   if (named || stated || path === undefined || isStream(path)) return named ?? stated;
-  const advice = /^\.(png|svg)$/.test(extension) ? "For a picture, pipe the result to seisq plot" : "Use .sgy, .su, .rsf, .h5, .arrows or .csv, or give --format";
+  const advice = /^\.(png|svg)$/.test(extension)
+    ? "For a picture, pipe the result to seisq plot"
+    : "Use .sgy, .su, .rsf, .h5, .arrows or .csv, or give --format";
   throw new UsageError(`${path}: its extension names no data format that seisq writes. ${advice}.`);
 }
 
 /** `.arrow` is Arrow's file form, which has an index at its end; `.arrows` and pipes are its stream form. */
-export const arrowForm = (path: string | undefined): "stream" | "file" => (/\.(arrow|feather)$/i.test(path ?? "") ? "file" : "stream");
+export const arrowForm = (path: string | undefined): "stream" | "file" =>
+  /\.(arrow|feather)$/i.test(path ?? "") ? "file" : "stream";

@@ -21,7 +21,9 @@ export function fileError(error: unknown, name: string, action: "read" | "write"
   const code = errorCode(error);
   if (code === undefined || code === "EPIPE" || !(error instanceof Error && "syscall" in error)) return error;
   if (code === "ENOENT") {
-    return new DataError(action === "read" ? `${name}: there is no such file.` : `${name}: its folder does not exist. Make it first.`);
+    return new DataError(
+      action === "read" ? `${name}: there is no such file.` : `${name}: its folder does not exist. Make it first.`,
+    );
   }
   return new DataError(`${name}: cannot ${action} it: ${CAUSES[code] ?? error.message}.`);
 }

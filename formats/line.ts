@@ -10,16 +10,21 @@ export interface Opened {
   close(): void;
 }
 
-const describe = ({ count, step, unit = "s" }: Axis): string => `${counted(count)} samples at ${step > 0 ? `${rounded(step)} ${unit}` : "no stated interval"}`;
+const describe = ({ count, step, unit = "s" }: Axis): string =>
+  `${counted(count)} samples at ${step > 0 ? `${rounded(step)} ${unit}` : "no stated interval"}`;
 
 function checkMatch(first: Traces, other: Traces): void {
   const [a, b] = [first.time, other.time];
   const sameStep = Object.is(a.step, b.step) || Math.abs(a.step - b.step) * a.count <= AXIS_TOLERANCE * a.step;
   if (a.count !== b.count || !sameStep || (a.unit ?? "s") !== (b.unit ?? "s")) {
-    throw new DataError(`${other.name}: it has ${describe(b)}, but ${first.name} has ${describe(a)}. Window or resample them alike first.`);
+    throw new DataError(
+      `${other.name}: it has ${describe(b)}, but ${first.name} has ${describe(a)}. Window or resample them alike first.`,
+    );
   }
   if ((first.metadata.lengthUnit ?? 1) !== (other.metadata.lengthUnit ?? 1)) {
-    throw new DataError(`${other.name}: its lengths are not in the unit of ${first.name}. If one header is wrong, give --length-unit.`);
+    throw new DataError(
+      `${other.name}: its lengths are not in the unit of ${first.name}. If one header is wrong, give --length-unit.`,
+    );
   }
 }
 
@@ -32,7 +37,8 @@ function shotNumbering(warn: (message: string) => void): (traces: Traces, batch:
     if (!numbers.has(traces)) {
       const stated = headerColumn(batch, "fldr")[0];
       const number = used.has(stated) ? Math.max(...used) + 1 : stated;
-      if (number !== stated) warn("some SEG-2 files have the same shot number, or none, so each of those is numbered on from the largest so far.");
+      if (number !== stated)
+        warn("some SEG-2 files have the same shot number, or none, so each of those is numbered on from the largest so far.");
       numbers.clear();
       numbers.set(traces, number);
       used.add(number);
@@ -42,7 +48,11 @@ function shotNumbering(warn: (message: string) => void): (traces: Traces, batch:
 }
 
 /** The axis and the metadata are the first file's. A file that starts at another time keeps its own start. */
-export async function joinFiles(paths: readonly string[], open: (path: string) => Promise<Opened>, warn: (message: string) => void): Promise<Traces> {
+export async function joinFiles(
+  paths: readonly string[],
+  open: (path: string) => Promise<Opened>,
+  warn: (message: string) => void,
+): Promise<Traces> {
   const leading = await open(paths[0]);
   const first = leading.value;
   const shotNumber = shotNumbering(warn);

@@ -48,7 +48,7 @@ export function checkDestination(path: string | undefined, { binary }: { binary:
 
 function sinkFor(descriptor: number, name: string): ByteSink {
   async function put(bytes: Uint8Array): Promise<void> {
-    for (let done = 0; done < bytes.length; ) {
+    for (let done = 0; done < bytes.length;) {
       try {
         done += writeSync(descriptor, bytes, done, Math.min(bytes.length - done, 2 ** 30));
       } catch (error) {
@@ -86,14 +86,17 @@ export async function copyFileTo(path: string, sink: ByteSink): Promise<void> {
   const descriptor = openSync(path, "r");
   try {
     const block = new Uint8Array(2 ** 20);
-    for (let count; (count = readSync(descriptor, block)) > 0; ) await sink.write(block.subarray(0, count));
+    for (let count; (count = readSync(descriptor, block)) > 0;) await sink.write(block.subarray(0, count));
   } finally {
     closeSync(descriptor);
   }
 }
 
 /** For a writer that needs a real file, such as HDF5's. `fill` gets the path of an empty one, and must close it. */
-export async function writeThroughFile(path: string | undefined, fill: (temporaryPath: string) => void | Promise<void>): Promise<void> {
+export async function writeThroughFile(
+  path: string | undefined,
+  fill: (temporaryPath: string) => void | Promise<void>,
+): Promise<void> {
   checkDestination(path, { binary: true });
   const target = path === undefined || isStream(path) ? undefined : behindLinks(path);
   const temporary = target === undefined ? temporaryFile() : temporaryFile(dirname(target), path, 0o666);

@@ -33,7 +33,8 @@ export async function readSource(source: ByteSource, settings: ReadSettings, dat
     const advice = "For bare floats give --input-shape TRACES,SAMPLES; for a damaged file, --input-format";
     throw new DataError(`${source.name}: this is not SEG-Y, SU, SEG-2, RSF, HDF5, Arrow or a table. ${advice}.`);
   }
-  if (dataset !== undefined && format !== "hdf5") throw new DataError(`${source.name}: it is not HDF5, so it has no dataset ${dataset}.`);
+  if (dataset !== undefined && format !== "hdf5")
+    throw new DataError(`${source.name}: it is not HDF5, so it has no dataset ${dataset}.`);
   const value = await (await READERS[format]())(source, settings, dataset);
   return value.kind === "traces" ? withOverrides(value, settings) : value;
 }
@@ -41,7 +42,7 @@ export async function readSource(source: ByteSource, settings: ReadSettings, dat
 /** No path, or "-", means standard input. Call `close` when the data is no longer needed. */
 export async function openDataset(path: string | undefined, settings: ReadSettings): Promise<{ value: Dataset; close(): void }> {
   const { file, dataset } = splitDataset(path);
-  const source = await openSource(file);
+  const source = await openSource(file, settings.keepWholeTraces);
   try {
     return { value: await readSource(source, settings, dataset), close: () => source.close() };
   } catch (error) {

@@ -63,6 +63,8 @@ export function decodeSamples(view: DataView, at: number, name: SampleFormat, li
 export function reportHarm(harm: Harm, format: SampleFormat, name: string, warn: (message: string) => void): void {
   if (harm === "rounded") warn(`${name}: its ${format} samples are rounded to float32, which holds about 7 digits.`);
   if (harm === "clipped") {
-    warn(`${name}: some ${format} samples exceed 3.4e38, float32's range, and are clipped. If the format is wrong, give --sample-format.`);
+    warn(
+      `${name}: some ${format} samples exceed 3.4e38, float32's range, and are clipped. If the format is wrong, give --sample-format.`,
+    );
   }
 }

@@ -50,7 +50,9 @@ export const tracesPerBatch = (bytesPerTrace: number): number => Math.max(1, Mat
 
 export function checkSampleCount(count: number, name: string): void {
   if (Number.isInteger(count) && count >= 1 && count <= MOST_SAMPLES) return;
-  throw new DataError(`${name}: it claims ${counted(count)} samples in a trace, which can hold from 1 to ${counted(MOST_SAMPLES)}.`);
+  throw new DataError(
+    `${name}: it claims ${counted(count)} samples in a trace, which can hold from 1 to ${counted(MOST_SAMPLES)}.`,
+  );
 }
 
 /** Deals with a file that ends early: an error, or a warning if the user wants the `whole` traces that came before. */
@@ -58,7 +60,8 @@ export function cutShort(name: string, where: string, whole: number, settings: R
   const problem = `${name}: ${where}; the file is cut short.`;
   if (whole === 0) throw new DataError(`${problem} No trace is whole.${alternative}`);
   const count = whole === 1 ? "1 trace is" : `${counted(whole)} traces are`;
-  if (!settings.keepWholeTraces) throw new DataError(`${problem} ${count} whole: add --keep-whole-traces to read that far.${alternative}`);
+  if (!settings.keepWholeTraces)
+    throw new DataError(`${problem} ${count} whole: add --keep-whole-traces to read that far.${alternative}`);
   settings.warn(`${problem} ${count} whole and kept.`);
 }
 

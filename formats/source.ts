@@ -95,7 +95,8 @@ export class ByteSource {
   /** All that is left. `what` names the kind of content, for the refusal above `limit` bytes: "a table". */
   async readAll(limit: number, what: string): Promise<Uint8Array> {
     const bytes = (this.size ?? 0) - this.position > limit ? undefined : await this.read(limit + 1);
-    if (!bytes || bytes.length > limit) throw new DataError(`${this.name}: it is larger than ${sized(limit)}, the limit for ${what}.`);
+    if (!bytes || bytes.length > limit)
+      throw new DataError(`${this.name}: it is larger than ${sized(limit)}, the limit for ${what}.`);
     return bytes;
   }
 
@@ -110,7 +111,7 @@ export class ByteSource {
     this.releases.push(scratch.remove);
     await writeInPlace(scratch.path, `a scratch copy of ${this.name} (TMPDIR sets its folder)`, async (sink) => {
       const block = new Uint8Array(2 ** 20);
-      for (let count; (count = await this.readInto(block)) > 0; ) await sink.write(block.subarray(0, count));
+      for (let count; (count = await this.readInto(block)) > 0;) await sink.write(block.subarray(0, count));
     });
     const descriptor = openSync(scratch.path, "r");
     this.releases.push(() => closeSync(descriptor));
@@ -164,12 +165,14 @@ function supplyOf(descriptor: number, name: string, path?: string): Supply {
   return seekable ? { pull: fromFile, size: status.size, file: path } : { pull: status.isFile() ? fromFile : fromPipe };
 }
 
-export async function unpackedSource(packed: ByteSource): Promise<ByteSource> {
-  const [{ createGunzip }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream")]);
+/** With `keepCut`, data that stops early simply ends there. */
+export async function unpackedSource(packed: ByteSource, keepCut = false): Promise<ByteSource> {
+  const [{ createGunzip, constants }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream")]);
   async function* blocks(): AsyncGenerator<Uint8Array> {
-    for (let block; (block = await packed.read(BLOCK)).length > 0; ) yield block;
+    for (let block; (block = await packed.read(BLOCK)).length > 0;) yield block;
   }
-  const gunzip = pipeline(blocks(), createGunzip({ chunkSize: 4 * BLOCK }), () => undefined);
+  const finishFlush = keepCut ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
+  const gunzip = pipeline(blocks(), createGunzip({ chunkSize: 4 * BLOCK, finishFlush }), () => undefined);
   const chunks: AsyncIterator<Uint8Array, undefined> = gunzip[Symbol.asyncIterator]();
   let chunk: Uint8Array = new Uint8Array(0);
   const pull: Pull = async (target) => {
@@ -177,7 +180,8 @@ export async function unpackedSource(packed: ByteSource): Promise<ByteSource> {
       if (chunk.length === 0) chunk = (await chunks.next()).value ?? chunk;
     } catch (error) {
       if (!errorCode(error)?.startsWith("Z_")) throw error;
-      throw new DataError(`${packed.name}: the gzip data is cut short or damaged.`);
+      const cause = errorCode(error) === "Z_BUF_ERROR" ? "cut short. For traces, --keep-whole-traces reads what is there" : "damaged";
+      throw new DataError(`${packed.name}: the gzip data is ${cause}.`);
     }
     const count = Math.min(target.length, chunk.length);
     target.set(chunk.subarray(0, count));
@@ -204,13 +208,14 @@ export function openPlainSource(path: string | undefined): ByteSource {
 }
 
 /** Opens an input, unpacks gzip, and refuses one that is empty. The caller closes it: `context.onEnd(() => source.close())`. */
-export async function openSource(path: string | undefined): Promise<ByteSource> {
+export async function openSource(path: string | undefined, keepCut = false): Promise<ByteSource> {
   let source = openPlainSource(path);
   try {
     const start = await source.peek(4);
-    if (start[0] === 0x1f && start[1] === 0x8b && start[2] === 8 && start[3] < 32) source = await unpackedSource(source);
+    if (start[0] === 0x1f && start[1] === 0x8b && start[2] === 8 && start[3] < 32) source = await unpackedSource(source, keepCut);
     if ((await source.peek(1)).length > 0) return source;
-    const cause = source.path === undefined ? "it is empty. Name an input file, or see why the tool before failed" : "the file is empty";
+    const cause =
+      source.path === undefined ? "it is empty. Name an input file, or see why the tool before failed" : "the file is empty";
     throw new DataError(`${source.name}: ${cause}.`);
   } catch (error) {
     source.close();

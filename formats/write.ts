@@ -31,7 +31,12 @@ export async function writeRows(parts: AsyncIterable<Table>, path: string | unde
 /** Headers that only number the traces or repeat the axis are no loss. */
 const IMPLIED_BY_ROWS = new Set(["tracl", "tracr", "trid", "ns", "dt", "delrt", "sctrh", "start_shift"]);
 
-async function writeTraces(traces: Traces, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
+async function writeTraces(
+  traces: Traces,
+  path: string | undefined,
+  format: OutputFormat,
+  settings: WriteSettings,
+): Promise<void> {
   const stream = (write: (traces: Traces, sink: ByteSink, settings: WriteSettings) => Promise<void>): Promise<void> =>
     writeOutput(path, { binary: true }, (sink) => write(traces, sink, settings));
   switch (format) {
@@ -69,15 +74,23 @@ async function writeTable(table: Table, path: string | undefined, format: Output
   }
   const traces = (await import("../src/data/reshape.js")).tracesInTable(table);
   if (traces) return writeTraces(traces, path, format, settings);
-  throw new DataError(`${table.name}: ${format} holds traces, and this table has no column of evenly spaced times. Write .csv, .arrow or .h5.`);
+  throw new DataError(
+    `${table.name}: ${format} holds traces, and this table has no column of evenly spaced times. Write .csv, .arrow or .h5.`,
+  );
 }
 
 async function writeEarth(earth: Earth, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
   if (format === "hdf5") return (await import("./hdf5/earth-file.js")).writeEarth(earth, path);
   const asRows = format === "csv" || format === "arrow";
-  const value = asRows ? (await import("../src/data/reshape.js")).earthAsTable(earth) : (await import("../src/data/section.js")).sectionOf(earth);
-  const others = [...Object.keys(earth.attachments ?? {}), ...(!asRows && Object.keys(earth.fields).length > 1 ? ["coverage"] : [])];
-  if (others.length > 0) new Losses(nameOf(path), settings).drop("others", `${format} has no place for /${others[0]} and its like`, "leave them out");
+  const value = asRows
+    ? (await import("../src/data/reshape.js")).earthAsTable(earth)
+    : (await import("../src/data/section.js")).sectionOf(earth);
+  const others = [
+    ...Object.keys(earth.attachments ?? {}),
+    ...(!asRows && Object.keys(earth.fields).length > 1 ? ["coverage"] : []),
+  ];
+  if (others.length > 0)
+    new Losses(nameOf(path), settings).drop("others", `${format} has no place for /${others[0]} and its like`, "leave them out");
   return value.kind === "table" ? writeTable(value, path, format, settings) : writeTraces(value, path, format, settings);
 }
 
@@ -85,5 +98,7 @@ async function writeEarth(earth: Earth, path: string | undefined, format: Output
 export function writeDataset(value: Dataset, path: string | undefined, settings: WriteSettings): Promise<void> {
   const format = formatFor(path, settings.format);
   if (value.kind === "traces") return writeTraces(value, path, format ?? "arrow", settings);
-  return value.kind === "earth" ? writeEarth(value, path, format ?? "hdf5", settings) : writeTable(value, path, format ?? "csv", settings);
+  return value.kind === "earth"
+    ? writeEarth(value, path, format ?? "hdf5", settings)
+    : writeTable(value, path, format ?? "csv", settings);
 }

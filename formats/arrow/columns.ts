@@ -14,7 +14,8 @@ export interface Stored {
 const MOST_TEXT = 2 ** 28;
 const isOneOf = (id: number, ...ids: number[]): boolean => ids.includes(id);
 export const isText = ({ id }: ColumnType): boolean => isOneOf(id, TYPE.text, TYPE.largeText, TYPE.textView);
-export const isBinary = ({ id }: ColumnType): boolean => isOneOf(id, TYPE.binary, TYPE.largeBinary, TYPE.binaryView, TYPE.fixedBinary);
+export const isBinary = ({ id }: ColumnType): boolean =>
+  isOneOf(id, TYPE.binary, TYPE.largeBinary, TYPE.binaryView, TYPE.fixedBinary);
 export const isList = ({ id }: ColumnType): boolean => isOneOf(id, TYPE.fixedList, TYPE.list, TYPE.largeList);
 export const isView = ({ id }: ColumnType): boolean => id === TYPE.textView || id === TYPE.binaryView;
 /** Whether a row holds one value, and not a list or a structure. */
@@ -53,7 +54,8 @@ function typed<T>(Type: ArrayType<T>, bytes: Uint8Array, length: number): T {
 
 function halfFloat(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
-  const magnitude = exponent === 31 ? (fraction ? NaN : Infinity) : exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24;
+  const magnitude =
+    exponent === 31 ? (fraction ? NaN : Infinity) : exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24;
   return bits >> 15 ? -magnitude : magnitude;
 }
 
@@ -68,7 +70,8 @@ export function numbersIn(type: ColumnType, bytes: Uint8Array, length: number): 
     if (width === 2) return Float32Array.from(typed(Uint16Array, bytes, length), halfFloat);
     return width === 4 ? typed(Float32Array, bytes, length) : typed(Float64Array, bytes, length);
   }
-  if (width === 8) return Float64Array.from(typed<ArrayLike<bigint>>(signed ? BigInt64Array : BigUint64Array, bytes, length), Number);
+  if (width === 8)
+    return Float64Array.from(typed<ArrayLike<bigint>>(signed ? BigInt64Array : BigUint64Array, bytes, length), Number);
   const types: ArrayType<Numbers>[] = signed ? [Int8Array, Int16Array, Int32Array] : [Uint8Array, Uint16Array, Uint32Array];
   return typed(types[Math.log2(width)], bytes, length);
 }
@@ -142,7 +145,8 @@ export function columnOf(type: ColumnType, stored: Stored, asNumbers: boolean): 
 /** A column of places in a dictionary, as the values themselves. */
 export function lookUp(places: HeaderColumn, dictionary: HeaderColumn): HeaderColumn {
   const rows = places as Int32Array | Float64Array;
-  if (rows.some((place) => place < 0 || place >= dictionary.length)) throw new RangeError("a column points outside its dictionary");
+  if (rows.some((place) => place < 0 || place >= dictionary.length))
+    throw new RangeError("a column points outside its dictionary");
   if (ArrayBuffer.isView(dictionary)) return Float64Array.from(rows, (place) => dictionary[place] ?? NaN);
   return Array.from(rows, (place) => (dictionary as LabelColumn)[place] ?? null);
 }

@@ -33,7 +33,7 @@ const lz4Frame: Unpack = (packed, size) => {
   const flags = packed[4];
   const out = new Uint8Array(size);
   let [at, filled] = [7 + (flags & 8 ? 8 : 0) + (flags & 1 ? 4 : 0), 0];
-  for (let word; (word = view.getUint32(at, true)) !== 0; ) {
+  for (let word; (word = view.getUint32(at, true)) !== 0;) {
     const block = packed.subarray(at + 4, at + 4 + (word & 0x7fffffff));
     if (word >>> 31) out.set(block, filled);
     filled = word >>> 31 ? filled + block.length : lz4Block(block, out, filled);
@@ -46,9 +46,13 @@ const lz4Frame: Unpack = (packed, size) => {
 export async function unpacker(codec: number, name: string): Promise<Unpack> {
   if (codec === 0) return lz4Frame;
   if (codec !== 1) throw new RangeError("its compression is unknown");
-  const { zstdDecompressSync } = (await import("node:zlib")) as { zstdDecompressSync?(packed: Uint8Array, options: object): Uint8Array };
+  const { zstdDecompressSync } = (await import("node:zlib")) as {
+    zstdDecompressSync?(packed: Uint8Array, options: object): Uint8Array;
+  };
   if (!zstdDecompressSync) {
-    throw new DataError(`${name}: it is compressed with Zstandard, which needs Node 22.15 or later. Write it uncompressed, or with LZ4.`);
+    throw new DataError(
+      `${name}: it is compressed with Zstandard, which needs Node 22.15 or later. Write it uncompressed, or with LZ4.`,
+    );
   }
   return (packed, size) => {
     try {

@@ -29,7 +29,10 @@ export class FlatTable {
 
   tables(field: number): FlatTable[] {
     const { start, count } = this.vector(field, 4);
-    return Array.from({ length: count }, (_, i) => new FlatTable(this.view, start + 4 * i + this.view.getUint32(start + 4 * i, true)));
+    return Array.from(
+      { length: count },
+      (_, i) => new FlatTable(this.view, start + 4 * i + this.view.getUint32(start + 4 * i, true)),
+    );
   }
 
   /** A vector of structs that each hold `each` 64-bit integers, as one flat list. */
@@ -47,7 +50,8 @@ export class FlatTable {
 
   private place(field: number): number {
     const directory = this.at - this.view.getInt32(this.at, true);
-    const offset = 4 + 2 * field < this.view.getUint16(directory, true) ? this.view.getUint16(directory + 4 + 2 * field, true) : 0;
+    const offset =
+      4 + 2 * field < this.view.getUint16(directory, true) ? this.view.getUint16(directory + 4 + 2 * field, true) : 0;
     return offset && this.at + offset;
   }
 
@@ -59,7 +63,8 @@ export class FlatTable {
   private vector(field: number, itemBytes: number): { start: number; count: number } {
     const at = this.target(field);
     const count = at === undefined ? 0 : this.view.getUint32(at, true);
-    if (at !== undefined && at + 4 + count * itemBytes > this.view.byteLength) throw new RangeError("a list runs past its message");
+    if (at !== undefined && at + 4 + count * itemBytes > this.view.byteLength)
+      throw new RangeError("a list runs past its message");
     return { start: at === undefined ? 0 : at + 4, count };
   }
 }

@@ -58,7 +58,8 @@ async function nextMessage(source: ByteSource): Promise<{ kind: number; header: 
   const message = FlatTable.root(await exactly(source, length));
   const [header, bodyLength] = [message.table(2), message.integer(3, 8)];
   if (!header || bodyLength < 0) throw new RangeError("a message is damaged");
-  if (bodyLength > MOST_BATCH_BYTES) throw new RangeError("a batch is larger than 2G; write smaller ones, as pyarrow's max_chunksize does");
+  if (bodyLength > MOST_BATCH_BYTES)
+    throw new RangeError("a batch is larger than 2G; write smaller ones, as pyarrow's max_chunksize does");
   return { kind: message.integer(1, 1), header, body: await exactly(source, bodyLength) };
 }
 
@@ -89,7 +90,8 @@ async function storedIn(header: FlatTable, body: Uint8Array, fields: readonly Fi
   const rows = header.integer(0, 8);
   if (stored.some(({ length }) => length !== rows)) throw new RangeError("a batch's columns differ in length");
   // A cell takes at least a bit, unless its whole column is null.
-  if (rows > MOST_ROWS || rows * fields.length > 8 * total + 2 ** 20) throw new RangeError("a batch claims more rows than it holds");
+  if (rows > MOST_ROWS || rows * fields.length > 8 * total + 2 ** 20)
+    throw new RangeError("a batch claims more rows than it holds");
   return stored;
 }
 
@@ -116,11 +118,12 @@ export async function openArrow(source: ByteSource): Promise<ArrowStream> {
   if (first?.kind !== MESSAGE.schema) throw new RangeError("it does not start with a schema");
   const schema = readSchema(first.header);
   const version = Number(schema.metadata.get(VERSION_KEY));
-  if (version > VERSION) throw new DataError(`${source.name}: this is version ${version} of seisq's Arrow layout. Upgrade seisq to read it.`);
+  if (version > VERSION)
+    throw new DataError(`${source.name}: this is version ${version} of seisq's Arrow layout. Upgrade seisq to read it.`);
 
   async function* batches(): AsyncGenerator<RecordBatch, undefined> {
     const dictionaries = new Map<number, HeaderColumn>();
-    for (let message; (message = await nextMessage(source)); ) {
+    for (let message; (message = await nextMessage(source));) {
       const { kind, header, body } = message;
       if (kind === MESSAGE.dictionary) {
         const [id, data] = [header.integer(0, 8), header.table(1)];

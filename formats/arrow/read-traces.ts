@@ -25,20 +25,24 @@ interface Lists {
   readonly bounds: ArrayLike<number>;
 }
 
-export const samplesIndex = (fields: readonly Field[]): number => fields.findIndex(({ name, type }) => name === "samples" && isList(type));
+export const samplesIndex = (fields: readonly Field[]): number =>
+  fields.findIndex(({ name, type }) => name === "samples" && isList(type));
 
 /** Each flat column's key: ours for a number that has a standard name in any spelling. */
 function headerFields({ name, fields, settings }: Input): { key: string; index: number; standard: boolean }[] {
   const others = fields.map((field, index) => ({ field, index })).filter(({ field }) => !OWN_COLUMNS.includes(field.name));
   const nested = others.filter(({ field }) => !isFlat(field.type)).map(({ field }) => field.name);
-  if (nested.length > 0) settings.warn(`${name}: columns of lists or structures cannot follow a trace, and are left out: ${listed(nested)}.`);
+  if (nested.length > 0)
+    settings.warn(`${name}: columns of lists or structures cannot follow a trace, and are left out: ${listed(nested)}.`);
   const taken = new Set(fields.map((field) => field.name));
-  return others.filter(({ field }) => isFlat(field.type)).map(({ field, index }) => {
-    const ours = field.type.id === TYPE.int || field.type.id === TYPE.float ? canonicalKey(field.name) : field.name;
-    const key = taken.has(ours) ? field.name : ours;
-    taken.add(key);
-    return { key, index, standard: isStandardKey(key) };
-  });
+  return others
+    .filter(({ field }) => isFlat(field.type))
+    .map(({ field, index }) => {
+      const ours = field.type.id === TYPE.int || field.type.id === TYPE.float ? canonicalKey(field.name) : field.name;
+      const key = taken.has(ours) ? field.name : ours;
+      taken.add(key);
+      return { key, index, standard: isStandardKey(key) };
+    });
 }
 
 function ownColumn({ fields }: Input, batch: RecordBatch | undefined, column: string): HeaderColumn {
@@ -64,14 +68,16 @@ function listsOf({ name, fields }: Input, batch: RecordBatch, before: number): L
   for (let row = 0; row < stored.length && (stored.nulls !== 0 || items.nulls !== 0); row++) {
     let missing = isNull(stored, row);
     for (let i = bounds[row]; i < bounds[row + 1] && !missing; i++) missing = isNull(items, i);
-    if (missing) throw new DataError(`${name}: trace ${counted(before + row + 1)} has null samples. Fill them in, or drop the row.`);
+    if (missing)
+      throw new DataError(`${name}: trace ${counted(before + row + 1)} has null samples. Fill them in, or drop the row.`);
   }
   return { values, bounds };
 }
 
 /** Lists that are float32 and all `length` long are not copied. */
 function samplesOf({ values, bounds }: Lists, from: number, to: number, length: number): Float32Array {
-  if (values instanceof Float32Array && bounds[to] - bounds[from] === (to - from) * length) return values.subarray(bounds[from], bounds[to]);
+  if (values instanceof Float32Array && bounds[to] - bounds[from] === (to - from) * length)
+    return values.subarray(bounds[from], bounds[to]);
   const samples = new Float32Array((to - from) * length);
   for (let row = from; row < to; row++) samples.set(values.subarray(bounds[row], bounds[row + 1]), (row - from) * length);
   return samples;
@@ -79,13 +85,20 @@ function samplesOf({ values, bounds }: Lists, from: number, to: number, length: 
 
 /** The first batch sets the axis. */
 function axisOf(input: Input, opening: RecordBatch | undefined): Axis {
-  const bounds = opening ? listsOf(input, opening, 0).bounds : [0, input.fields[samplesIndex(input.fields)].type.parameters[0] ?? 1];
+  const bounds = opening
+    ? listsOf(input, opening, 0).bounds
+    : [0, input.fields[samplesIndex(input.fields)].type.parameters[0] ?? 1];
   let count = 0;
   for (let row = 1; row < bounds.length; row++) count = Math.max(count, bounds[row] - bounds[row - 1]);
   checkSampleCount((count = input.settings.samples ?? count), input.name);
   const [step, first] = ["sample_interval", "first_time"].map((column) => ownNumbers(input, opening, column)[0]);
   const unit = ownColumn(input, opening, "axis_unit")[0];
-  return { count, step: step > 0 && step < Infinity ? step : NaN, first: first || 0, ...(typeof unit === "string" ? { unit } : {}) };
+  return {
+    count,
+    step: step > 0 && step < Infinity ? step : NaN,
+    first: first || 0,
+    ...(typeof unit === "string" ? { unit } : {}),
+  };
 }
 
 /** Checks that every trace lies on the axis, and gives the start of each. */
@@ -98,10 +111,14 @@ function startsOf(input: Input, batch: RecordBatch, { bounds }: Lists, time: Axi
   };
   for (let row = 0; row < batch.count; row++) {
     const length = bounds[row + 1] - bounds[row];
-    if (length > time.count) refuse(row, `has ${counted(length)} samples, not ${counted(time.count)}. Give the longest count with --input-samples`);
+    if (length > time.count)
+      refuse(row, `has ${counted(length)} samples, not ${counted(time.count)}. Give the longest count with --input-samples`);
     if (length < time.count) warnOfPadding(name, time.count, settings);
     if (settings.step === undefined && Math.abs(steps[row] - time.step) * time.count > AXIS_TOLERANCE * time.step) {
-      refuse(row, `has a sample interval of ${rounded(steps[row], 9)} and earlier ones ${rounded(time.step, 9)}, so they cannot share an axis`);
+      refuse(
+        row,
+        `has a sample interval of ${rounded(steps[row], 9)} and earlier ones ${rounded(time.step, 9)}, so they cannot share an axis`,
+      );
     }
     starts[row] = firsts[row] || 0;
     if (!Number.isFinite(starts[row])) refuse(row, "has an infinite first_time");
@@ -129,7 +146,11 @@ export async function readArrowTraces(stream: ArrowStream, name: string, setting
     for (let from = 0; from < batch.count; from += most) {
       const to = Math.min(batch.count, from + most);
       // Headers are copied, so that whoever keeps them does not keep the samples' memory too.
-      const headers = withStarts(Object.fromEntries(kept.map(([key, column]) => [key, column.slice(from, to)])), starts.subarray(from, to), time.first);
+      const headers = withStarts(
+        Object.fromEntries(kept.map(([key, column]) => [key, column.slice(from, to)])),
+        starts.subarray(from, to),
+        time.first,
+      );
       yield { count: to - from, samples: samplesOf(lists, from, to, time.count), headers };
     }
   }
@@ -148,7 +169,9 @@ export async function readArrowTraces(stream: ArrowStream, name: string, setting
   const metadata = {
     ...metadataFromJson(stream.schema.metadata.get(METADATA_KEY)),
     ...(lengthUnit > 0 && lengthUnit < Infinity ? { lengthUnit } : {}),
-    columnTypes: Object.fromEntries(columns.filter(({ standard }) => !standard).map(({ key, index }) => [key, input.fields[index].type])),
+    columnTypes: Object.fromEntries(
+      columns.filter(({ standard }) => !standard).map(({ key, index }) => [key, input.fields[index].type]),
+    ),
     storage: { format: "arrow", form: stream.form },
   };
   return { kind: "traces", name, time, metadata, batches: batches() };

@@ -13,6 +13,8 @@ export async function readArrow(source: ByteSource, settings: ReadSettings): Pro
     if (samplesIndex(stream.schema.fields) >= 0) return await readArrowTraces(stream, source.name, settings);
     return await (await import("./table.js")).readArrowTable(stream, source.name);
   } catch (error) {
-    throw error instanceof CutStream ? new DataError(`${source.name}: ${error.message}; it is cut short.`) : damaged(error, source.name);
+    throw error instanceof CutStream
+      ? new DataError(`${source.name}: ${error.message}; it is cut short.`)
+      : damaged(error, source.name);
   }
 }

@@ -35,11 +35,21 @@ export const plainType = (id: number): ColumnType => ({ id, parameters: [] });
 
 /** The size and the default of each type's parameters. */
 const PARAMETERS: Partial<Record<number, readonly (readonly [1 | 2 | 4, number])[]>> = {
-  [TYPE.int]: [[4, 0], [1, 0]],
+  [TYPE.int]: [
+    [4, 0],
+    [1, 0],
+  ],
   [TYPE.float]: [[2, 0]],
-  [TYPE.decimal]: [[4, 0], [4, 0], [4, 128]],
+  [TYPE.decimal]: [
+    [4, 0],
+    [4, 0],
+    [4, 128],
+  ],
   [TYPE.date]: [[2, 1]],
-  [TYPE.time]: [[2, 1], [4, 32]],
+  [TYPE.time]: [
+    [2, 1],
+    [4, 32],
+  ],
   [TYPE.timestamp]: [[2, 0]],
   [TYPE.interval]: [[2, 0]],
   [TYPE.union]: [[2, 0]],
@@ -50,7 +60,8 @@ const PARAMETERS: Partial<Record<number, readonly (readonly [1 | 2 | 4, number])
 
 /** The bytes in one value of a type that is a number of fixed size; 0 for any other type. */
 export function widthOf({ id, parameters }: ColumnType): number {
-  const inBytes = (bits: number, least: number, most: number): number => (bits >= least && bits <= most && !(bits & (bits - 1)) ? bits / 8 : 0);
+  const inBytes = (bits: number, least: number, most: number): number =>
+    bits >= least && bits <= most && !(bits & (bits - 1)) ? bits / 8 : 0;
   if (id === TYPE.int) return inBytes(parameters[0], 8, 64);
   if (id === TYPE.float) return inBytes(16 * 2 ** parameters[0], 16, 64);
   if (id === TYPE.decimal) return inBytes(parameters[2], 32, 256);
@@ -74,7 +85,9 @@ export function readSchema(schema: FlatTable): Schema {
   function readField(field: FlatTable, depth: number): Field {
     const name = field.text(0) ?? "";
     if (++columns > MOST_COLUMNS || depth > MOST_NESTING || name.length > LONGEST_NAME) {
-      throw new RangeError(`it has more than ${MOST_COLUMNS} columns, ${MOST_NESTING} levels or ${LONGEST_NAME} characters in a name`);
+      throw new RangeError(
+        `it has more than ${MOST_COLUMNS} columns, ${MOST_NESTING} levels or ${LONGEST_NAME} characters in a name`,
+      );
     }
     const encoding = field.table(4);
     const places = encoding?.table(1) ? readType(TYPE.int, encoding.table(1)) : INT32;
@@ -86,7 +99,10 @@ export function readSchema(schema: FlatTable): Schema {
     };
   }
   if (schema.integer(0, 2) !== 0) throw new RangeError("it is big-endian");
-  const pairs = schema.tables(2).slice(0, 64).map((pair) => [pair.text(0) ?? "", pair.text(1) ?? ""] as const);
+  const pairs = schema
+    .tables(2)
+    .slice(0, 64)
+    .map((pair) => [pair.text(0) ?? "", pair.text(1) ?? ""] as const);
   return { fields: schema.tables(1).map((field) => readField(field, 0)), metadata: new Map(pairs) };
 }
 
@@ -96,4 +112,8 @@ function fieldTable({ name, type, children }: Field): Fields {
   return [name, integer(1, 1), integer(1, type.id), { table }, undefined, { tables: children.map(fieldTable) }];
 }
 
-export const schemaTable = ({ fields, metadata }: Schema): Fields => [integer(2, 0), { tables: fields.map(fieldTable) }, { tables: [...metadata] }];
+export const schemaTable = ({ fields, metadata }: Schema): Fields => [
+  integer(2, 0),
+  { tables: fields.map(fieldTable) },
+  { tables: [...metadata] },
+];

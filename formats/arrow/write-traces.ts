@@ -18,11 +18,17 @@ const flat = (name: string, type: ColumnType): Field => ({ name, type, children:
 /** A stream's schema is fixed by its first batch: every SEG-Y key, and whatever else that batch has. */
 function headerSchema(headers: Headers, { metadata: { columnTypes = {} } }: Traces): Field[] {
   const keys = new Set([...SEGY_KEYS, ...Object.keys(headers).filter((key) => !OWN_COLUMNS.includes(key))]);
-  const original = (key: string): ColumnType | undefined => (Object.hasOwn(columnTypes, key) ? (columnTypes[key] as ColumnType) : undefined);
+  const original = (key: string): ColumnType | undefined =>
+    Object.hasOwn(columnTypes, key) ? (columnTypes[key] as ColumnType) : undefined;
   return [...keys].map((key) => flat(key, Object.hasOwn(headers, key) ? typeFor(headers[key], original(key)) : INT32));
 }
 
-function storeHeaders(batch: { count: number; headers: Headers }, fields: readonly Field[], before: number, losses: Losses): Stored[] {
+function storeHeaders(
+  batch: { count: number; headers: Headers },
+  fields: readonly Field[],
+  before: number,
+  losses: Losses,
+): Stored[] {
   const { count, headers } = batch;
   const names = new Set(fields.map(({ name }) => name));
   reportHomeless(headers, (key) => names.has(key), "an Arrow stream whose first traces lack them", losses);
@@ -32,13 +38,23 @@ function storeHeaders(batch: { count: number; headers: Headers }, fields: readon
   return fields.map(({ name, type }) => {
     if (!Object.hasOwn(headers, name)) return type === INT32 ? zeros : blank(type);
     if (canHold(type, headers[name])) return storeColumn(type, headers[name]);
-    if (type === INT32) return storeColumn(type, fitWord(headerColumn(batch, name), { key: name, type: "int32" }, before, losses));
-    losses.damage(name, `the column ${name} changes its type after trace ${counted(before)}, which an Arrow stream cannot`, "blank it from there");
+    if (type === INT32)
+      return storeColumn(type, fitWord(headerColumn(batch, name), { key: name, type: "int32" }, before, losses));
+    losses.damage(
+      name,
+      `the column ${name} changes its type after trace ${counted(before)}, which an Arrow stream cannot`,
+      "blank it from there",
+    );
     return blank(type);
   });
 }
 
-export async function writeArrowTraces(traces: Traces, sink: ByteSink, form: "stream" | "file", settings: WriteSettings): Promise<void> {
+export async function writeArrowTraces(
+  traces: Traces,
+  sink: ByteSink,
+  form: "stream" | "file",
+  settings: WriteSettings,
+): Promise<void> {
   const { time, metadata } = traces;
   const losses = new Losses(sink.name, settings);
   const constants: [Field, string | number][] = [[flat("sample_interval", FLOAT64), time.step]];
@@ -48,9 +64,15 @@ export async function writeArrowTraces(traces: Traces, sink: ByteSink, form: "st
 
   function start(headers: Headers): Promise<ArrowWriter> {
     headerFields = headerSchema(headers, traces);
-    const samples = { name: "samples", type: { id: TYPE.fixedList, parameters: [time.count] }, children: [flat("item", FLOAT32)] };
+    const samples = {
+      name: "samples",
+      type: { id: TYPE.fixedList, parameters: [time.count] },
+      children: [flat("item", FLOAT32)],
+    };
     const fields = [samples, ...constants.map(([field]) => field), flat("first_time", FLOAT64), ...headerFields];
-    return startArrow(sink, form, fields, { [METADATA_KEY]: metadataToJson({ ...metadata, history: historyWith(metadata, settings.command) }) });
+    return startArrow(sink, form, fields, {
+      [METADATA_KEY]: metadataToJson({ ...metadata, history: historyWith(metadata, settings.command) }),
+    });
   }
 
   let writer: ArrowWriter | undefined;

@@ -19,7 +19,9 @@ export function typeFor(column: HeaderColumn, original?: ColumnType): ColumnType
     return column instanceof Int32Array ? INT32 : FLOAT64;
   }
   const usual = { bigint: INT64, boolean: plainType(TYPE.bool) }[typeof column.find((value) => value !== null) as string];
-  const kept = original && (isBinary(original) ? plainType(TYPE.binary) : widthOf(original) || original.id === TYPE.bool ? original : undefined);
+  const kept =
+    original &&
+    (isBinary(original) ? plainType(TYPE.binary) : widthOf(original) || original.id === TYPE.bool ? original : undefined);
   return kept && kept.id !== TYPE.float && canHold(kept, column) ? kept : (usual ?? plainType(TYPE.text));
 }
 
@@ -46,7 +48,8 @@ function labelBuffers(type: ColumnType, values: LabelColumn): Uint8Array[] {
   if (type.id === TYPE.bool) return [packBits(values.length, (row) => values[row] === true)];
   const width = widthOf(type);
   if (width > 0) {
-    const byteAt = (_: unknown, at: number): number => Number((BigInt(values[Math.floor(at / width)] ?? 0) >> BigInt(8 * (at % width))) & 255n);
+    const byteAt = (_: unknown, at: number): number =>
+      Number((BigInt(values[Math.floor(at / width)] ?? 0) >> BigInt(8 * (at % width))) & 255n);
     return [Uint8Array.from({ length: width * values.length }, byteAt)];
   }
   const texts = values.map((value) => Buffer.from(String(value ?? ""), isText(type) ? "utf8" : "latin1"));
@@ -66,10 +69,14 @@ const dense = (values: ArrayBufferView, length: number): Stored => ({
 export function storeColumn(type: ColumnType, column: HeaderColumn): Stored {
   const { length } = column;
   if (isNumeric(column) && type.id === TYPE.float) {
-    return dense(widthOf(type) === 4 ? new Float32Array(column) : column instanceof Float64Array ? column : new Float64Array(column), length);
+    return dense(
+      widthOf(type) === 4 ? new Float32Array(column) : column instanceof Float64Array ? column : new Float64Array(column),
+      length,
+    );
   }
   if (column instanceof Int32Array && type.id === TYPE.int && type.parameters[0] === 32) return dense(column, length);
-  const label = (value: number): bigint | string | null => (Number.isNaN(value) ? null : isText(type) ? String(value) : BigInt(value));
+  const label = (value: number): bigint | string | null =>
+    Number.isNaN(value) ? null : isText(type) ? String(value) : BigInt(value);
   const values = isNumeric(column) ? Array.from(column, label) : column;
   const nulls = values.filter((value) => value === null).length;
   const present = nulls > 0 ? packBits(length, (row) => values[row] !== null) : NOTHING;
@@ -120,7 +127,11 @@ export async function startArrow(
         stored.children.forEach(add);
       };
       columns.forEach(add);
-      const header = framed(MESSAGE.batch, [integer(8, columns[0].length), { longs: nodes, each: 2 }, { longs: spans, each: 2 }], bodyLength);
+      const header = framed(
+        MESSAGE.batch,
+        [integer(8, columns[0].length), { longs: nodes, each: 2 }, { longs: spans, each: 2 }],
+        bodyLength,
+      );
       // The largest buffer, which holds the samples, is written from where it lies; the others are gathered around it.
       const largest = buffers.reduce((best, buffer, i) => (buffer.length > buffers[best].length ? i : best), 0);
       const [from, length] = spans.slice(2 * largest, 2 * largest + 2);
@@ -132,7 +143,12 @@ export async function startArrow(
     },
     async finish() {
       if (form === "stream") return sink.write(END_MARKER);
-      const footer = buildFlatBuffer([integer(2, METADATA_V5), { table: schema }, { longs: [], each: 3 }, { longs: blocks, each: 3 }]);
+      const footer = buildFlatBuffer([
+        integer(2, METADATA_V5),
+        { table: schema },
+        { longs: [], each: 3 },
+        { longs: blocks, each: 3 },
+      ]);
       await sink.write(END_MARKER, footer, bufferOf(Int32Array.of(footer.length)), FILE_SIGNATURE);
     },
   };

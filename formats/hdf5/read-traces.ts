@@ -11,7 +11,16 @@ import { metadataFromJson } from "../carried.js";
 import { traceNumbers } from "../raw/read.js";
 import { withStarts } from "../segy/timing.js";
 import { checkSampleCount, tracesPerBatch, type ReadSettings } from "../settings.js";
-import { asFloats, attributeOf, datasetAt, guardHdf5, holdsNumbers, type Hdf5Dataset, type Hdf5File, type Hdf5Group } from "./library.js";
+import {
+  asFloats,
+  attributeOf,
+  datasetAt,
+  guardHdf5,
+  holdsNumbers,
+  type Hdf5Dataset,
+  type Hdf5File,
+  type Hdf5Group,
+} from "./library.js";
 import { COUNTING_UNIT, HEADER_RUN, METADATA_ATTRIBUTE, VERSION, VERSION_ATTRIBUTE } from "./trace-layout.js";
 
 const STRING_CLASS = 3;
@@ -21,7 +30,9 @@ const product = (counts: readonly number[]): number => counts.reduce((all, count
 export function refuseHollow(datasets: readonly Hdf5Dataset[], fileBytes: number, name: string): void {
   const claimed = 4 * datasets.reduce((sum, dataset) => sum + product(dataset.shape ?? [0]), 0);
   if (claimed <= 2000 * fileBytes + 2 ** 26) return;
-  throw new DataError(`${name}: ${datasets[0].path} claims ${sized(claimed)} of values, which a file of ${sized(fileBytes)} cannot hold.`);
+  throw new DataError(
+    `${name}: ${datasets[0].path} claims ${sized(claimed)} of values, which a file of ${sized(fileBytes)} cannot hold.`,
+  );
 }
 
 function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: string, settings: ReadSettings): Axis {
@@ -32,20 +43,31 @@ function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: strin
     .map((path) => datasetAt(file, path))
     .find((found) => found && found.path !== dataset.path && holdsNumbers(found) && String(found.shape) === String(count));
   const scaleUnit = scale && (attributeOf(scale, "units") ?? attributeOf(scale, "unit"));
-  const inDepth = stated("dt", "sample_interval") === undefined && (scale ? /\/(z|depth)$/i.test(scale.path) : stated("dz") !== undefined);
+  const inDepth =
+    stated("dt", "sample_interval") === undefined && (scale ? /\/(z|depth)$/i.test(scale.path) : stated("dz") !== undefined);
   const unitText = String((scaleUnit === COUNTING_UNIT ? undefined : scaleUnit) ?? stated("axis_unit") ?? (inDepth ? "m" : "s"));
   const { unit, size } = parseUnit(unitText) ?? { unit: unitText, size: 1 };
   const [step, first] = [Number(stated("dt", "sample_interval", "dz")), Number(stated("t0", "first_time", "oz") ?? 0)];
-  const named = { count, step: step > 0 && step < Infinity ? step : NaN, first: Number.isFinite(first) ? first : 0, ...(unit === "s" ? {} : { unit }) };
+  const named = {
+    count,
+    step: step > 0 && step < Infinity ? step : NaN,
+    first: Number.isFinite(first) ? first : 0,
+    ...(unit === "s" ? {} : { unit }),
+  };
   if (!scale || scaleUnit === COUNTING_UNIT) return named;
   const values = asFloats(scale.value, Float64Array).map((value) => value * size);
   // The attributes are exact where the scale has been rounded, but the scale is what a user would have changed.
   const rounding = scale.metadata.size < 8 ? 2 ** -22 * Math.max(Math.abs(values[0]), Math.abs(values[count - 1])) : 0;
-  const agrees = (value: number, i: number): boolean => Math.abs(value - named.first - i * named.step) <= AXIS_TOLERANCE * named.step + rounding;
+  const agrees = (value: number, i: number): boolean =>
+    Math.abs(value - named.first - i * named.step) <= AXIS_TOLERANCE * named.step + rounding;
   if (values.every(agrees)) return named;
   const even = count === 1 ? { step: named.step, first: values[0] } : evenAxis(values, rounding);
   if (even && !(even.step < 0) && Number.isFinite(even.first)) {
-    return { ...named, step: simplest(even.step, count > 1 ? rounding / count : 0), first: simplest(even.first, 2 ** -24 * (rounding && Math.abs(even.first))) };
+    return {
+      ...named,
+      step: simplest(even.step, count > 1 ? rounding / count : 0),
+      first: simplest(even.first, 2 ** -24 * (rounding && Math.abs(even.first))),
+    };
   }
   if (settings.step !== undefined) return named;
   throw new DataError(`${name}: ${scale.path} does not rise in even steps. Resample the traces, or give --input-dt.`);
@@ -89,12 +111,19 @@ function sliceOf(dataset: Hdf5Dataset, shape: readonly number[], from: number, t
   return asFloats(dataset.slice([...outer, [from % rows, (from % rows) + to - from], []]), Float32Array);
 }
 
-export function readHdf5Traces(file: Hdf5File, dataset: Hdf5Dataset, input: { name: string; bytes: number }, settings: ReadSettings): Traces {
+export function readHdf5Traces(
+  file: Hdf5File,
+  dataset: Hdf5Dataset,
+  input: { name: string; bytes: number },
+  settings: ReadSettings,
+): Traces {
   const { name } = input;
   const version = Number(attributeOf(file, VERSION_ATTRIBUTE));
-  if (version > VERSION) throw new DataError(`${name}: this is version ${version} of seisq's layout for traces. Upgrade seisq to read it.`);
+  if (version > VERSION)
+    throw new DataError(`${name}: this is version ${version} of seisq's layout for traces. Upgrade seisq to read it.`);
   const shape = dataset.shape ?? [];
-  if (!holdsNumbers(dataset) || shape.length === 0) throw new DataError(`${name}: ${dataset.path} is not an array of real numbers.`);
+  if (!holdsNumbers(dataset) || shape.length === 0)
+    throw new DataError(`${name}: ${dataset.path} is not an array of real numbers.`);
   const [traces, count, rows] = [product(shape.slice(0, -1)), shape[shape.length - 1], shape.at(-2) ?? 1];
   checkSampleCount(count, name);
   refuseHollow([dataset], input.bytes, name);
@@ -107,10 +136,12 @@ export function readHdf5Traces(file: Hdf5File, dataset: Hdf5Dataset, input: { na
     const stored = columns.map(([key, column]) => [key, columnOf(key, column.slice([[from, to]]))] as const);
     const filled = stored.filter(([key, column]) => !(column instanceof Int32Array && SEGY_KEYS.has(key) && isZero(column)));
     const tracl = traceNumbers(from, to - from);
-    const gathers: Headers = shape.length > 2 ? { fldr: tracl.map((n) => Math.ceil(n / rows)), tracf: tracl.map((n) => ((n - 1) % rows) + 1) } : {};
+    const gathers: Headers =
+      shape.length > 2 ? { fldr: tracl.map((n) => Math.ceil(n / rows)), tracf: tracl.map((n) => ((n - 1) % rows) + 1) } : {};
     const headers = columns.length > 0 ? Object.fromEntries(filled) : { tracl, ...gathers };
     const firsts = hasStarts ? asFloats(starts.slice([[from, to]]), Float64Array) : undefined;
-    if (firsts && !firsts.every(Number.isFinite)) throw new DataError(`${name}: /first_time holds a value that is not a finite number.`);
+    if (firsts && !firsts.every(Number.isFinite))
+      throw new DataError(`${name}: /first_time holds a value that is not a finite number.`);
     return firsts ? withStarts(headers, firsts, axis.first) : headers;
   }
   // A compressed chunk is unpacked whole for every slice that touches it, so slices follow tall chunks, up to 64 MB.
@@ -132,7 +163,11 @@ export function readHdf5Traces(file: Hdf5File, dataset: Hdf5Dataset, input: { na
   const metadata = {
     ...metadataFromJson(attributeOf(file, METADATA_ATTRIBUTE)),
     ...(lengthUnit > 0 && lengthUnit < Infinity ? { lengthUnit } : {}),
-    storage: { format: "hdf5", dataset: dataset.path, sampleFormat: `${type === 1 ? "float" : signed ? "int" : "uint"}${8 * size}` },
+    storage: {
+      format: "hdf5",
+      dataset: dataset.path,
+      sampleFormat: `${type === 1 ? "float" : signed ? "int" : "uint"}${8 * size}`,
+    },
   };
   return { kind: "traces", name, time: axis, metadata, batches: batches() };
 }

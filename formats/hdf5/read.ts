@@ -4,7 +4,16 @@ import { DataError } from "../../src/data/errors.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { earthFrom, holdsEarth } from "./earth.js";
-import { attributeOf, datasetAt, datasetsIn, guardHdf5, holdsNumbers, openHdf5, type Hdf5Dataset, type Hdf5File } from "./library.js";
+import {
+  attributeOf,
+  datasetAt,
+  datasetsIn,
+  guardHdf5,
+  holdsNumbers,
+  openHdf5,
+  type Hdf5Dataset,
+  type Hdf5File,
+} from "./library.js";
 import { readHdf5Traces, refuseHollow } from "./read-traces.js";
 import { TABLE_VERSION_ATTRIBUTE, tableFromDatasets } from "./table.js";
 
@@ -22,7 +31,10 @@ function datasetIn(file: Hdf5File, source: ByteSource, settings: ReadSettings, p
   const arrays = all.filter((dataset) => holdsNumbers(dataset) && (dataset.shape?.length ?? 0) >= 2);
   if (path === undefined && arrays.length === 1) return readHdf5Traces(file, arrays[0], input, settings);
   const isColumn = (dataset: Hdf5Dataset): boolean =>
-    dataset.shape?.length === 1 && dataset.shape[0] === all[0].shape?.[0] && dataset.path.lastIndexOf("/") === 0 && dataset.metadata.type <= 3;
+    dataset.shape?.length === 1 &&
+    dataset.shape[0] === all[0].shape?.[0] &&
+    dataset.path.lastIndexOf("/") === 0 &&
+    dataset.metadata.type <= 3;
   if (path === undefined && (isTable || all.length > 0) && all.every(isColumn)) {
     if (all.length > 0) refuseHollow(all, input.bytes, name);
     return tableFromDatasets(file, all, name);
@@ -30,7 +42,9 @@ function datasetIn(file: Hdf5File, source: ByteSource, settings: ReadSettings, p
   const shown = (arrays.length > 0 ? arrays : all).slice(0, 10);
   if (shown.length === 0) throw new DataError(`${name}: this HDF5 file holds no dataset.`);
   const has = shown.map((dataset) => `${dataset.path} [${dataset.shape?.join(", ") ?? ""}]`).join(", ");
-  throw new DataError(`${name}: it has no dataset ${path ?? "/traces"}, but has ${has}. Name one, as in ${source.path ?? "FILE"}:${shown[0].path}.`);
+  throw new DataError(
+    `${name}: it has no dataset ${path ?? "/traces"}, but has ${has}. Name one, as in ${source.path ?? "FILE"}:${shown[0].path}.`,
+  );
 }
 
 /** The file stays open until the source is closed. */

@@ -11,12 +11,17 @@ const VERSION = 1;
 /** `datasets` are one-dimensional and of one length. The attribute `column` gives their order, which HDF5 does not keep. */
 export function tableFromDatasets(file: Hdf5File, datasets: readonly Hdf5Dataset[], name: string): Table {
   const version = Number(attributeOf(file, TABLE_VERSION_ATTRIBUTE));
-  if (version > VERSION) throw new DataError(`${name}: this is version ${version} of seisq's layout for tables. Upgrade seisq to read it.`);
+  if (version > VERSION)
+    throw new DataError(`${name}: this is version ${version} of seisq's layout for tables. Upgrade seisq to read it.`);
   const place = (dataset: Hdf5Dataset): number => Number(attributeOf(dataset, "column")) || 0;
   const column = (dataset: Hdf5Dataset): TableColumn => {
     const [unit, stored] = [attributeOf(dataset, "units"), dataset.shape?.[0] ? dataset.value : new Float64Array(0)];
     const values = holdsNumbers(dataset) ? asFloats(stored, Float64Array) : Array.from(stored as ArrayLike<unknown>, String);
-    return { name: String(attributeOf(dataset, "heading") ?? dataset.path.slice(1)).toLowerCase(), values, ...(unit ? { unit: String(unit) } : {}) };
+    return {
+      name: String(attributeOf(dataset, "heading") ?? dataset.path.slice(1)).toLowerCase(),
+      values,
+      ...(unit ? { unit: String(unit) } : {}),
+    };
   };
   return { kind: "table", name, columns: datasets.toSorted((a, b) => place(a) - place(b)).map(column) };
 }
@@ -36,4 +41,6 @@ function fillTableFile(file: Hdf5File, table: Table): void {
 }
 
 export const writeHdf5Table = (table: Table, path: string | undefined): Promise<void> =>
-  writeThroughFile(path, (temporary) => withHdf5(temporary, "w", path ?? "standard output", (file) => fillTableFile(file, table)));
+  writeThroughFile(path, (temporary) =>
+    withHdf5(temporary, "w", path ?? "standard output", (file) => fillTableFile(file, table)),
+  );

@@ -70,12 +70,16 @@ class Columns {
       texts[this.written + i] = String(column[i] ?? "").replaceAll("\0", " ");
       this.textLength += texts[this.written + i].length + 16;
     }
-    if (this.textLength > MOST_TEXT) this.losses.damage("text", "seisq writes at most 64M of text headers to HDF5", "leave the rest empty");
+    if (this.textLength > MOST_TEXT)
+      this.losses.damage("text", "seisq writes at most 64M of text headers to HDF5", "leave the rest empty");
   }
 
   private datasetFor(name: string, kind: Kind, chunk: number): Hdf5Dataset {
     const shape = { shape: [0], maxshape: [null], chunks: [chunk || 1] };
-    const entry = this.datasets.get(name) ?? { dataset: this.group.create_dataset({ name, data: new ARRAYS[kind](0), ...shape }), kind };
+    const entry = this.datasets.get(name) ?? {
+      dataset: this.group.create_dataset({ name, data: new ARRAYS[kind](0), ...shape }),
+      kind,
+    };
     this.datasets.set(name, entry);
     return entry.dataset;
   }
@@ -93,7 +97,13 @@ function startFile(file: Hdf5File, { time, metadata }: Traces, settings: WriteSe
   const known = time.step > 0;
   writeScale(file, "time", axisValues(known ? time : { ...time, step: 1, first: 0 }), known ? (time.unit ?? "s") : COUNTING_UNIT);
   const chunks = [Math.max(1, Math.floor(CHUNK_BYTES / 4 / time.count)), Math.min(time.count, 16 * CHUNK_BYTES)];
-  const samples = file.create_dataset({ name: "traces", data: new Float32Array(0), shape: [0, time.count], maxshape: [null, time.count], chunks });
+  const samples = file.create_dataset({
+    name: "traces",
+    data: new Float32Array(0),
+    shape: [0, time.count],
+    maxshape: [null, time.count],
+    chunks,
+  });
   samples.attach_scale(1, "/time");
   const history = historyWith(metadata, settings.command);
   const attributes = {
@@ -111,7 +121,10 @@ function startFile(file: Hdf5File, { time, metadata }: Traces, settings: WriteSe
 async function fill(file: Hdf5File, traces: Traces, name: string, settings: WriteSettings): Promise<void> {
   const { time } = traces;
   const samples = guardHdf5(name, () => startFile(file, traces, settings));
-  const columns = new Columns(guardHdf5(name, () => file.create_group("headers")), new Losses(name, settings));
+  const columns = new Columns(
+    guardHdf5(name, () => file.create_group("headers")),
+    new Losses(name, settings),
+  );
   let starts: Hdf5Dataset | undefined;
   let waiting: Headed[] = [];
   let [written, flushed] = [0, 0];
@@ -121,10 +134,18 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
     const { [START_SHIFT]: shifts, ...headers } = joinHeaders(waiting);
     columns.append({ count, headers });
     if (!starts && shifts && !isZero(shifts as Float64Array)) {
-      starts = file.create_dataset({ name: "first_time", data: new Float64Array(flushed).fill(time.first), maxshape: [null], chunks: [count] });
+      starts = file.create_dataset({
+        name: "first_time",
+        data: new Float64Array(flushed).fill(time.first),
+        maxshape: [null],
+        chunks: [count],
+      });
     }
     starts?.resize([written]);
-    starts?.write_slice([[flushed, written]], new Float64Array(count).map((_, i) => time.first + Number(shifts?.[i] ?? 0)));
+    starts?.write_slice(
+      [[flushed, written]],
+      new Float64Array(count).map((_, i) => time.first + Number(shifts?.[i] ?? 0)),
+    );
     [waiting, flushed] = [[], written];
   }
 
@@ -133,7 +154,13 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
     waiting.push({ count: batch.count, headers: withTimingAndShifts(batch, time) });
     guardHdf5(name, () => {
       samples.resize([written + batch.count, time.count]);
-      samples.write_slice([[written, (written += batch.count)], [0, time.count]], batch.samples);
+      samples.write_slice(
+        [
+          [written, (written += batch.count)],
+          [0, time.count],
+        ],
+        batch.samples,
+      );
       if (written - flushed >= HEADER_RUN) flush();
     });
     await breathe();

@@ -28,7 +28,7 @@ export async function* readBare(source: ByteSource, shape: BareShape, settings: 
   };
   const start = source.position;
   if (source.size !== undefined) checkEnd(Math.min(source.size - start, traces * stride));
-  for (let before = 0; before < traces; ) {
+  for (let before = 0; before < traces;) {
     const wanted = Math.min(tracesPerBatch(stride), traces - before);
     const bytes = await source.read(wanted * stride);
     const count = Math.floor(bytes.length / stride);
@@ -44,7 +44,8 @@ export async function* readBare(source: ByteSource, shape: BareShape, settings: 
 
 /** Refuses bytes beyond the stated shape, which mean that the shape is wrong. */
 export async function checkNothingFollows(source: ByteSource, shape: string): Promise<void> {
-  if ((await source.peek(1)).length > 0) throw new DataError(`${source.name}: it holds more than the ${shape} samples that are stated.`);
+  if ((await source.peek(1)).length > 0)
+    throw new DataError(`${source.name}: it holds more than the ${shape} samples that are stated.`);
 }
 
 export async function readRaw(source: ByteSource, settings: ReadSettings): Promise<Traces> {
@@ -52,12 +53,19 @@ export async function readRaw(source: ByteSource, settings: ReadSettings): Promi
   if (samples === undefined) throw new UsageError("a raw file needs --input-shape TRACES,SAMPLES, or --input-samples N.");
   checkSampleCount(samples, source.name);
   const stated = `${counted(traces ?? 0)} × ${counted(samples)} ${format}`;
-  if (traces !== undefined && (source.size ?? 0) > traces * samples * SAMPLE_FORMATS[format].bytes) await checkNothingFollows(source, stated);
+  if (traces !== undefined && (source.size ?? 0) > traces * samples * SAMPLE_FORMATS[format].bytes)
+    await checkNothingFollows(source, stated);
   const shape = { format, little: byteOrder === "little", samples, traces };
   async function* batches(): AsyncGenerator<TraceBatch> {
     yield* readBare(source, shape, settings);
     await checkNothingFollows(source, stated);
   }
   const storage = { format: "raw", sampleFormat: format, byteOrder };
-  return { kind: "traces", name: source.name, time: { count: samples, step: NaN, first: 0 }, metadata: { storage }, batches: batches() };
+  return {
+    kind: "traces",
+    name: source.name,
+    time: { count: samples, step: NaN, first: 0 },
+    metadata: { storage },
+    batches: batches(),
+  };
 }

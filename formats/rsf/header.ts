@@ -30,9 +30,12 @@ export interface RsfHeader {
 function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
   const number = (key: string, absent: number): number => {
     const text = values.get(key);
-    const value = text === undefined ? absent : /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.slice(0, 64)) ? Number(text) : NaN;
+    const value =
+      text === undefined ? absent : /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.slice(0, 64)) ? Number(text) : NaN;
     if (text === undefined || (key[0] === "n" ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value))) return value;
-    throw new DataError(`${name}: ${key}=${text.slice(0, 40)} in its RSF header must be a ${key[0] === "n" ? "count" : "number"}.`);
+    throw new DataError(
+      `${name}: ${key}=${text.slice(0, 40)} in its RSF header must be a ${key[0] === "n" ? "count" : "number"}.`,
+    );
   };
   if (!values.has("n1")) throw new DataError(`${name}: its RSF header has no n1.`);
   const axes = Array.from({ length: 9 }, (_, i) => i + 1).map((k) => ({
@@ -80,14 +83,22 @@ export function openRsfData(header: RsfHeader, source: ByteSource): ByteSource {
   const written = header.values.get("in");
   if (written === undefined || written === "stdin" || written === "stdout") {
     if (header.attached) return source;
-    throw new DataError(`${source.name}: no samples follow its RSF header, and it names no file of them with in=. It may be cut short.`);
+    throw new DataError(
+      `${source.name}: no samples follow its RSF header, and it names no file of them with in=. It may be cut short.`,
+    );
   }
   const path = companion(written, source);
-  if (!path) throw new DataError(`${source.name}: its samples are in ${written}, which is missing. Put that file beside the header.`);
+  if (!path)
+    throw new DataError(`${source.name}: its samples are in ${written}, which is missing. Put that file beside the header.`);
   const data = openPlainSource(path === "-" ? "./-" : path);
   source.onClose(() => data.close());
   return data;
 }
 
 /** Text that stays one value, and cannot be taken for a key. */
-export const harmless = (text: string): string => text.replace(/\p{Cc}/gu, " ").replaceAll('"', "'").replaceAll("=", ":").slice(0, 900);
+export const harmless = (text: string): string =>
+  text
+    .replace(/\p{Cc}/gu, " ")
+    .replaceAll('"', "'")
+    .replaceAll("=", ":")
+    .slice(0, 900);

@@ -15,14 +15,18 @@ import { openTraceHeaders } from "./trace-headers.js";
 
 function traceAxis({ count, step, first, label, unit: written }: RsfAxis, name: string, settings: ReadSettings): Axis {
   checkSampleCount(count, name);
-  if (step < 0 && settings.step === undefined) throw new DataError(`${name}: d1 is negative. Reverse the axis, or give --input-dt.`);
+  if (step < 0 && settings.step === undefined)
+    throw new DataError(`${name}: d1 is negative. Reverse the axis, or give --input-dt.`);
   const guess = /^(depth|z)\b/i.test(label ?? "") && step > 0.2 ? "m" : "s";
   const { unit, size } = settings.unit ? { unit: "s", size: 1 } : (parseUnit(written || guess) ?? { unit: written, size: 1 });
   return { count, step: step > 0 ? tidy(step * size) : NaN, first: tidy(first * size), ...(unit === "s" ? {} : { unit }) };
 }
 
 /** What an axis's label says that it is. Lengths become metres, and half-offsets whole ones. */
-function roleOf({ label = "", unit = "", step }: RsfAxis): { role?: "offset" | "source" | "receiver" | "position"; size: number } {
+function roleOf({ label = "", unit = "", step }: RsfAxis): {
+  role?: "offset" | "source" | "receiver" | "position";
+  size: number;
+} {
   const stated = parseUnit(unit);
   const size = (stated?.unit === "m" ? stated.size : 1) * (/half/i.test(label) ? 2 : 1);
   if (Number.isNaN(step)) return { size };
@@ -44,7 +48,9 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
     if (role) roles[role] ??= values.map((value) => tidy(value * size));
     if (role === "position") headers.cdp ??= indices.map((index) => index + 1);
     if (role === "offset") {
-      const whole = [axis.first, axis.step, axis.first + axis.count * axis.step].map((value) => tidy(value * size)).every((value) => value === (value | 0));
+      const whole = [axis.first, axis.step, axis.first + axis.count * axis.step]
+        .map((value) => tidy(value * size))
+        .every((value) => value === (value | 0));
       headers.offset ??= whole ? Int32Array.from(roles.offset ?? []) : (roles.offset ?? []);
     }
     stride *= axis.count;
@@ -54,8 +60,12 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
     headers.tracf = numbers.map((number) => ((number - 1) % axes[0].count) + 1);
   }
   const { offset, source, receiver, position } = roles;
-  const moved = (from: Float64Array | undefined, share: number): Float64Array | undefined => from?.map((x, i) => x + share * (offset?.[i] ?? 0));
-  const [sx, gx] = [source ?? moved(position, -0.5) ?? moved(receiver, -1), receiver ?? (source && !offset ? position : moved(source, 1)) ?? moved(position, 0.5)];
+  const moved = (from: Float64Array | undefined, share: number): Float64Array | undefined =>
+    from?.map((x, i) => x + share * (offset?.[i] ?? 0));
+  const [sx, gx] = [
+    source ?? moved(position, -0.5) ?? moved(receiver, -1),
+    receiver ?? (source && !offset ? position : moved(source, 1)) ?? moved(position, 0.5),
+  ];
   return { ...headers, ...(sx && gx ? scaledColumns("scalco", { sx, gx }) : {}) };
 }
 
@@ -67,7 +77,8 @@ export async function readRsf(source: ByteSource, settings: ReadSettings): Promi
   const traces = further.reduce((all, axis) => all * axis.count, 1);
   if (traces >= 2 ** 31) throw new DataError(`${name}: it claims more than 2,147,483,647 traces.`);
   const encoding = encodingOf(header, name, settings);
-  if (encoding.complex && !settings.complexPart) throw new DataError(`${name}: its samples are complex. Give --complex-part real, imaginary or modulus.`);
+  if (encoding.complex && !settings.complexPart)
+    throw new DataError(`${name}: its samples are complex. Give --complex-part real, imaginary or modulus.`);
   const data = openRsfData(header, source);
   const nextHeaders = await openTraceHeaders(header, source, traces, settings);
 
@@ -89,9 +100,16 @@ export async function readRsf(source: ByteSource, settings: ReadSettings): Promi
   const lengthUnit = Number(header.values.get("length_unit"));
   const metadata = {
     axisNames: header.axes.map(({ label, unit }) => ({ label, unit })),
-    history: [...header.text.matchAll(/^\S+\t(?:sf\S+|seisq)(?=\t)|^seisq .*/gm)].slice(-1000).map(([line]) => line.replace(/^\S+\t/, "")),
+    history: [...header.text.matchAll(/^\S+\t(?:sf\S+|seisq)(?=\t)|^seisq .*/gm)]
+      .slice(-1000)
+      .map(([line]) => line.replace(/^\S+\t/, "")),
     ...(lengthUnit > 0 && lengthUnit < Infinity ? { lengthUnit } : {}),
-    storage: { format: "rsf", sampleFormat: encoding.format, byteOrder: encoding.form, shape: header.axes.map(({ count }) => count).join(" × ") },
+    storage: {
+      format: "rsf",
+      sampleFormat: encoding.format,
+      byteOrder: encoding.form,
+      shape: header.axes.map(({ count }) => count).join(" × "),
+    },
   };
   return { kind: "traces", name, time, metadata, batches: batches() };
 }

@@ -9,7 +9,16 @@ import { sourceOf, type ByteSource } from "../source.js";
 import type { RsfHeader } from "./header.js";
 
 const TYPES = new Map<string, SampleFormat>(
-  Object.entries({ float: "float32", complex: "float32", double: "float64", int: "int32", short: "int16", long: "int64", char: "int8", uchar: "uint8" }),
+  Object.entries({
+    float: "float32",
+    complex: "float32",
+    double: "float64",
+    int: "int32",
+    short: "int16",
+    long: "int64",
+    char: "int8",
+    uchar: "uint8",
+  }),
 );
 const LARGEST_TEXT = 2 ** 28;
 
@@ -23,8 +32,13 @@ export function encodingOf({ values }: RsfHeader, name: string, settings: Partia
   const stated = values.get("data_format") ?? "native_float";
   const [, form, type] = /^(native|xdr|ascii)_(\w+)$/.exec(stated) ?? [];
   const format = settings.sampleFormat ?? TYPES.get(type);
-  if (!format) throw new DataError(`${name}: data_format=${stated.slice(0, 40)} is no RSF format. Give --sample-format and --byte-order.`);
-  return { format, form: form === "ascii" ? "text" : (settings.byteOrder ?? (form === "xdr" ? "big" : "little")), complex: type === "complex" };
+  if (!format)
+    throw new DataError(`${name}: data_format=${stated.slice(0, 40)} is no RSF format. Give --sample-format and --byte-order.`);
+  return {
+    format,
+    form: form === "ascii" ? "text" : (settings.byteOrder ?? (form === "xdr" ? "big" : "little")),
+    complex: type === "complex",
+  };
 }
 
 /** Numbers in text, as the bytes of float32 or int32. Madagascar prints a complex one as two, the second with an i. */
@@ -34,7 +48,8 @@ export async function textAsBytes(data: ByteSource, Type: Float32ArrayConstructo
   let count = 0;
   for (const [word] of text.matchAll(/[^\s,]+/g)) {
     const value = Number(word.replace(/i$/, "") || "?");
-    if (Number.isNaN(value) && !/^-?nan$/i.test(word)) throw new DataError(`${data.name}: value ${counted(count + 1)}, "${word.slice(0, 20)}", is not a number.`);
+    if (Number.isNaN(value) && !/^-?nan$/i.test(word))
+      throw new DataError(`${data.name}: value ${counted(count + 1)}, "${word.slice(0, 20)}", is not a number.`);
     values[count++] = value;
   }
   return sourceOf(bufferOf(values.subarray(0, count)), data.name);
@@ -47,11 +62,20 @@ export async function* readRsfSamples(
   settings: ReadSettings,
 ): AsyncGenerator<TraceBatch> {
   const data = form === "text" ? await textAsBytes(stored, Float32Array) : stored;
-  const shape = { format: form === "text" ? "float32" : format, little: form !== "big", samples: complex ? 2 * samples : samples, traces } as const;
-  const part = { real: (re: number) => re, imaginary: (_: number, im: number) => im, modulus: Math.hypot }[settings.complexPart ?? "real"];
+  const shape = {
+    format: form === "text" ? "float32" : format,
+    little: form !== "big",
+    samples: complex ? 2 * samples : samples,
+    traces,
+  } as const;
+  const part = { real: (re: number) => re, imaginary: (_: number, im: number) => im, modulus: Math.hypot }[
+    settings.complexPart ?? "real"
+  ];
   for await (const batch of readBare(data, shape, settings)) {
     const pairs = batch.samples;
-    yield complex ? { ...batch, samples: new Float32Array(pairs.length / 2).map((_, i) => part(pairs[2 * i], pairs[2 * i + 1])) } : batch;
+    yield complex
+      ? { ...batch, samples: new Float32Array(pairs.length / 2).map((_, i) => part(pairs[2 * i], pairs[2 * i + 1])) }
+      : batch;
   }
   await checkNothingFollows(data, `${counted(traces)} × ${counted(samples)} ${format}`);
 }

@@ -39,7 +39,8 @@ async function packedRows({ text }: RsfHeader, source: ByteSource): Promise<Rows
 
 async function rowsInFile(written: string, source: ByteSource, settings: ReadSettings): Promise<Rows | undefined> {
   const path = companion(written, source);
-  if (!path) return void settings.warn(`${source.name}: its trace headers are in ${written}, which is missing; it is read without them.`);
+  if (!path)
+    return void settings.warn(`${source.name}: its trace headers are in ${written}, which is missing; it is read without them.`);
   const file = openPlainSource(path === "-" ? "./-" : path);
   source.onClose(() => file.close());
   const header = await readRsfHeader(file);
@@ -66,7 +67,9 @@ export async function openTraceHeaders(
   if (!rows) return undefined;
   // Every Madagascar program passes the name on, even one that changes the traces' number.
   if (rows.traces !== traces) {
-    return void settings.warn(`${source.name}: its trace headers are for ${counted(rows.traces)} traces, not its ${counted(traces)}, and are left out.`);
+    return void settings.warn(
+      `${source.name}: its trace headers are for ${counted(rows.traces)} traces, not its ${counted(traces)}, and are left out.`,
+    );
   }
   const { data, keys, little } = rows;
   return async (count) => {

@@ -47,7 +47,9 @@ function axisFinder({ metadata }: Traces): { add(batch: TraceBatch): void; axes(
   return {
     add(batch) {
       const [sx, gx, scalco] = ["sx", "gx", "scalco"].map((key) => headerColumn(batch, key));
-      own.forEach((coordinate, k) => coordinate.add(Object.hasOwn(batch.headers, axisKey(k + 2)) ? headerColumn(batch, axisKey(k + 2)) : [NaN]));
+      own.forEach((coordinate, k) =>
+        coordinate.add(Object.hasOwn(batch.headers, axisKey(k + 2)) ? headerColumn(batch, axisKey(k + 2)) : [NaN]),
+      );
       offset.add(headerColumn(batch, "offset"));
       position.add(Float64Array.from(sx, (raw, i) => (raw === gx[i] ? applyScalar(raw, scalco[i]) : NaN)));
     },
@@ -55,7 +57,9 @@ function axisFinder({ metadata }: Traces): { add(batch: TraceBatch): void; axes(
       const line = (coordinate: Coordinate, label: string): RsfAxis[] | undefined =>
         traces > 1 ? cubeOf([coordinate], traces)?.map((axis) => ({ ...axis, label, unit })) : undefined;
       const cube = cubeOf(own, traces)?.map((axis, k) => ({ ...axis, ...names[k] }));
-      return cube ?? line(offset, "Offset") ?? line(position, "Distance") ?? [{ count: traces, step: 1, first: 0, label: "Trace" }];
+      return (
+        cube ?? line(offset, "Offset") ?? line(position, "Distance") ?? [{ count: traces, step: 1, first: 0, label: "Trace" }]
+      );
     },
   };
 }
@@ -71,7 +75,9 @@ async function writeBodies(traces: Traces, samples: ByteSink, rows: ByteSink, lo
     const headers = withTiming(withTransduction(batch), time, { rescale: true });
     const [shifts, stated] = [headerColumn(batch, START_SHIFT), statedStarts({ count, headers }, time)];
     if (before === 0) {
-      const added = Object.keys(headers).filter((key) => !isStandardKey(key) && /^\w+$/.test(key) && headers[key] instanceof Int32Array);
+      const added = Object.keys(headers).filter(
+        (key) => !isStandardKey(key) && /^\w+$/.test(key) && headers[key] instanceof Int32Array,
+      );
       words = [...SEGY_WORDS.map(({ key }) => key), ...added].map((key, k) => ({ key, byte: 4 * k + 1, type: "int32" }));
       [firstShift, firstStated] = [shifts[0], stated[0]];
     }
@@ -87,15 +93,27 @@ async function writeBodies(traces: Traces, samples: ByteSink, rows: ByteSink, lo
     await rows.write(bufferOf(table));
     before += count;
   }
-  return { traces: before, added: words.slice(SEGY_WORDS.length).map(({ key }) => key), axes: [firstAxis(traces, firstShift), ...finder.axes(before)] };
+  return {
+    traces: before,
+    added: words.slice(SEGY_WORDS.length).map(({ key }) => key),
+    axes: [firstAxis(traces, firstShift), ...finder.axes(before)],
+  };
 }
 
 /** History comes first, so that nothing in it can overrule a key. */
-function headerText(history: readonly string[], axes: readonly Partial<RsfAxis>[], keys: Record<string, string | number | undefined>): string {
+function headerText(
+  history: readonly string[],
+  axes: readonly Partial<RsfAxis>[],
+  keys: Record<string, string | number | undefined>,
+): string {
   const ofAxes = axes.flatMap(({ count, step, first, label, unit }, i) =>
-    Object.entries({ n: count, d: step, o: first, label: label && harmless(label), unit: unit && harmless(unit) }).map(([key, value]) => [key + (i + 1), value]),
+    Object.entries({ n: count, d: step, o: first, label: label && harmless(label), unit: unit && harmless(unit) }).map(
+      ([key, value]) => [key + (i + 1), value],
+    ),
   );
-  const pairs = [...ofAxes, ...Object.entries({ esize: 4, ...keys })].filter(([, value]) => value !== undefined && !Number.isNaN(value));
+  const pairs = [...ofAxes, ...Object.entries({ esize: 4, ...keys })].filter(
+    ([, value]) => value !== undefined && !Number.isNaN(value),
+  );
   const lines = pairs.map(([key, value]) => `\t${key}=${typeof value === "string" ? `"${value}"` : value}`);
   return [...history.map(harmless), "", ...lines, "", ""].join("\n");
 }
@@ -109,7 +127,10 @@ async function packedHeaders(rowsPath: string, { traces, added }: Written, losse
     losses.drop("headers", "an RSF stream has no room for so many trace headers, as a file given to -o has", "leave them out");
     return "";
   }
-  const lines = Buffer.concat(chunks).toString("base64url").match(/.{1,900}/g) ?? [];
+  const lines =
+    Buffer.concat(chunks)
+      .toString("base64url")
+      .match(/.{1,900}/g) ?? [];
   return [[PACKED_START, traces, ...added].join(" "), ...lines.map((line) => `${PACKED_LINE} ${line}`), ""].join("\n");
 }
 
@@ -119,13 +140,18 @@ export async function writeRsf(traces: Traces, path: string | undefined, setting
   const keys = { data_format: "native_float", length_unit: traces.metadata.lengthUnit };
   const rows = temporaryFile();
   // The header comes first and states the trace count, so everything else waits in files.
-  const bodies = async (samples: ByteSink): Promise<Written> => writeInPlace(rows.path, "a scratch file", (sink) => writeBodies(traces, samples, sink, losses));
+  const bodies = async (samples: ByteSink): Promise<Written> =>
+    writeInPlace(rows.path, "a scratch file", (sink) => writeBodies(traces, samples, sink, losses));
   try {
     if (path === undefined || isStream(path) || /["\n]/.test(resolve(path))) {
       const spool = temporaryFile();
       await writeOutput(path, { binary: true }, async (sink) => {
         const written = await writeInPlace(spool.path, "a scratch file (TMPDIR sets its folder)", bodies);
-        await sink.write(headerText(history, written.axes, { ...keys, in: "stdin" }), await packedHeaders(rows.path, written, losses), END_OF_HEADER);
+        await sink.write(
+          headerText(history, written.axes, { ...keys, in: "stdin" }),
+          await packedHeaders(rows.path, written, losses),
+          END_OF_HEADER,
+        );
         await copyFileTo(spool.path, sink);
       }).finally(spool.remove);
       return;
@@ -139,7 +165,10 @@ export async function writeRsf(traces: Traces, path: string | undefined, setting
         await writeOutput(headersPath, { binary: true }, async (sink) => {
           const names = Object.fromEntries(added.map((key, k) => [`key${k + 1}`, key]));
           const shape = [{ count: SEGY_WORDS.length + added.length }, { count }];
-          await sink.write(headerText(history.slice(-1), shape, { ...names, data_format: "native_int", in: "stdin" }), END_OF_HEADER);
+          await sink.write(
+            headerText(history.slice(-1), shape, { ...names, data_format: "native_int", in: "stdin" }),
+            END_OF_HEADER,
+          );
           await copyFileTo(rows.path, sink);
         });
       }),

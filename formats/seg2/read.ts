@@ -12,7 +12,13 @@ import { headersFromStrings, numbersIn, type Strings } from "./strings.js";
 
 const LARGEST_FILE = 2 ** 30;
 const BLOCK_BYTES = 32;
-const FORMATS: Partial<Record<number, SampleFormat | "packed">> = { 1: "int16", 2: "int32", 3: "packed", 4: "float32", 5: "float64" };
+const FORMATS: Partial<Record<number, SampleFormat | "packed">> = {
+  1: "int16",
+  2: "int32",
+  3: "packed",
+  4: "float32",
+  5: "float64",
+};
 
 interface Seg2File {
   readonly name: string;
@@ -33,7 +39,10 @@ function stringsAt({ bytes, little }: Seg2File, from: number, to: number): Strin
   const terminator = bytes[8] > 0 && bytes[9] !== 32 ? String.fromCharCode(bytes[9]) : "\0";
   const end = Math.min(to, bytes.length);
   for (let at = from, length; at + 2 <= end && (length = viewOf(bytes).getUint16(at, little)) >= 2; at += length) {
-    const text = bufferOf(bytes).toString("latin1", at + 2, Math.min(end, at + length)).split(terminator)[0].trim();
+    const text = bufferOf(bytes)
+      .toString("latin1", at + 2, Math.min(end, at + length))
+      .split(terminator)[0]
+      .trim();
     const keyword = text.split(/\s/, 1)[0];
     if (keyword) strings.set(keyword.toUpperCase(), text.slice(keyword.length).trim());
   }
@@ -46,7 +55,7 @@ function traceBlocks(file: Seg2File, settings: ReadSettings): TraceBlock[] {
   const view = viewOf(bytes);
   const count = view.getUint16(6, little);
   const blocks: TraceBlock[] = [];
-  for (let used = 0; blocks.length < count; ) {
+  for (let used = 0; blocks.length < count;) {
     const trace = `trace ${counted(blocks.length + 1)}`;
     const at = BLOCK_BYTES + 4 * count <= bytes.length ? view.getUint32(BLOCK_BYTES + 4 * blocks.length, little) : Infinity;
     if (at + BLOCK_BYTES > bytes.length) {
@@ -55,8 +64,12 @@ function traceBlocks(file: Seg2File, settings: ReadSettings): TraceBlock[] {
     }
     const [headerBytes, samples] = [view.getUint16(at + 2, little), view.getUint32(at + 8, little)];
     const format = settings.sampleFormat ?? FORMATS[bytes[at + 12]];
-    if (view.getUint16(at, little) !== 0x4422 || headerBytes < BLOCK_BYTES) throw new DataError(`${name}: ${trace} is not where its pointer says; the file is damaged.`);
-    if (!format) throw new DataError(`${name}: ${trace} has the sample format ${bytes[at + 12]}, which SEG-2 has not. Give --sample-format.`);
+    if (view.getUint16(at, little) !== 0x4422 || headerBytes < BLOCK_BYTES)
+      throw new DataError(`${name}: ${trace} is not where its pointer says; the file is damaged.`);
+    if (!format)
+      throw new DataError(
+        `${name}: ${trace} has the sample format ${bytes[at + 12]}, which SEG-2 has not. Give --sample-format.`,
+      );
     const length = headerBytes + (format === "packed" ? 10 * Math.ceil(samples / 4) : samples * SAMPLE_FORMATS[format].bytes);
     if (at + length > bytes.length) {
       cutShort(name, cutTrace(blocks.length, bytes.length - at, length), blocks.length, settings);
@@ -82,14 +95,17 @@ function intervalOf(traces: readonly Strings[], name: string, settings: ReadSett
   const step = intervals.find((interval) => interval > 0) ?? NaN;
   const odd = intervals.findIndex((interval) => interval > 0 && Math.abs(interval - step) > 1e-6 * step);
   if (odd < 0 || settings.step !== undefined) return step;
-  throw new DataError(`${name}: trace ${odd + 1} has a sample interval of ${rounded(intervals[odd])} s and earlier ones ${rounded(step)}, so they cannot share an axis.`);
+  throw new DataError(
+    `${name}: trace ${odd + 1} has a sample interval of ${rounded(intervals[odd])} s and earlier ones ${rounded(step)}, so they cannot share an axis.`,
+  );
 }
 
 export async function readSeg2(source: ByteSource, settings: ReadSettings): Promise<Traces> {
   const { name } = source;
   const bytes = await source.readAll(LARGEST_FILE, "SEG-2");
   const little = settings.byteOrder ? settings.byteOrder === "little" : bytes[0] === 0x55;
-  if (bytes.length < BLOCK_BYTES || viewOf(bytes).getUint16(0, little) !== 0x3a55) throw new DataError(`${name}: it does not start as SEG-2 does.`);
+  if (bytes.length < BLOCK_BYTES || viewOf(bytes).getUint16(0, little) !== 0x3a55)
+    throw new DataError(`${name}: it does not start as SEG-2 does.`);
   const file = { name, bytes, little };
   const blocks = traceBlocks(file, settings);
   if (blocks.length === 0) throw new DataError(`${name}: it holds no traces.`);
@@ -98,10 +114,17 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
   const shared = [...general].filter(([keyword]) => keyword === "SAMPLE_INTERVAL" || keyword === "DELAY");
   const strings = blocks.map((block) => new Map([...shared, ...block.strings]));
   const starts = Float64Array.from(strings, (each) => numbersIn(each, "DELAY")[0] ?? 0);
-  const time = { count: blocks.reduce((most, { samples }) => Math.max(most, samples), 0), step: intervalOf(strings, name, settings), first: starts[0] };
+  const time = {
+    count: blocks.reduce((most, { samples }) => Math.max(most, samples), 0),
+    step: intervalOf(strings, name, settings),
+    first: starts[0],
+  };
   checkSampleCount(time.count, name);
   if (blocks.some(({ samples }) => samples < time.count)) warnOfPadding(name, time.count, settings);
-  const headers = withTimingAndShifts({ count: blocks.length, headers: withStarts(headersFromStrings(general, strings), starts, time.first) }, time);
+  const headers = withTimingAndShifts(
+    { count: blocks.length, headers: withStarts(headersFromStrings(general, strings), starts, time.first) },
+    time,
+  );
 
   async function* batches(): AsyncGenerator<TraceBatch> {
     const most = tracesPerBatch(4 * time.count);
@@ -113,11 +136,22 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
         if (format === "packed") unpack(viewOf(bytes), dataAt, little, trace);
         else reportHarm(decodeSamples(viewOf(bytes), dataAt, format, little, trace), format, name, settings.warn);
       });
-      yield { count: some.length, samples, headers: selectHeaders(headers, some.map((_, i) => from + i)) };
+      yield {
+        count: some.length,
+        samples,
+        headers: selectHeaders(
+          headers,
+          some.map((_, i) => from + i),
+        ),
+      };
     }
   }
   const lines = (all: Strings): string[] => [...all].map(([keyword, value]) => `${keyword} ${value.replace(/\s+/g, " ")}`);
-  const text = textHeader(["READ FROM SEG-2, WITH LENGTHS TURNED TO METRES. THE FILE AND ITS TRACE 1 SAID:", ...lines(general), ...lines(blocks[0].strings)]);
+  const text = textHeader([
+    "READ FROM SEG-2, WITH LENGTHS TURNED TO METRES. THE FILE AND ITS TRACE 1 SAID:",
+    ...lines(general),
+    ...lines(blocks[0].strings),
+  ]);
   const storage = { format: "seg2", sampleFormat: blocks[0].format, byteOrder: little ? "little" : "big" };
   return { kind: "traces", name, time, metadata: { text, storage }, batches: batches() };
 }

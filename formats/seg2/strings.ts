@@ -10,14 +10,21 @@ const MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
 
 /** The numbers that start a string's value; some recorders write a decimal comma. */
 export function numbersIn(strings: Strings, keyword: string): number[] {
-  const numbers = (strings.get(keyword) ?? "").trim().split(/\s+/, 4).map((word) => Number(word.replace(",", ".") || "?"));
+  const numbers = (strings.get(keyword) ?? "")
+    .trim()
+    .split(/\s+/, 4)
+    .map((word) => Number(word.replace(",", ".") || "?"));
   const end = numbers.findIndex((number) => !(Math.abs(number) < 1e15));
   return end < 0 ? numbers : numbers.slice(0, end);
 }
 
 /** The standard's form is day/month/year, with the month as a name or a number. A year of four digits may come first. */
 function recordedAt(file: Strings): Record<string, number> {
-  const parts = (file.get("ACQUISITION_DATE") ?? "").toLowerCase().match(/\d+|[a-z]+/g)?.slice(0, 3) ?? [];
+  const parts =
+    (file.get("ACQUISITION_DATE") ?? "")
+      .toLowerCase()
+      .match(/\d+|[a-z]+/g)
+      ?.slice(0, 3) ?? [];
   const isName = (part = ""): boolean => /^[a-z]{3}/.test(part);
   if (parts[0]?.length === 4 && !isName(parts[0])) parts.reverse();
   const [date, month, written] = isName(parts[0]) || Number(parts[1]) > 12 ? [parts[1], parts[0], parts[2]] : parts;
@@ -32,8 +39,13 @@ function recordedAt(file: Strings): Record<string, number> {
 /** A location is a distance along the line, or x and y, or x, y and elevation. All become metres. */
 export function headersFromStrings(file: Strings, traces: readonly Strings[]): Headers {
   const column = (value: (strings: Strings, i: number) => number | undefined): Int32Array =>
-    Int32Array.from(traces, (strings, i) => (Math.abs(value(strings, i) ?? 0) < 2 ** 31 ? Math.round(value(strings, i) ?? 0) : 0));
-  const first = (keyword: string) => (strings: Strings): number | undefined => numbersIn(strings, keyword)[0];
+    Int32Array.from(traces, (strings, i) =>
+      Math.abs(value(strings, i) ?? 0) < 2 ** 31 ? Math.round(value(strings, i) ?? 0) : 0,
+    );
+  const first =
+    (keyword: string) =>
+    (strings: Strings): number | undefined =>
+      numbersIn(strings, keyword)[0];
   const size = METRES.get((file.get("UNITS") ?? "").trim().toUpperCase()) ?? 1;
   const located = (keyword: string): Float64Array[] =>
     [0, 1, 2].map((k) => Float64Array.from(traces, (strings) => (numbersIn(strings, keyword)[k] ?? 0) * size));

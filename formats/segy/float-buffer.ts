@@ -19,12 +19,23 @@ type Conversion = (word: Value, code: Code, fixed: Constant, watch: (floatBits: 
 
 function swapBytes(word: Value, code: Code, fixed: Constant): Value {
   const halves = code.let(word.shiftLeft(16).or(word.shiftRight(16)));
-  return code.let(halves.and(fixed(0x00ff00ff)).shiftLeft(8).or(halves.shiftRight(8).and(fixed(0x00ff00ff))));
+  return code.let(
+    halves
+      .and(fixed(0x00ff00ff))
+      .shiftLeft(8)
+      .or(halves.shiftRight(8).and(fixed(0x00ff00ff))),
+  );
 }
 
 /** The fraction times 2^(4e − 280). That power is outside float32's range, so it is applied as two equal factors. */
 const fromIbm: Conversion = (word, code, fixed, watch) => {
-  const half = code.let(word.and(fixed(0x7f000000)).minus(fixed(13 << 23)).max(fixed(1 << 23)).reinterpret());
+  const half = code.let(
+    word
+      .and(fixed(0x7f000000))
+      .minus(fixed(13 << 23))
+      .max(fixed(1 << 23))
+      .reinterpret(),
+  );
   const magnitude = code.let(word.and(fixed(0xffffff)).convert().times(half).times(half).reinterpret());
   watch(magnitude);
   return code.let(magnitude.or(word.and(fixed(0x80000000))));
@@ -38,10 +49,20 @@ const toIbm: Conversion = (word, code, fixed, watch) => {
   const fraction = code.let(magnitude.and(fixed(0x7fffff)).or(shifted.and(fixed(3 << 23)).plus(fixed(147 << 23))));
   // Adding 2²³ leaves a smaller float's nearest integer in the low bits.
   const small = code.let(fraction.less(fixed(0x4b000000)));
-  const lifted = fraction.reinterpret().plus(small.and(fixed(0x4b000000)).reinterpret()).reinterpret();
+  const lifted = fraction
+    .reinterpret()
+    .plus(small.and(fixed(0x4b000000)).reinterpret())
+    .reinterpret();
   const rounded = lifted.minus(fixed(0x4a800000)).minus(small.and(fixed(1 << 23)));
   const normal = fixed(0x7fffff).less(magnitude);
-  return code.let(shifted.shiftRight(1).and(fixed(0x7f000000)).or(rounded).and(normal).or(word.and(fixed(0x80000000))));
+  return code.let(
+    shifted
+      .shiftRight(1)
+      .and(fixed(0x7f000000))
+      .or(rounded)
+      .and(normal)
+      .or(word.and(fixed(0x80000000))),
+  );
 };
 
 const CONVERSIONS = {
@@ -64,7 +85,11 @@ function conversionProgram(name: ConversionName): Program {
       const [source, target] = [code.let(from.plus(row.times(fromStride))), code.let(to.plus(row.times(toStride)))];
       code.loop(0, length, LANES, (i) => {
         const word = code.let(load("ints", source.plus(i)));
-        code.store(target.plus(i), 0, (CONVERSIONS[name] as Conversion)(word, code, (bits) => vectors[CONSTANTS.indexOf(bits)], watch));
+        code.store(
+          target.plus(i),
+          0,
+          (CONVERSIONS[name] as Conversion)(word, code, (bits) => vectors[CONSTANTS.indexOf(bits)], watch),
+        );
       });
     });
     code.store(LARGEST, 0, largest);

@@ -81,7 +81,8 @@ async function judge(source: ByteSource, layout: Layout): Promise<Evidence> {
   const ahead = await source.peek(wanted, layout.start);
   const total = source.size === undefined ? (ahead.length < wanted ? ahead.length : undefined) : source.size - layout.start;
   const length = total === undefined ? undefined : total - layout.trailing;
-  if (length !== undefined && length <= 0) return length === 0 && (await source.peek(1, layout.start - 1)).length > 0 ? "whole" : "none";
+  if (length !== undefined && length <= 0)
+    return length === 0 && (await source.peek(1, layout.start - 1)).length > 0 ? "whole" : "none";
   const bytes = ahead.subarray(0, length);
   const divides = length === undefined || length % stride === 0;
   if (bytes.length < stride + layout.headerBytes) return divides ? "whole" : "short";
@@ -103,7 +104,7 @@ async function walk(source: ByteSource, layout: Layout, forced: boolean): Promis
   const end = (source.size as number) - layout.trailing;
   const shapes = new Set<number>();
   let [at, longest] = [layout.start, 0];
-  for (let previous: Uint8Array | undefined; at + HEADER_BYTES <= end; ) {
+  for (let previous: Uint8Array | undefined; at + HEADER_BYTES <= end;) {
     const header = await source.peek(2 * HEADER_BYTES, at);
     const stated = statedShape(header, layout);
     const samples = stated.samples || layout.samples;

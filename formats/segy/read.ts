@@ -44,7 +44,9 @@ async function candidates(
   const extras = [...binary.extraHeaders.filter((count) => count > 0 && count <= MOST_EXTRA_HEADERS), 0];
   const places = [...new Set(starts)]
     .filter((start) => start >= FILE_HEADER_BYTES && start <= FILE_HEADER_BYTES + MOST_TEXT_BLOCKS * TEXT_BYTES)
-    .flatMap((start) => [...new Set(extras)].map((extra) => ({ ...base, start, headerBytes: HEADER_BYTES * (1 + extra), trailing: 0 })));
+    .flatMap((start) =>
+      [...new Set(extras)].map((extra) => ({ ...base, start, headerBytes: HEADER_BYTES * (1 + extra), trailing: 0 })),
+    );
   const trailers = binary.trailers > 0 ? [binary.trailers, 0] : [0];
   return places.flatMap((place) =>
     trailers.map((count) => async (): Promise<Layout[]> => {
@@ -60,7 +62,13 @@ async function candidates(
   );
 }
 
-async function chooseLayout(source: ByteSource, binary: BinaryHeader, order: WordOrder, format: SampleFormat, settings: ReadSettings): Promise<Layout> {
+async function chooseLayout(
+  source: ByteSource,
+  binary: BinaryHeader,
+  order: WordOrder,
+  format: SampleFormat,
+  settings: ReadSettings,
+): Promise<Layout> {
   if (binary.trailers !== 0 && source.size === undefined) await source.onDisk();
   const base = { sampleBytes: SAMPLE_FORMATS[format].bytes, little: order === "little", pairs: order === "pairs" };
   const groups = await candidates(source, binary, base, settings.samples);
@@ -68,7 +76,9 @@ async function chooseLayout(source: ByteSource, binary: BinaryHeader, order: Wor
   // Every group gets a glance before any is worth spooling a pipe for.
   for (const thorough of settings.variableLength ? [true] : [false, true]) {
     for (const group of found.evidence === "whole" ? [] : groups) {
-      const finding = await (thorough ? findLayout(source, await group(), settings.variableLength) : glanceAt(source, await group()));
+      const finding = await (thorough
+        ? findLayout(source, await group(), settings.variableLength)
+        : glanceAt(source, await group()));
       const better = EVIDENCE.indexOf(finding.evidence) < EVIDENCE.indexOf(found.evidence);
       if (better && (thorough || finding.evidence === "whole")) found = finding;
       if (found.evidence === "whole" || found.evidence === "variable") break;
@@ -77,7 +87,8 @@ async function chooseLayout(source: ByteSource, binary: BinaryHeader, order: Wor
   const [chosen, ...rivals] = found.layouts;
   const claims = (layouts: readonly Layout[]): string => layouts.map(({ samples }) => counted(samples)).join(" or ");
   const stated = await groups[0]();
-  if (stated.length === 0) throw new DataError(`${source.name}: no header gives the number of samples in a trace. Give --input-samples N.`);
+  if (stated.length === 0)
+    throw new DataError(`${source.name}: no header gives the number of samples in a trace. Give --input-samples N.`);
   if (!chosen && settings.samples) return stated[0];
   if (!chosen) {
     const problem = `its bytes do not fit traces of ${claims(stated)} ${format} samples, as the headers claim`;
@@ -86,16 +97,24 @@ async function chooseLayout(source: ByteSource, binary: BinaryHeader, order: Wor
   // A longer reading that only skips every other header, or that the file is too short to test, is no rival.
   const isRival = (rival: Layout): boolean => found.evidence === "size" || strideOf(rival) % strideOf(chosen) !== 0;
   if (found.evidence !== "short" && rivals.some(isRival)) {
-    throw new DataError(`${source.name}: its headers claim ${claims(found.layouts)} samples a trace, and both fit. Choose with --input-samples N.`);
+    throw new DataError(
+      `${source.name}: its headers claim ${claims(found.layouts)} samples a trace, and both fit. Choose with --input-samples N.`,
+    );
   }
   if (found.evidence === "size" && !settings.samples) {
-    settings.warn(`${source.name}: its size fits ${claims([chosen])} samples a trace, but its headers are not alike. If that is wrong, give --input-samples.`);
+    settings.warn(
+      `${source.name}: its size fits ${claims([chosen])} samples a trace, but its headers are not alike. If that is wrong, give --input-samples.`,
+    );
   }
   return chosen;
 }
 
 /** In the header's microseconds; 0 if nothing says. */
-function chooseInterval(file: RecordFile, binary: BinaryHeader, first: { count: number; headers: Record<string, NumberColumn> }): number {
+function chooseInterval(
+  file: RecordFile,
+  binary: BinaryHeader,
+  first: { count: number; headers: Record<string, NumberColumn> },
+): number {
   const { source, layout, settings } = file;
   const [ns, dt] = [headerColumn(first, "ns")[0], headerColumn(first, "dt")[0]];
   const differs = (count: number): boolean => count > 0 && count !== layout.samples && count !== layout.samples % 65536;
@@ -103,7 +122,9 @@ function chooseInterval(file: RecordFile, binary: BinaryHeader, first: { count: 
   if (layout.longest !== undefined) warnOfPadding(source.name, layout.longest, settings);
   else if (settings.samples === undefined && (staleBinary || differs(ns))) {
     const [stale, count] = staleBinary ? ["binary header says", binary.sampleCounts[0]] : ["trace headers say", ns];
-    settings.warn(`${source.name}: the ${stale} ${counted(count)} samples, but ${counted(layout.samples)} fit the file and are read (--input-samples overrules).`);
+    settings.warn(
+      `${source.name}: the ${stale} ${counted(count)} samples, but ${counted(layout.samples)} fit the file and are read (--input-samples overrules).`,
+    );
   }
   // The short words can only round, or wrap, what a long word says.
   const rounds = (short: number, long: number): boolean => Math.abs(short - long) < 1 || long > 65535;
@@ -125,7 +146,11 @@ async function warnIfNotIbm({ source, layout, settings }: RecordFile): Promise<v
   // About a thousand samples are enough to tell.
   const step = 4 * Math.ceil(view.byteLength / 4096);
   let [filled, odd] = [0, 0];
-  for (let at = layout.headerBytes; at + 4 <= Math.min(view.byteLength, (source.size ?? Infinity) - layout.start - layout.trailing); at += step) {
+  for (
+    let at = layout.headerBytes;
+    at + 4 <= Math.min(view.byteLength, (source.size ?? Infinity) - layout.start - layout.trailing);
+    at += step
+  ) {
     const bits = at % stride < layout.headerBytes ? 0 : view.getUint32(at, layout.little);
     if (bits & 0xffffff) filled++;
     if (bits & 0xffffff && !(bits & 0xf00000)) odd++;
@@ -136,22 +161,30 @@ async function warnIfNotIbm({ source, layout, settings }: RecordFile): Promise<v
 }
 
 /** Revision 0 has no time scalar, so one that would change a time is cleared, lest a later revision obey it. */
-function withoutScalar<Batch extends { count: number; headers: Record<string, NumberColumn> }>(batch: Batch, { source, settings }: RecordFile): Batch {
+function withoutScalar<Batch extends { count: number; headers: Record<string, NumberColumn> }>(
+  batch: Batch,
+  { source, settings }: RecordFile,
+): Batch {
   const scalar = batch.headers.sctrh?.find((value) => usableScalar(value) !== 1);
   if (scalar === undefined || !["delrt", ...OTHER_TIMES].some((key) => key in batch.headers)) return batch;
-  settings.warn(`${source.name}: revision 0 has no time scalar, so the one in bytes 215-216 is ignored (--header-byte sctrh=215 uses it).`);
+  settings.warn(
+    `${source.name}: revision 0 has no time scalar, so the one in bytes 215-216 is ignored (--header-byte sctrh=215 uses it).`,
+  );
   return { ...batch, headers: { ...batch.headers, sctrh: new Int32Array(batch.count) } };
 }
 
 export async function readSegy(source: ByteSource, settings: ReadSettings): Promise<Traces> {
   const { name } = source;
   const head = await source.peek(FILE_HEADER_BYTES);
-  if (head.length < FILE_HEADER_BYTES) throw new DataError(`${name}: it ends after ${counted(head.length)} of SEG-Y's 3,600 header bytes; the file is cut short.`);
+  if (head.length < FILE_HEADER_BYTES)
+    throw new DataError(`${name}: it ends after ${counted(head.length)} of SEG-Y's 3,600 header bytes; the file is cut short.`);
   const order = settings.byteOrder ?? wordOrderOf(head.subarray(TEXT_BYTES)) ?? "big";
   const binary = readBinaryHeader(head.subarray(TEXT_BYTES), order);
   const format = settings.sampleFormat ?? formatWithCode(binary.formatCode);
   if (!format) {
-    throw new DataError(`${name}: ${binary.formatCode}, in bytes 3225-3226, is no SEG-Y sample format. Give --sample-format, and perhaps --byte-order.`);
+    throw new DataError(
+      `${name}: ${binary.formatCode}, in bytes 3225-3226, is no SEG-Y sample format. Give --sample-format, and perhaps --byte-order.`,
+    );
   }
   const layout = await chooseLayout(source, binary, order, format, settings);
   const extended = splitLayoutStanza(textBlocks(await source.peek(layout.start - FILE_HEADER_BYTES, FILE_HEADER_BYTES)));
@@ -160,8 +193,13 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
   const scaled = binary.revision >= 1 || file.moved.some(({ key }) => key === "sctrh");
   const first = scaled ? await firstHeader(file) : withoutScalar(await firstHeader(file), file);
   if (format === "ibm" && !settings.sampleFormat && !layout.pairs && layout.longest === undefined) await warnIfNotIbm(file);
-  if (layout.headerBytes > HEADER_BYTES * (hasExtension(await source.peek(2 * HEADER_BYTES, layout.start)) && !layout.pairs ? 2 : 1)) {
-    settings.warn(`${name}: its traces have extra headers of a vendor's, which are left out. --header-byte KEY=BYTE reads a word of them.`);
+  if (
+    layout.headerBytes >
+    HEADER_BYTES * (hasExtension(await source.peek(2 * HEADER_BYTES, layout.start)) && !layout.pairs ? 2 : 1)
+  ) {
+    settings.warn(
+      `${name}: its traces have extra headers of a vendor's, which are left out. --header-byte KEY=BYTE reads a word of them.`,
+    );
   }
 
   const unit = binary.note?.unit;
@@ -181,7 +219,9 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
       yield { ...batch, headers: withStarts(batch.headers, statedStarts(batch, time), stated) };
     }
     if (binary.traceCount > 0 && binary.traceCount !== count) {
-      settings.warn(`${name}: the binary header says ${counted(binary.traceCount)} traces, but the file holds ${counted(count)}.`);
+      settings.warn(
+        `${name}: the binary header says ${counted(binary.traceCount)} traces, but the file holds ${counted(count)}.`,
+      );
     }
   }
   const text = Buffer.concat([head.subarray(0, TEXT_BYTES), ...extended.others]);

@@ -35,9 +35,12 @@ export async function firstHeader(file: RecordFile): Promise<{ count: 1; headers
   const { source, layout } = file;
   const outside = file.moved.find(({ byte, type }) => byte + WORD_BYTES[type] - 1 > layout.headerBytes);
   if (outside) {
-    throw new DataError(`${source.name}: ${outside.key} cannot start at byte ${outside.byte}: the trace headers have ${layout.headerBytes} bytes.`);
+    throw new DataError(
+      `${source.name}: ${outside.key} cannot start at byte ${outside.byte}: the trace headers have ${layout.headerBytes} bytes.`,
+    );
   }
-  const stored = source.size === layout.start + layout.trailing ? new Uint8Array(0) : await source.peek(layout.headerBytes, layout.start);
+  const stored =
+    source.size === layout.start + layout.trailing ? new Uint8Array(0) : await source.peek(layout.headerBytes, layout.start);
   const bytes = stored.length < layout.headerBytes ? new Uint8Array(layout.headerBytes) : unswapped(stored, layout);
   return { count: 1, headers: headersOf({ bytes, count: 1, stride: bytes.length, little: layout.little }, file) };
 }
@@ -47,48 +50,59 @@ type Fill = (bytes: Uint8Array, stride: number, before: number) => Promise<numbe
 
 const bytesLeft = ({ source, layout }: RecordFile): number => (source.size ?? Infinity) - layout.trailing - source.position;
 
-const fillFixed = (file: RecordFile): Fill => async (bytes, stride, before) => {
-  const { source, settings } = file;
-  const filled = await source.readInto(bytes.subarray(0, Math.min(bytes.length, bytesLeft(file))));
-  const count = Math.floor(filled / stride);
-  if (filled % stride > 0) {
-    const stated = statedShape(bytes.subarray(count * stride, filled), file.layout).samples;
-    const hint = stated > 0 && file.layout.headerBytes + stated * file.layout.sampleBytes === filled % stride ? LENGTH_HINT : "";
-    cutShort(source.name, cutTrace(before + count, filled % stride, stride), before + count, settings, hint);
-  }
-  return count;
-};
+const fillFixed =
+  (file: RecordFile): Fill =>
+  async (bytes, stride, before) => {
+    const { source, settings } = file;
+    const filled = await source.readInto(bytes.subarray(0, Math.min(bytes.length, bytesLeft(file))));
+    const count = Math.floor(filled / stride);
+    if (filled % stride > 0) {
+      const stated = statedShape(bytes.subarray(count * stride, filled), file.layout).samples;
+      const hint =
+        stated > 0 && file.layout.headerBytes + stated * file.layout.sampleBytes === filled % stride ? LENGTH_HINT : "";
+      cutShort(source.name, cutTrace(before + count, filled % stride, stride), before + count, settings, hint);
+    }
+    return count;
+  };
 
 /** Bytes of zero are a sample of zero in every format, so short traces are padded before they are decoded. */
-const fillVariable = (file: RecordFile): Fill => async (bytes, stride, before) => {
-  const { source, layout, settings } = file;
-  bytes.fill(0);
-  let count = 0;
-  for (; count * stride < bytes.length && bytesLeft(file) > 0; count++) {
-    const { samples, headerBytes } = statedShape(await source.peek(2 * HEADER_BYTES), layout);
-    const sampleBytes = (samples || layout.samples) * layout.sampleBytes;
-    if (bytesLeft(file) < headerBytes + sampleBytes) {
-      cutShort(source.name, cutTrace(before + count, bytesLeft(file), headerBytes + sampleBytes), before + count, settings);
-      await source.skip(bytesLeft(file));
-      break;
+const fillVariable =
+  (file: RecordFile): Fill =>
+  async (bytes, stride, before) => {
+    const { source, layout, settings } = file;
+    bytes.fill(0);
+    let count = 0;
+    for (; count * stride < bytes.length && bytesLeft(file) > 0; count++) {
+      const { samples, headerBytes } = statedShape(await source.peek(2 * HEADER_BYTES), layout);
+      const sampleBytes = (samples || layout.samples) * layout.sampleBytes;
+      if (bytesLeft(file) < headerBytes + sampleBytes) {
+        cutShort(source.name, cutTrace(before + count, bytesLeft(file), headerBytes + sampleBytes), before + count, settings);
+        await source.skip(bytesLeft(file));
+        break;
+      }
+      const record = bytes.subarray(count * stride, (count + 1) * stride);
+      await source.readInto(record.subarray(0, headerBytes));
+      await source.readInto(record.subarray(layout.headerBytes, layout.headerBytes + sampleBytes));
     }
-    const record = bytes.subarray(count * stride, (count + 1) * stride);
-    await source.readInto(record.subarray(0, headerBytes));
-    await source.readInto(record.subarray(layout.headerBytes, layout.headerBytes + sampleBytes));
-  }
-  return count;
-};
+    return count;
+  };
 
 function samplesOf({ bytes, count, stride, little }: Records, buffer: FloatBuffer, file: RecordFile): Float32Array {
   const { layout, format, source, settings } = file;
   const length = (stride - layout.headerBytes) / layout.sampleBytes;
   const kernel = format === "ibm" ? (little ? "fromLittleIbm" : "fromBigIbm") : little ? "copy" : "swap";
-  const converted = format === "ibm" || format === "float32" ? buffer.decode(kernel, count, layout.headerBytes, length) : undefined;
+  const converted =
+    format === "ibm" || format === "float32" ? buffer.decode(kernel, count, layout.headerBytes, length) : undefined;
   if (converted) return converted;
   const samples = new Float32Array(count * length);
   for (let i = 0; i < count; i++) {
     const trace = samples.subarray(i * length, (i + 1) * length);
-    reportHarm(decodeSamples(viewOf(bytes), i * stride + layout.headerBytes, format, little, trace), format, source.name, settings.warn);
+    reportHarm(
+      decodeSamples(viewOf(bytes), i * stride + layout.headerBytes, format, little, trace),
+      format,
+      source.name,
+      settings.warn,
+    );
   }
   return samples;
 }
@@ -101,13 +115,19 @@ function intervalCheck({ source, settings }: RecordFile): (dt: NumberColumn, bef
       common ||= dt[i];
       if (dt[i] === 0 || Math.abs(dt[i] - common) <= 1e-6 * common) continue;
       const intervals = `trace ${counted(before + i + 1)} has a sample interval of ${rounded(dt[i])} µs and earlier ones ${rounded(common)}`;
-      throw new DataError(`${source.name}: ${intervals}, so they cannot share an axis. If the headers are wrong, give --input-dt.`);
+      throw new DataError(
+        `${source.name}: ${intervals}, so they cannot share an axis. If the headers are wrong, give --input-dt.`,
+      );
     }
   };
 }
 
 /** The layout was judged by the start of the file. This refuses to read on where the headers no longer bear it out. */
-function lengthCheck({ source, layout, settings }: RecordFile): (records: Records, ns: NumberColumn, before: number) => Promise<void> {
+function lengthCheck({
+  source,
+  layout,
+  settings,
+}: RecordFile): (records: Records, ns: NumberColumn, before: number) => Promise<void> {
   let first: { header: Uint8Array; samples: number } | undefined;
   return async ({ bytes, count, stride }, ns, before) => {
     first ??= { header: bytes.slice(0, HEADER_BYTES), samples: ns[0] };
@@ -118,7 +138,9 @@ function lengthCheck({ source, layout, settings }: RecordFile): (records: Record
       const last = next.length < HEADER_BYTES || (i + 1 === count && source.size === source.position + layout.trailing);
       if (alike(first.header, last ? bytes.subarray(i * stride) : next)) continue;
       const problem = `trace ${counted(before + i + 1)} claims ${counted(ns[i])} samples, not ${counted(layout.samples)}`;
-      throw new DataError(`${source.name}: ${problem}, and no header follows where one should. The file may be damaged.${LENGTH_HINT}`);
+      throw new DataError(
+        `${source.name}: ${problem}, and no header follows where one should. The file may be damaged.${LENGTH_HINT}`,
+      );
     }
   };
 }

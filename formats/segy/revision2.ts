@@ -17,7 +17,8 @@ const EXTENSION_WORDS = [
 
 /** Whether the second 240 bytes are the standard's extension. Its name may be left blank. */
 export const hasExtension = (header: Uint8Array): boolean =>
-  header.length >= 2 * HEADER_BYTES && /^(SEG00001)? *$/.test(decodeText(header.subarray(2 * HEADER_BYTES - 8, 2 * HEADER_BYTES)));
+  header.length >= 2 * HEADER_BYTES &&
+  /^(SEG00001)? *$/.test(decodeText(header.subarray(2 * HEADER_BYTES - 8, 2 * HEADER_BYTES)));
 
 /** Values that are not 0 replace the standard ones. They are true lengths, so they are stored under the trace's scalar. */
 export function applyExtension(records: Records, headers: Record<string, NumberColumn>): void {
@@ -34,7 +35,8 @@ export function applyExtension(records: Records, headers: Record<string, NumberC
 }
 
 /** The layout stanza's names for the words of bytes 1-204, in order. */
-const LAYOUT_NAMES = `linetrc reeltrc ffid chan espnum cdp cdptrc trctype vstack fold rectype offset relev selev sdepth rdatum sdatum
+const LAYOUT_NAMES =
+  `linetrc reeltrc ffid chan espnum cdp cdptrc trctype vstack fold rectype offset relev selev sdepth rdatum sdatum
   wdepthso wdepthrc ed_scal co_scal sht_x sht_y rec_x rec_y coorunit wvel subwvel shuphole rcuphole shstat rcstat stapply lagtimea
   lagtimeb delay mutestrt muteend nsamps dt gaintype ingconst initgain corrflag sweepsrt sweepend sweeplng sweeptyp sweepstp sweepetp
   tapertyp aliasfil aliaslop notchfil notchslp lowcut highcut lowcslop hicslop year day hour minute second timebase trweight rstaswp1
@@ -76,7 +78,9 @@ export function movedWords(layout: string): HeaderWord[] {
     const [name, byte, type] = [attribute("name"), Number(attribute("byte")), LAYOUT_TYPES.get(attribute("type"))];
     const key = SEGY_WORDS[LAYOUT_NAMES.indexOf(name)]?.key ?? canonicalKey(name);
     const standard = SEGY_WORDS.find((word) => word.key === key);
-    const unmoved = standard ? standard.byte === byte && standard.type.endsWith(type?.replace("u", "") ?? "") : byte >= 205 && byte <= 232;
+    const unmoved = standard
+      ? standard.byte === byte && standard.type.endsWith(type?.replace("u", "") ?? "")
+      : byte >= 205 && byte <= 232;
     if (type && /^[a-z]/i.test(key) && Number.isInteger(byte) && byte >= 1 && !unmoved) words.push({ key, byte, type });
   }
   return words;

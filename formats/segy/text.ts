@@ -46,13 +46,25 @@ export function textLines(text: Uint8Array): string[] {
   return textBlocks(text).flatMap((block) => {
     const decoded = decodeText(block);
     const lines = /[\r\n]/.test(decoded) ? decoded.split(/\r\n?|\n/) : (decoded.match(/.{80}/g) ?? []);
-    return lines.map((line) => line.trimEnd()).join("\n").trimEnd().split("\n");
+    return lines
+      .map((line) => line.trimEnd())
+      .join("\n")
+      .trimEnd()
+      .split("\n");
   });
 }
 
 /** An EBCDIC text header from up to 38 lines. */
 export function textHeader(lines: readonly string[]): Uint8Array {
   const card = (i: number): string => (i < 38 ? (lines[i] ?? "") : ["SEG Y REV1", "END TEXTUAL HEADER"][i - 38]);
-  const cards = Array.from({ length: 40 }, (_, i) => `C${String(i + 1).padStart(2)} ${card(i)}`.replace(/[^ -~]/g, " ").padEnd(80).slice(0, 80));
-  return Buffer.from(cards.join("").replace(/ +|./g, (run) => String.fromCharCode(EBCDIC.indexOf(run[0])).repeat(run.length)), "latin1");
+  const cards = Array.from({ length: 40 }, (_, i) =>
+    `C${String(i + 1).padStart(2)} ${card(i)}`
+      .replace(/[^ -~]/g, " ")
+      .padEnd(80)
+      .slice(0, 80),
+  );
+  return Buffer.from(
+    cards.join("").replace(/ +|./g, (run) => String.fromCharCode(EBCDIC.indexOf(run[0])).repeat(run.length)),
+    "latin1",
+  );
 }

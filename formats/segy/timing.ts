@@ -31,13 +31,16 @@ export function statedStarts(batch: Headed, axis: Pick<Axis, "unit">): Float64Ar
   if (!Object.hasOwn(batch.headers, "delrt")) return new Float64Array(batch.count);
   const [delay, scalar] = [headerColumn(batch, "delrt"), headerColumn(batch, "sctrh")];
   const starts = new Float64Array(batch.count);
-  for (let i = 0; i < batch.count; i++) if (delay[i]) starts[i] = applyScalar(delay[i], usableScalar(scalar[i])) / wordsPerUnit(axis);
+  for (let i = 0; i < batch.count; i++)
+    if (delay[i]) starts[i] = applyScalar(delay[i], usableScalar(scalar[i])) / wordsPerUnit(axis);
   return starts;
 }
 
 /** Adds the column of start shifts, unless every trace starts at `first`. */
 export function withStarts(headers: Headers, starts: Float64Array, first: number): Headers {
-  return starts.every((start) => start === first) ? headers : { ...headers, [START_SHIFT]: starts.map((start) => tidy(start - first)) };
+  return starts.every((start) => start === first)
+    ? headers
+    : { ...headers, [START_SHIFT]: starts.map((start) => tidy(start - first)) };
 }
 
 const fitsWord = (value: number): boolean => value >= -32768 && value <= 32767;
@@ -60,8 +63,13 @@ function rescaledTimes(batch: Headed, delays: Float64Array): Headers {
   const [sctrh, delrt] = [new Int32Array(headerColumn(batch, "sctrh")), new Int32Array(batch.count)];
   delays.forEach((delay, i) => {
     const current = usableScalar(sctrh[i]);
-    const bearable = holds(delay, current) ? [current] : TIME_SCALARS.filter((scalar) => times.every((column) => holds(applyScalar(column[i], current), scalar)));
-    const chosen = bearable.find((scalar) => holds(delay, scalar)) ?? bearable.find((scalar) => fitsWord(removeScalar(delay, scalar))) ?? current;
+    const bearable = holds(delay, current)
+      ? [current]
+      : TIME_SCALARS.filter((scalar) => times.every((column) => holds(applyScalar(column[i], current), scalar)));
+    const chosen =
+      bearable.find((scalar) => holds(delay, scalar)) ??
+      bearable.find((scalar) => fitsWord(removeScalar(delay, scalar))) ??
+      current;
     delrt[i] = delayWord(delay, chosen);
     if (chosen !== current) {
       for (const column of times) column[i] = Math.round(removeScalar(applyScalar(column[i], current), chosen));
@@ -86,7 +94,8 @@ export function withTiming(batch: Headed, time: Axis, { rescale = false, less = 
   const filled = (value: number): Int32Array => new Int32Array(batch.count).fill(value);
   const kept = Object.fromEntries(Object.entries(batch.headers).filter(([key]) => key !== START_SHIFT));
   const sampling = { ns: filled(time.count > 65535 ? 0 : time.count), dt: filled(intervalWord(time).short) };
-  if (less === 0 && startsPlainly(batch, time)) return { ...kept, ...sampling, delrt: filled(delayWord(time.first * wordsPerUnit(time), 1)) };
+  if (less === 0 && startsPlainly(batch, time))
+    return { ...kept, ...sampling, delrt: filled(delayWord(time.first * wordsPerUnit(time), 1)) };
   const delays = startTimes(time, batch).map((start) => (start - less) * wordsPerUnit(time));
   if (rescale) return { ...kept, ...sampling, ...rescaledTimes(batch, delays) };
   const scalars = headerColumn(batch, "sctrh");

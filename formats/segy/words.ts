@@ -91,8 +91,10 @@ const isJunk = (key: string, column: HeaderColumn): boolean =>
 export function reportHomeless(headers: Headers, hasPlace: (key: string) => boolean, format: string, losses: Losses): void {
   const keys = Object.keys(headers).filter((key) => !hasPlace(key) && !isBookkeeping(key) && holdsValues(headers[key]));
   const named = keys.filter((key) => !isJunk(key, headers[key]));
-  if (named.length > 0) losses.drop(`homeless ${named}`, `${format} has no place for the headers ${listed(named)}`, "leave them out");
-  else if (keys.length > 0) losses.remark("unassigned", `${format} has no place for what the input's unassigned header bytes hold`);
+  if (named.length > 0)
+    losses.drop(`homeless ${named}`, `${format} has no place for the headers ${listed(named)}`, "leave them out");
+  else if (keys.length > 0)
+    losses.remark("unassigned", `${format} has no place for what the input's unassigned header bytes hold`);
 }
 
 const RANGES: Partial<Record<string, readonly [number, number]>> = {
@@ -102,7 +104,12 @@ const RANGES: Partial<Record<string, readonly [number, number]>> = {
 };
 
 /** Whole numbers within the word's range. Nothing is ever wrapped. */
-export function fitWord(column: NumberColumn, { key, type }: Omit<HeaderWord, "byte">, before: number, losses: Losses): NumberColumn {
+export function fitWord(
+  column: NumberColumn,
+  { key, type }: Omit<HeaderWord, "byte">,
+  before: number,
+  losses: Losses,
+): NumberColumn {
   const range = RANGES[type];
   if (!range || (type === "int32" && column instanceof Int32Array)) return column;
   const [least, most] = range;
@@ -113,8 +120,10 @@ export function fitWord(column: NumberColumn, { key, type }: Omit<HeaderWord, "b
     if (fitted === column) fitted = column.slice();
     fitted[i] = Math.max(least, Math.min(most, Math.round(value))) || 0;
     const found = `trace ${counted(before + i + 1)} has ${key} = ${rounded(value, 12)}`;
-    if (fitted[i] !== Math.round(value)) losses.damage(`${key} range`, `${found}, and its word holds ${least} to ${most}`, "clip it");
-    else if (Math.abs(fitted[i] - value) > 1e-6) losses.drop(`${key} fraction`, `${found}, and its word holds whole numbers`, "round it");
+    if (fitted[i] !== Math.round(value))
+      losses.damage(`${key} range`, `${found}, and its word holds ${least} to ${most}`, "clip it");
+    else if (Math.abs(fitted[i] - value) > 1e-6)
+      losses.drop(`${key} fraction`, `${found}, and its word holds whole numbers`, "round it");
   }
   return fitted;
 }
@@ -129,7 +138,9 @@ export function fitWords(
   const present = words.filter(({ key }) => Object.hasOwn(headers, key));
   const keys = new Set(present.map(({ key }) => key));
   reportHomeless(headers, (key) => keys.has(key), format, losses);
-  return new Map(present.map((word) => [word, fitWord(headerColumn({ count: batch.count, headers }, word.key), word, before, losses)]));
+  return new Map(
+    present.map((word) => [word, fitWord(headerColumn({ count: batch.count, headers }, word.key), word, before, losses)]),
+  );
 }
 
 export function writeWords({ bytes, count, stride, little }: Records, columns: ReadonlyMap<HeaderWord, NumberColumn>): void {

@@ -53,11 +53,18 @@ export async function writeRecords(traces: Traces, sink: ByteSink, form: RecordF
       for (let from = 0; from < batch.count; from += most) {
         const count = Math.min(most, batch.count - from);
         const samples = batch.samples.subarray(from * length, (from + count) * length);
-        const odd = buffer.encode(conversion, samples, count, HEADER_BYTES) ? -1 : samples.findIndex((value) => !Number.isFinite(value));
+        const odd = buffer.encode(conversion, samples, count, HEADER_BYTES)
+          ? -1
+          : samples.findIndex((value) => !Number.isFinite(value));
         if (odd >= 0) {
           const trace = counted(before + from + Math.floor(odd / length) + 1);
           losses.damage("not finite", `trace ${trace} holds ${samples[odd]}, which IBM floats cannot`, "write 0 instead");
-          buffer.encode(conversion, samples.map((value) => (Number.isFinite(value) ? value : 0)), count, HEADER_BYTES);
+          buffer.encode(
+            conversion,
+            samples.map((value) => (Number.isFinite(value) ? value : 0)),
+            count,
+            HEADER_BYTES,
+          );
         }
         const bytes = buffer.records.subarray(0, count * stride);
         const slices = new Map(columns.map(([word, column]) => [word, column.subarray(from, from + count)]));

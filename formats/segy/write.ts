@@ -31,7 +31,8 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     const axis = `${counted(time.count)} samples at ${rounded(time.step, 9)} ${unit ?? "s"}`;
     losses.remark("revision", `${axis} need SEG-Y revision 2's long words, which older programs do not read`);
   }
-  if (![undefined, 1, FOOT].includes(metadata.lengthUnit)) losses.drop("unit", "SEG-Y's lengths are metres or feet", "call them metres");
+  if (![undefined, 1, FOOT].includes(metadata.lengthUnit))
+    losses.drop("unit", "SEG-Y's lengths are metres or feet", "call them metres");
 
   function headersFor(original: TraceBatch, before: number): Headers {
     const batch = withTransduction(original);
@@ -46,21 +47,41 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     const stated = statedStarts({ count: batch.count, headers }, time);
     const lost = stated.findIndex((start, i) => Math.abs(start + less - starts[i]) > AXIS_TOLERANCE * step);
     if (lost >= 0) {
-      losses.damage("start", `trace ${counted(before + lost + 1)} starts at ${rounded(starts[lost], 9)}, which its delay word cannot hold`, "round it");
+      losses.damage(
+        "start",
+        `trace ${counted(before + lost + 1)} starts at ${rounded(starts[lost], 9)}, which its delay word cannot hold`,
+        "round it",
+      );
     }
     return headers;
   }
 
   function opening(): Uint8Array {
-    const own = [...OWN_TEXT, ...(unit ? [`THE AXIS IS IN ${unit}: THE INTERVAL COUNTS THOUSANDTHS, THE DELAY WHOLE UNITS.`] : [])];
-    const [text, ...extended] = metadata.text && metadata.text.length >= TEXT_BYTES ? textBlocks(metadata.text) : [textHeader(own)];
+    const own = [
+      ...OWN_TEXT,
+      ...(unit ? [`THE AXIS IS IN ${unit}: THE INTERVAL COUNTS THOUSANDTHS, THE DELAY WHOLE UNITS.`] : []),
+    ];
+    const [text, ...extended] =
+      metadata.text && metadata.text.length >= TEXT_BYTES ? textBlocks(metadata.text) : [textHeader(own)];
     if (correction()) {
-      losses.remark("start", `the delay word cannot hold a start of ${rounded(trueStart, 9)}: seisq will read it exactly, and others as ${statedStart}`);
+      losses.remark(
+        "start",
+        `the delay word cannot hold a start of ${rounded(trueStart, 9)}: seisq will read it exactly, and others as ${statedStart}`,
+      );
     }
     const note = unit || correction() ? { unit, trueStart, statedStart } : undefined;
     const format = settings.ibm ? "ibm" : "float32";
-    return Buffer.concat([text, writeBinaryHeader(time, metadata, { format, extendedTexts: extended.length, note }), ...extended]);
+    return Buffer.concat([
+      text,
+      writeBinaryHeader(time, metadata, { format, extendedTexts: extended.length, note }),
+      ...extended,
+    ]);
   }
 
-  await writeRecords(traces, sink, { format: "SEG-Y", words: SEGY_WORDS, samples: settings.ibm ? "ibm" : "big", headersFor, opening }, losses);
+  await writeRecords(
+    traces,
+    sink,
+    { format: "SEG-Y", words: SEGY_WORDS, samples: settings.ibm ? "ibm" : "big", headersFor, opening },
+    losses,
+  );
 }

@@ -28,6 +28,8 @@ export function sanity(head: Uint8Array, { little, samples }: Layout): number {
     if (isModest(value)) modest++;
   }
   const interval = view.getUint16(116, little);
-  const counters = [0, 4, 8, 12, 20, 36].filter((at) => Math.abs(view.getInt32(at, little)) < Math.abs(view.getInt32(at, !little)));
+  const counters = [0, 4, 8, 12, 20, 36].filter(
+    (at) => Math.abs(view.getInt32(at, little)) < Math.abs(view.getInt32(at, !little)),
+  );
   return (filled && modest / filled) + (interval > 0 && interval % 25 === 0 ? 0.2 : 0) + 0.1 * counters.length;
 }

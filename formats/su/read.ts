@@ -24,12 +24,19 @@ async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise
   const { evidence, layouts } = await findLayout(source, offered, settings.variableLength);
   if (layouts.length === 0 || evidence === "none") {
     if (offered.length === 1 && settings.samples) return offered[0];
-    const problem = head.length < HEADER_BYTES ? "it ends inside its first header" : "its bytes do not fit the sample count of its first header";
-    throw new DataError(`${source.name}: it cannot be read as SU: ${problem}. If that count is wrong, give --input-samples and --byte-order.`);
+    const problem =
+      head.length < HEADER_BYTES
+        ? "it ends inside its first header"
+        : "its bytes do not fit the sample count of its first header";
+    throw new DataError(
+      `${source.name}: it cannot be read as SU: ${problem}. If that count is wrong, give --input-samples and --byte-order.`,
+    );
   }
   const [best, other] = layouts.map((layout) => ({ layout, score: sanity(head, layout) })).sort((a, b) => b.score - a.score);
   if (other && best.score - other.score < 0.05 && evidence !== "short") {
-    throw new DataError(`${source.name}: it fits SU in both byte orders, and nothing tells which is meant. Give --byte-order big or little.`);
+    throw new DataError(
+      `${source.name}: it fits SU in both byte orders, and nothing tells which is meant. Give --byte-order big or little.`,
+    );
   }
   return best.layout;
 }
@@ -49,7 +56,14 @@ export async function readSu(source: ByteSource, settings: ReadSettings): Promis
   const layout = await chooseLayout(source, settings);
   const own = SU_WORDS.filter(({ byte }) => byte > 180);
   // SU's own columns are always there, so that a pipe's schema, which the first batch fixes, has room for them.
-  const file = { source, layout, format: "float32", settings, words: SU_WORDS, moved: [...own, ...(settings.headerWords ?? [])] } as const;
+  const file = {
+    source,
+    layout,
+    format: "float32",
+    settings,
+    words: SU_WORDS,
+    moved: [...own, ...(settings.headerWords ?? [])],
+  } as const;
   const first = await firstHeader(file);
   const [dt, d1, trid] = ["dt", "d1", "trid"].map((key) => headerColumn(first, key)[0]);
   const unit = trid === DEPTH_TRACE ? "m" : undefined;
@@ -63,7 +77,8 @@ export async function readSu(source: ByteSource, settings: ReadSettings): Promis
   };
   if (layout.longest !== undefined) warnOfPadding(source.name, time.count, settings);
   async function* batches(): AsyncGenerator<TraceBatch> {
-    for await (const batch of readRecords(file)) yield { ...batch, headers: withStarts(batch.headers, suStarts(batch, time), time.first) };
+    for await (const batch of readRecords(file))
+      yield { ...batch, headers: withStarts(batch.headers, suStarts(batch, time), time.first) };
   }
   const storage = { format: "su", sampleFormat: "float32", byteOrder: layout.little ? "little" : "big" };
   return { kind: "traces", name: source.name, time, metadata: { storage }, batches: batches() };

@@ -26,10 +26,14 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
   const { time } = traces;
   const losses = new Losses(sink.name, settings);
   if (time.count > 65535) {
-    throw new DataError(`${sink.name}: SU holds at most 65,535 samples in a trace, not ${counted(time.count)}. Window or resample them, or write .sgy or .h5.`);
+    throw new DataError(
+      `${sink.name}: SU holds at most 65,535 samples in a trace, not ${counted(time.count)}. Window or resample them, or write .sgy or .h5.`,
+    );
   }
-  if ((traces.metadata.lengthUnit ?? 1) !== 1) losses.drop("unit", "SU cannot say that the headers' lengths are not metres", "write them as they are");
-  if (!isTimeAxis(time) && time.unit !== "m") losses.drop("axis", `SU cannot say that the axis is in ${time.unit}`, "write it without a unit");
+  if ((traces.metadata.lengthUnit ?? 1) !== 1)
+    losses.drop("unit", "SU cannot say that the headers' lengths are not metres", "write them as they are");
+  if (!isTimeAxis(time) && time.unit !== "m")
+    losses.drop("axis", `SU cannot say that the axis is in ${time.unit}`, "write it without a unit");
   const shortWords = isTimeAxis(time) && intervalWord(time).exact;
 
   function headersFor(original: TraceBatch): Headers {
@@ -48,5 +52,6 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
   }
 
   const form = { format: "SU", words: SU_WORDS, samples: settings.byteOrder ?? "little", headersFor };
-  if ((await writeRecords(traces, sink, form, losses)) === 0) throw new DataError(`${sink.name}: there are no traces, and SU has nothing else to write.`);
+  if ((await writeRecords(traces, sink, form, losses)) === 0)
+    throw new DataError(`${sink.name}: there are no traces, and SU has nothing else to write.`);
 }

@@ -16,8 +16,13 @@ export async function* tracesAsRows({ time, batches }: Traces): AsyncGenerator<T
   for await (const batch of batches) {
     const amplitude = new Float64Array(batch.samples);
     const starts = startTimes(time, batch);
-    const position = (i: number): number => (time.step > 0 ? tidy(starts[Math.floor(i / time.count)] + (i % time.count) * time.step) : (i % time.count) + 1);
-    yield tableFrom({ trace: amplitude.map((_, i) => before + Math.floor(i / time.count) + 1), [along]: amplitude.map((_, i) => position(i)), amplitude });
+    const position = (i: number): number =>
+      time.step > 0 ? tidy(starts[Math.floor(i / time.count)] + (i % time.count) * time.step) : (i % time.count) + 1;
+    yield tableFrom({
+      trace: amplitude.map((_, i) => before + Math.floor(i / time.count) + 1),
+      [along]: amplitude.map((_, i) => position(i)),
+      amplitude,
+    });
     before += batch.count;
   }
 }
@@ -27,13 +32,16 @@ export function tracesInTable(table: Table): Traces | undefined {
   const [unit, heading] = Object.entries(AXIS_COLUMNS).find(([, name]) => findColumn(table, name)) ?? [];
   if (!heading) return undefined;
   const [along, numbered] = [findColumn(table, heading), findColumn(table, "trace")];
-  const columns = table.columns.filter((column) => column !== along && column !== numbered && column.values instanceof Float64Array);
+  const columns = table.columns.filter(
+    (column) => column !== along && column !== numbered && column.values instanceof Float64Array,
+  );
   if (numbered ? columns.length !== 1 : columns.length === 0) return undefined;
   const positions = numberColumn(table, heading, { unit: unit as keyof typeof AXIS_COLUMNS });
   const change = numbered ? numberColumn(table, "trace").findIndex((trace, _, all) => trace !== all[0]) : -1;
   const length = change > 0 ? change : positions.length;
   const even = evenAxis(positions.subarray(0, length));
-  if (!even || even.step < 0 || positions.length % length > 0 || positions.some((at, i) => at !== positions[i % length])) return undefined;
+  if (!even || even.step < 0 || positions.length % length > 0 || positions.some((at, i) => at !== positions[i % length]))
+    return undefined;
   const samples = new Float32Array(columns.length * positions.length);
   columns.forEach((column, k) => samples.set(numberColumn(table, column.name), k * positions.length));
   const count = samples.length / length;
@@ -49,7 +57,14 @@ export function earthAsTable({ name, grid, fields }: Earth): Table {
   const [x, z] = [grid.x, grid.z].map((axis) => axisValues({ ...axis, step: axis.step || 0 }).map(tidy));
   const nodes = new Float64Array(x.length * z.length);
   const present = Object.entries(fields).filter((entry): entry is [string, Float32Array] => entry[1] !== undefined);
-  return tableFrom({ x: nodes.map((_, i) => x[Math.floor(i / z.length)]), z: nodes.map((_, i) => z[i % z.length]), ...Object.fromEntries(present) }, name);
+  return tableFrom(
+    {
+      x: nodes.map((_, i) => x[Math.floor(i / z.length)]),
+      z: nodes.map((_, i) => z[i % z.length]),
+      ...Object.fromEntries(present),
+    },
+    name,
+  );
 }
 
 /** A table holds an earth if it has a field that an earth knows, and its rows, in any order, fill a grid in `x` and `z`. */

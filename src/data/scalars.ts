@@ -17,7 +17,10 @@ export function scalarFor(columns: readonly Float64Array[]): number {
 }
 
 /** Header columns for lengths that share a scalar, with that scalar's own column. */
-export function scaledColumns(scalarKey: string, lengths: Readonly<Record<string, Float64Array>>): Record<string, Int32Array | Float64Array> {
+export function scaledColumns(
+  scalarKey: string,
+  lengths: Readonly<Record<string, Float64Array>>,
+): Record<string, Int32Array | Float64Array> {
   const columns = Object.values(lengths);
   const scalar = scalarFor(columns);
   const store = (column: Float64Array): Int32Array | Float64Array => {

@@ -45,11 +45,18 @@ function lateralAxis(gather: Gather, { lengthUnit = 1, axisNames }: TraceMetadat
   const [scalco, d2, f2] = ["scalco", "d2", "f2"].map((key) => headerColumn(gather, key));
   const metres = (key: string): Float64Array =>
     Float64Array.from(headerColumn(gather, key), (raw, i) => applyScalar(raw, scalco[i]) * lengthUnit);
-  const midpoints = (source: Float64Array, receiver: Float64Array): Float64Array =>
-    source.map((at, i) => (at + receiver[i]) / 2);
+  const midpoints = (source: Float64Array, receiver: Float64Array): Float64Array => source.map((at, i) => (at + receiver[i]) / 2);
   const [sx, sy, gx, gy] = ["sx", "sy", "gx", "gy"].map(metres);
   const both = sx.some(Boolean) && gx.some(Boolean);
-  const candidates = [[metres("cdpx"), metres("cdpy")], ...(both ? [[midpoints(sx, gx), midpoints(sy, gy)]] : [[sx, sy], [gx, gy]])];
+  const candidates = [
+    [metres("cdpx"), metres("cdpy")],
+    ...(both
+      ? [[midpoints(sx, gx), midpoints(sy, gy)]]
+      : [
+          [sx, sy],
+          [gx, gy],
+        ]),
+  ];
   // Coordinates are rounded to their last digit.
   const slack = applyScalar(1, scalco[0]) * lengthUnit;
   for (const [east, north] of candidates) {
@@ -70,10 +77,12 @@ function lateralAxis(gather: Gather, { lengthUnit = 1, axisNames }: TraceMetadat
  */
 export async function earthFromSection(section: Traces, field: string): Promise<Earth> {
   const { time, name, metadata } = section;
-  if (time.unit !== undefined && time.unit !== "m") throw new DataError(`${name}: its axis is in ${time.unit}, and an earth's is depth.`);
+  if (time.unit !== undefined && time.unit !== "m")
+    throw new DataError(`${name}: its axis is in ${time.unit}, and an earth's is depth.`);
   const gather = await collect(section);
   if (gather.count === 0) throw new DataError(`${name}: it holds no traces.`);
-  if (headerColumn(gather, START_SHIFT).some(Boolean)) throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
+  if (headerColumn(gather, START_SHIFT).some(Boolean))
+    throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
   const size = time.unit ? 1 : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
   const z = { count: time.count, step: tidy(time.step * size), first: tidy(time.first * size) };
   return { kind: "earth", name, grid: { x: lateralAxis(gather, metadata, size), z }, fields: { [field]: gather.samples } };

@@ -4,7 +4,8 @@ import { counted, rounded } from "./words.js";
 
 type Line = readonly [string, string];
 
-const span = (min: number, max: number): string => (min === max ? rounded(min, 10) : `${rounded(min, 10)} to ${rounded(max, 10)}`);
+const span = (min: number, max: number): string =>
+  min === max ? rounded(min, 10) : `${rounded(min, 10)} to ${rounded(max, 10)}`;
 
 function figures({ min, max, mean, rms, nonFinite }: Partial<Figures>, odd: string): string {
   const known = typeof min === "number" && typeof max === "number";
@@ -26,29 +27,52 @@ function traceLines(summary: TraceSummary): Line[] {
     ...(starts ? [["starts", `differ between traces: ${span(starts.min, starts.max)} ${unit}`] as const] : []),
     ["values", figures(summary, "NaN or infinite")],
     ...(lengthUnit === 1 ? [] : [["lengths", `in units of ${lengthUnit} m`] as const]),
-    ...Object.entries(headers).map(([key, { min, max }], i): Line => [i ? "" : "headers", `${key.padEnd(width)}  ${span(min, max)}`]),
+    ...Object.entries(headers).map(([key, { min, max }], i): Line => [
+      i ? "" : "headers",
+      `${key.padEnd(width)}  ${span(min, max)}`,
+    ]),
     ...history.map((command, i): Line => [i ? "" : "history", command]),
   ];
 }
 
-const earthLines = ({ nx, nz, dx, dz, ox, oz, fields, referenceFrequency, qLaw, attachments, attributes }: EarthSummary): Line[] => [
+const earthLines = ({
+  nx,
+  nz,
+  dx,
+  dz,
+  ox,
+  oz,
+  fields,
+  referenceFrequency,
+  qLaw,
+  attachments,
+  attributes,
+}: EarthSummary): Line[] => [
   ["x", axis(nx, dx, ox, "m")],
   ["z", axis(nz, dz, oz, "m")],
   ...Object.entries(fields).map(([name, field]): Line => [name, figures(field, "NaN or infinite")]),
   ...(referenceFrequency ? [["reference frequency", `${referenceFrequency} Hz`] as const] : []),
   ...(qLaw ? [["Q law", qLaw] as const] : []),
   ...Object.entries(attachments).map(([path, shape]): Line => [`/${path}`, shape?.join(" × ") ?? ""]),
-  ...Object.entries(attributes ?? {}).flatMap(([name, value]) => String(value).split("\n").map((line, i): Line => [i ? "" : name, line])),
+  ...Object.entries(attributes ?? {}).flatMap(([name, value]) =>
+    String(value)
+      .split("\n")
+      .map((line, i): Line => [i ? "" : name, line]),
+  ),
 ];
 
 const tableLines = ({ rows, columns }: TableSummary): Line[] => [
   ["rows", counted(rows)],
-  ...columns.map((column): Line => [column.unit ? `${column.name} (${column.unit})` : column.name, "sum" in column ? figures(column, "empty") : "text"]),
+  ...columns.map((column): Line => [
+    column.unit ? `${column.name} (${column.unit})` : column.name,
+    "sum" in column ? figures(column, "empty") : "text",
+  ]),
 ];
 
 /** Control characters from a file cannot reach the terminal. */
 export function summaryText(name: string, stored: string, summary: TraceSummary | EarthSummary | TableSummary): string {
-  const body = summary.kind === "traces" ? traceLines(summary) : summary.kind === "earth" ? earthLines(summary) : tableLines(summary);
+  const body =
+    summary.kind === "traces" ? traceLines(summary) : summary.kind === "earth" ? earthLines(summary) : tableLines(summary);
   const width = body.reduce((most, [label]) => Math.min(24, Math.max(most, label.length)), 0);
   const lines = [`${name}: ${stored}`, ...body.map(([label, text]) => `  ${label.padEnd(width)}  ${text}`)];
   return lines.map((line) => `${line.replace(/\p{Cc}/gu, " ")}\n`).join("");

@@ -42,7 +42,15 @@ export class Statistics {
   report(): Figures {
     const { count, min, max, sum, sumSquares, nonFinite } = this;
     const known = (value: number): number | null => (count > 0 ? value : null);
-    return { min: known(min), max: known(max), sum, sumSquares, mean: known(sum / count), rms: known(Math.sqrt(sumSquares / count)), nonFinite };
+    return {
+      min: known(min),
+      max: known(max),
+      sum,
+      sumSquares,
+      mean: known(sum / count),
+      rms: known(Math.sqrt(sumSquares / count)),
+      nonFinite,
+    };
   }
 }
 
@@ -93,8 +101,13 @@ export async function summariseTraces({ time, metadata, batches }: Traces): Prom
     }
   }
   // A batch that lacks a key has 0 for it.
-  const whole = [...ranges].map(([key, { min, max, count }]) => [key, count < traces ? { min: Math.min(min, 0), max: Math.max(max, 0) } : { min, max }] as const);
-  const { [START_SHIFT]: shifts, ...headers } = Object.fromEntries(whole.filter(([, { min, max }]) => min <= max && (min !== 0 || max !== 0)));
+  const whole = [...ranges].map(
+    ([key, { min, max, count }]) =>
+      [key, count < traces ? { min: Math.min(min, 0), max: Math.max(max, 0) } : { min, max }] as const,
+  );
+  const { [START_SHIFT]: shifts, ...headers } = Object.fromEntries(
+    whole.filter(([, { min, max }]) => min <= max && (min !== 0 || max !== 0)),
+  );
   return {
     kind: "traces",
     traces,
@@ -127,8 +140,17 @@ export interface EarthSummary {
 }
 
 /** An earth of one field also has the figures that it would have as a section. */
-export function summariseEarth({ grid: { x, z }, fields, referenceFrequency, qLaw, attachments = {}, attributes = {} }: Earth): EarthSummary {
-  const figures = Object.entries(fields).flatMap(([name, values]) => (values ? [[name, new Statistics().add(values).report()] as const] : []));
+export function summariseEarth({
+  grid: { x, z },
+  fields,
+  referenceFrequency,
+  qLaw,
+  attachments = {},
+  attributes = {},
+}: Earth): EarthSummary {
+  const figures = Object.entries(fields).flatMap(([name, values]) =>
+    values ? [[name, new Statistics().add(values).report()] as const] : [],
+  );
   return {
     kind: "earth",
     ...{ nx: x.count, nz: z.count, dx: x.step, dz: z.step, ox: x.first, oz: z.first },
@@ -151,5 +173,9 @@ export interface TableSummary {
 export const summariseTable = (table: Table): TableSummary => ({
   kind: "table",
   rows: rowCount(table),
-  columns: table.columns.map(({ name, unit, values }) => ({ name, unit, ...(values instanceof Float64Array ? new Statistics().add(values).report() : {}) })),
+  columns: table.columns.map(({ name, unit, values }) => ({
+    name,
+    unit,
+    ...(values instanceof Float64Array ? new Statistics().add(values).report() : {}),
+  })),
 });

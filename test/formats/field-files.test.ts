@@ -20,7 +20,10 @@ describe.skipIf(!hasShared)("public field files", () => {
     ["refraction_shot1.dat", "refraction_line.sgy"],
     ["soda_lakes_shot1001.sg2", "soda_lakes_nogeom.sgy"],
   ])("SEG-2 shot %s is the first shot of %s", async (original, derived) => {
-    const [shot, line] = [await readPath(shared(`data/field/original/${original}`)), await readPath(shared(`data/field/${derived}`))];
+    const [shot, line] = [
+      await readPath(shared(`data/field/original/${original}`)),
+      await readPath(shared(`data/field/${derived}`)),
+    ];
     expect(shot.time).toEqual(line.time);
     expect(shot.samples.every((value, i) => value === line.samples[i])).toBe(true);
     for (const key of ["fldr", "tracf", "offset", "nvs"]) expect(shot.column(key)).toEqual(line.column(key).slice(0, shot.count));

@@ -36,8 +36,14 @@ function sampleBytes(value: number, format: number, little: boolean): Buffer {
   if (format === 5) bytes.writeFloatBE(value);
   else if (format === 6) bytes.writeDoubleBE(value);
   else {
-    const integer = format === 1 ? ibmBits(value) : format === 4 ? 2 * 65536 + (value < 0 ? 32768 : 0) + 4 * Math.abs(value) : value;
-    bytes.write(BigInt.asUintN(8 * bytes.length, BigInt(integer)).toString(16).padStart(2 * bytes.length, "0"), "hex");
+    const integer =
+      format === 1 ? ibmBits(value) : format === 4 ? 2 * 65536 + (value < 0 ? 32768 : 0) + 4 * Math.abs(value) : value;
+    bytes.write(
+      BigInt.asUintN(8 * bytes.length, BigInt(integer))
+        .toString(16)
+        .padStart(2 * bytes.length, "0"),
+      "hex",
+    );
   }
   return little ? bytes.reverse() : bytes;
 }
@@ -59,10 +65,28 @@ export interface Made {
   value?: (trace: number, index: number) => number;
 }
 
-export function madeSu({ traces = 5, samples = 50, lengths, format = 5, little = false, header, extra, value = sampleAt }: Made = {}): Buffer {
+export function madeSu({
+  traces = 5,
+  samples = 50,
+  lengths,
+  format = 5,
+  little = false,
+  header,
+  extra,
+  value = sampleAt,
+}: Made = {}): Buffer {
   const records = (lengths ?? Array<number>(traces).fill(samples)).map((length, trace) => {
-    const words: Words = { 1: ["i32", trace + 1], 9: ["i32", 7], 29: 1, 37: ["i32", 100 + 25 * trace], 115: length > 65535 ? 0 : length, 117: 2000 };
-    const extras = (extra?.(trace) ?? []).map((more, k) => put(Buffer.alloc(240).fill(k ? "VENDOR01" : "SEG00001", 232), 0, more, little));
+    const words: Words = {
+      1: ["i32", trace + 1],
+      9: ["i32", 7],
+      29: 1,
+      37: ["i32", 100 + 25 * trace],
+      115: length > 65535 ? 0 : length,
+      117: 2000,
+    };
+    const extras = (extra?.(trace) ?? []).map((more, k) =>
+      put(Buffer.alloc(240).fill(k ? "VENDOR01" : "SEG00001", 232), 0, more, little),
+    );
     const values = Array.from({ length }, (_, i) => sampleBytes(value(trace, i), format, little));
     return Buffer.concat([put(Buffer.alloc(240), 0, { ...words, ...header?.(trace) }, little), ...extras, ...values]);
   });
@@ -73,7 +97,13 @@ export const textBlock = (text: string): Buffer => Buffer.from(text.padEnd(3200)
 
 export function madeSegy(made: Made = {}): Buffer {
   const { samples = 50, format = 5, little = false, extended = [], trailers = 0 } = made;
-  const words: Words = { 3217: 2000, 3221: samples > 65535 ? 0 : samples, 3225: format, 3501: little ? 1 : 256, 3505: extended.length };
+  const words: Words = {
+    3217: 2000,
+    3221: samples > 65535 ? 0 : samples,
+    3225: format,
+    3501: little ? 1 : 256,
+    3505: extended.length,
+  };
   return Buffer.concat([
     made.text ?? textBlock("C 1 A MADE-UP LINE"),
     put(Buffer.alloc(400), 3200, { ...words, ...made.binary }, little),
@@ -90,7 +120,10 @@ interface Seg2Trace {
   data: Uint8Array;
 }
 
-export function seg2Trace(trace: number, { samples = 20, format = 4, little = true, strings = [] as readonly string[] } = {}): Seg2Trace {
+export function seg2Trace(
+  trace: number,
+  { samples = 20, format = 4, little = true, strings = [] as readonly string[] } = {},
+): Seg2Trace {
   const code = ({ 1: 3, 2: 2, 4: 5, 5: 6 } as Record<number, number>)[format];
   const data = Buffer.concat(Array.from({ length: samples }, (_, i) => sampleBytes(sampleAt(trace, i), code, little)));
   return { strings: ["SAMPLE_INTERVAL 0.0005", ...strings], format, samples, data };
@@ -98,14 +131,21 @@ export function seg2Trace(trace: number, { samples = 20, format = 4, little = tr
 
 export function madeSeg2(traces: readonly Seg2Trace[], strings: readonly string[] = [], little = true): Buffer {
   const texts = (all: readonly string[]): Buffer =>
-    Buffer.concat([...all.map((text) => put(Buffer.from(`..${text}\0`, "latin1"), 0, { 1: text.length + 3 }, little)), Buffer.alloc(2)]);
+    Buffer.concat([
+      ...all.map((text) => put(Buffer.from(`..${text}\0`, "latin1"), 0, { 1: text.length + 3 }, little)),
+      Buffer.alloc(2),
+    ]);
   const pointers = 4 * traces.length + 64;
-  const opening = Buffer.concat([put(Buffer.alloc(32 + pointers), 0, { 1: 0x3a55, 3: 1, 5: pointers, 7: traces.length }, little), texts(strings)]);
+  const opening = Buffer.concat([
+    put(Buffer.alloc(32 + pointers), 0, { 1: 0x3a55, 3: 1, 5: pointers, 7: traces.length }, little),
+    texts(strings),
+  ]);
   opening.set([1, 0, 0, 1, 10], 8);
   let at = opening.length;
   const blocks = traces.map(({ strings: own, format, samples, data }, i) => {
     const block = Buffer.concat([Buffer.alloc(32), texts(own), data]);
-    put(block, 0, { 1: 0x4422, 3: block.length - data.length, 5: ["u32", data.length], 9: ["u32", samples] }, little)[12] = format;
+    put(block, 0, { 1: 0x4422, 3: block.length - data.length, 5: ["u32", data.length], 9: ["u32", samples] }, little)[12] =
+      format;
     put(opening, 0, { [33 + 4 * i]: ["u32", at] }, little);
     at += block.length;
     return block;

@@ -27,7 +27,9 @@ function failing(line, kept = "kept.sgy") {
 }
 
 it.each(["arrow", "segy", "su", "rsf", "hdf5"])("a failure upstream fails the next tool, through %s", (format) => {
-  const messages = failing(`head -c 3000001 long.sgy | { seisq convert --format ${format} || true; } | seisq convert -o kept.sgy`);
+  const messages = failing(
+    `head -c 3000001 long.sgy | { seisq convert --format ${format} || true; } | seisq convert -o kept.sgy`,
+  );
   expect(messages.trim().split("\n")).toHaveLength(2);
 });
 
@@ -42,11 +44,17 @@ it("a stream that is cut anywhere, even only of its end marker, is an error", as
 
 it("empty input is an error, and so are headers with no traces", () => {
   expect(failing("seisq convert -o kept.sgy < /dev/null")).toMatch(/standard input: it is empty/);
-  expect(attempt("head -c 3600 small.sgy | seisq headers")).toMatchObject({ status: 1, stderr: expect.stringMatching(/holds no traces/) });
+  expect(attempt("head -c 3600 small.sgy | seisq headers")).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/holds no traces/),
+  });
 });
 
 it("gzip that is cut short is an error", () => {
-  expect(failing("gzip -1 < long.sgy | head -c 20000 | cat > cut.gz || true; seisq convert cut.gz -o kept.sgy")).toMatch(/gzip data is cut short/);
+  expect(failing("gzip -1 < long.sgy | head -c 20000 | cat > cut.gz || true; seisq convert cut.gz -o kept.sgy")).toMatch(
+    /gzip data is cut short.*--keep-whole-traces/,
+  );
+  expect(JSON.parse(run("seisq info cut.gz --keep-whole-traces --json")).traces).toBeGreaterThan(100);
 });
 
 it.each(["kept.sgy", "kept.h5", "kept.rsf"])("a disk that takes no more leaves %s as it was", (name) => {
@@ -57,7 +65,10 @@ it.skipIf(!existsSync("/dev/full"))("a full disk is named as the cause", () => {
   expect(failing("seisq convert small.sgy > /dev/full")).toMatch(/the disk is full/);
 });
 
-it.each([["SIGINT", "kept.sgy"], ["SIGTERM", "kept.h5"]])("%s while waiting for input leaves %s as it was, and no temporary file", async (signal, name) => {
+it.each([
+  ["SIGINT", "kept.sgy"],
+  ["SIGTERM", "kept.h5"],
+])("%s while waiting for input leaves %s as it was, and no temporary file", async (signal, name) => {
   writeFileSync(path(name), "earlier");
   const child = spawn(SEISQ, ["convert", "-o", name], { cwd: folder, env, stdio: ["pipe", "ignore", "ignore"] });
   const ended = new Promise((resolve) => child.on("exit", (_, by) => resolve(by)));
@@ -78,5 +89,7 @@ it("writing over the input is safe, and keeps its permissions and the link that 
 });
 
 it("a named pipe is written into, not replaced", () => {
-  expect(JSON.parse(run("mkfifo queue; seisq convert small.sgy -o queue & seisq info queue --json; wait; test -p queue")).traces).toBe(5);
+  expect(
+    JSON.parse(run("mkfifo queue; seisq convert small.sgy -o queue & seisq info queue --json; wait; test -p queue")).traces,
+  ).toBe(5);
 });

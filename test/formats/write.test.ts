@@ -29,7 +29,8 @@ describe.each(FORMATS)("a .%s file", (extension) => {
   ])("keeps the axis %j", async (axis) => {
     const { time, values } = await back(someTraces(axis));
     // SU's finer words are float32.
-    const near = (value) => (value ? expect.closeTo(value, -Math.log10(Math.abs(value)) + (extension === "su" ? 6.5 : 10)) : value);
+    const near = (value) =>
+      value ? expect.closeTo(value, -Math.log10(Math.abs(value)) + (extension === "su" ? 6.5 : 10)) : value;
     expect(time).toEqual({ count: 8, ...axis, step: near(axis.step), first: near(axis.first) });
     expect(values[2]).toBe(Math.fround(Math.sin(2)));
   });
@@ -40,8 +41,13 @@ describe.each(FORMATS)("a .%s file", (extension) => {
   });
 
   it("keeps coordinates that have fractions, or are too large for their scalar", async () => {
-    const got = await back(someTraces({}, { sx: Float64Array.of(1.25, 2.5, 3), gx: Float64Array.of(6e6, 0, 1), scalco: Int32Array.of(1, 1, 10) }));
-    expect([Array.from(positionsOf(got).sourceX), Array.from(positionsOf(got).receiverX)]).toEqual([[1.25, 2.5, 30], [6e6, 0, 10]]);
+    const got = await back(
+      someTraces({}, { sx: Float64Array.of(1.25, 2.5, 3), gx: Float64Array.of(6e6, 0, 1), scalco: Int32Array.of(1, 1, 10) }),
+    );
+    expect([Array.from(positionsOf(got).sourceX), Array.from(positionsOf(got).receiverX)]).toEqual([
+      [1.25, 2.5, 30],
+      [6e6, 0, 10],
+    ]);
   });
 
   it("keeps batches of any size in order", async () => {
@@ -49,7 +55,11 @@ describe.each(FORMATS)("a .%s file", (extension) => {
     let next = 0;
     const batches = counts.map((count) => {
       const numbers = Int32Array.from({ length: count }, () => ++next);
-      return { count, samples: Float32Array.from({ length: 2 * count }, (_, i) => numbers[i >> 1]), headers: count > 1 ? { cdp: numbers } : {} };
+      return {
+        count,
+        samples: Float32Array.from({ length: 2 * count }, (_, i) => numbers[i >> 1]),
+        headers: count > 1 ? { cdp: numbers } : {},
+      };
     });
     const got = await back(tracesFrom({ count: 2, step: 0.004, first: 0 }, batches));
     expect(got.column("cdp").every((cdp, i) => cdp === (i ? i + 1 : 0) && got.samples[2 * i + 1] === i + 1)).toBe(true);
@@ -58,12 +68,19 @@ describe.each(FORMATS)("a .%s file", (extension) => {
 });
 
 /** Every word but the time words, the count and the interval is filled. */
-const crowded = (trace) => Object.fromEntries(
-  Array.from({ length: 120 }, (_, k) => [2 * k + 1, Math.round(30000 * noise(120, trace + 1)[k])]).filter(([byte]) => ![109, 115, 117, 215].includes(byte)),
-);
+const crowded = (trace) =>
+  Object.fromEntries(
+    Array.from({ length: 120 }, (_, k) => [2 * k + 1, Math.round(30000 * noise(120, trace + 1)[k])]).filter(
+      ([byte]) => ![109, 115, 117, 215].includes(byte),
+    ),
+  );
 
 it.each(["h5", "arrows", "arrow", "sgy"])("SEG-Y that goes through .%s comes back byte for byte", async (extension) => {
-  const original = madeSegy({ header: (trace) => ({ ...crowded(trace), 109: 55, 215: -10 }), extended: ["MORE TEXT"], binary: { 3255: 2, 3503: 1, 3401: 99 } });
+  const original = madeSegy({
+    header: (trace) => ({ ...crowded(trace), 109: 55, 215: -10 }),
+    extended: ["MORE TEXT"],
+    binary: { 3255: 2, 3503: 1, 3401: 99 },
+  });
   await through(path(`between.${extension}`), await open(original), { strict: true });
   const { value, close } = await openDataset(path(`between.${extension}`), { warn: () => undefined });
   expect((await through(path("back.sgy"), value, { strict: true }).finally(close)).bytes.equals(original)).toBe(true);
@@ -77,7 +94,17 @@ it("SU that goes through Arrow keeps its own words", async () => {
 
 describe("SEG-Y", () => {
   it("is big-endian revision 1 with the true count and interval everywhere, and no junk in revision 2's words", async () => {
-    const { bytes } = await through(path("a.sgy"), await open(madeSegy({ little: true, format: 3, binary: { 3501: 0, 3269: 77, 3509: 5, 3227: 24 }, header: () => ({ 115: 999, 117: 0 }) })));
+    const { bytes } = await through(
+      path("a.sgy"),
+      await open(
+        madeSegy({
+          little: true,
+          format: 3,
+          binary: { 3501: 0, 3269: 77, 3509: 5, 3227: 24 },
+          header: () => ({ 115: 999, 117: 0 }),
+        }),
+      ),
+    );
     const words = (...positions) => positions.map((position) => bytes.readUInt16BE(position - 1));
     expect(words(3217, 3221, 3225, 3227, 3269, 3501, 3503, 3509)).toEqual([2000, 50, 5, 24, 0, 256, 1, 0]);
     expect(words(3600 + 440 + 115, 3600 + 440 + 117)).toEqual([50, 2000]);
@@ -94,10 +121,23 @@ describe("SEG-Y", () => {
   });
 
   it("holds the nearest IBM float to each sample", async () => {
-    const values = [0, 1, -1, 0.1, 118.625, 15.9999995, 1.2e-38, 3.4e38, ...Array.from(noise(500), (value, i) => value * 2 ** ((i % 200) - 100))].map(Math.fround);
-    const traces = tracesFrom({ count: values.length, step: 0.004, first: 0 }, [{ count: 1, samples: Float32Array.from(values), headers: {} }]);
+    const values = [
+      0,
+      1,
+      -1,
+      0.1,
+      118.625,
+      15.9999995,
+      1.2e-38,
+      3.4e38,
+      ...Array.from(noise(500), (value, i) => value * 2 ** ((i % 200) - 100)),
+    ].map(Math.fround);
+    const traces = tracesFrom({ count: values.length, step: 0.004, first: 0 }, [
+      { count: 1, samples: Float32Array.from(values), headers: {} },
+    ]);
     const { bytes } = await through(path("a.sgy"), traces, { ibm: true });
-    const exact = (bits) => (bits >= 2 ** 31 ? -1 : 1) * ((bits % 2 ** 24) / 2 ** 24) * 16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
+    const exact = (bits) =>
+      (bits >= 2 ** 31 ? -1 : 1) * ((bits % 2 ** 24) / 2 ** 24) * 16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
     const errors = (bitsOf) => values.map((value, i) => Math.abs(exact(bitsOf(value, i)) - value));
     expect(errors((_, i) => bytes.readUInt32BE(3840 + 4 * i))).toEqual(errors(ibmBits));
     expect(bytes.readUInt32BE(3840 + 16)).toBe(0x4276a000);
@@ -105,7 +145,8 @@ describe("SEG-Y", () => {
 });
 
 describe("what a format cannot hold", () => {
-  const withNaN = () => tracesFrom({ count: 2, step: 0.004, first: 0 }, [{ count: 1, samples: Float32Array.of(1, NaN), headers: {} }]);
+  const withNaN = () =>
+    tracesFrom({ count: 2, step: 0.004, first: 0 }, [{ count: 1, samples: Float32Array.of(1, NaN), headers: {} }]);
 
   it.each([
     ["a.sgy", () => someTraces({}, { trid: Int32Array.of(1, 70000, 1) }), {}, /trace 2 has trid = 70000.*--lossy/],
@@ -121,7 +162,9 @@ describe("what a format cannot hold", () => {
   });
 
   it("is only a warning when it is a header's, outside a conversion", async () => {
-    expect((await through(path("a.su"), someTraces({}, { iline: Int32Array.of(4) }))).said).toMatch(/iline; seisq will leave them out/);
+    expect((await through(path("a.su"), someTraces({}, { iline: Int32Array.of(4) }))).said).toMatch(
+      /iline; seisq will leave them out/,
+    );
   });
 
   it("is refused outright when it is SU's length", async () => {

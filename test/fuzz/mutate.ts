@@ -18,7 +18,8 @@ function damageOnce(bytes: Buffer, { hot }: Specimen, textual: boolean, random: 
   const below = (limit: number): number => Math.floor(random.uniform() * limit);
   const [from, to] = hot && random.uniform() < 0.85 ? pick(hot, random) : [0, bytes.length];
   const at = Math.min(from + below(to - from), Math.max(0, bytes.length - 1));
-  const splice = (length: number, ...parts: Uint8Array[]): Buffer => Buffer.concat([bytes.subarray(0, at), ...parts, bytes.subarray(at + length)]);
+  const splice = (length: number, ...parts: Uint8Array[]): Buffer =>
+    Buffer.concat([bytes.subarray(0, at), ...parts, bytes.subarray(at + length)]);
   const overwrite = (size: number, write: (word: Buffer) => void): Buffer => {
     const word = Buffer.alloc(size);
     write(word);

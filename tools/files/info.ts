@@ -25,10 +25,17 @@ export const info = defineTool({
     const lines = metadata.text && textLines(metadata.text);
     if (text && !lines) throw new DataError(`${input.name}: it has no text header.`);
     if (text) return `${json ? JSON.stringify({ text: lines }, null, 2) : lines?.join("\n")}\n`;
-    const summary = input.kind === "traces" ? await summariseTraces(input) : input.kind === "earth" ? summariseEarth(input) : summariseTable(input);
+    const summary =
+      input.kind === "traces"
+        ? await summariseTraces(input)
+        : input.kind === "earth"
+          ? summariseEarth(input)
+          : summariseTable(input);
     if (json) return `${JSON.stringify({ ...summary, ...metadata.storage }, null, 2)}\n`;
     const { format, ...details } = metadata.storage ?? {};
-    const words = Object.entries(details).map(([key, value]) => `${key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)} ${value}`);
+    const words = Object.entries(details).map(
+      ([key, value]) => `${key.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)} ${value}`,
+    );
     const kind = { traces: "traces", earth: "an earth model", table: "a table" }[input.kind];
     return summaryText(input.name, format ? [`${kind} in ${format}`, ...words].join(", ") : kind, summary);
   },

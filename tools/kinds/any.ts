@@ -17,7 +17,8 @@ export async function asTraces(value: Dataset): Promise<Traces> {
   if (value.kind === "traces") return value;
   if (value.kind === "earth") return (await import("../../src/data/section.js")).sectionOf(value);
   const traces = (await import("../../src/data/reshape.js")).tracesInTable(value);
-  if (!traces) throw new DataError(`${value.name}: this is a table, and traces are needed here: SEG-Y, SU, SEG-2, RSF, HDF5 or Arrow.`);
+  if (!traces)
+    throw new DataError(`${value.name}: this is a table, and traces are needed here: SEG-Y, SU, SEG-2, RSF, HDF5 or Arrow.`);
   return traces;
 }
 
@@ -30,20 +31,28 @@ async function readPaths(paths: readonly string[], settings: ReadSettings, conte
   };
   if (paths.length <= 1) return (await open(paths[0])).value;
   if (paths.filter((path) => path === "-").length > 1) throw new UsageError("standard input can be read only once.");
-  paths.forEach((path, i) => checkExists(path, i === paths.length - 1 && !context.outputPath ? " An output's name goes after -o." : ""));
+  paths.forEach((path, i) =>
+    checkExists(path, i === paths.length - 1 && !context.outputPath ? " An output's name goes after -o." : ""),
+  );
   const { joinFiles } = await import("../../formats/line.js");
-  return joinFiles(paths, (path) => open(path).then(async ({ value, close }) => ({ value: await asTraces(value), close })), settings.warn);
+  return joinFiles(
+    paths,
+    (path) => open(path).then(async ({ value, close }) => ({ value: await asTraces(value), close })),
+    settings.warn,
+  );
 }
 
 /** What a pipe would have done to traces that a flow hands over in memory. */
-const asIfPiped = (traces: Traces): Traces => mapBatches(traces, (batch) => ({ ...batch, headers: withTimingAndShifts(batch, traces.time) }));
+const asIfPiped = (traces: Traces): Traces =>
+  mapBatches(traces, (batch) => ({ ...batch, headers: withTimingAndShifts(batch, traces.time) }));
 
 /** `binary` is whether the default format is. */
 export function checkDataDestination(path: string | undefined, given: Readonly<Record<string, unknown>>, binary: boolean): void {
   const stated = OUTPUT_FORMATS.find((format) => format === String(given.format).trim().toLowerCase());
   const format = formatFor(path, stated);
   const only = (flag: string, ...formats: (OutputFormat | undefined)[]): void => {
-    if (!formats.includes(format)) throw new UsageError(`${flag} is for ${formats.join(" and ")} output. Name such a file, or give --format.`);
+    if (!formats.includes(format))
+      throw new UsageError(`${flag} is for ${formats.join(" and ")} output. Name such a file, or give --format.`);
   };
   if (given.ibm) only("--ibm", "segy");
   if (given.outputByteOrder !== undefined) only("--output-byte-order", "su", "raw");
@@ -55,9 +64,19 @@ export function anyData({ many = false, strict = false } = {}): Input<Dataset> &
   return {
     noun: "traces, an earth model or a table",
     many,
-    reader: group({ settings: readingOptions() }, ({ settings }, context) => (paths) => readPaths(paths, settings, context)),
+    reader: group(
+      { settings: readingOptions() },
+      ({ settings }, context) =>
+        (paths) =>
+          readPaths(paths, settings, context),
+    ),
     adopt: (value) => (value.kind === "traces" ? asIfPiped(value) : value),
-    writer: group({ settings: writingOptions(strict) }, ({ settings }) => (value, path) => writeDataset(value, path, settings)),
+    writer: group(
+      { settings: writingOptions(strict) },
+      ({ settings }) =>
+        (value, path) =>
+          writeDataset(value, path, settings),
+    ),
     check: (path, given) => checkDataDestination(path, given, false),
   };
 }

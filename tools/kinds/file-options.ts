@@ -14,7 +14,9 @@ function parseHeaderWord(text: string, flag: string): HeaderWord {
   const key = canonicalKey(name ?? "");
   const type = stated ?? SEGY_WORDS.find((word) => word.key === key)?.type ?? "int32";
   if (!name || Number(byte) < 1 || !Object.hasOwn(WORD_BYTES, type)) {
-    throw new UsageError(`${flag} takes KEY=BYTE or KEY=BYTE:TYPE, as in iline=9, not "${text}". The types are ${Object.keys(WORD_BYTES).join(", ")}.`);
+    throw new UsageError(
+      `${flag} takes KEY=BYTE or KEY=BYTE:TYPE, as in iline=9, not "${text}". The types are ${Object.keys(WORD_BYTES).join(", ")}.`,
+    );
   }
   return { key, byte: Number(byte), type: type as WordType };
 }
@@ -32,7 +34,9 @@ export const readingOptions = (): Group<ReadSettings> =>
     {
       inputFormat: choice("the input's format, if its bytes mislead", INPUT_FORMATS, { optional: true }),
       byteOrder: choice("the input's byte order", BYTE_ORDERS, { optional: true }),
-      sampleFormat: parsed("how the input stores samples: ibm, float32, int16, ...", "TYPE", parseSampleFormat, { optional: true }),
+      sampleFormat: parsed("how the input stores samples: ibm, float32, int16, ...", "TYPE", parseSampleFormat, {
+        optional: true,
+      }),
       inputSamples: integer("samples in each trace of the input", { optional: true, min: 1, max: MOST_SAMPLES }),
       inputShape: numbers("read bare samples of this shape", { placeholder: "TRACES,SAMPLES", optional: true, min: 1 }),
       inputDt: seconds("the input's true sample interval", { optional: true, above: 0 }),
@@ -43,7 +47,9 @@ export const readingOptions = (): Group<ReadSettings> =>
         { optional: true },
       ),
       lengthUnit: choice("the unit of the headers' lengths", ["m", "ft"], { optional: true }),
-      headerByte: repeated(parsed("read a SEG-Y or SU key from another byte, as in iline=9 or cdpx=73:float32", "KEY=BYTE", parseHeaderWord)),
+      headerByte: repeated(
+        parsed("read a SEG-Y or SU key from another byte, as in iline=9 or cdpx=73:float32", "KEY=BYTE", parseHeaderWord),
+      ),
       complexPart: choice("what to read of complex RSF", ["real", "imaginary", "modulus"], { optional: true }),
       variableLength: toggle("take each trace's length from its own header"),
       keepWholeTraces: toggle("read a file that is cut short, as far as it is whole"),

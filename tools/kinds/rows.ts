@@ -9,7 +9,11 @@ import type { Output } from "../shell/tool.js";
 const FORMATS = ["csv", "arrow"] as const;
 
 function rowFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[number] {
-  const format = formatFor(path, FORMATS.find((name) => name === stated)) ?? "csv";
+  const format =
+    formatFor(
+      path,
+      FORMATS.find((name) => name === stated),
+    ) ?? "csv";
   if (format !== "csv" && format !== "arrow") throw new UsageError(`${path}: the result is a table. Name a .csv or .arrow file.`);
   return format;
 }
@@ -19,7 +23,9 @@ export const rows = (): Output<AsyncIterable<Table>> => ({
   noun: "a table",
   writer: group(
     { format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) },
-    ({ format }) => (parts, path) => writeRows(parts, path, rowFormat(path, format)),
+    ({ format }) =>
+      (parts, path) =>
+        writeRows(parts, path, rowFormat(path, format)),
   ),
   check: (path, given) => checkDestination(path, { binary: rowFormat(path, given.format) === "arrow" }),
 });

@@ -22,5 +22,10 @@ async function filledTraces(value: Dataset): Promise<Traces> {
 /** Traces in any format. Several files are read as one line. */
 export function traces(): Input<Traces> & Output<Traces> {
   const any = anyData({ many: true });
-  return { ...converted(any, filledTraces), noun: "traces", writer: any.writer, check: (path, given) => checkDataDestination(path, given, true) };
+  return {
+    ...converted(any, filledTraces),
+    noun: "traces",
+    writer: any.writer,
+    check: (path, given) => checkDataDestination(path, given, true),
+  };
 }

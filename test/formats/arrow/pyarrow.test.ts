@@ -58,13 +58,21 @@ for table in ipc.open_stream("ours.arrows").read_all(), ipc.open_file("ours.arro
     assert table.schema.field("samples").type == pa.list_(pa.float32(), 50)
     print(json.dumps([[str(table.schema.field(name).type) for name in names[1:]], *(table[name][1].as_py() for name in names)]))`);
     const row = [["double", "double", "int32", "int32"], expectedSamples(2, 50).slice(50), 0.002, 0.02, 125, 0];
-    expect(found.trim().split("\n").map((line) => JSON.parse(line))).toEqual([row, row]);
+    expect(
+      found
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line)),
+    ).toEqual([row, row]);
   });
 
-  it.each(["bare", "pieces", "file", "lz4", "doubles", "large"])("writes traces that seisq reads without metadata: %s", async (name) => {
-    const got = await read(readFileSync(path(name)));
-    expect([got.time, got.values]).toEqual([{ count: 50, step: 0.002, first: 0.02 }, expectedSamples(5, 50)]);
-  });
+  it.each(["bare", "pieces", "file", "lz4", "doubles", "large"])(
+    "writes traces that seisq reads without metadata: %s",
+    async (name) => {
+      const got = await read(readFileSync(path(name)));
+      expect([got.time, got.values]).toEqual([{ count: 50, step: 0.002, first: 0.02 }, expectedSamples(5, 50)]);
+    },
+  );
 
   it("keeps the unit of length in a column, and names headers as segyio does", async () => {
     expect((await readPath(path("bare"))).metadata.lengthUnit).toBe(0.3048);
@@ -96,6 +104,8 @@ print([name for name in before.column_names if name not in after.column_names or
   it("exchanges tables with seisq", () => {
     expect(run("seisq convert table --format csv")).toBe("x,z,name\n1,0.5,a\n2,,b\n");
     run("seisq headers in.sgy --keys offset -o offsets.arrow");
-    expect(script('print(ipc.open_file("offsets.arrow").read_all().to_pydict())')).toBe("{'offset': [100.0, 125.0, 150.0, 175.0, 200.0]}\n");
+    expect(script('print(ipc.open_file("offsets.arrow").read_all().to_pydict())')).toBe(
+      "{'offset': [100.0, 125.0, 150.0, 175.0, 200.0]}\n",
+    );
   });
 });

@@ -37,18 +37,34 @@ for name, change in dict(uneven=lambda f: f.create_dataset("time", data=[0, 1, 2
 f = h5py.File("ours.h5"); traces = f["traces"]
 print(json.dumps([str(traces.dtype), traces[:].ravel().tolist(), traces.dims[1][0].name, f["time"][:2].tolist(), len(f["headers"]),
     *(f["headers"][key][:].tolist() for key in ("offset", "cdp"))]))`);
-    expect(JSON.parse(found)).toEqual(["float32", expectedSamples(5, 50), "/time", [-0.008, -0.006], 91, [100, 125, 150, 175, 200], [0, 0, 0, 0, 0]]);
+    expect(JSON.parse(found)).toEqual([
+      "float32",
+      expectedSamples(5, 50),
+      "/time",
+      [-0.008, -0.006],
+      91,
+      [100, 125, 150, 175, 200],
+      [0, 0, 0, 0, 0],
+    ]);
   });
 
   it("writes that layout with its own types, which seisq reads", async () => {
     const got = await readPath(path("plain.h5"));
     expect([got.time, got.values]).toEqual([{ count: 6, step: 0.004, first: 0.1 }, COUNTING]);
-    expect([got.column("offset"), got.column("fldr"), got.headers.note]).toEqual([[10, 20, 30, 40], [1, 1, 1, 1], ["a", "b", "c", "d"]]);
+    expect([got.column("offset"), got.column("fldr"), got.headers.note]).toEqual([
+      [10, 20, 30, 40],
+      [1, 1, 1, 1],
+      ["a", "b", "c", "d"],
+    ]);
   });
 
   it("writes datasets of any rank and type, which are read by name", async () => {
     const cube = await readPath(path("many.h5:/line/cube"));
-    expect([cube.time, cube.values, cube.column("fldr")]).toEqual([{ count: 4, step: 0.002, first: 0 }, COUNTING, [1, 1, 1, 2, 2, 2]]);
+    expect([cube.time, cube.values, cube.column("fldr")]).toEqual([
+      { count: 4, step: 0.002, first: 0 },
+      COUNTING,
+      [1, 1, 1, 2, 2, 2],
+    ]);
     expect(await readPath(path("many.h5:/one"))).toMatchObject({ count: 1, values: COUNTING, time: { step: NaN } });
     expect((await readPath(path("many.h5:/flat"))).time.step).toBe(0.002);
   });

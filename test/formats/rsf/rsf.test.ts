@@ -13,7 +13,12 @@ const VALUES = expectedSamples(6, 10);
 const bytesOf = (Type, values = VALUES) => Buffer.from(Type.from(values).buffer);
 
 it("the last value of a key wins, and units become SI", async () => {
-  expect((await read(madeRsf('d1=9 d1=0.01 o1=1.5 unit1="km" label1="Depth below sea"'))).time).toEqual({ count: 10, step: 10, first: 1500, unit: "m" });
+  expect((await read(madeRsf('d1=9 d1=0.01 o1=1.5 unit1="km" label1="Depth below sea"'))).time).toEqual({
+    count: 10,
+    step: 10,
+    first: 1500,
+    unit: "m",
+  });
 });
 
 it.each([
@@ -32,7 +37,8 @@ it.each([
 it("complex samples need the user to choose a part", async () => {
   const bytes = madeRsf("data_format=native_complex n1=1 n2=1", bytesOf(Float32Array, [3, -4]));
   await expect(read(bytes)).rejects.toThrow(/--complex-part/);
-  for (const [complexPart, value] of Object.entries({ real: 3, imaginary: -4, modulus: 5 })) expect((await read(bytes, { complexPart })).values).toEqual([value]);
+  for (const [complexPart, value] of Object.entries({ real: 3, imaginary: -4, modulus: 5 }))
+    expect((await read(bytes, { complexPart })).values).toEqual([value]);
 });
 
 it("the data must be as long as the axes say", async () => {
@@ -45,7 +51,10 @@ const CUBE = 'n2=3 d2=0.05 o2=0.1 label2=Offset unit2=km n3=2 d3=25 o3=1000 labe
 
 it("further axes give the geometry and the shots", async () => {
   const got = await read(madeRsf(CUBE));
-  expect([got.column("offset"), got.column("fldr")]).toEqual([[100, 150, 200, 100, 150, 200], [1, 1, 1, 2, 2, 2]]);
+  expect([got.column("offset"), got.column("fldr")]).toEqual([
+    [100, 150, 200, 100, 150, 200],
+    [1, 1, 1, 2, 2, 2],
+  ]);
   expect(Array.from(positionsOf(got).receiverX)).toEqual([1100, 1150, 1200, 1125, 1175, 1225]);
 });
 
@@ -53,11 +62,15 @@ it("a cube is written with the axes that it came with, even after a pipe", async
   const open = (bytes) => readSource(sourceOf(bytes, "made"), { warn: () => undefined });
   const piped = await through(path("cube.arrows"), await open(madeRsf(CUBE)));
   const header = (await through(path("cube.rsf"), await open(piped.bytes), { strict: true })).bytes.toString().split(/\s+/);
-  expect(header).toEqual(expect.arrayContaining(["n2=3", "d2=0.05", "o2=0.1", 'unit2="km"', "n3=2", "o3=1000", 'label3="Shot"', "esize=4"]));
+  expect(header).toEqual(
+    expect.arrayContaining(["n2=3", "d2=0.05", "o2=0.1", 'unit2="km"', "n3=2", "o3=1000", 'label3="Shot"', "esize=4"]),
+  );
 });
 
 it("a pair that was moved finds its samples and headers beside it", async () => {
-  await through(path("pair.rsf"), someTraces({}, { cdp: Int32Array.of(4, 5, 9), pick: Int32Array.of(1, 2, 3) }), { command: "seisq window n3=5" });
+  await through(path("pair.rsf"), someTraces({}, { cdp: Int32Array.of(4, 5, 9), pick: Int32Array.of(1, 2, 3) }), {
+    command: "seisq window n3=5",
+  });
   mkdirSync(path("moved"));
   for (const name of ["pair.rsf", "pair.rsf@", "pair_headers.rsf"]) renameSync(path(name), path(`moved/${name}`));
   const got = await readPath(path("moved/pair.rsf"));
@@ -78,7 +91,12 @@ it.skipIf(!hasShared)("Madagascar's own files hold the traces and headers of the
   const segy = await readPath(shared("reference/peers/gather.sgy"));
   for (const name of ["gather_raw.rsf", "gather.rsf", "gather.su"]) {
     const other = await readPath(shared(`reference/peers/${name}`));
-    expect([other.time, other.values, other.column("gx"), other.column("offset")]).toEqual([segy.time, segy.values, segy.column("gx"), segy.column("offset")]);
+    expect([other.time, other.values, other.column("gx"), other.column("offset")]).toEqual([
+      segy.time,
+      segy.values,
+      segy.column("gx"),
+      segy.column("offset"),
+    ]);
   }
   expect((await readPath(shared("reference/peers/pair.rsf"))).column("offset")).toEqual([100, 150, 200, 250]);
 });

@@ -7,8 +7,19 @@ import { read } from "../reading.js";
 
 const { path, run } = workspace();
 
-it.each([1, 2, 4, 5].flatMap((format) => [[format, true], [format, false]]))("SEG-2 of format %i is read (little: %s)", async (format, little) => {
-  const got = await read(madeSeg2([0, 1, 2].map((trace) => seg2Trace(trace, { format, little })), [], little));
+it.each(
+  [1, 2, 4, 5].flatMap((format) => [
+    [format, true],
+    [format, false],
+  ]),
+)("SEG-2 of format %i is read (little: %s)", async (format, little) => {
+  const got = await read(
+    madeSeg2(
+      [0, 1, 2].map((trace) => seg2Trace(trace, { format, little })),
+      [],
+      little,
+    ),
+  );
   expect([got.time, got.values]).toEqual([{ count: 20, step: 0.0005, first: 0 }, expectedSamples(3, 20)]);
 });
 
@@ -18,11 +29,27 @@ it("packed samples are one's-complement mantissas, each times its own power of t
 });
 
 it("strings become headers, with lengths in metres and samples as stored", async () => {
-  const strings = ["DELAY -0.01", "SOURCE_LOCATION 10 0 100", "RECEIVER_LOCATION 110 0 90", "DESCALING_FACTOR 4.2704E-005", "STACK 5", "CHANNEL_NUMBER 9"];
-  const got = await read(madeSeg2([seg2Trace(0, { strings })], ["UNITS FEET", "ACQUISITION_DATE 22/Mar/2022", "ACQUISITION_TIME 13:58:30"]));
+  const strings = [
+    "DELAY -0.01",
+    "SOURCE_LOCATION 10 0 100",
+    "RECEIVER_LOCATION 110 0 90",
+    "DESCALING_FACTOR 4.2704E-005",
+    "STACK 5",
+    "CHANNEL_NUMBER 9",
+  ];
+  const got = await read(
+    madeSeg2([seg2Trace(0, { strings })], ["UNITS FEET", "ACQUISITION_DATE 22/Mar/2022", "ACQUISITION_TIME 13:58:30"]),
+  );
   const { offset, receiverZ } = positionsOf(got, got.metadata);
-  expect([got.time.first, offset[0], receiverZ[0], got.values]).toEqual([-0.01, expect.closeTo(30.48, 9), -27.432, expectedSamples(1, 20)]);
-  expect(["tracf", "nvs", "tdcm", "tdcp", "year", "day", "minute"].map((key) => got.column(key)[0])).toEqual([9, 5, 42704, -9, 2022, 81, 58]);
+  expect([got.time.first, offset[0], receiverZ[0], got.values]).toEqual([
+    -0.01,
+    expect.closeTo(30.48, 9),
+    -27.432,
+    expectedSamples(1, 20),
+  ]);
+  expect(["tracf", "nvs", "tdcm", "tdcp", "year", "day", "minute"].map((key) => got.column(key)[0])).toEqual([
+    9, 5, 42704, -9, 2022, 81, 58,
+  ]);
 });
 
 it.each(["01/02/2021", "1-FEB-21", "2021-02-01", "Feb 1 2021"])("the date %s is day 32", async (date) => {

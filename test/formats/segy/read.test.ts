@@ -29,8 +29,11 @@ describe("samples", () => {
   });
 
   it("in IBM floats of every exponent, normalised or not, are the nearest float32", async () => {
-    const words = Array.from({ length: 128 }, (_, e) => [0xffffff, 0x100000, 0x000001, 0x0abcde, 0].map((f, k) => (k % 2) * 2 ** 31 + e * 2 ** 24 + f)).flat();
-    const exact = (bits) => (bits >= 2 ** 31 ? -1 : 1) * ((bits % 2 ** 24) / 2 ** 24) * 16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
+    const words = Array.from({ length: 128 }, (_, e) =>
+      [0xffffff, 0x100000, 0x000001, 0x0abcde, 0].map((f, k) => (k % 2) * 2 ** 31 + e * 2 ** 24 + f),
+    ).flat();
+    const exact = (bits) =>
+      (bits >= 2 ** 31 ? -1 : 1) * ((bits % 2 ** 24) / 2 ** 24) * 16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
     const inRange = words.filter((bits) => Math.abs(exact(bits)) < 3.4e38);
     const file = (all) => madeSegy({ format: 10, traces: 1, samples: all.length, binary: { 3225: 1 }, value: (_, i) => all[i] });
     expect((await read(file(inRange))).values).toEqual(inRange.map((bits) => Math.fround(exact(bits))));
@@ -52,40 +55,46 @@ describe("samples", () => {
 });
 
 describe("ordinary oddities need no option", () => {
-  const junk = Object.fromEntries(Array.from({ length: 168 }, (_, i) => [i < 120 ? 3261 + 2 * i : 3505 + 2 * (i - 120), 1234 + 7 * i]));
-  it.each(Object.entries({
-    "a count of 0 in the binary header": { binary: { 3221: 0 } },
-    "a stale count in the binary header": { binary: { 3221: 1500 } },
-    "a stale count that also divides the size": { binary: { 3221: 215 } },
-    "a count and an interval of 0 in the trace headers": { header: () => ({ 115: 0, 117: 0 }) },
-    "a count of 0 in some trace headers": { header: (trace) => (trace % 2 ? { 115: 0, 117: 0 } : {}) },
-    "a stale count in the trace headers": { header: () => ({ 115: 1500 }) },
-    "a stale count whose traces would be five of the true ones": { header: () => ({ 115: 490 }) },
-    "an interval of 0 in the binary header": { binary: { 3217: 0 } },
-    "a stale interval in the trace headers": { header: () => ({ 117: 4000 }) },
-    "a binary header that is stale in both": { binary: { 3221: 25, 3217: 4000 } },
-    "the revision bytes 00 01": { binary: { 3501: 1 } },
-    "the revision bytes 00 02": { binary: { 3501: 2, ...junk } },
-    "the revision bytes 00 64": { binary: { 3501: 100 } },
-    "a vendor's junk in revision 0": { binary: { ...junk, 3501: 0, 3503: 777 } },
-    "a junk count of extended text that the file could hold": { binary: { 3501: 0, 3505: 1 }, traces: 20 },
-    "text of NULs": { text: Buffer.alloc(3200) },
-    "text of EBCDIC blanks": { text: Buffer.alloc(3200, 0x40) },
-    "text of binary junk": { text: Buffer.from(Array.from({ length: 3200 }, (_, i) => (i * i * 31 + i) % 251)) },
-    "text that looks like RSF": { text: Buffer.from("n1=50 esize=4 in=stdin".padEnd(3200)) },
-    "extended text": { extended: ["ONE BLOCK OF TEXT", ""] },
-    "extended text of unknown length": { extended: ["((SEG: Location Data))", "((SEG: EndText))"], binary: { 3505: -1 } },
-    "trailers": { binary: { ...REV2, 3529: ["i32", 2] }, trailers: 2 },
-    "an unknown number of trailers": { binary: { ...REV2, 3513: ["u64", 5], 3529: ["i32", -1] }, trailers: 2 },
-    "a stated offset of the first trace": { binary: { ...REV2, 3505: 0, 3521: ["u64", 6800] }, extended: [""] },
-  }))("%s", async (_, made) => {
+  const junk = Object.fromEntries(
+    Array.from({ length: 168 }, (_, i) => [i < 120 ? 3261 + 2 * i : 3505 + 2 * (i - 120), 1234 + 7 * i]),
+  );
+  it.each(
+    Object.entries({
+      "a count of 0 in the binary header": { binary: { 3221: 0 } },
+      "a stale count in the binary header": { binary: { 3221: 1500 } },
+      "a stale count that also divides the size": { binary: { 3221: 215 } },
+      "a count and an interval of 0 in the trace headers": { header: () => ({ 115: 0, 117: 0 }) },
+      "a count of 0 in some trace headers": { header: (trace) => (trace % 2 ? { 115: 0, 117: 0 } : {}) },
+      "a stale count in the trace headers": { header: () => ({ 115: 1500 }) },
+      "a stale count whose traces would be five of the true ones": { header: () => ({ 115: 490 }) },
+      "an interval of 0 in the binary header": { binary: { 3217: 0 } },
+      "a stale interval in the trace headers": { header: () => ({ 117: 4000 }) },
+      "a binary header that is stale in both": { binary: { 3221: 25, 3217: 4000 } },
+      "the revision bytes 00 01": { binary: { 3501: 1 } },
+      "the revision bytes 00 02": { binary: { 3501: 2, ...junk } },
+      "the revision bytes 00 64": { binary: { 3501: 100 } },
+      "a vendor's junk in revision 0": { binary: { ...junk, 3501: 0, 3503: 777 } },
+      "a junk count of extended text that the file could hold": { binary: { 3501: 0, 3505: 1 }, traces: 20 },
+      "text of NULs": { text: Buffer.alloc(3200) },
+      "text of EBCDIC blanks": { text: Buffer.alloc(3200, 0x40) },
+      "text of binary junk": { text: Buffer.from(Array.from({ length: 3200 }, (_, i) => (i * i * 31 + i) % 251)) },
+      "text that looks like RSF": { text: Buffer.from("n1=50 esize=4 in=stdin".padEnd(3200)) },
+      "extended text": { extended: ["ONE BLOCK OF TEXT", ""] },
+      "extended text of unknown length": { extended: ["((SEG: Location Data))", "((SEG: EndText))"], binary: { 3505: -1 } },
+      trailers: { binary: { ...REV2, 3529: ["i32", 2] }, trailers: 2 },
+      "an unknown number of trailers": { binary: { ...REV2, 3513: ["u64", 5], 3529: ["i32", -1] }, trailers: 2 },
+      "a stated offset of the first trace": { binary: { ...REV2, 3505: 0, 3521: ["u64", 6800] }, extended: [""] },
+    }),
+  )("%s", async (_, made) => {
     const got = await read(madeSegy(made));
     expect(got.time).toEqual({ count: 50, step: 0.002, first: 0 });
     expect(got.values).toEqual(expectedSamples(made.traces ?? 5, 50));
   });
 
   it("more than 32,767 samples and microseconds", async () => {
-    const got = await read(madeSegy({ traces: 2, samples: 40000, format: 8, binary: { 3217: 50000 }, header: () => ({ 117: 50000 }) }));
+    const got = await read(
+      madeSegy({ traces: 2, samples: 40000, format: 8, binary: { 3217: 50000 }, header: () => ({ 117: 50000 }) }),
+    );
     expect(got.time).toEqual({ count: 40000, step: 0.05, first: 0 });
   });
 
@@ -127,12 +136,18 @@ describe("the axis", () => {
   });
 
   it("of radar is in picoseconds when the user says that milliseconds are nanoseconds", async () => {
-    expect((await read(madeSegy({ header: () => ({ 109: 5 }) }), { unit: "ns" })).time).toEqual({ count: 50, step: 2e-9, first: 5e-9 });
+    expect((await read(madeSegy({ header: () => ({ 109: 5 }) }), { unit: "ns" })).time).toEqual({
+      count: 50,
+      step: 2e-9,
+      first: 5e-9,
+    });
     expect((await read(madeSegy(), { unit: "m", step: 5 })).time).toEqual({ count: 50, step: 5, first: 0, unit: "m" });
   });
 
   it("cannot be shared by traces that differ in interval", async () => {
-    await expect(read(madeSegy({ header: (trace) => ({ 117: trace < 3 ? 2000 : 1000 }) }))).rejects.toThrow(/trace 4 .* 1000 µs .* cannot share an axis/);
+    await expect(read(madeSegy({ header: (trace) => ({ 117: trace < 3 ? 2000 : 1000 }) }))).rejects.toThrow(
+      /trace 4 .* 1000 µs .* cannot share an axis/,
+    );
   });
 });
 
@@ -143,19 +158,27 @@ describe("revision 2", () => {
     expect([got.count, got.time.count, got.time.step, got.warnings]).toEqual([2, 70000, 1000 / 3 / 1e6, ""]);
   });
 
-  it.each([[{ 3507: 2 }], [{ 3507: ["u32", 2] }]])("has extra trace headers, counted as %j, whose coordinates win", async (count) => {
-    for (const little of [false, true]) {
-      const extra = (trace) => [{ 97: ["f64", 500000.125], 113: ["f64", 500100.5 + trace], 157: 2 }, { 1: ["i32", 40 + trace] }];
-      const binary = { ...REV2, 3501: little ? 2 : 0x0200, ...count };
-      const bytes = madeSegy({ little, binary, extra, header: () => ({ 71: -10, 73: ["i32", 1] }) });
-      const got = await read(bytes, { headerWords: [{ key: "vendor", byte: 481, type: "int32" }] });
-      expect([got.values, got.column("vendor")[2]]).toEqual([USUAL, 42]);
-      expect([positionsOf(got).sourceX[0], positionsOf(got).receiverX[4]]).toEqual([500000.125, 500104.5]);
-    }
-  });
+  it.each([[{ 3507: 2 }], [{ 3507: ["u32", 2] }]])(
+    "has extra trace headers, counted as %j, whose coordinates win",
+    async (count) => {
+      for (const little of [false, true]) {
+        const extra = (trace) => [
+          { 97: ["f64", 500000.125], 113: ["f64", 500100.5 + trace], 157: 2 },
+          { 1: ["i32", 40 + trace] },
+        ];
+        const binary = { ...REV2, 3501: little ? 2 : 0x0200, ...count };
+        const bytes = madeSegy({ little, binary, extra, header: () => ({ 71: -10, 73: ["i32", 1] }) });
+        const got = await read(bytes, { headerWords: [{ key: "vendor", byte: 481, type: "int32" }] });
+        expect([got.values, got.column("vendor")[2]]).toEqual([USUAL, 42]);
+        expect([positionsOf(got).sourceX[0], positionsOf(got).receiverX[4]]).toEqual([500000.125, 500104.5]);
+      }
+    },
+  );
 
   it("lets each trace count its own extra headers", async () => {
-    const got = await read(madeSegy({ binary: { ...REV2, 3507: 2 }, extra: (trace) => (trace % 2 ? [{ 157: 2 }, {}] : [{ 157: 1 }]) }));
+    const got = await read(
+      madeSegy({ binary: { ...REV2, 3507: 2 }, extra: (trace) => (trace % 2 ? [{ 157: 2 }, {}] : [{ 157: 1 }]) }),
+    );
     expect(got.values).toEqual(USUAL);
   });
 
@@ -167,12 +190,17 @@ describe("revision 2", () => {
 });
 
 describe("traces of different lengths", () => {
-  it.each([[[50, 30, 70]], [[30, 50, 50, 50]], [[50, 50, 50, 20]]])("%j are padded to the longest, with a warning", async (lengths) => {
-    const got = await read(madeSegy({ lengths }));
-    const longest = Math.max(...lengths);
-    expect(got.values).toEqual(lengths.flatMap((length, trace) => Array.from({ length: longest }, (_, i) => (i < length ? sampleAt(trace, i) : 0))));
-    expect(got.warnings).toMatch(/padded/);
-  });
+  it.each([[[50, 30, 70]], [[30, 50, 50, 50]], [[50, 50, 50, 20]]])(
+    "%j are padded to the longest, with a warning",
+    async (lengths) => {
+      const got = await read(madeSegy({ lengths }));
+      const longest = Math.max(...lengths);
+      expect(got.values).toEqual(
+        lengths.flatMap((length, trace) => Array.from({ length: longest }, (_, i) => (i < length ? sampleAt(trace, i) : 0))),
+      );
+      expect(got.warnings).toMatch(/padded/);
+    },
+  );
 
   it("are never misread when they first differ far into the file", async () => {
     const lengths = [...Array(4000).fill(10), 5, 15, 10, 10];
@@ -186,7 +214,9 @@ describe("a file that cannot be read as it stands", () => {
   it("says how many traces are whole, and an option keeps them", async () => {
     for (const missing of [1, 200, 300, 439]) {
       const cut = madeSegy().subarray(0, -missing);
-      await expect(read(cut)).rejects.toThrow(/trace 5 ends after \d+ of 440 bytes.* 4 traces are whole: add --keep-whole-traces/);
+      await expect(read(cut)).rejects.toThrow(
+        /trace 5 ends after \d+ of 440 bytes.* 4 traces are whole: add --keep-whole-traces/,
+      );
       expect((await read(cut, { keepWholeTraces: true })).values).toEqual(USUAL.slice(0, 200));
     }
   });
@@ -195,9 +225,13 @@ describe("a file that cannot be read as it stands", () => {
     await expect(read(madeSegy({ header: () => ({ 115: 40 }) }).subarray(0, 3600 + 2000))).rejects.toThrow(/4 traces are whole/);
   });
 
-  it.each([[1000, /cut short|not SEG-Y/], [3500, /3,500 of SEG-Y's 3,600/], [3700, /No trace is whole/], [4100, /1 trace is whole/]])(
-    "is refused when it ends at byte %i",
-    (length, message) => expect(read(madeSegy({ text: Buffer.alloc(3200, 0x40).fill(0xc3, 0, 1) }).subarray(0, length))).rejects.toThrow(message),
+  it.each([
+    [1000, /cut short|not SEG-Y/],
+    [3500, /3,500 of SEG-Y's 3,600/],
+    [3700, /No trace is whole/],
+    [4100, /1 trace is whole/],
+  ])("is refused when it ends at byte %i", (length, message) =>
+    expect(read(madeSegy({ text: Buffer.alloc(3200, 0x40).fill(0xc3, 0, 1) }).subarray(0, length))).rejects.toThrow(message),
   );
 
   it("names the option when two readings fit", async () => {

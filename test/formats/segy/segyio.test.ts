@@ -14,8 +14,13 @@ const script = (text) => {
 
 it.skipIf(!python)("segyio reads the SEG-Y, IBM SEG-Y and SU that seisq writes", () => {
   const value = (trace, i) => (sampleAt(trace, i) - 50) / 64;
-  writeFileSync(path("in.sgy"), madeSegy({ little: true, value, extended: ["MORE"], header: () => ({ 109: 8, 115: 0, 117: 0 }) }));
-  run("seisq convert in.sgy -o a.sgy; seisq convert in.sgy --ibm -o b.sgy; seisq convert in.sgy -o c.su; seisq convert c.su -o d.sgy");
+  writeFileSync(
+    path("in.sgy"),
+    madeSegy({ little: true, value, extended: ["MORE"], header: () => ({ 109: 8, 115: 0, 117: 0 }) }),
+  );
+  run(
+    "seisq convert in.sgy -o a.sgy; seisq convert in.sgy --ibm -o b.sgy; seisq convert in.sgy -o c.su; seisq convert c.su -o d.sgy",
+  );
   const found = script(`
 files = [segyio.open(name, ignore_geometry=True) for name in ("a.sgy", "b.sgy", "d.sgy")] + [segyio.su.open("c.su", ignore_geometry=True, endian="little")]
 rows = [[f.trace[3].tolist(), f.samples[:2].tolist(), f.attributes(37)[:].tolist()] for f in files]

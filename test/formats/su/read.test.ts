@@ -2,27 +2,34 @@ import { expect, it } from "vitest";
 import { expectedSamples, madeSu } from "../made-files.js";
 import { read } from "../reading.js";
 
-it.each([50, 257, 1028, 2056, 40000].flatMap((samples) => [[samples, true], [samples, false]]))(
-  "SU of %i samples shows its own byte order (little: %s)",
-  async (samples, little) => {
-    const got = await read(madeSu({ traces: 2, samples, little }));
-    expect([got.time, got.column("offset")]).toEqual([{ count: samples, step: 0.002, first: 0 }, [100, 125]]);
-    expect(got.values.slice(0, samples)).toEqual(expectedSamples(1, samples));
-  },
-);
+it.each(
+  [50, 257, 1028, 2056, 40000].flatMap((samples) => [
+    [samples, true],
+    [samples, false],
+  ]),
+)("SU of %i samples shows its own byte order (little: %s)", async (samples, little) => {
+  const got = await read(madeSu({ traces: 2, samples, little }));
+  expect([got.time, got.column("offset")]).toEqual([{ count: samples, step: 0.002, first: 0 }, [100, 125]]);
+  expect(got.values.slice(0, samples)).toEqual(expectedSamples(1, samples));
+});
 
 it("one trace is enough", async () => {
   expect((await read(madeSu({ traces: 1, little: true }))).values).toEqual(expectedSamples(1, 50));
 });
 
 it("an SU file that nothing orders needs --byte-order", async () => {
-  const blank = madeSu({ samples: 257, value: () => 0, header: () => ({ 1: ["i32", 0], 9: ["i32", 0], 37: ["i32", 0], 117: 0 }) });
+  const blank = madeSu({
+    samples: 257,
+    value: () => 0,
+    header: () => ({ 1: ["i32", 0], 9: ["i32", 0], 37: ["i32", 0], 117: 0 }),
+  });
   await expect(read(blank)).rejects.toThrow(/both byte orders.*--byte-order/);
   expect((await read(blank, { byteOrder: "big" })).count).toBe(5);
 });
 
 it("SU is not taken for a format whose signature its first words happen to spell", async () => {
-  for (const tracl of [0x3a55, -1]) expect((await read(madeSu({ little: true, header: () => ({ 1: ["i32", tracl] }) }))).count).toBe(5);
+  for (const tracl of [0x3a55, -1])
+    expect((await read(madeSu({ little: true, header: () => ({ 1: ["i32", tracl] }) }))).count).toBe(5);
   // Here bytes 3225-3226 are a header word that holds a format's code.
   expect((await read(madeSu({ traces: 12, samples: 40, header: () => ({ 25: 5 }) }))).count).toBe(12);
 });

@@ -19,12 +19,33 @@ describe("info", () => {
     const values = expectedSamples(5, 50);
     const sum = (power) => values.reduce((all, value) => all + value ** power, 0);
     const summary = info("seisq info in.sgy");
-    expect(summary).toMatchObject({ traces: 5, samples: 50, dt: 0.002, t0: 0.004, min: 0, max: 100, sum: sum(1), sumSquares: sum(2), format: "segy" });
-    expect([summary.headers.offset, summary.headers.cdp, summary.starts]).toEqual([{ min: 100, max: 200 }, undefined, { min: 0.004, max: 0.008 }]);
+    expect(summary).toMatchObject({
+      traces: 5,
+      samples: 50,
+      dt: 0.002,
+      t0: 0.004,
+      min: 0,
+      max: 100,
+      sum: sum(1),
+      sumSquares: sum(2),
+      format: "segy",
+    });
+    expect([summary.headers.offset, summary.headers.cdp, summary.starts]).toEqual([
+      { min: 100, max: 200 },
+      undefined,
+      { min: 0.004, max: 0.008 },
+    ]);
   });
 
   it("describes earths and tables, and prints the text header", () => {
-    expect(info("seisq info earth.h5")).toMatchObject({ kind: "earth", nx: 2, dx: 12.5, ox: 10, dz: 2.5, fields: { vp: { max: 1800 }, qp: { nonFinite: 1 } } });
+    expect(info("seisq info earth.h5")).toMatchObject({
+      kind: "earth",
+      nx: 2,
+      dx: 12.5,
+      ox: 10,
+      dz: 2.5,
+      fields: { vp: { max: 1800 }, qp: { nonFinite: 1 } },
+    });
     expect(run("seisq info model.csv")).toMatch(/rows +4\n.*vp +1500 to 1800/s);
     expect(run("seisq info in.sgy --text")).toBe("C 1 A MADE-UP LINE\n");
   });
@@ -38,29 +59,45 @@ describe("headers", () => {
   });
 
   it("refuses a key that does not exist", () => {
-    expect(attempt("seisq headers in.sgy --keys ofset")).toMatchObject({ stdout: "", stderr: expect.stringMatching(/no header "ofset"/) });
+    expect(attempt("seisq headers in.sgy --keys ofset")).toMatchObject({
+      stdout: "",
+      stderr: expect.stringMatching(/no header "ofset"/),
+    });
   });
 });
 
 describe("convert", () => {
   it.each(["sgy", "su", "rsf"])("turns an earth's field into a section in .%s, and back", (extension) => {
     run(`seisq convert earth.h5 --field vp -o vp.${extension}`);
-    expect(run(`seisq convert vp.${extension} --field vp --format csv`)).toBe("x,z,vp\n10,0,1500\n10,2.5,1600\n22.5,0,1700\n22.5,2.5,1800\n");
+    expect(run(`seisq convert vp.${extension} --field vp --format csv`)).toBe(
+      "x,z,vp\n10,0,1500\n10,2.5,1600\n22.5,0,1700\n22.5,2.5,1800\n",
+    );
   });
 
   it("makes an earth from raw floats", () => {
     writeFileSync(path("vp.bin"), Buffer.from(Float32Array.of(1, 2, 3, 4, 5, 6).buffer));
-    expect(info("seisq convert vp.bin --input-shape 2,3 --field vp --dx 10 --dz 5 | seisq info")).toMatchObject({ nx: 2, nz: 3, dx: 10, dz: 5, sum: 21 });
+    expect(info("seisq convert vp.bin --input-shape 2,3 --field vp --dx 10 --dz 5 | seisq info")).toMatchObject({
+      nx: 2,
+      nz: 3,
+      dx: 10,
+      dz: 5,
+      sum: 21,
+    });
   });
 
   it("turns traces into rows and back, and takes a table through HDF5", () => {
     writeFileSync(path("wavelet.csv"), "time (ms),amplitude\n-2,0.5\n0,1\n2,-0.25\n");
-    expect(run("seisq convert wavelet.csv --format segy | seisq convert --format csv")).toBe("trace,time,amplitude\n1,-0.002,0.5\n1,0,1\n1,0.002,-0.25\n");
+    expect(run("seisq convert wavelet.csv --format segy | seisq convert --format csv")).toBe(
+      "trace,time,amplitude\n1,-0.002,0.5\n1,0,1\n1,0.002,-0.25\n",
+    );
     expect(run("seisq convert wavelet.csv --format hdf5 | seisq convert")).toBe(readFileSync(path("wavelet.csv"), "utf8"));
   });
 
   it("records each command in the history", () => {
-    expect(info("seisq convert in.sgy | seisq convert --format hdf5 | seisq info").history).toEqual(["seisq convert in.sgy", "seisq convert --format hdf5"]);
+    expect(info("seisq convert in.sgy | seisq convert --format hdf5 | seisq info").history).toEqual([
+      "seisq convert in.sgy",
+      "seisq convert --format hdf5",
+    ]);
   });
 
   it.each([
@@ -80,9 +117,17 @@ describe("convert", () => {
 
 it.each(["traces-1.h5", "traces-1.arrows", "traces-1.arrow"])("the released layout of %s still opens whole", async (name) => {
   const got = await readPath(join(ROOT, "fixtures", name));
-  expect([got.time, got.values, got.starts]).toEqual([{ count: 6, step: 0.002, first: 0.004 }, expectedSamples(3, 6), [0.004, 0.005, 0.006]]);
+  expect([got.time, got.values, got.starts]).toEqual([
+    { count: 6, step: 0.002, first: 0.004 },
+    expectedSamples(3, 6),
+    [0.004, 0.005, 0.006],
+  ]);
   expect([got.column("offset"), got.column("pick"), got.metadata.lengthUnit]).toEqual([[100, 125, 150], [0.5, 1.5, 2.5], 0.3048]);
-  expect([Buffer.from(got.metadata.text).toString().trim(), got.metadata.binary.length, got.metadata.history.length]).toEqual(["C 1 A MADE-UP LINE", 400, 1]);
+  expect([Buffer.from(got.metadata.text).toString().trim(), got.metadata.binary.length, got.metadata.history.length]).toEqual([
+    "C 1 A MADE-UP LINE",
+    400,
+    1,
+  ]);
 });
 
 it("the released layout of a table in HDF5 still opens whole", () => {
