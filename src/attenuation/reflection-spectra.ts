@@ -137,6 +137,9 @@ export async function lineSpectra(input: Traces, { times, window, blockSize }: W
       const period = dominantPeriod(chunk.samples, time.count);
       const isolated = window === undefined && mostlyIsolated(usable, period);
       const gap = Math.min(...times.slice(1).map((centre, k) => centre - times[k])) / dt;
+      if (gap < period) {
+        throw new DataError(`${name}: two of --times are ${rounded(gap * dt, 3)} s apart, less than the data's period of ${rounded(period * dt, 3)} s. Space them more widely.`);
+      }
       const room = Math.min(indexOf(time, times[0]), time.count - 1 - indexOf(time, times[times.length - 1]));
       const half = window ? Math.min(window / dt / 2, time.count) : Math.max(2 * period, Math.min(Math.max(gap / 2, 3 * period), 12 * period, room));
       if (half < period) throw new DataError(`${name}: --window ${window} is under two periods of the data (${rounded(2 * period * dt, 3)} s), too short for a spectrum.`);

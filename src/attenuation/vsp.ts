@@ -150,7 +150,7 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   const kept = levels.filter((level, n) => levels.length < 4 * edges.length || Math.abs(misses[n]) < Math.max(limit, 1) || level.depth === bottom);
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {
-    reporter.warn(`${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, above the first layer, or with no clear first arrival.`);
+    reporter.warn(`${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, above the first layer, with no clear first arrival, or far off the fit.`);
   }
   const intervals = layers.map((top, k) =>
     intervalQ(top, layers[k + 1] ?? Math.max(top, bottom), edges[k + 1] > edges[k] ? fit.slopes[k] : NaN, fit.errors[k]),

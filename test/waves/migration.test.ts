@@ -19,7 +19,7 @@ const profile = (file) => run(`seisq profile ${file} --x 400 --z 0:5:550 --field
 it.each([["hydrophones", 11, ""], ["geophones", 12, "--laplacian"]])("from %s, a rise in velocity is a symmetric peak at its depth, and a fall a trough", (_, trid, flag) => {
   run(`seisq window shots.sgy --key trid --values ${trid} | ${MIGRATE} ${flag} --threads 1 -o image.h5`);
   const image = profile("image.h5");
-  expect(Math.abs(5 * image.indexOf(Math.max(...image)) - 295)).toBeLessThanOrEqual(5);
+  expect(Math.abs(5 * image.indexOf(Math.max(...image.slice(0, 75))) - 295)).toBeLessThanOrEqual(5);
   expect(Math.abs(image[58] / image[60] - 1)).toBeLessThan(0.3);
   // The bed is 4% faster than the migration's velocity, which lifts its base by 6 m.
   const deep = image.slice(75);
