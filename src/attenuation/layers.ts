@@ -85,14 +85,15 @@ export function findLayers({ reflections, directTime, frequency }: TraceReflecti
   const penalty = breakPenalty(reflections.length);
   const score = (each: SegmentedFit): number => each.residualSumOfSquares + penalty * each.slopes.length;
   while (used.length - 1 >= Math.max(3, 0.75 * reflections.length)) {
-    let [bestScore, best]: [number, { rest: Reflection[]; refit: SegmentedFit } | undefined] = [score(fit) - penalty, undefined];
-    for (const k of suspects(fit, pointsOf(used))) {
+    const trials: { rest: Reflection[]; refit: SegmentedFit }[] = [];
+    const candidates: number[] = suspects(fit, pointsOf(used));
+    for (const k of candidates) {
       const rest = used.toSpliced(k, 1);
       const refit = regress(rest, wanted);
-      if (refit && score(refit) < bestScore) [bestScore, best] = [score(refit), { rest, refit }];
+      if (refit && score(refit) < score(fit) - penalty) trials.push({ rest, refit });
     }
-    if (!best) break;
-    ({ rest: used, refit: fit } = best);
+    if (trials.length === 0) break;
+    ({ rest: used, refit: fit } = trials.sort((a, b) => score(a.refit) - score(b.refit))[0]);
   }
   const slight = ({ slopes }: SegmentedFit): boolean => slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < LEAST_CONTRAST * Math.abs(slope));
   while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
