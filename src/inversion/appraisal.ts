@@ -52,12 +52,19 @@ function warnOfBounds({ parameterisation: { unknowns, start, lower, upper } }: P
     }
     if (bound > TOO_MANY_BOUND * free) {
       const causes = "Errors in the wavelet, the velocities or the coupling are the usual cause";
-      reporter.warn(`${unknown} ended on a bound at ${rounded((100 * bound) / free, 2)}% of the nodes. ${causes}; do not trust it there.`);
+      reporter.warn(
+        `${unknown} ended on a bound at ${rounded((100 * bound) / free, 2)}% of the nodes. ${causes}; do not trust it there.`,
+      );
     }
   });
 }
 
-export async function appraise(problem: Problem, x: Float64Array, stage: number, { executor, reporter, shelf }: Means): Promise<Appraisal> {
+export async function appraise(
+  problem: Problem,
+  x: Float64Array,
+  stage: number,
+  { executor, reporter, shelf }: Means,
+): Promise<Appraisal> {
   const { data, start, parameterisation, wavelength } = problem;
   warnOfBounds(problem, x, reporter);
   const sensitivity = gradientSums(problem);
@@ -65,9 +72,12 @@ export async function appraise(problem: Problem, x: Float64Array, stage: number,
   const filters: Float64Array[] = [];
   let fit: Fit | undefined;
   const progress = reporter.progress("coverage", data.shots.length);
-  for await (const shot of executor.map(shotAppraisal, settingAt(problem, x, stage), jobsAt(problem, x), (done) => progress.update(done))) {
+  for await (const shot of executor.map(shotAppraisal, settingAt(problem, x, stage), jobsAt(problem, x), (done) =>
+    progress.update(done),
+  )) {
     const { observed, predicted } = shot;
-    if (filters.length === data.shots.length >> 1) fit = { rows: observed.length / data.time.count, observed, modelled: predicted, time: data.time };
+    if (filters.length === data.shots.length >> 1)
+      fit = { rows: observed.length / data.time.count, observed, modelled: predicted, time: data.time };
     sensitivity.add(1, shot.sensitivity);
     filters.push(shot.filter);
     residuals.push(shelf(predicted.map((value, i) => value - observed[i])));
@@ -83,7 +93,8 @@ export async function appraise(problem: Problem, x: Float64Array, stage: number,
     block.forEach((value, i) => (density[i] += kernels[first + i] === 0 ? 0 : Math.abs(value)));
   }
   function* batches(): Generator<TraceBatch> {
-    for (const [i, { shot, headers }] of data.shots.entries()) yield { count: shot.receivers.length, headers, samples: residuals[i]() };
+    for (const [i, { shot, headers }] of data.shots.entries())
+      yield { count: shot.receivers.length, headers, samples: residuals[i]() };
   }
   return {
     coverage: coverageOf(density),

@@ -39,15 +39,25 @@ function checkered({ start, parameterisation }: Problem, size: number, contrast:
   });
 }
 
-async function synthetic(problem: Problem, earth: Earth, { noise, seed }: Checkers, { executor, reporter, shelf }: Means): Promise<Recording[]> {
+async function synthetic(
+  problem: Problem,
+  earth: Earth,
+  { noise, seed }: Checkers,
+  { executor, reporter, shelf }: Means,
+): Promise<Recording[]> {
   const { data, plan, settings } = problem;
   const shots: Recording[] = [];
   const progress = reporter.progress("modelling", data.shots.length);
   const jobs = data.shots.map(({ shot }) => ({ shot, snapshotTimes: [] }));
-  for await (const { traces } of executor.map(modelShot, { plan, earth, wavelet: settings.wavelet }, jobs, (done) => progress.update(done))) {
+  for await (const { traces } of executor.map(modelShot, { plan, earth, wavelet: settings.wavelet }, jobs, (done) =>
+    progress.update(done),
+  )) {
     const clean = cropRows(traces, plan.time.count, 0, data.time.count);
     const [deviation, random] = [noise * Math.sqrt(dot(clean, clean) / clean.length), seededRandom(seed, shots.length)];
-    shots.push({ ...data.shots[shots.length], samples: shelf(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean) });
+    shots.push({
+      ...data.shots[shots.length],
+      samples: shelf(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean),
+    });
   }
   progress.finish();
   return shots;
@@ -55,7 +65,9 @@ async function synthetic(problem: Problem, earth: Earth, { noise, seed }: Checke
 
 function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
   const before = quantityOf(start, PARAMETER_OF[unknown]);
-  return Float32Array.from(quantityOf(earth, PARAMETER_OF[unknown]), (value, i) => (before[i] && before[i] < Infinity ? value / before[i] - 1 : 0));
+  return Float32Array.from(quantityOf(earth, PARAMETER_OF[unknown]), (value, i) =>
+    before[i] && before[i] < Infinity ? value / before[i] - 1 : 0,
+  );
 }
 
 /** 1 less the local squared error over the local squared pattern: 1 where the squares came back, 0 where nothing useful did. */
@@ -65,11 +77,17 @@ function recoveryOf({ grid: { x, z } }: Earth, pattern: Float32Array, found: Flo
   return signal.map((power, i) => (power > 1e-10 ? Math.min(1, Math.max(0, 1 - error[i] / power)) : 0));
 }
 
-export async function checkerboardTest(problem: Problem, checkers: Checkers, iterations: number, means: Means): Promise<{ earth: Earth; figure: Figure }> {
+export async function checkerboardTest(
+  problem: Problem,
+  checkers: Checkers,
+  iterations: number,
+  means: Means,
+): Promise<{ earth: Earth; figure: Figure }> {
   const { start, wavelength } = problem;
   const { x, z } = start.grid;
   const size = checkers.size ?? 1.5 * wavelength;
-  if (size < 2 * Math.max(x.step, z.step)) throw new DataError(`${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`);
+  if (size < 2 * Math.max(x.step, z.step))
+    throw new DataError(`${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`);
   const truth = earthAt(problem, checkered(problem, size, checkers.contrast));
   const shots = await synthetic(problem, truth, checkers, means);
   const { earth } = await invertWaveforms({ ...problem, data: { ...problem.data, shots } }, iterations, means);
@@ -80,13 +98,19 @@ export async function checkerboardTest(problem: Problem, checkers: Checkers, ite
     const recovery = recoveryOf(start, pattern, found, size);
     Object.assign(fields, { [`true_${unknown}`]: truth.fields[unknown], [`recovery_${unknown}`]: recovery });
     const share = recovery.filter((value) => value >= 0.5).length / recovery.length;
-    means.reporter.note(`${unknown}: squares of ${rounded(size, 3)} m are at least half recovered in ${rounded(100 * share, 2)}% of the grid.`);
+    means.reporter.note(
+      `${unknown}: squares of ${rounded(size, 3)} m are at least half recovered in ${rounded(100 * share, 2)}% of the grid.`,
+    );
     const axes = { x: { label: "x", unit: "m" }, y: { label: "z", unit: "m", downward: true }, trueScale: true };
     const change = { label: `relative change of ${PARAMETER_OF[unknown]}`, signed: true };
     return [
       { ...axes, title: `Checkerboard in ${unknown}`, marks: [{ kind: "image", x, y: z, values: pattern, scale: change }] },
       { ...axes, title: "Recovered", marks: [{ kind: "image", x, y: z, values: found, scale: change }] },
-      { ...axes, title: "Recovery", marks: [{ kind: "image", x, y: z, values: recovery, scale: { label: "recovery", min: 0, max: 1 } }] },
+      {
+        ...axes,
+        title: "Recovery",
+        marks: [{ kind: "image", x, y: z, values: recovery, scale: { label: "recovery", min: 0, max: 1 } }],
+      },
     ];
   });
   return { earth: { ...earth, fields }, figure: { rows } };

@@ -14,7 +14,13 @@ export interface FrozenShifts {
 const nodesIn = (length: number, stride: number): number => Math.floor((length - 1) / stride) + 2;
 
 /** The shifts that move `input` onto `target`. `period` and `maxShift` are in samples. */
-export function freezeShifts(target: Float32Array, input: Float32Array, length: number, period: number, maxShift: number): FrozenShifts {
+export function freezeShifts(
+  target: Float32Array,
+  input: Float32Array,
+  length: number,
+  period: number,
+  maxShift: number,
+): FrozenShifts {
   // A short radius lets P and S arrivals that are close together take different shifts.
   const shifts = findShifts(target, input, { length, dt: 1, period, maxShift, radius: period });
   const stride = Math.max(1, Math.round(period / 2));

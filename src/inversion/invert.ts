@@ -26,6 +26,8 @@ interface State {
   readonly optimiser: LbfgsState<Penalised>;
   /** How many times the earlier stages ran the shots. */
   readonly earlierGradients: number;
+  /** A warning about the start, kept so that a resumed run's result has it too. */
+  readonly doubt?: string;
 }
 
 /** Where the work is done and kept. */
@@ -39,23 +41,24 @@ export interface Means {
 /** No error in Q or velocity explains amplitudes that are off by more than this factor. */
 const WRONG_SCALE = 10;
 
-/** Refuses data that the start cannot be compared with, before they are turned into false Q. */
-function checkStart({ data, settings, start }: Problem, pass: Pass, reporter: Reporter): void {
+/** Refuses data that the start cannot be compared with, before they are turned into false Q. Gives a warning for a lesser fault. */
+function checkStart({ data, settings, start }: Problem, pass: Pass): string | undefined {
   const sum = (key: "observedEnergies" | "modelledEnergies"): number =>
     sumOf(pass.openings.flatMap((opening) => sumOf(opening?.[key] ?? [])));
   const ratio = Math.sqrt(sum("observedEnergies") / sum("modelledEnergies"));
   if (!Number.isFinite(ratio + pass.value)) {
-    throw new DataError(`${data.name}: in ${start.name} no wave reaches the samples that are compared. Check the geometry, the windows and the wavelet.`);
+    throw new DataError(
+      `${data.name}: in ${start.name} no wave reaches the samples that are compared. Check the geometry, the windows and the wavelet.`,
+    );
   }
   const other = "Give the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
   const off = settings.misfit === "waveform" ? Math.max(ratio, 1 / ratio) : 1;
   const scale = `${data.name}: its amplitudes are ${rounded(ratio, 2)} times the modelled ones`;
   if (off > WRONG_SCALE) throw new DataError(`${scale}, so it is not in the wavelet's units. ${other}`);
-  if (off > 2) reporter.warn(`${scale}, and the waveform misfit will put that down to the earth. ${other}`);
-  else if (pass.value > 0.8 && settings.misfit !== "spectral") {
-    const remedy = settings.misfit === "waveform" ? "the wavelet, --source-angle, the polarity and the velocities" : "--source-angle and the velocities";
-    reporter.warn(`the start explains little of ${data.name}, so the result may be false. Check ${remedy}; --warp or low --stages can help.`);
-  }
+  if (off > 2) return `${scale}, and the waveform misfit will put that down to the earth. ${other}`;
+  if (pass.value < 0.8 || settings.misfit === "spectral") return undefined;
+  const suspects = `${settings.misfit === "waveform" ? "the wavelet, the polarity, " : ""}--source-angle and the velocities`;
+  return `the start explains little of ${data.name}, so the result may be false. Check ${suspects}; --warp or low --stages can help.`;
 }
 
 const WARP_EVERY = 5;
@@ -68,7 +71,8 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
 
   async function open(stage: number, x: Float64Array, earlierGradients: number, report: (share: number) => void): Promise<State> {
     const pass = await runShots(problem, executor, x, { stage }, report);
-    if (stage === 0) checkStart(problem, pass, reporter);
+    const doubt = stage === 0 ? checkStart(problem, pass) : undefined;
+    if (doubt) reporter.warn(doubt);
     const at = penalise(problem, x, pass, pass.value);
     return {
       stage,
@@ -78,19 +82,28 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
       illumination: pass.illumination,
       optimiser: { x, at, steps: [], gradientChanges: [], iterations: 0, evaluations: 1 },
       earlierGradients,
+      doubt,
     };
   }
 
   const row = (state: State): Iterate<State> => ({
     state,
-    figures: { misfit: state.optimiser.at.misfit, stage: state.stage + 1, gradients: state.earlierGradients + state.optimiser.evaluations },
+    figures: {
+      misfit: state.optimiser.at.misfit,
+      stage: state.stage + 1,
+      gradients: state.earlierGradients + state.optimiser.evaluations,
+    },
   });
 
   async function start(report: (share: number) => void): Promise<Iterate<State>> {
     const { lower, upper } = optimiserSettings(problem) as Record<"lower" | "upper", Float64Array>;
     const within = (value: number, i: number): number => Math.min(upper[i], Math.max(lower[i], value));
     const x = lower.map((_, i) => within(parameterisation.start[i] ?? 0, i));
-    if (stations) x.set(firstGains(stations, (await runShots(problem, executor, x, { stage: 0 }, report)).openings), parameterisation.start.length);
+    if (stations)
+      x.set(
+        firstGains(stations, (await runShots(problem, executor, x, { stage: 0 }, report)).openings),
+        parameterisation.start.length,
+      );
     return row(await open(0, x.map(within), stations ? 1 : 0, report));
   }
 
@@ -98,11 +111,16 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
   async function rewarped(state: State, report: (share: number) => void): Promise<State> {
     const { optimiser, stage } = state;
     const { warp, warpEvery = WARP_EVERY } = problem.settings;
-    if (!warp || optimiser.iterations === 0 || optimiser.iterations >= iterations || optimiser.iterations % warpEvery !== 0) return state;
+    if (!warp || optimiser.iterations === 0 || optimiser.iterations >= iterations || optimiser.iterations % warpEvery !== 0)
+      return state;
     const pass = await runShots(problem, executor, optimiser.x, { stage }, report);
     const at = penalise(problem, optimiser.x, pass, state.opening);
     // Keeping the past steps would converge faster, but mostly on the amplitude errors that warping cannot mend.
-    return { ...state, frozen: frozenBy(pass), optimiser: { ...optimiser, at, steps: [], gradientChanges: [], evaluations: optimiser.evaluations + 1 } };
+    return {
+      ...state,
+      frozen: frozenBy(pass),
+      optimiser: { ...optimiser, at, steps: [], gradientChanges: [], evaluations: optimiser.evaluations + 1 },
+    };
   }
 
   async function advance(last: State, done: number, report: (share: number) => void): Promise<Iterate<State> | undefined> {
@@ -117,17 +135,20 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
       }
     };
     const { optimiser, stage } = state;
-    const next = optimiser.iterations < iterations && (await stepLbfgs(objective, optimiser, optimiserSettings(problem, state.scaling)));
+    const next =
+      optimiser.iterations < iterations && (await stepLbfgs(objective, optimiser, optimiserSettings(problem, state.scaling)));
     if (next) return row({ ...state, optimiser: next });
     if (stage + 1 === measures.length) return undefined;
     reporter.note(`stage ${stage + 2} of ${measures.length}: up to ${measures[stage + 1].band?.high} Hz.`);
-    return advance(await open(stage + 1, optimiser.x, state.earlierGradients + optimiser.evaluations, report), done, report);
+    const opened = await open(stage + 1, optimiser.x, state.earlierGradients + optimiser.evaluations, report);
+    return advance({ ...opened, doubt: state.doubt }, done, report);
   }
 
   const earth = ({ optimiser, illumination }: State, history: History): Earth =>
     inversionResult(problem.start, { fields: parameterisation.fields(optimiser.x), coverage: coverageOf(illumination), history });
 
   const { state, history } = await iterate({ start, advance, earth }, iterations * measures.length, reporter, means.checkpoints);
+  if (state.doubt) reporter.warn(state.doubt);
   const { x } = state.optimiser;
   const appraisal = await appraise(problem, x, state.stage, means);
   return { ...appraisal, earth: inversionResult(problem.start, { ...appraisal, fields: parameterisation.fields(x), history }) };

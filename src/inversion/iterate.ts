@@ -18,7 +18,11 @@ export interface Iterate<State> {
 export interface Method<State> {
   start(report: (share: number) => void): Iterate<State> | Promise<Iterate<State>>;
   /** `done` counts the earlier iterations. Undefined means that nothing more can be gained. */
-  advance(state: State, done: number, report: (share: number) => void): Iterate<State> | undefined | Promise<Iterate<State> | undefined>;
+  advance(
+    state: State,
+    done: number,
+    report: (share: number) => void,
+  ): Iterate<State> | undefined | Promise<Iterate<State> | undefined>;
   /** The result, were the run to end here. */
   earth(state: State, history: History): Earth;
 }
@@ -45,7 +49,11 @@ function withCourse<State>(earth: Earth, course: Course<State>): Earth {
     arrays[`checkpoint/${count}`] = { shape: [value.length], values: value };
     return { $array: `checkpoint/${count++}` };
   });
-  return { ...earth, attachments: { ...earth.attachments, ...arrays }, attributes: { ...earth.attributes, checkpoint_state: text } };
+  return {
+    ...earth,
+    attachments: { ...earth.attachments, ...arrays },
+    attributes: { ...earth.attributes, checkpoint_state: text },
+  };
 }
 
 function courseOf<State>({ name, attributes, attachments }: Earth): Course<State> {

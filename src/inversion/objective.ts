@@ -17,12 +17,20 @@ export const earthAt = ({ start, parameterisation }: Problem, x: Float64Array): 
   fields: { ...start.fields, ...parameterisation.fields(x) },
 });
 
-export const gainsAt = ({ parameterisation }: Problem, x: Float64Array): Float64Array => gainsFrom(x.subarray(parameterisation.start.length));
+export const gainsAt = ({ parameterisation }: Problem, x: Float64Array): Float64Array =>
+  gainsFrom(x.subarray(parameterisation.start.length));
 
 export function settingAt(problem: Problem, x: Float64Array, stage: number): Setting {
   const { plan, parameterisation, settings, measures } = problem;
   const start = { ...problem.start, attachments: undefined };
-  return { plan, start, earth: earthAt({ ...problem, start }, x), wavelet: settings.wavelet, parameters: parameterisation.parameters, measure: measures[stage] };
+  return {
+    plan,
+    start,
+    earth: earthAt({ ...problem, start }, x),
+    wavelet: settings.wavelet,
+    parameters: parameterisation.parameters,
+    measure: measures[stage],
+  };
 }
 
 export function* jobsAt(problem: Problem, x: Float64Array, frozen?: readonly Frozen[]): Generator<ShotData & { frozen?: Frozen }> {
@@ -34,10 +42,17 @@ export function* jobsAt(problem: Problem, x: Float64Array, frozen?: readonly Fro
 }
 
 /** Sums of the shots' gradients, in double precision and in the order of the shots. */
-export function gradientSums(problem: Problem): { sums: Partial<Record<Parameter, Float64Array>>; add(weight: number, part: Gradients): void } {
+export function gradientSums(problem: Problem): {
+  sums: Partial<Record<Parameter, Float64Array>>;
+  add(weight: number, part: Gradients): void;
+} {
   const { parameters } = problem.parameterisation;
   const sums = Object.fromEntries(parameters.map((parameter) => [parameter, new Float64Array(nodeCount(problem.start.grid))]));
-  return { sums, add: (weight, part) => parameters.forEach((parameter) => part[parameter] && addScaled(sums[parameter], weight, part[parameter])) };
+  return {
+    sums,
+    add: (weight, part) =>
+      parameters.forEach((parameter) => part[parameter] && addScaled(sums[parameter], weight, part[parameter])),
+  };
 }
 
 export interface Pass extends Evaluation {
@@ -63,12 +78,16 @@ export async function runShots(
   const openings: Pass["openings"][number][] = [];
   const weights: number[] = [];
   let value = 0;
-  const results = executor.map(shotGradient, settingAt(problem, x, stage), jobsAt(problem, x, frozen), (done) => report(done / data.shots.length));
+  const results = executor.map(shotGradient, settingAt(problem, x, stage), jobsAt(problem, x, frozen), (done) =>
+    report(done / data.shots.length),
+  );
   for await (const shot of results) {
     const weight = problem.settings.misfit === "waveform" ? shot.energy : Math.sign(shot.energy);
     value += weight * shot.value;
     gradients.add(weight, shot.gradient);
-    shot.gainGradient?.forEach((slope, trace) => (ofGains[stations!.ofTraces[weights.length][trace]] += weight * GAIN_SCALE * slope));
+    shot.gainGradient?.forEach(
+      (slope, trace) => (ofGains[stations!.ofTraces[weights.length][trace]] += weight * GAIN_SCALE * slope),
+    );
     if (shot.opening) {
       const { illumination: lit, ...opening } = shot.opening;
       addScaled(illumination, 1, lit);
@@ -77,7 +96,8 @@ export async function runShots(
     weights.push(weight);
   }
   const total = sumOf(weights);
-  if (total === 0) throw new DataError(`${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`);
+  if (total === 0)
+    throw new DataError(`${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`);
   const gradient = new Float64Array(x.length);
   gradient.set(parameterisation.pullBack(x, gradients.sums));
   gradient.set(ofGains, parameterisation.start.length);

@@ -47,7 +47,8 @@ export interface Parameterisation {
 
 function refuseImpossible({ name, fields }: Earth, unknowns: readonly Unknown[], solid: boolean): void {
   const shear = unknowns.find((unknown) => unknown !== "qp" && unknown !== "vp");
-  if (!solid && shear) throw new DataError(`${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for qp or vp.`);
+  if (!solid && shear)
+    throw new DataError(`${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for qp or vp.`);
   const anisotropy = ANISOTROPIES.find((unknown) => unknowns.includes(unknown));
   if (anisotropy && !fields.qp && !unknowns.includes("qp")) {
     throw new DataError(`${name}: ${anisotropy} is relative to qp, which it lacks. Give --qp, or add qp to --for.`);
@@ -56,30 +57,47 @@ function refuseImpossible({ name, fields }: Earth, unknowns: readonly Unknown[],
 
 const lossOf = (q: number | undefined): number => (q ? 0.5 / q : 0);
 
-export function parameterise(earth: Earth, unknowns: readonly Unknown[], constraints: Constraints, reporter: Reporter): Parameterisation {
+export function parameterise(
+  earth: Earth,
+  unknowns: readonly Unknown[],
+  constraints: Constraints,
+  reporter: Reporter,
+): Parameterisation {
   const count = nodeCount(earth.grid);
   const given = earth.fields;
   const solid = given.vs?.some((value) => value > 0) ?? false;
   refuseImpossible(earth, unknowns, solid);
   // Water over rock is taken as known.
-  const held = Uint8Array.from({ length: count }, (_, i) => Number(Boolean(constraints.fixed?.[i]) || (solid && given.vs?.[i] === 0)));
+  const held = Uint8Array.from({ length: count }, (_, i) =>
+    Number(Boolean(constraints.fixed?.[i]) || (solid && given.vs?.[i] === 0)),
+  );
   if (held.every(Boolean)) throw new DataError(`${earth.name}: every node is fixed, so there is nothing to invert for.`);
   const blockOf = (values: Float64Array, unknown: Unknown): Float64Array | undefined =>
     unknowns.includes(unknown) ? values.subarray(unknowns.indexOf(unknown) * count).subarray(0, count) : undefined;
 
   const startOf = (unknown: Unknown, i: number): number => {
     if (isVelocity(unknown)) return 0;
-    return unknown === "qs" ? lossOf(given.qs?.[i]) : lossOf(given.qp?.[i]) * (1 + (unknown === "qp" ? 0 : (given[unknown]?.[i] ?? 0)));
+    return unknown === "qs"
+      ? lossOf(given.qs?.[i])
+      : lossOf(given.qp?.[i]) * (1 + (unknown === "qp" ? 0 : (given[unknown]?.[i] ?? 0)));
   };
-  const start = Float64Array.from({ length: unknowns.length * count }, (_, k) => startOf(unknowns[Math.floor(k / count)], k % count));
+  const start = Float64Array.from({ length: unknowns.length * count }, (_, k) =>
+    startOf(unknowns[Math.floor(k / count)], k % count),
+  );
   const [lower, upper] = [start.slice(), start.slice()];
   const strongest = start.reduce((most, value, k) => (held[k % count] ? most : Math.max(most, value)), 0);
   const boundsOf = (unknown: Unknown, i: number, value: number): readonly number[] => {
     if (isVelocity(unknown)) {
-      return constraints[unknown]?.map((bound) => Math.log(bound / given[unknown]![i])) ?? [-1, 1].map((sign) => sign * Math.log(VELOCITY_RANGE));
+      return (
+        constraints[unknown]?.map((bound) => Math.log(bound / given[unknown]![i])) ??
+        [-1, 1].map((sign) => sign * Math.log(VELOCITY_RANGE))
+      );
     }
     if (constraints.q) return [lossOf(constraints.q[1]), lossOf(constraints.q[0])];
-    return [Math.min(lossOf(DEFAULT_Q[1]), value || Infinity), Math.max(lossOf(DEFAULT_Q[0]), Math.min(2 * strongest, 0.2), strongest)];
+    return [
+      Math.min(lossOf(DEFAULT_Q[1]), value || Infinity),
+      Math.max(lossOf(DEFAULT_Q[0]), Math.min(2 * strongest, 0.2), strongest),
+    ];
   };
   unknowns.forEach((unknown, block) => {
     let outside = 0;
@@ -88,7 +106,10 @@ export function parameterise(earth: Earth, unknowns: readonly Unknown[], constra
       [lower[k], upper[k]] = boundsOf(unknown, i, start[k]);
       if (start[k] < lower[k] - 1e-7 || start[k] > upper[k] + 1e-7) outside++;
     }
-    if (outside > 0) reporter.warn(`${earth.name}: ${unknown} is absent or outside its bounds at ${counted(outside)} nodes, which start from the nearer bound.`);
+    if (outside > 0)
+      reporter.warn(
+        `${earth.name}: ${unknown} is absent or outside its bounds at ${counted(outside)} nodes, which start from the nearer bound.`,
+      );
   });
 
   /** The highest vs over vp that a node may take. Both may be free, and a box cannot say so. */
@@ -96,7 +117,8 @@ export function parameterise(earth: Earth, unknowns: readonly Unknown[], constra
     Math.max(given.vs![i] / given.vp![i], HIGHEST_VS_OVER_VP * Math.sqrt(Math.min(1, 1 + 2 * (given.delta?.[i] ?? 0))));
   if (solid && unknowns.includes("vp") && !unknowns.includes("vs")) {
     const [low, high] = [blockOf(lower, "vp")!, blockOf(upper, "vp")!];
-    for (let i = 0; i < count; i++) low[i] = Math.min(high[i], Math.max(low[i], Math.log(given.vs![i] / ratioLimit(i) / given.vp![i])));
+    for (let i = 0; i < count; i++)
+      low[i] = Math.min(high[i], Math.max(low[i], Math.log(given.vs![i] / ratioLimit(i) / given.vp![i])));
   }
   const velocityAt = (x: Float64Array, unknown: "vp" | "vs"): ((i: number) => number) => {
     const block = blockOf(x, unknown);
@@ -140,9 +162,22 @@ export function parameterise(earth: Earth, unknowns: readonly Unknown[], constra
     return result.map((value, k) => (held[k % count] ? 0 : value));
   }
 
-  const largest = (values: ArrayLike<number>): number => Float64Array.from(values).reduce((most, value) => Math.max(most, value), 0);
+  const largest = (values: ArrayLike<number>): number =>
+    Float64Array.from(values).reduce((most, value) => Math.max(most, value), 0);
   const losses = unknowns.filter((unknown) => !isVelocity(unknown)).map((unknown) => largest(blockOf(upper, unknown)!));
   const fastest = largest(given.vp!.map((_, i) => velocityAt(upper, "vp")(i)));
-  const headroom = { velocity: Math.max(1, fastest / largest(given.vp!)), lowestQ: losses.length > 0 ? 0.5 / largest(losses) : undefined };
-  return { unknowns, parameters: [...unknowns, ...followers].map((field) => PARAMETER_OF[field]), start, lower, upper, headroom, fields, pullBack };
+  const headroom = {
+    velocity: Math.max(1, fastest / largest(given.vp!)),
+    lowestQ: losses.length > 0 ? 0.5 / largest(losses) : undefined,
+  };
+  return {
+    unknowns,
+    parameters: [...unknowns, ...followers].map((field) => PARAMETER_OF[field]),
+    start,
+    lower,
+    upper,
+    headroom,
+    fields,
+    pullBack,
+  };
 }

@@ -25,7 +25,9 @@ const firstChangeOf = ({ settings }: Problem): number => (settings.unknowns.some
 function preconditioner(problem: Problem, { ofNodes, ofGains }: Scaling): (gradient: Float64Array) => Float64Array {
   const { x, z } = problem.start.grid;
   const { unknowns, smoothing } = problem.settings;
-  const radii = unknowns.map((unknown) => smoothing ?? [0, 1].map(() => SMOOTHING[isVelocity(unknown) ? "velocity" : "loss"] * problem.wavelength));
+  const radii = unknowns.map(
+    (unknown) => smoothing ?? [0, 1].map(() => SMOOTHING[isVelocity(unknown) ? "velocity" : "loss"] * problem.wavelength),
+  );
   const count = ofNodes.length;
   const earthSize = problem.parameterisation.start.length;
   return (gradient) => {
@@ -62,7 +64,10 @@ export function scalingFor(problem: Problem, pass: Pass): Scaling {
   const step = preconditioner(problem, { ofNodes, ofGains: curvatures.map(() => 0) })(pass.gradient.slice());
   const length = Math.min(pass.value / dot(step, pass.gradient), (2 * firstChangeOf(problem)) / largestMagnitude(step));
   const floor = (0.01 * sumOf(curvatures)) / curvatures.length;
-  return { ofNodes, ofGains: curvatures.map((curvature) => 1 / ((curvature + floor) * (length > 0 && length < Infinity ? length : 1))) };
+  return {
+    ofNodes,
+    ofGains: curvatures.map((curvature) => 1 / ((curvature + floor) * (length > 0 && length < Infinity ? length : 1))),
+  };
 }
 
 /** A gain stays within this factor of 1. */

@@ -61,11 +61,15 @@ const VELOCITY_ERROR = 0.06;
 
 function bandsOf({ band, stages }: InversionSettings, { time, name }: Recordings): Measure["band"][] {
   const [low, high] = band ?? [];
-  const bands = (stages ?? [high]).map((corner: number | undefined) => corner && { low: low || undefined, high: Math.min(corner, high ?? corner) });
+  const bands = (stages ?? [high]).map(
+    (corner: number | undefined) => corner && { low: low || undefined, high: Math.min(corner, high ?? corner) },
+  );
   for (const each of bands) {
     if (!each) continue;
-    if (each.high <= (each.low ?? 0)) throw new UsageError(`a band from ${low} to ${each.high} Hz is empty. Check --band and --stages.`);
-    if (each.high >= 0.5 / time.step) throw new DataError(`${name}: ${each.high} Hz is not below its Nyquist frequency, ${rounded(0.5 / time.step)} Hz.`);
+    if (each.high <= (each.low ?? 0))
+      throw new UsageError(`a band from ${low} to ${each.high} Hz is empty. Check --band and --stages.`);
+    if (each.high >= 0.5 / time.step)
+      throw new DataError(`${name}: ${each.high} Hz is not below its Nyquist frequency, ${rounded(0.5 / time.step)} Hz.`);
   }
   return bands.map((each) => each || undefined);
 }
@@ -88,15 +92,29 @@ export function poseProblem(data: Recordings, earth: Earth, settings: InversionS
   reporter.note(describePlan(plan));
 
   const { vp, vs, rho } = start.fields as Record<"vp", Float32Array> & Earth["fields"];
-  const weighting = { ...settings.weighting, taper: settings.weighting.taper ?? 0.5 / peak, impedance: median(vp) * (rho ? median(rho) : 1000) };
+  const weighting = {
+    ...settings.weighting,
+    taper: settings.weighting.taper ?? 0.5 / peak,
+    impedance: median(vp) * (rho ? median(rho) : 1000),
+  };
   const measure = {
-    misfit, time, peak, taps, weighting,
+    misfit,
+    time,
+    peak,
+    taps,
+    weighting,
     recorded: data.time.count,
-    maxShift: settings.warp ? (settings.maxShift ?? Math.max(0.5 / peak, VELOCITY_ERROR * (lastValue(data.time) - centre))) : undefined,
+    maxShift: settings.warp
+      ? (settings.maxShift ?? Math.max(0.5 / peak, VELOCITY_ERROR * (lastValue(data.time) - centre)))
+      : undefined,
     reference: { ...settings.reference, clearance: 2 * Math.max(start.grid.x.step, start.grid.z.step) },
   };
   return {
-    settings, data, start, plan, parameterisation,
+    settings,
+    data,
+    start,
+    plan,
+    parameterisation,
     measures: bands.map((band) => ({ ...measure, band })),
     stations: settings.receiverGains ? stationsOf(data.shots.map(({ shot }) => shot)) : undefined,
     wavelength: median(vp.map((velocity, i) => vs?.[i] || velocity)) / peak,

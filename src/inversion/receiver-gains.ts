@@ -24,7 +24,12 @@ export function stationsOf(shots: readonly Shot[]): Stations {
     }),
   );
   const table = (gain: Float64Array): Table =>
-    tableFrom({ x: receivers.map(({ x }) => x), z: receivers.map(({ z }) => z), component: receivers.map(({ component }) => component), gain });
+    tableFrom({
+      x: receivers.map(({ x }) => x),
+      z: receivers.map(({ z }) => z),
+      component: receivers.map(({ component }) => component),
+      gain,
+    });
   return { count: receivers.length, ofTraces, table };
 }
 
@@ -40,7 +45,9 @@ export interface Energies {
 
 /** A first guess at the unknowns: the amplitude ratios, split by medians into a part for each shot and one for each receiver. */
 export function firstGains({ count, ofTraces }: Stations, shots: readonly (Energies | undefined)[]): Float64Array {
-  const ratios = shots.map((shot) => Array.from(shot?.observedEnergies ?? [], (energy, trace) => Math.log(energy / shot!.modelledEnergies[trace]) / 2));
+  const ratios = shots.map((shot) =>
+    Array.from(shot?.observedEnergies ?? [], (energy, trace) => Math.log(energy / shot!.modelledEnergies[trace]) / 2),
+  );
   let logarithms: number[] = new Array(count).fill(0);
   for (let round = 0; round < 5; round++) {
     const byStation = logarithms.map((): number[] => []);

@@ -48,17 +48,21 @@ function liveRows(gather: Gather, name: string): number[] {
     const trace = traceOf(gather, row);
     const place = `${name}: shot ${fldr[row]}, trace ${row + 1}`;
     const bad = trace.findIndex((value) => !Number.isFinite(value));
-    if (bad >= 0) throw new DataError(`${place}: sample ${counted(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`);
+    if (bad >= 0)
+      throw new DataError(`${place}: sample ${counted(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`);
     return trace.some((value) => value !== trace[0]);
   });
 }
 
 function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
   knownStep(time, name);
-  if (time.unit && time.unit !== "s") throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
+  if (time.unit && time.unit !== "s")
+    throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
   const count = Math.min(time.count, Math.floor(indexOf(time, tmax) + 1e-6) + 1);
   if (count >= 8) return { ...time, count };
-  throw new DataError(`${name}: it runs from ${rounded(time.first)} to ${rounded(lastValue(time))} s, which leaves too few samples to invert.`);
+  throw new DataError(
+    `${name}: it runs from ${rounded(time.first)} to ${rounded(lastValue(time))} s, which leaves too few samples to invert.`,
+  );
 }
 
 /** All traces must start together: see `onCommonAxis`. */
@@ -72,8 +76,13 @@ export async function readRecordings(data: Traces, selection: Selection, shelf: 
   for await (const gather of gathersOf(data, ["fldr"])) {
     const number = headerColumn(gather, "fldr")[0];
     const weights: Gather | undefined = (await weightGathers?.next())?.value;
-    if (selection.weights && !(weights?.count === gather.count && sameAxis(weights.time, data.time) && weights.samples.every(Number.isFinite))) {
-      throw new DataError(`${selection.weights.name}: shot ${number}: the weights must be finite, with the same shots, traces and samples as ${name}.`);
+    if (
+      selection.weights &&
+      !(weights?.count === gather.count && sameAxis(weights.time, data.time) && weights.samples.every(Number.isFinite))
+    ) {
+      throw new DataError(
+        `${selection.weights.name}: shot ${number}: the weights must be finite, with the same shots, traces and samples as ${name}.`,
+      );
     }
     seen.add(number);
     if (selection.shots && !selection.shots.includes(number)) continue;
@@ -81,9 +90,16 @@ export async function readRecordings(data: Traces, selection: Selection, shelf: 
     dead += gather.count - rows.length;
     if (rows.length === 0) continue;
     const { source, receivers } = shotOf(gather, metadata, name, selection);
-    const keep = (traces: Gather): (() => Float32Array) => shelf(cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count));
+    const keep = (traces: Gather): (() => Float32Array) =>
+      shelf(cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count));
     const shot = { source, receivers: rows.map((row) => receivers[row]) };
-    shots.push({ number, shot, headers: selectHeaders(gather.headers, rows), samples: keep(gather), weights: weights && keep(weights) });
+    shots.push({
+      number,
+      shot,
+      headers: selectHeaders(gather.headers, rows),
+      samples: keep(gather),
+      weights: weights && keep(weights),
+    });
   }
   const missing = selection.shots?.find((number) => !seen.has(number));
   if (missing !== undefined) throw new DataError(`${name}: there is no shot ${missing}. seisq headers --keys fldr lists them.`);

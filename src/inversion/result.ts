@@ -43,7 +43,11 @@ export function inversionResult(start: Earth, { fields, coverage, history, fit }
 }
 
 /** Records how a result was made. `inputs` are the names of the files that were read. */
-export function withProvenance(result: Earth, run: { command: string; warnings: readonly string[] }, inputs: readonly string[]): Earth {
+export function withProvenance(
+  result: Earth,
+  run: { command: string; warnings: readonly string[] },
+  inputs: readonly string[],
+): Earth {
   const attributes = { ...result.attributes, command: run.command, inputs: inputs.join("\n"), warnings: run.warnings.join("\n") };
   return { ...result, attributes };
 }
@@ -53,7 +57,9 @@ export function withProvenance(result: Earth, run: { command: string; warnings: 
  * between 0 and 1. Nodes beside sources and receivers would dwarf the rest, so the best tenth of the nodes all count as 1.
  */
 export function coverageOf(sensitivity: ArrayLike<number>): Float32Array {
-  const sensed = Float64Array.from(sensitivity).filter((value) => value > 0).sort();
+  const sensed = Float64Array.from(sensitivity)
+    .filter((value) => value > 0)
+    .sort();
   const full = sensed[Math.floor(0.9 * sensed.length)] ?? 1;
   return Float32Array.from(sensitivity, (value) => (value > 0 ? Math.min(1, Math.sqrt(value / full)) : 0));
 }

@@ -8,7 +8,13 @@ import type { TraceFilter } from "../signal/recursive-filter.js";
 import { freezeShifts, warpBy, warped, type FrozenShifts } from "./frozen-warp.js";
 import { applyTaps, matchingFilter, matchingMisfit, type Taps } from "./misfits/matching.js";
 import { energyOf, traceEnergies, weighted, type Comparison, type Misfit, type Observed } from "./misfits/misfit.js";
-import { convolved, convolvedWeights, referenceTiming, sourceIndependentMisfit, type Reference } from "./misfits/source-independent.js";
+import {
+  convolved,
+  convolvedWeights,
+  referenceTiming,
+  sourceIndependentMisfit,
+  type Reference,
+} from "./misfits/source-independent.js";
 import { spectralMisfit } from "./misfits/spectral.js";
 import { waveformMisfit } from "./misfits/waveform.js";
 import { weightsOf, type Weighting } from "./weighting.js";
@@ -75,13 +81,15 @@ function bandFilter(measure: Measure): TraceFilter | undefined {
 
 function lengthened(samples: Float32Array, { time, recorded }: Measure): Float32Array {
   const longer = new Float32Array((samples.length / recorded) * time.count);
-  for (let row = 0; row * recorded < samples.length; row++) longer.set(samples.subarray(row * recorded, (row + 1) * recorded), row * time.count);
+  for (let row = 0; row * recorded < samples.length; row++)
+    longer.set(samples.subarray(row * recorded, (row + 1) * recorded), row * time.count);
   return longer;
 }
 
 function withoutEnd(observed: Observed, kept: number): Observed {
   const weights = observed.weights.slice();
-  for (let start = 0; start < weights.length; start += observed.length) weights.fill(0, start + Math.max(0, kept), start + observed.length);
+  for (let start = 0; start < weights.length; start += observed.length)
+    weights.fill(0, start + Math.max(0, kept), start + observed.length);
   return { ...observed, weights };
 }
 
@@ -123,7 +131,9 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
   function freeze(modelled: Float32Array): Frozen {
     if (measure.misfit !== "source-independent") {
       const matched = measure.misfit === "matching" && maxShift !== undefined;
-      return { shifts: shiftsBetween(matched ? applyTaps(modelled, length, filterFor(modelled), taps.spacing) : modelled, samples) };
+      return {
+        shifts: shiftsBetween(matched ? applyTaps(modelled, length, filterFor(modelled), taps.spacing) : modelled, samples),
+      };
     }
     const windows = samples.map((_, i) => (data.weights?.[i] === 0 ? 0 : window[i % length]));
     const trace = referenceTrace(shot, traceEnergies({ length, samples, weights: windows }), measure);
@@ -139,7 +149,8 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
   }
 
   function misfitWith({ reference, energy, shifts }: Frozen): Misfit {
-    if (reference) return sourceIndependentMisfit(observed, { ...reference, window }, { warp: shifts && warpBy(shifts), fixedEnergy: energy });
+    if (reference)
+      return sourceIndependentMisfit(observed, { ...reference, window }, { warp: shifts && warpBy(shifts), fixedEnergy: energy });
     if (measure.misfit === "spectral") return spectralMisfit(moved(shifts), 3 / period, 1 / (3 * period));
     return measure.misfit === "matching" ? matchingMisfit(moved(shifts), taps) : waveformMisfit(moved(shifts));
   }
@@ -168,5 +179,7 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
 /** The derivative of a misfit with respect to the logarithm of each trace's gain. */
 export function gainGradient(modelled: Float32Array, { adjointSource }: Comparison, length: number): Float64Array {
   const row = (values: Float32Array, trace: number): Float32Array => values.subarray(trace * length, (trace + 1) * length);
-  return Float64Array.from({ length: modelled.length / length }, (_, trace) => dot(row(modelled, trace), row(adjointSource, trace)));
+  return Float64Array.from({ length: modelled.length / length }, (_, trace) =>
+    dot(row(modelled, trace), row(adjointSource, trace)),
+  );
 }

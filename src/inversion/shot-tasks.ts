@@ -59,7 +59,12 @@ export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGra
         return Number.isFinite(comparison.value) ? misfit.condition(comparison.adjointSource) : new Float32Array(raw.length);
       });
       const { frozen, modelledEnergies, ...result } = found;
-      return { ...result, energy, gradient, opening: modelledEnergies && { frozen, illumination, observedEnergies, modelledEnergies } };
+      return {
+        ...result,
+        energy,
+        gradient,
+        opening: modelledEnergies && { frozen, illumination, observedEnergies, modelledEnergies },
+      };
     };
   },
 };
@@ -94,7 +99,9 @@ export const shotAppraisal: Task<Setting, ShotData, ShotAppraisal> = {
       const { gradient } = solver.gradient(job.shot, wavelet, parameters, (raw) => {
         modelled = misfit.condition(raw);
         const energy = energyOf({ length, samples: modelled, weights }) || 1;
-        const source = weighted(byLoss ? modelled : derivative(modelled, length), weights).map((value, i) => (value * weights[i]) / energy);
+        const source = weighted(byLoss ? modelled : derivative(modelled, length), weights).map(
+          (value, i) => (value * weights[i]) / energy,
+        );
         return misfit.condition(source);
       });
       const { observed, predicted, filter } = misfit.fit(modelled);

@@ -28,7 +28,10 @@ export function weightsOf(shot: Shot, time: Axis, observed: Float32Array, weight
   const zones = shot.receivers.map(({ x }) => {
     const offset = Math.abs(x - shot.source.x);
     if (offset < nearest - 1e-6 || offset > farthest + 1e-6) return { top: lastValue(time) + time.step, bottom: Infinity };
-    return { top: Math.max(tmin, mute ? muteTime(mute, offset) : tmin), bottom: Math.min(tmax, muteBelow ? muteTime(muteBelow, offset) : tmax) };
+    return {
+      top: Math.max(tmin, mute ? muteTime(mute, offset) : tmin),
+      bottom: Math.min(tmax, muteBelow ? muteTime(muteBelow, offset) : tmax),
+    };
   });
   const mutes = muteWeights(time, zones, weighting.taper);
   const scale = (factorOf: (trace: number) => number): void =>

@@ -71,7 +71,10 @@ function searchDirection(state: LbfgsState, settings: LbfgsSettings): { directio
     })
     .filter(({ s, y, curvature }) => curvature > 1e-8 * Math.abs(dot(s, y)));
 
-  let direction = zeroAt(state.at.gradient.map((value) => -value), held);
+  let direction = zeroAt(
+    state.at.gradient.map((value) => -value),
+    held,
+  );
   for (const pair of pairs.toReversed()) {
     pair.alpha = dot(pair.s, direction) / pair.curvature;
     addScaled(direction, -pair.alpha, pair.y);
@@ -111,14 +114,18 @@ export async function stepLbfgs<E extends Evaluation>(
   const reach = largestMagnitude(direction);
   let evaluations = state.evaluations;
   const tryStep = async (step: number): Promise<{ step: number; value: number; slope: number; x: Float64Array; at: E }> => {
-    const x = project(state.x.map((value, i) => value + step * direction[i]), settings);
+    const x = project(
+      state.x.map((value, i) => value + step * direction[i]),
+      settings,
+    );
     const at = await objective(x);
     evaluations++;
     const slope = dot(at.gradient, zeroAt(direction.slice(), blocked(x, direction, 1, settings)));
     return { step, value: at.value, slope, x, at };
   };
   const first = scaled ? 1 : (settings.firstChange ?? 1) / reach;
-  const found = origin.slope < 0 ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / reach) : undefined;
+  const found =
+    origin.slope < 0 ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / reach) : undefined;
   if (!found) return scaled ? stepLbfgs(objective, { ...state, steps: [], gradientChanges: [], evaluations }, settings) : undefined;
 
   const kept = -(settings.memory ?? 20);

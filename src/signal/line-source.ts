@@ -48,7 +48,9 @@ export function toLineSource(
   const result = halfIntegral(samples, time);
   for (let trace = 0; trace < distances.length; trace++) {
     for (let i = 0; i < time.count; i++) {
-      result[trace * time.count + i] *= Math.sqrt(2 * pathTimesSpeed(spreading, distances[trace], valueAt(time, i) - origins[trace]));
+      result[trace * time.count + i] *= Math.sqrt(
+        2 * pathTimesSpeed(spreading, distances[trace], valueAt(time, i) - origins[trace]),
+      );
     }
   }
   return result;

@@ -24,20 +24,42 @@ type Ends = readonly [source: Point, receiver: Point];
 export const distanceOf = ({ source, receiver }: Pick): number => Math.hypot(receiver.x - source.x, receiver.z - source.z);
 
 function endsInTable(table: Table): Ends[] {
-  const [sx, gx] = [["source_x", "sx"], ["receiver_x", "gx"]].map((names) => numberColumn(table, names, { unit: "m" }));
-  const [sz, gz] = [["source", "sz"], ["receiver", "gz"]].map(([end, short]) => {
+  const [sx, gx] = [
+    ["source_x", "sx"],
+    ["receiver_x", "gx"],
+  ].map((names) => numberColumn(table, names, { unit: "m" }));
+  const [sz, gz] = [
+    ["source", "sz"],
+    ["receiver", "gz"],
+  ].map(([end, short]) => {
     const elevation = numberColumn(table, `${end}_elevation`, { unit: "m", optional: true });
-    return numberColumn(table, [`${end}_z`, `${end}_depth`, short], { unit: "m", optional: true }) ?? elevation?.map((value) => 0 - value);
+    return (
+      numberColumn(table, [`${end}_z`, `${end}_depth`, short], { unit: "m", optional: true }) ??
+      elevation?.map((value) => 0 - value)
+    );
   });
-  if (!sz !== !gz) throw new DataError(`${table.name}: it gives the depth of only one end of each ray. Give both source_z and receiver_z, or neither.`);
-  return Array.from(sx, (x, row) => [{ x, z: sz?.[row] ?? 0 }, { x: gx[row], z: gz?.[row] ?? 0 }]);
+  if (!sz !== !gz)
+    throw new DataError(
+      `${table.name}: it gives the depth of only one end of each ray. Give both source_z and receiver_z, or neither.`,
+    );
+  return Array.from(sx, (x, row) => [
+    { x, z: sz?.[row] ?? 0 },
+    { x: gx[row], z: gz?.[row] ?? 0 },
+  ]);
 }
 
 /** A pick names its trace by its number in the file, or by `shot` (fldr) and `channel` (tracf). */
 async function endsInHeaders(table: Table, traces: Traces): Promise<Ends[]> {
   const numbers = numberColumn(table, "trace", { optional: true });
-  const [shots, channels] = numbers ? [] : [["shot", "fldr"], ["channel", "tracf"]].map((names) => numberColumn(table, names));
-  const wanted = numbers ? Array.from(numbers, (number) => `trace ${number}`) : Array.from(shots, (shot, row) => `shot ${shot}, channel ${channels[row]}`);
+  const [shots, channels] = numbers
+    ? []
+    : [
+        ["shot", "fldr"],
+        ["channel", "tracf"],
+      ].map((names) => numberColumn(table, names));
+  const wanted = numbers
+    ? Array.from(numbers, (number) => `trace ${number}`)
+    : Array.from(shots, (shot, row) => `shot ${shot}, channel ${channels[row]}`);
   const ends = new Map<string, Ends>();
   let count = 0;
   for await (const batch of traces.batches) {
@@ -45,7 +67,10 @@ async function endsInHeaders(table: Table, traces: Traces): Promise<Ends[]> {
     const [fldr, tracf] = ["fldr", "tracf"].map((key) => headerColumn(batch, key));
     for (let i = 0; i < batch.count; i++) {
       const key = numbers ? `trace ${++count}` : `shot ${fldr[i]}, channel ${tracf[i]}`;
-      ends.set(key, [{ x: at.sourceX[i], z: at.sourceZ[i] }, { x: at.receiverX[i], z: at.receiverZ[i] }]);
+      ends.set(key, [
+        { x: at.sourceX[i], z: at.sourceZ[i] },
+        { x: at.receiverX[i], z: at.receiverZ[i] },
+      ]);
     }
   }
   return wanted.map((key, row) => {
@@ -65,14 +90,26 @@ export async function readPicks(table: Table, traces: Traces | undefined, error:
   const errors = numberColumn(table, ["error", "time_error"], { unit: "s", optional: true, gaps: true, above: 0 });
   const ends = traces ? await endsInHeaders(table, traces) : endsInTable(table);
   const picks = ends
-    .map(([source, receiver], row) => ({ source, receiver, time: times[row], error: error ?? errors?.[row] ?? NaN, place: placeOfRow(table, row) }))
+    .map(([source, receiver], row) => ({
+      source,
+      receiver,
+      time: times[row],
+      error: error ?? errors?.[row] ?? NaN,
+      place: placeOfRow(table, row),
+    }))
     .filter((pick) => !Number.isNaN(pick.time) && distanceOf(pick) > 0);
   const early = picks.find(({ time }) => time <= 0);
-  if (early) throw new DataError(`${early.place}: the time is ${early.time} s, and must be above 0. Leave the cell empty where there is no pick.`);
-  if (picks.length < 3) throw new DataError(`${table.name}: it has ${picks.length} picks away from their sources, and at least 3 are needed.`);
+  if (early)
+    throw new DataError(
+      `${early.place}: the time is ${early.time} s, and must be above 0. Leave the cell empty where there is no pick.`,
+    );
+  if (picks.length < 3)
+    throw new DataError(`${table.name}: it has ${picks.length} picks away from their sources, and at least 3 are needed.`);
   const speed = median(picks.map((pick) => distanceOf(pick) / pick.time));
   if (speed < SLOWEST) {
-    throw new DataError(`${table.name}: the picks travel at about ${rounded(speed, 2)} m/s. If the times are milliseconds, name the column time_ms.`);
+    throw new DataError(
+      `${table.name}: the picks travel at about ${rounded(speed, 2)} m/s. If the times are milliseconds, name the column time_ms.`,
+    );
   }
   const usual = USUAL_ERROR * median(picks.map(({ time }) => time));
   return picks.map((pick) => ({ ...pick, error: pick.error || usual }));

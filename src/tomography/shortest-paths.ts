@@ -23,7 +23,10 @@ export function travelTime({ nodes, lengths }: Ray, slowness: ArrayLike<number>,
 /** A position counted in cells. */
 type Place = readonly [x: number, z: number];
 
-const rayFrom = (lengths: Map<number, number>): Ray => ({ nodes: Int32Array.from(lengths.keys()), lengths: Float64Array.from(lengths.values()) });
+const rayFrom = (lengths: Map<number, number>): Ray => ({
+  nodes: Int32Array.from(lengths.keys()),
+  lengths: Float64Array.from(lengths.values()),
+});
 
 /** A straight piece through bilinear slowness, by the midpoint rule. */
 function straight(grid: Grid, [ax, az]: Place, [bx, bz]: Place): Ray {
@@ -52,7 +55,8 @@ function queue(): { push(node: number, time: number): void; pop(): number | unde
   return {
     push(node, time) {
       let i = nodes.length;
-      for (; i > 0 && times[(i - 1) >> 1] > time; i = (i - 1) >> 1) [nodes[i], times[i]] = [nodes[(i - 1) >> 1], times[(i - 1) >> 1]];
+      for (; i > 0 && times[(i - 1) >> 1] > time; i = (i - 1) >> 1)
+        [nodes[i], times[i]] = [nodes[(i - 1) >> 1], times[(i - 1) >> 1]];
       [nodes[i], times[i]] = [node, time];
     },
     pop() {
@@ -88,11 +92,14 @@ export function rayTracer(grid: Grid, slowness: Float64Array): (source: Point, r
   const placeOf = ({ x, z }: Point): Place => [within(indexOf(grid.x, x), nx), within(indexOf(grid.z, z), nz)];
   /** The straight pieces from a place to the nodes around it. */
   const links = (place: Place): Map<number, Ray> => {
-    const around = SPAN.flatMap((x) => SPAN.map((z): Place => [within(Math.round(place[0]) + x, nx), within(Math.round(place[1]) + z, nz)]));
+    const around = SPAN.flatMap((x) =>
+      SPAN.map((z): Place => [within(Math.round(place[0]) + x, nx), within(Math.round(place[1]) + z, nz)]),
+    );
     return new Map(around.map((node) => [node[0] * nz + node[1], straight(grid, place, node)]));
   };
   const known = new Map<string, Map<number, Ray>>();
-  const linksOf = (place: Place): Map<number, Ray> => known.get(String(place)) ?? known.set(String(place), links(place)).get(String(place))!;
+  const linksOf = (place: Place): Map<number, Ray> =>
+    known.get(String(place)) ?? known.set(String(place), links(place)).get(String(place))!;
 
   return (source, receivers) => {
     const from = placeOf(source);

@@ -46,7 +46,8 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
   const [left, right] = [stations[0].x - 2 * gap, stations[stations.length - 1].x + 2 * gap];
   const [top, deepest] = [Math.min, Math.max].map((extreme) => stations.reduce((found, { z }) => extreme(found, z), stations[0].z));
   // Diving rays seldom go deeper than half their offset.
-  const bottom = deepest + (settings.depth ?? (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
+  const bottom =
+    deepest + (settings.depth ?? (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
   const step = settings.spacing ?? roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MOST_NODES)));
   const axis = (from: number, to: number): Axis => {
     const first = Math.floor(from / step + 1e-9);
@@ -73,7 +74,8 @@ function bestGradient(picks: readonly Pick[], depthOf: (point: Point) => number,
 const NODE_LIMIT = 4e6;
 
 function checkSize(grid: Grid, name: string): void {
-  if (nodeCount(grid) > NODE_LIMIT) throw new DataError(`${name} has ${describeGrid(grid)}, far more than first breaks can resolve. Use a wider spacing.`);
+  if (nodeCount(grid) > NODE_LIMIT)
+    throw new DataError(`${name} has ${describeGrid(grid)}, far more than first breaks can resolve. Use a wider spacing.`);
 }
 
 export function checkStart(start: Earth, picks: readonly Pick[]): void {
@@ -81,10 +83,14 @@ export function checkStart(start: Earth, picks: readonly Pick[]): void {
   checkSize(grid, name);
   // Any positive velocity will do, since radar picks are inverted alike. checkEarth names the place of one that is not.
   if (start.fields.vp === undefined || !start.fields.vp.every((value) => value > 0 && value < Infinity)) checkEarth(start);
-  const within = (axis: Axis, value: number): boolean => Math.abs(indexOf(axis, value) - (axis.count - 1) / 2) <= (axis.count - 1) / 2 + AXIS_TOLERANCE;
+  const within = (axis: Axis, value: number): boolean =>
+    Math.abs(indexOf(axis, value) - (axis.count - 1) / 2) <= (axis.count - 1) / 2 + AXIS_TOLERANCE;
   for (const pick of picks) {
     const outside = [pick.source, pick.receiver].find(({ x, z }) => !within(grid.x, x) || !within(grid.z, z));
-    if (outside) throw new DataError(`${pick.place}: x = ${outside.x}, z = ${outside.z} m is outside ${name}, which has ${describeGrid(grid)}. z is depth.`);
+    if (outside)
+      throw new DataError(
+        `${pick.place}: x = ${outside.x}, z = ${outside.z} m is outside ${name}, which has ${describeGrid(grid)}. z is depth.`,
+      );
   }
 }
 

@@ -86,10 +86,16 @@ export async function invertFirstBreaks(
 
   function trace(wanted: Float64Array, smoothness: number): State {
     const slowness = wanted.map((value, i) => Math.min(1 / slowest, Math.max(1 / fastest, Math.exp(value) / startVelocity[i])));
-    const tracer = rayTracer(grid, slowness.map((value, i) => (i % nz < firstGround[Math.floor(i / nz)] ? Infinity : value)));
+    const tracer = rayTracer(
+      grid,
+      slowness.map((value, i) => (i % nz < firstGround[Math.floor(i / nz)] ? Infinity : value)),
+    );
     const rays: Ray[] = [];
     for (const rows of shots.values()) {
-      tracer(picks[rows[0]].source, rows.map((row) => picks[row].receiver)).forEach((ray, k) => {
+      tracer(
+        picks[rows[0]].source,
+        rows.map((row) => picks[row].receiver),
+      ).forEach((ray, k) => {
         if (!ray) throw new DataError(`${picks[rows[k]].place}: its source or receiver is above the ground. Check the topography.`);
         rays[rows[k]] = ray;
       });
@@ -100,7 +106,8 @@ export async function invertFirstBreaks(
 
   const rough = (m: Float64Array): Float64Array => roughen(m, grid, settings.aspect);
   const chiSquared = ({ residuals }: State): number => dot(residuals, residuals) / picks.length;
-  const cost = (state: State, smoothness: number): number => picks.length * chiSquared(state) + smoothness * dot(state.change, rough(state.change));
+  const cost = (state: State, smoothness: number): number =>
+    picks.length * chiSquared(state) + smoothness * dot(state.change, rough(state.change));
   const row = (state: State): Iterate<State> => {
     const squares = picks.reduce((sum, { error }, i) => sum + (error * state.residuals[i]) ** 2, 0);
     return { state, figures: { misfit: chiSquared(state), time_error: Math.sqrt(squares / picks.length) } };
@@ -111,11 +118,16 @@ export async function invertFirstBreaks(
     const { rays, slowness } = state;
     const smoothness = state.smoothness / 2;
     // The Jacobian's rows: the time that each ray spends at each node, in units of its pick's error.
-    const rows = rays.map(({ nodes, lengths }, pick) => ({ nodes, lengths: lengths.map((length, k) => (length * slowness[nodes[k]]) / picks[pick].error) }));
+    const rows = rays.map(({ nodes, lengths }, pick) => ({
+      nodes,
+      lengths: lengths.map((length, k) => (length * slowness[nodes[k]]) / picks[pick].error),
+    }));
     const right = spread(rows, (pick) => state.residuals[pick], count);
     addScaled(right, -smoothness, rough(state.change));
     // Nodes that the picks press against a bound take no part in the step.
-    const held = Array.from(right.keys()).filter((i) => (right[i] > 0 ? slowness[i] * slowest > 0.999 : slowness[i] * fastest < 1.001));
+    const held = Array.from(right.keys()).filter((i) =>
+      right[i] > 0 ? slowness[i] * slowest > 0.999 : slowness[i] * fastest < 1.001,
+    );
     for (const i of held) right[i] = 0;
     const normal = (m: Float64Array): Float64Array => {
       const product = spread(rows, (pick) => travelTime(rows[pick], m), count);
@@ -125,7 +137,10 @@ export async function invertFirstBreaks(
     };
     const step = conjugateGradients(normal, right, { iterations: 300, tolerance: 3e-3 });
     for (let share = 1; share > 0.05; share /= 2) {
-      const next = trace(state.change.map((value, i) => value + share * step[i]), smoothness);
+      const next = trace(
+        state.change.map((value, i) => value + share * step[i]),
+        smoothness,
+      );
       if (cost(next, smoothness) < cost(state, smoothness)) return row(next);
     }
     return row({ ...state, smoothness });
@@ -133,8 +148,18 @@ export async function invertFirstBreaks(
 
   function earth({ slowness, rays }: State, history: History): Earth {
     // The air takes the velocity of the ground below it, so that the earth serves as a start whatever surface is used.
-    const vp = Float32Array.from(slowness, (_, i) => 1 / slowness[i - (i % nz) + Math.max(i % nz, firstGround[Math.floor(i / nz)])]);
-    const coverage = coverageOf(smoothTriangle(spread(rays, () => 1, count), nz, 3, 3));
+    const vp = Float32Array.from(
+      slowness,
+      (_, i) => 1 / slowness[i - (i % nz) + Math.max(i % nz, firstGround[Math.floor(i / nz)])],
+    );
+    const coverage = coverageOf(
+      smoothTriangle(
+        spread(rays, () => 1, count),
+        nz,
+        3,
+        3,
+      ),
+    );
     const fit = {
       rows: 1,
       observed: Float32Array.from(picks, ({ time }) => time),
@@ -150,7 +175,9 @@ export async function invertFirstBreaks(
   const { state, history } = await iterate(method, settings.iterations, reporter);
   if (chiSquared(state) > 2) {
     const times = rounded(Math.sqrt(chiSquared(state)), 2);
-    reporter.warn(`the picks are fitted only to ${times} times their errors. Look for bad picks with --residuals, or raise --error or --iterations.`);
+    reporter.warn(
+      `the picks are fitted only to ${times} times their errors. Look for bad picks with --residuals, or raise --error or --iterations.`,
+    );
   }
   return { earth: earth(state, history), predicted: Float64Array.from(state.rays, (ray) => travelTime(ray, state.slowness)) };
 }

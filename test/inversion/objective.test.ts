@@ -14,16 +14,45 @@ const ROCK = { ...FLUID, vs: 1700, epsilon: 0.15, delta: 0.1, qs: 50, epsilon_q:
 const executor = serialExecutor(bestCompiler);
 
 function problemFor(fields, unknowns, settings = {}) {
-  const receivers = at([[20, 130], [90, 130], [170, 130]], "vx", "vz", "p");
-  const { solver, wavelet, plan } = experiment(earthOf(GRID, { ...fields, vp: 3050, qp: 25 }), { frequency: 30, dt: 0.002, nt: 110, qLaw: "sls" });
-  const shots = [{ x: 40, z: 10, angle: 30 }, { x: 150, z: 10 }].map((source, number) => {
+  const receivers = at(
+    [
+      [20, 130],
+      [90, 130],
+      [170, 130],
+    ],
+    "vx",
+    "vz",
+    "p",
+  );
+  const { solver, wavelet, plan } = experiment(earthOf(GRID, { ...fields, vp: 3050, qp: 25 }), {
+    frequency: 30,
+    dt: 0.002,
+    nt: 110,
+    qLaw: "sls",
+  });
+  const shots = [
+    { x: 40, z: 10, angle: 30 },
+    { x: 150, z: 10 },
+  ].map((source, number) => {
     const samples = solver.model({ source, receivers }, wavelet);
     return { number, shot: { source, receivers }, headers: {}, samples: () => samples.slice() };
   });
-  return poseProblem({ name: "data", time: plan.time, metadata: {}, shots }, earthOf(GRID, fields), {
-    wavelet: ricker(30), waves: { referenceFrequency: 30, qLaw: "sls" }, unknowns, constraints: {}, totalVariation: 0.1,
-    misfit: "matching", reference: {}, weighting: {}, ...settings,
-  }, silent);
+  return poseProblem(
+    { name: "data", time: plan.time, metadata: {}, shots },
+    earthOf(GRID, fields),
+    {
+      wavelet: ricker(30),
+      waves: { referenceFrequency: 30, qLaw: "sls" },
+      unknowns,
+      constraints: {},
+      totalVariation: 0.1,
+      misfit: "matching",
+      reference: {},
+      weighting: {},
+      ...settings,
+    },
+    silent,
+  );
 }
 
 it.each([
@@ -36,7 +65,9 @@ it.each([
   const problem = problemFor(fields, unknowns, settings);
   const count = GRID.nx * GRID.nz;
   const size = problem.parameterisation.start.length + (problem.stations?.count ?? 0);
-  const bump = (k) => Math.exp(-((Math.floor((k % count) / GRID.nz) - 12) ** 2 + ((k % count) % GRID.nz - 9) ** 2) / 20) * (1 + Math.floor(k / count));
+  const bump = (k) =>
+    Math.exp(-((Math.floor((k % count) / GRID.nz) - 12) ** 2 + (((k % count) % GRID.nz) - 9) ** 2) / 20) *
+    (1 + Math.floor(k / count));
   const direction = Float64Array.from({ length: size }, (_, k) => (k < unknowns.length * count ? bump(k) : Math.sin(k)));
   const along = (step) => direction.map((value, k) => (problem.parameterisation.start[k] ?? 0) + (0.002 + step) * value);
   const frozen = (await runShots(problem, executor, along(0), { stage: 0 }, () => {})).openings.map((opening) => opening.frozen);
@@ -46,8 +77,14 @@ it.each([
 });
 
 it("water over rock and fixed nodes keep their values, whatever the vector holds", () => {
-  const earth = earthOf({ nx: 1, nz: 3, dx: 10 }, { vp: 2000, vs: (_, z) => (z > 0 ? 1000 : 0), qp: (_, z) => (z > 0 ? 50 : Infinity) });
+  const earth = earthOf(
+    { nx: 1, nz: 3, dx: 10 },
+    { vp: 2000, vs: (_, z) => (z > 0 ? 1000 : 0), qp: (_, z) => (z > 0 ? 50 : Infinity) },
+  );
   const { start, lower, upper, fields } = parameterise(earth, ["qp"], { fixed: [0, 1, 0], q: [20, 200] }, silent);
-  expect([[...lower], [...upper]]).toEqual([[0, 0.01, 0.0025], [0, 0.01, 0.025]]);
+  expect([[...lower], [...upper]]).toEqual([
+    [0, 0.01, 0.0025],
+    [0, 0.01, 0.025],
+  ]);
   expect([...fields(start.map(() => 0.02)).qp]).toEqual([Infinity, 50, 25]);
 });

@@ -16,11 +16,23 @@ function gather({ wavelet = ricker(30), length = 200, loss = 0, slowness = 1, ga
   });
 }
 
-function misfitFor(samples, { recorded = 200, length = recorded, weighting = {}, reference = {}, gains = undefined, ...settings } = {}) {
-  const misfit = shotMisfit({ shot, samples, gains }, {
-    misfit: "waveform", time: { count: length, step: DT, first: 0 }, recorded, peak: 30, taps: { side: 14, spacing: 2 },
-    weighting: { taper: 0.016, impedance: 1, ...weighting }, reference: { clearance: 0, ...reference }, ...settings,
-  });
+function misfitFor(
+  samples,
+  { recorded = 200, length = recorded, weighting = {}, reference = {}, gains = undefined, ...settings } = {},
+) {
+  const misfit = shotMisfit(
+    { shot, samples, gains },
+    {
+      misfit: "waveform",
+      time: { count: length, step: DT, first: 0 },
+      recorded,
+      peak: 30,
+      taps: { side: 14, spacing: 2 },
+      weighting: { taper: 0.016, impedance: 1, ...weighting },
+      reference: { clearance: 0, ...reference },
+      ...settings,
+    },
+  );
   const at = (raw, frozen = misfit.freeze(misfit.condition(raw))) => {
     const compared = misfit.compare(misfit.condition(raw), frozen);
     return { ...compared, frozen, gradient: misfit.condition(compared.adjointSource) };
@@ -36,14 +48,26 @@ const EVERYTHING = {
 };
 
 describe.each(["waveform", "source-independent", "matching", "spectral"])("the %s misfit", (name) => {
-  const variants = { plain: {}, "with a band, mutes, weights and gains": EVERYTHING, warped: { maxShift: 0.02 }, "on a cut record": { recorded: 130 } };
+  const variants = {
+    plain: {},
+    "with a band, mutes, weights and gains": EVERYTHING,
+    warped: { maxShift: 0.02 },
+    "on a cut record": { recorded: 130 },
+  };
   it.each(Object.entries(variants))("%s leaves a Taylor remainder of second order", (_, settings) => {
     const length = settings.recorded ?? 200;
-    const misfit = misfitFor(gather({ length, wavelet: rickerDerivative(27), loss: 0.002, slowness: 0.97 }), { misfit: name, ...settings });
+    const misfit = misfitFor(gather({ length, wavelet: rickerDerivative(27), loss: 0.002, slowness: 0.97 }), {
+      misfit: name,
+      ...settings,
+    });
     const u = gather({ length });
     const direction = gather({ length, wavelet: ricker(36), slowness: 1.04, gain: (trace) => 2 * noise(5)[trace] });
     const { value, gradient, frozen } = misfit.at(u);
-    const moved = (step) => misfit.at(u.map((sample, i) => sample + step * direction[i]), frozen).value;
+    const moved = (step) =>
+      misfit.at(
+        u.map((sample, i) => sample + step * direction[i]),
+        frozen,
+      ).value;
     const slope = dot(gradient, direction);
     expect((moved(1e-3) - moved(-1e-3)) / 2e-3 / slope).toBeCloseTo(1, 2);
     const remainder = (step) => moved(step) - value - step * slope;
@@ -58,7 +82,8 @@ it.each([
   ["matching", { recorded: 125, length: 153, weighting: MUTE }],
 ])("%s vanishes at the true earth for any wavelet, also where the record or a mute cuts an event: %j", (name, settings) => {
   const observed = gather({ length: settings.recorded, wavelet: rickerDerivative(27), loss: 0.002, gain: () => -1e12 });
-  const valueFor = (loss) => misfitFor(observed, { misfit: name, ...settings }).at(gather({ length: settings.length ?? settings.recorded, loss })).value;
+  const valueFor = (loss) =>
+    misfitFor(observed, { misfit: name, ...settings }).at(gather({ length: settings.length ?? settings.recorded, loss })).value;
   expect(valueFor(0)).toBeGreaterThan(0.005);
   expect(valueFor(0.002)).toBeLessThan(2e-3 * valueFor(0));
 });
@@ -80,7 +105,13 @@ it("the paper's adjoint source is exact on every trace but the reference", () =>
   expect(frozen.reference.trace).toBe(1);
   const exactness = (trace) => {
     const direction = gather({ gain: (each) => Number(each === trace) });
-    const [more, less] = [1, -1].map((sign) => misfit.at(u.map((sample, i) => sample + sign * 0.01 * direction[i]), frozen).value);
+    const [more, less] = [1, -1].map(
+      (sign) =>
+        misfit.at(
+          u.map((sample, i) => sample + sign * 0.01 * direction[i]),
+          frozen,
+        ).value,
+    );
     return dot(gradient, direction) / ((more - less) / 0.02);
   };
   expect(exactness(3)).toBeCloseTo(1, 3);
@@ -98,10 +129,13 @@ it("the spectral misfit ignores each trace's gain and delay, and feels a loss of
   expect(misfit.at(gather({ wavelet: ricker(27) })).value).toBeGreaterThan(0.01);
 });
 
-it.each(["waveform", "source-independent", "matching"])("warping removes nine tenths of the %s misfit that a 4% velocity error makes", (name) => {
-  const value = (maxShift) => misfitFor(gather(), { misfit: name, maxShift }).at(gather({ slowness: 1.04 })).value;
-  expect(value(0.02)).toBeLessThan(0.1 * value(undefined));
-});
+it.each(["waveform", "source-independent", "matching"])(
+  "warping removes nine tenths of the %s misfit that a 4% velocity error makes",
+  (name) => {
+    const value = (maxShift) => misfitFor(gather(), { misfit: name, maxShift }).at(gather({ slowness: 1.04 })).value;
+    expect(value(0.02)).toBeLessThan(0.1 * value(undefined));
+  },
+);
 
 it("what lies outside the windows, the mutes and the offsets does not count", () => {
   const spoilt = gather().map((value, i) => (i % 200 < 20 || i % 200 > 180 || i < 200 ? 1e-9 : value));
@@ -112,7 +146,8 @@ it("what lies outside the windows, the mutes and the offsets does not count", ()
 });
 
 it.each(["waveform", "source-independent", "matching"])("the gradient for a receiver's gain is that of the %s misfit", (name) => {
-  const withGain = (logarithm) => misfitFor(gather({ loss: 0.002 }), { misfit: name, gains: Float64Array.of(Math.exp(logarithm), 1, 1, 1, 1) });
+  const withGain = (logarithm) =>
+    misfitFor(gather({ loss: 0.002 }), { misfit: name, gains: Float64Array.of(Math.exp(logarithm), 1, 1, 1, 1) });
   const centre = withGain(0).at(gather());
   const difference = (withGain(0.01).at(gather(), centre.frozen).value - withGain(-0.01).at(gather(), centre.frozen).value) / 0.02;
   expect(gainGradient(gather(), centre, 200)[0] / difference).toBeCloseTo(1, 2);

@@ -22,7 +22,10 @@ it("with many bounds active the result meets the Karush-Kuhn-Tucker conditions",
   const target = noise(200).map((value) => 9 * value);
   const chain = (x) => {
     const pull = x.map((value, i) => 11 * value - 5 * ((x[i - 1] ?? 0) + (x[i + 1] ?? 0)));
-    return { value: x.reduce((sum, value, i) => sum + value * (pull[i] / 2 - target[i]), 0), gradient: pull.map((value, i) => value - target[i]) };
+    return {
+      value: x.reduce((sum, value, i) => sum + value * (pull[i] / 2 - target[i]), 0),
+      gradient: pull.map((value, i) => value - target[i]),
+    };
   };
   const bounds = { lower: Array(200).fill(-0.5), upper: Array(200).fill(0.5) };
   const { x, at } = await minimise(chain, new Float64Array(200), { iterations: 60, ...bounds });

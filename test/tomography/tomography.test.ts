@@ -13,14 +13,24 @@ function picksFor(sources, receivers, timeOf, error) {
   const pairs = sources.flatMap((source) => receivers.map((receiver) => [source, receiver]));
   const column = (end, axis) => pairs.map((pair) => pair[end][axis]);
   const time = pairs.map(([source, receiver]) => timeOf(source, receiver));
-  return readPicks(tableFrom({ source_x: column(0, "x"), source_z: column(0, "z"), receiver_x: column(1, "x"), receiver_z: column(1, "z"), time }), undefined, error);
+  return readPicks(
+    tableFrom({ source_x: column(0, "x"), source_z: column(0, "z"), receiver_x: column(1, "x"), receiver_z: column(1, "z"), time }),
+    undefined,
+    error,
+  );
 }
 
 async function invert(picks, spacing, bounds = undefined) {
   const surface = surfaceThrough(picks);
-  const { earth } = await invertFirstBreaks(startingEarth(picks, surface, { spacing }), picks, { iterations: 20, aspect: 3, surface, bounds }, silent);
+  const { earth } = await invertFirstBreaks(
+    startingEarth(picks, surface, { spacing }),
+    picks,
+    { iterations: 20, aspect: 3, surface, bounds },
+    silent,
+  );
   const { x, z } = earth.grid;
-  const at = (field, across, down) => earth.fields[field][Math.round((across - x.first) / x.step) * z.count + Math.round((down - z.first) / z.step)];
+  const at = (field, across, down) =>
+    earth.fields[field][Math.round((across - x.first) / x.step) * z.count + Math.round((down - z.first) / z.step)];
   return { at, misfit: earth.attachments["history/misfit"].values };
 }
 
@@ -29,7 +39,14 @@ it("times through a velocity gradient are within 0.6% of the exact ones, between
   const { grid, fields } = earthOf({ nx: 61, nz: 41, dx: 2, dz: 1.5 }, { vp: (_, z) => speed(z) });
   const slowness = Float64Array.from(fields.vp, (vp) => 1 / vp);
   const source = { x: 3.3, z: 0.4 };
-  const receivers = [[4, 1], [17.7, 0], [60.1, 0.3], [120, 0], [80.5, 44.4], [3.3, 60]].map(([x, z]) => ({ x, z }));
+  const receivers = [
+    [4, 1],
+    [17.7, 0],
+    [60.1, 0.3],
+    [120, 0],
+    [80.5, 44.4],
+    [3.3, 60],
+  ].map(([x, z]) => ({ x, z }));
   rayTracer(grid, slowness)(source, receivers).forEach((ray, i) => {
     const { x, z } = receivers[i];
     const exact = Math.acosh(1 + (400 * ((x - source.x) ** 2 + (z - source.z) ** 2)) / (2 * speed(source.z) * speed(z))) / 20;

@@ -20,7 +20,11 @@ export const checkerboard = defineTool({
     checkers: group(
       {
         size: metres("the side of a square; by default 1.5 wavelengths", { optional: true, above: 0 }),
-        contrast: number("the largest relative change; by default 0.5 of a loss and 0.03 of a velocity", { optional: true, above: 0, max: 0.95 }),
+        contrast: number("the largest relative change; by default 0.5 of a loss and 0.03 of a velocity", {
+          optional: true,
+          above: 0,
+          max: 0.95,
+        }),
         noise: number("white noise, as a share of each shot's root mean square", { default: 0, min: 0 }),
         seed: integer("for the noise", { default: 1, min: 0 }),
       },
@@ -30,7 +34,8 @@ export const checkerboard = defineTool({
     inversion: inversionOptions(),
   },
   example:
-    "seisq checkerboard shots.sgy --earth start.h5 --for qs --ricker 30 --source-angle 45 --iterations 5 \\\n  --plot checkerboard.png -o checkerboard.h5",
+    "seisq checkerboard shots.sgy --earth start.h5 --for qs --ricker 30 --source-angle 45 --iterations 5 \\\n" +
+    "  --plot checkerboard.png -o checkerboard.h5",
   async run(input, { checkers, ...options }, context) {
     const { problem, iterations, means } = await options.inversion(input, checkers);
     const { earth, figure } = await checkerboardTest(problem, checkers, iterations, means);

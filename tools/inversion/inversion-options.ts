@@ -23,20 +23,28 @@ import { interval } from "./interval.js";
 
 const comparison = group(
   {
-    misfit: choice("how the data are compared; source-independent and matching need no true wavelet", MISFITS, { default: "waveform" }),
+    misfit: choice("how the data are compared; source-independent and matching need no true wavelet", MISFITS, {
+      default: "waveform",
+    }),
     warp: toggle("move the observed events onto the modelled ones first, so that errors in velocity do less harm"),
     maxShift: seconds("the largest shift of --warp; by default 6% of the record", { optional: true, above: 0 }),
     warpEvery: integer("find the shifts anew after so many iterations; by default 5", { optional: true, min: 1 }),
     referenceOffset: metres("the offset of each shot's reference trace; by default the nearest", { optional: true, min: 0 }),
     referenceWindow: interval("the times that the reference trace is cut to; by default all", "FROM,TO", {}),
-    approximateAdjoint: toggle("use the paper's source-independent misfit and adjoint source, which are neither normalised nor exact"),
+    approximateAdjoint: toggle(
+      "use the paper's source-independent misfit and adjoint source, which are neither normalised nor exact",
+    ),
     filterLag: seconds("the matching filter's reach to either side; by default two periods", { optional: true, min: 0 }),
     receiverGains: toggle("also solve for one gain for each receiver and component"),
   },
   ({ referenceOffset, referenceWindow, approximateAdjoint, ...rest }) => {
     onlyWith({ maxShift: rest.maxShift, warpEvery: rest.warpEvery }, { warp: rest.warp });
-    onlyWith({ referenceOffset, referenceWindow, approximateAdjoint }, { "misfit source-independent": rest.misfit === "source-independent" });
-    if (rest.receiverGains && rest.misfit === "spectral") throw new UsageError("the spectral misfit ignores gains, so leave out --receiver-gains.");
+    onlyWith(
+      { referenceOffset, referenceWindow, approximateAdjoint },
+      { "misfit source-independent": rest.misfit === "source-independent" },
+    );
+    if (rest.receiverGains && rest.misfit === "spectral")
+      throw new UsageError("the spectral misfit ignores gains, so leave out --receiver-gains.");
     return { ...rest, reference: { offset: referenceOffset, window: referenceWindow, approximate: approximateAdjoint } };
   },
 );
@@ -75,12 +83,18 @@ const options = {
   vpBounds: interval("the lowest and highest vp; by default within a factor of 1.4 of the start", "LO,HI", { above: 0 }),
   vsBounds: interval("the same for vs", "LO,HI", { above: 0 }),
   fixed: region("keep the start where this holds, as in 'z < 50'; water over rock is always kept"),
-  smooth: numbers("the radius over which updates are smoothed, or two: across and down; by default half a wavelength for Q, a quarter for velocity", {
-    optional: true,
+  smooth: numbers(
+    "the radius over which updates are smoothed, or two: across and down; by default half a wavelength for Q, a quarter for velocity",
+    {
+      optional: true,
+      min: 0,
+      placeholder: "M,...",
+    },
+  ),
+  totalVariation: number("the weight of a penalty that makes the change from the start blocky; try 0.01 to 1", {
+    default: 0,
     min: 0,
-    placeholder: "M,...",
   }),
-  totalVariation: number("the weight of a penalty that makes the change from the start blocky; try 0.01 to 1", { default: 0, min: 0 }),
   scaling: choice("what updates are divided by", ["illumination", "none"], { default: "illumination" }),
   waves: waveOptions(),
   executor: executorOption(),
@@ -119,7 +133,11 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
     const selection = { ...given.acquisition, shots: given.shots, tmax: given.weighting.tmax, weights: given.weights };
     const data = await readRecordings(await onCommonAxis(input, context), selection, shelf, context);
     const problem = poseProblem(data, earth, settings, context);
-    checkMemory(problem.plan, data.shots.reduce((most, { shot }) => Math.max(most, shot.receivers.length), 0), executor.memory);
+    checkMemory(
+      problem.plan,
+      data.shots.reduce((most, { shot }) => Math.max(most, shot.receivers.length), 0),
+      executor.memory,
+    );
 
     const { fingerprint } = await import("../runtime/fingerprint.js");
     const checkpoints = await given.resume.checkpoints({

@@ -14,7 +14,8 @@ export const invert = defineTool({
   details:
     "The result is the starting earth with the unknowns replaced, coverage (from 0 to 1: how much of the compared energy passed each " +
     "node) and history/misfit, which is about the share of the data's energy left unexplained. Every error that is not modelled turns " +
-    "into false Q: for field data use --misfit matching or source-independent, invert for the velocities first, and run seisq checkerboard.",
+    "into false Q: for field data use --misfit matching or source-independent, invert for the velocities first, " +
+    "and run seisq checkerboard.",
   input: traces(),
   output: earthFile(),
   options: {
@@ -23,7 +24,8 @@ export const invert = defineTool({
     estimatedWavelets: outputFile(traces(), "write the wavelet that fits each shot best"),
     estimatedGains: outputFile(table(), "write the gains that --receiver-gains found"),
   },
-  example: "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 \\\n  --iterations 5 -o q.h5",
+  example:
+    "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 --iterations 5 -o q.h5",
   async run(input, options, context) {
     const { problem, iterations, means } = await options.inversion(input);
     if (options.estimatedGains && !problem.stations) throw new UsageError("--estimated-gains goes with --receiver-gains.");

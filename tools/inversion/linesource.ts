@@ -9,13 +9,17 @@ import { defineTool } from "../shell/tool.js";
 
 const spreading = group(
   {
-    method: choice("how far each sample has travelled, and how fast", ["direct", "single-velocity", "reflected"], { default: "direct" }),
+    method: choice("how far each sample has travelled, and how fast", ["direct", "single-velocity", "reflected"], {
+      default: "direct",
+    }),
     velocity: metresPerSecond("the waves' speed, for single-velocity and reflected", { optional: true, above: 0 }),
   },
   ({ method, velocity }): Spreading => {
     if (method === "direct" && velocity === undefined) return { method };
     if (method !== "direct" && velocity !== undefined) return { method, velocity };
-    throw new UsageError(velocity ? "--velocity goes with --method single-velocity or reflected." : `--method ${method} needs --velocity M/S.`);
+    throw new UsageError(
+      velocity ? "--velocity goes with --method single-velocity or reflected." : `--method ${method} needs --velocity M/S.`,
+    );
   },
 );
 

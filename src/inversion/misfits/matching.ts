@@ -21,7 +21,11 @@ const RIDGE = 1e-6;
  * Weights come after the filter, so that a mute may cut through an event. The normal matrix is then not Toeplitz, but each
  * entry differs from the one before it on its diagonal only by the samples at which the weights change.
  */
-function normalEquations(modelled: Float32Array, { length, samples, weights }: Observed, { side, spacing }: Taps): [Float64Array, Float64Array] {
+function normalEquations(
+  modelled: Float32Array,
+  { length, samples, weights }: Observed,
+  { side, spacing }: Taps,
+): [Float64Array, Float64Array] {
   const count = 2 * side + 1;
   const [matrix, right] = [new Float64Array(count * count), new Float64Array(count)];
   const margin = (side + 1) * spacing;

@@ -31,7 +31,13 @@ const sizeFor = ({ window, kept }: Reference): number =>
   batchedFftSize(Math.max(kept, window.length + window.findLastIndex((weight) => weight !== 0)));
 
 /** Where the reference starts, where its energy lies, and so how much of the convolutions can be trusted. */
-export function referenceTiming(modelled: Float32Array, observed: Observed, trace: number, window: Float32Array, period: number): Reference {
+export function referenceTiming(
+  modelled: Float32Array,
+  observed: Observed,
+  trace: number,
+  window: Float32Array,
+  period: number,
+): Reference {
   const { length } = observed;
   const whole = { trace, window, kept: length + window.findLastIndex((weight) => weight !== 0), delay: 0 };
   const [ours, theirs] = [cut(modelled, whole), cut(observed.samples, whole)];
@@ -66,7 +72,11 @@ export function convolvedWeights({ length, weights }: Observed, { kept, delay }:
 }
 
 /** A and B, before weights and warping. */
-export function convolved(modelled: Float32Array, { length, samples }: Observed, reference: Reference): [Float32Array, Float32Array] {
+export function convolved(
+  modelled: Float32Array,
+  { length, samples }: Observed,
+  reference: Reference,
+): [Float32Array, Float32Array] {
   const size = sizeFor(reference);
   const convolve = (traces: Float32Array, other: Float32Array): Float32Array =>
     filterTraces(traces, length, spectraOf(cut(other, reference), length, size), size, reference.kept);
@@ -92,7 +102,11 @@ export interface SourceIndependentSettings {
   readonly fixedEnergy?: number;
 }
 
-export function sourceIndependentMisfit(observed: Observed, reference: Reference, { warp, fixedEnergy }: SourceIndependentSettings = {}): Misfit {
+export function sourceIndependentMisfit(
+  observed: Observed,
+  reference: Reference,
+  { warp, fixedEnergy }: SourceIndependentSettings = {},
+): Misfit {
   const { length } = observed;
   const size = sizeFor(reference);
   const weights = convolvedWeights(observed, reference);
