@@ -29,8 +29,15 @@ try {
   writeFileSync(join(folder, "data"), data);
   writeFileSync(join(folder, "peer.py"), PEER);
   console.log(`${machineName()}; ${TRACES} traces of ${SAMPLES} samples at ${DT} s; CPU seconds\n`);
-  console.log("| Filter | NumPy | Native | Ratio | WebAssembly | Ratio | Building the matrix | One Q(t) a trace, ms each |\n|---|---|---|---|---|---|---|---|");
-  for (const [q, inverse] of [[60, false], [60, true], [150, false], [150, true]] as const) {
+  console.log(
+    "| Filter | NumPy | Native | Ratio | WebAssembly | Ratio | Building the matrix | One Q(t) a trace, ms each |\n|---|---|---|---|---|---|---|---|",
+  );
+  for (const [q, inverse] of [
+    [60, false],
+    [60, true],
+    [150, false],
+    [150, true],
+  ] as const) {
     const settings = { referenceFrequency: 30, inverse, gainLimit: 60 };
     const profile = lossProfile({ tops: [0], q: [q] }, { count: SAMPLES, step: DT, first: 0 }, 0);
     const [native, wasm] = (["auto", "wasm"] as const).map((choice) => matrixFilter(profile, DT, settings, chooseCompiler(choice)));
@@ -43,16 +50,23 @@ try {
       work.set(data);
       return cpuSeconds(() => filter(work));
     };
-    const times = race({ numpy: () => Number(shellCost("/usr/bin/python3 peer.py", folder).stdout), wasm: timed(wasm), native: timed(native) });
+    const times = race({
+      numpy: () => Number(shellCost("/usr/bin/python3 peer.py", folder).stdout),
+      wasm: timed(wasm),
+      native: timed(native),
+    });
     const expected = new Float32Array(new Uint8Array(readFileSync(join(folder, "result"))).buffer);
     const largest = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     if (expected.some((value, i) => Math.abs(value - work[i]) > 1e-4 * largest)) throw new Error("the two results differ");
 
     const sweep = sweepFilter(SAMPLES, DT, settings, chooseCompiler("auto"));
-    const each = cpuSeconds(() => Array.from({ length: 200 }, (_, k) => sweep(work.subarray(k * SAMPLES, (k + 1) * SAMPLES), profile))) / 0.2;
+    const each =
+      cpuSeconds(() => Array.from({ length: 200 }, (_, k) => sweep(work.subarray(k * SAMPLES, (k + 1) * SAMPLES), profile))) / 0.2;
     const against = (seconds: number): string => `${seconds.toFixed(3)} | ${(times.numpy / seconds).toFixed(1)}`;
     const name = `${inverse ? "inverse" : "forward"}, Q = ${q}`;
-    console.log(`| ${name} | ${times.numpy.toFixed(3)} | ${against(times.native)} | ${against(times.wasm)} | ${building.toFixed(2)} | ${each.toFixed(2)} |`);
+    console.log(
+      `| ${name} | ${times.numpy.toFixed(3)} | ${against(times.native)} | ${against(times.wasm)} | ${building.toFixed(2)} | ${each.toFixed(2)} |`,
+    );
   }
 } finally {
   rmSync(folder, { recursive: true });

@@ -32,11 +32,20 @@ const errors = Array.from(positionsOf(gather).offset, (distance, i) => {
   // The pressure is (ω / 4c²) H₀⁽²⁾(ωr/c) times the wavelet. vp² is the real part of c² at the reference frequency.
   const spectrum = Array.from(fftFrequencies(size, gather.time.step), (frequency, k) => {
     if (frequency === 0 || frequency > 5 * peak) return complex(0, 0);
-    const velocity = polar((vp / Math.sqrt(Math.cos(Math.PI * gamma))) * (frequency / referenceFrequency) ** gamma, (Math.PI * gamma) / 2);
+    const velocity = polar(
+      (vp / Math.sqrt(Math.cos(Math.PI * gamma))) * (frequency / referenceFrequency) ** gamma,
+      (Math.PI * gamma) / 2,
+    );
     const wavenumber = over(complex(2 * Math.PI * frequency, 0), velocity);
-    return times(over(times(wavenumber, hankel(scaled(wavenumber, distance))), scaled(velocity, 4)), complex(wavelet.re[k], wavelet.im[k]));
+    return times(
+      over(times(wavenumber, hankel(scaled(wavenumber, distance))), scaled(velocity, 4)),
+      complex(wavelet.re[k], wavelet.im[k]),
+    );
   });
-  const exact = inverseRealFft({ re: Float64Array.from(spectrum, ({ re }) => re), im: Float64Array.from(spectrum, ({ im }) => im) }).subarray(0, gather.time.count);
+  const exact = inverseRealFft({
+    re: Float64Array.from(spectrum, ({ re }) => re),
+    im: Float64Array.from(spectrum, ({ im }) => im),
+  }).subarray(0, gather.time.count);
   const difference = exact.map((value, j) => traceOf(gather, i)[j] - value);
   return Math.sqrt(dot(difference, difference) / dot(exact, exact));
 });

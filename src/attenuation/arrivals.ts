@@ -28,7 +28,10 @@ export interface Envelope {
 export function bandEnvelope(trace: Float32Array, period: number): Envelope {
   const size = fftSize(trace.length + 4 * period);
   const mean = sumOf(trace) / trace.length;
-  const { re, im } = realFft(trace.map((value) => value - mean), size);
+  const { re, im } = realFft(
+    trace.map((value) => value - mean),
+    size,
+  );
   const values = envelopeOfSpectrum(re, im, size, period).subarray(0, trace.length);
   // The quietest fifth of a Rayleigh envelope. Muted samples do not count, unless little else is left.
   const live = values.filter((_, i) => trace[i] !== 0);

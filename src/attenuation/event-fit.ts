@@ -91,7 +91,9 @@ function addToResidual({ residual }: Band, { shape, scale }: Event, sign: number
 function placed(band: Band, placing: Placing): Event & { gain: number } {
   const shape = shapeOf(band, placing);
   const { re, im } = band.residual;
-  let energy = 1e-300, along = 0, across = 0;
+  let energy = 1e-300,
+    along = 0,
+    across = 0;
   for (let k = 0; k < re.length; k++) {
     energy += shape.re[k] ** 2 + shape.im[k] ** 2;
     along += shape.re[k] * re[k] + shape.im[k] * im[k];
@@ -104,7 +106,11 @@ function placed(band: Band, placing: Placing): Event & { gain: number } {
 const [PSI, PHASE] = [0, 2];
 
 /** Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A fixed one has no coupling and no pull. */
-function normalEquations({ omega, byPsi, residual }: Band, { shape, scale, freePhase }: Event, free: Freedom): { factor?: Float64Array; right: Float64Array } {
+function normalEquations(
+  { omega, byPsi, residual }: Band,
+  { shape, scale, freePhase }: Event,
+  free: Freedom,
+): { factor?: Float64Array; right: Float64Array } {
   const [normal, right] = [new Float64Array(16), new Float64Array(4)];
   const [re, im] = [Float64Array.of(0, 0, 0, 1), Float64Array.of(0, 0, freePhase ? 1 : 0, 0)];
   const [a, b] = scale;
@@ -129,7 +135,9 @@ function normalEquations({ omega, byPsi, residual }: Band, { shape, scale, freeP
 /** Ψ·ωd is kept within these. At 8, a Ricker's peak has fallen to a twelfth of its frequency. */
 const [LEAST_LOSS, MOST_LOSS] = [-0.7, 8];
 const plausible = ({ dominant }: Band, { pick, delay, psi }: Placing, slack: number): boolean =>
-  psi * dominant > slack * LEAST_LOSS && psi * dominant < slack * MOST_LOSS && Math.abs(delay - pick) * dominant < slack * (4 + 3 * Math.abs(psi * dominant));
+  psi * dominant > slack * LEAST_LOSS &&
+  psi * dominant < slack * MOST_LOSS &&
+  Math.abs(delay - pick) * dominant < slack * (4 + 3 * Math.abs(psi * dominant));
 
 /** One damped step for one event. Gives its length, in radians at ωd. */
 function improve(band: Band, event: Event, free: Freedom): number {
@@ -181,7 +189,14 @@ function fixPhase(band: Band, event: Event, free: Freedom): void {
     addToResidual(band, trial, 1);
     return trial;
   });
-  addToResidual(band, Object.assign(event, trials.reduce((best, trial) => (trial.gain > best.gain ? trial : best))), -1);
+  addToResidual(
+    band,
+    Object.assign(
+      event,
+      trials.reduce((best, trial) => (trial.gain > best.gain ? trial : best)),
+    ),
+    -1,
+  );
 }
 
 /**
@@ -248,10 +263,12 @@ export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: rea
   converge(band, events, { psi: true, delay: method !== "paper" }, 1e-4);
 
   const errors = errorsOfPsi();
-  return events.flatMap((event, k) => {
-    const psiError = errors[k];
-    if (!plausible(band, event, 0.95) || !(psiError * band.dominant < 0.5) || event.delay <= 0) return [];
-    const amplitude = Math.sign(event.scale[0]) * Math.hypot(...event.scale) * Math.exp((Math.PI / 2) * band.dominant * event.psi);
-    return [{ delay: event.delay, psi: event.psi, psiError, amplitude }];
-  }).sort((a, b) => a.delay - b.delay);
+  return events
+    .flatMap((event, k) => {
+      const psiError = errors[k];
+      if (!plausible(band, event, 0.95) || !(psiError * band.dominant < 0.5) || event.delay <= 0) return [];
+      const amplitude = Math.sign(event.scale[0]) * Math.hypot(...event.scale) * Math.exp((Math.PI / 2) * band.dominant * event.psi);
+      return [{ delay: event.delay, psi: event.psi, psiError, amplitude }];
+    })
+    .sort((a, b) => a.delay - b.delay);
 }

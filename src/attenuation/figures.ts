@@ -22,7 +22,12 @@ function spectraPanel(frequencies: Float64Array, spectra: readonly { label: stri
     return amplitude.map((value) => 20 * Math.log10(value / peak));
   });
   const end = Math.max(...scaled.map((levels) => levels.findLastIndex((level) => level > -20))) * 1.4 + 2;
-  const marks = spectra.map(({ label }, k): Mark => ({ kind: "line", label, x: frequencies.subarray(0, end), y: scaled[k].subarray(0, end) }));
+  const marks = spectra.map(({ label }, k): Mark => ({
+    kind: "line",
+    label,
+    x: frequencies.subarray(0, end),
+    y: scaled[k].subarray(0, end),
+  }));
   return { title: "Spectra", x: FREQUENCY, y: AMPLITUDE, marks };
 }
 
@@ -33,7 +38,14 @@ function intervalPanel(intervals: readonly IntervalQ[], y: Panel["y"]): Panel {
   const style = { label: "1/Q ± error", colour: "#333" };
   const at = known.flatMap(({ from, to }) => [from, to]);
   const marks: Mark[] = [
-    { kind: "band", along: "y", at, low: twice((each) => each.inverseQ - each.error), high: twice((each) => each.inverseQ + each.error), ...style },
+    {
+      kind: "band",
+      along: "y",
+      at,
+      low: twice((each) => each.inverseQ - each.error),
+      high: twice((each) => each.inverseQ + each.error),
+      ...style,
+    },
     { kind: "line", x: twice((each) => each.inverseQ), y: at, ...style },
     { kind: "rules", x: [0] },
   ];
@@ -60,7 +72,10 @@ export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimat
 }
 
 export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEstimate): Figure {
-  const shown = spread(fits.flatMap((fit, k) => (fit ? [{ ...fit, ...intervals[k] }] : [])), MOST_CURVES - 1);
+  const shown = spread(
+    fits.flatMap((fit, k) => (fit ? [{ ...fit, ...intervals[k] }] : [])),
+    MOST_CURVES - 1,
+  );
   const last = shown[shown.length - 1];
   const spectra = [...shown.map(({ from, upper }) => ({ time: from, ...upper })), { time: last.to, ...last.lower }];
   // Each ratio has the colour of its upper window.
@@ -83,18 +98,42 @@ export function interfacesFigure(traces: readonly TraceLayers[]): Figure {
   const { trace, reflections, directTime, fit, interfaces } = fitted[fitted.length >> 1];
   const regression: Mark[] = [
     { kind: "line", x: fit.values.map((psi) => 1000 * psi), y: fit.knots.map((time) => time + directTime) },
-    { kind: "points", x: reflections.map(({ psi }) => 1000 * psi), y: reflections.map(({ time }) => time), xError: reflections.map(({ psiError }) => 1000 * psiError) },
+    {
+      kind: "points",
+      x: reflections.map(({ psi }) => 1000 * psi),
+      y: reflections.map(({ time }) => time),
+      xError: reflections.map(({ psiError }) => 1000 * psiError),
+    },
     { kind: "rules", y: interfaces.map(({ time }) => time) },
   ];
   const picks = fitted.flatMap((each) => each.reflections.map(({ time }) => [each.trace, time]));
   const found = fitted.flatMap((each) => each.interfaces.map((one) => ({ ...one, trace: each.trace })));
   const points = (label: string, chosen: typeof found): Mark[] =>
-    chosen.length === 0 ? [] : [{ kind: "points", label, x: chosen.map((one) => one.trace), y: chosen.map((one) => one.time), yError: chosen.map((one) => one.timeError) }];
+    chosen.length === 0
+      ? []
+      : [
+          {
+            kind: "points",
+            label,
+            x: chosen.map((one) => one.trace),
+            y: chosen.map((one) => one.time),
+            yError: chosen.map((one) => one.timeError),
+          },
+        ];
   const line: Mark[] = [
     { kind: "points", label: "reflector", symbol: "cross", colour: "#999", x: picks.map(([x]) => x), y: picks.map(([, y]) => y) },
-    ...points("Q falls", found.filter((one) => one.resolved && one.reflectivity > 0)),
-    ...points("Q rises", found.filter((one) => one.resolved && one.reflectivity < 0)),
-    ...points("unresolved", found.filter((one) => !one.resolved)),
+    ...points(
+      "Q falls",
+      found.filter((one) => one.resolved && one.reflectivity > 0),
+    ),
+    ...points(
+      "Q rises",
+      found.filter((one) => one.resolved && one.reflectivity < 0),
+    ),
+    ...points(
+      "unresolved",
+      found.filter((one) => !one.resolved),
+    ),
   ];
   const panels: Panel[] = [
     { title: `Trace ${trace}`, x: { label: "Ψ", unit: "ms" }, y: TIME, marks: regression },

@@ -36,7 +36,12 @@ function reaches(profile: LossProfile, dt: number, settings: QFilterSettings): {
 }
 
 /** Gives each sample's pulse to `emit`, with the index at which it starts. */
-function eachPulse(profile: LossProfile, dt: number, settings: QFilterSettings, emit: (sample: number, first: number, pulse: Float32Array) => void): void {
+function eachPulse(
+  profile: LossProfile,
+  dt: number,
+  settings: QFilterSettings,
+  emit: (sample: number, first: number, pulse: Float32Array) => void,
+): void {
   const length = profile.gammas.length;
   const reach = reaches(profile, dt, settings);
   const longest = Math.max(...reach.slice(-1).map(({ early, late }) => early + late));
@@ -62,7 +67,8 @@ function eachPulse(profile: LossProfile, dt: number, settings: QFilterSettings, 
 
   for (let sample = 0; sample < length; sample++) {
     const gamma = profile.gammas[sample];
-    if (!step || Math.abs(gamma - profile.gammas[sample - 1]) > 1e-9 * gamma) step = passage(frequencies, gamma, dt, settings.referenceFrequency);
+    if (!step || Math.abs(gamma - profile.gammas[sample - 1]) > 1e-9 * gamma)
+      step = passage(frequencies, gamma, dt, settings.referenceFrequency);
     cross(step);
     for (let k = 0; k < re.length; k++) {
       const loss = scales ? state.decay[k] : 1;
@@ -95,7 +101,12 @@ const smoothStep = (x: number): number => (x >= 1 ? 1 : x * x * x * x * (35 + x 
 const BLOCK_TRACES = 96;
 
 /** Gives the function that filters rows of samples in place. */
-export function matrixFilter(profile: LossProfile, dt: number, settings: QFilterSettings, compiler: Compiler): (samples: Float32Array) => void {
+export function matrixFilter(
+  profile: LossProfile,
+  dt: number,
+  settings: QFilterSettings,
+  compiler: Compiler,
+): (samples: Float32Array) => void {
   const length = profile.gammas.length;
   // A tile of sums stays in registers: 2 vectors of output samples for each of several traces.
   const [width, tileTraces] = [2 * compiler.lanes, compiler.lanes >= 16 ? 12 : compiler.name === "native" ? 6 : 4];
@@ -118,7 +129,9 @@ export function matrixFilter(profile: LossProfile, dt: number, settings: QFilter
   });
   // An odd number of cache lines keeps the traces of a tile out of each other's cache sets.
   const stride = roundUp(length, 32) + 16;
-  const heap = new Heap(to.reduce((words, end, panel) => words + (end - from[panel]) * width + 16, 0) + 2 * (BLOCK_TRACES * stride + 64));
+  const heap = new Heap(
+    to.reduce((words, end, panel) => words + (end - from[panel]) * width + 16, 0) + 2 * (BLOCK_TRACES * stride + 64),
+  );
   const panels = to.map((end, panel) => heap.allocate((end - from[panel]) * width));
   const { floats } = heap;
   eachEntry((output, input, value) => {
@@ -150,8 +163,11 @@ export function matrixFilter(profile: LossProfile, dt: number, settings: QFilter
     for (let first = 0; first < samples.length; first += BLOCK_TRACES * length) {
       const traces = Math.min(BLOCK_TRACES, (samples.length - first) / length);
       for (let k = 0; k < traces; k++) floats.set(samples.subarray(first + k * length, first + (k + 1) * length), inputs + k * stride);
-      panels.forEach((address, panel) => multiply(address, to[panel] - from[panel], inputs + from[panel], outputs + panel * width, traces));
-      for (let k = 0; k < traces; k++) samples.set(floats.subarray(outputs + k * stride, outputs + k * stride + length), first + k * length);
+      panels.forEach((address, panel) =>
+        multiply(address, to[panel] - from[panel], inputs + from[panel], outputs + panel * width, traces),
+      );
+      for (let k = 0; k < traces; k++)
+        samples.set(floats.subarray(outputs + k * stride, outputs + k * stride + length), first + k * length);
     }
   };
 }

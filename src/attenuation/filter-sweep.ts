@@ -24,8 +24,16 @@ function sweepProgram(lanes: number, bins: number, settings: QFilterSettings): P
         const at = (array: Value, part: number): Value => load("floats", array.plus(bin), part * bins);
         // The floor keeps denormal numbers away.
         const loss = code.let(at(state, 0).times(at(step, 0)).max(1e-12));
-        const re = code.let(at(state, 1).times(at(step, 1)).minus(at(state, 2).times(at(step, 2))));
-        const im = code.let(at(state, 1).times(at(step, 2)).plus(at(state, 2).times(at(step, 1))));
+        const re = code.let(
+          at(state, 1)
+            .times(at(step, 1))
+            .minus(at(state, 2).times(at(step, 2))),
+        );
+        const im = code.let(
+          at(state, 1)
+            .times(at(step, 2))
+            .plus(at(state, 2).times(at(step, 1))),
+        );
         [loss, re, im].forEach((part, k) => code.store(state.plus(bin), k * bins, part));
         if (settings.inverse) {
           const gain = loss.plus(damping).over(loss.times(loss).plus(damping));
@@ -35,14 +43,24 @@ function sweepProgram(lanes: number, bins: number, settings: QFilterSettings): P
           [re, im].forEach((part, k) => code.store(spectrum.plus(bin), k * bins, at(spectrum, k).plus(size.times(part))));
         }
       });
-      if (settings.inverse) code.store(samples.plus(sample), 0, Array.from({ length: lanes }, (_, k) => sum.lane(k)).reduce((a, b) => a.plus(b)));
+      if (settings.inverse)
+        code.store(
+          samples.plus(sample),
+          0,
+          Array.from({ length: lanes }, (_, k) => sum.lane(k)).reduce((a, b) => a.plus(b)),
+        );
     }),
   );
   return program;
 }
 
 /** Gives the function that filters one trace in place. */
-export function sweepFilter(length: number, dt: number, settings: QFilterSettings, compiler: Compiler): (trace: Float32Array, profile: LossProfile) => void {
+export function sweepFilter(
+  length: number,
+  dt: number,
+  settings: QFilterSettings,
+  compiler: Compiler,
+): (trace: Float32Array, profile: LossProfile) => void {
   const size = batchedFftSize(Math.max(2 * length, 256));
   const frequencies = fftFrequencies(size, dt);
   const bins = roundUp(frequencies.length, 16);
@@ -56,13 +74,17 @@ export function sweepFilter(length: number, dt: number, settings: QFilterSetting
     const { decay } = passage(frequencies, settings.only === "phase" ? 0 : gamma, duration, settings.referenceFrequency);
     const { cosine, sine } = passage(frequencies, settings.only === "amplitude" ? 0 : gamma, duration, settings.referenceFrequency);
     for (let k = 0; k < decay.length; k++) {
-      const angle = Math.atan2(floats[address + 2 * bins + k], floats[address + bins + k]) + Math.atan2(sine[k], cosine[k]) - (2 * Math.PI * k * delay) / size;
+      const angle =
+        Math.atan2(floats[address + 2 * bins + k], floats[address + bins + k]) +
+        Math.atan2(sine[k], cosine[k]) -
+        (2 * Math.PI * k * delay) / size;
       floats[address + k] *= decay[k];
       floats[address + bins + k] = Math.cos(angle);
       floats[address + 2 * bins + k] = Math.sin(angle);
     }
   }
-  const identity = (address: number): Float32Array => floats.fill(1, address, address + 2 * bins).fill(0, address + 2 * bins, address + 3 * bins);
+  const identity = (address: number): Float32Array =>
+    floats.fill(1, address, address + 2 * bins).fill(0, address + 2 * bins, address + 3 * bins);
   const tabulate = (gamma: number, delay: number): number => {
     const address = heap.allocate(3 * bins);
     identity(address);

@@ -30,7 +30,10 @@ interface Row {
   readonly fault?: string;
 }
 
-async function* withDirectArrivals(input: Traces, { wavelet, window }: WaveletSettings): AsyncGenerator<{ batch: TraceBatch; rows: Row[] }> {
+async function* withDirectArrivals(
+  input: Traces,
+  { wavelet, window }: WaveletSettings,
+): AsyncGenerator<{ batch: TraceBatch; rows: Row[] }> {
   const dt = knownStep(input.time, input.name);
   if (wavelet) checkSameAxis(input, wavelet);
   async function* alone(): AsyncGenerator<{ batch: TraceBatch; others?: Float32Array }> {
@@ -42,7 +45,9 @@ async function* withDirectArrivals(input: Traces, { wavelet, window }: WaveletSe
       const samples = traceOf(batch, i);
       const fault = faultOfTrace(samples);
       if (fault) return { trace: ++trace, samples, firstTime, fault };
-      const direct = others ? givenArrival(traceOf({ count: batch.count, samples: others }, i)) : directArrival(samples, window && window / dt);
+      const direct = others
+        ? givenArrival(traceOf({ count: batch.count, samples: others }, i))
+        : directArrival(samples, window && window / dt);
       return { trace: ++trace, samples, firstTime, direct, fault: direct ? undefined : "no direct arrival" };
     });
     yield { batch, rows };
@@ -57,8 +62,13 @@ export function reportFaults(traces: readonly { trace: number; fault?: string }[
     const affected = faulty.filter(({ fault }) => fault === cause);
     return `${cause} (${counted(affected.length)}, first trace ${counted(affected[0].trace)})`;
   });
-  if (faulty.length < traces.length) return reporter.warn(`${name}: ${counted(faulty.length)} of ${counted(traces.length)} traces give no result: ${causes.join("; ")}.`);
-  throw new DataError(`${name}: no trace gives a result: ${causes.join("; ")}. Each needs a direct arrival, then at least 3 separate reflections, or 2n + 1 for n interfaces.`);
+  if (faulty.length < traces.length)
+    return reporter.warn(
+      `${name}: ${counted(faulty.length)} of ${counted(traces.length)} traces give no result: ${causes.join("; ")}.`,
+    );
+  throw new DataError(
+    `${name}: no trace gives a result: ${causes.join("; ")}. Each needs a direct arrival, then at least 3 separate reflections, or 2n + 1 for n interfaces.`,
+  );
 }
 
 /** Each trace with only its direct arrival left. One that has none becomes zeros. */
@@ -125,7 +135,8 @@ export async function measurePsi(input: Traces, settings: PsiSettings, reporter:
       const given = settings.picks && (settings.picks.get(trace) ?? []).map((time) => (time - firstTime) / dt);
       const places = given ?? pickReflectors(samples, direct, settings.threshold ?? 0).map(({ place }) => place);
       const usable = places.filter((place) => place > direct.place + direct.reach && place < length).sort((a, b) => a - b);
-      if (usable.length < places.length) reporter.warn(`${input.name}: picks inside the direct arrival or beyond the end of the traces were left out.`);
+      if (usable.length < places.length)
+        reporter.warn(`${input.name}: picks inside the direct arrival or beyond the end of the traces were left out.`);
       const directTime = firstTime + direct.place * dt;
       const reflections = fitEvents(samples, direct, usable, settings.method).map(({ delay, psi, psiError, amplitude }) => ({
         time: directTime + delay * dt,
@@ -133,13 +144,22 @@ export async function measurePsi(input: Traces, settings: PsiSettings, reporter:
         psiError: Math.max(psiError, 1e-9) * dt,
         amplitude,
       }));
-      traces.push({ trace, directTime, frequency: 1 / (direct.period * dt), reflections, fault: reflections.length ? undefined : "too few reflectors" });
+      traces.push({
+        trace,
+        directTime,
+        frequency: 1 / (direct.period * dt),
+        reflections,
+        fault: reflections.length ? undefined : "too few reflectors",
+      });
       samples.set(direct.wavelet);
     });
     settings.onWavelets?.(batch);
   }
   const beyond = [...(settings.picks?.keys() ?? [])].find((trace) => trace > traces.length);
-  if (beyond) throw new DataError(`${input.name} has ${counted(traces.length)} traces, but the picks name trace ${counted(beyond)}. Give the file that was picked.`);
+  if (beyond)
+    throw new DataError(
+      `${input.name} has ${counted(traces.length)} traces, but the picks name trace ${counted(beyond)}. Give the file that was picked.`,
+    );
   return smoothAlongReflectors(traces, midpoints, settings);
 }
 
@@ -147,7 +167,12 @@ export interface TraceLayers extends TraceReflections {
   readonly layers?: Layers;
 }
 
-export function regressTraces(traces: readonly TraceReflections[], settings: LayerSettings, name: string, reporter: Reporter): TraceLayers[] {
+export function regressTraces(
+  traces: readonly TraceReflections[],
+  settings: LayerSettings,
+  name: string,
+  reporter: Reporter,
+): TraceLayers[] {
   const progress = reporter.progress("regression", traces.length);
   const results = traces.map((each, done): TraceLayers => {
     progress.update(done);
@@ -162,7 +187,10 @@ export function regressTraces(traces: readonly TraceReflections[], settings: Lay
 }
 
 /** Each direct arrival, moved to the time of every interface on its trace and scaled by the jump in γ there. */
-export function virtualReflections(wavelets: Traces, interfaces: ReadonlyMap<number, readonly { time: number; reflectivity: number }[]>): Traces {
+export function virtualReflections(
+  wavelets: Traces,
+  interfaces: ReadonlyMap<number, readonly { time: number; reflectivity: number }[]>,
+): Traces {
   const { time, name } = wavelets;
   const dt = knownStep(time, name);
   async function* batches(): AsyncGenerator<TraceBatch> {
@@ -186,7 +214,10 @@ export function virtualReflections(wavelets: Traces, interfaces: ReadonlyMap<num
       yield { ...batch, samples };
     }
     const beyond = [...interfaces.keys()].find((trace) => trace > before);
-    if (beyond) throw new DataError(`${name} has ${counted(before)} traces, but the interfaces name trace ${counted(beyond)}. Give one wavelet for each trace, from seisq qwavelet.`);
+    if (beyond)
+      throw new DataError(
+        `${name} has ${counted(before)} traces, but the interfaces name trace ${counted(beyond)}. Give one wavelet for each trace, from seisq qwavelet.`,
+      );
   }
   return { ...wavelets, batches: batches() };
 }

@@ -11,7 +11,9 @@ function tableOf<T extends { trace: number; fault?: string }>(
   names: readonly string[],
   rowsOf: (trace: T) => { cells: number[]; status?: string }[],
 ): Table {
-  const rows = traces.flatMap((each) => (each.fault ? [{ cells: [], status: each.fault }] : rowsOf(each)).map((row) => ({ ...row, trace: each.trace })));
+  const rows = traces.flatMap((each) =>
+    (each.fault ? [{ cells: [], status: each.fault }] : rowsOf(each)).map((row) => ({ ...row, trace: each.trace })),
+  );
   return tableFrom({
     trace: rows.map(({ trace }) => trace),
     ...Object.fromEntries(names.map((name, k) => [name, rows.map(({ cells }) => Number((cells[k] ?? NaN).toPrecision(7)))])),
@@ -41,12 +43,16 @@ function rowsByTrace(table: Table): { rows: Map<number, number[]>; times: Float6
   const times = numberColumn(table, "time", { unit: "s", gaps: true, position: 2 });
   const rows = new Map<number, number[]>();
   traces.forEach((trace, row) => {
-    if (!Number.isInteger(trace)) throw new DataError(`${placeOfRow(table, row)}: the trace is ${trace}, but traces are counted in whole numbers from 1.`);
+    if (!Number.isInteger(trace))
+      throw new DataError(`${placeOfRow(table, row)}: the trace is ${trace}, but traces are counted in whole numbers from 1.`);
     const own = rows.get(trace) ?? [];
     rows.set(trace, own);
     if (Number.isNaN(times[row])) return;
     const previous = times[own[own.length - 1]];
-    if (times[row] <= previous) throw new DataError(`${placeOfRow(table, row)}: the time ${times[row]} s is not after ${previous} s on trace ${trace}. Sort each trace's rows by time.`);
+    if (times[row] <= previous)
+      throw new DataError(
+        `${placeOfRow(table, row)}: the time ${times[row]} s is not after ${previous} s on trace ${trace}. Sort each trace's rows by time.`,
+      );
     own.push(row);
   });
   return { rows, times };
@@ -75,9 +81,21 @@ export function readPsi(table: Table): TraceReflections[] {
   const faults = new Map(Array.from(numberColumn(table, "trace"), (trace, row) => [trace, status?.[row] || "too few reflectors"]));
   return [...rows].map(([trace, own]) => {
     const [first] = own;
-    if (times[first] <= directTime[first]) throw new DataError(`${placeOfRow(table, first)}: the reflection is not after the direct arrival.`);
-    const reflections = own.map((row): Reflection => ({ time: times[row], psi: psi[row], psiError: psiError[row], amplitude: amplitude?.[row] || 1 }));
-    return { trace, directTime: directTime[first], frequency: frequency[first], reflections, fault: own.length ? undefined : faults.get(trace) };
+    if (times[first] <= directTime[first])
+      throw new DataError(`${placeOfRow(table, first)}: the reflection is not after the direct arrival.`);
+    const reflections = own.map((row): Reflection => ({
+      time: times[row],
+      psi: psi[row],
+      psiError: psiError[row],
+      amplitude: amplitude?.[row] || 1,
+    }));
+    return {
+      trace,
+      directTime: directTime[first],
+      frequency: frequency[first],
+      reflections,
+      fault: own.length ? undefined : faults.get(trace),
+    };
   });
 }
 
@@ -88,6 +106,11 @@ export function readInterfaces(table: Table): Map<number, { time: number; reflec
   const status = textColumn(table, "status");
   const zero = above.findIndex((q, row) => q === 0 || below[row] === 0);
   if (zero >= 0) throw new DataError(`${placeOfRow(table, zero)}: Q is 0. Write inf for no loss.`);
-  const interfaceOf = (row: number): { time: number; reflectivity: number } => ({ time: times[row], reflectivity: gammaOf(below[row]) - gammaOf(above[row]) });
-  return new Map([...rows].map(([trace, own]) => [trace, own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf)]));
+  const interfaceOf = (row: number): { time: number; reflectivity: number } => ({
+    time: times[row],
+    reflectivity: gammaOf(below[row]) - gammaOf(above[row]),
+  });
+  return new Map(
+    [...rows].map(([trace, own]) => [trace, own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf)]),
+  );
 }

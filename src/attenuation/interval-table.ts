@@ -11,7 +11,8 @@ export function intervalTable(intervals: readonly IntervalQ[], along: "time" | "
     const places = doubtful.map(({ from, to, status }) => `${rounded(from)} to ${rounded(to)} ${unit} (${status})`);
     reporter.warn(`the data give no usable Q from ${places.join(", ")}. Longer intervals are better resolved.`);
   }
-  const column = (value: (interval: IntervalQ) => number, digits: number): number[] => intervals.map((each) => Number(value(each).toPrecision(digits)));
+  const column = (value: (interval: IntervalQ) => number, digits: number): number[] =>
+    intervals.map((each) => Number(value(each).toPrecision(digits)));
   return tableFrom({
     [start]: intervals.map(({ from }) => from),
     [end]: intervals.map(({ to }) => to),

@@ -66,7 +66,11 @@ type Estimate = Pick<Reflection, "psi" | "psiError">;
 /** The line's value at `row`, and each point's miss in errors. `excess` is added to every variance. */
 function lineThrough(part: Track, row: number, excess = 0): Estimate & { misses: number[] } {
   const weights = part.map(({ reflection }) => 1 / (reflection.psiError ** 2 + excess));
-  let w = 0, wx = 0, wxx = 0, wy = 0, wxy = 0;
+  let w = 0,
+    wx = 0,
+    wxx = 0,
+    wy = 0,
+    wxy = 0;
   part.forEach(({ row: place, reflection }, k) => {
     const [x, weight] = [place - row, weights[k]];
     w += weight;
@@ -130,5 +134,8 @@ export function smoothAlongReflectors(
       smoothed.set(reflection, SMOOTHERS[smoothing](within, row, Math.min(traceRadius, 2 * track.length)));
     });
   }
-  return traces.map((each) => ({ ...each, reflections: each.reflections.map((reflection) => ({ ...reflection, ...smoothed.get(reflection) })) }));
+  return traces.map((each) => ({
+    ...each,
+    reflections: each.reflections.map((reflection) => ({ ...reflection, ...smoothed.get(reflection) })),
+  }));
 }

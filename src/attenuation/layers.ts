@@ -47,12 +47,19 @@ function faintness(reflections: readonly Reflection[], reflection: Reflection): 
 /** The points that the fit misses, and those beside a stretch where it has Ψ falling, which no rock does. */
 function suspects({ knots, values, slopes }: SegmentedFit, { x, y, weight }: Points): number[] {
   const missed = (k: number): boolean => (y[k] - interpolateLinearly(knots, values, x[k])) ** 2 * weight[k] > 2 ** 2;
-  const besideFall = (k: number): boolean => slopes.some((slope, j) => slope < 0 && (x[k + 1] ?? Infinity) > knots[j] && (x[k - 1] ?? 0) < knots[j + 1]);
+  const besideFall = (k: number): boolean =>
+    slopes.some((slope, j) => slope < 0 && (x[k + 1] ?? Infinity) > knots[j] && (x[k - 1] ?? 0) < knots[j + 1]);
   return [...x.keys()].filter((k) => missed(k) || besideFall(k));
 }
 
 /** Moves each break onto its nearest reflector if, with the `prior` that it lies on one, that is more likely than not. */
-function drawnToReflectors(fit: SegmentedFit, points: Points, floor: number, prior: number, model: Parameters<typeof fitAt>[2]): SegmentedFit {
+function drawnToReflectors(
+  fit: SegmentedFit,
+  points: Points,
+  floor: number,
+  prior: number,
+  model: Parameters<typeof fitAt>[2],
+): SegmentedFit {
   const spacing = points.x[points.x.length - 1] / points.x.length;
   const breaks = fit.breaks.map((place, k) => {
     const nearest = points.x.reduce((best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best), 0);
@@ -95,7 +102,8 @@ export function findLayers({ reflections, directTime, frequency }: TraceReflecti
     if (trials.length === 0) break;
     ({ rest: used, refit: fit } = trials.sort((a, b) => score(a.refit) - score(b.refit))[0]);
   }
-  const slight = ({ slopes }: SegmentedFit): boolean => slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < LEAST_CONTRAST * Math.abs(slope));
+  const slight = ({ slopes }: SegmentedFit): boolean =>
+    slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < LEAST_CONTRAST * Math.abs(slope));
   while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
   fit = drawnToReflectors(fit, pointsOf(used), floor, settings.onReflector, model);
 
@@ -109,7 +117,14 @@ export function findLayers({ reflections, directTime, frequency }: TraceReflecti
     const reflectivity = gammas[k + 1] - gammas[k];
     const negative = [k, k + 1].some((layer) => gammas[layer] < -2 * slopeErrors[layer]);
     const resolved = !negative && Math.abs(reflectivity) > 2 * Math.hypot(slopeErrors[k], slopeErrors[k + 1]);
-    return { time, timeError: error < span ? error : span, qAbove: qOfGamma(gammas[k]), qBelow: qOfGamma(gammas[k + 1]), reflectivity, resolved };
+    return {
+      time,
+      timeError: error < span ? error : span,
+      qAbove: qOfGamma(gammas[k]),
+      qBelow: qOfGamma(gammas[k + 1]),
+      reflectivity,
+      resolved,
+    };
   });
   return { fit, interfaces };
 }

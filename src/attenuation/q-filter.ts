@@ -31,7 +31,8 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
     const duration = Math.min(bottom, time.first) - top;
     if (duration > 0) before.push({ gamma, duration });
     const [from, to] = [(top - time.first) / time.step, Math.min((bottom - time.first) / time.step, time.count - 1)];
-    for (let i = Math.max(1, Math.floor(from) + 1); i - 1 < to && from < to; i++) gammas[i] += gamma * (Math.min(i, to) - Math.max(i - 1, from));
+    for (let i = Math.max(1, Math.floor(from) + 1); i - 1 < to && from < to; i++)
+      gammas[i] += gamma * (Math.min(i, to) - Math.max(i - 1, from));
   }
   return { before, gammas };
 }
@@ -44,18 +45,24 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
   const replaced: number[] = [];
   q.forEach((value, row) => {
     if (row > 0 && tops[row] <= tops[row - 1]) {
-      throw new DataError(`${placeOfRow(table, row)}: the time ${rounded(tops[row])} s is not after ${rounded(tops[row - 1])} s. Sort the rows by time.`);
+      throw new DataError(
+        `${placeOfRow(table, row)}: the time ${rounded(tops[row])} s is not after ${rounded(tops[row - 1])} s. Sort the rows by time.`,
+      );
     }
     const flagged = !!status?.[row] && status[row] !== "ok";
     if (!flagged && value > 0) return;
     if (!flagged && unresolved === undefined) {
-      throw new DataError(`${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : rounded(value)}, and must be above 0. Correct it, or give --unresolved Q.`);
+      throw new DataError(
+        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : rounded(value)}, and must be above 0. Correct it, or give --unresolved Q.`,
+      );
     }
     replaced.push(tops[row]);
     q[row] = unresolved ?? Infinity;
   });
   if (replaced.length === q.length && unresolved === undefined) {
-    throw new DataError(`${table.name}: none of its intervals has a resolved Q. Estimate over longer intervals, or give --unresolved Q.`);
+    throw new DataError(
+      `${table.name}: none of its intervals has a resolved Q. Estimate over longer intervals, or give --unresolved Q.`,
+    );
   }
   if (replaced.length > 0) {
     const used = unresolved === undefined ? "no loss is assumed there; --unresolved Q assumes some" : `Q = ${unresolved} is used there`;
@@ -78,9 +85,11 @@ export function filterQ(input: Traces, request: QFilterRequest, compiler: Compil
   const { q, unresolved } = request;
   const dt = knownStep(time, name);
   const section = typeof q !== "number" && q.kind === "traces" ? q : undefined;
-  const common = typeof q === "number" ? { tops: [0], q: [q] } : q.kind === "table" ? layersOfTable(q, unresolved, reporter) : undefined;
+  const common =
+    typeof q === "number" ? { tops: [0], q: [q] } : q.kind === "table" ? layersOfTable(q, unresolved, reporter) : undefined;
   for (const each of [input, section]) {
-    if (each?.time.unit && each.time.unit !== "s") throw new DataError(`${each.name}: its samples are in ${each.time.unit}, but a Q filter works in time.`);
+    if (each?.time.unit && each.time.unit !== "s")
+      throw new DataError(`${each.name}: its samples are in ${each.time.unit}, but a Q filter works in time.`);
   }
   const sectionTimes = section && axisValues({ ...section.time, step: knownStep(section.time, section.name) });
   let matrix: ReturnType<typeof matrixFilter> | undefined;
@@ -90,7 +99,9 @@ export function filterQ(input: Traces, request: QFilterRequest, compiler: Compil
     const bad = values.findIndex((value) => !(value > 0));
     if (bad >= 0 && unresolved === undefined) {
       const place = `trace ${counted(trace)} has Q = ${rounded(values[bad])} at ${rounded(sectionTimes?.[bad] ?? 0)} s`;
-      throw new DataError(`${section?.name}: ${place}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`);
+      throw new DataError(
+        `${section?.name}: ${place}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`,
+      );
     }
     return { tops: sectionTimes ?? [], q: values.map((value) => (value > 0 ? value : (unresolved as number))) };
   }
@@ -105,7 +116,8 @@ export function filterQ(input: Traces, request: QFilterRequest, compiler: Compil
     }
     sweep ??= sweepFilter(time.count, dt, request, compiler);
     for (let i = 0; i < batch.count; i++) {
-      const layers = common ?? layersOfSection(traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i), before + i + 1);
+      const layers =
+        common ?? layersOfSection(traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i), before + i + 1);
       sweep(traceOf(batch, i), lossProfile(layers, { ...time, first: firsts[i] }, request.start + (delays?.[i] ?? 0) / 1000));
     }
     return batch;

@@ -37,7 +37,12 @@ export interface ReflectionEstimate {
 const spectraOf = ({ upper, lower, count }: PairSums): Spectrum[] => [upper, lower].map((power) => spectrumOfPower(power, count));
 
 /** The variance of t* that the misfit of the straight line implies: each part of the band in turn loses its residual. */
-function varianceOverBand(estimate: (lower: Float64Array) => number, fit: Pick<PairFit, "upper" | "lower" | "loss">, frequencies: Float64Array, length: number): number {
+function varianceOverBand(
+  estimate: (lower: Float64Array) => number,
+  fit: Pick<PairFit, "upper" | "lower" | "loss">,
+  frequencies: Float64Array,
+  length: number,
+): number {
   const { upper, lower, loss } = fit;
   const bins = [...loss.weights.keys()].filter((k) => loss.weights[k] > 0);
   const parts = Math.max(4, Math.min(10, Math.floor((bins.length * frequencies[1] * length) / 2.5)));
@@ -63,14 +68,18 @@ function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, 
   const outline = smoothTriangle(upper.amplitude.slice(), frequencies.length, radius);
   const loss = measureLoss(upper, lower, outline, { ...settings, frequencies, ragged: !isolated });
   if (!loss) return undefined;
-  const estimate = (below: Float64Array, above = upper.amplitude): number => ESTIMATORS[settings.method](frequencies, above, below, loss.weights);
+  const estimate = (below: Float64Array, above = upper.amplitude): number =>
+    ESTIMATORS[settings.method](frequencies, above, below, loss.weights);
 
   // Three views of the error. Noise shows in all, but what the traces share, such as thin beds, shows only over the band.
   const groups = fewerBlocks(live, 16);
-  const replicates = groups.length < 3 ? [] : groups.map((_, left) => {
-    const [above, below] = spectraOf(mergeBlocks(groups.toSpliced(left, 1)).pairs[0]);
-    return estimate(below.amplitude, above.amplitude);
-  });
+  const replicates =
+    groups.length < 3
+      ? []
+      : groups.map((_, left) => {
+          const [above, below] = spectraOf(mergeBlocks(groups.toSpliced(left, 1)).pairs[0]);
+          return estimate(below.amplitude, above.amplitude);
+        });
   const mean = sumOf(replicates) / replicates.length;
   const overTraces = sumOf(replicates.map((each) => (each - mean) ** 2)) * (1 - 1 / groups.length);
   const overBand = varianceOverBand(estimate, { upper, lower, loss }, frequencies, length);
@@ -78,7 +87,10 @@ function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, 
   const ofNoise = (binsPerWindow * (upper.noise ** 2 * loss.sensitivity[0] + lower.noise ** 2 * loss.sensitivity[1])) / sums.count;
 
   // A Hann window blurs the spectrum of a long series by a variance of 1 / (3·length²), which hides that share of the shift.
-  const spread = moments(frequencies, lower.amplitude.map((value, k) => (value > 2 * lower.noise ? value * upper.amplitude[k] : 0))).variance;
+  const spread = moments(
+    frequencies,
+    lower.amplitude.map((value, k) => (value > 2 * lower.noise ? value * upper.amplitude[k] : 0)),
+  ).variance;
   const scale = (isolated ? 1 : 1 / Math.max(0.7, 1 - 1 / (3 * length ** 2 * spread))) / separation;
   return { upper, lower, loss, inverseQ: scale * loss.tStar, error: scale * Math.sqrt(Math.max(overTraces, overBand, ofNoise)) };
 }
@@ -86,7 +98,11 @@ function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, 
 /** The mean of max(t, 0) under a Hann window's power, as a share of its length. */
 const STRADDLE = 0.0574;
 
-function estimateIntervals(line: LineSpectra, blocks: readonly Block[], settings: ReflectionSettings): Pick<ReflectionEstimate, "intervals" | "fits"> {
+function estimateIntervals(
+  line: LineSpectra,
+  blocks: readonly Block[],
+  settings: ReflectionSettings,
+): Pick<ReflectionEstimate, "intervals" | "fits"> {
   const { times } = settings;
   const fits = times.slice(1).map((_, k) => fitPair(line, blocks, k, settings));
   const totals = mergeBlocks(blocks).pairs;
@@ -102,10 +118,21 @@ function estimateIntervals(line: LineSpectra, blocks: readonly Block[], settings
 }
 
 /** Q on the data's axes. An interval that is unresolved nearby takes the whole line's Q, or 0 if that is unresolved too. */
-function sectionOf(input: Traces, line: LineSpectra, whole: readonly IntervalQ[], settings: ReflectionSettings, reporter: Reporter): Traces {
+function sectionOf(
+  input: Traces,
+  line: LineSpectra,
+  whole: readonly IntervalQ[],
+  settings: ReflectionSettings,
+  reporter: Reporter,
+): Traces {
   const { time } = input;
   const reach = Math.round((settings.traceRadius ?? 0) / line.blocks[line.blocks.length > 2 ? 1 : 0].traces);
-  const intervalAt = Array.from({ length: time.count }, (_, i) => Math.max(0, whole.findLastIndex(({ from }) => from <= valueAt(time, i) + 1e-9)));
+  const intervalAt = Array.from({ length: time.count }, (_, i) =>
+    Math.max(
+      0,
+      whole.findLastIndex(({ from }) => from <= valueAt(time, i) + 1e-9),
+    ),
+  );
   let unresolved = 0;
   const profiles = line.blocks.flatMap(({ traces }, k) => {
     const local = estimateIntervals(line, line.blocks.slice(Math.max(0, k - reach), k + reach + 1), settings).intervals;
@@ -115,20 +142,30 @@ function sectionOf(input: Traces, line: LineSpectra, whole: readonly IntervalQ[]
   });
   if (unresolved > 0) {
     const share = Math.ceil((100 * unresolved) / (line.blocks.length * whole.length));
-    reporter.warn(`${input.name}: ${share}% of the section is unresolved. It holds the whole line's Q there, or 0 where that is unresolved too.`);
+    reporter.warn(
+      `${input.name}: ${share}% of the section is unresolved. It holds the whole line's Q there, or 0 where that is unresolved too.`,
+    );
   }
   function* batches(): Generator<TraceBatch> {
     let row = 0;
     for (const { count, headers } of line.headers) {
       const samples = new Float32Array(count * time.count);
-      for (let k = 0; k < count; k++, row++) samples.set(intervalAt.map((interval) => profiles[row][interval]), k * time.count);
+      for (let k = 0; k < count; k++, row++)
+        samples.set(
+          intervalAt.map((interval) => profiles[row][interval]),
+          k * time.count,
+        );
       yield { count, headers, samples };
     }
   }
   return { ...tracesFrom(time, batches(), input.name), metadata: input.metadata };
 }
 
-export async function estimateFromReflections(input: Traces, settings: ReflectionSettings, reporter: Reporter): Promise<ReflectionEstimate> {
+export async function estimateFromReflections(
+  input: Traces,
+  settings: ReflectionSettings,
+  reporter: Reporter,
+): Promise<ReflectionEstimate> {
   const { band, traceRadius } = settings;
   checkBand(band, knownStep(input.time, input.name), input.name);
   const line = await lineSpectra(input, { ...settings, blockSize: traceRadius && Math.ceil(traceRadius / 4) }, reporter);
@@ -136,10 +173,18 @@ export async function estimateFromReflections(input: Traces, settings: Reflectio
   const dominant = `${rounded(1 / line.period, 3)} Hz`;
   const first = mergeBlocks(line.blocks).pairs.find(({ count }) => count > 0);
   if (!first || fits.every((fit) => !fit)) {
-    const where = first && band ? `from ${band[0]} to ${band[1]} Hz; the dominant frequency is ${dominant}. Choose --band round that` : "that they share. Choose other --times, or a --window";
+    const where =
+      first && band
+        ? `from ${band[0]} to ${band[1]} Hz; the dominant frequency is ${dominant}. Choose --band round that`
+        : "that they share. Choose other --times, or a --window";
     throw new DataError(`${input.name}: no two neighbouring windows have signal ${where}.`);
   }
   const windows = line.isolated ? "windows round isolated reflections" : `windows of ${rounded(first.length / first.count, 3)} s`;
   reporter.note(`dominant frequency ${dominant}; ${windows} on ${counted(first.count)} traces`);
-  return { intervals, fits, frequencies: line.frequencies, section: traceRadius ? sectionOf(input, line, intervals, settings, reporter) : undefined };
+  return {
+    intervals,
+    fits,
+    frequencies: line.frequencies,
+    section: traceRadius ? sectionOf(input, line, intervals, settings, reporter) : undefined,
+  };
 }

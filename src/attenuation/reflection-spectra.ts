@@ -54,7 +54,9 @@ export function mergeBlocks(blocks: readonly Block[]): Block {
 /** Joins neighbours until there are at most `most` blocks. */
 export function fewerBlocks(blocks: readonly Block[], most: number): Block[] {
   const together = Math.ceil(blocks.length / most);
-  return Array.from({ length: Math.ceil(blocks.length / together) }, (_, k) => mergeBlocks(blocks.slice(k * together, (k + 1) * together)));
+  return Array.from({ length: Math.ceil(blocks.length / together) }, (_, k) =>
+    mergeBlocks(blocks.slice(k * together, (k + 1) * together)),
+  );
 }
 
 /** In periods. */
@@ -106,7 +108,11 @@ export interface WindowSettings {
 const CHUNK_TRACES = 200;
 const MOST_BLOCKS = 32;
 
-export async function lineSpectra(input: Traces, { times, window, blockSize }: WindowSettings, reporter: Reporter): Promise<LineSpectra> {
+export async function lineSpectra(
+  input: Traces,
+  { times, window, blockSize }: WindowSettings,
+  reporter: Reporter,
+): Promise<LineSpectra> {
   const { time, name } = input;
   const dt = knownStep(time, name);
   const rowsOf = (batch: TraceBatch): { trace: Float32Array; centres: number[]; usable: boolean }[] =>
@@ -116,7 +122,9 @@ export async function lineSpectra(input: Traces, { times, window, blockSize }: W
     });
   const outside = times.find((centre) => centre <= time.first || centre >= lastValue(time));
   if (outside !== undefined) {
-    throw new DataError(`${name}: --times has ${outside} s, but windows must be centred inside the traces, from ${rounded(time.first)} to ${rounded(lastValue(time))} s.`);
+    throw new DataError(
+      `${name}: --times has ${outside} s, but windows must be centred inside the traces, from ${rounded(time.first)} to ${rounded(lastValue(time))} s.`,
+    );
   }
 
   let plan: { period: number; isolated: boolean; half: number; size: number } | undefined;
@@ -138,16 +146,29 @@ export async function lineSpectra(input: Traces, { times, window, blockSize }: W
       const isolated = window === undefined && mostlyIsolated(usable, period);
       const gap = Math.min(...times.slice(1).map((centre, k) => centre - times[k])) / dt;
       if (gap < period) {
-        throw new DataError(`${name}: two of --times are ${rounded(gap * dt, 3)} s apart, less than the data's period of ${rounded(period * dt, 3)} s. Space them more widely.`);
+        throw new DataError(
+          `${name}: two of --times are ${rounded(gap * dt, 3)} s apart, less than the data's period of ${rounded(period * dt, 3)} s. Space them more widely.`,
+        );
       }
       const room = Math.min(indexOf(time, times[0]), time.count - 1 - indexOf(time, times[times.length - 1]));
-      const half = window ? Math.min(window / dt / 2, time.count) : Math.max(2 * period, Math.min(Math.max(gap / 2, 3 * period), 12 * period, room));
-      if (half < period) throw new DataError(`${name}: --window ${window} is under two periods of the data (${rounded(2 * period * dt, 3)} s), too short for a spectrum.`);
+      const half = window
+        ? Math.min(window / dt / 2, time.count)
+        : Math.max(2 * period, Math.min(Math.max(gap / 2, 3 * period), 12 * period, room));
+      if (half < period)
+        throw new DataError(
+          `${name}: --window ${window} is under two periods of the data (${rounded(2 * period * dt, 3)} s), too short for a spectrum.`,
+        );
       plan = { period, isolated, half, size: fftSize(Math.max(isolated ? 24 * period : 4 * half, 64)) };
     }
     const { period, isolated, half } = plan;
     const bins = plan.size / 2 + 1;
-    const empty = (): PairSums => ({ upper: new Float64Array(bins), lower: new Float64Array(bins), count: 0, separation: 0, length: 0 });
+    const empty = (): PairSums => ({
+      upper: new Float64Array(bins),
+      lower: new Float64Array(bins),
+      count: 0,
+      separation: 0,
+      length: 0,
+    });
     for (const { trace, centres, usable } of rows) {
       if (blocks.length === 0 || blocks[blocks.length - 1].traces >= size) {
         if (!blockSize && blocks.length === MOST_BLOCKS) [blocks, size] = [fewerBlocks(blocks, MOST_BLOCKS / 2), 2 * size];
@@ -176,6 +197,9 @@ export async function lineSpectra(input: Traces, { times, window, blockSize }: W
     }
   }
   if (!plan) throw new DataError(`${name}: every trace is dead or holds values that are not finite.`);
-  if (faults > 0) reporter.warn(`${name}: ${counted(faults)} of ${counted(count)} traces are dead or hold values that are not finite, and were left out.`);
+  if (faults > 0)
+    reporter.warn(
+      `${name}: ${counted(faults)} of ${counted(count)} traces are dead or hold values that are not finite, and were left out.`,
+    );
   return { frequencies: fftFrequencies(plan.size, dt), period: plan.period * dt, isolated: plan.isolated, blocks, headers };
 }

@@ -53,12 +53,21 @@ export function pickReflectors(trace: Float32Array, direct: DirectArrival, thres
     const { values, noise } = bandEnvelope(trace, period);
     const all = envelopePeaks(values, DETECTION * noise);
     // An event that the end of the record cuts would seem to have another spectrum.
-    const later = all.filter(({ place }) => place > direct.place + Math.max(direct.reach, 2.5 * (period - direct.period)) && place < trace.length - 1 - EVENT_REACH * period);
+    const later = all.filter(
+      ({ place }) =>
+        place > direct.place + Math.max(direct.reach, 2.5 * (period - direct.period)) &&
+        place < trace.length - 1 - EVENT_REACH * period,
+    );
     const least = threshold * Math.max(...later.map(({ height }) => height));
     // Where the tails of two events beat, the envelope has ripples.
-    const tailAt = (peak: Peak, other: Peak): number => other.height * Math.min(0.5, 0.2 * Math.abs(period / (peak.place - other.place)) ** 3);
+    const tailAt = (peak: Peak, other: Peak): number =>
+      other.height * Math.min(0.5, 0.2 * Math.abs(period / (peak.place - other.place)) ** 3);
     const isNew = (peak: Peak): boolean => picks.every(({ place }) => Math.abs(place - peak.place) > 0.9 * period);
-    picks.push(...later.filter((peak) => peak.height >= least && isNew(peak) && all.every((other) => other === peak || peak.height > tailAt(peak, other))));
+    picks.push(
+      ...later.filter(
+        (peak) => peak.height >= least && isNew(peak) && all.every((other) => other === peak || peak.height > tailAt(peak, other)),
+      ),
+    );
   }
   return picks.sort((a, b) => a.place - b.place);
 }

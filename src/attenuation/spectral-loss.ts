@@ -28,7 +28,9 @@ export interface Window {
 
 export function windowedPower(trace: Float32Array, { centre, before, after, ramp }: Window, size: number): Float64Array {
   const first = Math.max(0, Math.ceil(centre - before));
-  const piece = trace.slice(first, Math.floor(centre + after) + 1).map((value, i) => value * windowWeight(first + i, centre, before, after, ramp));
+  const piece = trace
+    .slice(first, Math.floor(centre + after) + 1)
+    .map((value, i) => value * windowWeight(first + i, centre, before, after, ramp));
   const { re, im } = realFft(piece, size);
   return re.map((value, k) => value * value + im[k] * im[k]);
 }
@@ -92,11 +94,20 @@ export function moments(frequencies: Float64Array, weights: Float64Array): { mea
 type Estimator = (frequencies: Float64Array, upper: Float64Array, lower: Float64Array, weights: Float64Array) => number;
 
 export const ESTIMATORS: Record<LossMethod, Estimator> = {
-  ratio: (frequencies, upper, lower, weights) => -logPolynomial(frequencies, lower.map((value, k) => value / upper[k]), weights, 2)[1] / Math.PI,
+  ratio: (frequencies, upper, lower, weights) =>
+    -logPolynomial(
+      frequencies,
+      lower.map((value, k) => value / upper[k]),
+      weights,
+      2,
+    )[1] / Math.PI,
 
   /** Attenuates the upper spectrum until its centroid is the lower one's. The first step is Quan and Harris's formula. */
   centroid(frequencies, upper, lower, weights) {
-    const wanted = moments(frequencies, lower.map((value, k) => (weights[k] > 0 ? value : 0))).mean;
+    const wanted = moments(
+      frequencies,
+      lower.map((value, k) => (weights[k] > 0 ? value : 0)),
+    ).mean;
     let tStar = 0;
     for (let iteration = 0; iteration < 50; iteration++) {
       const attenuated = upper.map((value, k) => (weights[k] > 0 ? value * Math.exp(-Math.PI * (frequencies[k] - wanted) * tStar) : 0));
@@ -147,13 +158,16 @@ export function measureLoss(upper: Spectrum, lower: Spectrum, outline: Float64Ar
     }
     if (weights.filter((weight) => weight > 0).length < 4) return undefined;
     const tStar = ESTIMATORS[last ? method : "ratio"](frequencies, upper.amplitude, lower.amplitude, weights);
-    const logs = weights.map((weight, k) => weight && Math.log(lower.amplitude[k] / upper.amplitude[k]) + Math.PI * frequencies[k] * tStar);
+    const logs = weights.map(
+      (weight, k) => weight && Math.log(lower.amplitude[k] / upper.amplitude[k]) + Math.PI * frequencies[k] * tStar,
+    );
     const logScale = dot(weights, logs) / sumOf(weights);
     if (!Number.isFinite(logScale)) return undefined;
     expected = outline.map((value, k) => (value > 2 * upper.noise ? value * Math.exp(logScale - Math.PI * frequencies[k] * tStar) : 0));
     const { mean, variance } = moments(frequencies, weights);
     const influence = weights.map((weight, k) => (weight * (frequencies[k] - mean)) / (Math.PI * variance));
-    const under = (amplitude: Float64Array): number => sumOf(influence.map((value, k) => value && (value / amplitude[k]) ** 2)) / (2 * sumOf(weights) ** 2);
+    const under = (amplitude: Float64Array): number =>
+      sumOf(influence.map((value, k) => value && (value / amplitude[k]) ** 2)) / (2 * sumOf(weights) ** 2);
     loss = { tStar, logScale, weights, sensitivity: [under(outline), under(expected)] };
   }
   return loss;

@@ -55,7 +55,13 @@ function consistent(arrivals: readonly Arrival[], period: number): Arrival[] {
     const first = Math.max(0, Math.min(k - 4, arrivals.length - 9));
     const near = arrivals.slice(first, first + 9);
     if (near.length < 7) return true;
-    const slowness = median(near.slice(2).map((each, j) => (each.time - near[j].time) / (each.depth - near[j].depth)).filter(Number.isFinite)) || 0;
+    const slowness =
+      median(
+        near
+          .slice(2)
+          .map((each, j) => (each.time - near[j].time) / (each.depth - near[j].depth))
+          .filter(Number.isFinite),
+      ) || 0;
     const misses = near.map((each) => each.time + slowness * (arrival.depth - each.depth) - arrival.time);
     const miss = median(misses);
     return Math.abs(miss) < period + 5 * median(misses.map((each) => Math.abs(each - miss)));
@@ -63,7 +69,10 @@ function consistent(arrivals: readonly Arrival[], period: number): Arrival[] {
 }
 
 /** The continuous fit of t* against time, with one slope a layer. The errors follow the scatter. */
-function fitLayers(levels: readonly VspLevel[], edges: readonly number[]): { slopes: number[]; errors: number[]; fitted: number[]; misses: number[] } {
+function fitLayers(
+  levels: readonly VspLevel[],
+  edges: readonly number[],
+): { slopes: number[]; errors: number[]; fitted: number[]; misses: number[] } {
   const order = edges.length;
   const rows = levels.map(({ time }) => [...edges.slice(1).map((end, k) => Math.max(0, Math.min(time, end) - edges[k])), 1]);
   const [normal, right] = [new Float64Array(order * order), new Float64Array(order)];
@@ -93,10 +102,14 @@ async function pickArrivals(input: Traces, dt: number, reporter: Reporter): Prom
   const gather = await collect(input);
   const { receiverZ, sourceZ, offset } = positionsOf(gather, input.metadata);
   if (receiverZ.every((depth) => depth === receiverZ[0])) {
-    throw new DataError(`${input.name}: --layers needs receivers at several depths, but gelev is the same on every trace. Set it with seisq sethead, or use --times for reflections.`);
+    throw new DataError(
+      `${input.name}: --layers needs receivers at several depths, but gelev is the same on every trace. Set it with seisq sethead, or use --times for reflections.`,
+    );
   }
   if (median(offset.map((distance, i) => Math.abs(distance / (receiverZ[i] - sourceZ[i])) || 0)) > 0.5) {
-    reporter.warn(`${input.name}: the source is far from the well, so rays to different depths differ in the upper layers too, which biases Q.`);
+    reporter.warn(
+      `${input.name}: the source is far from the well, so rays to different depths differ in the upper layers too, which biases Q.`,
+    );
   }
   const starts = startTimes(input.time, gather);
   const arrivals = Array.from(receiverZ).flatMap((depth, i): Arrival[] => {
@@ -116,18 +129,26 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   const period = median(picked.map((arrival) => arrival.period));
   const arrivals = consistent(picked, period * dt).filter(({ depth }) => depth >= layers[0]);
   if (arrivals.length < 3) {
-    throw new DataError(`${input.name}: ${arrivals.length} of ${counted(count)} traces have a clear first arrival below ${layers[0]} m, and 3 are needed. Check --layers and the depths in gelev.`);
+    throw new DataError(
+      `${input.name}: ${arrivals.length} of ${counted(count)} traces have a clear first arrival below ${layers[0]} m, and 3 are needed. Check --layers and the depths in gelev.`,
+    );
   }
   // An attenuated pulse trails, so more of the window lies after its peak.
   const length = Math.min(settings.window ? settings.window / dt : 6 * period, 2 * input.time.count);
   const size = fftSize(Math.max(4 * length, 64));
   const frequencies = fftFrequencies(size, dt);
-  const spectra = arrivals.map(({ trace, place }) => spectrumOfPower(windowedPower(trace, { centre: place, before: 0.42 * length, after: 0.58 * length, ramp: 0.3 }, size)));
+  const spectra = arrivals.map(({ trace, place }) =>
+    spectrumOfPower(windowedPower(trace, { centre: place, before: 0.42 * length, after: 0.58 * length, ramp: 0.3 }, size)),
+  );
 
   // A geometric mean of the spectra is itself the source's at some t*, with less noise than any one of them.
   const shallow = spectra.slice(0, Math.ceil(spectra.length / 3));
-  const meanLog = (value: (spectrum: Spectrum) => number): number => Math.exp(sumOf(shallow.map((each) => Math.log(value(each)))) / shallow.length);
-  const reference = { amplitude: frequencies.map((_, k) => meanLog(({ amplitude }) => amplitude[k])), noise: meanLog(({ noise }) => noise) };
+  const meanLog = (value: (spectrum: Spectrum) => number): number =>
+    Math.exp(sumOf(shallow.map((each) => Math.log(value(each)))) / shallow.length);
+  const reference = {
+    amplitude: frequencies.map((_, k) => meanLog(({ amplitude }) => amplitude[k])),
+    noise: meanLog(({ noise }) => noise),
+  };
   let levels = arrivals.flatMap(({ depth, time }, n): VspLevel[] => {
     const spectrum = spectra[n];
     const loss = measureLoss(reference, spectrum, reference.amplitude, { method, frequencies, band });
@@ -137,20 +158,29 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   });
   if (levels.length < 3) {
     const where = band ? `from ${band[0]} to ${band[1]} Hz` : "above the noise";
-    throw new DataError(`${input.name}: the first arrivals have no signal ${where}; their dominant frequency is ${rounded(1 / (period * dt), 3)} Hz. Choose --band round that.`);
+    throw new DataError(
+      `${input.name}: the first arrivals have no signal ${where}; their dominant frequency is ${rounded(1 / (period * dt), 3)} Hz. Choose --band round that.`,
+    );
   }
 
   const [depths, times] = [levels.map(({ depth }) => depth), levels.map(({ time }) => time)];
   const bottom = depths[depths.length - 1];
   const edges = [...layers, Infinity].map((depth) => interpolateLinearly(depths, times, depth));
-  if (edges[edges.length - 1] <= edges[0]) throw new DataError(`${input.name}: the first arrivals do not get later with depth. Check the sign of gelev: it is minus the depth.`);
+  if (edges[edges.length - 1] <= edges[0])
+    throw new DataError(
+      `${input.name}: the first arrivals do not get later with depth. Check the sign of gelev: it is minus the depth.`,
+    );
   let fit = fitLayers(levels, edges);
   const { misses } = fit;
   const limit = 8 * median(misses.map(Math.abs));
-  const kept = levels.filter((level, n) => levels.length < 4 * edges.length || Math.abs(misses[n]) < Math.max(limit, 1) || level.depth === bottom);
+  const kept = levels.filter(
+    (level, n) => levels.length < 4 * edges.length || Math.abs(misses[n]) < Math.max(limit, 1) || level.depth === bottom,
+  );
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {
-    reporter.warn(`${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, above the first layer, with no clear first arrival, or far off the fit.`);
+    reporter.warn(
+      `${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, above the first layer, with no clear first arrival, or far off the fit.`,
+    );
   }
   const intervals = layers.map((top, k) =>
     intervalQ(top, layers[k + 1] ?? Math.max(top, bottom), edges[k + 1] > edges[k] ? fit.slopes[k] : NaN, fit.errors[k]),

@@ -13,14 +13,18 @@ function taker(input: Traces): (count: number) => Promise<TraceBatch> {
   let used = 0;
   return async (count) => {
     const parts: TraceBatch[] = [];
-    for (let wanted = count; wanted > 0; ) {
+    for (let wanted = count; wanted > 0;) {
       if (used === current.count) {
         const next = await batches.next();
         if (next.done) break;
         [current, used] = [next.value, 0];
       }
       const rows = Array.from({ length: Math.min(wanted, current.count - used) }, (_, k) => used + k);
-      parts.push({ count: rows.length, samples: current.samples.slice(used * length, (used + rows.length) * length), headers: selectHeaders(current.headers, rows) });
+      parts.push({
+        count: rows.length,
+        samples: current.samples.slice(used * length, (used + rows.length) * length),
+        headers: selectHeaders(current.headers, rows),
+      });
       used += rows.length;
       wanted -= rows.length;
     }
@@ -41,7 +45,8 @@ export async function* inStep<Batch extends TraceBatch>(
   partner: Traces,
 ): AsyncGenerator<{ batch: Batch; others: Float32Array; before: number }> {
   const take = taker(partner);
-  const mismatch = (more: string): DataError => new DataError(`${partner.name} has ${more} ${input.name}. Give one trace for each, or one for all.`);
+  const mismatch = (more: string): DataError =>
+    new DataError(`${partner.name} has ${more} ${input.name}. Give one trace for each, or one for all.`);
   let only: Float32Array | undefined;
   let before = 0;
   for await (const batch of batches) {
@@ -61,8 +66,12 @@ export async function* inStep<Batch extends TraceBatch>(
 
 export function checkSameAxis(input: Traces, other: Traces): void {
   if (sameAxis(input.time, other.time)) return;
-  const [own, theirs] = [input, other].map(({ time }) => `${counted(time.count)} samples at ${rounded(time.step)} s from ${rounded(time.first)} s`);
-  throw new DataError(`${other.name} has ${theirs}, but ${input.name} has ${own}. Put them on one axis with seisq resample or seisq window.`);
+  const [own, theirs] = [input, other].map(
+    ({ time }) => `${counted(time.count)} samples at ${rounded(time.step)} s from ${rounded(time.first)} s`,
+  );
+  throw new DataError(
+    `${other.name} has ${theirs}, but ${input.name} has ${own}. Put them on one axis with seisq resample or seisq window.`,
+  );
 }
 
 /** For work that would spread one bad sample over a whole trace. `before` counts the traces that came earlier. */

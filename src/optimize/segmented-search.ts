@@ -37,7 +37,13 @@ function segmentTable({ x, y, weight }: Points, knots: readonly number[]): (Segm
   return knots.map((right, j) => {
     while (beyond < x.length && x[beyond] <= right) beyond++;
     const row = new Array<Segment | undefined>(j).fill(undefined);
-    let w = 0, wd = 0, wdd = 0, wy = 0, wyd = 0, yy = 0, places = 0;
+    let w = 0,
+      wd = 0,
+      wdd = 0,
+      wy = 0,
+      wyd = 0,
+      yy = 0,
+      places = 0;
     for (let i = j - 1, k = beyond - 1; i >= 0; i--) {
       for (; k >= 0 && x[k] > knots[i]; k--) {
         const d = right - x[k];
@@ -67,7 +73,10 @@ function lowerBounds(table: (Segment | undefined)[][], segments: number): Float6
       row.forEach((s, i) => {
         if (!s) return;
         const determinant = s.pp * s.qq - s.pq * s.pq;
-        const free = determinant > 1e-4 * s.pp * s.qq && s.pp > 0 ? s.yy - (s.qq * s.yp ** 2 - 2 * s.pq * s.yp * s.yq + s.pp * s.yq ** 2) / determinant : 0;
+        const free =
+          determinant > 1e-4 * s.pp * s.qq && s.pp > 0
+            ? s.yy - (s.qq * s.yp ** 2 - 2 * s.pq * s.yp * s.yq + s.pp * s.yq ** 2) / determinant
+            : 0;
         bound[i] = Math.min(bound[i], free + bounds[count - 1][j]);
       }),
     );
@@ -96,7 +105,7 @@ function lowerEnvelope(all: readonly Quadratic[], limit: number): Quadratic[] {
   }
   const step = 1e-9 * (end - at);
   const kept = new Set([all.reduce((best, each) => (each.least < best.least ? each : best))]);
-  for (let rivals = all; at <= end && rivals.length > 0; ) {
+  for (let rivals = all; at <= end && rivals.length > 0;) {
     const value = (each: Quadratic): number => each.least + each.a * (at - each.b / each.a) ** 2;
     const current = rivals.reduce((best, each) => (value(each) < value(best) ? each : best));
     kept.add(current);
@@ -159,6 +168,7 @@ export function bestKnots(points: Points, knots: readonly number[], segments: nu
   const greedy = search();
   if (!greedy) return undefined;
   const inner: number[] = [];
-  for (let step = (search(greedy.least + 1e-12 * total) ?? greedy).parent; step?.parent; step = step.parent) inner.unshift(knots[step.knot]);
+  for (let step = (search(greedy.least + 1e-12 * total) ?? greedy).parent; step?.parent; step = step.parent)
+    inner.unshift(knots[step.knot]);
   return inner;
 }

@@ -30,7 +30,10 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   const x = numberColumn(table, labels[0], { gaps: true, min: throughOrigin ? 0 : undefined });
   const y = numberColumn(table, labels[1], { gaps: true });
   const errors = request.error === undefined ? undefined : numberColumn(table, request.error, { gaps: true, above: 0 });
-  const weight = request.weight === undefined ? (errors?.map((error) => error ** -2) ?? x.map(() => 1)) : numberColumn(table, request.weight, { gaps: true, min: 0 });
+  const weight =
+    request.weight === undefined
+      ? (errors?.map((error) => error ** -2) ?? x.map(() => 1))
+      : numberColumn(table, request.weight, { gaps: true, min: 0 });
   const gaps = x.filter((_, row) => Number.isNaN(x[row] + y[row] + weight[row])).length;
   if (gaps > 0) reporter.warn(`${name}: ${counted(gaps)} of ${counted(x.length)} rows have an empty or NaN cell, and were left out.`);
   const used = (values: Float64Array): Float64Array => values.filter((_, row) => weight[row] > 0 && !Number.isNaN(x[row] + y[row]));
@@ -38,9 +41,12 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   const fit = fitSegments(points, { ...request, knownErrors: errors !== undefined });
   if (!fit) {
     const most = mostSegments(points.x, throughOrigin);
-    throw new DataError(`${name}: its ${counted(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`);
+    throw new DataError(
+      `${name}: its ${counted(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`,
+    );
   }
-  if (segments === "auto" && fit.slopes.length === request.maxSegments) reporter.warn(`${name}: the fit took all ${request.maxSegments} segments that --max-segments allows.`);
+  if (segments === "auto" && fit.slopes.length === request.maxSegments)
+    reporter.warn(`${name}: the fit took all ${request.maxSegments} segments that --max-segments allows.`);
   return { labels, points, fit };
 }
 
@@ -62,7 +68,11 @@ export function regressionJson({ fit, points }: Regression): string {
 }
 
 export function regressionFigure({ labels, points, fit }: Regression): Figure {
-  const marks = [{ kind: "points", x: points.x, y: points.y }, { kind: "line", x: fit.knots, y: fit.values, colour: "black" }, { kind: "rules", x: fit.breaks }] as const;
+  const marks = [
+    { kind: "points", x: points.x, y: points.y },
+    { kind: "line", x: fit.knots, y: fit.values, colour: "black" },
+    { kind: "rules", x: fit.breaks },
+  ] as const;
   const notes = fit.breaks.map((place, k) => `break at ${rounded(place, 4)} ± ${rounded(fit.breakErrors[k], 2)}`);
   return { rows: [[{ x: { label: labels[0] }, y: { label: labels[1] }, marks }]], notes };
 }

@@ -36,7 +36,10 @@ export interface SegmentedFit {
 export const breakPenalty = (points: number): number => Math.max(9, 3 * Math.log(points));
 
 /** Least squares for the given columns. The covariance is that for weights of 1/σ². */
-function solve(points: Points, columns: readonly ((x: number) => number)[]): { solution: Float64Array; covariance: Float64Array } | undefined {
+function solve(
+  points: Points,
+  columns: readonly ((x: number) => number)[],
+): { solution: Float64Array; covariance: Float64Array } | undefined {
   const n = columns.length;
   const [normal, right] = [new Float64Array(n * n), new Float64Array(n)];
   points.x.forEach((x, k) => {
@@ -51,7 +54,11 @@ function solve(points: Points, columns: readonly ((x: number) => number)[]): { s
 }
 
 /** The fit with these knots: the start, the breaks and the end. */
-export function fitAt(points: Points, knots: readonly number[], { throughOrigin, knownErrors }: Pick<SegmentedSettings, "throughOrigin" | "knownErrors">): SegmentedFit | undefined {
+export function fitAt(
+  points: Points,
+  knots: readonly number[],
+  { throughOrigin, knownErrors }: Pick<SegmentedSettings, "throughOrigin" | "knownErrors">,
+): SegmentedFit | undefined {
   const breaks = knots.slice(1, -1);
   const segments = knots.length - 1;
   const ramps = knots.slice(1).map((end, k) => (x: number) => Math.max(0, Math.min(x, end) - knots[k]));
@@ -61,7 +68,8 @@ export function fitAt(points: Points, knots: readonly number[], { throughOrigin,
   const slopes = [...linear.solution.subarray(0, segments)];
   const values = [linear.solution[segments] ?? 0];
   slopes.forEach((slope, k) => values.push(values[k] + slope * (knots[k + 1] - knots[k])));
-  const residual = (x: number, k: number): number => ramps.reduce((rest, ramp, j) => rest - slopes[j] * ramp(x), points.y[k] - values[0]);
+  const residual = (x: number, k: number): number =>
+    ramps.reduce((rest, ramp, j) => rest - slopes[j] * ramp(x), points.y[k] - values[0]);
   const residualSumOfSquares = points.x.reduce((sum, x, k) => sum + points.weight[k] * residual(x, k) ** 2, 0);
   const degreesOfFreedom = points.x.length - columns.length - breaks.length;
   const measured = degreesOfFreedom > 0 ? residualSumOfSquares / degreesOfFreedom : NaN;
@@ -77,7 +85,9 @@ export function fitAt(points: Points, knots: readonly number[], { throughOrigin,
     knots,
     values,
     breaks,
-    breakErrors: breaks.map((_, k) => Math.min(Math.sqrt(entry(columns.length + k)) / Math.abs(slopes[k + 1] - slopes[k]), knots[segments] - knots[0])),
+    breakErrors: breaks.map((_, k) =>
+      Math.min(Math.sqrt(entry(columns.length + k)) / Math.abs(slopes[k + 1] - slopes[k]), knots[segments] - knots[0]),
+    ),
     slopes,
     slopeErrors: slopes.map((_, k) => Math.sqrt(entry(k))),
     intercept: values[0] - slopes[0] * knots[0],
@@ -120,7 +130,9 @@ function bestFit(points: Points, places: readonly number[], segments: number, se
       const nearest = places.reduce((best, each) => (Math.abs(each - place) < Math.abs(best - place) ? each : best));
       return [nearest, ...[-3, -2, -1, 0, 1, 2, 3].map((count) => place + count * steps[k])];
     });
-    const moved = bestKnots(centred, distinct([start, end, ...near.filter((x) => x > start && x < end)]), segments, settings.throughOrigin) ?? breaks;
+    const moved =
+      bestKnots(centred, distinct([start, end, ...near.filter((x) => x > start && x < end)]), segments, settings.throughOrigin) ??
+      breaks;
     if (moved.every((place, k) => Math.abs(place - breaks[k]) < 2.5 * steps[k]) || round > 30) steps = steps.map((step) => step / 4);
     breaks = moved;
   }

@@ -30,7 +30,15 @@ export function scanLayout(length: number, period: number, radius: number, maxSh
 }
 
 /** Sums a[i]·b[i + offset] over the samples nearest each node, into every `spacing`th place of `sums`. */
-function sumProducts(a: Float32Array, b: Float32Array, offset: number, layout: ScanLayout, sums: Float32Array, at: number, spacing: number): void {
+function sumProducts(
+  a: Float32Array,
+  b: Float32Array,
+  offset: number,
+  layout: ScanLayout,
+  sums: Float32Array,
+  at: number,
+  spacing: number,
+): void {
   const { stride, nodes, length } = layout;
   const low = Math.max(0, -offset);
   const high = Math.min(length, length - offset);
@@ -55,7 +63,13 @@ function smoothNodes(sums: Float32Array, trials: number): void {
  */
 export function scanTrace(target: Float32Array, input: Float32Array, layout: ScanLayout): Float32Array {
   const { nodes, trials, step, reach, stride, length } = layout;
-  const between = step < 1 ? interpolateAll(input, Float64Array.from(input, (_, i) => i + 0.5)) : input;
+  const between =
+    step < 1
+      ? interpolateAll(
+          input,
+          Float64Array.from(input, (_, i) => i + 0.5),
+        )
+      : input;
   const scan = new Float32Array(nodes * trials);
   for (let trial = 0; trial < trials; trial++) {
     const offset = (reach - trial) * step;

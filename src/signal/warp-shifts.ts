@@ -43,13 +43,25 @@ export function atSamples(values: ArrayLike<number>, { length, stride, nodes }: 
 }
 
 /** What one trace says of the shift at each node, as a weight and as the weight times that shift. */
-function linearise(target: Float32Array, input: Float32Array, path: Float64Array, layout: ScanLayout, weight: Float64Array, pull: Float64Array): void {
+function linearise(
+  target: Float32Array,
+  input: Float32Array,
+  path: Float64Array,
+  layout: ScanLayout,
+  weight: Float64Array,
+  pull: Float64Array,
+): void {
   const { length, stride, nodes, period } = layout;
   const moved = applyShifts(input, atSamples(path, layout), length, 1);
   // Local sums of products of the target t, the moved input m and its slope d.
   const sums = new Float64Array(6 * nodes);
   for (let node = 0, edge = -(stride >> 1); node < nodes; node++, edge += stride) {
-    let tt = 0, tm = 0, mm = 0, td = 0, md = 0, dd = 0;
+    let tt = 0,
+      tm = 0,
+      mm = 0,
+      td = 0,
+      md = 0,
+      dd = 0;
     // Samples that the shift takes from beyond the input say nothing.
     const end = Math.min(edge + stride, length - 2, Math.floor(length - 3 + path[node]));
     for (let i = Math.max(edge, 2, Math.ceil(2 + path[node])); i < end; i++) {
@@ -98,7 +110,10 @@ function smoothPath(weight: Float64Array, pull: Float64Array, path: Float64Array
   const tie = 1e-4;
   for (let node = 0; node < path.length; node++) matrix.values[bandIndex(matrix, node, node)] += weight[node] + tie;
   factorBanded(matrix);
-  return solveBanded(matrix, pull.map((value, node) => value + tie * path[node]));
+  return solveBanded(
+    matrix,
+    pull.map((value, node) => value + tie * path[node]),
+  );
 }
 
 function normalised(samples: Float32Array): Float32Array {
@@ -118,10 +133,13 @@ export function findShifts(target: Float32Array, input: Float32Array, settings: 
   const shifts = new Float32Array(target.length);
   const count = target.length / length;
   const together = traceRadius > 1 ? count : 1;
-  const part = <T extends Float32Array | Float64Array>(values: T, row: number, size: number): T => values.subarray(row * size, (row + 1) * size) as T;
+  const part = <T extends Float32Array | Float64Array>(values: T, row: number, size: number): T =>
+    values.subarray(row * size, (row + 1) * size) as T;
 
   for (let first = 0; first < count; first += together) {
-    const [targets, inputs] = [target, input].map((rows) => Array.from({ length: together }, (_, k) => normalised(part(rows, first + k, length))));
+    const [targets, inputs] = [target, input].map((rows) =>
+      Array.from({ length: together }, (_, k) => normalised(part(rows, first + k, length))),
+    );
     const scans = new Float32Array(together * nodes * trials);
     targets.forEach((trace, k) => scans.set(scanTrace(trace, inputs[k], layout), k * nodes * trials));
     smoothAxis(scans, together, nodes * trials, traceRadius);

@@ -25,7 +25,11 @@ export interface Neighbourhood {
 const CHUNK_TRACES = 256;
 
 /** Both files in pieces that can be treated alone, with the period in samples of the first piece that has one. */
-async function* pieces(input: Traces, other: Traces, { traceRadius, key }: Pick<Neighbourhood, "traceRadius" | "key">): AsyncGenerator<{
+async function* pieces(
+  input: Traces,
+  other: Traces,
+  { traceRadius, key }: Pick<Neighbourhood, "traceRadius" | "key">,
+): AsyncGenerator<{
   batch: TraceBatch;
   others: Float32Array;
   before: number;
@@ -34,8 +38,13 @@ async function* pieces(input: Traces, other: Traces, { traceRadius, key }: Pick<
   checkSameAxis(input, other);
   const length = input.time.count;
   // The key is copied under a fixed name, since its spelling can be checked only against a batch.
-  const runOf = (batch: TraceBatch): TraceBatch => ({ ...batch, headers: { ...batch.headers, " run": headerColumn(batch, existingKey(key ?? "", batch.headers, input.name)) } });
-  const batches: AsyncIterable<TraceBatch> = key ? gathersOf(mapBatches(input, runOf), [" run"]) : chunksOf(input, traceRadius > 1 ? Infinity : CHUNK_TRACES);
+  const runOf = (batch: TraceBatch): TraceBatch => ({
+    ...batch,
+    headers: { ...batch.headers, " run": headerColumn(batch, existingKey(key ?? "", batch.headers, input.name)) },
+  });
+  const batches: AsyncIterable<TraceBatch> = key
+    ? gathersOf(mapBatches(input, runOf), [" run"])
+    : chunksOf(input, traceRadius > 1 ? Infinity : CHUNK_TRACES);
   let period = NaN;
   for await (const { batch, others, before } of inStep(batches, input, other)) {
     checkFinite(batch.samples, length, input.name, before);
@@ -46,7 +55,11 @@ async function* pieces(input: Traces, other: Traces, { traceRadius, key }: Pick<
   }
 }
 
-export function similarityOf(input: Traces, other: Traces, settings: Neighbourhood & Pick<SimilaritySettings, "iterations" | "scale">): Traces {
+export function similarityOf(
+  input: Traces,
+  other: Traces,
+  settings: Neighbourhood & Pick<SimilaritySettings, "iterations" | "scale">,
+): Traces {
   const { count: length, step } = input.time;
   if (settings.radius) knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
@@ -80,18 +93,46 @@ function scanTraces({ trace, values, layout }: Scan, dt: number): TraceBatch {
   const { trials, nodes, length, reach, step } = layout;
   const samples = new Float32Array(trials * length);
   for (let trial = 0; trial < trials; trial++) {
-    samples.set(atSamples(Array.from({ length: nodes }, (_, node) => values[node * trials + trial]), layout), trial * length);
+    samples.set(
+      atSamples(
+        Array.from({ length: nodes }, (_, node) => values[node * trials + trial]),
+        layout,
+      ),
+      trial * length,
+    );
   }
-  const column = (value: (trial: number) => number): Int32Array => Int32Array.from({ length: trials }, (_, trial) => Math.round(value(trial)));
-  return { count: trials, samples, headers: { fldr: column(() => trace), tracf: column((k) => k + 1), offset: column((k) => 1e6 * (k - reach) * step * dt) } };
+  const column = (value: (trial: number) => number): Int32Array =>
+    Int32Array.from({ length: trials }, (_, trial) => Math.round(value(trial)));
+  return {
+    count: trials,
+    samples,
+    headers: { fldr: column(() => trace), tracf: column((k) => k + 1), offset: column((k) => 1e6 * (k - reach) * step * dt) },
+  };
 }
 
 function scanFigure({ time }: Traces, scan: Scan, shifts: Float32Array): Figure {
   const { trials, reach, step } = scan.layout;
   const x = { count: trials, step: 1000 * step * time.step, first: -1000 * reach * step * time.step };
-  const image = { kind: "image", x, y: time, values: scanTraces(scan, time.step).samples, scale: { label: "Similarity", signed: true, min: -1, max: 1 } } as const;
+  const image = {
+    kind: "image",
+    x,
+    y: time,
+    values: scanTraces(scan, time.step).samples,
+    scale: { label: "Similarity", signed: true, min: -1, max: 1 },
+  } as const;
   const path = { kind: "line", x: shifts.map((shift) => 1000 * shift), y: axisValues(time), colour: "black" } as const;
-  return { rows: [[{ title: `Scan and shifts, trace ${scan.trace}`, x: { label: "Shift", unit: "ms" }, y: { label: "Time", unit: "s", downward: true }, marks: [image, path] }]] };
+  return {
+    rows: [
+      [
+        {
+          title: `Scan and shifts, trace ${scan.trace}`,
+          x: { label: "Shift", unit: "ms" },
+          y: { label: "Time", unit: "s", downward: true },
+          marks: [image, path],
+        },
+      ],
+    ],
+  };
 }
 
 /** The input moved onto the target. */
@@ -99,25 +140,41 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
   const length = input.time.count;
   const dt = knownStep(input.time, input.name);
   const { maxShift, saveShifts, saveScan, saveFigure } = request;
-  if (maxShift >= length * dt) throw new DataError(`${input.name}: --max-shift ${maxShift} is longer than its traces (${rounded(length * dt)} s). It is in seconds.`);
+  if (maxShift >= length * dt)
+    throw new DataError(
+      `${input.name}: --max-shift ${maxShift} is longer than its traces (${rounded(length * dt)} s). It is in seconds.`,
+    );
   async function* batches(): AsyncGenerator<TraceBatch> {
     const [found, scans]: [TraceBatch[], Scan[]] = [[], []];
     let shown: { scan: Scan; shifts: Float32Array } | undefined;
     let [atLimit, total] = [0, 0];
     for await (const { batch, others, before, period } of pieces(input, target, request)) {
-      if (headerColumn(batch, START_SHIFT).some((shift) => shift !== 0)) reporter.warn(`${input.name}: its traces start at different times; shifts are counted from each first sample.`);
+      if (headerColumn(batch, START_SHIFT).some((shift) => shift !== 0))
+        reporter.warn(`${input.name}: its traces start at different times; shifts are counted from each first sample.`);
       const own: Scan[] = [];
-      const onScan = (row: number, values: Float32Array, layout: ScanLayout): void => void own.push({ trace: before + row + 1, values, layout });
+      const onScan = (row: number, values: Float32Array, layout: ScanLayout): void =>
+        void own.push({ trace: before + row + 1, values, layout });
       const traceRadius = Math.min(request.traceRadius, 2 * batch.count);
-      const shifts = findShifts(others, batch.samples, { ...request, traceRadius, length, dt, period: period * dt, onScan: (saveScan || saveFigure) && onScan });
+      const shifts = findShifts(others, batch.samples, {
+        ...request,
+        traceRadius,
+        length,
+        dt,
+        period: period * dt,
+        onScan: (saveScan || saveFigure) && onScan,
+      });
       for (const shift of shifts) atLimit += Number(Math.abs(shift) > 0.9999 * maxShift);
       total += shifts.length;
       if (saveShifts) found.push({ ...batch, samples: shifts });
       if (saveScan) own.forEach((scan) => scans.push(scan));
-      if (saveFigure) shown ??= { scan: own[batch.count >> 1], shifts: traceOf({ count: batch.count, samples: shifts }, batch.count >> 1) };
+      if (saveFigure)
+        shown ??= { scan: own[batch.count >> 1], shifts: traceOf({ count: batch.count, samples: shifts }, batch.count >> 1) };
       yield { ...batch, samples: applyShifts(batch.samples, shifts, length, dt) };
     }
-    if (atLimit > 0.02 * total) reporter.warn(`${Math.round((100 * atLimit) / total)}% of the shifts are at the limit, so the true ones may be larger. Raise --max-shift.`);
+    if (atLimit > 0.02 * total)
+      reporter.warn(
+        `${Math.round((100 * atLimit) / total)}% of the shifts are at the limit, so the true ones may be larger. Raise --max-shift.`,
+      );
     const streamOf = <T>(items: readonly T[], batchOf: (item: T) => TraceBatch): Traces => ({
       ...input,
       batches: (async function* (): AsyncGenerator<TraceBatch> {

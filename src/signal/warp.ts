@@ -11,7 +11,9 @@ let table: Float32Array | undefined;
 /** The weights of `interpolate` for each fraction of a sample. Both directions read them, so the adjoint is exact. */
 function weightTable(): Float32Array {
   const impulse = [1];
-  return new Float32Array(PHASES * TAPS).map((_, at) => interpolate(impulse, Math.floor(at / TAPS) / PHASES + TAPS / 2 - 1 - (at % TAPS)));
+  return new Float32Array(PHASES * TAPS).map((_, at) =>
+    interpolate(impulse, Math.floor(at / TAPS) / PHASES + TAPS / 2 - 1 - (at % TAPS)),
+  );
 }
 
 function moveRows(from: Float32Array, shifts: ArrayLike<number>, length: number, dt: number, adjoint: boolean): Float32Array {

@@ -61,7 +61,13 @@ function sharpened(image: Float32Array, rows: number): Float32Array {
 const SHADOW = 0.05;
 
 /** Gives the earth with `image` and `coverage`. A rise in velocity away from the source is positive. */
-export async function migrateSurvey(data: Traces, modelling: Modelling, settings: MigrationSettings, executor: Executor, reporter: Reporter): Promise<Earth> {
+export async function migrateSurvey(
+  data: Traces,
+  modelling: Modelling,
+  settings: MigrationSettings,
+  executor: Executor,
+  reporter: Reporter,
+): Promise<Earth> {
   const { plan, earth } = modelling;
   const vp = earth.fields.vp as Float32Array;
   const impedance = median(vp) * (earth.fields.rho ? median(earth.fields.rho) : 1000);
@@ -78,7 +84,8 @@ export async function migrateSurvey(data: Traces, modelling: Modelling, settings
       checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
       checkMemory(plan, gather.count, executor.memory);
       // A quarter of a cycle turns the image of a step in velocity into a peak, whatever its dip.
-      const [sign, samples] = settings.image === "reflectivity" ? [-1, hilbertTransform(gather.samples, length)] : [1, gather.samples.slice()];
+      const [sign, samples] =
+        settings.image === "reflectivity" ? [-1, hilbertTransform(gather.samples, length)] : [1, gather.samples.slice()];
       const trid = headerColumn(gather, "trid");
       shot.receivers.forEach(({ component }, i) => {
         // In these units a wave counts the same on a hydrophone as on a geophone. trid 2 marks a dead trace.
@@ -96,7 +103,9 @@ export async function migrateSurvey(data: Traces, modelling: Modelling, settings
   // A stream does not say how many shots it holds.
   const progress = reporter.progress("migrating", NaN);
   try {
-    for await (const result of executor.map(migrateShot, modelling, jobs(), (done) => progress.update(done, `${counted(Math.floor(done))} shots`))) {
+    for await (const result of executor.map(migrateShot, modelling, jobs(), (done) =>
+      progress.update(done, `${counted(Math.floor(done))} shots`),
+    )) {
       addScaled(sum, 1, result.image);
       addScaled(illumination, 1, result.illumination);
       shots++;

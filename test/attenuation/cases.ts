@@ -51,21 +51,42 @@ export function streamOf(rows, dt, headers = {}, first = 0) {
 
 /** A zero-offset VSP through layers of [top depth, velocity, Q]. `stream(snr)` adds noise against the RMS near each arrival. */
 export function vspCase({ peak, dt, layers, depths }) {
-  const timeAt = (z) => layers.reduce((sum, [top, v], j) => sum + Math.max(0, Math.min(z, layers[j + 1]?.[0] ?? Infinity) - top) / v, 0);
+  const timeAt = (z) =>
+    layers.reduce((sum, [top, v], j) => sum + Math.max(0, Math.min(z, layers[j + 1]?.[0] ?? Infinity) - top) / v, 0);
   const delay = 2.4 / peak;
   const count = Math.round((timeAt(depths.at(-1)) + delay + 12 / peak) / dt);
   const inTime = layers.map(([top, , q]) => [timeAt(top), q]);
   const rows = depths.map((z) => attenuatedTrace({ dt, count, peak, layers: inTime, events: [[timeAt(z), 100 / z]], delay }));
   const near = (row, i) => rmsOf(row.subarray(...[-2, 2].map((side) => Math.round((timeAt(depths[i]) + delay + side / peak) / dt))));
   const headers = { gelev: Int32Array.from(depths, (z) => -Math.round(100 * z)), scalel: new Int32Array(depths.length).fill(-100) };
-  return { rows, headers, stream: (snr = Infinity, seed = 1) => streamOf(withNoise(rows, (row, i) => near(row, i) * 10 ** (-snr / 20), seed), dt, headers) };
+  return {
+    rows,
+    headers,
+    stream: (snr = Infinity, seed = 1) =>
+      streamOf(
+        withNoise(rows, (row, i) => near(row, i) * 10 ** (-snr / 20), seed),
+        dt,
+        headers,
+      ),
+  };
 }
 
 /**
  * A line of near-offset traces: a direct arrival and dipping reflectors `spacing` periods apart. `breaks` are the Q
  * interfaces, counted in reflectors, so that 2.5 lies halfway between the third and the fourth.
  */
-export function reflectionCase({ peak, dt, q, breaks, reflectors = 9, spacing = 3.4, traces = 25, reference = peak, phase = 0, seed = 1 }) {
+export function reflectionCase({
+  peak,
+  dt,
+  q,
+  breaks,
+  reflectors = 9,
+  spacing = 3.4,
+  traces = 25,
+  reference = peak,
+  phase = 0,
+  seed = 1,
+}) {
   const random = seededRandom(seed, 7);
   const [period, direct] = [1 / peak, 2.5 / peak];
   const base = Array.from({ length: reflectors }, (_, k) => direct + (4 + spacing * (k + 0.2 * random.uniform())) * period);
@@ -77,15 +98,30 @@ export function reflectionCase({ peak, dt, q, breaks, reflectors = 9, spacing = 
     const tops = breaks.map((place) => times[Math.floor(place)] + (place % 1) * (times[Math.ceil(place)] - times[Math.floor(place)]));
     truth.push(tops);
     const layers = q.map((value, j) => [j ? tops[j - 1] : 0, value]);
-    return attenuatedTrace({ dt, count, peak, reference, phase, layers, events: [[direct, 1], ...times.map((time, k) => [time, sizes[k]])] });
+    return attenuatedTrace({
+      dt,
+      count,
+      peak,
+      reference,
+      phase,
+      layers,
+      events: [[direct, 1], ...times.map((time, k) => [time, sizes[k]])],
+    });
   });
   const signal = rmsOf(rows[0].subarray(Math.round((base[0] - period) / dt), Math.round((base.at(-1) + period) / dt)));
-  return { rows, truth, times: base, stream: (snr = Infinity, noiseSeed = 1) => streamOf(withNoise(rows, signal * 10 ** (-snr / 20), noiseSeed), dt) };
+  return {
+    rows,
+    truth,
+    times: base,
+    stream: (snr = Infinity, noiseSeed = 1) => streamOf(withNoise(rows, signal * 10 ** (-snr / 20), noiseSeed), dt),
+  };
 }
 
 /** Traces of dense random reflectivity, all different, as an ideal stack would have. */
 export function denseCase({ peak, dt, layers, duration, traces, seed = 1 }) {
   const random = seededRandom(seed, 3);
   const events = () => Array.from({ length: Math.round(3 * peak * duration) }, () => [duration * random.uniform(), random.gaussian()]);
-  return Array.from({ length: traces }, () => attenuatedTrace({ dt, count: Math.round(duration / dt), peak, layers, events: events() }));
+  return Array.from({ length: traces }, () =>
+    attenuatedTrace({ dt, count: Math.round(duration / dt), peak, layers, events: events() }),
+  );
 }

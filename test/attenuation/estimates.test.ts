@@ -21,11 +21,18 @@ async function expectHonestErrors(trials, q, estimate) {
 }
 
 describe.each(LOSS_METHODS)("the %s method", (method) => {
-  const rocks = [[0, 1800, 20], [400, 2300, 60], [800, 2700, 35]];
+  const rocks = [
+    [0, 1800, 20],
+    [400, 2300, 60],
+    [800, 2700, 35],
+  ];
   const depths = Array.from({ length: 24 }, (_, k) => 100 + 48 * k);
   const [layers, q] = [0, 2].map((column) => rocks.map((rock) => rock[column]));
 
-  it.each([[20, 0.004], [90, 0.0005]])("gives a %d Hz VSP's interval Q within 2%", async (peak, dt) => {
+  it.each([
+    [20, 0.004],
+    [90, 0.0005],
+  ])("gives a %d Hz VSP's interval Q within 2%", async (peak, dt) => {
     const vsp = vspCase({ peak, dt, layers: rocks, depths });
     expect(worst(await estimateFromVsp(vsp.stream(), { method, layers }, silent), q)).toBeLessThan(0.02);
   });
@@ -45,12 +52,22 @@ describe.each(LOSS_METHODS)("the %s method", (method) => {
 });
 
 describe("dense reflectivity", () => {
-  const settings = { peak: 30, dt: 0.004, duration: 2, layers: [[0, 70], [1, 35]] };
+  const settings = {
+    peak: 30,
+    dt: 0.004,
+    duration: 2,
+    layers: [
+      [0, 70],
+      [1, 35],
+    ],
+  };
   const times = [0.3, 1, 1.7];
 
   it("has honest errors from a few traces and from many", async () => {
     const rows = denseCase({ ...settings, traces: 240 });
-    await expectHonestErrors(40, [70, 35], (trial) => estimateFromReflections(streamOf(rows.slice(6 * trial, 6 * trial + 6), 0.004), { method: "ratio", times }, silent));
+    await expectHonestErrors(40, [70, 35], (trial) =>
+      estimateFromReflections(streamOf(rows.slice(6 * trial, 6 * trial + 6), 0.004), { method: "ratio", times }, silent),
+    );
     const { intervals } = await estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", times }, silent);
     intervals.forEach(({ inverseQ, error }, k) => {
       expect(error / inverseQ).toBeLessThan(0.08);
@@ -60,14 +77,32 @@ describe("dense reflectivity", () => {
 
   it("copies of one trace do not make the error small", async () => {
     const [row] = denseCase({ ...settings, traces: 1 });
-    const errorOf = async (copies) => (await estimateFromReflections(streamOf(Array(copies).fill(row), 0.004), { method: "ratio", times }, silent)).intervals[0].error;
+    const errorOf = async (copies) =>
+      (await estimateFromReflections(streamOf(Array(copies).fill(row), 0.004), { method: "ratio", times }, silent)).intervals[0].error;
     expect((await errorOf(50)) / (await errorOf(1))).toBeCloseTo(1, 1);
   });
 });
 
 it("a section follows a change of Q along the line", async () => {
-  const rows = [30, 90].flatMap((q) => Array(12).fill(attenuatedTrace({ dt: 0.004, count: 300, peak: 25, layers: [[0, q]], events: [[0.3, 1], [0.9, -1]] })));
-  const { section } = await estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", times: [0.3, 0.9], traceRadius: 4 }, silent);
+  const rows = [30, 90].flatMap((q) =>
+    Array(12).fill(
+      attenuatedTrace({
+        dt: 0.004,
+        count: 300,
+        peak: 25,
+        layers: [[0, q]],
+        events: [
+          [0.3, 1],
+          [0.9, -1],
+        ],
+      }),
+    ),
+  );
+  const { section } = await estimateFromReflections(
+    streamOf(rows, 0.004),
+    { method: "ratio", times: [0.3, 0.9], traceRadius: 4 },
+    silent,
+  );
   const { samples, count } = await collect(section);
   expect(count).toBe(24);
   expect(samples[2 * 300 + 150]).toBeCloseTo(30, 0);
@@ -75,7 +110,16 @@ it("a section follows a change of Q along the line", async () => {
 });
 
 it("a spectrum that gets richer with time is negative, not a Q", async () => {
-  const backwards = attenuatedTrace({ dt: 0.004, count: 301, peak: 25, layers: [[0, 50]], events: [[0.3, 1], [0.9, 1]] }).reverse();
+  const backwards = attenuatedTrace({
+    dt: 0.004,
+    count: 301,
+    peak: 25,
+    layers: [[0, 50]],
+    events: [
+      [0.3, 1],
+      [0.9, 1],
+    ],
+  }).reverse();
   const { intervals } = await estimateFromReflections(streamOf([backwards], 0.004), { method: "ratio", times: [0.3, 0.9] }, silent);
   expect(intervals[0].status).toBe("negative");
 });
@@ -83,10 +127,20 @@ it("a spectrum that gets richer with time is negative, not a Q", async () => {
 it("a VSP survives dead, NaN and mistimed traces in any order, and flags a layer without receivers", async () => {
   const depths = Array.from({ length: 30 }, (_, k) => 100 + 20 * k);
   const { rows, headers } = vspCase({ peak: 40, dt: 0.002, layers: [[0, 2000, 50]], depths });
-  const spoilt = rows.with(3, rows[3].map(() => 0)).with(9, rows[9].with(5, NaN)).with(15, rows[0]);
+  const spoilt = rows
+    .with(
+      3,
+      rows[3].map(() => 0),
+    )
+    .with(9, rows[9].with(5, NaN))
+    .with(15, rows[0]);
   const warnings = [];
   const stream = streamOf(spoilt.toReversed(), 0.002, { ...headers, gelev: headers.gelev.toReversed() });
-  const { intervals } = await estimateFromVsp(stream, { method: "ratio", layers: [0, 900] }, { ...silent, warn: (text) => warnings.push(text) });
+  const { intervals } = await estimateFromVsp(
+    stream,
+    { method: "ratio", layers: [0, 900] },
+    { ...silent, warn: (text) => warnings.push(text) },
+  );
   expect(1 / intervals[0].inverseQ).toBeCloseTo(50, 0);
   expect(intervals[1].status).toBe("no signal");
   expect(warnings.join()).toMatch(/3 of 30 traces were left out/);

@@ -17,7 +17,15 @@ async function interfacesOf(stream, psi = {}, layers = {}) {
 it.each([
   { name: "a box whose top is between reflectors", ...BOX },
   { name: "a reference frequency of 1000 Hz", peak: 15, dt: 0.004, q: [120, 40, 90], breaks: [2.5, 5], reference: 1000 },
-  { name: "a rotated wavelet and three interfaces", peak: 35, dt: 0.002, q: [100, 30, 120, 40], breaks: [2.5, 5, 8.5], reflectors: 12, phase: -60 },
+  {
+    name: "a rotated wavelet and three interfaces",
+    peak: 35,
+    dt: 0.002,
+    q: [100, 30, 120, 40],
+    breaks: [2.5, 5, 8.5],
+    reflectors: 12,
+    phase: -60,
+  },
   { name: "a Q of 8", ...BOX, q: [60, 8, 60], breaks: [2.5, 4] },
   { name: "reflectors 1.7 periods apart", ...BOX, breaks: [4.5, 10], reflectors: 16, spacing: 1.7 },
   { name: "one Q throughout", ...BOX, q: [60], breaks: [] },
@@ -49,7 +57,9 @@ it("at 20 dB each Ψ's error is honest, and neighbours together put the interfac
   expect(misses.length).toBeGreaterThan(250);
   expect(Math.abs(misses.filter((miss) => miss < 1).length / misses.length - 0.68)).toBeLessThan(0.1);
 
-  const right = (await interfacesOf(stream(20))).flatMap((found, i) => (found.length === 2 ? [found.map(({ time }, k) => Math.abs(time - truth[i][k]))] : []));
+  const right = (await interfacesOf(stream(20))).flatMap((found, i) =>
+    found.length === 2 ? [found.map(({ time }, k) => Math.abs(time - truth[i][k]))] : [],
+  );
   expect(right.length).toBeGreaterThan(0.8 * 31);
   for (const k of [0, 1]) expect(median(right.map((errors) => errors[k]))).toBeLessThan(0.015);
 });

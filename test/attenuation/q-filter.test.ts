@@ -9,17 +9,29 @@ import { noise, relativeError } from "../support/numbers.js";
 import { attenuatedTrace, streamOf } from "./cases.js";
 
 const filter = async (stream, request, compiler = bestCompiler, reporter = silent) =>
-  (await collect(filterQ(stream, { referenceFrequency: 30, inverse: false, gainLimit: 60, start: 0, ...request }, compiler, reporter))).samples;
+  (await collect(filterQ(stream, { referenceFrequency: 30, inverse: false, gainLimit: 60, start: 0, ...request }, compiler, reporter)))
+    .samples;
 
 const [dt, count] = [0.002, 501];
-const LAYERS = [[0, 120], [0.301, 35], [0.65, 80]];
+const LAYERS = [
+  [0, 120],
+  [0.301, 35],
+  [0.65, 80],
+];
 const table = tableFrom({ time: LAYERS.map(([top]) => top), q: LAYERS.map(([, q]) => q) });
-const events = [[0.15, 1], [0.4507, -0.7], [0.8, 0.8]];
+const events = [
+  [0.15, 1],
+  [0.4507, -0.7],
+  [0.8, 0.8],
+];
 const plain = attenuatedTrace({ dt, count, peak: 30, layers: [[0, Infinity]], events });
 const lossy = attenuatedTrace({ dt, count, peak: 30, layers: LAYERS, events });
 const spike = (index, length = count) => new Float32Array(length).with(index, 1);
 /** A constant for the matrix, and a start time in a header to force the sweep. */
-const PATHS = [{ path: "matrix", extra: {} }, { path: "sweep", extra: { startKey: "muts" } }];
+const PATHS = [
+  { path: "matrix", extra: {} },
+  { path: "sweep", extra: { startKey: "muts" } },
+];
 const spectrumAt = (samples, frequency) => {
   const { re, im } = realFft(samples, 2048);
   const bin = Math.round(frequency * 2048 * dt);
@@ -27,16 +39,26 @@ const spectrumAt = (samples, frequency) => {
 };
 
 describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
-  it.skipIf(missing).each(PATHS)("the $path gives layered constant-Q wavelets within 2%, and removes their loss within 2%", async ({ extra }) => {
-    const rows = (trace) => Array.from({ length: 3 }, (_, k) => trace.map((value) => value * (k + 1)));
-    const last = (samples) => samples.subarray(2 * count).map((value) => value / 3);
-    expect(relativeError(last(await filter(streamOf(rows(plain), dt), { q: table, ...extra }, compiler)), lossy)).toBeLessThan(0.02);
-    expect(relativeError(last(await filter(streamOf(rows(lossy), dt), { q: table, inverse: true, ...extra }, compiler)), plain)).toBeLessThan(0.02);
-  });
+  it.skipIf(missing).each(PATHS)(
+    "the $path gives layered constant-Q wavelets within 2%, and removes their loss within 2%",
+    async ({ extra }) => {
+      const rows = (trace) => Array.from({ length: 3 }, (_, k) => trace.map((value) => value * (k + 1)));
+      const last = (samples) => samples.subarray(2 * count).map((value) => value / 3);
+      expect(relativeError(last(await filter(streamOf(rows(plain), dt), { q: table, ...extra }, compiler)), lossy)).toBeLessThan(0.02);
+      expect(
+        relativeError(last(await filter(streamOf(rows(lossy), dt), { q: table, inverse: true, ...extra }, compiler)), plain),
+      ).toBeLessThan(0.02);
+    },
+  );
 });
 
 describe.each(PATHS)("the $path", ({ extra }) => {
-  it.each([[10, 1000], [30, 1000], [60, 5], [500, 30]])("gives a spike the exact law at Q = %d for a reference of %d Hz", async (q, referenceFrequency) => {
+  it.each([
+    [10, 1000],
+    [30, 1000],
+    [60, 5],
+    [500, 30],
+  ])("gives a spike the exact law at Q = %d for a reference of %d Hz", async (q, referenceFrequency) => {
     const output = await filter(streamOf([spike(100)], dt), { q, referenceFrequency, ...extra });
     const gamma = Math.atan(1 / q) / Math.PI;
     for (const wanted of [8, 25, 50, 120]) {
@@ -48,7 +70,12 @@ describe.each(PATHS)("the $path", ({ extra }) => {
   });
 
   it("halves 50 Hz after Q·ln2/(50π) seconds, and with only the amplitude leaves the pulse symmetric", async () => {
-    const output = await filter(streamOf([spike(200)], dt), { q: (0.4 * 50 * Math.PI) / Math.LN2, referenceFrequency: 50, only: "amplitude", ...extra });
+    const output = await filter(streamOf([spike(200)], dt), {
+      q: (0.4 * 50 * Math.PI) / Math.LN2,
+      referenceFrequency: 50,
+      only: "amplitude",
+      ...extra,
+    });
     expect(spectrumAt(output, 50).modulus).toBeCloseTo(0.5, 2);
     expect(output[203]).toBeCloseTo(output[197], 4);
   });
@@ -69,23 +96,53 @@ describe.each(PATHS)("the $path", ({ extra }) => {
 
   it("changes nothing before the start, and counts the loss above a record that begins late", async () => {
     const water = await filter(streamOf([plain], dt), { q: 40, start: 0.3, ...extra });
-    expect(relativeError(water, attenuatedTrace({ dt, count, peak: 30, layers: [[0, Infinity], [0.3, 40]], events }))).toBeLessThan(0.02);
+    expect(
+      relativeError(
+        water,
+        attenuatedTrace({
+          dt,
+          count,
+          peak: 30,
+          layers: [
+            [0, Infinity],
+            [0.3, 40],
+          ],
+          events,
+        }),
+      ),
+    ).toBeLessThan(0.02);
     const tail = await filter(streamOf([plain.subarray(175)], dt, {}, 0.35), { q: table, ...extra });
     expect(relativeError(tail, lossy.subarray(175))).toBeLessThan(0.03);
   });
 });
 
 it("each trace takes its own Q from a section, and its own start from a header", async () => {
-  const section = streamOf([20, 90].map((q) => new Float32Array(11).fill(q)), 0.1);
+  const section = streamOf(
+    [20, 90].map((q) => new Float32Array(11).fill(q)),
+    0.1,
+  );
   const output = await filter(streamOf([plain, plain], dt, { muts: Int32Array.of(0, 300) }), { q: section, startKey: "muts" });
-  [[[0, 20]], [[0, Infinity], [0.3, 90]]].forEach((layers, k) => {
-    expect(relativeError(output.subarray(k * count, (k + 1) * count), attenuatedTrace({ dt, count, peak: 30, layers, events }))).toBeLessThan(0.04);
+  [
+    [[0, 20]],
+    [
+      [0, Infinity],
+      [0.3, 90],
+    ],
+  ].forEach((layers, k) => {
+    expect(
+      relativeError(output.subarray(k * count, (k + 1) * count), attenuatedTrace({ dt, count, peak: 30, layers, events })),
+    ).toBeLessThan(0.04);
   });
 });
 
 it("an infinite Q leaves white noise as it is, in any number of traces", async () => {
   const rows = Array.from({ length: 101 }, (_, k) => noise(37, k + 1));
-  expect(relativeError(await filter(streamOf(rows, dt), { q: Infinity, inverse: true }), rows.flatMap((row) => [...row]))).toBeLessThan(1e-6);
+  expect(
+    relativeError(
+      await filter(streamOf(rows, dt), { q: Infinity, inverse: true }),
+      rows.flatMap((row) => [...row]),
+    ),
+  ).toBeLessThan(1e-6);
 });
 
 it("an unresolved row is never used, and is named in a warning", async () => {

@@ -8,7 +8,8 @@ const SETTINGS = { segments: "auto", maxSegments: 15, throughOrigin: false, know
 function sample({ count, breaks, slopes, sigma, seed = 1, intercept = 1 }) {
   const random = seededRandom(seed);
   const x = Float64Array.from({ length: count }, () => 10 * random.uniform());
-  const line = (at) => slopes.reduce((y, slope, k) => y + slope * Math.max(0, Math.min(at, breaks[k] ?? Infinity) - (breaks[k - 1] ?? 0)), intercept);
+  const line = (at) =>
+    slopes.reduce((y, slope, k) => y + slope * Math.max(0, Math.min(at, breaks[k] ?? Infinity) - (breaks[k - 1] ?? 0)), intercept);
   return { x, y: x.map((at) => line(at) + sigma * random.gaussian()), weight: x.map(() => 1) };
 }
 const THREE_BREAKS = { breaks: [2.6, 5.15, 7.7], slopes: [0.5, 2, -1, 0.4] };
@@ -29,7 +30,11 @@ it("no pair of breaks on a fine grid fits weighted noise better", () => {
       const points = { x, y: x.map(() => random.gaussian()), weight: x.map(() => 0.2 + random.uniform()) };
       const settings = { ...SETTINGS, segments: 3, throughOrigin };
       const grid = [...x, ...Array.from({ length: 28 }, (_, k) => x[0] + 0.013 + k / 3)].filter((at) => at > x[0] && at < x[9]);
-      const costs = grid.flatMap((a) => grid.filter((b) => b > a).map((b) => fitAt(points, [throughOrigin ? 0 : x[0], a, b, x[9]], settings)?.residualSumOfSquares ?? Infinity));
+      const costs = grid.flatMap((a) =>
+        grid
+          .filter((b) => b > a)
+          .map((b) => fitAt(points, [throughOrigin ? 0 : x[0], a, b, x[9]], settings)?.residualSumOfSquares ?? Infinity),
+      );
       expect(fitSegments(points, settings).residualSumOfSquares).toBeLessThan(Math.min(...costs) * (1 + 1e-6));
     }),
     { numRuns: 15 },
@@ -56,7 +61,9 @@ it("the count is found, and the standard errors cover the truth about two times 
 
 it("a straight line in noise is nearly always one segment, and a zigzag all of its own", () => {
   const settings = { ...SETTINGS, candidates: 60 };
-  const lines = Array.from({ length: 20 }, (_, seed) => fitSegments(sample({ count: 300, breaks: [], slopes: [2], sigma: 1, seed }), settings));
+  const lines = Array.from({ length: 20 }, (_, seed) =>
+    fitSegments(sample({ count: 300, breaks: [], slopes: [2], sigma: 1, seed }), settings),
+  );
   expect(lines.filter(({ breaks }) => breaks.length === 0).length).toBeGreaterThanOrEqual(19);
   const zigzag = { breaks: [1, 2, 3, 4, 5, 6, 7, 8, 9], slopes: [1, -1, 1, -1, 1, -1, 1, -1, 1, -1] };
   expect(fitSegments(sample({ count: 300, ...zigzag, sigma: 0.03 }), settings).breaks).toHaveLength(9);
@@ -66,7 +73,10 @@ it("a fit through the origin has no intercept, and a weight counts as a repeated
   const { x, y, weight } = sample({ count: 12, breaks: [5], slopes: [1, 3], sigma: 0.3 });
   const settings = { ...SETTINGS, segments: 2, throughOrigin: true };
   const weighted = fitSegments({ x, y, weight: weight.with(3, 2) }, settings);
-  const repeated = fitSegments({ x: Float64Array.of(...x, x[3]), y: Float64Array.of(...y, y[3]), weight: Float64Array.of(...weight, 1) }, settings);
+  const repeated = fitSegments(
+    { x: Float64Array.of(...x, x[3]), y: Float64Array.of(...y, y[3]), weight: Float64Array.of(...weight, 1) },
+    settings,
+  );
   expect(weighted.intercept).toBe(0);
   expect(weighted.breaks[0]).toBeCloseTo(repeated.breaks[0], 5);
 });

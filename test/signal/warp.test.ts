@@ -36,7 +36,8 @@ describe("applying shifts", () => {
 
   it("is undone by the inverse map and not by the negated shifts", () => {
     const { input, shifts, length, dt } = pair({ samplesPerPeriod: 20 });
-    const back = (others) => relativeError(inner(applyShifts(applyShifts(input, shifts, length, dt), others, length, dt)), inner(input));
+    const back = (others) =>
+      relativeError(inner(applyShifts(applyShifts(input, shifts, length, dt), others, length, dt)), inner(input));
     expect(back(inverseShifts(shifts, length, dt))).toBeLessThan(0.002);
     expect(back(shifts.map((shift) => -shift))).toBeGreaterThan(0.2);
   });
@@ -59,7 +60,9 @@ describe("finding shifts", () => {
   it("a faint late arrival gets its own shift, and a dead trace none", () => {
     const wavelet = ricker(30);
     const trace = (early, late) => Array.from({ length: 800 }, (_, i) => wavelet(i / 1000 - early) + 0.05 * wavelet(i / 1000 - late));
-    const [target, input] = [trace(0.21, 0.63), trace(0.2, 0.6)].map((live) => Float32Array.from([...live, ...Array(800).fill(0)], (v) => 1e-20 * v));
+    const [target, input] = [trace(0.21, 0.63), trace(0.2, 0.6)].map((live) =>
+      Float32Array.from([...live, ...Array(800).fill(0)], (v) => 1e-20 * v),
+    );
     const shifts = findShifts(target, input, { length: 800, dt: 0.001, maxShift: 0.05 });
     expect(Math.abs(shifts[210] - 0.01)).toBeLessThan(3e-4);
     expect(Math.abs(shifts[630] - 0.03)).toBeLessThan(3e-4);
@@ -69,7 +72,8 @@ describe("finding shifts", () => {
   it("neighbouring traces together beat noise that each alone cannot", () => {
     const { input, shifts, length, dt, target } = pair({ samplesPerPeriod: 12 });
     const random = seededRandom(5);
-    const repeat = (trace, level) => Float32Array.from({ length: 12 * length }, (_, i) => trace[i % length] + level * random.gaussian());
+    const repeat = (trace, level) =>
+      Float32Array.from({ length: 12 * length }, (_, i) => trace[i % length] + level * random.gaussian());
     const [targets, inputs, truth] = [repeat(target, 1), repeat(input, 0), repeat(shifts, 0)];
     const error = (traceRadius) => {
       const found = findShifts(targets, inputs, { length, dt, maxShift: 2, traceRadius });
@@ -84,7 +88,11 @@ describe("local similarity", () => {
   const settings = { length, radius: 40, traceRadius: 1, iterations: 50, scale: "signed" } as const;
 
   it("is 1 for a scaled copy and −1 where the polarity is reversed", () => {
-    const similarity = localSimilarity(input, input.map((value, i) => (i < 500 ? 3 : -0.5) * value), settings);
+    const similarity = localSimilarity(
+      input,
+      input.map((value, i) => (i < 500 ? 3 : -0.5) * value),
+      settings,
+    );
     expect(similarity[200]).toBeGreaterThan(0.97);
     expect(similarity[800]).toBeLessThan(-0.97);
   });
@@ -99,6 +107,11 @@ it("white noise does not move the dominant period", () => {
   for (const noiseLevel of [0, 1]) {
     const { input, length } = pair({ samplesPerPeriod: 25, periods: 200 });
     const random = seededRandom(9);
-    expect(dominantPeriod(input.map((value) => value + noiseLevel * random.gaussian()), length) / 25).toBeCloseTo(1, 0.7);
+    expect(
+      dominantPeriod(
+        input.map((value) => value + noiseLevel * random.gaussian()),
+        length,
+      ) / 25,
+    ).toBeCloseTo(1, 0.7);
   }
 });

@@ -14,9 +14,17 @@ beforeAll(() => {
 });
 
 /** The image down the middle, every 5 m. */
-const profile = (file) => run(`seisq profile ${file} --x 400 --z 0:5:550 --fields image`).trim().split("\n").slice(1).map((line) => Number(line.split(",")[2]));
+const profile = (file) =>
+  run(`seisq profile ${file} --x 400 --z 0:5:550 --fields image`)
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => Number(line.split(",")[2]));
 
-it.each([["hydrophones", 11, ""], ["geophones", 12, "--laplacian"]])("from %s, a rise in velocity is a symmetric peak at its depth, and a fall a trough", (_, trid, flag) => {
+it.each([
+  ["hydrophones", 11, ""],
+  ["geophones", 12, "--laplacian"],
+])("from %s, a rise in velocity is a symmetric peak at its depth, and a fall a trough", (_, trid, flag) => {
   run(`seisq window shots.sgy --key trid --values ${trid} | ${MIGRATE} ${flag} --threads 1 -o image.h5`);
   const image = profile("image.h5");
   expect(Math.abs(5 * image.indexOf(Math.max(...image.slice(0, 75))) - 295)).toBeLessThanOrEqual(5);
@@ -36,5 +44,7 @@ it("the plain adjoint changes sign at an interface, and is the same on two threa
 
 it("dead shots, and receivers outside the earth, are refused", () => {
   expect(attempt(`seisq gain shots.sgy --scale 0 | ${MIGRATE} --threads 1 -o none.h5`).stderr).toMatch(/every trace is dead/);
-  expect(attempt("seisq migrate shots.sgy --vp 2400 --nx 51 --nz 56 --dx 10 --ricker 25 --threads 1 -o none.h5").stderr).toMatch(/shots.sgy: shot 1.*outside/);
+  expect(attempt("seisq migrate shots.sgy --vp 2400 --nx 51 --nz 56 --dx 10 --ricker 25 --threads 1 -o none.h5").stderr).toMatch(
+    /shots.sgy: shot 1.*outside/,
+  );
 });

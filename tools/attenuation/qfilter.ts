@@ -19,7 +19,9 @@ const qOption: Flag<number | Table | Traces> = {
     if (typeof given !== "object" && isQ(String(given))) return parseQ(String(given), flag);
     const data = await qFile.read(given, flag, context);
     if (data.kind !== "earth") return data;
-    throw new DataError(`${data.name} is an earth model in depth, but ${flag} needs Q against time: a number, a table time,q or a section.`);
+    throw new DataError(
+      `${data.name} is an earth model in depth, but ${flag} needs Q against time: a number, a table time,q or a section.`,
+    );
   },
 };
 
@@ -41,11 +43,14 @@ export const qfilter = defineTool({
     start: seconds("the record time at which loss begins, such as the sea floor", { default: 0 }),
     startKey: text("a header that adds to --start on each trace, in milliseconds", { optional: true, placeholder: "KEY" }),
     unresolved: parsed("the Q to use where the table or section has none; inf means no loss", "Q", parseQ, { optional: true }),
-    kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], { default: "auto" }),
+    kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], {
+      default: "auto",
+    }),
   },
   example: "seisq qfilter shots.sgy --q 50 --reference-frequency 30 --inverse --gain-limit 20 -o compensated.sgy",
   run(input, { gainLimit, kernel, ...options }, context) {
-    if (gainLimit !== undefined && !options.inverse) throw new UsageError("--gain-limit is for --inverse: the forward filter raises nothing.");
+    if (gainLimit !== undefined && !options.inverse)
+      throw new UsageError("--gain-limit is for --inverse: the forward filter raises nothing.");
     return filterQ(input, { ...options, gainLimit: gainLimit ?? 30 }, chooseCompiler(kernel), context);
   },
 });

@@ -14,6 +14,7 @@ export const qreflections = defineTool({
   input: table(),
   output: traces(),
   options: { wavelet: inputFile(traces(), "each trace's direct arrival and headers, from qwavelet") },
-  example: "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency 25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
+  example:
+    "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency 25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
   run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces)),
 });

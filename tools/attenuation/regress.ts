@@ -10,8 +10,11 @@ import { countOrAuto } from "./shared-options.js";
 
 const tableOrJson: Output<Table | string> = {
   noun: "a table, or JSON",
-  writer: group({ writeTable: table().writer, writeText: plainText().writer }, ({ writeTable, writeText }) => (value, path) =>
-    typeof value === "string" ? writeText(value, path) : writeTable(value, path),
+  writer: group(
+    { writeTable: table().writer, writeText: plainText().writer },
+    ({ writeTable, writeText }) =>
+      (value, path) =>
+        typeof value === "string" ? writeText(value, path) : writeTable(value, path),
   ),
   check: (path, given) => (given.json ? plainText() : table()).check?.(path, given),
 };

@@ -34,7 +34,8 @@ export const warp = defineTool({
     "seisq warp late.sgy --apply shifts.sgy --inverse -o back.sgy",
   run(input, { with: target, maxShift, apply, inverse, adjoint, shifts, scan, plot, ...settings }, context) {
     if (apply) {
-      if (target || maxShift || shifts || scan || plot) throw new UsageError("--apply finds no shifts, so it goes without --with, --max-shift, --shifts, --scan and --plot.");
+      if (target || maxShift || shifts || scan || plot)
+        throw new UsageError("--apply finds no shifts, so it goes without --with, --max-shift, --shifts, --scan and --plot.");
       atMostOne({ inverse, adjoint });
       return shiftTraces(input, apply, inverse ? "inverse" : adjoint ? "adjoint" : "forward");
     }

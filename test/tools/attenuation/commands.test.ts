@@ -6,7 +6,12 @@ import { workspace } from "../../support/command.js";
 
 const { run, attempt, path } = workspace();
 const { rows, truth } = reflectionCase({ peak: 25, dt: 0.004, q: [100, 30, 120], breaks: [2.5, 5], traces: 4 });
-const cellsOf = (csv) => csv.trim().split("\n").slice(1).map((line) => line.split(","));
+const cellsOf = (csv) =>
+  csv
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(","));
 
 beforeAll(async () => {
   const zeros = rows[0].map(() => 0);
@@ -19,7 +24,12 @@ beforeAll(async () => {
     "short.sgy": rows.map((row) => row.subarray(0, 90)),
   };
   for (const [name, traces] of Object.entries(files)) await write(streamOf(traces, 0.004), path(name));
-  const tables = { "zero.csv": "time,q\n0,50\n0.5,0\n", "back.csv": "time,q\n0.5,50\n0.2,80\n", "three.csv": "x,y\n1,1\n2,3\n3,2\n", "far.csv": "trace,time\n9,0.4\n" };
+  const tables = {
+    "zero.csv": "time,q\n0,50\n0.5,0\n",
+    "back.csv": "time,q\n0.5,50\n0.2,80\n",
+    "three.csv": "x,y\n1,1\n2,3\n3,2\n",
+    "far.csv": "trace,time\n9,0.4\n",
+  };
   for (const [name, text] of Object.entries(tables)) writeFileSync(path(name), text);
 });
 
@@ -39,7 +49,13 @@ it("the stages in a pipe give what qinterfaces gives, and virtual reflections of
 it("traces that are dead, hold NaN or have too few reflectors get a flagged row while the rest go on", () => {
   const { stdout, stderr, status } = attempt("seisq qinterfaces spoilt.sgy --reference-frequency 25");
   expect(status).toBe(0);
-  expect(cellsOf(stdout).map((cells) => `${cells[0]} ${cells.at(-1)}`)).toEqual(["1 ok", "1 ok", "2 dead", "3 not finite", "4 too few reflectors"]);
+  expect(cellsOf(stdout).map((cells) => `${cells[0]} ${cells.at(-1)}`)).toEqual([
+    "1 ok",
+    "1 ok",
+    "2 dead",
+    "3 not finite",
+    "4 too few reflectors",
+  ]);
   expect(stderr).toMatch(/3 of 4 traces give no result/);
 });
 
