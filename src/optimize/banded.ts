@@ -76,14 +76,24 @@ export function solveBanded({ order, bandwidth, values }: Banded, right: ArrayLi
   const x = Float64Array.from(right);
   for (let i = 0; i < order; i++) {
     const row = (i + 1) * bandwidth;
-    let rest = x[i];
-    for (let k = Math.max(0, i - bandwidth); k < i; k++) rest -= values[row + k] * x[k];
-    x[i] = rest / values[row + i];
+    // Four sums at once, since each addition has to wait for the one before.
+    let a = x[i], b = 0, c = 0, d = 0;
+    let k = Math.max(0, i - bandwidth);
+    for (; k + 3 < i; k += 4) {
+      a -= values[row + k] * x[k]; b -= values[row + k + 1] * x[k + 1];
+      c -= values[row + k + 2] * x[k + 2]; d -= values[row + k + 3] * x[k + 3];
+    }
+    for (; k < i; k++) a -= values[row + k] * x[k];
+    x[i] = (a + b + c + d) / values[row + i];
   }
-  for (let i = order - 1; i >= 0; i--) {
-    const row = (i + 1) * bandwidth;
-    const solved = (x[i] /= values[row + i]);
-    for (let k = Math.max(0, i - bandwidth); k < i; k++) x[k] -= values[row + k] * solved;
+  // Back through the transpose, two rows at a time.
+  for (let i = order - 1; i >= 0; i -= 2) {
+    const lower = (i + 1) * bandwidth, upper = lower - bandwidth;
+    const u = (x[i] /= values[lower + i]);
+    if (i === 0) break;
+    const v = (x[i - 1] = (x[i - 1] - (bandwidth && values[lower + i - 1] * u)) / values[upper + i - 1]);
+    if (bandwidth > 0 && i > bandwidth) x[i - 1 - bandwidth] -= values[upper + i - 1 - bandwidth] * v;
+    for (let k = Math.max(0, i - bandwidth); k < i - 1; k++) x[k] -= values[lower + k] * u + values[upper + k] * v;
   }
   return x;
 }

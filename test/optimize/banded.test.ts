@@ -16,7 +16,7 @@ function bothForms(order, bandwidth) {
   return { band, whole };
 }
 
-const SHAPES = [[1, 0], [9, 1], [23, 6], [5, 8], [41, 17]];
+const SHAPES = [[1, 0], [4, 0], [8, 2], [9, 1], [23, 6], [5, 8], [41, 17]];
 
 it.each(SHAPES)("a band of order %i and width %i solves as the whole matrix does", (order, bandwidth) => {
   const { band, whole } = bothForms(order, bandwidth);
