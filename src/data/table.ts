@@ -27,3 +27,14 @@ export function tableFrom(columns: Record<string, ArrayLike<number> | readonly s
   });
   return { kind: "table", name, columns: Object.entries(columns).map(column) };
 }
+
+/** One table from parts that have the same columns. */
+export async function joinTables(stream: AsyncIterable<Table>): Promise<Table> {
+  const parts: Table[] = [];
+  for await (const part of stream) parts.push(part);
+  const columns = (parts.at(0)?.columns ?? []).map((column, i): TableColumn => {
+    const values = parts.flatMap((part) => Array.from<number | string>(part.columns[i].values));
+    return { ...column, values: column.values instanceof Float64Array ? Float64Array.from(values, Number) : values.map(String) };
+  });
+  return { kind: "table", name: parts.at(0)?.name ?? "table", columns };
+}

@@ -25,7 +25,7 @@ async function asEarth(value: Dataset): Promise<Earth> {
   const earth = value.kind === "table" ? (await import("../../src/data/reshape.js")).earthInTable(value) : value;
   if (earth?.kind === "earth") return earth;
   if (!earth) throw new DataError(`${value.name}: this is a table, and an earth model is needed here. seisq earth --layers makes one from layers.`);
-  throw new DataError(`${value.name}: these are traces, and an earth model is needed here. If they are one of its fields, give them as in --vp FILE.`);
+  throw new DataError(`${value.name}: these are traces, and an earth model is needed here. seisq earth --vp FILE makes one from a section.`);
 }
 
 /** Any named arrays on a grid, unchecked. */
@@ -126,7 +126,14 @@ export function fieldOptions(): Group<FieldOptions> {
 export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | undefined>> {
   return {
     noun: "an earth model",
-    reader: group({}, (_, context) => async ([path]) => async (needed) => (needed || path !== undefined ? asEarth(await load(path, context)) : undefined)),
+    reader: group({}, (_, context) => async ([path]) => async (needed) => {
+      if (path !== undefined) return asEarth(await load(path, context));
+      const advise = (error: Error): never => {
+        if (/it is empty|name an input/.test(error.message)) error.message += " A new earth needs --nx, --nz and --dx.";
+        throw error;
+      };
+      return needed ? asEarth(await load(path, context).catch(advise)) : undefined;
+    }),
     adopt: (value) => () => asEarth(value),
   };
 }

@@ -2,7 +2,7 @@ import { formatFor } from "../../formats/destination.js";
 import { checkDestination } from "../../formats/output.js";
 import { writeRows } from "../../formats/write.js";
 import { UsageError } from "../../src/data/errors.js";
-import type { Table } from "../../src/data/table.js";
+import { joinTables, type Table } from "../../src/data/table.js";
 import { choice, group } from "../shell/options.js";
 import type { Output } from "../shell/tool.js";
 
@@ -28,4 +28,5 @@ export const rows = (): Output<AsyncIterable<Table>> => ({
         writeRows(parts, path, rowFormat(path, format)),
   ),
   check: (path, given) => checkDestination(path, { binary: rowFormat(path, given.format) === "arrow" }),
+  inMemory: joinTables,
 });

@@ -3,7 +3,7 @@ import { DataError, UsageError } from "../../src/data/errors.js";
 import { silent } from "../../src/data/reporter.js";
 import { loadTool } from "../catalogue.js";
 import { parseArguments, type Arguments } from "./arguments.js";
-import { checkRequired, compute, flagName, flagsOf, prepareOutput } from "./invoke.js";
+import { checkRequired, compute, computeInMemory, flagName, flagsOf, prepareOutput } from "./invoke.js";
 import { group, operands, text } from "./options.js";
 import { defineTool, type Context, type Tool } from "./tool.js";
 import { splitPipeline } from "./words.js";
@@ -57,7 +57,7 @@ async function runFlow([pipeline, ...paths]: readonly string[], format: string |
   const write = await within(last.tool.name, () => prepareOutput(last.tool, last.given, contextOf(last)));
   let source: readonly string[] | Dataset = [...stages[0].paths, ...paths];
   for (const stage of stages) {
-    const result = await within(stage.tool.name, () => compute(stage.tool, source, stage.given, contextOf(stage)));
+    const result = await within(stage.tool.name, () => (stage === last ? compute : computeInMemory)(stage.tool, source, stage.given, contextOf(stage)));
     if (stage === last) return write(result);
     if (!isDataset(result)) throw new UsageError(`${stage.tool.name} gives ${stage.tool.output.noun}, which no later stage can read here.`);
     source = result;

@@ -44,6 +44,12 @@ export async function compute(tool: Tool, source: readonly string[] | Dataset, g
   return tool.run(await readInput(tool, source, given, context), options, context);
 }
 
+/** The same, for a caller that goes on to use the result. */
+export async function computeInMemory(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
+  const result = await compute(tool, source, given, context);
+  return tool.output.inMemory ? tool.output.inMemory(result) : result;
+}
+
 async function readInput(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
   if (!tool.input) {
     if ("kind" in source) throw new UsageError("it reads no input, so it has to come first.");

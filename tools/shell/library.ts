@@ -5,7 +5,7 @@ import type { TraceBatch } from "../../src/data/traces.js";
 import { loadTool } from "../catalogue.js";
 import { runToolOnWords, statusOf } from "./command-line.js";
 import { openContext, withContext } from "./context.js";
-import { compute, flagName, invoke, toolFlags, type GivenOptions } from "./invoke.js";
+import { computeInMemory, flagName, invoke, toolFlags, type GivenOptions } from "./invoke.js";
 import { likelyName } from "./spelling.js";
 import type { Tool } from "./tool.js";
 import { quote } from "./words.js";
@@ -55,7 +55,7 @@ export async function run(named: string | Tool, input: Source = [], { output, qu
   if (output !== undefined) return withContext(call, (context) => invoke(tool, source, given, context));
 
   const { context, end } = openContext(call);
-  const result = await compute(tool, source, given, context).catch(async (error: unknown) => {
+  const result = await computeInMemory(tool, source, given, context).catch(async (error: unknown) => {
     await end(false);
     throw error;
   });

@@ -62,6 +62,8 @@ export interface Output<T> {
   readonly writer: Option<Writer<T>>;
   /** Refuses, before any work is done, a destination that cannot be written. */
   check?(path: string | undefined, given: Readonly<Record<string, unknown>>): void | Promise<void>;
+  /** For a result that is not itself traces, an earth or a table: the same as one of those, for a flow or a library call. */
+  inMemory?(value: T): Promise<Dataset>;
 }
 /** No path means standard output. It is typed as a method so that tools with different outputs fit in one list. */
 export type Writer<T> = { write(value: T, path: string | undefined): Promise<void> }["write"];

@@ -50,6 +50,10 @@ it("a flow gives the samples and headers of the same tools in a pipe", () => {
   expect(readFileSync(space.path("flowed.su"))).toEqual(readFileSync(space.path("piped.su")));
 });
 
+it("a table that is made in parts passes along a flow", () => {
+  expect(space.run("seisq flow 'headers --keys tracl,dt | convert' 'a b.sgy'")).toBe("tracl,dt\n1,2000\n");
+});
+
 it("completion knows tools, flags and choices, and leaves files to the shell", async () => {
   expect(await completions(["bandp"])).toEqual(["bandpass"]);
   expect(await completions(["model", "--ker"])).toEqual(["--kernel"]);
