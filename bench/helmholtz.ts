@@ -38,7 +38,10 @@ print(middle - start, time.process_time() - middle)
 `;
 
 const [x, z] = [NX, NZ].map((count) => ({ count: count - 2 * DEFAULT_BORDER, step: 25, first: 0 }));
-const vp = Float32Array.from({ length: x.count * z.count }, (_, i) => 1800 + 8 * (i % z.count) + 200 * Math.sin(i / z.count / 20 + (i % z.count) / 6));
+const vp = Float32Array.from(
+  { length: x.count * z.count },
+  (_, i) => 1800 + 8 * (i % z.count) + 200 * Math.sin(i / z.count / 20 + (i % z.count) / 6),
+);
 const earth = { kind: "earth", name: "earth", grid: { x, z }, fields: { vp, qp: vp.map(() => 80) } } as const;
 const { mesh, medium } = settingOf(earth, { qLaw: "nondispersive", border: DEFAULT_BORDER, freeSurface: false }, silent);
 const folder = mkdtempSync(join(tmpdir(), "seisq-bench-"));
@@ -57,20 +60,26 @@ function ours(kernel: "native" | "wasm"): () => number {
 }
 
 const peer = (ordering: string) => (): number => {
-  const [factor, solve] = shellCost(`${process.env.PYTHON ?? "/usr/bin/python3"} peer.py ${ordering}`, folder).stdout.split(" ").map(Number);
+  const [factor, solve] = shellCost(`${process.env.PYTHON ?? "/usr/bin/python3"} peer.py ${ordering}`, folder)
+    .stdout.split(" ")
+    .map(Number);
   solving[`SuperLU, ${ordering}`] = solve;
   return factor;
 };
 
 try {
   writeFileSync(join(folder, "peer.py"), PEER);
-  const peers = Object.fromEntries(["dissection", "MMD_AT_PLUS_A", "COLAMD"].map((ordering) => [`SuperLU, ${ordering}`, peer(ordering)]));
+  const peers = Object.fromEntries(
+    ["dissection", "MMD_AT_PLUS_A", "COLAMD"].map((ordering) => [`SuperLU, ${ordering}`, peer(ordering)]),
+  );
   const times: Record<string, number> = race({ "seisq, native": ours("native"), "seisq, wasm": ours("wasm"), ...peers }, ROUNDS);
   const best = Math.min(...Object.keys(peers).map((name) => times[name]));
   console.log(`${NX} × ${NZ} nodes, CPU seconds, medians of ${ROUNDS}; ${machineName()}`);
   console.log(`${"".padEnd(24)}  factor  speed over the best SuperLU  solve ${SHOTS} (last run)`);
   for (const [name, time] of Object.entries(times)) {
-    console.log(`${name.padEnd(24)}${time.toFixed(3).padStart(8)}${(best / time).toFixed(1).padStart(29)}${solving[name].toFixed(3).padStart(10)}`);
+    console.log(
+      `${name.padEnd(24)}${time.toFixed(3).padStart(8)}${(best / time).toFixed(1).padStart(29)}${solving[name].toFixed(3).padStart(10)}`,
+    );
   }
   if (best / times["seisq, native"] < 3) process.exitCode = 1;
 } finally {

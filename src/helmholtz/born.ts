@@ -9,7 +9,7 @@ import type { Wavefields } from "./wavefields.js";
 export type Parameter = "velocity" | "attenuation" | "density";
 
 /** The change in the matrix's diagonal for a unit change of velocity or attenuation at the same node: interleaved. */
-export function diagonalSlope({ coefficients, medium }: Wavefields, parameter: "velocity" | "attenuation"): Float64Array {
+function diagonalSlope({ coefficients, medium }: Wavefields, parameter: "velocity" | "attenuation"): Float64Array {
   const slope = sumSeries(SERIES.massSlope, coefficients.wavenumbers);
   const slopeOf = attenuationSlope(medium, coefficients.frequency);
   for (let i = 0; i < slope.length; i += 2) {
@@ -22,7 +22,10 @@ export function diagonalSlope({ coefficients, medium }: Wavefields, parameter: "
 }
 
 /** Density changes the diagonal at a node by Σ weight · (its change at a neighbour − its change at the node). */
-function forDensityLinks({ mesh, medium, coefficients }: Wavefields, link: (node: number, neighbour: number, weight: number) => void): void {
+function forDensityLinks(
+  { mesh, medium, coefficients }: Wavefields,
+  link: (node: number, neighbour: number, weight: number) => void,
+): void {
   const [nx, nz] = [mesh.grid.x.count, mesh.grid.z.count];
   const cross = crossWeight(mesh, coefficients.frequency);
   const first = mesh.freeSurface ? 1 : 0;
@@ -41,7 +44,11 @@ function forDensityLinks({ mesh, medium, coefficients }: Wavefields, link: (node
 
 /** The map of secondary sources, −δL, that a change of the earth makes of a unit wavefield. */
 export function scatterers(waves: Wavefields, map: Float32Array, parameter: Parameter, change: ArrayLike<number>): Float32Array {
-  if (parameter !== "density") return waves.toMap(map, diagonalSlope(waves, parameter).map((slope, i) => -slope * change[i >> 1]));
+  if (parameter !== "density")
+    return waves.toMap(
+      map,
+      diagonalSlope(waves, parameter).map((slope, i) => -slope * change[i >> 1]),
+    );
   const diagonal = new Float64Array(change.length);
   forDensityLinks(waves, (node, neighbour, weight) => (diagonal[node] -= weight * (change[neighbour] - change[node])));
   return waves.toMap(map, diagonal);
@@ -59,12 +66,18 @@ export function imageOf(waves: Wavefields, map: Float32Array, parameter: Paramet
     return image;
   }
   const slope = diagonalSlope(waves, parameter);
-  for (let node = 0; node < image.length; node++) image[node] = slope[2 * node + 1] * sums[2 * node + 1] - slope[2 * node] * sums[2 * node];
+  for (let node = 0; node < image.length; node++)
+    image[node] = slope[2 * node + 1] * sums[2 * node + 1] - slope[2 * node] * sums[2 * node];
   return image;
 }
 
 /** What each lane's receivers record of the singly scattered field. It overwrites the solver's second and third blocks. */
-export function scatter(waves: Wavefields, field: Block, map: Float32Array, lanes: readonly { receivers: readonly Receiver[] }[]): Float64Array[] {
+export function scatter(
+  waves: Wavefields,
+  field: Block,
+  map: Float32Array,
+  lanes: readonly { receivers: readonly Receiver[] }[],
+): Float64Array[] {
   const [, sources, scattered] = waves.solver.blocks;
   waves.solver.scale(sources, map, field);
   waves.solver.solve(scattered, sources);
@@ -80,5 +93,11 @@ export function gather(
 ): void {
   const [, scratch, returned] = waves.solver.blocks;
   waves.sendBack(returned, scratch, lanes);
-  waves.solver.correlate(map, field, returned, false, lanes.map(({ weight }) => weight));
+  waves.solver.correlate(
+    map,
+    field,
+    returned,
+    false,
+    lanes.map(({ weight }) => weight),
+  );
 }

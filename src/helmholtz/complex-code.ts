@@ -45,7 +45,15 @@ export function subtractProduct(code: Code, sum: Pair, a: Pair, b: Pair): void {
 export function acrossLanes(code: Code, vector: Value, lanes: number, combine: "plus" | "or"): Value {
   const all = code.let(vector);
   for (let half = lanes / 2; half >= 1; half /= 2) {
-    code.set(all, all[combine](all.shuffle(all, Array.from({ length: lanes }, (_, lane) => lane ^ half))));
+    code.set(
+      all,
+      all[combine](
+        all.shuffle(
+          all,
+          Array.from({ length: lanes }, (_, lane) => lane ^ half),
+        ),
+      ),
+    );
   }
   return all.lane(0);
 }

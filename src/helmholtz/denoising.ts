@@ -69,7 +69,9 @@ export class Denoiser {
   /** Denoises a change in 1/Q, and then shrinks it by as much as a body two wavelengths in radius has lost. */
   attenuationChange(change: Float64Array, weight: number): Float64Array {
     const threshold = weight / this.wavelength;
-    return denoiseTotalVariation(change, this.shape, weight).map((value) => Math.sign(value) * Math.max(0, Math.abs(value) - threshold));
+    return denoiseTotalVariation(change, this.shape, weight).map(
+      (value) => Math.sign(value) * Math.max(0, Math.abs(value) - threshold),
+    );
   }
 
   /** Denoises a change in ln v. Clean data leave it almost as it is. */

@@ -13,7 +13,13 @@ const LEAF_NODES = 16;
  * A symmetric nine-point matrix holds five complex entries for each node, at these steps in x and z from it.
  * Node (ix, iz) is number ix·nz + iz.
  */
-export const LINKS = [[0, 0], [0, 1], [1, -1], [1, 0], [1, 1]] as const;
+export const LINKS = [
+  [0, 0],
+  [0, 1],
+  [1, -1],
+  [1, 0],
+  [1, 1],
+] as const;
 export const MATRIX_WORDS = 2 * LINKS.length;
 
 /**
@@ -42,16 +48,33 @@ function cut(box: Box): Cut {
   if (area(box) <= LEAF_NODES) return { box, separator: box, children: [] };
   const [x, z] = [(x0 + x1) >> 1, (z0 + z1) >> 1];
   return x1 - x0 >= z1 - z0
-    ? { box, separator: [x, x + 1, z0, z1], children: [[x0, x, z0, z1], [x + 1, x1, z0, z1]] }
-    : { box, separator: [x0, x1, z, z + 1], children: [[x0, x1, z0, z], [x0, x1, z + 1, z1]] };
+    ? {
+        box,
+        separator: [x, x + 1, z0, z1],
+        children: [
+          [x0, x, z0, z1],
+          [x + 1, x1, z0, z1],
+        ],
+      }
+    : {
+        box,
+        separator: [x0, x1, z, z + 1],
+        children: [
+          [x0, x1, z0, z],
+          [x0, x1, z + 1, z1],
+        ],
+      };
 }
 
 /** The box with the ring of nodes that touch it. */
 const grown = ([x0, x1, z0, z1]: Box, nx: number, nz: number): Box => [
-  Math.max(x0 - 1, 0), Math.min(x1 + 1, nx), Math.max(z0 - 1, 0), Math.min(z1 + 1, nz),
+  Math.max(x0 - 1, 0),
+  Math.min(x1 + 1, nx),
+  Math.max(z0 - 1, 0),
+  Math.min(z1 + 1, nz),
 ];
 
-export interface DissectionSize {
+interface DissectionSize {
   readonly fronts: number;
   /** The complex entries of the factor. */
   readonly factorEntries: number;
@@ -76,7 +99,11 @@ export function dissectionSize(nx: number, nz: number, lanes: number): Dissectio
     const size = pivots + roundUp(ring, TILE);
     frontWords[depth] = Math.max(frontWords[depth] ?? 0, 2 * size * roundUp(size, lanes));
     // Each side of the ring, and each corner, may start a strip of its own.
-    sums = [1, pivots * size, FRONT.words + size + ring + STRIP.words * (8 + Math.ceil(ring / lanes)) + 2 * (pivots - area(separator))];
+    sums = [
+      1,
+      pivots * size,
+      FRONT.words + size + ring + STRIP.words * (8 + Math.ceil(ring / lanes)) + 2 * (pivots - area(separator)),
+    ];
     for (const child of children) sums = count(child, depth + 1).map((sum, i) => sum + sums![i]);
     known.set(key, sums);
     return sums;

@@ -46,10 +46,14 @@ export interface Means {
   readonly score?: (fields: Readonly<Record<string, Float32Array>>) => Record<string, number>;
 }
 
-const amplitudes = (values: ArrayLike<number>): number[] => Array.from({ length: values.length / 2 }, (_, i) => Math.hypot(values[2 * i], values[2 * i + 1]));
+const amplitudes = (values: ArrayLike<number>): number[] =>
+  Array.from({ length: values.length / 2 }, (_, i) => Math.hypot(values[2 * i], values[2 * i + 1]));
 
 async function appraise(problem: Problem, medium: Medium, receptions: readonly Reception[], executor: Executor): Promise<Appraised> {
-  const { setting: { earth, mesh }, spectra } = problem;
+  const {
+    setting: { earth, mesh },
+    spectra,
+  } = problem;
   const { frequencies, shots, scales, sourceKnown } = spectra;
   const groups = shotGroups(shots.length);
   const jobs = frequencies.flatMap((frequency, f) => shotJobs(spectra, f).map((job) => ({ frequency, shots: job })));
@@ -64,20 +68,29 @@ async function appraise(problem: Problem, medium: Medium, receptions: readonly R
     const illumination = stacked(parts.map((part) => part.illumination));
     addScaled(sensitivity, frequency ** 4 / energy, sensitivityOf(illumination, receptions[f].illumination, medium.velocity));
     groups.forEach((group, g) =>
-      parts[g].sources.forEach(({ re, im }, i) => sources.set([re * scales[f], im * scales[f]], 2 * (group[i] * frequencies.length + f))),
+      parts[g].sources.forEach(({ re, im }, i) =>
+        sources.set([re * scales[f], im * scales[f]], 2 * (group[i] * frequencies.length + f)),
+      ),
     );
     observed.push(amplitudes(shots[groups[0][groups[0].length >> 1]].values[f]).map((value) => value * scales[f]));
     modelled.push(amplitudes(parts[0].modelled).map((value) => value * scales[f]));
   });
   const coverage = regridded(coverageOf(sensitivity), mesh.grid, earth.grid);
-  return { misfit, coverage, sources, fit: { rows: frequencies.length, observed: Float32Array.from(observed.flat()), modelled: Float32Array.from(modelled.flat()) } };
+  return {
+    misfit,
+    coverage,
+    sources,
+    fit: { rows: frequencies.length, observed: Float32Array.from(observed.flat()), modelled: Float32Array.from(modelled.flat()) },
+  };
 }
 
 /** A table from another program, or in another unit, is not the field of a unit source. */
 function checkUnitSource({ spectra }: Problem, { fit: { observed, modelled } }: Appraised): void {
   const ratio = Math.sqrt(dot(observed, observed) / dot(modelled, modelled));
   if (!spectra.sourceKnown || !(ratio > 10 || ratio < 0.1) || ratio === 0) return;
-  throw new DataError(`${spectra.name}: the data are ${rounded(ratio, 2)} times as strong as a unit source's field in the start. Give --source estimate.`);
+  throw new DataError(
+    `${spectra.name}: the data are ${rounded(ratio, 2)} times as strong as a unit source's field in the start. Give --source estimate.`,
+  );
 }
 
 /** The result, and the source that fits each shot and frequency best. */
@@ -92,16 +105,22 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
     known = undefined;
     const tolerance = Math.min(PENALTIES.least, strategy.penalty ?? 1);
     const shared = { mesh: setting.mesh, medium, free: unknowns.free.velocity, spreads: spreadsOf(spectra), tolerance };
-    const receptions = await resultsOf(executor.map(modesTask, shared, spectra.frequencies, (done) => report?.(done / spectra.frequencies.length)));
+    const receptions = await resultsOf(
+      executor.map(modesTask, shared, spectra.frequencies, (done) => report?.(done / spectra.frequencies.length)),
+    );
     known = { medium, receptions };
     return receptions;
   }
 
   async function settled(swept: Swept, modesOf: Medium): Promise<Iterate<State>> {
     const appraised = await appraise(problem, swept.medium, await receptionsOf(modesOf), executor);
-    if (!Number.isFinite(appraised.misfit)) throw new DataError(`${spectra.name}: the inversion diverged. Raise --penalty, or leave it to be chosen.`);
+    if (!Number.isFinite(appraised.misfit))
+      throw new DataError(`${spectra.name}: the inversion diverged. Raise --penalty, or leave it to be chosen.`);
     const weights = { penalty: geometricMean(swept.penalties), total_variation: swept.totalVariation };
-    return { state: { ...swept, modesOf, appraised }, figures: { misfit: appraised.misfit, ...weights, ...means.score?.(fieldsOf(swept.medium)) } };
+    return {
+      state: { ...swept, modesOf, appraised },
+      figures: { misfit: appraised.misfit, ...weights, ...means.score?.(fieldsOf(swept.medium)) },
+    };
   }
 
   const method: Method<State> = {
@@ -137,6 +156,11 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
   const part = (which: number): number[] => pairs.map((_, i) => state.appraised.sources[2 * i + which]);
   return {
     earth: method.earth(state, history),
-    sources: tableFrom({ shot: pairs.map(([shot]) => shot), frequency: pairs.map(([, frequency]) => frequency), re: part(0), im: part(1) }),
+    sources: tableFrom({
+      shot: pairs.map(([shot]) => shot),
+      frequency: pairs.map(([, frequency]) => frequency),
+      re: part(0),
+      im: part(1),
+    }),
   };
 }

@@ -25,7 +25,8 @@ export function addFieldKernels(program: Program): void {
       code.set(sums[1], sums[1].plus(squaredModulus(rest)));
       LINKS.forEach(([x, z], link) => {
         const step = nz.times(x).plus(z);
-        const entryOf = (owner: Value): Pair => read(code, "float", { address: matrix.plus(owner.times(MATRIX_WORDS)), gap: 1, offset: 2 * link });
+        const entryOf = (owner: Value): Pair =>
+          read(code, "float", { address: matrix.plus(owner.times(MATRIX_WORDS)), gap: 1, offset: 2 * link });
         subtractProduct(code, rest, entryOf(node), read(code, "floats", at(solution, node.plus(step))));
         if (link > 0) subtractProduct(code, rest, entryOf(node.minus(step)), read(code, "floats", at(solution, node.minus(step))));
       });
@@ -37,7 +38,9 @@ export function addFieldKernels(program: Program): void {
 
   // to = map · from, or its conjugate.
   program.routine("scale", 5, (code, [nodes, to, map, from, sign]) =>
-    code.loop(0, nodes, 1, (node) => write(code, at(to, node), product(read(code, "float", inMap(map, node)), signed(code, at(from, node), sign)))),
+    code.loop(0, nodes, 1, (node) =>
+      write(code, at(to, node), product(read(code, "float", inMap(map, node)), signed(code, at(from, node), sign))),
+    ),
   );
 
   // to += weight · from, with a real weight for each lane.

@@ -26,7 +26,9 @@ function assemble(program: Program): number {
     const zero = constant("floats", 0);
     code.loop(0, size, 1, (row) => {
       const start = code.let(front.plus(row.times(width).times(2)));
-      code.loop(row.and(-lanes), width, lanes, (column) => write(code, { address: start.plus(column), gap: width }, { re: zero, im: zero }));
+      code.loop(row.and(-lanes), width, lanes, (column) =>
+        write(code, { address: start.plus(column), gap: width }, { re: zero, im: zero }),
+      );
     });
     code.loop(entries, strips, 2, (entry) => {
       const value = read(code, "float", { address: matrix.plus(load("int", entry, 1)), gap: 1 });
@@ -84,14 +86,19 @@ function eliminate(program: Program): number {
         const multiplier = code.let(factor.plus(top));
         code.loop(front.plus(column), front.plus(above.times(stride)), stride, (address) => {
           const pivotRow = read(code, "floats", { address, gap: width });
-          ROWS.forEach((row) => subtractProduct(code, sums[row], read(code, "float", { address: multiplier, gap: plane, offset: row }), pivotRow));
+          ROWS.forEach((row) =>
+            subtractProduct(code, sums[row], read(code, "float", { address: multiplier, gap: plane, offset: row }), pivotRow),
+          );
           code.set(multiplier, multiplier.plus(size));
         });
         ROWS.forEach((row) => write(code, inFront(row, column), sums[row]));
       });
       code.when(top.less(pivots), () => {
         const { multipliers, reciprocals } = factorTile(code, (row, column) => inFront(row, top.plus(column)));
-        const inFactor = (row: number, column: Value): Place => ({ address: factor.plus(top.plus(row).times(size)).plus(column), gap: plane });
+        const inFactor = (row: number, column: Value): Place => ({
+          address: factor.plus(top.plus(row).times(size)).plus(column),
+          gap: plane,
+        });
         // From right to left: the factor's rows are not padded, so a row's last vector spills into the next row.
         code.loop(0, width.minus(firstColumn), lanes, (back) => {
           const column = code.let(width.minus(lanes).minus(back));

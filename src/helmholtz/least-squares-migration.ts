@@ -42,45 +42,71 @@ export interface MigrationRequest {
   readonly subtractBackground: boolean;
 }
 
-export interface MigrationProblem extends Pick<MigrationRequest, "image" | "subtractBackground"> {
+interface MigrationProblem extends Pick<MigrationRequest, "image" | "subtractBackground"> {
   readonly setting: Setting;
   readonly spectra: Spectra;
   /** The wavelet's, at each frequency. */
   readonly spectrum: readonly Complex[];
 }
 
-const spectrumOf = ({ time, samples }: Wavelet, frequencies: readonly number[]): Complex[] => fourierSums(time, frequencies)(samples, time.first);
+const spectrumOf = ({ time, samples }: Wavelet, frequencies: readonly number[]): Complex[] =>
+  fourierSums(time, frequencies)(samples, time.first);
 
-function frequenciesFor({ earth, mesh, medium }: Setting, time: Axis, { wavelet, band }: MigrationRequest, reporter: Reporter): number[] {
+function frequenciesFor(
+  { earth, mesh, medium }: Setting,
+  time: Axis,
+  { wavelet, band }: MigrationRequest,
+  reporter: Reporter,
+): number[] {
   const [duration, limit] = [time.count * time.step, frequencyLimit(mesh.grid, medium)];
   const step = 1 / (PERIOD * duration);
-  const all = Array.from({ length: Math.ceil(0.5 / Math.max(time.step, wavelet.time.step) / step) }, (_, k) => k * step).filter((each) => each >= 1 / duration);
+  const all = Array.from({ length: Math.ceil(0.5 / Math.max(time.step, wavelet.time.step) / step) }, (_, k) => k * step).filter(
+    (each) => each >= 1 / duration,
+  );
   if (band) {
     checkFrequencies(earth.name, mesh.grid, medium, [band[1]], reporter);
     const within = all.filter((each) => each >= band[0] && each <= band[1]);
-    if (within.length === 0) throw new DataError(`--band ${band.join(",")} holds none of the data's frequencies, which are ${rounded(step, 3)} Hz apart. Widen it.`);
+    if (within.length === 0)
+      throw new DataError(
+        `--band ${band.join(",")} holds none of the data's frequencies, which are ${rounded(step, 3)} Hz apart. Widen it.`,
+      );
     return within;
   }
   const amplitudes = spectrumOf(wavelet, all).map(modulus);
   const strongest = largestMagnitude(amplitudes);
   checkFrequencies(earth.name, mesh.grid, medium, [all[amplitudes.indexOf(strongest)]], reporter);
   const strong = all.filter((_, k) => amplitudes[k] >= BAND_EDGE * strongest);
-  if (strong.some((each) => each > limit)) reporter.warn(`${earth.name}: the grid carries frequencies up to ${rounded(limit, 3)} Hz, so higher ones are left out.`);
+  if (strong.some((each) => each > limit))
+    reporter.warn(`${earth.name}: the grid carries frequencies up to ${rounded(limit, 3)} Hz, so higher ones are left out.`);
   return strong.filter((each) => each <= limit);
 }
 
-export async function poseMigration(data: Traces, earth: Earth, request: MigrationRequest, executor: Executor, reporter: Reporter): Promise<MigrationProblem> {
+export async function poseMigration(
+  data: Traces,
+  earth: Earth,
+  request: MigrationRequest,
+  executor: Executor,
+  reporter: Reporter,
+): Promise<MigrationProblem> {
   const setting = settingOf(earth, request.settings, reporter);
   const { mesh } = setting;
   checkSampling(data, request.band?.slice(1) ?? []);
   checkMemory(earth.name, mesh, executor.memory);
   const frequencies = frequenciesFor(setting, data.time, request, reporter);
-  reporter.note(`${frequencies.length} frequencies from ${rounded(frequencies[0], 3)} to ${rounded(frequencies[frequencies.length - 1], 3)} Hz.`);
+  reporter.note(
+    `${frequencies.length} frequencies from ${rounded(frequencies[0], 3)} to ${rounded(frequencies[frequencies.length - 1], 3)} Hz.`,
+  );
   const transform = { frequencies, acquisition: request.acquisition, impedance: mesh.impedance, needsSignal: false };
   const shots = await shotsInTraces(data, transform, reporter);
   const nearest = request.subtractBackground ? NEAR_FIELD_CELLS * mesh.grid.x.step : 0;
   const spectra = spectraFrom({ name: data.name, frequencies, shots, sourceKnown: false }, mesh, { nearest });
-  return { setting, spectra, spectrum: spectrumOf(request.wavelet, frequencies), image: request.image, subtractBackground: request.subtractBackground };
+  return {
+    setting,
+    spectra,
+    spectrum: spectrumOf(request.wavelet, frequencies),
+    image: request.image,
+    subtractBackground: request.subtractBackground,
+  };
 }
 
 /** What a wavelet of unit spectrum sends, over the unit source's field: iω/ṽ² for an explosion, and a wavenumber for a force. */
@@ -93,7 +119,9 @@ export function sourceStrength({ mesh, medium }: Setting, source: Source, freque
 
 /** Sources and data are each brought to unit size; `gain` is what that divides the image by. */
 function jobsOf({ setting, spectra, spectrum, subtractBackground }: MigrationProblem): { jobs: MigrationJob[]; gain: number } {
-  const strengths = spectra.frequencies.map((frequency, f) => spectra.shots.map(({ source }) => times(spectrum[f], sourceStrength(setting, source, frequency))));
+  const strengths = spectra.frequencies.map((frequency, f) =>
+    spectra.shots.map(({ source }) => times(spectrum[f], sourceStrength(setting, source, frequency))),
+  );
   const sourceSize = largestMagnitude(strengths.flat().map(modulus));
   const dataSize = subtractBackground ? sourceSize : largestMagnitude(spectra.scales);
   const jobs = spectra.frequencies.flatMap((frequency, f) => {
@@ -101,7 +129,10 @@ function jobsOf({ setting, spectra, spectrum, subtractBackground }: MigrationPro
       const observed = values[f].map((value) => (value * spectra.scales[f]) / dataSize);
       return { source, receivers, missing, observed, strength: scaled(strengths[f][shot], 1 / sourceSize) };
     });
-    return Array.from({ length: Math.ceil(shots.length / SHOTS_IN_JOB) }, (_, i) => ({ frequency, shots: shots.slice(i * SHOTS_IN_JOB, (i + 1) * SHOTS_IN_JOB) }));
+    return Array.from({ length: Math.ceil(shots.length / SHOTS_IN_JOB) }, (_, i) => ({
+      frequency,
+      shots: shots.slice(i * SHOTS_IN_JOB, (i + 1) * SHOTS_IN_JOB),
+    }));
   });
   return { jobs, gain: dataSize / sourceSize };
 }
@@ -120,14 +151,23 @@ export async function migrateLeastSquares(
   iterations: number,
   { executor, reporter, checkpoints }: { executor: Executor; reporter: Reporter; checkpoints?: Checkpoints },
 ): Promise<Earth> {
-  const { setting: { earth, mesh, medium }, subtractBackground } = problem;
+  const {
+    setting: { earth, mesh, medium },
+    subtractBackground,
+  } = problem;
   const { jobs, gain } = jobsOf(problem);
   const rotation = problem.image === "reflectivity" ? complex(0, 1) : complex(1);
 
   async function pass(direction: Float32Array | undefined, report: (share: number) => void): Promise<Omit<State, "descent">> {
-    const sums = { adjoint: new Float64Array(medium.velocity.length), energy: 0, sensitivity: new Float64Array(medium.velocity.length) };
+    const sums = {
+      adjoint: new Float64Array(medium.velocity.length),
+      energy: 0,
+      sensitivity: new Float64Array(medium.velocity.length),
+    };
     const shared = { mesh, medium, direction, subtractBackground, rotation };
-    for await (const { image, energy, sensitivity } of executor.map(migrationTask, shared, jobs, (done) => report(done / jobs.length))) {
+    for await (const { image, energy, sensitivity } of executor.map(migrationTask, shared, jobs, (done) =>
+      report(done / jobs.length),
+    )) {
       addScaled(sums.adjoint, 1, image);
       sums.energy += energy;
       if (sensitivity) addScaled(sums.sensitivity, 1, sensitivity);
@@ -144,18 +184,28 @@ export async function migrateLeastSquares(
       const first = await pass(undefined, report);
       // The receivers' illumination is a random estimate.
       smoothTriangle(first.sensitivity, mesh.grid.z.count, 3, 3);
-      return { state: { ...first, descent: startConjugateGradients(first.adjoint, preconditioner(first.sensitivity)) }, figures: { misfit: 1 } };
+      return {
+        state: { ...first, descent: startConjugateGradients(first.adjoint, preconditioner(first.sensitivity)) },
+        figures: { misfit: 1 },
+      };
     },
     async advance(state, _, report) {
       if (!(state.descent.energy > 0)) return undefined;
       const size = largestMagnitude(state.descent.direction);
-      const product = (await pass(Float32Array.from(state.descent.direction, (value) => value / size), report)).adjoint.map((value) => value * size);
+      const product = (
+        await pass(
+          Float32Array.from(state.descent.direction, (value) => value / size),
+          report,
+        )
+      ).adjoint.map((value) => value * size);
       const descent = stepConjugateGradients(state.descent, product, preconditioner(state.sensitivity));
       const misfit = 1 - (dot(descent.x, state.adjoint) + dot(descent.x, descent.residual)) / state.energy;
       return { state: { ...state, descent }, figures: { misfit } };
     },
     earth({ descent, sensitivity }, history) {
-      const [image, coverage] = [Float32Array.from(descent.x, (value) => gain * value), coverageOf(sensitivity)].map((values) => regridded(values, mesh.grid, earth.grid));
+      const [image, coverage] = [Float32Array.from(descent.x, (value) => gain * value), coverageOf(sensitivity)].map((values) =>
+        regridded(values, mesh.grid, earth.grid),
+      );
       return inversionResult({ ...earth, fields: { ...earth.fields, image: undefined } }, { fields: { image }, coverage, history });
     },
   };

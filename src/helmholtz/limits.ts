@@ -35,14 +35,19 @@ export function checkFrequencies(name: string, grid: Grid, medium: Medium, frequ
   const has = (frequency: number): string =>
     `${name}: ${rounded(frequency)} Hz has ${rounded(points(frequency), 3)} points in a wavelength ` +
     `at ${rounded(slowest)} m/s on cells of ${rounded(grid.x.step)} m`;
-  const finer = (wanted: number): string => `resample the earth to ${rounded((0.995 * slowest) / (wanted * highest), 3)} m with seisq earth`;
+  const finer = (wanted: number): string =>
+    `resample the earth to ${rounded((0.995 * slowest) / (wanted * highest), 3)} m with seisq earth`;
   if (points(highest) < FEWEST_POINTS * (1 - 1e-6)) {
     const limit = rounded(frequencyLimit(grid, medium), 4);
-    throw new DataError(`${has(highest)}, and ${FEWEST_POINTS} are needed. The limit of this grid is ${limit} Hz: stay within it, or ${finer(6)}.`);
+    throw new DataError(
+      `${has(highest)}, and ${FEWEST_POINTS} are needed. The limit of this grid is ${limit} Hz: stay within it, or ${finer(6)}.`,
+    );
   }
   if (points(lowest) > MOST_POINTS) {
     const limit = rounded(slowest / (MOST_POINTS * grid.x.step), 3);
-    throw new DataError(`${has(lowest)}, too many for single precision. The lower limit of this grid is ${limit} Hz: use a coarser one.`);
+    throw new DataError(
+      `${has(lowest)}, too many for single precision. The lower limit of this grid is ${limit} Hz: use a coarser one.`,
+    );
   }
   if (points(highest) < ENOUGH_POINTS) reporter.warn(`${has(highest)}, so far offsets lose accuracy. For more, ${finer(6)}.`);
 }
@@ -55,7 +60,9 @@ export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extr
   const needs = `${name}: the factor and wavefields of ${counted(nx)} × ${counted(nz)} nodes (with the border) need ${sized(needed)}`;
   if (solver > 4 * MOST_HEAP_WORDS) throw new DataError(`${needs}, and the solver's limit is 4G. Use a smaller or coarser earth.`);
   if (needed > memory) {
-    throw new DataError(`${needs} for each worker, and the limit is ${sized(memory)}. Raise --memory, lower --threads, or use a coarser earth.`);
+    throw new DataError(
+      `${needs} for each worker, and the limit is ${sized(memory)}. Raise --memory, lower --threads, or use a coarser earth.`,
+    );
   }
 }
 
@@ -69,5 +76,6 @@ export function checkPoint({ grid, freeSurface }: Mesh, point: Point, what: stri
     const [across, down] = [grid.x, grid.z].map((axis) => `${rounded(axis.first)} to ${rounded(lastValue(axis))} m`);
     throw new DataError(`${where}, outside the earth (x ${across}, z ${down}). Move it, or extend the earth.`);
   }
-  if (freeSurface && sensesPressure && iz < slack) throw new DataError(`${where}, on the free surface, where pressure is zero. Put it below.`);
+  if (freeSurface && sensesPressure && iz < slack)
+    throw new DataError(`${where}, on the free surface, where pressure is zero. Put it below.`);
 }

@@ -30,34 +30,56 @@ export interface MigrationJob {
 /** The last two come with Jᴴ times the data: their energy, and the diagonal of JᴴJ to within a factor. */
 export const migrationTask: Task<Migration, MigrationJob, { image: Float32Array; energy: number; sensitivity?: Float64Array }> = {
   name: "helmholtz-migration",
-  prepare: ({ mesh, medium, direction, subtractBackground, rotation }, { compiler }) => ({ frequency, shots }) => {
-    const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
-    const { solver } = waves;
-    const [field, scratch, returned] = solver.blocks;
-    const [map, sums, sent, received] = solver.maps.map((each) => each.fill(0));
-    if (direction) scatterers(waves, map, "velocity", direction);
-    const random = seededRandom(Math.round(1000 * frequency));
-    let energy = 0;
-    for (const block of waves.inBlocks(shots)) {
-      waves.radiate(field, scratch, block.map(({ source }) => source));
-      const scattered = direction && scatter(waves, field, map, block);
-      const lanes = block.map((shot, lane) => {
-        const weight = shot.strength.re ** 2 + shot.strength.im ** 2;
-        const values = scattered?.[lane] ?? multiplied(shot.observed, weight > 0 ? over(rotation, shot.strength) : complex(0));
-        if (!scattered && subtractBackground) addScaled(values, 1, multiplied(waves.record(field, lane, shot.receivers), times(rotation, complex(-1))));
-        withoutMissing(shot, values);
-        energy += weight * dot(values, values);
-        return { receivers: shot.receivers, values, weight };
-      });
-      gather(waves, field, sums, lanes);
-      if (direction) continue;
-      // Random signs at the receivers have, on average, the sum of the receivers' own illuminations.
-      const signs = lanes.map(({ receivers, values }) => ({ receivers, values: values.map(() => Math.sign(random.uniform() - 0.5)) }));
-      waves.sendBack(returned, scratch, signs);
-      solver.correlate(received, returned, returned, true, lanes.map(() => 1 / shots.length));
-      solver.correlate(sent, field, field, true, lanes.map(({ weight }) => weight));
-    }
-    const sensitivity = direction ? undefined : sensitivityOf(waves.fromMap(sent, 1), waves.fromMap(received, 1), medium.velocity);
-    return { image: imageOf(waves, sums, "velocity"), energy, sensitivity: sensitivity?.map((value) => value * frequency ** 4) };
-  },
+  prepare:
+    ({ mesh, medium, direction, subtractBackground, rotation }, { compiler }) =>
+    ({ frequency, shots }) => {
+      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const { solver } = waves;
+      const [field, scratch, returned] = solver.blocks;
+      const [map, sums, sent, received] = solver.maps.map((each) => each.fill(0));
+      if (direction) scatterers(waves, map, "velocity", direction);
+      const random = seededRandom(Math.round(1000 * frequency));
+      let energy = 0;
+      for (const block of waves.inBlocks(shots)) {
+        waves.radiate(
+          field,
+          scratch,
+          block.map(({ source }) => source),
+        );
+        const scattered = direction && scatter(waves, field, map, block);
+        const lanes = block.map((shot, lane) => {
+          const weight = shot.strength.re ** 2 + shot.strength.im ** 2;
+          const values = scattered?.[lane] ?? multiplied(shot.observed, weight > 0 ? over(rotation, shot.strength) : complex(0));
+          if (!scattered && subtractBackground)
+            addScaled(values, 1, multiplied(waves.record(field, lane, shot.receivers), times(rotation, complex(-1))));
+          withoutMissing(shot, values);
+          energy += weight * dot(values, values);
+          return { receivers: shot.receivers, values, weight };
+        });
+        gather(waves, field, sums, lanes);
+        if (direction) continue;
+        // Random signs at the receivers have, on average, the sum of the receivers' own illuminations.
+        const signs = lanes.map(({ receivers, values }) => ({
+          receivers,
+          values: values.map(() => Math.sign(random.uniform() - 0.5)),
+        }));
+        waves.sendBack(returned, scratch, signs);
+        solver.correlate(
+          received,
+          returned,
+          returned,
+          true,
+          lanes.map(() => 1 / shots.length),
+        );
+        solver.correlate(
+          sent,
+          field,
+          field,
+          true,
+          lanes.map(({ weight }) => weight),
+        );
+      }
+      const sensitivity = direction ? undefined : sensitivityOf(waves.fromMap(sent, 1), waves.fromMap(received, 1), medium.velocity);
+      return { image: imageOf(waves, sums, "velocity"), energy, sensitivity: sensitivity?.map((value) => value * frequency ** 4) };
+    },
 };

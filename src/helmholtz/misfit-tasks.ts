@@ -8,7 +8,15 @@ import type { Mesh } from "./mesh.js";
 import { dampedInverse, energyOutside } from "./modes.js";
 import type { ShotWithModes, Visit } from "./reconstruction.js";
 import {
-  bestFactor, likeliestPenalty, multiplied, opposedWeights, penalisedResidual, plainResidual, withoutMissing, type Residual, type ShotSpectrum,
+  bestFactor,
+  likeliestPenalty,
+  multiplied,
+  opposedWeights,
+  penalisedResidual,
+  plainResidual,
+  withoutMissing,
+  type Residual,
+  type ShotSpectrum,
 } from "./residual.js";
 import { wavefieldsOn, type Wavefields } from "./wavefields.js";
 
@@ -23,13 +31,24 @@ function* fittedBlocks<Shot extends ShotSpectrum>(
 ): Generator<Fitted<Shot>[]> {
   const [field, scratch] = waves.solver.blocks;
   for (const block of waves.inBlocks(shots)) {
-    waves.radiate(field, scratch, block.map(({ source }) => source));
+    waves.radiate(
+      field,
+      scratch,
+      block.map(({ source }) => source),
+    );
     const fitted = block.map((shot, lane) => {
       const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
       const { source: estimate, ...residual } = plainResidual(shot, predicted, sourceKnown);
       return { ...shot, ...residual, predicted, estimate };
     });
-    if (power) waves.solver.correlate(power, field, field, true, fitted.map(({ weight }) => weight));
+    if (power)
+      waves.solver.correlate(
+        power,
+        field,
+        field,
+        true,
+        fitted.map(({ weight }) => weight),
+      );
     yield fitted;
   }
 }
@@ -51,22 +70,27 @@ export const appraisalTask: Task<
   Appraisal
 > = {
   name: "helmholtz-appraisal",
-  prepare: ({ mesh, medium, sourceKnown }, { compiler }) => ({ frequency, shots }) => {
-    const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
-    const power = waves.solver.maps[0].fill(0);
-    const fitted = [...fittedBlocks(waves, shots, sourceKnown, power)].flat();
-    const middle = fitted[fitted.length >> 1];
-    return {
-      misfit: fitted.reduce((sum, { values, weight, observed }) => sum + (weight > 0 ? weight * dot(values, values) : dot(observed, observed)), 0),
-      illumination: waves.fromMap(power, 1),
-      sources: fitted.map(({ predicted, observed }) => bestFactor(predicted, observed)),
-      modelled: multiplied(middle.predicted, middle.estimate),
-    };
-  },
+  prepare:
+    ({ mesh, medium, sourceKnown }, { compiler }) =>
+    ({ frequency, shots }) => {
+      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const power = waves.solver.maps[0].fill(0);
+      const fitted = [...fittedBlocks(waves, shots, sourceKnown, power)].flat();
+      const middle = fitted[fitted.length >> 1];
+      return {
+        misfit: fitted.reduce(
+          (sum, { values, weight, observed }) => sum + (weight > 0 ? weight * dot(values, values) : dot(observed, observed)),
+          0,
+        ),
+        illumination: waves.fromMap(power, 1),
+        sources: fitted.map(({ predicted, observed }) => bestFactor(predicted, observed)),
+        modelled: multiplied(middle.predicted, middle.estimate),
+      };
+    },
 };
 
 /** Sums over shots. */
-export interface Descent {
+interface Descent {
   /** Minus the gradient of half the misfit, for each parameter asked for. */
   readonly directions: readonly Float32Array[];
   /** The first of them with every other shot reversed. */
@@ -80,32 +104,37 @@ export interface Descent {
 
 export const gradientTask: Task<Visit & { parameters: readonly Parameter[] }, readonly ShotWithModes[], Descent> = {
   name: "helmholtz-gradient",
-  prepare: (visit, { compiler }) => (shots) => {
-    const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
-    const [sums, opposed, power] = waves.solver.maps.map((map) => map.fill(0));
-    const [field, , returned] = waves.solver.blocks;
-    const fitted: Fitted<ShotWithModes>[] = [];
-    for (const block of fittedBlocks(waves, shots, visit.sourceKnown, power)) {
-      gather(waves, field, sums, block);
-      waves.solver.correlate(opposed, field, returned, false, opposedWeights(block.map(({ weight }) => weight)));
-      fitted.push(...block);
-    }
-    const residuals = fitted.map((shot) => ({ ...shot, ...penalisedResidual(shot, shot.modes, shot.predicted, visit.sourceKnown, visit.penalty.value) }));
-    const penalty = likeliestPenalty(residuals);
-    const noiseOf = ({ modes, values, weight }: (typeof residuals)[number]): number =>
-      weight * penalty * dampedInverse(modes, penalty).energy(values, energyOutside(modes, values));
-    return {
-      directions: visit.parameters.map((parameter) => imageOf(waves, sums, parameter)),
-      opposed: imageOf(waves, opposed, visit.parameters[0]),
-      illumination: waves.fromMap(power, 1),
-      misfit: fitted.reduce((sum, { values, weight }) => sum + weight * dot(values, values), 0),
-      noise: residuals.reduce((sum, residual) => sum + noiseOf(residual), 0),
-      penalty,
-    };
-  },
+  prepare:
+    (visit, { compiler }) =>
+    (shots) => {
+      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const [sums, opposed, power] = waves.solver.maps.map((map) => map.fill(0));
+      const [field, , returned] = waves.solver.blocks;
+      const fitted: Fitted<ShotWithModes>[] = [];
+      for (const block of fittedBlocks(waves, shots, visit.sourceKnown, power)) {
+        gather(waves, field, sums, block);
+        waves.solver.correlate(opposed, field, returned, false, opposedWeights(block.map(({ weight }) => weight)));
+        fitted.push(...block);
+      }
+      const residuals = fitted.map((shot) => ({
+        ...shot,
+        ...penalisedResidual(shot, shot.modes, shot.predicted, visit.sourceKnown, visit.penalty.value),
+      }));
+      const penalty = likeliestPenalty(residuals);
+      const noiseOf = ({ modes, values, weight }: (typeof residuals)[number]): number =>
+        weight * penalty * dampedInverse(modes, penalty).energy(values, energyOutside(modes, values));
+      return {
+        directions: visit.parameters.map((parameter) => imageOf(waves, sums, parameter)),
+        opposed: imageOf(waves, opposed, visit.parameters[0]),
+        illumination: waves.fromMap(power, 1),
+        misfit: fitted.reduce((sum, { values, weight }) => sum + weight * dot(values, values), 0),
+        noise: residuals.reduce((sum, residual) => sum + noiseOf(residual), 0),
+        penalty,
+      };
+    },
 };
 
-export interface Curvature {
+interface Curvature {
   /** ‖J·direction‖². */
   readonly curvature: number;
   /** Jᴴ·J·direction, if it was asked for. */
@@ -118,22 +147,24 @@ export const hessianTask: Task<
   Curvature
 > = {
   name: "helmholtz-hessian",
-  prepare: (visit, { compiler }) => (shots) => {
-    const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
-    const [field] = waves.solver.blocks;
-    const [map, sums] = [scatterers(waves, waves.solver.maps[0], visit.parameter, visit.direction), waves.solver.maps[1].fill(0)];
-    let curvature = 0;
-    for (const block of fittedBlocks(waves, shots, visit.sourceKnown)) {
-      const changes = scatter(waves, field, map, block).map((values, lane) => {
-        const shot = block[lane];
-        withoutMissing(shot, values);
-        // What a new estimate of the source would absorb does not count.
-        if (!visit.sourceKnown) addScaled(values, -1, multiplied(shot.predicted, bestFactor(shot.predicted, values)));
-        curvature += shot.weight * dot(values, values);
-        return { ...shot, values };
-      });
-      if (visit.withProduct) gather(waves, field, sums, changes);
-    }
-    return { curvature, product: visit.withProduct ? imageOf(waves, sums, visit.parameter) : undefined };
-  },
+  prepare:
+    (visit, { compiler }) =>
+    (shots) => {
+      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const [field] = waves.solver.blocks;
+      const [map, sums] = [scatterers(waves, waves.solver.maps[0], visit.parameter, visit.direction), waves.solver.maps[1].fill(0)];
+      let curvature = 0;
+      for (const block of fittedBlocks(waves, shots, visit.sourceKnown)) {
+        const changes = scatter(waves, field, map, block).map((values, lane) => {
+          const shot = block[lane];
+          withoutMissing(shot, values);
+          // What a new estimate of the source would absorb does not count.
+          if (!visit.sourceKnown) addScaled(values, -1, multiplied(shot.predicted, bestFactor(shot.predicted, values)));
+          curvature += shot.weight * dot(values, values);
+          return { ...shot, values };
+        });
+        if (visit.withProduct) gather(waves, field, sums, changes);
+      }
+      return { curvature, product: visit.withProduct ? imageOf(waves, sums, visit.parameter) : undefined };
+    },
 };

@@ -23,20 +23,22 @@ interface Modelling {
 /** For each source, interleaved complex values at the receivers. */
 export const modellingTask: Task<Modelling, { frequency: number; sources: readonly Source[] }, Float64Array[]> = {
   name: "helmholtz-modelling",
-  prepare: ({ mesh, medium, receivers }, { compiler }) => ({ frequency, sources }) => {
-    const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
-    const [field, scratch] = waves.solver.blocks;
-    return waves.inBlocks(sources).flatMap((block) => {
-      waves.radiate(field, scratch, block);
-      return block.map((_, lane) => waves.record(field, lane, receivers));
-    });
-  },
+  prepare:
+    ({ mesh, medium, receivers }, { compiler }) =>
+    ({ frequency, sources }) => {
+      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const [field, scratch] = waves.solver.blocks;
+      return waves.inBlocks(sources).flatMap((block) => {
+        waves.radiate(field, scratch, block);
+        return block.map((_, lane) => waves.record(field, lane, receivers));
+      });
+    },
 };
 
 /** Enough shots that a factor is worth its cost, and few enough that one frequency can keep several workers busy. */
 export const SHOTS_IN_JOB = 4 * WIDEST_LANES;
 
-export interface ModellingRequest extends Stations {
+interface ModellingRequest extends Stations {
   readonly sources: readonly Source[];
   readonly frequencies: readonly number[];
   /** Adds noise, this many decibels below the data. */
@@ -47,25 +49,47 @@ export interface ModellingRequest extends Stations {
 /** More rows than this are no table. */
 const MOST_ROWS = 2e7;
 
-function checkRequest({ earth, mesh, medium }: Setting, { sources, receivers, frequencies }: ModellingRequest, memory: number, reporter: Reporter): void {
+function checkRequest(
+  { earth, mesh, medium }: Setting,
+  { sources, receivers, frequencies }: ModellingRequest,
+  memory: number,
+  reporter: Reporter,
+): void {
   checkFrequencies(earth.name, mesh.grid, medium, frequencies, reporter);
   checkMemory(earth.name, mesh, memory);
   sources.forEach((source, i) => checkPoint(mesh, source, `source ${i + 1}`, true));
   receivers.forEach((receiver, i) => checkPoint(mesh, receiver, `receiver ${i + 1}`, false));
   const rows = sources.length * receivers.length * frequencies.length;
-  if (rows > MOST_ROWS) throw new DataError(`the result would have ${counted(rows)} rows, and the limit is ${counted(MOST_ROWS)}. Model fewer shots or frequencies at a time.`);
-  if (sources.some(({ angle }) => angle !== undefined)) reporter.warn("the sources' angles are ignored: each source is a point of pressure.");
-  if (mesh.freeSurface && receivers.some(({ z }) => z <= mesh.grid.z.first)) reporter.warn("receivers on the free surface record zero pressure.");
+  if (rows > MOST_ROWS)
+    throw new DataError(
+      `the result would have ${counted(rows)} rows, and the limit is ${counted(MOST_ROWS)}. Model fewer shots or frequencies at a time.`,
+    );
+  if (sources.some(({ angle }) => angle !== undefined))
+    reporter.warn("the sources' angles are ignored: each source is a point of pressure.");
+  if (mesh.freeSurface && receivers.some(({ z }) => z <= mesh.grid.z.first))
+    reporter.warn("receivers on the free surface record zero pressure.");
 }
 
-export async function modelSpectra(setting: Setting, request: ModellingRequest, executor: Executor, reporter: Reporter): Promise<Table> {
+export async function modelSpectra(
+  setting: Setting,
+  request: ModellingRequest,
+  executor: Executor,
+  reporter: Reporter,
+): Promise<Table> {
   checkRequest(setting, request, executor.memory, reporter);
   const frequencies = [...new Set(request.frequencies)];
   const sources = request.sources.map(({ x, z }) => ({ x, z }));
-  const modelling = { mesh: setting.mesh, medium: setting.medium, receivers: request.receivers.map((point): Receiver => ({ ...point, component: "p" })) };
+  const modelling = {
+    mesh: setting.mesh,
+    medium: setting.medium,
+    receivers: request.receivers.map((point): Receiver => ({ ...point, component: "p" })),
+  };
   const parts = Math.ceil(sources.length / SHOTS_IN_JOB);
   const jobs = frequencies.flatMap((frequency) =>
-    Array.from({ length: parts }, (_, part) => ({ frequency, sources: sources.slice(part * SHOTS_IN_JOB, (part + 1) * SHOTS_IN_JOB) })),
+    Array.from({ length: parts }, (_, part) => ({
+      frequency,
+      sources: sources.slice(part * SHOTS_IN_JOB, (part + 1) * SHOTS_IN_JOB),
+    })),
   );
   const progress = reporter.progress("frequencies", frequencies.length);
   const spectra = frequencies.map((): Float64Array[] => []);

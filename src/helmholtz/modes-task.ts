@@ -37,32 +37,38 @@ export function mergeSpreads(spreads: Setting["spreads"]): { receivers: Receiver
 
 export const modesTask: Task<Setting, number, Reception> = {
   name: "helmholtz-modes",
-  prepare: ({ mesh, medium, free, spreads, tolerance }, machine) => (frequency) => {
-    const { receivers, places } = mergeSpreads(spreads);
-    const waves = wavefieldsOn(mesh, machine.compiler).tune(medium, frequency);
-    const { solver } = waves;
-    const [field, scratch] = solver.blocks;
-    const [mask, energy] = [waves.toMap(solver.maps[0], free), solver.maps[1].fill(0)];
-    const columns: Float32Array[] = [];
-    for (const block of waves.inBlocks(receivers)) {
-      waves.sendBack(field, scratch, block.map((receiver) => ({ receivers: [receiver], values: [1, 0] })));
-      solver.correlate(energy, field, field, true);
-      solver.scale(scratch, mask, field, true);
-      solver.solve(field, scratch);
-      columns.push(...block.map((_, lane) => Float32Array.from(waves.record(field, lane, receivers))));
-      machine.report(columns.length / receivers.length);
-    }
-    const modes = places.map((spread) => {
-      const matrix = new Float32Array(2 * spread.length ** 2);
-      let word = 0;
-      for (const column of spread) {
-        for (const row of spread) {
-          matrix[word++] = (columns[column][2 * row] + columns[row][2 * column]) / 2;
-          matrix[word++] = (columns[column][2 * row + 1] - columns[row][2 * column + 1]) / 2;
-        }
+  prepare:
+    ({ mesh, medium, free, spreads, tolerance }, machine) =>
+    (frequency) => {
+      const { receivers, places } = mergeSpreads(spreads);
+      const waves = wavefieldsOn(mesh, machine.compiler).tune(medium, frequency);
+      const { solver } = waves;
+      const [field, scratch] = solver.blocks;
+      const [mask, energy] = [waves.toMap(solver.maps[0], free), solver.maps[1].fill(0)];
+      const columns: Float32Array[] = [];
+      for (const block of waves.inBlocks(receivers)) {
+        waves.sendBack(
+          field,
+          scratch,
+          block.map((receiver) => ({ receivers: [receiver], values: [1, 0] })),
+        );
+        solver.correlate(energy, field, field, true);
+        solver.scale(scratch, mask, field, true);
+        solver.solve(field, scratch);
+        columns.push(...block.map((_, lane) => Float32Array.from(waves.record(field, lane, receivers))));
+        machine.report(columns.length / receivers.length);
       }
-      return modesOf(matrix, spread.length, tolerance);
-    });
-    return { modes, illumination: waves.fromMap(energy, 1) };
-  },
+      const modes = places.map((spread) => {
+        const matrix = new Float32Array(2 * spread.length ** 2);
+        let word = 0;
+        for (const column of spread) {
+          for (const row of spread) {
+            matrix[word++] = (columns[column][2 * row] + columns[row][2 * column]) / 2;
+            matrix[word++] = (columns[column][2 * row + 1] - columns[row][2 * column + 1]) / 2;
+          }
+        }
+        return modesOf(matrix, spread.length, tolerance);
+      });
+      return { modes, illumination: waves.fromMap(energy, 1) };
+    },
 };

@@ -91,7 +91,14 @@ export function modesOf(matrix: Float32Array, count: number, tolerance: number):
   }
   const rest = diagonal.length < count ? Math.max(0, left) / (count - diagonal.length) / largest : 0;
   const inUnits = (values: Float64Array): Float64Array => values.map((value) => value / largest);
-  return { count, largest, basis: basis.slice(0, 2 * count * diagonal.length), diagonal: inUnits(t.diagonal), beside: inUnits(t.beside), rest };
+  return {
+    count,
+    largest,
+    basis: basis.slice(0, 2 * count * diagonal.length),
+    diagonal: inUnits(t.diagonal),
+    beside: inUnits(t.beside),
+    rest,
+  };
 }
 
 /**
@@ -103,7 +110,10 @@ export type Resolved = Float64Array;
 /** `only` names the one receiver at which the values are not zero, if there is such. */
 export function resolve({ count, basis, diagonal }: Modes, values: Float64Array, only?: number): Resolved {
   const resolved = new Float64Array(2 * count + 4 * diagonal.length);
-  const rows = only === undefined ? basis : Float32Array.from({ length: 2 * diagonal.length }, (_, i) => basis[2 * (count * (i >> 1) + only) + (i & 1)]);
+  const rows =
+    only === undefined
+      ? basis
+      : Float32Array.from({ length: 2 * diagonal.length }, (_, i) => basis[2 * (count * (i >> 1) + only) + (i & 1)]);
   const inside = analyse(rows, diagonal.length, only === undefined ? values : values.subarray(2 * only, 2 * only + 2));
   resolved.set(values);
   resolved.set(inside, values.length);
@@ -114,7 +124,11 @@ export function resolve({ count, basis, diagonal }: Modes, values: Float64Array,
 export function valuesOf({ count, basis, diagonal }: Modes, resolved: Resolved): Float64Array {
   const values = resolved.slice(0, 2 * count);
   const inside = 2 * diagonal.length;
-  subtractColumns(values, basis, resolved.slice(values.length, values.length + inside).map((value, i) => value - resolved[values.length + inside + i]));
+  subtractColumns(
+    values,
+    basis,
+    resolved.slice(values.length, values.length + inside).map((value, i) => value - resolved[values.length + inside + i]),
+  );
   return values;
 }
 

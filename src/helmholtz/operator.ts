@@ -11,7 +11,7 @@ import { slownessFactor, type Medium } from "./medium.js";
 import type { Mesh } from "./mesh.js";
 
 /** Cells of the border that are not stretched, for the stencils of points near the edge. */
-export const PLAIN_CELLS = 2;
+const PLAIN_CELLS = 2;
 
 /** Power series in z = (kh)², good to 1e-6 down to three points a wavelength. */
 export const SERIES = {
@@ -84,7 +84,11 @@ function stretchedAxis(mesh: Mesh, count: number, absorbsFirst: boolean, frequen
   };
   return Array.from({ length: count }, (_, i) => {
     const [before, after] = [over(complex(1), stretchAt(i - 0.5)), over(complex(1), stretchAt(i + 0.5))];
-    return { stretch: stretchAt(i), weights: [before, scaled(plus(before, after), -1), after], plain: before.im === 0 && after.im === 0 };
+    return {
+      stretch: stretchAt(i),
+      weights: [before, scaled(plus(before, after), -1), after],
+      plain: before.im === 0 && after.im === 0,
+    };
   });
 }
 
@@ -130,7 +134,12 @@ export interface Coefficients {
 }
 
 /** `nearest` gives each node of the mesh its node of the earth. */
-export function fillOperator(matrix: Float32Array, mesh: Mesh, nearest: Int32Array, { frequency, wavenumbers, density }: Coefficients): void {
+export function fillOperator(
+  matrix: Float32Array,
+  mesh: Mesh,
+  nearest: Int32Array,
+  { frequency, wavenumbers, density }: Coefficients,
+): void {
   const along = stretchedAxis(mesh, mesh.nx, true, frequency);
   const down = stretchedAxis(mesh, mesh.nz, !mesh.freeSurface, frequency);
   fillLaplacian(matrix, along, down, crossWeight(mesh, frequency));

@@ -36,7 +36,14 @@ function taps(position: number, derivative: boolean): [index: number, weight: nu
 type Direction = readonly [number, number] | undefined;
 
 /** Samples pressure, or its derivative over the stencil's wavenumber, from the solver's unknown p/√ρ. */
-function probeAt(mesh: Mesh, nearest: Int32Array, at: Coefficients, point: Point, direction: Direction, gain: (density: number) => Complex): Probe {
+function probeAt(
+  mesh: Mesh,
+  nearest: Int32Array,
+  at: Coefficients,
+  point: Point,
+  direction: Direction,
+  gain: (density: number) => Complex,
+): Probe {
   const [x, z] = [indexOf(mesh.grid.x, point.x) + mesh.border, indexOf(mesh.grid.z, point.z) + mesh.top];
   const perCell = mesh.stencilVelocity / (2 * Math.PI * at.frequency * mesh.grid.x.step);
   const terms = direction ? direction.map((part, axis) => ({ size: part * perCell, axis })) : [{ size: 1, axis: -1 }];
@@ -54,11 +61,21 @@ function probeAt(mesh: Mesh, nearest: Int32Array, at: Coefficients, point: Point
   const density = (node: number): number => (at.density ? (at.density[nearest[node]] * mesh.stencilVelocity) / mesh.impedance : 1);
   const [left, above] = [Math.floor(x), Math.floor(z)];
   let local = 0;
-  for (const [ix, shareX] of [[left, 1 - x + left], [left + 1, x - left]]) {
-    for (const [iz, shareZ] of [[above, 1 - z + above], [above + 1, z - above]]) local += shareX * shareZ * density(ix * mesh.nz + Math.max(0, iz));
+  for (const [ix, shareX] of [
+    [left, 1 - x + left],
+    [left + 1, x - left],
+  ]) {
+    for (const [iz, shareZ] of [
+      [above, 1 - z + above],
+      [above + 1, z - above],
+    ])
+      local += shareX * shareZ * density(ix * mesh.nz + Math.max(0, iz));
   }
   const factor = gain(local);
-  const weights = sumSeries(SERIES.amplitude, nodes.flatMap((node) => [at.wavenumbers[2 * nearest[node]], at.wavenumbers[2 * nearest[node] + 1]]));
+  const weights = sumSeries(
+    SERIES.amplitude,
+    nodes.flatMap((node) => [at.wavenumbers[2 * nearest[node]], at.wavenumbers[2 * nearest[node] + 1]]),
+  );
   nodes.forEach((node, k) => {
     const size = plain[k] * Math.sqrt(density(node));
     const { re, im } = times(factor, complex(size * weights[2 * k], size * weights[2 * k + 1]));
@@ -71,7 +88,9 @@ function probeAt(mesh: Mesh, nearest: Int32Array, at: Coefficients, point: Point
 /** The right-hand side of ρ∇·(∇U/ρ) + k²U = −δ, or of a dipole for a force. */
 export function sourceProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, source: Source): Probe {
   const radians = source.angle === undefined ? undefined : (source.angle * Math.PI) / 180;
-  return probeAt(mesh, nearest, at, source, radians === undefined ? undefined : [Math.sin(radians), Math.cos(radians)], (density) => complex(-1 / density));
+  return probeAt(mesh, nearest, at, source, radians === undefined ? undefined : [Math.sin(radians), Math.cos(radians)], (density) =>
+    complex(-1 / density),
+  );
 }
 
 /** Particle velocity, v = i∇p/ωρ, is recorded times the mesh's `impedance`. */

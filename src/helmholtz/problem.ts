@@ -16,7 +16,7 @@ import { checkSampling, shotsInTraces, type Transform } from "./spectra-traces.j
 import type { Problem, Strategy } from "./sweep.js";
 import { UNKNOWN_FIELDS, unknownsOf, type Constraints } from "./unknowns.js";
 
-export interface InversionRequest extends Omit<Strategy, "parameters">, Omit<Constraints, "parameters"> {
+interface InversionRequest extends Omit<Strategy, "parameters">, Omit<Constraints, "parameters"> {
   readonly settings: HelmholtzSettings;
   readonly fields: readonly (typeof UNKNOWN_FIELDS)[Parameter][];
   /** Rising. Traces need them; a table has its own. */
@@ -40,7 +40,10 @@ async function spectraIn(data: Traces | Table, setting: Setting, request: Invers
   checkSampling(data, frequencies);
   checkFrequencies(earth.name, mesh.grid, medium, frequencies, reporter);
   const shots = await shotsInTraces(data, { frequencies, acquisition, impedance: mesh.impedance, needsSignal: true }, reporter);
-  return spectraFrom({ name, frequencies, shots, sourceKnown: false }, mesh, { offsets, nearest: NEAR_FIELD_CELLS * mesh.grid.x.step });
+  return spectraFrom({ name, frequencies, shots, sourceKnown: false }, mesh, {
+    offsets,
+    nearest: NEAR_FIELD_CELLS * mesh.grid.x.step,
+  });
 }
 
 /** For each worker: G·Gᴴ of all the receivers, one spread's with its modes, and its share of the kept modes, at half rank. */
@@ -51,13 +54,21 @@ function bytesOfModes(spectra: Spectra, workers: number): number {
   return 8 * mergeSpreads(spreads).receivers.length ** 2 + 16 * Math.max(...squares) + kept;
 }
 
-export async function poseProblem(data: Traces | Table, earth: Earth, request: InversionRequest, executor: Executor, reporter: Reporter): Promise<Problem> {
+export async function poseProblem(
+  data: Traces | Table,
+  earth: Earth,
+  request: InversionRequest,
+  executor: Executor,
+  reporter: Reporter,
+): Promise<Problem> {
   const { method, innerIterations, penalty, totalVariation } = request;
   const setting = settingOf(earth, request.settings, reporter);
   checkMemory(earth.name, setting.mesh, executor.memory);
   const spectra = await spectraIn(data, setting, request, reporter);
   checkMemory(earth.name, setting.mesh, executor.memory, bytesOfModes(spectra, executor.workers));
-  const parameters = (Object.keys(UNKNOWN_FIELDS) as Parameter[]).filter((parameter) => request.fields.includes(UNKNOWN_FIELDS[parameter]));
+  const parameters = (Object.keys(UNKNOWN_FIELDS) as Parameter[]).filter((parameter) =>
+    request.fields.includes(UNKNOWN_FIELDS[parameter]),
+  );
   const unknowns = unknownsOf(setting, spectra, { ...request, parameters });
   return { setting, spectra, unknowns, strategy: { method, parameters, innerIterations, penalty, totalVariation } };
 }
@@ -65,7 +76,11 @@ export async function poseProblem(data: Traces | Table, earth: Earth, request: I
 /** Gives the shares of the start's RMS error that some fields leave, as `seisq compare` does. */
 export function scoreAgainst(truth: Earth, start: Earth): (fields: Earth["fields"]) => Record<string, number> {
   const score = (fields: Earth["fields"]): Record<string, number> => {
-    const scores = compareEarths({ ...start, fields: { ...start.fields, ...fields } }, ["vp", "1/qp"], { truth, start, region: regionOf(start, undefined) });
+    const scores = compareEarths({ ...start, fields: { ...start.fields, ...fields } }, ["vp", "1/qp"], {
+      truth,
+      start,
+      region: regionOf(start, undefined),
+    });
     const [velocity, attenuation] = scores.columns.find(({ name }) => name === "error_left")?.values as Float64Array;
     return { vp_error_left: velocity, inverse_q_error_left: attenuation };
   };

@@ -26,7 +26,7 @@ export interface Visit {
 export type ShotWithModes = ShotSpectrum & { readonly modes: Modes };
 
 /** Sums over shots, on the earth's grid. The relative change in 1/ṽ² that the shots ask for is change / energy. */
-export interface Reconstruction {
+interface Reconstruction {
   /** Interleaved complex numbers. */
   readonly change: Float32Array;
   /** Like the change's real part, with every other shot reversed. */
@@ -44,7 +44,12 @@ export interface Reconstruction {
 const COHERENT_PENALTY = 0.03;
 
 /** The y of the modified source f + Gᴴy after the inner iterations, and the energy yᴴHy of what they add. */
-function innerIterations(modes: Modes, residual: Resolved, penalty: number, count: number): { values: Float64Array; expected: number } {
+function innerIterations(
+  modes: Modes,
+  residual: Resolved,
+  penalty: number,
+  count: number,
+): { values: Float64Array; expected: number } {
   const { apply } = dampedInverse(modes, penalty);
   const [sum, residuals] = [new Float64Array(residual.length), new Float64Array(residual.length)];
   for (let done = 0, left = residual; done < count; done++) {
@@ -59,52 +64,79 @@ function innerIterations(modes: Modes, residual: Resolved, penalty: number, coun
 
 export const reconstructionTask: Task<Visit, readonly ShotWithModes[], Reconstruction> = {
   name: "helmholtz-reconstruction",
-  prepare: (visit, { compiler }) => (shots) => {
-    const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
-    const { solver } = waves;
-    const [field, added, scattered] = solver.blocks;
-    const [mask, overlap, opposed, power] = solver.maps.map((map) => map.fill(0));
-    waves.toMap(mask, visit.free);
-    // The penalty comes from all the job's shots, so that it does not depend on the width of a vector.
-    const residuals = waves.inBlocks(shots).flatMap((block) => {
-      waves.radiate(field, added, block.map(({ source }) => source));
-      return block.map((shot, lane) => {
-        const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
-        return { ...shot, ...penalisedResidual(shot, shot.modes, predicted, visit.sourceKnown, visit.penalty.value) };
+  prepare:
+    (visit, { compiler }) =>
+    (shots) => {
+      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const { solver } = waves;
+      const [field, added, scattered] = solver.blocks;
+      const [mask, overlap, opposed, power] = solver.maps.map((map) => map.fill(0));
+      waves.toMap(mask, visit.free);
+      // The penalty comes from all the job's shots, so that it does not depend on the width of a vector.
+      const residuals = waves.inBlocks(shots).flatMap((block) => {
+        waves.radiate(
+          field,
+          added,
+          block.map(({ source }) => source),
+        );
+        return block.map((shot, lane) => {
+          const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
+          return { ...shot, ...penalisedResidual(shot, shot.modes, predicted, visit.sourceKnown, visit.penalty.value) };
+        });
       });
-    });
-    const penalty = visit.penalty.fixed ? visit.penalty.value : likeliestPenalty(residuals);
-    let staleness = 0;
-    // The last block's field is still in memory.
-    waves.inBlocks(residuals).reverse().forEach((block, i) => {
-      if (i > 0) waves.radiate(field, added, block.map(({ source }) => source));
-      const sent = block.map(({ modes, values, receivers }) => ({ receivers, ...innerIterations(modes, values, penalty, visit.innerIterations) }));
-      waves.sendBack(scattered, added, sent);
-      solver.scale(added, mask, scattered, true);
-      solver.solve(scattered, added);
-      // Modes that underrate a residual would overshoot it, so the step is cut to what they promised.
-      const steps = sent.map(({ receivers, values, expected }, lane) => {
-        const ratio = expected > 0 ? dot(values, waves.record(scattered, lane, receivers)) / expected : 1;
-        staleness += Math.abs(ratio - 1) / shots.length;
-        return 1 / Math.max(1, ratio);
-      });
-      solver.add(field, scattered, steps.map((step) => step / (1 + penalty / COHERENT_PENALTY)));
-      const weights = block.map(({ weight }, lane) => weight * steps[lane]);
-      solver.correlate(overlap, field, added, true, weights);
-      solver.correlate(opposed, field, added, true, opposedWeights(weights));
-      solver.correlate(power, field, field, true, block.map(({ weight }) => weight));
-    });
+      const penalty = visit.penalty.fixed ? visit.penalty.value : likeliestPenalty(residuals);
+      let staleness = 0;
+      // The last block's field is still in memory.
+      waves
+        .inBlocks(residuals)
+        .reverse()
+        .forEach((block, i) => {
+          if (i > 0)
+            waves.radiate(
+              field,
+              added,
+              block.map(({ source }) => source),
+            );
+          const sent = block.map(({ modes, values, receivers }) => ({
+            receivers,
+            ...innerIterations(modes, values, penalty, visit.innerIterations),
+          }));
+          waves.sendBack(scattered, added, sent);
+          solver.scale(added, mask, scattered, true);
+          solver.solve(scattered, added);
+          // Modes that underrate a residual would overshoot it, so the step is cut to what they promised.
+          const steps = sent.map(({ receivers, values, expected }, lane) => {
+            const ratio = expected > 0 ? dot(values, waves.record(scattered, lane, receivers)) / expected : 1;
+            staleness += Math.abs(ratio - 1) / shots.length;
+            return 1 / Math.max(1, ratio);
+          });
+          solver.add(
+            field,
+            scattered,
+            steps.map((step) => step / (1 + penalty / COHERENT_PENALTY)),
+          );
+          const weights = block.map(({ weight }, lane) => weight * steps[lane]);
+          solver.correlate(overlap, field, added, true, weights);
+          solver.correlate(opposed, field, added, true, opposedWeights(weights));
+          solver.correlate(
+            power,
+            field,
+            field,
+            true,
+            block.map(({ weight }) => weight),
+          );
+        });
 
-    // L·u = f + δf is (L + δL)·u = f if δL = −δf/u; δL is the slope of the diagonal times the relative change in 1/ṽ².
-    const slope = sumSeries(SERIES.massSlope, waves.coefficients.wavenumbers);
-    const [change, noise, energy] = [waves.fromMap(overlap), waves.fromMap(opposed, 1), waves.fromMap(power, 1)];
-    for (let node = 0, i = 0; node < energy.length; node++, i += 2) {
-      const re = change[i];
-      change[i] = -(slope[i] * re + slope[i + 1] * change[i + 1]);
-      change[i + 1] = -(slope[i] * change[i + 1] - slope[i + 1] * re);
-      noise[node] *= slope[i];
-      energy[node] *= slope[i] ** 2 + slope[i + 1] ** 2;
-    }
-    return { change, noise, energy, penalty, staleness };
-  },
+      // L·u = f + δf is (L + δL)·u = f if δL = −δf/u; δL is the slope of the diagonal times the relative change in 1/ṽ².
+      const slope = sumSeries(SERIES.massSlope, waves.coefficients.wavenumbers);
+      const [change, noise, energy] = [waves.fromMap(overlap), waves.fromMap(opposed, 1), waves.fromMap(power, 1)];
+      for (let node = 0, i = 0; node < energy.length; node++, i += 2) {
+        const re = change[i];
+        change[i] = -(slope[i] * re + slope[i + 1] * change[i + 1]);
+        change[i + 1] = -(slope[i] * change[i + 1] - slope[i + 1] * re);
+        noise[node] *= slope[i];
+        energy[node] *= slope[i] ** 2 + slope[i + 1] ** 2;
+      }
+      return { change, noise, energy, penalty, staleness };
+    },
 };

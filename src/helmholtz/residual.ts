@@ -65,7 +65,13 @@ export function plainResidual(shot: ShotSpectrum, predicted: Float64Array, sourc
  * With the source, and the values at missing receivers, that minimise the penalty objective rᴴ(H + penalty)⁻¹r (as in
  * Fang, Wang and Herrmann's source estimation for wavefield reconstruction). The values are in the form `Resolved`.
  */
-export function penalisedResidual(shot: ShotSpectrum, modes: Modes, predicted: Float64Array, sourceKnown: boolean, penalty: number): Residual {
+export function penalisedResidual(
+  shot: ShotSpectrum,
+  modes: Modes,
+  predicted: Float64Array,
+  sourceKnown: boolean,
+  penalty: number,
+): Residual {
   const plain = plainResidual(shot, predicted, sourceKnown);
   const residual = resolve(modes, plain.values);
   const unit = (receiver: number): Float64Array => new Float64Array(predicted.length).fill(1, 2 * receiver, 2 * receiver + 1);
@@ -77,7 +83,10 @@ export function penalisedResidual(shot: ShotSpectrum, modes: Modes, predicted: F
   const normal = weighted.flatMap((a, row) => unknowns.map((b, column) => (column <= row ? inner(modes, a, b) : 0)));
   const factor = unknowns.length > 0 && plain.weight > 0 ? cholesky(normal) : undefined;
   if (!factor) return { values: residual, weight: plain.weight };
-  const amounts = choleskySolve(factor, weighted.map((a) => inner(modes, a, residual)));
+  const amounts = choleskySolve(
+    factor,
+    weighted.map((a) => inner(modes, a, residual)),
+  );
   unknowns.forEach((vector, i) => addScaled(residual, -amounts[i], vector));
   const { values, weight } = perUnitSource(residual, sourceKnown ? complex(1) : complex(1 + amounts[0], amounts[1]));
   return { values, weight: weight * plain.weight };
@@ -108,5 +117,10 @@ export function likeliestPenalty(residuals: readonly { modes: Modes; values: Res
   }
   // One receiver cannot tell noise from signal, and every penalty then costs the same.
   const least = Math.min(...costs);
-  return PENALTY_LADDER[Math.max(0, costs.findIndex((cost) => cost <= least + 1e-6))];
+  return PENALTY_LADDER[
+    Math.max(
+      0,
+      costs.findIndex((cost) => cost <= least + 1e-6),
+    )
+  ];
 }

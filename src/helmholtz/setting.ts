@@ -20,7 +20,11 @@ export interface Setting {
 function squareGrid(grid: Grid): Grid {
   const step = Math.min(grid.x.step, grid.z.step);
   if (Math.max(grid.x.step, grid.z.step) < step * (1 + 1e-5)) return grid;
-  const [x, z] = [grid.x, grid.z].map((axis) => ({ ...axis, step, count: Math.ceil(((axis.count - 1) * axis.step) / step - 1e-3) + 1 }));
+  const [x, z] = [grid.x, grid.z].map((axis) => ({
+    ...axis,
+    step,
+    count: Math.ceil(((axis.count - 1) * axis.step) / step - 1e-3) + 1,
+  }));
   return { x, z };
 }
 
@@ -30,11 +34,14 @@ export const regridded = (values: Float32Array, from: Grid, to: Grid): Float32Ar
 
 export function settingOf(earth: Earth, settings: HelmholtzSettings, reporter: Reporter): Setting {
   const { vp, qp, rho, epsilon, delta } = earth.fields;
-  if (Math.min(earth.grid.x.count, earth.grid.z.count) < 2) throw new DataError(`${earth.name}: waves need at least two nodes each way.`);
-  if (epsilon?.some(Boolean) || delta?.some(Boolean)) reporter.warn(`${earth.name}: the Helmholtz equation is isotropic, so epsilon and delta are ignored.`);
+  if (Math.min(earth.grid.x.count, earth.grid.z.count) < 2)
+    throw new DataError(`${earth.name}: waves need at least two nodes each way.`);
+  if (epsilon?.some(Boolean) || delta?.some(Boolean))
+    reporter.warn(`${earth.name}: the Helmholtz equation is isotropic, so epsilon and delta are ignored.`);
   const grid = squareGrid(earth.grid);
   const fluid = { ...earth, fields: { vp, ...(qp && { qp }), ...(rho && { rho }) } };
-  if (grid !== earth.grid) reporter.note(`${earth.name}: its cells are not square, so the solver works on cells of ${rounded(grid.x.step)} m.`);
+  if (grid !== earth.grid)
+    reporter.note(`${earth.name}: its cells are not square, so the solver works on cells of ${rounded(grid.x.step)} m.`);
   const square = grid === earth.grid ? fluid : regridEarth(fluid, grid);
   const medium = mediumOf(square, settings);
   return { earth, medium, mesh: meshOf(square, medium, settings) };

@@ -20,18 +20,32 @@ const MOST_REFINEMENTS = 20;
 /** Added to the diagonal as loss, if a lossless box that resonates has spoilt the factor. Refinement takes it out again. */
 const RESCUE_SHIFT = 1e-4;
 
-function layout(nx: number, nz: number, lanes: number): Record<"table" | "work" | "plane" | "matrix" | "block" | "map" | "fronts", number> {
+function layout(
+  nx: number,
+  nz: number,
+  lanes: number,
+): Record<"table" | "work" | "plane" | "matrix" | "block" | "map" | "fronts", number> {
   const { fronts, factorEntries, frontWords, tableWords } = dissectionSize(nx, nz, lanes);
   // Blocks and the matrix have a margin of zeros at each end, so that a stencil needs no test for the edge.
   const guarded = nx * nz + 2 * (nz + 1);
   const work = 2 * frontWords.reduce((sum, words) => sum + words) + lanes;
-  return { fronts, table: tableWords, work, plane: factorEntries + lanes, matrix: MATRIX_WORDS * guarded, block: 2 * lanes * guarded, map: 2 * nx * nz };
+  return {
+    fronts,
+    table: tableWords,
+    work,
+    plane: factorEntries + lanes,
+    matrix: MATRIX_WORDS * guarded,
+    block: 2 * lanes * guarded,
+    map: 2 * nx * nz,
+  };
 }
 
 /** All that a solver holds. */
 export function solverBytes(nx: number, nz: number, lanes: number): number {
   const words = layout(nx, nz, lanes);
-  return 4 * (words.table + words.work + 2 * words.plane + words.matrix + (BLOCKS + 1) * words.block + MAPS * words.map + 32 * LINE_WORDS);
+  return (
+    4 * (words.table + words.work + 2 * words.plane + words.matrix + (BLOCKS + 1) * words.block + MAPS * words.map + 32 * LINE_WORDS)
+  );
 }
 
 export class Solver {
@@ -146,7 +160,9 @@ export class Solver {
     const { perLane, correction } = this.at;
     this.kernels.residual(this.nodes, this.nz, addressOf(this.matrix), solution, right, correction, Number(keep), perLane);
     const norms = this.floats.subarray(perLane, perLane + 2 * this.lanes);
-    return Math.sqrt(Math.max(...norms.subarray(0, this.lanes).map((left, lane) => (left === 0 ? 0 : left / norms[this.lanes + lane]))));
+    return Math.sqrt(
+      Math.max(...norms.subarray(0, this.lanes).map((left, lane) => (left === 0 ? 0 : left / norms[this.lanes + lane]))),
+    );
   }
 
   private factoriseWithLoss(): void {
@@ -157,7 +173,8 @@ export class Solver {
     matrix.set(exact);
     this.shifted = true;
     // An infinite factor will have reached the spare node.
-    for (const block of [...this.blocks, this.at.correction]) floats.fill(0, block + 2 * lanes * nodes, block + 2 * lanes * (nodes + 1));
+    for (const block of [...this.blocks, this.at.correction])
+      floats.fill(0, block + 2 * lanes * nodes, block + 2 * lanes * (nodes + 1));
   }
 }
 

@@ -14,7 +14,11 @@ export interface Stations {
 }
 
 /** `values` are by frequency and then source. */
-export function spectraTable({ sources, receivers }: Stations, frequencies: readonly number[], values: readonly Float64Array[][]): Table {
+export function spectraTable(
+  { sources, receivers }: Stations,
+  frequencies: readonly number[],
+  values: readonly Float64Array[][],
+): Table {
   const column = (value: (shot: number, receiver: number, frequency: number) => number): Float64Array =>
     new Float64Array(sources.length * receivers.length * frequencies.length).map((_, row) => {
       const pair = Math.floor(row / frequencies.length);
@@ -38,12 +42,15 @@ function locator(table: Table, end: "source" | "receiver", numbers: Float64Array
   if (list) {
     return (row) => {
       const point = list[numbers[row] - 1];
-      if (!point) throw new DataError(`${placeOfRow(table, row)}: there is no ${end} ${numbers[row]} among the ${list.length} of --${end}s.`);
+      if (!point)
+        throw new DataError(`${placeOfRow(table, row)}: there is no ${end} ${numbers[row]} among the ${list.length} of --${end}s.`);
       return { x: point.x, z: point.z };
     };
   }
   if (!findColumn(table, `${end}_x`)) {
-    throw new DataError(`${table.name}: it does not say where the ${end}s are. Give --sources and --receivers, or let helmholtz write a .h5 file.`);
+    throw new DataError(
+      `${table.name}: it does not say where the ${end}s are. Give --sources and --receivers, or let helmholtz write a .h5 file.`,
+    );
   }
   const [x, z] = ["x", "z"].map((axis) => numberColumn(table, `${end}_${axis}`, { unit: "m" }));
   return (row) => ({ x: x[row], z: z[row] });
@@ -66,10 +73,15 @@ export function shotsInTable(
   if (lacking !== undefined) {
     const shown = held.map((each) => rounded(each));
     const list = shown.length > 16 ? `${shown.slice(0, 3).join(", ")}, ..., ${shown.at(-1)}` : shown.join(", ");
-    throw new DataError(`${table.name}: it has no data at ${rounded(lacking)} Hz, only at ${list} Hz. Choose --frequencies from those.`);
+    throw new DataError(
+      `${table.name}: it has no data at ${rounded(lacking)} Hz, only at ${list} Hz. Choose --frequencies from those.`,
+    );
   }
   const places = new Map(held.map((each) => [each, frequencies.findIndex((other) => sameFrequency(each, other))]));
-  const [sourceAt, receiverAt] = [locator(table, "source", shot, stations.sources), locator(table, "receiver", receiver, stations.receivers)];
+  const [sourceAt, receiverAt] = [
+    locator(table, "source", shot, stations.sources),
+    locator(table, "receiver", receiver, stations.receivers),
+  ];
 
   // For each shot and receiver, its row at each frequency.
   const rows = new Map<number, Map<number, number[]>>();
@@ -78,20 +90,27 @@ export function shotsInTable(
     if (f < 0) return;
     const ofShot = rows.get(shot[row]) ?? new Map<number, number[]>();
     const ofReceiver = ofShot.get(receiver[row]) ?? frequencies.map(() => -1);
-    if (ofReceiver[f] >= 0) throw new DataError(`${placeOfRow(table, row)}: shot ${shot[row]}, receiver ${receiver[row]} at ${rounded(each)} Hz comes twice.`);
+    if (ofReceiver[f] >= 0)
+      throw new DataError(
+        `${placeOfRow(table, row)}: shot ${shot[row]}, receiver ${receiver[row]} at ${rounded(each)} Hz comes twice.`,
+      );
     ofReceiver[f] = row;
     rows.set(shot[row], ofShot.set(receiver[row], ofReceiver));
   });
-  const shots = [...rows].sort(([a], [b]) => a - b).map(([number, ofShot]): RecordedShot => {
-    const lists = [...ofShot].sort(([a], [b]) => a - b).map(([, list]) => list);
-    const anyRows = lists.map((list) => Math.max(...list));
-    return {
-      number,
-      source: sourceAt(anyRows[0]),
-      receivers: anyRows.map((row) => ({ ...receiverAt(row), component: "p" })),
-      missing: [...lists.keys()].filter((i) => lists[i].includes(-1)),
-      values: frequencies.map((_, f) => Float32Array.from(lists.flatMap((list) => (list[f] < 0 ? [0, 0] : [re[list[f]], im[list[f]]])))),
-    };
-  });
+  const shots = [...rows]
+    .sort(([a], [b]) => a - b)
+    .map(([number, ofShot]): RecordedShot => {
+      const lists = [...ofShot].sort(([a], [b]) => a - b).map(([, list]) => list);
+      const anyRows = lists.map((list) => Math.max(...list));
+      return {
+        number,
+        source: sourceAt(anyRows[0]),
+        receivers: anyRows.map((row) => ({ ...receiverAt(row), component: "p" })),
+        missing: [...lists.keys()].filter((i) => lists[i].includes(-1)),
+        values: frequencies.map((_, f) =>
+          Float32Array.from(lists.flatMap((list) => (list[f] < 0 ? [0, 0] : [re[list[f]], im[list[f]]]))),
+        ),
+      };
+    });
   return { frequencies, shots };
 }

@@ -21,18 +21,25 @@ const [ABSENT, WEAK] = [0.003, 0.02];
 /** Gives U(f) = ∫ u(t)·exp(−2πift) dt of one trace that starts at `first`, for each frequency. */
 export function fourierSums(time: Axis, frequencies: readonly number[]): (trace: Float32Array, first: number) => Complex[] {
   const turns = frequencies.map((frequency) =>
-    [Math.cos, Math.sin].map((part) => Float32Array.from({ length: time.count }, (_, i) => time.step * part(-2 * Math.PI * frequency * i * time.step))),
+    [Math.cos, Math.sin].map((part) =>
+      Float32Array.from({ length: time.count }, (_, i) => time.step * part(-2 * Math.PI * frequency * i * time.step)),
+    ),
   );
-  return (trace, first) => turns.map(([cosine, sine], f) => times(complex(dot(trace, cosine), dot(trace, sine)), polar(1, -2 * Math.PI * frequencies[f] * first)));
+  return (trace, first) =>
+    turns.map(([cosine, sine], f) =>
+      times(complex(dot(trace, cosine), dot(trace, sine)), polar(1, -2 * Math.PI * frequencies[f] * first)),
+    );
 }
 
 export function checkSampling({ time, name }: Traces, frequencies: readonly number[]): void {
-  if (time.unit && time.unit !== "s") throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
+  if (time.unit && time.unit !== "s")
+    throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
   const [nyquist, lowest] = [0.5 / knownStep(time, name), 1 / (time.count * time.step)];
   for (const frequency of frequencies) {
     const lacks = `${name}: it has no data at ${rounded(frequency)} Hz`;
     if (frequency >= nyquist) throw new DataError(`${lacks}: its Nyquist frequency is ${rounded(nyquist)} Hz. Stay below that.`);
-    if (frequency < lowest * (1 - 1e-6)) throw new DataError(`${lacks}: a record of ${rounded(1 / lowest)} s holds nothing below ${rounded(lowest, 3)} Hz.`);
+    if (frequency < lowest * (1 - 1e-6))
+      throw new DataError(`${lacks}: a record of ${rounded(1 / lowest)} s holds nothing below ${rounded(lowest, 3)} Hz.`);
   }
 }
 
@@ -61,11 +68,18 @@ export interface Transform {
 }
 
 /** Dead and constant traces are `missing`. */
-export async function shotsInTraces(data: Traces, { frequencies, acquisition, impedance, needsSignal }: Transform, reporter: Reporter): Promise<RecordedShot[]> {
+export async function shotsInTraces(
+  data: Traces,
+  { frequencies, acquisition, impedance, needsSignal }: Transform,
+  reporter: Reporter,
+): Promise<RecordedShot[]> {
   const { name, time } = data;
   checkSampling(data, frequencies);
   const transform = fourierSums(time, frequencies);
-  const taper = Float32Array.from({ length: time.count }, (_, i) => Math.sin((Math.PI / 2) * Math.min(1, (1 - i / time.count) / TAPER)) ** 2);
+  const taper = Float32Array.from(
+    { length: time.count },
+    (_, i) => Math.sin((Math.PI / 2) * Math.min(1, (1 - i / time.count) / TAPER)) ** 2,
+  );
   const size = batchedFftSize(time.count);
   const power = new Float64Array(size / 2 + 1);
   const shots: RecordedShot[] = [];
@@ -84,7 +98,9 @@ export async function shotsInTraces(data: Traces, { frequencies, acquisition, im
       const gain = component === "p" ? 1 : impedance;
       for (let i = 0; i < trace.length; i++) {
         if (!Number.isFinite(trace[i])) {
-          throw new DataError(`${name}: shot ${number}, trace ${row + 1}: sample ${counted(i + 1)} is ${trace[i]}. Mark the trace dead (trid 2), or mend it.`);
+          throw new DataError(
+            `${name}: shot ${number}, trace ${row + 1}: sample ${counted(i + 1)} is ${trace[i]}. Mark the trace dead (trid 2), or mend it.`,
+          );
         }
         trace[i] *= gain * taper[i];
       }

@@ -34,7 +34,7 @@ export interface Spectra {
 export const NEAR_FIELD_CELLS = 2.5;
 
 /** Which receivers count, by their distance from the source in metres. */
-export interface Reach {
+interface Reach {
   readonly offsets?: readonly number[];
   /** In any direction: closer than this, the field depends on the grid. */
   readonly nearest: number;
@@ -52,7 +52,9 @@ function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: R
   });
   const drop = unused.size > Math.min(MOST_MISSING, receivers.length / 2);
   const kept = [...receivers.keys()].filter((i) => !(drop && unused.has(i)));
-  const values = shot.values.map((all) => Float32Array.from({ length: 2 * kept.length }, (_, i) => (unused.has(kept[i >> 1]) ? 0 : all[2 * kept[i >> 1] + (i & 1)])));
+  const values = shot.values.map((all) =>
+    Float32Array.from({ length: 2 * kept.length }, (_, i) => (unused.has(kept[i >> 1]) ? 0 : all[2 * kept[i >> 1] + (i & 1)])),
+  );
   return { ...shot, receivers: kept.map((i) => receivers[i]), missing: drop ? [] : [...unused], values };
 }
 
@@ -60,18 +62,24 @@ function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: R
 export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: Reach): Spectra {
   const { name, frequencies, sourceKnown } = given;
   const spreads = new Map<string, readonly Receiver[]>();
-  const shots = given.shots.map((shot) => withinReach(shot, reach)).filter(({ receivers }) => receivers.length > 0).map((shot) => {
-    checkPoint(mesh, shot.source, `${name}: the source of shot ${shot.number}`, shot.source.angle === undefined);
-    const key = JSON.stringify(shot.receivers);
-    if (!spreads.has(key)) {
-      for (const receiver of shot.receivers) checkPoint(mesh, receiver, `${name}: a receiver of shot ${shot.number}`, receiver.component !== "vz");
-      spreads.set(key, shot.receivers);
-    }
-    return { ...shot, receivers: spreads.get(key) ?? [] };
-  });
+  const shots = given.shots
+    .map((shot) => withinReach(shot, reach))
+    .filter(({ receivers }) => receivers.length > 0)
+    .map((shot) => {
+      checkPoint(mesh, shot.source, `${name}: the source of shot ${shot.number}`, shot.source.angle === undefined);
+      const key = JSON.stringify(shot.receivers);
+      if (!spreads.has(key)) {
+        for (const receiver of shot.receivers)
+          checkPoint(mesh, receiver, `${name}: a receiver of shot ${shot.number}`, receiver.component !== "vz");
+        spreads.set(key, shot.receivers);
+      }
+      return { ...shot, receivers: spreads.get(key) ?? [] };
+    });
   if (shots.length === 0) throw new DataError(`${name}: no live receiver is within the offsets that count. Widen --offsets.`);
   if (!sourceKnown && shots.every(({ receivers, missing }) => receivers.length - missing.length < 2)) {
-    throw new DataError(`${name}: each shot has one receiver, so estimating its source leaves nothing to fit. Do the traces of a shot share one fldr?`);
+    throw new DataError(
+      `${name}: each shot has one receiver, so estimating its source leaves nothing to fit. Do the traces of a shot share one fldr?`,
+    );
   }
   const count = shots.reduce((sum, { receivers }) => sum + receivers.length, 0);
   const scales = frequencies.map((frequency, f) => {
@@ -89,7 +97,9 @@ export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: R
  */
 export function shotGroups(count: number): number[][] {
   const groups = Math.ceil(count / WIDEST_LANES);
-  return Array.from({ length: groups }, (_, first) => Array.from({ length: Math.ceil((count - first) / groups) }, (_, i) => first + i * groups));
+  return Array.from({ length: groups }, (_, first) =>
+    Array.from({ length: Math.ceil((count - first) / groups) }, (_, i) => first + i * groups),
+  );
 }
 
 /** The jobs at one of the frequencies. */

@@ -45,8 +45,11 @@ const FWI_LEAK = 0.3;
 const DENSITY_SHARE = 0.3;
 
 /** The parameters that each pass over the frequencies updates. Density goes with velocity, as in the paper. */
-export function passesOf({ method, parameters }: Strategy): Parameter[][] {
-  const passes = method === "joint" ? [[...parameters]] : [parameters.filter((each) => each !== "attenuation"), parameters.filter((each) => each === "attenuation")];
+function passesOf({ method, parameters }: Strategy): Parameter[][] {
+  const passes =
+    method === "joint"
+      ? [[...parameters]]
+      : [parameters.filter((each) => each !== "attenuation"), parameters.filter((each) => each === "attenuation")];
   return passes.filter((pass) => pass.length > 0);
 }
 
@@ -79,7 +82,12 @@ export async function sweep(
   executor: Executor,
   report: (share: number) => void,
 ): Promise<Swept> {
-  const { setting: { mesh }, spectra, unknowns, strategy } = problem;
+  const {
+    setting: { mesh },
+    spectra,
+    unknowns,
+    strategy,
+  } = problem;
   const { frequencies, sourceKnown } = spectra;
   const spreads = new Map(spreadsOf(spectra).map((spread, i) => [spread, i]));
   const wavelength = mesh.stencilVelocity / geometricMean(frequencies) / mesh.grid.x.step;
@@ -93,7 +101,15 @@ export async function sweep(
       const jobs = shotJobs(spectra, f).map((job) => job.map((shot) => ({ ...shot, modes: modes[spreads.get(shot.receivers) ?? 0] })));
       const visit = (parameter: Parameter): Visit => {
         const penalty = { value: penalties[f], fixed: strategy.penalty !== undefined };
-        return { mesh, medium, frequency, free: unknowns.free[parameter], sourceKnown, innerIterations: strategy.innerIterations, penalty };
+        return {
+          mesh,
+          medium,
+          frequency,
+          free: unknowns.free[parameter],
+          sourceKnown,
+          innerIterations: strategy.innerIterations,
+          penalty,
+        };
       };
       const updated = { velocity: pass.includes("velocity"), attenuation: pass.includes("attenuation") };
       // Within a sweep 1/Q is not clipped: cutting off one side of its oscillations would bias what denoising leaves.
@@ -104,17 +120,31 @@ export async function sweep(
         denoiser.note(request, updated);
         if (updated.velocity) medium = { ...medium, velocity: moved(unknowns, "velocity", medium.velocity, request.re, -1 / 2) };
         const { im } = attenuationSlope(medium, frequency)(0);
-        if (updated.attenuation) medium = withAttenuation(problem, medium, moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, false));
+        if (updated.attenuation)
+          medium = withAttenuation(problem, medium, moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, false));
       }
       // Density is inside the derivatives, where no division reaches it, so every method updates it by a gradient step.
       for (const parameter of pass.filter((each) => strategy.method === "fwi" || each === "density")) {
         const second = parameter === "density" && updated.velocity;
-        const step = await newtonStep(executor, { ...visit(parameter), ...(second && { innerIterations: 1 }) }, jobs, parameter, illumination);
+        const step = await newtonStep(
+          executor,
+          { ...visit(parameter), ...(second && { innerIterations: 1 }) },
+          jobs,
+          parameter,
+          illumination,
+        );
         if (parameter !== "density") {
           penalties[f] = step.penalty;
           denoiser.note(step, updated, FWI_LEAK);
         }
-        const values = moved(unknowns, parameter, medium[parameter] as Float32Array, step.change, second ? DENSITY_SHARE : 1, parameter !== "attenuation");
+        const values = moved(
+          unknowns,
+          parameter,
+          medium[parameter] as Float32Array,
+          step.change,
+          second ? DENSITY_SHARE : 1,
+          parameter !== "attenuation",
+        );
         medium = { ...medium, [parameter]: values };
       }
       report((done + (f + 1) / frequencies.length) / passes.length);

@@ -59,30 +59,47 @@ export function unknownsOf(setting: Setting, spectra: Spectra, { parameters, fix
   const uniform = (): Float32Array => new Float32Array(free.length).fill(mesh.impedance / mesh.stencilVelocity);
   const start = parameters.includes("density") ? { ...medium, density: medium.density ?? uniform() } : medium;
 
-  const [[slowest, fastest], [leastLoss, mostLoss], [lightest, densest]] = [start.velocity, start.attenuation, start.density ?? uniform()].map(
-    (values) => rangeOf(values.filter((_, node) => free[node])),
-  );
+  const [[slowest, fastest], [leastLoss, mostLoss], [lightest, densest]] = [
+    start.velocity,
+    start.attenuation,
+    start.density ?? uniform(),
+  ].map((values) => rangeOf(values.filter((_, node) => free[node])));
   const refuseOutside = (flag: string, [low, high]: readonly number[], least: number, most: number): void => {
     if (least >= low * (1 - 1e-6) && most <= high * (1 + 1e-6)) return;
-    throw new DataError(`${earth.name}: the start runs from ${rounded(least)} to ${rounded(most)}, outside ${flag} ${low},${high}. Widen the bounds.`);
+    throw new DataError(
+      `${earth.name}: the start runs from ${rounded(least)} to ${rounded(most)}, outside ${flag} ${low},${high}. Widen the bounds.`,
+    );
   };
   if (vpBounds && parameters.includes("velocity")) refuseOutside("--vp-bounds", vpBounds, slowest, fastest);
   if (qBounds && parameters.includes("attenuation")) refuseOutside("--q-bounds", qBounds, 1 / mostLoss, 1 / leastLoss);
   const carried = FEWEST_POINTS * mesh.grid.x.step * Math.max(...spectra.frequencies);
   const bounds = {
     velocity: [Math.max(carried, vpBounds?.[0] ?? slowest / LATITUDE), vpBounds?.[1] ?? fastest * LATITUDE],
-    attenuation: qBounds ? [1 / qBounds[1], 1 / qBounds[0]] : [Math.max(1e-5, Math.min(leastLoss, 1 / 1000)), Math.max(1.5 * mostLoss, 1 / 10)],
+    attenuation: qBounds
+      ? [1 / qBounds[1], 1 / qBounds[0]]
+      : [Math.max(1e-5, Math.min(leastLoss, 1 / 1000)), Math.max(1.5 * mostLoss, 1 / 10)],
     density: [lightest / LATITUDE, densest * LATITUDE],
   };
   return { start, held, bounds, free: { velocity: free, attenuation: free, density: densityFreedom(setting, spectra, free) } };
 }
 
 /** From `base`, by factor · change: in 1/Q, or in the logarithm of velocity or density. `clip` holds the result within the bounds. */
-export function moved({ free, bounds }: Unknowns, parameter: Parameter, base: Float32Array, change: ArrayLike<number>, factor = 1, clip = true): Float32Array {
+export function moved(
+  { free, bounds }: Unknowns,
+  parameter: Parameter,
+  base: Float32Array,
+  change: ArrayLike<number>,
+  factor = 1,
+  clip = true,
+): Float32Array {
   const [low, high] = clip ? bounds[parameter] : [-Infinity, Infinity];
   const [values, mask, adds] = [base.slice(), free[parameter], parameter === "attenuation"];
   for (let node = 0; node < values.length; node++) {
-    if (mask[node]) values[node] = Math.min(high, Math.max(low, adds ? base[node] + factor * change[node] : base[node] * Math.exp(factor * change[node])));
+    if (mask[node])
+      values[node] = Math.min(
+        high,
+        Math.max(low, adds ? base[node] + factor * change[node] : base[node] * Math.exp(factor * change[node])),
+      );
   }
   return values;
 }
@@ -90,16 +107,23 @@ export function moved({ free, bounds }: Unknowns, parameter: Parameter, base: Fl
 /** The inverse of `moved`. */
 export function changeIn(parameter: Parameter, from: Float32Array, to: Float32Array): Float64Array {
   const change = new Float64Array(from.length);
-  for (let node = 0; node < from.length; node++) change[node] = parameter === "attenuation" ? to[node] - from[node] : Math.log(to[node] / from[node]);
+  for (let node = 0; node < from.length; node++)
+    change[node] = parameter === "attenuation" ? to[node] - from[node] : Math.log(to[node] / from[node]);
   return change;
 }
 
 /** The user's fields with the inversion's changes. */
-export function invertedFields({ earth, mesh }: Setting, unknowns: Unknowns, parameters: readonly Parameter[], medium: Medium): Record<string, Float32Array> {
+export function invertedFields(
+  { earth, mesh }: Setting,
+  unknowns: Unknowns,
+  parameters: readonly Parameter[],
+  medium: Medium,
+): Record<string, Float32Array> {
   const field = (parameter: Parameter): Float32Array => {
     const [from, to] = [unknowns.start[parameter], medium[parameter]] as Float32Array[];
     const change = regridded(Float32Array.from(changeIn(parameter, from, to)), mesh.grid, earth.grid);
-    const given = earth.fields[UNKNOWN_FIELDS[parameter]] ?? new Float32Array(change.length).fill(parameter === "density" ? from[0] : Infinity);
+    const given =
+      earth.fields[UNKNOWN_FIELDS[parameter]] ?? new Float32Array(change.length).fill(parameter === "density" ? from[0] : Infinity);
     const [low, high] = unknowns.bounds[parameter];
     const clipped = (value: number): number => Math.min(high, Math.max(low, value));
     return given.map((value, node) => {

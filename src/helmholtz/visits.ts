@@ -29,7 +29,10 @@ export function stacked(arrays: readonly ArrayLike<number>[]): Float64Array {
 export const geometricMean = (values: readonly number[]): number => Math.exp(sumOf(values.map(Math.log)) / values.length);
 
 /** Gives factor · values / (weights + water level) where the earth is free, and 0 elsewhere. Values may be interleaved. */
-export function divider(weights: Float64Array, free: Float32Array): (values: ArrayLike<number>, factor?: number, part?: number) => Float64Array {
+function divider(
+  weights: Float64Array,
+  free: Float32Array,
+): (values: ArrayLike<number>, factor?: number, part?: number) => Float64Array {
   const inverse = new Float64Array(weights.length);
   for (let node = 0; node < inverse.length; node++) inverse[node] = weights[node] * free[node];
   const water = WATER_LEVEL * largestMagnitude(inverse) || 1;
@@ -52,7 +55,11 @@ export interface Request {
 }
 
 /** The paper's equations 15 and 16, as a ratio of sums over shots. */
-export async function reconstruct(executor: Executor, visit: Visit, jobs: readonly ShotWithModes[][]): Promise<Request & { staleness: number }> {
+export async function reconstruct(
+  executor: Executor,
+  visit: Visit,
+  jobs: readonly ShotWithModes[][],
+): Promise<Request & { staleness: number }> {
   const results = await resultsOf(executor.map(reconstructionTask, visit, jobs));
   const [change, noise, energy] = (["change", "noise", "energy"] as const).map((key) => stacked(results.map((result) => result[key])));
   const divide = divider(energy, visit.free);
@@ -99,12 +106,20 @@ export async function newtonStep(
   const parameters: Parameter[] = parameter === "attenuation" ? [parameter, "velocity"] : [parameter];
   const results = await resultsOf(executor.map(gradientTask, { ...visit, parameters }, jobs));
   const [descent, velocityDescent = descent] = parameters.map((_, i) => stacked(results.map(({ directions }) => directions[i])));
-  const divide = divider(sensitivityOf(stacked(results.map(({ illumination }) => illumination)), receiverIllumination, visit.medium.velocity), visit.free);
+  const divide = divider(
+    sensitivityOf(stacked(results.map(({ illumination }) => illumination)), receiverIllumination, visit.medium.velocity),
+    visit.free,
+  );
 
   let state = startConjugateGradients(descent, divide);
   const first = state.direction;
   for (let done = 1; done <= visit.innerIterations && state.energy > 0; done++) {
-    const product = await hessianProduct(executor, { ...visit, parameter, withProduct: done < visit.innerIterations }, jobs, state.direction);
+    const product = await hessianProduct(
+      executor,
+      { ...visit, parameter, withProduct: done < visit.innerIterations },
+      jobs,
+      state.direction,
+    );
     state = stepConjugateGradients(state, product, divide);
   }
   const signal = Math.max(0, 1 - sumOf(results.map(({ noise }) => noise)) / sumOf(results.map(({ misfit }) => misfit))) || 0;
@@ -121,7 +136,11 @@ export async function newtonStep(
 }
 
 /** The diagonal of the Gauss-Newton Hessian at one frequency, to within a factor. */
-export function sensitivityOf(sourceIllumination: ArrayLike<number>, receiverIllumination: Float32Array, velocity: Float32Array): Float64Array {
+export function sensitivityOf(
+  sourceIllumination: ArrayLike<number>,
+  receiverIllumination: Float32Array,
+  velocity: Float32Array,
+): Float64Array {
   const sensitivity = new Float64Array(velocity.length);
   for (let node = 0; node < velocity.length; node++) {
     const squared = velocity[node] * velocity[node];

@@ -56,7 +56,9 @@ export class Wavefields {
   /** Puts the field of one unit source in each lane of `field`, and overwrites `scratch`. */
   radiate(field: Block, scratch: Block, sources: readonly Source[]): void {
     this.solver.clear(scratch);
-    sources.forEach((source, lane) => this.spread(scratch + lane, sourceProbe(this.mesh, this.nearest, this.coefficients, source), 1, 0));
+    sources.forEach((source, lane) =>
+      this.spread(scratch + lane, sourceProbe(this.mesh, this.nearest, this.coefficients, source), 1, 0),
+    );
     this.solver.solve(field, scratch);
   }
 
@@ -92,7 +94,8 @@ export class Wavefields {
     const parts = values.length / solverNodes.length;
     map.fill(0);
     for (let node = 0; node < solverNodes.length; node++) {
-      for (let part = 0; part < parts && solverNodes[node] >= 0; part++) map[2 * solverNodes[node] + part] = values[parts * node + part];
+      for (let part = 0; part < parts && solverNodes[node] >= 0; part++)
+        map[2 * solverNodes[node] + part] = values[parts * node + part];
     }
     return map;
   }
@@ -102,13 +105,15 @@ export class Wavefields {
     const { solverNodes } = this;
     const values = new Float32Array(parts * solverNodes.length);
     for (let node = 0; node < solverNodes.length; node++) {
-      for (let part = 0; part < parts && solverNodes[node] >= 0; part++) values[parts * node + part] = map[2 * solverNodes[node] + part];
+      for (let part = 0; part < parts && solverNodes[node] >= 0; part++)
+        values[parts * node + part] = map[2 * solverNodes[node] + part];
     }
     return values;
   }
 
   private probesOf(receivers: readonly Receiver[]): Probe[] {
-    const probes = this.probes.get(receivers) ?? receivers.map((receiver) => receiverProbe(this.mesh, this.nearest, this.coefficients, receiver));
+    const probes =
+      this.probes.get(receivers) ?? receivers.map((receiver) => receiverProbe(this.mesh, this.nearest, this.coefficients, receiver));
     this.probes.set(receivers, probes);
     return probes;
   }

@@ -6,12 +6,29 @@ import { at, earthOf } from "../waves/cases.js";
 import { operatorOf } from "./cases.js";
 
 const grid = { nx: 41, nz: 37, dx: 20 };
-const earth = earthOf(grid, { vp: (x, z) => 2000 + z + 0.2 * x, qp: (x) => 20 + x / 20, rho: (x, z) => 1800 + 200 * Math.sin((x + 2 * z) / 150) });
-const sources = [{ x: 105, z: 33 }, { x: 600, z: 40, angle: 20 }];
-const receivers = at([[30, 30], [333, 47], [710, 690]], "p", "vz");
+const earth = earthOf(grid, {
+  vp: (x, z) => 2000 + z + 0.2 * x,
+  qp: (x) => 20 + x / 20,
+  rho: (x, z) => 1800 + 200 * Math.sin((x + 2 * z) / 150),
+});
+const sources = [
+  { x: 105, z: 33 },
+  { x: 600, z: 40, angle: 20 },
+];
+const receivers = at(
+  [
+    [30, 30],
+    [333, 47],
+    [710, 690],
+  ],
+  "p",
+  "vz",
+);
 const lanes = sources.map(() => ({ receivers }));
 const { bump } = earthOf(grid, { bump: (x, z) => Math.max(0, 1 - ((x - 420) ** 2 + (z - 350) ** 2) / 130 ** 2) }).fields;
-const cases = ["velocity", "attenuation", "density"].flatMap((parameter) => [false, true].map((freeSurface) => ({ parameter, freeSurface })));
+const cases = ["velocity", "attenuation", "density"].flatMap((parameter) =>
+  [false, true].map((freeSurface) => ({ parameter, freeSurface })),
+);
 
 function born(compiler, freeSurface) {
   const { waves, setting } = operatorOf(earth, 12, { compiler, freeSurface, qLaw: "constant", referenceFrequency: 30 });
@@ -21,9 +38,14 @@ function born(compiler, freeSurface) {
     return sources.flatMap((_, lane) => [...waves.record(field, lane, receivers)]);
   };
   data(setting.medium);
-  const forward = (parameter, change) => scatter(waves, field, scatterers(waves, waves.solver.maps[0], parameter, change), lanes).flatMap((values) => [...values]);
+  const forward = (parameter, change) =>
+    scatter(waves, field, scatterers(waves, waves.solver.maps[0], parameter, change), lanes).flatMap((values) => [...values]);
   const adjoint = (parameter, values) => {
-    const parts = lanes.map((lane, i) => ({ ...lane, weight: 1, values: values.slice(2 * i * receivers.length, 2 * (i + 1) * receivers.length) }));
+    const parts = lanes.map((lane, i) => ({
+      ...lane,
+      weight: 1,
+      values: values.slice(2 * i * receivers.length, 2 * (i + 1) * receivers.length),
+    }));
     gather(waves, field, waves.solver.maps[1].fill(0), parts);
     return imageOf(waves, waves.solver.maps[1], parameter);
   };
@@ -46,9 +68,17 @@ it.each(cases)("Born data are the derivative of the data in $parameter (free sur
   const linear = forward(parameter, bump);
   const errorAt = (step) => {
     const [above, below] = [step, -step].map((each) =>
-      data({ ...medium, [parameter]: medium[parameter].map((value, node) => (parameter === "attenuation" ? value + each * bump[node] : value * Math.exp(each * bump[node]))) }),
+      data({
+        ...medium,
+        [parameter]: medium[parameter].map((value, node) =>
+          parameter === "attenuation" ? value + each * bump[node] : value * Math.exp(each * bump[node]),
+        ),
+      }),
     );
-    return relativeError(above.map((value, i) => (value - below[i]) / (2 * step)), linear);
+    return relativeError(
+      above.map((value, i) => (value - below[i]) / (2 * step)),
+      linear,
+    );
   };
   expect(errorAt(parameter === "density" ? 0.03 : 0.005)).toBeLessThan(0.002);
 });

@@ -11,7 +11,11 @@ export function operatorOf(earth, frequency, { compiler = bestCompiler, ...setti
   const waves = new Wavefields(setting.mesh, compiler).tune(setting.medium, frequency);
   const field = (source, receivers) => {
     waves.radiate(waves.solver.blocks[0], waves.solver.blocks[1], [source]);
-    return waves.record(waves.solver.blocks[0], 0, receivers.map((receiver) => ({ component: "p", ...receiver })));
+    return waves.record(
+      waves.solver.blocks[0],
+      0,
+      receivers.map((receiver) => ({ component: "p", ...receiver })),
+    );
   };
   return { setting, waves, field };
 }

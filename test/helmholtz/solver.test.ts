@@ -32,13 +32,24 @@ function fill(solver, entry) {
 
 /** The largest error in solving for a known vector in the first lane and in the last. */
 function errorOf(solver, multiply) {
-  const { floats, lanes, blocks: [solution, right] } = solver;
+  const {
+    floats,
+    lanes,
+    blocks: [solution, right],
+  } = solver;
   const word = (block, lane, i) => block + 2 * lanes * (i >> 1) + lane + lanes * (i & 1);
   const known = [0, lanes - 1].map((lane) => ({ lane, vector: noise(2 * solver.nodes, lane + 1) }));
   for (const { lane, vector } of known) multiply(vector).forEach((value, i) => (floats[word(right, lane, i)] = value));
   solver.factorise();
   solver.solve(solution, right);
-  return Math.max(...known.map(({ lane, vector }) => relativeError(vector.map((_, i) => floats[word(solution, lane, i)]), vector)));
+  return Math.max(
+    ...known.map(({ lane, vector }) =>
+      relativeError(
+        vector.map((_, i) => floats[word(solution, lane, i)]),
+        vector,
+      ),
+    ),
+  );
 }
 
 describe.each(BACK_ENDS)("the $name solver", ({ compiler, missing }) => {
@@ -48,7 +59,10 @@ describe.each(BACK_ENDS)("the $name solver", ({ compiler, missing }) => {
       fc.property(size, size, (nx, nz) => {
         const solver = new Solver(nx, nz, compiler);
         const values = noise(10 * nx * nz, nx + nz);
-        const multiply = fill(solver, (node, link) => [values[10 * node + 2 * link], values[10 * node + 2 * link + 1] - (link ? 0 : 7)]);
+        const multiply = fill(solver, (node, link) => [
+          values[10 * node + 2 * link],
+          values[10 * node + 2 * link + 1] - (link ? 0 : 7),
+        ]);
         expect(errorOf(solver, multiply)).toBeLessThan(2e-6);
       }),
       { numRuns: 20 },

@@ -23,7 +23,8 @@ export function helmholtzSettings(earth: Earth, flags: Flags, fallback?: number)
   const { qLaw, referenceFrequency = qLaw === "nondispersive" ? undefined : fallback } = mediumSettings(earth, flags);
   if (referenceFrequency !== undefined) return { qLaw, referenceFrequency, freeSurface, border };
   const stated = flags.qLaw ?? earth.qLaw ?? "nondispersive";
-  if (stated !== "nondispersive") throw new UsageError(`the Q law "${stated}" needs --reference-frequency, where the velocities hold.`);
+  if (stated !== "nondispersive")
+    throw new UsageError(`the Q law "${stated}" needs --reference-frequency, where the velocities hold.`);
   return { qLaw: stated, freeSurface, border };
 }
 
@@ -31,7 +32,9 @@ export const helmholtzOptions = (): Group<Flags> =>
   group(
     {
       referenceFrequency: hertz("where the velocities and Q hold, if the earth does not say", { optional: true, above: 0 }),
-      qLaw: choice("Q at other frequencies; by default constant, or nondispersive if there is no reference frequency", Q_LAWS, { optional: true }),
+      qLaw: choice("Q at other frequencies; by default constant, or nondispersive if there is no reference frequency", Q_LAWS, {
+        optional: true,
+      }),
       freeSurface: toggle("the top row of the grid has zero pressure"),
       border: integer("cells in the absorbing border, outside the grid", { default: DEFAULT_BORDER, max: 1000 }),
     },

@@ -24,16 +24,18 @@ const spectraOutput: Output<Table> = {
       format: choice("the output's format, where no extension names it", FORMATS, { optional: true }),
       positions: toggle("add source_x, source_z, receiver_x and receiver_z to CSV too"),
     },
-    ({ format, positions }, context) => (table, path) => {
-      const bare = !positions && (formatFor(path, format) ?? "csv") === "csv";
-      const columns = table.columns.filter(({ name }) => !(bare && POSITION_COLUMNS.includes(name)));
-      return writeDataset({ ...table, columns }, path, { format, command: context.command, warn: context.warn });
-    },
+    ({ format, positions }, context) =>
+      (table, path) => {
+        const bare = !positions && (formatFor(path, format) ?? "csv") === "csv";
+        const columns = table.columns.filter(({ name }) => !(bare && POSITION_COLUMNS.includes(name)));
+        return writeDataset({ ...table, columns }, path, { format, command: context.command, warn: context.warn });
+      },
   ),
   check(path, given) {
     checkDataDestination(path, given, false);
     const named = given.format ? undefined : formatFor(path, undefined);
-    if (named && !FORMATS.some((format) => format === named)) throw new UsageError(`${path}: the result is a table. Name a .h5, .csv or .arrows file.`);
+    if (named && !FORMATS.some((format) => format === named))
+      throw new UsageError(`${path}: the result is a table. Name a .h5, .csv or .arrows file.`);
   },
 };
 
@@ -56,7 +58,9 @@ export const helmholtz = defineTool({
     executor: executorOption(),
     resume: resumeOption(),
   },
-  example: "seisq survey --x 100:150:400 --z 10 -o shots.csv\nseisq helmholtz --earth earth.h5 --sources shots.csv --receivers receivers.csv --frequencies 20,40 -o spectra.csv",
+  example:
+    "seisq survey --x 100:150:400 --z 10 -o shots.csv\n" +
+    "seisq helmholtz --earth earth.h5 --sources shots.csv --receivers receivers.csv --frequencies 20,40 -o spectra.csv",
   async run(_, { earth, flags, resume, executor, ...request }, context) {
     const setting = settingOf(earth, helmholtzSettings(earth, flags), context);
     return modelSpectra(setting, request, await resume.keepResults(executor), context);

@@ -1,19 +1,15 @@
 import { knownStep } from "../../src/data/axis.js";
-import { UsageError } from "../../src/data/errors.js";
 import { withProvenance } from "../../src/inversion/result.js";
 import { acousticEarth, IMAGE_KINDS, migrateSurvey } from "../../src/waves/migration.js";
 import { describePlan, planWaves } from "../../src/waves/plan.js";
-import { helmholtzSettings } from "../helmholtz/helmholtz-options.js";
-import { interval } from "../inversion/interval.js";
+import { leastSquaresOptions } from "../helmholtz/least-squares-options.js";
 import { earthFile, earthOption } from "../kinds/earth.js";
 import { traces } from "../kinds/traces.js";
 import { executorOption } from "../runtime/executor-option.js";
 import { resumeOption } from "../runtime/resume-option.js";
-import { choice, integer, toggle } from "../shell/options.js";
+import { choice, toggle } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
 import { acquisitionOptions, waveletOption, waveOptions } from "./wave-options.js";
-
-const ITERATIONS = 10;
 
 export const migrate = defineTool({
   name: "migrate",
@@ -26,10 +22,7 @@ export const migrate = defineTool({
   input: traces(),
   output: earthFile(),
   options: {
-    method: choice("one pass backwards in time without loss, or conjugate gradients with it", ["reverse-time", "least-squares"], { default: "reverse-time" }),
-    iterations: integer(`for least squares: steps of conjugate gradients; by default ${ITERATIONS}`, { optional: true, min: 1 }),
-    band: interval("for least squares: the frequencies to fit, in hertz; by default the wavelet's band", "LO,HI", { above: 0 }),
-    subtractBackground: toggle("for least squares: take the earth's own waves out of the data, in place of a mute; it needs the true wavelet"),
+    leastSquares: leastSquaresOptions(),
     earth: earthOption("the migration velocity"),
     wavelet: waveletOption(),
     acquisition: acquisitionOptions(),
@@ -42,25 +35,15 @@ export const migrate = defineTool({
   example:
     "seisq mute layered-shots.sgy --t0 0.14 --velocity 2400 | seisq migrate --earth layered-smooth.h5 --ricker 25 -o image.h5\n" +
     "seisq plot image.h5 --fields image -o image.png\n" +
-    "seisq migrate layered-shots.sgy --earth layered-smooth.h5 --ricker 25 --method least-squares --subtract-background --iterations 3 -o fitted.h5",
+    "seisq migrate layered-shots.sgy --earth layered-smooth.h5 --ricker 25 --method least-squares \\\n" +
+    "  --subtract-background --iterations 3 -o fitted.h5",
   async run(data, { earth: given, wavelet, acquisition, image, laplacian, ...options }, context) {
     knownStep(data.time, data.name);
-    const { method, iterations, band, subtractBackground } = options;
-    if (method === "least-squares") {
-      const { freeSurface, border, topography, qBand, spaceOrder, timeStep, ...law } = options.settings(given);
-      if (topography || qBand || spaceOrder || timeStep || laplacian) {
-        throw new UsageError("--topography, --q-band, --space-order, --time-step and --laplacian are for --method reverse-time.");
-      }
-      if (given.fields.qp && law.qLaw !== "nondispersive" && !law.referenceFrequency) throw new UsageError(`${given.name} has Q, so give --reference-frequency.`);
-      const settings = helmholtzSettings(given, { ...(given.fields.qp && law), freeSurface: Boolean(freeSurface), border }, 1);
-      const { migrateLeastSquares, poseMigration } = await import("../../src/helmholtz/least-squares-migration.js");
-      const request = { settings, wavelet, acquisition, band, image, subtractBackground };
-      const problem = await poseMigration(data, given, request, options.executor, context);
-      const checkpoints = await options.resume.checkpoints({ "the data": { ...problem.spectra, name: "" }, "the earth": given, "the options": request });
-      const fitted = await migrateLeastSquares(problem, iterations ?? ITERATIONS, { executor: options.executor, reporter: context, checkpoints });
-      return withProvenance(fitted, context, [data.name, given.name]);
+    if (options.leastSquares) {
+      const { executor, resume } = options;
+      const shared = { earth: given, waves: options.settings(given), wavelet, acquisition, image, laplacian, executor, resume };
+      return withProvenance(await options.leastSquares(data, shared), context, [data.name, given.name]);
     }
-    if (iterations || band || subtractBackground) throw new UsageError("--iterations, --band and --subtract-background are for --method least-squares.");
     const earth = acousticEarth(given);
     const plan = planWaves(earth, { ...options.settings(earth), time: data.time, wavelet }, context);
     context.note(describePlan(plan));
