@@ -43,7 +43,7 @@ export function damaged(error: unknown, name: string): unknown {
 
 async function exactly(source: ByteSource, count: number): Promise<Uint8Array> {
   const bytes = await source.read(count);
-  if (bytes.length < count) throw new CutStream("the Arrow stream ends inside a message");
+  if (bytes.length < count) throw new CutStream("the Arrow stream ends inside a message, as when the tool that wrote it fails");
   return bytes;
 }
 

@@ -77,20 +77,25 @@ export async function writeArrowTraces(
 
   let writer: ArrowWriter | undefined;
   let before = 0;
-  for await (const batch of traces.batches) {
-    const { count } = batch;
-    if (count === 0) continue;
-    const headers = withTiming(batch, time);
-    writer ??= await start(headers);
-    const repeat = (value: string | number): HeaderColumn =>
-      typeof value === "string" ? Array<string>(count).fill(value) : new Float64Array(count).fill(value);
-    await writer.write([
-      storeSamples(batch.samples, count),
-      ...constants.map(([field, value]) => storeColumn(field.type, repeat(value))),
-      storeColumn(FLOAT64, startTimes(time, batch)),
-      ...storeHeaders({ count, headers }, headerFields, before, losses),
-    ]);
-    before += count;
+  try {
+    for await (const batch of traces.batches) {
+      const { count } = batch;
+      if (count === 0) continue;
+      const headers = withTiming(batch, time);
+      writer ??= await start(headers);
+      const repeat = (value: string | number): HeaderColumn =>
+        typeof value === "string" ? Array<string>(count).fill(value) : new Float64Array(count).fill(value);
+      await writer.write([
+        storeSamples(batch.samples, count),
+        ...constants.map(([field, value]) => storeColumn(field.type, repeat(value))),
+        storeColumn(FLOAT64, startTimes(time, batch)),
+        ...storeHeaders({ count, headers }, headerFields, before, losses),
+      ]);
+      before += count;
+    }
+  } catch (error) {
+    await writer?.abandon();
+    throw error;
   }
   await (writer ?? (await start({}))).finish();
 }

@@ -93,8 +93,10 @@ export const storeSamples = (samples: Float32Array, count: number): Stored => ({
 export interface ArrowWriter {
   /** One column for each field. */
   write(columns: readonly Stored[]): Promise<void>;
-  /** Writes the end marker. A run that fails must not. */
+  /** Writes the end marker. */
   finish(): Promise<void>;
+  /** Stops inside a message, for a run that failed: pyarrow and others take a stream that stops between two as whole. */
+  abandon(): Promise<void>;
 }
 
 function framed(kind: number, header: Fields, bodyLength: number): Uint8Array {
@@ -141,6 +143,7 @@ export async function startArrow(
       if (form === "file") blocks.push(position, header.length, bodyLength);
       position += header.length + bodyLength;
     },
+    abandon: () => sink.write(bufferOf(Int32Array.of(-1, 8))).catch(() => undefined),
     async finish() {
       if (form === "stream") return sink.write(END_MARKER);
       const footer = buildFlatBuffer([

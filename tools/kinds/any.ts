@@ -48,6 +48,7 @@ const asIfPiped = (traces: Traces): Traces =>
 
 /** `binary` is whether the default format is. */
 export function checkDataDestination(path: string | undefined, given: Readonly<Record<string, unknown>>, binary: boolean): void {
+  checkDestination(path, { binary: false });
   const stated = OUTPUT_FORMATS.find((format) => format === String(given.format).trim().toLowerCase());
   const format = formatFor(path, stated);
   const only = (flag: string, ...formats: (OutputFormat | undefined)[]): void => {
@@ -56,7 +57,7 @@ export function checkDataDestination(path: string | undefined, given: Readonly<R
   };
   if (given.ibm) only("--ibm", "segy");
   if (given.outputByteOrder !== undefined) only("--output-byte-order", "su", "raw");
-  checkDestination(path, { binary: format ? format !== "csv" : binary });
+  if (path === undefined) checkDestination(path, { binary: format ? format !== "csv" : binary });
 }
 
 /** `many` joins several files of traces into one line. `strict` makes it an error to write without some header. */

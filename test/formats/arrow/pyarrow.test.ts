@@ -101,6 +101,14 @@ print([name for name in before.column_names if name not in after.column_names or
     expect(run("seisq headers back.h5 --keys label,category")).toMatch(/^label,category\na,near\n"é,=b",far\n/);
   });
 
+  it("notices when the seisq before it fails between two batches", () => {
+    const one = madeSegy();
+    writeFileSync(path("cut.sgy"), Buffer.concat([one, ...Array(600).fill(one.subarray(3600))]).subarray(0, -1));
+    run("seisq convert < cut.sgy > failed.arrows || true");
+    expect(script('print(ipc.open_stream("failed.arrows").read_next_batch().num_rows > 0)')).toBe("True\n");
+    expect(() => script('ipc.open_stream("failed.arrows").read_all()')).toThrow(/Expected to read 8/);
+  });
+
   it("exchanges tables with seisq", () => {
     expect(run("seisq convert table --format csv")).toBe("x,z,name\n1,0.5,a\n2,,b\n");
     run("seisq headers in.sgy --keys offset -o offsets.arrow");
