@@ -21,7 +21,9 @@ const onlyPipeTools: Plugin = {
   name: "only-pipe-tools",
   setup(bundler) {
     bundler.onResolve({ filter: /^\.\// }, ({ importer, path, kind }) =>
-      importer.endsWith("catalogue.ts") && kind === "dynamic-import" && !PIPE_FOLDERS.test(path) ? { path, external: true } : undefined,
+      importer.endsWith("catalogue.ts") && kind === "dynamic-import" && !PIPE_FOLDERS.test(path)
+        ? { path, external: true }
+        : undefined,
     );
   },
 };
@@ -51,7 +53,13 @@ export async function buildCommand(forNode: BuildOptions): Promise<void> {
   const entries = readFileSync("tools/catalogue.ts", "utf8").matchAll(/([\w-]+)"?: async \(\) => \(await import\("([^"]+)"/g);
   const pipeTools = [...entries].filter(([, , path]) => PIPE_FOLDERS.test(path)).map(([, name]) => name);
   await Promise.all([
-    build({ ...forNode, entryPoints: ["tools/shell/main.ts"], outfile: "dist/seisq.js", format: "cjs", define: { PIPE_TOOLS: JSON.stringify(pipeTools) } }),
+    build({
+      ...forNode,
+      entryPoints: ["tools/shell/main.ts"],
+      outfile: "dist/seisq.js",
+      format: "cjs",
+      define: { PIPE_TOOLS: JSON.stringify(pipeTools) },
+    }),
     buildScript("all-tools", forNode, [lighterCommander]),
     buildScript("pipe-tools", forNode, [lighterCommander, onlyPipeTools]),
   ]);

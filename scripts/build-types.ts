@@ -4,7 +4,14 @@ import { dirname, join } from "node:path";
 import ts from "typescript";
 
 const { options } = ts.parseJsonConfigFileContent(ts.readConfigFile("tsconfig.json", ts.sys.readFile).config, ts.sys, ".");
-const program = ts.createProgram(["index.ts"], { ...options, noEmit: false, incremental: false, declaration: true, emitDeclarationOnly: true, noCheck: true });
+const program = ts.createProgram(["index.ts"], {
+  ...options,
+  noEmit: false,
+  incremental: false,
+  declaration: true,
+  emitDeclarationOnly: true,
+  noCheck: true,
+});
 
 rmSync("dist/types", { recursive: true, force: true });
 const needed = new Set(["index.ts"]);

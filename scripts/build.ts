@@ -22,7 +22,13 @@ function notices(bundle: Metafile): string {
 if (existsSync("dist")) {
   for (const name of readdirSync("dist")) if (name !== "types") rmSync(`dist/${name}`, { recursive: true });
 }
-const forNode = { bundle: true, platform: "node", target: "node20", external: Object.keys(manifest.dependencies), logLevel: "warning" } as const;
+const forNode = {
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  external: Object.keys(manifest.dependencies),
+  logLevel: "warning",
+} as const;
 
 // The library, and what threads and cluster nodes run, are modules, split so that each loads only the code it uses.
 const { metafile } = await build({
@@ -46,7 +52,9 @@ await build({
   bundle: true,
   minify: true,
   target: "es2022",
-  banner: { js: "/* The seisq viewer (MIT), with parts of D3 (ISC, Mike Bostock) and ColorBrewer (Apache-2.0, Cynthia Brewer). */" },
+  banner: {
+    js: "/* The seisq viewer (MIT), with parts of D3 (ISC, Mike Bostock) and ColorBrewer (Apache-2.0, Cynthia Brewer). */",
+  },
   logLevel: "warning",
 });
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(metafile));

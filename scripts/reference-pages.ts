@@ -8,7 +8,11 @@ const NOTICE = "<!-- Made from the tools' declarations by `npm run reference`. -
 const prose = (text: string): string => text.replace(/[\\`*_<[|$~]/g, "\\$&");
 
 const tableOf = (entries: readonly Entry[]): string =>
-  ["| Option | Meaning |", "| --- | --- |", ...entries.map(([form, meaning]) => `| \`${form.replaceAll("|", "\\|")}\` | ${prose(meaning)} |`)].join("\n");
+  [
+    "| Option | Meaning |",
+    "| --- | --- |",
+    ...entries.map(([form, meaning]) => `| \`${form.replaceAll("|", "\\|")}\` | ${prose(meaning)} |`),
+  ].join("\n");
 
 const page = (...parts: (string | false | undefined)[]): string => `${[NOTICE, ...parts].filter(Boolean).join("\n\n")}\n`;
 
@@ -17,7 +21,8 @@ function toolPage(tool: Tool, common: ReturnType<typeof optionSections>): string
   const sections = optionSections(tool);
   const isCommon = (side: "input" | "output"): boolean => JSON.stringify(sections[side]) === JSON.stringify(common[side]);
   const entries = [...sections.own, ...(["input", "output"] as const).flatMap((side) => (isCommon(side) ? [] : sections[side]))];
-  const reads = tool.input && !tool.input.operands && `reads ${tool.input.noun}${isCommon("input") ? " ([options](README.md#reading))" : ""}`;
+  const reads =
+    tool.input && !tool.input.operands && `reads ${tool.input.noun}${isCommon("input") ? " ([options](README.md#reading))" : ""}`;
   const writes = `writes ${tool.output.noun}${isCommon("output") ? " ([options](README.md#writing))" : ""}`;
   return page(
     `# seisq ${tool.name}`,

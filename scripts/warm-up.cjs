@@ -20,7 +20,8 @@ async function warmUp(name) {
   const { script, run } = require("../dist/seisq.js").loadScript(name);
   const folder = mkdtempSync(join(tmpdir(), "seisq-"));
   try {
-    for (const command of COMMANDS) await run(command.split(" ").map((word) => (/\.[a-z]+$/.test(word) ? join(folder, word) : word)));
+    for (const command of COMMANDS)
+      await run(command.split(" ").map((word) => (/\.[a-z]+$/.test(word) ? join(folder, word) : word)));
     writeFileSync(join(__dirname, `../dist/${name}.cache`), script.createCachedData());
   } finally {
     rmSync(folder, { recursive: true });

@@ -44,12 +44,15 @@ function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Ax
   const values = asFloats(scale.value, Float64Array).map((value) => value * size);
   const count = values.length;
   const measured = count > 1 ? (values[count - 1] - values[0]) / (count - 1) : statedStep;
-  const step = Math.abs(measured - statedStep) * count <= AXIS_TOLERANCE * statedStep ? statedStep : Number(measured.toPrecision(12));
+  const step =
+    Math.abs(measured - statedStep) * count <= AXIS_TOLERANCE * statedStep ? statedStep : Number(measured.toPrecision(12));
   const slack = (value: number): number => AXIS_TOLERANCE * step + (scale.metadata.size < 8 ? 2 ** -22 * Math.abs(value) : 0);
   const stray = values.findIndex((value, i) => !(Math.abs(value - values[0] - i * step) <= slack(value)));
   if (count > 1 && !(step > 0 && stray < 0)) {
     const at = Math.max(stray, 0);
-    throw new DataError(`${name}: ${scale.path} must rise in even steps, but its value ${at + 1} is ${rounded(values[at])}. Resample the model evenly.`);
+    throw new DataError(
+      `${name}: ${scale.path} must rise in even steps, but its value ${at + 1} is ${rounded(values[at])}. Resample the model evenly.`,
+    );
   }
   return { count, step, first: values[0], ...(unit === "s" ? { unit } : {}) };
 }
@@ -67,14 +70,18 @@ function gridOf(file: Hdf5File, dataset: Hdf5Dataset, name: string): { grid: Gri
       const value = attributeOf(dataset, key) ?? attributeOf(file, key);
       if (value === undefined) return undefined;
       if (Number.isFinite(Number(value)) && (key[0] === "o" || Number(value) > 0)) return Number(value);
-      throw new DataError(`${name}: the attribute ${key} is "${value}", and must be a ${key[0] === "d" ? "positive " : ""}number of metres.`);
+      throw new DataError(
+        `${name}: the attribute ${key} is "${value}", and must be a ${key[0] === "d" ? "positive " : ""}number of metres.`,
+      );
     };
     const path = attached[dimension];
     const scale = path ? datasetAt(file, path) : named;
     const step = stated(`d${letter}`) ?? NaN;
     if (!scale || !holdsNumbers(scale)) return { count: shape[dimension], step, first: stated(`o${letter}`) ?? 0 };
     if (sizeOf(scale) === shape[dimension]) return axisFromScale(scale, step, name);
-    throw new DataError(`${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${sizeOf(scale)} values. Fields are [nx, nz].`);
+    throw new DataError(
+      `${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${sizeOf(scale)} values. Fields are [nx, nz].`,
+    );
   };
   return { grid: { x: axis("x", transposed ? 1 : 0, x), z: axis("z", transposed ? 0 : 1, z) }, transposed };
 }
@@ -83,7 +90,9 @@ function readField(dataset: Hdf5Dataset, field: string, grid: Grid, transposed: 
   const size = unitSize(dataset, FIELD_UNITS[field]);
   const stored = asFloats(dataset.value, Float32Array);
   const [nx, nz] = [grid.x.count, grid.z.count];
-  return size === 1 && !transposed ? stored : stored.map((_, i) => size * stored[transposed ? (i % nz) * nx + Math.floor(i / nz) : i]);
+  return size === 1 && !transposed
+    ? stored
+    : stored.map((_, i) => size * stored[transposed ? (i % nz) * nx + Math.floor(i / nz) : i]);
 }
 
 function refuseOversize(datasets: readonly Hdf5Dataset[], name: string): void {
@@ -95,12 +104,14 @@ function refuseOversize(datasets: readonly Hdf5Dataset[], name: string): void {
 
 function settingsOf(file: Hdf5File, name: string): Pick<Earth, "referenceFrequency" | "qLaw"> {
   const [version, frequency, law] = ["seisq_earth_version", "reference_frequency", "q_law"].map((key) => attributeOf(file, key));
-  if (Number(version) > VERSION) throw new DataError(`${name}: this is version ${version} of the earth format. Upgrade seisq to read it.`);
+  if (Number(version) > VERSION)
+    throw new DataError(`${name}: this is version ${version} of the earth format. Upgrade seisq to read it.`);
   if (frequency !== undefined && !(Number(frequency) > 0 && Number(frequency) < Infinity)) {
     throw new DataError(`${name}: the attribute reference_frequency is "${frequency}", and must be a positive number of hertz.`);
   }
   const qLaw = Q_LAWS.find((known) => known === law);
-  if (law !== undefined && !qLaw) throw new DataError(`${name}: the attribute q_law is "${law}", and must be one of ${Q_LAWS.join(", ")}.`);
+  if (law !== undefined && !qLaw)
+    throw new DataError(`${name}: the attribute q_law is "${law}", and must be one of ${Q_LAWS.join(", ")}.`);
   return { ...(frequency === undefined ? {} : { referenceFrequency: Number(frequency) }), ...(qLaw ? { qLaw } : {}) };
 }
 
@@ -113,10 +124,17 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
   const planes = datasets.filter(([path, dataset]) => isPlane(dataset) && sizeOf(dataset) > 0 && (wanted || !path.includes("/")));
   const leading = planes.find(([path]) => isKnownField(path)) ?? planes.at(0);
   if (!leading) {
-    const has = all.slice(0, 12).map(([path, dataset]) => `/${path} [${dataset.shape?.join(", ")}]`).join(", ") || "no numbers";
+    const has =
+      all
+        .slice(0, 12)
+        .map(([path, dataset]) => `/${path} [${dataset.shape?.join(", ")}]`)
+        .join(", ") || "no numbers";
     throw new DataError(`${name}: there is no [nx, nz] dataset ${wanted ? `/${wanted}` : "such as /vp"}; the file has ${has}.`);
   }
-  refuseOversize(datasets.map(([, dataset]) => dataset), name);
+  refuseOversize(
+    datasets.map(([, dataset]) => dataset),
+    name,
+  );
   const { grid, transposed } = gridOf(file, leading[1], name);
 
   const fields: [string, Float32Array][] = [];
@@ -127,13 +145,15 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
     if ((wanted || !path.includes("/")) && String(shape) === String(leading[1].shape)) {
       fields.push([field, readField(dataset, field, grid, transposed)]);
     } else if (isKnownField(path)) {
-      throw new DataError(`${name}: /${path} is [${shape.join(", ")}], but /${leading[0]} is [${leading[1].shape?.join(", ")}]. Fields share one grid.`);
+      throw new DataError(
+        `${name}: /${path} is [${shape.join(", ")}], but /${leading[0]} is [${leading[1].shape?.join(", ")}]. Fields share one grid.`,
+      );
     } else if (path !== "x" && path !== "z" && dataset.get_scale_name() === null) {
       const Type = dataset.metadata.type === 1 && dataset.metadata.size === 4 ? Float32Array : Float64Array;
       attachments.push([path, { shape, values: sizeOf(dataset) > 0 ? asFloats(dataset.value, Type) : new Type(0) }]);
     }
   }
-  const rank = (field: string): number => (EARTH_FIELDS.findIndex((known) => known === field) + 1 || Infinity);
+  const rank = (field: string): number => EARTH_FIELDS.findIndex((known) => known === field) + 1 || Infinity;
   fields.sort(([a], [b]) => rank(a) - rank(b) || 0);
   const attributes = Object.keys(wanted ? {} : file.attrs)
     .filter((key) => !OWN_ATTRIBUTES.includes(key))
@@ -165,7 +185,14 @@ export function fillEarthFile(file: Hdf5File, earth: Earth): void {
     }
     file.create_dataset({ name: path, data: attachment.values, shape: [...attachment.shape] });
   }
-  const own = { dx: x.step, dz: z.step, ox: x.first, oz: z.first, reference_frequency: earth.referenceFrequency, q_law: earth.qLaw };
+  const own = {
+    dx: x.step,
+    dz: z.step,
+    ox: x.first,
+    oz: z.first,
+    reference_frequency: earth.referenceFrequency,
+    q_law: earth.qLaw,
+  };
   for (const [key, value] of Object.entries({ ...earth.attributes, ...own, seisq_earth_version: VERSION })) {
     if (value !== undefined && !Number.isNaN(value)) setAttribute(file, key, value);
   }

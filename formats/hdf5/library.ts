@@ -25,7 +25,8 @@ function causeOf(report: string): string {
   if (cut) return `the file is cut short: it has ${cut[1]} of ${cut[2]} bytes.`;
   if (/No space left|errno = 51\b/.test(report)) return "the disk is full.";
   const filter = /required filter(?: '([^']*)')?.* is not registered/.exec(report);
-  if (filter) return `it is compressed with ${filter[1] ?? "a filter"}, which seisq cannot read. Rewrite it with h5repack -f GZIP=1.`;
+  if (filter)
+    return `it is compressed with ${filter[1] ?? "a filter"}, which seisq cannot read. Rewrite it with h5repack -f GZIP=1.`;
   const deepest = [...report.matchAll(/#\d+: .* in \w+\(\): (.*)/g)].at(-1)?.[1] ?? report.split("\n")[0];
   return `HDF5 cannot use the file (${deepest.slice(0, 200)}); it may be damaged.`;
 }

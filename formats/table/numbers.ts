@@ -14,7 +14,10 @@ function valueWith(mark: DecimalMark, cell: string): number {
   if (cell.length > 64) return NaN;
   if (mark === "." && PLAIN.test(cell)) return Number(cell);
   // Full-width digits, a typographic minus, and Fortran's exponent.
-  let text = cell.replace(/[！-～]/g, (wide) => wide.normalize("NFKC")).replace(/[−–]/g, "-").replace(/(?<=[\d.])d(?=[+-]?\d+$)/i, "e");
+  let text = cell
+    .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
+    .replace(/[−–]/g, "-")
+    .replace(/(?<=[\d.])d(?=[+-]?\d+$)/i, "e");
   if (INFINITE.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
   if (GROUPED[mark].test(text)) text = text.replace(mark === "." ? /[,'’\s]/g : /[.'’\s]/g, "");
   if (mark === ",") text = text.includes(".") ? "" : text.replace(",", ".");

@@ -15,7 +15,9 @@ const isRule = (row: Row): boolean => row.cells.every((cell) => /^[-=_:+\s]*$/.t
 
 function isUnitsRow(row: Row): boolean {
   const filled = row.cells.filter((cell) => !isEmptyCell(cell));
-  const units = filled.filter((cell) => bracketed(cell) || cell.includes("/") || parseUnit(cell) || /^(unitless|%|db|api)$/i.test(cell));
+  const units = filled.filter(
+    (cell) => bracketed(cell) || cell.includes("/") || parseUnit(cell) || /^(unitless|%|db|api)$/i.test(cell),
+  );
   return 2 * units.length >= filled.length;
 }
 
@@ -53,7 +55,8 @@ function findParts(rows: readonly Row[], comments: readonly Row[], asNames: (row
   // A units row that is mostly blank, such as "s,", could not be taken for the names.
   const next = above[last + 1] as Row | undefined;
   const dashes = next?.cells.every((cell) => /^-?$/.test(cell));
-  if (next && (dashes || wordsOnly(next)) && isUnitsRow(next)) return { names: above[last], units: next, data: rows.slice(last + 2) };
+  if (next && (dashes || wordsOnly(next)) && isUnitsRow(next))
+    return { names: above[last], units: next, data: rows.slice(last + 2) };
   if (last > 0 && couldName(above[last - 1]) && isUnitsRow(above[last])) {
     return { names: above[last - 1], units: above[last], data: rows.slice(last + 1) };
   }
@@ -82,7 +85,8 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
     delimiter === " " ? { ...row, cells: namesBetweenBlanks(lines[row.line - 1], width) } : row,
   );
   const width = names ? filledWidth(names) : data.reduce((most, row) => Math.max(most, filledWidth(row)), 0);
-  if (width > MOST_COLUMNS) throw new DataError(`${name}: the table has ${counted(width)} columns, and the limit is ${counted(MOST_COLUMNS)}.`);
+  if (width > MOST_COLUMNS)
+    throw new DataError(`${name}: the table has ${counted(width)} columns, and the limit is ${counted(MOST_COLUMNS)}.`);
   const uneven = data.find((row) => row.cells.length < width || filledWidth(row) > width);
   if (uneven) {
     const other = names ? `the header on line ${counted(names.line)} has` : "other lines have";
@@ -95,7 +99,10 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
     throw new DataError(`${name}: line ${counted(total.line)} sums up the others, and would be read as one more row. Remove it.`);
   }
 
-  const toNumber = numberReader(data.map((row) => row.cells), delimiter);
+  const toNumber = numberReader(
+    data.map((row) => row.cells),
+    delimiter,
+  );
   const columns: TableColumn[] = [];
   for (let i = 0; i < width; i++) {
     const heading = unguarded(names?.cells[i] ?? "");
@@ -105,7 +112,10 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
     columns.push({
       name: label.trim().replace(/\s+/g, " ").toLowerCase() || String(columns.length + 1),
       ...(isEmptyCell(unit) ? {} : { unit }),
-      values: readColumn(data.map((row) => row.cells[i]), toNumber),
+      values: readColumn(
+        data.map((row) => row.cells[i]),
+        toNumber,
+      ),
     });
   }
   return { kind: "table", name, columns, lines: data.map((row) => row.line) };

@@ -19,8 +19,10 @@ const MOST_CELLS = 20_000_000;
 
 export function decodeText(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) return new TextDecoder("utf-16le").decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) return new TextDecoder("utf-16be").decode(bytes);
+  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0))
+    return new TextDecoder("utf-16le").decode(bytes);
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth))
+    return new TextDecoder("utf-16be").decode(bytes);
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
@@ -57,7 +59,10 @@ function split(lines: readonly string[], delimiter: string): Row[] {
 export function commonest(values: readonly number[]): number {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts].reduce((best, each) => (each[1] > best[1] || (each[1] === best[1] && each[0] > best[0]) ? each : best), [0, 0])[0];
+  return [...counts].reduce(
+    (best, each) => (each[1] > best[1] || (each[1] === best[1] && each[0] > best[0]) ? each : best),
+    [0, 0],
+  )[0];
 }
 
 /** The right delimiter gives rows of one width whose cells are numbers. */
@@ -71,7 +76,10 @@ function merit(sample: readonly string[], delimiter: string): number {
   const regular = rows.filter((cells) => cells.length === width);
   const cells = regular.flat().filter((cell) => !isEmptyCell(cell));
   const numbers = cells.filter(isNumberCell).length;
-  const filled = numeric.filter((each) => each.length === width).flat().filter((cell) => !isEmptyCell(cell)).length;
+  const filled = numeric
+    .filter((each) => each.length === width)
+    .flat()
+    .filter((cell) => !isEmptyCell(cell)).length;
   return (regular.length / rows.length) * (0.01 + numbers / Math.max(1, filled));
 }
 
@@ -90,7 +98,10 @@ function checkSize(text: string, name: string): void {
   for (let i = 0; i < text.length; i++) {
     const character = text[i];
     if (character === "\n" || (character === "\r" && text[i + 1] !== "\n")) lines++;
-    else if (character === " " ? text[i + 1] !== " " : character === "," || character === ";" || character === "\t" || character === "|") cells++;
+    else if (
+      character === " " ? text[i + 1] !== " " : character === "," || character === ";" || character === "\t" || character === "|"
+    )
+      cells++;
   }
   if (lines <= MOST_LINES && lines + cells <= MOST_CELLS) return;
   const limits = `${counted(MOST_LINES)} lines and ${counted(MOST_CELLS)} cells`;
@@ -103,7 +114,10 @@ export function readRows(bytes: Uint8Array, name: string): { rows: Row[]; commen
   if (BINARY.test(text)) throw new DataError(`${name}: this is not a table: it holds binary data. Give a text file, such as CSV.`);
   checkSize(text, name);
   // DOS ended files with Ctrl-Z, and files that were joined have byte-order marks inside.
-  const lines = text.replaceAll("\x1a", "").replace(/[\ufeff\u200b]/g, "").split(/\r?\r?\n|\r/);
+  const lines = text
+    .replaceAll("\x1a", "")
+    .replace(/[\ufeff\u200b]/g, "")
+    .split(/\r?\r?\n|\r/);
   const stated = /^"?sep=(.)"?\s*$/i.exec(lines[0])?.[1];
   if (stated) lines[0] = "";
   let quoted = false;

@@ -24,7 +24,8 @@ export function csvCell(value: number | string): string {
 }
 
 /** Units are SI unless the heading says otherwise. */
-export const columnHeading = ({ name, unit }: TableColumn): string => (unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name);
+export const columnHeading = ({ name, unit }: TableColumn): string =>
+  unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name;
 
 export function csvText(table: Table): string {
   const lines = hasHeaderRow(table) ? [table.columns.map((column) => csvCell(columnHeading(column))).join(",")] : [];

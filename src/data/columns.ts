@@ -36,7 +36,10 @@ export const placeOfRow = (table: Table, row: number): string =>
 function withSuffix(column: TableColumn, name: string): TableColumn | undefined {
   if (column.name.length > 100) return undefined;
   for (const { index } of column.name.matchAll(/[\s_/]/g)) {
-    const unit = column.name.slice(index + 1).replace(/^in[\s_]/, "").replace(/_(per_)?/g, "/");
+    const unit = column.name
+      .slice(index + 1)
+      .replace(/^in[\s_]/, "")
+      .replace(/_(per_)?/g, "/");
     if (bare(column.name.slice(0, index)) === bare(name) && parseUnit(unit)) return { ...column, unit };
   }
   return undefined;
@@ -46,7 +49,8 @@ export function findColumn(table: Table, names: Names, position?: number): Table
   for (const name of [names].flat()) {
     const exact = table.columns.filter((column) => bare(column.name) === bare(name));
     const found = exact.length > 0 ? exact : table.columns.flatMap((column) => withSuffix(column, name) ?? []);
-    if (found.length > 1) throw new DataError(`${table.name}: ${found.length} columns are named "${name}". Rename or remove all but one.`);
+    if (found.length > 1)
+      throw new DataError(`${table.name}: ${found.length} columns are named "${name}". Rename or remove all but one.`);
     if (found.length === 1) return found[0];
   }
   return position && !hasHeaderRow(table) ? table.columns[position - 1] : undefined;
@@ -54,7 +58,10 @@ export function findColumn(table: Table, names: Names, position?: number): Table
 
 function missingColumn(table: Table, names: Names): DataError {
   const has = hasHeaderRow(table)
-    ? `its columns are ${table.columns.slice(0, 30).map((column) => column.name.slice(0, 40)).join(", ")}`
+    ? `its columns are ${table.columns
+        .slice(0, 30)
+        .map((column) => column.name.slice(0, 40))
+        .join(", ")}`
     : "it has no header row. Add a first line that names the columns";
   return new DataError(`${table.name}: there is no column named "${[names].flat()[0]}"; ${has}.`);
 }
@@ -63,7 +70,9 @@ function sizeOfUnit(table: Table, column: TableColumn, unit: Unit | undefined): 
   if (!unit || !column.unit) return 1;
   const stated = parseUnit(column.unit);
   if (stated?.unit === unit) return stated.size;
-  throw new DataError(`${table.name}: column "${column.name}" is in "${column.unit}", which seisq cannot turn into ${unit}. Give it in ${unit}.`);
+  throw new DataError(
+    `${table.name}: column "${column.name}" is in "${column.unit}", which seisq cannot turn into ${unit}. Give it in ${unit}.`,
+  );
 }
 
 function numberIn(table: Table, column: TableColumn, row: number): number {

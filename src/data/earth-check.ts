@@ -27,14 +27,20 @@ function checkValues(earth: Earth, field: EarthField, values: Float32Array): voi
   const shown = (node: number): string => `${field} is ${rounded(values[node])}`;
   if (field === "qp" || field === "qs") {
     const matters = (node: number): boolean => field === "qp" || (vs !== undefined && vs[node] > 0);
-    refuseWhere(earth, (node) => !(values[node] > 0) && matters(node), shown, "Q must be positive; for no loss give inf, or leave it out.");
+    refuseWhere(
+      earth,
+      (node) => !(values[node] > 0) && matters(node),
+      shown,
+      "Q must be positive; for no loss give inf, or leave it out.",
+    );
     return;
   }
   refuseWhere(earth, (node) => !Number.isFinite(values[node]), shown, "Fill it with a number.");
   if (field === "vp" || field === "rho") refuseWhere(earth, (node) => values[node] <= 0, shown, "It must be positive.");
   if (field === "vs") refuseWhere(earth, (node) => values[node] < 0, shown, "It must be positive, or 0 in a fluid.");
   if (field === "epsilon") refuseWhere(earth, (node) => values[node] <= -0.5, shown, "It must be above -0.5.");
-  if (field === "epsilon_q") refuseWhere(earth, (node) => values[node] < -1, shown, "Below -1, horizontal P waves would gain energy.");
+  if (field === "epsilon_q")
+    refuseWhere(earth, (node) => values[node] < -1, shown, "Below -1, horizontal P waves would gain energy.");
 }
 
 function checkUnits(earth: Earth): void {
@@ -66,9 +72,19 @@ function checkStiffness(earth: Earth, vp: Float32Array): void {
   const c55 = (node: number): number => (vs ? (vs[node] / vp[node]) ** 2 : 0);
   const c13 = (node: number): number => Math.sqrt((1 - c55(node)) * (1 + 2 * (delta?.[node] ?? 0) - c55(node))) - c55(node);
   const values = (node: number): string => `epsilon is ${rounded(epsilon?.[node] ?? 0)} and delta ${rounded(delta?.[node] ?? 0)}`;
-  refuseWhere(earth, (node) => !(c13(node) + c55(node) > 0), values, "No stiffness has so low a delta: it must be above (vs²/vp² - 1)/2.");
+  refuseWhere(
+    earth,
+    (node) => !(c13(node) + c55(node) > 0),
+    values,
+    "No stiffness has so low a delta: it must be above (vs²/vp² - 1)/2.",
+  );
   const unstable = (node: number): boolean => c13(node) ** 2 > (1 + 2 * (epsilon?.[node] ?? 0)) * (1 + 1e-6);
-  refuseWhere(earth, unstable, values, "That medium is unstable (c13² > c11·c33): lower delta or raise epsilon. A fluid needs delta ≤ epsilon.");
+  refuseWhere(
+    earth,
+    unstable,
+    values,
+    "That medium is unstable (c13² > c11·c33): lower delta or raise epsilon. A fluid needs delta ≤ epsilon.",
+  );
 }
 
 /** Checks the fields that there are. Q may be infinite, and `qs` may be anything where `vs` is 0. */
@@ -83,7 +99,8 @@ export function checkFields(earth: Earth): void {
 
 export function checkEarth(earth: Earth): void {
   const others = Object.keys(earth.fields).join(", ");
-  if (!earth.fields.vp) throw new DataError(`${earth.name}: it has no vp${others && `, only ${others}`}. Give --vp, as a number or a file.`);
+  if (!earth.fields.vp)
+    throw new DataError(`${earth.name}: it has no vp${others && `, only ${others}`}. Give --vp, as a number or a file.`);
   if (earth.grid.z.unit === "s") throw new DataError(`${earth.name}: it is a section in time, and waves need one in depth.`);
   checkFields(earth);
 }

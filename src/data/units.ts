@@ -17,7 +17,11 @@ export type Unit = keyof typeof UNITS;
 
 /** Which of our units a written one measures, and how many of them it is. Undefined for one that is not known. */
 export function parseUnit(written: string): { unit: Unit; size: number } | undefined {
-  const word = written.normalize("NFKC").toLowerCase().replace(/[\s^()[\]]/g, "").replace("μ", "u");
+  const word = written
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[\s^()[\]]/g, "")
+    .replace("μ", "u");
   for (const [unit, spellings] of Object.entries(UNITS)) {
     for (const [names, size] of Object.entries(spellings)) if (names.split(" ").includes(word)) return { unit: unit as Unit, size };
   }

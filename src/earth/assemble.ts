@@ -32,13 +32,16 @@ function chooseGrid(files: readonly Earth[], stated: StatedGrid): Grid {
   const { nx, nz } = stated;
   const leading = files.find((file) => hasSpacing(file.grid)) ?? files.at(0);
   if (!leading) {
-    if (!nx || !nz || !stated.dx) throw new UsageError("give an earth model, or a grid (--nx, --nz and --dx) and fields such as --vp.");
+    if (!nx || !nz || !stated.dx)
+      throw new UsageError("give an earth model, or a grid (--nx, --nz and --dx) and fields such as --vp.");
     const axis = (count: number): Axis => ({ count, step: NaN, first: 0 });
     return checkGridSize(restated({ x: axis(nx), z: axis(nz) }, stated));
   }
   const grid = restated(leading.grid, stated);
   if ((nx ?? grid.x.count) !== grid.x.count || (nz ?? grid.z.count) !== grid.z.count) {
-    throw new DataError(`${leading.name}: it has ${describeGrid(grid)}, which --nx and --nz contradict. To change a grid, use seisq earth --resample or --crop.`);
+    throw new DataError(
+      `${leading.name}: it has ${describeGrid(grid)}, which --nx and --nz contradict. To change a grid, use seisq earth --resample or --crop.`,
+    );
   }
   if (hasSpacing(grid)) return grid;
   throw new DataError(`${leading.name}: the file does not give the grid's spacing. State it with --dx, and --dz if that differs.`);
@@ -48,7 +51,9 @@ function fieldOf(file: Earth, field: string): Float32Array {
   const names = Object.keys(file.fields);
   const values = file.fields[field] ?? (names.length === 1 ? file.fields[names[0]] : undefined);
   if (values) return values;
-  throw new DataError(`${file.name}: it has no ${field}, but ${names.join(", ")}. Choose one, as in ${flagOf(field)} ${file.name}:/${names[0]}.`);
+  throw new DataError(
+    `${file.name}: it has no ${field}, but ${names.join(", ")}. Choose one, as in ${flagOf(field)} ${file.name}:/${names[0]}.`,
+  );
 }
 
 export function assembleEarth(base: Earth | undefined, values: Readonly<Record<string, FieldValue>>, stated: StatedGrid): Earth {
@@ -64,7 +69,9 @@ export function assembleEarth(base: Earth | undefined, values: Readonly<Record<s
     field,
     typeof value === "number" ? new Float32Array(nodeCount(grid)).fill(value) : fieldOf(value, field),
   ]);
-  const flags = Object.entries(values).map(([field, value]) => `${flagOf(field)} ${typeof value === "number" ? value : value.name}`);
+  const flags = Object.entries(values).map(
+    ([field, value]) => `${flagOf(field)} ${typeof value === "number" ? value : value.name}`,
+  );
   const name = [base?.name ?? "the earth", ...(flags.length > 0 ? ["with", ...flags] : [])].join(" ");
   return { ...base, kind: "earth", name, grid, fields: { ...base?.fields, ...Object.fromEntries(given) } };
 }

@@ -31,13 +31,23 @@ export function buildEarth(start: Earth, steps: Steps): Earth {
   for (const change of layers ? layersFrom(layers, earth) : []) earth = applyChange(earth, change, everywhere);
   const region = regionOf(earth, steps.where);
   for (const change of steps.changes) earth = applyChange(earth, change, region);
-  if (smooth) earth = smoothEarth(earth, steps.smoothFields ?? Object.keys(earth.fields).map(averagedAs), smooth[0], smooth[1] ?? smooth[0], region);
+  if (smooth)
+    earth = smoothEarth(
+      earth,
+      steps.smoothFields ?? Object.keys(earth.fields).map(averagedAs),
+      smooth[0],
+      smooth[1] ?? smooth[0],
+      region,
+    );
   if (crop) earth = cropEarth(earth, crop);
   if (resample) earth = regridEarth(earth, respacedGrid(earth.grid, resample[0], resample[1] ?? resample[0]));
-  if (like && !(like.grid.x.step > 0 && like.grid.z.step > 0)) throw new DataError(`${like.name}: the file does not give its grid's spacing.`);
+  if (like && !(like.grid.x.step > 0 && like.grid.z.step > 0))
+    throw new DataError(`${like.name}: the file does not give its grid's spacing.`);
   if (like) earth = regridEarth(earth, like.grid);
-  if (fields?.some((field) => field.includes("/"))) throw new UsageError("--fields takes plain names. To store a reciprocal, add --set loss=1/qp.");
-  if (fields) earth = { ...earth, fields: Object.fromEntries(fields.map((field) => [field, new Float32Array(quantityOf(earth, field))])) };
+  if (fields?.some((field) => field.includes("/")))
+    throw new UsageError("--fields takes plain names. To store a reciprocal, add --set loss=1/qp.");
+  if (fields)
+    earth = { ...earth, fields: Object.fromEntries(fields.map((field) => [field, new Float32Array(quantityOf(earth, field))])) };
   if (Object.keys(earth.fields).length === 0) throw new UsageError("the earth has no fields. Give some, such as --vp 2000.");
   checkFields(earth);
   return { ...earth, referenceFrequency: steps.referenceFrequency ?? earth.referenceFrequency, qLaw: steps.qLaw ?? earth.qLaw };

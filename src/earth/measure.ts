@@ -11,14 +11,22 @@ function neighbours(axis: Axis, position: number): [index: number, weight: numbe
   const index = Math.abs(exact - Math.round(exact)) < AXIS_TOLERANCE ? Math.round(exact) : exact;
   if (!(index >= 0 && index <= axis.count - 1)) return undefined;
   const lower = Math.floor(index);
-  return index === lower ? [[lower, 1]] : [[lower, lower + 1 - index], [lower + 1, index - lower]];
+  return index === lower
+    ? [[lower, 1]]
+    : [
+        [lower, lower + 1 - index],
+        [lower + 1, index - lower],
+      ];
 }
 
 /** Bilinear. */
 function valueAtPoint(earth: Earth, values: Float64Array, { x, z }: Point): number {
   const [across, down] = [neighbours(earth.grid.x, x), neighbours(earth.grid.z, z)];
   if (!across || !down) throw new DataError(`${earth.name}: x = ${x} m, z = ${z} m is outside its ${describeGrid(earth.grid)}.`);
-  return across.reduce((sum, [ix, wx]) => down.reduce((inner, [iz, wz]) => inner + wx * wz * values[ix * earth.grid.z.count + iz], sum), 0);
+  return across.reduce(
+    (sum, [ix, wx]) => down.reduce((inner, [iz, wz]) => inner + wx * wz * values[ix * earth.grid.z.count + iz], sum),
+    0,
+  );
 }
 
 export function profileOf(earth: Earth, quantities: readonly string[], points: readonly Point[]): Table {
@@ -61,7 +69,10 @@ function difference(a: Float64Array, b: Float64Array, region: Uint8Array): { rms
   return { rms: Math.sqrt(sum / count), largest, node };
 }
 
-const pointOf = ({ x, z }: Grid, node: number): Point => ({ x: valueAt(x, Math.floor(node / z.count)), z: valueAt(z, node % z.count) });
+const pointOf = ({ x, z }: Grid, node: number): Point => ({
+  x: valueAt(x, Math.floor(node / z.count)),
+  z: valueAt(z, node % z.count),
+});
 const ratio = (part: number, whole: number): number => (whole === 0 ? NaN : part / whole);
 
 /** Quantities in one unit, between which an anomaly can leak. */
@@ -72,14 +83,20 @@ export function compareEarths(earth: Earth, quantities: readonly string[], { tru
   for (const other of [truth, start ?? truth]) {
     if (sameGrid(other.grid, earth.grid)) continue;
     const advice = "Bring one to the other's grid with seisq earth --like.";
-    throw new DataError(`${other.name}: it has ${describeGrid(other.grid)}, but ${earth.name} has ${describeGrid(earth.grid)}. ${advice}`);
+    throw new DataError(
+      `${other.name}: it has ${describeGrid(other.grid)}, but ${earth.name} has ${describeGrid(earth.grid)}. ${advice}`,
+    );
   }
   const water = waterOf(truth);
   const measured = quantities.map((quantity) => {
     const nodes = /^((1\/)?[vq]s|as0)$/.test(quantity) ? region.map((inside, node) => (water[node] ? 0 : inside)) : region;
     const [values, trueValues] = [quantityOf(earth, quantity), quantityOf(truth, quantity)];
     const startValues = start ? quantityOf(start, quantity) : values.map(() => NaN);
-    const size = difference(trueValues, trueValues.map(() => 0), nodes).rms;
+    const size = difference(
+      trueValues,
+      trueValues.map(() => 0),
+      nodes,
+    ).rms;
     const anomaly = difference(trueValues, startValues, nodes);
     // Rounding to float32 leaves a parameter that was held not quite equal.
     return { quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous: anomaly.largest > 1e-5 * size };
@@ -89,7 +106,9 @@ export function compareEarths(earth: Earth, quantities: readonly string[], { tru
     const error = difference(values, trueValues, nodes);
     const change = start ? difference(values, startValues, nodes).largest : NaN;
     const point = at ?? (anomalous ? pointOf(earth.grid, anomaly.node) : undefined);
-    const [value, trueValue, startValue] = [values, trueValues, startValues].map((field) => (point ? valueAtPoint(earth, field, point) : NaN));
+    const [value, trueValue, startValue] = [values, trueValues, startValues].map((field) =>
+      point ? valueAtPoint(earth, field, point) : NaN,
+    );
     const related = measured.filter((other) => other.anomalous && familyOf(other.quantity) === familyOf(quantity));
     return {
       rms_error: error.rms,
@@ -107,6 +126,9 @@ export function compareEarths(earth: Earth, quantities: readonly string[], { tru
       peak: ratio(value, trueValue),
     };
   });
-  const column = (key: string): [string, number[]] => [key, rows.map((row) => Number(row[key as keyof typeof row].toPrecision(key.length > 1 ? 6 : 12)))];
+  const column = (key: string): [string, number[]] => [
+    key,
+    rows.map((row) => Number(row[key as keyof typeof row].toPrecision(key.length > 1 ? 6 : 12))),
+  ];
   return tableFrom({ field: quantities, ...Object.fromEntries(Object.keys(rows[0]).map(column)) });
 }

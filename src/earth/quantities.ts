@@ -20,30 +20,49 @@ export const averagedAs = (field: string): string => (["vp", "vs", "qp", "qs"].i
 
 export function quantityOf(earth: Earth, name: string): Float64Array {
   const { x, z } = earth.grid;
-  const each = (value: (node: number) => number): Float64Array => new Float64Array(nodeCount(earth.grid)).map((_, node) => value(node));
+  const each = (value: (node: number) => number): Float64Array =>
+    new Float64Array(nodeCount(earth.grid)).map((_, node) => value(node));
   if (name.startsWith("1/")) return quantityOf(earth, name.slice(2)).map((value) => 1 / value);
   const stored = storedField(earth, name);
   if (stored) return new Float64Array(stored);
   if (name === "x") return each((node) => valueAt(x, Math.floor(node / z.count)));
   if (name === "z") return each((node) => valueAt(z, node % z.count));
-  const [absent, q, anisotropy] = [ABSENT.get(name) ?? (name === "inf" ? Infinity : undefined), Q_OF.get(name), ANISOTROPY_OF.get(name)];
+  const [absent, q, anisotropy] = [
+    ABSENT.get(name) ?? (name === "inf" ? Infinity : undefined),
+    Q_OF.get(name),
+    ANISOTROPY_OF.get(name),
+  ];
   if (absent !== undefined) return each(() => absent);
   if (q) return quantityOf(earth, q).map((value) => 0.5 / value);
-  if (!anisotropy) throw new DataError(`${earth.name}: it has no field "${name}", only ${Object.keys(earth.fields).join(", ") || "x and z"}.`);
+  if (!anisotropy)
+    throw new DataError(`${earth.name}: it has no field "${name}", only ${Object.keys(earth.fields).join(", ") || "x and z"}.`);
   const ap0 = quantityOf(earth, "ap0");
   return quantityOf(earth, anisotropy).map((value, node) => (1 + value) * ap0[node]);
 }
 
 /** Setting one attenuation parameter holds the other three. */
 export function withQuantity(earth: Earth, name: string, values: Float64Array): Earth {
-  if (name.startsWith("1/")) return withQuantity(earth, name.slice(2), values.map((value) => 1 / value));
+  if (name.startsWith("1/"))
+    return withQuantity(
+      earth,
+      name.slice(2),
+      values.map((value) => 1 / value),
+    );
   const [q, anisotropy] = [Q_OF.get(name), ANISOTROPY_OF.get(name)];
   if (anisotropy) {
     const ap0 = quantityOf(earth, "ap0");
-    return withQuantity(earth, anisotropy, values.map((value, node) => (value === ap0[node] ? 0 : value / ap0[node] - 1)));
+    return withQuantity(
+      earth,
+      anisotropy,
+      values.map((value, node) => (value === ap0[node] ? 0 : value / ap0[node] - 1)),
+    );
   }
   if (!q) return { ...earth, fields: { ...earth.fields, [name]: new Float32Array(values) } };
-  const changed = withQuantity(earth, q, values.map((value) => 0.5 / value));
+  const changed = withQuantity(
+    earth,
+    q,
+    values.map((value) => 0.5 / value),
+  );
   const held = name === "ap0" ? [...ANISOTROPY_OF.keys()] : [];
   return held.reduce((result, other) => withQuantity(result, other, quantityOf(earth, other)), changed);
 }
@@ -62,5 +81,7 @@ export function regionOf(earth: Earth, test: Arithmetic | undefined): Uint8Array
 /** 1 at fluid nodes, in an earth that has solid ones too. */
 export function waterOf(earth: Earth): Uint8Array {
   const { vs } = earth.fields;
-  return vs?.some((value) => value > 0) ? Uint8Array.from(vs, (value) => (value === 0 ? 1 : 0)) : new Uint8Array(nodeCount(earth.grid));
+  return vs?.some((value) => value > 0)
+    ? Uint8Array.from(vs, (value) => (value === 0 ? 1 : 0))
+    : new Uint8Array(nodeCount(earth.grid));
 }

@@ -30,7 +30,8 @@ function weightedSums(values: Float64Array, nz: number, across: Stencils, down: 
     });
     down.forEach((stencil, iz) => {
       let sum = 0;
-      for (let k = 0; k < stencil.weights.length; k++) if (stencil.weights[k] > 0) sum += stencil.weights[k] * column[stencil.first + k];
+      for (let k = 0; k < stencil.weights.length; k++)
+        if (stencil.weights[k] > 0) sum += stencil.weights[k] * column[stencil.first + k];
       sums[ix * down.length + iz] = sum;
     });
   });
@@ -40,13 +41,27 @@ function weightedSums(values: Float64Array, nz: number, across: Stencils, down: 
 /** Gives a function that averages values over the nodes of `region` alone. */
 function meanOver(region: Uint8Array, nz: number, across: Stencils, down: Stencils): (values: Float64Array) => Float64Array {
   const totals = weightedSums(new Float64Array(region), nz, across, down);
-  return (values) => weightedSums(values.map((value, node) => (region[node] ? value : 0)), nz, across, down).map((sum, node) => sum / totals[node]);
+  return (values) =>
+    weightedSums(
+      values.map((value, node) => (region[node] ? value : 0)),
+      nz,
+      across,
+      down,
+    ).map((sum, node) => sum / totals[node]);
 }
 
 /** Gaussian smoothing, with standard deviations in metres, of the rock within `region`. Nothing else changes or counts. */
-export function smoothEarth(earth: Earth, quantities: readonly string[], sigmaX: number, sigmaZ: number, region: Uint8Array): Earth {
+export function smoothEarth(
+  earth: Earth,
+  quantities: readonly string[],
+  sigmaX: number,
+  sigmaZ: number,
+  region: Uint8Array,
+): Earth {
   const bell = (axis: Axis, sigma: number): Stencils =>
-    stencils(axis, axisValues(axis), (4 * sigma) / axis.step, (distance) => (distance ? Math.exp(-(((distance * axis.step) / sigma) ** 2) / 2) : 1));
+    stencils(axis, axisValues(axis), (4 * sigma) / axis.step, (distance) =>
+      distance ? Math.exp(-(((distance * axis.step) / sigma) ** 2) / 2) : 1,
+    );
   const rock = waterOf(earth).map((water, node) => (water ? 0 : region[node]));
   const mean = meanOver(rock, earth.grid.z.count, bell(earth.grid.x, sigmaX), bell(earth.grid.z, sigmaZ));
   return quantities.reduce((result, quantity) => {
@@ -70,19 +85,32 @@ export function regridEarth(earth: Earth, grid: Grid): Earth {
   });
   const nz = earth.grid.z.count;
   const water = waterOf(earth);
-  const inWater = (node: number): number => water[across.nearest[Math.floor(node / grid.z.count)] * nz + down.nearest[node % grid.z.count]];
-  const [rockMean, waterMean] = [water.map((flag) => 1 - flag), water].map((region) => meanOver(region, nz, across.stencils, down.stencils));
+  const inWater = (node: number): number =>
+    water[across.nearest[Math.floor(node / grid.z.count)] * nz + down.nearest[node % grid.z.count]];
+  const [rockMean, waterMean] = [water.map((flag) => 1 - flag), water].map((region) =>
+    meanOver(region, nz, across.stencils, down.stencils),
+  );
   const move = (result: Earth, quantity: string): Earth => {
     const values = quantityOf(earth, quantity);
     const fluid = water.includes(1) ? waterMean(values) : undefined;
-    return withQuantity(result, quantity, rockMean(values).map((value, node) => (fluid && inWater(node) ? fluid[node] : value)));
+    return withQuantity(
+      result,
+      quantity,
+      rockMean(values).map((value, node) => (fluid && inWater(node) ? fluid[node] : value)),
+    );
   };
-  return Object.keys(earth.fields).map(averagedAs).reduce(move, { ...earth, grid, fields: {} });
+  return Object.keys(earth.fields)
+    .map(averagedAs)
+    .reduce(move, { ...earth, grid, fields: {} });
 }
 
 /** The same extent, or as much of it as whole steps cover. */
 export function respacedGrid({ x, z }: Grid, dx: number, dz: number): Grid {
-  const axis = (old: Axis, step: number): Axis => ({ ...old, step, count: Math.floor(((old.count - 1) * old.step) / step + AXIS_TOLERANCE) + 1 });
+  const axis = (old: Axis, step: number): Axis => ({
+    ...old,
+    step,
+    count: Math.floor(((old.count - 1) * old.step) / step + AXIS_TOLERANCE) + 1,
+  });
   return { x: axis(x, dx), z: axis(z, dz) };
 }
 
@@ -97,7 +125,9 @@ export function cropEarth(earth: Earth, [left, right, top, bottom]: readonly num
   const { skipped: columns, ...x } = part(earth.grid.x, left, right);
   const { skipped: rows, ...z } = part(earth.grid.z, top, bottom);
   const crop = (values: Float32Array): Float32Array =>
-    new Float32Array(nodeCount({ x, z })).map((_, node) => values[(columns + Math.floor(node / z.count)) * earth.grid.z.count + rows + (node % z.count)]);
+    new Float32Array(nodeCount({ x, z })).map(
+      (_, node) => values[(columns + Math.floor(node / z.count)) * earth.grid.z.count + rows + (node % z.count)],
+    );
   const fields = Object.entries(earth.fields).map(([name, values]) => [name, values && crop(values)]);
   return { ...earth, grid: { x, z }, fields: Object.fromEntries(fields) };
 }

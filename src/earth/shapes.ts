@@ -57,7 +57,10 @@ export function applyChange(earth: Earth, { text, quantity, operator, amount, sh
   });
   const lost = values.findIndex((value, node) => Number.isNaN(value) && (isNew || !Number.isNaN(before[node])));
   if (lost < 0) return withQuantity(earth, quantity, values);
-  const advice = isNew && (shape || !region[lost]) ? "Give the field a background first" : "Check for 0/0, and give a Gaussian in Q as 1/qp or 1/qs";
+  const advice =
+    isNew && (shape || !region[lost])
+      ? "Give the field a background first"
+      : "Check for 0/0, and give a Gaussian in Q as 1/qp or 1/qs";
   throw new DataError(`${text} leaves ${quantity} without a value at ${placeOfNode(earth.grid, lost)}. ${advice}.`);
 }
 
@@ -67,13 +70,18 @@ function knows(earth: Earth, quantity: string): boolean {
   return storedField(earth, name) !== undefined || /^(vs|epsilon(_q)?|delta(_q)?|q[ps]|a(p0|s0|ph|pn))$/.test(name);
 }
 
-/** The changes that a table of layers makes: `top`, any fields, and FIELD_gradient per metre below the top. The first reaches up to the grid's top. */
+/**
+ * The changes that a table of layers makes: `top`, any fields, and FIELD_gradient per metre below the top. The first
+ * layer reaches up to the grid's top.
+ */
 export function layersFrom(table: Table, earth: Earth): Change[] {
   const tops = numberColumn(table, ["top", "depth", "z"], { unit: "m" });
   const unordered = tops.findIndex((top, row) => row > 0 && top <= tops[row - 1]);
-  if (unordered >= 0) throw new DataError(`${placeOfRow(table, unordered)}: tops must rise from row to row. Sort the layers by depth.`);
+  if (unordered >= 0)
+    throw new DataError(`${placeOfRow(table, unordered)}: tops must rise from row to row. Sort the layers by depth.`);
   const fields = EARTH_FIELDS.filter((field) => findColumn(table, field === "rho" ? [field, "density"] : field));
-  if (fields.length === 0) throw new DataError(`${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`);
+  if (fields.length === 0)
+    throw new DataError(`${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`);
   return fields.map((field): Change => {
     const unit = FIELD_UNITS[field] as Unit | undefined;
     const values = numberColumn(table, field === "rho" ? [field, "density"] : field, { unit, infinite: field[0] === "q" });
@@ -85,6 +93,11 @@ export function layersFrom(table: Table, earth: Earth): Change[] {
       while (tops[layer + 1] <= depth + AXIS_TOLERANCE * z.step) layer++;
       return values[layer] + (gradients?.[layer] || 0) * Math.max(0, depth - tops[layer]);
     });
-    return { text: table.name, quantity: field, operator: "=", amount: () => quantityOf(earth, "z").map((_, node) => profile[node % z.count]) };
+    return {
+      text: table.name,
+      quantity: field,
+      operator: "=",
+      amount: () => quantityOf(earth, "z").map((_, node) => profile[node % z.count]),
+    };
   });
 }

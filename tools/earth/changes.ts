@@ -16,9 +16,12 @@ function parseQuantity(text: string, flag: string): string {
   throw new UsageError(`${flag}: "${text}" cannot name a field. Write a name such as vp or 1/qp.`);
 }
 
-const parseQuantities = (text: string, flag: string): string[] => [...new Set(text.split(",").map((name) => parseQuantity(name, flag)))];
+const parseQuantities = (text: string, flag: string): string[] => [
+  ...new Set(text.split(",").map((name) => parseQuantity(name, flag))),
+];
 
-export const quantities = (description: string): Flag<string[] | undefined> => parsed(description, "LIST", parseQuantities, { optional: true });
+export const quantities = (description: string): Flag<string[] | undefined> =>
+  parsed(description, "LIST", parseQuantities, { optional: true });
 
 export const region = (description: string): Flag<Arithmetic | undefined> =>
   parsed(description, "TEST", (text, flag) => parseArithmetic(text, flag), { optional: true });
@@ -28,11 +31,19 @@ function parseChange(text: string, flag: string, form: string, whole = text): Ch
   const [, names, operator, amount] = /^([^=]*?)([+*]?=)(.*)$/s.exec(text) ?? [];
   if (!names || !amount.trim() || names.endsWith("-")) throw new UsageError(`${flag} takes ${form}, not "${whole}".`);
   const expression = parseArithmetic(amount, flag);
-  const change = { text: `${flag} ${whole}`, operator: operator as Operator, amount: (earth) => evaluateOn(earth, expression) } satisfies Partial<Change>;
+  const change = {
+    text: `${flag} ${whole}`,
+    operator: operator as Operator,
+    amount: (earth) => evaluateOn(earth, expression),
+  } satisfies Partial<Change>;
   return parseQuantities(names, flag).map((quantity) => ({ ...change, quantity }));
 }
 
-function changes(description: string, form: string, adapt: (change: Change) => Change = (change) => change): Flag<readonly Change[][]> {
+function changes(
+  description: string,
+  form: string,
+  adapt: (change: Change) => Change = (change) => change,
+): Flag<readonly Change[][]> {
   return repeated(parsed(description, form, (text, flag) => parseChange(text, flag, form).map(adapt)));
 }
 
@@ -70,10 +81,14 @@ export const changeOptions = {
     },
   })),
   set: changes("compute a field from x, z and other fields, as in 'vs=vp/1.8'", "FIELDS=EXPRESSION"),
-  gaussian: anomalies("an anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40", "FIELDS=VALUE@X,Z,SIGMA[,SIGMAZ]", (n) =>
-    (n.length === 3 || n.length === 4) && n.slice(2).every((sigma) => sigma > 0) && gaussian(n[0], n[1], n[2], n[3]),
+  gaussian: anomalies(
+    "an anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40",
+    "FIELDS=VALUE@X,Z,SIGMA[,SIGMAZ]",
+    (n) => (n.length === 3 || n.length === 4) && n.slice(2).every((sigma) => sigma > 0) && gaussian(n[0], n[1], n[2], n[3]),
   ),
-  box: anomalies("a rectangular anomaly, as in qp=20@100,200,50,80", "FIELDS=VALUE@XMIN,XMAX,ZMIN,ZMAX", (n) =>
-    n.length === 4 && n[0] <= n[1] && n[2] <= n[3] && box(n[0], n[1], n[2], n[3]),
+  box: anomalies(
+    "a rectangular anomaly, as in qp=20@100,200,50,80",
+    "FIELDS=VALUE@XMIN,XMAX,ZMIN,ZMAX",
+    (n) => n.length === 4 && n[0] <= n[1] && n[2] <= n[3] && box(n[0], n[1], n[2], n[3]),
   ),
 };

@@ -27,7 +27,9 @@ export const compare = defineTool({
   },
   example: "seisq earth earth.h5 --smooth 20 | seisq compare --with earth.h5 --start start.h5 --fields 1/qp,1/qs",
   run(input, { with: truth, start, fields, where, at }) {
-    const shared = Object.keys(truth.fields).filter((name) => name in input.fields || (EARTH_FIELDS as readonly string[]).includes(name));
+    const shared = Object.keys(truth.fields).filter(
+      (name) => name in input.fields || (EARTH_FIELDS as readonly string[]).includes(name),
+    );
     const scored = fields ?? shared.map((name) => name.replace(/^q[ps]$/, "1/$&"));
     if (scored.length === 0) throw new DataError(`${input.name} and ${truth.name} have no field in common.`);
     return compareEarths(input, scored, { truth, start, region: regionOf(input, where), at: at && { x: at[0], z: at[1] } });

@@ -32,10 +32,14 @@ export const survey = defineTool({
   output: table(),
   options: {
     line,
-    angle: degrees("make the points forces in this direction, from down toward +x; without it, sources are explosions", { optional: true }),
+    angle: degrees("make the points forces in this direction, from down toward +x; without it, sources are explosions", {
+      optional: true,
+    }),
     seaFloor: inputFile(converted(earthFile(), seaFloor), "count depths from this earth's first solid node", { optional: true }),
     topography: inputFile(converted(table(), receiversIn), "count depths from this surface, a table of x,z", { optional: true }),
-    after: inputFile(converted(table(), sourcesIn), "put the points after those of this table; - is standard input", { optional: true }),
+    after: inputFile(converted(table(), sourcesIn), "put the points after those of this table; - is standard input", {
+      optional: true,
+    }),
   },
   example: [
     "seisq survey --x 50:50:450 --z 10 --angle 90 -o forces.csv",
@@ -48,6 +52,10 @@ export const survey = defineTool({
     const datum = (x: number): number => seaFloor?.(x) ?? (xs && zs ? interpolateLinearly(xs, zs, x) : 0);
     const points: Source[] = [...(after ?? []), ...line.map(({ x, z }) => ({ x, z: z + datum(x), angle }))];
     const angles = points.map((point) => point.angle ?? NaN);
-    return tableFrom({ x: points.map(({ x }) => x), z: points.map(({ z }) => z), ...(angles.every(Number.isNaN) ? {} : { angle: angles }) });
+    return tableFrom({
+      x: points.map(({ x }) => x),
+      z: points.map(({ z }) => z),
+      ...(angles.every(Number.isNaN) ? {} : { angle: angles }),
+    });
   },
 });

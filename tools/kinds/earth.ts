@@ -14,8 +14,14 @@ import type { Context, Flag, Group, Input, Output } from "../shell/tool.js";
 /** A file that has exactly the bytes of a grid of this `shape` holds bare floats. */
 async function load(path: string | undefined, context: Context, shape: readonly (number | undefined)[] = []): Promise<Dataset> {
   const [traces = NaN, samples = NaN] = shape;
-  const bare = traces * samples > 0 && !/\.(h5|hdf5?|gz)$/i.test(path ?? "") && statSync(path ?? "", { throwIfNoEntry: false })?.size === 4 * traces * samples;
-  const { value, close } = await openDataset(path, { ...(bare ? { format: "raw", traces, samples } : {}), warn: context.warn }).catch(pointToConvert);
+  const bare =
+    traces * samples > 0 &&
+    !/\.(h5|hdf5?|gz)$/i.test(path ?? "") &&
+    statSync(path ?? "", { throwIfNoEntry: false })?.size === 4 * traces * samples;
+  const { value, close } = await openDataset(path, {
+    ...(bare ? { format: "raw", traces, samples } : {}),
+    warn: context.warn,
+  }).catch(pointToConvert);
   context.onEnd(close);
   return value;
 }
@@ -24,8 +30,13 @@ async function load(path: string | undefined, context: Context, shape: readonly 
 async function asEarth(value: Dataset): Promise<Earth> {
   const earth = value.kind === "table" ? (await import("../../src/data/reshape.js")).earthInTable(value) : value;
   if (earth?.kind === "earth") return earth;
-  if (!earth) throw new DataError(`${value.name}: this is a table, and an earth model is needed here. seisq earth --layers makes one from layers.`);
-  throw new DataError(`${value.name}: these are traces, and an earth model is needed here. seisq earth --vp FILE makes one from a section.`);
+  if (!earth)
+    throw new DataError(
+      `${value.name}: this is a table, and an earth model is needed here. seisq earth --layers makes one from layers.`,
+    );
+  throw new DataError(
+    `${value.name}: these are traces, and an earth model is needed here. seisq earth --vp FILE makes one from a section.`,
+  );
 }
 
 /** Any named arrays on a grid, unchecked. */
@@ -33,12 +44,19 @@ export function earthFile(): Input<Earth> & Output<Earth> {
   const format = choice("an earth is HDF5; seisq convert makes other formats from it", ["hdf5"], { optional: true });
   return {
     noun: "an earth model",
-    reader: group({}, (_, context) => async ([path]) => asEarth(await load(path, context))),
+    reader: group(
+      {},
+      (_, context) =>
+        async ([path]) =>
+          asEarth(await load(path, context)),
+    ),
     adopt: asEarth,
     writer: group({ format }, async () => (await import("../../formats/hdf5/earth-file.js")).writeEarth),
     check(path) {
       if (/\.(se?gy|su|rsf|arrows?|csv|bin|png|svg|html)$/i.test(path ?? "")) {
-        throw new UsageError(`${path}: the result is an earth model, which is HDF5. Name a .h5 file; seisq convert makes other formats from it.`);
+        throw new UsageError(
+          `${path}: the result is an earth model, which is HDF5. Name a .h5 file; seisq convert makes other formats from it.`,
+        );
       }
       checkDestination(path, { binary: true });
     },
@@ -52,7 +70,9 @@ async function asField(value: Dataset, field: string, known: boolean, context: C
   const { x, z } = earth.grid;
   if (value.time.unit !== undefined || !(z.step > 0)) return earth;
   if (known) return { ...earth, grid: { x, z: { ...z, step: NaN } } };
-  context.warn(`${value.name}: its sample interval is read as a depth step of ${rounded(z.step)} m. State --dz to confirm or change that.`);
+  context.warn(
+    `${value.name}: its sample interval is read as a depth step of ${rounded(z.step)} m. State --dz to confirm or change that.`,
+  );
   return earth;
 }
 
@@ -140,9 +160,12 @@ export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | 
 
 /** --earth with the options that give or replace its fields. The earth has passed `checkEarth`. */
 export function earthOption(description = "the earth model"): Group<Earth> {
-  return group({ earth: inputFile(earthFile(), description, { optional: true }), fields: fieldOptions() }, async ({ earth, fields }) => {
-    const whole = await fields.applyTo(earth);
-    checkEarth(whole);
-    return whole;
-  });
+  return group(
+    { earth: inputFile(earthFile(), description, { optional: true }), fields: fieldOptions() },
+    async ({ earth, fields }) => {
+      const whole = await fields.applyTo(earth);
+      checkEarth(whole);
+      return whole;
+    },
+  );
 }

@@ -7,7 +7,8 @@ import type { Flag } from "../shell/tool.js";
 import { table } from "./table.js";
 
 function pointsIn(points: Table, aliases: { x: string[]; z: string[] }): Point[] {
-  if (rowCount(points) === 0) throw new DataError(`${points.name}: the table has no rows. Give one row for each point, with x and z.`);
+  if (rowCount(points) === 0)
+    throw new DataError(`${points.name}: the table has no rows. Give one row for each point, with x and z.`);
   const x = numberColumn(points, ["x", ...aliases.x], { unit: "m", position: 1 });
   const depthNames = ["z", "depth", ...aliases.z];
   const z =
@@ -18,7 +19,9 @@ function pointsIn(points: Table, aliases: { x: string[]; z: string[] }): Point[]
 }
 
 function refuseUnnamed(points: Table, meaning: string): never {
-  throw new DataError(`${points.name}: it has ${points.columns.length} columns and no header row. Add a first line such as ${meaning}.`);
+  throw new DataError(
+    `${points.name}: it has ${points.columns.length} columns and no header row. Add a first line such as ${meaning}.`,
+  );
 }
 
 export function sourcesIn(sources: Table): Source[] {
@@ -42,6 +45,8 @@ export function sourcesOption<const Settings extends { optional?: true } = objec
   return inputFile(converted(table(), sourcesIn), description, settings);
 }
 
-export function receiversOption<const Settings extends { optional?: true } = object>(settings?: Settings): Given<Point[], Settings> {
+export function receiversOption<const Settings extends { optional?: true } = object>(
+  settings?: Settings,
+): Given<Point[], Settings> {
   return inputFile(converted(table(), receiversIn), "table of x,z", settings);
 }

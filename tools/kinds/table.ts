@@ -18,7 +18,8 @@ const FORMATS = ["csv", "arrow", "hdf5"] as const;
 function tableFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[number] {
   const given = FORMATS.find((format) => format === String(stated).trim().toLowerCase());
   const extension = extname(path ?? "").toLowerCase();
-  if (/^\.(se?gy|su|rsf|bin|png|svg|html|xlsx?|json|gz)$/.test(extension)) throw new UsageError(`${path}: the result is a table. Name a .csv, .arrow or .h5 file.`);
+  if (/^\.(se?gy|su|rsf|bin|png|svg|html|xlsx?|json|gz)$/.test(extension))
+    throw new UsageError(`${path}: the result is a table. Name a .csv, .arrow or .h5 file.`);
   const named = /^\.(csv|arrows?|feather|h5|hdf5?)$/.test(extension) ? formatFor(path, given) : given;
   return FORMATS.find((format) => format === named) ?? "csv";
 }
@@ -36,14 +37,20 @@ export function table(): Input<Table> & Output<Table> {
       context.onEnd(() => source.close());
       const format = await sniff(source, context);
       // The reader of text knows more encodings than sniffing does, and has better advice for what is no table.
-      const text = format === undefined || format === "csv" || (await import("../../formats/table/rows.js")).looksLikeText(await source.peek(4096));
+      const text =
+        format === undefined ||
+        format === "csv" ||
+        (await import("../../formats/table/rows.js")).looksLikeText(await source.peek(4096));
       return text ? readTable(source) : asTable(await readSource(source, { format, warn: context.warn }));
     }),
     adopt: asTable,
-    writer: group({ format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) }, (given, context) => (value, path) => {
-      const format = tableFormat(path, given.format);
-      return format === "csv" ? writeTable(value, path) : writeDataset(value, path, { format, warn: context.warn });
-    }),
+    writer: group(
+      { format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) },
+      (given, context) => (value, path) => {
+        const format = tableFormat(path, given.format);
+        return format === "csv" ? writeTable(value, path) : writeDataset(value, path, { format, warn: context.warn });
+      },
+    ),
     check: (path, given) => checkDestination(path, { binary: tableFormat(path, given.format) !== "csv" }),
   };
 }

@@ -16,11 +16,14 @@ async function readCheckpoint(path: string, hashes: Record<string, string>): Pro
   const earth = await withHdf5(path, "r", path, (file) => earthFrom(file, path));
   const { checkpoint_version: version, checkpoint_inputs: inputs } = earth.attributes ?? {};
   const anew = "or leave out --resume to start again.";
-  if (version !== VERSION) throw new DataError(`${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${anew}`);
+  if (version !== VERSION)
+    throw new DataError(`${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${anew}`);
   const lines = String(inputs).split("\n");
   const changed = Object.keys(hashes).filter((label) => !lines.includes(`${hashes[label]} ${label}`));
   if (changed.length === 0 && lines.length === Object.keys(hashes).length) return earth;
-  throw new DataError(`${path}: since this checkpoint, ${changed.join(" and ") || "the inputs"} changed. Give the same inputs and options, ${anew}`);
+  throw new DataError(
+    `${path}: since this checkpoint, ${changed.join(" and ") || "the inputs"} changed. Give the same inputs and options, ${anew}`,
+  );
 }
 
 export async function openCheckpoints(
@@ -42,12 +45,16 @@ export async function openCheckpoints(
   });
   const marks = {
     checkpoint_version: VERSION,
-    checkpoint_inputs: Object.entries(hashes).map(([label, hash]) => `${hash} ${label}`).join("\n"),
+    checkpoint_inputs: Object.entries(hashes)
+      .map(([label, hash]) => `${hash} ${label}`)
+      .join("\n"),
   };
   return {
     saved: resume && found ? await readCheckpoint(path, hashes) : undefined,
     async save(earth) {
-      await withHdf5(partial, "w", path, (file) => fillEarthFile(file, { ...earth, attributes: { ...earth.attributes, ...marks } }));
+      await withHdf5(partial, "w", path, (file) =>
+        fillEarthFile(file, { ...earth, attributes: { ...earth.attributes, ...marks } }),
+      );
       try {
         const descriptor = openSync(partial, "r+");
         fsyncSync(descriptor);

@@ -10,21 +10,31 @@ import { outputFileOf } from "./resume-option.js";
 
 function parseSbatch(typed: string, flag: string): string[] {
   const [words, ...more] = typed.trim() ? splitPipeline(typed, flag) : [[]];
-  if (more.length > 0 || words[0]?.startsWith("-") === false) throw new UsageError(`${flag} takes sbatch's options, as in '--time=30 --mem=4G'.`);
+  if (more.length > 0 || words[0]?.startsWith("-") === false)
+    throw new UsageError(`${flag} takes sbatch's options, as in '--time=30 --mem=4G'.`);
   const ours = words.find((word) => /^(--(array|wrap|wait|job-name|test-only)(=|$)|-[aWJ])/.test(word));
   if (ours) throw new UsageError(`${flag}: seisq makes, names and waits for the arrays itself, so leave out ${ours}.`);
   return words;
 }
 
 const machineOptions = {
-  threads: integer("shots at once on one machine; by default, the cores that may be used there", { optional: true, min: 1, max: 1024 }),
-  kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], { default: "auto" }),
+  threads: integer("shots at once on one machine; by default, the cores that may be used there", {
+    optional: true,
+    min: 1,
+    max: 1024,
+  }),
+  kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], {
+    default: "auto",
+  }),
   memory: size("what those shots may hold together, such as 500M; by default 60% of what may be used", { optional: true }),
 };
 
 const slurmOptions = {
   sbatch: repeated(parsed("the site's options for sbatch, as in '--partition=main --time=30'", "OPTIONS", parseSbatch)),
-  jobFolder: text("a folder that the nodes share, for jobs and results; by default the output's", { optional: true, placeholder: "DIR" }),
+  jobFolder: text("a folder that the nodes share, for jobs and results; by default the output's", {
+    optional: true,
+    placeholder: "DIR",
+  }),
   shotsPerJob: integer("shots in each Slurm job; by default --threads, or 1", { optional: true, min: 1 }),
   arraySize: integer("the most Slurm jobs in the queue at once; by default 1000", { optional: true, min: 1 }),
   retries: integer("how often a Slurm job that failed or was lost is tried again; by default 2", { optional: true, min: 0 }),
@@ -40,7 +50,10 @@ async function onThreads(request: MachineRequest, context: Context): Promise<Exe
 }
 
 async function onSlurm(request: MachineRequest, slurm: Values<typeof slurmOptions>, context: Context): Promise<Executor> {
-  const [{ slurmExecutor }, { openJobFolder }] = await Promise.all([import("./slurm/executor.js"), import("./slurm/job-folder.js")]);
+  const [{ slurmExecutor }, { openJobFolder }] = await Promise.all([
+    import("./slurm/executor.js"),
+    import("./slurm/job-folder.js"),
+  ]);
   const output = outputFileOf(context);
   const name = `${basename(output ?? `seisq-${process.pid}`)}.slurm`;
   const path = resolve(join(slurm.jobFolder ?? dirname(output ?? "."), name));

@@ -15,7 +15,11 @@ export function fingerprint(data: unknown): string {
     } else if (typeof value === "object" && value !== null) {
       const counts = ([key, member]: [string, unknown]): boolean =>
         member !== undefined && typeof member !== "function" && !(isDataset(value) && key === "name");
-      add(Object.entries(value).filter(counts).sort(([a], [b]) => (a < b ? -1 : 1)));
+      add(
+        Object.entries(value)
+          .filter(counts)
+          .sort(([a], [b]) => (a < b ? -1 : 1)),
+      );
     } else hash.update(`${typeof value} ${JSON.stringify(String(value))};`);
   };
   add(data);

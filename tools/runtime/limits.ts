@@ -26,11 +26,14 @@ const thisSystem = (): System => ({
 
 /** Our control groups and all above them, in both versions' layouts. Any of them may set the limit. */
 function controlGroups(system: System): string[] {
-  return system.read("/proc/self/cgroup").split("\n").flatMap((line) => {
-    const [, controllers, path] = /^\d+:([^:]*):(.*)$/.exec(line) ?? [];
-    const steps = path?.split("/") ?? [];
-    return steps.map((_, depth) => `/sys/fs/cgroup${controllers && `/${controllers}`}${steps.slice(0, depth + 1).join("/")}`);
-  });
+  return system
+    .read("/proc/self/cgroup")
+    .split("\n")
+    .flatMap((line) => {
+      const [, controllers, path] = /^\d+:([^:]*):(.*)$/.exec(line) ?? [];
+      const steps = path?.split("/") ?? [];
+      return steps.map((_, depth) => `/sys/fs/cgroup${controllers && `/${controllers}`}${steps.slice(0, depth + 1).join("/")}`);
+    });
 }
 
 /** "max", -1 and an absent value all mean no limit. */
@@ -42,7 +45,9 @@ export function machineLimits(system = thisSystem()): { cores: number; memory: n
     const [quota, period] = system.read(`${group}/cpu.max`).split(" ").map(Number);
     return [quota / period, Number(system.read(`${group}/cpu.cfs_quota_us`)) / Number(system.read(`${group}/cpu.cfs_period_us`))];
   });
-  const memories = groups.flatMap((group) => ["memory.max", "memory.high", "memory.limit_in_bytes"].map((name) => Number(system.read(`${group}/${name}`))));
+  const memories = groups.flatMap((group) =>
+    ["memory.max", "memory.high", "memory.limit_in_bytes"].map((name) => Number(system.read(`${group}/${name}`))),
+  );
   const { SLURM_CPUS_PER_TASK, SLURM_CPUS_ON_NODE, SLURM_MEM_PER_NODE, SLURM_MEM_PER_CPU } = system.env;
   const jobCores = Number(SLURM_CPUS_PER_TASK ?? SLURM_CPUS_ON_NODE);
   const jobMegabytes = [Number(SLURM_MEM_PER_NODE), Number(SLURM_MEM_PER_CPU) * (jobCores || 1)];

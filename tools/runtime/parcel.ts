@@ -38,7 +38,8 @@ export function readParcel<T>(path: string): T | undefined {
 function ownArrays(value: unknown): unknown {
   if (ArrayBuffer.isView(value)) return Uint8Array.prototype.slice.call(value);
   if (typeof value === "object" && value !== null) {
-    for (const [key, member] of Object.entries(value)) if (typeof member === "object") Object.assign(value, { [key]: ownArrays(member) });
+    for (const [key, member] of Object.entries(value))
+      if (typeof member === "object") Object.assign(value, { [key]: ownArrays(member) });
   }
   return value;
 }

@@ -12,11 +12,13 @@ interface Job {
 
 export const probe: Task<{ scale: number }, Job, { values: Float32Array; place: string; memory: number }> = {
   name: "probe",
-  prepare: ({ scale }, machine) => (job) => {
-    machine.report(0.5);
-    if (job.seconds) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000 * job.seconds);
-    if (job.fault) throw new DataError(job.fault);
-    const place = `process ${process.pid}, thread ${threadId}`;
-    return { values: job.values.map((value) => scale * value), place, memory: machine.memory };
-  },
+  prepare:
+    ({ scale }, machine) =>
+    (job) => {
+      machine.report(0.5);
+      if (job.seconds) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000 * job.seconds);
+      if (job.fault) throw new DataError(job.fault);
+      const place = `process ${process.pid}, thread ${threadId}`;
+      return { values: job.values.map((value) => scale * value), place, memory: machine.memory };
+    },
 };

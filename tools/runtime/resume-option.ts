@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { isStream } from "../../formats/output.js";
 import { UsageError } from "../../src/data/errors.js";
 import type { Executor } from "../../src/data/executor.js";
 import type { Checkpoints } from "../../src/inversion/iterate.js";
@@ -17,18 +17,21 @@ export interface Resumption {
 }
 
 /** The output's path, if it is a file beside which others can be kept. */
-export function outputFileOf({ outputPath: path }: Context): string | undefined {
-  if (path === undefined || /^\/(dev\/(stdout$|stderr$|fd\/)|proc\/)/.test(path)) return undefined;
-  return statSync(path, { throwIfNoEntry: false })?.isFile() === false ? undefined : path;
-}
+export const outputFileOf = ({ outputPath: path }: Context): string | undefined =>
+  path === undefined || isStream(path) ? undefined : path;
 
 export function resumeOption(): Group<Resumption> {
-  return group({ resume: toggle("go on from where the same command was stopped; with nothing to go on from, start") }, ({ resume }, context) => {
-    const output = outputFileOf(context);
-    if (resume && !output) throw new UsageError("--resume needs -o FILE: the checkpoint is kept beside the output.");
-    return {
-      checkpoints: async (inputs) => (output ? (await import("./checkpoints.js")).openCheckpoints(output, inputs, resume, context) : undefined),
-      keepResults: async (executor) => (output ? (await import("./kept-results.js")).keepResults(executor, output, resume, context) : executor),
-    };
-  });
+  return group(
+    { resume: toggle("go on from where the same command was stopped; with nothing to go on from, start") },
+    ({ resume }, context) => {
+      const output = outputFileOf(context);
+      if (resume && !output) throw new UsageError("--resume needs -o FILE: the checkpoint is kept beside the output.");
+      return {
+        checkpoints: async (inputs) =>
+          output ? (await import("./checkpoints.js")).openCheckpoints(output, inputs, resume, context) : undefined,
+        keepResults: async (executor) =>
+          output ? (await import("./kept-results.js")).keepResults(executor, output, resume, context) : executor,
+      };
+    },
+  );
 }

@@ -13,7 +13,11 @@ export interface Arguments {
 }
 
 function parserFor(tool: Tool): Command {
-  const command = new Command().helpOption(false).allowExcessArguments().exitOverride().configureOutput({ writeErr: () => undefined });
+  const command = new Command()
+    .helpOption(false)
+    .allowExcessArguments()
+    .exitOverride()
+    .configureOutput({ writeErr: () => undefined });
   for (const [key, flag] of toolFlags(tool)) {
     const option = new Option(flagName(key) + (flag.placeholder ? " <value>" : ""));
     // Left alone, commander would read --no-x as x = false.
@@ -38,7 +42,8 @@ function normalise(words: readonly string[], command: Command): string[] {
       result.push(words[i], words[++i]);
     } else if (pair && named && !named.required) {
       if (/^(y|yes|true|1)$/i.test(pair[2])) result.push(String(named.long));
-      else if (!/^(n|no|false|0)$/i.test(pair[2])) throw new UsageError(`${pair[1]} is a switch: write ${pair[1]}=y or ${pair[1]}=n.`);
+      else if (!/^(n|no|false|0)$/i.test(pair[2]))
+        throw new UsageError(`${pair[1]} is a switch: write ${pair[1]}=y or ${pair[1]}=n.`);
     } else if (pair && !named && !existsSync(words[i].replace(/:\/.*/, ""))) result.push(`--${pair[1].replaceAll("_", "-")}`);
     else result.push(pair && named ? `${named.long}=${pair[2]}` : words[i]);
   }
@@ -51,7 +56,12 @@ export function parseArguments(tool: Tool, words: readonly string[]): Arguments 
     command.parse(normalise(words, command), { from: "user" });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    throw new UsageError(`${error.message.replace(/^error: /, "").replace(/\n\((.*)\)$|$/, ". $1").trim()} See seisq ${tool.name} --help.`);
+    throw new UsageError(
+      `${error.message
+        .replace(/^error: /, "")
+        .replace(/\n\((.*)\)$|$/, ". $1")
+        .trim()} See seisq ${tool.name} --help.`,
+    );
   }
   const { output, quiet, ...given } = command.opts<{ output?: string; quiet?: boolean }>();
   return { paths: command.args, given, output: output === "-" ? undefined : output, quiet: quiet === true };

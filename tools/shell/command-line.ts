@@ -16,7 +16,9 @@ const help = (): Promise<typeof import("./help.js")> => import("./help.js");
 function explain(thrown: unknown): string {
   const { path, syscall } = (thrown ?? {}) as NodeJS.ErrnoException;
   // A system call that failed where no reader or writer put it in words.
-  const error = syscall?.startsWith("spawn") ? thrown : fileError(thrown, path ?? "a file", /write|mkd|rename/.test(syscall ?? "") ? "write" : "read");
+  const error = syscall?.startsWith("spawn")
+    ? thrown
+    : fileError(thrown, path ?? "a file", /write|mkd|rename/.test(syscall ?? "") ? "write" : "read");
   if (error instanceof DataError || error instanceof UsageError) return error.message;
   const message = error instanceof Error ? error.message : String(error);
   if (/allocation failed|Invalid (typed )?array length|could not allocate|out of memory|Invalid string length/i.test(message)) {
@@ -42,15 +44,18 @@ export async function statusOf(speaker: string, work: () => Promise<void>): Prom
 export async function runToolOnWords(tool: Tool, program: string, words: readonly string[]): Promise<void> {
   const options = words.slice(0, words.includes("--") ? words.indexOf("--") : undefined);
   if (options.includes("--help") || options.includes("-h")) return print((await help()).helpFor(tool, program));
-  if (words.length === 0 && fstatSync(0).isCharacterDevice() && process.stdin.isTTY) throw new UsageError(`use it as ${(await help()).usageOf(tool, program)}. --help says more.`);
+  if (words.length === 0 && fstatSync(0).isCharacterDevice() && process.stdin.isTTY)
+    throw new UsageError(`use it as ${(await help()).usageOf(tool, program)}. --help says more.`);
   const { paths, given, output, quiet } = parseArguments(tool, words);
   const command = [program, ...words.map(quote)].join(" ");
   await withContext({ speaker: program, command, outputPath: output, quiet }, (context) => invoke(tool, paths, given, context));
 }
 
 async function dispatch([name, ...words]: readonly string[]): Promise<void> {
-  if (name === "--version" || name === "-V" || name === "version") return print(`${JSON.parse(readFileSync(builtFile("../package.json"), "utf8")).version}\n`);
-  if (name === "--complete") return print((await (await import("./completion.js")).completions(words)).map((word) => `${word}\n`).join(""));
+  if (name === "--version" || name === "-V" || name === "version")
+    return print(`${JSON.parse(readFileSync(builtFile("../package.json"), "utf8")).version}\n`);
+  if (name === "--complete")
+    return print((await (await import("./completion.js")).completions(words)).map((word) => `${word}\n`).join(""));
   if (name === undefined || ["--help", "-h", "help"].includes(name)) {
     return words[0]?.match(/^\w/) ? dispatch([words[0], "--help"]) : print(await (await help()).overview());
   }

@@ -2,7 +2,11 @@ import { silent, type Progress } from "../../src/data/reporter.js";
 import type { Context } from "./tool.js";
 
 const clock = (seconds: number): string =>
-  seconds < 90 ? `${Math.ceil(seconds)} s` : seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+  seconds < 90
+    ? `${Math.ceil(seconds)} s`
+    : seconds < 5400
+      ? `${Math.round(seconds / 60)} min`
+      : `${(seconds / 3600).toFixed(1)} h`;
 
 /** A terminal gets one line, redrawn; a log file gets a new line now and then. */
 function showProgress(label: string, total: number): Progress {

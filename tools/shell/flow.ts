@@ -47,7 +47,8 @@ async function runFlow([pipeline, ...paths]: readonly string[], format: string |
   const stages: Stage[] = [];
   for (const words of typed) stages.push(await stageOf(words, stages.length, typed.length));
   const last = stages[stages.length - 1];
-  if (last.output !== undefined && context.outputPath !== undefined) throw new UsageError("-o is given both inside and outside the flow.");
+  if (last.output !== undefined && context.outputPath !== undefined)
+    throw new UsageError("-o is given both inside and outside the flow.");
   const contextOf = (stage: Stage): Context => ({
     ...context,
     ...(stage.quiet ? { note: silent.note, progress: silent.progress } : {}),
@@ -57,9 +58,12 @@ async function runFlow([pipeline, ...paths]: readonly string[], format: string |
   const write = await within(last.tool.name, () => prepareOutput(last.tool, last.given, contextOf(last)));
   let source: readonly string[] | Dataset = [...stages[0].paths, ...paths];
   for (const stage of stages) {
-    const result = await within(stage.tool.name, () => (stage === last ? compute : computeInMemory)(stage.tool, source, stage.given, contextOf(stage)));
+    const result = await within(stage.tool.name, () =>
+      (stage === last ? compute : computeInMemory)(stage.tool, source, stage.given, contextOf(stage)),
+    );
     if (stage === last) return write(result);
-    if (!isDataset(result)) throw new UsageError(`${stage.tool.name} gives ${stage.tool.output.noun}, which no later stage can read here.`);
+    if (!isDataset(result))
+      throw new UsageError(`${stage.tool.name} gives ${stage.tool.output.noun}, which no later stage can read here.`);
     source = result;
   }
 }

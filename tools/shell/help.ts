@@ -8,10 +8,17 @@ export type Entry = readonly [form: string, meaning: string];
 
 const INDENT = 28;
 
-export const flagForm = ([key, flag]: [string, Flag<unknown>]): string => [flagName(key), flag.placeholder].filter(Boolean).join(" ");
+export const flagForm = ([key, flag]: [string, Flag<unknown>]): string =>
+  [flagName(key), flag.placeholder].filter(Boolean).join(" ");
 
 function entryOf([key, flag]: [string, Flag<unknown>]): Entry {
-  const remark = flag.required ? "required" : flag.shownDefault ? `default: ${flag.shownDefault}` : flag.repeatable ? "repeatable" : "";
+  const remark = flag.required
+    ? "required"
+    : flag.shownDefault
+      ? `default: ${flag.shownDefault}`
+      : flag.repeatable
+        ? "repeatable"
+        : "";
   return [flagForm([key, flag]), flag.description + (remark && ` (${remark})`)];
 }
 
@@ -25,7 +32,9 @@ export function optionSections(tool: Tool): Record<"own" | "input" | "output", E
 
 export function usageOf(tool: Tool, program = `seisq ${tool.name}`): string {
   const operands = tool.input && (tool.input.operands ?? `[INPUT${tool.input.many ? "..." : ""}]`);
-  const required = flagsOf(tool.options).filter(([, flag]) => flag.required).map(flagForm);
+  const required = flagsOf(tool.options)
+    .filter(([, flag]) => flag.required)
+    .map(flagForm);
   return [program, operands, ...required, "[options] [-o OUTPUT]"].filter(Boolean).join(" ");
 }
 

@@ -38,14 +38,24 @@ export function checkRequired(tool: Tool, given: GivenOptions): void {
 }
 
 /** Runs the tool on named files, or on data in memory, and gives its result unwritten. */
-export async function compute(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
+export async function compute(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<unknown> {
   checkRequired(tool, given);
   const options = await readOptions(tool.options, given, context);
   return tool.run(await readInput(tool, source, given, context), options, context);
 }
 
 /** The same, for a caller that goes on to use the result. */
-export async function computeInMemory(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
+export async function computeInMemory(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<unknown> {
   const result = await compute(tool, source, given, context);
   return tool.output.inMemory ? tool.output.inMemory(result) : result;
 }
@@ -53,12 +63,16 @@ export async function computeInMemory(tool: Tool, source: readonly string[] | Da
 async function readInput(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
   if (!tool.input) {
     if ("kind" in source) throw new UsageError("it reads no input, so it has to come first.");
-    if (source.length > 0) throw new UsageError(`it reads no input, so "${source[0]}" is out of place. See seisq ${tool.name} --help.`);
+    if (source.length > 0)
+      throw new UsageError(`it reads no input, so "${source[0]}" is out of place. See seisq ${tool.name} --help.`);
     return undefined;
   }
   if ("kind" in source) {
     const idle = flagsOf({ reader: tool.input.reader }).find(([key]) => given[key] !== undefined);
-    if (idle) throw new UsageError(`${flagName(idle[0])} says how to read a file, but this input was read already. Give it to the tool that reads the file.`);
+    if (idle)
+      throw new UsageError(
+        `${flagName(idle[0])} says how to read a file, but this input was read already. Give it to the tool that reads the file.`,
+      );
     return tool.input.adopt(source);
   }
   if (source.length > 1 && !tool.input.many) {
@@ -68,7 +82,11 @@ async function readInput(tool: Tool, source: readonly string[] | Dataset, given:
 }
 
 /** Gives what writes the tool's result to `context.outputPath` or to standard output, having refused a bad destination. */
-export async function prepareOutput(tool: Tool, given: GivenOptions, context: Context): Promise<(result: unknown) => Promise<void>> {
+export async function prepareOutput(
+  tool: Tool,
+  given: GivenOptions,
+  context: Context,
+): Promise<(result: unknown) => Promise<void>> {
   checkRequired(tool, given);
   const write = await readOption(tool.output.writer, "writer", given, context);
   await tool.output.check?.(context.outputPath, given);
@@ -76,7 +94,12 @@ export async function prepareOutput(tool: Tool, given: GivenOptions, context: Co
 }
 
 /** Runs the tool and writes its result. */
-export async function invoke(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<void> {
+export async function invoke(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<void> {
   const write = await prepareOutput(tool, given, context);
   await write(await compute(tool, source, given, context));
 }

@@ -47,11 +47,20 @@ function commandOf(tool: Tool, source: readonly string[] | Dataset, given: Given
  */
 export function run(tool: string | Tool, input: Source | undefined, options: Options & { output: string }): Promise<void>;
 export function run<Result = Dataset>(tool: string | Tool, input?: Source, options?: Options): Promise<Result>;
-export async function run(named: string | Tool, input: Source = [], { output, quiet = false, ...given }: Options = {}): Promise<unknown> {
+export async function run(
+  named: string | Tool,
+  input: Source = [],
+  { output, quiet = false, ...given }: Options = {},
+): Promise<unknown> {
   const tool = typeof named === "string" ? await loadTool(named) : named;
   checkKeys(tool, given);
   const source = typeof input === "string" ? [input] : input;
-  const call = { speaker: `seisq ${tool.name}`, command: commandOf(tool, source, given), outputPath: output === "-" ? undefined : output, quiet };
+  const call = {
+    speaker: `seisq ${tool.name}`,
+    command: commandOf(tool, source, given),
+    outputPath: output === "-" ? undefined : output,
+    quiet,
+  };
   if (output !== undefined) return withContext(call, (context) => invoke(tool, source, given, context));
 
   const { context, end } = openContext(call);
@@ -77,7 +86,8 @@ export const read = <Result extends Dataset = Dataset>(path: string | readonly s
   run<Result>("convert", path, options);
 
 /** Writes data in the format that the extension names. The options are those of `seisq convert` for its output. */
-export const write = (data: Dataset, path: string, options: Options = {}): Promise<void> => run("convert", data, { ...options, output: path });
+export const write = (data: Dataset, path: string, options: Options = {}): Promise<void> =>
+  run("convert", data, { ...options, output: path });
 
 /** Makes the running script a command, with the parsing, help, pipes, messages and exit status of seisq's own tools. */
 export async function runAsCommand(tool: Tool): Promise<void> {

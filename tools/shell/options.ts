@@ -142,7 +142,10 @@ export function choices<const Name extends string, const Settings extends Presen
 }
 
 /** Bytes, typed as 500M or 2G. */
-export function size<const Settings extends Presence<number> = object>(description: string, settings?: Settings): Flag<Given<number, Settings>> {
+export function size<const Settings extends Presence<number> = object>(
+  description: string,
+  settings?: Settings,
+): Flag<Given<number, Settings>> {
   const parse = (given: string, flag: string): number => {
     const match = /^(\d+\.?\d*)\s*([kmgt]?)(i?b)?$/i.exec(given);
     if (!match || Number(match[1]) === 0) throw new UsageError(`${flag} must be a size such as 500M or 2G, not "${given}".`);
@@ -199,7 +202,12 @@ export const operands = (form: string): Input<readonly string[]> => ({
 export function converted<From, To>(kind: Input<From>, convert: (value: From) => To | Promise<To>): Input<To> {
   return {
     ...kind,
-    reader: group({ read: kind.reader }, ({ read }) => async (paths) => convert(await read(paths))),
+    reader: group(
+      { read: kind.reader },
+      ({ read }) =>
+        async (paths) =>
+          convert(await read(paths)),
+    ),
     adopt: async (value) => convert(await kind.adopt(value)),
   };
 }

@@ -21,7 +21,11 @@ const driver = defineTool({
     resume: resumeOption(),
   },
   async run(_, { seconds, scale, fail, executor, resume }) {
-    const jobs = seconds.map((time, i) => ({ values: Float32Array.of(i + 1), seconds: time, fault: i + 1 === fail ? `job ${fail} is bad.` : "" }));
+    const jobs = seconds.map((time, i) => ({
+      values: Float32Array.of(i + 1),
+      seconds: time,
+      fault: i + 1 === fail ? `job ${fail} is bad.` : "",
+    }));
     const results = [];
     for await (const result of (await resume.keepResults(executor)).map(probe, { scale }, jobs)) results.push(result);
     return tableFrom({ value: results.map(({ values }) => values[0]), place: results.map(({ place }) => place.replace(",", "")) });

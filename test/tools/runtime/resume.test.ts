@@ -17,7 +17,10 @@ it("after kill -9, --resume refuses changed inputs, replays the finished jobs an
   truncateSync(space.path("out.csv.checkpoint/1-3.result"), 60);
 
   const changed = await drive("--scale", "3", "--resume", "-o", "out.csv").ended;
-  expect([changed.status, changed.stderr]).toEqual([1, expect.stringContaining("the inputs of job 1 changed since this checkpoint")]);
+  expect([changed.status, changed.stderr]).toEqual([
+    1,
+    expect.stringContaining("the inputs of job 1 changed since this checkpoint"),
+  ]);
 
   expect((await drive("--resume", "-o", "out.csv").ended).stderr).toContain("going on after 2 finished jobs");
   expect(columnOf(space.path("out.csv"), 0)).toEqual(["10", "20", "30", "40"]);
@@ -28,7 +31,8 @@ it("after kill -9, --resume refuses changed inputs, replays the finished jobs an
 
 it("a killed model run goes on to the same file, and leaves nothing else", async () => {
   space.run("mkdir model; seisq survey --x 50:10:350 --z 20 -o s.csv; seisq survey --x 0:40:400 --z 280 -o r.csv");
-  const line = "model --nx 41 --nz 31 --dx 10 --vp 2000 --qp 30 --reference-frequency 15 --sources s.csv --receivers r.csv --ricker 15 --dt 0.004 --nt 500";
+  const line =
+    "model --nx 41 --nz 31 --dx 10 --vp 2000 --qp 30 --reference-frequency 15 --sources s.csv --receivers r.csv --ricker 15 --dt 0.004 --nt 500";
   const killed = start(space, [SEISQ, ...line.split(" "), "--threads", "1", "-o", "model/a.su"]);
   await until(() => existsSync(space.path("model/a.su.checkpoint/1-2.result")), 5);
   killed.kill("SIGKILL");
@@ -39,9 +43,16 @@ it("a killed model run goes on to the same file, and leaves nothing else", async
 });
 
 const axis = { count: 2, step: 5, first: 0 };
-const earth = (vp, name = "a.h5") => ({ kind: "earth", name, grid: { x: axis, z: axis }, fields: { vp: new Float32Array(4).fill(vp) } });
+const earth = (vp, name = "a.h5") => ({
+  kind: "earth",
+  name,
+  grid: { x: axis, z: axis },
+  fields: { vp: new Float32Array(4).fill(vp) },
+});
 const session = (inputs, resume, work) =>
-  withContext({ speaker: "test", command: "", quiet: true }, async (context) => work(await openCheckpoints(space.path("q.h5"), inputs, resume, context)));
+  withContext({ speaker: "test", command: "", quiet: true }, async (context) =>
+    work(await openCheckpoints(space.path("q.h5"), inputs, resume, context)),
+  );
 
 it("a checkpoint outlasts a failed run, names the input that changed, and goes when the run succeeds", async () => {
   const inputs = { "the starting earth": earth(2000), "the options": { band: [5, 40] } };
@@ -52,8 +63,14 @@ it("a checkpoint outlasts a failed run, names the input that changed, and goes w
   await expect(stopped).rejects.toThrow("stopped");
   writeFileSync(space.path("q.h5.checkpoint.h5.partial"), "what a kill in the middle of the next save leaves");
 
-  await expect(session({ ...inputs, "the starting earth": earth(2001) }, true, () => {})).rejects.toThrow(", the starting earth changed.");
-  const saved = await session({ ...inputs, "the starting earth": earth(2000, "renamed.h5") }, true, (checkpoints) => checkpoints.saved);
+  await expect(session({ ...inputs, "the starting earth": earth(2001) }, true, () => {})).rejects.toThrow(
+    ", the starting earth changed.",
+  );
+  const saved = await session(
+    { ...inputs, "the starting earth": earth(2000, "renamed.h5") },
+    true,
+    (checkpoints) => checkpoints.saved,
+  );
   expect([saved.fields.vp[0], saved.attributes.checkpoint_state]).toEqual([2100, "state"]);
   expect(readdirSync(space.folder).filter((name) => name.startsWith("q.h5"))).toEqual([]);
 });

@@ -7,7 +7,11 @@ import { pathToFileURL } from "node:url";
 import { onTestFinished } from "vitest";
 import { ROOT } from "../../support/command.js";
 
-export const DRIVER = ["--import", pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href, join(ROOT, "test/tools/runtime/driver.ts")];
+export const DRIVER = [
+  "--import",
+  pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href,
+  join(ROOT, "test/tools/runtime/driver.ts"),
+];
 
 /** Starts Node in a workspace, to be signalled or awaited. */
 export function start(space, words) {
@@ -29,4 +33,9 @@ export async function until(find, pause = 100) {
   throw new Error(`it never came true that ${find}`);
 }
 
-export const columnOf = (path, index) => readFileSync(path, "utf8").trim().split("\n").slice(1).map((line) => line.split(",")[index]);
+export const columnOf = (path, index) =>
+  readFileSync(path, "utf8")
+    .trim()
+    .split("\n")
+    .slice(1)
+    .map((line) => line.split(",")[index]);

@@ -6,17 +6,34 @@ import { columnOf, DRIVER, start, until } from "./running.js";
 
 const space = workspace();
 const drive = (...words) => start(space, [...DRIVER, "--executor", "slurm", ...words]);
-const queue = (states = "all") => space.run(`squeue -h -r -t ${states} -o '%j %i'`).split("\n").filter((line) => line.startsWith("seisq-"));
+const queue = (states = "all") =>
+  space
+    .run(`squeue -h -r -t ${states} -o '%j %i'`)
+    .split("\n")
+    .filter((line) => line.startsWith("seisq-"));
 const live = () => queue("pending,running");
 const files = (folder, ending) =>
-  existsSync(space.path(folder)) ? readdirSync(space.path(folder), { recursive: true }).filter((name) => name.endsWith(ending)) : [];
+  existsSync(space.path(folder))
+    ? readdirSync(space.path(folder), { recursive: true }).filter((name) => name.endsWith(ending))
+    : [];
 
 describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   it("results come in job order through several arrays, under a name with spaces, quotes and %", async () => {
     const folder = `it's a "line" $HOME %j; x`;
     mkdirSync(space.path(folder));
     const sbatch = "--comment='site option' --time=5";
-    const words = ["--seconds", "0.5,0,0,0,0,0,0", "--array-size", "2", "--shots-per-job", "2", "--sbatch", sbatch, "-o", `${folder}/a b.csv`];
+    const words = [
+      "--seconds",
+      "0.5,0,0,0,0,0,0",
+      "--array-size",
+      "2",
+      "--shots-per-job",
+      "2",
+      "--sbatch",
+      sbatch,
+      "-o",
+      `${folder}/a b.csv`,
+    ];
     expect(await drive(...words).ended).toMatchObject({ status: 0, stderr: "" });
     expect(columnOf(space.path(`${folder}/a b.csv`), 0)).toEqual(["10", "20", "30", "40", "50", "60", "70"]);
     expect(new Set(columnOf(space.path(`${folder}/a b.csv`), 1)).size).toBe(4);
@@ -30,7 +47,12 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
     ["model", `seisq model ${earth} --qp 30 ${points} --ricker 15 --dt 0.004 --nt 100`, "su", "cat"],
     ["invert", `seisq invert model-threads.su ${earth} --qp 60 --ricker 15 --iterations 1`, "h5", "seisq profile --x 0:10:400"],
     ["migrate", `seisq migrate model-threads.su ${earth} --qp 60 --ricker 15`, "h5", "seisq profile --x 0:10:400"],
-    ["ewi", `seisq helmholtz ${earth} --qp 30 ${points} --frequencies 15,20 --format hdf5 | seisq ewi ${earth} --qp 60 --iterations 1`, "h5", "seisq profile --x 0:10:400"],
+    [
+      "ewi",
+      `seisq helmholtz ${earth} --qp 30 ${points} --frequencies 15,20 --format hdf5 | seisq ewi ${earth} --qp 60 --iterations 1`,
+      "h5",
+      "seisq profile --x 0:10:400",
+    ],
   ])("%s gives the same bits as on threads", (name, command, extension, show) => {
     const [threads, slurm] = ["threads", "slurm"].map((executor) => {
       const output = `${name}-${executor}.${extension}`;
@@ -50,7 +72,16 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   });
 
   it("a job that always dies is given up, with its log", async () => {
-    const words = ["--seconds", "0", "--retries", "1", "--sbatch", "--export=ALL,NODE_OPTIONS=--no-such-option", "-o", "100%j dead.csv"];
+    const words = [
+      "--seconds",
+      "0",
+      "--retries",
+      "1",
+      "--sbatch",
+      "--export=ALL,NODE_OPTIONS=--no-such-option",
+      "-o",
+      "100%j dead.csv",
+    ];
     const { status, stderr } = await drive(...words).ended;
     expect(stderr).toMatch(/job 1 gave no result in 2 tries.*\.log ends: .*--no-such-option/);
     expect([status, files("100%j dead.csv.slurm", ".log").length]).toEqual([1, 2]);
@@ -64,7 +95,10 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
 
   it("sbatch's refusal is passed on in one line", async () => {
     const { status, stderr } = await drive("--seconds", "0", "--sbatch", "--partition=nowhere").ended;
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/^driver: sbatch failed: invalid partition specified: nowhere.*\n$/)]);
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^driver: sbatch failed: invalid partition specified: nowhere.*\n$/),
+    ]);
   });
 
   it("Ctrl-C cancels the run's own jobs and no others", async () => {
@@ -96,6 +130,10 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
 });
 
 it("without Slurm, the executor says what is missing", async () => {
-  const { status, stderr } = await start({ ...space, env: { PATH: "" } }, [...DRIVER, "--executor", "slurm", "--seconds", "0"]).ended;
-  expect([status, stderr]).toEqual([1, "driver: --executor slurm: there is no sbatch on the path. Run this on a cluster's login node.\n"]);
+  const { status, stderr } = await start({ ...space, env: { PATH: "" } }, [...DRIVER, "--executor", "slurm", "--seconds", "0"])
+    .ended;
+  expect([status, stderr]).toEqual([
+    1,
+    "driver: --executor slurm: there is no sbatch on the path. Run this on a cluster's login node.\n",
+  ]);
 });

@@ -17,16 +17,36 @@ async function all(results) {
 }
 
 it("results come in the order of the jobs, however long each takes", async () => {
-  const results = await all(two.map(probe, { scale: 2 }, [0.3, 0, 0.1, 0, 0].map((seconds, i) => job(i, { seconds }))));
+  const results = await all(
+    two.map(
+      probe,
+      { scale: 2 },
+      [0.3, 0, 0.1, 0, 0].map((seconds, i) => job(i, { seconds })),
+    ),
+  );
   expect(results.map(({ values }) => values[0])).toEqual([0, 2, 4, 6, 8]);
   expect(new Set(results.map(({ place }) => place)).size).toBe(2);
   expect(results[0].memory).toBe(1e8);
 });
 
 it("threads last from one map to the next, and each map has its own shared part", async () => {
-  const runs = await Promise.all([2, 3].map((scale) => all(two.map(probe, { scale }, [1, 2, 3].map((value) => job(value))))));
+  const runs = await Promise.all(
+    [2, 3].map((scale) =>
+      all(
+        two.map(
+          probe,
+          { scale },
+          [1, 2, 3].map((value) => job(value)),
+        ),
+      ),
+    ),
+  );
   const later = await all(two.map(probe, { scale: 5 }, [job(1), job(2)]));
-  expect([...runs, later].map((run) => run.map(({ values }) => values[0]))).toEqual([[2, 4, 6], [3, 6, 9], [5, 10]]);
+  expect([...runs, later].map((run) => run.map(({ values }) => values[0]))).toEqual([
+    [2, 4, 6],
+    [3, 6, 9],
+    [5, 10],
+  ]);
   expect(new Set([...runs.flat(), ...later].map(({ place }) => place)).size).toBe(2);
 });
 
@@ -65,8 +85,20 @@ it("every task is registered under its own name", async () => {
 
 const G = 2 ** 30;
 it.each([
-  ["a bare machine", { "/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "max 100000", "/sys/fs/cgroup/memory.max": "max" }, {}, 64, 256],
-  ["a container", { "/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "250000 100000\n", "/sys/fs/cgroup/memory.max": `${G}\n` }, {}, 2, 1],
+  [
+    "a bare machine",
+    { "/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "max 100000", "/sys/fs/cgroup/memory.max": "max" },
+    {},
+    64,
+    256,
+  ],
+  [
+    "a container",
+    { "/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "250000 100000\n", "/sys/fs/cgroup/memory.max": `${G}\n` },
+    {},
+    2,
+    1,
+  ],
   ["a group above ours", { "/proc/self/cgroup": "0::/a/b\n", "/sys/fs/cgroup/a/cpu.max": "50000 100000" }, {}, 1, 256],
   [
     "the older control groups",
@@ -83,7 +115,10 @@ it.each([
   ["a Slurm job with --mem-per-cpu", {}, { SLURM_CPUS_PER_TASK: "8", SLURM_CPUS_ON_NODE: "16", SLURM_MEM_PER_CPU: "512" }, 8, 4],
   ["a Slurm job with --mem", {}, { SLURM_CPUS_ON_NODE: "16", SLURM_MEM_PER_NODE: "2048" }, 16, 2],
 ])("the limits of %s are respected", (_, files, env, cores, gigabytes) => {
-  expect(machineLimits({ cores: 64, memory: 256 * G, env, read: (path) => files[path] ?? "" })).toEqual({ cores, memory: gigabytes * G });
+  expect(machineLimits({ cores: 64, memory: 256 * G, env, read: (path) => files[path] ?? "" })).toEqual({
+    cores,
+    memory: gigabytes * G,
+  });
 });
 
 it("by default, fewer threads run than there are cores when memory is short", () => {

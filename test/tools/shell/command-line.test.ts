@@ -66,7 +66,10 @@ it.for([
   ["bash", `eval "$(seisq completion bash)"; COMP_WORDS=(seisq model --kernel n); COMP_CWORD=3; _seisq; echo "\${COMPREPLY[@]}"`],
   ["fish", `seisq completion fish | source; complete -C "seisq model --kernel n"`],
   // zsh's own compadd works only on a terminal.
-  ["zsh", `compdef() { :; }; compadd() { print \${(P)2}; }; eval "$(seisq completion zsh)"; words=(seisq model --kernel n); CURRENT=4; _seisq`],
+  [
+    "zsh",
+    `compdef() { :; }; compadd() { print \${(P)2}; }; eval "$(seisq completion zsh)"; words=(seisq model --kernel n); CURRENT=4; _seisq`,
+  ],
 ])("%s runs its completion script", ([shell, script], { skip }) => {
   skip(!hasProgram(shell));
   expect(space.run(`${shell} -c "$SCRIPT"`, { SCRIPT: script, HOME: space.folder })).toBe("native\n");

@@ -17,12 +17,21 @@ it("tools run on values and on paths alike", async () => {
 
 it("options take lists, repeats and data", async () => {
   const layers = tableFrom({ top: [0, 10], vp: [1500, 2000] });
-  const earth = await run("earth", undefined, { nx: 9, nz: 3, dx: 10, layers, set: ["vs=vp/2", "rho=vs+1000"], crop: [0, 0, 0, 10] });
+  const earth = await run("earth", undefined, {
+    nx: 9,
+    nz: 3,
+    dx: 10,
+    layers,
+    set: ["vs=vp/2", "rho=vs+1000"],
+    crop: [0, 0, 0, 10],
+  });
   expect([...earth.fields.rho]).toEqual([1750, 2000]);
 });
 
 it("mistakes are thrown as the two kinds of error", async () => {
-  await expect(run("window", ramp(), { tMinn: 1 })).rejects.toEqual(new UsageError('window has no option "tMinn". Did you mean tmin?'));
+  await expect(run("window", ramp(), { tMinn: 1 })).rejects.toEqual(
+    new UsageError('window has no option "tMinn". Did you mean tmin?'),
+  );
   await expect(read(space.path("absent.sgy"))).rejects.toBeInstanceOf(DataError);
 });
 
@@ -35,5 +44,7 @@ it.skipIf(!existsSync("/proc/self/fd"))("a file is closed when its traces have b
 
 it("the manual shows the example tool as it is", () => {
   const body = (text) => /import \{ defineTool.*runAsCommand\(clip\);/s.exec(text)[0];
-  expect(body(readFileSync(join(ROOT, "docs/library.md"), "utf8"))).toBe(body(readFileSync(join(ROOT, "examples/clip.mjs"), "utf8")));
+  expect(body(readFileSync(join(ROOT, "docs/library.md"), "utf8"))).toBe(
+    body(readFileSync(join(ROOT, "examples/clip.mjs"), "utf8")),
+  );
 });

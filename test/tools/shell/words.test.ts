@@ -10,12 +10,19 @@ const text = fc.string({ unit: fc.constantFrom(..."ab |'\"\\#\n$;é"), maxLength
 it("a flow's words are those that a shell would make", () => {
   const line = String.raw`a 'b | c' "d \" \x 'e'" f\ g '' h#i \
     j # a comment`;
-  const words = spawnSync("bash", ["-c", `printf '%s\\0' ${line}`], { encoding: "utf8" }).stdout.split("\0").slice(0, -1);
+  const words = spawnSync("bash", ["-c", `printf '%s\\0' ${line}`], { encoding: "utf8" })
+    .stdout.split("\0")
+    .slice(0, -1);
   expect(splitPipeline(`${line}\n | k`)).toEqual([words, ["k"]]);
 });
 
 it("any words survive quoting", () => {
-  fc.assert(fc.property(fc.array(text, { minLength: 1 }), (words) => void expect(splitPipeline(words.map(quote).join(" "))).toEqual([words])));
+  fc.assert(
+    fc.property(
+      fc.array(text, { minLength: 1 }),
+      (words) => void expect(splitPipeline(words.map(quote).join(" "))).toEqual([words]),
+    ),
+  );
 });
 
 it("any text is split into stages with words, or refused as wrong usage", () => {

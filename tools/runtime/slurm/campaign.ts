@@ -62,12 +62,22 @@ export class Campaign {
     if (count === 0) return;
     const shares = Array.from({ length: count }, (_, i) => entries.slice(i * shotsPerJob, (i + 1) * shotsPerJob));
     const batch = `${this.folder.submitter.jobName}-${this.arrays.length}.batch`;
-    writeParcel(join(this.path, batch), shares.map((share) => share.map(({ name }) => name)));
+    writeParcel(
+      join(this.path, batch),
+      shares.map((share) => share.map(({ name }) => name)),
+    );
     const options = [`--output=${logPattern(this.path)}`, ...(threads ? [`--cpus-per-task=${threads}`] : []), ...sbatch];
-    const array = submitArray(this.folder.submitter, options, count, [process.execPath, builtFile("element.mjs"), this.path, batch]);
+    const array = submitArray(this.folder.submitter, options, count, [
+      process.execPath,
+      builtFile("element.mjs"),
+      this.path,
+      batch,
+    ]);
     this.folder.record();
     this.arrays.push(array);
-    shares.forEach((share, i) => share.forEach((entry) => Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 })));
+    shares.forEach((share, i) =>
+      share.forEach((entry) => Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 })),
+    );
   }
 
   /** Waits for the first entry's result. `onFinished` gets how many entries have one. */
@@ -135,13 +145,18 @@ export class Campaign {
     const log = join(this.path, `${element}.log`);
     const lastLine = existsSync(log) ? readFileSync(log, "utf8").trim().split("\n").at(-1)?.slice(0, 300) : undefined;
     const evidence =
-      lastLine === undefined ? `It left no log in ${this.path}: can the nodes write there?` : `${log} ${lastLine ? `ends: ${lastLine}` : "is empty."}`;
-    return new DataError(`job ${number} gave no result in ${attempts} ${attempts === 1 ? "try" : "tries"}, last as Slurm job ${element}. ${evidence}`);
+      lastLine === undefined
+        ? `It left no log in ${this.path}: can the nodes write there?`
+        : `${log} ${lastLine ? `ends: ${lastLine}` : "is empty."}`;
+    return new DataError(
+      `job ${number} gave no result in ${attempts} ${attempts === 1 ? "try" : "tries"}, last as Slurm job ${element}. ${evidence}`,
+    );
   }
 }
 
 /** Slurm expands % in a log's name, and expands nothing in one that has a backslash. */
-const logPattern = (folder: string): string => (folder.includes("\\") ? "/dev/null" : join(folder.replaceAll("%", "%%"), "%A_%a.log"));
+const logPattern = (folder: string): string =>
+  folder.includes("\\") ? "/dev/null" : join(folder.replaceAll("%", "%%"), "%A_%a.log");
 
 /** A node that lost power may leave a result that is not whole. Without the file, its job counts as lost. */
 function rmIfTorn(path: string): void {

@@ -14,13 +14,16 @@ const PATIENCE_MILLISECONDS = 300_000;
 
 /** The user's filters for squeue could hide our jobs, and the limits of a job that the driver runs in are not theirs. */
 const environment = (): NodeJS.ProcessEnv =>
-  Object.fromEntries(Object.entries(process.env).filter(([key]) => !/^(SQUEUE_|SCANCEL_|SBATCH_WAIT$|SLURM_(CPU|MEM|JOB|ARRAY|NTASKS))/.test(key)));
+  Object.fromEntries(
+    Object.entries(process.env).filter(([key]) => !/^(SQUEUE_|SCANCEL_|SBATCH_WAIT$|SLURM_(CPU|MEM|JOB|ARRAY|NTASKS))/.test(key)),
+  );
 
 function call(program: string, words: readonly string[], input = ""): string {
   const settings = { input, env: environment(), encoding: "utf8", timeout: PATIENCE_MILLISECONDS, maxBuffer: 2 ** 26 } as const;
   const { error, status, stdout, stderr } = spawnSync(program, words, settings);
   if (status === 0) return stdout;
-  if (errorCode(error) === "ENOENT") throw new DataError(`--executor slurm: there is no ${program} on the path. Run this on a cluster's login node.`);
+  if (errorCode(error) === "ENOENT")
+    throw new DataError(`--executor slurm: there is no ${program} on the path. Run this on a cluster's login node.`);
   const said = stderr?.replaceAll(`${program}: `, "").replaceAll("error: ", "").trim().split("\n").slice(0, 3).join("; ");
   throw new DataError(`${program} failed: ${said || error?.message || "it was stopped"}.`);
 }
@@ -39,7 +42,8 @@ export function submitArray(submitter: Submitter, options: readonly string[], co
   const words = [...options, "--parsable", `--job-name=${submitter.jobName}`, `--array=0-${count - 1}`];
   const answer = call("sbatch", words, `#!/bin/sh\nexec ${command.map(quote).join(" ")}\n`);
   const [, id, cluster] = /^(\d+)(?:;(\S+))?\s*$/m.exec(answer) ?? [];
-  if (id === undefined) throw new DataError(`sbatch gave no job id, but "${answer.trim().slice(0, 100)}". Check the --sbatch options.`);
+  if (id === undefined)
+    throw new DataError(`sbatch gave no job id, but "${answer.trim().slice(0, 100)}". Check the --sbatch options.`);
   submitter.cluster = cluster;
   return id;
 }

@@ -17,7 +17,8 @@ const writer = `-${process.env.SLURM_JOB_ID}`;
 
 function need<T>(name: string): T {
   const value = readParcel<T>(join(folder, name));
-  if (value === undefined) throw new Error(`this node cannot read ${join(folder, name)}; --job-folder must be one that the nodes share`);
+  if (value === undefined)
+    throw new Error(`this node cannot read ${join(folder, name)}; --job-folder must be one that the nodes share`);
   return value;
 }
 
@@ -29,7 +30,11 @@ try {
   const jobs = (function* (all: readonly string[]) {
     for (const name of all) yield need<{ job: unknown }>(`${name}.job`).job;
   })([...names]);
-  for await (const result of threadExecutor(threads, { kernel: work.kernel, memory }).map(await TASKS[work.task](), work.shared, jobs)) {
+  for await (const result of threadExecutor(threads, { kernel: work.kernel, memory }).map(
+    await TASKS[work.task](),
+    work.shared,
+    jobs,
+  )) {
     writeParcel(join(folder, `${names[0]}.result`), { result }, writer);
     names.shift();
   }

@@ -30,7 +30,8 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
     workers: arraySize * (threads ?? 1),
     memory: shareMachine({ ...settings, threads: threads ?? 1 }).memory,
     async *map(task, shared, jobs, onProgress) {
-      if (!Object.hasOwn(TASKS, task.name)) throw new UsageError(`the task "${task.name}" is not part of seisq, so it cannot run on Slurm.`);
+      if (!Object.hasOwn(TASKS, task.name))
+        throw new UsageError(`the task "${task.name}" is not part of seisq, so it cannot run on Slurm.`);
       folder ??= openFolder();
       const path = join(folder.path, fingerprint([build, kernel, task.name, shared]));
       mkdirSync(path, { recursive: true });

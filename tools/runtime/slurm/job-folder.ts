@@ -35,7 +35,8 @@ function isRunning({ host, pid }: Driver): boolean {
 /** Removes only what is ours, in case the user has a folder of this name. */
 function remove(path: string): void {
   try {
-    for (const name of readdirSync(path)) if (/^([\da-f]{32}|driver(\.partial)?)$/.test(name)) rmSync(join(path, name), { recursive: true, maxRetries: 3 });
+    for (const name of readdirSync(path))
+      if (/^([\da-f]{32}|driver(\.partial)?)$/.test(name)) rmSync(join(path, name), { recursive: true, maxRetries: 3 });
     rmdirSync(path);
   } catch (error) {
     // A network disk holds on to a log that a job still has open.
@@ -48,7 +49,9 @@ export function openJobFolder(path: string, resumable: boolean, context: Context
   checkSlurm();
   const earlier = readParcel<Driver>(join(path, "driver"));
   if (earlier && isRunning(earlier)) {
-    throw new DataError(`${path}: process ${earlier.pid} is using it for the same output. Stop that run, or remove the folder if it is no run of seisq.`);
+    throw new DataError(
+      `${path}: process ${earlier.pid} is using it for the same output. Stop that run, or remove the folder if it is no run of seisq.`,
+    );
   }
   if (earlier) cancel(earlier);
   try {
@@ -57,7 +60,8 @@ export function openJobFolder(path: string, resumable: boolean, context: Context
     throw fileError(error, path, "write");
   }
   const submitter: Submitter = { jobName: `seisq-${randomUUID().slice(0, 13)}` };
-  const record = (): void => writeParcel(join(path, "driver"), { ...submitter, host: hostname(), pid: process.pid } satisfies Driver);
+  const record = (): void =>
+    writeParcel(join(path, "driver"), { ...submitter, host: hostname(), pid: process.pid } satisfies Driver);
   const folder: JobFolder = { path, submitter, record, keep: false };
   record();
 
