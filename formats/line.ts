@@ -5,7 +5,7 @@ import { headerColumn, START_SHIFT, type HeaderColumn } from "../src/data/header
 import type { TraceBatch, Traces } from "../src/data/traces.js";
 import { counted, rounded } from "../src/data/words.js";
 
-export interface Opened {
+interface Opened {
   readonly value: Traces;
   close(): void;
 }

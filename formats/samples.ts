@@ -44,7 +44,7 @@ export const bufferOf = (bytes: ArrayBufferView): Buffer => Buffer.from(bytes.bu
 const LARGEST_FLOAT = 3.4028234663852886e38;
 
 /** What float32 did to the values: nothing, rounded some, or clipped some to its range. */
-export type Harm = "none" | "rounded" | "clipped";
+type Harm = "none" | "rounded" | "clipped";
 
 /** Fills `target` with the samples that start at a byte of `view`. */
 export function decodeSamples(view: DataView, at: number, name: SampleFormat, little: boolean, target: Float32Array): Harm {

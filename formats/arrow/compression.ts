@@ -2,7 +2,7 @@
 import { DataError } from "../../src/data/errors.js";
 import { viewOf } from "../samples.js";
 
-export type Unpack = (packed: Uint8Array, size: number) => Uint8Array;
+type Unpack = (packed: Uint8Array, size: number) => Uint8Array;
 
 /** Appends one LZ4 block to `out` at `filled`, and gives the new length. Matches may reach into earlier blocks. */
 function lz4Block(block: Uint8Array, out: Uint8Array, filled: number): number {

@@ -83,25 +83,26 @@ export const integer = (size: Size, value: number): FlatValue => ({ size, intege
 /** Lays each table out before what it points to, since offsets only run forward. The length is a multiple of 8. */
 export function buildFlatBuffer(root: Fields): Uint8Array {
   let bytes = Buffer.alloc(8192);
+  let view = viewOf(bytes);
   let end = 4;
 
   /** Reserves `count` bytes that start `skew` past a multiple of 8. */
   function reserve(count: number, skew = 0): number {
     const at = end + ((skew - end) & 7);
     end = at + count;
-    if (end + 8 > bytes.length) bytes = Buffer.concat([bytes], 2 * end + 8);
+    if (end + 8 > bytes.length) view = viewOf((bytes = Buffer.concat([bytes], 2 * end + 8)));
     return at;
   }
   function putLong(at: number, value: number): void {
-    bytes.writeUInt32LE(value >>> 0, at);
-    bytes.writeInt32LE(Math.floor(value / 2 ** 32), at + 4);
+    view.setUint32(at, value, true);
+    if (value !== value >>> 0) view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
   }
   function point(from: number, to: number): void {
-    bytes.writeUInt32LE(to - from, from);
+    view.setUint32(from, to - from, true);
   }
   function vector(count: number, length: number): number {
     const at = reserve(4 + length, 4);
-    bytes.writeUInt32LE(count, at);
+    view.setUint32(at, count, true);
     return at;
   }
 
@@ -126,12 +127,12 @@ export function buildFlatBuffer(root: Fields): Uint8Array {
   function table(fields: Fields): number {
     const directory = reserve(4 + 2 * fields.length);
     const at = reserve(4 + 8 * fields.length, 4);
-    bytes.writeUInt16LE(4 + 2 * fields.length, directory);
-    bytes.writeUInt16LE(4 + 8 * fields.length, directory + 2);
-    bytes.writeInt32LE(at - directory, at);
+    view.setUint16(directory, 4 + 2 * fields.length, true);
+    view.setUint16(directory + 2, 4 + 8 * fields.length, true);
+    view.setInt32(at, at - directory, true);
     fields.forEach((value, i) => {
       if (value === undefined) return;
-      bytes.writeUInt16LE(4 + 8 * i, directory + 4 + 2 * i);
+      view.setUint16(directory + 4 + 2 * i, 4 + 8 * i, true);
       if (typeof value !== "string" && "size" in value) putLong(at + 4 + 8 * i, value.integer);
       else point(at + 4 + 8 * i, child(value));
     });

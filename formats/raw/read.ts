@@ -6,7 +6,7 @@ import { decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } 
 import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 
-export interface BareShape {
+interface BareShape {
   readonly format: SampleFormat;
   readonly little: boolean;
   readonly samples: number;

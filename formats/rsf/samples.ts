@@ -22,7 +22,7 @@ const TYPES = new Map<string, SampleFormat>(
 );
 const LARGEST_TEXT = 2 ** 28;
 
-export interface RsfEncoding {
+interface RsfEncoding {
   readonly format: SampleFormat;
   readonly form: "little" | "big" | "text";
   readonly complex: boolean;

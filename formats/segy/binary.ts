@@ -17,7 +17,7 @@ export type WordOrder = ByteOrder | "pairs";
  * What the standard has no word for, kept in the unassigned bytes 3469-3500 when it is needed: a mark, the axis's
  * unit in 8 characters, and as float64 the first trace's true start and the start that its delay word gives.
  */
-export interface AxisNote {
+interface AxisNote {
   readonly unit?: string;
   readonly trueStart: number;
   readonly statedStart: number;

@@ -72,7 +72,7 @@ const CONVERSIONS = {
   fromBigIbm: (word, code, fixed, watch) => fromIbm(swapBytes(word, code, fixed), code, fixed, watch),
   toBigIbm: (word, code, fixed, watch) => swapBytes(toIbm(word, code, fixed, watch), code, fixed),
 } satisfies Record<string, Conversion>;
-export type ConversionName = keyof typeof CONVERSIONS;
+type ConversionName = keyof typeof CONVERSIONS;
 
 /** Each row is converted a vector at a time, so up to three words after it are overwritten, and three more are read. */
 function conversionProgram(name: ConversionName): Program {

@@ -29,7 +29,7 @@ export interface Layout {
  * - short: the file ends before a second header could be compared.
  */
 export const EVIDENCE = ["whole", "variable", "cut", "size", "short", "none"] as const;
-export type Evidence = (typeof EVIDENCE)[number];
+type Evidence = (typeof EVIDENCE)[number];
 
 export interface Finding {
   readonly evidence: Evidence;

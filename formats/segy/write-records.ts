@@ -9,7 +9,7 @@ import { tracesPerBatch } from "../settings.js";
 import { FloatBuffer } from "./float-buffer.js";
 import { fitWords, HEADER_BYTES, writeWords } from "./words.js";
 
-export interface RecordForm {
+interface RecordForm {
   /** For messages. */
   readonly format: string;
   readonly words: readonly HeaderWord[];

@@ -42,7 +42,7 @@ async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise
 }
 
 /** The float words `d1` and `f1` speak where the short words are 0, or are what the short words round. */
-export function suStarts(batch: { count: number; headers: Headers }, axis: Pick<Axis, "unit">): Float64Array {
+function suStarts(batch: { count: number; headers: Headers }, axis: Pick<Axis, "unit">): Float64Array {
   const [delrt, f1, dt] = ["delrt", "f1", "dt"].map((key) => headerColumn(batch, key));
   const scale = wordsPerUnit(axis);
   return Float64Array.from(delrt, (delay, i) => {

@@ -7,7 +7,7 @@ const COARSE_SCALARS = [10, 100, 1000, 10000];
 export const removeScalar = (value: number, scalar: number): number => (scalar < 0 ? value * -scalar : value / (scalar || 1));
 
 /** The first scalar that stores every length exactly, or else the finest under which they fit. */
-export function scalarFor(columns: readonly Float64Array[]): number {
+function scalarFor(columns: readonly Float64Array[]): number {
   const every = (test: (length: number) => boolean): boolean => columns.every((column) => column.every(test));
   const fits = (scalar: number): boolean => every((length) => !(Math.abs(removeScalar(length, scalar)) > 2 ** 31 - 1));
   const exact = (scalar: number): boolean =>

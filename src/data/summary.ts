@@ -5,7 +5,7 @@ import { rowCount, type Table } from "./table.js";
 import type { Traces } from "./traces.js";
 
 /** Sums are in float64. Values that are NaN or infinite are only counted. */
-export class Statistics {
+class Statistics {
   count = 0;
   nonFinite = 0;
   min = Infinity;
