@@ -59,8 +59,10 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
 
   const firstStep = (segment: number): number => Math.min(steps.count, segment * replay.framesPerSegment * storeEvery);
   const frameOf = (step: number): number => frames + ((step / storeEvery) % replay.framesPerSegment) * frameWords;
-  const storing = (step: number): Partial<Step> | undefined =>
-    step % storeEvery ? undefined : { store: frameOf(step), imageBox: imagePart(run.boxAt(step), layout) };
+  // The illumination is summed in the first pass, whose order does not depend on the replays.
+  const storing = (step: number, fresh = false): Partial<Step> | undefined =>
+    step % storeEvery ? undefined : { store: frameOf(step), illumination: fresh ? frameOf(step) : 0, imageBox: imagePart(run.boxAt(step), layout) };
+  const passing = (step: number, fresh: boolean): Partial<Step> | undefined => (fresh ? storing(step, fresh) : undefined);
   const boxAt = reachedBoxes(plan, medium, [...velocities.wiring.taps, ...pressures.wiring.taps]);
   /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
   const adjointStep = (back: number): Step => {
@@ -88,7 +90,7 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
   const adjointState = replay.checkpoints;
   let size = 0;
   for (const action of actions) {
-    if (action.op === "advance") counting(firstStep(action.from), firstStep(action.to), (...span) => run.advance(...span));
+    if (action.op === "advance") counting(firstStep(action.from), firstStep(action.to), (...span) => run.advance(...span, passing));
     else if (action.op !== "reverse") (action.op === "save" ? save : restore)(action.checkpoint);
     else {
       const [from, to] = [firstStep(action.segment), firstStep(action.segment + 1)];

@@ -71,14 +71,14 @@ export class ForwardRun {
     this.source = [this.propagator.putTaps(this.taps, "source"), this.propagator.heap.put(this.series)];
   }
 
-  /** Does the steps [from, to). `more` adds to what a step does. */
-  advance(from: number, to: number, onProgress: (done: number) => void, more?: (step: number) => Partial<Step> | undefined): void {
+  /** Does the steps [from, to). `more` adds to what a step does; `fresh` is false when the step is replayed. */
+  advance(from: number, to: number, onProgress: (done: number) => void, more?: (step: number, fresh: boolean) => Partial<Step> | undefined): void {
     const describe = (step: number): Step => ({
       box: this.boxAt(step),
       [this.shot.source.angle === undefined ? "stressSources" : "forces"]: [this.source[0], this.source[1] + step],
       velocityReceivers: step < this.recorded ? undefined : this.velocities.port("receiver", step),
       pressureReceivers: step < this.recorded ? undefined : this.pressures.port("receiver", step),
-      ...more?.(step),
+      ...more?.(step, step >= this.recorded),
     });
     for (let first = from; first < to; ) {
       const end = Math.min(to, first + STEPS_AT_ONCE, first < this.drivenSteps ? this.drivenSteps : Infinity);

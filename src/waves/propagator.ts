@@ -36,6 +36,7 @@ export interface Step {
   readonly box: Box;
   readonly imageBox?: Box;
   readonly store?: number;
+  readonly illumination?: number;
   readonly stiffness?: number;
   readonly loss?: number;
   readonly forces?: Port;
@@ -158,7 +159,7 @@ export class Propagator {
       const box = step[key];
       if (box) ints.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], address + STEP[key]);
     }
-    for (const key of ["store", "stiffness", "loss"] as const) ints[address + STEP[key]] = step[key] ?? 0;
+    for (const key of ["store", "illumination", "stiffness", "loss"] as const) ints[address + STEP[key]] = step[key] ?? 0;
     for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const) ints.set(step[key] ?? [], address + STEP[key]);
     for (const key of ["mirrors", "slipForces", "slipStrains"] as const) ints[address + STEP[key]] = this.contacts[key];
   }

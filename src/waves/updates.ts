@@ -65,12 +65,12 @@ export interface Images {
 }
 
 export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
-  const squares = EQUATIONS[layout.equation].stresses.map((stress, i): [Value, Value] => {
-    const rate = strainRateOf(cell, layout, stress, false);
-    images.store(i, rate);
-    return [rate, rate.times(isNormal(stress.field) ? 1 : 0.5)];
-  });
-  images.add("illumination", squares);
+  EQUATIONS[layout.equation].stresses.forEach((stress, i) => images.store(i, strainRateOf(cell, layout, stress, false)));
+}
+
+export function illuminate(layout: Layout, images: Images): void {
+  const { stresses } = EQUATIONS[layout.equation];
+  images.add("illumination", stresses.map(({ field }, i) => [images.stored(i), images.stored(i).times(isNormal(field) ? 1 : 0.5)]));
 }
 
 /** Correlates the stored strain rates with the adjoint's: plain for the stiffnesses `c`, and through M for the losses `i`. */

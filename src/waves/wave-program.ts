@@ -7,7 +7,7 @@ import { coerce, constant, load, type Operand, type Value } from "../kernel/expr
 import { Program, type Code } from "../kernel/program.js";
 import type { Layout } from "./layout.js";
 import { stencilLoops, type Cell } from "./stencil.js";
-import { correlateStrains, storeStrains, updateStresses, updateVelocities, type Images } from "./updates.js";
+import { correlateStrains, illuminate, storeStrains, updateStresses, updateVelocities, type Images } from "./updates.js";
 
 /** The words in a row of the step table. Each address is 0 where there is nothing to do. */
 export const STEP = {
@@ -15,20 +15,21 @@ export const STEP = {
   box: 0,
   /** The Box of the image that is stored or correlated. */
   imageBox: 4,
-  /** Where the forward strain rates are stored; and where they are found, to correlate for stiffness and for loss. */
+  /** Where the forward strain rates are stored; and where they are found, to be squared, or correlated for stiffness and for loss. */
   store: 8,
-  stiffness: 9,
-  loss: 10,
+  illumination: 9,
+  stiffness: 10,
+  loss: 11,
   /** Each is two words: the address of a tap list, and that of this step's values for its slots. */
-  forces: 11,
-  stressSources: 13,
-  velocityReceivers: 15,
-  pressureReceivers: 17,
+  forces: 12,
+  stressSources: 14,
+  velocityReceivers: 16,
+  pressureReceivers: 18,
   /** In these lists the slots are addresses: of the shear stress, of its strain's correction, and of a velocity's image. */
-  slipForces: 19,
-  slipStrains: 21,
-  mirrors: 23,
-  words: 25,
+  slipForces: 20,
+  slipStrains: 22,
+  mirrors: 24,
+  words: 26,
 } as const;
 
 /** A tap is an address, a slot, and weights for as many words on from that address. A list starts with each row's first tap's address. */
@@ -131,6 +132,7 @@ export function waveProgram({ layout, dilatation }: Variant, lanes: number, clea
     imageRoutine(program, layout, `correlate_${sum}`, (cell, images) => correlateStrains(cell, layout, images, { dilatation, sum }));
   const imaging = [
     [STEP.store, imageRoutine(program, layout, "store", (cell, images) => storeStrains(cell, layout, images))],
+    [STEP.illumination, imageRoutine(program, layout, "illuminate", (_, images) => illuminate(layout, images))],
     [STEP.stiffness, correlation("c")],
     [STEP.loss, correlation("i")],
   ];

@@ -3,7 +3,7 @@ import { silent } from "../../src/data/reporter.js";
 import { planWaves } from "../../src/waves/plan.js";
 import { createSolver } from "../../src/waves/solver.js";
 import { BACK_ENDS, bestCompiler } from "../support/compilers.js";
-import { dot, noise, relativeError } from "../support/numbers.js";
+import { dot, noise } from "../support/numbers.js";
 import { at, earthOf, machineOf, ricker } from "./cases.js";
 
 const grid = { nx: 45, nz: 37, dx: 5 };
@@ -47,7 +47,7 @@ function setUp({ rock, request, source }, compiler, memory = undefined) {
   // Pressure is weighted by an impedance, so that it counts about as much as velocity.
   const weights = Float32Array.from({ length: 1200 }, (_, i) => (i < 800 ? 1 : 2e-7));
   const model = (earth) => solver(earth).model(shot, wavelet).map((value, i) => value * weights[i]);
-  const gradient = (parameters, residual) => solver(start).gradient(shot, wavelet, parameters, () => residual.map((value, i) => value * weights[i])).gradient;
+  const gradient = (parameters, residual) => solver(start).gradient(shot, wavelet, parameters, () => residual.map((value, i) => value * weights[i]));
   return { plan, start, model, gradient };
 }
 
@@ -66,7 +66,7 @@ describe.each(BACK_ENDS)("$name gradients", ({ compiler, missing }) => {
       const born = more.map((value, i) => (value - less[i]) / 2);
       const random = noise(born.length);
       const probe = born.map((value, i) => value * (1 + 0.5 * random[i]));
-      expect(slopeAlong(parameter, gradient([parameter], probe)[parameter]) / dot(born, probe)).toBeCloseTo(1, 2);
+      expect(slopeAlong(parameter, gradient([parameter], probe).gradient[parameter]) / dot(born, probe)).toBeCloseTo(1, 2);
     });
 
     it.skipIf(missing).each(parameters)("the misfit's remainder along %s falls as the square of the step", (parameter) => {
@@ -75,7 +75,7 @@ describe.each(BACK_ENDS)("$name gradients", ({ compiler, missing }) => {
       const residual = (earth) => model(earth).map((value, i) => value - observed[i]);
       const misfit = (values) => dot(values, values) / 2;
       const here = residual(start);
-      const slope = slopeAlong(parameter, gradient([parameter], here)[parameter]);
+      const slope = slopeAlong(parameter, gradient([parameter], here).gradient[parameter]);
       const remainder = (size) => misfit(residual(earthFrom(rock, parameter, direction(parameter, size)))) - misfit(here) - size * slope;
       expect(Math.abs(remainder(1) / remainder(0.5) - 4)).toBeLessThan(0.15);
     });
@@ -86,6 +86,6 @@ it.each([4.5e6, 3.9e6])("a gradient replayed within %d bytes has the same bits",
   const experiment = { ...CASES["a VTI solid with one relaxation"], request: { qLaw: "sls", spaceOrder: 4, timeStep: 0.0007 } };
   const residual = noise(1200);
   const [whole, replayed] = [undefined, memory].map((limit) => setUp(experiment, bestCompiler, limit).gradient(["as0", "vp"], residual));
-  expect(dot(whole.as0, whole.as0)).toBeGreaterThan(0);
-  expect(relativeError(replayed.as0, whole.as0) + relativeError(replayed.vp, whole.vp)).toBe(0);
+  expect(dot(whole.gradient.as0, whole.illumination)).not.toBe(0);
+  expect(replayed).toEqual(whole);
 });
