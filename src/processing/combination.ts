@@ -1,4 +1,5 @@
 /** Arithmetic and comparison between streams that lie on one axis, trace by trace. */
+import { TraceCursor } from "../data/cursor.js";
 import type { Arithmetic, Operand } from "../data/arithmetic.js";
 import { AXIS_TOLERANCE, sameAxis, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
@@ -9,7 +10,7 @@ import { mapBatches, startTimes, type TraceBatch, type Traces } from "../data/tr
 import { counted, rounded } from "../data/words.js";
 import { typedColumn } from "./header-arithmetic.js";
 import { pairTraces, type Paired, type Pairing } from "./pairing.js";
-import { finiteTraces, noTraces, TraceCursor } from "./streams.js";
+import { finiteTraces, noTraces } from "./streams.js";
 
 const describeAxis = ({ count, step, first, unit = "s" }: Axis): string =>
   `${counted(count)} samples${step > 0 ? ` of ${rounded(step)} ${unit}` : ""} from ${rounded(first)} ${unit}`;

@@ -1,4 +1,5 @@
 /** Finds dead, clipped and noisy traces, by their own samples and by their neighbours'. */
+import { rowsFrom } from "../data/cursor.js";
 import type { Arithmetic } from "../data/arithmetic.js";
 import { positionsOf } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
@@ -6,7 +7,7 @@ import { selectTraces, traceOf, type TraceBatch, type Traces } from "../data/tra
 import { median } from "../signal/statistics.js";
 import { DEAD, isDead, memberships } from "./components.js";
 import { evaluateOnHeaders } from "./header-arithmetic.js";
-import { mapWithNeighbours, rowsFrom } from "./streams.js";
+import { mapWithNeighbours } from "./streams.js";
 
 export const FAULTS = ["invalid", "dead", "clipped", "noisy"] as const;
 export type Fault = (typeof FAULTS)[number];

@@ -1,4 +1,5 @@
 /** Normal moveout: the sample at t = √(t0² + x²/v(t0)²) moves to t0. */
+import { rowsFrom } from "../data/cursor.js";
 import { axisValues, knownStep, type Axis } from "../data/axis.js";
 import { numberColumn, placeOfRow } from "../data/columns.js";
 import { DataError } from "../data/errors.js";
@@ -10,7 +11,7 @@ import { collect, startTimes, traceOf, type Traces } from "../data/traces.js";
 import { counted } from "../data/words.js";
 import { interpolate, interpolateLinearly } from "../signal/interpolation.js";
 import { muteTrace, zoneBeside } from "../signal/mute.js";
-import { atEnd, mapSamples, rowsFrom } from "./streams.js";
+import { atEnd, mapSamples } from "./streams.js";
 
 /** Stacking velocities in m/s at rising times, for one `cdp`. */
 export interface VelocityFunction {

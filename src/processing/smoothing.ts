@@ -1,11 +1,12 @@
 /** Triangle smoothing of a stream, along its traces and across them. */
+import { sliceBatch } from "../data/cursor.js";
 import { DataError } from "../data/errors.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Traces } from "../data/traces.js";
 import { counted } from "../data/words.js";
 import { smoothTriangle } from "../signal/smoothing.js";
 import { onCommonAxis } from "./alignment.js";
-import { finiteTraces, mapSamples, mapWithNeighbours, shotByShot, sliceBatch } from "./streams.js";
+import { finiteTraces, mapSamples, mapWithNeighbours, shotByShot } from "./streams.js";
 
 export interface Smoothing {
   /** Radii in samples and in traces. */

@@ -1,4 +1,5 @@
 /** Selection of samples and of traces. */
+import { rowsFrom, TraceCursor } from "../data/cursor.js";
 import type { Arithmetic } from "../data/arithmetic.js";
 import { AXIS_TOLERANCE, indexOf, knownStep, tidy, valueAt, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
@@ -9,7 +10,7 @@ import { mapBatches, selectTraces, traceOf, type TraceBatch, type Traces } from 
 import { counted, rounded } from "../data/words.js";
 import { spanOf, wholeShifts, withShifts } from "./alignment.js";
 import { evaluateOnHeaders, typedColumn } from "./header-arithmetic.js";
-import { atEnd, peekBatch, rowsFrom, TraceCursor } from "./streams.js";
+import { atEnd, peekBatch } from "./streams.js";
 
 /** One axis of Madagascar's sfwindow. */
 export interface IndexWindow {

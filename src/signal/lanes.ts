@@ -73,9 +73,9 @@ export class LaneMachine {
     const { floats } = this.heap;
     const traces = samples.subarray(row * length, (row + LANES) * length);
     floats.set(traces, this.rows);
-    floats.fill(0, this.rows + traces.length, this.rows + LANES * length);
+    if (traces.length < LANES * length) floats.fill(0, this.rows + traces.length, this.rows + LANES * length);
     this.kernels.interleave(this.rows, length, to);
-    floats.fill(0, to + LANES * length, to + LANES * padded);
+    if (padded > length) floats.fill(0, to + LANES * length, to + LANES * padded);
   }
 
   /** The reverse of `put`. */

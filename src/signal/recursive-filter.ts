@@ -1,7 +1,7 @@
 /**
- * Runs recursive filters on many traces. Sections are in state-variable form (two trapezoidal integrators in a loop),
- * which equals the bilinear transform but, unlike the direct form, stays accurate in single precision when a corner
- * is a thousandth of the sampling rate.
+ * Runs recursive filters on many traces. A section keeps a level and its slope in place of the last two samples. That is
+ * the same filter as the direct form, but stays accurate in single precision when a corner is a thousandth of the
+ * sampling rate.
  */
 import { constant, load, type Value } from "../kernel/expression.js";
 import type { Code, Program } from "../kernel/program.js";
@@ -24,37 +24,43 @@ export interface Sweep {
 /** Changes rows in place. */
 export type TraceFilter = (samples: Float32Array) => void;
 
-/** Each sample has to wait for the one before, so three sets of four traces take turns. */
-const SETS = [0, 1, 2];
+/** Each sample has to wait for the one before, so four sets of four traces take turns. */
+const SETS = [0, 1, 2, 3];
 const COEFFICIENTS = 3;
 /** A state that dies away in a muted zone would turn denormal, which is slow. So often, one this small is zeroed. */
 const FLUSH_EVERY = 64;
 const FLUSH_BELOW = 1e-34;
 
-/** The first integrator's state is divided by 2gd, which saves a multiplication. */
-function coefficientsOf({ kind, warpedCorner: g, damping: k }: Section): number[] {
+/** Above half the Nyquist frequency a pair of poles is mirrored, z → −z, so that it is as accurate there as near 0. */
+const isMirrored = ({ warpedCorner, damping }: Section): boolean => damping !== undefined && warpedCorner > 1;
+
+/** Whether the section passes the end of the spectrum that its differences are taken about. */
+const passesLevel = (section: Section): boolean => section.kind !== (isMirrored(section) ? "low" : "high");
+
+/** With D a delay, the denominator is (1 − D)² + gk(1 − D²) + g²(1 + D)². Its first term passes highs, and its last lows. */
+function coefficientsOf(section: Section): number[] {
+  const { kind, damping: k } = section;
+  const g = isMirrored(section) ? 1 / section.warpedCorner : section.warpedCorner;
   if (k === undefined) return [g / (1 + g), 0, 0];
   const d = 1 / (1 + g * (g + k));
-  return [2 * g * d * (g + k), 2 * g * g * d, { high: d, low: 0.5, notch: k * g * d }[kind]];
+  return [2 * g * k * d, 4 * g * g * d, kind === "notch" ? (1 + g * g) * d : passesLevel(section) ? g * g * d : d];
 }
 
 /** Advances one section by a sample, and gives its output. */
-function advance(code: Code, section: Section, c: readonly Value[], [band, low]: readonly Value[], input: Value): Value {
+function advance(code: Code, section: Section, c: readonly Value[], [slope, level]: readonly Value[], input: Value): Value {
   if (section.damping === undefined) {
-    const change = code.let(input.minus(low).times(c[0]));
-    const middle = code.let(low.plus(change));
-    code.set(low, middle.plus(change));
+    const change = code.let(input.minus(level).times(c[0]));
+    const middle = code.let(level.plus(change));
+    code.set(level, middle.plus(change));
     return section.kind === "low" ? middle : code.let(input.minus(middle));
   }
-  const high = code.let(input.minus(c[0].times(band)).minus(low));
-  const nextBand = code.let(band.plus(high));
-  const bandSum = code.let(band.plus(nextBand));
-  const nextLow = code.let(low.plus(c[1].times(bandSum)));
-  const outputs = { low: low.plus(nextLow).times(c[2]), high: high.times(c[2]), notch: input.minus(bandSum.times(c[2])) };
-  const output = code.let(outputs[section.kind]);
-  code.set(band, nextBand);
-  code.set(low, nextLow);
-  return output;
+  const sign = isMirrored(section) ? -1 : 1;
+  const pull = code.let(c[1].times(level));
+  const curvature = code.let(input.minus(c[0].times(slope)).minus(pull));
+  const nextSlope = code.let(slope.plus(curvature));
+  code.set(slope, nextSlope.times(sign));
+  code.set(level, level.plus(nextSlope).times(sign));
+  return code.let(curvature.times(c[2]).plus(passesLevel(section) ? pull : 0));
 }
 
 function addSweep(program: Program, name: string, { sections, backward }: Sweep, length: number): void {

@@ -1,6 +1,6 @@
 /** Runs tools in this process, on traces made in memory. */
+import { sliceBatch } from "../../src/data/cursor.js";
 import { collect, tracesFrom } from "../../src/data/traces.js";
-import { sliceBatch } from "../../src/processing/streams.js";
 import { loadTool } from "../../tools/catalogue.js";
 import { compute } from "../../tools/shell/invoke.js";
 

@@ -18,6 +18,7 @@ it.each([
   [20, 24, 4],
   [5, 120, 1],
   [30, 60, 12],
+  [80, 124, 4],
 ])("a zero-phase band of %f to %f Hz with %i poles has half amplitude at both corners", (low, high, poles) => {
   const { at } = responseOf(zeroPhaseFilter, { low, high, poles }, 0.004);
   for (const corner of [low, high]) expect(Math.hypot(at(corner).re - 0.5, at(corner).im)).toBeLessThan(1e-5);

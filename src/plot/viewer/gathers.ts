@@ -1,10 +1,10 @@
 /** A stream of traces as the gathers of a viewer's page, within a budget of samples. */
+import { sliceBatch, TraceCursor } from "../../data/cursor.js";
 import { componentOf } from "../../data/geometry.js";
 import { existingKey } from "../../data/header-keys.js";
 import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } from "../../data/headers.js";
 import { selectTraces, type TraceBatch, type Traces } from "../../data/traces.js";
 import { counted } from "../../data/words.js";
-import { sliceBatch, TraceCursor } from "../../processing/streams.js";
 import { describeColumns, startOverview, type Overview } from "../overview.js";
 import { downwardAxis, traceScale } from "../conventions.js";
 import type { Frame, HeaderValues } from "./content.js";
