@@ -20,9 +20,7 @@ for (const path of needed) {
     const target = join("dist/types", path.replace(/\.ts$/, ".d.ts"));
     mkdirSync(dirname(target), { recursive: true });
     writeFileSync(target, text);
-    for (const { fileName } of ts.preProcessFile(text).importedFiles) {
-      if (fileName.startsWith(".")) needed.add(join(dirname(path), fileName.replace(/\.js$/, ".ts")));
-    }
+    for (const [, module] of text.matchAll(/(?:from |import\()"(\.[^"]*)\.js"/g)) needed.add(join(dirname(path), `${module}.ts`));
   });
   if (diagnostics.length > 0) throw new Error(`${path}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText, " ")}`);
 }
