@@ -43,6 +43,11 @@ export interface Swept {
 const FWI_LEAK = 0.3;
 /** Density and velocity explain the same reflections. Beside velocity, density gets one short step, to take only what is left. */
 const DENSITY_SHARE = 0.3;
+/**
+ * Within a sweep 1/Q may pass its bounds by this much, since cutting off one side of its oscillations would bias what
+ * denoising leaves. With no limit, data that no fluid explains can ask for so much gain that the matrix is singular.
+ */
+const SLACK = 0.1;
 
 /** The parameters that each pass over the frequencies updates. Density goes with velocity, as in the paper. */
 function passesOf({ method, parameters }: Strategy): Parameter[][] {
@@ -112,7 +117,6 @@ export async function sweep(
         };
       };
       const updated = { velocity: pass.includes("velocity"), attenuation: pass.includes("attenuation") };
-      // Within a sweep 1/Q is not clipped: cutting off one side of its oscillations would bias what denoising leaves.
       if (strategy.method !== "fwi" && (updated.velocity || updated.attenuation)) {
         const request = await reconstruct(executor, visit("velocity"), jobs);
         penalties[f] = request.penalty;
@@ -121,7 +125,7 @@ export async function sweep(
         if (updated.velocity) medium = { ...medium, velocity: moved(unknowns, "velocity", medium.velocity, request.re, -1 / 2) };
         const { im } = attenuationSlope(medium, frequency)(0);
         if (updated.attenuation)
-          medium = withAttenuation(problem, medium, moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, false));
+          medium = withAttenuation(problem, medium, moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, SLACK));
       }
       // Density is inside the derivatives, where no division reaches it, so every method updates it by a gradient step.
       for (const parameter of pass.filter((each) => strategy.method === "fwi" || each === "density")) {
@@ -143,7 +147,7 @@ export async function sweep(
           medium[parameter] as Float32Array,
           step.change,
           second ? DENSITY_SHARE : 1,
-          parameter !== "attenuation",
+          parameter === "attenuation" ? SLACK : 0,
         );
         medium = { ...medium, [parameter]: values };
       }

@@ -83,16 +83,16 @@ export function unknownsOf(setting: Setting, spectra: Spectra, { parameters, fix
   return { start, held, bounds, free: { velocity: free, attenuation: free, density: densityFreedom(setting, spectra, free) } };
 }
 
-/** From `base`, by factor · change: in 1/Q, or in the logarithm of velocity or density. `clip` holds the result within the bounds. */
+/** From `base`, by factor · change: in 1/Q, or in the logarithm of velocity or density. The result stays within `slack` of the bounds. */
 export function moved(
   { free, bounds }: Unknowns,
   parameter: Parameter,
   base: Float32Array,
   change: ArrayLike<number>,
   factor = 1,
-  clip = true,
+  slack = 0,
 ): Float32Array {
-  const [low, high] = clip ? bounds[parameter] : [-Infinity, Infinity];
+  const [low, high] = [bounds[parameter][0] - slack, bounds[parameter][1] + slack];
   const [values, mask, adds] = [base.slice(), free[parameter], parameter === "attenuation"];
   for (let node = 0; node < values.length; node++) {
     if (mask[node])
