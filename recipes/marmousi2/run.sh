@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Fifteen air-gun shots into a sea-floor cable over the whole of Marmousi2, inverted for all four losses from a smoothed start.
+# Further arguments go to seisq invert.
 set -euo pipefail
 source "$(dirname "$0")/../prelude.sh"
 source "$recipe/earths.sh"
@@ -8,7 +9,7 @@ need "${1:-}" PATH/TO/marmousi2_elastic.h5
 earths "$1" 0,9980,0,3460
 seisq survey --x 440:650:9540 --z 20 -o sources.csv
 seisq survey --x 0:40:9960 --z 460 -o receivers.csv
-seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --ricker 5 --dt 0.008 --nt 500 --record vx,vz -o shots.sgy
+seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --ricker 5 --dt 0.008 --nt 400 --record vx,vz -o shots.sgy
 
 # GNU time also gives the peak memory.
 timed=(); if /usr/bin/time --version > /dev/null 2>&1; then timed=(/usr/bin/time -f 'invert took %e s, %U s of CPU and %M kB'); fi

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # A hammer line on land, from raw traces to velocities and a smooth Q. Two shots take no part, and test what was found.
+# Further arguments go to seisq invert.
 set -euo pipefail
 source "$(dirname "$0")/../prelude.sh"
 source "$recipe/../scores.sh"
@@ -16,14 +17,16 @@ seisq tomography picks.csv --like "$1" --surface surface.csv --quiet -o tomograp
 
 # First breaks say nothing of vs. The start gives Rayleigh waves about the speeds that the records show: 230 m/s at 10 Hz, 190 at 25.
 seisq earth tomography.h5 --fields vp,vs,rho,qp,qs --rho 1800 --qp 20 --qs 20 \
-  --set 'vp=clip(vp, 270, 2400)' --set 'vs=min(0.56 * vp, 185 + 0.06 * vp)' \
-  --crop -8,226,-607,-578 --reference-frequency 18 --q-law sls -o start.h5
+  --set 'vp=clip(vp, 270, 2400)' --set 'vs=min(0.56 * vp, max(185 + 0.06 * vp, 0.24 * vp))' \
+  --crop -8,226,-607,-578 --reference-frequency 15 --q-law sls -o start.h5
 
-# Traces within 5 m of the hammer are clipped.
-compared=(shots.sgy --component vz --source-angle 0 --topography surface.csv --ricker 18 --misfit matching --balance --offsets 5,120 --band 7,26)
+# Traces within 5 m of the hammer are clipped. Above 20 Hz higher modes take over, and the grid is too coarse for them.
+# There are only 150 traces, so updates are very smooth, and are not raised at depth, where surface waves say little.
+compared=(shots.sgy --component vz --source-angle 0 --topography surface.csv --ricker 15 --misfit matching --balance
+  --offsets 5,120 --band 7,20 --scaling none "${@:3}")
 seisq invert "${compared[@]}" --shots $used --earth start.h5 --for vp,vs --vs-bounds 140,700 --vp-bounds 220,2400 \
-  --stages 12,16,20,26 --iterations 8 --smooth 5,2 -o velocity.h5
-seisq invert "${compared[@]}" --shots $used --earth velocity.h5 --for qp,qs --q-bounds 4,200 --smooth 30,5 --iterations 8 \
+  --stages 12,16,20 --iterations 6 --smooth 15,3 -o velocity.h5
+seisq invert "${compared[@]}" --shots $used --earth velocity.h5 --for qp,qs --q-bounds 5,200 --smooth 50,10 --iterations 4 \
   --estimated-wavelets wavelets.sgy --residuals residuals.sgy -o final.h5
 
 # unexplained EARTH OPTIONS...: the share of the held-out shots' energy that an earth fails to predict, given their wavelets.
@@ -33,13 +36,14 @@ unexplained() {
 start=$(unexplained start.h5)
 final=$(unexplained final.h5)
 # The uniform Q is chosen on the held-out shots themselves, which favours it.
-for q in 8 11 15 20 27 36 50; do echo "$(unexplained final.h5 --qp $q --qs $q) $q"; done > uniform.txt
+for q in 10 14 20 30 50 100 200; do echo "$(unexplained final.h5 --qp $q --qs $q) $q"; done > uniform.txt
 read -r uniform q < <(sort -g uniform.txt)
 
 seisq plot start.h5 final.h5 --fields vp,vs,qp,qs,coverage --titles Start,Final -o earth.png
 seisq report final.h5 -o report.html
 awk -v start="$start" -v final="$final" -v uniform="$uniform" -v q="$q" 'BEGIN {
   printf "Unexplained energy of the held-out shots: start %.3f, final earth %.3f, the same with the best uniform Q (%s) %.3f.\n", start, final, q, uniform
-  printf "The final earth leaves %.0f%% less than the start, and %.0f%% less than the uniform Q.\n", 100 * (1 - final / start), 100 * (1 - final / uniform)
-  if (final > 0.9 * uniform) print "That is under 10%: these data give a mean Q, but do not resolve how Q varies."
+  printf "The final earth leaves %.2f of what the start does, and %.2f of what the uniform Q does.\n", final / start, final / uniform
+  if (final > 0.9 * uniform) print "That is no gain of 10% over a uniform Q: these data do not resolve how Q varies. Do not interpret it."
+  if (q == 10 || q == 200) print "The best uniform Q is at the end of the scan, so they do not give a mean Q either."
 }'

@@ -59,6 +59,10 @@ export function scalingFor(problem: Problem, pass: Pass): Scaling {
   const free = pass.illumination.filter((_, node) => lower[node] < upper[node]);
   const mean = sumOf(free) / free.length;
   const ofNodes = pass.illumination.map((lit) => (problem.settings.illumination && mean > 0 ? (lit / mean + DARKNESS) ** -0.5 : 1));
+  // The weights come after the smoothing too, and would print the illumination's detail on an update that was asked to be smooth.
+  const { x, z } = problem.start.grid;
+  const [across, down] = problem.settings.smoothing ?? [0, 0];
+  smoothTriangle(ofNodes, z.count, down / z.step, across / x.step);
   const curvatures = gainCurvatures(problem, pass);
   // The earth's part of a full step should promise about what there is to gain, and stay within a first change or two.
   const step = preconditioner(problem, { ofNodes, ofGains: curvatures.map(() => 0) })(pass.gradient.slice());

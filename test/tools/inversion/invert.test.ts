@@ -128,9 +128,9 @@ describe("a long run", () => {
     expect(existsSync(path("killed.h5.checkpoint.h5"))).toBe(false);
   });
 
-  it("gives the same earth with too little memory for the forward field", () => {
+  it("gives the same bits with too little memory for the forward field", () => {
     run(`seisq invert ${options} --threads 1 --memory 4M -o small.h5`);
-    expect(rows(run("seisq compare small.h5 --with whole.h5 --start start.h5 --fields 1/qs"))[0].error_left).toBeLessThan(1e-3);
+    expect(answer("small.h5")).toBe(whole);
   });
 });
 
