@@ -32,23 +32,45 @@ function makeCase(samples: number, gathers: number): void {
 
 /** The last gather's values of a column. */
 function column(file: string, name: string, samples: number): number[] {
-  const rows = readFileSync(join(folder, file), "utf8").trim().split("\n").map((line) => line.split(","));
+  const rows = readFileSync(join(folder, file), "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
   return rows.slice(-samples).map((row) => Number(row[rows[0].indexOf(name)]));
 }
 
 const invert = (options: string): string => `seisq avo-invert gathers.sgy --start start.csv ${WAVE} --threads 1 --quiet ${options}`;
 
 console.log(`${machineName()}; 7 angles, 2 ms, a 30 Hz Ricker; CPU time on one core`);
-const startUp = race({ seisq: () => cpu("seisq avo-invert --help"), peer: () => cpu(`${PEER.split(" ")[0]} -c "import scipy.linalg, segyio"`) }, 3);
-for (const [samples, gathers] of [[250, 20], [2500, 1]]) {
+const startUp = race(
+  { seisq: () => cpu("seisq avo-invert --help"), peer: () => cpu(`${PEER.split(" ")[0]} -c "import scipy.linalg, segyio"`) },
+  3,
+);
+for (const [samples, gathers] of [
+  [250, 20],
+  [2500, 1],
+]) {
   makeCase(samples, gathers);
   const withPeer = samples < 1000 || process.argv.includes("--long-peer");
   const ours = (options: string) => () => gathers / (cpu(invert(options)) - startUp.seisq);
   const peer = (): number => gathers / (cpu(`${PEER} gathers.sgy start.csv ${NOISE} ${PEER_STEPS} peer.csv`) - startUp.peer);
-  const same = ours(`--trend 0 --noise ${NOISE} --bounds qp=1,1e9 --bounds qs=1,1e9 --deviations 0.08,0.14,0.04,0.015,0.015 -o same.csv`);
-  const rates = race({ same, usual: ours("-o usual.sgy"), blocky: ours("--prior blocky -o blocky.sgy"), peer: withPeer && samples < 1000 ? peer : () => NaN }, ROUNDS);
+  const same = ours(
+    `--trend 0 --noise ${NOISE} --bounds qp=1,1e9 --bounds qs=1,1e9 --deviations 0.08,0.14,0.04,0.015,0.015 -o same.csv`,
+  );
+  const rates = race(
+    {
+      same,
+      usual: ours("-o usual.sgy"),
+      blocky: ours("--prior blocky -o blocky.sgy"),
+      peer: withPeer && samples < 1000 ? peer : () => NaN,
+    },
+    ROUNDS,
+  );
   if (withPeer && samples >= 1000) rates.peer = peer();
-  console.log(`${samples} samples, gathers a second: ${rates.same.toPrecision(3)} on the peer's problem, ${rates.usual.toPrecision(3)} with the defaults, ${rates.blocky.toPrecision(3)} blocky`);
+  console.log(
+    `${samples} samples, gathers a second: ${rates.same.toPrecision(3)} on the peer's problem, ` +
+      `${rates.usual.toPrecision(3)} with the defaults, ${rates.blocky.toPrecision(3)} blocky`,
+  );
   console.log(`  peak memory ${shellCost(invert("-o usual.sgy"), folder).megabytes.toFixed(0)} MB`);
   if (!withPeer) continue;
   const gap = (name: string): string => {

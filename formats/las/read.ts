@@ -42,7 +42,9 @@ function sectionsOf(text: string, name: string): Map<string, Line[]> {
     if (!content.startsWith("~")) return void current.push({ line: index + 1, text: content });
     const letter = content.slice(1).trim().charAt(0).toUpperCase();
     if (sections.has(letter) && sections.has("A") && "AC".includes(letter)) {
-      throw new DataError(`${name}: line ${counted(index + 1)} starts a second ~${letter} section. Put each log in a file of its own.`);
+      throw new DataError(
+        `${name}: line ${counted(index + 1)} starts a second ~${letter} section. Put each log in a file of its own.`,
+      );
     }
     // A vendor's own section, such as ~Core, must not replace the curves.
     current = [];
@@ -102,14 +104,19 @@ export function parseLas(bytes: Uint8Array, name: string): Table {
   const setting = (letter: string, mnemonic: string): string => find(letter, mnemonic)?.value || find(letter, mnemonic)?.unit || "";
 
   const version = parseFloat(setting("V", "vers"));
-  if (version >= 3) throw new DataError(`${name}: this is LAS ${Math.floor(version)}, and seisq reads 1.2 and 2.0. Export it as LAS 2.0 or CSV.`);
+  if (version >= 3)
+    throw new DataError(`${name}: this is LAS ${Math.floor(version)}, and seisq reads 1.2 and 2.0. Export it as LAS 2.0 or CSV.`);
   const curves = items("C");
-  if (curves.length === 0) throw new DataError(`${name}: no ~C section lists the curves, so the columns have no names. Is the file whole?`);
+  if (curves.length === 0)
+    throw new DataError(`${name}: no ~C section lists the curves, so the columns have no names. Is the file whole?`);
   const data = sections.get("A") ?? [];
   if (data.length === 0) throw new DataError(`${name}: there are no values under a ~A line. Is the file whole?`);
 
   const rows = rowsOf(data, curves.length, /^y/i.test(setting("V", "wrap")), name);
-  const toNumber = numberReader(rows.map((row) => row.cells), " ");
+  const toNumber = numberReader(
+    rows.map((row) => row.cells),
+    " ",
+  );
   const stated = Number(setting("W", "null").replace(",", ".") || NaN);
   const missing = Number.isNaN(stated) ? USUAL_NULL : stated;
   const columns = uniqueNames(curves).map((curve, c): TableColumn => {

@@ -21,8 +21,12 @@ export function lasText(table: Table): string {
   if (!(index instanceof Float64Array) || count === 0 || !index.every(Number.isFinite)) {
     throw new DataError(`${table.name}: LAS needs a depth or time on every row, in the first column. Write CSV instead.`);
   }
-  const units = table.columns.map(({ name, unit }) => (unit ?? USUAL_UNITS[name.replace(/_(deviation|spread)$/, "")] ?? ""));
-  const [indexUnit, ...others] = units.map((unit) => String(unit).replace(/µ|μ/g, "u").replace(/[^!-9;-~]/g, ""));
+  const units = table.columns.map(({ name, unit }) => unit ?? USUAL_UNITS[name.replace(/_(deviation|spread)$/, "")] ?? "");
+  const [indexUnit, ...others] = units.map((unit) =>
+    String(unit)
+      .replace(/µ|μ/g, "u")
+      .replace(/[^!-9;-~]/g, ""),
+  );
   const step = (index[count - 1] - index[0]) / Math.max(1, count - 1);
   const even = index.every((value, row) => Math.abs(value - index[0] - row * step) <= 1e-3 * Math.abs(step));
   const item = (name: string, unit: string, value: string, description: string): string =>

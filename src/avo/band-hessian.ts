@@ -28,7 +28,10 @@ const SLOTS = 6;
 const SUM_STIFFNESS = 1e4;
 
 /** values[at + s] += weight · Σ one[k]·others[k][s], for the first `slots` of six interleaved series. */
-function addProducts(values: Float64Array, at: number, slots: number, weight: number, one: Float64Array, own: number, others: Float64Array, other: number): void {
+function addProducts(
+  values: Float64Array, at: number, slots: number, weight: number,
+  one: Float64Array, own: number, others: Float64Array, other: number,
+): void {
   let s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0;
   for (let k = other, from = own; k < others.length; k += SLOTS, from += SLOTS) {
     const value = one[from];
@@ -45,7 +48,10 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
   const sums = physics.loss && free.includes(QP);
   const width = free.length + Number(sums);
   const cut = shortPulses(physics, signalToNoise, width);
-  const matrix = banded(count * width, width * Math.min(count, Math.max(cut.length, ...free.map((p) => precisions[p].bandwidth)) + 1) - 1);
+  const matrix = banded(
+    count * width,
+    width * Math.min(count, Math.max(cut.length, ...free.map((p) => precisions[p].bandwidth)) + 1) - 1,
+  );
   const { values } = matrix;
   const span = cut.length + 1;
   const responses = Array.from({ length: span }, () => new Float64Array(span * TERMS * SLOTS));
@@ -55,7 +61,8 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
   function respond({ slopes, spikes, lossTimes }: Linearisation, row: number, response: Float64Array): void {
     const add = (pulse: Float64Array, delay: number, spike: number, slot: number, factor: number): void => {
       if (factor === 0) return;
-      for (let k = 0, at = (delay * TERMS + termOfSpike(spike)) * SLOTS + slot; k < pulse.length; k++, at += TERMS * SLOTS) terms[at] += factor * pulse[k];
+      for (let k = 0, at = (delay * TERMS + termOfSpike(spike)) * SLOTS + slot; k < pulse.length; k++, at += TERMS * SLOTS)
+        terms[at] += factor * pulse[k];
     };
     terms.fill(0);
     for (let boundary = Math.max(0, row - 1); boundary <= row; boundary++) {
@@ -74,7 +81,8 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
       for (let term = 0; term < TERMS; term++) {
         const m = (TERMS * (top + k) + term) * TERMS;
         for (let slot = 0, from = k * TERMS * SLOTS; slot < width; slot++, from++) {
-          response[from + term * SLOTS] = mixing[m] * terms[from] + mixing[m + 1] * terms[from + SLOTS] + mixing[m + 2] * terms[from + 2 * SLOTS];
+          response[from + term * SLOTS] =
+            mixing[m] * terms[from] + mixing[m + 1] * terms[from + SLOTS] + mixing[m + 2] * terms[from + 2 * SLOTS];
         }
       }
     }
@@ -87,7 +95,16 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
       for (let above = Math.max(0, row - span + 1); above <= row; above++) {
         for (let slot = 0; slot < width; slot++) {
           const at = bandIndex(matrix, row * width + slot, above * width);
-          addProducts(values, at, above === row ? slot + 1 : width, weight, response, slot, responses[above % span], (row - above) * TERMS * SLOTS);
+          addProducts(
+            values,
+            at,
+            above === row ? slot + 1 : width,
+            weight,
+            response,
+            slot,
+            responses[above % span],
+            (row - above) * TERMS * SLOTS,
+          );
         }
       }
     }
@@ -97,7 +114,8 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
     const precision = precisions[free[slot]];
     for (let row = 0; weight !== 0 && row < count; row++) {
       for (let above = Math.max(0, row - precision.bandwidth); above <= (other > slot ? row - 1 : row); above++) {
-        values[bandIndex(matrix, row * width + slot, above * width + other)] += weight * precision.values[bandIndex(precision, row, above)];
+        values[bandIndex(matrix, row * width + slot, above * width + other)] +=
+          weight * precision.values[bandIndex(precision, row, above)];
       }
     }
   }
@@ -130,7 +148,8 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
       values.fill(0);
       addData(point, noise ** -2);
       addPrior(penalty);
-      if (!factorBanded(matrix)) throw new DataError("the prior is too weak beside the data to fix a model. Raise --noise or --tikhonov.");
+      if (!factorBanded(matrix))
+        throw new DataError("the prior is too weak beside the data to fix a model. Raise --noise or --tikhonov.");
     },
     solve(gradient) {
       const slots = new Float64Array(matrix.order);

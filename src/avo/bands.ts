@@ -33,7 +33,10 @@ export async function invertBands(
   const bands = centres.map((_, band) => {
     const narrow = { ...physics, pulse: bandOf(pulse, centres, band) };
     const forward = forwardModel(narrow, count);
-    const filter = convolution(filtered(flat, (frequency) => complex(bandShare(centres, band, frequency))), count);
+    const filter = convolution(
+      filtered(flat, (frequency) => complex(bandShare(centres, band, frequency))),
+      count,
+    );
     return { narrow, forward, filter, estimate: whole, part: mix(observation, forward(whole.model).terms) };
   });
   const held = whole.model.map((value, at) => (at % ROW === QP ? start[at] : value));

@@ -28,7 +28,8 @@ function nodeCount(pulse: Pulse, range: number): number {
   for (let k = 1; k < power.length; k++) {
     const quarterTurn = (modulus(lossRate(pulse, k * pulse.step)) * range) / 4;
     let terms = 0;
-    for (let error = Math.log(4 * power[k] / strongest) / 2; error > Math.log(LOSS_ACCURACY); ) error += Math.log(quarterTurn / ++terms);
+    for (let error = Math.log((4 * power[k]) / strongest) / 2; error > Math.log(LOSS_ACCURACY);)
+      error += Math.log(quarterTurn / ++terms);
     count = Math.max(count, terms);
   }
   return count;
@@ -48,7 +49,10 @@ function lossNodes(pulse: Pulse, lossTimes: Float64Array): Node[] {
   const terms = turns.map((turn, k) => lossTimes.map((time) => ((k % 2 ? -1 : 1) * Math.sin(turn)) / (time - places[k] || 1e-100)));
   const totals = lossTimes.map((_, row) => terms.reduce((sum, term) => sum + term[row], 0));
   const both = [pulse, qContrastPulse(pulse)];
-  return places.map((place, k) => ({ shares: terms[k].map((term, row) => term / totals[row]), pulses: both.map((each) => attenuated(each, place)) }));
+  return places.map((place, k) => ({
+    shares: terms[k].map((term, row) => term / totals[row]),
+    pulses: both.map((each) => attenuated(each, place)),
+  }));
 }
 
 /** sum += a·b, with b conjugated if `sign` is −1. */

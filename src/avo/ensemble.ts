@@ -21,13 +21,22 @@ export const independentVariability = (deviations: readonly number[], correlatio
 export function variabilityOf(well: Model, start: Model): Variability {
   const departure = well.map((value, at) => value - start[at]);
   const series = Array.from({ length: ROW }, (_, p) => seriesOf(departure, p));
-  const covariance = Float64Array.from({ length: ROW * ROW }, (_, at) => dot(series[at % ROW], series[Math.floor(at / ROW)]) / series[0].length);
+  const covariance = Float64Array.from(
+    { length: ROW * ROW },
+    (_, at) => dot(series[at % ROW], series[Math.floor(at / ROW)]) / series[0].length,
+  );
   const each = series.map((one) => dot(one.subarray(1), one) / dot(one, one)).filter(Number.isFinite);
   return { covariance, correlation: Math.max(0, each.reduce((sum, value) => sum + value, 0) / Math.max(1, each.length)) };
 }
 
 /** Only the `free` unknowns are disturbed. The seed and the member's number fix the draw. */
-export function drawStart(start: Model, { covariance, correlation }: Variability, free: readonly number[], seed: number, member: number): Model {
+export function drawStart(
+  start: Model,
+  { covariance, correlation }: Variability,
+  free: readonly number[],
+  seed: number,
+  member: number,
+): Model {
   const random = seededRandom(seed, member);
   const { values, vectors } = symmetricEigen(covariance);
   const modes = new Float64Array(ROW);

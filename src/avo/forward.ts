@@ -65,7 +65,10 @@ function boundaries(model: Model, printed: boolean): { spikes: Spikes; slopes: F
     add(row, 4, shear, QS);
     // The factor (Vs/Vp)² moves with the model too.
     for (const spike of [1, 4]) {
-      for (const [p, power] of [[VP, -2], [VS, 2]]) {
+      for (const [p, power] of [
+        [VP, -2],
+        [VS, 2],
+      ]) {
         slopes[slopesAt(row, spike) + p] += power * spikes[spike][row] * (0.5 - contrast[p] / 4);
         slopes[slopesAt(row, spike) + ROW + p] += power * spikes[spike][row] * (0.5 + contrast[p] / 4);
       }
@@ -113,7 +116,10 @@ export function forwardModel({ pulse, loss }: Physics, count: number): (model: M
       const terms = convolveTerms(reflect, changes);
       if (!loss) return terms;
       const later = lossTimesOf(change, pulse.dt);
-      const faded = convolveTerms(fade(), spikes.map((series) => series.map((value, row) => value * later[row])));
+      const faded = convolveTerms(
+        fade(),
+        spikes.map((series) => series.map((value, row) => value * later[row])),
+      );
       terms.forEach((trace, term) => addScaled(trace, 1, faded[term]));
       return terms;
     }

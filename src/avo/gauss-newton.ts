@@ -70,7 +70,11 @@ export function gaussNewton(problem: Problem): (from: Iterate, stage: Stage) => 
     return state.x;
   }
 
-  const moved = (from: Iterate, step: Model, length: number): Iterate => iterateAt(problem, from.model.map((value, at) => value + length * step[at]));
+  const moved = (from: Iterate, step: Model, length: number): Iterate =>
+    iterateAt(
+      problem,
+      from.model.map((value, at) => value + length * step[at]),
+    );
 
   return (from, stage) => {
     const before = valueAt(from, stage);

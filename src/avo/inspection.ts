@@ -36,7 +36,13 @@ export function startGradient(done: Inverted, experiment: Experiment): Table {
       .map((slope, row) => (isQuality(name) ? -slope / values[name][row] ** 2 : slope / values[name][row]))
       .subarray(skipped, skipped + gather.time.count),
   );
-  return { ...logTable([done.log]), columns: [{ name: "time", values: done.log.index }, ...PARAMETERS.map((name) => ({ name: `${name}_gradient`, values: curves[name] }))] };
+  return {
+    ...logTable([done.log]),
+    columns: [
+      { name: "time", values: done.log.index },
+      ...PARAMETERS.map((name) => ({ name: `${name}_gradient`, values: curves[name] })),
+    ],
+  };
 }
 
 /** The ensemble's results one below the other, numbered from 1 in the column `member`. */
@@ -58,5 +64,10 @@ export function withHistory(result: Earth, starts: Earth, first: Inverted, exper
   for (const [name, values] of Object.entries(starts.fields)) {
     attachments[`start/${name}`] = values && { shape: [starts.grid.x.count, starts.grid.z.count], values };
   }
-  return { ...result, referenceFrequency: experiment.referenceFrequency, attachments, attributes: { fit_dt: gather.time.step, fit_t0: gather.time.first } };
+  return {
+    ...result,
+    referenceFrequency: experiment.referenceFrequency,
+    attachments,
+    attributes: { fit_dt: gather.time.step, fit_t0: gather.time.first },
+  };
 }

@@ -45,7 +45,8 @@ export const invertTask: Task<{ experiment: Experiment; settings: InversionSetti
       const physics = physicsOf(experiment, time, lossAbove);
       const observation = observe(gather);
       // A held unknown is not bounded.
-      const open = (bounds: readonly number[], far: number): number[] => bounds.map((bound, p) => (given.free.includes(p) ? bound : far));
+      const open = (bounds: readonly number[], far: number): number[] =>
+        bounds.map((bound, p) => (given.free.includes(p) ? bound : far));
       const settings = { ...given, lower: open(given.lower, -Infinity), upper: open(given.upper, Infinity) };
       const inside = start.map((value, at) => Math.min(Math.max(value, settings.lower[at % ROW]), settings.upper[at % ROW]));
       try {

@@ -132,26 +132,37 @@ async function byTwoStages(problem: Problem, noise: number, iterations: number, 
     const limits = (bound: readonly number[]): Float64Array =>
       x.map((held, at) => (stage.includes(at % ROW) ? (bound[at % ROW] - start[at]) / scale(at) : held));
     const bounds = { lower: limits(prior.lower), upper: limits(prior.upper) };
-    const onIteration = (state: { iterations: number; at: { iterate: Iterate } }): void => void (state.iterations && record(state.at.iterate));
+    const onIteration = (state: { iterations: number; at: { iterate: Iterate } }): void =>
+      void (state.iterations && record(state.at.iterate));
     ({ x } = await minimise(objective, x, { ...bounds, iterations, memory: 10, firstChange: 0.1, tolerance: 1e-9, onIteration }));
   }
   return { model: modelAt(x), noise };
 }
 
-export async function invertGather(observation: Observation, physics: Physics, start: Model, settings: InversionSettings): Promise<Estimate> {
+export async function invertGather(
+  observation: Observation,
+  physics: Physics,
+  start: Model,
+  settings: InversionSettings,
+): Promise<Estimate> {
   const correlation = Math.exp(-physics.pulse.dt / settings.correlationTime);
   const dead = largestMagnitude(observation.values) === 0;
-  const measured = dead ? { signal: 0, noise: 1, contrast: 1 } : measureLevels(observation, physics.pulse, start, USUAL_DEVIATIONS, correlation);
+  const measured = dead
+    ? { signal: 0, noise: 1, contrast: 1 }
+    : measureLevels(observation, physics.pulse, start, USUAL_DEVIATIONS, correlation);
   const levels = { ...measured, noise: settings.noise ?? measured.noise };
   if (levels.contrast > IMPOSSIBLE_CONTRAST) {
     const times = rounded(levels.contrast / 0.4, 1);
-    throw new DataError(`it is some ${times} times stronger than rocks would reflect this wavelet. Scale the wavelet with seisq well-tie.`);
+    throw new DataError(
+      `it is some ${times} times stronger than rocks would reflect this wavelet. Scale the wavelet with seisq well-tie.`,
+    );
   }
   const prior = priorFor(physics, start, settings, levels.contrast);
   // Without any damping there is no posterior, so deviations assume a little.
   const bounded = { ...prior, weights: prior.weights.map((weight) => weight || 1e-3) };
   // The blocky prior has no deviation of its own, so its result is measured against the smooth one's.
-  const gaussian = settings.prior === "blocky" ? priorFor(physics, start, { ...settings, prior: "smooth" }, levels.contrast) : bounded;
+  const gaussian =
+    settings.prior === "blocky" ? priorFor(physics, start, { ...settings, prior: "smooth" }, levels.contrast) : bounded;
   const before = priorDeviations(gaussian).map((value, at) => (settings.free.includes(at % ROW) ? value : 0));
   if (dead) return { model: start, deviations: before, priorDeviations: before, levels, noise: levels.noise, misfits: [0] };
 

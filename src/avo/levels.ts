@@ -27,11 +27,21 @@ const energyIn = (weights: Float64Array, trace: Float64Array): number =>
   dot(weights, powerOf(realFft(trace, 2 * (weights.length - 1)))) / sumOf(weights);
 
 /** The patterns in angle that rocks drawn from the prior reflect, strongest first, and the variance of each. */
-function anglePatterns(observation: Observation, start: Model, deviations: readonly number[]): { trace: Float64Array; variance: number }[] {
+function anglePatterns(
+  observation: Observation,
+  start: Model,
+  deviations: readonly number[],
+): { trace: Float64Array; variance: number }[] {
   const count = start.length / ROW;
   const shear = -4 * Math.exp((2 * (sumOf(seriesOf(start, VS)) - sumOf(seriesOf(start, VP)))) / count);
   const [vp, vs, rho, qp, qs] = deviations;
-  const causes = [[vp, 0, 0], [0, shear * vs, 0], [0, (shear * rho) / 2, rho / 2], [qp / 2, 0, 0], [0, (shear * qs) / 2, 0]];
+  const causes = [
+    [vp, 0, 0],
+    [0, shear * vs, 0],
+    [0, (shear * rho) / 2, rho / 2],
+    [qp / 2, 0, 0],
+    [0, (shear * qs) / 2, 0],
+  ];
   const patterns = Array.from({ length: TERMS }, () => ({ trace: new Float64Array(count), variance: 0 }));
   const matrixAt = (t: number): Float64Array => observation.mixing.subarray(TERMS * TERMS * t, TERMS * TERMS * (t + 1));
   let system = symmetricEigen(matrixAt(0));
@@ -39,7 +49,9 @@ function anglePatterns(observation: Observation, start: Model, deviations: reado
     const matrix = matrixAt(t);
     if (t === 0 || matrixAt(t - 1).some((value, at) => value !== matrix[at])) {
       const seen = causes.map((cause) => [0, 1, 2].map((k) => dot(matrix.subarray(TERMS * k, TERMS * (k + 1)), cause)));
-      system = symmetricEigen(matrix.map((_, at) => seen.reduce((total, each) => total + each[at % TERMS] * each[Math.floor(at / TERMS)], 0)));
+      system = symmetricEigen(
+        matrix.map((_, at) => seen.reduce((total, each) => total + each[at % TERMS] * each[Math.floor(at / TERMS)], 0)),
+      );
     }
     patterns.forEach((pattern, k) => {
       for (let j = 0; j < TERMS; j++) pattern.trace[t] += system.vectors[TERMS * k + j] * observation.values[TERMS * t + j];
@@ -53,11 +65,22 @@ function anglePatterns(observation: Observation, start: Model, deviations: reado
 function varianceOutsideBand(trace: Float64Array, power: Float64Array): number {
   const quiet = Float64Array.from(power).sort()[Math.floor(power.length / 5)];
   const taper = trace.map((value, t) => (value === 0 ? 0 : Math.sin((Math.PI * (t + 0.5)) / trace.length) ** 2));
-  return energyIn(power.map((each) => Number(each <= quiet)), trace.map((value, t) => value * taper[t])) / dot(taper, taper);
+  return (
+    energyIn(
+      power.map((each) => Number(each <= quiet)),
+      trace.map((value, t) => value * taper[t]),
+    ) / dot(taper, taper)
+  );
 }
 
 /** `deviations` and `correlation` (from one row to the next) are the prior's. */
-export function measureLevels(observation: Observation, pulse: Pulse, start: Model, deviations: readonly number[], correlation: number): Levels {
+export function measureLevels(
+  observation: Observation,
+  pulse: Pulse,
+  start: Model,
+  deviations: readonly number[],
+  correlation: number,
+): Levels {
   const { values, remainder, liveSamples, coordinates } = observation;
   const power = powerOf(pulse);
   const patterns = anglePatterns(observation, start, deviations);
@@ -85,6 +108,11 @@ export function measureLevels(observation: Observation, pulse: Pulse, start: Mod
 /** The noise level that would leave this residual, judged in the wavelet's band. */
 export function residualLevel({ coordinates }: Observation, pulse: Pulse, residual: Float64Array): number {
   const power = powerOf(pulse);
-  const energies = [0, 1, 2].map((k) => energyIn(power, residual.filter((_, at) => at % TERMS === k)));
+  const energies = [0, 1, 2].map((k) =>
+    energyIn(
+      power,
+      residual.filter((_, at) => at % TERMS === k),
+    ),
+  );
   return Math.sqrt(sumOf(energies) / coordinates);
 }

@@ -26,7 +26,8 @@ export function gatherOfLog(read: WellLog, survey: Survey, gathersBefore: number
   const { angles, method, dt } = survey;
   const log = requireTime(bridgeGaps(requireTime(read), reporter));
   const time = dt === undefined ? evenAxis(log.index) : timeAxis(log.name, log.index[0], log.index[log.index.length - 1], dt);
-  if (!time) throw new DataError(`${log.name}: its times are not evenly spaced. Give --dt, or for a table of layers use seisq log --layers.`);
+  if (!time)
+    throw new DataError(`${log.name}: its times are not evenly spaced. Give --dt, or for a table of layers use seisq log --layers.`);
   if (gathersBefore === 0) checkWavelet(survey.wavelet, time, reporter);
   const curves = curvesOn(log, time);
   if (survey.loss && !log.curves.qp) reporter.warn(`${log.name} has no qp, so --loss has no effect. Add one with seisq rockphysics.`);
@@ -35,9 +36,18 @@ export function gatherOfLog(read: WellLog, survey: Survey, gathersBefore: number
   if (past && method !== "exact") throw new DataError(`${log.name}: ${past.text}. Use smaller angles, or --method exact.`);
   if (past) reporter.warn(`${log.name}: ${past.text}. Rocks below are still modelled as if the wave reached them.`);
 
-  const centres = Object.keys(curves).map(bandFrequency).filter(Boolean).sort((a, b) => a - b);
+  const centres = Object.keys(curves)
+    .map(bandFrequency)
+    .filter(Boolean)
+    .sort((a, b) => a - b);
   const bands = centres.length > 0 ? { centres, qp: centres.map((centre) => curves[bandCurve(centre)] ?? curves.qp) } : undefined;
-  const traces = modelGather(curves, angles, physicsOf({ ...survey, printed: method === "printed" }, time, 0), method === "exact", bands);
+  const traces = modelGather(
+    curves,
+    angles,
+    physicsOf({ ...survey, printed: method === "printed" }, time, 0),
+    method === "exact",
+    bands,
+  );
   const samples = new Float32Array(angles.length * time.count);
   traces.forEach((trace, k) => samples.set(trace, k * time.count));
   const column = (value: (k: number) => number): Int32Array => Int32Array.from(angles, (_, k) => value(k));

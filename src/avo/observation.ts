@@ -26,7 +26,10 @@ export interface Observation {
 }
 
 /** Gram-Schmidt on the angle terms of the live traces. With fewer than three angles, the later vectors are zero. */
-function orthonormalise(angles: readonly number[], live: readonly boolean[]): { basis: Float64Array[]; mixing: Float64Array; rank: number } {
+function orthonormalise(
+  angles: readonly number[],
+  live: readonly boolean[],
+): { basis: Float64Array[]; mixing: Float64Array; rank: number } {
   const mixing = new Float64Array(TERMS * TERMS);
   const basis: Float64Array[] = [];
   let rank = 0;

@@ -28,9 +28,15 @@ function fromPicks(table: Table, time: Axis): Velocities {
   const times = numberColumn(table, ["time", "twt", "t"], { unit: "s", min: 0, max: 100 });
   const picks = numberColumn(table, RMS_NAMES, { unit: "m/s", min: 100 });
   const sums = picks.map((speed, row) => speed ** 2 * times[row]);
-  const layers = picks.map((speed, row) => (row === 0 ? speed : Math.sqrt((sums[row] - sums[row - 1]) / (times[row] - times[row - 1]))));
+  const layers = picks.map((speed, row) =>
+    row === 0 ? speed : Math.sqrt((sums[row] - sums[row - 1]) / (times[row] - times[row - 1])),
+  );
   const fault = layers.findIndex((speed, row) => !(speed > 0 && speed < Infinity) || times[row] < times[row - 1]);
-  if (fault >= 0) throw new DataError(`${placeOfRow(table, fault)}: no interval velocity leads to this pick from the one before. Times must rise, and RMS velocity fall only slowly.`);
+  if (fault >= 0)
+    throw new DataError(
+      `${placeOfRow(table, fault)}: no interval velocity leads to this pick from the one before. Times must rise, ` +
+        "and RMS velocity fall only slowly.",
+    );
   return withRms(time, (at) => layers[times.some((pick) => pick >= at) ? times.findIndex((pick) => pick >= at) : layers.length - 1]);
 }
 
@@ -38,7 +44,7 @@ function withRms(time: Axis, speedAt: (time: number) => number): Velocities {
   const interval = Float64Array.from({ length: time.count }, (_, k) => speedAt(valueAt(time, k)));
   let [sum, reached] = [0, 0];
   const rms = interval.map((speed, k) => {
-    for (const end = valueAt(time, k); reached < end; ) {
+    for (const end = valueAt(time, k); reached < end;) {
       const step = Math.min(time.step, end - reached);
       sum += step * speedAt(reached + step / 2) ** 2;
       reached = step < time.step ? end : reached + step;
@@ -53,9 +59,11 @@ function velocitiesOn(time: Axis, source: number | Table, reporter: Reporter): V
   if (typeof source === "number") return withRms(time, () => source);
   if (findColumn(source, RMS_NAMES)) return fromPicks(source, time);
   const logs = wellLogsOf(source, {}, reporter);
-  if (logs.length > 1) throw new DataError(`${source.name}: it holds ${logs.length} logs, and one velocity serves all gathers. Keep one cdp.`);
+  if (logs.length > 1)
+    throw new DataError(`${source.name}: it holds ${logs.length} logs, and one velocity serves all gathers. Keep one cdp.`);
   const log = requireTime(logs[0]);
-  if (log.index[0] > 10 * time.step) reporter.warn(`${log.name} starts at ${rounded(log.index[0])} s; its first velocity is taken to hold all the way up.`);
+  if (log.index[0] > 10 * time.step)
+    reporter.warn(`${log.name} starts at ${rounded(log.index[0])} s; its first velocity is taken to hold all the way up.`);
   const vp = bridged(log.index, neededCurve(log, "vp"), "vp");
   return withRms(time, (at) => interpolateLinearly(log.index, vp, at));
 }
@@ -65,11 +73,20 @@ function velocitiesOn(time: Axis, source: number | Table, reporter: Reporter): V
  * least to the nearest on either side. Angles more than half a step beyond the offsets stay zero, as a mute.
  * A trace's angle is Walden's: sin θ = x·Vinterval / (Vrms²·t), where t is the reflection's time at the offset x.
  */
-function toAngles(traces: readonly Float32Array[], offsets: ArrayLike<number>, time: Axis, velocities: Velocities, angles: readonly number[], moveout: boolean): Float32Array {
+function toAngles(
+  traces: readonly Float32Array[],
+  offsets: ArrayLike<number>,
+  time: Axis,
+  velocities: Velocities,
+  angles: readonly number[],
+  moveout: boolean,
+): Float32Array {
   const result = new Float32Array(angles.length * time.count);
   const order = [...traces.keys()].sort((a, b) => Math.abs(offsets[a]) - Math.abs(offsets[b]));
   const spans = traces.map((trace) => [trace.findIndex(Boolean), trace.findLastIndex(Boolean)]);
-  const steps = angles.map((angle) => radians(Math.min(10, ...angles.filter((other) => other !== angle).map((other) => Math.abs(other - angle)))));
+  const steps = angles.map((angle) =>
+    radians(Math.min(10, ...angles.filter((other) => other !== angle).map((other) => Math.abs(other - angle)))),
+  );
   for (let k = 0; k < time.count; k++) {
     const vertical = valueAt(time, k);
     const points: { angle: number; square: number; value: number }[] = [];
@@ -78,7 +95,11 @@ function toAngles(traces: readonly Float32Array[], offsets: ArrayLike<number>, t
       const sine = (Math.abs(offsets[trace]) * velocities.interval[k]) / (velocities.rms[k] ** 2 * slant);
       const place = moveout ? (slant - time.first) / time.step : k;
       if (sine >= 1 || place < spans[trace][0] || place > spans[trace][1]) continue;
-      points.push({ angle: Math.asin(sine), square: sine ** 2, value: moveout ? interpolate(traces[trace], place) : traces[trace][k] });
+      points.push({
+        angle: Math.asin(sine),
+        square: sine ** 2,
+        value: moveout ? interpolate(traces[trace], place) : traces[trace][k],
+      });
     }
     if (points.length === 0) continue;
     angles.forEach((degrees, a) => {
@@ -123,21 +144,53 @@ export function angleSection(input: Traces, { key, angles, velocity, nmo }: Angl
       const place = `${name}: ${key} ${headerColumn(gather, existingKey(key, gather.headers, name))[0]}`;
       const offsets = positionsOf(gather, input.metadata).offset.map(Math.abs);
       if (before === 0 && offsets.every((offset) => offset === offsets[0])) {
-        throw new DataError(`${place} has only the offset ${rounded(offsets[0])} m. Sort the traces into gathers with seisq sort, or name their header with --key.`);
+        throw new DataError(
+          `${place} has only the offset ${rounded(offsets[0])} m. Sort the traces into gathers with seisq sort, ` +
+            "or name their header with --key.",
+        );
       }
-      if (headerColumn(gather, START_SHIFT).some(Boolean)) throw new DataError(`${place}: its traces start at different times. Align them with seisq window.`);
-      if (before === 0 && offsets.every((offset) => offset < 90)) reporter.warn(`${name}: no offset reaches 90 m. Are these angle gathers already?`);
-      const samples = toAngles(Array.from(offsets, (_, row) => traceOf(gather, row)), offsets, time, velocities, angles, nmo);
+      if (headerColumn(gather, START_SHIFT).some(Boolean))
+        throw new DataError(`${place}: its traces start at different times. Align them with seisq window.`);
+      if (before === 0 && offsets.every((offset) => offset < 90))
+        reporter.warn(`${name}: no offset reaches 90 m. Are these angle gathers already?`);
+      const samples = toAngles(
+        Array.from(offsets, (_, row) => traceOf(gather, row)),
+        offsets,
+        time,
+        velocities,
+        angles,
+        nmo,
+      );
       const empty = angles.filter((_, k) => !samples.subarray(k * time.count, (k + 1) * time.count).some(Boolean));
-      if (before === 0 && empty.length > 0) reporter.warn(`${place}: no offset gives ${empty.join(", ")}°, so those traces are zero.`);
+      if (before === 0 && empty.length > 0)
+        reporter.warn(`${place}: no offset gives ${empty.join(", ")}°, so those traces are zero.`);
 
       const nearest = offsets.indexOf(offsets.reduce((a, b) => Math.min(a, b)));
       const column = (value: (k: number) => number): Int32Array => Int32Array.from(angles, (_, k) => value(k));
-      const middle = (a: string, b: string): Int32Array => column(() => Math.round((headerColumn(gather, a)[nearest] + headerColumn(gather, b)[nearest]) / 2));
+      const middle = (a: string, b: string): Int32Array =>
+        column(() => Math.round((headerColumn(gather, a)[nearest] + headerColumn(gather, b)[nearest]) / 2));
       const [x, y] = [middle("sx", "gx"), middle("sy", "gy")];
-      const own = { tracl: column((k) => before + k + 1), cdpt: column((k) => k + 1), offset: column((k) => angles[k]), sx: x, gx: x, sy: y, gy: y };
+      const own = {
+        tracl: column((k) => before + k + 1),
+        cdpt: column((k) => k + 1),
+        offset: column((k) => angles[k]),
+        sx: x,
+        gx: x,
+        sy: y,
+        gy: y,
+      };
       before += angles.length;
-      yield { count: angles.length, samples, headers: { ...selectHeaders(gather.headers, column(() => nearest)), ...own } };
+      yield {
+        count: angles.length,
+        samples,
+        headers: {
+          ...selectHeaders(
+            gather.headers,
+            column(() => nearest),
+          ),
+          ...own,
+        },
+      };
     }
   }
   return { ...input, batches: gathers() };

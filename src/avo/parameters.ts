@@ -21,8 +21,10 @@ export const ROW = PARAMETERS.length;
 export const isQuality = (parameter: Parameter): boolean => parameter === "qp" || parameter === "qs";
 
 /** A fluid's Vs is taken as 1 mm/s, which has a logarithm and reflects alike. */
-export const toUnknown = (parameter: Parameter, value: number): number => (isQuality(parameter) ? 1 / value : Math.log(Math.max(value, 1e-3)));
-export const fromUnknown = (parameter: Parameter, unknown: number): number => (isQuality(parameter) ? 1 / unknown : Math.exp(unknown));
+export const toUnknown = (parameter: Parameter, value: number): number =>
+  isQuality(parameter) ? 1 / value : Math.log(Math.max(value, 1e-3));
+export const fromUnknown = (parameter: Parameter, unknown: number): number =>
+  isQuality(parameter) ? 1 / unknown : Math.exp(unknown);
 
 export const byParameter = <T>(make: (parameter: Parameter, index: number) => T): Record<Parameter, T> =>
   Object.fromEntries(PARAMETERS.map((parameter, index) => [parameter, make(parameter, index)])) as Record<Parameter, T>;
@@ -42,4 +44,5 @@ export function seriesOf(model: Model, p: number): Float64Array {
   return series;
 }
 
-export const curvesOf = (model: Model): Curves => byParameter((parameter, p) => seriesOf(model, p).map((x) => fromUnknown(parameter, x)));
+export const curvesOf = (model: Model): Curves =>
+  byParameter((parameter, p) => seriesOf(model, p).map((x) => fromUnknown(parameter, x)));

@@ -46,7 +46,9 @@ export function markovPrecision(count: number, correlation: number, weight: numb
 /** The inverse covariance between two free unknowns of one row. */
 export function coupling({ free, deviations, weights, shearCorrelation }: Prior, p: number, q: number): number {
   const correlation = p <= VS && q <= VS && free.includes(VP) && free.includes(VS) ? shearCorrelation : 0;
-  return ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) / ((1 - correlation ** 2) * deviations[p] * deviations[q]);
+  return (
+    ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) / ((1 - correlation ** 2) * deviations[p] * deviations[q])
+  );
 }
 
 function couple(prior: Prior, change: Model): Model {
@@ -62,7 +64,8 @@ function couple(prior: Prior, change: Model): Model {
 
 function applyPrecision(prior: Prior, change: Model): Model {
   const product = couple(prior, change);
-  for (const p of prior.free) multiplyBanded(prior.precisions[p], seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
+  for (const p of prior.free)
+    multiplyBanded(prior.precisions[p], seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
   return product;
 }
 

@@ -16,7 +16,8 @@ export const lossFactor = (frequency: number, referenceFrequency: number): Compl
 export const angleTerms = (angle: number): number[] => [0.5 / Math.cos(radians(angle)) ** 2, Math.sin(radians(angle)) ** 2, 1];
 
 /** In degrees; 90 where the lower rock is not the faster. */
-export const criticalAngle = (upperVp: number, lowerVp: number): number => (Math.asin(Math.min(1, upperVp / lowerVp)) * 180) / Math.PI;
+export const criticalAngle = (upperVp: number, lowerVp: number): number =>
+  (Math.asin(Math.min(1, upperVp / lowerVp)) * 180) / Math.PI;
 
 const contrast = (upper: number, lower: number): number => (upper === lower ? 0 : (2 * (lower - upper)) / (lower + upper));
 
@@ -24,7 +25,8 @@ function linear(upper: Rock, lower: Rock, angle: number, g: Complex, printed: bo
   const [a, sine2] = angleTerms(angle);
   const b = -4 * ((upper.vs + lower.vs) / (upper.vp + lower.vp)) ** 2 * sine2;
   const loss = (q: "qp" | "qs"): number => (printed ? contrast(1 + 1 / upper[q], 1 + 1 / lower[q]) : 1 / lower[q] - 1 / upper[q]);
-  const elastic = a * contrast(upper.vp, lower.vp) + b * contrast(upper.vs, lower.vs) + ((1 + b) / 2) * contrast(upper.rho, lower.rho);
+  const elastic =
+    a * contrast(upper.vp, lower.vp) + b * contrast(upper.vs, lower.vs) + ((1 + b) / 2) * contrast(upper.rho, lower.rho);
   return plus(complex(elastic), scaled(printed ? complex(g.re) : g, a * loss("qp") + b * loss("qs")));
 }
 

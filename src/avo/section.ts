@@ -37,12 +37,20 @@ export interface Inverted {
 const USUAL_Q = 100;
 
 /** Between two logs the start is interpolated, and beyond the ends it is the nearest. */
-function startFor({ starts, settings }: Plan, gather: NamedGather, margin: number, reporter: Reporter): Pick<GatherJob, "time" | "start" | "lossAbove"> {
+function startFor(
+  { starts, settings }: Plan,
+  gather: NamedGather,
+  margin: number,
+  reporter: Reporter,
+): Pick<GatherJob, "time" | "start" | "lossAbove"> {
   const next = starts.findIndex((log) => (log.cdp ?? Infinity) >= gather.cdp);
   const right = starts[next < 0 ? starts.length - 1 : next];
   const left = next > 0 && right.cdp !== gather.cdp ? starts[next - 1] : right;
   if (starts.length > 1 && left === right && right.cdp !== gather.cdp) {
-    reporter.warn(`Some gathers lie beyond the starting logs' cdps, ${starts[0].cdp} to ${starts[starts.length - 1].cdp}; they start from the nearest.`);
+    reporter.warn(
+      `Some gathers lie beyond the starting logs' cdps, ${starts[0].cdp} to ${starts[starts.length - 1].cdp}; ` +
+        "they start from the nearest.",
+    );
   }
   const share = left === right ? 0 : (gather.cdp - Number(left.cdp)) / (Number(right.cdp) - Number(left.cdp));
   coveredAxis(right, gather, 0);
@@ -58,7 +66,9 @@ function startFor({ starts, settings }: Plan, gather: NamedGather, margin: numbe
   const start = model.slice(ROW * above);
   for (const p of settings.free) {
     if (!seriesOf(start, p).some((value) => value < settings.lower[p] - 1e-9 || value > settings.upper[p] + 1e-9)) continue;
-    reporter.warn(`The start's ${PARAMETERS[p]} lies outside its bounds in places, and is moved to them. To widen them, give --bounds.`);
+    reporter.warn(
+      `The start's ${PARAMETERS[p]} lies outside its bounds in places, and is moved to them. To widen them, give --bounds.`,
+    );
   }
   return { time, start, lossAbove: lossTimesOf(model, time.step)[above] };
 }
@@ -69,16 +79,27 @@ function checkSampling({ name, time }: NamedGather, period: number, unknowns: nu
   const bytes = 8 * unknowns ** 2 * time.count * Math.min(time.count, 6 * rows);
   const coarser = `seisq resample --dt ${rounded(Math.max(time.step, period / 15), 1)}`;
   if (bytes > memory) {
-    throw new DataError(`${name}: one gather needs ${sized(bytes)}, and a job may have ${sized(memory)}. Use ${coarser}, a shorter window or fewer --threads.`);
+    throw new DataError(
+      `${name}: one gather needs ${sized(bytes)}, and a job may have ${sized(memory)}. Use ${coarser}, ` +
+        "a shorter window or fewer --threads.",
+    );
   }
-  if (rows > 45) reporter.warn(`${name} has ${Math.round(rows)} samples to a period of the wavelet, which makes this slow. ${coarser} would lose nothing.`);
+  if (rows > 45)
+    reporter.warn(
+      `${name} has ${Math.round(rows)} samples to a period of the wavelet, which makes this slow. ${coarser} would lose nothing.`,
+    );
 }
 
 function checkBands({ experiment, bands }: Plan, time: Axis): void {
   const pulse = pulseOf(experiment.wavelet, time, experiment.referenceFrequency);
   const energy = (power: Float64Array): number => power.reduce((sum, each) => sum + each);
-  const empty = bands.find((_, band) => energy(powerOf(bandOf(pulse, bands, band))) < 1e-6 * energy(powerOf(pulse)) || bands[band] > 0.5 / time.step);
-  if (empty !== undefined) throw new DataError(`${experiment.wavelet.name} has no energy to speak of at ${empty} Hz at this sampling. Leave that out of --bands.`);
+  const empty = bands.find(
+    (_, band) => energy(powerOf(bandOf(pulse, bands, band))) < 1e-6 * energy(powerOf(pulse)) || bands[band] > 0.5 / time.step,
+  );
+  if (empty !== undefined)
+    throw new DataError(
+      `${experiment.wavelet.name} has no energy to speak of at ${empty} Hz at this sampling. Leave that out of --bands.`,
+    );
 }
 
 /** A model's curves within the gather's own times. A deviation of an unknown becomes one of the parameter to first order. */
@@ -89,7 +110,9 @@ export function logOf({ gather, job }: Pick<Inverted, "gather" | "job">, model: 
   const curves: Record<string, Float64Array> = { ...values };
   for (const [suffix, error] of Object.entries(errors)) {
     PARAMETERS.forEach((name, p) => {
-      curves[`${name}_${suffix}`] = seriesOf(within(error), p).map((size, row) => size && size * values[name][row] ** (isQuality(name) ? 2 : 1));
+      curves[`${name}_${suffix}`] = seriesOf(within(error), p).map(
+        (size, row) => size && size * values[name][row] ** (isQuality(name) ? 2 : 1),
+      );
     });
   }
   for (const name of Object.keys(curves)) curves[name] = curves[name].map(Math.fround);
@@ -108,7 +131,12 @@ function resultLog(done: Omit<Inverted, "log">): WellLog {
 }
 
 /** Results come in the order of the gathers, and only a few gathers are held at once. */
-export async function* invertSection(gathers: AsyncIterable<NamedGather>, plan: Plan, executor: Executor, reporter: Reporter): AsyncGenerator<Inverted> {
+export async function* invertSection(
+  gathers: AsyncIterable<NamedGather>,
+  plan: Plan,
+  executor: Executor,
+  reporter: Reporter,
+): AsyncGenerator<Inverted> {
   const { experiment, settings, ensemble } = plan;
   const waiting: Pick<Inverted, "gather" | "job">[] = [];
   let period = NaN;
@@ -122,11 +150,14 @@ export async function* invertSection(gathers: AsyncIterable<NamedGather>, plan: 
         checkSampling(gather, period, settings.free.length + Number(experiment.loss), executor.memory, reporter);
       }
       if (new Set(gather.angles).size <= 3 && settings.noise === undefined) {
-        reporter.warn("With three angles or fewer, the noise is estimated outside the wavelet's band. If the gather was filtered, give --noise.");
+        reporter.warn(
+          "With three angles or fewer, the noise is estimated outside the wavelet's band. If the gather was filtered, give --noise.",
+        );
       }
       const start = startFor(plan, gather, 2 * period, reporter);
       const past = pastCritical(curvesOf(start.start).vp, start.time, gather.angles);
-      if (past) throw new DataError(`${gather.name}: ${past.text} in the start. Give --max-angle ${Math.floor(0.8 * past.critical)}.`);
+      if (past)
+        throw new DataError(`${gather.name}: ${past.text} in the start. Give --max-angle ${Math.floor(0.8 * past.critical)}.`);
       const job = { ...start, name: gather.name, gather: widened(gather, start.time), bands: plan.bands };
       waiting.push({ gather, job });
       yield job;
@@ -156,7 +187,9 @@ export async function* invertSection(gathers: AsyncIterable<NamedGather>, plan: 
     const { time } = done.job;
     judge(result, settings, (time.count * time.step) / period, reporter);
     if (pastCritical(curvesOf(result.model).vp, time, done.gather.angles, Math.ceil(period / 4 / time.step))) {
-      reporter.warn("The result has a boundary at which the widest angle is past critical, where the linear coefficient fails. Lower --max-angle.");
+      reporter.warn(
+        "The result has a boundary at which the widest angle is past critical, where the linear coefficient fails. Lower --max-angle.",
+      );
     }
     yield { ...done, log: resultLog(done) };
   }

@@ -30,7 +30,7 @@ function strongStretch(energy: Float64Array, allowed: number, longest: number): 
   const strongest = energy.indexOf(energy.reduce((most, each) => Math.max(most, each)));
   let first = strongest > size / 2 ? strongest - size : strongest;
   let last = first;
-  for (let lost = total - at(first); lost > allowed * total && last - first < longest; ) {
+  for (let lost = total - at(first); lost > allowed * total && last - first < longest;) {
     lost -= beyond(first, -1) > beyond(last, 1) ? at(--first) : at(++last);
   }
   return { first, length: last - first + 1 };
@@ -49,12 +49,21 @@ export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, wid
   const energy = elastic.map((value, lag) => value ** 2 + Q_SHARE * anelastic[lag] ** 2);
   const { first, length } = strongStretch(energy, LOST_OVER_NOISE / signalToNoise ** 2, longest);
 
-  const correlation = inverseRealFft({ re: pulse.re.map((_, k) => importance(k * pulse.step)), im: new Float64Array(pulse.re.length) });
-  const normal = Float64Array.from({ length: length ** 2 }, (_, at) => correlation[Math.abs(Math.floor(at / length) - (at % length))]);
+  const correlation = inverseRealFft({
+    re: pulse.re.map((_, k) => importance(k * pulse.step)),
+    im: new Float64Array(pulse.re.length),
+  });
+  const normal = Float64Array.from(
+    { length: length ** 2 },
+    (_, at) => correlation[Math.abs(Math.floor(at / length) - (at % length))],
+  );
   const factor = cholesky(normal) as Float64Array;
   const fitted = (each: Pulse): Float64Array => {
     const whole = shaped(each, 1);
-    return choleskySolve(factor, Float64Array.from({ length }, (_, k) => whole[(first + k + 2 * size) % size]));
+    return choleskySolve(
+      factor,
+      Float64Array.from({ length }, (_, k) => whole[(first + k + 2 * size) % size]),
+    );
   };
 
   if (loss) pulses.push(...pulses.map(lossDerivativePulse));

@@ -26,19 +26,35 @@ function nodeFrequencies(pulse: Pulse): number[] {
 function logAt(log: Curves, bands: QpBands | undefined, frequency: number): Curves {
   if (!bands) return log;
   const places = bands.centres.map(Math.log);
-  const qp = log.vp.map((_, row) => 1 / interpolateLinearly(places, bands.qp.map((curve) => 1 / curve[row]), Math.log(frequency)));
+  const qp = log.vp.map(
+    (_, row) =>
+      1 /
+      interpolateLinearly(
+        places,
+        bands.qp.map((curve) => 1 / curve[row]),
+        Math.log(frequency),
+      ),
+  );
   return { ...log, qp };
 }
 
 /** Any coefficient, one boundary and one frequency at a time. */
-function byFrequency(log: Curves, angles: readonly number[], { pulse, loss }: Physics, method: ReflectionMethod, bands?: QpBands): Float64Array[] {
+function byFrequency(
+  log: Curves,
+  angles: readonly number[],
+  { pulse, loss }: Physics,
+  method: ReflectionMethod,
+  bands?: QpBands,
+): Float64Array[] {
   const count = log.vp.length;
   const traces = angles.map(() => new Float64Array(count));
   const nodes = nodeFrequencies(pulse);
   nodes.forEach((frequency, node) => {
     const here = logAt(log, bands, frequency);
     const rocks = Array.from({ length: count }, (_, row) => rockAt(here, row));
-    const changes = [...rocks.keys()].filter((row) => row < count - 1 && PARAMETERS.some((name) => rocks[row][name] !== rocks[row + 1][name]));
+    const changes = [...rocks.keys()].filter(
+      (row) => row < count - 1 && PARAMETERS.some((name) => rocks[row][name] !== rocks[row + 1][name]),
+    );
     const g = lossFactor(frequency, pulse.referenceFrequency);
     const lossTimes = loss ? lossTimesOf(modelOf(here), pulse.dt) : undefined;
     const band = bandOf(pulse, nodes, node);
@@ -54,7 +70,13 @@ function byFrequency(log: Curves, angles: readonly number[], { pulse, loss }: Ph
 }
 
 /** One trace for each angle, in degrees. The angle is the same at every boundary. */
-export function modelGather(log: Curves, angles: readonly number[], physics: Physics, exact: boolean, bands?: QpBands): Float64Array[] {
+export function modelGather(
+  log: Curves,
+  angles: readonly number[],
+  physics: Physics,
+  exact: boolean,
+  bands?: QpBands,
+): Float64Array[] {
   if (exact || bands) return byFrequency(log, angles, physics, exact ? "exact" : physics.pulse.printed ? "printed" : "linear", bands);
   const { terms } = forwardModel(physics, log.vp.length)(modelOf(log));
   return angles.map((angle) => traceAt(angle, terms));

@@ -12,7 +12,9 @@ export function tieFigure(gather: NamedGather, { wavelet, synthetic, correlation
   const shown = [...byAngle].sort(([a], [b]) => a - b).filter((_, k) => k % stride === 0);
   const panel = (title: string, sample: (trace: number, k: number) => number): Panel => {
     const { count } = gather.time;
-    const values = Float32Array.from({ length: shown.length * count }, (_, at) => sample(shown[Math.floor(at / count)][1], at % count));
+    const values = Float32Array.from({ length: shown.length * count }, (_, at) =>
+      sample(shown[Math.floor(at / count)][1], at % count),
+    );
     const marks = [{ kind: "wiggles", x: shown.map(([angle]) => angle), y: gather.time, values }] as const;
     return { title, x: { label: "Angle", unit: "°" }, y: { label: "Two-way time", unit: "s", downward: true }, marks };
   };
@@ -27,5 +29,10 @@ export function tieFigure(gather: NamedGather, { wavelet, synthetic, correlation
     panel("Synthetic", (trace, k) => synthetic[trace][k]),
     panel("Difference", (trace, k) => gather.traces[trace][k] - synthetic[trace][k]),
   ];
-  return { title: `${gather.name}: correlation ${correlation.toFixed(2)}`, rows: [[...panels, waveletPanel]], width: 1300, height: 700 };
+  return {
+    title: `${gather.name}: correlation ${correlation.toFixed(2)}`,
+    rows: [[...panels, waveletPanel]],
+    width: 1300,
+    height: 700,
+  };
 }

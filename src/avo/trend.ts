@@ -23,7 +23,13 @@ const WEIGHT = 47;
 const REACH = 2.5;
 
 /** `period` is the pulse's, in rows. */
-export function chooseTie(start: Model, free: readonly number[], deviations: readonly number[], period: number, strength: number): Tie {
+export function chooseTie(
+  start: Model,
+  free: readonly number[],
+  deviations: readonly number[],
+  period: number,
+  strength: number,
+): Tie {
   const scaled = free.map((p) => seriesOf(start, p).map((value) => value / deviations[p]));
   const own = smoothingWidth(scaled, Math.max(1, Math.round(period / 4)));
   const width = Math.min(Math.max(own, WIDTHS[0] * period), WIDTHS[1] * period);

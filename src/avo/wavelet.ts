@@ -30,7 +30,9 @@ function guessZero(samples: Float32Array, name: string, dt: number, reporter: Re
   const symmetric = Math.abs(centre - snapped) < 0.02;
   const central = Math.abs(centre - middle) < spread;
   const zero = symmetric ? snapped : central ? middle : centre;
-  const message = `${name}: its zero time is taken to be ${rounded(zero * dt, 4)} s after its first sample. If it is not, give --wavelet-zero.`;
+  const message =
+    `${name}: its zero time is taken to be ${rounded(zero * dt, 4)} s after its first sample. If it is not, ` +
+    "give --wavelet-zero.";
   if (symmetric) reporter.note(message);
   else reporter.warn(message);
   return zero;
@@ -38,10 +40,12 @@ function guessZero(samples: Float32Array, name: string, dt: number, reporter: Re
 
 /** `zero` counts from the first sample. Without it, a file that starts before time 0 speaks for itself. */
 export function waveletFrom(file: Gather, name: string, zero: number | undefined, reporter: Reporter): NamedWavelet {
-  if (file.count !== 1) throw new DataError(`${name}: it holds ${counted(file.count)} traces, and a wavelet is one. Choose one with seisq window.`);
+  if (file.count !== 1)
+    throw new DataError(`${name}: it holds ${counted(file.count)} traces, and a wavelet is one. Choose one with seisq window.`);
   const dt = knownStep(file.time, name);
   const peak = largestMagnitude(file.samples);
-  if (!(peak > 0 && peak < Infinity)) throw new DataError(`${name}: the wavelet ${peak === 0 ? "is all zeros" : "holds values that are not numbers"}.`);
+  if (!(peak > 0 && peak < Infinity))
+    throw new DataError(`${name}: the wavelet ${peak === 0 ? "is all zeros" : "holds values that are not numbers"}.`);
   const length = (file.time.count - 1) * dt;
   if (zero !== undefined && (zero < -length || zero > 2 * length)) {
     throw new DataError(`${name}: it lasts ${rounded(length)} s, so its zero cannot be at ${zero} s. --wavelet-zero is in seconds.`);
@@ -59,11 +63,15 @@ export function checkWavelet(wavelet: NamedWavelet, time: Axis, reporter: Report
   const size = fftSize(Math.max(1024, 2 * wavelet.samples.length));
   const power = powerOf(realFft(wavelet.samples, size));
   const nyquist = 0.5 / time.step;
-  const lost = power.reduce((sum, each, k) => sum + (k / (size * wavelet.time.step) > nyquist * 1.0001 ? each : 0), 0) / power.reduce((sum, each) => sum + each);
+  const lost =
+    power.reduce((sum, each, k) => sum + (k / (size * wavelet.time.step) > nyquist * 1.0001 ? each : 0), 0) /
+    power.reduce((sum, each) => sum + each);
   const above = `${wavelet.name}: ${rounded(100 * lost, 2)}% of its energy lies above the Nyquist frequency, ${rounded(nyquist)} Hz`;
   if (lost > 0.1) throw new DataError(`${above}. Use a lower wavelet or finer samples.`);
   if (lost > 1e-3) reporter.warn(`${above}, and is left out.`);
   if (Math.abs(wavelet.time.step / time.step - 1) > 1e-6 && !wavelet.name.startsWith("--")) {
-    reporter.note(`${wavelet.name} is resampled from ${rounded(wavelet.time.step)} s to ${rounded(time.step)} s; its height is kept.`);
+    reporter.note(
+      `${wavelet.name} is resampled from ${rounded(wavelet.time.step)} s to ${rounded(time.step)} s; its height is kept.`,
+    );
   }
 }

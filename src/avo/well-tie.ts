@@ -55,7 +55,9 @@ function fit(columns: readonly Float64Array[], data: Float64Array, samples: numb
   let best = { damping: Infinity, cost: Infinity };
   for (let damping = 10 * values[0]; damping > 1e-10 * values[0]; damping /= 2) {
     const left = energy - along.reduce((sum, each, k) => sum + each ** 2 / (values[k] + damping), 0);
-    const cost = samples * Math.log(Math.max(left, 1e-14 * energy)) + values.reduce((sum, value) => sum + Math.log1p(Math.max(value, 0) / damping), 0);
+    const cost =
+      samples * Math.log(Math.max(left, 1e-14 * energy)) +
+      values.reduce((sum, value) => sum + Math.log1p(Math.max(value, 0) / damping), 0);
     if (cost < best.cost) best = { damping, cost };
   }
   const weights = new Float64Array(n);
@@ -66,7 +68,8 @@ function fit(columns: readonly Float64Array[], data: Float64Array, samples: numb
 /** The wavelets that the estimate is a sum of, from −half to half samples: tapered spikes, or a shape and its quadrature. */
 function candidates({ shape, referenceFrequency }: TieSettings, time: Axis, half: number): Float64Array[] {
   const length = 2 * half + 1;
-  if (!shape) return Array.from({ length }, (_, k) => new Float64Array(length).fill(Math.cos((Math.PI * (k - half)) / (length + 1)), k, k + 1));
+  if (!shape)
+    return Array.from({ length }, (_, k) => new Float64Array(length).fill(Math.cos((Math.PI * (k - half)) / (length + 1)), k, k + 1));
   const pulse = pulseOf(shape, { ...time, count: length }, referenceFrequency);
   return [pulse, filtered(pulse, () => complex(0, 1))].map((each) => {
     const whole = inverseRealFft(each);
@@ -80,17 +83,25 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   const reach = settings.shape ? 1.5 * Math.max(-settings.shape.time.first, lastValue(settings.shape.time)) : settings.length / 2;
   const [half, most] = [Math.max(1, Math.round(reach / time.step)), Math.floor(settings.maxShift / time.step + 1e-6)];
   if (!settings.shape && time.count < 3 * half) {
-    throw new DataError(`${gather.name}: ${rounded(time.count * time.step)} s of it cannot fix a wavelet ${settings.length} s long. Shorten --length, or give --ricker.`);
+    throw new DataError(
+      `${gather.name}: ${rounded(time.count * time.step)} s of it cannot fix a wavelet ${settings.length} s long. ` +
+        "Shorten --length, or give --ricker.",
+    );
   }
   // The whole log reflects, and beyond its ends nothing does.
   const before = Math.max(half + most, Math.ceil(-indexOf(time, log.index[0])));
   const axis = { ...time, count: before + time.count + half + most, first: time.first - before * time.step };
   const model = modelOf(curvesOn(log, axis));
   const spike = { time: { ...time, count: 1, first: 0 }, samples: Float32Array.of(1) };
-  const { terms } = forwardModel({ pulse: pulseOf(spike, axis, settings.referenceFrequency), loss: settings.loss }, axis.count)(model);
+  const { terms } = forwardModel(
+    { pulse: pulseOf(spike, axis, settings.referenceFrequency), loss: settings.loss },
+    axis.count,
+  )(model);
   const observation = observe(gather);
   if (!terms.some((trace) => trace.some(Boolean)) || observation.coordinates === 0) {
-    throw new DataError(`${gather.name}: there is nothing to tie: ${observation.coordinates ? `${log.name} has no contrasts` : "it is all zeros"} at these times.`);
+    throw new DataError(
+      `${gather.name}: there is nothing to tie: ${observation.coordinates ? `${log.name} has no contrasts` : "it is all zeros"} at these times.`,
+    );
   }
 
   const respond = (wavelet: Float64Array, shift: number): Terms =>
@@ -104,7 +115,11 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   // A free wavelet holds small shifts itself, so its window only has to be about right.
   const stride = settings.shape ? 1 : Math.max(1, Math.round(half / 8));
   for (let shift = -stride * Math.floor(most / stride); shift <= most; shift += stride) {
-    const trial = fit(parts.map((part) => mix(observation, respond(part, shift))), observation.values, observation.coordinates / 2);
+    const trial = fit(
+      parts.map((part) => mix(observation, respond(part, shift))),
+      observation.values,
+      observation.coordinates / 2,
+    );
     if (trial.cost < best.cost) best = { ...trial, shift };
   }
 
@@ -124,7 +139,10 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   return {
     wavelet,
     shift: (best.shift + (settings.shape ? 0 : centre)) * time.step,
-    rotation: settings.shape && { scale: Math.hypot(inPhase, inQuadrature), phase: (Math.atan2(inQuadrature, inPhase) * 180) / Math.PI },
+    rotation: settings.shape && {
+      scale: Math.hypot(inPhase, inQuadrature),
+      phase: (Math.atan2(inQuadrature, inPhase) * 180) / Math.PI,
+    },
     correlation: match / Math.sqrt(energy * dot(seen, seen)),
     residual: Math.sqrt(Math.max(0, energy - 2 * match + dot(seen, seen)) / observation.liveSamples),
     noise: residualLevel(observation, pulseOf(wavelet, time, settings.referenceFrequency), residualOf(observation, modelled)),

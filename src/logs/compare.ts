@@ -9,11 +9,17 @@ import { mapCurves, measuredCurves, stretch, type WellLog } from "./well-log.js"
 
 /** The other log at this one's rows, with gaps where it has none. */
 export function onRowsOf(log: WellLog, other: WellLog): WellLog {
-  if (log.domain !== other.domain) throw new DataError(`${log.name} is in ${log.domain} and ${other.name} in ${other.domain}. Bring both to time with seisq log --dt.`);
+  if (log.domain !== other.domain)
+    throw new DataError(
+      `${log.name} is in ${log.domain} and ${other.name} in ${other.domain}. Bring both to time with seisq log --dt.`,
+    );
   const axis = log.domain === "time" ? evenAxis(log.index) : undefined;
-  const moved = axis ? resampleLog(other, axis) : mapCurves(other, (values) => log.index.map((at) => interpolateLinearly(other.index, values, at)), log.index);
+  const moved = axis
+    ? resampleLog(other, axis)
+    : mapCurves(other, (values) => log.index.map((at) => interpolateLinearly(other.index, values, at)), log.index);
   const within = (at: number): boolean => at >= other.index[0] - 1e-6 && at <= other.index[other.index.length - 1] + 1e-6;
-  if (!log.index.some(within)) throw new DataError(`${other.name} runs from ${stretch(other, 0, other.index.length - 1)}, and misses ${log.name}.`);
+  if (!log.index.some(within))
+    throw new DataError(`${other.name} runs from ${stretch(other, 0, other.index.length - 1)}, and misses ${log.name}.`);
   return mapCurves(moved, (values) => values.map((value, row) => (within(log.index[row]) ? value : NaN)));
 }
 
@@ -29,7 +35,14 @@ const rms = (values: readonly number[]): number => Math.sqrt(mean(values.map((va
 
 /** NaN where either does not vary beyond the rounding of single precision. */
 function correlation(a: readonly number[], b: readonly number[], size: number): number {
-  const [x, y] = [a, b].map((values) => values.map(((centre) => (value: number) => value - centre)(mean(values))));
+  const [x, y] = [a, b].map((values) =>
+    values.map(
+      (
+        (centre) => (value: number) =>
+          value - centre
+      )(mean(values)),
+    ),
+  );
   return Math.min(rms(x), rms(y)) > 1e-6 * size ? mean(x.map((value, k) => value * y[k])) / (rms(x) * rms(y)) : NaN;
 }
 
@@ -40,11 +53,18 @@ export function compareLogs(logs: readonly WellLog[], truths: readonly WellLog[]
   const matched = (others: readonly WellLog[]): WellLog[] => logs.map((log) => onRowsOf(log, logAtCdp(others, log.cdp)));
   const [truth, start] = [matched(truths), starts && matched(starts)];
   const rows = names.map((name) => {
-    const gather = (from: readonly WellLog[], curve: string): number[] => from.flatMap((log) => Array.from(log.curves[curve] ?? log.index.map(() => NaN)));
+    const gather = (from: readonly WellLog[], curve: string): number[] =>
+      from.flatMap((log) => Array.from(log.curves[curve] ?? log.index.map(() => NaN)));
     const scored = (values: number[]): number[] => (isQCurve(name) ? values.map((q) => 1 / q) : values);
-    const all = [gather(logs, name), gather(truth, name), start ? gather(start, start[0].curves[name] ? name : name.split("_")[0]) : []].map(scored);
+    const all = [
+      gather(logs, name),
+      gather(truth, name),
+      start ? gather(start, start[0].curves[name] ? name : name.split("_")[0]) : [],
+    ].map(scored);
     const deviations = gather(logs, `${name}_deviation`).map((size, k) => (isQCurve(name) ? size * all[0][k] ** 2 : size));
-    const [found, right, first, deviation] = [...all, deviations].map((values) => values.filter((_, k) => Number.isFinite(all[0][k] + all[1][k])));
+    const [found, right, first, deviation] = [...all, deviations].map((values) =>
+      values.filter((_, k) => Number.isFinite(all[0][k] + all[1][k])),
+    );
     const error = difference(found, right);
     const size = rms(right);
     const startError = rms(difference(first, right));

@@ -15,16 +15,20 @@ export const isQCurve = (curve: string): boolean => /^q[ps](_[\d.]+hz|_fluid|_fr
 export function averagedForm(curve: string): [(value: number) => number, (value: number) => number] {
   if (isQCurve(curve)) return [(q) => 1 / q, (loss) => 1 / loss];
   // A fluid's Vs of 0 has no logarithm; 1 m/s stands in for it.
-  return ELASTIC.includes(curve) ? [(value) => Math.log(Math.max(value, 1)), (log) => (log > 0 ? Math.exp(log) : log)] : [Number, Number];
+  return ELASTIC.includes(curve)
+    ? [(value) => Math.log(Math.max(value, 1)), (log) => (log > 0 ? Math.exp(log) : log)]
+    : [Number, Number];
 }
 
-const sliceLog = (log: WellLog, from: number, end: number): WellLog => mapCurves(log, (values) => values.slice(from, end), log.index.slice(from, end));
+const sliceLog = (log: WellLog, from: number, end: number): WellLog =>
+  mapCurves(log, (values) => values.slice(from, end), log.index.slice(from, end));
 
 /** The rows from `low` to `high`, both included. */
 export function cropLog(log: WellLog, low = -Infinity, high = Infinity): WellLog {
   const from = log.index.findIndex((value) => value >= low - 1e-9);
   const last = log.index.findLastIndex((value) => value <= high + 1e-9);
-  if (from < 0 || last < from) throw new DataError(`${log.name}: the chosen range holds no rows; the log runs from ${stretch(log, 0, log.index.length - 1)}.`);
+  if (from < 0 || last < from)
+    throw new DataError(`${log.name}: the chosen range holds no rows; the log runs from ${stretch(log, 0, log.index.length - 1)}.`);
   return sliceLog(log, from, last + 1);
 }
 
@@ -34,7 +38,8 @@ export function estimateGaps(log: WellLog, reporter: Reporter): WellLog {
   const fill = (curve: string, rule: string, from: (vp: number) => number): Float64Array => {
     const known = log.curves[curve] ?? vp.map(() => NaN);
     const filled = known.filter((value, row) => Number.isNaN(value) && !Number.isNaN(vp[row])).length;
-    if (filled > 0) reporter.warn(`${log.name}: ${curve} is estimated from vp by ${rule} on ${counted(filled)} of ${counted(vp.length)} rows.`);
+    if (filled > 0)
+      reporter.warn(`${log.name}: ${curve} is estimated from vp by ${rule} on ${counted(filled)} of ${counted(vp.length)} rows.`);
     return known.map((value, row) => (Number.isNaN(value) ? from(vp[row]) : value));
   };
   // The mudrock line reaches zero at 1360 m/s; the softest sediments keep a Vp/Vs of about 8.
@@ -47,7 +52,9 @@ export function bridged(index: Float64Array, values: Float64Array, curve: string
   const [forward, back] = averagedForm(curve);
   const places = index.filter((_, row) => !Number.isNaN(values[row]));
   const known = values.filter((value) => !Number.isNaN(value)).map(forward);
-  return values.map((value, row) => (Number.isNaN(value) && places.length > 0 ? back(interpolateLinearly(places, known, index[row])) : value));
+  return values.map((value, row) =>
+    Number.isNaN(value) && places.length > 0 ? back(interpolateLinearly(places, known, index[row])) : value,
+  );
 }
 
 /** Keeps the stretch in which every elastic curve that the log has was logged, and bridges the gaps within it. */
@@ -56,8 +63,12 @@ export function bridgeGaps(log: WellLog, reporter: Reporter): WellLog {
   const logged = (value: number): boolean => !Number.isNaN(value);
   const from = Math.max(0, ...elastic.map(({ values }) => (values.some(logged) ? values.findIndex(logged) : Infinity)));
   const last = Math.min(log.index.length - 1, ...elastic.map(({ values }) => values.findLastIndex(logged)));
-  if (last < from) throw new DataError(`${log.name}: ${elastic.map(({ curve }) => curve).join(", ")} are nowhere all logged. Try seisq log --gaps estimate.`);
-  if (last - from + 1 < log.index.length) reporter.note(`${log.name}: the elastic curves are all logged from ${stretch(log, from, last)}; the rest is left out.`);
+  if (last < from)
+    throw new DataError(
+      `${log.name}: ${elastic.map(({ curve }) => curve).join(", ")} are nowhere all logged. Try seisq log --gaps estimate.`,
+    );
+  if (last - from + 1 < log.index.length)
+    reporter.note(`${log.name}: the elastic curves are all logged from ${stretch(log, from, last)}; the rest is left out.`);
   for (const { curve, values } of elastic) {
     let [missing, run, longest, end] = [0, 0, 0, 0];
     for (let row = from; row <= last; row++) {
@@ -65,23 +76,34 @@ export function bridgeGaps(log: WellLog, reporter: Reporter): WellLog {
       missing += Math.sign(run);
       if (run > longest) [longest, end] = [run, row];
     }
-    if (missing > 0) reporter.warn(`${log.name}: ${curve} is interpolated on ${counted(missing)} rows; its longest gap is ${stretch(log, end - longest + 1, end)}.`);
+    if (missing > 0)
+      reporter.warn(
+        `${log.name}: ${curve} is interpolated on ${counted(missing)} rows; ` +
+          `its longest gap is ${stretch(log, end - longest + 1, end)}.`,
+      );
   }
-  return sliceLog(mapCurves(log, (values, curve) => bridged(log.index, values, curve)), from, last + 1);
+  return sliceLog(
+    mapCurves(log, (values, curve) => bridged(log.index, values, curve)),
+    from,
+    last + 1,
+  );
 }
 
 /** The usual step of a log whose rows are about evenly spaced. */
 export function usualStep(log: WellLog, purpose: string): number {
   const steps = log.index.subarray(1).map((value, row) => value - log.index[row]);
   const step = median(steps);
-  if (log.domain !== "row" && steps.filter((each) => Math.abs(each / step - 1) < 0.25).length >= 0.9 * steps.length && step > 0) return step;
+  if (log.domain !== "row" && steps.filter((each) => Math.abs(each / step - 1) < 0.25).length >= 0.9 * steps.length && step > 0)
+    return step;
   throw new DataError(`${log.name}: ${purpose} needs rows at even steps of depth or time. Resample the log with seisq log --dt.`);
 }
 
 /** `width` is the Gaussian's standard deviation, in the index's unit. */
 export function smoothLog(log: WellLog, width: number, only: readonly string[] | undefined, reporter: Reporter): WellLog {
   const rows = width / usualStep(log, "smoothing");
-  if (rows < 0.3) reporter.warn(`${log.name} is in ${log.domain}, so --smooth means ${width} ${INDEX_UNITS[log.domain]}: less than one row.`);
+  if (rows < 0.3)
+    reporter.warn(`${log.name} is in ${log.domain}, so --smooth means ${width} ${INDEX_UNITS[log.domain]}: less than one row.`);
+  if (rows > log.index.length) reporter.warn(`--smooth means ${width} ${INDEX_UNITS[log.domain]} here, which is longer than ${log.name}.`);
   return mapCurves(log, (values, curve) => {
     if (curve === "depth" || curve === "time" || (only && !only.includes(curve))) return values;
     const [forward, back] = averagedForm(curve);

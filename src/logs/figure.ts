@@ -28,7 +28,11 @@ export interface Backdrop {
 export function logFigure(log: WellLog, label: string, behind: readonly Backdrop[] = []): Figure {
   const names = measuredCurves(log).filter((name) => log.curves[name]?.some(Number.isFinite));
   if (names.length === 0) throw new DataError(`${log.name}: it has no values to draw.`);
-  const y = { label: { time: "Two-way time", depth: "Depth", row: "Row" }[log.domain], unit: INDEX_UNITS[log.domain] || undefined, downward: true };
+  const y = {
+    label: { time: "Two-way time", depth: "Depth", row: "Row" }[log.domain],
+    unit: INDEX_UNITS[log.domain] || undefined,
+    downward: true,
+  };
   const track = (name: string): Panel => {
     const shown = (values: Float64Array): Float64Array => (isQCurve(name) ? values.map((q) => 1 / q) : values);
     const x = shown(log.curves[name] as Float64Array);
@@ -43,7 +47,11 @@ export function logFigure(log: WellLog, label: string, behind: readonly Backdrop
       if (values) marks.push({ kind: "line", x: shown(values), y: other.log.index, label: other.label, colour: other.colour });
     }
     marks.push({ kind: "line", x, y: log.index, label: behind.length > 0 ? label : undefined, colour: "#0b5cad" });
-    return { x: LABELS[name] ?? { label: isQCurve(name) ? name.replace("q", "1/Q").replace("_", ", ").replace("hz", " Hz") : name }, y, marks };
+    return {
+      x: LABELS[name] ?? { label: isQCurve(name) ? name.replace("q", "1/Q").replace("_", ", ").replace("hz", " Hz") : name },
+      y,
+      marks,
+    };
   };
   const tracks = [...names.filter((name) => LABELS[name]), ...names.filter((name) => !LABELS[name])].map(track);
   const rows = Math.ceil(tracks.length / MOST_TRACKS);

@@ -25,7 +25,8 @@ export interface Preparation extends Timing {
 function inTime(log: WellLog, dt: number, { layers, extend, tmin, tmax }: Preparation): WellLog {
   const times = log.domain === "time" ? log.index : (log.curves.time as Float64Array);
   const [top, bottom] = [times[0], times[times.length - 1]];
-  if (layers && tmax === undefined) throw new DataError(`${log.name}: its last layer starts at ${rounded(bottom)} s and has no base. Give --tmax.`);
+  if (layers && tmax === undefined)
+    throw new DataError(`${log.name}: its last layer starts at ${rounded(bottom)} s and has no base. Give --tmax.`);
   const axis = extend || layers ? timeAxis(log.name, tmin ?? top, tmax ?? bottom, dt) : timeAxis(log.name, top, bottom, dt);
   if (layers) return sampleLayers({ ...log, domain: "time", index: times, curves: { ...log.curves, time: undefined } }, axis);
   return log.domain === "time" ? resampleLog(log, axis) : backusAverage(log, times, axis);
@@ -35,11 +36,15 @@ export function prepareLog(read: WellLog, steps: Preparation, reporter: Reporter
   const { dt, smooth, top, bottom, tmin, tmax } = steps;
   const placed = steps.checkShots !== undefined || steps.t0 !== undefined || steps.path !== undefined;
   let log = read;
-  if (log.domain === "row" && (dt ?? smooth ?? tmin ?? tmax ?? top ?? bottom) !== undefined) throw new DataError(`${log.name}: it has no column named depth or time.`);
+  if (log.domain === "row" && (dt ?? smooth ?? tmin ?? tmax ?? top ?? bottom) !== undefined)
+    throw new DataError(`${log.name}: it has no column named depth or time.`);
   if (log.domain !== "depth" && (placed || (top ?? bottom) !== undefined)) {
-    throw new DataError(`${log.name} is not in depth, so --top, --bottom, --t0, --path and --check-shots do not apply. Use --tmin and --tmax.`);
+    throw new DataError(
+      `${log.name} is not in depth, so --top, --bottom, --t0, --path and --check-shots do not apply. Use --tmin and --tmax.`,
+    );
   }
-  if (log.domain === "depth" && dt === undefined && (tmin ?? tmax) !== undefined) throw new DataError(`${log.name} is in depth. Give --dt, or cut it with --top and --bottom.`);
+  if (log.domain === "depth" && dt === undefined && (tmin ?? tmax) !== undefined)
+    throw new DataError(`${log.name} is in depth. Give --dt, or cut it with --top and --bottom.`);
   if (log.domain === "depth") {
     log = cropLog(log, top, bottom);
     if (dt !== undefined || placed) log = withTimes(log, steps, reporter);
@@ -54,7 +59,9 @@ export function prepareLog(read: WellLog, steps: Preparation, reporter: Reporter
   const last = log.index.length - 1;
   const slack = (log.index[last] - log.index[0]) / Math.max(1, last);
   if ((tmin ?? Infinity) < log.index[0] - slack || (tmax ?? -Infinity) > log.index[last] + slack) {
-    reporter.warn(`${log.name} runs only from ${stretch(log, 0, last)}. To hold its end values out to --tmin and --tmax, add --dt and --extend.`);
+    reporter.warn(
+      `${log.name} runs only from ${stretch(log, 0, last)}. To hold its end values out to --tmin and --tmax, add --dt and --extend.`,
+    );
   }
   return cropLog(log, tmin, tmax);
 }

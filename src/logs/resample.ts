@@ -12,7 +12,10 @@ const MOST_ROWS = 5_000_000;
 export function timeAxis(name: string, first: number, last: number, dt: number): Axis {
   const [from, to] = [Math.ceil(first / dt - AXIS_TOLERANCE), Math.floor(last / dt + AXIS_TOLERANCE)];
   if (!(to > from && to - from < MOST_ROWS)) {
-    throw new DataError(`${name}: ${rounded(first)} to ${rounded(last)} s holds ${counted(Math.max(0, to - from + 1))} steps of ${dt} s. --dt is in seconds.`);
+    throw new DataError(
+      `${name}: ${rounded(first)} to ${rounded(last)} s holds ${counted(Math.max(0, to - from + 1))} steps of ${dt} s. ` +
+        "--dt is in seconds.",
+    );
   }
   return { count: to - from + 1, step: dt, first: from * dt + 0 };
 }
@@ -30,7 +33,8 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
   const index = indexOn(axis);
   // Half way in depth, the slower row has had more than half of the time.
   const share = (row: number): number => (log.domain === "depth" && vp ? vp[row + 1] / (vp[row] + vp[row + 1]) : 0) || 0.5;
-  const halfway = (row: number): number => (row < 0 ? -Infinity : row >= last ? Infinity : times[row] + share(row) * (times[row + 1] - times[row]));
+  const halfway = (row: number): number =>
+    row < 0 ? -Infinity : row >= last ? Infinity : times[row] + share(row) * (times[row + 1] - times[row]);
   let row = 0;
   const cells = Array.from(index, (end) => {
     while (halfway(row) <= end - axis.step) row++;
@@ -51,20 +55,28 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
       return sum / total;
     });
   const density = (k: number): number => rho?.[k] ?? 1;
-  const compliance = (speeds: Float64Array | undefined, k: number): number => (speeds ? 1 / (density(k) * Math.max(speeds[k], 1e-9) ** 2) : 1);
+  const compliance = (speeds: Float64Array | undefined, k: number): number =>
+    speeds ? 1 / (density(k) * Math.max(speeds[k], 1e-9) ** 2) : 1;
   const ratio = (above: Float64Array, below: Float64Array): Float64Array => above.map((value, k) => value / below[k]);
 
   const withDepth = log.domain === "depth" ? { ...log, curves: { ...log.curves, depth: log.index } } : log;
-  const resampled = mapCurves(withDepth, (values, curve) => {
-    if (curve === "depth" || curve === "tvd") return index.map((time) => interpolateLinearly(times, values, time));
-    if (curve === "vp" || curve === "vs") {
-      const densities = mean((k) => density(k) + 0 * values[k]);
-      return mean((k) => compliance(values, k)).map((soft, k) => Math.round(1e6 / Math.sqrt(soft * densities[k])) / 1e6);
-    }
-    if (!isQCurve(curve)) return mean((k) => values[k]);
-    const speeds = curve === "qs" ? vs : vp;
-    return ratio(mean((k) => compliance(speeds, k) + 0 / values[k]), mean((k) => compliance(speeds, k) / values[k]));
-  }, index);
+  const resampled = mapCurves(
+    withDepth,
+    (values, curve) => {
+      if (curve === "depth" || curve === "tvd") return index.map((time) => interpolateLinearly(times, values, time));
+      if (curve === "vp" || curve === "vs") {
+        const densities = mean((k) => density(k) + 0 * values[k]);
+        return mean((k) => compliance(values, k)).map((soft, k) => Math.round(1e6 / Math.sqrt(soft * densities[k])) / 1e6);
+      }
+      if (!isQCurve(curve)) return mean((k) => values[k]);
+      const speeds = curve === "qs" ? vs : vp;
+      return ratio(
+        mean((k) => compliance(speeds, k) + 0 / values[k]),
+        mean((k) => compliance(speeds, k) / values[k]),
+      );
+    },
+    index,
+  );
   const curves = Object.entries(resampled.curves).filter(([curve]) => curve !== "time");
   return { ...resampled, domain: "time", curves: Object.fromEntries(curves) };
 }
@@ -72,7 +84,12 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
 /** For a table of layers, whose rows are their tops: each step takes the layer that it is in. */
 export function sampleLayers(log: WellLog, axis: Axis): WellLog {
   const index = indexOn(axis);
-  const rows = Array.from(index, (time) => Math.max(0, log.index.findLastIndex((top) => top <= time + AXIS_TOLERANCE * axis.step)));
+  const rows = Array.from(index, (time) =>
+    Math.max(
+      0,
+      log.index.findLastIndex((top) => top <= time + AXIS_TOLERANCE * axis.step),
+    ),
+  );
   return mapCurves(log, (values) => Float64Array.from(rows, (row) => values[row]), index);
 }
 
@@ -81,9 +98,13 @@ export function resampleLog(log: WellLog, axis: Axis): WellLog {
   const last = log.index.length - 1;
   if (last > 0 && (log.index[last] - log.index[0]) / last < axis.step / 1.5) return backusAverage(log, log.index, axis);
   const index = indexOn(axis);
-  return mapCurves(log, (values, curve) => {
-    const [forward, back] = averagedForm(curve);
-    const form = values.map(forward);
-    return index.map((time) => back(interpolateLinearly(log.index, form, time)));
-  }, index);
+  return mapCurves(
+    log,
+    (values, curve) => {
+      const [forward, back] = averagedForm(curve);
+      const form = values.map(forward);
+      return index.map((time) => back(interpolateLinearly(log.index, form, time)));
+    },
+    index,
+  );
 }

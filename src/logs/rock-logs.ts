@@ -56,15 +56,28 @@ function framesOf(log: WellLog, settings: RockSettings, reporter: Reporter): (Po
   const frames = Array.from(vp, (_, row) => {
     const [porosity, saturation] = [Math.min(porosities[row], 0.9), fraction(saturations[row])];
     if (!(porosity >= LEAST_POROSITY) || Number.isNaN(vp[row] + vs[row] + rho[row] + saturation)) return undefined;
-    const [mineralBulk, mineralShear] = [0, 1].map((k) => rock.hill(fraction(log.curves.clay?.[row] || 0), settings.clayMineral[k], settings.mineral[k]));
+    const [mineralBulk, mineralShear] = [0, 1].map((k) =>
+      rock.hill(fraction(log.curves.clay?.[row] || 0), settings.clayMineral[k], settings.mineral[k]),
+    );
     const shear = rho[row] * vs[row] ** 2;
     const fluid = rock.reuss(saturation, settings.water.bulk, settings.hydrocarbon.bulk);
     const dryBulk = rock.dryModulus(rho[row] * vp[row] ** 2 - (4 * shear) / 3, mineralBulk, fluid, porosity);
     if (!(dryBulk > 0 && dryBulk < mineralBulk)) return void unfit++;
-    return { dryBulk, shear, mineralBulk, porosity, mineralModulus: mineralBulk + (4 * mineralShear) / 3, saturation, density: rho[row] };
+    return {
+      dryBulk,
+      shear,
+      mineralBulk,
+      porosity,
+      mineralModulus: mineralBulk + (4 * mineralShear) / 3,
+      saturation,
+      density: rho[row],
+    };
   });
   if (unfit > 0) {
-    reporter.warn(`${log.name}: on ${counted(unfit)} of ${counted(vp.length)} rows no dry frame fits the velocities, porosity and minerals; fluids have no effect there.`);
+    reporter.warn(
+      `${log.name}: on ${counted(unfit)} of ${counted(vp.length)} rows no dry frame fits the velocities, ` +
+        "porosity and minerals; fluids have no effect there.",
+    );
   }
   return frames;
 }
@@ -76,7 +89,8 @@ function substitute(frame: Porous, from: rock.Fluids, to: rock.Fluids, saturatio
 
 /** The loss of wet rock from flow between its softer and stiffer parts, over a window about each row. */
 function frameLoss(log: WellLog, frames: readonly (Porous | undefined)[], { window, water }: RockSettings): Float64Array {
-  const metres = usualStep(log, "the frame's loss") * (log.domain === "time" ? median(neededCurve(log, "vp").filter(Number.isFinite)) / 2 : 1);
+  const metres =
+    usualStep(log, "the frame's loss") * (log.domain === "time" ? median(neededCurve(log, "vp").filter(Number.isFinite)) / 2 : 1);
   const reach = Math.max(1, Math.round(window / metres / 2));
   const dry = (frame: Porous): number => frame.dryBulk + (4 * frame.shear) / 3;
   return Float64Array.from(frames, (_, row) => {
@@ -84,7 +98,12 @@ function frameLoss(log: WellLog, frames: readonly (Porous | undefined)[], { wind
     if (near.length < 2) return 0;
     const mean = (value: (frame: Porous) => number): number => near.reduce((sum, frame) => sum + value(frame), 0) / near.length;
     const mineral = mean((frame) => frame.mineralModulus);
-    const relaxed = rock.gassmann(1 / mean((frame) => 1 / dry(frame)), mineral, water.bulk, mean((frame) => frame.porosity));
+    const relaxed = rock.gassmann(
+      1 / mean((frame) => 1 / dry(frame)),
+      mineral,
+      water.bulk,
+      mean((frame) => frame.porosity),
+    );
     return rock.peakLoss(relaxed, 1 / mean((frame) => 1 / rock.gassmann(dry(frame), mineral, water.bulk, frame.porosity)));
   });
 }
@@ -93,13 +112,17 @@ function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): We
   const { method, backgroundQ } = settings;
   const vp = neededCurve(log, "vp");
   // Adding 0 × vp carries the log's gaps into the result.
-  const withBackground = (losses: Float64Array): Float64Array => losses.map((loss, row) => 1 / (loss + 1 / backgroundQ) + 0 * vp[row]);
+  const withBackground = (losses: Float64Array): Float64Array =>
+    losses.map((loss, row) => 1 / (loss + 1 / backgroundQ) + 0 * vp[row]);
   if (method === "waters") {
-    const [qp, qs] = [vp, log.curves.vs].map((speeds) => speeds?.map((speed) => 1 / ((speed === 0 ? 0 : 1 / rock.watersQ(speed)) + 1 / backgroundQ)));
+    const [qp, qs] = [vp, log.curves.vs].map((speeds) =>
+      speeds?.map((speed) => 1 / ((speed === 0 ? 0 : 1 / rock.watersQ(speed)) + 1 / backgroundQ)),
+    );
     return { qp, qs };
   }
   const vs = neededCurve(log, "vs");
-  const shearQ = (qp: number, vpOverVs: number): number => (qp === Infinity ? qp : Math.max(LEAST_QS, qp * rock.shearQRatio(Math.min(vpOverVs, 1e6))));
+  const shearQ = (qp: number, vpOverVs: number): number =>
+    qp === Infinity ? qp : Math.max(LEAST_QS, qp * rock.shearQRatio(Math.min(vpOverVs, 1e6)));
   if (method === "shear-q") return { qs: neededCurve(log, "qp").map((qp, row) => shearQ(qp, vp[row] / vs[row])) };
 
   const frames = framesOf(log, settings, reporter);
@@ -108,23 +131,43 @@ function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): We
   if (method === "gassmann") {
     const to = { water: settings.water, hydrocarbon: settings.newHydrocarbon };
     const changed = (curve: "vp" | "vs" | "rho"): Float64Array =>
-      along((frame) => substitute(frame, settings, to, settings.newSaturation)[curve], (row) => neededCurve(log, curve)[row]);
-    const saturation = along(() => settings.newSaturation, (row) => settings.saturation ?? neededCurve(log, "saturation")[row]);
+      along(
+        (frame) => substitute(frame, settings, to, settings.newSaturation)[curve],
+        (row) => neededCurve(log, curve)[row],
+      );
+    const saturation = along(
+      () => settings.newSaturation,
+      (row) => settings.saturation ?? neededCurve(log, "saturation")[row],
+    );
     return { vp: changed("vp"), vs: changed("vs"), rho: changed("rho"), saturation };
   }
   if (method === "white") {
     const logs = settings.frequencies.map((frequency) => {
       const loss = ({ re, im }: Complex): number => im / re;
-      return withBackground(along((frame) => loss(rock.whiteModulus(frame, settings, frame.saturation, settings.permeability, settings.period, frequency))));
+      return withBackground(
+        along((frame) =>
+          loss(rock.whiteModulus(frame, settings, frame.saturation, settings.permeability, settings.period, frequency)),
+        ),
+      );
     });
     const mean = vp.map((_, row) => logs.length / logs.reduce((sum, qp) => sum + 1 / qp[row], 0));
-    return { qp: mean, ...(logs.length > 1 && Object.fromEntries(settings.frequencies.map((frequency, k) => [bandCurve(frequency), logs[k]]))) };
+    return {
+      qp: mean,
+      ...(logs.length > 1 && Object.fromEntries(settings.frequencies.map((frequency, k) => [bandCurve(frequency), logs[k]]))),
+    };
   }
-  const fluid = along((frame) => rock.peakLoss(rock.relaxedModulus(frame, settings, frame.saturation), rock.patchyModulus(frame, settings, frame.saturation)));
+  const fluid = along((frame) =>
+    rock.peakLoss(rock.relaxedModulus(frame, settings, frame.saturation), rock.patchyModulus(frame, settings, frame.saturation)),
+  );
   const frame = frameLoss(log, frames, settings);
   const wet = (porous: Porous): number => Math.sqrt(rock.relaxedModulus(porous, settings, 1) / porous.shear);
   const qs = withBackground(along(wet, (row) => vp[row] / vs[row]).map((vpOverVs, row) => 1 / shearQ(1 / frame[row], vpOverVs)));
-  return { qp: withBackground(fluid.map((loss, row) => loss + frame[row])), qs, qp_fluid: fluid.map((loss) => 1 / loss), qp_frame: frame.map((loss) => 1 / loss) };
+  return {
+    qp: withBackground(fluid.map((loss, row) => loss + frame[row])),
+    qs,
+    qp_fluid: fluid.map((loss) => 1 / loss),
+    qp_frame: frame.map((loss) => 1 / loss),
+  };
 }
 
 /** The log with the curves that the method makes or changes. */
@@ -144,7 +187,10 @@ export function sweepRock(frame: rock.Frame, mineralDensity: number, saturations
   const rows = saturations.flatMap((saturation) =>
     (method === "white" ? settings.frequencies : [NaN]).map((frequency) => {
       const [relaxed, unrelaxed] = [rock.relaxedModulus, rock.patchyModulus].map((limit) => limit(frame, settings, saturation));
-      const modulus = method === "white" ? rock.whiteModulus(frame, settings, saturation, settings.permeability, settings.period, frequency) : complex(relaxed);
+      const modulus =
+        method === "white"
+          ? rock.whiteModulus(frame, settings, saturation, settings.permeability, settings.period, frequency)
+          : complex(relaxed);
       const rho = (1 - frame.porosity) * mineralDensity + frame.porosity * rock.fluidDensity(settings, saturation);
       const loss = method === "white" ? modulus.im / modulus.re : rock.peakLoss(relaxed, unrelaxed);
       return {

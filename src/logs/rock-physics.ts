@@ -36,12 +36,15 @@ export function dryModulus(saturated: number, mineral: number, fluid: number, po
 
 /** The harmonic mean, with `share` of the first: Wood's for fluids, and Backus's for layers. */
 export const reuss = (share: number, first: number, second: number): number => 1 / (share / first + (1 - share) / second);
-export const hill = (share: number, first: number, second: number): number => (reuss(share, first, second) + share * first + (1 - share) * second) / 2;
+export const hill = (share: number, first: number, second: number): number =>
+  (reuss(share, first, second) + share * first + (1 - share) * second) / 2;
 
-export const fluidDensity = ({ water, hydrocarbon }: Fluids, saturation: number): number => saturation * water.density + (1 - saturation) * hydrocarbon.density;
+export const fluidDensity = ({ water, hydrocarbon }: Fluids, saturation: number): number =>
+  saturation * water.density + (1 - saturation) * hydrocarbon.density;
 
 /** The P-wave modulus with one fluid in the pores. */
-const saturatedModulus = ({ dryBulk, shear, mineralBulk, porosity }: Frame, fluid: number): number => gassmann(dryBulk, mineralBulk, fluid, porosity) + (4 * shear) / 3;
+const saturatedModulus = ({ dryBulk, shear, mineralBulk, porosity }: Frame, fluid: number): number =>
+  gassmann(dryBulk, mineralBulk, fluid, porosity) + (4 * shear) / 3;
 
 /** The P-wave modulus at low frequency, when the fluids share one pressure. */
 export const relaxedModulus = (frame: Frame, { water, hydrocarbon }: Fluids, saturation: number): number =>
@@ -64,7 +67,14 @@ export function shearQRatio(vpOverVs: number): number {
 }
 
 /** White's complex P-wave modulus of water and hydrocarbon in alternate layers, a pair of which is `period` thick. */
-export function whiteModulus(frame: Frame, fluids: Fluids, saturation: number, permeability: number, period: number, frequency: number): Complex {
+export function whiteModulus(
+  frame: Frame,
+  fluids: Fluids,
+  saturation: number,
+  permeability: number,
+  period: number,
+  frequency: number,
+): Complex {
   const unrelaxed = patchyModulus(frame, fluids, saturation);
   if (saturation <= 0 || saturation >= 1) return complex(unrelaxed);
   const { dryBulk, shear, mineralBulk, porosity } = frame;
@@ -74,7 +84,9 @@ export function whiteModulus(frame: Frame, fluids: Fluids, saturation: number, p
     const storage = 1 / ((biot - porosity) / mineralBulk + porosity / fluid.bulk);
     const saturated = saturatedModulus(frame, fluid.bulk);
     const effective = ((dryBulk + (4 * shear) / 3) * storage) / saturated;
-    const root = squareRoot(complex(0, (2 * Math.PI * frequency * fluid.viscosity * (share * period) ** 2) / (effective * permeability)));
+    const root = squareRoot(
+      complex(0, (2 * Math.PI * frequency * fluid.viscosity * (share * period) ** 2) / (effective * permeability)),
+    );
     // coth(x/2) = (1 + e⁻ˣ)/(1 − e⁻ˣ), which cannot overflow.
     const decay = exponential(scaled(root, -1));
     const impedance = times(root, over(plus(complex(1), decay), minus(complex(1), decay)));

@@ -21,7 +21,10 @@ function* columnsOf(earth: Earth): Generator<WellLog> {
   for (let ix = 0; ix < x.count; ix++) {
     const cdp = x.count === 1 ? undefined : inTime ? (earth.attachments?.cdp?.values[ix] ?? valueAt(x, ix)) : ix + 1;
     const fields = Object.entries(earth.fields).filter(([name]) => /^(vp|vs|rho|qp|qs)(_|$)/.test(name));
-    const curves = fields.map(([name, values]) => [name, Float64Array.from(values?.subarray(ix * z.count, (ix + 1) * z.count) ?? [])]);
+    const curves = fields.map(([name, values]) => [
+      name,
+      Float64Array.from(values?.subarray(ix * z.count, (ix + 1) * z.count) ?? []),
+    ]);
     yield { name: earth.name, cdp, domain: inTime ? "time" : "depth", index: axisValues(z), curves: Object.fromEntries(curves) };
   }
 }
@@ -30,8 +33,14 @@ async function* gathersAsLogs(section: Traces): AsyncGenerator<WellLog> {
   knownStep(section.time, section.name);
   for await (const gather of gathersOf(section, ["cdp"])) {
     const names = Array.from(headerColumn(gather, "cdpt"), (place) => SECTION_CURVES[place - 1]);
-    if (names[0] !== "vp" || new Set([...names, undefined]).size <= names.length || !traceOf(gather, 0).every((speed) => speed > 10)) {
-      throw new DataError(`${section.name}: these traces are not logs. Give a LAS or CSV log, or a section from seisq log or avo-invert.`);
+    if (
+      names[0] !== "vp" ||
+      new Set([...names, undefined]).size <= names.length ||
+      !traceOf(gather, 0).every((speed) => speed > 10)
+    ) {
+      throw new DataError(
+        `${section.name}: these traces are not logs. Give a LAS or CSV log, or a section from seisq log or avo-invert.`,
+      );
     }
     const curves = Object.fromEntries(names.map((name, k) => [name, Float64Array.from(traceOf(gather, k))]));
     yield { name: section.name, cdp: headerColumn(gather, "cdp")[0], domain: "time", index: axisValues(section.time), curves };
@@ -75,7 +84,10 @@ export function sectionAxis(log: WellLog, shared?: Axis): Axis {
   const axis = log.domain === "time" ? evenAxis(log.index) : undefined;
   if (!axis) throw new DataError(`${log.name}: a section needs logs at even steps of time. Give --dt, or write CSV or LAS.`);
   if (shared && (axis.count !== shared.count || Math.abs(axis.first - shared.first) > shared.step / 100)) {
-    throw new DataError(`${log.name}: the log at cdp ${log.cdp} spans other times than the first. Give them all one span with seisq log --tmin and --tmax.`);
+    throw new DataError(
+      `${log.name}: the log at cdp ${log.cdp} spans other times than the first. ` +
+        "Give them all one span with seisq log --tmin and --tmax.",
+    );
   }
   return axis;
 }
@@ -88,7 +100,10 @@ export function logGather(log: WellLog, headers: Headers, tracesBefore: number):
   names.forEach((name, k) => samples.set(log.curves[name]?.map((value) => Math.min(value, 1e6)) ?? [], k * log.index.length));
   const column = (value: (name: string, k: number) => number): Int32Array => Int32Array.from(names, value);
   const own = { tracl: column((_, k) => tracesBefore + k + 1), cdpt: column((name) => SECTION_CURVES.indexOf(name) + 1) };
-  const place = selectHeaders(headers, column(() => 0));
+  const place = selectHeaders(
+    headers,
+    column(() => 0),
+  );
   return { count: names.length, samples, headers: { ...place, cdp: column(() => log.cdp ?? 1), offset: column(() => 0), ...own } };
 }
 
@@ -104,5 +119,11 @@ export function logEarth(logs: readonly WellLog[]): Earth {
   const even = evenAxis(cdps);
   const x = even && even.step > 0 ? even : { count: logs.length, step: 1, first: logs.length > 1 ? 1 : cdps[0] };
   const attachments = { cdp: { shape: [logs.length], values: cdps } };
-  return { kind: "earth", name: logs[0].name, grid: { x, z: { ...time, unit: "s" } }, fields: Object.fromEntries(fields), attachments };
+  return {
+    kind: "earth",
+    name: logs[0].name,
+    grid: { x, z: { ...time, unit: "s" } },
+    fields: Object.fromEntries(fields),
+    attachments,
+  };
 }

@@ -42,7 +42,12 @@ export function syntheticWell(depth: Axis, recipe: WellRecipe): WellLog {
     const [mineralBulk, mineralShear] = [0, 1].map((k) => hill(clay, recipe.clayMineral[k], recipe.mineral[k]));
     // A soft frame: the mineral in series with a loose pack of grains at the critical porosity of 0.4.
     const pack = (sand ? 3.6e9 : 2e9) * Math.cbrt(Math.max(z, 50) / 2000);
-    const frame = { dryBulk: reuss(porosity / 0.4, 1.2 * pack, mineralBulk), shear: reuss(porosity / 0.4, pack, mineralShear), mineralBulk, porosity };
+    const frame = {
+      dryBulk: reuss(porosity / 0.4, 1.2 * pack, mineralBulk),
+      shear: reuss(porosity / 0.4, pack, mineralShear),
+      mineralBulk,
+      porosity,
+    };
     rho[row] = (1 - porosity) * (clay * CLAY_DENSITY + (1 - clay) * QUARTZ_DENSITY) + porosity * fluidDensity(recipe, saturation);
     vp[row] = Math.sqrt(relaxedModulus(frame, recipe, saturation) / rho[row]);
     vs[row] = Math.sqrt(frame.shear / rho[row]);

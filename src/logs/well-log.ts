@@ -55,17 +55,25 @@ export interface LogHints {
 }
 
 const valuesOf = (table: Table, column: TableColumn): Float64Array =>
-  numberColumn({ ...table, columns: [column] }, column.name, { gaps: true, infinite: true }).map((value) => (NULLS.includes(value) ? NaN : value));
+  numberColumn({ ...table, columns: [column] }, column.name, { gaps: true, infinite: true }).map((value) =>
+    NULLS.includes(value) ? NaN : value,
+  );
 
 function namedColumn(table: Table, name: string): TableColumn {
   const column = findColumn(table, name);
   if (column) return column;
-  throw new DataError(`${table.name}: there is no column named "${name}"; its columns are ${table.columns.map((each) => each.name).join(", ").slice(0, 400)}.`);
+  throw new DataError(
+    `${table.name}: there is no column named "${name}"; its columns are ${table.columns
+      .map((each) => each.name)
+      .join(", ")
+      .slice(0, 400)}.`,
+  );
 }
 
 function chooseColumn(table: Table, curve: CurveName, hints: LogHints): TableColumn | undefined {
   const named = hints.curves?.[curve];
-  const columns = named === undefined ? MNEMONICS[curve].flatMap((name) => findColumn(table, name) ?? []) : [namedColumn(table, named)];
+  const columns =
+    named === undefined ? MNEMONICS[curve].flatMap((name) => findColumn(table, name) ?? []) : [namedColumn(table, named)];
   const column = columns.find((each) => !valuesOf(table, each).every(Number.isNaN));
   return column && { ...column, unit: hints.units?.[curve] ?? column.unit?.replace(/^(unitless|none|_)$/i, "") };
 }
@@ -91,18 +99,26 @@ function inSi(table: Table, curve: CurveName, column: TableColumn, reporter: Rep
   const fix = `State its unit with seisq log --unit ${curve}=UNIT.`;
   const typical = median(raw.filter((value) => value > 0));
   let written = column.unit;
-  if (!written && /^(dt|ac|sonic)/.test(column.name)) throw new DataError(`${what} has no unit, and could be in us/ft or us/m. ${fix}`);
-  const milliseconds = curve === "time" && raw.length > 1 && median(raw.subarray(1).map((value, row) => Math.abs(value - raw[row]) || 0)) >= 0.05 && typical > 20;
+  if (!written && /^(dt|ac|sonic)/.test(column.name))
+    throw new DataError(`${what} has no unit, and could be in us/ft or us/m. ${fix}`);
+  const milliseconds =
+    curve === "time" &&
+    raw.length > 1 &&
+    median(raw.subarray(1).map((value, row) => Math.abs(value - raw[row]) || 0)) >= 0.05 &&
+    typical > 20;
   if (!written && (milliseconds || (usual.small && typical < 10))) {
     written = usual.small ?? "ms";
     reporter.warn(`${what} has no unit; from its size (${rounded(typical, 3)}) it is read as ${written}.`);
   }
   const stated = parseUnit(written || usual.unit);
   const slowness = usual.unit === "m/s" && stated?.unit === "s/m";
-  if (!stated || (stated.unit !== usual.unit && !slowness)) throw new DataError(`${what} is in "${written}", which seisq cannot turn into ${usual.unit}. ${fix}`);
+  if (!stated || (stated.unit !== usual.unit && !slowness))
+    throw new DataError(`${what} is in "${written}", which seisq cannot turn into ${usual.unit}. ${fix}`);
   const convert = (value: number): number => (slowness ? (value > 0 ? 1 / (value * stated.size) : NaN) : value * stated.size);
   if (convert(typical) < usual.low || convert(typical) > usual.high) {
-    throw new DataError(`${what} is about ${rounded(typical, 4)}${written ? ` ${written}` : ""}, and no rock has ${rounded(convert(typical), 4)} ${usual.unit}. ${fix}`);
+    throw new DataError(
+      `${what} is about ${rounded(typical, 4)}${written ? ` ${written}` : ""}, and no rock has ${rounded(convert(typical), 4)} ${usual.unit}. ${fix}`,
+    );
   }
   return raw.map(convert);
 }
@@ -112,11 +128,18 @@ function dropImpossible(table: Table, curves: Record<string, Float64Array>, repo
   const drop = (curve: string, fault: string, impossible: (value: number, row: number) => boolean): void => {
     const rows = [...(curves[curve] ?? []).keys()].filter((row) => impossible(curves[curve][row], row));
     for (const row of rows) curves[curve][row] = NaN;
-    if (rows.length > 0) reporter.warn(`${placeOfRow(table, rows[0])}: ${curve} ${fault}; it is taken as a gap${rows.length > 1 ? `, on ${counted(rows.length)} rows in all` : ""}.`);
+    if (rows.length > 0)
+      reporter.warn(
+        `${placeOfRow(table, rows[0])}: ${curve} ${fault}; it is taken as a gap${rows.length > 1 ? `, on ${counted(rows.length)} rows in all` : ""}.`,
+      );
   };
   for (const curve of ["vp", "rho"]) drop(curve, "is not a positive number", (value) => value <= 0 || value === Infinity);
   for (const curve of ["qp", "qs"]) drop(curve, "is not positive", (value) => value <= 0);
-  drop("vs", "is negative, or too near vp for any solid", (value, row) => value < 0 || value === Infinity || value > curves.vp?.[row] * Math.sqrt(0.75));
+  drop(
+    "vs",
+    "is negative, or too near vp for any solid",
+    (value, row) => value < 0 || value === Infinity || value > curves.vp?.[row] * Math.sqrt(0.75),
+  );
 }
 
 /** The rows in rising order of the index, which has to run one way. Repeats of a value, and rows with none, are left out. */
@@ -125,7 +148,10 @@ function orderedRows(table: Table, rows: readonly number[], index: Float64Array,
   if (placed.length === 0) throw new DataError(`${table.name}: no row has a ${domain}.`);
   if (index[placed[0]] > index[placed[placed.length - 1]]) placed.reverse();
   const turn = placed.findIndex((row, k) => k > 0 && index[row] < index[placed[k - 1]]);
-  if (turn > 0) throw new DataError(`${placeOfRow(table, placed[turn])}: the ${domain} turns back. Sort the rows, or give each log its own number in a cdp column.`);
+  if (turn > 0)
+    throw new DataError(
+      `${placeOfRow(table, placed[turn])}: the ${domain} turns back. Sort the rows, or give each log its own number in a cdp column.`,
+    );
   return placed.filter((row, k) => k === 0 || index[row] > index[placed[k - 1]]);
 }
 
@@ -151,8 +177,17 @@ export function wellLogsOf(table: Table, hints: LogHints, reporter: Reporter): W
   return [...groups].map(([cdp, members]) => {
     const rows = orderedRows(table, members, index, domain);
     const pick = (values: Float64Array): Float64Array => Float64Array.from(rows, (row) => values[row]);
-    const curves = Object.fromEntries(Object.entries(all).flatMap(([curve, values]) => (curve === domain ? [] : [[curve, pick(values)]])));
-    return { name: cdp === undefined ? table.name : `${table.name}, cdp ${cdp}`, title: table.title, cdp, domain, index: pick(index), curves };
+    const curves = Object.fromEntries(
+      Object.entries(all).flatMap(([curve, values]) => (curve === domain ? [] : [[curve, pick(values)]])),
+    );
+    return {
+      name: cdp === undefined ? table.name : `${table.name}, cdp ${cdp}`,
+      title: table.title,
+      cdp,
+      domain,
+      index: pick(index),
+      curves,
+    };
   });
 }
 
@@ -161,7 +196,9 @@ export function neededCurve(log: WellLog, curve: CurveName, advice = ""): Float6
   const values = log.curves[curve];
   if (values) return values;
   const names = MNEMONICS[curve].slice(0, 4).join(", ").toUpperCase();
-  throw new DataError(`${log.name}: there is no ${curve} curve (${names}, ...). Name its column with seisq log --curve ${curve}=NAME${advice}.`);
+  throw new DataError(
+    `${log.name}: there is no ${curve} curve (${names}, ...). Name its column with seisq log --curve ${curve}=NAME${advice}.`,
+  );
 }
 
 /** The curves that describe rock, and not where it is or how well it is known. */

@@ -16,7 +16,18 @@ import { choice, inputFile, integer, numbers, outputFile, toggle } from "../shel
 import { defineTool } from "../shell/tool.js";
 import { referenceFrequencyOption, selectionOption, waveletOption } from "./gather-options.js";
 import { inversionOptions } from "./inversion-options.js";
-import { asOutput, LOG_OUTPUT_HELP, logData, oneTimeLog, peek, sectionOption, timeLogs, writesHdf5, writesTraces, type PlacedLog } from "./logs.js";
+import {
+  asOutput,
+  LOG_OUTPUT_HELP,
+  logData,
+  oneTimeLog,
+  peek,
+  sectionOption,
+  timeLogs,
+  writesHdf5,
+  writesTraces,
+  type PlacedLog,
+} from "./logs.js";
 
 export const avoInvert = defineTool({
   name: "avo-invert",
@@ -29,7 +40,10 @@ export const avoInvert = defineTool({
   input: traces(),
   output: logData(),
   options: {
-    start: inputFile(logData(), "the starting log in two-way time; of several logs, each gather takes that at its cdp or one in between"),
+    start: inputFile(
+      logData(),
+      "the starting log in two-way time; of several logs, each gather takes that at its cdp or one in between",
+    ),
     wavelet: waveletOption(),
     referenceFrequency: referenceFrequencyOption,
     settings: inversionOptions(),
@@ -44,9 +58,13 @@ export const avoInvert = defineTool({
       min: 2,
       max: 10_000,
     }),
-    ensembleLog: inputFile(logData(), "a well whose departure from the start gives the random starts' covariance; by default the prior's", {
-      optional: true,
-    }),
+    ensembleLog: inputFile(
+      logData(),
+      "a well whose departure from the start gives the random starts' covariance; by default the prior's",
+      {
+        optional: true,
+      },
+    ),
     seed: integer("seed of the random starts", { default: 1 }),
     selection: selectionOption(),
     fit: outputFile(traces(), "the gather that the result predicts"),
@@ -56,17 +74,24 @@ export const avoInvert = defineTool({
     section: sectionOption,
     executor: executorOption(),
   },
-  example: "seisq avo-invert gather.sgy --start start-log.csv --ricker 30 --reference-frequency 30 --prior blocky --plot result.png -o result.csv",
+  example:
+    "seisq avo-invert gather.sgy --start start-log.csv --ricker 30 --reference-frequency 30 --prior blocky --plot " +
+      "result.png -o result.csv",
   async run(input, { wavelet, referenceFrequency, loss, settings, ...options }, context) {
     const bands = [...new Set(options.bands)].sort((a, b) => a - b);
-    if (options.bands && (bands.length < 2 || !settings.free.includes(QP))) throw new UsageError("--bands takes two or more frequencies, and needs qp in --for.");
-    if (options.bands && writesTraces(options.section, context)) throw new UsageError("traces have no place for --bands. Write .csv or .h5.");
-    if ((options.members || options.ensembleLog) && !options.ensemble) throw new UsageError("--members and --ensemble-log go with --ensemble N.");
+    if (options.bands && (bands.length < 2 || !settings.free.includes(QP)))
+      throw new UsageError("--bands takes two or more frequencies, and needs qp in --for.");
+    if (options.bands && writesTraces(options.section, context))
+      throw new UsageError("traces have no place for --bands. Write .csv or .h5.");
+    if ((options.members || options.ensembleLog) && !options.ensemble)
+      throw new UsageError("--members and --ensemble-log go with --ensemble N.");
     const experiment = { wavelet, referenceFrequency, loss, printed: options.reflectivity === "printed" };
     const well = options.ensembleLog && (await oneTimeLog(options.ensembleLog, context));
     const ensemble = options.ensemble ? { count: options.ensemble, seed: options.seed, well } : undefined;
     const plan = { starts: await timeLogs(options.start, context), experiment, settings, bands, ensemble };
-    const { first, all } = await peek(invertSection(angleGathers(input, options.selection, context), plan, options.executor, context));
+    const { first, all } = await peek(
+      invertSection(angleGathers(input, options.selection, context), plan, options.executor, context),
+    );
 
     await options.fit?.(tracesFrom(first.gather.time, [modelledGather(first, experiment)]));
     await options.gradient?.(startGradient(first, experiment));
@@ -82,6 +107,10 @@ export const avoInvert = defineTool({
     }
     const result = await asOutput(logs(), options.section, context);
     if (result.kind !== "earth") return result;
-    return withProvenance(withHistory(result, logEarth(starts), first, experiment), context, [input.name, options.start.name, wavelet.name]);
+    return withProvenance(withHistory(result, logEarth(starts), first, experiment), context, [
+      input.name,
+      options.start.name,
+      wavelet.name,
+    ]);
   },
 });

@@ -35,7 +35,9 @@ export const avoModel = defineTool({
       for await (const log of logsOf(input, {}, context)) {
         const gather = gatherOfLog(log, survey, count++, context);
         if (!sameAxis((time ??= gather.time), gather.time)) {
-          throw new DataError(`${log.name}: it spans other times than the first log. Give all one span with seisq log --dt S --tmax S --extend.`);
+          throw new DataError(
+            `${log.name}: it spans other times than the first log. Give all one span with seisq log --dt S --tmax S --extend.`,
+          );
         }
         yield gather;
       }

@@ -15,7 +15,8 @@ export const optionalWavelet = (): Group<NamedWavelet | undefined> =>
     {
       wavelet: inputFile(traces(), "one trace; at another sample rate it is resampled", { optional: true }),
       waveletZero: seconds(
-        "the wavelet's zero time, counted from its first sample; by default the file's time 0 if it starts before that, else its centre",
+        "the wavelet's zero time, counted from its first sample; " +
+          "by default the file's time 0 if it starts before that, else its centre",
         { optional: true },
       ),
       ricker: hertz("a zero-phase Ricker wavelet of height 1, in place of --wavelet", { optional: true, min: 0.1 }),

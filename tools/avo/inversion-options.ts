@@ -32,20 +32,38 @@ export const inversionOptions = (): Group<InversionSettings> =>
         max: 2,
         placeholder: "VP,VS,RHO,QP,QS",
       }),
-      tikhonov: numbers("weight of the prior's damping: one number, or one for each of the five parameters", { default: [1], min: 0, max: 1e9 }),
+      tikhonov: numbers("weight of the prior's damping: one number, or one for each of the five parameters", {
+        default: [1],
+        min: 0,
+        max: 1e9,
+      }),
       correlationTime: seconds("time over which the prior's changes stay alike", { default: 0.01, above: 0, max: 10 }),
-      shearCorrelation: number("prior correlation of the changes of vp and vs; about 0.7 in brine-filled sediments", { default: 0, min: -0.99, max: 0.99 }),
-      trend: number("how strongly the smoothed result is tied to the start: 0 if its trend is not to be trusted", { default: 1, min: 0, max: 1000 }),
+      shearCorrelation: number("prior correlation of the changes of vp and vs; about 0.7 in brine-filled sediments", {
+        default: 0,
+        min: -0.99,
+        max: 0.99,
+      }),
+      trend: number("how strongly the smoothed result is tied to the start: 0 if its trend is not to be trusted", {
+        default: 1,
+        min: 0,
+        max: 1000,
+      }),
       bounds: repeated(parsed(`range of a parameter; by default ${SHOWN_BOUNDS}`, "NAME=LO,HI", parseBounds)),
-      iterations: integer("most iterations; by default 15, 24 with the blocky prior, or 500 a stage for lbfgs", { optional: true, min: 1 }),
+      iterations: integer("most iterations; by default 15, 24 with the blocky prior, or 500 a stage for lbfgs", {
+        optional: true,
+        min: 1,
+      }),
     },
     ({ for: sought, bounds, tikhonov, ...given }) => {
       if (given.method === "lbfgs" && given.prior === "blocky") throw new UsageError("the blocky prior needs --method gauss-newton.");
-      if (tikhonov.length !== 1 && tikhonov.length !== ROW) throw new UsageError("--tikhonov takes one weight, or five: VP,VS,RHO,QP,QS.");
-      if (given.method !== "lbfgs" && tikhonov.includes(0)) throw new UsageError("only --method lbfgs runs with a --tikhonov weight of 0.");
+      if (tikhonov.length !== 1 && tikhonov.length !== ROW)
+        throw new UsageError("--tikhonov takes one weight, or five: VP,VS,RHO,QP,QS.");
+      if (given.method !== "lbfgs" && tikhonov.includes(0))
+        throw new UsageError("only --method lbfgs runs with a --tikhonov weight of 0.");
       const ranges = { ...BOUNDS, ...Object.fromEntries(bounds) };
       // The unknown is 1/Q, which turns a range round.
-      const end = (upper: boolean): number[] => PARAMETERS.map((name) => toUnknown(name, ranges[name][Number(upper !== isQuality(name))]));
+      const end = (upper: boolean): number[] =>
+        PARAMETERS.map((name) => toUnknown(name, ranges[name][Number(upper !== isQuality(name))]));
       const free = PARAMETERS.flatMap((name, p) => (sought.includes(name) ? p : []));
       return { ...given, free, lower: end(false), upper: end(true), tikhonov: PARAMETERS.map((_, p) => tikhonov[p] ?? tikhonov[0]) };
     },

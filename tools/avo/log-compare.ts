@@ -27,7 +27,10 @@ export const logCompare = defineTool({
     const starts = options.start && (await allLogs(options.start, {}, context));
     const scores = compareLogs(logs, truths, starts);
     const shown = logs[logs.length >> 1];
-    const others = [{ from: truths, label: "true", colour: "#222222" }, ...(starts ? [{ from: starts, label: "start", colour: "#e08a1e" }] : [])];
+    const others = [
+      { from: truths, label: "true", colour: "#222222" },
+      ...(starts ? [{ from: starts, label: "start", colour: "#e08a1e" }] : []),
+    ];
     const behind = others.map(({ from, ...style }) => ({ ...style, log: onRowsOf(shown, logAtCdp(from, shown.cdp)) }));
     await options.plot?.(logFigure(shown, "result", behind));
     return scores;

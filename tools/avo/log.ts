@@ -47,12 +47,16 @@ export const log = defineTool({
     tmin: seconds("first time to keep", { optional: true }),
     tmax: seconds("last time to keep", { optional: true }),
     extend: toggle("hold the end values out to --tmin and --tmax"),
-    smooth: number("standard deviation of a Gaussian smoother: in seconds for a log in time, else in metres", { optional: true, min: 0 }),
+    smooth: number("standard deviation of a Gaussian smoother: in seconds for a log in time, else in metres", {
+      optional: true,
+      min: 0,
+    }),
     smoothCurves: choices("the curves to smooth, if not all", CURVE_NAMES.slice(2), { optional: true }),
     plot: outputFile(picture(), "picture of the curves, in PNG or SVG"),
     section: sectionOption,
   },
-  example: "seisq log well.las --dt 0.002 --t0 1.8 -o in-time.csv\nseisq log in-time.csv --smooth 0.03 --plot smooth.png -o smooth.las",
+  example:
+    "seisq log well.las --dt 0.002 --t0 1.8 -o in-time.csv\nseisq log in-time.csv --smooth 0.03 --plot smooth.png -o smooth.las",
   run(input, { curve, unit, keep, cdp, plot, section, ...steps }, context) {
     if ((steps.layers || steps.extend) && steps.dt === undefined) throw new UsageError("--layers and --extend go with --dt S.");
     if (steps.checkShots && steps.t0 !== undefined) throw new UsageError("give --check-shots or --t0, not both.");

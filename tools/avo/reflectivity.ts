@@ -11,7 +11,8 @@ const COLUMNS = ["angle", "frequency", "re", "im"] as const;
 
 function parseRock(given: string, flag: string): Rock {
   const parts = given.split(",");
-  if (parts.length !== 3 && parts.length !== 5) throw new UsageError(`${flag} takes ${ROCK}, or the first three for no loss, not "${given}".`);
+  if (parts.length !== 3 && parts.length !== 5)
+    throw new UsageError(`${flag} takes ${ROCK}, or the first three for no loss, not "${given}".`);
   const [vp, vs, rho, qp = Infinity, qs = Infinity] = parts.map((part, k) =>
     k >= 3 && /^inf/i.test(part.trim()) ? Infinity : parseNumber(part, flag, k === 1 ? { min: 0 } : { above: 0 }),
   );
@@ -39,7 +40,8 @@ export const reflectivity = defineTool({
     "seisq reflectivity --upper 2600,1180,2320,120,80 --lower 2350,1450,2080,15,45 --angles 0:10:30 " +
     "--frequencies 10,30,60 --reference-frequency 30",
   run(_, { upper, lower, angles, referenceFrequency, frequencies = [referenceFrequency], method }, context) {
-    if (angles.length * frequencies.length > 5e6) throw new UsageError("--angles and --frequencies make over five million rows. Use coarser steps.");
+    if (angles.length * frequencies.length > 5e6)
+      throw new UsageError("--angles and --frequencies make over five million rows. Use coarser steps.");
     if (Math.max(upper.vp / lower.vp, lower.vp / upper.vp, upper.rho / lower.rho, lower.rho / upper.rho) > 100) {
       context.warn("The two rocks differ more than a hundredfold. Are they in the same units?");
     }
@@ -47,7 +49,8 @@ export const reflectivity = defineTool({
     const past = angles.find((angle) => Math.abs(angle) >= critical);
     if (past !== undefined) {
       const fault = `${past}° is past the critical angle, ${critical.toFixed(1)}°`;
-      if (method !== "exact") throw new DataError(`${fault}, where the linear coefficient means nothing. Use smaller angles or --method exact.`);
+      if (method !== "exact")
+        throw new DataError(`${fault}, where the linear coefficient means nothing. Use smaller angles or --method exact.`);
       context.warn(`${fault}; from there on the transmitted P wave is evanescent.`);
     }
     const rows = angles.flatMap((angle) =>

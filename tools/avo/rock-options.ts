@@ -15,11 +15,15 @@ export function parseFluid(given: string, flag: string): Fluid {
   if (Object.hasOwn(FLUIDS, name)) return FLUIDS[name as keyof typeof FLUIDS];
   const [bulk, density, viscosity, ...more] = given.includes(",") ? parseNumbers(given, flag, { above: 0 }) : [];
   if (viscosity && more.length === 0 && bulk >= 1e4) return { bulk, density, viscosity };
-  throw new UsageError(`${flag} takes brine, oil, gas, or a bulk modulus, density and viscosity in SI units as 2.55e9,987,0.001; not "${given}".`);
+  throw new UsageError(
+    `${flag} takes brine, oil, gas, or a bulk modulus, density and viscosity in SI units as 2.55e9,987,0.001; not "${given}".`,
+  );
 }
 
 function fluidOption(description: string, fallback: keyof typeof FLUIDS): Flag<Fluid> {
-  const flag = parsed(`${description}: brine, oil, gas, or BULK,DENSITY,VISCOSITY`, "FLUID", parseFluid, { default: FLUIDS[fallback] });
+  const flag = parsed(`${description}: brine, oil, gas, or BULK,DENSITY,VISCOSITY`, "FLUID", parseFluid, {
+    default: FLUIDS[fallback],
+  });
   return { ...flag, shownDefault: fallback };
 }
 

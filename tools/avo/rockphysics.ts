@@ -36,15 +36,21 @@ export const rockphysics = defineTool({
     method: choice("the model", ROCK_METHODS),
     ...materialOptions,
     porosity: number("porosity as a fraction, in place of the log's", { optional: true, above: 0, max: 0.9 }),
-    saturation: numbers("water saturation in place of the log's; for one rock a list, by default 0:0.02:1 or White's from --thickness", {
-      optional: true,
-      min: 0,
-      max: 1,
-    }),
+    saturation: numbers(
+      "water saturation in place of the log's; for one rock a list, by default 0:0.02:1 or White's from --thickness",
+      {
+        optional: true,
+        min: 0,
+        max: 1,
+      },
+    ),
     backgroundQ: number("Q of all other causes, whose loss is added", { optional: true, above: 0 }),
     window: metres("dvorkin-mavko: thickness over which the frame's differences count", { default: 5, above: 0, max: 200 }),
     frequencies: numbers("white: in hertz", { optional: true, above: 0 }),
-    permeability: { ...number("white: in m²", { default: 50 * MILLIDARCY, above: 0, max: 1e-6 }), shownDefault: "4.93e-14, or 50 mD" },
+    permeability: {
+      ...number("white: in m²", { default: 50 * MILLIDARCY, above: 0, max: 1e-6 }),
+      shownDefault: "4.93e-14, or 50 mD",
+    },
     thickness: numbers("white: of a water and a hydrocarbon layer, in metres; a saturation divides their sum anew", {
       default: [0.2, 0.5],
       above: 0,
@@ -59,7 +65,8 @@ export const rockphysics = defineTool({
   },
   example:
     "seisq rockphysics well.las --method dvorkin-mavko --background-q 200 -o with-q.csv\n" +
-    "seisq rockphysics --method white --dry-bulk 8e9 --dry-shear 7e9 --porosity 0.26 --hydrocarbon gas --saturation 0.9 --frequencies 1,10,100",
+    "seisq rockphysics --method white --dry-bulk 8e9 --dry-shear 7e9 --porosity 0.26 --hydrocarbon gas --saturation " +
+      "0.9 --frequencies 1,10,100",
   run(input, { dryBulk, dryShear, mineralDensity, thickness, saturation, section, ...given }, context) {
     const { method, porosity } = given;
     if (method === "white" && !given.frequencies) throw new UsageError("White's Q depends on frequency: give --frequencies LIST.");
@@ -72,13 +79,16 @@ export const rockphysics = defineTool({
       saturation: saturation?.[0],
     };
     if ((dryBulk ?? dryShear) !== undefined) {
-      if (!dryBulk || !dryShear || !porosity || input.named) throw new UsageError("one rock takes --dry-bulk, --dry-shear and --porosity, and no log.");
-      if (method === "waters" || method === "shear-q") throw new UsageError(`--method ${method} works along a log; a table of vp and vs will do.`);
+      if (!dryBulk || !dryShear || !porosity || input.named)
+        throw new UsageError("one rock takes --dry-bulk, --dry-shear and --porosity, and no log.");
+      if (method === "waters" || method === "shear-q")
+        throw new UsageError(`--method ${method} works along a log; a table of vp and vs will do.`);
       const saturations = saturation ?? (method === "white" ? [thickness[0] / settings.period] : SWEEP_SATURATIONS);
       return sweepRock({ dryBulk, shear: dryShear, mineralBulk: given.mineral[0], porosity }, mineralDensity, saturations, settings);
     }
     if (saturation && saturation.length > 1) throw new UsageError("along a log --saturation takes one number.");
-    if (settings.frequencies.length > 200) throw new UsageError("along a log each of --frequencies makes a column; give at most 200.");
+    if (settings.frequencies.length > 200)
+      throw new UsageError("along a log each of --frequencies makes a column; give at most 200.");
     async function* changed(): AsyncGenerator<PlacedLog> {
       for await (const log of logsOf(await input.read(), {}, context)) yield { log: applyRockPhysics(log, settings, context) };
     }

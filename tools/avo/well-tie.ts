@@ -35,7 +35,10 @@ export const wellTie = defineTool({
     loss: toggle("attenuate the synthetic by the log's Qp; the wavelet is then that at the top of the log"),
     cdp: number("the gather at the well, if there are several", { optional: true }),
     selection: selectionOption(),
-    summary: outputFile(table(), "table of the tie's correlation, shift, peak, residual, noise (for avo-invert --noise), and any scale and phase"),
+    summary: outputFile(
+      table(),
+      "table of the tie's correlation, shift, peak, residual, noise (for avo-invert --noise), and any scale and phase",
+    ),
     plot: outputFile(picture(), "picture of the gather, the synthetic and the wavelet"),
   },
   example: "seisq well-tie gather.sgy --log true-log.csv --reference-frequency 30 --plot tie.png -o tied-wavelet.sgy",
@@ -43,7 +46,8 @@ export const wellTie = defineTool({
     const well = await oneTimeLog(log, context);
     let gather: NamedGather | undefined;
     for await (const each of angleGathers(input, selection, context)) {
-      if (cdp === undefined && gather) throw new DataError(`${input.name}: it holds several gathers. Name the one at the well with --cdp.`);
+      if (cdp === undefined && gather)
+        throw new DataError(`${input.name}: it holds several gathers. Name the one at the well with --cdp.`);
       if (cdp === undefined || each.cdp === cdp) gather = each;
     }
     if (!gather) throw new DataError(`${input.name}: no gather has the ${selection.key} ${cdp}.`);
