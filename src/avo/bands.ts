@@ -51,7 +51,7 @@ export async function invertBands(
         band.filter.apply([unexplained.filter((_, at) => at % TERMS === k)]).forEach((value, t) => (values[TERMS * t + k] += value));
       }
       const noise = Math.max(whole.noise, (FIRST_MISMATCH * effect) / 2 ** sweep);
-      const alone = { ...settings, free: [QP], noise, trend: 0 };
+      const alone = { ...settings, free: [QP], noise, trend: 0, guess: whole.model };
       band.estimate = await invertGather({ ...observation, values, remainder: [] }, band.narrow, held, alone);
       band.part = mix(observation, band.forward(band.estimate.model).terms);
     }

@@ -35,6 +35,8 @@ export interface InversionSettings {
   readonly trend: number;
   readonly noise?: number;
   readonly iterations?: number;
+  /** Where Gauss-Newton sets out from, if not the start. It tells the blocky prior where boundaries are likely. */
+  readonly guess?: Model;
 }
 
 export interface Estimate {
@@ -96,7 +98,7 @@ type Recorder = (iterate: Iterate) => void;
 function byGaussNewton(problem: Problem, physics: Physics, levels: Levels, settings: InversionSettings, record: Recorder): Solution {
   const step = gaussNewton(problem);
   const { start } = problem.prior;
-  let at = iterateAt(problem, start);
+  let at = iterateAt(problem, settings.guess ?? start);
   let noise = Math.max(levels.noise, levels.signal / 50);
   let softness = settings.prior === "blocky" ? SOFTNESS.first : undefined;
   for (let left = settings.iterations ?? ITERATIONS[settings.prior]; left > 0; left--) {

@@ -23,7 +23,7 @@ export const isQuality = (parameter: Parameter): boolean => parameter === "qp" |
 /** A fluid's Vs is taken as 1 mm/s, which has a logarithm and reflects alike. */
 export const toUnknown = (parameter: Parameter, value: number): number =>
   isQuality(parameter) ? 1 / value : Math.log(Math.max(value, 1e-3));
-export const fromUnknown = (parameter: Parameter, unknown: number): number =>
+const fromUnknown = (parameter: Parameter, unknown: number): number =>
   isQuality(parameter) ? 1 / unknown : Math.exp(unknown);
 
 export const byParameter = <T>(make: (parameter: Parameter, index: number) => T): Record<Parameter, T> =>

@@ -12,7 +12,7 @@ import { wellLogsOf, type LogHints, type WellLog } from "./well-log.js";
 
 const FIVE = ["vp", "vs", "rho", "qp", "qs"];
 /** In a section of traces each log is a gather, and `cdpt` is a trace's place in this list, from 1. */
-export const SECTION_CURVES = [...FIVE, ...FIVE.map((name) => `${name}_deviation`), ...FIVE.map((name) => `${name}_spread`)];
+const SECTION_CURVES = [...FIVE, ...FIVE.map((name) => `${name}_deviation`), ...FIVE.map((name) => `${name}_spread`)];
 
 function* columnsOf(earth: Earth): Generator<WellLog> {
   const { x, z } = earth.grid;
