@@ -21,13 +21,16 @@ export class Heap {
   /** The first free word. Set it back to free what was allocated since. */
   used = 0;
 
-  /** Takes a size in words, which should allow LINE_WORDS extra for each allocation, or another thread's memory. */
-  constructor(words: number | WebAssembly.Memory) {
+  /**
+   * Takes a size in words, which should allow LINE_WORDS extra for each allocation, or another thread's memory.
+   * Ask for `shared` only if other threads will work in it: copies to and from shared memory are slower.
+   */
+  constructor(words: number | WebAssembly.Memory, { shared = false } = {}) {
     if (typeof words === "number" && words > MOST_HEAP_WORDS) {
       throw new DataError(`the work needs ${sized(4 * words)} in one piece, and the limit is 4G. Use a smaller grid or record.`);
     }
     const pages = typeof words === "number" ? Math.ceil(words / PAGE_WORDS) + 1 : 0;
-    this.memory = typeof words === "number" ? new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }) : words;
+    this.memory = typeof words === "number" ? new WebAssembly.Memory({ initial: pages, maximum: pages, shared }) : words;
     this.floats = new Float32Array(this.memory.buffer);
     this.ints = new Int32Array(this.memory.buffer);
   }

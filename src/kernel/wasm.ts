@@ -106,13 +106,13 @@ function encodeRoutine(routine: Routine): number[] {
   return block(out);
 }
 
-export function encodeWasm({ routines }: Program): Uint8Array<ArrayBuffer> {
+function encodeWasm({ routines }: Program, shared: boolean): Uint8Array<ArrayBuffer> {
   const section = (id: number, items: number[][]): number[] => [id].concat(block(list(items)));
-  const sharedMemory = [0x02, 0x03, 0, ...unsigned(65536)];
+  const memory = [0x02, shared ? 0x03 : 0x01, 0, ...unsigned(65536)];
   return Uint8Array.from(
     [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
       section(1, routines.map(({ arity }) => [0x60, ...block(Array<number>(arity).fill(TYPE.int)), 0])),
-      section(2, [[...label("heap"), ...label("memory"), ...sharedMemory]]),
+      section(2, [[...label("heap"), ...label("memory"), ...memory]]),
       section(3, routines.map((_, index) => unsigned(index))),
       section(7, routines.map(({ name }, index) => [...label(name), 0, ...unsigned(index)])),
       section(10, routines.map(encodeRoutine)),
@@ -124,7 +124,8 @@ export const wasmCompiler: Compiler = {
   name: "wasm",
   lanes: 4,
   load(program, { memory }) {
-    const instance = new WebAssembly.Instance(new WebAssembly.Module(encodeWasm(program)), { heap: { memory } });
+    const module = new WebAssembly.Module(encodeWasm(program, memory.buffer instanceof SharedArrayBuffer));
+    const instance = new WebAssembly.Instance(module, { heap: { memory } });
     return instance.exports as Record<string, Kernel>;
   },
 };

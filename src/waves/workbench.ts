@@ -14,7 +14,7 @@ const kernels = new Map<string, Record<string, Kernel>>();
 export function borrowHeap(words: number): Heap {
   if (!heap || heap.floats.length < words) {
     // Untouched pages cost nothing, so leave room for the next shot to be larger.
-    heap = new Heap(Math.max(words, Math.min(MOST_HEAP_WORDS, Math.ceil(1.5 * words))));
+    heap = new Heap(Math.max(words, Math.min(MOST_HEAP_WORDS, Math.ceil(1.5 * words))), { shared: true });
     heapName = crypto.randomUUID();
     kernels.clear();
   }
