@@ -45,8 +45,9 @@ export interface WriteSettings {
 
 export const MOST_SAMPLES = 2 ** 25;
 
-/** Batches of about a megabyte stay in the processor's cache, and make the cost of each one's headers small. */
-export const tracesPerBatch = (bytesPerTrace: number): number => Math.max(1, Math.min(4096, Math.floor(2 ** 20 / bytesPerTrace)));
+/** Batches of about 4 MB make the fixed cost of each one's hundred header columns small. */
+export const tracesPerBatch = (bytesPerTrace: number, bytes = 2 ** 22): number =>
+  Math.max(1, Math.min(4096, Math.floor(bytes / bytesPerTrace)));
 
 export function checkSampleCount(count: number, name: string): void {
   if (Number.isInteger(count) && count >= 1 && count <= MOST_SAMPLES) return;

@@ -144,9 +144,10 @@ export function readHdf5Traces(
       throw new DataError(`${name}: /first_time holds a value that is not a finite number.`);
     return firsts ? withStarts(headers, firsts, axis.first) : headers;
   }
+  // Slices are small, since the library holds copies of its own.
   // A compressed chunk is unpacked whole for every slice that touches it, so slices follow tall chunks, up to 64 MB.
   const chunkRows = dataset.filters.length > 0 ? (dataset.metadata.chunks?.at(-2) ?? 1) : 1;
-  const most = Math.max(tracesPerBatch(4 * count), Math.min(chunkRows, 64 * tracesPerBatch(4 * count)));
+  const most = Math.max(tracesPerBatch(4 * count, 2 ** 20), Math.min(chunkRows, tracesPerBatch(4 * count, 2 ** 26)));
   async function* batches(): AsyncGenerator<TraceBatch> {
     for (let run = 0; run < traces; run += HEADER_RUN) {
       const end = Math.min(traces, run + HEADER_RUN);

@@ -103,7 +103,7 @@ print([name for name in before.column_names if name not in after.column_names or
 
   it("notices when the seisq before it fails between two batches", () => {
     const one = madeSegy();
-    writeFileSync(path("cut.sgy"), Buffer.concat([one, ...Array(600).fill(one.subarray(3600))]).subarray(0, -1));
+    writeFileSync(path("cut.sgy"), Buffer.concat([one, ...Array(1000).fill(one.subarray(3600))]).subarray(0, -1));
     run("seisq convert < cut.sgy > failed.arrows || true");
     expect(script('print(ipc.open_stream("failed.arrows").read_next_batch().num_rows > 0)')).toBe("True\n");
     expect(() => script('ipc.open_stream("failed.arrows").read_all()')).toThrow(/Expected to read 8/);
