@@ -76,18 +76,22 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
 /** The component that a `trid` names, if it names one. */
 export const componentOf = (trid: number): Component | undefined => (Object.keys(TRACE_ID) as Component[]).find((name) => TRACE_ID[name] === trid);
 
-/** SEG-Y's source type "other", with the direction in thousandths of a degree: how a modelled shot says that it was a force. */
-const FORCE = { stype: -1, sede: -3 };
+/**
+ * A modelled shot says that it was a force by a sweep type that no sweep has, and keeps its direction in the sweep's two
+ * taper words: whole degrees, and ten-thousandths. SEG-Y's own words for it lie past byte 180, which SU does not carry.
+ */
+const FORCE_SWEEP = -1;
 
 /** The headers that say what the source was. */
 export function sourceHeaders({ angle }: Source, count: number): Headers {
-  const words = angle === undefined ? { stype: 0, sedm: 0, sede: 0 } : { ...FORCE, sedm: Math.round(1000 * (angle % 360)) };
+  const parts = Math.round(1e4 * ((angle ?? 0) % 360));
+  const words = { styp: angle === undefined ? 0 : FORCE_SWEEP, stas: Math.trunc(parts / 1e4), stae: parts % 1e4 };
   return Object.fromEntries(Object.entries(words).map(([key, value]) => [key, new Int32Array(count).fill(value)]));
 }
 
 function recordedAngle(gather: Headed): number | undefined {
-  const [stype, sede, sedm] = ["stype", "sede", "sedm"].map((key) => headerColumn(gather, key)[0]);
-  return stype === FORCE.stype && sede === FORCE.sede ? sedm / 1000 : undefined;
+  const [styp, stas, stae] = ["styp", "stas", "stae"].map((key) => headerColumn(gather, key)[0]);
+  return styp === FORCE_SWEEP ? stas + stae / 1e4 : undefined;
 }
 
 /** The shot that recorded a gather. `component` speaks for traces that do not say; `angle` overrules the headers, which mostly mean an explosion. */

@@ -29,8 +29,8 @@ it("traces come by shot, then component, then receiver, with their positions", (
   expect(info("shots.sgy")).toMatchObject({ traces: 8, samples: 200, dt: 0.001, t0: 0 });
 });
 
-it("--like repeats a file's shots, each with its own kind of source", () => {
-  run(`seisq model --kernel wasm ${EARTH} --like shots.sgy --ricker 30 -o again.sgy`);
+it("--like repeats a file's shots, each with its own kind of source, even after they have been SU", () => {
+  run(`seisq convert shots.sgy -o shots.su; seisq model --kernel wasm ${EARTH} --like shots.su --ricker 30 -o again.sgy`);
   expect(info("again.sgy").sumSquares).toBe(info("shots.sgy").sumSquares);
 });
 
