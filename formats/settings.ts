@@ -1,6 +1,7 @@
 /** What a user may say about a file that is read or written, and the limits that every trace format shares. */
 import { DataError } from "../src/data/errors.js";
 import type { HeaderWord } from "../src/data/header-keys.js";
+import { clamp } from "../src/data/range.js";
 import { counted } from "../src/data/words.js";
 import type { SampleFormat } from "./samples.js";
 
@@ -47,7 +48,7 @@ export const MOST_SAMPLES = 2 ** 25;
 
 /** Batches of about 4 MB make the fixed cost of each one's hundred header columns small. */
 export const tracesPerBatch = (bytesPerTrace: number, bytes = 2 ** 22): number =>
-  Math.max(1, Math.min(4096, Math.floor(bytes / bytesPerTrace)));
+  clamp(Math.floor(bytes / bytesPerTrace), 1, 4096);
 
 export function checkSampleCount(count: number, name: string): void {
   if (Number.isInteger(count) && count >= 1 && count <= MOST_SAMPLES) return;

@@ -1,5 +1,5 @@
 /** Earth models in HDF5: float32 [nx, nz] datasets at the root, on the dimension scales /x and /z. */
-import { AXIS_TOLERANCE, axisValues, type Axis } from "../../src/data/axis.js";
+import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "../../src/data/axis.js";
 import { EARTH_FIELDS, FIELD_UNITS, Q_LAWS, type Attachment, type Earth, type Grid } from "../../src/data/earth.js";
 import { DataError } from "../../src/data/errors.js";
 import { parseUnit } from "../../src/data/units.js";
@@ -45,7 +45,7 @@ function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Ax
   const count = values.length;
   const measured = count > 1 ? (values[count - 1] - values[0]) / (count - 1) : statedStep;
   const step =
-    Math.abs(measured - statedStep) * count <= AXIS_TOLERANCE * statedStep ? statedStep : Number(measured.toPrecision(12));
+    Math.abs(measured - statedStep) * count <= AXIS_TOLERANCE * statedStep ? statedStep : tidy(measured);
   const slack = (value: number): number => AXIS_TOLERANCE * step + (scale.metadata.size < 8 ? 2 ** -22 * Math.abs(value) : 0);
   const stray = values.findIndex((value, i) => !(Math.abs(value - values[0] - i * step) <= slack(value)));
   if (count > 1 && !(step > 0 && stray < 0)) {

@@ -1,5 +1,6 @@
 import { DataError } from "../../src/data/errors.js";
 import { rowCount, type Table } from "../../src/data/table.js";
+import { rounded } from "../../src/data/words.js";
 
 const NULL = "-999.25";
 
@@ -10,7 +11,7 @@ const USUAL_UNITS: Readonly<Partial<Record<string, string>>> = { depth: "m", tim
 const mnemonic = (name: string): string => name.replace(/[^\w-]+/g, "_").toUpperCase();
 
 function cell(value: number | string): string {
-  if (typeof value === "number") return Number.isFinite(value) ? String(Number(value.toPrecision(12))) : NULL;
+  if (typeof value === "number") return Number.isFinite(value) ? rounded(value, 12) : NULL;
   return value === "" ? NULL : `"${value.replace(/\p{Cc}/gu, " ").replaceAll('"', '""')}"`;
 }
 
@@ -41,7 +42,7 @@ export function lasText(table: Table): string {
     "~Well",
     item("STRT", indexUnit, cell(index[0]), "First index value"),
     item("STOP", indexUnit, cell(index[count - 1]), "Last index value"),
-    item("STEP", indexUnit, even ? String(Number(step.toPrecision(8))) : "0", "Step, or 0 if uneven"),
+    item("STEP", indexUnit, even ? rounded(step, 8) : "0", "Step, or 0 if uneven"),
     item("NULL", "", NULL, "Missing value"),
     item("WELL", "", (table.title ?? "").replace(/[\p{Cc}:]/gu, " "), "Well"),
     ...["COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI"].map((name) => item(name, "", "", "")),

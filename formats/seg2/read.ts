@@ -1,7 +1,7 @@
 /** SEG-2: one shot in a file, with its headers as keyword strings. Samples are given as stored, not descaled. */
 import { DataError } from "../../src/data/errors.js";
 import { selectHeaders } from "../../src/data/headers.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces.js";
 import { counted, rounded } from "../../src/data/words.js";
 import { bufferOf, decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { textHeader } from "../segy/text.js";
@@ -108,7 +108,7 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
     throw new DataError(`${name}: it does not start as SEG-2 does.`);
   const file = { name, bytes, little };
   const blocks = traceBlocks(file, settings);
-  if (blocks.length === 0) throw new DataError(`${name}: it holds no traces.`);
+  if (blocks.length === 0) throw noTraces({ name });
   const general = stringsAt(file, BLOCK_BYTES + viewOf(bytes).getUint16(4, little), viewOf(bytes).getUint32(BLOCK_BYTES, little));
   // A few recorders state the sampling once, for the whole file.
   const shared = [...general].filter(([keyword]) => keyword === "SAMPLE_INTERVAL" || keyword === "DELAY");

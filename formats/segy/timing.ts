@@ -4,6 +4,7 @@ import { applyScalar } from "../../src/data/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../../src/data/headers.js";
 import { removeScalar } from "../../src/data/scalars.js";
 import { startTimes, type TraceBatch } from "../../src/data/traces.js";
+import { toDigits } from "../../src/data/words.js";
 
 type Headed = Pick<TraceBatch, "count" | "headers">;
 
@@ -21,7 +22,7 @@ export const usableScalar = (scalar: number): number => (TIME_SCALARS.includes(s
 
 /** `short` is 0 for a step that is unknown or out of range. `exact` allows for a step that was once a float32. */
 export function intervalWord(time: Axis): { short: number; long: number; exact: boolean } {
-  const long = time.step > 0 ? Number((time.step * wordsPerUnit(time) * 1000).toPrecision(15)) : 0;
+  const long = time.step > 0 ? toDigits(time.step * wordsPerUnit(time) * 1000, 15) : 0;
   const short = long < 65535.5 ? Math.round(long) : 0;
   return { short, long, exact: Math.abs(long - short) <= 2e-7 * long };
 }

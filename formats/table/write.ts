@@ -1,6 +1,7 @@
 import { hasHeaderRow } from "../../src/data/columns.js";
 import { rowCount, type Table, type TableColumn } from "../../src/data/table.js";
 import { parseUnit } from "../../src/data/units.js";
+import { rounded, toDigits } from "../../src/data/words.js";
 
 /** The shortest text for a number, without the noise of binary fractions or of a float32 that was widened. */
 function numberCell(value: number): string {
@@ -9,10 +10,10 @@ function numberCell(value: number): string {
   const exact = String(value);
   if (exact.length < 12 || Number.isSafeInteger(value)) return exact;
   for (let digits = 6; digits <= 9 && Math.fround(value) === value; digits++) {
-    const short = Number(value.toPrecision(digits));
+    const short = toDigits(value, digits);
     if (Math.fround(short) === value) return String(short);
   }
-  return String(Number(value.toPrecision(15)));
+  return rounded(value, 15);
 }
 
 /** One cell of CSV. Text that a spreadsheet would run as a formula gets an apostrophe, which our reader takes off. */

@@ -5,7 +5,7 @@
  */
 import { cholesky, choleskyInverse, choleskySolve } from "../optimize/dense.js";
 import { fftSize, realFft, type ComplexArray } from "../signal/fft.js";
-import { median } from "../signal/statistics.js";
+import { median, sumOf } from "../signal/statistics.js";
 import { bandWeight, envelopeOfSpectrum, windowWeight } from "./arrivals.js";
 import { WAVELET_RAMP, type DirectArrival } from "./reflectors.js";
 
@@ -179,7 +179,7 @@ function rotatedEvents(events: readonly Event[], errors: readonly number[]): Eve
 /** Trades an event's phase for delay, which can end in either polarity. Keeps the one that fits better. */
 function fixPhase(band: Band, event: Event, free: Freedom): void {
   const power = event.shape.re.map((re, k) => re * re + event.shape.im[k] ** 2);
-  const centroid = power.reduce((sum, value, k) => sum + value * band.omega[k], 0) / power.reduce((sum, value) => sum + value);
+  const centroid = power.reduce((sum, value, k) => sum + value * band.omega[k], 0) / sumOf(power);
   const phase = phaseOf(event);
   addToResidual(band, event, 1);
   const trials = (Math.abs(phase) < 0.6 ? [phase] : [phase, phase - Math.sign(phase) * Math.PI]).map((turn) => {
@@ -206,14 +206,14 @@ function fixPhase(band: Band, event: Event, free: Freedom): void {
 function noiseVariances(band: Band, trace: Float32Array, { place, period, reach }: DirectArrival, events: readonly Event[]): number[] {
   const power = envelopeOfSpectrum(band.residual.re, band.residual.im, band.size, period).map((value) => value * value);
   const weights = band.omega.map((w) => bandWeight(w / band.dominant) ** 2);
-  const perVariance = (4 * weights.reduce((sum, weight) => sum + weight)) / band.size;
+  const perVariance = (4 * sumOf(weights)) / band.size;
   const live = power.filter((_, i) => i > place + reach && i < trace.length && trace[i] !== 0);
   // The band holds about three independent values a period, and the fit has taken three from each event.
   const left = Math.max(0.3, 1 - (events.length * period) / live.length);
   const variance = (median(live) / Math.LN2 / perVariance || 0) / left;
   return events.map(({ delay }) => {
     const near = power.subarray(Math.max(0, Math.round(place + delay - period)), Math.round(place + delay + period) + 1);
-    const local = near.reduce((sum, value) => sum + value, 0) / (near.length || 1) / perVariance;
+    const local = sumOf(near) / (near.length || 1) / perVariance;
     return variance + 2 * Math.max(0, local - 2 * variance);
   });
 }

@@ -1,7 +1,8 @@
 /** The stages of Q-interface imaging on streams of traces. interface-tables.ts has the tables that pass between them. */
 import { knownStep } from "../data/axis.js";
-import { checkFinite, checkSameAxis, inStep } from "../data/chunks.js";
+import { checkSameAxis, inStep } from "../data/chunks.js";
 import { DataError } from "../data/errors.js";
+import { checkFinite } from "../data/finite.js";
 import { positionsOf } from "../data/geometry.js";
 import type { Reporter } from "../data/reporter.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";

@@ -2,6 +2,7 @@
 import { numberColumn, placeOfRow, textColumn } from "../data/columns.js";
 import { DataError } from "../data/errors.js";
 import { tableFrom, type Table } from "../data/table.js";
+import { toDigits } from "../data/words.js";
 import { gammaOf } from "./constant-q.js";
 import type { TraceLayers, TracePicks } from "./interface-stages.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
@@ -16,7 +17,7 @@ function tableOf<T extends { trace: number; fault?: string }>(
   );
   return tableFrom({
     trace: rows.map(({ trace }) => trace),
-    ...Object.fromEntries(names.map((name, k) => [name, rows.map(({ cells }) => Number((cells[k] ?? NaN).toPrecision(7)))])),
+    ...Object.fromEntries(names.map((name, k) => [name, rows.map(({ cells }) => toDigits(cells[k] ?? NaN, 7))])),
     status: rows.map(({ status }) => status ?? "ok"),
   });
 }

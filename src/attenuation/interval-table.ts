@@ -1,6 +1,6 @@
 import type { Reporter } from "../data/reporter.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { rounded } from "../data/words.js";
+import { rounded, toDigits } from "../data/words.js";
 import type { IntervalQ } from "./spectral-loss.js";
 
 /** The table that qestimate writes. Intervals that are not resolved keep their measured values, and are named in a warning. */
@@ -12,7 +12,7 @@ export function intervalTable(intervals: readonly IntervalQ[], along: "time" | "
     reporter.warn(`the data give no usable Q from ${places.join(", ")}. Longer intervals are better resolved.`);
   }
   const column = (value: (interval: IntervalQ) => number, digits: number): number[] =>
-    intervals.map((each) => Number(value(each).toPrecision(digits)));
+    intervals.map((each) => toDigits(value(each), digits));
   return tableFrom({
     [start]: intervals.map(({ from }) => from),
     [end]: intervals.map(({ to }) => to),

@@ -1,4 +1,5 @@
 /** Follows reflectors from trace to trace, and replaces each Ψ by a straight-line fit along its reflector. */
+import { clamp } from "../data/range.js";
 import { dot } from "../optimize/vectors.js";
 import { median } from "../signal/statistics.js";
 
@@ -109,7 +110,7 @@ const SMOOTHERS = {
     const part = within(radius);
     const scatter = median(lineThrough(part, row, 1).misses.map(Math.abs)) / 0.6745;
     const { psi, psiError, misses } = lineThrough(part, row, scatter ** 2);
-    const alike = Math.max(0, Math.min(0.7, dot(misses.slice(1), misses) / dot(misses, misses) || 0));
+    const alike = clamp(dot(misses.slice(1), misses) / dot(misses, misses) || 0, 0, 0.7);
     return { psi, psiError: psiError * Math.sqrt((1 + alike) / (1 - alike)) };
   },
 } satisfies Record<string, Smoother>;

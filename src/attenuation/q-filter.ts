@@ -1,8 +1,9 @@
 /** Applies or removes constant-Q loss along a stream of traces, for a Q that is a number, a table or a section. */
 import { axisValues, knownStep, type Axis } from "../data/axis.js";
-import { checkFinite, inStep } from "../data/chunks.js";
+import { inStep } from "../data/chunks.js";
 import { numberColumn, placeOfRow, textColumn } from "../data/columns.js";
 import { DataError } from "../data/errors.js";
+import { checkFinite } from "../data/finite.js";
 import { existingKey } from "../data/header-keys.js";
 import { headerColumn } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";

@@ -1,6 +1,7 @@
 /** Interval Q between windows of reflections, with errors from resampling the traces and the band. */
 import { valueAt, knownStep } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { tracesFrom, type TraceBatch, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
@@ -45,7 +46,7 @@ function varianceOverBand(
 ): number {
   const { upper, lower, loss } = fit;
   const bins = [...loss.weights.keys()].filter((k) => loss.weights[k] > 0);
-  const parts = Math.max(4, Math.min(10, Math.floor((bins.length * frequencies[1] * length) / 2.5)));
+  const parts = clamp(Math.floor((bins.length * frequencies[1] * length) / 2.5), 4, 10);
   const changes = Array.from({ length: parts }, (_, part) => {
     const mended = lower.amplitude.slice();
     for (const k of bins.slice(Math.round((part * bins.length) / parts), Math.round(((part + 1) * bins.length) / parts))) {

@@ -1,5 +1,6 @@
 /** The difference in t* = ∫dt/Q between two amplitude spectra: lower(f) = scale · upper(f) · exp(−πf t*). */
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import { rounded } from "../data/words.js";
 import { cholesky, choleskySolve } from "../optimize/dense.js";
 import { dot, largestMagnitude } from "../optimize/vectors.js";
@@ -113,7 +114,7 @@ export const ESTIMATORS: Record<LossMethod, Estimator> = {
       const attenuated = upper.map((value, k) => (weights[k] > 0 ? value * Math.exp(-Math.PI * (frequencies[k] - wanted) * tStar) : 0));
       const { mean, variance } = moments(frequencies, attenuated);
       const deviations = (mean - wanted) / Math.sqrt(variance);
-      tStar += Math.max(-1, Math.min(1, deviations)) / (Math.PI * Math.sqrt(variance));
+      tStar += clamp(deviations, -1, 1) / (Math.PI * Math.sqrt(variance));
       if (Math.abs(deviations) < 1e-9) return tStar;
     }
     return NaN;

@@ -1,4 +1,5 @@
 /** Spikes to a trace: elastic contrasts convolved with the pulse, plus Q contrasts convolved with the pulse times g. */
+import { largestMagnitude } from "../optimize/vectors.js";
 import { modulus } from "../signal/complex.js";
 import { inverseRealFft, realFft, type ComplexArray } from "../signal/fft.js";
 import { attenuated, lossRate, powerOf, qContrastPulse, transformSize, type Pulse } from "./pulse.js";
@@ -23,7 +24,7 @@ const LOSS_ACCURACY = 1e-7;
 /** How many Chebyshev nodes follow exp(rate·T) across a range of T, at every frequency that the pulse has. */
 function nodeCount(pulse: Pulse, range: number): number {
   const power = powerOf(pulse);
-  const strongest = power.reduce((most, each) => Math.max(most, each), 0);
+  const strongest = largestMagnitude(power);
   let count = 1;
   for (let k = 1; k < power.length; k++) {
     const quarterTurn = (modulus(lossRate(pulse, k * pulse.step)) * range) / 4;

@@ -2,6 +2,7 @@
 import { symmetricEigen } from "../optimize/dense.js";
 import { dot } from "../optimize/vectors.js";
 import { seededRandom } from "../signal/random.js";
+import { sumOf } from "../signal/statistics.js";
 import { ROW, seriesOf, type Model } from "./parameters.js";
 
 /** A Gaussian of the five unknowns whose correlation falls exponentially down the rows. */
@@ -26,7 +27,7 @@ export function variabilityOf(well: Model, start: Model): Variability {
     (_, at) => dot(series[at % ROW], series[Math.floor(at / ROW)]) / series[0].length,
   );
   const each = series.map((one) => dot(one.subarray(1), one) / dot(one, one)).filter(Number.isFinite);
-  return { covariance, correlation: Math.max(0, each.reduce((sum, value) => sum + value, 0) / Math.max(1, each.length)) };
+  return { covariance, correlation: Math.max(0, sumOf(each) / Math.max(1, each.length)) };
 }
 
 /** Only the `free` unknowns are disturbed. The seed and the member's number fix the draw. */

@@ -4,7 +4,7 @@ import { DataError } from "../data/errors.js";
 import { existingKey } from "../data/header-keys.js";
 import { headerColumn, selectHeaders, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import { gathersOf, startTimes, traceOf, type Gather, type Traces } from "../data/traces.js";
+import { gathersOf, noTraces, startTimes, traceOf, type Gather, type Traces } from "../data/traces.js";
 import { rounded } from "../data/words.js";
 import { resampleLog } from "../logs/resample.js";
 import { neededCurve, stretch, type WellLog } from "../logs/well-log.js";
@@ -102,7 +102,7 @@ export async function* angleGathers(input: Traces, selection: Selection, reporte
       headers: selectHeaders(gather.headers, rows),
     };
   }
-  if (count === 0) throw new DataError(`${input.name}: it holds no traces.`);
+  if (count === 0) throw noTraces(input);
 }
 
 export function requireTime(log: WellLog): WellLog {

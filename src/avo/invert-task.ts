@@ -2,6 +2,7 @@
 import type { Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import type { Task } from "../data/executor.js";
+import { clamp } from "../data/range.js";
 import type { Wavelet } from "../data/survey.js";
 import { invertBands } from "./bands.js";
 import type { Physics } from "./forward.js";
@@ -48,7 +49,7 @@ export const invertTask: Task<{ experiment: Experiment; settings: InversionSetti
       const open = (bounds: readonly number[], far: number): number[] =>
         bounds.map((bound, p) => (given.free.includes(p) ? bound : far));
       const settings = { ...given, lower: open(given.lower, -Infinity), upper: open(given.upper, Infinity) };
-      const inside = start.map((value, at) => Math.min(Math.max(value, settings.lower[at % ROW]), settings.upper[at % ROW]));
+      const inside = start.map((value, at) => clamp(value, settings.lower[at % ROW], settings.upper[at % ROW]));
       try {
         const whole = await invertGather(observation, physics, inside, settings);
         return { ...whole, bands: bands.length > 0 ? await invertBands(observation, physics, inside, whole, bands, settings) : [] };

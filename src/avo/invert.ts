@@ -1,5 +1,6 @@
 /** One angle gather to five logs and their deviations. */
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import { rounded } from "../data/words.js";
 import type { Banded } from "../optimize/banded.js";
 import { minimise } from "../optimize/lbfgs.js";
@@ -65,7 +66,7 @@ const SMALL_GAIN = 0.1;
 function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings, contrast: number): Prior {
   const count = start.length / ROW;
   const { free, tikhonov: weights, shearCorrelation, lower, upper } = settings;
-  const unusual = contrast / Math.min(Math.max(contrast, USUAL_CONTRASTS[0]), USUAL_CONTRASTS[1]);
+  const unusual = contrast / clamp(contrast, USUAL_CONTRASTS[0], USUAL_CONTRASTS[1]);
   const deviations = settings.deviations ?? USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
   const common = { start, free, deviations, weights, shearCorrelation, lower, upper };
   // The paper's regularisation is plain damping.
@@ -179,7 +180,7 @@ export async function invertGather(
       ? await byTwoStages(problem, levels.noise, settings.iterations ?? ITERATIONS.lbfgs, record)
       : byGaussNewton(problem, physics, levels, settings, record);
 
-  const model = solution.model.map((value, at) => Math.min(Math.max(value, prior.lower[at % ROW]), prior.upper[at % ROW]));
+  const model = solution.model.map((value, at) => clamp(value, prior.lower[at % ROW], prior.upper[at % ROW]));
   hessian.update(problem.forward(model), penaltyAt(bounded, model, solution.softness), solution.noise);
   return { model, deviations: hessian.deviations(), priorDeviations: before, levels, noise: solution.noise, misfits };
 }

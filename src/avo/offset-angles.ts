@@ -8,12 +8,12 @@ import { headerColumn, selectHeaders, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Table } from "../data/table.js";
 import { gathersOf, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { radians } from "../data/units.js";
 import { rounded } from "../data/words.js";
 import { bridged } from "../logs/edit.js";
 import { neededCurve, wellLogsOf } from "../logs/well-log.js";
 import { interpolate, interpolateLinearly } from "../signal/interpolation.js";
 import { requireTime } from "./gathers.js";
-import { radians } from "./reflectivity.js";
 
 /** At each sample of a trace. */
 interface Velocities {

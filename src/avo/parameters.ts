@@ -1,16 +1,9 @@
-import type { Axis } from "../data/axis.js";
-
 export const PARAMETERS = ["vp", "vs", "rho", "qp", "qs"] as const;
 export type Parameter = (typeof PARAMETERS)[number];
 
 /** One rock, in m/s and kg/m³. Velocities hold at the reference frequency; an infinite Q means no loss. */
 export type Rock = Readonly<Record<Parameter, number>>;
 export type Curves = Readonly<Record<Parameter, Float64Array>>;
-
-/** Rocks at even steps of two-way time. */
-export interface TimeLog extends Curves {
-  readonly time: Axis;
-}
 
 /** A log as the inversion sees it: ln Vp, ln Vs, ln ρ, 1/Qp and 1/Qs of the first row, then of the second, and so on. */
 export type Model = Float64Array;

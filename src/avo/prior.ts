@@ -1,4 +1,5 @@
 /** What is believed of the earth before the gather is seen, as a penalty: minus the logarithm of a probability. */
+import { clamp } from "../data/range.js";
 import { banded, bandIndex, factorBanded, inverseDiagonal, multiplyBanded, type Banded } from "../optimize/banded.js";
 import { ROW, seriesOf, VP, VS, type Model } from "./parameters.js";
 
@@ -85,7 +86,7 @@ export function penaltyAt(prior: Prior, model: Model, softness?: number): Penalt
     for (const p of free) {
       const at = top + p;
       const pull = pulls?.[at] ?? 0;
-      const outside = model[at] - Math.min(Math.max(model[at], lower[p]), upper[p]);
+      const outside = model[at] - clamp(model[at], lower[p], upper[p]);
       own[at] = outside === 0 ? 0 : BOUND_STIFFNESS / deviations[p] ** 2;
       value += (change[at] * gradient[at] + own[at] * outside ** 2) / 2 - pull * change[at];
       gradient[at] += own[at] * outside - pull;

@@ -3,6 +3,7 @@ import { lastValue, valueAt, type Axis } from "../data/axis.js";
 import type { Wavelet } from "../data/survey.js";
 import { complex, exponential, scaled, times, type Complex } from "../signal/complex.js";
 import { fftSize, type ComplexArray } from "../signal/fft.js";
+import { sumOf } from "../signal/statistics.js";
 import { lossFactor } from "./reflectivity.js";
 
 export interface Pulse extends ComplexArray {
@@ -45,7 +46,7 @@ export const powerOf = ({ re, im }: ComplexArray): Float64Array => re.map((x, k)
 /** The mean frequency of the power, in hertz: 1.06 times a Ricker's peak frequency. */
 export function meanFrequency(pulse: Pulse): number {
   const power = powerOf(pulse);
-  return (pulse.step * power.reduce((sum, each, k) => sum + each * k, 0)) / power.reduce((sum, each) => sum + each, 0);
+  return (pulse.step * power.reduce((sum, each, k) => sum + each * k, 0)) / sumOf(power);
 }
 
 export function filtered(pulse: Pulse, response: (frequency: number) => Complex): Pulse {

@@ -1,12 +1,11 @@
 /** The PP reflection coefficient of one boundary between lossy rocks. A rise of impedance downward is positive. */
+import { degreesOf, radians } from "../data/units.js";
 import { complex, minus, over, plus, scaled, squareRoot, times, type Complex } from "../signal/complex.js";
 import type { Rock } from "./parameters.js";
 
 /** `printed` is equation 1 of Ahmed and others as it stands: it has Q's dispersion but lacks its quarter-cycle phase. */
 export const REFLECTION_METHODS = ["exact", "linear", "printed"] as const;
 export type ReflectionMethod = (typeof REFLECTION_METHODS)[number];
-
-export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 
 /** A rock's complex velocity at a frequency above 0 is V(1 + g/Q). */
 export const lossFactor = (frequency: number, referenceFrequency: number): Complex =>
@@ -16,8 +15,7 @@ export const lossFactor = (frequency: number, referenceFrequency: number): Compl
 export const angleTerms = (angle: number): number[] => [0.5 / Math.cos(radians(angle)) ** 2, Math.sin(radians(angle)) ** 2, 1];
 
 /** In degrees; 90 where the lower rock is not the faster. */
-export const criticalAngle = (upperVp: number, lowerVp: number): number =>
-  (Math.asin(Math.min(1, upperVp / lowerVp)) * 180) / Math.PI;
+export const criticalAngle = (upperVp: number, lowerVp: number): number => degreesOf(Math.asin(Math.min(1, upperVp / lowerVp)));
 
 const contrast = (upper: number, lower: number): number => (upper === lower ? 0 : (2 * (lower - upper)) / (lower + upper));
 

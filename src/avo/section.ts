@@ -5,6 +5,7 @@ import type { Executor } from "../data/executor.js";
 import type { Reporter } from "../data/reporter.js";
 import { counted, rounded, sized } from "../data/words.js";
 import { bandCurve, type WellLog } from "../logs/well-log.js";
+import { sumOf } from "../signal/statistics.js";
 import { drawStart, independentVariability, spreadOf, variabilityOf } from "./ensemble.js";
 import { lossTimesOf } from "./forward.js";
 import { coveredAxis, curvesOn, pastCritical, widened, type NamedGather } from "./gathers.js";
@@ -92,9 +93,8 @@ function checkSampling({ name, time }: NamedGather, period: number, unknowns: nu
 
 function checkBands({ experiment, bands }: Plan, time: Axis): void {
   const pulse = pulseOf(experiment.wavelet, time, experiment.referenceFrequency);
-  const energy = (power: Float64Array): number => power.reduce((sum, each) => sum + each);
   const empty = bands.find(
-    (_, band) => energy(powerOf(bandOf(pulse, bands, band))) < 1e-6 * energy(powerOf(pulse)) || bands[band] > 0.5 / time.step,
+    (_, band) => sumOf(powerOf(bandOf(pulse, bands, band))) < 1e-6 * sumOf(powerOf(pulse)) || bands[band] > 0.5 / time.step,
   );
   if (empty !== undefined)
     throw new DataError(

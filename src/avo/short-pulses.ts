@@ -1,7 +1,9 @@
 /** Pulses of a finite length, to build a band matrix from. That of a Q contrast has tails that fade only as 1/t³. */
 import { cholesky, choleskySolve } from "../optimize/dense.js";
+import { largestMagnitude } from "../optimize/vectors.js";
 import { complex } from "../signal/complex.js";
 import { inverseRealFft } from "../signal/fft.js";
+import { sumOf } from "../signal/statistics.js";
 import type { Physics } from "./forward.js";
 import { ROW } from "./parameters.js";
 import { attenuated, filtered, lossDerivativePulse, meanFrequency, qContrastPulse, transformSize, type Pulse } from "./pulse.js";
@@ -26,8 +28,8 @@ function strongStretch(energy: Float64Array, allowed: number, longest: number): 
   const size = energy.length;
   const at = (lag: number): number => energy[(lag + 2 * size) % size];
   const beyond = (edge: number, way: number): number => [1, 2, 3, 4].reduce((sum, lag) => sum + at(edge + way * lag), 0);
-  const total = energy.reduce((sum, each) => sum + each);
-  const strongest = energy.indexOf(energy.reduce((most, each) => Math.max(most, each)));
+  const total = sumOf(energy);
+  const strongest = energy.indexOf(largestMagnitude(energy));
   let first = strongest > size / 2 ? strongest - size : strongest;
   let last = first;
   for (let lost = total - at(first); lost > allowed * total && last - first < longest;) {

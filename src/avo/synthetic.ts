@@ -1,5 +1,5 @@
 /** Angle gathers from a log. */
-import { addScaled } from "../optimize/vectors.js";
+import { addScaled, largestMagnitude } from "../optimize/vectors.js";
 import { complex } from "../signal/complex.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { convolution } from "./convolution.js";
@@ -18,7 +18,7 @@ export interface QpBands {
 /** Coefficients are nearly straight in ln f, so they are worked out only every quarter of an octave. */
 function nodeFrequencies(pulse: Pulse): number[] {
   const power = powerOf(pulse);
-  const floor = 1e-14 * power.reduce((most, each) => Math.max(most, each));
+  const floor = 1e-14 * largestMagnitude(power);
   const highest = power.findLastIndex((each) => each > floor);
   return Array.from({ length: Math.ceil(4 * Math.log2(highest)) + 1 }, (_, k) => pulse.step * 2 ** (k / 4));
 }

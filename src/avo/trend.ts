@@ -3,7 +3,9 @@
  * the prior asks that the result, smoothed as the start was, be the start again. A start that is not smooth is
  * smoothed the rest of the way first; the tie then only keeps the change free of a trend.
  */
+import { clamp } from "../data/range.js";
 import { bandIndex, type Banded } from "../optimize/banded.js";
+import { sumOf } from "../signal/statistics.js";
 import { ROW, seriesOf, type Model } from "./parameters.js";
 import { smoothGaussian, smoothingWidth } from "../logs/smoothing.js";
 
@@ -32,7 +34,7 @@ export function chooseTie(
 ): Tie {
   const scaled = free.map((p) => seriesOf(start, p).map((value) => value / deviations[p]));
   const own = smoothingWidth(scaled, Math.max(1, Math.round(period / 4)));
-  const width = Math.min(Math.max(own, WIDTHS[0] * period), WIDTHS[1] * period);
+  const width = clamp(own, WIDTHS[0] * period, WIDTHS[1] * period);
   const rest = Math.sqrt(Math.max(0, width ** 2 - own ** 2));
   return { width, trend: deviations.map((_, p) => smoothGaussian(seriesOf(start, p), rest)), weight: (strength * WEIGHT) / period };
 }
@@ -43,12 +45,12 @@ export const tieBandwidth = ({ width }: Tie): number => 2 * Math.ceil(REACH * wi
 export function addTie(precision: Banded, tie: Tie, start: Model): Model {
   const reach = tieBandwidth(tie) / 2;
   const bell = Float64Array.from({ length: 2 * reach + 1 }, (_, k) => Math.exp(-0.5 * ((k - reach) / tie.width) ** 2));
-  const total = bell.reduce((sum, each) => sum + each);
+  const total = sumOf(bell);
   const pull = new Float64Array(start.length);
   for (let centre = 0; centre < precision.order; centre++) {
     const first = Math.max(0, centre - reach);
     const window = new Float64Array(Math.min(precision.order - 1, centre + reach) - first + 1);
-    bell.forEach((value, k) => (window[Math.min(Math.max(centre + k - reach - first, 0), window.length - 1)] += value / total));
+    bell.forEach((value, k) => (window[clamp(centre + k - reach - first, 0, window.length - 1)] += value / total));
     for (let i = 0; i < window.length; i++) {
       const at = bandIndex(precision, first + i, first);
       for (let j = 0; j <= i; j++) precision.values[at + j] += tie.weight * window[i] * window[j];

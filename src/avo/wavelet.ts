@@ -7,6 +7,7 @@ import { startTimes, type Gather } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { dot, largestMagnitude } from "../optimize/vectors.js";
 import { fftSize, realFft } from "../signal/fft.js";
+import { sumOf } from "../signal/statistics.js";
 import { ricker, sampleShape } from "../signal/wavelets.js";
 import { powerOf } from "./pulse.js";
 
@@ -65,7 +66,7 @@ export function checkWavelet(wavelet: NamedWavelet, time: Axis, reporter: Report
   const nyquist = 0.5 / time.step;
   const lost =
     power.reduce((sum, each, k) => sum + (k / (size * wavelet.time.step) > nyquist * 1.0001 ? each : 0), 0) /
-    power.reduce((sum, each) => sum + each);
+    sumOf(power);
   const above = `${wavelet.name}: ${rounded(100 * lost, 2)}% of its energy lies above the Nyquist frequency, ${rounded(nyquist)} Hz`;
   if (lost > 0.1) throw new DataError(`${above}. Use a lower wavelet or finer samples.`);
   if (lost > 1e-3) reporter.warn(`${above}, and is left out.`);

@@ -2,6 +2,7 @@
 import { indexOf, lastValue, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import type { Wavelet } from "../data/survey.js";
+import { degreesOf } from "../data/units.js";
 import { rounded } from "../data/words.js";
 import type { WellLog } from "../logs/well-log.js";
 import { symmetricEigen } from "../optimize/dense.js";
@@ -141,7 +142,7 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
     shift: (best.shift + (settings.shape ? 0 : centre)) * time.step,
     rotation: settings.shape && {
       scale: Math.hypot(inPhase, inQuadrature),
-      phase: (Math.atan2(inQuadrature, inPhase) * 180) / Math.PI,
+      phase: degreesOf(Math.atan2(inQuadrature, inPhase)),
     },
     correlation: match / Math.sqrt(energy * dot(seen, seen)),
     residual: Math.sqrt(Math.max(0, energy - 2 * match + dot(seen, seen)) / observation.liveSamples),

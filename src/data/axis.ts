@@ -1,4 +1,5 @@
 import { DataError } from "./errors.js";
+import { counted, rounded, toDigits } from "./words.js";
 
 /** Evenly spaced samples. `step` is NaN where a file does not state it. */
 export interface Axis {
@@ -25,6 +26,9 @@ export function sameAxis(a: Axis, b: Axis): boolean {
   return Math.abs(a.first - b.first) <= slack && Math.abs(lastValue(a) - lastValue(b)) <= slack;
 }
 
+export const describeAxis = ({ count, step, first, unit = "s" }: Axis): string =>
+  `${counted(count)} samples${step > 0 ? ` of ${rounded(step)} ${unit}` : ""} from ${rounded(first)} ${unit}`;
+
 /** The step, for work that cannot do without it. `name` is the file's. */
 export function knownStep(axis: Axis, name: string): number {
   if (axis.step > 0) return axis.step;
@@ -32,12 +36,12 @@ export function knownStep(axis: Axis, name: string): number {
 }
 
 /** A computed step or position without the noise of binary fractions: 0.3 for 0.1 · 3. */
-export const tidy = (value: number): number => Number(value.toPrecision(12));
+export const tidy = (value: number): number => toDigits(value, 12);
 
 /** The decimal of fewest digits within `slack` of a value: what a rounded number was probably made from. */
 export function simplest(value: number, slack: number): number {
   for (let digits = 1; digits < 12; digits++) {
-    const decimal = Number(value.toPrecision(digits));
+    const decimal = toDigits(value, digits);
     if (Math.abs(decimal - value) <= slack) return decimal;
   }
   return tidy(value);

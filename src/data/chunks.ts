@@ -1,9 +1,9 @@
 /** Reading traces in pieces of a chosen size, so that a result does not depend on how a reader happened to batch them. */
-import { sameAxis } from "./axis.js";
+import { describeAxis, sameAxis } from "./axis.js";
 import { TraceCursor } from "./cursor.js";
 import { DataError } from "./errors.js";
 import type { TraceBatch, Traces } from "./traces.js";
-import { counted, rounded } from "./words.js";
+import { counted } from "./words.js";
 
 /** The last chunk may be shorter. A size of Infinity gives all the traces at once. */
 export async function* chunksOf(input: Traces, size: number): AsyncGenerator<TraceBatch> {
@@ -39,20 +39,8 @@ export async function* inStep<Batch extends TraceBatch>(
 
 export function checkSameAxis(input: Traces, other: Traces): void {
   if (sameAxis(input.time, other.time)) return;
-  const [own, theirs] = [input, other].map(
-    ({ time }) => `${counted(time.count)} samples at ${rounded(time.step)} s from ${rounded(time.first)} s`,
-  );
+  const [own, theirs] = [describeAxis(input.time), describeAxis(other.time)];
   throw new DataError(
     `${other.name} has ${theirs}, but ${input.name} has ${own}. Put them on one axis with seisq resample or seisq window.`,
   );
-}
-
-/** For work that would spread one bad sample over a whole trace. `before` counts the traces that came earlier. */
-export function checkFinite(samples: Float32Array, length: number, name: string, before: number): void {
-  let sum = 0;
-  for (let i = 0; i < samples.length; i++) sum += samples[i];
-  if (Number.isFinite(sum)) return;
-  const bad = samples.findIndex((value) => !Number.isFinite(value));
-  const place = `trace ${counted(before + Math.floor(bad / length) + 1)}, sample ${counted((bad % length) + 1)}`;
-  throw new DataError(`${name}: ${place} is ${samples[bad]}. Remove that trace with seisq window, or mend it.`);
 }

@@ -6,7 +6,7 @@ import { applyScalar } from "./geometry.js";
 import { axisKey } from "./header-keys.js";
 import { headerColumn, START_SHIFT } from "./headers.js";
 import { scaledColumns } from "./scalars.js";
-import { collect, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces.js";
+import { collect, noTraces, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces.js";
 import { parseUnit } from "./units.js";
 
 const LARGEST_STEP_IN_THOUSANDS = 0.2;
@@ -80,7 +80,7 @@ export async function earthFromSection(section: Traces, field: string): Promise<
   if (time.unit !== undefined && time.unit !== "m")
     throw new DataError(`${name}: its axis is in ${time.unit}, and an earth's is depth.`);
   const gather = await collect(section);
-  if (gather.count === 0) throw new DataError(`${name}: it holds no traces.`);
+  if (gather.count === 0) throw noTraces({ name });
   if (headerColumn(gather, START_SHIFT).some(Boolean))
     throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
   const size = time.unit ? 1 : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);

@@ -1,4 +1,5 @@
 import type { Axis } from "./axis.js";
+import { DataError } from "./errors.js";
 import { headerColumn, joinHeaders, selectHeaders, START_SHIFT, type Headers } from "./headers.js";
 
 /** Some traces, one after another in `samples`. Whoever receives a batch owns its samples and may overwrite them. */
@@ -126,3 +127,5 @@ export function tracesFrom(time: Axis, batches: Iterable<TraceBatch> | AsyncIter
   }
   return { kind: "traces", name, time, metadata: {}, batches: stream() };
 }
+
+export const noTraces = ({ name }: Pick<Traces, "name">): DataError => new DataError(`${name}: it holds no traces.`);

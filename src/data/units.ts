@@ -13,6 +13,9 @@ const UNITS = {
   Pa: { pa: 1, kpa: 1e3, mpa: 1e6, gpa: 1e9 },
 } as const;
 
+export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
+export const degreesOf = (angle: number): number => (angle * 180) / Math.PI;
+
 export type Unit = keyof typeof UNITS;
 
 /** Which of our units a written one measures, and how many of them it is. Undefined for one that is not known. */

@@ -1,10 +1,13 @@
-/** Numbers as messages print them. */
+/** Numbers as messages and tables print them. */
 
 /** A count with thousands separated: 4,812. */
 export const counted = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 
+/** The nearest number of so many significant digits. */
+export const toDigits = (value: number, digits: number): number => Number(value.toPrecision(digits));
+
 /** A measurement without the noise of binary fractions. */
-export const rounded = (value: number, digits = 6): string => String(Number(value.toPrecision(digits)));
+export const rounded = (value: number, digits = 6): string => String(toDigits(value, digits));
 
 /** Bytes, rounded up, in the form that --memory takes. */
 export function sized(bytes: number): string {

@@ -4,6 +4,7 @@ import { describeGrid, sameGrid, type Earth, type Grid } from "../data/earth.js"
 import { DataError } from "../data/errors.js";
 import type { Point } from "../data/survey.js";
 import { tableFrom, type Table } from "../data/table.js";
+import { toDigits } from "../data/words.js";
 import { quantityOf, waterOf } from "./quantities.js";
 
 function neighbours(axis: Axis, position: number): [index: number, weight: number][] | undefined {
@@ -128,7 +129,7 @@ export function compareEarths(earth: Earth, quantities: readonly string[], { tru
   });
   const column = (key: string): [string, number[]] => [
     key,
-    rows.map((row) => Number(row[key as keyof typeof row].toPrecision(key.length > 1 ? 6 : 12))),
+    rows.map((row) => toDigits(row[key as keyof typeof row], key.length > 1 ? 6 : 12)),
   ];
   return tableFrom({ field: quantities, ...Object.fromEntries(Object.keys(rows[0]).map(column)) });
 }

@@ -2,6 +2,7 @@
 import { AXIS_TOLERANCE, axisValues, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import { checkGridSize } from "./assemble.js";
 import { averagedAs, quantityOf, waterOf, withQuantity } from "./quantities.js";
 
@@ -11,7 +12,7 @@ type Stencils = readonly { readonly first: number; readonly weights: Float64Arra
 /** `weight` takes a distance in old steps, and is zero beyond `reach`. Positions off the axis take its end. */
 function stencils(from: Axis, positions: ArrayLike<number>, reach: number, weight: (distance: number) => number): Stencils {
   return Array.from(positions, (position) => {
-    const exact = from.count > 1 ? Math.min(Math.max(indexOf(from, position), 0), from.count - 1) : 0;
+    const exact = from.count > 1 ? clamp(indexOf(from, position), 0, from.count - 1) : 0;
     const centre = Math.abs(exact - Math.round(exact)) < AXIS_TOLERANCE ? Math.round(exact) : exact;
     const first = Math.max(0, Math.ceil(centre - reach));
     const last = Math.min(from.count - 1, Math.floor(centre + reach));
@@ -80,7 +81,7 @@ export function regridEarth(earth: Earth, grid: Grid): Earth {
   const [across, down] = (["x", "z"] as const).map((letter) => {
     const [from, to] = [earth.grid[letter], grid[letter]];
     const reach = to.step > from.step * (1 + 1e-6) ? to.step / from.step : 1;
-    const nearest = axisValues(to).map((position) => Math.min(Math.max(Math.round(indexOf(from, position)), 0), from.count - 1));
+    const nearest = axisValues(to).map((position) => clamp(Math.round(indexOf(from, position)), 0, from.count - 1));
     return { nearest, stencils: stencils(from, axisValues(to), reach, (distance) => 1 - distance / reach) };
   });
   const nz = earth.grid.z.count;

@@ -2,7 +2,9 @@
 import { DataError } from "../data/errors.js";
 import { evenAxis } from "../data/section.js";
 import { tableFrom, type Table } from "../data/table.js";
+import { toDigits } from "../data/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
+import { meanOf, rootMeanSquare } from "../signal/statistics.js";
 import { isQCurve } from "./edit.js";
 import { resampleLog } from "./resample.js";
 import { mapCurves, measuredCurves, stretch, type WellLog } from "./well-log.js";
@@ -29,21 +31,16 @@ export function logAtCdp(logs: readonly WellLog[], cdp: number | undefined): Wel
   return found;
 }
 
-const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 const difference = (a: readonly number[], b: readonly number[]): number[] => a.map((value, k) => value - b[k]);
-const rms = (values: readonly number[]): number => Math.sqrt(mean(values.map((value) => value * value)));
 
 /** NaN where either does not vary beyond the rounding of single precision. */
 function correlation(a: readonly number[], b: readonly number[], size: number): number {
-  const [x, y] = [a, b].map((values) =>
-    values.map(
-      (
-        (centre) => (value: number) =>
-          value - centre
-      )(mean(values)),
-    ),
-  );
-  return Math.min(rms(x), rms(y)) > 1e-6 * size ? mean(x.map((value, k) => value * y[k])) / (rms(x) * rms(y)) : NaN;
+  const [x, y] = [a, b].map((values) => {
+    const mean = meanOf(values);
+    return values.map((value) => value - mean);
+  });
+  const [spreadX, spreadY] = [rootMeanSquare(x), rootMeanSquare(y)];
+  return Math.min(spreadX, spreadY) > 1e-6 * size ? meanOf(x.map((value, k) => value * y[k])) / (spreadX * spreadY) : NaN;
 }
 
 /** One row for each curve that the logs share, over all the logs of a section together. */
@@ -66,20 +63,22 @@ export function compareLogs(logs: readonly WellLog[], truths: readonly WellLog[]
       values.filter((_, k) => Number.isFinite(all[0][k] + all[1][k])),
     );
     const error = difference(found, right);
-    const size = rms(right);
-    const startError = rms(difference(first, right));
+    const size = rootMeanSquare(right);
+    const startError = rootMeanSquare(difference(first, right));
     return {
       correlation: correlation(found, right, size),
-      rms_error: rms(error),
-      relative_error: rms(error) / size,
-      within_two_deviations: deviation.some(Boolean) ? mean(error.map((miss, k) => Number(Math.abs(miss) <= 2 * deviation[k]))) : NaN,
+      rms_error: rootMeanSquare(error),
+      relative_error: rootMeanSquare(error) / size,
+      within_two_deviations: deviation.some(Boolean)
+        ? meanOf(error.map((miss, k) => Number(Math.abs(miss) <= 2 * deviation[k])))
+        : NaN,
       ...(start && {
         start_correlation: correlation(first, right, size),
         change_correlation: correlation(difference(found, first), difference(right, first), size),
-        error_left: startError > 1e-6 * size ? rms(error) / startError : NaN,
+        error_left: startError > 1e-6 * size ? rootMeanSquare(error) / startError : NaN,
       }),
     } as Record<string, number>;
   });
-  const columns = Object.keys(rows[0]).map((column) => [column, rows.map((row) => Number(row[column].toPrecision(4)))]);
+  const columns = Object.keys(rows[0]).map((column) => [column, rows.map((row) => toDigits(row[column], 4))]);
   return tableFrom({ curve: names.map((name) => (isQCurve(name) ? `1/${name}` : name)), ...Object.fromEntries(columns) });
 }

@@ -3,6 +3,7 @@ import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
 import { DataError } from "../data/errors.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Table } from "../data/table.js";
+import { radians } from "../data/units.js";
 import { rounded } from "../data/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { bridged } from "./edit.js";
@@ -29,11 +30,8 @@ function checkRising(table: Table, values: Float64Array, what: string): void {
 /** True vertical depth against measured depth, by the minimum-curvature method. */
 function verticalDepth(path: Table): (measured: number) => number {
   const along = numberColumn(path, ["md", "measured depth", "depth"], { unit: "m", position: 1 });
-  const toRadians = (degrees: number): number => (degrees * Math.PI) / 180;
-  const tilt = numberColumn(path, ["inclination", "incl", "inc", "devi"], { unit: "deg", position: 2, min: 0, max: 180 }).map(
-    toRadians,
-  );
-  const turn = numberColumn(path, ["azimuth", "azim", "azi", "az"], { unit: "deg", position: 3, optional: true })?.map(toRadians);
+  const tilt = numberColumn(path, ["inclination", "incl", "inc", "devi"], { unit: "deg", position: 2, min: 0, max: 180 }).map(radians);
+  const turn = numberColumn(path, ["azimuth", "azim", "azi", "az"], { unit: "deg", position: 3, optional: true })?.map(radians);
   checkRising(path, along, "measured depth");
   const down = along.map(() => along[0] * Math.cos(tilt[0]));
   for (let row = 1; row < along.length; row++) {

@@ -1,13 +1,14 @@
 /** Logs side by side in tracks. */
 import { DataError } from "../data/errors.js";
+import { labelled } from "../plot/conventions.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../plot/figure.js";
 import { isQCurve } from "./edit.js";
 import { INDEX_UNITS, measuredCurves, type WellLog } from "./well-log.js";
 
 const LABELS: Readonly<Partial<Record<string, PanelAxis>>> = {
-  vp: { label: "Vp", unit: "m/s" },
-  vs: { label: "Vs", unit: "m/s" },
-  rho: { label: "Density", unit: "kg/m³" },
+  vp: labelled("vp"),
+  vs: labelled("vs"),
+  rho: labelled("rho"),
   qp: { label: "1/Qp" },
   qs: { label: "1/Qs" },
   gamma: { label: "Gamma ray", unit: "API" },

@@ -1,5 +1,5 @@
 /** A log on an even axis of time. */
-import { AXIS_TOLERANCE, axisValues, type Axis } from "../data/axis.js";
+import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { counted, rounded } from "../data/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
@@ -20,7 +20,7 @@ export function timeAxis(name: string, first: number, last: number, dt: number):
   return { count: to - from + 1, step: dt, first: from * dt + 0 };
 }
 
-const indexOn = (axis: Axis): Float64Array => axisValues(axis).map((time) => Number(time.toPrecision(12)));
+const indexOn = (axis: Axis): Float64Array => axisValues(axis).map(tidy);
 
 /**
  * Backus's average over each step: the mean of density, and of the compliances with their loss, by thickness. The

@@ -1,5 +1,6 @@
 /** Rock physics along a log, and for one rock against saturation and frequency. */
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { tableFrom, type Table } from "../data/table.js";
 import { counted } from "../data/words.js";
@@ -44,7 +45,7 @@ interface Porous extends rock.Frame {
   readonly density: number;
 }
 
-const fraction = (value: number): number => Math.min(1, Math.max(0, value));
+const fraction = (value: number): number => clamp(value, 0, 1);
 
 /** Each row's dry frame, from its velocities with the fluids that it has; undefined where there is none. */
 function framesOf(log: WellLog, settings: RockSettings, reporter: Reporter): (Porous | undefined)[] {

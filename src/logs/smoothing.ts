@@ -1,4 +1,5 @@
 /** Gaussian smoothing along a log. Beyond its ends the log is taken to go on unchanged. */
+import { clamp } from "../data/range.js";
 
 /** `width` is the standard deviation in samples. Gaps (NaN) stay gaps, and do not count in their neighbours. */
 export function smoothGaussian(series: Float64Array, width: number): Float64Array {
@@ -8,7 +9,7 @@ export function smoothGaussian(series: Float64Array, width: number): Float64Arra
   return series.map((own, row) => {
     let [sum, total] = [0, 0];
     for (let lag = -reach; lag <= reach; lag++) {
-      const value = series[Math.min(last, Math.max(0, row + lag))];
+      const value = series[clamp(row + lag, 0, last)];
       if (Number.isNaN(value)) continue;
       sum += bell[Math.abs(lag)] * value;
       total += bell[Math.abs(lag)];

@@ -1,6 +1,7 @@
 /** A made-up well of sands and shales that compact with depth, with hydrocarbon in the sands of one interval. */
-import type { Axis } from "../data/axis.js";
+import { tidy, type Axis } from "../data/axis.js";
 import { axisValues } from "../data/axis.js";
+import { clamp } from "../data/range.js";
 import { seededRandom } from "../signal/random.js";
 import { fluidDensity, hill, relaxedModulus, reuss, type Fluids } from "./rock-physics.js";
 import type { WellLog } from "./well-log.js";
@@ -22,7 +23,7 @@ const WANDER = 1.5;
 
 export function syntheticWell(depth: Axis, recipe: WellRecipe): WellLog {
   const [beds, grain] = [seededRandom(recipe.seed, 0), seededRandom(recipe.seed, 1)];
-  const index = axisValues(depth).map((value) => Number(value.toPrecision(12)));
+  const index = axisValues(depth).map(tidy);
   const [vp, vs, rho, porosities, saturations, clays] = Array.from({ length: 6 }, () => new Float64Array(depth.count));
   const kept = Math.exp(-depth.step / WANDER);
   const wander = [0, 0];
@@ -36,8 +37,8 @@ export function syntheticWell(depth: Axis, recipe: WellRecipe): WellLog {
     wander.forEach((value, k) => (wander[k] = kept * value + Math.sqrt(1 - kept ** 2) * grain.gaussian()));
     const inReservoir = z >= recipe.reservoir[0] && z < recipe.reservoir[1];
     const sand = bed.sand || inReservoir;
-    const clay = Math.min(1, Math.max(0, (sand ? Math.min(bed.clay, 0.12) : bed.clay) + 0.03 * wander[0]));
-    const porosity = Math.min(0.38, Math.max(0.03, (sand ? 0.4 : 0.28) * Math.exp(-z / 4500) + bed.pores + 0.012 * wander[1]));
+    const clay = clamp((sand ? Math.min(bed.clay, 0.12) : bed.clay) + 0.03 * wander[0], 0, 1);
+    const porosity = clamp((sand ? 0.4 : 0.28) * Math.exp(-z / 4500) + bed.pores + 0.012 * wander[1], 0.03, 0.38);
     const saturation = inReservoir ? recipe.saturation : 1;
     const [mineralBulk, mineralShear] = [0, 1].map((k) => hill(clay, recipe.clayMineral[k], recipe.mineral[k]));
     // A soft frame: the mineral in series with a loose pack of grains at the critical porosity of 0.4.

@@ -1,5 +1,5 @@
 /** Continuous piecewise-linear regression: the best breaks, how many of them, and standard errors. */
-import { median } from "../signal/statistics.js";
+import { median, sumOf } from "../signal/statistics.js";
 import { cholesky, choleskyInverse, choleskySolve } from "./dense.js";
 import { bestKnots, type Points } from "./segmented-search.js";
 
@@ -149,7 +149,7 @@ function noiseVariance({ x, y, weight }: Points): number {
   // Points beside a break lie far off; 0.455 is the median of χ² for one degree of freedom.
   const limit = (12 * median(squares)) / 0.455;
   const kept = squares.filter((square) => square <= limit);
-  return kept.reduce((sum, square) => sum + square, 0) / (kept.length || 1);
+  return sumOf(kept) / (kept.length || 1);
 }
 
 /** The most segments that points at these places determine. */

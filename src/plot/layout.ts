@@ -1,5 +1,7 @@
 /** Where each panel, colour bar and legend of a figure goes, in whole pixels. */
 import { UsageError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
+import { sumOf } from "../signal/statistics.js";
 import { likeness, type ColourScale, type Figure, type Panel } from "./figure.js";
 import { labelsIn, LEGEND_LINE, legendLines } from "./legend.js";
 import { textWidth } from "./markup.js";
@@ -100,7 +102,7 @@ function naturalWidth(cells: readonly Cell[]): number {
 
 function naturalHeight(cells: readonly Cell[], width: number, rowCount: number): number {
   const trueScale = cells.find((cell) => cell.panel.trueScale);
-  if (trueScale) return Math.min(TALLEST, Math.max(NARROWEST, width * aspect(trueScale)));
+  if (trueScale) return clamp(width * aspect(trueScale), NARROWEST, TALLEST);
   if (cells.some((cell) => cell.panel.y.downward)) return rowCount > 1 ? 420 : 620;
   return Math.max(200, Math.min(0.68 * width, rowCount > 1 ? 240 : 460));
 }
@@ -166,7 +168,7 @@ export function layOut(figure: Figure): Layout {
     return { width, height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8, rows: placed, notesTop: y - 4 };
   };
   const stretch =
-    figure.height === undefined ? 1 : (figure.height - place(0).height) / heights.reduce((sum, height) => sum + height, 0);
+    figure.height === undefined ? 1 : (figure.height - place(0).height) / sumOf(heights);
   if ([...widths, ...heights.map((height) => height * stretch)].some((length) => length < SMALLEST_PANEL)) {
     throw new UsageError("the picture is too small for its panels. Raise --width or --height, or leave them out.");
   }

@@ -1,4 +1,5 @@
 /** Draws each kind of mark. */
+import { clamp } from "../data/range.js";
 import { levelsOf, paletteOf, shadesOf, type ColourRange } from "./colour-range.js";
 import type { BandMark, ImageMark, Mark, PointMark, RuleMark, WiggleMark } from "./figure.js";
 import { element, type Attributes } from "./markup.js";
@@ -42,7 +43,7 @@ export async function drawImage(mark: ImageMark, area: Area, range: ColourRange,
 export function drawWiggles(mark: WiggleMark, area: Area, colour: string, amplitude: number): string {
   const [x, y] = [pixels(placesOf(mark.x), area.x), pixels(placesOf(mark.y), area.y)];
   const spacing = usualSpacing(x) ?? area.width / 3;
-  const thickness = Math.min(mark.open ? 1.2 : 0.9, Math.max(0.4, spacing / 10));
+  const thickness = clamp(spacing / 10, 0.4, mark.open ? 1.2 : 0.9);
   const traces = Array.from(x, (centre, i) => {
     const samples = Float64Array.from(mark.values.subarray(i * y.length, (i + 1) * y.length), (sample) => sample / amplitude);
     const { line, peaks } = wigglePaths(samples, y, centre, spacing);
@@ -69,7 +70,7 @@ function drawBand(mark: BandMark, area: Area, colour: string): string {
   // A band that reaches infinity, or zero on a logarithmic axis, runs off the panel.
   const edge = (value: number): number => {
     const pixel = Number.isNaN(value) || !Number.isNaN(across(value)) ? across(value) : across(0);
-    return Math.max(-1e4, Math.min(1e4, pixel));
+    return clamp(pixel, -1e4, 1e4);
   };
   const [at, low, high] = [pixels(mark.at, along), pixels(mark.low, edge), pixels(mark.high, edge)];
   const side = (run: number[], ends: Float64Array): string =>
@@ -93,7 +94,7 @@ function symbolPath(symbol: PointMark["symbol"], x: number, y: number, size: num
 /** Not clipped, so that a source on the edge of a model is seen whole. */
 export function drawPoints(mark: PointMark, area: Area, colour: string): string {
   const size = mark.x.length > 300 ? 1.5 : mark.x.length > 60 ? 2.5 : 3.5;
-  const within = (pixel: number, length: number): number => Math.max(0, Math.min(length, pixel));
+  const within = (pixel: number, length: number): number => clamp(pixel, 0, length);
   const [symbols, bars] = [new Set<string>(), new Set<string>()];
   for (let i = 0; i < mark.x.length; i++) {
     const [x, y] = [area.x(mark.x[i]), area.y(mark.y[i])];

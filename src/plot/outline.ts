@@ -1,10 +1,11 @@
 /** Curves and wiggles as SVG path data, in pixels. A canvas draws the same text through Path2D. */
+import { clamp } from "../data/range.js";
 import { median } from "../signal/statistics.js";
 import { tenths } from "./markup.js";
 
 /** Far beyond any picture, and well within what renderers take. */
 const FARTHEST = 1e5;
-const bounded = (pixels: number): number => tenths(Math.max(-FARTHEST, Math.min(FARTHEST, pixels)));
+const bounded = (pixels: number): number => tenths(clamp(pixels, -FARTHEST, FARTHEST));
 
 export const point = (x: number, y: number): string => `${bounded(x)} ${bounded(y)}`;
 
@@ -51,7 +52,7 @@ export function wigglePaths(
   centre: number,
   spacing: number,
 ): { line: string; peaks: string } {
-  const x = samples.map((sample) => centre + spacing * Math.max(-WIDEST_SWING, Math.min(WIDEST_SWING, sample)));
+  const x = samples.map((sample) => centre + spacing * clamp(sample, -WIDEST_SWING, WIDEST_SWING));
   let [line, peaks] = ["", ""];
   for (const run of finiteRuns(x, y)) {
     const all = thinned(run, y, x).map((i) => ({ x: tenths(x[i]), y: y[i], swing: x[i] - centre }));

@@ -1,5 +1,6 @@
 /** Brings samples to pixels without aliasing. Figures and the viewer's page both draw through this. */
 import { axisValues, type Axis } from "../data/axis.js";
+import { sumOf } from "../signal/statistics.js";
 
 /** Where samples stand. An axis without a known step counts them. */
 export function placesOf(places: Axis | ArrayLike<number>): Float64Array {
@@ -50,7 +51,7 @@ function tapsFor(at: Float64Array, edges: readonly number[], pixels: number): (T
     while (at[first] <= centre - 1) first++;
     const weights: number[] = [];
     for (let i = first; i <= last && at[i] < centre + 1; i++) weights.push(1 - Math.abs(at[i] - centre));
-    const total = weights.reduce((sum, weight) => sum + weight, 0);
+    const total = sumOf(weights);
     return { first, weights: weights.map((weight) => weight / total) };
   });
 }

@@ -1,5 +1,7 @@
 /** Where an axis has its ticks, and what they say. */
 import { scaleLinear } from "d3-scale";
+import { clamp } from "../data/range.js";
+import { toDigits } from "../data/words.js";
 import type { ColourRange } from "./colour-range.js";
 import type { ColourScale, PanelAxis, Quantity } from "./figure.js";
 
@@ -25,7 +27,7 @@ function captionOf({ label, unit }: Quantity, exponent = 0): string {
 /** A number as a picture prints it. */
 export function numeral(value: number, digits = 10): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "NaN" : value > 0 ? "∞" : "−∞";
-  const tidy = Number(value.toPrecision(digits));
+  const tidy = toDigits(value, digits);
   if (tidy === 0 || (Math.abs(tidy) >= 1e-4 && Math.abs(tidy) < 1e10)) return String(tidy).replace("-", "−");
   const [mantissa, exponent] = tidy.toExponential().split("e");
   return `${mantissa === "1" ? "" : `${mantissa.replace("-", "−")}×`}${powerOfTen(Number(exponent))}`;
@@ -46,7 +48,7 @@ export function evenTicks(axis: PanelAxis, low: number, high: number, count: num
   const size = Math.max(Math.abs(low), Math.abs(high));
   const exponent = size < 0.005 || size >= 1e7 ? 3 * Math.floor(Math.log10(size) / 3 + 1e-9) : 0;
   const step = values.length > 1 ? values[1] - values[0] : high - low;
-  const decimals = axis.whole && !exponent ? 0 : Math.min(20, Math.max(0, exponent - Math.floor(Math.log10(step) + 1e-6)));
+  const decimals = axis.whole && !exponent ? 0 : clamp(exponent - Math.floor(Math.log10(step) + 1e-6), 0, 20);
   const text = (value: number): string => (value === 0 ? "0" : (value / 10 ** exponent).toFixed(decimals).replace("-", "−"));
   return { ticks: kept.map((value) => ({ value, text: text(value) })), caption: captionOf(axis, exponent) };
 }
@@ -86,7 +88,7 @@ export function barTicks(
   height: number,
 ): Ticks & { toPixel: (value: number) => number } {
   const toPixel = (value: number): number => (height * (scale.reciprocal ? 1 / value - low : high - value)) / (high - low);
-  const count = Math.min(6, Math.max(3, height / 50));
+  const count = clamp(height / 50, 3, 6);
   return {
     ...(scale.reciprocal ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20) : evenTicks(scale, low, high, count)),
     toPixel,

@@ -1,19 +1,16 @@
 /** Arithmetic and comparison between streams that lie on one axis, trace by trace. */
 import { TraceCursor } from "../data/cursor.js";
 import type { Arithmetic, Operand } from "../data/arithmetic.js";
-import { AXIS_TOLERANCE, sameAxis, type Axis } from "../data/axis.js";
+import { AXIS_TOLERANCE, describeAxis, sameAxis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { finiteTraces } from "../data/finite.js";
 import { headerColumn, isNumeric, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { mapBatches, startTimes, type TraceBatch, type Traces } from "../data/traces.js";
-import { counted, rounded } from "../data/words.js";
+import { mapBatches, noTraces, startTimes, type TraceBatch, type Traces } from "../data/traces.js";
+import { counted, rounded, toDigits } from "../data/words.js";
 import { typedColumn } from "./header-arithmetic.js";
 import { pairTraces, type Paired, type Pairing } from "./pairing.js";
-import { finiteTraces, noTraces } from "./streams.js";
-
-const describeAxis = ({ count, step, first, unit = "s" }: Axis): string =>
-  `${counted(count)} samples${step > 0 ? ` of ${rounded(step)} ${unit}` : ""} from ${rounded(first)} ${unit}`;
 
 function checkSampling(input: Traces, other: Traces): void {
   if (sameAxis(input.time, { ...other.time, first: input.time.first })) return;
@@ -149,7 +146,7 @@ export async function compareTraces(input: Traces, other: Traces): Promise<{ tab
   if (await others.has(1)) throw new DataError(`${input.name}: it has ${counted(before)} traces, and ${other.name} has more.`);
   const rows = [...tallies].filter(([name, { differing }]) => name === "samples" || differing > 0);
   const column = (value: (each: Tally) => number, digits = 7): number[] =>
-    rows.map(([, each]) => Number(value(each).toPrecision(digits)));
+    rows.map(([, each]) => toDigits(value(each), digits));
   const columns = {
     name: rows.map(([name]) => name),
     differing: rows.map(([, { differing }]) => differing),

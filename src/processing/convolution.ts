@@ -1,6 +1,7 @@
 /** Convolution and correlation of two streams, with the right time origin. */
 import { knownStep, lastValue, sameAxis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { finiteAtEnds, finiteTraces } from "../data/finite.js";
 import { headerColumn, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { mapBatches, type TraceBatch, type Traces } from "../data/traces.js";
@@ -8,7 +9,6 @@ import { rounded } from "../data/words.js";
 import { convolveTraces, correlateTraces } from "../signal/convolution.js";
 import { withShifts } from "./alignment.js";
 import { pairTraces, type Pairing } from "./pairing.js";
-import { finiteAtEnds, finiteTraces } from "./streams.js";
 
 export async function slideTraces(
   operation: "convolve" | "correlate",

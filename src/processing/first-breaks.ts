@@ -1,8 +1,10 @@
 /** First breaks: each trace is picked alone, and a pick that its neighbours contradict is made again where they expect it. */
 import { knownStep } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { finiteTraces } from "../data/finite.js";
 import { positionsOf } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { tableFrom, type Table } from "../data/table.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
@@ -11,7 +13,7 @@ import { median } from "../signal/statistics.js";
 import { OnsetFinder, type Onset } from "../signal/onset.js";
 import { dominantPeriod } from "../signal/period.js";
 import { isDead } from "./components.js";
-import { finiteTraces, shotByShot } from "./streams.js";
+import { shotByShot } from "./streams.js";
 
 export interface Picking {
   readonly tmin?: number;
@@ -64,7 +66,7 @@ function neighboursOf(row: number, direction: number, onsets: Onsets, { shot }: 
 
 /** The index in a trace that is nearest a time and within the limits. */
 function allowedIndex({ shot, starts, earliest, latest }: Spread, row: number, time: number): number {
-  return Math.max(0, Math.min(shot.samples.length / shot.count - 1, Math.min(Math.max(time, earliest), latest) - starts[row]));
+  return Math.max(0, Math.min(shot.samples.length / shot.count - 1, clamp(time, earliest, latest) - starts[row]));
 }
 
 function repickOutliers(onsets: Onsets, finders: readonly OnsetFinder[], spread: Spread, period: number): Onsets {

@@ -1,10 +1,13 @@
 /** Gains on a stream, in the order of `Gain`'s fields. */
 import { knownStep } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { finiteTraces } from "../data/finite.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { rounded } from "../data/words.js";
-import { meanGainControl, peakOf, rmsGainControl, rootMeanSquare } from "../signal/gain.js";
-import { finiteTraces, mapSamples, shotByShot } from "./streams.js";
+import { largestMagnitude } from "../optimize/vectors.js";
+import { meanGainControl, rmsGainControl } from "../signal/gain.js";
+import { rootMeanSquare } from "../signal/statistics.js";
+import { mapSamples, shotByShot } from "./streams.js";
 
 export interface Gain {
   /** Multiplies by |t|^power · exp(exponent · t). */
@@ -63,7 +66,7 @@ export function applyGain(input: Traces, { power, exponent, agc, agcMethod, bala
   if (agc) steps.push(gainControl(input, agc, agcMethod));
   if (balance) {
     const level = (samples: Float32Array): void =>
-      multiply(samples, 1 / ((balance === "rms" ? rootMeanSquare : peakOf)(samples) || 1));
+      multiply(samples, 1 / ((balance === "rms" ? rootMeanSquare : largestMagnitude)(samples) || 1));
     steps.push(per === "trace" ? eachTrace(level) : ({ samples }) => level(samples));
   }
   if (scale !== undefined) steps.push(({ samples }) => multiply(samples, scale));

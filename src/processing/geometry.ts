@@ -4,12 +4,12 @@ import { applyScalar, positionsOf, type Positions } from "../data/geometry.js";
 import { headerColumn, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { scaledColumns } from "../data/scalars.js";
-import { mapBatches, type TraceBatch, type Traces } from "../data/traces.js";
+import { mapBatches, noTraces, type TraceBatch, type Traces } from "../data/traces.js";
 import { rounded } from "../data/words.js";
 import { memberships } from "./components.js";
 import type { Layout } from "./layout.js";
 import type { Spill } from "./sorting.js";
-import { atEnd, noTraces } from "./streams.js";
+import { atEnd } from "./streams.js";
 
 type Lengths = Record<string, Float64Array>;
 type MapPositions = Pick<Positions, "sourceX" | "sourceY" | "receiverX" | "receiverY">;

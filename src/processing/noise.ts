@@ -1,11 +1,12 @@
 /** Adds random noise. Each trace's depends only on the seed and on the trace's number. */
+import { finiteTraces } from "../data/finite.js";
 import type { Reporter } from "../data/reporter.js";
 import { traceOf, type Traces } from "../data/traces.js";
 import { batchedFftSize, filterTraces } from "../signal/batched-fft.js";
-import { rootMeanSquare } from "../signal/gain.js";
 import { seededRandom } from "../signal/random.js";
+import { rootMeanSquare } from "../signal/statistics.js";
 import { stepBelowNyquist } from "./filtering.js";
-import { finiteTraces, mapSamples, shotByShot } from "./streams.js";
+import { mapSamples, shotByShot } from "./streams.js";
 
 export interface Noise {
   /** Either the noise's own root mean square, or 20·log10 of the data's over it, for each shot or trace. */

@@ -2,10 +2,10 @@
 import { rowsFrom, TraceCursor } from "../data/cursor.js";
 import { DataError } from "../data/errors.js";
 import type { Reporter } from "../data/reporter.js";
-import { joinBatches, selectTraces, type TraceBatch, type Traces } from "../data/traces.js";
+import { joinBatches, noTraces, selectTraces, type TraceBatch, type Traces } from "../data/traces.js";
 import { counted } from "../data/words.js";
 import { memberships, type Membership } from "./components.js";
-import { atEnd, noTraces } from "./streams.js";
+import { atEnd } from "./streams.js";
 
 export const PAIRINGS = ["trace", "shot", "header"] as const;
 /** In order, one for each trace; in order, one for each shot and component; or by `fldr` and `trid`. */

@@ -1,12 +1,13 @@
 /** Triangle smoothing of a stream, along its traces and across them. */
 import { sliceBatch } from "../data/cursor.js";
 import { DataError } from "../data/errors.js";
+import { finiteTraces } from "../data/finite.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Traces } from "../data/traces.js";
 import { counted } from "../data/words.js";
 import { smoothTriangle } from "../signal/smoothing.js";
 import { onCommonAxis } from "./alignment.js";
-import { finiteTraces, mapSamples, mapWithNeighbours, shotByShot } from "./streams.js";
+import { mapSamples, mapWithNeighbours, shotByShot } from "./streams.js";
 
 export interface Smoothing {
   /** Radii in samples and in traces. */

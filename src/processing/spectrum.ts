@@ -1,11 +1,12 @@
 /** Amplitude spectra |U(f)|, with U(f) = ∫ u(t) exp(−2πift) dt. */
 import { axisValues, knownStep } from "../data/axis.js";
+import { finiteAtEnds } from "../data/finite.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { mapBatches, noTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { toDigits } from "../data/words.js";
 import { amplitudesOf, batchedFftSize } from "../signal/batched-fft.js";
 import { muteTrace } from "../signal/mute.js";
 import { withShifts } from "./alignment.js";
-import { finiteAtEnds, noTraces } from "./streams.js";
 
 /** A short wavelet is padded to this many samples, so that its spectrum is a smooth curve. */
 const FEWEST_SAMPLES = 256;
@@ -40,7 +41,7 @@ export async function meanSpectrum(spectra: Traces): Promise<Table> {
     total += count;
   }
   if (total === 0) throw noTraces(spectra);
-  const amplitude = power.map((sum) => Number(Math.sqrt(sum / total).toPrecision(7)));
+  const amplitude = power.map((sum) => toDigits(Math.sqrt(sum / total), 7));
   const peak = amplitude.reduce((a, b) => Math.max(a, b)) || 1;
   const decibels = amplitude.map((value) => Number(Math.max(FLOOR_DECIBELS, 20 * Math.log10(value / peak)).toFixed(3)));
   return tableFrom({ frequency: axisValues(spectra.time), amplitude, decibels }, spectra.name);

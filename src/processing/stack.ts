@@ -1,11 +1,11 @@
 /** Sums runs of traces as they pass, so that no gather is held. */
+import { finiteTraces } from "../data/finite.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { readFrom } from "./alignment.js";
 import { isDead } from "./components.js";
 import { typedColumn } from "./header-arithmetic.js";
-import { finiteTraces } from "./streams.js";
 
 export const NORMALISATIONS = ["fold", "root", "none"] as const;
 export type Normalisation = (typeof NORMALISATIONS)[number];

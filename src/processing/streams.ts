@@ -1,10 +1,9 @@
 /** Ways to read a stream of traces other than batch by batch. */
 import type { Axis } from "../data/axis.js";
 import { sliceBatch, TraceCursor } from "../data/cursor.js";
-import { DataError } from "../data/errors.js";
+import { finiteAtEnds, finiteTraces } from "../data/finite.js";
 import { headerColumn } from "../data/headers.js";
-import { joinBatches, mapBatches, type TraceBatch, type Traces } from "../data/traces.js";
-import { counted } from "../data/words.js";
+import { joinBatches, mapBatches, noTraces, type TraceBatch, type Traces } from "../data/traces.js";
 
 /** The most samples that a tool holds to see a whole shot. */
 const MOST_HELD_SAMPLES = 2 ** 24;
@@ -15,8 +14,6 @@ export async function peekBatch(input: Traces): Promise<{ first: TraceBatch; str
   if (!(await cursor.has(1))) throw noTraces(input);
   return { first: cursor.waiting[0], stream: cursor.rest() };
 }
-
-export const noTraces = (input: Traces): DataError => new DataError(`${input.name}: it holds no traces.`);
 
 /** Runs `finish` after the last batch. If it throws, the stream fails and nothing is written. */
 export function atEnd(input: Traces, finish: () => void | Promise<void>): Traces {
@@ -46,46 +43,9 @@ export function shotByShot(input: Traces): Traces {
   return { ...input, batches: batches() };
 }
 
-/** The index of the first value that is NaN or infinite, or −1. */
-function firstNonFinite(samples: Float32Array): number {
-  const words = new Int32Array(samples.buffer, samples.byteOffset, samples.length);
-  // Only an exponent of all ones carries into the sign bit. Testing four at a time, with no branch, is twice as fast.
-  let carries = 0;
-  let i = 0;
-  for (; i + 3 < words.length; i += 4) {
-    carries |= ((words[i] & 0x7f800000) + 0x800000) | ((words[i + 1] & 0x7f800000) + 0x800000);
-    carries |= ((words[i + 2] & 0x7f800000) + 0x800000) | ((words[i + 3] & 0x7f800000) + 0x800000);
-  }
-  for (; i < words.length; i++) carries |= (words[i] & 0x7f800000) + 0x800000;
-  return carries < 0 ? samples.findIndex((value) => !Number.isFinite(value)) : -1;
-}
-
-const NOT_FINITE = "holds NaN or an infinite sample. seisq edit --find invalid zeroes such traces";
-
-/** Refuses traces that hold NaN or an infinity, which a filter would spread. */
-export function finiteTraces(input: Traces, cause = NOT_FINITE): Traces {
-  return mapBatches(input, (batch, before) => {
-    const index = firstNonFinite(batch.samples);
-    if (index < 0) return batch;
-    throw new DataError(`${input.name}: trace ${counted(before + Math.floor(index / input.time.count) + 1)} ${cause}.`);
-  });
-}
-
 /** Replaces the samples of each batch, after checking that they are finite. The transform may work in place. */
 export const mapSamples = (input: Traces, transform: (batch: TraceBatch, before: number) => Float32Array, time?: Axis): Traces =>
   mapBatches(finiteTraces(input), (batch, before) => ({ ...batch, samples: transform(batch, before) }), time);
-
-/** The same check at no cost, after a transform or a recursive filter: those carry a NaN to an end of its trace. */
-export function finiteAtEnds(output: Traces): Traces {
-  const { count } = output.time;
-  return mapBatches(output, (batch, before) => {
-    for (let row = 0; row < batch.count; row++) {
-      if (Number.isFinite(batch.samples[row * count] + batch.samples[(row + 1) * count - 1])) continue;
-      throw new DataError(`${output.name}: trace ${counted(before + row + 1)} ${NOT_FINITE}.`);
-    }
-    return batch;
-  });
-}
 
 /** Replaces the samples of each batch by such a transform of them. */
 export const mapFiltered = (input: Traces, filter: (samples: Float32Array) => Float32Array): Traces =>

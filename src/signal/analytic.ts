@@ -1,4 +1,5 @@
 /** The analytic signal u + i·H[u] of rows of `length` samples, and the attributes that come from it. */
+import { degreesOf, radians } from "../data/units.js";
 import { batchedFftSize, filterTraces, modulusWithFiltered, spectraOf } from "./batched-fft.js";
 
 let latest: { length: number; response: Float32Array } | undefined;
@@ -30,13 +31,13 @@ export function envelopeOf(samples: Float32Array, length: number, spare?: Float3
 export function instantaneousPhase(samples: Float32Array, length: number): Float32Array {
   const result = hilbertTransform(samples, length);
   // Adding 0 turns −0, whose argument is 180°, into 0.
-  for (let i = 0; i < result.length; i++) result[i] = (Math.atan2(result[i], samples[i] + 0) * 180) / Math.PI;
+  for (let i = 0; i < result.length; i++) result[i] = degreesOf(Math.atan2(result[i], samples[i] + 0));
   return result;
 }
 
 /** Adds `degrees` to the phase of every frequency: cos(ωt) becomes cos(ωt + φ). */
 export function rotatePhase(samples: Float32Array, length: number, degrees: number): Float32Array {
-  const [cosine, sine] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+  const [cosine, sine] = [Math.cos(radians(degrees)), Math.sin(radians(degrees))];
   const result = hilbertTransform(samples, length);
   for (let i = 0; i < result.length; i++) result[i] = cosine * samples[i] - sine * result[i];
   return result;

@@ -31,15 +31,3 @@ export function meanGainControl(length: number, radius: number): (trace: Float32
     for (let i = 0; i < length; i++) if (trace[i] !== 0) trace[i] /= Math.max(level[i], Math.abs(trace[i]) / radius);
   };
 }
-
-export function rootMeanSquare(samples: Float32Array): number {
-  let sum = 0;
-  for (let i = 0; i < samples.length; i++) sum += samples[i] * samples[i];
-  return Math.sqrt(sum / samples.length);
-}
-
-export function peakOf(samples: Float32Array): number {
-  let peak = 0;
-  for (let i = 0; i < samples.length; i++) peak = Math.max(peak, Math.abs(samples[i]));
-  return peak;
-}

@@ -1,4 +1,5 @@
 /** Band-limited interpolation by a Kaiser-windowed sinc. Samples beyond the ends count as zero. */
+import { sumOf } from "./statistics.js";
 
 /** Sixteen points with this window are right to 0.1% up to 0.7 of the Nyquist frequency. */
 const HALF_WIDTH = 8;
@@ -26,7 +27,7 @@ function weightTable(): Float64Array {
   const weights = new Float64Array((PHASES + 1) * WIDTH);
   for (let phase = 0; phase <= PHASES; phase++) {
     const row = Array.from({ length: WIDTH }, (_, k) => windowedSinc(k + 1 - HALF_WIDTH - phase / PHASES));
-    const sum = row.reduce((a, b) => a + b);
+    const sum = sumOf(row);
     row.forEach((weight, k) => (weights[phase * WIDTH + k] = weight / sum));
   }
   return weights;

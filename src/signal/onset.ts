@@ -1,6 +1,6 @@
 /** The onset of energy in one trace. Positions and the dominant `period` are in samples. */
-import { peakOf } from "./gain.js";
-import { median } from "./statistics.js";
+import { largestMagnitude } from "../optimize/vectors.js";
+import { median, sumOf } from "./statistics.js";
 import { smoothAxis } from "./smoothing.js";
 
 export interface Onset {
@@ -55,7 +55,7 @@ export class OnsetFinder {
       this.sums[i + 1] = this.sums[i] + value;
       this.squares[i + 1] = this.squares[i] + value * value;
     });
-    this.floor = (FAINTEST_ARRIVAL * peakOf(this.trace)) ** 2;
+    this.floor = (FAINTEST_ARRIVAL * largestMagnitude(this.trace)) ** 2;
     this.window = Math.max(3, Math.round(period / 2));
     for (let from = 0, to = 2 * this.window; from === 0 || to <= samples.length; from += this.window, to += this.window) {
       this.quietest = Math.min(this.quietest, this.power(from, to, this.mean(this.sums, from, to)));
@@ -116,7 +116,8 @@ export class OnsetFinder {
     const [first, last] = [Math.max(start + 1, Math.round(from)), Math.min(end - 2, Math.round(to))];
     if (this.floor === 0 || last < first) return undefined;
     const level = this.mean(this.sums, start, first);
-    const floor = (FAINTEST_RISE * peakOf(this.trace.subarray(start, end).map((value) => value - level))) ** 2 + this.floor * 1e-6;
+    const peak = largestMagnitude(this.trace.subarray(start, end).map((value) => value - level));
+    const floor = (FAINTEST_RISE * peak) ** 2 + this.floor * 1e-6;
     const unsplit = (end - start) * Math.log(this.power(start, end, this.mean(this.sums, start, end)) + floor);
     const cost = Float64Array.from({ length: last - first + 1 }, (_, k) => {
       const baseline = this.mean(this.sums, start, first + k);
@@ -127,7 +128,7 @@ export class OnsetFinder {
     const best = cost.indexOf(least);
     // The criterion is −2 ln(likelihood) for independent samples, and band-limited ones come about eight to a period.
     const weights = cost.map((value) => Math.exp((least - value) / (2 * Math.max(1, this.period / 8))));
-    const spread = weights.reduce((sum, weight, k) => sum + weight * (k - best) ** 2, 0) / weights.reduce((a, b) => a + b);
+    const spread = weights.reduce((sum, weight, k) => sum + weight * (k - best) ** 2, 0) / sumOf(weights);
     // The split lies between the last quiet sample and the first loud one.
     return { position: first + best - 0.5, error: Math.sqrt(spread + 1 / 12), ratio: this.ratioAt(first + best) };
   }

@@ -1,4 +1,5 @@
 /** The time scale of data, which defaults for windows and smoothing follow. */
+import { meanOf } from "./statistics.js";
 
 /** A Ricker's autocorrelation first crosses zero at this share of its peak period. */
 const FIRST_CROSSING = 0.2362;
@@ -14,7 +15,7 @@ export function dominantPeriod(samples: Float32Array, length: number): number {
   for (let trace = 0; trace < count; trace++) {
     if (rows.length * count > trace * MOST_TRACES) continue;
     const row = Float64Array.from(samples.subarray(trace * length, (trace + 1) * length));
-    const mean = row.reduce((sum, value) => sum + value, 0) / length;
+    const mean = meanOf(row);
     const norm = Math.sqrt(row.reduce((sum, value) => sum + (value - mean) ** 2, 0));
     if (norm > 1e-6 * Math.abs(mean) && norm < Infinity) rows.push(row.map((value) => (value - mean) / norm));
   }

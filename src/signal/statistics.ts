@@ -13,3 +13,11 @@ export function sumOf(values: ArrayLike<number>): number {
   for (let i = 0; i < values.length; i++) sum += values[i];
   return sum;
 }
+
+export const meanOf = (values: ArrayLike<number>): number => sumOf(values) / values.length;
+
+export function rootMeanSquare(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i] * values[i];
+  return Math.sqrt(sum / values.length);
+}

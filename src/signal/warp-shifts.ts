@@ -1,4 +1,5 @@
 /** Finds the smooth shifts s with target(t) ≈ gain(t)·input(t − s(t)): a scan, the best path, then linearised steps. */
+import { clamp } from "../data/range.js";
 import { banded, bandIndex, factorBanded, solveBanded } from "../optimize/banded.js";
 import { largestMagnitude } from "../optimize/vectors.js";
 import { dominantPeriod } from "./period.js";
@@ -153,7 +154,7 @@ export function findShifts(target: Float32Array, input: Float32Array, settings: 
       paths.forEach((path, k) => path.set(smoothPath(part(weights, k, nodes), part(pulls, k, nodes), path)));
     }
     paths.forEach((path, k) => {
-      const bounded = path.map((shift) => Math.max(-maxShift, Math.min(maxShift, shift)));
+      const bounded = path.map((shift) => clamp(shift, -maxShift, maxShift));
       shifts.set(atSamples(bounded, layout, dt), (first + k) * length);
     });
   }

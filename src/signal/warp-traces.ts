@@ -1,7 +1,8 @@
 /** Similarity and warping on streams of traces, with defaults that follow the data's dominant period. */
 import { axisValues, knownStep } from "../data/axis.js";
-import { checkFinite, checkSameAxis, chunksOf, inStep } from "../data/chunks.js";
+import { checkSameAxis, chunksOf, inStep } from "../data/chunks.js";
 import { DataError } from "../data/errors.js";
+import { checkFinite } from "../data/finite.js";
 import { existingKey } from "../data/header-keys.js";
 import { headerColumn, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";

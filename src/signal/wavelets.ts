@@ -1,5 +1,6 @@
 /** Source wavelets. Each shape is a function of the time in seconds from its centre, and its largest size is 1. */
 import { valueAt, type Axis } from "../data/axis.js";
+import { clamp } from "../data/range.js";
 import type { Wavelet } from "../data/survey.js";
 
 export type Shape = (time: number) => number;
@@ -58,7 +59,7 @@ export const linearSweep =
   (from: number, to: number, duration: number): Shape =>
   (time) => {
     const elapsed = time + duration / 2;
-    const ramp = Math.max(0, Math.min(1, (10 * (duration - 2 * Math.abs(time))) / duration));
+    const ramp = clamp((10 * (duration - 2 * Math.abs(time))) / duration, 0, 1);
     return (
       Math.sin((Math.PI / 2) * ramp) ** 2 * Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)))
     );

@@ -4,9 +4,10 @@
  */
 import { DataError } from "../data/errors.js";
 import type { Machine } from "../data/executor.js";
+import { clamp } from "../data/range.js";
 import { sized } from "../data/words.js";
 import { LINE_WORDS, MOST_HEAP_WORDS, roundUp } from "../kernel/heap.js";
-import { clamp, type Box } from "./domain.js";
+import type { Box } from "./domain.js";
 import { EQUATIONS } from "./equations.js";
 import type { ForwardRun } from "./forward.js";
 import type { Layout } from "./layout.js";

@@ -1,5 +1,6 @@
 /** The grid that the solver works on: the user's, inside an absorbing border. A row is one x; z runs along it. */
 import type { Grid } from "../data/earth.js";
+import { clamp } from "../data/range.js";
 import { LINE_WORDS, roundUp } from "../kernel/heap.js";
 
 /** Cells between the user's grid and the border, or above a free surface: as far as a point or a stencil reaches. */
@@ -23,8 +24,6 @@ export function domainOf({ x, z }: Grid, border: { x: number; z: number }, freeS
   const columns = roundUp(top + z.count + GAP + border.z, LINE_WORDS);
   return { rows: roundUp(x.count + 2 * left, 2), columns, left, top, nx: x.count, nz: z.count };
 }
-
-export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 
 /** The user's node that is nearest to a node of the domain. */
 export const nearestNode = ({ left, top, nx, nz }: Domain, row: number, column: number): number =>

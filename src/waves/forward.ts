@@ -2,6 +2,7 @@
 import { indexOf } from "../data/axis.js";
 import type { Machine } from "../data/executor.js";
 import type { Component, Shot } from "../data/survey.js";
+import { radians } from "../data/units.js";
 import { rounded } from "../data/words.js";
 import { LINE_WORDS } from "../kernel/heap.js";
 import { largestMagnitude } from "../optimize/vectors.js";
@@ -17,8 +18,8 @@ import { BlowUpError } from "./stability.js";
 const GROWTH_LIMIT = 300;
 
 function sourceTaps({ plan, medium }: Stage, { source }: Shot): Tap[] {
-  const radians = ((source.angle ?? 0) * Math.PI) / 180;
-  const parts: [Component, number][] = source.angle === undefined ? [["p", 1]] : [["vx", Math.sin(radians)], ["vz", Math.cos(radians)]];
+  const angle = radians(source.angle ?? 0);
+  const parts: [Component, number][] = source.angle === undefined ? [["p", 1]] : [["vx", Math.sin(angle)], ["vz", Math.cos(angle)]];
   return parts.flatMap(([component, share]) => {
     const { taps, links } = wiringOf(plan, medium, [{ ...source, component }], [component]);
     return links.map(({ slot, weight }) => ({ ...taps[slot], slot: 0, weights: taps[slot].weights.map((value) => value * weight * share) }));

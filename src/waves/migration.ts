@@ -1,8 +1,8 @@
 /** Acoustic reverse-time migration: the adjoint of Born modelling, summed over shots and divided by the illumination. */
-import { checkFinite } from "../data/chunks.js";
 import { nodeCount, type Earth } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
 import type { Executor, Task } from "../data/executor.js";
+import { checkFinite } from "../data/finite.js";
 import { shotOf } from "../data/geometry.js";
 import { headerColumn, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";

@@ -6,10 +6,10 @@
  */
 import { indexOf, lastValue } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import type { Component, Point, Shot } from "../data/survey.js";
 import { rounded } from "../data/words.js";
 import { windowedSinc } from "../signal/interpolation.js";
-import { clamp } from "./domain.js";
 import { vx, vz, type Field } from "./equations.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";

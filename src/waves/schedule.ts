@@ -4,10 +4,10 @@
  * through one shot. Every schedule, on any number of threads, gives the same bits.
  */
 import type { Machine, Task } from "../data/executor.js";
+import { clamp } from "../data/range.js";
 import type { Compiler, Kernel } from "../kernel/compiler.js";
 import { Heap } from "../kernel/heap.js";
 import type { Program } from "../kernel/program.js";
-import { clamp } from "./domain.js";
 import type { Layout } from "./layout.js";
 import { STEP, waveProgram, type Variant } from "./wave-program.js";
 import { kernelsFor, lentHeap } from "./workbench.js";

@@ -1,7 +1,7 @@
 /** Pictures of the wavefield on the user's grid. */
 import { indexOf } from "../data/axis.js";
+import { clamp } from "../data/range.js";
 import type { Component } from "../data/survey.js";
-import { clamp } from "./domain.js";
 import { EQUATIONS, isNormal } from "./equations.js";
 import type { ForwardRun } from "./forward.js";
 import { IMPEDANCE } from "./medium.js";

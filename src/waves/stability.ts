@@ -1,9 +1,9 @@
 /** What keeps a run from blowing up: rocks that lose energy, and a short enough time step. */
 import { nodeCount, placeOfNode, type Earth } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { rounded } from "../data/words.js";
-import { clamp } from "./domain.js";
 import { DIFFERENCE_WEIGHTS, type SpaceOrder } from "./equations.js";
 import { AS0, C11, C13, C33, C55, christoffel, I11, I13, I33, MODULI, moduliOf, rockAt, type Constitution } from "./rock.js";
 import { relaxationAt, type Relaxation } from "./solids.js";

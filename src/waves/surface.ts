@@ -5,7 +5,8 @@
  * mirror image below. On a flat surface that is the method of images; on any surface the scheme stays reciprocal.
  */
 import type { Grid } from "../data/earth.js";
-import { clamp, type Domain } from "./domain.js";
+import { clamp } from "../data/range.js";
+import type { Domain } from "./domain.js";
 import type { Field } from "./equations.js";
 import { C11, C13, C33, C55, I11, I13, I33 } from "./rock.js";
 

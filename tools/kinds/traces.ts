@@ -1,6 +1,5 @@
 import type { Dataset } from "../../src/data/dataset.js";
-import { DataError } from "../../src/data/errors.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces.js";
 import { converted } from "../shell/options.js";
 import type { Input, Output } from "../shell/tool.js";
 import { anyData, asTraces, checkDataDestination } from "./any.js";
@@ -14,7 +13,7 @@ async function filledTraces(value: Dataset): Promise<Traces> {
       count += batch.count;
       yield batch;
     }
-    if (count === 0) throw new DataError(`${input.name}: it holds no traces.`);
+    if (count === 0) throw noTraces(input);
   }
   return { ...input, batches: batches() };
 }

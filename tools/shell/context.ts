@@ -1,3 +1,4 @@
+import { clamp } from "../../src/data/range.js";
 import { silent, type Progress } from "../../src/data/reporter.js";
 import type { Context } from "./tool.js";
 
@@ -21,7 +22,7 @@ function showProgress(label: string, total: number): Progress {
       const now = performance.now();
       if (done > 0) origin ??= { time: now, done };
       if (!origin || now < Math.max(due, origin.time + 400) || done <= origin.done) return;
-      due = now + (terminal ? 200 : Math.min(60_000, Math.max(5000, (now - started) / 4)));
+      due = now + (terminal ? 200 : clamp((now - started) / 4, 5000, 60_000));
       const left = clock((((now - origin.time) / 1000) * Math.max(0, total - done)) / (done - origin.done));
       const parts = Number.isNaN(total)
         ? [detail ?? `${Math.floor(done)} done`, `${clock((now - started) / 1000)} so far`]

@@ -1,3 +1,4 @@
+import { toDigits } from "../../data/words.js";
 import type { Figure } from "../figure.js";
 
 /** One part of a report, as plain data. */
@@ -19,4 +20,4 @@ export const CURVE_STYLES = {
   True: { colour: "#111111" },
 };
 
-export const percent = (share: number): string => `${Number((100 * share).toPrecision(share > 0.99 && share < 1 ? 4 : 3))}%`;
+export const percent = (share: number): string => `${toDigits(100 * share, share > 0.99 && share < 1 ? 4 : 3)}%`;

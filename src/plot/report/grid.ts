@@ -2,6 +2,7 @@
 import { valueAt } from "../../data/axis.js";
 import { describeGrid, sameGrid, type Earth } from "../../data/earth.js";
 import { DataError } from "../../data/errors.js";
+import { rootMeanSquare } from "../../signal/statistics.js";
 import { extent } from "../colour-range.js";
 import { isQ } from "../conventions.js";
 import {
@@ -31,10 +32,7 @@ const POOR_COVERAGE = 0.1;
 /** Changes and errors of Q are taken in 1/Q, which is what the data feel and is finite. */
 const measuredAs = (field: string): string => (isQ(field) ? `1/${field}` : field);
 
-function rootMeanSquare(values: Float32Array): number {
-  const known = values.filter(Number.isFinite);
-  return Math.sqrt(known.reduce((sum, value) => sum + value * value, 0) / known.length);
-}
+const sizeOf = (values: Float32Array): number => rootMeanSquare(values.filter(Number.isFinite));
 
 function changeIn(field: string, to?: Earth, from?: Earth): Float32Array | undefined {
   const [after, before] = [to, from].map((earth) => earth && fieldValues(earth, measuredAs(field)));
@@ -82,7 +80,7 @@ function modelChapter(field: string, models: Models): Chapter {
   const sentences = sections.map(({ title, values }) => `${title}: ${spread(values)}${unit ? ` ${unit}` : ""}.`);
   if (error) {
     const startError = changeIn(field, start, truth);
-    const [after, before] = [rootMeanSquare(error), startError && rootMeanSquare(startError)];
+    const [after, before] = [sizeOf(error), startError && sizeOf(startError)];
     const against = before ? `, ${percent(after / before)} of the start's ${numeral(before, 3)}` : "";
     const quantity = scaleOf(measuredAs(field)).label;
     sentences.push(`Over the whole grid the root-mean-square error in ${quantity} is ${numeral(after, 3)}${against}.`);

@@ -3,6 +3,7 @@ import { sliceBatch, TraceCursor } from "../../data/cursor.js";
 import { componentOf } from "../../data/geometry.js";
 import { existingKey } from "../../data/header-keys.js";
 import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } from "../../data/headers.js";
+import { clamp } from "../../data/range.js";
 import { selectTraces, type TraceBatch, type Traces } from "../../data/traces.js";
 import { counted } from "../../data/words.js";
 import { describeColumns, startOverview, type Overview } from "../overview.js";
@@ -89,7 +90,7 @@ export async function gatherFrames(
       : typedKey === "none"
         ? undefined
         : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
-  const mostRows = Math.max(64, Math.min(MOST_ROWS, Math.floor(budget / 64)));
+  const mostRows = clamp(Math.floor(budget / 64), 64, MOST_ROWS);
   const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
   const start = (): ReturnType<typeof startOverview> => startOverview(input, { mostRows, mostColumns });
 

@@ -1,4 +1,5 @@
 /** Dragging and the wheel, turned into viewports. */
+import { clamp } from "../../../data/range.js";
 import type { Span } from "../../ranges.js";
 import type { Box } from "./paint.js";
 import type { Viewport } from "./scene.js";
@@ -80,7 +81,7 @@ export function watchGestures(canvas: HTMLCanvasElement, { current, move, select
     event.preventDefault();
     const [[x, y], { viewport, box }] = [pointer(event), current()];
     // Some browsers count a wheel's turn in lines rather than pixels.
-    const factor = 2 ** Math.max(-1, Math.min(1, (event.deltaY * (event.deltaMode ? 30 : 1)) / 300));
+    const factor = 2 ** clamp((event.deltaY * (event.deltaMode ? 30 : 1)) / 300, -1, 1);
     const about = placeAt(x, y);
     move({
       x: x < box.left ? viewport.x : scaledSpan(viewport.x, factor, about.x),

@@ -1,5 +1,6 @@
 /** Draws a scene on the canvas. */
 import { indexOf, type Axis } from "../../../data/axis.js";
+import { clamp } from "../../../data/range.js";
 import { paletteOf, shadesOf } from "../../colour-range.js";
 import { wigglePaths } from "../../outline.js";
 import { BLANK, paletteBytes } from "../../palettes.js";
@@ -27,7 +28,7 @@ export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Bo
   const height = Math.max(40, canvas.clientHeight - MARGINS.top - MARGINS.bottom);
   const aspect =
     frame.xAxis.unit === frame.yAxis.unit ? (viewport.y[1] - viewport.y[0]) / (viewport.x[1] - viewport.x[0]) : height / width;
-  const fit = (wanted: number, room: number): number => Math.round(Math.min(room, Math.max(0.4 * room, wanted)));
+  const fit = (wanted: number, room: number): number => Math.round(clamp(wanted, 0.4 * room, room));
   return { left: MARGINS.left, top: MARGINS.top, width: fit(height / aspect, width), height: fit(width * aspect, height) };
 }
 
@@ -67,7 +68,7 @@ function paintWiggles(pen: Pen, { frame, viewport, levels, range }: Scene, box: 
   pen.save();
   pen.translate(box.left, box.top);
   pen.clip(new Path2D(`M0 0h${box.width}v${box.height}H0Z`));
-  pen.lineWidth = Math.min(1, Math.max(0.5, spacing / 10));
+  pen.lineWidth = clamp(spacing / 10, 0.5, 1);
   // The same traces stay on show while the view slides.
   for (let column = firstColumn - (firstColumn % stride); column < endColumn; column += stride) {
     const samples = Float64Array.from(

@@ -1,4 +1,5 @@
 /** What is on show: the user's choices, and what follows from them. */
+import { clamp } from "../../../data/range.js";
 import { colourRange, levelsOf, type ColourRange } from "../../colour-range.js";
 import { likeness, type ColourScale, type PaletteName } from "../../figure.js";
 import { balanced } from "../../overview.js";
@@ -51,7 +52,7 @@ const wholeOf = (frame: Frame): Viewport => ({ x: edgesOf(placesOf(frame.x)), y:
 export function within(viewport: Viewport, frame: Frame): Viewport {
   const [x, y] = (["x", "y"] as const).map((side): Span => {
     const [[low, high], [first, last]] = [viewport[side], wholeOf(frame)[side]];
-    const length = Math.min(last - first, Math.max(high - low, 2 * frame[side].step));
+    const length = clamp(high - low, 2 * frame[side].step, last - first);
     const from = Math.max(first, Math.min(last - length, (low + high - length) / 2));
     return [from, from + length];
   });
