@@ -10,6 +10,6 @@ time,vp,vs,rho,qp,qs
 0.21,2880,1520,2250,80,30
 0.26,2740,1280,2370,35,65
 TABLE
-seisq log layers.csv --layers --dt 0.002 --tmax 0.34 -o true-log.csv
+seisq log layers.csv --tops --dt 0.002 --tmax 0.34 -o true-log.csv
 seisq log true-log.csv --smooth 0.03 -o start-log.csv
 seisq avo-model true-log.csv --angles 0:5:30 --ricker 30 --reference-frequency 30 | seisq noise --snr 34 -o gather.sgy

@@ -14,7 +14,7 @@ time,vp,vs,rho,qp,qs
 0.256,2740,1280,2370,35,65
 0.302,3050,1660,2310,95,45
 TABLE
-seisq log layers.csv --layers --dt 0.002 --tmax 0.38 -o true.csv
+seisq log layers.csv --tops --dt 0.002 --tmax 0.38 -o true.csv
 seisq log true.csv --smooth 0.03 -o start.csv
 seisq log true.csv --smooth 0.03 --smooth-curves qp,qs -o known-velocities.csv
 awk -F, -v OFS=, 'NR > 1 { $5 = $6 = 50 } { print }' start.csv > constant-q.csv

@@ -11,7 +11,7 @@ for fluid in gas oil; do
 done
 seisq plot patches-gas.csv patches-oil.csv --y inverse_qp --titles Gas,Oil -o saturation.png
 seisq rockphysics --method white "${rock[@]}" --hydrocarbon gas --saturation 0.5,0.7,0.9 --frequencies 0.2:0.2:100 |
-  seisq plot --x frequency --y inverse_qp,vp --by saturation --log x -o frequency.png
+  seisq plot --x frequency --y inverse_qp,vp --by saturation --log-axes x -o frequency.png
 
 echo "Example 3, Dvorkin and Mavko's Q with 66% oil: the error left, as a share of the start's"
 reservoir_well 0.34 oil | seisq rockphysics --method dvorkin-mavko --window 25 --background-q 200 |

@@ -17,7 +17,7 @@ awk -F, -v OFS=, 'NR == 1 { print $0, "cdp"; next } { layer[NR] = $0 }
       }
     }
   }' layers.csv > tops.csv
-seisq log tops.csv --layers --dt 0.002 --tmax 0.5 -o true.h5
+seisq log tops.csv --tops --dt 0.002 --tmax 0.5 -o true.h5
 seisq log true.h5 --smooth 0.03 -o start.h5
 seisq avo-model true.h5 "${angles[@]}" "${wave[@]}" | seisq noise --snr 33.98 -o gathers.sgy
 

@@ -14,7 +14,7 @@ for method in ratio centroid peak; do
   seisq qestimate "$line" --times $times --method $method --plot "q-$method.png" --quiet -o "q-$method.csv"
   awk -F, 'NR > 1 { printf "  %.1f to %.1f s: Q = %5.0f ± %-5.0f %s\n", $1, $2, $3, $4, $7 }' "q-$method.csv"
 done
-seisq qestimate "$line" --times $times --section q-section.sgy --trace-radius 75 --quiet -o q.csv
+seisq qestimate "$line" --times $times --section q-section.sgy --neighbours 75 --quiet -o q.csv
 seisq plot q-section.sgy --tmax 4 --min 0 --max 200 --palette viridis --title "Q along the line; 0 is unresolved" -o q-section.png
 
 # The file does not say what processing did to the phase, so only amplitudes are restored. Unresolved intervals are left alone.

@@ -32,7 +32,7 @@ seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --q-
 seisq window shots.sgy --key offset --values -200:20:200 | seisq sort --key offset,sx -o near.sgy
 seisq qwavelet near.sgy -o direct.sgy
 seisq qpicks near.sgy --wavelet direct.sgy |
-  seisq qpsi --with near.sgy --wavelet direct.sgy --smoothing fixed --trace-radius 15 -o psi.csv
+  seisq qpsi --with near.sgy --wavelet direct.sgy --smoothing fixed --neighbours 15 -o psi.csv
 seisq qlayers psi.csv --reference-frequency "$reference" --free-intercept --psi-error 0.0001 --on-reflector 0 -o interfaces.csv
 seisq qreflections interfaces.csv --wavelet direct.sgy | seisq sort --key fldr,offset -o virtual.sgy
 
@@ -43,9 +43,9 @@ seisq migrate virtual.sgy --earth velocity.h5 --ricker 25 -o image.h5
 seisq plot true.h5 --fields vp,qp -o earth.png
 seisq window shots.sgy --key fldr --values 41 | seisq mute --t0 0.16 --velocity 1800 | seisq gain --power 2 | seisq plot --key offset --title "Shot 41" -o shot.png
 seisq window near.sgy --key offset --values 0 -o zero-offset.sgy
-seisq qinterfaces zero-offset.sgy --reference-frequency "$reference" --smoothing fixed --trace-radius 15 \
+seisq qinterfaces zero-offset.sgy --reference-frequency "$reference" --smoothing fixed --neighbours 15 \
   --free-intercept --psi-error 0.0001 --on-reflector 0 --plot regression.png -o zero-offset.csv
-seisq window virtual.sgy --key offset --values 0 | seisq plot --key sx --clip 100 --title "Virtual Q reflections at zero offset" -o virtual.png
+seisq window virtual.sgy --key offset --values 0 | seisq plot --key sx --percentile 100 --title "Virtual Q reflections at zero offset" -o virtual.png
 seisq plot image.h5 --fields image --profiles 1200 --title "Q-interface image; the box is from 550 to 900 m" -o image.png
 
 echo "The strongest event in the upper and in the lower half of the image; the box is from 550 to 900 m:"

@@ -114,7 +114,7 @@ export interface PsiSettings extends WaveletSettings {
   readonly picks?: ReadonlyMap<number, readonly number[]>;
   readonly threshold?: number;
   readonly method: FitMethod;
-  readonly traceRadius: number;
+  readonly neighbours: number;
   readonly smoothing: Smoothing;
   /** Is given each batch with only its direct arrivals left. */
   readonly onWavelets?: (batch: TraceBatch) => void;

@@ -52,9 +52,9 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
       return nearest;
     });
     // Unrelated traces share a few times by chance; neighbours share most.
-    const neighbours = 2 * taken.size >= reflections.length;
+    const related = 2 * taken.size >= reflections.length;
     reflections.forEach((reflection, k) => {
-      if (neighbours && links[k]) return void links[k].push({ row, reflection });
+      if (related && links[k]) return void links[k].push({ row, reflection });
       tracks.push([{ row, reflection }]);
       open.push(tracks[tracks.length - 1]);
     });
@@ -118,21 +118,21 @@ const SMOOTHERS = {
 export type Smoothing = keyof typeof SMOOTHERS;
 export const SMOOTHINGS = Object.keys(SMOOTHERS) as Smoothing[];
 
-/** Fits over at most 2·traceRadius + 1 traces. At the ends of a reflector the window keeps its length. */
+/** Fits over at most 2·neighbours + 1 traces. At the ends of a reflector the window keeps its length. */
 export function smoothAlongReflectors(
   traces: readonly TraceReflections[],
   midpoints: readonly (readonly [number, number])[],
-  { traceRadius, smoothing }: { traceRadius: number; smoothing: Smoothing },
+  { neighbours, smoothing }: { neighbours: number; smoothing: Smoothing },
 ): TraceReflections[] {
   const smoothed = new Map<Reflection, Estimate | undefined>();
   for (const track of followReflectors(traces, jumps(midpoints))) {
-    if (track.length < 3 || traceRadius === 0) continue;
+    if (track.length < 3 || neighbours === 0) continue;
     track.forEach(({ row, reflection }, k) => {
       const within = (reach: number): Track => {
         const first = Math.max(0, Math.min(k - reach, track.length - 2 * reach - 1));
         return track.slice(first, first + 2 * reach + 1);
       };
-      smoothed.set(reflection, SMOOTHERS[smoothing](within, row, Math.min(traceRadius, 2 * track.length)));
+      smoothed.set(reflection, SMOOTHERS[smoothing](within, row, Math.min(neighbours, 2 * track.length)));
     });
   }
   return traces.map((each) => ({

@@ -17,7 +17,7 @@ export interface ReflectionSettings {
   readonly band?: readonly number[];
   readonly window?: number;
   /** For a section: each trace's Q comes from the traces this near. */
-  readonly traceRadius?: number;
+  readonly neighbours?: number;
 }
 
 export interface PairFit {
@@ -127,7 +127,7 @@ function sectionOf(
   reporter: Reporter,
 ): Traces {
   const { time } = input;
-  const reach = Math.round((settings.traceRadius ?? 0) / line.blocks[line.blocks.length > 2 ? 1 : 0].traces);
+  const reach = Math.round((settings.neighbours ?? 0) / line.blocks[line.blocks.length > 2 ? 1 : 0].traces);
   const intervalAt = Array.from({ length: time.count }, (_, i) =>
     Math.max(
       0,
@@ -167,9 +167,9 @@ export async function estimateFromReflections(
   settings: ReflectionSettings,
   reporter: Reporter,
 ): Promise<ReflectionEstimate> {
-  const { band, traceRadius } = settings;
+  const { band, neighbours } = settings;
   checkBand(band, knownStep(input.time, input.name), input.name);
-  const line = await lineSpectra(input, { ...settings, blockSize: traceRadius && Math.ceil(traceRadius / 4) }, reporter);
+  const line = await lineSpectra(input, { ...settings, blockSize: neighbours && Math.ceil(neighbours / 4) }, reporter);
   const { intervals, fits } = estimateIntervals(line, line.blocks, settings);
   const dominant = `${rounded(1 / line.period, 3)} Hz`;
   const first = mergeBlocks(line.blocks).pairs.find(({ count }) => count > 0);
@@ -186,6 +186,6 @@ export async function estimateFromReflections(
     intervals,
     fits,
     frequencies: line.frequencies,
-    section: traceRadius ? sectionOf(input, line, intervals, settings, reporter) : undefined,
+    section: neighbours ? sectionOf(input, line, intervals, settings, reporter) : undefined,
   };
 }

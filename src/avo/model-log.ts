@@ -27,7 +27,7 @@ export function gatherOfLog(read: WellLog, survey: Survey, gathersBefore: number
   const log = requireTime(bridgeGaps(requireTime(read), reporter));
   const time = dt === undefined ? evenAxis(log.index) : timeAxis(log.name, log.index[0], log.index[log.index.length - 1], dt);
   if (!time)
-    throw new DataError(`${log.name}: its times are not evenly spaced. Give --dt, or for a table of layers use seisq log --layers.`);
+    throw new DataError(`${log.name}: its times are not evenly spaced. Give --dt, or for a table of layers use seisq log --tops.`);
   if (gathersBefore === 0) checkWavelet(survey.wavelet, time, reporter);
   const curves = curvesOn(log, time);
   if (survey.loss && !log.curves.qp) reporter.warn(`${log.name} has no qp, so --loss has no effect. Add one with seisq rockphysics.`);

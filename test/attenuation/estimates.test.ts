@@ -100,7 +100,7 @@ it("a section follows a change of Q along the line", async () => {
   );
   const { section } = await estimateFromReflections(
     streamOf(rows, 0.004),
-    { method: "ratio", times: [0.3, 0.9], traceRadius: 4 },
+    { method: "ratio", times: [0.3, 0.9], neighbours: 4 },
     silent,
   );
   const { samples, count } = await collect(section);

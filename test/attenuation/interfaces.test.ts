@@ -5,7 +5,7 @@ import { silent } from "../../src/data/reporter.js";
 import { median } from "../../src/signal/statistics.js";
 import { reflectionCase, streamOf, withNoise } from "./cases.js";
 
-const PSI = { method: "joint", traceRadius: 20, smoothing: "adaptive", threshold: 0.003 } as const;
+const PSI = { method: "joint", neighbours: 20, smoothing: "adaptive", threshold: 0.003 } as const;
 const LAYERS = { referenceFrequency: 25, interfaces: "auto", onReflector: 0.5 } as const;
 const BOX = { peak: 25, dt: 0.004, q: [100, 30, 120], breaks: [2.5, 5] };
 
@@ -50,7 +50,7 @@ it("the paper's single pass leaves Q several per cent off, and the joint fit doe
 
 it("at 20 dB each Ψ's error is honest, and neighbours together put the interfaces within 15 ms", async () => {
   const { stream, truth } = reflectionCase({ ...BOX, dt: 0.002, traces: 31 });
-  const [clean, noisy] = await Promise.all([Infinity, 20].map((snr) => measurePsi(stream(snr), { ...PSI, traceRadius: 0 }, silent)));
+  const [clean, noisy] = await Promise.all([Infinity, 20].map((snr) => measurePsi(stream(snr), { ...PSI, neighbours: 0 }, silent)));
   const misses = noisy.flatMap(({ reflections }, i) =>
     reflections.length === 9 ? reflections.map(({ psi, psiError }, k) => Math.abs(psi - clean[i].reflections[k].psi) / psiError) : [],
   );

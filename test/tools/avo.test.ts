@@ -17,7 +17,7 @@ const errorLeft = (result, name, truth = table("true.csv"), start = table("start
 beforeAll(() => {
   const layers = ["0,2400,1050,2240,110,70", "0.09,2750,1380,2180,45,35", "0.15,2330,1400,2100,16,50", "0.2,2900,1480,2330,90,28", "0.27,2700,1260,2390,40,60"];
   writeFileSync(path("layers.csv"), `time,vp,vs,rho,qp,qs\n${layers.join("\n")}\n`);
-  run(`seisq log layers.csv --layers --dt 0.004 --tmax 0.36 -o true.csv; seisq log true.csv --smooth 0.035 -o start.csv
+  run(`seisq log layers.csv --tops --dt 0.004 --tmax 0.36 -o true.csv; seisq log true.csv --smooth 0.035 -o start.csv
     seisq avo-model true.csv --angles 2:6:32 ${WAVE} -o clean.sgy; seisq noise clean.sgy --snr 34 -o noisy.sgy`);
 });
 
@@ -85,7 +85,7 @@ it("a section gives each gather's own result, in CSV, SEG-Y and HDF5 alike", () 
 });
 
 it("the tie finds a late, rotated, scaled wavelet, which then serves the inversion as it is", () => {
-  run(`seisq wavelet --ricker 25 --dt 0.001 --nt 401 --delay 0.2 --phase 40 --amplitude 700 -o odd.sgy
+  run(`seisq wavelet --ricker 25 --dt 0.001 --nt 401 --delay 0.2 --rotate 40 --amplitude 700 -o odd.sgy
     seisq avo-model true.csv --angles 2:6:32 --wavelet odd.sgy --wavelet-zero 0.188 --reference-frequency 25 | seisq noise --snr 34 -o field.sgy
     seisq well-tie field.sgy --log true.csv ${WAVE} --summary shaped.csv -o unused.sgy
     seisq well-tie field.sgy --log true.csv --reference-frequency 25 --summary free.csv -o tied.sgy`);

@@ -27,11 +27,11 @@ export const qestimate = defineTool({
     band: numbers("the frequencies to use; by default where both spectra are strong", { optional: true, min: 0, placeholder: "LO,HI" }),
     window: seconds("length of each window; by default it follows the period, the events and --times", { optional: true, above: 0 }),
     section: outputFile(traces(), "with --times, also write Q for every trace and sample, which qfilter reads"),
-    traceRadius: integer("each trace of the section uses this many traces on each side", { default: 40, min: 1 }),
+    neighbours: integer("each trace of the section uses this many traces on each side", { default: 40, min: 1 }),
     plot: outputFile(picture(), "also draw the spectra, the fit and the intervals"),
   },
   example: "seisq qestimate vsp.sgy --layers 0,425,725 --plot vsp-q.png\nseisq qestimate near.sgy --times 0.29,0.41,0.64,0.87",
-  async run(input, { layers, times, section, traceRadius, plot, ...settings }, context) {
+  async run(input, { layers, times, section, neighbours, plot, ...settings }, context) {
     if (!layers === !times) throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
     rising(layers, "--layers");
     rising(times, "--times");
@@ -43,7 +43,7 @@ export const qestimate = defineTool({
       return intervalTable(estimate.intervals, "depth", context);
     }
     if (!times || times.length < 2) throw new UsageError("--times needs two or more windows, since Q is measured between them.");
-    const estimate = await estimateFromReflections(input, { ...settings, times, traceRadius: section && traceRadius }, context);
+    const estimate = await estimateFromReflections(input, { ...settings, times, neighbours: section && neighbours }, context);
     if (estimate.section) await section?.(estimate.section);
     await plot?.(reflectionFigure(estimate));
     return intervalTable(estimate.intervals, "time", context);

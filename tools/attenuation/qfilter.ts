@@ -40,17 +40,17 @@ export const qfilter = defineTool({
     inverse: toggle("remove the loss and the dispersion"),
     gainLimit: decibels("the most that --inverse raises any frequency; by default 30", { optional: true, min: 0, max: 120 }),
     only: choice("change only the phase, or only the amplitude", ["phase", "amplitude"], { optional: true }),
-    start: seconds("the record time at which loss begins, such as the sea floor", { default: 0 }),
-    startKey: text("a header that adds to --start on each trace, in milliseconds", { optional: true, placeholder: "KEY" }),
+    lossStart: seconds("the record time at which loss begins, such as the sea floor", { default: 0 }),
+    lossStartKey: text("a header that adds to --loss-start on each trace, in milliseconds", { optional: true, placeholder: "KEY" }),
     unresolved: parsed("the Q to use where the table or section has none; inf means no loss", "Q", parseQ, { optional: true }),
     kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], {
       default: "auto",
     }),
   },
   example: "seisq qfilter shots.sgy --q 50 --reference-frequency 30 --inverse --gain-limit 20 -o compensated.sgy",
-  run(input, { gainLimit, kernel, ...options }, context) {
+  run(input, { gainLimit, kernel, lossStart: start, lossStartKey: startKey, ...options }, context) {
     if (gainLimit !== undefined && !options.inverse)
       throw new UsageError("--gain-limit is for --inverse: the forward filter raises nothing.");
-    return filterQ(input, { ...options, gainLimit: gainLimit ?? 30 }, chooseCompiler(kernel), context);
+    return filterQ(input, { ...options, start, startKey, gainLimit: gainLimit ?? 30 }, chooseCompiler(kernel), context);
   },
 });

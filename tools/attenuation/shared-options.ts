@@ -49,7 +49,7 @@ export const fitOptions = {
   method: choice("fit delay and Ψ together; also let each event rotate in phase; or fit one after the other", FIT_METHODS, {
     default: "joint",
   }),
-  traceRadius: integer("fit Ψ along each reflector over up to this many neighbours on each side; 0 treats each trace alone", {
+  neighbours: integer("fit Ψ along each reflector over up to this many neighbours on each side; 0 treats each trace alone", {
     default: 20,
     min: 0,
   }),

@@ -17,18 +17,18 @@ export const similarity = defineTool({
     with: inputFile(traces(), "the traces to compare with, on the same axis: one for each, or one for all"),
     ...neighbourhoodOptions,
     iterations: integer("the most conjugate-gradient steps for each ratio", { default: 50, min: 1 }),
-    scale: choice("from −1 to 1 (the default), or as sfsimilarity (the default with rect1= or rect2=)", ["signed", "madagascar"], {
+    convention: choice("from −1 to 1 (the default), or as sfsimilarity (the default with rect1= or rect2=)", ["signed", "madagascar"], {
       optional: true,
     }),
     rect1: integer("Madagascar's radius in samples", { optional: true, min: 1 }),
     rect2: integer("Madagascar's radius in traces", { optional: true, min: 1 }),
   },
   example: "seisq qfilter shots.sgy --q 20 --reference-frequency 100 | seisq similarity --with shots.sgy -o similarity.sgy",
-  run(input, { with: other, rect1, rect2, scale, ...settings }) {
-    if (!rect1 && !rect2) return similarityOf(input, other, { ...settings, scale: scale ?? "signed" });
+  run(input, { with: other, rect1, rect2, convention, ...settings }) {
+    if (!rect1 && !rect2) return similarityOf(input, other, { ...settings, scale: convention ?? "signed" });
     if (settings.radius || settings.traceRadius > 1)
       throw new UsageError("give the radii either as --radius and --trace-radius, or as rect1= and rect2=.");
     const radii = { radius: (rect1 ?? 1) * input.time.step, traceRadius: rect2 ?? 1 };
-    return similarityOf(input, other, { ...settings, ...radii, scale: scale ?? "madagascar" });
+    return similarityOf(input, other, { ...settings, ...radii, scale: convention ?? "madagascar" });
   },
 });

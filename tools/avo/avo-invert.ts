@@ -22,7 +22,7 @@ import {
   logData,
   oneTimeLog,
   peek,
-  sectionOption,
+  asTracesOption,
   timeLogs,
   writesHdf5,
   writesTraces,
@@ -71,7 +71,7 @@ export const avoInvert = defineTool({
     gradient: outputFile(table(), "the gradient of half the squared misfit at the start"),
     members: outputFile(table(), "the result from each random start"),
     plot: outputFile(picture(), "picture of the result beside the start"),
-    section: sectionOption,
+    asTraces: asTracesOption,
     executor: executorOption(),
   },
   example:
@@ -81,7 +81,7 @@ export const avoInvert = defineTool({
     const bands = [...new Set(options.bands)].sort((a, b) => a - b);
     if (options.bands && (bands.length < 2 || !settings.free.includes(QP)))
       throw new UsageError("--bands takes two or more frequencies, and needs qp in --for.");
-    if (options.bands && writesTraces(options.section, context))
+    if (options.bands && writesTraces(options.asTraces, context))
       throw new UsageError("traces have no place for --bands. Write .csv or .h5.");
     if ((options.members || options.ensembleLog) && !options.ensemble)
       throw new UsageError("--members and --ensemble-log go with --ensemble N.");
@@ -105,7 +105,7 @@ export const avoInvert = defineTool({
         yield { log: done.log, headers: done.gather.headers };
       }
     }
-    const result = await asOutput(logs(), options.section, context);
+    const result = await asOutput(logs(), options.asTraces, context);
     if (result.kind !== "earth") return result;
     return withProvenance(withHistory(result, logEarth(starts), first, experiment), context, [
       input.name,

@@ -7,7 +7,7 @@ import { picture } from "../kinds/picture.js";
 import { table } from "../kinds/table.js";
 import { choice, choices, inputFile, metres, number, outputFile, parsed, repeated, seconds, toggle } from "../shell/options.js";
 import { defineTool, type Flag } from "../shell/tool.js";
-import { asOutput, LOG_OUTPUT_HELP, logData, sectionOption, type PlacedLog } from "./logs.js";
+import { asOutput, LOG_OUTPUT_HELP, logData, asTracesOption, type PlacedLog } from "./logs.js";
 
 function byCurve(description: string, value: string): Flag<readonly [CurveName, string][]> {
   const parse = (given: string, flag: string): [CurveName, string] => {
@@ -43,7 +43,7 @@ export const log = defineTool({
     checkShots: inputFile(table(), "table of md, tvd or tvdss, and twt or owt", { optional: true }),
     path: inputFile(table(), "deviation survey: measured depth, inclination and azimuth", { optional: true }),
     elevation: metres("height of the log's zero of depth above the sea, for check shots that have only tvdss", { optional: true }),
-    layers: toggle("the rows are the tops of uniform layers; needs --dt and --tmax"),
+    tops: toggle("the rows are the tops of uniform layers; needs --dt and --tmax"),
     tmin: seconds("first time to keep", { optional: true }),
     tmax: seconds("last time to keep", { optional: true }),
     extend: toggle("hold the end values out to --tmin and --tmax"),
@@ -53,23 +53,23 @@ export const log = defineTool({
     }),
     smoothCurves: choices("the curves to smooth, if not all", CURVE_NAMES.slice(2), { optional: true }),
     plot: outputFile(picture(), "picture of the curves, in PNG or SVG"),
-    section: sectionOption,
+    asTraces: asTracesOption,
   },
   example:
     "seisq log well.las --dt 0.002 --t0 1.8 -o in-time.csv\nseisq log in-time.csv --smooth 0.03 --plot smooth.png -o smooth.las",
-  run(input, { curve, unit, keep, cdp, plot, section, ...steps }, context) {
-    if ((steps.layers || steps.extend) && steps.dt === undefined) throw new UsageError("--layers and --extend go with --dt S.");
+  run(input, { curve, unit, keep, cdp, tops, plot, asTraces, ...steps }, context) {
+    if ((tops || steps.extend) && steps.dt === undefined) throw new UsageError("--tops and --extend go with --dt S.");
     if (steps.checkShots && steps.t0 !== undefined) throw new UsageError("give --check-shots or --t0, not both.");
     async function* prepared(): AsyncGenerator<PlacedLog> {
       let count = 0;
       for await (const read of logsOf(input, { curves: Object.fromEntries(curve), units: Object.fromEntries(unit), keep }, context)) {
         if (cdp !== undefined && read.cdp !== cdp) continue;
-        const ready = prepareLog(read, steps, context);
+        const ready = prepareLog(read, { ...steps, layers: tops }, context);
         if (count++ === 0) await plot?.(logFigure(ready, "log"));
         yield { log: ready };
       }
       if (count === 0) throw new DataError(`${input.name}: it has no log at cdp ${cdp}.`);
     }
-    return asOutput(prepared(), section, context);
+    return asOutput(prepared(), asTraces, context);
   },
 });

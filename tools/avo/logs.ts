@@ -19,7 +19,7 @@ export const LOG_OUTPUT_HELP =
   "In SEG-Y, SU, RSF or Arrow each log is a gather whose cdpt says the curve: 1 to 5 are vp, vs, rho, qp and qs, " +
   "and 6 to 10 their deviations.";
 
-export const sectionOption = toggle("write traces to standard output, in place of a table");
+export const asTracesOption = toggle("write traces to standard output, in place of a table");
 
 /** Logs in time with no gaps, by rising cdp. */
 export async function timeLogs(data: Dataset, reporter: Reporter): Promise<WellLog[]> {
@@ -50,12 +50,12 @@ export async function peek<T>(stream: AsyncGenerator<T>): Promise<{ first: T; al
 }
 
 export const writesHdf5 = ({ outputPath = "" }: Context): boolean => /\.(h5|hdf5?)$/i.test(outputPath);
-export const writesTraces = (section: boolean, context: Context): boolean =>
-  !writesHdf5(context) && (section || /\.(se?gy|su|rsf|arrows?)$/i.test(context.outputPath ?? ""));
+export const writesTraces = (asTraces: boolean, context: Context): boolean =>
+  !writesHdf5(context) && (asTraces || /\.(se?gy|su|rsf|arrows?)$/i.test(context.outputPath ?? ""));
 
 /** The form that the output's name asks for. Only traces stream. */
-export async function asOutput(stream: AsyncGenerator<PlacedLog>, section: boolean, context: Context): Promise<Dataset> {
-  if (writesTraces(section, context)) {
+export async function asOutput(stream: AsyncGenerator<PlacedLog>, asTraces: boolean, context: Context): Promise<Dataset> {
+  if (writesTraces(asTraces, context)) {
     const { first, all } = await peek(stream);
     const time = sectionAxis(first.log);
     async function* gathers(): AsyncGenerator<TraceBatch> {

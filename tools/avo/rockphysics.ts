@@ -4,7 +4,7 @@ import { applyRockPhysics, ROCK_METHODS, sweepRock } from "../../src/logs/rock-l
 import { logsOf } from "../../src/logs/sections.js";
 import { choice, group, metres, number, numbers, parsed } from "../shell/options.js";
 import { defineTool, type Input } from "../shell/tool.js";
-import { asOutput, logData, sectionOption, type PlacedLog } from "./logs.js";
+import { asOutput, logData, asTracesOption, type PlacedLog } from "./logs.js";
 import { materialOptions, parseFluid } from "./rock-options.js";
 
 /** One rock needs no log, so the input is read only on demand. */
@@ -61,13 +61,13 @@ export const rockphysics = defineTool({
     dryBulk: number("one rock: bulk modulus of the dry frame, in pascals", { optional: true, min: 1e4 }),
     dryShear: number("one rock: its shear modulus, in pascals", { optional: true, min: 1e4 }),
     mineralDensity: number("one rock: density of the grains, in kg/m³", { default: 2650, min: 500 }),
-    section: sectionOption,
+    asTraces: asTracesOption,
   },
   example:
     "seisq rockphysics well.las --method dvorkin-mavko --background-q 200 -o with-q.csv\n" +
     "seisq rockphysics --method white --dry-bulk 8e9 --dry-shear 7e9 --porosity 0.26 --hydrocarbon gas --saturation " +
       "0.9 --frequencies 1,10,100",
-  run(input, { dryBulk, dryShear, mineralDensity, thickness, saturation, section, ...given }, context) {
+  run(input, { dryBulk, dryShear, mineralDensity, thickness, saturation, asTraces, ...given }, context) {
     const { method, porosity } = given;
     if (method === "white" && !given.frequencies) throw new UsageError("White's Q depends on frequency: give --frequencies LIST.");
     const settings = {
@@ -92,6 +92,6 @@ export const rockphysics = defineTool({
     async function* changed(): AsyncGenerator<PlacedLog> {
       for await (const log of logsOf(await input.read(), {}, context)) yield { log: applyRockPhysics(log, settings, context) };
     }
-    return asOutput(changed(), section, context);
+    return asOutput(changed(), asTraces, context);
   },
 });

@@ -37,20 +37,20 @@ export const survey = defineTool({
     }),
     seaFloor: inputFile(converted(earthFile(), seaFloor), "count depths from this earth's first solid node", { optional: true }),
     topography: inputFile(converted(table(), receiversIn), "count depths from this surface, a table of x,z", { optional: true }),
-    after: inputFile(converted(table(), sourcesIn), "put the points after those of this table; - is standard input", {
+    appendTo: inputFile(converted(table(), sourcesIn), "put the points after those of this table; - is standard input", {
       optional: true,
     }),
   },
   example: [
     "seisq survey --x 50:50:450 --z 10 --angle 90 -o forces.csv",
-    "seisq survey --x 0:5:500 --z 290 | seisq survey --after - --from 490,10 --to 490,280 --step 10 -o corner.csv",
+    "seisq survey --x 0:5:500 --z 290 | seisq survey --append-to - --from 490,10 --to 490,280 --step 10 -o corner.csv",
   ].join("\n"),
-  run(_, { line, angle, seaFloor, topography, after }) {
+  run(_, { line, angle, seaFloor, topography, appendTo }) {
     if (seaFloor && topography) throw new UsageError("give --sea-floor or --topography, not both.");
     const surface = topography?.toSorted((a, b) => a.x - b.x);
     const [xs, zs] = [surface?.map(({ x }) => x), surface?.map(({ z }) => z)];
     const datum = (x: number): number => seaFloor?.(x) ?? (xs && zs ? interpolateLinearly(xs, zs, x) : 0);
-    const points: Source[] = [...(after ?? []), ...line.map(({ x, z }) => ({ x, z: z + datum(x), angle }))];
+    const points: Source[] = [...(appendTo ?? []), ...line.map(({ x, z }) => ({ x, z: z + datum(x), angle }))];
     const angles = points.map((point) => point.angle ?? NaN);
     return tableFrom({
       x: points.map(({ x }) => x),

@@ -33,7 +33,7 @@ const slurmOptions = {
   sbatch: repeated(parsed("the site's options for sbatch, as in '--partition=main --time=30'", "OPTIONS", parseSbatch)),
   jobFolder: text("a folder that the nodes share, for jobs and results; by default the output's", {
     optional: true,
-    placeholder: "DIR",
+    placeholder: "FOLDER",
   }),
   shotsPerJob: integer("shots in each Slurm job; by default --threads, or 1", { optional: true, min: 1 }),
   arraySize: integer("the most Slurm jobs in the queue at once; by default 1000", { optional: true, min: 1 }),

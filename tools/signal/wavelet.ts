@@ -56,10 +56,10 @@ export const wavelet = defineTool({
     nt: integer("number of samples; by default enough for the whole wavelet", { optional: true, min: 1 }),
     delay: seconds("time from the first sample to the centre; by default half the wavelet's length", { optional: true, min: 0 }),
     centred: toggle("put time 0 at the centre, so that the trace starts at a negative time"),
-    phase: degrees("rotation of the phase", { default: 0 }),
+    rotate: degrees("add this much to the phase of every frequency", { default: 0 }),
     amplitude: number("largest size before any rotation", { default: 1, min: -1e30, max: 1e30 }),
   },
   example:
     "seisq wavelet --ricker 30 --dt 0.001 -o ricker.sgy\nseisq wavelet --ricker 25 --derivative --dt 0.001 --nt 300 -o other.sgy",
-  run: (_, options, context) => waveletTrace(options.pulse(options.dt), options, context),
+  run: (_, { pulse, rotate, ...options }, context) => waveletTrace(pulse(options.dt), { ...options, phase: rotate }, context),
 });

@@ -20,7 +20,7 @@ import { titled, titlesOption, words } from "./titles.js";
 const optional = { optional: true } as const;
 
 const forImages = {
-  clip: number("percentile at which colours saturate; by default 99 for traces and 100 for models", {
+  percentile: number("percentile at which colours saturate; by default 99 for traces and 100 for models", {
     ...optional,
     above: 50,
     max: 100,
@@ -51,7 +51,7 @@ const forTables = {
   y: words("tables: the columns to draw; by default all the others"),
   by: words("tables: draw one curve for each value of these columns"),
   together: toggle("tables: draw the columns in one panel"),
-  log: choices("tables: logarithmic axes", ["x", "y"], optional),
+  logAxes: choices("tables: logarithmic axes", ["x", "y"], optional),
 };
 
 const options = {
@@ -98,7 +98,8 @@ function allOf<Kind extends Dataset["kind"]>(
   return files as Titled<Extract<Dataset, { kind: Kind }>>[];
 }
 
-function figureOf(files: readonly Titled<Dataset>[], given: Options): Figure | Promise<Figure> {
+function figureOf(files: readonly Titled<Dataset>[], { percentile, logAxes, ...others }: Options): Figure | Promise<Figure> {
+  const given = { ...others, clip: percentile, log: logAxes };
   const { kind } = files[0].data;
   if (kind === "traces") return tracesFigure(allOf(kind, files), given);
   return kind === "earth" ? earthFigure(allOf(kind, files), given) : tableFigure(allOf(kind, files), given);

@@ -140,5 +140,5 @@ it("a field may be SEG-Y, which gives the grid, or bare floats of the grid's siz
 });
 
 it("tables go down pipes as Arrow too", () => {
-  expect(space.run("seisq survey --x 1,2 --z 3 --format arrow | seisq survey --after - --x 4 --z 5")).toBe("x,z\n1,3\n2,3\n4,5\n");
+  expect(space.run("seisq survey --x 1,2 --z 3 --format arrow | seisq survey --append-to - --x 4 --z 5")).toBe("x,z\n1,3\n2,3\n4,5\n");
 });

@@ -29,7 +29,7 @@ it.each([
   ["tomography", "seisq tomography picks.csv --iterations 2", /History.*Vp.*Coverage.*Profiles.*residual of the 18 picks/s],
   [
     "avo-invert",
-    `seisq log layers.csv --layers --dt 0.002 --tmax 0.1 -o true.csv; seisq log true.csv --smooth 0.03 -o start.csv
+    `seisq log layers.csv --tops --dt 0.002 --tmax 0.1 -o true.csv; seisq log true.csv --smooth 0.03 -o start.csv
     seisq avo-model true.csv --angles 0:10:30 --ricker 30 --reference-frequency 30 |
     seisq avo-invert --start start.csv --ricker 30 --reference-frequency 30 --threads 1`,
     /History.*two deviations.*>Start<.*Mean spectrum/s,
