@@ -4,7 +4,7 @@ import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
 /** The built command. */
-export const SEISQ = fileURLToPath(new URL("../dist/seisq.js", import.meta.url));
+const SEISQ = fileURLToPath(new URL("../dist/seisq.js", import.meta.url));
 
 export function median(values: readonly number[]): number {
   const sorted = [...values].sort((a, b) => a - b);

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileError } from "./file-errors.js";
 
-export interface TemporaryFile {
+interface TemporaryFile {
   readonly path: string;
   /** Safe to call twice, and after the file was renamed. */
   remove(): void;

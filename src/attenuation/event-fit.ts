@@ -13,7 +13,7 @@ import { WAVELET_RAMP, type DirectArrival } from "./reflectors.js";
 export const FIT_METHODS = ["joint", "free-phase", "paper"] as const;
 export type FitMethod = (typeof FIT_METHODS)[number];
 
-export interface FittedEvent {
+interface FittedEvent {
   /** After the direct arrival, at the dominant frequency. */
   readonly delay: number;
   readonly psi: number;

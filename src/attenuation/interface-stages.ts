@@ -14,7 +14,7 @@ import { smoothAlongReflectors, type Smoothing, type TraceReflections } from "./
 import { findLayers, type Layers, type LayerSettings } from "./layers.js";
 import { directArrival, givenArrival, pickReflectors, type DirectArrival } from "./reflectors.js";
 
-export interface WaveletSettings {
+interface WaveletSettings {
   /** Direct arrivals on the data's axis. Without them, each trace's own is cut out. */
   readonly wavelet?: Traces;
   /** In seconds. */
@@ -109,7 +109,7 @@ export async function pickTraces(input: Traces, settings: WaveletSettings & { th
   return traces;
 }
 
-export interface PsiSettings extends WaveletSettings {
+interface PsiSettings extends WaveletSettings {
   /** Record times by trace. Without them, reflectors are picked at `threshold`. */
   readonly picks?: ReadonlyMap<number, readonly number[]>;
   readonly threshold?: number;

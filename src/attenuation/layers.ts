@@ -16,7 +16,7 @@ export interface LayerSettings {
   readonly freeIntercept?: boolean;
 }
 
-export interface QInterface {
+interface QInterface {
   /** Record time at the reference frequency. */
   readonly time: number;
   readonly timeError: number;

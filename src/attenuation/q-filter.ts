@@ -72,7 +72,7 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
   return { tops, q };
 }
 
-export interface QFilterRequest extends QFilterSettings {
+interface QFilterRequest extends QFilterSettings {
   readonly q: number | Table | Traces;
   /** Stands in where the table or section has no usable Q. */
   readonly unresolved?: number;

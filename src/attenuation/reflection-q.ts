@@ -11,7 +11,7 @@ import { fewerBlocks, lineSpectra, mergeBlocks, type Block, type LineSpectra, ty
 import { checkBand, ESTIMATORS, intervalQ, measureLoss, moments, spectrumOfPower } from "./spectral-loss.js";
 import type { IntervalQ, Loss, LossMethod, Spectrum } from "./spectral-loss.js";
 
-export interface ReflectionSettings {
+interface ReflectionSettings {
   readonly method: LossMethod;
   readonly times: readonly number[];
   readonly band?: readonly number[];
@@ -20,7 +20,7 @@ export interface ReflectionSettings {
   readonly neighbours?: number;
 }
 
-export interface PairFit {
+interface PairFit {
   readonly upper: Spectrum;
   readonly lower: Spectrum;
   readonly loss: Loss;

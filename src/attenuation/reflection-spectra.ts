@@ -96,7 +96,7 @@ function mostlyIsolated(rows: readonly { trace: Float32Array; centres: number[] 
   return sumOf(shares) / shares.length > 0.6;
 }
 
-export interface WindowSettings {
+interface WindowSettings {
   /** The windows' centres, rising. */
   readonly times: readonly number[];
   /** In seconds. By default windows follow isolated reflections, or else are as long as the times are apart. */

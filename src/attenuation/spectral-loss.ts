@@ -53,7 +53,7 @@ export function checkBand(band: readonly number[] | undefined, dt: number, name:
   }
 }
 
-export interface LossSettings {
+interface LossSettings {
   readonly method: LossMethod;
   readonly frequencies: Float64Array;
   /** By default, where both spectra are strong. */
@@ -174,7 +174,7 @@ export function measureLoss(upper: Spectrum, lower: Spectrum, outline: Float64Ar
   return loss;
 }
 
-export type QStatus = "ok" | "unresolved" | "negative" | "no signal";
+type QStatus = "ok" | "unresolved" | "negative" | "no signal";
 
 /** What is known of one interval. Errors are one standard deviation, and are symmetric in 1/Q. */
 export interface IntervalQ {

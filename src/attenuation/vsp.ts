@@ -15,7 +15,7 @@ import { bandEnvelope, faultOfTrace, firstArrival } from "./arrivals.js";
 import { checkBand, intervalQ, measureLoss, spectrumOfPower, windowedPower } from "./spectral-loss.js";
 import type { IntervalQ, LossMethod, Spectrum } from "./spectral-loss.js";
 
-export interface VspSettings {
+interface VspSettings {
   readonly method: LossMethod;
   /** The depths of the layers' tops, rising. */
   readonly layers: readonly number[];
@@ -24,7 +24,7 @@ export interface VspSettings {
   readonly window?: number;
 }
 
-export interface VspLevel {
+interface VspLevel {
   readonly depth: number;
   readonly time: number;
   readonly spectrum: Spectrum;

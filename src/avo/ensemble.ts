@@ -6,7 +6,7 @@ import { sumOf } from "../signal/statistics.js";
 import { ROW, seriesOf, type Model } from "./parameters.js";
 
 /** A Gaussian of the five unknowns whose correlation falls exponentially down the rows. */
-export interface Variability {
+interface Variability {
   /** 5 × 5. */
   readonly covariance: Float64Array;
   /** From one row to the next. */

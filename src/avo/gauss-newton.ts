@@ -15,7 +15,7 @@ export interface Problem {
 }
 
 /** The objective that one step lowers. It changes from step to step, from an easy one to the one wanted. */
-export interface Stage {
+interface Stage {
   readonly noise: number;
   /** The blocky prior's; absent for the smooth one. */
   readonly softness?: number;

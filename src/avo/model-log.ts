@@ -12,7 +12,7 @@ import type { ReflectionMethod } from "./reflectivity.js";
 import { modelGather } from "./synthetic.js";
 import { checkWavelet, type NamedWavelet } from "./wavelet.js";
 
-export interface Survey {
+interface Survey {
   readonly angles: readonly number[];
   readonly wavelet: NamedWavelet;
   readonly referenceFrequency: number;

@@ -125,7 +125,7 @@ function toAngles(
   return result;
 }
 
-export interface AngleSettings {
+interface AngleSettings {
   readonly key: string;
   readonly angles: readonly number[];
   readonly velocity: number | Table;

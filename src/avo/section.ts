@@ -16,7 +16,7 @@ import { meanFrequency, powerOf, pulseOf, bandOf } from "./pulse.js";
 import { describe, judge } from "./verdict.js";
 import { checkWavelet, type NamedWavelet } from "./wavelet.js";
 
-export interface Plan {
+interface Plan {
   /** One log for all gathers, or several at their cdps, rising. All are in time and have no gaps. */
   readonly starts: readonly WellLog[];
   readonly experiment: Experiment & { readonly wavelet: NamedWavelet };

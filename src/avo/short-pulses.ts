@@ -8,7 +8,7 @@ import type { Physics } from "./forward.js";
 import { ROW } from "./parameters.js";
 import { attenuated, filtered, lossDerivativePulse, meanFrequency, qContrastPulse, transformSize, type Pulse } from "./pulse.js";
 
-export interface ShortPulses {
+interface ShortPulses {
   /** They hold the samples from `first` to `first + length − 1` after the spike. */
   readonly first: number;
   readonly length: number;

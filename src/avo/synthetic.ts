@@ -10,7 +10,7 @@ import { bandOf, filtered, powerOf, type Pulse } from "./pulse.js";
 import { lossFactor, reflectionCoefficient, type ReflectionMethod } from "./reflectivity.js";
 
 /** Logs of Qp at rising frequencies. Between them 1/Qp runs straight in ln f. */
-export interface QpBands {
+interface QpBands {
   readonly centres: readonly number[];
   readonly qp: readonly Float64Array[];
 }

@@ -9,7 +9,7 @@ import { sumOf } from "../signal/statistics.js";
 import { ROW, seriesOf, type Model } from "./parameters.js";
 import { smoothGaussian, smoothingWidth } from "../logs/smoothing.js";
 
-export interface Tie {
+interface Tie {
   /** The smoother's standard deviation, in rows. */
   readonly width: number;
   /** What each unknown, so smoothed, should be. */

@@ -16,7 +16,7 @@ import { mix, observe, remainderEnergy, residualOf, traceAt } from "./observatio
 import { modelOf } from "./parameters.js";
 import { filtered, pulseOf } from "./pulse.js";
 
-export interface TieSettings {
+interface TieSettings {
   readonly referenceFrequency: number;
   readonly loss: boolean;
   /** In seconds: of the wavelet, and how far the gather may be later or earlier than the log. */

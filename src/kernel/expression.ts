@@ -5,7 +5,7 @@ export type ValueType = "int" | "float" | "ints" | "floats";
 
 export type Operator = "add" | "sub" | "mul" | "div" | "min" | "max" | "and" | "or" | "xor" | "less" | "equal";
 
-export type Node =
+type Node =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "local"; readonly index: number }
   | { readonly op: "load"; readonly address: Value; readonly offset: number }

@@ -9,7 +9,7 @@ import { stretch, type WellLog } from "./well-log.js";
 
 export const GAP_TREATMENTS = ["keep", "interpolate", "estimate"] as const;
 
-export interface Preparation extends Timing {
+interface Preparation extends Timing {
   readonly top?: number;
   readonly bottom?: number;
   readonly gaps?: (typeof GAP_TREATMENTS)[number];

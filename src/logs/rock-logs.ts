@@ -11,9 +11,9 @@ import * as rock from "./rock-physics.js";
 import { bandCurve, neededCurve, type WellLog } from "./well-log.js";
 
 export const ROCK_METHODS = ["waters", "dvorkin-mavko", "white", "gassmann", "shear-q"] as const;
-export type RockMethod = (typeof ROCK_METHODS)[number];
+type RockMethod = (typeof ROCK_METHODS)[number];
 
-export interface RockSettings extends rock.Fluids {
+interface RockSettings extends rock.Fluids {
   readonly method: RockMethod;
   /** Bulk and shear moduli of the grains and of clay. */
   readonly mineral: readonly number[];

@@ -6,7 +6,7 @@ import { seededRandom } from "../signal/random.js";
 import { fluidDensity, hill, relaxedModulus, reuss, type Fluids } from "./rock-physics.js";
 import type { WellLog } from "./well-log.js";
 
-export interface WellRecipe extends Fluids {
+interface WellRecipe extends Fluids {
   readonly mineral: readonly number[];
   readonly clayMineral: readonly number[];
   /** The mean thickness of a bed, in metres. */

@@ -45,7 +45,7 @@ export function choleskyInverse(factor: Float64Array): Float64Array {
   return inverse;
 }
 
-export interface Eigensystem {
+interface Eigensystem {
   /** Largest first. */
   readonly values: Float64Array;
   /** Orthonormal; row k belongs to `values[k]`. */

@@ -8,7 +8,7 @@ import type { Figure } from "../plot/figure.js";
 import { fitSegments, mostSegments, type SegmentedFit, type SegmentedSettings } from "./segmented.js";
 import type { Points } from "./segmented-search.js";
 
-export interface RegressionRequest extends Omit<SegmentedSettings, "knownErrors"> {
+interface RegressionRequest extends Omit<SegmentedSettings, "knownErrors"> {
   /** Column names. */
   readonly x?: string;
   readonly y?: string;
@@ -16,7 +16,7 @@ export interface RegressionRequest extends Omit<SegmentedSettings, "knownErrors"
   readonly error?: string;
 }
 
-export interface Regression {
+interface Regression {
   readonly labels: readonly string[];
   readonly points: Points;
   readonly fit: SegmentedFit;

@@ -58,7 +58,7 @@ export interface ColourScale extends Quantity {
 type Numbers = ArrayLike<number>;
 
 /** Columns of samples one after another, as traces and earth fields are stored. NaN is left blank. */
-export interface Columns {
+interface Columns {
   /** Where each column stands: evenly spaced, or at listed places that only rise or only fall. */
   readonly x: Axis | Numbers;
   readonly y: Axis;

@@ -32,7 +32,7 @@ interface PlacedLegend {
   readonly width: number;
 }
 
-export interface Layout {
+interface Layout {
   readonly width: number;
   readonly height: number;
   readonly rows: readonly { readonly panels: readonly PlacedPanel[]; readonly legends: readonly PlacedLegend[] }[];

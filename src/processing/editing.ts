@@ -10,9 +10,9 @@ import { evaluateOnHeaders } from "./header-arithmetic.js";
 import { mapWithNeighbours } from "./streams.js";
 
 export const FAULTS = ["invalid", "dead", "clipped", "noisy"] as const;
-export type Fault = (typeof FAULTS)[number];
+type Fault = (typeof FAULTS)[number];
 
-export interface Editing {
+interface Editing {
   readonly find: readonly Fault[];
   /** Picks out further traces by their headers. */
   readonly where?: Arithmetic;

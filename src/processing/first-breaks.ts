@@ -15,7 +15,7 @@ import { dominantPeriod } from "../signal/period.js";
 import { isDead } from "./components.js";
 import { shotByShot } from "./streams.js";
 
-export interface Picking {
+interface Picking {
   readonly tmin?: number;
   readonly tmax?: number;
   /** The dominant frequency. By default each shot's own. */

@@ -9,7 +9,7 @@ import { meanGainControl, rmsGainControl } from "../signal/gain.js";
 import { rootMeanSquare } from "../signal/statistics.js";
 import { mapSamples, shotByShot } from "./streams.js";
 
-export interface Gain {
+interface Gain {
   /** Multiplies by |t|^power · exp(exponent · t). */
   readonly power?: number;
   readonly exponent?: number;

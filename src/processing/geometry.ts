@@ -64,7 +64,7 @@ export function applyLayout(input: Traces, layout: Layout): Traces {
 }
 
 /** x = 0 at the point (x, y), and x grows along the unit vector (east, north). */
-export interface Line {
+interface Line {
   readonly x: number;
   readonly y: number;
   readonly east: number;

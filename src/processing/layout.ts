@@ -5,7 +5,7 @@ import { rowCount, type Table } from "../data/table.js";
 import { counted } from "../data/words.js";
 
 /** In metres. `depth` is below the surface at `elevation`. */
-export interface Station {
+interface Station {
   readonly x: number;
   readonly y: number;
   readonly elevation: number;

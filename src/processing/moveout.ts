@@ -71,7 +71,7 @@ function squaredSlowness(functions: readonly VelocityFunction[], position: numbe
   return axisValues(time).map((t) => (share === 0 ? at(left, t) : (1 - share) * at(left, t) + share * at(right, t)));
 }
 
-export interface Moveout {
+interface Moveout {
   /** The most that a wavelet may lengthen, in percent. */
   readonly stretch: number;
   readonly taper: number;

@@ -11,7 +11,7 @@ import { counted } from "../data/words.js";
 import { muteTrace, zoneBeside, type Zone } from "../signal/mute.js";
 import { atEnd } from "./streams.js";
 
-export interface OffsetMute {
+interface OffsetMute {
   readonly inner: boolean;
   readonly taper: number;
   /** Whether the time is meant to change with offset. */
@@ -69,7 +69,7 @@ function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number |
   };
 }
 
-export interface PickWindow {
+interface PickWindow {
   /** The seconds before and after each pick that are kept whole. The ramps lie outside them. */
   readonly before: number;
   readonly after?: number;

@@ -8,7 +8,7 @@ import { rootMeanSquare } from "../signal/statistics.js";
 import { stepBelowNyquist } from "./filtering.js";
 import { mapSamples, shotByShot } from "./streams.js";
 
-export interface Noise {
+interface Noise {
   /** Either the noise's own root mean square, or 20·log10 of the data's over it, for each shot or trace. */
   readonly level: { readonly rms: number } | { readonly decibels: number; readonly per: "shot" | "trace" };
   readonly band?: readonly number[];

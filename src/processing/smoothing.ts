@@ -9,7 +9,7 @@ import { smoothTriangle } from "../signal/smoothing.js";
 import { onCommonAxis } from "./alignment.js";
 import { mapSamples, mapWithNeighbours, shotByShot } from "./streams.js";
 
-export interface Smoothing {
+interface Smoothing {
   /** Radii in samples and in traces. */
   readonly along: number;
   readonly across: number;

@@ -8,7 +8,7 @@ import { isDead } from "./components.js";
 import { typedColumn } from "./header-arithmetic.js";
 
 export const NORMALISATIONS = ["fold", "root", "none"] as const;
-export type Normalisation = (typeof NORMALISATIONS)[number];
+type Normalisation = (typeof NORMALISATIONS)[number];
 
 /** So many gathers are remembered, to notice a stream that is not sorted. */
 const MOST_REMEMBERED = 100_000;

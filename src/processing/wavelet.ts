@@ -15,7 +15,7 @@ export interface Pulse {
   readonly highest: number;
 }
 
-export interface Placing {
+interface Placing {
   readonly dt: number;
   readonly nt?: number;
   /** From the first sample to the centre. */

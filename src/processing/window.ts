@@ -13,7 +13,7 @@ import { evaluateOnHeaders, typedColumn } from "./header-arithmetic.js";
 import { atEnd, peekBatch } from "./streams.js";
 
 /** One axis of Madagascar's sfwindow. */
-export interface IndexWindow {
+interface IndexWindow {
   /** From 0; a negative one counts back from the end. */
   readonly first?: number;
   readonly count?: number;
@@ -23,7 +23,7 @@ export interface IndexWindow {
   readonly max?: number;
 }
 
-export interface TimeWindow extends IndexWindow {
+interface TimeWindow extends IndexWindow {
   /** Times, which are included. */
   readonly tmin?: number;
   readonly tmax?: number;
@@ -153,7 +153,7 @@ export async function windowByPosition(input: Traces, window: IndexWindow, repor
   return { ...input, batches: batches() };
 }
 
-export interface HeaderWindow {
+interface HeaderWindow {
   readonly key?: string;
   readonly min?: number;
   readonly max?: number;

@@ -7,7 +7,7 @@ import { smoothAxis } from "./smoothing.js";
 import { NODES_PER_RADIUS, pickPath, scanLayout, scanTrace, SILENCE, type ScanLayout } from "./warp-scan.js";
 import { applyShifts } from "./warp.js";
 
-export interface WarpSettings {
+interface WarpSettings {
   /** Samples in a trace. */
   readonly length: number;
   readonly dt: number;

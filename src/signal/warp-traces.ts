@@ -15,7 +15,7 @@ import type { ScanLayout } from "./warp-scan.js";
 import { atSamples, findShifts } from "./warp-shifts.js";
 import { applyShifts, applyShiftsAdjoint, inverseShifts } from "./warp.js";
 
-export interface Neighbourhood {
+interface Neighbourhood {
   /** In seconds; by default two dominant periods. */
   readonly radius?: number;
   readonly traceRadius: number;
@@ -73,7 +73,7 @@ export function similarityOf(
   return { ...input, batches: batches() };
 }
 
-export interface WarpRequest extends Neighbourhood {
+interface WarpRequest extends Neighbourhood {
   readonly maxShift: number;
   readonly maxStrain: number;
   readonly iterations: number;

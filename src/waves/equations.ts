@@ -21,7 +21,7 @@ export interface Derivatives {
   dz(field: Field): Value;
 }
 
-export type Stiffness = "11" | "13" | "33" | "55";
+type Stiffness = "11" | "13" | "33" | "55";
 
 export interface Equation {
   readonly velocities: readonly { readonly field: Field; divergence(d: Derivatives): Value }[];

@@ -20,7 +20,7 @@ import { checkMemory, createSolver } from "./solver.js";
 /** "reflectivity" peaks on an interface. "velocity" is the plain adjoint: it peaks in a thin bed, and crosses zero on an interface. */
 export const IMAGE_KINDS = ["reflectivity", "velocity"] as const;
 
-export interface MigrationSettings {
+interface MigrationSettings {
   readonly image: (typeof IMAGE_KINDS)[number];
   readonly laplacian: boolean;
   readonly component?: Component;

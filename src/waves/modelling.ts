@@ -29,7 +29,7 @@ export const modelShot: Task<Modelling, ShotJob, { traces: Float32Array; snapsho
   },
 };
 
-export const componentsOf = (shot: Shot): Component[] => [...new Set(shot.receivers.map(({ component }) => component))];
+const componentsOf = (shot: Shot): Component[] => [...new Set(shot.receivers.map(({ component }) => component))];
 
 /** The shots to model. Headers are made as they are needed, since those of a large survey would fill the memory. */
 export interface Survey {
@@ -37,7 +37,7 @@ export interface Survey {
   headersOf(index: number): Headers;
 }
 
-export interface Filming {
+interface Filming {
   /** Counted from 0. */
   readonly shot: number;
   readonly times: readonly number[];

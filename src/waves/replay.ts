@@ -36,7 +36,7 @@ const FEWEST_CHECKPOINTS = 3;
 /** A `room` with which `planReplay` always succeeds. */
 export const leastRoom = (frameWords: number, stateWords: number): number => frameWords + (4 / 3) * (FEWEST_CHECKPOINTS + 1) * stateWords;
 
-export type ReplayAction =
+type ReplayAction =
   /** Puts the forward field back as a checkpoint holds it; number −1 is rest. */
   | { readonly op: "restore" | "save"; readonly checkpoint: number }
   | { readonly op: "advance"; readonly from: number; readonly to: number }

@@ -2,7 +2,7 @@
 import type { Earth } from "../data/earth.js";
 
 /** The attenuation coefficients are those of Bai, Tsvankin and Wu: AP0 = 1/2Qp, AS0 = 1/2Qs, APh = (1 + εQ)·AP0, APn = (1 + δQ)·AP0. */
-export interface Rock {
+interface Rock {
   vp: number;
   vs: number;
   rho: number;

@@ -30,7 +30,7 @@ export function skewedSchedule(layout: Layout): Schedule {
 }
 
 /** `count` rows of the step table at the address `table`. */
-export interface Steps {
+interface Steps {
   readonly variant: Variant;
   readonly schedule: Schedule;
   readonly table: number;

@@ -94,7 +94,7 @@ export function constantQ(referenceFrequency: number, [low, high]: readonly numb
  * M in steps of dt, by the trapezoidal rule. Each solid remembers the strain rate e as q ← decay·q + e, and
  * M·e = instant·e − delayed·Σ share·q, with the q from before the step. The first share is 1.
  */
-export interface SteppedRelaxation {
+interface SteppedRelaxation {
   readonly instant: number;
   readonly delayed: number;
   readonly decays: readonly number[];

@@ -19,7 +19,7 @@ import { matrixWeights, sourceSeries } from "./time-transform.js";
 
 export type { Parameter };
 
-export interface Solver {
+interface Solver {
   /** One trace for each receiver, on the plan's time axis. */
   model(shot: Shot, wavelet: Wavelet): Float32Array;
   /** The same, with pictures of the wavefield. */

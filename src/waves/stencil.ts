@@ -19,7 +19,7 @@ export interface Cell extends Derivatives {
   keep(value: Value): Value;
 }
 
-export interface Stretch {
+interface Stretch {
   readonly row: Value;
   /** How many rows each turn of the loop does. They share what they load. */
   readonly rows: number;

@@ -31,7 +31,7 @@ export function attenuatedTrace({ dt, count, peak, reference = peak, phase = 0, 
   return Float32Array.from(inverseRealFft({ re, im }).subarray(0, count));
 }
 
-export const rmsOf = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
+const rmsOf = (values) => Math.sqrt(values.reduce((sum, value) => sum + value * value, 0) / values.length);
 
 /** `sigma` may depend on the trace. */
 export function withNoise(rows, sigma, seed) {

@@ -48,7 +48,7 @@ function sampleBytes(value: number, format: number, little: boolean): Buffer {
   return little ? bytes.reverse() : bytes;
 }
 
-export interface Made {
+interface Made {
   traces?: number;
   samples?: number;
   /** Each trace's own length, where they differ. */
@@ -93,7 +93,7 @@ export function madeSu({
   return Buffer.concat(records);
 }
 
-export const textBlock = (text: string): Buffer => Buffer.from(text.padEnd(3200), "latin1");
+const textBlock = (text: string): Buffer => Buffer.from(text.padEnd(3200), "latin1");
 
 export function madeSegy(made: Made = {}): Buffer {
   const { samples = 50, format = 5, little = false, extended = [], trailers = 0 } = made;

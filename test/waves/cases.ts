@@ -19,7 +19,7 @@ export function earthOf({ nx, nz, dx, dz = dx, ox = 0, oz = 0 }, fields) {
 export const machineOf = (compiler = bestCompiler, memory = 2 ** 31) => ({ compiler, memory, report: () => undefined });
 export const ricker = (frequency) => rickerWavelet(frequency, { count: 128, step: 1 / (32 * frequency), first: 0 });
 export const at = (points, ...components) => components.flatMap((component) => points.map(([x, z]) => ({ x, z, component })));
-export const split = (samples, length) => Array.from({ length: samples.length / length }, (_, i) => samples.subarray(i * length, (i + 1) * length));
+const split = (samples, length) => Array.from({ length: samples.length / length }, (_, i) => samples.subarray(i * length, (i + 1) * length));
 
 /** A Ricker wavelet through an earth: the plan, and a function from a shot to its traces. */
 export function experiment(earth, { frequency, dt, nt, compiler = bestCompiler, ...request }) {

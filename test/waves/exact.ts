@@ -6,7 +6,7 @@ const real = (value) => complex(value, 0);
 const fade = (nu, distance) => exponential(scaled(nu, -distance));
 
 /** ρ·v² under Kjartansson's law, with that real part at f0. `s` is the Laplace variable iω. */
-export function modulus(rho, velocity, q, f0, s) {
+function modulus(rho, velocity, q, f0, s) {
   const gamma = Math.atan(1 / q) / Math.PI;
   const size = (Math.hypot(s.re, s.im) / (2 * Math.PI * f0)) ** (2 * gamma) / Math.cos(Math.PI * gamma);
   return polar(rho * velocity ** 2 * size, 2 * gamma * Math.atan2(s.im, s.re));

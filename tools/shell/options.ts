@@ -4,7 +4,7 @@ import { UsageError } from "../../src/data/errors.js";
 import { readOption } from "./invoke.js";
 import type { Context, Flag, Group, Input, OptionSet, Output, Values } from "./tool.js";
 
-export interface Presence<T> {
+interface Presence<T> {
   readonly default?: T;
   readonly optional?: true;
 }

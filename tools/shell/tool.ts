@@ -54,7 +54,7 @@ export interface Input<T> {
   adopt(value: Dataset): T | Promise<T>;
 }
 /** No paths, or the path "-", means standard input. */
-export type Reader<T> = (paths: readonly string[]) => Promise<T>;
+type Reader<T> = (paths: readonly string[]) => Promise<T>;
 
 /** A kind of data that a tool can write. */
 export interface Output<T> {
@@ -66,7 +66,7 @@ export interface Output<T> {
   inMemory?(value: T): Promise<Dataset>;
 }
 /** No path means standard output. It is typed as a method so that tools with different outputs fit in one list. */
-export type Writer<T> = { write(value: T, path: string | undefined): Promise<void> }["write"];
+type Writer<T> = { write(value: T, path: string | undefined): Promise<void> }["write"];
 
 export interface Tool<In = unknown, Out = unknown, Options extends OptionSet = OptionSet> {
   readonly name: string;

@@ -5,7 +5,7 @@ import { numeral } from "../../ticks.js";
 import type { Frame } from "../content.js";
 import type { Place } from "./gestures.js";
 
-export type Row = readonly [name: string, value: string];
+type Row = readonly [name: string, value: string];
 
 function sampleAt(frame: Frame, place: Place): { column: number; row: number } | undefined {
   const [column, row] = [Math.round(indexOf(frame.x, place.x)), Math.round(indexOf(frame.y, place.y))];

@@ -49,7 +49,7 @@ export function frameIndex(files: readonly ViewedFile[], { stepped }: Pick<Choic
 const wholeOf = (frame: Frame): Viewport => ({ x: edgesOf(placesOf(frame.x)), y: edgesOf(placesOf(frame.y)) });
 
 /** A viewport slid, and if need be shrunk, to lie within the frame, and at least two samples across. */
-export function within(viewport: Viewport, frame: Frame): Viewport {
+function within(viewport: Viewport, frame: Frame): Viewport {
   const [x, y] = (["x", "y"] as const).map((side): Span => {
     const [[low, high], [first, last]] = [viewport[side], wholeOf(frame)[side]];
     const length = clamp(high - low, 2 * frame[side].step, last - first);
