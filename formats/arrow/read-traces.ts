@@ -1,7 +1,7 @@
 import { AXIS_TOLERANCE, type Axis } from "../../src/data/axis.js";
 import { DataError } from "../../src/data/errors.js";
-import { canonicalKey, isStandardKey, SEGY_KEYS } from "../../src/data/header-keys.js";
-import { isNumeric, isZero, type HeaderColumn } from "../../src/data/headers.js";
+import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/header-keys.js";
+import { isNumeric, type HeaderColumn } from "../../src/data/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces.js";
 import { counted, rounded } from "../../src/data/words.js";
 import { metadataFromJson } from "../carried.js";
@@ -139,7 +139,7 @@ export async function readArrowTraces(stream: ArrowStream, name: string, setting
     const starts = startsOf(input, batch, lists, time, before);
     const kept = columns.flatMap(({ key, index, standard }): [string, HeaderColumn][] => {
       const column = batch.column(index, standard);
-      if (column instanceof Int32Array && SEGY_KEYS.has(key) && isZero(column)) return [];
+      if (isBlankKey(key, column)) return [];
       return [[key, standard && column instanceof Float64Array ? column.map((value) => value || 0) : column]];
     });
     const most = 2 * tracesPerBatch(4 * time.count);

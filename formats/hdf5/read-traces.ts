@@ -1,8 +1,8 @@
 /** Traces from HDF5: ours, or any dataset of numbers whose last dimension is the sample. */
 import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
 import { DataError } from "../../src/data/errors.js";
-import { canonicalKey, isStandardKey, SEGY_KEYS } from "../../src/data/header-keys.js";
-import { isZero, type HeaderColumn, type Headers } from "../../src/data/headers.js";
+import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/header-keys.js";
+import type { HeaderColumn, Headers } from "../../src/data/headers.js";
 import { evenAxis } from "../../src/data/section.js";
 import type { TraceBatch, Traces } from "../../src/data/traces.js";
 import { parseUnit } from "../../src/data/units.js";
@@ -134,7 +134,7 @@ export function readHdf5Traces(
 
   function headersOf(from: number, to: number): Headers {
     const stored = columns.map(([key, column]) => [key, columnOf(key, column.slice([[from, to]]))] as const);
-    const filled = stored.filter(([key, column]) => !(column instanceof Int32Array && SEGY_KEYS.has(key) && isZero(column)));
+    const filled = stored.filter(([key, column]) => !isBlankKey(key, column));
     const tracl = traceNumbers(from, to - from);
     const gathers: Headers =
       shape.length > 2 ? { fldr: tracl.map((n) => Math.ceil(n / rows)), tracf: tracl.map((n) => ((n - 1) % rows) + 1) } : {};

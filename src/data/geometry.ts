@@ -21,6 +21,10 @@ export interface Positions {
   readonly offset: Float64Array;
 }
 
+/** From source to receiver, depth included. */
+export const straightDistances = ({ offset, sourceZ, receiverZ }: Positions): Float64Array =>
+  offset.map((across, row) => Math.hypot(across, receiverZ[row] - sourceZ[row]));
+
 /** A positive scalar multiplies, a negative one divides, and 0 is 1. */
 export const applyScalar = (raw: number, scalar: number): number => (scalar < 0 ? raw / -scalar : raw * (scalar || 1));
 

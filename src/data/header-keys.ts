@@ -1,6 +1,6 @@
 /** The trace header's words: Seismic Unix's names, their places, and what segyio and Madagascar call them. */
 import { DataError } from "./errors.js";
-import type { Headers } from "./headers.js";
+import { isZero, type HeaderColumn, type Headers } from "./headers.js";
 
 export type WordType = "int16" | "uint16" | "int32" | "uint32" | "int64" | "uint64" | "float32" | "float64" | "ibm";
 
@@ -78,6 +78,10 @@ function wordsOf(runs: Runs): readonly HeaderWord[] {
 export const SEGY_WORDS = wordsOf([...SHARED, ...SEGY_TAIL]);
 export const SU_WORDS = wordsOf([...SHARED, ...SU_TAIL]);
 export const SEGY_KEYS: ReadonlySet<string> = new Set(SEGY_WORDS.map(({ key }) => key));
+
+/** Writers store every SEG-Y key. Readers drop those that are all zeros, as an absent key means the same. */
+export const isBlankKey = (key: string, column: HeaderColumn): boolean =>
+  column instanceof Int32Array && SEGY_KEYS.has(key) && isZero(column);
 
 /** Our name for a key, in any spelling or letter case. A name that is not standard comes back as it is. */
 export const canonicalKey = (name: string): string => CANONICAL.get(plain(name)) ?? name;

@@ -4,6 +4,8 @@ export type Component = "p" | "vx" | "vz";
 
 /** The value of the `trid` header for each component. */
 export const TRACE_ID: Readonly<Record<Component, number>> = { p: 11, vz: 12, vx: 14 };
+/** The `trid` of a dead trace. */
+export const DEAD = 2;
 
 /** In metres; z is depth. */
 export interface Point {

@@ -1,9 +1,9 @@
 /** Tells apart the shots of a stream, and the components within a shot. */
 import { headerColumn } from "../data/headers.js";
+import { DEAD } from "../data/survey.js";
 import type { TraceBatch } from "../data/traces.js";
 
-/** The values of `trid` for a dead trace and a dummy one. */
-export const DEAD = 2;
+/** A dummy trace, with `trid` 3, counts too. */
 export const isDead = (trid: number): boolean => trid === DEAD || trid === 3;
 
 export interface Membership {

@@ -1,11 +1,12 @@
 /** Finds dead, clipped and noisy traces, by their own samples and by their neighbours'. */
 import { rowsFrom } from "../data/cursor.js";
 import type { Arithmetic } from "../data/arithmetic.js";
-import { positionsOf } from "../data/geometry.js";
+import { positionsOf, straightDistances } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
+import { DEAD } from "../data/survey.js";
 import { selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { median } from "../signal/statistics.js";
-import { DEAD, isDead, memberships } from "./components.js";
+import { isDead, memberships } from "./components.js";
 import { evaluateOnHeaders } from "./header-arithmetic.js";
 import { mapWithNeighbours } from "./streams.js";
 
@@ -101,7 +102,7 @@ export function editTraces(input: Traces, editing: Editing, onFinding: (finding:
     const measures = Array.from({ length: wide.count }, (_, row) => measure(traceOf(wide, row)));
     const members = memberships()(wide);
     const at = positionsOf(wide, input.metadata);
-    const distances = at.offset.map((offset, row) => Math.hypot(offset, at.receiverZ[row] - at.sourceZ[row]));
+    const distances = straightDistances(at);
     const [trid, tracf] = ["trid", "tracf"].map((key) => headerColumn(wide, key));
     const chosen = editing.where && evaluateOnHeaders(editing.where, input, wide, before - from);
 

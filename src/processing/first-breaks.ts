@@ -2,7 +2,7 @@
 import { knownStep } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { finiteTraces } from "../data/finite.js";
-import { positionsOf } from "../data/geometry.js";
+import { positionsOf, straightDistances } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
 import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
@@ -166,7 +166,7 @@ export async function pickFirstBreaks(
   let before = 0;
   for await (const shot of shotByShot(finiteTraces(input)).batches) {
     const at = positionsOf(shot, input.metadata);
-    const ranges = at.offset.map((offset, row) => Math.hypot(offset, at.receiverZ[row] - at.sourceZ[row]));
+    const ranges = straightDistances(at);
     const starts = startTimes(input.time, shot).map((start) => start / dt);
     const [fldr, tracf, trid] = ["fldr", "tracf", "trid"].map((key) => headerColumn(shot, key));
     pickShot({ shot, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach((onset, row) => {

@@ -4,6 +4,7 @@ import type { Table } from "../../src/data/table.js";
 import type { Traces } from "../../src/data/traces.js";
 import { anyData } from "../kinds/any.js";
 import { traces } from "../kinds/traces.js";
+import { kernelOption } from "../runtime/kernel-option.js";
 import { chooseCompiler } from "../runtime/native.js";
 import { choice, decibels, hertz, inputFile, looksNumeric, parsed, parseNumber, seconds, text, toggle } from "../shell/options.js";
 import { defineTool, type Flag } from "../shell/tool.js";
@@ -43,9 +44,7 @@ export const qfilter = defineTool({
     lossStart: seconds("the record time at which loss begins, such as the sea floor", { default: 0 }),
     lossStartKey: text("a header that adds to --loss-start on each trace, in milliseconds", { optional: true, placeholder: "KEY" }),
     unresolved: parsed("the Q to use where the table or section has none; inf means no loss", "Q", parseQ, { optional: true }),
-    kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], {
-      default: "auto",
-    }),
+    kernel: kernelOption,
   },
   example: "seisq qfilter shots.sgy --q 50 --reference-frequency 30 --inverse --gain-limit 20 -o compensated.sgy",
   run(input, { gainLimit, kernel, lossStart: start, lossStartKey: startKey, ...options }, context) {

@@ -5,6 +5,7 @@ import { flagName } from "../shell/invoke.js";
 import { choice, group, integer, parsed, repeated, size, text } from "../shell/options.js";
 import type { Context, Group, Values } from "../shell/tool.js";
 import { splitPipeline } from "../shell/words.js";
+import { kernelOption } from "./kernel-option.js";
 import { shareMachine, type MachineRequest } from "./limits.js";
 import { outputFileOf } from "./resume-option.js";
 
@@ -23,9 +24,7 @@ const machineOptions = {
     min: 1,
     max: 1024,
   }),
-  kernel: choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], {
-    default: "auto",
-  }),
+  kernel: kernelOption,
   memory: size("what those shots may hold together, such as 500M; by default 60% of what may be used", { optional: true }),
 };
 

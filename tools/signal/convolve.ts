@@ -1,8 +1,7 @@
 import { slideTraces } from "../../src/processing/convolution.js";
 import { traces } from "../kinds/traces.js";
-import { inputFile } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
-import { pairingOption } from "./pairing-option.js";
+import { pairingOption, partnerOption } from "./pairing-option.js";
 
 export const convolve = defineTool({
   name: "convolve",
@@ -10,7 +9,7 @@ export const convolve = defineTool({
   details: "The sums are plain (no dt) and of full length, and start at the sum of the two start times.",
   input: traces(),
   output: traces(),
-  options: { with: inputFile(traces(), "one trace, one for each shot and component, or one for each trace"), pair: pairingOption },
+  options: { with: partnerOption, pair: pairingOption },
   example: "seisq convolve shots.sgy --with wavelet.sgy -o convolved.sgy",
   run: (input, options, context) => slideTraces("convolve", input, options.with, options.pair, context),
 });

@@ -1,8 +1,7 @@
 import { slideTraces } from "../../src/processing/convolution.js";
 import { traces } from "../kinds/traces.js";
-import { inputFile } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
-import { pairingOption } from "./pairing-option.js";
+import { pairingOption, partnerOption } from "./pairing-option.js";
 
 export const correlate = defineTool({
   name: "correlate",
@@ -12,7 +11,7 @@ export const correlate = defineTool({
     "positive time.",
   input: traces(),
   output: traces(),
-  options: { with: inputFile(traces(), "one trace, one for each shot and component, or one for each trace"), pair: pairingOption },
+  options: { with: partnerOption, pair: pairingOption },
   example: "seisq correlate shots.sgy --with wavelet.sgy | seisq window --tmin 0 -o correlated.sgy",
   run: (input, options, context) => slideTraces("correlate", input, options.with, options.pair, context),
 });

@@ -49,7 +49,7 @@ describe.skipIf(!python)("pyarrow", () => {
     script(FOREIGN);
   });
 
-  it("validates both forms of what seisq writes, and finds the contract's columns", () => {
+  it("validates both forms of what seisq writes, and finds the documented columns", () => {
     run("seisq convert in.sgy -o ours.arrow");
     const found = script(`
 for table in ipc.open_stream("ours.arrows").read_all(), ipc.open_file("ours.arrow").read_all():

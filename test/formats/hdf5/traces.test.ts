@@ -30,7 +30,7 @@ for name, change in dict(uneven=lambda f: f.create_dataset("time", data=[0, 1, 2
     with h5py.File(name + ".h5", "w") as f: f["traces"] = values.reshape(4, 6); change(f)`);
   });
 
-  it("finds the contract's layout in what seisq writes", () => {
+  it("finds the documented layout in what seisq writes", () => {
     writeFileSync(path("in.sgy"), madeSegy({ header: () => ({ 109: -8 }) }));
     run("seisq convert in.sgy --format hdf5 | cat > ours.h5");
     const found = script(`

@@ -15,7 +15,7 @@ beforeAll(() => {
 });
 
 describe("info", () => {
-  it("gives the contract's figures, and the range of each header that is used", () => {
+  it("gives the documented figures, and the range of each header that is used", () => {
     const values = expectedSamples(5, 50);
     const sum = (power) => values.reduce((all, value) => all + value ** power, 0);
     const summary = info("seisq info in.sgy");
