@@ -67,5 +67,6 @@ export function temporaryFile(folder = tmpdir(), shownAs = `a scratch file in ${
 
 /** Removes what a process that was killed outright left in a folder. */
 export function removeTemporariesOf(pid: number, folder: string): void {
-  for (const name of readdirSync(folder)) if (name.startsWith(`.seisq-${pid}-`) && name.endsWith(".tmp")) rmSync(join(folder, name), { force: true });
+  for (const name of readdirSync(folder))
+    if (name.startsWith(`.seisq-${pid}-`) && name.endsWith(".tmp")) rmSync(join(folder, name), { force: true });
 }

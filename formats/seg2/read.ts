@@ -96,7 +96,8 @@ function intervalOf(traces: readonly Strings[], name: string, settings: ReadSett
   const odd = intervals.findIndex((interval) => interval > 0 && Math.abs(interval - step) > 1e-6 * step);
   if (odd < 0 || settings.step !== undefined) return step;
   throw new DataError(
-    `${name}: trace ${odd + 1} has a sample interval of ${rounded(intervals[odd])} s and earlier ones ${rounded(step)}, so they cannot share an axis.`,
+    `${name}: trace ${odd + 1} has a sample interval of ${rounded(intervals[odd])} s and earlier ones ${rounded(step)}, ` +
+      "so they cannot share an axis.",
   );
 }
 

@@ -103,7 +103,8 @@ async function chooseLayout(
   }
   if (found.evidence === "size" && !settings.samples) {
     settings.warn(
-      `${source.name}: its size fits ${claims([chosen])} samples a trace, but its headers are not alike. If that is wrong, give --input-samples.`,
+      `${source.name}: its size fits ${claims([chosen])} samples a trace, but its headers are not alike. ` +
+        "If that is wrong, give --input-samples.",
     );
   }
   return chosen;
@@ -123,7 +124,8 @@ function chooseInterval(
   else if (settings.samples === undefined && (staleBinary || differs(ns))) {
     const [stale, count] = staleBinary ? ["binary header says", binary.sampleCounts[0]] : ["trace headers say", ns];
     settings.warn(
-      `${source.name}: the ${stale} ${counted(count)} samples, but ${counted(layout.samples)} fit the file and are read (--input-samples overrules).`,
+      `${source.name}: the ${stale} ${counted(count)} samples, ` +
+        `but ${counted(layout.samples)} fit the file and are read (--input-samples overrules).`,
     );
   }
   // The short words can only round, or wrap, what a long word says.

@@ -27,7 +27,8 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
   const losses = new Losses(sink.name, settings);
   if (time.count > 65535) {
     throw new DataError(
-      `${sink.name}: SU holds at most 65,535 samples in a trace, not ${counted(time.count)}. Window or resample them, or write .sgy or .h5.`,
+      `${sink.name}: SU holds at most 65,535 samples in a trace, not ${counted(time.count)}. ` +
+        "Window or resample them, or write .sgy or .h5.",
     );
   }
   if ((traces.metadata.lengthUnit ?? 1) !== 1)

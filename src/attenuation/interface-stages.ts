@@ -68,7 +68,8 @@ export function reportFaults(traces: readonly { trace: number; fault?: string }[
       `${name}: ${counted(faulty.length)} of ${counted(traces.length)} traces give no result: ${causes.join("; ")}.`,
     );
   throw new DataError(
-    `${name}: no trace gives a result: ${causes.join("; ")}. Each needs a direct arrival, then at least 3 separate reflections, or 2n + 1 for n interfaces.`,
+    `${name}: no trace gives a result: ${causes.join("; ")}. ` +
+      "Each needs a direct arrival, then at least 3 separate reflections, or 2n + 1 for n interfaces.",
   );
 }
 
@@ -217,7 +218,8 @@ export function virtualReflections(
     const beyond = [...interfaces.keys()].find((trace) => trace > before);
     if (beyond)
       throw new DataError(
-        `${name} has ${counted(before)} traces, but the interfaces name trace ${counted(beyond)}. Give one wavelet for each trace, from seisq qwavelet.`,
+        `${name} has ${counted(before)} traces, but the interfaces name trace ${counted(beyond)}. ` +
+          "Give one wavelet for each trace, from seisq qwavelet.",
       );
   }
   return { ...wavelets, batches: batches() };

@@ -54,7 +54,8 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
     if (!flagged && value > 0) return;
     if (!flagged && unresolved === undefined) {
       throw new DataError(
-        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : rounded(value)}, and must be above 0. Correct it, or give --unresolved Q.`,
+        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : rounded(value)}, and must be above 0. ` +
+          "Correct it, or give --unresolved Q.",
       );
     }
     replaced.push(tops[row]);

@@ -123,7 +123,8 @@ export async function lineSpectra(
   const outside = times.find((centre) => centre <= time.first || centre >= lastValue(time));
   if (outside !== undefined) {
     throw new DataError(
-      `${name}: --times has ${outside} s, but windows must be centred inside the traces, from ${rounded(time.first)} to ${rounded(lastValue(time))} s.`,
+      `${name}: --times has ${outside} s, but windows must be centred inside the traces, ` +
+        `from ${rounded(time.first)} to ${rounded(lastValue(time))} s.`,
     );
   }
 
@@ -147,7 +148,8 @@ export async function lineSpectra(
       const gap = Math.min(...times.slice(1).map((centre, k) => centre - times[k])) / dt;
       if (gap < period) {
         throw new DataError(
-          `${name}: two of --times are ${rounded(gap * dt, 3)} s apart, less than the data's period of ${rounded(period * dt, 3)} s. Space them more widely.`,
+          `${name}: two of --times are ${rounded(gap * dt, 3)} s apart, ` +
+            `less than the data's period of ${rounded(period * dt, 3)} s. Space them more widely.`,
         );
       }
       const room = Math.min(indexOf(time, times[0]), time.count - 1 - indexOf(time, times[times.length - 1]));

@@ -103,7 +103,8 @@ async function pickArrivals(input: Traces, dt: number, reporter: Reporter): Prom
   const { receiverZ, sourceZ, offset } = positionsOf(gather, input.metadata);
   if (receiverZ.every((depth) => depth === receiverZ[0])) {
     throw new DataError(
-      `${input.name}: --layers needs receivers at several depths, but gelev is the same on every trace. Set it with seisq sethead, or use --times for reflections.`,
+      `${input.name}: --layers needs receivers at several depths, but gelev is the same on every trace. ` +
+        "Set it with seisq sethead, or use --times for reflections.",
     );
   }
   if (median(offset.map((distance, i) => Math.abs(distance / (receiverZ[i] - sourceZ[i])) || 0)) > 0.5) {
@@ -130,7 +131,8 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   const arrivals = consistent(picked, period * dt).filter(({ depth }) => depth >= layers[0]);
   if (arrivals.length < 3) {
     throw new DataError(
-      `${input.name}: ${arrivals.length} of ${counted(count)} traces have a clear first arrival below ${layers[0]} m, and 3 are needed. Check --layers and the depths in gelev.`,
+      `${input.name}: ${arrivals.length} of ${counted(count)} traces have a clear first arrival below ${layers[0]} m, ` +
+        "and 3 are needed. Check --layers and the depths in gelev.",
     );
   }
   // An attenuated pulse trails, so more of the window lies after its peak.
@@ -159,7 +161,8 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   if (levels.length < 3) {
     const where = band ? `from ${band[0]} to ${band[1]} Hz` : "above the noise";
     throw new DataError(
-      `${input.name}: the first arrivals have no signal ${where}; their dominant frequency is ${rounded(1 / (period * dt), 3)} Hz. Choose --band round that.`,
+      `${input.name}: the first arrivals have no signal ${where}; ` +
+        `their dominant frequency is ${rounded(1 / (period * dt), 3)} Hz. Choose --band round that.`,
     );
   }
 
@@ -179,7 +182,8 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {
     reporter.warn(
-      `${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, above the first layer, with no clear first arrival, or far off the fit.`,
+      `${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, ` +
+        "above the first layer, with no clear first arrival, or far off the fit.",
     );
   }
   const intervals = layers.map((top, k) =>

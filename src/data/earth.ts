@@ -49,6 +49,9 @@ export const placeOfNode = ({ x, z }: Grid, node: number): string =>
 
 /** For messages: "101 × 61 nodes at 5 × 5 m from (0, 0)". */
 export function describeGrid({ x, z }: Grid): string {
-  const spacing = x.step > 0 && z.step > 0 ? ` at ${rounded(x.step)} × ${rounded(z.step)} m from (${rounded(x.first, 9)}, ${rounded(z.first, 9)})` : "";
+  const spacing =
+    x.step > 0 && z.step > 0
+      ? ` at ${rounded(x.step)} × ${rounded(z.step)} m from (${rounded(x.first, 9)}, ${rounded(z.first, 9)})`
+      : "";
   return `${x.count} × ${z.count} nodes${spacing}`;
 }

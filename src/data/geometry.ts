@@ -56,7 +56,10 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
   const [sx, sy, gx, gy, scalco, counit, sdepth, selev, gelev, scalel, stated] = [
     "sx", "sy", "gx", "gy", "scalco", "counit", "sdepth", "selev", "gelev", "scalel", "offset",
   ].map((key) => headerColumn(batch, key));
-  const [sourceX, sourceY, sourceZ, receiverX, receiverY, receiverZ, offset] = Array.from({ length: 7 }, () => new Float64Array(batch.count));
+  const [sourceX, sourceY, sourceZ, receiverX, receiverY, receiverZ, offset] = Array.from(
+    { length: 7 },
+    () => new Float64Array(batch.count),
+  );
   for (let i = 0; i < batch.count; i++) {
     const statedOffset = stated[i] * lengthUnit;
     const scaled = [sx[i], sy[i], gx[i], gy[i]].map((raw) => applyScalar(raw, scalco[i]));
@@ -78,7 +81,8 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
 }
 
 /** The component that a `trid` names, if it names one. */
-export const componentOf = (trid: number): Component | undefined => (Object.keys(TRACE_ID) as Component[]).find((name) => TRACE_ID[name] === trid);
+export const componentOf = (trid: number): Component | undefined =>
+  (Object.keys(TRACE_ID) as Component[]).find((name) => TRACE_ID[name] === trid);
 
 /**
  * A modelled shot says that it was a force by a sweep type that no sweep has, and keeps its direction in the sweep's two
@@ -98,8 +102,16 @@ function recordedAngle(gather: Headed): number | undefined {
   return styp === FORCE_SWEEP ? stas + stae / 1e4 : undefined;
 }
 
-/** The shot that recorded a gather. `component` speaks for traces that do not say; `angle` overrules the headers, which mostly mean an explosion. */
-export function shotOf(gather: Headed, metadata: TraceMetadata, name: string, stated: { component?: Component; angle?: number } = {}): Shot {
+/**
+ * The shot that recorded a gather. `component` speaks for traces that do not say; `angle` overrules the headers,
+ * which mostly mean an explosion.
+ */
+export function shotOf(
+  gather: Headed,
+  metadata: TraceMetadata,
+  name: string,
+  stated: { component?: Component; angle?: number } = {},
+): Shot {
   const at = positionsOf(gather, metadata);
   const trid = headerColumn(gather, "trid");
   const refuse = (i: number, problem: string): never => {
@@ -110,10 +122,18 @@ export function shotOf(gather: Headed, metadata: TraceMetadata, name: string, st
   let previous = Array.from(trid, componentOf).find((component) => component !== undefined);
   const receivers = Array.from(trid, (id, i) => {
     const moved = Math.hypot(at.sourceX[i] - source.x, at.sourceZ[i] - source.z);
-    if (moved > 0.01) refuse(i, `its source is ${rounded(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`);
+    if (moved > 0.01)
+      refuse(i, `its source is ${rounded(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`);
     const aside = Math.abs(at.receiverY[i] - at.sourceY[i]);
-    if (aside > 1 && aside > 0.2 * Math.abs(at.offset[i]) && aside > 0.05 * Math.abs(at.receiverX[gather.count - 1] - at.receiverX[0])) {
-      refuse(i, `its receiver is ${rounded(aside, 3)} m from the source in y, but the line must run along x. Project it with seisq geometry.`);
+    if (
+      aside > 1 &&
+      aside > 0.2 * Math.abs(at.offset[i]) &&
+      aside > 0.05 * Math.abs(at.receiverX[gather.count - 1] - at.receiverX[0])
+    ) {
+      refuse(
+        i,
+        `its receiver is ${rounded(aside, 3)} m from the source in y, but the line must run along x. Project it with seisq geometry.`,
+      );
     }
     const component = componentOf(id) ?? stated.component ?? (id === 2 ? previous : undefined);
     previous = component ?? refuse(i, `trid is ${id}, which names no component. Give --component p, vx or vz.`);

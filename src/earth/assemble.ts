@@ -40,7 +40,8 @@ function chooseGrid(files: readonly Earth[], stated: StatedGrid): Grid {
   const grid = restated(leading.grid, stated);
   if ((nx ?? grid.x.count) !== grid.x.count || (nz ?? grid.z.count) !== grid.z.count) {
     throw new DataError(
-      `${leading.name}: it has ${describeGrid(grid)}, which --nx and --nz contradict. To change a grid, use seisq earth --resample or --crop.`,
+      `${leading.name}: it has ${describeGrid(grid)}, which --nx and --nz contradict. ` +
+        "To change a grid, use seisq earth --resample or --crop.",
     );
   }
   if (hasSpacing(grid)) return grid;

@@ -33,7 +33,8 @@ function scalar(type: ValueType, value: number): string {
   return Number.isNaN(value) ? '__builtin_nanf("")' : `(${value < 0 ? "-" : ""}__builtin_inff())`;
 }
 const splat = (type: ValueType, text: string): string => `SPLAT(${type}, ${isReal(type) ? "float" : "int"}, ${text})`;
-const place = (type: ValueType, address: Value, offset: number): string => `*(${STORED[type]} *)(heap + ${expression(address)} + ${offset})`;
+const place = (type: ValueType, address: Value, offset: number): string =>
+  `*(${STORED[type]} *)(heap + ${expression(address)} + ${offset})`;
 
 function expression({ type, node }: Value): string {
   switch (node.op) {
@@ -48,7 +49,9 @@ function expression({ type, node }: Value): string {
     case "sqrt":
       return `${isVector(type) ? "root" : "__builtin_sqrtf"}(${expression(node.operand)})`;
     case "convert":
-      return isVector(type) ? `__builtin_convertvector(${expression(node.operand)}, ${type})` : `((${TYPE[type]})${expression(node.operand)})`;
+      return isVector(type)
+        ? `__builtin_convertvector(${expression(node.operand)}, ${type})`
+        : `((${TYPE[type]})${expression(node.operand)})`;
     case "reinterpret":
       return `((${type})${expression(node.operand)})`;
     case "lane":

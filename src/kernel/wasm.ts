@@ -17,7 +17,10 @@ const label = (text: string): number[] => block([...new TextEncoder().encode(tex
 type Opcodes = Partial<Record<ValueType, number[]>>;
 const TYPE: Record<ValueType, number> = { int: 0x7f, float: 0x7d, ints: 0x7b, floats: 0x7b };
 /** By the type of the operands. */
-const OPCODES: Record<Operator | "load" | "store" | "shiftLeft" | "shiftRight" | "splat" | "sqrt" | "convert" | "reinterpret" | "lane", Opcodes> = {
+const OPCODES: Record<
+  Operator | "load" | "store" | "shiftLeft" | "shiftRight" | "splat" | "sqrt" | "convert" | "reinterpret" | "lane",
+  Opcodes
+> = {
   add: { int: [0x6a], float: [0x92], ints: simd(174), floats: simd(228) },
   sub: { int: [0x6b], float: [0x93], ints: simd(177), floats: simd(229) },
   mul: { int: [0x6c], float: [0x94], ints: simd(181), floats: simd(230) },

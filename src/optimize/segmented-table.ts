@@ -42,7 +42,8 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   if (!fit) {
     const most = mostSegments(points.x, throughOrigin);
     throw new DataError(
-      `${name}: its ${counted(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`,
+      `${name}: its ${counted(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, ` +
+        `since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`,
     );
   }
   if (segments === "auto" && fit.slopes.length === request.maxSegments)

@@ -40,7 +40,8 @@ function replayWithin(run: ForwardRun, frameWords: number, machine: Machine, hel
   if (replay) return replay;
   const needed = 4 * (heldWords + run.words + leastRoom(frameWords, layout.stateWords));
   throw new DataError(
-    `one shot's gradient needs at least ${sized(needed)}, and each worker has ${sized(machine.memory)}. Raise --memory, lower --threads, or use a smaller grid.`,
+    `one shot's gradient needs at least ${sized(needed)}, and each worker has ${sized(machine.memory)}. ` +
+      "Raise --memory, lower --threads, or use a smaller grid.",
   );
 }
 
@@ -48,7 +49,13 @@ function replayWithin(run: ForwardRun, frameWords: number, machine: Machine, hel
  * Models the shot, asks `misfit` for the adjoint source, and leaves the correlations in the layout's sums. Gives the
  * factor that turns those into the derivatives by the kernels' coefficients. `heldWords` is the memory already in use.
  */
-export function correlateShot(run: ForwardRun, machine: Machine, heldWords: number, wanted: Wanted, misfit: (modelled: Float32Array) => Float32Array): number {
+export function correlateShot(
+  run: ForwardRun,
+  machine: Machine,
+  heldWords: number,
+  wanted: Wanted,
+  misfit: (modelled: Float32Array) => Float32Array,
+): number {
   const { plan, medium, layout } = run.stage;
   const { storeEvery, steps } = plan;
   const frameWords = EQUATIONS[plan.equation].stresses.length * layout.imageWords;
@@ -62,7 +69,9 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
   const frameOf = (step: number): number => frames + ((step / storeEvery) % replay.framesPerSegment) * frameWords;
   // The illumination is summed in the first pass, whose order does not depend on the replays.
   const storing = (step: number, fresh = false): Partial<Step> | undefined =>
-    step % storeEvery ? undefined : { store: frameOf(step), illumination: fresh ? frameOf(step) : 0, imageBox: imagePart(run.boxAt(step), layout) };
+    step % storeEvery
+      ? undefined
+      : { store: frameOf(step), illumination: fresh ? frameOf(step) : 0, imageBox: imagePart(run.boxAt(step), layout) };
   const passing = (step: number, fresh: boolean): Partial<Step> | undefined => (fresh ? storing(step, fresh) : undefined);
   const boxAt = reachedBoxes(plan, medium, [...velocities.wiring.taps, ...pressures.wiring.taps]);
   /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
@@ -78,7 +87,10 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
   };
 
   const actions = replayActions(replay);
-  const total = actions.reduce((sum, action) => sum + (action.op === "advance" ? firstStep(action.to) - firstStep(action.from) : 0), 2 * steps.count);
+  const total = actions.reduce(
+    (sum, action) => sum + (action.op === "advance" ? firstStep(action.to) - firstStep(action.from) : 0),
+    2 * steps.count,
+  );
   let finished = 0;
   const counting = (from: number, to: number, work: (from: number, to: number, onProgress: (done: number) => void) => void): void => {
     work(from, to, (done) => machine.report((finished + done - from) / total));
@@ -105,7 +117,9 @@ export function correlateShot(run: ForwardRun, machine: Machine, heldWords: numb
         pressures.loadAdjointSource(source, -1 / size);
       }
       restore(to === steps.count ? -1 : adjointState);
-      counting(steps.count - to, steps.count - from, (first, end, onProgress) => propagator.run(first, end, adjointStep, onProgress, pressures.wiring.slots > 0));
+      counting(steps.count - to, steps.count - from, (first, end, onProgress) =>
+        propagator.run(first, end, adjointStep, onProgress, pressures.wiring.slots > 0),
+      );
       if (from > 0) save(adjointState);
     }
   }

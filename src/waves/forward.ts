@@ -22,7 +22,11 @@ function sourceTaps({ plan, medium }: Stage, { source }: Shot): Tap[] {
   const parts: [Component, number][] = source.angle === undefined ? [["p", 1]] : [["vx", Math.sin(angle)], ["vz", Math.cos(angle)]];
   return parts.flatMap(([component, share]) => {
     const { taps, links } = wiringOf(plan, medium, [{ ...source, component }], [component]);
-    return links.map(({ slot, weight }) => ({ ...taps[slot], slot: 0, weights: taps[slot].weights.map((value) => value * weight * share) }));
+    return links.map(({ slot, weight }) => ({
+      ...taps[slot],
+      slot: 0,
+      weights: taps[slot].weights.map((value) => value * weight * share),
+    }));
   });
 }
 
@@ -73,7 +77,12 @@ export class ForwardRun {
   }
 
   /** Does the steps [from, to). `more` adds to what a step does; `fresh` is false when the step is replayed. */
-  advance(from: number, to: number, onProgress: (done: number) => void, more?: (step: number, fresh: boolean) => Partial<Step> | undefined): void {
+  advance(
+    from: number,
+    to: number,
+    onProgress: (done: number) => void,
+    more?: (step: number, fresh: boolean) => Partial<Step> | undefined,
+  ): void {
     const describe = (step: number): Step => ({
       box: this.boxAt(step),
       [this.shot.source.angle === undefined ? "stressSources" : "forces"]: [this.source[0], this.source[1] + step],
@@ -81,7 +90,7 @@ export class ForwardRun {
       pressureReceivers: step < this.recorded ? undefined : this.pressures.port("receiver", step),
       ...more?.(step, step >= this.recorded),
     });
-    for (let first = from; first < to; ) {
+    for (let first = from; first < to;) {
       const end = Math.min(to, first + STEPS_AT_ONCE, first < this.drivenSteps ? this.drivenSteps : Infinity);
       this.propagator.run(first, end, describe, onProgress);
       if (end > this.recorded) this.checkGrowth(end);

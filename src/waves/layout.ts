@@ -76,7 +76,8 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
   const planeWords = roundUp((rows + GAP) * pitch, 1024) + 3 * LINE_WORDS;
   let words = GAP * pitch + LINE_WORDS;
   const take = (count: number): number => (words += roundUp(count, LINE_WORDS)) - roundUp(count, LINE_WORDS);
-  const takeEach = (names: readonly string[], count: number): Record<string, number> => Object.fromEntries(names.map((name) => [name, take(count)]));
+  const takeEach = (names: readonly string[], count: number): Record<string, number> =>
+    Object.fromEntries(names.map((name) => [name, take(count)]));
 
   const stresses = equation.stresses.map(({ field }) => field.name);
   const memories = stresses.flatMap((stress) => Array.from({ length: solids }, (_, solid) => memoryName(stress, solid)));

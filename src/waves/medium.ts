@@ -29,7 +29,8 @@ export interface Medium {
 }
 
 /** The factor that a difference lacks of being a derivative times the time step. */
-export const differenceScale = ({ steps, spaceOrder, grid }: WavePlan): number => (steps.step * DIFFERENCE_WEIGHTS[spaceOrder][0]) / grid.x.step;
+export const differenceScale = ({ steps, spaceOrder, grid }: WavePlan): number =>
+  (steps.step * DIFFERENCE_WEIGHTS[spaceOrder][0]) / grid.x.step;
 
 /** The four nodes around the cell whose first corner is `node`, as offsets from it. */
 export const cornerOffsets = (columns: number): number[] => [0, 1, columns, columns + 1];
@@ -79,7 +80,12 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
       // The harmonic mean vanishes beside a fluid, which lets the sea floor slip.
       const compliance = 1 / shear[node] + 1 / shear[node + right] + 1 / shear[node + below] + 1 / shear[node + right + below];
       const stiffness = (4 * scale * surface.filled(row, column)) / compliance;
-      const loss = (shearAttenuation[node] + shearAttenuation[node + right] + shearAttenuation[node + below] + shearAttenuation[node + right + below]) / 2;
+      const loss =
+        (shearAttenuation[node] +
+          shearAttenuation[node + right] +
+          shearAttenuation[node + below] +
+          shearAttenuation[node + right + below]) /
+        2;
       c55[node] = stiffness * (1 + instant * loss);
       d55[node] = -stiffness * delayed * loss;
     }

@@ -46,7 +46,13 @@ interface Filming {
 }
 
 /** One batch for each shot, in order. */
-export async function* modelSurvey(modelling: Modelling, survey: Survey, executor: Executor, reporter: Reporter, filming?: Filming): AsyncGenerator<TraceBatch> {
+export async function* modelSurvey(
+  modelling: Modelling,
+  survey: Survey,
+  executor: Executor,
+  reporter: Reporter,
+  filming?: Filming,
+): AsyncGenerator<TraceBatch> {
   const { shots } = survey;
   const jobs = shots.map((shot, index) => ({ shot, snapshotTimes: index === filming?.shot ? filming.times : [] }));
   const progress = reporter.progress("modelling", shots.length);
@@ -57,7 +63,9 @@ export async function* modelSurvey(modelling: Modelling, survey: Survey, executo
     for await (const { traces, snapshots } of executor.map(modelShot, modelling, jobs, onProgress)) {
       for (const { component, time, values } of snapshots) fields[`${component}_${rounded(time)}s`] = values;
       if (traces.every((value) => value === 0)) {
-        reporter.warn("a shot is silent. Is the record too short for the waves to arrive, or the source or the hydrophones exactly on a free surface?");
+        reporter.warn(
+          "a shot is silent. Is the record too short for the waves to arrive, or the source or the hydrophones exactly on a free surface?",
+        );
       }
       yield { count: shots[index].receivers.length, samples: traces, headers: survey.headersOf(index++) };
     }

@@ -80,7 +80,9 @@ function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relax
     throw new UsageError("the nondispersive Q law is not causal, so it cannot be stepped in time. Use --q-law constant or sls.");
   }
   // The fit is exact for the rocks that hold most of the loss, unless the lossiest would then drift by more than 3%.
-  return qLaw === "sls" ? singleSolid(referenceFrequency) : constantQ(referenceFrequency, qBand, Math.max(sum && squares / sum, most - 0.03, 1e-3));
+  return qLaw === "sls"
+    ? singleSolid(referenceFrequency)
+    : constantQ(referenceFrequency, qBand, Math.max(sum && squares / sum, most - 0.03, 1e-3));
 }
 
 /** Order 4 if the slowest wave then drifts by less than this many radians, at 1.5 times the peak frequency. */
@@ -103,11 +105,15 @@ function warnOfSampling(earth: Earth, time: Axis, band: Band, order: SpaceOrder,
     reporter.warn(
       `the grid is too coarse for the wavelet: at ${rounded(band.high, 3)} Hz the slowest wave (${rounded(slowest, 4)} m/s) has ` +
         `${rounded(slowest / band.high / spacing, 2)} points a wavelength, and order ${order} needs ${FEWEST_POINTS[order]}. ` +
-        `A spacing of ${rounded(0.99 * needed, 3)} m would do, or a peak frequency of ${rounded((0.99 * band.peak * needed) / spacing, 3)} Hz.`,
+        `A spacing of ${rounded(0.99 * needed, 3)} m would do, ` +
+        `or a peak frequency of ${rounded((0.99 * band.peak * needed) / spacing, 3)} Hz.`,
     );
   }
   if (time.count > 1 && band.high > 0.5 / time.step) {
-    reporter.warn(`the wavelet reaches ${rounded(band.high, 3)} Hz, so traces at ${time.step} s are aliased. An interval of ${rounded(0.47 / band.high, 2)} s would do.`);
+    reporter.warn(
+      `the wavelet reaches ${rounded(band.high, 3)} Hz, so traces at ${time.step} s are aliased. ` +
+        `An interval of ${rounded(0.47 / band.high, 2)} s would do.`,
+    );
   }
 }
 
@@ -117,7 +123,8 @@ function chooseSurface(earth: Earth, { freeSurface, topography }: WaveRequest): 
   if (topography && outside >= 0) {
     throw new DataError(
       `the surface at x = ${rounded(valueAt(x, outside))} m is at z = ${rounded(topography[outside])} m, but ${earth.name} allows ` +
-        `${rounded(z.first)} to ${rounded(lastValue(z) - 4 * z.step)} m. z is depth, so a hill is negative; extend the grid if that is right.`,
+        `${rounded(z.first)} to ${rounded(lastValue(z) - 4 * z.step)} m. ` +
+        "z is depth, so a hill is negative; extend the grid if that is right.",
     );
   }
   return topography ?? (freeSurface ? new Float64Array(x.count).fill(z.first) : undefined);

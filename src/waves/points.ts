@@ -90,7 +90,12 @@ function columnSpread(plan: WavePlan, medium: Medium, field: Field, row: number,
 }
 
 /** `point` in the links is an index into `points`; those whose component is not wanted are left out. */
-export function wiringOf(plan: WavePlan, medium: Medium, points: readonly (Point & { component: Component })[], wanted: readonly Component[]): Wiring {
+export function wiringOf(
+  plan: WavePlan,
+  medium: Medium,
+  points: readonly (Point & { component: Component })[],
+  wanted: readonly Component[],
+): Wiring {
   const { grid, domain } = plan;
   const known = new Map<number, Spread>();
   const sinc = (at: number): Spread => known.get(at) ?? (known.set(at, sincSpread(at)).get(at) as Spread);
@@ -142,12 +147,16 @@ export function checkPoints(plan: WavePlan, points: readonly Point[], name: (ind
       const index = indexOf(grid[axis], point[axis]);
       if (index > -0.01 && index < grid[axis].count - 0.99) continue;
       throw new DataError(
-        `${place()} is outside the earth model, whose ${axis} runs from ${rounded(grid[axis].first, 9)} to ${rounded(lastValue(grid[axis]), 9)} m. ` +
+        `${place()} is outside the earth model, ` +
+          `whose ${axis} runs from ${rounded(grid[axis].first, 9)} to ${rounded(lastValue(grid[axis]), 9)} m. ` +
           `Move it or extend the model${axis === "z" ? "; z is depth, positive downward" : ""}.`,
       );
     }
     const height = depthAt(domain.left + indexOf(grid.x, point.x)) - domain.top - indexOf(grid.z, point.z);
-    if (height > 1) throw new DataError(`${place()} is ${rounded(height * grid.z.step, 3)} m above the free surface. Lower it, or raise the surface.`);
+    if (height > 1)
+      throw new DataError(
+        `${place()} is ${rounded(height * grid.z.step, 3)} m above the free surface. Lower it, or raise the surface.`,
+      );
   });
 }
 

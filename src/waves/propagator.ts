@@ -92,11 +92,16 @@ export class Propagator {
 
   private putContacts(): Propagator["contacts"] {
     const { medium, layout } = this.stage;
-    const address = (plane: string, { row, column }: { row: number; column: number }): number => layout.planes[plane] + row * layout.pitch + column;
+    const address = (plane: string, { row, column }: { row: number; column: number }): number =>
+      layout.planes[plane] + row * layout.pitch + column;
     const pairs = medium.mirrors.flatMap((list, row) =>
       list.map(([{ name }, above, image]) => ({ row, ints: [above, image].map((column) => address(name, { row, column })), floats: [] })),
     );
-    const strains = medium.slips.map((slip) => ({ row: slip.cell.row, ints: [address(slip.component, slip), address(SLIP, slip.cell)], floats: slip.weights }));
+    const strains = medium.slips.map((slip) => ({
+      row: slip.cell.row,
+      ints: [address(slip.component, slip), address(SLIP, slip.cell)],
+      floats: slip.weights,
+    }));
     const forces = medium.slips.map(({ cell, component, row, column, weights }) => ({
       row,
       ints: [address(component, { row, column }), address("sxz", cell)],
@@ -121,7 +126,10 @@ export class Propagator {
         floats: weights.map((weight, k) => weight && weight * factor(k)),
       });
       // Pressure is minus the mean of the normal stresses.
-      if (component === "p") return (role === "dilatation" ? [DILATATION] : normals).map((plane) => entry(plane, () => (role === "source" ? -1 : -1 / normals.length)));
+      if (component === "p")
+        return (role === "dilatation" ? [DILATATION] : normals).map((plane) =>
+          entry(plane, () => (role === "source" ? -1 : -1 / normals.length)),
+        );
       return [entry(component, (k) => (role === "source" ? medium.coefficients[`b${component}`][row * layout.columns + column + k] : 1))];
     });
     return this.putList(entries, TAP_WORDS);
@@ -160,7 +168,8 @@ export class Propagator {
       if (box) ints.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], address + STEP[key]);
     }
     for (const key of ["store", "illumination", "stiffness", "loss"] as const) ints[address + STEP[key]] = step[key] ?? 0;
-    for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const) ints.set(step[key] ?? [], address + STEP[key]);
+    for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const)
+      ints.set(step[key] ?? [], address + STEP[key]);
     for (const key of ["mirrors", "slipForces", "slipStrains"] as const) ints[address + STEP[key]] = this.contacts[key];
   }
 

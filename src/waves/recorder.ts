@@ -34,7 +34,9 @@ function resamplingProgram(lanes: number): Program {
   program.routine("accumulate", 3, (code, [values, width, rows]) =>
     code.loop(1, rows, 1, (back) => {
       const row = code.let(values.plus(rows.minus(back).times(width)));
-      code.loop(row, row.plus(width), lanes, (at) => code.store(at.minus(width), 0, load("floats", at.minus(width)).plus(load("floats", at))));
+      code.loop(row, row.plus(width), lanes, (at) =>
+        code.store(at.minus(width), 0, load("floats", at.minus(width)).plus(load("floats", at))),
+      );
     }),
   );
   return program;
@@ -79,7 +81,8 @@ export class Recorder {
     this.matrices = this.width ? matricesFor(plan, kind === "pressure" ? 0.5 : 0) : undefined;
     const [steps, samples] = [plan.steps.count + 1, plan.time.count];
     const matrixWords = (this.matrices?.forward.weights.length ?? 0) * 1.1 + 4 * (steps + samples);
-    this.words = Math.ceil(this.width * (steps + samples) + matrixWords) + 2 * tapListWords(layout, this.wiring.taps.length) + 8 * LINE_WORDS;
+    this.words =
+      Math.ceil(this.width * (steps + samples) + matrixWords) + 2 * tapListWords(layout, this.wiring.taps.length) + 8 * LINE_WORDS;
   }
 
   attach(propagator: Propagator): void {
@@ -134,7 +137,8 @@ export class Recorder {
     floats.fill(0, this.atSamples, this.atSamples + width * time.count);
     for (const { point, slot, weight } of this.wiring.links) {
       const gain = weight * scale * this.unit;
-      for (let i = point * time.count, end = i + time.count, at = this.atSamples + slot; i < end; i++, at += width) floats[at] += gain * traces[i];
+      for (let i = point * time.count, end = i + time.count, at = this.atSamples + slot; i < end; i++, at += width)
+        floats[at] += gain * traces[i];
     }
     this.multiply((this.matrices.backward ??= transposed(this.matrices.forward, steps.count)), this.atSteps, this.atSamples);
     this.kernels.accumulate(this.atSteps, width, steps.count);

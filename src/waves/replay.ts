@@ -11,7 +11,13 @@ export interface ReplayPlan {
 }
 
 /** Sizes are in words. `room` is for frames and checkpoints together, and `frameRoom` for frames alone. */
-export function planReplay(frames: number, frameWords: number, stateWords: number, room: number, frameRoom: number): ReplayPlan | undefined {
+export function planReplay(
+  frames: number,
+  frameWords: number,
+  stateWords: number,
+  room: number,
+  frameRoom: number,
+): ReplayPlan | undefined {
   if (frames * frameWords <= Math.min(room, frameRoom)) return { framesPerSegment: frames, segments: 1, checkpoints: 0 };
   // One more state is the adjoint's, set aside during each replay.
   const withSegmentsOf = (framesPerSegment: number): ReplayPlan => ({

@@ -86,7 +86,8 @@ export function runSteps(steps: Steps, machine: Machine, onProgress: (done: numb
   const { sweep } = kernelsFor(machine.compiler, JSON.stringify(variant), () => programFor(variant, machine.compiler));
   const blocks = Math.ceil(count / schedule.depth);
   const ledger = new Int32Array(new SharedArrayBuffer(4 * (blocks + 1)));
-  if (variant.layout.rows * variant.layout.columns * count >= WORTH_SHARING) machine.enlist?.(followFront, { ...steps, ledger, ...lentHeap() });
+  if (variant.layout.rows * variant.layout.columns * count >= WORTH_SHARING)
+    machine.enlist?.(followFront, { ...steps, ledger, ...lentHeap() });
   takeBlocks(sweep, steps, ledger, onProgress);
   waitFor(ledger, blocks - 1, FINISHED);
 }

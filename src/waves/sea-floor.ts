@@ -49,9 +49,23 @@ export function slipsOf({ domain: { rows, columns }, spaceOrder, grid }: WavePla
       const down = column >= reach && column < columns - reach ? correction(cell, 1) : undefined;
       const across = row >= reach && row < rows - reach ? correction(cell, columns) : undefined;
       const aspect = grid.x.step / grid.z.step;
-      if (down) slips.push({ cell: { row, column }, component: "vx", row, column: column + 1 - reach, weights: down.map((weight) => weight * aspect) });
+      if (down)
+        slips.push({
+          cell: { row, column },
+          component: "vx",
+          row,
+          column: column + 1 - reach,
+          weights: down.map((weight) => weight * aspect),
+        });
       across?.forEach((weight, k) => {
-        if (weight) slips.push({ cell: { row, column }, component: "vz", row: row + k + 1 - reach, column, weights: across.map((_, i) => (i ? 0 : weight)) });
+        if (weight)
+          slips.push({
+            cell: { row, column },
+            component: "vz",
+            row: row + k + 1 - reach,
+            column,
+            weights: across.map((_, i) => (i ? 0 : weight)),
+          });
       });
     }
   }

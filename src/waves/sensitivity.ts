@@ -61,9 +61,16 @@ function shearSums({ layout, medium }: Stage, heap: Float32Array): [Float32Array
   for (let ix = -1; ix < nx; ix++) {
     for (let iz = -1; iz < nz; iz++) {
       const [cell, at] = [(left + ix) * columns + top + iz, (ix + 1) * imagePitch + iz + 1];
-      const mean = (4 * surface.filled(left + ix, top + iz)) / (1 / shear[cell] + 1 / shear[cell + below] + 1 / shear[cell + right] + 1 / shear[cell + diagonal]);
+      const mean =
+        (4 * surface.filled(left + ix, top + iz)) /
+        (1 / shear[cell] + 1 / shear[cell + below] + 1 / shear[cell + right] + 1 / shear[cell + diagonal]);
       if (mean === 0) continue;
-      const loss = (shearAttenuation[cell] + shearAttenuation[cell + below] + shearAttenuation[cell + right] + shearAttenuation[cell + diagonal]) / 2;
+      const loss =
+        (shearAttenuation[cell] +
+          shearAttenuation[cell + below] +
+          shearAttenuation[cell + right] +
+          shearAttenuation[cell + diagonal]) /
+        2;
       const byMean = heap[sums.c55 + at] + loss * heap[sums.i55 + at];
       for (let jx = Math.max(0, ix); jx < Math.min(nx, ix + 2); jx++) {
         for (let jz = Math.max(0, iz); jz < Math.min(nz, iz + 2); jz++) {

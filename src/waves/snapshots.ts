@@ -25,7 +25,10 @@ function expose({ stage: { layout }, propagator, scale }: ForwardRun, { componen
   const terms: [number, number][] =
     component === "p"
       ? normals.map((plane) => [plane, -IMPEDANCE / normals.length])
-      : MIDPOINT.flatMap((share, k): [number, number][] => [[planes[component] + k * stride, share], [planes[component] - (k + 1) * stride, share]]);
+      : MIDPOINT.flatMap((share, k): [number, number][] => [
+          [planes[component] + k * stride, share],
+          [planes[component] - (k + 1) * stride, share],
+        ]);
   for (const [address, share] of terms) {
     for (let ix = 0; ix < nx; ix++) {
       for (let iz = 0; iz < nz; iz++) values[ix * nz + iz] += weight * scale * share * floats[address + (left + ix) * pitch + top + iz];
@@ -34,12 +37,23 @@ function expose({ stage: { layout }, propagator, scale }: ForwardRun, { componen
 }
 
 /** Does the whole run, stopping at the two steps on either side of each time. */
-export function runWithSnapshots(run: ForwardRun, times: readonly number[], components: readonly Component[], onProgress: (done: number) => void): Snapshot[] {
+export function runWithSnapshots(
+  run: ForwardRun,
+  times: readonly number[],
+  components: readonly Component[],
+  onProgress: (done: number) => void,
+): Snapshot[] {
   const { steps, domain } = run.stage.plan;
-  const snapshots = times.flatMap((time) => components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })));
+  const snapshots = times.flatMap((time) =>
+    components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })),
+  );
   const exposures = snapshots.flatMap((snapshot) => {
     const position = clamp(indexOf(steps, snapshot.time) - (snapshot.component === "p" ? 0.5 : 0), 0, steps.count - 2);
-    return [0, 1].map((later) => ({ snapshot, step: Math.floor(position) + later, weight: later ? position % 1 : 1 - (position % 1) }));
+    return [0, 1].map((later) => ({
+      snapshot,
+      step: Math.floor(position) + later,
+      weight: later ? position % 1 : 1 - (position % 1),
+    }));
   });
   let done = 0;
   for (const { snapshot, step, weight } of exposures.sort((a, b) => a.step - b.step)) {

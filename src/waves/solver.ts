@@ -23,7 +23,12 @@ interface Solver {
   /** One trace for each receiver, on the plan's time axis. */
   model(shot: Shot, wavelet: Wavelet): Float32Array;
   /** The same, with pictures of the wavefield. */
-  film(shot: Shot, wavelet: Wavelet, times: readonly number[], components: readonly Component[]): { traces: Float32Array; snapshots: Snapshot[] };
+  film(
+    shot: Shot,
+    wavelet: Wavelet,
+    times: readonly number[],
+    components: readonly Component[],
+  ): { traces: Float32Array; snapshots: Snapshot[] };
   /**
    * `misfit` is called once, with the modelled traces, and gives the derivative of a misfit by each of their samples.
    * The illumination is the time integral of the squared strain rate.
@@ -44,10 +49,15 @@ export function checkMemory(plan: WavePlan, traces: number, memory: number, snap
   const { domain, steps, time, relaxation } = plan;
   const { stresses } = EQUATIONS[plan.equation];
   const plane = domain.rows * domain.columns;
-  const inHeap = plane * (4 + stresses.length * (4 + relaxation.solids.length)) + traces * (steps.count + time.count) + matrixWeights(time, plan.band, steps);
+  const inHeap =
+    plane * (4 + stresses.length * (4 + relaxation.solids.length)) +
+    traces * (steps.count + time.count) +
+    matrixWeights(time, plan.band, steps);
   const bytes = 4 * (inHeap + plane * (MEDIUM_PLANES + snapshots) + traces * time.count);
   if (bytes <= memory && inHeap <= MOST_HEAP_WORDS) return;
-  const shot = `one shot (${counted(domain.rows)} × ${counted(domain.columns)} cells with the border, ${counted(steps.count)} steps, ${counted(traces)} traces)`;
+  const shot =
+    `one shot (${counted(domain.rows)} × ${counted(domain.columns)} cells with the border, ` +
+    `${counted(steps.count)} steps, ${counted(traces)} traces)`;
   throw new DataError(
     bytes > memory
       ? `${shot} needs ${sized(bytes)}, and each worker has ${sized(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`
@@ -96,11 +106,16 @@ export function createSolver(plan: WavePlan, earth: Earth, machine: Machine, bor
       const { floats } = run.propagator.heap;
       const gradients = gradientsOf(stage, floats, factor, chosen);
       if (gradients.some((values) => values.some((value) => !Number.isFinite(value)))) {
-        throw new BlowUpError(`the gradient of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in its traces.`);
+        throw new BlowUpError(
+          `the gradient of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in its traces.`,
+        );
       }
       const strainRate = (run.scale * differenceScale(plan)) / plan.steps.step;
       return {
-        gradient: Object.fromEntries(parameters.map((parameter, i) => [parameter, gradients[i]])) as Record<(typeof parameters)[number], Float32Array>,
+        gradient: Object.fromEntries(parameters.map((parameter, i) => [parameter, gradients[i]])) as Record<
+          (typeof parameters)[number],
+          Float32Array
+        >,
         illumination: sumAtNodes(stage, floats, "illumination", strainRate ** 2 * plan.storeEvery * plan.steps.step),
       };
     },

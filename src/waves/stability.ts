@@ -35,7 +35,9 @@ export function checkRocks(earth: Earth, relaxation: Relaxation, constitution: C
     moduliOf(rock, constitution, moduli);
     const q = 0.5 / Math.max(rock.ap0, rock.as0, rock.aph);
     if (q < lowestQ) {
-      throw new DataError(`${place(node)}, Q is ${rounded(q, 3)}, and time stepping needs at least ${rounded(lowestQ, 2)}. Is the field 1/Q?`);
+      throw new DataError(
+        `${place(node)}, Q is ${rounded(q, 3)}, and time stepping needs at least ${rounded(lowestQ, 2)}. Is the field 1/Q?`,
+      );
     }
     if (!constitution.isotropicFluids && rock.delta > rock.epsilon + 1e-6) {
       throw new DataError(`${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`);
@@ -47,7 +49,9 @@ export function checkRocks(earth: Earth, relaxation: Relaxation, constitution: C
     if (gaining < 0 && Math.abs(moduli[I13] + i55) > (Math.sqrt(moduli[I11] * moduli[I33]) + i55) * (1 + 1e-5)) gaining = node;
   }
   if (gaining >= 0) {
-    reporter.warn(`${place(gaining)}, qp, qs, epsilon_q and delta_q together let waves gain energy in some directions, so a long run may blow up.`);
+    reporter.warn(
+      `${place(gaining)}, qp, qs, epsilon_q and delta_q together let waves gain energy in some directions, so a long run may blow up.`,
+    );
   }
 }
 

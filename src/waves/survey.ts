@@ -14,13 +14,18 @@ export function fixedSpread(sources: readonly Source[], points: readonly Point[]
 }
 
 /** The shots that recorded these traces, with the same headers. `components` records others at the same points instead. */
-export async function surveyLike(data: Traces, stated: { component?: Component; angle?: number; components?: readonly Component[] }): Promise<Survey> {
+export async function surveyLike(
+  data: Traces,
+  stated: { component?: Component; angle?: number; components?: readonly Component[] },
+): Promise<Survey> {
   const shots: Shot[] = [];
   const headers: Headers[] = [];
   let traces = 0;
   for await (const gather of gathersOf(data, ["fldr"])) {
     if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
-      throw new DataError(`${data.name}: its traces start at different times, so they cannot be modelled on one axis. Align them with seisq resample.`);
+      throw new DataError(
+        `${data.name}: its traces start at different times, so they cannot be modelled on one axis. Align them with seisq resample.`,
+      );
     }
     const { components } = stated;
     const shot = shotOf(gather, data.metadata, data.name, { angle: stated.angle, component: stated.component ?? components?.[0] });

@@ -104,7 +104,8 @@ export function transposed({ firsts, offsets, weights }: BandedMatrix, columns: 
   for (let column = 0; column < columns; column++) starts[column + 1] = starts[column] + to[column] - from[column];
   const result = new Float32Array(starts[columns]);
   firsts.forEach((first, row) => {
-    for (let i = offsets[row], column = first; i < offsets[row + 1]; i++, column++) result[starts[column] + row - from[column]] = weights[i];
+    for (let i = offsets[row], column = first; i < offsets[row + 1]; i++, column++)
+      result[starts[column] + row - from[column]] = weights[i];
   });
   return { firsts: from, offsets: starts, weights: result };
 }

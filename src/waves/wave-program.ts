@@ -67,7 +67,11 @@ function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "
       for (const k of OFFSETS) code.store(field, k, load("float", field, k).plus(value.times(load("float", tap, 2 + k))));
     }),
     record: overTaps("record", TAP_WORDS, (code, tap, field, slot) => {
-      code.store(slot, 0, OFFSETS.reduce((sum, k) => sum.plus(load("float", field, k).times(load("float", tap, 2 + k))), load("float", slot)));
+      code.store(
+        slot,
+        0,
+        OFFSETS.reduce((sum, k) => sum.plus(load("float", field, k).times(load("float", tap, 2 + k))), load("float", slot)),
+      );
     }),
     clear: overTaps("clear", TAP_WORDS, (code, _, field) => OFFSETS.forEach((k) => code.store(field, k, constant("float", 0)))),
     clearSlots: overTaps("clearSlots", TAP_WORDS, (code, _, __, slot) => code.store(slot, 0, constant("float", 0))),
@@ -115,7 +119,11 @@ function imageRoutine(program: Program, layout: Layout, name: string, body: (cel
           stored: (strain) => load("floats", at.plus(stored), strain * layout.imageWords),
           store: (strain, value) => code.store(at.plus(stored), strain * layout.imageWords, value),
           add: (sum, products) =>
-            code.store(at, layout.sums[sum], products.reduce((total, [a, b]) => total.plus(a.times(b)), load("floats", at, layout.sums[sum]))),
+            code.store(
+              at,
+              layout.sums[sum],
+              products.reduce((total, [a, b]) => total.plus(a.times(b)), load("floats", at, layout.sums[sum])),
+            ),
         });
       });
     });

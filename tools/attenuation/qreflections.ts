@@ -15,6 +15,7 @@ export const qreflections = defineTool({
   output: traces(),
   options: { wavelet: inputFile(traces(), "each trace's direct arrival and headers, from qwavelet") },
   example:
-    "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency 25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
+    "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency " +
+      "25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
   run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces)),
 });

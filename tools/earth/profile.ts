@@ -26,9 +26,7 @@ export const profile = defineTool({
     if (history) return historyOf(input);
     const [across, down] = [input.grid.x, input.grid.z].map((axis) => [...axisValues(axis)]);
     const lines =
-      x && z
-        ? [pairedPoints(x, z)]
-        : (x?.map((each) => pairedPoints([each], down)) ?? z?.map((each) => pairedPoints(across, [each])));
+      x && z ? [pairedPoints(x, z)] : (x?.map((each) => pairedPoints([each], down)) ?? z?.map((each) => pairedPoints(across, [each])));
     return profileOf(input, fields ?? Object.keys(input.fields), lines?.flat() ?? []);
   },
 });

@@ -138,7 +138,9 @@ function nativeCompiler(): Compiler {
     lanes: / avx512f /.test(machine) ? 16 : / avx2 /.test(machine) ? 8 : 4,
     load(program, heap) {
       const entry = entryOf(emitC(program) + BINDING);
-      return Object.fromEntries(program.routines.map(({ name }, index): [string, Kernel] => [name, entry.bind(undefined, heap.floats, index)]));
+      return Object.fromEntries(
+        program.routines.map(({ name }, index): [string, Kernel] => [name, entry.bind(undefined, heap.floats, index)]),
+      );
     },
   };
 }
@@ -150,7 +152,8 @@ export function chooseCompiler(choice: KernelChoice): Compiler {
   try {
     if (choice !== "wasm") return (native ??= nativeCompiler());
   } catch (error) {
-    if (choice === "native") throw new DataError(`--kernel native: ${(error as Error).message}. Install one, set CC, or use --kernel wasm.`);
+    if (choice === "native")
+      throw new DataError(`--kernel native: ${(error as Error).message}. Install one, set CC, or use --kernel wasm.`);
   }
   // V8's quick first compiler would run a long loop to its end before the good one took over.
   setFlagsFromString("--no-liftoff");

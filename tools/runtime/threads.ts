@@ -61,7 +61,8 @@ class Pool {
   private enlist(task: string, job: unknown): void {
     const ignore = (): void => undefined;
     const idle = this.size - [...this.threads].filter(({ ticket }) => ticket).length;
-    for (let i = 0; i < idle; i++) this.submit({ map: task, task, shared: undefined, job, report: ignore, resolve: ignore, reject: ignore });
+    for (let i = 0; i < idle; i++)
+      this.submit({ map: task, task, shared: undefined, job, report: ignore, resolve: ignore, reject: ignore });
   }
 
   private drop(thread: Thread): void {

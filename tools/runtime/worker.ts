@@ -10,7 +10,10 @@ export interface WorkerSettings {
   readonly memory: number;
 }
 
-/** `map` numbers one call of Executor.map, or names a task that was enlisted. The first job of it that a worker gets comes with what the task shares. */
+/**
+ * `map` numbers one call of Executor.map, or names a task that was enlisted. The first job of it that a worker gets
+ * comes with what the task shares.
+ */
 export type Request = { map: number | string; job: unknown; first?: { task: string; shared: unknown } } | { map: number; ended: true };
 export type Reply = { fraction: number } | { result: unknown } | { failure: Failure } | { enlist: string; job: unknown };
 

@@ -17,10 +17,13 @@ import { defineTool } from "../shell/tool.js";
 import { acquisitionOptions, waveletOption, waveOptions } from "./wave-options.js";
 
 function recordAxis(like: Traces | undefined, dt: number | undefined, nt: number | undefined): Axis {
-  if (!like && (dt === undefined || nt === undefined)) throw new UsageError("give the record's sampling: --dt S and --nt N, or --like DATA.");
+  if (!like && (dt === undefined || nt === undefined))
+    throw new UsageError("give the record's sampling: --dt S and --nt N, or --like DATA.");
   if (!like) return { count: Number(nt), step: Number(dt), first: 0 };
   const step = dt ?? knownStep(like.time, like.name);
-  const count = nt ?? (dt === undefined ? like.time.count : Math.floor(((like.time.count - 1) * knownStep(like.time, like.name)) / step + 1e-6) + 1);
+  const count =
+    nt ??
+    (dt === undefined ? like.time.count : Math.floor(((like.time.count - 1) * knownStep(like.time, like.name)) / step + 1e-6) + 1);
   return { count, step, first: like.time.first };
 }
 
@@ -51,7 +54,9 @@ export const model = defineTool({
   options: {
     sources: sourcesOption({ optional: true }),
     receivers: receiversOption({ optional: true }),
-    record: choices("what to record, by default vx,vz in an earth with shear and p in one without", ["p", "vx", "vz"], { optional: true }),
+    record: choices("what to record, by default vx,vz in an earth with shear and p in one without", ["p", "vx", "vz"], {
+      optional: true,
+    }),
     dt: seconds("sample interval of the traces", { optional: true, above: 0 }),
     nt: integer("samples in a trace", { optional: true, min: 1 }),
     like: inputFile(traces(), "take the geometry, the sampling and the headers from these traces", { optional: true }),
@@ -63,7 +68,9 @@ export const model = defineTool({
     executor: executorOption(),
     resume: resumeOption(),
   },
-  example: "seisq model --earth earth.h5 --sources sources.csv --receivers receivers.csv --ricker 30 \\\n  --reference-frequency 30 --dt 0.001 --nt 300 --record vx,vz -o modelled.sgy",
+  example:
+    "seisq model --earth earth.h5 --sources sources.csv --receivers receivers.csv --ricker 30 \\\n  " +
+      "--reference-frequency 30 --dt 0.001 --nt 300 --record vx,vz -o modelled.sgy",
   async run(_, { earth, wavelet, sources, receivers, like, acquisition, executor, ...options }, context) {
     if (like ? sources || receivers : !sources || !receivers) {
       throw new UsageError("give the geometry either as --sources FILE and --receivers FILE, or as --like DATA.");
@@ -72,7 +79,9 @@ export const model = defineTool({
     const plan = planWaves(earth, { ...options.settings(earth), time, wavelet }, context);
     const components = options.record ?? (earth.fields.vs?.some(Boolean) ? (["vx", "vz"] as const) : (["p"] as const));
     const forces = (sources ?? []).map((source) => ({ angle: acquisition.angle, ...source }));
-    const survey = like ? await surveyLike(like, { ...acquisition, components: options.record }) : fixedSpread(forces, receivers ?? [], components);
+    const survey = like
+      ? await surveyLike(like, { ...acquisition, components: options.record })
+      : fixedSpread(forces, receivers ?? [], components);
     if (like) survey.shots.forEach((shot, i) => checkShot(plan, shot, `${like.name}: shot ${i + 1}`));
     checkPoints(plan, forces, (i) => `source ${i + 1} of --sources`);
     checkPoints(plan, receivers ?? [], (i) => `receiver ${i + 1} of --receivers`);

@@ -15,9 +15,14 @@ import { choice, degrees, group, hertz, inputFile, integer, numbers, seconds, to
 import type { Group } from "../shell/tool.js";
 
 /** An earth file may store the reference frequency and the Q law. A flag may supply them, but not contradict them. */
-export function mediumSettings(earth: Earth, flags: { referenceFrequency?: number; qLaw?: QLaw }): { referenceFrequency?: number; qLaw: QLaw } {
+export function mediumSettings(
+  earth: Earth,
+  flags: { referenceFrequency?: number; qLaw?: QLaw },
+): { referenceFrequency?: number; qLaw: QLaw } {
   const refuse = (flag: string, given: unknown, stored: unknown): never => {
-    throw new DataError(`${earth.name} is stated for ${flag} ${stored}, not ${given}. Leave the flag out, or restate the file with seisq earth.`);
+    throw new DataError(
+      `${earth.name} is stated for ${flag} ${stored}, not ${given}. Leave the flag out, or restate the file with seisq earth.`,
+    );
   };
   const { referenceFrequency = earth.referenceFrequency, qLaw = earth.qLaw ?? "constant" } = flags;
   if (earth.referenceFrequency && Math.abs(Number(referenceFrequency) / earth.referenceFrequency - 1) > 1e-6) {
@@ -44,17 +49,29 @@ export type WaveSettings = Omit<WaveRequest, "time" | "wavelet" | "headroom">;
 /** They give a function from the earth to the settings for `planWaves`. */
 export function waveOptions(): Group<(earth: Earth) => WaveSettings> {
   const options = {
-    referenceFrequency: hertz("where the velocities and Q hold; needed if the earth has Q and does not say", { optional: true, above: 0 }),
+    referenceFrequency: hertz("where the velocities and Q hold; needed if the earth has Q and does not say", {
+      optional: true,
+      above: 0,
+    }),
     qLaw: choice("Q at other frequencies: constant (the default) or one standard linear solid", Q_LAWS, { optional: true }),
-    qBand: numbers("where Q is held constant, in hertz; by default the wavelet's band", { optional: true, above: 0, placeholder: "LO,HI" }),
+    qBand: numbers("where Q is held constant, in hertz; by default the wavelet's band", {
+      optional: true,
+      above: 0,
+      placeholder: "LO,HI",
+    }),
     freeSurface: toggle("the top row of the grid reflects"),
     topography: inputFile(table(), "table of x,z (or x,elevation) along a free surface inside the grid", { optional: true }),
     spaceOrder: choice("order of the differences; by default 4 where that is accurate enough, else 8", ["4", "8"], { optional: true }),
     timeStep: seconds("the solver's step; by default just inside the stable limit", { optional: true, above: 0 }),
-    border: integer("cells in the absorbing border, outside the grid; by default fitted to the earth", { optional: true, min: 1, max: 10_000 }),
+    border: integer("cells in the absorbing border, outside the grid; by default fitted to the earth", {
+      optional: true,
+      min: 1,
+      max: 10_000,
+    }),
   };
   return group(options, ({ topography, spaceOrder, ...flags }) => {
-    if (flags.qBand && flags.qBand[0] >= flags.qBand[1]) throw new UsageError(`--q-band ${flags.qBand.join(",")}: give the lower frequency first.`);
+    if (flags.qBand && flags.qBand[0] >= flags.qBand[1])
+      throw new UsageError(`--q-band ${flags.qBand.join(",")}: give the lower frequency first.`);
     return (earth) => ({
       ...flags,
       ...mediumSettings(earth, flags),
@@ -67,8 +84,10 @@ export function waveOptions(): Group<(earth: Earth) => WaveSettings> {
 async function waveletIn(file: Traces): Promise<Wavelet> {
   const { count, samples, time } = await collect(file);
   knownStep(time, file.name);
-  if (count !== 1) throw new DataError(`${file.name}: a wavelet is one trace, but this has ${count}. Choose one with seisq window f2=0 n2=1.`);
-  if (!samples.every(Number.isFinite) || !samples.some(Boolean)) throw new DataError(`${file.name}: the wavelet is all zeros, or holds NaN.`);
+  if (count !== 1)
+    throw new DataError(`${file.name}: a wavelet is one trace, but this has ${count}. Choose one with seisq window f2=0 n2=1.`);
+  if (!samples.every(Number.isFinite) || !samples.some(Boolean))
+    throw new DataError(`${file.name}: the wavelet is all zeros, or holds NaN.`);
   return { time, samples };
 }
 
@@ -92,7 +111,10 @@ export function waveletOption(): Group<Wavelet> {
 export const acquisitionOptions = (): Group<{ angle?: number; component?: "p" | "vx" | "vz" }> =>
   group(
     {
-      sourceAngle: degrees("the data's sources are forces at this angle from down toward +x; by default explosions, unless seisq modelled them", { optional: true }),
+      sourceAngle: degrees(
+        "the data's sources are forces at this angle from down toward +x; by default explosions, unless seisq modelled them",
+        { optional: true },
+      ),
       component: choice("what the data's traces are, where their trid does not say", ["p", "vx", "vz"], { optional: true }),
     },
     ({ sourceAngle, component }) => ({ angle: sourceAngle, component }),
