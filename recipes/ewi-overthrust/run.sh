@@ -9,7 +9,7 @@ cell=${CELL:-30}
 
 # 8 by 2 km of the folds and thrusts, with a shallow low-Q body. As in the paper, a thin layer on top is known and kept.
 seisq earth "$1" --fields vp --crop 1500,9500,0,2000 | seisq earth --ox 0 --resample "$cell" |
-  seisq earth --qp 100 --set 'qp=hypot((x - 4000)/1300, (z - 550)/250) < 1 ? 20 : 100' --reference-frequency 8 -o true.h5
+  seisq earth --qp 100 --set 'qp=hypot((x - 3000)/1800, (z - 370)/210) < 1 ? 20 : 100' --reference-frequency 8 -o true.h5
 seisq earth true.h5 --where 'z > 150' --smooth 300 --smooth-fields 1/vp | seisq earth --qp 100 -o start.h5
 
 seisq survey --x 200:400:7800 --z "$cell" -o sources.csv
