@@ -19,7 +19,7 @@ export function envelopeOfSpectrum(re: ArrayLike<number>, im: ArrayLike<number>,
   return signal.re.map((value, i) => Math.sqrt(value * value + signal.im[i] * signal.im[i]));
 }
 
-interface Envelope {
+export interface Envelope {
   readonly values: Float64Array;
   /** The deviation of the noise under it. */
   readonly noise: number;

@@ -9,7 +9,9 @@ export function intervalTable(intervals: readonly IntervalQ[], along: "time" | "
   const doubtful = intervals.filter(({ status }) => status !== "ok");
   if (doubtful.length > 0) {
     const places = doubtful.map(({ from, to, status }) => `${rounded(from)} to ${rounded(to)} ${unit} (${status})`);
-    reporter.warn(`the data give no usable Q from ${places.join(", ")}. Longer intervals are better resolved.`);
+    const missing = along === "time" ? "Each of --times needs a reflection" : "Each layer needs receivers in it";
+    const fix = doubtful.every(({ status }) => status === "no signal") ? `${missing}, with signal in the band` : "Longer intervals are better resolved";
+    reporter.warn(`the data give no usable Q from ${places.join(", ")}. ${fix}.`);
   }
   const column = (value: (interval: IntervalQ) => number, digits: number): number[] =>
     intervals.map((each) => toDigits(value(each), digits));

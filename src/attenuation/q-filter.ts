@@ -1,5 +1,5 @@
 /** Applies or removes constant-Q loss along a stream of traces, for a Q that is a number, a table or a section. */
-import { axisValues, knownStep, type Axis } from "../data/axis.js";
+import { axisValues, knownStep, lastValue, type Axis } from "../data/axis.js";
 import { inStep } from "../data/chunks.js";
 import { numberColumn, placeOfRow, textColumn } from "../data/columns.js";
 import { DataError } from "../data/errors.js";
@@ -39,6 +39,9 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
 }
 
 function layersOfTable(table: Table, unresolved: number | undefined, reporter: Reporter): QLayers {
+  if (table.columns[0]?.name === "top" && table.columns[1]?.name === "bottom") {
+    throw new DataError(`${table.name}: its layers are in depth, as from a VSP. Give a table time,q with the record time of each top.`);
+  }
   const tops = numberColumn(table, ["time", "t"], { unit: "s", position: 1 });
   const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
   const status = textColumn(table, "status");
@@ -82,6 +85,19 @@ interface QFilterRequest extends QFilterSettings {
   readonly startKey?: string;
 }
 
+/** Values that are allowed, but more likely in the wrong unit. */
+function warnOfUnits({ name, time }: Traces, start: number, layers: QLayers | undefined, reporter: Reporter): void {
+  const end = lastValue(time);
+  const ends = `${name} ends at ${rounded(end)} s`;
+  if (start >= end) reporter.warn(`${ends}, before --loss-start ${start}, so nothing is changed. That is in seconds.`);
+  if (!layers) return;
+  const deepest = layers.tops[layers.tops.length - 1];
+  if (deepest > 50 * (Math.abs(end) + time.step))
+    reporter.warn(`${ends}, but the times of --q reach ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`);
+  const tiny = Array.from(layers.q).find((value) => value < 1);
+  if (tiny) reporter.warn(`A Q of ${rounded(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${rounded(1 / tiny, 4)}.`);
+}
+
 export function filterQ(input: Traces, request: QFilterRequest, compiler: Compiler, reporter: Reporter): Traces {
   const { time, name } = input;
   const { q, unresolved } = request;
@@ -93,6 +109,7 @@ export function filterQ(input: Traces, request: QFilterRequest, compiler: Compil
     if (each?.time.unit && each.time.unit !== "s")
       throw new DataError(`${each.name}: its samples are in ${each.time.unit}, but a Q filter works in time.`);
   }
+  warnOfUnits(input, request.start, common, reporter);
   const sectionTimes = section && axisValues({ ...section.time, step: knownStep(section.time, section.name) });
   let matrix: ReturnType<typeof matrixFilter> | undefined;
   let sweep: ReturnType<typeof sweepFilter> | undefined;

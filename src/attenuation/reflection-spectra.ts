@@ -10,8 +10,9 @@ import { addScaled } from "../optimize/vectors.js";
 import { fftFrequencies, fftSize } from "../signal/fft.js";
 import { dominantPeriod } from "../signal/period.js";
 import { sumOf } from "../signal/statistics.js";
-import { bandEnvelope, DETECTION, envelopePeaks, faultOfTrace } from "./arrivals.js";
-import { windowedPower, type Window } from "./spectral-loss.js";
+import { faultOfTrace } from "./arrivals.js";
+import { eventWindows, isolatedSearches, plainWindows, type Search } from "./reflection-windows.js";
+import { checkWindow, windowedPower } from "./spectral-loss.js";
 
 /** Sums over the traces that have both of one interval's windows. */
 export interface PairSums {
@@ -59,43 +60,6 @@ export function fewerBlocks(blocks: readonly Block[], most: number): Block[] {
   );
 }
 
-/** In periods. */
-const EVENT_REACH = 4;
-
-/** For each centre, the window round the reflection there if it stands alone, and the envelope's height there. */
-function eventWindows(trace: Float32Array, centres: readonly number[], period: number): { window?: Window; height: number }[] {
-  const { values: envelope, noise } = bandEnvelope(trace, period);
-  const peaks = envelopePeaks(envelope, DETECTION * noise);
-  return centres.map((centre) => {
-    const height = envelope[Math.round(centre)] ?? 0;
-    const [peak] = peaks.filter(({ place }) => Math.abs(place - centre) < 0.8 * period).sort((a, b) => b.height - a.height);
-    if (!peak) return { height };
-    const [before, after] = [-1, 1].map((side) => {
-      const distances = peaks.filter((other) => other.height > 0.03 * peak.height).map(({ place }) => side * (place - peak.place));
-      const gap = Math.min(...distances.filter((distance) => distance > 0));
-      const at = (distance: number): number => envelope[Math.round(peak.place + side * distance)] ?? 0;
-      // A quiet stretch, not the mere null that interfering events also make.
-      const level = (distance: number): number => Math.max(at(distance - period / 4), at(distance), at(distance + period / 4));
-      let reach = Math.min(gap / 2, EVENT_REACH * period);
-      for (let distance = 0.4 * gap; distance < Math.min(0.65 * gap, EVENT_REACH * period); distance++) {
-        if (level(distance) + noise < level(reach)) reach = distance;
-      }
-      return reach > period && level(reach) < 0.25 * peak.height + 2 * noise ? reach : NaN;
-    });
-    return { height, window: before + after > 0 ? { centre: peak.place, before, after, ramp: 0.3 } : undefined };
-  });
-}
-
-/** Whether at every time most of the energy belongs to isolated reflections. */
-function mostlyIsolated(rows: readonly { trace: Float32Array; centres: number[] }[], period: number): boolean {
-  const found = rows.map(({ trace, centres }) => eventWindows(trace, centres, period));
-  const shares = rows[0].centres.map((_, k) => {
-    const energy = (only: boolean): number => sumOf(found.map((events) => (only && !events[k].window ? 0 : events[k].height ** 2)));
-    return energy(true) / energy(false) || 0;
-  });
-  return sumOf(shares) / shares.length > 0.6;
-}
-
 interface WindowSettings {
   /** The windows' centres, rising. */
   readonly times: readonly number[];
@@ -128,7 +92,7 @@ export async function lineSpectra(
     );
   }
 
-  let plan: { period: number; isolated: boolean; half: number; size: number } | undefined;
+  let plan: { period: number; searches?: Search[]; half: number; size: number } | undefined;
   let blocks: Block[] = [];
   let [size, faults, count, pending] = [blockSize ?? 1, 0, 0, 0];
   const headers: { count: number; headers: Headers }[] = [];
@@ -144,7 +108,6 @@ export async function lineSpectra(
     }
     if (!plan) {
       const period = dominantPeriod(chunk.samples, time.count);
-      const isolated = window === undefined && mostlyIsolated(usable, period);
       const gap = Math.min(...times.slice(1).map((centre, k) => centre - times[k])) / dt;
       if (gap < period) {
         throw new DataError(
@@ -156,13 +119,17 @@ export async function lineSpectra(
       const half = window
         ? Math.min(window / dt / 2, time.count)
         : Math.max(2 * period, Math.min(Math.max(gap / 2, 3 * period), 12 * period, room));
-      if (half < period)
-        throw new DataError(
-          `${name}: --window ${window} is under two periods of the data (${rounded(2 * period * dt, 3)} s), too short for a spectrum.`,
+      checkWindow(window, period * dt, name);
+      const searches = window === undefined ? isolatedSearches(usable, period) : undefined;
+      const between = times.filter((_, k) => searches?.[k].widened);
+      if (between.length > 0) {
+        reporter.warn(
+          `${name}: there is no reflection at ${between.join(", ")} s, so Q is measured from the nearest on each trace. Put --times on reflections.`,
         );
-      plan = { period, isolated, half, size: fftSize(Math.max(isolated ? 24 * period : 4 * half, 64)) };
+      }
+      plan = { period, searches, half, size: fftSize(Math.max(searches ? 24 * period : 4 * half, 64)) };
     }
-    const { period, isolated, half } = plan;
+    const { period, searches, half } = plan;
     const bins = plan.size / 2 + 1;
     const empty = (): PairSums => ({
       upper: new Float64Array(bins),
@@ -180,9 +147,7 @@ export async function lineSpectra(
       block.traces += 1 + pending;
       pending = 0;
       if (!usable) continue;
-      const windows = isolated
-        ? eventWindows(trace, centres, period).map((event) => event.window)
-        : centres.map((centre) => ({ centre, before: half, after: half, ramp: 1 }));
+      const windows = searches ? eventWindows(trace, centres, searches, period) : plainWindows(trace, centres, half, period);
       const powers = windows.map((each) => each && windowedPower(trace, each, 2 * (bins - 1)));
       block.pairs.forEach((pair, k) => {
         const [above, below, upper, lower] = [windows[k], windows[k + 1], powers[k], powers[k + 1]] as const;
@@ -203,5 +168,5 @@ export async function lineSpectra(
     reporter.warn(
       `${name}: ${counted(faults)} of ${counted(count)} traces are dead or hold values that are not finite, and were left out.`,
     );
-  return { frequencies: fftFrequencies(plan.size, dt), period: plan.period * dt, isolated: plan.isolated, blocks, headers };
+  return { frequencies: fftFrequencies(plan.size, dt), period: plan.period * dt, isolated: !!plan.searches, blocks, headers };
 }

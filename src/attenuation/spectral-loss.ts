@@ -53,6 +53,13 @@ export function checkBand(band: readonly number[] | undefined, dt: number, name:
   }
 }
 
+/** `window` and `period` are in seconds. */
+export function checkWindow(window: number | undefined, period: number, name: string): void {
+  if (window !== undefined && window < 2 * period) {
+    throw new DataError(`${name}: --window ${window} is under two periods of the data (${rounded(2 * period, 3)} s), too short for a spectrum.`);
+  }
+}
+
 interface LossSettings {
   readonly method: LossMethod;
   readonly frequencies: Float64Array;

@@ -12,7 +12,7 @@ import { interpolateLinearly } from "../signal/interpolation.js";
 import { dominantPeriod } from "../signal/period.js";
 import { median, sumOf } from "../signal/statistics.js";
 import { bandEnvelope, faultOfTrace, firstArrival } from "./arrivals.js";
-import { checkBand, intervalQ, measureLoss, spectrumOfPower, windowedPower } from "./spectral-loss.js";
+import { checkBand, checkWindow, intervalQ, measureLoss, spectrumOfPower, windowedPower } from "./spectral-loss.js";
 import type { IntervalQ, LossMethod, Spectrum } from "./spectral-loss.js";
 
 interface VspSettings {
@@ -135,6 +135,7 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
         "and 3 are needed. Check --layers and the depths in gelev.",
     );
   }
+  checkWindow(settings.window, period * dt, input.name);
   // An attenuated pulse trails, so more of the window lies after its peak.
   const length = Math.min(settings.window ? settings.window / dt : 6 * period, 2 * input.time.count);
   const size = fftSize(Math.max(4 * length, 64));

@@ -7,7 +7,7 @@ import { existingKey } from "../data/header-keys.js";
 import { headerColumn, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { gathersOf, mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { rounded } from "../data/words.js";
+import { counted, rounded } from "../data/words.js";
 import type { Figure } from "../plot/figure.js";
 import { dominantPeriod } from "./period.js";
 import { localSimilarity, type SimilaritySettings } from "./similarity.js";
@@ -56,15 +56,33 @@ async function* pieces(
   }
 }
 
+/** `result` says what a trace gets if it, or its partner, is all zeros. */
+async function* comparedPieces(input: Traces, other: Traces, settings: Neighbourhood, result: string, reporter: Reporter): ReturnType<typeof pieces> {
+  let [dead, first] = [0, 0];
+  for await (const piece of pieces(input, other, settings)) {
+    const { batch, others, before } = piece;
+    for (let row = 0; row < batch.count; row++) {
+      if ([batch.samples, others].every((samples) => traceOf({ count: batch.count, samples }, row).some(Boolean))) continue;
+      dead++;
+      first ||= before + row + 1;
+    }
+    yield piece;
+  }
+  if (dead === 0) return;
+  const outcome = settings.traceRadius > 1 ? "Their results come from their neighbours" : result;
+  reporter.warn(`${input.name} or ${other.name} has dead traces (${counted(dead)}, first trace ${counted(first)}). ${outcome}.`);
+}
+
 export function similarityOf(
   input: Traces,
   other: Traces,
   settings: Neighbourhood & Pick<SimilaritySettings, "iterations" | "scale">,
+  reporter: Reporter,
 ): Traces {
   const { count: length, step } = input.time;
   if (settings.radius) knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
-    for await (const { batch, others, period } of pieces(input, other, settings)) {
+    for await (const { batch, others, period } of comparedPieces(input, other, settings, "They are like nothing", reporter)) {
       const radius = Math.min(length, settings.radius ? settings.radius / step : 2 * period);
       const traceRadius = Math.min(settings.traceRadius, 2 * batch.count);
       yield { ...batch, samples: localSimilarity(batch.samples, others, { ...settings, length, radius, traceRadius }) };
@@ -149,7 +167,7 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
     const [found, scans]: [TraceBatch[], Scan[]] = [[], []];
     let shown: { scan: Scan; shifts: Float32Array } | undefined;
     let [atLimit, total] = [0, 0];
-    for await (const { batch, others, before, period } of pieces(input, target, request)) {
+    for await (const { batch, others, before, period } of comparedPieces(input, target, request, "They are not shifted", reporter)) {
       if (headerColumn(batch, START_SHIFT).some((shift) => shift !== 0))
         reporter.warn(`${input.name}: its traces start at different times; shifts are counted from each first sample.`);
       const own: Scan[] = [];

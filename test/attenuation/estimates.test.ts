@@ -83,6 +83,35 @@ describe("dense reflectivity", () => {
   });
 });
 
+describe("sparse reflections", () => {
+  const traceWith = (...times) => attenuatedTrace({ dt: 0.004, count: 450, peak: 25, layers: [[0, 50]], events: times.map((time) => [time, 1]) });
+  const estimate = (rows, settings, reporter = silent) => estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", ...settings }, reporter);
+
+  it("times between them take the nearest, and say so", async () => {
+    const warnings = [];
+    const reporter = { ...silent, warn: (text) => warnings.push(text) };
+    expect(worst(await estimate([traceWith(0.3, 0.7, 1.2)], { times: [0.38, 0.7, 1.1] }, reporter), [50, 50])).toBeLessThan(0.01);
+    expect(warnings).toEqual([expect.stringMatching(/no reflection at 0.38, 1.1 s/)]);
+  });
+
+  it("a window that holds only the tail of one gives no Q", async () => {
+    for (const window of [undefined, 0.2]) {
+      const { intervals } = await estimate([traceWith(0.3, 0.7, 1.2)], { times: [0.3, 0.7, 1.5], window });
+      expect(intervals.map(({ status }) => status)).toEqual(["ok", "no signal"]);
+    }
+  });
+
+  it("traces with nothing in a window have no say", async () => {
+    const rows = [traceWith(0.3, 0.9), traceWith(0.3, 0.65), traceWith(0.55, 1.3)];
+    expect(worst(await estimate(rows, { times: [0.3, 0.9], window: 0.24 }), [50])).toBeLessThan(0.05);
+  });
+});
+
+it("a VSP's window must hold two periods", async () => {
+  const vsp = vspCase({ peak: 40, dt: 0.002, layers: [[0, 2000, 50]], depths: [100, 200, 300, 400] });
+  await expect(estimateFromVsp(vsp.stream(), { method: "ratio", layers: [0], window: 0.02 }, silent)).rejects.toThrow(/under two periods/);
+});
+
 it("a section follows a change of Q along the line", async () => {
   const rows = [30, 90].flatMap((q) =>
     Array(12).fill(

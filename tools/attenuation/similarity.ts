@@ -24,11 +24,11 @@ export const similarity = defineTool({
     rect2: integer("Madagascar's radius in traces", { optional: true, min: 1 }),
   },
   example: "seisq qfilter shots.sgy --q 20 --reference-frequency 100 | seisq similarity --with shots.sgy -o similarity.sgy",
-  run(input, { with: other, rect1, rect2, convention, ...settings }) {
-    if (!rect1 && !rect2) return similarityOf(input, other, { ...settings, scale: convention ?? "signed" });
+  run(input, { with: other, rect1, rect2, convention, ...settings }, context) {
+    if (!rect1 && !rect2) return similarityOf(input, other, { ...settings, scale: convention ?? "signed" }, context);
     if (settings.radius || settings.traceRadius > 1)
       throw new UsageError("give the radii either as --radius and --trace-radius, or as rect1= and rect2=.");
     const radii = { radius: (rect1 ?? 1) * input.time.step, traceRadius: rect2 ?? 1 };
-    return similarityOf(input, other, { ...settings, ...radii, scale: convention ?? "madagascar" });
+    return similarityOf(input, other, { ...settings, ...radii, scale: convention ?? "madagascar" }, context);
   },
 });

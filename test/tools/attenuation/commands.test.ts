@@ -20,6 +20,7 @@ beforeAll(async () => {
     "two.sgy": rows.slice(0, 2),
     "one.sgy": rows.slice(0, 1),
     "spoilt.sgy": [rows[0], zeros, rows[2].with(7, NaN), rows[3].map((value, i) => (i < 85 ? value : 0))],
+    "gap.sgy": [rows[0], zeros],
     "dead.sgy": [zeros, zeros],
     "short.sgy": rows.map((row) => row.subarray(0, 90)),
   };
@@ -27,6 +28,10 @@ beforeAll(async () => {
   const tables = {
     "zero.csv": "time,q\n0,50\n0.5,0\n",
     "back.csv": "time,q\n0.5,50\n0.2,80\n",
+    "ms.csv": "time,q\n0,50\n500,80\n",
+    "named-ms.csv": "time (ms),q\n0,50\n500,80\n",
+    "seconds.csv": "time,q\n0,50\n0.5,80\n",
+    "depth.csv": "top,bottom,q,error\n0,400,50,1\n",
     "three.csv": "x,y\n1,1\n2,3\n3,2\n",
     "far.csv": "trace,time\n9,0.4\n",
   };
@@ -69,6 +74,29 @@ it("one trace serves as the partner of all, and a scan has a trace for each tria
 
 const FILTER = "--reference-frequency 25";
 it.each([
+  [`qfilter line.sgy --q ms.csv ${FILTER}`, /reach 500 s. If they are milliseconds/],
+  [`qfilter line.sgy --q 50 --loss-start 500 ${FILTER}`, /nothing is changed. That is in seconds/],
+  [`qfilter line.sgy --q 0.02 ${FILTER}`, /If that is 1\/Q, give 50/],
+  ["similarity gap.sgy --with two.sgy", /dead traces \(1, first trace 2\)/],
+])("seisq %s goes on with a warning", (line, message) => {
+  const { status, stderr } = attempt(`seisq ${line} -o warned.sgy`);
+  expect([status, stderr]).toEqual([0, expect.stringMatching(message)]);
+});
+
+it("a Q table may say that its times are milliseconds", () => {
+  run(`seisq qfilter one.sgy --q seconds.csv ${FILTER} -o filtered.sgy`);
+  expect(attempt(`seisq qfilter one.sgy --q named-ms.csv ${FILTER} | seisq diff --with filtered.sgy --tolerance 1e-6`).status).toBe(0);
+});
+
+it("a trace whose partner is dead is not shifted", async () => {
+  const { stderr } = attempt("seisq warp two.sgy --with gap.sgy --max-shift 0.02 --shifts none.sgy -o still.sgy");
+  expect(stderr).toMatch(/dead traces \(1, first trace 2\)/);
+  const { samples } = await collect(await read(path("none.sgy")));
+  expect(Math.max(...samples.subarray(rows[0].length).map(Math.abs))).toBe(0);
+});
+
+it.each([
+  [`qfilter line.sgy --q depth.csv ${FILTER}`, 1, /depth.csv: its layers are in depth/],
   [`qfilter line.sgy --q 0 ${FILTER}`, 2, /--q must be above 0/],
   [`qfilter line.sgy --q zero.csv ${FILTER}`, 1, /zero.csv: line 3: Q is 0/],
   [`qfilter line.sgy --q back.csv ${FILTER}`, 1, /back.csv: line 3: the time 0.2 s is not after 0.5 s/],
