@@ -10,7 +10,8 @@ export function intervalTable(intervals: readonly IntervalQ[], along: "time" | "
   if (doubtful.length > 0) {
     const places = doubtful.map(({ from, to, status }) => `${rounded(from)} to ${rounded(to)} ${unit} (${status})`);
     const missing = along === "time" ? "Each of --times needs a reflection" : "Each layer needs receivers in it";
-    const fix = doubtful.every(({ status }) => status === "no signal") ? `${missing}, with signal in the band` : "Longer intervals are better resolved";
+    const silent = doubtful.every(({ status }) => status === "no signal");
+    const fix = silent ? `${missing}, with signal in the band` : "Longer intervals are better resolved";
     reporter.warn(`the data give no usable Q from ${places.join(", ")}. ${fix}.`);
   }
   const column = (value: (interval: IntervalQ) => number, digits: number): number[] =>

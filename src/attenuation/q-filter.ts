@@ -40,7 +40,7 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
 
 function layersOfTable(table: Table, unresolved: number | undefined, reporter: Reporter): QLayers {
   if (table.columns[0]?.name === "top" && table.columns[1]?.name === "bottom") {
-    throw new DataError(`${table.name}: its layers are in depth, as from a VSP. Give a table time,q with the record time of each top.`);
+    throw new DataError(`${table.name}: its layers are in depth. Give a table time,q with the record time of each top.`);
   }
   const tops = numberColumn(table, ["time", "t"], { unit: "s", position: 1 });
   const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
@@ -93,7 +93,7 @@ function warnOfUnits({ name, time }: Traces, start: number, layers: QLayers | un
   if (!layers) return;
   const deepest = layers.tops[layers.tops.length - 1];
   if (deepest > 50 * (Math.abs(end) + time.step))
-    reporter.warn(`${ends}, but the times of --q reach ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`);
+    reporter.warn(`${ends}, but --q reaches ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`);
   const tiny = Array.from(layers.q).find((value) => value < 1);
   if (tiny) reporter.warn(`A Q of ${rounded(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${rounded(1 / tiny, 4)}.`);
 }

@@ -124,7 +124,8 @@ export async function lineSpectra(
       const between = times.filter((_, k) => searches?.[k].widened);
       if (between.length > 0) {
         reporter.warn(
-          `${name}: there is no reflection at ${between.join(", ")} s, so Q is measured from the nearest on each trace. Put --times on reflections.`,
+          `${name}: there is no reflection at ${between.join(", ")} s, ` +
+            "so Q is measured from the nearest on each trace. Put --times on reflections.",
         );
       }
       plan = { period, searches, half, size: fftSize(Math.max(searches ? 24 * period : 4 * half, 64)) };

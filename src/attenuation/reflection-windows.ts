@@ -30,7 +30,10 @@ function windowRound(peak: Peak, peaks: readonly Peak[], { values, noise }: Enve
 }
 
 /** A trace's envelope, and the way to list its reflections within a distance of a time, the nearest first. */
-function reflectionsOf(trace: Float32Array, period: number): { values: Float64Array; near: (centre: number, within: number) => Reflection[] } {
+function reflectionsOf(
+  trace: Float32Array,
+  period: number,
+): { values: Float64Array; near: (centre: number, within: number) => Reflection[] } {
   const envelope = bandEnvelope(trace, period);
   // Without noise, rounding and the beat of two tails make peaks too.
   const peaks = envelopePeaks(envelope.values, Math.max(DETECTION * envelope.noise, 1e-6 * largestMagnitude(envelope.values)));

@@ -56,7 +56,8 @@ export function checkBand(band: readonly number[] | undefined, dt: number, name:
 /** `window` and `period` are in seconds. */
 export function checkWindow(window: number | undefined, period: number, name: string): void {
   if (window !== undefined && window < 2 * period) {
-    throw new DataError(`${name}: --window ${window} is under two periods of the data (${rounded(2 * period, 3)} s), too short for a spectrum.`);
+    const least = rounded(2 * period, 3);
+    throw new DataError(`${name}: --window ${window} is under two periods of the data (${least} s), too short for a spectrum.`);
   }
 }
 

@@ -77,6 +77,12 @@ export async function* angleGathers(input: Traces, selection: Selection, reporte
   for await (const gather of gathersOf(input, [selection.key])) {
     const cdp = headerColumn(gather, existingKey(selection.key, gather.headers, input.name))[0];
     const name = count++ === 0 ? input.name : `${input.name}, ${selection.key} ${cdp}`;
+    if (count === 2 && gather.count === 1) {
+      reporter.warn(
+        `${input.name}: ${selection.key} changes from trace to trace, so each is a gather of one angle. ` +
+          "If they belong together, name a header that they share with --key.",
+      );
+    }
     const { rows, angles } = chooseAngles(gather, name, selection, reporter);
     const starts = startTimes(gather.time, gather);
     if (starts.some((start) => start !== starts[0]))

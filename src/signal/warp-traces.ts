@@ -57,7 +57,13 @@ async function* pieces(
 }
 
 /** `result` says what a trace gets if it, or its partner, is all zeros. */
-async function* comparedPieces(input: Traces, other: Traces, settings: Neighbourhood, result: string, reporter: Reporter): ReturnType<typeof pieces> {
+async function* comparedPieces(
+  input: Traces,
+  other: Traces,
+  settings: Neighbourhood,
+  result: string,
+  reporter: Reporter,
+): ReturnType<typeof pieces> {
   let [dead, first] = [0, 0];
   for await (const piece of pieces(input, other, settings)) {
     const { batch, others, before } = piece;
@@ -82,7 +88,7 @@ export function similarityOf(
   const { count: length, step } = input.time;
   if (settings.radius) knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
-    for await (const { batch, others, period } of comparedPieces(input, other, settings, "They are like nothing", reporter)) {
+    for await (const { batch, others, period } of comparedPieces(input, other, settings, "Their similarity means nothing", reporter)) {
       const radius = Math.min(length, settings.radius ? settings.radius / step : 2 * period);
       const traceRadius = Math.min(settings.traceRadius, 2 * batch.count);
       yield { ...batch, samples: localSimilarity(batch.samples, others, { ...settings, length, radius, traceRadius }) };

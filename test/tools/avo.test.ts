@@ -99,6 +99,11 @@ it("the tie finds a late, rotated, scaled wavelet, which then serves the inversi
   expect(attempt(`${INVERT} field.sgy --start start.csv ${WAVE}`).stderr).toMatch(/times stronger .* well-tie/);
 });
 
+it("traces that each have their own cdp are not taken for one gather, and the tool says so", () => {
+  const line = `seisq window clean.sgy --key offset --max 8 | seisq sethead --set cdp=offset | ${INVERT} --start start.csv ${WAVE}`;
+  expect(attempt(`${line} --for vp --iterations 1`).stderr).toMatch(/cdp changes from trace to trace.*--key/);
+});
+
 it("log-compare gives the share of the start's error that is left", () => {
   const scores = columnsOf(run("seisq log true.csv --smooth 0.01 | tee near.csv | seisq log-compare --with true.csv --start start.csv"));
   expect(scores.curve).toEqual(["vp", "vs", "rho", "1/qp", "1/qs"]);

@@ -74,7 +74,7 @@ it("one trace serves as the partner of all, and a scan has a trace for each tria
 
 const FILTER = "--reference-frequency 25";
 it.each([
-  [`qfilter line.sgy --q ms.csv ${FILTER}`, /reach 500 s. If they are milliseconds/],
+  [`qfilter line.sgy --q ms.csv ${FILTER}`, /reaches 500 s. If they are milliseconds/],
   [`qfilter line.sgy --q 50 --loss-start 500 ${FILTER}`, /nothing is changed. That is in seconds/],
   [`qfilter line.sgy --q 0.02 ${FILTER}`, /If that is 1\/Q, give 50/],
   ["similarity gap.sgy --with two.sgy", /dead traces \(1, first trace 2\)/],
