@@ -81,9 +81,12 @@ export function boundsOf(type: ColumnType, stored: Stored, limit: number): Array
   const large = isOneOf(type.id, TYPE.largeList, TYPE.largeText, TYPE.largeBinary);
   const fixed = isOneOf(type.id, TYPE.fixedList, TYPE.fixedBinary);
   if (stored.length === 0) return [0];
-  const bounds = fixed
-    ? new Float64Array(stored.length + 1).map((_, row) => row * type.parameters[0])
-    : numbersIn({ id: TYPE.int, parameters: [large ? 64 : 32, 1] }, stored.buffers[1], stored.length + 1);
+  if (fixed) {
+    const [size] = type.parameters;
+    if (!(size >= 0 && stored.length * size <= limit)) throw new RangeError("a column is longer than its buffer");
+    return new Float64Array(stored.length + 1).map((_, row) => row * size);
+  }
+  const bounds = numbersIn({ id: TYPE.int, parameters: [large ? 64 : 32, 1] }, stored.buffers[1], stored.length + 1);
   for (let row = 0; row < stored.length; row++) {
     const ordered = bounds[row] >= 0 && bounds[row] <= bounds[row + 1] && bounds[row + 1] <= limit;
     if (!ordered) throw new RangeError("a column's offsets are out of order");

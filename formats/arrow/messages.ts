@@ -3,10 +3,10 @@ import { DataError } from "../../src/data/errors.js";
 import { joinHeaders, type HeaderColumn } from "../../src/data/headers.js";
 import { bufferOf, viewOf } from "../samples.js";
 import type { ByteSource } from "../source.js";
-import { bufferCount, columnOf, isFlat, isView, lookUp, type Stored } from "./columns.js";
-import { unpacker } from "./compression.js";
+import { bodyReader, MOST_BATCH_BYTES, type Body, type BodyReader } from "./body.js";
+import { columnOf, isFlat, lookUp } from "./columns.js";
 import { FlatTable } from "./flatbuffer.js";
-import { readSchema, type Field, type Schema } from "./schema.js";
+import { readSchema, type Schema } from "./schema.js";
 
 export const FILE_SIGNATURE = "ARROW1";
 export const MESSAGE = { schema: 1, dictionary: 2, batch: 3 } as const;
@@ -14,16 +14,11 @@ export const VERSION_KEY = "seisq.version";
 export const VERSION = 1;
 
 const MOST_METADATA_BYTES = 2 ** 28;
-const MOST_BATCH_BYTES = 2 ** 31;
-const MOST_ROWS = 2 ** 26;
 
 /** The stream ended inside a message, or without its end marker. */
 export class CutStream extends Error {}
 
-export interface RecordBatch {
-  readonly count: number;
-  /** One for each field. */
-  readonly stored: readonly Stored[];
+export interface RecordBatch extends Body {
   /** A flat field's values, with its dictionary looked up. */
   column(index: number, asNumbers: boolean): HeaderColumn;
 }
@@ -47,52 +42,29 @@ async function exactly(source: ByteSource, count: number): Promise<Uint8Array> {
   return bytes;
 }
 
+interface Message {
+  readonly kind: number;
+  /** The bytes that `header` lies in. */
+  readonly description: Uint8Array;
+  readonly header: FlatTable;
+  readonly body: Uint8Array;
+}
+
 /** Undefined at the end marker. */
-async function nextMessage(source: ByteSource): Promise<{ kind: number; header: FlatTable; body: Uint8Array } | undefined> {
+async function nextMessage(source: ByteSource): Promise<Message | undefined> {
   const start = await source.read(4);
   if (start.length < 4) throw new CutStream("the Arrow stream has no end marker, as when the tool that wrote it fails");
   // Early streams have no word of ones before the length.
   const length = viewOf(viewOf(start).getInt32(0) === -1 ? await exactly(source, 4) : start).getUint32(0, true);
   if (length === 0) return undefined;
   if (length > MOST_METADATA_BYTES) throw new RangeError("a message's description is larger than 256M");
-  const message = FlatTable.root(await exactly(source, length));
+  const description = await exactly(source, length);
+  const message = FlatTable.root(description);
   const [header, bodyLength] = [message.table(2), message.integer(3, 8)];
   if (!header || bodyLength < 0) throw new RangeError("a message is damaged");
   if (bodyLength > MOST_BATCH_BYTES)
     throw new RangeError("a batch is larger than 2G; write smaller ones, as pyarrow's max_chunksize does");
-  return { kind: message.integer(1, 1), header, body: await exactly(source, bodyLength) };
-}
-
-async function storedIn(header: FlatTable, body: Uint8Array, fields: readonly Field[], name: string): Promise<Stored[]> {
-  const [nodes, spans, viewBuffers] = [header.longs(1, 2), header.longs(2, 2), header.longs(4, 1)];
-  const compression = header.table(3);
-  const unpack = compression && (await unpacker(compression.integer(0, 1), name));
-  const nothing = new Uint8Array(0);
-  let [node, span, total] = [0, 0, 0];
-  function nextBuffer(): Uint8Array {
-    const [offset, length] = [spans[span++], spans[span++]];
-    if (!(offset >= 0 && length >= 0 && offset + length <= body.length)) throw new RangeError("a buffer lies outside its batch");
-    if (length === 0) return nothing;
-    const bytes = body.subarray(offset, offset + length);
-    const size = unpack ? Number(viewOf(bytes).getBigInt64(0, true)) : -1;
-    if ((total += Math.max(size, length)) > MOST_BATCH_BYTES) throw new RangeError("a batch unpacks to more than 2G");
-    return !unpack ? bytes : size < 0 ? bytes.subarray(8) : unpack(bytes.subarray(8), size);
-  }
-  function next(field: Field): Stored {
-    const [length, nulls] = [nodes[node++], nodes[node++]];
-    const texts = isView(field.type) && !field.dictionary ? (viewBuffers.shift() ?? 0) : 0;
-    if (!(length >= 0 && texts >= 0)) throw new RangeError("a batch does not match the schema");
-    const buffers = [];
-    for (let left = bufferCount(field) + texts; left > 0; left--) buffers.push(nextBuffer());
-    return { length, nulls, buffers, children: field.dictionary ? [] : field.children.map(next) };
-  }
-  const stored = fields.map(next);
-  const rows = header.integer(0, 8);
-  if (stored.some(({ length }) => length !== rows)) throw new RangeError("a batch's columns differ in length");
-  // A cell takes at least a bit, unless its whole column is null.
-  if (rows > MOST_ROWS || rows * fields.length > 8 * total + 2 ** 20)
-    throw new RangeError("a batch claims more rows than it holds");
-  return stored;
+  return { kind: message.integer(1, 1), description, header, body: await exactly(source, bodyLength) };
 }
 
 /** What follows the end marker must be the footer of the file form, or nothing. */
@@ -123,23 +95,28 @@ export async function openArrow(source: ByteSource): Promise<ArrowStream> {
 
   async function* batches(): AsyncGenerator<RecordBatch, undefined> {
     const dictionaries = new Map<number, HeaderColumn>();
+    let latest: { description: Buffer; readBody: BodyReader } | undefined;
     for (let message; (message = await nextMessage(source));) {
-      const { kind, header, body } = message;
+      const { kind, description, header, body } = message;
       if (kind === MESSAGE.dictionary) {
         const [id, data] = [header.integer(0, 8), header.table(1)];
         const field = schema.fields.find(({ dictionary, type }) => dictionary?.id === id && isFlat(type));
         if (!field || !data) continue;
-        const [stored] = await storedIn(data, body, [{ ...field, dictionary: undefined }], source.name);
+        const readBody = await bodyReader(data, body.length, [{ ...field, dictionary: undefined }], source.name);
+        const stored = readBody(body).stored(0);
         const parts = [...(header.integer(2, 1) ? [dictionaries.get(id) ?? []] : []), columnOf(field.type, stored, false)];
         dictionaries.set(id, joinHeaders(parts.map((values) => ({ count: values.length, headers: { values } }))).values);
       } else if (kind === MESSAGE.batch) {
-        const stored = await storedIn(header, body, schema.fields, source.name);
+        // The batches of a stream of traces are laid out alike, and laying out ninety columns costs more than reading them.
+        if (!latest?.description.equals(description))
+          latest = { description: bufferOf(description), readBody: await bodyReader(header, body.length, schema.fields, source.name) };
+        const batch = latest.readBody(body);
         const column = (index: number, asNumbers: boolean): HeaderColumn => {
           const { type, dictionary } = schema.fields[index];
-          if (!dictionary) return columnOf(type, stored[index], asNumbers);
-          return lookUp(columnOf(dictionary.places, stored[index], true), dictionaries.get(dictionary.id) ?? []);
+          if (!dictionary) return columnOf(type, batch.stored(index), asNumbers);
+          return lookUp(columnOf(dictionary.places, batch.stored(index), true), dictionaries.get(dictionary.id) ?? []);
         };
-        if (stored[0]?.length > 0) yield { count: stored[0].length, stored, column };
+        if (batch.count > 0 && schema.fields.length > 0) yield { ...batch, column };
       } else throw new RangeError("a message is of an unknown kind");
     }
     await checkEnding(source, form);

@@ -1,4 +1,4 @@
-import { AXIS_TOLERANCE, type Axis } from "../../src/data/axis.js";
+import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
 import { DataError } from "../../src/data/errors.js";
 import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/header-keys.js";
 import { isNumeric, type HeaderColumn } from "../../src/data/headers.js";
@@ -10,7 +10,7 @@ import { withStarts } from "../segy/timing.js";
 import { checkSampleCount, cutShort, tracesPerBatch, warnOfPadding, type ReadSettings } from "../settings.js";
 import { boundsOf, isFlat, isList, isNull, numbersIn, type Numbers } from "./columns.js";
 import { CutStream, damaged, type ArrowStream, type RecordBatch } from "./messages.js";
-import { TYPE, type Field } from "./schema.js";
+import { TYPE, widthOf, type Field } from "./schema.js";
 import { METADATA_KEY, OWN_COLUMNS } from "./trace-columns.js";
 
 interface Input {
@@ -52,13 +52,16 @@ function ownColumn({ fields }: Input, batch: RecordBatch | undefined, column: st
 
 function ownNumbers(input: Input, batch: RecordBatch | undefined, column: string): ArrayLike<number> {
   const values = ownColumn(input, batch, column);
-  if (isNumeric(values)) return values;
+  const type = input.fields.find((field) => field.name === column)?.type;
+  // In float32, 0.002 is 0.0020000001, and the axis would drift off its round times.
+  const narrow = type?.id === TYPE.float && widthOf(type) === 4;
+  if (isNumeric(values)) return narrow ? values.map((value) => simplest(value, 2 ** -24 * Math.abs(value))) : values;
   if (values.every((value) => value === null)) return [];
   throw new DataError(`${input.name}: the column ${column} must hold plain numbers.`);
 }
 
 function listsOf({ name, fields }: Input, batch: RecordBatch, before: number): Lists {
-  const [field, stored] = [fields[samplesIndex(fields)], batch.stored[samplesIndex(fields)]];
+  const [field, stored] = [fields[samplesIndex(fields)], batch.stored(samplesIndex(fields))];
   const [item, items] = [field.children.at(0), stored.children.at(0)];
   if (!item || !items || item.dictionary || (item.type.id !== TYPE.float && item.type.id !== TYPE.int)) {
     throw new DataError(`${name}: the column samples must hold a list of floats for each trace.`);
@@ -101,11 +104,20 @@ function axisOf(input: Input, opening: RecordBatch | undefined): Axis {
   };
 }
 
+function allAre(values: ArrayLike<number>, value: number): boolean {
+  for (let row = 0; row < values.length; row++) if (values[row] !== value) return false;
+  return true;
+}
+
 /** Checks that every trace lies on the axis, and gives the start of each. */
 function startsOf(input: Input, batch: RecordBatch, { bounds }: Lists, time: Axis, before: number): Float64Array {
   const { name, settings } = input;
   const [steps, firsts] = [ownNumbers(input, batch, "sample_interval"), ownNumbers(input, batch, "first_time")];
   const starts = new Float64Array(batch.count);
+  const { type } = input.fields[samplesIndex(input.fields)];
+  const even = type.id === TYPE.fixedList && type.parameters[0] === time.count;
+  if (even && allAre(steps, time.step) && allAre(firsts, time.first) && Number.isFinite(time.first))
+    return starts.fill(firsts.length > 0 ? time.first : 0);
   const refuse = (row: number, problem: string): never => {
     throw new DataError(`${name}: trace ${counted(before + row + 1)} ${problem}.`);
   };
@@ -137,7 +149,8 @@ export async function readArrowTraces(stream: ArrowStream, name: string, setting
   function* split(batch: RecordBatch, before: number): Generator<TraceBatch> {
     const lists = listsOf(input, batch, before);
     const starts = startsOf(input, batch, lists, time, before);
-    const kept = columns.flatMap(({ key, index, standard }): [string, HeaderColumn][] => {
+    const used = columns.filter(({ key, index }) => !(SEGY_KEYS.has(key) && batch.isZero(index)));
+    const kept = used.flatMap(({ key, index, standard }): [string, HeaderColumn][] => {
       const column = batch.column(index, standard);
       if (isBlankKey(key, column)) return [];
       return [[key, standard && column instanceof Float64Array ? column.map((value) => value || 0) : column]];

@@ -23,30 +23,38 @@ function headerSchema(headers: Headers, { metadata: { columnTypes = {} } }: Trac
   return [...keys].map((key) => flat(key, Object.hasOwn(headers, key) ? typeFor(headers[key], original(key)) : INT32));
 }
 
-function storeHeaders(
-  batch: { count: number; headers: Headers },
-  fields: readonly Field[],
-  before: number,
-  losses: Losses,
-): Stored[] {
-  const { count, headers } = batch;
-  const names = new Set(fields.map(({ name }) => name));
-  reportHomeless(headers, (key) => names.has(key), "an Arrow stream whose first traces lack them", losses);
-  const zeros = storeColumn(INT32, new Int32Array(count));
-  const blank = (type: ColumnType): Stored =>
-    storeColumn(type, type.id === TYPE.int || type.id === TYPE.float ? new Int32Array(count) : Array<null>(count).fill(null));
-  return fields.map(({ name, type }) => {
-    if (!Object.hasOwn(headers, name)) return type === INT32 ? zeros : blank(type);
-    if (canHold(type, headers[name])) return storeColumn(type, headers[name]);
-    if (type === INT32)
-      return storeColumn(type, fitWord(headerColumn(batch, name), { key: name, type: "int32" }, before, losses));
-    losses.damage(
-      name,
-      `the column ${name} changes its type after trace ${counted(before)}, which an Arrow stream cannot`,
-      "blank it from there",
-    );
-    return blank(type);
-  });
+const blank = (type: ColumnType, count: number): Stored =>
+  storeColumn(type, type.id === TYPE.int || type.id === TYPE.float ? new Int32Array(count) : Array<null>(count).fill(null));
+
+/** Gives a column for each field. `before` counts the traces already written. */
+type HeaderStore = (batch: { count: number; headers: Headers }, before: number) => Stored[];
+
+function headerStore(fields: readonly Field[], losses: Losses): HeaderStore {
+  const places = new Map(fields.map(({ name }, index) => [name, index]));
+  // Most keys are absent, and the writer passes over a column that it has met.
+  let blanks: Stored[] = [];
+  return (batch, before) => {
+    const { count, headers } = batch;
+    reportHomeless(headers, (key) => places.has(key), "an Arrow stream whose first traces lack them", losses);
+    if (blanks.at(0)?.length !== count) {
+      const zeros = blank(INT32, count);
+      blanks = fields.map(({ type }) => (type === INT32 ? zeros : blank(type, count)));
+    }
+    const stored = [...blanks];
+    for (const [key, column] of Object.entries(headers)) {
+      const index = places.get(key);
+      if (index === undefined) continue;
+      const { type } = fields[index];
+      if (canHold(type, column)) stored[index] = storeColumn(type, column);
+      else if (type === INT32)
+        stored[index] = storeColumn(type, fitWord(headerColumn(batch, key), { key, type: "int32" }, before, losses));
+      else {
+        const problem = `the column ${key} changes its type after trace ${counted(before)}, which an Arrow stream cannot`;
+        losses.damage(key, problem, "blank it from there");
+      }
+    }
+    return stored;
+  };
 }
 
 export async function writeArrowTraces(
@@ -60,10 +68,11 @@ export async function writeArrowTraces(
   const constants: [Field, string | number][] = [[flat("sample_interval", FLOAT64), time.step]];
   if (!isTimeAxis(time)) constants.push([flat("axis_unit", plainType(TYPE.text)), String(time.unit)]);
   if ((metadata.lengthUnit ?? 1) !== 1) constants.push([flat("length_unit", FLOAT64), Number(metadata.lengthUnit)]);
-  let headerFields: Field[] = [];
+  let storeHeaders: HeaderStore = () => [];
 
   function start(headers: Headers): Promise<ArrowWriter> {
-    headerFields = headerSchema(headers, traces);
+    const headerFields = headerSchema(headers, traces);
+    storeHeaders = headerStore(headerFields, losses);
     const samples = {
       name: "samples",
       type: { id: TYPE.fixedList, parameters: [time.count] },
@@ -89,7 +98,7 @@ export async function writeArrowTraces(
         storeSamples(batch.samples, count),
         ...constants.map(([field, value]) => storeColumn(field.type, repeat(value))),
         storeColumn(FLOAT64, startTimes(time, batch)),
-        ...storeHeaders({ count, headers }, headerFields, before, losses),
+        ...storeHeaders({ count, headers }, before),
       ]);
       before += count;
     }

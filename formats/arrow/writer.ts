@@ -91,7 +91,7 @@ export const storeSamples = (samples: Float32Array, count: number): Stored => ({
 });
 
 export interface ArrowWriter {
-  /** One column for each field. */
+  /** One column for each field. One that is the very object of the batch before must have kept its bytes. */
   write(columns: readonly Stored[]): Promise<void>;
   /** Writes the end marker. */
   finish(): Promise<void>;
@@ -102,6 +102,66 @@ export interface ArrowWriter {
 function framed(kind: number, header: Fields, bodyLength: number): Uint8Array {
   const message = buildFlatBuffer([integer(2, METADATA_V5), integer(1, kind), { table: header }, integer(8, bodyLength)]);
   return Buffer.concat([bufferOf(Int32Array.of(-1, message.length)), message]);
+}
+
+const nodesOf = (stored: Stored): Stored[] => [stored, ...stored.children.flatMap(nodesOf)];
+const buffersOf = (stored: Stored): Uint8Array[] => nodesOf(stored).flatMap(({ buffers }) => buffers);
+
+/** A batch as it is written. The batches of a stream of traces differ in a few of their ninety columns, so it is kept. */
+interface Layout {
+  readonly header: Uint8Array;
+  readonly bodyLength: number;
+  /** What it holds now. */
+  readonly columns: Stored[];
+  /** Where each column's buffers start in the body. */
+  readonly starts: readonly (readonly number[])[];
+  /** The largest buffer, which holds the samples, is written from where it lies; the others are gathered around it. */
+  readonly large: { readonly start: number; bytes: Uint8Array };
+  readonly others: Uint8Array;
+}
+
+function layOut(columns: readonly Stored[]): Layout {
+  const spans: number[] = [];
+  let [bodyLength, large] = [0, { start: 0, bytes: NOTHING as Uint8Array }];
+  const starts = columns.map((column) =>
+    buffersOf(column).map((bytes) => {
+      const start = bodyLength;
+      spans.push(start, bytes.length);
+      if (bytes.length > large.bytes.length) large = { start, bytes };
+      bodyLength += bytes.length + (-bytes.length & 7);
+      return start;
+    }),
+  );
+  const nodes = columns.flatMap(nodesOf).flatMap(({ length, nulls }) => [length, nulls]);
+  const description = [integer(8, columns[0].length), { longs: nodes, each: 2 }, { longs: spans, each: 2 }];
+  const others = new Uint8Array(bodyLength - large.bytes.length);
+  return { header: framed(MESSAGE.batch, description, bodyLength), bodyLength, columns: [...columns], starts, large, others };
+}
+
+function place({ columns, starts, large, others }: Layout, index: number, column: Stored): void {
+  columns[index] = column;
+  buffersOf(column).forEach((bytes, k) => {
+    const start = starts[index][k];
+    if (bytes.length === 0) return;
+    if (start === large.start) large.bytes = bytes;
+    else others.set(bytes, start - (start > large.start ? large.bytes.length : 0));
+  });
+}
+
+const sameShape = (a: Stored, b: Stored): boolean =>
+  a.length === b.length &&
+  a.nulls === b.nulls &&
+  a.buffers.every((bytes, k) => bytes.length === b.buffers[k].length) &&
+  a.children.every((child, k) => sameShape(child, b.children[k]));
+
+/** The earlier layout with these columns in it, or a new one if they do not fit. */
+function holding(columns: readonly Stored[], earlier: Layout | undefined): Layout {
+  const all = [...columns.keys()];
+  const changed = all.filter((i) => columns[i] !== earlier?.columns[i]);
+  const fits = earlier && changed.every((i) => sameShape(earlier.columns[i], columns[i]));
+  const layout = fits ? earlier : layOut(columns);
+  for (const i of fits ? changed : all) place(layout, i, columns[i]);
+  return layout;
 }
 
 export async function startArrow(
@@ -115,31 +175,12 @@ export async function startArrow(
   await sink.write(opening);
   let position = opening.length;
   const blocks: number[] = [];
+  let layout: Layout | undefined;
   return {
     async write(columns) {
-      const [nodes, spans, buffers]: [number[], number[], Uint8Array[]] = [[], [], []];
-      let bodyLength = 0;
-      const add = (stored: Stored): void => {
-        nodes.push(stored.length, stored.nulls);
-        for (const buffer of stored.buffers) {
-          spans.push(bodyLength, buffer.length);
-          buffers.push(buffer);
-          bodyLength += buffer.length + (-buffer.length & 7);
-        }
-        stored.children.forEach(add);
-      };
-      columns.forEach(add);
-      const header = framed(
-        MESSAGE.batch,
-        [integer(8, columns[0].length), { longs: nodes, each: 2 }, { longs: spans, each: 2 }],
-        bodyLength,
-      );
-      // The largest buffer, which holds the samples, is written from where it lies; the others are gathered around it.
-      const largest = buffers.reduce((best, buffer, i) => (buffer.length > buffers[best].length ? i : best), 0);
-      const [from, length] = spans.slice(2 * largest, 2 * largest + 2);
-      const others = new Uint8Array(bodyLength - length);
-      buffers.forEach((buffer, i) => i !== largest && others.set(buffer, spans[2 * i] - (i > largest ? length : 0)));
-      await sink.write(header, others.subarray(0, from), buffers[largest], others.subarray(from));
+      layout = holding(columns, layout);
+      const { header, bodyLength, large, others } = layout;
+      await sink.write(header, others.subarray(0, large.start), large.bytes, others.subarray(large.start));
       if (form === "file") blocks.push(position, header.length, bodyLength);
       position += header.length + bodyLength;
     },

@@ -29,6 +29,7 @@ lists = bare["samples"].to_pylist()
 def table(samples, **more):
     return pa.table({"samples": samples, "sample_interval": [0.002] * 5, "first_time": [0.02] * 5, **more})
 save("doubles", table(pa.array(lists, pa.list_(pa.float64())), SourceX=pa.array([1, 2, 3, None, 5], pa.int64())))
+save("narrow", table(bare["samples"], **{key: pa.array([value] * 5, pa.float32()) for key, value in dict(sample_interval=0.002, first_time=0.02).items()}))
 save("large", table(pa.array(lists, pa.large_list(pa.float32()))).slice(0, 5))
 save("ragged", table(pa.array([row[:50 - i] for i, row in enumerate(lists)], pa.list_(pa.float32()))))
 save("nulls", table(pa.array(lists[:4] + [None], pa.list_(pa.float32()))))
@@ -66,7 +67,7 @@ for table in ipc.open_stream("ours.arrows").read_all(), ipc.open_file("ours.arro
     ).toEqual([row, row]);
   });
 
-  it.each(["bare", "pieces", "file", "lz4", "doubles", "large"])(
+  it.each(["bare", "pieces", "file", "lz4", "doubles", "narrow", "large"])(
     "writes traces that seisq reads without metadata: %s",
     async (name) => {
       const got = await read(readFileSync(path(name)));
