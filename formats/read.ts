@@ -20,10 +20,10 @@ const READERS: Record<InputFormat, () => Promise<Reader>> = {
   csv: async () => (await import("./table/file.js")).readTable,
 };
 
-/** Splits `file.h5:/dataset`, unless a file has that very name. */
+/** Splits `file.h5:/dataset` or `file.h5:dataset`, unless a file has that very name. */
 function splitDataset(path: string | undefined): { file?: string; dataset?: string } {
-  const at = path === undefined || existsSync(path) ? -1 : path.indexOf(":/");
-  return path !== undefined && at > 0 ? { file: path.slice(0, at), dataset: path.slice(at + 1) } : { file: path };
+  const at = path === undefined || existsSync(path) ? -1 : path.search(/:\/|(?<=\.(h5|hdf5?)):./i);
+  return path !== undefined && at > 0 ? { file: path.slice(0, at), dataset: path.slice(at + 1).replace(/^\/?/, "/") } : { file: path };
 }
 
 /** Traces go on reading from the source, which the caller closes after them. */
@@ -36,7 +36,7 @@ export async function readSource(source: ByteSource, settings: ReadSettings, dat
   if (dataset !== undefined && format !== "hdf5")
     throw new DataError(`${source.name}: it is not HDF5, so it has no dataset ${dataset}.`);
   const value = await (await READERS[format]())(source, settings, dataset);
-  return value.kind === "traces" ? withOverrides(value, settings) : value;
+  return value.kind === "traces" ? { ...withOverrides(value, settings), piped: source.piped } : value;
 }
 
 /** No path, or "-", means standard input. Call `close` when the data is no longer needed. */

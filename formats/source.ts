@@ -14,6 +14,7 @@ interface Supply {
   readonly size?: number;
   /** A file that holds exactly these bytes. */
   readonly file?: string;
+  readonly piped?: boolean;
 }
 
 const BLOCK = 2 ** 16;
@@ -39,6 +40,11 @@ export class ByteSource {
   /** The whole length, unless it is a pipe or compressed. */
   get size(): number | undefined {
     return this.supply.size;
+  }
+
+  /** Whether another program may be writing the bytes. */
+  get piped(): boolean {
+    return this.supply.piped ?? false;
   }
 
   /** The bytes that start `offset` ahead, without consuming them; fewer at the end. A pipe holds all up to there in memory. */
@@ -73,7 +79,9 @@ export class ByteSource {
 
   /** The next bytes, at the start of a buffer of their own; fewer at the end. */
   async read(count: number): Promise<Uint8Array> {
-    let bytes = new Uint8Array(Math.max(0, Math.min(count, this.size === undefined ? 2 ** 23 : this.size - this.position)));
+    const length = Math.max(0, Math.min(count, this.size === undefined ? 2 ** 23 : this.size - this.position));
+    // Only what is filled is given out, so it need not be zeroed first.
+    let bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
     let filled = await this.readInto(bytes);
     while (this.size === undefined && filled === bytes.length && filled < count) {
       const larger = new Uint8Array(Math.min(count, 4 * filled));
@@ -132,7 +140,8 @@ export class ByteSource {
   private async fill(target: Uint8Array, position: number): Promise<number> {
     let filled = 0;
     while (filled < target.length && !(this.ended && this.size === undefined)) {
-      const pulled = await this.supply.pull(target.subarray(filled, filled + 2 ** 30), position + filled);
+      const answer = this.supply.pull(target.subarray(filled, filled + 2 ** 30), position + filled);
+      const pulled = typeof answer === "number" ? answer : await answer;
       this.ended = pulled === 0;
       if (this.ended) break;
       filled += pulled;
@@ -153,16 +162,25 @@ function supplyOf(descriptor: number, name: string, path?: string): Supply {
       throw fileError(error, name, "read");
     }
   };
-  // A pipe may stay silent for hours, and Ctrl-C must be heard meanwhile.
-  const fromPipe: Pull = (target) =>
+  const inBackground = (target: Uint8Array): Promise<number> =>
     new Promise((resolve, reject) =>
       read(descriptor, target, 0, target.length, null, (error, count) => {
-        if (errorCode(error) === "EAGAIN") setTimeout(() => resolve(fromPipe(target, 0)), 1);
+        if (errorCode(error) === "EAGAIN") setTimeout(() => resolve(inBackground(target)), 1);
         else if (error) reject(fileError(error, name, "read"));
         else resolve(count);
       }),
     );
-  return seekable ? { pull: fromFile, size: status.size, file: path } : { pull: status.isFile() ? fromFile : fromPipe };
+  // A pipe may stay silent for hours, and a handler of Ctrl-C must be heard meanwhile. With none, waiting in this
+  // thread halves the cost of each 64 kB that a pipe gives.
+  const fromPipe: Pull = (target) => {
+    if (descriptor !== 0 || process.listenerCount("SIGINT") > 0) return inBackground(target);
+    try {
+      return readSync(descriptor, target, 0, target.length, null);
+    } catch {
+      return inBackground(target);
+    }
+  };
+  return seekable ? { pull: fromFile, size: status.size, file: path } : { pull: status.isFile() ? fromFile : fromPipe, piped: true };
 }
 
 /** With `keepCut`, data that stops early simply ends there. */
@@ -188,13 +206,17 @@ export async function unpackedSource(packed: ByteSource, keepCut = false): Promi
     chunk = chunk.subarray(count);
     return count;
   };
-  return new ByteSource(packed.name, { pull }, packed.path, [() => packed.close(), () => gunzip.destroy()]);
+  return new ByteSource(packed.name, { pull, piped: packed.piped }, packed.path, [() => packed.close(), () => gunzip.destroy()]);
 }
+
+let standardInputTaken = false;
 
 /** Opens bytes as they are, even if there are none. No path, or "-", means standard input. */
 export function openPlainSource(path: string | undefined): ByteSource {
   if (path === undefined || path === "-") {
     if (fstatSync(0).isCharacterDevice() && process.stdin.isTTY) throw new UsageError("name an input file, or pipe data in.");
+    if (standardInputTaken) throw new UsageError("standard input can be read only once. Name a file for the other input.");
+    standardInputTaken = true;
     return new ByteSource("standard input", supplyOf(0, "standard input"));
   }
   let descriptor = -1;

@@ -23,7 +23,9 @@ async function load(): Promise<typeof import("h5wasm/node")> {
 function causeOf(report: string): string {
   const cut = /truncated file: eof = (\d+).*stored_eof = (\d+)/.exec(report);
   if (cut) return `the file is cut short: it has ${cut[1]} of ${cut[2]} bytes.`;
-  if (/No space left|errno = 51\b/.test(report)) return "the disk is full.";
+  if (/No space left|errno = 51\b/.test(report)) return "cannot write it: the disk is full. Free some space, or write to another disk.";
+  if (/file write failed/.test(report))
+    return `cannot write it (${/error message = '([^']*)'/.exec(report)?.[1] ?? "no cause is given"}). Write to another disk.`;
   const filter = /required filter(?: '([^']*)')?.* is not registered/.exec(report);
   if (filter)
     return `it is compressed with ${filter[1] ?? "a filter"}, which seisq cannot read. Rewrite it with h5repack -f GZIP=1.`;

@@ -74,7 +74,9 @@ function readColumn(cells: readonly string[], toNumber: (cell: string) => number
   if (faults === 0) return values;
   // In a column of numbers with a slip in it, only the slip is left for a message to point at.
   if (2 * faults > cells.length) return cells.map(unguarded);
-  return cells.map((cell, row) => (isEmptyCell(cell) ? "" : Number.isNaN(values[row]) ? unguarded(cell) : String(values[row])));
+  // Digits alone may be a name, such as 007.
+  const asWritten = (cell: string, row: number): boolean => Number.isNaN(values[row]) || /^\d+$/.test(cell);
+  return cells.map((cell, row) => (isEmptyCell(cell) ? "" : asWritten(cell, row) ? unguarded(cell) : String(values[row])));
 }
 
 export function parseTable(bytes: Uint8Array, name: string): Table {

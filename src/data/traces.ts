@@ -35,6 +35,8 @@ export interface Traces {
   readonly time: Axis;
   readonly metadata: TraceMetadata;
   readonly batches: AsyncIterable<TraceBatch>;
+  /** Whether another program is writing them. Only their end tells whether it succeeded, so they must be read to there. */
+  readonly piped?: boolean;
 }
 
 /** Traces held in memory. */

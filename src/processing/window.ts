@@ -144,7 +144,7 @@ export async function windowByPosition(input: Traces, window: IndexWindow, repor
       const rows = rowsFrom(0, batch.count).filter((row) => kept((before + row) % axis.count));
       before += batch.count;
       if (rows.length > 0) yield rows.length === batch.count ? batch : selectTraces(batch, rows);
-      if (!panelled && before > to) return;
+      if (!panelled && before > to && !input.piped) return;
     }
     const held = Math.min(before, axis.count);
     if (window.count !== undefined && from < held && to >= held)

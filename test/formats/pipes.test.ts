@@ -42,11 +42,22 @@ it("a stream that is cut anywhere, even only of its end marker, is an error", as
   await expect(read(Buffer.concat([stream, stream]))).rejects.toThrow(/more bytes follow/);
 });
 
+it("a window of the first traces still hears of a later failure upstream", () => {
+  expect(failing("seisq convert long.sgy | head -c -8 | seisq window n2=1 -o kept.sgy")).toMatch(/no end marker/);
+});
+
 it("empty input is an error, and so are headers with no traces", () => {
   expect(failing("seisq convert -o kept.sgy < /dev/null")).toMatch(/standard input: it is empty/);
   expect(attempt("head -c 3600 small.sgy | seisq headers")).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/holds no traces/),
+  });
+});
+
+it("standard input cannot serve as two inputs", () => {
+  expect(attempt("seisq convolve --with - -o twice.sgy < small.sgy")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/only once/),
   });
 });
 
@@ -58,7 +69,7 @@ it("gzip that is cut short is an error", () => {
 });
 
 it.each(["kept.sgy", "kept.h5", "kept.rsf"])("a disk that takes no more leaves %s as it was", (name) => {
-  expect(failing(`ulimit -f 500; seisq convert long.sgy -o ${name}`, name).trim().split("\n")).toHaveLength(1);
+  expect(failing(`ulimit -f 500; seisq convert long.sgy -o ${name}`, name)).toMatch(/^.*cannot write it.*\n$/);
 });
 
 it.skipIf(!existsSync("/dev/full"))("a full disk is named as the cause", () => {
@@ -76,6 +87,15 @@ it.each([
   await vi.waitFor(() => expect(leftovers()).toHaveLength(1), { timeout: 60_000 });
   child.kill(signal);
   expect([await ended, readFileSync(path(name), "utf8"), leftovers()]).toEqual([signal, "earlier", []]);
+});
+
+it("Ctrl-C ends a tool that waits in the middle of a pipe", async () => {
+  const child = spawn(SEISQ, ["convert"], { cwd: folder, env, stdio: ["pipe", "pipe", "ignore"] });
+  const ended = new Promise((resolve) => child.on("exit", (_, by) => resolve(by)));
+  child.stdout.resume();
+  await new Promise((resolve) => child.stdin.write(LONG, resolve));
+  child.kill("SIGINT");
+  expect(await ended).toBe("SIGINT");
 });
 
 it("head ends a pipe quietly", () => {

@@ -66,7 +66,7 @@ print(json.dumps([str(traces.dtype), traces[:].ravel().tolist(), traces.dims[1][
       [1, 1, 1, 2, 2, 2],
     ]);
     expect(await readPath(path("many.h5:/one"))).toMatchObject({ count: 1, values: COUNTING, time: { step: NaN } });
-    expect((await readPath(path("many.h5:/flat"))).time.step).toBe(0.002);
+    for (const name of ["many.h5:/flat", "many.h5:flat"]) expect((await readPath(path(name))).time.step).toBe(0.002);
   });
 
   it.each([

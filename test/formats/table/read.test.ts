@@ -89,3 +89,7 @@ it("a mutated table is read with columns of one length, or refused as bad data",
   });
   fc.assert(property, { numRuns: Number(process.env.SEISQ_FUZZ_RUNS ?? 1500) });
 });
+
+it("names made of digits keep their zeros among other names", () => {
+  expect(csvText(read("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n"))).toBe("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n");
+});
