@@ -1,6 +1,6 @@
 import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
 import { DataError } from "../../src/data/errors.js";
-import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/header-keys.js";
+import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/data/header-keys.js";
 import { isNumeric, type HeaderColumn } from "../../src/data/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces.js";
 import { counted, rounded } from "../../src/data/words.js";
@@ -149,7 +149,7 @@ export async function readArrowTraces(stream: ArrowStream, name: string, setting
   function* split(batch: RecordBatch, before: number): Generator<TraceBatch> {
     const lists = listsOf(input, batch, before);
     const starts = startsOf(input, batch, lists, time, before);
-    const used = columns.filter(({ key, index }) => !((key) && batch.isZero(index)));
+    const used = columns.filter(({ key, index }) => !(SEGY_KEYS.has(key) && batch.isZero(index)));
     const kept = used.flatMap(({ key, index, standard }): [string, HeaderColumn][] => {
       const column = batch.column(index, standard);
       if (isBlankKey(key, column)) return [];

@@ -33,3 +33,8 @@ it("a header that comes and goes between batches keeps each batch's values", asy
   expect(got.headers.label).toEqual(parts.flatMap(({ headers }) => headers.label));
   expect(got.values).toEqual(parts.flatMap(({ samples }) => [...samples]));
 });
+
+it("a user's own column stays, even where it is all zeros", async () => {
+  const got = await through(path("zeros.arrows"), someTraces({}, { flag: new Int32Array(3) }));
+  expect(got.headers.flag).toEqual(new Int32Array(3));
+});
