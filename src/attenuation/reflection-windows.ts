@@ -11,6 +11,8 @@ const AT_TIME = 0.8;
 interface Reflection extends Peak {
   /** Absent unless it stands alone. */
   readonly window?: Window;
+  /** Whether it does so with no allowance for noise, for which dense reflectivity can be mistaken. */
+  readonly clear: boolean;
 }
 
 function windowRound(peak: Peak, peaks: readonly Peak[], { values, noise }: Envelope, period: number): Window | undefined {
@@ -43,7 +45,11 @@ function reflectionsOf(
     return inside
       .filter(({ height }) => height > least)
       .sort((a, b) => Math.abs(a.place - centre) - Math.abs(b.place - centre))
-      .map((peak) => ({ ...peak, window: windowRound(peak, peaks, envelope, period) }));
+      .map((peak) => ({
+        ...peak,
+        window: windowRound(peak, peaks, envelope, period),
+        clear: !!windowRound(peak, peaks, { ...envelope, noise: 0 }, period),
+      }));
   };
   return { values: envelope.values, near };
 }
@@ -68,7 +74,7 @@ export function isolatedSearches(rows: readonly { trace: Float32Array; centres: 
     const around = traces.flatMap(({ near, centres }) => near(centres[k], within));
     const energyOf = (some: readonly Reflection[]): number => sumOf(some.map(({ height }) => height ** 2));
     const quiet = sumOf(energy) < 0.25 * energyOf(traces.flatMap(({ near, centres }) => near(centres[k], within).slice(0, 1)));
-    const widened = share < 0.3 && quiet && energyOf(around.filter(({ window }) => window)) > 0.9 * energyOf(around);
+    const widened = share < 0.3 && quiet && energyOf(around.filter(({ clear }) => clear)) > 0.9 * energyOf(around);
     return widened ? { within, widened, share: 1 } : { within: AT_TIME * period, widened, share };
   });
   return sumOf(searches.map(({ share }) => share)) > 0.6 * searches.length ? searches : undefined;

@@ -75,6 +75,14 @@ describe("dense reflectivity", () => {
     });
   });
 
+  it("is not searched for isolated reflections away from the given times", async () => {
+    const warnings = [];
+    const reporter = { ...silent, warn: (text) => warnings.push(text) };
+    for (const row of denseCase({ ...settings, traces: 40 }))
+      await estimateFromReflections(streamOf([row], 0.004), { method: "ratio", times }, reporter);
+    expect(warnings).toEqual([]);
+  });
+
   it("copies of one trace do not make the error small", async () => {
     const [row] = denseCase({ ...settings, traces: 1 });
     const errorOf = async (copies) =>
