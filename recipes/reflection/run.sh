@@ -27,11 +27,11 @@ trial() {
 }
 
 known=(--wavelet true-wavelet.sgy)
-# As in the paper, the reference is the direct wave at the nearest receiver.
-independent=(--ricker 5 --misfit source-independent --reference-window 0,0.85)
+independent=(--ricker 5 --misfit source-independent)
 trial "true wavelet (the paper: 0.30 left)" right --earth start.h5 "${known[@]}"
 trial "wrong wavelet" wrong --earth start.h5 --ricker 5
 trial "wrong wavelet, source-independent" independent --earth start.h5 "${independent[@]}"
+trial "the same, with the direct wave alone as reference" windowed --earth start.h5 "${independent[@]}" --reference-window 0,0.85
 trial "5% slow, true wavelet" slow-right --earth slow.h5 "${known[@]}"
 trial "5% slow, true wavelet, warped" warped-right --earth slow.h5 "${known[@]}" --warp
 trial "5% slow, source-independent" slow-independent --earth slow.h5 "${independent[@]}"

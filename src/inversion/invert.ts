@@ -54,7 +54,8 @@ function checkStart({ data, settings, start }: Problem, pass: Pass): string | un
   const other = "Give the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
   const off = settings.misfit === "waveform" ? Math.max(ratio, 1 / ratio) : 1;
   const scale = `${data.name}: its amplitudes are ${rounded(ratio, 2)} times the modelled ones`;
-  if (off > WRONG_SCALE) throw new DataError(`${scale}, so it is not in the wavelet's units. ${other}`);
+  if (off > WRONG_SCALE)
+    throw new DataError(`${scale}, so it is not in the wavelet's units, or the windows miss the arrivals. ${other}`);
   if (off > 2) return `${scale}, and the waveform misfit will put that down to the earth. ${other}`;
   if (pass.value < 0.8 || settings.misfit === "spectral") return undefined;
   const suspects = `${settings.misfit === "waveform" ? "the wavelet, the polarity, " : ""}--source-angle and the velocities`;
