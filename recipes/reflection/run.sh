@@ -34,6 +34,7 @@ trial "wrong wavelet, source-independent" independent --earth start.h5 "${indepe
 trial "the same, with the direct wave alone as reference" windowed --earth start.h5 "${independent[@]}" --reference-window 0,0.85
 trial "5% slow, true wavelet" slow-right --earth slow.h5 "${known[@]}"
 trial "5% slow, true wavelet, warped" warped-right --earth slow.h5 "${known[@]}" --warp
+trial "the same, strongly smoothed" smoothed --earth slow.h5 "${known[@]}" --warp --smooth 1000,500 --scaling none
 trial "5% slow, source-independent" slow-independent --earth slow.h5 "${independent[@]}"
 trial "the same, warped (the paper: 0.25 left)" warped-independent --earth slow.h5 "${independent[@]}" --warp
 

@@ -70,6 +70,9 @@ function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
   );
 }
 
+/** Streaks along one diagonal, which parallel rays give, already score 0.5. */
+const RESOLVED = 0.7;
+
 /** 1 less the local squared error over the local squared pattern: 1 where the squares came back, 0 where nothing useful did. */
 function recoveryOf({ grid: { x, z } }: Earth, pattern: Float32Array, found: Float32Array, size: number): Float32Array {
   const local = (squares: Float32Array): Float32Array => smoothTriangle(squares, z.count, size / z.step, size / x.step);
@@ -97,9 +100,9 @@ export async function checkerboardTest(
     const [pattern, found] = [truth, earth].map((each) => changeOf(each, start, unknown));
     const recovery = recoveryOf(start, pattern, found, size);
     Object.assign(fields, { [`true_${unknown}`]: truth.fields[unknown], [`recovery_${unknown}`]: recovery });
-    const share = recovery.filter((value) => value >= 0.5).length / recovery.length;
+    const share = recovery.filter((value) => value >= RESOLVED).length / recovery.length;
     means.reporter.note(
-      `${unknown}: squares of ${rounded(size, 3)} m are at least half recovered in ${rounded(100 * share, 2)}% of the grid.`,
+      `${unknown}: squares of ${rounded(size, 3)} m are resolved in ${rounded(100 * share, 2)}% of the grid.`,
     );
     const axes = { x: { label: "x", unit: "m" }, y: { label: "z", unit: "m", downward: true }, trueScale: true };
     const change = { label: `relative change of ${PARAMETER_OF[unknown]}`, signed: true };
