@@ -35,6 +35,12 @@ export function knownStep(axis: Axis, name: string): number {
   throw new DataError(`${name}: the headers give no sample interval. State it with --input-dt SECONDS.`);
 }
 
+/** The same, for work that needs shot records. */
+export function recordStep(time: Axis, name: string): number {
+  if (!time.unit || time.unit === "s") return knownStep(time, name);
+  throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
+}
+
 /** A computed step or position without the noise of binary fractions: 0.3 for 0.1 · 3. */
 export const tidy = (value: number): number => toDigits(value, 12);
 

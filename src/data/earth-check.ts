@@ -1,13 +1,14 @@
 /** Refuses an earth that no wave could travel in, or whose units are plainly not SI. */
 import { EARTH_FIELDS, nodeCount, placeOfNode, type Earth, type EarthField } from "./earth.js";
 import { DataError } from "./errors.js";
+import { rangeOf } from "./range.js";
 import { counted, rounded } from "./words.js";
 
 /** Dry sand carries P waves at 100 m/s or more, and no rock at 20 km/s. Snow weighs 50 kg/m³ or more, and osmium 22.6 g/cm³. */
 const FASTEST_IN_KM_PER_S = 20;
 const DENSEST_IN_G_PER_CM3 = 25;
 
-const largest = (values: Float32Array): number => values.reduce((most, value) => Math.max(most, value), -Infinity);
+const largest = (values: Float32Array): number => rangeOf(values)[1];
 
 /** Throws for the first node that is `bad`. The message is made only then. */
 function refuseWhere(earth: Earth, bad: (node: number) => boolean, fault: (node: number) => string, advice: string): void {

@@ -8,7 +8,7 @@ import { rounded } from "../data/words.js";
 import { iterate, type Checkpoints, type Iterate, type Method } from "../inversion/iterate.js";
 import { coverageOf, inversionResult, type Fit } from "../inversion/result.js";
 import { addScaled, dot } from "../optimize/vectors.js";
-import { sumOf } from "../signal/statistics.js";
+import { geometricMean, sumOf } from "../signal/statistics.js";
 import type { Medium } from "./medium.js";
 import { appraisalTask } from "./misfit-tasks.js";
 import { modesTask, type Reception } from "./modes-task.js";
@@ -17,7 +17,7 @@ import { regridded } from "./setting.js";
 import { shotGroups, shotJobs, spreadsOf } from "./spectra.js";
 import { sweep, type Problem, type Swept } from "./sweep.js";
 import { invertedFields } from "./unknowns.js";
-import { geometricMean, resultsOf, sensitivityOf, stacked } from "./visits.js";
+import { resultsOf, sensitivityOf, stacked } from "./visits.js";
 
 /** The modes cost as much as several sweeps, so they are renewed only when they misjudge by more than this. */
 const MOST_STALENESS = 0.3;
@@ -38,7 +38,7 @@ interface State extends Swept {
   readonly appraised: Appraised;
 }
 
-export interface Means {
+interface Means {
   readonly executor: Executor;
   readonly reporter: Reporter;
   readonly checkpoints?: Checkpoints;
@@ -148,7 +148,8 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
   const left = state.appraised.misfit;
   if (iterations > 0 && (left > history.misfit[0] || left > MOST_MISFIT)) {
     reporter.warn(
-      `the misfit went from ${rounded(history.misfit[0], 2)} to ${rounded(left, 2)} of the data's energy, so the result is not to be trusted. ` +
+      `the misfit went from ${rounded(history.misfit[0], 2)} to ${rounded(left, 2)} of the data's energy, ` +
+        "so the result is not to be trusted. " +
         "Mute S and surface waves, and start from a better velocity or from lower frequencies.",
     );
   }

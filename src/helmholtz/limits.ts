@@ -2,6 +2,7 @@
 import { indexOf, lastValue } from "../data/axis.js";
 import type { Grid } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
+import { rangeOf } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Point } from "../data/survey.js";
 import { counted, rounded, sized } from "../data/words.js";
@@ -15,15 +16,6 @@ const FEWEST_POINTS = 4;
 const ENOUGH_POINTS = 5;
 /** Beyond this, (kh)² drowns in the rounding of the diagonal. */
 const MOST_POINTS = 3000;
-
-export function rangeOf(values: ArrayLike<number>): [least: number, most: number] {
-  let [least, most] = [Infinity, -Infinity];
-  for (let i = 0; i < values.length; i++) {
-    least = Math.min(least, values[i]);
-    most = Math.max(most, values[i]);
-  }
-  return [least, most];
-}
 
 /** The highest frequency that the grid carries. */
 export const frequencyLimit = (grid: Grid, { velocity }: Medium): number => rangeOf(velocity)[0] / (FEWEST_POINTS * grid.x.step);

@@ -1,5 +1,7 @@
 /** The solver's grid: the earth's, with an absorbing border around it. */
 import type { Earth, Grid } from "../data/earth.js";
+import { clamp } from "../data/range.js";
+import { meanOf } from "../signal/statistics.js";
 import type { Medium } from "./medium.js";
 
 export interface Borders {
@@ -42,7 +44,7 @@ export function meshOf({ grid, fields: { rho } }: Earth, { velocity }: Medium, {
   }
   const top = freeSurface ? -1 : border;
   const stencilVelocity = Math.sqrt(cubes / fifths);
-  const density = rho ? rho.reduce((sum, value) => sum + value) / rho.length : 1000;
+  const density = rho ? meanOf(rho) : 1000;
   const tuning = { stencilVelocity, borderVelocity: Math.sqrt(slowest * fastest), impedance: density * stencilVelocity };
   return { grid, border, freeSurface, top, nx: nx + 2 * border, nz: top + nz + border, ...tuning };
 }
@@ -51,8 +53,8 @@ export function meshOf({ grid, fields: { rho } }: Earth, { velocity }: Medium, {
 export function nearestEarthNodes({ grid, nx, nz, border, top }: Mesh): Int32Array {
   const nodes = new Int32Array(nx * nz);
   for (let ix = 0; ix < nx; ix++) {
-    const column = Math.min(grid.x.count - 1, Math.max(0, ix - border)) * grid.z.count;
-    for (let iz = 0; iz < nz; iz++) nodes[ix * nz + iz] = column + Math.min(grid.z.count - 1, Math.max(0, iz - top));
+    const column = clamp(ix - border, 0, grid.x.count - 1) * grid.z.count;
+    for (let iz = 0; iz < nz; iz++) nodes[ix * nz + iz] = column + clamp(iz - top, 0, grid.z.count - 1);
   }
   return nodes;
 }

@@ -53,7 +53,7 @@ function* fittedBlocks<Shot extends ShotSpectrum>(
   }
 }
 
-export interface Appraisal {
+interface Appraisal {
   /** ‖observed − modelled‖², over the shots. */
   readonly misfit: number;
   /** Σ|u|² on the earth's grid. */

@@ -1,6 +1,7 @@
 /** Sources and receivers anywhere on the grid, as weights on its nodes. */
 import { indexOf } from "../data/axis.js";
 import type { Point, Receiver, Source } from "../data/survey.js";
+import { radians } from "../data/units.js";
 import { complex, times, type Complex } from "../signal/complex.js";
 import type { Mesh } from "./mesh.js";
 import { SERIES, sumSeries, type Coefficients } from "./operator.js";
@@ -87,8 +88,8 @@ function probeAt(
 
 /** The right-hand side of ρ∇·(∇U/ρ) + k²U = −δ, or of a dipole for a force. */
 export function sourceProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, source: Source): Probe {
-  const radians = source.angle === undefined ? undefined : (source.angle * Math.PI) / 180;
-  return probeAt(mesh, nearest, at, source, radians === undefined ? undefined : [Math.sin(radians), Math.cos(radians)], (density) =>
+  const angle = source.angle === undefined ? undefined : radians(source.angle);
+  return probeAt(mesh, nearest, at, source, angle === undefined ? undefined : [Math.sin(angle), Math.cos(angle)], (density) =>
     complex(-1 / density),
   );
 }

@@ -6,6 +6,7 @@ import type { Table } from "../data/table.js";
 import type { Traces } from "../data/traces.js";
 import { compareEarths } from "../earth/measure.js";
 import { regionOf } from "../earth/quantities.js";
+import { sumOf } from "../signal/statistics.js";
 import type { Parameter } from "./born.js";
 import { checkFrequencies, checkMemory } from "./limits.js";
 import { mergeSpreads } from "./modes-task.js";
@@ -50,7 +51,7 @@ async function spectraIn(data: Traces | Table, setting: Setting, request: Invers
 function bytesOfModes(spectra: Spectra, workers: number): number {
   const spreads = spreadsOf(spectra);
   const squares = spreads.map(({ length }) => length * length);
-  const kept = (4 * squares.reduce((sum, square) => sum + square) * spectra.frequencies.length) / workers;
+  const kept = (4 * sumOf(squares) * spectra.frequencies.length) / workers;
   return 8 * mergeSpreads(spreads).receivers.length ** 2 + 16 * Math.max(...squares) + kept;
 }
 

@@ -3,6 +3,7 @@ import { DataError } from "../data/errors.js";
 import type { Compiler, Kernel } from "../kernel/compiler.js";
 import { Heap, LINE_WORDS } from "../kernel/heap.js";
 import { Program } from "../kernel/program.js";
+import { sumOf } from "../signal/statistics.js";
 import { dissect, dissectionSize, MATRIX_WORDS } from "./dissection.js";
 import { addFieldKernels } from "./field-kernels.js";
 import { addFrontKernels } from "./front-kernels.js";
@@ -28,7 +29,7 @@ function layout(
   const { fronts, factorEntries, frontWords, tableWords } = dissectionSize(nx, nz, lanes);
   // Blocks and the matrix have a margin of zeros at each end, so that a stencil needs no test for the edge.
   const guarded = nx * nz + 2 * (nz + 1);
-  const work = 2 * frontWords.reduce((sum, words) => sum + words) + lanes;
+  const work = 2 * sumOf(frontWords) + lanes;
   return {
     fronts,
     table: tableWords,

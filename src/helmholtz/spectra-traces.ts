@@ -1,10 +1,10 @@
 /** Time-domain shots to their spectra at chosen frequencies, one gather at a time. */
-import { knownStep, type Axis } from "../data/axis.js";
+import { recordStep, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { shotOf } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import type { Component } from "../data/survey.js";
+import { DEAD, type Component } from "../data/survey.js";
 import { gathersOf, startTimes, traceOf, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { dot, largestMagnitude } from "../optimize/vectors.js";
@@ -12,7 +12,6 @@ import { batchedFftSize, spectraOf } from "../signal/batched-fft.js";
 import { complex, polar, times, type Complex } from "../signal/complex.js";
 import type { RecordedShot } from "./spectra.js";
 
-const DEAD = 2;
 /** The end of a record is tapered over this share of it, so that cutting it short does not ring. */
 const TAPER = 0.1;
 /** Shares of the data's strongest amplitude: below the first they lack a frequency, and below the second it is weak. */
@@ -32,9 +31,7 @@ export function fourierSums(time: Axis, frequencies: readonly number[]): (trace:
 }
 
 export function checkSampling({ time, name }: Traces, frequencies: readonly number[]): void {
-  if (time.unit && time.unit !== "s")
-    throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
-  const [nyquist, lowest] = [0.5 / knownStep(time, name), 1 / (time.count * time.step)];
+  const [nyquist, lowest] = [0.5 / recordStep(time, name), 1 / (time.count * time.step)];
   for (const frequency of frequencies) {
     const lacks = `${name}: it has no data at ${rounded(frequency)} Hz`;
     if (frequency >= nyquist) throw new DataError(`${lacks}: its Nyquist frequency is ${rounded(nyquist)} Hz. Stay below that.`);

@@ -1,6 +1,6 @@
 /** One outer iteration of Song and Alkhalifah's Algorithm 1, of its joint form, or of conventional waveform inversion. */
 import type { Executor } from "../data/executor.js";
-import { sumOf } from "../signal/statistics.js";
+import { geometricMean, sumOf } from "../signal/statistics.js";
 import type { Parameter } from "./born.js";
 import { Denoiser } from "./denoising.js";
 import { attenuationSlope, type Medium } from "./medium.js";
@@ -9,7 +9,7 @@ import type { Visit } from "./reconstruction.js";
 import type { Setting } from "./setting.js";
 import { shotJobs, spreadsOf, type Spectra } from "./spectra.js";
 import { changeIn, moved, type Unknowns } from "./unknowns.js";
-import { geometricMean, newtonStep, reconstruct } from "./visits.js";
+import { newtonStep, reconstruct } from "./visits.js";
 
 export const METHODS = ["sequential", "joint", "fwi"] as const;
 

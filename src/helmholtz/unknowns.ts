@@ -1,10 +1,10 @@
 /** What a frequency-domain inversion may change, where, and between which bounds. */
 import { indexOf } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
+import { clamp, rangeOf } from "../data/range.js";
 import { rounded } from "../data/words.js";
 import { waterOf } from "../earth/quantities.js";
 import type { Parameter } from "./born.js";
-import { rangeOf } from "./limits.js";
 import type { Medium } from "./medium.js";
 import { PROBE_RADIUS } from "./probes.js";
 import { regridded, type Setting } from "./setting.js";
@@ -96,10 +96,7 @@ export function moved(
   const [values, mask, adds] = [base.slice(), free[parameter], parameter === "attenuation"];
   for (let node = 0; node < values.length; node++) {
     if (mask[node])
-      values[node] = Math.min(
-        high,
-        Math.max(low, adds ? base[node] + factor * change[node] : base[node] * Math.exp(factor * change[node])),
-      );
+      values[node] = clamp(adds ? base[node] + factor * change[node] : base[node] * Math.exp(factor * change[node]), low, high);
   }
   return values;
 }
@@ -125,7 +122,7 @@ export function invertedFields(
     const given =
       earth.fields[UNKNOWN_FIELDS[parameter]] ?? new Float32Array(change.length).fill(parameter === "density" ? from[0] : Infinity);
     const [low, high] = unknowns.bounds[parameter];
-    const clipped = (value: number): number => Math.min(high, Math.max(low, value));
+    const clipped = (value: number): number => clamp(value, low, high);
     return given.map((value, node) => {
       if (unknowns.held[node] || change[node] === 0) return value;
       return parameter === "attenuation" ? 1 / clipped(1 / value + change[node]) : clipped(value * Math.exp(change[node]));

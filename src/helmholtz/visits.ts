@@ -2,7 +2,7 @@
 import type { Executor } from "../data/executor.js";
 import { startConjugateGradients, stepConjugateGradients } from "../optimize/conjugate-gradients.js";
 import { addScaled, dot, largestMagnitude } from "../optimize/vectors.js";
-import { sumOf } from "../signal/statistics.js";
+import { geometricMean, sumOf } from "../signal/statistics.js";
 import type { Parameter } from "./born.js";
 import { gradientTask, hessianTask } from "./misfit-tasks.js";
 import { reconstructionTask, type ShotWithModes, type Visit } from "./reconstruction.js";
@@ -25,8 +25,6 @@ export function stacked(arrays: readonly ArrayLike<number>[]): Float64Array {
   for (const array of arrays) addScaled(sum, 1, array);
   return sum;
 }
-
-export const geometricMean = (values: readonly number[]): number => Math.exp(sumOf(values.map(Math.log)) / values.length);
 
 /** Gives factor · values / (weights + water level) where the earth is free, and 0 elsewhere. Values may be interleaved. */
 function divider(

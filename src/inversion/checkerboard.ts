@@ -1,6 +1,7 @@
 /** A resolution test: data from the start with a checkerboard laid over it, inverted as the real data would be. */
 import { nodeCount, type Earth } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import { rounded } from "../data/words.js";
 import { quantityOf } from "../earth/quantities.js";
 import { dot } from "../optimize/vectors.js";
@@ -15,7 +16,7 @@ import { isVelocity, PARAMETER_OF, type Unknown } from "./parameterisation.js";
 import type { Problem } from "./problem.js";
 import type { Recording } from "./recordings.js";
 
-export interface Checkers {
+interface Checkers {
   /** The side of a square in metres, and the largest relative change. */
   readonly size?: number;
   readonly contrast?: number;
@@ -31,7 +32,7 @@ function checkered({ start, parameterisation }: Problem, size: number, contrast:
   const { unknowns, lower, upper } = parameterisation;
   return parameterisation.start.map((given, k) => {
     const [block, ix, iz] = [Math.floor(k / count), Math.floor((k % count) / z.count), k % z.count];
-    const within = (value: number): number => Math.min(upper[k], Math.max(lower[k], value));
+    const within = (value: number): number => clamp(value, lower[k], upper[k]);
     // The border repeats the edges, and an inversion keeps the start's.
     if (ix % (x.count - 1) === 0 || iz % (z.count - 1) === 0) return within(given);
     const sign = Math.sin(Math.PI * ((ix * x.step) / size + block / unknowns.length)) * Math.sin((Math.PI * iz * z.step) / size);
@@ -77,7 +78,7 @@ const RESOLVED = 0.7;
 function recoveryOf({ grid: { x, z } }: Earth, pattern: Float32Array, found: Float32Array, size: number): Float32Array {
   const local = (squares: Float32Array): Float32Array => smoothTriangle(squares, z.count, size / z.step, size / x.step);
   const [signal, error] = [local(pattern.map((value) => value ** 2)), local(pattern.map((value, i) => (value - found[i]) ** 2))];
-  return signal.map((power, i) => (power > 1e-10 ? Math.min(1, Math.max(0, 1 - error[i] / power)) : 0));
+  return signal.map((power, i) => (power > 1e-10 ? clamp(1 - error[i] / power, 0, 1) : 0));
 }
 
 export async function checkerboardTest(

@@ -2,6 +2,7 @@
 import type { Earth } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
 import type { Executor } from "../data/executor.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { rounded } from "../data/words.js";
 import { stepLbfgs, type LbfgsState } from "../optimize/lbfgs.js";
@@ -98,7 +99,7 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
 
   async function start(report: (share: number) => void): Promise<Iterate<State>> {
     const { lower, upper } = optimiserSettings(problem) as Record<"lower" | "upper", Float64Array>;
-    const within = (value: number, i: number): number => Math.min(upper[i], Math.max(lower[i], value));
+    const within = (value: number, i: number): number => clamp(value, lower[i], upper[i]);
     const x = lower.map((_, i) => within(parameterisation.start[i] ?? 0, i));
     if (stations)
       x.set(

@@ -5,6 +5,7 @@
  */
 import { nodeCount, type Earth } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { counted } from "../data/words.js";
 import type { Parameter } from "../waves/solver.js";
@@ -118,7 +119,7 @@ export function parameterise(
   if (solid && unknowns.includes("vp") && !unknowns.includes("vs")) {
     const [low, high] = [blockOf(lower, "vp")!, blockOf(upper, "vp")!];
     for (let i = 0; i < count; i++)
-      low[i] = Math.min(high[i], Math.max(low[i], Math.log(given.vs![i] / ratioLimit(i) / given.vp![i])));
+      low[i] = clamp(Math.log(given.vs![i] / ratioLimit(i) / given.vp![i]), low[i], high[i]);
   }
   const velocityAt = (x: Float64Array, unknown: "vp" | "vs"): ((i: number) => number) => {
     const block = blockOf(x, unknown);

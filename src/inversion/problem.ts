@@ -16,7 +16,7 @@ import type { Measure } from "./shot-misfit.js";
 import type { Weighting } from "./weighting.js";
 
 /** What the user chooses. Plain data; whatever is absent follows from the wavelet and the earth. */
-export interface InversionSettings {
+interface InversionSettings {
   readonly wavelet: Wavelet;
   readonly waves: Omit<WaveRequest, "time" | "wavelet" | "headroom">;
   readonly unknowns: readonly Unknown[];

@@ -38,7 +38,7 @@ export const gainsFrom = (unknowns: Float64Array): Float64Array => unknowns.map(
 /** Muted traces have no ratio. */
 const typical = (values: readonly number[]): number => median(values.filter(Number.isFinite)) || 0;
 
-export interface Energies {
+interface Energies {
   readonly observedEnergies: Float64Array;
   readonly modelledEnergies: Float64Array;
 }

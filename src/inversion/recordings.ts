@@ -1,10 +1,10 @@
 /** The observed data as an inversion holds it: live traces only, shot by shot, cut to the times that are compared. */
-import { indexOf, knownStep, lastValue, sameAxis, type Axis } from "../data/axis.js";
+import { indexOf, lastValue, recordStep, sameAxis, type Axis } from "../data/axis.js";
 import { DataError } from "../data/errors.js";
 import { shotOf } from "../data/geometry.js";
 import { headerColumn, selectHeaders, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import type { Component, Shot } from "../data/survey.js";
+import { DEAD, type Component, type Shot } from "../data/survey.js";
 import { gathersOf, selectTraces, traceOf, type Gather, type TraceMetadata, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { cropRows } from "../signal/convolution.js";
@@ -29,7 +29,7 @@ export interface Recordings {
   readonly shots: readonly Recording[];
 }
 
-export interface Selection {
+interface Selection {
   readonly component?: Component;
   readonly angle?: number;
   /** The `fldr` of the shots to use; by default all. */
@@ -38,8 +38,6 @@ export interface Selection {
   /** The same traces as the data, holding weights. */
   readonly weights?: Traces;
 }
-
-const DEAD = 2;
 
 function liveRows(gather: Gather, name: string): number[] {
   const [trid, fldr] = ["trid", "fldr"].map((key) => headerColumn(gather, key));
@@ -55,9 +53,7 @@ function liveRows(gather: Gather, name: string): number[] {
 }
 
 function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
-  knownStep(time, name);
-  if (time.unit && time.unit !== "s")
-    throw new DataError(`${name}: its samples are in ${time.unit}, but shot records in time are needed.`);
+  recordStep(time, name);
   const count = Math.min(time.count, Math.floor(indexOf(time, tmax) + 1e-6) + 1);
   if (count >= 8) return { ...time, count };
   throw new DataError(

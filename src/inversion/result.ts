@@ -14,7 +14,7 @@ export interface Fit {
   readonly offsets?: Float32Array;
 }
 
-export interface Outcome {
+interface Outcome {
   /** The fields that the inversion changed. */
   readonly fields: Readonly<Record<string, Float32Array>>;
   readonly coverage: Float32Array;

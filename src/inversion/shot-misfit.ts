@@ -58,7 +58,7 @@ export interface ShotData {
   readonly gains?: Float64Array;
 }
 
-export interface ShotMisfit {
+interface ShotMisfit {
   readonly observed: Observed;
   /** Applies the band and the gains. It is its own transpose. */
   condition(samples: Float32Array): Float32Array;

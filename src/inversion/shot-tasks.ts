@@ -69,7 +69,7 @@ export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGra
   },
 };
 
-export interface ShotAppraisal {
+interface ShotAppraisal {
   /** Weighted, on the observed axis. */
   readonly observed: Float32Array;
   readonly predicted: Float32Array;

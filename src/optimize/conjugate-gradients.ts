@@ -1,7 +1,7 @@
 /** Conjugate gradients for A·x = b, where A is symmetric and positive: normal equations, for instance. */
 import { addScaled, dot } from "./vectors.js";
 
-export interface ConjugateGradientSettings {
+interface ConjugateGradientSettings {
   readonly iterations: number;
   /** Stops when the residual has fallen to this share of b, in the preconditioner's norm. Default 1e-8. */
   readonly tolerance?: number;

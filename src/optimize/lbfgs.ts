@@ -12,7 +12,7 @@ export interface Evaluation {
   readonly value: number;
   readonly gradient: Float64Array;
 }
-export type Objective<E extends Evaluation = Evaluation> = (x: Float64Array) => E | Promise<E>;
+type Objective<E extends Evaluation = Evaluation> = (x: Float64Array) => E | Promise<E>;
 
 export interface LbfgsSettings {
   /** Equal bounds fix an unknown. */
@@ -94,7 +94,7 @@ function searchDirection(state: LbfgsState, settings: LbfgsSettings): { directio
 }
 
 /** Evaluates the start, moved within the bounds. */
-export async function startLbfgs<E extends Evaluation>(
+async function startLbfgs<E extends Evaluation>(
   objective: Objective<E>,
   start: ArrayLike<number>,
   settings: LbfgsSettings = {},
@@ -139,7 +139,7 @@ export async function stepLbfgs<E extends Evaluation>(
   };
 }
 
-export interface MinimiseSettings<E extends Evaluation> extends LbfgsSettings {
+interface MinimiseSettings<E extends Evaluation> extends LbfgsSettings {
   readonly iterations: number;
   /** Stops once an iteration lowers the value by less than this share of it. */
   readonly tolerance?: number;

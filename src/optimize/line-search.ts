@@ -1,7 +1,8 @@
 /** A search for a step that meets the weak Wolfe conditions, with cubic interpolation (Nocedal and Wright, chapter 3). */
+import { clamp } from "../data/range.js";
 
 /** The function along the line, at one step. */
-export interface Trial {
+interface Trial {
   readonly step: number;
   readonly value: number;
   readonly slope: number;
@@ -22,10 +23,10 @@ function cubicMinimum(a: Trial, b: Trial): number {
 function nextStep(origin: Trial, short: Trial, long: Trial | undefined): number {
   if (!long) {
     const guess = cubicMinimum(origin, short);
-    return guess > short.step ? Math.min(Math.max(guess, 2 * short.step), 20 * short.step) : 5 * short.step;
+    return guess > short.step ? clamp(guess, 2 * short.step, 20 * short.step) : 5 * short.step;
   }
   const share = (cubicMinimum(short, long) - short.step) / (long.step - short.step);
-  return short.step + (long.step - short.step) * (Number.isFinite(share) ? Math.min(Math.max(share, 0.05), 0.7) : 0.25);
+  return short.step + (long.step - short.step) * (Number.isFinite(share) ? clamp(share, 0.05, 0.7) : 0.25);
 }
 
 /** Gives the best trial that lowers the value, or undefined. A value that is not finite counts as a step too long. */

@@ -33,7 +33,7 @@ export function smoothTotalVariation(
   return { value, gradient };
 }
 
-export interface DenoiseSettings {
+interface DenoiseSettings {
   /** Default 100. */
   readonly iterations?: number;
   readonly lower?: number;

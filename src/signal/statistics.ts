@@ -15,6 +15,7 @@ export function sumOf(values: ArrayLike<number>): number {
 }
 
 export const meanOf = (values: ArrayLike<number>): number => sumOf(values) / values.length;
+export const geometricMean = (values: readonly number[]): number => Math.exp(meanOf(values.map(Math.log)));
 
 export function rootMeanSquare(values: ArrayLike<number>): number {
   let sum = 0;

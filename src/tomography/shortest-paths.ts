@@ -4,6 +4,7 @@
  */
 import { indexOf } from "../data/axis.js";
 import { nodeCount, type Grid } from "../data/earth.js";
+import { clamp } from "../data/range.js";
 import type { Point } from "../data/survey.js";
 
 const REACH = 5;
@@ -88,7 +89,7 @@ export function rayTracer(grid: Grid, slowness: Float64Array): (source: Point, r
     }
   });
 
-  const within = (index: number, size: number): number => Math.min(size - 1, Math.max(0, index));
+  const within = (index: number, size: number): number => clamp(index, 0, size - 1);
   const placeOf = ({ x, z }: Point): Place => [within(indexOf(grid.x, x), nx), within(indexOf(grid.z, z), nz)];
   /** The straight pieces from a place to the nodes around it. */
   const links = (place: Place): Map<number, Ray> => {

@@ -4,7 +4,9 @@ import { checkEarth } from "../data/earth-check.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
 import type { Point } from "../data/survey.js";
+import { toDigits } from "../data/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
+import { sumOf } from "../signal/statistics.js";
 import { distanceOf, type Pick } from "./picks.js";
 
 /** More nodes than this resolve nothing more, so the default spacing grows instead. */
@@ -37,7 +39,7 @@ export function surfaceDepth(surface: readonly Point[]): (x: number) => number {
 /** The largest of 1, 2, 2.5 and 5 times a power of ten that is no more than the value. */
 function roundedDown(value: number): number {
   const power = 10 ** Math.floor(Math.log10(value));
-  return Number((power * ([5, 2.5, 2].find((mantissa) => mantissa * power <= value) ?? 1)).toPrecision(6));
+  return toDigits(power * ([5, 2.5, 2].find((mantissa) => mantissa * power <= value) ?? 1), 6);
 }
 
 function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSettings): Grid {
@@ -64,7 +66,7 @@ function bestGradient(picks: readonly Pick[], depthOf: (point: Point) => number,
       const [a, b] = [pick.source, pick.receiver].map((point) => 1 + rise * depthOf(point));
       return Math.log((2 * Math.asinh((rise * distanceOf(pick)) / (2 * Math.sqrt(a * b)))) / rise / pick.time);
     });
-    const mean = speeds.reduce((sum, speed) => sum + speed, 0) / picks.length;
+    const mean = sumOf(speeds) / picks.length;
     return { top: Math.exp(mean), rise, spread: speeds.reduce((sum, speed) => sum + (speed - mean) ** 2, 0) };
   });
   return fits.reduce((best, fit) => (fit.spread < best.spread ? fit : best));
@@ -94,7 +96,7 @@ export function checkStart(start: Earth, picks: readonly Pick[]): void {
   }
 }
 
-export interface GridSettings {
+interface GridSettings {
   readonly spacing?: number;
   /** How far the grid goes below the deepest station. */
   readonly depth?: number;

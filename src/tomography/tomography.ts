@@ -5,6 +5,7 @@
 import { valueAt } from "../data/axis.js";
 import { nodeCount, type Earth, type Grid } from "../data/earth.js";
 import { DataError } from "../data/errors.js";
+import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import type { Point } from "../data/survey.js";
 import { rounded } from "../data/words.js";
@@ -17,7 +18,7 @@ import { distanceOf, type Pick } from "./picks.js";
 import { rayTracer, travelTime, type Ray } from "./shortest-paths.js";
 import { surfaceDepth } from "./starting-earth.js";
 
-export interface TomographySettings {
+interface TomographySettings {
   readonly iterations: number;
   /** How many times longer than thick the features are expected to be. */
   readonly aspect: number;
@@ -41,7 +42,7 @@ function firstGroundNodes({ x, z }: Grid, surface: readonly Point[] | undefined)
   const depth = surface ? surfaceDepth(surface) : () => z.first;
   return Array.from({ length: x.count }, (_, ix) => {
     const highest = Math.min(...[-1, -0.5, 0, 0.5, 1].map((side) => depth(valueAt(x, ix + side))));
-    return Math.min(z.count - 1, Math.max(0, Math.floor((highest - z.first) / z.step)));
+    return clamp(Math.floor((highest - z.first) / z.step), 0, z.count - 1);
   });
 }
 
@@ -79,13 +80,13 @@ export async function invertFirstBreaks(
   const { grid } = start;
   const [count, nz] = [nodeCount(grid), grid.z.count];
   const [slowest, fastest] = settings.bounds ?? [0, Infinity];
-  const startVelocity = (start.fields.vp as Float32Array).map((vp) => Math.min(fastest, Math.max(slowest, vp)));
+  const startVelocity = (start.fields.vp as Float32Array).map((vp) => clamp(vp, slowest, fastest));
   const firstGround = firstGroundNodes(grid, settings.surface);
   const shots = new Map<string, number[]>();
   picks.forEach(({ source: { x, z } }, i) => (shots.get(`${x},${z}`) ?? shots.set(`${x},${z}`, []).get(`${x},${z}`))?.push(i));
 
   function trace(wanted: Float64Array, smoothness: number): State {
-    const slowness = wanted.map((value, i) => Math.min(1 / slowest, Math.max(1 / fastest, Math.exp(value) / startVelocity[i])));
+    const slowness = wanted.map((value, i) => clamp(Math.exp(value) / startVelocity[i], 1 / fastest, 1 / slowest));
     const tracer = rayTracer(
       grid,
       slowness.map((value, i) => (i % nz < firstGround[Math.floor(i / nz)] ? Infinity : value)),

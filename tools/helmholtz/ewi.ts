@@ -1,19 +1,19 @@
 import { DataError, UsageError } from "../../src/data/errors.js";
+import { toDigits } from "../../src/data/words.js";
 import { regionOf } from "../../src/earth/quantities.js";
 import { invertSpectra } from "../../src/helmholtz/ewi.js";
 import { poseProblem, scoreAgainst } from "../../src/helmholtz/problem.js";
 import { METHODS } from "../../src/helmholtz/sweep.js";
-import { geometricMean } from "../../src/helmholtz/visits.js";
 import { withProvenance } from "../../src/inversion/result.js";
+import { geometricMean } from "../../src/signal/statistics.js";
 import { region } from "../earth/changes.js";
-import { interval } from "../inversion/interval.js";
 import { anyData } from "../kinds/any.js";
 import { earthFile, earthOption } from "../kinds/earth.js";
 import { receiversOption, sourcesOption } from "../kinds/survey.js";
 import { table } from "../kinds/table.js";
 import { executorOption } from "../runtime/executor-option.js";
 import { resumeOption } from "../runtime/resume-option.js";
-import { choice, choices, inputFile, integer, metres, number, numbers, outputFile, toggle } from "../shell/options.js";
+import { choice, choices, inputFile, integer, interval, metres, number, numbers, outputFile, toggle } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
 import { acquisitionOptions } from "../waves/wave-options.js";
 import { helmholtzOptions, helmholtzSettings } from "./helmholtz-options.js";
@@ -22,7 +22,8 @@ export const ewi = defineTool({
   name: "ewi",
   summary: "Invert for velocity and Q together in the frequency domain, by efficient wavefield inversion.",
   details:
-    "The input is what helmholtz writes, or time-domain shots, whose source is estimated for each shot and frequency. Each iteration sweeps " +
+    "The input is what helmholtz writes, or time-domain shots, whose source is estimated for each shot and frequency. " +
+      "Each iteration sweeps " +
     "the frequencies from low to high, and then denoises 1/Q. The penalty and the denoising follow the noise in the data. The result is " +
     "the starting earth with the unknowns replaced, coverage, and history/misfit: the share of the data's energy left unexplained. " +
     "Start low enough that the first frequency is within half a cycle at most offsets.",
@@ -95,7 +96,7 @@ export const ewi = defineTool({
     const settings = helmholtzSettings(
       earth,
       options.flags,
-      data.kind === "traces" && frequencies ? Number(geometricMean(frequencies).toPrecision(3)) : undefined,
+      data.kind === "traces" && frequencies ? toDigits(geometricMean(frequencies), 3) : undefined,
     );
     if (settings.referenceFrequency !== (options.flags.referenceFrequency ?? earth.referenceFrequency) && !acoustic) {
       context.warn(

@@ -44,7 +44,8 @@ export const helmholtz = defineTool({
   summary: "Model viscoacoustic waves at single frequencies.",
   details:
     "Solves ρ∇·(∇U/ρ) + ω²U/ṽ² = −δ for each source, with a nine-point stencil and a direct solver; only vp, qp and rho count. " +
-    "The result has the columns shot, receiver, frequency, re and im. HDF5 and Arrow also hold the positions, so that ewi needs nothing else. " +
+    "The result has the columns shot, receiver, frequency, re and im. " +
+    "HDF5 and Arrow also hold the positions, so that ewi needs nothing else. " +
     "The grid needs 4 points in the shortest wavelength, and 8 for 1% accuracy.",
   output: spectraOutput,
   options: {

@@ -16,10 +16,9 @@ import { executorOption } from "../runtime/executor-option.js";
 import { resumeOption } from "../runtime/resume-option.js";
 import { openShelf } from "../runtime/shelf.js";
 import { inOrder, onlyWith } from "../shell/conflicts.js";
-import { choice, choices, group, inputFile, integer, metres, number, numbers, seconds, text, toggle } from "../shell/options.js";
+import { choice, choices, group, inputFile, integer, interval, metres, number, numbers, seconds, text, toggle } from "../shell/options.js";
 import type { Group } from "../shell/tool.js";
 import { acquisitionOptions, waveletOption, waveOptions } from "../waves/wave-options.js";
-import { interval } from "./interval.js";
 
 const comparison = group(
   {
@@ -98,11 +97,11 @@ const options = {
   scaling: choice("what updates are divided by", ["illumination", "none"], { default: "illumination" }),
   waves: waveOptions(),
   executor: executorOption(),
-  scratch: text("the folder for data that exceed --memory; by default the system's", { optional: true, placeholder: "DIR" }),
+  scratch: text("the folder for data that exceed --memory; by default the system's", { optional: true, placeholder: "FOLDER" }),
   resume: resumeOption(),
 };
 
-export interface Inversion {
+interface Inversion {
   readonly problem: Problem;
   readonly iterations: number;
   readonly means: Means;

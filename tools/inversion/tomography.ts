@@ -7,9 +7,8 @@ import { invertFirstBreaks } from "../../src/tomography/tomography.js";
 import { earthFile } from "../kinds/earth.js";
 import { table } from "../kinds/table.js";
 import { traces } from "../kinds/traces.js";
-import { inputFile, integer, metres, number, outputFile, seconds } from "../shell/options.js";
+import { inputFile, integer, interval, metres, number, outputFile, seconds } from "../shell/options.js";
 import { defineTool } from "../shell/tool.js";
-import { interval } from "./interval.js";
 
 export const tomography = defineTool({
   name: "tomography",

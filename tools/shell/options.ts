@@ -11,7 +11,7 @@ interface Presence<T> {
 type Given<T, Settings> = Settings extends { optional: true } ? T | undefined : T;
 
 /** `min` and `max` are included; `above` is not. */
-export interface Range {
+interface Range {
   readonly min?: number;
   readonly max?: number;
   readonly above?: number;
@@ -106,6 +106,16 @@ export function numbers<const Settings extends Presence<readonly number[]> & Ran
     return values;
   };
   return parsed(description, placeholder, parse, settings);
+}
+
+/** An optional pair of numbers, the lower first. */
+export function interval(description: string, placeholder: string, range: Range): Flag<readonly number[] | undefined> {
+  const parse = (text: string, flag: string): readonly number[] => {
+    const ends = parseNumbers(text, flag, range);
+    if (ends.length === 2 && ends[0] < ends[1]) return ends;
+    throw new UsageError(`${flag} takes two numbers, ${placeholder}, the lower first; not "${text}".`);
+  };
+  return parsed(description, placeholder, parse, { optional: true });
 }
 
 export function text<const Settings extends Presence<string> & { placeholder?: string } = object>(

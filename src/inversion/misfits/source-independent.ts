@@ -3,6 +3,7 @@
  * true earth whatever the source was. Their ‖A − B‖² also vanishes for an earth that absorbs everything; we divide it by
  * the mean of ‖A‖² and ‖B‖², and keep the term of the adjoint source that comes through u_ref.
  */
+import { largestMagnitude } from "../../optimize/vectors.js";
 import { batchedFftSize, filterTraces, spectraOf, tracesOfSpectra } from "../../signal/batched-fft.js";
 import { weighted, type Misfit, type Observed } from "./misfit.js";
 
@@ -43,7 +44,7 @@ export function referenceTiming(
   const [ours, theirs] = [cut(modelled, whole), cut(observed.samples, whole)];
   const onset = Math.min(
     ...[ours, theirs].map((samples) => {
-      const peak = samples.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      const peak = largestMagnitude(samples);
       return samples.findIndex((value) => Math.abs(value) >= 0.02 * peak);
     }),
   );
@@ -96,7 +97,7 @@ function summedCorrelation({ length, samples }: Observed, pull: Float32Array, ke
   return tracesOfSpectra(sum, size, length);
 }
 
-export interface SourceIndependentSettings {
+interface SourceIndependentSettings {
   readonly warp?: Warp;
   /** Gives the paper's own misfit, over this fixed energy, with its approximate adjoint source (equations 12 and 14). */
   readonly fixedEnergy?: number;
