@@ -52,7 +52,11 @@ function checkStart({ data, settings, start }: Problem, pass: Pass): string | un
       `${data.name}: in ${start.name} no wave reaches the samples that are compared. Check the geometry, the windows and the wavelet.`,
     );
   }
-  const other = "Give the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
+  // A force and an explosion of the same wavelet differ by orders of magnitude, and other programs' files do not say which they hold.
+  const explosions = data.shots.some(({ shot }) => shot.source.angle === undefined);
+  const other =
+    (explosions ? "If the sources are forces and not explosions, give --source-angle. Otherwise give" : "Give") +
+    " the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
   const off = settings.misfit === "waveform" ? Math.max(ratio, 1 / ratio) : 1;
   const scale = `${data.name}: its amplitudes are ${rounded(ratio, 2)} times the modelled ones`;
   if (off > WRONG_SCALE)

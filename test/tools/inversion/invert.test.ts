@@ -177,3 +177,8 @@ it.each([
     .filter((said) => !said.includes("grid is too coarse"));
   expect([result.status, lines.length, existsSync(path("refused.h5"))]).toEqual([status, 1, false]);
 });
+
+it("forces that the headers do not declare are refused with the flag that does", () => {
+  const result = attempt("seisq sethead shots.sgy --set styp=0 | seisq invert --earth start.h5 --ricker 30 --threads 1 -o refused.h5");
+  expect([result.status, result.stderr]).toEqual([1, expect.stringMatching(/times the modelled ones.*give --source-angle/)]);
+});
