@@ -22,6 +22,8 @@ import { resultsOf, sensitivityOf, stacked } from "./visits.js";
 /** The modes cost as much as several sweeps, so they are renewed only when they misjudge by more than this. */
 const MOST_STALENESS = 0.3;
 const MOST_MISFIT = 0.5;
+/** Below this the data are fitted to 1% in amplitude, the operator's own accuracy, and a rise says nothing. */
+const NEGLIGIBLE_MISFIT = 1e-4;
 
 interface Appraised {
   /** The share of the data's energy that is left, as a mean over the frequencies. */
@@ -146,7 +148,7 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
   };
   const { state, history } = await iterate(method, iterations, reporter, means.checkpoints);
   const left = state.appraised.misfit;
-  if (iterations > 0 && (left > history.misfit[0] || left > MOST_MISFIT)) {
+  if (iterations > 0 && (left > Math.max(history.misfit[0], NEGLIGIBLE_MISFIT) || left > MOST_MISFIT)) {
     reporter.warn(
       `the misfit went from ${rounded(history.misfit[0], 2)} to ${rounded(left, 2)} of the data's energy, ` +
         "so the result is not to be trusted. " +

@@ -59,7 +59,7 @@ export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extr
 }
 
 /** `what` names the point, with its file. A point that `sensesPressure` sends or records nothing on a free surface. */
-export function checkPoint({ grid, freeSurface }: Mesh, point: Point, what: string, sensesPressure: boolean): void {
+export function checkPoint({ extent: grid, freeSurface }: Mesh, point: Point, what: string, sensesPressure: boolean): void {
   const where = `${what} is at x = ${rounded(point.x)} m, z = ${rounded(point.z)} m`;
   const [ix, iz] = [indexOf(grid.x, point.x), indexOf(grid.z, point.z)];
   // Headers round positions.

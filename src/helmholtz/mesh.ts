@@ -15,6 +15,8 @@ export interface Borders {
 export interface Mesh extends Borders {
   /** The earth's, with square cells. */
   readonly grid: Grid;
+  /** The earth's as the user gave it, which square cells may overhang. */
+  readonly extent: Grid;
   readonly nx: number;
   readonly nz: number;
   /** The mesh's row of the earth's first row. */
@@ -46,7 +48,7 @@ export function meshOf({ grid, fields: { rho } }: Earth, { velocity }: Medium, {
   const stencilVelocity = Math.sqrt(cubes / fifths);
   const density = rho ? meanOf(rho) : 1000;
   const tuning = { stencilVelocity, borderVelocity: Math.sqrt(slowest * fastest), impedance: density * stencilVelocity };
-  return { grid, border, freeSurface, top, nx: nx + 2 * border, nz: top + nz + border, ...tuning };
+  return { grid, extent: grid, border, freeSurface, top, nx: nx + 2 * border, nz: top + nz + border, ...tuning };
 }
 
 /** For each node of the mesh, the nearest node of the earth. */

@@ -44,5 +44,5 @@ export function settingOf(earth: Earth, settings: HelmholtzSettings, reporter: R
     reporter.note(`${earth.name}: its cells are not square, so the solver works on cells of ${rounded(grid.x.step)} m.`);
   const square = grid === earth.grid ? fluid : regridEarth(fluid, grid);
   const medium = mediumOf(square, settings);
-  return { earth, medium, mesh: meshOf(square, medium, settings) };
+  return { earth, medium, mesh: { ...meshOf(square, medium, settings), extent: earth.grid } };
 }

@@ -98,11 +98,6 @@ export const ewi = defineTool({
       options.flags,
       data.kind === "traces" && frequencies ? toDigits(geometricMean(frequencies), 3) : undefined,
     );
-    if (settings.referenceFrequency !== (options.flags.referenceFrequency ?? earth.referenceFrequency) && !acoustic) {
-      context.warn(
-        `without --reference-frequency, the velocities are taken to hold at ${settings.referenceFrequency} Hz, in the middle of the band.`,
-      );
-    }
     const request = {
       ...options,
       frequencies,
@@ -113,6 +108,11 @@ export const ewi = defineTool({
     };
     const score = truth && scoreAgainst(truth, earth);
     const problem = await poseProblem(data, earth, request, executor, context);
+    if (settings.referenceFrequency !== (options.flags.referenceFrequency ?? earth.referenceFrequency) && !acoustic) {
+      context.warn(
+        `without --reference-frequency, the velocities are taken to hold at ${settings.referenceFrequency} Hz, in the middle of the band.`,
+      );
+    }
     const checkpoints = await options.resume.checkpoints({
       "the data": { ...problem.spectra, name: "" },
       "the starting earth": earth,

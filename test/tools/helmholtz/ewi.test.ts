@@ -117,6 +117,16 @@ it("neither the threads nor a stop and --resume change the result", () => {
   expect(fieldsOf("two.h5")).toBe(fieldsOf("one.h5"));
 });
 
+it("a start that already fits the data draws no warning", () => {
+  const result = attempt("seisq ewi clean.h5 --earth true.h5 --iterations 1 --threads 1 --quiet -o same.h5");
+  expect([result.status, result.stderr]).toEqual([0, ""]);
+});
+
+it("a frequency above the Nyquist frequency of shots is refused with nothing else said", () => {
+  const result = attempt("seisq wavelet --ricker 3 --dt 0.02 | seisq ewi --earth start.h5 --frequencies 30 -o refused.h5");
+  expect([result.status, result.stderr.trim().split("\n")]).toEqual([1, [expect.stringMatching(/Nyquist frequency is 25 Hz/)]]);
+});
+
 it.each([
   [`helmholtz ${SURVEY} --frequencies 3,11`, 1, /11 Hz has 3.64 points.*limit of this grid is 10 Hz/],
   [
@@ -125,6 +135,8 @@ it.each([
     /59 × 59 nodes .* need \d.*M for each worker, and the limit is 2M/,
   ],
   [`helmholtz ${SURVEY} --frequencies 3 --dx 40 --dz 40`, 1, /source 2 is at x = 1450 m, z = 50 m, outside the earth/],
+  // Square cells of 28 m would reach 1456 m.
+  [`helmholtz ${SURVEY} --frequencies 3 --dx 48 --dz 28 --quiet`, 1, /source 2 .* outside the earth \(x 0 to 1440 m, z 0 to 840 m/],
   [`helmholtz ${SURVEY} --frequencies 3 --oz 50 --free-surface`, 1, /source 1 .* on the free surface/],
   [`helmholtz ${SURVEY} --frequencies 3 --q-law sls`, 2, /needs --reference-frequency/],
   ["ewi clean.h5 --earth start.h5 --frequencies 3:0.5:6", 1, /no data at 3.5 Hz, only at 3, 4, 5, 6 Hz/],
