@@ -10,7 +10,7 @@ import { envelopeOf } from "../src/signal/analytic.js";
 import { seededRandom } from "../src/signal/random.js";
 import { machineName, median, shellCost } from "./measure.js";
 
-const [BLOCK, SAMPLES, TRACES, ROUNDS] = [256, 1500, 25600, 3];
+const [BLOCK, SAMPLES, TRACES, ROUNDS] = [256, 1500, 102400, 5];
 // With these limits SciPy reuses its memory, and is up to three times faster than when it takes fresh pages for each block.
 const KEEP_MEMORY = "MALLOC_MMAP_THRESHOLD_=1000000000 MALLOC_TRIM_THRESHOLD_=1000000000";
 const PEER = `${KEEP_MEMORY} "${process.env.PYTHON ?? "/usr/bin/python3"}" "${fileURLToPath(new URL("scipy_peer.py", import.meta.url))}"`;
