@@ -1,7 +1,7 @@
 /** Trace headers to positions in metres, and back. */
 import { DataError } from "./errors.js";
 import { headerColumn, type Headers } from "./headers.js";
-import { TRACE_ID, type Component, type Shot, type Source } from "./survey.js";
+import { isDead, TRACE_ID, type Component, type Shot, type Source } from "./survey.js";
 import type { TraceMetadata } from "./traces.js";
 import { rounded } from "./words.js";
 
@@ -118,7 +118,7 @@ export function shotOf(
     throw new DataError(`${name}: shot ${headerColumn(gather, "fldr")[0]}, trace ${i + 1}: ${problem}`);
   };
   const source = { x: at.sourceX[0], z: at.sourceZ[0], angle: stated.angle ?? recordedAngle(gather) };
-  // A dead trace (trid 2) no longer says what it was, so it takes the component of a neighbour.
+  // A dead trace no longer says what it was, so it takes the component of a neighbour.
   let previous = Array.from(trid, componentOf).find((component) => component !== undefined);
   const receivers = Array.from(trid, (id, i) => {
     const moved = Math.hypot(at.sourceX[i] - source.x, at.sourceZ[i] - source.z);
@@ -135,7 +135,7 @@ export function shotOf(
         `its receiver is ${rounded(aside, 3)} m from the source in y, but the line must run along x. Project it with seisq geometry.`,
       );
     }
-    const component = componentOf(id) ?? stated.component ?? (id === 2 ? previous : undefined);
+    const component = componentOf(id) ?? stated.component ?? (isDead(id) ? previous : undefined);
     previous = component ?? refuse(i, `trid is ${id}, which names no component. Give --component p, vx or vz.`);
     return { x: at.receiverX[i], z: at.receiverZ[i], component: previous };
   });

@@ -6,6 +6,8 @@ export type Component = "p" | "vx" | "vz";
 export const TRACE_ID: Readonly<Record<Component, number>> = { p: 11, vz: 12, vx: 14 };
 /** The `trid` of a dead trace. */
 export const DEAD = 2;
+/** A dummy trace, with `trid` 3, counts too. */
+export const isDead = (trid: number): boolean => trid === DEAD || trid === 3;
 
 /** In metres; z is depth. */
 export interface Point {

@@ -4,7 +4,7 @@ import { DataError } from "../data/errors.js";
 import { shotOf } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import { DEAD, type Component } from "../data/survey.js";
+import { isDead, type Component } from "../data/survey.js";
 import { gathersOf, startTimes, traceOf, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { dot, largestMagnitude } from "../optimize/vectors.js";
@@ -88,7 +88,7 @@ export async function shotsInTraces(
     const missing: number[] = [];
     receivers.forEach(({ component }, row) => {
       const trace = traceOf(gather, row);
-      if (trid[row] === DEAD || trace.every((value) => value === trace[0])) {
+      if (isDead(trid[row]) || trace.every((value) => value === trace[0])) {
         trace.fill(0);
         return void missing.push(row);
       }

@@ -4,7 +4,7 @@ import { DataError } from "../data/errors.js";
 import { shotOf } from "../data/geometry.js";
 import { headerColumn, selectHeaders, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import { DEAD, type Component, type Shot } from "../data/survey.js";
+import { isDead, type Component, type Shot } from "../data/survey.js";
 import { gathersOf, selectTraces, traceOf, type Gather, type TraceMetadata, type Traces } from "../data/traces.js";
 import { counted, rounded } from "../data/words.js";
 import { cropRows } from "../signal/convolution.js";
@@ -42,7 +42,7 @@ interface Selection {
 function liveRows(gather: Gather, name: string): number[] {
   const [trid, fldr] = ["trid", "fldr"].map((key) => headerColumn(gather, key));
   return Array.from(trid.keys()).filter((row) => {
-    if (trid[row] === DEAD) return false;
+    if (isDead(trid[row])) return false;
     const trace = traceOf(gather, row);
     const place = `${name}: shot ${fldr[row]}, trace ${row + 1}`;
     const bad = trace.findIndex((value) => !Number.isFinite(value));

@@ -1,10 +1,7 @@
 /** Tells apart the shots of a stream, and the components within a shot. */
 import { headerColumn } from "../data/headers.js";
-import { DEAD } from "../data/survey.js";
+import { isDead } from "../data/survey.js";
 import type { TraceBatch } from "../data/traces.js";
-
-/** A dummy trace, with `trid` 3, counts too. */
-export const isDead = (trid: number): boolean => trid === DEAD || trid === 3;
 
 export interface Membership {
   /** Counts the runs of equal `fldr`, from 0. */

@@ -3,10 +3,10 @@ import { rowsFrom } from "../data/cursor.js";
 import type { Arithmetic } from "../data/arithmetic.js";
 import { positionsOf, straightDistances } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
-import { DEAD } from "../data/survey.js";
+import { DEAD, isDead } from "../data/survey.js";
 import { selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { median } from "../signal/statistics.js";
-import { isDead, memberships } from "./components.js";
+import { memberships } from "./components.js";
 import { evaluateOnHeaders } from "./header-arithmetic.js";
 import { mapWithNeighbours } from "./streams.js";
 

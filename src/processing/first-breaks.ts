@@ -8,11 +8,11 @@ import { clamp } from "../data/range.js";
 import type { Reporter } from "../data/reporter.js";
 import { tableFrom, type Table } from "../data/table.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { isDead } from "../data/survey.js";
 import { counted } from "../data/words.js";
 import { median } from "../signal/statistics.js";
 import { OnsetFinder, type Onset } from "../signal/onset.js";
 import { dominantPeriod } from "../signal/period.js";
-import { isDead } from "./components.js";
 import { shotByShot } from "./streams.js";
 
 interface Picking {

@@ -3,7 +3,8 @@ import { positionsOf } from "../data/geometry.js";
 import { headerColumn } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { isDead, memberships } from "./components.js";
+import { isDead } from "../data/survey.js";
+import { memberships } from "./components.js";
 
 /** Offsets that differ by less than this many metres are equally near. */
 const SAME_OFFSET = 1e-6;

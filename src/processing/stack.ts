@@ -3,8 +3,8 @@ import { finiteTraces } from "../data/finite.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
 import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { isDead } from "../data/survey.js";
 import { readFrom } from "./alignment.js";
-import { isDead } from "./components.js";
 import { typedColumn } from "./header-arithmetic.js";
 
 export const NORMALISATIONS = ["fold", "root", "none"] as const;

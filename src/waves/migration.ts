@@ -6,7 +6,7 @@ import { checkFinite } from "../data/finite.js";
 import { shotOf } from "../data/geometry.js";
 import { headerColumn, START_SHIFT } from "../data/headers.js";
 import type { Reporter } from "../data/reporter.js";
-import { DEAD, type Component, type Shot } from "../data/survey.js";
+import { isDead, type Component, type Shot } from "../data/survey.js";
 import { gathersOf, traceOf, type Traces } from "../data/traces.js";
 import { counted } from "../data/words.js";
 import { coverageOf } from "../inversion/result.js";
@@ -89,7 +89,7 @@ export async function migrateSurvey(
       const trid = headerColumn(gather, "trid");
       shot.receivers.forEach(({ component }, i) => {
         // In these units a wave counts the same on a hydrophone as on a geophone. trid 2 marks a dead trace.
-        const weight = trid[i] === DEAD ? 0 : sign * (component === "p" ? 1 / impedance : impedance);
+        const weight = isDead(trid[i]) ? 0 : sign * (component === "p" ? 1 / impedance : impedance);
         const trace = traceOf({ count: gather.count, samples }, i);
         for (let j = 0; j < length; j++) trace[j] *= weight;
       });

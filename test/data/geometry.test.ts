@@ -23,3 +23,8 @@ it("an arc second of latitude is 31 m, unless the offset shows that the unit is 
 it("a trace that names no component is refused with the option that settles it", () => {
   expect(() => shotOf(trace({ fldr: 7, trid: 1 }), {}, "line.sgy")).toThrow(/line.sgy: shot 7, trace 1.*--component/);
 });
+
+it.each([2, 3])("a dead or dummy trace (trid %d) takes its neighbour's component", (dead) => {
+  const { receivers } = shotOf({ count: 3, headers: { trid: Int32Array.of(dead, 14, dead) } }, {}, "line.sgy");
+  expect(receivers.map(({ component }) => component)).toEqual(["vx", "vx", "vx"]);
+});
