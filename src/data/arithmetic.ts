@@ -75,7 +75,7 @@ const column = (operand: Operand, count: number): Float64Array =>
 /** `label` is what messages call the text, such as the flag that gave it. */
 export function parseArithmetic(text: string, label: string): Arithmetic {
   if (text.length > LONGEST_TEXT) throw new UsageError(`${label}: the expression is longer than ${LONGEST_TEXT} characters.`);
-  const tokens = [...text.matchAll(/(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[a-z_]\w*|[<>=!]=|&&|\|\||\*\*|\S/giu)];
+  const tokens = [...text.matchAll(/(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?|[a-z_]\w*|[<>=!]=|&&|\|\||\*\*|\S/giu)];
   const names = new Set<string>();
   let next = 0;
   let depth = 0;

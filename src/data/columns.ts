@@ -78,7 +78,7 @@ function sizeOfUnit(table: Table, column: TableColumn, unit: Unit | undefined): 
 function numberIn(table: Table, column: TableColumn, row: number): number {
   const cell = column.values[row];
   if (typeof cell === "number" || cell === "") return cell === "" ? NaN : cell;
-  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$|^-?Infinity$/i.test(cell)) return Number(cell);
+  if (/^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$|^-?Infinity$/i.test(cell)) return Number(cell);
   const fault = /^[+-]?\d{1,3}[.,]\d{3}$/.test(cell)
     ? `could be ${cell.replace(",", ".")} or ${cell.replace(/[.,]/, "")}. Write decimal points, and no mark between thousands`
     : "is not a number";

@@ -34,7 +34,7 @@ export function parsed<T, const Settings extends Presence<T> = object>(
   };
 }
 
-export const looksNumeric = (text: string): boolean => /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i.test(text);
+export const looksNumeric = (text: string): boolean => /^\s*[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i.test(text);
 
 export function parseNumber(text: string, flag: string, range: Range = {}): number {
   const value = looksNumeric(text) ? Number(text) : NaN;
@@ -157,7 +157,7 @@ export function size<const Settings extends Presence<number> = object>(
   settings?: Settings,
 ): Flag<Given<number, Settings>> {
   const parse = (given: string, flag: string): number => {
-    const match = /^(\d+\.?\d*)\s*([kmgt]?)(i?b)?$/i.exec(given);
+    const match = /^(\d+(?:\.\d*)?)\s*([kmgt]?)(i?b)?$/i.exec(given);
     if (!match || Number(match[1]) === 0) throw new UsageError(`${flag} must be a size such as 500M or 2G, not "${given}".`);
     return Math.ceil(Number(match[1]) * 1024 ** (match[2] ? "kmgt".indexOf(match[2].toLowerCase()) + 1 : 0));
   };

@@ -93,3 +93,7 @@ it("a mutated table is read with columns of one length, or refused as bad data",
 it("names made of digits keep their zeros among other names", () => {
   expect(csvText(read("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n"))).toBe("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n");
 });
+
+it("a cell of a million digits and a letter is refused by its line, without trying every way to split the digits", () => {
+  expect(() => points(`x,z\n1,2\n3,4\n${"7".repeat(1e6)}q,5\n`)).toThrow(/t\.csv.*line 4/);
+});
