@@ -1,4 +1,5 @@
 /** RSF's header: words of key=value, of which the last wins, and history that has no "=". */
+import { isDecimal } from "../../src/data/words.js";
 import { statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { DataError } from "../../src/data/errors.js";
@@ -31,7 +32,7 @@ function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
   const number = (key: string, absent: number): number => {
     const text = values.get(key);
     const value =
-      text === undefined ? absent : /^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text.slice(0, 64)) ? Number(text) : NaN;
+      text === undefined ? absent : isDecimal(text.slice(0, 64)) ? Number(text) : NaN;
     if (text === undefined || (key[0] === "n" ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value))) return value;
     throw new DataError(
       `${name}: ${key}=${text.slice(0, 40)} in its RSF header must be a ${key[0] === "n" ? "count" : "number"}.`,

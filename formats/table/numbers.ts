@@ -1,8 +1,8 @@
 /** Numbers as people and their spreadsheets write them. */
+import { isDecimal } from "../../src/data/words.js";
 
 type DecimalMark = "." | ",";
 
-const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const EMPTY = /^(|[+-]?nan|na|n\/a|#n\/a|null|none|-+|—|–)$/i;
 const INFINITE = /^[+-]?(inf|infinity|∞)$/i;
 const GROUPED = { ".": /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/, ",": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/ };
@@ -12,7 +12,7 @@ export const isEmptyCell = (cell: string): boolean => EMPTY.test(cell);
 /** The cell's value if `mark` is the decimal mark, or NaN. */
 function valueWith(mark: DecimalMark, cell: string): number {
   if (cell.length > 64) return NaN;
-  if (mark === "." && PLAIN.test(cell)) return Number(cell);
+  if (mark === "." && isDecimal(cell)) return Number(cell);
   // Full-width digits, a typographic minus, and Fortran's exponent.
   let text = cell
     .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
@@ -21,7 +21,7 @@ function valueWith(mark: DecimalMark, cell: string): number {
   if (INFINITE.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
   if (GROUPED[mark].test(text)) text = text.replace(mark === "." ? /[,'’\s]/g : /[.'’\s]/g, "");
   if (mark === ",") text = text.includes(".") ? "" : text.replace(",", ".");
-  return PLAIN.test(text) ? Number(text) : NaN;
+  return isDecimal(text) ? Number(text) : NaN;
 }
 
 export const isNumberCell = (cell: string): boolean => !Number.isNaN(valueWith(".", cell)) || !Number.isNaN(valueWith(",", cell));

@@ -2,7 +2,7 @@
 import { DataError } from "./errors.js";
 import type { Table, TableColumn } from "./table.js";
 import { parseUnit, type Unit } from "./units.js";
-import { counted, rounded } from "./words.js";
+import { counted, isDecimal, rounded } from "./words.js";
 
 /** One name, or the preferred name and then its aliases. Case, blanks and underscores do not count. */
 type Names = string | readonly string[];
@@ -78,7 +78,7 @@ function sizeOfUnit(table: Table, column: TableColumn, unit: Unit | undefined): 
 function numberIn(table: Table, column: TableColumn, row: number): number {
   const cell = column.values[row];
   if (typeof cell === "number" || cell === "") return cell === "" ? NaN : cell;
-  if (/^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$|^-?Infinity$/i.test(cell)) return Number(cell);
+  if (isDecimal(cell) || /^-?Infinity$/i.test(cell)) return Number(cell);
   const fault = /^[+-]?\d{1,3}[.,]\d{3}$/.test(cell)
     ? `could be ${cell.replace(",", ".")} or ${cell.replace(/[.,]/, "")}. Write decimal points, and no mark between thousands`
     : "is not a number";

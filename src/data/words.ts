@@ -14,3 +14,6 @@ export function sized(bytes: number): string {
   const power = Math.min(4, Math.max(1, Math.floor(Math.log2(bytes) / 10)));
   return `${Math.ceil((10 * bytes) / 1024 ** power) / 10}${" KMGT"[power]}`;
 }
+
+/** Whether the text is a plain decimal number. The pattern reads a run of digits in only one way, so it takes linear time. */
+export const isDecimal = (text: string): boolean => /^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);

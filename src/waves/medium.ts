@@ -32,9 +32,6 @@ export interface Medium {
 export const differenceScale = ({ steps, spaceOrder, grid }: WavePlan): number =>
   (steps.step * DIFFERENCE_WEIGHTS[spaceOrder][0]) / grid.x.step;
 
-/** The four nodes around the cell whose first corner is `node`, as offsets from it. */
-export const cornerOffsets = (columns: number): number[] => [0, 1, columns, columns + 1];
-
 /** `borderEarth` fills the border, by its own edges. */
 export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medium {
   const { domain, relaxation } = plan;

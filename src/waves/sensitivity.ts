@@ -1,7 +1,7 @@
 /** The chain rule, from the kernels' coefficients back to the rock at each node. */
 import { nodeCount, type Earth } from "../data/earth.js";
 import type { Wanted } from "./adjoint.js";
-import { cornerOffsets, differenceScale, IMPEDANCE } from "./medium.js";
+import { differenceScale, IMPEDANCE } from "./medium.js";
 import type { Stage } from "./propagator.js";
 import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, rockAt } from "./rock.js";
 import { trimModuli } from "./surface.js";
@@ -57,7 +57,7 @@ function shearSums({ layout, medium }: Stage, heap: Float32Array): [Float32Array
   const { shear, shearAttenuation, surface } = medium;
   const [byShear, byAttenuation] = [new Float32Array(nx * nz), new Float32Array(nx * nz)];
   if (!("c55" in sums)) return [byShear, byAttenuation];
-  const [, below, right, diagonal] = cornerOffsets(columns);
+  const [below, right, diagonal] = [1, columns, columns + 1];
   for (let ix = -1; ix < nx; ix++) {
     for (let iz = -1; iz < nz; iz++) {
       const [cell, at] = [(left + ix) * columns + top + iz, (ix + 1) * imagePitch + iz + 1];

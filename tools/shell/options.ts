@@ -1,4 +1,5 @@
 /** The kinds of option that a tool can declare. One with neither a default nor `optional` is required. */
+import { isDecimal } from "../../src/data/words.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import { UsageError } from "../../src/data/errors.js";
 import { readOption } from "./invoke.js";
@@ -34,7 +35,7 @@ export function parsed<T, const Settings extends Presence<T> = object>(
   };
 }
 
-export const looksNumeric = (text: string): boolean => /^\s*[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i.test(text);
+export const looksNumeric = (text: string): boolean => isDecimal(text.trim());
 
 export function parseNumber(text: string, flag: string, range: Range = {}): number {
   const value = looksNumeric(text) ? Number(text) : NaN;
