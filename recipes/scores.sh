@@ -20,3 +20,8 @@ score_anomaly() {
   printf '%-52s %s: peak %.2f, error left %.2f; leak into %s %.2f; misfit left %.2g\n' "$1" "$5" \
     "$(cell "$table" "$5" peak)" "$(cell "$table" "$5" error_left)" "$6" "$(cell "$table" "$6" leak)" "$(misfit_left "$2")"
 }
+
+# unexplained DATA OPTIONS...: the share of the data's energy that an earth fails to predict, as seisq invert compares them.
+unexplained() {
+  cell "$(seisq invert "$@" --iterations 0 --quiet | seisq profile --history)" 0 misfit
+}

@@ -29,14 +29,11 @@ seisq invert "${compared[@]}" --shots $used --earth start.h5 --for vp,vs --vs-bo
 seisq invert "${compared[@]}" --shots $used --earth velocity.h5 --for qp,qs --q-bounds 5,200 --smooth 50,10 --iterations 4 \
   --estimated-wavelets wavelets.sgy --residuals residuals.sgy -o final.h5
 
-# unexplained EARTH OPTIONS...: the share of the held-out shots' energy that an earth fails to predict, given their wavelets.
-unexplained() {
-  cell "$(seisq invert "${compared[@]}" --shots $held --earth "$@" --iterations 0 --quiet | seisq profile --history)" 0 misfit
-}
-start=$(unexplained start.h5)
-final=$(unexplained final.h5)
+scored=("${compared[@]}" --shots $held)
+start=$(unexplained "${scored[@]}" --earth start.h5)
+final=$(unexplained "${scored[@]}" --earth final.h5)
 # The uniform Q is chosen on the held-out shots themselves, which favours it.
-for q in 10 14 20 30 50 100 200; do echo "$(unexplained final.h5 --qp $q --qs $q) $q"; done > uniform.txt
+for q in 10 14 20 30 50 100 200; do echo "$(unexplained "${scored[@]}" --earth final.h5 --qp $q --qs $q) $q"; done > uniform.txt
 read -r uniform q < <(sort -g uniform.txt)
 
 seisq plot start.h5 final.h5 --fields vp,vs,qp,qs,coverage --titles Start,Final -o earth.png
