@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { lossFactor, reflectionCoefficient } from "../../src/avo/reflectivity.js";
 import { minus, modulus } from "../../src/signal/complex.js";
-import { hasShared, shared } from "../support/outside.js";
+import { reference } from "../support/fixtures.js";
 
 const rock = (vp, vs, rho, qp = Infinity, qs = Infinity) => ({ vp, vs, rho, qp, qs });
 const g = lossFactor(45, 30);
@@ -27,13 +27,13 @@ it("the linear coefficient's error falls as the square of the contrast, and the 
   expect(error(1e-3, "printed") / error(1e-4, "printed")).toBeCloseTo(10, 0);
 });
 
-it.skipIf(!hasShared)("all three coefficients match the reference values", () => {
-  const reference = JSON.parse(readFileSync(shared("reference/avo/reflectivity.json"), "utf8"));
-  const errors = reference.interfaces.flatMap((each) =>
+it("all three coefficients match the reference values", () => {
+  const known = JSON.parse(readFileSync(reference("avo/reflectivity.json"), "utf8"));
+  const errors = known.interfaces.flatMap((each) =>
     Object.entries({ exact: each.exact, linear: each.linearised, printed: each.paper }).flatMap(([method, { re, im }]) =>
-      reference.angles.flatMap((angle, a) =>
-        reference.frequencies.map((frequency, f) => {
-          const found = reflectionCoefficient(each.upper, each.lower, angle, lossFactor(frequency, reference.reference_frequency), method);
+      known.angles.flatMap((angle, a) =>
+        known.frequencies.map((frequency, f) => {
+          const found = reflectionCoefficient(each.upper, each.lower, angle, lossFactor(frequency, known.reference_frequency), method);
           return modulus(minus(found, { re: re[a][f], im: im[a][f] }));
         }),
       ),

@@ -7,7 +7,7 @@ import { fourierSums } from "../../src/helmholtz/spectra-traces.js";
 import { complex, minus, over, plus, scaled, times } from "../../src/signal/complex.js";
 import { BACK_ENDS } from "../support/compilers.js";
 import { relativeError } from "../support/numbers.js";
-import { hasShared, shared } from "../support/outside.js";
+import { reference } from "../support/fixtures.js";
 import { at, earthOf, experiment } from "../waves/cases.js";
 import { green, interleaved, operatorOf, worstError } from "./cases.js";
 
@@ -17,9 +17,9 @@ const fan = (source, radii) =>
   );
 
 describe.each(BACK_ENDS)("$name Helmholtz fields", ({ compiler, missing }) => {
-  it.skipIf(missing || !hasShared).each([1, 2])("match reference %i within one per cent at every receiver", (number) => {
+  it.skipIf(missing).each([1, 2])("match reference %i within one per cent at every receiver", (number) => {
     const { grid, vp, qp, frequency, source, receivers, re, im } = JSON.parse(
-      readFileSync(shared(`reference/helmholtz/green-${number}.json`), "utf8"),
+      readFileSync(reference(`helmholtz/green-${number}.json`), "utf8"),
     );
     const actual = operatorOf(earthOf(grid, { vp, qp }), frequency, { compiler }).field(source, receivers);
     expect(

@@ -5,7 +5,7 @@ import { applyRockPhysics } from "../../src/logs/rock-logs.js";
 import * as rock from "../../src/logs/rock-physics.js";
 import { syntheticWell } from "../../src/logs/synthetic-well.js";
 import { relativeError } from "../support/numbers.js";
-import { hasShared, shared } from "../support/outside.js";
+import { reference } from "../support/fixtures.js";
 
 const frame = { dryBulk: 8e9, shear: 7e9, mineralBulk: 37e9, porosity: 0.26 };
 const fluids = { water: { bulk: 2.55e9, density: 987, viscosity: 1e-3 }, hydrocarbon: { bulk: 6e7, density: 180, viscosity: 2e-5 } };
@@ -44,9 +44,9 @@ it("patches lose energy only where there are two fluids, and a uniform frame los
   expect(Math.min(...applyRockPhysics(uniform, { ...settings, method: "dvorkin-mavko" }, silent).curves.qp)).toBe(Infinity);
 });
 
-it.skipIf(!hasShared)("White, Waters, Dvorkin and Mavko match the reference values", () => {
-  const reference = JSON.parse(readFileSync(shared("reference/avo/rockphysics.json"), "utf8"));
-  for (const each of reference.white) {
+it("White, Waters, Dvorkin and Mavko match the reference values", () => {
+  const known = JSON.parse(readFileSync(reference("avo/rockphysics.json"), "utf8"));
+  for (const each of known.white) {
     const dry = { dryBulk: each.dry_bulk, shear: each.dry_shear, mineralBulk: each.mineral_bulk, porosity: each.porosity };
     const [water, hydrocarbon] = [0, 1].map((k) => ({ bulk: each.fluid_bulk[k], viscosity: each.viscosity[k], density: 1 }));
     const period = each.thickness[0] + each.thickness[1];
@@ -56,6 +56,6 @@ it.skipIf(!hasShared)("White, Waters, Dvorkin and Mavko match the reference valu
     expect(relativeError(moduli.map(({ im }) => im), each.modulus_im)).toBeLessThan(1e-10);
     expect(rock.peakLoss(rock.relaxedModulus(...common), rock.patchyModulus(...common))).toBeCloseTo(each.inverse_q_a2_corrected, 12);
   }
-  for (const { vp_over_vs: ratio, qs_over_qp: expected } of reference.a3_corrected) expect(rock.shearQRatio(ratio)).toBeCloseTo(expected, 12);
-  for (const { velocity, q } of reference.waters_corrected) expect(rock.watersQ(velocity)).toBeCloseTo(q, 10);
+  for (const { vp_over_vs: ratio, qs_over_qp: expected } of known.a3_corrected) expect(rock.shearQRatio(ratio)).toBeCloseTo(expected, 12);
+  for (const { velocity, q } of known.waters_corrected) expect(rock.watersQ(velocity)).toBeCloseTo(q, 10);
 });

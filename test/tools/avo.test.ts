@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { columnsOf, samplesOf } from "../avo/cases.js";
 import { workspace } from "../support/command.js";
 import { dot, relativeError } from "../support/numbers.js";
+import { reference } from "../support/fixtures.js";
 import { hasShared, shared } from "../support/outside.js";
 
 const { run, attempt, path } = workspace();
@@ -125,8 +126,8 @@ it.each([
   expect(stderr.trim().split("\n")).toEqual([expect.stringMatching(message)]);
 });
 
-describe.skipIf(!hasShared)("the reference cases", () => {
-  const file = (name) => shared(`reference/avo/${name}`);
+describe("the reference cases", () => {
+  const file = (name) => reference(`avo/${name}`);
   const wave = () => `--wavelet ${file("wavelet.sgy")} --wavelet-zero 0.1 --reference-frequency 30`;
   const log = (name) => columnsOf(readFileSync(file(name), "utf8"));
 
@@ -134,10 +135,16 @@ describe.skipIf(!hasShared)("the reference cases", () => {
     ["gather", ""],
     ["gather_paper", "--method printed"],
     ["gather_exact", "--method exact"],
-    ["log/gather_loss", "--loss"],
+    ["gather_loss", "--loss"],
   ])("avo-model gives %s", (name, options) => {
-    run(`seisq avo-model ${file(name.replace(/gather.*/, "true.csv"))} --angles 0:5:30 ${wave()} ${options} -o reference.sgy`);
+    run(`seisq avo-model ${file("true.csv")} --angles 0:5:30 ${wave()} ${options} -o reference.sgy`);
     expect(relativeError(samples(path("reference.sgy")), samples(file(`${name}.sgy`)))).toBeLessThan(2e-5);
+  });
+
+  it.skipIf(!hasShared)("avo-model gives the lossy gather of a real log", () => {
+    const [log, gather] = ["true.csv", "gather_loss.sgy"].map((name) => shared(`reference/avo/log/${name}`));
+    run(`seisq avo-model ${log} --angles 0:5:30 ${wave()} --loss -o reference.sgy`);
+    expect(relativeError(samples(path("reference.sgy")), samples(gather))).toBeLessThan(2e-5);
   });
 
   it("the gradient gives the reference slopes", () => {

@@ -4,7 +4,7 @@ import { realFft } from "../../src/signal/fft.js";
 import { constantQ, relaxationAt } from "../../src/waves/solids.js";
 import { BACK_ENDS } from "../support/compilers.js";
 import { relativeError } from "../support/numbers.js";
-import { hasShared, shared } from "../support/outside.js";
+import { reference } from "../support/fixtures.js";
 import { at, earthOf, experiment } from "./cases.js";
 import { fluidWave, lamb, seismogram } from "./exact.js";
 
@@ -13,8 +13,8 @@ const paired = (traces) => traces.slice(traces.length / 2).map((vz, i) => [...tr
 const difference = (a, b) => a.map((value, i) => value - b[i]);
 
 describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
-  it.skipIf(missing || !hasShared).each(["isotropic", "anisotropic-q", "paper-background"])("seismograms are within 0.3 per cent of the exact ones: %s", (name) => {
-    const exact = JSON.parse(readFileSync(shared(`reference/vti/${name}.json`), "utf8"));
+  it.skipIf(missing).each(["isotropic", "anisotropic-q", "paper-background"])("seismograms are within 0.3 per cent of the exact ones: %s", (name) => {
+    const exact = JSON.parse(readFileSync(reference(`vti/${name}.json`), "utf8"));
     const { f0, epsilonQ, deltaQ, ...rock } = exact.medium;
     const earth = earthOf(exact.grid, { ...rock, epsilon_q: epsilonQ, delta_q: deltaQ });
     const run = { frequency: exact.source.peakFrequency, dt: exact.dt, nt: exact.nt, referenceFrequency: f0, qLaw: "sls", compiler };

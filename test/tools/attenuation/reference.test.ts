@@ -5,10 +5,11 @@ import { collect, read } from "../../../index.js";
 import { median } from "../../../src/signal/statistics.js";
 import { workspace } from "../../support/command.js";
 import { relativeError } from "../../support/numbers.js";
+import { reference } from "../../support/fixtures.js";
 import { hasShared, shared } from "../../support/outside.js";
 
 const { run, path } = workspace();
-const file = (name) => shared(`reference/attenuation/${name}`);
+const file = (name) => reference(`attenuation/${name}`);
 const truth = () => JSON.parse(readFileSync(file("truth.json"), "utf8"));
 const samplesOf = async (name) => (await collect(await read(name))).samples;
 const rowsOf = (csv) =>
@@ -18,7 +19,7 @@ const rowsOf = (csv) =>
     .slice(1)
     .map((line) => line.split(",").map(Number));
 
-describe.skipIf(!hasShared)("the reference cases", () => {
+describe("the reference cases", () => {
   it.each([
     ["spikes-q.sgy", "60"],
     ["spikes-q-layered.sgy", "q.csv"],
@@ -60,7 +61,7 @@ describe.skipIf(!hasShared)("the reference cases", () => {
     expect(Math.sqrt(misses.reduce((sum, miss) => sum + miss * miss, 0) / misses.length)).toBeLessThan(0.0005);
   });
 
-  it("similarity is Madagascar's on its scale, and has that magnitude on ours", async () => {
+  it.skipIf(!hasShared)("similarity is Madagascar's on its scale, and has that magnitude on ours", async () => {
     const peer = (name) => shared(`reference/peers/${name}.rsf`);
     run(`seisq similarity ${peer("base")} --with ${peer("monitor")} rect1=15 rect2=3 -o theirs.h5
       seisq similarity ${peer("base")} --with ${peer("monitor")} --radius 0.06 --trace-radius 3 -o ours.h5`);

@@ -1,30 +1,11 @@
-/** Every example that a user may copy has to run: each tool's, and each sh or js block of the manual. */
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+/** Every sh or js block of the manual has to run. results.test.ts runs the tools' own examples. */
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { beforeAll, expect, it } from "vitest";
-import { loadTool, TOOL_NAMES } from "../tools/catalogue.js";
-import { ROOT, workspace } from "./support/command.js";
+import { expect, it } from "vitest";
+import { ROOT } from "./support/command.js";
+import { exampleFolders } from "./support/examples.js";
 
-const space = workspace();
-
-beforeAll(() => {
-  space.run('mkdir prepared && cd prepared && "$ROOT/examples/make.sh"', { ROOT });
-  mkdirSync(space.path("node_modules"));
-  symlinkSync(ROOT, space.path("node_modules/seisq"));
-});
-
-/** Gives a function that runs shell lines in a fresh copy of the examples' folder. */
-function freshFolder(name) {
-  const folder = space.path(name.replace(/\W/g, "-"));
-  cpSync(space.path("prepared"), folder, { recursive: true });
-  return { folder, run: (lines) => space.run(`cd "$FOLDER"\n${lines}`, { FOLDER: folder }) };
-}
-
-it.each(TOOL_NAMES)("the example of %s runs", async (name) => {
-  const { example } = await loadTool(name);
-  expect(example).toContain(`seisq ${name}`);
-  freshFolder(`tool ${name}`).run(example);
-});
+const freshFolder = exampleFolders();
 
 // The generated reference repeats the tools' examples.
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs"), { recursive: true }).map((name) => join("docs", name))]
