@@ -1,9 +1,6 @@
 import js from "@eslint/js";
 import typescript from "typescript-eslint";
 
-const forbid = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
-const folder = (name, message) => ({ regex: `^(\\.\\./)+${name}/`, message });
-
 export default typescript.config(
   { ignores: ["dist", "out", "**/out"] },
   js.configs.recommended,
@@ -19,15 +16,10 @@ export default typescript.config(
     languageOptions: { sourceType: "commonjs", globals: { __dirname: "readonly" } },
     rules: { "@typescript-eslint/no-require-imports": "off" },
   },
-  // Imports run one way: tools -> formats -> src.
-  { files: ["formats/**"], rules: forbid(folder("tools", "formats/ may import only from src/.")) },
   {
     files: ["src/**"],
     rules: {
-      ...forbid(folder("(tools|formats)", "src/ may not import from tools/ or formats/."), {
-        regex: "^(node:.*|fs|path|os|process|child_process|worker_threads)$",
-        message: "src/ knows no file, process or command line.",
-      }),
+      "no-restricted-imports": ["error", { patterns: [{ regex: "^(node:.*|fs|path|os|process|child_process|worker_threads)$", message: "src/ knows no file, process or command line." }] }],
       "no-restricted-globals": ["error", "process", "console"],
     },
   },

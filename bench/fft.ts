@@ -1,13 +1,13 @@
 /** The FFT-based tools beside batched float32 SciPy, on traces in memory. Usage: npx tsx bench/fft.ts */
 import { fileURLToPath } from "node:url";
-import { silent } from "../src/data/reporter.js";
-import { tracesFrom, type TraceBatch, type Traces } from "../src/data/traces.js";
-import { slideTraces } from "../src/processing/convolution.js";
+import { mapFiltered } from "../src/data/traces/streams.js";
+import { tracesFrom, type TraceBatch, type Traces } from "../src/data/traces/traces.js";
+import { seededRandom } from "../src/math/random.js";
+import { silent } from "../src/messages/reporter.js";
 import { trapezoid } from "../src/processing/filtering.js";
+import { slideTraces } from "../src/processing/pairs/convolution.js";
 import { amplitudeSpectra } from "../src/processing/spectrum.js";
-import { mapFiltered } from "../src/processing/streams.js";
 import { envelopeOf } from "../src/signal/analytic.js";
-import { seededRandom } from "../src/signal/random.js";
 import { machineName, median, shellCost } from "./measure.js";
 
 const [BLOCK, SAMPLES, TRACES, ROUNDS] = [256, 1500, 102400, 5];

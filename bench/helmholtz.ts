@@ -2,10 +2,10 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { silent } from "../src/data/reporter.js";
 import { DEFAULT_BORDER } from "../src/helmholtz/mesh.js";
 import { settingOf } from "../src/helmholtz/setting.js";
 import { Wavefields } from "../src/helmholtz/wavefields.js";
+import { silent } from "../src/messages/reporter.js";
 import { chooseCompiler } from "../tools/runtime/native.js";
 import { cpuSeconds, machineName, race, shellCost } from "./measure.js";
 

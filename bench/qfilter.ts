@@ -2,10 +2,10 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { matrixFilter } from "../src/attenuation/filter-matrix.js";
-import { sweepFilter } from "../src/attenuation/filter-sweep.js";
-import { lossProfile } from "../src/attenuation/q-filter.js";
-import { seededRandom } from "../src/signal/random.js";
+import { seededRandom } from "../src/math/random.js";
+import { matrixFilter } from "../src/methods/attenuation/filter/matrix.js";
+import { lossProfile } from "../src/methods/attenuation/filter/q-filter.js";
+import { sweepFilter } from "../src/methods/attenuation/filter/sweep.js";
 import { chooseCompiler } from "../tools/runtime/native.js";
 import { cpuSeconds, machineName, race, shellCost } from "./measure.js";
 

@@ -1,11 +1,11 @@
 /** Whole shots on one core: what skipping and folding gain, and what a gradient costs. `npx tsx bench/shots.ts [wasm]`. */
 import type { Shot } from "../src/data/survey.js";
-import { ForwardRun } from "../src/waves/forward.js";
-import { layoutOf } from "../src/waves/layout.js";
-import { mediumOf } from "../src/waves/medium.js";
-import { stageOf, type Stage } from "../src/waves/propagator.js";
+import { layoutOf } from "../src/waves/codegen/layout.js";
+import { ForwardRun } from "../src/waves/run/forward.js";
+import { stageOf, type Stage } from "../src/waves/run/propagator.js";
+import { mediumOf } from "../src/waves/scheme/medium.js";
+import { sourceSeries } from "../src/waves/scheme/time-transform.js";
 import { createSolver } from "../src/waves/solver.js";
-import { sourceSeries } from "../src/waves/time-transform.js";
 import { chooseCompiler } from "../tools/runtime/native.js";
 import { cpuSeconds, machineName, race } from "./measure.js";
 import { gradientEarth, machineWith, planFor, WAVELET } from "./wave-cases.js";

@@ -1,16 +1,16 @@
 /** Earths and runs for the wave benchmarks. */
 import type { Earth } from "../src/data/earth.js";
-import type { Machine } from "../src/data/executor.js";
-import { silent } from "../src/data/reporter.js";
 import type { Wavelet } from "../src/data/survey.js";
 import type { Compiler } from "../src/kernel/compiler.js";
-import { seededRandom } from "../src/signal/random.js";
+import { seededRandom } from "../src/math/random.js";
+import { silent } from "../src/messages/reporter.js";
+import type { Machine } from "../src/parallel/executor.js";
 import { rickerWavelet } from "../src/signal/wavelets.js";
-import { GAP } from "../src/waves/domain.js";
-import type { SpaceOrder } from "../src/waves/equations.js";
-import { mediumOf } from "../src/waves/medium.js";
-import { planWaves, type WavePlan } from "../src/waves/plan.js";
-import { Propagator, stageOf, type Stage } from "../src/waves/propagator.js";
+import type { SpaceOrder } from "../src/waves/physics/equations.js";
+import { Propagator, stageOf, type Stage } from "../src/waves/run/propagator.js";
+import { GAP } from "../src/waves/scheme/domain.js";
+import { mediumOf } from "../src/waves/scheme/medium.js";
+import { planWaves, type WavePlan } from "../src/waves/scheme/plan.js";
 import { cpuSeconds } from "./measure.js";
 
 /** As in baseline.c: 10 m cells, steps of 1 ms, an 8 Hz source, and 20 cells of border within the stated size. */

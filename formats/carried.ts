@@ -1,5 +1,5 @@
 /** The optional metadata that Arrow and HDF5 carry as JSON. What comes back is checked, and ignored if it is not ours. */
-import type { TraceMetadata } from "../src/data/traces.js";
+import type { TraceMetadata } from "../src/data/traces/traces.js";
 import { bufferOf } from "./samples.js";
 
 const LONGEST_HISTORY = 1000;

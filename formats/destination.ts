@@ -1,6 +1,6 @@
 /** Which format a result is written in: the one that the name's extension means, or that --format says. */
 import { extname } from "node:path";
-import { UsageError } from "../src/data/errors.js";
+import { UsageError } from "../src/messages/errors.js";
 import { isStream } from "./output.js";
 import type { OutputFormat } from "./settings.js";
 

@@ -1,4 +1,4 @@
-import { DataError } from "../src/data/errors.js";
+import { DataError } from "../src/messages/errors.js";
 
 const CAUSES: Partial<Record<string, string>> = {
   EACCES: "permission is denied",

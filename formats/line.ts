@@ -1,9 +1,9 @@
 /** Several files as one line of traces, opened one at a time. */
 import { AXIS_TOLERANCE, tidy, type Axis } from "../src/data/axis.js";
-import { DataError } from "../src/data/errors.js";
-import { headerColumn, START_SHIFT, type HeaderColumn } from "../src/data/headers.js";
-import type { TraceBatch, Traces } from "../src/data/traces.js";
-import { counted, rounded } from "../src/data/words.js";
+import { headerColumn, START_SHIFT, type HeaderColumn } from "../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../src/data/traces/traces.js";
+import { DataError } from "../src/messages/errors.js";
+import { counted, rounded } from "../src/messages/words.js";
 
 interface Opened {
   readonly value: Traces;

@@ -1,4 +1,4 @@
-import { DataError } from "../src/data/errors.js";
+import { DataError } from "../src/messages/errors.js";
 import type { WriteSettings } from "./settings.js";
 
 /** What a writer does about data that its format cannot hold. Each `topic` is spoken of once. */

@@ -1,8 +1,7 @@
 /** Where results go: standard output, or a file that takes its name only when it is whole. No path means standard output. */
-import { accessSync, chmodSync, closeSync, constants, fstatSync, lstatSync, openSync, readlinkSync, readSync } from "node:fs";
-import { renameSync, statSync, writeSync } from "node:fs";
+import { accessSync, chmodSync, closeSync, constants, fstatSync, lstatSync, openSync, readlinkSync, readSync, renameSync, statSync, writeSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { DataError, UsageError } from "../src/data/errors.js";
+import { DataError, UsageError } from "../src/messages/errors.js";
 import { errorCode, fileError } from "./file-errors.js";
 import { breathe, temporaryFile } from "./temporary.js";
 

@@ -1,7 +1,7 @@
 /** What a user says of the axis and the units, applied to traces of any format. */
 import { tidy } from "../src/data/axis.js";
-import { headerColumn, START_SHIFT } from "../src/data/headers.js";
-import { mapBatches, type TraceBatch, type Traces } from "../src/data/traces.js";
+import { headerColumn, START_SHIFT } from "../src/data/traces/headers.js";
+import { mapBatches, type TraceBatch, type Traces } from "../src/data/traces/traces.js";
 import { parseUnit } from "../src/data/units.js";
 import { wordsPerUnit } from "./segy/timing.js";
 import type { ReadSettings } from "./settings.js";

@@ -1,7 +1,7 @@
 /** Reads whatever a file or a pipe holds. Each format's code is loaded only when it is met. */
 import { existsSync } from "node:fs";
 import type { Dataset } from "../src/data/dataset.js";
-import { DataError } from "../src/data/errors.js";
+import { DataError } from "../src/messages/errors.js";
 import { withOverrides } from "./overrides.js";
 import type { InputFormat, ReadSettings } from "./settings.js";
 import { sniff } from "./sniff.js";

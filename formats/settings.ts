@@ -1,8 +1,8 @@
 /** What a user may say about a file that is read or written, and the limits that every trace format shares. */
-import { DataError } from "../src/data/errors.js";
-import type { HeaderWord } from "../src/data/header-keys.js";
-import { clamp } from "../src/data/range.js";
-import { counted } from "../src/data/words.js";
+import type { HeaderWord } from "../src/data/traces/header-keys.js";
+import { clamp } from "../src/math/range.js";
+import { DataError } from "../src/messages/errors.js";
+import { counted } from "../src/messages/words.js";
 import type { SampleFormat } from "./samples.js";
 
 export const INPUT_FORMATS = ["segy", "su", "seg2", "rsf", "hdf5", "arrow", "raw", "csv"] as const;

@@ -1,7 +1,7 @@
 /** Bytes from a file or standard input, unpacked if they are gzip, with as much look-ahead as sniffing needs. */
 import { closeSync, fstatSync, openSync, read, readSync } from "node:fs";
-import { DataError, UsageError } from "../src/data/errors.js";
-import { sized } from "../src/data/words.js";
+import { DataError, UsageError } from "../src/messages/errors.js";
+import { sized } from "../src/messages/words.js";
 import { errorCode, fileError } from "./file-errors.js";
 import { writeInPlace } from "./output.js";
 import { temporaryFile } from "./temporary.js";

@@ -1,9 +1,9 @@
 /** Scratch space for batches of traces that do not fit in memory. */
 import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { deserialize, serialize } from "node:v8";
-import { DataError } from "../src/data/errors.js";
-import type { TraceBatch } from "../src/data/traces.js";
-import type { Spill } from "../src/processing/sorting.js";
+import type { Spill } from "../src/data/traces/spill.js";
+import type { TraceBatch } from "../src/data/traces/traces.js";
+import { DataError } from "../src/messages/errors.js";
 import { fileError } from "./file-errors.js";
 import { breathe, temporaryFile } from "./temporary.js";
 

@@ -1,9 +1,9 @@
 /** Writes any kind of data in any format that can hold it. No path means standard output. */
 import type { Dataset } from "../src/data/dataset.js";
 import type { Earth } from "../src/data/earth.js";
-import { DataError } from "../src/data/errors.js";
 import type { Table } from "../src/data/table.js";
-import { mapBatches, type Traces } from "../src/data/traces.js";
+import { mapBatches, type Traces } from "../src/data/traces/traces.js";
+import { DataError } from "../src/messages/errors.js";
 import { arrowForm, formatFor } from "./destination.js";
 import { Losses } from "./losses.js";
 import { writeOutput, type ByteSink } from "./output.js";

@@ -1,10 +1,10 @@
 /** Bundles the command: a launcher, two scripts and caches of their bytecode. tools/shell/main.ts says why. */
+import { build, type BuildOptions, type Plugin } from "esbuild";
 import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { build, type BuildOptions, type Plugin } from "esbuild";
 
 /** The folders of the tools that stand in pipes. */
-const PIPE_FOLDERS = /^\.\/(files|headers|signal)\//;
+const PIPE_FOLDERS = /^\.\/commands\/(files|signal)\//;
 
 /** commander loads child_process for subcommands that are programs. We have none, and it costs a tenth of Node's start. */
 const lighterCommander: Plugin = {

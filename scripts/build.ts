@@ -1,6 +1,6 @@
 /** Bundles the command, the library, the workers and the viewer into dist/. */
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build, type Metafile } from "esbuild";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildCommand } from "./build-command.js";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8")) as { dependencies: Record<string, string> };
@@ -33,7 +33,7 @@ const forNode = {
 // The library, and what threads and cluster nodes run, are modules, split so that each loads only the code it uses.
 const { metafile } = await build({
   ...forNode,
-  entryPoints: { index: "index.ts", worker: "tools/runtime/worker.ts", element: "tools/runtime/slurm/element.ts" },
+  entryPoints: { index: "index.ts", worker: "tools/runtime/worker.ts", "array-task": "tools/runtime/slurm/array-task.ts" },
   outdir: "dist",
   outExtension: { ".js": ".mjs" },
   splitting: true,
@@ -47,7 +47,7 @@ await buildCommand(forNode);
 
 // The script of the viewer's page. The few packages in it are in the main bundle too, so the notices cover them.
 await build({
-  entryPoints: { viewer: "src/plot/viewer/browser/main.ts" },
+  entryPoints: { viewer: "src/figures/viewer/browser/main.ts" },
   outdir: "dist",
   bundle: true,
   minify: true,

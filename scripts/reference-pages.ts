@@ -1,7 +1,7 @@
 /** The reference pages in docs/tools/, made from the tools' declarations. `npm run reference` writes them. */
 import { CATALOGUE, loadTool } from "../tools/catalogue.js";
+import type { Tool } from "../tools/declaration/tool.js";
 import { optionSections, usageOf, type Entry } from "../tools/shell/help.js";
-import type { Tool } from "../tools/shell/tool.js";
 
 const NOTICE = "<!-- Made from the tools' declarations by `npm run reference`. -->";
 

@@ -5,8 +5,8 @@ import { expect, it } from "vitest";
 import * as library from "../index.js";
 import { referencePages } from "../scripts/reference-pages.js";
 import { loadTool, TOOL_NAMES } from "../tools/catalogue.js";
+import { flagName, toolFlags } from "../tools/declaration/invoke.js";
 import { flagForm } from "../tools/shell/help.js";
-import { flagName, toolFlags } from "../tools/shell/invoke.js";
 import { ROOT } from "./support/command.js";
 
 const tools = await Promise.all(TOOL_NAMES.map(loadTool));

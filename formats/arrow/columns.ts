@@ -1,5 +1,5 @@
 /** The buffers of a record batch as columns of values. Damage throws a RangeError. */
-import type { HeaderColumn, LabelColumn } from "../../src/data/headers.js";
+import type { HeaderColumn, LabelColumn } from "../../src/data/traces/headers.js";
 import { bufferOf, viewOf } from "../samples.js";
 import { TYPE, widthOf, type ColumnType, type Field } from "./schema.js";
 

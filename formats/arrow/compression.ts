@@ -1,5 +1,5 @@
 /** The two codecs of Arrow's record batches. Damage throws a RangeError. */
-import { DataError } from "../../src/data/errors.js";
+import { DataError } from "../../src/messages/errors.js";
 import { viewOf } from "../samples.js";
 
 type Unpack = (packed: Uint8Array, size: number) => Uint8Array;

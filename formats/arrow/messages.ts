@@ -1,6 +1,6 @@
 /** Reads Arrow's IPC messages. The file form is a stream between a signature and a footer, so both go down a pipe. */
-import { DataError } from "../../src/data/errors.js";
-import { joinHeaders, type HeaderColumn } from "../../src/data/headers.js";
+import { joinHeaders, type HeaderColumn } from "../../src/data/traces/headers.js";
+import { DataError } from "../../src/messages/errors.js";
 import { bufferOf, viewOf } from "../samples.js";
 import type { ByteSource } from "../source.js";
 import { bodyReader, MOST_BATCH_BYTES, type Body, type BodyReader } from "./body.js";

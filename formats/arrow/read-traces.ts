@@ -1,9 +1,9 @@
 import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
-import { DataError } from "../../src/data/errors.js";
-import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/data/header-keys.js";
-import { isNumeric, type HeaderColumn } from "../../src/data/headers.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
-import { counted, rounded } from "../../src/data/words.js";
+import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/data/traces/header-keys.js";
+import { isNumeric, type HeaderColumn } from "../../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { listed } from "../losses.js";
 import { withStarts } from "../segy/timing.js";

@@ -1,6 +1,6 @@
-import { DataError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
-import type { Traces } from "../../src/data/traces.js";
+import type { Traces } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { CutStream, damaged, openArrow } from "./messages.js";

@@ -1,6 +1,6 @@
 /** Tables in Arrow. */
-import { isNumeric, joinHeaders, type HeaderColumn } from "../../src/data/headers.js";
 import type { Table, TableColumn } from "../../src/data/table.js";
+import { isNumeric, joinHeaders, type HeaderColumn } from "../../src/data/traces/headers.js";
 import type { ByteSink } from "../output.js";
 import { columnHeading } from "../table/write.js";
 import { isFlat } from "./columns.js";

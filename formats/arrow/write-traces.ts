@@ -1,7 +1,7 @@
-import { SEGY_KEYS } from "../../src/data/header-keys.js";
-import { headerColumn, type HeaderColumn, type Headers } from "../../src/data/headers.js";
-import { startTimes, type Traces } from "../../src/data/traces.js";
-import { counted } from "../../src/data/words.js";
+import { SEGY_KEYS } from "../../src/data/traces/header-keys.js";
+import { headerColumn, type HeaderColumn, type Headers } from "../../src/data/traces/headers.js";
+import { startTimes, type Traces } from "../../src/data/traces/traces.js";
+import { counted } from "../../src/messages/words.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";

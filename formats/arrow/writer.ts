@@ -1,5 +1,5 @@
 /** Writes Arrow's IPC messages, in the stream form or the file form. */
-import { isNumeric, type HeaderColumn, type LabelColumn } from "../../src/data/headers.js";
+import { isNumeric, type HeaderColumn, type LabelColumn } from "../../src/data/traces/headers.js";
 import type { ByteSink } from "../output.js";
 import { bufferOf } from "../samples.js";
 import { isBinary, isText, type Stored } from "./columns.js";

@@ -1,11 +1,11 @@
 /** Earth models in HDF5: float32 [nx, nz] datasets at the root, on the dimension scales /x and /z. */
 import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "../../src/data/axis.js";
 import { EARTH_FIELDS, FIELD_UNITS, Q_LAWS, type Attachment, type Earth, type Grid } from "../../src/data/earth.js";
-import { DataError } from "../../src/data/errors.js";
 import { parseUnit } from "../../src/data/units.js";
-import { counted, rounded } from "../../src/data/words.js";
-import { asFloats, attributeOf, datasetAt, datasetsIn, holdsNumbers, setAttribute, writeScale } from "./library.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import type { Hdf5Dataset, Hdf5File } from "./library.js";
+import { asFloats, attributeOf, datasetAt, datasetsIn, holdsNumbers, setAttribute, writeScale } from "./library.js";
 
 const VERSION = 1;
 const OWN_ATTRIBUTES = ["seisq_earth_version", "dx", "dz", "ox", "oz", "reference_frequency", "q_law"];

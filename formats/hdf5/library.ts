@@ -1,7 +1,7 @@
 /** The HDF5 library, loaded only when a file needs it, with its errors cut down to one line. */
-import { resolve } from "node:path";
 import type { Dataset, File, Group } from "h5wasm/node";
-import { DataError } from "../../src/data/errors.js";
+import { resolve } from "node:path";
+import { DataError } from "../../src/messages/errors.js";
 
 export type { Dataset as Hdf5Dataset, File as Hdf5File, Group as Hdf5Group };
 

@@ -1,12 +1,12 @@
 /** Traces from HDF5: ours, or any dataset of numbers whose last dimension is the sample. */
 import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
-import { DataError } from "../../src/data/errors.js";
-import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/header-keys.js";
-import type { HeaderColumn, Headers } from "../../src/data/headers.js";
 import { evenAxis } from "../../src/data/section.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/traces/header-keys.js";
+import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
-import { counted, sized } from "../../src/data/words.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted, sized } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { traceNumbers } from "../raw/read.js";
 import { withStarts } from "../segy/timing.js";

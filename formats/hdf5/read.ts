@@ -1,6 +1,6 @@
 /** Tells what an HDF5 file holds: traces, an earth or a table. */
 import type { Dataset } from "../../src/data/dataset.js";
-import { DataError } from "../../src/data/errors.js";
+import { DataError } from "../../src/messages/errors.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { earthFrom, holdsEarth } from "./earth.js";

@@ -1,6 +1,6 @@
 /** Tables in HDF5: one dataset at the root for each column. */
-import { DataError } from "../../src/data/errors.js";
 import type { Table, TableColumn } from "../../src/data/table.js";
+import { DataError } from "../../src/messages/errors.js";
 import { writeThroughFile } from "../output.js";
 import { asFloats, attributeOf, holdsNumbers, setAttribute, withHdf5, type Hdf5Dataset, type Hdf5File } from "./library.js";
 import { datasetName } from "./trace-layout.js";

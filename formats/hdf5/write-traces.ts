@@ -1,7 +1,7 @@
 import { axisValues } from "../../src/data/axis.js";
-import { SEGY_KEYS } from "../../src/data/header-keys.js";
-import { headerColumn, isNumeric, isZero, joinHeaders, START_SHIFT, type HeaderColumn } from "../../src/data/headers.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { SEGY_KEYS } from "../../src/data/traces/header-keys.js";
+import { headerColumn, isNumeric, isZero, joinHeaders, START_SHIFT, type HeaderColumn } from "../../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
 import { writeThroughFile } from "../output.js";

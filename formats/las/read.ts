@@ -1,7 +1,7 @@
 /** Well logs in the Canadian Well Logging Society's LAS format, versions 1.2 and 2.0. */
-import { DataError } from "../../src/data/errors.js";
 import type { Table, TableColumn } from "../../src/data/table.js";
-import { counted } from "../../src/data/words.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { isEmptyCell, numberReader } from "../table/numbers.js";
 import { decodeText, splitAtBlanks, type Row } from "../table/rows.js";
 

@@ -1,6 +1,6 @@
-import { DataError } from "../../src/data/errors.js";
 import { rowCount, type Table } from "../../src/data/table.js";
-import { rounded } from "../../src/data/words.js";
+import { DataError } from "../../src/messages/errors.js";
+import { rounded } from "../../src/messages/words.js";
 
 const NULL = "-999.25";
 

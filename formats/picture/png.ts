@@ -1,7 +1,7 @@
 /** SVG to PNG, with our own font so that a picture is the same on every machine. */
+import { initWasm, Resvg } from "@resvg/resvg-wasm";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { initWasm, Resvg } from "@resvg/resvg-wasm";
 
 const packaged = (path: string): Buffer => readFileSync(createRequire(import.meta.url).resolve(path));
 

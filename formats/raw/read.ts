@@ -1,7 +1,7 @@
 /** Bare numbers, trace after trace: raw files, and the data of RSF. */
-import { DataError, UsageError } from "../../src/data/errors.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
-import { counted } from "../../src/data/words.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";

@@ -1,4 +1,4 @@
-import type { Traces } from "../../src/data/traces.js";
+import type { Traces } from "../../src/data/traces/traces.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { bufferOf } from "../samples.js";

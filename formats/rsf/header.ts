@@ -1,8 +1,8 @@
 /** RSF's header: words of key=value, of which the last wins, and history that has no "=". */
-import { isDecimal } from "../../src/data/words.js";
 import { statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { DataError } from "../../src/data/errors.js";
+import { DataError } from "../../src/messages/errors.js";
+import { isDecimal } from "../../src/messages/words.js";
 import { bufferOf } from "../samples.js";
 import { openPlainSource, type ByteSource } from "../source.js";
 

@@ -1,11 +1,11 @@
 /** Madagascar's format. The first axis runs along the trace; the others become headers. */
 import { tidy, type Axis } from "../../src/data/axis.js";
-import { DataError } from "../../src/data/errors.js";
-import { axisKey } from "../../src/data/header-keys.js";
-import type { HeaderColumn, Headers } from "../../src/data/headers.js";
-import { scaledColumns } from "../../src/data/scalars.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { axisKey } from "../../src/data/traces/header-keys.js";
+import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
+import { scaledColumns } from "../../src/data/traces/scalars.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
+import { DataError } from "../../src/messages/errors.js";
 import { statedStarts, withStarts } from "../segy/timing.js";
 import { checkSampleCount, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";

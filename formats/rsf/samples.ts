@@ -1,7 +1,7 @@
 /** RSF's samples: native (little-endian), xdr (big-endian) or text, of any of its types. */
-import { DataError } from "../../src/data/errors.js";
-import type { TraceBatch } from "../../src/data/traces.js";
-import { counted } from "../../src/data/words.js";
+import type { TraceBatch } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { checkNothingFollows, readBare } from "../raw/read.js";
 import { bufferOf, type SampleFormat } from "../samples.js";
 import type { ReadSettings } from "../settings.js";

@@ -2,10 +2,10 @@
  * Madagascar keeps trace headers in a second RSF file, named by head=: a row of integers for each trace, the 91 of SEG-Y
  * and then any that key1=, key2=, ... name. A pipe has no second file, so ours carries those rows, packed, in its history.
  */
-import { DataError } from "../../src/data/errors.js";
-import { canonicalKey, SEGY_WORDS } from "../../src/data/header-keys.js";
-import { isZero, type Headers } from "../../src/data/headers.js";
-import { counted } from "../../src/data/words.js";
+import { canonicalKey, SEGY_WORDS } from "../../src/data/traces/header-keys.js";
+import { isZero, type Headers } from "../../src/data/traces/headers.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { viewOf } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
 import { openPlainSource, sourceOf, unpackedSource, type ByteSource } from "../source.js";

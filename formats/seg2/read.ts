@@ -1,8 +1,8 @@
 /** SEG-2: one shot in a file, with its headers as keyword strings. Samples are given as stored, not descaled. */
-import { DataError } from "../../src/data/errors.js";
-import { selectHeaders } from "../../src/data/headers.js";
-import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces.js";
-import { counted, rounded } from "../../src/data/words.js";
+import { selectHeaders } from "../../src/data/traces/headers.js";
+import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import { bufferOf, decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { textHeader } from "../segy/text.js";
 import { withStarts, withTimingAndShifts } from "../segy/timing.js";

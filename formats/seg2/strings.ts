@@ -1,6 +1,6 @@
 /** What SEG-2's keyword strings say, as trace headers. */
-import type { Headers } from "../../src/data/headers.js";
-import { scaledColumns } from "../../src/data/scalars.js";
+import type { Headers } from "../../src/data/traces/headers.js";
+import { scaledColumns } from "../../src/data/traces/scalars.js";
 import { transductionColumns } from "../segy/transduction.js";
 
 export type Strings = ReadonlyMap<string, string>;

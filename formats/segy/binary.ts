@@ -1,6 +1,6 @@
 /** SEG-Y's 400-byte binary header. Positions are the standard's: they count from 1 at the start of the file. */
 import type { Axis } from "../../src/data/axis.js";
-import type { TraceMetadata } from "../../src/data/traces.js";
+import type { TraceMetadata } from "../../src/data/traces/traces.js";
 import { bufferOf, formatWithCode, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import type { ByteOrder } from "../settings.js";
 import { intervalWord } from "./timing.js";

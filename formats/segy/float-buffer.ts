@@ -1,9 +1,9 @@
 /** Memory in which SIMD kernels convert whole batches between float32 and SEG-Y's 4-byte samples. */
+import type { Kernel } from "../../src/kernel/compiler.js";
 import { constant, load, type Value } from "../../src/kernel/expression.js";
 import { Heap, LINE_WORDS } from "../../src/kernel/heap.js";
 import { Program, type Code } from "../../src/kernel/program.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
-import type { Kernel } from "../../src/kernel/compiler.js";
 import { bufferOf } from "../samples.js";
 
 const LANES = 4;

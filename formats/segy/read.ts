@@ -1,10 +1,10 @@
 /** SEG-Y, revisions 0 to 2.1. Where its headers disagree, the user wins, then the reading that fits the bytes. */
 import { tidy } from "../../src/data/axis.js";
-import { DataError } from "../../src/data/errors.js";
-import { SEGY_WORDS, WORD_BYTES } from "../../src/data/header-keys.js";
-import { headerColumn, type NumberColumn } from "../../src/data/headers.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
-import { counted, rounded } from "../../src/data/words.js";
+import { SEGY_WORDS, WORD_BYTES } from "../../src/data/traces/header-keys.js";
+import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import { formatWithCode, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { warnOfPadding, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";

@@ -1,9 +1,9 @@
 /** Reads the traces of a SEG-Y or SU file, once their layout is known. */
-import { DataError } from "../../src/data/errors.js";
-import { WORD_BYTES, type HeaderWord } from "../../src/data/header-keys.js";
-import { headerColumn, type NumberColumn } from "../../src/data/headers.js";
-import type { TraceBatch } from "../../src/data/traces.js";
-import { counted, rounded } from "../../src/data/words.js";
+import { WORD_BYTES, type HeaderWord } from "../../src/data/traces/header-keys.js";
+import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.js";
+import type { TraceBatch } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import { bufferOf, decodeSamples, reportHarm, viewOf, type SampleFormat } from "../samples.js";
 import { cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";

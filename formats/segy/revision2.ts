@@ -1,7 +1,7 @@
 /** What revision 2 adds to a trace's header: the extension SEG00001, and a stanza that moves the words. */
-import { canonicalKey, SEGY_WORDS, type HeaderWord, type WordType } from "../../src/data/header-keys.js";
-import { headerColumn, type NumberColumn } from "../../src/data/headers.js";
-import { removeScalar } from "../../src/data/scalars.js";
+import { canonicalKey, SEGY_WORDS, type HeaderWord, type WordType } from "../../src/data/traces/header-keys.js";
+import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.js";
+import { removeScalar } from "../../src/data/traces/scalars.js";
 import { decodeText } from "./text.js";
 import { HEADER_BYTES, readWord, SCALED_KEYS, type Records } from "./words.js";
 

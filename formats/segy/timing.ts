@@ -1,10 +1,10 @@
 /** The header words that repeat the axis: `ns`, `dt` and `delrt`, with the scalar `sctrh` that covers all time words. */
 import { tidy, type Axis } from "../../src/data/axis.js";
-import { applyScalar } from "../../src/data/geometry.js";
-import { headerColumn, START_SHIFT, type Headers } from "../../src/data/headers.js";
-import { removeScalar } from "../../src/data/scalars.js";
-import { startTimes, type TraceBatch } from "../../src/data/traces.js";
-import { toDigits } from "../../src/data/words.js";
+import { applyScalar } from "../../src/data/traces/geometry.js";
+import { headerColumn, START_SHIFT, type Headers } from "../../src/data/traces/headers.js";
+import { removeScalar } from "../../src/data/traces/scalars.js";
+import { startTimes, type TraceBatch } from "../../src/data/traces/traces.js";
+import { toDigits } from "../../src/messages/words.js";
 
 type Headed = Pick<TraceBatch, "count" | "headers">;
 

@@ -3,8 +3,8 @@
  * SEG-Y keeps it as a mantissa `tdcm` and a power of ten `tdcp`.
  */
 import { simplest } from "../../src/data/axis.js";
-import { headerColumn, isZero, type Headers } from "../../src/data/headers.js";
-import type { TraceBatch } from "../../src/data/traces.js";
+import { headerColumn, isZero, type Headers } from "../../src/data/traces/headers.js";
+import type { TraceBatch } from "../../src/data/traces/traces.js";
 
 /** Eight digits are kept. */
 export function transductionColumns(factors: Float64Array): { tdcm: Int32Array; tdcp: Int32Array } {

@@ -1,9 +1,9 @@
 /** Trace headers in records of bytes, to columns and back. */
-import { applyScalar } from "../../src/data/geometry.js";
-import { isStandardKey, WORD_BYTES, type HeaderWord } from "../../src/data/header-keys.js";
-import { headerColumn, isNumeric, isZero, type HeaderColumn, type Headers, type NumberColumn } from "../../src/data/headers.js";
-import { scaledColumns } from "../../src/data/scalars.js";
-import { counted, rounded } from "../../src/data/words.js";
+import { applyScalar } from "../../src/data/traces/geometry.js";
+import { isStandardKey, WORD_BYTES, type HeaderWord } from "../../src/data/traces/header-keys.js";
+import { headerColumn, isNumeric, isZero, type HeaderColumn, type Headers, type NumberColumn } from "../../src/data/traces/headers.js";
+import { scaledColumns } from "../../src/data/traces/scalars.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import { listed, type Losses } from "../losses.js";
 import { SAMPLE_FORMATS, viewOf } from "../samples.js";
 

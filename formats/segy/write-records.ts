@@ -1,8 +1,8 @@
 /** Writes the traces of a SEG-Y or SU file. */
-import type { HeaderWord } from "../../src/data/header-keys.js";
-import type { Headers } from "../../src/data/headers.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
-import { counted } from "../../src/data/words.js";
+import type { HeaderWord } from "../../src/data/traces/header-keys.js";
+import type { Headers } from "../../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
+import { counted } from "../../src/messages/words.js";
 import type { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { tracesPerBatch } from "../settings.js";

@@ -1,9 +1,9 @@
 /** Writes big-endian SEG-Y of one trace length: revision 1, or 2 where the axis needs its longer words. */
 import { AXIS_TOLERANCE } from "../../src/data/axis.js";
-import { SEGY_WORDS } from "../../src/data/header-keys.js";
-import type { Headers } from "../../src/data/headers.js";
-import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces.js";
-import { counted, rounded } from "../../src/data/words.js";
+import { SEGY_WORDS } from "../../src/data/traces/header-keys.js";
+import type { Headers } from "../../src/data/traces/headers.js";
+import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
+import { counted, rounded } from "../../src/messages/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import type { WriteSettings } from "../settings.js";

@@ -1,9 +1,9 @@
 /** Seismic Unix's format: SEG-Y's traces alone, as float32 in either byte order, with its own words from byte 181. */
 import { simplest, tidy, type Axis } from "../../src/data/axis.js";
-import { DataError } from "../../src/data/errors.js";
-import { SU_WORDS } from "../../src/data/header-keys.js";
-import { headerColumn, type Headers } from "../../src/data/headers.js";
-import type { TraceBatch, Traces } from "../../src/data/traces.js";
+import { SU_WORDS } from "../../src/data/traces/header-keys.js";
+import { headerColumn, type Headers } from "../../src/data/traces/headers.js";
+import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
 import { findLayout, type Layout } from "../segy/layout.js";
 import { firstHeader, readRecords } from "../segy/records.js";
 import { withStarts, wordsPerUnit } from "../segy/timing.js";

@@ -1,9 +1,9 @@
-import { DataError } from "../../src/data/errors.js";
-import { applyScalar } from "../../src/data/geometry.js";
-import { SU_WORDS } from "../../src/data/header-keys.js";
-import { headerColumn, type HeaderColumn, type Headers } from "../../src/data/headers.js";
-import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces.js";
-import { counted } from "../../src/data/words.js";
+import { applyScalar } from "../../src/data/traces/geometry.js";
+import { SU_WORDS } from "../../src/data/traces/header-keys.js";
+import { headerColumn, type HeaderColumn, type Headers } from "../../src/data/traces/headers.js";
+import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { intervalWord, isTimeAxis, OTHER_TIMES, statedStarts, usableScalar, withTiming } from "../segy/timing.js";

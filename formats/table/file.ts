@@ -1,5 +1,5 @@
-import { DataError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
+import { DataError } from "../../src/messages/errors.js";
 import { lasText } from "../las/write.js";
 import { writeWhole } from "../output.js";
 import type { ByteSource } from "../source.js";

@@ -1,5 +1,5 @@
 /** Numbers as people and their spreadsheets write them. */
-import { isDecimal } from "../../src/data/words.js";
+import { isDecimal } from "../../src/messages/words.js";
 
 type DecimalMark = "." | ",";
 

@@ -1,8 +1,8 @@
 /** Tables as people save them: with a title, a header row, a units row, or none of these. */
-import { DataError } from "../../src/data/errors.js";
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { parseUnit } from "../../src/data/units.js";
-import { counted } from "../../src/data/words.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { isEmptyCell, isNumberCell, numberReader } from "./numbers.js";
 import { commonest, readRows, splitAtBlanks, type Row } from "./rows.js";
 

@@ -1,7 +1,7 @@
 /** Bytes to rows of cells: the encoding, the line ends and the delimiter are all found from the text. */
 import { CsvError, parse } from "csv-parse/sync";
-import { DataError } from "../../src/data/errors.js";
-import { counted } from "../../src/data/words.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
 import { isEmptyCell, isNumberCell } from "./numbers.js";
 
 export interface Row {

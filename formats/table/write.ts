@@ -1,7 +1,7 @@
 import { hasHeaderRow } from "../../src/data/columns.js";
 import { rowCount, type Table, type TableColumn } from "../../src/data/table.js";
 import { parseUnit } from "../../src/data/units.js";
-import { rounded, toDigits } from "../../src/data/words.js";
+import { rounded, toDigits } from "../../src/messages/words.js";
 
 /** The shortest text for a number, without the noise of binary fractions or of a float32 that was widened. */
 function numberCell(value: number): string {

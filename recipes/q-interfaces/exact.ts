@@ -3,12 +3,12 @@
  * fails beyond 2%. Arguments: FILE VP Q REFERENCE_FREQUENCY RICKER.
  */
 import { openDataset } from "../../formats/read.js";
-import { gammaOf } from "../../src/attenuation/constant-q.js";
-import { positionsOf } from "../../src/data/geometry.js";
-import { collect, traceOf, type Traces } from "../../src/data/traces.js";
-import { dot } from "../../src/optimize/vectors.js";
-import { complex, exponential, over, plus, polar, scaled, squareRoot, times, type Complex } from "../../src/signal/complex.js";
-import { fftFrequencies, fftSize, inverseRealFft, realFft } from "../../src/signal/fft.js";
+import { positionsOf } from "../../src/data/traces/geometry.js";
+import { collect, traceOf, type Traces } from "../../src/data/traces/traces.js";
+import { complex, exponential, over, plus, polar, scaled, squareRoot, times, type Complex } from "../../src/math/complex.js";
+import { dot } from "../../src/math/vectors.js";
+import { gammaOf } from "../../src/methods/attenuation/constant-q.js";
+import { fftFrequencies, fftSize, inverseRealFft, realFft } from "../../src/signal/fft/fft.js";
 import { rickerWavelet } from "../../src/signal/wavelets.js";
 
 /** H₀⁽²⁾(z) = √2 / (π √z) · exp(−i(z − π/4)) ∫ exp(−s²) / √(1 − is²/2z) ds, over the whole real line. */

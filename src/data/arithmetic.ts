@@ -2,7 +2,7 @@
  * The arithmetic that users type, such as `abs(gx - sx) > 500 ? 2 : 1`, evaluated over whole columns. It is parsed
  * here and never handed to JavaScript. From loosest to tightest: ?:  ||  &&  comparisons  + -  * / %  - !  ^.
  */
-import { UsageError } from "./errors.js";
+import { UsageError } from "../messages/errors.js";
 
 /** A number stands for a column in which every value is the same. */
 export type Operand = ArrayLike<number> | number;

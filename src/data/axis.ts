@@ -1,5 +1,5 @@
-import { DataError } from "./errors.js";
-import { counted, rounded, toDigits } from "./words.js";
+import { DataError } from "../messages/errors.js";
+import { counted, rounded, toDigits } from "../messages/words.js";
 
 /** Evenly spaced samples. `step` is NaN where a file does not state it. */
 export interface Axis {

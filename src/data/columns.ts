@@ -1,8 +1,8 @@
 /** Finds a table's columns by name and gives their values, or says which line is at fault. */
-import { DataError } from "./errors.js";
+import { DataError } from "../messages/errors.js";
+import { counted, isDecimal, rounded } from "../messages/words.js";
 import type { Table, TableColumn } from "./table.js";
 import { parseUnit, type Unit } from "./units.js";
-import { counted, isDecimal, rounded } from "./words.js";
 
 /** One name, or the preferred name and then its aliases. Case, blanks and underscores do not count. */
 type Names = string | readonly string[];

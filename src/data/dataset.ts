@@ -1,6 +1,6 @@
 import type { Earth } from "./earth.js";
 import type { Table } from "./table.js";
-import type { Traces } from "./traces.js";
+import type { Traces } from "./traces/traces.js";
 
 /** The three kinds of data that go down a pipe. */
 export type Dataset = Traces | Earth | Table;

@@ -1,8 +1,8 @@
 /** Refuses an earth that no wave could travel in, or whose units are plainly not SI. */
+import { rangeOf } from "../math/range.js";
+import { DataError } from "../messages/errors.js";
+import { counted, rounded } from "../messages/words.js";
 import { EARTH_FIELDS, nodeCount, placeOfNode, type Earth, type EarthField } from "./earth.js";
-import { DataError } from "./errors.js";
-import { rangeOf } from "./range.js";
-import { counted, rounded } from "./words.js";
 
 /** Dry sand carries P waves at 100 m/s or more, and no rock at 20 km/s. Snow weighs 50 kg/m³ or more, and osmium 22.6 g/cm³. */
 const FASTEST_IN_KM_PER_S = 20;

@@ -1,5 +1,5 @@
+import { rounded } from "../messages/words.js";
 import { sameAxis, valueAt, type Axis } from "./axis.js";
-import { rounded } from "./words.js";
 
 /** x points right and z down, in metres. Node (ix, iz) of a field is at index ix·z.count + iz. */
 export interface Grid {

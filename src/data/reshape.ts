@@ -1,11 +1,11 @@
 /** Traces and earths as tables of one value a row, and back. */
+import { DataError } from "../messages/errors.js";
 import { axisValues, tidy, type Axis } from "./axis.js";
 import { findColumn, numberColumn } from "./columns.js";
 import { EARTH_FIELDS, type Earth } from "./earth.js";
-import { DataError } from "./errors.js";
 import { evenAxis } from "./section.js";
 import { rowCount, tableFrom, type Table } from "./table.js";
-import { startTimes, tracesFrom, type Traces } from "./traces.js";
+import { startTimes, tracesFrom, type Traces } from "./traces/traces.js";
 
 const AXIS_COLUMNS = { s: "time", m: "depth", Hz: "frequency" } as const;
 

@@ -1,12 +1,12 @@
 /** One field of an earth as traces down the depth axis, and back. */
+import { DataError } from "../messages/errors.js";
 import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "./axis.js";
 import type { Earth } from "./earth.js";
-import { DataError } from "./errors.js";
-import { applyScalar } from "./geometry.js";
-import { axisKey } from "./header-keys.js";
-import { headerColumn, START_SHIFT } from "./headers.js";
-import { scaledColumns } from "./scalars.js";
-import { collect, noTraces, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces.js";
+import { applyScalar } from "./traces/geometry.js";
+import { axisKey } from "./traces/header-keys.js";
+import { headerColumn, START_SHIFT } from "./traces/headers.js";
+import { scaledColumns } from "./traces/scalars.js";
+import { collect, noTraces, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces/traces.js";
 import { parseUnit } from "./units.js";
 
 const LARGEST_STEP_IN_THOUSANDS = 0.2;

@@ -1,6 +1,6 @@
 /** Summaries as a person reads them. */
+import { counted, rounded } from "../messages/words.js";
 import type { EarthSummary, Figures, TableSummary, TraceSummary } from "./summary.js";
-import { counted, rounded } from "./words.js";
 
 type Line = readonly [string, string];
 

@@ -1,8 +1,8 @@
 /** What `info` says of each kind of data. */
 import type { Earth } from "./earth.js";
-import { isNumeric, START_SHIFT } from "./headers.js";
 import { rowCount, type Table } from "./table.js";
-import type { Traces } from "./traces.js";
+import { isNumeric, START_SHIFT } from "./traces/headers.js";
+import type { Traces } from "./traces/traces.js";
 
 /** Sums are in float64. Values that are NaN or infinite are only counted. */
 class Statistics {

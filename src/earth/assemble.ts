@@ -1,8 +1,8 @@
 /** Puts an earth together from a file, from numbers and from other files' fields. */
 import type { Axis } from "../data/axis.js";
 import { describeGrid, nodeCount, sameGrid, type Earth, type Grid } from "../data/earth.js";
-import { DataError, UsageError } from "../data/errors.js";
-import { counted } from "../data/words.js";
+import { DataError, UsageError } from "../messages/errors.js";
+import { counted } from "../messages/words.js";
 
 /** What the user says of the grid. It overrules what files say of spacing and origin. */
 export type StatedGrid = Readonly<Partial<Record<"nx" | "nz" | "dx" | "dz" | "ox" | "oz", number>>>;

@@ -2,8 +2,8 @@
 import type { Arithmetic } from "../data/arithmetic.js";
 import { checkFields } from "../data/earth-check.js";
 import type { Earth, QLaw } from "../data/earth.js";
-import { DataError, UsageError } from "../data/errors.js";
 import type { Table } from "../data/table.js";
+import { DataError, UsageError } from "../messages/errors.js";
 import { averagedAs, quantityOf, regionOf } from "./quantities.js";
 import { cropEarth, regridEarth, respacedGrid, smoothEarth } from "./regrid.js";
 import { applyChange, layersFrom, type Change } from "./shapes.js";

@@ -1,8 +1,8 @@
 /** Lines of sources and receivers. */
 import { indexOf, valueAt } from "../data/axis.js";
 import { describeGrid, type Earth } from "../data/earth.js";
-import { DataError, UsageError } from "../data/errors.js";
 import type { Point } from "../data/survey.js";
+import { DataError, UsageError } from "../messages/errors.js";
 import { waterOf } from "./quantities.js";
 
 const MOST_POINTS = 1_000_000;

@@ -1,10 +1,10 @@
 /** Numbers from earths: values along a line, an inversion's history, and how far one earth is from another. */
 import { AXIS_TOLERANCE, indexOf, valueAt, type Axis } from "../data/axis.js";
 import { describeGrid, sameGrid, type Earth, type Grid } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
 import type { Point } from "../data/survey.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { toDigits } from "../data/words.js";
+import { DataError } from "../messages/errors.js";
+import { toDigits } from "../messages/words.js";
 import { quantityOf, waterOf } from "./quantities.js";
 
 function neighbours(axis: Axis, position: number): [index: number, weight: number][] | undefined {

@@ -5,7 +5,7 @@
 import type { Arithmetic } from "../data/arithmetic.js";
 import { valueAt } from "../data/axis.js";
 import { nodeCount, type Earth } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
+import { DataError } from "../messages/errors.js";
 
 /** What an absent field means. */
 const ABSENT = new Map(Object.entries({ vs: 0, epsilon: 0, delta: 0, qp: Infinity, qs: Infinity, epsilon_q: 0, delta_q: 0 }));

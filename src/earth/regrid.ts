@@ -1,8 +1,8 @@
 /** Weighted means of an earth's nodes: smoothing, and moving to another grid. Water and rock are never mixed. */
 import { AXIS_TOLERANCE, axisValues, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
-import { clamp } from "../data/range.js";
+import { clamp } from "../math/range.js";
+import { DataError } from "../messages/errors.js";
 import { checkGridSize } from "./assemble.js";
 import { averagedAs, quantityOf, waterOf, withQuantity } from "./quantities.js";
 

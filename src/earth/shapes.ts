@@ -1,10 +1,10 @@
 /** Changes to one quantity of an earth: everywhere, below a layer's top, or within an anomaly. */
-import { numberColumn, findColumn, placeOfRow } from "../data/columns.js";
 import { AXIS_TOLERANCE, valueAt } from "../data/axis.js";
+import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
 import { describeGrid, EARTH_FIELDS, FIELD_UNITS, placeOfNode, type Earth } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
 import type { Table } from "../data/table.js";
 import type { Unit } from "../data/units.js";
+import { DataError } from "../messages/errors.js";
 import { quantityOf, storedField, withQuantity } from "./quantities.js";
 
 export type Operator = "=" | "+=" | "*=";

@@ -1,8 +1,8 @@
 /** The Born operator, from a small change of the earth to the change in the data, beside its adjoint. */
 import type { Receiver } from "../data/survey.js";
 import { attenuationSlope } from "./medium.js";
+import type { Block } from "./multifrontal/solver.js";
 import { crossWeight, SERIES, sumSeries } from "./operator.js";
-import type { Block } from "./solver.js";
 import type { Wavefields } from "./wavefields.js";
 
 /** A change is in ln v, in 1/Q or in ln ρ. Density must not change at sources, at receivers or on the earth's edge. */
@@ -100,4 +100,18 @@ export function gather(
     false,
     lanes.map(({ weight }) => weight),
   );
+}
+
+/** The diagonal of the Gauss-Newton Hessian at one frequency, to within a factor. */
+export function sensitivityOf(
+  sourceIllumination: ArrayLike<number>,
+  receiverIllumination: Float32Array,
+  velocity: Float32Array,
+): Float64Array {
+  const sensitivity = new Float64Array(velocity.length);
+  for (let node = 0; node < velocity.length; node++) {
+    const squared = velocity[node] * velocity[node];
+    sensitivity[node] = (sourceIllumination[node] * receiverIllumination[node]) / (squared * squared);
+  }
+  return sensitivity;
 }

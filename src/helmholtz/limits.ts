@@ -1,15 +1,15 @@
 /** What a grid and the memory can carry. Each refusal comes before any work, and states the limit. */
 import { indexOf, lastValue } from "../data/axis.js";
 import type { Grid } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
-import { rangeOf } from "../data/range.js";
-import type { Reporter } from "../data/reporter.js";
 import type { Point } from "../data/survey.js";
-import { counted, rounded, sized } from "../data/words.js";
 import { MOST_HEAP_WORDS } from "../kernel/heap.js";
+import { rangeOf } from "../math/range.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted, rounded, sized } from "../messages/words.js";
 import type { Medium } from "./medium.js";
 import { WIDEST_LANES, type Mesh } from "./mesh.js";
-import { solverBytes } from "./solver.js";
+import { solverBytes } from "./multifrontal/solver.js";
 
 /** Points in the shortest wavelength: the least that is accepted, and the least that draws no warning. */
 const FEWEST_POINTS = 4;

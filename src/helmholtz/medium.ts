@@ -1,6 +1,6 @@
 /** What the Helmholtz operator needs of an earth, and its complex slowness at any frequency. */
 import type { Earth, QLaw } from "../data/earth.js";
-import { complex, over, type Complex } from "../signal/complex.js";
+import { complex, over, type Complex } from "../math/complex.js";
 
 export interface LossLaw {
   readonly qLaw: QLaw;

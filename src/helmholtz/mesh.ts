@@ -1,7 +1,7 @@
 /** The solver's grid: the earth's, with an absorbing border around it. */
 import type { Earth, Grid } from "../data/earth.js";
-import { clamp } from "../data/range.js";
-import { meanOf } from "../signal/statistics.js";
+import { clamp } from "../math/range.js";
+import { meanOf } from "../math/statistics.js";
 import type { Medium } from "./medium.js";
 
 export interface Borders {

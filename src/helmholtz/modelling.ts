@@ -1,17 +1,17 @@
 /** Frequency-domain modelling: the field of unit point sources, at receivers. */
-import { DataError } from "../data/errors.js";
-import type { Executor, Task } from "../data/executor.js";
-import type { Reporter } from "../data/reporter.js";
 import type { Receiver, Source } from "../data/survey.js";
 import type { Table } from "../data/table.js";
-import { counted } from "../data/words.js";
-import { dot } from "../optimize/vectors.js";
-import { seededRandom } from "../signal/random.js";
+import { seededRandom } from "../math/random.js";
+import { dot } from "../math/vectors.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
+import type { Executor, Task } from "../parallel/executor.js";
 import { checkFrequencies, checkMemory, checkPoint } from "./limits.js";
 import type { Medium } from "./medium.js";
 import { WIDEST_LANES, type Mesh } from "./mesh.js";
 import type { Setting } from "./setting.js";
-import { spectraTable, type Stations } from "./spectra-table.js";
+import { spectraTable, type Stations } from "./spectra/spectra-table.js";
 import { wavefieldsOn } from "./wavefields.js";
 
 interface Modelling {

@@ -5,10 +5,10 @@
  * Density enters by Liouville's substitution. With a = 1/√ρ and q = a·p, ρ∇·(∇p/ρ) = (∇²q − q·∇²a/a)/a. So the matrix
  * stays complex symmetric, and the whole earth is on its diagonal.
  */
-import { complex, over, plus, scaled, times, type Complex } from "../signal/complex.js";
-import { LINKS, MATRIX_WORDS } from "./dissection.js";
+import { complex, over, plus, scaled, times, type Complex } from "../math/complex.js";
 import { slownessFactor, type Medium } from "./medium.js";
 import type { Mesh } from "./mesh.js";
+import { LINKS, MATRIX_WORDS } from "./multifrontal/dissection.js";
 
 /** Cells of the border that are not stretched, for the stencils of points near the edge. */
 const PLAIN_CELLS = 2;

@@ -1,9 +1,9 @@
 /** From a user's earth to what the solver works on, and back. */
 import type { Earth, Grid } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
-import { rounded } from "../data/words.js";
 import { regridEarth } from "../earth/regrid.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { rounded } from "../messages/words.js";
 import { mediumOf, type LossLaw, type Medium } from "./medium.js";
 import { meshOf, type Borders, type Mesh } from "./mesh.js";
 

@@ -3,9 +3,9 @@ import type { Receiver, Source } from "../data/survey.js";
 import type { Compiler } from "../kernel/compiler.js";
 import type { Medium } from "./medium.js";
 import { meshNodes, nearestEarthNodes, type Mesh } from "./mesh.js";
+import { Solver, type Block } from "./multifrontal/solver.js";
 import { fillOperator, squaredWavenumbers, type Coefficients } from "./operator.js";
-import { receiverProbe, sourceProbe, type Probe } from "./probes.js";
-import { Solver, type Block } from "./solver.js";
+import { receiverProbe, sourceProbe, type Probe } from "./point-stencils.js";
 
 function sameValues(a: Float32Array | undefined, b: Float32Array | undefined): boolean {
   if (!a || !b) return a === b;

@@ -1,8 +1,9 @@
 /** The outer loop of every iterative inversion: its history, its progress, and going on from a checkpoint. */
 import type { Attachment, Earth } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
-import { rounded } from "../data/words.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { rounded } from "../messages/words.js";
+import type { Executor } from "../parallel/executor.js";
 
 /** One value of each series for the start and for every iteration. */
 export type History = Readonly<Record<string, readonly number[]>> & { readonly misfit: readonly number[] };
@@ -32,6 +33,13 @@ export interface Checkpoints {
   /** What a stopped run left, if this one is to go on from it. */
   readonly saved?: Earth;
   save(earth: Earth): void | Promise<void>;
+}
+
+/** Where an inversion's work is done, reported and kept. */
+export interface RunContext {
+  readonly executor: Executor;
+  readonly reporter: Reporter;
+  readonly checkpoints?: Checkpoints;
 }
 
 interface Course<State> {

@@ -1,5 +1,5 @@
-import { DataError } from "../data/errors.js";
-import { sized } from "../data/words.js";
+import { DataError } from "../messages/errors.js";
+import { sized } from "../messages/words.js";
 
 const PAGE_WORDS = 16384;
 /** The words in a cache line. Every allocation starts on one. */

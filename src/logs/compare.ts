@@ -1,10 +1,10 @@
 /** How well a log matches the true one. Q is scored as 1/Q. */
-import { DataError } from "../data/errors.js";
 import { evenAxis } from "../data/section.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { toDigits } from "../data/words.js";
+import { meanOf, rootMeanSquare } from "../math/statistics.js";
+import { DataError } from "../messages/errors.js";
+import { toDigits } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
-import { meanOf, rootMeanSquare } from "../signal/statistics.js";
 import { isQCurve } from "./edit.js";
 import { resampleLog } from "./resample.js";
 import { mapCurves, measuredCurves, stretch, type WellLog } from "./well-log.js";

@@ -1,10 +1,10 @@
 /** The two-way time of each row of a log in depth. */
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
 import type { Table } from "../data/table.js";
 import { radians } from "../data/units.js";
-import { rounded } from "../data/words.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { rounded } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { bridged } from "./edit.js";
 import { neededCurve, type WellLog } from "./well-log.js";

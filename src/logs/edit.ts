@@ -1,9 +1,9 @@
 /** Cutting, mending and smoothing a log. */
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
-import { counted } from "../data/words.js";
+import { median } from "../math/statistics.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
-import { median } from "../signal/statistics.js";
 import { smoothGaussian } from "./smoothing.js";
 import { INDEX_UNITS, mapCurves, neededCurve, stretch, type WellLog } from "./well-log.js";
 

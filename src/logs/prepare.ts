@@ -1,7 +1,7 @@
 /** The steps from a log as it was read to one that is ready for modelling, in their order. */
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
-import { rounded } from "../data/words.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { rounded } from "../messages/words.js";
 import { withTimes, type Timing } from "./depth-time.js";
 import { bridgeGaps, cropLog, estimateGaps, smoothLog } from "./edit.js";
 import { backusAverage, resampleLog, sampleLayers, timeAxis } from "./resample.js";

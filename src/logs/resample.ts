@@ -1,7 +1,7 @@
 /** A log on an even axis of time. */
 import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import { counted, rounded } from "../data/words.js";
+import { DataError } from "../messages/errors.js";
+import { counted, rounded } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { averagedForm, isQCurve } from "./edit.js";
 import { mapCurves, type WellLog } from "./well-log.js";

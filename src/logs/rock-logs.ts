@@ -1,11 +1,11 @@
 /** Rock physics along a log, and for one rock against saturation and frequency. */
-import { DataError } from "../data/errors.js";
-import { clamp } from "../data/range.js";
-import type { Reporter } from "../data/reporter.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { counted } from "../data/words.js";
-import { complex, over, squareRoot, type Complex } from "../signal/complex.js";
-import { median } from "../signal/statistics.js";
+import { complex, over, squareRoot, type Complex } from "../math/complex.js";
+import { clamp } from "../math/range.js";
+import { median } from "../math/statistics.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
 import { usualStep } from "./edit.js";
 import * as rock from "./rock-physics.js";
 import { bandCurve, neededCurve, type WellLog } from "./well-log.js";

@@ -1,5 +1,5 @@
 /** Moduli and Q of porous rock. Everything is in SI units. */
-import { complex, exponential, minus, over, plus, scaled, squareRoot, times, type Complex } from "../signal/complex.js";
+import { complex, exponential, minus, over, plus, scaled, squareRoot, times, type Complex } from "../math/complex.js";
 
 export interface Fluid {
   readonly bulk: number;

@@ -2,12 +2,12 @@
 import { axisValues, knownStep, valueAt, type Axis } from "../data/axis.js";
 import type { Dataset } from "../data/dataset.js";
 import type { Earth } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
-import { headerColumn, selectHeaders, type Headers } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
 import { evenAxis } from "../data/section.js";
 import type { Table } from "../data/table.js";
-import { gathersOf, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { headerColumn, selectHeaders, type Headers } from "../data/traces/headers.js";
+import { gathersOf, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
 import { wellLogsOf, type LogHints, type WellLog } from "./well-log.js";
 
 const FIVE = ["vp", "vs", "rho", "qp", "qs"];

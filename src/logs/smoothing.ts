@@ -1,5 +1,5 @@
 /** Gaussian smoothing along a log. Beyond its ends the log is taken to go on unchanged. */
-import { clamp } from "../data/range.js";
+import { clamp } from "../math/range.js";
 
 /** `width` is the standard deviation in samples. Gaps (NaN) stay gaps, and do not count in their neighbours. */
 export function smoothGaussian(series: Float64Array, width: number): Float64Array {

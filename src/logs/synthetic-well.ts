@@ -1,8 +1,7 @@
 /** A made-up well of sands and shales that compact with depth, with hydrocarbon in the sands of one interval. */
-import { tidy, type Axis } from "../data/axis.js";
-import { axisValues } from "../data/axis.js";
-import { clamp } from "../data/range.js";
-import { seededRandom } from "../signal/random.js";
+import { axisValues, tidy, type Axis } from "../data/axis.js";
+import { seededRandom } from "../math/random.js";
+import { clamp } from "../math/range.js";
 import { fluidDensity, hill, relaxedModulus, reuss, type Fluids } from "./rock-physics.js";
 import type { WellLog } from "./well-log.js";
 

@@ -1,11 +1,11 @@
 /** A well's curves under seisq's names and in SI units, whatever the file called them. */
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
 import { rowCount, type Table, type TableColumn } from "../data/table.js";
 import { parseUnit, type Unit } from "../data/units.js";
-import { counted, rounded } from "../data/words.js";
-import { median } from "../signal/statistics.js";
+import { median } from "../math/statistics.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted, rounded } from "../messages/words.js";
 
 export interface WellLog {
   /** What messages call it. */

@@ -1,5 +1,5 @@
 /** Conjugate gradients for A·x = b, where A is symmetric and positive: normal equations, for instance. */
-import { addScaled, dot } from "./vectors.js";
+import { addScaled, dot } from "../math/vectors.js";
 
 interface ConjugateGradientSettings {
   readonly iterations: number;

@@ -4,8 +4,8 @@
  * Unlike L-BFGS-B it takes any preconditioner, so smoothing and illumination act on the steps while the bounds stay
  * on the unknowns themselves.
  */
+import { addScaled, dot, largestMagnitude } from "../math/vectors.js";
 import { searchLine } from "./line-search.js";
-import { addScaled, dot, largestMagnitude } from "./vectors.js";
 
 /** An objective may add whatever else it learns at a point; the state keeps that of the accepted one. */
 export interface Evaluation {

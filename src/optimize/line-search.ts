@@ -1,5 +1,5 @@
 /** A search for a step that meets the weak Wolfe conditions, with cubic interpolation (Nocedal and Wright, chapter 3). */
-import { clamp } from "../data/range.js";
+import { clamp } from "../math/range.js";
 
 /** The function along the line, at one step. */
 interface Trial {

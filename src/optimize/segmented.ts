@@ -1,6 +1,6 @@
 /** Continuous piecewise-linear regression: the best breaks, how many of them, and standard errors. */
-import { median, sumOf } from "../signal/statistics.js";
-import { cholesky, choleskyInverse, choleskySolve } from "./dense.js";
+import { cholesky, choleskyInverse, choleskySolve } from "../math/dense.js";
+import { median, sumOf } from "../math/statistics.js";
 import { bestKnots, type Points } from "./segmented-search.js";
 
 export interface SegmentedSettings {

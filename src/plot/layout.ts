@@ -1,7 +1,7 @@
 /** Where each panel, colour bar and legend of a figure goes, in whole pixels. */
-import { UsageError } from "../data/errors.js";
-import { clamp } from "../data/range.js";
-import { sumOf } from "../signal/statistics.js";
+import { clamp } from "../math/range.js";
+import { sumOf } from "../math/statistics.js";
+import { UsageError } from "../messages/errors.js";
 import { likeness, type ColourScale, type Figure, type Panel } from "./figure.js";
 import { labelsIn, LEGEND_LINE, legendLines } from "./legend.js";
 import { textWidth } from "./markup.js";

@@ -1,5 +1,5 @@
 /** Draws each kind of mark. */
-import { clamp } from "../data/range.js";
+import { clamp } from "../math/range.js";
 import { levelsOf, paletteOf, shadesOf, type ColourRange } from "./colour-range.js";
 import type { BandMark, ImageMark, Mark, PointMark, RuleMark, WiggleMark } from "./figure.js";
 import { element, type Attributes } from "./markup.js";

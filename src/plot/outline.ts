@@ -1,6 +1,6 @@
 /** Curves and wiggles as SVG path data, in pixels. A canvas draws the same text through Path2D. */
-import { clamp } from "../data/range.js";
-import { median } from "../signal/statistics.js";
+import { clamp } from "../math/range.js";
+import { median } from "../math/statistics.js";
 import { tenths } from "./markup.js";
 
 /** Far beyond any picture, and well within what renderers take. */

@@ -1,9 +1,9 @@
 /** Any number of traces, brought down as they stream past to what a picture can show. */
 import { AXIS_TOLERANCE, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import { headerColumn, joinHeaders, selectHeaders, START_SHIFT, type Headers } from "../data/headers.js";
-import { traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { counted, rounded } from "../data/words.js";
+import { headerColumn, joinHeaders, selectHeaders, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import { traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import { counted, rounded } from "../messages/words.js";
 import { countedIfUnknown } from "./conventions.js";
 
 interface OverviewSettings {

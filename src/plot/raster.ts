@@ -1,6 +1,6 @@
 /** Brings samples to pixels without aliasing. Figures and the viewer's page both draw through this. */
 import { axisValues, type Axis } from "../data/axis.js";
-import { sumOf } from "../signal/statistics.js";
+import { sumOf } from "../math/statistics.js";
 
 /** Where samples stand. An axis without a known step counts them. */
 export function placesOf(places: Axis | ArrayLike<number>): Float64Array {

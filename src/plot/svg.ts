@@ -1,5 +1,5 @@
 /** Draws a figure as one SVG document, with its images inside it. */
-import { UsageError } from "../data/errors.js";
+import { UsageError } from "../messages/errors.js";
 import { amplitudeAt, colourRange, levelsOf, paletteOf, type ColourRange } from "./colour-range.js";
 import { likeness, type ColourScale, type Figure, type Mark } from "./figure.js";
 import { BAR_ROOM, layOut, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";

@@ -1,7 +1,7 @@
 /** Where an axis has its ticks, and what they say. */
 import { scaleLinear } from "d3-scale";
-import { clamp } from "../data/range.js";
-import { toDigits } from "../data/words.js";
+import { clamp } from "../math/range.js";
+import { toDigits } from "../messages/words.js";
 import type { ColourRange } from "./colour-range.js";
 import type { ColourScale, PanelAxis, Quantity } from "./figure.js";
 

@@ -1,10 +1,10 @@
 /** Traces that start at different times, and how they come to share an axis. */
 import { AXIS_TOLERANCE, tidy, valueAt, type Axis } from "../data/axis.js";
-import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
-import { mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
+import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import { peekBatch } from "../data/traces/streams.js";
+import { mapBatches, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import type { Reporter } from "../messages/reporter.js";
 import { interpolate } from "../signal/interpolation.js";
-import { peekBatch } from "./streams.js";
 
 /** Headers with these start times, each in seconds after the axis's. */
 export function withShifts(headers: Headers, shifts: Float64Array): Headers {

@@ -1,14 +1,14 @@
 /** Finds dead, clipped and noisy traces, by their own samples and by their neighbours'. */
-import { rowsFrom } from "../data/cursor.js";
 import type { Arithmetic } from "../data/arithmetic.js";
-import { positionsOf, straightDistances } from "../data/geometry.js";
-import { headerColumn } from "../data/headers.js";
 import { DEAD, isDead } from "../data/survey.js";
-import { selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { median } from "../signal/statistics.js";
-import { memberships } from "./components.js";
-import { evaluateOnHeaders } from "./header-arithmetic.js";
-import { mapWithNeighbours } from "./streams.js";
+import { rowsFrom } from "../data/traces/cursor.js";
+import { positionsOf, straightDistances } from "../data/traces/geometry.js";
+import { headerColumn } from "../data/traces/headers.js";
+import { mapWithNeighbours } from "../data/traces/streams.js";
+import { selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { median } from "../math/statistics.js";
+import { memberships } from "./headers/components.js";
+import { evaluateOnHeaders } from "./headers/header-arithmetic.js";
 
 export const FAULTS = ["invalid", "dead", "clipped", "noisy"] as const;
 type Fault = (typeof FAULTS)[number];

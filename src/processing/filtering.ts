@@ -1,11 +1,11 @@
 /** Frequency filters on a stream. */
 import { knownStep } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import type { Traces } from "../data/traces.js";
-import { rounded } from "../data/words.js";
-import { batchedFftSize, filterTraces } from "../signal/batched-fft.js";
+import { mapFiltered } from "../data/traces/streams.js";
+import type { Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import { rounded } from "../messages/words.js";
 import { minimumPhaseFilter, zeroPhaseFilter, type Band } from "../signal/butterworth.js";
-import { mapFiltered } from "./streams.js";
+import { batchedFftSize, filterTraces } from "../signal/fft/batched-fft.js";
 
 /** The sample interval, after checking that the traces can hold the frequencies that these flags gave. */
 export function stepBelowNyquist(

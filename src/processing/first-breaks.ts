@@ -1,19 +1,19 @@
 /** First breaks: each trace is picked alone, and a pick that its neighbours contradict is made again where they expect it. */
 import { knownStep } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import { finiteTraces } from "../data/finite.js";
-import { positionsOf, straightDistances } from "../data/geometry.js";
-import { headerColumn } from "../data/headers.js";
-import { clamp } from "../data/range.js";
-import type { Reporter } from "../data/reporter.js";
-import { tableFrom, type Table } from "../data/table.js";
-import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { isDead } from "../data/survey.js";
-import { counted } from "../data/words.js";
-import { median } from "../signal/statistics.js";
+import { tableFrom, type Table } from "../data/table.js";
+import { finiteTraces } from "../data/traces/finite.js";
+import { positionsOf, straightDistances } from "../data/traces/geometry.js";
+import { headerColumn } from "../data/traces/headers.js";
+import { shotByShot } from "../data/traces/streams.js";
+import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { clamp } from "../math/range.js";
+import { median } from "../math/statistics.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
 import { OnsetFinder, type Onset } from "../signal/onset.js";
 import { dominantPeriod } from "../signal/period.js";
-import { shotByShot } from "./streams.js";
 
 interface Picking {
   readonly tmin?: number;

@@ -1,13 +1,13 @@
 /** Gains on a stream, in the order of `Gain`'s fields. */
 import { knownStep } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import { finiteTraces } from "../data/finite.js";
-import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { rounded } from "../data/words.js";
-import { largestMagnitude } from "../optimize/vectors.js";
+import { finiteTraces } from "../data/traces/finite.js";
+import { mapSamples, shotByShot } from "../data/traces/streams.js";
+import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { rootMeanSquare } from "../math/statistics.js";
+import { largestMagnitude } from "../math/vectors.js";
+import { DataError } from "../messages/errors.js";
+import { rounded } from "../messages/words.js";
 import { meanGainControl, rmsGainControl } from "../signal/gain.js";
-import { rootMeanSquare } from "../signal/statistics.js";
-import { mapSamples, shotByShot } from "./streams.js";
 
 interface Gain {
   /** Multiplies by |t|^power · exp(exponent · t). */

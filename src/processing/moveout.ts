@@ -1,17 +1,17 @@
 /** Normal moveout: the sample at t = √(t0² + x²/v(t0)²) moves to t0. */
-import { rowsFrom } from "../data/cursor.js";
 import { axisValues, knownStep, type Axis } from "../data/axis.js";
 import { numberColumn, placeOfRow } from "../data/columns.js";
-import { DataError } from "../data/errors.js";
-import { positionsOf } from "../data/geometry.js";
-import { headerColumn } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
 import { rowCount, type Table } from "../data/table.js";
-import { collect, startTimes, traceOf, type Traces } from "../data/traces.js";
-import { counted } from "../data/words.js";
+import { rowsFrom } from "../data/traces/cursor.js";
+import { positionsOf } from "../data/traces/geometry.js";
+import { headerColumn } from "../data/traces/headers.js";
+import { atEnd, mapSamples } from "../data/traces/streams.js";
+import { collect, startTimes, traceOf, type Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
 import { interpolate, interpolateLinearly } from "../signal/interpolation.js";
 import { muteTrace, zoneBeside } from "../signal/mute.js";
-import { atEnd, mapSamples } from "./streams.js";
 
 /** Stacking velocities in m/s at rising times, for one `cdp`. */
 export interface VelocityFunction {

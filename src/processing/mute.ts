@@ -1,15 +1,15 @@
 /** Mutes on a stream, placed by offset or by picks. */
 import { knownStep } from "../data/axis.js";
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
-import { DataError } from "../data/errors.js";
-import { positionsOf } from "../data/geometry.js";
-import { headerColumn } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
 import type { Table } from "../data/table.js";
-import { mapBatches, startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { counted } from "../data/words.js";
+import { positionsOf } from "../data/traces/geometry.js";
+import { headerColumn } from "../data/traces/headers.js";
+import { atEnd } from "../data/traces/streams.js";
+import { mapBatches, startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
 import { muteTrace, zoneBeside, type Zone } from "../signal/mute.js";
-import { atEnd } from "./streams.js";
 
 interface OffsetMute {
   readonly inner: boolean;

@@ -1,12 +1,12 @@
 /** Adds random noise. Each trace's depends only on the seed and on the trace's number. */
-import { finiteTraces } from "../data/finite.js";
-import type { Reporter } from "../data/reporter.js";
-import { traceOf, type Traces } from "../data/traces.js";
-import { batchedFftSize, filterTraces } from "../signal/batched-fft.js";
-import { seededRandom } from "../signal/random.js";
-import { rootMeanSquare } from "../signal/statistics.js";
+import { finiteTraces } from "../data/traces/finite.js";
+import { mapSamples, shotByShot } from "../data/traces/streams.js";
+import { traceOf, type Traces } from "../data/traces/traces.js";
+import { seededRandom } from "../math/random.js";
+import { rootMeanSquare } from "../math/statistics.js";
+import type { Reporter } from "../messages/reporter.js";
+import { batchedFftSize, filterTraces } from "../signal/fft/batched-fft.js";
 import { stepBelowNyquist } from "./filtering.js";
-import { mapSamples, shotByShot } from "./streams.js";
 
 interface Noise {
   /** Either the noise's own root mean square, or 20·log10 of the data's over it, for each shot or trace. */

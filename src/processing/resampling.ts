@@ -1,11 +1,11 @@
 import { AXIS_TOLERANCE, knownStep, lastValue, type Axis } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
-import type { Traces } from "../data/traces.js";
-import { counted, rounded } from "../data/words.js";
+import { mapSamples } from "../data/traces/streams.js";
+import type { Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted, rounded } from "../messages/words.js";
 import { resampler } from "../signal/resampling.js";
 import { onCommonAxis } from "./alignment.js";
-import { mapSamples } from "./streams.js";
 
 const MOST_SAMPLES = 2 ** 21;
 

@@ -1,13 +1,13 @@
 /** Triangle smoothing of a stream, along its traces and across them. */
-import { sliceBatch } from "../data/cursor.js";
-import { DataError } from "../data/errors.js";
-import { finiteTraces } from "../data/finite.js";
-import type { Reporter } from "../data/reporter.js";
-import type { Traces } from "../data/traces.js";
-import { counted } from "../data/words.js";
+import { sliceBatch } from "../data/traces/cursor.js";
+import { finiteTraces } from "../data/traces/finite.js";
+import { mapSamples, mapWithNeighbours, shotByShot } from "../data/traces/streams.js";
+import type { Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted } from "../messages/words.js";
 import { smoothTriangle } from "../signal/smoothing.js";
 import { onCommonAxis } from "./alignment.js";
-import { mapSamples, mapWithNeighbours, shotByShot } from "./streams.js";
 
 interface Smoothing {
   /** Radii in samples and in traces. */

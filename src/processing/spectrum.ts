@@ -1,10 +1,10 @@
 /** Amplitude spectra |U(f)|, with U(f) = ∫ u(t) exp(−2πift) dt. */
 import { axisValues, knownStep } from "../data/axis.js";
-import { finiteAtEnds } from "../data/finite.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { mapBatches, noTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { toDigits } from "../data/words.js";
-import { amplitudesOf, batchedFftSize } from "../signal/batched-fft.js";
+import { finiteAtEnds } from "../data/traces/finite.js";
+import { mapBatches, noTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { toDigits } from "../messages/words.js";
+import { amplitudesOf, batchedFftSize } from "../signal/fft/batched-fft.js";
 import { muteTrace } from "../signal/mute.js";
 import { withShifts } from "./alignment.js";
 

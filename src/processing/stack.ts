@@ -1,11 +1,11 @@
 /** Sums runs of traces as they pass, so that no gather is held. */
-import { finiteTraces } from "../data/finite.js";
-import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
-import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
 import { isDead } from "../data/survey.js";
+import { finiteTraces } from "../data/traces/finite.js";
+import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import type { Reporter } from "../messages/reporter.js";
 import { readFrom } from "./alignment.js";
-import { typedColumn } from "./header-arithmetic.js";
+import { typedColumn } from "./headers/header-arithmetic.js";
 
 export const NORMALISATIONS = ["fold", "root", "none"] as const;
 type Normalisation = (typeof NORMALISATIONS)[number];

@@ -1,9 +1,9 @@
 /** A wavelet as a trace. */
 import { tidy } from "../data/axis.js";
-import { UsageError } from "../data/errors.js";
-import type { Reporter } from "../data/reporter.js";
-import { tracesFrom, type Traces } from "../data/traces.js";
-import { counted, rounded } from "../data/words.js";
+import { tracesFrom, type Traces } from "../data/traces/traces.js";
+import { UsageError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted, rounded } from "../messages/words.js";
 import { rotatePhase } from "../signal/analytic.js";
 import { sampleShape, type Shape } from "../signal/wavelets.js";
 

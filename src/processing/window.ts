@@ -1,16 +1,16 @@
 /** Selection of samples and of traces. */
-import { rowsFrom, TraceCursor } from "../data/cursor.js";
 import type { Arithmetic } from "../data/arithmetic.js";
 import { AXIS_TOLERANCE, indexOf, knownStep, tidy, valueAt, type Axis } from "../data/axis.js";
-import { DataError } from "../data/errors.js";
-import { axisKey } from "../data/header-keys.js";
-import { headerColumn, START_SHIFT } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
-import { mapBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces.js";
-import { counted, rounded } from "../data/words.js";
+import { rowsFrom, TraceCursor } from "../data/traces/cursor.js";
+import { axisKey } from "../data/traces/header-keys.js";
+import { headerColumn, START_SHIFT } from "../data/traces/headers.js";
+import { atEnd, peekBatch } from "../data/traces/streams.js";
+import { mapBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted, rounded } from "../messages/words.js";
 import { spanOf, wholeShifts, withShifts } from "./alignment.js";
-import { evaluateOnHeaders, typedColumn } from "./header-arithmetic.js";
-import { atEnd, peekBatch } from "./streams.js";
+import { evaluateOnHeaders, typedColumn } from "./headers/header-arithmetic.js";
 
 /** One axis of Madagascar's sfwindow. */
 interface IndexWindow {

@@ -1,6 +1,6 @@
 /** The analytic signal u + i·H[u] of rows of `length` samples, and the attributes that come from it. */
 import { degreesOf, radians } from "../data/units.js";
-import { batchedFftSize, filterTraces, modulusWithFiltered, spectraOf } from "./batched-fft.js";
+import { batchedFftSize, filterTraces, modulusWithFiltered, spectraOf } from "./fft/batched-fft.js";
 
 let latest: { length: number; response: Float32Array } | undefined;
 

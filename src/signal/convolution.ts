@@ -2,7 +2,7 @@
  * Full-length convolution and correlation of rows, as plain sums with no dt. `others` holds one row for all traces or
  * one for each, and each row of the result has length + otherLength − 1 samples.
  */
-import { batchedFftSize, convolvePairs, filterTraces, spectraOf } from "./batched-fft.js";
+import { batchedFftSize, convolvePairs, filterTraces, spectraOf } from "./fft/batched-fft.js";
 
 /** Sample k is Σ samples[k − j] · other[j]. */
 export function convolveTraces(samples: Float32Array, length: number, others: Float32Array, otherLength: number): Float32Array {

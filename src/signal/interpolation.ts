@@ -1,5 +1,5 @@
 /** Band-limited interpolation by a Kaiser-windowed sinc. Samples beyond the ends count as zero. */
-import { sumOf } from "./statistics.js";
+import { sumOf } from "../math/statistics.js";
 
 /** Sixteen points with this window are right to 0.1% up to 0.7 of the Nyquist frequency. */
 const HALF_WIDTH = 8;

@@ -3,8 +3,8 @@
  * U_line = U_point · √(2π·r·v / iω): a convolution with 1/√t, and a factor √(2·r·v) (Forbriger, Groos and Schäfer, 2014).
  */
 import { valueAt, type Axis } from "../data/axis.js";
-import { batchedFftSize, filterTraces } from "./batched-fft.js";
-import { complex, over, squareRoot } from "./complex.js";
+import { complex, over, squareRoot } from "../math/complex.js";
+import { batchedFftSize, filterTraces } from "./fft/batched-fft.js";
 
 export type Spreading =
   /** Waves that come straight from the source, each at its own speed v = r/t. */

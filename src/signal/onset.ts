@@ -1,6 +1,6 @@
 /** The onset of energy in one trace. Positions and the dominant `period` are in samples. */
-import { largestMagnitude } from "../optimize/vectors.js";
-import { median, sumOf } from "./statistics.js";
+import { median, sumOf } from "../math/statistics.js";
+import { largestMagnitude } from "../math/vectors.js";
 import { smoothAxis } from "./smoothing.js";
 
 export interface Onset {

@@ -1,5 +1,5 @@
 /** The time scale of data, which defaults for windows and smoothing follow. */
-import { meanOf } from "./statistics.js";
+import { meanOf } from "../math/statistics.js";
 
 /** A Ricker's autocorrelation first crosses zero at this share of its peak period. */
 const FIRST_CROSSING = 0.2362;

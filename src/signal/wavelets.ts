@@ -1,7 +1,7 @@
 /** Source wavelets. Each shape is a function of the time in seconds from its centre, and its largest size is 1. */
 import { valueAt, type Axis } from "../data/axis.js";
-import { clamp } from "../data/range.js";
 import type { Wavelet } from "../data/survey.js";
+import { clamp } from "../math/range.js";
 
 export type Shape = (time: number) => number;
 

@@ -1,14 +1,14 @@
 /** Modelling a survey: one job for each shot. */
 import type { Earth } from "../data/earth.js";
-import type { Executor, Task } from "../data/executor.js";
-import type { Headers } from "../data/headers.js";
-import type { Reporter } from "../data/reporter.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
-import type { TraceBatch } from "../data/traces.js";
-import { counted, rounded } from "../data/words.js";
-import type { WavePlan } from "./plan.js";
-import type { Snapshot } from "./snapshots.js";
+import type { TraceBatch } from "../data/traces/traces.js";
+import type { Reporter } from "../messages/reporter.js";
+import { counted, rounded } from "../messages/words.js";
+import type { Executor, Task } from "../parallel/executor.js";
+import type { Snapshot } from "./run/snapshots.js";
+import type { WavePlan } from "./scheme/plan.js";
 import { createSolver } from "./solver.js";
+import type { Survey } from "./survey.js";
 
 export interface Modelling {
   readonly plan: WavePlan;
@@ -30,12 +30,6 @@ export const modelShot: Task<Modelling, ShotJob, { traces: Float32Array; snapsho
 };
 
 const componentsOf = (shot: Shot): Component[] => [...new Set(shot.receivers.map(({ component }) => component))];
-
-/** The shots to model. Headers are made as they are needed, since those of a large survey would fill the memory. */
-export interface Survey {
-  readonly shots: readonly Shot[];
-  headersOf(index: number): Headers;
-}
 
 interface Filming {
   /** Counted from 0. */

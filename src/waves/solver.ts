@@ -1,22 +1,23 @@
 /** Shots through one earth: their traces, and the gradient of any misfit of those traces. */
 import type { Earth } from "../data/earth.js";
-import { DataError } from "../data/errors.js";
-import type { Machine } from "../data/executor.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
-import { counted, sized } from "../data/words.js";
 import { MOST_HEAP_WORDS } from "../kernel/heap.js";
-import { correlateShot } from "./adjoint.js";
-import { EQUATIONS } from "./equations.js";
-import { ForwardRun } from "./forward.js";
-import { differenceScale, mediumOf } from "./medium.js";
-import type { WavePlan } from "./plan.js";
-import { checkShot } from "./points.js";
-import { stageOf } from "./propagator.js";
-import { gradientsOf, jacobianOf, sumAtNodes, wantedFor, type Jacobian, type Parameter } from "./sensitivity.js";
-import { runWithSnapshots, type Snapshot } from "./snapshots.js";
-import { BlowUpError } from "./stability.js";
-import { matrixWeights, sourceSeries } from "./time-transform.js";
+import { DataError } from "../messages/errors.js";
+import { counted, sized } from "../messages/words.js";
+import type { Machine } from "../parallel/executor.js";
+import { EQUATIONS } from "./physics/equations.js";
+import { correlateShot } from "./run/adjoint.js";
+import { ForwardRun } from "./run/forward.js";
+import { stageOf } from "./run/propagator.js";
+import { gradientsOf, jacobianOf, sumAtNodes, wantedFor, type Jacobian, type Parameter } from "./run/sensitivity.js";
+import { runWithSnapshots, type Snapshot } from "./run/snapshots.js";
+import { differenceScale, mediumOf } from "./scheme/medium.js";
+import type { WavePlan } from "./scheme/plan.js";
+import { checkShot } from "./scheme/points.js";
+import { BlowUpError } from "./scheme/stability.js";
+import { matrixWeights, sourceSeries } from "./scheme/time-transform.js";
 
+export { followFront } from "./run/schedule.js";
 export type { Parameter };
 
 interface Solver {

@@ -1,10 +1,15 @@
 /** The shots of a modelling run: from tables of points, or from a file's own headers. */
-import { DataError } from "../data/errors.js";
-import { shotHeaders, shotOf, sourceHeaders } from "../data/geometry.js";
-import { headerColumn, START_SHIFT, type Headers } from "../data/headers.js";
 import { TRACE_ID, type Component, type Point, type Shot, type Source } from "../data/survey.js";
-import { gathersOf, type Traces } from "../data/traces.js";
-import type { Survey } from "./modelling.js";
+import { shotHeaders, shotOf, sourceHeaders } from "../data/traces/geometry.js";
+import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import { gathersOf, type Traces } from "../data/traces/traces.js";
+import { DataError } from "../messages/errors.js";
+
+/** The shots to model. Headers are made as they are needed, since those of a large survey would fill the memory. */
+export interface Survey {
+  readonly shots: readonly Shot[];
+  headersOf(index: number): Headers;
+}
 
 /** Every source is recorded by every receiver; traces go by shot, then component, then receiver. */
 export function fixedSpread(sources: readonly Source[], points: readonly Point[], components: readonly Component[]): Survey {

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { parseArithmetic } from "../../src/data/arithmetic.js";
-import { UsageError } from "../../src/data/errors.js";
+import { UsageError } from "../../src/messages/errors.js";
 
 const columns = { a: Int32Array.of(1, 2, 3), b: 10 };
 const valueOf = (text) => [...parseArithmetic(text, "--set").evaluate((name) => columns[name], 3)];

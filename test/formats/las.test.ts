@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { isLas, parseLas } from "../../formats/las/read.js";
 import { lasText } from "../../formats/las/write.js";
-import { DataError } from "../../src/data/errors.js";
-import { silent } from "../../src/data/reporter.js";
 import { tableFrom } from "../../src/data/table.js";
 import { wellLogsOf } from "../../src/logs/well-log.js";
+import { DataError } from "../../src/messages/errors.js";
+import { silent } from "../../src/messages/reporter.js";
 
 const HEAD = `~Version
 VERS. 2.0 : version

@@ -3,8 +3,8 @@ import { expect } from "vitest";
 import { openDataset, readSource } from "../../formats/read.js";
 import { sourceOf } from "../../formats/source.js";
 import { writeDataset } from "../../formats/write.js";
-import { headerColumn } from "../../src/data/headers.js";
-import { collect, startTimes, tracesFrom } from "../../src/data/traces.js";
+import { headerColumn } from "../../src/data/traces/headers.js";
+import { collect, startTimes, tracesFrom } from "../../src/data/traces/traces.js";
 
 async function whole(traces, warnings) {
   const gather = await collect(traces);

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { openDataset, readSource } from "../../formats/read.js";
 import { sourceOf } from "../../formats/source.js";
-import { positionsOf } from "../../src/data/geometry.js";
-import { START_SHIFT } from "../../src/data/headers.js";
-import { tracesFrom } from "../../src/data/traces.js";
+import { positionsOf } from "../../src/data/traces/geometry.js";
+import { START_SHIFT } from "../../src/data/traces/headers.js";
+import { tracesFrom } from "../../src/data/traces/traces.js";
 import { workspace } from "../support/command.js";
 import { noise } from "../support/numbers.js";
 import { ibmBits, madeSegy, madeSu } from "./made-files.js";

@@ -1,5 +1,5 @@
 /** Damages bytes in the ways that break parsers: extreme words, cuts, repeats and stray tokens. */
-import type { Random } from "../../src/signal/random.js";
+import type { Random } from "../../src/math/random.js";
 
 const EXTREMES = [0, 1, 2, 3, -1, -2, 127, 128, 240, 255, 256, 3200, 32767, -32768, 65535, 2 ** 24, 2 ** 31 - 1, -(2 ** 31)];
 const FLOATS = [NaN, Infinity, -Infinity, 1e308, -1e308, 5e-324, 1e-30, 3e38, 0.5];

@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { sourceStrength } from "../../src/helmholtz/least-squares-migration.js";
 import { slownessFactor } from "../../src/helmholtz/medium.js";
-import { multiplied } from "../../src/helmholtz/residual.js";
-import { fourierSums } from "../../src/helmholtz/spectra-traces.js";
-import { complex, minus, over, plus, scaled, times } from "../../src/signal/complex.js";
+import { multiplied } from "../../src/helmholtz/spectra/residual.js";
+import { fourierSums } from "../../src/helmholtz/spectra/spectra-traces.js";
+import { complex, minus, over, plus, scaled, times } from "../../src/math/complex.js";
+import { sourceStrength } from "../../src/methods/migration/least-squares.js";
 import { BACK_ENDS } from "../support/compilers.js";
-import { relativeError } from "../support/numbers.js";
 import { reference } from "../support/fixtures.js";
+import { relativeError } from "../support/numbers.js";
 import { at, earthOf, experiment } from "../waves/cases.js";
 import { green, interleaved, operatorOf, worstError } from "./cases.js";
 

@@ -1,8 +1,8 @@
-import { silent } from "../../src/data/reporter.js";
 import { DEFAULT_BORDER } from "../../src/helmholtz/mesh.js";
 import { settingOf } from "../../src/helmholtz/setting.js";
 import { Wavefields } from "../../src/helmholtz/wavefields.js";
-import { complex, exponential, over, plus, scaled, squareRoot, times } from "../../src/signal/complex.js";
+import { complex, exponential, over, plus, scaled, squareRoot, times } from "../../src/math/complex.js";
+import { silent } from "../../src/messages/reporter.js";
 import { bestCompiler } from "../support/compilers.js";
 
 /** The factored operator of an earth, and a function from a source and receivers to interleaved complex values. */

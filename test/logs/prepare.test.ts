@@ -2,11 +2,11 @@ import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { parseLas } from "../../formats/las/read.js";
 import { parseTable } from "../../formats/table/read.js";
-import { silent } from "../../src/data/reporter.js";
 import { tableFrom } from "../../src/data/table.js";
 import { prepareLog } from "../../src/logs/prepare.js";
 import { smoothGaussian, smoothingWidth } from "../../src/logs/smoothing.js";
 import { wellLogsOf } from "../../src/logs/well-log.js";
+import { silent } from "../../src/messages/reporter.js";
 import { noise, relativeError } from "../support/numbers.js";
 import { hasShared, shared } from "../support/outside.js";
 

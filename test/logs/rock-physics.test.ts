@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { silent } from "../../src/data/reporter.js";
 import { applyRockPhysics } from "../../src/logs/rock-logs.js";
 import * as rock from "../../src/logs/rock-physics.js";
 import { syntheticWell } from "../../src/logs/synthetic-well.js";
-import { relativeError } from "../support/numbers.js";
+import { silent } from "../../src/messages/reporter.js";
 import { reference } from "../support/fixtures.js";
+import { relativeError } from "../support/numbers.js";
 
 const frame = { dryBulk: 8e9, shear: 7e9, mineralBulk: 37e9, porosity: 0.26 };
 const fluids = { water: { bulk: 2.55e9, density: 987, viscosity: 1e-3 }, hydrocarbon: { bulk: 6e7, density: 180, viscosity: 2e-5 } };

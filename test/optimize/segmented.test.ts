@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { seededRandom } from "../../src/math/random.js";
 import { fitAt, fitSegments } from "../../src/optimize/segmented.js";
-import { seededRandom } from "../../src/signal/random.js";
 
 const SETTINGS = { segments: "auto", maxSegments: 15, throughOrigin: false, knownErrors: false } as const;
 

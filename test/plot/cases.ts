@@ -1,6 +1,6 @@
 /** Small data for pictures, and ways to read a drawn SVG back. */
 import { inflateSync } from "node:zlib";
-import { tracesFrom } from "../../src/data/traces.js";
+import { tracesFrom } from "../../src/data/traces/traces.js";
 
 export const HOSTILE = `</script></title><img src=x onerror="window.ran=1"><!-- & '"`;
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { START_SHIFT } from "../../src/data/headers.js";
+import { START_SHIFT } from "../../src/data/traces/headers.js";
 import { overviewOf } from "../../src/plot/overview.js";
 import { makeTraces } from "./cases.js";
 

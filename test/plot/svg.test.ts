@@ -1,5 +1,5 @@
-import { spawnSync } from "node:child_process";
 import fc from "fast-check";
+import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { amplitudeAt } from "../../src/plot/colour-range.js";
 import { curvePath } from "../../src/plot/outline.js";

@@ -2,8 +2,8 @@ import { describe, expect, it } from "vitest";
 import { openSource } from "../../formats/source.js";
 import { readTable } from "../../formats/table/file.js";
 import { numberColumn } from "../../src/data/columns.js";
-import { seededRandom } from "../../src/signal/random.js";
-import { quantile } from "../../src/signal/statistics.js";
+import { seededRandom } from "../../src/math/random.js";
+import { quantile } from "../../src/math/statistics.js";
 import { hasShared, shared } from "../support/outside.js";
 import { made, run, times } from "./running.js";
 

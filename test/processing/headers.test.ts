@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, it } from "vitest";
-import { positionsOf } from "../../src/data/geometry.js";
 import { tableFrom } from "../../src/data/table.js";
+import { positionsOf } from "../../src/data/traces/geometry.js";
 import { workspace } from "../support/command.js";
 import { noise, relativeError } from "../support/numbers.js";
 import { hasShared, shared } from "../support/outside.js";

@@ -1,8 +1,8 @@
 /** Runs tools in this process, on traces made in memory. */
-import { sliceBatch } from "../../src/data/cursor.js";
-import { collect, tracesFrom } from "../../src/data/traces.js";
+import { sliceBatch } from "../../src/data/traces/cursor.js";
+import { collect, tracesFrom } from "../../src/data/traces/traces.js";
 import { loadTool } from "../../tools/catalogue.js";
-import { compute } from "../../tools/shell/invoke.js";
+import { compute } from "../../tools/declaration/invoke.js";
 
 /** Comes in batches of five traces, so that shots and windows straddle batches. Headers are lists, or functions of the row. */
 export function made(rows, headers = {}, axis = {}, batchSize = 5) {

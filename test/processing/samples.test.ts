@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { tableFrom } from "../../src/data/table.js";
+import { rootMeanSquare } from "../../src/math/statistics.js";
 import { smoothTriangle } from "../../src/signal/smoothing.js";
-import { rootMeanSquare } from "../../src/signal/statistics.js";
 import { ricker } from "../../src/signal/wavelets.js";
 import { dot, noise, relativeError } from "../support/numbers.js";
 import { made, run, times } from "./running.js";

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { seededRandom } from "../../src/math/random.js";
 import { dominantPeriod } from "../../src/signal/period.js";
-import { seededRandom } from "../../src/signal/random.js";
-import { localSimilarity } from "../../src/signal/similarity.js";
-import { findShifts } from "../../src/signal/warp-shifts.js";
-import { applyShifts, applyShiftsAdjoint, inverseShifts } from "../../src/signal/warp.js";
+import { findShifts } from "../../src/signal/warp/shifts.js";
+import { localSimilarity } from "../../src/signal/warp/similarity.js";
+import { applyShifts, applyShiftsAdjoint, inverseShifts } from "../../src/signal/warp/warp.js";
 import { ricker } from "../../src/signal/wavelets.js";
 import { dot, noise, relativeError } from "../support/numbers.js";
 

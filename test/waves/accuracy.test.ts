@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { realFft } from "../../src/signal/fft.js";
-import { constantQ, relaxationAt } from "../../src/waves/solids.js";
+import { realFft } from "../../src/signal/fft/fft.js";
+import { constantQ, relaxationAt } from "../../src/waves/physics/relaxation.js";
 import { BACK_ENDS } from "../support/compilers.js";
-import { relativeError } from "../support/numbers.js";
 import { reference } from "../support/fixtures.js";
+import { relativeError } from "../support/numbers.js";
 import { at, earthOf, experiment } from "./cases.js";
 import { fluidWave, lamb, seismogram } from "./exact.js";
 

@@ -1,6 +1,6 @@
-import { silent } from "../../src/data/reporter.js";
+import { silent } from "../../src/messages/reporter.js";
 import { rickerWavelet } from "../../src/signal/wavelets.js";
-import { planWaves } from "../../src/waves/plan.js";
+import { planWaves } from "../../src/waves/scheme/plan.js";
 import { createSolver } from "../../src/waves/solver.js";
 import { bestCompiler } from "../support/compilers.js";
 

@@ -1,6 +1,6 @@
 /** Exact seismograms of a line source near one flat boundary, by summing plane waves at complex frequencies (Bouchon's method). */
-import { complex, exponential, minus, over, plus, polar, scaled, squareRoot, times } from "../../src/signal/complex.js";
-import { inverseRealFft } from "../../src/signal/fft.js";
+import { complex, exponential, minus, over, plus, polar, scaled, squareRoot, times } from "../../src/math/complex.js";
+import { inverseRealFft } from "../../src/signal/fft/fft.js";
 
 const real = (value) => complex(value, 0);
 const fade = (nu, distance) => exponential(scaled(nu, -distance));

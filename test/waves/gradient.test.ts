@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { silent } from "../../src/data/reporter.js";
-import { planWaves } from "../../src/waves/plan.js";
+import { silent } from "../../src/messages/reporter.js";
+import { planWaves } from "../../src/waves/scheme/plan.js";
 import { createSolver } from "../../src/waves/solver.js";
 import { BACK_ENDS, bestCompiler } from "../support/compilers.js";
 import { dot, noise } from "../support/numbers.js";

@@ -6,10 +6,10 @@ import { withTimingAndShifts } from "../../formats/segy/timing.js";
 import { OUTPUT_FORMATS, type OutputFormat, type ReadSettings } from "../../formats/settings.js";
 import { writeDataset } from "../../formats/write.js";
 import type { Dataset } from "../../src/data/dataset.js";
-import { DataError, UsageError } from "../../src/data/errors.js";
-import { mapBatches, type Traces } from "../../src/data/traces.js";
-import { group } from "../shell/options.js";
-import type { Context, Input, Output } from "../shell/tool.js";
+import { mapBatches, type Traces } from "../../src/data/traces/traces.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
+import { group } from "../declaration/options.js";
+import type { Context, Input, Output } from "../declaration/tool.js";
 import { readingOptions, writingOptions } from "./file-options.js";
 
 /** An earth of one field is a section, and a table with a column of even times holds traces. */

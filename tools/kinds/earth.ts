@@ -5,11 +5,11 @@ import { openDataset } from "../../formats/read.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import { checkEarth } from "../../src/data/earth-check.js";
 import { EARTH_FIELDS, type Earth, type EarthField } from "../../src/data/earth.js";
-import { DataError, UsageError } from "../../src/data/errors.js";
-import { rounded } from "../../src/data/words.js";
 import { assembleEarth, type FieldValue, type StatedGrid } from "../../src/earth/assemble.js";
-import { choice, group, inputFile, integer, looksNumeric, metres, pointToConvert } from "../shell/options.js";
-import type { Context, Flag, Group, Input, Output } from "../shell/tool.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
+import { rounded } from "../../src/messages/words.js";
+import { choice, group, inputFile, integer, looksNumeric, metres, pointToConvert } from "../declaration/options.js";
+import type { Context, Flag, Group, Input, Output } from "../declaration/tool.js";
 
 /** A file that has exactly the bytes of a grid of this `shape` holds bare floats. */
 async function load(path: string | undefined, context: Context, shape: readonly (number | undefined)[] = []): Promise<Dataset> {

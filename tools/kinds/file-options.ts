@@ -1,11 +1,11 @@
 /** The options that overrule what an input says of itself, and those that say how to write. */
-import { FOOT } from "../../formats/segy/binary.js";
 import { SAMPLE_FORMATS, type SampleFormat } from "../../formats/samples.js";
+import { FOOT } from "../../formats/segy/binary.js";
 import { INPUT_FORMATS, MOST_SAMPLES, OUTPUT_FORMATS, type ReadSettings, type WriteSettings } from "../../formats/settings.js";
-import { UsageError } from "../../src/data/errors.js";
-import { canonicalKey, SEGY_WORDS, WORD_BYTES, type HeaderWord, type WordType } from "../../src/data/header-keys.js";
-import { choice, group, integer, numbers, parsed, repeated, seconds, toggle } from "../shell/options.js";
-import type { Group } from "../shell/tool.js";
+import { canonicalKey, SEGY_WORDS, WORD_BYTES, type HeaderWord, type WordType } from "../../src/data/traces/header-keys.js";
+import { UsageError } from "../../src/messages/errors.js";
+import { choice, group, integer, numbers, parsed, repeated, seconds, toggle } from "../declaration/options.js";
+import type { Group } from "../declaration/tool.js";
 
 const BYTE_ORDERS = ["big", "little"] as const;
 

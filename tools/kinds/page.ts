@@ -1,6 +1,6 @@
 import { checkDestination } from "../../formats/output.js";
-import { UsageError } from "../../src/data/errors.js";
-import type { Output } from "../shell/tool.js";
+import { UsageError } from "../../src/messages/errors.js";
+import type { Output } from "../declaration/tool.js";
 import { plainText } from "./text.js";
 
 /** A self-contained HTML page. It is text, but megabytes of it, so no terminal gets it. */

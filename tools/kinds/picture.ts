@@ -1,9 +1,9 @@
 /** A figure as a tool's output. `outputFile(picture(), ...)` makes a --plot option. */
 import { checkDestination, writeWhole } from "../../formats/output.js";
-import { UsageError } from "../../src/data/errors.js";
+import { UsageError } from "../../src/messages/errors.js";
 import type { Figure } from "../../src/plot/figure.js";
-import { choice, group, integer, number } from "../shell/options.js";
-import type { Output } from "../shell/tool.js";
+import { choice, group, integer, number } from "../declaration/options.js";
+import type { Output } from "../declaration/tool.js";
 
 const FORMATS = ["png", "svg"] as const;
 type Format = (typeof FORMATS)[number];

@@ -1,10 +1,10 @@
 import { formatFor } from "../../formats/destination.js";
 import { checkDestination } from "../../formats/output.js";
 import { writeRows } from "../../formats/write.js";
-import { UsageError } from "../../src/data/errors.js";
 import { joinTables, type Table } from "../../src/data/table.js";
-import { choice, group } from "../shell/options.js";
-import type { Output } from "../shell/tool.js";
+import { UsageError } from "../../src/messages/errors.js";
+import { choice, group } from "../declaration/options.js";
+import type { Output } from "../declaration/tool.js";
 
 const FORMATS = ["csv", "arrow"] as const;
 

@@ -1,7 +1,7 @@
 import { checkExists } from "../../formats/read.js";
-import { UsageError } from "../../src/data/errors.js";
-import { group } from "../shell/options.js";
-import type { Input } from "../shell/tool.js";
+import { UsageError } from "../../src/messages/errors.js";
+import { group } from "../declaration/options.js";
+import type { Input } from "../declaration/tool.js";
 
 /** Any number of files, each read by itself. */
 export function several<T>(kind: Input<T>): Input<readonly T[]> {

@@ -1,9 +1,9 @@
 import { findColumn, numberColumn } from "../../src/data/columns.js";
-import { DataError } from "../../src/data/errors.js";
 import type { Point, Source } from "../../src/data/survey.js";
 import { rowCount, type Table } from "../../src/data/table.js";
-import { converted, inputFile } from "../shell/options.js";
-import type { Flag } from "../shell/tool.js";
+import { DataError } from "../../src/messages/errors.js";
+import { converted, inputFile } from "../declaration/options.js";
+import type { Flag } from "../declaration/tool.js";
 import { table } from "./table.js";
 
 function pointsIn(points: Table, aliases: { x: string[]; z: string[] }): Point[] {

@@ -7,10 +7,10 @@ import { openSource } from "../../formats/source.js";
 import { readTable, writeTable } from "../../formats/table/file.js";
 import { writeDataset } from "../../formats/write.js";
 import type { Dataset } from "../../src/data/dataset.js";
-import { DataError, UsageError } from "../../src/data/errors.js";
 import type { Table } from "../../src/data/table.js";
-import { choice, group } from "../shell/options.js";
-import type { Input, Output } from "../shell/tool.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
+import { choice, group } from "../declaration/options.js";
+import type { Input, Output } from "../declaration/tool.js";
 
 const FORMATS = ["csv", "arrow", "hdf5"] as const;
 

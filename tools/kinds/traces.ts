@@ -1,7 +1,7 @@
 import type { Dataset } from "../../src/data/dataset.js";
-import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces.js";
-import { converted } from "../shell/options.js";
-import type { Input, Output } from "../shell/tool.js";
+import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
+import { converted } from "../declaration/options.js";
+import type { Input, Output } from "../declaration/tool.js";
 import { anyData, asTraces, checkDataDestination } from "./any.js";
 
 /** Empty input is an error, so that a failure cannot pass down a pipe as a result. */

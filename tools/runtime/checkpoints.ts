@@ -4,9 +4,9 @@ import { fileError } from "../../formats/file-errors.js";
 import { earthFrom, fillEarthFile } from "../../formats/hdf5/earth.js";
 import { withHdf5 } from "../../formats/hdf5/library.js";
 import type { Earth } from "../../src/data/earth.js";
-import { DataError } from "../../src/data/errors.js";
 import type { Checkpoints } from "../../src/inversion/iterate.js";
-import type { Context } from "../shell/tool.js";
+import { DataError } from "../../src/messages/errors.js";
+import type { Context } from "../declaration/tool.js";
 import { fingerprint } from "./fingerprint.js";
 
 /** Raise it when a release can no longer go on from an older one's optimiser state. */

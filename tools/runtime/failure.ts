@@ -1,5 +1,5 @@
 /** Errors as plain data, to cross from a thread or a node. A subclass of DataError arrives with its name, not its class. */
-import { DataError, UsageError } from "../../src/data/errors.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
 
 export interface Failure {
   readonly kind: "data" | "usage" | "other";

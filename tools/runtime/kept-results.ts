@@ -3,12 +3,12 @@ import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
 import { removeTemporariesOf } from "../../formats/temporary.js";
-import { DataError } from "../../src/data/errors.js";
-import type { Executor } from "../../src/data/executor.js";
-import { counted } from "../../src/data/words.js";
-import type { Context } from "../shell/tool.js";
+import { DataError } from "../../src/messages/errors.js";
+import { counted } from "../../src/messages/words.js";
+import type { Executor } from "../../src/parallel/executor.js";
+import type { Context } from "../declaration/tool.js";
 import { fingerprint } from "./fingerprint.js";
-import { readParcel, writeParcel } from "./parcel.js";
+import { readParcel, writeParcel } from "./job-file.js";
 
 interface Kept<Result> {
   /** The fingerprint of the task, what it shares and the job. */

@@ -5,10 +5,10 @@ import { existsSync, lstatSync, mkdirSync, mkdtempSync, readdirSync, readFileSyn
 import { cpus, homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { DataError } from "../../src/data/errors.js";
 import { emitC } from "../../src/kernel/c.js";
 import type { Compiler, Kernel } from "../../src/kernel/compiler.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
+import { DataError } from "../../src/messages/errors.js";
 
 export type KernelChoice = "auto" | "native" | "wasm";
 

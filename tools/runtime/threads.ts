@@ -1,7 +1,7 @@
 /** The executor for one machine. Its worker threads start when they are first needed and last for the whole run. */
 import { Worker } from "node:worker_threads";
 import { breathe } from "../../formats/temporary.js";
-import { serialExecutor, type Executor } from "../../src/data/executor.js";
+import { serialExecutor, type Executor } from "../../src/parallel/executor.js";
 import { builtFile } from "./built.js";
 import { errorOf } from "./failure.js";
 import { chooseCompiler } from "./native.js";

@@ -1,6 +1,6 @@
 /** A worker thread: it prepares tasks and does their jobs, one at a time. */
 import { parentPort, workerData, type MessagePort } from "node:worker_threads";
-import type { Machine } from "../../src/data/executor.js";
+import type { Machine } from "../../src/parallel/executor.js";
 import { failureOf, type Failure } from "./failure.js";
 import { chooseCompiler, type KernelChoice } from "./native.js";
 import { TASKS } from "./tasks.js";

@@ -1,14 +1,14 @@
 import { fstatSync, readFileSync } from "node:fs";
 import { errorCode, fileError } from "../../formats/file-errors.js";
 import { writeWhole } from "../../formats/output.js";
-import { DataError, UsageError } from "../../src/data/errors.js";
-import { loadTool, TOOL_NAMES } from "../catalogue.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
+import { catalogue, loadTool, TOOL_NAMES } from "../catalogue.js";
+import { parseArguments } from "../declaration/arguments.js";
+import { invoke } from "../declaration/invoke.js";
+import type { Tool } from "../declaration/tool.js";
+import { quote } from "../declaration/words.js";
 import { builtFile } from "../runtime/built.js";
-import { parseArguments } from "./arguments.js";
 import { say, withContext } from "./context.js";
-import { invoke } from "./invoke.js";
-import type { Tool } from "./tool.js";
-import { quote } from "./words.js";
 
 const print = (text: string): Promise<void> => writeWhole(undefined, text);
 const help = (): Promise<typeof import("./help.js")> => import("./help.js");
@@ -55,7 +55,7 @@ async function dispatch([name, ...words]: readonly string[]): Promise<void> {
   if (name === "--version" || name === "-V" || name === "version")
     return print(`${JSON.parse(readFileSync(builtFile("../package.json"), "utf8")).version}\n`);
   if (name === "--complete")
-    return print((await (await import("./completion.js")).completions(words)).map((word) => `${word}\n`).join(""));
+    return print((await (await import("../commands/shell/completion.js")).completions(catalogue, words)).map((word) => `${word}\n`).join(""));
   if (name === undefined || ["--help", "-h", "help"].includes(name)) {
     return words[0]?.match(/^\w/) ? dispatch([words[0], "--help"]) : print(await (await help()).overview());
   }

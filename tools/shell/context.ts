@@ -1,6 +1,6 @@
-import { clamp } from "../../src/data/range.js";
-import { silent, type Progress } from "../../src/data/reporter.js";
-import type { Context } from "./tool.js";
+import { clamp } from "../../src/math/range.js";
+import { silent, type Progress } from "../../src/messages/reporter.js";
+import type { Context } from "../declaration/tool.js";
 
 const clock = (seconds: number): string =>
   seconds < 90

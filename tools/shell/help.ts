@@ -1,7 +1,7 @@
 /** What --help prints. */
 import { CATALOGUE } from "../catalogue.js";
-import { flagName, flagsOf } from "./invoke.js";
-import type { Flag, Tool } from "./tool.js";
+import { flagName, flagsOf } from "../declaration/invoke.js";
+import type { Flag, Tool } from "../declaration/tool.js";
 
 /** An option as it is typed, and what it means. */
 export type Entry = readonly [form: string, meaning: string];

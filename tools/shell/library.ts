@@ -1,14 +1,14 @@
 /** Tools called from code. */
 import { isDataset, type Dataset } from "../../src/data/dataset.js";
-import { UsageError } from "../../src/data/errors.js";
-import type { TraceBatch } from "../../src/data/traces.js";
+import type { TraceBatch } from "../../src/data/traces/traces.js";
+import { UsageError } from "../../src/messages/errors.js";
 import { loadTool } from "../catalogue.js";
+import { computeInMemory, flagName, invoke, toolFlags, type GivenOptions } from "../declaration/invoke.js";
+import { likelyName } from "../declaration/spelling.js";
+import type { Tool } from "../declaration/tool.js";
+import { quote } from "../declaration/words.js";
 import { runToolOnWords, statusOf } from "./command-line.js";
 import { openContext, withContext } from "./context.js";
-import { computeInMemory, flagName, invoke, toolFlags, type GivenOptions } from "./invoke.js";
-import { likelyName } from "./spelling.js";
-import type { Tool } from "./tool.js";
-import { quote } from "./words.js";
 
 /** A path, several paths, or data in memory. */
 export type Source = string | readonly string[] | Dataset;

@@ -2,9 +2,9 @@
  * The waveform misfit after the short filter c that fits best: min ‖W(c ∗ u − d)‖². The filter takes up whatever is wrong
  * with the wavelet. At its optimum the misfit does not feel a change of c, so the gradient is that for a fixed filter.
  */
-import { cholesky, choleskySolve } from "../../optimize/dense.js";
-import { dot } from "../../optimize/vectors.js";
-import { batchedFftSize, filterTraces } from "../../signal/batched-fft.js";
+import { cholesky, choleskySolve } from "../../math/dense.js";
+import { dot } from "../../math/vectors.js";
+import { batchedFftSize, filterTraces } from "../../signal/fft/batched-fft.js";
 import { energyOf, type Misfit, type Observed } from "./misfit.js";
 import { waveformMisfit } from "./waveform.js";
 

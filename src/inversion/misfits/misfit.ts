@@ -1,5 +1,5 @@
 /** A misfit knows nothing about waves. Each is scaled to be about the squared relative difference of the data. */
-import { sumOf } from "../../signal/statistics.js";
+import { sumOf } from "../../math/statistics.js";
 
 /** One shot's traces, as rows of `length` samples. */
 export interface Observed {

@@ -3,8 +3,8 @@
  * true earth whatever the source was. Their ‖A − B‖² also vanishes for an earth that absorbs everything; we divide it by
  * the mean of ‖A‖² and ‖B‖², and keep the term of the adjoint source that comes through u_ref.
  */
-import { largestMagnitude } from "../../optimize/vectors.js";
-import { batchedFftSize, filterTraces, spectraOf, tracesOfSpectra } from "../../signal/batched-fft.js";
+import { largestMagnitude } from "../../math/vectors.js";
+import { batchedFftSize, filterTraces, spectraOf, tracesOfSpectra } from "../../signal/fft/batched-fft.js";
 import { weighted, type Misfit, type Observed } from "./misfit.js";
 
 export interface Reference {

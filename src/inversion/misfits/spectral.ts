@@ -2,9 +2,9 @@
  * Compares the shapes of amplitude spectra, trace by trace: Σ (√p − √q)², where p and q are smoothed power spectra that
  * each sum to 1. Neither a trace's scale nor its timing counts, so spreading, coupling and small velocity errors drop out.
  */
-import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../signal/batched-fft.js";
+import { sumOf } from "../../math/statistics.js";
+import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../signal/fft/batched-fft.js";
 import { smoothAxis } from "../../signal/smoothing.js";
-import { sumOf } from "../../signal/statistics.js";
 import { traceEnergies, weighted, type Misfit, type Observed } from "./misfit.js";
 
 /** As a share of the mean power. It keeps the square root smooth where there is no signal. */

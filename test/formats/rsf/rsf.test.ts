@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { readSource } from "../../../formats/read.js";
 import { sourceOf } from "../../../formats/source.js";
-import { positionsOf } from "../../../src/data/geometry.js";
+import { positionsOf } from "../../../src/data/traces/geometry.js";
 import { workspace } from "../../support/command.js";
 import { hasShared, shared } from "../../support/outside.js";
 import { expectedSamples, madeRsf, madeSegy } from "../made-files.js";

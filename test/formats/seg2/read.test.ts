@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { positionsOf } from "../../../src/data/geometry.js";
+import { positionsOf } from "../../../src/data/traces/geometry.js";
 import { workspace } from "../../support/command.js";
 import { expectedSamples, madeSeg2, seg2Trace } from "../made-files.js";
 import { read } from "../reading.js";

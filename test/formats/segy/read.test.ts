@@ -1,8 +1,8 @@
-import { gzipSync } from "node:zlib";
 import { writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { textLines } from "../../../formats/segy/text.js";
-import { positionsOf } from "../../../src/data/geometry.js";
+import { positionsOf } from "../../../src/data/traces/geometry.js";
 import { workspace } from "../../support/command.js";
 import { expectedSamples, madeSegy, sampleAt } from "../made-files.js";
 import { read, readPath } from "../reading.js";

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { SEGY_WORDS, canonicalKey } from "../../../src/data/header-keys.js";
+import { SEGY_WORDS, canonicalKey } from "../../../src/data/traces/header-keys.js";
 import { workspace } from "../../support/command.js";
 import { pythonWith } from "../../support/outside.js";
 import { madeSegy, sampleAt } from "../made-files.js";

@@ -3,8 +3,8 @@ import { expect, it } from "vitest";
 import { parseTable } from "../../../formats/table/read.js";
 import { csvText } from "../../../formats/table/write.js";
 import { numberColumn, textColumn } from "../../../src/data/columns.js";
-import { DataError } from "../../../src/data/errors.js";
 import { tableFrom } from "../../../src/data/table.js";
+import { DataError } from "../../../src/messages/errors.js";
 
 const read = (content) => parseTable(Buffer.from(content), "t.csv");
 const points = (content) => ["x", "z"].map((name, i) => [...numberColumn(read(content), name, { unit: "m", position: i + 1 })]);

@@ -1,12 +1,12 @@
 /** A tool for the executors' tests: it sends numbers through the probe task, as `model` sends shots through the solver. */
 import { tableFrom } from "../../../src/data/table.js";
+import { integer, number, numbers } from "../../../tools/declaration/options.js";
+import { defineTool } from "../../../tools/declaration/tool.js";
 import { table } from "../../../tools/kinds/table.js";
-import { executorOption } from "../../../tools/runtime/executor-option.js";
+import { executorOption } from "../../../tools/options/executor.js";
+import { resumeOption } from "../../../tools/options/resume.js";
 import { probe } from "../../../tools/runtime/probe.js";
-import { resumeOption } from "../../../tools/runtime/resume-option.js";
 import { runToolOnWords, statusOf } from "../../../tools/shell/command-line.js";
-import { integer, number, numbers } from "../../../tools/shell/options.js";
-import { defineTool } from "../../../tools/shell/tool.js";
 
 const driver = defineTool({
   name: "driver",

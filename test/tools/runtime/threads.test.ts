@@ -1,5 +1,5 @@
 import { afterAll, expect, it } from "vitest";
-import { DataError } from "../../../src/data/errors.js";
+import { DataError } from "../../../src/messages/errors.js";
 import { machineLimits, shareMachine } from "../../../tools/runtime/limits.js";
 import { probe } from "../../../tools/runtime/probe.js";
 import { TASKS } from "../../../tools/runtime/tasks.js";

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
+import { catalogue } from "../../../tools/catalogue.js";
+import { completions } from "../../../tools/commands/shell/completion.js";
 import { statusOf } from "../../../tools/shell/command-line.js";
-import { completions } from "../../../tools/shell/completion.js";
 import { ROOT, SEISQ, workspace } from "../../support/command.js";
 import { hasProgram } from "../../support/outside.js";
 
@@ -55,11 +56,11 @@ it("a table that is made in parts passes along a flow", () => {
 });
 
 it("completion knows tools, flags and choices, and leaves files to the shell", async () => {
-  expect(await completions(["bandp"])).toEqual(["bandpass"]);
-  expect(await completions(["model", "--ker"])).toEqual(["--kernel"]);
-  expect(await completions(["model", "--kernel", ""])).toEqual(["auto", "native", "wasm"]);
-  expect(await completions(["model", "--record", "vx,vz,p"])).toEqual(["vx,vz,p"]);
-  expect(await completions(["model", "--earth", "e"])).toEqual([]);
+  expect(await completions(catalogue, ["bandp"])).toEqual(["bandpass"]);
+  expect(await completions(catalogue, ["model", "--ker"])).toEqual(["--kernel"]);
+  expect(await completions(catalogue, ["model", "--kernel", ""])).toEqual(["auto", "native", "wasm"]);
+  expect(await completions(catalogue, ["model", "--record", "vx,vz,p"])).toEqual(["vx,vz,p"]);
+  expect(await completions(catalogue, ["model", "--earth", "e"])).toEqual([]);
 });
 
 it.for([

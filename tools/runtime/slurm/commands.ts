@@ -1,8 +1,8 @@
 /** Slurm's commands. All of one run's jobs carry one name that no other job has, and they are found and cancelled by it. */
 import { spawnSync } from "node:child_process";
 import { errorCode } from "../../../formats/file-errors.js";
-import { DataError } from "../../../src/data/errors.js";
-import { quote } from "../../shell/words.js";
+import { DataError } from "../../../src/messages/errors.js";
+import { quote } from "../../declaration/words.js";
 
 export interface Submitter {
   readonly jobName: string;

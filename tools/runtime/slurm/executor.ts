@@ -5,16 +5,16 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
-import { UsageError } from "../../../src/data/errors.js";
-import type { Executor } from "../../../src/data/executor.js";
-import type { Reporter } from "../../../src/data/reporter.js";
+import { UsageError } from "../../../src/messages/errors.js";
+import type { Reporter } from "../../../src/messages/reporter.js";
+import type { Executor } from "../../../src/parallel/executor.js";
 import { builtFile } from "../built.js";
 import { fingerprint } from "../fingerprint.js";
+import { writeParcel } from "../job-file.js";
 import { shareMachine } from "../limits.js";
-import { writeParcel } from "../parcel.js";
 import { TASKS } from "../tasks.js";
-import { Campaign, type Entry, type SlurmSettings } from "./campaign.js";
-import type { Work } from "./element.js";
+import type { Work } from "./array-task.js";
+import { Campaign, type Entry, type SlurmSettings } from "./job-array.js";
 import type { JobFolder } from "./job-folder.js";
 
 /** Writing a large survey's jobs takes a while, and the nodes should not wait for the last of them. */
@@ -24,7 +24,7 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
   const { kernel, threads, memory, arraySize, shotsPerJob } = settings;
   const window = arraySize * shotsPerJob;
   // Another build of seisq may give other results.
-  const build = fingerprint(readFileSync(builtFile("element.mjs")));
+  const build = fingerprint(readFileSync(builtFile("array-task.mjs")));
   let folder: JobFolder | undefined;
   return {
     workers: arraySize * (threads ?? 1),

@@ -5,9 +5,9 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { errorCode, fileError } from "../../../formats/file-errors.js";
 import { onInterrupt } from "../../../formats/temporary.js";
-import { DataError } from "../../../src/data/errors.js";
-import type { Context } from "../../shell/tool.js";
-import { readParcel, writeParcel } from "../parcel.js";
+import { DataError } from "../../../src/messages/errors.js";
+import type { Context } from "../../declaration/tool.js";
+import { readParcel, writeParcel } from "../job-file.js";
 import { cancel, checkSlurm, type Submitter } from "./commands.js";
 
 export interface JobFolder {

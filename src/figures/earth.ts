@@ -1,0 +1,147 @@
+/** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
+import { sameGrid, type Earth } from "../data/earth.js";
+import type { Point } from "../data/survey.js";
+import { DataError } from "../messages/errors.js";
+import { SNAPSHOT } from "../plot/conventions.js";
+import type { Figure, Mark, Panel } from "../plot/figure.js";
+import { numeral } from "../plot/ticks.js";
+import {
+  changedFields,
+  difference,
+  differenceScale,
+  fieldNames,
+  fieldValues,
+  holds,
+  logOf,
+  scaleOf,
+  titleOf,
+  uniformValue,
+} from "./fields.js";
+import { historyPanel, seriesNames, seriesOf } from "./history.js";
+import { restyled, wrapped, type Look, type Titled } from "./look.js";
+import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "./sections.js";
+import { tableFigure } from "./table.js";
+
+interface EarthLook extends Look {
+  readonly fields?: readonly string[];
+  readonly minus?: Earth;
+  readonly sources?: readonly Point[];
+  readonly receivers?: readonly Point[];
+  /** The places along x of vertical profiles. */
+  readonly profiles?: readonly number[];
+}
+
+/** What is worth seeing: what differs between files, an image, snapshots, an inversion's result, or else what varies. */
+function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
+  const names = fieldNames(earths);
+  const [first] = earths;
+  const differs = (name: string): boolean => {
+    const [own, ...others] = earths.flatMap((earth) => fieldValues(earth, name) ?? []);
+    return others.some((other) => other.length !== own.length || other.some((value, node) => !Object.is(value, own[node])));
+  };
+  const varies = (name: string): boolean =>
+    earths.some((earth) => holds(earth, name) && uniformValue(earth.fields[name]!) === undefined);
+  const changed = changedFields(first).flatMap((name) => [`start/${name}`, name]);
+  const choices = [
+    names.filter((name) => name !== "coverage" && differs(name)),
+    names.filter((name) => name.startsWith("image") || SNAPSHOT.test(name)),
+    changed.length > 0 && earths.length === 1 ? [...changed, "coverage", "misfit"].filter((name) => has(first, name)) : [],
+    names.filter(varies),
+  ];
+  return choices.find((choice) => choice.length > 0) ?? names;
+}
+
+const seriesName = (name: string): string => name.replace(/^history\//, "");
+const isSeries = (earth: Earth, name: string): boolean => !holds(earth, name) && seriesOf(earth, seriesName(name)) !== undefined;
+const has = (earth: Earth, name: string): boolean => holds(earth, name) || isSeries(earth, name);
+
+function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLook): Section[] {
+  const { minus } = look;
+  const other = minus && fieldValues(minus, name);
+  const scale = other ? differenceScale(name) : scaleOf(name);
+  // The range of coverage is fixed, whatever was chosen for the fields beside it.
+  const chosen = name === "coverage" && look.fields?.length !== 1 ? {} : look;
+  return files.flatMap(({ title, data }) => {
+    const values = fieldValues(data, name);
+    if (minus && !sameGrid(data.grid, minus.grid)) {
+      throw new DataError(
+        `${minus.name}: its grid is not that of ${data.name}, so it cannot be subtracted. Resample it with seisq earth.`,
+      );
+    }
+    if (!values) return [];
+    const shown = other ? difference(values, other) : values;
+    return [{ title: files.length > 1 ? title : titleOf(name), grid: data.grid, values: shown, scale: restyled(scale, chosen) }];
+  });
+}
+
+function overlaysOf({ sources, receivers, profiles }: EarthLook): Mark[] {
+  const points = (list: readonly Point[] | undefined, label: string, symbol: "star" | "triangle", colour: string): Mark[] =>
+    list ? [{ kind: "points", x: list.map(({ x }) => x), y: list.map(({ z }) => z), label, symbol, colour }] : [];
+  return [
+    ...(profiles ? [{ kind: "rules", x: profiles } as const] : []),
+    ...points(receivers, "receivers", "triangle", "#0072b2"),
+    ...points(sources, "sources", "star", "#e8112d"),
+  ];
+}
+
+/** The fields of one file that a picture leaves out because they have one value. */
+function uniformNote(earth: Earth, shown: readonly string[]): string[] {
+  const values = fieldNames([earth]).flatMap((name) => {
+    const value = shown.includes(name) ? undefined : uniformValue(earth.fields[name]!);
+    const { label, unit } = scaleOf(name);
+    return value === undefined ? [] : [`${label} ${numeral(value, 5)}${unit ? ` ${unit}` : ""}`];
+  });
+  return values.length > 0 ? [`Uniform: ${values.join(", ")}.`] : [];
+}
+
+export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): Figure {
+  const earths = files.map((file) => file.data);
+  if (
+    earths.every(({ grid }) => grid.x.count === 1) &&
+    !look.minus &&
+    (look.fields ?? []).every((name) => earths[0].fields[name])
+  ) {
+    return tableFigure(
+      files.map(({ title, data }) => ({ title, data: logOf(data) })),
+      { ...look, y: look.fields },
+    );
+  }
+  const compared = look.minus ? [...earths, look.minus] : earths;
+  const names =
+    look.fields ??
+    fieldsWorthSeeing(compared).filter((name) => earths.some((earth) => fieldValues(earth, name) || has(earth, name)));
+  const missing = look.fields?.find((name) => !compared.some((earth) => has(earth, name)));
+  if (missing !== undefined) {
+    const held = [
+      ...fieldNames(earths),
+      ...new Set(earths.flatMap((earth) => [...changedFields(earth).map((name) => `start/${name}`), ...seriesNames(earth)])),
+    ];
+    throw new DataError(`${earths[0].name}: there is no field "${missing}". Give --fields any of ${held.join(", ")}.`);
+  }
+  const series = names.filter((name) => earths.some((earth) => isSeries(earth, name)));
+  const histories = series.map((name) => historyPanel(files, seriesName(name)));
+  const byField = names
+    .filter((name) => !series.includes(name))
+    .map((name) => sectionsOf(files, name, look))
+    .filter((row) => row.length > 0);
+  const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(look))));
+  const profiles = byField.flatMap((row) => profilePanels(row, look.profiles ?? []));
+
+  const perRow = sectionsPerRow(earths[0].grid);
+  let rows: Panel[][];
+  if (files.length === 1) {
+    // A start stays beside its result.
+    const paired = names.some((name) => name.startsWith("start/"));
+    rows = wrapped([...panels.flat(), ...histories], paired || (perRow === 1 && panels.length > 3) ? 2 : perRow);
+  } else {
+    // Long, thin models are compared one above another.
+    const stacked =
+      files.length > perRow && perRow < 3 && panels.length <= 2 && panels.every((row) => row.length === files.length);
+    rows =
+      stacked && panels.length > 0 ? files.map((_, i) => panels.map((row) => row[i])) : panels.flatMap((row) => wrapped(row, 5));
+    rows.push(...wrapped(histories, 3));
+  }
+  const notes = files.length === 1 && !look.fields && !look.minus ? uniformNote(earths[0], names) : [];
+  if (look.minus) notes.push(`Less ${look.minus.name}.`);
+  return { title: files.length === 1 ? files[0].title : undefined, rows: [...rows, ...wrapped(profiles, 6)], notes };
+}

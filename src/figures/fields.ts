@@ -1,0 +1,82 @@
+/** An earth's fields as pictures show them. A name is a field, "1/" and a Q, or either of those after "start/". */
+import { axisValues } from "../data/axis.js";
+import { EARTH_FIELDS, nodeCount, type Earth } from "../data/earth.js";
+import { tableFrom, type Table } from "../data/table.js";
+import { quantityOf, storedField } from "../earth/quantities.js";
+import { extent } from "../plot/colour-range.js";
+import { fieldScale, isAttenuation, isQ, labelled, SNAPSHOT } from "../plot/conventions.js";
+import type { ColourScale } from "../plot/figure.js";
+
+function parts(name: string): { field: string; start: boolean; inverse: boolean } {
+  const [, first, inverse, second, field] = /^(start\/)?(1\/)?(start\/)?(.*)$/s.exec(name) ?? [];
+  return { field, start: Boolean(first ?? second), inverse: Boolean(inverse) };
+}
+
+function startField(earth: Earth, field: string): Float32Array | undefined {
+  const values = earth.attachments?.[`start/${field}`]?.values;
+  return values?.length === nodeCount(earth.grid) ? Float32Array.from(values) : undefined;
+}
+
+/** The usual fields first, in their usual order. */
+export function fieldNames(earths: readonly Earth[]): string[] {
+  const names = new Set(earths.flatMap((earth) => Object.keys(earth.fields)));
+  return [...new Set([...EARTH_FIELDS.filter((name) => names.has(name)), ...names])];
+}
+
+/** The fields that an inversion changed. */
+export const changedFields = (earth: Earth): string[] => Object.keys(earth.fields).filter((field) => startField(earth, field));
+
+/** The model that an inversion began with. */
+export function startOf(earth: Earth): Earth {
+  const start = Object.fromEntries(changedFields(earth).map((field) => [field, startField(earth, field)]));
+  return { ...earth, fields: { ...earth.fields, ...start } };
+}
+
+/** Whether the file holds it, rather than leaving it to the rule for absent fields. */
+export function holds(earth: Earth, name: string): boolean {
+  const { field, start } = parts(name);
+  const stored = isAttenuation(field) ? (field === "as0" ? "qs" : "qp") : field;
+  return (start ? startField : storedField)(earth, stored) !== undefined;
+}
+
+/** Undefined for a field that is absent and that has no rule for its absence. A fluid has no Qs, so that is NaN there. */
+export function fieldValues(earth: Earth, name: string): Float32Array | undefined {
+  const { field, start, inverse } = parts(name);
+  if (!holds(earth, name) && (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field))))
+    return undefined;
+  const values = new Float32Array(quantityOf(start ? startOf(earth) : earth, inverse ? `1/${field}` : field));
+  const { vs } = earth.fields;
+  return vs && (field === "qs" || field === "as0") ? values.map((value, node) => (vs[node] === 0 ? NaN : value)) : values;
+}
+
+export function scaleOf(name: string): ColourScale {
+  const { field, inverse } = parts(name);
+  if (!inverse) return fieldScale(field);
+  const { label, unit } = labelled(field);
+  return { label: `1/${label}`, unit: unit === "m/s" ? "s/m" : unit && `1/(${unit})`, palette: isQ(field) ? "loss" : undefined };
+}
+
+export const titleOf = (name: string): string =>
+  SNAPSHOT.test(name) ? name.replace(SNAPSHOT, "$1 at $2 s") : `${parts(name).start ? "Starting " : ""}${scaleOf(name).label}`;
+
+/** Two infinite Qs do not differ. */
+export const difference = (values: Float32Array, other: Float32Array): Float32Array =>
+  values.map((value, node) => (value === other[node] ? 0 : value - other[node]));
+
+export function differenceScale(name: string): ColourScale {
+  const { label, unit } = scaleOf(name);
+  return { label: `Difference in ${label}`, unit, signed: true };
+}
+
+/** The one value that a field has everywhere, if it has only one. */
+export function uniformValue(values: Float32Array): number | undefined {
+  const [low, high] = extent([values]);
+  if (values.includes(Infinity)) return low > high ? Infinity : undefined;
+  return low > high ? NaN : high - low <= 1e-6 * Math.abs(high) ? low : undefined;
+}
+
+/** The first column of a model, as a log. */
+export function logOf({ name, grid: { z }, fields }: Earth): Table {
+  const columns = Object.entries(fields).map(([field, values]) => [field, values!.subarray(0, z.count)]);
+  return tableFrom({ [z.unit === "s" ? "time" : "depth"]: axisValues(z), ...Object.fromEntries(columns) }, name);
+}

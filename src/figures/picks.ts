@@ -1,0 +1,48 @@
+/** A table of picks, laid over the traces that they were made on. */
+import { findColumn, numberColumn } from "../data/columns.js";
+import type { Table } from "../data/table.js";
+import { headerColumn } from "../data/traces/headers.js";
+import { DataError } from "../messages/errors.js";
+import type { Mark } from "../plot/figure.js";
+import type { Overview } from "../plot/overview.js";
+import { interpolateLinearly } from "../signal/interpolation.js";
+
+/** For each column of a picture: where it stands, and the number of the trace in its middle. */
+interface Placing {
+  readonly places: Float64Array;
+  readonly traces: Float64Array;
+}
+
+const HEADER_OF_COLUMN = new Map(Object.entries({ shot: "fldr", channel: "tracf", receiver: "tracf" }));
+const MOST_ERROR_BARS = 300;
+
+function placesByHeaders(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
+  const keyOf = (name: string): string => HEADER_OF_COLUMN.get(name) ?? name;
+  const known = picks.columns.map(({ name }) => name).filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
+  // A table's offset is in metres and the header's is rounded, so it is the last resort.
+  const names = known.some((name) => keyOf(name) === "tracf") ? known.filter((name) => name !== "offset") : known;
+  const headers = names.map((name) => headerColumn(overview, keyOf(name)));
+  const placeOf = new Map(Array.from(places, (place, i) => [headers.map((column) => column[i]).join(), place]));
+  if (names.length === 0 || placeOf.size < places.length) return undefined;
+  const wanted = names.map((name) => numberColumn(picks, name));
+  return Array.from(wanted[0], (_, row) => placeOf.get(wanted.map((column) => column[row]).join()) ?? NaN);
+}
+
+function placesByNumber(picks: Table, { traceCount }: Overview, { places, traces }: Placing): number[] {
+  const numbers = findColumn(picks, "trace") ? [...numberColumn(picks, "trace")] : [];
+  return numbers.map((trace) => (trace >= 1 && trace <= traceCount ? interpolateLinearly(traces, places, trace) : NaN));
+}
+
+/** Headers come first where they tell the traces apart: unlike trace numbers, they survive `window` and `sort`. */
+export function pickMark(picks: Table, overview: Overview, placing: Placing): Mark {
+  const x = placesByHeaders(picks, overview, placing) ?? placesByNumber(picks, overview, placing);
+  if (!x.some(Number.isFinite)) {
+    const fix = 'Give a column "trace", or columns named for headers that tell the traces apart, such as fldr and tracf.';
+    throw new DataError(`${picks.name}: no pick belongs to a trace that is drawn. ${fix}`);
+  }
+  const [name, unit] = overview.y.unit === "m" ? (["depth", "m"] as const) : (["time", "s"] as const);
+  const y = numberColumn(picks, name, { unit, gaps: true });
+  const errors = numberColumn(picks, [`${name}_error`, "error"], { unit, optional: true, gaps: true });
+  const yError = x.filter(Number.isFinite).length <= MOST_ERROR_BARS ? errors : undefined;
+  return { kind: "points", x, y, yError, colour: "#e8112d", label: "picks" };
+}

@@ -1,0 +1,152 @@
+/** The chapters on a result that is a grid: the models, the coverage and profiles. */
+import { valueAt } from "../../data/axis.js";
+import { describeGrid, sameGrid, type Earth } from "../../data/earth.js";
+import { rootMeanSquare } from "../../math/statistics.js";
+import { DataError } from "../../messages/errors.js";
+import { extent } from "../../plot/colour-range.js";
+import { isQ } from "../../plot/conventions.js";
+import { numeral } from "../../plot/ticks.js";
+import {
+  changedFields,
+  difference,
+  differenceScale,
+  fieldNames,
+  fieldValues,
+  scaleOf,
+  startOf,
+  uniformValue,
+} from "../fields.js";
+import { wrapped } from "../look.js";
+import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../sections.js";
+import { CURVE_STYLES, PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
+
+interface Models {
+  readonly result: Earth;
+  readonly start?: Earth;
+  readonly truth?: Earth;
+}
+
+/** Nodes with less coverage than this count as poorly covered. */
+const POOR_COVERAGE = 0.1;
+
+/** Changes and errors of Q are taken in 1/Q, which is what the data feel and is finite. */
+const measuredAs = (field: string): string => (isQ(field) ? `1/${field}` : field);
+
+const sizeOf = (values: Float32Array): number => rootMeanSquare(values.filter(Number.isFinite));
+
+function changeIn(field: string, to?: Earth, from?: Earth): Float32Array | undefined {
+  const [after, before] = [to, from].map((earth) => earth && fieldValues(earth, measuredAs(field)));
+  return after && before && difference(after, before);
+}
+
+/** What was inverted for: the fields with a start, a migrated image, or what differs from a start that was given. */
+function invertedFields({ result, start }: Models): string[] {
+  const names = fieldNames([result]).filter((name) => name !== "coverage");
+  const choices = [
+    names.filter((name) => changedFields(result).includes(name) || name.startsWith("image")),
+    names.filter((name) => changeIn(name, result, start)?.some((change) => Math.abs(change) > 0)),
+    names.filter((name) => uniformValue(result.fields[name]!) === undefined),
+  ];
+  return choices.find((choice) => choice.length > 0) ?? names;
+}
+
+function sectionsOf(field: string, { result, start, truth }: Models): Section[] {
+  return Object.entries({ Start: start, Result: result, True: truth }).flatMap(([title, earth]) => {
+    const values = earth && fieldValues(earth, field);
+    const style = CURVE_STYLES[title as keyof typeof CURVE_STYLES];
+    return values ? [{ title, grid: result.grid, values, scale: scaleOf(field), style }] : [];
+  });
+}
+
+function spread(values: Float32Array): string {
+  const [least, most] = extent([values]);
+  const [low, high] = [least, values.includes(Infinity) ? Infinity : most].map((end) => numeral(end, 4));
+  return low === high ? low : `${low} to ${high}`;
+}
+
+function modelChapter(field: string, models: Models): Chapter {
+  const { result, start, truth } = models;
+  const { label, unit } = scaleOf(field);
+  const sections = sectionsOf(field, models);
+  const scale = differenceScale(measuredAs(field));
+  const [change, error] = [changeIn(field, result, start), changeIn(field, result, truth)];
+  const differences = Object.entries({ "Result less start": change, "Result less true": error }).flatMap(([title, values]) =>
+    values ? [sectionPanel({ title, grid: result.grid, values, scale })] : [],
+  );
+  const images = sections.map((section) => sectionPanel(section));
+  const perRow = sectionsPerRow(result.grid) > 2 ? 3 : 2;
+  const rows = perRow === 3 && truth ? [images, differences] : wrapped([...images, ...differences], perRow);
+
+  const sentences = sections.map(({ title, values }) => `${title}: ${spread(values)}${unit ? ` ${unit}` : ""}.`);
+  if (error) {
+    const startError = changeIn(field, start, truth);
+    const [after, before] = [sizeOf(error), startError && sizeOf(startError)];
+    const against = before ? `, ${percent(after / before)} of the start's ${numeral(before, 3)}` : "";
+    const quantity = scaleOf(measuredAs(field)).label;
+    sentences.push(`Over the whole grid the root-mean-square error in ${quantity} is ${numeral(after, 3)}${against}.`);
+  }
+  return { heading: label, text: sentences.join(" "), figures: [{ rows, width: rows[0].length > 1 ? PAGE_WIDTH : undefined }] };
+}
+
+function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
+  if (!coverage) return [];
+  const poor = coverage.filter((value) => !(value >= POOR_COVERAGE)).length / coverage.length;
+  const panel = sectionPanel({ title: "", grid, values: coverage, scale: scaleOf("coverage") });
+  const where =
+    poor > 0
+      ? `It is below ${POOR_COVERAGE} at ${percent(poor)} of the nodes: there the result is mostly the start, or is spread from elsewhere.`
+      : `It is nowhere below ${POOR_COVERAGE}.`;
+  const text = `How strongly the data sense each node, from 0 to 1. ${where} High coverage does not by itself mean fine resolution.`;
+  return [{ heading: "Coverage", text, figures: [{ rows: [[panel]], width: sectionsPerRow(grid) > 2 ? 620 : undefined }] }];
+}
+
+/** The x of the column in which a field changed most, where the data can be believed. */
+function mostChanged(field: string, { result, start }: Models): number {
+  const { grid, fields } = result;
+  const change = changeIn(field, result, start);
+  let best = { column: grid.x.count >> 1, weight: 0 };
+  for (let column = 0; change && column < grid.x.count; column++) {
+    let weight = 0;
+    for (let node = column * grid.z.count; node < (column + 1) * grid.z.count; node++) {
+      weight += (Math.abs(change[node]) || 0) * (fields.coverage?.[node] ?? 1);
+    }
+    if (weight > best.weight) best = { column, weight };
+  }
+  return valueAt(grid.x, best.column);
+}
+
+function profileChapter(fields: readonly string[], models: Models, stated?: readonly number[]): Chapter {
+  const { x } = models.result.grid;
+  const quarters = (fields.length > 2 ? [] : [0.25, 0.75]).map((share) => valueAt(x, Math.round(share * (x.count - 1))));
+  const panels = fields.flatMap((field) => {
+    const places = stated ?? [...new Set([mostChanged(field, models), ...quarters])].sort((a, b) => a - b);
+    return profilePanels(sectionsOf(field, models), places);
+  });
+  const rows = wrapped(panels, 6);
+  const others = quarters.length > 0 ? ", and at a quarter and three quarters of the line" : "";
+  const text = stated
+    ? undefined
+    : `${models.start ? "Down the column where each field changed most" : "Down the middle"}${others}.`;
+  return {
+    heading: "Profiles",
+    text,
+    figures: [{ rows, width: panels.length > 3 ? PAGE_WIDTH : undefined, height: 480 * rows.length }],
+  };
+}
+
+export function gridChapters(given: Models, profiles?: readonly number[]): Chapter[] {
+  const { result } = given;
+  for (const other of [given.start, given.truth]) {
+    if (other && !sameGrid(other.grid, result.grid)) {
+      const grids = `it has ${describeGrid(other.grid)}, but the result has ${describeGrid(result.grid)}`;
+      throw new DataError(`${other.name}: ${grids}. Resample it with seisq earth --like.`);
+    }
+  }
+  const models = { ...given, start: given.start ?? (changedFields(result).length > 0 ? startOf(result) : undefined) };
+  const fields = invertedFields(models);
+  return [
+    ...fields.map((field) => modelChapter(field, models)),
+    ...coverageChapter(result),
+    profileChapter(fields, models, profiles),
+  ];
+}

@@ -1,0 +1,92 @@
+/** An inversion's result as one page. */
+import type { Dataset } from "../../data/dataset.js";
+import type { Earth } from "../../data/earth.js";
+import { DataError } from "../../messages/errors.js";
+import { silent, type Reporter } from "../../messages/reporter.js";
+import { htmlPage, textElement } from "../../plot/html.js";
+import { element } from "../../plot/markup.js";
+import { drawSvg } from "../../plot/svg.js";
+import { historyPanel, seriesNames, seriesOf } from "../history.js";
+import { wrapped } from "../look.js";
+import { PAGE_WIDTH, type Chapter } from "./chapter.js";
+import { fitChapter } from "./fit.js";
+import { gridChapters } from "./grid.js";
+import { estimatedAmong, logChapters } from "./log.js";
+import { preamble } from "./preamble.js";
+
+interface ReportSettings {
+  readonly title?: string;
+  readonly start?: Dataset;
+  readonly truth?: Dataset;
+  readonly profiles?: readonly number[];
+}
+
+const STYLE = `
+body { max-width: ${PAGE_WIDTH + 48}px; margin: auto; padding: 24px 24px 60px; font-size: 15px; }
+h1 { margin: 0 0 14px; font-size: 26px; overflow-wrap: anywhere; }
+h2 { margin: 30px 0 8px; padding-bottom: 4px; font-size: 19px; border-bottom: 1px solid #d0d7de; }
+p { max-width: 60em; margin: 6px 0; }
+dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 5px 22px; margin: 0; align-items: baseline; }
+dt { color: #57606a; }
+dd { margin: 0; }
+.warnings { margin: 18px 0; padding: 10px 16px; background: #fff8c5; border-left: 4px solid #d4a72c; overflow-wrap: anywhere; }
+.warnings h2 { margin: 0; border: 0; font-size: 16px; }
+.warnings ul { margin: 2px 0; padding-left: 20px; }
+th, td { padding: 3px 14px; text-align: right; border-bottom: 1px solid #e6e9ed; }
+tr > :first-child { padding-left: 0; text-align: left; }
+figure { margin: 10px 0; break-inside: avoid; }
+figure > svg { max-width: 100%; height: auto; }
+`;
+
+/** Series that count the work done rather than measure the result. */
+const BOOKKEEPING = ["stage", "gradients"];
+
+function historyChapter(earth: Earth): Chapter[] {
+  const names = [...new Set(["misfit", ...seriesNames(earth)])].filter((name) =>
+    name === "misfit" ? seriesOf(earth, name) : new Set(seriesOf(earth, name)).size > 1 && !BOOKKEEPING.includes(name),
+  );
+  const rows = wrapped(
+    names.map((name) => historyPanel([{ title: "", data: earth }], name)),
+    3,
+  );
+  const figure = { rows, width: names.length > 1 ? PAGE_WIDTH : 620, height: 330 * rows.length };
+  return names.length > 0 ? [{ heading: "History", figures: [figure] }] : [];
+}
+
+function asGrid(data: Dataset | undefined, flag: string): Earth | undefined {
+  if (data === undefined || data.kind === "earth") return data;
+  throw new DataError(`${data.name}: the result is an earth model, so ${flag} must be one too.`);
+}
+
+async function resultChapters(result: Dataset, settings: ReportSettings, reporter: Reporter): Promise<Chapter[]> {
+  const { start, truth, profiles } = settings;
+  const inTime = result.kind === "earth" && result.grid.z.unit === "s";
+  const curves = result.kind === "table" ? result.columns.map(({ name }) => name) : inTime ? Object.keys(result.fields) : [];
+  if (estimatedAmong(curves).length > 0) return logChapters(result, settings, reporter);
+  if (result.kind === "earth" && (seriesOf(result, "misfit") || start)) {
+    return gridChapters({ result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") }, profiles);
+  }
+  const lack = { traces: "it holds traces", table: "it has no NAME_deviation column", earth: "it has no /history/misfit" };
+  throw new DataError(
+    `${result.name}: it is not the result of an inversion: ${lack[result.kind]}. To look at it, use seisq plot.`,
+  );
+}
+
+async function chapterMarkup({ heading, text, table, figures = [] }: Chapter): Promise<string> {
+  const rows = table?.map((row, i) => element("tr", {}, ...row.map((cell) => textElement(i === 0 ? "th" : "td", cell))));
+  const parts = [textElement("h2", heading), text ? textElement("p", text) : "", rows ? element("table", {}, ...rows) : ""];
+  for (const figure of figures) parts.push(element("figure", { role: "img", "aria-label": heading }, await drawSvg(figure)));
+  return element("section", {}, parts.join("\n"));
+}
+
+const TABLE_LACKS = "A table does not keep the command, the warnings, the misfit or the fit to the data. A result in HDF5 does.";
+
+export async function reportPage(result: Dataset, settings: ReportSettings = {}, reporter = silent): Promise<string> {
+  const earth = result.kind === "earth" ? result : undefined;
+  const middle = await resultChapters(result, settings, reporter);
+  const chapters = earth ? [...historyChapter(earth), ...middle, ...fitChapter(earth)] : middle;
+  const title = settings.title ?? result.name;
+  const parts = [textElement("h1", title), earth ? preamble(earth) : textElement("p", TABLE_LACKS)];
+  for (const chapter of chapters) parts.push(await chapterMarkup(chapter));
+  return htmlPage(title, STYLE, parts.join("\n"));
+}

@@ -1,0 +1,49 @@
+/** The head of a report: how the result was made, and what went wrong. */
+import { describeGrid, type Earth } from "../../data/earth.js";
+import { counted, rounded } from "../../messages/words.js";
+import { textElement } from "../../plot/html.js";
+import { element } from "../../plot/markup.js";
+import { numeral } from "../../plot/ticks.js";
+import { seriesOf, stageStarts } from "../history.js";
+import { percent } from "./chapter.js";
+
+const linesOf = (text?: string | number): string[] =>
+  String(text ?? "")
+    .split("\n")
+    .filter((line) => line.trim() !== "");
+
+function courseOf(earth: Earth): string | undefined {
+  const misfit = seriesOf(earth, "misfit");
+  if (!misfit) return undefined;
+  const [first, last, stages] = [misfit[0], misfit[misfit.length - 1], stageStarts(earth).length + 1];
+  const run = `from ${numeral(first, 4)} to ${numeral(last, 4)} in ${counted(misfit.length - 1)} iteration${misfit.length === 2 ? "" : "s"}`;
+  if (stages > 1) return `${run}, over ${stages} stages that each measure it in their own way`;
+  return first > 0 ? `${run}: ${percent(last / first)} is left` : run;
+}
+
+/** What the run said, and what its history shows. */
+function warningsOf(earth: Earth): string[] {
+  const misfit = seriesOf(earth, "misfit") ?? [];
+  const stalled = misfit.length > 1 && stageStarts(earth).length === 0 && !(misfit[misfit.length - 1] < misfit[0]);
+  const own = stalled ? ["The misfit did not fall, so the result fits the data no better than the start."] : [];
+  return [...linesOf(earth.attributes?.warnings), ...own];
+}
+
+export function preamble(earth: Earth): string {
+  const warnings = warningsOf(earth);
+  const law = [earth.referenceFrequency && `hold at ${rounded(earth.referenceFrequency)} Hz`, earth.qLaw && `${earth.qLaw} law`];
+  const verbatim = { Command: earth.attributes?.command, Inputs: linesOf(earth.attributes?.inputs).join("\n") };
+  const facts = {
+    ...verbatim,
+    Grid: earth.grid.x.count > 1 && describeGrid(earth.grid),
+    "Velocity and Q": law.filter(Boolean).join(", "),
+    Misfit: courseOf(earth),
+    Warnings: warnings.length === 0 && earth.attributes?.warnings !== undefined && "none",
+  };
+  const entries = Object.entries(facts).flatMap(([name, fact]) =>
+    fact ? [textElement("dt", name), element("dd", {}, textElement(name in verbatim ? "pre" : "span", String(fact)))] : [],
+  );
+  const list = element("ul", {}, ...warnings.map((warning) => textElement("li", warning)));
+  const box = warnings.length > 0 ? element("section", { class: "warnings" }, textElement("h2", "Warnings"), list) : "";
+  return `${element("dl", {}, ...entries)}\n${box}`;
+}

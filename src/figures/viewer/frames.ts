@@ -1,0 +1,97 @@
+/** From files to what a viewer's page holds. */
+import type { Dataset } from "../../data/dataset.js";
+import { describeGrid, nodeCount, type Earth } from "../../data/earth.js";
+import type { Traces } from "../../data/traces/traces.js";
+import { regridEarth, respacedGrid } from "../../earth/regrid.js";
+import { DataError, UsageError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { counted, rounded } from "../../messages/words.js";
+import { acrossAxis, countedIfUnknown, downwardAxis } from "../../plot/conventions.js";
+import { changedFields, fieldNames, fieldValues, scaleOf, startOf, titleOf } from "../fields.js";
+import type { Titled } from "../look.js";
+import type { Frame, ViewedFile } from "./content.js";
+import { gatherFrames } from "./gathers.js";
+
+/** A page is one string, and neither Node nor a browser holds one of much more than 500 million characters. */
+const LARGEST_PAGE = 256 * 2 ** 20;
+
+type Contents = Omit<ViewedFile, "title" | "kind" | "decimation"> & { readonly cuts: readonly string[] };
+
+function earthContents(earth: Earth, budget: number): Contents {
+  const changed = changedFields(earth);
+  // What an inversion changed comes first, each after its start.
+  const names = [
+    ...changed.flatMap((name) => [name, `start/${name}`]),
+    ...fieldNames([earth]).filter((name) => !changed.includes(name)),
+  ];
+  const factor = Math.max(1, Math.ceil(Math.sqrt((names.length * nodeCount(earth.grid)) / budget)));
+  const [across, down] = [earth.grid.x, earth.grid.z].map(countedIfUnknown);
+  const grid = { x: across, z: down };
+  const [shown, start] = [earth, startOf(earth)].map((model) =>
+    factor === 1
+      ? { ...model, grid }
+      : regridEarth({ ...model, grid }, respacedGrid(grid, across.step * factor, down.step * factor)),
+  );
+  const { x, z: y } = shown.grid;
+  const frames = names.map((name): Frame => {
+    const values = (name.startsWith("start/") ? fieldValues(start, name.slice("start/".length)) : fieldValues(shown, name))!;
+    return {
+      label: titleOf(name),
+      x,
+      y,
+      xAxis: acrossAxis(shown.grid),
+      yAxis: downwardAxis(y, "m"),
+      scale: scaleOf(name),
+      values,
+    };
+  });
+  const about = ["command", "warnings"].flatMap((name) => earth.attributes?.[name] || []).join("\n\n");
+  return {
+    summary: describeGrid(earth.grid),
+    about,
+    frames,
+    cuts: factor > 1 ? [`each point is a mean over ${factor} × ${factor} nodes`] : [],
+  };
+}
+
+async function traceContents(traces: Traces, budget: number, settings: Settings): Promise<Contents> {
+  const { frames, traceCount, cuts } = await gatherFrames(traces, budget, settings.key);
+  const { time, metadata } = traces;
+  const interval = time.step > 0 ? ` at ${rounded(time.step)} ${time.unit ?? "s"}` : "";
+  const about = [metadata.text && settings.textLines(metadata.text).join("\n"), metadata.history?.join("\n")]
+    .filter(Boolean)
+    .join("\n\n");
+  return { summary: `${counted(traceCount)} traces of ${counted(time.count)} samples${interval}`, about, frames, cuts };
+}
+
+interface Settings {
+  readonly key?: string;
+  /** In bytes, for all the files together. */
+  readonly maxSize: number;
+  /** Reads a SEG-Y text header. */
+  readonly textLines: (bytes: Uint8Array) => string[];
+}
+
+export async function viewerContent(
+  inputs: readonly Titled<Dataset>[],
+  settings: Settings,
+  reporter: Reporter,
+): Promise<ViewedFile[]> {
+  if (settings.maxSize > LARGEST_PAGE)
+    throw new UsageError("--max-size can be at most 256M: browsers cannot open a larger page.");
+  const budget = settings.maxSize / Float32Array.BYTES_PER_ELEMENT / inputs.length;
+  const files: ViewedFile[] = [];
+  for (const { title, data } of inputs) {
+    if (data.kind === "table")
+      throw new DataError(`${data.name}: it holds a table, and the viewer shows traces and models. Draw it with seisq plot.`);
+    const { cuts, ...contents } =
+      data.kind === "earth" ? earthContents(data, budget) : await traceContents(data, budget, settings);
+    const decimation = cuts.length > 0 ? `Decimated: ${cuts.join("; ")}.` : undefined;
+    if (decimation)
+      reporter.warn(
+        `${data.name}: decimated to fit the page: ${cuts.join("; ")}. Raise --max-size, or choose a part of the file.`,
+      );
+    files.push({ title: title || data.name, kind: data.kind, decimation, ...contents });
+  }
+  return files;
+}

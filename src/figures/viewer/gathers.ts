@@ -1,0 +1,133 @@
+/** A stream of traces as the gathers of a viewer's page, within a budget of samples. */
+import { sliceBatch, TraceCursor } from "../../data/traces/cursor.js";
+import { componentOf } from "../../data/traces/geometry.js";
+import { existingKey } from "../../data/traces/header-keys.js";
+import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } from "../../data/traces/headers.js";
+import { selectTraces, type TraceBatch, type Traces } from "../../data/traces/traces.js";
+import { clamp } from "../../math/range.js";
+import { counted } from "../../messages/words.js";
+import { downwardAxis, traceScale } from "../../plot/conventions.js";
+import { describeColumns, startOverview, type Overview } from "../../plot/overview.js";
+import type { Frame, HeaderValues } from "./content.js";
+
+const MOST_ROWS = 8192;
+const MOST_GATHERS = 2000;
+/** A trace's headers take about as much of the page as this many samples. */
+const HEADER_COST = 24;
+const TRACES_SNIFFED = 2000;
+const SMALLEST_GATHER = 4;
+
+/** The key by which a file is sorted, as far as its first traces tell: the one with the longest runs that do end. */
+function gatherKey(batches: readonly TraceBatch[]): string | undefined {
+  const count = batches.reduce((sum, batch) => sum + batch.count, 0);
+  const valuesOf = (key: string): number[] => batches.flatMap((batch) => [...headerColumn(batch, key)]);
+  const runsOf = (key: string): number => valuesOf(key).filter((value, i, all) => value !== all[i - 1]).length;
+  // A stack often keeps the number of some shot that went into each trace.
+  const stacked = new Set(valuesOf("cdp")).size === count && runsOf("offset") === 1 && 2 * runsOf("tracf") < count;
+  const keys = [...(stacked ? [] : ["fldr", "cdp"]), "iline", "xline", "axis3"].map((key) => ({ key, runs: runsOf(key) }));
+  const sorted = keys.filter(({ runs }) => runs > 1 && count >= SMALLEST_GATHER * runs).sort((a, b) => a.runs - b.runs);
+  // One value so far may be the first of several long gathers.
+  return (sorted[0] ?? keys.find(({ key, runs }) => runs === 1 && valuesOf(key)[0] !== 0))?.key;
+}
+
+function compactHeaders(headers: Headers): [string, HeaderValues][] {
+  return Object.entries(headers).flatMap(([key, column]): [string, HeaderValues][] => {
+    // JSON has no NaN.
+    const values = isNumeric(column)
+      ? Array.from(column, (value) => (Number.isFinite(value) ? value : String(value)))
+      : column.map((cell) => String(cell ?? ""));
+    const same = values.every((value) => value === values[0]);
+    return key === START_SHIFT || (same && values[0] === 0) ? [] : [[key, same ? values[0] : values]];
+  });
+}
+
+interface Kept {
+  readonly label: string;
+  /** Which gather of the file it is, from 0, and how many traces come before it. */
+  readonly ordinal: number;
+  readonly before: number;
+  readonly overview: Overview;
+}
+
+/** One frame for each component, since pressure and velocity have no scale in common. */
+function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Frame[] {
+  const { count, tracesPerColumn, y } = overview;
+  const named = Array.from(headerColumn(overview, "trid"), (trid) => (tracesPerColumn === 1 ? componentOf(trid) : undefined));
+  const components = [...new Set(named)].filter((component) => component !== undefined);
+  // A dead trace stays among its neighbours.
+  named.forEach((component, i) => (named[i] = component ?? named[i - 1] ?? components[0]));
+  return (components.length > 1 ? components : [undefined]).map((component) => {
+    const columns = named.flatMap((each, i) => (component === undefined || each === component ? [i] : []));
+    const whole = columns.length === count;
+    return {
+      label: component ? `${label}, ${component}` : label,
+      x: { count: columns.length, step: tracesPerColumn, first: (1 + tracesPerColumn) / 2 },
+      y,
+      xAxis: { label: "Trace", whole: true },
+      yAxis: downwardAxis(y),
+      scale,
+      values: whole ? overview.values : selectTraces({ count, samples: overview.values, headers: {} }, columns).samples,
+      headers: [
+        ["trace in file", columns.map((column) => before + column * tracesPerColumn + 1)],
+        ...compactHeaders(whole ? overview.headers : selectHeaders(overview.headers, columns)),
+      ],
+    };
+  });
+}
+
+/** Whenever the budget is passed, every second gather is dropped: whole gathers tell more than blurred ones. */
+export async function gatherFrames(
+  input: Traces,
+  budget: number,
+  typedKey?: string,
+): Promise<{ frames: Frame[]; traceCount: number; cuts: string[] }> {
+  const cursor = new TraceCursor(input);
+  await cursor.has(Math.min(TRACES_SNIFFED, 2 ** 24 / input.time.count));
+  const first = cursor.waiting;
+  const key =
+    typedKey === undefined
+      ? gatherKey(first)
+      : typedKey === "none"
+        ? undefined
+        : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
+  const mostRows = clamp(Math.floor(budget / 64), 64, MOST_ROWS);
+  const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
+  const start = (): ReturnType<typeof startOverview> => startOverview(input, { mostRows, mostColumns });
+
+  let kept: Kept[] = [];
+  let [ordinal, stride, traceCount, before, value] = [0, 1, 0, 0, NaN];
+  let open: ReturnType<typeof start> | undefined = start();
+  const cost = (): number => kept.reduce((sum, { overview }) => sum + overview.values.length + HEADER_COST * overview.count, 0);
+  const close = (): void => {
+    if (open) kept.push({ label: key ? `${key} ${value}` : "all traces", ordinal, before, overview: open.finish() });
+    while (open && kept.length > 1 && (kept.length > MOST_GATHERS || cost() > budget)) {
+      stride *= 2;
+      kept = kept.filter((gather) => gather.ordinal % stride === 0);
+    }
+    before = traceCount;
+    open = ++ordinal % stride === 0 ? start() : undefined;
+  };
+  for await (const batch of cursor.rest().batches) {
+    const column = key ? headerColumn(batch, key) : new Int32Array(batch.count);
+    for (let row = 0; row < batch.count;) {
+      if (traceCount > 0 && !Object.is(column[row], value)) close();
+      value = column[row];
+      const from = row;
+      while (row < batch.count && Object.is(column[row], value)) row++;
+      open?.add(sliceBatch(batch, from, row));
+      traceCount += row - from;
+    }
+  }
+  close();
+
+  const coarsest = (measure: (overview: Overview) => number): Overview =>
+    kept.map(({ overview }) => overview).reduce((most, overview) => (measure(overview) > measure(most) ? overview : most));
+  const { samplesPerRow } = coarsest((overview) => overview.samplesPerRow);
+  const cuts = [
+    stride > 1 ? `one gather in ${counted(stride)} is kept, ${counted(kept.length)} of ${counted(ordinal)}` : undefined,
+    describeColumns(coarsest((overview) => overview.tracesPerColumn)),
+    samplesPerRow > 1 ? `each row is a mean over ${counted(samplesPerRow)} samples` : undefined,
+  ].filter((cut) => cut !== undefined);
+  const scale = traceScale(kept.map(({ overview }) => overview.values));
+  return { frames: kept.flatMap((gather) => framesOf(gather, scale)), traceCount, cuts };
+}

@@ -1,0 +1,115 @@
+/** Time-domain shots to their spectra at chosen frequencies, one gather at a time. */
+import { recordStep, type Axis } from "../../data/axis.js";
+import { isDead, type Component } from "../../data/survey.js";
+import { shotOf } from "../../data/traces/geometry.js";
+import { headerColumn } from "../../data/traces/headers.js";
+import { gathersOf, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
+import { complex, polar, times, type Complex } from "../../math/complex.js";
+import { dot, largestMagnitude } from "../../math/vectors.js";
+import { DataError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { counted, rounded } from "../../messages/words.js";
+import { batchedFftSize, spectraOf } from "../../signal/fft/batched-fft.js";
+import type { RecordedShot } from "./spectra.js";
+
+/** The end of a record is tapered over this share of it, so that cutting it short does not ring. */
+const TAPER = 0.1;
+/** Shares of the data's strongest amplitude: below the first they lack a frequency, and below the second it is weak. */
+const [ABSENT, WEAK] = [0.003, 0.02];
+
+/** Gives U(f) = ∫ u(t)·exp(−2πift) dt of one trace that starts at `first`, for each frequency. */
+export function fourierSums(time: Axis, frequencies: readonly number[]): (trace: Float32Array, first: number) => Complex[] {
+  const turns = frequencies.map((frequency) =>
+    [Math.cos, Math.sin].map((part) =>
+      Float32Array.from({ length: time.count }, (_, i) => time.step * part(-2 * Math.PI * frequency * i * time.step)),
+    ),
+  );
+  return (trace, first) =>
+    turns.map(([cosine, sine], f) =>
+      times(complex(dot(trace, cosine), dot(trace, sine)), polar(1, -2 * Math.PI * frequencies[f] * first)),
+    );
+}
+
+export function checkSampling({ time, name }: Traces, frequencies: readonly number[]): void {
+  const [nyquist, lowest] = [0.5 / recordStep(time, name), 1 / (time.count * time.step)];
+  for (const frequency of frequencies) {
+    const lacks = `${name}: it has no data at ${rounded(frequency)} Hz`;
+    if (frequency >= nyquist) throw new DataError(`${lacks}: its Nyquist frequency is ${rounded(nyquist)} Hz. Stay below that.`);
+    if (frequency < lowest * (1 - 1e-6))
+      throw new DataError(`${lacks}: a record of ${rounded(1 / lowest)} s holds nothing below ${rounded(lowest, 3)} Hz.`);
+  }
+}
+
+/** `power` is the sum of the traces' spectra, in bins of `step` hertz. */
+function checkBand(name: string, power: Float64Array, step: number, frequencies: readonly number[], reporter: Reporter): void {
+  // A constant offset is no signal.
+  const strongest = largestMagnitude(power.subarray(2));
+  const amplitudes = power.map((value) => Math.sqrt(value / strongest));
+  const held = [...amplitudes.keys()].filter((bin) => bin > 0 && amplitudes[bin] >= WEAK);
+  const band = `Their band is ${rounded(held[0] * step, 3)} to ${rounded(held[held.length - 1] * step, 3)} Hz`;
+  const amplitudeAt = (frequency: number): number => amplitudes[Math.round(frequency / step)];
+  const weakest = frequencies.reduce((a, b) => (amplitudeAt(b) < amplitudeAt(a) ? b : a));
+  const has = `${name}: at ${rounded(weakest)} Hz the data have ${rounded(100 * amplitudeAt(weakest), 2)}% of their strongest amplitude`;
+  if (amplitudeAt(weakest) < ABSENT) throw new DataError(`${has}, which is as good as none. ${band}: choose frequencies within it.`);
+  if (amplitudeAt(weakest) < WEAK) reporter.warn(`${has}. ${band}.`);
+}
+
+export interface Transform {
+  readonly frequencies: readonly number[];
+  /** For `shotOf`. */
+  readonly acquisition: { component?: Component; angle?: number };
+  /** The mesh's. */
+  readonly impedance: number;
+  /** Whether to refuse a frequency at which the data are empty. */
+  readonly needsSignal: boolean;
+}
+
+/** Dead and constant traces are `missing`. */
+export async function shotsInTraces(
+  data: Traces,
+  { frequencies, acquisition, impedance, needsSignal }: Transform,
+  reporter: Reporter,
+): Promise<RecordedShot[]> {
+  const { name, time } = data;
+  checkSampling(data, frequencies);
+  const transform = fourierSums(time, frequencies);
+  const taper = Float32Array.from(
+    { length: time.count },
+    (_, i) => Math.sin((Math.PI / 2) * Math.min(1, (1 - i / time.count) / TAPER)) ** 2,
+  );
+  const size = batchedFftSize(time.count);
+  const power = new Float64Array(size / 2 + 1);
+  const shots: RecordedShot[] = [];
+  for await (const gather of gathersOf(data, ["fldr"])) {
+    const number = headerColumn(gather, "fldr")[0];
+    const { source, receivers } = shotOf(gather, data.metadata, name, acquisition);
+    const [trid, starts] = [headerColumn(gather, "trid"), startTimes(time, gather)];
+    const values = frequencies.map(() => new Float32Array(2 * gather.count));
+    const missing: number[] = [];
+    receivers.forEach(({ component }, row) => {
+      const trace = traceOf(gather, row);
+      if (isDead(trid[row]) || trace.every((value) => value === trace[0])) {
+        trace.fill(0);
+        return void missing.push(row);
+      }
+      const gain = component === "p" ? 1 : impedance;
+      for (let i = 0; i < trace.length; i++) {
+        if (!Number.isFinite(trace[i])) {
+          throw new DataError(
+            `${name}: shot ${number}, trace ${row + 1}: sample ${counted(i + 1)} is ${trace[i]}. Mark the trace dead (trid 2), or mend it.`,
+          );
+        }
+        trace[i] *= gain * taper[i];
+      }
+      transform(trace, starts[row]).forEach(({ re, im }, f) => values[f].set([re, im], 2 * row));
+    });
+    const spectra = needsSignal ? spectraOf(gather.samples, time.count, size) : [];
+    for (let i = 0; i < spectra.length; i++) power[(i >> 1) % power.length] += spectra[i] * spectra[i];
+    if (missing.length < gather.count) shots.push({ number, source, receivers, missing, values });
+  }
+  if (shots.length === 0) throw new DataError(`${name}: every trace is dead, so there is nothing to fit.`);
+  if (needsSignal) checkBand(name, power, 1 / (size * time.step), frequencies, reporter);
+  const dead = shots.reduce((sum, { missing }) => sum + missing.length, 0);
+  if (dead > 0) reporter.note(`${name}: leaving out ${counted(dead)} dead trace${dead > 1 ? "s" : ""}.`);
+  return shots;
+}

@@ -1,0 +1,157 @@
+/** Applies or removes constant-Q loss along a stream of traces, for a Q that is a number, a table or a section. */
+import { axisValues, knownStep, lastValue, type Axis } from "../../../data/axis.js";
+import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
+import type { Table } from "../../../data/table.js";
+import { inStep } from "../../../data/traces/chunks.js";
+import { checkFinite } from "../../../data/traces/finite.js";
+import { existingKey } from "../../../data/traces/header-keys.js";
+import { headerColumn } from "../../../data/traces/headers.js";
+import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
+import type { Compiler } from "../../../kernel/compiler.js";
+import { DataError } from "../../../messages/errors.js";
+import type { Reporter } from "../../../messages/reporter.js";
+import { counted, rounded } from "../../../messages/words.js";
+import { gammaOf, type LossProfile, type QFilterSettings } from "../constant-q.js";
+import { matrixFilter } from "./matrix.js";
+import { sweepFilter } from "./sweep.js";
+
+/** The first Q also holds above its top, and the last to the end. */
+interface QLayers {
+  readonly tops: ArrayLike<number>;
+  readonly q: ArrayLike<number>;
+}
+
+/** Nothing is lost before `start`. */
+export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): LossProfile {
+  const before: { gamma: number; duration: number }[] = [];
+  const gammas = new Float64Array(time.count);
+  for (let layer = 0, next = 1; layer < q.length; layer = next++) {
+    while (next < q.length && q[next] === q[layer]) next++;
+    const gamma = gammaOf(q[layer]);
+    const [top, bottom] = [layer > 0 ? Math.max(tops[layer], start) : start, next < q.length ? tops[next] : Infinity];
+    const duration = Math.min(bottom, time.first) - top;
+    if (duration > 0) before.push({ gamma, duration });
+    const [from, to] = [(top - time.first) / time.step, Math.min((bottom - time.first) / time.step, time.count - 1)];
+    for (let i = Math.max(1, Math.floor(from) + 1); i - 1 < to && from < to; i++)
+      gammas[i] += gamma * (Math.min(i, to) - Math.max(i - 1, from));
+  }
+  return { before, gammas };
+}
+
+function layersOfTable(table: Table, unresolved: number | undefined, reporter: Reporter): QLayers {
+  if (table.columns[0]?.name === "top" && table.columns[1]?.name === "bottom") {
+    throw new DataError(`${table.name}: its layers are in depth. Give a table time,q with the record time of each top.`);
+  }
+  const tops = numberColumn(table, ["time", "t"], { unit: "s", position: 1 });
+  const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
+  const status = textColumn(table, "status");
+  if (q.length === 0) throw new DataError(`${table.name}: it has no rows. Give one for each interval, as time,q.`);
+  const replaced: number[] = [];
+  q.forEach((value, row) => {
+    if (row > 0 && tops[row] <= tops[row - 1]) {
+      throw new DataError(
+        `${placeOfRow(table, row)}: the time ${rounded(tops[row])} s is not after ${rounded(tops[row - 1])} s. Sort the rows by time.`,
+      );
+    }
+    const flagged = !!status?.[row] && status[row] !== "ok";
+    if (!flagged && value > 0) return;
+    if (!flagged && unresolved === undefined) {
+      throw new DataError(
+        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : rounded(value)}, and must be above 0. ` +
+          "Correct it, or give --unresolved Q.",
+      );
+    }
+    replaced.push(tops[row]);
+    q[row] = unresolved ?? Infinity;
+  });
+  if (replaced.length === q.length && unresolved === undefined) {
+    throw new DataError(
+      `${table.name}: none of its intervals has a resolved Q. Estimate over longer intervals, or give --unresolved Q.`,
+    );
+  }
+  if (replaced.length > 0) {
+    const used = unresolved === undefined ? "no loss is assumed there; --unresolved Q assumes some" : `Q = ${unresolved} is used there`;
+    reporter.warn(`${table.name}: Q is unresolved or negative from ${replaced.map((top) => rounded(top)).join(", ")} s, so ${used}.`);
+  }
+  return { tops, q };
+}
+
+interface QFilterRequest extends QFilterSettings {
+  readonly q: number | Table | Traces;
+  /** Stands in where the table or section has no usable Q. */
+  readonly unresolved?: number;
+  /** The record time at which loss begins, to which a header in milliseconds may add. */
+  readonly start: number;
+  readonly startKey?: string;
+}
+
+/** Values that are allowed, but more likely in the wrong unit. */
+function warnOfUnits({ name, time }: Traces, start: number, layers: QLayers | undefined, reporter: Reporter): void {
+  const end = lastValue(time);
+  const ends = `${name} ends at ${rounded(end)} s`;
+  if (start >= end) reporter.warn(`${ends}, before --loss-start ${start}, so nothing is changed. That is in seconds.`);
+  if (!layers) return;
+  const deepest = layers.tops[layers.tops.length - 1];
+  if (deepest > 50 * (Math.abs(end) + time.step))
+    reporter.warn(`${ends}, but --q reaches ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`);
+  const tiny = Array.from(layers.q).find((value) => value < 1);
+  if (tiny) reporter.warn(`A Q of ${rounded(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${rounded(1 / tiny, 4)}.`);
+}
+
+export function filterQ(input: Traces, request: QFilterRequest, compiler: Compiler, reporter: Reporter): Traces {
+  const { time, name } = input;
+  const { q, unresolved } = request;
+  const dt = knownStep(time, name);
+  const section = typeof q !== "number" && q.kind === "traces" ? q : undefined;
+  const common =
+    typeof q === "number" ? { tops: [0], q: [q] } : q.kind === "table" ? layersOfTable(q, unresolved, reporter) : undefined;
+  for (const each of [input, section]) {
+    if (each?.time.unit && each.time.unit !== "s")
+      throw new DataError(`${each.name}: its samples are in ${each.time.unit}, but a Q filter works in time.`);
+  }
+  warnOfUnits(input, request.start, common, reporter);
+  const sectionTimes = section && axisValues({ ...section.time, step: knownStep(section.time, section.name) });
+  let matrix: ReturnType<typeof matrixFilter> | undefined;
+  let sweep: ReturnType<typeof sweepFilter> | undefined;
+
+  function layersOfSection(values: Float32Array, trace: number): QLayers {
+    const bad = values.findIndex((value) => !(value > 0));
+    if (bad >= 0 && unresolved === undefined) {
+      const place = `trace ${counted(trace)} has Q = ${rounded(values[bad])} at ${rounded(sectionTimes?.[bad] ?? 0)} s`;
+      throw new DataError(
+        `${section?.name}: ${place}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`,
+      );
+    }
+    return { tops: sectionTimes ?? [], q: values.map((value) => (value > 0 ? value : (unresolved as number))) };
+  }
+
+  function filterBatch(batch: TraceBatch, before: number, sectionValues?: Float32Array): TraceBatch {
+    checkFinite(batch.samples, time.count, name, before);
+    const firsts = startTimes(time, batch);
+    const delays = request.startKey === undefined ? undefined : headerColumn(batch, existingKey(request.startKey, batch.headers, name));
+    if (common && !delays && firsts.every((first) => first === time.first)) {
+      (matrix ??= matrixFilter(lossProfile(common, time, request.start), dt, request, compiler))(batch.samples);
+      return batch;
+    }
+    sweep ??= sweepFilter(time.count, dt, request, compiler);
+    for (let i = 0; i < batch.count; i++) {
+      const layers =
+        common ?? layersOfSection(traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i), before + i + 1);
+      sweep(traceOf(batch, i), lossProfile(layers, { ...time, first: firsts[i] }, request.start + (delays?.[i] ?? 0) / 1000));
+    }
+    return batch;
+  }
+
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    if (section) {
+      for await (const { batch, others, before } of inStep(input.batches, input, section)) yield filterBatch(batch, before, others);
+      return;
+    }
+    let before = 0;
+    for await (const batch of input.batches) {
+      yield filterBatch(batch, before);
+      before += batch.count;
+    }
+  }
+  return { ...input, batches: batches() };
+}

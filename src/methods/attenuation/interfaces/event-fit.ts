@@ -1,0 +1,274 @@
+/**
+ * The third stage: each reflection is a·W(ω)·exp(iω ln(iω/ωd) Ψ − iω·delay), where W is the direct arrival and ωd its
+ * dominant frequency. All events are fitted to the whole trace's spectrum, each in turn to what the others leave, so
+ * close events need no windows. Times, Ψ among them, are in samples.
+ */
+import { cholesky, choleskyInverse, choleskySolve } from "../../../math/dense.js";
+import { median, sumOf } from "../../../math/statistics.js";
+import { fftSize, realFft, type ComplexArray } from "../../../signal/fft/fft.js";
+import { bandWeight, envelopeOfSpectrum, windowWeight } from "../arrivals.js";
+import { WAVELET_RAMP, type DirectArrival } from "./reflectors.js";
+
+/** "joint" fits delay and Ψ together; "free-phase" also lets each event rotate; "paper" fits delay at Ψ = 0, then Ψ. */
+export const FIT_METHODS = ["joint", "free-phase", "paper"] as const;
+export type FitMethod = (typeof FIT_METHODS)[number];
+
+interface FittedEvent {
+  /** After the direct arrival, at the dominant frequency. */
+  readonly delay: number;
+  readonly psi: number;
+  readonly psiError: number;
+  /** Against the direct arrival, with the loss removed. */
+  readonly amplitude: number;
+}
+
+interface Band {
+  readonly size: number;
+  readonly omega: Float64Array;
+  readonly dominant: number;
+  /** The derivative of an event's logarithm by Ψ. Its real part is 0 at ωd, which leaves the amplitude out of it. */
+  readonly byPsi: ComplexArray;
+  readonly wavelet: ComplexArray;
+  /** The reflections less all the events as they stand. */
+  readonly residual: ComplexArray;
+}
+
+interface Event {
+  readonly pick: number;
+  delay: number;
+  psi: number;
+  /** ∫γ²dt, which carries the exact law's second-order term. It follows from the Ψ of the events above. */
+  psi2: number;
+  freePhase: boolean;
+  scale: readonly [number, number];
+  /** The event with a scale of 1. */
+  shape: ComplexArray;
+}
+
+type Placing = Pick<Event, "pick" | "delay" | "psi" | "psi2" | "freePhase">;
+
+interface Freedom {
+  readonly delay?: boolean;
+  readonly psi?: boolean;
+}
+
+function bandOf(trace: Float32Array, { wavelet, place, period, reach }: DirectArrival): Band {
+  const size = fftSize(trace.length + 4 * period);
+  const count = Math.min(size / 2, Math.ceil((3.5 * size) / period));
+  const spectrum = (samples: Float32Array): ComplexArray => {
+    const { re, im } = realFft(samples, size);
+    return { re: re.slice(0, count).fill(0, 0, 1), im: im.slice(0, count) };
+  };
+  const omega = Float64Array.from({ length: count }, (_, k) => (2 * Math.PI * k) / size);
+  const dominant = (2 * Math.PI) / period;
+  const byPsi = { re: omega.map((w) => (Math.PI / 2) * (dominant - w)), im: omega.map((w) => w && w * Math.log(w / dominant)) };
+  const reflections = trace.map((value, i) => value * (1 - windowWeight(i, place, Infinity, reach, WAVELET_RAMP)));
+  return { size, omega, dominant, byPsi, wavelet: spectrum(wavelet), residual: spectrum(reflections) };
+}
+
+function shapeOf({ omega, byPsi, wavelet }: Band, { delay, psi, psi2 }: Placing): ComplexArray {
+  const [re, im] = [new Float64Array(omega.length), new Float64Array(omega.length)];
+  for (let k = 1; k < omega.length; k++) {
+    const size = Math.exp(psi * byPsi.re[k] + (Math.PI / 2) * psi2 * byPsi.im[k]);
+    const angle = (psi - (psi2 * byPsi.im[k]) / (2 * omega[k])) * byPsi.im[k] - omega[k] * delay;
+    const cosine = size * Math.cos(angle);
+    const sine = size * Math.sin(angle);
+    re[k] = wavelet.re[k] * cosine - wavelet.im[k] * sine;
+    im[k] = wavelet.re[k] * sine + wavelet.im[k] * cosine;
+  }
+  return { re, im };
+}
+
+function addToResidual({ residual }: Band, { shape, scale }: Event, sign: number): void {
+  const [a, b] = [sign * scale[0], sign * scale[1]];
+  for (let k = 0; k < shape.re.length; k++) {
+    residual.re[k] += a * shape.re[k] - b * shape.im[k];
+    residual.im[k] += a * shape.im[k] + b * shape.re[k];
+  }
+}
+
+/** The event at this delay and Ψ with its best scale, and the energy that it takes from a residual that still holds it. */
+function placed(band: Band, placing: Placing): Event & { gain: number } {
+  const shape = shapeOf(band, placing);
+  const { re, im } = band.residual;
+  let energy = 1e-300,
+    along = 0,
+    across = 0;
+  for (let k = 0; k < re.length; k++) {
+    energy += shape.re[k] ** 2 + shape.im[k] ** 2;
+    along += shape.re[k] * re[k] + shape.im[k] * im[k];
+    across += shape.re[k] * im[k] - shape.im[k] * re[k];
+  }
+  if (!placing.freePhase) across = 0;
+  return { ...placing, shape, scale: [along / energy, across / energy], gain: (along * along + across * across) / energy };
+}
+
+const [PSI, PHASE] = [0, 2];
+
+/** Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A fixed one has no coupling and no pull. */
+function normalEquations(
+  { omega, byPsi, residual }: Band,
+  { shape, scale, freePhase }: Event,
+  free: Freedom,
+): { factor?: Float64Array; right: Float64Array } {
+  const [normal, right] = [new Float64Array(16), new Float64Array(4)];
+  const [re, im] = [Float64Array.of(0, 0, 0, 1), Float64Array.of(0, 0, freePhase ? 1 : 0, 0)];
+  const [a, b] = scale;
+  for (let k = 0; k < omega.length; k++) {
+    const eventRe = a * shape.re[k] - b * shape.im[k];
+    const eventIm = a * shape.im[k] + b * shape.re[k];
+    const power = eventRe * eventRe + eventIm * eventIm;
+    const along = eventRe * residual.re[k] + eventIm * residual.im[k];
+    const across = eventRe * residual.im[k] - eventIm * residual.re[k];
+    re[0] = free.psi ? byPsi.re[k] : 0;
+    im[0] = free.psi ? byPsi.im[k] : 0;
+    im[1] = free.delay ? -omega[k] : 0;
+    for (let i = 0; i < 4; i++) {
+      right[i] += re[i] * along + im[i] * across;
+      for (let j = 0; j <= i; j++) normal[4 * i + j] += power * (re[i] * re[j] + im[i] * im[j]);
+    }
+  }
+  for (let i = 0; i < 4; i++) normal[5 * i] ||= 1;
+  return { factor: cholesky(normal), right };
+}
+
+/** Ψ·ωd is kept within these. At 8, a Ricker's peak has fallen to a twelfth of its frequency. */
+const [LEAST_LOSS, MOST_LOSS] = [-0.7, 8];
+const plausible = ({ dominant }: Band, { pick, delay, psi }: Placing, slack: number): boolean =>
+  psi * dominant > slack * LEAST_LOSS &&
+  psi * dominant < slack * MOST_LOSS &&
+  Math.abs(delay - pick) * dominant < slack * (4 + 3 * Math.abs(psi * dominant));
+
+/** One damped step for one event. Gives its length, in radians at ωd. */
+function improve(band: Band, event: Event, free: Freedom): number {
+  const { factor, right } = normalEquations(band, event, free);
+  if (!factor) return 0;
+  const [byPsi, byDelay] = choleskySolve(factor, right);
+  const length = band.dominant * Math.max(2 * Math.abs(byPsi), Math.abs(byDelay));
+  addToResidual(band, event, 1);
+  let best = placed(band, event);
+  let moved = 0;
+  for (let share = Math.min(1, 0.8 / length), tries = 0; !moved && tries < 4; share /= 3, tries++) {
+    const trial = placed(band, { ...event, delay: event.delay + share * byDelay, psi: event.psi + share * byPsi });
+    if (trial.gain >= best.gain && plausible(band, trial, 1)) [best, moved] = [trial, share * length];
+  }
+  addToResidual(band, Object.assign(event, best), -1);
+  return moved;
+}
+
+function converge(band: Band, events: readonly Event[], free: Freedom, tolerance: number): void {
+  let unsettled = events.map(() => true);
+  for (let sweep = 0; sweep < 40 && unsettled.includes(true); sweep++) {
+    const moved = events.map((event, k) => unsettled[k] && improve(band, event, free) > tolerance);
+    unsettled = moved.map((_, k) => moved[k - 1] || moved[k] || moved[k + 1] || false);
+  }
+}
+
+/** In radians, from the nearer polarity. */
+const phaseOf = ({ scale }: Event): number => Math.atan(scale[1] / scale[0]) || 0;
+
+/**
+ * The events whose phase is clearly not that of a plain reflection: diffractions, thin beds, and the echo of a Q contrast
+ * itself. They stay in the fit, but their Ψ would mislead. If that is most events, the wavelet is at fault instead.
+ */
+function rotatedEvents(events: readonly Event[], errors: readonly number[]): Event[] {
+  const rotated = events.filter((event, k) => Math.abs(phaseOf(event)) > Math.max(0.3, 3.5 * errors[k]));
+  return 2 * rotated.length < events.length ? rotated : [];
+}
+
+/** Trades an event's phase for delay, which can end in either polarity. Keeps the one that fits better. */
+function fixPhase(band: Band, event: Event, free: Freedom): void {
+  const power = event.shape.re.map((re, k) => re * re + event.shape.im[k] ** 2);
+  const centroid = power.reduce((sum, value, k) => sum + value * band.omega[k], 0) / sumOf(power);
+  const phase = phaseOf(event);
+  addToResidual(band, event, 1);
+  const trials = (Math.abs(phase) < 0.6 ? [phase] : [phase, phase - Math.sign(phase) * Math.PI]).map((turn) => {
+    const trial = placed(band, { ...event, delay: event.delay - turn / centroid });
+    addToResidual(band, trial, -1);
+    converge(band, [trial], free, 0.01);
+    addToResidual(band, trial, 1);
+    return trial;
+  });
+  addToResidual(
+    band,
+    Object.assign(
+      event,
+      trials.reduce((best, trial) => (trial.gain > best.gain ? trial : best)),
+    ),
+    -1,
+  );
+}
+
+/**
+ * The variance of the white noise that would leave this residual in the band, at each event. What is left beside one
+ * event in excess of the rest of the trace, such as a diffraction, counts against that event.
+ */
+function noiseVariances(band: Band, trace: Float32Array, { place, period, reach }: DirectArrival, events: readonly Event[]): number[] {
+  const power = envelopeOfSpectrum(band.residual.re, band.residual.im, band.size, period).map((value) => value * value);
+  const weights = band.omega.map((w) => bandWeight(w / band.dominant) ** 2);
+  const perVariance = (4 * sumOf(weights)) / band.size;
+  const live = power.filter((_, i) => i > place + reach && i < trace.length && trace[i] !== 0);
+  // The band holds about three independent values a period, and the fit has taken three from each event.
+  const left = Math.max(0.3, 1 - (events.length * period) / live.length);
+  const variance = (median(live) / Math.LN2 / perVariance || 0) / left;
+  return events.map(({ delay }) => {
+    const near = power.subarray(Math.max(0, Math.round(place + delay - period)), Math.round(place + delay + period) + 1);
+    const local = sumOf(near) / (near.length || 1) / perVariance;
+    return variance + 2 * Math.max(0, local - 2 * variance);
+  });
+}
+
+/** Without it Ψ is low by a share of about γ, which moves an interface by a tenth of a period. */
+function addSecondOrder(band: Band, events: readonly Event[], errors: readonly number[]): void {
+  let above = { delay: 0, psi: 0, error: 0, sum: 0 };
+  events.forEach((event, k) => {
+    const { delay, psi } = event;
+    const [rise, span] = [Math.max(0, psi - above.psi), delay - above.delay];
+    if (!(errors[k] * band.dominant < 0.5 && span * band.dominant > 2 * Math.PI)) return;
+    // Noise adds its variance to the square of a difference. The same Ψ spread evenly gives the least that the sum can be.
+    const sum = Math.max(above.sum + Math.max(0, rise ** 2 - errors[k] ** 2 - above.error ** 2) / span, Math.max(0, psi) ** 2 / delay);
+    above = { delay, psi, error: errors[k], sum };
+    addToResidual(band, event, 1);
+    addToResidual(band, Object.assign(event, placed(band, { ...event, psi2: sum })), -1);
+  });
+}
+
+/** `picks` are places on the trace, in order. Events that will not fit are left out. */
+export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: readonly number[], method: FitMethod): FittedEvent[] {
+  const band = bandOf(trace, direct);
+  const free = { delay: true, psi: method !== "paper" };
+  const events: Event[] = [];
+  // With its phase free an event is matched by envelope and spectrum alone, so there are no cycles to skip.
+  for (const pick of picks) {
+    const psi = Math.max(0, median(events.slice(-3).map((event) => event.psi)) || 0);
+    const event = placed(band, { pick: pick - direct.place, delay: pick - direct.place + psi / 2, psi, psi2: 0, freePhase: true });
+    addToResidual(band, event, -1);
+    converge(band, [event], free, 0.05);
+    events.push(event);
+  }
+  converge(band, events, free, 0.01);
+  const errorsOf = (parameter: number): number[] =>
+    noiseVariances(band, trace, direct, events).map((variance, k) => {
+      const { factor } = normalEquations(band, events[k], { ...free, psi: true });
+      return factor ? Math.sqrt((choleskyInverse(factor)[5 * parameter] * variance * band.size) / 2) : Infinity;
+    });
+  const strangers = method === "paper" ? [] : rotatedEvents(events, errorsOf(PHASE));
+  for (const event of events) {
+    event.freePhase = method === "free-phase" || strangers.includes(event);
+    if (!event.freePhase) fixPhase(band, event, free);
+  }
+  converge(band, events, free, 0.003);
+  const errorsOfPsi = (): number[] => errorsOf(PSI).map((error, k) => (strangers.includes(events[k]) ? Infinity : error));
+  if (method !== "paper") addSecondOrder(band, events, errorsOfPsi());
+  converge(band, events, { psi: true, delay: method !== "paper" }, 1e-4);
+
+  const errors = errorsOfPsi();
+  return events
+    .flatMap((event, k) => {
+      const psiError = errors[k];
+      if (!plausible(band, event, 0.95) || !(psiError * band.dominant < 0.5) || event.delay <= 0) return [];
+      const amplitude = Math.sign(event.scale[0]) * Math.hypot(...event.scale) * Math.exp((Math.PI / 2) * band.dominant * event.psi);
+      return [{ delay: event.delay, psi: event.psi, psiError, amplitude }];
+    })
+    .sort((a, b) => a.delay - b.delay);
+}

@@ -1,0 +1,226 @@
+/** The stages of Q-interface imaging on streams of traces. interface-tables.ts has the tables that pass between them. */
+import { knownStep } from "../../../data/axis.js";
+import { checkSameAxis, inStep } from "../../../data/traces/chunks.js";
+import { checkFinite } from "../../../data/traces/finite.js";
+import { positionsOf } from "../../../data/traces/geometry.js";
+import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
+import { DataError } from "../../../messages/errors.js";
+import type { Reporter } from "../../../messages/reporter.js";
+import { counted } from "../../../messages/words.js";
+import { interpolate } from "../../../signal/interpolation.js";
+import { faultOfTrace } from "../arrivals.js";
+import { fitEvents, type FitMethod } from "./event-fit.js";
+import { smoothAlongReflectors, type Smoothing, type TraceReflections } from "./lateral.js";
+import { findLayers, type Layers, type LayerSettings } from "./layers.js";
+import { directArrival, givenArrival, pickReflectors, type DirectArrival } from "./reflectors.js";
+
+interface WaveletSettings {
+  /** Direct arrivals on the data's axis. Without them, each trace's own is cut out. */
+  readonly wavelet?: Traces;
+  /** In seconds. */
+  readonly window?: number;
+}
+
+/** A trace with its direct arrival, or with the reason that it has none. */
+interface Row {
+  /** From 1. */
+  readonly trace: number;
+  readonly samples: Float32Array;
+  readonly firstTime: number;
+  readonly direct?: DirectArrival;
+  readonly fault?: string;
+}
+
+async function* withDirectArrivals(
+  input: Traces,
+  { wavelet, window }: WaveletSettings,
+): AsyncGenerator<{ batch: TraceBatch; rows: Row[] }> {
+  const dt = knownStep(input.time, input.name);
+  if (wavelet) checkSameAxis(input, wavelet);
+  async function* alone(): AsyncGenerator<{ batch: TraceBatch; others?: Float32Array }> {
+    for await (const batch of input.batches) yield { batch };
+  }
+  let trace = 0;
+  for await (const { batch, others } of wavelet ? inStep(input.batches, input, wavelet) : alone()) {
+    const rows = Array.from(startTimes(input.time, batch), (firstTime, i): Row => {
+      const samples = traceOf(batch, i);
+      const fault = faultOfTrace(samples);
+      if (fault) return { trace: ++trace, samples, firstTime, fault };
+      const direct = others
+        ? givenArrival(traceOf({ count: batch.count, samples: others }, i))
+        : directArrival(samples, window && window / dt);
+      return { trace: ++trace, samples, firstTime, direct, fault: direct ? undefined : "no direct arrival" };
+    });
+    yield { batch, rows };
+  }
+}
+
+/** Warns of the traces that could not be used, and refuses if that is all of them. */
+export function reportFaults(traces: readonly { trace: number; fault?: string }[], name: string, reporter: Reporter): void {
+  const faulty = traces.filter(({ fault }) => fault);
+  if (faulty.length === 0) return;
+  const causes = [...new Set(faulty.map(({ fault }) => fault))].map((cause) => {
+    const affected = faulty.filter(({ fault }) => fault === cause);
+    return `${cause} (${counted(affected.length)}, first trace ${counted(affected[0].trace)})`;
+  });
+  if (faulty.length < traces.length)
+    return reporter.warn(
+      `${name}: ${counted(faulty.length)} of ${counted(traces.length)} traces give no result: ${causes.join("; ")}.`,
+    );
+  throw new DataError(
+    `${name}: no trace gives a result: ${causes.join("; ")}. ` +
+      "Each needs a direct arrival, then at least 3 separate reflections, or 2n + 1 for n interfaces.",
+  );
+}
+
+/** Each trace with only its direct arrival left. One that has none becomes zeros. */
+export function directArrivals(input: Traces, settings: WaveletSettings, reporter: Reporter): Traces {
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    const seen: { trace: number; fault?: string }[] = [];
+    for await (const { batch, rows } of withDirectArrivals(input, settings)) {
+      for (const { samples, direct, trace, fault } of rows) {
+        if (direct) samples.set(direct.wavelet);
+        else samples.fill(0);
+        seen.push({ trace, fault });
+      }
+      yield batch;
+    }
+    reportFaults(seen, input.name, reporter);
+  }
+  return { ...input, batches: batches() };
+}
+
+export interface TracePicks {
+  readonly trace: number;
+  /** Record times, and envelopes as shares of the strongest. */
+  readonly picks: readonly { readonly time: number; readonly height: number }[];
+  readonly fault?: string;
+}
+
+export async function pickTraces(input: Traces, settings: WaveletSettings & { threshold: number }): Promise<TracePicks[]> {
+  const traces: TracePicks[] = [];
+  for await (const { rows } of withDirectArrivals(input, settings)) {
+    for (const { trace, samples, firstTime, direct, fault } of rows) {
+      const peaks = direct ? pickReflectors(samples, direct, settings.threshold) : [];
+      const strongest = Math.max(...peaks.map(({ height }) => height));
+      const picks = peaks.map(({ place, height }) => ({ time: firstTime + place * input.time.step, height: height / strongest }));
+      traces.push({ trace, picks, fault: fault ?? (picks.length === 0 ? "too few reflectors" : undefined) });
+    }
+  }
+  return traces;
+}
+
+interface PsiSettings extends WaveletSettings {
+  /** Record times by trace. Without them, reflectors are picked at `threshold`. */
+  readonly picks?: ReadonlyMap<number, readonly number[]>;
+  readonly threshold?: number;
+  readonly method: FitMethod;
+  readonly neighbours: number;
+  readonly smoothing: Smoothing;
+  /** Is given each batch with only its direct arrivals left. */
+  readonly onWavelets?: (batch: TraceBatch) => void;
+}
+
+export async function measurePsi(input: Traces, settings: PsiSettings, reporter: Reporter): Promise<TraceReflections[]> {
+  const { step: dt, count: length } = input.time;
+  const traces: TraceReflections[] = [];
+  const midpoints: [number, number][] = [];
+  for await (const { batch, rows } of withDirectArrivals(input, settings)) {
+    const { sourceX, sourceY, receiverX, receiverY } = positionsOf(batch, input.metadata);
+    rows.forEach(({ trace, samples, firstTime, direct, fault }, i) => {
+      midpoints.push([(sourceX[i] + receiverX[i]) / 2, (sourceY[i] + receiverY[i]) / 2]);
+      if (!direct) {
+        traces.push({ trace, directTime: NaN, frequency: NaN, reflections: [], fault });
+        samples.fill(0);
+        return;
+      }
+      const given = settings.picks && (settings.picks.get(trace) ?? []).map((time) => (time - firstTime) / dt);
+      const places = given ?? pickReflectors(samples, direct, settings.threshold ?? 0).map(({ place }) => place);
+      const usable = places.filter((place) => place > direct.place + direct.reach && place < length).sort((a, b) => a - b);
+      if (usable.length < places.length)
+        reporter.warn(`${input.name}: picks inside the direct arrival or beyond the end of the traces were left out.`);
+      const directTime = firstTime + direct.place * dt;
+      const reflections = fitEvents(samples, direct, usable, settings.method).map(({ delay, psi, psiError, amplitude }) => ({
+        time: directTime + delay * dt,
+        psi: psi * dt,
+        psiError: Math.max(psiError, 1e-9) * dt,
+        amplitude,
+      }));
+      traces.push({
+        trace,
+        directTime,
+        frequency: 1 / (direct.period * dt),
+        reflections,
+        fault: reflections.length ? undefined : "too few reflectors",
+      });
+      samples.set(direct.wavelet);
+    });
+    settings.onWavelets?.(batch);
+  }
+  const beyond = [...(settings.picks?.keys() ?? [])].find((trace) => trace > traces.length);
+  if (beyond)
+    throw new DataError(
+      `${input.name} has ${counted(traces.length)} traces, but the picks name trace ${counted(beyond)}. Give the file that was picked.`,
+    );
+  return smoothAlongReflectors(traces, midpoints, settings);
+}
+
+export interface TraceLayers extends TraceReflections {
+  readonly layers?: Layers;
+}
+
+export function regressTraces(
+  traces: readonly TraceReflections[],
+  settings: LayerSettings,
+  name: string,
+  reporter: Reporter,
+): TraceLayers[] {
+  const progress = reporter.progress("regression", traces.length);
+  const results = traces.map((each, done): TraceLayers => {
+    progress.update(done);
+    const layers = each.fault ? undefined : findLayers(each, settings);
+    return { ...each, layers, fault: each.fault ?? (layers ? undefined : "too few reflectors") };
+  });
+  progress.finish();
+  reportFaults(results, name, reporter);
+  const uniform = results.filter(({ layers }) => layers?.interfaces.length === 0).length;
+  if (uniform > 0) reporter.note(`${counted(uniform)} of ${counted(results.length)} traces show no Q interface, and have no row`);
+  return results;
+}
+
+/** Each direct arrival, moved to the time of every interface on its trace and scaled by the jump in γ there. */
+export function virtualReflections(
+  wavelets: Traces,
+  interfaces: ReadonlyMap<number, readonly { time: number; reflectivity: number }[]>,
+): Traces {
+  const { time, name } = wavelets;
+  const dt = knownStep(time, name);
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    let before = 0;
+    for await (const batch of wavelets.batches) {
+      checkFinite(batch.samples, time.count, name, before);
+      const samples = new Float32Array(batch.samples.length);
+      startTimes(time, batch).forEach((firstTime, i) => {
+        const wavelet = traceOf(batch, i);
+        const direct = givenArrival(wavelet);
+        if (!direct) return;
+        const [first, last] = [wavelet.findIndex((value) => value !== 0), wavelet.findLastIndex((value) => value !== 0)];
+        for (const { time: at, reflectivity } of interfaces.get(before + i + 1) ?? []) {
+          const delay = (at - firstTime) / dt - direct.place;
+          for (let j = Math.max(0, Math.ceil(first + delay)); j <= Math.min(time.count - 1, last + delay); j++) {
+            samples[i * time.count + j] += reflectivity * interpolate(wavelet, j - delay);
+          }
+        }
+      });
+      before += batch.count;
+      yield { ...batch, samples };
+    }
+    const beyond = [...interfaces.keys()].find((trace) => trace > before);
+    if (beyond)
+      throw new DataError(
+        `${name} has ${counted(before)} traces, but the interfaces name trace ${counted(beyond)}. ` +
+          "Give one wavelet for each trace, from seisq qwavelet.",
+      );
+  }
+  return { ...wavelets, batches: batches() };
+}

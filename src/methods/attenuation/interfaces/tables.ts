@@ -1,0 +1,117 @@
+/** The tables of Q-interface imaging. A trace that gave no result has one row, with empty cells and its fault as `status`. */
+import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
+import { tableFrom, type Table } from "../../../data/table.js";
+import { DataError } from "../../../messages/errors.js";
+import { toDigits } from "../../../messages/words.js";
+import { gammaOf } from "../constant-q.js";
+import type { Reflection, TraceReflections } from "./lateral.js";
+import type { TraceLayers, TracePicks } from "./stages.js";
+
+function tableOf<T extends { trace: number; fault?: string }>(
+  traces: readonly T[],
+  names: readonly string[],
+  rowsOf: (trace: T) => { cells: number[]; status?: string }[],
+): Table {
+  const rows = traces.flatMap((each) =>
+    (each.fault ? [{ cells: [], status: each.fault }] : rowsOf(each)).map((row) => ({ ...row, trace: each.trace })),
+  );
+  return tableFrom({
+    trace: rows.map(({ trace }) => trace),
+    ...Object.fromEntries(names.map((name, k) => [name, rows.map(({ cells }) => toDigits(cells[k] ?? NaN, 7))])),
+    status: rows.map(({ status }) => status ?? "ok"),
+  });
+}
+
+export const picksTable = (traces: readonly TracePicks[]): Table =>
+  tableOf(traces, ["time", "envelope"], ({ picks }) => picks.map(({ time, height }) => ({ cells: [time, height] })));
+
+export const psiTable = (traces: readonly TraceReflections[]): Table =>
+  tableOf(traces, ["time", "psi", "psi_error", "amplitude", "direct_time", "frequency"], ({ reflections, directTime, frequency }) =>
+    reflections.map(({ time, psi, psiError, amplitude }) => ({ cells: [time, psi, psiError, amplitude, directTime, frequency] })),
+  );
+
+export const interfacesTable = (traces: readonly TraceLayers[]): Table =>
+  tableOf(traces, ["time", "q_above", "q_below", "time_error", "reflectivity"], ({ layers }) =>
+    (layers?.interfaces ?? []).map(({ time, qAbove, qBelow, timeError, reflectivity, resolved }) => ({
+      cells: [time, qAbove, qBelow, timeError, reflectivity],
+      status: resolved ? "ok" : "unresolved",
+    })),
+  );
+
+/** The rows of each trace that have a time, and the times. */
+function rowsByTrace(table: Table): { rows: Map<number, number[]>; times: Float64Array } {
+  const traces = numberColumn(table, "trace", { min: 1, position: 1 });
+  const times = numberColumn(table, "time", { unit: "s", gaps: true, position: 2 });
+  const rows = new Map<number, number[]>();
+  traces.forEach((trace, row) => {
+    if (!Number.isInteger(trace))
+      throw new DataError(`${placeOfRow(table, row)}: the trace is ${trace}, but traces are counted in whole numbers from 1.`);
+    const own = rows.get(trace) ?? [];
+    rows.set(trace, own);
+    if (Number.isNaN(times[row])) return;
+    const previous = times[own[own.length - 1]];
+    if (times[row] <= previous)
+      throw new DataError(
+        `${placeOfRow(table, row)}: the time ${times[row]} s is not after ${previous} s on trace ${trace}. Sort each trace's rows by time.`,
+      );
+    own.push(row);
+  });
+  return { rows, times };
+}
+
+/** A column that may be empty only on the rows that have no time. */
+function filledColumn(table: Table, times: Float64Array, name: string, wanted: Parameters<typeof numberColumn>[2] = {}): Float64Array {
+  const values = numberColumn(table, name, { ...wanted, optional: undefined, gaps: true });
+  const gap = values.findIndex((value, row) => Number.isNaN(value) && !Number.isNaN(times[row]));
+  if (gap >= 0) throw new DataError(`${placeOfRow(table, gap)}: column "${name}" has no value.`);
+  return values;
+}
+
+export function readPicks(table: Table): Map<number, number[]> {
+  const { rows, times } = rowsByTrace(table);
+  return new Map([...rows].map(([trace, own]) => [trace, own.map((row) => times[row])]));
+}
+
+export function readPsi(table: Table): TraceReflections[] {
+  const { rows, times } = rowsByTrace(table);
+  const [psi, directTime] = ["psi", "direct_time"].map((name) => filledColumn(table, times, name, { unit: "s" }));
+  const psiError = filledColumn(table, times, "psi_error", { unit: "s", min: 0 });
+  const frequency = filledColumn(table, times, "frequency", { unit: "Hz", above: 0 });
+  const amplitude = numberColumn(table, "amplitude", { optional: true, gaps: true });
+  const status = textColumn(table, "status");
+  const faults = new Map(Array.from(numberColumn(table, "trace"), (trace, row) => [trace, status?.[row] || "too few reflectors"]));
+  return [...rows].map(([trace, own]) => {
+    const [first] = own;
+    if (times[first] <= directTime[first])
+      throw new DataError(`${placeOfRow(table, first)}: the reflection is not after the direct arrival.`);
+    const reflections = own.map((row): Reflection => ({
+      time: times[row],
+      psi: psi[row],
+      psiError: psiError[row],
+      amplitude: amplitude?.[row] || 1,
+    }));
+    return {
+      trace,
+      directTime: directTime[first],
+      frequency: frequency[first],
+      reflections,
+      fault: own.length ? undefined : faults.get(trace),
+    };
+  });
+}
+
+/** The resolved interfaces, by trace. */
+export function readInterfaces(table: Table): Map<number, { time: number; reflectivity: number }[]> {
+  const { rows, times } = rowsByTrace(table);
+  const [above, below] = ["q_above", "q_below"].map((name) => filledColumn(table, times, name, { infinite: true }));
+  const status = textColumn(table, "status");
+  const zero = above.findIndex((q, row) => q === 0 || below[row] === 0);
+  if (zero >= 0) throw new DataError(`${placeOfRow(table, zero)}: Q is 0. Write inf for no loss.`);
+  const interfaceOf = (row: number): { time: number; reflectivity: number } => ({
+    time: times[row],
+    reflectivity: gammaOf(below[row]) - gammaOf(above[row]),
+  });
+  return new Map(
+    [...rows].map(([trace, own]) => [trace, own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf)]),
+  );
+}

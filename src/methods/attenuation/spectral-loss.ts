@@ -1,0 +1,203 @@
+/** The difference in t* = ∫dt/Q between two amplitude spectra: lower(f) = scale · upper(f) · exp(−πf t*). */
+import { cholesky, choleskySolve } from "../../math/dense.js";
+import { clamp } from "../../math/range.js";
+import { sumOf } from "../../math/statistics.js";
+import { dot, largestMagnitude } from "../../math/vectors.js";
+import { DataError } from "../../messages/errors.js";
+import { rounded } from "../../messages/words.js";
+import { realFft } from "../../signal/fft/fft.js";
+import { windowWeight } from "./arrivals.js";
+
+export const LOSS_METHODS = ["ratio", "centroid", "peak"] as const;
+export type LossMethod = (typeof LOSS_METHODS)[number];
+
+export interface Spectrum {
+  /** From 0 Hz to the Nyquist frequency. */
+  readonly amplitude: Float64Array;
+  /** The amplitude of white noise. */
+  readonly noise: number;
+}
+
+/** A piece of a trace, in samples. */
+export interface Window {
+  readonly centre: number;
+  readonly before: number;
+  readonly after: number;
+  /** The share of each side that is tapered. */
+  readonly ramp: number;
+}
+
+export function windowedPower(trace: Float32Array, { centre, before, after, ramp }: Window, size: number): Float64Array {
+  const first = Math.max(0, Math.ceil(centre - before));
+  const piece = trace
+    .slice(first, Math.floor(centre + after) + 1)
+    .map((value, i) => value * windowWeight(first + i, centre, before, after, ramp));
+  const { re, im } = realFft(piece, size);
+  return re.map((value, k) => value * value + im[k] * im[k]);
+}
+
+/** From the mean of `count` power spectra. The top quarter of the frequencies is taken to hold only noise. */
+export function spectrumOfPower(power: Float64Array, count = 1): Spectrum {
+  const top = power.subarray(Math.floor(0.75 * power.length));
+  const noise = sumOf(top) / top.length;
+  // Data that fill the band up to the Nyquist frequency show no noise floor.
+  const floor = noise < 0.3 * largestMagnitude(power) ? noise : 0;
+  // Noise does not bias the logarithm of one spectrum, but it does that of a mean.
+  const excess = floor * (1 - 1 / count);
+  return { amplitude: power.map((value) => Math.sqrt(Math.max(value - excess, 0.05 * value, 1e-300))), noise: Math.sqrt(floor) };
+}
+
+export function checkBand(band: readonly number[] | undefined, dt: number, name: string): void {
+  if (band && band[1] > (0.5 / dt) * (1 + 1e-9)) {
+    throw new DataError(`${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${rounded(0.5 / dt)} Hz. Lower it.`);
+  }
+}
+
+/** `window` and `period` are in seconds. */
+export function checkWindow(window: number | undefined, period: number, name: string): void {
+  if (window !== undefined && window < 2 * period) {
+    const least = rounded(2 * period, 3);
+    throw new DataError(`${name}: --window ${window} is under two periods of the data (${least} s), too short for a spectrum.`);
+  }
+}
+
+interface LossSettings {
+  readonly method: LossMethod;
+  readonly frequencies: Float64Array;
+  /** By default, where both spectra are strong. */
+  readonly band?: readonly number[];
+  /** Whether reflections interfere in the windows, which spoils strong frequencies as much as weak ones. */
+  readonly ragged?: boolean;
+}
+
+export interface Loss {
+  readonly tStar: number;
+  /** The logarithm of the scale. */
+  readonly logScale: number;
+  /** The weight of each frequency, 0 outside the band. */
+  readonly weights: Float64Array;
+  /** The variance of t* for noise of power 1 in each bin of the upper spectrum, and of the lower. */
+  readonly sensitivity: readonly [number, number];
+}
+
+/** The coefficients of 1, f, f², ... in the weighted fit to the logarithm of a spectrum. */
+function logPolynomial(frequencies: Float64Array, amplitude: Float64Array, weights: Float64Array, terms: number): Float64Array {
+  const [normal, right] = [new Float64Array(terms * terms), new Float64Array(terms)];
+  weights.forEach((weight, k) => {
+    for (let i = 0; i < terms && weight > 0; i++) {
+      right[i] += weight * frequencies[k] ** i * Math.log(amplitude[k]);
+      for (let j = 0; j <= i; j++) normal[i * terms + j] += weight * frequencies[k] ** (i + j);
+    }
+  });
+  const factor = cholesky(normal);
+  return factor ? choleskySolve(factor, right) : right.fill(NaN);
+}
+
+/** The mean and variance of frequency under these weights. */
+export function moments(frequencies: Float64Array, weights: Float64Array): { mean: number; variance: number } {
+  const total = sumOf(weights);
+  const mean = dot(frequencies, weights) / total;
+  return { mean, variance: weights.reduce((sum, weight, k) => sum + weight * (frequencies[k] - mean) ** 2, 0) / total };
+}
+
+type Estimator = (frequencies: Float64Array, upper: Float64Array, lower: Float64Array, weights: Float64Array) => number;
+
+export const ESTIMATORS: Record<LossMethod, Estimator> = {
+  ratio: (frequencies, upper, lower, weights) =>
+    -logPolynomial(
+      frequencies,
+      lower.map((value, k) => value / upper[k]),
+      weights,
+      2,
+    )[1] / Math.PI,
+
+  /** Attenuates the upper spectrum until its centroid is the lower one's. The first step is Quan and Harris's formula. */
+  centroid(frequencies, upper, lower, weights) {
+    const wanted = moments(
+      frequencies,
+      lower.map((value, k) => (weights[k] > 0 ? value : 0)),
+    ).mean;
+    let tStar = 0;
+    for (let iteration = 0; iteration < 50; iteration++) {
+      const attenuated = upper.map((value, k) => (weights[k] > 0 ? value * Math.exp(-Math.PI * (frequencies[k] - wanted) * tStar) : 0));
+      const { mean, variance } = moments(frequencies, attenuated);
+      const deviations = (mean - wanted) / Math.sqrt(variance);
+      tStar += clamp(deviations, -1, 1) / (Math.PI * Math.sqrt(variance));
+      if (Math.abs(deviations) < 1e-9) return tStar;
+    }
+    return NaN;
+  },
+
+  /**
+   * The t* that moves the upper spectrum's peak to the lower one's, fp: (d ln upper / df) / π there. For a Ricker that is
+   * Zhang and Ulrych's (2/π)(1/fp − fp/fm²). Parabolas over the top of the spectra keep noise from moving the peak.
+   */
+  peak(frequencies, upper, lower, weights) {
+    const [above, below] = [upper, lower].map((amplitude) => logPolynomial(frequencies, amplitude, weights, 3));
+    return below[2] < 0 && above[2] < 0 ? (above[1] - (above[2] * below[1]) / below[2]) / Math.PI : NaN;
+  },
+};
+
+/** The default band ends where a frequency's weight falls to this share of the best; a given one, at SILENT. */
+const WEAK = 0.02;
+const SILENT = 1e-4;
+
+/**
+ * `outline` is the upper spectrum without its noise or raggedness. Band and weights come from it and from the loss found
+ * so far, never from the noisy values, which would bias the result. Gives undefined if the band holds no signal.
+ */
+export function measureLoss(upper: Spectrum, lower: Spectrum, outline: Float64Array, settings: LossSettings): Loss | undefined {
+  const { method, frequencies, band } = settings;
+  const upperPeak = largestMagnitude(outline);
+  let expected = lower.amplitude.map((value, k) => (outline[k] > 2 * upper.noise ? value : 0));
+  let loss: Loss | undefined;
+  for (let round = 0; round < 4; round++) {
+    const lowerPeak = largestMagnitude(expected);
+    const strength = outline.map((value, k) => 1 / ((upperPeak / value) ** 2 + (lowerPeak / expected[k]) ** 2) || 0);
+    const least = (band ? SILENT : WEAK) * largestMagnitude(strength);
+    const weights = strength.map((value, k) => {
+      const inBand = k > 0 && (!band || (frequencies[k] >= band[0] && frequencies[k] <= band[1]));
+      if (!inBand || !(value > least) || outline[k] < 2 * upper.noise || expected[k] < 2 * lower.noise) return 0;
+      return settings.ragged ? value / (value + 0.05) : value;
+    });
+    const last = round === 3;
+    if (last && method === "peak") {
+      const top = largestMagnitude(expected.filter((_, k) => weights[k] > 0));
+      expected.forEach((value, k) => (weights[k] *= Number(value > 0.3 * top)));
+    }
+    if (weights.filter((weight) => weight > 0).length < 4) return undefined;
+    const tStar = ESTIMATORS[last ? method : "ratio"](frequencies, upper.amplitude, lower.amplitude, weights);
+    const logs = weights.map(
+      (weight, k) => weight && Math.log(lower.amplitude[k] / upper.amplitude[k]) + Math.PI * frequencies[k] * tStar,
+    );
+    const logScale = dot(weights, logs) / sumOf(weights);
+    if (!Number.isFinite(logScale)) return undefined;
+    expected = outline.map((value, k) => (value > 2 * upper.noise ? value * Math.exp(logScale - Math.PI * frequencies[k] * tStar) : 0));
+    const { mean, variance } = moments(frequencies, weights);
+    const influence = weights.map((weight, k) => (weight * (frequencies[k] - mean)) / (Math.PI * variance));
+    const under = (amplitude: Float64Array): number =>
+      sumOf(influence.map((value, k) => value && (value / amplitude[k]) ** 2)) / (2 * sumOf(weights) ** 2);
+    loss = { tStar, logScale, weights, sensitivity: [under(outline), under(expected)] };
+  }
+  return loss;
+}
+
+type QStatus = "ok" | "unresolved" | "negative" | "no signal";
+
+/** What is known of one interval. Errors are one standard deviation, and are symmetric in 1/Q. */
+export interface IntervalQ {
+  readonly from: number;
+  readonly to: number;
+  readonly inverseQ: number;
+  readonly error: number;
+  readonly status: QStatus;
+}
+
+/** The methods take the loss to be linear in frequency, which the exact law is only to about this share. */
+const LAW_ERROR = 0.005;
+
+export function intervalQ(from: number, to: number, inverseQ: number, randomError: number): IntervalQ {
+  const error = Math.hypot(randomError, LAW_ERROR * inverseQ);
+  const status = Number.isNaN(inverseQ) ? "no signal" : inverseQ > 2 * error ? "ok" : inverseQ < -2 * error ? "negative" : "unresolved";
+  return { from, to, inverseQ, error, status };
+}

@@ -1,0 +1,186 @@
+/** One angle gather to five logs and their deviations. */
+import type { Banded } from "../../../math/banded.js";
+import { clamp } from "../../../math/range.js";
+import { dot, largestMagnitude } from "../../../math/vectors.js";
+import { DataError } from "../../../messages/errors.js";
+import { rounded } from "../../../messages/words.js";
+import { minimise } from "../../../optimize/lbfgs.js";
+import { forwardModel, type Physics } from "../forward.js";
+import { QP, ROW, seriesOf, type Model } from "../parameters.js";
+import { meanFrequency } from "../wavelet-spectrum.js";
+import { bandHessian } from "./band-hessian.js";
+import { gaussNewton, iterateAt, type Iterate, type Problem } from "./gauss-newton.js";
+import { measureLevels, residualLevel, type Levels } from "./levels.js";
+import { remainderEnergy, unmix, type Observation } from "./observation.js";
+import { markovPrecision, penaltyAt, priorDeviations, type Prior } from "./prior.js";
+import { addTie, chooseTie, tieBandwidth } from "./trend.js";
+
+/** Of ln Vp, ln Vs, ln ρ, 1/Qp and 1/Qs, about a smooth start in sedimentary rock. */
+export const USUAL_DEVIATIONS = [0.08, 0.14, 0.04, 0.015, 0.015];
+
+/** Lists go by place in a model's row, and are in the unknowns' units. */
+export interface InversionSettings {
+  readonly method: "gauss-newton" | "lbfgs";
+  readonly prior: "smooth" | "blocky";
+  readonly free: readonly number[];
+  /** Absent: the usual ones, scaled if the gather's reflections are unusually weak or strong. */
+  readonly deviations?: readonly number[];
+  readonly tikhonov: readonly number[];
+  /** The prior's, between the changes of ln Vp and ln Vs. */
+  readonly shearCorrelation: number;
+  readonly lower: readonly number[];
+  readonly upper: readonly number[];
+  /** In seconds. */
+  readonly correlationTime: number;
+  /** How strongly the result is tied to the start's trend: 1 as usual, 0 not at all. */
+  readonly trend: number;
+  readonly noise?: number;
+  readonly iterations?: number;
+  /** Where Gauss-Newton sets out from, if not the start. It tells the blocky prior where boundaries are likely. */
+  readonly guess?: Model;
+}
+
+export interface Estimate {
+  readonly model: Model;
+  /** Posterior, and under the prior alone. Both are 0 for an unknown that was held. */
+  readonly deviations: Model;
+  readonly priorDeviations: Model;
+  readonly levels: Levels;
+  /** The noise level that the fit ended with: above that measured if the model could not explain the gather. */
+  readonly noise: number;
+  /** Half the sum of squared residuals: of the start, then after each iteration. */
+  readonly misfits: number[];
+}
+
+/** Reflections this many times stronger than the prior expects mean that the wavelet is on another scale. */
+const IMPOSSIBLE_CONTRAST = 6;
+const USUAL_CONTRASTS = [0.2, 1];
+/** The blocky prior's softness falls by a factor at each step, from the first to the last. */
+const SOFTNESS = { first: 0.3, factor: 0.7, last: 0.005 };
+/** Under the blocky prior the Gaussian part only has to keep the problem bounded. */
+const BLOCKY_GAUSSIAN_WEIGHT = 0.1;
+const ITERATIONS = { smooth: 15, blocky: 24, lbfgs: 500 };
+/** A fall of the objective, in log probability for every hundred rows, that is not worth another step. */
+const SMALL_GAIN = 0.1;
+
+function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings, contrast: number): Prior {
+  const count = start.length / ROW;
+  const { free, tikhonov: weights, shearCorrelation, lower, upper } = settings;
+  const unusual = contrast / clamp(contrast, USUAL_CONTRASTS[0], USUAL_CONTRASTS[1]);
+  const deviations = settings.deviations ?? USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
+  const common = { start, free, deviations, weights, shearCorrelation, lower, upper };
+  // The paper's regularisation is plain damping.
+  if (settings.method === "lbfgs") return { ...common, precisions: Array<Banded>(ROW).fill(markovPrecision(count, 0, 1)) };
+
+  const correlation = Math.exp(-pulse.dt / settings.correlationTime);
+  const weight = settings.prior === "blocky" ? BLOCKY_GAUSSIAN_WEIGHT : 1;
+  // With no tie, the blocky penalty would raise Vs/Vp throughout to make the jumps smaller; the Gaussian part then has to hold it.
+  const holding = Math.max(weight, 1 / (1 + 100 * settings.trend));
+  const loose = markovPrecision(count, correlation, weight);
+  if (settings.trend === 0) {
+    const held = markovPrecision(count, correlation, holding);
+    return { ...common, precisions: deviations.map((_, p) => (p < QP ? held : loose)) };
+  }
+  const tie = chooseTie(start, free, deviations, 1 / (meanFrequency(pulse) * pulse.dt), settings.trend);
+  const tied = markovPrecision(count, correlation, holding, tieBandwidth(tie));
+  const pull = addTie(tied, tie, start);
+  // One Q throughout is a guess at its level, and says nothing of its trend.
+  const guessed = (p: number): boolean => p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
+  return { ...common, precisions: deviations.map((_, p) => (guessed(p) ? loose : tied)), pull };
+}
+
+interface Solution {
+  readonly model: Model;
+  readonly noise: number;
+  readonly softness?: number;
+}
+type Recorder = (iterate: Iterate) => void;
+
+function byGaussNewton(problem: Problem, physics: Physics, levels: Levels, settings: InversionSettings, record: Recorder): Solution {
+  const step = gaussNewton(problem);
+  const { start } = problem.prior;
+  let at = iterateAt(problem, settings.guess ?? start);
+  let noise = Math.max(levels.noise, levels.signal / 50);
+  let softness = settings.prior === "blocky" ? SOFTNESS.first : undefined;
+  for (let left = settings.iterations ?? ITERATIONS[settings.prior]; left > 0; left--) {
+    const { to, gain } = step(at, { noise, softness });
+    record((at = to));
+    // Clean data are approached by stages. What the model cannot explain counts as noise, unless the level was stated.
+    const unexplained = settings.noise === undefined ? residualLevel(problem.observation, physics.pulse, at.residual) / 1.3 : 0;
+    const next = Math.max(levels.noise, noise / 3, unexplained);
+    const settled = Math.abs(next / noise - 1) < 0.05 && (softness === undefined || softness === SOFTNESS.last);
+    if (left === 1 || (settled && gain < (SMALL_GAIN * start.length) / ROW / 100)) break;
+    noise = next;
+    softness &&= Math.max(SOFTNESS.last, softness * SOFTNESS.factor);
+  }
+  return { model: at.model, noise, softness };
+}
+
+/** The paper's method: velocities and density first, then Q, each by L-BFGS within bounds. */
+async function byTwoStages(problem: Problem, noise: number, iterations: number, record: Recorder): Promise<Solution> {
+  const { observation, prior } = problem;
+  const { start, deviations } = prior;
+  const scale = (at: number): number => deviations[at % ROW];
+  const modelAt = (x: Float64Array): Model => x.map((value, at) => start[at] + value * scale(at));
+  const objective = (x: Float64Array): { value: number; gradient: Float64Array; iterate: Iterate } => {
+    const iterate = iterateAt(problem, modelAt(x));
+    const penalty = penaltyAt(prior, iterate.model);
+    const slopes = iterate.point.transpose(unmix(observation, iterate.residual));
+    const gradient = slopes.map((slope, at) => (slope / noise ** 2 + penalty.gradient[at]) * scale(at));
+    return { value: dot(iterate.residual, iterate.residual) / (2 * noise ** 2) + penalty.value, gradient, iterate };
+  };
+  let x: Float64Array = new Float64Array(start.length);
+  for (const stage of [prior.free.filter((p) => p < QP), prior.free.filter((p) => p >= QP)]) {
+    if (stage.length === 0) continue;
+    const limits = (bound: readonly number[]): Float64Array =>
+      x.map((held, at) => (stage.includes(at % ROW) ? (bound[at % ROW] - start[at]) / scale(at) : held));
+    const bounds = { lower: limits(prior.lower), upper: limits(prior.upper) };
+    const onIteration = (state: { iterations: number; at: { iterate: Iterate } }): void =>
+      void (state.iterations && record(state.at.iterate));
+    ({ x } = await minimise(objective, x, { ...bounds, iterations, memory: 10, firstChange: 0.1, tolerance: 1e-9, onIteration }));
+  }
+  return { model: modelAt(x), noise };
+}
+
+export async function invertGather(
+  observation: Observation,
+  physics: Physics,
+  start: Model,
+  settings: InversionSettings,
+): Promise<Estimate> {
+  const correlation = Math.exp(-physics.pulse.dt / settings.correlationTime);
+  const dead = largestMagnitude(observation.values) === 0;
+  const measured = dead
+    ? { signal: 0, noise: 1, contrast: 1 }
+    : measureLevels(observation, physics.pulse, start, USUAL_DEVIATIONS, correlation);
+  const levels = { ...measured, noise: settings.noise ?? measured.noise };
+  if (levels.contrast > IMPOSSIBLE_CONTRAST) {
+    const times = rounded(levels.contrast / 0.4, 1);
+    throw new DataError(
+      `it is some ${times} times stronger than rocks would reflect this wavelet. Scale the wavelet with seisq well-tie.`,
+    );
+  }
+  const prior = priorFor(physics, start, settings, levels.contrast);
+  // Without any damping there is no posterior, so deviations assume a little.
+  const bounded = { ...prior, weights: prior.weights.map((weight) => weight || 1e-3) };
+  // The blocky prior has no deviation of its own, so its result is measured against the smooth one's.
+  const gaussian =
+    settings.prior === "blocky" ? priorFor(physics, start, { ...settings, prior: "smooth" }, levels.contrast) : bounded;
+  const before = priorDeviations(gaussian).map((value, at) => (settings.free.includes(at % ROW) ? value : 0));
+  if (dead) return { model: start, deviations: before, priorDeviations: before, levels, noise: levels.noise, misfits: [0] };
+
+  const hessian = bandHessian(physics, observation, bounded, levels.signal / levels.noise);
+  const problem = { observation, forward: forwardModel(physics, start.length / ROW), prior, hessian };
+  const remainder = remainderEnergy(observation);
+  const misfits: number[] = [];
+  const record: Recorder = ({ residual }) => void misfits.push((dot(residual, residual) + remainder) / 2);
+  record(iterateAt(problem, start));
+  const solution =
+    settings.method === "lbfgs"
+      ? await byTwoStages(problem, levels.noise, settings.iterations ?? ITERATIONS.lbfgs, record)
+      : byGaussNewton(problem, physics, levels, settings, record);
+
+  const model = solution.model.map((value, at) => clamp(value, prior.lower[at % ROW], prior.upper[at % ROW]));
+  hessian.update(problem.forward(model), penaltyAt(bounded, model, solution.softness), solution.noise);
+  return { model, deviations: hessian.deviations(), priorDeviations: before, levels, noise: solution.noise, misfits };
+}

@@ -1,0 +1,117 @@
+/**
+ * An angle gather reduced to three numbers at each time, with no loss to a least-squares fit: the linear coefficient
+ * has three angle terms, so whatever lies outside their span is the same for every model.
+ */
+import { addScaled, dot } from "../../../math/vectors.js";
+import { TERMS, type Terms } from "../forward.js";
+import { angleTerms } from "../reflectivity.js";
+
+export interface AngleGather {
+  /** In degrees. */
+  readonly angles: readonly number[];
+  /** One for each angle. Zeros at the start or the end of a trace are a mute, and not data. */
+  readonly traces: readonly ArrayLike<number>[];
+}
+
+export interface Observation {
+  /** The gather's coordinates on an orthonormal basis of the live angles, three for each time. */
+  readonly values: Float64Array;
+  /** For each time, the 3 × 3 matrix that takes the angle terms to those coordinates. */
+  readonly mixing: Float64Array;
+  /** What no model can fit, one trace for each angle. */
+  readonly remainder: readonly Float64Array[];
+  /** How many samples are live, and how many coordinates they give. */
+  readonly liveSamples: number;
+  readonly coordinates: number;
+}
+
+/** Gram-Schmidt on the angle terms of the live traces. With fewer than three angles, the later vectors are zero. */
+function orthonormalise(
+  angles: readonly number[],
+  live: readonly boolean[],
+): { basis: Float64Array[]; mixing: Float64Array; rank: number } {
+  const mixing = new Float64Array(TERMS * TERMS);
+  const basis: Float64Array[] = [];
+  let rank = 0;
+  for (let term = 0; term < TERMS; term++) {
+    const vector = Float64Array.from(angles, (angle, k) => (live[k] ? angleTerms(angle)[term] : 0));
+    const before = dot(vector, vector);
+    for (const earlier of [...basis.keys(), ...basis.keys()]) {
+      const along = dot(vector, basis[earlier]);
+      mixing[earlier * TERMS + term] += along;
+      addScaled(vector, -along, basis[earlier]);
+    }
+    const length = dot(vector, vector) > 1e-20 * before ? Math.sqrt(dot(vector, vector)) : 0;
+    mixing[term * TERMS + term] = length;
+    basis.push(vector.map((value) => (length ? value / length : 0)));
+    if (length) rank++;
+  }
+  return { basis, mixing, rank };
+}
+
+export function observe({ angles, traces }: AngleGather): Observation {
+  const count = traces[0].length;
+  const spans = traces.map((trace) => {
+    let [first, last] = [0, count - 1];
+    while (first < count && trace[first] === 0) first++;
+    while (last > first && trace[last] === 0) last--;
+    return { first, last };
+  });
+  const values = new Float64Array(TERMS * count);
+  const mixing = new Float64Array(TERMS * TERMS * count);
+  const remainder = traces.map((trace) => Float64Array.from(trace));
+  let live: boolean[] = [];
+  let frame = orthonormalise(angles, live);
+  let [liveSamples, coordinates] = [0, 0];
+  for (let t = 0; t < count; t++) {
+    if (t === 0 || spans.some(({ first, last }) => t === first || t === last + 1)) {
+      live = spans.map(({ first, last }) => t >= first && t <= last);
+      frame = orthonormalise(angles, live);
+    }
+    mixing.set(frame.mixing, TERMS * TERMS * t);
+    frame.basis.forEach((vector, term) => {
+      let along = 0;
+      for (let k = 0; k < traces.length; k++) along += vector[k] * traces[k][t];
+      for (let k = 0; k < traces.length; k++) remainder[k][t] -= along * vector[k];
+      values[TERMS * t + term] = along;
+    });
+    liveSamples += live.filter(Boolean).length;
+    coordinates += frame.rank;
+  }
+  return { values, mixing, remainder, liveSamples, coordinates };
+}
+
+/** The coordinates that modelled terms have. */
+export function mix({ mixing }: Observation, [a, b, c]: Terms): Float64Array {
+  const values = new Float64Array(TERMS * a.length);
+  for (let at = 0; at < values.length; at++) {
+    const t = (at / TERMS) | 0;
+    values[at] = mixing[TERMS * at] * a[t] + mixing[TERMS * at + 1] * b[t] + mixing[TERMS * at + 2] * c[t];
+  }
+  return values;
+}
+
+/** The transpose of `mix`. */
+export function unmix({ mixing }: Observation, values: Float64Array): Terms {
+  return Array.from({ length: TERMS }, (_, term) => {
+    const trace = new Float64Array(values.length / TERMS);
+    for (let at = 0; at < values.length; at++) trace[(at / TERMS) | 0] += mixing[TERMS * at + term] * values[at];
+    return trace;
+  });
+}
+
+/** Modelled less observed coordinates. */
+export function residualOf(observation: Observation, terms: Terms): Float64Array {
+  const residual = mix(observation, terms);
+  addScaled(residual, -1, observation.values);
+  return residual;
+}
+
+export const remainderEnergy = ({ remainder }: Observation): number => remainder.reduce((sum, trace) => sum + dot(trace, trace), 0);
+
+/** The trace at one angle. */
+export function traceAt(angle: number, terms: Terms): Float64Array {
+  const trace = new Float64Array(terms[0].length);
+  angleTerms(angle).forEach((weight, term) => addScaled(trace, weight, terms[term]));
+  return trace;
+}

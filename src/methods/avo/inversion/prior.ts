@@ -1,0 +1,130 @@
+/** What is believed of the earth before the gather is seen, as a penalty: minus the logarithm of a probability. */
+import { banded, bandIndex, factorBanded, inverseDiagonal, multiplyBanded, type Banded } from "../../../math/banded.js";
+import { clamp } from "../../../math/range.js";
+import { ROW, seriesOf, VP, VS, type Model } from "../parameters.js";
+
+export interface Prior {
+  readonly start: Model;
+  /** The unknowns that may move, as places in a row. */
+  readonly free: readonly number[];
+  /** By place in a row, in the unknowns' units. */
+  readonly deviations: readonly number[];
+  readonly weights: readonly number[];
+  /** Between the changes of ln Vp and ln Vs. */
+  readonly shearCorrelation: number;
+  readonly lower: readonly number[];
+  readonly upper: readonly number[];
+  /** The inverse covariance, between rows, of each unknown's change from the start over its deviation. Vp and Vs share one. */
+  readonly precisions: readonly Banded[];
+  /** The penalty falls by this times each change, scaled like `precisions`: the tie's pull away from the start. */
+  readonly pull?: Model;
+}
+
+/** The penalty near one model. Its curvature is `precisions`, plus springs to the bounds and between neighbouring rows. */
+export interface Penalty {
+  readonly value: number;
+  readonly gradient: Model;
+  /** For each unknown: the curvature against its own change, and against its difference from the next row. */
+  readonly own: Model;
+  readonly toNext: Model;
+}
+
+/** Bounds are stiff springs while steps are taken, and exact in the result. */
+const BOUND_STIFFNESS = 400;
+const JUMP_WEIGHT = 1.5;
+
+/** The precision of a series whose correlation falls by the factor `correlation` from each row to the next. */
+export function markovPrecision(count: number, correlation: number, weight: number, bandwidth = 1): Banded {
+  const matrix = banded(count, Math.max(1, bandwidth));
+  const scale = weight / (1 - correlation ** 2);
+  for (let row = 0; row < count; row++) {
+    matrix.values[bandIndex(matrix, row, row)] = scale * (row === 0 || row === count - 1 ? 1 : 1 + correlation ** 2);
+    if (row > 0) matrix.values[bandIndex(matrix, row, row - 1)] = -scale * correlation;
+  }
+  return matrix;
+}
+
+/** The inverse covariance between two free unknowns of one row. */
+export function coupling({ free, deviations, weights, shearCorrelation }: Prior, p: number, q: number): number {
+  const correlation = p <= VS && q <= VS && free.includes(VP) && free.includes(VS) ? shearCorrelation : 0;
+  return (
+    ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) / ((1 - correlation ** 2) * deviations[p] * deviations[q])
+  );
+}
+
+function couple(prior: Prior, change: Model): Model {
+  const product = new Float64Array(change.length);
+  for (const p of prior.free) {
+    for (const q of prior.free) {
+      const factor = coupling(prior, p, q);
+      for (let top = 0; factor !== 0 && top < change.length; top += ROW) product[top + p] += factor * change[top + q];
+    }
+  }
+  return product;
+}
+
+function applyPrecision(prior: Prior, change: Model): Model {
+  const product = couple(prior, change);
+  for (const p of prior.free)
+    multiplyBanded(prior.precisions[p], seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
+  return product;
+}
+
+/**
+ * With a `softness` e, each boundary adds ln(e² + Σ (jump / deviation)²), which favours few jumps, shared by all
+ * parameters. Its curvature is that of the parabola that touches it from above.
+ */
+export function penaltyAt(prior: Prior, model: Model, softness?: number): Penalty {
+  const { start, free, deviations, lower, upper } = prior;
+  const change = model.map((value, at) => value - start[at]);
+  const gradient = applyPrecision(prior, change);
+  const pulls = prior.pull && couple(prior, prior.pull);
+  const own = new Float64Array(model.length);
+  const toNext = new Float64Array(model.length);
+  let value = 0;
+  for (let top = 0; top < model.length; top += ROW) {
+    for (const p of free) {
+      const at = top + p;
+      const pull = pulls?.[at] ?? 0;
+      const outside = model[at] - clamp(model[at], lower[p], upper[p]);
+      own[at] = outside === 0 ? 0 : BOUND_STIFFNESS / deviations[p] ** 2;
+      value += (change[at] * gradient[at] + own[at] * outside ** 2) / 2 - pull * change[at];
+      gradient[at] += own[at] * outside - pull;
+    }
+  }
+  for (let top = 0; softness !== undefined && top < model.length - ROW; top += ROW) {
+    let energy = softness ** 2;
+    for (const p of free) energy += ((model[top + ROW + p] - model[top + p]) / deviations[p]) ** 2;
+    value += JUMP_WEIGHT * Math.log(energy / softness ** 2);
+    for (const p of free) {
+      const at = top + p;
+      toNext[at] = (2 * JUMP_WEIGHT) / (energy * deviations[p] ** 2);
+      gradient[at] -= toNext[at] * (model[at + ROW] - model[at]);
+      gradient[at + ROW] += toNext[at] * (model[at + ROW] - model[at]);
+    }
+  }
+  return { value, gradient, own, toNext };
+}
+
+export function applyPenaltyCurvature(prior: Prior, { own, toNext }: Penalty, change: Model): Model {
+  const product = applyPrecision(prior, change);
+  for (let at = 0; at < change.length; at++) product[at] += own[at] * change[at];
+  for (let at = 0; at < change.length - ROW; at++) {
+    const force = toNext[at] * (change[at + ROW] - change[at]);
+    product[at] -= force;
+    product[at + ROW] += force;
+  }
+  return product;
+}
+
+/** Each unknown's deviation under the prior's Gaussian part, with no data at all. */
+export function priorDeviations({ precisions, deviations, weights, start }: Prior): Model {
+  const inverses = new Map<Banded, Float64Array>();
+  for (const precision of new Set(precisions)) {
+    const factor = { ...precision, values: precision.values.slice() };
+    factorBanded(factor);
+    inverses.set(precision, inverseDiagonal(factor));
+  }
+  const variances = precisions.map((precision) => inverses.get(precision) as Float64Array);
+  return start.map((_, at) => deviations[at % ROW] * Math.sqrt(variances[at % ROW][Math.floor(at / ROW)] / weights[at % ROW]));
+}

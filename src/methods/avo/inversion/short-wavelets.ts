@@ -1,0 +1,86 @@
+/** Pulses of a finite length, to build a band matrix from. That of a Q contrast has tails that fade only as 1/t³. */
+import { complex } from "../../../math/complex.js";
+import { cholesky, choleskySolve } from "../../../math/dense.js";
+import { sumOf } from "../../../math/statistics.js";
+import { largestMagnitude } from "../../../math/vectors.js";
+import { inverseRealFft } from "../../../signal/fft/fft.js";
+import type { Physics } from "../forward.js";
+import { ROW } from "../parameters.js";
+import { attenuated, filtered, lossDerivativePulse, meanFrequency, qContrastPulse, transformSize, type Pulse } from "../wavelet-spectrum.js";
+
+interface ShortPulses {
+  /** They hold the samples from `first` to `first + length − 1` after the spike. */
+  readonly first: number;
+  readonly length: number;
+  /** The elastic and the Q pulse after a loss time; with loss, then their derivatives with respect to that time. */
+  at(lossTime: number): Float64Array[];
+}
+
+/** How many periods a pulse may last when all five parameters are sought. */
+const MOST_PERIODS = 6;
+/** The energy that the cut may lose, as a share of the noise's. */
+const LOST_OVER_NOISE = 0.1;
+/** A Q contrast's usual energy, over an elastic one's. */
+const Q_SHARE = 0.05;
+
+/** The shortest stretch that loses no more than `allowed` of the energy, in a series that wraps round. */
+function strongStretch(energy: Float64Array, allowed: number, longest: number): { first: number; length: number } {
+  const size = energy.length;
+  const at = (lag: number): number => energy[(lag + 2 * size) % size];
+  const beyond = (edge: number, way: number): number => [1, 2, 3, 4].reduce((sum, lag) => sum + at(edge + way * lag), 0);
+  const total = sumOf(energy);
+  const strongest = energy.indexOf(largestMagnitude(energy));
+  let first = strongest > size / 2 ? strongest - size : strongest;
+  let last = first;
+  for (let lost = total - at(first); lost > allowed * total && last - first < longest;) {
+    lost -= beyond(first, -1) > beyond(last, 1) ? at(--first) : at(++last);
+  }
+  return { first, length: last - first + 1 };
+}
+
+/** Cleaner data need longer pulses; a band of few unknowns to the row (`width`) can afford them. */
+export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, width: number): ShortPulses {
+  const size = transformSize(pulse);
+  const frequency = meanFrequency(pulse);
+  // Reflectivity has little power at low frequencies, so the fit puts its error there.
+  const importance = (each: number): number => 1e-4 + each ** 2 / (each ** 2 + (frequency / 2) ** 2);
+  const shaped = (each: Pulse, power: number): Float64Array => inverseRealFft(filtered(each, (f) => complex(importance(f) ** power)));
+  const pulses = [pulse, qContrastPulse(pulse)];
+  const [elastic, anelastic] = pulses.map((each) => shaped(each, 0.5));
+  const longest = Math.min(size / 2, (MOST_PERIODS * ROW) / Math.min(width, ROW) / (frequency * pulse.dt));
+  const energy = elastic.map((value, lag) => value ** 2 + Q_SHARE * anelastic[lag] ** 2);
+  const { first, length } = strongStretch(energy, LOST_OVER_NOISE / signalToNoise ** 2, longest);
+
+  const correlation = inverseRealFft({
+    re: pulse.re.map((_, k) => importance(k * pulse.step)),
+    im: new Float64Array(pulse.re.length),
+  });
+  const normal = Float64Array.from(
+    { length: length ** 2 },
+    (_, at) => correlation[Math.abs(Math.floor(at / length) - (at % length))],
+  );
+  const factor = cholesky(normal) as Float64Array;
+  const fitted = (each: Pulse): Float64Array => {
+    const whole = shaped(each, 1);
+    return choleskySolve(
+      factor,
+      Float64Array.from({ length }, (_, k) => whole[(first + k + 2 * size) % size]),
+    );
+  };
+
+  if (loss) pulses.push(...pulses.map(lossDerivativePulse));
+  const step = 0.01 / frequency;
+  const known = new Map<number, Float64Array[]>();
+  const node = (key: number): Float64Array[] => {
+    const found = known.get(key) ?? pulses.map((each) => fitted(attenuated(each, key * step)));
+    known.set(key, found);
+    return found;
+  };
+  function at(lossTime: number): Float64Array[] {
+    if (lossTime === 0) return node(0);
+    const key = Math.floor(lossTime / step);
+    const beyond = node(key + 1);
+    return node(key).map((samples, kind) => samples.map((value, k) => value + (lossTime / step - key) * (beyond[kind][k] - value)));
+  }
+  return { first, length, at };
+}

@@ -1,0 +1,134 @@
+/** What one frequency asks of the earth: the jobs of a visit to it, and the sums of their results in shot order. */
+import { sensitivityOf, type Parameter } from "../../helmholtz/born.js";
+import { geometricMean, sumOf } from "../../math/statistics.js";
+import { addScaled, dot, largestMagnitude } from "../../math/vectors.js";
+import { startConjugateGradients, stepConjugateGradients } from "../../optimize/conjugate-gradients.js";
+import type { Executor } from "../../parallel/executor.js";
+import { gradientTask, hessianTask } from "./misfit-tasks.js";
+import { reconstructionTask, type ShotWithModes, type Visit } from "./reconstruction.js";
+
+/** The paper's λ, which keeps unlit nodes still: a share of the strongest illumination. */
+const WATER_LEVEL = 0.01;
+/** The paper's update is a step of block-coordinate descent, which converges when lengthened by less than 2. */
+const OVER_RELAXATION = 1.5;
+/** Whole Gauss-Newton steps fit each frequency at the others' cost, and the sweeps then go round in circles. */
+const UNDER_RELAXATION = 0.5;
+
+export async function resultsOf<Result>(results: AsyncIterable<Result>): Promise<Result[]> {
+  const all: Result[] = [];
+  for await (const result of results) all.push(result);
+  return all;
+}
+
+export function stacked(arrays: readonly ArrayLike<number>[]): Float64Array {
+  const sum = new Float64Array(arrays[0].length);
+  for (const array of arrays) addScaled(sum, 1, array);
+  return sum;
+}
+
+/** Gives factor · values / (weights + water level) where the earth is free, and 0 elsewhere. Values may be interleaved. */
+function divider(
+  weights: Float64Array,
+  free: Float32Array,
+): (values: ArrayLike<number>, factor?: number, part?: number) => Float64Array {
+  const inverse = new Float64Array(weights.length);
+  for (let node = 0; node < inverse.length; node++) inverse[node] = weights[node] * free[node];
+  const water = WATER_LEVEL * largestMagnitude(inverse) || 1;
+  for (let node = 0; node < inverse.length; node++) inverse[node] = free[node] / (weights[node] + water);
+  return (values, factor = 1, part = 0) => {
+    const quotients = new Float64Array(inverse.length);
+    const parts = values.length / inverse.length;
+    for (let node = 0; node < inverse.length; node++) quotients[node] = factor * values[parts * node + part] * inverse[node];
+    return quotients;
+  };
+}
+
+/** A relative change in 1/ṽ²: its real part is −2 δln v, and its imaginary part about −δ(1/Q). */
+export interface Request {
+  readonly re: Float64Array;
+  readonly im: Float64Array;
+  /** What either part would be if the residuals were only noise. */
+  readonly noise: Float64Array;
+  readonly penalty: number;
+}
+
+/** The paper's equations 15 and 16, as a ratio of sums over shots. */
+export async function reconstruct(
+  executor: Executor,
+  visit: Visit,
+  jobs: readonly ShotWithModes[][],
+): Promise<Request & { staleness: number }> {
+  const results = await resultsOf(executor.map(reconstructionTask, visit, jobs));
+  const [change, noise, energy] = (["change", "noise", "energy"] as const).map((key) => stacked(results.map((result) => result[key])));
+  const divide = divider(energy, visit.free);
+  return {
+    re: divide(change, OVER_RELAXATION, 0),
+    im: divide(change, OVER_RELAXATION, 1),
+    noise: divide(noise, OVER_RELAXATION),
+    penalty: geometricMean(results.map(({ penalty }) => penalty)),
+    staleness: sumOf(results.map(({ staleness }) => staleness)) / results.length,
+  };
+}
+
+/** JᴴJ·direction. For the last step of conjugate gradients, any vector that is as long along the direction will do. */
+async function hessianProduct(
+  executor: Executor,
+  visit: Visit & { parameter: Parameter; withProduct: boolean },
+  jobs: readonly ShotWithModes[][],
+  along: Float64Array,
+): Promise<Float64Array> {
+  const shots = jobs.map((job) => job.map(({ source, receivers, missing, observed }) => ({ source, receivers, missing, observed })));
+  // At unit size, so that single precision holds it.
+  const size = largestMagnitude(along);
+  const direction = new Float32Array(along.length);
+  addScaled(direction, 1 / size, along);
+  const parts = await resultsOf(executor.map(hessianTask, { ...visit, direction }, shots));
+  const factor = visit.withProduct ? size : (size * sumOf(parts.map(({ curvature }) => curvature))) / dot(direction, direction);
+  const product = new Float64Array(along.length);
+  for (const part of visit.withProduct ? parts.map((each) => each.product ?? []) : [direction]) addScaled(product, factor, part);
+  return product;
+}
+
+/**
+ * Conventional waveform inversion: a truncated Gauss-Newton step in one parameter, by conjugate gradients, preconditioned
+ * by the illumination from both the sources and the receivers, and cut by the residual's share of noise. The `Request`
+ * is the preconditioned gradient at the step's length, for the choice of the denoising weights.
+ */
+export async function newtonStep(
+  executor: Executor,
+  visit: Visit,
+  jobs: readonly ShotWithModes[][],
+  parameter: Parameter,
+  receiverIllumination: Float32Array,
+): Promise<Request & { change: Float64Array }> {
+  const parameters: Parameter[] = parameter === "attenuation" ? [parameter, "velocity"] : [parameter];
+  const results = await resultsOf(executor.map(gradientTask, { ...visit, parameters }, jobs));
+  const [descent, velocityDescent = descent] = parameters.map((_, i) => stacked(results.map(({ directions }) => directions[i])));
+  const divide = divider(
+    sensitivityOf(stacked(results.map(({ illumination }) => illumination)), receiverIllumination, visit.medium.velocity),
+    visit.free,
+  );
+
+  let state = startConjugateGradients(descent, divide);
+  const first = state.direction;
+  for (let done = 1; done <= visit.innerIterations && state.energy > 0; done++) {
+    const product = await hessianProduct(
+      executor,
+      { ...visit, parameter, withProduct: done < visit.innerIterations },
+      jobs,
+      state.direction,
+    );
+    state = stepConjugateGradients(state, product, divide);
+  }
+  const signal = Math.max(0, 1 - sumOf(results.map(({ noise }) => noise)) / sumOf(results.map(({ misfit }) => misfit))) || 0;
+  const change = new Float64Array(descent.length);
+  addScaled(change, UNDER_RELAXATION * signal, state.x);
+  const length = Math.sqrt(dot(change, change) / dot(first, first)) || 0;
+  return {
+    change,
+    re: divide(velocityDescent, -length / 2),
+    im: divide(descent, -length),
+    noise: divide(stacked(results.map(({ opposed }) => opposed)), parameter === "velocity" ? 2 * length : length),
+    penalty: geometricMean(results.map(({ penalty }) => penalty)),
+  };
+}

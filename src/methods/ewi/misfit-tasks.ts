@@ -1,0 +1,170 @@
+/** The plain least-squares misfit at one frequency: its value, its gradient and its Gauss-Newton Hessian. */
+import { gather, imageOf, scatter, scatterers, type Parameter } from "../../helmholtz/born.js";
+import type { Medium } from "../../helmholtz/medium.js";
+import type { Mesh } from "../../helmholtz/mesh.js";
+import { dampedInverse, energyOutside } from "../../helmholtz/spectra/modes.js";
+import {
+  bestFactor,
+  likeliestPenalty,
+  multiplied,
+  opposedWeights,
+  penalisedResidual,
+  plainResidual,
+  withoutMissing,
+  type Residual,
+  type ShotSpectrum,
+} from "../../helmholtz/spectra/residual.js";
+import { wavefieldsOn, type Wavefields } from "../../helmholtz/wavefields.js";
+import type { Complex } from "../../math/complex.js";
+import { addScaled, dot } from "../../math/vectors.js";
+import type { Task } from "../../parallel/executor.js";
+import type { ShotWithModes, Visit } from "./reconstruction.js";
+
+type Fitted<Shot> = Shot & Residual & { readonly predicted: Float64Array; readonly estimate: Complex };
+
+/** Block after block, with the shots' fields in the solver's first block. Their energy is added to `power`. */
+function* fittedBlocks<Shot extends ShotSpectrum>(
+  waves: Wavefields,
+  shots: readonly Shot[],
+  sourceKnown: boolean,
+  power?: Float32Array,
+): Generator<Fitted<Shot>[]> {
+  const [field, scratch] = waves.solver.blocks;
+  for (const block of waves.inBlocks(shots)) {
+    waves.radiate(
+      field,
+      scratch,
+      block.map(({ source }) => source),
+    );
+    const fitted = block.map((shot, lane) => {
+      const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
+      const { source: estimate, ...residual } = plainResidual(shot, predicted, sourceKnown);
+      return { ...shot, ...residual, predicted, estimate };
+    });
+    if (power)
+      waves.solver.correlate(
+        power,
+        field,
+        field,
+        true,
+        fitted.map(({ weight }) => weight),
+      );
+    yield fitted;
+  }
+}
+
+interface Appraisal {
+  /** ‖observed − modelled‖², over the shots. */
+  readonly misfit: number;
+  /** Σ|u|² on the earth's grid. */
+  readonly illumination: Float32Array;
+  /** Each shot's source, by least squares. */
+  readonly sources: readonly Complex[];
+  /** The data of the job's middle shot. */
+  readonly modelled: Float64Array;
+}
+
+export const appraisalTask: Task<
+  { mesh: Mesh; medium: Medium; sourceKnown: boolean },
+  { frequency: number; shots: readonly ShotSpectrum[] },
+  Appraisal
+> = {
+  name: "helmholtz-appraisal",
+  prepare:
+    ({ mesh, medium, sourceKnown }, { compiler }) =>
+    ({ frequency, shots }) => {
+      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const power = waves.solver.maps[0].fill(0);
+      const fitted = [...fittedBlocks(waves, shots, sourceKnown, power)].flat();
+      const middle = fitted[fitted.length >> 1];
+      return {
+        misfit: fitted.reduce(
+          (sum, { values, weight, observed }) => sum + (weight > 0 ? weight * dot(values, values) : dot(observed, observed)),
+          0,
+        ),
+        illumination: waves.fromMap(power, 1),
+        sources: fitted.map(({ predicted, observed }) => bestFactor(predicted, observed)),
+        modelled: multiplied(middle.predicted, middle.estimate),
+      };
+    },
+};
+
+/** Sums over shots. */
+interface Descent {
+  /** Minus the gradient of half the misfit, for each parameter asked for. */
+  readonly directions: readonly Float32Array[];
+  /** The first of them with every other shot reversed. */
+  readonly opposed: Float32Array;
+  readonly illumination: Float32Array;
+  /** The residuals' energy, and the part of it that is noise by the measure of `likeliestPenalty`. */
+  readonly misfit: number;
+  readonly noise: number;
+  readonly penalty: number;
+}
+
+export const gradientTask: Task<Visit & { parameters: readonly Parameter[] }, readonly ShotWithModes[], Descent> = {
+  name: "helmholtz-gradient",
+  prepare:
+    (visit, { compiler }) =>
+    (shots) => {
+      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const [sums, opposed, power] = waves.solver.maps.map((map) => map.fill(0));
+      const [field, , returned] = waves.solver.blocks;
+      const fitted: Fitted<ShotWithModes>[] = [];
+      for (const block of fittedBlocks(waves, shots, visit.sourceKnown, power)) {
+        gather(waves, field, sums, block);
+        waves.solver.correlate(opposed, field, returned, false, opposedWeights(block.map(({ weight }) => weight)));
+        fitted.push(...block);
+      }
+      const residuals = fitted.map((shot) => ({
+        ...shot,
+        ...penalisedResidual(shot, shot.modes, shot.predicted, visit.sourceKnown, visit.penalty.value),
+      }));
+      const penalty = likeliestPenalty(residuals);
+      const noiseOf = ({ modes, values, weight }: (typeof residuals)[number]): number =>
+        weight * penalty * dampedInverse(modes, penalty).energy(values, energyOutside(modes, values));
+      return {
+        directions: visit.parameters.map((parameter) => imageOf(waves, sums, parameter)),
+        opposed: imageOf(waves, opposed, visit.parameters[0]),
+        illumination: waves.fromMap(power, 1),
+        misfit: fitted.reduce((sum, { values, weight }) => sum + weight * dot(values, values), 0),
+        noise: residuals.reduce((sum, residual) => sum + noiseOf(residual), 0),
+        penalty,
+      };
+    },
+};
+
+interface Curvature {
+  /** ‖J·direction‖². */
+  readonly curvature: number;
+  /** Jᴴ·J·direction, if it was asked for. */
+  readonly product?: Float32Array;
+}
+
+export const hessianTask: Task<
+  Visit & { parameter: Parameter; direction: Float32Array; withProduct: boolean },
+  readonly ShotSpectrum[],
+  Curvature
+> = {
+  name: "helmholtz-hessian",
+  prepare:
+    (visit, { compiler }) =>
+    (shots) => {
+      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const [field] = waves.solver.blocks;
+      const [map, sums] = [scatterers(waves, waves.solver.maps[0], visit.parameter, visit.direction), waves.solver.maps[1].fill(0)];
+      let curvature = 0;
+      for (const block of fittedBlocks(waves, shots, visit.sourceKnown)) {
+        const changes = scatter(waves, field, map, block).map((values, lane) => {
+          const shot = block[lane];
+          withoutMissing(shot, values);
+          // What a new estimate of the source would absorb does not count.
+          if (!visit.sourceKnown) addScaled(values, -1, multiplied(shot.predicted, bestFactor(shot.predicted, values)));
+          curvature += shot.weight * dot(values, values);
+          return { ...shot, values };
+        });
+        if (visit.withProduct) gather(waves, field, sums, changes);
+      }
+      return { curvature, product: visit.withProduct ? imageOf(waves, sums, visit.parameter) : undefined };
+    },
+};

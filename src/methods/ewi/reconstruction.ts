@@ -1,0 +1,142 @@
+/**
+ * Song and Alkhalifah's wavefield reconstruction, in data space. With G = C·L⁻¹, the least-squares solution of their
+ * equation 8 has the modified source f + Gᴴ(G·Gᴴ + α²)⁻¹(d − G·f), so the Helmholtz factor is all that it needs.
+ */
+import type { Medium } from "../../helmholtz/medium.js";
+import type { Mesh } from "../../helmholtz/mesh.js";
+import { SERIES, sumSeries } from "../../helmholtz/operator.js";
+import { dampedInverse, inner, valuesOf, type Modes, type Resolved } from "../../helmholtz/spectra/modes.js";
+import { likeliestPenalty, opposedWeights, penalisedResidual, withoutMissing, type ShotSpectrum } from "../../helmholtz/spectra/residual.js";
+import { wavefieldsOn } from "../../helmholtz/wavefields.js";
+import { addScaled, dot } from "../../math/vectors.js";
+import type { Task } from "../../parallel/executor.js";
+
+export interface Visit {
+  readonly mesh: Mesh;
+  readonly medium: Medium;
+  readonly frequency: number;
+  /** 1 where the earth may change and 0 elsewhere. */
+  readonly free: Float32Array;
+  readonly sourceKnown: boolean;
+  readonly innerIterations: number;
+  /** α² as a share of the largest eigenvalue of G·Gᴴ: the one to use, or if it is not `fixed`, the last one used. */
+  readonly penalty: { readonly value: number; readonly fixed: boolean };
+}
+
+export type ShotWithModes = ShotSpectrum & { readonly modes: Modes };
+
+/** Sums over shots, on the earth's grid. The relative change in 1/ṽ² that the shots ask for is change / energy. */
+interface Reconstruction {
+  /** Interleaved complex numbers. */
+  readonly change: Float32Array;
+  /** Like the change's real part, with every other shot reversed. */
+  readonly noise: Float32Array;
+  readonly energy: Float32Array;
+  readonly penalty: number;
+  /** How far the modes, which are an earlier earth's, misjudged the modified sources' energy: a share. */
+  readonly staleness: number;
+}
+
+/**
+ * Sources that were added to fit noise radiate power, and their own field reads that as a gain: at 10 dB it drives 1/Q to
+ * its lower bound. So that field is faded out of the reconstruction above this penalty.
+ */
+const COHERENT_PENALTY = 0.03;
+
+/** The y of the modified source f + Gᴴy after the inner iterations, and the energy yᴴHy of what they add. */
+function innerIterations(
+  modes: Modes,
+  residual: Resolved,
+  penalty: number,
+  count: number,
+): { values: Float64Array; expected: number } {
+  const { apply } = dampedInverse(modes, penalty);
+  const [sum, residuals] = [new Float64Array(residual.length), new Float64Array(residual.length)];
+  for (let done = 0, left = residual; done < count; done++) {
+    const step = apply(left);
+    addScaled(sum, 1, step);
+    addScaled(residuals, 1, left);
+    left = step.map((value) => penalty * value);
+  }
+  const expected = (inner(modes, sum, residuals) - penalty * inner(modes, sum, sum)) / modes.largest;
+  return { values: valuesOf(modes, sum).map((value) => value / modes.largest), expected };
+}
+
+export const reconstructionTask: Task<Visit, readonly ShotWithModes[], Reconstruction> = {
+  name: "helmholtz-reconstruction",
+  prepare:
+    (visit, { compiler }) =>
+    (shots) => {
+      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const { solver } = waves;
+      const [field, added, scattered] = solver.blocks;
+      const [mask, overlap, opposed, power] = solver.maps.map((map) => map.fill(0));
+      waves.toMap(mask, visit.free);
+      // The penalty comes from all the job's shots, so that it does not depend on the width of a vector.
+      const residuals = waves.inBlocks(shots).flatMap((block) => {
+        waves.radiate(
+          field,
+          added,
+          block.map(({ source }) => source),
+        );
+        return block.map((shot, lane) => {
+          const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
+          return { ...shot, ...penalisedResidual(shot, shot.modes, predicted, visit.sourceKnown, visit.penalty.value) };
+        });
+      });
+      const penalty = visit.penalty.fixed ? visit.penalty.value : likeliestPenalty(residuals);
+      let staleness = 0;
+      // The last block's field is still in memory.
+      waves
+        .inBlocks(residuals)
+        .reverse()
+        .forEach((block, i) => {
+          if (i > 0)
+            waves.radiate(
+              field,
+              added,
+              block.map(({ source }) => source),
+            );
+          const sent = block.map(({ modes, values, receivers }) => ({
+            receivers,
+            ...innerIterations(modes, values, penalty, visit.innerIterations),
+          }));
+          waves.sendBack(scattered, added, sent);
+          solver.scale(added, mask, scattered, true);
+          solver.solve(scattered, added);
+          // Modes that underrate a residual would overshoot it, so the step is cut to what they promised.
+          const steps = sent.map(({ receivers, values, expected }, lane) => {
+            const ratio = expected > 0 ? dot(values, waves.record(scattered, lane, receivers)) / expected : 1;
+            staleness += Math.abs(ratio - 1) / shots.length;
+            return 1 / Math.max(1, ratio);
+          });
+          solver.add(
+            field,
+            scattered,
+            steps.map((step) => step / (1 + penalty / COHERENT_PENALTY)),
+          );
+          const weights = block.map(({ weight }, lane) => weight * steps[lane]);
+          solver.correlate(overlap, field, added, true, weights);
+          solver.correlate(opposed, field, added, true, opposedWeights(weights));
+          solver.correlate(
+            power,
+            field,
+            field,
+            true,
+            block.map(({ weight }) => weight),
+          );
+        });
+
+      // L·u = f + δf is (L + δL)·u = f if δL = −δf/u; δL is the slope of the diagonal times the relative change in 1/ṽ².
+      const slope = sumSeries(SERIES.massSlope, waves.coefficients.wavenumbers);
+      const [change, noise, energy] = [waves.fromMap(overlap), waves.fromMap(opposed, 1), waves.fromMap(power, 1)];
+      for (let node = 0, i = 0; node < energy.length; node++, i += 2) {
+        const re = change[i];
+        change[i] = -(slope[i] * re + slope[i + 1] * change[i + 1]);
+        change[i + 1] = -(slope[i] * change[i + 1] - slope[i + 1] * re);
+        noise[node] *= slope[i];
+        energy[node] *= slope[i] ** 2 + slope[i + 1] ** 2;
+      }
+      return { change, noise, energy, penalty, staleness };
+    },
+};

@@ -1,0 +1,106 @@
+/** The last pass over the shots: how well the result fits, what the data sense, and what they say of the sources and receivers. */
+import { nodeCount } from "../../data/earth.js";
+import type { Table } from "../../data/table.js";
+import { selectHeaders } from "../../data/traces/headers.js";
+import { tracesFrom, type TraceBatch, type Traces } from "../../data/traces/traces.js";
+import { applyTaps } from "../../inversion/misfits/matching.js";
+import { coverageOf, type Fit } from "../../inversion/result.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { rounded } from "../../messages/words.js";
+import { resampler } from "../../signal/resampling.js";
+import { smoothTriangle } from "../../signal/smoothing.js";
+import type { FwiContext } from "./context.js";
+import { gainsAt, gradientSums, jobsAt, settingAt } from "./objective.js";
+import type { Problem } from "./problem.js";
+import { shotAppraisal } from "./shot-tasks.js";
+
+export interface Appraisal {
+  readonly coverage: Float32Array;
+  readonly fit?: Fit;
+  /** Predicted less observed, weighted, for every live trace. */
+  readonly residuals: Traces;
+  /** One for each shot. */
+  readonly wavelets: Traces;
+  readonly gains?: Table;
+}
+
+/** The given wavelet through each shot's filter, at the data's interval and with room for the filter's reach. */
+function estimatedWavelets({ settings: { wavelet }, measures, data, plan }: Problem, filters: readonly Float64Array[]): Traces {
+  const { side, spacing } = measures[0].taps;
+  const { step } = data.time;
+  const first = Math.floor(plan.band.onset / step) - side * spacing;
+  const time = { step, first: first * step, count: Math.ceil(plan.band.end / step) + side * spacing - first + 1 };
+  const padded = resampler(wavelet.time, time)(wavelet.samples);
+  const batches = filters.map((filter, shot) => ({
+    count: 1,
+    headers: selectHeaders(data.shots[shot].headers, [0]),
+    samples: applyTaps(padded, time.count, filter, spacing),
+  }));
+  return tracesFrom(time, batches, "the estimated wavelets");
+}
+
+/** Above this share of the free nodes on a bound, the bounds and not the data have shaped the result. */
+const TOO_MANY_BOUND = 0.05;
+
+function warnOfBounds({ parameterisation: { unknowns, start, lower, upper } }: Problem, x: Float64Array, reporter: Reporter): void {
+  const count = start.length / unknowns.length;
+  unknowns.forEach((unknown, block) => {
+    let [free, bound] = [0, 0];
+    for (let k = block * count; k < (block + 1) * count; k++) {
+      if (lower[k] < upper[k]) free++;
+      if (x[k] !== start[k] && (x[k] <= lower[k] || x[k] >= upper[k])) bound++;
+    }
+    if (bound > TOO_MANY_BOUND * free) {
+      const causes = "Errors in the wavelet, the velocities or the coupling are the usual cause";
+      reporter.warn(
+        `${unknown} ended on a bound at ${rounded((100 * bound) / free, 2)}% of the nodes. ${causes}; do not trust it there.`,
+      );
+    }
+  });
+}
+
+export async function appraise(
+  problem: Problem,
+  x: Float64Array,
+  stage: number,
+  { executor, reporter, shelf }: FwiContext,
+): Promise<Appraisal> {
+  const { data, start, parameterisation, wavelength } = problem;
+  warnOfBounds(problem, x, reporter);
+  const sensitivity = gradientSums(problem);
+  const residuals: (() => Float32Array)[] = [];
+  const filters: Float64Array[] = [];
+  let fit: Fit | undefined;
+  const progress = reporter.progress("coverage", data.shots.length);
+  for await (const shot of executor.map(shotAppraisal, settingAt(problem, x, stage), jobsAt(problem, x), (done) =>
+    progress.update(done),
+  )) {
+    const { observed, predicted } = shot;
+    if (filters.length === data.shots.length >> 1)
+      fit = { rows: observed.length / data.time.count, observed, modelled: predicted, time: data.time };
+    sensitivity.add(1, shot.sensitivity);
+    filters.push(shot.filter);
+    residuals.push(shelf(predicted.map((value, i) => value - observed[i])));
+  }
+  progress.finish();
+
+  const count = nodeCount(start.grid);
+  const [across, down] = [start.grid.x, start.grid.z].map(({ step }) => Math.max(2, wavelength / 2 / step));
+  const kernels = parameterisation.pullBack(x, sensitivity.sums);
+  const density = new Float64Array(count);
+  for (let first = 0; first < kernels.length; first += count) {
+    const block = smoothTriangle(kernels.slice(first, first + count), start.grid.z.count, down, across);
+    block.forEach((value, i) => (density[i] += kernels[first + i] === 0 ? 0 : Math.abs(value)));
+  }
+  function* batches(): Generator<TraceBatch> {
+    for (const [i, { shot, headers }] of data.shots.entries())
+      yield { count: shot.receivers.length, headers, samples: residuals[i]() };
+  }
+  return {
+    coverage: coverageOf(density),
+    fit,
+    residuals: { ...tracesFrom(data.time, batches(), "the residuals"), metadata: data.metadata },
+    wavelets: { ...estimatedWavelets(problem, filters), metadata: data.metadata },
+    gains: problem.stations?.table(gainsAt(problem, x)),
+  };
+}

@@ -1,0 +1,121 @@
+/** A resolution test: data from the start with a checkerboard laid over it, inverted as the real data would be. */
+import { nodeCount, type Earth } from "../../data/earth.js";
+import { quantityOf } from "../../earth/quantities.js";
+import { seededRandom } from "../../math/random.js";
+import { clamp } from "../../math/range.js";
+import { dot } from "../../math/vectors.js";
+import { DataError } from "../../messages/errors.js";
+import { rounded } from "../../messages/words.js";
+import { cropRows } from "../../signal/convolution.js";
+import { smoothTriangle } from "../../signal/smoothing.js";
+import { modelShot } from "../../waves/modelling.js";
+import type { FwiContext } from "./context.js";
+import { invertWaveforms } from "./invert.js";
+import { earthAt } from "./objective.js";
+import { isVelocity, PARAMETER_OF, type Unknown } from "./parameterisation.js";
+import type { Problem } from "./problem.js";
+import type { Recording } from "./recordings.js";
+
+interface Checkers {
+  /** The side of a square in metres, and the largest relative change. */
+  readonly size?: number;
+  readonly contrast?: number;
+  /** The deviation of white noise, as a share of each shot's root mean square. */
+  readonly noise: number;
+  readonly seed: number;
+}
+
+/** Each unknown's squares are moved against the others', so that what leaks from one shows in the next. */
+function checkered({ start, parameterisation }: Problem, size: number, contrast: number | undefined): Float64Array {
+  const { x, z } = start.grid;
+  const count = nodeCount(start.grid);
+  const { unknowns, lower, upper } = parameterisation;
+  return parameterisation.start.map((given, k) => {
+    const [block, ix, iz] = [Math.floor(k / count), Math.floor((k % count) / z.count), k % z.count];
+    const within = (value: number): number => clamp(value, lower[k], upper[k]);
+    // The border repeats the edges, and an inversion keeps the start's.
+    if (ix % (x.count - 1) === 0 || iz % (z.count - 1) === 0) return within(given);
+    const sign = Math.sin(Math.PI * ((ix * x.step) / size + block / unknowns.length)) * Math.sin((Math.PI * iz * z.step) / size);
+    return within(isVelocity(unknowns[block]) ? given + (contrast ?? 0.03) * sign : within(given) * (1 + (contrast ?? 0.5) * sign));
+  });
+}
+
+async function synthetic(
+  problem: Problem,
+  earth: Earth,
+  { noise, seed }: Checkers,
+  { executor, reporter, shelf }: FwiContext,
+): Promise<Recording[]> {
+  const { data, plan, settings } = problem;
+  const shots: Recording[] = [];
+  const progress = reporter.progress("modelling", data.shots.length);
+  const jobs = data.shots.map(({ shot }) => ({ shot, snapshotTimes: [] }));
+  for await (const { traces } of executor.map(modelShot, { plan, earth, wavelet: settings.wavelet }, jobs, (done) =>
+    progress.update(done),
+  )) {
+    const clean = cropRows(traces, plan.time.count, 0, data.time.count);
+    const [deviation, random] = [noise * Math.sqrt(dot(clean, clean) / clean.length), seededRandom(seed, shots.length)];
+    shots.push({
+      ...data.shots[shots.length],
+      samples: shelf(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean),
+    });
+  }
+  progress.finish();
+  return shots;
+}
+
+function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
+  const before = quantityOf(start, PARAMETER_OF[unknown]);
+  return Float32Array.from(quantityOf(earth, PARAMETER_OF[unknown]), (value, i) =>
+    before[i] && before[i] < Infinity ? value / before[i] - 1 : 0,
+  );
+}
+
+/** Streaks along one diagonal, which parallel rays give, already score 0.5. */
+const RESOLVED = 0.7;
+
+/** 1 less the local squared error over the local squared pattern: 1 where the squares came back, 0 where nothing useful did. */
+function recoveryOf({ grid: { x, z } }: Earth, pattern: Float32Array, found: Float32Array, size: number): Float32Array {
+  const local = (squares: Float32Array): Float32Array => smoothTriangle(squares, z.count, size / z.step, size / x.step);
+  const [signal, error] = [local(pattern.map((value) => value ** 2)), local(pattern.map((value, i) => (value - found[i]) ** 2))];
+  return signal.map((power, i) => (power > 1e-10 ? clamp(1 - error[i] / power, 0, 1) : 0));
+}
+
+/** How one unknown's squares came back. */
+export interface Recovery {
+  readonly unknown: Unknown;
+  /** What `pattern` and `found` are relative changes of: a velocity or an attenuation coefficient. */
+  readonly quantity: string;
+  readonly pattern: Float32Array;
+  readonly found: Float32Array;
+  readonly recovery: Float32Array;
+}
+
+export async function checkerboardTest(
+  problem: Problem,
+  checkers: Checkers,
+  iterations: number,
+  means: FwiContext,
+): Promise<{ earth: Earth; recoveries: Recovery[] }> {
+  const { start, wavelength } = problem;
+  const { x, z } = start.grid;
+  const size = checkers.size ?? 1.5 * wavelength;
+  if (size < 2 * Math.max(x.step, z.step))
+    throw new DataError(`${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`);
+  const truth = earthAt(problem, checkered(problem, size, checkers.contrast));
+  const shots = await synthetic(problem, truth, checkers, means);
+  const { earth } = await invertWaveforms({ ...problem, data: { ...problem.data, shots } }, iterations, means);
+
+  const fields = { ...earth.fields };
+  const recoveries = problem.settings.unknowns.map((unknown): Recovery => {
+    const [pattern, found] = [truth, earth].map((each) => changeOf(each, start, unknown));
+    const recovery = recoveryOf(start, pattern, found, size);
+    Object.assign(fields, { [`true_${unknown}`]: truth.fields[unknown], [`recovery_${unknown}`]: recovery });
+    const share = recovery.filter((value) => value >= RESOLVED).length / recovery.length;
+    means.reporter.note(
+      `${unknown}: squares of ${rounded(size, 3)} m are resolved in ${rounded(100 * share, 2)}% of the grid.`,
+    );
+    return { unknown, quantity: PARAMETER_OF[unknown], pattern, found, recovery };
+  });
+  return { earth: { ...earth, fields }, recoveries };
+}

@@ -1,0 +1,131 @@
+/** The misfit of all shots and its gradient, for the optimiser's vector: the earth's unknowns, then the receivers' gains. */
+import { nodeCount, type Earth } from "../../data/earth.js";
+import { sumOf } from "../../math/statistics.js";
+import { addScaled } from "../../math/vectors.js";
+import { DataError } from "../../messages/errors.js";
+import type { Evaluation } from "../../optimize/lbfgs.js";
+import { smoothTotalVariation } from "../../optimize/total-variation.js";
+import type { Executor } from "../../parallel/executor.js";
+import type { Parameter } from "../../waves/solver.js";
+import type { Problem } from "./problem.js";
+import { GAIN_SCALE, gainsFrom } from "./receiver-gains.js";
+import type { Frozen, ShotData } from "./shot-misfit.js";
+import { shotGradient, type Gradients, type Setting, type ShotGradient } from "./shot-tasks.js";
+
+export const earthAt = ({ start, parameterisation }: Problem, x: Float64Array): Earth => ({
+  ...start,
+  fields: { ...start.fields, ...parameterisation.fields(x) },
+});
+
+export const gainsAt = ({ parameterisation }: Problem, x: Float64Array): Float64Array =>
+  gainsFrom(x.subarray(parameterisation.start.length));
+
+export function settingAt(problem: Problem, x: Float64Array, stage: number): Setting {
+  const { plan, parameterisation, settings, measures } = problem;
+  const start = { ...problem.start, attachments: undefined };
+  return {
+    plan,
+    start,
+    earth: earthAt({ ...problem, start }, x),
+    wavelet: settings.wavelet,
+    parameters: parameterisation.parameters,
+    measure: measures[stage],
+  };
+}
+
+export function* jobsAt(problem: Problem, x: Float64Array, frozen?: readonly Frozen[]): Generator<ShotData & { frozen?: Frozen }> {
+  const all = gainsAt(problem, x);
+  for (const [i, { shot, samples, weights }] of problem.data.shots.entries()) {
+    const gains = problem.stations && Float64Array.from(problem.stations.ofTraces[i], (station) => all[station]);
+    yield { shot, samples: samples(), weights: weights?.(), gains, frozen: frozen?.[i] };
+  }
+}
+
+/** Sums of the shots' gradients, in double precision and in the order of the shots. */
+export function gradientSums(problem: Problem): {
+  sums: Partial<Record<Parameter, Float64Array>>;
+  add(weight: number, part: Gradients): void;
+} {
+  const { parameters } = problem.parameterisation;
+  const sums = Object.fromEntries(parameters.map((parameter) => [parameter, new Float64Array(nodeCount(problem.start.grid))]));
+  return {
+    sums,
+    add: (weight, part) =>
+      parameters.forEach((parameter) => part[parameter] && addScaled(sums[parameter], weight, part[parameter])),
+  };
+}
+
+export interface Pass extends Evaluation {
+  /** These come only from a pass that was given nothing frozen. */
+  readonly illumination: Float64Array;
+  readonly openings: readonly (Omit<NonNullable<ShotGradient["opening"]>, "illumination"> | undefined)[];
+  /** The share of the misfit's weight that each shot has. */
+  readonly shares: readonly number[];
+}
+
+/** Runs every shot. The waveform misfit weighs shots by their energy; the others cannot know a source's strength and weigh all alike. */
+export async function runShots(
+  problem: Problem,
+  executor: Executor,
+  x: Float64Array,
+  { stage, frozen }: { stage: number; frozen?: readonly Frozen[] },
+  report: (share: number) => void,
+): Promise<Pass> {
+  const { parameterisation, stations, data } = problem;
+  const gradients = gradientSums(problem);
+  const ofGains = new Float64Array(stations?.count ?? 0);
+  const illumination = new Float64Array(frozen ? 0 : nodeCount(problem.start.grid));
+  const openings: Pass["openings"][number][] = [];
+  const weights: number[] = [];
+  let value = 0;
+  const results = executor.map(shotGradient, settingAt(problem, x, stage), jobsAt(problem, x, frozen), (done) =>
+    report(done / data.shots.length),
+  );
+  for await (const shot of results) {
+    const weight = problem.settings.misfit === "waveform" ? shot.energy : Math.sign(shot.energy);
+    value += weight * shot.value;
+    gradients.add(weight, shot.gradient);
+    shot.gainGradient?.forEach(
+      (slope, trace) => (ofGains[stations!.ofTraces[weights.length][trace]] += weight * GAIN_SCALE * slope),
+    );
+    if (shot.opening) {
+      const { illumination: lit, ...opening } = shot.opening;
+      addScaled(illumination, 1, lit);
+      openings[weights.length] = opening;
+    }
+    weights.push(weight);
+  }
+  const total = sumOf(weights);
+  if (total === 0)
+    throw new DataError(`${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`);
+  const gradient = new Float64Array(x.length);
+  gradient.set(parameterisation.pullBack(x, gradients.sums));
+  gradient.set(ofGains, parameterisation.start.length);
+  const shares = weights.map((weight) => weight / total);
+  return { value: value / total, gradient: gradient.map((slope) => slope / total), illumination, openings, shares };
+}
+
+/** The change that the penalty is measured in: 0.01 in 1/(2Q), or 1% of a velocity. */
+const UNIT_CHANGE = 0.01;
+
+export interface Penalised extends Evaluation {
+  /** The data's part of the value. */
+  readonly misfit: number;
+}
+
+/** Adds the total variation of the change from the start. At a weight of 1, a mean slope of one unit per wavelength costs `scale`. */
+export function penalise(problem: Problem, x: Float64Array, { value: misfit, gradient }: Evaluation, scale: number): Penalised {
+  const { start, lower, upper, unknowns } = problem.parameterisation;
+  const { grid } = problem.start;
+  const count = nodeCount(grid);
+  const perCell = (UNIT_CHANGE * Math.sqrt(grid.x.step * grid.z.step)) / problem.wavelength;
+  const weight = (problem.settings.totalVariation * scale) / (count * perCell);
+  let value = misfit;
+  for (let first = 0; first < unknowns.length * count && weight > 0; first += count) {
+    const change = x.slice(first, first + count).map((each, i) => each - start[first + i]);
+    const variation = smoothTotalVariation(change, { nx: grid.x.count, nz: grid.z.count }, 0.05 * perCell);
+    value += weight * variation.value;
+    variation.gradient.forEach((slope, i) => (gradient[first + i] += lower[first + i] < upper[first + i] ? weight * slope : 0));
+  }
+  return { value, gradient, misfit };
+}

@@ -1,0 +1,50 @@
+/** Which samples of a shot count, and how much: time windows, mutes, offsets and trace weights. */
+import { lastValue, type Axis } from "../../data/axis.js";
+import type { Shot } from "../../data/survey.js";
+import { traceEnergies, weighted } from "../../inversion/misfits/misfit.js";
+import { muteTime, muteWeights, type MuteCurve } from "../../signal/mute.js";
+
+export interface Weighting {
+  readonly tmin?: number;
+  readonly tmax?: number;
+  /** Samples before the first line and after the second are left out. */
+  readonly mute?: MuteCurve;
+  readonly muteBelow?: MuteCurve;
+  /** The least and the greatest absolute offset. */
+  readonly offsets?: readonly number[];
+  /** The length of every ramp, in seconds. */
+  readonly taper: number;
+  /** Gives every observed trace the same energy. */
+  readonly balance?: boolean;
+  /** Pressure over particle velocity in a wave, which puts the two on one scale. */
+  readonly impedance: number;
+}
+
+/** A trace that is weaker than this share of the median one is mostly noise, and is not raised to match. */
+const WEAKEST = 1e-4;
+
+export function weightsOf(shot: Shot, time: Axis, observed: Float32Array, weighting: Weighting, own?: Float32Array): Float32Array {
+  const { tmin = -Infinity, tmax = Infinity, mute, muteBelow, offsets: [nearest, farthest] = [0, Infinity] } = weighting;
+  const zones = shot.receivers.map(({ x }) => {
+    const offset = Math.abs(x - shot.source.x);
+    if (offset < nearest - 1e-6 || offset > farthest + 1e-6) return { top: lastValue(time) + time.step, bottom: Infinity };
+    return {
+      top: Math.max(tmin, mute ? muteTime(mute, offset) : tmin),
+      bottom: Math.min(tmax, muteBelow ? muteTime(muteBelow, offset) : tmax),
+    };
+  });
+  const mutes = muteWeights(time, zones, weighting.taper);
+  const scale = (factorOf: (trace: number) => number): void =>
+    zones.forEach((_, trace) => {
+      const factor = factorOf(trace);
+      for (let i = trace * time.count; i < (trace + 1) * time.count && factor !== 1; i++) mutes[i] *= factor;
+    });
+  scale((trace) => (shot.receivers[trace].component === "p" ? 1 / weighting.impedance : 1));
+  if (weighting.balance) {
+    const energies = traceEnergies({ length: time.count, samples: observed, weights: mutes });
+    const live = energies.filter((energy) => energy > 0).sort();
+    const median = live[live.length >> 1];
+    scale((trace) => (energies[trace] > 0 ? 1 / Math.sqrt(energies[trace] + WEAKEST * median) : 0));
+  }
+  return own ? weighted(mutes, own) : mutes;
+}

@@ -1,0 +1,122 @@
+/** Acoustic reverse-time migration: the adjoint of Born modelling, summed over shots and divided by the illumination. */
+import { nodeCount, type Earth } from "../../data/earth.js";
+import { isDead, type Component, type Shot } from "../../data/survey.js";
+import { checkFinite } from "../../data/traces/finite.js";
+import { shotOf } from "../../data/traces/geometry.js";
+import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
+import { gathersOf, traceOf, type Traces } from "../../data/traces/traces.js";
+import { coverageOf } from "../../inversion/result.js";
+import { median } from "../../math/statistics.js";
+import { addScaled } from "../../math/vectors.js";
+import { DataError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { counted } from "../../messages/words.js";
+import type { Executor, Task } from "../../parallel/executor.js";
+import { hilbertTransform } from "../../signal/analytic.js";
+import type { Modelling } from "../../waves/modelling.js";
+import { checkShot } from "../../waves/scheme/points.js";
+import { checkMemory, createSolver } from "../../waves/solver.js";
+
+/** "reflectivity" peaks on an interface. "velocity" is the plain adjoint: it peaks in a thin bed, and crosses zero on an interface. */
+export const IMAGE_KINDS = ["reflectivity", "velocity"] as const;
+
+interface MigrationSettings {
+  readonly image: (typeof IMAGE_KINDS)[number];
+  readonly laplacian: boolean;
+  readonly component?: Component;
+  readonly angle?: number;
+}
+
+interface ShotJob {
+  readonly shot: Shot;
+  readonly samples: Float32Array;
+}
+
+export const migrateShot: Task<Modelling, ShotJob, { image: Float32Array; illumination: Float32Array }> = {
+  name: "migrate",
+  prepare({ plan, earth, wavelet }, machine) {
+    const solver = createSolver(plan, earth, machine);
+    return ({ shot, samples }) => {
+      const { gradient, illumination } = solver.gradient(shot, wavelet, ["vp"], () => samples);
+      return { image: gradient.vp, illumination };
+    };
+  },
+};
+
+/** The fluid with this earth's P velocity and density, and no loss. */
+export function acousticEarth({ name, grid, fields: { vp, rho } }: Earth): Earth {
+  return { kind: "earth", name, grid, fields: rho ? { vp, rho } : { vp } };
+}
+
+/** −∇², in cells. It keeps polarity, and removes the smooth noise of waves that cross while going the same way. */
+function sharpened(image: Float32Array, rows: number): Float32Array {
+  return image.map((value, node) => {
+    const row = node % rows;
+    const [above, below] = [row > 0 ? image[node - 1] : value, row < rows - 1 ? image[node + 1] : value];
+    return 4 * value - above - below - (image[node - rows] ?? value) - (image[node + rows] ?? value);
+  });
+}
+
+/** The image is not raised where the illumination is below this share of its median. */
+const SHADOW = 0.05;
+
+/** Gives the earth with `image` and `coverage`. A rise in velocity away from the source is positive. */
+export async function migrateSurvey(
+  data: Traces,
+  modelling: Modelling,
+  settings: MigrationSettings,
+  executor: Executor,
+  reporter: Reporter,
+): Promise<Earth> {
+  const { plan, earth } = modelling;
+  const vp = earth.fields.vp as Float32Array;
+  const impedance = median(vp) * (earth.fields.rho ? median(earth.fields.rho) : 1000);
+  const length = data.time.count;
+  let [read, silent] = [0, 0];
+  async function* jobs(): AsyncGenerator<ShotJob> {
+    for await (const gather of gathersOf(data, ["fldr"])) {
+      checkFinite(gather.samples, length, data.name, read);
+      read += gather.count;
+      if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
+        throw new DataError(`${data.name}: its traces start at different times. Align them with seisq resample.`);
+      }
+      const shot = shotOf(gather, data.metadata, data.name, settings);
+      checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
+      checkMemory(plan, gather.count, executor.memory);
+      // A quarter of a cycle turns the image of a step in velocity into a peak, whatever its dip.
+      const [sign, samples] =
+        settings.image === "reflectivity" ? [-1, hilbertTransform(gather.samples, length)] : [1, gather.samples.slice()];
+      const trid = headerColumn(gather, "trid");
+      shot.receivers.forEach(({ component }, i) => {
+        // In these units a wave counts the same on a hydrophone as on a geophone. trid 2 marks a dead trace.
+        const weight = isDead(trid[i]) ? 0 : sign * (component === "p" ? 1 / impedance : impedance);
+        const trace = traceOf({ count: gather.count, samples }, i);
+        for (let j = 0; j < length; j++) trace[j] *= weight;
+      });
+      if (samples.some((value) => value !== 0)) yield { shot, samples };
+      else silent++;
+    }
+  }
+
+  const [sum, illumination] = [0, 1].map(() => new Float64Array(nodeCount(earth.grid)));
+  let shots = 0;
+  // A stream does not say how many shots it holds.
+  const progress = reporter.progress("migrating", NaN);
+  try {
+    for await (const result of executor.map(migrateShot, modelling, jobs(), (done) =>
+      progress.update(done, `${counted(Math.floor(done))} shots`),
+    )) {
+      addScaled(sum, 1, result.image);
+      addScaled(illumination, 1, result.illumination);
+      shots++;
+    }
+  } finally {
+    progress.finish();
+  }
+  if (shots === 0) throw new DataError(`${data.name}: every trace is dead, so there is nothing to migrate.`);
+  if (silent > 0) reporter.note(`${counted(silent)} of ${counted(shots + silent)} shots hold only zeros, and were passed over`);
+  const floor = SHADOW * median(illumination.filter((value) => value > 0));
+  const image = Float32Array.from(sum, (value, node) => (value * vp[node]) / (illumination[node] + floor) || 0);
+  const fields = { image: settings.laplacian ? sharpened(image, earth.grid.z.count) : image, coverage: coverageOf(illumination) };
+  return { ...earth, fields: { ...earth.fields, ...fields } };
+}

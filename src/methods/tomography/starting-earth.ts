@@ -1,0 +1,119 @@
+/** A grid, a ground surface and a velocity gradient, from the picks alone. */
+import { AXIS_TOLERANCE, indexOf, valueAt, type Axis } from "../../data/axis.js";
+import { checkEarth } from "../../data/earth-check.js";
+import { describeGrid, nodeCount, type Earth, type Grid } from "../../data/earth.js";
+import type { Point } from "../../data/survey.js";
+import { sumOf } from "../../math/statistics.js";
+import { DataError } from "../../messages/errors.js";
+import { toDigits } from "../../messages/words.js";
+import { interpolateLinearly } from "../../signal/interpolation.js";
+import { distanceOf, type Pick } from "./picks.js";
+
+/** More nodes than this resolve nothing more, so the default spacing grows instead. */
+const MOST_NODES = 60_000;
+
+const distinct = (points: readonly Point[]): Point[] =>
+  [...new Map(points.map((point) => [`${point.x},${point.z}`, point])).values()].sort((a, b) => a.x - b.x || a.z - b.z);
+
+const stationsOf = (picks: readonly Pick[]): Point[] => distinct(picks.flatMap(({ source, receiver }) => [source, receiver]));
+
+function receiverSpacing(picks: readonly Pick[]): number {
+  const receivers = distinct(picks.map(({ receiver }) => receiver));
+  const gaps = receivers.slice(1).map(({ x, z }, i) => Math.hypot(x - receivers[i].x, z - receivers[i].z));
+  return gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? distanceOf(picks[0]);
+}
+
+/** The line through the stations if they lie along one, as on land; undefined for wells and transmission surveys. */
+export function surfaceThrough(picks: readonly Pick[]): Point[] | undefined {
+  const stations = stationsOf(picks);
+  const slack = receiverSpacing(picks) / 2;
+  if (stations.some(({ x, z }, i) => i > 0 && Math.abs(z - stations[i - 1].z) > x - stations[i - 1].x + slack)) return undefined;
+  return stations.filter(({ x }, i) => i === 0 || x > stations[i - 1].x);
+}
+
+export function surfaceDepth(surface: readonly Point[]): (x: number) => number {
+  const [xs, zs] = [surface.map(({ x }) => x), surface.map(({ z }) => z)];
+  return (x) => interpolateLinearly(xs, zs, x);
+}
+
+/** The largest of 1, 2, 2.5 and 5 times a power of ten that is no more than the value. */
+function roundedDown(value: number): number {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return toDigits(power * ([5, 2.5, 2].find((mantissa) => mantissa * power <= value) ?? 1), 6);
+}
+
+function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSettings): Grid {
+  const stations = stationsOf(picks);
+  const gap = receiverSpacing(picks);
+  const [left, right] = [stations[0].x - 2 * gap, stations[stations.length - 1].x + 2 * gap];
+  const [top, deepest] = [Math.min, Math.max].map((extreme) => stations.reduce((found, { z }) => extreme(found, z), stations[0].z));
+  // Diving rays seldom go deeper than half their offset.
+  const bottom =
+    deepest + (settings.depth ?? (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
+  const step = settings.spacing ?? roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MOST_NODES)));
+  const axis = (from: number, to: number): Axis => {
+    const first = Math.floor(from / step + 1e-9);
+    return { count: Math.max(2, Math.ceil(to / step - 1e-9) - first + 1), step, first: first * step };
+  };
+  return { x: axis(left, right), z: axis(onSurface ? top : top - 2 * gap, bottom) };
+}
+
+/** The v = top·(1 + rise·depth) whose exact times fit the picks best, in the logarithm. */
+function bestGradient(picks: readonly Pick[], depthOf: (point: Point) => number, size: number): { top: number; rise: number } {
+  const fits = Array.from({ length: 80 }, (_, k) => {
+    const rise = (1e-3 * 1.2 ** k) / size;
+    const speeds = picks.map((pick) => {
+      const [a, b] = [pick.source, pick.receiver].map((point) => 1 + rise * depthOf(point));
+      return Math.log((2 * Math.asinh((rise * distanceOf(pick)) / (2 * Math.sqrt(a * b)))) / rise / pick.time);
+    });
+    const mean = sumOf(speeds) / picks.length;
+    return { top: Math.exp(mean), rise, spread: speeds.reduce((sum, speed) => sum + (speed - mean) ** 2, 0) };
+  });
+  return fits.reduce((best, fit) => (fit.spread < best.spread ? fit : best));
+}
+
+/** The network takes 320 bytes a node. */
+const NODE_LIMIT = 4e6;
+
+function checkSize(grid: Grid, name: string): void {
+  if (nodeCount(grid) > NODE_LIMIT)
+    throw new DataError(`${name} has ${describeGrid(grid)}, far more than first breaks can resolve. Use a wider spacing.`);
+}
+
+export function checkStart(start: Earth, picks: readonly Pick[]): void {
+  const { grid, name } = start;
+  checkSize(grid, name);
+  // Any positive velocity will do, since radar picks are inverted alike. checkEarth names the place of one that is not.
+  if (start.fields.vp === undefined || !start.fields.vp.every((value) => value > 0 && value < Infinity)) checkEarth(start);
+  const within = (axis: Axis, value: number): boolean =>
+    Math.abs(indexOf(axis, value) - (axis.count - 1) / 2) <= (axis.count - 1) / 2 + AXIS_TOLERANCE;
+  for (const pick of picks) {
+    const outside = [pick.source, pick.receiver].find(({ x, z }) => !within(grid.x, x) || !within(grid.z, z));
+    if (outside)
+      throw new DataError(
+        `${pick.place}: x = ${outside.x}, z = ${outside.z} m is outside ${name}, which has ${describeGrid(grid)}. z is depth.`,
+      );
+  }
+}
+
+interface GridSettings {
+  readonly spacing?: number;
+  /** How far the grid goes below the deepest station. */
+  readonly depth?: number;
+}
+
+export function startingEarth(picks: readonly Pick[], surface: readonly Point[] | undefined, settings: GridSettings): Earth {
+  const grid = gridAround(picks, surface !== undefined, settings);
+  checkSize(grid, "the grid");
+  const ground = surface ? surfaceDepth(surface) : () => grid.z.first;
+  const depthOf = ({ x, z }: Point): number => Math.max(0, z - ground(x));
+  const longest = picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0);
+  const { top, rise } = bestGradient(picks, depthOf, longest);
+  // Below the turning point of the longest ray the picks say nothing, so the gradient ends there.
+  const fastest = surface ? top * Math.hypot(1, (rise * longest) / 2) : Infinity;
+  const vp = Float32Array.from({ length: nodeCount(grid) }, (_, i) => {
+    const node = { x: valueAt(grid.x, Math.floor(i / grid.z.count)), z: valueAt(grid.z, i % grid.z.count) };
+    return Math.min(fastest, top * (1 + rise * depthOf(node)));
+  });
+  return { kind: "earth", name: "the starting gradient", grid, fields: { vp } };
+}

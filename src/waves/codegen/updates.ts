@@ -1,0 +1,92 @@
+/** What is done at each cell, for any equation: the two half steps, and the two halves of a gradient. */
+import { constant, type Value } from "../../kernel/expression.js";
+import { EQUATIONS, isNormal, stiffnessesOf, type Equation } from "../physics/equations.js";
+import { DILATATION, memoryName, SLIP, type Layout } from "./layout.js";
+import type { Cell } from "./stencil.js";
+
+/** Adding and taking away this much clears denormal numbers, which WebAssembly cannot flush and which are slow. */
+const FLOOR = 1e-18;
+
+export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boolean): void {
+  for (const { field, divergence } of EQUATIONS[layout.equation].velocities) {
+    const force = cell.keep(divergence(cell));
+    const velocity = cell.read(field.name).plus(cell.read(`b${field.name}`).times(force));
+    cell.advance(field, clearDenormals ? velocity.plus(FLOOR).minus(FLOOR) : velocity);
+  }
+}
+
+function strainRateOf(cell: Cell, layout: Layout, { field, strainRate }: Equation["stresses"][number], dilatation: boolean): Value {
+  const added = isNormal(field) ? dilatation && DILATATION : SLIP in layout.planes && SLIP;
+  return cell.keep(strainRate(cell).plus(added ? cell.read(added) : 0));
+}
+
+/** A strain rate, and the weighted sum of what the solids remember of it. */
+interface Strain {
+  readonly rate: Value;
+  readonly memory: Value;
+}
+
+/** Gives each stress's strain when first asked, so that few values are alive at once. `advance` also steps the memories. */
+function strainsOf(cell: Cell, layout: Layout, settings: { dilatation: boolean; advance: boolean }): (stress: string) => Strain {
+  const known: Record<string, Strain> = {};
+  function compute(stress: string): Strain {
+    const [equation] = EQUATIONS[layout.equation].stresses.filter(({ field }) => field.name === stress);
+    const rate = strainRateOf(cell, layout, equation, settings.dilatation);
+    let memory = constant("floats", 0);
+    for (let solid = 0; solid < layout.solids; solid++) {
+      const past = cell.read(memoryName(stress, solid));
+      memory = cell.keep(memory.plus(solid === 0 ? past : past.times(cell.scalar(`share${solid}`))));
+      if (settings.advance) cell.write(memoryName(stress, solid), past.times(cell.scalar(`decay${solid}`)).plus(rate));
+    }
+    return { rate, memory };
+  }
+  return (stress) => (known[stress] ??= compute(stress));
+}
+
+export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean): void {
+  const strain = strainsOf(cell, layout, { dilatation, advance: true });
+  for (const { field, stiffness } of EQUATIONS[layout.equation].stresses) {
+    const terms = Object.entries(stiffness).map(([other, element]) => ({ ...strain(other), element }));
+    let stress = cell.read(field.name);
+    for (const { rate, memory, element } of terms) {
+      stress = stress.plus(cell.read(`c${element}`).times(rate));
+      if (layout.solids > 0) stress = stress.plus(cell.read(`d${element}`).times(memory));
+    }
+    cell.advance(field, stress);
+  }
+}
+
+/** The planes that a gradient keeps at a cell: the forward strain rates of one moment, and the sums. */
+export interface Images {
+  stored(strain: number): Value;
+  store(strain: number, value: Value): void;
+  /** Adds the products to a sum. */
+  add(sum: string, products: readonly (readonly [Value, Value])[]): void;
+}
+
+export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
+  EQUATIONS[layout.equation].stresses.forEach((stress, i) => images.store(i, strainRateOf(cell, layout, stress, false)));
+}
+
+export function illuminate(layout: Layout, images: Images): void {
+  const { stresses } = EQUATIONS[layout.equation];
+  images.add("illumination", stresses.map(({ field }, i) => [images.stored(i), images.stored(i).times(isNormal(field) ? 1 : 0.5)]));
+}
+
+/** Correlates the stored strain rates with the adjoint's: plain for the stiffnesses `c`, and through M for the losses `i`. */
+export function correlateStrains(cell: Cell, layout: Layout, images: Images, settings: { dilatation: boolean; sum: "c" | "i" }): void {
+  const equation = EQUATIONS[layout.equation];
+  const strain = strainsOf(cell, layout, { dilatation: settings.dilatation, advance: false });
+  const adjoint = (stress: string): Value => {
+    const { rate, memory } = strain(stress);
+    return settings.sum === "c" ? rate : rate.times(cell.scalar("instant")).minus(memory.times(cell.scalar("delayed")));
+  };
+  for (const element of stiffnessesOf(equation)) {
+    const products = equation.stresses.flatMap(({ stiffness }, i) =>
+      Object.keys(stiffness)
+        .filter((other) => stiffness[other] === element)
+        .map((other): [Value, Value] => [images.stored(i), adjoint(other)]),
+    );
+    images.add(settings.sum + element, products);
+  }
+}

@@ -1,0 +1,81 @@
+/** From velocities, Thomsen's parameters and attenuation coefficients to the stiffness C and the loss I at one node. */
+import type { Earth } from "../../data/earth.js";
+
+/** The attenuation coefficients are those of Bai, Tsvankin and Wu: AP0 = 1/2Qp, AS0 = 1/2Qs, APh = (1 + εQ)·AP0, APn = (1 + δQ)·AP0. */
+interface Rock {
+  vp: number;
+  vs: number;
+  rho: number;
+  epsilon: number;
+  delta: number;
+  ap0: number;
+  as0: number;
+  aph: number;
+  apn: number;
+}
+
+const WATER_DENSITY = 1000;
+
+export function rockAt({ fields }: Earth, node: number): Rock {
+  const vs = fields.vs?.[node] ?? 0;
+  const ap0 = fields.qp ? 0.5 / fields.qp[node] : 0;
+  return {
+    vp: fields.vp?.[node] ?? NaN,
+    vs,
+    rho: fields.rho?.[node] ?? WATER_DENSITY,
+    epsilon: fields.epsilon?.[node] ?? 0,
+    delta: fields.delta?.[node] ?? 0,
+    ap0,
+    as0: fields.qs && vs > 0 ? 0.5 / fields.qs[node] : 0,
+    aph: ap0 * (1 + (fields.epsilon_q?.[node] ?? 0)),
+    apn: ap0 * (1 + (fields.delta_q?.[node] ?? 0)),
+  };
+}
+
+/** What turns a rock into moduli, beside the rock itself. */
+export interface Constitution {
+  /** See Relaxation. */
+  readonly pivotShift: number;
+  /** False only for an earth without any shear, whose anisotropy is then taken as that of P waves in a solid. */
+  readonly isotropicFluids: boolean;
+}
+
+/** Where each modulus is in a list of them. Shear lives between the nodes, so its loss is kept as AS0, to be averaged. */
+export const [C11, C13, C33, C55, I11, I13, I33, AS0] = [0, 1, 2, 3, 4, 5, 6, 7];
+export const MODULI = 8;
+
+/** Fills `moduli`. The loss I13 is often negative, and C13 may be zero, so Q13 is never formed. */
+export function moduliOf(rock: Rock, { pivotShift, isotropicFluids }: Constitution, moduli: Float64Array): void {
+  const { vp, vs, rho, ap0, as0 } = rock;
+  const isotropic = vs === 0 && isotropicFluids;
+  const aph = isotropic ? ap0 : rock.aph;
+  const apn = isotropic ? ap0 : rock.apn;
+  const c33 = rho * vp * vp * dispersion(ap0, pivotShift);
+  const c55 = rho * vs * vs * dispersion(as0, pivotShift);
+  const c11 = isotropic ? c33 : rho * vp * vp * (1 + 2 * rock.epsilon) * dispersion(aph, pivotShift);
+  const normalMoveout = rho * vp * vp * (1 + 2 * rock.delta) * dispersion(apn, pivotShift);
+  const c13 = isotropic ? c33 : Math.sqrt((c33 - c55) * (normalMoveout - c55)) - c55;
+  const a = (c55 / c33) * ((c13 + c33) / (c33 - c55)) ** 2;
+  const k = (c33 * (c33 - c55)) / (2 * (c13 + c55));
+  moduli[C11] = c11;
+  moduli[C13] = c13;
+  moduli[C33] = c33;
+  moduli[C55] = c55;
+  moduli[I11] = 2 * c11 * aph;
+  moduli[I13] = 2 * (c13 * ap0 + k * (apn - ap0 + a * (ap0 - as0)));
+  moduli[I33] = 2 * c33 * ap0;
+  moduli[AS0] = as0;
+}
+
+/** How a stiffness grows under Kjartansson's law over a change `shift` in the logarithm of frequency. */
+function dispersion(attenuation: number, shift: number): number {
+  return shift === 0 ? 1 : Math.exp((2 / Math.PI) * Math.atan(2 * attenuation) * shift);
+}
+
+/** The squared frequencies of the P and the S wave of wavenumber (kx, kz), times the density. */
+export function christoffel(c11: number, c13: number, c33: number, c55: number, kx: number, kz: number): [number, number] {
+  const along = c11 * kx * kx + c55 * kz * kz;
+  const down = c55 * kx * kx + c33 * kz * kz;
+  const split = Math.sqrt((along - down) ** 2 + (2 * (c13 + c55) * kx * kz) ** 2);
+  return [(along + down + split) / 2, (along + down - split) / 2];
+}

@@ -1,0 +1,127 @@
+/**
+ * The adjoint run of a shot, and its correlation with the forward field. The scheme is reciprocal, border and loss
+ * included, so the adjoint is the forward kernel itself, driven from the receivers in reversed time.
+ */
+import { LINE_WORDS, MOST_HEAP_WORDS, roundUp } from "../../kernel/heap.js";
+import { clamp } from "../../math/range.js";
+import { DataError } from "../../messages/errors.js";
+import { sized } from "../../messages/words.js";
+import type { Machine } from "../../parallel/executor.js";
+import type { Layout } from "../codegen/layout.js";
+import { EQUATIONS } from "../physics/equations.js";
+import { reachedBoxes } from "../scheme/active-domain.js";
+import type { Box } from "../scheme/domain.js";
+import { leastRoom, planReplay, replayActions, type ReplayPlan } from "./checkpointing.js";
+import type { ForwardRun } from "./forward.js";
+import type { Step } from "./propagator.js";
+
+/** Which derivatives to sum: by the stiffnesses, by the losses, or both. */
+export interface Wanted {
+  readonly stiffness: boolean;
+  readonly loss: boolean;
+}
+
+/** The part of a box that lies in the image, in whole vectors from the image's own first column. */
+function imagePart(box: Box, { left, top, nx, imagePitch }: Layout): Box {
+  const column = (value: number): number => top - 1 + clamp(value, 0, imagePitch);
+  return {
+    rowFrom: clamp(box.rowFrom, left - 1, left + nx),
+    rowTo: clamp(box.rowTo, left - 1, left + nx),
+    columnFrom: column(Math.floor((box.columnFrom - top + 1) / LINE_WORDS) * LINE_WORDS),
+    columnTo: column(roundUp(box.columnTo - top + 1, LINE_WORDS)),
+  };
+}
+
+function replayWithin(run: ForwardRun, frameWords: number, machine: Machine, heldWords: number): ReplayPlan {
+  const { plan, layout } = run.stage;
+  const frames = Math.ceil(plan.steps.count / plan.storeEvery);
+  const room = machine.memory / 4 - heldWords - run.words;
+  const replay = planReplay(frames, frameWords, layout.stateWords, room, MOST_HEAP_WORDS - run.words - LINE_WORDS);
+  if (replay) return replay;
+  const needed = 4 * (heldWords + run.words + leastRoom(frameWords, layout.stateWords));
+  throw new DataError(
+    `one shot's gradient needs at least ${sized(needed)}, and each worker has ${sized(machine.memory)}. ` +
+      "Raise --memory, lower --threads, or use a smaller grid.",
+  );
+}
+
+/**
+ * Models the shot, asks `misfit` for the adjoint source, and leaves the correlations in the layout's sums. Gives the
+ * factor that turns those into the derivatives by the kernels' coefficients. `heldWords` is the memory already in use.
+ */
+export function correlateShot(
+  run: ForwardRun,
+  machine: Machine,
+  heldWords: number,
+  wanted: Wanted,
+  misfit: (modelled: Float32Array) => Float32Array,
+): number {
+  const { plan, medium, layout } = run.stage;
+  const { storeEvery, steps } = plan;
+  const frameWords = EQUATIONS[plan.equation].stresses.length * layout.imageWords;
+  const replay = replayWithin(run, frameWords, machine, heldWords);
+  run.start(machine, replay.framesPerSegment * frameWords + LINE_WORDS);
+  const { propagator, velocities, pressures } = run;
+  const frames = propagator.heap.allocate(replay.framesPerSegment * frameWords);
+  propagator.heap.floats.fill(0, layout.sumsFrom, layout.words);
+
+  const firstStep = (segment: number): number => Math.min(steps.count, segment * replay.framesPerSegment * storeEvery);
+  const frameOf = (step: number): number => frames + ((step / storeEvery) % replay.framesPerSegment) * frameWords;
+  // The illumination is summed in the first pass, whose order does not depend on the replays.
+  const storing = (step: number, fresh = false): Partial<Step> | undefined =>
+    step % storeEvery
+      ? undefined
+      : { store: frameOf(step), illumination: fresh ? frameOf(step) : 0, imageBox: imagePart(run.boxAt(step), layout) };
+  const passing = (step: number, fresh: boolean): Partial<Step> | undefined => (fresh ? storing(step, fresh) : undefined);
+  const boxAt = reachedBoxes(plan, medium, [...velocities.wiring.taps, ...pressures.wiring.taps]);
+  /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
+  const adjointStep = (back: number): Step => {
+    const step = steps.count - 1 - back;
+    const { store = 0, imageBox } = storing(step) ?? {};
+    return {
+      box: boxAt(back),
+      forces: velocities.port("source", step + 1),
+      stressSources: pressures.port("dilatation", step),
+      ...{ imageBox, stiffness: wanted.stiffness ? store : 0, loss: wanted.loss ? store : 0 },
+    };
+  };
+
+  const actions = replayActions(replay);
+  const total = actions.reduce(
+    (sum, action) => sum + (action.op === "advance" ? firstStep(action.to) - firstStep(action.from) : 0),
+    2 * steps.count,
+  );
+  let finished = 0;
+  const counting = (from: number, to: number, work: (from: number, to: number, onProgress: (done: number) => void) => void): void => {
+    work(from, to, (done) => machine.report((finished + done - from) / total));
+    finished += to - from;
+  };
+
+  const checkpoints: Float32Array[] = [];
+  const save = (index: number): void => (checkpoints[index] ??= new Float32Array(layout.stateWords)).set(propagator.state);
+  const restore = (index: number): void => void (index < 0 ? propagator.state.fill(0) : propagator.state.set(checkpoints[index]));
+  const adjointState = replay.checkpoints;
+  let size = 0;
+  for (const action of actions) {
+    if (action.op === "advance") counting(firstStep(action.from), firstStep(action.to), (...span) => run.advance(...span, passing));
+    else if (action.op !== "reverse") (action.op === "save" ? save : restore)(action.checkpoint);
+    else {
+      const [from, to] = [firstStep(action.segment), firstStep(action.segment + 1)];
+      counting(from, to, (...span) => run.advance(...span, storing));
+      if (to === steps.count) {
+        const source = misfit(run.traces());
+        // The adjoint source is brought to the fields' usual size, well clear of the denormal numbers.
+        size = Math.max(velocities.largest(source), pressures.largest(source));
+        if (size === 0) break;
+        velocities.loadAdjointSource(source, 1 / size);
+        pressures.loadAdjointSource(source, -1 / size);
+      }
+      restore(to === steps.count ? -1 : adjointState);
+      counting(steps.count - to, steps.count - from, (first, end, onProgress) =>
+        propagator.run(first, end, adjointStep, onProgress, pressures.wiring.slots > 0),
+      );
+      if (from > 0) save(adjointState);
+    }
+  }
+  return -storeEvery * size * run.scale;
+}

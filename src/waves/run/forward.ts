@@ -1,0 +1,125 @@
+/** One shot's forward run: its source, its receivers, and a watch for waves that grow. */
+import { indexOf } from "../../data/axis.js";
+import type { Component, Shot } from "../../data/survey.js";
+import { radians } from "../../data/units.js";
+import { LINE_WORDS } from "../../kernel/heap.js";
+import { largestMagnitude } from "../../math/vectors.js";
+import { rounded } from "../../messages/words.js";
+import type { Machine } from "../../parallel/executor.js";
+import { reachedBoxes } from "../scheme/active-domain.js";
+import type { Box } from "../scheme/domain.js";
+import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
+import { wiringOf, type Tap } from "../scheme/points.js";
+import { BlowUpError } from "../scheme/stability.js";
+import { Propagator, propagatorWords, STEPS_AT_ONCE, tapListWords, type Stage, type Step } from "./propagator.js";
+import { Recorder } from "./recorder.js";
+
+/** A run has blown up when its energy is this many times the most that it had while the source was on. */
+const GROWTH_LIMIT = 300;
+
+function sourceTaps({ plan, medium }: Stage, { source }: Shot): Tap[] {
+  const angle = radians(source.angle ?? 0);
+  const parts: [Component, number][] = source.angle === undefined ? [["p", 1]] : [["vx", Math.sin(angle)], ["vz", Math.cos(angle)]];
+  return parts.flatMap(([component, share]) => {
+    const { taps, links } = wiringOf(plan, medium, [{ ...source, component }], [component]);
+    return links.map(({ slot, weight }) => ({
+      ...taps[slot],
+      slot: 0,
+      weights: taps[slot].weights.map((value) => value * weight * share),
+    }));
+  });
+}
+
+export class ForwardRun {
+  readonly velocities: Recorder;
+  readonly pressures: Recorder;
+  readonly boxAt: (step: number) => Box;
+  /** The heap that it needs. */
+  readonly words: number;
+  /** Metres per second in one unit of the solver's velocity. The source is injected with a peak of 1. */
+  readonly scale: number;
+  propagator!: Propagator;
+  private readonly taps: Tap[];
+  private readonly series: Float32Array;
+  private source: [number, number] = [0, 0];
+  /** A replay must not record the steps before this one again. */
+  private recorded = 0;
+  /** The source is on for this many steps. */
+  private readonly drivenSteps: number;
+  private drivenEnergy = 1;
+
+  /** `series` is the source's value at each step. */
+  constructor(
+    readonly stage: Stage,
+    private readonly shot: Shot,
+    series: Float64Array,
+  ) {
+    const { plan, medium, layout } = stage;
+    this.velocities = new Recorder(stage, shot.receivers, "velocity");
+    this.pressures = new Recorder(stage, shot.receivers, "pressure");
+    this.taps = sourceTaps(stage, shot);
+    this.boxAt = reachedBoxes(plan, medium, this.taps);
+    this.drivenSteps = Math.ceil(indexOf(plan.steps, plan.band.end));
+    const peak = largestMagnitude(series) || 1;
+    this.series = Float32Array.from(series, (value) => value / peak);
+    const perStep = (peak * plan.steps.step) / (plan.grid.x.step * plan.grid.z.step * IMPEDANCE);
+    this.scale = shot.source.angle === undefined ? perStep : perStep / differenceScale(plan);
+    const own = tapListWords(layout, this.taps.length) + series.length + LINE_WORDS;
+    this.words = propagatorWords(stage) + own + this.velocities.words + this.pressures.words;
+  }
+
+  /** Takes the thread's heap, with `spareWords` left over for the caller. */
+  start(machine: Machine, spareWords = 0): void {
+    this.propagator = new Propagator(this.stage, machine, this.words - propagatorWords(this.stage) + spareWords);
+    this.velocities.attach(this.propagator);
+    this.pressures.attach(this.propagator);
+    this.source = [this.propagator.putTaps(this.taps, "source"), this.propagator.heap.put(this.series)];
+  }
+
+  /** Does the steps [from, to). `more` adds to what a step does; `fresh` is false when the step is replayed. */
+  advance(
+    from: number,
+    to: number,
+    onProgress: (done: number) => void,
+    more?: (step: number, fresh: boolean) => Partial<Step> | undefined,
+  ): void {
+    const describe = (step: number): Step => ({
+      box: this.boxAt(step),
+      [this.shot.source.angle === undefined ? "stressSources" : "forces"]: [this.source[0], this.source[1] + step],
+      velocityReceivers: step < this.recorded ? undefined : this.velocities.port("receiver", step),
+      pressureReceivers: step < this.recorded ? undefined : this.pressures.port("receiver", step),
+      ...more?.(step, step >= this.recorded),
+    });
+    for (let first = from; first < to;) {
+      const end = Math.min(to, first + STEPS_AT_ONCE, first < this.drivenSteps ? this.drivenSteps : Infinity);
+      this.propagator.run(first, end, describe, onProgress);
+      if (end > this.recorded) this.checkGrowth(end);
+      this.recorded = Math.max(this.recorded, end);
+      first = end;
+    }
+  }
+
+  private checkGrowth(done: number): void {
+    const { steps } = this.stage.plan;
+    const energy = this.propagator.energy();
+    const driven = done <= this.drivenSteps;
+    // While the source is on, no node can hold more than all that has been injected.
+    const limit = driven ? this.stage.layout.stateWords * (10 * done) ** 2 : GROWTH_LIMIT * this.drivenEnergy;
+    if (!(energy <= limit)) {
+      const { x, z } = this.shot.source;
+      throw new BlowUpError(
+        `the shot at x = ${rounded(x)} m, z = ${rounded(z)} m blew up by ${rounded(steps.first + done * steps.step, 3)} s. ` +
+          "Look for extreme epsilon_q, delta_q or anisotropy in the earth; or try a shorter --time-step or a wider --border.",
+      );
+    }
+    if (driven) this.drivenEnergy = Math.max(this.drivenEnergy, energy);
+  }
+
+  /** After the last step: one trace for each receiver. */
+  traces(): Float32Array {
+    const traces = new Float32Array(this.shot.receivers.length * this.stage.plan.time.count);
+    this.velocities.addTraces(traces, this.scale);
+    this.pressures.addTraces(traces, this.scale);
+    return traces;
+  }
+}

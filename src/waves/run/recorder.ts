@@ -1,0 +1,146 @@
+/** The receivers of one shot: from what the kernels record at each step to traces, and the transpose of that. */
+import type { Receiver } from "../../data/survey.js";
+import type { Kernel } from "../../kernel/compiler.js";
+import { constant, load } from "../../kernel/expression.js";
+import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
+import { Program } from "../../kernel/program.js";
+import { IMPEDANCE } from "../scheme/medium.js";
+import type { WavePlan } from "../scheme/plan.js";
+import { wiringOf, type Wiring } from "../scheme/points.js";
+import { recordingMatrix, transposed, type BandedMatrix } from "../scheme/time-transform.js";
+import { tapListWords, type Port, type Propagator, type Stage, type TapRole } from "./propagator.js";
+import { kernelsFor } from "./thread-heap.js";
+
+/** Slots are resampled this many at a time. */
+const SLOT_BLOCK = 32;
+
+function resamplingProgram(lanes: number): Program {
+  const program = new Program(lanes);
+  program.routine("multiply", 7, (code, [output, input, width, rows, firsts, offsets, weights]) =>
+    code.loop(0, width, SLOT_BLOCK, (block) =>
+      code.loop(0, rows, 1, (row) => {
+        const sums = Array.from({ length: SLOT_BLOCK / lanes }, () => code.let(constant("floats", 0)));
+        const from = code.let(input.plus(block).plus(load("int", firsts.plus(row)).times(width)));
+        code.loop(load("int", offsets.plus(row)), load("int", offsets.plus(row), 1), 1, (i) => {
+          const weight = code.let(load("float", weights.plus(i)).splat());
+          sums.forEach((sum, k) => code.set(sum, sum.plus(load("floats", from, k * lanes).times(weight))));
+          code.set(from, from.plus(width));
+        });
+        sums.forEach((sum, k) => code.store(output.plus(block).plus(row.times(width)), k * lanes, sum));
+      }),
+    ),
+  );
+  // Each row becomes the sum of itself and all later rows.
+  program.routine("accumulate", 3, (code, [values, width, rows]) =>
+    code.loop(1, rows, 1, (back) => {
+      const row = code.let(values.plus(rows.minus(back).times(width)));
+      code.loop(row, row.plus(width), lanes, (at) =>
+        code.store(at.minus(width), 0, load("floats", at.minus(width)).plus(load("floats", at))),
+      );
+    }),
+  );
+  return program;
+}
+
+const matrices = new Map<string, { forward: BandedMatrix; backward?: BandedMatrix }>();
+
+/** Every shot and iteration of a run uses the same one or two matrices. */
+function matricesFor({ time, band, steps }: WavePlan, delay: number): { forward: BandedMatrix; backward?: BandedMatrix } {
+  const key = JSON.stringify([time, band, steps, delay]);
+  if (!matrices.has(key) && matrices.size >= 4) matrices.clear();
+  const found = matrices.get(key) ?? { forward: recordingMatrix(time, band, { ...steps, first: steps.first + delay * steps.step }) };
+  matrices.set(key, found);
+  return found;
+}
+
+/** The receivers of velocity, or those of pressure, which is known half a step later. */
+export class Recorder {
+  readonly wiring: Wiring;
+  /** What it will allocate. */
+  readonly words: number;
+  private readonly width: number;
+  private readonly unit: number;
+  private readonly matrices?: ReturnType<typeof matricesFor>;
+  private propagator!: Propagator;
+  private kernels!: Record<string, Kernel>;
+  private lists: Partial<Record<TapRole, number>> = {};
+  /** Addresses of [step, slot] and of [sample, slot]. */
+  private atSteps = 0;
+  private atSamples = 0;
+
+  constructor(
+    private readonly stage: Stage,
+    receivers: readonly Receiver[],
+    kind: "velocity" | "pressure",
+  ) {
+    const { plan, medium, layout } = stage;
+    this.wiring = wiringOf(plan, medium, receivers, kind === "pressure" ? ["p"] : ["vx", "vz"]);
+    // An odd number of blocks keeps a column of them from falling into one set of the cache.
+    this.width = this.wiring.slots && (roundUp(this.wiring.slots, SLOT_BLOCK) | SLOT_BLOCK);
+    this.unit = kind === "pressure" ? IMPEDANCE : 1;
+    this.matrices = this.width ? matricesFor(plan, kind === "pressure" ? 0.5 : 0) : undefined;
+    const [steps, samples] = [plan.steps.count + 1, plan.time.count];
+    const matrixWords = (this.matrices?.forward.weights.length ?? 0) * 1.1 + 4 * (steps + samples);
+    this.words =
+      Math.ceil(this.width * (steps + samples) + matrixWords) + 2 * tapListWords(layout, this.wiring.taps.length) + 8 * LINE_WORDS;
+  }
+
+  attach(propagator: Propagator): void {
+    const { heap, machine } = (this.propagator = propagator);
+    const { steps, time } = this.stage.plan;
+    this.kernels = kernelsFor(machine.compiler, "resampling", () => resamplingProgram(machine.compiler.lanes));
+    this.atSteps = heap.allocate(this.width * (steps.count + 1));
+    this.atSamples = heap.allocate(this.width * time.count);
+    heap.floats.fill(0, this.atSteps, this.atSamples);
+  }
+
+  /** The taps in a role, and their values at a step. The values at the step after the last are zeros. */
+  port(role: TapRole, step: number): Port {
+    return [(this.lists[role] ??= this.propagator.putTaps(this.wiring.taps, role)), this.atSteps + step * this.width];
+  }
+
+  private multiply({ firsts, offsets, weights }: BandedMatrix, output: number, input: number): void {
+    const { heap } = this.propagator;
+    const used = heap.used;
+    this.kernels.multiply(output, input, this.width, firsts.length, heap.put(firsts), heap.put(offsets), heap.put(weights));
+    heap.used = used;
+  }
+
+  /** Adds what was recorded, times `scale`, to its receivers' traces. */
+  addTraces(traces: Float32Array, scale: number): void {
+    if (!this.matrices) return;
+    this.multiply(this.matrices.forward, this.atSamples, this.atSteps);
+    const [{ floats }, { width }, { count }] = [this.propagator.heap, this, this.stage.plan.time];
+    for (const { point, slot, weight } of this.wiring.links) {
+      const gain = weight * scale * this.unit;
+      for (let i = point * count, end = i + count, at = this.atSamples + slot; i < end; i++, at += width) traces[i] += gain * floats[at];
+    }
+  }
+
+  /** The largest value of these receivers' traces, in the solver's units. */
+  largest(traces: Float32Array): number {
+    const { count } = this.stage.plan.time;
+    let most = 0;
+    for (const point of new Set(this.wiring.links.map((link) => link.point))) {
+      for (let i = point * count; i < (point + 1) * count; i++) most = Math.max(most, Math.abs(traces[i]));
+    }
+    return most * this.unit;
+  }
+
+  /**
+   * The transpose of `addTraces`, summed over all later steps: a force is the time integral of the adjoint source,
+   * because the field that reciprocity swaps with it is the displacement.
+   */
+  loadAdjointSource(traces: Float32Array, scale: number): void {
+    if (!this.matrices) return;
+    const [{ floats }, { width }, { time, steps }] = [this.propagator.heap, this, this.stage.plan];
+    floats.fill(0, this.atSamples, this.atSamples + width * time.count);
+    for (const { point, slot, weight } of this.wiring.links) {
+      const gain = weight * scale * this.unit;
+      for (let i = point * time.count, end = i + time.count, at = this.atSamples + slot; i < end; i++, at += width)
+        floats[at] += gain * traces[i];
+    }
+    this.multiply((this.matrices.backward ??= transposed(this.matrices.forward, steps.count)), this.atSteps, this.atSamples);
+    this.kernels.accumulate(this.atSteps, width, steps.count);
+  }
+}

@@ -1,0 +1,93 @@
+/**
+ * The order in which rows and steps are done. Steps go in blocks, each moving through the domain as one skewed front.
+ * A block may start as soon as the one before has left its first rows, so several threads can follow one another
+ * through one shot. Every schedule, on any number of threads, gives the same bits.
+ */
+import type { Compiler, Kernel } from "../../kernel/compiler.js";
+import { Heap } from "../../kernel/heap.js";
+import type { Program } from "../../kernel/program.js";
+import { clamp } from "../../math/range.js";
+import type { Machine, Task } from "../../parallel/executor.js";
+import type { Layout } from "../codegen/layout.js";
+import { STEP, waveProgram, type Variant } from "../codegen/wave-program.js";
+import { kernelsFor, lentHeap } from "./thread-heap.js";
+
+export interface Schedule {
+  /** The steps in a block. */
+  readonly depth: number;
+  /** The rows by which its front advances: an even number. */
+  readonly stride: number;
+}
+
+/** What a core can count on of the shared last-level cache. Aiming at its own second level is slower: the fronts get too short. */
+const CACHE_BYTES = 6 * 2 ** 20;
+
+/** As many steps at once as keep their rows in the cache. */
+export function skewedSchedule(layout: Layout): Schedule {
+  const cachedRows = CACHE_BYTES / (4 * layout.columns * (Object.keys(layout.planes).length - 1));
+  const stride = cachedRows > 160 ? 16 : 8;
+  return { depth: clamp(Math.floor((cachedRows - stride) / layout.spaceOrder), 4, 192 / layout.spaceOrder), stride };
+}
+
+/** `count` rows of the step table at the address `table`. */
+interface Steps {
+  readonly variant: Variant;
+  readonly schedule: Schedule;
+  readonly table: number;
+  readonly count: number;
+}
+
+const programFor = (variant: Variant, compiler: Compiler): Program => waveProgram(variant, compiler.lanes, compiler.name === "wasm");
+
+/** Word 0 of a ledger counts the blocks that have been taken; word b + 1 is the row that block b's front has passed. */
+type Ledger = Int32Array<SharedArrayBuffer>;
+const FINISHED = 2 ** 30;
+
+function waitFor(ledger: Ledger, block: number, row: number): void {
+  for (let passed; (passed = Atomics.load(ledger, block + 1)) < row; ) Atomics.wait(ledger, block + 1, passed);
+}
+
+/** Takes blocks until none is left. */
+function takeBlocks(sweep: Kernel, { variant, schedule, table, count }: Steps, ledger: Ledger, onProgress?: (done: number) => void): void {
+  const { rows, spaceOrder } = variant.layout;
+  const { depth, stride } = schedule;
+  for (let block; (block = Atomics.add(ledger, 0, 1)) * depth < count; ) {
+    const [first, end] = [block * depth, Math.min(count, (block + 1) * depth)];
+    const lastFront = rows + (end - first) * spaceOrder;
+    for (let front = 0; front < lastFront; front += stride) {
+      if (block > 0) waitFor(ledger, block - 1, front + stride + depth * spaceOrder);
+      sweep(table + first * STEP.words, table + end * STEP.words, front, stride);
+      Atomics.store(ledger, block + 1, front + stride < lastFront ? front + stride : FINISHED);
+      Atomics.notify(ledger, block + 1);
+    }
+    onProgress?.(end);
+  }
+}
+
+/** Another thread's share of a shot. */
+export const followFront: Task<undefined, Steps & { ledger: Ledger; memory: WebAssembly.Memory; heapName: string }, void> = {
+  name: "follow-front",
+  prepare(_, { compiler }) {
+    let bound: { key: string; sweep: Kernel } | undefined;
+    return ({ ledger, memory, heapName, ...steps }) => {
+      const key = heapName + JSON.stringify(steps.variant);
+      if (bound?.key !== key) bound = { key, sweep: compiler.load(programFor(steps.variant, compiler), new Heap(memory)).sweep };
+      takeBlocks(bound.sweep, steps, ledger);
+    };
+  },
+};
+
+/** Fewer cell steps than this are done before another thread could be of use. */
+const WORTH_SHARING = 3e7;
+
+/** Runs the steps in this thread's heap, with whatever help the machine has. */
+export function runSteps(steps: Steps, machine: Machine, onProgress: (done: number) => void): void {
+  const { variant, schedule, count } = steps;
+  const { sweep } = kernelsFor(machine.compiler, JSON.stringify(variant), () => programFor(variant, machine.compiler));
+  const blocks = Math.ceil(count / schedule.depth);
+  const ledger = new Int32Array(new SharedArrayBuffer(4 * (blocks + 1)));
+  if (variant.layout.rows * variant.layout.columns * count >= WORTH_SHARING)
+    machine.enlist?.(followFront, { ...steps, ledger, ...lentHeap() });
+  takeBlocks(sweep, steps, ledger, onProgress);
+  waitFor(ledger, blocks - 1, FINISHED);
+}

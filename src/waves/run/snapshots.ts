@@ -1,0 +1,66 @@
+/** Pictures of the wavefield on the user's grid. */
+import { indexOf } from "../../data/axis.js";
+import type { Component } from "../../data/survey.js";
+import { clamp } from "../../math/range.js";
+import { EQUATIONS, isNormal } from "../physics/equations.js";
+import { IMPEDANCE } from "../scheme/medium.js";
+import { COMPONENT_FIELDS } from "../scheme/points.js";
+import type { ForwardRun } from "./forward.js";
+
+export interface Snapshot {
+  readonly time: number;
+  readonly component: Component;
+  readonly values: Float32Array;
+}
+
+/** Lagrange's weights for the midpoint, from pairs of values 1, 3 and 5 half cells away. */
+const MIDPOINT = [150 / 256, -25 / 256, 3 / 256];
+
+/** Adds the component as it is now, times `weight`. */
+function expose({ stage: { layout }, propagator, scale }: ForwardRun, { component, values }: Snapshot, weight: number): void {
+  const { left, top, nx, nz, pitch, planes } = layout;
+  const { floats } = propagator.heap;
+  const normals = EQUATIONS[layout.equation].stresses.filter(({ field }) => isNormal(field)).map(({ field }) => planes[field.name]);
+  const stride = COMPONENT_FIELDS[component].x ? pitch : 1;
+  const terms: [number, number][] =
+    component === "p"
+      ? normals.map((plane) => [plane, -IMPEDANCE / normals.length])
+      : MIDPOINT.flatMap((share, k): [number, number][] => [
+          [planes[component] + k * stride, share],
+          [planes[component] - (k + 1) * stride, share],
+        ]);
+  for (const [address, share] of terms) {
+    for (let ix = 0; ix < nx; ix++) {
+      for (let iz = 0; iz < nz; iz++) values[ix * nz + iz] += weight * scale * share * floats[address + (left + ix) * pitch + top + iz];
+    }
+  }
+}
+
+/** Does the whole run, stopping at the two steps on either side of each time. */
+export function runWithSnapshots(
+  run: ForwardRun,
+  times: readonly number[],
+  components: readonly Component[],
+  onProgress: (done: number) => void,
+): Snapshot[] {
+  const { steps, domain } = run.stage.plan;
+  const snapshots = times.flatMap((time) =>
+    components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })),
+  );
+  const exposures = snapshots.flatMap((snapshot) => {
+    const position = clamp(indexOf(steps, snapshot.time) - (snapshot.component === "p" ? 0.5 : 0), 0, steps.count - 2);
+    return [0, 1].map((later) => ({
+      snapshot,
+      step: Math.floor(position) + later,
+      weight: later ? position % 1 : 1 - (position % 1),
+    }));
+  });
+  let done = 0;
+  for (const { snapshot, step, weight } of exposures.sort((a, b) => a.step - b.step)) {
+    run.advance(done, step + 1, onProgress);
+    done = step + 1;
+    expose(run, snapshot, weight);
+  }
+  run.advance(done, steps.count, onProgress);
+  return snapshots;
+}

@@ -1,0 +1,176 @@
+/** Chooses the numerics for an earth, a wavelet and a record, once, so that every shot and every iteration shares them. */
+import { lastValue, valueAt, type Axis } from "../../data/axis.js";
+import { nodeCount, type Earth, type Grid, type QLaw } from "../../data/earth.js";
+import type { Wavelet } from "../../data/survey.js";
+import { DataError, UsageError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { rounded } from "../../messages/words.js";
+import type { EquationName, SpaceOrder } from "../physics/equations.js";
+import type { Constitution } from "../physics/material.js";
+import { constantQ, LOSSLESS, singleSolid, type Relaxation } from "../physics/relaxation.js";
+import { bandOf, type Band } from "./band.js";
+import { domainOf, type Domain } from "./domain.js";
+import { designLayer, type Layer } from "./pml.js";
+import { checkRocks, longestStableStep, type Headroom } from "./stability.js";
+import { LONGEST_STEP, reachOf } from "./time-transform.js";
+
+export interface WaveRequest {
+  /** The record's samples. */
+  readonly time: Axis;
+  /** Later wavelets have to stay within this one's band, and may not start earlier. */
+  readonly wavelet: Wavelet;
+  /** Not needed for an earth without Q. */
+  readonly referenceFrequency?: number;
+  readonly qLaw?: QLaw;
+  readonly qBand?: readonly number[];
+  readonly freeSurface?: boolean;
+  /** The z of the free surface at each x of the grid, if it is not the top row. */
+  readonly topography?: Float64Array;
+  readonly spaceOrder?: SpaceOrder;
+  readonly timeStep?: number;
+  readonly border?: number;
+  readonly headroom?: Headroom;
+}
+
+/** Plain data. */
+export interface WavePlan extends Constitution {
+  readonly grid: Grid;
+  readonly time: Axis;
+  readonly band: Band;
+  readonly equation: EquationName;
+  readonly relaxation: Relaxation;
+  readonly spaceOrder: SpaceOrder;
+  /** The times of the velocities. Stresses are half a step later. */
+  readonly steps: Axis;
+  /** The gradient samples the fields at every so many steps. */
+  readonly storeEvery: number;
+  readonly border: { readonly x: Layer; readonly z: Layer };
+  /** The z of the free surface at each x, if there is one. */
+  readonly surface?: Float64Array;
+  readonly domain: Domain;
+}
+
+const isUsed = (field: Float32Array | undefined): boolean => field !== undefined && field.some((value) => value !== 0);
+
+/** The slowest wave's velocity and the fastest's. */
+function velocityRange({ fields: { vp, vs } }: Earth): [number, number] {
+  let [slowest, fastest] = [Infinity, 0];
+  vp?.forEach((value, node) => {
+    slowest = Math.min(slowest, vs?.[node] || value);
+    fastest = Math.max(fastest, value);
+  });
+  return [slowest, fastest];
+}
+
+function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relaxation {
+  const { qp, qs, vs } = earth.fields;
+  let [sum, squares, most] = [0, 0, 0];
+  for (let node = 0; node < nodeCount(earth.grid); node++) {
+    const [p, s] = [qp ? 1 / qp[node] : 0, qs && vs?.[node] ? 1 / qs[node] : 0];
+    sum += p + s;
+    squares += p * p + s * s;
+    most = Math.max(most, p, s);
+  }
+  if (sum === 0 && request.headroom?.lowestQ === undefined) return LOSSLESS;
+  const { referenceFrequency, qLaw = "constant", qBand = [band.low, band.high] } = request;
+  if (referenceFrequency === undefined) {
+    throw new UsageError(`${earth.name} has Q, so give --reference-frequency HZ: the frequency at which its velocities hold.`);
+  }
+  if (qLaw === "nondispersive") {
+    throw new UsageError("the nondispersive Q law is not causal, so it cannot be stepped in time. Use --q-law constant or sls.");
+  }
+  // The fit is exact for the rocks that hold most of the loss, unless the lossiest would then drift by more than 3%.
+  return qLaw === "sls"
+    ? singleSolid(referenceFrequency)
+    : constantQ(referenceFrequency, qBand, Math.max(sum && squares / sum, most - 0.03, 1e-3));
+}
+
+/** Order 4 if the slowest wave then drifts by less than this many radians, at 1.5 times the peak frequency. */
+const ALLOWED_DRIFT = 0.003;
+
+function chooseOrder({ x, z }: Grid, band: Band, slowest: number, duration: number): SpaceOrder {
+  const omega = 2 * Math.PI * 1.5 * band.peak;
+  // Even in the shortest record a wave travels for the length of the wavelet.
+  const travel = Math.max(3 / band.peak, Math.min(duration, Math.hypot(x.count * x.step, z.count * z.step) / slowest));
+  return (3 / 640) * ((omega * Math.max(x.step, z.step)) / slowest) ** 4 * omega * travel < ALLOWED_DRIFT ? 4 : 8;
+}
+
+/** Points in the shortest wavelength below which errors pass a few per cent. */
+const FEWEST_POINTS: Record<SpaceOrder, number> = { 4: 5, 8: 3.3 };
+
+function warnOfSampling(earth: Earth, time: Axis, band: Band, order: SpaceOrder, slowest: number, reporter: Reporter): void {
+  const spacing = Math.max(earth.grid.x.step, earth.grid.z.step);
+  const needed = slowest / band.high / FEWEST_POINTS[order];
+  if (spacing > needed) {
+    reporter.warn(
+      `the grid is too coarse for the wavelet: at ${rounded(band.high, 3)} Hz the slowest wave (${rounded(slowest, 4)} m/s) has ` +
+        `${rounded(slowest / band.high / spacing, 2)} points a wavelength, and order ${order} needs ${FEWEST_POINTS[order]}. ` +
+        `A spacing of ${rounded(0.99 * needed, 3)} m would do, ` +
+        `or a peak frequency of ${rounded((0.99 * band.peak * needed) / spacing, 3)} Hz.`,
+    );
+  }
+  if (time.count > 1 && band.high > 0.5 / time.step) {
+    reporter.warn(
+      `the wavelet reaches ${rounded(band.high, 3)} Hz, so traces at ${time.step} s are aliased. ` +
+        `An interval of ${rounded(0.47 / band.high, 2)} s would do.`,
+    );
+  }
+}
+
+function chooseSurface(earth: Earth, { freeSurface, topography }: WaveRequest): Float64Array | undefined {
+  const { x, z } = earth.grid;
+  const outside = topography?.findIndex((depth) => !(depth >= z.first - z.step / 2 && depth <= lastValue(z) - 4 * z.step)) ?? -1;
+  if (topography && outside >= 0) {
+    throw new DataError(
+      `the surface at x = ${rounded(valueAt(x, outside))} m is at z = ${rounded(topography[outside])} m, but ${earth.name} allows ` +
+        `${rounded(z.first)} to ${rounded(lastValue(z) - 4 * z.step)} m. ` +
+        "z is depth, so a hill is negative; extend the grid if that is right.",
+    );
+  }
+  return topography ?? (freeSurface ? new Float64Array(x.count).fill(z.first) : undefined);
+}
+
+export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter): WavePlan {
+  const { grid, fields } = earth;
+  const { time } = request;
+  const shear = isUsed(fields.vs);
+  const anisotropic = [fields.epsilon, fields.delta].some(isUsed) || (!!fields.qp && [fields.epsilon_q, fields.delta_q].some(isUsed));
+  const equation = shear || anisotropic ? "elastic" : "acoustic";
+  const [slowest, fastest] = velocityRange(earth);
+  const wavelet = bandOf(request.wavelet);
+  const relaxation = chooseRelaxation(earth, request, wavelet);
+  const constitution = { pivotShift: relaxation.pivotShift, isotropicFluids: shear || !anisotropic };
+  checkRocks(earth, relaxation, constitution, reporter);
+  const spaceOrder = request.spaceOrder ?? chooseOrder(grid, wavelet, slowest, lastValue(time) - wavelet.centre);
+  warnOfSampling(earth, time, wavelet, spaceOrder, slowest, reporter);
+  const surface = chooseSurface(earth, request);
+
+  const limit = longestStableStep(earth, relaxation, constitution, spaceOrder, request.headroom) * (request.topography ? 0.9 : 1);
+  if (request.timeStep !== undefined && request.timeStep > limit) {
+    throw new DataError(
+      `--time-step ${request.timeStep} is unstable in ${earth.name}: the limit at order ${spaceOrder} is ${rounded(0.995 * limit, 3)} s. ` +
+        "Give a shorter one, or leave it out.",
+    );
+  }
+  // No wave shorter than 2.5 cells travels, whatever the wavelet holds.
+  const carried = Math.min(wavelet.highest, fastest / (2.5 * Math.min(grid.x.step, grid.z.step)));
+  const dt = request.timeStep ?? Math.min(0.95 * limit, LONGEST_STEP / carried);
+  const band = { ...wavelet, highest: Math.min(carried, LONGEST_STEP / dt) };
+  const first = Math.min(request.wavelet.time.first, band.onset - reachOf(band));
+  const steps = { first, step: dt, count: Math.max(2, Math.ceil((lastValue(time) + reachOf(band) - first) / dt) + 1) };
+  // Coarsely sampled residuals have images above their Nyquist frequency, which must not alias onto the signal.
+  const storeRate = (time.step * band.highest > 1 / 3 ? 3.1 : 2.3) * band.highest;
+
+  const layer = (axis: "x" | "z"): Layer => designLayer(earth, axis, { ...constitution, freeSurface: !!surface, cells: request.border });
+  const border = { x: layer("x"), z: layer("z") };
+  const domain = domainOf(grid, { x: border.x.cells, z: border.z.cells }, !!surface);
+  const storeEvery = Math.max(1, Math.floor(1 / (storeRate * dt)));
+  return { ...constitution, grid, time, band, equation, relaxation, spaceOrder, steps, storeEvery, border, surface, domain };
+}
+
+/** One line for the user. */
+export function describePlan({ equation, relaxation: { solids }, spaceOrder, steps, domain, border }: WavePlan): string {
+  const physics = solids.length === 0 ? equation : `visco${equation} with ${solids.length} solid${solids.length > 1 ? "s" : ""}`;
+  const size = `${domain.nx} × ${domain.nz} nodes in a border of ${border.x.cells} × ${border.z.cells}`;
+  return `${physics}, order ${spaceOrder}, ${size}, ${steps.count} steps of ${rounded(1000 * steps.step, 3)} ms`;
+}

@@ -1,0 +1,86 @@
+/**
+ * The absorbing border: a perfectly matched layer, in which each derivative across it is divided by 1 + d/(α + iω).
+ * Such a layer amplifies any wave whose energy runs against its phase: shear waves in some anisotropic rocks, and
+ * guided waves in layers or under a free surface. There a little plain damping is added, which keeps reciprocity.
+ */
+import type { Earth } from "../../data/earth.js";
+import { C11, C13, C33, C55, christoffel, MODULI, moduliOf, rockAt, type Constitution } from "../physics/material.js";
+import { GAP } from "./domain.js";
+
+/** The border across one axis. */
+export interface Layer {
+  readonly cells: number;
+  /** d at the outer edge, per second. */
+  readonly damping: number;
+  /** Plain damping at the outer edge, as shares of d: against backward shear waves, and against guided ones. */
+  readonly backward: number;
+  readonly guided: number;
+}
+
+/** α, as a share of the peak frequency. It lets a static stress relax and costs little absorption. */
+const FREQUENCY_SHIFT = 0.15;
+/** d at the outer edge, in units of the fastest velocity over the cell size. */
+const STRENGTH = 2.2;
+const GUIDED_WAVE_SPONGE = 0.06;
+
+/** The fastest growth of a plane wave in the layer, as a share of d (Bécache, Fauqueux and Joly's condition, measured). */
+function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
+  const shear = (across: number, along: number): number =>
+    christoffel(moduli[C11], moduli[C13], moduli[C33], moduli[C55], axis === "x" ? across : along, axis === "x" ? along : across)[1];
+  let worst = 0;
+  for (let angle = 0.05; angle < Math.PI / 2; angle += 0.1) {
+    const [across, along] = [Math.cos(angle), Math.sin(angle)];
+    const here = shear(across, along);
+    if (here > 1e-6 * moduli[C33]) worst = Math.max(worst, -Math.log(shear(1.001 * across, along) / here) / 0.002);
+  }
+  return worst;
+}
+
+/** Fits a layer to the rocks along the two edges that `axis` crosses. `cells` overrules its width. */
+export function designLayer(earth: Earth, axis: "x" | "z", settings: Constitution & { freeSurface: boolean; cells?: number }): Layer {
+  const [nx, nz] = [earth.grid.x.count, earth.grid.z.count];
+  const length = axis === "x" ? nz : nx;
+  const edges = axis === "x" ? [0, (nx - 1) * nz] : settings.freeSurface ? [nz - 1] : [0, nz - 1];
+  const moduli = new Float64Array(MODULI);
+  let [fastest, backward, guided] = [0, 0, 0];
+  for (const edge of edges) {
+    let [slowestShear, fastestShear] = [Infinity, 0];
+    for (let i = 0; i < length; i++) {
+      const rock = rockAt(earth, edge + i * (axis === "x" ? 1 : nz));
+      moduliOf(rock, settings, moduli);
+      fastest = Math.max(fastest, Math.sqrt(moduli[axis === "x" ? C11 : C33] / rock.rho));
+      [slowestShear, fastestShear] = [Math.min(slowestShear, rock.vs), Math.max(fastestShear, rock.vs)];
+      backward = Math.max(backward, 1.3 * backwardShare(moduli, axis));
+    }
+    const guides = fastestShear > 1.2 * slowestShear || (axis === "x" && settings.freeSurface && fastestShear > 0);
+    if (guides) guided = GUIDED_WAVE_SPONGE;
+  }
+  // A wave that grazes the layer is absorbed as exp(−cells²/length); and plain damping reflects unless it comes on slowly.
+  const along = (length * earth.grid[axis === "x" ? "z" : "x"].step) / earth.grid[axis].step;
+  const cells = settings.cells ?? Math.round(Math.max(12, 1.2 * Math.sqrt(along)) + Math.min(40, 200 * backward + 100 * guided));
+  return { cells, damping: (STRENGTH * fastest) / earth.grid[axis].step, backward, guided };
+}
+
+/** The rows of a profile. Each is followed by its twin for the points half a cell further on. */
+export const [DECAY, GAIN, SPONGE] = [0, 2, 4];
+export const PROFILES = 6;
+
+/**
+ * The layer's coefficients along an axis of `count` points, whose part inside the user's grid is [first, last].
+ * A derivative g becomes g + ψ, after ψ ← DECAY·ψ + GAIN·g; and each new value of a field is multiplied by SPONGE.
+ */
+export function layerProfile(layer: Layer, count: number, [first, last]: readonly number[], dt: number, peak: number): Float32Array {
+  const profile = new Float32Array(PROFILES * count);
+  for (const half of [0, 1]) {
+    for (let i = 0; i < count; i++) {
+      const before = first > GAP ? (first - GAP - i - half / 2) / (first - GAP) : 0;
+      const depth = Math.max(0, before, (i + half / 2 - last - GAP) / (count - 1 - last - GAP));
+      const damping = layer.damping * depth ** 2 * dt;
+      const decay = 1 / (1 + damping + 2 * Math.PI * FREQUENCY_SHIFT * peak * dt);
+      profile[(DECAY + half) * count + i] = decay;
+      profile[(GAIN + half) * count + i] = -damping * decay;
+      profile[(SPONGE + half) * count + i] = Math.exp(-damping * (layer.backward * depth + layer.guided * depth ** 4));
+    }
+  }
+  return profile;
+}

@@ -1,0 +1,166 @@
+/**
+ * Sources and receivers between the nodes. Both use the same weights, on each field's own staggered grid: a
+ * Kaiser-windowed sinc of 8 × 8 points (Hicks, "Arbitrary source and receiver positioning in finite-difference schemes
+ * using Kaiser windowed sinc functions", 2002). Fields jump or bend at a free surface and at the sea floor, so there
+ * the weights down a column are a polynomial's, from the point's own side only.
+ */
+import { indexOf, lastValue } from "../../data/axis.js";
+import type { Component, Point, Shot } from "../../data/survey.js";
+import { clamp } from "../../math/range.js";
+import { DataError } from "../../messages/errors.js";
+import { rounded } from "../../messages/words.js";
+import { windowedSinc } from "../../signal/interpolation.js";
+import { vx, vz, type Field } from "../physics/equations.js";
+import { TAP_LENGTH } from "./domain.js";
+import type { Medium } from "./medium.js";
+import type { WavePlan } from "./plan.js";
+import { surfaceOf } from "./surface.js";
+
+export const COMPONENT_FIELDS: Readonly<Record<Component, Field>> = { vx, vz, p: { name: "p", x: 0, z: 0 } };
+
+/** TAP_LENGTH weights down one row, from `column`. The kernel reads them into, or feeds them from, one slot. */
+export interface Tap {
+  readonly component: Component;
+  readonly row: number;
+  readonly column: number;
+  readonly weights: readonly number[];
+  readonly slot: number;
+}
+
+/** A set of points as taps and slots. A point's value is the sum of its links' slots, weighted. */
+export interface Wiring {
+  readonly taps: readonly Tap[];
+  readonly slots: number;
+  readonly links: readonly { readonly point: number; readonly slot: number; readonly weight: number }[];
+}
+
+type Spread = Pick<Tap, "column" | "weights">;
+const KAISER_SHAPE = 6.31;
+const REACH = TAP_LENGTH / 2;
+
+function sincSpread(position: number): Spread {
+  const snapped = Math.abs(position - Math.round(position)) < 1e-6 ? Math.round(position) : position;
+  const column = Math.floor(snapped) + 1 - REACH;
+  return { column, weights: Array.from({ length: TAP_LENGTH }, (_, k) => windowedSinc(column + k - snapped, REACH, KAISER_SHAPE)) };
+}
+
+/** Lagrange's weights from the nodes first..last: as many on each side as the nearer end allows, and three to extrapolate. */
+function polynomialSpread(position: number, first: number, last: number): Spread {
+  const room = Math.min(Math.floor(position) + 1 - first, last + 1 - Math.ceil(position));
+  const count = Math.min(last - first + 1, room < 1 ? 3 : clamp(2 * room, 4, TAP_LENGTH));
+  const column = clamp(Math.floor(position) + 1 - (count >> 1), first, last + 1 - count);
+  const weight = (k: number): number => {
+    let product = 1;
+    for (let other = 0; other < count; other++) if (other !== k) product *= (position - column - other) / (k - other);
+    return product;
+  };
+  return { column, weights: Array.from({ length: TAP_LENGTH }, (_, k) => (k < count ? weight(k) : 0)) };
+}
+
+/** Under the free surface of a fluid the images are exact: vz is even about it, and p and vx are odd. */
+function mirroredSpread({ column, weights }: Spread, field: Field, surface: number): Spread {
+  const at = (node: number): number => weights[node - column] ?? 0;
+  const fold = (node: number): number => (field.z ? at(node) + at(2 * surface - 1 - node) : at(node) - at(2 * surface - node));
+  return { column: surface, weights: Array.from({ length: TAP_LENGTH }, (_, k) => fold(surface + k)) };
+}
+
+/** The weights down one row for a point at the fractional column `depth`. */
+function columnSpread(plan: WavePlan, medium: Medium, field: Field, row: number, depth: number, sinc: (at: number) => Spread): Spread {
+  const { columns } = plan.domain;
+  const fluid = (column: number): boolean => medium.shear[row * columns + clamp(column, 0, columns - 1)] === 0;
+  const pressure = field.x + field.z === 0;
+  const { firstColumn } = medium.surface;
+  // Stress is whole only where all four cells around the node are earth.
+  const surface = pressure ? Math.max(firstColumn(vx, row - 1), firstColumn(vx, row)) : firstColumn(field, row);
+  const position = Math.max(depth, surface) - field.z / 2;
+  // Exactly at the sea floor, a hydrophone is in the water and a geophone is in the rock.
+  const home = Math.round(Math.max(depth, surface) + (pressure ? -1e-6 : 1e-6));
+  let [first, last] = [home, home];
+  while (first > home - TAP_LENGTH && fluid(first - 1) === fluid(home)) first--;
+  while (last < home + TAP_LENGTH && fluid(last + 1) === fluid(home)) last++;
+  first -= field.z;
+
+  const spread = sinc(position);
+  const clearBelow = spread.column + TAP_LENGTH - 1 <= last;
+  if (plan.surface && first <= surface) {
+    if (fluid(home) && plan.isotropicFluids && clearBelow && spread.column <= surface) return mirroredSpread(spread, field, surface);
+    first = surface + (pressure ? 1 : 0);
+  }
+  return spread.column >= first && clearBelow ? spread : polynomialSpread(position, first, Math.max(first, last));
+}
+
+/** `point` in the links is an index into `points`; those whose component is not wanted are left out. */
+export function wiringOf(
+  plan: WavePlan,
+  medium: Medium,
+  points: readonly (Point & { component: Component })[],
+  wanted: readonly Component[],
+): Wiring {
+  const { grid, domain } = plan;
+  const known = new Map<number, Spread>();
+  const sinc = (at: number): Spread => known.get(at) ?? (known.set(at, sincSpread(at)).get(at) as Spread);
+  const lines: Tap[] = [];
+  const lineAt = new Map<string, number>();
+  const links: { point: number; slot: number; weight: number }[] = [];
+  let count = 0;
+  points.forEach(({ x, z, component }, point) => {
+    if (!wanted.includes(component)) return;
+    count++;
+    const field = COMPONENT_FIELDS[component];
+    const [along, depth] = [domain.left + indexOf(grid.x, x), domain.top + indexOf(grid.z, z)];
+    const buried = Math.max(0, depth - medium.surface.depthAt(along));
+    const across = sinc(along - field.x / 2);
+    across.weights.forEach((weight, k) => {
+      const row = across.column + k;
+      // Near a sloping surface the weights follow it, and so stay in the earth.
+      const target = buried < REACH ? medium.surface.depthAt(row + field.x / 2) + buried : depth;
+      const key = `${component} ${row} ${target}`;
+      if (weight === 0) return;
+      if (!lineAt.has(key)) {
+        lineAt.set(key, lines.length);
+        lines.push({ component, row, slot: lines.length, ...columnSpread(plan, medium, field, row, target, sinc) });
+      }
+      links.push({ point, slot: lineAt.get(key) as number, weight });
+    });
+  });
+  // Points at one depth share their taps, and are interpolated along x afterwards, at the data's rate.
+  if (lines.length <= 2 * count + TAP_LENGTH) return { taps: lines, slots: lines.length, links };
+  const slotOf = new Map([...new Set(links.map(({ point }) => point))].map((point, slot) => [point, slot]));
+  return {
+    taps: links.map(({ point, slot, weight }) => ({
+      ...lines[slot],
+      weights: lines[slot].weights.map((value) => value * weight),
+      slot: slotOf.get(point) as number,
+    })),
+    slots: slotOf.size,
+    links: [...slotOf].map(([point, slot]) => ({ point, slot, weight: 1 })),
+  };
+}
+
+/** Refuses a point that is not in the earth. `name` says which point it is, and where it came from. */
+export function checkPoints(plan: WavePlan, points: readonly Point[], name: (index: number) => string): void {
+  const { grid, domain } = plan;
+  const { depthAt } = surfaceOf(plan.surface, grid, domain);
+  points.forEach((point, i) => {
+    const place = (): string => `${name(i)}, at x = ${rounded(point.x, 9)} m, z = ${rounded(point.z, 9)} m,`;
+    for (const axis of ["x", "z"] as const) {
+      const index = indexOf(grid[axis], point[axis]);
+      if (index > -0.01 && index < grid[axis].count - 0.99) continue;
+      throw new DataError(
+        `${place()} is outside the earth model, ` +
+          `whose ${axis} runs from ${rounded(grid[axis].first, 9)} to ${rounded(lastValue(grid[axis]), 9)} m. ` +
+          `Move it or extend the model${axis === "z" ? "; z is depth, positive downward" : ""}.`,
+      );
+    }
+    const height = depthAt(domain.left + indexOf(grid.x, point.x)) - domain.top - indexOf(grid.z, point.z);
+    if (height > 1)
+      throw new DataError(
+        `${place()} is ${rounded(height * grid.z.step, 3)} m above the free surface. Lower it, or raise the surface.`,
+      );
+  });
+}
+
+/** `name` says which shot it is: "line.sgy: shot 3". */
+export function checkShot(plan: WavePlan, { source, receivers }: Shot, name: string): void {
+  checkPoints(plan, [source, ...receivers], (i) => (i === 0 ? `${name}: the source` : `${name}: the receiver of trace ${i}`));
+}

@@ -1,0 +1,99 @@
+/** What keeps a run from blowing up: rocks that lose energy, and a short enough time step. */
+import { nodeCount, placeOfNode, type Earth } from "../../data/earth.js";
+import { clamp } from "../../math/range.js";
+import { DataError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { rounded } from "../../messages/words.js";
+import { DIFFERENCE_WEIGHTS, type SpaceOrder } from "../physics/equations.js";
+import { AS0, C11, C13, C33, C55, christoffel, I11, I13, I33, MODULI, moduliOf, rockAt, type Constitution } from "../physics/material.js";
+import { relaxationAt, type Relaxation } from "../physics/relaxation.js";
+
+/** How far an inversion may take the earth from the one that the plan is made for. */
+export interface Headroom {
+  /** The factor by which any velocity may grow. */
+  readonly velocity?: number;
+  readonly lowestQ?: number;
+}
+
+/** A run whose waves grew without bound. A line search can take it as a step too far. */
+export class BlowUpError extends DataError {
+  override name = "BlowUpError";
+}
+
+/** Below this a wave dies within a period, and the file more likely holds 1/Q. */
+const LOWEST_Q = 2;
+
+/** Refuses rocks that no time step can follow, and warns of ones in which waves may gain energy. */
+export function checkRocks(earth: Earth, relaxation: Relaxation, constitution: Constitution, reporter: Reporter): void {
+  const place = (node: number): string => `${earth.name}: at ${placeOfNode(earth.grid, node)}`;
+  // At too low a Q the solids also leave no stiffness at zero frequency.
+  const lowestQ = Math.max(LOWEST_Q, -1.1 * relaxationAt(relaxation, 0).re);
+  const moduli = new Float64Array(MODULI);
+  let gaining = -1;
+  for (let node = 0; node < nodeCount(earth.grid); node++) {
+    const rock = rockAt(earth, node);
+    moduliOf(rock, constitution, moduli);
+    const q = 0.5 / Math.max(rock.ap0, rock.as0, rock.aph);
+    if (q < lowestQ) {
+      throw new DataError(
+        `${place(node)}, Q is ${rounded(q, 3)}, and time stepping needs at least ${rounded(lowestQ, 2)}. Is the field 1/Q?`,
+      );
+    }
+    if (!constitution.isotropicFluids && rock.delta > rock.epsilon + 1e-6) {
+      throw new DataError(`${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`);
+    }
+    if (!(moduli[C13] ** 2 <= moduli[C11] * moduli[C33] * (1 + 1e-5))) {
+      throw new DataError(`${place(node)}, vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.`);
+    }
+    const i55 = 2 * moduli[C55] * moduli[AS0];
+    if (gaining < 0 && Math.abs(moduli[I13] + i55) > (Math.sqrt(moduli[I11] * moduli[I33]) + i55) * (1 + 1e-5)) gaining = node;
+  }
+  if (gaining >= 0) {
+    reporter.warn(
+      `${place(gaining)}, qp, qs, epsilon_q and delta_q together let waves gain energy in some directions, so a long run may blow up.`,
+    );
+  }
+}
+
+/**
+ * The limit on the time step, in seconds. It is exact in a uniform rock. At a contrast each stiffness is weighed with
+ * all the densities that its stencil touches, since a stiff rock beside a light one rings faster than either.
+ */
+export function longestStableStep(
+  earth: Earth,
+  { unrelaxed }: Relaxation,
+  constitution: Constitution,
+  order: SpaceOrder,
+  headroom: Headroom = {},
+): number {
+  const { x, z } = earth.grid;
+  const weights = DIFFERENCE_WEIGHTS[order];
+  const density = earth.fields.rho ?? new Float32Array(nodeCount(earth.grid)).fill(rockAt(earth, 0).rho);
+  const mostAttenuation = headroom.lowestQ ? 0.5 / headroom.lowestQ : 0;
+  const moduli = new Float64Array(MODULI);
+  /** The largest wavenumber along one axis, over the square root of the density. */
+  function wavenumber(node: number, index: number, count: number, stride: number, step: number): number {
+    const at = (offset: number): number => density[node + (clamp(index + offset, 0, count - 1) - index) * stride];
+    let sum = 0;
+    for (let k = 0; k < weights.length; k++) {
+      sum += Math.abs(weights[k]) * (Math.sqrt(2 / (at(k) + at(k + 1))) + Math.sqrt(2 / (at(-k) + at(-k - 1))));
+    }
+    return sum / step;
+  }
+  let highest = 0;
+  for (let node = 0; node < nodeCount(earth.grid); node++) {
+    const rock = rockAt(earth, node);
+    for (const key of ["ap0", "as0", "aph", "apn"] as const) rock[key] = Math.max(rock[key], mostAttenuation);
+    moduliOf(rock, constitution, moduli);
+    const [squared] = christoffel(
+      moduli[C11] + unrelaxed * moduli[I11],
+      moduli[C13] + unrelaxed * moduli[I13],
+      moduli[C33] + unrelaxed * moduli[I33],
+      moduli[C55] * (1 + 2 * unrelaxed * moduli[AS0]),
+      wavenumber(node, Math.floor(node / z.count), x.count, z.count, x.step),
+      wavenumber(node, node % z.count, z.count, 1, z.step),
+    );
+    highest = Math.max(highest, squared);
+  }
+  return 2 / Math.sqrt(highest) / (headroom.velocity ?? 1);
+}

@@ -1,0 +1,24 @@
+import { measurePsi, reportFaults } from "../../../src/methods/attenuation/interfaces/stages.js";
+import { psiTable, readPicks } from "../../../src/methods/attenuation/interfaces/tables.js";
+import { inputFile } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { table } from "../../kinds/table.js";
+import { traces } from "../../kinds/traces.js";
+import { fitOptions, waveletOptions } from "../../options/attenuation.js";
+
+export const qpsi = defineTool({
+  name: "qpsi",
+  summary: "Fit each picked reflection's delay and accumulated loss Ψ: stage 3 of qinterfaces.",
+  details:
+    "It reads picks (trace,time) and writes trace,time,psi,psi_error,amplitude,direct_time,frequency,status. " +
+    "Ψ is about t*/π, counted from the direct arrival; times are at the dominant frequency.",
+  input: table(),
+  output: table(),
+  options: { with: inputFile(traces(), "the traces that were picked"), ...waveletOptions, ...fitOptions },
+  example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv",
+  async run(picks, { with: data, ...settings }, context) {
+    const measured = await measurePsi(data, { ...settings, picks: readPicks(picks) }, context);
+    reportFaults(measured, data.name, context);
+    return psiTable(measured);
+  },
+});

@@ -1,0 +1,21 @@
+import { virtualReflections } from "../../../src/methods/attenuation/interfaces/stages.js";
+import { readInterfaces } from "../../../src/methods/attenuation/interfaces/tables.js";
+import { inputFile } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { table } from "../../kinds/table.js";
+import { traces } from "../../kinds/traces.js";
+
+export const qreflections = defineTool({
+  name: "qreflections",
+  summary: "Turn Q interfaces into virtual reflections for migrate: stage 5 of qinterfaces.",
+  details:
+    "Each is the trace's direct arrival at the interface's time, times the jump in atan(1/Q)/π: positive into a lower Q. " +
+    "Rows whose status is not ok are passed over.",
+  input: table(),
+  output: traces(),
+  options: { wavelet: inputFile(traces(), "each trace's direct arrival and headers, from qwavelet") },
+  example:
+    "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency " +
+      "25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
+  run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces)),
+});

@@ -1,0 +1,38 @@
+import { withProvenance } from "../../../src/inversion/result.js";
+import { UsageError } from "../../../src/messages/errors.js";
+import { invertWaveforms } from "../../../src/methods/fwi/invert.js";
+import { outputFile } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { earthFile } from "../../kinds/earth.js";
+import { table } from "../../kinds/table.js";
+import { traces } from "../../kinds/traces.js";
+import { inversionOptions } from "../../options/fwi.js";
+
+export const invert = defineTool({
+  name: "invert",
+  summary: "Invert shot records for Q, its anisotropy and the velocities, by waveform inversion.",
+  details:
+    "The result is the starting earth with the unknowns replaced, coverage (from 0 to 1: how much of the compared energy passed each " +
+    "node) and history/misfit, which is about the share of the data's energy left unexplained. Every error that is not modelled turns " +
+    "into false Q: for field data use --misfit matching or source-independent, invert for the velocities first, " +
+    "and run seisq checkerboard.",
+  input: traces(),
+  output: earthFile(),
+  options: {
+    inversion: inversionOptions(),
+    residuals: outputFile(traces(), "write the predicted less the observed data, filtered and weighted as they were compared"),
+    estimatedWavelets: outputFile(traces(), "write the wavelet that fits each shot best"),
+    estimatedGains: outputFile(table(), "write the gains that --receiver-gains found"),
+  },
+  example:
+    "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 --iterations 5 -o q.h5",
+  async run(input, options, context) {
+    const { problem, iterations, means } = await options.inversion(input);
+    if (options.estimatedGains && !problem.stations) throw new UsageError("--estimated-gains goes with --receiver-gains.");
+    const { earth, residuals, wavelets, gains } = await invertWaveforms(problem, iterations, means);
+    await options.residuals?.(residuals);
+    await options.estimatedWavelets?.(wavelets);
+    if (gains) await options.estimatedGains?.(gains);
+    return withProvenance(earth, context, [input.name, problem.start.name]);
+  },
+});

@@ -1,0 +1,125 @@
+import type { Dataset } from "../../../src/data/dataset.js";
+import { earthFigure } from "../../../src/figures/earth.js";
+import type { Titled } from "../../../src/figures/look.js";
+import { tableFigure } from "../../../src/figures/table.js";
+import { tracesFigure } from "../../../src/figures/traces.js";
+import { DataError } from "../../../src/messages/errors.js";
+import { PALETTE_NAMES, type Figure } from "../../../src/plot/figure.js";
+import { inOrder } from "../../declaration/conflicts.js";
+import { flagName } from "../../declaration/invoke.js";
+import { choice, choices, inputFile, number, numbers, seconds, text, toggle } from "../../declaration/options.js";
+import { defineTool, type Values } from "../../declaration/tool.js";
+import { anyData } from "../../kinds/any.js";
+import { earthFile } from "../../kinds/earth.js";
+import { picture } from "../../kinds/picture.js";
+import { several } from "../../kinds/several.js";
+import { receiversOption, sourcesOption } from "../../kinds/survey.js";
+import { table } from "../../kinds/table.js";
+import { titled, titlesOption, words } from "../../options/titles.js";
+
+const optional = { optional: true } as const;
+
+const forImages = {
+  percentile: number("percentile at which colours saturate; by default 99 for traces and 100 for models", {
+    ...optional,
+    above: 50,
+    max: 100,
+  }),
+  palette: choice("the colours of images; by default they suit the quantity", PALETTE_NAMES, optional),
+};
+
+const forTraces = {
+  wiggles: toggle("traces: draw wiggles with filled peaks, not an image"),
+  key: text("traces: the header on the horizontal axis", { ...optional, placeholder: "KEY" }),
+  tmin: seconds("traces: the first time to draw", optional),
+  tmax: seconds("traces: the last time to draw", optional),
+  balance: toggle("traces: scale each trace to the same strength"),
+  separateScales: toggle("traces: give each file its own scale"),
+  picks: inputFile(table(), "traces: table of time with trace, or with headers such as fldr and tracf, to mark", optional),
+};
+
+const forEarths = {
+  fields: words("models: what to draw, such as qp,1/qp,start/qp,coverage,image,misfit; by default what varies or differs"),
+  minus: inputFile(earthFile(), "models: draw each file less this one", optional),
+  profiles: numbers("models: add vertical profiles at these x, in metres", optional),
+  sources: sourcesOption(optional),
+  receivers: receiversOption(optional),
+};
+
+const forTables = {
+  x: text("tables: the column that curves run along; by default the first", { ...optional, placeholder: "COLUMN" }),
+  y: words("tables: the columns to draw; by default all the others"),
+  by: words("tables: draw one curve for each value of these columns"),
+  together: toggle("tables: draw the columns in one panel"),
+  logAxes: choices("tables: logarithmic axes", ["x", "y"], optional),
+};
+
+const options = {
+  title: text("words over the whole picture", optional),
+  titles: titlesOption,
+  min: number("the value at the bottom of the colour bar, or of a curve's axis", optional),
+  max: number("the value at the top", optional),
+  ...forImages,
+  ...forTraces,
+  ...forEarths,
+  ...forTables,
+};
+type Options = Values<typeof options>;
+
+const KINDS = {
+  traces: { noun: "traces", flags: { ...forImages, ...forTraces } },
+  earth: { noun: "an earth model", flags: { ...forImages, ...forEarths } },
+  table: { noun: "a table", flags: forTables },
+};
+
+/** An option that would be silently ignored is more likely a wrong file. */
+function checkOptions(first: Dataset, given: Options): void {
+  for (const key of Object.keys({ ...forImages, ...forTraces, ...forEarths, ...forTables }) as (keyof Options)[]) {
+    if (given[key] !== undefined && given[key] !== false && !(key in KINDS[first.kind].flags)) {
+      throw new DataError(
+        `${first.name}: it holds ${KINDS[first.kind].noun}, to which ${flagName(key)} does not apply. Leave it out.`,
+      );
+    }
+  }
+  inOrder({ min: given.min, max: given.max }, false);
+  inOrder({ tmin: given.tmin, tmax: given.tmax }, false);
+}
+
+function allOf<Kind extends Dataset["kind"]>(
+  kind: Kind,
+  files: readonly Titled<Dataset>[],
+): Titled<Extract<Dataset, { kind: Kind }>>[] {
+  const other = files.find(({ data }) => data.kind !== kind)?.data;
+  if (other) {
+    throw new DataError(
+      `${other.name}: it holds ${KINDS[other.kind].noun}, but ${files[0].data.name} holds ${KINDS[kind].noun}. Plot each kind by itself.`,
+    );
+  }
+  return files as Titled<Extract<Dataset, { kind: Kind }>>[];
+}
+
+function figureOf(files: readonly Titled<Dataset>[], { percentile, logAxes, ...others }: Options): Figure | Promise<Figure> {
+  const given = { ...others, clip: percentile, log: logAxes };
+  const { kind } = files[0].data;
+  if (kind === "traces") return tracesFigure(allOf(kind, files), given);
+  return kind === "earth" ? earthFigure(allOf(kind, files), given) : tableFigure(allOf(kind, files), given);
+}
+
+export const plot = defineTool({
+  name: "plot",
+  summary: "Draw traces, earth models or tables as a PNG or SVG picture.",
+  details: `Several files stand side by side on one colour scale, or as curves in the same panels.
+Traces of any number are read in bounded memory; where there are more than pixels, neighbours are averaged.
+Q is coloured evenly in 1/Q, so an infinite Q has a colour too. In a table, a column NAME_deviation or
+NAME_error becomes the error bars or band of NAME, and intervals (top,bottom or time,end) are drawn as steps.`,
+  input: several(anyData()),
+  output: picture(),
+  options,
+  example: `seisq plot shots.sgy -o shots.png
+seisq plot earth.h5 start.h5 --fields qp,qs --titles True,Start --sources sources.csv -o q.png`,
+  async run(inputs, given) {
+    checkOptions(inputs[0], given);
+    const figure = await figureOf(titled(inputs, given.titles), given);
+    return { ...figure, title: given.title ?? figure.title };
+  },
+});

@@ -1,0 +1,26 @@
+import { reportPage } from "../../../src/figures/report/page.js";
+import { inputFile, numbers, text } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { anyData } from "../../kinds/any.js";
+import { webPage } from "../../kinds/page.js";
+
+export const report = defineTool({
+  name: "report",
+  summary: "Write one HTML page that shows how an inversion went and how far to trust it.",
+  details: `It reads the result of invert, ewi, tomography, least-squares migrate or avo-invert, and shows the warnings, the
+command and its inputs, the misfit history, the start, the result and the coverage, profiles, and the fit to the data.
+The page has no script and needs no network.`,
+  input: anyData(),
+  output: webPage(),
+  options: {
+    title: text("the page's heading; by default the file's name", { optional: true }),
+    profiles: numbers("the x of vertical profiles, in metres; by default where the result changed most", { optional: true }),
+    start: inputFile(anyData(), "the starting model or log, for a result that does not hold it", { optional: true }),
+    truth: inputFile(anyData(), "the true model or log of a synthetic test, to show and to measure errors against", {
+      optional: true,
+    }),
+  },
+  example: `seisq invert shots.sgy --earth start.h5 --for qs --ricker 30 --iterations 1 -o result.h5
+seisq report result.h5 --truth earth.h5 -o report.html`,
+  run: reportPage,
+});

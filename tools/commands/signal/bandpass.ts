@@ -1,0 +1,50 @@
+import { UsageError } from "../../../src/messages/errors.js";
+import { butterworth, trapezoid } from "../../../src/processing/filtering.js";
+import { atLeastOne, atMostOne, inOrder } from "../../declaration/conflicts.js";
+import { choice, hertz, integer, numbers } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { traces } from "../../kinds/traces.js";
+
+const MOST_NOTCHES = 100;
+
+export const bandpass = defineTool({
+  name: "bandpass",
+  summary: "Filter by frequency: Butterworth, trapezoid or notch.",
+  details:
+    "The Butterworth filter runs forward and back, so it has zero phase and half amplitude at each corner. " +
+    "With --phase minimum it runs forward only: nothing comes before an onset, and each corner has half the power.",
+  input: traces(),
+  output: traces(),
+  options: {
+    low: hertz("low corner; without it there is no low cut", { optional: true, min: 0 }),
+    high: hertz("high corner; without it there is no high cut", { optional: true, above: 0 }),
+    phase: choice("phase of the Butterworth filter and the notches", ["zero", "minimum"], { default: "zero" }),
+    poles: integer("poles on each side in one run; 3 for zero phase and 6 for minimum, which both give 36 dB an octave", {
+      optional: true,
+      min: 1,
+      max: 24,
+    }),
+    corners: numbers("a zero-phase trapezoid with sine-squared ramps, in place of --low and --high", {
+      optional: true,
+      min: 0,
+      placeholder: "F1,F2,F3,F4",
+    }),
+    notch: numbers("frequencies to remove, as 50 or 50:50:200", { optional: true, above: 0 }),
+    notchWidth: hertz("width between the corners of each notch", { default: 2, above: 0 }),
+  },
+  example:
+    "seisq bandpass shots.sgy --low 10 --high 60 -o filtered.sgy\nseisq bandpass shots.sgy --corners 5,10,60,80 --notch 50 -o filtered.sgy",
+  run(input, { low, high, phase, poles, corners, notch, notchWidth }) {
+    atLeastOne({ low, high, corners, notch });
+    Object.entries({ low, high, poles }).forEach(([key, value]) => atMostOne({ corners, [key]: value }));
+    inOrder({ low, high }, false);
+    if (corners && (corners[0] >= corners[3] || corners.some((corner, i) => corner < corners[i - 1])))
+      throw new UsageError(`--corners must rise, and ${corners} do not.`);
+    if (corners && phase === "minimum")
+      throw new UsageError("a trapezoid has zero phase. For minimum phase give --low and --high.");
+    if (notch && notch.length > MOST_NOTCHES) throw new UsageError(`--notch takes at most ${MOST_NOTCHES} frequencies.`);
+    const band = { low, high, poles: poles ?? (phase === "zero" ? 3 : 6), notches: notch, notchWidth };
+    const filtered = corners && !notch ? input : butterworth(input, band, phase);
+    return corners ? trapezoid(filtered, corners) : filtered;
+  },
+});

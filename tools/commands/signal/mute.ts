@@ -1,0 +1,53 @@
+import { UsageError } from "../../../src/messages/errors.js";
+import { SLOWEST_VELOCITY } from "../../../src/processing/moveout.js";
+import { muteByOffset, muteByPicks } from "../../../src/processing/mute.js";
+import { interpolateLinearly } from "../../../src/signal/interpolation.js";
+import { muteTime } from "../../../src/signal/mute.js";
+import { atLeastOne, atMostOne, onlyWith, rising } from "../../declaration/conflicts.js";
+import { inputFile, metresPerSecond, numbers, seconds, toggle } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { table } from "../../kinds/table.js";
+import { traces } from "../../kinds/traces.js";
+
+export const mute = defineTool({
+  name: "mute",
+  summary: "Zero the samples above a line or hyperbola, or outside a window around picks.",
+  details:
+    "Samples above t0 + abs(offset)/velocity become zero, and those from --taper below that line on are untouched; the ramp is " +
+    "sine-squared. Offsets are in metres, from the coordinates where there are any. A table of picks has time, and shot and " +
+    "channel (fldr and tracf) or trace.",
+  input: traces(),
+  output: traces(),
+  options: {
+    t0: seconds("time of the line at zero offset; 0 unless given", { optional: true }),
+    velocity: metresPerSecond("slope of the line; without it the line is flat", { optional: true, above: 0 }),
+    taper: seconds("length of the ramp beside the line", { default: 0.02, min: 0 }),
+    hyperbola: toggle("mute along the square root of t0² + (offset/velocity)²"),
+    inner: toggle("zero the other side: what is below the line, or inside the window"),
+    offsets: numbers("absolute offsets of the corners of a bent line", { optional: true, min: 0 }),
+    times: numbers("times of those corners", { optional: true }),
+    picks: inputFile(table(), "table of picks, as seisq pick writes", { optional: true }),
+    before: seconds("time to keep before each pick; 0 unless given", { optional: true }),
+    after: seconds("time to keep after each pick; all unless given", { optional: true }),
+  },
+  example: "seisq mute shots.sgy --t0 0.02 --velocity 4000 -o muted.sgy",
+  run(input, { t0, velocity, taper, hyperbola, inner, offsets, times, picks, before, after }, context) {
+    onlyWith({ before, after }, { picks });
+    onlyWith({ hyperbola }, { velocity });
+    atLeastOne({ velocity, t0, offsets, picks });
+    [
+      { velocity, offsets, picks },
+      { t0, offsets, picks },
+    ].forEach(atMostOne);
+    if (offsets?.length !== times?.length) throw new UsageError("give as many --times as --offsets.");
+    rising(offsets, "--offsets");
+    if ((after ?? Infinity) + (before ?? 0) < 0)
+      throw new UsageError("the window ends before it begins. --before and --after count away from the pick.");
+    if (picks) return muteByPicks(input, picks, { before: before ?? 0, after, taper, inner }, context);
+    if (velocity && velocity < SLOWEST_VELOCITY) context.warn(`--velocity is in m/s, and ${velocity} looks like km/s.`);
+    const curve = { t0: t0 ?? 0, velocity: velocity ?? Infinity, hyperbolic: hyperbola };
+    const timeAt = (offset: number): number =>
+      offsets && times ? interpolateLinearly(offsets, times, Math.abs(offset)) : muteTime(curve, offset);
+    return muteByOffset(input, timeAt, { inner, taper, sloping: Boolean(velocity ?? offsets) }, context);
+  },
+});

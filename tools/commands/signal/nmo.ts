@@ -1,0 +1,63 @@
+import type { Dataset } from "../../../src/data/dataset.js";
+import { DataError, UsageError } from "../../../src/messages/errors.js";
+import {
+  correctMoveout,
+  SLOWEST_VELOCITY,
+  velocitiesInSection,
+  velocitiesInTable,
+  type VelocityFunction,
+} from "../../../src/processing/moveout.js";
+import { rising } from "../../declaration/conflicts.js";
+import { group, looksNumeric, number, numbers, parseNumbers, readFile, seconds, toggle } from "../../declaration/options.js";
+import { defineTool, type Flag } from "../../declaration/tool.js";
+import { anyData } from "../../kinds/any.js";
+import { traces } from "../../kinds/traces.js";
+
+/** Numbers, a file's contents, or a library caller's data. */
+const velocity: Flag<number[] | Dataset> = {
+  description: "stacking velocity in m/s; a list, with --times; a table time,velocity with an optional cdp; or a section",
+  placeholder: "M/S|FILE",
+  required: true,
+  read(given, flag, context) {
+    if (typeof given === "object" && !Array.isArray(given)) return given as Dataset;
+    const text = String(given);
+    return text.split(/[,:]/).every(looksNumeric)
+      ? parseNumbers(text, `${flag}, in m/s,`, { min: SLOWEST_VELOCITY })
+      : readFile(anyData(), text, context);
+  },
+};
+
+async function velocityFunctions(
+  velocities: number[] | Dataset,
+  times: readonly number[] | undefined,
+): Promise<VelocityFunction[]> {
+  if (Array.isArray(velocities)) {
+    if (velocities.length !== (times?.length ?? 1)) throw new UsageError("give as many --times as there are values of --velocity.");
+    rising(times, "--times");
+    return [{ cdp: 0, times: times ?? [0], velocities }];
+  }
+  if (times) throw new UsageError("--times goes with a list of velocities; a file has its own.");
+  if (velocities.kind === "earth")
+    throw new DataError(`${velocities.name}: stacking velocities are needed here, in time, and this is an earth model.`);
+  return velocities.kind === "table" ? velocitiesInTable(velocities) : velocitiesInSection(velocities);
+}
+
+export const nmo = defineTool({
+  name: "nmo",
+  summary: "Correct for normal moveout, or put it back.",
+  details:
+    "The sample at the square root of t0² + (offset/v(t0))² moves to t0, by sinc interpolation. Velocity is linear in time, and " +
+    "1/v² is linear in cdp.",
+  input: traces(),
+  output: traces(),
+  options: {
+    functions: group({ velocity, times: numbers("zero-offset times of the listed velocities", { optional: true }) }, (given) =>
+      velocityFunctions(given.velocity, given.times),
+    ),
+    stretch: number("mute down to the last sample that is stretched by more than this percentage", { default: 50, above: 0 }),
+    taper: seconds("length of the ramp below that mute", { default: 0.02, min: 0 }),
+    inverse: toggle("put the moveout back"),
+  },
+  example: "seisq nmo shots.sgy --times 0,0.3 --velocity 3500,4000 -o flat.sgy",
+  run: (input, { functions, ...settings }, context) => correctMoveout(input, functions, settings, context),
+});

@@ -1,0 +1,31 @@
+import { knownStep } from "../../../src/data/axis.js";
+import { smoothTraces } from "../../../src/processing/smoothing.js";
+import { atLeastOne, atMostOne } from "../../declaration/conflicts.js";
+import { integer, seconds, toggle } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { traces } from "../../kinds/traces.js";
+
+export const smooth = defineTool({
+  name: "smooth",
+  summary: "Smooth along and across traces with a triangle.",
+  details:
+    "It is Madagascar's sfsmooth: a radius of 1 changes nothing, and the edges are mirrors. For an earth model, use seisq earth " +
+    "--smooth.",
+  input: traces(),
+  output: traces(),
+  options: {
+    rect1: integer("radius along the trace, in samples", { optional: true, min: 1 }),
+    radius: seconds("the same radius in the unit of the axis", { optional: true, above: 0 }),
+    rect2: integer("radius across traces", { optional: true, min: 1, max: 10000 }),
+    repeat: integer("times to smooth; three are close to a Gaussian", { default: 1, min: 1, max: 100 }),
+    byShot: toggle("do not smooth from one shot into the next"),
+  },
+  example: "seisq envelope shots.sgy | seisq smooth --radius 0.02 --rect2 3 --by-shot -o smooth.sgy",
+  run(input, { rect1, radius, rect2, repeat, byShot }, context) {
+    atLeastOne({ rect1, radius, rect2 });
+    atMostOne({ rect1, radius });
+    const along = radius ? Math.round(radius / knownStep(input.time, input.name)) : (rect1 ?? 1);
+    if (radius && along < 2) context.warn(`${input.name}: --radius ${radius} is under two samples, so it changes nothing.`);
+    return smoothTraces(input, { along, across: rect2 ?? 1, repeat, byShot }, context);
+  },
+});

@@ -1,0 +1,48 @@
+import { numberColumn } from "../../../src/data/columns.js";
+import type { Dataset } from "../../../src/data/dataset.js";
+import type { Table } from "../../../src/data/table.js";
+import type { Figure } from "../../../src/plot/figure.js";
+import { amplitudeSpectra, meanSpectrum } from "../../../src/processing/spectrum.js";
+import { windowSamples } from "../../../src/processing/window.js";
+import { atMostOne, inOrder } from "../../declaration/conflicts.js";
+import { outputFile, seconds, toggle } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { anyData } from "../../kinds/any.js";
+import { picture } from "../../kinds/picture.js";
+import { traces } from "../../kinds/traces.js";
+
+function figureOf(mean: Table, unit: string | undefined): Figure {
+  const [x, y] = ["frequency", "decibels"].map((name) => numberColumn(mean, name));
+  const level = { label: "Amplitude", unit: "dB", min: y.some((value) => value < -80) ? -80 : undefined };
+  return {
+    title: `Spectrum of ${mean.name}`,
+    rows: [[{ x: { label: "Frequency", unit }, y: level, marks: [{ kind: "line", x, y }] }]],
+  };
+}
+
+export const spectrum = defineTool({
+  name: "spectrum",
+  summary: "Give the amplitude spectrum, over all traces or for each.",
+  details:
+    "The amplitude is that of ∫ u(t) exp(−2πift) dt, so it does not depend on the sample interval. " +
+    "The table has frequency, amplitude (the root mean square over traces) and decibels (below the peak).",
+  input: traces(),
+  output: anyData(),
+  options: {
+    tmin: seconds("first time to use", { optional: true }),
+    tmax: seconds("last time to use", { optional: true }),
+    taper: seconds("length of a sine-squared ramp at each end", { default: 0, min: 0 }),
+    each: toggle("write each trace's spectrum as a trace, in place of the table"),
+    plot: outputFile(picture(), "draw the table in this PNG or SVG file"),
+  },
+  example: "seisq spectrum shots.sgy --plot spectrum.png -o spectrum.csv",
+  async run(input, { tmin, tmax, taper, each, plot }, context): Promise<Dataset> {
+    inOrder({ tmin, tmax }, false);
+    atMostOne({ each, plot });
+    const spectra = amplitudeSpectra(await windowSamples(input, { tmin, tmax }, context), taper);
+    if (each) return spectra;
+    const mean = await meanSpectrum(spectra);
+    await plot?.(figureOf(mean, spectra.time.unit));
+    return mean;
+  },
+});

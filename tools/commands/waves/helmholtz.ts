@@ -1,0 +1,69 @@
+import { formatFor } from "../../../formats/destination.js";
+import { writeDataset } from "../../../formats/write.js";
+import type { Table } from "../../../src/data/table.js";
+import { modelSpectra } from "../../../src/helmholtz/modelling.js";
+import { settingOf } from "../../../src/helmholtz/setting.js";
+import { POSITION_COLUMNS } from "../../../src/helmholtz/spectra/spectra-table.js";
+import { UsageError } from "../../../src/messages/errors.js";
+import { choice, decibels, group, integer, numbers, toggle } from "../../declaration/options.js";
+import { defineTool, type Output } from "../../declaration/tool.js";
+import { checkDataDestination } from "../../kinds/any.js";
+import { earthOption } from "../../kinds/earth.js";
+import { receiversOption, sourcesOption } from "../../kinds/survey.js";
+import { executorOption } from "../../options/executor.js";
+import { helmholtzOptions, helmholtzSettings } from "../../options/helmholtz.js";
+import { resumeOption } from "../../options/resume.js";
+
+const FORMATS = ["csv", "hdf5", "arrow"] as const;
+
+/** CSV keeps to its five fixed columns unless more are asked for. */
+const spectraOutput: Output<Table> = {
+  noun: "a table",
+  writer: group(
+    {
+      format: choice("the output's format, where no extension names it", FORMATS, { optional: true }),
+      positions: toggle("add source_x, source_z, receiver_x and receiver_z to CSV too"),
+    },
+    ({ format, positions }, context) =>
+      (table, path) => {
+        const bare = !positions && (formatFor(path, format) ?? "csv") === "csv";
+        const columns = table.columns.filter(({ name }) => !(bare && POSITION_COLUMNS.includes(name)));
+        return writeDataset({ ...table, columns }, path, { format, command: context.command, warn: context.warn });
+      },
+  ),
+  check(path, given) {
+    checkDataDestination(path, given, false);
+    const named = given.format ? undefined : formatFor(path, undefined);
+    if (named && !FORMATS.some((format) => format === named))
+      throw new UsageError(`${path}: the result is a table. Name a .h5, .csv or .arrows file.`);
+  },
+};
+
+export const helmholtz = defineTool({
+  name: "helmholtz",
+  summary: "Model viscoacoustic waves at single frequencies.",
+  details:
+    "Solves ρ∇·(∇U/ρ) + ω²U/ṽ² = −δ for each source, with a nine-point stencil and a direct solver; only vp, qp and rho count. " +
+    "The result has the columns shot, receiver, frequency, re and im. " +
+    "HDF5 and Arrow also hold the positions, so that ewi needs nothing else. " +
+    "The grid needs 4 points in the shortest wavelength, and 8 for 1% accuracy.",
+  output: spectraOutput,
+  options: {
+    earth: earthOption(),
+    sources: sourcesOption(),
+    receivers: receiversOption(),
+    frequencies: numbers("in hertz, as 3,4 or FROM:STEP:TO", { above: 0 }),
+    snr: decibels("add Gaussian noise this far below each frequency's mean power", { optional: true, min: -60 }),
+    seed: integer("of the noise", { default: 1, min: 0 }),
+    flags: helmholtzOptions(),
+    executor: executorOption(),
+    resume: resumeOption(),
+  },
+  example:
+    "seisq survey --x 100:150:400 --z 10 -o shots.csv\n" +
+    "seisq helmholtz --earth earth.h5 --sources shots.csv --receivers receivers.csv --frequencies 20,40 -o spectra.csv",
+  async run(_, { earth, flags, resume, executor, ...request }, context) {
+    const setting = settingOf(earth, helmholtzSettings(earth, flags), context);
+    return modelSpectra(setting, request, await resume.keepResults(executor), context);
+  },
+});

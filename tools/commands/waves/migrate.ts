@@ -1,0 +1,54 @@
+import { knownStep } from "../../../src/data/axis.js";
+import { withProvenance } from "../../../src/inversion/result.js";
+import { acousticEarth, IMAGE_KINDS, migrateSurvey } from "../../../src/methods/migration/reverse-time.js";
+import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
+import { choice, toggle } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
+import { earthFile, earthOption } from "../../kinds/earth.js";
+import { traces } from "../../kinds/traces.js";
+import { executorOption } from "../../options/executor.js";
+import { leastSquaresOptions } from "../../options/least-squares.js";
+import { resumeOption } from "../../options/resume.js";
+import { acquisitionOptions, waveletOption, waveOptions } from "../../options/waves.js";
+
+export const migrate = defineTool({
+  name: "migrate",
+  summary: "Image shots by acoustic reverse-time migration, or by Q-compensated least squares.",
+  details:
+    "The result is an earth with the fields image and coverage. Only vp and rho are used, and they should be smooth. " +
+    "Mute the direct arrival first. A rise in velocity with depth is positive. " +
+    "--method least-squares also uses qp: it fits the data with Born waves that lose energy and disperse as Q says, so the image " +
+    "regains what the loss took. It works in the frequency domain; with --image velocity and the true wavelet, its image is δv/v.",
+  input: traces(),
+  output: earthFile(),
+  options: {
+    leastSquares: leastSquaresOptions(),
+    earth: earthOption("the migration velocity"),
+    wavelet: waveletOption(),
+    acquisition: acquisitionOptions(),
+    image: choice("peak on each interface, or give the plain adjoint, which peaks in a thin bed", IMAGE_KINDS, { default: "reflectivity" }),
+    laplacian: toggle("filter the image by −∇², which removes the smooth noise from sharp contrasts and diving waves"),
+    settings: waveOptions(),
+    executor: executorOption(),
+    resume: resumeOption(),
+  },
+  example:
+    "seisq mute layered-shots.sgy --t0 0.14 --velocity 2400 | seisq migrate --earth layered-smooth.h5 --ricker 25 -o image.h5\n" +
+    "seisq plot image.h5 --fields image -o image.png\n" +
+    "seisq migrate layered-shots.sgy --earth layered-smooth.h5 --ricker 25 --method least-squares \\\n" +
+    "  --subtract-background --iterations 3 -o fitted.h5",
+  async run(data, { earth: given, wavelet, acquisition, image, laplacian, ...options }, context) {
+    knownStep(data.time, data.name);
+    if (options.leastSquares) {
+      const { executor, resume } = options;
+      const shared = { earth: given, waves: options.settings(given), wavelet, acquisition, image, laplacian, executor, resume };
+      return withProvenance(await options.leastSquares(data, shared), context, [data.name, given.name]);
+    }
+    const earth = acousticEarth(given);
+    const plan = planWaves(earth, { ...options.settings(earth), time: data.time, wavelet }, context);
+    context.note(describePlan(plan));
+    const executor = await options.resume.keepResults(options.executor);
+    const result = await migrateSurvey(data, { plan, earth, wavelet }, { ...acquisition, image, laplacian }, executor, context);
+    return withProvenance(result, context, [data.name, given.name]);
+  },
+});

@@ -1,0 +1,105 @@
+/** Runs a declared tool on options given by key, whether they came from a command line, a flow or a library call. */
+import type { Dataset } from "../../src/data/dataset.js";
+import { UsageError } from "../../src/messages/errors.js";
+import type { Context, Flag, Option, OptionSet, Tool } from "./tool.js";
+
+export type GivenOptions = Readonly<Record<string, unknown>>;
+
+export const flagName = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** Every flag of a set by its key, with groups opened. */
+export function flagsOf(options: OptionSet): [string, Flag<unknown>][] {
+  return Object.entries(options).flatMap(([key, option]) => ("members" in option ? flagsOf(option.members) : [[key, option]]));
+}
+
+/** A tool's own flags, then its reader's, then its writer's. */
+export const toolFlags = (tool: Tool): [string, Flag<unknown>][] => [
+  ...flagsOf(tool.options),
+  ...flagsOf(tool.input ? { reader: tool.input.reader } : {}),
+  ...flagsOf({ writer: tool.output.writer }),
+];
+
+export async function readOption<T>(option: Option<T>, key: string, given: GivenOptions, context: Context): Promise<T> {
+  if ("members" in option) return option.combine(await readOptions(option.members, given, context), context);
+  return option.read(given[key], flagName(key), context);
+}
+
+async function readOptions(options: OptionSet, given: GivenOptions, context: Context): Promise<Record<string, unknown>> {
+  const values: Record<string, unknown> = {};
+  for (const [key, option] of Object.entries(options)) values[key] = await readOption(option, key, given, context);
+  return values;
+}
+
+export function checkRequired(tool: Tool, given: GivenOptions): void {
+  const missing = toolFlags(tool).filter(([key, flag]) => flag.required && given[key] === undefined);
+  if (missing.length === 0) return;
+  const wanted = missing.map(([key, flag]) => `${flagName(key)} ${flag.placeholder}`).join(", ");
+  throw new UsageError(`give ${wanted}. See seisq ${tool.name} --help.`);
+}
+
+/** Runs the tool on named files, or on data in memory, and gives its result unwritten. */
+export async function compute(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<unknown> {
+  checkRequired(tool, given);
+  const options = await readOptions(tool.options, given, context);
+  return tool.run(await readInput(tool, source, given, context), options, context);
+}
+
+/** The same, for a caller that goes on to use the result. */
+export async function computeInMemory(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<unknown> {
+  const result = await compute(tool, source, given, context);
+  return tool.output.inMemory ? tool.output.inMemory(result) : result;
+}
+
+async function readInput(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
+  if (!tool.input) {
+    if ("kind" in source) throw new UsageError("it reads no input, so it has to come first.");
+    if (source.length > 0)
+      throw new UsageError(`it reads no input, so "${source[0]}" is out of place. See seisq ${tool.name} --help.`);
+    return undefined;
+  }
+  if ("kind" in source) {
+    const idle = flagsOf({ reader: tool.input.reader }).find(([key]) => given[key] !== undefined);
+    if (idle)
+      throw new UsageError(
+        `${flagName(idle[0])} says how to read a file, but this input was read already. Give it to the tool that reads the file.`,
+      );
+    return tool.input.adopt(source);
+  }
+  if (source.length > 1 && !tool.input.many) {
+    throw new UsageError(`it reads one input, but "${source[0]}" and "${source[1]}" were both named. The output goes after -o.`);
+  }
+  return (await readOption(tool.input.reader, "reader", given, context))(source);
+}
+
+/** Gives what writes the tool's result to `context.outputPath` or to standard output, having refused a bad destination. */
+export async function prepareOutput(
+  tool: Tool,
+  given: GivenOptions,
+  context: Context,
+): Promise<(result: unknown) => Promise<void>> {
+  checkRequired(tool, given);
+  const write = await readOption(tool.output.writer, "writer", given, context);
+  await tool.output.check?.(context.outputPath, given);
+  return (result) => write(result, context.outputPath);
+}
+
+/** Runs the tool and writes its result. */
+export async function invoke(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<void> {
+  const write = await prepareOutput(tool, given, context);
+  await write(await compute(tool, source, given, context));
+}

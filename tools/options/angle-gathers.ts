@@ -1,0 +1,62 @@
+/** Options that the tools for angle gathers share. */
+import { canonicalKey } from "../../src/data/traces/header-keys.js";
+import { collect } from "../../src/data/traces/traces.js";
+import { UsageError } from "../../src/messages/errors.js";
+import type { Selection } from "../../src/methods/avo/gathers.js";
+import { centredRicker, waveletFrom, type NamedWavelet } from "../../src/methods/avo/wavelet.js";
+import { degrees, group, hertz, inputFile, parsed, parseNumbers, seconds, text } from "../declaration/options.js";
+import type { Flag, Group } from "../declaration/tool.js";
+import { traces } from "../kinds/traces.js";
+
+export const referenceFrequencyOption = hertz("frequency at which the velocities hold", { above: 0 });
+
+export const optionalWavelet = (): Group<NamedWavelet | undefined> =>
+  group(
+    {
+      wavelet: inputFile(traces(), "one trace; at another sample rate it is resampled", { optional: true }),
+      waveletZero: seconds(
+        "the wavelet's zero time, counted from its first sample; " +
+          "by default the file's time 0 if it starts before that, else its centre",
+        { optional: true },
+      ),
+      ricker: hertz("a zero-phase Ricker wavelet of height 1, in place of --wavelet", { optional: true, min: 0.1 }),
+    },
+    async ({ wavelet, waveletZero, ricker }, context) => {
+      if (wavelet && ricker) throw new UsageError("give --wavelet or --ricker, not both.");
+      if (!wavelet && waveletZero !== undefined) throw new UsageError("--wavelet-zero goes with --wavelet FILE.");
+      if (wavelet) return waveletFrom(await collect(wavelet), wavelet.name, waveletZero, context);
+      return ricker ? centredRicker(ricker) : undefined;
+    },
+  );
+
+export const waveletOption = (): Group<NamedWavelet> =>
+  group({ given: optionalWavelet() }, ({ given }) => {
+    if (!given) throw new UsageError("give --wavelet FILE or --ricker HZ.");
+    return given;
+  });
+
+export const gatherKeyOption = text("header that is the same on all traces of a gather", { default: "cdp", placeholder: "KEY" });
+
+export const selectionOption = (): Group<Selection> =>
+  group(
+    {
+      key: gatherKeyOption,
+      angleKey: text("header that holds the angle of incidence, in degrees", { default: "offset", placeholder: "KEY" }),
+      minAngle: degrees("smallest angle to use", { optional: true, min: 0 }),
+      maxAngle: degrees("largest angle to use", { optional: true, min: 0 }),
+      tmin: seconds("first time to use", { optional: true }),
+      tmax: seconds("last time to use", { optional: true }),
+    },
+    (given) => ({ ...given, key: canonicalKey(given.key), angleKey: canonicalKey(given.angleKey) }),
+  );
+
+/** Angles that are to go in the `offset` header, which holds whole numbers. */
+export const wholeAngles = (): Flag<readonly number[]> => {
+  const parse = (given: string, flag: string): readonly number[] => {
+    const angles = parseNumbers(given, flag, { min: 0 });
+    if (angles.some((angle) => angle >= 90)) throw new UsageError(`${flag} takes angles below 90°, not offsets: "${given}".`);
+    if (!angles.every(Number.isInteger)) throw new UsageError(`${flag} takes whole degrees, as the offset header does: "${given}".`);
+    return [...new Set(angles)];
+  };
+  return parsed("angles of incidence in whole degrees, as 0,10,20 or 0:5:30", "LIST", parse);
+};

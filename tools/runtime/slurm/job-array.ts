@@ -1,0 +1,164 @@
+/** Submitting jobs as arrays, watching for their results, and trying again those that were lost. */
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { DataError } from "../../../src/messages/errors.js";
+import type { Reporter } from "../../../src/messages/reporter.js";
+import { builtFile } from "../built.js";
+import { errorOf, type Failure } from "../failure.js";
+import { readParcel, writeParcel } from "../job-file.js";
+import type { MachineRequest } from "../limits.js";
+import { cancel, liveElements, submitArray } from "./commands.js";
+import type { JobFolder } from "./job-folder.js";
+
+export interface SlurmSettings extends MachineRequest {
+  /** The site's own options for sbatch. */
+  readonly sbatch: readonly string[];
+  /** The most array elements that are submitted and not yet read. */
+  readonly arraySize: number;
+  readonly shotsPerJob: number;
+  readonly retries: number;
+}
+
+export interface Entry {
+  readonly name: string;
+  /** Its place among the jobs, from 1. */
+  readonly number: number;
+  attempts: number;
+  /** The array element that has it now, as "ARRAY_INDEX". */
+  element?: string;
+  /** How many looks at the queue in a row have found neither that element nor a result. */
+  absences: number;
+}
+
+/** A result can take a while to show on a network disk, so one look is not enough to call a job lost. */
+const ABSENCES_TO_BE_LOST = 2;
+const LONGEST_SILENCE_MILLISECONDS = 30 * 60_000;
+const ORDINARY_REASONS = /^(None|Priority|Resources|BeginTime|JobArrayTaskLimit|Prolog|Cleaning)/;
+
+/** The jobs of one call of `map`, from their submission until their results are read. */
+export class Campaign {
+  readonly entries: Entry[] = [];
+  private readonly arrays: string[] = [];
+  private readonly started = performance.now();
+  private readonly reasonsNoted = new Set<string>();
+  private lastLook = this.started;
+  private lastAnswer = this.started;
+
+  constructor(
+    private readonly path: string,
+    private readonly folder: JobFolder,
+    private readonly settings: SlurmSettings,
+    private readonly reporter: Reporter,
+  ) {}
+
+  file(entry: Entry, kind: "job" | "result" | "failure"): string {
+    return join(this.path, `${entry.name}.${kind}`);
+  }
+
+  submit(entries: readonly Entry[]): void {
+    const { shotsPerJob, threads, sbatch } = this.settings;
+    const count = Math.ceil(entries.length / shotsPerJob);
+    if (count === 0) return;
+    const shares = Array.from({ length: count }, (_, i) => entries.slice(i * shotsPerJob, (i + 1) * shotsPerJob));
+    const batch = `${this.folder.submitter.jobName}-${this.arrays.length}.batch`;
+    writeParcel(
+      join(this.path, batch),
+      shares.map((share) => share.map(({ name }) => name)),
+    );
+    const options = [`--output=${logPattern(this.path)}`, ...(threads ? [`--cpus-per-task=${threads}`] : []), ...sbatch];
+    const array = submitArray(this.folder.submitter, options, count, [
+      process.execPath,
+      builtFile("array-task.mjs"),
+      this.path,
+      batch,
+    ]);
+    this.folder.record();
+    this.arrays.push(array);
+    shares.forEach((share, i) =>
+      share.forEach((entry) => Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 })),
+    );
+  }
+
+  /** Waits for the first entry's result. `onFinished` gets how many entries have one. */
+  async first<Result>(onFinished: (count: number) => void): Promise<Result> {
+    const [entry] = this.entries;
+    for (;;) {
+      const parcel = readParcel<{ result: Result }>(this.file(entry, "result"));
+      if (parcel) return parcel.result;
+      rmIfTorn(this.file(entry, "result"));
+      const failure = readParcel<Failure>(this.file(entry, "failure"));
+      if (failure) throw errorOf(failure);
+      // Short runs are watched closely. Long ones spare the disk and the controller.
+      const age = performance.now() - this.started;
+      await sleep(Math.min(2000, 20 + age / 100));
+      const present = new Set(readdirSync(this.path));
+      const unfinished = this.entries.filter(({ name }) => !present.has(`${name}.result`) && !present.has(`${name}.failure`));
+      onFinished(this.entries.length - unfinished.length);
+      if (performance.now() - this.lastLook > Math.min(30_000, 1000 + age / 20)) this.retryLost(unfinished);
+    }
+  }
+
+  /** Cancels what is no longer wanted. */
+  abandon(): void {
+    try {
+      if (this.entries.length > 0 && this.arrays.length > 0) cancel(this.folder.submitter, this.arrays);
+    } catch {
+      // scancel fails for an array that has just ended. Whatever is left is cancelled by name when the run ends.
+    }
+  }
+
+  private lookAtQueue(): ReturnType<typeof liveElements> | undefined {
+    try {
+      const live = liveElements(this.folder.submitter);
+      this.lastAnswer = performance.now();
+      return live;
+    } catch (error) {
+      if (performance.now() - this.lastAnswer > LONGEST_SILENCE_MILLISECONDS) throw error;
+      this.reporter.warn(`${(error as Error).message} The run goes on waiting for its jobs.`);
+      return undefined;
+    } finally {
+      this.lastLook = performance.now();
+    }
+  }
+
+  private retryLost(unfinished: readonly Entry[]): void {
+    const live = this.lookAtQueue();
+    if (!live) return;
+    for (const reason of live.values()) {
+      if (!reason || ORDINARY_REASONS.test(reason) || this.reasonsNoted.has(reason)) continue;
+      this.reasonsNoted.add(reason);
+      this.reporter.note(`Slurm is holding jobs named ${this.folder.submitter.jobName} back: ${reason}`);
+    }
+    for (const entry of unfinished) entry.absences = live.has(entry.element ?? "") ? 0 : entry.absences + 1;
+    const lost = unfinished.filter((entry) => entry.absences >= ABSENCES_TO_BE_LOST);
+    const hopeless = lost.find((entry) => entry.attempts > this.settings.retries);
+    if (hopeless) throw this.giveUp(hopeless);
+    for (const element of new Set(lost.map((entry) => entry.element))) {
+      if (element) this.reporter.note(`Slurm job ${element} ended without its results, and is submitted again.`);
+    }
+    this.submit(lost);
+  }
+
+  private giveUp({ element, attempts, number }: Entry): DataError {
+    this.folder.keep = true;
+    const log = join(this.path, `${element}.log`);
+    const lastLine = existsSync(log) ? readFileSync(log, "utf8").trim().split("\n").at(-1)?.slice(0, 300) : undefined;
+    const evidence =
+      lastLine === undefined
+        ? `It left no log in ${this.path}: can the nodes write there?`
+        : `${log} ${lastLine ? `ends: ${lastLine}` : "is empty."}`;
+    return new DataError(
+      `job ${number} gave no result in ${attempts} ${attempts === 1 ? "try" : "tries"}, last as Slurm job ${element}. ${evidence}`,
+    );
+  }
+}
+
+/** Slurm expands % in a log's name, and expands nothing in one that has a backslash. */
+const logPattern = (folder: string): string =>
+  folder.includes("\\") ? "/dev/null" : join(folder.replaceAll("%", "%%"), "%A_%a.log");
+
+/** A node that lost power may leave a result that is not whole. Without the file, its job counts as lost. */
+function rmIfTorn(path: string): void {
+  if (existsSync(path) && !readParcel(path)) rmSync(path, { force: true });
+}
