@@ -26,8 +26,16 @@ const layered = (root, layers) => [
       ),
     ),
   ),
-  forbid(`every folder of ${root} has a layer`, { path: `^${root}/`, pathNot: within(root, layers.flat()) }, {}),
-  forbid(`every folder of ${root} has a layer`, {}, { path: `^${root}/`, pathNot: within(root, layers.flat()) }),
+  forbid(
+    `every folder of ${root} has a layer`,
+    { path: `^${root}/`, pathNot: within(root, layers.flat()) },
+    {},
+  ),
+  forbid(
+    `every folder of ${root} has a layer`,
+    {},
+    { path: `^${root}/`, pathNot: within(root, layers.flat()) },
+  ),
 ];
 
 module.exports = {
@@ -37,8 +45,16 @@ module.exports = {
     ...layered("src", SOURCE),
     ...layered("src/waves", WAVES),
     ...layered("tools", TOOLS),
-    forbid("no method imports another", { path: "^src/methods/([^/]+)/" }, { path: "^src/methods/", pathNot: "^src/methods/$1/" }),
-    forbid("no section of commands imports another", { path: "^tools/commands/([^/]+)/" }, { path: "^tools/commands/", pathNot: "^tools/commands/$1/" }),
+    forbid(
+      "no method imports another",
+      { path: "^src/methods/([^/]+)/" },
+      { path: "^src/methods/", pathNot: "^src/methods/$1/" },
+    ),
+    forbid(
+      "no section of commands imports another",
+      { path: "^tools/commands/([^/]+)/" },
+      { path: "^tools/commands/", pathNot: "^tools/commands/$1/" },
+    ),
     forbid(
       "waves is entered by its solver, modelling, survey or scheme",
       { pathNot: "^src/waves/" },
@@ -48,14 +64,24 @@ module.exports = {
     forbid(
       "formats imports only from the two lowest layers",
       { path: "^formats/" },
-      { pathNot: ["^(formats|node_modules)/", within("src", SOURCE.slice(0, 2).flat())], dependencyTypesNot: ["core"] },
+      {
+        pathNot: ["^(formats|node_modules)/", within("src", SOURCE.slice(0, 2).flat())],
+        dependencyTypesNot: ["core"],
+      },
     ),
-    forbid("tools imports only from the product", { path: "^tools/" }, { pathNot: "^(src|formats|tools|node_modules)/", dependencyTypesNot: ["core"] }),
+    forbid(
+      "tools imports only from the product",
+      { path: "^tools/" },
+      { pathNot: "^(src|formats|tools|node_modules)/", dependencyTypesNot: ["core"] },
+    ),
   ],
   options: {
     // Imports of types count too.
     tsPreCompilationDeps: true,
     doNotFollow: { path: "node_modules" },
-    enhancedResolveOptions: { exportsFields: ["exports"], conditionNames: ["import", "require", "node", "default"] },
+    enhancedResolveOptions: {
+      exportsFields: ["exports"],
+      conditionNames: ["import", "require", "node", "default"],
+    },
   },
 };

@@ -19,7 +19,17 @@ export default typescript.config(
   {
     files: ["src/**"],
     rules: {
-      "no-restricted-imports": ["error", { patterns: [{ regex: "^(node:.*|fs|path|os|process|child_process|worker_threads)$", message: "src/ knows no file, process or command line." }] }],
+      "no-restricted-imports": [
+        "error",
+        {
+          patterns: [
+            {
+              regex: "^(node:.*|fs|path|os|process|child_process|worker_threads)$",
+              message: "src/ knows no file, process or command line.",
+            },
+          ],
+        },
+      ],
       "no-restricted-globals": ["error", "process", "console"],
     },
   },

@@ -10,7 +10,16 @@ export type { Dataset } from "./src/data/dataset.js";
 export type { Earth } from "./src/data/earth.js";
 export { headerColumn } from "./src/data/traces/headers.js";
 export { tableFrom, type Table } from "./src/data/table.js";
-export { collect, gathersOf, mapBatches, traceOf, tracesFrom, type Gather, type TraceBatch, type Traces } from "./src/data/traces/traces.js";
+export {
+  collect,
+  gathersOf,
+  mapBatches,
+  traceOf,
+  tracesFrom,
+  type Gather,
+  type TraceBatch,
+  type Traces,
+} from "./src/data/traces/traces.js";
 
 // A tool of one's own.
 export { earthFile } from "./tools/kinds/earth.js";

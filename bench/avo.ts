@@ -39,11 +39,15 @@ function column(file: string, name: string, samples: number): number[] {
   return rows.slice(-samples).map((row) => Number(row[rows[0].indexOf(name)]));
 }
 
-const invert = (options: string): string => `seisq avo-invert gathers.sgy --start start.csv ${WAVE} --threads 1 --quiet ${options}`;
+const invert = (options: string): string =>
+  `seisq avo-invert gathers.sgy --start start.csv ${WAVE} --threads 1 --quiet ${options}`;
 
 console.log(`${machineName()}; 7 angles, 2 ms, a 30 Hz Ricker; CPU time on one core`);
 const startUp = race(
-  { seisq: () => cpu("seisq avo-invert --help"), peer: () => cpu(`${PEER.split(" ")[0]} -c "import scipy.linalg, segyio"`) },
+  {
+    seisq: () => cpu("seisq avo-invert --help"),
+    peer: () => cpu(`${PEER.split(" ")[0]} -c "import scipy.linalg, segyio"`),
+  },
   3,
 );
 for (const [samples, gathers] of [
@@ -53,7 +57,8 @@ for (const [samples, gathers] of [
   makeCase(samples, gathers);
   const withPeer = samples < 1000 || process.argv.includes("--long-peer");
   const ours = (options: string) => () => gathers / (cpu(invert(options)) - startUp.seisq);
-  const peer = (): number => gathers / (cpu(`${PEER} gathers.sgy start.csv ${NOISE} ${PEER_STEPS} peer.csv`) - startUp.peer);
+  const peer = (): number =>
+    gathers / (cpu(`${PEER} gathers.sgy start.csv ${NOISE} ${PEER_STEPS} peer.csv`) - startUp.peer);
   const same = ours(
     `--trend 0 --noise ${NOISE} --bounds qp=1,1e9 --bounds qs=1,1e9 --deviations 0.08,0.14,0.04,0.015,0.015 -o same.csv`,
   );
@@ -77,7 +82,9 @@ for (const [samples, gathers] of [
     const [mine, theirs] = ["same.csv", "peer.csv"].map((file) => column(file, name, samples));
     return `${name} ${(100 * Math.max(...mine.map((value, row) => Math.abs(value / theirs[row] - 1)))).toFixed(2)}%`;
   };
-  console.log(`  dense NumPy ${rates.peer.toPrecision(3)}; seisq is ${(rates.same / rates.peer).toPrecision(3)} times as fast`);
+  console.log(
+    `  dense NumPy ${rates.peer.toPrecision(3)}; seisq is ${(rates.same / rates.peer).toPrecision(3)} times as fast`,
+  );
   console.log(`  largest differences: ${gap("vp")}, ${gap("vp_deviation")}`);
 }
 rmSync(folder, { recursive: true });

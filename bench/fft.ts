@@ -26,7 +26,8 @@ function* copies(): Generator<TraceBatch> {
   }
 }
 const noise = (): Traces => tracesFrom(time, copies());
-const wavelet = (): Traces => tracesFrom({ ...time, count: 201 }, [{ count: 1, samples: block.slice(0, 201), headers: {} }]);
+const wavelet = (): Traces =>
+  tracesFrom({ ...time, count: 201 }, [{ count: 1, samples: block.slice(0, 201), headers: {} }]);
 
 const JOBS: Record<string, () => Traces | Promise<Traces>> = {
   spectrum: () => amplitudeSpectra(noise(), 0),
@@ -43,13 +44,19 @@ async function cpuSecondsOf(job: () => Traces | Promise<Traces>): Promise<number
   return (user + system) / 1e6;
 }
 
-console.log(`${machineName()}; CPU microseconds for a trace of ${SAMPLES} samples; medians of ${ROUNDS} runs.`);
+console.log(
+  `${machineName()}; CPU microseconds for a trace of ${SAMPLES} samples; medians of ${ROUNDS} runs.`,
+);
 const rows: Record<string, Record<string, number>> = {};
 for (const [name, job] of Object.entries(JOBS)) {
   const runs: number[][] = [];
   for (let round = 0; round < ROUNDS; round++)
     runs.push([await cpuSecondsOf(job), Number(shellCost(`${PEER} timed ${name} ${TRACES}`).stdout)]);
   const [ours, theirs] = [0, 1].map((i) => (1e6 * median(runs.map((run) => run[i]))) / TRACES);
-  rows[name] = { seisq: Number(ours.toFixed(1)), SciPy: Number(theirs.toFixed(1)), ratio: Number((ours / theirs).toFixed(2)) };
+  rows[name] = {
+    seisq: Number(ours.toFixed(1)),
+    SciPy: Number(theirs.toFixed(1)),
+    ratio: Number((ours / theirs).toFixed(2)),
+  };
 }
 console.table(rows);

@@ -43,7 +43,11 @@ const vp = Float32Array.from(
   (_, i) => 1800 + 8 * (i % z.count) + 200 * Math.sin(i / z.count / 20 + (i % z.count) / 6),
 );
 const earth = { kind: "earth", name: "earth", grid: { x, z }, fields: { vp, qp: vp.map(() => 80) } } as const;
-const { mesh, medium } = settingOf(earth, { qLaw: "nondispersive", border: DEFAULT_BORDER, freeSurface: false }, silent);
+const { mesh, medium } = settingOf(
+  earth,
+  { qLaw: "nondispersive", border: DEFAULT_BORDER, freeSurface: false },
+  silent,
+);
 const folder = mkdtempSync(join(tmpdir(), "seisq-bench-"));
 const solving: Record<string, number> = {};
 
@@ -72,7 +76,10 @@ try {
   const peers = Object.fromEntries(
     ["dissection", "MMD_AT_PLUS_A", "COLAMD"].map((ordering) => [`SuperLU, ${ordering}`, peer(ordering)]),
   );
-  const times: Record<string, number> = race({ "seisq, native": ours("native"), "seisq, wasm": ours("wasm"), ...peers }, ROUNDS);
+  const times: Record<string, number> = race(
+    { "seisq, native": ours("native"), "seisq, wasm": ours("wasm"), ...peers },
+    ROUNDS,
+  );
   const best = Math.min(...Object.keys(peers).map((name) => times[name]));
   console.log(`${NX} × ${NZ} nodes, CPU seconds, medians of ${ROUNDS}; ${machineName()}`);
   console.log(`${"".padEnd(24)}  factor  speed over the best SuperLU  solve ${SHOTS} (last run)`);

@@ -17,14 +17,20 @@ try {
       `--threads 1 --kernel native --quiet -o "${scratch}/result.h5"`,
     folder,
   );
-  const { nodes, samples = [] }: Profiler.Profile = JSON.parse(readFileSync(join(scratch, "profile"), "utf8"));
-  const placeOf = new Map(nodes.map(({ id, callFrame: at }) => [id, `${at.functionName} ${at.lineNumber}:${at.columnNumber}`]));
+  const { nodes, samples = [] }: Profiler.Profile = JSON.parse(
+    readFileSync(join(scratch, "profile"), "utf8"),
+  );
+  const placeOf = new Map(
+    nodes.map(({ id, callFrame: at }) => [id, `${at.functionName} ${at.lineNumber}:${at.columnNumber}`]),
+  );
   const counts = new Map<string | undefined, number>();
   for (const id of samples) counts.set(placeOf.get(id), (counts.get(placeOf.get(id)) ?? 0) + 1);
   // Native code counts toward the function that calls it, and one function makes every call of the wave kernel.
   const outside = 1 - Math.max(...counts.values()) / samples.length;
   console.log(machineName());
-  console.log(`${iterations} iterations: ${(cost.user + cost.system).toFixed(0)} s of CPU, ${cost.megabytes.toFixed(0)} MB`);
+  console.log(
+    `${iterations} iterations: ${(cost.user + cost.system).toFixed(0)} s of CPU, ${cost.megabytes.toFixed(0)} MB`,
+  );
   console.log(`outside the wave kernel: ${(100 * outside).toFixed(1)}% (the target is under 10%)`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

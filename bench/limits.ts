@@ -24,7 +24,13 @@ for (const kernel of ["native", "wasm"] as const) {
   program.routine("stream", 2, (code, [words, passes]) =>
     code.loop(0, passes, 1, () =>
       code.loop(0, words, compiler.lanes, (at) =>
-        code.store(at, 0, load("floats", at).plus(load("floats", at.plus(words)).times(load("floats", at.plus(words.times(2)))))),
+        code.store(
+          at,
+          0,
+          load("floats", at).plus(
+            load("floats", at.plus(words)).times(load("floats", at.plus(words.times(2)))),
+          ),
+        ),
       ),
     ),
   );
@@ -40,5 +46,9 @@ for (const kernel of ["native", "wasm"] as const) {
     "GB/s within 6 MB": streaming(2),
     "GB/s from memory": streaming(96),
   });
-  console.log(`${kernel}: ${Object.entries(best).map(([unit, value]) => `${value.toFixed(0)} ${unit}`).join(", ")}`);
+  console.log(
+    `${kernel}: ${Object.entries(best)
+      .map(([unit, value]) => `${value.toFixed(0)} ${unit}`)
+      .join(", ")}`,
+  );
 }

@@ -12,10 +12,16 @@ export function median(values: readonly number[]): number {
 }
 
 /** Runs each contender `rounds` times, in turns, and gives the median of what it returns. */
-export function race<Name extends string>(contenders: Record<Name, () => number>, rounds = 5): Record<Name, number> {
+export function race<Name extends string>(
+  contenders: Record<Name, () => number>,
+  rounds = 5,
+): Record<Name, number> {
   const names = Object.keys(contenders) as Name[];
   const runs = Array.from({ length: rounds }, () => names.map((name) => contenders[name]()));
-  return Object.fromEntries(names.map((name, i) => [name, median(runs.map((run) => run[i]))])) as Record<Name, number>;
+  return Object.fromEntries(names.map((name, i) => [name, median(runs.map((run) => run[i]))])) as Record<
+    Name,
+    number
+  >;
 }
 
 /** The CPU seconds that this process spends in `work`. */
@@ -43,11 +49,17 @@ export function shellCost(line: string, cwd?: string): Cost {
   const env = { ...process.env, ...unset, OPENBLAS_NUM_THREADS: "1", SEISQ };
   const script = `seisq() { "$SEISQ" "$@"; }; ${line}`;
   const started = performance.now();
-  const run = spawnSync("/usr/bin/time", ["-f", "%U %S %M", "bash", "-o", "pipefail", "-ec", script], { cwd, env, encoding: "utf8", maxBuffer: 2 ** 28 });
+  const run = spawnSync("/usr/bin/time", ["-f", "%U %S %M", "bash", "-o", "pipefail", "-ec", script], {
+    cwd,
+    env,
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
   const wall = (performance.now() - started) / 1000;
   if (run.status !== 0) throw new Error(`${line} failed: ${run.error?.message ?? run.stderr}`);
   const [user, system, kilobytes] = String(run.stderr.trim().split("\n").at(-1)).split(" ").map(Number);
   return { user, system, wall, megabytes: kilobytes / 1024, stdout: run.stdout };
 }
 
-export const machineName = (): string => `${cpus()[0].model.trim()}, ${cpus().length} cores, Node ${process.versions.node}`;
+export const machineName = (): string =>
+  `${cpus()[0].model.trim()}, ${cpus().length} cores, Node ${process.versions.node}`;

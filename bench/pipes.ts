@@ -64,7 +64,8 @@ function compareFilters(folder: string): void {
   const runs = Array.from({ length: rounds }, () =>
     present.map(({ line }) => shellCost(`rm -f out.sgy; ${line}; ${SAME_SIZE}`, folder)),
   );
-  const typical = (i: number, key: Exclude<keyof Cost, "stdout">): number => median(runs.map((run) => run[i][key]));
+  const typical = (i: number, key: Exclude<keyof Cost, "stdout">): number =>
+    median(runs.map((run) => run[i][key]));
   const row = (i: number): Record<string, number> => ({
     "user s": typical(i, "user"),
     "system s": typical(i, "system"),
@@ -72,7 +73,8 @@ function compareFilters(folder: string): void {
     "peak MB": Math.round(typical(i, "megabytes")),
   });
   console.table(Object.fromEntries(present.map(({ name }, i) => [name, row(i)])));
-  for (const { name } of CONTENDERS.filter((each) => !present.includes(each))) console.log(`${name} is not on the path.`);
+  for (const { name } of CONTENDERS.filter((each) => !present.includes(each)))
+    console.log(`${name} is not on the path.`);
 }
 
 function compareMemory(folder: string): void {
@@ -92,12 +94,17 @@ function compareStartUp(folder: string): void {
   };
   const tools = ["window small.sgy --tmax 1", "bandpass small.sgy --high 60", "envelope small.sgy"];
   const times = race(
-    Object.fromEntries([["node", timed("node empty.js")], ...tools.map((tool) => [tool, timed(`seisq ${tool} > /dev/null`)])]),
+    Object.fromEntries([
+      ["node", timed("node empty.js")],
+      ...tools.map((tool) => [tool, timed(`seisq ${tool} > /dev/null`)]),
+    ]),
     rounds,
   );
   console.log(`A whole run on four traces, in CPU time; bare Node takes ${times.node.toFixed(0)} ms:`);
   for (const tool of tools)
-    console.log(`  seisq ${tool}: ${times[tool].toFixed(0)} ms, ${(times[tool] / times.node).toFixed(2)} times Node's`);
+    console.log(
+      `  seisq ${tool}: ${times[tool].toFixed(0)} ms, ${(times[tool] / times.node).toFixed(2)} times Node's`,
+    );
 }
 
 const folder = mkdtempSync(join(tmpdir(), "seisq-bench-"));

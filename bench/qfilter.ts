@@ -40,7 +40,9 @@ try {
   ] as const) {
     const settings = { referenceFrequency: 30, inverse, gainLimit: 60 };
     const profile = lossProfile({ tops: [0], q: [q] }, { count: SAMPLES, step: DT, first: 0 }, 0);
-    const [native, wasm] = (["auto", "wasm"] as const).map((choice) => matrixFilter(profile, DT, settings, chooseCompiler(choice)));
+    const [native, wasm] = (["auto", "wasm"] as const).map((choice) =>
+      matrixFilter(profile, DT, settings, chooseCompiler(choice)),
+    );
     const building = cpuSeconds(() => matrixFilter(profile, DT, settings, chooseCompiler("auto")));
     // The filter's output for each unit spike is the dense matrix.
     const matrix = new Float32Array(SAMPLES * SAMPLES).map((_, at) => Number(at % (SAMPLES + 1) === 0));
@@ -57,12 +59,16 @@ try {
     });
     const expected = new Float32Array(new Uint8Array(readFileSync(join(folder, "result"))).buffer);
     const largest = expected.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-    if (expected.some((value, i) => Math.abs(value - work[i]) > 1e-4 * largest)) throw new Error("the two results differ");
+    if (expected.some((value, i) => Math.abs(value - work[i]) > 1e-4 * largest))
+      throw new Error("the two results differ");
 
     const sweep = sweepFilter(SAMPLES, DT, settings, chooseCompiler("auto"));
     const each =
-      cpuSeconds(() => Array.from({ length: 200 }, (_, k) => sweep(work.subarray(k * SAMPLES, (k + 1) * SAMPLES), profile))) / 0.2;
-    const against = (seconds: number): string => `${seconds.toFixed(3)} | ${(times.numpy / seconds).toFixed(1)}`;
+      cpuSeconds(() =>
+        Array.from({ length: 200 }, (_, k) => sweep(work.subarray(k * SAMPLES, (k + 1) * SAMPLES), profile)),
+      ) / 0.2;
+    const against = (seconds: number): string =>
+      `${seconds.toFixed(3)} | ${(times.numpy / seconds).toFixed(1)}`;
     const name = `${inverse ? "inverse" : "forward"}, Q = ${q}`;
     console.log(
       `| ${name} | ${times.numpy.toFixed(3)} | ${against(times.native)} | ${against(times.wasm)} | ${building.toFixed(2)} | ${each.toFixed(2)} |`,

@@ -25,7 +25,10 @@ function prepare(name: string, { nx, nz, shots, samples }: Job): { model: string
      ${model}`,
     FOLDER,
   );
-  return { model, invert: `seisq invert ${name}.su ${common} --earth ${name}.h5 --qp 80 --for qp,qs --iterations 1 -o ${name}-out.h5` };
+  return {
+    model,
+    invert: `seisq invert ${name}.su ${common} --earth ${name}.h5 --qp 80 --for qp,qs --iterations 1 -o ${name}-out.h5`,
+  };
 }
 
 console.log(machineName());
@@ -35,16 +38,32 @@ for (const [name, job] of [
   ["1-large-shot", { nx: 2000, nz: 1000, shots: 1, samples: 1250 }],
 ] as const) {
   const { model } = prepare(name, job);
-  const { one, two } = race({ one: () => shellCost(`${model} --threads 1`, FOLDER).wall, two: () => shellCost(`${model} --threads 2`, FOLDER).wall }, 3);
+  const { one, two } = race(
+    {
+      one: () => shellCost(`${model} --threads 1`, FOLDER).wall,
+      two: () => shellCost(`${model} --threads 2`, FOLDER).wall,
+    },
+    3,
+  );
   console.log([name, one.toFixed(2), two.toFixed(2), (one / two).toFixed(2)].join(","));
 }
 
 console.log("job,model_cpu_seconds,model_megabytes,invert_cpu_seconds,invert_megabytes");
 const base = { nx: 200, nz: 120, shots: 2, samples: 500 };
-const jobs = { base, "10x-shots": { ...base, shots: 20 }, "10x-cells": { ...base, nx: 632, nz: 380 }, "10x-steps": { ...base, samples: 5000 } };
+const jobs = {
+  base,
+  "10x-shots": { ...base, shots: 20 },
+  "10x-cells": { ...base, nx: 632, nz: 380 },
+  "10x-steps": { ...base, samples: 5000 },
+};
 for (const [name, job] of Object.entries(jobs)) {
   const { model, invert } = prepare(name, job);
   shellCost(invert.replace("--iterations 1", "--iterations 0"), FOLDER);
-  const shown = ({ user, system, megabytes }: Cost): string[] => [(user + system).toFixed(2), megabytes.toFixed(0)];
-  console.log([name, ...[model, invert].flatMap((line) => shown(shellCost(`${line} --threads 1`, FOLDER)))].join(","));
+  const shown = ({ user, system, megabytes }: Cost): string[] => [
+    (user + system).toFixed(2),
+    megabytes.toFixed(0),
+  ];
+  console.log(
+    [name, ...[model, invert].flatMap((line) => shown(shellCost(`${line} --threads 1`, FOLDER)))].join(","),
+  );
 }

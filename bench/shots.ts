@@ -13,7 +13,9 @@ import { gradientEarth, machineWith, planFor, WAVELET } from "./wave-cases.js";
 const compiler = chooseCompiler(process.argv[2] === "wasm" ? "wasm" : "native");
 const earth = gradientEarth(540, 340, false);
 const plan = planFor(earth, 4, 2000);
-const receivers = (["vx", "vz"] as const).flatMap((component) => Array.from({ length: 500 }, (_, i) => ({ x: 10 * i, z: 20, component })));
+const receivers = (["vx", "vz"] as const).flatMap((component) =>
+  Array.from({ length: 500 }, (_, i) => ({ x: 10 * i, z: 20, component })),
+);
 const shot: Shot = { source: { x: 2500, z: 40 }, receivers };
 
 const folded = stageOf(plan, mediumOf(plan, earth, earth));
@@ -32,7 +34,8 @@ const modelling = (stage: Stage, skip: boolean) => (): number =>
 
 function gradient(memory: number): () => number {
   const solver = createSolver(plan, earth, machineWith(compiler, memory));
-  return () => cpuSeconds(() => solver.gradient(shot, WAVELET, ["ap0", "as0", "aph", "apn"], (modelled) => modelled));
+  return () =>
+    cpuSeconds(() => solver.gradient(shot, WAVELET, ["ap0", "as0", "aph", "apn"], (modelled) => modelled));
 }
 
 const seconds = race(
@@ -40,7 +43,7 @@ const seconds = race(
     "every cell and coefficient": modelling(unfolded, false),
     "skipping unreached cells": modelling(unfolded, true),
     "skipping and folding": modelling(folded, true),
-    "gradient": gradient(2 ** 32),
+    gradient: gradient(2 ** 32),
     "gradient replayed in 200M": gradient(200 * 2 ** 20),
   },
   7,

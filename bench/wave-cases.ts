@@ -17,12 +17,17 @@ import { cpuSeconds } from "./measure.js";
 const BORDER = 20;
 export const WAVELET: Wavelet = rickerWavelet(8, { count: 97, step: 1 / 256, first: 0 });
 
-export const machineWith = (compiler: Compiler, memory = 2 ** 32): Machine => ({ compiler, memory, report: () => undefined });
+export const machineWith = (compiler: Compiler, memory = 2 ** 32): Machine => ({
+  compiler,
+  memory,
+  report: () => undefined,
+});
 
 /** The baseline's earth. With `varying`, every property also ripples by itself, so that no coefficient can be folded. */
 export function gradientEarth(columns: number, rows: number, varying: boolean): Earth {
   const [nx, nz] = [columns - 2 * BORDER, rows - 2 * BORDER];
-  const vp = (ix: number, iz: number): number => 2000 + (2400 * iz) / nz + 100 * Math.sin(0.03 * ix + 0.05 * iz);
+  const vp = (ix: number, iz: number): number =>
+    2000 + (2400 * iz) / nz + 100 * Math.sin(0.03 * ix + 0.05 * iz);
   const field = (value: (ix: number, iz: number) => number, phase: number): Float32Array =>
     Float32Array.from({ length: nx * nz }, (_, node) => {
       const [ix, iz] = [Math.floor(node / nz), node % nz];
@@ -38,13 +43,30 @@ export function gradientEarth(columns: number, rows: number, varying: boolean): 
     qs: field(() => 40, 6),
     ...(varying ? { epsilon_q: field(() => 0.2, 7), delta_q: field(() => 0.1, 8) } : {}),
   };
-  return { kind: "earth", name: "earth", grid: { x: { count: nx, step: 10, first: 0 }, z: { count: nz, step: 10, first: 0 } }, fields };
+  return {
+    kind: "earth",
+    name: "earth",
+    grid: { x: { count: nx, step: 10, first: 0 }, z: { count: nz, step: 10, first: 0 } },
+    fields,
+  };
 }
 
 /** One solid, and a record of about that many steps, sampled at 4 ms. */
 export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number): WavePlan {
   const time = { count: steps / 4, step: 0.004, first: 0 };
-  return planWaves(earth, { time, wavelet: WAVELET, referenceFrequency: 8, qLaw: "sls", spaceOrder, timeStep: 0.001, border: BORDER - GAP }, silent);
+  return planWaves(
+    earth,
+    {
+      time,
+      wavelet: WAVELET,
+      referenceFrequency: 8,
+      qLaw: "sls",
+      spaceOrder,
+      timeStep: 0.001,
+      border: BORDER - GAP,
+    },
+    silent,
+  );
 }
 
 export function stageFor(columns: number, rows: number, spaceOrder: SpaceOrder): Stage {
@@ -59,9 +81,16 @@ export function secondsToStep(stage: Stage, compiler: Compiler, steps: number): 
   const propagator = new Propagator(stage, machineWith(compiler), 0);
   const random = seededRandom(1);
   const noise = Float32Array.from({ length: rows + columns }, () => random.gaussian());
-  for (let row = 0; row < rows; row++) propagator.heap.floats.set(noise.subarray(row, row + columns), planes.vz + row * pitch);
+  for (let row = 0; row < rows; row++)
+    propagator.heap.floats.set(noise.subarray(row, row + columns), planes.vz + row * pitch);
   const step = { box: { rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: columns } };
-  const run = (count: number): void => propagator.run(0, count, () => step, () => undefined);
+  const run = (count: number): void =>
+    propagator.run(
+      0,
+      count,
+      () => step,
+      () => undefined,
+    );
   run(2);
   return cpuSeconds(() => run(steps));
 }

@@ -10,7 +10,10 @@ const clip = defineTool({
   options: { limit: option.number("the largest size that is kept", { above: 0 }) },
   example: "node clip.mjs shots.sgy --limit 1e-10 -o clipped.sgy",
   run: (input, { limit }) =>
-    mapBatches(input, (batch) => ({ ...batch, samples: batch.samples.map((value) => Math.max(-limit, Math.min(value, limit))) })),
+    mapBatches(input, (batch) => ({
+      ...batch,
+      samples: batch.samples.map((value) => Math.max(-limit, Math.min(value, limit))),
+    })),
 });
 
 await runAsCommand(clip);

@@ -27,7 +27,10 @@ export function metadataFromJson(json: unknown): TraceMetadata {
     text: decode(parsed.text),
     binary: decode(parsed.binary),
     history: list(parsed.history)?.filter(word),
-    axisNames: list(parsed.axisNames)?.map((axis) => ({ label: word(Object(axis).label), unit: word(Object(axis).unit) })),
+    axisNames: list(parsed.axisNames)?.map((axis) => ({
+      label: word(Object(axis).label),
+      unit: word(Object(axis).unit),
+    })),
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

@@ -15,12 +15,18 @@ const EXTENSIONS: Record<OutputFormat, readonly string[]> = {
 };
 
 /** Undefined for standard output or a device, when nothing was stated: each kind of data has its own default there. */
-export function formatFor(path: string | undefined, stated: OutputFormat | undefined): OutputFormat | undefined {
+export function formatFor(
+  path: string | undefined,
+  stated: OutputFormat | undefined,
+): OutputFormat | undefined {
   const extension = extname(path ?? "").toLowerCase();
-  const named = (Object.keys(EXTENSIONS) as OutputFormat[]).find((format) => EXTENSIONS[format].includes(extension));
+  const named = (Object.keys(EXTENSIONS) as OutputFormat[]).find((format) =>
+    EXTENSIONS[format].includes(extension),
+  );
   if (named && stated && named !== stated)
     throw new UsageError(`${path} names ${named}, but --format says ${stated}. Change one of them.`);
-  if (extension === ".gz") throw new UsageError(`${path}: seisq writes no gzip. Pipe it: --format segy | gzip > ${path}.`);
+  if (extension === ".gz")
+    throw new UsageError(`${path}: seisq writes no gzip. Pipe it: --format segy | gzip > ${path}.`);
   if (named || stated || path === undefined || isStream(path)) return named ?? stated;
   const advice = /^\.(png|svg)$/.test(extension)
     ? "For a picture, pipe the result to seisq plot"

@@ -14,7 +14,8 @@ const CAUSES: Partial<Record<string, string>> = {
   EMFILE: "too many files are open",
 };
 
-export const errorCode = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+export const errorCode = (error: unknown): string | undefined =>
+  (error as NodeJS.ErrnoException | undefined)?.code;
 
 /** Puts a system call's failure in words. Other errors, and the closed pipe that ends a run quietly, pass unchanged. */
 export function fileError(error: unknown, name: string, action: "read" | "write"): unknown {
@@ -22,7 +23,9 @@ export function fileError(error: unknown, name: string, action: "read" | "write"
   if (code === undefined || code === "EPIPE" || !(error instanceof Error && "syscall" in error)) return error;
   if (code === "ENOENT") {
     return new DataError(
-      action === "read" ? `${name}: there is no such file.` : `${name}: its folder does not exist. Make it first.`,
+      action === "read"
+        ? `${name}: there is no such file.`
+        : `${name}: its folder does not exist. Make it first.`,
     );
   }
   return new DataError(`${name}: cannot ${action} it: ${CAUSES[code] ?? error.message}.`);

@@ -15,7 +15,8 @@ const describe = ({ count, step, unit = "s" }: Axis): string =>
 
 function checkMatch(first: Traces, other: Traces): void {
   const [a, b] = [first.time, other.time];
-  const sameStep = Object.is(a.step, b.step) || Math.abs(a.step - b.step) * a.count <= AXIS_TOLERANCE * a.step;
+  const sameStep =
+    Object.is(a.step, b.step) || Math.abs(a.step - b.step) * a.count <= AXIS_TOLERANCE * a.step;
   if (a.count !== b.count || !sameStep || (a.unit ?? "s") !== (b.unit ?? "s")) {
     throw new DataError(
       `${other.name}: it has ${describe(b)}, but ${first.name} has ${describe(a)}. Window or resample them alike first.`,
@@ -29,7 +30,9 @@ function checkMatch(first: Traces, other: Traces): void {
 }
 
 /** A SEG-2 file is one shot, but many recorders give it no number, or the same one each time. */
-function shotNumbering(warn: (message: string) => void): (traces: Traces, batch: TraceBatch) => number | undefined {
+function shotNumbering(
+  warn: (message: string) => void,
+): (traces: Traces, batch: TraceBatch) => number | undefined {
   const numbers = new Map<Traces, number>();
   const used = new Set<number>();
   return (traces, batch) => {
@@ -38,7 +41,9 @@ function shotNumbering(warn: (message: string) => void): (traces: Traces, batch:
       const stated = headerColumn(batch, "fldr")[0];
       const number = used.has(stated) ? Math.max(...used) + 1 : stated;
       if (number !== stated)
-        warn("some SEG-2 files have the same shot number, or none, so each of those is numbered on from the largest so far.");
+        warn(
+          "some SEG-2 files have the same shot number, or none, so each of those is numbered on from the largest so far.",
+        );
       numbers.clear();
       numbers.set(traces, number);
       used.add(number);
@@ -64,7 +69,11 @@ export async function joinFiles(
       const later = tidy(traces.time.first - first.time.first);
       for await (const batch of traces.batches) {
         const headers: Record<string, HeaderColumn> = { ...batch.headers };
-        if (later !== 0) headers[START_SHIFT] = Float64Array.from(headerColumn(batch, START_SHIFT), (shift) => shift + later);
+        if (later !== 0)
+          headers[START_SHIFT] = Float64Array.from(
+            headerColumn(batch, START_SHIFT),
+            (shift) => shift + later,
+          );
         const shot = shotNumber(traces, batch);
         if (shot !== undefined) {
           headers.fldr = new Int32Array(batch.count).fill(shot);

@@ -12,7 +12,8 @@ export class Losses {
 
   /** A value would come out wrong. `remedy` completes "Add --lossy to ...". */
   damage(topic: string, problem: string, remedy: string): void {
-    if (!this.settings.lossy) throw new DataError(`${this.name}: ${problem}. Add --lossy to ${remedy}, or write another format.`);
+    if (!this.settings.lossy)
+      throw new DataError(`${this.name}: ${problem}. Add --lossy to ${remedy}, or write another format.`);
     this.remark(topic, `${problem}; seisq will ${remedy}`);
   }
 
@@ -28,4 +29,5 @@ export class Losses {
   }
 }
 
-export const listed = (names: readonly string[]): string => names.slice(0, 8).join(", ") + (names.length > 8 ? ", ..." : "");
+export const listed = (names: readonly string[]): string =>
+  names.slice(0, 8).join(", ") + (names.length > 8 ? ", ..." : "");

@@ -1,5 +1,18 @@
 /** Where results go: standard output, or a file that takes its name only when it is whole. No path means standard output. */
-import { accessSync, chmodSync, closeSync, constants, fstatSync, lstatSync, openSync, readlinkSync, readSync, renameSync, statSync, writeSync } from "node:fs";
+import {
+  accessSync,
+  chmodSync,
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  openSync,
+  readlinkSync,
+  readSync,
+  renameSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { dirname, resolve } from "node:path";
 import { DataError, UsageError } from "../src/messages/errors.js";
 import { errorCode, fileError } from "./file-errors.js";
@@ -16,7 +29,8 @@ const STANDARD_OUTPUT = "standard output";
 
 /** Devices and named pipes are written in place: renaming over one would destroy it. */
 export const isStream = (path: string): boolean =>
-  /^\/(dev\/(stdout$|stderr$|fd\/)|proc\/)/.test(path) || statSync(path, { throwIfNoEntry: false })?.isFile() === false;
+  /^\/(dev\/(stdout$|stderr$|fd\/)|proc\/)/.test(path) ||
+  statSync(path, { throwIfNoEntry: false })?.isFile() === false;
 
 /** A link keeps pointing at its file, even one that is not there yet. */
 function behindLinks(path: string): string {
@@ -30,14 +44,17 @@ function behindLinks(path: string): string {
 export function checkDestination(path: string | undefined, { binary }: { binary: boolean }): void {
   if (path === undefined) {
     if (binary && fstatSync(1).isCharacterDevice() && process.stdout.isTTY) {
-      throw new UsageError("the result is binary, and standard output is a terminal. Add -o FILE, or pipe it to another tool.");
+      throw new UsageError(
+        "the result is binary, and standard output is a terminal. Add -o FILE, or pipe it to another tool.",
+      );
     }
     return;
   }
   if (path === "") throw new UsageError("the output's name is empty.");
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
-    if (existing?.isDirectory() || path.endsWith("/")) throw new DataError(`${path}: it is a folder. Name a file.`);
+    if (existing?.isDirectory() || path.endsWith("/"))
+      throw new DataError(`${path}: it is a folder. Name a file.`);
     if (existing) accessSync(path, constants.W_OK);
     if (!isStream(path)) accessSync(dirname(behindLinks(path)), constants.W_OK);
   } catch (error) {
@@ -67,7 +84,11 @@ function sinkFor(descriptor: number, name: string): ByteSink {
 }
 
 /** Writes straight into a file, with no renaming: for scratch files, and for the path that `writeThroughFile` gives. */
-export async function writeInPlace<T>(path: string, name: string, fill: (sink: ByteSink) => Promise<T>): Promise<T> {
+export async function writeInPlace<T>(
+  path: string,
+  name: string,
+  fill: (sink: ByteSink) => Promise<T>,
+): Promise<T> {
   let descriptor: number;
   try {
     descriptor = openSync(path, "w");
@@ -101,7 +122,8 @@ export async function writeThroughFile(
   const temporary = target === undefined ? temporaryFile() : temporaryFile(dirname(target), path, 0o666);
   try {
     await fill(temporary.path);
-    if (target === undefined) return await writeOutput(path, { binary: true }, (sink) => copyFileTo(temporary.path, sink));
+    if (target === undefined)
+      return await writeOutput(path, { binary: true }, (sink) => copyFileTo(temporary.path, sink));
     await breathe();
     const earlier = statSync(target, { throwIfNoEntry: false });
     if (earlier) chmodSync(temporary.path, earlier.mode & 0o777);

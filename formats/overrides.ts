@@ -22,8 +22,13 @@ export function withOverrides(traces: Traces, { step, first, unit, lengthUnit }:
   };
   const shifted = (batch: TraceBatch): TraceBatch => {
     if (!Object.hasOwn(batch.headers, START_SHIFT)) return batch;
-    const shifts = Float64Array.from(headerColumn(batch, START_SHIFT), (shift) => (first === undefined ? shift * factor : 0));
+    const shifts = Float64Array.from(headerColumn(batch, START_SHIFT), (shift) =>
+      first === undefined ? shift * factor : 0,
+    );
     return { ...batch, headers: { ...batch.headers, [START_SHIFT]: shifts } };
   };
-  return { ...mapBatches(traces, shifted, time), metadata: { ...traces.metadata, ...(lengthUnit ? { lengthUnit } : {}) } };
+  return {
+    ...mapBatches(traces, shifted, time),
+    metadata: { ...traces.metadata, ...(lengthUnit ? { lengthUnit } : {}) },
+  };
 }

@@ -23,15 +23,23 @@ const READERS: Record<InputFormat, () => Promise<Reader>> = {
 /** Splits `file.h5:/dataset` or `file.h5:dataset`, unless a file has that very name. */
 function splitDataset(path: string | undefined): { file?: string; dataset?: string } {
   const at = path === undefined || existsSync(path) ? -1 : path.search(/:\/|(?<=\.(h5|hdf5?)):./i);
-  return path !== undefined && at > 0 ? { file: path.slice(0, at), dataset: path.slice(at + 1).replace(/^\/?/, "/") } : { file: path };
+  return path !== undefined && at > 0
+    ? { file: path.slice(0, at), dataset: path.slice(at + 1).replace(/^\/?/, "/") }
+    : { file: path };
 }
 
 /** Traces go on reading from the source, which the caller closes after them. */
-export async function readSource(source: ByteSource, settings: ReadSettings, dataset?: string): Promise<Dataset> {
+export async function readSource(
+  source: ByteSource,
+  settings: ReadSettings,
+  dataset?: string,
+): Promise<Dataset> {
   const format = settings.format ?? (await sniff(source, settings));
   if (format === undefined) {
     const advice = "For bare floats give --input-shape TRACES,SAMPLES; for a damaged file, --input-format";
-    throw new DataError(`${source.name}: this is not SEG-Y, SU, SEG-2, RSF, HDF5, Arrow or a table. ${advice}.`);
+    throw new DataError(
+      `${source.name}: this is not SEG-Y, SU, SEG-2, RSF, HDF5, Arrow or a table. ${advice}.`,
+    );
   }
   if (dataset !== undefined && format !== "hdf5")
     throw new DataError(`${source.name}: it is not HDF5, so it has no dataset ${dataset}.`);
@@ -40,7 +48,10 @@ export async function readSource(source: ByteSource, settings: ReadSettings, dat
 }
 
 /** No path, or "-", means standard input. Call `close` when the data is no longer needed. */
-export async function openDataset(path: string | undefined, settings: ReadSettings): Promise<{ value: Dataset; close(): void }> {
+export async function openDataset(
+  path: string | undefined,
+  settings: ReadSettings,
+): Promise<{ value: Dataset; close(): void }> {
   const { file, dataset } = splitDataset(path);
   const source = await openSource(file, settings.keepWholeTraces);
   try {
@@ -53,5 +64,6 @@ export async function openDataset(path: string | undefined, settings: ReadSettin
 
 /** Refuses a missing file before the ones named ahead of it are read. */
 export function checkExists(path: string, advice: string): void {
-  if (path !== "-" && !existsSync(splitDataset(path).file ?? "")) throw new DataError(`${path}: there is no such file.${advice}`);
+  if (path !== "-" && !existsSync(splitDataset(path).file ?? ""))
+    throw new DataError(`${path}: there is no such file.${advice}`);
 }

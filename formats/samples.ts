@@ -3,10 +3,13 @@
 type Read = (view: DataView, at: number, little: boolean) => number;
 
 /** ±(low 24 bits / 2²⁴) · 16^(next 7 bits − 64). The fraction need not be normalised. */
-const ibmValue = (bits: number): number => (bits >>> 31 ? -1 : 1) * (bits & 0xffffff) * 2 ** (4 * ((bits >>> 24) & 127) - 280);
+const ibmValue = (bits: number): number =>
+  (bits >>> 31 ? -1 : 1) * (bits & 0xffffff) * 2 ** (4 * ((bits >>> 24) & 127) - 280);
 
 const uint24: Read = (view, at, little) =>
-  little ? view.getUint16(at, true) + 65536 * view.getUint8(at + 2) : 256 * view.getUint16(at) + view.getUint8(at + 2);
+  little
+    ? view.getUint16(at, true) + 65536 * view.getUint8(at + 2)
+    : 256 * view.getUint16(at) + view.getUint8(at + 2);
 
 /** SEG-Y's obsolete format 4: a zero byte, a gain exponent, then a sign bit and 15 bits of magnitude. */
 const fixedPoint: Read = (view, at, little) => {
@@ -14,7 +17,11 @@ const fixedPoint: Read = (view, at, little) => {
   return (bits & 0x8000 ? -1 : 1) * (bits & 0x7fff) * 2 ** -((bits >>> 16) & 255);
 };
 
-const format = (code: number, bytes: number, read: Read): { code: number; bytes: number; read: Read } => ({ code, bytes, read });
+const format = (code: number, bytes: number, read: Read): { code: number; bytes: number; read: Read } => ({
+  code,
+  bytes,
+  read,
+});
 
 /** `code` is SEG-Y's. */
 export const SAMPLE_FORMATS = {
@@ -38,8 +45,10 @@ export type SampleFormat = keyof typeof SAMPLE_FORMATS;
 export const formatWithCode = (code: number): SampleFormat | undefined =>
   (Object.keys(SAMPLE_FORMATS) as SampleFormat[]).find((name) => SAMPLE_FORMATS[name].code === code);
 
-export const viewOf = (bytes: ArrayBufferView): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-export const bufferOf = (bytes: ArrayBufferView): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+export const viewOf = (bytes: ArrayBufferView): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+export const bufferOf = (bytes: ArrayBufferView): Buffer =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
 const LARGEST_FLOAT = 3.4028234663852886e38;
 
@@ -47,7 +56,13 @@ const LARGEST_FLOAT = 3.4028234663852886e38;
 type Harm = "none" | "rounded" | "clipped";
 
 /** Fills `target` with the samples that start at a byte of `view`. */
-export function decodeSamples(view: DataView, at: number, name: SampleFormat, little: boolean, target: Float32Array): Harm {
+export function decodeSamples(
+  view: DataView,
+  at: number,
+  name: SampleFormat,
+  little: boolean,
+  target: Float32Array,
+): Harm {
   const { bytes, read } = SAMPLE_FORMATS[name];
   let harm: Harm = "none";
   for (let i = 0; i < target.length; i++) {
@@ -60,8 +75,14 @@ export function decodeSamples(view: DataView, at: number, name: SampleFormat, li
   return harm;
 }
 
-export function reportHarm(harm: Harm, format: SampleFormat, name: string, warn: (message: string) => void): void {
-  if (harm === "rounded") warn(`${name}: its ${format} samples are rounded to float32, which holds about 7 digits.`);
+export function reportHarm(
+  harm: Harm,
+  format: SampleFormat,
+  name: string,
+  warn: (message: string) => void,
+): void {
+  if (harm === "rounded")
+    warn(`${name}: its ${format} samples are rounded to float32, which holds about 7 digits.`);
   if (harm === "clipped") {
     warn(
       `${name}: some ${format} samples exceed 3.4e38, float32's range, and are clipped. If the format is wrong, give --sample-format.`,

@@ -58,7 +58,13 @@ export function checkSampleCount(count: number, name: string): void {
 }
 
 /** Deals with a file that ends early: an error, or a warning if the user wants the `whole` traces that came before. */
-export function cutShort(name: string, where: string, whole: number, settings: ReadSettings, alternative = ""): void {
+export function cutShort(
+  name: string,
+  where: string,
+  whole: number,
+  settings: ReadSettings,
+  alternative = "",
+): void {
   const problem = `${name}: ${where}; the file is cut short.`;
   if (whole === 0) throw new DataError(`${problem} No trace is whole.${alternative}`);
   const count = whole === 1 ? "1 trace is" : `${counted(whole)} traces are`;
@@ -71,4 +77,6 @@ export const cutTrace = (whole: number, has: number, needs: number): string =>
   `trace ${counted(whole + 1)} ends after ${counted(has)} of ${counted(needs)} bytes`;
 
 export const warnOfPadding = (name: string, longest: number, settings: ReadSettings): void =>
-  settings.warn(`${name}: its traces differ in length, and are padded with zeros to ${counted(longest)} samples.`);
+  settings.warn(
+    `${name}: its traces differ in length, and are padded with zeros to ${counted(longest)} samples.`,
+  );

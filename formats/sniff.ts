@@ -50,14 +50,16 @@ export async function sniff(source: ByteSource, settings: ReadSettings): Promise
   const text = head.subarray(0, TEXT_BYTES);
   // A SEG-Y file that is cut inside its text has no control characters either.
   if (isText(head)) return isEbcdic(text) && /^C[ \d]/.test(decodeText(text)) ? "segy" : "csv";
-  const hasFormatCode = head.length >= TEXT_BYTES + BINARY_BYTES && wordOrderOf(head.subarray(TEXT_BYTES)) !== undefined;
+  const hasFormatCode =
+    head.length >= TEXT_BYTES + BINARY_BYTES && wordOrderOf(head.subarray(TEXT_BYTES)) !== undefined;
   const padded = filledBytes(text) < text.length / 2;
   if (isWriting(text) && (hasFormatCode || !padded)) return "segy";
   const { evidence } = await glanceAt(source, suLayouts(head, settings));
   if (evidence === "whole") return "su";
   if (hasFormatCode && evidence !== "cut") return "segy";
   // SU whose traces differ in length, or that ends early, still has a second header where the first one points.
-  if (evidence === "cut" || (await startsLikeSu(source, head)) || /\.su(\.gz)?$/i.test(source.name)) return "su";
+  if (evidence === "cut" || (await startsLikeSu(source, head)) || /\.su(\.gz)?$/i.test(source.name))
+    return "su";
   return /\.se?gy(\.gz)?$/i.test(source.name) ? "segy" : undefined;
 }
 

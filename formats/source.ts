@@ -79,7 +79,10 @@ export class ByteSource {
 
   /** The next bytes, at the start of a buffer of their own; fewer at the end. */
   async read(count: number): Promise<Uint8Array> {
-    const length = Math.max(0, Math.min(count, this.size === undefined ? 2 ** 23 : this.size - this.position));
+    const length = Math.max(
+      0,
+      Math.min(count, this.size === undefined ? 2 ** 23 : this.size - this.position),
+    );
     // Only what is filled is given out, so it need not be zeroed first.
     let bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
     let filled = await this.readInto(bytes);
@@ -96,7 +99,11 @@ export class ByteSource {
   async skip(count: number): Promise<number> {
     const start = this.position;
     if (this.size !== undefined) this.position = Math.min(this.size, start + count);
-    else while (this.position < start + count && (await this.read(Math.min(start + count - this.position, 2 ** 20))).length > 0);
+    else
+      while (
+        this.position < start + count &&
+        (await this.read(Math.min(start + count - this.position, 2 ** 20))).length > 0
+      );
     return this.position - start;
   }
 
@@ -117,10 +124,14 @@ export class ByteSource {
     if (this.position > 0) throw new Error("a source is put on disk after it was read");
     const scratch = temporaryFile();
     this.releases.push(scratch.remove);
-    await writeInPlace(scratch.path, `a scratch copy of ${this.name} (TMPDIR sets its folder)`, async (sink) => {
-      const block = new Uint8Array(2 ** 20);
-      for (let count; (count = await this.readInto(block)) > 0;) await sink.write(block.subarray(0, count));
-    });
+    await writeInPlace(
+      scratch.path,
+      `a scratch copy of ${this.name} (TMPDIR sets its folder)`,
+      async (sink) => {
+        const block = new Uint8Array(2 ** 20);
+        for (let count; (count = await this.readInto(block)) > 0;) await sink.write(block.subarray(0, count));
+      },
+    );
     const descriptor = openSync(scratch.path, "r");
     this.releases.push(() => closeSync(descriptor));
     this.supply = supplyOf(descriptor, this.name, scratch.path);
@@ -180,12 +191,17 @@ function supplyOf(descriptor: number, name: string, path?: string): Supply {
       return inBackground(target);
     }
   };
-  return seekable ? { pull: fromFile, size: status.size, file: path } : { pull: status.isFile() ? fromFile : fromPipe, piped: true };
+  return seekable
+    ? { pull: fromFile, size: status.size, file: path }
+    : { pull: status.isFile() ? fromFile : fromPipe, piped: true };
 }
 
 /** With `keepCut`, data that stops early simply ends there. */
 export async function unpackedSource(packed: ByteSource, keepCut = false): Promise<ByteSource> {
-  const [{ createGunzip, constants }, { pipeline }] = await Promise.all([import("node:zlib"), import("node:stream")]);
+  const [{ createGunzip, constants }, { pipeline }] = await Promise.all([
+    import("node:zlib"),
+    import("node:stream"),
+  ]);
   async function* blocks(): AsyncGenerator<Uint8Array> {
     for (let block; (block = await packed.read(BLOCK)).length > 0;) yield block;
   }
@@ -198,7 +214,10 @@ export async function unpackedSource(packed: ByteSource, keepCut = false): Promi
       if (chunk.length === 0) chunk = (await chunks.next()).value ?? chunk;
     } catch (error) {
       if (!errorCode(error)?.startsWith("Z_")) throw error;
-      const cause = errorCode(error) === "Z_BUF_ERROR" ? "cut short. For traces, --keep-whole-traces reads what is there" : "damaged";
+      const cause =
+        errorCode(error) === "Z_BUF_ERROR"
+          ? "cut short. For traces, --keep-whole-traces reads what is there"
+          : "damaged";
       throw new DataError(`${packed.name}: the gzip data is ${cause}.`);
     }
     const count = Math.min(target.length, chunk.length);
@@ -206,7 +225,10 @@ export async function unpackedSource(packed: ByteSource, keepCut = false): Promi
     chunk = chunk.subarray(count);
     return count;
   };
-  return new ByteSource(packed.name, { pull, piped: packed.piped }, packed.path, [() => packed.close(), () => gunzip.destroy()]);
+  return new ByteSource(packed.name, { pull, piped: packed.piped }, packed.path, [
+    () => packed.close(),
+    () => gunzip.destroy(),
+  ]);
 }
 
 let standardInputTaken = false;
@@ -214,8 +236,10 @@ let standardInputTaken = false;
 /** Opens bytes as they are, even if there are none. No path, or "-", means standard input. */
 export function openPlainSource(path: string | undefined): ByteSource {
   if (path === undefined || path === "-") {
-    if (fstatSync(0).isCharacterDevice() && process.stdin.isTTY) throw new UsageError("name an input file, or pipe data in.");
-    if (standardInputTaken) throw new UsageError("standard input can be read only once. Name a file for the other input.");
+    if (fstatSync(0).isCharacterDevice() && process.stdin.isTTY)
+      throw new UsageError("name an input file, or pipe data in.");
+    if (standardInputTaken)
+      throw new UsageError("standard input can be read only once. Name a file for the other input.");
     standardInputTaken = true;
     return new ByteSource("standard input", supplyOf(0, "standard input"));
   }
@@ -234,10 +258,13 @@ export async function openSource(path: string | undefined, keepCut = false): Pro
   let source = openPlainSource(path);
   try {
     const start = await source.peek(4);
-    if (start[0] === 0x1f && start[1] === 0x8b && start[2] === 8 && start[3] < 32) source = await unpackedSource(source, keepCut);
+    if (start[0] === 0x1f && start[1] === 0x8b && start[2] === 8 && start[3] < 32)
+      source = await unpackedSource(source, keepCut);
     if ((await source.peek(1)).length > 0) return source;
     const cause =
-      source.path === undefined ? "it is empty. Name an input file, or see why the tool before failed" : "the file is empty";
+      source.path === undefined
+        ? "it is empty. Name an input file, or see why the tool before failed"
+        : "the file is empty";
     throw new DataError(`${source.name}: ${cause}.`);
   } catch (error) {
     source.close();

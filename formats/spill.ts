@@ -22,13 +22,18 @@ export function spillFile(folder: string): { spill: Spill; close(): void } {
     }
   }
 
-  function transfer(action: "read" | "write", { buffer, byteOffset, byteLength }: ArrayBufferView, position: number): void {
+  function transfer(
+    action: "read" | "write",
+    { buffer, byteOffset, byteLength }: ArrayBufferView,
+    position: number,
+  ): void {
     const bytes = new Uint8Array(buffer, byteOffset, byteLength);
     try {
       descriptor ??= open();
       for (let done = 0; done < byteLength;) {
         const range = [done, byteLength - done, position + done] as const;
-        const moved = action === "read" ? readSync(descriptor, bytes, ...range) : writeSync(descriptor, bytes, ...range);
+        const moved =
+          action === "read" ? readSync(descriptor, bytes, ...range) : writeSync(descriptor, bytes, ...range);
         if (moved === 0) throw new DataError(`${name}: it ends early.`);
         done += moved;
       }

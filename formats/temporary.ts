@@ -46,7 +46,11 @@ export function onInterrupt(cleanup: () => void): () => void {
 export const breathe = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 /** Makes an empty file. `shownAs` is what a message calls it. */
-export function temporaryFile(folder = tmpdir(), shownAs = `a scratch file in ${folder}`, mode = 0o600): TemporaryFile {
+export function temporaryFile(
+  folder = tmpdir(),
+  shownAs = `a scratch file in ${folder}`,
+  mode = 0o600,
+): TemporaryFile {
   const path = join(folder, `.seisq-${process.pid}-${Math.random().toString(36).slice(2, 10)}.tmp`);
   const erase = (): void => rmSync(path, { force: true });
   const forget = onInterrupt(erase);
@@ -68,5 +72,6 @@ export function temporaryFile(folder = tmpdir(), shownAs = `a scratch file in ${
 /** Removes what a process that was killed outright left in a folder. */
 export function removeTemporariesOf(pid: number, folder: string): void {
   for (const name of readdirSync(folder))
-    if (name.startsWith(`.seisq-${pid}-`) && name.endsWith(".tmp")) rmSync(join(folder, name), { force: true });
+    if (name.startsWith(`.seisq-${pid}-`) && name.endsWith(".tmp"))
+      rmSync(join(folder, name), { force: true });
 }

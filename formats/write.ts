@@ -13,7 +13,11 @@ import type { OutputFormat, WriteSettings } from "./settings.js";
 const nameOf = (path: string | undefined): string => path ?? "standard output";
 
 /** Writes one table that comes in parts, as CSV or Arrow, holding only one part at a time. */
-export async function writeRows(parts: AsyncIterable<Table>, path: string | undefined, format: "csv" | "arrow"): Promise<void> {
+export async function writeRows(
+  parts: AsyncIterable<Table>,
+  path: string | undefined,
+  format: "csv" | "arrow",
+): Promise<void> {
   if (format === "arrow") {
     const { writeArrowTable } = await import("./arrow/table.js");
     return writeOutput(path, { binary: true }, (sink) => writeArrowTable(parts, sink, arrowForm(path)));
@@ -37,8 +41,9 @@ async function writeTraces(
   format: OutputFormat,
   settings: WriteSettings,
 ): Promise<void> {
-  const stream = (write: (traces: Traces, sink: ByteSink, settings: WriteSettings) => Promise<void>): Promise<void> =>
-    writeOutput(path, { binary: true }, (sink) => write(traces, sink, settings));
+  const stream = (
+    write: (traces: Traces, sink: ByteSink, settings: WriteSettings) => Promise<void>,
+  ): Promise<void> => writeOutput(path, { binary: true }, (sink) => write(traces, sink, settings));
   switch (format) {
     case "segy":
       return stream((await import("./segy/write.js")).writeSegy);
@@ -65,7 +70,12 @@ async function writeTraces(
   }
 }
 
-async function writeTable(table: Table, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
+async function writeTable(
+  table: Table,
+  path: string | undefined,
+  format: OutputFormat,
+  settings: WriteSettings,
+): Promise<void> {
   if (format === "csv") return (await import("./table/file.js")).writeTable(table, path);
   if (format === "hdf5") return (await import("./hdf5/table.js")).writeHdf5Table(table, path);
   if (format === "arrow") {
@@ -79,7 +89,12 @@ async function writeTable(table: Table, path: string | undefined, format: Output
   );
 }
 
-async function writeEarth(earth: Earth, path: string | undefined, format: OutputFormat, settings: WriteSettings): Promise<void> {
+async function writeEarth(
+  earth: Earth,
+  path: string | undefined,
+  format: OutputFormat,
+  settings: WriteSettings,
+): Promise<void> {
   if (format === "hdf5") return (await import("./hdf5/earth-file.js")).writeEarth(earth, path);
   const asRows = format === "csv" || format === "arrow";
   const value = asRows
@@ -90,12 +105,22 @@ async function writeEarth(earth: Earth, path: string | undefined, format: Output
     ...(!asRows && Object.keys(earth.fields).length > 1 ? ["coverage"] : []),
   ];
   if (others.length > 0)
-    new Losses(nameOf(path), settings).drop("others", `${format} has no place for /${others[0]} and its like`, "leave them out");
-  return value.kind === "table" ? writeTable(value, path, format, settings) : writeTraces(value, path, format, settings);
+    new Losses(nameOf(path), settings).drop(
+      "others",
+      `${format} has no place for /${others[0]} and its like`,
+      "leave them out",
+    );
+  return value.kind === "table"
+    ? writeTable(value, path, format, settings)
+    : writeTraces(value, path, format, settings);
 }
 
 /** Where nothing says otherwise, traces are an Arrow stream, an earth is HDF5 and a table is CSV. */
-export function writeDataset(value: Dataset, path: string | undefined, settings: WriteSettings): Promise<void> {
+export function writeDataset(
+  value: Dataset,
+  path: string | undefined,
+  settings: WriteSettings,
+): Promise<void> {
   const format = formatFor(path, settings.format);
   if (value.kind === "traces") return writeTraces(value, path, format ?? "arrow", settings);
   return value.kind === "earth"

@@ -50,7 +50,9 @@ async function buildScript(name: string, forNode: BuildOptions, plugins: Plugin[
 }
 
 export async function buildCommand(forNode: BuildOptions): Promise<void> {
-  const entries = readFileSync("tools/catalogue.ts", "utf8").matchAll(/([\w-]+)"?: async \(\) => \(await import\("([^"]+)"/g);
+  const entries = readFileSync("tools/catalogue.ts", "utf8").matchAll(
+    /([\w-]+)"?: async \(\) => \(await import\("([^"]+)"/g,
+  );
   const pipeTools = [...entries].filter(([, , path]) => PIPE_FOLDERS.test(path)).map(([, name]) => name);
   await Promise.all([
     build({

@@ -3,7 +3,11 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 
-const { options } = ts.parseJsonConfigFileContent(ts.readConfigFile("tsconfig.json", ts.sys.readFile).config, ts.sys, ".");
+const { options } = ts.parseJsonConfigFileContent(
+  ts.readConfigFile("tsconfig.json", ts.sys.readFile).config,
+  ts.sys,
+  ".",
+);
 const program = ts.createProgram(["index.ts"], {
   ...options,
   noEmit: false,
@@ -20,9 +24,11 @@ for (const path of needed) {
     const target = join("dist/types", path.replace(/\.ts$/, ".d.ts"));
     mkdirSync(dirname(target), { recursive: true });
     writeFileSync(target, text);
-    for (const [, module] of text.matchAll(/(?:from |import\()"(\.[^"]*)\.js"/g)) needed.add(join(dirname(path), `${module}.ts`));
+    for (const [, module] of text.matchAll(/(?:from |import\()"(\.[^"]*)\.js"/g))
+      needed.add(join(dirname(path), `${module}.ts`));
   });
-  if (diagnostics.length > 0) throw new Error(`${path}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText, " ")}`);
+  if (diagnostics.length > 0)
+    throw new Error(`${path}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText, " ")}`);
 }
 // dist itself is CommonJS, for the command's sake.
 writeFileSync("dist/types/package.json", '{ "type": "module" }\n');

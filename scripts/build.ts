@@ -7,14 +7,19 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8")) as { dependenc
 
 /** The licences of the packages that were bundled, which have to travel with their code. */
 function notices(bundle: Metafile): string {
-  const folders = Object.keys(bundle.inputs).map((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]);
+  const folders = Object.keys(bundle.inputs).map(
+    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0],
+  );
   return [...new Set(folders)]
     .filter((folder) => folder !== undefined)
     .sort()
     .flatMap((folder) =>
       readdirSync(folder)
         .filter((name) => /^(licen[cs]e|notice)/i.test(name))
-        .map((name) => `== ${folder.replace(/.*node_modules\//, "")} ==\n\n${readFileSync(`${folder}/${name}`, "utf8")}`),
+        .map(
+          (name) =>
+            `== ${folder.replace(/.*node_modules\//, "")} ==\n\n${readFileSync(`${folder}/${name}`, "utf8")}`,
+        ),
     )
     .join("\n");
 }
@@ -33,13 +38,19 @@ const forNode = {
 // The library, and what threads and cluster nodes run, are modules, split so that each loads only the code it uses.
 const { metafile } = await build({
   ...forNode,
-  entryPoints: { index: "index.ts", worker: "tools/runtime/worker.ts", "array-task": "tools/runtime/slurm/array-task.ts" },
+  entryPoints: {
+    index: "index.ts",
+    worker: "tools/runtime/worker.ts",
+    "array-task": "tools/runtime/slurm/array-task.ts",
+  },
   outdir: "dist",
   outExtension: { ".js": ".mjs" },
   splitting: true,
   format: "esm",
   // Bundled CommonJS packages call require().
-  banner: { js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);' },
+  banner: {
+    js: 'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);',
+  },
   metafile: true,
 });
 

@@ -14,15 +14,22 @@ const tableOf = (entries: readonly Entry[]): string =>
     ...entries.map(([form, meaning]) => `| \`${form.replaceAll("|", "\\|")}\` | ${prose(meaning)} |`),
   ].join("\n");
 
-const page = (...parts: (string | false | undefined)[]): string => `${[NOTICE, ...parts].filter(Boolean).join("\n\n")}\n`;
+const page = (...parts: (string | false | undefined)[]): string =>
+  `${[NOTICE, ...parts].filter(Boolean).join("\n\n")}\n`;
 
 /** `common` holds the options for reading and writing traces, which the index gives once. */
 function toolPage(tool: Tool, common: ReturnType<typeof optionSections>): string {
   const sections = optionSections(tool);
-  const isCommon = (side: "input" | "output"): boolean => JSON.stringify(sections[side]) === JSON.stringify(common[side]);
-  const entries = [...sections.own, ...(["input", "output"] as const).flatMap((side) => (isCommon(side) ? [] : sections[side]))];
+  const isCommon = (side: "input" | "output"): boolean =>
+    JSON.stringify(sections[side]) === JSON.stringify(common[side]);
+  const entries = [
+    ...sections.own,
+    ...(["input", "output"] as const).flatMap((side) => (isCommon(side) ? [] : sections[side])),
+  ];
   const reads =
-    tool.input && !tool.input.operands && `reads ${tool.input.noun}${isCommon("input") ? " ([options](README.md#reading))" : ""}`;
+    tool.input &&
+    !tool.input.operands &&
+    `reads ${tool.input.noun}${isCommon("input") ? " ([options](README.md#reading))" : ""}`;
   const writes = `writes ${tool.output.noun}${isCommon("output") ? " ([options](README.md#writing))" : ""}`;
   return page(
     `# seisq ${tool.name}`,

@@ -12,13 +12,22 @@ import { ROOT } from "./support/command.js";
 const tools = await Promise.all(TOOL_NAMES.map(loadTool));
 
 it("the library exports the recorded names", async () => {
-  const types = [...readFileSync(join(ROOT, "index.ts"), "utf8").matchAll(/\btype (?:\{ )?(\w+)/g)].map(([, name]) => `type ${name}`);
-  const names = [...Object.keys(library), ...Object.keys(library.option).map((name) => `option.${name}`), ...types];
+  const types = [...readFileSync(join(ROOT, "index.ts"), "utf8").matchAll(/\btype (?:\{ )?(\w+)/g)].map(
+    ([, name]) => `type ${name}`,
+  );
+  const names = [
+    ...Object.keys(library),
+    ...Object.keys(library.option).map((name) => `option.${name}`),
+    ...types,
+  ];
   await expect(`${names.sort().join("\n")}\n`).toMatchFileSnapshot("../fixtures/exports.txt");
 });
 
 it("the tools have the recorded flags and defaults", async () => {
-  const line = (tool) => (entry) => [tool.name, flagForm(entry), entry[1].required ? "required" : entry[1].shownDefault].filter(Boolean).join(" ");
+  const line = (tool) => (entry) =>
+    [tool.name, flagForm(entry), entry[1].required ? "required" : entry[1].shownDefault]
+      .filter(Boolean)
+      .join(" ");
   const lines = tools.flatMap((tool) => [tool.name, ...toolFlags(tool).map(line(tool))]);
   await expect(`${lines.sort().join("\n")}\n`).toMatchFileSnapshot("../fixtures/flags.txt");
 });

@@ -76,8 +76,22 @@ it.each([
   ["acoustic", ACOUSTIC, ["ap0", "vp"], { x: 61, z: 38 }],
 ])("the %s gradient has the recorded bits", (name, fields, parameters, source) => {
   const earth = earthOf({ nx: 51, nz: 41, dx: 5 }, fields);
-  const { solver, wavelet } = experiment(earth, { frequency: 30, dt: 0.002, nt: 100, compiler: BACK_ENDS[0].compiler });
-  const receivers = at([[203, 161], [20, 150], [190, 26.5]], "vx", "vz", "p");
+  const { solver, wavelet } = experiment(earth, {
+    frequency: 30,
+    dt: 0.002,
+    nt: 100,
+    compiler: BACK_ENDS[0].compiler,
+  });
+  const receivers = at(
+    [
+      [203, 161],
+      [20, 150],
+      [190, 26.5],
+    ],
+    "vx",
+    "vz",
+    "p",
+  );
   const residual = (modelled) => noise(modelled.length).map((value, i) => modelled[i] * (1 + value));
   const { gradient, illumination } = solver.gradient({ source, receivers }, wavelet, parameters, residual);
   const hash = createHash("sha256");

@@ -90,7 +90,9 @@ export async function loadTool(name: string): Promise<Tool> {
   const section = Object.values(CATALOGUE).find((tools) => Object.hasOwn(tools, name));
   if (section) return section[name]();
   const meant = (await import("./declaration/spelling.js")).likelyTool(name, TOOL_NAMES);
-  throw new UsageError(`there is no tool named "${name}". ${meant ? `Did you mean ${meant}? ` : ""}seisq --help lists them.`);
+  throw new UsageError(
+    `there is no tool named "${name}". ${meant ? `Did you mean ${meant}? ` : ""}seisq --help lists them.`,
+  );
 }
 
 export const catalogue: Catalogue = { names: TOOL_NAMES, load: loadTool };

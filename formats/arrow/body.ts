@@ -35,7 +35,8 @@ function placeFields(header: FlatTable, bodyLength: number, fields: readonly Fie
   let [node, span] = [0, 0];
   function nextSpan(): Span {
     const [start, length] = [spans[span++], spans[span++]];
-    if (!(start >= 0 && length >= 0 && start + length <= bodyLength)) throw new RangeError("a buffer lies outside its batch");
+    if (!(start >= 0 && length >= 0 && start + length <= bodyLength))
+      throw new RangeError("a buffer lies outside its batch");
     return { start, end: start + length };
   }
   function next(field: Field): Placed {
@@ -56,10 +57,16 @@ const allZero = (bytes: Buffer, { start, end }: Span): boolean =>
   bytes[start] === 0 && bytes.compare(bytes, start, end - 1, start + 1, end) === 0;
 
 /** The reader serves every body that has this header. A field is looked at, and unpacked, only when it is asked for. */
-export async function bodyReader(header: FlatTable, bodyLength: number, fields: readonly Field[], name: string): Promise<BodyReader> {
+export async function bodyReader(
+  header: FlatTable,
+  bodyLength: number,
+  fields: readonly Field[],
+  name: string,
+): Promise<BodyReader> {
   const placed = placeFields(header, bodyLength, fields);
   const count = header.integer(0, 8);
-  if (placed.some(({ length }) => length !== count)) throw new RangeError("a batch's columns differ in length");
+  if (placed.some(({ length }) => length !== count))
+    throw new RangeError("a batch's columns differ in length");
   const compression = header.table(3);
   const unpack = compression && (await unpacker(compression.integer(0, 1), name));
   const filled = placed.flatMap(spansOf).filter(({ start, end }) => end > start);
@@ -67,17 +74,23 @@ export async function bodyReader(header: FlatTable, bodyLength: number, fields: 
   const plainIntegers = fields.map(({ type, dictionary }, index): Span | undefined => {
     const { nulls, spans } = placed[index];
     const plain = type.id === TYPE.int && !dictionary && !unpack && nulls === 0 && count > 0;
-    return plain && spans[1].end - spans[1].start >= count * (widthOf(type) || Infinity) ? spans[1] : undefined;
+    return plain && spans[1].end - spans[1].start >= count * (widthOf(type) || Infinity)
+      ? spans[1]
+      : undefined;
   });
 
   return (body) => {
     const bytes = bufferOf(body);
     /** A packed buffer starts with its full size, which is negative if packing did not pay. */
-    const fullSize = ({ start, end }: Span): number => Number(viewOf(body.subarray(start, end)).getBigInt64(0, true));
-    const total = unpack ? filled.reduce((sum, span) => sum + Math.max(fullSize(span), span.end - span.start), 0) : storedBytes;
+    const fullSize = ({ start, end }: Span): number =>
+      Number(viewOf(body.subarray(start, end)).getBigInt64(0, true));
+    const total = unpack
+      ? filled.reduce((sum, span) => sum + Math.max(fullSize(span), span.end - span.start), 0)
+      : storedBytes;
     if (total > MOST_BATCH_BYTES) throw new RangeError("a batch unpacks to more than 2G");
     // A cell takes at least a bit, unless its whole column is null.
-    if (count > MOST_ROWS || count * fields.length > 8 * total + 2 ** 20) throw new RangeError("a batch claims more rows than it holds");
+    if (count > MOST_ROWS || count * fields.length > 8 * total + 2 ** 20)
+      throw new RangeError("a batch claims more rows than it holds");
     function bufferAt(span: Span): Uint8Array {
       if (!unpack || span.end === span.start) return body.subarray(span.start, span.end);
       const packed = body.subarray(span.start + 8, span.end);

@@ -28,12 +28,24 @@ export function bufferCount({ type: { id, parameters }, dictionary }: Field): nu
   if (isOneOf(id, TYPE.null, TYPE.runEnds)) return 0;
   if (id === TYPE.union) return parameters[0] === 1 ? 2 : 1;
   if (isOneOf(id, TYPE.struct, TYPE.fixedList)) return 1;
-  if (id < TYPE.null || id > TYPE.largeListView) throw new RangeError(`it has a column of the unknown type ${id}`);
-  return isOneOf(id, TYPE.binary, TYPE.text, TYPE.largeBinary, TYPE.largeText, TYPE.listView, TYPE.largeListView) ? 3 : 2;
+  if (id < TYPE.null || id > TYPE.largeListView)
+    throw new RangeError(`it has a column of the unknown type ${id}`);
+  return isOneOf(
+    id,
+    TYPE.binary,
+    TYPE.text,
+    TYPE.largeBinary,
+    TYPE.largeText,
+    TYPE.listView,
+    TYPE.largeListView,
+  )
+    ? 3
+    : 2;
 }
 
 const bitAt = (bits: Uint8Array, row: number): boolean => ((bits[row >> 3] >> (row & 7)) & 1) === 1;
-export const isNull = (stored: Stored, row: number): boolean => stored.nulls !== 0 && !bitAt(stored.buffers[0], row);
+export const isNull = (stored: Stored, row: number): boolean =>
+  stored.nulls !== 0 && !bitAt(stored.buffers[0], row);
 
 function need(bytes: Uint8Array, length: number): Uint8Array {
   if (!(length >= 0 && length <= bytes.length)) throw new RangeError("a column is longer than its buffer");
@@ -55,11 +67,18 @@ function typed<T>(Type: ArrayType<T>, bytes: Uint8Array, length: number): T {
 function halfFloat(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
   const magnitude =
-    exponent === 31 ? (fraction ? NaN : Infinity) : exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24;
+    exponent === 31
+      ? fraction
+        ? NaN
+        : Infinity
+      : exponent
+        ? (1024 + fraction) * 2 ** (exponent - 25)
+        : fraction * 2 ** -24;
   return bits >> 15 ? -magnitude : magnitude;
 }
 
-export type Numbers = Float32Array | Float64Array | Int8Array | Int16Array | Int32Array | Uint8Array | Uint16Array | Uint32Array;
+export type Numbers =
+  Float32Array | Float64Array | Int8Array | Int16Array | Int32Array | Uint8Array | Uint16Array | Uint32Array;
 
 /** The values of an integer or float type, nulls aside. */
 export function numbersIn(type: ColumnType, bytes: Uint8Array, length: number): Numbers {
@@ -71,8 +90,13 @@ export function numbersIn(type: ColumnType, bytes: Uint8Array, length: number): 
     return width === 4 ? typed(Float32Array, bytes, length) : typed(Float64Array, bytes, length);
   }
   if (width === 8)
-    return Float64Array.from(typed<ArrayLike<bigint>>(signed ? BigInt64Array : BigUint64Array, bytes, length), Number);
-  const types: ArrayType<Numbers>[] = signed ? [Int8Array, Int16Array, Int32Array] : [Uint8Array, Uint16Array, Uint32Array];
+    return Float64Array.from(
+      typed<ArrayLike<bigint>>(signed ? BigInt64Array : BigUint64Array, bytes, length),
+      Number,
+    );
+  const types: ArrayType<Numbers>[] = signed
+    ? [Int8Array, Int16Array, Int32Array]
+    : [Uint8Array, Uint16Array, Uint32Array];
   return typed(types[Math.log2(width)], bytes, length);
 }
 
@@ -83,10 +107,15 @@ export function boundsOf(type: ColumnType, stored: Stored, limit: number): Array
   if (stored.length === 0) return [0];
   if (fixed) {
     const [size] = type.parameters;
-    if (!(size >= 0 && stored.length * size <= limit)) throw new RangeError("a column is longer than its buffer");
+    if (!(size >= 0 && stored.length * size <= limit))
+      throw new RangeError("a column is longer than its buffer");
     return new Float64Array(stored.length + 1).map((_, row) => row * size);
   }
-  const bounds = numbersIn({ id: TYPE.int, parameters: [large ? 64 : 32, 1] }, stored.buffers[1], stored.length + 1);
+  const bounds = numbersIn(
+    { id: TYPE.int, parameters: [large ? 64 : 32, 1] },
+    stored.buffers[1],
+    stored.length + 1,
+  );
   for (let row = 0; row < stored.length; row++) {
     const ordered = bounds[row] >= 0 && bounds[row] <= bounds[row + 1] && bounds[row + 1] <= limit;
     if (!ordered) throw new RangeError("a column's offsets are out of order");
@@ -108,7 +137,9 @@ function textAt(type: ColumnType, stored: Stored): (row: number) => string {
     const [views, texts] = [viewOf(need(stored.buffers[1], 16 * stored.length)), stored.buffers.slice(2)];
     return (row) => {
       const [length, buffer, offset] = [0, 8, 12].map((at) => views.getInt32(16 * row + at, true));
-      return length <= 12 ? decode(stored.buffers[1], 16 * row + 4, length) : decode(texts[buffer], offset, length);
+      return length <= 12
+        ? decode(stored.buffers[1], 16 * row + 4, length)
+        : decode(texts[buffer], offset, length);
     };
   }
   const data = stored.buffers[stored.buffers.length - 1];
@@ -120,7 +151,9 @@ function wideIntegerAt(type: ColumnType, stored: Stored): (row: number) => bigin
   const width = widthOf(type);
   const bytes = need(stored.buffers[1], width * stored.length);
   return (row) => {
-    const value = bytes.subarray(row * width, (row + 1) * width).reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+    const value = bytes
+      .subarray(row * width, (row + 1) * width)
+      .reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
     return type.id === TYPE.int && type.parameters[1] === 0 ? value : BigInt.asIntN(8 * width, value);
   };
 }
@@ -135,13 +168,22 @@ export function columnOf(type: ColumnType, stored: Stored, asNumbers: boolean): 
   if (stored.nulls !== 0) need(stored.buffers[0], Math.ceil(length / 8));
   if (type.id === TYPE.float || (type.id === TYPE.int && (asNumbers || widthOf(type) < 8))) {
     const values = numbersIn(type, stored.buffers[1], length);
-    if (stored.nulls !== 0) return Float64Array.from(values, (value, row) => (isNull(stored, row) ? NaN : value));
+    if (stored.nulls !== 0)
+      return Float64Array.from(values, (value, row) => (isNull(stored, row) ? NaN : value));
     if (values instanceof Int32Array) return values;
     const narrow = type.id === TYPE.int && values.every((value) => value === (value | 0));
-    return narrow ? new Int32Array(values) : values instanceof Float64Array ? values : new Float64Array(values);
+    return narrow
+      ? new Int32Array(values)
+      : values instanceof Float64Array
+        ? values
+        : new Float64Array(values);
   }
   const bits = type.id === TYPE.bool ? need(stored.buffers[1], Math.ceil(length / 8)) : undefined;
-  const valueAt = bits ? (row: number) => bitAt(bits, row) : widthOf(type) ? wideIntegerAt(type, stored) : textAt(type, stored);
+  const valueAt = bits
+    ? (row: number) => bitAt(bits, row)
+    : widthOf(type)
+      ? wideIntegerAt(type, stored)
+      : textAt(type, stored);
   return Array.from({ length }, (_, row) => (isNull(stored, row) ? null : valueAt(row)));
 }
 

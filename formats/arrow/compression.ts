@@ -20,7 +20,8 @@ function lz4Block(block: Uint8Array, out: Uint8Array, filled: number): number {
     if (at === block.length) break;
     const distance = block[at++] + 256 * block[at++];
     const end = filled + 4 + extended(token & 15);
-    if (!(distance > 0 && distance <= filled && end <= out.length)) throw new RangeError("an LZ4 block is damaged");
+    if (!(distance > 0 && distance <= filled && end <= out.length))
+      throw new RangeError("an LZ4 block is damaged");
     for (; filled < end; filled++) out[filled] = out[filled - distance];
   }
   return filled;
@@ -29,7 +30,8 @@ function lz4Block(block: Uint8Array, out: Uint8Array, filled: number): number {
 const lz4Frame: Unpack = (packed, size) => {
   const view = viewOf(packed);
   // No LZ4 byte stands for more than 255.
-  if (view.getUint32(0, true) !== 0x184d2204 || size > 255 * packed.length) throw new RangeError("an LZ4 frame is damaged");
+  if (view.getUint32(0, true) !== 0x184d2204 || size > 255 * packed.length)
+    throw new RangeError("an LZ4 frame is damaged");
   const flags = packed[4];
   const out = new Uint8Array(size);
   let [at, filled] = [7 + (flags & 8 ? 8 : 0) + (flags & 1 ? 4 : 0), 0];

@@ -45,13 +45,19 @@ export class FlatTable {
 
   private integerAt(at: number, size: Size): number {
     if (size === 8) return this.view.getUint32(at, true) + 2 ** 32 * this.view.getInt32(at + 4, true);
-    return size === 4 ? this.view.getInt32(at, true) : size === 2 ? this.view.getInt16(at, true) : this.view.getInt8(at);
+    return size === 4
+      ? this.view.getInt32(at, true)
+      : size === 2
+        ? this.view.getInt16(at, true)
+        : this.view.getInt8(at);
   }
 
   private place(field: number): number {
     const directory = this.at - this.view.getInt32(this.at, true);
     const offset =
-      4 + 2 * field < this.view.getUint16(directory, true) ? this.view.getUint16(directory + 4 + 2 * field, true) : 0;
+      4 + 2 * field < this.view.getUint16(directory, true)
+        ? this.view.getUint16(directory + 4 + 2 * field, true)
+        : 0;
     return offset && this.at + offset;
   }
 

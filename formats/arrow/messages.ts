@@ -38,7 +38,8 @@ export function damaged(error: unknown, name: string): unknown {
 
 async function exactly(source: ByteSource, count: number): Promise<Uint8Array> {
   const bytes = await source.read(count);
-  if (bytes.length < count) throw new CutStream("the Arrow stream ends inside a message, as when the tool that wrote it fails");
+  if (bytes.length < count)
+    throw new CutStream("the Arrow stream ends inside a message, as when the tool that wrote it fails");
   return bytes;
 }
 
@@ -53,9 +54,13 @@ interface Message {
 /** Undefined at the end marker. */
 async function nextMessage(source: ByteSource): Promise<Message | undefined> {
   const start = await source.read(4);
-  if (start.length < 4) throw new CutStream("the Arrow stream has no end marker, as when the tool that wrote it fails");
+  if (start.length < 4)
+    throw new CutStream("the Arrow stream has no end marker, as when the tool that wrote it fails");
   // Early streams have no word of ones before the length.
-  const length = viewOf(viewOf(start).getInt32(0) === -1 ? await exactly(source, 4) : start).getUint32(0, true);
+  const length = viewOf(viewOf(start).getInt32(0) === -1 ? await exactly(source, 4) : start).getUint32(
+    0,
+    true,
+  );
   if (length === 0) return undefined;
   if (length > MOST_METADATA_BYTES) throw new RangeError("a message's description is larger than 256M");
   const description = await exactly(source, length);
@@ -70,28 +75,42 @@ async function nextMessage(source: ByteSource): Promise<Message | undefined> {
 /** What follows the end marker must be the footer of the file form, or nothing. */
 async function checkEnding(source: ByteSource, form: ArrowStream["form"]): Promise<void> {
   const rest = await source.read(form === "file" ? MOST_METADATA_BYTES : 1);
-  if (form === "file" && bufferOf(rest.subarray(-FILE_SIGNATURE.length)).toString("latin1") !== FILE_SIGNATURE) {
+  if (
+    form === "file" &&
+    bufferOf(rest.subarray(-FILE_SIGNATURE.length)).toString("latin1") !== FILE_SIGNATURE
+  ) {
     throw new CutStream("the Arrow file has no footer");
   }
   if (form === "stream" && rest.length > 0) {
-    throw new DataError(`${source.name}: more bytes follow the end of the Arrow stream. Join streams with seisq cat.`);
+    throw new DataError(
+      `${source.name}: more bytes follow the end of the Arrow stream. Join streams with seisq cat.`,
+    );
   }
 }
 
 /** The caller passes what this and its batches throw through `damaged`, and deals with a CutStream. */
 export async function openArrow(source: ByteSource): Promise<ArrowStream> {
-  const form = bufferOf(await source.peek(FILE_SIGNATURE.length)).toString("latin1") === FILE_SIGNATURE ? "file" : "stream";
+  const form =
+    bufferOf(await source.peek(FILE_SIGNATURE.length)).toString("latin1") === FILE_SIGNATURE
+      ? "file"
+      : "stream";
   if (form === "file") {
     await source.skip(8);
     // Some writers pad the signature to 64 bytes.
-    while (source.position < 64 && (await source.peek(8)).every((byte) => byte === 0) && (await source.skip(8)) > 0);
+    while (
+      source.position < 64 &&
+      (await source.peek(8)).every((byte) => byte === 0) &&
+      (await source.skip(8)) > 0
+    );
   }
   const first = await nextMessage(source);
   if (first?.kind !== MESSAGE.schema) throw new RangeError("it does not start with a schema");
   const schema = readSchema(first.header);
   const version = Number(schema.metadata.get(VERSION_KEY));
   if (version > VERSION)
-    throw new DataError(`${source.name}: this is version ${version} of seisq's Arrow layout. Upgrade seisq to read it.`);
+    throw new DataError(
+      `${source.name}: this is version ${version} of seisq's Arrow layout. Upgrade seisq to read it.`,
+    );
 
   async function* batches(): AsyncGenerator<RecordBatch, undefined> {
     const dictionaries = new Map<number, HeaderColumn>();
@@ -102,19 +121,36 @@ export async function openArrow(source: ByteSource): Promise<ArrowStream> {
         const [id, data] = [header.integer(0, 8), header.table(1)];
         const field = schema.fields.find(({ dictionary, type }) => dictionary?.id === id && isFlat(type));
         if (!field || !data) continue;
-        const readBody = await bodyReader(data, body.length, [{ ...field, dictionary: undefined }], source.name);
+        const readBody = await bodyReader(
+          data,
+          body.length,
+          [{ ...field, dictionary: undefined }],
+          source.name,
+        );
         const stored = readBody(body).stored(0);
-        const parts = [...(header.integer(2, 1) ? [dictionaries.get(id) ?? []] : []), columnOf(field.type, stored, false)];
-        dictionaries.set(id, joinHeaders(parts.map((values) => ({ count: values.length, headers: { values } }))).values);
+        const parts = [
+          ...(header.integer(2, 1) ? [dictionaries.get(id) ?? []] : []),
+          columnOf(field.type, stored, false),
+        ];
+        dictionaries.set(
+          id,
+          joinHeaders(parts.map((values) => ({ count: values.length, headers: { values } }))).values,
+        );
       } else if (kind === MESSAGE.batch) {
         // The batches of a stream of traces are laid out alike, and laying out ninety columns costs more than reading them.
         if (!latest?.description.equals(description))
-          latest = { description: bufferOf(description), readBody: await bodyReader(header, body.length, schema.fields, source.name) };
+          latest = {
+            description: bufferOf(description),
+            readBody: await bodyReader(header, body.length, schema.fields, source.name),
+          };
         const batch = latest.readBody(body);
         const column = (index: number, asNumbers: boolean): HeaderColumn => {
           const { type, dictionary } = schema.fields[index];
           if (!dictionary) return columnOf(type, batch.stored(index), asNumbers);
-          return lookUp(columnOf(dictionary.places, batch.stored(index), true), dictionaries.get(dictionary.id) ?? []);
+          return lookUp(
+            columnOf(dictionary.places, batch.stored(index), true),
+            dictionaries.get(dictionary.id) ?? [],
+          );
         };
         if (batch.count > 0 && schema.fields.length > 0) yield { ...batch, column };
       } else throw new RangeError("a message is of an unknown kind");

@@ -29,16 +29,25 @@ export const samplesIndex = (fields: readonly Field[]): number =>
   fields.findIndex(({ name, type }) => name === "samples" && isList(type));
 
 /** Each flat column's key: ours for a number that has a standard name in any spelling. */
-function headerFields({ name, fields, settings }: Input): { key: string; index: number; standard: boolean }[] {
-  const others = fields.map((field, index) => ({ field, index })).filter(({ field }) => !OWN_COLUMNS.includes(field.name));
+function headerFields({
+  name,
+  fields,
+  settings,
+}: Input): { key: string; index: number; standard: boolean }[] {
+  const others = fields
+    .map((field, index) => ({ field, index }))
+    .filter(({ field }) => !OWN_COLUMNS.includes(field.name));
   const nested = others.filter(({ field }) => !isFlat(field.type)).map(({ field }) => field.name);
   if (nested.length > 0)
-    settings.warn(`${name}: columns of lists or structures cannot follow a trace, and are left out: ${listed(nested)}.`);
+    settings.warn(
+      `${name}: columns of lists or structures cannot follow a trace, and are left out: ${listed(nested)}.`,
+    );
   const taken = new Set(fields.map((field) => field.name));
   return others
     .filter(({ field }) => isFlat(field.type))
     .map(({ field, index }) => {
-      const ours = field.type.id === TYPE.int || field.type.id === TYPE.float ? canonicalKey(field.name) : field.name;
+      const ours =
+        field.type.id === TYPE.int || field.type.id === TYPE.float ? canonicalKey(field.name) : field.name;
       const key = taken.has(ours) ? field.name : ours;
       taken.add(key);
       return { key, index, standard: isStandardKey(key) };
@@ -55,7 +64,8 @@ function ownNumbers(input: Input, batch: RecordBatch | undefined, column: string
   const type = input.fields.find((field) => field.name === column)?.type;
   // In float32, 0.002 is 0.0020000001, and the axis would drift off its round times.
   const narrow = type?.id === TYPE.float && widthOf(type) === 4;
-  if (isNumeric(values)) return narrow ? values.map((value) => simplest(value, 2 ** -24 * Math.abs(value))) : values;
+  if (isNumeric(values))
+    return narrow ? values.map((value) => simplest(value, 2 ** -24 * Math.abs(value))) : values;
   if (values.every((value) => value === null)) return [];
   throw new DataError(`${input.name}: the column ${column} must hold plain numbers.`);
 }
@@ -72,7 +82,9 @@ function listsOf({ name, fields }: Input, batch: RecordBatch, before: number): L
     let missing = isNull(stored, row);
     for (let i = bounds[row]; i < bounds[row + 1] && !missing; i++) missing = isNull(items, i);
     if (missing)
-      throw new DataError(`${name}: trace ${counted(before + row + 1)} has null samples. Fill them in, or drop the row.`);
+      throw new DataError(
+        `${name}: trace ${counted(before + row + 1)} has null samples. Fill them in, or drop the row.`,
+      );
   }
   return { values, bounds };
 }
@@ -82,7 +94,8 @@ function samplesOf({ values, bounds }: Lists, from: number, to: number, length: 
   if (values instanceof Float32Array && bounds[to] - bounds[from] === (to - from) * length)
     return values.subarray(bounds[from], bounds[to]);
   const samples = new Float32Array((to - from) * length);
-  for (let row = from; row < to; row++) samples.set(values.subarray(bounds[row], bounds[row + 1]), (row - from) * length);
+  for (let row = from; row < to; row++)
+    samples.set(values.subarray(bounds[row], bounds[row + 1]), (row - from) * length);
   return samples;
 }
 
@@ -94,7 +107,9 @@ function axisOf(input: Input, opening: RecordBatch | undefined): Axis {
   let count = 0;
   for (let row = 1; row < bounds.length; row++) count = Math.max(count, bounds[row] - bounds[row - 1]);
   checkSampleCount((count = input.settings.samples ?? count), input.name);
-  const [step, first] = ["sample_interval", "first_time"].map((column) => ownNumbers(input, opening, column)[0]);
+  const [step, first] = ["sample_interval", "first_time"].map(
+    (column) => ownNumbers(input, opening, column)[0],
+  );
   const unit = ownColumn(input, opening, "axis_unit")[0];
   return {
     count,
@@ -110,9 +125,18 @@ function allAre(values: ArrayLike<number>, value: number): boolean {
 }
 
 /** Checks that every trace lies on the axis, and gives the start of each. */
-function startsOf(input: Input, batch: RecordBatch, { bounds }: Lists, time: Axis, before: number): Float64Array {
+function startsOf(
+  input: Input,
+  batch: RecordBatch,
+  { bounds }: Lists,
+  time: Axis,
+  before: number,
+): Float64Array {
   const { name, settings } = input;
-  const [steps, firsts] = [ownNumbers(input, batch, "sample_interval"), ownNumbers(input, batch, "first_time")];
+  const [steps, firsts] = [
+    ownNumbers(input, batch, "sample_interval"),
+    ownNumbers(input, batch, "first_time"),
+  ];
   const starts = new Float64Array(batch.count);
   const { type } = input.fields[samplesIndex(input.fields)];
   const even = type.id === TYPE.fixedList && type.parameters[0] === time.count;
@@ -124,9 +148,15 @@ function startsOf(input: Input, batch: RecordBatch, { bounds }: Lists, time: Axi
   for (let row = 0; row < batch.count; row++) {
     const length = bounds[row + 1] - bounds[row];
     if (length > time.count)
-      refuse(row, `has ${counted(length)} samples, not ${counted(time.count)}. Give the longest count with --input-samples`);
+      refuse(
+        row,
+        `has ${counted(length)} samples, not ${counted(time.count)}. Give the longest count with --input-samples`,
+      );
     if (length < time.count) warnOfPadding(name, time.count, settings);
-    if (settings.step === undefined && Math.abs(steps[row] - time.step) * time.count > AXIS_TOLERANCE * time.step) {
+    if (
+      settings.step === undefined &&
+      Math.abs(steps[row] - time.step) * time.count > AXIS_TOLERANCE * time.step
+    ) {
       refuse(
         row,
         `has a sample interval of ${rounded(steps[row], 9)} and earlier ones ${rounded(time.step, 9)}, so they cannot share an axis`,
@@ -138,7 +168,11 @@ function startsOf(input: Input, batch: RecordBatch, { bounds }: Lists, time: Axi
   return starts;
 }
 
-export async function readArrowTraces(stream: ArrowStream, name: string, settings: ReadSettings): Promise<Traces> {
+export async function readArrowTraces(
+  stream: ArrowStream,
+  name: string,
+  settings: ReadSettings,
+): Promise<Traces> {
   const input = { name, fields: stream.schema.fields, settings };
   const columns = headerFields(input);
   let next = (await stream.batches.next()).value;

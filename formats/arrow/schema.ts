@@ -2,9 +2,32 @@
 import { integer, type Fields, type FlatTable } from "./flatbuffer.js";
 
 export const TYPE = {
-  null: 1, int: 2, float: 3, binary: 4, text: 5, bool: 6, decimal: 7, date: 8, time: 9, timestamp: 10, interval: 11, list: 12,
-  struct: 13, union: 14, fixedBinary: 15, fixedList: 16, map: 17, duration: 18, largeBinary: 19, largeText: 20, largeList: 21,
-  runEnds: 22, binaryView: 23, textView: 24, listView: 25, largeListView: 26,
+  null: 1,
+  int: 2,
+  float: 3,
+  binary: 4,
+  text: 5,
+  bool: 6,
+  decimal: 7,
+  date: 8,
+  time: 9,
+  timestamp: 10,
+  interval: 11,
+  list: 12,
+  struct: 13,
+  union: 14,
+  fixedBinary: 15,
+  fixedList: 16,
+  map: 17,
+  duration: 18,
+  largeBinary: 19,
+  largeText: 20,
+  largeList: 21,
+  runEnds: 22,
+  binaryView: 23,
+  textView: 24,
+  listView: 25,
+  largeListView: 26,
 } as const;
 
 /** A type's number, and the integer fields of its table in their order. Plain data. */
@@ -75,7 +98,9 @@ const MOST_NESTING = 16;
 const LONGEST_NAME = 4096;
 
 function readType(id: number, table: FlatTable | undefined): ColumnType {
-  const parameters = (PARAMETERS[id] ?? []).map(([size, absent], i) => table?.integer(i, size, absent) ?? absent);
+  const parameters = (PARAMETERS[id] ?? []).map(
+    ([size, absent], i) => table?.integer(i, size, absent) ?? absent,
+  );
   const timezone = id === TYPE.timestamp ? table?.text(1)?.slice(0, 100) : undefined;
   return { id, parameters, ...(timezone ? { timezone } : {}) };
 }
@@ -109,7 +134,14 @@ export function readSchema(schema: FlatTable): Schema {
 function fieldTable({ name, type, children }: Field): Fields {
   const parameters = (PARAMETERS[type.id] ?? []).map(([size], i) => integer(size, type.parameters[i]));
   const table = type.timezone ? [...parameters, type.timezone] : parameters;
-  return [name, integer(1, 1), integer(1, type.id), { table }, undefined, { tables: children.map(fieldTable) }];
+  return [
+    name,
+    integer(1, 1),
+    integer(1, type.id),
+    { table },
+    undefined,
+    { tables: children.map(fieldTable) },
+  ];
 }
 
 export const schemaTable = ({ fields, metadata }: Schema): Fields => [

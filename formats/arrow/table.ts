@@ -24,13 +24,18 @@ export async function readArrowTable({ schema, batches }: ArrowStream, name: str
   for await (const batch of batches) {
     if ((cells += batch.count * indices.length) > MOST_CELLS)
       throw new RangeError("it has more than 134 million cells, the limit for a table");
-    parts.push({ count: batch.count, headers: Object.fromEntries(indices.map((index) => [index, batch.column(index, true)])) });
+    parts.push({
+      count: batch.count,
+      headers: Object.fromEntries(indices.map((index) => [index, batch.column(index, true)])),
+    });
   }
   const joined = joinHeaders(parts);
   return {
     kind: "table",
     name,
-    columns: indices.map((index) => tableColumn(schema.fields[index].name, joined[index] ?? new Float64Array(0))),
+    columns: indices.map((index) =>
+      tableColumn(schema.fields[index].name, joined[index] ?? new Float64Array(0)),
+    ),
   };
 }
 
@@ -42,13 +47,16 @@ export async function writeArrowTable(
 ): Promise<void> {
   let writer: ArrowWriter | undefined;
   for await (const { columns } of parts) {
-    const types = columns.map(({ values }) => (values instanceof Float64Array ? FLOAT64 : plainType(TYPE.text)));
+    const types = columns.map(({ values }) =>
+      values instanceof Float64Array ? FLOAT64 : plainType(TYPE.text),
+    );
     writer ??= await startArrow(
       sink,
       form,
       columns.map((column, i) => ({ name: columnHeading(column), type: types[i], children: [] })),
     );
-    if (columns[0]?.values.length > 0) await writer.write(columns.map(({ values }, i) => storeColumn(types[i], values)));
+    if (columns[0]?.values.length > 0)
+      await writer.write(columns.map(({ values }, i) => storeColumn(types[i], values)));
   }
   await (writer ?? (await startArrow(sink, form, []))).finish();
 }

@@ -20,11 +20,16 @@ function headerSchema(headers: Headers, { metadata: { columnTypes = {} } }: Trac
   const keys = new Set([...SEGY_KEYS, ...Object.keys(headers).filter((key) => !OWN_COLUMNS.includes(key))]);
   const original = (key: string): ColumnType | undefined =>
     Object.hasOwn(columnTypes, key) ? (columnTypes[key] as ColumnType) : undefined;
-  return [...keys].map((key) => flat(key, Object.hasOwn(headers, key) ? typeFor(headers[key], original(key)) : INT32));
+  return [...keys].map((key) =>
+    flat(key, Object.hasOwn(headers, key) ? typeFor(headers[key], original(key)) : INT32),
+  );
 }
 
 const blank = (type: ColumnType, count: number): Stored =>
-  storeColumn(type, type.id === TYPE.int || type.id === TYPE.float ? new Int32Array(count) : Array<null>(count).fill(null));
+  storeColumn(
+    type,
+    type.id === TYPE.int || type.id === TYPE.float ? new Int32Array(count) : Array<null>(count).fill(null),
+  );
 
 /** Gives a column for each field. `before` counts the traces already written. */
 type HeaderStore = (batch: { count: number; headers: Headers }, before: number) => Stored[];
@@ -47,7 +52,10 @@ function headerStore(fields: readonly Field[], losses: Losses): HeaderStore {
       const { type } = fields[index];
       if (canHold(type, column)) stored[index] = storeColumn(type, column);
       else if (type === INT32)
-        stored[index] = storeColumn(type, fitWord(headerColumn(batch, key), { key, type: "int32" }, before, losses));
+        stored[index] = storeColumn(
+          type,
+          fitWord(headerColumn(batch, key), { key, type: "int32" }, before, losses),
+        );
       else {
         const problem = `the column ${key} changes its type after trace ${counted(before)}, which an Arrow stream cannot`;
         losses.damage(key, problem, "blank it from there");
@@ -67,7 +75,8 @@ export async function writeArrowTraces(
   const losses = new Losses(sink.name, settings);
   const constants: [Field, string | number][] = [[flat("sample_interval", FLOAT64), time.step]];
   if (!isTimeAxis(time)) constants.push([flat("axis_unit", plainType(TYPE.text)), String(time.unit)]);
-  if ((metadata.lengthUnit ?? 1) !== 1) constants.push([flat("length_unit", FLOAT64), Number(metadata.lengthUnit)]);
+  if ((metadata.lengthUnit ?? 1) !== 1)
+    constants.push([flat("length_unit", FLOAT64), Number(metadata.lengthUnit)]);
   let storeHeaders: HeaderStore = () => [];
 
   function start(headers: Headers): Promise<ArrowWriter> {
@@ -78,7 +87,12 @@ export async function writeArrowTraces(
       type: { id: TYPE.fixedList, parameters: [time.count] },
       children: [flat("item", FLOAT32)],
     };
-    const fields = [samples, ...constants.map(([field]) => field), flat("first_time", FLOAT64), ...headerFields];
+    const fields = [
+      samples,
+      ...constants.map(([field]) => field),
+      flat("first_time", FLOAT64),
+      ...headerFields,
+    ];
     return startArrow(sink, form, fields, {
       [METADATA_KEY]: metadataToJson({ ...metadata, history: historyWith(metadata, settings.command) }),
     });

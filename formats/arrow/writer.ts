@@ -5,7 +5,18 @@ import { bufferOf } from "../samples.js";
 import { isBinary, isText, type Stored } from "./columns.js";
 import { buildFlatBuffer, integer, type Fields } from "./flatbuffer.js";
 import { FILE_SIGNATURE, MESSAGE, VERSION, VERSION_KEY } from "./messages.js";
-import { FLOAT32, FLOAT64, INT32, INT64, plainType, schemaTable, TYPE, widthOf, type ColumnType, type Field } from "./schema.js";
+import {
+  FLOAT32,
+  FLOAT64,
+  INT32,
+  INT64,
+  plainType,
+  schemaTable,
+  TYPE,
+  widthOf,
+  type ColumnType,
+  type Field,
+} from "./schema.js";
 
 const METADATA_V5 = 4;
 const NOTHING = new Uint8Array(0);
@@ -18,24 +29,36 @@ export function typeFor(column: HeaderColumn, original?: ColumnType): ColumnType
     if (original?.id === TYPE.int && canHold(original, column)) return original;
     return column instanceof Int32Array ? INT32 : FLOAT64;
   }
-  const usual = { bigint: INT64, boolean: plainType(TYPE.bool) }[typeof column.find((value) => value !== null) as string];
+  const usual = { bigint: INT64, boolean: plainType(TYPE.bool) }[
+    typeof column.find((value) => value !== null) as string
+  ];
   const kept =
     original &&
-    (isBinary(original) ? plainType(TYPE.binary) : widthOf(original) || original.id === TYPE.bool ? original : undefined);
+    (isBinary(original)
+      ? plainType(TYPE.binary)
+      : widthOf(original) || original.id === TYPE.bool
+        ? original
+        : undefined);
   return kept && kept.id !== TYPE.float && canHold(kept, column) ? kept : (usual ?? plainType(TYPE.text));
 }
 
 export function canHold(type: ColumnType, column: HeaderColumn): boolean {
   if (!isNumeric(column)) {
     const kind = type.id === TYPE.bool ? "boolean" : widthOf(type) ? "bigint" : "string";
-    return isText(type) || (type.id !== TYPE.float && column.every((value) => value === null || typeof value === kind));
+    return (
+      isText(type) ||
+      (type.id !== TYPE.float && column.every((value) => value === null || typeof value === kind))
+    );
   }
-  if (type.id === TYPE.float) return widthOf(type) === 8 || column.every((value) => Object.is(Math.fround(value), value));
+  if (type.id === TYPE.float)
+    return widthOf(type) === 8 || column.every((value) => Object.is(Math.fround(value), value));
   if (type.id !== TYPE.int) return isText(type);
   const [bits, signed] = type.parameters;
   if (bits === 32 && signed && column instanceof Int32Array) return true;
   const [least, above] = signed ? [-(2 ** (bits - 1)), 2 ** (bits - 1)] : [0, 2 ** bits];
-  return column.every((value) => Number.isNaN(value) || (Number.isInteger(value) && value >= least && value < above));
+  return column.every(
+    (value) => Number.isNaN(value) || (Number.isInteger(value) && value >= least && value < above),
+  );
 }
 
 function packBits(length: number, isSet: (row: number) => boolean): Uint8Array {
@@ -70,11 +93,16 @@ export function storeColumn(type: ColumnType, column: HeaderColumn): Stored {
   const { length } = column;
   if (isNumeric(column) && type.id === TYPE.float) {
     return dense(
-      widthOf(type) === 4 ? new Float32Array(column) : column instanceof Float64Array ? column : new Float64Array(column),
+      widthOf(type) === 4
+        ? new Float32Array(column)
+        : column instanceof Float64Array
+          ? column
+          : new Float64Array(column),
       length,
     );
   }
-  if (column instanceof Int32Array && type.id === TYPE.int && type.parameters[0] === 32) return dense(column, length);
+  if (column instanceof Int32Array && type.id === TYPE.int && type.parameters[0] === 32)
+    return dense(column, length);
   const label = (value: number): bigint | string | null =>
     Number.isNaN(value) ? null : isText(type) ? String(value) : BigInt(value);
   const values = isNumeric(column) ? Array.from(column, label) : column;
@@ -100,7 +128,12 @@ export interface ArrowWriter {
 }
 
 function framed(kind: number, header: Fields, bodyLength: number): Uint8Array {
-  const message = buildFlatBuffer([integer(2, METADATA_V5), integer(1, kind), { table: header }, integer(8, bodyLength)]);
+  const message = buildFlatBuffer([
+    integer(2, METADATA_V5),
+    integer(1, kind),
+    { table: header },
+    integer(8, bodyLength),
+  ]);
   return Buffer.concat([bufferOf(Int32Array.of(-1, message.length)), message]);
 }
 
@@ -135,7 +168,14 @@ function layOut(columns: readonly Stored[]): Layout {
   const nodes = columns.flatMap(nodesOf).flatMap(({ length, nulls }) => [length, nulls]);
   const description = [integer(8, columns[0].length), { longs: nodes, each: 2 }, { longs: spans, each: 2 }];
   const others = new Uint8Array(bodyLength - large.bytes.length);
-  return { header: framed(MESSAGE.batch, description, bodyLength), bodyLength, columns: [...columns], starts, large, others };
+  return {
+    header: framed(MESSAGE.batch, description, bodyLength),
+    bodyLength,
+    columns: [...columns],
+    starts,
+    large,
+    others,
+  };
 }
 
 function place({ columns, starts, large, others }: Layout, index: number, column: Stored): void {
@@ -170,8 +210,14 @@ export async function startArrow(
   fields: readonly Field[],
   metadata: Readonly<Record<string, string>> = {},
 ): Promise<ArrowWriter> {
-  const schema = schemaTable({ fields, metadata: new Map(Object.entries({ [VERSION_KEY]: String(VERSION), ...metadata })) });
-  const opening = Buffer.concat([Buffer.from(form === "file" ? `${FILE_SIGNATURE}\0\0` : ""), framed(MESSAGE.schema, schema, 0)]);
+  const schema = schemaTable({
+    fields,
+    metadata: new Map(Object.entries({ [VERSION_KEY]: String(VERSION), ...metadata })),
+  });
+  const opening = Buffer.concat([
+    Buffer.from(form === "file" ? `${FILE_SIGNATURE}\0\0` : ""),
+    framed(MESSAGE.schema, schema, 0),
+  ]);
   await sink.write(opening);
   let position = opening.length;
   const blocks: number[] = [];

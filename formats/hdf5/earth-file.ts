@@ -5,4 +5,6 @@ import { withHdf5 } from "./library.js";
 
 /** No path means standard output: a pipe carries the HDF5 file's own bytes. */
 export const writeEarth = (earth: Earth, path: string | undefined): Promise<void> =>
-  writeThroughFile(path, (temporary) => withHdf5(temporary, "w", path ?? "standard output", (file) => fillEarthFile(file, earth)));
+  writeThroughFile(path, (temporary) =>
+    withHdf5(temporary, "w", path ?? "standard output", (file) => fillEarthFile(file, earth)),
+  );

@@ -1,11 +1,26 @@
 /** Earth models in HDF5: float32 [nx, nz] datasets at the root, on the dimension scales /x and /z. */
 import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "../../src/data/axis.js";
-import { EARTH_FIELDS, FIELD_UNITS, Q_LAWS, type Attachment, type Earth, type Grid } from "../../src/data/earth.js";
+import {
+  EARTH_FIELDS,
+  FIELD_UNITS,
+  Q_LAWS,
+  type Attachment,
+  type Earth,
+  type Grid,
+} from "../../src/data/earth.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { counted, rounded } from "../../src/messages/words.js";
 import type { Hdf5Dataset, Hdf5File } from "./library.js";
-import { asFloats, attributeOf, datasetAt, datasetsIn, holdsNumbers, setAttribute, writeScale } from "./library.js";
+import {
+  asFloats,
+  attributeOf,
+  datasetAt,
+  datasetsIn,
+  holdsNumbers,
+  setAttribute,
+  writeScale,
+} from "./library.js";
 
 const VERSION = 1;
 const OWN_ATTRIBUTES = ["seisq_earth_version", "dx", "dz", "ox", "oz", "reference_frequency", "q_law"];
@@ -13,7 +28,8 @@ const OWN_ATTRIBUTES = ["seisq_earth_version", "dx", "dz", "ox", "oz", "referenc
 const MOST_VALUES = 2 ** 28;
 const MOST_VALUES_IN_FILE = 2 ** 30;
 
-const sizeOf = (dataset: Hdf5Dataset): number => (dataset.shape ?? [0]).reduce((product, count) => product * count, 1);
+const sizeOf = (dataset: Hdf5Dataset): number =>
+  (dataset.shape ?? [0]).reduce((product, count) => product * count, 1);
 
 function fieldName(path: string): string {
   const name = path.toLowerCase();
@@ -46,7 +62,8 @@ function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Ax
   const measured = count > 1 ? (values[count - 1] - values[0]) / (count - 1) : statedStep;
   const step =
     Math.abs(measured - statedStep) * count <= AXIS_TOLERANCE * statedStep ? statedStep : tidy(measured);
-  const slack = (value: number): number => AXIS_TOLERANCE * step + (scale.metadata.size < 8 ? 2 ** -22 * Math.abs(value) : 0);
+  const slack = (value: number): number =>
+    AXIS_TOLERANCE * step + (scale.metadata.size < 8 ? 2 ** -22 * Math.abs(value) : 0);
   const stray = values.findIndex((value, i) => !(Math.abs(value - values[0] - i * step) <= slack(value)));
   if (count > 1 && !(step > 0 && stray < 0)) {
     const at = Math.max(stray, 0);
@@ -61,7 +78,9 @@ function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Ax
 function gridOf(file: Hdf5File, dataset: Hdf5Dataset, name: string): { grid: Grid; transposed: boolean } {
   const shape = dataset.shape as number[];
   const attached = [0, 1].map((dimension) => dataset.get_attached_scales(dimension).at(0));
-  const [x, z] = ["x", "z"].map((path) => datasetAt(file, path)).map((scale) => (scale?.shape?.length === 1 ? scale : undefined));
+  const [x, z] = ["x", "z"]
+    .map((path) => datasetAt(file, path))
+    .map((scale) => (scale?.shape?.length === 1 ? scale : undefined));
   const transposed = attached[0]
     ? /\/(z|depth)$/i.test(attached[0])
     : shape[0] !== shape[1] && x?.shape?.[0] === shape[1] && z?.shape?.[0] === shape[0];
@@ -77,7 +96,8 @@ function gridOf(file: Hdf5File, dataset: Hdf5Dataset, name: string): { grid: Gri
     const path = attached[dimension];
     const scale = path ? datasetAt(file, path) : named;
     const step = stated(`d${letter}`) ?? NaN;
-    if (!scale || !holdsNumbers(scale)) return { count: shape[dimension], step, first: stated(`o${letter}`) ?? 0 };
+    if (!scale || !holdsNumbers(scale))
+      return { count: shape[dimension], step, first: stated(`o${letter}`) ?? 0 };
     if (sizeOf(scale) === shape[dimension]) return axisFromScale(scale, step, name);
     throw new DataError(
       `${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${sizeOf(scale)} values. Fields are [nx, nz].`,
@@ -99,20 +119,29 @@ function refuseOversize(datasets: readonly Hdf5Dataset[], name: string): void {
   const total = datasets.reduce((sum, dataset) => sum + sizeOf(dataset), 0);
   if (total <= MOST_VALUES_IN_FILE && datasets.every((dataset) => sizeOf(dataset) <= MOST_VALUES)) return;
   const limits = `${counted(MOST_VALUES)} in one array and ${counted(MOST_VALUES_IN_FILE)} in all`;
-  throw new DataError(`${name}: it claims ${counted(total)} values, and the limits for an earth are ${limits}.`);
+  throw new DataError(
+    `${name}: it claims ${counted(total)} values, and the limits for an earth are ${limits}.`,
+  );
 }
 
 function settingsOf(file: Hdf5File, name: string): Pick<Earth, "referenceFrequency" | "qLaw"> {
-  const [version, frequency, law] = ["seisq_earth_version", "reference_frequency", "q_law"].map((key) => attributeOf(file, key));
+  const [version, frequency, law] = ["seisq_earth_version", "reference_frequency", "q_law"].map((key) =>
+    attributeOf(file, key),
+  );
   if (Number(version) > VERSION)
     throw new DataError(`${name}: this is version ${version} of the earth format. Upgrade seisq to read it.`);
   if (frequency !== undefined && !(Number(frequency) > 0 && Number(frequency) < Infinity)) {
-    throw new DataError(`${name}: the attribute reference_frequency is "${frequency}", and must be a positive number of hertz.`);
+    throw new DataError(
+      `${name}: the attribute reference_frequency is "${frequency}", and must be a positive number of hertz.`,
+    );
   }
   const qLaw = Q_LAWS.find((known) => known === law);
   if (law !== undefined && !qLaw)
     throw new DataError(`${name}: the attribute q_law is "${law}", and must be one of ${Q_LAWS.join(", ")}.`);
-  return { ...(frequency === undefined ? {} : { referenceFrequency: Number(frequency) }), ...(qLaw ? { qLaw } : {}) };
+  return {
+    ...(frequency === undefined ? {} : { referenceFrequency: Number(frequency) }),
+    ...(qLaw ? { qLaw } : {}),
+  };
 }
 
 /** Reads a whole earth or, given the path of a dataset, an earth with that one field. A step that the file lacks is NaN. */
@@ -121,7 +150,9 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
   const wanted = only?.replace(/^\/+/, "");
   const all = datasetsIn(file).filter(([, dataset]) => holdsNumbers(dataset) && dataset.shape !== null);
   const datasets = wanted === undefined ? all : all.filter(([path]) => path === wanted);
-  const planes = datasets.filter(([path, dataset]) => isPlane(dataset) && sizeOf(dataset) > 0 && (wanted || !path.includes("/")));
+  const planes = datasets.filter(
+    ([path, dataset]) => isPlane(dataset) && sizeOf(dataset) > 0 && (wanted || !path.includes("/")),
+  );
   const leading = planes.find(([path]) => isKnownField(path)) ?? planes.at(0);
   if (!leading) {
     const has =
@@ -129,7 +160,9 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
         .slice(0, 12)
         .map(([path, dataset]) => `/${path} [${dataset.shape?.join(", ")}]`)
         .join(", ") || "no numbers";
-    throw new DataError(`${name}: there is no [nx, nz] dataset ${wanted ? `/${wanted}` : "such as /vp"}; the file has ${has}.`);
+    throw new DataError(
+      `${name}: there is no [nx, nz] dataset ${wanted ? `/${wanted}` : "such as /vp"}; the file has ${has}.`,
+    );
   }
   refuseOversize(
     datasets.map(([, dataset]) => dataset),
@@ -150,7 +183,10 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
       );
     } else if (path !== "x" && path !== "z" && dataset.get_scale_name() === null) {
       const Type = dataset.metadata.type === 1 && dataset.metadata.size === 4 ? Float32Array : Float64Array;
-      attachments.push([path, { shape, values: sizeOf(dataset) > 0 ? asFloats(dataset.value, Type) : new Type(0) }]);
+      attachments.push([
+        path,
+        { shape, values: sizeOf(dataset) > 0 ? asFloats(dataset.value, Type) : new Type(0) },
+      ]);
     }
   }
   const rank = (field: string): number => EARTH_FIELDS.findIndex((known) => known === field) + 1 || Infinity;
@@ -159,7 +195,9 @@ export function earthFrom(file: Hdf5File, name: string, only?: string): Earth {
     .filter((key) => !OWN_ATTRIBUTES.includes(key))
     .map((key) => [key, attributeOf(file, key)])
     .filter(([, value]) => value !== undefined);
-  const [byName, byPath, byKey] = [fields, attachments, attributes].map((entries) => Object.fromEntries(entries));
+  const [byName, byPath, byKey] = [fields, attachments, attributes].map((entries) =>
+    Object.fromEntries(entries),
+  );
   return { kind: "earth", name, grid, fields: byName, ...settings, attachments: byPath, attributes: byKey };
 }
 

@@ -23,7 +23,8 @@ async function load(): Promise<typeof import("h5wasm/node")> {
 function causeOf(report: string): string {
   const cut = /truncated file: eof = (\d+).*stored_eof = (\d+)/.exec(report);
   if (cut) return `the file is cut short: it has ${cut[1]} of ${cut[2]} bytes.`;
-  if (/No space left|errno = 51\b/.test(report)) return "cannot write it: the disk is full. Free some space, or write to another disk.";
+  if (/No space left|errno = 51\b/.test(report))
+    return "cannot write it: the disk is full. Free some space, or write to another disk.";
   if (/file write failed/.test(report))
     return `cannot write it (${/error message = '([^']*)'/.exec(report)?.[1] ?? "no cause is given"}). Write to another disk.`;
   const filter = /required filter(?: '([^']*)')?.* is not registered/.exec(report);
@@ -39,7 +40,9 @@ export function guardHdf5<T>(name: string, work: () => T): T {
     return work();
   } catch (error) {
     if (error instanceof Error && (error.name === "DataError" || error.name === "UsageError")) throw error;
-    throw new DataError(`${name}: ${causeOf(error instanceof Error ? error.message : String(error))}`, { cause: error });
+    throw new DataError(`${name}: ${causeOf(error instanceof Error ? error.message : String(error))}`, {
+      cause: error,
+    });
   }
 }
 
@@ -50,7 +53,12 @@ export async function openHdf5(path: string, mode: "r" | "w", name: string): Pro
 }
 
 /** Opens a file, does guarded work on it and closes it. */
-export async function withHdf5<T>(path: string, mode: "r" | "w", name: string, work: (file: File) => T): Promise<T> {
+export async function withHdf5<T>(
+  path: string,
+  mode: "r" | "w",
+  name: string,
+  work: (file: File) => T,
+): Promise<T> {
   const file = await openHdf5(path, mode, name);
   return guardHdf5(name, () => {
     try {
@@ -79,7 +87,8 @@ export const datasetsIn = (group: Group): [string, Dataset][] =>
   });
 
 /** Whether a dataset holds plain integers or floats. */
-export const holdsNumbers = (dataset: Dataset): boolean => dataset.metadata.type === 0 || dataset.metadata.type === 1;
+export const holdsNumbers = (dataset: Dataset): boolean =>
+  dataset.metadata.type === 0 || dataset.metadata.type === 1;
 
 /** What `value` or `slice` gave for numbers of any type, as floats. */
 export function asFloats<Floats extends Float32ArrayConstructor | Float64ArrayConstructor>(
@@ -95,11 +104,17 @@ export function asFloats<Floats extends Float32ArrayConstructor | Float64ArrayCo
 /** An attribute that is one number or one text, however it was stored. */
 export function attributeOf(owner: Group | Dataset, name: string): number | string | undefined {
   const attributes = owner.attrs;
-  if (!Object.hasOwn(attributes, name) || ![0, 1, 3].includes(attributes[name].metadata.type)) return undefined;
+  if (!Object.hasOwn(attributes, name) || ![0, 1, 3].includes(attributes[name].metadata.type))
+    return undefined;
   const stored = attributes[name].value;
-  const list = Array.isArray(stored) || ArrayBuffer.isView(stored) ? (stored as ArrayLike<unknown>) : [stored];
+  const list =
+    Array.isArray(stored) || ArrayBuffer.isView(stored) ? (stored as ArrayLike<unknown>) : [stored];
   const value = list.length === 1 ? list[0] : undefined;
-  return typeof value === "string" ? value : typeof value === "number" || typeof value === "bigint" ? Number(value) : undefined;
+  return typeof value === "string"
+    ? value
+    : typeof value === "number" || typeof value === "bigint"
+      ? Number(value)
+      : undefined;
 }
 
 /** Numbers are stored as float64: left alone, the library would store 10 as an integer. */

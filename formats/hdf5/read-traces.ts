@@ -35,19 +35,36 @@ export function refuseHollow(datasets: readonly Hdf5Dataset[], fileBytes: number
   );
 }
 
-function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: string, settings: ReadSettings): Axis {
+function axisOf(
+  file: Hdf5File,
+  dataset: Hdf5Dataset,
+  count: number,
+  name: string,
+  settings: ReadSettings,
+): Axis {
   const stated = (...keys: string[]): number | string | undefined =>
-    [dataset, file].flatMap((owner) => keys.map((key) => attributeOf(owner, key))).find((value) => value !== undefined);
+    [dataset, file]
+      .flatMap((owner) => keys.map((key) => attributeOf(owner, key)))
+      .find((value) => value !== undefined);
   const attached = dataset.get_attached_scales((dataset.shape as number[]).length - 1).at(0);
   const scale = (attached ? [attached] : [dataset.path.replace(/[^/]*$/, "time"), "/time", "/t"])
     .map((path) => datasetAt(file, path))
-    .find((found) => found && found.path !== dataset.path && holdsNumbers(found) && String(found.shape) === String(count));
+    .find(
+      (found) =>
+        found && found.path !== dataset.path && holdsNumbers(found) && String(found.shape) === String(count),
+    );
   const scaleUnit = scale && (attributeOf(scale, "units") ?? attributeOf(scale, "unit"));
   const inDepth =
-    stated("dt", "sample_interval") === undefined && (scale ? /\/(z|depth)$/i.test(scale.path) : stated("dz") !== undefined);
-  const unitText = String((scaleUnit === COUNTING_UNIT ? undefined : scaleUnit) ?? stated("axis_unit") ?? (inDepth ? "m" : "s"));
+    stated("dt", "sample_interval") === undefined &&
+    (scale ? /\/(z|depth)$/i.test(scale.path) : stated("dz") !== undefined);
+  const unitText = String(
+    (scaleUnit === COUNTING_UNIT ? undefined : scaleUnit) ?? stated("axis_unit") ?? (inDepth ? "m" : "s"),
+  );
   const { unit, size } = parseUnit(unitText) ?? { unit: unitText, size: 1 };
-  const [step, first] = [Number(stated("dt", "sample_interval", "dz")), Number(stated("t0", "first_time", "oz") ?? 0)];
+  const [step, first] = [
+    Number(stated("dt", "sample_interval", "dz")),
+    Number(stated("t0", "first_time", "oz") ?? 0),
+  ];
   const named = {
     count,
     step: step > 0 && step < Infinity ? step : NaN,
@@ -57,7 +74,8 @@ function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: strin
   if (!scale || scaleUnit === COUNTING_UNIT) return named;
   const values = asFloats(scale.value, Float64Array).map((value) => value * size);
   // The attributes are exact where the scale has been rounded, but the scale is what a user would have changed.
-  const rounding = scale.metadata.size < 8 ? 2 ** -22 * Math.max(Math.abs(values[0]), Math.abs(values[count - 1])) : 0;
+  const rounding =
+    scale.metadata.size < 8 ? 2 ** -22 * Math.max(Math.abs(values[0]), Math.abs(values[count - 1])) : 0;
   const agrees = (value: number, i: number): boolean =>
     Math.abs(value - named.first - i * named.step) <= AXIS_TOLERANCE * named.step + rounding;
   if (values.every(agrees)) return named;
@@ -70,11 +88,18 @@ function axisOf(file: Hdf5File, dataset: Hdf5Dataset, count: number, name: strin
     };
   }
   if (settings.step !== undefined) return named;
-  throw new DataError(`${name}: ${scale.path} does not rise in even steps. Resample the traces, or give --input-dt.`);
+  throw new DataError(
+    `${name}: ${scale.path} does not rise in even steps. Resample the traces, or give --input-dt.`,
+  );
 }
 
 /** The datasets of the group `headers` beside the samples, by key. */
-function headerDatasets(dataset: Hdf5Dataset, traces: number, name: string, settings: ReadSettings): [string, Hdf5Dataset][] {
+function headerDatasets(
+  dataset: Hdf5Dataset,
+  traces: number,
+  name: string,
+  settings: ReadSettings,
+): [string, Hdf5Dataset][] {
   const { parent } = dataset;
   const group = parent.keys().includes("headers") ? (parent.get("headers") as Hdf5Group | null) : null;
   if (group?.type !== "Group" || (dataset.shape?.length !== 2 && traces > 1)) return [];
@@ -84,11 +109,18 @@ function headerDatasets(dataset: Hdf5Dataset, traces: number, name: string, sett
     const column = group.get(key) as Hdf5Dataset | null;
     if (column?.type !== "Dataset") return [];
     if (own && String(column.shape) !== String(traces) && column.shape?.length === 1) {
-      throw new DataError(`${name}: ${column.path} has ${counted(column.shape[0])} values for ${counted(traces)} traces.`);
+      throw new DataError(
+        `${name}: ${column.path} has ${counted(column.shape[0])} values for ${counted(traces)} traces.`,
+      );
     }
-    const usable = String(column.shape) === String(traces) && (holdsNumbers(column) || column.metadata.type === STRING_CLASS);
-    if (!usable && own) settings.warn(`${name}: ${column.path} is not one number or text for each trace, and is left out.`);
-    return usable ? [[holdsNumbers(column) && !names.includes(canonicalKey(key)) ? canonicalKey(key) : key, column]] : [];
+    const usable =
+      String(column.shape) === String(traces) &&
+      (holdsNumbers(column) || column.metadata.type === STRING_CLASS);
+    if (!usable && own)
+      settings.warn(`${name}: ${column.path} is not one number or text for each trace, and is left out.`);
+    return usable
+      ? [[holdsNumbers(column) && !names.includes(canonicalKey(key)) ? canonicalKey(key) : key, column]]
+      : [];
   });
 }
 
@@ -97,7 +129,9 @@ function columnOf(key: string, stored: unknown): HeaderColumn {
   if (stored instanceof Int32Array || stored instanceof Float64Array) return stored;
   if (stored instanceof BigInt64Array && !isStandardKey(key)) return Array.from(stored);
   const values = asFloats(stored, Float64Array);
-  return !(stored instanceof Float32Array) && values.every((value) => value === (value | 0)) ? new Int32Array(values) : values;
+  return !(stored instanceof Float32Array) && values.every((value) => value === (value | 0))
+    ? new Int32Array(values)
+    : values;
 }
 
 /** Traces `from` to `to` of one row of the dimensions before the last two. */
@@ -120,7 +154,9 @@ export function readHdf5Traces(
   const { name } = input;
   const version = Number(attributeOf(file, VERSION_ATTRIBUTE));
   if (version > VERSION)
-    throw new DataError(`${name}: this is version ${version} of seisq's layout for traces. Upgrade seisq to read it.`);
+    throw new DataError(
+      `${name}: this is version ${version} of seisq's layout for traces. Upgrade seisq to read it.`,
+    );
   const shape = dataset.shape ?? [];
   if (!holdsNumbers(dataset) || shape.length === 0)
     throw new DataError(`${name}: ${dataset.path} is not an array of real numbers.`);
@@ -137,7 +173,9 @@ export function readHdf5Traces(
     const filled = stored.filter(([key, column]) => !isBlankKey(key, column));
     const tracl = traceNumbers(from, to - from);
     const gathers: Headers =
-      shape.length > 2 ? { fldr: tracl.map((n) => Math.ceil(n / rows)), tracf: tracl.map((n) => ((n - 1) % rows) + 1) } : {};
+      shape.length > 2
+        ? { fldr: tracl.map((n) => Math.ceil(n / rows)), tracf: tracl.map((n) => ((n - 1) % rows) + 1) }
+        : {};
     const headers = columns.length > 0 ? Object.fromEntries(filled) : { tracl, ...gathers };
     const firsts = hasStarts ? asFloats(starts.slice([[from, to]]), Float64Array) : undefined;
     if (firsts && !firsts.every(Number.isFinite))
@@ -147,15 +185,24 @@ export function readHdf5Traces(
   // Slices are small, since the library holds copies of its own.
   // A compressed chunk is unpacked whole for every slice that touches it, so slices follow tall chunks, up to 64 MB.
   const chunkRows = dataset.filters.length > 0 ? (dataset.metadata.chunks?.at(-2) ?? 1) : 1;
-  const most = Math.max(tracesPerBatch(4 * count, 2 ** 20), Math.min(chunkRows, tracesPerBatch(4 * count, 2 ** 26)));
+  const most = Math.max(
+    tracesPerBatch(4 * count, 2 ** 20),
+    Math.min(chunkRows, tracesPerBatch(4 * count, 2 ** 26)),
+  );
   async function* batches(): AsyncGenerator<TraceBatch> {
     for (let run = 0; run < traces; run += HEADER_RUN) {
       const end = Math.min(traces, run + HEADER_RUN);
       const all = Object.entries(guardHdf5(name, () => headersOf(run, end)));
       for (let from = run, to: number; from < end; from = to) {
         to = Math.min(end, from + most, from - (from % rows) + rows);
-        const headers = Object.fromEntries(all.map(([key, column]) => [key, column.slice(from - run, to - run)]));
-        yield { count: to - from, samples: guardHdf5(name, () => sliceOf(dataset, shape, from, to)), headers };
+        const headers = Object.fromEntries(
+          all.map(([key, column]) => [key, column.slice(from - run, to - run)]),
+        );
+        yield {
+          count: to - from,
+          samples: guardHdf5(name, () => sliceOf(dataset, shape, from, to)),
+          headers,
+        };
       }
     }
   }

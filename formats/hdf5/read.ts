@@ -17,11 +17,20 @@ import {
 import { readHdf5Traces, refuseHollow } from "./read-traces.js";
 import { TABLE_VERSION_ATTRIBUTE, tableFromDatasets } from "./table.js";
 
-function datasetIn(file: Hdf5File, source: ByteSource, settings: ReadSettings, path: string | undefined): Dataset {
+function datasetIn(
+  file: Hdf5File,
+  source: ByteSource,
+  settings: ReadSettings,
+  path: string | undefined,
+): Dataset {
   const { name } = source;
   const input = { name, bytes: source.size ?? 0 };
   const named = datasetAt(file, path ?? "/traces");
-  if (path === undefined ? holdsEarth(file) : named?.shape?.length === 2 && holdsEarth(file) && !path.startsWith("/fit/")) {
+  if (
+    path === undefined
+      ? holdsEarth(file)
+      : named?.shape?.length === 2 && holdsEarth(file) && !path.startsWith("/fit/")
+  ) {
     return earthFrom(file, name, path);
   }
   const isTable = attributeOf(file, TABLE_VERSION_ATTRIBUTE) !== undefined;
@@ -48,7 +57,11 @@ function datasetIn(file: Hdf5File, source: ByteSource, settings: ReadSettings, p
 }
 
 /** The file stays open until the source is closed. */
-export async function readHdf5(source: ByteSource, settings: ReadSettings, dataset?: string): Promise<Dataset> {
+export async function readHdf5(
+  source: ByteSource,
+  settings: ReadSettings,
+  dataset?: string,
+): Promise<Dataset> {
   const file = await openHdf5(await source.onDisk(), "r", source.name);
   source.onClose(() => guardHdf5(source.name, () => file.close()));
   return guardHdf5(source.name, () => datasetIn(file, source, settings, dataset));

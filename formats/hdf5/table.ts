@@ -2,7 +2,15 @@
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
 import { writeThroughFile } from "../output.js";
-import { asFloats, attributeOf, holdsNumbers, setAttribute, withHdf5, type Hdf5Dataset, type Hdf5File } from "./library.js";
+import {
+  asFloats,
+  attributeOf,
+  holdsNumbers,
+  setAttribute,
+  withHdf5,
+  type Hdf5Dataset,
+  type Hdf5File,
+} from "./library.js";
 import { datasetName } from "./trace-layout.js";
 
 export const TABLE_VERSION_ATTRIBUTE = "seisq_table_version";
@@ -12,11 +20,18 @@ const VERSION = 1;
 export function tableFromDatasets(file: Hdf5File, datasets: readonly Hdf5Dataset[], name: string): Table {
   const version = Number(attributeOf(file, TABLE_VERSION_ATTRIBUTE));
   if (version > VERSION)
-    throw new DataError(`${name}: this is version ${version} of seisq's layout for tables. Upgrade seisq to read it.`);
+    throw new DataError(
+      `${name}: this is version ${version} of seisq's layout for tables. Upgrade seisq to read it.`,
+    );
   const place = (dataset: Hdf5Dataset): number => Number(attributeOf(dataset, "column")) || 0;
   const column = (dataset: Hdf5Dataset): TableColumn => {
-    const [unit, stored] = [attributeOf(dataset, "units"), dataset.shape?.[0] ? dataset.value : new Float64Array(0)];
-    const values = holdsNumbers(dataset) ? asFloats(stored, Float64Array) : Array.from(stored as ArrayLike<unknown>, String);
+    const [unit, stored] = [
+      attributeOf(dataset, "units"),
+      dataset.shape?.[0] ? dataset.value : new Float64Array(0),
+    ];
+    const values = holdsNumbers(dataset)
+      ? asFloats(stored, Float64Array)
+      : Array.from(stored as ArrayLike<unknown>, String);
     return {
       name: String(attributeOf(dataset, "heading") ?? dataset.path.slice(1)).toLowerCase(),
       values,
@@ -31,7 +46,10 @@ function fillTableFile(file: Hdf5File, table: Table): void {
   table.columns.forEach(({ name: heading, unit, values }, i) => {
     const name = taken.has(datasetName(heading)) ? `${datasetName(heading)}_${i + 1}` : datasetName(heading);
     taken.add(name);
-    const data = values instanceof Float64Array || values.length === 0 ? new Float64Array(values as Float64Array) : [...values];
+    const data =
+      values instanceof Float64Array || values.length === 0
+        ? new Float64Array(values as Float64Array)
+        : [...values];
     const dataset = file.create_dataset({ name, data, shape: [data.length] });
     setAttribute(dataset, "column", i + 1);
     if (name !== heading) setAttribute(dataset, "heading", heading);

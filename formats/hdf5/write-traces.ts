@@ -1,6 +1,13 @@
 import { axisValues } from "../../src/data/axis.js";
 import { SEGY_KEYS } from "../../src/data/traces/header-keys.js";
-import { headerColumn, isNumeric, isZero, joinHeaders, START_SHIFT, type HeaderColumn } from "../../src/data/traces/headers.js";
+import {
+  headerColumn,
+  isNumeric,
+  isZero,
+  joinHeaders,
+  START_SHIFT,
+  type HeaderColumn,
+} from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
@@ -9,8 +16,23 @@ import { withTimingAndShifts } from "../segy/timing.js";
 import { fitWord } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import { breathe } from "../temporary.js";
-import { guardHdf5, openHdf5, setAttribute, writeScale, type Hdf5Dataset, type Hdf5File, type Hdf5Group } from "./library.js";
-import { COUNTING_UNIT, datasetName, HEADER_RUN, METADATA_ATTRIBUTE, VERSION, VERSION_ATTRIBUTE } from "./trace-layout.js";
+import {
+  guardHdf5,
+  openHdf5,
+  setAttribute,
+  writeScale,
+  type Hdf5Dataset,
+  type Hdf5File,
+  type Hdf5Group,
+} from "./library.js";
+import {
+  COUNTING_UNIT,
+  datasetName,
+  HEADER_RUN,
+  METADATA_ATTRIBUTE,
+  VERSION,
+  VERSION_ATTRIBUTE,
+} from "./trace-layout.js";
 
 /** Small enough for the library's cache, so that a chunk which a batch fills in part is not read back. */
 const CHUNK_BYTES = 2 ** 16;
@@ -24,7 +46,9 @@ type Headed = Pick<TraceBatch, "count" | "headers">;
 function kindOf(column: HeaderColumn): Kind | undefined {
   if (isNumeric(column)) return column instanceof Int32Array ? "int32" : "float64";
   if (column.every((value) => typeof value === "boolean")) return "int32";
-  return column.every((value) => typeof value === "bigint" && value === BigInt.asIntN(64, value)) ? "int64" : undefined;
+  return column.every((value) => typeof value === "bigint" && value === BigInt.asIntN(64, value))
+    ? "int64"
+    : undefined;
 }
 
 /** One growing dataset for each column of numbers. Rows that are never written read as 0, and take no room. */
@@ -56,10 +80,14 @@ class Columns {
   }
 
   finish(): void {
-    for (const key of SEGY_KEYS) if (!this.texts.has(key)) this.datasetFor(key, "int32", Math.min(this.written, HEADER_RUN));
+    for (const key of SEGY_KEYS)
+      if (!this.texts.has(key)) this.datasetFor(key, "int32", Math.min(this.written, HEADER_RUN));
     for (const { dataset } of this.datasets.values()) dataset.resize([this.written]);
     for (const [name, texts] of this.texts) {
-      this.group.create_dataset({ name, data: Array.from({ length: this.written }, (_, row) => texts[row] ?? "") });
+      this.group.create_dataset({
+        name,
+        data: Array.from({ length: this.written }, (_, row) => texts[row] ?? ""),
+      });
     }
   }
 
@@ -86,17 +114,28 @@ class Columns {
 
   private asKind(batch: Headed, key: string, kind: Kind): Int32Array | Float64Array | BigInt64Array {
     const column = batch.headers[key];
-    if (kind === "int64" && kindOf(column) === "int64") return BigInt64Array.from(column as readonly bigint[]);
+    if (kind === "int64" && kindOf(column) === "int64")
+      return BigInt64Array.from(column as readonly bigint[]);
     if (kind === "float64") return new Float64Array(headerColumn(batch, key));
-    const whole = new Int32Array(fitWord(headerColumn(batch, key), { key, type: "int32" }, this.written, this.losses));
+    const whole = new Int32Array(
+      fitWord(headerColumn(batch, key), { key, type: "int32" }, this.written, this.losses),
+    );
     return kind === "int32" ? whole : BigInt64Array.from(whole, BigInt);
   }
 }
 
 function startFile(file: Hdf5File, { time, metadata }: Traces, settings: WriteSettings): Hdf5Dataset {
   const known = time.step > 0;
-  writeScale(file, "time", axisValues(known ? time : { ...time, step: 1, first: 0 }), known ? (time.unit ?? "s") : COUNTING_UNIT);
-  const chunks = [Math.max(1, Math.floor(CHUNK_BYTES / 4 / time.count)), Math.min(time.count, 16 * CHUNK_BYTES)];
+  writeScale(
+    file,
+    "time",
+    axisValues(known ? time : { ...time, step: 1, first: 0 }),
+    known ? (time.unit ?? "s") : COUNTING_UNIT,
+  );
+  const chunks = [
+    Math.max(1, Math.floor(CHUNK_BYTES / 4 / time.count)),
+    Math.min(time.count, 16 * CHUNK_BYTES),
+  ];
   const samples = file.create_dataset({
     name: "traces",
     data: new Float32Array(0),
@@ -114,7 +153,8 @@ function startFile(file: Hdf5File, { time, metadata }: Traces, settings: WriteSe
     length_unit: metadata.lengthUnit,
     [METADATA_ATTRIBUTE]: metadataToJson({ ...metadata, history }),
   };
-  for (const [name, value] of Object.entries(attributes)) if (value !== undefined) setAttribute(file, name, value);
+  for (const [name, value] of Object.entries(attributes))
+    if (value !== undefined) setAttribute(file, name, value);
   return samples;
 }
 
@@ -171,7 +211,11 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
   });
 }
 
-export const writeHdf5Traces = (traces: Traces, path: string | undefined, settings: WriteSettings): Promise<void> =>
+export const writeHdf5Traces = (
+  traces: Traces,
+  path: string | undefined,
+  settings: WriteSettings,
+): Promise<void> =>
   writeThroughFile(path, async (temporary) => {
     const name = path ?? "standard output";
     const file = await openHdf5(temporary, "w", name);

@@ -22,14 +22,21 @@ interface Line {
 const USUAL_NULL = -999.25;
 
 /** Whether a file that begins so is LAS. Comments, or a title, may stand before the first section. */
-export const isLas = (head: Uint8Array): boolean => /^[ \t]*~[VWC]/im.test(decodeText(head.subarray(0, 65536)));
+export const isLas = (head: Uint8Array): boolean =>
+  /^[ \t]*~[VWC]/im.test(decodeText(head.subarray(0, 65536)));
 
 function parseItem(text: string): Item {
   const colon = text.lastIndexOf(":");
   const body = colon < 0 ? text : text.slice(0, colon);
   // Some writers leave the dot out where there is no unit.
-  const [, mnemonic, unit, value] = /^([^.]*)\.(\S*)(.*)$/s.exec(body) ?? /^(\S*)()(.*)$/s.exec(body) ?? ["", "", "", ""];
-  return { mnemonic: mnemonic.trim().toLowerCase(), unit, value: value.trim(), description: text.slice(body.length + 1).trim() };
+  const [, mnemonic, unit, value] = /^([^.]*)\.(\S*)(.*)$/s.exec(body) ??
+    /^(\S*)()(.*)$/s.exec(body) ?? ["", "", "", ""];
+  return {
+    mnemonic: mnemonic.trim().toLowerCase(),
+    unit,
+    value: value.trim(),
+    description: text.slice(body.length + 1).trim(),
+  };
 }
 
 /** The lines of each section by its letter, without comments. */
@@ -56,14 +63,20 @@ function sectionsOf(text: string, name: string): Map<string, Line[]> {
 /** Fixed-width numbers can touch, as in 1.5-999.25. */
 function cellsOf(text: string): string[] {
   if (text.includes('"')) return splitAtBlanks(text);
-  return text.split(/\s+/).flatMap((cell) => (/^[-+]?\d*\.\d+(e[-+]?\d+)?-\d*\.\d/i.test(cell) ? cell.split(/(?<=\d)(?=-)/) : cell));
+  return text
+    .split(/\s+/)
+    .flatMap((cell) =>
+      /^[-+]?\d*\.\d+(e[-+]?\d+)?-\d*\.\d/i.test(cell) ? cell.split(/(?<=\d)(?=-)/) : cell,
+    );
 }
 
 function rowsOf(lines: readonly Line[], width: number, wrapped: boolean, name: string): Row[] {
   const rows: Row[] = [];
   const refuse = (line: number, count: number): never => {
     const fault = `has ${count} ${count === 1 ? "value" : "values"} where the ~C section lists ${width} curves`;
-    throw new DataError(`${name}: ${wrapped ? "the depth step at " : ""}line ${counted(line)} ${fault}. Mend or remove it.`);
+    throw new DataError(
+      `${name}: ${wrapped ? "the depth step at " : ""}line ${counted(line)} ${fault}. Mend or remove it.`,
+    );
   };
   let open: { line: number; cells: string[] } | undefined;
   let firstLineWidth: number | undefined;
@@ -71,7 +84,8 @@ function rowsOf(lines: readonly Line[], width: number, wrapped: boolean, name: s
     const cells = cellsOf(text);
     firstLineWidth ??= cells.length;
     // A wrapped step starts with its depth alone on a line. Without this check a lost value would shift all that follow.
-    if (wrapped && !open && firstLineWidth === 1 && cells.length !== 1) refuse(rows[rows.length - 1].line, width - 1);
+    if (wrapped && !open && firstLineWidth === 1 && cells.length !== 1)
+      refuse(rows[rows.length - 1].line, width - 1);
     open ??= { line, cells: [] };
     for (const cell of cells) open.cells.push(cell);
     if (wrapped && open.cells.length < width) continue;
@@ -99,18 +113,25 @@ function uniqueNames(curves: readonly Item[]): string[] {
 export function parseLas(bytes: Uint8Array, name: string): Table {
   const sections = sectionsOf(decodeText(bytes), name);
   const items = (letter: string): Item[] => (sections.get(letter) ?? []).map(({ text }) => parseItem(text));
-  const find = (letter: string, mnemonic: string): Item | undefined => items(letter).find((item) => item.mnemonic === mnemonic);
+  const find = (letter: string, mnemonic: string): Item | undefined =>
+    items(letter).find((item) => item.mnemonic === mnemonic);
   // With no blank after the dot, as in "NULL.-999.25", the value stands where the unit would.
-  const setting = (letter: string, mnemonic: string): string => find(letter, mnemonic)?.value || find(letter, mnemonic)?.unit || "";
+  const setting = (letter: string, mnemonic: string): string =>
+    find(letter, mnemonic)?.value || find(letter, mnemonic)?.unit || "";
 
   const version = parseFloat(setting("V", "vers"));
   if (version >= 3)
-    throw new DataError(`${name}: this is LAS ${Math.floor(version)}, and seisq reads 1.2 and 2.0. Export it as LAS 2.0 or CSV.`);
+    throw new DataError(
+      `${name}: this is LAS ${Math.floor(version)}, and seisq reads 1.2 and 2.0. Export it as LAS 2.0 or CSV.`,
+    );
   const curves = items("C");
   if (curves.length === 0)
-    throw new DataError(`${name}: no ~C section lists the curves, so the columns have no names. Is the file whole?`);
+    throw new DataError(
+      `${name}: no ~C section lists the curves, so the columns have no names. Is the file whole?`,
+    );
   const data = sections.get("A") ?? [];
-  if (data.length === 0) throw new DataError(`${name}: there are no values under a ~A line. Is the file whole?`);
+  if (data.length === 0)
+    throw new DataError(`${name}: there are no values under a ~A line. Is the file whole?`);
 
   const rows = rowsOf(data, curves.length, /^y/i.test(setting("V", "wrap")), name);
   const toNumber = numberReader(
@@ -130,14 +151,24 @@ export function parseLas(bytes: Uint8Array, name: string): Table {
     });
     if (words.length > 0 && words.length < values.filter(Number.isFinite).length) {
       const fault = `"${words[0].cells[c].slice(0, 40)}" in curve ${curve.slice(0, 40).toUpperCase()} is not a number`;
-      throw new DataError(`${name}: line ${counted(words[0].line)}: ${fault}. Write ${missing} for a missing value.`);
+      throw new DataError(
+        `${name}: line ${counted(words[0].line)}: ${fault}. Write ${missing} for a missing value.`,
+      );
     }
-    const unit = curves[c].unit.replace(/^[([]|[)\]]$/g, "").replace(/^[_.-]*$/, "") || (c === 0 ? find("W", "strt")?.unit : "");
+    const unit =
+      curves[c].unit.replace(/^[([]|[)\]]$/g, "").replace(/^[_.-]*$/, "") ||
+      (c === 0 ? find("W", "strt")?.unit : "");
     const texts = (): string[] => rows.map(({ cells }) => (Number(cells[c]) === missing ? "" : cells[c]));
     return { name: curve, ...(unit ? { unit } : {}), values: words.length > 0 ? texts() : values };
   });
 
   // In version 1.2 a well's text values follow the colon.
   const well = version < 2 ? find("W", "well")?.description : find("W", "well")?.value;
-  return { kind: "table", name, columns, lines: rows.map((row) => row.line), ...(well ? { title: well } : {}) };
+  return {
+    kind: "table",
+    name,
+    columns,
+    lines: rows.map((row) => row.line),
+    ...(well ? { title: well } : {}),
+  };
 }

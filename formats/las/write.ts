@@ -5,7 +5,13 @@ import { rounded } from "../../src/messages/words.js";
 const NULL = "-999.25";
 
 /** LAS files always state units. These are seisq's, for columns that came without one. */
-const USUAL_UNITS: Readonly<Partial<Record<string, string>>> = { depth: "m", time: "s", vp: "m/s", vs: "m/s", rho: "kg/m3" };
+const USUAL_UNITS: Readonly<Partial<Record<string, string>>> = {
+  depth: "m",
+  time: "s",
+  vp: "m/s",
+  vs: "m/s",
+  rho: "kg/m3",
+};
 
 /** A dot, a blank or a colon would end a field early, and ~ or # would change what the line is. */
 const mnemonic = (name: string): string => name.replace(/[^\w-]+/g, "_").toUpperCase();
@@ -20,9 +26,13 @@ export function lasText(table: Table): string {
   const count = rowCount(table);
   const index = table.columns[0]?.values;
   if (!(index instanceof Float64Array) || count === 0 || !index.every(Number.isFinite)) {
-    throw new DataError(`${table.name}: LAS needs a depth or time on every row, in the first column. Write CSV instead.`);
+    throw new DataError(
+      `${table.name}: LAS needs a depth or time on every row, in the first column. Write CSV instead.`,
+    );
   }
-  const units = table.columns.map(({ name, unit }) => unit ?? USUAL_UNITS[name.replace(/_(deviation|spread)$/, "")] ?? "");
+  const units = table.columns.map(
+    ({ name, unit }) => unit ?? USUAL_UNITS[name.replace(/_(deviation|spread)$/, "")] ?? "",
+  );
   const [indexUnit, ...others] = units.map((unit) =>
     String(unit)
       .replace(/µ|μ/g, "u")
@@ -50,6 +60,7 @@ export function lasText(table: Table): string {
     ...table.columns.map(({ name }, c) => item(mnemonic(name), c === 0 ? indexUnit : others[c - 1], "", "")),
     "~ASCII",
   ];
-  for (let row = 0; row < count; row++) lines.push(cells.map((column, c) => column[row].padStart(widths[c])).join(" "));
+  for (let row = 0; row < count; row++)
+    lines.push(cells.map((column, c) => column[row].padStart(widths[c])).join(" "));
   return `${lines.join("\n")}\n`;
 }

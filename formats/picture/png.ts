@@ -10,7 +10,10 @@ let started: Promise<void> | undefined;
 
 export async function renderPng(svg: string): Promise<Uint8Array> {
   await (started ??= initWasm(packaged("@resvg/resvg-wasm/index_bg.wasm")));
-  const font = { fontBuffers: [packaged("dejavu-fonts-ttf/ttf/DejaVuSans.ttf")], defaultFontFamily: "DejaVu Sans" };
+  const font = {
+    fontBuffers: [packaged("dejavu-fonts-ttf/ttf/DejaVuSans.ttf")],
+    defaultFontFamily: "DejaVu Sans",
+  };
   const renderer = new Resvg(svg, { font });
   const image = renderer.render();
   try {

@@ -14,10 +14,15 @@ interface BareShape {
   readonly traces?: number;
 }
 
-export const traceNumbers = (before: number, count: number): Int32Array => new Int32Array(count).map((_, i) => before + i + 1);
+export const traceNumbers = (before: number, count: number): Int32Array =>
+  new Int32Array(count).map((_, i) => before + i + 1);
 
 /** Each batch's headers hold only `tracl`. */
-export async function* readBare(source: ByteSource, shape: BareShape, settings: ReadSettings): AsyncGenerator<TraceBatch> {
+export async function* readBare(
+  source: ByteSource,
+  shape: BareShape,
+  settings: ReadSettings,
+): AsyncGenerator<TraceBatch> {
   const { format, little, traces = Infinity } = shape;
   const stride = shape.samples * SAMPLE_FORMATS[format].bytes;
   const checkEnd = (bytes: number): void => {
@@ -34,8 +39,16 @@ export async function* readBare(source: ByteSource, shape: BareShape, settings: 
     const count = Math.floor(bytes.length / stride);
     if (count < wanted) checkEnd(source.position - start);
     const asStored = format === "float32" && little;
-    const samples = asStored ? new Float32Array(bytes.buffer, 0, count * shape.samples) : new Float32Array(count * shape.samples);
-    if (!asStored) reportHarm(decodeSamples(viewOf(bytes), 0, format, little, samples), format, source.name, settings.warn);
+    const samples = asStored
+      ? new Float32Array(bytes.buffer, 0, count * shape.samples)
+      : new Float32Array(count * shape.samples);
+    if (!asStored)
+      reportHarm(
+        decodeSamples(viewOf(bytes), 0, format, little, samples),
+        format,
+        source.name,
+        settings.warn,
+      );
     if (count > 0) yield { count, samples, headers: { tracl: traceNumbers(before, count) } };
     if (count < wanted) return;
     before += count;
@@ -50,7 +63,8 @@ export async function checkNothingFollows(source: ByteSource, shape: string): Pr
 
 export async function readRaw(source: ByteSource, settings: ReadSettings): Promise<Traces> {
   const { samples, traces, sampleFormat: format = "float32", byteOrder = "little" } = settings;
-  if (samples === undefined) throw new UsageError("a raw file needs --input-shape TRACES,SAMPLES, or --input-samples N.");
+  if (samples === undefined)
+    throw new UsageError("a raw file needs --input-shape TRACES,SAMPLES, or --input-samples N.");
   checkSampleCount(samples, source.name);
   const stated = `${counted(traces ?? 0)} × ${counted(samples)} ${format}`;
   if (traces !== undefined && (source.size ?? 0) > traces * samples * SAMPLE_FORMATS[format].bytes)

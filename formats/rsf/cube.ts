@@ -16,11 +16,14 @@ export class Coordinate {
     for (let i = 0; i < values.length && this.regular; i++, this.seen++) {
       const value = values[i];
       if (this.seen === 0) this.first = value;
-      if (this.hold === Infinity && value !== this.first) [this.hold, this.step] = [this.seen, tidy(value - this.first)];
+      if (this.hold === Infinity && value !== this.first)
+        [this.hold, this.step] = [this.seen, tidy(value - this.first)];
       if (this.hold === Infinity) continue;
       const index = Math.floor(this.seen / this.hold);
       if (this.count === Infinity && value === this.first && this.seen % this.hold === 0) this.count = index;
-      this.regular = Math.abs(value - this.first - (index % this.count) * this.step) <= AXIS_TOLERANCE * Math.abs(this.step);
+      this.regular =
+        Math.abs(value - this.first - (index % this.count) * this.step) <=
+        AXIS_TOLERANCE * Math.abs(this.step);
     }
   }
 
@@ -29,7 +32,9 @@ export class Coordinate {
     if (!this.regular || !Number.isFinite(this.first)) return undefined;
     if (this.hold === Infinity) return { count: 1, step: 1, first: this.first };
     const count = Math.min(this.count, this.seen / this.hold);
-    return this.hold === stride && Number.isInteger(count) ? { count, step: this.step, first: this.first } : undefined;
+    return this.hold === stride && Number.isInteger(count)
+      ? { count, step: this.step, first: this.first }
+      : undefined;
   }
 }
 

@@ -31,9 +31,12 @@ export interface RsfHeader {
 function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
   const number = (key: string, absent: number): number => {
     const text = values.get(key);
-    const value =
-      text === undefined ? absent : isDecimal(text.slice(0, 64)) ? Number(text) : NaN;
-    if (text === undefined || (key[0] === "n" ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value))) return value;
+    const value = text === undefined ? absent : isDecimal(text.slice(0, 64)) ? Number(text) : NaN;
+    if (
+      text === undefined ||
+      (key[0] === "n" ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value))
+    )
+      return value;
     throw new DataError(
       `${name}: ${key}=${text.slice(0, 40)} in its RSF header must be a ${key[0] === "n" ? "count" : "number"}.`,
     );
@@ -46,14 +49,18 @@ function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
     label: values.get(`label${k}`)?.slice(0, 200),
     unit: values.get(`unit${k}`)?.slice(0, 200),
   }));
-  return axes.slice(0, Math.max(values.has("n2") ? 2 : 1, axes.findLastIndex(({ count }) => count !== 1) + 1));
+  return axes.slice(
+    0,
+    Math.max(values.has("n2") ? 2 : 1, axes.findLastIndex(({ count }) => count !== 1) + 1),
+  );
 }
 
 /** Consumes the header, and the marker after it. */
 export async function readRsfHeader(source: ByteSource): Promise<RsfHeader> {
   let [bytes, end] = [Buffer.alloc(0) as Buffer, -1];
   for (let wanted = 4096; end < 0; wanted *= 4) {
-    if (bytes.length >= LONGEST_HEADER) throw new DataError(`${source.name}: its RSF header is longer than 16M.`);
+    if (bytes.length >= LONGEST_HEADER)
+      throw new DataError(`${source.name}: its RSF header is longer than 16M.`);
     bytes = bufferOf(await source.peek(wanted));
     end = bytes.indexOf(END_OF_HEADER);
     if (bytes.length < wanted) break;
@@ -61,7 +68,9 @@ export async function readRsfHeader(source: ByteSource): Promise<RsfHeader> {
   const text = bytes.toString("utf8", 0, end < 0 ? bytes.length : end);
   await source.skip(end < 0 ? bytes.length : end + END_OF_HEADER.length);
   const pairs = text.matchAll(/(?<=^|\s)(\w{1,64})=(?:"([^"\n]{0,4096})"|'([^'\n]{0,4096})'|(\S*))/g);
-  const values = new Map(Array.from(pairs, ([, key, double, single, bare]) => [key, double ?? single ?? bare]));
+  const values = new Map(
+    Array.from(pairs, ([, key, double, single, bare]) => [key, double ?? single ?? bare]),
+  );
   return { text, values, axes: axesOf(values, source.name), attached: end >= 0 };
 }
 
@@ -76,7 +85,11 @@ export function companion(written: string, source: ByteSource): string | undefin
     }
   };
   // A relative path is tried from the header's folder first, since the current one may hold another file of that name.
-  return [...(written.startsWith("/") ? [] : [join(folder, written)]), written, join(folder, basename(written))].find(isFile);
+  return [
+    ...(written.startsWith("/") ? [] : [join(folder, written)]),
+    written,
+    join(folder, basename(written)),
+  ].find(isFile);
 }
 
 /** The source of the samples, which is closed with the header's. */
@@ -90,7 +103,9 @@ export function openRsfData(header: RsfHeader, source: ByteSource): ByteSource {
   }
   const path = companion(written, source);
   if (!path)
-    throw new DataError(`${source.name}: its samples are in ${written}, which is missing. Put that file beside the header.`);
+    throw new DataError(
+      `${source.name}: its samples are in ${written}, which is missing. Put that file beside the header.`,
+    );
   const data = openPlainSource(path === "-" ? "./-" : path);
   source.onClose(() => data.close());
   return data;

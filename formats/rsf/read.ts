@@ -13,13 +13,24 @@ import { openRsfData, readRsfHeader, type RsfAxis } from "./header.js";
 import { encodingOf, readRsfSamples } from "./samples.js";
 import { openTraceHeaders } from "./trace-headers.js";
 
-function traceAxis({ count, step, first, label, unit: written }: RsfAxis, name: string, settings: ReadSettings): Axis {
+function traceAxis(
+  { count, step, first, label, unit: written }: RsfAxis,
+  name: string,
+  settings: ReadSettings,
+): Axis {
   checkSampleCount(count, name);
   if (step < 0 && settings.step === undefined)
     throw new DataError(`${name}: d1 is negative. Reverse the axis, or give --input-dt.`);
   const guess = /^(depth|z)\b/i.test(label ?? "") && step > 0.2 ? "m" : "s";
-  const { unit, size } = settings.unit ? { unit: "s", size: 1 } : (parseUnit(written || guess) ?? { unit: written, size: 1 });
-  return { count, step: step > 0 ? tidy(step * size) : NaN, first: tidy(first * size), ...(unit === "s" ? {} : { unit }) };
+  const { unit, size } = settings.unit
+    ? { unit: "s", size: 1 }
+    : (parseUnit(written || guess) ?? { unit: written, size: 1 });
+  return {
+    count,
+    step: step > 0 ? tidy(step * size) : NaN,
+    first: tidy(first * size),
+    ...(unit === "s" ? {} : { unit }),
+  };
 }
 
 /** What an axis's label says that it is. Lengths become metres, and half-offsets whole ones. */
@@ -32,7 +43,10 @@ function roleOf({ label = "", unit = "", step }: RsfAxis): {
   if (Number.isNaN(step)) return { size };
   if (/offset|angle/i.test(label)) return { role: "offset", size };
   if (stated?.unit !== "m") return { size };
-  return { role: /shot|source/i.test(label) ? "source" : /receiver|geophone/i.test(label) ? "receiver" : "position", size };
+  return {
+    role: /shot|source/i.test(label) ? "source" : /receiver|geophone/i.test(label) ? "receiver" : "position",
+    size,
+  };
 }
 
 /** The headers that the further axes imply for traces with these numbers, which count from 1. */
@@ -42,7 +56,9 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
   let stride = 1;
   axes.forEach((axis, k) => {
     const indices = numbers.map((number) => Math.floor((number - 1) / stride) % axis.count);
-    const values = Float64Array.from(indices, (index) => tidy(axis.first + index * (Number.isNaN(axis.step) ? 1 : axis.step)));
+    const values = Float64Array.from(indices, (index) =>
+      tidy(axis.first + index * (Number.isNaN(axis.step) ? 1 : axis.step)),
+    );
     const { role, size } = roleOf(axis);
     headers[axisKey(k + 2)] = values;
     if (role) roles[role] ??= values.map((value) => tidy(value * size));
@@ -94,7 +110,10 @@ export async function readRsf(source: ByteSource, settings: ReadSettings): Promi
       // o1 is the first trace's start. The delays say only how the others differ from it.
       const starts = statedStarts({ count: batch.count, headers: stored }, time);
       const kept = Object.entries(implied).filter(([key]) => key.startsWith("axis") || key === "offset");
-      yield { ...batch, headers: withStarts({ ...Object.fromEntries(kept), ...stored }, starts, (firstStart ??= starts[0])) };
+      yield {
+        ...batch,
+        headers: withStarts({ ...Object.fromEntries(kept), ...stored }, starts, (firstStart ??= starts[0])),
+      };
     }
   }
   const lengthUnit = Number(header.values.get("length_unit"));

@@ -28,12 +28,18 @@ interface RsfEncoding {
   readonly complex: boolean;
 }
 
-export function encodingOf({ values }: RsfHeader, name: string, settings: Partial<ReadSettings>): RsfEncoding {
+export function encodingOf(
+  { values }: RsfHeader,
+  name: string,
+  settings: Partial<ReadSettings>,
+): RsfEncoding {
   const stated = values.get("data_format") ?? "native_float";
   const [, form, type] = /^(native|xdr|ascii)_(\w+)$/.exec(stated) ?? [];
   const format = settings.sampleFormat ?? TYPES.get(type);
   if (!format)
-    throw new DataError(`${name}: data_format=${stated.slice(0, 40)} is no RSF format. Give --sample-format and --byte-order.`);
+    throw new DataError(
+      `${name}: data_format=${stated.slice(0, 40)} is no RSF format. Give --sample-format and --byte-order.`,
+    );
   return {
     format,
     form: form === "ascii" ? "text" : (settings.byteOrder ?? (form === "xdr" ? "big" : "little")),
@@ -42,14 +48,19 @@ export function encodingOf({ values }: RsfHeader, name: string, settings: Partia
 }
 
 /** Numbers in text, as the bytes of float32 or int32. Madagascar prints a complex one as two, the second with an i. */
-export async function textAsBytes(data: ByteSource, Type: Float32ArrayConstructor | Int32ArrayConstructor): Promise<ByteSource> {
+export async function textAsBytes(
+  data: ByteSource,
+  Type: Float32ArrayConstructor | Int32ArrayConstructor,
+): Promise<ByteSource> {
   const text = bufferOf(await data.readAll(LARGEST_TEXT, "RSF in text")).toString("latin1");
   const values = new Type(Math.ceil(text.length / 2));
   let count = 0;
   for (const [word] of text.matchAll(/[^\s,]+/g)) {
     const value = Number(word.replace(/i$/, "") || "?");
     if (Number.isNaN(value) && !/^-?nan$/i.test(word))
-      throw new DataError(`${data.name}: value ${counted(count + 1)}, "${word.slice(0, 20)}", is not a number.`);
+      throw new DataError(
+        `${data.name}: value ${counted(count + 1)}, "${word.slice(0, 20)}", is not a number.`,
+      );
     values[count++] = value;
   }
   return sourceOf(bufferOf(values.subarray(0, count)), data.name);
@@ -74,7 +85,10 @@ export async function* readRsfSamples(
   for await (const batch of readBare(data, shape, settings)) {
     const pairs = batch.samples;
     yield complex
-      ? { ...batch, samples: new Float32Array(pairs.length / 2).map((_, i) => part(pairs[2 * i], pairs[2 * i + 1])) }
+      ? {
+          ...batch,
+          samples: new Float32Array(pairs.length / 2).map((_, i) => part(pairs[2 * i], pairs[2 * i + 1])),
+        }
       : batch;
   }
   await checkNothingFollows(data, `${counted(traces)} × ${counted(samples)} ${format}`);

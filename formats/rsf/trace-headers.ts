@@ -31,27 +31,46 @@ async function packedRows({ text }: RsfHeader, source: ByteSource): Promise<Rows
   if (at < 0 || /\shead=/.test(text.slice(at))) return undefined;
   const [first, ...lines] = text.slice(at + 1).split("\n");
   const [, traces, ...added] = first.trim().split(" ");
-  const packed = lines.filter((line) => line.startsWith(PACKED_LINE)).map((line) => line.slice(PACKED_LINE.length + 1));
+  const packed = lines
+    .filter((line) => line.startsWith(PACKED_LINE))
+    .map((line) => line.slice(PACKED_LINE.length + 1));
   const data = await unpackedSource(sourceOf(Buffer.from(packed.join(""), "base64url"), source.name));
   source.onClose(() => data.close());
-  return { data, keys: [...STANDARD_KEYS, ...added.slice(0, MOST_KEYS)], traces: Number(traces), little: true };
+  return {
+    data,
+    keys: [...STANDARD_KEYS, ...added.slice(0, MOST_KEYS)],
+    traces: Number(traces),
+    little: true,
+  };
 }
 
-async function rowsInFile(written: string, source: ByteSource, settings: ReadSettings): Promise<Rows | undefined> {
+async function rowsInFile(
+  written: string,
+  source: ByteSource,
+  settings: ReadSettings,
+): Promise<Rows | undefined> {
   const path = companion(written, source);
   if (!path)
-    return void settings.warn(`${source.name}: its trace headers are in ${written}, which is missing; it is read without them.`);
+    return void settings.warn(
+      `${source.name}: its trace headers are in ${written}, which is missing; it is read without them.`,
+    );
   const file = openPlainSource(path === "-" ? "./-" : path);
   source.onClose(() => file.close());
   const header = await readRsfHeader(file);
   const { format, form } = encodingOf(header, path, {});
   const [{ count }, ...others] = header.axes;
   if (format !== "int32" || count < 1 || count > MOST_KEYS) {
-    return void settings.warn(`${source.name}: ${written} is not a table of integer trace headers; it is read without them.`);
+    return void settings.warn(
+      `${source.name}: ${written} is not a table of integer trace headers; it is read without them.`,
+    );
   }
   const added = (k: number): string => canonicalKey(header.values.get(`key${k}`) ?? `key${k}`);
-  const keys = Array.from({ length: count }, (_, i) => STANDARD_KEYS[i] ?? added(i - STANDARD_KEYS.length + 1));
-  const data = form === "text" ? await textAsBytes(openRsfData(header, file), Int32Array) : openRsfData(header, file);
+  const keys = Array.from(
+    { length: count },
+    (_, i) => STANDARD_KEYS[i] ?? added(i - STANDARD_KEYS.length + 1),
+  );
+  const data =
+    form === "text" ? await textAsBytes(openRsfData(header, file), Int32Array) : openRsfData(header, file);
   return { data, keys, traces: others.reduce((all, axis) => all * axis.count, 1), little: form !== "big" };
 }
 
@@ -63,7 +82,8 @@ export async function openTraceHeaders(
   settings: ReadSettings,
 ): Promise<((count: number) => Promise<Headers>) | undefined> {
   const written = header.values.get("head");
-  const rows = (await packedRows(header, source)) ?? (written ? await rowsInFile(written, source, settings) : undefined);
+  const rows =
+    (await packedRows(header, source)) ?? (written ? await rowsInFile(written, source, settings) : undefined);
   if (!rows) return undefined;
   // Every Madagascar program passes the name on, even one that changes the traces' number.
   if (rows.traces !== traces) {
@@ -74,12 +94,15 @@ export async function openTraceHeaders(
   const { data, keys, little } = rows;
   return async (count) => {
     const view = viewOf(await data.read(4 * keys.length * count));
-    if (view.byteLength < 4 * keys.length * count) throw new DataError(`${data.name}: its trace headers are cut short.`);
+    if (view.byteLength < 4 * keys.length * count)
+      throw new DataError(`${data.name}: its trace headers are cut short.`);
     const columns = keys.map((key, k) => {
       const column = new Int32Array(count);
       for (let i = 0; i < count; i++) column[i] = view.getInt32(4 * (i * keys.length + k), little);
       return [key, column] as const;
     });
-    return Object.fromEntries(columns.filter(([, column], k) => k >= STANDARD_KEYS.length || !isZero(column)));
+    return Object.fromEntries(
+      columns.filter(([, column], k) => k >= STANDARD_KEYS.length || !isZero(column)),
+    );
   };
 }

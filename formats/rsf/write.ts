@@ -36,11 +36,19 @@ function firstAxis({ time, metadata }: Traces, shift: number): RsfAxis {
   const named = metadata.axisNames?.[0];
   const stated = named && (named.unit ? parseUnit(named.unit) : { unit: "s", size: 1 });
   const [size, names] = stated?.unit === unit ? [stated.size, named] : [1, { label: LABELS[unit], unit }];
-  return { count: time.count, step: tidy(time.step / size), first: tidy((time.first + shift) / size), ...names };
+  return {
+    count: time.count,
+    step: tidy(time.step / size),
+    first: tidy((time.first + shift) / size),
+    ...names,
+  };
 }
 
 /** The input's own further axes if they still hold; else evenly spaced offsets or positions; else a count of traces. */
-function axisFinder({ metadata }: Traces): { add(batch: TraceBatch): void; axes(traces: number): readonly RsfAxis[] } {
+function axisFinder({ metadata }: Traces): {
+  add(batch: TraceBatch): void;
+  axes(traces: number): readonly RsfAxis[];
+} {
   const names = metadata.axisNames?.slice(1) ?? [];
   const [offset, position, ...own] = Array.from({ length: 2 + names.length }, () => new Coordinate());
   const unit = (metadata.lengthUnit ?? 1) === 1 ? "m" : "ft";
@@ -48,7 +56,9 @@ function axisFinder({ metadata }: Traces): { add(batch: TraceBatch): void; axes(
     add(batch) {
       const [sx, gx, scalco] = ["sx", "gx", "scalco"].map((key) => headerColumn(batch, key));
       own.forEach((coordinate, k) =>
-        coordinate.add(Object.hasOwn(batch.headers, axisKey(k + 2)) ? headerColumn(batch, axisKey(k + 2)) : [NaN]),
+        coordinate.add(
+          Object.hasOwn(batch.headers, axisKey(k + 2)) ? headerColumn(batch, axisKey(k + 2)) : [NaN],
+        ),
       );
       offset.add(headerColumn(batch, "offset"));
       position.add(Float64Array.from(sx, (raw, i) => (raw === gx[i] ? applyScalar(raw, scalco[i]) : NaN)));
@@ -58,13 +68,20 @@ function axisFinder({ metadata }: Traces): { add(batch: TraceBatch): void; axes(
         traces > 1 ? cubeOf([coordinate], traces)?.map((axis) => ({ ...axis, label, unit })) : undefined;
       const cube = cubeOf(own, traces)?.map((axis, k) => ({ ...axis, ...names[k] }));
       return (
-        cube ?? line(offset, "Offset") ?? line(position, "Distance") ?? [{ count: traces, step: 1, first: 0, label: "Trace" }]
+        cube ??
+        line(offset, "Offset") ??
+        line(position, "Distance") ?? [{ count: traces, step: 1, first: 0, label: "Trace" }]
       );
     },
   };
 }
 
-async function writeBodies(traces: Traces, samples: ByteSink, rows: ByteSink, losses: Losses): Promise<Written> {
+async function writeBodies(
+  traces: Traces,
+  samples: ByteSink,
+  rows: ByteSink,
+  losses: Losses,
+): Promise<Written> {
   const { time } = traces;
   const finder = axisFinder(traces);
   let words: HeaderWord[] = [];
@@ -78,11 +95,21 @@ async function writeBodies(traces: Traces, samples: ByteSink, rows: ByteSink, lo
       const added = Object.keys(headers).filter(
         (key) => !isStandardKey(key) && /^\w+$/.test(key) && headers[key] instanceof Int32Array,
       );
-      words = [...SEGY_WORDS.map(({ key }) => key), ...added].map((key, k) => ({ key, byte: 4 * k + 1, type: "int32" }));
+      words = [...SEGY_WORDS.map(({ key }) => key), ...added].map((key, k) => ({
+        key,
+        byte: 4 * k + 1,
+        type: "int32",
+      }));
       [firstShift, firstStated] = [shifts[0], stated[0]];
     }
-    if (stated.some((start, i) => Math.abs(start - firstStated - shifts[i] + firstShift) > 1e-3 * time.step)) {
-      losses.damage("start", "the traces start at different times, which the delay header cannot hold", "round them");
+    if (
+      stated.some((start, i) => Math.abs(start - firstStated - shifts[i] + firstShift) > 1e-3 * time.step)
+    ) {
+      losses.damage(
+        "start",
+        "the traces start at different times, which the delay header cannot hold",
+        "round them",
+      );
     }
     const table = new Int32Array(count * words.length);
     for (const [{ byte }, column] of fitWords({ count, headers }, words, { format: "RSF", before, losses })) {
@@ -107,9 +134,13 @@ function headerText(
   keys: Record<string, string | number | undefined>,
 ): string {
   const ofAxes = axes.flatMap(({ count, step, first, label, unit }, i) =>
-    Object.entries({ n: count, d: step, o: first, label: label && harmless(label), unit: unit && harmless(unit) }).map(
-      ([key, value]) => [key + (i + 1), value],
-    ),
+    Object.entries({
+      n: count,
+      d: step,
+      o: first,
+      label: label && harmless(label),
+      unit: unit && harmless(unit),
+    }).map(([key, value]) => [key + (i + 1), value]),
   );
   const pairs = [...ofAxes, ...Object.entries({ esize: 4, ...keys })].filter(
     ([, value]) => value !== undefined && !Number.isNaN(value),
@@ -121,20 +152,34 @@ function headerText(
 async function packedHeaders(rowsPath: string, { traces, added }: Written, losses: Losses): Promise<string> {
   const chunks: Buffer[] = [];
   let length = 0;
-  for await (const chunk of createReadStream(rowsPath).pipe(createGzip({ level: 3 })) as AsyncIterable<Buffer>) {
+  for await (const chunk of createReadStream(rowsPath).pipe(
+    createGzip({ level: 3 }),
+  ) as AsyncIterable<Buffer>) {
     chunks.push(chunk);
     if ((length += chunk.length) <= LONGEST_HEADER / 2) continue;
-    losses.drop("headers", "an RSF stream has no room for so many trace headers, as a file given to -o has", "leave them out");
+    losses.drop(
+      "headers",
+      "an RSF stream has no room for so many trace headers, as a file given to -o has",
+      "leave them out",
+    );
     return "";
   }
   const lines =
     Buffer.concat(chunks)
       .toString("base64url")
       .match(/.{1,900}/g) ?? [];
-  return [[PACKED_START, traces, ...added].join(" "), ...lines.map((line) => `${PACKED_LINE} ${line}`), ""].join("\n");
+  return [
+    [PACKED_START, traces, ...added].join(" "),
+    ...lines.map((line) => `${PACKED_LINE} ${line}`),
+    "",
+  ].join("\n");
 }
 
-export async function writeRsf(traces: Traces, path: string | undefined, settings: WriteSettings): Promise<void> {
+export async function writeRsf(
+  traces: Traces,
+  path: string | undefined,
+  settings: WriteSettings,
+): Promise<void> {
   const losses = new Losses(path ?? "standard output", settings);
   const history = historyWith(traces.metadata, settings.command);
   const keys = { data_format: "native_float", length_unit: traces.metadata.lengthUnit };
@@ -161,7 +206,9 @@ export async function writeRsf(traces: Traces, path: string | undefined, setting
     await writeOutput(path, { binary: true }, (header) =>
       writeOutput(dataPath, { binary: true }, async (samples) => {
         const { traces: count, added, axes } = await bodies(samples);
-        await header.write(headerText(history, axes, { ...keys, head: resolve(headersPath), in: resolve(dataPath) }));
+        await header.write(
+          headerText(history, axes, { ...keys, head: resolve(headersPath), in: resolve(dataPath) }),
+        );
         await writeOutput(headersPath, { binary: true }, async (sink) => {
           const names = Object.fromEntries(added.map((key, k) => [`key${k + 1}`, key]));
           const shape = [{ count: SEGY_WORDS.length + added.length }, { count }];

@@ -3,10 +3,24 @@ import { selectHeaders } from "../../src/data/traces/headers.js";
 import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
 import { counted, rounded } from "../../src/messages/words.js";
-import { bufferOf, decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
+import {
+  bufferOf,
+  decodeSamples,
+  reportHarm,
+  SAMPLE_FORMATS,
+  viewOf,
+  type SampleFormat,
+} from "../samples.js";
 import { textHeader } from "../segy/text.js";
 import { withStarts, withTimingAndShifts } from "../segy/timing.js";
-import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, warnOfPadding, type ReadSettings } from "../settings.js";
+import {
+  checkSampleCount,
+  cutShort,
+  cutTrace,
+  tracesPerBatch,
+  warnOfPadding,
+  type ReadSettings,
+} from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { headersFromStrings, numbersIn, type Strings } from "./strings.js";
 
@@ -38,7 +52,11 @@ function stringsAt({ bytes, little }: Seg2File, from: number, to: number): Strin
   const strings = new Map<string, string>();
   const terminator = bytes[8] > 0 && bytes[9] !== 32 ? String.fromCharCode(bytes[9]) : "\0";
   const end = Math.min(to, bytes.length);
-  for (let at = from, length; at + 2 <= end && (length = viewOf(bytes).getUint16(at, little)) >= 2; at += length) {
+  for (
+    let at = from, length;
+    at + 2 <= end && (length = viewOf(bytes).getUint16(at, little)) >= 2;
+    at += length
+  ) {
     const text = bufferOf(bytes)
       .toString("latin1", at + 2, Math.min(end, at + length))
       .split(terminator)[0]
@@ -57,7 +75,10 @@ function traceBlocks(file: Seg2File, settings: ReadSettings): TraceBlock[] {
   const blocks: TraceBlock[] = [];
   for (let used = 0; blocks.length < count;) {
     const trace = `trace ${counted(blocks.length + 1)}`;
-    const at = BLOCK_BYTES + 4 * count <= bytes.length ? view.getUint32(BLOCK_BYTES + 4 * blocks.length, little) : Infinity;
+    const at =
+      BLOCK_BYTES + 4 * count <= bytes.length
+        ? view.getUint32(BLOCK_BYTES + 4 * blocks.length, little)
+        : Infinity;
     if (at + BLOCK_BYTES > bytes.length) {
       cutShort(name, `it ends before ${trace} of ${counted(count)}`, blocks.length, settings);
       break;
@@ -70,13 +91,21 @@ function traceBlocks(file: Seg2File, settings: ReadSettings): TraceBlock[] {
       throw new DataError(
         `${name}: ${trace} has the sample format ${bytes[at + 12]}, which SEG-2 has not. Give --sample-format.`,
       );
-    const length = headerBytes + (format === "packed" ? 10 * Math.ceil(samples / 4) : samples * SAMPLE_FORMATS[format].bytes);
+    const length =
+      headerBytes +
+      (format === "packed" ? 10 * Math.ceil(samples / 4) : samples * SAMPLE_FORMATS[format].bytes);
     if (at + length > bytes.length) {
       cutShort(name, cutTrace(blocks.length, bytes.length - at, length), blocks.length, settings);
       break;
     }
-    if ((used += length) > bytes.length) throw new DataError(`${name}: ${trace} lies over an earlier one; the file is damaged.`);
-    blocks.push({ strings: stringsAt(file, at + BLOCK_BYTES, at + headerBytes), format, samples, dataAt: at + headerBytes });
+    if ((used += length) > bytes.length)
+      throw new DataError(`${name}: ${trace} lies over an earlier one; the file is damaged.`);
+    blocks.push({
+      strings: stringsAt(file, at + BLOCK_BYTES, at + headerBytes),
+      format,
+      samples,
+      dataAt: at + headerBytes,
+    });
   }
   return blocks;
 }
@@ -86,7 +115,8 @@ function unpack(view: DataView, at: number, little: boolean, target: Float32Arra
   for (let i = 0; i < target.length; i++) {
     const group = at + 10 * (i >> 2);
     const mantissa = view.getInt16(group + 2 + 2 * (i & 3), little);
-    target[i] = (mantissa < 0 ? mantissa + 1 : mantissa) * 2 ** ((view.getUint16(group, little) >> (4 * (i & 3))) & 15);
+    target[i] =
+      (mantissa < 0 ? mantissa + 1 : mantissa) * 2 ** ((view.getUint16(group, little) >> (4 * (i & 3))) & 15);
   }
 }
 
@@ -110,7 +140,11 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
   const file = { name, bytes, little };
   const blocks = traceBlocks(file, settings);
   if (blocks.length === 0) throw noTraces({ name });
-  const general = stringsAt(file, BLOCK_BYTES + viewOf(bytes).getUint16(4, little), viewOf(bytes).getUint32(BLOCK_BYTES, little));
+  const general = stringsAt(
+    file,
+    BLOCK_BYTES + viewOf(bytes).getUint16(4, little),
+    viewOf(bytes).getUint32(BLOCK_BYTES, little),
+  );
   // A few recorders state the sampling once, for the whole file.
   const shared = [...general].filter(([keyword]) => keyword === "SAMPLE_INTERVAL" || keyword === "DELAY");
   const strings = blocks.map((block) => new Map([...shared, ...block.strings]));
@@ -135,7 +169,13 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
       some.forEach(({ format, dataAt, samples: length }, i) => {
         const trace = samples.subarray(i * time.count, i * time.count + length);
         if (format === "packed") unpack(viewOf(bytes), dataAt, little, trace);
-        else reportHarm(decodeSamples(viewOf(bytes), dataAt, format, little, trace), format, name, settings.warn);
+        else
+          reportHarm(
+            decodeSamples(viewOf(bytes), dataAt, format, little, trace),
+            format,
+            name,
+            settings.warn,
+          );
       });
       yield {
         count: some.length,
@@ -147,7 +187,8 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
       };
     }
   }
-  const lines = (all: Strings): string[] => [...all].map(([keyword, value]) => `${keyword} ${value.replace(/\s+/g, " ")}`);
+  const lines = (all: Strings): string[] =>
+    [...all].map(([keyword, value]) => `${keyword} ${value.replace(/\s+/g, " ")}`);
   const text = textHeader([
     "READ FROM SEG-2, WITH LENGTHS TURNED TO METRES. THE FILE AND ITS TRACE 1 SAID:",
     ...lines(general),

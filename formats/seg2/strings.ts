@@ -5,7 +5,9 @@ import { transductionColumns } from "../segy/transduction.js";
 
 export type Strings = ReadonlyMap<string, string>;
 
-const METRES = new Map(Object.entries({ FEET: 0.3048, INCHES: 0.0254, CENTIMETERS: 0.01, CENTIMETRES: 0.01 }));
+const METRES = new Map(
+  Object.entries({ FEET: 0.3048, INCHES: 0.0254, CENTIMETERS: 0.01, CENTIMETRES: 0.01 }),
+);
 const MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
 
 /** The numbers that start a string's value; some recorders write a decimal comma. */
@@ -27,12 +29,20 @@ function recordedAt(file: Strings): Record<string, number> {
       ?.slice(0, 3) ?? [];
   const isName = (part = ""): boolean => /^[a-z]{3}/.test(part);
   if (parts[0]?.length === 4 && !isName(parts[0])) parts.reverse();
-  const [date, month, written] = isName(parts[0]) || Number(parts[1]) > 12 ? [parts[1], parts[0], parts[2]] : parts;
+  const [date, month, written] =
+    isName(parts[0]) || Number(parts[1]) > 12 ? [parts[1], parts[0], parts[2]] : parts;
   const index = isName(month) ? MONTHS.indexOf(month.slice(0, 3)) / 3 : Number(month) - 1;
   const year = Number(written) + (Number(written) >= 100 ? 0 : Number(written) < 70 ? 2000 : 1900);
-  const valid = Number.isInteger(index) && index >= 0 && index < 12 && Number(date) >= 1 && Number(date) <= 31 && year < 3000;
+  const valid =
+    Number.isInteger(index) &&
+    index >= 0 &&
+    index < 12 &&
+    Number(date) >= 1 &&
+    Number(date) <= 31 &&
+    year < 3000;
   const day = (Date.UTC(year, index, Number(date)) - Date.UTC(year, 0, 0)) / 86_400_000;
-  const [, hour = 0, minute = 0, sec = 0] = /^(\d\d?):(\d\d?)(?::(\d\d?))?/.exec(file.get("ACQUISITION_TIME") ?? "") ?? [];
+  const [, hour = 0, minute = 0, sec = 0] =
+    /^(\d\d?):(\d\d?)(?::(\d\d?))?/.exec(file.get("ACQUISITION_TIME") ?? "") ?? [];
   return { ...(valid ? { year, day } : {}), hour: Number(hour), minute: Number(minute), sec: Number(sec) };
 }
 
@@ -48,12 +58,16 @@ export function headersFromStrings(file: Strings, traces: readonly Strings[]): H
       numbersIn(strings, keyword)[0];
   const size = METRES.get((file.get("UNITS") ?? "").trim().toUpperCase()) ?? 1;
   const located = (keyword: string): Float64Array[] =>
-    [0, 1, 2].map((k) => Float64Array.from(traces, (strings) => (numbersIn(strings, keyword)[k] ?? 0) * size));
+    [0, 1, 2].map((k) =>
+      Float64Array.from(traces, (strings) => (numbersIn(strings, keyword)[k] ?? 0) * size),
+    );
   const [[sx, sy, selev], [gx, gy, gelev]] = [located("SOURCE_LOCATION"), located("RECEIVER_LOCATION")];
   const offset = (strings: Strings, i: number): number => {
     const [east, north] = [gx[i] - sx[i], gy[i] - sy[i]];
     const sign = Math.sign(Math.abs(east) >= Math.abs(north) ? east : north);
-    return strings.has("SOURCE_LOCATION") && strings.has("RECEIVER_LOCATION") ? sign * Math.round(Math.hypot(east, north)) : 0;
+    return strings.has("SOURCE_LOCATION") && strings.has("RECEIVER_LOCATION")
+      ? sign * Math.round(Math.hypot(east, north))
+      : 0;
   };
   const numbers = column((_, i) => i + 1);
   return {

@@ -55,8 +55,18 @@ export function wordOrderOf(binary: Uint8Array): WordOrder | undefined {
 }
 
 /** Runs of words: their first and last positions, and their size. */
-const WORD_RUNS = [[3201, 3212, 4], [3213, 3260, 2], [3261, 3272, 4], [3273, 3288, 8], [3289, 3300, 4], [3503, 3506, 2]]
-  .concat([[3511, 3512, 2], [3513, 3528, 8], [3529, 3532, 4]]);
+const WORD_RUNS = [
+  [3201, 3212, 4],
+  [3213, 3260, 2],
+  [3261, 3272, 4],
+  [3273, 3288, 8],
+  [3289, 3300, 4],
+  [3503, 3506, 2],
+].concat([
+  [3511, 3512, 2],
+  [3513, 3528, 8],
+  [3529, 3532, 4],
+]);
 
 function readNote(bytes: Buffer): AxisNote | undefined {
   if (bytes.toString("latin1", NOTE.at, NOTE.at + 8) !== NOTE.mark) return undefined;
@@ -72,7 +82,8 @@ export function readBinaryHeader(stored: Uint8Array, order: WordOrder): BinaryHe
   // Revision 2.1 counts extra headers in 16 bits, and 2.0 in 32; files marked 2.0 do either.
   const extraHeaders = [viewOf(bytes).getUint16(at(3507), little), viewOf(bytes).getUint32(at(3507), little)];
   for (const [first, last, size] of little ? WORD_RUNS : []) {
-    for (let position = first; position < last; position += size) bytes.subarray(at(position), at(position) + size).reverse();
+    for (let position = first; position < last; position += size)
+      bytes.subarray(at(position), at(position) + size).reverse();
   }
   // Writers that take the two revision bytes for one number put the major one second.
   const [major, minor] = [bytes[at(3501)], bytes[at(3502)]];

@@ -10,8 +10,18 @@ const LANES = 4;
 const INFINITY_BITS = 0x7f800000;
 /** The heap starts with the largest magnitude that a kernel met, and then a vector of each constant. */
 const LARGEST = 0;
-const CONSTANTS = [0x00ff00ff, 0x80000000, 0x7fffffff, 0x7f000000, 0xffffff, 0x7fffff, 13 << 23, 1 << 23, 133 << 23, 3 << 23]
-  .concat([147 << 23, 0x4b000000, 0x4a800000]);
+const CONSTANTS = [
+  0x00ff00ff,
+  0x80000000,
+  0x7fffffff,
+  0x7f000000,
+  0xffffff,
+  0x7fffff,
+  13 << 23,
+  1 << 23,
+  133 << 23,
+  3 << 23,
+].concat([147 << 23, 0x4b000000, 0x4a800000]);
 
 /** Gives a constant as a variable: V8 would rebuild a literal vector at every use. */
 type Constant = (bits: number) => Value;
@@ -46,7 +56,9 @@ const toIbm: Conversion = (word, code, fixed, watch) => {
   const magnitude = code.let(word.and(fixed(0x7fffffff)));
   watch(magnitude);
   const shifted = code.let(magnitude.plus(fixed(133 << 23)));
-  const fraction = code.let(magnitude.and(fixed(0x7fffff)).or(shifted.and(fixed(3 << 23)).plus(fixed(147 << 23))));
+  const fraction = code.let(
+    magnitude.and(fixed(0x7fffff)).or(shifted.and(fixed(3 << 23)).plus(fixed(147 << 23))),
+  );
   // Adding 2²³ leaves a smaller float's nearest integer in the low bits.
   const small = code.let(fraction.less(fixed(0x4b000000)));
   const lifted = fraction
@@ -82,7 +94,10 @@ function conversionProgram(name: ConversionName): Program {
     const largest = code.let(constant("ints", 0));
     const watch = (bits: Value): void => code.set(largest, largest.max(bits));
     code.loop(0, rows, 1, (row) => {
-      const [source, target] = [code.let(from.plus(row.times(fromStride))), code.let(to.plus(row.times(toStride)))];
+      const [source, target] = [
+        code.let(from.plus(row.times(fromStride))),
+        code.let(to.plus(row.times(toStride))),
+      ];
       code.loop(0, length, LANES, (i) => {
         const word = code.let(load("ints", source.plus(i)));
         code.store(
@@ -128,9 +143,15 @@ export class FloatBuffer {
   }
 
   /** The samples of `count` records. Undefined if an IBM float may be beyond float32's range. */
-  decode(conversion: ConversionName, count: number, headerBytes: number, length: number): Float32Array | undefined {
+  decode(
+    conversion: ConversionName,
+    count: number,
+    headerBytes: number,
+    length: number,
+  ): Float32Array | undefined {
     const header = headerBytes / 4;
-    if (!this.run(conversion, this.recordsAt + header, header + length, this.floatsAt, length, count, length)) return undefined;
+    if (!this.run(conversion, this.recordsAt + header, header + length, this.floatsAt, length, count, length))
+      return undefined;
     // Filling is a plain memcpy into memory that need not be zeroed first; `slice` on shared memory is three times slower.
     const bytes = Buffer.allocUnsafeSlow(4 * count * length);
     bytes.fill(bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + count * length)));
@@ -140,8 +161,18 @@ export class FloatBuffer {
   /** Puts samples into records, whose headers must be written afterwards. False if one may be infinite or NaN. */
   encode(conversion: ConversionName, samples: Float32Array, count: number, headerBytes: number): boolean {
     const [header, length] = [headerBytes / 4, samples.length / count];
-    bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + samples.length)).fill(bufferOf(samples));
-    return this.run(conversion, this.floatsAt, length, this.recordsAt + header, header + length, count, length);
+    bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + samples.length)).fill(
+      bufferOf(samples),
+    );
+    return this.run(
+      conversion,
+      this.floatsAt,
+      length,
+      this.recordsAt + header,
+      header + length,
+      count,
+      length,
+    );
   }
 
   private run(name: ConversionName, ...integers: number[]): boolean {

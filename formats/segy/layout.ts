@@ -48,7 +48,10 @@ export const unswapped = (header: Uint8Array, layout: Pick<Layout, "pairs">): Ui
   layout.pairs ? Buffer.from(header.subarray(0, header.length & ~1)).swap16() : header;
 
 /** What a trace says of its own size. The count is 0 if it says nothing. */
-export function statedShape(header: Uint8Array, layout: Omit<Layout, "samples">): { samples: number; headerBytes: number } {
+export function statedShape(
+  header: Uint8Array,
+  layout: Omit<Layout, "samples">,
+): { samples: number; headerBytes: number } {
   const bytes = unswapped(header.subarray(0, Math.min(layout.headerBytes, 2 * HEADER_BYTES)), layout);
   const view = viewOf(bytes);
   const short = bytes.length >= HEADER_BYTES ? view.getUint16(COUNT_AT, layout.little) : 0;
@@ -79,7 +82,12 @@ async function judge(source: ByteSource, layout: Layout): Promise<Evidence> {
   const stride = strideOf(layout);
   const wanted = Math.max(LOOK_AHEAD, stride + layout.headerBytes) + layout.trailing;
   const ahead = await source.peek(wanted, layout.start);
-  const total = source.size === undefined ? (ahead.length < wanted ? ahead.length : undefined) : source.size - layout.start;
+  const total =
+    source.size === undefined
+      ? ahead.length < wanted
+        ? ahead.length
+        : undefined
+      : source.size - layout.start;
   const length = total === undefined ? undefined : total - layout.trailing;
   if (length !== undefined && length <= 0)
     return length === 0 && (await source.peek(1, layout.start - 1)).length > 0 ? "whole" : "none";
@@ -129,7 +137,11 @@ async function best(source: ByteSource, layouts: readonly Layout[]): Promise<Fin
 export const glanceAt = best;
 
 /** Nothing is consumed. A pipe that the look-ahead does not explain is copied to disk, where it can be walked and measured. */
-export async function findLayout(source: ByteSource, offered: readonly Layout[], variable = false): Promise<Finding> {
+export async function findLayout(
+  source: ByteSource,
+  offered: readonly Layout[],
+  variable = false,
+): Promise<Finding> {
   const layouts = offered.filter(({ samples }) => samples >= 1 && samples <= MOST_SAMPLES);
   let finding = await best(source, layouts);
   if (layouts.length === 0 || (finding.evidence === "whole" && !variable)) return finding;

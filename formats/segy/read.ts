@@ -9,7 +9,15 @@ import { formatWithCode, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../sa
 import { warnOfPadding, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { BINARY_BYTES, readBinaryHeader, wordOrderOf, type BinaryHeader, type WordOrder } from "./binary.js";
-import { EVIDENCE, findLayout, glanceAt, statedShape, strideOf, type Finding, type Layout } from "./layout.js";
+import {
+  EVIDENCE,
+  findLayout,
+  glanceAt,
+  statedShape,
+  strideOf,
+  type Finding,
+  type Layout,
+} from "./layout.js";
 import { firstHeader, readRecords, type RecordFile } from "./records.js";
 import { hasExtension, movedWords, splitLayoutStanza } from "./revision2.js";
 import { decodeText, isEbcdic, isWriting, TEXT_BYTES, textBlocks } from "./text.js";
@@ -24,10 +32,12 @@ const MOST_EXTRA_HEADERS = 65535;
 async function textEnds(source: ByteSource, { extendedTexts }: BinaryHeader): Promise<number[]> {
   const after = (blocks: number): number => FILE_HEADER_BYTES + blocks * TEXT_BYTES;
   const block = (index: number): Promise<Uint8Array> => source.peek(TEXT_BYTES, after(index));
-  if (extendedTexts > 0) return isWriting(await block(0)) ? [after(extendedTexts), after(0)] : [after(0), after(extendedTexts)];
+  if (extendedTexts > 0)
+    return isWriting(await block(0)) ? [after(extendedTexts), after(0)] : [after(0), after(extendedTexts)];
   for (let index = 0; extendedTexts === -1 && index < MOST_TEXT_BLOCKS; index++) {
     const bytes = await block(index);
-    if (/\(\(\s*(seg\s*:)?\s*end\s*text/i.test(decodeText(bytes).replace(/\s+/g, " "))) return [after(index + 1)];
+    if (/\(\(\s*(seg\s*:)?\s*end\s*text/i.test(decodeText(bytes).replace(/\s+/g, " ")))
+      return [after(index + 1)];
     if (bytes.length < TEXT_BYTES || (index === 0 && !isWriting(bytes))) break;
   }
   return [after(0)];
@@ -43,9 +53,16 @@ async function candidates(
   const starts = [binary.firstTraceAt, ...(await textEnds(source, binary))];
   const extras = [...binary.extraHeaders.filter((count) => count > 0 && count <= MOST_EXTRA_HEADERS), 0];
   const places = [...new Set(starts)]
-    .filter((start) => start >= FILE_HEADER_BYTES && start <= FILE_HEADER_BYTES + MOST_TEXT_BLOCKS * TEXT_BYTES)
+    .filter(
+      (start) => start >= FILE_HEADER_BYTES && start <= FILE_HEADER_BYTES + MOST_TEXT_BLOCKS * TEXT_BYTES,
+    )
     .flatMap((start) =>
-      [...new Set(extras)].map((extra) => ({ ...base, start, headerBytes: HEADER_BYTES * (1 + extra), trailing: 0 })),
+      [...new Set(extras)].map((extra) => ({
+        ...base,
+        start,
+        headerBytes: HEADER_BYTES * (1 + extra),
+        trailing: 0,
+      })),
     );
   const trailers = binary.trailers > 0 ? [binary.trailers, 0] : [0];
   return places.flatMap((place) =>
@@ -55,7 +72,8 @@ async function candidates(
       return counts.map((samples) => {
         // An unknown number of trailers follows a known number of traces.
         const rest = (source.size ?? 0) - place.start - binary.traceCount * strideOf({ ...place, samples });
-        const unknown = binary.trailers === -1 && binary.traceCount > 0 && rest > 0 && rest % TEXT_BYTES === 0;
+        const unknown =
+          binary.trailers === -1 && binary.traceCount > 0 && rest > 0 && rest % TEXT_BYTES === 0;
         return { ...place, samples, trailing: unknown ? rest : count * TEXT_BYTES };
       });
     }),
@@ -70,7 +88,11 @@ async function chooseLayout(
   settings: ReadSettings,
 ): Promise<Layout> {
   if (binary.trailers !== 0 && source.size === undefined) await source.onDisk();
-  const base = { sampleBytes: SAMPLE_FORMATS[format].bytes, little: order === "little", pairs: order === "pairs" };
+  const base = {
+    sampleBytes: SAMPLE_FORMATS[format].bytes,
+    little: order === "little",
+    pairs: order === "pairs",
+  };
   const groups = await candidates(source, binary, base, settings.samples);
   let found: Finding = { evidence: "none", layouts: [] };
   // Every group gets a glance before any is worth spooling a pipe for.
@@ -85,17 +107,23 @@ async function chooseLayout(
     }
   }
   const [chosen, ...rivals] = found.layouts;
-  const claims = (layouts: readonly Layout[]): string => layouts.map(({ samples }) => counted(samples)).join(" or ");
+  const claims = (layouts: readonly Layout[]): string =>
+    layouts.map(({ samples }) => counted(samples)).join(" or ");
   const stated = await groups[0]();
   if (stated.length === 0)
-    throw new DataError(`${source.name}: no header gives the number of samples in a trace. Give --input-samples N.`);
+    throw new DataError(
+      `${source.name}: no header gives the number of samples in a trace. Give --input-samples N.`,
+    );
   if (!chosen && settings.samples) return stated[0];
   if (!chosen) {
     const problem = `its bytes do not fit traces of ${claims(stated)} ${format} samples, as the headers claim`;
-    throw new DataError(`${source.name}: ${problem}. Give the truth with --input-samples, --sample-format or --byte-order.`);
+    throw new DataError(
+      `${source.name}: ${problem}. Give the truth with --input-samples, --sample-format or --byte-order.`,
+    );
   }
   // A longer reading that only skips every other header, or that the file is too short to test, is no rival.
-  const isRival = (rival: Layout): boolean => found.evidence === "size" || strideOf(rival) % strideOf(chosen) !== 0;
+  const isRival = (rival: Layout): boolean =>
+    found.evidence === "size" || strideOf(rival) % strideOf(chosen) !== 0;
   if (found.evidence !== "short" && rivals.some(isRival)) {
     throw new DataError(
       `${source.name}: its headers claim ${claims(found.layouts)} samples a trace, and both fit. Choose with --input-samples N.`,
@@ -118,11 +146,14 @@ function chooseInterval(
 ): number {
   const { source, layout, settings } = file;
   const [ns, dt] = [headerColumn(first, "ns")[0], headerColumn(first, "dt")[0]];
-  const differs = (count: number): boolean => count > 0 && count !== layout.samples && count !== layout.samples % 65536;
+  const differs = (count: number): boolean =>
+    count > 0 && count !== layout.samples && count !== layout.samples % 65536;
   const staleBinary = layout.longest === undefined && differs(binary.sampleCounts[0] ?? 0);
   if (layout.longest !== undefined) warnOfPadding(source.name, layout.longest, settings);
   else if (settings.samples === undefined && (staleBinary || differs(ns))) {
-    const [stale, count] = staleBinary ? ["binary header says", binary.sampleCounts[0]] : ["trace headers say", ns];
+    const [stale, count] = staleBinary
+      ? ["binary header says", binary.sampleCounts[0]]
+      : ["trace headers say", ns];
     settings.warn(
       `${source.name}: the ${stale} ${counted(count)} samples, ` +
         `but ${counted(layout.samples)} fit the file and are read (--input-samples overrules).`,
@@ -159,7 +190,9 @@ async function warnIfNotIbm({ source, layout, settings }: RecordFile): Promise<v
   }
   if (odd < 10 || odd < 0.02 * filled || odd > 0.25 * filled) return;
   const evidence = `${Math.round((100 * odd) / filled)}% of its first samples are not normalised IBM floats`;
-  settings.warn(`${source.name}: ${evidence}. If they are IEEE floats under the wrong label, give --sample-format float32.`);
+  settings.warn(
+    `${source.name}: ${evidence}. If they are IEEE floats under the wrong label, give --sample-format float32.`,
+  );
 }
 
 /** Revision 0 has no time scalar, so one that would change a time is cleared, lest a later revision obey it. */
@@ -179,7 +212,9 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
   const { name } = source;
   const head = await source.peek(FILE_HEADER_BYTES);
   if (head.length < FILE_HEADER_BYTES)
-    throw new DataError(`${name}: it ends after ${counted(head.length)} of SEG-Y's 3,600 header bytes; the file is cut short.`);
+    throw new DataError(
+      `${name}: it ends after ${counted(head.length)} of SEG-Y's 3,600 header bytes; the file is cut short.`,
+    );
   const order = settings.byteOrder ?? wordOrderOf(head.subarray(TEXT_BYTES)) ?? "big";
   const binary = readBinaryHeader(head.subarray(TEXT_BYTES), order);
   const format = settings.sampleFormat ?? formatWithCode(binary.formatCode);
@@ -189,12 +224,24 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
     );
   }
   const layout = await chooseLayout(source, binary, order, format, settings);
-  const extended = splitLayoutStanza(textBlocks(await source.peek(layout.start - FILE_HEADER_BYTES, FILE_HEADER_BYTES)));
-  const remapped = movedWords(extended.layout).filter(({ byte, type }) => byte + WORD_BYTES[type] - 1 <= HEADER_BYTES);
-  const file = { source, layout, format, settings, words: SEGY_WORDS, moved: [...remapped, ...(settings.headerWords ?? [])] };
+  const extended = splitLayoutStanza(
+    textBlocks(await source.peek(layout.start - FILE_HEADER_BYTES, FILE_HEADER_BYTES)),
+  );
+  const remapped = movedWords(extended.layout).filter(
+    ({ byte, type }) => byte + WORD_BYTES[type] - 1 <= HEADER_BYTES,
+  );
+  const file = {
+    source,
+    layout,
+    format,
+    settings,
+    words: SEGY_WORDS,
+    moved: [...remapped, ...(settings.headerWords ?? [])],
+  };
   const scaled = binary.revision >= 1 || file.moved.some(({ key }) => key === "sctrh");
   const first = scaled ? await firstHeader(file) : withoutScalar(await firstHeader(file), file);
-  if (format === "ibm" && !settings.sampleFormat && !layout.pairs && layout.longest === undefined) await warnIfNotIbm(file);
+  if (format === "ibm" && !settings.sampleFormat && !layout.pairs && layout.longest === undefined)
+    await warnIfNotIbm(file);
   if (
     layout.headerBytes >
     HEADER_BYTES * (hasExtension(await source.peek(2 * HEADER_BYTES, layout.start)) && !layout.pairs ? 2 : 1)
@@ -210,7 +257,12 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
   const time = {
     count: layout.longest ?? layout.samples,
     step: chooseInterval(file, binary, first) / (1000 * wordsPerUnit({ unit })) || NaN,
-    first: stated === binary.note?.statedStart ? binary.note.trueStart : correction ? tidy(stated + correction) : stated,
+    first:
+      stated === binary.note?.statedStart
+        ? binary.note.trueStart
+        : correction
+          ? tidy(stated + correction)
+          : stated,
     ...(unit ? { unit } : {}),
   };
   async function* batches(): AsyncGenerator<TraceBatch> {
@@ -228,7 +280,18 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
   }
   const text = Buffer.concat([head.subarray(0, TEXT_BYTES), ...extended.others]);
   const encoding = isEbcdic(head.subarray(0, TEXT_BYTES)) ? "EBCDIC" : "ASCII";
-  const storage = { format: "segy", revision: binary.revision, sampleFormat: format, byteOrder: order, textEncoding: encoding };
-  const metadata = { text, binary: binary.bytes, storage, ...(binary.lengthUnit === 1 ? {} : { lengthUnit: binary.lengthUnit }) };
+  const storage = {
+    format: "segy",
+    revision: binary.revision,
+    sampleFormat: format,
+    byteOrder: order,
+    textEncoding: encoding,
+  };
+  const metadata = {
+    text,
+    binary: binary.bytes,
+    storage,
+    ...(binary.lengthUnit === 1 ? {} : { lengthUnit: binary.lengthUnit }),
+  };
   return { kind: "traces", name, time, metadata, batches: batches() };
 }

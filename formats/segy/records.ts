@@ -31,7 +31,9 @@ function headersOf(records: Records, { layout, words, moved }: RecordFile): Reco
 }
 
 /** The first trace's header, all 0 if there is none. Nothing is consumed. */
-export async function firstHeader(file: RecordFile): Promise<{ count: 1; headers: Record<string, NumberColumn> }> {
+export async function firstHeader(
+  file: RecordFile,
+): Promise<{ count: 1; headers: Record<string, NumberColumn> }> {
   const { source, layout } = file;
   const outside = file.moved.find(({ byte, type }) => byte + WORD_BYTES[type] - 1 > layout.headerBytes);
   if (outside) {
@@ -40,15 +42,22 @@ export async function firstHeader(file: RecordFile): Promise<{ count: 1; headers
     );
   }
   const stored =
-    source.size === layout.start + layout.trailing ? new Uint8Array(0) : await source.peek(layout.headerBytes, layout.start);
-  const bytes = stored.length < layout.headerBytes ? new Uint8Array(layout.headerBytes) : unswapped(stored, layout);
-  return { count: 1, headers: headersOf({ bytes, count: 1, stride: bytes.length, little: layout.little }, file) };
+    source.size === layout.start + layout.trailing
+      ? new Uint8Array(0)
+      : await source.peek(layout.headerBytes, layout.start);
+  const bytes =
+    stored.length < layout.headerBytes ? new Uint8Array(layout.headerBytes) : unswapped(stored, layout);
+  return {
+    count: 1,
+    headers: headersOf({ bytes, count: 1, stride: bytes.length, little: layout.little }, file),
+  };
 }
 
 /** Fills `bytes` with whole records of `stride` bytes, and gives their count. `before` counts the earlier ones. */
 type Fill = (bytes: Uint8Array, stride: number, before: number) => Promise<number>;
 
-const bytesLeft = ({ source, layout }: RecordFile): number => (source.size ?? Infinity) - layout.trailing - source.position;
+const bytesLeft = ({ source, layout }: RecordFile): number =>
+  (source.size ?? Infinity) - layout.trailing - source.position;
 
 const fillFixed =
   (file: RecordFile): Fill =>
@@ -59,8 +68,16 @@ const fillFixed =
     if (filled % stride > 0) {
       const stated = statedShape(bytes.subarray(count * stride, filled), file.layout).samples;
       const hint =
-        stated > 0 && file.layout.headerBytes + stated * file.layout.sampleBytes === filled % stride ? LENGTH_HINT : "";
-      cutShort(source.name, cutTrace(before + count, filled % stride, stride), before + count, settings, hint);
+        stated > 0 && file.layout.headerBytes + stated * file.layout.sampleBytes === filled % stride
+          ? LENGTH_HINT
+          : "";
+      cutShort(
+        source.name,
+        cutTrace(before + count, filled % stride, stride),
+        before + count,
+        settings,
+        hint,
+      );
     }
     return count;
   };
@@ -76,7 +93,12 @@ const fillVariable =
       const { samples, headerBytes } = statedShape(await source.peek(2 * HEADER_BYTES), layout);
       const sampleBytes = (samples || layout.samples) * layout.sampleBytes;
       if (bytesLeft(file) < headerBytes + sampleBytes) {
-        cutShort(source.name, cutTrace(before + count, bytesLeft(file), headerBytes + sampleBytes), before + count, settings);
+        cutShort(
+          source.name,
+          cutTrace(before + count, bytesLeft(file), headerBytes + sampleBytes),
+          before + count,
+          settings,
+        );
         await source.skip(bytesLeft(file));
         break;
       }
@@ -87,12 +109,18 @@ const fillVariable =
     return count;
   };
 
-function samplesOf({ bytes, count, stride, little }: Records, buffer: FloatBuffer, file: RecordFile): Float32Array {
+function samplesOf(
+  { bytes, count, stride, little }: Records,
+  buffer: FloatBuffer,
+  file: RecordFile,
+): Float32Array {
   const { layout, format, source, settings } = file;
   const length = (stride - layout.headerBytes) / layout.sampleBytes;
   const kernel = format === "ibm" ? (little ? "fromLittleIbm" : "fromBigIbm") : little ? "copy" : "swap";
   const converted =
-    format === "ibm" || format === "float32" ? buffer.decode(kernel, count, layout.headerBytes, length) : undefined;
+    format === "ibm" || format === "float32"
+      ? buffer.decode(kernel, count, layout.headerBytes, length)
+      : undefined;
   if (converted) return converted;
   const samples = new Float32Array(count * length);
   for (let i = 0; i < count; i++) {
@@ -134,8 +162,10 @@ function lengthCheck({
     if (layout.longest !== undefined || settings.samples !== undefined) return;
     for (let i = 0; i < count; i++) {
       if (ns[i] === first.samples) continue;
-      const next = i + 1 < count ? bytes.subarray((i + 1) * stride) : unswapped(await source.peek(HEADER_BYTES), layout);
-      const last = next.length < HEADER_BYTES || (i + 1 === count && source.size === source.position + layout.trailing);
+      const next =
+        i + 1 < count ? bytes.subarray((i + 1) * stride) : unswapped(await source.peek(HEADER_BYTES), layout);
+      const last =
+        next.length < HEADER_BYTES || (i + 1 === count && source.size === source.position + layout.trailing);
       if (alike(first.header, last ? bytes.subarray(i * stride) : next)) continue;
       const problem = `trace ${counted(before + i + 1)} claims ${counted(ns[i])} samples, not ${counted(layout.samples)}`;
       throw new DataError(
@@ -145,14 +175,20 @@ function lengthCheck({
   };
 }
 
-export async function* readRecords(file: RecordFile): AsyncGenerator<TraceBatch & { headers: Record<string, NumberColumn> }> {
+export async function* readRecords(
+  file: RecordFile,
+): AsyncGenerator<TraceBatch & { headers: Record<string, NumberColumn> }> {
   const { source, layout, settings } = file;
   const stride = strideOf({ ...layout, samples: layout.longest ?? layout.samples });
   await source.skip(layout.start);
   // Refuse a cut file before any of it is passed on, and before allocating for a trace that is not there.
   const present = source.size === undefined ? (await source.peek(stride)).length : bytesLeft(file);
   if (present === 0) return;
-  if (layout.longest === undefined && present % stride > 0 && (present < stride || !settings.keepWholeTraces)) {
+  if (
+    layout.longest === undefined &&
+    present % stride > 0 &&
+    (present < stride || !settings.keepWholeTraces)
+  ) {
     const whole = Math.floor(present / stride);
     cutShort(source.name, cutTrace(whole, present % stride, stride), whole, settings);
   }

@@ -1,5 +1,10 @@
 /** What revision 2 adds to a trace's header: the extension SEG00001, and a stanza that moves the words. */
-import { canonicalKey, SEGY_WORDS, type HeaderWord, type WordType } from "../../src/data/traces/header-keys.js";
+import {
+  canonicalKey,
+  SEGY_WORDS,
+  type HeaderWord,
+  type WordType,
+} from "../../src/data/traces/header-keys.js";
 import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.js";
 import { removeScalar } from "../../src/data/traces/scalars.js";
 import { decodeText } from "./text.js";
@@ -46,7 +51,12 @@ const LAYOUT_TYPES = new Map<string, WordType>([
   ...["int2", "time2"].map((name) => [name, "int16"] as const),
   ...["int4", "linetrc", "reeltrc", "coor4", "elev4", "spnum4"].map((name) => [name, "int32"] as const),
   ...["int8", "linetrc8", "reeltrc8"].map((name) => [name, "int64"] as const),
-  ["uint2", "uint16"], ["uint4", "uint32"], ["uint8", "uint64"], ["ibmfp", "ibm"], ["ieee32", "float32"], ["ieee64", "float64"],
+  ["uint2", "uint16"],
+  ["uint4", "uint32"],
+  ["uint8", "uint64"],
+  ["ibmfp", "ibm"],
+  ["ieee32", "float32"],
+  ["ieee64", "float64"],
 ]);
 
 const STANZA = /^\s*\(\(\s*([^)]*)\)\)/;
@@ -74,14 +84,20 @@ export function movedWords(layout: string): HeaderWord[] {
   for (const tag of layout.split("<").map((piece) => piece.slice(0, 400))) {
     if (/^\/?extension\b/.test(tag)) inExtension = tag[0] !== "/";
     if (inExtension || !/^entry\b/.test(tag) || words.length === MOST_ENTRIES) continue;
-    const attribute = (name: string): string => new RegExp(`\\s${name}\\s*=\\s*["']([\\w-]*)`).exec(tag)?.[1] ?? "";
-    const [name, byte, type] = [attribute("name"), Number(attribute("byte")), LAYOUT_TYPES.get(attribute("type"))];
+    const attribute = (name: string): string =>
+      new RegExp(`\\s${name}\\s*=\\s*["']([\\w-]*)`).exec(tag)?.[1] ?? "";
+    const [name, byte, type] = [
+      attribute("name"),
+      Number(attribute("byte")),
+      LAYOUT_TYPES.get(attribute("type")),
+    ];
     const key = SEGY_WORDS[LAYOUT_NAMES.indexOf(name)]?.key ?? canonicalKey(name);
     const standard = SEGY_WORDS.find((word) => word.key === key);
     const unmoved = standard
       ? standard.byte === byte && standard.type.endsWith(type?.replace("u", "") ?? "")
       : byte >= 205 && byte <= 232;
-    if (type && /^[a-z]/i.test(key) && Number.isInteger(byte) && byte >= 1 && !unmoved) words.push({ key, byte, type });
+    if (type && /^[a-z]/i.test(key) && Number.isInteger(byte) && byte >= 1 && !unmoved)
+      words.push({ key, byte, type });
   }
   return words;
 }

@@ -5,16 +5,34 @@ export const TEXT_BYTES = 3200;
 
 /** Code page 037, as runs of characters by the code of the first. */
 const EBCDIC_RUNS: Readonly<Record<number, string>> = {
-  0x0d: "\r", 0x15: "\n", 0x25: "\n", 0x40: " ", 0x4b: ".<(+|&", 0x5a: "!$*);", 0x60: "-/", 0x6b: ",%_>?", 0x79: "`:#@'=\"",
-  0x81: "abcdefghi", 0x91: "jklmnopqr", 0xa1: "~stuvwxyz", 0xb0: "^", 0xba: "[]", 0xc0: "{ABCDEFGHI", 0xd0: "}JKLMNOPQR",
-  0xe0: "\\", 0xe2: "STUVWXYZ", 0xf0: "0123456789",
+  0x0d: "\r",
+  0x15: "\n",
+  0x25: "\n",
+  0x40: " ",
+  0x4b: ".<(+|&",
+  0x5a: "!$*);",
+  0x60: "-/",
+  0x6b: ",%_>?",
+  0x79: "`:#@'=\"",
+  0x81: "abcdefghi",
+  0x91: "jklmnopqr",
+  0xa1: "~stuvwxyz",
+  0xb0: "^",
+  0xba: "[]",
+  0xc0: "{ABCDEFGHI",
+  0xd0: "}JKLMNOPQR",
+  0xe0: "\\",
+  0xe2: "STUVWXYZ",
+  0xf0: "0123456789",
 };
 const EBCDIC = Array<string>(256).fill("");
-for (const [code, run] of Object.entries(EBCDIC_RUNS)) [...run].forEach((character, i) => (EBCDIC[Number(code) + i] = character));
+for (const [code, run] of Object.entries(EBCDIC_RUNS))
+  [...run].forEach((character, i) => (EBCDIC[Number(code) + i] = character));
 
 /** Every file's text is examined, and patterns do that without waking the optimising compiler, which would slow each start. */
 // eslint-disable-next-line no-control-regex
-const NOT_EBCDIC = /[^\r\x15%@K-PZ-^`ak-oy-\x7f\x81-\x89\x91-\x99\xa1-\xa9\xb0\xba\xbb\xc0-\xc9\xd0-\xd9\xe0\xe2-\xe9\xf0-\xf9]/g;
+const NOT_EBCDIC =
+  /[^\r\x15%@K-PZ-^`ak-oy-\x7f\x81-\x89\x91-\x99\xa1-\xa9\xb0\xba\xbb\xc0-\xc9\xd0-\xd9\xe0\xe2-\xe9\xf0-\xf9]/g;
 const NOT_ASCII = /[^\r\n -~]/g;
 
 const latin1 = (bytes: Uint8Array): string => bufferOf(bytes).toString("latin1");
@@ -36,10 +54,14 @@ export function isWriting(bytes: Uint8Array): boolean {
 
 /** One character for each byte; a blank for any that cannot be printed. */
 export const decodeText = (bytes: Uint8Array): string =>
-  isEbcdic(bytes) ? Array.from(bytes, (byte) => EBCDIC[byte] || " ").join("") : latin1(bytes).replace(NOT_ASCII, " ");
+  isEbcdic(bytes)
+    ? Array.from(bytes, (byte) => EBCDIC[byte] || " ").join("")
+    : latin1(bytes).replace(NOT_ASCII, " ");
 
 export const textBlocks = (text: Uint8Array): Uint8Array[] =>
-  Array.from({ length: Math.floor(text.length / TEXT_BYTES) }, (_, i) => text.subarray(i * TEXT_BYTES, (i + 1) * TEXT_BYTES));
+  Array.from({ length: Math.floor(text.length / TEXT_BYTES) }, (_, i) =>
+    text.subarray(i * TEXT_BYTES, (i + 1) * TEXT_BYTES),
+  );
 
 /** The lines of all blocks. They are 80-column cards, unless the writer broke them itself. */
 export function textLines(text: Uint8Array): string[] {
@@ -56,7 +78,8 @@ export function textLines(text: Uint8Array): string[] {
 
 /** An EBCDIC text header from up to 38 lines. */
 export function textHeader(lines: readonly string[]): Uint8Array {
-  const card = (i: number): string => (i < 38 ? (lines[i] ?? "") : ["SEG Y REV1", "END TEXTUAL HEADER"][i - 38]);
+  const card = (i: number): string =>
+    i < 38 ? (lines[i] ?? "") : ["SEG Y REV1", "END TEXTUAL HEADER"][i - 38];
   const cards = Array.from({ length: 40 }, (_, i) =>
     `C${String(i + 1).padStart(2)} ${card(i)}`
       .replace(/[^ -~]/g, " ")

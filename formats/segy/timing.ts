@@ -66,16 +66,23 @@ function rescaledTimes(batch: Headed, delays: Float64Array): Headers {
     const current = usableScalar(sctrh[i]);
     const bearable = holds(delay, current)
       ? [current]
-      : TIME_SCALARS.filter((scalar) => times.every((column) => holds(applyScalar(column[i], current), scalar)));
+      : TIME_SCALARS.filter((scalar) =>
+          times.every((column) => holds(applyScalar(column[i], current), scalar)),
+        );
     const chosen =
       bearable.find((scalar) => holds(delay, scalar)) ??
       bearable.find((scalar) => fitsWord(removeScalar(delay, scalar))) ??
       current;
     delrt[i] = delayWord(delay, chosen);
     if (chosen !== current) {
-      for (const column of times) column[i] = Math.round(removeScalar(applyScalar(column[i], current), chosen));
+      for (const column of times)
+        column[i] = Math.round(removeScalar(applyScalar(column[i], current), chosen));
       sctrh[i] = chosen;
-    } else if (current === 1 && Math.abs(sctrh[i]) > 1 && (delrt[i] !== 0 || times.some((column) => column[i] !== 0))) {
+    } else if (
+      current === 1 &&
+      Math.abs(sctrh[i]) > 1 &&
+      (delrt[i] !== 0 || times.some((column) => column[i] !== 0))
+    ) {
       // Other readers would take this junk for a scalar.
       sctrh[i] = 0;
     }
@@ -85,7 +92,9 @@ function rescaledTimes(batch: Headed, delays: Float64Array): Headers {
 
 /** Whether every trace starts with the axis, on a whole millisecond that needs no scalar: the usual case, and a quick one. */
 export const startsPlainly = ({ headers }: Headed, time: Axis): boolean =>
-  !Object.hasOwn(headers, START_SHIFT) && !Object.hasOwn(headers, "sctrh") && holds(time.first * wordsPerUnit(time), 1);
+  !Object.hasOwn(headers, START_SHIFT) &&
+  !Object.hasOwn(headers, "sctrh") &&
+  holds(time.first * wordsPerUnit(time), 1);
 
 /**
  * Headers that agree with the axis, and have no column of start shifts. With `rescale` the time scalar may change, for
@@ -100,8 +109,15 @@ export function withTiming(batch: Headed, time: Axis, { rescale = false, less = 
   const delays = startTimes(time, batch).map((start) => (start - less) * wordsPerUnit(time));
   if (rescale) return { ...kept, ...sampling, ...rescaledTimes(batch, delays) };
   const scalars = headerColumn(batch, "sctrh");
-  return { ...kept, ...sampling, delrt: filled(0).map((_, i) => delayWord(delays[i], usableScalar(scalars[i]))) };
+  return {
+    ...kept,
+    ...sampling,
+    delrt: filled(0).map((_, i) => delayWord(delays[i], usableScalar(scalars[i]))),
+  };
 }
 
 /** The same, for traces that stay in memory or in a format with a place for each one's start: their shifts are kept. */
-export const withTimingAndShifts = (batch: Headed, time: Axis): Headers => ({ ...batch.headers, ...withTiming(batch, time) });
+export const withTimingAndShifts = (batch: Headed, time: Axis): Headers => ({
+  ...batch.headers,
+  ...withTiming(batch, time),
+});

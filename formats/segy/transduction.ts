@@ -23,19 +23,25 @@ const without = (headers: Headers, ...keys: string[]): Headers =>
 
 /** Whether the factor is in `key`, and the other form is free to take it. */
 const isOnlyIn = (batch: TraceBatch, key: string, other: string): boolean =>
-  Object.hasOwn(batch.headers, key) && !isZero(headerColumn(batch, key)) && isZero(headerColumn(batch, other));
+  Object.hasOwn(batch.headers, key) &&
+  !isZero(headerColumn(batch, key)) &&
+  isZero(headerColumn(batch, other));
 
 export function withUnscale(batch: TraceBatch): TraceBatch {
   if (!isOnlyIn(batch, "tdcm", "unscale")) return batch;
   const powers = headerColumn(batch, "tdcp");
   // Anything wilder is a vendor's use of those bytes.
   if (powers.some((power) => Math.abs(power) > 25)) return batch;
-  const unscale = new Float64Array(headerColumn(batch, "tdcm")).map((mantissa, i) => mantissa * 10 ** powers[i]);
+  const unscale = new Float64Array(headerColumn(batch, "tdcm")).map(
+    (mantissa, i) => mantissa * 10 ** powers[i],
+  );
   return { ...batch, headers: { ...without(batch.headers, "tdcm", "tdcp"), unscale } };
 }
 
 export function withTransduction(batch: TraceBatch): TraceBatch {
   if (!isOnlyIn(batch, "unscale", "tdcm")) return batch;
-  const factors = new Float64Array(headerColumn(batch, "unscale")).map((factor) => simplest(factor, 2 ** -24 * Math.abs(factor)));
+  const factors = new Float64Array(headerColumn(batch, "unscale")).map((factor) =>
+    simplest(factor, 2 ** -24 * Math.abs(factor)),
+  );
   return { ...batch, headers: { ...without(batch.headers, "unscale"), ...transductionColumns(factors) } };
 }

@@ -1,7 +1,14 @@
 /** Trace headers in records of bytes, to columns and back. */
 import { applyScalar } from "../../src/data/traces/geometry.js";
 import { isStandardKey, WORD_BYTES, type HeaderWord } from "../../src/data/traces/header-keys.js";
-import { headerColumn, isNumeric, isZero, type HeaderColumn, type Headers, type NumberColumn } from "../../src/data/traces/headers.js";
+import {
+  headerColumn,
+  isNumeric,
+  isZero,
+  type HeaderColumn,
+  type Headers,
+  type NumberColumn,
+} from "../../src/data/traces/headers.js";
 import { scaledColumns } from "../../src/data/traces/scalars.js";
 import { counted, rounded } from "../../src/messages/words.js";
 import { listed, type Losses } from "../losses.js";
@@ -22,20 +29,28 @@ export const SCALED_KEYS = {
   scalel: ["gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"],
 };
 
-export function readWord({ bytes, count, stride, little }: Records, { byte, type }: HeaderWord): NumberColumn {
+export function readWord(
+  { bytes, count, stride, little }: Records,
+  { byte, type }: HeaderWord,
+): NumberColumn {
   const view = viewOf(bytes);
   const column = type === "int32" || WORD_BYTES[type] === 2 ? new Int32Array(count) : new Float64Array(count);
   // The two common types have loops of their own, which V8 can compile without a call in them.
-  if (type === "int32") for (let i = 0; i < count; i++) column[i] = view.getInt32(i * stride + byte - 1, little);
-  else if (type === "int16") for (let i = 0; i < count; i++) column[i] = view.getInt16(i * stride + byte - 1, little);
-  else for (let i = 0; i < count; i++) column[i] = SAMPLE_FORMATS[type].read(view, i * stride + byte - 1, little);
+  if (type === "int32")
+    for (let i = 0; i < count; i++) column[i] = view.getInt32(i * stride + byte - 1, little);
+  else if (type === "int16")
+    for (let i = 0; i < count; i++) column[i] = view.getInt16(i * stride + byte - 1, little);
+  else
+    for (let i = 0; i < count; i++)
+      column[i] = SAMPLE_FORMATS[type].read(view, i * stride + byte - 1, little);
   return column;
 }
 
 /** The bits that are set in any of the headers. */
 function bitsUsed(integers: Int32Array, stride: number): Uint16Array {
   const used = new Int32Array(HEADER_BYTES / 4);
-  for (let at = 0; at < integers.length; at += stride) for (let k = 0; k < used.length; k++) used[k] |= integers[at + k];
+  for (let at = 0; at < integers.length; at += stride)
+    for (let k = 0; k < used.length; k++) used[k] |= integers[at + k];
   return new Uint16Array(used.buffer);
 }
 
@@ -43,10 +58,13 @@ function bitsUsed(integers: Int32Array, stride: number): Uint16Array {
 export function readWords(records: Records, words: readonly HeaderWord[]): Record<string, NumberColumn> {
   const { bytes, count, stride } = records;
   const aligned = stride % 4 === 0 && bytes.byteOffset % 4 === 0;
-  const halves = aligned ? bitsUsed(new Int32Array(bytes.buffer, bytes.byteOffset, (count * stride) / 4), stride / 4) : undefined;
+  const halves = aligned
+    ? bitsUsed(new Int32Array(bytes.buffer, bytes.byteOffset, (count * stride) / 4), stride / 4)
+    : undefined;
   const columns: Record<string, NumberColumn> = {};
   for (const word of words) {
-    if (halves?.[word.byte >> 1] === 0 && (WORD_BYTES[word.type] === 2 || halves[(word.byte >> 1) + 1] === 0)) continue;
+    if (halves?.[word.byte >> 1] === 0 && (WORD_BYTES[word.type] === 2 || halves[(word.byte >> 1) + 1] === 0))
+      continue;
     const column = readWord(records, word);
     if (!isZero(column)) columns[word.key] = column;
   }
@@ -63,12 +81,19 @@ function withFittedLengths(batch: { count: number; headers: Headers }, losses: L
   let { headers } = batch;
   for (const [scalarKey, covered] of Object.entries(SCALED_KEYS)) {
     const keys = covered.filter((key) => Object.hasOwn(headers, key));
-    if (keys.every((key) => !(headers[key] instanceof Float64Array) || headers[key].every(isInteger))) continue;
+    if (keys.every((key) => !(headers[key] instanceof Float64Array) || headers[key].every(isInteger)))
+      continue;
     const scalars = headerColumn(batch, scalarKey);
-    const lengths = keys.map((key) => Float64Array.from(headerColumn(batch, key), (raw, i) => applyScalar(raw, scalars[i])));
+    const lengths = keys.map((key) =>
+      Float64Array.from(headerColumn(batch, key), (raw, i) => applyScalar(raw, scalars[i])),
+    );
     const stored = scaledColumns(scalarKey, Object.fromEntries(keys.map((key, k) => [key, lengths[k]])));
     const scalar = stored[scalarKey][0];
-    if (keys.some((key, k) => lengths[k].some((length, i) => Math.abs(applyScalar(stored[key][i], scalar) - length) > 1e-7))) {
+    if (
+      keys.some((key, k) =>
+        lengths[k].some((length, i) => Math.abs(applyScalar(stored[key][i], scalar) - length) > 1e-7),
+      )
+    ) {
       const problem = `32-bit words hold ${listed(keys)} only to the nearest ${applyScalar(1, scalar)}`;
       const angular = scalarKey === "scalco" && headerColumn(batch, "counit").includes(3);
       if (scalar <= -100 && !angular) losses.remark(scalarKey, problem);
@@ -88,11 +113,22 @@ const isJunk = (key: string, column: HeaderColumn): boolean =>
   (isStandardKey(key) && column instanceof Float64Array && column.every((value) => Math.abs(value) < 1e-20));
 
 /** Tells of the columns that have values but no place in `format`. */
-export function reportHomeless(headers: Headers, hasPlace: (key: string) => boolean, format: string, losses: Losses): void {
-  const keys = Object.keys(headers).filter((key) => !hasPlace(key) && !isBookkeeping(key) && holdsValues(headers[key]));
+export function reportHomeless(
+  headers: Headers,
+  hasPlace: (key: string) => boolean,
+  format: string,
+  losses: Losses,
+): void {
+  const keys = Object.keys(headers).filter(
+    (key) => !hasPlace(key) && !isBookkeeping(key) && holdsValues(headers[key]),
+  );
   const named = keys.filter((key) => !isJunk(key, headers[key]));
   if (named.length > 0)
-    losses.drop(`homeless ${named}`, `${format} has no place for the headers ${listed(named)}`, "leave them out");
+    losses.drop(
+      `homeless ${named}`,
+      `${format} has no place for the headers ${listed(named)}`,
+      "leave them out",
+    );
   else if (keys.length > 0)
     losses.remark("unassigned", `${format} has no place for what the input's unassigned header bytes hold`);
 }
@@ -139,16 +175,24 @@ export function fitWords(
   const keys = new Set(present.map(({ key }) => key));
   reportHomeless(headers, (key) => keys.has(key), format, losses);
   return new Map(
-    present.map((word) => [word, fitWord(headerColumn({ count: batch.count, headers }, word.key), word, before, losses)]),
+    present.map((word) => [
+      word,
+      fitWord(headerColumn({ count: batch.count, headers }, word.key), word, before, losses),
+    ]),
   );
 }
 
-export function writeWords({ bytes, count, stride, little }: Records, columns: ReadonlyMap<HeaderWord, NumberColumn>): void {
+export function writeWords(
+  { bytes, count, stride, little }: Records,
+  columns: ReadonlyMap<HeaderWord, NumberColumn>,
+): void {
   const view = viewOf(bytes);
   for (let i = 0; i < count; i++) bytes.fill(0, i * stride, i * stride + HEADER_BYTES);
   for (const [{ byte, type }, column] of columns) {
-    if (type === "int32") for (let i = 0; i < count; i++) view.setInt32(i * stride + byte - 1, column[i], little);
-    else if (type === "float32") for (let i = 0; i < count; i++) view.setFloat32(i * stride + byte - 1, column[i], little);
+    if (type === "int32")
+      for (let i = 0; i < count; i++) view.setInt32(i * stride + byte - 1, column[i], little);
+    else if (type === "float32")
+      for (let i = 0; i < count; i++) view.setFloat32(i * stride + byte - 1, column[i], little);
     else for (let i = 0; i < count; i++) view.setInt16(i * stride + byte - 1, column[i], little);
   }
 }

@@ -36,7 +36,12 @@ function holdingBack(sink: ByteSink): { write(bytes: Uint8Array): Promise<void>;
 }
 
 /** Gives the number of traces. */
-export async function writeRecords(traces: Traces, sink: ByteSink, form: RecordForm, losses: Losses): Promise<number> {
+export async function writeRecords(
+  traces: Traces,
+  sink: ByteSink,
+  form: RecordForm,
+  losses: Losses,
+): Promise<number> {
   const length = traces.time.count;
   const stride = HEADER_BYTES + 4 * length;
   const most = tracesPerBatch(stride);
@@ -48,7 +53,9 @@ export async function writeRecords(traces: Traces, sink: ByteSink, form: RecordF
     for await (const batch of traces.batches) {
       if (batch.count === 0) continue;
       const headers = form.headersFor(batch, before);
-      const columns = [...fitWords({ count: batch.count, headers }, form.words, { format: form.format, before, losses })];
+      const columns = [
+        ...fitWords({ count: batch.count, headers }, form.words, { format: form.format, before, losses }),
+      ];
       if (before === 0 && form.opening) await out.write(form.opening());
       for (let from = 0; from < batch.count; from += most) {
         const count = Math.min(most, batch.count - from);
@@ -58,7 +65,11 @@ export async function writeRecords(traces: Traces, sink: ByteSink, form: RecordF
           : samples.findIndex((value) => !Number.isFinite(value));
         if (odd >= 0) {
           const trace = counted(before + from + Math.floor(odd / length) + 1);
-          losses.damage("not finite", `trace ${trace} holds ${samples[odd]}, which IBM floats cannot`, "write 0 instead");
+          losses.damage(
+            "not finite",
+            `trace ${trace} holds ${samples[odd]}, which IBM floats cannot`,
+            "write 0 instead",
+          );
           buffer.encode(
             conversion,
             samples.map((value) => (Number.isFinite(value) ? value : 0)),

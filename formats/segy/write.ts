@@ -26,7 +26,8 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
   const unit = isTimeAxis(time) ? undefined : time.unit;
   const step = time.step > 0 ? time.step : 0.001;
   let [trueStart, statedStart] = [time.first, 0];
-  const correction = (): number => (Math.abs(trueStart - statedStart) > 1e-6 * step ? trueStart - statedStart : 0);
+  const correction = (): number =>
+    Math.abs(trueStart - statedStart) > 1e-6 * step ? trueStart - statedStart : 0;
   if (needsLongWords(time)) {
     const axis = `${counted(time.count)} samples at ${rounded(time.step, 9)} ${unit ?? "s"}`;
     losses.remark("revision", `${axis} need SEG-Y revision 2's long words, which older programs do not read`);

@@ -7,13 +7,22 @@ import type { ByteOrder } from "../settings.js";
 const isModest = (value: number): boolean => Math.abs(value) > 1e-15 && Math.abs(value) < 1e15;
 
 /** The readings that the first header allows. There are none for bare floats, whose repeats would pass for headers. */
-export function suLayouts(head: Uint8Array, stated: { byteOrder?: ByteOrder; samples?: number } = {}): Layout[] {
+export function suLayouts(
+  head: Uint8Array,
+  stated: { byteOrder?: ByteOrder; samples?: number } = {},
+): Layout[] {
   if (head.length < HEADER_BYTES) return [];
   const floatsIn = (little: boolean): number =>
     Array.from({ length: 45 }, (_, i) => viewOf(head).getFloat32(4 * i, little)).filter(isModest).length;
   if (floatsIn(true) >= 40 || floatsIn(false) >= 40) return [];
   return (stated.byteOrder ? [stated.byteOrder] : ["little", "big"])
-    .map((order) => ({ start: 0, trailing: 0, headerBytes: HEADER_BYTES, sampleBytes: 4, little: order === "little" }))
+    .map((order) => ({
+      start: 0,
+      trailing: 0,
+      headerBytes: HEADER_BYTES,
+      sampleBytes: 4,
+      little: order === "little",
+    }))
     .map((layout) => ({ ...layout, samples: stated.samples ?? statedShape(head, layout).samples }))
     .filter(({ samples }) => samples > 0);
 }
@@ -31,5 +40,7 @@ export function sanity(head: Uint8Array, { little, samples }: Layout): number {
   const counters = [0, 4, 8, 12, 20, 36].filter(
     (at) => Math.abs(view.getInt32(at, little)) < Math.abs(view.getInt32(at, !little)),
   );
-  return (filled && modest / filled) + (interval > 0 && interval % 25 === 0 ? 0.2 : 0) + 0.1 * counters.length;
+  return (
+    (filled && modest / filled) + (interval > 0 && interval % 25 === 0 ? 0.2 : 0) + 0.1 * counters.length
+  );
 }

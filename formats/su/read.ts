@@ -32,7 +32,9 @@ async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise
       `${source.name}: it cannot be read as SU: ${problem}. If that count is wrong, give --input-samples and --byte-order.`,
     );
   }
-  const [best, other] = layouts.map((layout) => ({ layout, score: sanity(head, layout) })).sort((a, b) => b.score - a.score);
+  const [best, other] = layouts
+    .map((layout) => ({ layout, score: sanity(head, layout) }))
+    .sort((a, b) => b.score - a.score);
   if (other && best.score - other.score < 0.05 && evidence !== "short") {
     throw new DataError(
       `${source.name}: it fits SU in both byte orders, and nothing tells which is meant. Give --byte-order big or little.`,
@@ -47,7 +49,9 @@ function suStarts(batch: { count: number; headers: Headers }, axis: Pick<Axis, "
   const scale = wordsPerUnit(axis);
   return Float64Array.from(delrt, (delay, i) => {
     const usable = Math.abs(f1[i]) > 1e-20 && Math.abs(f1[i]) < 1e20;
-    const refines = Math.abs(f1[i] * scale - delay) < 1 || (delay === 0 && (dt[i] === 0 || Math.abs(f1[i] * scale) > 32767));
+    const refines =
+      Math.abs(f1[i] * scale - delay) < 1 ||
+      (delay === 0 && (dt[i] === 0 || Math.abs(f1[i] * scale) > 32767));
     return usable && refines ? decimalOf(f1[i]) : delay / scale;
   });
 }

@@ -6,7 +6,14 @@ import { DataError } from "../../src/messages/errors.js";
 import { counted } from "../../src/messages/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
-import { intervalWord, isTimeAxis, OTHER_TIMES, statedStarts, usableScalar, withTiming } from "../segy/timing.js";
+import {
+  intervalWord,
+  isTimeAxis,
+  OTHER_TIMES,
+  statedStarts,
+  usableScalar,
+  withTiming,
+} from "../segy/timing.js";
 import { withUnscale } from "../segy/transduction.js";
 import { writeRecords } from "../segy/write-records.js";
 import type { WriteSettings } from "../settings.js";
@@ -17,7 +24,9 @@ function inMilliseconds(batch: TraceBatch): TraceBatch {
   const { sctrh, ...headers } = batch.headers as Record<string, HeaderColumn>;
   const scalars = headerColumn(batch, "sctrh");
   for (const key of sctrh ? OTHER_TIMES.filter((name) => name in headers) : []) {
-    headers[key] = Float64Array.from(headerColumn(batch, key), (raw, i) => applyScalar(raw, usableScalar(scalars[i])));
+    headers[key] = Float64Array.from(headerColumn(batch, key), (raw, i) =>
+      applyScalar(raw, usableScalar(scalars[i])),
+    );
   }
   return { ...batch, headers };
 }
@@ -45,10 +54,12 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
     // The float words are filled where the short ones fall short, and kept true where the input used them.
     const used = (key: string): boolean => headerColumn(batch, key).some((value) => Math.abs(value) > 1e-20);
     if (!shortWords || used("d1")) headers.d1 = new Float64Array(batch.count).fill(time.step || 0);
-    if (!shortWords || used("f1") || starts.some((start, i) => Math.abs(start - stated[i]) > 1e-12)) headers.f1 = starts;
+    if (!shortWords || used("f1") || starts.some((start, i) => Math.abs(start - stated[i]) > 1e-12))
+      headers.f1 = starts;
     if (!isTimeAxis(time)) headers.dt = headers.delrt = new Int32Array(batch.count);
     if (time.unit === "m") headers.trid = new Int32Array(batch.count).fill(DEPTH_TRACE);
-    else if (headerColumn(batch, "trid")[0] === DEPTH_TRACE) headers.trid = new Int32Array(batch.count).fill(1);
+    else if (headerColumn(batch, "trid")[0] === DEPTH_TRACE)
+      headers.trid = new Int32Array(batch.count).fill(1);
     return headers;
   }
 

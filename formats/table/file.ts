@@ -12,7 +12,8 @@ export async function readTable(source: ByteSource): Promise<Table> {
   const [{ parseTable }, { looksLikeText }] = await Promise.all([import("./read.js"), import("./rows.js")]);
   const head = await source.peek(4096);
   if (!looksLikeText(head)) {
-    const workbook = String.fromCharCode(...head.subarray(0, 2)) === "PK" || (head[0] === 0xd0 && head[1] === 0xcf);
+    const workbook =
+      String.fromCharCode(...head.subarray(0, 2)) === "PK" || (head[0] === 0xd0 && head[1] === 0xcf);
     const advice = workbook ? "If it is a spreadsheet, save it as CSV." : "Give a text file, such as CSV.";
     throw new DataError(`${source.name}: this is not a table: it holds binary data. ${advice}`);
   }

@@ -5,7 +5,10 @@ type DecimalMark = "." | ",";
 
 const EMPTY = /^(|[+-]?nan|na|n\/a|#n\/a|null|none|-+|—|–)$/i;
 const INFINITE = /^[+-]?(inf|infinity|∞)$/i;
-const GROUPED = { ".": /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/, ",": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/ };
+const GROUPED = {
+  ".": /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,
+};
 
 export const isEmptyCell = (cell: string): boolean => EMPTY.test(cell);
 
@@ -24,18 +27,24 @@ function valueWith(mark: DecimalMark, cell: string): number {
   return isDecimal(text) ? Number(text) : NaN;
 }
 
-export const isNumberCell = (cell: string): boolean => !Number.isNaN(valueWith(".", cell)) || !Number.isNaN(valueWith(",", cell));
+export const isNumberCell = (cell: string): boolean =>
+  !Number.isNaN(valueWith(".", cell)) || !Number.isNaN(valueWith(",", cell));
 
 /**
  * Gives the reader for one table's cells. "1,234" has two readings, so the table's other cells decide, and then its
  * delimiter. Where they cannot, the cell is no number (NaN) and whoever needs it refuses it by name.
  */
-export function numberReader(rows: readonly (readonly string[])[], delimiter: string): (cell: string) => number {
+export function numberReader(
+  rows: readonly (readonly string[])[],
+  delimiter: string,
+): (cell: string) => number {
   const seen = { ".": false, ",": false };
   for (const cells of rows) {
     for (const cell of cells) {
       if (!cell.includes(",") && (seen["."] || !cell.includes("."))) continue;
-      const [point, comma] = [valueWith(".", cell), valueWith(",", cell)].map((value) => !Number.isNaN(value));
+      const [point, comma] = [valueWith(".", cell), valueWith(",", cell)].map(
+        (value) => !Number.isNaN(value),
+      );
       if (point !== comma) seen[point ? "." : ","] = true;
     }
   }
@@ -44,7 +53,8 @@ export function numberReader(rows: readonly (readonly string[])[], delimiter: st
     const point = valueWith(".", cell);
     if (!cell.includes(",") && settled !== "," && !Number.isNaN(point)) return point;
     const comma = valueWith(",", cell);
-    if (Number.isNaN(point) || Number.isNaN(comma) || point === comma) return Number.isNaN(point) ? comma : point;
+    if (Number.isNaN(point) || Number.isNaN(comma) || point === comma)
+      return Number.isNaN(point) ? comma : point;
     const mark = settled ?? (delimiter === ";" && !seen["."] ? "," : undefined);
     return mark === "." ? point : mark === "," ? comma : NaN;
   };

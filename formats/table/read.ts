@@ -11,7 +11,8 @@ const MOST_COLUMNS = 100_000;
 const numbersIn = (row: Row): number => row.cells.filter(isNumberCell).length;
 const filledWidth = (row: Row): number => row.cells.findLastIndex(Boolean) + 1;
 const bracketed = (cell: string): boolean => /^[([].*[)\]]$/.test(cell);
-const isRule = (row: Row): boolean => row.cells.every((cell) => /^[-=_:+\s]*$/.test(cell)) && /[-=_]{3}/.test(row.cells.join(""));
+const isRule = (row: Row): boolean =>
+  row.cells.every((cell) => /^[-=_:+\s]*$/.test(cell)) && /[-=_]{3}/.test(row.cells.join(""));
 
 function isUnitsRow(row: Row): boolean {
   const filled = row.cells.filter((cell) => !isEmptyCell(cell));
@@ -34,7 +35,11 @@ interface Parts {
   readonly data: readonly Row[];
 }
 
-function findParts(rows: readonly Row[], comments: readonly Row[], asNames: (row: Row, width: number) => Row): Parts {
+function findParts(
+  rows: readonly Row[],
+  comments: readonly Row[],
+  asNames: (row: Row, width: number) => Row,
+): Parts {
   const sample = rows.slice(0, 300).filter((row) => numbersIn(row) > 0);
   if (sample.length === 0) return { names: rows[0], data: rows.slice(1) };
   const usual = commonest(sample.map(numbersIn));
@@ -47,9 +52,12 @@ function findParts(rows: readonly Row[], comments: readonly Row[], asNames: (row
   const last = above.findLastIndex(couldName);
   if (last < 0) {
     const comment = comments.length > 0 ? asNames(comments[comments.length - 1], width) : undefined;
-    const names = comment && start === 0 && wordsOnly(comment) && filledWidth(comment) === width ? comment : undefined;
+    const names =
+      comment && start === 0 && wordsOnly(comment) && filledWidth(comment) === width ? comment : undefined;
     // A first row with a gap or a slip in it is data all the same, and no title.
-    const first = rows.findIndex((row) => numbersIn(row) > 0 && (row.cells.length >= width || numbersIn(row) === filledWidth(row)));
+    const first = rows.findIndex(
+      (row) => numbersIn(row) > 0 && (row.cells.length >= width || numbersIn(row) === filledWidth(row)),
+    );
     return { names, data: rows.slice(first < 0 ? start : Math.min(first, start)) };
   }
   // A units row that is mostly blank, such as "s,", could not be taken for the names.
@@ -61,7 +69,8 @@ function findParts(rows: readonly Row[], comments: readonly Row[], asNames: (row
     return { names: above[last - 1], units: above[last], data: rows.slice(last + 1) };
   }
   // Between blanks, a title has as many cells as it has words.
-  const isTitle = above[last].cells.length !== rows[start].cells.length && asNames(rows[last], width) !== rows[last];
+  const isTitle =
+    above[last].cells.length !== rows[start].cells.length && asNames(rows[last], width) !== rows[last];
   return { names: isTitle ? undefined : above[last], data: rows.slice(last + 1) };
 }
 
@@ -76,7 +85,9 @@ function readColumn(cells: readonly string[], toNumber: (cell: string) => number
   if (2 * faults > cells.length) return cells.map(unguarded);
   // Digits alone may be a name, such as 007.
   const asWritten = (cell: string, row: number): boolean => Number.isNaN(values[row]) || /^\d+$/.test(cell);
-  return cells.map((cell, row) => (isEmptyCell(cell) ? "" : asWritten(cell, row) ? unguarded(cell) : String(values[row])));
+  return cells.map((cell, row) =>
+    isEmptyCell(cell) ? "" : asWritten(cell, row) ? unguarded(cell) : String(values[row]),
+  );
 }
 
 export function parseTable(bytes: Uint8Array, name: string): Table {
@@ -88,7 +99,9 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
   );
   const width = names ? filledWidth(names) : data.reduce((most, row) => Math.max(most, filledWidth(row)), 0);
   if (width > MOST_COLUMNS)
-    throw new DataError(`${name}: the table has ${counted(width)} columns, and the limit is ${counted(MOST_COLUMNS)}.`);
+    throw new DataError(
+      `${name}: the table has ${counted(width)} columns, and the limit is ${counted(MOST_COLUMNS)}.`,
+    );
   const uneven = data.find((row) => row.cells.length < width || filledWidth(row) > width);
   if (uneven) {
     const other = names ? `the header on line ${counted(names.line)} has` : "other lines have";
@@ -98,7 +111,9 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
   }
   const total = data.at(-1);
   if (total && /^(grand )?(totals?|sum|mean|average):?$/i.test(total.cells.find(Boolean) ?? "")) {
-    throw new DataError(`${name}: line ${counted(total.line)} sums up the others, and would be read as one more row. Remove it.`);
+    throw new DataError(
+      `${name}: line ${counted(total.line)} sums up the others, and would be read as one more row. Remove it.`,
+    );
   }
 
   const toNumber = numberReader(

@@ -37,7 +37,9 @@ const BINARY = /[\x00-\x08\x0e-\x19]/;
 export const looksLikeText = (head: Uint8Array): boolean => !BINARY.test(decodeText(head.subarray(0, 4096)));
 
 export const splitAtBlanks = (line: string): string[] =>
-  [...line.matchAll(/"((?:[^"]|"")*)"(?=[ \t]|$)|[^ \t]+/g)].map(([word, quoted]) => quoted?.replaceAll('""', '"') ?? word);
+  [...line.matchAll(/"((?:[^"]|"")*)"(?=[ \t]|$)|[^ \t]+/g)].map(
+    ([word, quoted]) => quoted?.replaceAll('""', '"') ?? word,
+  );
 
 /** Splits lines, of which comments have been blanked. Rows with nothing in them are left out. */
 function split(lines: readonly string[], delimiter: string): Row[] {
@@ -48,9 +50,16 @@ function split(lines: readonly string[], delimiter: string): Row[] {
     return null;
   };
   if (delimiter === " ") lines.forEach((line, i) => add(splitAtBlanks(line), i + 1));
-  else if (!lines.some((line) => line.includes('"'))) lines.forEach((line, i) => add(line.split(delimiter), i + 1));
+  else if (!lines.some((line) => line.includes('"')))
+    lines.forEach((line, i) => add(line.split(delimiter), i + 1));
   else {
-    const settings = { delimiter, record_delimiter: "\n", relax_column_count: true, relax_quotes: true, ltrim: delimiter !== "\t" };
+    const settings = {
+      delimiter,
+      record_delimiter: "\n",
+      relax_column_count: true,
+      relax_quotes: true,
+      ltrim: delimiter !== "\t",
+    };
     parse(lines.join("\n"), { ...settings, on_record: (cells, { lines: line }) => add(cells, line) });
   }
   return rows;
@@ -68,7 +77,9 @@ export function commonest(values: readonly number[]): number {
 /** The right delimiter gives rows of one width whose cells are numbers. */
 function merit(sample: readonly string[], delimiter: string): number {
   // Quoted text is no number under any delimiter, and may be cut in two at the sample's end.
-  const unquoted = sample.join("\n").replace(/"([^"]*)"/g, (_, cell: string) => (isNumberCell(cell.trim()) ? "0" : cell && "text"));
+  const unquoted = sample
+    .join("\n")
+    .replace(/"([^"]*)"/g, (_, cell: string) => (isNumberCell(cell.trim()) ? "0" : cell && "text"));
   const rows = split(unquoted.replaceAll('"', "").split("\n"), delimiter).map((row) => row.cells);
   const numeric = rows.filter((cells) => cells.some(isNumberCell));
   const width = commonest((numeric.length > 0 ? numeric : rows).map((cells) => cells.length));
@@ -85,11 +96,16 @@ function merit(sample: readonly string[], delimiter: string): number {
 
 function findDelimiter(lines: readonly string[]): string {
   const filled = lines.filter((line) => /[^\s,;|]/.test(line));
-  const sample = filled.length > SAMPLE_LINES ? [...filled.slice(0, SAMPLE_LINES / 2), ...filled.slice(-SAMPLE_LINES / 2)] : filled;
+  const sample =
+    filled.length > SAMPLE_LINES
+      ? [...filled.slice(0, SAMPLE_LINES / 2), ...filled.slice(-SAMPLE_LINES / 2)]
+      : filled;
   // A title is full of blanks, so those are the delimiter only where they do clearly better.
   const merits = DELIMITERS.map((delimiter) => merit(sample, delimiter) * (delimiter === " " ? 0.9 : 1));
   const best = Math.max(...merits);
-  return best < 0.02 && sample.some((line) => isNumberCell(line.trim())) ? "\t" : DELIMITERS[merits.indexOf(best)];
+  return best < 0.02 && sample.some((line) => isNumberCell(line.trim()))
+    ? "\t"
+    : DELIMITERS[merits.indexOf(best)];
 }
 
 /** Rows cost far more memory than their bytes, so they are counted before any is made. */
@@ -99,19 +115,27 @@ function checkSize(text: string, name: string): void {
     const character = text[i];
     if (character === "\n" || (character === "\r" && text[i + 1] !== "\n")) lines++;
     else if (
-      character === " " ? text[i + 1] !== " " : character === "," || character === ";" || character === "\t" || character === "|"
+      character === " "
+        ? text[i + 1] !== " "
+        : character === "," || character === ";" || character === "\t" || character === "|"
     )
       cells++;
   }
   if (lines <= MOST_LINES && lines + cells <= MOST_CELLS) return;
   const limits = `${counted(MOST_LINES)} lines and ${counted(MOST_CELLS)} cells`;
-  throw new DataError(`${name}: a table of text may have ${limits}, and this has more. Save it as Arrow or HDF5.`);
+  throw new DataError(
+    `${name}: a table of text may have ${limits}, and this has more. Save it as Arrow or HDF5.`,
+  );
 }
 
 /** `comments` are those above the first row, where NumPy writes its header. */
-export function readRows(bytes: Uint8Array, name: string): { rows: Row[]; comments: Row[]; delimiter: string; lines: string[] } {
+export function readRows(
+  bytes: Uint8Array,
+  name: string,
+): { rows: Row[]; comments: Row[]; delimiter: string; lines: string[] } {
   const text = decodeText(bytes);
-  if (BINARY.test(text)) throw new DataError(`${name}: this is not a table: it holds binary data. Give a text file, such as CSV.`);
+  if (BINARY.test(text))
+    throw new DataError(`${name}: this is not a table: it holds binary data. Give a text file, such as CSV.`);
   checkSize(text, name);
   // DOS ended files with Ctrl-Z, and files that were joined have byte-order marks inside.
   const lines = text
@@ -123,16 +147,26 @@ export function readRows(bytes: Uint8Array, name: string): { rows: Row[]; commen
   let quoted = false;
   const content = lines.map((line) => {
     if (!quoted && COMMENT.test(line)) return "";
-    if (line.includes('"') && line.split('"').length % 2 === 0) quoted = quoted ? false : /(^|[,;\t|]) *"/.test(line);
+    if (line.includes('"') && line.split('"').length % 2 === 0)
+      quoted = quoted ? false : /(^|[,;\t|]) *"/.test(line);
     return line;
   });
   const delimiter = stated ?? findDelimiter(content);
   try {
     const rows = split(content, delimiter);
-    const above = lines.slice(0, (rows[0]?.line ?? 1) - 1).map((line) => line.replace(COMMENT, "").replaceAll('"', ""));
-    return { rows, comments: split(above, delimiter), delimiter, lines: [...above, ...lines.slice(above.length)] };
+    const above = lines
+      .slice(0, (rows[0]?.line ?? 1) - 1)
+      .map((line) => line.replace(COMMENT, "").replaceAll('"', ""));
+    return {
+      rows,
+      comments: split(above, delimiter),
+      delimiter,
+      lines: [...above, ...lines.slice(above.length)],
+    };
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    throw new DataError(`${name}: a quotation mark is opened and not closed by line ${error.lines}. Close it or remove it.`);
+    throw new DataError(
+      `${name}: a quotation mark is opened and not closed by line ${error.lines}. Close it or remove it.`,
+    );
   }
 }

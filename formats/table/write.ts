@@ -29,7 +29,9 @@ export const columnHeading = ({ name, unit }: TableColumn): string =>
   unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name;
 
 export function csvText(table: Table): string {
-  const lines = hasHeaderRow(table) ? [table.columns.map((column) => csvCell(columnHeading(column))).join(",")] : [];
+  const lines = hasHeaderRow(table)
+    ? [table.columns.map((column) => csvCell(columnHeading(column))).join(",")]
+    : [];
   for (let row = 0; row < rowCount(table); row++) {
     const line = table.columns.map((column) => csvCell(column.values[row])).join(",");
     // Readers skip a row with nothing in it.

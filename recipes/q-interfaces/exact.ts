@@ -5,7 +5,17 @@
 import { openDataset } from "../../formats/read.js";
 import { positionsOf } from "../../src/data/traces/geometry.js";
 import { collect, traceOf, type Traces } from "../../src/data/traces/traces.js";
-import { complex, exponential, over, plus, polar, scaled, squareRoot, times, type Complex } from "../../src/math/complex.js";
+import {
+  complex,
+  exponential,
+  over,
+  plus,
+  polar,
+  scaled,
+  squareRoot,
+  times,
+  type Complex,
+} from "../../src/math/complex.js";
 import { dot } from "../../src/math/vectors.js";
 import { gammaOf } from "../../src/methods/attenuation/constant-q.js";
 import { fftFrequencies, fftSize, inverseRealFft, realFft } from "../../src/signal/fft/fft.js";
@@ -19,7 +29,10 @@ function hankel(z: Complex): Complex {
     const root = squareRoot(plus(complex(1, 0), over(complex(0, (-s * s) / 2), z)));
     integral = plus(integral, over(complex(step * Math.exp(-s * s), 0), root));
   }
-  return scaled(over(times(exponential(complex(z.im, Math.PI / 4 - z.re)), integral), squareRoot(z)), Math.SQRT2 / Math.PI);
+  return scaled(
+    over(times(exponential(complex(z.im, Math.PI / 4 - z.re)), integral), squareRoot(z)),
+    Math.SQRT2 / Math.PI,
+  );
 }
 
 const [vp, q, referenceFrequency, peak] = process.argv.slice(3).map(Number);

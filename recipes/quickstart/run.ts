@@ -23,7 +23,9 @@ seisq(
 seisq("earth start.h5 --gaussian 1/qp+=0.04@180,150,40 --gaussian 1/qs+=0.04@330,150,40 -o true.h5");
 seisq("survey --x 10:80:490 --z 10 --angle 45 -o sources.csv");
 seisq("survey --x 0:10:500 --z 290 -o receivers.csv");
-seisq("model --earth true.h5 --sources sources.csv --receivers receivers.csv --ricker 25 --dt 0.002 --nt 190 -o shots.sgy");
+seisq(
+  "model --earth true.h5 --sources sources.csv --receivers receivers.csv --ricker 25 --dt 0.002 --nt 190 -o shots.sgy",
+);
 seisq("invert shots.sgy --earth start.h5 --for qp,qs --ricker 25 --iterations 40 -o result.h5");
 seisq(
   "plot true.h5 start.h5 result.h5 --fields qp,qs --titles True,Start,Recovered --sources sources.csv --receivers receivers.csv -o q.png",

@@ -55,7 +55,8 @@ const FUNCTIONS = new Map<string, Formula>(
 
 /** For a tool's help. */
 export const ARITHMETIC_HELP =
-  `Expressions take + - * / % ^, comparisons (1 or 0), && || !, TEST ? A : B, pi, ` + `and ${[...FUNCTIONS.keys()].join(", ")}.`;
+  `Expressions take + - * / % ^, comparisons (1 or 0), && || !, TEST ? A : B, pi, ` +
+  `and ${[...FUNCTIONS.keys()].join(", ")}.`;
 
 function apply(formula: Formula, ...[first, second, third]: Term[]): Term {
   return (lookUp, count) => {
@@ -74,7 +75,8 @@ const column = (operand: Operand, count: number): Float64Array =>
 
 /** `label` is what messages call the text, such as the flag that gave it. */
 export function parseArithmetic(text: string, label: string): Arithmetic {
-  if (text.length > LONGEST_TEXT) throw new UsageError(`${label}: the expression is longer than ${LONGEST_TEXT} characters.`);
+  if (text.length > LONGEST_TEXT)
+    throw new UsageError(`${label}: the expression is longer than ${LONGEST_TEXT} characters.`);
   const tokens = [...text.matchAll(/(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?|[a-z_]\w*|[<>=!]=|&&|\|\||\*\*|\S/giu)];
   const names = new Set<string>();
   let next = 0;
@@ -86,7 +88,10 @@ export function parseArithmetic(text: string, label: string): Arithmetic {
     throw new UsageError(`${label}: ${problem} in ${JSON.stringify(text)}.`);
   }
   function expected(wanted: string): never {
-    const found = next < tokens.length ? `character ${tokens[next].index + 1}, not ${JSON.stringify(peek())},` : "the end";
+    const found =
+      next < tokens.length
+        ? `character ${tokens[next].index + 1}, not ${JSON.stringify(peek())},`
+        : "the end";
     refuse(`expected ${wanted} at ${found}`);
   }
   function nested(parse: () => Term): Term {
@@ -130,19 +135,23 @@ export function parseArithmetic(text: string, label: string): Arithmetic {
     const token = peek();
     if (!/^(\w|\.\d)/.test(token)) expected("a number or a name");
     next++;
-    if (token === "pi" || /^[\d.]/.test(token)) return (_, count) => column(token === "pi" ? Math.PI : Number(token), count);
+    if (token === "pi" || /^[\d.]/.test(token))
+      return (_, count) => column(token === "pi" ? Math.PI : Number(token), count);
     if (take("(")) return call(token);
     names.add(token);
     return (lookUp, count) => column(lookUp(token), count);
   }
 
   function call(name: string): Term {
-    const formula = FUNCTIONS.get(name) ?? refuse(`${name} is none of the functions (${[...FUNCTIONS.keys()].join(", ")})`);
+    const formula =
+      FUNCTIONS.get(name) ?? refuse(`${name} is none of the functions (${[...FUNCTIONS.keys()].join(", ")})`);
     const terms = [nested(conditional)];
     while (take(",")) terms.push(nested(conditional));
     if (!take(")")) expected('")"');
-    if (terms.length > 2 && (name === "min" || name === "max")) return terms.reduce((a, b) => apply(formula, a, b));
-    if (terms.length !== formula.length) refuse(`${name} takes ${formula.length} value${formula.length > 1 ? "s" : ""}`);
+    if (terms.length > 2 && (name === "min" || name === "max"))
+      return terms.reduce((a, b) => apply(formula, a, b));
+    if (terms.length !== formula.length)
+      refuse(`${name} takes ${formula.length} value${formula.length > 1 ? "s" : ""}`);
     return apply(formula, ...terms);
   }
 

@@ -17,7 +17,8 @@ export const valueAt = (axis: Axis, index: number): number => axis.first + index
 export const lastValue = (axis: Axis): number => valueAt(axis, axis.count - 1);
 /** The fractional index of a value. */
 export const indexOf = (axis: Axis, value: number): number => (value - axis.first) / axis.step;
-export const axisValues = (axis: Axis): Float64Array => Float64Array.from({ length: axis.count }, (_, i) => valueAt(axis, i));
+export const axisValues = (axis: Axis): Float64Array =>
+  Float64Array.from({ length: axis.count }, (_, i) => valueAt(axis, i));
 
 export function sameAxis(a: Axis, b: Axis): boolean {
   if (a.count !== b.count) return false;

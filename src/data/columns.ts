@@ -26,7 +26,8 @@ interface Wanted {
 
 const bare = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, "");
 
-export const hasHeaderRow = (table: Table): boolean => table.columns.some((column, i) => column.name !== String(i + 1));
+export const hasHeaderRow = (table: Table): boolean =>
+  table.columns.some((column, i) => column.name !== String(i + 1));
 
 /** The file and line of a row (from 0), to begin a message with. */
 export const placeOfRow = (table: Table, row: number): string =>
@@ -48,9 +49,12 @@ function withSuffix(column: TableColumn, name: string): TableColumn | undefined 
 export function findColumn(table: Table, names: Names, position?: number): TableColumn | undefined {
   for (const name of [names].flat()) {
     const exact = table.columns.filter((column) => bare(column.name) === bare(name));
-    const found = exact.length > 0 ? exact : table.columns.flatMap((column) => withSuffix(column, name) ?? []);
+    const found =
+      exact.length > 0 ? exact : table.columns.flatMap((column) => withSuffix(column, name) ?? []);
     if (found.length > 1)
-      throw new DataError(`${table.name}: ${found.length} columns are named "${name}". Rename or remove all but one.`);
+      throw new DataError(
+        `${table.name}: ${found.length} columns are named "${name}". Rename or remove all but one.`,
+      );
     if (found.length === 1) return found[0];
   }
   return position && !hasHeaderRow(table) ? table.columns[position - 1] : undefined;
@@ -82,15 +86,20 @@ function numberIn(table: Table, column: TableColumn, row: number): number {
   const fault = /^[+-]?\d{1,3}[.,]\d{3}$/.test(cell)
     ? `could be ${cell.replace(",", ".")} or ${cell.replace(/[.,]/, "")}. Write decimal points, and no mark between thousands`
     : "is not a number";
-  throw new DataError(`${placeOfRow(table, row)}: "${cell.slice(0, 40)}" in column "${column.name}" ${fault}.`);
+  throw new DataError(
+    `${placeOfRow(table, row)}: "${cell.slice(0, 40)}" in column "${column.name}" ${fault}.`,
+  );
 }
 
 function faultOf(value: number, wanted: Wanted): string | undefined {
   if (Number.isNaN(value)) return wanted.gaps ? undefined : "has no value";
   if (!Number.isFinite(value) && !wanted.infinite) return "is infinite";
-  if (wanted.above !== undefined && value <= wanted.above) return `is ${rounded(value)}, and must be above ${wanted.above}`;
-  if (wanted.min !== undefined && value < wanted.min) return `is ${rounded(value)}, and must be at least ${wanted.min}`;
-  if (wanted.max !== undefined && value > wanted.max) return `is ${rounded(value)}, and must be at most ${wanted.max}`;
+  if (wanted.above !== undefined && value <= wanted.above)
+    return `is ${rounded(value)}, and must be above ${wanted.above}`;
+  if (wanted.min !== undefined && value < wanted.min)
+    return `is ${rounded(value)}, and must be at least ${wanted.min}`;
+  if (wanted.max !== undefined && value > wanted.max)
+    return `is ${rounded(value)}, and must be at most ${wanted.max}`;
   return undefined;
 }
 

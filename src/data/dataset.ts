@@ -6,4 +6,7 @@ import type { Traces } from "./traces/traces.js";
 export type Dataset = Traces | Earth | Table;
 
 export const isDataset = (value: unknown): value is Dataset =>
-  typeof value === "object" && value !== null && "kind" in value && ["traces", "earth", "table"].includes(String(value.kind));
+  typeof value === "object" &&
+  value !== null &&
+  "kind" in value &&
+  ["traces", "earth", "table"].includes(String(value.kind));

@@ -11,7 +11,12 @@ const DENSEST_IN_G_PER_CM3 = 25;
 const largest = (values: Float32Array): number => rangeOf(values)[1];
 
 /** Throws for the first node that is `bad`. The message is made only then. */
-function refuseWhere(earth: Earth, bad: (node: number) => boolean, fault: (node: number) => string, advice: string): void {
+function refuseWhere(
+  earth: Earth,
+  bad: (node: number) => boolean,
+  fault: (node: number) => string,
+  advice: string,
+): void {
   let [first, count] = [-1, 0];
   for (let node = nodeCount(earth.grid) - 1; node >= 0; node--) {
     if (!bad(node)) continue;
@@ -20,7 +25,9 @@ function refuseWhere(earth: Earth, bad: (node: number) => boolean, fault: (node:
   }
   if (count === 0) return;
   const others = count > 1 ? ` (and at ${counted(count - 1)} more ${count > 2 ? "nodes" : "node"})` : "";
-  throw new DataError(`${earth.name}: ${fault(first)} at ${placeOfNode(earth.grid, first)}${others}. ${advice}`);
+  throw new DataError(
+    `${earth.name}: ${fault(first)} at ${placeOfNode(earth.grid, first)}${others}. ${advice}`,
+  );
 }
 
 function checkValues(earth: Earth, field: EarthField, values: Float32Array): void {
@@ -37,9 +44,12 @@ function checkValues(earth: Earth, field: EarthField, values: Float32Array): voi
     return;
   }
   refuseWhere(earth, (node) => !Number.isFinite(values[node]), shown, "Fill it with a number.");
-  if (field === "vp" || field === "rho") refuseWhere(earth, (node) => values[node] <= 0, shown, "It must be positive.");
-  if (field === "vs") refuseWhere(earth, (node) => values[node] < 0, shown, "It must be positive, or 0 in a fluid.");
-  if (field === "epsilon") refuseWhere(earth, (node) => values[node] <= -0.5, shown, "It must be above -0.5.");
+  if (field === "vp" || field === "rho")
+    refuseWhere(earth, (node) => values[node] <= 0, shown, "It must be positive.");
+  if (field === "vs")
+    refuseWhere(earth, (node) => values[node] < 0, shown, "It must be positive, or 0 in a fluid.");
+  if (field === "epsilon")
+    refuseWhere(earth, (node) => values[node] <= -0.5, shown, "It must be above -0.5.");
   if (field === "epsilon_q")
     refuseWhere(earth, (node) => values[node] < -1, shown, "Below -1, horizontal P waves would gain energy.");
 }
@@ -55,7 +65,9 @@ function checkUnits(earth: Earth): void {
     const most = values ? largest(values) : 0;
     if (most > 0 && most < limit) {
       const advice = `Give it in ${wanted}: seisq earth --scale ${field}=1000 converts a file.`;
-      throw new DataError(`${earth.name}: ${field} is at most ${rounded(most)}, which looks like ${seeming}. ${advice}`);
+      throw new DataError(
+        `${earth.name}: ${field} is at most ${rounded(most)}, which looks like ${seeming}. ${advice}`,
+      );
     }
   }
 }
@@ -71,8 +83,10 @@ function checkStiffness(earth: Earth, vp: Float32Array): void {
   if (!epsilon && !delta) return;
   // Stiffnesses are in units of c33.
   const c55 = (node: number): number => (vs ? (vs[node] / vp[node]) ** 2 : 0);
-  const c13 = (node: number): number => Math.sqrt((1 - c55(node)) * (1 + 2 * (delta?.[node] ?? 0) - c55(node))) - c55(node);
-  const values = (node: number): string => `epsilon is ${rounded(epsilon?.[node] ?? 0)} and delta ${rounded(delta?.[node] ?? 0)}`;
+  const c13 = (node: number): number =>
+    Math.sqrt((1 - c55(node)) * (1 + 2 * (delta?.[node] ?? 0) - c55(node))) - c55(node);
+  const values = (node: number): string =>
+    `epsilon is ${rounded(epsilon?.[node] ?? 0)} and delta ${rounded(delta?.[node] ?? 0)}`;
   refuseWhere(
     earth,
     (node) => !(c13(node) + c55(node) > 0),
@@ -101,7 +115,10 @@ export function checkFields(earth: Earth): void {
 export function checkEarth(earth: Earth): void {
   const others = Object.keys(earth.fields).join(", ");
   if (!earth.fields.vp)
-    throw new DataError(`${earth.name}: it has no vp${others && `, only ${others}`}. Give --vp, as a number or a file.`);
-  if (earth.grid.z.unit === "s") throw new DataError(`${earth.name}: it is a section in time, and waves need one in depth.`);
+    throw new DataError(
+      `${earth.name}: it has no vp${others && `, only ${others}`}. Give --vp, as a number or a file.`,
+    );
+  if (earth.grid.z.unit === "s")
+    throw new DataError(`${earth.name}: it is a section in time, and waves need one in depth.`);
   checkFields(earth);
 }

@@ -8,7 +8,17 @@ export interface Grid {
 }
 
 /** An absent Q means no loss, absent anisotropy is 0, and an absent `vs` is a fluid. */
-export const EARTH_FIELDS = ["vp", "vs", "rho", "epsilon", "delta", "qp", "qs", "epsilon_q", "delta_q"] as const;
+export const EARTH_FIELDS = [
+  "vp",
+  "vs",
+  "rho",
+  "epsilon",
+  "delta",
+  "qp",
+  "qs",
+  "epsilon_q",
+  "delta_q",
+] as const;
 export type EarthField = (typeof EARTH_FIELDS)[number];
 
 export const FIELD_UNITS: Readonly<Partial<Record<string, string>>> = { vp: "m/s", vs: "m/s", rho: "kg/m3" };

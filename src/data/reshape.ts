@@ -11,13 +11,16 @@ const AXIS_COLUMNS = { s: "time", m: "depth", Hz: "frequency" } as const;
 
 /** Rows of `trace`, `time` (or `depth`, `frequency`, or `sample` if the step is unknown) and `amplitude`, a batch at a time. */
 export async function* tracesAsRows({ time, batches }: Traces): AsyncGenerator<Table> {
-  const along = time.step > 0 ? (AXIS_COLUMNS[(time.unit ?? "s") as keyof typeof AXIS_COLUMNS] ?? "position") : "sample";
+  const along =
+    time.step > 0 ? (AXIS_COLUMNS[(time.unit ?? "s") as keyof typeof AXIS_COLUMNS] ?? "position") : "sample";
   let before = 0;
   for await (const batch of batches) {
     const amplitude = new Float64Array(batch.samples);
     const starts = startTimes(time, batch);
     const position = (i: number): number =>
-      time.step > 0 ? tidy(starts[Math.floor(i / time.count)] + (i % time.count) * time.step) : (i % time.count) + 1;
+      time.step > 0
+        ? tidy(starts[Math.floor(i / time.count)] + (i % time.count) * time.step)
+        : (i % time.count) + 1;
     yield tableFrom({
       trace: amplitude.map((_, i) => before + Math.floor(i / time.count) + 1),
       [along]: amplitude.map((_, i) => position(i)),
@@ -40,7 +43,12 @@ export function tracesInTable(table: Table): Traces | undefined {
   const change = numbered ? numberColumn(table, "trace").findIndex((trace, _, all) => trace !== all[0]) : -1;
   const length = change > 0 ? change : positions.length;
   const even = evenAxis(positions.subarray(0, length));
-  if (!even || even.step < 0 || positions.length % length > 0 || positions.some((at, i) => at !== positions[i % length]))
+  if (
+    !even ||
+    even.step < 0 ||
+    positions.length % length > 0 ||
+    positions.some((at, i) => at !== positions[i % length])
+  )
     return undefined;
   const samples = new Float32Array(columns.length * positions.length);
   columns.forEach((column, k) => samples.set(numberColumn(table, column.name), k * positions.length));
@@ -56,7 +64,9 @@ export function earthAsTable({ name, grid, fields }: Earth): Table {
   }
   const [x, z] = [grid.x, grid.z].map((axis) => axisValues({ ...axis, step: axis.step || 0 }).map(tidy));
   const nodes = new Float64Array(x.length * z.length);
-  const present = Object.entries(fields).filter((entry): entry is [string, Float32Array] => entry[1] !== undefined);
+  const present = Object.entries(fields).filter(
+    (entry): entry is [string, Float32Array] => entry[1] !== undefined,
+  );
   return tableFrom(
     {
       x: nodes.map((_, i) => x[Math.floor(i / z.length)]),
@@ -70,13 +80,20 @@ export function earthAsTable({ name, grid, fields }: Earth): Table {
 /** A table holds an earth if it has a field that an earth knows, and its rows, in any order, fill a grid in `x` and `z`. */
 export function earthInTable(table: Table): Earth | undefined {
   const placing = [findColumn(table, "x"), findColumn(table, "z")];
-  if (placing.includes(undefined) || !EARTH_FIELDS.some((field) => findColumn(table, field))) return undefined;
+  if (placing.includes(undefined) || !EARTH_FIELDS.some((field) => findColumn(table, field)))
+    return undefined;
   const [xs, zs] = ["x", "z"].map((name) => numberColumn(table, name, { unit: "m" }));
-  const [x, z] = [xs, zs].map((values): Axis | undefined => evenAxis(Float64Array.from(new Set(values)).sort()));
+  const [x, z] = [xs, zs].map((values): Axis | undefined =>
+    evenAxis(Float64Array.from(new Set(values)).sort()),
+  );
   if (!x || !z || x.count * z.count !== rowCount(table)) return undefined;
-  const nodes = xs.map((at, row) => Math.round((at - x.first) / x.step) * z.count + Math.round((zs[row] - z.first) / z.step));
+  const nodes = xs.map(
+    (at, row) => Math.round((at - x.first) / x.step) * z.count + Math.round((zs[row] - z.first) / z.step),
+  );
   if (new Set(nodes).size < nodes.length) return undefined;
-  const columns = table.columns.filter((column) => !placing.includes(column) && column.values instanceof Float64Array);
+  const columns = table.columns.filter(
+    (column) => !placing.includes(column) && column.values instanceof Float64Array,
+  );
   const fields = columns.map(({ name }) => {
     const field = new Float32Array(nodes.length);
     const unit = name === "vp" || name === "vs" ? "m/s" : name === "rho" ? "kg/m3" : undefined;

@@ -6,7 +6,14 @@ import { applyScalar } from "./traces/geometry.js";
 import { axisKey } from "./traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "./traces/headers.js";
 import { scaledColumns } from "./traces/scalars.js";
-import { collect, noTraces, tracesFrom, type Gather, type TraceMetadata, type Traces } from "./traces/traces.js";
+import {
+  collect,
+  noTraces,
+  tracesFrom,
+  type Gather,
+  type TraceMetadata,
+  type Traces,
+} from "./traces/traces.js";
 import { parseUnit } from "./units.js";
 
 const LARGEST_STEP_IN_THOUSANDS = 0.2;
@@ -17,7 +24,8 @@ export function evenAxis(values: ArrayLike<number>, slack = 0): Axis | undefined
   const step = tidy((values[count - 1] - values[0]) / (count - 1));
   if (!Number.isFinite(step) || step === 0) return undefined;
   for (let i = 0; i < count; i++) {
-    if (!(Math.abs(values[i] - values[0] - i * step) <= slack + AXIS_TOLERANCE * Math.abs(step))) return undefined;
+    if (!(Math.abs(values[i] - values[0] - i * step) <= slack + AXIS_TOLERANCE * Math.abs(step)))
+      return undefined;
   }
   return { count, step, first: values[0] };
 }
@@ -29,23 +37,39 @@ export function sectionOf(earth: Earth, field?: string): Traces {
   const chosen = field ?? (results.length === 1 ? results[0] : undefined);
   const values = chosen !== undefined && names.includes(chosen) ? earth.fields[chosen] : undefined;
   if (!values) {
-    const problem = field === undefined ? "this is an earth model, not traces" : `there is no field "${field}"`;
+    const problem =
+      field === undefined ? "this is an earth model, not traces" : `there is no field "${field}"`;
     const example = `${earth.name.endsWith(".h5") ? earth.name : "FILE.h5"}:/${names[0]}`;
-    throw new DataError(`${earth.name}: ${problem}. Name one of its fields (${names.join(", ")}), as in ${example}.`);
+    throw new DataError(
+      `${earth.name}: ${problem}. Name one of its fields (${names.join(", ")}), as in ${example}.`,
+    );
   }
   const { x, z } = earth.grid;
   const positions = axisValues(x).map((position) => (Number.isNaN(position) ? 0 : position));
   const numbers = Int32Array.from(positions, (_, i) => i + 1);
-  const headers = { tracl: numbers, cdp: numbers, ...scaledColumns("scalco", { sx: positions, gx: positions }) };
-  return tracesFrom({ ...z, unit: z.unit ?? "m" }, [{ count: x.count, samples: values.slice(), headers }], earth.name);
+  const headers = {
+    tracl: numbers,
+    cdp: numbers,
+    ...scaledColumns("scalco", { sx: positions, gx: positions }),
+  };
+  return tracesFrom(
+    { ...z, unit: z.unit ?? "m" },
+    [{ count: x.count, samples: values.slice(), headers }],
+    earth.name,
+  );
 }
 
 /** Where a section's traces stand, in metres. A crooked or oblique line is measured along itself from its first trace. */
-function lateralAxis(gather: Gather, { lengthUnit = 1, axisNames }: TraceMetadata, unnamedUnit: number): Axis {
+function lateralAxis(
+  gather: Gather,
+  { lengthUnit = 1, axisNames }: TraceMetadata,
+  unnamedUnit: number,
+): Axis {
   const [scalco, d2, f2] = ["scalco", "d2", "f2"].map((key) => headerColumn(gather, key));
   const metres = (key: string): Float64Array =>
     Float64Array.from(headerColumn(gather, key), (raw, i) => applyScalar(raw, scalco[i]) * lengthUnit);
-  const midpoints = (source: Float64Array, receiver: Float64Array): Float64Array => source.map((at, i) => (at + receiver[i]) / 2);
+  const midpoints = (source: Float64Array, receiver: Float64Array): Float64Array =>
+    source.map((at, i) => (at + receiver[i]) / 2);
   const [sx, sy, gx, gy] = ["sx", "sy", "gx", "gy"].map(metres);
   const both = sx.some(Boolean) && gx.some(Boolean);
   const candidates = [
@@ -61,12 +85,18 @@ function lateralAxis(gather: Gather, { lengthUnit = 1, axisNames }: TraceMetadat
   const slack = applyScalar(1, scalco[0]) * lengthUnit;
   for (const [east, north] of candidates) {
     const alongX = north.every((at) => at === north[0]) && east[gather.count - 1] > east[0];
-    const axis = evenAxis(alongX ? east : east.map((at, i) => Math.hypot(at - east[0], north[i] - north[0])), slack);
+    const axis = evenAxis(
+      alongX ? east : east.map((at, i) => Math.hypot(at - east[0], north[i] - north[0])),
+      slack,
+    );
     if (axis && axis.step >= slack) return axis;
   }
-  const cube = /^trace/i.test(axisNames?.[1]?.label ?? "") ? undefined : evenAxis(headerColumn(gather, axisKey(2)));
+  const cube = /^trace/i.test(axisNames?.[1]?.label ?? "")
+    ? undefined
+    : evenAxis(headerColumn(gather, axisKey(2)));
   const size = parseUnit(axisNames?.[1]?.unit ?? "")?.size ?? unnamedUnit;
-  if (cube && cube.step > 0) return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
+  if (cube && cube.step > 0)
+    return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
   return { count: gather.count, step: d2[0] > 0 ? d2[0] : NaN, first: d2[0] > 0 ? f2[0] : 0 };
 }
 
@@ -83,7 +113,14 @@ export async function earthFromSection(section: Traces, field: string): Promise<
   if (gather.count === 0) throw noTraces({ name });
   if (headerColumn(gather, START_SHIFT).some(Boolean))
     throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
-  const size = time.unit ? 1 : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
+  const size = time.unit
+    ? 1
+    : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
   const z = { count: time.count, step: tidy(time.step * size), first: tidy(time.first * size) };
-  return { kind: "earth", name, grid: { x: lateralAxis(gather, metadata, size), z }, fields: { [field]: gather.samples } };
+  return {
+    kind: "earth",
+    name,
+    grid: { x: lateralAxis(gather, metadata, size), z },
+    fields: { [field]: gather.samples },
+  };
 }

@@ -9,7 +9,9 @@ const span = (min: number, max: number): string =>
 
 function figures({ min, max, mean, rms, nonFinite }: Partial<Figures>, odd: string): string {
   const known = typeof min === "number" && typeof max === "number";
-  const parts = known ? [`${rounded(min)} to ${rounded(max)}`, `mean ${rounded(mean ?? 0)}`, `rms ${rounded(rms ?? 0)}`] : [];
+  const parts = known
+    ? [`${rounded(min)} to ${rounded(max)}`, `mean ${rounded(mean ?? 0)}`, `rms ${rounded(rms ?? 0)}`]
+    : [];
   return [...parts, ...(nonFinite ? [`${counted(nonFinite)} ${odd}`] : [])].join(", ") || "none";
 }
 
@@ -24,7 +26,9 @@ function traceLines(summary: TraceSummary): Line[] {
   return [
     ["traces", counted(traces)],
     ["samples", axis(samples, dt, t0, unit)],
-    ...(starts ? [["starts", `differ between traces: ${span(starts.min, starts.max)} ${unit}`] as const] : []),
+    ...(starts
+      ? [["starts", `differ between traces: ${span(starts.min, starts.max)} ${unit}`] as const]
+      : []),
     ["values", figures(summary, "NaN or infinite")],
     ...(lengthUnit === 1 ? [] : [["lengths", `in units of ${lengthUnit} m`] as const]),
     ...Object.entries(headers).map(([key, { min, max }], i): Line => [
@@ -70,9 +74,17 @@ const tableLines = ({ rows, columns }: TableSummary): Line[] => [
 ];
 
 /** Control characters from a file cannot reach the terminal. */
-export function summaryText(name: string, stored: string, summary: TraceSummary | EarthSummary | TableSummary): string {
+export function summaryText(
+  name: string,
+  stored: string,
+  summary: TraceSummary | EarthSummary | TableSummary,
+): string {
   const body =
-    summary.kind === "traces" ? traceLines(summary) : summary.kind === "earth" ? earthLines(summary) : tableLines(summary);
+    summary.kind === "traces"
+      ? traceLines(summary)
+      : summary.kind === "earth"
+        ? earthLines(summary)
+        : tableLines(summary);
   const width = body.reduce((most, [label]) => Math.min(24, Math.max(most, label.length)), 0);
   const lines = [`${name}: ${stored}`, ...body.map(([label, text]) => `  ${label.padEnd(width)}  ${text}`)];
   return lines.map((line) => `${line.replace(/\p{Cc}/gu, " ")}\n`).join("");

@@ -154,11 +154,15 @@ export function summariseEarth({
   return {
     kind: "earth",
     ...{ nx: x.count, nz: z.count, dx: x.step, dz: z.step, ox: x.first, oz: z.first },
-    ...(figures.length === 1 ? { traces: x.count, samples: z.count, dt: z.step, t0: z.first, ...figures[0][1] } : {}),
+    ...(figures.length === 1
+      ? { traces: x.count, samples: z.count, dt: z.step, t0: z.first, ...figures[0][1] }
+      : {}),
     fields: Object.fromEntries(figures),
     referenceFrequency,
     qLaw,
-    attachments: Object.fromEntries(Object.entries(attachments).map(([path, attachment]) => [path, attachment?.shape])),
+    attachments: Object.fromEntries(
+      Object.entries(attachments).map(([path, attachment]) => [path, attachment?.shape]),
+    ),
     attributes,
   };
 }

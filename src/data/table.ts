@@ -20,10 +20,16 @@ export interface Table {
 
 export const rowCount = (table: Table): number => table.columns[0]?.values.length ?? 0;
 
-export function tableFrom(columns: Record<string, ArrayLike<number> | readonly string[]>, name = "table"): Table {
+export function tableFrom(
+  columns: Record<string, ArrayLike<number> | readonly string[]>,
+  name = "table",
+): Table {
   const column = ([key, values]: [string, ArrayLike<number> | readonly string[]]): TableColumn => ({
     name: key,
-    values: typeof values[0] === "string" ? (values as readonly string[]) : Float64Array.from(values as ArrayLike<number>),
+    values:
+      typeof values[0] === "string"
+        ? (values as readonly string[])
+        : Float64Array.from(values as ArrayLike<number>),
   });
   return { kind: "table", name, columns: Object.entries(columns).map(column) };
 }
@@ -34,7 +40,10 @@ export async function joinTables(stream: AsyncIterable<Table>): Promise<Table> {
   for await (const part of stream) parts.push(part);
   const columns = (parts.at(0)?.columns ?? []).map((column, i): TableColumn => {
     const values = parts.flatMap((part) => Array.from<number | string>(part.columns[i].values));
-    return { ...column, values: column.values instanceof Float64Array ? Float64Array.from(values, Number) : values.map(String) };
+    return {
+      ...column,
+      values: column.values instanceof Float64Array ? Float64Array.from(values, Number) : values.map(String),
+    };
   });
   return { kind: "table", name: parts.at(0)?.name ?? "table", columns };
 }

@@ -8,7 +8,11 @@ const UNITS = {
   Hz: { hz: 1, khz: 1e3, mhz: 1e6 },
   deg: { "deg degree degrees °": 1, "rad radian radians": 180 / Math.PI },
   "m/s": { "m/s m/sec mps ms-1": 1, "km/s km/sec": 1e3, "ft/s ft/sec f/s fps feet/s": FOOT },
-  "s/m": { "s/m": 1, "us/m usec/m uspm us/meter us/metre": 1e-6, "us/ft us/f usec/ft usec/f uspf us/foot": 1e-6 / FOOT },
+  "s/m": {
+    "s/m": 1,
+    "us/m usec/m uspm us/meter us/metre": 1e-6,
+    "us/ft us/f usec/ft usec/f uspf us/foot": 1e-6 / FOOT,
+  },
   "kg/m3": { "kg/m3 k/m3": 1, "g/cm3 g/cc g/c3 gm/cc gm/cm3 gr/cc gr/cm3 g/ml kg/l t/m3": 1e3 },
   Pa: { pa: 1, kpa: 1e3, mpa: 1e6, gpa: 1e9 },
 } as const;
@@ -26,7 +30,8 @@ export function parseUnit(written: string): { unit: Unit; size: number } | undef
     .replace(/[\s^()[\]]/g, "")
     .replace("μ", "u");
   for (const [unit, spellings] of Object.entries(UNITS)) {
-    for (const [names, size] of Object.entries(spellings)) if (names.split(" ").includes(word)) return { unit: unit as Unit, size };
+    for (const [names, size] of Object.entries(spellings))
+      if (names.split(" ").includes(word)) return { unit: unit as Unit, size };
   }
   return undefined;
 }

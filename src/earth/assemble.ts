@@ -14,7 +14,9 @@ const MOST_NODES = 2 ** 28;
 
 export function checkGridSize(grid: Grid): Grid {
   if (nodeCount(grid) <= MOST_NODES) return grid;
-  throw new DataError(`a grid of ${describeGrid(grid)} is above the limit of ${counted(MOST_NODES)} nodes. Use a coarser one.`);
+  throw new DataError(
+    `a grid of ${describeGrid(grid)} is above the limit of ${counted(MOST_NODES)} nodes. Use a coarser one.`,
+  );
 }
 
 const flagOf = (field: string): string => `--${field.replace("_", "-")}`;
@@ -45,7 +47,9 @@ function chooseGrid(files: readonly Earth[], stated: StatedGrid): Grid {
     );
   }
   if (hasSpacing(grid)) return grid;
-  throw new DataError(`${leading.name}: the file does not give the grid's spacing. State it with --dx, and --dz if that differs.`);
+  throw new DataError(
+    `${leading.name}: the file does not give the grid's spacing. State it with --dx, and --dz if that differs.`,
+  );
 }
 
 function fieldOf(file: Earth, field: string): Float32Array {
@@ -57,14 +61,21 @@ function fieldOf(file: Earth, field: string): Float32Array {
   );
 }
 
-export function assembleEarth(base: Earth | undefined, values: Readonly<Record<string, FieldValue>>, stated: StatedGrid): Earth {
+export function assembleEarth(
+  base: Earth | undefined,
+  values: Readonly<Record<string, FieldValue>>,
+  stated: StatedGrid,
+): Earth {
   const files = [base, ...Object.values(values)].filter((value) => typeof value === "object");
   const grid = chooseGrid(files, stated);
   for (const file of files) {
     const own = restated(file.grid, stated);
     if (hasSpacing(own) ? sameGrid(own, grid) : sameShape(own, grid)) continue;
-    const advice = "Bring it to that grid with seisq earth --like, or overrule the files with --dx, --dz, --ox and --oz.";
-    throw new DataError(`${file.name}: it has ${describeGrid(own)}, but the earth has ${describeGrid(grid)}. ${advice}`);
+    const advice =
+      "Bring it to that grid with seisq earth --like, or overrule the files with --dx, --dz, --ox and --oz.";
+    throw new DataError(
+      `${file.name}: it has ${describeGrid(own)}, but the earth has ${describeGrid(grid)}. ${advice}`,
+    );
   }
   const given = Object.entries(values).map(([field, value]) => [
     field,

@@ -28,7 +28,8 @@ export function buildEarth(start: Earth, steps: Steps): Earth {
   const { layers, smooth, crop, resample, like, fields } = steps;
   let earth: Earth = { ...start, attachments: undefined, attributes: undefined };
   const everywhere = regionOf(earth, undefined);
-  for (const change of layers ? layersFrom(layers, earth) : []) earth = applyChange(earth, change, everywhere);
+  for (const change of layers ? layersFrom(layers, earth) : [])
+    earth = applyChange(earth, change, everywhere);
   const region = regionOf(earth, steps.where);
   for (const change of steps.changes) earth = applyChange(earth, change, region);
   if (smooth)
@@ -47,8 +48,16 @@ export function buildEarth(start: Earth, steps: Steps): Earth {
   if (fields?.some((field) => field.includes("/")))
     throw new UsageError("--fields takes plain names. To store a reciprocal, add --set loss=1/qp.");
   if (fields)
-    earth = { ...earth, fields: Object.fromEntries(fields.map((field) => [field, new Float32Array(quantityOf(earth, field))])) };
-  if (Object.keys(earth.fields).length === 0) throw new UsageError("the earth has no fields. Give some, such as --vp 2000.");
+    earth = {
+      ...earth,
+      fields: Object.fromEntries(fields.map((field) => [field, new Float32Array(quantityOf(earth, field))])),
+    };
+  if (Object.keys(earth.fields).length === 0)
+    throw new UsageError("the earth has no fields. Give some, such as --vp 2000.");
   checkFields(earth);
-  return { ...earth, referenceFrequency: steps.referenceFrequency ?? earth.referenceFrequency, qLaw: steps.qLaw ?? earth.qLaw };
+  return {
+    ...earth,
+    referenceFrequency: steps.referenceFrequency ?? earth.referenceFrequency,
+    qLaw: steps.qLaw ?? earth.qLaw,
+  };
 }

@@ -23,9 +23,11 @@ function neighbours(axis: Axis, position: number): [index: number, weight: numbe
 /** Bilinear. */
 function valueAtPoint(earth: Earth, values: Float64Array, { x, z }: Point): number {
   const [across, down] = [neighbours(earth.grid.x, x), neighbours(earth.grid.z, z)];
-  if (!across || !down) throw new DataError(`${earth.name}: x = ${x} m, z = ${z} m is outside its ${describeGrid(earth.grid)}.`);
+  if (!across || !down)
+    throw new DataError(`${earth.name}: x = ${x} m, z = ${z} m is outside its ${describeGrid(earth.grid)}.`);
   return across.reduce(
-    (sum, [ix, wx]) => down.reduce((inner, [iz, wz]) => inner + wx * wz * values[ix * earth.grid.z.count + iz], sum),
+    (sum, [ix, wx]) =>
+      down.reduce((inner, [iz, wz]) => inner + wx * wz * values[ix * earth.grid.z.count + iz], sum),
     0,
   );
 }
@@ -35,7 +37,11 @@ export function profileOf(earth: Earth, quantities: readonly string[], points: r
     const values = quantityOf(earth, quantity);
     return [quantity, points.map((point) => Math.fround(valueAtPoint(earth, values, point)))];
   });
-  return tableFrom({ x: points.map(({ x }) => x), z: points.map(({ z }) => z), ...Object.fromEntries(columns) });
+  return tableFrom({
+    x: points.map(({ x }) => x),
+    z: points.map(({ z }) => z),
+    ...Object.fromEntries(columns),
+  });
 }
 
 /** One row for the start and for each iteration. `misfit_left` is the misfit as a share of the start's. */
@@ -45,7 +51,10 @@ export function historyOf(earth: Earth): Table {
   const others = Object.entries(earth.attachments ?? {})
     .filter(([path, series]) => path.startsWith("history/") && series?.values.length === misfit.length)
     .map(([path, series]) => [path.slice("history/".length), series?.values]);
-  const [iteration, left] = [Array.from(misfit, (_, i) => i), Array.from(misfit, (value) => value / misfit[0])];
+  const [iteration, left] = [
+    Array.from(misfit, (_, i) => i),
+    Array.from(misfit, (value) => value / misfit[0]),
+  ];
   return tableFrom({ iteration, misfit, misfit_left: left, ...Object.fromEntries(others) });
 }
 
@@ -58,7 +67,11 @@ interface Comparison {
 }
 
 /** The RMS and the largest difference, and the node of the largest. Equal infinities do not differ. */
-function difference(a: Float64Array, b: Float64Array, region: Uint8Array): { rms: number; largest: number; node: number } {
+function difference(
+  a: Float64Array,
+  b: Float64Array,
+  region: Uint8Array,
+): { rms: number; largest: number; node: number } {
   let [sum, count, largest, node] = [0, 0, 0, -1];
   for (let i = 0; i < a.length; i++) {
     if (!region[i]) continue;
@@ -77,10 +90,15 @@ const pointOf = ({ x, z }: Grid, node: number): Point => ({
 const ratio = (part: number, whole: number): number => (whole === 0 ? NaN : part / whole);
 
 /** Quantities in one unit, between which an anomaly can leak. */
-const familyOf = (quantity: string): string => quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn)$/, "");
+const familyOf = (quantity: string): string =>
+  quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn)$/, "");
 
 /** One row of scores for each quantity. Those that need a start or a point are NaN without one. */
-export function compareEarths(earth: Earth, quantities: readonly string[], { truth, start, region, at }: Comparison): Table {
+export function compareEarths(
+  earth: Earth,
+  quantities: readonly string[],
+  { truth, start, region, at }: Comparison,
+): Table {
   for (const other of [truth, start ?? truth]) {
     if (sameGrid(other.grid, earth.grid)) continue;
     const advice = "Bring one to the other's grid with seisq earth --like.";
@@ -90,7 +108,9 @@ export function compareEarths(earth: Earth, quantities: readonly string[], { tru
   }
   const water = waterOf(truth);
   const measured = quantities.map((quantity) => {
-    const nodes = /^((1\/)?[vq]s|as0)$/.test(quantity) ? region.map((inside, node) => (water[node] ? 0 : inside)) : region;
+    const nodes = /^((1\/)?[vq]s|as0)$/.test(quantity)
+      ? region.map((inside, node) => (water[node] ? 0 : inside))
+      : region;
     const [values, trueValues] = [quantityOf(earth, quantity), quantityOf(truth, quantity)];
     const startValues = start ? quantityOf(start, quantity) : values.map(() => NaN);
     const size = difference(
@@ -100,33 +120,46 @@ export function compareEarths(earth: Earth, quantities: readonly string[], { tru
     ).rms;
     const anomaly = difference(trueValues, startValues, nodes);
     // Rounding to float32 leaves a parameter that was held not quite equal.
-    return { quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous: anomaly.largest > 1e-5 * size };
-  });
-
-  const rows = measured.map(({ quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous }) => {
-    const error = difference(values, trueValues, nodes);
-    const change = start ? difference(values, startValues, nodes).largest : NaN;
-    const point = at ?? (anomalous ? pointOf(earth.grid, anomaly.node) : undefined);
-    const [value, trueValue, startValue] = [values, trueValues, startValues].map((field) =>
-      point ? valueAtPoint(earth, field, point) : NaN,
-    );
-    const related = measured.filter((other) => other.anomalous && familyOf(other.quantity) === familyOf(quantity));
     return {
-      rms_error: error.rms,
-      relative_error: ratio(error.rms, size),
-      largest_error: error.largest,
-      start_rms_error: anomaly.rms,
-      error_left: anomalous ? error.rms / anomaly.rms : NaN,
-      largest_change: change,
-      leak: anomalous ? NaN : ratio(change, Math.max(0, ...related.map((other) => other.anomaly.largest))),
-      x: point?.x ?? NaN,
-      z: point?.z ?? NaN,
-      value,
-      true_value: trueValue,
-      start_value: startValue,
-      peak: ratio(value, trueValue),
+      quantity,
+      nodes,
+      values,
+      trueValues,
+      startValues,
+      size,
+      anomaly,
+      anomalous: anomaly.largest > 1e-5 * size,
     };
   });
+
+  const rows = measured.map(
+    ({ quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous }) => {
+      const error = difference(values, trueValues, nodes);
+      const change = start ? difference(values, startValues, nodes).largest : NaN;
+      const point = at ?? (anomalous ? pointOf(earth.grid, anomaly.node) : undefined);
+      const [value, trueValue, startValue] = [values, trueValues, startValues].map((field) =>
+        point ? valueAtPoint(earth, field, point) : NaN,
+      );
+      const related = measured.filter(
+        (other) => other.anomalous && familyOf(other.quantity) === familyOf(quantity),
+      );
+      return {
+        rms_error: error.rms,
+        relative_error: ratio(error.rms, size),
+        largest_error: error.largest,
+        start_rms_error: anomaly.rms,
+        error_left: anomalous ? error.rms / anomaly.rms : NaN,
+        largest_change: change,
+        leak: anomalous ? NaN : ratio(change, Math.max(0, ...related.map((other) => other.anomaly.largest))),
+        x: point?.x ?? NaN,
+        z: point?.z ?? NaN,
+        value,
+        true_value: trueValue,
+        start_value: startValue,
+        peak: ratio(value, trueValue),
+      };
+    },
+  );
   const column = (key: string): [string, number[]] => [
     key,
     rows.map((row) => toDigits(row[key as keyof typeof row], key.length > 1 ? 6 : 12)),

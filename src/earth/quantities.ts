@@ -8,7 +8,9 @@ import { nodeCount, type Earth } from "../data/earth.js";
 import { DataError } from "../messages/errors.js";
 
 /** What an absent field means. */
-const ABSENT = new Map(Object.entries({ vs: 0, epsilon: 0, delta: 0, qp: Infinity, qs: Infinity, epsilon_q: 0, delta_q: 0 }));
+const ABSENT = new Map(
+  Object.entries({ vs: 0, epsilon: 0, delta: 0, qp: Infinity, qs: Infinity, epsilon_q: 0, delta_q: 0 }),
+);
 const ANISOTROPY_OF = new Map(Object.entries({ aph: "epsilon_q", apn: "delta_q" }));
 const Q_OF = new Map(Object.entries({ ap0: "qp", as0: "qs" }));
 
@@ -16,7 +18,8 @@ export const storedField = (earth: Earth, name: string): Float32Array | undefine
   Object.hasOwn(earth.fields, name) ? earth.fields[name] : undefined;
 
 /** The form in which a field averages: slowness keeps travel times, and 1/Q the loss. */
-export const averagedAs = (field: string): string => (["vp", "vs", "qp", "qs"].includes(field) ? `1/${field}` : field);
+export const averagedAs = (field: string): string =>
+  ["vp", "vs", "qp", "qs"].includes(field) ? `1/${field}` : field;
 
 export function quantityOf(earth: Earth, name: string): Float64Array {
   const { x, z } = earth.grid;
@@ -35,7 +38,9 @@ export function quantityOf(earth: Earth, name: string): Float64Array {
   if (absent !== undefined) return each(() => absent);
   if (q) return quantityOf(earth, q).map((value) => 0.5 / value);
   if (!anisotropy)
-    throw new DataError(`${earth.name}: it has no field "${name}", only ${Object.keys(earth.fields).join(", ") || "x and z"}.`);
+    throw new DataError(
+      `${earth.name}: it has no field "${name}", only ${Object.keys(earth.fields).join(", ") || "x and z"}.`,
+    );
   const ap0 = quantityOf(earth, "ap0");
   return quantityOf(earth, anisotropy).map((value, node) => (1 + value) * ap0[node]);
 }

@@ -10,13 +10,23 @@ import { averagedAs, quantityOf, waterOf, withQuantity } from "./quantities.js";
 type Stencils = readonly { readonly first: number; readonly weights: Float64Array }[];
 
 /** `weight` takes a distance in old steps, and is zero beyond `reach`. Positions off the axis take its end. */
-function stencils(from: Axis, positions: ArrayLike<number>, reach: number, weight: (distance: number) => number): Stencils {
+function stencils(
+  from: Axis,
+  positions: ArrayLike<number>,
+  reach: number,
+  weight: (distance: number) => number,
+): Stencils {
   return Array.from(positions, (position) => {
     const exact = from.count > 1 ? clamp(indexOf(from, position), 0, from.count - 1) : 0;
     const centre = Math.abs(exact - Math.round(exact)) < AXIS_TOLERANCE ? Math.round(exact) : exact;
     const first = Math.max(0, Math.ceil(centre - reach));
     const last = Math.min(from.count - 1, Math.floor(centre + reach));
-    return { first, weights: Float64Array.from({ length: last - first + 1 }, (_, k) => weight(Math.abs(first + k - centre))) };
+    return {
+      first,
+      weights: Float64Array.from({ length: last - first + 1 }, (_, k) =>
+        weight(Math.abs(first + k - centre)),
+      ),
+    };
   });
 }
 
@@ -40,7 +50,12 @@ function weightedSums(values: Float64Array, nz: number, across: Stencils, down: 
 }
 
 /** Gives a function that averages values over the nodes of `region` alone. */
-function meanOver(region: Uint8Array, nz: number, across: Stencils, down: Stencils): (values: Float64Array) => Float64Array {
+function meanOver(
+  region: Uint8Array,
+  nz: number,
+  across: Stencils,
+  down: Stencils,
+): (values: Float64Array) => Float64Array {
   const totals = weightedSums(new Float64Array(region), nz, across, down);
   return (values) =>
     weightedSums(
@@ -69,7 +84,9 @@ export function smoothEarth(
     const values = quantityOf(earth, quantity);
     const smooth = mean(values).map((value, node) => (rock[node] ? value : values[node]));
     if (smooth.some((value, node) => Number.isFinite(values[node]) && value === Infinity)) {
-      throw new DataError(`${earth.name}: ${quantity} is infinite in places, so it cannot be smoothed. Smooth its reciprocal.`);
+      throw new DataError(
+        `${earth.name}: ${quantity} is infinite in places, so it cannot be smoothed. Smooth its reciprocal.`,
+      );
     }
     return withQuantity(result, quantity, smooth);
   }, earth);
@@ -81,7 +98,9 @@ export function regridEarth(earth: Earth, grid: Grid): Earth {
   const [across, down] = (["x", "z"] as const).map((letter) => {
     const [from, to] = [earth.grid[letter], grid[letter]];
     const reach = to.step > from.step * (1 + 1e-6) ? to.step / from.step : 1;
-    const nearest = axisValues(to).map((position) => clamp(Math.round(indexOf(from, position)), 0, from.count - 1));
+    const nearest = axisValues(to).map((position) =>
+      clamp(Math.round(indexOf(from, position)), 0, from.count - 1),
+    );
     return { nearest, stencils: stencils(from, axisValues(to), reach, (distance) => 1 - distance / reach) };
   });
   const nz = earth.grid.z.count;
@@ -120,14 +139,18 @@ export function cropEarth(earth: Earth, [left, right, top, bottom]: readonly num
   const part = (axis: Axis, low: number, high: number): Axis & { skipped: number } => {
     const skipped = Math.max(0, Math.ceil(indexOf(axis, low) - AXIS_TOLERANCE));
     const count = Math.floor(indexOf(axis, Math.min(high, lastValue(axis))) + AXIS_TOLERANCE) - skipped + 1;
-    if (count < 1) throw new DataError(`${earth.name}: no node lies from ${low} to ${high} m; it has ${describeGrid(earth.grid)}.`);
+    if (count < 1)
+      throw new DataError(
+        `${earth.name}: no node lies from ${low} to ${high} m; it has ${describeGrid(earth.grid)}.`,
+      );
     return { ...axis, first: valueAt(axis, skipped), count, skipped };
   };
   const { skipped: columns, ...x } = part(earth.grid.x, left, right);
   const { skipped: rows, ...z } = part(earth.grid.z, top, bottom);
   const crop = (values: Float32Array): Float32Array =>
     new Float32Array(nodeCount({ x, z })).map(
-      (_, node) => values[(columns + Math.floor(node / z.count)) * earth.grid.z.count + rows + (node % z.count)],
+      (_, node) =>
+        values[(columns + Math.floor(node / z.count)) * earth.grid.z.count + rows + (node % z.count)],
     );
   const fields = Object.entries(earth.fields).map(([name, values]) => [name, values && crop(values)]);
   return { ...earth, grid: { x, z }, fields: Object.fromEntries(fields) };

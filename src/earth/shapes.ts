@@ -35,13 +35,19 @@ export const gaussian = (centreX: number, centreZ: number, sigmaX: number, sigma
 
 /** Bounds are included. */
 export const box = (left: number, right: number, top: number, bottom: number): Shape =>
-  shapeFrom((x, z, slack) => +(x >= left - slack && x <= right + slack && z >= top - slack && z <= bottom + slack));
+  shapeFrom(
+    (x, z, slack) => +(x >= left - slack && x <= right + slack && z >= top - slack && z <= bottom + slack),
+  );
 
 /** Everything from `top` down. */
 export const below = (top: number): Shape => box(-Infinity, Infinity, top, Infinity);
 
 /** Nodes outside `region` keep their values. */
-export function applyChange(earth: Earth, { text, quantity, operator, amount, shape }: Change, region: Uint8Array): Earth {
+export function applyChange(
+  earth: Earth,
+  { text, quantity, operator, amount, shape }: Change,
+  region: Uint8Array,
+): Earth {
   const weights = shape?.(earth);
   if (weights && !Array.prototype.some.call(weights, (weight) => weight > 1e-6)) {
     throw new DataError(`${text} lies outside the grid, which has ${describeGrid(earth.grid)}.`);
@@ -55,19 +61,25 @@ export function applyChange(earth: Earth, { text, quantity, operator, amount, sh
     const target = operator === "=" ? given : operator === "+=" ? old + given : old * given;
     return weight === 0 || target === old ? old : weight === 1 ? target : old + weight * (target - old);
   });
-  const lost = values.findIndex((value, node) => Number.isNaN(value) && (isNew || !Number.isNaN(before[node])));
+  const lost = values.findIndex(
+    (value, node) => Number.isNaN(value) && (isNew || !Number.isNaN(before[node])),
+  );
   if (lost < 0) return withQuantity(earth, quantity, values);
   const advice =
     isNew && (shape || !region[lost])
       ? "Give the field a background first"
       : "Check for 0/0, and give a Gaussian in Q as 1/qp or 1/qs";
-  throw new DataError(`${text} leaves ${quantity} without a value at ${placeOfNode(earth.grid, lost)}. ${advice}.`);
+  throw new DataError(
+    `${text} leaves ${quantity} without a value at ${placeOfNode(earth.grid, lost)}. ${advice}.`,
+  );
 }
 
 /** Whether a quantity has values, if only those that its absence stands for. */
 function knows(earth: Earth, quantity: string): boolean {
   const name = quantity.replace("1/", "");
-  return storedField(earth, name) !== undefined || /^(vs|epsilon(_q)?|delta(_q)?|q[ps]|a(p0|s0|ph|pn))$/.test(name);
+  return (
+    storedField(earth, name) !== undefined || /^(vs|epsilon(_q)?|delta(_q)?|q[ps]|a(p0|s0|ph|pn))$/.test(name)
+  );
 }
 
 /**
@@ -78,13 +90,22 @@ export function layersFrom(table: Table, earth: Earth): Change[] {
   const tops = numberColumn(table, ["top", "depth", "z"], { unit: "m" });
   const unordered = tops.findIndex((top, row) => row > 0 && top <= tops[row - 1]);
   if (unordered >= 0)
-    throw new DataError(`${placeOfRow(table, unordered)}: tops must rise from row to row. Sort the layers by depth.`);
-  const fields = EARTH_FIELDS.filter((field) => findColumn(table, field === "rho" ? [field, "density"] : field));
+    throw new DataError(
+      `${placeOfRow(table, unordered)}: tops must rise from row to row. Sort the layers by depth.`,
+    );
+  const fields = EARTH_FIELDS.filter((field) =>
+    findColumn(table, field === "rho" ? [field, "density"] : field),
+  );
   if (fields.length === 0)
-    throw new DataError(`${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`);
+    throw new DataError(
+      `${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`,
+    );
   return fields.map((field): Change => {
     const unit = FIELD_UNITS[field] as Unit | undefined;
-    const values = numberColumn(table, field === "rho" ? [field, "density"] : field, { unit, infinite: field[0] === "q" });
+    const values = numberColumn(table, field === "rho" ? [field, "density"] : field, {
+      unit,
+      infinite: field[0] === "q",
+    });
     const gradients = numberColumn(table, `${field}_gradient`, { optional: true, gaps: true });
     const { z } = earth.grid;
     let layer = 0;

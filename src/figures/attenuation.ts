@@ -14,9 +14,14 @@ const MOST_CURVES = 8;
 
 /** A few of the items, from the first to the last. */
 const spread = <T>(items: readonly T[], most: number): T[] =>
-  items.length <= most ? [...items] : Array.from({ length: most }, (_, k) => items[Math.round((k * (items.length - 1)) / (most - 1))]);
+  items.length <= most
+    ? [...items]
+    : Array.from({ length: most }, (_, k) => items[Math.round((k * (items.length - 1)) / (most - 1))]);
 
-function spectraPanel(frequencies: Float64Array, spectra: readonly { label: string; amplitude: Float64Array }[]): Panel {
+function spectraPanel(
+  frequencies: Float64Array,
+  spectra: readonly { label: string; amplitude: Float64Array }[],
+): Panel {
   const scaled = spectra.map(({ amplitude }) => {
     const peak = largestMagnitude(amplitude);
     return amplitude.map((value) => 20 * Math.log10(value / peak));
@@ -34,7 +39,8 @@ function spectraPanel(frequencies: Float64Array, spectra: readonly { label: stri
 /** In 1/Q, where the errors are symmetric and an unresolved interval is one that reaches 0. */
 function intervalPanel(intervals: readonly IntervalQ[], y: Panel["y"]): Panel {
   const known = intervals.filter(({ inverseQ, error }) => Math.abs(inverseQ) + error < 1);
-  const twice = (value: (interval: IntervalQ) => number): number[] => known.flatMap((each) => [value(each), value(each)]);
+  const twice = (value: (interval: IntervalQ) => number): number[] =>
+    known.flatMap((each) => [value(each), value(each)]);
   const style = { label: "1/Q ± error", colour: "#333" };
   const at = known.flatMap(({ from, to }) => [from, to]);
   const marks: Mark[] = [
@@ -54,21 +60,39 @@ function intervalPanel(intervals: readonly IntervalQ[], y: Panel["y"]): Panel {
 
 const summary = (intervals: readonly IntervalQ[], unit: string): string[] =>
   spread(intervals, 12).map(({ from, to, inverseQ, error, status }) => {
-    const q = status === "ok" ? `Q = ${rounded(1 / inverseQ, 3)} ± ${rounded(error / inverseQ ** 2, 2)}` : status;
+    const q =
+      status === "ok" ? `Q = ${rounded(1 / inverseQ, 3)} ± ${rounded(error / inverseQ ** 2, 2)}` : status;
     return `${rounded(from)} to ${rounded(to)} ${unit}: ${q}`;
   });
 
 export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimate): Figure {
   const depth = { label: "Depth", unit: "m", downward: true };
   const y = levels.map((level) => level.depth);
-  const spectra = spread(levels, 6).map((level) => ({ label: `${rounded(level.depth, 4)} m`, amplitude: level.spectrum.amplitude }));
+  const spectra = spread(levels, 6).map((level) => ({
+    label: `${rounded(level.depth, 4)} m`,
+    amplitude: level.spectrum.amplitude,
+  }));
   const marks: Mark[] = [
-    { kind: "points", x: levels.map(({ tStar }) => 1000 * (tStar - fitted[0])), y, label: "measured", colour: "#888" },
+    {
+      kind: "points",
+      x: levels.map(({ tStar }) => 1000 * (tStar - fitted[0])),
+      y,
+      label: "measured",
+      colour: "#888",
+    },
     { kind: "line", x: fitted.map((tStar) => 1000 * (tStar - fitted[0])), y, label: "fit", colour: "black" },
     { kind: "rules", y: intervals.slice(1).map(({ from }) => from) },
   ];
-  const loss: Panel = { title: "Loss below the first receiver", x: { label: "t*", unit: "ms" }, y: depth, marks };
-  return { rows: [[spectraPanel(frequencies, spectra), loss, intervalPanel(intervals, depth)]], notes: summary(intervals, "m") };
+  const loss: Panel = {
+    title: "Loss below the first receiver",
+    x: { label: "t*", unit: "ms" },
+    y: depth,
+    marks,
+  };
+  return {
+    rows: [[spectraPanel(frequencies, spectra), loss, intervalPanel(intervals, depth)]],
+    notes: summary(intervals, "m"),
+  };
 }
 
 export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEstimate): Figure {
@@ -77,19 +101,35 @@ export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEst
     MOST_CURVES - 1,
   );
   const last = shown[shown.length - 1];
-  const spectra = [...shown.map(({ from, upper }) => ({ time: from, ...upper })), { time: last.to, ...last.lower }];
+  const spectra = [
+    ...shown.map(({ from, upper }) => ({ time: from, ...upper })),
+    { time: last.to, ...last.lower },
+  ];
   // Each ratio has the colour of its upper window.
   const marks = shown.flatMap(({ from, upper, lower, loss }): Mark[] => {
     const bins = [...loss.weights.keys()].filter((k) => loss.weights[k] > 0);
     const [label, x] = [`${rounded(from)} s`, bins.map((k) => frequencies[k])];
     return [
-      { kind: "line", label, x, y: bins.map((k) => Math.log(lower.amplitude[k] / upper.amplitude[k]) - loss.logScale) },
+      {
+        kind: "line",
+        label,
+        x,
+        y: bins.map((k) => Math.log(lower.amplitude[k] / upper.amplitude[k]) - loss.logScale),
+      },
       { kind: "line", label, x, y: x.map((frequency) => -Math.PI * frequency * loss.tStar), dashed: true },
     ];
   });
-  const ratios: Panel = { title: "Next window over each, and the fit", x: FREQUENCY, y: { label: "ln ratio" }, marks };
+  const ratios: Panel = {
+    title: "Next window over each, and the fit",
+    x: FREQUENCY,
+    y: { label: "ln ratio" },
+    marks,
+  };
   const labelled = spectra.map(({ time, amplitude }) => ({ label: `${rounded(time)} s`, amplitude }));
-  return { rows: [[spectraPanel(frequencies, labelled), ratios, intervalPanel(intervals, TIME)]], notes: summary(intervals, "s") };
+  return {
+    rows: [[spectraPanel(frequencies, labelled), ratios, intervalPanel(intervals, TIME)]],
+    notes: summary(intervals, "s"),
+  };
 }
 
 /** The regression on the middle trace, and the interfaces along the line. */
@@ -121,7 +161,14 @@ export function interfacesFigure(traces: readonly TraceLayers[]): Figure {
           },
         ];
   const line: Mark[] = [
-    { kind: "points", label: "reflector", symbol: "cross", colour: "#999", x: picks.map(([x]) => x), y: picks.map(([, y]) => y) },
+    {
+      kind: "points",
+      label: "reflector",
+      symbol: "cross",
+      colour: "#999",
+      x: picks.map(([x]) => x),
+      y: picks.map(([, y]) => y),
+    },
     ...points(
       "Q falls",
       found.filter((one) => one.resolved && one.reflectivity > 0),

@@ -6,7 +6,10 @@ const MOST_MARKED = 30;
 /** Whether the values only rise or only fall. Gaps do not count. */
 export function isOrdered(values: readonly number[]): boolean {
   const known = values.filter((value) => !Number.isNaN(value));
-  return known.every((value, i) => i === 0 || value > known[i - 1]) || known.every((value, i) => i === 0 || value < known[i - 1]);
+  return (
+    known.every((value, i) => i === 0 || value > known[i - 1]) ||
+    known.every((value, i) => i === 0 || value < known[i - 1])
+  );
 }
 
 interface Curve {
@@ -34,7 +37,10 @@ export function curveMarks({ label, at, ends, values, errors }: Curve, downward:
     const stepped = (first: readonly number[], last = first): number[] =>
       first.flatMap((value, i) => [value, last[i], ...(joined(i) ? [] : [NaN])]);
     const [along, across] = [stepped(at, ends), stepped(values)];
-    return [...(errors ? [band(along, across, stepped(errors))] : []), { kind: "line", ...oriented(along, across) }];
+    return [
+      ...(errors ? [band(along, across, stepped(errors))] : []),
+      { kind: "line", ...oriented(along, across) },
+    ];
   }
   const points: Mark = { kind: "points", ...oriented(at, values), [downward ? "xError" : "yError"]: errors };
   if (!isOrdered(at)) return [points];

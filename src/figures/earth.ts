@@ -37,7 +37,9 @@ function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
   const [first] = earths;
   const differs = (name: string): boolean => {
     const [own, ...others] = earths.flatMap((earth) => fieldValues(earth, name) ?? []);
-    return others.some((other) => other.length !== own.length || other.some((value, node) => !Object.is(value, own[node])));
+    return others.some(
+      (other) => other.length !== own.length || other.some((value, node) => !Object.is(value, own[node])),
+    );
   };
   const varies = (name: string): boolean =>
     earths.some((earth) => holds(earth, name) && uniformValue(earth.fields[name]!) === undefined);
@@ -45,14 +47,17 @@ function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
   const choices = [
     names.filter((name) => name !== "coverage" && differs(name)),
     names.filter((name) => name.startsWith("image") || SNAPSHOT.test(name)),
-    changed.length > 0 && earths.length === 1 ? [...changed, "coverage", "misfit"].filter((name) => has(first, name)) : [],
+    changed.length > 0 && earths.length === 1
+      ? [...changed, "coverage", "misfit"].filter((name) => has(first, name))
+      : [],
     names.filter(varies),
   ];
   return choices.find((choice) => choice.length > 0) ?? names;
 }
 
 const seriesName = (name: string): string => name.replace(/^history\//, "");
-const isSeries = (earth: Earth, name: string): boolean => !holds(earth, name) && seriesOf(earth, seriesName(name)) !== undefined;
+const isSeries = (earth: Earth, name: string): boolean =>
+  !holds(earth, name) && seriesOf(earth, seriesName(name)) !== undefined;
 const has = (earth: Earth, name: string): boolean => holds(earth, name) || isSeries(earth, name);
 
 function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLook): Section[] {
@@ -70,13 +75,27 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLo
     }
     if (!values) return [];
     const shown = other ? difference(values, other) : values;
-    return [{ title: files.length > 1 ? title : titleOf(name), grid: data.grid, values: shown, scale: restyled(scale, chosen) }];
+    return [
+      {
+        title: files.length > 1 ? title : titleOf(name),
+        grid: data.grid,
+        values: shown,
+        scale: restyled(scale, chosen),
+      },
+    ];
   });
 }
 
 function overlaysOf({ sources, receivers, profiles }: EarthLook): Mark[] {
-  const points = (list: readonly Point[] | undefined, label: string, symbol: "star" | "triangle", colour: string): Mark[] =>
-    list ? [{ kind: "points", x: list.map(({ x }) => x), y: list.map(({ z }) => z), label, symbol, colour }] : [];
+  const points = (
+    list: readonly Point[] | undefined,
+    label: string,
+    symbol: "star" | "triangle",
+    colour: string,
+  ): Mark[] =>
+    list
+      ? [{ kind: "points", x: list.map(({ x }) => x), y: list.map(({ z }) => z), label, symbol, colour }]
+      : [];
   return [
     ...(profiles ? [{ kind: "rules", x: profiles } as const] : []),
     ...points(receivers, "receivers", "triangle", "#0072b2"),
@@ -109,14 +128,23 @@ export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): F
   const compared = look.minus ? [...earths, look.minus] : earths;
   const names =
     look.fields ??
-    fieldsWorthSeeing(compared).filter((name) => earths.some((earth) => fieldValues(earth, name) || has(earth, name)));
+    fieldsWorthSeeing(compared).filter((name) =>
+      earths.some((earth) => fieldValues(earth, name) || has(earth, name)),
+    );
   const missing = look.fields?.find((name) => !compared.some((earth) => has(earth, name)));
   if (missing !== undefined) {
     const held = [
       ...fieldNames(earths),
-      ...new Set(earths.flatMap((earth) => [...changedFields(earth).map((name) => `start/${name}`), ...seriesNames(earth)])),
+      ...new Set(
+        earths.flatMap((earth) => [
+          ...changedFields(earth).map((name) => `start/${name}`),
+          ...seriesNames(earth),
+        ]),
+      ),
     ];
-    throw new DataError(`${earths[0].name}: there is no field "${missing}". Give --fields any of ${held.join(", ")}.`);
+    throw new DataError(
+      `${earths[0].name}: there is no field "${missing}". Give --fields any of ${held.join(", ")}.`,
+    );
   }
   const series = names.filter((name) => earths.some((earth) => isSeries(earth, name)));
   const histories = series.map((name) => historyPanel(files, seriesName(name)));
@@ -132,16 +160,28 @@ export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): F
   if (files.length === 1) {
     // A start stays beside its result.
     const paired = names.some((name) => name.startsWith("start/"));
-    rows = wrapped([...panels.flat(), ...histories], paired || (perRow === 1 && panels.length > 3) ? 2 : perRow);
+    rows = wrapped(
+      [...panels.flat(), ...histories],
+      paired || (perRow === 1 && panels.length > 3) ? 2 : perRow,
+    );
   } else {
     // Long, thin models are compared one above another.
     const stacked =
-      files.length > perRow && perRow < 3 && panels.length <= 2 && panels.every((row) => row.length === files.length);
+      files.length > perRow &&
+      perRow < 3 &&
+      panels.length <= 2 &&
+      panels.every((row) => row.length === files.length);
     rows =
-      stacked && panels.length > 0 ? files.map((_, i) => panels.map((row) => row[i])) : panels.flatMap((row) => wrapped(row, 5));
+      stacked && panels.length > 0
+        ? files.map((_, i) => panels.map((row) => row[i]))
+        : panels.flatMap((row) => wrapped(row, 5));
     rows.push(...wrapped(histories, 3));
   }
   const notes = files.length === 1 && !look.fields && !look.minus ? uniformNote(earths[0], names) : [];
   if (look.minus) notes.push(`Less ${look.minus.name}.`);
-  return { title: files.length === 1 ? files[0].title : undefined, rows: [...rows, ...wrapped(profiles, 6)], notes };
+  return {
+    title: files.length === 1 ? files[0].title : undefined,
+    rows: [...rows, ...wrapped(profiles, 6)],
+    notes,
+  };
 }

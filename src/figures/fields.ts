@@ -24,7 +24,8 @@ export function fieldNames(earths: readonly Earth[]): string[] {
 }
 
 /** The fields that an inversion changed. */
-export const changedFields = (earth: Earth): string[] => Object.keys(earth.fields).filter((field) => startField(earth, field));
+export const changedFields = (earth: Earth): string[] =>
+  Object.keys(earth.fields).filter((field) => startField(earth, field));
 
 /** The model that an inversion began with. */
 export function startOf(earth: Earth): Earth {
@@ -42,22 +43,33 @@ export function holds(earth: Earth, name: string): boolean {
 /** Undefined for a field that is absent and that has no rule for its absence. A fluid has no Qs, so that is NaN there. */
 export function fieldValues(earth: Earth, name: string): Float32Array | undefined {
   const { field, start, inverse } = parts(name);
-  if (!holds(earth, name) && (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field))))
+  if (
+    !holds(earth, name) &&
+    (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field)))
+  )
     return undefined;
   const values = new Float32Array(quantityOf(start ? startOf(earth) : earth, inverse ? `1/${field}` : field));
   const { vs } = earth.fields;
-  return vs && (field === "qs" || field === "as0") ? values.map((value, node) => (vs[node] === 0 ? NaN : value)) : values;
+  return vs && (field === "qs" || field === "as0")
+    ? values.map((value, node) => (vs[node] === 0 ? NaN : value))
+    : values;
 }
 
 export function scaleOf(name: string): ColourScale {
   const { field, inverse } = parts(name);
   if (!inverse) return fieldScale(field);
   const { label, unit } = labelled(field);
-  return { label: `1/${label}`, unit: unit === "m/s" ? "s/m" : unit && `1/(${unit})`, palette: isQ(field) ? "loss" : undefined };
+  return {
+    label: `1/${label}`,
+    unit: unit === "m/s" ? "s/m" : unit && `1/(${unit})`,
+    palette: isQ(field) ? "loss" : undefined,
+  };
 }
 
 export const titleOf = (name: string): string =>
-  SNAPSHOT.test(name) ? name.replace(SNAPSHOT, "$1 at $2 s") : `${parts(name).start ? "Starting " : ""}${scaleOf(name).label}`;
+  SNAPSHOT.test(name)
+    ? name.replace(SNAPSHOT, "$1 at $2 s")
+    : `${parts(name).start ? "Starting " : ""}${scaleOf(name).label}`;
 
 /** Two infinite Qs do not differ. */
 export const difference = (values: Float32Array, other: Float32Array): Float32Array =>
@@ -78,5 +90,8 @@ export function uniformValue(values: Float32Array): number | undefined {
 /** The first column of a model, as a log. */
 export function logOf({ name, grid: { z }, fields }: Earth): Table {
   const columns = Object.entries(fields).map(([field, values]) => [field, values!.subarray(0, z.count)]);
-  return tableFrom({ [z.unit === "s" ? "time" : "depth"]: axisValues(z), ...Object.fromEntries(columns) }, name);
+  return tableFrom(
+    { [z.unit === "s" ? "time" : "depth"]: axisValues(z), ...Object.fromEntries(columns) },
+    name,
+  );
 }

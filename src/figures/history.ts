@@ -11,7 +11,9 @@ export const seriesOf = (earth: Earth, name: string): Float64Array | undefined =
 };
 
 export const seriesNames = (earth: Earth): string[] =>
-  Object.keys(earth.attachments ?? {}).flatMap((path) => (/^history\/./.test(path) ? [path.slice("history/".length)] : []));
+  Object.keys(earth.attachments ?? {}).flatMap((path) =>
+    /^history\/./.test(path) ? [path.slice("history/".length)] : [],
+  );
 
 /** The iterations at which a new stage begins. Each stage measures its own misfit, so values across these do not compare. */
 export function stageStarts(earth: Earth): number[] {

@@ -35,26 +35,56 @@ export function logFigure(log: WellLog, label: string, behind: readonly Backdrop
     downward: true,
   };
   const track = (name: string): Panel => {
-    const shown = (values: Float64Array): Float64Array => (isQCurve(name) ? values.map((q) => 1 / q) : values);
+    const shown = (values: Float64Array): Float64Array =>
+      isQCurve(name) ? values.map((q) => 1 / q) : values;
     const x = shown(log.curves[name] as Float64Array);
-    const spread = log.curves[`${name}_deviation`]?.map((size, row) => 2 * size * (isQCurve(name) ? x[row] ** 2 : 1));
+    const spread = log.curves[`${name}_deviation`]?.map(
+      (size, row) => 2 * size * (isQCurve(name) ? x[row] ** 2 : 1),
+    );
     const marks: Mark[] = [];
     if (spread?.some(Boolean)) {
-      const [low, high] = [-1, 1].map((sign) => x.map((value, row) => Math.max(0, value + sign * spread[row])));
-      marks.push({ kind: "band", along: "y", at: log.index, low, high, label: "two deviations", colour: "#7fb0dc" });
+      const [low, high] = [-1, 1].map((sign) =>
+        x.map((value, row) => Math.max(0, value + sign * spread[row])),
+      );
+      marks.push({
+        kind: "band",
+        along: "y",
+        at: log.index,
+        low,
+        high,
+        label: "two deviations",
+        colour: "#7fb0dc",
+      });
     }
     for (const other of behind) {
       const values = other.log.curves[name] ?? other.log.curves[name.replace(/_[\d.]+hz$/, "")];
-      if (values) marks.push({ kind: "line", x: shown(values), y: other.log.index, label: other.label, colour: other.colour });
+      if (values)
+        marks.push({
+          kind: "line",
+          x: shown(values),
+          y: other.log.index,
+          label: other.label,
+          colour: other.colour,
+        });
     }
-    marks.push({ kind: "line", x, y: log.index, label: behind.length > 0 ? label : undefined, colour: "#0b5cad" });
+    marks.push({
+      kind: "line",
+      x,
+      y: log.index,
+      label: behind.length > 0 ? label : undefined,
+      colour: "#0b5cad",
+    });
     return {
-      x: LABELS[name] ?? { label: isQCurve(name) ? name.replace("q", "1/Q").replace("_", ", ").replace("hz", " Hz") : name },
+      x: LABELS[name] ?? {
+        label: isQCurve(name) ? name.replace("q", "1/Q").replace("_", ", ").replace("hz", " Hz") : name,
+      },
       y,
       marks,
     };
   };
-  const tracks = [...names.filter((name) => LABELS[name]), ...names.filter((name) => !LABELS[name])].map(track);
+  const tracks = [...names.filter((name) => LABELS[name]), ...names.filter((name) => !LABELS[name])].map(
+    track,
+  );
   const rows = Math.ceil(tracks.length / MOST_TRACKS);
   const across = Math.ceil(tracks.length / rows);
   return {

@@ -18,11 +18,17 @@ const MOST_ERROR_BARS = 300;
 
 function placesByHeaders(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
   const keyOf = (name: string): string => HEADER_OF_COLUMN.get(name) ?? name;
-  const known = picks.columns.map(({ name }) => name).filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
+  const known = picks.columns
+    .map(({ name }) => name)
+    .filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
   // A table's offset is in metres and the header's is rounded, so it is the last resort.
-  const names = known.some((name) => keyOf(name) === "tracf") ? known.filter((name) => name !== "offset") : known;
+  const names = known.some((name) => keyOf(name) === "tracf")
+    ? known.filter((name) => name !== "offset")
+    : known;
   const headers = names.map((name) => headerColumn(overview, keyOf(name)));
-  const placeOf = new Map(Array.from(places, (place, i) => [headers.map((column) => column[i]).join(), place]));
+  const placeOf = new Map(
+    Array.from(places, (place, i) => [headers.map((column) => column[i]).join(), place]),
+  );
   if (names.length === 0 || placeOf.size < places.length) return undefined;
   const wanted = names.map((name) => numberColumn(picks, name));
   return Array.from(wanted[0], (_, row) => placeOf.get(wanted.map((column) => column[row]).join()) ?? NaN);
@@ -30,14 +36,17 @@ function placesByHeaders(picks: Table, overview: Overview, { places }: Placing):
 
 function placesByNumber(picks: Table, { traceCount }: Overview, { places, traces }: Placing): number[] {
   const numbers = findColumn(picks, "trace") ? [...numberColumn(picks, "trace")] : [];
-  return numbers.map((trace) => (trace >= 1 && trace <= traceCount ? interpolateLinearly(traces, places, trace) : NaN));
+  return numbers.map((trace) =>
+    trace >= 1 && trace <= traceCount ? interpolateLinearly(traces, places, trace) : NaN,
+  );
 }
 
 /** Headers come first where they tell the traces apart: unlike trace numbers, they survive `window` and `sort`. */
 export function pickMark(picks: Table, overview: Overview, placing: Placing): Mark {
   const x = placesByHeaders(picks, overview, placing) ?? placesByNumber(picks, overview, placing);
   if (!x.some(Number.isFinite)) {
-    const fix = 'Give a column "trace", or columns named for headers that tell the traces apart, such as fldr and tracf.';
+    const fix =
+      'Give a column "trace", or columns named for headers that tell the traces apart, such as fldr and tracf.';
     throw new DataError(`${picks.name}: no pick belongs to a trace that is drawn. ${fix}`);
   }
   const [name, unit] = overview.y.unit === "m" ? (["depth", "m"] as const) : (["time", "s"] as const);

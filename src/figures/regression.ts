@@ -9,6 +9,8 @@ export function regressionFigure({ labels, points, fit }: Regression): Figure {
     { kind: "line", x: fit.knots, y: fit.values, colour: "black" },
     { kind: "rules", x: fit.breaks },
   ] as const;
-  const notes = fit.breaks.map((place, k) => `break at ${rounded(place, 4)} ± ${rounded(fit.breakErrors[k], 2)}`);
+  const notes = fit.breaks.map(
+    (place, k) => `break at ${rounded(place, 4)} ± ${rounded(fit.breakErrors[k], 2)}`,
+  );
   return { rows: [[{ x: { label: labels[0] }, y: { label: labels[1] }, marks }]], notes };
 }

@@ -51,12 +51,23 @@ export function profilePanels(sections: readonly Section[], places: readonly num
   const curves = places.map((place) =>
     sections.map((section): LineMark => {
       const label = sections.length > 1 ? section.title : undefined;
-      return { kind: "line", x: columnAt(section, place), y: axisValues(section.grid.z), label, ...section.style };
+      return {
+        kind: "line",
+        x: columnAt(section, place),
+        y: axisValues(section.grid.z),
+        label,
+        ...section.style,
+      };
     }),
   );
   const [low, high] = widened(...extent(curves.flat().map((curve) => curve.x)));
   const log = scale.reciprocal && low > 0 && high > 10 * low;
   const [min, max] = log ? [low / 1.2, high * 1.2] : [low - (high - low) / 20, high + (high - low) / 20];
   const x = { label: scale.label, unit: scale.unit, log, min, max };
-  return places.map((place, i) => ({ title: `x = ${numeral(place, 6)} m`, x, y: downwardAxis(grid.z, "m"), marks: curves[i] }));
+  return places.map((place, i) => ({
+    title: `x = ${numeral(place, 6)} m`,
+    x,
+    y: downwardAxis(grid.z, "m"),
+    marks: curves[i],
+  }));
 }

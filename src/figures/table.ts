@@ -23,8 +23,11 @@ const MOST_PANELS = 12;
 const MOST_CURVES = 200;
 
 const numeric = (table: Table): string[] =>
-  table.columns.filter(({ values }) => values instanceof Float64Array && values.some(Number.isFinite)).map(({ name }) => name);
-const valuesOf = (table: Table, name: string): Float64Array => numberColumn(table, name, { gaps: true, infinite: true });
+  table.columns
+    .filter(({ values }) => values instanceof Float64Array && values.some(Number.isFinite))
+    .map(({ name }) => name);
+const valuesOf = (table: Table, name: string): Float64Array =>
+  numberColumn(table, name, { gaps: true, infinite: true });
 const picked = (values: Float64Array, rows: readonly number[]): number[] => rows.map((row) => values[row]);
 
 /** The column that ends the interval which `x` begins, as in tables of interval Q. */
@@ -41,7 +44,8 @@ function errorColumn(table: Table, name: string): string | undefined {
 /** The rows of each curve, by its label. */
 function groupsOf(table: Table, by: readonly string[]): Map<string, number[]> {
   const columns = by.map(
-    (name): Pick<TableColumn, "name" | "values"> => findColumn(table, name) ?? { name, values: valuesOf(table, name) },
+    (name): Pick<TableColumn, "name" | "values"> =>
+      findColumn(table, name) ?? { name, values: valuesOf(table, name) },
   );
   const groups = new Map<string, number[]>();
   for (let row = 0; row < rowCount(table); row++) {
@@ -61,7 +65,9 @@ function arrangementOf(table: Table, look: TableLook): { x: string; by: readonly
   const free = numeric(table).filter((name) => !look.by?.includes(name) && !look.y?.includes(name));
   const firsts = look.x === undefined ? free.slice(0, 2) : [findColumn(table, look.x)?.name ?? look.x];
   if (firsts.length === 0)
-    throw new DataError(`${table.name}: it has no column of numbers for the horizontal axis. Name one with --x.`);
+    throw new DataError(
+      `${table.name}: it has no column of numbers for the horizontal axis. Name one with --x.`,
+    );
   const plain = { x: firsts[0], by: look.by ?? [] };
   if (look.by || isOrdered([...valuesOf(table, plain.x)])) return plain;
   const leading = table.columns
@@ -75,7 +81,8 @@ function arrangementOf(table: Table, look: TableLook): { x: string; by: readonly
       return [...others.map((name) => [name]), others].flatMap((by) => {
         const [groups, values] = [[...groupsOf(table, by).values()], valuesOf(table, x)];
         const fits =
-          groups.length <= Math.min(MOST_CURVES, rowCount(table) / 2) && groups.every((rows) => isOrdered(picked(values, rows)));
+          groups.length <= Math.min(MOST_CURVES, rowCount(table) / 2) &&
+          groups.every((rows) => isOrdered(picked(values, rows)));
         return fits ? [{ x, by, curves: groups.length }] : [];
       });
     });
@@ -114,7 +121,8 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   const [first] = tables;
   const empty = tables.find((table) => rowCount(table) === 0);
   if (empty) throw new DataError(`${empty.name}: the table has no rows to draw.`);
-  const isSurvey = (table: Table): boolean => /^x,z(,angle)?$/.test(table.columns.map(({ name }) => name).join());
+  const isSurvey = (table: Table): boolean =>
+    /^x,z(,angle)?$/.test(table.columns.map(({ name }) => name).join());
   if (!look.x && !look.y && tables.every(isSurvey)) return { rows: [[mapPanel(files)]] };
 
   const { x, by } = arrangementOf(first, look);
@@ -122,10 +130,12 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   const others = numeric(first).filter((name) => !spoken.includes(name));
   const measured = others.filter((name) => !/^(source|receiver)_[xz]$/.test(name));
   const wanted = look.y ?? (measured.length > 0 ? measured : others);
-  if (wanted.length === 0) throw new DataError(`${first.name}: a curve needs two columns of numbers, and only "${x}" is one.`);
+  if (wanted.length === 0)
+    throw new DataError(`${first.name}: a curve needs two columns of numbers, and only "${x}" is one.`);
   const names = look.y ?? wanted.slice(0, MOST_PANELS);
   const downward =
-    /^(top|z|depth|dept|md|tvd)$/.test(x) || (x === "time" && (names.length > 2 || endColumn(first, x) !== undefined));
+    /^(top|z|depth|dept|md|tvd)$/.test(x) ||
+    (x === "time" && (names.length > 2 || endColumn(first, x) !== undefined));
 
   const marksOf = (name: string): Mark[] => {
     const holders = files.filter(({ data }) => findColumn(data, name));
@@ -136,19 +146,36 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
       );
       const groups = groupsOf(data, by);
       if (groups.size > MOST_CURVES)
-        throw new DataError(`${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MOST_CURVES}.`);
+        throw new DataError(
+          `${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MOST_CURVES}.`,
+        );
       return [...groups].flatMap(([group, rows]) => {
-        const label = [files.length > 1 && title, look.together && names.length > 1 && labelled(name).label, group]
+        const label = [
+          files.length > 1 && title,
+          look.together && names.length > 1 && labelled(name).label,
+          group,
+        ]
           .filter(Boolean)
           .join(", ");
-        const [along, across, last, spread] = [at, values, ends, errors].map((column) => column && picked(column, rows));
-        return curveMarks({ label: label || undefined, at: along!, values: across!, ends: last, errors: spread }, downward);
+        const [along, across, last, spread] = [at, values, ends, errors].map(
+          (column) => column && picked(column, rows),
+        );
+        return curveMarks(
+          { label: label || undefined, at: along!, values: across!, ends: last, errors: spread },
+          downward,
+        );
       });
     });
   };
-  const along = { ...axisFor(first, x), log: look.log?.includes("x"), whole: valuesOf(first, x).every(Number.isInteger) };
+  const along = {
+    ...axisFor(first, x),
+    log: look.log?.includes("x"),
+    whole: valuesOf(first, x).every(Number.isInteger),
+  };
   const panels = (look.together ? [names] : names.map((name) => [name])).map((columns): Panel => {
-    const axes = columns.map((name) => axisFor(tables.find((table) => findColumn(table, name)) ?? first, name));
+    const axes = columns.map((name) =>
+      axisFor(tables.find((table) => findColumn(table, name)) ?? first, name),
+    );
     const unit = axes.every((axis) => axis.unit === axes[0].unit) ? axes[0].unit : undefined;
     const across = {
       label: axes.map((axis) => axis.label).join(", "),
@@ -161,11 +188,17 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
     return downward ? { x: across, y: { ...along, downward }, marks } : { x: along, y: across, marks };
   });
   const notes =
-    wanted.length > names.length ? [`The first ${names.length} of ${wanted.length} columns. Choose others with --y.`] : [];
+    wanted.length > names.length
+      ? [`The first ${names.length} of ${wanted.length} columns. Choose others with --y.`]
+      : [];
   const onLogAxes = [...(along.log ? [x] : []), ...(look.log?.includes("y") ? names : [])];
   const lost = onLogAxes.filter((name) =>
     tables.some((table) => findColumn(table, name) && valuesOf(table, name).some((value) => value <= 0)),
   );
   if (lost.length > 0) notes.push(`Values of ${lost.join(", ")} that are not positive are left out.`);
-  return { title: files.length === 1 ? files[0].title : undefined, rows: wrapped(panels, downward ? 7 : 3), notes };
+  return {
+    title: files.length === 1 ? files[0].title : undefined,
+    rows: wrapped(panels, downward ? 7 : 3),
+    notes,
+  };
 }

@@ -41,23 +41,38 @@ interface Across {
 /** A key that only rises or only falls places the traces. Any other labels them in the order of the file. */
 function acrossOf(overview: Overview, look: TraceLook, name: string): Across {
   const { count, tracesPerColumn } = overview;
-  const traces = axisValues({ count, step: tracesPerColumn, first: look.wiggles ? 1 : (1 + tracesPerColumn) / 2 });
+  const traces = axisValues({
+    count,
+    step: tracesPerColumn,
+    first: look.wiggles ? 1 : (1 + tracesPerColumn) / 2,
+  });
   if (look.key === undefined) return { axis: { label: "Trace", whole: true }, places: traces, traces };
   const key = existingKey(look.key, overview.headers, name);
   const values = Float64Array.from(headerColumn(overview, key));
   if (count > 1 && values.every((value) => value === 0)) {
-    throw new DataError(`${name}: the header ${key} is 0 on every trace. seisq info lists the headers that are set.`);
+    throw new DataError(
+      `${name}: the header ${key} is 0 on every trace. seisq info lists the headers that are set.`,
+    );
   }
   if (values.every(Number.isFinite) && isOrdered([...values])) {
     return { axis: { label: key, whole: values.every(Number.isInteger) }, places: values, traces };
   }
-  return { axis: { label: `${key}, in file order`, whole: true, relabel: { at: traces, values } }, places: traces, traces };
+  return {
+    axis: { label: `${key}, in file order`, whole: true, relabel: { at: traces, values } },
+    places: traces,
+    traces,
+  };
 }
 
 /** Files of one trace each, such as wavelets, are curves in one panel. */
 function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel {
   const marks = files.map(({ title, data }): Mark => {
-    return { kind: "line", x: axisValues(data.y), y: data.values, label: files.length > 1 ? title : undefined };
+    return {
+      kind: "line",
+      x: axisValues(data.y),
+      y: data.values,
+      label: files.length > 1 ? title : undefined,
+    };
   });
   const y = { label: "Amplitude", min: look.min, max: look.max };
   return {
@@ -90,25 +105,39 @@ export async function tracesFigure(inputs: readonly Titled<Traces>[], look: Trac
   for (const { title, data } of inputs) {
     files.push({
       title,
-      data: await overviewOf(data, { ...look, pick: look.wiggles, mostColumns, mostRows: MOST_SAMPLES_A_SIDE }),
+      data: await overviewOf(data, {
+        ...look,
+        pick: look.wiggles,
+        mostColumns,
+        mostRows: MOST_SAMPLES_A_SIDE,
+      }),
     });
   }
-  const notes = files.flatMap(({ title, data }) => remarksOn(data, look).map((remark) => `${title}: ${remark}.`));
+  const notes = files.flatMap(({ title, data }) =>
+    remarksOn(data, look).map((remark) => `${title}: ${remark}.`),
+  );
   if (look.balance) notes.push("Each trace is scaled to a root mean square of 1.");
   if (!look.wiggles && !look.picks && files.every(({ data }) => data.traceCount === 1))
     return { rows: [[curvesPanel(files, look)]], notes };
 
-  const strengths = files.length > 1 && !look.separateScales ? files.map(({ data }) => amplitudeAt([data.values], 99)) : [];
+  const strengths =
+    files.length > 1 && !look.separateScales ? files.map(({ data }) => amplitudeAt([data.values], 99)) : [];
   if (Math.max(...strengths) > 30 * Math.min(...strengths))
     notes.push("The files differ greatly in strength; --separate-scales shows each.");
   const panels = files.map(({ title, data }, i): Panel => {
-    const peers = (look.separateScales ? [data] : files.map((file) => file.data)).map((overview) => overview.values);
+    const peers = (look.separateScales ? [data] : files.map((file) => file.data)).map(
+      (overview) => overview.values,
+    );
     const across = acrossOf(data, look, inputs[i].data.name);
     const columns = { x: across.places, y: data.y, values: data.values };
     const scale = restyled(traceScale(peers), look);
     const { low, high } = colourRange(peers, scale);
     const mark: Mark = look.wiggles
-      ? { kind: "wiggles", ...columns, amplitude: look.max ?? amplitudeAt(peers, look.clip ?? (data.count < 12 ? 100 : 99)) }
+      ? {
+          kind: "wiggles",
+          ...columns,
+          amplitude: look.max ?? amplitudeAt(peers, look.clip ?? (data.count < 12 ? 100 : 99)),
+        }
       : { kind: "image", ...columns, scale: { ...scale, min: low, max: high } };
     return {
       title,

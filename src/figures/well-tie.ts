@@ -16,7 +16,12 @@ export function tieFigure(gather: NamedGather, { wavelet, synthetic, correlation
       sample(shown[Math.floor(at / count)][1], at % count),
     );
     const marks = [{ kind: "wiggles", x: shown.map(([angle]) => angle), y: gather.time, values }] as const;
-    return { title, x: { label: "Angle", unit: "°" }, y: { label: "Two-way time", unit: "s", downward: true }, marks };
+    return {
+      title,
+      x: { label: "Angle", unit: "°" },
+      y: { label: "Two-way time", unit: "s", downward: true },
+      marks,
+    };
   };
   const waveletPanel: Panel = {
     title: "Wavelet",

@@ -9,7 +9,10 @@ import type { Wavefields } from "./wavefields.js";
 export type Parameter = "velocity" | "attenuation" | "density";
 
 /** The change in the matrix's diagonal for a unit change of velocity or attenuation at the same node: interleaved. */
-function diagonalSlope({ coefficients, medium }: Wavefields, parameter: "velocity" | "attenuation"): Float64Array {
+function diagonalSlope(
+  { coefficients, medium }: Wavefields,
+  parameter: "velocity" | "attenuation",
+): Float64Array {
   const slope = sumSeries(SERIES.massSlope, coefficients.wavenumbers);
   const slopeOf = attenuationSlope(medium, coefficients.frequency);
   for (let i = 0; i < slope.length; i += 2) {
@@ -43,14 +46,22 @@ function forDensityLinks(
 }
 
 /** The map of secondary sources, −δL, that a change of the earth makes of a unit wavefield. */
-export function scatterers(waves: Wavefields, map: Float32Array, parameter: Parameter, change: ArrayLike<number>): Float32Array {
+export function scatterers(
+  waves: Wavefields,
+  map: Float32Array,
+  parameter: Parameter,
+  change: ArrayLike<number>,
+): Float32Array {
   if (parameter !== "density")
     return waves.toMap(
       map,
       diagonalSlope(waves, parameter).map((slope, i) => -slope * change[i >> 1]),
     );
   const diagonal = new Float64Array(change.length);
-  forDensityLinks(waves, (node, neighbour, weight) => (diagonal[node] -= weight * (change[neighbour] - change[node])));
+  forDensityLinks(
+    waves,
+    (node, neighbour, weight) => (diagonal[node] -= weight * (change[neighbour] - change[node])),
+  );
   return waves.toMap(map, diagonal);
 }
 

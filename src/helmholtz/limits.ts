@@ -18,10 +18,17 @@ const ENOUGH_POINTS = 5;
 const MOST_POINTS = 3000;
 
 /** The highest frequency that the grid carries. */
-export const frequencyLimit = (grid: Grid, { velocity }: Medium): number => rangeOf(velocity)[0] / (FEWEST_POINTS * grid.x.step);
+export const frequencyLimit = (grid: Grid, { velocity }: Medium): number =>
+  rangeOf(velocity)[0] / (FEWEST_POINTS * grid.x.step);
 
 /** `name` is the earth's. */
-export function checkFrequencies(name: string, grid: Grid, medium: Medium, frequencies: readonly number[], reporter: Reporter): void {
+export function checkFrequencies(
+  name: string,
+  grid: Grid,
+  medium: Medium,
+  frequencies: readonly number[],
+  reporter: Reporter,
+): void {
   const [[slowest], [lowest, highest]] = [rangeOf(medium.velocity), rangeOf(frequencies)];
   const points = (frequency: number): number => slowest / (frequency * grid.x.step);
   const has = (frequency: number): string =>
@@ -41,7 +48,8 @@ export function checkFrequencies(name: string, grid: Grid, medium: Medium, frequ
       `${has(lowest)}, too many for single precision. The lower limit of this grid is ${limit} Hz: use a coarser one.`,
     );
   }
-  if (points(highest) < ENOUGH_POINTS) reporter.warn(`${has(highest)}, so far offsets lose accuracy. For more, ${finer(6)}.`);
+  if (points(highest) < ENOUGH_POINTS)
+    reporter.warn(`${has(highest)}, so far offsets lose accuracy. For more, ${finer(6)}.`);
 }
 
 /** `memory` is what one worker may hold, and `extra` what it holds besides the solver. */
@@ -50,7 +58,8 @@ export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extr
   // The operator's own arrays and the sums take about 100 bytes a node.
   const needed = solver + 100 * nx * nz + extra;
   const needs = `${name}: the factor and wavefields of ${counted(nx)} × ${counted(nz)} nodes (with the border) need ${sized(needed)}`;
-  if (solver > 4 * MOST_HEAP_WORDS) throw new DataError(`${needs}, and the solver's limit is 4G. Use a smaller or coarser earth.`);
+  if (solver > 4 * MOST_HEAP_WORDS)
+    throw new DataError(`${needs}, and the solver's limit is 4G. Use a smaller or coarser earth.`);
   if (needed > memory) {
     throw new DataError(
       `${needs} for each worker, and the limit is ${sized(memory)}. Raise --memory, lower --threads, or use a coarser earth.`,
@@ -59,14 +68,23 @@ export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extr
 }
 
 /** `what` names the point, with its file. A point that `sensesPressure` sends or records nothing on a free surface. */
-export function checkPoint({ extent: grid, freeSurface }: Mesh, point: Point, what: string, sensesPressure: boolean): void {
+export function checkPoint(
+  { extent: grid, freeSurface }: Mesh,
+  point: Point,
+  what: string,
+  sensesPressure: boolean,
+): void {
   const where = `${what} is at x = ${rounded(point.x)} m, z = ${rounded(point.z)} m`;
   const [ix, iz] = [indexOf(grid.x, point.x), indexOf(grid.z, point.z)];
   // Headers round positions.
   const slack = 0.01;
   if (!(ix >= -slack && ix <= grid.x.count - 1 + slack && iz >= -slack && iz <= grid.z.count - 1 + slack)) {
-    const [across, down] = [grid.x, grid.z].map((axis) => `${rounded(axis.first)} to ${rounded(lastValue(axis))} m`);
-    throw new DataError(`${where}, outside the earth (x ${across}, z ${down}). Move it, or extend the earth.`);
+    const [across, down] = [grid.x, grid.z].map(
+      (axis) => `${rounded(axis.first)} to ${rounded(lastValue(axis))} m`,
+    );
+    throw new DataError(
+      `${where}, outside the earth (x ${across}, z ${down}). Move it, or extend the earth.`,
+    );
   }
   if (freeSurface && sensesPressure && iz < slack)
     throw new DataError(`${where}, on the free surface, where pressure is zero. Put it below.`);

@@ -20,11 +20,20 @@ export interface Medium extends LossLaw {
 export function mediumOf({ fields }: Earth, { qLaw, referenceFrequency }: LossLaw): Medium {
   const { vp, qp, rho } = fields as Earth["fields"] & { vp: Float32Array };
   const attenuation = qp ? qp.map((q) => 1 / q) : new Float32Array(vp.length);
-  return { qLaw, referenceFrequency, velocity: vp, attenuation, density: rho?.some((value) => value !== rho[0]) ? rho : undefined };
+  return {
+    qLaw,
+    referenceFrequency,
+    velocity: vp,
+    attenuation,
+    density: rho?.some((value) => value !== rho[0]) ? rho : undefined,
+  };
 }
 
 /** From 1/Q to v²/ṽ², where ṽ is the complex velocity at this frequency. Loss makes the imaginary part negative. */
-export function slownessFactor({ qLaw, referenceFrequency }: LossLaw, frequency: number): (attenuation: number) => Complex {
+export function slownessFactor(
+  { qLaw, referenceFrequency }: LossLaw,
+  frequency: number,
+): (attenuation: number) => Complex {
   const ratio = frequency / (referenceFrequency ?? frequency);
   const exponent = (-2 / Math.PI) * Math.log(ratio);
   return (q) => {

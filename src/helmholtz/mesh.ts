@@ -32,7 +32,11 @@ export const DEFAULT_BORDER = 14;
 /** Jobs and memory are planned for the widest vectors, so that neither depends on the processor. */
 export const WIDEST_LANES = 16;
 
-export function meshOf({ grid, fields: { rho } }: Earth, { velocity }: Medium, { border, freeSurface }: Borders): Mesh {
+export function meshOf(
+  { grid, fields: { rho } }: Earth,
+  { velocity }: Medium,
+  { border, freeSurface }: Borders,
+): Mesh {
   const [nx, nz] = [grid.x.count, grid.z.count];
   let [cubes, fifths, slowest, fastest] = [0, 0, Infinity, 0];
   for (let node = 0; node < velocity.length; node++) {
@@ -47,8 +51,21 @@ export function meshOf({ grid, fields: { rho } }: Earth, { velocity }: Medium, {
   const top = freeSurface ? -1 : border;
   const stencilVelocity = Math.sqrt(cubes / fifths);
   const density = rho ? meanOf(rho) : 1000;
-  const tuning = { stencilVelocity, borderVelocity: Math.sqrt(slowest * fastest), impedance: density * stencilVelocity };
-  return { grid, extent: grid, border, freeSurface, top, nx: nx + 2 * border, nz: top + nz + border, ...tuning };
+  const tuning = {
+    stencilVelocity,
+    borderVelocity: Math.sqrt(slowest * fastest),
+    impedance: density * stencilVelocity,
+  };
+  return {
+    grid,
+    extent: grid,
+    border,
+    freeSurface,
+    top,
+    nx: nx + 2 * border,
+    nz: top + nz + border,
+    ...tuning,
+  };
 }
 
 /** For each node of the mesh, the nearest node of the earth. */
@@ -65,7 +82,8 @@ export function nearestEarthNodes({ grid, nx, nz, border, top }: Mesh): Int32Arr
 export function meshNodes({ grid, nz, border, top }: Mesh): Int32Array {
   const nodes = new Int32Array(grid.x.count * grid.z.count);
   for (let ix = 0, node = 0; ix < grid.x.count; ix++) {
-    for (let iz = 0; iz < grid.z.count; iz++) nodes[node++] = iz + top < 0 ? -1 : (ix + border) * nz + iz + top;
+    for (let iz = 0; iz < grid.z.count; iz++)
+      nodes[node++] = iz + top < 0 ? -1 : (ix + border) * nz + iz + top;
   }
   return nodes;
 }

@@ -21,7 +21,11 @@ interface Modelling {
 }
 
 /** For each source, interleaved complex values at the receivers. */
-export const modellingTask: Task<Modelling, { frequency: number; sources: readonly Source[] }, Float64Array[]> = {
+export const modellingTask: Task<
+  Modelling,
+  { frequency: number; sources: readonly Source[] },
+  Float64Array[]
+> = {
   name: "helmholtz-modelling",
   prepare:
     ({ mesh, medium, receivers }, { compiler }) =>
@@ -94,7 +98,9 @@ export async function modelSpectra(
   const progress = reporter.progress("frequencies", frequencies.length);
   const spectra = frequencies.map((): Float64Array[] => []);
   let job = 0;
-  for await (const shots of executor.map(modellingTask, modelling, jobs, (done) => progress.update(done / parts))) {
+  for await (const shots of executor.map(modellingTask, modelling, jobs, (done) =>
+    progress.update(done / parts),
+  )) {
     spectra[Math.floor(job++ / parts)].push(...shots);
   }
   progress.finish();
@@ -107,6 +113,7 @@ function addNoise(spectra: readonly Float64Array[][], decibels: number, seed: nu
   spectra.forEach((shots, f) => {
     const power = shots.reduce((sum, values) => sum + dot(values, values) / values.length, 0) / shots.length;
     const [deviation, random] = [Math.sqrt(power) * 10 ** (-decibels / 20), seededRandom(seed, f)];
-    for (const values of shots) values.forEach((value, i) => (values[i] = value + deviation * random.gaussian()));
+    for (const values of shots)
+      values.forEach((value, i) => (values[i] = value + deviation * random.gaussian()));
   });
 }

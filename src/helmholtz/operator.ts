@@ -92,15 +92,25 @@ function stretchedAxis(mesh: Mesh, count: number, absorbsFirst: boolean, frequen
   });
 }
 
-function fillLaplacian(matrix: Float32Array, along: StretchedNode[], down: StretchedNode[], cross: number): void {
+function fillLaplacian(
+  matrix: Float32Array,
+  along: StretchedNode[],
+  down: StretchedNode[],
+  cross: number,
+): void {
   const columnWords = MATRIX_WORDS * down.length;
   along.forEach((x, ix) => {
-    if (x.plain && along[ix - 1].plain) return void matrix.copyWithin(ix * columnWords, (ix - 1) * columnWords, ix * columnWords);
+    if (x.plain && along[ix - 1].plain)
+      return void matrix.copyWithin(ix * columnWords, (ix - 1) * columnWords, ix * columnWords);
     for (let link = 0; link < LINKS.length; link++) {
       const [stepX, stepZ] = LINKS[link];
       const { re: ownRe, im: ownIm } = x.weights[1 + stepX];
       const across = plus(scaled(x.weights[1 + stepX], cross), stepX ? complex(0) : x.stretch);
-      for (let iz = Math.max(0, -stepZ); iz < Math.min(down.length, down.length - stepZ) && ix + stepX < along.length; iz++) {
+      for (
+        let iz = Math.max(0, -stepZ);
+        iz < Math.min(down.length, down.length - stepZ) && ix + stepX < along.length;
+        iz++
+      ) {
         const { stretch, weights } = down[iz];
         const { re, im } = times(across, weights[1 + stepZ]);
         const word = ix * columnWords + iz * MATRIX_WORDS + 2 * link;

@@ -21,7 +21,10 @@ export interface Probe {
 /** Nodes along one axis, and Lagrange's weights for the value there or for its change per cell. */
 function taps(position: number, derivative: boolean): [index: number, weight: number][] {
   if (Math.abs(position - Math.round(position)) < 1e-4 && !derivative) return [[Math.round(position), 1]];
-  const indices = Array.from({ length: 2 * PROBE_RADIUS }, (_, k) => Math.floor(position) + 1 - PROBE_RADIUS + k);
+  const indices = Array.from(
+    { length: 2 * PROBE_RADIUS },
+    (_, k) => Math.floor(position) + 1 - PROBE_RADIUS + k,
+  );
   return indices.map((index) => {
     let [value, slope] = [1, 0];
     for (const other of indices) {
@@ -47,7 +50,9 @@ function probeAt(
 ): Probe {
   const [x, z] = [indexOf(mesh.grid.x, point.x) + mesh.border, indexOf(mesh.grid.z, point.z) + mesh.top];
   const perCell = mesh.stencilVelocity / (2 * Math.PI * at.frequency * mesh.grid.x.step);
-  const terms = direction ? direction.map((part, axis) => ({ size: part * perCell, axis })) : [{ size: 1, axis: -1 }];
+  const terms = direction
+    ? direction.map((part, axis) => ({ size: part * perCell, axis }))
+    : [{ size: 1, axis: -1 }];
   const [nodes, plain]: number[][] = [[], []];
   for (const { size, axis } of terms.filter((term) => Math.abs(term.size) > 1e-9)) {
     const down = taps(z, axis === 1);
@@ -59,7 +64,8 @@ function probeAt(
       }
     }
   }
-  const density = (node: number): number => (at.density ? (at.density[nearest[node]] * mesh.stencilVelocity) / mesh.impedance : 1);
+  const density = (node: number): number =>
+    at.density ? (at.density[nearest[node]] * mesh.stencilVelocity) / mesh.impedance : 1;
   const [left, above] = [Math.floor(x), Math.floor(z)];
   let local = 0;
   for (const [ix, shareX] of [
@@ -89,13 +95,20 @@ function probeAt(
 /** The right-hand side of ρ∇·(∇U/ρ) + k²U = −δ, or of a dipole for a force. */
 export function sourceProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, source: Source): Probe {
   const angle = source.angle === undefined ? undefined : radians(source.angle);
-  return probeAt(mesh, nearest, at, source, angle === undefined ? undefined : [Math.sin(angle), Math.cos(angle)], (density) =>
-    complex(-1 / density),
+  return probeAt(
+    mesh,
+    nearest,
+    at,
+    source,
+    angle === undefined ? undefined : [Math.sin(angle), Math.cos(angle)],
+    (density) => complex(-1 / density),
   );
 }
 
 /** Particle velocity, v = i∇p/ωρ, is recorded times the mesh's `impedance`. */
 export function receiverProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, receiver: Receiver): Probe {
   if (receiver.component === "p") return probeAt(mesh, nearest, at, receiver, undefined, () => complex(1));
-  return probeAt(mesh, nearest, at, receiver, receiver.component === "vx" ? [1, 0] : [0, 1], (density) => complex(0, 1 / density));
+  return probeAt(mesh, nearest, at, receiver, receiver.component === "vx" ? [1, 0] : [0, 1], (density) =>
+    complex(0, 1 / density),
+  );
 }

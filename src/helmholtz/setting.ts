@@ -30,7 +30,10 @@ function squareGrid(grid: Grid): Grid {
 
 /** Moves values between the user's grid and the solver's, which are usually the same. */
 export const regridded = (values: Float32Array, from: Grid, to: Grid): Float32Array =>
-  from === to ? values : (regridEarth({ kind: "earth", name: "", grid: from, fields: { values } }, to).fields.values as Float32Array);
+  from === to
+    ? values
+    : (regridEarth({ kind: "earth", name: "", grid: from, fields: { values } }, to).fields
+        .values as Float32Array);
 
 export function settingOf(earth: Earth, settings: HelmholtzSettings, reporter: Reporter): Setting {
   const { vp, qp, rho, epsilon, delta } = earth.fields;
@@ -41,7 +44,9 @@ export function settingOf(earth: Earth, settings: HelmholtzSettings, reporter: R
   const grid = squareGrid(earth.grid);
   const fluid = { ...earth, fields: { vp, ...(qp && { qp }), ...(rho && { rho }) } };
   if (grid !== earth.grid)
-    reporter.note(`${earth.name}: its cells are not square, so the solver works on cells of ${rounded(grid.x.step)} m.`);
+    reporter.note(
+      `${earth.name}: its cells are not square, so the solver works on cells of ${rounded(grid.x.step)} m.`,
+    );
   const square = grid === earth.grid ? fluid : regridEarth(fluid, grid);
   const medium = mediumOf(square, settings);
   return { earth, medium, mesh: { ...meshOf(square, medium, settings), extent: earth.grid } };

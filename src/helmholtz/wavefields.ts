@@ -40,7 +40,11 @@ export class Wavefields {
   tune(medium: Medium, frequency: number): this {
     if (this.coefficients?.frequency === frequency && sameMedium(this.medium, medium)) return this;
     this.medium = medium;
-    this.coefficients = { frequency, wavenumbers: squaredWavenumbers(this.mesh, medium, frequency), density: medium.density };
+    this.coefficients = {
+      frequency,
+      wavenumbers: squaredWavenumbers(this.mesh, medium, frequency),
+      density: medium.density,
+    };
     this.probes = new WeakMap();
     fillOperator(this.solver.matrix, this.mesh, this.nearest, this.coefficients);
     this.solver.factorise();
@@ -50,7 +54,9 @@ export class Wavefields {
   /** Splits shots, or anything else that takes a lane each, into blocks. */
   inBlocks<T>(items: readonly T[]): T[][] {
     const { lanes } = this.solver;
-    return Array.from({ length: Math.ceil(items.length / lanes) }, (_, i) => items.slice(i * lanes, (i + 1) * lanes));
+    return Array.from({ length: Math.ceil(items.length / lanes) }, (_, i) =>
+      items.slice(i * lanes, (i + 1) * lanes),
+    );
   }
 
   /** Puts the field of one unit source in each lane of `field`, and overwrites `scratch`. */
@@ -80,10 +86,16 @@ export class Wavefields {
    * The conjugate of the adjoint of solving and recording: the field of the conjugate values, sent back from each lane's
    * receivers. The matrix is symmetric, so the same factor serves. It overwrites `scratch`.
    */
-  sendBack(field: Block, scratch: Block, lanes: readonly { receivers: readonly Receiver[]; values: ArrayLike<number> }[]): void {
+  sendBack(
+    field: Block,
+    scratch: Block,
+    lanes: readonly { receivers: readonly Receiver[]; values: ArrayLike<number> }[],
+  ): void {
     this.solver.clear(scratch);
     lanes.forEach(({ receivers, values }, lane) =>
-      this.probesOf(receivers).forEach((probe, i) => this.spread(scratch + lane, probe, values[2 * i], -values[2 * i + 1])),
+      this.probesOf(receivers).forEach((probe, i) =>
+        this.spread(scratch + lane, probe, values[2 * i], -values[2 * i + 1]),
+      ),
     );
     this.solver.solve(field, scratch);
   }
@@ -113,7 +125,8 @@ export class Wavefields {
 
   private probesOf(receivers: readonly Receiver[]): Probe[] {
     const probes =
-      this.probes.get(receivers) ?? receivers.map((receiver) => receiverProbe(this.mesh, this.nearest, this.coefficients, receiver));
+      this.probes.get(receivers) ??
+      receivers.map((receiver) => receiverProbe(this.mesh, this.nearest, this.coefficients, receiver));
     this.probes.set(receivers, probes);
     return probes;
   }

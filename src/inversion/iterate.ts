@@ -66,7 +66,9 @@ function withCourse<State>(earth: Earth, course: Course<State>): Earth {
 
 function courseOf<State>({ name, attributes, attachments }: Earth): Course<State> {
   const refuse = (): never => {
-    throw new DataError(`${name}: the checkpoint holds no state to go on from. Run the command without --resume.`);
+    throw new DataError(
+      `${name}: the checkpoint holds no state to go on from. Run the command without --resume.`,
+    );
   };
   return JSON.parse(String(attributes?.checkpoint_state ?? refuse()), (_, value) => {
     if (value?.$number !== undefined) return Number(value.$number);
@@ -89,11 +91,14 @@ export async function iterate<State>(
   const before = course?.history.misfit.length ?? 0;
   if (course) reporter.note(`going on from iteration ${before - 1}.`);
   const progress = reporter.progress("iterations", Math.max(1, iterations + 1 - before));
-  const report = (share: number): void => progress.update((course?.history.misfit.length ?? 0) - before + Math.min(share, 1));
+  const report = (share: number): void =>
+    progress.update((course?.history.misfit.length ?? 0) - before + Math.min(share, 1));
 
   while (!course || course.history.misfit.length <= iterations) {
     const done: number = course?.history.misfit.length ?? 0;
-    const next: Iterate<State> | undefined = await (course ? method.advance(course.state, done - 1, report) : method.start(report));
+    const next: Iterate<State> | undefined = await (course
+      ? method.advance(course.state, done - 1, report)
+      : method.start(report));
     if (!next) {
       reporter.note(`stopped after ${done - 1} iterations: there is nothing more to gain.`);
       break;
@@ -101,7 +106,8 @@ export async function iterate<State>(
     course = extended(course?.history, next);
     await checkpoints?.save(withCourse(method.earth(course.state, course.history), course));
     const { misfit } = course.history;
-    const left = done > 0 && misfit[0] > 0 ? `, ${rounded((100 * misfit[done]) / misfit[0], 3)}% of the start's` : "";
+    const left =
+      done > 0 && misfit[0] > 0 ? `, ${rounded((100 * misfit[done]) / misfit[0], 3)}% of the start's` : "";
     reporter.note(`iteration ${done} of ${iterations}: misfit ${rounded(misfit[done], 4)}${left}`);
   }
   progress.finish();

@@ -48,7 +48,12 @@ export function withProvenance(
   run: { command: string; warnings: readonly string[] },
   inputs: readonly string[],
 ): Earth {
-  const attributes = { ...result.attributes, command: run.command, inputs: inputs.join("\n"), warnings: run.warnings.join("\n") };
+  const attributes = {
+    ...result.attributes,
+    command: run.command,
+    inputs: inputs.join("\n"),
+    warnings: run.warnings.join("\n"),
+  };
   return { ...result, attributes };
 }
 

@@ -4,9 +4,22 @@ import { MOST_ARGUMENTS, type Program, type Routine, type Statement } from "./pr
 
 // An int is held in a long, so that it can be an address without being widened at each use.
 const TYPE: Record<ValueType, string> = { int: "long", float: "float", ints: "ints", floats: "floats" };
-const STORED: Record<ValueType, string> = { int: "stored_int", float: "stored_float", ints: "stored_ints", floats: "stored_floats" };
+const STORED: Record<ValueType, string> = {
+  int: "stored_int",
+  float: "stored_float",
+  ints: "stored_ints",
+  floats: "stored_floats",
+};
 const SYMBOL: Record<Exclude<Operator, "min" | "max">, string> = {
-  add: "+", sub: "-", mul: "*", div: "/", and: "&", or: "|", xor: "^", less: "<", equal: "==",
+  add: "+",
+  sub: "-",
+  mul: "*",
+  div: "/",
+  and: "&",
+  or: "|",
+  xor: "^",
+  less: "<",
+  equal: "==",
 };
 
 const preamble = (lanes: number): string => `
@@ -32,7 +45,8 @@ function scalar(type: ValueType, value: number): string {
   if (Number.isFinite(value)) return `(${value.toExponential(9)}f)`;
   return Number.isNaN(value) ? '__builtin_nanf("")' : `(${value < 0 ? "-" : ""}__builtin_inff())`;
 }
-const splat = (type: ValueType, text: string): string => `SPLAT(${type}, ${isReal(type) ? "float" : "int"}, ${text})`;
+const splat = (type: ValueType, text: string): string =>
+  `SPLAT(${type}, ${isReal(type) ? "float" : "int"}, ${text})`;
 const place = (type: ValueType, address: Value, offset: number): string =>
   `*(${STORED[type]} *)(heap + ${expression(address)} + ${offset})`;
 

@@ -3,7 +3,8 @@
 /** `int` and `float` are 32-bit scalars; `ints` and `floats` are vectors of them, as wide as the back end likes. */
 export type ValueType = "int" | "float" | "ints" | "floats";
 
-export type Operator = "add" | "sub" | "mul" | "div" | "min" | "max" | "and" | "or" | "xor" | "less" | "equal";
+export type Operator =
+  "add" | "sub" | "mul" | "div" | "min" | "max" | "and" | "or" | "xor" | "less" | "equal";
 
 type Node =
   | { readonly op: "constant"; readonly value: number }
@@ -13,13 +14,23 @@ type Node =
   | { readonly op: "shiftLeft" | "shiftRight"; readonly operand: Value; readonly bits: number }
   | { readonly op: "splat" | "sqrt" | "convert" | "reinterpret"; readonly operand: Value }
   | { readonly op: "lane"; readonly operand: Value; readonly lane: number }
-  | { readonly op: "shuffle"; readonly left: Value; readonly right: Value; readonly lanes: readonly number[] };
+  | {
+      readonly op: "shuffle";
+      readonly left: Value;
+      readonly right: Value;
+      readonly lanes: readonly number[];
+    };
 
 export type Operand = Value | number;
 
 export const isVector = (type: ValueType): boolean => type === "ints" || type === "floats";
 export const isReal = (type: ValueType): boolean => type === "float" || type === "floats";
-const OTHER_KIND: Record<ValueType, ValueType> = { int: "float", float: "int", ints: "floats", floats: "ints" };
+const OTHER_KIND: Record<ValueType, ValueType> = {
+  int: "float",
+  float: "int",
+  ints: "floats",
+  floats: "ints",
+};
 
 export const constant = (type: ValueType, value: number): Value =>
   new Value(type, { op: "constant", value: isReal(type) ? Math.fround(value) : value | 0 });
@@ -28,8 +39,11 @@ export const constant = (type: ValueType, value: number): Value =>
 export function coerce(operand: Operand, type: ValueType): Value {
   if (typeof operand === "number") return constant(type, operand);
   if (operand.type === type) return operand;
-  if (!isVector(type) || isReal(type) !== isReal(operand.type)) throw new Error(`a kernel uses ${operand.type} as ${type}`);
-  return operand.known === undefined ? new Value(type, { op: "splat", operand }) : constant(type, operand.known);
+  if (!isVector(type) || isReal(type) !== isReal(operand.type))
+    throw new Error(`a kernel uses ${operand.type} as ${type}`);
+  return operand.known === undefined
+    ? new Value(type, { op: "splat", operand })
+    : constant(type, operand.known);
 }
 
 /** Reads memory. Addresses count 4-byte words from the start of the heap, and need no alignment. */

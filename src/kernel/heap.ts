@@ -27,10 +27,13 @@ export class Heap {
    */
   constructor(words: number | WebAssembly.Memory, { shared = false } = {}) {
     if (typeof words === "number" && words > MOST_HEAP_WORDS) {
-      throw new DataError(`the work needs ${sized(4 * words)} in one piece, and the limit is 4G. Use a smaller grid or record.`);
+      throw new DataError(
+        `the work needs ${sized(4 * words)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
+      );
     }
     const pages = typeof words === "number" ? Math.ceil(words / PAGE_WORDS) + 1 : 0;
-    this.memory = typeof words === "number" ? new WebAssembly.Memory({ initial: pages, maximum: pages, shared }) : words;
+    this.memory =
+      typeof words === "number" ? new WebAssembly.Memory({ initial: pages, maximum: pages, shared }) : words;
     this.floats = new Float32Array(this.memory.buffer);
     this.ints = new Int32Array(this.memory.buffer);
   }
@@ -38,7 +41,8 @@ export class Heap {
   allocate(words: number): number {
     const address = this.used;
     this.used += roundUp(words, LINE_WORDS);
-    if (this.used > this.floats.length) throw new Error(`a kernel heap of ${this.floats.length} words is too small`);
+    if (this.used > this.floats.length)
+      throw new Error(`a kernel heap of ${this.floats.length} words is too small`);
     return address;
   }
 

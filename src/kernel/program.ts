@@ -59,7 +59,11 @@ export class Code {
 
   /** Calls a routine by the number that `Program.routine` gave. */
   call(routine: number, ...integers: Operand[]): void {
-    this.statements.push({ op: "call", routine, integers: integers.map((integer) => coerce(integer, "int")) });
+    this.statements.push({
+      op: "call",
+      routine,
+      integers: integers.map((integer) => coerce(integer, "int")),
+    });
   }
 
   private nest(op: "while" | "if", condition: Value, fill: () => void): void {
@@ -81,7 +85,10 @@ export class Program {
   routine(name: string, arity: number, write: (code: Code, integers: Value[]) => void): number {
     if (arity > MOST_ARGUMENTS) throw new Error(`the kernel ${name} has too many arguments`);
     const code = new Code();
-    write(code, Array.from({ length: arity }, () => code.declare("int")));
+    write(
+      code,
+      Array.from({ length: arity }, () => code.declare("int")),
+    );
     return this.routines.push({ name, arity, locals: code.locals, body: code.statements }) - 1;
   }
 }

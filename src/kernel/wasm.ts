@@ -18,7 +18,16 @@ type Opcodes = Partial<Record<ValueType, number[]>>;
 const TYPE: Record<ValueType, number> = { int: 0x7f, float: 0x7d, ints: 0x7b, floats: 0x7b };
 /** By the type of the operands. */
 const OPCODES: Record<
-  Operator | "load" | "store" | "shiftLeft" | "shiftRight" | "splat" | "sqrt" | "convert" | "reinterpret" | "lane",
+  | Operator
+  | "load"
+  | "store"
+  | "shiftLeft"
+  | "shiftRight"
+  | "splat"
+  | "sqrt"
+  | "convert"
+  | "reinterpret"
+  | "lane",
   Opcodes
 > = {
   add: { int: [0x6a], float: [0x92], ints: simd(174), floats: simd(228) },
@@ -75,7 +84,8 @@ function encodeRoutine(routine: Routine): number[] {
     } else {
       expression(node.left);
       expression(node.right);
-      if (node.op === "shuffle") out.push(...simd(13), ...node.lanes.flatMap((lane) => [0, 1, 2, 3].map((byte) => 4 * lane + byte)));
+      if (node.op === "shuffle")
+        out.push(...simd(13), ...node.lanes.flatMap((lane) => [0, 1, 2, 3].map((byte) => 4 * lane + byte)));
       else out.push(...opcode(node.op, node.left.type));
     }
   }
@@ -114,10 +124,19 @@ function encodeWasm({ routines }: Program, shared: boolean): Uint8Array<ArrayBuf
   const memory = [0x02, shared ? 0x03 : 0x01, 0, ...unsigned(65536)];
   return Uint8Array.from(
     [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, routines.map(({ arity }) => [0x60, ...block(Array<number>(arity).fill(TYPE.int)), 0])),
+      section(
+        1,
+        routines.map(({ arity }) => [0x60, ...block(Array<number>(arity).fill(TYPE.int)), 0]),
+      ),
       section(2, [[...label("heap"), ...label("memory"), ...memory]]),
-      section(3, routines.map((_, index) => unsigned(index))),
-      section(7, routines.map(({ name }, index) => [...label(name), 0, ...unsigned(index)])),
+      section(
+        3,
+        routines.map((_, index) => unsigned(index)),
+      ),
+      section(
+        7,
+        routines.map(({ name }, index) => [...label(name), 0, ...unsigned(index)]),
+      ),
       section(10, routines.map(encodeRoutine)),
     ),
   );

@@ -24,20 +24,34 @@ export interface Timing {
 function checkRising(table: Table, values: Float64Array, what: string): void {
   const fault = values.findIndex((value, row) => row > 0 && value <= values[row - 1]);
   if (fault > 0)
-    throw new DataError(`${placeOfRow(table, fault)}: the ${what} does not rise from the row before. Mend or remove that row.`);
+    throw new DataError(
+      `${placeOfRow(table, fault)}: the ${what} does not rise from the row before. Mend or remove that row.`,
+    );
 }
 
 /** True vertical depth against measured depth, by the minimum-curvature method. */
 function verticalDepth(path: Table): (measured: number) => number {
   const along = numberColumn(path, ["md", "measured depth", "depth"], { unit: "m", position: 1 });
-  const tilt = numberColumn(path, ["inclination", "incl", "inc", "devi"], { unit: "deg", position: 2, min: 0, max: 180 }).map(radians);
-  const turn = numberColumn(path, ["azimuth", "azim", "azi", "az"], { unit: "deg", position: 3, optional: true })?.map(radians);
+  const tilt = numberColumn(path, ["inclination", "incl", "inc", "devi"], {
+    unit: "deg",
+    position: 2,
+    min: 0,
+    max: 180,
+  }).map(radians);
+  const turn = numberColumn(path, ["azimuth", "azim", "azi", "az"], {
+    unit: "deg",
+    position: 3,
+    optional: true,
+  })?.map(radians);
   checkRising(path, along, "measured depth");
   const down = along.map(() => along[0] * Math.cos(tilt[0]));
   for (let row = 1; row < along.length; row++) {
     const [a, b] = [tilt[row - 1], tilt[row]];
     const dogleg = Math.acos(
-      Math.min(1, Math.cos(b - a) - Math.sin(a) * Math.sin(b) * (1 - Math.cos(turn ? turn[row] - turn[row - 1] : 0))),
+      Math.min(
+        1,
+        Math.cos(b - a) - Math.sin(a) * Math.sin(b) * (1 - Math.cos(turn ? turn[row] - turn[row - 1] : 0)),
+      ),
     );
     const arc = dogleg > 1e-6 ? Math.tan(dogleg / 2) / (dogleg / 2) : 1;
     down[row] = down[row - 1] + ((along[row] - along[row - 1]) * (Math.cos(a) + Math.cos(b)) * arc) / 2;
@@ -69,13 +83,23 @@ function readCheckShots(
     );
   }
   if (!measured && !path)
-    reporter.warn(`${table.name} has vertical depths; the well is taken to be vertical. If it is not, give --path.`);
+    reporter.warn(
+      `${table.name} has vertical depths; the well is taken to be vertical. If it is not, give --path.`,
+    );
   const depths =
-    measured?.map(vertical) ?? straight ?? belowSea?.map((depth) => Math.abs(depth) + (elevation ?? 0)) ?? numberColumn(table, "md");
+    measured?.map(vertical) ??
+    straight ??
+    belowSea?.map((depth) => Math.abs(depth) + (elevation ?? 0)) ??
+    numberColumn(table, "md");
 
   const oneWay = ["owt", "one way time"];
-  const names = findColumn(table, ["twt", "two way time"]) || !findColumn(table, oneWay) ? ["twt", "two way time", "time"] : oneWay;
-  let times = numberColumn(table, names, { unit: "s", position: 2 }).map((time) => Math.abs(time) * (names === oneWay ? 2 : 1));
+  const names =
+    findColumn(table, ["twt", "two way time"]) || !findColumn(table, oneWay)
+      ? ["twt", "two way time", "time"]
+      : oneWay;
+  let times = numberColumn(table, names, { unit: "s", position: 2 }).map(
+    (time) => Math.abs(time) * (names === oneWay ? 2 : 1),
+  );
   // No wave takes a tenth of a second for each metre.
   if (times[times.length - 1] > 0.1 * depths[depths.length - 1]) {
     reporter.note(`${table.name}: from their size, the times are read as milliseconds.`);
@@ -98,18 +122,26 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
     throw new DataError(
       `${log.name}: the well runs level or upward at ${rounded(log.index[rise])} m. Cut the log above that with --bottom.`,
     );
-  const located = (time: Float64Array): WellLog => ({ ...log, curves: { ...log.curves, ...(timing.path && { tvd: depths }), time } });
-  if (log.curves.time && !timing.checkShots && timing.t0 === undefined) return located(bridged(log.index, log.curves.time, "time"));
+  const located = (time: Float64Array): WellLog => ({
+    ...log,
+    curves: { ...log.curves, ...(timing.path && { tvd: depths }), time },
+  });
+  if (log.curves.time && !timing.checkShots && timing.t0 === undefined)
+    return located(bridged(log.index, log.curves.time, "time"));
 
   const logged = neededCurve(log, "vp");
   const vp = bridged(log.index, logged, "vp");
   const sonic = new Float64Array(vp.length);
   for (let row = 1; row < vp.length; row++) {
-    sonic[row] = sonic[row - 1] + (depths[row] - depths[row - 1]) * (1 / vp[row - 1] + 1 / vp[timing.layers ? row - 1 : row]);
+    sonic[row] =
+      sonic[row - 1] +
+      (depths[row] - depths[row - 1]) * (1 / vp[row - 1] + 1 / vp[timing.layers ? row - 1 : row]);
   }
   if (!timing.checkShots) {
     if (timing.t0 === undefined && depths[0] !== 0)
-      reporter.note(`Time 0 is at the log's top, ${rounded(log.index[0])} m. To place it, give --t0 or --check-shots.`);
+      reporter.note(
+        `Time 0 is at the log's top, ${rounded(log.index[0])} m. To place it, give --t0 or --check-shots.`,
+      );
     return located(sonic.map((time) => time + (timing.t0 ?? 0)));
   }
 
@@ -117,7 +149,8 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   const top = Math.max(depths[logged.findIndex(Number.isFinite)], shotDepths[0]);
   const bottom = Math.min(depths[logged.findLastIndex(Number.isFinite)], shotDepths[shotDepths.length - 1]);
   if (!(top <= bottom)) {
-    const range = (values: Float64Array): string => `${rounded(values[0])} to ${rounded(values[values.length - 1])} m`;
+    const range = (values: Float64Array): string =>
+      `${rounded(values[0])} to ${rounded(values[values.length - 1])} m`;
     throw new DataError(
       `${timing.checkShots.name}: its depths, ${range(shotDepths)}, miss the log's, ${range(depths)}. Check their units and zero.`,
     );
@@ -128,7 +161,9 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   const anchorSonic = anchors.map((depth) => interpolateLinearly(depths, sonic, depth));
   const drift = anchors.map((depth, k) => interpolateLinearly(shotDepths, shotTimes, depth) - anchorSonic[k]);
   const [gained, span] = [drift, anchorSonic].map((values) => values[values.length - 1] - values[0]);
-  reporter.note(`${anchors.length} check shots lie within the sonic log; across them it drifts by ${rounded(1000 * gained, 3)} ms.`);
+  reporter.note(
+    `${anchors.length} check shots lie within the sonic log; across them it drifts by ${rounded(1000 * gained, 3)} ms.`,
+  );
   if (Math.abs(gained) > 0.2 * span) {
     reporter.warn(
       `${timing.checkShots.name}: its times differ from the sonic log's by ${Math.round((100 * gained) / span)}%. ` +

@@ -28,7 +28,9 @@ export function cropLog(log: WellLog, low = -Infinity, high = Infinity): WellLog
   const from = log.index.findIndex((value) => value >= low - 1e-9);
   const last = log.index.findLastIndex((value) => value <= high + 1e-9);
   if (from < 0 || last < from)
-    throw new DataError(`${log.name}: the chosen range holds no rows; the log runs from ${stretch(log, 0, log.index.length - 1)}.`);
+    throw new DataError(
+      `${log.name}: the chosen range holds no rows; the log runs from ${stretch(log, 0, log.index.length - 1)}.`,
+    );
   return sliceLog(log, from, last + 1);
 }
 
@@ -39,12 +41,17 @@ export function estimateGaps(log: WellLog, reporter: Reporter): WellLog {
     const known = log.curves[curve] ?? vp.map(() => NaN);
     const filled = known.filter((value, row) => Number.isNaN(value) && !Number.isNaN(vp[row])).length;
     if (filled > 0)
-      reporter.warn(`${log.name}: ${curve} is estimated from vp by ${rule} on ${counted(filled)} of ${counted(vp.length)} rows.`);
+      reporter.warn(
+        `${log.name}: ${curve} is estimated from vp by ${rule} on ${counted(filled)} of ${counted(vp.length)} rows.`,
+      );
     return known.map((value, row) => (Number.isNaN(value) ? from(vp[row]) : value));
   };
   // The mudrock line reaches zero at 1360 m/s; the softest sediments keep a Vp/Vs of about 8.
   const vs = fill("vs", "the mudrock line", (speed) => Math.max(0.8621 * speed - 1172.4, speed / 8));
-  return { ...log, curves: { ...log.curves, vs, rho: fill("rho", "Gardner's rule", (speed) => 310 * speed ** 0.25) } };
+  return {
+    ...log,
+    curves: { ...log.curves, vs, rho: fill("rho", "Gardner's rule", (speed) => 310 * speed ** 0.25) },
+  };
 }
 
 /** Straight lines across gaps, and the nearest value beyond the ends. */
@@ -59,16 +66,23 @@ export function bridged(index: Float64Array, values: Float64Array, curve: string
 
 /** Keeps the stretch in which every elastic curve that the log has was logged, and bridges the gaps within it. */
 export function bridgeGaps(log: WellLog, reporter: Reporter): WellLog {
-  const elastic = ELASTIC.flatMap((curve) => (log.curves[curve] ? [{ curve, values: log.curves[curve] }] : []));
+  const elastic = ELASTIC.flatMap((curve) =>
+    log.curves[curve] ? [{ curve, values: log.curves[curve] }] : [],
+  );
   const logged = (value: number): boolean => !Number.isNaN(value);
-  const from = Math.max(0, ...elastic.map(({ values }) => (values.some(logged) ? values.findIndex(logged) : Infinity)));
+  const from = Math.max(
+    0,
+    ...elastic.map(({ values }) => (values.some(logged) ? values.findIndex(logged) : Infinity)),
+  );
   const last = Math.min(log.index.length - 1, ...elastic.map(({ values }) => values.findLastIndex(logged)));
   if (last < from)
     throw new DataError(
       `${log.name}: ${elastic.map(({ curve }) => curve).join(", ")} are nowhere all logged. Try seisq log --gaps estimate.`,
     );
   if (last - from + 1 < log.index.length)
-    reporter.note(`${log.name}: the elastic curves are all logged from ${stretch(log, from, last)}; the rest is left out.`);
+    reporter.note(
+      `${log.name}: the elastic curves are all logged from ${stretch(log, from, last)}; the rest is left out.`,
+    );
   for (const { curve, values } of elastic) {
     let [missing, run, longest, end] = [0, 0, 0, 0];
     for (let row = from; row <= last; row++) {
@@ -93,17 +107,33 @@ export function bridgeGaps(log: WellLog, reporter: Reporter): WellLog {
 export function usualStep(log: WellLog, purpose: string): number {
   const steps = log.index.subarray(1).map((value, row) => value - log.index[row]);
   const step = median(steps);
-  if (log.domain !== "row" && steps.filter((each) => Math.abs(each / step - 1) < 0.25).length >= 0.9 * steps.length && step > 0)
+  if (
+    log.domain !== "row" &&
+    steps.filter((each) => Math.abs(each / step - 1) < 0.25).length >= 0.9 * steps.length &&
+    step > 0
+  )
     return step;
-  throw new DataError(`${log.name}: ${purpose} needs rows at even steps of depth or time. Resample the log with seisq log --dt.`);
+  throw new DataError(
+    `${log.name}: ${purpose} needs rows at even steps of depth or time. Resample the log with seisq log --dt.`,
+  );
 }
 
 /** `width` is the Gaussian's standard deviation, in the index's unit. */
-export function smoothLog(log: WellLog, width: number, only: readonly string[] | undefined, reporter: Reporter): WellLog {
+export function smoothLog(
+  log: WellLog,
+  width: number,
+  only: readonly string[] | undefined,
+  reporter: Reporter,
+): WellLog {
   const rows = width / usualStep(log, "smoothing");
   if (rows < 0.3)
-    reporter.warn(`${log.name} is in ${log.domain}, so --smooth means ${width} ${INDEX_UNITS[log.domain]}: less than one row.`);
-  if (rows > log.index.length) reporter.warn(`--smooth means ${width} ${INDEX_UNITS[log.domain]} here, which is longer than ${log.name}.`);
+    reporter.warn(
+      `${log.name} is in ${log.domain}, so --smooth means ${width} ${INDEX_UNITS[log.domain]}: less than one row.`,
+    );
+  if (rows > log.index.length)
+    reporter.warn(
+      `--smooth means ${width} ${INDEX_UNITS[log.domain]} here, which is longer than ${log.name}.`,
+    );
   return mapCurves(log, (values, curve) => {
     if (curve === "depth" || curve === "time" || (only && !only.includes(curve))) return values;
     const [forward, back] = averagedForm(curve);

@@ -26,9 +26,18 @@ function inTime(log: WellLog, dt: number, { layers, extend, tmin, tmax }: Prepar
   const times = log.domain === "time" ? log.index : (log.curves.time as Float64Array);
   const [top, bottom] = [times[0], times[times.length - 1]];
   if (layers && tmax === undefined)
-    throw new DataError(`${log.name}: its last layer starts at ${rounded(bottom)} s and has no base. Give --tmax.`);
-  const axis = extend || layers ? timeAxis(log.name, tmin ?? top, tmax ?? bottom, dt) : timeAxis(log.name, top, bottom, dt);
-  if (layers) return sampleLayers({ ...log, domain: "time", index: times, curves: { ...log.curves, time: undefined } }, axis);
+    throw new DataError(
+      `${log.name}: its last layer starts at ${rounded(bottom)} s and has no base. Give --tmax.`,
+    );
+  const axis =
+    extend || layers
+      ? timeAxis(log.name, tmin ?? top, tmax ?? bottom, dt)
+      : timeAxis(log.name, top, bottom, dt);
+  if (layers)
+    return sampleLayers(
+      { ...log, domain: "time", index: times, curves: { ...log.curves, time: undefined } },
+      axis,
+    );
   return log.domain === "time" ? resampleLog(log, axis) : backusAverage(log, times, axis);
 }
 

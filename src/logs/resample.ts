@@ -32,7 +32,8 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
   const { vp, vs, rho } = log.curves;
   const index = indexOn(axis);
   // Half way in depth, the slower row has had more than half of the time.
-  const share = (row: number): number => (log.domain === "depth" && vp ? vp[row + 1] / (vp[row] + vp[row + 1]) : 0) || 0.5;
+  const share = (row: number): number =>
+    (log.domain === "depth" && vp ? vp[row + 1] / (vp[row] + vp[row + 1]) : 0) || 0.5;
   const halfway = (row: number): number =>
     row < 0 ? -Infinity : row >= last ? Infinity : times[row] + share(row) * (times[row + 1] - times[row]);
   let row = 0;
@@ -40,7 +41,10 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
     while (halfway(row) <= end - axis.step) row++;
     const shares: [number, number][] = [];
     for (let k = row; halfway(k - 1) < end; k++) {
-      shares.push([k, (Math.min(end, halfway(k)) - Math.max(end - axis.step, halfway(k - 1))) * (vp?.[k] || 1)]);
+      shares.push([
+        k,
+        (Math.min(end, halfway(k)) - Math.max(end - axis.step, halfway(k - 1))) * (vp?.[k] || 1),
+      ]);
     }
     return shares;
   });
@@ -57,16 +61,20 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
   const density = (k: number): number => rho?.[k] ?? 1;
   const compliance = (speeds: Float64Array | undefined, k: number): number =>
     speeds ? 1 / (density(k) * Math.max(speeds[k], 1e-9) ** 2) : 1;
-  const ratio = (above: Float64Array, below: Float64Array): Float64Array => above.map((value, k) => value / below[k]);
+  const ratio = (above: Float64Array, below: Float64Array): Float64Array =>
+    above.map((value, k) => value / below[k]);
 
   const withDepth = log.domain === "depth" ? { ...log, curves: { ...log.curves, depth: log.index } } : log;
   const resampled = mapCurves(
     withDepth,
     (values, curve) => {
-      if (curve === "depth" || curve === "tvd") return index.map((time) => interpolateLinearly(times, values, time));
+      if (curve === "depth" || curve === "tvd")
+        return index.map((time) => interpolateLinearly(times, values, time));
       if (curve === "vp" || curve === "vs") {
         const densities = mean((k) => density(k) + 0 * values[k]);
-        return mean((k) => compliance(values, k)).map((soft, k) => Math.round(1e6 / Math.sqrt(soft * densities[k])) / 1e6);
+        return mean((k) => compliance(values, k)).map(
+          (soft, k) => Math.round(1e6 / Math.sqrt(soft * densities[k])) / 1e6,
+        );
       }
       if (!isQCurve(curve)) return mean((k) => values[k]);
       const speeds = curve === "qs" ? vs : vp;
@@ -96,7 +104,8 @@ export function sampleLayers(log: WellLog, axis: Axis): WellLog {
 /** A log in time on another axis: averaged if that is much coarser, and otherwise interpolated. */
 export function resampleLog(log: WellLog, axis: Axis): WellLog {
   const last = log.index.length - 1;
-  if (last > 0 && (log.index[last] - log.index[0]) / last < axis.step / 1.5) return backusAverage(log, log.index, axis);
+  if (last > 0 && (log.index[last] - log.index[0]) / last < axis.step / 1.5)
+    return backusAverage(log, log.index, axis);
   const index = indexOn(axis);
   return mapCurves(
     log,

@@ -52,11 +52,15 @@ function framesOf(log: WellLog, settings: RockSettings, reporter: Reporter): (Po
   const [vp, vs, rho] = (["vp", "vs", "rho"] as const).map((curve) => neededCurve(log, curve));
   const curveOr = (curve: "porosity" | "saturation", constant?: number): Float64Array =>
     constant === undefined ? neededCurve(log, curve, `, or give --${curve}`) : vp.map(() => constant);
-  const [porosities, saturations] = [curveOr("porosity", settings.porosity), curveOr("saturation", settings.saturation)];
+  const [porosities, saturations] = [
+    curveOr("porosity", settings.porosity),
+    curveOr("saturation", settings.saturation),
+  ];
   let unfit = 0;
   const frames = Array.from(vp, (_, row) => {
     const [porosity, saturation] = [Math.min(porosities[row], 0.9), fraction(saturations[row])];
-    if (!(porosity >= LEAST_POROSITY) || Number.isNaN(vp[row] + vs[row] + rho[row] + saturation)) return undefined;
+    if (!(porosity >= LEAST_POROSITY) || Number.isNaN(vp[row] + vs[row] + rho[row] + saturation))
+      return undefined;
     const [mineralBulk, mineralShear] = [0, 1].map((k) =>
       rock.hill(fraction(log.curves.clay?.[row] || 0), settings.clayMineral[k], settings.mineral[k]),
     );
@@ -83,21 +87,40 @@ function framesOf(log: WellLog, settings: RockSettings, reporter: Reporter): (Po
   return frames;
 }
 
-function substitute(frame: Porous, from: rock.Fluids, to: rock.Fluids, saturation: number): { vp: number; vs: number; rho: number } {
-  const rho = frame.density + frame.porosity * (rock.fluidDensity(to, saturation) - rock.fluidDensity(from, frame.saturation));
-  return { vp: Math.sqrt(rock.relaxedModulus(frame, to, saturation) / rho), vs: Math.sqrt(frame.shear / rho), rho };
+function substitute(
+  frame: Porous,
+  from: rock.Fluids,
+  to: rock.Fluids,
+  saturation: number,
+): { vp: number; vs: number; rho: number } {
+  const rho =
+    frame.density +
+    frame.porosity * (rock.fluidDensity(to, saturation) - rock.fluidDensity(from, frame.saturation));
+  return {
+    vp: Math.sqrt(rock.relaxedModulus(frame, to, saturation) / rho),
+    vs: Math.sqrt(frame.shear / rho),
+    rho,
+  };
 }
 
 /** The loss of wet rock from flow between its softer and stiffer parts, over a window about each row. */
-function frameLoss(log: WellLog, frames: readonly (Porous | undefined)[], { window, water }: RockSettings): Float64Array {
+function frameLoss(
+  log: WellLog,
+  frames: readonly (Porous | undefined)[],
+  { window, water }: RockSettings,
+): Float64Array {
   const metres =
-    usualStep(log, "the frame's loss") * (log.domain === "time" ? median(neededCurve(log, "vp").filter(Number.isFinite)) / 2 : 1);
+    usualStep(log, "the frame's loss") *
+    (log.domain === "time" ? median(neededCurve(log, "vp").filter(Number.isFinite)) / 2 : 1);
   const reach = Math.max(1, Math.round(window / metres / 2));
   const dry = (frame: Porous): number => frame.dryBulk + (4 * frame.shear) / 3;
   return Float64Array.from(frames, (_, row) => {
-    const near = frames.slice(Math.max(0, row - reach), row + reach + 1).filter((frame) => frame !== undefined);
+    const near = frames
+      .slice(Math.max(0, row - reach), row + reach + 1)
+      .filter((frame) => frame !== undefined);
     if (near.length < 2) return 0;
-    const mean = (value: (frame: Porous) => number): number => near.reduce((sum, frame) => sum + value(frame), 0) / near.length;
+    const mean = (value: (frame: Porous) => number): number =>
+      near.reduce((sum, frame) => sum + value(frame), 0) / near.length;
     const mineral = mean((frame) => frame.mineralModulus);
     const relaxed = rock.gassmann(
       1 / mean((frame) => 1 / dry(frame)),
@@ -105,7 +128,10 @@ function frameLoss(log: WellLog, frames: readonly (Porous | undefined)[], { wind
       water.bulk,
       mean((frame) => frame.porosity),
     );
-    return rock.peakLoss(relaxed, 1 / mean((frame) => 1 / rock.gassmann(dry(frame), mineral, water.bulk, frame.porosity)));
+    return rock.peakLoss(
+      relaxed,
+      1 / mean((frame) => 1 / rock.gassmann(dry(frame), mineral, water.bulk, frame.porosity)),
+    );
   });
 }
 
@@ -124,11 +150,14 @@ function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): We
   const vs = neededCurve(log, "vs");
   const shearQ = (qp: number, vpOverVs: number): number =>
     qp === Infinity ? qp : Math.max(LEAST_QS, qp * rock.shearQRatio(Math.min(vpOverVs, 1e6)));
-  if (method === "shear-q") return { qs: neededCurve(log, "qp").map((qp, row) => shearQ(qp, vp[row] / vs[row])) };
+  if (method === "shear-q")
+    return { qs: neededCurve(log, "qp").map((qp, row) => shearQ(qp, vp[row] / vs[row])) };
 
   const frames = framesOf(log, settings, reporter);
-  const along = (value: (frame: Porous) => number, otherwise: (row: number) => number = () => 0): Float64Array =>
-    Float64Array.from(frames, (frame, row) => (frame ? value(frame) : otherwise(row)));
+  const along = (
+    value: (frame: Porous) => number,
+    otherwise: (row: number) => number = () => 0,
+  ): Float64Array => Float64Array.from(frames, (frame, row) => (frame ? value(frame) : otherwise(row)));
   if (method === "gassmann") {
     const to = { water: settings.water, hydrocarbon: settings.newHydrocarbon };
     const changed = (curve: "vp" | "vs" | "rho"): Float64Array =>
@@ -147,22 +176,37 @@ function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): We
       const loss = ({ re, im }: Complex): number => im / re;
       return withBackground(
         along((frame) =>
-          loss(rock.whiteModulus(frame, settings, frame.saturation, settings.permeability, settings.period, frequency)),
+          loss(
+            rock.whiteModulus(
+              frame,
+              settings,
+              frame.saturation,
+              settings.permeability,
+              settings.period,
+              frequency,
+            ),
+          ),
         ),
       );
     });
     const mean = vp.map((_, row) => logs.length / logs.reduce((sum, qp) => sum + 1 / qp[row], 0));
     return {
       qp: mean,
-      ...(logs.length > 1 && Object.fromEntries(settings.frequencies.map((frequency, k) => [bandCurve(frequency), logs[k]]))),
+      ...(logs.length > 1 &&
+        Object.fromEntries(settings.frequencies.map((frequency, k) => [bandCurve(frequency), logs[k]]))),
     };
   }
   const fluid = along((frame) =>
-    rock.peakLoss(rock.relaxedModulus(frame, settings, frame.saturation), rock.patchyModulus(frame, settings, frame.saturation)),
+    rock.peakLoss(
+      rock.relaxedModulus(frame, settings, frame.saturation),
+      rock.patchyModulus(frame, settings, frame.saturation),
+    ),
   );
   const frame = frameLoss(log, frames, settings);
   const wet = (porous: Porous): number => Math.sqrt(rock.relaxedModulus(porous, settings, 1) / porous.shear);
-  const qs = withBackground(along(wet, (row) => vp[row] / vs[row]).map((vpOverVs, row) => 1 / shearQ(1 / frame[row], vpOverVs)));
+  const qs = withBackground(
+    along(wet, (row) => vp[row] / vs[row]).map((vpOverVs, row) => 1 / shearQ(1 / frame[row], vpOverVs)),
+  );
   return {
     qp: withBackground(fluid.map((loss, row) => loss + frame[row])),
     qs,
@@ -175,24 +219,36 @@ function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): We
 export function applyRockPhysics(log: WellLog, settings: RockSettings, reporter: Reporter): WellLog {
   const made = Object.entries(newCurves(log, settings, reporter)).filter(([, values]) => values);
   // Qp by frequency would overrule a new Qp from another method.
-  const kept = Object.entries(log.curves).filter(([curve]) => !(curve.startsWith("qp_") && made.some(([name]) => name === "qp")));
+  const kept = Object.entries(log.curves).filter(
+    ([curve]) => !(curve.startsWith("qp_") && made.some(([name]) => name === "qp")),
+  );
   return { ...log, curves: Object.fromEntries([...kept, ...made]) };
 }
 
 /** One row for each saturation and, for White's model, each frequency. */
-export function sweepRock(frame: rock.Frame, mineralDensity: number, saturations: readonly number[], settings: RockSettings): Table {
+export function sweepRock(
+  frame: rock.Frame,
+  mineralDensity: number,
+  saturations: readonly number[],
+  settings: RockSettings,
+): Table {
   if (frame.dryBulk >= frame.mineralBulk * (1 - frame.porosity)) {
-    throw new DataError("--dry-bulk is more than a rock of this porosity and mineral can have. Moduli are in pascals.");
+    throw new DataError(
+      "--dry-bulk is more than a rock of this porosity and mineral can have. Moduli are in pascals.",
+    );
   }
   const { method } = settings;
   const rows = saturations.flatMap((saturation) =>
     (method === "white" ? settings.frequencies : [NaN]).map((frequency) => {
-      const [relaxed, unrelaxed] = [rock.relaxedModulus, rock.patchyModulus].map((limit) => limit(frame, settings, saturation));
+      const [relaxed, unrelaxed] = [rock.relaxedModulus, rock.patchyModulus].map((limit) =>
+        limit(frame, settings, saturation),
+      );
       const modulus =
         method === "white"
           ? rock.whiteModulus(frame, settings, saturation, settings.permeability, settings.period, frequency)
           : complex(relaxed);
-      const rho = (1 - frame.porosity) * mineralDensity + frame.porosity * rock.fluidDensity(settings, saturation);
+      const rho =
+        (1 - frame.porosity) * mineralDensity + frame.porosity * rock.fluidDensity(settings, saturation);
       const loss = method === "white" ? modulus.im / modulus.re : rock.peakLoss(relaxed, unrelaxed);
       return {
         saturation,
@@ -200,12 +256,17 @@ export function sweepRock(frame: rock.Frame, mineralDensity: number, saturations
         vp: 1 / squareRoot(over(complex(rho), modulus)).re,
         vs: Math.sqrt(frame.shear / rho),
         rho,
-        ...(method !== "gassmann" && { qp: 1 / (loss + 1 / settings.backgroundQ), inverse_qp: loss + 1 / settings.backgroundQ }),
+        ...(method !== "gassmann" && {
+          qp: 1 / (loss + 1 / settings.backgroundQ),
+          inverse_qp: loss + 1 / settings.backgroundQ,
+        }),
         ...(method === "white" && { modulus_re: modulus.re, modulus_im: modulus.im }),
         low_limit: relaxed,
         high_limit: unrelaxed,
       } as Record<string, number>;
     }),
   );
-  return tableFrom(Object.fromEntries(Object.keys(rows[0]).map((name) => [name, rows.map((row) => row[name])])));
+  return tableFrom(
+    Object.fromEntries(Object.keys(rows[0]).map((name) => [name, rows.map((row) => row[name])])),
+  );
 }

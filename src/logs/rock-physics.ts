@@ -1,5 +1,15 @@
 /** Moduli and Q of porous rock. Everything is in SI units. */
-import { complex, exponential, minus, over, plus, scaled, squareRoot, times, type Complex } from "../math/complex.js";
+import {
+  complex,
+  exponential,
+  minus,
+  over,
+  plus,
+  scaled,
+  squareRoot,
+  times,
+  type Complex,
+} from "../math/complex.js";
 
 export interface Fluid {
   readonly bulk: number;
@@ -35,7 +45,8 @@ export function dryModulus(saturated: number, mineral: number, fluid: number, po
 }
 
 /** The harmonic mean, with `share` of the first: Wood's for fluids, and Backus's for layers. */
-export const reuss = (share: number, first: number, second: number): number => 1 / (share / first + (1 - share) / second);
+export const reuss = (share: number, first: number, second: number): number =>
+  1 / (share / first + (1 - share) / second);
 export const hill = (share: number, first: number, second: number): number =>
   (reuss(share, first, second) + share * first + (1 - share) * second) / 2;
 
@@ -63,7 +74,9 @@ export function peakLoss(relaxed: number, unrelaxed: number): number {
 /** Qs/Qp of a water-saturated rock whose loss comes from randomly oriented flaws (Mavko, Dvorkin and Walls). */
 export function shearQRatio(vpOverVs: number): number {
   const gamma = vpOverVs ** 2;
-  return ((5 / 4) * (gamma - 2) ** 2) / (gamma - 1) / ((2 * gamma) / (3 * gamma - 2) + gamma / (3 * gamma - 3));
+  return (
+    ((5 / 4) * (gamma - 2) ** 2) / (gamma - 1) / ((2 * gamma) / (3 * gamma - 2) + gamma / (3 * gamma - 3))
+  );
 }
 
 /** White's complex P-wave modulus of water and hydrocarbon in alternate layers, a pair of which is `period` thick. */
@@ -85,13 +98,22 @@ export function whiteModulus(
     const saturated = saturatedModulus(frame, fluid.bulk);
     const effective = ((dryBulk + (4 * shear) / 3) * storage) / saturated;
     const root = squareRoot(
-      complex(0, (2 * Math.PI * frequency * fluid.viscosity * (share * period) ** 2) / (effective * permeability)),
+      complex(
+        0,
+        (2 * Math.PI * frequency * fluid.viscosity * (share * period) ** 2) / (effective * permeability),
+      ),
     );
     // coth(x/2) = (1 + e⁻ˣ)/(1 − e⁻ˣ), which cannot overflow.
     const decay = exponential(scaled(root, -1));
     const impedance = times(root, over(plus(complex(1), decay), minus(complex(1), decay)));
-    return { tension: (biot * storage) / saturated, stiffness: scaled(impedance, effective / (2 * unrelaxed * share)) };
+    return {
+      tension: (biot * storage) / saturated,
+      stiffness: scaled(impedance, effective / (2 * unrelaxed * share)),
+    };
   });
-  const flow = over(complex((layers[1].tension - layers[0].tension) ** 2), plus(layers[0].stiffness, layers[1].stiffness));
+  const flow = over(
+    complex((layers[1].tension - layers[0].tension) ** 2),
+    plus(layers[0].stiffness, layers[1].stiffness),
+  );
   return over(complex(unrelaxed), plus(complex(1), flow));
 }

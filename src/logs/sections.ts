@@ -12,20 +12,31 @@ import { wellLogsOf, type LogHints, type WellLog } from "./well-log.js";
 
 const FIVE = ["vp", "vs", "rho", "qp", "qs"];
 /** In a section of traces each log is a gather, and `cdpt` is a trace's place in this list, from 1. */
-const SECTION_CURVES = [...FIVE, ...FIVE.map((name) => `${name}_deviation`), ...FIVE.map((name) => `${name}_spread`)];
+const SECTION_CURVES = [
+  ...FIVE,
+  ...FIVE.map((name) => `${name}_deviation`),
+  ...FIVE.map((name) => `${name}_spread`),
+];
 
 function* columnsOf(earth: Earth): Generator<WellLog> {
   const { x, z } = earth.grid;
   const inTime = z.unit === "s";
   if (!earth.fields.vp) throw new DataError(`${earth.name}: it has no vp, so its columns are no logs.`);
   for (let ix = 0; ix < x.count; ix++) {
-    const cdp = x.count === 1 ? undefined : inTime ? (earth.attachments?.cdp?.values[ix] ?? valueAt(x, ix)) : ix + 1;
+    const cdp =
+      x.count === 1 ? undefined : inTime ? (earth.attachments?.cdp?.values[ix] ?? valueAt(x, ix)) : ix + 1;
     const fields = Object.entries(earth.fields).filter(([name]) => /^(vp|vs|rho|qp|qs)(_|$)/.test(name));
     const curves = fields.map(([name, values]) => [
       name,
       Float64Array.from(values?.subarray(ix * z.count, (ix + 1) * z.count) ?? []),
     ]);
-    yield { name: earth.name, cdp, domain: inTime ? "time" : "depth", index: axisValues(z), curves: Object.fromEntries(curves) };
+    yield {
+      name: earth.name,
+      cdp,
+      domain: inTime ? "time" : "depth",
+      index: axisValues(z),
+      curves: Object.fromEntries(curves),
+    };
   }
 }
 
@@ -43,7 +54,13 @@ async function* gathersAsLogs(section: Traces): AsyncGenerator<WellLog> {
       );
     }
     const curves = Object.fromEntries(names.map((name, k) => [name, Float64Array.from(traceOf(gather, k))]));
-    yield { name: section.name, cdp: headerColumn(gather, "cdp")[0], domain: "time", index: axisValues(section.time), curves };
+    yield {
+      name: section.name,
+      cdp: headerColumn(gather, "cdp")[0],
+      domain: "time",
+      index: axisValues(section.time),
+      curves,
+    };
   }
 }
 
@@ -74,7 +91,9 @@ export function logTable(logs: readonly WellLog[]): Table {
   const columns = [
     ...(first.domain === "row" ? [] : [{ name: first.domain, values: joined((log) => log.index) }]),
     ...curveNames(first).map((name) => ({ name, values: joined((log) => log.curves[name]) })),
-    ...(logs.length > 1 ? [{ name: "cdp", values: joined((log) => log.index.map(() => log.cdp ?? NaN)) }] : []),
+    ...(logs.length > 1
+      ? [{ name: "cdp", values: joined((log) => log.index.map(() => log.cdp ?? NaN)) }]
+      : []),
   ];
   return { kind: "table", name: first.name, title: first.title, columns };
 }
@@ -82,7 +101,10 @@ export function logTable(logs: readonly WellLog[]): Table {
 /** The even axis that a log's rows lie on. A section has one axis, so it has to be `shared` if that is given. */
 export function sectionAxis(log: WellLog, shared?: Axis): Axis {
   const axis = log.domain === "time" ? evenAxis(log.index) : undefined;
-  if (!axis) throw new DataError(`${log.name}: a section needs logs at even steps of time. Give --dt, or write CSV or LAS.`);
+  if (!axis)
+    throw new DataError(
+      `${log.name}: a section needs logs at even steps of time. Give --dt, or write CSV or LAS.`,
+    );
   if (shared && (axis.count !== shared.count || Math.abs(axis.first - shared.first) > shared.step / 100)) {
     throw new DataError(
       `${log.name}: the log at cdp ${log.cdp} spans other times than the first. ` +
@@ -97,14 +119,23 @@ export function logGather(log: WellLog, headers: Headers, tracesBefore: number):
   const names = SECTION_CURVES.filter((name) => log.curves[name]);
   const samples = new Float32Array(names.length * log.index.length);
   // Trace formats and tools want finite samples; a Q of a million is no loss.
-  names.forEach((name, k) => samples.set(log.curves[name]?.map((value) => Math.min(value, 1e6)) ?? [], k * log.index.length));
+  names.forEach((name, k) =>
+    samples.set(log.curves[name]?.map((value) => Math.min(value, 1e6)) ?? [], k * log.index.length),
+  );
   const column = (value: (name: string, k: number) => number): Int32Array => Int32Array.from(names, value);
-  const own = { tracl: column((_, k) => tracesBefore + k + 1), cdpt: column((name) => SECTION_CURVES.indexOf(name) + 1) };
+  const own = {
+    tracl: column((_, k) => tracesBefore + k + 1),
+    cdpt: column((name) => SECTION_CURVES.indexOf(name) + 1),
+  };
   const place = selectHeaders(
     headers,
     column(() => 0),
   );
-  return { count: names.length, samples, headers: { ...place, cdp: column(() => log.cdp ?? 1), offset: column(() => 0), ...own } };
+  return {
+    count: names.length,
+    samples,
+    headers: { ...place, cdp: column(() => log.cdp ?? 1), offset: column(() => 0), ...own },
+  };
 }
 
 /** Time runs down z, and x is the cdp where those are evenly spaced. */
@@ -117,7 +148,8 @@ export function logEarth(logs: readonly WellLog[]): Earth {
     return [name, values];
   });
   const even = evenAxis(cdps);
-  const x = even && even.step > 0 ? even : { count: logs.length, step: 1, first: logs.length > 1 ? 1 : cdps[0] };
+  const x =
+    even && even.step > 0 ? even : { count: logs.length, step: 1, first: logs.length > 1 ? 1 : cdps[0] };
   const attachments = { cdp: { shape: [logs.length], values: cdps } };
   return {
     kind: "earth",

@@ -4,7 +4,9 @@ import { clamp } from "../math/range.js";
 /** `width` is the standard deviation in samples. Gaps (NaN) stay gaps, and do not count in their neighbours. */
 export function smoothGaussian(series: Float64Array, width: number): Float64Array {
   const reach = Math.min(Math.round(4 * width), 4 * series.length);
-  const bell = Float64Array.from({ length: reach + 1 }, (_, lag) => (lag ? Math.exp(-0.5 * (lag / width) ** 2) : 1));
+  const bell = Float64Array.from({ length: reach + 1 }, (_, lag) =>
+    lag ? Math.exp(-0.5 * (lag / width) ** 2) : 1,
+  );
   const last = series.length - 1;
   return series.map((own, row) => {
     let [sum, total] = [0, 0];

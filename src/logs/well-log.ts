@@ -25,7 +25,23 @@ export interface WellLog {
 const MNEMONICS = {
   depth: ["depth", "dept", "md", "depth_md", "measured depth", "dep", "tvd", "z"],
   time: ["time", "twt", "two way time", "t"],
-  vp: ["vp", "velp", "pvel", "vel", "velocity", "p_velocity", "p_wave", "dt", "dtc", "dtco", "dtp", "dt4p", "dtcomp", "ac", "sonic"],
+  vp: [
+    "vp",
+    "velp",
+    "pvel",
+    "vel",
+    "velocity",
+    "p_velocity",
+    "p_wave",
+    "dt",
+    "dtc",
+    "dtco",
+    "dtp",
+    "dt4p",
+    "dtcomp",
+    "ac",
+    "sonic",
+  ],
   vs: ["vs", "vels", "svel", "s_velocity", "s_wave", "dts", "dtsm", "dtsh", "dt4s", "dtshear", "acs"],
   rho: ["rho", "rhob", "rhoz", "den", "dens", "density", "zden"],
   qp: ["qp", "q"],
@@ -73,9 +89,13 @@ function namedColumn(table: Table, name: string): TableColumn {
 function chooseColumn(table: Table, curve: CurveName, hints: LogHints): TableColumn | undefined {
   const named = hints.curves?.[curve];
   const columns =
-    named === undefined ? MNEMONICS[curve].flatMap((name) => findColumn(table, name) ?? []) : [namedColumn(table, named)];
+    named === undefined
+      ? MNEMONICS[curve].flatMap((name) => findColumn(table, name) ?? [])
+      : [namedColumn(table, named)];
   const column = columns.find((each) => !valuesOf(table, each).every(Number.isNaN));
-  return column && { ...column, unit: hints.units?.[curve] ?? column.unit?.replace(/^(unitless|none|_)$/i, "") };
+  return (
+    column && { ...column, unit: hints.units?.[curve] ?? column.unit?.replace(/^(unitless|none|_)$/i, "") }
+  );
 }
 
 /** The usual values of a curve in SI, and the one other unit that values far below them can be taken for. */
@@ -114,7 +134,8 @@ function inSi(table: Table, curve: CurveName, column: TableColumn, reporter: Rep
   const slowness = usual.unit === "m/s" && stated?.unit === "s/m";
   if (!stated || (stated.unit !== usual.unit && !slowness))
     throw new DataError(`${what} is in "${written}", which seisq cannot turn into ${usual.unit}. ${fix}`);
-  const convert = (value: number): number => (slowness ? (value > 0 ? 1 / (value * stated.size) : NaN) : value * stated.size);
+  const convert = (value: number): number =>
+    slowness ? (value > 0 ? 1 / (value * stated.size) : NaN) : value * stated.size;
   if (convert(typical) < usual.low || convert(typical) > usual.high) {
     throw new DataError(
       `${what} is about ${rounded(typical, 4)}${written ? ` ${written}` : ""}, and no rock has ${rounded(convert(typical), 4)} ${usual.unit}. ${fix}`,
@@ -133,7 +154,8 @@ function dropImpossible(table: Table, curves: Record<string, Float64Array>, repo
         `${placeOfRow(table, rows[0])}: ${curve} ${fault}; it is taken as a gap${rows.length > 1 ? `, on ${counted(rows.length)} rows in all` : ""}.`,
       );
   };
-  for (const curve of ["vp", "rho"]) drop(curve, "is not a positive number", (value) => value <= 0 || value === Infinity);
+  for (const curve of ["vp", "rho"])
+    drop(curve, "is not a positive number", (value) => value <= 0 || value === Infinity);
   for (const curve of ["qp", "qs"]) drop(curve, "is not positive", (value) => value <= 0);
   drop(
     "vs",
@@ -163,7 +185,8 @@ export function wellLogsOf(table: Table, hints: LogHints, reporter: Reporter): W
     if (column) all[curve] = inSi(table, curve, column, reporter);
   }
   if (Object.keys(all).every((curve) => curve === "depth" || curve === "time")) namedColumn(table, "vp");
-  for (const column of table.columns) if (DERIVED.test(column.name)) all[column.name] = valuesOf(table, column);
+  for (const column of table.columns)
+    if (DERIVED.test(column.name)) all[column.name] = valuesOf(table, column);
   for (const name of hints.keep ?? []) all[name.toLowerCase()] ??= valuesOf(table, namedColumn(table, name));
   dropImpossible(table, all, reporter);
 
@@ -211,7 +234,14 @@ export const INDEX_UNITS = { depth: "m", time: "s", row: "" };
 export const stretch = (log: WellLog, from: number, to: number): string =>
   `${rounded(log.index[from])} to ${rounded(log.index[to])} ${INDEX_UNITS[log.domain]}`.trim();
 
-export function mapCurves(log: WellLog, change: (values: Float64Array, curve: string) => Float64Array, index = log.index): WellLog {
-  const curves = Object.entries(log.curves).map(([curve, values]) => [curve, values && change(values, curve)]);
+export function mapCurves(
+  log: WellLog,
+  change: (values: Float64Array, curve: string) => Float64Array,
+  index = log.index,
+): WellLog {
+  const curves = Object.entries(log.curves).map(([curve, values]) => [
+    curve,
+    values && change(values, curve),
+  ]);
   return { ...log, index, curves: Object.fromEntries(curves) };
 }

@@ -15,7 +15,8 @@ export const banded = (order: number, bandwidth: number): Banded => ({
 });
 
 /** For row − bandwidth ≤ column ≤ row. */
-export const bandIndex = (matrix: Banded, row: number, column: number): number => (row + 1) * matrix.bandwidth + column;
+export const bandIndex = (matrix: Banded, row: number, column: number): number =>
+  (row + 1) * matrix.bandwidth + column;
 
 /** Rows that are factored together, so that each value fetched serves several sums. */
 const PANEL = 4;
@@ -26,15 +27,33 @@ function eliminatePair({ bandwidth, values }: Banded, panel: Float64Array, first
   const right = left + bandwidth;
   const length = j - first;
   const at = PANEL * length;
-  let a0 = panel[at], a1 = panel[at + 1], a2 = panel[at + 2], a3 = panel[at + 3];
-  let b0 = panel[at + 4], b1 = panel[at + 5], b2 = panel[at + 6], b3 = panel[at + 7];
+  let a0 = panel[at],
+    a1 = panel[at + 1],
+    a2 = panel[at + 2],
+    a3 = panel[at + 3];
+  let b0 = panel[at + 4],
+    b1 = panel[at + 5],
+    b2 = panel[at + 6],
+    b3 = panel[at + 7];
   for (let k = 0, from = 0; k < length; k++, from += PANEL) {
-    const u = values[left + k], v = values[right + k];
-    const p0 = panel[from], p1 = panel[from + 1], p2 = panel[from + 2], p3 = panel[from + 3];
-    a0 -= p0 * u; a1 -= p1 * u; a2 -= p2 * u; a3 -= p3 * u;
-    b0 -= p0 * v; b1 -= p1 * v; b2 -= p2 * v; b3 -= p3 * v;
+    const u = values[left + k],
+      v = values[right + k];
+    const p0 = panel[from],
+      p1 = panel[from + 1],
+      p2 = panel[from + 2],
+      p3 = panel[from + 3];
+    a0 -= p0 * u;
+    a1 -= p1 * u;
+    a2 -= p2 * u;
+    a3 -= p3 * u;
+    b0 -= p0 * v;
+    b1 -= p1 * v;
+    b2 -= p2 * v;
+    b3 -= p3 * v;
   }
-  const pivot = 1 / values[left + length], coupling = values[right + length], next = 1 / values[right + length + 1];
+  const pivot = 1 / values[left + length],
+    coupling = values[right + length],
+    next = 1 / values[right + length + 1];
   panel[at + 4] = (b0 - (panel[at] = a0 * pivot) * coupling) * next;
   panel[at + 5] = (b1 - (panel[at + 1] = a1 * pivot) * coupling) * next;
   panel[at + 6] = (b2 - (panel[at + 2] = a2 * pivot) * coupling) * next;
@@ -51,7 +70,8 @@ export function factorBanded(matrix: Banded): boolean {
     const paired = top - ((top - first) % 2);
     panel.fill(0);
     for (let i = top; i < end; i++) {
-      for (let j = Math.max(0, i - bandwidth); j < paired; j++) panel[PANEL * (j - first) + i - top] = values[(i + 1) * bandwidth + j];
+      for (let j = Math.max(0, i - bandwidth); j < paired; j++)
+        panel[PANEL * (j - first) + i - top] = values[(i + 1) * bandwidth + j];
     }
     for (let j = first; j < paired; j += 2) eliminatePair(matrix, panel, first, j);
     for (let i = top; i < end; i++) {
@@ -77,23 +97,30 @@ export function solveBanded({ order, bandwidth, values }: Banded, right: ArrayLi
   for (let i = 0; i < order; i++) {
     const row = (i + 1) * bandwidth;
     // Four sums at once, since each addition has to wait for the one before.
-    let a = x[i], b = 0, c = 0, d = 0;
+    let a = x[i],
+      b = 0,
+      c = 0,
+      d = 0;
     let k = Math.max(0, i - bandwidth);
     for (; k + 3 < i; k += 4) {
-      a -= values[row + k] * x[k]; b -= values[row + k + 1] * x[k + 1];
-      c -= values[row + k + 2] * x[k + 2]; d -= values[row + k + 3] * x[k + 3];
+      a -= values[row + k] * x[k];
+      b -= values[row + k + 1] * x[k + 1];
+      c -= values[row + k + 2] * x[k + 2];
+      d -= values[row + k + 3] * x[k + 3];
     }
     for (; k < i; k++) a -= values[row + k] * x[k];
     x[i] = (a + b + c + d) / values[row + i];
   }
   // Back through the transpose, two rows at a time.
   for (let i = order - 1; i >= 0; i -= 2) {
-    const lower = (i + 1) * bandwidth, upper = lower - bandwidth;
+    const lower = (i + 1) * bandwidth,
+      upper = lower - bandwidth;
     const u = (x[i] /= values[lower + i]);
     if (i === 0) break;
     const v = (x[i - 1] = (x[i - 1] - (bandwidth && values[lower + i - 1] * u)) / values[upper + i - 1]);
     if (bandwidth > 0 && i > bandwidth) x[i - 1 - bandwidth] -= values[upper + i - 1 - bandwidth] * v;
-    for (let k = Math.max(0, i - bandwidth); k < i - 1; k++) x[k] -= values[lower + k] * u + values[upper + k] * v;
+    for (let k = Math.max(0, i - bandwidth); k < i - 1; k++)
+      x[k] -= values[lower + k] * u + values[upper + k] * v;
   }
   return x;
 }
@@ -129,12 +156,15 @@ export function inverseDiagonal({ order, bandwidth, values }: Banded): Float64Ar
     let j = i + 1;
     if ((end - j) % 2) product[j] = values[(j + 1) * bandwidth + j] * column[j++];
     for (; j < end; j += 2) {
-      const upper = (j + 1) * bandwidth, lower = upper + bandwidth;
-      const x = column[j], y = column[j + 1];
+      const upper = (j + 1) * bandwidth,
+        lower = upper + bandwidth;
+      const x = column[j],
+        y = column[j + 1];
       let a = values[upper + j] * x + values[lower + j] * y;
       let b = values[lower + j] * x + values[lower + j + 1] * y;
       for (let k = i + 1; k < j; k++) {
-        const u = values[upper + k], v = values[lower + k];
+        const u = values[upper + k],
+          v = values[lower + k];
         a += u * column[k];
         b += v * column[k];
         product[k] += u * x + v * y;

@@ -8,10 +8,12 @@ export interface Complex {
 export const complex = (re: number, im = 0): Complex => ({ re, im });
 export const plus = (a: Complex, b: Complex): Complex => complex(a.re + b.re, a.im + b.im);
 export const minus = (a: Complex, b: Complex): Complex => complex(a.re - b.re, a.im - b.im);
-export const times = (a: Complex, b: Complex): Complex => complex(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re);
+export const times = (a: Complex, b: Complex): Complex =>
+  complex(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re);
 export const scaled = (a: Complex, factor: number): Complex => complex(a.re * factor, a.im * factor);
 export const modulus = (a: Complex): number => Math.hypot(a.re, a.im);
-export const polar = (length: number, radians: number): Complex => complex(length * Math.cos(radians), length * Math.sin(radians));
+export const polar = (length: number, radians: number): Complex =>
+  complex(length * Math.cos(radians), length * Math.sin(radians));
 export const exponential = (a: Complex): Complex => polar(Math.exp(a.re), a.im);
 
 export function over(a: Complex, b: Complex): Complex {

@@ -63,7 +63,8 @@ export function symmetricEigen(matrix: ArrayLike<number>): Eigensystem {
     for (let p = 0; p < n; p++) {
       for (let q = p + 1; q < n; q++) {
         const coupling = a[p * n + q];
-        if (!(Math.abs(coupling) > Number.EPSILON * Math.sqrt(Math.abs(a[p * n + p] * a[q * n + q])))) continue;
+        if (!(Math.abs(coupling) > Number.EPSILON * Math.sqrt(Math.abs(a[p * n + p] * a[q * n + q]))))
+          continue;
         const cotangent = (a[q * n + q] - a[p * n + p]) / (2 * coupling);
         const tangent = (cotangent < 0 ? -1 : 1) / (Math.abs(cotangent) + Math.hypot(cotangent, 1));
         const cosine = 1 / Math.hypot(tangent, 1);
@@ -83,7 +84,15 @@ export function symmetricEigen(matrix: ArrayLike<number>): Eigensystem {
 }
 
 /** Turns two rows (stride 1) or two columns (stride n) into each other. */
-function rotate(a: Float64Array, first: number, second: number, stride: number, n: number, cosine: number, sine: number): void {
+function rotate(
+  a: Float64Array,
+  first: number,
+  second: number,
+  stride: number,
+  n: number,
+  cosine: number,
+  sine: number,
+): void {
   for (let k = 0; k < n * stride; k += stride) {
     const u = a[first + k];
     const v = a[second + k];

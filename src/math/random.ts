@@ -18,7 +18,9 @@ function mix(word: number): number {
 
 /** Each `stream` of a seed is independent of the others: use one for each shot or trial. */
 export function seededRandom(seed: number, stream = 0): Random {
-  const state = Int32Array.from([1, 2, 3, 4], (i) => mix(mix(mix(seed + i * 0x9e3779b9) + stream) + Math.floor(seed / 2 ** 32)));
+  const state = Int32Array.from([1, 2, 3, 4], (i) =>
+    mix(mix(mix(seed + i * 0x9e3779b9) + stream) + Math.floor(seed / 2 ** 32)),
+  );
   let spare = NaN;
 
   function uniform(): number {

@@ -7,7 +7,11 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 }
 
 /** target += factor · source. */
-export function addScaled(target: Float64Array | Float32Array, factor: number, source: ArrayLike<number>): void {
+export function addScaled(
+  target: Float64Array | Float32Array,
+  factor: number,
+  source: ArrayLike<number>,
+): void {
   for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
 }
 

@@ -22,7 +22,10 @@ export interface ConjugateGradientState {
 type Preconditioner = ConjugateGradientSettings["precondition"];
 
 /** The state at x = 0. With `stepConjugateGradients`, it serves an operator that is asynchronous or a run that is resumed. */
-export function startConjugateGradients(b: ArrayLike<number>, precondition?: Preconditioner): ConjugateGradientState {
+export function startConjugateGradients(
+  b: ArrayLike<number>,
+  precondition?: Preconditioner,
+): ConjugateGradientState {
   const residual = Float64Array.from(b);
   const direction = precondition?.(residual) ?? residual;
   return { x: new Float64Array(b.length), residual, direction, energy: dot(residual, direction) };

@@ -46,7 +46,12 @@ function project(x: Float64Array, { lower, upper }: LbfgsSettings): Float64Array
 }
 
 /** The unknowns that cannot move along `sign` times the direction. */
-function blocked(x: Float64Array, direction: Float64Array, sign: number, { lower, upper }: LbfgsSettings): number[] {
+function blocked(
+  x: Float64Array,
+  direction: Float64Array,
+  sign: number,
+  { lower, upper }: LbfgsSettings,
+): number[] {
   const indices: number[] = [];
   for (let i = 0; i < x.length; i++) {
     const way = sign * direction[i];
@@ -61,9 +66,13 @@ function zeroAt(values: Float64Array, indices: readonly number[]): Float64Array 
 }
 
 /** The two-loop recursion on the free unknowns. `scaled` says whether a step of 1 is a fair first trial. */
-function searchDirection(state: LbfgsState, settings: LbfgsSettings): { direction: Float64Array; scaled: boolean } {
+function searchDirection(
+  state: LbfgsState,
+  settings: LbfgsSettings,
+): { direction: Float64Array; scaled: boolean } {
   const held = blocked(state.x, state.at.gradient, -1, settings);
-  const precondition = (values: Float64Array): Float64Array => zeroAt(settings.precondition?.(values) ?? values, held);
+  const precondition = (values: Float64Array): Float64Array =>
+    zeroAt(settings.precondition?.(values) ?? values, held);
   const pairs = state.steps
     .map((s, k) => {
       const y = state.gradientChanges[k];
@@ -90,7 +99,10 @@ function searchDirection(state: LbfgsState, settings: LbfgsSettings): { directio
     addScaled(direction, alpha - dot(y, direction) / curvature, s);
     zeroAt(direction, held);
   }
-  return { direction: zeroAt(direction, blocked(state.x, direction, 1, settings)), scaled: newest !== undefined };
+  return {
+    direction: zeroAt(direction, blocked(state.x, direction, 1, settings)),
+    scaled: newest !== undefined,
+  };
 }
 
 /** Evaluates the start, moved within the bounds. */
@@ -113,7 +125,9 @@ export async function stepLbfgs<E extends Evaluation>(
   const origin = { step: 0, value: state.at.value, slope: dot(state.at.gradient, direction) };
   const reach = largestMagnitude(direction);
   let evaluations = state.evaluations;
-  const tryStep = async (step: number): Promise<{ step: number; value: number; slope: number; x: Float64Array; at: E }> => {
+  const tryStep = async (
+    step: number,
+  ): Promise<{ step: number; value: number; slope: number; x: Float64Array; at: E }> => {
     const x = project(
       state.x.map((value, i) => value + step * direction[i]),
       settings,
@@ -125,15 +139,23 @@ export async function stepLbfgs<E extends Evaluation>(
   };
   const first = scaled ? 1 : (settings.firstChange ?? 1) / reach;
   const found =
-    origin.slope < 0 ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / reach) : undefined;
-  if (!found) return scaled ? stepLbfgs(objective, { ...state, steps: [], gradientChanges: [], evaluations }, settings) : undefined;
+    origin.slope < 0
+      ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / reach)
+      : undefined;
+  if (!found)
+    return scaled
+      ? stepLbfgs(objective, { ...state, steps: [], gradientChanges: [], evaluations }, settings)
+      : undefined;
 
   const kept = -(settings.memory ?? 20);
   return {
     x: found.x,
     at: found.at,
     steps: [...state.steps, found.x.map((value, i) => value - state.x[i])].slice(kept),
-    gradientChanges: [...state.gradientChanges, found.at.gradient.map((value, i) => value - state.at.gradient[i])].slice(kept),
+    gradientChanges: [
+      ...state.gradientChanges,
+      found.at.gradient.map((value, i) => value - state.at.gradient[i]),
+    ].slice(kept),
     iterations: state.iterations + 1,
     evaluations,
   };

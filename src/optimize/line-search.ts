@@ -41,7 +41,9 @@ export async function searchLine<T extends Trial>(
   let step = Math.min(firstStep, longestStep);
   for (let count = 0; count < MOST_TRIALS; count++) {
     const trial = await tryStep(step);
-    const lower = trial.value <= origin.value + SUFFICIENT_DECREASE * step * origin.slope && trial.value < (best ?? origin).value;
+    const lower =
+      trial.value <= origin.value + SUFFICIENT_DECREASE * step * origin.slope &&
+      trial.value < (best ?? origin).value;
     if (lower && Number.isFinite(trial.slope)) {
       best = trial;
       if (trial.slope >= CURVATURE * origin.slope || step >= longestStep) break;

@@ -58,7 +58,14 @@ function segmentTable({ x, y, weight }: Points, knots: readonly number[]): (Segm
       if (places + Number(i === 0 || x[k] === knots[i]) < 2) continue;
       const span = right - knots[i];
       const pp = wdd / (span * span);
-      row[i] = { pp, pq: wd / span - pp, qq: w - (2 * wd) / span + pp, yp: wyd / span, yq: wy - wyd / span, yy };
+      row[i] = {
+        pp,
+        pq: wd / span - pp,
+        qq: w - (2 * wd) / span + pp,
+        yp: wyd / span,
+        yq: wy - wyd / span,
+        yy,
+      };
     }
     return row;
   });
@@ -124,7 +131,12 @@ function lowerEnvelope(all: readonly Quadratic[], limit: number): Quadratic[] {
  * The inner knots of the best fit, or undefined if the points cannot carry so many segments. `knots` rise, from the
  * start of the fit to the last point. `pinned` holds the fit at 0 at its start.
  */
-export function bestKnots(points: Points, knots: readonly number[], segments: number, pinned: boolean): number[] | undefined {
+export function bestKnots(
+  points: Points,
+  knots: readonly number[],
+  segments: number,
+  pinned: boolean,
+): number[] | undefined {
   const table = segmentTable(points, knots);
   const bounds = lowerBounds(table, segments);
   let [a, b, c, total] = [pinned ? 1e100 : 0, 0, 0, 0];

@@ -70,7 +70,10 @@ export function fitAt(
   slopes.forEach((slope, k) => values.push(values[k] + slope * (knots[k + 1] - knots[k])));
   const residual = (x: number, k: number): number =>
     ramps.reduce((rest, ramp, j) => rest - slopes[j] * ramp(x), points.y[k] - values[0]);
-  const residualSumOfSquares = points.x.reduce((sum, x, k) => sum + points.weight[k] * residual(x, k) ** 2, 0);
+  const residualSumOfSquares = points.x.reduce(
+    (sum, x, k) => sum + points.weight[k] * residual(x, k) ** 2,
+    0,
+  );
   const degreesOfFreedom = points.x.length - columns.length - breaks.length;
   const measured = degreesOfFreedom > 0 ? residualSumOfSquares / degreesOfFreedom : NaN;
   const variance = knownErrors ? Math.max(1, measured || 1) : measured;
@@ -80,13 +83,18 @@ export function fitAt(
   const covariance = solve(points, [...columns, ...steps])?.covariance;
   const order = columns.length + steps.length;
   const entry = (i: number, j = i): number => variance * (covariance?.[i * order + j] ?? NaN);
-  const startVariance = throughOrigin ? 0 : entry(segments) - 2 * knots[0] * entry(segments, 0) + knots[0] ** 2 * entry(0);
+  const startVariance = throughOrigin
+    ? 0
+    : entry(segments) - 2 * knots[0] * entry(segments, 0) + knots[0] ** 2 * entry(0);
   return {
     knots,
     values,
     breaks,
     breakErrors: breaks.map((_, k) =>
-      Math.min(Math.sqrt(entry(columns.length + k)) / Math.abs(slopes[k + 1] - slopes[k]), knots[segments] - knots[0]),
+      Math.min(
+        Math.sqrt(entry(columns.length + k)) / Math.abs(slopes[k + 1] - slopes[k]),
+        knots[segments] - knots[0],
+      ),
     ),
     slopes,
     slopeErrors: slopes.map((_, k) => Math.sqrt(entry(k))),
@@ -108,13 +116,20 @@ function candidatesAmong(places: readonly number[], wanted: number): number[] {
   return distinct(
     Array.from({ length: count + 1 }, (_, index) => {
       const below = Math.floor(at(index));
-      return below === at(index) ? places[below] : places[below] + (at(index) - below) * (places[below + 1] - places[below]);
+      return below === at(index)
+        ? places[below]
+        : places[below] + (at(index) - below) * (places[below + 1] - places[below]);
     }),
   );
 }
 
 /** Searches all candidates, then again and again on finer ones round the best, which moves all breaks together. */
-function bestFit(points: Points, places: readonly number[], segments: number, settings: SegmentedSettings): SegmentedFit | undefined {
+function bestFit(
+  points: Points,
+  places: readonly number[],
+  segments: number,
+  settings: SegmentedSettings,
+): SegmentedFit | undefined {
   const [start, end] = [places[0], places[places.length - 1]];
   const coarse = candidatesAmong(places, Math.max(settings.candidates ?? 240, 2 * segments));
   // The search works with sums of squares, which a large mean would rob of their digits.
@@ -123,17 +138,26 @@ function bestFit(points: Points, places: readonly number[], segments: number, se
   const first = bestKnots(centred, coarse, segments, settings.throughOrigin);
   if (!first) return undefined;
   let breaks = first;
-  let steps = breaks.map((place) => (coarse[coarse.indexOf(place) + 1] - coarse[coarse.indexOf(place) - 1]) / 4);
+  let steps = breaks.map(
+    (place) => (coarse[coarse.indexOf(place) + 1] - coarse[coarse.indexOf(place) - 1]) / 4,
+  );
   for (let round = 0; round < 60 && Math.max(...steps) > 1e-8 * (end - start); round++) {
     const near = breaks.flatMap((place, k) => {
       // The cost has a corner at each point, so the best break is often exactly on one.
-      const nearest = places.reduce((best, each) => (Math.abs(each - place) < Math.abs(best - place) ? each : best));
+      const nearest = places.reduce((best, each) =>
+        Math.abs(each - place) < Math.abs(best - place) ? each : best,
+      );
       return [nearest, ...[-3, -2, -1, 0, 1, 2, 3].map((count) => place + count * steps[k])];
     });
     const moved =
-      bestKnots(centred, distinct([start, end, ...near.filter((x) => x > start && x < end)]), segments, settings.throughOrigin) ??
-      breaks;
-    if (moved.every((place, k) => Math.abs(place - breaks[k]) < 2.5 * steps[k]) || round > 30) steps = steps.map((step) => step / 4);
+      bestKnots(
+        centred,
+        distinct([start, end, ...near.filter((x) => x > start && x < end)]),
+        segments,
+        settings.throughOrigin,
+      ) ?? breaks;
+    if (moved.every((place, k) => Math.abs(place - breaks[k]) < 2.5 * steps[k]) || round > 30)
+      steps = steps.map((step) => step / 4);
     breaks = moved;
   }
   return fitAt(points, [start, ...breaks, end], settings);
@@ -159,7 +183,9 @@ export const mostSegments = (x: ArrayLike<number>, throughOrigin: boolean): numb
 /** The points may come in any order. Gives undefined if they are too few for the segments. */
 export function fitSegments(unsorted: Points, settings: SegmentedSettings): SegmentedFit | undefined {
   const order = Array.from(unsorted.x, (_, k) => k).sort((i, j) => unsorted.x[i] - unsorted.x[j]);
-  const [x, y, weight] = [unsorted.x, unsorted.y, unsorted.weight].map((values) => Float64Array.from(order, (k) => values[k]));
+  const [x, y, weight] = [unsorted.x, unsorted.y, unsorted.weight].map((values) =>
+    Float64Array.from(order, (k) => values[k]),
+  );
   const points = { x, y, weight };
   const places = distinct(settings.throughOrigin ? [0, ...x] : x);
   const most = mostSegments(x, settings.throughOrigin);
@@ -170,9 +196,16 @@ export function fitSegments(unsorted: Points, settings: SegmentedSettings): Segm
   const penalty = breakPenalty(x.length);
   const choose = (variance: number): SegmentedFit | undefined => {
     let [best, bestScore]: [SegmentedFit | undefined, number] = [undefined, Infinity];
-    for (let count = 1; count <= Math.min(most, settings.maxSegments) && penalty * count < bestScore; count++) {
+    for (
+      let count = 1;
+      count <= Math.min(most, settings.maxSegments) && penalty * count < bestScore;
+      count++
+    ) {
       // A zigzag gains nothing from its first few breaks, so the search goes on for as long as the fit is poor.
-      const good = best && best.residualSumOfSquares / variance < best.degreesOfFreedom + 3 * Math.sqrt(2 * best.degreesOfFreedom);
+      const good =
+        best &&
+        best.residualSumOfSquares / variance <
+          best.degreesOfFreedom + 3 * Math.sqrt(2 * best.degreesOfFreedom);
       if (best && good && count > best.slopes.length + 2) break;
       const fit = (fits[count] ??= bestFit(points, places, count, settings));
       const score = (fit?.residualSumOfSquares ?? Infinity) / variance + penalty * count;
@@ -182,7 +215,11 @@ export function fitSegments(unsorted: Points, settings: SegmentedSettings): Segm
   };
   if (settings.knownErrors) return choose(1);
   const level = median(y);
-  const floor = y.reduce((sum, value, k) => sum + weight[k] * (1e-12 * (value - level) ** 2 + 1e-28 * value ** 2), 0) / x.length || 1;
+  const floor =
+    y.reduce((sum, value, k) => sum + weight[k] * (1e-12 * (value - level) ** 2 + 1e-28 * value ** 2), 0) /
+      x.length || 1;
   const rough = choose(noiseVariance(points) + floor);
-  return rough && rough.degreesOfFreedom >= 3 ? choose(rough.residualSumOfSquares / rough.degreesOfFreedom + floor) : rough;
+  return rough && rough.degreesOfFreedom >= 3
+    ? choose(rough.residualSumOfSquares / rough.degreesOfFreedom + floor)
+    : rough;
 }

@@ -48,7 +48,11 @@ export function serialExecutor(compiler: Compiler, memory = 2 ** 31): Executor {
     memory,
     async *map(task, shared, jobs, onProgress) {
       let done = 0;
-      const run = task.prepare(shared, { compiler, memory, report: (fraction) => onProgress?.(done + fraction) });
+      const run = task.prepare(shared, {
+        compiler,
+        memory,
+        report: (fraction) => onProgress?.(done + fraction),
+      });
       for await (const job of jobs) {
         const result = run(job);
         onProgress?.(++done);

@@ -10,7 +10,8 @@ export interface ColourRange {
   readonly high: number;
 }
 
-export const paletteOf = (scale: ColourScale): PaletteName => scale.palette ?? (scale.signed ? "red-blue" : "viridis");
+export const paletteOf = (scale: ColourScale): PaletteName =>
+  scale.palette ?? (scale.signed ? "red-blue" : "viridis");
 
 /** A Q of zero or less means nothing, so it is left blank. */
 export const levelsOf = (values: Samples, scale: ColourScale): Samples =>
@@ -46,7 +47,8 @@ function sortedSample(arrays: readonly Samples[], convert: (value: number) => nu
   return Float64Array.from(sample).sort();
 }
 
-const ranked = (sorted: Float64Array, percent: number): number => sorted[Math.round(((sorted.length - 1) * percent) / 100)];
+const ranked = (sorted: Float64Array, percent: number): number =>
+  sorted[Math.round(((sorted.length - 1) * percent) / 100)];
 
 /** A percentile of the absolute values. Zeros do not count, so that a mute does not change it. 1 if all are zero. */
 export function amplitudeAt(arrays: readonly Samples[], percent: number): number {
@@ -66,10 +68,16 @@ export function widened(low: number, high: number): [number, number] {
 }
 
 /** Puts in the ends that were stated; an end that was not keeps clear of the other. */
-export function withEnds([low, high]: readonly [number, number], min?: number, max?: number): [number, number] {
+export function withEnds(
+  [low, high]: readonly [number, number],
+  min?: number,
+  max?: number,
+): [number, number] {
   const [from, to] = [min ?? low, max ?? high];
   if (from < to) return [from, to];
-  return max === undefined ? [from, from + (Math.abs(from) || high - low)] : [to - (Math.abs(to) / 2 || high - low), to];
+  return max === undefined
+    ? [from, from + (Math.abs(from) || high - low)]
+    : [to - (Math.abs(to) / 2 || high - low), to];
 }
 
 /** One range for all the arrays, which hold levels. */

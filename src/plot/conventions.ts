@@ -45,7 +45,8 @@ export const isQ = (field: string): boolean => ["q", "qp", "qs"].includes(field)
 export const isAttenuation = (field: string): boolean => ["ap0", "as0", "aph", "apn"].includes(field);
 
 /** Without a step, samples are counted. */
-export const countedIfUnknown = (axis: Axis): Axis => (axis.step > 0 ? axis : { count: axis.count, step: 1, first: 1, unit: "" });
+export const countedIfUnknown = (axis: Axis): Axis =>
+  axis.step > 0 ? axis : { count: axis.count, step: 1, first: 1, unit: "" };
 
 /** The vertical axis of traces, or with `unit` "m" of a grid. The unit "" counts samples. */
 export function downwardAxis(axis: Axis, unit = "s"): PanelAxis {
@@ -63,17 +64,21 @@ export const SNAPSHOT = /^(p|vx|vz)_([-+\d.e]+)s$/;
 
 export function fieldScale(field: string): ColourScale {
   const [, component] = SNAPSHOT.exec(field) ?? [];
-  if (component) return { label: component, unit: component === "p" ? "Pa" : "m/s", signed: true, clip: 99.8 };
+  if (component)
+    return { label: component, unit: component === "p" ? "Pa" : "m/s", signed: true, clip: 99.8 };
   const quantity = labelled(field);
   if (isQ(field)) return { ...quantity, palette: "loss", reciprocal: true };
   if (isAttenuation(field)) return { ...quantity, palette: "loss" };
   if (field === "coverage") return { ...quantity, palette: "blues", min: 0, max: 1 };
-  if (/^image|^gradient|reflectivity/.test(field)) return { ...quantity, palette: "grey", signed: true, clip: 99.5 };
+  if (/^image|^gradient|reflectivity/.test(field))
+    return { ...quantity, palette: "grey", signed: true, clip: 99.5 };
   return quantity;
 }
 
 /** Traces swing about zero; an envelope, a semblance or a section of Q does not. */
 export function traceScale(arrays: readonly Float32Array[]): ColourScale {
   const [low, high] = extent(arrays);
-  return low >= 0 && high > 0 ? { label: "Value", clip: 99.5 } : { label: "Amplitude", palette: "grey", signed: true, clip: 99 };
+  return low >= 0 && high > 0
+    ? { label: "Value", clip: 99.5 }
+    : { label: "Amplitude", palette: "grey", signed: true, clip: 99 };
 }

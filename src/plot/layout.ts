@@ -35,7 +35,10 @@ interface PlacedLegend {
 interface Layout {
   readonly width: number;
   readonly height: number;
-  readonly rows: readonly { readonly panels: readonly PlacedPanel[]; readonly legends: readonly PlacedLegend[] }[];
+  readonly rows: readonly {
+    readonly panels: readonly PlacedPanel[];
+    readonly legends: readonly PlacedLegend[];
+  }[];
   readonly notesTop: number;
 }
 
@@ -48,7 +51,8 @@ const X_AXIS_ROOM = 48;
 const BETWEEN = 24;
 const SMALLEST_PANEL = 30;
 
-const scaleOf = (panel?: Panel): ColourScale | undefined => panel?.marks.find((mark) => mark.kind === "image")?.scale;
+const scaleOf = (panel?: Panel): ColourScale | undefined =>
+  panel?.marks.find((mark) => mark.kind === "image")?.scale;
 
 /** Splits a list wherever an item does not belong with the run so far. */
 function runsOf<T>(items: readonly T[], belongs: (item: T, run: readonly T[]) => boolean): T[][] {
@@ -88,14 +92,17 @@ export function xTicks({ panel, xSpan }: Cell, width: number): Ticks {
   }
 }
 
-const hasSection = (cells: readonly Cell[]): boolean => cells.some((cell) => cell.panel.marks.some(isSection));
+const hasSection = (cells: readonly Cell[]): boolean =>
+  cells.some((cell) => cell.panel.marks.some(isSection));
 const aspect = ({ xSpan, ySpan }: Cell): number => (ySpan[1] - ySpan[0]) / (xSpan[1] - xSpan[0]);
 /** Models are drawn to scale within these lengths, and stretched beyond them. */
 const [TALLEST, NARROWEST] = [640, 150];
 
 function naturalWidth(cells: readonly Cell[]): number {
   const isTracks = !hasSection(cells) && cells.every(({ panel }) => panel.y.downward && !panel.trueScale);
-  const width = (isTracks ? [380, 280, 230, 200, 180] : [860, 500, 370, 300, 250])[Math.min(cells.length, 5) - 1];
+  const width = (isTracks ? [380, 280, 230, 200, 180] : [860, 500, 370, 300, 250])[
+    Math.min(cells.length, 5) - 1
+  ];
   const tall = cells.find((cell) => cell.panel.trueScale);
   return tall ? Math.max(NARROWEST, Math.min(width, TALLEST / aspect(tall))) : width;
 }
@@ -107,7 +114,8 @@ function naturalHeight(cells: readonly Cell[], width: number, rowCount: number):
   return Math.max(200, Math.min(0.68 * width, rowCount > 1 ? 240 : 460));
 }
 
-const labelsOf = (cells: readonly Cell[]): string => JSON.stringify([...new Set(cells.flatMap(({ panel }) => labelsIn(panel)))]);
+const labelsOf = (cells: readonly Cell[]): string =>
+  JSON.stringify([...new Set(cells.flatMap(({ panel }) => labelsIn(panel)))]);
 
 /** Neighbours share a legend unless each has a label that the other lacks. */
 function legendsOf(panels: readonly PlacedPanel[], top: number): PlacedLegend[] {
@@ -118,7 +126,12 @@ function legendsOf(panels: readonly PlacedPanel[], top: number): PlacedLegend[] 
   });
   return runs.map((run) => {
     const [first, last] = [run[0], run[run.length - 1]];
-    return { panels: run.map(({ panel }) => panel), left: first.left - 10, top, width: last.left + last.width - first.left + 20 };
+    return {
+      panels: run.map(({ panel }) => panel),
+      left: first.left - 10,
+      top,
+      width: last.left + last.width - first.left + 20,
+    };
   });
 }
 
@@ -130,7 +143,10 @@ export function layOut(figure: Figure): Layout {
   const after = (cell: Cell): number => (cell.bar ? BAR_ROOM : 0);
   // The last label of an x axis may stand out beyond its panel.
   const spare = (cells: Cell[]): number =>
-    cells.reduce((sum, cell, i) => sum + before(cell, i) + after(cell), 2 * MARGIN + (cells[cells.length - 1].bar ? 0 : 12));
+    cells.reduce(
+      (sum, cell, i) => sum + before(cell, i) + after(cell),
+      2 * MARGIN + (cells[cells.length - 1].bar ? 0 : 12),
+    );
   const longest = Math.max(0, ...rows.map((cells) => cells.length));
   const natural = rows
     .filter((cells) => cells.length === longest)
@@ -161,16 +177,24 @@ export function layOut(figure: Figure): Layout {
       // A legend that the next row repeats is left to that row.
       const repeated = r + 1 < rows.length && labelsOf(cells) === labelsOf(rows[r + 1]);
       const legends = repeated ? [] : legendsOf(panels, top + height + X_AXIS_ROOM);
-      const lines = legends.map((legend) => legendLines([...new Set(legend.panels.flatMap(labelsIn))], legend.width).length);
+      const lines = legends.map(
+        (legend) => legendLines([...new Set(legend.panels.flatMap(labelsIn))], legend.width).length,
+      );
       y = top + height + X_AXIS_ROOM + LEGEND_LINE * Math.max(0, ...lines) + 8;
       return { panels, legends };
     });
-    return { width, height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8, rows: placed, notesTop: y - 4 };
+    return {
+      width,
+      height: y + NOTE_LINE * (figure.notes?.length ?? 0) + MARGIN - 8,
+      rows: placed,
+      notesTop: y - 4,
+    };
   };
-  const stretch =
-    figure.height === undefined ? 1 : (figure.height - place(0).height) / sumOf(heights);
+  const stretch = figure.height === undefined ? 1 : (figure.height - place(0).height) / sumOf(heights);
   if ([...widths, ...heights.map((height) => height * stretch)].some((length) => length < SMALLEST_PANEL)) {
-    throw new UsageError("the picture is too small for its panels. Raise --width or --height, or leave them out.");
+    throw new UsageError(
+      "the picture is too small for its panels. Raise --width or --height, or leave them out.",
+    );
   }
   const layout = place(stretch);
   return { ...layout, height: figure.height ?? layout.height };

@@ -7,23 +7,31 @@ import { seriesColour } from "./palettes.js";
 type Drawn = Exclude<Mark, ImageMark>;
 
 const drawnIn = (panel: Panel): Drawn[] => panel.marks.filter((mark) => mark.kind !== "image");
-export const labelsIn = (panel: Panel): string[] => [...new Set(drawnIn(panel).flatMap((mark) => mark.label ?? []))];
+export const labelsIn = (panel: Panel): string[] => [
+  ...new Set(drawnIn(panel).flatMap((mark) => mark.label ?? [])),
+];
 
 /** Labels take colours in the order in which a row brings them; other marks in the order of their kind in the panel. */
 export function coloursIn(row: readonly Panel[]): Map<Mark, string> {
-  const inTurn = (mark: Drawn): boolean => mark.colour === undefined && (mark.kind !== "wiggles" || mark.open === true);
-  const labels = [...new Set(row.flatMap(drawnIn).flatMap((mark) => (inTurn(mark) ? (mark.label ?? []) : [])))];
+  const inTurn = (mark: Drawn): boolean =>
+    mark.colour === undefined && (mark.kind !== "wiggles" || mark.open === true);
+  const labels = [
+    ...new Set(row.flatMap(drawnIn).flatMap((mark) => (inTurn(mark) ? (mark.label ?? []) : []))),
+  ];
   const colourOf = (mark: Drawn, panel: Panel): string => {
     if (mark.colour !== undefined) return mark.colour;
     if (mark.kind === "wiggles") return mark.open ? "#d55e00" : "#111111";
     // Blue is lost on most images.
     const skipped = panel.marks.some((each) => each.kind === "image") ? 1 : 0;
-    if (mark.label !== undefined) return seriesColour(labels.indexOf(mark.label) + skipped, labels.length + skipped);
+    if (mark.label !== undefined)
+      return seriesColour(labels.indexOf(mark.label) + skipped, labels.length + skipped);
     if (mark.kind === "rules") return "#666666";
     const alike = drawnIn(panel).filter((each) => each.kind === mark.kind && each.label === undefined);
     return seriesColour(alike.indexOf(mark) + skipped, alike.length + skipped);
   };
-  return new Map(row.flatMap((panel) => drawnIn(panel).map((mark) => [mark, colourOf(mark, panel)] as const)));
+  return new Map(
+    row.flatMap((panel) => drawnIn(panel).map((mark) => [mark, colourOf(mark, panel)] as const)),
+  );
 }
 
 export const LEGEND_LINE = 19;
@@ -60,7 +68,8 @@ export function drawLegend(
     .flatMap((labels, line) => {
       const texts = labels.map((label) => fitted(label, width - SWATCH - 6));
       const y = top + (line + 0.5) * LEGEND_LINE;
-      let x = left + (width - texts.reduce((sum, text) => sum + SWATCH + 6 + textWidth(text) + GAP, -GAP)) / 2;
+      let x =
+        left + (width - texts.reduce((sum, text) => sum + SWATCH + 6 + textWidth(text) + GAP, -GAP)) / 2;
       return labels.map((label, i) => {
         const kinds = new Map(marks.filter((mark) => mark.label === label).map((mark) => [mark.kind, mark]));
         const signs = [...kinds.values()].map((mark) => swatch(mark, colours.get(mark) ?? "", x, y, SWATCH));

@@ -22,16 +22,30 @@ const pixels = (values: ArrayLike<number>, project: (value: number) => number): 
   Float64Array.from(values, project);
 
 export function imageElement(url: string, box: Attributes): string {
-  return element("image", { ...box, preserveAspectRatio: "none", "image-rendering": "optimizeSpeed", href: url });
+  return element("image", {
+    ...box,
+    preserveAspectRatio: "none",
+    "image-rendering": "optimizeSpeed",
+    href: url,
+  });
 }
 
 /** `density` is the image's pixels to each of the figure's. */
-export async function drawImage(mark: ImageMark, area: Area, range: ColourRange, density: number): Promise<string> {
+export async function drawImage(
+  mark: ImageMark,
+  area: Area,
+  range: ColourRange,
+  density: number,
+): Promise<string> {
   if (mark.values.length === 0) return "";
   const [x, y] = (["x", "y"] as const).map((side) => {
     const length = side === "x" ? area.width : area.height;
     const count = Math.round(length * density);
-    return { places: placesOf(mark[side]), pixels: count, toPixel: (place: number) => (area[side](place) * count) / length };
+    return {
+      places: placesOf(mark[side]),
+      pixels: count,
+      toPixel: (place: number) => (area[side](place) * count) / length,
+    };
   });
   const shades = shadesOf(rasterised(levelsOf(mark.values, mark.scale), x, y), range);
   return imageElement(await pngUrl(shades, x.pixels, paletteBytes(paletteOf(mark.scale))), {
@@ -45,13 +59,21 @@ export function drawWiggles(mark: WiggleMark, area: Area, colour: string, amplit
   const spacing = usualSpacing(x) ?? area.width / 3;
   const thickness = clamp(spacing / 10, 0.4, mark.open ? 1.2 : 0.9);
   const traces = Array.from(x, (centre, i) => {
-    const samples = Float64Array.from(mark.values.subarray(i * y.length, (i + 1) * y.length), (sample) => sample / amplitude);
+    const samples = Float64Array.from(
+      mark.values.subarray(i * y.length, (i + 1) * y.length),
+      (sample) => sample / amplitude,
+    );
     const { line, peaks } = wigglePaths(samples, y, centre, spacing);
     return (
-      (mark.open || !peaks ? "" : element("path", { d: peaks, fill: colour, stroke: "none" })) + element("path", { d: line })
+      (mark.open || !peaks ? "" : element("path", { d: peaks, fill: colour, stroke: "none" })) +
+      element("path", { d: line })
     );
   });
-  return element("g", { fill: "none", stroke: colour, "stroke-width": thickness, "stroke-linejoin": "round" }, traces.join(""));
+  return element(
+    "g",
+    { fill: "none", stroke: colour, "stroke-width": thickness, "stroke-linejoin": "round" },
+    traces.join(""),
+  );
 }
 
 const lineStyle = (colour: string, dashed = false, thickness = 1.7): Attributes => ({
@@ -118,12 +140,20 @@ export function drawPoints(mark: PointMark, area: Area, colour: string): string 
 }
 
 function drawRules(mark: RuleMark, area: Area, colour: string): string {
-  const upright = [...pixels(mark.x ?? [], area.x)].filter(Number.isFinite).map((x) => `M${point(x, 0)}v${area.height}`);
-  const level = [...pixels(mark.y ?? [], area.y)].filter(Number.isFinite).map((y) => `M${point(0, y)}h${area.width}`);
+  const upright = [...pixels(mark.x ?? [], area.x)]
+    .filter(Number.isFinite)
+    .map((x) => `M${point(x, 0)}v${area.height}`);
+  const level = [...pixels(mark.y ?? [], area.y)]
+    .filter(Number.isFinite)
+    .map((y) => `M${point(0, y)}h${area.width}`);
   return element("path", { d: [...upright, ...level].join(""), ...lineStyle(colour, true, 1.1) });
 }
 
-export function drawCurve(mark: Exclude<Mark, ImageMark | WiggleMark | PointMark>, area: Area, colour: string): string {
+export function drawCurve(
+  mark: Exclude<Mark, ImageMark | WiggleMark | PointMark>,
+  area: Area,
+  colour: string,
+): string {
   if (mark.kind === "band") return drawBand(mark, area, colour);
   if (mark.kind === "rules") return drawRules(mark, area, colour);
   const d = curvePath(pixels(mark.x, area.x), pixels(mark.y, area.y), area.along);
@@ -132,8 +162,15 @@ export function drawCurve(mark: Exclude<Mark, ImageMark | WiggleMark | PointMark
 }
 
 /** A mark's sign in a legend, from `x` rightward. */
-export function swatch(mark: Exclude<Mark, ImageMark>, colour: string, x: number, y: number, width: number): string {
-  if (mark.kind === "points") return element("path", { d: symbolPath(mark.symbol, x + width / 2, y, 3.5), fill: colour });
+export function swatch(
+  mark: Exclude<Mark, ImageMark>,
+  colour: string,
+  x: number,
+  y: number,
+  width: number,
+): string {
+  if (mark.kind === "points")
+    return element("path", { d: symbolPath(mark.symbol, x + width / 2, y, 3.5), fill: colour });
   if (mark.kind === "band") return element("rect", { x, y: y - 6, width, height: 12, ...bandStyle(colour) });
   const dashed = mark.kind === "rules" || (mark.kind === "line" && mark.dashed);
   return element("path", { d: `M${point(x, y)}h${width}`, ...lineStyle(colour, dashed) });

@@ -24,7 +24,8 @@ export const FONT_SIZE = 13;
 /** About how wide DejaVu Sans, the widest of the fonts that we name, sets this text. */
 export function textWidth(text: string, size = FONT_SIZE): number {
   let ems = 0;
-  for (const letter of text) ems += /[ .,:;'()/|ijlftrI-]/.test(letter) ? 0.35 : /[mwMW%@]/.test(letter) ? 0.92 : 0.64;
+  for (const letter of text)
+    ems += /[ .,:;'()/|ijlftrI-]/.test(letter) ? 0.35 : /[mwMW%@]/.test(letter) ? 0.92 : 0.64;
   return ems * size;
 }
 
@@ -55,6 +56,8 @@ export function base64(bytes: Uint8Array): string {
 /** A zlib stream. */
 export async function deflated(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array> {
   return new Uint8Array(
-    await new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer(),
+    await new Response(
+      new Blob([bytes]).stream().pipeThrough(new CompressionStream("deflate")),
+    ).arrayBuffer(),
   );
 }

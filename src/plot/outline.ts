@@ -28,7 +28,8 @@ function thinned(run: readonly number[], along: Float64Array, across: Float64Arr
       if (across[run[end]] < across[least]) least = run[end];
       if (across[run[end]] > across[most]) most = run[end];
     }
-    for (const i of [run[start], Math.min(least, most), Math.max(least, most), run[end - 1]]) if (i !== kept.at(-1)) kept.push(i);
+    for (const i of [run[start], Math.min(least, most), Math.max(least, most), run[end - 1]])
+      if (i !== kept.at(-1)) kept.push(i);
   }
   return kept;
 }
@@ -63,7 +64,9 @@ export function wigglePaths(
       const crossing = (other = each): string =>
         point(
           centre,
-          other === each ? each.y : each.y + ((other.y - each.y) * each.swing) / (each.swing - Math.min(0, other.swing)),
+          other === each
+            ? each.y
+            : each.y + ((other.y - each.y) * each.swing) / (each.swing - Math.min(0, other.swing)),
         );
       if (!(corners[k - 1]?.swing >= 0.1)) peaks += `M${crossing(corners[k - 1])}`;
       peaks += ` ${point(each.x, each.y)}`;

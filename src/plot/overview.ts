@@ -1,6 +1,12 @@
 /** Any number of traces, brought down as they stream past to what a picture can show. */
 import { AXIS_TOLERANCE, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
-import { headerColumn, joinHeaders, selectHeaders, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import {
+  headerColumn,
+  joinHeaders,
+  selectHeaders,
+  START_SHIFT,
+  type Headers,
+} from "../data/traces/headers.js";
 import { traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 import { counted, rounded } from "../messages/words.js";
@@ -66,7 +72,10 @@ export function startOverview(
 ): { add(batch: TraceBatch): void; finish(): Overview } {
   const time = countedIfUnknown(input.time);
   const { tmin = -Infinity, tmax = Infinity } = settings;
-  const factor = Math.max(1, Math.ceil(Math.min(time.count, Math.floor((tmax - tmin) / time.step) + 1) / settings.mostRows));
+  const factor = Math.max(
+    1,
+    Math.ceil(Math.min(time.count, Math.floor((tmax - tmin) / time.step) + 1) / settings.mostRows),
+  );
   const step = time.step * factor;
   let columns: Column[] = [];
   let headers: { count: number; headers: Headers }[] = [];
@@ -84,8 +93,15 @@ export function startOverview(
   function columnOf(trace: Float32Array, shift: number): Column {
     const own = { ...time, first: time.first + shift };
     const from = Math.max(0, Math.ceil(indexOf(own, tmin) - AXIS_TOLERANCE));
-    const kept = trace.subarray(from, Math.max(from, Math.min(time.count, Math.floor(indexOf(own, tmax) + AXIS_TOLERANCE) + 1)));
-    return { start: valueAt(own, from), sums: coarsened(settings.balance ? balanced(kept) : kept, factor), traces: 1 };
+    const kept = trace.subarray(
+      from,
+      Math.max(from, Math.min(time.count, Math.floor(indexOf(own, tmax) + AXIS_TOLERANCE) + 1)),
+    );
+    return {
+      start: valueAt(own, from),
+      sums: coarsened(settings.balance ? balanced(kept) : kept, factor),
+      traces: 1,
+    };
   }
 
   function halve(): void {
@@ -108,7 +124,8 @@ export function startOverview(
         leaders.push(i);
       }
     }
-    if (leaders.length > 0) headers.push({ count: leaders.length, headers: selectHeaders(batch.headers, leaders) });
+    if (leaders.length > 0)
+      headers.push({ count: leaders.length, headers: selectHeaders(batch.headers, leaders) });
   }
 
   function finish(): Overview {
@@ -116,7 +133,9 @@ export function startOverview(
     const filled = columns.filter((column) => column.sums.length > 0);
     if (filled.length === 0) {
       const span = `${rounded(time.first)} to ${rounded(lastValue(time))}`;
-      throw new DataError(`${input.name}: no sample lies between --tmin and --tmax. The traces run from ${span}.`);
+      throw new DataError(
+        `${input.name}: no sample lies between --tmin and --tmax. The traces run from ${span}.`,
+      );
     }
     // Traces that start at different times are laid on one axis, which may then need coarser rows.
     const first = filled.reduce((least, column) => Math.min(least, column.start), Infinity);
@@ -130,7 +149,8 @@ export function startOverview(
     columns.forEach(({ start, sums, traces }, i) => {
       const [samples, top] = [coarsened(sums, extra), Math.round((start - first) / (step * extra))];
       const divisor = settings.pick ? 1 : traces;
-      for (let row = 0; row < Math.min(samples.length, rows - top); row++) values[i * rows + top + row] = samples[row] / divisor;
+      for (let row = 0; row < Math.min(samples.length, rows - top); row++)
+        values[i * rows + top + row] = samples[row] / divisor;
     });
     const y = { count: rows, step: step * extra, first, unit: time.unit };
     return {
@@ -156,5 +176,7 @@ export async function overviewOf(input: Traces, settings: OverviewSettings): Pro
 export function describeColumns({ tracesPerColumn, traceCount }: Overview, pick = false): string | undefined {
   if (tracesPerColumn === 1) return undefined;
   const [each, all] = [counted(tracesPerColumn), counted(traceCount)];
-  return pick ? `one in ${each} of the ${all} traces is drawn` : `each column is the mean of ${each} of the ${all} traces`;
+  return pick
+    ? `one in ${each} of the ${all} traces is drawn`
+    : `each column is the mean of ${each} of the ${all} traces`;
 }

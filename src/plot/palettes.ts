@@ -1,4 +1,10 @@
-import { interpolateBlues, interpolateMagma, interpolateRdBu, interpolateTurbo, interpolateViridis } from "d3-scale-chromatic";
+import {
+  interpolateBlues,
+  interpolateMagma,
+  interpolateRdBu,
+  interpolateTurbo,
+  interpolateViridis,
+} from "d3-scale-chromatic";
 import type { PaletteName } from "./figure.js";
 
 /** Shades run from 0 to 254, an odd number so that zero has one of its own. This one marks a missing value. */

@@ -23,7 +23,8 @@ export async function pngUrl(shades: Uint8Array, width: number, palette: Uint8Ar
   const height = shades.length / width;
   // Each row starts with its filter, 0 for none.
   const rows = new Uint8Array(height * (width + 1));
-  for (let row = 0; row < height; row++) rows.set(shades.subarray(row * width, (row + 1) * width), row * (width + 1) + 1);
+  for (let row = 0; row < height; row++)
+    rows.set(shades.subarray(row * width, (row + 1) * width), row * (width + 1) + 1);
   const parts = [
     Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 13, 10, 26, 10),
     chunk("IHDR", [...word(width), ...word(height), 8, 3, 0, 0, 0]),

@@ -22,7 +22,8 @@ function reach(mark: Mark, side: Side): ArrayLike<number>[] {
     }
     case "points": {
       const errors = side === "x" ? mark.xError : mark.yError;
-      const ends = (sign: number): number[] => Array.from(mark[side], (value, i) => value + sign * (errors?.[i] ?? 0));
+      const ends = (sign: number): number[] =>
+        Array.from(mark[side], (value, i) => value + sign * (errors?.[i] ?? 0));
       return [mark[side], ends(-1), ends(1)];
     }
     case "band":
@@ -52,7 +53,12 @@ export function spanOf(panels: readonly Panel[], side: Side): Span {
 }
 
 /** Maps `span` to the pixels from `start` to `end`. */
-export function projection(axis: Pick<PanelAxis, "log">, span: Span, start: number, end: number): (value: number) => number {
+export function projection(
+  axis: Pick<PanelAxis, "log">,
+  span: Span,
+  start: number,
+  end: number,
+): (value: number) => number {
   const forward = axis.log ? Math.log10 : Number;
   const [low, high] = span.map((value) => forward(value));
   return (value) => start + ((forward(value) - low) * (end - start)) / (high - low);

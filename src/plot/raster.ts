@@ -5,7 +5,9 @@ import { sumOf } from "../math/statistics.js";
 /** Where samples stand. An axis without a known step counts them. */
 export function placesOf(places: Axis | ArrayLike<number>): Float64Array {
   if (!("step" in places)) return Float64Array.from(places);
-  return axisValues(Number.isFinite(places.step) && places.step !== 0 ? places : { count: places.count, step: 1, first: 1 });
+  return axisValues(
+    Number.isFinite(places.step) && places.step !== 0 ? places : { count: places.count, step: 1, first: 1 },
+  );
 }
 
 /** The outer edges of the first and the last sample's cells. */
@@ -91,12 +93,23 @@ export function rasterised(values: ArrayLike<number>, x: RasterAxis, y: RasterAx
   for (let i = 0; i < count; i++) {
     for (let row = 0; row < y.pixels; row++) {
       const taps = down[row];
-      if (taps) columns[i * y.pixels + row] = blend(values, (from + i) * y.places.length + taps.first, 1, taps.weights);
+      if (taps)
+        columns[i * y.pixels + row] = blend(
+          values,
+          (from + i) * y.places.length + taps.first,
+          1,
+          taps.weights,
+        );
     }
   }
   across.forEach((taps, column) => {
     for (let row = 0; taps && row < y.pixels; row++) {
-      picture[row * x.pixels + column] = blend(columns, (taps.first - from) * y.pixels + row, y.pixels, taps.weights);
+      picture[row * x.pixels + column] = blend(
+        columns,
+        (taps.first - from) * y.pixels + row,
+        y.pixels,
+        taps.weights,
+      );
     }
   });
   return picture;

@@ -40,16 +40,26 @@ function sheetFor(figure: Figure, density: number): Sheet {
     ranges.set(key, range);
     return range;
   };
-  const wiggles = marks.flatMap((mark) => (mark.kind === "wiggles" && mark.amplitude === undefined ? [mark.values] : []));
+  const wiggles = marks.flatMap((mark) =>
+    mark.kind === "wiggles" && mark.amplitude === undefined ? [mark.values] : [],
+  );
   return { density, rangeOf, wiggleAmplitude: amplitudeAt(wiggles, 99.5) };
 }
 
 const widest = (ticks: readonly Tick[]): number => Math.max(0, ...ticks.map((tick) => textWidth(tick.text)));
 
 const upright = (text: string, x: number, height: number): string =>
-  svgText(fitted(text, height + 60), 0, 0, { ...CENTRED, transform: `translate(${point(x, height / 2)}) rotate(-90)` });
+  svgText(fitted(text, height + 60), 0, 0, {
+    ...CENTRED,
+    transform: `translate(${point(x, height / 2)}) rotate(-90)`,
+  });
 
-async function drawBar(scale: ColourScale, range: ColourRange, left: number, height: number): Promise<string> {
+async function drawBar(
+  scale: ColourScale,
+  range: ColourRange,
+  left: number,
+  height: number,
+): Promise<string> {
   const thickness = 14;
   const { ticks, caption, toPixel: y } = barTicks(scale, range, height);
   const shades = Uint8Array.from({ length: BLANK }, (_, row) => (scale.reciprocal ? row : BLANK - 1 - row));
@@ -57,7 +67,10 @@ async function drawBar(scale: ColourScale, range: ColourRange, left: number, hei
   return [
     imageElement(await pngUrl(shades, 1, paletteBytes(paletteOf(scale))), box),
     element("rect", { ...box, ...RULED }),
-    element("path", { d: ticks.map((tick) => `M${point(left + thickness, y(tick.value))}h3`).join(""), ...RULED }),
+    element("path", {
+      d: ticks.map((tick) => `M${point(left + thickness, y(tick.value))}h3`).join(""),
+      ...RULED,
+    }),
     ...ticks.map((tick) => svgText(tick.text, left + thickness + 6, y(tick.value) + 4.5)),
     upright(caption, left + Math.min(BAR_ROOM - 4, thickness + widest(ticks) + 23), height),
   ].join("");
@@ -71,16 +84,22 @@ function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: strin
   const strokes = (xLine: string, yLine: string): string =>
     across.ticks.map((tick) => `M${Math.floor(area.x(tick.value)) + 0.5} ${height}${xLine}`).join("") +
     down.ticks.map((tick) => `M0 ${Math.floor(area.y(tick.value)) + 0.5}${yLine}`).join("");
-  const yLabels = down.ticks.map((tick) => svgText(tick.text, -8, area.y(tick.value) + 4.5, { "text-anchor": "end" }));
+  const yLabels = down.ticks.map((tick) =>
+    svgText(tick.text, -8, area.y(tick.value) + 4.5, { "text-anchor": "end" }),
+  );
   const frame = [
     element("rect", { x: -0.5, y: -0.5, width: width + 1, height: height + 1, ...RULED }),
     element("path", { d: strokes("v5", "h-5"), ...RULED }),
     ...across.ticks.map((tick) => svgText(tick.text, area.x(tick.value), height + 19, CENTRED)),
     svgText(fitted(across.caption, width + 20), width / 2, height + 39, CENTRED),
     ...(placed.labelsY ? [...yLabels, upright(down.caption, -19 - widest(down.ticks), height)] : []),
-    panel.title ? svgText(fitted(panel.title, width + 16, 15), width / 2, -10, { ...CENTRED, "font-size": 15 }) : "",
+    panel.title
+      ? svgText(fitted(panel.title, width + 16, 15), width / 2, -10, { ...CENTRED, "font-size": 15 })
+      : "",
   ];
-  const grid = panel.marks.some(isSection) ? "" : element("path", { d: strokes("V0", `H${width}`), stroke: "#e6e9ed" });
+  const grid = panel.marks.some(isSection)
+    ? ""
+    : element("path", { d: strokes("V0", `H${width}`), stroke: "#e6e9ed" });
   return { grid, frame: frame.join("") };
 }
 
@@ -90,14 +109,18 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
     width,
     height,
     x: projection(panel.x, placed.xSpan, 0, width),
-    y: panel.y.downward ? projection(panel.y, placed.ySpan, 0, height) : projection(panel.y, placed.ySpan, height, 0),
+    y: panel.y.downward
+      ? projection(panel.y, placed.ySpan, 0, height)
+      : projection(panel.y, placed.ySpan, height, 0),
     along: panel.y.downward && !panel.marks.some(isSection) ? "y" : "x",
   };
   const [clipped, points]: string[][] = [[], []];
   for (const mark of panel.marks) {
     const colour = colours.get(mark) ?? INK;
-    if (mark.kind === "image") clipped.push(await drawImage(mark, area, sheet.rangeOf(mark.scale), sheet.density));
-    else if (mark.kind === "wiggles") clipped.push(drawWiggles(mark, area, colour, mark.amplitude ?? sheet.wiggleAmplitude));
+    if (mark.kind === "image")
+      clipped.push(await drawImage(mark, area, sheet.rangeOf(mark.scale), sheet.density));
+    else if (mark.kind === "wiggles")
+      clipped.push(drawWiggles(mark, area, colour, mark.amplitude ?? sheet.wiggleAmplitude));
     else if (mark.kind === "points") points.push(drawPoints(mark, area, colour));
     else clipped.push(drawCurve(mark, area, colour));
   }
@@ -119,22 +142,36 @@ export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
   const { width, height, rows, notesTop } = layOut(figure);
   if (width * height * zoom ** 2 > MOST_PIXELS) {
     const size = `${Math.round(width * zoom)} × ${Math.round(height * zoom)} pixels`;
-    throw new UsageError(`the picture would have ${size}, and 50 million is the most. Lower --zoom, --width or --height.`);
+    throw new UsageError(
+      `the picture would have ${size}, and 50 million is the most. Lower --zoom, --width or --height.`,
+    );
   }
   const sheet = sheetFor(figure, zoom);
   const parts = [element("rect", { width, height, fill: "white" })];
   if (figure.title)
-    parts.push(svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, { ...CENTRED, "font-size": 18 }));
+    parts.push(
+      svgText(fitted(figure.title, width - 2 * MARGIN, 18), width / 2, MARGIN + 18, {
+        ...CENTRED,
+        "font-size": 18,
+      }),
+    );
   for (const { panels, legends } of rows) {
     const colours = coloursIn(panels.map(({ panel }) => panel));
     for (const placed of panels) parts.push(await drawPanel(placed, colours, sheet));
-    for (const legend of legends) parts.push(drawLegend(legend.panels, colours, legend.left, legend.top, legend.width));
+    for (const legend of legends)
+      parts.push(drawLegend(legend.panels, colours, legend.left, legend.top, legend.width));
   }
   figure.notes?.forEach((note, line) => {
     const text = fitted(note, width - 2 * MARGIN, 11.5);
-    parts.push(svgText(text, MARGIN, notesTop + NOTE_LINE * line + 12, { "font-size": 11.5, fill: "#57606a" }));
+    parts.push(
+      svgText(text, MARGIN, notesTop + NOTE_LINE * line + 12, { "font-size": 11.5, fill: "#57606a" }),
+    );
   });
   const font = { "font-family": "DejaVu Sans, Verdana, sans-serif", "font-size": FONT_SIZE, fill: INK };
-  const size = { width: Math.round(width * zoom), height: Math.round(height * zoom), viewBox: `0 0 ${width} ${height}` };
+  const size = {
+    width: Math.round(width * zoom),
+    height: Math.round(height * zoom),
+    viewBox: `0 0 ${width} ${height}`,
+  };
   return element("svg", { xmlns: "http://www.w3.org/2000/svg", ...size, ...font }, `\n${parts.join("\n")}\n`);
 }

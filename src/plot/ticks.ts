@@ -41,20 +41,33 @@ export function evenTicks(axis: PanelAxis, low: number, high: number, count: num
   if (relabel) {
     const places = Array.from(relabel.at);
     const nearest = (value: number): number =>
-      places.reduce((best, place, i) => (Math.abs(place - value) < Math.abs(places[best] - value) ? i : best), 0);
-    const ticks = [...new Set(kept.map(nearest))].map((i) => ({ value: places[i], text: numeral(relabel.values[i], 8) }));
+      places.reduce(
+        (best, place, i) => (Math.abs(place - value) < Math.abs(places[best] - value) ? i : best),
+        0,
+      );
+    const ticks = [...new Set(kept.map(nearest))].map((i) => ({
+      value: places[i],
+      text: numeral(relabel.values[i], 8),
+    }));
     return { ticks, caption: captionOf(axis) };
   }
   const size = Math.max(Math.abs(low), Math.abs(high));
   const exponent = size < 0.005 || size >= 1e7 ? 3 * Math.floor(Math.log10(size) / 3 + 1e-9) : 0;
   const step = values.length > 1 ? values[1] - values[0] : high - low;
   const decimals = axis.whole && !exponent ? 0 : clamp(exponent - Math.floor(Math.log10(step) + 1e-6), 0, 20);
-  const text = (value: number): string => (value === 0 ? "0" : (value / 10 ** exponent).toFixed(decimals).replace("-", "−"));
+  const text = (value: number): string =>
+    value === 0 ? "0" : (value / 10 ** exponent).toFixed(decimals).replace("-", "−");
   return { ticks: kept.map((value) => ({ value, text: text(value) })), caption: captionOf(axis, exponent) };
 }
 
 /** For an axis that is even in the logarithm or the reciprocal: the roundest numbers that stay `room` pixels apart. */
-export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: (value: number) => number, room: number): Ticks {
+export function unevenTicks(
+  axis: Quantity,
+  low: number,
+  high: number,
+  toPixel: (value: number) => number,
+  room: number,
+): Ticks {
   const first = Math.floor(Math.log10(low));
   const count = (high === Infinity ? 4 : Math.floor(Math.log10(high)) - first) + 1;
   const times = (factors: number[]): number[] =>
@@ -69,7 +82,8 @@ export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: 
   };
   offer([Infinity, ...times([1])]);
   // On a reciprocal axis the round numbers crowd at one end, and leave the other bare.
-  const crowded = Math.abs(toPixel(2 * low) - toPixel(low)) > 1.5 * Math.abs(toPixel(4 * low) - toPixel(2 * low));
+  const crowded =
+    Math.abs(toPixel(2 * low) - toPixel(low)) > 1.5 * Math.abs(toPixel(4 * low) - toPixel(2 * low));
   if (crowded || ticks.length < 4) offer(times([2, 5]));
   if (crowded || (ticks.length < 5 && high < 10 * low)) offer(times([3, 4, 8, 6, 1.5, 2.5, 1.2]));
   if (ticks.length < 3 && high < Infinity) offer(scaleLinear([low, high], [0, 1]).ticks(8));
@@ -77,7 +91,10 @@ export function unevenTicks(axis: Quantity, low: number, high: number, toPixel: 
   const powers =
     ticks.some(({ value }) => value < 1e-3 || (value > 1e5 && value < Infinity)) &&
     ticks.every(({ text }) => /^[0.]*10*$|^10\D/.test(text));
-  const asPower = ({ value }: Tick): Tick => ({ value, text: value === 1 ? "1" : powerOfTen(Math.round(Math.log10(value))) });
+  const asPower = ({ value }: Tick): Tick => ({
+    value,
+    text: value === 1 ? "1" : powerOfTen(Math.round(Math.log10(value))),
+  });
   return { ticks: powers ? ticks.map(asPower) : ticks, caption: captionOf(axis) };
 }
 
@@ -87,10 +104,13 @@ export function barTicks(
   { low, high }: ColourRange,
   height: number,
 ): Ticks & { toPixel: (value: number) => number } {
-  const toPixel = (value: number): number => (height * (scale.reciprocal ? 1 / value - low : high - value)) / (high - low);
+  const toPixel = (value: number): number =>
+    (height * (scale.reciprocal ? 1 / value - low : high - value)) / (high - low);
   const count = clamp(height / 50, 3, 6);
   return {
-    ...(scale.reciprocal ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20) : evenTicks(scale, low, high, count)),
+    ...(scale.reciprocal
+      ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20)
+      : evenTicks(scale, low, high, count)),
     toPixel,
   };
 }

@@ -25,7 +25,9 @@ export function readFrom(trace: Float32Array, first: number, to: Float32Array): 
 
 /** How many samples each trace starts after the axis does, to the nearest. */
 export const wholeShifts = (batch: TraceBatch, time: Axis): Int32Array =>
-  new Int32Array(headerColumn(batch, START_SHIFT).map((shift) => (shift ? Math.round(shift / time.step) : 0)));
+  new Int32Array(
+    headerColumn(batch, START_SHIFT).map((shift) => (shift ? Math.round(shift / time.step) : 0)),
+  );
 
 /** The first and last indices on the axis at which any of these traces has a sample. */
 export function spanOf(batch: TraceBatch, time: Axis): [number, number] {
@@ -37,7 +39,11 @@ export function spanOf(batch: TraceBatch, time: Axis): [number, number] {
 export async function onCommonAxis(input: Traces, reporter: Reporter): Promise<Traces> {
   const { first, stream } = await peekBatch(input);
   const [from, to] = spanOf(first, input.time);
-  const time = { ...input.time, first: from === 0 ? input.time.first : valueAt(input.time, from), count: to - from + 1 };
+  const time = {
+    ...input.time,
+    first: from === 0 ? input.time.first : valueAt(input.time, from),
+    count: to - from + 1,
+  };
   const align = (batch: TraceBatch): TraceBatch => {
     const shifts = headerColumn(batch, START_SHIFT);
     if (time.count === input.time.count && from === 0 && !shifts.some(Boolean)) return batch;
@@ -53,7 +59,9 @@ export async function onCommonAxis(input: Traces, reporter: Reporter): Promise<T
       samples: new Float32Array(batch.count * time.count),
       headers: withShifts(batch.headers, new Float64Array()),
     };
-    shifts.forEach((shift, row) => readFrom(traceOf(batch, row), from - shift / time.step, traceOf(aligned, row)));
+    shifts.forEach((shift, row) =>
+      readFrom(traceOf(batch, row), from - shift / time.step, traceOf(aligned, row)),
+    );
     return aligned;
   };
   return mapBatches(stream, align, time);

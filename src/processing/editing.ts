@@ -48,9 +48,12 @@ function isClipped(trace: Float32Array, extreme: number, range: number): boolean
   let [held, steepest] = [0, 0];
   for (let i = 1; i < trace.length; i++) {
     if (trace[i] === extreme && trace[i - 1] === extreme) held++;
-    if ((trace[i] === extreme) !== (trace[i - 1] === extreme)) steepest = Math.max(steepest, Math.abs(trace[i] - trace[i - 1]));
+    if ((trace[i] === extreme) !== (trace[i - 1] === extreme))
+      steepest = Math.max(steepest, Math.abs(trace[i] - trace[i - 1]));
   }
-  return held >= 2 && Math.abs(extreme) > range / 4 && steepest > (Number.isInteger(extreme) ? 3 : 1e-4 * range);
+  return (
+    held >= 2 && Math.abs(extreme) > range / 4 && steepest > (Number.isInteger(extreme) ? 3 : 1e-4 * range)
+  );
 }
 
 function measure(trace: Float32Array): Measures {
@@ -108,7 +111,8 @@ export function editTraces(input: Traces, editing: Editing, onFinding: (finding:
 
     function faultAt(row: number): Finding["fault"] | undefined {
       const alike = rowsFrom(row - NEIGHBOURS, 2 * NEIGHBOURS + 1).filter(
-        (other) => other !== row && measures[other]?.rms > 0 && members[other].component === members[row].component,
+        (other) =>
+          other !== row && measures[other]?.rms > 0 && members[other].component === members[row].component,
       );
       // In a section or a midpoint gather every trace may be of another shot.
       const sameShot = alike.filter((other) => members[other].shot === members[row].shot);
@@ -123,17 +127,28 @@ export function editTraces(input: Traces, editing: Editing, onFinding: (finding:
         editing,
       );
       faults.dead ||= isDead(trid[row]);
-      return FAULTS.find((fault) => faults[fault] && editing.find.includes(fault)) ?? (chosen?.[row] ? "chosen" : undefined);
+      return (
+        FAULTS.find((fault) => faults[fault] && editing.find.includes(fault)) ??
+        (chosen?.[row] ? "chosen" : undefined)
+      );
     }
 
     const rows = [...rowsFrom(from, to - from)];
     const faults = rows.map(faultAt);
     faults.forEach(
-      (fault, i) => fault && onFinding({ trace: before + i + 1, shot: members[from + i].fldr, channel: tracf[from + i], fault }),
+      (fault, i) =>
+        fault &&
+        onFinding({ trace: before + i + 1, shot: members[from + i].fldr, channel: tracf[from + i], fault }),
     );
-    const result: TraceBatch = selectTraces(wide, editing.action === "drop" ? rows.filter((_, i) => !faults[i]) : rows);
+    const result: TraceBatch = selectTraces(
+      wide,
+      editing.action === "drop" ? rows.filter((_, i) => !faults[i]) : rows,
+    );
     if (editing.action !== "zero") return result;
     faults.forEach((fault, i) => fault && traceOf(result, i).fill(0));
-    return { ...result, headers: { ...result.headers, trid: Int32Array.from(rows, (row, i) => (faults[i] ? DEAD : trid[row])) } };
+    return {
+      ...result,
+      headers: { ...result.headers, trid: Int32Array.from(rows, (row, i) => (faults[i] ? DEAD : trid[row])) },
+    };
   });
 }

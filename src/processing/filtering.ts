@@ -15,7 +15,9 @@ export function stepBelowNyquist(
 ): number {
   const dt = knownStep(input.time, input.name);
   for (const [flag, values] of Object.entries(frequencies)) {
-    const beyond = values.find((value) => value !== undefined && 2 * value * dt > (reachable ? 1 + 1e-6 : 1 - 1e-9));
+    const beyond = values.find(
+      (value) => value !== undefined && 2 * value * dt > (reachable ? 1 + 1e-6 : 1 - 1e-9),
+    );
     if (beyond === undefined) continue;
     throw new DataError(
       `${input.name}: ${flag} ${beyond} Hz is not below the Nyquist frequency, ${rounded(0.5 / dt)} Hz. Lower it, or leave it out.`,
@@ -47,6 +49,7 @@ export function trapezoid(input: Traces, corners: readonly number[]): Traces {
   const ramp = (inside: number, width: number): number =>
     inside >= width ? 1 : inside <= 0 ? 0 : Math.sin((Math.PI / 2) * (inside / width)) ** 2;
   const response = new Float32Array(size + 2);
-  for (let k = 0; k <= size / 2; k++) response[2 * k] = ramp(k / (size * dt) - f1, f2 - f1) * ramp(f4 - k / (size * dt), f4 - f3);
+  for (let k = 0; k <= size / 2; k++)
+    response[2 * k] = ramp(k / (size * dt) - f1, f2 - f1) * ramp(f4 - k / (size * dt), f4 - f3);
   return mapFiltered(input, (samples) => filterTraces(samples, count, response, size, count, samples));
 }

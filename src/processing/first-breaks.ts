@@ -41,7 +41,9 @@ interface Point {
 /** The value at `distance` of Theil and Sen's line, which one or two wild points do not move. */
 function expectedTime(points: readonly Point[], distance: number): number {
   if (points.length < 3) return NaN;
-  const slopes = points.flatMap((a, i) => points.slice(0, i).map((b) => (a.time - b.time) / (a.distance - b.distance)));
+  const slopes = points.flatMap((a, i) =>
+    points.slice(0, i).map((b) => (a.time - b.time) / (a.distance - b.distance)),
+  );
   const slope = median(slopes.filter(Number.isFinite)) || 0;
   return median(points.map((point) => point.time + slope * (distance - point.distance)));
 }
@@ -66,10 +68,18 @@ function neighboursOf(row: number, direction: number, onsets: Onsets, { shot }: 
 
 /** The index in a trace that is nearest a time and within the limits. */
 function allowedIndex({ shot, starts, earliest, latest }: Spread, row: number, time: number): number {
-  return Math.max(0, Math.min(shot.samples.length / shot.count - 1, clamp(time, earliest, latest) - starts[row]));
+  return Math.max(
+    0,
+    Math.min(shot.samples.length / shot.count - 1, clamp(time, earliest, latest) - starts[row]),
+  );
 }
 
-function repickOutliers(onsets: Onsets, finders: readonly OnsetFinder[], spread: Spread, period: number): Onsets {
+function repickOutliers(
+  onsets: Onsets,
+  finders: readonly OnsetFinder[],
+  spread: Spread,
+  period: number,
+): Onsets {
   const { starts, ranges } = spread;
   // Without positions, the place in the spread stands for the distance.
   const placed = ranges.some((range) => range !== ranges[0]);
@@ -79,12 +89,23 @@ function repickOutliers(onsets: Onsets, finders: readonly OnsetFinder[], spread:
   });
   return onsets.map((onset, row) => {
     const own = pointAt(row);
-    const [left, right] = [-1, 1].map((direction) => neighboursOf(row, direction, onsets, spread).map(pointAt));
+    const [left, right] = [-1, 1].map((direction) =>
+      neighboursOf(row, direction, onsets, spread).map(pointAt),
+    );
     // At a kink in the arrivals only one side's line passes through the pick.
     const expected = [[...left, ...right], left, right].map((points) => expectedTime(points, own.distance));
-    if (!onset || Number.isNaN(expected[0]) || expected.some((time) => Math.abs(own.time - time) < period / 4)) return onset;
+    if (
+      !onset ||
+      Number.isNaN(expected[0]) ||
+      expected.some((time) => Math.abs(own.time - time) < period / 4)
+    )
+      return onset;
     // Beside the source the arrivals curve towards time 0, away from any line, and an early pick is the right one.
-    if (placed && [...left, ...right].filter(({ distance }) => distance < own.distance).length < 2 && own.time < expected[0])
+    if (
+      placed &&
+      [...left, ...right].filter(({ distance }) => distance < own.distance).length < 2 &&
+      own.time < expected[0]
+    )
       return onset;
     const [from, to] = [-1, 1].map((sign) => allowedIndex(spread, row, expected[0] + (sign * period) / 3));
     return finders[row].within(from, to) ?? onset;
@@ -99,7 +120,10 @@ function shareOnsets(onsets: Onsets, finders: readonly OnsetFinder[], spread: Sp
     const votes = others.flatMap(
       (other) => finders[row].match(finders[other], onsets[other]?.position ?? NaN, onset.position) ?? [],
     );
-    return { ...onset, position: allowedIndex(spread, row, median([onset.position, ...votes]) + spread.starts[row]) };
+    return {
+      ...onset,
+      position: allowedIndex(spread, row, median([onset.position, ...votes]) + spread.starts[row]),
+    };
   });
 }
 
@@ -109,7 +133,10 @@ function pickAtPeriod(spread: Spread, period: number): { onsets: Onsets; finders
   let onsets = finders.map((finder, row) =>
     isDead(trid[row])
       ? undefined
-      : finder.first(Math.ceil(allowedIndex(spread, row, -Infinity)), Math.floor(allowedIndex(spread, row, Infinity))),
+      : finder.first(
+          Math.ceil(allowedIndex(spread, row, -Infinity)),
+          Math.floor(allowedIndex(spread, row, Infinity)),
+        ),
   );
   for (let round = 0; round < ROUNDS; round++) onsets = repickOutliers(onsets, finders, spread, period);
   return { onsets, finders };
@@ -123,7 +150,10 @@ function periodOfArrivals(spread: Spread): number {
     const { onsets } = pickAtPeriod(spread, period);
     const typical = median(onsets.flatMap((onset) => onset?.ratio ?? []));
     const periods = onsets.flatMap((onset, row) => {
-      const cut = onset && onset.ratio >= typical && traceOf(shot, row).subarray(onset.position, onset.position + 1.5 * period);
+      const cut =
+        onset &&
+        onset.ratio >= typical &&
+        traceOf(shot, row).subarray(onset.position, onset.position + 1.5 * period);
       return (cut && dominantPeriod(cut, cut.length)) || [];
     });
     period = Math.min(period, Math.max(SHORTEST_PERIOD, median(periods)) || period);
@@ -161,7 +191,9 @@ export async function pickFirstBreaks(
   const dt = knownStep(input.time, input.name);
   const period = frequency && 1 / (frequency * dt);
   if (period && period > input.time.count)
-    throw new DataError(`${input.name}: a period of --frequency ${frequency} is longer than the traces. It is in Hz.`);
+    throw new DataError(
+      `${input.name}: a period of --frequency ${frequency} is longer than the traces. It is in Hz.`,
+    );
   const rows: number[][] = [];
   let before = 0;
   for await (const shot of shotByShot(finiteTraces(input)).batches) {
@@ -169,16 +201,20 @@ export async function pickFirstBreaks(
     const ranges = straightDistances(at);
     const starts = startTimes(input.time, shot).map((start) => start / dt);
     const [fldr, tracf, trid] = ["fldr", "tracf", "trid"].map((key) => headerColumn(shot, key));
-    pickShot({ shot, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach((onset, row) => {
-      if (!onset || onset.ratio < minRatio) return;
-      const place = [at.sourceX, at.sourceZ, at.receiverX, at.receiverZ, at.offset].map((column) => Number(column[row].toFixed(6)));
-      const estimates = [
-        ((onset.position + starts[row]) * dt).toPrecision(9),
-        (onset.error * dt).toPrecision(3),
-        onset.ratio.toPrecision(3),
-      ];
-      rows.push([before + row + 1, fldr[row], tracf[row], trid[row], ...place, ...estimates.map(Number)]);
-    });
+    pickShot({ shot, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach(
+      (onset, row) => {
+        if (!onset || onset.ratio < minRatio) return;
+        const place = [at.sourceX, at.sourceZ, at.receiverX, at.receiverZ, at.offset].map((column) =>
+          Number(column[row].toFixed(6)),
+        );
+        const estimates = [
+          ((onset.position + starts[row]) * dt).toPrecision(9),
+          (onset.error * dt).toPrecision(3),
+          onset.ratio.toPrecision(3),
+        ];
+        rows.push([before + row + 1, fldr[row], tracf[row], trid[row], ...place, ...estimates.map(Number)]);
+      },
+    );
     before += shot.count;
   }
   if (rows.length === 0)
@@ -189,5 +225,8 @@ export async function pickFirstBreaks(
     reporter.warn(
       `${input.name}: ${counted(before - rows.length)} of ${counted(before)} traces are dead or have no clear onset, and get no pick.`,
     );
-  return tableFrom(Object.fromEntries(COLUMNS.map((name, k) => [name, rows.map((row) => row[k])])), input.name);
+  return tableFrom(
+    Object.fromEntries(COLUMNS.map((name, k) => [name, rows.map((row) => row[k])])),
+    input.name,
+  );
 }

@@ -52,15 +52,22 @@ function timeGain({ time, name }: Traces, power: number, exponent: number): Step
 function gainControl({ time, name }: Traces, window: number, method: Gain["agcMethod"]): Step {
   const width = Math.round(window / knownStep(time, name));
   if (width < 3)
-    throw new DataError(`${name}: an --agc window of ${window} s is under three samples of ${rounded(time.step)} s. Lengthen it.`);
+    throw new DataError(
+      `${name}: an --agc window of ${window} s is under three samples of ${rounded(time.step)} s. Lengthen it.`,
+    );
   if (width > 4 * time.count)
     throw new DataError(
       `${name}: an --agc window of ${window} s is far longer than the traces. Give it in seconds, or use --balance.`,
     );
-  return eachTrace(method === "rms" ? rmsGainControl(time.count, width) : meanGainControl(time.count, Math.round(width / 2)));
+  return eachTrace(
+    method === "rms" ? rmsGainControl(time.count, width) : meanGainControl(time.count, Math.round(width / 2)),
+  );
 }
 
-export function applyGain(input: Traces, { power, exponent, agc, agcMethod, balance, per, scale, clip }: Gain): Traces {
+export function applyGain(
+  input: Traces,
+  { power, exponent, agc, agcMethod, balance, per, scale, clip }: Gain,
+): Traces {
   const steps: Step[] = [];
   if (power || exponent) steps.push(timeGain(input, power ?? 0, exponent ?? 0));
   if (agc) steps.push(gainControl(input, agc, agcMethod));
@@ -79,5 +86,8 @@ export function applyGain(input: Traces, { power, exponent, agc, agcMethod, bala
     balance && per === "shot" ? shotByShot(input) : input,
     (batch) => (steps.forEach((step) => step(batch)), batch.samples),
   );
-  return finiteTraces(gained, "overflows single precision under this gain. Lower --power, --exponent or --scale");
+  return finiteTraces(
+    gained,
+    "overflows single precision under this gain. Lower --power, --exponent or --scale",
+  );
 }

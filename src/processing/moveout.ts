@@ -25,9 +25,14 @@ export const SLOWEST_VELOCITY = 20;
 
 /** From the columns `time`, `velocity` and, for more than one function, `cdp`. */
 export function velocitiesInTable(table: Table): VelocityFunction[] {
-  if (rowCount(table) === 0) throw new DataError(`${table.name}: the table has no rows. Give time and velocity.`);
+  if (rowCount(table) === 0)
+    throw new DataError(`${table.name}: the table has no rows. Give time and velocity.`);
   const times = numberColumn(table, ["time", "t0", "t"], { unit: "s", position: 1 });
-  const velocities = numberColumn(table, ["velocity", "vrms", "vnmo", "v"], { unit: "m/s", position: 2, min: SLOWEST_VELOCITY });
+  const velocities = numberColumn(table, ["velocity", "vrms", "vnmo", "v"], {
+    unit: "m/s",
+    position: 2,
+    min: SLOWEST_VELOCITY,
+  });
   const cdps = numberColumn(table, ["cdp", "cmp"], { optional: true }) ?? new Float64Array(times.length);
   const functions = new Map<number, { cdp: number; times: number[]; velocities: number[] }>();
   cdps.forEach((cdp, row) => {
@@ -53,9 +58,12 @@ export async function velocitiesInSection(section: Traces): Promise<VelocityFunc
         `which is no velocity in m/s.`,
     );
   if (gather.count === 0 || new Set(cdps).size < gather.count)
-    throw new DataError(`${section.name}: give one trace of velocities, or one for each cdp. Set cdp with seisq sethead.`);
+    throw new DataError(
+      `${section.name}: give one trace of velocities, or one for each cdp. Set cdp with seisq sethead.`,
+    );
   const shared = axisValues(gather.time);
-  const timesFrom = (first: number): Float64Array => (first === gather.time.first ? shared : axisValues({ ...gather.time, first }));
+  const timesFrom = (first: number): Float64Array =>
+    first === gather.time.first ? shared : axisValues({ ...gather.time, first });
   return Array.from(startTimes(gather.time, gather), (first, row) => ({
     cdp: cdps[row],
     times: timesFrom(first),
@@ -67,8 +75,11 @@ export async function velocitiesInSection(section: Traces): Promise<VelocityFunc
 function squaredSlowness(functions: readonly VelocityFunction[], position: number, time: Axis): Float64Array {
   const share = position % 1;
   const [left, right] = [functions[Math.floor(position)], functions[Math.ceil(position)]];
-  const at = ({ times, velocities }: VelocityFunction, t: number): number => 1 / interpolateLinearly(times, velocities, t) ** 2;
-  return axisValues(time).map((t) => (share === 0 ? at(left, t) : (1 - share) * at(left, t) + share * at(right, t)));
+  const at = ({ times, velocities }: VelocityFunction, t: number): number =>
+    1 / interpolateLinearly(times, velocities, t) ** 2;
+  return axisValues(time).map((t) =>
+    share === 0 ? at(left, t) : (1 - share) * at(left, t) + share * at(right, t),
+  );
 }
 
 interface Moveout {
@@ -79,11 +90,18 @@ interface Moveout {
 }
 
 /** Fills in the index of t for each t0, and gives the first index from which on the stretch is within its limit. */
-function traceMoveout(arrivals: Float64Array, slowness: Float64Array, offset: number, time: Axis, stretch: number): number {
+function traceMoveout(
+  arrivals: Float64Array,
+  slowness: Float64Array,
+  offset: number,
+  time: Axis,
+  stretch: number,
+): number {
   let live = 0;
   for (let i = 0; i < arrivals.length; i++) {
     const t0 = time.first + i * time.step;
-    arrivals[i] = offset === 0 ? i : (Math.sqrt(t0 * t0 + offset * offset * slowness[i]) - time.first) / time.step;
+    arrivals[i] =
+      offset === 0 ? i : (Math.sqrt(t0 * t0 + offset * offset * slowness[i]) - time.first) / time.step;
     if (offset !== 0 && t0 < 0) live = i + 1;
     else if (i > 0 && (arrivals[i] - arrivals[i - 1]) * (1 + stretch / 100) < 1 - 1e-9) live = i;
   }
@@ -122,7 +140,8 @@ export function correctMoveout(
             moved[j] = interpolate(trace, i + (j - arrivals[i]) / (arrivals[i + 1] - arrivals[i]));
         }
       } else {
-        for (let i = live; i < count && arrivals[i] <= count - 1; i++) moved[i] = interpolate(trace, arrivals[i]);
+        for (let i = live; i < count && arrivals[i] <= count - 1; i++)
+          moved[i] = interpolate(trace, arrivals[i]);
         if (live > 0) muteTrace(moved, 0, dt, zoneBeside(live * dt), settings.taper);
       }
     });
@@ -130,6 +149,8 @@ export function correctMoveout(
   });
   return atEnd(corrected, () => {
     if (latest && !anyOffset)
-      reporter.warn(`${input.name}: every offset is 0, so nothing moves. Set positions with seisq geometry or seisq sethead.`);
+      reporter.warn(
+        `${input.name}: every offset is 0, so nothing moves. Set positions with seisq geometry or seisq sethead.`,
+      );
   });
 }

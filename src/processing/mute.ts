@@ -39,15 +39,20 @@ export function muteByOffset(
   });
   return atEnd(muted, () => {
     if (anyTrace && sloping && !anyOffset)
-      reporter.warn(`${input.name}: every offset is 0, so the mute is flat. Set positions with seisq geometry or seisq sethead.`);
-    if (anyTrace && !anyKept) reporter.warn(`${input.name}: the mute leaves nothing. Times are in seconds and velocities in m/s.`);
+      reporter.warn(
+        `${input.name}: every offset is 0, so the mute is flat. Set positions with seisq geometry or seisq sethead.`,
+      );
+    if (anyTrace && !anyKept)
+      reporter.warn(`${input.name}: the mute leaves nothing. Times are in seconds and velocities in m/s.`);
   });
 }
 
 /** Looks up picks by `shot` and `channel` (fldr and tracf, with `trid` if given) where those tell rows apart, and else by `trace`. */
 function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number | undefined)[] {
   const times = numberColumn(picks, ["time", "pick"], { unit: "s", gaps: true });
-  const columns = [["shot", "fldr"], ["channel", "tracf"], ["trid"]].filter((names, i) => i < 2 || findColumn(picks, names));
+  const columns = [["shot", "fldr"], ["channel", "tracf"], ["trid"]].filter(
+    (names, i) => i < 2 || findColumn(picks, names),
+  );
   const labelsOf = (values: readonly ArrayLike<number>[]): string[] =>
     Array.from(values[0], (_, row) => values.map((column) => column[row]).join());
   const named = columns.every((names) => findColumn(picks, names))
@@ -58,14 +63,17 @@ function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number |
     throw new DataError(`${picks.name}: picks need the columns shot and channel, or trace, beside time.`);
   const found = new Map<string, number>();
   (byHeader ? named : labelsOf([numberColumn(picks, "trace")])).forEach((label, row) => {
-    if (found.has(label)) throw new DataError(`${placeOfRow(picks, row)}: this trace already has a pick. Keep one for each trace.`);
+    if (found.has(label))
+      throw new DataError(
+        `${placeOfRow(picks, row)}: this trace already has a pick. Keep one for each trace.`,
+      );
     if (!Number.isNaN(times[row])) found.set(label, times[row]);
   });
   return (batch, before) => {
     const numbers = Float64Array.from({ length: batch.count }, (_, row) => before + row + 1);
-    return labelsOf(byHeader ? columns.map((names) => headerColumn(batch, names[names.length - 1])) : [numbers]).map((label) =>
-      found.get(label),
-    );
+    return labelsOf(
+      byHeader ? columns.map((names) => headerColumn(batch, names[names.length - 1])) : [numbers],
+    ).map((label) => found.get(label));
   };
 }
 
@@ -90,7 +98,10 @@ export function muteByPicks(
   const muted = mapBatches(input, (batch) => {
     const starts = startTimes(input.time, batch);
     picksOf(batch, total).forEach((pick, row) => {
-      const zone: Zone = pick === undefined ? zoneBeside(Infinity) : { top: pick - before - taper, bottom: pick + after + taper };
+      const zone: Zone =
+        pick === undefined
+          ? zoneBeside(Infinity)
+          : { top: pick - before - taper, bottom: pick + after + taper };
       const trace = traceOf(batch, row);
       const kept = inner ? trace.slice() : trace;
       muteTrace(kept, starts[row], dt, zone, taper);

@@ -46,8 +46,10 @@ export function addNoise(input: Traces, { level, band, seed }: Noise, reporter: 
     const shotLevel = byShot ? rootMeanSquare(batch.samples) : undefined;
     for (let row = 0; row < batch.count; row++) {
       const trace = traceOf(batch, row);
-      const rms = "rms" in level ? level.rms : (shotLevel ?? rootMeanSquare(trace)) / 10 ** (level.decibels / 20);
-      if (shotLevel === 0) reporter.warn(`${input.name}: a shot that is all zeros gets no noise from --snr. Use --rms.`);
+      const rms =
+        "rms" in level ? level.rms : (shotLevel ?? rootMeanSquare(trace)) / 10 ** (level.decibels / 20);
+      if (shotLevel === 0)
+        reporter.warn(`${input.name}: a shot that is all zeros gets no noise from --snr. Use --rms.`);
       for (let i = 0; i < count; i++) trace[i] += rms * noise[row * count + i];
     }
     return batch.samples;

@@ -10,7 +10,11 @@ import { onCommonAxis } from "./alignment.js";
 const MOST_SAMPLES = 2 ** 21;
 
 /** What is not given follows the input. With `first`, all traces start then; without it each keeps its own start time. */
-export async function resampleTraces(input: Traces, wanted: Partial<Axis>, reporter: Reporter): Promise<Traces> {
+export async function resampleTraces(
+  input: Traces,
+  wanted: Partial<Axis>,
+  reporter: Reporter,
+): Promise<Traces> {
   const step = wanted.step ?? input.time.step;
   knownStep(input.time, input.name);
   const source = wanted.first === undefined ? input : await onCommonAxis(input, reporter);
@@ -21,7 +25,9 @@ export async function resampleTraces(input: Traces, wanted: Partial<Axis>, repor
   if (count < 1 || first > lastValue(time) || first + (count - 1) * step < time.first)
     throw new DataError(`${input.name}: the new axis misses the data. ${extent}.`);
   if (time.count > 1 && step > lastValue(time) - time.first)
-    throw new DataError(`${input.name}: a step of ${step} is longer than the data. ${extent}; --dt is in the same unit.`);
+    throw new DataError(
+      `${input.name}: a step of ${step} is longer than the data. ${extent}; --dt is in the same unit.`,
+    );
   if (count > MOST_SAMPLES)
     throw new DataError(
       `${input.name}: each trace would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}. Lengthen --dt.`,

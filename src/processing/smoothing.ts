@@ -32,7 +32,8 @@ export async function smoothTraces(
     for (let i = 0; i < repeat; i++) smoothTriangle(samples, aligned.time.count, along, across);
     return samples;
   }
-  if (across === 1 || byShot) return mapSamples(across === 1 ? aligned : shotByShot(aligned), ({ samples }) => smooth(samples));
+  if (across === 1 || byShot)
+    return mapSamples(across === 1 ? aligned : shotByShot(aligned), ({ samples }) => smooth(samples));
   return mapWithNeighbours(finiteTraces(aligned), repeat * (across - 1), (wide, from, to) =>
     sliceBatch({ ...wide, samples: smooth(wide.samples.slice()) }, from, to),
   );

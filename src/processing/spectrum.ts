@@ -18,7 +18,12 @@ export function amplitudeSpectra(input: Traces, taper: number): Traces {
   const dt = knownStep(input.time, input.name);
   const { count, unit } = input.time;
   const size = batchedFftSize(Math.max(count, FEWEST_SAMPLES));
-  const frequencies = { count: size / 2 + 1, first: 0, step: 1 / (size * dt), unit: unit && unit !== "s" ? `1/${unit}` : "Hz" };
+  const frequencies = {
+    count: size / 2 + 1,
+    first: 0,
+    step: 1 / (size * dt),
+    unit: unit && unit !== "s" ? `1/${unit}` : "Hz",
+  };
   function transform(batch: TraceBatch): TraceBatch {
     for (let row = 0; taper > 0 && row < batch.count; row++)
       muteTrace(traceOf(batch, row), 0, dt, { top: 0, bottom: (count - 1) * dt }, taper);
@@ -43,6 +48,8 @@ export async function meanSpectrum(spectra: Traces): Promise<Table> {
   if (total === 0) throw noTraces(spectra);
   const amplitude = power.map((sum) => toDigits(Math.sqrt(sum / total), 7));
   const peak = amplitude.reduce((a, b) => Math.max(a, b)) || 1;
-  const decibels = amplitude.map((value) => Number(Math.max(FLOOR_DECIBELS, 20 * Math.log10(value / peak)).toFixed(3)));
+  const decibels = amplitude.map((value) =>
+    Number(Math.max(FLOOR_DECIBELS, 20 * Math.log10(value / peak)).toFixed(3)),
+  );
   return tableFrom({ frequency: axisValues(spectra.time), amplitude, decibels }, spectra.name);
 }

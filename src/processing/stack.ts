@@ -19,9 +19,15 @@ function stackedHeaders(first: TraceBatch, fold: number, trid: number): Headers 
     const [source, receiver] = keys.map((key) => headerColumn(first, key));
     const exact = source instanceof Float64Array || receiver instanceof Float64Array;
     const middle = (source[0] + receiver[0]) / 2;
-    return Object.fromEntries(keys.map((key) => [key, exact ? Float64Array.of(middle) : Int32Array.of(Math.round(middle))]));
+    return Object.fromEntries(
+      keys.map((key) => [key, exact ? Float64Array.of(middle) : Int32Array.of(Math.round(middle))]),
+    );
   };
-  const counts = { offset: Int32Array.of(0), nhs: Int32Array.of(Math.min(fold, 32767)), trid: Int32Array.of(trid) };
+  const counts = {
+    offset: Int32Array.of(0),
+    nhs: Int32Array.of(Math.min(fold, 32767)),
+    trid: Int32Array.of(trid),
+  };
   return { ...first.headers, ...midpoint(["sx", "gx"]), ...midpoint(["sy", "gy"]), ...counts };
 }
 
@@ -55,16 +61,26 @@ class Stack {
     const { samples, headers } = this.first;
     const { sum, live } = this;
     for (let i = 0; i < sum.length; i++)
-      samples[i] = sum[i] / (normalise === "none" ? 1 : (normalise === "fold" ? live[i] : Math.sqrt(live[i])) || 1);
+      samples[i] =
+        sum[i] / (normalise === "none" ? 1 : (normalise === "fold" ? live[i] : Math.sqrt(live[i])) || 1);
     // What the traces have in common stays, so a common-offset stack keeps its offset.
     const keepsPlace = keys.some((key) => /^(offset|[sg][xy])$/.test(key));
     const stacked = stackedHeaders(this.first, this.fold, this.trid);
-    return { count: 1, samples, headers: keepsPlace ? { ...headers, nhs: stacked.nhs, trid: stacked.trid } : stacked };
+    return {
+      count: 1,
+      samples,
+      headers: keepsPlace ? { ...headers, nhs: stacked.nhs, trid: stacked.trid } : stacked,
+    };
   }
 }
 
 /** One trace for each run that agrees in all `keys`. It starts when the run's first trace does. Dead traces are left out. */
-export function stackTraces(input: Traces, keys: readonly string[], normalise: Normalisation, reporter: Reporter): Traces {
+export function stackTraces(
+  input: Traces,
+  keys: readonly string[],
+  normalise: Normalisation,
+  reporter: Reporter,
+): Traces {
   async function* batches(): AsyncGenerator<TraceBatch> {
     const seen = new Set<string>();
     let current: { label: string; stack: Stack } | undefined;
@@ -84,7 +100,11 @@ export function stackTraces(input: Traces, keys: readonly string[], normalise: N
           if (seen.size < MOST_REMEMBERED) seen.add(label);
           current = { label, stack: new Stack(selectTraces(batch, [row])) };
         }
-        if (isDead(trid[row]) || current.stack.add(traceOf(batch, row), shifts[row], input.time.step, trid[row])) continue;
+        if (
+          isDead(trid[row]) ||
+          current.stack.add(traceOf(batch, row), shifts[row], input.time.step, trid[row])
+        )
+          continue;
         reporter.warn(
           `${input.name}: traces that differ in trid are summed. Pick one component with seisq window --key trid, or add trid to --key.`,
         );

@@ -37,18 +37,29 @@ export function waveletTrace(
     throw new UsageError(
       `--dt ${dt} is too long for this wavelet. It is in seconds, and should be at most ${rounded(0.5 / highest, 2)}.`,
     );
-  if (2 * highest * dt > 1 + 1e-9) reporter.warn(`the wavelet is aliased. --dt should be at most ${rounded(0.5 / highest, 2)}.`);
+  if (2 * highest * dt > 1 + 1e-9)
+    reporter.warn(`the wavelet is aliased. --dt should be at most ${rounded(0.5 / highest, 2)}.`);
   const lead = delay ?? (centred ? (nt ? nt >> 1 : Math.ceil(halfLength / dt - 1e-9)) * dt : halfLength);
   const count = nt ?? Math.ceil((lead + Math.max(halfLength, centred ? lead : 0)) / dt - 1e-9) + 1;
   if (count > MOST_SAMPLES)
-    throw new UsageError(`the wavelet would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}.`);
+    throw new UsageError(
+      `the wavelet would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}.`,
+    );
   if (lead > (count - 1) * dt)
-    throw new UsageError(`the wavelet's centre, ${rounded(lead)} s in, is beyond its ${counted(count)} samples. Raise --nt.`);
+    throw new UsageError(
+      `the wavelet's centre, ${rounded(lead)} s in, is beyond its ${counted(count)} samples. Raise --nt.`,
+    );
   if (Math.min(lead, (count - 1) * dt - lead) < 0.6 * halfLength - dt)
-    reporter.warn(`the wavelet is cut short: it lasts ${rounded(halfLength, 3)} s on each side of its centre.`);
+    reporter.warn(
+      `the wavelet is cut short: it lasts ${rounded(halfLength, 3)} s on each side of its centre.`,
+    );
   const time = { count, step: dt, first: centred ? 0 - tidy(lead) : 0 };
   const { samples } = sampleShape(shape, time, time.first + lead);
   const rotated = phase === 0 ? samples : rotatePhase(samples, count, phase);
   const headers = { tracl: Int32Array.of(1), trid: Int32Array.of(1) };
-  return tracesFrom(time, [{ count: 1, samples: rotated.map((value) => amplitude * value), headers }], "wavelet");
+  return tracesFrom(
+    time,
+    [{ count: 1, samples: rotated.map((value) => amplitude * value), headers }],
+    "wavelet",
+  );
 }

@@ -34,7 +34,11 @@ interface TimeWindow extends IndexWindow {
 const MOST_SAMPLES = 2 ** 24;
 
 /** The indices that the window asks for, where it says. */
-function requestedSpan(axis: Axis, { first, count, jump = 1, min, max, tmin, tmax }: TimeWindow, start: number): [number, number] {
+function requestedSpan(
+  axis: Axis,
+  { first, count, jump = 1, min, max, tmin, tmax }: TimeWindow,
+  start: number,
+): [number, number] {
   let from = start;
   if (first !== undefined) from = first < 0 ? Math.max(0, axis.count + first) : first;
   else if (min !== undefined) from = Math.round(indexOf(axis, min));
@@ -77,7 +81,10 @@ export async function windowSamples(input: Traces, window: TimeWindow, reporter:
       const start = from - move;
       if (jump === 1 && start >= 0) samples.set(trace.subarray(start, start + count), row * count);
       else for (let i = 0; i < count; i++) samples[row * count + i] = trace[start + i * jump] ?? 0;
-      if (Math.max(asked[0] === earliest ? -Infinity : asked[0], move) < from || Math.min(asked[1], move + time.count - 1) > to) {
+      if (
+        Math.max(asked[0] === earliest ? -Infinity : asked[0], move) < from ||
+        Math.min(asked[1], move + time.count - 1) > to
+      ) {
         reporter.warn(
           `${name}: later traces start at other times than the first ones, and lose samples. Give --tmin, --tmax and --pad.`,
         );
@@ -120,7 +127,11 @@ async function secondAxis(cursor: TraceCursor, panelled: boolean): Promise<Axis>
 }
 
 /** Madagascar's window on the second axis. In a cube it applies to each panel. */
-export async function windowByPosition(input: Traces, window: IndexWindow, reporter: Reporter): Promise<Traces> {
+export async function windowByPosition(
+  input: Traces,
+  window: IndexWindow,
+  reporter: Reporter,
+): Promise<Traces> {
   if (Object.values(window).every((value) => value === undefined)) return input;
   const { first, stream } = await peekBatch(input);
   const cursor = new TraceCursor(stream);
@@ -136,7 +147,8 @@ export async function windowByPosition(input: Traces, window: IndexWindow, repor
   }
   const [asked, to] = requestedSpan(axis, window, 0);
   const from = Math.max(0, asked);
-  const kept = (index: number): boolean => index >= from && index <= to && (index - from) % (window.jump ?? 1) === 0;
+  const kept = (index: number): boolean =>
+    index >= from && index <= to && (index - from) % (window.jump ?? 1) === 0;
 
   async function* batches(): AsyncGenerator<TraceBatch> {
     let before = 0;
@@ -162,7 +174,10 @@ interface HeaderWindow {
 }
 
 /** Keeps the traces whose raw header values pass every test. It is an error if none does. */
-export function windowByHeader(input: Traces, { key, min = -Infinity, max = Infinity, values, where }: HeaderWindow): Traces {
+export function windowByHeader(
+  input: Traces,
+  { key, min = -Infinity, max = Infinity, values, where }: HeaderWindow,
+): Traces {
   if (key === undefined && !where) return input;
   const listed = values && new Set(values);
   let [lowest, highest, keptAny] = [Infinity, -Infinity, false];
@@ -171,7 +186,9 @@ export function windowByHeader(input: Traces, { key, min = -Infinity, max = Infi
     if (key !== undefined) {
       const column = typedColumn(input, batch, before, key);
       for (const value of column) [lowest, highest] = [Math.min(lowest, value), Math.max(highest, value)];
-      rows = rows.filter((row) => column[row] >= min && column[row] <= max && (listed?.has(column[row]) ?? true));
+      rows = rows.filter(
+        (row) => column[row] >= min && column[row] <= max && (listed?.has(column[row]) ?? true),
+      );
     }
     const passes = where && evaluateOnHeaders(where, input, batch, before);
     if (passes) rows = rows.filter((row) => passes[row] !== 0);
@@ -179,7 +196,10 @@ export function windowByHeader(input: Traces, { key, min = -Infinity, max = Infi
     return rows.length === batch.count ? batch : selectTraces(batch, rows);
   });
   return atEnd(selected, () => {
-    const range = lowest <= highest ? `${key} runs from ${lowest} to ${highest}` : "seisq info shows the range of each header";
+    const range =
+      lowest <= highest
+        ? `${key} runs from ${lowest} to ${highest}`
+        : "seisq info shows the range of each header";
     if (!keptAny) throw new DataError(`${input.name}: no trace is in the window; ${range}.`);
   });
 }

@@ -13,8 +13,14 @@ export interface Band {
 }
 
 function poleSections(kind: "low" | "high", warpedCorner: number, poles: number): Section[] {
-  const pairs = Array.from({ length: poles >> 1 }, (_, i) => 2 * Math.sin((Math.PI * (2 * i + 1)) / (2 * poles)));
-  return [...pairs.map((damping) => ({ kind, warpedCorner, damping })), ...(poles % 2 ? [{ kind, warpedCorner }] : [])];
+  const pairs = Array.from(
+    { length: poles >> 1 },
+    (_, i) => 2 * Math.sin((Math.PI * (2 * i + 1)) / (2 * poles)),
+  );
+  return [
+    ...pairs.map((damping) => ({ kind, warpedCorner, damping })),
+    ...(poles % 2 ? [{ kind, warpedCorner }] : []),
+  ];
 }
 
 /** The low cut, the high cut and each notch. One run through all of them has half the power at each corner. */
@@ -33,7 +39,8 @@ function stagesOf({ low, high, poles, notches = [], notchWidth = 2 }: Band, dt: 
   ];
 }
 
-const thereAndBack = (sections: Section[]): Sweep[] => [false, true].map((backward) => ({ sections, backward }));
+const thereAndBack = (sections: Section[]): Sweep[] =>
+  [false, true].map((backward) => ({ sections, backward }));
 
 /** Half amplitude at each corner. Each stage runs forward and back in turn, as in Madagascar's sfbandpass. */
 export const zeroPhaseFilter = (band: Band, length: number, dt: number): TraceFilter =>

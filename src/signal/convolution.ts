@@ -5,18 +5,31 @@
 import { batchedFftSize, convolvePairs, filterTraces, spectraOf } from "./fft/batched-fft.js";
 
 /** Sample k is Σ samples[k − j] · other[j]. */
-export function convolveTraces(samples: Float32Array, length: number, others: Float32Array, otherLength: number): Float32Array {
+export function convolveTraces(
+  samples: Float32Array,
+  length: number,
+  others: Float32Array,
+  otherLength: number,
+): Float32Array {
   const full = length + otherLength - 1;
   const size = batchedFftSize(full);
-  if (others.length === otherLength) return filterTraces(samples, length, spectraOf(others, otherLength, size), size, full);
-  if (others.length / otherLength !== samples.length / length) throw new Error("give one other trace, or one for each");
+  if (others.length === otherLength)
+    return filterTraces(samples, length, spectraOf(others, otherLength, size), size, full);
+  if (others.length / otherLength !== samples.length / length)
+    throw new Error("give one other trace, or one for each");
   return convolvePairs(samples, length, others, otherLength, size, full);
 }
 
 /** Sample k is Σ samples[j + lag] · other[j], at lag = k − (otherLength − 1). */
-export function correlateTraces(samples: Float32Array, length: number, others: Float32Array, otherLength: number): Float32Array {
+export function correlateTraces(
+  samples: Float32Array,
+  length: number,
+  others: Float32Array,
+  otherLength: number,
+): Float32Array {
   const reversed = others.slice();
-  for (let start = 0; start < others.length; start += otherLength) reversed.subarray(start, start + otherLength).reverse();
+  for (let start = 0; start < others.length; start += otherLength)
+    reversed.subarray(start, start + otherLength).reverse();
   return convolveTraces(samples, length, reversed, otherLength);
 }
 

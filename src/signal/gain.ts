@@ -13,7 +13,11 @@ export function rmsGainControl(length: number, width: number): (trace: Float32Ar
     for (let i = 0; i < length; i++) squares[i + lead] = trace[i] * trace[i];
     for (let block = 0; block < length; block += width) {
       for (let k = width - 1; k >= 0; k--) toBlockEnd[k] = toBlockEnd[k + 1] + squares[block + k];
-      for (let i = block, intoNext = 0; i < Math.min(length, block + width); intoNext += squares[i++ + width]) {
+      for (
+        let i = block, intoNext = 0;
+        i < Math.min(length, block + width);
+        intoNext += squares[i++ + width]
+      ) {
         const count = Math.min(length, i - lead + width) - Math.max(0, i - lead);
         if (trace[i] !== 0) trace[i] *= Math.sqrt(count / (toBlockEnd[i - block] + intoNext));
       }
@@ -28,6 +32,7 @@ export function meanGainControl(length: number, radius: number): (trace: Float32
     for (let i = 0; i < length; i++) level[i] = Math.abs(trace[i]);
     smoothAxis(level, length, 1, radius);
     // A sample's own share of the level is its floor, which rounding after a loud zone could otherwise break.
-    for (let i = 0; i < length; i++) if (trace[i] !== 0) trace[i] /= Math.max(level[i], Math.abs(trace[i]) / radius);
+    for (let i = 0; i < length; i++)
+      if (trace[i] !== 0) trace[i] /= Math.max(level[i], Math.abs(trace[i]) / radius);
   };
 }

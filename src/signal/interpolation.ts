@@ -59,7 +59,11 @@ export function interpolateAll(samples: ArrayLike<number>, positions: ArrayLike<
 }
 
 /** Straight lines between points at rising `positions`, and the end values beyond them. */
-export function interpolateLinearly(positions: ArrayLike<number>, values: ArrayLike<number>, at: number): number {
+export function interpolateLinearly(
+  positions: ArrayLike<number>,
+  values: ArrayLike<number>,
+  at: number,
+): number {
   let low = 0;
   let high = positions.length - 1;
   if (at <= positions[low]) return values[low];
@@ -69,5 +73,7 @@ export function interpolateLinearly(positions: ArrayLike<number>, values: ArrayL
     if (positions[middle] <= at) low = middle;
     else high = middle;
   }
-  return values[low] + ((at - positions[low]) / (positions[high] - positions[low])) * (values[high] - values[low]);
+  return (
+    values[low] + ((at - positions[low]) / (positions[high] - positions[low])) * (values[high] - values[low])
+  );
 }

@@ -20,7 +20,9 @@ function halfIntegral(samples: Float32Array, time: Axis): Float32Array {
   const size = batchedFftSize(3 * time.count);
   const response = new Float64Array(size + 2);
   for (let bin = 0; bin <= size / 2; bin++) {
-    const { re, im } = squareRoot(over(complex(Math.PI * size * time.step, 0), complex(DAMPING, 2 * Math.PI * bin)));
+    const { re, im } = squareRoot(
+      over(complex(Math.PI * size * time.step, 0), complex(DAMPING, 2 * Math.PI * bin)),
+    );
     response.set([re, im], 2 * bin);
   }
   const decay = Float64Array.from({ length: time.count }, (_, i) => Math.exp((-DAMPING * i) / size));

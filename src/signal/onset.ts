@@ -29,7 +29,10 @@ function correlation(a: readonly number[], b: readonly number[]): number {
     bb += b[i] * b[i];
     ab += a[i] * b[i];
   }
-  return (a.length * ab - sumA * sumB) / Math.sqrt((a.length * aa - sumA * sumA) * (a.length * bb - sumB * sumB)) || 0;
+  return (
+    (a.length * ab - sumA * sumB) /
+      Math.sqrt((a.length * aa - sumA * sumA) * (a.length * bb - sumB * sumB)) || 0
+  );
 }
 
 export class OnsetFinder {
@@ -57,7 +60,11 @@ export class OnsetFinder {
     });
     this.floor = (FAINTEST_ARRIVAL * largestMagnitude(this.trace)) ** 2;
     this.window = Math.max(3, Math.round(period / 2));
-    for (let from = 0, to = 2 * this.window; from === 0 || to <= samples.length; from += this.window, to += this.window) {
+    for (
+      let from = 0, to = 2 * this.window;
+      from === 0 || to <= samples.length;
+      from += this.window, to += this.window
+    ) {
       this.quietest = Math.min(this.quietest, this.power(from, to, this.mean(this.sums, from, to)));
     }
   }
@@ -70,7 +77,10 @@ export class OnsetFinder {
 
   /** The mean square about a baseline. Recorders drift, so the baseline is the level just before a possible onset. */
   private power(from: number, to: number, baseline: number): number {
-    return Math.max(0, this.mean(this.squares, from, to) - 2 * baseline * this.mean(this.sums, from, to) + baseline * baseline);
+    return Math.max(
+      0,
+      this.mean(this.squares, from, to) - 2 * baseline * this.mean(this.sums, from, to) + baseline * baseline,
+    );
   }
 
   /** Coppens's ratio: the next half period against the two periods before. */
@@ -97,11 +107,17 @@ export class OnsetFinder {
   /** The position near `near` at which this trace looks as the other does at `position`, if it does anywhere. */
   match(other: OnsetFinder, position: number, near: number): number | undefined {
     const stride = Math.ceil(this.period / 32);
-    const offsets = Array.from({ length: Math.ceil((2 * this.window) / stride) }, (_, k) => k * stride - (this.window >> 1));
-    const cut = ({ trace }: OnsetFinder, at: number): number[] => offsets.map((offset) => trace[at + offset] ?? 0);
+    const offsets = Array.from(
+      { length: Math.ceil((2 * this.window) / stride) },
+      (_, k) => k * stride - (this.window >> 1),
+    );
+    const cut = ({ trace }: OnsetFinder, at: number): number[] =>
+      offsets.map((offset) => trace[at + offset] ?? 0);
     const pattern = cut(other, Math.round(position));
     const reach = Math.round(this.period / 3);
-    const likeness = Array.from({ length: 2 * reach + 1 }, (_, k) => correlation(pattern, cut(this, Math.round(near) + k - reach)));
+    const likeness = Array.from({ length: 2 * reach + 1 }, (_, k) =>
+      correlation(pattern, cut(this, Math.round(near) + k - reach)),
+    );
     const best = likeness.indexOf(Math.max(...likeness));
     if (!(likeness[best] > LEAST_LIKENESS) || best === 0 || best === 2 * reach) return undefined;
     const [before, peak, after] = likeness.slice(best - 1, best + 2);
@@ -118,11 +134,17 @@ export class OnsetFinder {
     const level = this.mean(this.sums, start, first);
     const peak = largestMagnitude(this.trace.subarray(start, end).map((value) => value - level));
     const floor = (FAINTEST_RISE * peak) ** 2 + this.floor * 1e-6;
-    const unsplit = (end - start) * Math.log(this.power(start, end, this.mean(this.sums, start, end)) + floor);
+    const unsplit =
+      (end - start) * Math.log(this.power(start, end, this.mean(this.sums, start, end)) + floor);
     const cost = Float64Array.from({ length: last - first + 1 }, (_, k) => {
       const baseline = this.mean(this.sums, start, first + k);
-      const [before, after] = [this.power(start, first + k, baseline) + floor, this.power(first + k, end, baseline) + floor];
-      return after > before ? (first + k - start) * Math.log(before) + (end - first - k) * Math.log(after) : unsplit;
+      const [before, after] = [
+        this.power(start, first + k, baseline) + floor,
+        this.power(first + k, end, baseline) + floor,
+      ];
+      return after > before
+        ? (first + k - start) * Math.log(before) + (end - first - k) * Math.log(after)
+        : unsplit;
     });
     const least = cost.reduce((a, b) => Math.min(a, b));
     const best = cost.indexOf(least);
@@ -130,6 +152,10 @@ export class OnsetFinder {
     const weights = cost.map((value) => Math.exp((least - value) / (2 * Math.max(1, this.period / 8))));
     const spread = weights.reduce((sum, weight, k) => sum + weight * (k - best) ** 2, 0) / sumOf(weights);
     // The split lies between the last quiet sample and the first loud one.
-    return { position: first + best - 0.5, error: Math.sqrt(spread + 1 / 12), ratio: this.ratioAt(first + best) };
+    return {
+      position: first + best - 0.5,
+      error: Math.sqrt(spread + 1 / 12),
+      ratio: this.ratioAt(first + best),
+    };
   }
 }

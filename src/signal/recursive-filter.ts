@@ -43,11 +43,21 @@ function coefficientsOf(section: Section): number[] {
   const g = isMirrored(section) ? 1 / section.warpedCorner : section.warpedCorner;
   if (k === undefined) return [g / (1 + g), 0, 0];
   const d = 1 / (1 + g * (g + k));
-  return [2 * g * k * d, 4 * g * g * d, kind === "notch" ? (1 + g * g) * d : passesLevel(section) ? g * g * d : d];
+  return [
+    2 * g * k * d,
+    4 * g * g * d,
+    kind === "notch" ? (1 + g * g) * d : passesLevel(section) ? g * g * d : d,
+  ];
 }
 
 /** Advances one section by a sample, and gives its output. */
-function advance(code: Code, section: Section, c: readonly Value[], [slope, level]: readonly Value[], input: Value): Value {
+function advance(
+  code: Code,
+  section: Section,
+  c: readonly Value[],
+  [slope, level]: readonly Value[],
+  input: Value,
+): Value {
   if (section.damping === undefined) {
     const change = code.let(input.minus(level).times(c[0]));
     const middle = code.let(level.plus(change));
@@ -66,7 +76,9 @@ function advance(code: Code, section: Section, c: readonly Value[], [slope, leve
 function addSweep(program: Program, name: string, { sections, backward }: Sweep, length: number): void {
   program.routine(name, 2, (code, [data, table]) => {
     const coefficients = sections.map((_, s) =>
-      Array.from({ length: COEFFICIENTS }, (_, i) => code.let(load("floats", table, (s * COEFFICIENTS + i) * LANES))),
+      Array.from({ length: COEFFICIENTS }, (_, i) =>
+        code.let(load("floats", table, (s * COEFFICIENTS + i) * LANES)),
+      ),
     );
     const states = SETS.map(() => sections.map(() => [0, 1].map(() => code.let(constant("floats", 0)))));
     const run = (count: number): void =>
@@ -97,11 +109,15 @@ function addSweep(program: Program, name: string, { sections, backward }: Sweep,
 /** Compiles the sweeps for traces of `length` samples. Keep the result for as long as the filter is used. */
 export function recursiveFilter(sweeps: readonly Sweep[], length: number): TraceFilter {
   const tables = sweeps.flatMap(({ sections }) => sections.flatMap(coefficientsOf));
-  const machine = new LaneMachine(length, SETS.length * laneWords(length) + LANES * tables.length, (program) =>
-    sweeps.forEach((sweep, i) => addSweep(program, `sweep${i}`, sweep, length)),
+  const machine = new LaneMachine(
+    length,
+    SETS.length * laneWords(length) + LANES * tables.length,
+    (program) => sweeps.forEach((sweep, i) => addSweep(program, `sweep${i}`, sweep, length)),
   );
   const data = machine.heap.allocate(SETS.length * laneWords(length));
-  let table = machine.heap.put(Float32Array.from(tables.flatMap((value) => Array<number>(LANES).fill(value))));
+  let table = machine.heap.put(
+    Float32Array.from(tables.flatMap((value) => Array<number>(LANES).fill(value))),
+  );
   const runs = sweeps.map(({ sections }, i) => {
     const run = machine.kernels[`sweep${i}`].bind(undefined, data, table);
     table += sections.length * COEFFICIENTS * LANES;
@@ -111,7 +127,8 @@ export function recursiveFilter(sweeps: readonly Sweep[], length: number): Trace
     for (let row = 0; row * length < samples.length; row += SETS.length * LANES) {
       for (const set of SETS) machine.put(samples, length, row + set * LANES, data + set * laneWords(length));
       for (const run of runs) run();
-      for (const set of SETS) machine.take(data + set * laneWords(length), samples, length, row + set * LANES);
+      for (const set of SETS)
+        machine.take(data + set * laneWords(length), samples, length, row + set * LANES);
     }
   };
 }

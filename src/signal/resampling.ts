@@ -26,7 +26,9 @@ function operator(from: Axis, to: Axis): { taps: number; firsts: Int32Array; wei
     const centre = Math.round((position - firsts[j]) * 1e7) / 1e7;
     const row =
       rows.get(centre) ??
-      new Float32Array(taps).map((_, k) => bandwidth * windowedSinc((k - centre) * bandwidth, reach * bandwidth));
+      new Float32Array(taps).map(
+        (_, k) => bandwidth * windowedSinc((k - centre) * bandwidth, reach * bandwidth),
+      );
     if (rows.size < 1000) rows.set(centre, row);
     weights.set(row, j * taps);
   }
@@ -42,7 +44,9 @@ function addWeightedSums(program: Program, taps: number, count: number): void {
       const add = (terms: number): void => {
         sums
           .slice(0, terms)
-          .forEach((sum, k) => code.set(sum, sum.plus(load("floats", source, k * LANES).times(load("float", weights, k)))));
+          .forEach((sum, k) =>
+            code.set(sum, sum.plus(load("floats", source, k * LANES).times(load("float", weights, k)))),
+          );
         code.set(source, source.plus(terms * LANES));
         code.set(weights, weights.plus(terms));
       };
@@ -61,7 +65,9 @@ function addWeightedSums(program: Program, taps: number, count: number): void {
 export function resampler(from: Axis, to: Axis): (samples: Float32Array) => Float32Array {
   const { taps, firsts, weights } = operator(from, to);
   const words = laneWords(from.count) + laneWords(to.count) + firsts.length + weights.length;
-  const machine = new LaneMachine(Math.max(from.count, to.count), words, (program) => addWeightedSums(program, taps, to.count));
+  const machine = new LaneMachine(Math.max(from.count, to.count), words, (program) =>
+    addWeightedSums(program, taps, to.count),
+  );
   const [input, output] = [from, to].map(({ count }) => machine.heap.allocate(laneWords(count)));
   const tables = [firsts, weights].map((table) => machine.heap.put(table));
   return (samples) => {

@@ -49,7 +49,12 @@ export function smoothAxis(values: Values, count: number, stride: number, radius
 }
 
 /** Smooths in place rows of `rowLength` values (traces, or an earth's columns), along the rows and across them. */
-export function smoothTriangle<T extends Values>(values: T, rowLength: number, radiusAlong: number, radiusAcross = 1): T {
+export function smoothTriangle<T extends Values>(
+  values: T,
+  rowLength: number,
+  radiusAlong: number,
+  radiusAcross = 1,
+): T {
   smoothAxis(values, rowLength, 1, radiusAlong);
   smoothAxis(values, values.length / rowLength, rowLength, radiusAcross);
   return values;

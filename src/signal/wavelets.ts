@@ -61,6 +61,7 @@ export const linearSweep =
     const elapsed = time + duration / 2;
     const ramp = clamp((10 * (duration - 2 * Math.abs(time))) / duration, 0, 1);
     return (
-      Math.sin((Math.PI / 2) * ramp) ** 2 * Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)))
+      Math.sin((Math.PI / 2) * ramp) ** 2 *
+      Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)))
     );
   };

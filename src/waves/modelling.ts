@@ -29,7 +29,9 @@ export const modelShot: Task<Modelling, ShotJob, { traces: Float32Array; snapsho
   },
 };
 
-const componentsOf = (shot: Shot): Component[] => [...new Set(shot.receivers.map(({ component }) => component))];
+const componentsOf = (shot: Shot): Component[] => [
+  ...new Set(shot.receivers.map(({ component }) => component)),
+];
 
 interface Filming {
   /** Counted from 0. */
@@ -48,9 +50,13 @@ export async function* modelSurvey(
   filming?: Filming,
 ): AsyncGenerator<TraceBatch> {
   const { shots } = survey;
-  const jobs = shots.map((shot, index) => ({ shot, snapshotTimes: index === filming?.shot ? filming.times : [] }));
+  const jobs = shots.map((shot, index) => ({
+    shot,
+    snapshotTimes: index === filming?.shot ? filming.times : [],
+  }));
   const progress = reporter.progress("modelling", shots.length);
-  const onProgress = (done: number): void => progress.update(done, `${counted(Math.floor(done))} of ${counted(shots.length)} shots`);
+  const onProgress = (done: number): void =>
+    progress.update(done, `${counted(Math.floor(done))} of ${counted(shots.length)} shots`);
   const fields: Record<string, Float32Array> = {};
   let index = 0;
   try {

@@ -9,7 +9,14 @@ import { EQUATIONS } from "./physics/equations.js";
 import { correlateShot } from "./run/adjoint.js";
 import { ForwardRun } from "./run/forward.js";
 import { stageOf } from "./run/propagator.js";
-import { gradientsOf, jacobianOf, sumAtNodes, wantedFor, type Jacobian, type Parameter } from "./run/sensitivity.js";
+import {
+  gradientsOf,
+  jacobianOf,
+  sumAtNodes,
+  wantedFor,
+  type Jacobian,
+  type Parameter,
+} from "./run/sensitivity.js";
 import { runWithSnapshots, type Snapshot } from "./run/snapshots.js";
 import { differenceScale, mediumOf } from "./scheme/medium.js";
 import type { WavePlan } from "./scheme/plan.js";
@@ -70,7 +77,12 @@ export function checkMemory(plan: WavePlan, traces: number, memory: number, snap
  * The border repeats the edges of `borderEarth`. An inversion passes its starting earth: a gradient has no terms for
  * the border, so it is exact only if the border stays as it is.
  */
-export function createSolver(plan: WavePlan, earth: Earth, machine: Machine, borderEarth: Earth = earth): Solver {
+export function createSolver(
+  plan: WavePlan,
+  earth: Earth,
+  machine: Machine,
+  borderEarth: Earth = earth,
+): Solver {
   checkMemory(plan, 0, machine.memory);
   const stage = stageOf(plan, mediumOf(plan, earth, borderEarth));
   const jacobians: Partial<Record<Parameter, Jacobian>> = {};
@@ -83,7 +95,11 @@ export function createSolver(plan: WavePlan, earth: Earth, machine: Machine, bor
     // A force acts between the last velocity and this one; an explosion, between the stresses on either side of it.
     const delay = shot.source.angle === undefined ? 0 : -plan.steps.step / 2;
     if (lastSource?.wavelet !== wavelet || lastSource.delay !== delay) {
-      lastSource = { wavelet, delay, series: sourceSeries(wavelet, plan.band, { ...plan.steps, first: plan.steps.first + delay }) };
+      lastSource = {
+        wavelet,
+        delay,
+        series: sourceSeries(wavelet, plan.band, { ...plan.steps, first: plan.steps.first + delay }),
+      };
     }
     return new ForwardRun(stage, shot, lastSource.series);
   }
@@ -99,10 +115,13 @@ export function createSolver(plan: WavePlan, earth: Earth, machine: Machine, bor
     film,
     model: (shot, wavelet) => film(shot, wavelet, [], []).traces,
     gradient(shot, wavelet, parameters, misfit) {
-      const chosen = parameters.map((parameter) => (jacobians[parameter] ??= jacobianOf(stage, earth, parameter)));
+      const chosen = parameters.map(
+        (parameter) => (jacobians[parameter] ??= jacobianOf(stage, earth, parameter)),
+      );
       const run = forwardRun(shot, wavelet);
       const planes = MEDIUM_PLANES + chosen.flat().filter(Boolean).length + parameters.length;
-      const heldWords = planes * plan.domain.rows * plan.domain.columns + 3 * shot.receivers.length * plan.time.count;
+      const heldWords =
+        planes * plan.domain.rows * plan.domain.columns + 3 * shot.receivers.length * plan.time.count;
       const factor = correlateShot(run, machine, heldWords, wantedFor(stage, chosen), misfit);
       const { floats } = run.propagator.heap;
       const gradients = gradientsOf(stage, floats, factor, chosen);
@@ -117,7 +136,12 @@ export function createSolver(plan: WavePlan, earth: Earth, machine: Machine, bor
           (typeof parameters)[number],
           Float32Array
         >,
-        illumination: sumAtNodes(stage, floats, "illumination", strainRate ** 2 * plan.storeEvery * plan.steps.step),
+        illumination: sumAtNodes(
+          stage,
+          floats,
+          "illumination",
+          strainRate ** 2 * plan.storeEvery * plan.steps.step,
+        ),
       };
     },
   };

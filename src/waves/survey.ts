@@ -12,7 +12,11 @@ export interface Survey {
 }
 
 /** Every source is recorded by every receiver; traces go by shot, then component, then receiver. */
-export function fixedSpread(sources: readonly Source[], points: readonly Point[], components: readonly Component[]): Survey {
+export function fixedSpread(
+  sources: readonly Source[],
+  points: readonly Point[],
+  components: readonly Component[],
+): Survey {
   const receivers = components.flatMap((component) => points.map(({ x, z }) => ({ x, z, component })));
   const shots = sources.map((source) => ({ source, receivers }));
   return { shots, headersOf: (index) => shotHeaders(shots[index], index + 1, index * receivers.length) };
@@ -33,12 +37,22 @@ export async function surveyLike(
       );
     }
     const { components } = stated;
-    const shot = shotOf(gather, data.metadata, data.name, { angle: stated.angle, component: stated.component ?? components?.[0] });
+    const shot = shotOf(gather, data.metadata, data.name, {
+      angle: stated.angle,
+      component: stated.component ?? components?.[0],
+    });
     const present = new Set(shot.receivers.map(({ component }) => component));
-    if (!components || (components.length === present.size && components.every((component) => present.has(component)))) {
+    if (
+      !components ||
+      (components.length === present.size && components.every((component) => present.has(component)))
+    ) {
       shots.push(shot);
       const trid = Int32Array.from(shot.receivers, ({ component }) => TRACE_ID[component]);
-      headers.push({ ...gather.headers, trid, ...(stated.angle === undefined ? {} : sourceHeaders(shot.source, gather.count)) });
+      headers.push({
+        ...gather.headers,
+        trid,
+        ...(stated.angle === undefined ? {} : sourceHeaders(shot.source, gather.count)),
+      });
     } else {
       const points = shot.receivers.filter(({ component }) => component === shot.receivers[0].component);
       const [changed] = fixedSpread([shot.source], points, components).shots;

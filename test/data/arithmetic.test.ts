@@ -43,4 +43,5 @@ it.each([
   expect(() => valueOf(text)).toThrow(cause);
 });
 
-it("the longest sum allowed does not exhaust the stack", () => expect(valueOf(`${"1+".repeat(1999)}1`)[0]).toBe(2000));
+it("the longest sum allowed does not exhaust the stack", () =>
+  expect(valueOf(`${"1+".repeat(1999)}1`)[0]).toBe(2000));

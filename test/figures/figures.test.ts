@@ -22,7 +22,9 @@ describe("traces", () => {
   it("a file at half the strength is drawn at half the contrast, unless scales are separate", async () => {
     const shades = async (look) => {
       const files = [2, 1].map((gain) => makeTraces(2, 2, (trace) => (trace ? gain : -gain)));
-      return imagesIn(await drawSvg(await tracesFigure(titled(...files), look))).map((image) => image.at(0.9, 0.5));
+      return imagesIn(await drawSvg(await tracesFigure(titled(...files), look))).map((image) =>
+        image.at(0.9, 0.5),
+      );
     };
     expect(await shades({})).toEqual([254, 191]);
     expect(await shades({ separateScales: true })).toEqual([254, 254]);
@@ -40,7 +42,9 @@ describe("traces", () => {
 
   it("single traces are curves in one panel", async () => {
     const { rows } = await tracesFigure(titled(makeTraces(1, 5, swing), makeTraces(1, 9, swing)), {});
-    expect(rows[0]).toMatchObject([{ x: { label: "Time" }, marks: [{ kind: "line" }, { kind: "line", label: "file 2" }] }]);
+    expect(rows[0]).toMatchObject([
+      { x: { label: "Time" }, marks: [{ kind: "line" }, { kind: "line", label: "file 2" }] },
+    ]);
   });
 
   it.each([
@@ -53,7 +57,9 @@ describe("traces", () => {
 });
 
 describe("earth models", () => {
-  const [truth, start] = [anomaly(20), () => 100].map((qp) => makeEarth({ vp: (_, z) => 2000 + z, rho: () => 2000, qp }));
+  const [truth, start] = [anomaly(20), () => 100].map((qp) =>
+    makeEarth({ vp: (_, z) => 2000 + z, rho: () => 2000, qp }),
+  );
 
   it("several files show the fields in which they differ, and one file those that vary", () => {
     expect(earthFigure(titled(truth, start), {}).rows).toMatchObject([
@@ -73,13 +79,20 @@ describe("earth models", () => {
   });
 
   it("a difference in 1/Q from a model without Q is all the loss, and a profile runs through it", () => {
-    const { rows } = earthFigure(titled(truth), { fields: ["1/qp"], minus: makeEarth({ vp: () => 1 }), profiles: [300] });
+    const { rows } = earthFigure(titled(truth), {
+      fields: ["1/qp"],
+      minus: makeEarth({ vp: () => 1 }),
+      profiles: [300],
+    });
     expect(rows[1][0].marks[0].x[10]).toBeCloseTo(0.05, 7);
     expect(rows[0][0].marks[0].scale).toMatchObject({ label: "Difference in 1/Qp", signed: true });
   });
 
   it("snapshots of one component share a scale about zero", () => {
-    const { rows } = earthFigure(titled(makeEarth({ vp: (x) => x, "vz_0.1s": (x) => x, "vz_0.2s": (x) => -x })), {});
+    const { rows } = earthFigure(
+      titled(makeEarth({ vp: (x) => x, "vz_0.1s": (x) => x, "vz_0.2s": (x) => -x })),
+      {},
+    );
     const marks = [{ scale: { label: "vz", unit: "m/s", signed: true } }];
     expect(rows).toMatchObject([
       [
@@ -90,19 +103,25 @@ describe("earth models", () => {
   });
 
   it("water has no Qs, whatever the file stores there", () => {
-    const { values } = earthFigure(titled(makeEarth({ vs: (_, z) => (z < 20 ? 0 : 900), qs: () => 5 })), { fields: ["qs"] })
-      .rows[0][0].marks[0];
+    const { values } = earthFigure(titled(makeEarth({ vs: (_, z) => (z < 20 ? 0 : 900), qs: () => 5 })), {
+      fields: ["qs"],
+    }).rows[0][0].marks[0];
     expect([...values.subarray(0, 3)]).toEqual([NaN, NaN, 5]);
   });
 
   it("a field that no file has is refused with those that there are", () => {
-    expect(() => earthFigure(titled(makeResult()), { fields: ["qs"] })).toThrow("any of vp, qp, coverage, start/qp, misfit.");
+    expect(() => earthFigure(titled(makeResult()), { fields: ["qs"] })).toThrow(
+      "any of vp, qp, coverage, start/qp, misfit.",
+    );
   });
 });
 
 describe("tables", () => {
   it("interval Q is a staircase in depth, with its error as a band", () => {
-    const [[panel]] = tableFigure(titled(tableFrom({ top: [0, 100], bottom: [100, 250], q: [50, 80], error: [5, 20] })), {}).rows;
+    const [[panel]] = tableFigure(
+      titled(tableFrom({ top: [0, 100], bottom: [100, 250], q: [50, 80], error: [5, 20] })),
+      {},
+    ).rows;
     expect(panel.y).toMatchObject({ label: "Depth", downward: true });
     expect(panel.marks).toMatchObject([
       { low: [45, 45, 60, 60], high: [55, 55, 100, 100] },
@@ -113,13 +132,25 @@ describe("tables", () => {
   it("a deviation is an error bar, not a panel, and a second file's log joins the same tracks", () => {
     const time = [0, 1, 2];
     const log = { time, vp: [1, 2, 3], vs: [1, 1, 1], qp: [9, 8, 7] };
-    const [tracks] = tableFigure(titled(tableFrom({ ...log, vp_deviation: [0.1, 0.2, 0.3] }), tableFrom(log)), {}).rows;
+    const [tracks] = tableFigure(
+      titled(tableFrom({ ...log, vp_deviation: [0.1, 0.2, 0.3] }), tableFrom(log)),
+      {},
+    ).rows;
     expect(tracks.map((track) => track.x.label)).toEqual(["Vp", "Vs", "Qp"]);
-    expect(tracks[0].marks).toMatchObject([{ label: "file 1" }, { xError: [0.1, 0.2, 0.3] }, { label: "file 2" }, {}]);
+    expect(tracks[0].marks).toMatchObject([
+      { label: "file 1" },
+      { xError: [0.1, 0.2, 0.3] },
+      { label: "file 2" },
+      {},
+    ]);
   });
 
   it("a table of every angle at every frequency is a curve for each frequency", () => {
-    const table = tableFrom({ angle: [0, 0, 10, 10, 20, 20], frequency: [5, 50, 5, 50, 5, 50], re: [1, 2, 3, 4, 5, 6] });
+    const table = tableFrom({
+      angle: [0, 0, 10, 10, 20, 20],
+      frequency: [5, 50, 5, 50, 5, 50],
+      re: [1, 2, 3, 4, 5, 6],
+    });
     const lines = tableFigure(titled(table), {}).rows[0][0].marks.filter((mark) => mark.kind === "line");
     expect(lines).toMatchObject([
       { label: "frequency 5 Hz", x: [0, 10, 20], y: [1, 3, 5] },
@@ -137,8 +168,8 @@ describe("tables", () => {
   });
 
   it("rows in no order are points, not a tangle of lines", () => {
-    expect(tableFigure(titled(tableFrom({ a: [3, 1, 2], b: [1, 2, 3] })), {}).rows[0][0].marks).toMatchObject([
-      { kind: "points" },
-    ]);
+    expect(tableFigure(titled(tableFrom({ a: [3, 1, 2], b: [1, 2, 3] })), {}).rows[0][0].marks).toMatchObject(
+      [{ kind: "points" }],
+    );
   });
 });

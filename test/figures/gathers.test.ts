@@ -15,13 +15,24 @@ it("a page holds every sample exactly", async () => {
 
 it("shots, midpoint gathers and stacks are each stepped through as they are sorted", async () => {
   const [slow, fast] = [(i) => 1 + Math.floor(i / 20), (i) => 1 + (i % 20)];
-  expect(labels(await gatherFrames(numbered(40, { fldr: slow, cdp: fast }), 1e6))).toEqual(["fldr 1", "fldr 2"]);
-  expect(labels(await gatherFrames(numbered(40, { fldr: fast, cdp: slow }), 1e6))).toEqual(["cdp 1", "cdp 2"]);
-  expect(labels(await gatherFrames(numbered(40, { fldr: slow, cdp: (i) => i }), 1e6))).toEqual(["all traces"]);
+  expect(labels(await gatherFrames(numbered(40, { fldr: slow, cdp: fast }), 1e6))).toEqual([
+    "fldr 1",
+    "fldr 2",
+  ]);
+  expect(labels(await gatherFrames(numbered(40, { fldr: fast, cdp: slow }), 1e6))).toEqual([
+    "cdp 1",
+    "cdp 2",
+  ]);
+  expect(labels(await gatherFrames(numbered(40, { fldr: slow, cdp: (i) => i }), 1e6))).toEqual([
+    "all traces",
+  ]);
 });
 
 it("interleaved components are separate frames, and a dead trace stays among its neighbours", async () => {
-  const { frames } = await gatherFrames(numbered(5, { fldr: () => 1, trid: (i) => [11, 12, 11, 12, 2][i] }), 1e6);
+  const { frames } = await gatherFrames(
+    numbered(5, { fldr: () => 1, trid: (i) => [11, 12, 11, 12, 2][i] }),
+    1e6,
+  );
   expect(frames.map(({ label, headers }) => [label, headers[0][1]])).toEqual([
     ["fldr 1, p", [1, 3]],
     ["fldr 1, vz", [2, 4, 5]],
@@ -33,7 +44,10 @@ it("beyond the budget whole gathers are dropped, evenly, and a single section is
   expect(labels(shots)).toEqual(["fldr 1", "fldr 17", "fldr 33", "fldr 49"]);
   expect([shots.frames[1].values[0], shots.cuts]).toEqual([320, ["one gather in 16 is kept, 4 of 50"]]);
   const stack = await gatherFrames(numbered(1000, {}), 10_000);
-  expect([stack.frames[0].values[0], stack.cuts]).toEqual([7.5, ["each column is the mean of 16 of the 1,000 traces"]]);
+  expect([stack.frames[0].values[0], stack.cuts]).toEqual([
+    7.5,
+    ["each column is the mean of 16 of the 1,000 traces"],
+  ]);
 });
 
 it("a model beyond the budget is coarsened in place, with its start, and the user is warned", async () => {

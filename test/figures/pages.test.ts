@@ -93,9 +93,19 @@ describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
 
     await page.keyboard.press("ArrowRight");
     await page.click("#next");
-    expect(await read(0.05, 0.1)).toMatchObject({ Trace: "9", fldr: "3", Amplitude: "3", "trace in file": "49" });
+    expect(await read(0.05, 0.1)).toMatchObject({
+      Trace: "9",
+      fldr: "3",
+      Amplitude: "3",
+      "trace in file": "49",
+    });
     await page.keyboard.press("f");
-    expect(await read(0.05, 0.11)).toMatchObject({ Trace: "9", fldr: "3", Amplitude: "1.5", "in before": "3" });
+    expect(await read(0.05, 0.11)).toMatchObject({
+      Trace: "9",
+      fldr: "3",
+      Amplitude: "1.5",
+      "in before": "3",
+    });
     expect(await page.textContent("h1")).toBe("after");
 
     await page.keyboard.press("0");
@@ -129,10 +139,19 @@ describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
   });
 
   it("steps through a model's fields, and finds the same field in a file that orders them differently", async () => {
-    const truth = makeEarth({ vp: () => 3000, rho: () => 2000, qp: (x) => (x < 100 ? Infinity : 20) }, { name: "true" });
+    const truth = makeEarth(
+      { vp: () => 3000, rho: () => 2000, qp: (x) => (x < 100 ? Infinity : 20) },
+      { name: "true" },
+    );
     const { page, faults, read } = await viewerOf([truth, makeResult()]);
     await page.selectOption("#frames", "Qp");
-    expect(await read(0.01, 0.01)).toMatchObject({ x: "0 m", Depth: "0 m", Vp: "3000 m/s", Qp: "∞", "in earth.h5": "100" });
+    expect(await read(0.01, 0.01)).toMatchObject({
+      x: "0 m",
+      Depth: "0 m",
+      Vp: "3000 m/s",
+      Qp: "∞",
+      "in earth.h5": "100",
+    });
     await page.click("text=earth.h5");
     expect(await page.inputValue("#frames")).toBe("Qp");
     await page.keyboard.press("ArrowRight");
@@ -141,43 +160,62 @@ describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
   });
 
   it("says what it left out, and shows names, headers and text headers as text", async () => {
-    const traces = makeTraces(400, 50, () => 1, { fldr: (i) => i >> 3, [HOSTILE]: (i) => `${HOSTILE}${i}` }, { name: HOSTILE });
-    const { page, faults, read } = await viewerOf([{ ...traces, metadata: { text: new TextEncoder().encode(HOSTILE) } }], {
-      maxSize: 40_000,
-    });
+    const traces = makeTraces(
+      400,
+      50,
+      () => 1,
+      { fldr: (i) => i >> 3, [HOSTILE]: (i) => `${HOSTILE}${i}` },
+      { name: HOSTILE },
+    );
+    const { page, faults, read } = await viewerOf(
+      [{ ...traces, metadata: { text: new TextEncoder().encode(HOSTILE) } }],
+      {
+        maxSize: 40_000,
+      },
+    );
     expect(await page.textContent("#notice")).toBe("Decimated: one gather in 4 is kept, 13 of 50.");
     expect((await read(0.01, 0.5))[HOSTILE]).toBe(`${HOSTILE}0`);
-    for (const place of ["title", "h1", "#files button", "#about"]) expect(await page.textContent(place)).toBe(HOSTILE);
-    expect([await page.locator("img").count(), await page.evaluate(() => window.ran), faults]).toEqual([0, undefined, []]);
+    for (const place of ["title", "h1", "#files button", "#about"])
+      expect(await page.textContent(place)).toBe(HOSTILE);
+    expect([await page.locator("img").count(), await page.evaluate(() => window.ran), faults]).toEqual([
+      0,
+      undefined,
+      [],
+    ]);
   });
 });
 
 describe("the report", () => {
-  it.skipIf(!hasBrowser)("shows every part of a result in Chromium, and its command and warnings as text", async () => {
-    const result = {
-      ...makeResult({ command: HOSTILE, inputs: HOSTILE, warnings: `${HOSTILE}\nThe grid is coarse.` }),
-      name: HOSTILE,
-    };
-    const { page, faults } = await show(await reportPage(result));
-    expect(await page.locator("h2").allTextContents()).toEqual([
-      "Warnings",
-      "History",
-      "Qp",
-      "Coverage",
-      "Profiles",
-      "Fit to the data",
-    ]);
-    expect(await page.locator("h1, pre, li").allTextContents()).toEqual([
-      HOSTILE,
-      HOSTILE,
-      HOSTILE,
-      HOSTILE,
-      "The grid is coarse.",
-    ]);
-    const widths = await page.$$eval("figure > svg", (figures) => figures.map((figure) => figure.getBoundingClientRect().width));
-    expect(widths.filter((width) => width > 500 && width <= 1200)).toHaveLength(6);
-    expect([await page.locator("img, script").count(), faults]).toEqual([0, []]);
-  });
+  it.skipIf(!hasBrowser)(
+    "shows every part of a result in Chromium, and its command and warnings as text",
+    async () => {
+      const result = {
+        ...makeResult({ command: HOSTILE, inputs: HOSTILE, warnings: `${HOSTILE}\nThe grid is coarse.` }),
+        name: HOSTILE,
+      };
+      const { page, faults } = await show(await reportPage(result));
+      expect(await page.locator("h2").allTextContents()).toEqual([
+        "Warnings",
+        "History",
+        "Qp",
+        "Coverage",
+        "Profiles",
+        "Fit to the data",
+      ]);
+      expect(await page.locator("h1, pre, li").allTextContents()).toEqual([
+        HOSTILE,
+        HOSTILE,
+        HOSTILE,
+        HOSTILE,
+        "The grid is coarse.",
+      ]);
+      const widths = await page.$$eval("figure > svg", (figures) =>
+        figures.map((figure) => figure.getBoundingClientRect().width),
+      );
+      expect(widths.filter((width) => width > 500 && width <= 1200)).toHaveLength(6);
+      expect([await page.locator("img, script").count(), faults]).toEqual([0, []]);
+    },
+  );
 
   it("its figures are those of the result", async () => {
     const html = await reportPage(makeResult(), { truth: makeEarth({ qp: anomaly(20) }) });
@@ -202,10 +240,17 @@ describe("the report", () => {
 
   it("a line of logs is scored against a truth, and picks are shown by their residuals", async () => {
     const time = [0.1, 0.2, 0.1, 0.2];
-    const result = tableFrom({ time, vp: [2010, 2010, 2010, 2070], vp_deviation: [10, 10, 10, 10], cdp: [7, 7, 8, 8] });
+    const result = tableFrom({
+      time,
+      vp: [2010, 2010, 2010, 2070],
+      vp_deviation: [10, 10, 10, 10],
+      cdp: [7, 7, 8, 8],
+    });
     const html = await reportPage(result, { truth: tableFrom({ time: [0, 0.5], vp: [2000, 2000] }) });
     // The errors are 10, 10, 10 and 70.
-    expect(html).toMatch(/Result at cdp 7.*along the line.*<td>vp<.td><td><.td><td>36.1<.td><td>0.018<.td><td>0.75</s);
+    expect(html).toMatch(
+      /Result at cdp 7.*along the line.*<td>vp<.td><td><.td><td>36.1<.td><td>0.018<.td><td>0.75</s,
+    );
 
     const tomogram = makeResult();
     const picks = { "fit/observed": [0.01, 0.02], "fit/modelled": [0.011, 0.013], "fit/offset": [10, 20] };
@@ -215,6 +260,8 @@ describe("the report", () => {
   });
 
   it("a model that no inversion made is refused", async () => {
-    await expect(reportPage(makeEarth({ vp: () => 1 }))).rejects.toThrow("earth.h5: it is not the result of an inversion");
+    await expect(reportPage(makeEarth({ vp: () => 1 }))).rejects.toThrow(
+      "earth.h5: it is not the result of an inversion",
+    );
   });
 });

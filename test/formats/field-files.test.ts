@@ -8,11 +8,19 @@ import { readPath } from "./reading.js";
 
 describe.skipIf(!hasShared)("public field files", () => {
   it.each([false, true])("all read right with no option and no name (piped: %s)", async (piped) => {
-    for (const [name, expected] of Object.entries(JSON.parse(readFileSync(shared("data/expected.json"), "utf8")))) {
+    for (const [name, expected] of Object.entries(
+      JSON.parse(readFileSync(shared("data/expected.json"), "utf8")),
+    )) {
       const source = sourceOf(readFileSync(shared(`data/${name}`)), "nameless", piped);
-      const summary = await summariseTraces(await readSource(source, { warn: () => undefined })).finally(() => source.close());
+      const summary = await summariseTraces(await readSource(source, { warn: () => undefined })).finally(() =>
+        source.close(),
+      );
       const near = (value) => (value ? expect.closeTo(value, 9 - Math.log10(Math.abs(value))) : (value ?? 0));
-      expect(summary, name).toMatchObject({ ...expected, sum: near(expected.sum), sumSquares: near(expected.sumSquares) });
+      expect(summary, name).toMatchObject({
+        ...expected,
+        sum: near(expected.sum),
+        sumSquares: near(expected.sumSquares),
+      });
     }
   });
 
@@ -26,6 +34,7 @@ describe.skipIf(!hasShared)("public field files", () => {
     ];
     expect(shot.time).toEqual(line.time);
     expect(shot.samples.every((value, i) => value === line.samples[i])).toBe(true);
-    for (const key of ["fldr", "tracf", "offset", "nvs"]) expect(shot.column(key)).toEqual(line.column(key).slice(0, shot.count));
+    for (const key of ["fldr", "tracf", "offset", "nvs"])
+      expect(shot.column(key)).toEqual(line.column(key).slice(0, shot.count));
   });
 });

@@ -23,7 +23,11 @@ const PLAIN = `${HEAD}~A DEPT DT RHOB\n100.0 80.5 2.25\n100.5 1.5 -999.25\n`;
 const WRAPPED = `${HEAD.replace("NO", "YES")}~A\n100.0\n80.5 2.25\n100.5\n1.5\n-999.25\n`;
 const parse = (text, encoding = "utf8") => parseLas(Buffer.from(text, encoding), "a.las");
 const contents = ({ columns }) => columns.map(({ name, unit, values }) => [name, unit, ...values]);
-const EXPECTED = [["dept", "M", 100, 100.5], ["dt", "US/F", 80.5, 1.5], ["rhob", "G/C3", 2.25, NaN]];
+const EXPECTED = [
+  ["dept", "M", 100, 100.5],
+  ["dt", "US/F", 80.5, 1.5],
+  ["rhob", "G/C3", 2.25, NaN],
+];
 
 it.each(
   Object.entries({
@@ -43,12 +47,19 @@ it.each(
 });
 
 it("version 1.2 has the well's name after the colon, and may be in Latin-1", () => {
-  const table = parse(PLAIN.replace("2.0 :", "1.2 :").replace("North 1 : well", "WELL : Bjørn 2").replace("US/F", "µs/ft"), "latin1");
+  const table = parse(
+    PLAIN.replace("2.0 :", "1.2 :").replace("North 1 : well", "WELL : Bjørn 2").replace("US/F", "µs/ft"),
+    "latin1",
+  );
   expect([table.title, table.columns[1].unit]).toEqual(["Bjørn 2", "µs/ft"]);
 });
 
 it("a repeated mnemonic is numbered", () => {
-  expect(parse(PLAIN.replace("RHOB.", "DT.")).columns.map(({ name }) => name)).toEqual(["dept", "dt", "dt_2"]);
+  expect(parse(PLAIN.replace("RHOB.", "DT.")).columns.map(({ name }) => name)).toEqual([
+    "dept",
+    "dt",
+    "dt_2",
+  ]);
 });
 
 it.each([
@@ -58,23 +69,45 @@ it.each([
   [PLAIN.replace("2.0 :", "3.0 :"), /LAS 3/],
   [HEAD, /no values/],
   [PLAIN + PLAIN, /second ~C/],
-])("a damaged file is refused with its place (%#)", (text, message) => expect(() => parse(text)).toThrow(message));
+])("a damaged file is refused with its place (%#)", (text, message) =>
+  expect(() => parse(text)).toThrow(message),
+);
 
 it("what is written is read back, with gaps, units and awkward text", () => {
-  const written = { ...tableFrom({ depth: [1.25, 2.5], vp: [NaN, 3000.123456], "rock: type": ['fine "sand"', "~A"] }), title: "A\n~A: 1" };
+  const written = {
+    ...tableFrom({ depth: [1.25, 2.5], vp: [NaN, 3000.123456], "rock: type": ['fine "sand"', "~A"] }),
+    title: "A\n~A: 1",
+  };
   const table = parse(lasText(written));
-  expect(contents(table)).toEqual([["depth", "m", 1.25, 2.5], ["vp", "m/s", NaN, 3000.123456], ["rock_type", undefined, 'fine "sand"', "~A"]]);
+  expect(contents(table)).toEqual([
+    ["depth", "m", 1.25, 2.5],
+    ["vp", "m/s", NaN, 3000.123456],
+    ["rock_type", undefined, 'fine "sand"', "~A"],
+  ]);
   expect(table.title).toBe("A ~A  1");
 });
 
 it("a file with bytes changed, lost or repeated is read whole or refused in one line", () => {
-  const edit = fc.tuple(fc.nat(), fc.nat(12), fc.oneof(fc.constantFrom("~", ".", ":", "\n", "-", '"', " ", "~A\n", "1e999"), fc.string({ unit: "binary", maxLength: 3 })));
+  const edit = fc.tuple(
+    fc.nat(),
+    fc.nat(12),
+    fc.oneof(
+      fc.constantFrom("~", ".", ":", "\n", "-", '"', " ", "~A\n", "1e999"),
+      fc.string({ unit: "binary", maxLength: 3 }),
+    ),
+  );
   const outcomes = new Set();
   const check = (base, edits) => {
-    const text = edits.reduce((sofar, [at, lost, added]) => sofar.slice(0, at % (sofar.length + 1)) + added + sofar.slice((at % (sofar.length + 1)) + lost), base);
+    const text = edits.reduce(
+      (sofar, [at, lost, added]) =>
+        sofar.slice(0, at % (sofar.length + 1)) + added + sofar.slice((at % (sofar.length + 1)) + lost),
+      base,
+    );
     try {
       const table = parse(text);
-      expect(table.columns.map(({ values }) => values.length)).toEqual(table.columns.map(() => table.lines.length));
+      expect(table.columns.map(({ values }) => values.length)).toEqual(
+        table.columns.map(() => table.lines.length),
+      );
       for (const { index } of wellLogsOf(table, {}, silent)) expect(index.every(Number.isFinite)).toBe(true);
       outcomes.add("read");
     } catch (error) {
@@ -83,6 +116,9 @@ it("a file with bytes changed, lost or repeated is read whole or refused in one 
       outcomes.add("refused");
     }
   };
-  fc.assert(fc.property(fc.constantFrom(PLAIN, WRAPPED), fc.array(edit, { minLength: 1, maxLength: 4 }), check), { numRuns: 2000 });
+  fc.assert(
+    fc.property(fc.constantFrom(PLAIN, WRAPPED), fc.array(edit, { minLength: 1, maxLength: 4 }), check),
+    { numRuns: 2000 },
+  );
   expect(outcomes.size).toBe(2);
 });

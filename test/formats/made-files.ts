@@ -19,17 +19,37 @@ function put(bytes: Buffer, offset: number, words: Words, little: boolean): Buff
 }
 
 /** Small whole numbers, which every sample format can hold. */
-export const sampleAt = (trace: number, index: number): number => (trace * 37 + index * 11 + index * index) % 101;
+export const sampleAt = (trace: number, index: number): number =>
+  (trace * 37 + index * 11 + index * index) % 101;
 export const expectedSamples = (traces: number, samples: number): number[] =>
   Array.from({ length: traces * samples }, (_, i) => sampleAt(Math.floor(i / samples), i % samples));
 
 export function ibmBits(value: number): number {
   if (value === 0) return 0;
   const exponent = Math.floor(Math.log2(Math.abs(value)) / 4) + 1;
-  return (value < 0 ? 2 ** 31 : 0) + (exponent + 64) * 2 ** 24 + Math.round((Math.abs(value) / 16 ** exponent) * 2 ** 24);
+  return (
+    (value < 0 ? 2 ** 31 : 0) +
+    (exponent + 64) * 2 ** 24 +
+    Math.round((Math.abs(value) / 16 ** exponent) * 2 ** 24)
+  );
 }
 
-const WIDTHS: Record<number, number> = { 1: 4, 2: 4, 3: 2, 4: 4, 5: 4, 6: 8, 7: 3, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 15: 3, 16: 1 };
+const WIDTHS: Record<number, number> = {
+  1: 4,
+  2: 4,
+  3: 2,
+  4: 4,
+  5: 4,
+  6: 8,
+  7: 3,
+  8: 1,
+  9: 8,
+  10: 4,
+  11: 2,
+  12: 8,
+  15: 3,
+  16: 1,
+};
 
 function sampleBytes(value: number, format: number, little: boolean): Buffer {
   const bytes = Buffer.alloc(WIDTHS[format]);
@@ -37,7 +57,11 @@ function sampleBytes(value: number, format: number, little: boolean): Buffer {
   else if (format === 6) bytes.writeDoubleBE(value);
   else {
     const integer =
-      format === 1 ? ibmBits(value) : format === 4 ? 2 * 65536 + (value < 0 ? 32768 : 0) + 4 * Math.abs(value) : value;
+      format === 1
+        ? ibmBits(value)
+        : format === 4
+          ? 2 * 65536 + (value < 0 ? 32768 : 0) + 4 * Math.abs(value)
+          : value;
     bytes.write(
       BigInt.asUintN(8 * bytes.length, BigInt(integer))
         .toString(16)
@@ -88,7 +112,11 @@ export function madeSu({
       put(Buffer.alloc(240).fill(k ? "VENDOR01" : "SEG00001", 232), 0, more, little),
     );
     const values = Array.from({ length }, (_, i) => sampleBytes(value(trace, i), format, little));
-    return Buffer.concat([put(Buffer.alloc(240), 0, { ...words, ...header?.(trace) }, little), ...extras, ...values]);
+    return Buffer.concat([
+      put(Buffer.alloc(240), 0, { ...words, ...header?.(trace) }, little),
+      ...extras,
+      ...values,
+    ]);
   });
   return Buffer.concat(records);
 }
@@ -125,11 +153,17 @@ export function seg2Trace(
   { samples = 20, format = 4, little = true, strings = [] as readonly string[] } = {},
 ): Seg2Trace {
   const code = ({ 1: 3, 2: 2, 4: 5, 5: 6 } as Record<number, number>)[format];
-  const data = Buffer.concat(Array.from({ length: samples }, (_, i) => sampleBytes(sampleAt(trace, i), code, little)));
+  const data = Buffer.concat(
+    Array.from({ length: samples }, (_, i) => sampleBytes(sampleAt(trace, i), code, little)),
+  );
   return { strings: ["SAMPLE_INTERVAL 0.0005", ...strings], format, samples, data };
 }
 
-export function madeSeg2(traces: readonly Seg2Trace[], strings: readonly string[] = [], little = true): Buffer {
+export function madeSeg2(
+  traces: readonly Seg2Trace[],
+  strings: readonly string[] = [],
+  little = true,
+): Buffer {
   const texts = (all: readonly string[]): Buffer =>
     Buffer.concat([
       ...all.map((text) => put(Buffer.from(`..${text}\0`, "latin1"), 0, { 1: text.length + 3 }, little)),
@@ -144,8 +178,12 @@ export function madeSeg2(traces: readonly Seg2Trace[], strings: readonly string[
   let at = opening.length;
   const blocks = traces.map(({ strings: own, format, samples, data }, i) => {
     const block = Buffer.concat([Buffer.alloc(32), texts(own), data]);
-    put(block, 0, { 1: 0x4422, 3: block.length - data.length, 5: ["u32", data.length], 9: ["u32", samples] }, little)[12] =
-      format;
+    put(
+      block,
+      0,
+      { 1: 0x4422, 3: block.length - data.length, 5: ["u32", data.length], 9: ["u32", samples] },
+      little,
+    )[12] = format;
     put(opening, 0, { [33 + 4 * i]: ["u32", at] }, little);
     at += block.length;
     return block;
@@ -154,7 +192,10 @@ export function madeSeg2(traces: readonly Seg2Trace[], strings: readonly string[
 }
 
 /** An RSF stream. `keys` follow the usual ones, and so overrule them. */
-export function madeRsf(keys = "", data: Uint8Array = Buffer.from(Float32Array.from(expectedSamples(6, 10)).buffer)): Buffer {
+export function madeRsf(
+  keys = "",
+  data: Uint8Array = Buffer.from(Float32Array.from(expectedSamples(6, 10)).buffer),
+): Buffer {
   const header = `4.2\tsfspike\twork:\tsomeone\n\n\tn1=10 d1=0.004 o1=0\n\tn2=6\n\tdata_format="native_float" esize=4 in="stdin"\n${keys}\n\f\f\x04`;
   return Buffer.concat([Buffer.from(header), data]);
 }

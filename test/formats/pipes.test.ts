@@ -26,12 +26,15 @@ function failing(line, kept = "kept.sgy") {
   return stderr;
 }
 
-it.each(["arrow", "segy", "su", "rsf", "hdf5"])("a failure upstream fails the next tool, through %s", (format) => {
-  const messages = failing(
-    `head -c 3000001 long.sgy | { seisq convert --format ${format} || true; } | seisq convert -o kept.sgy`,
-  );
-  expect(messages.trim().split("\n")).toHaveLength(2);
-});
+it.each(["arrow", "segy", "su", "rsf", "hdf5"])(
+  "a failure upstream fails the next tool, through %s",
+  (format) => {
+    const messages = failing(
+      `head -c 3000001 long.sgy | { seisq convert --format ${format} || true; } | seisq convert -o kept.sgy`,
+    );
+    expect(messages.trim().split("\n")).toHaveLength(2);
+  },
+);
 
 it("a stream that is cut anywhere, even only of its end marker, is an error", async () => {
   const stream = readFileSync(path("small.arrows"));
@@ -43,7 +46,9 @@ it("a stream that is cut anywhere, even only of its end marker, is an error", as
 });
 
 it("a window of the first traces still hears of a later failure upstream", () => {
-  expect(failing("seisq convert long.sgy | head -c -8 | seisq window n2=1 -o kept.sgy")).toMatch(/no end marker/);
+  expect(failing("seisq convert long.sgy | head -c -8 | seisq window n2=1 -o kept.sgy")).toMatch(
+    /no end marker/,
+  );
 });
 
 it("empty input is an error, and so are headers with no traces", () => {
@@ -62,14 +67,16 @@ it("standard input cannot serve as two inputs", () => {
 });
 
 it("gzip that is cut short is an error", () => {
-  expect(failing("gzip -1 < long.sgy | head -c 20000 | cat > cut.gz || true; seisq convert cut.gz -o kept.sgy")).toMatch(
-    /gzip data is cut short.*--keep-whole-traces/,
-  );
+  expect(
+    failing("gzip -1 < long.sgy | head -c 20000 | cat > cut.gz || true; seisq convert cut.gz -o kept.sgy"),
+  ).toMatch(/gzip data is cut short.*--keep-whole-traces/);
   expect(JSON.parse(run("seisq info cut.gz --keep-whole-traces --json")).traces).toBeGreaterThan(100);
 });
 
 it.each(["kept.sgy", "kept.h5", "kept.rsf"])("a disk that takes no more leaves %s as it was", (name) => {
-  expect(failing(`ulimit -f 500; seisq convert long.sgy -o ${name}`, name)).toMatch(/^.*cannot write it.*\n$/);
+  expect(failing(`ulimit -f 500; seisq convert long.sgy -o ${name}`, name)).toMatch(
+    /^.*cannot write it.*\n$/,
+  );
 });
 
 it.skipIf(!existsSync("/dev/full"))("a full disk is named as the cause", () => {
@@ -81,7 +88,11 @@ it.each([
   ["SIGTERM", "kept.h5"],
 ])("%s while waiting for input leaves %s as it was, and no temporary file", async (signal, name) => {
   writeFileSync(path(name), "earlier");
-  const child = spawn(SEISQ, ["convert", "-o", name], { cwd: folder, env, stdio: ["pipe", "ignore", "ignore"] });
+  const child = spawn(SEISQ, ["convert", "-o", name], {
+    cwd: folder,
+    env,
+    stdio: ["pipe", "ignore", "ignore"],
+  });
   const ended = new Promise((resolve) => child.on("exit", (_, by) => resolve(by)));
   child.stdin.on("error", () => undefined).write(LONG);
   await vi.waitFor(() => expect(leftovers()).toHaveLength(1), { timeout: 60_000 });
@@ -99,17 +110,28 @@ it("Ctrl-C ends a tool that waits in the middle of a pipe", async () => {
 });
 
 it("head ends a pipe quietly", () => {
-  expect(attempt("seisq convert long.sgy | seisq headers | head -c 5")).toMatchObject({ status: 0, stdout: "tracl", stderr: "" });
+  expect(attempt("seisq convert long.sgy | seisq headers | head -c 5")).toMatchObject({
+    status: 0,
+    stdout: "tracl",
+    stderr: "",
+  });
 });
 
 it("writing over the input is safe, and keeps its permissions and the link that names it", () => {
-  run("cp long.sgy same.sgy; chmod 640 same.sgy; ln -s same.sgy link.sgy; seisq convert same.sgy -o link.sgy");
+  run(
+    "cp long.sgy same.sgy; chmod 640 same.sgy; ln -s same.sgy link.sgy; seisq convert same.sgy -o link.sgy",
+  );
   expect(readFileSync(path("same.sgy")).subarray(3600).equals(LONG.subarray(3600))).toBe(true);
-  expect([statSync(path("same.sgy")).mode & 0o777, lstatSync(path("link.sgy")).isSymbolicLink()]).toEqual([0o640, true]);
+  expect([statSync(path("same.sgy")).mode & 0o777, lstatSync(path("link.sgy")).isSymbolicLink()]).toEqual([
+    0o640,
+    true,
+  ]);
 });
 
 it("a named pipe is written into, not replaced", () => {
   expect(
-    JSON.parse(run("mkfifo queue; seisq convert small.sgy -o queue & seisq info queue --json; wait; test -p queue")).traces,
+    JSON.parse(
+      run("mkfifo queue; seisq convert small.sgy -o queue & seisq info queue --json; wait; test -p queue"),
+    ).traces,
   ).toBe(5);
 });

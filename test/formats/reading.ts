@@ -22,7 +22,10 @@ async function readAs(bytes, settings, piped) {
   const warnings = new Set();
   const source = sourceOf(bytes, "made", piped);
   try {
-    return await whole(await readSource(source, { ...settings, warn: (message) => warnings.add(message) }), warnings);
+    return await whole(
+      await readSource(source, { ...settings, warn: (message) => warnings.add(message) }),
+      warnings,
+    );
   } finally {
     source.close();
   }
@@ -30,11 +33,18 @@ async function readAs(bytes, settings, piped) {
 
 /** Reads bytes as a file and as a pipe, which have to agree, even in refusing. */
 export async function read(bytes, settings = {}) {
-  const [file, pipe] = await Promise.allSettled([readAs(bytes, settings, false), readAs(bytes, settings, true)]);
-  expect(pipe.status === "rejected" ? pipe.reason.name : "read").toBe(file.status === "rejected" ? file.reason.name : "read");
+  const [file, pipe] = await Promise.allSettled([
+    readAs(bytes, settings, false),
+    readAs(bytes, settings, true),
+  ]);
+  expect(pipe.status === "rejected" ? pipe.reason.name : "read").toBe(
+    file.status === "rejected" ? file.reason.name : "read",
+  );
   if (file.status === "rejected") throw file.reason;
   expect(pipe.value.time).toEqual(file.value.time);
-  expect(Buffer.from(pipe.value.samples.slice().buffer).equals(Buffer.from(file.value.samples.slice().buffer))).toBe(true);
+  expect(
+    Buffer.from(pipe.value.samples.slice().buffer).equals(Buffer.from(file.value.samples.slice().buffer)),
+  ).toBe(true);
   return file.value;
 }
 

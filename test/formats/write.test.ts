@@ -36,13 +36,22 @@ describe.each(FORMATS)("a .%s file", (extension) => {
   });
 
   it("keeps each trace's own start", async () => {
-    const got = await back(someTraces({ first: 0.1 }, { [START_SHIFT]: Float64Array.of(0.004, 0.0205, -0.2) }));
+    const got = await back(
+      someTraces({ first: 0.1 }, { [START_SHIFT]: Float64Array.of(0.004, 0.0205, -0.2) }),
+    );
     expect(got.starts).toEqual([0.104, 0.1205, -0.1].map((start) => expect.closeTo(start, 8)));
   });
 
   it("keeps coordinates that have fractions, or are too large for their scalar", async () => {
     const got = await back(
-      someTraces({}, { sx: Float64Array.of(1.25, 2.5, 3), gx: Float64Array.of(6e6, 0, 1), scalco: Int32Array.of(1, 1, 10) }),
+      someTraces(
+        {},
+        {
+          sx: Float64Array.of(1.25, 2.5, 3),
+          gx: Float64Array.of(6e6, 0, 1),
+          scalco: Int32Array.of(1, 1, 10),
+        },
+      ),
     );
     expect([Array.from(positionsOf(got).sourceX), Array.from(positionsOf(got).receiverX)]).toEqual([
       [1.25, 2.5, 30],
@@ -62,7 +71,9 @@ describe.each(FORMATS)("a .%s file", (extension) => {
       };
     });
     const got = await back(tracesFrom({ count: 2, step: 0.004, first: 0 }, batches));
-    expect(got.column("cdp").every((cdp, i) => cdp === (i ? i + 1 : 0) && got.samples[2 * i + 1] === i + 1)).toBe(true);
+    expect(
+      got.column("cdp").every((cdp, i) => cdp === (i ? i + 1 : 0) && got.samples[2 * i + 1] === i + 1),
+    ).toBe(true);
     expect(got.count).toBe(next);
   });
 });
@@ -75,21 +86,31 @@ const crowded = (trace) =>
     ),
   );
 
-it.each(["h5", "arrows", "arrow", "sgy"])("SEG-Y that goes through .%s comes back byte for byte", async (extension) => {
-  const original = madeSegy({
-    header: (trace) => ({ ...crowded(trace), 109: 55, 215: -10 }),
-    extended: ["MORE TEXT"],
-    binary: { 3255: 2, 3503: 1, 3401: 99 },
-  });
-  await through(path(`between.${extension}`), await open(original), { strict: true });
-  const { value, close } = await openDataset(path(`between.${extension}`), { warn: () => undefined });
-  expect((await through(path("back.sgy"), value, { strict: true }).finally(close)).bytes.equals(original)).toBe(true);
-});
+it.each(["h5", "arrows", "arrow", "sgy"])(
+  "SEG-Y that goes through .%s comes back byte for byte",
+  async (extension) => {
+    const original = madeSegy({
+      header: (trace) => ({ ...crowded(trace), 109: 55, 215: -10 }),
+      extended: ["MORE TEXT"],
+      binary: { 3255: 2, 3503: 1, 3401: 99 },
+    });
+    await through(path(`between.${extension}`), await open(original), { strict: true });
+    const { value, close } = await openDataset(path(`between.${extension}`), { warn: () => undefined });
+    expect(
+      (await through(path("back.sgy"), value, { strict: true }).finally(close)).bytes.equals(original),
+    ).toBe(true);
+  },
+);
 
 it("SU that goes through Arrow keeps its own words", async () => {
-  const original = madeSu({ little: true, header: (trace) => ({ 189: ["f32", 12.5], 205: ["i32", 5], 215: 10016 + trace }) });
+  const original = madeSu({
+    little: true,
+    header: (trace) => ({ 189: ["f32", 12.5], 205: ["i32", 5], 215: 10016 + trace }),
+  });
   const between = await through(path("between.arrows"), await open(original));
-  expect((await through(path("back.su"), await open(between.bytes), { strict: true })).bytes.equals(original)).toBe(true);
+  expect(
+    (await through(path("back.su"), await open(between.bytes), { strict: true })).bytes.equals(original),
+  ).toBe(true);
 });
 
 describe("SEG-Y", () => {
@@ -112,12 +133,23 @@ describe("SEG-Y", () => {
 
   it("is revision 2, with a warning, for more than 65,535 samples", async () => {
     const got = await through(path("a.sgy"), someTraces({ count: 70000 }));
-    expect([got.time.count, got.bytes[3500], got.said]).toEqual([70000, 2, expect.stringMatching(/revision 2/)]);
+    expect([got.time.count, got.bytes[3500], got.said]).toEqual([
+      70000,
+      2,
+      expect.stringMatching(/revision 2/),
+    ]);
   });
 
   it("rescales the other times when the delay needs a scalar", async () => {
-    const got = await through(path("a.sgy"), someTraces({ first: 0.0005 }, { sstat: Int32Array.of(12, -3, 0) }));
-    expect([got.column("delrt")[0], got.column("sctrh")[0], got.column("sstat")]).toEqual([5, -10, [120, -30, 0]]);
+    const got = await through(
+      path("a.sgy"),
+      someTraces({ first: 0.0005 }, { sstat: Int32Array.of(12, -3, 0) }),
+    );
+    expect([got.column("delrt")[0], got.column("sctrh")[0], got.column("sstat")]).toEqual([
+      5,
+      -10,
+      [120, -30, 0],
+    ]);
   });
 
   it("holds the nearest IBM float to each sample", async () => {
@@ -137,7 +169,9 @@ describe("SEG-Y", () => {
     ]);
     const { bytes } = await through(path("a.sgy"), traces, { ibm: true });
     const exact = (bits) =>
-      (bits >= 2 ** 31 ? -1 : 1) * ((bits % 2 ** 24) / 2 ** 24) * 16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
+      (bits >= 2 ** 31 ? -1 : 1) *
+      ((bits % 2 ** 24) / 2 ** 24) *
+      16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
     const errors = (bitsOf) => values.map((value, i) => Math.abs(exact(bitsOf(value, i)) - value));
     expect(errors((_, i) => bytes.readUInt32BE(3840 + 4 * i))).toEqual(errors(ibmBits));
     expect(bytes.readUInt32BE(3840 + 16)).toBe(0x4276a000);
@@ -146,20 +180,50 @@ describe("SEG-Y", () => {
 
 describe("what a format cannot hold", () => {
   const withNaN = () =>
-    tracesFrom({ count: 2, step: 0.004, first: 0 }, [{ count: 1, samples: Float32Array.of(1, NaN), headers: {} }]);
+    tracesFrom({ count: 2, step: 0.004, first: 0 }, [
+      { count: 1, samples: Float32Array.of(1, NaN), headers: {} },
+    ]);
 
   it.each([
-    ["a.sgy", () => someTraces({}, { trid: Int32Array.of(1, 70000, 1) }), {}, /trace 2 has trid = 70000.*--lossy/],
-    ["a.sgy", () => someTraces({}, { offset: Float64Array.of(1, 3e9) }), {}, /trace 2 has offset = 3000000000.*--lossy/],
+    [
+      "a.sgy",
+      () => someTraces({}, { trid: Int32Array.of(1, 70000, 1) }),
+      {},
+      /trace 2 has trid = 70000.*--lossy/,
+    ],
+    [
+      "a.sgy",
+      () => someTraces({}, { offset: Float64Array.of(1, 3e9) }),
+      {},
+      /trace 2 has offset = 3000000000.*--lossy/,
+    ],
     ["a.sgy", withNaN, { ibm: true }, /trace 1 holds NaN.*--lossy/],
-    ["a.sgy", () => someTraces({}, { offset: Float64Array.of(12.5) }), { strict: true }, /whole numbers.*--lossy/],
-    ["a.sgy", () => someTraces({}, { quality: ["good"] }), { strict: true }, /no place for the headers quality.*--lossy/],
-    ["a.su", () => someTraces({}, { iline: Int32Array.of(4) }), { strict: true }, /no place for the headers iline.*--lossy/],
+    [
+      "a.sgy",
+      () => someTraces({}, { offset: Float64Array.of(12.5) }),
+      { strict: true },
+      /whole numbers.*--lossy/,
+    ],
+    [
+      "a.sgy",
+      () => someTraces({}, { quality: ["good"] }),
+      { strict: true },
+      /no place for the headers quality.*--lossy/,
+    ],
+    [
+      "a.su",
+      () => someTraces({}, { iline: Int32Array.of(4) }),
+      { strict: true },
+      /no place for the headers iline.*--lossy/,
+    ],
     ["a.su", () => someTraces({}, {}, { lengthUnit: 0.3048 }), { strict: true }, /not metres.*--lossy/],
-  ])("is refused in %s, and written with a warning if lossy (%#)", async (name, traces, settings, message) => {
-    await expect(through(path(name), traces(), settings)).rejects.toThrow(message);
-    expect((await through(path(name), traces(), { ...settings, lossy: true })).said).toMatch(/seisq will/);
-  });
+  ])(
+    "is refused in %s, and written with a warning if lossy (%#)",
+    async (name, traces, settings, message) => {
+      await expect(through(path(name), traces(), settings)).rejects.toThrow(message);
+      expect((await through(path(name), traces(), { ...settings, lossy: true })).said).toMatch(/seisq will/);
+    },
+  );
 
   it("is only a warning when it is a header's, outside a conversion", async () => {
     expect((await through(path("a.su"), someTraces({}, { iline: Int32Array.of(4) }))).said).toMatch(
@@ -168,6 +232,8 @@ describe("what a format cannot hold", () => {
   });
 
   it("is refused outright when it is SU's length", async () => {
-    await expect(through(path("a.su"), someTraces({ count: 70000 }), { lossy: true })).rejects.toThrow(/at most 65,535 samples/);
+    await expect(through(path("a.su"), someTraces({ count: 70000 }), { lossy: true })).rejects.toThrow(
+      /at most 65,535 samples/,
+    );
   });
 });

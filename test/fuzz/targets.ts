@@ -38,7 +38,8 @@ async function consume(traces: Traces, random: Random): Promise<void> {
     throw new Error(`the axis is ${count}, ${step}, ${first}`);
   const checked = mapBatches(traces, (batch) => {
     const uneven = Object.values(batch.headers).some((column) => column.length !== batch.count);
-    if (uneven || batch.samples.length !== batch.count * count) throw new Error("a batch's parts differ in length");
+    if (uneven || batch.samples.length !== batch.count * count)
+      throw new Error("a batch's parts differ in length");
     return batch;
   });
   const settings = { ...quiet, lossy: random.uniform() < 0.7, ibm: random.uniform() < 0.5 };
@@ -77,7 +78,13 @@ const reading = (format: InputFormat, textual: boolean, specimens: readonly Spec
 
 const text = (...all: string[]): Specimen[] => all.map((each) => ({ bytes: Buffer.from(each) }));
 const fixture = (name: string): Buffer => readFileSync(new URL(`../../fixtures/${name}`, import.meta.url));
-const REV2: Words = { 3501: 0x0200, 3297: ["u32", 0x01020304], 3269: ["u32", 12], 3273: ["f64", 250.5], 3513: ["u64", 5] };
+const REV2: Words = {
+  3501: 0x0200,
+  3297: ["u32", 0x01020304],
+  3269: ["u32", 12],
+  3273: ["f64", 250.5],
+  3513: ["u64", 5],
+};
 const LAYOUT =
   '((SEG:Layout:text/xml))<segy-layout><entry name="iline" byte="9" type="int4"/><entry name="dt" byte="21" type="ieee64"/>';
 const SEGY_HOT = [
@@ -87,7 +94,13 @@ const SEGY_HOT = [
   [3600, 4100],
   [3706, 3718],
 ] as const;
-const SEG2_STRINGS = ["DELAY -0.01", "SOURCE_LOCATION 1.5 2 3", "RECEIVER_LOCATION 40", "DESCALING_FACTOR 4.2E-005", "STACK 2"];
+const SEG2_STRINGS = [
+  "DELAY -0.01",
+  "SOURCE_LOCATION 1.5 2 3",
+  "RECEIVER_LOCATION 40",
+  "DESCALING_FACTOR 4.2E-005",
+  "STACK 2",
+];
 const PACKED = gzipSync(new Int32Array(6 * 92).fill(3)).toString("base64url");
 
 /** An Arrow file's structure is at its two ends; the metadata between them is only text. */
@@ -179,9 +192,13 @@ export const TARGETS: Record<string, Target> = {
   ),
   arithmetic: {
     textual: true,
-    specimens: text("(gx - sx) / 2 + 1e3", "offset > 0 && !(cdp % 2) ? sqrt(abs(offset)) ^ 2 : -pi, max(1, min(a, b))"),
+    specimens: text(
+      "(gx - sx) / 2 + 1e3",
+      "offset > 0 && !(cdp % 2) ? sqrt(abs(offset)) ^ 2 : -pi, max(1, min(a, b))",
+    ),
     async run(bytes) {
-      for (const expression of parseArithmeticList(bytes.toString(), "--set")) expression.evaluate(() => [1, -2, 0], 3);
+      for (const expression of parseArithmeticList(bytes.toString(), "--set"))
+        expression.evaluate(() => [1, -2, 0], 3);
     },
   },
   // Flows are parsed and never run.
@@ -191,7 +208,8 @@ export const TARGETS: Record<string, Target> = {
       "window in.sgy --tmin -0.2 n1=5 | bandpass --low 10 # why\n | sethead --set 'cdp=(sx + gx) / 2' -o \"a b.sgy\"",
     ),
     async run(bytes) {
-      for (const [name = "", ...words] of splitPipeline(bytes.toString())) parseArguments(await loadTool(name), words);
+      for (const [name = "", ...words] of splitPipeline(bytes.toString()))
+        parseArguments(await loadTool(name), words);
     },
   },
 };
@@ -204,7 +222,9 @@ export async function runCase(name: string, index: number): Promise<{ refused: b
     await target.run(mutate(pick(target.specimens, random), target.textual, random), random);
     return { refused: false };
   } catch (error) {
-    const readable = (error instanceof DataError || error instanceof UsageError) && !/\[object|\bundefined\b/.test(error.message);
+    const readable =
+      (error instanceof DataError || error instanceof UsageError) &&
+      !/\[object|\bundefined\b/.test(error.message);
     return { refused: true, fault: readable ? undefined : error };
   }
 }

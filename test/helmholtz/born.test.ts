@@ -25,13 +25,20 @@ const receivers = at(
   "vz",
 );
 const lanes = sources.map(() => ({ receivers }));
-const { bump } = earthOf(grid, { bump: (x, z) => Math.max(0, 1 - ((x - 420) ** 2 + (z - 350) ** 2) / 130 ** 2) }).fields;
+const { bump } = earthOf(grid, {
+  bump: (x, z) => Math.max(0, 1 - ((x - 420) ** 2 + (z - 350) ** 2) / 130 ** 2),
+}).fields;
 const cases = ["velocity", "attenuation", "density"].flatMap((parameter) =>
   [false, true].map((freeSurface) => ({ parameter, freeSurface })),
 );
 
 function born(compiler, freeSurface) {
-  const { waves, setting } = operatorOf(earth, 12, { compiler, freeSurface, qLaw: "constant", referenceFrequency: 30 });
+  const { waves, setting } = operatorOf(earth, 12, {
+    compiler,
+    freeSurface,
+    qLaw: "constant",
+    referenceFrequency: 30,
+  });
   const [field, scratch] = waves.solver.blocks;
   const data = (medium) => {
     waves.tune(medium, 12).radiate(field, scratch, sources);
@@ -39,7 +46,9 @@ function born(compiler, freeSurface) {
   };
   data(setting.medium);
   const forward = (parameter, change) =>
-    scatter(waves, field, scatterers(waves, waves.solver.maps[0], parameter, change), lanes).flatMap((values) => [...values]);
+    scatter(waves, field, scatterers(waves, waves.solver.maps[0], parameter, change), lanes).flatMap(
+      (values) => [...values],
+    );
   const adjoint = (parameter, values) => {
     const parts = lanes.map((lane, i) => ({
       ...lane,
@@ -53,32 +62,40 @@ function born(compiler, freeSurface) {
 }
 
 describe.each(BACK_ENDS)("the $name Born operator", ({ compiler, missing }) => {
-  it.skipIf(missing).each(cases)("passes the dot test for $parameter (free surface $freeSurface)", ({ parameter, freeSurface }) => {
-    const { forward, adjoint } = born(compiler, freeSurface);
-    const change = noise(bump.length, 3);
-    const scattered = forward(parameter, change);
-    const values = noise(scattered.length, 4);
-    const size = Math.sqrt(dot(scattered, scattered) * dot(values, values));
-    expect(Math.abs(dot(scattered, values) - dot(change, adjoint(parameter, values))) / size).toBeLessThan(1e-5);
-  });
+  it.skipIf(missing).each(cases)(
+    "passes the dot test for $parameter (free surface $freeSurface)",
+    ({ parameter, freeSurface }) => {
+      const { forward, adjoint } = born(compiler, freeSurface);
+      const change = noise(bump.length, 3);
+      const scattered = forward(parameter, change);
+      const values = noise(scattered.length, 4);
+      const size = Math.sqrt(dot(scattered, scattered) * dot(values, values));
+      expect(Math.abs(dot(scattered, values) - dot(change, adjoint(parameter, values))) / size).toBeLessThan(
+        1e-5,
+      );
+    },
+  );
 });
 
-it.each(cases)("Born data are the derivative of the data in $parameter (free surface $freeSurface)", ({ parameter, freeSurface }) => {
-  const { medium, data, forward } = born(undefined, freeSurface);
-  const linear = forward(parameter, bump);
-  const errorAt = (step) => {
-    const [above, below] = [step, -step].map((each) =>
-      data({
-        ...medium,
-        [parameter]: medium[parameter].map((value, node) =>
-          parameter === "attenuation" ? value + each * bump[node] : value * Math.exp(each * bump[node]),
-        ),
-      }),
-    );
-    return relativeError(
-      above.map((value, i) => (value - below[i]) / (2 * step)),
-      linear,
-    );
-  };
-  expect(errorAt(parameter === "density" ? 0.03 : 0.005)).toBeLessThan(0.002);
-});
+it.each(cases)(
+  "Born data are the derivative of the data in $parameter (free surface $freeSurface)",
+  ({ parameter, freeSurface }) => {
+    const { medium, data, forward } = born(undefined, freeSurface);
+    const linear = forward(parameter, bump);
+    const errorAt = (step) => {
+      const [above, below] = [step, -step].map((each) =>
+        data({
+          ...medium,
+          [parameter]: medium[parameter].map((value, node) =>
+            parameter === "attenuation" ? value + each * bump[node] : value * Math.exp(each * bump[node]),
+          ),
+        }),
+      );
+      return relativeError(
+        above.map((value, i) => (value - below[i]) / (2 * step)),
+        linear,
+      );
+    };
+    expect(errorAt(parameter === "density" ? 0.03 : 0.005)).toBeLessThan(0.002);
+  },
+);

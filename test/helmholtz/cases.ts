@@ -7,7 +7,11 @@ import { bestCompiler } from "../support/compilers.js";
 
 /** The factored operator of an earth, and a function from a source and receivers to interleaved complex values. */
 export function operatorOf(earth, frequency, { compiler = bestCompiler, ...settings } = {}) {
-  const setting = settingOf(earth, { qLaw: "nondispersive", border: DEFAULT_BORDER, freeSurface: false, ...settings }, silent);
+  const setting = settingOf(
+    earth,
+    { qLaw: "nondispersive", border: DEFAULT_BORDER, freeSurface: false, ...settings },
+    silent,
+  );
   const waves = new Wavefields(setting.mesh, compiler).tune(setting.medium, frequency);
   const field = (source, receivers) => {
     waves.radiate(waves.solver.blocks[0], waves.solver.blocks[1], [source]);
@@ -24,13 +28,21 @@ export function operatorOf(earth, frequency, { compiler = bestCompiler, ...setti
 export function green(velocity, frequency, from, to) {
   const z = over(complex(2 * Math.PI * frequency * Math.hypot(to.x - from.x, to.z - from.z)), velocity);
   let [sum, term] = [complex(1), complex(1)];
-  for (let k = 1; k < 9; k++) sum = plus(sum, (term = times(term, over(complex(0, (2 * k - 1) ** 2 / (8 * k)), z))));
+  for (let k = 1; k < 9; k++)
+    sum = plus(sum, (term = times(term, over(complex(0, (2 * k - 1) ** 2 / (8 * k)), z))));
   const wave = exponential(complex(z.im, Math.PI / 4 - z.re));
-  return times(times(scaled(squareRoot(over(complex(2 / Math.PI), z)), 1 / 4), complex(0, -1)), times(wave, sum));
+  return times(
+    times(scaled(squareRoot(over(complex(2 / Math.PI), z)), 1 / 4), complex(0, -1)),
+    times(wave, sum),
+  );
 }
 
 export const interleaved = (values) => values.flatMap(({ re, im }) => [re, im]);
 
 /** The largest error at one receiver, as a share of its amplitude. */
 export const worstError = (actual, expected) =>
-  Math.max(...expected.map(({ re, im }, i) => Math.hypot(actual[2 * i] - re, actual[2 * i + 1] - im) / Math.hypot(re, im)));
+  Math.max(
+    ...expected.map(
+      ({ re, im }, i) => Math.hypot(actual[2 * i] - re, actual[2 * i + 1] - im) / Math.hypot(re, im),
+    ),
+  );

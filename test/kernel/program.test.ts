@@ -12,7 +12,13 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
     const heap = new Heap(1024);
     const program = new Program(compiler.lanes);
     program.routine("apply", 3, (code, [x, y, out]) =>
-      code.loop(0, 64, program.lanes, (i) => code.store(out.plus(i), 0, formula(load("floats", x.plus(i)), load("floats", y.plus(i)), program.lanes))),
+      code.loop(0, 64, program.lanes, (i) =>
+        code.store(
+          out.plus(i),
+          0,
+          formula(load("floats", x.plus(i)), load("floats", y.plus(i)), program.lanes),
+        ),
+      ),
     );
     const out = heap.allocate(64);
     compiler.load(program, heap).apply(heap.put(a), heap.put(b), out);
@@ -21,26 +27,47 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
 
   it.skipIf(missing).each([
     ["quotients", (x, y) => x.minus(y).over(y.plus(3)), (x, y) => Math.fround(x - y) / Math.fround(y + 3)],
-    ["clips", (x, y) => x.min(y.max(-0.25)).max(-0.5), (x, y) => Math.max(Math.min(x, Math.max(y, -0.25)), -0.5)],
-    ["roots", (x) => x.reinterpret().shiftLeft(1).shiftRight(1).reinterpret().sqrt(), (x) => Math.sqrt(Math.abs(x))],
-    ["truncations", (x) => x.times(64).convert().xor(5).or(64).convert(), (x) => (Math.trunc(64 * x) ^ 5) | 64],
+    [
+      "clips",
+      (x, y) => x.min(y.max(-0.25)).max(-0.5),
+      (x, y) => Math.max(Math.min(x, Math.max(y, -0.25)), -0.5),
+    ],
+    [
+      "roots",
+      (x) => x.reinterpret().shiftLeft(1).shiftRight(1).reinterpret().sqrt(),
+      (x) => Math.sqrt(Math.abs(x)),
+    ],
+    [
+      "truncations",
+      (x) => x.times(64).convert().xor(5).or(64).convert(),
+      (x) => (Math.trunc(64 * x) ^ 5) | 64,
+    ],
     ["masks", (x, y) => x.less(y).and(7).convert(), (x, y) => (x < y ? 7 : 0)],
   ])("%s equal JavaScript's", (_, formula, expected) => {
     expect(apply(formula)).toEqual(a.map((x, i) => expected(x, b[i])));
   });
 
   it.skipIf(missing)("a shuffle counts lanes through both vectors", () => {
-    const mixed = apply((x, y, lanes) => x.shuffle(y, Array.from({ length: lanes }, (_, i) => (i % 2 ? lanes + i : i))));
+    const mixed = apply((x, y, lanes) =>
+      x.shuffle(
+        y,
+        Array.from({ length: lanes }, (_, i) => (i % 2 ? lanes + i : i)),
+      ),
+    );
     expect(mixed).toEqual(a.map((x, i) => (i % 2 ? b[i] : x)));
   });
 
   it.skipIf(missing)("routines call each other, branch and read behind an address", () => {
     const heap = new Heap(1024);
     const program = new Program(compiler.lanes);
-    const add = program.routine("add", 2, (code, [to, from]) => code.store(to, 0, load("int", to).plus(load("int", from, -1))));
+    const add = program.routine("add", 2, (code, [to, from]) =>
+      code.store(to, 0, load("int", to).plus(load("int", from, -1))),
+    );
     program.routine("sumOdd", 3, (code, [to, from, count]) => {
       code.store(to, 0, constant("int", -1000));
-      code.loop(0, count, 1, (i) => code.when(i.and(1).equals(1), () => code.call(add, to, from.plus(i).plus(1))));
+      code.loop(0, count, 1, (i) =>
+        code.when(i.and(1).equals(1), () => code.call(add, to, from.plus(i).plus(1))),
+      );
     });
     const out = heap.allocate(1);
     compiler.load(program, heap).sumOdd(out, heap.put(Int32Array.of(1, 20, 300, 4000, 50000)), 5);

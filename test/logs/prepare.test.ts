@@ -16,10 +16,20 @@ const prepared = (columns, steps) => prepareLog(wellLogsOf(tableFrom(columns), {
 const run = (count, value) => Array.from({ length: count }, (_, k) => value(k));
 
 it("slowness, feet, g/cm³, per cent and nulls become SI values and gaps, top down", () => {
-  const log = read("DEPT,DTCO,DTSM,RHOZ,PHIE\nft,us/ft,usec/m,g/cc,%\n1010,100,-999.25,2.5,25\n1000,-999,500,,20\n");
+  const log = read(
+    "DEPT,DTCO,DTSM,RHOZ,PHIE\nft,us/ft,usec/m,g/cc,%\n1010,100,-999.25,2.5,25\n1000,-999,500,,20\n",
+  );
   expect(relativeError(log.index, [304.8, 307.848])).toBeLessThan(1e-14);
-  const rounded = Object.entries(log.curves).map(([name, values]) => [name, [...values].map((value) => Number(value.toFixed(6)))]);
-  expect(Object.fromEntries(rounded)).toEqual({ vp: [NaN, 3048], vs: [2000, NaN], rho: [NaN, 2500], porosity: [0.2, 0.25] });
+  const rounded = Object.entries(log.curves).map(([name, values]) => [
+    name,
+    [...values].map((value) => Number(value.toFixed(6))),
+  ]);
+  expect(Object.fromEntries(rounded)).toEqual({
+    vp: [NaN, 3048],
+    vs: [2000, NaN],
+    rho: [NaN, 2500],
+    porosity: [0.2, 0.25],
+  });
 });
 
 it("km/s, g/cm³ and milliseconds are known by their size when no unit is stated", () => {
@@ -37,21 +47,35 @@ it.each([
 ])("%j is refused with its cause", (text, message) => expect(() => read(text)).toThrow(message));
 
 it("a stated unit and column overrule the file", () => {
-  expect(read("depth,vp,sonic2\n1,2000,250\n", { curves: { vp: "sonic2" }, units: { vp: "us/m" } }).curves.vp[0]).toBeCloseTo(4000, 9);
+  expect(
+    read("depth,vp,sonic2\n1,2000,250\n", { curves: { vp: "sonic2" }, units: { vp: "us/m" } }).curves.vp[0],
+  ).toBeCloseTo(4000, 9);
 });
 
 it("thin layers average to Backus's medium, slower than their time average, with their loss weighted by compliance", () => {
   const alternate = (a, b) => run(4001, (k) => (k % 2 ? a : b));
-  const columns = { depth: run(4001, (k) => k / 100), vp: alternate(2000, 4000), vs: alternate(800, 2400), rho: alternate(2000, 2600), qp: alternate(20, 200) };
+  const columns = {
+    depth: run(4001, (k) => k / 100),
+    vp: alternate(2000, 4000),
+    vs: alternate(800, 2400),
+    rho: alternate(2000, 2600),
+    qp: alternate(20, 200),
+  };
   const { curves } = prepared(columns, { dt: 0.006 });
   const [soft, stiff] = [1 / (2000 * 2000 ** 2), 1 / (2600 * 4000 ** 2)];
   expect(curves.vp[2] / Math.sqrt(2 / (soft + stiff) / 2300)).toBeCloseTo(1, 2.5);
-  expect(curves.vs[2] / Math.sqrt(2 / (1 / (2000 * 800 ** 2) + 1 / (2600 * 2400 ** 2)) / 2300)).toBeCloseTo(1, 2.5);
+  expect(curves.vs[2] / Math.sqrt(2 / (1 / (2000 * 800 ** 2) + 1 / (2600 * 2400 ** 2)) / 2300)).toBeCloseTo(
+    1,
+    2.5,
+  );
   expect(curves.qp[2] / ((soft + stiff) / (soft / 20 + stiff / 200))).toBeCloseTo(1, 2.5);
 });
 
 it("a boundary 100 m down in 2000 m/s lies just below the row at 0.1 s, where it reflects", () => {
-  const { index, curves } = prepared({ depth: run(2000, (k) => k / 10 + 0.05), vp: run(2000, (k) => (k < 1000 ? 2000 : 3000)) }, { dt: 0.004, t0: 0.00005 });
+  const { index, curves } = prepared(
+    { depth: run(2000, (k) => k / 10 + 0.05), vp: run(2000, (k) => (k < 1000 ? 2000 : 3000)) },
+    { dt: 0.004, t0: 0.00005 },
+  );
   const row = index.indexOf(0.1);
   expect(relativeError(curves.vp.slice(row, row + 2), [2000, 3000])).toBeLessThan(1e-4);
 });
@@ -59,18 +83,31 @@ it("a boundary 100 m down in 2000 m/s lies just below the row at 0.1 s, where it
 it("in a well at 60° the log meets its check shots at half its measured depth", () => {
   const path = csv("0 60 10\n3000 60 10\n");
   const checkShots = csv("tvd,twt (ms)\n0,0\n550,600\n750,810\n");
-  const { index, curves } = prepared({ depth: run(801, (k) => 1000 + k), vp: run(801, () => 2000) }, { path, checkShots });
-  expect(relativeError([1100, 1300, 1500, 1800].map((depth) => curves.time[index.indexOf(depth)]), [0.6, 0.705, 0.81, 0.96])).toBeLessThan(1e-9);
+  const { index, curves } = prepared(
+    { depth: run(801, (k) => 1000 + k), vp: run(801, () => 2000) },
+    { path, checkShots },
+  );
+  expect(
+    relativeError(
+      [1100, 1300, 1500, 1800].map((depth) => curves.time[index.indexOf(depth)]),
+      [0.6, 0.705, 0.81, 0.96],
+    ),
+  ).toBeLessThan(1e-9);
 });
 
 it("a well that turns level on a circle goes down by the radius", () => {
   const path = csv(`md,inc,azi\n0,0,0\n${500 * Math.PI},90,0\n`);
-  expect(prepared({ depth: [0, 500 * Math.PI], vp: [2000, 2000] }, { path }).curves.tvd[1]).toBeCloseTo(1000, 6);
+  expect(prepared({ depth: [0, 500 * Math.PI], vp: [2000, 2000] }, { path }).curves.tvd[1]).toBeCloseTo(
+    1000,
+    6,
+  );
 });
 
 it("inner gaps are bridged and unlogged ends cut, or else filled from vp", () => {
   const columns = { depth: [1, 2, 3, 4], vp: [3000, 3000, 3000, 3000], vs: [NaN, 1000, NaN, 1210] };
-  expect(relativeError(prepared(columns, { gaps: "interpolate" }).curves.vs, [1000, 1100, 1210])).toBeLessThan(1e-12);
+  expect(
+    relativeError(prepared(columns, { gaps: "interpolate" }).curves.vs, [1000, 1100, 1210]),
+  ).toBeLessThan(1e-12);
   const { vs, rho } = prepared(columns, { gaps: "estimate" }).curves;
   expect([vs[0], vs[1], rho[0]].map(Math.round)).toEqual([1414, 1000, 2294]);
 });
@@ -86,9 +123,18 @@ it.skipIf(!hasShared).each([
   ["qsi_well_2.las", 4117, 2013.2528, [2294.7, 876.9, 1997.2]],
   ["15_9-19.csv", 4101, 3500.0183, [304800 / 76.7292, 304800 / 157.1754, 2460.2]],
 ])("%s has %i rows, and its first is read right", (file, rows, depth, first) => {
-  const [log] = wellLogsOf((file.endsWith(".las") ? parseLas : parseTable)(readFileSync(shared(`data/wells/${file}`)), file), {}, silent);
+  const [log] = wellLogsOf(
+    (file.endsWith(".las") ? parseLas : parseTable)(readFileSync(shared(`data/wells/${file}`)), file),
+    {},
+    silent,
+  );
   expect([log.index.length, log.index[0]]).toEqual([rows, depth]);
-  expect(relativeError(["vp", "vs", "rho"].map((name) => log.curves[name][0]), first)).toBeLessThan(1e-12);
+  expect(
+    relativeError(
+      ["vp", "vs", "rho"].map((name) => log.curves[name][0]),
+      first,
+    ),
+  ).toBeLessThan(1e-12);
 });
 
 it.skipIf(!hasShared)("the Johan Sverdrup well has shear velocity from 1669 to 2194 m", () => {

@@ -1,5 +1,12 @@
 import { expect, it } from "vitest";
-import { banded, bandIndex, factorBanded, inverseDiagonal, multiplyBanded, solveBanded } from "../../src/math/banded.js";
+import {
+  banded,
+  bandIndex,
+  factorBanded,
+  inverseDiagonal,
+  multiplyBanded,
+  solveBanded,
+} from "../../src/math/banded.js";
 import { cholesky, choleskyInverse, choleskySolve } from "../../src/math/dense.js";
 import { noise, relativeError } from "../support/numbers.js";
 
@@ -16,21 +23,36 @@ function bothForms(order, bandwidth) {
   return { band, whole };
 }
 
-const SHAPES = [[1, 0], [4, 0], [8, 2], [9, 1], [23, 6], [5, 8], [41, 17]];
+const SHAPES = [
+  [1, 0],
+  [4, 0],
+  [8, 2],
+  [9, 1],
+  [23, 6],
+  [5, 8],
+  [41, 17],
+];
 
 it.each(SHAPES)("a band of order %i and width %i solves as the whole matrix does", (order, bandwidth) => {
   const { band, whole } = bothForms(order, bandwidth);
   expect(factorBanded(band)).toBe(true);
-  expect(relativeError(solveBanded(band, noise(order)), choleskySolve(cholesky(whole), noise(order)))).toBeLessThan(1e-13);
+  expect(
+    relativeError(solveBanded(band, noise(order)), choleskySolve(cholesky(whole), noise(order))),
+  ).toBeLessThan(1e-13);
 });
 
-it.each(SHAPES)("a band of order %i and width %i has the whole matrix's product and inverse diagonal", (order, bandwidth) => {
-  const { band, whole } = bothForms(order, bandwidth);
-  expect(relativeError(multiplyBanded(band, choleskySolve(cholesky(whole), noise(order))), noise(order))).toBeLessThan(1e-13);
-  factorBanded(band);
-  const diagonal = choleskyInverse(cholesky(whole)).filter((_, at) => at % (order + 1) === 0);
-  expect(relativeError(inverseDiagonal(band), diagonal)).toBeLessThan(1e-13);
-});
+it.each(SHAPES)(
+  "a band of order %i and width %i has the whole matrix's product and inverse diagonal",
+  (order, bandwidth) => {
+    const { band, whole } = bothForms(order, bandwidth);
+    expect(
+      relativeError(multiplyBanded(band, choleskySolve(cholesky(whole), noise(order))), noise(order)),
+    ).toBeLessThan(1e-13);
+    factorBanded(band);
+    const diagonal = choleskyInverse(cholesky(whole)).filter((_, at) => at % (order + 1) === 0);
+    expect(relativeError(inverseDiagonal(band), diagonal)).toBeLessThan(1e-13);
+  },
+);
 
 it("an indefinite band has no factor", () => {
   const { band } = bothForms(9, 2);

@@ -3,7 +3,10 @@ import { expect, it } from "vitest";
 import { complex, exponential, minus, modulus, over, squareRoot, times } from "../../src/math/complex.js";
 
 const part = fc.integer({ min: -1000, max: 1000 });
-const nonzero = fc.tuple(part, part).filter(([re, im]) => re || im).map(([re, im]) => complex(re / 7, im / 7));
+const nonzero = fc
+  .tuple(part, part)
+  .filter(([re, im]) => re || im)
+  .map(([re, im]) => complex(re / 7, im / 7));
 
 it("division undoes multiplication, and squaring the principal root", () => {
   fc.assert(

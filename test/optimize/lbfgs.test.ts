@@ -30,7 +30,9 @@ it("with many bounds active the result meets the Karush-Kuhn-Tucker conditions",
   const bounds = { lower: Array(200).fill(-0.5), upper: Array(200).fill(0.5) };
   const { x, at } = await minimise(chain, new Float64Array(200), { iterations: 60, ...bounds });
   expect(x.filter((value) => Math.abs(value) === 0.5).length).toBeGreaterThan(50);
-  x.forEach((value, i) => expect(Math.min(0.5, Math.max(-0.5, value - at.gradient[i]))).toBeCloseTo(value, 5));
+  x.forEach((value, i) =>
+    expect(Math.min(0.5, Math.max(-0.5, value - at.gradient[i]))).toBeCloseTo(value, 5),
+  );
 });
 
 it("the exact inverse Hessian as preconditioner solves a quadratic of any scale in a few iterations", async () => {
@@ -40,7 +42,11 @@ it("the exact inverse Hessian as preconditioner solves a quadratic of any scale 
     gradient: x.map((value, i) => curvature[i] * (value - 1)),
   });
   const precondition = (gradient) => gradient.map((value, i) => value / curvature[i]);
-  const { x } = await minimise(bowl, new Float64Array(30), { iterations: 2, firstChange: 0.01, precondition });
+  const { x } = await minimise(bowl, new Float64Array(30), {
+    iterations: 2,
+    firstChange: 0.01,
+    precondition,
+  });
   expect(relativeError(x, Array(30).fill(1))).toBeLessThan(1e-9);
 });
 

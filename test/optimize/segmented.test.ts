@@ -9,14 +9,20 @@ function sample({ count, breaks, slopes, sigma, seed = 1, intercept = 1 }) {
   const random = seededRandom(seed);
   const x = Float64Array.from({ length: count }, () => 10 * random.uniform());
   const line = (at) =>
-    slopes.reduce((y, slope, k) => y + slope * Math.max(0, Math.min(at, breaks[k] ?? Infinity) - (breaks[k - 1] ?? 0)), intercept);
+    slopes.reduce(
+      (y, slope, k) => y + slope * Math.max(0, Math.min(at, breaks[k] ?? Infinity) - (breaks[k - 1] ?? 0)),
+      intercept,
+    );
   return { x, y: x.map((at) => line(at) + sigma * random.gaussian()), weight: x.map(() => 1) };
 }
 const THREE_BREAKS = { breaks: [2.6, 5.15, 7.7], slopes: [0.5, 2, -1, 0.4] };
 
 it("exact data give their own count, breaks and slopes, whatever the units and the origin", () => {
   const { x, y, weight } = sample({ count: 40, ...THREE_BREAKS, sigma: 0 });
-  const fit = fitSegments({ x: x.map((at) => 1e6 + 1e3 * at), y: y.map((value) => 5e-4 + 1e-9 * value), weight }, SETTINGS);
+  const fit = fitSegments(
+    { x: x.map((at) => 1e6 + 1e3 * at), y: y.map((value) => 5e-4 + 1e-9 * value), weight },
+    SETTINGS,
+  );
   expect(fit.breaks).toHaveLength(3);
   fit.breaks.forEach((place, k) => expect((place - 1e6) / 1e3).toBeCloseTo(THREE_BREAKS.breaks[k], 5));
   fit.slopes.forEach((slope, k) => expect(slope * 1e12).toBeCloseTo(THREE_BREAKS.slopes[k], 5));
@@ -29,13 +35,21 @@ it("no pair of breaks on a fine grid fits weighted noise better", () => {
       const x = Float64Array.from({ length: 10 }, (_, k) => k + 0.2 + 0.6 * random.uniform());
       const points = { x, y: x.map(() => random.gaussian()), weight: x.map(() => 0.2 + random.uniform()) };
       const settings = { ...SETTINGS, segments: 3, throughOrigin };
-      const grid = [...x, ...Array.from({ length: 28 }, (_, k) => x[0] + 0.013 + k / 3)].filter((at) => at > x[0] && at < x[9]);
+      const grid = [...x, ...Array.from({ length: 28 }, (_, k) => x[0] + 0.013 + k / 3)].filter(
+        (at) => at > x[0] && at < x[9],
+      );
       const costs = grid.flatMap((a) =>
         grid
           .filter((b) => b > a)
-          .map((b) => fitAt(points, [throughOrigin ? 0 : x[0], a, b, x[9]], settings)?.residualSumOfSquares ?? Infinity),
+          .map(
+            (b) =>
+              fitAt(points, [throughOrigin ? 0 : x[0], a, b, x[9]], settings)?.residualSumOfSquares ??
+              Infinity,
+          ),
       );
-      expect(fitSegments(points, settings).residualSumOfSquares).toBeLessThan(Math.min(...costs) * (1 + 1e-6));
+      expect(fitSegments(points, settings).residualSumOfSquares).toBeLessThan(
+        Math.min(...costs) * (1 + 1e-6),
+      );
     }),
     { numRuns: 15 },
   );
@@ -44,7 +58,10 @@ it("no pair of breaks on a fine grid fits weighted noise better", () => {
 it("the count is found, and the standard errors cover the truth about two times in three", () => {
   let [right, covered, total] = [0, 0, 0];
   for (let seed = 1; seed <= 40; seed++) {
-    const fit = fitSegments(sample({ count: 80, ...THREE_BREAKS, sigma: 0.12, seed }), { ...SETTINGS, candidates: 40 });
+    const fit = fitSegments(sample({ count: 80, ...THREE_BREAKS, sigma: 0.12, seed }), {
+      ...SETTINGS,
+      candidates: 40,
+    });
     if (fit.breaks.length !== 3) continue;
     right++;
     const misses = [

@@ -6,8 +6,13 @@ import { noise, relativeError } from "../support/numbers.js";
 it("denoising keeps a step sharp and moves each side in by the weight over its length", () => {
   const step = Array.from({ length: 30 }, (_, i) => (i < 10 ? 0 : 1));
   const expected = step.map((value) => (value ? 1 - 0.5 / 20 : 0.5 / 10));
-  for (const shape of [{ nx: 1, nz: 30 }, { nx: 30, nz: 1 }]) {
-    expect(relativeError(denoiseTotalVariation(step, shape, 0.5, { iterations: 2000 }), expected)).toBeLessThan(1e-3);
+  for (const shape of [
+    { nx: 1, nz: 30 },
+    { nx: 30, nz: 1 },
+  ]) {
+    expect(
+      relativeError(denoiseTotalVariation(step, shape, 0.5, { iterations: 2000 }), expected),
+    ).toBeLessThan(1e-3);
   }
 });
 
@@ -22,5 +27,7 @@ it("the dual method and descent on the smooth penalty reach the same bounded fie
     };
   };
   const { x } = await minimise(objective, field, { iterations: 400, lower: Array(35).fill(-0.3) });
-  expect(relativeError(denoiseTotalVariation(field, shape, 0.1, { iterations: 500, lower: -0.3 }), x)).toBeLessThan(2e-3);
+  expect(
+    relativeError(denoiseTotalVariation(field, shape, 0.1, { iterations: 500, lower: -0.3 }), x),
+  ).toBeLessThan(2e-3);
 });

@@ -5,16 +5,28 @@ import { tracesFrom } from "../../src/data/traces/traces.js";
 export const HOSTILE = `</script></title><img src=x onerror="window.ran=1"><!-- & '"`;
 
 /** `value(trace, sample)`; each header is a function of the trace's index. */
-export function makeTraces(count, length, value, headers = {}, { name = "test.sgy", batch = 37, step = 0.004 } = {}) {
+export function makeTraces(
+  count,
+  length,
+  value,
+  headers = {},
+  { name = "test.sgy", batch = 37, step = 0.004 } = {},
+) {
   function* batches() {
     for (let first = 0; first < count; first += batch) {
       const size = Math.min(batch, count - first);
-      const samples = new Float32Array(size * length).map((_, i) => value(first + Math.floor(i / length), i % length));
+      const samples = new Float32Array(size * length).map((_, i) =>
+        value(first + Math.floor(i / length), i % length),
+      );
       const column = (of) => {
         const values = Array.from({ length: size }, (_, i) => of(first + i));
         return typeof values[0] === "string" ? values : Float64Array.from(values);
       };
-      yield { count: size, samples, headers: Object.fromEntries(Object.entries(headers).map(([key, of]) => [key, column(of)])) };
+      yield {
+        count: size,
+        samples,
+        headers: Object.fromEntries(Object.entries(headers).map(([key, of]) => [key, column(of)])),
+      };
     }
   }
   return tracesFrom({ count: length, step, first: 0 }, batches(), name);
@@ -35,7 +47,8 @@ export const anomaly = (lowest) => (x, z) =>
   1 / (0.01 + (1 / lowest - 0.01) * Math.exp(-((x - 300) ** 2 + (z - 100) ** 2) / 2000));
 
 export function makeResult(attributes = {}) {
-  const pulse = (gain) => new Float32Array(8 * 100).map((_, i) => gain * Math.sin(i) * Math.exp(-(((i % 100) - 50) ** 2) / 60));
+  const pulse = (gain) =>
+    new Float32Array(8 * 100).map((_, i) => gain * Math.sin(i) * Math.exp(-(((i % 100) - 50) ** 2) / 60));
   return makeEarth(
     { vp: () => 3000, qp: anomaly(25), coverage: (_, z) => (z < 150 ? 1 : 0) },
     {
@@ -58,7 +71,9 @@ export function makeResult(attributes = {}) {
 }
 
 export const textsIn = (svg) =>
-  [...svg.matchAll(/<text[^>]*>([^<]*)</g)].map(([, text]) => text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)));
+  [...svg.matchAll(/<text[^>]*>([^<]*)</g)].map(([, text]) =>
+    text.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)),
+  );
 
 /** The images of an SVG but for its colour bars. `at` takes shares of the width and the height, and gives a shade. */
 export function imagesIn(svg) {
@@ -68,7 +83,12 @@ export function imagesIn(svg) {
     const shades = inflateSync(png.subarray(data + 4, data + 4 + png.readUInt32BE(data - 4))).filter(
       (_, i) => i % (width + 1) > 0,
     );
-    return { width, height, shades, at: (x, y) => shades[Math.floor(y * height) * width + Math.floor(x * width)] };
+    return {
+      width,
+      height,
+      shades,
+      at: (x, y) => shades[Math.floor(y * height) * width + Math.floor(x * width)],
+    };
   });
   return images.filter(({ width }) => width > 1);
 }

@@ -5,17 +5,20 @@ import { makeTraces } from "./cases.js";
 
 const roomy = { mostColumns: 100, mostRows: 100 };
 
-it.each([1, 37, 1000])("a column is the mean of its traces and has the first one's headers, in batches of %i", async (batch) => {
-  const overview = await overviewOf(
-    makeTraces(1000, 3, (trace, sample) => trace + 1000 * sample, { cdp: (i) => i + 1 }, { batch }),
-    roomy,
-  );
-  expect(overview).toMatchObject({ count: 63, tracesPerColumn: 16, traceCount: 1000 });
-  expect([...overview.values.subarray(3, 6)]).toEqual([23.5, 1023.5, 2023.5]);
-  // The last column has only eight traces.
-  expect(overview.values[62 * 3]).toBe(995.5);
-  expect([...overview.headers.cdp]).toEqual(Array.from({ length: 63 }, (_, i) => 16 * i + 1));
-});
+it.each([1, 37, 1000])(
+  "a column is the mean of its traces and has the first one's headers, in batches of %i",
+  async (batch) => {
+    const overview = await overviewOf(
+      makeTraces(1000, 3, (trace, sample) => trace + 1000 * sample, { cdp: (i) => i + 1 }, { batch }),
+      roomy,
+    );
+    expect(overview).toMatchObject({ count: 63, tracesPerColumn: 16, traceCount: 1000 });
+    expect([...overview.values.subarray(3, 6)]).toEqual([23.5, 1023.5, 2023.5]);
+    // The last column has only eight traces.
+    expect(overview.values[62 * 3]).toBe(995.5);
+    expect([...overview.headers.cdp]).toEqual(Array.from({ length: 63 }, (_, i) => 16 * i + 1));
+  },
+);
 
 it("picked columns are real traces", async () => {
   const { values } = await overviewOf(

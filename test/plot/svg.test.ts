@@ -14,7 +14,9 @@ const axis = (count) => ({ count, step: 1, first: 0 });
 const image = (values, rows, scale, downward = true) => ({
   x: { label: "x" },
   y: { label: "z", downward },
-  marks: [{ kind: "image", x: axis(values.length / rows), y: axis(rows), values: Float32Array.from(values), scale }],
+  marks: [
+    { kind: "image", x: axis(values.length / rows), y: axis(rows), values: Float32Array.from(values), scale },
+  ],
 });
 
 function alongOneRow(values, pixels) {
@@ -23,20 +25,30 @@ function alongOneRow(values, pixels) {
     pixels,
     toPixel: (place) => (place * pixels) / values.length,
   };
-  return rasterised(values, x, { places: Float64Array.of(0.5), pixels: 1, toPixel: (place) => place }).subarray(2, -2);
+  return rasterised(values, x, {
+    places: Float64Array.of(0.5),
+    pixels: 1,
+    toPixel: (place) => place,
+  }).subarray(2, -2);
 }
 
 it("a wave too fine for the pixels fades, where picking samples would show a false slow one, and a coarse wave stays", () => {
-  const wave = (cyclesPerPixel) => Array.from({ length: 2000 }, (_, i) => Math.cos((2 * Math.PI * cyclesPerPixel * i) / 10));
-  for (const fine of [0.97, 1.04, 2.02, 4.99]) expect(Math.max(...alongOneRow(wave(fine), 200).map(Math.abs))).toBeLessThan(0.01);
+  const wave = (cyclesPerPixel) =>
+    Array.from({ length: 2000 }, (_, i) => Math.cos((2 * Math.PI * cyclesPerPixel * i) / 10));
+  for (const fine of [0.97, 1.04, 2.02, 4.99])
+    expect(Math.max(...alongOneRow(wave(fine), 200).map(Math.abs))).toBeLessThan(0.01);
   expect(Math.max(...alongOneRow(wave(0.05), 200))).toBeGreaterThan(0.97);
 });
 
 it("an image has its first column on the left, and its first sample on top only if the axis runs downward", async () => {
   const [down, up] = imagesIn(
-    await drawSvg({ rows: [[true, false].map((downward) => image([0, 1, 2, 4], 2, { label: "v" }, downward))] }),
+    await drawSvg({
+      rows: [[true, false].map((downward) => image([0, 1, 2, 4], 2, { label: "v" }, downward))],
+    }),
   );
-  expect([down.at(0.1, 0.1), down.at(0.1, 0.9), down.at(0.9, 0.1), down.at(0.9, 0.9)]).toEqual([0, 64, 127, 254]);
+  expect([down.at(0.1, 0.1), down.at(0.1, 0.9), down.at(0.9, 0.1), down.at(0.9, 0.9)]).toEqual([
+    0, 64, 127, 254,
+  ]);
   expect([up.at(0.1, 0.9), up.at(0.9, 0.1)]).toEqual([0, 254]);
 });
 
@@ -50,7 +62,9 @@ it("columns at falling, uneven places stand where their places say", async () =>
 
 it("images with like scales give one value one colour and share a bar, and others do not", async () => {
   const svg = await drawSvg({
-    rows: [[image([0, 1], 1, { label: "a" }), image([1, 2], 1, { label: "a" }), image([1, 2], 1, { label: "b" })]],
+    rows: [
+      [image([0, 1], 1, { label: "a" }), image([1, 2], 1, { label: "a" }), image([1, 2], 1, { label: "b" })],
+    ],
   });
   const [first, second, other] = imagesIn(svg);
   expect([first.at(0.9, 0.5), second.at(0.1, 0.5), other.at(0.1, 0.5)]).toEqual([127, 127, 0]);
@@ -58,7 +72,9 @@ it("images with like scales give one value one colour and share a bar, and other
 });
 
 it("a Q of 40 lies halfway between 20 and infinity, and NaN is blank", async () => {
-  const svg = await drawSvg({ rows: [[image([20, 40, Infinity, NaN], 1, { label: "Q", reciprocal: true })]] });
+  const svg = await drawSvg({
+    rows: [[image([20, 40, Infinity, NaN], 1, { label: "Q", reciprocal: true })]],
+  });
   expect([0.1, 0.4, 0.6, 0.9].map((x) => imagesIn(svg)[0].at(x, 0.5))).toEqual([254, 127, 0, BLANK]);
   expect(textsIn(svg)).toEqual(expect.arrayContaining(["∞", "20", "50"]));
 });
@@ -86,9 +102,16 @@ it("each tick's text, times the power of ten in the caption, is its value", () =
       fc.integer({ min: -999, max: 999 }),
       fc.integer({ min: 1, max: 999 }),
       (power, from, length) => {
-        const { ticks, caption } = evenTicks({ label: "v" }, from * 10 ** power, (from + length) * 10 ** power, 6);
+        const { ticks, caption } = evenTicks(
+          { label: "v" },
+          from * 10 ** power,
+          (from + length) * 10 ** power,
+          6,
+        );
         const exponent = Number(
-          [...(/×10(.*)\)/.exec(caption)?.[1] ?? "⁰")].map((sign) => (sign === "⁻" ? "-" : "⁰¹²³⁴⁵⁶⁷⁸⁹".indexOf(sign))).join(""),
+          [...(/×10(.*)\)/.exec(caption)?.[1] ?? "⁰")]
+            .map((sign) => (sign === "⁻" ? "-" : "⁰¹²³⁴⁵⁶⁷⁸⁹".indexOf(sign)))
+            .join(""),
         );
         expect(ticks.length).toBeGreaterThan(2);
         for (const { value, text } of ticks)

@@ -3,15 +3,32 @@ import { relativeError } from "../support/numbers.js";
 import { made, run, times } from "./running.js";
 
 /** Two shots, each with two components on four receivers. Every trace is one sample: its number. */
-const SHOTS = { fldr: (row) => 5 + (row >> 3), trid: (row) => (row & 4 ? 12 : 14), offset: (row) => [-30, -10, 10, 30][row % 4] };
-const shots = (headers = SHOTS) => made(times(16, (row) => [row + 1]), headers);
-const factors = (values, headers) => made(values.map((value) => [value]), headers);
-const factorsUsed = async (other, input = shots()) => (await run("convolve", input, { with: other })).rows.map(([value], row) => Math.round(value / (row + 1)));
+const SHOTS = {
+  fldr: (row) => 5 + (row >> 3),
+  trid: (row) => (row & 4 ? 12 : 14),
+  offset: (row) => [-30, -10, 10, 30][row % 4],
+};
+const shots = (headers = SHOTS) =>
+  made(
+    times(16, (row) => [row + 1]),
+    headers,
+  );
+const factors = (values, headers) =>
+  made(
+    values.map((value) => [value]),
+    headers,
+  );
+const factorsUsed = async (other, input = shots()) =>
+  (await run("convolve", input, { with: other })).rows.map(([value], row) => Math.round(value / (row + 1)));
 const fourOfEach = (values) => values.flatMap((value) => [value, value, value, value]);
 
 it("the reference is the first nearest trace of each shot and component", async () => {
   expect((await run("reference", shots(), { offset: 12 })).rows.flat()).toEqual([2, 6, 10, 14]);
-  expect((await run("reference", shots({ ...SHOTS, trid: (row) => (row % 2 ? 12 : 14) }), { offset: 30 })).rows.flat()).toEqual([1, 4, 9, 12]);
+  expect(
+    (
+      await run("reference", shots({ ...SHOTS, trid: (row) => (row % 2 ? 12 : 14) }), { offset: 30 })
+    ).rows.flat(),
+  ).toEqual([1, 4, 9, 12]);
 });
 
 it("a dead trace is no reference and no component of its own", async () => {
@@ -32,7 +49,9 @@ it("partners that name their shot and component may come in any order, with othe
 
 it("a shot number that comes back is a new shot", async () => {
   const input = shots({ fldr: (row) => (row >> 2) % 2 });
-  expect(await factorsUsed(factors([2, 3, 4, 5], { fldr: [0, 1, 0, 1] }), input)).toEqual(fourOfEach([2, 3, 4, 5]));
+  expect(await factorsUsed(factors([2, 3, 4, 5], { fldr: [0, 1, 0, 1] }), input)).toEqual(
+    fourOfEach([2, 3, 4, 5]),
+  );
 });
 
 it.each([3, 5, 15, 17])("%i partners for 4 groups of 16 traces are refused", (count) =>
@@ -40,34 +59,93 @@ it.each([3, 5, 15, 17])("%i partners for 4 groups of 16 traces are refused", (co
 );
 
 it("start times add in a convolution and subtract in a correlation", async () => {
-  const input = () => made([[0, 1, 0], [0, 1, 0]], { start_shift: [0, 0.1] }, { first: 1 });
-  const other = () => made([[1, 2], [1, 2]], { start_shift: [0, 0.02] }, { first: 0.2 });
-  const [convolved, correlated] = [await run("convolve", input(), { with: other() }), await run("correlate", input(), { with: other() })];
-  expect([convolved.starts, correlated.starts]).toEqual([[1.2, 1.32], [0.796, 0.876]]);
-  expect(relativeError([...convolved.rows[0], ...correlated.rows[1]], [0, 1, 2, 0, 0, 2, 1, 0])).toBeLessThan(1e-6);
+  const input = () =>
+    made(
+      [
+        [0, 1, 0],
+        [0, 1, 0],
+      ],
+      { start_shift: [0, 0.1] },
+      { first: 1 },
+    );
+  const other = () =>
+    made(
+      [
+        [1, 2],
+        [1, 2],
+      ],
+      { start_shift: [0, 0.02] },
+      { first: 0.2 },
+    );
+  const [convolved, correlated] = [
+    await run("convolve", input(), { with: other() }),
+    await run("correlate", input(), { with: other() }),
+  ];
+  expect([convolved.starts, correlated.starts]).toEqual([
+    [1.2, 1.32],
+    [0.796, 0.876],
+  ]);
+  expect(relativeError([...convolved.rows[0], ...correlated.rows[1]], [0, 1, 2, 0, 0, 2, 1, 0])).toBeLessThan(
+    1e-6,
+  );
 });
 
 it("another sample interval is refused, with the cure", () =>
-  expect(run("convolve", shots(), { with: made([[1, 2]], {}, { step: 0.002 }) })).rejects.toThrow("seisq resample --dt 0.004"));
+  expect(run("convolve", shots(), { with: made([[1, 2]], {}, { step: 0.002 }) })).rejects.toThrow(
+    "seisq resample --dt 0.004",
+  ));
 
 it("math sees each input, the time and the headers", async () => {
-  const a = made(times(7, (row) => [row, 1]), { offset: (row) => 10 * row, start_shift: () => 0 }, { first: 1, step: 0.5 });
+  const a = made(
+    times(7, (row) => [row, 1]),
+    { offset: (row) => 10 * row, start_shift: () => 0 },
+    { first: 1, step: 0.5 },
+  );
   const b = made([[100, 200]], {}, { first: 1, step: 0.5 });
-  expect((await run("math", a, { with: [b], expression: "a + b * t + offset" })).rows).toEqual(times(7, (row) => [100 + 11 * row, 301 + 10 * row]));
+  expect((await run("math", a, { with: [b], expression: "a + b * t + offset" })).rows).toEqual(
+    times(7, (row) => [100 + 11 * row, 301 + 10 * row]),
+  );
 });
 
 it("math refuses a division by zero, a missing input and another axis", async () => {
-  await expect(run("math", shots(), { expression: "1 / (a - 9)" })).rejects.toThrow("trace 9 gets a NaN or infinite");
+  await expect(run("math", shots(), { expression: "1 / (a - 9)" })).rejects.toThrow(
+    "trace 9 gets a NaN or infinite",
+  );
   await expect(run("math", shots(), { expression: "a - b" })).rejects.toThrow("--with FILE");
-  await expect(run("math", shots(), { with: [made([[1]], {}, { first: 1 })], expression: "a - b" })).rejects.toThrow("starts at 1");
+  await expect(
+    run("math", shots(), { with: [made([[1]], {}, { first: 1 })], expression: "a - b" }),
+  ).rejects.toThrow("starts at 1");
 });
 
 it("diff measures the samples and names the headers that differ", async () => {
-  const pair = () => [made([[3, 0], [0, 5]], { cdp: [1, 2], sx: [1, 1] }), made([[3, 0], [0, 4]], { cdp: [1, 2], gx: [0, 7], sx: [1, 1] })];
+  const pair = () => [
+    made(
+      [
+        [3, 0],
+        [0, 5],
+      ],
+      { cdp: [1, 2], sx: [1, 1] },
+    ),
+    made(
+      [
+        [3, 0],
+        [0, 4],
+      ],
+      { cdp: [1, 2], gx: [0, 7], sx: [1, 1] },
+    ),
+  ];
   const compare = (options = {}, [a, b] = pair()) => run("diff", a, { with: b, ...options });
-  expect(await compare({ tolerance: 0.21 })).toMatchObject({ name: ["samples", "gx"], differing: [1, 1], relative: [0.2, 1], largest: [1, 7], trace: [2, 2] });
+  expect(await compare({ tolerance: 0.21 })).toMatchObject({
+    name: ["samples", "gx"],
+    differing: [1, 1],
+    relative: [0.2, 1],
+    largest: [1, 7],
+    trace: [2, 2],
+  });
   await expect(compare({ tolerance: 0.19 })).rejects.toThrow("differ by 0.2");
   await expect(compare({ sameHeaders: true })).rejects.toThrow("headers gx");
-  await expect(compare({ tolerance: 9 }, [made([[NaN, 1]]), made([[0, 1]])])).rejects.toThrow("differ by Infinity");
+  await expect(compare({ tolerance: 9 }, [made([[NaN, 1]]), made([[0, 1]])])).rejects.toThrow(
+    "differ by Infinity",
+  );
   await expect(compare({}, [made([[1]]), made([[1], [1]])])).rejects.toThrow("has more");
 });

@@ -20,7 +20,13 @@ describe.skipIf(!hasShared)("beside Madagascar and Seismic Unix", () => {
     ["sumute.su", "mute", "gather.su", { offsets: "100,1250", times: "0.148,0.898", taper: 0.04 }, 0.02],
     ["bandpass.rsf", "bandpass", "gather.rsf", { low: 10, high: 40 }, 1e-4],
     ["bandpass_spikes.rsf", "bandpass", "spikes.rsf", { low: 10, high: 40 }, 2e-4],
-    ["bandpass_minphase.rsf", "bandpass", "gather.rsf", { low: 8, high: 35, phase: "minimum", poles: 4 }, 1e-5],
+    [
+      "bandpass_minphase.rsf",
+      "bandpass",
+      "gather.rsf",
+      { low: 8, high: 35, phase: "minimum", poles: 4 },
+      1e-5,
+    ],
     ["sufilter.su", "bandpass", "gather.su", { corners: "5,10,40,50" }, 0.01],
     ["smooth.rsf", "smooth", "gather.rsf", { rect1: 7, rect2: 3 }, 1e-4],
     ["smooth_spikes.rsf", "smooth", "spikes.rsf", { rect1: 5 }, 1e-6],
@@ -46,7 +52,10 @@ describe.skipIf(!hasShared)("beside Madagascar and Seismic Unix", () => {
   });
 
   it("moveout is sfnmo's below the stretch mute", async () => {
-    const [ours, theirs] = [await run("nmo", peer("gather.sgy"), { velocity: peer("vel.rsf") }), await read("nmo.rsf")];
+    const [ours, theirs] = [
+      await run("nmo", peer("gather.sgy"), { velocity: peer("vel.rsf") }),
+      await read("nmo.rsf"),
+    ];
     expect(relativeError(between(ours, 210, 470), between(theirs, 210, 470))).toBeLessThan(0.03);
   });
 });

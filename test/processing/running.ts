@@ -11,9 +11,14 @@ export function made(rows, headers = {}, axis = {}, batchSize = 5) {
     return (list.every(Number.isInteger) ? Int32Array : Float64Array).from(list);
   };
   const columns = Object.fromEntries(Object.entries(headers).map(([key, values]) => [key, column(values)]));
-  const all = { count: rows.length, samples: Float32Array.from(rows.flatMap((row) => [...row])), headers: columns };
+  const all = {
+    count: rows.length,
+    samples: Float32Array.from(rows.flatMap((row) => [...row])),
+    headers: columns,
+  };
   const batches = [];
-  for (let from = 0; from < all.count; from += batchSize) batches.push(sliceBatch(all, from, Math.min(all.count, from + batchSize)));
+  for (let from = 0; from < all.count; from += batchSize)
+    batches.push(sliceBatch(all, from, Math.min(all.count, from + batchSize)));
   return tracesFrom({ count: rows[0].length, step: 0.004, first: 0, ...axis }, batches);
 }
 
@@ -32,13 +37,35 @@ export async function run(name, source, options = {}) {
     onEnd: (release) => releases.push(release),
   };
   try {
-    const result = await compute(await loadTool(name), source?.kind ? source : [source ?? []].flat(), options, context);
-    if (result.kind === "table") return { ...Object.fromEntries(result.columns.map(({ name, values }) => [name, [...values]])), warnings, table: result };
+    const result = await compute(
+      await loadTool(name),
+      source?.kind ? source : [source ?? []].flat(),
+      options,
+      context,
+    );
+    if (result.kind === "table")
+      return {
+        ...Object.fromEntries(result.columns.map(({ name, values }) => [name, [...values]])),
+        warnings,
+        table: result,
+      };
     const gather = await collect(result);
-    const rows = times(gather.count, (row) => [...gather.samples.subarray(row * gather.time.count, (row + 1) * gather.time.count)]);
+    const rows = times(gather.count, (row) => [
+      ...gather.samples.subarray(row * gather.time.count, (row + 1) * gather.time.count),
+    ]);
     const header = (key) => [...(gather.headers[key] ?? new Int32Array(gather.count))];
-    const again = () => ({ ...result, batches: tracesFrom(gather.time, [{ ...gather, samples: gather.samples.slice() }]).batches });
-    return { ...gather, rows, header, again, warnings, starts: header("start_shift").map((shift) => Number((gather.time.first + shift).toFixed(9))) };
+    const again = () => ({
+      ...result,
+      batches: tracesFrom(gather.time, [{ ...gather, samples: gather.samples.slice() }]).batches,
+    });
+    return {
+      ...gather,
+      rows,
+      header,
+      again,
+      warnings,
+      starts: header("start_shift").map((shift) => Number((gather.time.first + shift).toFixed(9))),
+    };
   } finally {
     for (const release of releases) await release(true);
   }

@@ -2,9 +2,20 @@ import { expect, it } from "vitest";
 import { tableFrom } from "../../src/data/table.js";
 import { made, run, times } from "./running.js";
 
-const ramps = (count = 12, headers = {}, axis = {}) => made(times(count, (row) => times(10, (i) => 100 * row + i)), { tracl: (row) => row + 1, ...headers }, { step: 0.1, ...axis });
-const ones = (headers, count = 2) => made(times(count, () => Array(10).fill(1)), headers, { step: 0.1 });
-const kept = ({ rows }) => rows.map((row) => row.map((value) => (value === 1 ? "1" : value === 0 ? "0" : "~")).join(""));
+const ramps = (count = 12, headers = {}, axis = {}) =>
+  made(
+    times(count, (row) => times(10, (i) => 100 * row + i)),
+    { tracl: (row) => row + 1, ...headers },
+    { step: 0.1, ...axis },
+  );
+const ones = (headers, count = 2) =>
+  made(
+    times(count, () => Array(10).fill(1)),
+    headers,
+    { step: 0.1 },
+  );
+const kept = ({ rows }) =>
+  rows.map((row) => row.map((value) => (value === 1 ? "1" : value === 0 ? "0" : "~")).join(""));
 
 it("time bounds are included although tenths are not exact in binary", async () => {
   const { rows, time } = await run("window", ramps(1), { tmin: 0.3, tmax: 0.7 });
@@ -19,7 +30,11 @@ it("--tmin keeps later samples only, and min1 goes to the nearest", async () => 
 it("times follow each trace's own start, and indices do not", async () => {
   const late = () => ramps(3, { start_shift: [0, 0.5, 0.52] });
   const { rows, starts } = await run("window", late(), { tmin: 0.8, tmax: 1.1 });
-  expect(rows).toEqual([[8, 9, 0, 0], [103, 104, 105, 106], [203, 204, 205, 206]]);
+  expect(rows).toEqual([
+    [8, 9, 0, 0],
+    [103, 104, 105, 106],
+    [203, 204, 205, 206],
+  ]);
   expect(starts).toEqual([0.8, 0.8, 0.82]);
   expect((await run("window", late(), { f1: 2, n1: 1 })).starts).toEqual([0.2, 0.7, 0.72]);
 });
@@ -42,7 +57,8 @@ it.each([
 });
 
 it("in a cube the second axis is windowed in every panel", async () => {
-  const cube = () => ramps(12, { axis2: (row) => 10.5 + 2 * (row % 6), axis3: (row) => 0.5 + Math.floor(row / 6) });
+  const cube = () =>
+    ramps(12, { axis2: (row) => 10.5 + 2 * (row % 6), axis3: (row) => 0.5 + Math.floor(row / 6) });
   expect((await run("window", cube(), { min2: 12, max2: 15 })).header("tracl")).toEqual([2, 3, 8, 9]);
   expect((await run("window", cube(), { f2: -1 })).header("tracl")).toEqual([6, 12]);
 });
@@ -55,18 +71,38 @@ it.each([
   [{ key: "ofset", min: 0 }, 'no header "ofset"'],
   [{ min: 3 }, "--min needs --key"],
   [{ tmin: 0.5, tmax: 0.1 }, "must be below"],
-])("the window %j is refused", (options, cause) => expect(run("window", ramps(), options)).rejects.toThrow(cause));
+])("the window %j is refused", (options, cause) =>
+  expect(run("window", ramps(), options)).rejects.toThrow(cause),
+);
 
 it("a mute uses scaled coordinates and each trace's start time", async () => {
-  const gather = ones({ sx: [1000, 1000], gx: [-19000, 21000], scalco: [-100, -100], offset: [9, 9], start_shift: [0, 0.2] });
-  expect(kept(await run("mute", gather, { t0: 0.1, velocity: 1000, taper: 0.2 }))).toEqual(["0000~11111", "00~1111111"]);
+  const gather = ones({
+    sx: [1000, 1000],
+    gx: [-19000, 21000],
+    scalco: [-100, -100],
+    offset: [9, 9],
+    start_shift: [0, 0.2],
+  });
+  expect(kept(await run("mute", gather, { t0: 0.1, velocity: 1000, taper: 0.2 }))).toEqual([
+    "0000~11111",
+    "00~1111111",
+  ]);
 });
 
 it("a hyperbola, an inner mute and a bent line each zero their own side", async () => {
   const gather = () => ones({ offset: [0, -400] });
-  expect(kept(await run("mute", gather(), { t0: 0.3, velocity: 1000, taper: 0, hyperbola: true }))).toEqual(["0001111111", "0000011111"]);
-  expect(kept(await run("mute", gather(), { t0: 0.3, velocity: 1000, taper: 0, inner: true }))).toEqual(["1111000000", "1111111100"]);
-  expect(kept(await run("mute", gather(), { offsets: "200,600", times: "0.1,0.5", taper: 0 }))).toEqual(["0111111111", "0001111111"]);
+  expect(kept(await run("mute", gather(), { t0: 0.3, velocity: 1000, taper: 0, hyperbola: true }))).toEqual([
+    "0001111111",
+    "0000011111",
+  ]);
+  expect(kept(await run("mute", gather(), { t0: 0.3, velocity: 1000, taper: 0, inner: true }))).toEqual([
+    "1111000000",
+    "1111111100",
+  ]);
+  expect(kept(await run("mute", gather(), { offsets: "200,600", times: "0.1,0.5", taper: 0 }))).toEqual([
+    "0111111111",
+    "0001111111",
+  ]);
 });
 
 it("a window around picks is kept whole, and a trace with no pick is zeroed with a warning", async () => {
@@ -75,6 +111,8 @@ it("a window around picks is kept whole, and a trace with no pick is zeroed with
   const muted = await run("mute", gather(), { picks, before: 0.1, after: 0.2, taper: 0 });
   expect(kept(muted)).toEqual(["0111100000", "0000000000", "0000011110"]);
   expect(muted.warnings).toEqual([expect.stringContaining("1 of 3 traces have no pick")]);
-  expect(kept(await run("mute", gather(), { picks, after: 0.1, taper: 0, inner: true }))[0]).toBe("1100111111");
+  expect(kept(await run("mute", gather(), { picks, after: 0.1, taper: 0, inner: true }))[0]).toBe(
+    "1100111111",
+  );
   await expect(run("mute", ones({}), { picks })).rejects.toThrow("no pick belongs");
 });

@@ -13,7 +13,8 @@ const point = (r) => trace((t) => wavelet(t - r / VELOCITY) / (4 * Math.PI * r))
 const line = (r) =>
   trace((t) => {
     let sum = 0;
-    for (let angle = 0.001; (r / VELOCITY) * Math.cosh(angle) < t; angle += 0.002) sum += wavelet(t - (r / VELOCITY) * Math.cosh(angle));
+    for (let angle = 0.001; (r / VELOCITY) * Math.cosh(angle) < t; angle += 0.002)
+      sum += wavelet(t - (r / VELOCITY) * Math.cosh(angle));
     return (sum * 0.002) / (2 * Math.PI);
   });
 

@@ -4,8 +4,12 @@ import { smoothTriangle } from "../../src/signal/smoothing.js";
 import { dot, noise, relativeError } from "../support/numbers.js";
 
 it("a spike becomes a triangle, which a near end folds back", () => {
-  expect(relativeError(smoothTriangle(Float64Array.of(0, 0, 0, 9, 0, 0, 0), 7, 3), [0, 1, 2, 3, 2, 1, 0])).toBeLessThan(1e-15);
-  expect(relativeError(smoothTriangle(Float64Array.of(9, 0, 0, 0), 1, 1, 3), [5, 3, 1, 0])).toBeLessThan(1e-15);
+  expect(
+    relativeError(smoothTriangle(Float64Array.of(0, 0, 0, 9, 0, 0, 0), 7, 3), [0, 1, 2, 3, 2, 1, 0]),
+  ).toBeLessThan(1e-15);
+  expect(relativeError(smoothTriangle(Float64Array.of(9, 0, 0, 0), 1, 1, 3), [5, 3, 1, 0])).toBeLessThan(
+    1e-15,
+  );
 });
 
 it("smoothing is its own adjoint and keeps a constant, even with a radius longer than the data", () => {

@@ -12,13 +12,16 @@ function pair({ samplesPerPeriod, noiseLevel = 0, seed = 1, periods = 50 }) {
   const random = seededRandom(seed);
   const wavelet = ricker(1);
   const events = Array.from({ length: 3 * periods }, () => [periods * random.uniform(), random.gaussian()]);
-  const signal = (t) => events.reduce((sum, [time, size]) => (Math.abs(t - time) < 2 ? sum + size * wavelet(t - time) : sum), 0);
+  const signal = (t) =>
+    events.reduce((sum, [time, size]) => (Math.abs(t - time) < 2 ? sum + size * wavelet(t - time) : sum), 0);
   const dt = 1 / samplesPerPeriod;
   const times = Float32Array.from({ length: Math.round(periods / dt) }, (_, i) => i * dt);
   const shifts = times.map((t) => 0.5 + Math.sin(t / 9 + seed));
   const input = times.map(signal);
   const level = noiseLevel * Math.sqrt(dot(input, input) / input.length);
-  const target = times.map((t, i) => (1 + 0.4 * Math.sin(t / 7)) * signal(t - shifts[i]) + level * random.gaussian());
+  const target = times.map(
+    (t, i) => (1 + 0.4 * Math.sin(t / 7)) * signal(t - shifts[i]) + level * random.gaussian(),
+  );
   return { input, target, shifts, dt, length: times.length };
 }
 const inner = (values) => values.subarray(Math.round(0.08 * values.length), Math.round(0.92 * values.length));
@@ -27,7 +30,9 @@ const rms = (a, b) => Math.sqrt(a.reduce((sum, value, i) => sum + (value - b[i])
 describe("applying shifts", () => {
   it("has an exact adjoint, even where shifts fold time or leave the trace", () => {
     const [x, y, shifts] = [noise(600, 1), noise(600, 2), noise(600, 3).map((value) => 0.3 * value)];
-    expect(dot(applyShifts(x, shifts, 200, 0.002), y) / dot(x, applyShiftsAdjoint(y, shifts, 200, 0.002))).toBeCloseTo(1, 5);
+    expect(
+      dot(applyShifts(x, shifts, 200, 0.002), y) / dot(x, applyShiftsAdjoint(y, shifts, 200, 0.002)),
+    ).toBeCloseTo(1, 5);
   });
 
   it("a positive shift delays", () => {
@@ -37,7 +42,10 @@ describe("applying shifts", () => {
   it("is undone by the inverse map and not by the negated shifts", () => {
     const { input, shifts, length, dt } = pair({ samplesPerPeriod: 20 });
     const back = (others) =>
-      relativeError(inner(applyShifts(applyShifts(input, shifts, length, dt), others, length, dt)), inner(input));
+      relativeError(
+        inner(applyShifts(applyShifts(input, shifts, length, dt), others, length, dt)),
+        inner(input),
+      );
     expect(back(inverseShifts(shifts, length, dt))).toBeLessThan(0.002);
     expect(back(shifts.map((shift) => -shift))).toBeGreaterThan(0.2);
   });
@@ -50,16 +58,22 @@ describe("finding shifts", () => {
     [20, 0.1, 0.006],
     [80, 0.1, 0.005],
     [20, 0.5, 0.02],
-  ])("at %d samples a period and noise of %d, shifts of 1.5 periods are right to %d periods", (samplesPerPeriod, noiseLevel, limit) => {
-    for (const seed of [1, 2, 3]) {
-      const { input, target, shifts, length, dt } = pair({ samplesPerPeriod, noiseLevel, seed });
-      expect(rms(inner(findShifts(target, input, { length, dt, maxShift: 2 })), inner(shifts))).toBeLessThan(limit);
-    }
-  });
+  ])(
+    "at %d samples a period and noise of %d, shifts of 1.5 periods are right to %d periods",
+    (samplesPerPeriod, noiseLevel, limit) => {
+      for (const seed of [1, 2, 3]) {
+        const { input, target, shifts, length, dt } = pair({ samplesPerPeriod, noiseLevel, seed });
+        expect(
+          rms(inner(findShifts(target, input, { length, dt, maxShift: 2 })), inner(shifts)),
+        ).toBeLessThan(limit);
+      }
+    },
+  );
 
   it("a faint late arrival gets its own shift, and a dead trace none", () => {
     const wavelet = ricker(30);
-    const trace = (early, late) => Array.from({ length: 800 }, (_, i) => wavelet(i / 1000 - early) + 0.05 * wavelet(i / 1000 - late));
+    const trace = (early, late) =>
+      Array.from({ length: 800 }, (_, i) => wavelet(i / 1000 - early) + 0.05 * wavelet(i / 1000 - late));
     const [target, input] = [trace(0.21, 0.63), trace(0.2, 0.6)].map((live) =>
       Float32Array.from([...live, ...Array(800).fill(0)], (v) => 1e-20 * v),
     );

@@ -3,9 +3,13 @@ import { spawnSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import { afterAll } from "vitest";
 
-const found = spawnSync("sh", ["-c", "command -v chromium || command -v chromium-browser || command -v google-chrome"], {
-  encoding: "utf8",
-});
+const found = spawnSync(
+  "sh",
+  ["-c", "command -v chromium || command -v chromium-browser || command -v google-chrome"],
+  {
+    encoding: "utf8",
+  },
+);
 const executablePath = process.env.SEISQ_TEST_BROWSER ?? found.stdout.trim();
 export const hasBrowser = executablePath !== "";
 
@@ -26,7 +30,10 @@ export function browser() {
     const [url, faults] = [pathToFileURL(path).href, []];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
-    page.on("request", (request) => request.url() === url || request.url().startsWith("data:") || faults.push(request.url()));
+    page.on(
+      "request",
+      (request) => request.url() === url || request.url().startsWith("data:") || faults.push(request.url()),
+    );
     page.on("dialog", (dialog) => faults.push(dialog.message()) && dialog.dismiss());
     await page.goto(url);
     return { page, faults };

@@ -17,7 +17,11 @@ export function workspace() {
   symlinkSync(SEISQ, join(top, "bin/seisq"));
   afterAll(() => rmSync(top, { recursive: true, force: true }));
   // Loading extra certificates doubles the time that Node takes to start.
-  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, PATH: join(top, "bin") + delimiter + process.env.PATH };
+  const env = {
+    ...process.env,
+    NODE_EXTRA_CA_CERTS: undefined,
+    PATH: join(top, "bin") + delimiter + process.env.PATH,
+  };
 
   /** Runs a shell line and gives its status, stdout and stderr. */
   const attempt = (line, extraEnv = {}) =>

@@ -1,5 +1,15 @@
 /** Exact seismograms of a line source near one flat boundary, by summing plane waves at complex frequencies (Bouchon's method). */
-import { complex, exponential, minus, over, plus, polar, scaled, squareRoot, times } from "../../src/math/complex.js";
+import {
+  complex,
+  exponential,
+  minus,
+  over,
+  plus,
+  polar,
+  scaled,
+  squareRoot,
+  times,
+} from "../../src/math/complex.js";
 import { inverseRealFft } from "../../src/signal/fft/fft.js";
 
 const real = (value) => complex(value, 0);
@@ -22,20 +32,28 @@ export function seismogram({ frequency, dt, nt, x, slowest, fastest }, kernel) {
   for (let i = 0; i <= size / 2 && i / (size * dt) < 4 * frequency; i++) {
     const s = complex(damping, (2 * Math.PI * i) / (size * dt));
     const ratio = scaled(times(s, s), w0 ** -2);
-    const ricker = times(scaled(ratio, (-4 * Math.sqrt(Math.PI)) / w0), exponential(minus(ratio, scaled(s, 1.5 / frequency))));
+    const ricker = times(
+      scaled(ratio, (-4 * Math.sqrt(Math.PI)) / w0),
+      exponential(minus(ratio, scaled(s, 1.5 / frequency))),
+    );
     const response = kernel(s);
     const cut = (2 * Math.max(s.im, w0)) / slowest;
     let sum = scaled(response(0), 0.5);
-    for (let k = dk; k < 1.5 * cut; k += dk) sum = plus(sum, scaled(response(k), Math.cos(k * x) * Math.exp(-((k / cut) ** 12))));
+    for (let k = dk; k < 1.5 * cut; k += dk)
+      sum = plus(sum, scaled(response(k), Math.cos(k * x) * Math.exp(-((k / cut) ** 12))));
     ({ re: re[i], im: im[i] } = scaled(times(sum, ricker), dk / Math.PI / dt));
   }
-  return inverseRealFft({ re, im }).slice(0, nt).map((value, i) => value * Math.exp(damping * i * dt));
+  return inverseRealFft({ re, im })
+    .slice(0, nt)
+    .map((value, i) => value * Math.exp(damping * i * dt));
 }
 
 /** The vertical wavenumbers and Rayleigh's function of a solid. */
 function solidAt({ rho, vp, vs, qp = Infinity, qs = Infinity }, f0, s) {
   const mu = modulus(rho, vs, qs, f0, s);
-  const [p2, s2] = [modulus(rho, vp, qp, f0, s), mu].map((stiffness) => over(scaled(times(s, s), rho), stiffness));
+  const [p2, s2] = [modulus(rho, vp, qp, f0, s), mu].map((stiffness) =>
+    over(scaled(times(s, s), rho), stiffness),
+  );
   return (k) => {
     const [nuP, nuS] = [p2, s2].map((squared) => squareRoot(plus(squared, real(k * k))));
     const bend = plus(s2, real(2 * k * k));
@@ -48,20 +66,25 @@ export const lamb = (solid, f0, depth) => (s) => {
   const at = solidAt(solid, f0, s);
   return (k) => {
     const { mu, nuP, nuS, bend, rayleigh } = at(k);
-    return over(times(times(s, nuP), minus(times(bend, fade(nuP, depth)), scaled(fade(nuS, depth), 2 * k * k))), times(mu, rayleigh));
+    return over(
+      times(times(s, nuP), minus(times(bend, fade(nuP, depth)), scaled(fade(nuS, depth), 2 * k * k))),
+      times(mu, rayleigh),
+    );
   };
 };
 
 /** Pressure from an explosion in a fluid, after a vertical path. With `below`, it is the reflection from that solid. */
-export const fluidWave = ({ rho, vp, qp = Infinity }, f0, path, below = undefined) => (s) => {
-  const slowness2 = over(real(rho), modulus(rho, vp, qp, f0, s));
-  const at = below && solidAt(below, f0, s);
-  return (k) => {
-    const nu = squareRoot(plus(times(times(s, s), slowness2), real(k * k)));
-    const direct = over(times(times(s, slowness2), fade(nu, path)), scaled(nu, 2));
-    if (!at) return direct;
-    const { s2, nuP, rayleigh } = at(k);
-    const [hard, soft] = [scaled(over(times(rayleigh, nu), times(s2, s2)), below.rho), scaled(nuP, rho)];
-    return times(direct, over(minus(hard, soft), plus(hard, soft)));
+export const fluidWave =
+  ({ rho, vp, qp = Infinity }, f0, path, below = undefined) =>
+  (s) => {
+    const slowness2 = over(real(rho), modulus(rho, vp, qp, f0, s));
+    const at = below && solidAt(below, f0, s);
+    return (k) => {
+      const nu = squareRoot(plus(times(times(s, s), slowness2), real(k * k)));
+      const direct = over(times(times(s, slowness2), fade(nu, path)), scaled(nu, 2));
+      if (!at) return direct;
+      const { s2, nuP, rayleigh } = at(k);
+      const [hard, soft] = [scaled(over(times(rayleigh, nu), times(s2, s2)), below.rho), scaled(nuP, rho)];
+      return times(direct, over(minus(hard, soft), plus(hard, soft)));
+    };
   };
-};

@@ -17,7 +17,15 @@ import { hasProgram } from "../support/outside.js";
 import { at, earthOf, experiment, machineOf } from "./cases.js";
 
 const rough = (mean) => (x, z) => mean * (1 + 0.1 * Math.sin(x * z + mean));
-const ROCK = { vp: rough(3000), vs: rough(1500), rho: rough(2000), qp: rough(50), qs: rough(30), epsilon: rough(0.2), delta: rough(0.1) };
+const ROCK = {
+  vp: rough(3000),
+  vs: rough(1500),
+  rho: rough(2000),
+  qp: rough(50),
+  qs: rough(30),
+  epsilon: rough(0.2),
+  delta: rough(0.1),
+};
 
 function stageFor(grid, rock, request) {
   const earth = earthOf(grid, rock);
@@ -32,32 +40,60 @@ function fromRandomFields(stage, compiler) {
   const { rows, columns, pitch, planes } = stage.layout;
   const propagator = new Propagator(stage, machineOf(compiler), 0);
   for (const [seed, name] of ["vx", "vz", "szz"].entries()) {
-    for (let row = 0; row < rows; row++) propagator.heap.floats.set(noise(columns, 1 + row + 1000 * seed), planes[name] + row * pitch);
+    for (let row = 0; row < rows; row++)
+      propagator.heap.floats.set(noise(columns, 1 + row + 1000 * seed), planes[name] + row * pitch);
   }
   return propagator;
 }
 
 function stateAfter(stage, compiler, steps) {
   const propagator = fromRandomFields(stage, compiler);
-  propagator.run(0, steps, () => ({ box: wholeBox(stage.layout) }), () => undefined);
+  propagator.run(
+    0,
+    steps,
+    () => ({ box: wholeBox(stage.layout) }),
+    () => undefined,
+  );
   return propagator.state.slice();
 }
 
 describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
   it.skipIf(missing).each([
-    [{ nx: 37, nz: 23, dx: 5 }, { spaceOrder: 4, qLaw: "sls" }],
-    [{ nx: 19, nz: 613, dx: 5 }, { spaceOrder: 8, freeSurface: true }],
+    [
+      { nx: 37, nz: 23, dx: 5 },
+      { spaceOrder: 4, qLaw: "sls" },
+    ],
+    [
+      { nx: 19, nz: 613, dx: 5 },
+      { spaceOrder: 8, freeSurface: true },
+    ],
   ])("every schedule gives the plain one's bits from random fields on %o", (grid, request) => {
     const stage = stageFor(grid, ROCK, request);
-    const expected = Buffer.from(stateAfter({ ...stage, schedule: plain(stage.layout) }, compiler, 29).buffer);
-    const schedules = fc.record({ depth: fc.integer({ min: 1, max: 40 }), stride: fc.integer({ min: 1, max: 12 }).map((half) => 2 * half) });
-    const agrees = (schedule) => Buffer.from(stateAfter({ ...stage, schedule }, compiler, 29).buffer).equals(expected);
+    const expected = Buffer.from(
+      stateAfter({ ...stage, schedule: plain(stage.layout) }, compiler, 29).buffer,
+    );
+    const schedules = fc.record({
+      depth: fc.integer({ min: 1, max: 40 }),
+      stride: fc.integer({ min: 1, max: 12 }).map((half) => 2 * half),
+    });
+    const agrees = (schedule) =>
+      Buffer.from(stateAfter({ ...stage, schedule }, compiler, 29).buffer).equals(expected);
     fc.assert(fc.property(schedules, agrees), { numRuns: 12, examples: [[stage.schedule]] });
   });
 });
 
 function tracesOf(stage, change = () => undefined) {
-  const shot = { source: { x: 20, z: 20, angle: 30 }, receivers: at([[700, 30], [400, 250]], "vx", "vz") };
+  const shot = {
+    source: { x: 20, z: 20, angle: 30 },
+    receivers: at(
+      [
+        [700, 30],
+        [400, 250],
+      ],
+      "vx",
+      "vz",
+    ),
+  };
   const run = new ForwardRun(stage, shot, sourceSeries(stage.wavelet, stage.plan.band, stage.plan.steps));
   change(run);
   run.start(machineOf());
@@ -66,7 +102,11 @@ function tracesOf(stage, change = () => undefined) {
 }
 
 it("skipping the cells that no wave has reached changes the traces by less than 10⁻⁵", () => {
-  const stage = stageFor({ nx: 151, nz: 81, dx: 5 }, { vp: (_, z) => 2000 + 5 * z, vs: (_, z) => 1200 + 2 * z }, { nt: 250 });
+  const stage = stageFor(
+    { nx: 151, nz: 81, dx: 5 },
+    { vp: (_, z) => 2000 + 5 * z, vs: (_, z) => 1200 + 2 * z },
+    { nt: 250 },
+  );
   const whole = tracesOf(stage, (run) => {
     expect(run.boxAt(20).rowTo).toBeLessThan(stage.layout.rows / 2);
     run.boxAt = () => wholeBox(stage.layout);
@@ -75,27 +115,44 @@ it("skipping the cells that no wave has reached changes the traces by less than 
 });
 
 it("an isotropic earth with one Q needs three planes of coefficients, not ten, and gives the same traces", () => {
-  const stage = stageFor({ nx: 151, nz: 61, dx: 5 }, { vp: (x, z) => 3000 + x + z, vs: (_, z) => 1500 + z, rho: 2000, qp: 50, qs: 50 }, { nt: 250 });
+  const stage = stageFor(
+    { nx: 151, nz: 61, dx: 5 },
+    { vp: (x, z) => 3000 + x + z, vs: (_, z) => 1500 + z, rho: 2000, qp: 50, qs: 50 },
+    { nt: 250 },
+  );
   const names = Object.keys(stage.medium.coefficients);
   expect(names.filter((name) => name in stage.layout.planes)).toEqual(["c55", "c11", "c13"]);
-  expect(relativeError(tracesOf(stage), tracesOf({ ...stage, folding: {}, layout: layoutOf(stage.plan, stage.medium, {}) }))).toBeLessThan(1e-4);
+  expect(
+    relativeError(
+      tracesOf(stage),
+      tracesOf({ ...stage, folding: {}, layout: layoutOf(stage.plan, stage.medium, {}) }),
+    ),
+  ).toBeLessThan(1e-4);
 });
 
 it("a replay reverses every segment, last first, from the right state and within its checkpoints", () => {
   fc.assert(
-    fc.property(fc.integer({ min: 1, max: 120 }), fc.integer({ min: 3, max: 130 }), (segments, checkpoints) => {
-      const held = { "-1": 0 };
-      let [position, next, advanced] = [0, segments - 1, 0];
-      for (const action of replayActions({ segments, checkpoints, framesPerSegment: 1 })) {
-        if (action.op === "save") held[action.checkpoint] = position;
-        else if (action.op === "restore") position = held[action.checkpoint];
-        else if (action.op === "advance") [position, advanced] = [position === action.from ? action.to : NaN, advanced + action.to - action.from];
-        else expect([action.segment, position]).toEqual([next, next--]);
-      }
-      expect(next).toBe(-1);
-      expect(Object.keys(held).length - 1).toBeLessThanOrEqual(checkpoints);
-      expect(advanced).toBeLessThanOrEqual(checkpoints >= segments - 2 ? segments - 1 : 5 * segments);
-    }),
+    fc.property(
+      fc.integer({ min: 1, max: 120 }),
+      fc.integer({ min: 3, max: 130 }),
+      (segments, checkpoints) => {
+        const held = { "-1": 0 };
+        let [position, next, advanced] = [0, segments - 1, 0];
+        for (const action of replayActions({ segments, checkpoints, framesPerSegment: 1 })) {
+          if (action.op === "save") held[action.checkpoint] = position;
+          else if (action.op === "restore") position = held[action.checkpoint];
+          else if (action.op === "advance")
+            [position, advanced] = [
+              position === action.from ? action.to : NaN,
+              advanced + action.to - action.from,
+            ];
+          else expect([action.segment, position]).toEqual([next, next--]);
+        }
+        expect(next).toBe(-1);
+        expect(Object.keys(held).length - 1).toBeLessThanOrEqual(checkpoints);
+        expect(advanced).toBeLessThanOrEqual(checkpoints >= segments - 2 ? segments - 1 : 5 * segments);
+      },
+    ),
   );
 });
 
@@ -114,7 +171,12 @@ describe("the generated C", () => {
 
   it.for([
     { name: "Clang", lanes: 16, build: ["clang"], emulator: [] },
-    { name: "AVX2 alone", lanes: 8, build: ["gcc", "-march=haswell"], emulator: ["qemu-x86_64", "-cpu", "Haswell"] },
+    {
+      name: "AVX2 alone",
+      lanes: 8,
+      build: ["gcc", "-march=haswell"],
+      emulator: ["qemu-x86_64", "-cpu", "Haswell"],
+    },
     { name: "Arm", lanes: 4, build: ["aarch64-linux-gnu-gcc", "-static"], emulator: ["qemu-aarch64"] },
   ])("gives the same waves when built for $name", ({ lanes, build, emulator }, { skip }) => {
     skip(process.arch !== "x64" || ![build[0], ...emulator.slice(0, 1)].every(hasProgram));
@@ -124,12 +186,28 @@ describe("the generated C", () => {
     const table = heap.allocate(0);
     const memory = new Int32Array(table + 10 * STEP.words);
     memory.set(heap.ints.subarray(0, layout.words));
-    for (let step = 0; step < 10; step++) memory.set([0, layout.rows, 0, layout.columns], table + step * STEP.words + STEP.box);
+    for (let step = 0; step < 10; step++)
+      memory.set([0, layout.rows, 0, layout.columns], table + step * STEP.words + STEP.box);
     writeFileSync(path("heap"), memory);
     const program = waveProgram({ layout, dilatation: false }, lanes, false);
-    const defines = { WORDS: memory.length, SWEEP: program.routines.length - 1, ARGUMENTS: [table, memory.length, 0, layout.rows + 80] };
-    const flags = ["-O2", "-ffp-contract=fast", ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`), "-x", "c", "-", "-o", path("step")];
-    expect(spawnSync(build[0], [...build.slice(1), ...flags], { input: emitC(program) + MAIN }).status).toBe(0);
+    const defines = {
+      WORDS: memory.length,
+      SWEEP: program.routines.length - 1,
+      ARGUMENTS: [table, memory.length, 0, layout.rows + 80],
+    };
+    const flags = [
+      "-O2",
+      "-ffp-contract=fast",
+      ...Object.entries(defines).map(([name, value]) => `-D${name}=${value}`),
+      "-x",
+      "c",
+      "-",
+      "-o",
+      path("step"),
+    ];
+    expect(spawnSync(build[0], [...build.slice(1), ...flags], { input: emitC(program) + MAIN }).status).toBe(
+      0,
+    );
     const [command, ...rest] = [...emulator, path("step"), path("heap")];
     expect(spawnSync(command, rest).status).toBe(0);
     const result = new Float32Array(new Uint8Array(readFileSync(path("heap"))).buffer, 0, layout.stateWords);

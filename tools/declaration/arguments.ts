@@ -44,7 +44,8 @@ function normalise(words: readonly string[], command: Command): string[] {
       if (/^(y|yes|true|1)$/i.test(pair[2])) result.push(String(named.long));
       else if (!/^(n|no|false|0)$/i.test(pair[2]))
         throw new UsageError(`${pair[1]} is a switch: write ${pair[1]}=y or ${pair[1]}=n.`);
-    } else if (pair && !named && !existsSync(words[i].replace(/:\/.*/, ""))) result.push(`--${pair[1].replaceAll("_", "-")}`);
+    } else if (pair && !named && !existsSync(words[i].replace(/:\/.*/, "")))
+      result.push(`--${pair[1].replaceAll("_", "-")}`);
     else result.push(pair && named ? `${named.long}=${pair[2]}` : words[i]);
   }
   return result;

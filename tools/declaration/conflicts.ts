@@ -5,7 +5,9 @@ import { flagName } from "./invoke.js";
 type Given = Readonly<Record<string, unknown>>;
 
 const present = (options: Given): string[] =>
-  Object.keys(options).filter((key) => options[key] !== undefined && options[key] !== false && String(options[key]) !== "");
+  Object.keys(options).filter(
+    (key) => options[key] !== undefined && options[key] !== false && String(options[key]) !== "",
+  );
 
 export function atMostOne(options: Given): void {
   const [first, second] = present(options);
@@ -14,7 +16,8 @@ export function atMostOne(options: Given): void {
 
 export function atLeastOne(options: Given): void {
   const flags = Object.keys(options).map(flagName);
-  if (present(options).length === 0) throw new UsageError(`give ${flags.slice(0, -1).join(", ")} or ${flags.at(-1)}.`);
+  if (present(options).length === 0)
+    throw new UsageError(`give ${flags.slice(0, -1).join(", ")} or ${flags.at(-1)}.`);
 }
 
 export function exactlyOne(options: Given): void {

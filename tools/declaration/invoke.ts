@@ -5,11 +5,14 @@ import type { Context, Flag, Option, OptionSet, Tool } from "./tool.js";
 
 export type GivenOptions = Readonly<Record<string, unknown>>;
 
-export const flagName = (key: string): string => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+export const flagName = (key: string): string =>
+  `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 /** Every flag of a set by its key, with groups opened. */
 export function flagsOf(options: OptionSet): [string, Flag<unknown>][] {
-  return Object.entries(options).flatMap(([key, option]) => ("members" in option ? flagsOf(option.members) : [[key, option]]));
+  return Object.entries(options).flatMap(([key, option]) =>
+    "members" in option ? flagsOf(option.members) : [[key, option]],
+  );
 }
 
 /** A tool's own flags, then its reader's, then its writer's. */
@@ -19,14 +22,24 @@ export const toolFlags = (tool: Tool): [string, Flag<unknown>][] => [
   ...flagsOf({ writer: tool.output.writer }),
 ];
 
-export async function readOption<T>(option: Option<T>, key: string, given: GivenOptions, context: Context): Promise<T> {
+export async function readOption<T>(
+  option: Option<T>,
+  key: string,
+  given: GivenOptions,
+  context: Context,
+): Promise<T> {
   if ("members" in option) return option.combine(await readOptions(option.members, given, context), context);
   return option.read(given[key], flagName(key), context);
 }
 
-async function readOptions(options: OptionSet, given: GivenOptions, context: Context): Promise<Record<string, unknown>> {
+async function readOptions(
+  options: OptionSet,
+  given: GivenOptions,
+  context: Context,
+): Promise<Record<string, unknown>> {
   const values: Record<string, unknown> = {};
-  for (const [key, option] of Object.entries(options)) values[key] = await readOption(option, key, given, context);
+  for (const [key, option] of Object.entries(options))
+    values[key] = await readOption(option, key, given, context);
   return values;
 }
 
@@ -60,11 +73,18 @@ export async function computeInMemory(
   return tool.output.inMemory ? tool.output.inMemory(result) : result;
 }
 
-async function readInput(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions, context: Context): Promise<unknown> {
+async function readInput(
+  tool: Tool,
+  source: readonly string[] | Dataset,
+  given: GivenOptions,
+  context: Context,
+): Promise<unknown> {
   if (!tool.input) {
     if ("kind" in source) throw new UsageError("it reads no input, so it has to come first.");
     if (source.length > 0)
-      throw new UsageError(`it reads no input, so "${source[0]}" is out of place. See seisq ${tool.name} --help.`);
+      throw new UsageError(
+        `it reads no input, so "${source[0]}" is out of place. See seisq ${tool.name} --help.`,
+      );
     return undefined;
   }
   if ("kind" in source) {
@@ -76,7 +96,9 @@ async function readInput(tool: Tool, source: readonly string[] | Dataset, given:
     return tool.input.adopt(source);
   }
   if (source.length > 1 && !tool.input.many) {
-    throw new UsageError(`it reads one input, but "${source[0]}" and "${source[1]}" were both named. The output goes after -o.`);
+    throw new UsageError(
+      `it reads one input, but "${source[0]}" and "${source[1]}" were both named. The output goes after -o.`,
+    );
   }
   return (await readOption(tool.input.reader, "reader", given, context))(source);
 }

@@ -31,7 +31,8 @@ export function parsed<T, const Settings extends Presence<T> = object>(
     placeholder,
     required: fallback === undefined && !settings?.optional,
     shownDefault: fallback === undefined ? undefined : String(fallback),
-    read: (given, flag, context) => (given === undefined ? fallback : parse(String(given), flag, context)) as Given<T, Settings>,
+    read: (given, flag, context) =>
+      (given === undefined ? fallback : parse(String(given), flag, context)) as Given<T, Settings>,
   };
 }
 
@@ -58,7 +59,8 @@ function quantity(placeholder: string, whole = false): Quantity {
   return (description, settings) => {
     const parse = (text: string, flag: string): number => {
       const value = parseNumber(text, flag, settings);
-      if (whole && !Number.isSafeInteger(value)) throw new UsageError(`${flag} must be a whole number, not "${text}".`);
+      if (whole && !Number.isSafeInteger(value))
+        throw new UsageError(`${flag} must be a whole number, not "${text}".`);
       return value;
     };
     return parsed(description, placeholder, parse, settings);
@@ -85,24 +87,28 @@ export function parseNumbers(text: string, flag: string, range: Range = {}): num
     const [from, step, to] = parts.map((part, i) => parseNumber(part, flag, i === 1 ? {} : range));
     const count = Math.floor((to - from) / step + 1e-9) + 1;
     if (!(count >= 1 && count <= LONGEST_LIST)) {
-      throw new UsageError(`${flag}: the step in "${item}" must lead from ${from} to ${to} in at most a million values.`);
+      throw new UsageError(
+        `${flag}: the step in "${item}" must lead from ${from} to ${to} in at most a million values.`,
+      );
     }
     return Array.from({ length: count }, (_, i) => Number((from + i * step).toPrecision(14)));
   });
 }
 
 /** A list of numbers. A `placeholder` such as "LO,HI" or "DX[,DZ]" also fixes how many. */
-export function numbers<const Settings extends Presence<readonly number[]> & Range & { placeholder?: string } = object>(
-  description: string,
-  settings?: Settings,
-): Flag<Given<readonly number[], Settings>> {
+export function numbers<
+  const Settings extends Presence<readonly number[]> & Range & { placeholder?: string } = object,
+>(description: string, settings?: Settings): Flag<Given<readonly number[], Settings>> {
   const placeholder = settings?.placeholder ?? "LIST";
-  const count = placeholder.includes(",") && !placeholder.includes("...") ? placeholder.split(",").length : undefined;
+  const count =
+    placeholder.includes(",") && !placeholder.includes("...") ? placeholder.split(",").length : undefined;
   const least = placeholder.split("[")[0].split(",").length;
   const parse = (text: string, flag: string): readonly number[] => {
     const values = parseNumbers(text, flag, settings);
     if (count && (values.length > count || values.length < least)) {
-      throw new UsageError(`${flag} takes ${least < count ? `${least} to ` : ""}${count} numbers, ${placeholder}, not "${text}".`);
+      throw new UsageError(
+        `${flag} takes ${least < count ? `${least} to ` : ""}${count} numbers, ${placeholder}, not "${text}".`,
+      );
     }
     return values;
   };
@@ -110,7 +116,11 @@ export function numbers<const Settings extends Presence<readonly number[]> & Ran
 }
 
 /** An optional pair of numbers, the lower first. */
-export function interval(description: string, placeholder: string, range: Range): Flag<readonly number[] | undefined> {
+export function interval(
+  description: string,
+  placeholder: string,
+  range: Range,
+): Flag<readonly number[] | undefined> {
   const parse = (text: string, flag: string): readonly number[] => {
     const ends = parseNumbers(text, flag, range);
     if (ends.length === 2 && ends[0] < ends[1]) return ends;
@@ -137,15 +147,17 @@ export function choice<const Name extends string, const Settings extends Presenc
   names: readonly Name[],
   settings?: Settings,
 ): Flag<Given<Name, Settings>> {
-  return { ...parsed(description, names.join("|"), (given, flag) => parseChoice(given, flag, names), settings), choices: names };
+  return {
+    ...parsed(description, names.join("|"), (given, flag) => parseChoice(given, flag, names), settings),
+    choices: names,
+  };
 }
 
 /** Any of the names, separated by commas, in the order typed. */
-export function choices<const Name extends string, const Settings extends Presence<readonly NoInfer<Name>[]> = object>(
-  description: string,
-  names: readonly Name[],
-  settings?: Settings,
-): Flag<Given<readonly Name[], Settings>> {
+export function choices<
+  const Name extends string,
+  const Settings extends Presence<readonly NoInfer<Name>[]> = object,
+>(description: string, names: readonly Name[], settings?: Settings): Flag<Given<readonly Name[], Settings>> {
   const parse = (given: string, flag: string): readonly Name[] => [
     ...new Set(given.split(",").map((name) => parseChoice(name, flag, names))),
   ];
@@ -159,14 +171,19 @@ export function size<const Settings extends Presence<number> = object>(
 ): Flag<Given<number, Settings>> {
   const parse = (given: string, flag: string): number => {
     const match = /^(\d+(?:\.\d*)?)\s*([kmgt]?)(i?b)?$/i.exec(given);
-    if (!match || Number(match[1]) === 0) throw new UsageError(`${flag} must be a size such as 500M or 2G, not "${given}".`);
+    if (!match || Number(match[1]) === 0)
+      throw new UsageError(`${flag} must be a size such as 500M or 2G, not "${given}".`);
     return Math.ceil(Number(match[1]) * 1024 ** (match[2] ? "kmgt".indexOf(match[2].toLowerCase()) + 1 : 0));
   };
   return parsed(description, "SIZE", parse, settings);
 }
 
 /** A switch, off unless given. */
-export const toggle = (description: string): Flag<boolean> => ({ description, required: false, read: (given) => given === true });
+export const toggle = (description: string): Flag<boolean> => ({
+  description,
+  required: false,
+  read: (given) => given === true,
+});
 
 /** An option that may be given any number of times. */
 export function repeated<T>(flag: Flag<T>): Flag<readonly T[]> {
@@ -174,7 +191,8 @@ export function repeated<T>(flag: Flag<T>): Flag<readonly T[]> {
     ...flag,
     required: false,
     repeatable: true,
-    read: (given, name, context) => Promise.all([given ?? []].flat().map((each) => flag.read(each, name, context))),
+    read: (given, name, context) =>
+      Promise.all([given ?? []].flat().map((each) => flag.read(each, name, context))),
   };
 }
 
@@ -210,7 +228,10 @@ export const operands = (form: string): Input<readonly string[]> => ({
 });
 
 /** A kind of input made from another, such as sources from a table. */
-export function converted<From, To>(kind: Input<From>, convert: (value: From) => To | Promise<To>): Input<To> {
+export function converted<From, To>(
+  kind: Input<From>,
+  convert: (value: From) => To | Promise<To>,
+): Input<To> {
   return {
     ...kind,
     reader: group(
@@ -233,12 +254,17 @@ export function inputFile<T, const Settings extends { optional?: true } = object
   return {
     ...flag,
     read: (given, name, context) =>
-      typeof given === "object" ? (kind.adopt(given as Dataset) as Given<T, Settings>) : flag.read(given, name, context),
+      typeof given === "object"
+        ? (kind.adopt(given as Dataset) as Given<T, Settings>)
+        : flag.read(given, name, context),
   };
 }
 
 /** An option that names a second file to write. The tool gets a function that writes it, if it was given. */
-export function outputFile<T>(kind: Output<T>, description: string): Flag<((value: T) => Promise<void>) | undefined> {
+export function outputFile<T>(
+  kind: Output<T>,
+  description: string,
+): Flag<((value: T) => Promise<void>) | undefined> {
   const parse = async (path: string, _: string, context: Context): Promise<(value: T) => Promise<void>> => {
     await kind.check?.(path, {});
     const write = await readOption(kind.writer, "writer", {}, context);

@@ -83,7 +83,9 @@ export interface Tool<In = unknown, Out = unknown, Options extends OptionSet = O
   run(input: In, options: Values<Options>, context: Context): Out | Promise<Out>;
 }
 
-export function defineTool<In, Out, Options extends OptionSet>(tool: Tool<In, Out, Options>): Tool<In, Out, Options> {
+export function defineTool<In, Out, Options extends OptionSet>(
+  tool: Tool<In, Out, Options>,
+): Tool<In, Out, Options> {
   return tool;
 }
 

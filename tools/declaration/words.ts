@@ -4,7 +4,8 @@ import { UsageError } from "../../src/messages/errors.js";
 const LONGEST_FLOW = 100_000;
 const MOST_STAGES = 200;
 
-export const quote = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+export const quote = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** Splits "a x | b 'y z'" into stages of words. Quotes, backslashes and comments work as in a shell; nothing is expanded. */
 export function splitPipeline(text: string, label = "the flow"): string[][] {
@@ -20,8 +21,10 @@ export function splitPipeline(text: string, label = "the flow"): string[][] {
     if (character === "'" || character === '"') {
       const start = i;
       for (word ??= "", i++; text[i] !== character; i++) {
-        if (i >= text.length) throw new UsageError(`the ${character} at character ${start + 1} of ${label} is not closed.`);
-        word += character === '"' && text[i] === "\\" && /["\\$`]/.test(text[i + 1] ?? "") ? text[++i] : text[i];
+        if (i >= text.length)
+          throw new UsageError(`the ${character} at character ${start + 1} of ${label} is not closed.`);
+        word +=
+          character === '"' && text[i] === "\\" && /["\\$`]/.test(text[i + 1] ?? "") ? text[++i] : text[i];
       }
     } else if (character === "\\") {
       if (text[++i] === "\r") i++;
@@ -32,12 +35,16 @@ export function splitPipeline(text: string, label = "the flow"): string[][] {
       endWord();
       if (character === "|") stages.push([]);
     } else if (/[<>;&]/.test(character)) {
-      throw new UsageError(`no shell reads ${label}, so ${character} (character ${i + 1}) has to be quoted or left out.`);
+      throw new UsageError(
+        `no shell reads ${label}, so ${character} (character ${i + 1}) has to be quoted or left out.`,
+      );
     } else word = (word ?? "") + character;
   }
   endWord();
   const empty = stages.findIndex((words) => words.length === 0);
-  if (empty >= 0) throw new UsageError(`stage ${empty + 1} of ${label} is empty. Remove the | or fill the stage.`);
-  if (stages.length > MOST_STAGES) throw new UsageError(`${label} has ${stages.length} stages, and the limit is ${MOST_STAGES}.`);
+  if (empty >= 0)
+    throw new UsageError(`stage ${empty + 1} of ${label} is empty. Remove the | or fill the stage.`);
+  if (stages.length > MOST_STAGES)
+    throw new UsageError(`${label} has ${stages.length} stages, and the limit is ${MOST_STAGES}.`);
   return stages;
 }

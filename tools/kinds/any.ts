@@ -18,21 +18,31 @@ export async function asTraces(value: Dataset): Promise<Traces> {
   if (value.kind === "earth") return (await import("../../src/data/section.js")).sectionOf(value);
   const traces = (await import("../../src/data/reshape.js")).tracesInTable(value);
   if (!traces)
-    throw new DataError(`${value.name}: this is a table, and traces are needed here: SEG-Y, SU, SEG-2, RSF, HDF5 or Arrow.`);
+    throw new DataError(
+      `${value.name}: this is a table, and traces are needed here: SEG-Y, SU, SEG-2, RSF, HDF5 or Arrow.`,
+    );
   return traces;
 }
 
 /** Several files are one line of traces. */
-async function readPaths(paths: readonly string[], settings: ReadSettings, context: Context): Promise<Dataset> {
+async function readPaths(
+  paths: readonly string[],
+  settings: ReadSettings,
+  context: Context,
+): Promise<Dataset> {
   const open = async (path: string | undefined): ReturnType<typeof openDataset> => {
     const opened = await openDataset(path, settings);
     context.onEnd(opened.close);
     return opened;
   };
   if (paths.length <= 1) return (await open(paths[0])).value;
-  if (paths.filter((path) => path === "-").length > 1) throw new UsageError("standard input can be read only once.");
+  if (paths.filter((path) => path === "-").length > 1)
+    throw new UsageError("standard input can be read only once.");
   paths.forEach((path, i) =>
-    checkExists(path, i === paths.length - 1 && !context.outputPath ? " An output's name goes after -o." : ""),
+    checkExists(
+      path,
+      i === paths.length - 1 && !context.outputPath ? " An output's name goes after -o." : "",
+    ),
   );
   const { joinFiles } = await import("../../formats/line.js");
   return joinFiles(
@@ -47,13 +57,19 @@ const asIfPiped = (traces: Traces): Traces =>
   mapBatches(traces, (batch) => ({ ...batch, headers: withTimingAndShifts(batch, traces.time) }));
 
 /** `binary` is whether the default format is. */
-export function checkDataDestination(path: string | undefined, given: Readonly<Record<string, unknown>>, binary: boolean): void {
+export function checkDataDestination(
+  path: string | undefined,
+  given: Readonly<Record<string, unknown>>,
+  binary: boolean,
+): void {
   checkDestination(path, { binary: false });
   const stated = OUTPUT_FORMATS.find((format) => format === String(given.format).trim().toLowerCase());
   const format = formatFor(path, stated);
   const only = (flag: string, ...formats: (OutputFormat | undefined)[]): void => {
     if (!formats.includes(format))
-      throw new UsageError(`${flag} is for ${formats.join(" and ")} output. Name such a file, or give --format.`);
+      throw new UsageError(
+        `${flag} is for ${formats.join(" and ")} output. Name such a file, or give --format.`,
+      );
   };
   if (given.ibm) only("--ibm", "segy");
   if (given.outputByteOrder !== undefined) only("--output-byte-order", "su", "raw");

@@ -8,11 +8,23 @@ import { EARTH_FIELDS, type Earth, type EarthField } from "../../src/data/earth.
 import { assembleEarth, type FieldValue, type StatedGrid } from "../../src/earth/assemble.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
 import { rounded } from "../../src/messages/words.js";
-import { choice, group, inputFile, integer, looksNumeric, metres, pointToConvert } from "../declaration/options.js";
+import {
+  choice,
+  group,
+  inputFile,
+  integer,
+  looksNumeric,
+  metres,
+  pointToConvert,
+} from "../declaration/options.js";
 import type { Context, Flag, Group, Input, Output } from "../declaration/tool.js";
 
 /** A file that has exactly the bytes of a grid of this `shape` holds bare floats. */
-async function load(path: string | undefined, context: Context, shape: readonly (number | undefined)[] = []): Promise<Dataset> {
+async function load(
+  path: string | undefined,
+  context: Context,
+  shape: readonly (number | undefined)[] = [],
+): Promise<Dataset> {
   const [traces = NaN, samples = NaN] = shape;
   const bare =
     traces * samples > 0 &&
@@ -28,7 +40,8 @@ async function load(path: string | undefined, context: Context, shape: readonly 
 
 /** A table whose rows fill a grid in x and z is an earth too. */
 async function asEarth(value: Dataset): Promise<Earth> {
-  const earth = value.kind === "table" ? (await import("../../src/data/reshape.js")).earthInTable(value) : value;
+  const earth =
+    value.kind === "table" ? (await import("../../src/data/reshape.js")).earthInTable(value) : value;
   if (earth?.kind === "earth") return earth;
   if (!earth)
     throw new DataError(
@@ -41,7 +54,9 @@ async function asEarth(value: Dataset): Promise<Earth> {
 
 /** Any named arrays on a grid, unchecked. */
 export function earthFile(): Input<Earth> & Output<Earth> {
-  const format = choice("an earth is HDF5; seisq convert makes other formats from it", ["hdf5"], { optional: true });
+  const format = choice("an earth is HDF5; seisq convert makes other formats from it", ["hdf5"], {
+    optional: true,
+  });
   return {
     noun: "an earth model",
     reader: group(
@@ -125,21 +140,24 @@ interface FieldOptions {
 /** --vp, --qp and the rest, with the grid's options. */
 export function fieldOptions(): Group<FieldOptions> {
   const flags = Object.fromEntries(EARTH_FIELDS.map((field) => [keyOf(field), fieldFlag(field)]));
-  return group({ stated: gridOptions(), requests: group(flags, (requests) => requests) }, ({ requests, stated }, context) => ({
-    giveGrid: stated.nx !== undefined || stated.nz !== undefined || typeof (requests.vp ?? 0) !== "number",
-    async applyTo(base) {
-      const values: Record<string, FieldValue> = {};
-      const shape = [stated.nx ?? base?.grid.x.count, stated.nz ?? base?.grid.z.count];
-      const known = (stated.dz ?? base?.grid.z.step ?? 0) > 0;
-      for (const field of EARTH_FIELDS) {
-        const request = requests[keyOf(field)];
-        if (request === undefined) continue;
-        const value = typeof request === "string" ? await load(request, context, shape) : request;
-        values[field] = typeof value === "number" ? value : await asField(value, field, known, context);
-      }
-      return assembleEarth(base, values, stated);
-    },
-  }));
+  return group(
+    { stated: gridOptions(), requests: group(flags, (requests) => requests) },
+    ({ requests, stated }, context) => ({
+      giveGrid: stated.nx !== undefined || stated.nz !== undefined || typeof (requests.vp ?? 0) !== "number",
+      async applyTo(base) {
+        const values: Record<string, FieldValue> = {};
+        const shape = [stated.nx ?? base?.grid.x.count, stated.nz ?? base?.grid.z.count];
+        const known = (stated.dz ?? base?.grid.z.step ?? 0) > 0;
+        for (const field of EARTH_FIELDS) {
+          const request = requests[keyOf(field)];
+          if (request === undefined) continue;
+          const value = typeof request === "string" ? await load(request, context, shape) : request;
+          values[field] = typeof value === "number" ? value : await asField(value, field, known, context);
+        }
+        return assembleEarth(base, values, stated);
+      },
+    }),
+  );
 }
 
 /** An input that may be absent: the tool says, by `needed`, whether to turn to standard input when no file is named. */
@@ -149,7 +167,8 @@ export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | 
     reader: group({}, (_, context) => async ([path]) => async (needed) => {
       if (path !== undefined) return asEarth(await load(path, context));
       const advise = (error: Error): never => {
-        if (/it is empty|name an input/.test(error.message)) error.message += " A new earth needs --nx, --nz and --dx.";
+        if (/it is empty|name an input/.test(error.message))
+          error.message += " A new earth needs --nx, --nz and --dx.";
         throw error;
       };
       return needed ? asEarth(await load(path, context).catch(advise)) : undefined;

@@ -24,13 +24,17 @@ export const asTracesOption = toggle("write traces to standard output, in place 
 /** Logs in time with no gaps, by rising cdp. */
 export async function timeLogs(data: Dataset, reporter: Reporter): Promise<WellLog[]> {
   const logs = await allLogs(data, {}, reporter);
-  return logs.map((log) => requireTime(bridgeGaps(requireTime(log), reporter))).sort((a, b) => (a.cdp ?? 0) - (b.cdp ?? 0));
+  return logs
+    .map((log) => requireTime(bridgeGaps(requireTime(log), reporter)))
+    .sort((a, b) => (a.cdp ?? 0) - (b.cdp ?? 0));
 }
 
 export async function oneTimeLog(data: Dataset, reporter: Reporter): Promise<WellLog> {
   const logs = await timeLogs(data, reporter);
   if (logs.length === 1) return logs[0];
-  throw new DataError(`${data.name}: it holds ${logs.length} logs, and one well is needed. Choose it with seisq log --cdp N.`);
+  throw new DataError(
+    `${data.name}: it holds ${logs.length} logs, and one well is needed. Choose it with seisq log --cdp N.`,
+  );
 }
 
 /** A log, with the headers of the place that it comes from. */
@@ -54,7 +58,11 @@ export const writesTraces = (asTraces: boolean, context: Context): boolean =>
   !writesHdf5(context) && (asTraces || /\.(se?gy|su|rsf|arrows?)$/i.test(context.outputPath ?? ""));
 
 /** The form that the output's name asks for. Only traces stream. */
-export async function asOutput(stream: AsyncGenerator<PlacedLog>, asTraces: boolean, context: Context): Promise<Dataset> {
+export async function asOutput(
+  stream: AsyncGenerator<PlacedLog>,
+  asTraces: boolean,
+  context: Context,
+): Promise<Dataset> {
   if (writesTraces(asTraces, context)) {
     const { first, all } = await peek(stream);
     const time = sectionAxis(first.log);

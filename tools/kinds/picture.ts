@@ -10,10 +10,13 @@ type Format = (typeof FORMATS)[number];
 
 function formatOf(path: string | undefined, stated?: string): Format {
   const extension = /\.(\w+)$/.exec(path ?? "")?.[1].toLowerCase();
-  const [named, asked] = [extension, stated?.toLowerCase()].map((name) => FORMATS.find((format) => format === name));
+  const [named, asked] = [extension, stated?.toLowerCase()].map((name) =>
+    FORMATS.find((format) => format === name),
+  );
   if (named && asked && named !== asked)
     throw new UsageError(`${path}: its name contradicts --format ${asked}. Leave --format out.`);
-  if (extension && !named && !asked) throw new UsageError(`${path}: a picture is PNG or SVG. End its name in .png or .svg.`);
+  if (extension && !named && !asked)
+    throw new UsageError(`${path}: a picture is PNG or SVG. End its name in .png or .svg.`);
   return named ?? asked ?? "png";
 }
 
@@ -23,18 +26,30 @@ export function picture(): Output<Figure> {
   const options = {
     width: integer("width of the picture in pixels; by default it follows the panels", SIZE),
     height: integer("height of the picture in pixels; by default it follows the panels", SIZE),
-    zoom: number("enlarges the whole picture, text included, for print and fine screens", { default: 1, min: 0.5, max: 4 }),
+    zoom: number("enlarges the whole picture, text included, for print and fine screens", {
+      default: 1,
+      min: 0.5,
+      max: 4,
+    }),
     format: choice("format of standard output; PNG unless stated", FORMATS, { optional: true }),
   };
   return {
     noun: "picture",
-    check: (path, given) => checkDestination(path, { binary: formatOf(path, given.format as string | undefined) === "png" }),
-    writer: group(options, ({ width, height, zoom, format }) => async (figure: Figure, path: string | undefined) => {
-      const { drawSvg } = await import("../../src/plot/svg.js");
-      const svg = await drawSvg({ ...figure, width: width ?? figure.width, height: height ?? figure.height }, zoom);
-      if (formatOf(path, format) === "svg") return writeWhole(path, `${svg}\n`);
-      const { renderPng } = await import("../../formats/picture/png.js");
-      return writeWhole(path, await renderPng(svg));
-    }),
+    check: (path, given) =>
+      checkDestination(path, { binary: formatOf(path, given.format as string | undefined) === "png" }),
+    writer: group(
+      options,
+      ({ width, height, zoom, format }) =>
+        async (figure: Figure, path: string | undefined) => {
+          const { drawSvg } = await import("../../src/plot/svg.js");
+          const svg = await drawSvg(
+            { ...figure, width: width ?? figure.width, height: height ?? figure.height },
+            zoom,
+          );
+          if (formatOf(path, format) === "svg") return writeWhole(path, `${svg}\n`);
+          const { renderPng } = await import("../../formats/picture/png.js");
+          return writeWhole(path, await renderPng(svg));
+        },
+    ),
   };
 }

@@ -14,7 +14,8 @@ function rowFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[
       path,
       FORMATS.find((name) => name === stated),
     ) ?? "csv";
-  if (format !== "csv" && format !== "arrow") throw new UsageError(`${path}: the result is a table. Name a .csv or .arrow file.`);
+  if (format !== "csv" && format !== "arrow")
+    throw new UsageError(`${path}: the result is a table. Name a .csv or .arrow file.`);
   return format;
 }
 

@@ -11,7 +11,8 @@ export function several<T>(kind: Input<T>): Input<readonly T[]> {
     reader: group({ read: kind.reader }, ({ read }, context) => async (paths) => {
       if (paths.filter((path) => path === "-").length > 1)
         throw new UsageError('standard input can be read once, so name "-" once.');
-      if (paths.length > 1 && !context.outputPath) checkExists(paths[paths.length - 1], " An output's name goes after -o.");
+      if (paths.length > 1 && !context.outputPath)
+        checkExists(paths[paths.length - 1], " An output's name goes after -o.");
       const values: T[] = [];
       for (const each of paths.length > 0 ? paths.map((path) => [path]) : [[]]) values.push(await read(each));
       return values;

@@ -28,20 +28,26 @@ export function sourcesIn(sources: Table): Source[] {
   // A third column could be y as well as the angle.
   if (findColumn(sources, [], 3)) refuseUnnamed(sources, "x,z,angle");
   const angles = numberColumn(sources, "angle", { unit: "deg", optional: true, gaps: true });
-  return pointsIn(sources, { x: ["source_x", "sx"], z: ["source_z", "sz", "source_depth"] }).map((point, row) =>
-    angles && !Number.isNaN(angles[row]) ? { ...point, angle: angles[row] } : point,
+  return pointsIn(sources, { x: ["source_x", "sx"], z: ["source_z", "sz", "source_depth"] }).map(
+    (point, row) => (angles && !Number.isNaN(angles[row]) ? { ...point, angle: angles[row] } : point),
   );
 }
 
 export function receiversIn(receivers: Table): Point[] {
   if (findColumn(receivers, [], 3)) refuseUnnamed(receivers, "x,y,z");
-  return pointsIn(receivers, { x: ["receiver_x", "gx", "rx"], z: ["receiver_z", "gz", "rz", "receiver_depth"] });
+  return pointsIn(receivers, {
+    x: ["receiver_x", "gx", "rx"],
+    z: ["receiver_z", "gz", "rz", "receiver_depth"],
+  });
 }
 
 type Given<T, Settings> = Flag<Settings extends { optional: true } ? T | undefined : T>;
 
-export function sourcesOption<const Settings extends { optional?: true } = object>(settings?: Settings): Given<Source[], Settings> {
-  const description = "table of x,z and, for forces, angle (degrees from down toward +x); without an angle, an explosion";
+export function sourcesOption<const Settings extends { optional?: true } = object>(
+  settings?: Settings,
+): Given<Source[], Settings> {
+  const description =
+    "table of x,z and, for forces, angle (degrees from down toward +x); without an angle, an explosion";
   return inputFile(converted(table(), sourcesIn), description, settings);
 }
 

@@ -26,7 +26,9 @@ function tableFormat(path: string | undefined, stated: unknown): (typeof FORMATS
 
 function asTable(value: Dataset): Table {
   if (value.kind === "table") return value;
-  throw new DataError(`${value.name}: a table is needed here, not ${value.kind === "earth" ? "an earth model" : "traces"}.`);
+  throw new DataError(
+    `${value.name}: a table is needed here, not ${value.kind === "earth" ? "an earth model" : "traces"}.`,
+  );
 }
 
 export function table(): Input<Table> & Output<Table> {
@@ -48,7 +50,9 @@ export function table(): Input<Table> & Output<Table> {
       { format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) },
       (given, context) => (value, path) => {
         const format = tableFormat(path, given.format);
-        return format === "csv" ? writeTable(value, path) : writeDataset(value, path, { format, warn: context.warn });
+        return format === "csv"
+          ? writeTable(value, path)
+          : writeDataset(value, path, { format, warn: context.warn });
       },
     ),
     check: (path, given) => checkDestination(path, { binary: tableFormat(path, given.format) !== "csv" }),

@@ -4,7 +4,16 @@ import { collect } from "../../src/data/traces/traces.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Selection } from "../../src/methods/avo/gathers.js";
 import { centredRicker, waveletFrom, type NamedWavelet } from "../../src/methods/avo/wavelet.js";
-import { degrees, group, hertz, inputFile, parsed, parseNumbers, seconds, text } from "../declaration/options.js";
+import {
+  degrees,
+  group,
+  hertz,
+  inputFile,
+  parsed,
+  parseNumbers,
+  seconds,
+  text,
+} from "../declaration/options.js";
 import type { Flag, Group } from "../declaration/tool.js";
 import { traces } from "../kinds/traces.js";
 
@@ -19,11 +28,15 @@ export const optionalWavelet = (): Group<NamedWavelet | undefined> =>
           "by default the file's time 0 if it starts before that, else its centre",
         { optional: true },
       ),
-      ricker: hertz("a zero-phase Ricker wavelet of height 1, in place of --wavelet", { optional: true, min: 0.1 }),
+      ricker: hertz("a zero-phase Ricker wavelet of height 1, in place of --wavelet", {
+        optional: true,
+        min: 0.1,
+      }),
     },
     async ({ wavelet, waveletZero, ricker }, context) => {
       if (wavelet && ricker) throw new UsageError("give --wavelet or --ricker, not both.");
-      if (!wavelet && waveletZero !== undefined) throw new UsageError("--wavelet-zero goes with --wavelet FILE.");
+      if (!wavelet && waveletZero !== undefined)
+        throw new UsageError("--wavelet-zero goes with --wavelet FILE.");
       if (wavelet) return waveletFrom(await collect(wavelet), wavelet.name, waveletZero, context);
       return ricker ? centredRicker(ricker) : undefined;
     },
@@ -35,13 +48,19 @@ export const waveletOption = (): Group<NamedWavelet> =>
     return given;
   });
 
-export const gatherKeyOption = text("header that is the same on all traces of a gather", { default: "cdp", placeholder: "KEY" });
+export const gatherKeyOption = text("header that is the same on all traces of a gather", {
+  default: "cdp",
+  placeholder: "KEY",
+});
 
 export const selectionOption = (): Group<Selection> =>
   group(
     {
       key: gatherKeyOption,
-      angleKey: text("header that holds the angle of incidence, in degrees", { default: "offset", placeholder: "KEY" }),
+      angleKey: text("header that holds the angle of incidence, in degrees", {
+        default: "offset",
+        placeholder: "KEY",
+      }),
       minAngle: degrees("smallest angle to use", { optional: true, min: 0 }),
       maxAngle: degrees("largest angle to use", { optional: true, min: 0 }),
       tmin: seconds("first time to use", { optional: true }),
@@ -54,8 +73,10 @@ export const selectionOption = (): Group<Selection> =>
 export const wholeAngles = (): Flag<readonly number[]> => {
   const parse = (given: string, flag: string): readonly number[] => {
     const angles = parseNumbers(given, flag, { min: 0 });
-    if (angles.some((angle) => angle >= 90)) throw new UsageError(`${flag} takes angles below 90°, not offsets: "${given}".`);
-    if (!angles.every(Number.isInteger)) throw new UsageError(`${flag} takes whole degrees, as the offset header does: "${given}".`);
+    if (angles.some((angle) => angle >= 90))
+      throw new UsageError(`${flag} takes angles below 90°, not offsets: "${given}".`);
+    if (!angles.every(Number.isInteger))
+      throw new UsageError(`${flag} takes whole degrees, as the offset header does: "${given}".`);
     return [...new Set(angles)];
   };
   return parsed("angles of incidence in whole degrees, as 0,10,20 or 0:5:30", "LIST", parse);

@@ -29,7 +29,8 @@ export const region = (description: string): Flag<Arithmetic | undefined> =>
 /** FIELDS=AMOUNT, FIELDS+=AMOUNT or FIELDS*=AMOUNT, as one change for each field. */
 function parseChange(text: string, flag: string, form: string, whole = text): Change[] {
   const [, names, operator, amount] = /^([^=]*?)([+*]?=)(.*)$/s.exec(text) ?? [];
-  if (!names || !amount.trim() || names.endsWith("-")) throw new UsageError(`${flag} takes ${form}, not "${whole}".`);
+  if (!names || !amount.trim() || names.endsWith("-"))
+    throw new UsageError(`${flag} takes ${form}, not "${whole}".`);
   const expression = parseArithmetic(amount, flag);
   const change = {
     text: `${flag} ${whole}`,
@@ -48,7 +49,11 @@ function changes(
 }
 
 /** A change followed by @ and the numbers that place its shape. `shapeOf` gives nothing for numbers that make none. */
-function anomalies(description: string, form: string, shapeOf: (numbers: number[]) => Shape | false): Flag<readonly Change[][]> {
+function anomalies(
+  description: string,
+  form: string,
+  shapeOf: (numbers: number[]) => Shape | false,
+): Flag<readonly Change[][]> {
   const parse = (text: string, flag: string): Change[] => {
     const [change, place, ...rest] = text.split("@");
     const shape = place !== undefined && rest.length === 0 && shapeOf(parseNumbers(place, flag));
@@ -61,7 +66,8 @@ function anomalies(description: string, form: string, shapeOf: (numbers: number[
 function parseLayer(text: string, flag: string): Change[] {
   const form = "FIELD=VALUE,...@TOP";
   const [values, top, ...rest] = text.split("@");
-  if (top === undefined || rest.length > 0 || /[,:]/.test(top)) throw new UsageError(`${flag} takes ${form}, not "${text}".`);
+  if (top === undefined || rest.length > 0 || /[,:]/.test(top))
+    throw new UsageError(`${flag} takes ${form}, not "${text}".`);
   const shape = below(parseNumbers(top, flag)[0]);
   // Commas within an expression, as in max(a, b), are not followed by NAME=.
   const parts = values.split(/,(?=\s*[\w/]+[+*]?=[^=])/);
@@ -70,21 +76,33 @@ function parseLayer(text: string, flag: string): Change[] {
 
 /** In the order in which they are applied. */
 export const changeOptions = {
-  layer: repeated(parsed("values from a depth down, as in vp=2500,vs=1200@300", "FIELD=VALUE,...@TOP", parseLayer)),
-  scale: changes("multiply fields, as in vp,vs=0.97", "FIELDS=FACTOR", (change) => ({ ...change, operator: "*=" })),
-  gradient: changes("add so much for each metre below the grid's top, as in vp=0.6", "FIELDS=RATE", (change) => ({
+  layer: repeated(
+    parsed("values from a depth down, as in vp=2500,vs=1200@300", "FIELD=VALUE,...@TOP", parseLayer),
+  ),
+  scale: changes("multiply fields, as in vp,vs=0.97", "FIELDS=FACTOR", (change) => ({
     ...change,
-    operator: "+=",
-    amount(earth) {
-      const rates = change.amount(earth) as Float64Array;
-      return quantityOf(earth, "z").map((z, node) => rates[node] * (z - earth.grid.z.first));
-    },
+    operator: "*=",
   })),
+  gradient: changes(
+    "add so much for each metre below the grid's top, as in vp=0.6",
+    "FIELDS=RATE",
+    (change) => ({
+      ...change,
+      operator: "+=",
+      amount(earth) {
+        const rates = change.amount(earth) as Float64Array;
+        return quantityOf(earth, "z").map((z, node) => rates[node] * (z - earth.grid.z.first));
+      },
+    }),
+  ),
   set: changes("compute a field from x, z and other fields, as in 'vs=vp/1.8'", "FIELDS=EXPRESSION"),
   gaussian: anomalies(
     "an anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40",
     "FIELDS=VALUE@X,Z,SIGMA[,SIGMAZ]",
-    (n) => (n.length === 3 || n.length === 4) && n.slice(2).every((sigma) => sigma > 0) && gaussian(n[0], n[1], n[2], n[3]),
+    (n) =>
+      (n.length === 3 || n.length === 4) &&
+      n.slice(2).every((sigma) => sigma > 0) &&
+      gaussian(n[0], n[1], n[2], n[3]),
   ),
   box: anomalies(
     "a rectangular anomaly, as in qp=20@100,200,50,80",

@@ -14,7 +14,10 @@ function parseSbatch(typed: string, flag: string): string[] {
   if (more.length > 0 || words[0]?.startsWith("-") === false)
     throw new UsageError(`${flag} takes sbatch's options, as in '--time=30 --mem=4G'.`);
   const ours = words.find((word) => /^(--(array|wrap|wait|job-name|test-only)(=|$)|-[aWJ])/.test(word));
-  if (ours) throw new UsageError(`${flag}: seisq makes, names and waits for the arrays itself, so leave out ${ours}.`);
+  if (ours)
+    throw new UsageError(
+      `${flag}: seisq makes, names and waits for the arrays itself, so leave out ${ours}.`,
+    );
   return words;
 }
 
@@ -25,30 +28,45 @@ const machineOptions = {
     max: 1024,
   }),
   kernel: kernelOption,
-  memory: size("what those shots may hold together, such as 500M; by default 60% of what may be used", { optional: true }),
+  memory: size("what those shots may hold together, such as 500M; by default 60% of what may be used", {
+    optional: true,
+  }),
 };
 
 const slurmOptions = {
-  sbatch: repeated(parsed("the site's options for sbatch, as in '--partition=main --time=30'", "OPTIONS", parseSbatch)),
+  sbatch: repeated(
+    parsed("the site's options for sbatch, as in '--partition=main --time=30'", "OPTIONS", parseSbatch),
+  ),
   jobFolder: text("a folder that the nodes share, for jobs and results; by default the output's", {
     optional: true,
     placeholder: "FOLDER",
   }),
   shotsPerJob: integer("shots in each Slurm job; by default --threads, or 1", { optional: true, min: 1 }),
   arraySize: integer("the most Slurm jobs in the queue at once; by default 1000", { optional: true, min: 1 }),
-  retries: integer("how often a Slurm job that failed or was lost is tried again; by default 2", { optional: true, min: 0 }),
+  retries: integer("how often a Slurm job that failed or was lost is tried again; by default 2", {
+    optional: true,
+    min: 0,
+  }),
 };
 
 async function onThreads(request: MachineRequest, context: Context): Promise<Executor> {
   const { threads, memory } = shareMachine(request);
   const { threadExecutor } = await import("../runtime/threads.js");
   // A job on the main thread would keep Ctrl-C waiting until it ended.
-  const executor = threadExecutor(threads, { kernel: request.kernel, memory }, threads === 1 && !process.stderr.isTTY);
+  const executor = threadExecutor(
+    threads,
+    { kernel: request.kernel, memory },
+    threads === 1 && !process.stderr.isTTY,
+  );
   context.onEnd(executor.close);
   return executor;
 }
 
-async function onSlurm(request: MachineRequest, slurm: Values<typeof slurmOptions>, context: Context): Promise<Executor> {
+async function onSlurm(
+  request: MachineRequest,
+  slurm: Values<typeof slurmOptions>,
+  context: Context,
+): Promise<Executor> {
   const [{ slurmExecutor }, { openJobFolder }] = await Promise.all([
     import("../runtime/slurm/executor.js"),
     import("../runtime/slurm/job-folder.js"),
@@ -70,7 +88,9 @@ export function executorOption(): Group<Executor> {
   };
   return group(options, ({ request, executor, slurm }, context) => {
     if (executor === "slurm") return onSlurm(request, slurm, context);
-    const idle = Object.entries(slurm).find(([, value]) => (Array.isArray(value) ? value.length > 0 : value !== undefined));
+    const idle = Object.entries(slurm).find(([, value]) =>
+      Array.isArray(value) ? value.length > 0 : value !== undefined,
+    );
     if (idle) throw new UsageError(`${flagName(idle[0])} needs --executor slurm.`);
     return onThreads(request, context);
   });

@@ -10,7 +10,20 @@ import { MISFITS } from "../../src/methods/fwi/shot-misfit.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
 import { inOrder, onlyWith } from "../declaration/conflicts.js";
-import { choice, choices, group, inputFile, integer, interval, metres, number, numbers, seconds, text, toggle } from "../declaration/options.js";
+import {
+  choice,
+  choices,
+  group,
+  inputFile,
+  integer,
+  interval,
+  metres,
+  number,
+  numbers,
+  seconds,
+  text,
+  toggle,
+} from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
 import { earthOption } from "../kinds/earth.js";
 import { traces } from "../kinds/traces.js";
@@ -22,18 +35,36 @@ import { acquisitionOptions, waveletOption, waveOptions } from "./waves.js";
 
 const comparison = group(
   {
-    misfit: choice("how the data are compared; source-independent and matching need no true wavelet", MISFITS, {
-      default: "waveform",
+    misfit: choice(
+      "how the data are compared; source-independent and matching need no true wavelet",
+      MISFITS,
+      {
+        default: "waveform",
+      },
+    ),
+    warp: toggle(
+      "move the observed events onto the modelled ones first, so that errors in velocity do less harm",
+    ),
+    maxShift: seconds("the largest shift of --warp; by default 6% of the record", {
+      optional: true,
+      above: 0,
     }),
-    warp: toggle("move the observed events onto the modelled ones first, so that errors in velocity do less harm"),
-    maxShift: seconds("the largest shift of --warp; by default 6% of the record", { optional: true, above: 0 }),
-    warpEvery: integer("find the shifts anew after so many iterations; by default 5", { optional: true, min: 1 }),
-    referenceOffset: metres("the offset of each shot's reference trace; by default the nearest", { optional: true, min: 0 }),
+    warpEvery: integer("find the shifts anew after so many iterations; by default 5", {
+      optional: true,
+      min: 1,
+    }),
+    referenceOffset: metres("the offset of each shot's reference trace; by default the nearest", {
+      optional: true,
+      min: 0,
+    }),
     referenceWindow: interval("the times that the reference trace is cut to; by default all", "FROM,TO", {}),
     approximateAdjoint: toggle(
       "use the paper's source-independent misfit and adjoint source, which are neither normalised nor exact",
     ),
-    filterLag: seconds("the matching filter's reach to either side; by default two periods", { optional: true, min: 0 }),
+    filterLag: seconds("the matching filter's reach to either side; by default two periods", {
+      optional: true,
+      min: 0,
+    }),
     receiverGains: toggle("also solve for one gain for each receiver and component"),
   },
   ({ referenceOffset, referenceWindow, approximateAdjoint, ...rest }) => {
@@ -44,7 +75,10 @@ const comparison = group(
     );
     if (rest.receiverGains && rest.misfit === "spectral")
       throw new UsageError("the spectral misfit ignores gains, so leave out --receiver-gains.");
-    return { ...rest, reference: { offset: referenceOffset, window: referenceWindow, approximate: approximateAdjoint } };
+    return {
+      ...rest,
+      reference: { offset: referenceOffset, window: referenceWindow, approximate: approximateAdjoint },
+    };
   },
 );
 
@@ -60,7 +94,8 @@ const weighting = group(
   },
   ({ mute, muteBelow, ...rest }) => {
     inOrder({ tmin: rest.tmin, tmax: rest.tmax }, false);
-    if ([mute, muteBelow].some((line) => line && line[1] <= 0)) throw new UsageError("a mute is T0,V, with a velocity above 0.");
+    if ([mute, muteBelow].some((line) => line && line[1] <= 0))
+      throw new UsageError("a mute is T0,V, with a velocity above 0.");
     const [top, bottom] = [mute, muteBelow].map((line) => line && { t0: line[0], velocity: line[1] });
     return { ...rest, mute: top, muteBelow: bottom };
   },
@@ -78,8 +113,12 @@ const options = {
   shots: numbers("the fldr of the shots to use; by default all", { optional: true }),
   band: interval("filter both observed and modelled data to this band, in hertz", "LO,HI", { min: 0 }),
   stages: numbers("invert up to each of these frequencies in turn", { optional: true, above: 0 }),
-  qBounds: interval("the lowest and highest Q; by default 10,1000, widened to suit the start", "LO,HI", { min: 2 }),
-  vpBounds: interval("the lowest and highest vp; by default within a factor of 1.4 of the start", "LO,HI", { above: 0 }),
+  qBounds: interval("the lowest and highest Q; by default 10,1000, widened to suit the start", "LO,HI", {
+    min: 2,
+  }),
+  vpBounds: interval("the lowest and highest vp; by default within a factor of 1.4 of the start", "LO,HI", {
+    above: 0,
+  }),
   vsBounds: interval("the same for vs", "LO,HI", { above: 0 }),
   fixed: region("keep the start where this holds, as in 'z < 50'; water over rock is always kept"),
   smooth: numbers(
@@ -90,14 +129,20 @@ const options = {
       placeholder: "M,...",
     },
   ),
-  totalVariation: number("the weight of a penalty that makes the change from the start blocky; try 0.01 to 1", {
-    default: 0,
-    min: 0,
-  }),
+  totalVariation: number(
+    "the weight of a penalty that makes the change from the start blocky; try 0.01 to 1",
+    {
+      default: 0,
+      min: 0,
+    },
+  ),
   scaling: choice("what updates are divided by", ["illumination", "none"], { default: "illumination" }),
   waves: waveOptions(),
   executor: executorOption(),
-  scratch: text("the folder for data that exceed --memory; by default the system's", { optional: true, placeholder: "FOLDER" }),
+  scratch: text("the folder for data that exceed --memory; by default the system's", {
+    optional: true,
+    placeholder: "FOLDER",
+  }),
   resume: resumeOption(),
 };
 
@@ -114,13 +159,19 @@ const DATA_SHARE = 0.25;
 export function inversionOptions(): Group<(data: Traces, more?: unknown) => Promise<Inversion>> {
   return group(options, (given, context) => async (input, more) => {
     const { earth, executor, smooth, iterations } = given;
-    if (smooth && smooth.length > 2) throw new UsageError("--smooth takes one radius, or two: across and down.");
+    if (smooth && smooth.length > 2)
+      throw new UsageError("--smooth takes one radius, or two: across and down.");
     const settings = {
       ...given.comparison,
       wavelet: given.wavelet,
       waves: given.waves(earth),
       unknowns: given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const)),
-      constraints: { q: given.qBounds, vp: given.vpBounds, vs: given.vsBounds, fixed: given.fixed && regionOf(earth, given.fixed) },
+      constraints: {
+        q: given.qBounds,
+        vp: given.vpBounds,
+        vs: given.vsBounds,
+        fixed: given.fixed && regionOf(earth, given.fixed),
+      },
       smoothing: smooth && [smooth[0], smooth[1] ?? smooth[0]],
       totalVariation: given.totalVariation,
       illumination: given.scaling === "illumination",
@@ -129,7 +180,12 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
       stages: given.stages,
     };
     const shelf = openShelf(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
-    const selection = { ...given.acquisition, shots: given.shots, tmax: given.weighting.tmax, weights: given.weights };
+    const selection = {
+      ...given.acquisition,
+      shots: given.shots,
+      tmax: given.weighting.tmax,
+      weights: given.weights,
+    };
     const data = await readRecordings(await onCommonAxis(input, context), selection, shelf, context);
     const problem = poseProblem(data, earth, settings, context);
     checkMemory(
@@ -140,7 +196,10 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
 
     const { fingerprint } = await import("../runtime/fingerprint.js");
     const checkpoints = await given.resume.checkpoints({
-      "the data": [data.time, data.shots.map(({ shot, samples, weights }) => fingerprint([shot, samples(), weights?.()]))],
+      "the data": [
+        data.time,
+        data.shots.map(({ shot, samples, weights }) => fingerprint([shot, samples(), weights?.()])),
+      ],
       "the starting earth": earth,
       // With one stage, a run may go on for more iterations than it was first given.
       "the options": [settings, more, problem.measures.length > 1 && iterations],

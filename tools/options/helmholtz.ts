@@ -19,8 +19,12 @@ interface Flags {
 /** Without a reference frequency from the flags, the earth or `fallback`, the velocity can only be the same at all frequencies. */
 export function helmholtzSettings(earth: Earth, flags: Flags, fallback?: number): HelmholtzSettings {
   const { freeSurface, border = DEFAULT_BORDER } = flags;
-  if (border < LEAST_BORDER) throw new UsageError(`--border must be at least ${LEAST_BORDER} in the frequency domain, not ${border}.`);
-  const { qLaw, referenceFrequency = qLaw === "nondispersive" ? undefined : fallback } = mediumSettings(earth, flags);
+  if (border < LEAST_BORDER)
+    throw new UsageError(`--border must be at least ${LEAST_BORDER} in the frequency domain, not ${border}.`);
+  const { qLaw, referenceFrequency = qLaw === "nondispersive" ? undefined : fallback } = mediumSettings(
+    earth,
+    flags,
+  );
   if (referenceFrequency !== undefined) return { qLaw, referenceFrequency, freeSurface, border };
   const stated = flags.qLaw ?? earth.qLaw ?? "nondispersive";
   if (stated !== "nondispersive")
@@ -31,12 +35,22 @@ export function helmholtzSettings(earth: Earth, flags: Flags, fallback?: number)
 export const helmholtzOptions = (): Group<Flags> =>
   group(
     {
-      referenceFrequency: hertz("where the velocities and Q hold, if the earth does not say", { optional: true, above: 0 }),
-      qLaw: choice("Q at other frequencies; by default constant, or nondispersive if there is no reference frequency", Q_LAWS, {
+      referenceFrequency: hertz("where the velocities and Q hold, if the earth does not say", {
         optional: true,
+        above: 0,
       }),
+      qLaw: choice(
+        "Q at other frequencies; by default constant, or nondispersive if there is no reference frequency",
+        Q_LAWS,
+        {
+          optional: true,
+        },
+      ),
       freeSurface: toggle("the top row of the grid has zero pressure"),
-      border: integer("cells in the absorbing border, outside the grid", { default: DEFAULT_BORDER, max: 1000 }),
+      border: integer("cells in the absorbing border, outside the grid", {
+        default: DEFAULT_BORDER,
+        max: 1000,
+      }),
     },
     (flags) => flags,
   );

@@ -1,5 +1,9 @@
 import { choice } from "../declaration/options.js";
 
-export const kernelOption = choice("compiled C, or WebAssembly; auto takes C where there is a compiler", ["auto", "native", "wasm"], {
-  default: "auto",
-});
+export const kernelOption = choice(
+  "compiled C, or WebAssembly; auto takes C where there is a compiler",
+  ["auto", "native", "wasm"],
+  {
+    default: "auto",
+  },
+);

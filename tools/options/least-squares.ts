@@ -23,34 +23,74 @@ interface Shared extends Pick<MigrationRequest, "wavelet" | "acquisition" | "ima
 /** They give the function that migrates, or nothing if the method is reverse-time. */
 export function leastSquaresOptions(): Group<((data: Traces, shared: Shared) => Promise<Earth>) | undefined> {
   const options = {
-    method: choice("one pass backwards in time without loss, or conjugate gradients with it", ["reverse-time", "least-squares"], {
-      default: "reverse-time",
+    method: choice(
+      "one pass backwards in time without loss, or conjugate gradients with it",
+      ["reverse-time", "least-squares"],
+      {
+        default: "reverse-time",
+      },
+    ),
+    iterations: integer(`for least squares: steps of conjugate gradients; by default ${ITERATIONS}`, {
+      optional: true,
+      min: 1,
     }),
-    iterations: integer(`for least squares: steps of conjugate gradients; by default ${ITERATIONS}`, { optional: true, min: 1 }),
-    band: interval("for least squares: the frequencies to fit, in hertz; by default the wavelet's band", "LO,HI", { min: 0 }),
-    subtractBackground: toggle("for least squares: take the earth's own waves out of the data, in place of a mute"),
+    band: interval(
+      "for least squares: the frequencies to fit, in hertz; by default the wavelet's band",
+      "LO,HI",
+      { min: 0 },
+    ),
+    subtractBackground: toggle(
+      "for least squares: take the earth's own waves out of the data, in place of a mute",
+    ),
   };
   return group(options, ({ method, iterations, band, subtractBackground }, context) => {
     if (method === "reverse-time") {
       if (iterations || band || subtractBackground) {
-        throw new UsageError("--iterations, --band and --subtract-background are for --method least-squares.");
+        throw new UsageError(
+          "--iterations, --band and --subtract-background are for --method least-squares.",
+        );
       }
       return undefined;
     }
     return async (data, { earth, waves, laplacian, executor, resume, ...shots }) => {
-      const { freeSurface = false, border, topography, qBand, spaceOrder, timeStep, qLaw, referenceFrequency } = waves;
+      const {
+        freeSurface = false,
+        border,
+        topography,
+        qBand,
+        spaceOrder,
+        timeStep,
+        qLaw,
+        referenceFrequency,
+      } = waves;
       if (topography || qBand || spaceOrder || timeStep || laplacian) {
-        throw new UsageError("--topography, --q-band, --space-order, --time-step and --laplacian are for --method reverse-time.");
+        throw new UsageError(
+          "--topography, --q-band, --space-order, --time-step and --laplacian are for --method reverse-time.",
+        );
       }
       // Without loss all the laws agree, and none needs a reference frequency.
       const lossy = earth.fields.qp?.some(Number.isFinite);
       const law = lossy ? { qLaw, referenceFrequency } : { referenceFrequency: referenceFrequency ?? 1 };
-      const request = { ...shots, band, subtractBackground, settings: helmholtzSettings(earth, { ...law, freeSurface, border }) };
-      const { migrateLeastSquares, poseMigration } = await import("../../src/methods/migration/least-squares.js");
+      const request = {
+        ...shots,
+        band,
+        subtractBackground,
+        settings: helmholtzSettings(earth, { ...law, freeSurface, border }),
+      };
+      const { migrateLeastSquares, poseMigration } =
+        await import("../../src/methods/migration/least-squares.js");
       const problem = await poseMigration(data, earth, request, executor, context);
-      const inputs = { "the data": { ...problem.spectra, name: "" }, "the earth": earth, "the options": request };
+      const inputs = {
+        "the data": { ...problem.spectra, name: "" },
+        "the earth": earth,
+        "the options": request,
+      };
       const checkpoints = await resume.checkpoints(inputs);
-      return migrateLeastSquares(problem, iterations ?? ITERATIONS, { executor, reporter: context, checkpoints });
+      return migrateLeastSquares(problem, iterations ?? ITERATIONS, {
+        executor,
+        reporter: context,
+        checkpoints,
+      });
     };
   });
 }

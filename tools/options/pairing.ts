@@ -8,4 +8,7 @@ export const pairingOption = choice(
   { optional: true },
 );
 
-export const partnerOption = inputFile(traces(), "one trace, one for each shot and component, or one for each trace");
+export const partnerOption = inputFile(
+  traces(),
+  "one trace, one for each shot and component, or one for each trace",
+);

@@ -25,12 +25,17 @@ export function resumeOption(): Group<Resumption> {
     { resume: toggle("go on from where the same command was stopped; with nothing to go on from, start") },
     ({ resume }, context) => {
       const output = outputFileOf(context);
-      if (resume && !output) throw new UsageError("--resume needs -o FILE: the checkpoint is kept beside the output.");
+      if (resume && !output)
+        throw new UsageError("--resume needs -o FILE: the checkpoint is kept beside the output.");
       return {
         checkpoints: async (inputs) =>
-          output ? (await import("../runtime/checkpoints.js")).openCheckpoints(output, inputs, resume, context) : undefined,
+          output
+            ? (await import("../runtime/checkpoints.js")).openCheckpoints(output, inputs, resume, context)
+            : undefined,
         keepResults: async (executor) =>
-          output ? (await import("../runtime/kept-results.js")).keepResults(executor, output, resume, context) : executor,
+          output
+            ? (await import("../runtime/kept-results.js")).keepResults(executor, output, resume, context)
+            : executor,
       };
     },
   );

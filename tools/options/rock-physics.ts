@@ -13,7 +13,9 @@ const FLUIDS = {
 export function parseFluid(given: string, flag: string): Fluid {
   const name = given.trim().toLowerCase();
   if (Object.hasOwn(FLUIDS, name)) return FLUIDS[name as keyof typeof FLUIDS];
-  const [bulk, density, viscosity, ...more] = given.includes(",") ? parseNumbers(given, flag, { above: 0 }) : [];
+  const [bulk, density, viscosity, ...more] = given.includes(",")
+    ? parseNumbers(given, flag, { above: 0 })
+    : [];
   if (viscosity && more.length === 0 && bulk >= 1e4) return { bulk, density, viscosity };
   throw new UsageError(
     `${flag} takes brine, oil, gas, or a bulk modulus, density and viscosity in SI units as 2.55e9,987,0.001; not "${given}".`,

@@ -6,14 +6,24 @@ import type { Flag } from "../declaration/tool.js";
 
 /** Words separated by commas. A backslash keeps a comma inside one. */
 export const words = (description: string): Flag<readonly string[] | undefined> =>
-  parsed(description, "LIST", (text) => text.split(/(?<!\\),/).map((word) => word.replaceAll("\\,", ",").trim()), {
-    optional: true,
-  });
+  parsed(
+    description,
+    "LIST",
+    (text) => text.split(/(?<!\\),/).map((word) => word.replaceAll("\\,", ",").trim()),
+    {
+      optional: true,
+    },
+  );
 
-export const titlesOption = words("a title for each file, in place of its name; \\, is a comma inside a title");
+export const titlesOption = words(
+  "a title for each file, in place of its name; \\, is a comma inside a title",
+);
 
 /** Without titles, files go by their names, with folders only where those are needed to tell them apart. */
-export function titled<T extends { name: string }>(files: readonly T[], titles?: readonly string[]): Titled<T>[] {
+export function titled<T extends { name: string }>(
+  files: readonly T[],
+  titles?: readonly string[],
+): Titled<T>[] {
   if (titles && files.length === 1) return [{ title: titles.join(", "), data: files[0] }];
   if (titles && titles.length !== files.length) {
     throw new UsageError(

@@ -9,7 +9,17 @@ import { DataError, UsageError } from "../../src/messages/errors.js";
 import { interpolateLinearly } from "../../src/signal/interpolation.js";
 import { rickerDelay, rickerWavelet } from "../../src/signal/wavelets.js";
 import type { WaveRequest } from "../../src/waves/scheme/plan.js";
-import { choice, degrees, group, hertz, inputFile, integer, numbers, seconds, toggle } from "../declaration/options.js";
+import {
+  choice,
+  degrees,
+  group,
+  hertz,
+  inputFile,
+  integer,
+  numbers,
+  seconds,
+  toggle,
+} from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
 import { table } from "../kinds/table.js";
 import { traces } from "../kinds/traces.js";
@@ -25,7 +35,10 @@ export function mediumSettings(
     );
   };
   const { referenceFrequency = earth.referenceFrequency, qLaw = earth.qLaw ?? "constant" } = flags;
-  if (earth.referenceFrequency && Math.abs(Number(referenceFrequency) / earth.referenceFrequency - 1) > 1e-6) {
+  if (
+    earth.referenceFrequency &&
+    Math.abs(Number(referenceFrequency) / earth.referenceFrequency - 1) > 1e-6
+  ) {
     refuse("--reference-frequency", referenceFrequency, earth.referenceFrequency);
   }
   if (earth.qLaw && qLaw !== earth.qLaw) refuse("--q-law", qLaw, earth.qLaw);
@@ -38,8 +51,11 @@ function depthsAlong(earth: Earth, surface: Table): Float64Array {
   const z = findColumn(surface, ["z", "depth"], 2)
     ? numberColumn(surface, ["z", "depth"], { unit: "m", position: 2 })
     : numberColumn(surface, ["elevation", "z"], { unit: "m" }).map((elevation) => -elevation);
-  if (x.length === 0) throw new DataError(`${surface.name}: the table has no rows. Give x and z along the surface.`);
-  const order = [...x.keys()].sort((a, b) => x[a] - x[b]).filter((row, i, rows) => i === 0 || x[row] > x[rows[i - 1]]);
+  if (x.length === 0)
+    throw new DataError(`${surface.name}: the table has no rows. Give x and z along the surface.`);
+  const order = [...x.keys()]
+    .sort((a, b) => x[a] - x[b])
+    .filter((row, i, rows) => i === 0 || x[row] > x[rows[i - 1]]);
   const [along, down] = [x, z].map((values) => order.map((row) => values[row]));
   return axisValues(earth.grid.x).map((position) => interpolateLinearly(along, down, position));
 }
@@ -53,16 +69,27 @@ export function waveOptions(): Group<(earth: Earth) => WaveSettings> {
       optional: true,
       above: 0,
     }),
-    qLaw: choice("Q at other frequencies: constant (the default) or one standard linear solid", Q_LAWS, { optional: true }),
+    qLaw: choice("Q at other frequencies: constant (the default) or one standard linear solid", Q_LAWS, {
+      optional: true,
+    }),
     qBand: numbers("where Q is held constant, in hertz; by default the wavelet's band", {
       optional: true,
       above: 0,
       placeholder: "LO,HI",
     }),
     freeSurface: toggle("the top row of the grid reflects"),
-    topography: inputFile(table(), "table of x,z (or x,elevation) along a free surface inside the grid", { optional: true }),
-    spaceOrder: choice("order of the differences; by default 4 where that is accurate enough, else 8", ["4", "8"], { optional: true }),
-    timeStep: seconds("the solver's step; by default just inside the stable limit", { optional: true, above: 0 }),
+    topography: inputFile(table(), "table of x,z (or x,elevation) along a free surface inside the grid", {
+      optional: true,
+    }),
+    spaceOrder: choice(
+      "order of the differences; by default 4 where that is accurate enough, else 8",
+      ["4", "8"],
+      { optional: true },
+    ),
+    timeStep: seconds("the solver's step; by default just inside the stable limit", {
+      optional: true,
+      above: 0,
+    }),
     border: integer("cells in the absorbing border, outside the grid; by default fitted to the earth", {
       optional: true,
       min: 1,
@@ -85,7 +112,9 @@ async function waveletIn(file: Traces): Promise<Wavelet> {
   const { count, samples, time } = await collect(file);
   knownStep(time, file.name);
   if (count !== 1)
-    throw new DataError(`${file.name}: a wavelet is one trace, but this has ${count}. Choose one with seisq window f2=0 n2=1.`);
+    throw new DataError(
+      `${file.name}: a wavelet is one trace, but this has ${count}. Choose one with seisq window f2=0 n2=1.`,
+    );
   if (!samples.every(Number.isFinite) || !samples.some(Boolean))
     throw new DataError(`${file.name}: the wavelet is all zeros, or holds NaN.`);
   return { time, samples };
@@ -96,8 +125,13 @@ const RICKER_SAMPLING = 32;
 
 export function waveletOption(): Group<Wavelet> {
   const options = {
-    ricker: hertz("the source is a Ricker of this peak frequency, with amplitude 1 at 1.5/HZ seconds", { optional: true, above: 0 }),
-    wavelet: inputFile(traces(), "one trace that replaces the Ricker, at any sample interval", { optional: true }),
+    ricker: hertz("the source is a Ricker of this peak frequency, with amplitude 1 at 1.5/HZ seconds", {
+      optional: true,
+      above: 0,
+    }),
+    wavelet: inputFile(traces(), "one trace that replaces the Ricker, at any sample interval", {
+      optional: true,
+    }),
   };
   return group(options, ({ ricker, wavelet }) => {
     if (wavelet) return waveletIn(wavelet);
@@ -115,7 +149,9 @@ export const acquisitionOptions = (): Group<{ angle?: number; component?: "p" | 
         "the data's sources are forces at this angle from down toward +x; by default explosions, unless seisq modelled them",
         { optional: true },
       ),
-      component: choice("what the data's traces are, where their trid does not say", ["p", "vx", "vz"], { optional: true }),
+      component: choice("what the data's traces are, where their trid does not say", ["p", "vx", "vz"], {
+        optional: true,
+      }),
     },
     ({ sourceAngle, component }) => ({ angle: sourceAngle, component }),
   );

@@ -17,7 +17,9 @@ async function readCheckpoint(path: string, hashes: Record<string, string>): Pro
   const { checkpoint_version: version, checkpoint_inputs: inputs } = earth.attributes ?? {};
   const anew = "or leave out --resume to start again.";
   if (version !== VERSION)
-    throw new DataError(`${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${anew}`);
+    throw new DataError(
+      `${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${anew}`,
+    );
   const lines = String(inputs).split("\n");
   const changed = Object.keys(hashes).filter((label) => !lines.includes(`${hashes[label]} ${label}`));
   if (changed.length === 0 && lines.length === Object.keys(hashes).length) return earth;
@@ -35,7 +37,9 @@ export async function openCheckpoints(
   const path = `${output}.checkpoint.h5`;
   // One fixed name, so that what a killed run left half written is replaced by the next.
   const partial = `${path}.partial`;
-  const hashes = Object.fromEntries(Object.entries(inputs).map(([label, value]) => [label, fingerprint(value)]));
+  const hashes = Object.fromEntries(
+    Object.entries(inputs).map(([label, value]) => [label, fingerprint(value)]),
+  );
   const found = existsSync(path);
   if (resume && !found) context.note(`there is no checkpoint ${path}, so the run starts from the beginning.`);
   if (found && !resume) context.note(`starting again, and replacing ${path}; --resume would go on from it.`);

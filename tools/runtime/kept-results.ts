@@ -19,14 +19,17 @@ interface Kept<Result> {
 /** Removes only what is ours, in case the user has a folder of this name. */
 function clear(folder: string): void {
   if (!existsSync(folder)) return;
-  for (const name of readdirSync(folder)) if (/^(owner|\d+-\d+\.result)(\.partial)?$/.test(name)) rmSync(join(folder, name));
+  for (const name of readdirSync(folder))
+    if (/^(owner|\d+-\d+\.result)(\.partial)?$/.test(name)) rmSync(join(folder, name));
   if (readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
 export function keepResults(executor: Executor, output: string, resume: boolean, context: Context): Executor {
   const folder = `${output}.checkpoint`;
-  if (resume && !existsSync(folder)) context.note(`there is no checkpoint ${folder}, so the run starts from the beginning.`);
-  if (!resume && existsSync(folder)) context.note(`starting again, and replacing ${folder}; --resume would go on from it.`);
+  if (resume && !existsSync(folder))
+    context.note(`there is no checkpoint ${folder}, so the run starts from the beginning.`);
+  if (!resume && existsSync(folder))
+    context.note(`starting again, and replacing ${folder}; --resume would go on from it.`);
   const owner = join(folder, "owner");
   const earlier = existsSync(owner) ? readParcel<{ pid: number }>(owner) : undefined;
   // The half-written output of a killed run is as large as the data.
@@ -57,17 +60,24 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
 
       let index = 0;
       let next = await source.next();
-      for (let kept; !next.done && (kept = readParcel<Kept<never>>(pathOf(index))); next = await source.next()) {
+      for (
+        let kept;
+        !next.done && (kept = readParcel<Kept<never>>(pathOf(index)));
+        next = await source.next()
+      ) {
         if (kept.inputs !== fingerprint([common, next.value])) {
           const advice = "Give the same inputs and options, or leave out --resume to start again.";
-          throw new DataError(`${folder}: the inputs of job ${counted(index + 1)} changed since this checkpoint. ${advice}`);
+          throw new DataError(
+            `${folder}: the inputs of job ${counted(index + 1)} changed since this checkpoint. ${advice}`,
+          );
         }
         index++;
         onProgress?.(index);
         yield kept.result;
       }
       const replayed = index;
-      if (replayed > 0) context.note(`going on after ${counted(replayed)} finished ${replayed === 1 ? "job" : "jobs"}.`);
+      if (replayed > 0)
+        context.note(`going on after ${counted(replayed)} finished ${replayed === 1 ? "job" : "jobs"}.`);
       if (next.done) return;
 
       const inputs: string[] = [];

@@ -32,7 +32,10 @@ function controlGroups(system: System): string[] {
     .flatMap((line) => {
       const [, controllers, path] = /^\d+:([^:]*):(.*)$/.exec(line) ?? [];
       const steps = path?.split("/") ?? [];
-      return steps.map((_, depth) => `/sys/fs/cgroup${controllers && `/${controllers}`}${steps.slice(0, depth + 1).join("/")}`);
+      return steps.map(
+        (_, depth) =>
+          `/sys/fs/cgroup${controllers && `/${controllers}`}${steps.slice(0, depth + 1).join("/")}`,
+      );
     });
 }
 
@@ -43,10 +46,15 @@ export function machineLimits(system = thisSystem()): { cores: number; memory: n
   const groups = controlGroups(system);
   const quotas = groups.flatMap((group) => {
     const [quota, period] = system.read(`${group}/cpu.max`).split(" ").map(Number);
-    return [quota / period, Number(system.read(`${group}/cpu.cfs_quota_us`)) / Number(system.read(`${group}/cpu.cfs_period_us`))];
+    return [
+      quota / period,
+      Number(system.read(`${group}/cpu.cfs_quota_us`)) / Number(system.read(`${group}/cpu.cfs_period_us`)),
+    ];
   });
   const memories = groups.flatMap((group) =>
-    ["memory.max", "memory.high", "memory.limit_in_bytes"].map((name) => Number(system.read(`${group}/${name}`))),
+    ["memory.max", "memory.high", "memory.limit_in_bytes"].map((name) =>
+      Number(system.read(`${group}/${name}`)),
+    ),
   );
   const { SLURM_CPUS_PER_TASK, SLURM_CPUS_ON_NODE, SLURM_MEM_PER_NODE, SLURM_MEM_PER_CPU } = system.env;
   const jobCores = Number(SLURM_CPUS_PER_TASK ?? SLURM_CPUS_ON_NODE);
@@ -70,8 +78,12 @@ const SHARE_OF_MEMORY = 0.6;
 const LEAST_MEMORY_PER_THREAD = 2 ** 28;
 
 /** How many threads to run, and the memory of each. */
-export function shareMachine(request: MachineRequest, limits = machineLimits()): { threads: number; memory: number } {
+export function shareMachine(
+  request: MachineRequest,
+  limits = machineLimits(),
+): { threads: number; memory: number } {
   const memory = request.memory ?? SHARE_OF_MEMORY * limits.memory;
-  const threads = request.threads ?? Math.max(1, Math.min(limits.cores, Math.floor(memory / LEAST_MEMORY_PER_THREAD)));
+  const threads =
+    request.threads ?? Math.max(1, Math.min(limits.cores, Math.floor(memory / LEAST_MEMORY_PER_THREAD)));
   return { threads, memory: Math.floor(memory / threads) };
 }

@@ -1,7 +1,17 @@
 /** The native back end's second half: the C compiler, its cache, and loading the result into Node. */
 import { spawnSync } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
-import { existsSync, lstatSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import { cpus, homedir, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
@@ -62,7 +72,9 @@ function privateCache(): string | undefined {
     const folder = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "seisq");
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     const status = lstatSync(folder);
-    return status.isDirectory() && status.uid === process.getuid?.() && (status.mode & 0o077) === 0 ? folder : undefined;
+    return status.isDirectory() && status.uid === process.getuid?.() && (status.mode & 0o077) === 0
+      ? folder
+      : undefined;
   } catch {
     return undefined;
   }
@@ -71,8 +83,12 @@ function privateCache(): string | undefined {
 function dropOldest(folder: string): void {
   const files = readdirSync(folder).map((name) => join(folder, name));
   if (files.length <= CACHED_FILES) return;
-  const dated = files.map((path) => ({ path, time: statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0 }));
-  for (const { path } of dated.sort((a, b) => b.time - a.time).slice(CACHED_FILES / 2)) rmSync(path, { force: true });
+  const dated = files.map((path) => ({
+    path,
+    time: statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0,
+  }));
+  for (const { path } of dated.sort((a, b) => b.time - a.time).slice(CACHED_FILES / 2))
+    rmSync(path, { force: true });
 }
 
 function open(path: string): Entry {
@@ -83,10 +99,16 @@ function open(path: string): Entry {
 
 function compile(command: readonly string[], source: string, path: string): void {
   const [program, ...flags] = command;
-  const { error, status, stderr } = spawnSync(program, [...flags, "-x", "c", "-", "-o", path], { input: source, encoding: "utf8" });
+  const { error, status, stderr } = spawnSync(program, [...flags, "-x", "c", "-", "-o", path], {
+    input: source,
+    encoding: "utf8",
+  });
   if (status === 0) return;
-  if ((error as NodeJS.ErrnoException | undefined)?.code === "ENOENT") throw new Error(`there is no C compiler named ${program}`);
-  throw new Error(`${program} failed: ${stderr?.split("\n").find((line) => /error/.test(line)) ?? `status ${status}`}`);
+  if ((error as NodeJS.ErrnoException | undefined)?.code === "ENOENT")
+    throw new Error(`there is no C compiler named ${program}`);
+  throw new Error(
+    `${program} failed: ${stderr?.split("\n").find((line) => /error/.test(line)) ?? `status ${status}`}`,
+  );
 }
 
 function loadCached(command: readonly string[], source: string, folder: string, key: string): Entry {
@@ -120,7 +142,10 @@ function nativeCompiler(): Compiler {
   const machine = processor();
   const loaded = new Map<string, Entry>();
   function entryOf(source: string): Entry {
-    const key = createHash("sha256").update([machine, ...command, source].join("\n")).digest("hex").slice(0, 32);
+    const key = createHash("sha256")
+      .update([machine, ...command, source].join("\n"))
+      .digest("hex")
+      .slice(0, 32);
     let entry = loaded.get(key);
     const cache = entry ? undefined : privateCache();
     try {
@@ -139,7 +164,10 @@ function nativeCompiler(): Compiler {
     load(program, heap) {
       const entry = entryOf(emitC(program) + BINDING);
       return Object.fromEntries(
-        program.routines.map(({ name }, index): [string, Kernel] => [name, entry.bind(undefined, heap.floats, index)]),
+        program.routines.map(({ name }, index): [string, Kernel] => [
+          name,
+          entry.bind(undefined, heap.floats, index),
+        ]),
       );
     },
   };
@@ -153,7 +181,9 @@ export function chooseCompiler(choice: KernelChoice): Compiler {
     if (choice !== "wasm") return (native ??= nativeCompiler());
   } catch (error) {
     if (choice === "native")
-      throw new DataError(`--kernel native: ${(error as Error).message}. Install one, set CC, or use --kernel wasm.`);
+      throw new DataError(
+        `--kernel native: ${(error as Error).message}. Install one, set CC, or use --kernel wasm.`,
+      );
   }
   // V8's quick first compiler would run a long loop to its end before the good one took over.
   setFlagsFromString("--no-liftoff");

@@ -11,10 +11,12 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   migrate: async () => (await import("../../src/methods/migration/reverse-time.js")).migrateShot,
   "helmholtz-modelling": async () => (await import("../../src/helmholtz/modelling.js")).modellingTask,
   "helmholtz-modes": async () => (await import("../../src/methods/ewi/modes-task.js")).modesTask,
-  "helmholtz-reconstruction": async () => (await import("../../src/methods/ewi/reconstruction.js")).reconstructionTask,
+  "helmholtz-reconstruction": async () =>
+    (await import("../../src/methods/ewi/reconstruction.js")).reconstructionTask,
   "helmholtz-appraisal": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).appraisalTask,
   "helmholtz-gradient": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).gradientTask,
   "helmholtz-hessian": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).hessianTask,
-  "helmholtz-migration": async () => (await import("../../src/methods/migration/least-squares-task.js")).migrationTask,
+  "helmholtz-migration": async () =>
+    (await import("../../src/methods/migration/least-squares-task.js")).migrationTask,
   probe: async () => (await import("./probe.js")).probe,
 };

@@ -62,7 +62,15 @@ class Pool {
     const ignore = (): void => undefined;
     const idle = this.size - [...this.threads].filter(({ ticket }) => ticket).length;
     for (let i = 0; i < idle; i++)
-      this.submit({ map: task, task, shared: undefined, job, report: ignore, resolve: ignore, reject: ignore });
+      this.submit({
+        map: task,
+        task,
+        shared: undefined,
+        job,
+        report: ignore,
+        resolve: ignore,
+        reject: ignore,
+      });
   }
 
   private drop(thread: Thread): void {
@@ -73,12 +81,18 @@ class Pool {
 
   private dispatch(): void {
     while (this.waiting.length > 0) {
-      const thread = [...this.threads].find(({ ticket }) => !ticket) ?? (this.threads.size < this.size ? this.start() : undefined);
+      const thread =
+        [...this.threads].find(({ ticket }) => !ticket) ??
+        (this.threads.size < this.size ? this.start() : undefined);
       if (!thread) return;
       const ticket = this.waiting.shift() as Ticket;
       const { map, task, shared, job } = ticket;
       try {
-        thread.worker.postMessage({ map, job, first: thread.prepared.has(map) ? undefined : { task, shared } } satisfies Request);
+        thread.worker.postMessage({
+          map,
+          job,
+          first: thread.prepared.has(map) ? undefined : { task, shared },
+        } satisfies Request);
         thread.worker.ref();
         thread.prepared.add(map);
         thread.ticket = ticket;
@@ -115,7 +129,11 @@ class Pool {
 }
 
 /** `memory` is for each thread. With `inProcess`, and for a task that is not in the registry, the calling thread does the work. */
-export function threadExecutor(threads: number, settings: WorkerSettings, inProcess = threads === 1): Executor & { close(): void } {
+export function threadExecutor(
+  threads: number,
+  settings: WorkerSettings,
+  inProcess = threads === 1,
+): Executor & { close(): void } {
   const pool = new Pool(threads, settings);
   let maps = 0;
   return {
@@ -124,7 +142,12 @@ export function threadExecutor(threads: number, settings: WorkerSettings, inProc
     close: () => pool.close(),
     async *map(task, shared, jobs, onProgress) {
       if (inProcess || !Object.hasOwn(TASKS, task.name)) {
-        for await (const result of serialExecutor(chooseCompiler(settings.kernel), settings.memory).map(task, shared, jobs, onProgress)) {
+        for await (const result of serialExecutor(chooseCompiler(settings.kernel), settings.memory).map(
+          task,
+          shared,
+          jobs,
+          onProgress,
+        )) {
           await breathe();
           yield result;
         }
@@ -141,9 +164,14 @@ export function threadExecutor(threads: number, settings: WorkerSettings, inProc
             counted = fraction;
             onProgress?.(done);
           };
-          const result = new Promise((resolve, reject) => pool.submit({ map, task: task.name, shared, job, report, resolve, reject }));
+          const result = new Promise((resolve, reject) =>
+            pool.submit({ map, task: task.name, shared, job, report, resolve, reject }),
+          );
           // A failure is thrown in its turn, below, so that the first job to fail is the one reported.
-          result.then(() => report(1), () => undefined);
+          result.then(
+            () => report(1),
+            () => undefined,
+          );
           pending.push(result as Promise<never>);
           if (pending.length >= LOOK_AHEAD * threads) yield await (pending.shift() as Promise<never>);
         }

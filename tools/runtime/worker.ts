@@ -14,8 +14,11 @@ export interface WorkerSettings {
  * `map` numbers one call of Executor.map, or names a task that was enlisted. The first job of it that a worker gets
  * comes with what the task shares.
  */
-export type Request = { map: number | string; job: unknown; first?: { task: string; shared: unknown } } | { map: number; ended: true };
-export type Reply = { fraction: number } | { result: unknown } | { failure: Failure } | { enlist: string; job: unknown };
+export type Request =
+  | { map: number | string; job: unknown; first?: { task: string; shared: unknown } }
+  | { map: number; ended: true };
+export type Reply =
+  { fraction: number } | { result: unknown } | { failure: Failure } | { enlist: string; job: unknown };
 
 const REPORT_MILLISECONDS = 100;
 
@@ -39,7 +42,10 @@ port.on("message", async (request: Request) => {
   try {
     if (request.first) {
       const task = await TASKS[request.first.task]();
-      prepared.set(request.map, task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, enlist }));
+      prepared.set(
+        request.map,
+        task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, enlist }),
+      );
     }
     reply({ result: await prepared.get(request.map)?.(request.job) });
   } catch (error) {

@@ -21,7 +21,11 @@ function explain(thrown: unknown): string {
     : fileError(thrown, path ?? "a file", /write|mkd|rename/.test(syscall ?? "") ? "write" : "read");
   if (error instanceof DataError || error instanceof UsageError) return error.message;
   const message = error instanceof Error ? error.message : String(error);
-  if (/allocation failed|Invalid (typed )?array length|could not allocate|out of memory|Invalid string length/i.test(message)) {
+  if (
+    /allocation failed|Invalid (typed )?array length|could not allocate|out of memory|Invalid string length/i.test(
+      message,
+    )
+  ) {
     return "the work does not fit in memory. Use a smaller input or grid, or fewer --threads.";
   }
   return `unexpected failure: ${message}. Set SEISQ_DEBUG=1 to see where.`;
@@ -43,23 +47,31 @@ export async function statusOf(speaker: string, work: () => Promise<void>): Prom
 /** `program` is how the user called the tool, as in "seisq mute". */
 export async function runToolOnWords(tool: Tool, program: string, words: readonly string[]): Promise<void> {
   const options = words.slice(0, words.includes("--") ? words.indexOf("--") : undefined);
-  if (options.includes("--help") || options.includes("-h")) return print((await help()).helpFor(tool, program));
+  if (options.includes("--help") || options.includes("-h"))
+    return print((await help()).helpFor(tool, program));
   if (words.length === 0 && fstatSync(0).isCharacterDevice() && process.stdin.isTTY)
     throw new UsageError(`use it as ${(await help()).usageOf(tool, program)}. --help says more.`);
   const { paths, given, output, quiet } = parseArguments(tool, words);
   const command = [program, ...words.map(quote)].join(" ");
-  await withContext({ speaker: program, command, outputPath: output, quiet }, (context) => invoke(tool, paths, given, context));
+  await withContext({ speaker: program, command, outputPath: output, quiet }, (context) =>
+    invoke(tool, paths, given, context),
+  );
 }
 
 async function dispatch([name, ...words]: readonly string[]): Promise<void> {
   if (name === "--version" || name === "-V" || name === "version")
     return print(`${JSON.parse(readFileSync(builtFile("../package.json"), "utf8")).version}\n`);
   if (name === "--complete")
-    return print((await (await import("../commands/shell/completion.js")).completions(catalogue, words)).map((word) => `${word}\n`).join(""));
+    return print(
+      (await (await import("../commands/shell/completion.js")).completions(catalogue, words))
+        .map((word) => `${word}\n`)
+        .join(""),
+    );
   if (name === undefined || ["--help", "-h", "help"].includes(name)) {
     return words[0]?.match(/^\w/) ? dispatch([words[0], "--help"]) : print(await (await help()).overview());
   }
-  if (name.startsWith("-")) throw new UsageError(`the tool's name comes first: seisq TOOL ${name}. seisq --help lists the tools.`);
+  if (name.startsWith("-"))
+    throw new UsageError(`the tool's name comes first: seisq TOOL ${name}. seisq --help lists the tools.`);
   await runToolOnWords(await loadTool(name), `seisq ${name}`, words);
 }
 

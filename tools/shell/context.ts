@@ -28,7 +28,9 @@ function showProgress(label: string, total: number): Progress {
         ? [detail ?? `${Math.floor(done)} done`, `${clock((now - started) / 1000)} so far`]
         : [`${Math.floor((100 * done) / total)}%`, detail, `${left} left`];
       const line = `${label}: ${parts.filter(Boolean).join(", ")}`;
-      process.stderr.write(terminal ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K` : `${line}\n`);
+      process.stderr.write(
+        terminal ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K` : `${line}\n`,
+      );
       drawn = terminal;
     },
     finish() {
@@ -40,7 +42,9 @@ function showProgress(label: string, total: number): Progress {
 
 /** Prints one line to standard error. Control characters from a file's name or contents cannot reach the terminal. */
 export function say(speaker: string, message: string): void {
-  process.stderr.write(`${process.stderr.isTTY ? "\r\x1b[K" : ""}${speaker}: ${message.replace(/\p{Cc}+/gu, " ")}\n`);
+  process.stderr.write(
+    `${process.stderr.isTTY ? "\r\x1b[K" : ""}${speaker}: ${message.replace(/\p{Cc}+/gu, " ")}\n`,
+  );
 }
 
 interface Run {
@@ -66,7 +70,8 @@ export function openContext(run: Run): { context: Context; end(succeeded: boolea
     note(message) {
       if (!run.quiet) say(run.speaker, message);
     },
-    progress: (label, total) => (run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total)),
+    progress: (label, total) =>
+      run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total),
     onEnd: (release) => void releases.push(release),
   };
   async function end(succeeded: boolean): Promise<void> {

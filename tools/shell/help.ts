@@ -40,13 +40,16 @@ export function usageOf(tool: Tool, program = `seisq ${tool.name}`): string {
 
 function wrapped(text: string, indent: number): string {
   const width = Math.max(40, Math.min(process.stdout.columns || 100, 120) - indent - 1);
-  const lines = text.split("\n").flatMap((line) => line.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, "g")) ?? [""]);
+  const lines = text
+    .split("\n")
+    .flatMap((line) => line.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, "g")) ?? [""]);
   return lines.join(`\n${" ".repeat(indent)}`);
 }
 
 function listed(heading: string, entries: readonly Entry[], indent = INDENT): string | false {
   const line = ([form, meaning]: Entry): string =>
-    (form.length + 4 > indent ? `  ${form}\n${" ".repeat(indent)}` : `  ${form}`.padEnd(indent)) + wrapped(meaning, indent);
+    (form.length + 4 > indent ? `  ${form}\n${" ".repeat(indent)}` : `  ${form}`.padEnd(indent)) +
+    wrapped(meaning, indent);
   return entries.length > 0 && [`${heading}:`, ...entries.map(line)].join("\n");
 }
 
@@ -70,7 +73,10 @@ export function helpFor(tool: Tool, program?: string): string {
 
 export async function overview(): Promise<string> {
   const sections = Object.entries(CATALOGUE).map(async ([heading, tools]) => {
-    const entries = Object.entries(tools).map(async ([name, load]): Promise<Entry> => [name, (await load()).summary]);
+    const entries = Object.entries(tools).map(async ([name, load]): Promise<Entry> => [
+      name,
+      (await load()).summary,
+    ]);
     return listed(heading, await Promise.all(entries), 18);
   });
   const parts = ["Usage: seisq TOOL [INPUT] [options] [-o OUTPUT]", ...(await Promise.all(sections))];

@@ -25,8 +25,10 @@ function checkKeys(tool: Tool, given: GivenOptions): void {
   for (const [key, value] of Object.entries(given)) {
     const flag = flags.get(key);
     const meant = flag ? undefined : likelyName(key, [...flags.keys()]);
-    if (!flag) throw new UsageError(`${tool.name} has no option "${key}".${meant ? ` Did you mean ${meant}?` : ""}`);
-    if (!flag.placeholder && typeof (value ?? false) !== "boolean") throw new UsageError(`${tool.name}: ${key} is true or false.`);
+    if (!flag)
+      throw new UsageError(`${tool.name} has no option "${key}".${meant ? ` Did you mean ${meant}?` : ""}`);
+    if (!flag.placeholder && typeof (value ?? false) !== "boolean")
+      throw new UsageError(`${tool.name}: ${key} is true or false.`);
   }
 }
 
@@ -36,7 +38,9 @@ function commandOf(tool: Tool, source: readonly string[] | Dataset, given: Given
   const flags = new Map(toolFlags(tool));
   const options = Object.entries(given).flatMap(([key, value]) => {
     if (value === undefined || typeof value === "boolean") return value ? [flagName(key)] : [];
-    return (flags.get(key)?.repeatable ? [value].flat() : [value]).map((each) => `${flagName(key)} ${shown(each)}`);
+    return (flags.get(key)?.repeatable ? [value].flat() : [value]).map(
+      (each) => `${flagName(key)} ${shown(each)}`,
+    );
   });
   return ["seisq", tool.name, ...[source].flat().map(shown), ...options].join(" ");
 }
@@ -45,8 +49,16 @@ function commandOf(tool: Tool, source: readonly string[] | Dataset, given: Given
  * Runs a tool, by name or by declaration. With `output` it writes that file; without, it gives the result. Traces are
  * a stream: the work is done as they are read, once, and their files are closed at the end.
  */
-export function run(tool: string | Tool, input: Source | undefined, options: Options & { output: string }): Promise<void>;
-export function run<Result = Dataset>(tool: string | Tool, input?: Source, options?: Options): Promise<Result>;
+export function run(
+  tool: string | Tool,
+  input: Source | undefined,
+  options: Options & { output: string },
+): Promise<void>;
+export function run<Result = Dataset>(
+  tool: string | Tool,
+  input?: Source,
+  options?: Options,
+): Promise<Result>;
 export async function run(
   named: string | Tool,
   input: Source = [],
@@ -82,8 +94,10 @@ export async function run(
 }
 
 /** Reads traces, an earth or a table from any format. The options are those of `seisq convert` for its input. */
-export const read = <Result extends Dataset = Dataset>(path: string | readonly string[], options: Options = {}): Promise<Result> =>
-  run<Result>("convert", path, options);
+export const read = <Result extends Dataset = Dataset>(
+  path: string | readonly string[],
+  options: Options = {},
+): Promise<Result> => run<Result>("convert", path, options);
 
 /** Writes data in the format that the extension names. The options are those of `seisq convert` for its output. */
 export const write = (data: Dataset, path: string, options: Options = {}): Promise<void> =>

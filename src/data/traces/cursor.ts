@@ -2,7 +2,8 @@
 import { selectHeaders } from "./headers.js";
 import { joinBatches, type TraceBatch, type Traces } from "./traces.js";
 
-export const rowsFrom = (first: number, count: number): Int32Array => new Int32Array(count).map((_, i) => first + i);
+export const rowsFrom = (first: number, count: number): Int32Array =>
+  new Int32Array(count).map((_, i) => first + i);
 
 /** Traces `from` up to but not including `to`. The samples are a view. */
 export function sliceBatch(batch: TraceBatch, from: number, to: number): TraceBatch {

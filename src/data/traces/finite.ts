@@ -33,7 +33,9 @@ export function finiteTraces(input: Traces, cause = NOT_FINITE): Traces {
   return mapBatches(input, (batch, before) => {
     const index = firstNonFinite(batch.samples);
     if (index < 0) return batch;
-    throw new DataError(`${input.name}: trace ${counted(before + Math.floor(index / input.time.count) + 1)} ${cause}.`);
+    throw new DataError(
+      `${input.name}: trace ${counted(before + Math.floor(index / input.time.count) + 1)} ${cause}.`,
+    );
   });
 }
 

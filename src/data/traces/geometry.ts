@@ -26,7 +26,8 @@ export const straightDistances = ({ offset, sourceZ, receiverZ }: Positions): Fl
   offset.map((across, row) => Math.hypot(across, receiverZ[row] - sourceZ[row]));
 
 /** A positive scalar multiplies, a negative one divides, and 0 is 1. */
-export const applyScalar = (raw: number, scalar: number): number => (scalar < 0 ? raw / -scalar : raw * (scalar || 1));
+export const applyScalar = (raw: number, scalar: number): number =>
+  scalar < 0 ? raw / -scalar : raw * (scalar || 1);
 
 const METRES_PER_DEGREE = 111_195;
 
@@ -34,7 +35,10 @@ const METRES_PER_DEGREE = 111_195;
 function inDegrees(value: number, unit: number): number {
   if (unit !== 4) return unit === 2 ? value / 3600 : value;
   const digits = Math.abs(value);
-  return Math.sign(value) * (Math.floor(digits / 1e4) + (Math.floor(digits / 100) % 100) / 60 + (digits % 100) / 3600);
+  return (
+    Math.sign(value) *
+    (Math.floor(digits / 1e4) + (Math.floor(digits / 100) % 100) / 60 + (digits % 100) / 3600)
+  );
 }
 
 /** Source x, y and receiver x, y in metres. The unit's code is often wrong, so angles must also look like angles. */
@@ -54,7 +58,17 @@ function inMetres(coordinates: number[], unit: number, statedOffset: number, len
 export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positions {
   const lengthUnit = metadata.lengthUnit ?? 1;
   const [sx, sy, gx, gy, scalco, counit, sdepth, selev, gelev, scalel, stated] = [
-    "sx", "sy", "gx", "gy", "scalco", "counit", "sdepth", "selev", "gelev", "scalel", "offset",
+    "sx",
+    "sy",
+    "gx",
+    "gy",
+    "scalco",
+    "counit",
+    "sdepth",
+    "selev",
+    "gelev",
+    "scalel",
+    "offset",
   ].map((key) => headerColumn(batch, key));
   const [sourceX, sourceY, sourceZ, receiverX, receiverY, receiverZ, offset] = Array.from(
     { length: 7 },
@@ -63,11 +77,18 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
   for (let i = 0; i < batch.count; i++) {
     const statedOffset = stated[i] * lengthUnit;
     const scaled = [sx[i], sy[i], gx[i], gy[i]].map((raw) => applyScalar(raw, scalco[i]));
-    [sourceX[i], sourceY[i], receiverX[i], receiverY[i]] = inMetres(scaled, counit[i], statedOffset, lengthUnit);
+    [sourceX[i], sourceY[i], receiverX[i], receiverY[i]] = inMetres(
+      scaled,
+      counit[i],
+      statedOffset,
+      lengthUnit,
+    );
     const [east, north] = [receiverX[i] - sourceX[i], receiverY[i] - sourceY[i]];
     const distance = Math.hypot(east, north);
     // An end at (0, 0) was never filled in if the stated offset contradicts it; nor were ends that coincide.
-    const contradicted = statedOffset !== 0 && Math.abs(distance - Math.abs(statedOffset)) > 0.5 * Math.abs(statedOffset) + lengthUnit;
+    const contradicted =
+      statedOffset !== 0 &&
+      Math.abs(distance - Math.abs(statedOffset)) > 0.5 * Math.abs(statedOffset) + lengthUnit;
     const [noSource, noReceiver] = [sx[i] === 0 && sy[i] === 0, gx[i] === 0 && gy[i] === 0];
     if ((noSource && noReceiver) || ((noSource || noReceiver || distance === 0) && contradicted)) {
       if (noSource && !noReceiver) [sourceX[i], sourceY[i]] = [receiverX[i] - statedOffset, receiverY[i]];
@@ -93,8 +114,14 @@ const FORCE_SWEEP = -1;
 /** The headers that say what the source was. */
 export function sourceHeaders({ angle }: Source, count: number): Headers {
   const parts = Math.round(1e4 * ((angle ?? 0) % 360));
-  const words = { styp: angle === undefined ? 0 : FORCE_SWEEP, stas: Math.trunc(parts / 1e4), stae: parts % 1e4 };
-  return Object.fromEntries(Object.entries(words).map(([key, value]) => [key, new Int32Array(count).fill(value)]));
+  const words = {
+    styp: angle === undefined ? 0 : FORCE_SWEEP,
+    stas: Math.trunc(parts / 1e4),
+    stae: parts % 1e4,
+  };
+  return Object.fromEntries(
+    Object.entries(words).map(([key, value]) => [key, new Int32Array(count).fill(value)]),
+  );
 }
 
 function recordedAngle(gather: Headed): number | undefined {
@@ -123,7 +150,10 @@ export function shotOf(
   const receivers = Array.from(trid, (id, i) => {
     const moved = Math.hypot(at.sourceX[i] - source.x, at.sourceZ[i] - source.z);
     if (moved > 0.01)
-      refuse(i, `its source is ${rounded(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`);
+      refuse(
+        i,
+        `its source is ${rounded(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`,
+      );
     const aside = Math.abs(at.receiverY[i] - at.sourceY[i]);
     if (
       aside > 1 &&
@@ -136,7 +166,8 @@ export function shotOf(
       );
     }
     const component = componentOf(id) ?? stated.component ?? (isDead(id) ? previous : undefined);
-    previous = component ?? refuse(i, `trid is ${id}, which names no component. Give --component p, vx or vz.`);
+    previous =
+      component ?? refuse(i, `trid is ${id}, which names no component. Give --component p, vx or vz.`);
     return { x: at.receiverX[i], z: at.receiverZ[i], component: previous };
   });
   return { source, receivers };
@@ -146,8 +177,12 @@ export function shotOf(
 function divisorFor(lengths: readonly number[]): number {
   const largest = lengths.reduce((most, length) => Math.max(most, Math.abs(length)), 0);
   const fitting = [1, 10, 100, 1000, 10000].filter((divisor) => largest * divisor < 2 ** 31);
-  if (fitting.length === 0) throw new DataError(`a position of ${largest} m does not fit in a trace header. Positions are in metres.`);
-  const exact = (divisor: number): boolean => lengths.every((length) => Math.abs(length * divisor - Math.round(length * divisor)) < 1e-6);
+  if (fitting.length === 0)
+    throw new DataError(
+      `a position of ${largest} m does not fit in a trace header. Positions are in metres.`,
+    );
+  const exact = (divisor: number): boolean =>
+    lengths.every((length) => Math.abs(length * divisor - Math.round(length * divisor)) < 1e-6);
   return fitting.find((divisor) => divisor >= 100 && exact(divisor)) ?? fitting[fitting.length - 1];
 }
 
@@ -155,7 +190,8 @@ function divisorFor(lengths: readonly number[]): number {
 export function shotHeaders({ source, receivers }: Shot, shotNumber: number, tracesBefore: number): Headers {
   const along = divisorFor([source.x, ...receivers.map(({ x }) => x)]);
   const down = divisorFor([source.z, ...receivers.map(({ z }) => z)]);
-  const column = (value: (i: number) => number): Int32Array => Int32Array.from(receivers, (_, i) => Math.round(value(i)));
+  const column = (value: (i: number) => number): Int32Array =>
+    Int32Array.from(receivers, (_, i) => Math.round(value(i)));
   const channels: Record<Component, number> = { p: 0, vx: 0, vz: 0 };
   return {
     tracl: column((i) => tracesBefore + i + 1),

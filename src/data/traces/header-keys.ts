@@ -2,7 +2,8 @@
 import { DataError } from "../../messages/errors.js";
 import { isZero, type HeaderColumn, type Headers } from "./headers.js";
 
-export type WordType = "int16" | "uint16" | "int32" | "uint32" | "int64" | "uint64" | "float32" | "float64" | "ibm";
+export type WordType =
+  "int16" | "uint16" | "int32" | "uint32" | "int64" | "uint64" | "float32" | "float64" | "ibm";
 
 export interface HeaderWord {
   readonly key: string;
@@ -12,7 +13,15 @@ export interface HeaderWord {
 }
 
 export const WORD_BYTES: Readonly<Record<WordType, number>> = {
-  int16: 2, uint16: 2, int32: 4, uint32: 4, int64: 8, uint64: 8, float32: 4, float64: 8, ibm: 4,
+  int16: 2,
+  uint16: 2,
+  int32: 4,
+  uint32: 4,
+  int64: 8,
+  uint64: 8,
+  float32: 4,
+  float64: 8,
+  ibm: 4,
 };
 
 /** Runs of words of one type, in the order of their bytes. Aliases follow a name after slashes. */
@@ -20,23 +29,35 @@ type Runs = readonly (readonly [WordType, string])[];
 
 /** Bytes 1-180, on which SEG-Y and SU agree. */
 const SHARED: Runs = [
-  ["int32", `tracl/TRACE_SEQUENCE_LINE tracr/TRACE_SEQUENCE_FILE fldr/FieldRecord/ffid tracf/TraceNumber ep/EnergySourcePoint
-    cdp cdpt/CDP_TRACE`],
+  [
+    "int32",
+    `tracl/TRACE_SEQUENCE_LINE tracr/TRACE_SEQUENCE_FILE fldr/FieldRecord/ffid tracf/TraceNumber ep/EnergySourcePoint
+    cdp cdpt/CDP_TRACE`,
+  ],
   ["int16", "trid/TraceIdentificationCode nvs/NSummedTraces nhs/NStackedTraces duse/DataUse"],
-  ["int32", `offset gelev/ReceiverGroupElevation selev/SourceSurfaceElevation sdepth/SourceDepth gdel/ReceiverDatumElevation
-    sdel/SourceDatumElevation swdep/SourceWaterDepth gwdep/GroupWaterDepth`],
+  [
+    "int32",
+    `offset gelev/ReceiverGroupElevation selev/SourceSurfaceElevation sdepth/SourceDepth gdel/ReceiverDatumElevation
+    sdel/SourceDatumElevation swdep/SourceWaterDepth gwdep/GroupWaterDepth`,
+  ],
   ["int16", "scalel/ElevationScalar scalco/SourceGroupScalar"],
   ["int32", "sx/SourceX sy/SourceY gx/GroupX gy/GroupY"],
-  ["int16", `counit/CoordinateUnits wevel/WeatheringVelocity swevel/SubWeatheringVelocity sut/SourceUpholeTime gut/GroupUpholeTime
+  [
+    "int16",
+    `counit/CoordinateUnits wevel/WeatheringVelocity swevel/SubWeatheringVelocity sut/SourceUpholeTime gut/GroupUpholeTime
     sstat/SourceStaticCorrection gstat/GroupStaticCorrection tstat/TotalStaticApplied laga/LagTimeA lagb/LagTimeB
-    delrt/DelayRecordingTime muts/MuteTimeStart mute/MuteTimeEND`],
+    delrt/DelayRecordingTime muts/MuteTimeStart mute/MuteTimeEND`,
+  ],
   ["uint16", "ns/TRACE_SAMPLE_COUNT dt/TRACE_SAMPLE_INTERVAL"],
-  ["int16", `gain/GainType igc/InstrumentGainConstant igi/InstrumentInitialGain corr/Correlated sfs/SweepFrequencyStart
+  [
+    "int16",
+    `gain/GainType igc/InstrumentGainConstant igi/InstrumentInitialGain corr/Correlated sfs/SweepFrequencyStart
     sfe/SweepFrequencyEnd slen/SweepLength styp/SweepType stas/stat/SweepTraceTaperLengthStart stae/SweepTraceTaperLengthEnd
     tatyp/TaperType afilf/AliasFilterFrequency afils/AliasFilterSlope nofilf/NotchFilterFrequency nofils/NotchFilterSlope
     lcf/LowCutFrequency hcf/HighCutFrequency lcs/LowCutSlope hcs/HighCutSlope year/YearDataRecorded day/DayOfYear hour/HourOfDay
     minute/MinuteOfHour sec/SecondOfMinute timbas/TimeBaseCode trwf/TraceWeightingFactor grnors/GeophoneGroupNumberRoll1
-    grnofr/GeophoneGroupNumberFirstTraceOrigField grnlof/GeophoneGroupNumberLastTraceOrigField gaps/GapSize otrav/OverTravel`],
+    grnofr/GeophoneGroupNumberFirstTraceOrigField grnlof/GeophoneGroupNumberLastTraceOrigField gaps/GapSize otrav/OverTravel`,
+  ],
 ];
 
 /** Seismic Unix has no names for SEG-Y's bytes 181-240, so these are the ones that segyio gives in its style. */
@@ -44,8 +65,11 @@ const SEGY_TAIL: Runs = [
   ["int32", "cdpx/CDP_X cdpy/CDP_Y iline/INLINE_3D/inline xline/CROSSLINE_3D/crossline sp/ShotPoint/shnum"],
   ["int16", "scalsp/ShotPointScalar/shsca trunit/TraceValueMeasurementUnit/tval"],
   ["int32", "tdcm/TransductionConstantMantissa/tconst4"],
-  ["int16", `tdcp/TransductionConstantPower/tconst2 tdunit/TransductionUnit/tunits triden/TraceIdentifier/device
-    sctrh/ScalarTraceHeader/tscalar stype/SourceType`],
+  [
+    "int16",
+    `tdcp/TransductionConstantPower/tconst2 tdunit/TransductionUnit/tunits triden/TraceIdentifier/device
+    sctrh/ScalarTraceHeader/tscalar stype/SourceType`,
+  ],
   ["int32", "sedm/SourceEnergyDirectionMantissa/sendir"],
   ["int16", "sede/SourceEnergyDirectionExponent/unknown"],
   ["int32", "smm/SourceMeasurementMantissa/smeas4"],
@@ -94,7 +118,9 @@ export function existingKey(typed: string, headers: Headers, name: string): stri
   if (isStandardKey(key) || Object.hasOwn(headers, key)) return key;
   const added = Object.keys(headers).filter((column) => !isStandardKey(column));
   const examples = [...added.slice(0, 8), "fldr", "tracf", "cdp", "offset", "sx", "gx"].join(", ");
-  throw new DataError(`${name}: there is no header "${typed}". Keys have Seismic Unix's or segyio's names: ${examples}, ...`);
+  throw new DataError(
+    `${name}: there is no header "${typed}". Keys have Seismic Unix's or segyio's names: ${examples}, ...`,
+  );
 }
 
 /**

@@ -19,12 +19,18 @@ export async function* headerRows(input: Traces, typed?: readonly string[]): Asy
     return new Float64Array(headerColumn(batch, key));
   };
   for await (const batch of input.batches) {
-    const names = typed ?? [...new Set([...SEGY_KEYS, ...Object.keys(batch.headers).filter((key) => key !== START_SHIFT)])];
+    const names = typed ?? [
+      ...new Set([...SEGY_KEYS, ...Object.keys(batch.headers).filter((key) => key !== START_SHIFT)]),
+    ];
     columns ??= names.map((name) => ({
       name,
       key: DERIVED.includes(name) ? name : existingKey(name, batch.headers, input.name),
     }));
-    yield { kind: "table", name: input.name, columns: columns.map(({ name, key }) => ({ name, values: valuesOf(batch, key) })) };
+    yield {
+      kind: "table",
+      name: input.name,
+      columns: columns.map(({ name, key }) => ({ name, values: valuesOf(batch, key) })),
+    };
     before += batch.count;
   }
 }

@@ -25,7 +25,8 @@ export function headerColumn(batch: { count: number; headers: Headers }, key: st
 export function selectHeaders(headers: Headers, rows: ArrayLike<number>): Headers {
   const select = (column: HeaderColumn): HeaderColumn => {
     if (!isNumeric(column)) return Array.from(rows, (row) => column[row]);
-    const selected = column instanceof Int32Array ? new Int32Array(rows.length) : new Float64Array(rows.length);
+    const selected =
+      column instanceof Int32Array ? new Int32Array(rows.length) : new Float64Array(rows.length);
     for (let i = 0; i < rows.length; i++) selected[i] = column[rows[i]];
     return selected;
   };
@@ -38,10 +39,14 @@ export function joinHeaders(parts: readonly { count: number; headers: Headers }[
     const columns = parts.map((part): HeaderColumn | undefined => part.headers[key]);
     if (columns.some((column) => column && !isNumeric(column))) {
       return columns.flatMap((column, i): LabelColumn =>
-        column && !isNumeric(column) ? column : Array.from({ length: parts[i].count }, (_, row) => (column ? String(column[row]) : null)),
+        column && !isNumeric(column)
+          ? column
+          : Array.from({ length: parts[i].count }, (_, row) => (column ? String(column[row]) : null)),
       );
     }
-    const joined = columns.some((column) => column instanceof Float64Array) ? new Float64Array(total) : new Int32Array(total);
+    const joined = columns.some((column) => column instanceof Float64Array)
+      ? new Float64Array(total)
+      : new Int32Array(total);
     let row = 0;
     parts.forEach((part, i) => {
       if (columns[i]) joined.set(columns[i] as NumberColumn, row);

@@ -4,14 +4,18 @@ const SCALARS = [1, -10, -100, -1000, -10000];
 const COARSE_SCALARS = [10, 100, 1000, 10000];
 
 /** The raw value, before rounding, that stands for `value` under a scalar. */
-export const removeScalar = (value: number, scalar: number): number => (scalar < 0 ? value * -scalar : value / (scalar || 1));
+export const removeScalar = (value: number, scalar: number): number =>
+  scalar < 0 ? value * -scalar : value / (scalar || 1);
 
 /** The first scalar that stores every length exactly, or else the finest under which they fit. */
 function scalarFor(columns: readonly Float64Array[]): number {
   const every = (test: (length: number) => boolean): boolean => columns.every((column) => column.every(test));
-  const fits = (scalar: number): boolean => every((length) => !(Math.abs(removeScalar(length, scalar)) > 2 ** 31 - 1));
+  const fits = (scalar: number): boolean =>
+    every((length) => !(Math.abs(removeScalar(length, scalar)) > 2 ** 31 - 1));
   const exact = (scalar: number): boolean =>
-    every((length) => Math.abs(removeScalar(length, scalar) - Math.round(removeScalar(length, scalar))) < 1e-6);
+    every(
+      (length) => Math.abs(removeScalar(length, scalar) - Math.round(removeScalar(length, scalar))) < 1e-6,
+    );
   const fitting = SCALARS.filter(fits);
   return fitting.find(exact) ?? fitting.at(-1) ?? COARSE_SCALARS.find(fits) ?? 1;
 }

@@ -44,7 +44,11 @@ export function shotByShot(input: Traces): Traces {
 }
 
 /** Replaces the samples of each batch, after checking that they are finite. The transform may work in place. */
-export const mapSamples = (input: Traces, transform: (batch: TraceBatch, before: number) => Float32Array, time?: Axis): Traces =>
+export const mapSamples = (
+  input: Traces,
+  transform: (batch: TraceBatch, before: number) => Float32Array,
+  time?: Axis,
+): Traces =>
   mapBatches(finiteTraces(input), (batch, before) => ({ ...batch, samples: transform(batch, before) }), time);
 
 /** Replaces the samples of each batch by such a transform of them. */

@@ -100,8 +100,9 @@ export async function* gathersOf(input: Traces, keys: readonly string[]): AsyncG
   let current: number[] = [];
   for await (const batch of input.batches) {
     const columns = keys.map((key) => headerColumn(batch, key));
-    const continues = (row: number): boolean => columns.every((column, k) => Object.is(column[row], current[k]));
-    for (let row = 0; row < batch.count; ) {
+    const continues = (row: number): boolean =>
+      columns.every((column, k) => Object.is(column[row], current[k]));
+    for (let row = 0; row < batch.count;) {
       if (parts.length > 0 && !continues(row)) {
         yield { ...joinBatches(parts), time: input.time };
         parts = [];
@@ -123,11 +124,16 @@ export async function collect(input: Traces): Promise<Gather> {
 }
 
 /** A stream made from batches or gathers. */
-export function tracesFrom(time: Axis, batches: Iterable<TraceBatch> | AsyncIterable<TraceBatch>, name = "traces"): Traces {
+export function tracesFrom(
+  time: Axis,
+  batches: Iterable<TraceBatch> | AsyncIterable<TraceBatch>,
+  name = "traces",
+): Traces {
   async function* stream(): AsyncGenerator<TraceBatch> {
     yield* batches;
   }
   return { kind: "traces", name, time, metadata: {}, batches: stream() };
 }
 
-export const noTraces = ({ name }: Pick<Traces, "name">): DataError => new DataError(`${name}: it holds no traces.`);
+export const noTraces = ({ name }: Pick<Traces, "name">): DataError =>
+  new DataError(`${name}: it holds no traces.`);

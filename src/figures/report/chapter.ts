@@ -20,4 +20,5 @@ export const CURVE_STYLES = {
   True: { colour: "#111111" },
 };
 
-export const percent = (share: number): string => `${toDigits(100 * share, share > 0.99 && share < 1 ? 4 : 3)}%`;
+export const percent = (share: number): string =>
+  `${toDigits(100 * share, share > 0.99 && share < 1 ? 4 : 3)}%`;

@@ -20,7 +20,8 @@ const FREQUENCIES_SHOWN = 6;
 
 const energyOf = (rows: Rows): number =>
   rows.reduce((total, row) => row.reduce((sum, value) => sum + (value * value || 0), total), 0);
-const less = (rows: Rows, others: Rows): Rows => rows.map((row, i) => row.map((value, k) => value - others[i][k]));
+const less = (rows: Rows, others: Rows): Rows =>
+  rows.map((row, i) => row.map((value, k) => value - others[i][k]));
 
 function joined(rows: Rows): Float64Array {
   const values = new Float64Array(rows.length * rows[0].length);
@@ -30,7 +31,9 @@ function joined(rows: Rows): Float64Array {
 
 /** At most `most` indices, spread evenly from the first to the last. */
 const spreadOver = (count: number, most: number): number[] =>
-  Array.from({ length: Math.min(count, most) }, (_, i) => Math.round((i * (count - 1)) / Math.max(1, Math.min(count, most) - 1)));
+  Array.from({ length: Math.min(count, most) }, (_, i) =>
+    Math.round((i * (count - 1)) / Math.max(1, Math.min(count, most) - 1)),
+  );
 
 /** Attenuation shows in the slope of a spectrum, so this is where a wrong Q is seen. */
 function spectraPanel(observed: Rows, modelled: Rows, dt: number): Panel {
@@ -55,14 +58,23 @@ function spectraPanel(observed: Rows, modelled: Rows, dt: number): Panel {
     dashed: i > 0,
     ...series,
   }));
-  return { title: "Mean spectrum", x: { label: "Frequency", unit: "Hz" }, y: { label: "Power", unit: "dB", min: floor }, marks };
+  return {
+    title: "Mean spectrum",
+    x: { label: "Frequency", unit: "Hz" },
+    y: { label: "Power", unit: "dB", min: floor },
+    marks,
+  };
 }
 
 function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   // A trace takes the strength of its strongest neighbour, so that a nearly silent one does not become loud noise.
   const strengths = recorded.map((row) => Math.sqrt(energyOf([row]) / row.length));
-  const divisors = strengths.map((_, i) => Math.max(...strengths.slice(Math.max(0, i - 1), i + 2)) || Infinity);
-  const [observed, modelled] = [recorded, predicted].map((rows) => rows.map((row, i) => row.map((value) => value / divisors[i])));
+  const divisors = strengths.map(
+    (_, i) => Math.max(...strengths.slice(Math.max(0, i - 1), i + 2)) || Infinity,
+  );
+  const [observed, modelled] = [recorded, predicted].map((rows) =>
+    rows.map((row, i) => row.map((value) => value / divisors[i])),
+  );
   const axes = { x: { label: "Trace", whole: true }, y: downwardAxis(time) };
 
   const limit = amplitudeAt(observed, 99.5);
@@ -74,7 +86,9 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   const sections = {
     Observed: observed,
     Modelled: modelled,
-    [`Observed less modelled${gain ? `, × ${gain}` : ""}`]: residual.map((row) => row.map((value) => value * (gain ?? 1))),
+    [`Observed less modelled${gain ? `, × ${gain}` : ""}`]: residual.map((row) =>
+      row.map((value) => value * (gain ?? 1)),
+    ),
   };
   const images = Object.entries(sections).map(([title, rows]): Panel => ({
     title,
@@ -89,9 +103,21 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   );
   const wiggles = (rows: Rows, series: typeof OBSERVED): Mark => {
     const values = joined(chosen.map((i) => rows[i]));
-    return { kind: "wiggles", x: chosen.map((i) => i + 1), y: time, values, amplitude, open: true, ...series };
+    return {
+      kind: "wiggles",
+      x: chosen.map((i) => i + 1),
+      y: time,
+      values,
+      amplitude,
+      open: true,
+      ...series,
+    };
   };
-  const overlaid = { title: "Some of the traces", ...axes, marks: [wiggles(observed, OBSERVED), wiggles(modelled, MODELLED)] };
+  const overlaid = {
+    title: "Some of the traces",
+    ...axes,
+    marks: [wiggles(observed, OBSERVED), wiggles(modelled, MODELLED)],
+  };
   return [
     { rows: [images], width: PAGE_WIDTH, height: 500 },
     { rows: [[overlaid, spectraPanel(observed, modelled, time.step)]], width: PAGE_WIDTH, height: 520 },
@@ -148,16 +174,27 @@ export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
       Float64Array.from(values.subarray(row * length, (row + 1) * length)),
     );
   });
-  if (observed.length === 0 || observed.length !== modelled.length || observed[0].length !== modelled[0].length) return [];
+  if (
+    observed.length === 0 ||
+    observed.length !== modelled.length ||
+    observed[0].length !== modelled[0].length
+  )
+    return [];
   const offsets = attachments?.["fit/offset"]?.values;
   if (offsets?.length === observed[0].length) return [picksChapter(observed[0], modelled[0], offsets)];
   const left = energyOf(less(observed, modelled)) / energyOf(observed);
   const share = Number.isFinite(left) ? ` The difference has ${percent(left)} of the observed energy.` : "";
-  const time = { count: observed[0].length, step: Number(attributes?.fit_dt), first: Number(attributes?.fit_t0 ?? 0) };
+  const time = {
+    count: observed[0].length,
+    step: Number(attributes?.fit_dt),
+    first: Number(attributes?.fit_t0 ?? 0),
+  };
   if (time.step > 0) {
     const text = `One gather, as the misfit saw it.${share} Each observed trace and its modelled one are drawn with the same gain.`;
     return [{ heading: HEADING, text, figures: traceFigures(observed, modelled, time) }];
   }
   const figure = amplitudeFigure(observed, modelled, attachments?.["fit/frequencies"]?.values);
-  return [{ heading: HEADING, text: `Amplitudes along the receivers of one shot.${share}`, figures: [figure] }];
+  return [
+    { heading: HEADING, text: `Amplitudes along the receivers of one shot.${share}`, figures: [figure] },
+  ];
 }

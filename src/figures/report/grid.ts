@@ -70,22 +70,30 @@ function modelChapter(field: string, models: Models): Chapter {
   const sections = sectionsOf(field, models);
   const scale = differenceScale(measuredAs(field));
   const [change, error] = [changeIn(field, result, start), changeIn(field, result, truth)];
-  const differences = Object.entries({ "Result less start": change, "Result less true": error }).flatMap(([title, values]) =>
-    values ? [sectionPanel({ title, grid: result.grid, values, scale })] : [],
+  const differences = Object.entries({ "Result less start": change, "Result less true": error }).flatMap(
+    ([title, values]) => (values ? [sectionPanel({ title, grid: result.grid, values, scale })] : []),
   );
   const images = sections.map((section) => sectionPanel(section));
   const perRow = sectionsPerRow(result.grid) > 2 ? 3 : 2;
   const rows = perRow === 3 && truth ? [images, differences] : wrapped([...images, ...differences], perRow);
 
-  const sentences = sections.map(({ title, values }) => `${title}: ${spread(values)}${unit ? ` ${unit}` : ""}.`);
+  const sentences = sections.map(
+    ({ title, values }) => `${title}: ${spread(values)}${unit ? ` ${unit}` : ""}.`,
+  );
   if (error) {
     const startError = changeIn(field, start, truth);
     const [after, before] = [sizeOf(error), startError && sizeOf(startError)];
     const against = before ? `, ${percent(after / before)} of the start's ${numeral(before, 3)}` : "";
     const quantity = scaleOf(measuredAs(field)).label;
-    sentences.push(`Over the whole grid the root-mean-square error in ${quantity} is ${numeral(after, 3)}${against}.`);
+    sentences.push(
+      `Over the whole grid the root-mean-square error in ${quantity} is ${numeral(after, 3)}${against}.`,
+    );
   }
-  return { heading: label, text: sentences.join(" "), figures: [{ rows, width: rows[0].length > 1 ? PAGE_WIDTH : undefined }] };
+  return {
+    heading: label,
+    text: sentences.join(" "),
+    figures: [{ rows, width: rows[0].length > 1 ? PAGE_WIDTH : undefined }],
+  };
 }
 
 function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
@@ -97,7 +105,13 @@ function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
       ? `It is below ${POOR_COVERAGE} at ${percent(poor)} of the nodes: there the result is mostly the start, or is spread from elsewhere.`
       : `It is nowhere below ${POOR_COVERAGE}.`;
   const text = `How strongly the data sense each node, from 0 to 1. ${where} High coverage does not by itself mean fine resolution.`;
-  return [{ heading: "Coverage", text, figures: [{ rows: [[panel]], width: sectionsPerRow(grid) > 2 ? 620 : undefined }] }];
+  return [
+    {
+      heading: "Coverage",
+      text,
+      figures: [{ rows: [[panel]], width: sectionsPerRow(grid) > 2 ? 620 : undefined }],
+    },
+  ];
 }
 
 /** The x of the column in which a field changed most, where the data can be believed. */
@@ -117,7 +131,9 @@ function mostChanged(field: string, { result, start }: Models): number {
 
 function profileChapter(fields: readonly string[], models: Models, stated?: readonly number[]): Chapter {
   const { x } = models.result.grid;
-  const quarters = (fields.length > 2 ? [] : [0.25, 0.75]).map((share) => valueAt(x, Math.round(share * (x.count - 1))));
+  const quarters = (fields.length > 2 ? [] : [0.25, 0.75]).map((share) =>
+    valueAt(x, Math.round(share * (x.count - 1))),
+  );
   const panels = fields.flatMap((field) => {
     const places = stated ?? [...new Set([mostChanged(field, models), ...quarters])].sort((a, b) => a - b);
     return profilePanels(sectionsOf(field, models), places);
@@ -142,7 +158,10 @@ export function gridChapters(given: Models, profiles?: readonly number[]): Chapt
       throw new DataError(`${other.name}: ${grids}. Resample it with seisq earth --like.`);
     }
   }
-  const models = { ...given, start: given.start ?? (changedFields(result).length > 0 ? startOf(result) : undefined) };
+  const models = {
+    ...given,
+    start: given.start ?? (changedFields(result).length > 0 ? startOf(result) : undefined),
+  };
   const fields = invertedFields(models);
   return [
     ...fields.map((field) => modelChapter(field, models)),

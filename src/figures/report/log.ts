@@ -13,12 +13,15 @@ import { logFigure, type Backdrop } from "../logs.js";
 import { CURVE_STYLES, PAGE_WIDTH, type Chapter } from "./chapter.js";
 
 /** The names that come with a NAME_deviation. */
-export const estimatedAmong = (names: readonly string[]): string[] => names.filter((name) => names.includes(`${name}_deviation`));
+export const estimatedAmong = (names: readonly string[]): string[] =>
+  names.filter((name) => names.includes(`${name}_deviation`));
 
 function asText(table: Table): string[][] {
   const cell = (value: number | string): string =>
     typeof value === "string" ? value : Number.isNaN(value) ? "" : numeral(value, 3);
-  const rows = Array.from({ length: rowCount(table) }, (_, row) => table.columns.map(({ values }) => cell(values[row])));
+  const rows = Array.from({ length: rowCount(table) }, (_, row) =>
+    table.columns.map(({ values }) => cell(values[row])),
+  );
   return [table.columns.map(({ name }) => name.replaceAll("_", " ")), ...rows];
 }
 
@@ -34,9 +37,14 @@ export async function logChapters(
   );
   const [first] = logs;
   const stray = [starts, truths].find((other) => other && other[0].domain !== first.domain);
-  if (stray) throw new DataError(`${stray[0].name}: the result is a log in ${first.domain}, so --start and --truth must be too.`);
+  if (stray)
+    throw new DataError(
+      `${stray[0].name}: the result is a log in ${first.domain}, so --start and --truth must be too.`,
+    );
   const backdrop = (label: "True" | "Start", from?: WellLog[]): Backdrop[] =>
-    from ? [{ log: onRowsOf(first, logAtCdp(from, first.cdp)), label, colour: CURVE_STYLES[label].colour }] : [];
+    from
+      ? [{ log: onRowsOf(first, logAtCdp(from, first.cdp)), label, colour: CURVE_STYLES[label].colour }]
+      : [];
   const { rows } = logFigure(first, "Result", [...backdrop("True", truths), ...backdrop("Start", starts)]);
 
   const chapters: Chapter[] = [
@@ -47,9 +55,12 @@ export async function logChapters(
     },
   ];
   if (logs.length > 1) {
-    const line = earthFigure([{ title: "", data: logEarth(logs) }], { fields: estimatedAmong(Object.keys(first.curves)) });
+    const line = earthFigure([{ title: "", data: logEarth(logs) }], {
+      fields: estimatedAmong(Object.keys(first.curves)),
+    });
     chapters.push({ heading: "Result along the line", figures: [{ ...line, width: PAGE_WIDTH }] });
   }
-  if (truths) chapters.push({ heading: "Against the truth", table: asText(compareLogs(logs, truths, starts)) });
+  if (truths)
+    chapters.push({ heading: "Against the truth", table: asText(compareLogs(logs, truths, starts)) });
   return chapters;
 }

@@ -43,7 +43,9 @@ const BOOKKEEPING = ["stage", "gradients"];
 
 function historyChapter(earth: Earth): Chapter[] {
   const names = [...new Set(["misfit", ...seriesNames(earth)])].filter((name) =>
-    name === "misfit" ? seriesOf(earth, name) : new Set(seriesOf(earth, name)).size > 1 && !BOOKKEEPING.includes(name),
+    name === "misfit"
+      ? seriesOf(earth, name)
+      : new Set(seriesOf(earth, name)).size > 1 && !BOOKKEEPING.includes(name),
   );
   const rows = wrapped(
     names.map((name) => historyPanel([{ title: "", data: earth }], name)),
@@ -58,30 +60,58 @@ function asGrid(data: Dataset | undefined, flag: string): Earth | undefined {
   throw new DataError(`${data.name}: the result is an earth model, so ${flag} must be one too.`);
 }
 
-async function resultChapters(result: Dataset, settings: ReportSettings, reporter: Reporter): Promise<Chapter[]> {
+async function resultChapters(
+  result: Dataset,
+  settings: ReportSettings,
+  reporter: Reporter,
+): Promise<Chapter[]> {
   const { start, truth, profiles } = settings;
   const inTime = result.kind === "earth" && result.grid.z.unit === "s";
-  const curves = result.kind === "table" ? result.columns.map(({ name }) => name) : inTime ? Object.keys(result.fields) : [];
+  const curves =
+    result.kind === "table"
+      ? result.columns.map(({ name }) => name)
+      : inTime
+        ? Object.keys(result.fields)
+        : [];
   if (estimatedAmong(curves).length > 0) return logChapters(result, settings, reporter);
   if (result.kind === "earth" && (seriesOf(result, "misfit") || start)) {
-    return gridChapters({ result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") }, profiles);
+    return gridChapters(
+      { result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") },
+      profiles,
+    );
   }
-  const lack = { traces: "it holds traces", table: "it has no NAME_deviation column", earth: "it has no /history/misfit" };
+  const lack = {
+    traces: "it holds traces",
+    table: "it has no NAME_deviation column",
+    earth: "it has no /history/misfit",
+  };
   throw new DataError(
     `${result.name}: it is not the result of an inversion: ${lack[result.kind]}. To look at it, use seisq plot.`,
   );
 }
 
 async function chapterMarkup({ heading, text, table, figures = [] }: Chapter): Promise<string> {
-  const rows = table?.map((row, i) => element("tr", {}, ...row.map((cell) => textElement(i === 0 ? "th" : "td", cell))));
-  const parts = [textElement("h2", heading), text ? textElement("p", text) : "", rows ? element("table", {}, ...rows) : ""];
-  for (const figure of figures) parts.push(element("figure", { role: "img", "aria-label": heading }, await drawSvg(figure)));
+  const rows = table?.map((row, i) =>
+    element("tr", {}, ...row.map((cell) => textElement(i === 0 ? "th" : "td", cell))),
+  );
+  const parts = [
+    textElement("h2", heading),
+    text ? textElement("p", text) : "",
+    rows ? element("table", {}, ...rows) : "",
+  ];
+  for (const figure of figures)
+    parts.push(element("figure", { role: "img", "aria-label": heading }, await drawSvg(figure)));
   return element("section", {}, parts.join("\n"));
 }
 
-const TABLE_LACKS = "A table does not keep the command, the warnings, the misfit or the fit to the data. A result in HDF5 does.";
+const TABLE_LACKS =
+  "A table does not keep the command, the warnings, the misfit or the fit to the data. A result in HDF5 does.";
 
-export async function reportPage(result: Dataset, settings: ReportSettings = {}, reporter = silent): Promise<string> {
+export async function reportPage(
+  result: Dataset,
+  settings: ReportSettings = {},
+  reporter = silent,
+): Promise<string> {
   const earth = result.kind === "earth" ? result : undefined;
   const middle = await resultChapters(result, settings, reporter);
   const chapters = earth ? [...historyChapter(earth), ...middle, ...fitChapter(earth)] : middle;

@@ -24,15 +24,24 @@ function courseOf(earth: Earth): string | undefined {
 /** What the run said, and what its history shows. */
 function warningsOf(earth: Earth): string[] {
   const misfit = seriesOf(earth, "misfit") ?? [];
-  const stalled = misfit.length > 1 && stageStarts(earth).length === 0 && !(misfit[misfit.length - 1] < misfit[0]);
-  const own = stalled ? ["The misfit did not fall, so the result fits the data no better than the start."] : [];
+  const stalled =
+    misfit.length > 1 && stageStarts(earth).length === 0 && !(misfit[misfit.length - 1] < misfit[0]);
+  const own = stalled
+    ? ["The misfit did not fall, so the result fits the data no better than the start."]
+    : [];
   return [...linesOf(earth.attributes?.warnings), ...own];
 }
 
 export function preamble(earth: Earth): string {
   const warnings = warningsOf(earth);
-  const law = [earth.referenceFrequency && `hold at ${rounded(earth.referenceFrequency)} Hz`, earth.qLaw && `${earth.qLaw} law`];
-  const verbatim = { Command: earth.attributes?.command, Inputs: linesOf(earth.attributes?.inputs).join("\n") };
+  const law = [
+    earth.referenceFrequency && `hold at ${rounded(earth.referenceFrequency)} Hz`,
+    earth.qLaw && `${earth.qLaw} law`,
+  ];
+  const verbatim = {
+    Command: earth.attributes?.command,
+    Inputs: linesOf(earth.attributes?.inputs).join("\n"),
+  };
   const facts = {
     ...verbatim,
     Grid: earth.grid.x.count > 1 && describeGrid(earth.grid),
@@ -41,9 +50,15 @@ export function preamble(earth: Earth): string {
     Warnings: warnings.length === 0 && earth.attributes?.warnings !== undefined && "none",
   };
   const entries = Object.entries(facts).flatMap(([name, fact]) =>
-    fact ? [textElement("dt", name), element("dd", {}, textElement(name in verbatim ? "pre" : "span", String(fact)))] : [],
+    fact
+      ? [
+          textElement("dt", name),
+          element("dd", {}, textElement(name in verbatim ? "pre" : "span", String(fact))),
+        ]
+      : [],
   );
   const list = element("ul", {}, ...warnings.map((warning) => textElement("li", warning)));
-  const box = warnings.length > 0 ? element("section", { class: "warnings" }, textElement("h2", "Warnings"), list) : "";
+  const box =
+    warnings.length > 0 ? element("section", { class: "warnings" }, textElement("h2", "Warnings"), list) : "";
   return `${element("dl", {}, ...entries)}\n${box}`;
 }

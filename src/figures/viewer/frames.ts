@@ -34,7 +34,9 @@ function earthContents(earth: Earth, budget: number): Contents {
   );
   const { x, z: y } = shown.grid;
   const frames = names.map((name): Frame => {
-    const values = (name.startsWith("start/") ? fieldValues(start, name.slice("start/".length)) : fieldValues(shown, name))!;
+    const values = (
+      name.startsWith("start/") ? fieldValues(start, name.slice("start/".length)) : fieldValues(shown, name)
+    )!;
     return {
       label: titleOf(name),
       x,
@@ -61,7 +63,12 @@ async function traceContents(traces: Traces, budget: number, settings: Settings)
   const about = [metadata.text && settings.textLines(metadata.text).join("\n"), metadata.history?.join("\n")]
     .filter(Boolean)
     .join("\n\n");
-  return { summary: `${counted(traceCount)} traces of ${counted(time.count)} samples${interval}`, about, frames, cuts };
+  return {
+    summary: `${counted(traceCount)} traces of ${counted(time.count)} samples${interval}`,
+    about,
+    frames,
+    cuts,
+  };
 }
 
 interface Settings {
@@ -83,7 +90,9 @@ export async function viewerContent(
   const files: ViewedFile[] = [];
   for (const { title, data } of inputs) {
     if (data.kind === "table")
-      throw new DataError(`${data.name}: it holds a table, and the viewer shows traces and models. Draw it with seisq plot.`);
+      throw new DataError(
+        `${data.name}: it holds a table, and the viewer shows traces and models. Draw it with seisq plot.`,
+      );
     const { cuts, ...contents } =
       data.kind === "earth" ? earthContents(data, budget) : await traceContents(data, budget, settings);
     const decimation = cuts.length > 0 ? `Decimated: ${cuts.join("; ")}.` : undefined;

@@ -2,7 +2,13 @@
 import { sliceBatch, TraceCursor } from "../../data/traces/cursor.js";
 import { componentOf } from "../../data/traces/geometry.js";
 import { existingKey } from "../../data/traces/header-keys.js";
-import { headerColumn, isNumeric, selectHeaders, START_SHIFT, type Headers } from "../../data/traces/headers.js";
+import {
+  headerColumn,
+  isNumeric,
+  selectHeaders,
+  START_SHIFT,
+  type Headers,
+} from "../../data/traces/headers.js";
 import { selectTraces, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { clamp } from "../../math/range.js";
 import { counted } from "../../messages/words.js";
@@ -21,11 +27,18 @@ const SMALLEST_GATHER = 4;
 function gatherKey(batches: readonly TraceBatch[]): string | undefined {
   const count = batches.reduce((sum, batch) => sum + batch.count, 0);
   const valuesOf = (key: string): number[] => batches.flatMap((batch) => [...headerColumn(batch, key)]);
-  const runsOf = (key: string): number => valuesOf(key).filter((value, i, all) => value !== all[i - 1]).length;
+  const runsOf = (key: string): number =>
+    valuesOf(key).filter((value, i, all) => value !== all[i - 1]).length;
   // A stack often keeps the number of some shot that went into each trace.
-  const stacked = new Set(valuesOf("cdp")).size === count && runsOf("offset") === 1 && 2 * runsOf("tracf") < count;
-  const keys = [...(stacked ? [] : ["fldr", "cdp"]), "iline", "xline", "axis3"].map((key) => ({ key, runs: runsOf(key) }));
-  const sorted = keys.filter(({ runs }) => runs > 1 && count >= SMALLEST_GATHER * runs).sort((a, b) => a.runs - b.runs);
+  const stacked =
+    new Set(valuesOf("cdp")).size === count && runsOf("offset") === 1 && 2 * runsOf("tracf") < count;
+  const keys = [...(stacked ? [] : ["fldr", "cdp"]), "iline", "xline", "axis3"].map((key) => ({
+    key,
+    runs: runsOf(key),
+  }));
+  const sorted = keys
+    .filter(({ runs }) => runs > 1 && count >= SMALLEST_GATHER * runs)
+    .sort((a, b) => a.runs - b.runs);
   // One value so far may be the first of several long gathers.
   return (sorted[0] ?? keys.find(({ key, runs }) => runs === 1 && valuesOf(key)[0] !== 0))?.key;
 }
@@ -52,7 +65,9 @@ interface Kept {
 /** One frame for each component, since pressure and velocity have no scale in common. */
 function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Frame[] {
   const { count, tracesPerColumn, y } = overview;
-  const named = Array.from(headerColumn(overview, "trid"), (trid) => (tracesPerColumn === 1 ? componentOf(trid) : undefined));
+  const named = Array.from(headerColumn(overview, "trid"), (trid) =>
+    tracesPerColumn === 1 ? componentOf(trid) : undefined,
+  );
   const components = [...new Set(named)].filter((component) => component !== undefined);
   // A dead trace stays among its neighbours.
   named.forEach((component, i) => (named[i] = component ?? named[i - 1] ?? components[0]));
@@ -66,7 +81,9 @@ function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Fra
       xAxis: { label: "Trace", whole: true },
       yAxis: downwardAxis(y),
       scale,
-      values: whole ? overview.values : selectTraces({ count, samples: overview.values, headers: {} }, columns).samples,
+      values: whole
+        ? overview.values
+        : selectTraces({ count, samples: overview.values, headers: {} }, columns).samples,
       headers: [
         ["trace in file", columns.map((column) => before + column * tracesPerColumn + 1)],
         ...compactHeaders(whole ? overview.headers : selectHeaders(overview.headers, columns)),
@@ -97,9 +114,11 @@ export async function gatherFrames(
   let kept: Kept[] = [];
   let [ordinal, stride, traceCount, before, value] = [0, 1, 0, 0, NaN];
   let open: ReturnType<typeof start> | undefined = start();
-  const cost = (): number => kept.reduce((sum, { overview }) => sum + overview.values.length + HEADER_COST * overview.count, 0);
+  const cost = (): number =>
+    kept.reduce((sum, { overview }) => sum + overview.values.length + HEADER_COST * overview.count, 0);
   const close = (): void => {
-    if (open) kept.push({ label: key ? `${key} ${value}` : "all traces", ordinal, before, overview: open.finish() });
+    if (open)
+      kept.push({ label: key ? `${key} ${value}` : "all traces", ordinal, before, overview: open.finish() });
     while (open && kept.length > 1 && (kept.length > MOST_GATHERS || cost() > budget)) {
       stride *= 2;
       kept = kept.filter((gather) => gather.ordinal % stride === 0);
@@ -121,10 +140,14 @@ export async function gatherFrames(
   close();
 
   const coarsest = (measure: (overview: Overview) => number): Overview =>
-    kept.map(({ overview }) => overview).reduce((most, overview) => (measure(overview) > measure(most) ? overview : most));
+    kept
+      .map(({ overview }) => overview)
+      .reduce((most, overview) => (measure(overview) > measure(most) ? overview : most));
   const { samplesPerRow } = coarsest((overview) => overview.samplesPerRow);
   const cuts = [
-    stride > 1 ? `one gather in ${counted(stride)} is kept, ${counted(kept.length)} of ${counted(ordinal)}` : undefined,
+    stride > 1
+      ? `one gather in ${counted(stride)} is kept, ${counted(kept.length)} of ${counted(ordinal)}`
+      : undefined,
     describeColumns(coarsest((overview) => overview.tracesPerColumn)),
     samplesPerRow > 1 ? `each row is a mean over ${counted(samplesPerRow)} samples` : undefined,
   ].filter((cut) => cut !== undefined);

@@ -45,7 +45,8 @@ const KEYS = [
   ["W", "wiggles"],
 ];
 
-const options = (names: readonly string[]): string => names.map((name) => textElement("option", name)).join("");
+const options = (names: readonly string[]): string =>
+  names.map((name) => textElement("option", name)).join("");
 
 const CONTROLS = `<header>
 <nav id="files" aria-label="Files"></nav>

@@ -27,7 +27,18 @@ export const MATRIX_WORDS = 2 * LINKS.length;
  * imaginary ones, of which the upper triangle counts; its first `pivots` rows are eliminated. `nodes`, `entries` and
  * `strips` point into the table, `front` into the work area and `factor` into each plane of the factor.
  */
-export const FRONT = { pivots: 0, size: 1, width: 2, front: 3, factor: 4, nodes: 5, entries: 6, strips: 7, end: 8, words: 9 } as const;
+export const FRONT = {
+  pivots: 0,
+  size: 1,
+  width: 2,
+  front: 3,
+  factor: 4,
+  nodes: 5,
+  entries: 6,
+  strips: 7,
+  end: 8,
+  words: 9,
+} as const;
 /** A strip is up to one vector of columns of a child's remainder that stay side by side in the parent. */
 export const STRIP = { from: 0, childWidth: 1, rows: 2, places: 3, column: 4, length: 5, words: 6 } as const;
 
@@ -102,7 +113,11 @@ export function dissectionSize(nx: number, nz: number, lanes: number): Dissectio
     sums = [
       1,
       pivots * size,
-      FRONT.words + size + ring + STRIP.words * (8 + Math.ceil(ring / lanes)) + 2 * (pivots - area(separator)),
+      FRONT.words +
+        size +
+        ring +
+        STRIP.words * (8 + Math.ceil(ring / lanes)) +
+        2 * (pivots - area(separator)),
     ];
     for (const child of children) sums = count(child, depth + 1).map((sum, i) => sum + sums![i]);
     known.set(key, sums);
@@ -159,7 +174,8 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
 
   function listStrips({ ring, corner, width }: Remainder, places: number): void {
     for (let first = 0, next = 1; first < ring.length; first = next++) {
-      while (next < ring.length && next - first < lanes && place[ring[next]] === place[ring[next - 1]] + 1) next++;
+      while (next < ring.length && next - first < lanes && place[ring[next]] === place[ring[next - 1]] + 1)
+        next++;
       table.set([corner + first, width, next, places, place[ring[first]], next - first], used);
       used += STRIP.words;
     }
@@ -173,7 +189,9 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
       ranked[first + i] = (separator[0] + Math.floor(i / height)) * nz + separator[2] + (i % height);
       rank[ranked[first + i]] = first + i;
     }
-    const remainders = children.map((child, i) => visit(cut(child), depth + 1, level + 2 * frontWords[depth], i));
+    const remainders = children.map((child, i) =>
+      visit(cut(child), depth + 1, level + 2 * frontWords[depth], i),
+    );
     const ring = ringOf(box);
     const pivots = roundUp(count, TILE);
     const size = pivots + roundUp(ring.length, TILE);
@@ -187,7 +205,8 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
       return used - child.ring.length;
     });
     const nodes = used;
-    for (let i = 0; i < size; i++) table[used++] = 2 * lanes * (i < count ? ranked[first + i] : (ring[i - pivots] ?? spare));
+    for (let i = 0; i < size; i++)
+      table[used++] = 2 * lanes * (i < count ? ranked[first + i] : (ring[i - pivots] ?? spare));
     const entries = used;
     for (let i = 0; i < count; i++) listEntries(ranked[first + i], width);
     for (let i = count; i < pivots; i++) {

@@ -4,12 +4,24 @@
  */
 import { constant, load, type Value } from "../../kernel/expression.js";
 import type { Code, Program } from "../../kernel/program.js";
-import { acrossLanes, product, read, squaredModulus, subtractProduct, write, type Pair, type Place } from "./complex-code.js";
+import {
+  acrossLanes,
+  product,
+  read,
+  squaredModulus,
+  subtractProduct,
+  write,
+  type Pair,
+  type Place,
+} from "./complex-code.js";
 import { LINKS, MATRIX_WORDS } from "./dissection.js";
 
 export function addFieldKernels(program: Program): void {
   const { lanes } = program;
-  const at = (block: Value, node: Value): Place => ({ address: block.plus(node.times(2 * lanes)), gap: lanes });
+  const at = (block: Value, node: Value): Place => ({
+    address: block.plus(node.times(2 * lanes)),
+    gap: lanes,
+  });
   const inMap = (map: Value, node: Value): Place => ({ address: map.plus(node.times(2)), gap: 1 });
   /** `sign` is 1, or −1 for the conjugate. */
   const signed = (code: Code, place: Place, sign: Value): Pair => {
@@ -28,7 +40,13 @@ export function addFieldKernels(program: Program): void {
         const entryOf = (owner: Value): Pair =>
           read(code, "float", { address: matrix.plus(owner.times(MATRIX_WORDS)), gap: 1, offset: 2 * link });
         subtractProduct(code, rest, entryOf(node), read(code, "floats", at(solution, node.plus(step))));
-        if (link > 0) subtractProduct(code, rest, entryOf(node.minus(step)), read(code, "floats", at(solution, node.minus(step))));
+        if (link > 0)
+          subtractProduct(
+            code,
+            rest,
+            entryOf(node.minus(step)),
+            read(code, "floats", at(solution, node.minus(step))),
+          );
       });
       code.when(keep, () => write(code, at(difference, node), rest));
       code.set(sums[0], sums[0].plus(squaredModulus(rest)));
@@ -39,7 +57,11 @@ export function addFieldKernels(program: Program): void {
   // to = map · from, or its conjugate.
   program.routine("scale", 5, (code, [nodes, to, map, from, sign]) =>
     code.loop(0, nodes, 1, (node) =>
-      write(code, at(to, node), product(read(code, "float", inMap(map, node)), signed(code, at(from, node), sign))),
+      write(
+        code,
+        at(to, node),
+        product(read(code, "float", inMap(map, node)), signed(code, at(from, node), sign)),
+      ),
     ),
   );
 
@@ -47,7 +69,11 @@ export function addFieldKernels(program: Program): void {
   program.routine("add", 4, (code, [nodes, to, from, weights]) => {
     const weight = code.let(load("floats", weights));
     code.loop(0, nodes.times(2 * lanes), lanes, (word) =>
-      code.store(to.plus(word), 0, load("floats", to.plus(word)).plus(weight.times(load("floats", from.plus(word))))),
+      code.store(
+        to.plus(word),
+        0,
+        load("floats", to.plus(word)).plus(weight.times(load("floats", from.plus(word)))),
+      ),
     );
   });
 

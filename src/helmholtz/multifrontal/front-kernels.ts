@@ -5,14 +5,30 @@
  */
 import { constant, load, type Value } from "../../kernel/expression.js";
 import type { Code, Program } from "../../kernel/program.js";
-import { acrossLanes, hold, product, read, squaredModulus, subtractProduct, write, type Pair, type Place } from "./complex-code.js";
+import {
+  acrossLanes,
+  hold,
+  product,
+  read,
+  squaredModulus,
+  subtractProduct,
+  write,
+  type Pair,
+  type Place,
+} from "./complex-code.js";
 import { FRONT, STRIP, TILE } from "./dissection.js";
 
 const ROWS = Array.from({ length: TILE }, (_, row) => row);
 
-function recordAt<Key extends string>(code: Code, address: Value, layout: Record<Key, number>): Record<Key, Value> {
+function recordAt<Key extends string>(
+  code: Code,
+  address: Value,
+  layout: Record<Key, number>,
+): Record<Key, Value> {
   const words = Object.entries<number>(layout).filter(([key]) => key !== "words");
-  return Object.fromEntries(words.map(([key, word]) => [key, code.let(load("int", address, word))])) as Record<Key, Value>;
+  return Object.fromEntries(
+    words.map(([key, word]) => [key, code.let(load("int", address, word))]),
+  ) as Record<Key, Value>;
 }
 
 const lesser = (a: Value, b: Value): Value => a.plus(b.minus(a).times(b.less(a)));
@@ -52,16 +68,26 @@ function assemble(program: Program): number {
 }
 
 /** Factors a tile on the diagonal, in scalars: the multipliers, by pivot and then row, and the reciprocal pivots. */
-function factorTile(code: Code, at: (row: number, column: number) => Place): { multipliers: Pair[][]; reciprocals: Pair[] } {
-  const tile = ROWS.map((row) => ROWS.map((column) => (column >= row ? read(code, "float", at(row, column)) : undefined)) as Pair[]);
+function factorTile(
+  code: Code,
+  at: (row: number, column: number) => Place,
+): { multipliers: Pair[][]; reciprocals: Pair[] } {
+  const tile = ROWS.map(
+    (row) =>
+      ROWS.map((column) => (column >= row ? read(code, "float", at(row, column)) : undefined)) as Pair[],
+  );
   const multipliers: Pair[][] = [];
   const reciprocals = ROWS.map((k) => {
     const scale = code.let(constant("float", 1).over(squaredModulus(tile[k][k])));
-    const reciprocal = hold(code, { re: tile[k][k].re.times(scale), im: tile[k][k].im.times(scale).times(-1) });
+    const reciprocal = hold(code, {
+      re: tile[k][k].re.times(scale),
+      im: tile[k][k].im.times(scale).times(-1),
+    });
     multipliers[k] = [];
     for (const row of ROWS.slice(k + 1)) {
       multipliers[k][row] = hold(code, product(tile[k][row], reciprocal));
-      for (const column of ROWS.slice(row)) subtractProduct(code, tile[row][column], multipliers[k][row], tile[k][column]);
+      for (const column of ROWS.slice(row))
+        subtractProduct(code, tile[row][column], multipliers[k][row], tile[k][column]);
     }
     return reciprocal;
   });
@@ -78,7 +104,10 @@ function eliminate(program: Program): number {
     const stride = code.let(width.times(2));
     code.loop(0, size, TILE, (top) => {
       const rows = code.let(front.plus(top.times(stride)));
-      const inFront = (row: number, column: Value): Place => ({ address: rows.plus(stride.times(row)).plus(column), gap: width });
+      const inFront = (row: number, column: Value): Place => ({
+        address: rows.plus(stride.times(row)).plus(column),
+        gap: width,
+      });
       const firstColumn = code.let(top.and(-lanes));
       const above = code.let(lesser(top, pivots));
       code.loop(firstColumn, width.times(constant("int", 0).less(above)), lanes, (column) => {
@@ -87,14 +116,21 @@ function eliminate(program: Program): number {
         code.loop(front.plus(column), front.plus(above.times(stride)), stride, (address) => {
           const pivotRow = read(code, "floats", { address, gap: width });
           ROWS.forEach((row) =>
-            subtractProduct(code, sums[row], read(code, "float", { address: multiplier, gap: plane, offset: row }), pivotRow),
+            subtractProduct(
+              code,
+              sums[row],
+              read(code, "float", { address: multiplier, gap: plane, offset: row }),
+              pivotRow,
+            ),
           );
           code.set(multiplier, multiplier.plus(size));
         });
         ROWS.forEach((row) => write(code, inFront(row, column), sums[row]));
       });
       code.when(top.less(pivots), () => {
-        const { multipliers, reciprocals } = factorTile(code, (row, column) => inFront(row, top.plus(column)));
+        const { multipliers, reciprocals } = factorTile(code, (row, column) =>
+          inFront(row, top.plus(column)),
+        );
         const inFactor = (row: number, column: Value): Place => ({
           address: factor.plus(top.plus(row).times(size)).plus(column),
           gap: plane,
@@ -104,7 +140,8 @@ function eliminate(program: Program): number {
           const column = code.let(width.minus(lanes).minus(back));
           const values = ROWS.map((row) => read(code, "floats", inFront(row, column)));
           for (const row of ROWS) {
-            for (const k of ROWS.slice(0, row)) subtractProduct(code, values[row], multipliers[k][row], values[k]);
+            for (const k of ROWS.slice(0, row))
+              subtractProduct(code, values[row], multipliers[k][row], values[k]);
             write(code, inFront(row, column), values[row]);
             write(code, inFactor(row, column), product(reciprocals[row], values[row]));
           }
@@ -117,7 +154,10 @@ function eliminate(program: Program): number {
 
 function substitutions(program: Program): [forward: number, backward: number] {
   const { lanes } = program;
-  const nodeAt = (field: Value, list: Value, row = 0): Place => ({ address: field.plus(load("int", list, row)), gap: lanes });
+  const nodeAt = (field: Value, list: Value, row = 0): Place => ({
+    address: field.plus(load("int", list, row)),
+    gap: lanes,
+  });
 
   const forward = program.routine("forward", 4, (code, [record, field, factors, plane]) => {
     const { pivots, size, nodes, factor } = recordAt(code, record, FRONT);
@@ -132,10 +172,14 @@ function substitutions(program: Program): [forward: number, backward: number] {
       const sums = ROWS.map((row) => read(code, "floats", nodeAt(field, list, row)));
       const address = code.let(factors.plus(factor).plus(top));
       const eliminateFrom = (rows: readonly number[], known: Pair): void => {
-        rows.forEach((row) => subtractProduct(code, sums[row], read(code, "float", { address, gap: plane, offset: row }), known));
+        rows.forEach((row) =>
+          subtractProduct(code, sums[row], read(code, "float", { address, gap: plane, offset: row }), known),
+        );
         code.set(address, address.plus(size));
       };
-      code.loop(nodes, nodes.plus(lesser(top, pivots)), 1, (node) => eliminateFrom(ROWS, read(code, "floats", nodeAt(field, node))));
+      code.loop(nodes, nodes.plus(lesser(top, pivots)), 1, (node) =>
+        eliminateFrom(ROWS, read(code, "floats", nodeAt(field, node))),
+      );
       code.when(top.less(pivots), () => ROWS.forEach((k) => eliminateFrom(ROWS.slice(k + 1), sums[k])));
       ROWS.forEach((row) => write(code, nodeAt(field, list, row), sums[row]));
     });
@@ -147,8 +191,11 @@ function substitutions(program: Program): [forward: number, backward: number] {
       const top = code.let(pivots.minus(TILE).minus(back));
       const list = code.let(nodes.plus(top));
       const starts = ROWS.map((row) => code.let(factors.plus(factor).plus(top.plus(row).times(size))));
-      const entry = (row: number, column: Value): Pair => read(code, "float", { address: starts[row].plus(column), gap: plane });
-      const sums = ROWS.map((row) => hold(code, product(entry(row, top.plus(row)), read(code, "floats", nodeAt(field, list, row)))));
+      const entry = (row: number, column: Value): Pair =>
+        read(code, "float", { address: starts[row].plus(column), gap: plane });
+      const sums = ROWS.map((row) =>
+        hold(code, product(entry(row, top.plus(row)), read(code, "floats", nodeAt(field, list, row)))),
+      );
       code.loop(top.plus(TILE), size, 1, (column) => {
         const known = read(code, "floats", nodeAt(field, nodes.plus(column)));
         ROWS.forEach((row) => subtractProduct(code, sums[row], entry(row, column), known));
@@ -175,6 +222,8 @@ export function addFrontKernels(program: Program): void {
   program.routine("substitute", 4, (code, [fronts, field, factors, plane]) => {
     const end = code.let(fronts.times(FRONT.words));
     code.loop(0, end, FRONT.words, (record) => code.call(forward, record, field, factors, plane));
-    code.loop(0, end, FRONT.words, (back) => code.call(backward, end.minus(FRONT.words).minus(back), field, factors, plane));
+    code.loop(0, end, FRONT.words, (back) =>
+      code.call(backward, end.minus(FRONT.words).minus(back), field, factors, plane),
+    );
   });
 }

@@ -45,7 +45,14 @@ function layout(
 export function solverBytes(nx: number, nz: number, lanes: number): number {
   const words = layout(nx, nz, lanes);
   return (
-    4 * (words.table + words.work + 2 * words.plane + words.matrix + (BLOCKS + 1) * words.block + MAPS * words.map + 32 * LINE_WORDS)
+    4 *
+    (words.table +
+      words.work +
+      2 * words.plane +
+      words.matrix +
+      (BLOCKS + 1) * words.block +
+      MAPS * words.map +
+      32 * LINE_WORDS)
   );
 }
 
@@ -60,7 +67,10 @@ export class Solver {
   /** Interleaved complex numbers, one for each node, for `scale` and `correlate`. */
   readonly maps: readonly Float32Array[];
   private readonly kernels: Record<string, Kernel>;
-  private readonly at: Record<"fronts" | "work" | "factors" | "plane" | "masks" | "perLane" | "correction", number>;
+  private readonly at: Record<
+    "fronts" | "work" | "factors" | "plane" | "masks" | "perLane" | "correction",
+    number
+  >;
   private shifted = false;
 
   constructor(
@@ -71,7 +81,8 @@ export class Solver {
     const lanes = (this.lanes = compiler.lanes);
     const words = layout(nx, nz, lanes);
     const heap = new Heap(solverBytes(nx, nz, lanes) / 4);
-    const view = (address: number, length: number): Float32Array => heap.floats.subarray(address, address + length);
+    const view = (address: number, length: number): Float32Array =>
+      heap.floats.subarray(address, address + length);
     const block = (): Block => heap.allocate(words.block) + 2 * lanes * (nz + 1);
     dissect(nx, nz, lanes, heap.ints.subarray(heap.allocate(words.table), words.table));
     this.nodes = nx * nz;
@@ -148,7 +159,11 @@ export class Solver {
     this.floats.copyWithin(solution, right, right + 2 * this.lanes * this.nodes);
     this.kernels.substitute(fronts, solution, factors, plane);
     let residual = this.residual(solution, right, false);
-    for (let step = 0, before = Infinity; step < MOST_REFINEMENTS && residual > GOOD_RESIDUAL && residual < 0.8 * before; step++) {
+    for (
+      let step = 0, before = Infinity;
+      step < MOST_REFINEMENTS && residual > GOOD_RESIDUAL && residual < 0.8 * before;
+      step++
+    ) {
       before = this.residual(solution, right, true);
       this.kernels.substitute(fronts, correction, factors, plane);
       this.add(solution, correction);
@@ -159,10 +174,23 @@ export class Solver {
 
   private residual(solution: Block, right: Block, keep: boolean): number {
     const { perLane, correction } = this.at;
-    this.kernels.residual(this.nodes, this.nz, addressOf(this.matrix), solution, right, correction, Number(keep), perLane);
+    this.kernels.residual(
+      this.nodes,
+      this.nz,
+      addressOf(this.matrix),
+      solution,
+      right,
+      correction,
+      Number(keep),
+      perLane,
+    );
     const norms = this.floats.subarray(perLane, perLane + 2 * this.lanes);
     return Math.sqrt(
-      Math.max(...norms.subarray(0, this.lanes).map((left, lane) => (left === 0 ? 0 : left / norms[this.lanes + lane]))),
+      Math.max(
+        ...norms
+          .subarray(0, this.lanes)
+          .map((left, lane) => (left === 0 ? 0 : left / norms[this.lanes + lane])),
+      ),
     );
   }
 

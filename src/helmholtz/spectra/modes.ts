@@ -52,7 +52,8 @@ function subtractColumns(x: Float64Array, rows: Float32Array, c: Float64Array): 
 /** The pivots of T + shift. They are all positive, or all negative, when −shift is outside T's spectrum. */
 function pivotsOf({ diagonal, beside }: Pick<Modes, "diagonal" | "beside">, shift: number): Float64Array {
   const pivots = new Float64Array(diagonal.length);
-  for (let k = 0; k < pivots.length; k++) pivots[k] = diagonal[k] + shift - (k ? beside[k] ** 2 / pivots[k - 1] : 0);
+  for (let k = 0; k < pivots.length; k++)
+    pivots[k] = diagonal[k] + shift - (k ? beside[k] ** 2 / pivots[k - 1] : 0);
   return pivots;
 }
 
@@ -113,8 +114,15 @@ export function resolve({ count, basis, diagonal }: Modes, values: Float64Array,
   const rows =
     only === undefined
       ? basis
-      : Float32Array.from({ length: 2 * diagonal.length }, (_, i) => basis[2 * (count * (i >> 1) + only) + (i & 1)]);
-  const inside = analyse(rows, diagonal.length, only === undefined ? values : values.subarray(2 * only, 2 * only + 2));
+      : Float32Array.from(
+          { length: 2 * diagonal.length },
+          (_, i) => basis[2 * (count * (i >> 1) + only) + (i & 1)],
+        );
+  const inside = analyse(
+    rows,
+    diagonal.length,
+    only === undefined ? values : values.subarray(2 * only, 2 * only + 2),
+  );
   resolved.set(values);
   resolved.set(inside, values.length);
   resolved.set(inside, values.length + inside.length);
@@ -127,20 +135,26 @@ export function valuesOf({ count, basis, diagonal }: Modes, resolved: Resolved):
   subtractColumns(
     values,
     basis,
-    resolved.slice(values.length, values.length + inside).map((value, i) => value - resolved[values.length + inside + i]),
+    resolved
+      .slice(values.length, values.length + inside)
+      .map((value, i) => value - resolved[values.length + inside + i]),
   );
   return values;
 }
 
 /** The real part of aᴴb. */
 export function inner({ count, diagonal }: Modes, a: Resolved, b: Resolved): number {
-  const middle = (vector: Resolved): Float64Array => vector.subarray(2 * count, 2 * (count + diagonal.length));
+  const middle = (vector: Resolved): Float64Array =>
+    vector.subarray(2 * count, 2 * (count + diagonal.length));
   return dot(a, b) - 2 * dot(middle(a), middle(b));
 }
 
 /** The squared length of the part that V does not span. */
 export function energyOutside({ count, diagonal }: Modes, vector: Resolved): number {
-  const [whole, inside] = [vector.subarray(0, 2 * count), vector.subarray(2 * count, 2 * (count + diagonal.length))];
+  const [whole, inside] = [
+    vector.subarray(0, 2 * count),
+    vector.subarray(2 * count, 2 * (count + diagonal.length)),
+  ];
   return Math.max(0, dot(whole, whole) - dot(inside, inside));
 }
 
@@ -160,7 +174,8 @@ export function dampedInverse(modes: Modes, penalty: number): DampedInverse {
   function apply(vector: Resolved): Resolved {
     const out = vector.slice();
     for (let i = 0; i < first; i++) out[i] /= rest + penalty;
-    for (let i = 2; i < 2 * pivots.length; i++) out[first + i] -= (beside[i >> 1] / pivots[(i >> 1) - 1]) * out[first + i - 2];
+    for (let i = 2; i < 2 * pivots.length; i++)
+      out[first + i] -= (beside[i >> 1] / pivots[(i >> 1) - 1]) * out[first + i - 2];
     for (let i = 2 * pivots.length - 1; i >= 0; i--) {
       const after = i + 2 < 2 * pivots.length ? beside[(i >> 1) + 1] * out[first + i + 2] : 0;
       out[first + i] = (out[first + i] - after) / pivots[i >> 1];
@@ -177,6 +192,9 @@ export function dampedInverse(modes: Modes, penalty: number): DampedInverse {
     }
     return sum;
   }
-  const logDeterminant = pivots.reduce((sum, pivot) => sum + Math.log(pivot), (count - pivots.length) * Math.log(rest + penalty));
+  const logDeterminant = pivots.reduce(
+    (sum, pivot) => sum + Math.log(pivot),
+    (count - pivots.length) * Math.log(rest + penalty),
+  );
   return { apply, energy, logDeterminant };
 }

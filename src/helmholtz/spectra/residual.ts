@@ -3,7 +3,15 @@ import type { Receiver, Source } from "../../data/survey.js";
 import { complex, over, type Complex } from "../../math/complex.js";
 import { cholesky, choleskySolve } from "../../math/dense.js";
 import { addScaled, dot } from "../../math/vectors.js";
-import { dampedInverse, energyOutside, inner, resolve, type DampedInverse, type Modes, type Resolved } from "./modes.js";
+import {
+  dampedInverse,
+  energyOutside,
+  inner,
+  resolve,
+  type DampedInverse,
+  type Modes,
+  type Resolved,
+} from "./modes.js";
 
 /** Complex vectors are interleaved. */
 export interface ShotSpectrum {
@@ -46,7 +54,8 @@ export interface Residual {
 }
 
 /** With every other shot's sign reversed, a sum over shots loses what they agree on and keeps their noise. */
-export const opposedWeights = (weights: readonly number[]): number[] => weights.map((weight, lane) => (lane % 2 ? -weight : weight));
+export const opposedWeights = (weights: readonly number[]): number[] =>
+  weights.map((weight, lane) => (lane % 2 ? -weight : weight));
 
 function perUnitSource(difference: Float64Array, source: Complex): Residual {
   const weight = source.re ** 2 + source.im ** 2;
@@ -54,7 +63,11 @@ function perUnitSource(difference: Float64Array, source: Complex): Residual {
 }
 
 /** By plain least squares. `predicted` is a unit source's, and zero at missing receivers. */
-export function plainResidual(shot: ShotSpectrum, predicted: Float64Array, sourceKnown: boolean): Residual & { source: Complex } {
+export function plainResidual(
+  shot: ShotSpectrum,
+  predicted: Float64Array,
+  sourceKnown: boolean,
+): Residual & { source: Complex } {
   const source = sourceKnown ? complex(1) : bestFactor(predicted, shot.observed);
   const difference = Float64Array.from(shot.observed);
   addScaled(difference, -1, multiplied(predicted, source));
@@ -74,13 +87,16 @@ export function penalisedResidual(
 ): Residual {
   const plain = plainResidual(shot, predicted, sourceKnown);
   const residual = resolve(modes, plain.values);
-  const unit = (receiver: number): Float64Array => new Float64Array(predicted.length).fill(1, 2 * receiver, 2 * receiver + 1);
+  const unit = (receiver: number): Float64Array =>
+    new Float64Array(predicted.length).fill(1, 2 * receiver, 2 * receiver + 1);
   const unknowns = [
     ...(sourceKnown ? [] : [resolve(modes, predicted)]),
     ...shot.missing.map((receiver) => resolve(modes, unit(receiver), receiver)),
   ].flatMap((vector) => [vector, multiplied(vector, I)]);
   const weighted = unknowns.map(dampedInverse(modes, penalty).apply);
-  const normal = weighted.flatMap((a, row) => unknowns.map((b, column) => (column <= row ? inner(modes, a, b) : 0)));
+  const normal = weighted.flatMap((a, row) =>
+    unknowns.map((b, column) => (column <= row ? inner(modes, a, b) : 0)),
+  );
   const factor = unknowns.length > 0 && plain.weight > 0 ? cholesky(normal) : undefined;
   if (!factor) return { values: residual, weight: plain.weight };
   const amounts = choleskySolve(
@@ -88,13 +104,19 @@ export function penalisedResidual(
     weighted.map((a) => inner(modes, a, residual)),
   );
   unknowns.forEach((vector, i) => addScaled(residual, -amounts[i], vector));
-  const { values, weight } = perUnitSource(residual, sourceKnown ? complex(1) : complex(1 + amounts[0], amounts[1]));
+  const { values, weight } = perUnitSource(
+    residual,
+    sourceKnown ? complex(1) : complex(1 + amounts[0], amounts[1]),
+  );
   return { values, weight: weight * plain.weight };
 }
 
 /** The least is about the paper's α², and suits clean data. At the most, a visit fits a fifth of what it could. */
 export const PENALTIES = { least: 0.01, most: 10 };
-const PENALTY_LADDER = Array.from({ length: 19 }, (_, i) => PENALTIES.least * (PENALTIES.most / PENALTIES.least) ** (i / 18));
+const PENALTY_LADDER = Array.from(
+  { length: 19 },
+  (_, i) => PENALTIES.least * (PENALTIES.most / PENALTIES.least) ** (i / 18),
+);
 
 /** How far a penalty says that the residual is noise: from about 0 for the least to about 1 for the most. */
 export const noiseShare = (penalty: number): number => penalty / (penalty + 0.3);
@@ -113,7 +135,10 @@ export function likeliestPenalty(residuals: readonly { modes: Modes; values: Res
     ladders.set(modes, ladder);
     if (!(inner(modes, values, values) > 0)) continue;
     const outside = energyOutside(modes, values);
-    ladder.forEach(({ energy, logDeterminant }, i) => (costs[i] += modes.count * Math.log(energy(values, outside)) + logDeterminant));
+    ladder.forEach(
+      ({ energy, logDeterminant }, i) =>
+        (costs[i] += modes.count * Math.log(energy(values, outside)) + logDeterminant),
+    );
   }
   // One receiver cannot tell noise from signal, and every penalty then costs the same.
   const least = Math.min(...costs);

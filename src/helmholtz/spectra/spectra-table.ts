@@ -38,12 +38,19 @@ export function spectraTable(
 }
 
 /** Gives each row's source or receiver: from the list that its number counts into, or else from the table's own columns. */
-function locator(table: Table, end: "source" | "receiver", numbers: Float64Array, list?: readonly Point[]): (row: number) => Point {
+function locator(
+  table: Table,
+  end: "source" | "receiver",
+  numbers: Float64Array,
+  list?: readonly Point[],
+): (row: number) => Point {
   if (list) {
     return (row) => {
       const point = list[numbers[row] - 1];
       if (!point)
-        throw new DataError(`${placeOfRow(table, row)}: there is no ${end} ${numbers[row]} among the ${list.length} of --${end}s.`);
+        throw new DataError(
+          `${placeOfRow(table, row)}: there is no ${end} ${numbers[row]} among the ${list.length} of --${end}s.`,
+        );
       return { x: point.x, z: point.z };
     };
   }
@@ -72,12 +79,15 @@ export function shotsInTable(
   const lacking = frequencies.find((each) => !held.some((other) => sameFrequency(other, each)));
   if (lacking !== undefined) {
     const shown = held.map((each) => rounded(each));
-    const list = shown.length > 16 ? `${shown.slice(0, 3).join(", ")}, ..., ${shown.at(-1)}` : shown.join(", ");
+    const list =
+      shown.length > 16 ? `${shown.slice(0, 3).join(", ")}, ..., ${shown.at(-1)}` : shown.join(", ");
     throw new DataError(
       `${table.name}: it has no data at ${rounded(lacking)} Hz, only at ${list} Hz. Choose --frequencies from those.`,
     );
   }
-  const places = new Map(held.map((each) => [each, frequencies.findIndex((other) => sameFrequency(each, other))]));
+  const places = new Map(
+    held.map((each) => [each, frequencies.findIndex((other) => sameFrequency(each, other))]),
+  );
   const [sourceAt, receiverAt] = [
     locator(table, "source", shot, stations.sources),
     locator(table, "receiver", receiver, stations.receivers),

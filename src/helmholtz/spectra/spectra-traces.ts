@@ -18,10 +18,16 @@ const TAPER = 0.1;
 const [ABSENT, WEAK] = [0.003, 0.02];
 
 /** Gives U(f) = ∫ u(t)·exp(−2πift) dt of one trace that starts at `first`, for each frequency. */
-export function fourierSums(time: Axis, frequencies: readonly number[]): (trace: Float32Array, first: number) => Complex[] {
+export function fourierSums(
+  time: Axis,
+  frequencies: readonly number[],
+): (trace: Float32Array, first: number) => Complex[] {
   const turns = frequencies.map((frequency) =>
     [Math.cos, Math.sin].map((part) =>
-      Float32Array.from({ length: time.count }, (_, i) => time.step * part(-2 * Math.PI * frequency * i * time.step)),
+      Float32Array.from(
+        { length: time.count },
+        (_, i) => time.step * part(-2 * Math.PI * frequency * i * time.step),
+      ),
     ),
   );
   return (trace, first) =>
@@ -34,14 +40,23 @@ export function checkSampling({ time, name }: Traces, frequencies: readonly numb
   const [nyquist, lowest] = [0.5 / recordStep(time, name), 1 / (time.count * time.step)];
   for (const frequency of frequencies) {
     const lacks = `${name}: it has no data at ${rounded(frequency)} Hz`;
-    if (frequency >= nyquist) throw new DataError(`${lacks}: its Nyquist frequency is ${rounded(nyquist)} Hz. Stay below that.`);
+    if (frequency >= nyquist)
+      throw new DataError(`${lacks}: its Nyquist frequency is ${rounded(nyquist)} Hz. Stay below that.`);
     if (frequency < lowest * (1 - 1e-6))
-      throw new DataError(`${lacks}: a record of ${rounded(1 / lowest)} s holds nothing below ${rounded(lowest, 3)} Hz.`);
+      throw new DataError(
+        `${lacks}: a record of ${rounded(1 / lowest)} s holds nothing below ${rounded(lowest, 3)} Hz.`,
+      );
   }
 }
 
 /** `power` is the sum of the traces' spectra, in bins of `step` hertz. */
-function checkBand(name: string, power: Float64Array, step: number, frequencies: readonly number[], reporter: Reporter): void {
+function checkBand(
+  name: string,
+  power: Float64Array,
+  step: number,
+  frequencies: readonly number[],
+  reporter: Reporter,
+): void {
   // A constant offset is no signal.
   const strongest = largestMagnitude(power.subarray(2));
   const amplitudes = power.map((value) => Math.sqrt(value / strongest));
@@ -50,7 +65,8 @@ function checkBand(name: string, power: Float64Array, step: number, frequencies:
   const amplitudeAt = (frequency: number): number => amplitudes[Math.round(frequency / step)];
   const weakest = frequencies.reduce((a, b) => (amplitudeAt(b) < amplitudeAt(a) ? b : a));
   const has = `${name}: at ${rounded(weakest)} Hz the data have ${rounded(100 * amplitudeAt(weakest), 2)}% of their strongest amplitude`;
-  if (amplitudeAt(weakest) < ABSENT) throw new DataError(`${has}, which is as good as none. ${band}: choose frequencies within it.`);
+  if (amplitudeAt(weakest) < ABSENT)
+    throw new DataError(`${has}, which is as good as none. ${band}: choose frequencies within it.`);
   if (amplitudeAt(weakest) < WEAK) reporter.warn(`${has}. ${band}.`);
 }
 

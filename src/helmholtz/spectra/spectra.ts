@@ -48,12 +48,15 @@ function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: R
   const unused = new Set(shot.missing);
   receivers.forEach(({ x, z }, i) => {
     const offset = Math.abs(x - source.x);
-    if (offset < offsets[0] || offset > offsets[1] || Math.hypot(offset, z - source.z) < nearest) unused.add(i);
+    if (offset < offsets[0] || offset > offsets[1] || Math.hypot(offset, z - source.z) < nearest)
+      unused.add(i);
   });
   const drop = unused.size > Math.min(MOST_MISSING, receivers.length / 2);
   const kept = [...receivers.keys()].filter((i) => !(drop && unused.has(i)));
   const values = shot.values.map((all) =>
-    Float32Array.from({ length: 2 * kept.length }, (_, i) => (unused.has(kept[i >> 1]) ? 0 : all[2 * kept[i >> 1] + (i & 1)])),
+    Float32Array.from({ length: 2 * kept.length }, (_, i) =>
+      unused.has(kept[i >> 1]) ? 0 : all[2 * kept[i >> 1] + (i & 1)],
+    ),
   );
   return { ...shot, receivers: kept.map((i) => receivers[i]), missing: drop ? [] : [...unused], values };
 }
@@ -66,16 +69,27 @@ export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: R
     .map((shot) => withinReach(shot, reach))
     .filter(({ receivers }) => receivers.length > 0)
     .map((shot) => {
-      checkPoint(mesh, shot.source, `${name}: the source of shot ${shot.number}`, shot.source.angle === undefined);
+      checkPoint(
+        mesh,
+        shot.source,
+        `${name}: the source of shot ${shot.number}`,
+        shot.source.angle === undefined,
+      );
       const key = JSON.stringify(shot.receivers);
       if (!spreads.has(key)) {
         for (const receiver of shot.receivers)
-          checkPoint(mesh, receiver, `${name}: a receiver of shot ${shot.number}`, receiver.component !== "vz");
+          checkPoint(
+            mesh,
+            receiver,
+            `${name}: a receiver of shot ${shot.number}`,
+            receiver.component !== "vz",
+          );
         spreads.set(key, shot.receivers);
       }
       return { ...shot, receivers: spreads.get(key) ?? [] };
     });
-  if (shots.length === 0) throw new DataError(`${name}: no live receiver is within the offsets that count. Widen --offsets.`);
+  if (shots.length === 0)
+    throw new DataError(`${name}: no live receiver is within the offsets that count. Widen --offsets.`);
   if (!sourceKnown && shots.every(({ receivers, missing }) => receivers.length - missing.length < 2)) {
     throw new DataError(
       `${name}: each shot has one receiver, so estimating its source leaves nothing to fit. Do the traces of a shot share one fldr?`,
@@ -84,10 +98,16 @@ export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: R
   const count = shots.reduce((sum, { receivers }) => sum + receivers.length, 0);
   const scales = frequencies.map((frequency, f) => {
     const size = Math.sqrt(shots.reduce((sum, { values }) => sum + dot(values[f], values[f]), 0) / count);
-    if (size === 0) throw new DataError(`${name}: the data are all zero at ${rounded(frequency)} Hz. Leave that frequency out.`);
+    if (size === 0)
+      throw new DataError(
+        `${name}: the data are all zero at ${rounded(frequency)} Hz. Leave that frequency out.`,
+      );
     return sourceKnown ? 1 : size;
   });
-  const scaled = shots.map((shot) => ({ ...shot, values: shot.values.map((values, f) => values.map((value) => value / scales[f])) }));
+  const scaled = shots.map((shot) => ({
+    ...shot,
+    values: shot.values.map((values, f) => values.map((value) => value / scales[f])),
+  }));
   return { name, frequencies, sourceKnown, scales, shots: scaled };
 }
 
@@ -112,4 +132,6 @@ export const shotJobs = ({ shots }: Spectra, frequency: number): ShotSpectrum[][
   );
 
 /** The different lists of receivers. */
-export const spreadsOf = ({ shots }: Spectra): (readonly Receiver[])[] => [...new Set(shots.map(({ receivers }) => receivers))];
+export const spreadsOf = ({ shots }: Spectra): (readonly Receiver[])[] => [
+  ...new Set(shots.map(({ receivers }) => receivers)),
+];

@@ -61,7 +61,8 @@ function normalEquations(
     }
   }
   for (let k = 0; k < count; k++) {
-    for (let l = k; l < count; l++) matrix[l * count + k] = matrix[k * count + l] += k > 0 ? matrix[(k - 1) * count + l - 1] : 0;
+    for (let l = k; l < count; l++)
+      matrix[l * count + k] = matrix[k * count + l] += k > 0 ? matrix[(k - 1) * count + l - 1] : 0;
   }
   return [matrix, right];
 }
@@ -75,7 +76,12 @@ export function matchingFilter(modelled: Float32Array, observed: Observed, taps:
 }
 
 /** Convolves each row with a filter whose taps are `spacing` samples apart. A negative spacing gives the transpose. */
-export function applyTaps(samples: Float32Array, length: number, filter: Float64Array, spacing: number): Float32Array {
+export function applyTaps(
+  samples: Float32Array,
+  length: number,
+  filter: Float64Array,
+  spacing: number,
+): Float32Array {
   const side = (filter.length - 1) / 2;
   const size = batchedFftSize(length + side * Math.abs(spacing));
   const response = new Float64Array(size + 2);

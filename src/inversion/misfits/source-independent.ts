@@ -26,7 +26,8 @@ export interface Warp {
 const cut = (samples: Float32Array, { trace, window }: Reference): Float32Array =>
   weighted(samples.subarray(trace * window.length, (trace + 1) * window.length), window);
 
-const conjugate = (spectrum: Float32Array): Float32Array => spectrum.map((value, i) => (i % 2 ? -value : value));
+const conjugate = (spectrum: Float32Array): Float32Array =>
+  spectrum.map((value, i) => (i % 2 ? -value : value));
 
 const sizeFor = ({ window, kept }: Reference): number =>
   batchedFftSize(Math.max(kept, window.length + window.findLastIndex((weight) => weight !== 0)));
@@ -49,7 +50,10 @@ export function referenceTiming(
     }),
   );
   // The fourth power finds the main arrival in spite of noise.
-  const [moment, mass] = theirs.reduce(([first, sum], value, t) => [first + t * value ** 4, sum + value ** 4], [0, 0]);
+  const [moment, mass] = theirs.reduce(
+    ([first, sum], value, t) => [first + t * value ** 4, sum + value ** 4],
+    [0, 0],
+  );
   let [late, all] = [0, 0];
   for (let i = 0; i < modelled.length; i++) {
     const energy = (modelled[i] * observed.weights[i]) ** 2;
@@ -57,7 +61,10 @@ export function referenceTiming(
     if (i % length >= length - 2 * period) late += energy;
   }
   // What the record's end cuts off is missed in A and B alike only until it meets the reference's onset.
-  const kept = late < 1e-5 * all ? whole.kept : Math.min(whole.kept, length + Math.max(0, Math.round(onset - period / 4)));
+  const kept =
+    late < 1e-5 * all
+      ? whole.kept
+      : Math.min(whole.kept, length + Math.max(0, Math.round(onset - period / 4)));
   return { trace, window, kept, delay: Math.round(moment / mass) || 0 };
 }
 
@@ -85,7 +92,12 @@ export function convolved(
 }
 
 /** Σ over traces of d ⊗ pull. */
-function summedCorrelation({ length, samples }: Observed, pull: Float32Array, kept: number, size: number): Float32Array {
+function summedCorrelation(
+  { length, samples }: Observed,
+  pull: Float32Array,
+  kept: number,
+  size: number,
+): Float32Array {
   const [d, p] = [spectraOf(samples, length, size), spectraOf(pull, kept, size)];
   const sum = new Float64Array(size + 2);
   for (let start = 0; start < d.length; start += size + 2) {
@@ -133,7 +145,9 @@ export function sourceIndependentMisfit(
     const adjointSource = filterTraces(a, reference.kept, theirs, size, length);
     if (fixedEnergy === undefined) {
       const throughReference = summedCorrelation(observed, warp?.transpose(b) ?? b, reference.kept, size);
-      reference.window.forEach((weight, t) => (adjointSource[reference.trace * length + t] += weight * throughReference[t]));
+      reference.window.forEach(
+        (weight, t) => (adjointSource[reference.trace * length + t] += weight * throughReference[t]),
+      );
     }
     return { value, adjointSource };
   };

@@ -20,7 +20,11 @@ export function spectralMisfit(observed: Observed, highest: number, smoothing: n
   const energy = sumOf(energies);
   const placeOf = (trace: number, bin: number): number => trace * (size + 2) + 2 * (bin + 1);
 
-  function powerOf(samples: Float32Array): { spectra: Float32Array; power: Float64Array; totals: Float64Array } {
+  function powerOf(samples: Float32Array): {
+    spectra: Float32Array;
+    power: Float64Array;
+    totals: Float64Array;
+  } {
     const spectra = spectraOf(weighted(samples, weights), length, size);
     const power = new Float64Array(energies.length * bins);
     const totals = energies.map((_, trace) => {
@@ -49,7 +53,8 @@ export function spectralMisfit(observed: Observed, highest: number, smoothing: n
         slopes[i] = 1 - theirs / ours;
         mean += slopes[i] * power[i];
       }
-      for (let i = trace * bins; i < (trace + 1) * bins; i++) slopes[i] = total > 0 ? (share * (slopes[i] - mean)) / total : 0;
+      for (let i = trace * bins; i < (trace + 1) * bins; i++)
+        slopes[i] = total > 0 ? (share * (slopes[i] - mean)) / total : 0;
     });
     smoothAxis(slopes, bins, 1, smoothing * size);
     const pulled = new Float32Array(spectra.length);

@@ -5,10 +5,16 @@ import { fftSize, inverseComplexFft, realFft } from "../../signal/fft/fft.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 
 /** The square root of a Ricker's spectrum: it removes noise outside the band, and hardly lengthens an event. */
-export const bandWeight = (cyclesPerPeriod: number): number => cyclesPerPeriod * Math.exp((1 - cyclesPerPeriod ** 2) / 2);
+export const bandWeight = (cyclesPerPeriod: number): number =>
+  cyclesPerPeriod * Math.exp((1 - cyclesPerPeriod ** 2) / 2);
 
 /** The envelope after `bandWeight`, given a spectrum's bins from 0 Hz on and the size of its transform. */
-export function envelopeOfSpectrum(re: ArrayLike<number>, im: ArrayLike<number>, size: number, period: number): Float64Array {
+export function envelopeOfSpectrum(
+  re: ArrayLike<number>,
+  im: ArrayLike<number>,
+  size: number,
+  period: number,
+): Float64Array {
   const analytic = { re: new Float64Array(size), im: new Float64Array(size) };
   for (let k = 1; k < Math.min(re.length, size / 2, (6 * size) / period); k++) {
     const weight = 2 * bandWeight((k * period) / size);
@@ -37,7 +43,9 @@ export function bandEnvelope(trace: Float32Array, period: number): Envelope {
   const live = values.filter((_, i) => trace[i] !== 0);
   const usable = live.length > 8 * period ? live : values;
   // That is too high among crowded events, but pure noise rarely falls to a quarter of its deviation for a whole period.
-  const lull = smoothTriangle(usable.slice(), usable.length, 0.75 * period).reduce((least, value) => Math.min(least, value));
+  const lull = smoothTriangle(usable.slice(), usable.length, 0.75 * period).reduce((least, value) =>
+    Math.min(least, value),
+  );
   const quiet = Math.min(quantile(usable, 0.2) / Math.sqrt(-2 * Math.log(0.8)), 4 * lull);
   // If the noise is white, the top of the spectrum gives its level more exactly.
   const top = re.subarray(0.375 * size).map((value, k) => value ** 2 + im[0.375 * size + k] ** 2);
@@ -66,7 +74,10 @@ export function envelopePeaks(envelope: Float64Array, least: number): Peak[] {
       return false;
     };
     if (!fallsAway(-1) || !fallsAway(1)) continue;
-    peaks.push({ place: i + (envelope[i - 1] - envelope[i + 1]) / (2 * (envelope[i - 1] - 2 * height + envelope[i + 1])), height });
+    peaks.push({
+      place: i + (envelope[i - 1] - envelope[i + 1]) / (2 * (envelope[i - 1] - 2 * height + envelope[i + 1])),
+      height,
+    });
   }
   return peaks;
 }
@@ -79,7 +90,13 @@ export const firstArrival = ({ values, noise }: Envelope): Peak | undefined =>
   envelopePeaks(values, Math.max(0.3 * largestMagnitude(values), DETECTION * noise))[0];
 
 /** A window that is 1 at `centre` and 0 from `before` and `after` samples away, with cosine ramps over `ramp` of each side. */
-export function windowWeight(index: number, centre: number, before: number, after: number, ramp: number): number {
+export function windowWeight(
+  index: number,
+  centre: number,
+  before: number,
+  after: number,
+  ramp: number,
+): number {
   const inside = (1 - (index < centre ? (centre - index) / before : (index - centre) / after)) / ramp;
   return inside <= 0 ? 0 : inside >= 1 ? 1 : Math.sin((Math.PI / 2) * inside) ** 2;
 }

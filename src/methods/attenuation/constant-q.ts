@@ -13,7 +13,12 @@ export interface Passage {
   readonly sine: Float64Array;
 }
 
-export function passage(frequencies: Float64Array, gamma: number, duration: number, referenceFrequency: number): Passage {
+export function passage(
+  frequencies: Float64Array,
+  gamma: number,
+  duration: number,
+  referenceFrequency: number,
+): Passage {
   const [decay, cosine, sine] = [0, 1, 2].map(() => new Float64Array(frequencies.length));
   const loss = Math.tan((Math.PI * gamma) / 2);
   for (let k = 0; k < frequencies.length; k++) {

@@ -4,12 +4,19 @@ import { rounded, toDigits } from "../../messages/words.js";
 import type { IntervalQ } from "./spectral-loss.js";
 
 /** The table that qestimate writes. Intervals that are not resolved keep their measured values, and are named in a warning. */
-export function intervalTable(intervals: readonly IntervalQ[], along: "time" | "depth", reporter: Reporter): Table {
+export function intervalTable(
+  intervals: readonly IntervalQ[],
+  along: "time" | "depth",
+  reporter: Reporter,
+): Table {
   const [start, end, unit] = along === "time" ? ["time", "end", "s"] : ["top", "bottom", "m"];
   const doubtful = intervals.filter(({ status }) => status !== "ok");
   if (doubtful.length > 0) {
-    const places = doubtful.map(({ from, to, status }) => `${rounded(from)} to ${rounded(to)} ${unit} (${status})`);
-    const missing = along === "time" ? "Each of --times needs a reflection" : "Each layer needs receivers in it";
+    const places = doubtful.map(
+      ({ from, to, status }) => `${rounded(from)} to ${rounded(to)} ${unit} (${status})`,
+    );
+    const missing =
+      along === "time" ? "Each of --times needs a reflection" : "Each layer needs receivers in it";
     const silent = doubtful.every(({ status }) => status === "no signal");
     const fix = silent ? `${missing}, with signal in the band` : "Longer intervals are better resolved";
     reporter.warn(`the data give no usable Q from ${places.join(", ")}. ${fix}.`);

@@ -7,7 +7,14 @@ import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { counted, rounded } from "../../messages/words.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
-import { fewerBlocks, lineSpectra, mergeBlocks, type Block, type LineSpectra, type PairSums } from "./reflection-spectra.js";
+import {
+  fewerBlocks,
+  lineSpectra,
+  mergeBlocks,
+  type Block,
+  type LineSpectra,
+  type PairSums,
+} from "./reflection-spectra.js";
 import type { IntervalQ, Loss, LossMethod, Spectrum } from "./spectral-loss.js";
 import { checkBand, ESTIMATORS, intervalQ, measureLoss, moments, spectrumOfPower } from "./spectral-loss.js";
 
@@ -35,7 +42,8 @@ export interface ReflectionEstimate {
   readonly section?: Traces;
 }
 
-const spectraOf = ({ upper, lower, count }: PairSums): Spectrum[] => [upper, lower].map((power) => spectrumOfPower(power, count));
+const spectraOf = ({ upper, lower, count }: PairSums): Spectrum[] =>
+  [upper, lower].map((power) => spectrumOfPower(power, count));
 
 /** The variance of t* that the misfit of the straight line implies: each part of the band in turn loses its residual. */
 function varianceOverBand(
@@ -49,7 +57,10 @@ function varianceOverBand(
   const parts = clamp(Math.floor((bins.length * frequencies[1] * length) / 2.5), 4, 10);
   const changes = Array.from({ length: parts }, (_, part) => {
     const mended = lower.amplitude.slice();
-    for (const k of bins.slice(Math.round((part * bins.length) / parts), Math.round(((part + 1) * bins.length) / parts))) {
+    for (const k of bins.slice(
+      Math.round((part * bins.length) / parts),
+      Math.round(((part + 1) * bins.length) / parts),
+    )) {
       mended[k] = upper.amplitude[k] * Math.exp(loss.logScale - Math.PI * frequencies[k] * loss.tStar);
     }
     return (estimate(mended) - loss.tStar) ** 2;
@@ -58,9 +69,16 @@ function varianceOverBand(
   return (sumOf(changes) * parts) / (parts - 3);
 }
 
-function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, settings: ReflectionSettings): PairFit | undefined {
+function fitPair(
+  line: LineSpectra,
+  blocks: readonly Block[],
+  interval: number,
+  settings: ReflectionSettings,
+): PairFit | undefined {
   const { frequencies, period, isolated } = line;
-  const live = blocks.map(({ traces, pairs }) => ({ traces, pairs: [pairs[interval]] })).filter(({ pairs }) => pairs[0].count > 0);
+  const live = blocks
+    .map(({ traces, pairs }) => ({ traces, pairs: [pairs[interval]] }))
+    .filter(({ pairs }) => pairs[0].count > 0);
   if (live.length === 0) return undefined;
   const [sums] = mergeBlocks(live).pairs;
   const [upper, lower] = spectraOf(sums);
@@ -85,7 +103,9 @@ function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, 
   const overTraces = sumOf(replicates.map((each) => (each - mean) ** 2)) * (1 - 1 / groups.length);
   const overBand = varianceOverBand(estimate, { upper, lower, loss }, frequencies, length);
   const binsPerWindow = 1 / (frequencies[1] * length * (isolated ? 0.8 : 0.5));
-  const ofNoise = (binsPerWindow * (upper.noise ** 2 * loss.sensitivity[0] + lower.noise ** 2 * loss.sensitivity[1])) / sums.count;
+  const ofNoise =
+    (binsPerWindow * (upper.noise ** 2 * loss.sensitivity[0] + lower.noise ** 2 * loss.sensitivity[1])) /
+    sums.count;
 
   // A Hann window blurs the spectrum of a long series by a variance of 1 / (3·length²), which hides that share of the shift.
   const spread = moments(
@@ -93,7 +113,13 @@ function fitPair(line: LineSpectra, blocks: readonly Block[], interval: number, 
     lower.amplitude.map((value, k) => (value > 2 * lower.noise ? value * upper.amplitude[k] : 0)),
   ).variance;
   const scale = (isolated ? 1 : 1 / Math.max(0.7, 1 - 1 / (3 * length ** 2 * spread))) / separation;
-  return { upper, lower, loss, inverseQ: scale * loss.tStar, error: scale * Math.sqrt(Math.max(overTraces, overBand, ofNoise)) };
+  return {
+    upper,
+    lower,
+    loss,
+    inverseQ: scale * loss.tStar,
+    error: scale * Math.sqrt(Math.max(overTraces, overBand, ofNoise)),
+  };
 }
 
 /** The mean of max(t, 0) under a Hann window's power, as a share of its length. */
@@ -111,7 +137,9 @@ function estimateIntervals(
     if (!fit) return intervalQ(times[k], times[k + 1], NaN, NaN);
     // A long window reaches into the next interval, and brings a share of that Q with it.
     const share = line.isolated ? 0 : Math.min(0.1, (STRADDLE * totals[k].length) / totals[k].separation);
-    const others = [fits[k - 1], fits[k + 1]].flatMap((other) => (other && other.error < 3 * fit.error ? [other.inverseQ] : []));
+    const others = [fits[k - 1], fits[k + 1]].flatMap((other) =>
+      other && other.error < 3 * fit.error ? [other.inverseQ] : [],
+    );
     const own = 1 - share * others.length;
     return intervalQ(times[k], times[k + 1], (fit.inverseQ - share * sumOf(others)) / own, fit.error / own);
   });
@@ -136,9 +164,15 @@ function sectionOf(
   );
   let unresolved = 0;
   const profiles = line.blocks.flatMap(({ traces }, k) => {
-    const local = estimateIntervals(line, line.blocks.slice(Math.max(0, k - reach), k + reach + 1), settings).intervals;
+    const local = estimateIntervals(
+      line,
+      line.blocks.slice(Math.max(0, k - reach), k + reach + 1),
+      settings,
+    ).intervals;
     unresolved += local.filter(({ status }) => status !== "ok").length;
-    const q = local.map((interval, j) => 1 / ([interval, whole[j]].find(({ status }) => status === "ok")?.inverseQ ?? Infinity));
+    const q = local.map(
+      (interval, j) => 1 / ([interval, whole[j]].find(({ status }) => status === "ok")?.inverseQ ?? Infinity),
+    );
     return new Array<number[]>(traces).fill(q);
   });
   if (unresolved > 0) {
@@ -169,7 +203,11 @@ export async function estimateFromReflections(
 ): Promise<ReflectionEstimate> {
   const { band, neighbours } = settings;
   checkBand(band, knownStep(input.time, input.name), input.name);
-  const line = await lineSpectra(input, { ...settings, blockSize: neighbours && Math.ceil(neighbours / 4) }, reporter);
+  const line = await lineSpectra(
+    input,
+    { ...settings, blockSize: neighbours && Math.ceil(neighbours / 4) },
+    reporter,
+  );
   const { intervals, fits } = estimateIntervals(line, line.blocks, settings);
   const dominant = `${rounded(1 / line.period, 3)} Hz`;
   const first = mergeBlocks(line.blocks).pairs.find(({ count }) => count > 0);
@@ -180,7 +218,9 @@ export async function estimateFromReflections(
         : "that they share. Choose other --times, or a --window";
     throw new DataError(`${input.name}: no two neighbouring windows have signal ${where}.`);
   }
-  const windows = line.isolated ? "windows round isolated reflections" : `windows of ${rounded(first.length / first.count, 3)} s`;
+  const windows = line.isolated
+    ? "windows round isolated reflections"
+    : `windows of ${rounded(first.length / first.count, 3)} s`;
   reporter.note(`dominant frequency ${dominant}; ${windows} on ${counted(first.count)} traces`);
   return {
     intervals,

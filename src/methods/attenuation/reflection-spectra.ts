@@ -42,7 +42,13 @@ export interface LineSpectra {
 
 export function mergeBlocks(blocks: readonly Block[]): Block {
   const pairs = blocks[0].pairs.map(({ upper }, k): PairSums => {
-    const sums = { upper: new Float64Array(upper.length), lower: new Float64Array(upper.length), count: 0, separation: 0, length: 0 };
+    const sums = {
+      upper: new Float64Array(upper.length),
+      lower: new Float64Array(upper.length),
+      count: 0,
+      separation: 0,
+      length: 0,
+    };
     for (const block of blocks) {
       for (const side of ["upper", "lower"] as const) addScaled(sums[side], 1, block.pairs[k][side]);
       for (const key of ["count", "separation", "length"] as const) sums[key] += block.pairs[k][key];
@@ -82,7 +88,11 @@ export async function lineSpectra(
   const rowsOf = (batch: TraceBatch): { trace: Float32Array; centres: number[]; usable: boolean }[] =>
     Array.from(startTimes(time, batch), (first, i) => {
       const trace = traceOf(batch, i);
-      return { trace, centres: times.map((centre) => indexOf({ ...time, first }, centre)), usable: !faultOfTrace(trace) };
+      return {
+        trace,
+        centres: times.map((centre) => indexOf({ ...time, first }, centre)),
+        usable: !faultOfTrace(trace),
+      };
     });
   const outside = times.find((centre) => centre <= time.first || centre >= lastValue(time));
   if (outside !== undefined) {
@@ -141,14 +151,17 @@ export async function lineSpectra(
     });
     for (const { trace, centres, usable } of rows) {
       if (blocks.length === 0 || blocks[blocks.length - 1].traces >= size) {
-        if (!blockSize && blocks.length === MOST_BLOCKS) [blocks, size] = [fewerBlocks(blocks, MOST_BLOCKS / 2), 2 * size];
+        if (!blockSize && blocks.length === MOST_BLOCKS)
+          [blocks, size] = [fewerBlocks(blocks, MOST_BLOCKS / 2), 2 * size];
         blocks.push({ traces: 0, pairs: times.slice(1).map(empty) });
       }
       const block = blocks[blocks.length - 1];
       block.traces += 1 + pending;
       pending = 0;
       if (!usable) continue;
-      const windows = searches ? eventWindows(trace, centres, searches, period) : plainWindows(trace, centres, half, period);
+      const windows = searches
+        ? eventWindows(trace, centres, searches, period)
+        : plainWindows(trace, centres, half, period);
       const powers = windows.map((each) => each && windowedPower(trace, each, 2 * (bins - 1)));
       block.pairs.forEach((pair, k) => {
         const [above, below, upper, lower] = [windows[k], windows[k + 1], powers[k], powers[k + 1]] as const;
@@ -169,5 +182,11 @@ export async function lineSpectra(
     reporter.warn(
       `${name}: ${counted(faults)} of ${counted(count)} traces are dead or hold values that are not finite, and were left out.`,
     );
-  return { frequencies: fftFrequencies(plan.size, dt), period: plan.period * dt, isolated: !!plan.searches, blocks, headers };
+  return {
+    frequencies: fftFrequencies(plan.size, dt),
+    period: plan.period * dt,
+    isolated: !!plan.searches,
+    blocks,
+    headers,
+  };
 }

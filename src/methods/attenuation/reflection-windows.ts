@@ -1,7 +1,14 @@
 /** Where to take spectra from reflection data. Times and periods are in samples. */
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
-import { bandEnvelope, DETECTION, envelopePeaks, windowWeight, type Envelope, type Peak } from "./arrivals.js";
+import {
+  bandEnvelope,
+  DETECTION,
+  envelopePeaks,
+  windowWeight,
+  type Envelope,
+  type Peak,
+} from "./arrivals.js";
 import type { Window } from "./spectral-loss.js";
 
 /** In periods: how far a window reaches from its reflection, and how near a reflection must be to count as at a time. */
@@ -15,13 +22,21 @@ interface Reflection extends Peak {
   readonly clear: boolean;
 }
 
-function windowRound(peak: Peak, peaks: readonly Peak[], { values, noise }: Envelope, period: number): Window | undefined {
+function windowRound(
+  peak: Peak,
+  peaks: readonly Peak[],
+  { values, noise }: Envelope,
+  period: number,
+): Window | undefined {
   const [before, after] = [-1, 1].map((side) => {
-    const distances = peaks.filter((other) => other.height > 0.03 * peak.height).map(({ place }) => side * (place - peak.place));
+    const distances = peaks
+      .filter((other) => other.height > 0.03 * peak.height)
+      .map(({ place }) => side * (place - peak.place));
     const gap = Math.min(...distances.filter((distance) => distance > 0));
     const at = (distance: number): number => values[Math.round(peak.place + side * distance)] ?? 0;
     // A quiet stretch, not the mere null that interfering events also make.
-    const level = (distance: number): number => Math.max(at(distance - period / 4), at(distance), at(distance + period / 4));
+    const level = (distance: number): number =>
+      Math.max(at(distance - period / 4), at(distance), at(distance + period / 4));
     let reach = Math.min(gap / 2, EVENT_REACH * period);
     for (let distance = 0.4 * gap; distance < Math.min(0.65 * gap, EVENT_REACH * period); distance++) {
       if (level(distance) + noise < level(reach)) reach = distance;
@@ -38,7 +53,10 @@ function reflectionsOf(
 ): { values: Float64Array; near: (centre: number, within: number) => Reflection[] } {
   const envelope = bandEnvelope(trace, period);
   // Without noise, rounding and the beat of two tails make peaks too.
-  const peaks = envelopePeaks(envelope.values, Math.max(DETECTION * envelope.noise, 1e-6 * largestMagnitude(envelope.values)));
+  const peaks = envelopePeaks(
+    envelope.values,
+    Math.max(DETECTION * envelope.noise, 1e-6 * largestMagnitude(envelope.values)),
+  );
   const near = (centre: number, within: number): Reflection[] => {
     const inside = peaks.filter(({ place }) => Math.abs(place - centre) < within);
     const least = 0.3 * Math.max(...inside.map(({ height }) => height));
@@ -61,7 +79,10 @@ export interface Search {
 }
 
 /** One search for each time if most of the energy there belongs to isolated reflections, or else undefined. */
-export function isolatedSearches(rows: readonly { trace: Float32Array; centres: number[] }[], period: number): Search[] | undefined {
+export function isolatedSearches(
+  rows: readonly { trace: Float32Array; centres: number[] }[],
+  period: number,
+): Search[] | undefined {
   const traces = rows.map(({ trace, centres }) => ({ centres, ...reflectionsOf(trace, period) }));
   const times = rows[0].centres;
   const searches = times.map((time, k) => {
@@ -73,8 +94,11 @@ export function isolatedSearches(rows: readonly { trace: Float32Array; centres: 
     // Dense reflectivity has an isolated peak here and there by chance, so all those in reach must stand alone.
     const around = traces.flatMap(({ near, centres }) => near(centres[k], within));
     const energyOf = (some: readonly Reflection[]): number => sumOf(some.map(({ height }) => height ** 2));
-    const quiet = sumOf(energy) < 0.25 * energyOf(traces.flatMap(({ near, centres }) => near(centres[k], within).slice(0, 1)));
-    const widened = share < 0.3 && quiet && energyOf(around.filter(({ clear }) => clear)) > 0.9 * energyOf(around);
+    const quiet =
+      sumOf(energy) <
+      0.25 * energyOf(traces.flatMap(({ near, centres }) => near(centres[k], within).slice(0, 1)));
+    const widened =
+      share < 0.3 && quiet && energyOf(around.filter(({ clear }) => clear)) > 0.9 * energyOf(around);
     return widened ? { within, widened, share: 1 } : { within: AT_TIME * period, widened, share };
   });
   return sumOf(searches.map(({ share }) => share)) > 0.6 * searches.length ? searches : undefined;
@@ -92,7 +116,12 @@ export function eventWindows(
 }
 
 /** Hann windows, except where one would hold only the skirt of an event beside it, or the slow tail of an earlier one. */
-export function plainWindows(trace: Float32Array, centres: readonly number[], half: number, period: number): (Window | undefined)[] {
+export function plainWindows(
+  trace: Float32Array,
+  centres: readonly number[],
+  half: number,
+  period: number,
+): (Window | undefined)[] {
   const strongest = largestMagnitude(trace);
   return centres.map((centre) => {
     const first = Math.max(0, Math.ceil(centre - half - 2 * period));

@@ -5,7 +5,12 @@ import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { counted } from "../../messages/words.js";
 import type { Points } from "../../optimize/segmented-search.js";
-import { fitSegments, mostSegments, type SegmentedFit, type SegmentedSettings } from "../../optimize/segmented.js";
+import {
+  fitSegments,
+  mostSegments,
+  type SegmentedFit,
+  type SegmentedSettings,
+} from "../../optimize/segmented.js";
 
 interface RegressionRequest extends Omit<SegmentedSettings, "knownErrors"> {
   /** Column names. */
@@ -28,14 +33,19 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   const labels = [request.x ?? columns[0].name, request.y ?? columns[1].name];
   const x = numberColumn(table, labels[0], { gaps: true, min: throughOrigin ? 0 : undefined });
   const y = numberColumn(table, labels[1], { gaps: true });
-  const errors = request.error === undefined ? undefined : numberColumn(table, request.error, { gaps: true, above: 0 });
+  const errors =
+    request.error === undefined ? undefined : numberColumn(table, request.error, { gaps: true, above: 0 });
   const weight =
     request.weight === undefined
       ? (errors?.map((error) => error ** -2) ?? x.map(() => 1))
       : numberColumn(table, request.weight, { gaps: true, min: 0 });
   const gaps = x.filter((_, row) => Number.isNaN(x[row] + y[row] + weight[row])).length;
-  if (gaps > 0) reporter.warn(`${name}: ${counted(gaps)} of ${counted(x.length)} rows have an empty or NaN cell, and were left out.`);
-  const used = (values: Float64Array): Float64Array => values.filter((_, row) => weight[row] > 0 && !Number.isNaN(x[row] + y[row]));
+  if (gaps > 0)
+    reporter.warn(
+      `${name}: ${counted(gaps)} of ${counted(x.length)} rows have an empty or NaN cell, and were left out.`,
+    );
+  const used = (values: Float64Array): Float64Array =>
+    values.filter((_, row) => weight[row] > 0 && !Number.isNaN(x[row] + y[row]));
   const points = { x: used(x), y: used(y), weight: used(weight) };
   const fit = fitSegments(points, { ...request, knownErrors: errors !== undefined });
   if (!fit) {

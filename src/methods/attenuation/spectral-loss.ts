@@ -27,7 +27,11 @@ export interface Window {
   readonly ramp: number;
 }
 
-export function windowedPower(trace: Float32Array, { centre, before, after, ramp }: Window, size: number): Float64Array {
+export function windowedPower(
+  trace: Float32Array,
+  { centre, before, after, ramp }: Window,
+  size: number,
+): Float64Array {
   const first = Math.max(0, Math.ceil(centre - before));
   const piece = trace
     .slice(first, Math.floor(centre + after) + 1)
@@ -44,12 +48,17 @@ export function spectrumOfPower(power: Float64Array, count = 1): Spectrum {
   const floor = noise < 0.3 * largestMagnitude(power) ? noise : 0;
   // Noise does not bias the logarithm of one spectrum, but it does that of a mean.
   const excess = floor * (1 - 1 / count);
-  return { amplitude: power.map((value) => Math.sqrt(Math.max(value - excess, 0.05 * value, 1e-300))), noise: Math.sqrt(floor) };
+  return {
+    amplitude: power.map((value) => Math.sqrt(Math.max(value - excess, 0.05 * value, 1e-300))),
+    noise: Math.sqrt(floor),
+  };
 }
 
 export function checkBand(band: readonly number[] | undefined, dt: number, name: string): void {
   if (band && band[1] > (0.5 / dt) * (1 + 1e-9)) {
-    throw new DataError(`${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${rounded(0.5 / dt)} Hz. Lower it.`);
+    throw new DataError(
+      `${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${rounded(0.5 / dt)} Hz. Lower it.`,
+    );
   }
 }
 
@@ -57,7 +66,9 @@ export function checkBand(band: readonly number[] | undefined, dt: number, name:
 export function checkWindow(window: number | undefined, period: number, name: string): void {
   if (window !== undefined && window < 2 * period) {
     const least = rounded(2 * period, 3);
-    throw new DataError(`${name}: --window ${window} is under two periods of the data (${least} s), too short for a spectrum.`);
+    throw new DataError(
+      `${name}: --window ${window} is under two periods of the data (${least} s), too short for a spectrum.`,
+    );
   }
 }
 
@@ -81,7 +92,12 @@ export interface Loss {
 }
 
 /** The coefficients of 1, f, f², ... in the weighted fit to the logarithm of a spectrum. */
-function logPolynomial(frequencies: Float64Array, amplitude: Float64Array, weights: Float64Array, terms: number): Float64Array {
+function logPolynomial(
+  frequencies: Float64Array,
+  amplitude: Float64Array,
+  weights: Float64Array,
+  terms: number,
+): Float64Array {
   const [normal, right] = [new Float64Array(terms * terms), new Float64Array(terms)];
   weights.forEach((weight, k) => {
     for (let i = 0; i < terms && weight > 0; i++) {
@@ -94,13 +110,24 @@ function logPolynomial(frequencies: Float64Array, amplitude: Float64Array, weigh
 }
 
 /** The mean and variance of frequency under these weights. */
-export function moments(frequencies: Float64Array, weights: Float64Array): { mean: number; variance: number } {
+export function moments(
+  frequencies: Float64Array,
+  weights: Float64Array,
+): { mean: number; variance: number } {
   const total = sumOf(weights);
   const mean = dot(frequencies, weights) / total;
-  return { mean, variance: weights.reduce((sum, weight, k) => sum + weight * (frequencies[k] - mean) ** 2, 0) / total };
+  return {
+    mean,
+    variance: weights.reduce((sum, weight, k) => sum + weight * (frequencies[k] - mean) ** 2, 0) / total,
+  };
 }
 
-type Estimator = (frequencies: Float64Array, upper: Float64Array, lower: Float64Array, weights: Float64Array) => number;
+type Estimator = (
+  frequencies: Float64Array,
+  upper: Float64Array,
+  lower: Float64Array,
+  weights: Float64Array,
+) => number;
 
 export const ESTIMATORS: Record<LossMethod, Estimator> = {
   ratio: (frequencies, upper, lower, weights) =>
@@ -119,7 +146,9 @@ export const ESTIMATORS: Record<LossMethod, Estimator> = {
     ).mean;
     let tStar = 0;
     for (let iteration = 0; iteration < 50; iteration++) {
-      const attenuated = upper.map((value, k) => (weights[k] > 0 ? value * Math.exp(-Math.PI * (frequencies[k] - wanted) * tStar) : 0));
+      const attenuated = upper.map((value, k) =>
+        weights[k] > 0 ? value * Math.exp(-Math.PI * (frequencies[k] - wanted) * tStar) : 0,
+      );
       const { mean, variance } = moments(frequencies, attenuated);
       const deviations = (mean - wanted) / Math.sqrt(variance);
       tStar += clamp(deviations, -1, 1) / (Math.PI * Math.sqrt(variance));
@@ -133,7 +162,9 @@ export const ESTIMATORS: Record<LossMethod, Estimator> = {
    * Zhang and Ulrych's (2/π)(1/fp − fp/fm²). Parabolas over the top of the spectra keep noise from moving the peak.
    */
   peak(frequencies, upper, lower, weights) {
-    const [above, below] = [upper, lower].map((amplitude) => logPolynomial(frequencies, amplitude, weights, 3));
+    const [above, below] = [upper, lower].map((amplitude) =>
+      logPolynomial(frequencies, amplitude, weights, 3),
+    );
     return below[2] < 0 && above[2] < 0 ? (above[1] - (above[2] * below[1]) / below[2]) / Math.PI : NaN;
   },
 };
@@ -146,18 +177,26 @@ const SILENT = 1e-4;
  * `outline` is the upper spectrum without its noise or raggedness. Band and weights come from it and from the loss found
  * so far, never from the noisy values, which would bias the result. Gives undefined if the band holds no signal.
  */
-export function measureLoss(upper: Spectrum, lower: Spectrum, outline: Float64Array, settings: LossSettings): Loss | undefined {
+export function measureLoss(
+  upper: Spectrum,
+  lower: Spectrum,
+  outline: Float64Array,
+  settings: LossSettings,
+): Loss | undefined {
   const { method, frequencies, band } = settings;
   const upperPeak = largestMagnitude(outline);
   let expected = lower.amplitude.map((value, k) => (outline[k] > 2 * upper.noise ? value : 0));
   let loss: Loss | undefined;
   for (let round = 0; round < 4; round++) {
     const lowerPeak = largestMagnitude(expected);
-    const strength = outline.map((value, k) => 1 / ((upperPeak / value) ** 2 + (lowerPeak / expected[k]) ** 2) || 0);
+    const strength = outline.map(
+      (value, k) => 1 / ((upperPeak / value) ** 2 + (lowerPeak / expected[k]) ** 2) || 0,
+    );
     const least = (band ? SILENT : WEAK) * largestMagnitude(strength);
     const weights = strength.map((value, k) => {
       const inBand = k > 0 && (!band || (frequencies[k] >= band[0] && frequencies[k] <= band[1]));
-      if (!inBand || !(value > least) || outline[k] < 2 * upper.noise || expected[k] < 2 * lower.noise) return 0;
+      if (!inBand || !(value > least) || outline[k] < 2 * upper.noise || expected[k] < 2 * lower.noise)
+        return 0;
       return settings.ragged ? value / (value + 0.05) : value;
     });
     const last = round === 3;
@@ -168,11 +207,14 @@ export function measureLoss(upper: Spectrum, lower: Spectrum, outline: Float64Ar
     if (weights.filter((weight) => weight > 0).length < 4) return undefined;
     const tStar = ESTIMATORS[last ? method : "ratio"](frequencies, upper.amplitude, lower.amplitude, weights);
     const logs = weights.map(
-      (weight, k) => weight && Math.log(lower.amplitude[k] / upper.amplitude[k]) + Math.PI * frequencies[k] * tStar,
+      (weight, k) =>
+        weight && Math.log(lower.amplitude[k] / upper.amplitude[k]) + Math.PI * frequencies[k] * tStar,
     );
     const logScale = dot(weights, logs) / sumOf(weights);
     if (!Number.isFinite(logScale)) return undefined;
-    expected = outline.map((value, k) => (value > 2 * upper.noise ? value * Math.exp(logScale - Math.PI * frequencies[k] * tStar) : 0));
+    expected = outline.map((value, k) =>
+      value > 2 * upper.noise ? value * Math.exp(logScale - Math.PI * frequencies[k] * tStar) : 0,
+    );
     const { mean, variance } = moments(frequencies, weights);
     const influence = weights.map((weight, k) => (weight * (frequencies[k] - mean)) / (Math.PI * variance));
     const under = (amplitude: Float64Array): number =>
@@ -198,6 +240,12 @@ const LAW_ERROR = 0.005;
 
 export function intervalQ(from: number, to: number, inverseQ: number, randomError: number): IntervalQ {
   const error = Math.hypot(randomError, LAW_ERROR * inverseQ);
-  const status = Number.isNaN(inverseQ) ? "no signal" : inverseQ > 2 * error ? "ok" : inverseQ < -2 * error ? "negative" : "unresolved";
+  const status = Number.isNaN(inverseQ)
+    ? "no signal"
+    : inverseQ > 2 * error
+      ? "ok"
+      : inverseQ < -2 * error
+        ? "negative"
+        : "unresolved";
   return { from, to, inverseQ, error, status };
 }

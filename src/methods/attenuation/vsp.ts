@@ -13,7 +13,14 @@ import { interpolateLinearly } from "../../signal/interpolation.js";
 import { dominantPeriod } from "../../signal/period.js";
 import { bandEnvelope, faultOfTrace, firstArrival } from "./arrivals.js";
 import type { IntervalQ, LossMethod, Spectrum } from "./spectral-loss.js";
-import { checkBand, checkWindow, intervalQ, measureLoss, spectrumOfPower, windowedPower } from "./spectral-loss.js";
+import {
+  checkBand,
+  checkWindow,
+  intervalQ,
+  measureLoss,
+  spectrumOfPower,
+  windowedPower,
+} from "./spectral-loss.js";
 
 interface VspSettings {
   readonly method: LossMethod;
@@ -74,7 +81,10 @@ function fitLayers(
   edges: readonly number[],
 ): { slopes: number[]; errors: number[]; fitted: number[]; misses: number[] } {
   const order = edges.length;
-  const rows = levels.map(({ time }) => [...edges.slice(1).map((end, k) => Math.max(0, Math.min(time, end) - edges[k])), 1]);
+  const rows = levels.map(({ time }) => [
+    ...edges.slice(1).map((end, k) => Math.max(0, Math.min(time, end) - edges[k])),
+    1,
+  ]);
   const [normal, right] = [new Float64Array(order * order), new Float64Array(order)];
   rows.forEach((row, n) =>
     row.forEach((value, i) => {
@@ -95,10 +105,19 @@ function fitLayers(
   const inflation = alike > 2 / Math.sqrt(levels.length) ? (1 + alike) / (1 - alike) : 1;
   const covariance = choleskyInverse(factor);
   const slopes = [...solution.subarray(0, order - 1)];
-  return { slopes, errors: slopes.map((_, k) => Math.sqrt(variance * inflation * covariance[k * order + k])), fitted, misses };
+  return {
+    slopes,
+    errors: slopes.map((_, k) => Math.sqrt(variance * inflation * covariance[k * order + k])),
+    fitted,
+    misses,
+  };
 }
 
-async function pickArrivals(input: Traces, dt: number, reporter: Reporter): Promise<{ arrivals: Arrival[]; count: number }> {
+async function pickArrivals(
+  input: Traces,
+  dt: number,
+  reporter: Reporter,
+): Promise<{ arrivals: Arrival[]; count: number }> {
   const gather = await collect(input);
   const { receiverZ, sourceZ, offset } = positionsOf(gather, input.metadata);
   if (receiverZ.every((depth) => depth === receiverZ[0])) {
@@ -122,7 +141,11 @@ async function pickArrivals(input: Traces, dt: number, reporter: Reporter): Prom
   return { arrivals: arrivals.sort((a, b) => a.depth - b.depth), count: gather.count };
 }
 
-export async function estimateFromVsp(input: Traces, settings: VspSettings, reporter: Reporter): Promise<VspEstimate> {
+export async function estimateFromVsp(
+  input: Traces,
+  settings: VspSettings,
+  reporter: Reporter,
+): Promise<VspEstimate> {
   const { method, layers, band } = settings;
   const dt = knownStep(input.time, input.name);
   checkBand(band, dt, input.name);
@@ -141,7 +164,9 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   const size = fftSize(Math.max(4 * length, 64));
   const frequencies = fftFrequencies(size, dt);
   const spectra = arrivals.map(({ trace, place }) =>
-    spectrumOfPower(windowedPower(trace, { centre: place, before: 0.42 * length, after: 0.58 * length, ramp: 0.3 }, size)),
+    spectrumOfPower(
+      windowedPower(trace, { centre: place, before: 0.42 * length, after: 0.58 * length, ramp: 0.3 }, size),
+    ),
   );
 
   // A geometric mean of the spectra is itself the source's at some t*, with less noise than any one of them.
@@ -157,7 +182,9 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
     const loss = measureLoss(reference, spectrum, reference.amplitude, { method, frequencies, band });
     // Real spectra vary by a per cent from level to level even without noise.
     const noise = spectrum.noise ** 2 + (0.01 * Math.max(...spectrum.amplitude)) ** 2;
-    return loss ? [{ depth, time, spectrum, tStar: loss.tStar, weight: 1 / (noise * loss.sensitivity[1]) }] : [];
+    return loss
+      ? [{ depth, time, spectrum, tStar: loss.tStar, weight: 1 / (noise * loss.sensitivity[1]) }]
+      : [];
   });
   if (levels.length < 3) {
     const where = band ? `from ${band[0]} to ${band[1]} Hz` : "above the noise";
@@ -178,7 +205,8 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
   const { misses } = fit;
   const limit = 8 * median(misses.map(Math.abs));
   const kept = levels.filter(
-    (level, n) => levels.length < 4 * edges.length || Math.abs(misses[n]) < Math.max(limit, 1) || level.depth === bottom,
+    (level, n) =>
+      levels.length < 4 * edges.length || Math.abs(misses[n]) < Math.max(limit, 1) || level.depth === bottom,
   );
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {
@@ -188,7 +216,12 @@ export async function estimateFromVsp(input: Traces, settings: VspSettings, repo
     );
   }
   const intervals = layers.map((top, k) =>
-    intervalQ(top, layers[k + 1] ?? Math.max(top, bottom), edges[k + 1] > edges[k] ? fit.slopes[k] : NaN, fit.errors[k]),
+    intervalQ(
+      top,
+      layers[k + 1] ?? Math.max(top, bottom),
+      edges[k + 1] > edges[k] ? fit.slopes[k] : NaN,
+      fit.errors[k],
+    ),
   );
   return { intervals, frequencies, levels, fitted: fit.fitted };
 }

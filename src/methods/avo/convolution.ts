@@ -2,7 +2,14 @@
 import { modulus } from "../../math/complex.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { inverseRealFft, realFft, type ComplexArray } from "../../signal/fft/fft.js";
-import { attenuated, lossRate, powerOf, qContrastPulse, transformSize, type Pulse } from "./wavelet-spectrum.js";
+import {
+  attenuated,
+  lossRate,
+  powerOf,
+  qContrastPulse,
+  transformSize,
+  type Pulse,
+} from "./wavelet-spectrum.js";
 
 /** The elastic spikes, and then the Q spikes if there are any. */
 export type Spikes = readonly Float64Array[];
@@ -47,7 +54,9 @@ function lossNodes(pulse: Pulse, lossTimes: Float64Array): Node[] {
   const turns = Array.from({ length: count }, (_, k) => ((k + 0.5) * Math.PI) / count);
   const places = turns.map((turn) => low + (range * (1 + Math.cos(turn))) / 2);
   // Lagrange's polynomials in barycentric form.
-  const terms = turns.map((turn, k) => lossTimes.map((time) => ((k % 2 ? -1 : 1) * Math.sin(turn)) / (time - places[k] || 1e-100)));
+  const terms = turns.map((turn, k) =>
+    lossTimes.map((time) => ((k % 2 ? -1 : 1) * Math.sin(turn)) / (time - places[k] || 1e-100)),
+  );
   const totals = lossTimes.map((_, row) => terms.reduce((sum, term) => sum + term[row], 0));
   const both = [pulse, qContrastPulse(pulse)];
   return places.map((place, k) => ({

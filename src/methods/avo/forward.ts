@@ -21,7 +21,8 @@ export type Terms = readonly Float64Array[];
 export const SPIKES = 5;
 export const termOfSpike = (spike: number): number => spike % TERMS;
 export const isQSpike = (spike: number): boolean => spike >= TERMS;
-const spikesOfTerm = (spikes: Spikes, term: number): Spikes => spikes.filter((_, spike) => termOfSpike(spike) === term);
+const spikesOfTerm = (spikes: Spikes, term: number): Spikes =>
+  spikes.filter((_, spike) => termOfSpike(spike) === term);
 
 /** The slopes of one spike: with respect to the five unknowns of the row above, then those of the row below. */
 export const slopesAt = (row: number, spike: number): number => (row * SPIKES + spike) * 2 * ROW;

@@ -2,7 +2,14 @@
 import { AXIS_TOLERANCE, indexOf, knownStep, lastValue, valueAt, type Axis } from "../../data/axis.js";
 import { existingKey } from "../../data/traces/header-keys.js";
 import { headerColumn, selectHeaders, type Headers } from "../../data/traces/headers.js";
-import { gathersOf, noTraces, startTimes, traceOf, type Gather, type Traces } from "../../data/traces/traces.js";
+import {
+  gathersOf,
+  noTraces,
+  startTimes,
+  traceOf,
+  type Gather,
+  type Traces,
+} from "../../data/traces/traces.js";
 import { resampleLog } from "../../logs/resample.js";
 import { neededCurve, stretch, type WellLog } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
@@ -35,7 +42,12 @@ export interface NamedGather extends AngleGather {
 /** In degrees. Beyond the first the linear coefficient is poor, and beyond the second most boundaries are past critical. */
 const [WIDE_ANGLE, WIDEST_ANGLE] = [45, 60];
 
-function chooseAngles(gather: Gather, name: string, selection: Selection, reporter: Reporter): { rows: number[]; angles: number[] } {
+function chooseAngles(
+  gather: Gather,
+  name: string,
+  selection: Selection,
+  reporter: Reporter,
+): { rows: number[]; angles: number[] } {
   const { minAngle = 0, maxAngle = Infinity } = selection;
   const key = existingKey(selection.angleKey, gather.headers, name);
   const signed = Array.from(headerColumn(gather, key));
@@ -48,10 +60,14 @@ function chooseAngles(gather: Gather, name: string, selection: Selection, report
     );
   }
   if (most === 0 && gather.count > 1)
-    throw new DataError(`${name}: ${key} is 0 on all ${gather.count} traces. Name the header that holds the angle with --angle-key.`);
+    throw new DataError(
+      `${name}: ${key} is 0 on all ${gather.count} traces. Name the header that holds the angle with --angle-key.`,
+    );
   const rows = [...all.keys()].filter((row) => all[row] >= minAngle && all[row] <= maxAngle);
   if (rows.length === 0)
-    throw new DataError(`${name}: its angles run from ${least} to ${most}°, and none is within --min-angle and --max-angle.`);
+    throw new DataError(
+      `${name}: its angles run from ${least} to ${most}°, and none is within --min-angle and --max-angle.`,
+    );
   const angles = rows.map((row) => all[row]);
   const widest = angles.reduce((a, b) => Math.max(a, b));
   if (widest > WIDEST_ANGLE) {
@@ -61,7 +77,9 @@ function chooseAngles(gather: Gather, name: string, selection: Selection, report
     );
   }
   if (widest > WIDE_ANGLE)
-    reporter.warn(`Angles reach ${widest}°, where the linear coefficient is poor. Consider --max-angle ${WIDE_ANGLE}.`);
+    reporter.warn(
+      `Angles reach ${widest}°, where the linear coefficient is poor. Consider --max-angle ${WIDE_ANGLE}.`,
+    );
   if (2 * new Set(signed).size <= signed.length)
     reporter.warn(
       `Angles repeat within one ${selection.key}. If these are several gathers, name the header that tells them apart with --key.`,
@@ -69,10 +87,16 @@ function chooseAngles(gather: Gather, name: string, selection: Selection, report
   return { rows, angles };
 }
 
-export async function* angleGathers(input: Traces, selection: Selection, reporter: Reporter): AsyncGenerator<NamedGather> {
+export async function* angleGathers(
+  input: Traces,
+  selection: Selection,
+  reporter: Reporter,
+): AsyncGenerator<NamedGather> {
   const step = knownStep(input.time, input.name);
   if (input.time.unit && input.time.unit !== "s")
-    throw new DataError(`${input.name}: its axis is in ${input.time.unit}; angle gathers have to be in time.`);
+    throw new DataError(
+      `${input.name}: its axis is in ${input.time.unit}; angle gathers have to be in time.`,
+    );
   let count = 0;
   for await (const gather of gathersOf(input, [selection.key])) {
     const cdp = headerColumn(gather, existingKey(selection.key, gather.headers, input.name))[0];
@@ -86,10 +110,15 @@ export async function* angleGathers(input: Traces, selection: Selection, reporte
     const { rows, angles } = chooseAngles(gather, name, selection, reporter);
     const starts = startTimes(gather.time, gather);
     if (starts.some((start) => start !== starts[0]))
-      throw new DataError(`${name}: the traces of one gather start at different times. Align them with seisq window.`);
+      throw new DataError(
+        `${name}: the traces of one gather start at different times. Align them with seisq window.`,
+      );
     const whole = { ...gather.time, first: starts[0] };
     const from = Math.max(0, Math.ceil(indexOf(whole, selection.tmin ?? -Infinity) - AXIS_TOLERANCE));
-    const end = Math.min(whole.count, Math.floor(indexOf(whole, selection.tmax ?? Infinity) + AXIS_TOLERANCE) + 1);
+    const end = Math.min(
+      whole.count,
+      Math.floor(indexOf(whole, selection.tmax ?? Infinity) + AXIS_TOLERANCE) + 1,
+    );
     if (end - from < 8) {
       throw new DataError(
         `${name}: it runs from ${rounded(whole.first)} to ${rounded(lastValue(whole))} s, ` +
@@ -98,7 +127,8 @@ export async function* angleGathers(input: Traces, selection: Selection, reporte
     }
     const traces = rows.map((row) => traceOf(gather, row).slice(from, end));
     const broken = traces.findIndex((trace) => !trace.every(Number.isFinite));
-    if (broken >= 0) throw new DataError(`${name}: the trace at ${angles[broken]}° holds values that are not numbers.`);
+    if (broken >= 0)
+      throw new DataError(`${name}: the trace at ${angles[broken]}° holds values that are not numbers.`);
     yield {
       name,
       cdp,
@@ -113,8 +143,11 @@ export async function* angleGathers(input: Traces, selection: Selection, reporte
 
 export function requireTime(log: WellLog): WellLog {
   if (log.domain === "time" && log.index.length > 1) return log;
-  const fault = log.domain === "depth" ? "is in depth" : log.domain === "time" ? "has one row" : "has no time column";
-  throw new DataError(`${log.name}: the log ${fault}. Bring it to two-way time with seisq log --dt S and --check-shots or --t0.`);
+  const fault =
+    log.domain === "depth" ? "is in depth" : log.domain === "time" ? "has one row" : "has no time column";
+  throw new DataError(
+    `${log.name}: the log ${fault}. Bring it to two-way time with seisq log --dt S and --check-shots or --t0.`,
+  );
 }
 
 /** A log in time, with no gaps, on an axis. An absent Q means no loss. */
@@ -123,7 +156,8 @@ export function curvesOn(log: WellLog, time: Axis): Curves & WellLog["curves"] {
     neededCurve(log, curve, curve === "vp" ? "" : ", or estimate it with --gaps estimate");
   const { curves } = resampleLog(log, time);
   const empty = PARAMETERS.find((name) => curves[name]?.some(Number.isNaN));
-  if (empty) throw new DataError(`${log.name}: ${empty} has no values here. Fill it in, or remove its column.`);
+  if (empty)
+    throw new DataError(`${log.name}: ${empty} has no values here. Fill it in, or remove its column.`);
   const lossless = new Float64Array(time.count).fill(Infinity);
   return { qp: lossless, qs: lossless, ...curves } as Curves & WellLog["curves"];
 }
@@ -131,9 +165,13 @@ export function curvesOn(log: WellLog, time: Axis): Curves & WellLog["curves"] {
 /** The gather's axis, widened by up to `margin` seconds where the log goes on: reflections just outside a window reach into it. */
 export function coveredAxis(log: WellLog, { name, time }: NamedGather, margin: number): Axis {
   const [top, bottom] = [log.index[0], log.index[log.index.length - 1]];
-  const [above, below] = [time.first - top, bottom - lastValue(time)].map((spare) => spare / time.step + AXIS_TOLERANCE);
+  const [above, below] = [time.first - top, bottom - lastValue(time)].map(
+    (spare) => spare / time.step + AXIS_TOLERANCE,
+  );
   if (above < -1 || below < -1) {
-    const [from, to] = [Math.max(top, time.first), Math.min(bottom, lastValue(time))].map((value) => rounded(value));
+    const [from, to] = [Math.max(top, time.first), Math.min(bottom, lastValue(time))].map((value) =>
+      rounded(value),
+    );
     const fix =
       Number(from) < Number(to)
         ? `Give --tmin ${from} --tmax ${to}, or a longer log`
@@ -143,7 +181,9 @@ export function coveredAxis(log: WellLog, { name, time }: NamedGather, margin: n
       `${rounded(time.first)} to ${rounded(lastValue(time))} s`;
     throw new DataError(`${log.name}: the log runs from ${spans}. ${fix}.`);
   }
-  const [before, after] = [above, below].map((spare) => Math.max(0, Math.floor(Math.min(spare, margin / time.step))));
+  const [before, after] = [above, below].map((spare) =>
+    Math.max(0, Math.floor(Math.min(spare, margin / time.step))),
+  );
   return { count: time.count + before + after, step: time.step, first: valueAt(time, -before) };
 }
 

@@ -22,25 +22,41 @@ interface Survey {
   readonly dt?: number;
 }
 
-export function gatherOfLog(read: WellLog, survey: Survey, gathersBefore: number, reporter: Reporter): Gather {
+export function gatherOfLog(
+  read: WellLog,
+  survey: Survey,
+  gathersBefore: number,
+  reporter: Reporter,
+): Gather {
   const { angles, method, dt } = survey;
   const log = requireTime(bridgeGaps(requireTime(read), reporter));
-  const time = dt === undefined ? evenAxis(log.index) : timeAxis(log.name, log.index[0], log.index[log.index.length - 1], dt);
+  const time =
+    dt === undefined
+      ? evenAxis(log.index)
+      : timeAxis(log.name, log.index[0], log.index[log.index.length - 1], dt);
   if (!time)
-    throw new DataError(`${log.name}: its times are not evenly spaced. Give --dt, or for a table of layers use seisq log --tops.`);
+    throw new DataError(
+      `${log.name}: its times are not evenly spaced. Give --dt, or for a table of layers use seisq log --tops.`,
+    );
   if (gathersBefore === 0) checkWavelet(survey.wavelet, time, reporter);
   const curves = curvesOn(log, time);
-  if (survey.loss && !log.curves.qp) reporter.warn(`${log.name} has no qp, so --loss has no effect. Add one with seisq rockphysics.`);
+  if (survey.loss && !log.curves.qp)
+    reporter.warn(`${log.name} has no qp, so --loss has no effect. Add one with seisq rockphysics.`);
 
   const past = pastCritical(curves.vp, time, angles);
-  if (past && method !== "exact") throw new DataError(`${log.name}: ${past.text}. Use smaller angles, or --method exact.`);
-  if (past) reporter.warn(`${log.name}: ${past.text}. Rocks below are still modelled as if the wave reached them.`);
+  if (past && method !== "exact")
+    throw new DataError(`${log.name}: ${past.text}. Use smaller angles, or --method exact.`);
+  if (past)
+    reporter.warn(`${log.name}: ${past.text}. Rocks below are still modelled as if the wave reached them.`);
 
   const centres = Object.keys(curves)
     .map(bandFrequency)
     .filter(Boolean)
     .sort((a, b) => a - b);
-  const bands = centres.length > 0 ? { centres, qp: centres.map((centre) => curves[bandCurve(centre)] ?? curves.qp) } : undefined;
+  const bands =
+    centres.length > 0
+      ? { centres, qp: centres.map((centre) => curves[bandCurve(centre)] ?? curves.qp) }
+      : undefined;
   const traces = modelGather(
     curves,
     angles,

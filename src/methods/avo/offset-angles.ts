@@ -31,13 +31,19 @@ function fromPicks(table: Table, time: Axis): Velocities {
   const layers = picks.map((speed, row) =>
     row === 0 ? speed : Math.sqrt((sums[row] - sums[row - 1]) / (times[row] - times[row - 1])),
   );
-  const fault = layers.findIndex((speed, row) => !(speed > 0 && speed < Infinity) || times[row] < times[row - 1]);
+  const fault = layers.findIndex(
+    (speed, row) => !(speed > 0 && speed < Infinity) || times[row] < times[row - 1],
+  );
   if (fault >= 0)
     throw new DataError(
       `${placeOfRow(table, fault)}: no interval velocity leads to this pick from the one before. Times must rise, ` +
         "and RMS velocity fall only slowly.",
     );
-  return withRms(time, (at) => layers[times.some((pick) => pick >= at) ? times.findIndex((pick) => pick >= at) : layers.length - 1]);
+  return withRms(
+    time,
+    (at) =>
+      layers[times.some((pick) => pick >= at) ? times.findIndex((pick) => pick >= at) : layers.length - 1],
+  );
 }
 
 function withRms(time: Axis, speedAt: (time: number) => number): Velocities {
@@ -60,10 +66,14 @@ function velocitiesOn(time: Axis, source: number | Table, reporter: Reporter): V
   if (findColumn(source, RMS_NAMES)) return fromPicks(source, time);
   const logs = wellLogsOf(source, {}, reporter);
   if (logs.length > 1)
-    throw new DataError(`${source.name}: it holds ${logs.length} logs, and one velocity serves all gathers. Keep one cdp.`);
+    throw new DataError(
+      `${source.name}: it holds ${logs.length} logs, and one velocity serves all gathers. Keep one cdp.`,
+    );
   const log = requireTime(logs[0]);
   if (log.index[0] > 10 * time.step)
-    reporter.warn(`${log.name} starts at ${rounded(log.index[0])} s; its first velocity is taken to hold all the way up.`);
+    reporter.warn(
+      `${log.name} starts at ${rounded(log.index[0])} s; its first velocity is taken to hold all the way up.`,
+    );
   const vp = bridged(log.index, neededCurve(log, "vp"), "vp");
   return withRms(time, (at) => interpolateLinearly(log.index, vp, at));
 }
@@ -85,7 +95,9 @@ function toAngles(
   const order = [...traces.keys()].sort((a, b) => Math.abs(offsets[a]) - Math.abs(offsets[b]));
   const spans = traces.map((trace) => [trace.findIndex(Boolean), trace.findLastIndex(Boolean)]);
   const steps = angles.map((angle) =>
-    radians(Math.min(10, ...angles.filter((other) => other !== angle).map((other) => Math.abs(other - angle)))),
+    radians(
+      Math.min(10, ...angles.filter((other) => other !== angle).map((other) => Math.abs(other - angle))),
+    ),
   );
   for (let k = 0; k < time.count; k++) {
     const vertical = valueAt(time, k);
@@ -108,7 +120,10 @@ function toAngles(
       const above = points.findIndex((point) => point.angle >= angle);
       let [total, sumX, sumXX, sumY, sumXY] = [0, 0, 0, 0, 0];
       points.forEach((point, p) => {
-        const weight = Math.max(1 - Math.abs(point.angle - angle) / step, p === above || p === above - 1 ? 1e-3 : 0);
+        const weight = Math.max(
+          1 - Math.abs(point.angle - angle) / step,
+          p === above || p === above - 1 ? 1e-3 : 0,
+        );
         const x = point.square - Math.sin(angle) ** 2;
         total += weight;
         sumX += weight * x;
@@ -118,7 +133,10 @@ function toAngles(
       });
       const variance = sumXX - sumX ** 2 / total;
       // A line is followed only as far as the traces that fix it are spread, or it would blow up their noise.
-      const slope = variance > 0 && (above > 0 || sumX ** 2 < 4 * total * variance) ? (sumXY - (sumX * sumY) / total) / variance : 0;
+      const slope =
+        variance > 0 && (above > 0 || sumX ** 2 < 4 * total * variance)
+          ? (sumXY - (sumX * sumY) / total) / variance
+          : 0;
       result[a * time.count + k] = (sumY - slope * sumX) / total;
     });
   }
@@ -134,7 +152,11 @@ interface AngleSettings {
 }
 
 /** Each angle trace has the headers of its gather's nearest trace, with the angle in `offset` and both ends at the midpoint. */
-export function angleSection(input: Traces, { key, angles, velocity, nmo }: AngleSettings, reporter: Reporter): Traces {
+export function angleSection(
+  input: Traces,
+  { key, angles, velocity, nmo }: AngleSettings,
+  reporter: Reporter,
+): Traces {
   const { time, name } = input;
   knownStep(time, name);
   const velocities = velocitiesOn(time, velocity, reporter);
@@ -161,12 +183,15 @@ export function angleSection(input: Traces, { key, angles, velocity, nmo }: Angl
         angles,
         nmo,
       );
-      const empty = angles.filter((_, k) => !samples.subarray(k * time.count, (k + 1) * time.count).some(Boolean));
+      const empty = angles.filter(
+        (_, k) => !samples.subarray(k * time.count, (k + 1) * time.count).some(Boolean),
+      );
       if (before === 0 && empty.length > 0)
         reporter.warn(`${place}: no offset gives ${empty.join(", ")}°, so those traces are zero.`);
 
       const nearest = offsets.indexOf(offsets.reduce((a, b) => Math.min(a, b)));
-      const column = (value: (k: number) => number): Int32Array => Int32Array.from(angles, (_, k) => value(k));
+      const column = (value: (k: number) => number): Int32Array =>
+        Int32Array.from(angles, (_, k) => value(k));
       const middle = (a: string, b: string): Int32Array =>
         column(() => Math.round((headerColumn(gather, a)[nearest] + headerColumn(gather, b)[nearest]) / 2));
       const [x, y] = [middle("sx", "gx"), middle("sy", "gy")];

@@ -20,13 +20,18 @@ const fromUnknown = (parameter: Parameter, unknown: number): number =>
   isQuality(parameter) ? 1 / unknown : Math.exp(unknown);
 
 export const byParameter = <T>(make: (parameter: Parameter, index: number) => T): Record<Parameter, T> =>
-  Object.fromEntries(PARAMETERS.map((parameter, index) => [parameter, make(parameter, index)])) as Record<Parameter, T>;
+  Object.fromEntries(PARAMETERS.map((parameter, index) => [parameter, make(parameter, index)])) as Record<
+    Parameter,
+    T
+  >;
 
 export const rockAt = (log: Curves, row: number): Rock => byParameter((parameter) => log[parameter][row]);
 
 export function modelOf(log: Curves): Model {
   const model = new Float64Array(ROW * log.vp.length);
-  PARAMETERS.forEach((parameter, p) => log[parameter].forEach((value, row) => (model[ROW * row + p] = toUnknown(parameter, value))));
+  PARAMETERS.forEach((parameter, p) =>
+    log[parameter].forEach((value, row) => (model[ROW * row + p] = toUnknown(parameter, value))),
+  );
   return model;
 }
 

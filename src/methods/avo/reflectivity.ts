@@ -12,27 +12,40 @@ export const lossFactor = (frequency: number, referenceFrequency: number): Compl
   complex(Math.log(frequency / referenceFrequency) / Math.PI, 0.5);
 
 /** The linear coefficient is a sum of three terms, each one of these times a contrast that the angle has no part in. */
-export const angleTerms = (angle: number): number[] => [0.5 / Math.cos(radians(angle)) ** 2, Math.sin(radians(angle)) ** 2, 1];
+export const angleTerms = (angle: number): number[] => [
+  0.5 / Math.cos(radians(angle)) ** 2,
+  Math.sin(radians(angle)) ** 2,
+  1,
+];
 
 /** In degrees; 90 where the lower rock is not the faster. */
-export const criticalAngle = (upperVp: number, lowerVp: number): number => degreesOf(Math.asin(Math.min(1, upperVp / lowerVp)));
+export const criticalAngle = (upperVp: number, lowerVp: number): number =>
+  degreesOf(Math.asin(Math.min(1, upperVp / lowerVp)));
 
-const contrast = (upper: number, lower: number): number => (upper === lower ? 0 : (2 * (lower - upper)) / (lower + upper));
+const contrast = (upper: number, lower: number): number =>
+  upper === lower ? 0 : (2 * (lower - upper)) / (lower + upper);
 
 function linear(upper: Rock, lower: Rock, angle: number, g: Complex, printed: boolean): Complex {
   const [a, sine2] = angleTerms(angle);
   const b = -4 * ((upper.vs + lower.vs) / (upper.vp + lower.vp)) ** 2 * sine2;
-  const loss = (q: "qp" | "qs"): number => (printed ? contrast(1 + 1 / upper[q], 1 + 1 / lower[q]) : 1 / lower[q] - 1 / upper[q]);
+  const loss = (q: "qp" | "qs"): number =>
+    printed ? contrast(1 + 1 / upper[q], 1 + 1 / lower[q]) : 1 / lower[q] - 1 / upper[q];
   const elastic =
-    a * contrast(upper.vp, lower.vp) + b * contrast(upper.vs, lower.vs) + ((1 + b) / 2) * contrast(upper.rho, lower.rho);
+    a * contrast(upper.vp, lower.vp) +
+    b * contrast(upper.vs, lower.vs) +
+    ((1 + b) / 2) * contrast(upper.rho, lower.rho);
   return plus(complex(elastic), scaled(printed ? complex(g.re) : g, a * loss("qp") + b * loss("qs")));
 }
 
 /** Zoeppritz's equations with complex velocities, solved as in Aki and Richards, Quantitative Seismology. */
 function exact(upper: Rock, lower: Rock, angle: number, g: Complex): Complex {
   // The formula divides by Vs; at 1 µm/s a rock is a fluid to nine digits.
-  const velocity = (real: number, q: number): Complex => scaled(plus(complex(1), scaled(g, 1 / q)), Math.max(real, 1e-6));
-  const [vp1, vs1, vp2, vs2] = [upper, lower].flatMap((rock) => [velocity(rock.vp, rock.qp), velocity(rock.vs, rock.qs)]);
+  const velocity = (real: number, q: number): Complex =>
+    scaled(plus(complex(1), scaled(g, 1 / q)), Math.max(real, 1e-6));
+  const [vp1, vs1, vp2, vs2] = [upper, lower].flatMap((rock) => [
+    velocity(rock.vp, rock.qp),
+    velocity(rock.vs, rock.qs),
+  ]);
   const p = over(complex(Math.sin(radians(angle))), vp1);
   const p2 = times(p, p);
   const verticalSlowness = (speed: Complex): Complex => {
@@ -55,5 +68,11 @@ function exact(upper: Rock, lower: Rock, angle: number, g: Complex): Complex {
 }
 
 /** `angle` is that of incidence in degrees, and `g` the frequency's `lossFactor`. */
-export const reflectionCoefficient = (upper: Rock, lower: Rock, angle: number, g: Complex, method: ReflectionMethod): Complex =>
+export const reflectionCoefficient = (
+  upper: Rock,
+  lower: Rock,
+  angle: number,
+  g: Complex,
+  method: ReflectionMethod,
+): Complex =>
   method === "exact" ? exact(upper, lower, angle, g) : linear(upper, lower, angle, g, method === "printed");

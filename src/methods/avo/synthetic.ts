@@ -58,10 +58,13 @@ function byFrequency(
     const g = lossFactor(frequency, pulse.referenceFrequency);
     const lossTimes = loss ? lossTimesOf(modelOf(here), pulse.dt) : undefined;
     const band = bandOf(pulse, nodes, node);
-    const [inPhase, inQuadrature] = [band, filtered(band, () => complex(0, 1))].map((part) => convolution(part, count, lossTimes));
+    const [inPhase, inQuadrature] = [band, filtered(band, () => complex(0, 1))].map((part) =>
+      convolution(part, count, lossTimes),
+    );
     angles.forEach((angle, k) => {
       const [re, im] = [new Float64Array(count), new Float64Array(count)];
-      for (const row of changes) ({ re: re[row], im: im[row] } = reflectionCoefficient(rocks[row], rocks[row + 1], angle, g, method));
+      for (const row of changes)
+        ({ re: re[row], im: im[row] } = reflectionCoefficient(rocks[row], rocks[row + 1], angle, g, method));
       addScaled(traces[k], 1, inPhase.apply([re]));
       addScaled(traces[k], 1, inQuadrature.apply([im]));
     });
@@ -77,7 +80,14 @@ export function modelGather(
   exact: boolean,
   bands?: QpBands,
 ): Float64Array[] {
-  if (exact || bands) return byFrequency(log, angles, physics, exact ? "exact" : physics.pulse.printed ? "printed" : "linear", bands);
+  if (exact || bands)
+    return byFrequency(
+      log,
+      angles,
+      physics,
+      exact ? "exact" : physics.pulse.printed ? "printed" : "linear",
+      bands,
+    );
   const { terms } = forwardModel(physics, log.vp.length)(modelOf(log));
   return angles.map((angle) => traceAt(angle, terms));
 }

@@ -72,15 +72,20 @@ export const lossRate = (pulse: Pulse, frequency: number): Complex =>
   times(complex(0, 2 * Math.PI * frequency), lossFactor(frequency, pulse.referenceFrequency));
 
 export const attenuated = (pulse: Pulse, lossTime: number): Pulse =>
-  lossTime === 0 ? pulse : filtered(pulse, (frequency) => exponential(scaled(lossRate(pulse, frequency), lossTime)));
+  lossTime === 0
+    ? pulse
+    : filtered(pulse, (frequency) => exponential(scaled(lossRate(pulse, frequency), lossTime)));
 
 /** The derivative of an attenuated pulse with respect to its loss time. */
-export const lossDerivativePulse = (pulse: Pulse): Pulse => filtered(pulse, (frequency) => lossRate(pulse, frequency));
+export const lossDerivativePulse = (pulse: Pulse): Pulse =>
+  filtered(pulse, (frequency) => lossRate(pulse, frequency));
 
 /** The share of a frequency in the band about `centres[band]`. Shares sum to 1, and fall straight in ln f to the next centre. */
 export function bandShare(centres: readonly number[], band: number, frequency: number): number {
   const neighbour = centres[frequency < centres[band] ? band - 1 : band + 1] as number | undefined;
-  return neighbour === undefined ? 1 : Math.max(0, 1 - Math.log(frequency / centres[band]) / Math.log(neighbour / centres[band]));
+  return neighbour === undefined
+    ? 1
+    : Math.max(0, 1 - Math.log(frequency / centres[band]) / Math.log(neighbour / centres[band]));
 }
 
 export const bandOf = (pulse: Pulse, centres: readonly number[], band: number): Pulse =>

@@ -25,7 +25,9 @@ export function centredRicker(frequency: number): NamedWavelet {
 /** In samples, for a file that does not say: the centre of a symmetric envelope, else the middle, else the centre of energy. */
 function guessZero(samples: Float32Array, name: string, dt: number, reporter: Reporter): number {
   const centre = samples.reduce((sum, value, k) => sum + k * value * value, 0) / dot(samples, samples);
-  const spread = Math.sqrt(samples.reduce((sum, value, k) => sum + ((k - centre) * value) ** 2, 0) / dot(samples, samples));
+  const spread = Math.sqrt(
+    samples.reduce((sum, value, k) => sum + ((k - centre) * value) ** 2, 0) / dot(samples, samples),
+  );
   const middle = (samples.length - 1) / 2;
   const snapped = Math.round(2 * centre) / 2;
   const symmetric = Math.abs(centre - snapped) < 0.02;
@@ -40,19 +42,31 @@ function guessZero(samples: Float32Array, name: string, dt: number, reporter: Re
 }
 
 /** `zero` counts from the first sample. Without it, a file that starts before time 0 speaks for itself. */
-export function waveletFrom(file: Gather, name: string, zero: number | undefined, reporter: Reporter): NamedWavelet {
+export function waveletFrom(
+  file: Gather,
+  name: string,
+  zero: number | undefined,
+  reporter: Reporter,
+): NamedWavelet {
   if (file.count !== 1)
-    throw new DataError(`${name}: it holds ${counted(file.count)} traces, and a wavelet is one. Choose one with seisq window.`);
+    throw new DataError(
+      `${name}: it holds ${counted(file.count)} traces, and a wavelet is one. Choose one with seisq window.`,
+    );
   const dt = knownStep(file.time, name);
   const peak = largestMagnitude(file.samples);
   if (!(peak > 0 && peak < Infinity))
-    throw new DataError(`${name}: the wavelet ${peak === 0 ? "is all zeros" : "holds values that are not numbers"}.`);
+    throw new DataError(
+      `${name}: the wavelet ${peak === 0 ? "is all zeros" : "holds values that are not numbers"}.`,
+    );
   const length = (file.time.count - 1) * dt;
   if (zero !== undefined && (zero < -length || zero > 2 * length)) {
-    throw new DataError(`${name}: it lasts ${rounded(length)} s, so its zero cannot be at ${zero} s. --wavelet-zero is in seconds.`);
+    throw new DataError(
+      `${name}: it lasts ${rounded(length)} s, so its zero cannot be at ${zero} s. --wavelet-zero is in seconds.`,
+    );
   }
   const [stated] = startTimes(file.time, file);
-  const first = zero !== undefined ? -zero : stated < 0 ? stated : -dt * guessZero(file.samples, name, dt, reporter);
+  const first =
+    zero !== undefined ? -zero : stated < 0 ? stated : -dt * guessZero(file.samples, name, dt, reporter);
   const counts = (value: number): boolean => Math.abs(value) > 1e-9 * peak;
   const from = file.samples.findIndex(counts);
   const samples = file.samples.slice(from, file.samples.findLastIndex(counts) + 1);

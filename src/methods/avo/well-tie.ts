@@ -45,10 +45,15 @@ export interface WellTie {
  * Damped least squares, with the damping that makes the data most probable (MacKay's evidence). `samples` is the number
  * of independent values in the data. A lower `cost` is a better explanation.
  */
-function fit(columns: readonly Float64Array[], data: Float64Array, samples: number): { weights: Float64Array; cost: number } {
+function fit(
+  columns: readonly Float64Array[],
+  data: Float64Array,
+  samples: number,
+): { weights: Float64Array; cost: number } {
   const n = columns.length;
   const normal = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) normal[i * n + j] = normal[j * n + i] = dot(columns[i], columns[j]);
+  for (let i = 0; i < n; i++)
+    for (let j = 0; j <= i; j++) normal[i * n + j] = normal[j * n + i] = dot(columns[i], columns[j]);
   const { values, vectors } = symmetricEigen(normal);
   const right = columns.map((column) => dot(column, data));
   const along = values.map((_, k) => dot(vectors.subarray(k * n, (k + 1) * n), right));
@@ -62,7 +67,9 @@ function fit(columns: readonly Float64Array[], data: Float64Array, samples: numb
     if (cost < best.cost) best = { damping, cost };
   }
   const weights = new Float64Array(n);
-  along.forEach((each, k) => addScaled(weights, each / (values[k] + best.damping), vectors.subarray(k * n, (k + 1) * n)));
+  along.forEach((each, k) =>
+    addScaled(weights, each / (values[k] + best.damping), vectors.subarray(k * n, (k + 1) * n)),
+  );
   return { weights, cost: best.cost };
 }
 
@@ -70,7 +77,9 @@ function fit(columns: readonly Float64Array[], data: Float64Array, samples: numb
 function candidates({ shape, referenceFrequency }: TieSettings, time: Axis, half: number): Float64Array[] {
   const length = 2 * half + 1;
   if (!shape)
-    return Array.from({ length }, (_, k) => new Float64Array(length).fill(Math.cos((Math.PI * (k - half)) / (length + 1)), k, k + 1));
+    return Array.from({ length }, (_, k) =>
+      new Float64Array(length).fill(Math.cos((Math.PI * (k - half)) / (length + 1)), k, k + 1),
+    );
   const pulse = pulseOf(shape, { ...time, count: length }, referenceFrequency);
   return [pulse, filtered(pulse, () => complex(0, 1))].map((each) => {
     const whole = inverseRealFft(each);
@@ -81,8 +90,13 @@ function candidates({ shape, referenceFrequency }: TieSettings, time: Axis, half
 export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings): WellTie {
   const { time } = gather;
   coveredAxis(log, gather, 0);
-  const reach = settings.shape ? 1.5 * Math.max(-settings.shape.time.first, lastValue(settings.shape.time)) : settings.length / 2;
-  const [half, most] = [Math.max(1, Math.round(reach / time.step)), Math.floor(settings.maxShift / time.step + 1e-6)];
+  const reach = settings.shape
+    ? 1.5 * Math.max(-settings.shape.time.first, lastValue(settings.shape.time))
+    : settings.length / 2;
+  const [half, most] = [
+    Math.max(1, Math.round(reach / time.step)),
+    Math.floor(settings.maxShift / time.step + 1e-6),
+  ];
   if (!settings.shape && time.count < 3 * half) {
     throw new DataError(
       `${gather.name}: ${rounded(time.count * time.step)} s of it cannot fix a wavelet ${settings.length} s long. ` +
@@ -108,7 +122,9 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   const respond = (wavelet: Float64Array, shift: number): Terms =>
     terms.map((trace) => {
       const sum = new Float64Array(time.count);
-      wavelet.forEach((value, k) => value && addScaled(sum, value, trace.subarray(before - (k - half + shift))));
+      wavelet.forEach(
+        (value, k) => value && addScaled(sum, value, trace.subarray(before - (k - half + shift))),
+      );
       return sum;
     });
   const parts = candidates(settings, time, half);
@@ -134,9 +150,13 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   const lead = Math.max(0, best.shift - half + 1);
   const samples = new Float32Array(lead + estimate.length);
   samples.set(estimate, lead);
-  const centre = estimate.reduce((sum, value, k) => sum + (k - half) * value * value, 0) / dot(estimate, estimate);
+  const centre =
+    estimate.reduce((sum, value, k) => sum + (k - half) * value * value, 0) / dot(estimate, estimate);
   const [inPhase, inQuadrature] = best.weights;
-  const wavelet = { time: { count: samples.length, step: time.step, first: (best.shift - half - lead) * time.step }, samples };
+  const wavelet = {
+    time: { count: samples.length, step: time.step, first: (best.shift - half - lead) * time.step },
+    samples,
+  };
   return {
     wavelet,
     shift: (best.shift + (settings.shape ? 0 : centre)) * time.step,
@@ -146,7 +166,11 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
     },
     correlation: match / Math.sqrt(energy * dot(seen, seen)),
     residual: Math.sqrt(Math.max(0, energy - 2 * match + dot(seen, seen)) / observation.liveSamples),
-    noise: residualLevel(observation, pulseOf(wavelet, time, settings.referenceFrequency), residualOf(observation, modelled)),
+    noise: residualLevel(
+      observation,
+      pulseOf(wavelet, time, settings.referenceFrequency),
+      residualOf(observation, modelled),
+    ),
     synthetic: gather.angles.map((angle) => traceAt(angle, modelled)),
   };
 }

@@ -22,7 +22,11 @@ const SHARES = { leak: 1, attenuationNoise: 3, velocityNoise: 0.6 };
 function oneSidedness({ re, im }: Request, nz: number): number {
   let [across, down, count] = [0, 0, 0];
   for (let i = 0; i + nz + 1 < re.length; i++) {
-    const roughness = (re[i + 1] - re[i]) ** 2 + (im[i + 1] - im[i]) ** 2 + (re[i + nz] - re[i]) ** 2 + (im[i + nz] - im[i]) ** 2;
+    const roughness =
+      (re[i + 1] - re[i]) ** 2 +
+      (im[i + 1] - im[i]) ** 2 +
+      (re[i + nz] - re[i]) ** 2 +
+      (im[i + nz] - im[i]) ** 2;
     // Every node counts alike, or the spikes beside the receivers would decide.
     const size = Math.sqrt((re[i] ** 2 + im[i] ** 2) * roughness);
     if (!(size > 0)) continue;
@@ -63,7 +67,9 @@ export class Denoiser {
 
   attenuationWeight(): number {
     const sidedness = this.sidedness.reduce((sum, value) => sum + value / this.sidedness.length, 0);
-    return (0.25 + 1.3 * sidedness) * Math.hypot(this.flattening("leak"), this.flattening("attenuationNoise"));
+    return (
+      (0.25 + 1.3 * sidedness) * Math.hypot(this.flattening("leak"), this.flattening("attenuationNoise"))
+    );
   }
 
   /** Denoises a change in 1/Q, and then shrinks it by as much as a body two wavelengths in radius has lost. */

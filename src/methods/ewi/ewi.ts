@@ -48,16 +48,26 @@ interface EwiContext extends RunContext {
 const amplitudes = (values: ArrayLike<number>): number[] =>
   Array.from({ length: values.length / 2 }, (_, i) => Math.hypot(values[2 * i], values[2 * i + 1]));
 
-async function appraise(problem: Problem, medium: Medium, receptions: readonly Reception[], executor: Executor): Promise<Appraised> {
+async function appraise(
+  problem: Problem,
+  medium: Medium,
+  receptions: readonly Reception[],
+  executor: Executor,
+): Promise<Appraised> {
   const {
     setting: { earth, mesh },
     spectra,
   } = problem;
   const { frequencies, shots, scales, sourceKnown } = spectra;
   const groups = shotGroups(shots.length);
-  const jobs = frequencies.flatMap((frequency, f) => shotJobs(spectra, f).map((job) => ({ frequency, shots: job })));
+  const jobs = frequencies.flatMap((frequency, f) =>
+    shotJobs(spectra, f).map((job) => ({ frequency, shots: job })),
+  );
   const results = await resultsOf(executor.map(appraisalTask, { mesh, medium, sourceKnown }, jobs));
-  const [sensitivity, sources] = [new Float64Array(medium.velocity.length), new Float64Array(2 * shots.length * frequencies.length)];
+  const [sensitivity, sources] = [
+    new Float64Array(medium.velocity.length),
+    new Float64Array(2 * shots.length * frequencies.length),
+  ];
   const [observed, modelled]: number[][][] = [[], []];
   let misfit = 0;
   frequencies.forEach((frequency, f) => {
@@ -65,13 +75,19 @@ async function appraise(problem: Problem, medium: Medium, receptions: readonly R
     const energy = sumOf(shots.map(({ values }) => dot(values[f], values[f])));
     misfit += sumOf(parts.map((part) => part.misfit)) / energy / frequencies.length;
     const illumination = stacked(parts.map((part) => part.illumination));
-    addScaled(sensitivity, frequency ** 4 / energy, sensitivityOf(illumination, receptions[f].illumination, medium.velocity));
+    addScaled(
+      sensitivity,
+      frequency ** 4 / energy,
+      sensitivityOf(illumination, receptions[f].illumination, medium.velocity),
+    );
     groups.forEach((group, g) =>
       parts[g].sources.forEach(({ re, im }, i) =>
         sources.set([re * scales[f], im * scales[f]], 2 * (group[i] * frequencies.length + f)),
       ),
     );
-    observed.push(amplitudes(shots[groups[0][groups[0].length >> 1]].values[f]).map((value) => value * scales[f]));
+    observed.push(
+      amplitudes(shots[groups[0][groups[0].length >> 1]].values[f]).map((value) => value * scales[f]),
+    );
     modelled.push(amplitudes(parts[0].modelled).map((value) => value * scales[f]));
   });
   const coverage = regridded(coverageOf(sensitivity), mesh.grid, earth.grid);
@@ -79,7 +95,11 @@ async function appraise(problem: Problem, medium: Medium, receptions: readonly R
     misfit,
     coverage,
     sources,
-    fit: { rows: frequencies.length, observed: Float32Array.from(observed.flat()), modelled: Float32Array.from(modelled.flat()) },
+    fit: {
+      rows: frequencies.length,
+      observed: Float32Array.from(observed.flat()),
+      modelled: Float32Array.from(modelled.flat()),
+    },
   };
 }
 
@@ -93,19 +113,32 @@ function checkUnitSource({ spectra }: Problem, { fit: { observed, modelled } }: 
 }
 
 /** The result, and the source that fits each shot and frequency best. */
-export async function invertSpectra(problem: Problem, iterations: number, means: EwiContext): Promise<{ earth: Earth; sources: Table }> {
+export async function invertSpectra(
+  problem: Problem,
+  iterations: number,
+  means: EwiContext,
+): Promise<{ earth: Earth; sources: Table }> {
   const { setting, spectra, unknowns, strategy } = problem;
   const { executor, reporter } = means;
-  const fieldsOf = (medium: Medium): Record<string, Float32Array> => invertedFields(setting, unknowns, strategy.parameters, medium);
+  const fieldsOf = (medium: Medium): Record<string, Float32Array> =>
+    invertedFields(setting, unknowns, strategy.parameters, medium);
 
   let known: { medium: Medium; receptions: Reception[] } | undefined;
   async function receptionsOf(medium: Medium, report?: (share: number) => void): Promise<Reception[]> {
     if (known?.medium === medium) return known.receptions;
     known = undefined;
     const tolerance = Math.min(PENALTIES.least, strategy.penalty ?? 1);
-    const shared = { mesh: setting.mesh, medium, free: unknowns.free.velocity, spreads: spreadsOf(spectra), tolerance };
+    const shared = {
+      mesh: setting.mesh,
+      medium,
+      free: unknowns.free.velocity,
+      spreads: spreadsOf(spectra),
+      tolerance,
+    };
     const receptions = await resultsOf(
-      executor.map(modesTask, shared, spectra.frequencies, (done) => report?.(done / spectra.frequencies.length)),
+      executor.map(modesTask, shared, spectra.frequencies, (done) =>
+        report?.(done / spectra.frequencies.length),
+      ),
     );
     known = { medium, receptions };
     return receptions;
@@ -114,7 +147,9 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
   async function settled(swept: Swept, modesOf: Medium): Promise<Iterate<State>> {
     const appraised = await appraise(problem, swept.medium, await receptionsOf(modesOf), executor);
     if (!Number.isFinite(appraised.misfit))
-      throw new DataError(`${spectra.name}: the inversion diverged. Raise --penalty, or leave it to be chosen.`);
+      throw new DataError(
+        `${spectra.name}: the inversion diverged. Raise --penalty, or leave it to be chosen.`,
+      );
     const weights = { penalty: geometricMean(swept.penalties), total_variation: swept.totalVariation };
     return {
       state: { ...swept, modesOf, appraised },
@@ -126,7 +161,10 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
     async start(report) {
       await receptionsOf(unknowns.start, report);
       const penalties = spectra.frequencies.map(() => strategy.penalty ?? PENALTIES.least);
-      const first = await settled({ medium: unknowns.start, penalties, totalVariation: 0, staleness: 0 }, unknowns.start);
+      const first = await settled(
+        { medium: unknowns.start, penalties, totalVariation: 0, staleness: 0 },
+        unknowns.start,
+      );
       checkUnitSource(problem, first.state.appraised);
       return first;
     },
@@ -152,7 +190,9 @@ export async function invertSpectra(problem: Problem, iterations: number, means:
         "Mute S and surface waves, and start from a better velocity or from lower frequencies.",
     );
   }
-  const pairs = spectra.shots.flatMap(({ number }) => spectra.frequencies.map((frequency) => [number, frequency]));
+  const pairs = spectra.shots.flatMap(({ number }) =>
+    spectra.frequencies.map((frequency) => [number, frequency]),
+  );
   const part = (which: number): number[] => pairs.map((_, i) => state.appraised.sources[2 * i + which]);
   return {
     earth: method.earth(state, history),

@@ -38,7 +38,8 @@ function divider(
   return (values, factor = 1, part = 0) => {
     const quotients = new Float64Array(inverse.length);
     const parts = values.length / inverse.length;
-    for (let node = 0; node < inverse.length; node++) quotients[node] = factor * values[parts * node + part] * inverse[node];
+    for (let node = 0; node < inverse.length; node++)
+      quotients[node] = factor * values[parts * node + part] * inverse[node];
     return quotients;
   };
 }
@@ -59,7 +60,9 @@ export async function reconstruct(
   jobs: readonly ShotWithModes[][],
 ): Promise<Request & { staleness: number }> {
   const results = await resultsOf(executor.map(reconstructionTask, visit, jobs));
-  const [change, noise, energy] = (["change", "noise", "energy"] as const).map((key) => stacked(results.map((result) => result[key])));
+  const [change, noise, energy] = (["change", "noise", "energy"] as const).map((key) =>
+    stacked(results.map((result) => result[key])),
+  );
   const divide = divider(energy, visit.free);
   return {
     re: divide(change, OVER_RELAXATION, 0),
@@ -77,15 +80,20 @@ async function hessianProduct(
   jobs: readonly ShotWithModes[][],
   along: Float64Array,
 ): Promise<Float64Array> {
-  const shots = jobs.map((job) => job.map(({ source, receivers, missing, observed }) => ({ source, receivers, missing, observed })));
+  const shots = jobs.map((job) =>
+    job.map(({ source, receivers, missing, observed }) => ({ source, receivers, missing, observed })),
+  );
   // At unit size, so that single precision holds it.
   const size = largestMagnitude(along);
   const direction = new Float32Array(along.length);
   addScaled(direction, 1 / size, along);
   const parts = await resultsOf(executor.map(hessianTask, { ...visit, direction }, shots));
-  const factor = visit.withProduct ? size : (size * sumOf(parts.map(({ curvature }) => curvature))) / dot(direction, direction);
+  const factor = visit.withProduct
+    ? size
+    : (size * sumOf(parts.map(({ curvature }) => curvature))) / dot(direction, direction);
   const product = new Float64Array(along.length);
-  for (const part of visit.withProduct ? parts.map((each) => each.product ?? []) : [direction]) addScaled(product, factor, part);
+  for (const part of visit.withProduct ? parts.map((each) => each.product ?? []) : [direction])
+    addScaled(product, factor, part);
   return product;
 }
 
@@ -103,9 +111,15 @@ export async function newtonStep(
 ): Promise<Request & { change: Float64Array }> {
   const parameters: Parameter[] = parameter === "attenuation" ? [parameter, "velocity"] : [parameter];
   const results = await resultsOf(executor.map(gradientTask, { ...visit, parameters }, jobs));
-  const [descent, velocityDescent = descent] = parameters.map((_, i) => stacked(results.map(({ directions }) => directions[i])));
+  const [descent, velocityDescent = descent] = parameters.map((_, i) =>
+    stacked(results.map(({ directions }) => directions[i])),
+  );
   const divide = divider(
-    sensitivityOf(stacked(results.map(({ illumination }) => illumination)), receiverIllumination, visit.medium.velocity),
+    sensitivityOf(
+      stacked(results.map(({ illumination }) => illumination)),
+      receiverIllumination,
+      visit.medium.velocity,
+    ),
     visit.free,
   );
 
@@ -120,7 +134,9 @@ export async function newtonStep(
     );
     state = stepConjugateGradients(state, product, divide);
   }
-  const signal = Math.max(0, 1 - sumOf(results.map(({ noise }) => noise)) / sumOf(results.map(({ misfit }) => misfit))) || 0;
+  const signal =
+    Math.max(0, 1 - sumOf(results.map(({ noise }) => noise)) / sumOf(results.map(({ misfit }) => misfit))) ||
+    0;
   const change = new Float64Array(descent.length);
   addScaled(change, UNDER_RELAXATION * signal, state.x);
   const length = Math.sqrt(dot(change, change) / dot(first, first)) || 0;
@@ -128,7 +144,10 @@ export async function newtonStep(
     change,
     re: divide(velocityDescent, -length / 2),
     im: divide(descent, -length),
-    noise: divide(stacked(results.map(({ opposed }) => opposed)), parameter === "velocity" ? 2 * length : length),
+    noise: divide(
+      stacked(results.map(({ opposed }) => opposed)),
+      parameter === "velocity" ? 2 * length : length,
+    ),
     penalty: geometricMean(results.map(({ penalty }) => penalty)),
   };
 }

@@ -79,7 +79,8 @@ export const appraisalTask: Task<
       const middle = fitted[fitted.length >> 1];
       return {
         misfit: fitted.reduce(
-          (sum, { values, weight, observed }) => sum + (weight > 0 ? weight * dot(values, values) : dot(observed, observed)),
+          (sum, { values, weight, observed }) =>
+            sum + (weight > 0 ? weight * dot(values, values) : dot(observed, observed)),
           0,
         ),
         illumination: waves.fromMap(power, 1),
@@ -102,7 +103,11 @@ interface Descent {
   readonly penalty: number;
 }
 
-export const gradientTask: Task<Visit & { parameters: readonly Parameter[] }, readonly ShotWithModes[], Descent> = {
+export const gradientTask: Task<
+  Visit & { parameters: readonly Parameter[] },
+  readonly ShotWithModes[],
+  Descent
+> = {
   name: "helmholtz-gradient",
   prepare:
     (visit, { compiler }) =>
@@ -113,7 +118,13 @@ export const gradientTask: Task<Visit & { parameters: readonly Parameter[] }, re
       const fitted: Fitted<ShotWithModes>[] = [];
       for (const block of fittedBlocks(waves, shots, visit.sourceKnown, power)) {
         gather(waves, field, sums, block);
-        waves.solver.correlate(opposed, field, returned, false, opposedWeights(block.map(({ weight }) => weight)));
+        waves.solver.correlate(
+          opposed,
+          field,
+          returned,
+          false,
+          opposedWeights(block.map(({ weight }) => weight)),
+        );
         fitted.push(...block);
       }
       const residuals = fitted.map((shot) => ({
@@ -152,14 +163,18 @@ export const hessianTask: Task<
     (shots) => {
       const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
       const [field] = waves.solver.blocks;
-      const [map, sums] = [scatterers(waves, waves.solver.maps[0], visit.parameter, visit.direction), waves.solver.maps[1].fill(0)];
+      const [map, sums] = [
+        scatterers(waves, waves.solver.maps[0], visit.parameter, visit.direction),
+        waves.solver.maps[1].fill(0),
+      ];
       let curvature = 0;
       for (const block of fittedBlocks(waves, shots, visit.sourceKnown)) {
         const changes = scatter(waves, field, map, block).map((values, lane) => {
           const shot = block[lane];
           withoutMissing(shot, values);
           // What a new estimate of the source would absorb does not count.
-          if (!visit.sourceKnown) addScaled(values, -1, multiplied(shot.predicted, bestFactor(shot.predicted, values)));
+          if (!visit.sourceKnown)
+            addScaled(values, -1, multiplied(shot.predicted, bestFactor(shot.predicted, values)));
           curvature += shot.weight * dot(values, values);
           return { ...shot, values };
         });

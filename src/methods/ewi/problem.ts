@@ -30,17 +30,29 @@ interface InversionRequest extends Omit<Strategy, "parameters">, Omit<Constraint
   readonly acquisition: Transform["acquisition"];
 }
 
-async function spectraIn(data: Traces | Table, setting: Setting, request: InversionRequest, reporter: Reporter): Promise<Spectra> {
+async function spectraIn(
+  data: Traces | Table,
+  setting: Setting,
+  request: InversionRequest,
+  reporter: Reporter,
+): Promise<Spectra> {
   const [{ earth, mesh, medium }, { name }, { offsets }] = [setting, data, request];
   if (data.kind === "table") {
     const { frequencies, shots } = shotsInTable(data, request.frequencies, request.stations);
     checkFrequencies(earth.name, mesh.grid, medium, frequencies, reporter);
-    return spectraFrom({ name, frequencies, shots, sourceKnown: request.source !== "estimate" }, mesh, { offsets, nearest: 0 });
+    return spectraFrom({ name, frequencies, shots, sourceKnown: request.source !== "estimate" }, mesh, {
+      offsets,
+      nearest: 0,
+    });
   }
   const { frequencies = [], acquisition } = request;
   checkSampling(data, frequencies);
   checkFrequencies(earth.name, mesh.grid, medium, frequencies, reporter);
-  const shots = await shotsInTraces(data, { frequencies, acquisition, impedance: mesh.impedance, needsSignal: true }, reporter);
+  const shots = await shotsInTraces(
+    data,
+    { frequencies, acquisition, impedance: mesh.impedance, needsSignal: true },
+    reporter,
+  );
   return spectraFrom({ name, frequencies, shots, sourceKnown: false }, mesh, {
     offsets,
     nearest: NEAR_FIELD_CELLS * mesh.grid.x.step,
@@ -71,18 +83,27 @@ export async function poseProblem(
     request.fields.includes(UNKNOWN_FIELDS[parameter]),
   );
   const unknowns = unknownsOf(setting, spectra, { ...request, parameters });
-  return { setting, spectra, unknowns, strategy: { method, parameters, innerIterations, penalty, totalVariation } };
+  return {
+    setting,
+    spectra,
+    unknowns,
+    strategy: { method, parameters, innerIterations, penalty, totalVariation },
+  };
 }
 
 /** Gives the shares of the start's RMS error that some fields leave, as `seisq compare` does. */
-export function scoreAgainst(truth: Earth, start: Earth): (fields: Earth["fields"]) => Record<string, number> {
+export function scoreAgainst(
+  truth: Earth,
+  start: Earth,
+): (fields: Earth["fields"]) => Record<string, number> {
   const score = (fields: Earth["fields"]): Record<string, number> => {
     const scores = compareEarths({ ...start, fields: { ...start.fields, ...fields } }, ["vp", "1/qp"], {
       truth,
       start,
       region: regionOf(start, undefined),
     });
-    const [velocity, attenuation] = scores.columns.find(({ name }) => name === "error_left")?.values as Float64Array;
+    const [velocity, attenuation] = scores.columns.find(({ name }) => name === "error_left")
+      ?.values as Float64Array;
     return { vp_error_left: velocity, inverse_q_error_left: attenuation };
   };
   // A truth on another grid is refused before the work.

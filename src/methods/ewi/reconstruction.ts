@@ -6,7 +6,13 @@ import type { Medium } from "../../helmholtz/medium.js";
 import type { Mesh } from "../../helmholtz/mesh.js";
 import { SERIES, sumSeries } from "../../helmholtz/operator.js";
 import { dampedInverse, inner, valuesOf, type Modes, type Resolved } from "../../helmholtz/spectra/modes.js";
-import { likeliestPenalty, opposedWeights, penalisedResidual, withoutMissing, type ShotSpectrum } from "../../helmholtz/spectra/residual.js";
+import {
+  likeliestPenalty,
+  opposedWeights,
+  penalisedResidual,
+  withoutMissing,
+  type ShotSpectrum,
+} from "../../helmholtz/spectra/residual.js";
 import { wavefieldsOn } from "../../helmholtz/wavefields.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import type { Task } from "../../parallel/executor.js";
@@ -81,7 +87,10 @@ export const reconstructionTask: Task<Visit, readonly ShotWithModes[], Reconstru
         );
         return block.map((shot, lane) => {
           const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
-          return { ...shot, ...penalisedResidual(shot, shot.modes, predicted, visit.sourceKnown, visit.penalty.value) };
+          return {
+            ...shot,
+            ...penalisedResidual(shot, shot.modes, predicted, visit.sourceKnown, visit.penalty.value),
+          };
         });
       });
       const penalty = visit.penalty.fixed ? visit.penalty.value : likeliestPenalty(residuals);
@@ -129,7 +138,11 @@ export const reconstructionTask: Task<Visit, readonly ShotWithModes[], Reconstru
 
       // L·u = f + δf is (L + δL)·u = f if δL = −δf/u; δL is the slope of the diagonal times the relative change in 1/ṽ².
       const slope = sumSeries(SERIES.massSlope, waves.coefficients.wavenumbers);
-      const [change, noise, energy] = [waves.fromMap(overlap), waves.fromMap(opposed, 1), waves.fromMap(power, 1)];
+      const [change, noise, energy] = [
+        waves.fromMap(overlap),
+        waves.fromMap(opposed, 1),
+        waves.fromMap(power, 1),
+      ];
       for (let node = 0, i = 0; node < energy.length; node++, i += 2) {
         const re = change[i];
         change[i] = -(slope[i] * re + slope[i + 1] * change[i + 1]);

@@ -54,20 +54,38 @@ function passesOf({ method, parameters }: Strategy): Parameter[][] {
   const passes =
     method === "joint"
       ? [[...parameters]]
-      : [parameters.filter((each) => each !== "attenuation"), parameters.filter((each) => each === "attenuation")];
+      : [
+          parameters.filter((each) => each !== "attenuation"),
+          parameters.filter((each) => each === "attenuation"),
+        ];
   return passes.filter((pass) => pass.length > 0);
 }
 
 /** With dispersion, a change in Q alone would shift the velocity in the data's band. Where velocity is free, that is undone. */
-function withAttenuation({ unknowns, spectra, strategy }: Problem, medium: Medium, attenuation: Float32Array): Medium {
-  if (medium.qLaw === "nondispersive" || !strategy.parameters.includes("velocity")) return { ...medium, attenuation };
+function withAttenuation(
+  { unknowns, spectra, strategy }: Problem,
+  medium: Medium,
+  attenuation: Float32Array,
+): Medium {
+  if (medium.qLaw === "nondispersive" || !strategy.parameters.includes("velocity"))
+    return { ...medium, attenuation };
   const { re } = attenuationSlope(medium, geometricMean(spectra.frequencies))(0);
-  const velocity = moved(unknowns, "velocity", medium.velocity, changeIn("attenuation", medium.attenuation, attenuation), re / 2);
+  const velocity = moved(
+    unknowns,
+    "velocity",
+    medium.velocity,
+    changeIn("attenuation", medium.attenuation, attenuation),
+    re / 2,
+  );
   return { ...medium, attenuation, velocity };
 }
 
 /** What is denoised is the change from the start, so that the start's own structure stays. */
-function denoised(problem: Problem, medium: Medium, denoiser: Denoiser): { medium: Medium; totalVariation: number } {
+function denoised(
+  problem: Problem,
+  medium: Medium,
+  denoiser: Denoiser,
+): { medium: Medium; totalVariation: number } {
   const { unknowns, strategy } = problem;
   const [{ start }, cell] = [unknowns, problem.setting.mesh.grid.x.step];
   if (strategy.parameters.includes("velocity") && strategy.totalVariation !== 0) {
@@ -76,8 +94,14 @@ function denoised(problem: Problem, medium: Medium, denoiser: Denoiser): { mediu
   }
   if (!strategy.parameters.includes("attenuation")) return { medium, totalVariation: 0 };
   const totalVariation = strategy.totalVariation ?? cell * denoiser.attenuationWeight();
-  const change = denoiser.attenuationChange(changeIn("attenuation", start.attenuation, medium.attenuation), totalVariation / cell);
-  return { medium: withAttenuation(problem, medium, moved(unknowns, "attenuation", start.attenuation, change)), totalVariation };
+  const change = denoiser.attenuationChange(
+    changeIn("attenuation", start.attenuation, medium.attenuation),
+    totalVariation / cell,
+  );
+  return {
+    medium: withAttenuation(problem, medium, moved(unknowns, "attenuation", start.attenuation, change)),
+    totalVariation,
+  };
 }
 
 export async function sweep(
@@ -96,14 +120,20 @@ export async function sweep(
   const { frequencies, sourceKnown } = spectra;
   const spreads = new Map(spreadsOf(spectra).map((spread, i) => [spread, i]));
   const wavelength = mesh.stencilVelocity / geometricMean(frequencies) / mesh.grid.x.step;
-  const denoiser = new Denoiser({ nx: mesh.grid.x.count, nz: mesh.grid.z.count }, unknowns.free.velocity, wavelength);
+  const denoiser = new Denoiser(
+    { nx: mesh.grid.x.count, nz: mesh.grid.z.count },
+    unknowns.free.velocity,
+    wavelength,
+  );
   const [passes, penalties, staleness] = [passesOf(strategy), [...before.penalties], [] as number[]];
   let { medium } = before;
 
   for (const [done, pass] of passes.entries()) {
     for (const [f, frequency] of frequencies.entries()) {
       const { modes, illumination } = receptions[f];
-      const jobs = shotJobs(spectra, f).map((job) => job.map((shot) => ({ ...shot, modes: modes[spreads.get(shot.receivers) ?? 0] })));
+      const jobs = shotJobs(spectra, f).map((job) =>
+        job.map((shot) => ({ ...shot, modes: modes[spreads.get(shot.receivers) ?? 0] })),
+      );
       const visit = (parameter: Parameter): Visit => {
         const penalty = { value: penalties[f], fixed: strategy.penalty !== undefined };
         return {
@@ -122,10 +152,15 @@ export async function sweep(
         penalties[f] = request.penalty;
         staleness.push(request.staleness);
         denoiser.note(request, updated);
-        if (updated.velocity) medium = { ...medium, velocity: moved(unknowns, "velocity", medium.velocity, request.re, -1 / 2) };
+        if (updated.velocity)
+          medium = { ...medium, velocity: moved(unknowns, "velocity", medium.velocity, request.re, -1 / 2) };
         const { im } = attenuationSlope(medium, frequency)(0);
         if (updated.attenuation)
-          medium = withAttenuation(problem, medium, moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, SLACK));
+          medium = withAttenuation(
+            problem,
+            medium,
+            moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, SLACK),
+          );
       }
       // Density is inside the derivatives, where no division reaches it, so every method updates it by a gradient step.
       for (const parameter of pass.filter((each) => strategy.method === "fwi" || each === "density")) {
@@ -154,5 +189,9 @@ export async function sweep(
       report((done + (f + 1) / frequencies.length) / passes.length);
     }
   }
-  return { ...denoised(problem, medium, denoiser), penalties, staleness: sumOf(staleness) / staleness.length || 0 };
+  return {
+    ...denoised(problem, medium, denoiser),
+    penalties,
+    staleness: sumOf(staleness) / staleness.length || 0,
+  };
 }

@@ -37,11 +37,19 @@ const LATITUDE = 1.4;
 const FEWEST_POINTS = 3;
 
 /** The sources' and receivers' weights, and the border, hold the density as it is, so it must not change there. */
-function densityFreedom({ mesh: { grid } }: Setting, { shots, ...rest }: Spectra, free: Float32Array): Float32Array {
+function densityFreedom(
+  { mesh: { grid } }: Setting,
+  { shots, ...rest }: Spectra,
+  free: Float32Array,
+): Float32Array {
   const [nx, nz] = [grid.x.count, grid.z.count];
-  const inner = free.map((value, node) => (node < nz || node >= (nx - 1) * nz || node % nz < 2 || node % nz === nz - 1 ? 0 : value));
+  const inner = free.map((value, node) =>
+    node < nz || node >= (nx - 1) * nz || node % nz < 2 || node % nz === nz - 1 ? 0 : value,
+  );
   for (const { x, z } of [...shots.map(({ source }) => source), ...spreadsOf({ shots, ...rest }).flat()]) {
-    const [left, top] = [indexOf(grid.x, x), indexOf(grid.z, z)].map((index) => Math.floor(index) + 1 - PROBE_RADIUS);
+    const [left, top] = [indexOf(grid.x, x), indexOf(grid.z, z)].map(
+      (index) => Math.floor(index) + 1 - PROBE_RADIUS,
+    );
     for (let ix = Math.max(0, left); ix < Math.min(nx, left + 2 * PROBE_RADIUS); ix++) {
       inner.fill(0, ix * nz + Math.max(0, top), ix * nz + Math.min(nz, top + 2 * PROBE_RADIUS));
     }
@@ -49,14 +57,22 @@ function densityFreedom({ mesh: { grid } }: Setting, { shots, ...rest }: Spectra
   return inner;
 }
 
-export function unknownsOf(setting: Setting, spectra: Spectra, { parameters, fixed, vpBounds, qBounds }: Constraints): Unknowns {
+export function unknownsOf(
+  setting: Setting,
+  spectra: Spectra,
+  { parameters, fixed, vpBounds, qBounds }: Constraints,
+): Unknowns {
   const { earth, mesh, medium } = setting;
   const held = waterOf(earth).map((water, node) => water || (fixed?.[node] ?? 0));
   const free = regridded(Float32Array.from(held), earth.grid, mesh.grid).map((share, node) =>
     share > 0.5 || (mesh.freeSurface && node % mesh.grid.z.count === 0) ? 0 : 1,
   );
-  if (!free.includes(1)) throw new DataError(`${earth.name}: every node is fixed, so there is nothing to invert for. Narrow --fixed.`);
-  const uniform = (): Float32Array => new Float32Array(free.length).fill(mesh.impedance / mesh.stencilVelocity);
+  if (!free.includes(1))
+    throw new DataError(
+      `${earth.name}: every node is fixed, so there is nothing to invert for. Narrow --fixed.`,
+    );
+  const uniform = (): Float32Array =>
+    new Float32Array(free.length).fill(mesh.impedance / mesh.stencilVelocity);
   const start = parameters.includes("density") ? { ...medium, density: medium.density ?? uniform() } : medium;
 
   const [[slowest, fastest], [leastLoss, mostLoss], [lightest, densest]] = [
@@ -71,7 +87,8 @@ export function unknownsOf(setting: Setting, spectra: Spectra, { parameters, fix
     );
   };
   if (vpBounds && parameters.includes("velocity")) refuseOutside("--vp-bounds", vpBounds, slowest, fastest);
-  if (qBounds && parameters.includes("attenuation")) refuseOutside("--q-bounds", qBounds, 1 / mostLoss, 1 / leastLoss);
+  if (qBounds && parameters.includes("attenuation"))
+    refuseOutside("--q-bounds", qBounds, 1 / mostLoss, 1 / leastLoss);
   const carried = FEWEST_POINTS * mesh.grid.x.step * Math.max(...spectra.frequencies);
   const bounds = {
     velocity: [Math.max(carried, vpBounds?.[0] ?? slowest / LATITUDE), vpBounds?.[1] ?? fastest * LATITUDE],
@@ -80,7 +97,12 @@ export function unknownsOf(setting: Setting, spectra: Spectra, { parameters, fix
       : [Math.max(1e-5, Math.min(leastLoss, 1 / 1000)), Math.max(1.5 * mostLoss, 1 / 10)],
     density: [lightest / LATITUDE, densest * LATITUDE],
   };
-  return { start, held, bounds, free: { velocity: free, attenuation: free, density: densityFreedom(setting, spectra, free) } };
+  return {
+    start,
+    held,
+    bounds,
+    free: { velocity: free, attenuation: free, density: densityFreedom(setting, spectra, free) },
+  };
 }
 
 /** From `base`, by factor · change: in 1/Q, or in the logarithm of velocity or density. The result stays within `slack` of the bounds. */
@@ -96,7 +118,11 @@ export function moved(
   const [values, mask, adds] = [base.slice(), free[parameter], parameter === "attenuation"];
   for (let node = 0; node < values.length; node++) {
     if (mask[node])
-      values[node] = clamp(adds ? base[node] + factor * change[node] : base[node] * Math.exp(factor * change[node]), low, high);
+      values[node] = clamp(
+        adds ? base[node] + factor * change[node] : base[node] * Math.exp(factor * change[node]),
+        low,
+        high,
+      );
   }
   return values;
 }
@@ -120,12 +146,15 @@ export function invertedFields(
     const [from, to] = [unknowns.start[parameter], medium[parameter]] as Float32Array[];
     const change = regridded(Float32Array.from(changeIn(parameter, from, to)), mesh.grid, earth.grid);
     const given =
-      earth.fields[UNKNOWN_FIELDS[parameter]] ?? new Float32Array(change.length).fill(parameter === "density" ? from[0] : Infinity);
+      earth.fields[UNKNOWN_FIELDS[parameter]] ??
+      new Float32Array(change.length).fill(parameter === "density" ? from[0] : Infinity);
     const [low, high] = unknowns.bounds[parameter];
     const clipped = (value: number): number => clamp(value, low, high);
     return given.map((value, node) => {
       if (unknowns.held[node] || change[node] === 0) return value;
-      return parameter === "attenuation" ? 1 / clipped(1 / value + change[node]) : clipped(value * Math.exp(change[node]));
+      return parameter === "attenuation"
+        ? 1 / clipped(1 / value + change[node])
+        : clipped(value * Math.exp(change[node]));
     });
   };
   return Object.fromEntries(parameters.map((parameter) => [UNKNOWN_FIELDS[parameter], field(parameter)]));

@@ -25,11 +25,18 @@ export interface Appraisal {
 }
 
 /** The given wavelet through each shot's filter, at the data's interval and with room for the filter's reach. */
-function estimatedWavelets({ settings: { wavelet }, measures, data, plan }: Problem, filters: readonly Float64Array[]): Traces {
+function estimatedWavelets(
+  { settings: { wavelet }, measures, data, plan }: Problem,
+  filters: readonly Float64Array[],
+): Traces {
   const { side, spacing } = measures[0].taps;
   const { step } = data.time;
   const first = Math.floor(plan.band.onset / step) - side * spacing;
-  const time = { step, first: first * step, count: Math.ceil(plan.band.end / step) + side * spacing - first + 1 };
+  const time = {
+    step,
+    first: first * step,
+    count: Math.ceil(plan.band.end / step) + side * spacing - first + 1,
+  };
   const padded = resampler(wavelet.time, time)(wavelet.samples);
   const batches = filters.map((filter, shot) => ({
     count: 1,
@@ -42,7 +49,11 @@ function estimatedWavelets({ settings: { wavelet }, measures, data, plan }: Prob
 /** Above this share of the free nodes on a bound, the bounds and not the data have shaped the result. */
 const TOO_MANY_BOUND = 0.05;
 
-function warnOfBounds({ parameterisation: { unknowns, start, lower, upper } }: Problem, x: Float64Array, reporter: Reporter): void {
+function warnOfBounds(
+  { parameterisation: { unknowns, start, lower, upper } }: Problem,
+  x: Float64Array,
+  reporter: Reporter,
+): void {
   const count = start.length / unknowns.length;
   unknowns.forEach((unknown, block) => {
     let [free, bound] = [0, 0];
@@ -72,8 +83,11 @@ export async function appraise(
   const filters: Float64Array[] = [];
   let fit: Fit | undefined;
   const progress = reporter.progress("coverage", data.shots.length);
-  for await (const shot of executor.map(shotAppraisal, settingAt(problem, x, stage), jobsAt(problem, x), (done) =>
-    progress.update(done),
+  for await (const shot of executor.map(
+    shotAppraisal,
+    settingAt(problem, x, stage),
+    jobsAt(problem, x),
+    (done) => progress.update(done),
   )) {
     const { observed, predicted } = shot;
     if (filters.length === data.shots.length >> 1)

@@ -26,7 +26,11 @@ interface Checkers {
 }
 
 /** Each unknown's squares are moved against the others', so that what leaks from one shows in the next. */
-function checkered({ start, parameterisation }: Problem, size: number, contrast: number | undefined): Float64Array {
+function checkered(
+  { start, parameterisation }: Problem,
+  size: number,
+  contrast: number | undefined,
+): Float64Array {
   const { x, z } = start.grid;
   const count = nodeCount(start.grid);
   const { unknowns, lower, upper } = parameterisation;
@@ -35,8 +39,14 @@ function checkered({ start, parameterisation }: Problem, size: number, contrast:
     const within = (value: number): number => clamp(value, lower[k], upper[k]);
     // The border repeats the edges, and an inversion keeps the start's.
     if (ix % (x.count - 1) === 0 || iz % (z.count - 1) === 0) return within(given);
-    const sign = Math.sin(Math.PI * ((ix * x.step) / size + block / unknowns.length)) * Math.sin((Math.PI * iz * z.step) / size);
-    return within(isVelocity(unknowns[block]) ? given + (contrast ?? 0.03) * sign : within(given) * (1 + (contrast ?? 0.5) * sign));
+    const sign =
+      Math.sin(Math.PI * ((ix * x.step) / size + block / unknowns.length)) *
+      Math.sin((Math.PI * iz * z.step) / size);
+    return within(
+      isVelocity(unknowns[block])
+        ? given + (contrast ?? 0.03) * sign
+        : within(given) * (1 + (contrast ?? 0.5) * sign),
+    );
   });
 }
 
@@ -50,11 +60,17 @@ async function synthetic(
   const shots: Recording[] = [];
   const progress = reporter.progress("modelling", data.shots.length);
   const jobs = data.shots.map(({ shot }) => ({ shot, snapshotTimes: [] }));
-  for await (const { traces } of executor.map(modelShot, { plan, earth, wavelet: settings.wavelet }, jobs, (done) =>
-    progress.update(done),
+  for await (const { traces } of executor.map(
+    modelShot,
+    { plan, earth, wavelet: settings.wavelet },
+    jobs,
+    (done) => progress.update(done),
   )) {
     const clean = cropRows(traces, plan.time.count, 0, data.time.count);
-    const [deviation, random] = [noise * Math.sqrt(dot(clean, clean) / clean.length), seededRandom(seed, shots.length)];
+    const [deviation, random] = [
+      noise * Math.sqrt(dot(clean, clean) / clean.length),
+      seededRandom(seed, shots.length),
+    ];
     shots.push({
       ...data.shots[shots.length],
       samples: shelf(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean),
@@ -75,9 +91,18 @@ function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
 const RESOLVED = 0.7;
 
 /** 1 less the local squared error over the local squared pattern: 1 where the squares came back, 0 where nothing useful did. */
-function recoveryOf({ grid: { x, z } }: Earth, pattern: Float32Array, found: Float32Array, size: number): Float32Array {
-  const local = (squares: Float32Array): Float32Array => smoothTriangle(squares, z.count, size / z.step, size / x.step);
-  const [signal, error] = [local(pattern.map((value) => value ** 2)), local(pattern.map((value, i) => (value - found[i]) ** 2))];
+function recoveryOf(
+  { grid: { x, z } }: Earth,
+  pattern: Float32Array,
+  found: Float32Array,
+  size: number,
+): Float32Array {
+  const local = (squares: Float32Array): Float32Array =>
+    smoothTriangle(squares, z.count, size / z.step, size / x.step);
+  const [signal, error] = [
+    local(pattern.map((value) => value ** 2)),
+    local(pattern.map((value, i) => (value - found[i]) ** 2)),
+  ];
   return signal.map((power, i) => (power > 1e-10 ? clamp(1 - error[i] / power, 0, 1) : 0));
 }
 
@@ -101,10 +126,16 @@ export async function checkerboardTest(
   const { x, z } = start.grid;
   const size = checkers.size ?? 1.5 * wavelength;
   if (size < 2 * Math.max(x.step, z.step))
-    throw new DataError(`${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`);
+    throw new DataError(
+      `${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`,
+    );
   const truth = earthAt(problem, checkered(problem, size, checkers.contrast));
   const shots = await synthetic(problem, truth, checkers, means);
-  const { earth } = await invertWaveforms({ ...problem, data: { ...problem.data, shots } }, iterations, means);
+  const { earth } = await invertWaveforms(
+    { ...problem, data: { ...problem.data, shots } },
+    iterations,
+    means,
+  );
 
   const fields = { ...earth.fields };
   const recoveries = problem.settings.unknowns.map((unknown): Recovery => {

@@ -25,7 +25,8 @@ export function freezeShifts(
   const shifts = findShifts(target, input, { length, dt: 1, period, maxShift, radius: period });
   const stride = Math.max(1, Math.round(period / 2));
   const nodes = nodesIn(length, stride);
-  const at = (_: unknown, k: number): number => shifts[Math.floor(k / nodes) * length + Math.min(length - 1, (k % nodes) * stride)];
+  const at = (_: unknown, k: number): number =>
+    shifts[Math.floor(k / nodes) * length + Math.min(length - 1, (k % nodes) * stride)];
   return { length, stride, values: Float32Array.from({ length: (target.length / length) * nodes }, at) };
 }
 
@@ -50,7 +51,11 @@ export function warpBy(frozen: FrozenShifts): Warp {
 }
 
 /** The data moved by the shifts. Samples that would come from beyond the first `recorded` get no weight. */
-export function warped({ length, samples, weights }: Observed, frozen: FrozenShifts, recorded: number): Observed {
+export function warped(
+  { length, samples, weights }: Observed,
+  frozen: FrozenShifts,
+  recorded: number,
+): Observed {
   const shifts = allShifts(frozen);
   const known = weights.slice();
   for (let i = 0; i < known.length; i++) if ((i % length) - shifts[i] > recorded - 1) known[i] = 0;

@@ -45,12 +45,16 @@ function checkStart({ data, settings, start }: Problem, pass: Pass): string | un
   // A force and an explosion of the same wavelet differ by orders of magnitude, and other programs' files do not say which they hold.
   const explosions = data.shots.some(({ shot }) => shot.source.angle === undefined);
   const other =
-    (explosions ? "If the sources are forces and not explosions, give --source-angle. Otherwise give" : "Give") +
+    (explosions
+      ? "If the sources are forces and not explosions, give --source-angle. Otherwise give"
+      : "Give") +
     " the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
   const off = settings.misfit === "waveform" ? Math.max(ratio, 1 / ratio) : 1;
   const scale = `${data.name}: its amplitudes are ${rounded(ratio, 2)} times the modelled ones`;
   if (off > WRONG_SCALE)
-    throw new DataError(`${scale}, so it is not in the wavelet's units, or the windows miss the arrivals. ${other}`);
+    throw new DataError(
+      `${scale}, so it is not in the wavelet's units, or the windows miss the arrivals. ${other}`,
+    );
   if (off > 2) return `${scale}, and the waveform misfit will put that down to the earth. ${other}`;
   if (pass.value < 0.8 || settings.misfit === "spectral") return undefined;
   const suspects = `${settings.misfit === "waveform" ? "the wavelet, the polarity, " : ""}--source-angle and the velocities`;
@@ -59,13 +63,23 @@ function checkStart({ data, settings, start }: Problem, pass: Pass): string | un
 
 const WARP_EVERY = 5;
 
-const frozenBy = ({ shares, openings }: Pass): Frozen[] => shares.map((_, shot) => openings[shot]?.frozen ?? {});
+const frozenBy = ({ shares, openings }: Pass): Frozen[] =>
+  shares.map((_, shot) => openings[shot]?.frozen ?? {});
 
-export async function invertWaveforms(problem: Problem, iterations: number, means: FwiContext): Promise<Appraisal & { earth: Earth }> {
+export async function invertWaveforms(
+  problem: Problem,
+  iterations: number,
+  means: FwiContext,
+): Promise<Appraisal & { earth: Earth }> {
   const { executor, reporter } = means;
   const { parameterisation, stations, measures } = problem;
 
-  async function open(stage: number, x: Float64Array, earlierGradients: number, report: (share: number) => void): Promise<State> {
+  async function open(
+    stage: number,
+    x: Float64Array,
+    earlierGradients: number,
+    report: (share: number) => void,
+  ): Promise<State> {
     const pass = await runShots(problem, executor, x, { stage }, report);
     const doubt = stage === 0 ? checkStart(problem, pass) : undefined;
     if (doubt) reporter.warn(doubt);
@@ -107,7 +121,12 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
   async function rewarped(state: State, report: (share: number) => void): Promise<State> {
     const { optimiser, stage } = state;
     const { warp, warpEvery = WARP_EVERY } = problem.settings;
-    if (!warp || optimiser.iterations === 0 || optimiser.iterations >= iterations || optimiser.iterations % warpEvery !== 0)
+    if (
+      !warp ||
+      optimiser.iterations === 0 ||
+      optimiser.iterations >= iterations ||
+      optimiser.iterations % warpEvery !== 0
+    )
       return state;
     const pass = await runShots(problem, executor, optimiser.x, { stage }, report);
     const at = penalise(problem, optimiser.x, pass, state.opening);
@@ -119,7 +138,11 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
     };
   }
 
-  async function advance(last: State, done: number, report: (share: number) => void): Promise<Iterate<State> | undefined> {
+  async function advance(
+    last: State,
+    done: number,
+    report: (share: number) => void,
+  ): Promise<Iterate<State> | undefined> {
     const state = await rewarped(last, report);
     const objective = async (x: Float64Array): Promise<Penalised> => {
       try {
@@ -132,7 +155,8 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
     };
     const { optimiser, stage } = state;
     const next =
-      optimiser.iterations < iterations && (await stepLbfgs(objective, optimiser, optimiserSettings(problem, state.scaling)));
+      optimiser.iterations < iterations &&
+      (await stepLbfgs(objective, optimiser, optimiserSettings(problem, state.scaling)));
     if (next) return row({ ...state, optimiser: next });
     if (stage + 1 === measures.length) return undefined;
     reporter.note(`stage ${stage + 2} of ${measures.length}: up to ${measures[stage + 1].band?.high} Hz.`);
@@ -141,11 +165,23 @@ export async function invertWaveforms(problem: Problem, iterations: number, mean
   }
 
   const earth = ({ optimiser, illumination }: State, history: History): Earth =>
-    inversionResult(problem.start, { fields: parameterisation.fields(optimiser.x), coverage: coverageOf(illumination), history });
+    inversionResult(problem.start, {
+      fields: parameterisation.fields(optimiser.x),
+      coverage: coverageOf(illumination),
+      history,
+    });
 
-  const { state, history } = await iterate({ start, advance, earth }, iterations * measures.length, reporter, means.checkpoints);
+  const { state, history } = await iterate(
+    { start, advance, earth },
+    iterations * measures.length,
+    reporter,
+    means.checkpoints,
+  );
   if (state.doubt) reporter.warn(state.doubt);
   const { x } = state.optimiser;
   const appraisal = await appraise(problem, x, state.stage, means);
-  return { ...appraisal, earth: inversionResult(problem.start, { ...appraisal, fields: parameterisation.fields(x), history }) };
+  return {
+    ...appraisal,
+    earth: inversionResult(problem.start, { ...appraisal, fields: parameterisation.fields(x), history }),
+  };
 }

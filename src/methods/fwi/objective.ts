@@ -33,10 +33,15 @@ export function settingAt(problem: Problem, x: Float64Array, stage: number): Set
   };
 }
 
-export function* jobsAt(problem: Problem, x: Float64Array, frozen?: readonly Frozen[]): Generator<ShotData & { frozen?: Frozen }> {
+export function* jobsAt(
+  problem: Problem,
+  x: Float64Array,
+  frozen?: readonly Frozen[],
+): Generator<ShotData & { frozen?: Frozen }> {
   const all = gainsAt(problem, x);
   for (const [i, { shot, samples, weights }] of problem.data.shots.entries()) {
-    const gains = problem.stations && Float64Array.from(problem.stations.ofTraces[i], (station) => all[station]);
+    const gains =
+      problem.stations && Float64Array.from(problem.stations.ofTraces[i], (station) => all[station]);
     yield { shot, samples: samples(), weights: weights?.(), gains, frozen: frozen?.[i] };
   }
 }
@@ -47,11 +52,15 @@ export function gradientSums(problem: Problem): {
   add(weight: number, part: Gradients): void;
 } {
   const { parameters } = problem.parameterisation;
-  const sums = Object.fromEntries(parameters.map((parameter) => [parameter, new Float64Array(nodeCount(problem.start.grid))]));
+  const sums = Object.fromEntries(
+    parameters.map((parameter) => [parameter, new Float64Array(nodeCount(problem.start.grid))]),
+  );
   return {
     sums,
     add: (weight, part) =>
-      parameters.forEach((parameter) => part[parameter] && addScaled(sums[parameter], weight, part[parameter])),
+      parameters.forEach(
+        (parameter) => part[parameter] && addScaled(sums[parameter], weight, part[parameter]),
+      ),
   };
 }
 
@@ -78,8 +87,11 @@ export async function runShots(
   const openings: Pass["openings"][number][] = [];
   const weights: number[] = [];
   let value = 0;
-  const results = executor.map(shotGradient, settingAt(problem, x, stage), jobsAt(problem, x, frozen), (done) =>
-    report(done / data.shots.length),
+  const results = executor.map(
+    shotGradient,
+    settingAt(problem, x, stage),
+    jobsAt(problem, x, frozen),
+    (done) => report(done / data.shots.length),
   );
   for await (const shot of results) {
     const weight = problem.settings.misfit === "waveform" ? shot.energy : Math.sign(shot.energy);
@@ -97,12 +109,20 @@ export async function runShots(
   }
   const total = sumOf(weights);
   if (total === 0)
-    throw new DataError(`${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`);
+    throw new DataError(
+      `${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`,
+    );
   const gradient = new Float64Array(x.length);
   gradient.set(parameterisation.pullBack(x, gradients.sums));
   gradient.set(ofGains, parameterisation.start.length);
   const shares = weights.map((weight) => weight / total);
-  return { value: value / total, gradient: gradient.map((slope) => slope / total), illumination, openings, shares };
+  return {
+    value: value / total,
+    gradient: gradient.map((slope) => slope / total),
+    illumination,
+    openings,
+    shares,
+  };
 }
 
 /** The change that the penalty is measured in: 0.01 in 1/(2Q), or 1% of a velocity. */
@@ -114,7 +134,12 @@ export interface Penalised extends Evaluation {
 }
 
 /** Adds the total variation of the change from the start. At a weight of 1, a mean slope of one unit per wavelength costs `scale`. */
-export function penalise(problem: Problem, x: Float64Array, { value: misfit, gradient }: Evaluation, scale: number): Penalised {
+export function penalise(
+  problem: Problem,
+  x: Float64Array,
+  { value: misfit, gradient }: Evaluation,
+  scale: number,
+): Penalised {
   const { start, lower, upper, unknowns } = problem.parameterisation;
   const { grid } = problem.start;
   const count = nodeCount(grid);
@@ -125,7 +150,9 @@ export function penalise(problem: Problem, x: Float64Array, { value: misfit, gra
     const change = x.slice(first, first + count).map((each, i) => each - start[first + i]);
     const variation = smoothTotalVariation(change, { nx: grid.x.count, nz: grid.z.count }, 0.05 * perCell);
     value += weight * variation.value;
-    variation.gradient.forEach((slope, i) => (gradient[first + i] += lower[first + i] < upper[first + i] ? weight * slope : 0));
+    variation.gradient.forEach(
+      (slope, i) => (gradient[first + i] += lower[first + i] < upper[first + i] ? weight * slope : 0),
+    );
   }
   return { value, gradient, misfit };
 }

@@ -10,7 +10,14 @@ import type { Reporter } from "../../messages/reporter.js";
 import { counted } from "../../messages/words.js";
 import type { Parameter } from "../../waves/solver.js";
 
-export const PARAMETER_OF = { qp: "ap0", qs: "as0", epsilon_q: "aph", delta_q: "apn", vp: "vp", vs: "vs" } as const;
+export const PARAMETER_OF = {
+  qp: "ap0",
+  qs: "as0",
+  epsilon_q: "aph",
+  delta_q: "apn",
+  vp: "vp",
+  vs: "vs",
+} as const;
 export type Unknown = keyof typeof PARAMETER_OF;
 export const UNKNOWNS = Object.keys(PARAMETER_OF) as Unknown[];
 const ANISOTROPIES = ["epsilon_q", "delta_q"] as const;
@@ -49,10 +56,14 @@ export interface Parameterisation {
 function refuseImpossible({ name, fields }: Earth, unknowns: readonly Unknown[], solid: boolean): void {
   const shear = unknowns.find((unknown) => unknown !== "qp" && unknown !== "vp");
   if (!solid && shear)
-    throw new DataError(`${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for qp or vp.`);
+    throw new DataError(
+      `${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for qp or vp.`,
+    );
   const anisotropy = ANISOTROPIES.find((unknown) => unknowns.includes(unknown));
   if (anisotropy && !fields.qp && !unknowns.includes("qp")) {
-    throw new DataError(`${name}: ${anisotropy} is relative to qp, which it lacks. Give --qp, or add qp to --for.`);
+    throw new DataError(
+      `${name}: ${anisotropy} is relative to qp, which it lacks. Give --qp, or add qp to --for.`,
+    );
   }
 }
 
@@ -72,9 +83,12 @@ export function parameterise(
   const held = Uint8Array.from({ length: count }, (_, i) =>
     Number(Boolean(constraints.fixed?.[i]) || (solid && given.vs?.[i] === 0)),
   );
-  if (held.every(Boolean)) throw new DataError(`${earth.name}: every node is fixed, so there is nothing to invert for.`);
+  if (held.every(Boolean))
+    throw new DataError(`${earth.name}: every node is fixed, so there is nothing to invert for.`);
   const blockOf = (values: Float64Array, unknown: Unknown): Float64Array | undefined =>
-    unknowns.includes(unknown) ? values.subarray(unknowns.indexOf(unknown) * count).subarray(0, count) : undefined;
+    unknowns.includes(unknown)
+      ? values.subarray(unknowns.indexOf(unknown) * count).subarray(0, count)
+      : undefined;
 
   const startOf = (unknown: Unknown, i: number): number => {
     if (isVelocity(unknown)) return 0;
@@ -115,7 +129,10 @@ export function parameterise(
 
   /** The highest vs over vp that a node may take. Both may be free, and a box cannot say so. */
   const ratioLimit = (i: number): number =>
-    Math.max(given.vs![i] / given.vp![i], HIGHEST_VS_OVER_VP * Math.sqrt(Math.min(1, 1 + 2 * (given.delta?.[i] ?? 0))));
+    Math.max(
+      given.vs![i] / given.vp![i],
+      HIGHEST_VS_OVER_VP * Math.sqrt(Math.min(1, 1 + 2 * (given.delta?.[i] ?? 0))),
+    );
   if (solid && unknowns.includes("vp") && !unknowns.includes("vs")) {
     const [low, high] = [blockOf(lower, "vp")!, blockOf(upper, "vp")!];
     for (let i = 0; i < count; i++)
@@ -130,7 +147,9 @@ export function parameterise(
     const [vp, vs, ap0] = [velocityAt(x, "vp"), velocityAt(x, "vs"), blockOf(x, "qp")];
     const fieldOf = (unknown: Unknown): Float32Array => {
       const block = blockOf(x, unknown)!;
-      const field = given[unknown]?.slice() ?? new Float32Array(count).fill(unknown === "qp" || unknown === "qs" ? Infinity : 0);
+      const field =
+        given[unknown]?.slice() ??
+        new Float32Array(count).fill(unknown === "qp" || unknown === "qs" ? Infinity : 0);
       for (let i = 0; i < count; i++) {
         if (held[i]) continue;
         if (unknown === "vp") field[i] = vp(i);
@@ -144,13 +163,15 @@ export function parameterise(
   }
 
   // APh and APn follow AP0 where εQ and δQ are not themselves unknown.
-  const followers = solid && unknowns.includes("qp") ? ANISOTROPIES.filter((field) => !unknowns.includes(field)) : [];
+  const followers =
+    solid && unknowns.includes("qp") ? ANISOTROPIES.filter((field) => !unknowns.includes(field)) : [];
   function pullBack(x: Float64Array, gradient: Partial<Record<Parameter, ArrayLike<number>>>): Float64Array {
     const result = new Float64Array(unknowns.length * count);
     for (const unknown of unknowns) blockOf(result, unknown)!.set(gradient[PARAMETER_OF[unknown]]!);
     const [ofQp, ofVp, ofVs] = [blockOf(result, "qp"), blockOf(result, "vp"), blockOf(result, "vs")];
     for (const field of followers) {
-      for (let i = 0; i < count; i++) ofQp![i] += (1 + (given[field]?.[i] ?? 0)) * gradient[PARAMETER_OF[field]]![i];
+      for (let i = 0; i < count; i++)
+        ofQp![i] += (1 + (given[field]?.[i] ?? 0)) * gradient[PARAMETER_OF[field]]![i];
     }
     const [vp, vs] = [velocityAt(x, "vp"), velocityAt(x, "vs")];
     for (let i = 0; i < count && ofVp; i++) ofVp[i] *= vp(i);
@@ -165,7 +186,9 @@ export function parameterise(
 
   const largest = (values: ArrayLike<number>): number =>
     Float64Array.from(values).reduce((most, value) => Math.max(most, value), 0);
-  const losses = unknowns.filter((unknown) => !isVelocity(unknown)).map((unknown) => largest(blockOf(upper, unknown)!));
+  const losses = unknowns
+    .filter((unknown) => !isVelocity(unknown))
+    .map((unknown) => largest(blockOf(upper, unknown)!));
   const fastest = largest(given.vp!.map((_, i) => velocityAt(upper, "vp")(i)));
   const headroom = {
     velocity: Math.max(1, fastest / largest(given.vp!)),

@@ -22,11 +22,16 @@ const SMOOTHING = { loss: 0.5, velocity: 0.25 };
 
 const firstChangeOf = ({ settings }: Problem): number => (settings.unknowns.some(isVelocity) ? 0.01 : 0.002);
 
-function preconditioner(problem: Problem, { ofNodes, ofGains }: Scaling): (gradient: Float64Array) => Float64Array {
+function preconditioner(
+  problem: Problem,
+  { ofNodes, ofGains }: Scaling,
+): (gradient: Float64Array) => Float64Array {
   const { x, z } = problem.start.grid;
   const { unknowns, smoothing } = problem.settings;
   const radii = unknowns.map(
-    (unknown) => smoothing ?? [0, 1].map(() => SMOOTHING[isVelocity(unknown) ? "velocity" : "loss"] * problem.wavelength),
+    (unknown) =>
+      smoothing ??
+      [0, 1].map(() => SMOOTHING[isVelocity(unknown) ? "velocity" : "loss"] * problem.wavelength),
   );
   const count = ofNodes.length;
   const earthSize = problem.parameterisation.start.length;
@@ -48,7 +53,9 @@ function gainCurvatures({ stations }: Problem, { openings, shares }: Pass): Floa
   stations?.ofTraces.forEach((row, shot) => {
     const energies = openings[shot]?.observedEnergies;
     const total = sumOf(energies ?? []);
-    energies?.forEach((energy, trace) => (curvatures[row[trace]] += (2 * GAIN_SCALE ** 2 * shares[shot] * energy) / total));
+    energies?.forEach(
+      (energy, trace) => (curvatures[row[trace]] += (2 * GAIN_SCALE ** 2 * shares[shot] * energy) / total),
+    );
   });
   return curvatures;
 }
@@ -58,7 +65,9 @@ export function scalingFor(problem: Problem, pass: Pass): Scaling {
   const { lower, upper } = problem.parameterisation;
   const free = pass.illumination.filter((_, node) => lower[node] < upper[node]);
   const mean = sumOf(free) / free.length;
-  const ofNodes = pass.illumination.map((lit) => (problem.settings.illumination && mean > 0 ? (lit / mean + DARKNESS) ** -0.5 : 1));
+  const ofNodes = pass.illumination.map((lit) =>
+    problem.settings.illumination && mean > 0 ? (lit / mean + DARKNESS) ** -0.5 : 1,
+  );
   // The weights come after the smoothing too, and would print the illumination's detail on an update that was asked to be smooth.
   const { x, z } = problem.start.grid;
   const [across, down] = problem.settings.smoothing ?? [0, 0];
@@ -66,11 +75,16 @@ export function scalingFor(problem: Problem, pass: Pass): Scaling {
   const curvatures = gainCurvatures(problem, pass);
   // The earth's part of a full step should promise about what there is to gain, and stay within a first change or two.
   const step = preconditioner(problem, { ofNodes, ofGains: curvatures.map(() => 0) })(pass.gradient.slice());
-  const length = Math.min(pass.value / dot(step, pass.gradient), (2 * firstChangeOf(problem)) / largestMagnitude(step));
+  const length = Math.min(
+    pass.value / dot(step, pass.gradient),
+    (2 * firstChangeOf(problem)) / largestMagnitude(step),
+  );
   const floor = (0.01 * sumOf(curvatures)) / curvatures.length;
   return {
     ofNodes,
-    ofGains: curvatures.map((curvature) => 1 / ((curvature + floor) * (length > 0 && length < Infinity ? length : 1))),
+    ofGains: curvatures.map(
+      (curvature) => 1 / ((curvature + floor) * (length > 0 && length < Infinity ? length : 1)),
+    ),
   };
 }
 
@@ -79,7 +93,9 @@ const GAIN_RANGE = 100;
 
 export function optimiserSettings(problem: Problem, scaling?: Scaling): LbfgsSettings {
   const withGains = (bounds: Float64Array, sign: number): Float64Array => {
-    const all = new Float64Array(bounds.length + (problem.stations?.count ?? 0)).fill((sign * Math.log(GAIN_RANGE)) / GAIN_SCALE);
+    const all = new Float64Array(bounds.length + (problem.stations?.count ?? 0)).fill(
+      (sign * Math.log(GAIN_RANGE)) / GAIN_SCALE,
+    );
     all.set(bounds);
     return all;
   };

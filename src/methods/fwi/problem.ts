@@ -62,19 +62,27 @@ const VELOCITY_ERROR = 0.06;
 function bandsOf({ band, stages }: InversionSettings, { time, name }: Recordings): Measure["band"][] {
   const [low, high] = band ?? [];
   const bands = (stages ?? [high]).map(
-    (corner: number | undefined) => corner && { low: low || undefined, high: Math.min(corner, high ?? corner) },
+    (corner: number | undefined) =>
+      corner && { low: low || undefined, high: Math.min(corner, high ?? corner) },
   );
   for (const each of bands) {
     if (!each) continue;
     if (each.high <= (each.low ?? 0))
       throw new UsageError(`a band from ${low} to ${each.high} Hz is empty. Check --band and --stages.`);
     if (each.high >= 0.5 / time.step)
-      throw new DataError(`${name}: ${each.high} Hz is not below its Nyquist frequency, ${rounded(0.5 / time.step)} Hz.`);
+      throw new DataError(
+        `${name}: ${each.high} Hz is not below its Nyquist frequency, ${rounded(0.5 / time.step)} Hz.`,
+      );
   }
   return bands.map((each) => each || undefined);
 }
 
-export function poseProblem(data: Recordings, earth: Earth, settings: InversionSettings, reporter: Reporter): Problem {
+export function poseProblem(
+  data: Recordings,
+  earth: Earth,
+  settings: InversionSettings,
+  reporter: Reporter,
+): Problem {
   const { wavelet, waves, misfit } = settings;
   const { peak, centre } = bandOf(wavelet);
   const bands = bandsOf(settings, data);

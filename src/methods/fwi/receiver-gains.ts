@@ -33,7 +33,8 @@ export function stationsOf(shots: readonly Shot[]): Stations {
   return { count: receivers.length, ofTraces, table };
 }
 
-export const gainsFrom = (unknowns: Float64Array): Float64Array => unknowns.map((value) => Math.exp(GAIN_SCALE * value));
+export const gainsFrom = (unknowns: Float64Array): Float64Array =>
+  unknowns.map((value) => Math.exp(GAIN_SCALE * value));
 
 /** Muted traces have no ratio. */
 const typical = (values: readonly number[]): number => median(values.filter(Number.isFinite)) || 0;
@@ -44,9 +45,15 @@ interface Energies {
 }
 
 /** A first guess at the unknowns: the amplitude ratios, split by medians into a part for each shot and one for each receiver. */
-export function firstGains({ count, ofTraces }: Stations, shots: readonly (Energies | undefined)[]): Float64Array {
+export function firstGains(
+  { count, ofTraces }: Stations,
+  shots: readonly (Energies | undefined)[],
+): Float64Array {
   const ratios = shots.map((shot) =>
-    Array.from(shot?.observedEnergies ?? [], (energy, trace) => Math.log(energy / shot!.modelledEnergies[trace]) / 2),
+    Array.from(
+      shot?.observedEnergies ?? [],
+      (energy, trace) => Math.log(energy / shot!.modelledEnergies[trace]) / 2,
+    ),
   );
   let logarithms: number[] = new Array(count).fill(0);
   for (let round = 0; round < 5; round++) {

@@ -3,7 +3,14 @@ import { indexOf, lastValue, recordStep, sameAxis, type Axis } from "../../data/
 import { isDead, type Component, type Shot } from "../../data/survey.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn, selectHeaders, type Headers } from "../../data/traces/headers.js";
-import { gathersOf, selectTraces, traceOf, type Gather, type TraceMetadata, type Traces } from "../../data/traces/traces.js";
+import {
+  gathersOf,
+  selectTraces,
+  traceOf,
+  type Gather,
+  type TraceMetadata,
+  type Traces,
+} from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { counted, rounded } from "../../messages/words.js";
@@ -47,7 +54,9 @@ function liveRows(gather: Gather, name: string): number[] {
     const place = `${name}: shot ${fldr[row]}, trace ${row + 1}`;
     const bad = trace.findIndex((value) => !Number.isFinite(value));
     if (bad >= 0)
-      throw new DataError(`${place}: sample ${counted(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`);
+      throw new DataError(
+        `${place}: sample ${counted(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`,
+      );
     return trace.some((value) => value !== trace[0]);
   });
 }
@@ -62,7 +71,12 @@ function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
 }
 
 /** All traces must start together: see `onCommonAxis`. */
-export async function readRecordings(data: Traces, selection: Selection, shelf: Shelf, reporter: Reporter): Promise<Recordings> {
+export async function readRecordings(
+  data: Traces,
+  selection: Selection,
+  shelf: Shelf,
+  reporter: Reporter,
+): Promise<Recordings> {
   const { name, metadata } = data;
   const time = axisUpTo(data, selection.tmax);
   const weightGathers = selection.weights && gathersOf(selection.weights, ["fldr"]);
@@ -74,7 +88,11 @@ export async function readRecordings(data: Traces, selection: Selection, shelf: 
     const weights: Gather | undefined = (await weightGathers?.next())?.value;
     if (
       selection.weights &&
-      !(weights?.count === gather.count && sameAxis(weights.time, data.time) && weights.samples.every(Number.isFinite))
+      !(
+        weights?.count === gather.count &&
+        sameAxis(weights.time, data.time) &&
+        weights.samples.every(Number.isFinite)
+      )
     ) {
       throw new DataError(
         `${selection.weights.name}: shot ${number}: the weights must be finite, with the same shots, traces and samples as ${name}.`,
@@ -98,7 +116,8 @@ export async function readRecordings(data: Traces, selection: Selection, shelf: 
     });
   }
   const missing = selection.shots?.find((number) => !seen.has(number));
-  if (missing !== undefined) throw new DataError(`${name}: there is no shot ${missing}. seisq headers --keys fldr lists them.`);
+  if (missing !== undefined)
+    throw new DataError(`${name}: there is no shot ${missing}. seisq headers --keys fldr lists them.`);
   if (shots.length === 0) throw new DataError(`${name}: every trace is dead, so there is nothing to invert.`);
   if (dead > 0) reporter.note(`${name}: leaving out ${counted(dead)} dead trace${dead > 1 ? "s" : ""}.`);
   return { name, time, metadata, shots };

@@ -2,7 +2,14 @@
 import type { Axis } from "../../data/axis.js";
 import type { Shot } from "../../data/survey.js";
 import { applyTaps, matchingFilter, matchingMisfit, type Taps } from "../../inversion/misfits/matching.js";
-import { energyOf, traceEnergies, weighted, type Comparison, type Misfit, type Observed } from "../../inversion/misfits/misfit.js";
+import {
+  energyOf,
+  traceEnergies,
+  weighted,
+  type Comparison,
+  type Misfit,
+  type Observed,
+} from "../../inversion/misfits/misfit.js";
 import {
   convolved,
   convolvedWeights,
@@ -75,7 +82,8 @@ const filters = new WeakMap<Measure, TraceFilter>();
 /** Compiled once for all the shots of a pass. */
 function bandFilter(measure: Measure): TraceFilter | undefined {
   const { band, time } = measure;
-  if (band && !filters.has(measure)) filters.set(measure, selfAdjointFilter({ ...band, poles: POLES }, time.count, time.step));
+  if (band && !filters.has(measure))
+    filters.set(measure, selfAdjointFilter({ ...band, poles: POLES }, time.count, time.step));
   return filters.get(measure);
 }
 
@@ -94,7 +102,11 @@ function withoutEnd(observed: Observed, kept: number): Observed {
 }
 
 /** The strongest trace at the nearest receiver: the other component may be nodal there. */
-function referenceTrace({ source, receivers }: Shot, energies: Float64Array, { reference, weighting }: Measure): number {
+function referenceTrace(
+  { source, receivers }: Shot,
+  energies: Float64Array,
+  { reference, weighting }: Measure,
+): number {
   const misses = receivers.map(({ x, z }, trace) => {
     if (energies[trace] === 0) return Infinity;
     if (reference.offset !== undefined) return Math.abs(Math.abs(x - source.x) - reference.offset);
@@ -103,7 +115,9 @@ function referenceTrace({ source, receivers }: Shot, energies: Float64Array, { r
   });
   const least = misses.reduce((found, miss) => Math.min(found, miss));
   const strength = (trace: number): number =>
-    misses[trace] > least + 0.01 ? -1 : energies[trace] / (receivers[trace].component === "p" ? weighting.impedance ** 2 : 1);
+    misses[trace] > least + 0.01
+      ? -1
+      : energies[trace] / (receivers[trace].component === "p" ? weighting.impedance ** 2 : 1);
   return misses.reduce((best, _, trace) => (strength(trace) > strength(best) ? trace : best), 0);
 }
 
@@ -115,24 +129,42 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
   const filter = bandFilter(measure);
   const samples = lengthened(data.samples, measure);
   filter?.(samples);
-  const weights = weightsOf(shot, time, samples, weighting, data.weights && lengthened(data.weights, measure));
+  const weights = weightsOf(
+    shot,
+    time,
+    samples,
+    weighting,
+    data.weights && lengthened(data.weights, measure),
+  );
   const whole = { length, samples, weights };
   const observed = measure.recorded < length ? withoutEnd(whole, measure.recorded) : whole;
   const [top, bottom] = measure.reference.window ?? [-Infinity, Infinity];
   const window = muteWeights(time, [{ top, bottom }], Math.min(weighting.taper, (bottom - top) / 4));
 
-  const shiftsBetween = (target: Float32Array, input: Float32Array, count = length): FrozenShifts | undefined =>
+  const shiftsBetween = (
+    target: Float32Array,
+    input: Float32Array,
+    count = length,
+  ): FrozenShifts | undefined =>
     maxShift === undefined ? undefined : freezeShifts(target, input, count, period, maxShift / time.step);
-  const moved = (shifts: FrozenShifts | undefined): Observed => (shifts ? warped(observed, shifts, measure.recorded) : observed);
+  const moved = (shifts: FrozenShifts | undefined): Observed =>
+    shifts ? warped(observed, shifts, measure.recorded) : observed;
   // A filter that looks ahead cannot predict the last samples.
   const filterFor = (modelled: Float32Array): Float64Array =>
-    matchingFilter(modelled, withoutEnd(observed, Math.max(length / 2, length - taps.side * taps.spacing)), taps);
+    matchingFilter(
+      modelled,
+      withoutEnd(observed, Math.max(length / 2, length - taps.side * taps.spacing)),
+      taps,
+    );
 
   function freeze(modelled: Float32Array): Frozen {
     if (measure.misfit !== "source-independent") {
       const matched = measure.misfit === "matching" && maxShift !== undefined;
       return {
-        shifts: shiftsBetween(matched ? applyTaps(modelled, length, filterFor(modelled), taps.spacing) : modelled, samples),
+        shifts: shiftsBetween(
+          matched ? applyTaps(modelled, length, filterFor(modelled), taps.spacing) : modelled,
+          samples,
+        ),
       };
     }
     const windows = samples.map((_, i) => (data.weights?.[i] === 0 ? 0 : window[i % length]));
@@ -150,9 +182,15 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
 
   function misfitWith({ reference, energy, shifts }: Frozen): Misfit {
     if (reference)
-      return sourceIndependentMisfit(observed, { ...reference, window }, { warp: shifts && warpBy(shifts), fixedEnergy: energy });
+      return sourceIndependentMisfit(
+        observed,
+        { ...reference, window },
+        { warp: shifts && warpBy(shifts), fixedEnergy: energy },
+      );
     if (measure.misfit === "spectral") return spectralMisfit(moved(shifts), 3 / period, 1 / (3 * period));
-    return measure.misfit === "matching" ? matchingMisfit(moved(shifts), taps) : waveformMisfit(moved(shifts));
+    return measure.misfit === "matching"
+      ? matchingMisfit(moved(shifts), taps)
+      : waveformMisfit(moved(shifts));
   }
 
   return {
@@ -169,16 +207,26 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
     compare: (modelled, frozen) => misfitWith(frozen)(modelled),
     fit(modelled) {
       const filter = filterFor(modelled);
-      const predicted = measure.misfit === "waveform" ? modelled : applyTaps(modelled, length, filter, taps.spacing);
+      const predicted =
+        measure.misfit === "waveform" ? modelled : applyTaps(modelled, length, filter, taps.spacing);
       const target = moved(shiftsBetween(predicted, samples));
-      return { observed: weighted(target.samples, target.weights), predicted: weighted(predicted, target.weights), filter };
+      return {
+        observed: weighted(target.samples, target.weights),
+        predicted: weighted(predicted, target.weights),
+        filter,
+      };
     },
   };
 }
 
 /** The derivative of a misfit with respect to the logarithm of each trace's gain. */
-export function gainGradient(modelled: Float32Array, { adjointSource }: Comparison, length: number): Float64Array {
-  const row = (values: Float32Array, trace: number): Float32Array => values.subarray(trace * length, (trace + 1) * length);
+export function gainGradient(
+  modelled: Float32Array,
+  { adjointSource }: Comparison,
+  length: number,
+): Float64Array {
+  const row = (values: Float32Array, trace: number): Float32Array =>
+    values.subarray(trace * length, (trace + 1) * length);
   return Float64Array.from({ length: modelled.length / length }, (_, trace) =>
     dot(row(modelled, trace), row(adjointSource, trace)),
   );

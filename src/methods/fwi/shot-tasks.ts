@@ -45,7 +45,12 @@ export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGra
       const observedEnergies = traceEnergies(misfit.observed);
       const energy = sumOf(observedEnergies);
       if (energy === 0) return { value: 0, energy, gradient: {} };
-      let found!: { value: number; frozen: Frozen; gainGradient?: Float64Array; modelledEnergies?: Float64Array };
+      let found!: {
+        value: number;
+        frozen: Frozen;
+        gainGradient?: Float64Array;
+        modelledEnergies?: Float64Array;
+      };
       const { gradient, illumination } = solver.gradient(job.shot, wavelet, parameters, (raw) => {
         const modelled = misfit.condition(raw);
         const frozen = job.frozen ?? misfit.freeze(modelled);
@@ -56,7 +61,9 @@ export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGra
           gainGradient: job.gains && gainGradient(modelled, comparison, plan.time.count),
           modelledEnergies: job.frozen ? undefined : traceEnergies({ ...misfit.observed, samples: modelled }),
         };
-        return Number.isFinite(comparison.value) ? misfit.condition(comparison.adjointSource) : new Float32Array(raw.length);
+        return Number.isFinite(comparison.value)
+          ? misfit.condition(comparison.adjointSource)
+          : new Float32Array(raw.length);
       });
       const { frozen, modelledEnergies, ...result } = found;
       return {

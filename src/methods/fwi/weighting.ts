@@ -23,11 +23,24 @@ export interface Weighting {
 /** A trace that is weaker than this share of the median one is mostly noise, and is not raised to match. */
 const WEAKEST = 1e-4;
 
-export function weightsOf(shot: Shot, time: Axis, observed: Float32Array, weighting: Weighting, own?: Float32Array): Float32Array {
-  const { tmin = -Infinity, tmax = Infinity, mute, muteBelow, offsets: [nearest, farthest] = [0, Infinity] } = weighting;
+export function weightsOf(
+  shot: Shot,
+  time: Axis,
+  observed: Float32Array,
+  weighting: Weighting,
+  own?: Float32Array,
+): Float32Array {
+  const {
+    tmin = -Infinity,
+    tmax = Infinity,
+    mute,
+    muteBelow,
+    offsets: [nearest, farthest] = [0, Infinity],
+  } = weighting;
   const zones = shot.receivers.map(({ x }) => {
     const offset = Math.abs(x - shot.source.x);
-    if (offset < nearest - 1e-6 || offset > farthest + 1e-6) return { top: lastValue(time) + time.step, bottom: Infinity };
+    if (offset < nearest - 1e-6 || offset > farthest + 1e-6)
+      return { top: lastValue(time) + time.step, bottom: Infinity };
     return {
       top: Math.max(tmin, mute ? muteTime(mute, offset) : tmin),
       bottom: Math.min(tmax, muteBelow ? muteTime(muteBelow, offset) : tmax),

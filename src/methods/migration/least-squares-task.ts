@@ -27,7 +27,11 @@ export interface MigrationJob {
 }
 
 /** The last two come with Jᴴ times the data: their energy, and the diagonal of JᴴJ to within a factor. */
-export const migrationTask: Task<Migration, MigrationJob, { image: Float32Array; energy: number; sensitivity?: Float64Array }> = {
+export const migrationTask: Task<
+  Migration,
+  MigrationJob,
+  { image: Float32Array; energy: number; sensitivity?: Float64Array }
+> = {
   name: "helmholtz-migration",
   prepare:
     ({ mesh, medium, direction, subtractBackground, rotation }, { compiler }) =>
@@ -48,9 +52,15 @@ export const migrationTask: Task<Migration, MigrationJob, { image: Float32Array;
         const scattered = direction && scatter(waves, field, map, block);
         const lanes = block.map((shot, lane) => {
           const weight = shot.strength.re ** 2 + shot.strength.im ** 2;
-          const values = scattered?.[lane] ?? multiplied(shot.observed, weight > 0 ? over(rotation, shot.strength) : complex(0));
+          const values =
+            scattered?.[lane] ??
+            multiplied(shot.observed, weight > 0 ? over(rotation, shot.strength) : complex(0));
           if (!scattered && subtractBackground)
-            addScaled(values, 1, multiplied(waves.record(field, lane, shot.receivers), times(rotation, complex(-1))));
+            addScaled(
+              values,
+              1,
+              multiplied(waves.record(field, lane, shot.receivers), times(rotation, complex(-1))),
+            );
           withoutMissing(shot, values);
           energy += weight * dot(values, values);
           return { receivers: shot.receivers, values, weight };
@@ -78,7 +88,13 @@ export const migrationTask: Task<Migration, MigrationJob, { image: Float32Array;
           lanes.map(({ weight }) => weight),
         );
       }
-      const sensitivity = direction ? undefined : sensitivityOf(waves.fromMap(sent, 1), waves.fromMap(received, 1), medium.velocity);
-      return { image: imageOf(waves, sums, "velocity"), energy, sensitivity: sensitivity?.map((value) => value * frequency ** 4) };
+      const sensitivity = direction
+        ? undefined
+        : sensitivityOf(waves.fromMap(sent, 1), waves.fromMap(received, 1), medium.velocity);
+      return {
+        image: imageOf(waves, sums, "velocity"),
+        energy,
+        sensitivity: sensitivity?.map((value) => value * frequency ** 4),
+      };
     },
 };

@@ -20,7 +20,11 @@ import { addScaled, dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { rounded } from "../../messages/words.js";
-import { startConjugateGradients, stepConjugateGradients, type ConjugateGradientState } from "../../optimize/conjugate-gradients.js";
+import {
+  startConjugateGradients,
+  stepConjugateGradients,
+  type ConjugateGradientState,
+} from "../../optimize/conjugate-gradients.js";
 import type { Executor } from "../../parallel/executor.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import { migrationTask, type MigrationJob } from "./least-squares-task.js";
@@ -60,9 +64,10 @@ function frequenciesFor(
 ): number[] {
   const [duration, limit] = [time.count * time.step, frequencyLimit(mesh.grid, medium)];
   const step = 1 / (PERIOD * duration);
-  const all = Array.from({ length: Math.ceil(0.5 / Math.max(time.step, wavelet.time.step) / step) }, (_, k) => k * step).filter(
-    (each) => each >= 1 / duration,
-  );
+  const all = Array.from(
+    { length: Math.ceil(0.5 / Math.max(time.step, wavelet.time.step) / step) },
+    (_, k) => k * step,
+  ).filter((each) => each >= 1 / duration);
   if (band) {
     checkFrequencies(earth.name, mesh.grid, medium, [band[1]], reporter);
     const within = all.filter((each) => each >= band[0] && each <= band[1]);
@@ -77,7 +82,9 @@ function frequenciesFor(
   checkFrequencies(earth.name, mesh.grid, medium, [all[amplitudes.indexOf(strongest)]], reporter);
   const strong = all.filter((_, k) => amplitudes[k] >= BAND_EDGE * strongest);
   if (strong.some((each) => each > limit))
-    reporter.warn(`${earth.name}: the grid carries frequencies up to ${rounded(limit, 3)} Hz, so higher ones are left out.`);
+    reporter.warn(
+      `${earth.name}: the grid carries frequencies up to ${rounded(limit, 3)} Hz, so higher ones are left out.`,
+    );
   return strong.filter((each) => each <= limit);
 }
 
@@ -96,7 +103,12 @@ export async function poseMigration(
   reporter.note(
     `${frequencies.length} frequencies from ${rounded(frequencies[0], 3)} to ${rounded(frequencies[frequencies.length - 1], 3)} Hz.`,
   );
-  const transform = { frequencies, acquisition: request.acquisition, impedance: mesh.impedance, needsSignal: false };
+  const transform = {
+    frequencies,
+    acquisition: request.acquisition,
+    impedance: mesh.impedance,
+    needsSignal: false,
+  };
   const shots = await shotsInTraces(data, transform, reporter);
   const nearest = request.subtractBackground ? NEAR_FIELD_CELLS * mesh.grid.x.step : 0;
   const spectra = spectraFrom({ name: data.name, frequencies, shots, sourceKnown: false }, mesh, { nearest });
@@ -113,12 +125,20 @@ export async function poseMigration(
 export function sourceStrength({ mesh, medium }: Setting, source: Source, frequency: number): Complex {
   const omega = 2 * Math.PI * frequency;
   if (source.angle !== undefined) return complex(omega / mesh.stencilVelocity);
-  const node = Math.round(indexOf(mesh.grid.x, source.x)) * mesh.grid.z.count + Math.round(indexOf(mesh.grid.z, source.z));
-  return times(complex(0, omega / medium.velocity[node] ** 2), slownessFactor(medium, frequency)(medium.attenuation[node]));
+  const node =
+    Math.round(indexOf(mesh.grid.x, source.x)) * mesh.grid.z.count +
+    Math.round(indexOf(mesh.grid.z, source.z));
+  return times(
+    complex(0, omega / medium.velocity[node] ** 2),
+    slownessFactor(medium, frequency)(medium.attenuation[node]),
+  );
 }
 
 /** Sources and data are each brought to unit size; `gain` is what that divides the image by. */
-function jobsOf({ setting, spectra, spectrum, subtractBackground }: MigrationProblem): { jobs: MigrationJob[]; gain: number } {
+function jobsOf({ setting, spectra, spectrum, subtractBackground }: MigrationProblem): {
+  jobs: MigrationJob[];
+  gain: number;
+} {
   const strengths = spectra.frequencies.map((frequency, f) =>
     spectra.shots.map(({ source }) => times(spectrum[f], sourceStrength(setting, source, frequency))),
   );
@@ -158,7 +178,10 @@ export async function migrateLeastSquares(
   const { jobs, gain } = jobsOf(problem);
   const rotation = problem.image === "reflectivity" ? complex(0, 1) : complex(1);
 
-  async function pass(direction: Float32Array | undefined, report: (share: number) => void): Promise<Omit<State, "descent">> {
+  async function pass(
+    direction: Float32Array | undefined,
+    report: (share: number) => void,
+  ): Promise<Omit<State, "descent">> {
     const sums = {
       adjoint: new Float64Array(medium.velocity.length),
       energy: 0,
@@ -185,7 +208,10 @@ export async function migrateLeastSquares(
       // The receivers' illumination is a random estimate.
       smoothTriangle(first.sensitivity, mesh.grid.z.count, 3, 3);
       return {
-        state: { ...first, descent: startConjugateGradients(first.adjoint, preconditioner(first.sensitivity)) },
+        state: {
+          ...first,
+          descent: startConjugateGradients(first.adjoint, preconditioner(first.sensitivity)),
+        },
         figures: { misfit: 1 },
       };
     },
@@ -203,10 +229,14 @@ export async function migrateLeastSquares(
       return { state: { ...state, descent }, figures: { misfit } };
     },
     earth({ descent, sensitivity }, history) {
-      const [image, coverage] = [Float32Array.from(descent.x, (value) => gain * value), coverageOf(sensitivity)].map((values) =>
-        regridded(values, mesh.grid, earth.grid),
+      const [image, coverage] = [
+        Float32Array.from(descent.x, (value) => gain * value),
+        coverageOf(sensitivity),
+      ].map((values) => regridded(values, mesh.grid, earth.grid));
+      return inversionResult(
+        { ...earth, fields: { ...earth.fields, image: undefined } },
+        { fields: { image }, coverage, history },
       );
-      return inversionResult({ ...earth, fields: { ...earth.fields, image: undefined } }, { fields: { image }, coverage, history });
     },
   };
   const { state, history } = await iterate(method, iterations, reporter, checkpoints);

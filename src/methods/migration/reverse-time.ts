@@ -78,14 +78,18 @@ export async function migrateSurvey(
       checkFinite(gather.samples, length, data.name, read);
       read += gather.count;
       if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
-        throw new DataError(`${data.name}: its traces start at different times. Align them with seisq resample.`);
+        throw new DataError(
+          `${data.name}: its traces start at different times. Align them with seisq resample.`,
+        );
       }
       const shot = shotOf(gather, data.metadata, data.name, settings);
       checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
       checkMemory(plan, gather.count, executor.memory);
       // A quarter of a cycle turns the image of a step in velocity into a peak, whatever its dip.
       const [sign, samples] =
-        settings.image === "reflectivity" ? [-1, hilbertTransform(gather.samples, length)] : [1, gather.samples.slice()];
+        settings.image === "reflectivity"
+          ? [-1, hilbertTransform(gather.samples, length)]
+          : [1, gather.samples.slice()];
       const trid = headerColumn(gather, "trid");
       shot.receivers.forEach(({ component }, i) => {
         // In these units a wave counts the same on a hydrophone as on a geophone. trid 2 marks a dead trace.
@@ -114,9 +118,18 @@ export async function migrateSurvey(
     progress.finish();
   }
   if (shots === 0) throw new DataError(`${data.name}: every trace is dead, so there is nothing to migrate.`);
-  if (silent > 0) reporter.note(`${counted(silent)} of ${counted(shots + silent)} shots hold only zeros, and were passed over`);
+  if (silent > 0)
+    reporter.note(
+      `${counted(silent)} of ${counted(shots + silent)} shots hold only zeros, and were passed over`,
+    );
   const floor = SHADOW * median(illumination.filter((value) => value > 0));
-  const image = Float32Array.from(sum, (value, node) => (value * vp[node]) / (illumination[node] + floor) || 0);
-  const fields = { image: settings.laplacian ? sharpened(image, earth.grid.z.count) : image, coverage: coverageOf(illumination) };
+  const image = Float32Array.from(
+    sum,
+    (value, node) => (value * vp[node]) / (illumination[node] + floor) || 0,
+  );
+  const fields = {
+    image: settings.laplacian ? sharpened(image, earth.grid.z.count) : image,
+    coverage: coverageOf(illumination),
+  };
   return { ...earth, fields: { ...earth.fields, ...fields } };
 }

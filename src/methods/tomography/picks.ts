@@ -21,7 +21,8 @@ export interface Pick {
 
 type Ends = readonly [source: Point, receiver: Point];
 
-export const distanceOf = ({ source, receiver }: Pick): number => Math.hypot(receiver.x - source.x, receiver.z - source.z);
+export const distanceOf = ({ source, receiver }: Pick): number =>
+  Math.hypot(receiver.x - source.x, receiver.z - source.z);
 
 function endsInTable(table: Table): Ends[] {
   const [sx, gx] = [
@@ -85,9 +86,18 @@ const USUAL_ERROR = 0.02;
 const SLOWEST = 20;
 
 /** Rows without a time, and picks at the source itself, are passed over. `error` overrules the table's. */
-export async function readPicks(table: Table, traces: Traces | undefined, error: number | undefined): Promise<Pick[]> {
+export async function readPicks(
+  table: Table,
+  traces: Traces | undefined,
+  error: number | undefined,
+): Promise<Pick[]> {
   const times = numberColumn(table, ["time", "t", "pick"], { unit: "s", gaps: true });
-  const errors = numberColumn(table, ["error", "time_error"], { unit: "s", optional: true, gaps: true, above: 0 });
+  const errors = numberColumn(table, ["error", "time_error"], {
+    unit: "s",
+    optional: true,
+    gaps: true,
+    above: 0,
+  });
   const ends = traces ? await endsInHeaders(table, traces) : endsInTable(table);
   const picks = ends
     .map(([source, receiver], row) => ({
@@ -104,7 +114,9 @@ export async function readPicks(table: Table, traces: Traces | undefined, error:
       `${early.place}: the time is ${early.time} s, and must be above 0. Leave the cell empty where there is no pick.`,
     );
   if (picks.length < 3)
-    throw new DataError(`${table.name}: it has ${picks.length} picks away from their sources, and at least 3 are needed.`);
+    throw new DataError(
+      `${table.name}: it has ${picks.length} picks away from their sources, and at least 3 are needed.`,
+    );
   const speed = median(picks.map((pick) => distanceOf(pick) / pick.time));
   if (speed < SLOWEST) {
     throw new DataError(

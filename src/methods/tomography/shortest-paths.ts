@@ -47,7 +47,9 @@ function straight(grid: Grid, [ax, az]: Place, [bx, bz]: Place): Ray {
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
 const SPAN = Array.from({ length: 2 * REACH + 1 }, (_, i) => i - REACH);
-const STAR = SPAN.flatMap((x) => SPAN.map((z): Place => [x, z])).filter(([x, z]) => commonDivisor(x, z) === 1);
+const STAR = SPAN.flatMap((x) => SPAN.map((z): Place => [x, z])).filter(
+  ([x, z]) => commonDivisor(x, z) === 1,
+);
 
 /** A binary heap of nodes by time. A node may be in it several times; the earliest comes out first. */
 function queue(): { push(node: number, time: number): void; pop(): number | undefined } {
@@ -76,7 +78,10 @@ function queue(): { push(node: number, time: number): void; pop(): number | unde
 }
 
 /** Gives a function from a source and its receivers to their rays. An infinite slowness (air) is never crossed. */
-export function rayTracer(grid: Grid, slowness: Float64Array): (source: Point, receivers: readonly Point[]) => (Ray | undefined)[] {
+export function rayTracer(
+  grid: Grid,
+  slowness: Float64Array,
+): (source: Point, receivers: readonly Point[]) => (Ray | undefined)[] {
   const [nx, nz, count] = [grid.x.count, grid.z.count, nodeCount(grid)];
   const edges = STAR.map((end) => straight(grid, [0, 0], end));
   const jumps = Int32Array.from(STAR, ([x, z]) => x * nz + z);
@@ -90,7 +95,10 @@ export function rayTracer(grid: Grid, slowness: Float64Array): (source: Point, r
   });
 
   const within = (index: number, size: number): number => clamp(index, 0, size - 1);
-  const placeOf = ({ x, z }: Point): Place => [within(indexOf(grid.x, x), nx), within(indexOf(grid.z, z), nz)];
+  const placeOf = ({ x, z }: Point): Place => [
+    within(indexOf(grid.x, x), nx),
+    within(indexOf(grid.z, z), nz),
+  ];
   /** The straight pieces from a place to the nodes around it. */
   const links = (place: Place): Map<number, Ray> => {
     const around = SPAN.flatMap((x) =>
@@ -124,7 +132,8 @@ export function rayTracer(grid: Grid, slowness: Float64Array): (source: Point, r
 
     return receivers.map((receiver) => {
       const to = placeOf(receiver);
-      const direct = Math.hypot(to[0] - from[0], to[1] - from[1]) <= 2 * REACH ? straight(grid, from, to) : undefined;
+      const direct =
+        Math.hypot(to[0] - from[0], to[1] - from[1]) <= 2 * REACH ? straight(grid, from, to) : undefined;
       let [last, earliest] = [-1, direct ? travelTime(direct, slowness) : Infinity];
       for (const [node, ray] of linksOf(to)) {
         const time = times[node] + travelTime(ray, slowness);
@@ -133,7 +142,9 @@ export function rayTracer(grid: Grid, slowness: Float64Array): (source: Point, r
       if (last < 0) return earliest < Infinity ? direct : undefined;
       const lengths = new Map<number, number>();
       const add = (piece: Ray, shift = 0): void =>
-        piece.nodes.forEach((node, k) => lengths.set(node + shift, (lengths.get(node + shift) ?? 0) + piece.lengths[k]));
+        piece.nodes.forEach((node, k) =>
+          lengths.set(node + shift, (lengths.get(node + shift) ?? 0) + piece.lengths[k]),
+        );
       add(linksOf(to).get(last)!);
       for (; ways[last] >= 0; last -= jumps[ways[last]]) add(edges[ways[last]], last - jumps[ways[last]]);
       add(linksOf(from).get(last)!);

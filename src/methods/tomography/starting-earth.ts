@@ -13,9 +13,12 @@ import { distanceOf, type Pick } from "./picks.js";
 const MOST_NODES = 60_000;
 
 const distinct = (points: readonly Point[]): Point[] =>
-  [...new Map(points.map((point) => [`${point.x},${point.z}`, point])).values()].sort((a, b) => a.x - b.x || a.z - b.z);
+  [...new Map(points.map((point) => [`${point.x},${point.z}`, point])).values()].sort(
+    (a, b) => a.x - b.x || a.z - b.z,
+  );
 
-const stationsOf = (picks: readonly Pick[]): Point[] => distinct(picks.flatMap(({ source, receiver }) => [source, receiver]));
+const stationsOf = (picks: readonly Pick[]): Point[] =>
+  distinct(picks.flatMap(({ source, receiver }) => [source, receiver]));
 
 function receiverSpacing(picks: readonly Pick[]): number {
   const receivers = distinct(picks.map(({ receiver }) => receiver));
@@ -27,7 +30,10 @@ function receiverSpacing(picks: readonly Pick[]): number {
 export function surfaceThrough(picks: readonly Pick[]): Point[] | undefined {
   const stations = stationsOf(picks);
   const slack = receiverSpacing(picks) / 2;
-  if (stations.some(({ x, z }, i) => i > 0 && Math.abs(z - stations[i - 1].z) > x - stations[i - 1].x + slack)) return undefined;
+  if (
+    stations.some(({ x, z }, i) => i > 0 && Math.abs(z - stations[i - 1].z) > x - stations[i - 1].x + slack)
+  )
+    return undefined;
   return stations.filter(({ x }, i) => i === 0 || x > stations[i - 1].x);
 }
 
@@ -46,11 +52,17 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
   const stations = stationsOf(picks);
   const gap = receiverSpacing(picks);
   const [left, right] = [stations[0].x - 2 * gap, stations[stations.length - 1].x + 2 * gap];
-  const [top, deepest] = [Math.min, Math.max].map((extreme) => stations.reduce((found, { z }) => extreme(found, z), stations[0].z));
+  const [top, deepest] = [Math.min, Math.max].map((extreme) =>
+    stations.reduce((found, { z }) => extreme(found, z), stations[0].z),
+  );
   // Diving rays seldom go deeper than half their offset.
   const bottom =
-    deepest + (settings.depth ?? (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
-  const step = settings.spacing ?? roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MOST_NODES)));
+    deepest +
+    (settings.depth ??
+      (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
+  const step =
+    settings.spacing ??
+    roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MOST_NODES)));
   const axis = (from: number, to: number): Axis => {
     const first = Math.floor(from / step + 1e-9);
     return { count: Math.max(2, Math.ceil(to / step - 1e-9) - first + 1), step, first: first * step };
@@ -59,12 +71,18 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
 }
 
 /** The v = top·(1 + rise·depth) whose exact times fit the picks best, in the logarithm. */
-function bestGradient(picks: readonly Pick[], depthOf: (point: Point) => number, size: number): { top: number; rise: number } {
+function bestGradient(
+  picks: readonly Pick[],
+  depthOf: (point: Point) => number,
+  size: number,
+): { top: number; rise: number } {
   const fits = Array.from({ length: 80 }, (_, k) => {
     const rise = (1e-3 * 1.2 ** k) / size;
     const speeds = picks.map((pick) => {
       const [a, b] = [pick.source, pick.receiver].map((point) => 1 + rise * depthOf(point));
-      return Math.log((2 * Math.asinh((rise * distanceOf(pick)) / (2 * Math.sqrt(a * b)))) / rise / pick.time);
+      return Math.log(
+        (2 * Math.asinh((rise * distanceOf(pick)) / (2 * Math.sqrt(a * b)))) / rise / pick.time,
+      );
     });
     const mean = sumOf(speeds) / picks.length;
     return { top: Math.exp(mean), rise, spread: speeds.reduce((sum, speed) => sum + (speed - mean) ** 2, 0) };
@@ -77,14 +95,17 @@ const NODE_LIMIT = 4e6;
 
 function checkSize(grid: Grid, name: string): void {
   if (nodeCount(grid) > NODE_LIMIT)
-    throw new DataError(`${name} has ${describeGrid(grid)}, far more than first breaks can resolve. Use a wider spacing.`);
+    throw new DataError(
+      `${name} has ${describeGrid(grid)}, far more than first breaks can resolve. Use a wider spacing.`,
+    );
 }
 
 export function checkStart(start: Earth, picks: readonly Pick[]): void {
   const { grid, name } = start;
   checkSize(grid, name);
   // Any positive velocity will do, since radar picks are inverted alike. checkEarth names the place of one that is not.
-  if (start.fields.vp === undefined || !start.fields.vp.every((value) => value > 0 && value < Infinity)) checkEarth(start);
+  if (start.fields.vp === undefined || !start.fields.vp.every((value) => value > 0 && value < Infinity))
+    checkEarth(start);
   const within = (axis: Axis, value: number): boolean =>
     Math.abs(indexOf(axis, value) - (axis.count - 1) / 2) <= (axis.count - 1) / 2 + AXIS_TOLERANCE;
   for (const pick of picks) {
@@ -102,7 +123,11 @@ interface GridSettings {
   readonly depth?: number;
 }
 
-export function startingEarth(picks: readonly Pick[], surface: readonly Point[] | undefined, settings: GridSettings): Earth {
+export function startingEarth(
+  picks: readonly Pick[],
+  surface: readonly Point[] | undefined,
+  settings: GridSettings,
+): Earth {
   const grid = gridAround(picks, surface !== undefined, settings);
   checkSize(grid, "the grid");
   const ground = surface ? surfaceDepth(surface) : () => grid.z.first;

@@ -83,10 +83,14 @@ export async function invertFirstBreaks(
   const startVelocity = (start.fields.vp as Float32Array).map((vp) => clamp(vp, slowest, fastest));
   const firstGround = firstGroundNodes(grid, settings.surface);
   const shots = new Map<string, number[]>();
-  picks.forEach(({ source: { x, z } }, i) => (shots.get(`${x},${z}`) ?? shots.set(`${x},${z}`, []).get(`${x},${z}`))?.push(i));
+  picks.forEach(({ source: { x, z } }, i) =>
+    (shots.get(`${x},${z}`) ?? shots.set(`${x},${z}`, []).get(`${x},${z}`))?.push(i),
+  );
 
   function trace(wanted: Float64Array, smoothness: number): State {
-    const slowness = wanted.map((value, i) => clamp(Math.exp(value) / startVelocity[i], 1 / fastest, 1 / slowest));
+    const slowness = wanted.map((value, i) =>
+      clamp(Math.exp(value) / startVelocity[i], 1 / fastest, 1 / slowest),
+    );
     const tracer = rayTracer(
       grid,
       slowness.map((value, i) => (i % nz < firstGround[Math.floor(i / nz)] ? Infinity : value)),
@@ -97,12 +101,24 @@ export async function invertFirstBreaks(
         picks[rows[0]].source,
         rows.map((row) => picks[row].receiver),
       ).forEach((ray, k) => {
-        if (!ray) throw new DataError(`${picks[rows[k]].place}: its source or receiver is above the ground. Check the topography.`);
+        if (!ray)
+          throw new DataError(
+            `${picks[rows[k]].place}: its source or receiver is above the ground. Check the topography.`,
+          );
         rays[rows[k]] = ray;
       });
     }
-    const residuals = Float64Array.from(picks, ({ time, error }, i) => (time - travelTime(rays[i], slowness)) / error);
-    return { change: slowness.map((value, i) => Math.log(value * startVelocity[i])), slowness, rays, residuals, smoothness };
+    const residuals = Float64Array.from(
+      picks,
+      ({ time, error }, i) => (time - travelTime(rays[i], slowness)) / error,
+    );
+    return {
+      change: slowness.map((value, i) => Math.log(value * startVelocity[i])),
+      slowness,
+      rays,
+      residuals,
+      smoothness,
+    };
   }
 
   const rough = (m: Float64Array): Float64Array => roughen(m, grid, settings.aspect);
@@ -180,5 +196,8 @@ export async function invertFirstBreaks(
       `the picks are fitted only to ${times} times their errors. Look for bad picks with --residuals, or raise --error or --iterations.`,
     );
   }
-  return { earth: earth(state, history), predicted: Float64Array.from(state.rays, (ray) => travelTime(ray, state.slowness)) };
+  return {
+    earth: earth(state, history),
+    predicted: Float64Array.from(state.rays, (ray) => travelTime(ray, state.slowness)),
+  };
 }

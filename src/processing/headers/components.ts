@@ -19,7 +19,9 @@ export function memberships(): (batch: TraceBatch) => Membership[] {
     return Array.from(trid, (id, row) => {
       const shot = latest.shot + Number(fldr[row] !== latest.fldr);
       let component = id || 1;
-      if (isDead(id)) component = shot === latest.shot ? latest.component : trid.subarray(row).find((next) => !isDead(next)) || 1;
+      if (isDead(id))
+        component =
+          shot === latest.shot ? latest.component : trid.subarray(row).find((next) => !isDead(next)) || 1;
       return (latest = { shot, fldr: fldr[row], component });
     });
   };

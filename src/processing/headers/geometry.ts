@@ -16,11 +16,18 @@ type MapPositions = Pick<Positions, "sourceX" | "sourceY" | "receiverX" | "recei
 
 /** Header words, in the file's own unit, for lengths in metres that share a scalar. */
 function scaledWords(lengths: Lengths, scalarKey: string, { metadata: { lengthUnit = 1 } }: Traces): Headers {
-  const inFileUnit = Object.entries(lengths).map(([key, column]) => [key, column.map((length) => length / lengthUnit)]);
+  const inFileUnit = Object.entries(lengths).map(([key, column]) => [
+    key,
+    column.map((length) => length / lengthUnit),
+  ]);
   return scaledColumns(scalarKey, Object.fromEntries(inFileUnit));
 }
 
-function withMapPositions(batch: TraceBatch, { sourceX, sourceY, receiverX, receiverY }: MapPositions, input: Traces): Headers {
+function withMapPositions(
+  batch: TraceBatch,
+  { sourceX, sourceY, receiverX, receiverY }: MapPositions,
+  input: Traces,
+): Headers {
   const middle = (source: Float64Array, receiver: Float64Array): Float64Array =>
     source.map((value, row) => (value + receiver[row]) / 2);
   // The midpoint's words share the scalar, so they cannot keep their old values.
@@ -28,7 +35,11 @@ function withMapPositions(batch: TraceBatch, { sourceX, sourceY, receiverX, rece
     "cdpx" in batch.headers || "cdpy" in batch.headers
       ? { cdpx: middle(sourceX, receiverX), cdpy: middle(sourceY, receiverY) }
       : {};
-  const words = scaledWords({ sx: sourceX, sy: sourceY, gx: receiverX, gy: receiverY, ...midpoints }, "scalco", input);
+  const words = scaledWords(
+    { sx: sourceX, sy: sourceY, gx: receiverX, gy: receiverY, ...midpoints },
+    "scalco",
+    input,
+  );
   const { offset } = positionsOf({ count: batch.count, headers: words });
   const whole = Int32Array.from(offset, (value) => Math.sign(value) * Math.round(Math.abs(value)));
   return { ...batch.headers, ...words, counit: new Int32Array(batch.count).fill(1), offset: whole };
@@ -40,9 +51,14 @@ export function applyLayout(input: Traces, layout: Layout): Traces {
   let [latestShot, place] = [-1, 0];
   return mapBatches(input, (batch) => {
     const at = positionsOf(batch, input.metadata);
-    const [tracf, scalel, sx, sy, gx, gy] = ["tracf", "scalel", "sx", "sy", "gx", "gy"].map((key) => headerColumn(batch, key));
+    const [tracf, scalel, sx, sy, gx, gy] = ["tracf", "scalel", "sx", "sy", "gx", "gy"].map((key) =>
+      headerColumn(batch, key),
+    );
     const inMetres = (key: string): Float64Array =>
-      Float64Array.from(headerColumn(batch, key), (raw, row) => applyScalar(raw, scalel[row]) * (input.metadata.lengthUnit ?? 1));
+      Float64Array.from(
+        headerColumn(batch, key),
+        (raw, row) => applyScalar(raw, scalel[row]) * (input.metadata.lengthUnit ?? 1),
+      );
     const heights = Object.fromEntries(
       ["selev", "sdepth", "gelev", "gdel", "sdel", "swdep", "gwdep"].map((key) => [key, inMetres(key)]),
     );
@@ -52,14 +68,18 @@ export function applyLayout(input: Traces, layout: Layout): Traces {
       const receiver = layout.receiver?.(fldr, tracf[row] || place, shot);
       // With no coordinates to keep, the end that has no table follows the other at the stated offset.
       const follows = !(sx[row] || sy[row] || gx[row] || gy[row]);
-      const from = source ?? (follows && receiver ? { x: receiver.x - at.offset[row], y: receiver.y } : undefined);
+      const from =
+        source ?? (follows && receiver ? { x: receiver.x - at.offset[row], y: receiver.y } : undefined);
       const to = receiver ?? (follows && source ? { x: source.x + at.offset[row], y: source.y } : undefined);
       if (from) [at.sourceX[row], at.sourceY[row]] = [from.x, from.y];
       if (to) [at.receiverX[row], at.receiverY[row]] = [to.x, to.y];
       if (source) [heights.selev[row], heights.sdepth[row]] = [source.elevation, source.depth];
       if (receiver) heights.gelev[row] = receiver.elevation - receiver.depth;
     });
-    return { ...batch, headers: { ...withMapPositions(batch, at, input), ...scaledWords(heights, "scalel", input) } };
+    return {
+      ...batch,
+      headers: { ...withMapPositions(batch, at, input), ...scaledWords(heights, "scalel", input) },
+    };
   });
 }
 
@@ -76,8 +96,10 @@ export function lineThrough([x, y, towardX, towardY]: readonly number[]): Line {
   return { x, y, east: (towardX - x) / length, north: (towardY - y) / length };
 }
 
-const along = (line: Line, x: number, y: number): number => (x - line.x) * line.east + (y - line.y) * line.north;
-const across = (line: Line, x: number, y: number): number => (y - line.y) * line.east - (x - line.x) * line.north;
+const along = (line: Line, x: number, y: number): number =>
+  (x - line.x) * line.east + (y - line.y) * line.north;
+const across = (line: Line, x: number, y: number): number =>
+  (y - line.y) * line.east - (x - line.x) * line.north;
 
 /** The line of least squared distance. It runs east or north, whichever is nearer, from the first point along it. */
 function bestLine(points: readonly (readonly [number, number])[]): Line {
@@ -115,7 +137,9 @@ export async function fitLine(input: Traces, spill: Spill): Promise<{ line: Line
   if (fetchers.length === 0) throw noTraces(input);
   const points = receivers.size > 1 ? receivers : new Map([...receivers, ...sources]);
   if (points.size < 2)
-    throw new DataError(`${input.name}: the headers hold no positions to project. Give --sources and --receivers, or --stations.`);
+    throw new DataError(
+      `${input.name}: the headers hold no positions to project. Give --sources and --receivers, or --stations.`,
+    );
   async function* batches(): AsyncGenerator<TraceBatch> {
     for (const fetch of fetchers) yield await fetch();
   }
@@ -142,11 +166,18 @@ export function projectOnto(input: Traces, line: Line, reporter: Reporter): Trac
       longest = Math.max(longest, Math.abs(offset));
     });
     const zeros = new Float64Array(batch.count);
-    return { ...batch, headers: withMapPositions(batch, { sourceX, sourceY: zeros, receiverX, receiverY: zeros }, input) };
+    return {
+      ...batch,
+      headers: withMapPositions(batch, { sourceX, sourceY: zeros, receiverX, receiverY: zeros }, input),
+    };
   });
   return atEnd(projected, () => {
-    const ends = [line.x, line.y, line.x + 1000 * line.east, line.y + 1000 * line.north].map((value) => Number(value.toFixed(3)));
-    reporter.note(`projected onto --line ${ends}; the farthest station is ${Number(farthest.toFixed(2))} m from it`);
+    const ends = [line.x, line.y, line.x + 1000 * line.east, line.y + 1000 * line.north].map((value) =>
+      Number(value.toFixed(3)),
+    );
+    reporter.note(
+      `projected onto --line ${ends}; the farthest station is ${Number(farthest.toFixed(2))} m from it`,
+    );
     if (shrinking <= HARMLESS_SHRINKING * longest) return;
     reporter.warn(
       `${input.name}: the stations are far from one line, and offsets shrink by up to ${rounded(shrinking, 3)} m. ` +
@@ -159,11 +190,18 @@ export function projectOnto(input: Traces, line: Line, reporter: Reporter): Trac
 export function binMidpoints(input: Traces, width: number, origin: number, reporter: Reporter): Traces {
   return mapBatches(input, (batch) => {
     const at = positionsOf(batch, input.metadata);
-    if (at.offset.some((offset, row) => Math.abs(at.receiverY[row] - at.sourceY[row]) > Math.max(width, Math.abs(offset) / 2))) {
+    if (
+      at.offset.some(
+        (offset, row) =>
+          Math.abs(at.receiverY[row] - at.sourceY[row]) > Math.max(width, Math.abs(offset) / 2),
+      )
+    ) {
       reporter.warn(`${input.name}: bins run along x, and the line does not. Add --project.`);
     }
     // A midpoint on the edge of two bins goes to the later one, whatever rounding does to it.
-    const bins = at.sourceX.map((x, row) => Math.floor(((x + at.receiverX[row]) / 2 - origin) / width + 0.5 + 1e-6) + 1);
+    const bins = at.sourceX.map(
+      (x, row) => Math.floor(((x + at.receiverX[row]) / 2 - origin) / width + 0.5 + 1e-6) + 1,
+    );
     if (bins.some((bin) => bin !== (bin | 0)))
       throw new DataError(
         `${input.name}: --bin ${width} gives numbers too large for cdp. Give --bin-origin near the line's start.`,

@@ -12,7 +12,8 @@ import { startingWithFirstTrace } from "../alignment.js";
 /** A key as the user typed it. ns, dt and delrt come from the axis, as they do when the traces are written. */
 export function typedColumn(input: Traces, batch: TraceBatch, before: number, typed: string): NumberColumn {
   const constant = (value: number): Float64Array => new Float64Array(batch.count).fill(value);
-  if (typed === "trace" && !Object.hasOwn(batch.headers, typed)) return constant(0).map((_, row) => before + row + 1);
+  if (typed === "trace" && !Object.hasOwn(batch.headers, typed))
+    return constant(0).map((_, row) => before + row + 1);
   const key = existingKey(typed, batch.headers, input.name);
   if (key === "ns") return constant(input.time.count);
   if (input.time.unit === undefined || input.time.unit === "s") {
@@ -23,7 +24,12 @@ export function typedColumn(input: Traces, batch: TraceBatch, before: number, ty
 }
 
 /** The expression's value on each trace, which has to be finite. */
-export function evaluateOnHeaders(expression: Arithmetic, input: Traces, batch: TraceBatch, before: number): Float64Array {
+export function evaluateOnHeaders(
+  expression: Arithmetic,
+  input: Traces,
+  batch: TraceBatch,
+  before: number,
+): Float64Array {
   const values = expression.evaluate((name) => typedColumn(input, batch, before, name), batch.count);
   const bad = values.findIndex((value) => !Number.isFinite(value));
   if (bad < 0) return values;
@@ -52,18 +58,28 @@ function wholeColumn(values: Float64Array, key: string, name: string, before: nu
 const REAL_KEYS = ["d1", "f1", "d2", "f2", "ungpow", "unscale"];
 
 /** Makes the assignments in turn, so each sees those before it. `delrt` moves each trace's start time, and `dt` relabels the axis. */
-export async function assignHeaders(input: Traces, assignments: readonly Assignment[], reporter: Reporter): Promise<Traces> {
+export async function assignHeaders(
+  input: Traces,
+  assignments: readonly Assignment[],
+  reporter: Reporter,
+): Promise<Traces> {
   const microseconds = assignments.findLast(({ key }) => key === "dt")?.expression.evaluate(() => 0, 1)[0];
   const source = microseconds ? { ...input, time: { ...input.time, step: microseconds / 1e6 } } : input;
   const assigned = mapBatches(source, (batch, before) => {
     let headers: Headers = batch.headers;
     for (const { key, expression, added } of assignments) {
       if (added && !Object.hasOwn(headers, key))
-        reporter.warn(`${key} is no standard header, so it becomes a new column. SEG-Y and SU cannot hold it.`);
+        reporter.warn(
+          `${key} is no standard header, so it becomes a new column. SEG-Y and SU cannot hold it.`,
+        );
       const values = evaluateOnHeaders(expression, source, { ...batch, headers }, before);
-      if (key === "delrt") headers = { ...headers, [START_SHIFT]: values.map((delay) => delay / 1e3 - source.time.first) };
+      if (key === "delrt")
+        headers = { ...headers, [START_SHIFT]: values.map((delay) => delay / 1e3 - source.time.first) };
       else if (key !== "dt")
-        headers = { ...headers, [key]: added || REAL_KEYS.includes(key) ? values : wholeColumn(values, key, input.name, before) };
+        headers = {
+          ...headers,
+          [key]: added || REAL_KEYS.includes(key) ? values : wholeColumn(values, key, input.name, before),
+        };
     }
     return { ...batch, headers };
   });

@@ -27,7 +27,10 @@ const FIRST = ["first_receiver", "first_geophone", "first"];
 function stationsIn(table: Table, end: "source" | "receiver" | "station"): Station[] {
   if (rowCount(table) === 0) throw new DataError(`${table.name}: the table has no rows.`);
   const letter = end === "source" ? "s" : "g";
-  const names = (...plain: string[]): string[] => [...plain.flatMap((name) => [`${end}_${name}`, letter + name]), ...plain];
+  const names = (...plain: string[]): string[] => [
+    ...plain.flatMap((name) => [`${end}_${name}`, letter + name]),
+    ...plain,
+  ];
   const optional = (aliases: string[], position?: number): Float64Array | undefined =>
     numberColumn(table, aliases, { unit: "m", optional: true, position });
   const ordered = end === "station";
@@ -40,7 +43,12 @@ function stationsIn(table: Table, end: "source" | "receiver" | "station"): Stati
   const y = optional(names("y", "northing"), ordered ? 2 : undefined);
   const elevation = optional(names("elevation", "elev"), ordered ? 3 : undefined);
   const depth = optional(elevation ? names("depth") : names("z", "depth"), ordered ? undefined : 2);
-  return Array.from(x, (_, row) => ({ x: x[row], y: y?.[row] ?? 0, elevation: elevation?.[row] ?? 0, depth: depth?.[row] ?? 0 }));
+  return Array.from(x, (_, row) => ({
+    x: x[row],
+    y: y?.[row] ?? 0,
+    elevation: elevation?.[row] ?? 0,
+    depth: depth?.[row] ?? 0,
+  }));
 }
 
 /** The row of each label. A label may recur if its station does not move, as in a table with a row for each trace. */
@@ -75,7 +83,9 @@ function sourceRows(
   numbers: Float64Array | undefined,
 ): (fldr: number, shot: number) => number {
   const labelOf = (number: number): string => (numbers ? `shot ${number}` : `shot ${number} (by order)`);
-  const labels = stations.map((_, row) => (Number.isNaN(numbers?.[row]) ? undefined : labelOf(numbers?.[row] ?? row + 1)));
+  const labels = stations.map((_, row) =>
+    Number.isNaN(numbers?.[row]) ? undefined : labelOf(numbers?.[row] ?? row + 1),
+  );
   const rowOf = rowsByLabel(table, labels, stations);
   return (fldr, shot) => rowOf(labelOf(numbers ? fldr : shot + 1));
 }
@@ -96,7 +106,9 @@ export function layoutOfTables(sources: Table | undefined, receivers: Table | un
   }
   if (receivers) {
     const stations = stationsIn(receivers, "receiver");
-    const [shots, channels] = [SHOT, CHANNEL].map((names) => numberColumn(receivers, names, { optional: true }));
+    const [shots, channels] = [SHOT, CHANNEL].map((names) =>
+      numberColumn(receivers, names, { optional: true }),
+    );
     const labelOf = (fldr: number | undefined, receiver: number): string =>
       shots ? `shot ${fldr}, channel ${receiver}` : `receiver ${receiver}`;
     const rowOf = rowsByLabel(

@@ -53,13 +53,23 @@ function gather(places: readonly Place[], length: number): Keyed {
     return values;
   }
   const names = new Set([...sources.keys()].flatMap(({ headers }) => Object.keys(headers)));
-  const keys = places[0].batch.keys.map((_, k) => new Float64Array(places.map(({ batch, row }) => batch.keys[k][row])));
-  return { count: places.length, samples, headers: Object.fromEntries([...names].map((key) => [key, column(key)])), keys };
+  const keys = places[0].batch.keys.map(
+    (_, k) => new Float64Array(places.map(({ batch, row }) => batch.keys[k][row])),
+  );
+  return {
+    count: places.length,
+    samples,
+    headers: Object.fromEntries([...names].map((key) => [key, column(key)])),
+    keys,
+  };
 }
 
 function* sortHeld(batches: readonly Keyed[], length: number, batchSize: number): Generator<Keyed> {
-  const places = batches.flatMap((batch) => Array.from({ length: batch.count }, (_, row) => ({ batch, row }))).sort(compare);
-  for (let from = 0; from < places.length; from += batchSize) yield gather(places.slice(from, from + batchSize), length);
+  const places = batches
+    .flatMap((batch) => Array.from({ length: batch.count }, (_, row) => ({ batch, row })))
+    .sort(compare);
+  for (let from = 0; from < places.length; from += batchSize)
+    yield gather(places.slice(from, from + batchSize), length);
 }
 
 /** Of equal traces, the one from the earlier run comes first. */
@@ -83,7 +93,12 @@ async function* merge(runs: readonly Run[], length: number, batchSize: number): 
 }
 
 /** Sorts by the values of the expressions, the first foremost, holding about `memory` bytes of traces. */
-export function sortTraces(input: Traces, expressions: readonly Arithmetic[], memory: number, spill: Spill): Traces {
+export function sortTraces(
+  input: Traces,
+  expressions: readonly Arithmetic[],
+  memory: number,
+  spill: Spill,
+): Traces {
   const length = input.time.count;
   const traceBytes = 4 * length + BYTES_BESIDE_SAMPLES;
   // Half is left for traces that are done with but not yet collected.
@@ -106,7 +121,10 @@ export function sortTraces(input: Traces, expressions: readonly Arithmetic[], me
         runs.push(await store(sortHeld(held.splice(0), length, spilledSize)));
         stored = before;
       }
-      held.push({ ...batch, keys: expressions.map((expression) => evaluateOnHeaders(expression, input, batch, before)) });
+      held.push({
+        ...batch,
+        keys: expressions.map((expression) => evaluateOnHeaders(expression, input, batch, before)),
+      });
       before += batch.count;
     }
     if (runs.length > 0) runs.push(await store(sortHeld(held.splice(0), length, spilledSize)));

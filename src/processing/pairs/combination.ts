@@ -18,7 +18,13 @@ function checkSampling(input: Traces, other: Traces): void {
   throw new DataError(`${other.name}: ${axes}. Match them with seisq resample --like.`);
 }
 
-function checkStarts(input: Traces, batch: TraceBatch, other: Traces, partners: TraceBatch, before: number): void {
+function checkStarts(
+  input: Traces,
+  batch: TraceBatch,
+  other: Traces,
+  partners: TraceBatch,
+  before: number,
+): void {
   const theirs = startTimes(other.time, partners);
   startTimes(input.time, batch).forEach((start, row) => {
     const their = theirs[row % partners.count];
@@ -58,8 +64,13 @@ export async function combineTraces(
     /** A variable's values on the traces from `from` up to `to`. */
     function variable(name: string): (from: number, to: number) => Operand {
       const operand: TraceBatch | undefined = operands[INPUT_NAMES.indexOf(name)];
-      if (operand?.count === batch.count) return (from, to) => operand.samples.subarray(from * length, to * length);
-      const column = operand ? undefined : name === "t" ? startTimes(input.time, batch) : typedColumn(input, batch, before, name);
+      if (operand?.count === batch.count)
+        return (from, to) => operand.samples.subarray(from * length, to * length);
+      const column = operand
+        ? undefined
+        : name === "t"
+          ? startTimes(input.time, batch)
+          : typedColumn(input, batch, before, name);
       return (from, to) => {
         const values = new Float64Array((to - from) * length);
         for (let row = from, at = 0; row < to; row++, at += length) {
@@ -80,7 +91,10 @@ export async function combineTraces(
     }
     return batch;
   });
-  return finiteTraces(combined, `gets a NaN or infinite sample from "${expression.text}". Guard it, as in "b == 0 ? 0 : a / b"`);
+  return finiteTraces(
+    combined,
+    `gets a NaN or infinite sample from "${expression.text}". Guard it, as in "b == 0 ? 0 : a / b"`,
+  );
 }
 
 /** Sums that compare one quantity with its reference. Equal values agree, even NaN and infinities. */
@@ -124,16 +138,22 @@ class Tally {
 const DERIVED_KEYS = new Set(["ns", "dt", "delrt", START_SHIFT]);
 
 /** One row for the samples, and one for each header that differs. `relative` is ‖input − other‖ / ‖other‖. */
-export async function compareTraces(input: Traces, other: Traces): Promise<{ table: Table; relative: number; headers: string[] }> {
+export async function compareTraces(
+  input: Traces,
+  other: Traces,
+): Promise<{ table: Table; relative: number; headers: string[] }> {
   checkSampling(input, other);
   const others = new TraceCursor(other);
   const tallies = new Map([["samples", new Tally()]]);
-  const tally = (name: string): Tally => tallies.get(name) ?? (tallies.set(name, new Tally()).get(name) as Tally);
+  const tally = (name: string): Tally =>
+    tallies.get(name) ?? (tallies.set(name, new Tally()).get(name) as Tally);
   let before = 0;
   for await (const batch of input.batches) {
     const partners = await others.take(batch.count);
     if (partners.count < batch.count)
-      throw new DataError(`${other.name}: it has ${counted(before + partners.count)} traces, and ${input.name} has more.`);
+      throw new DataError(
+        `${other.name}: it has ${counted(before + partners.count)} traces, and ${input.name} has more.`,
+      );
     checkStarts(input, batch, other, partners, before);
     tally("samples").add(batch.samples, partners.samples, input.time.count, before);
     for (const [key, column] of Object.entries({ ...partners.headers, ...batch.headers })) {
@@ -143,7 +163,8 @@ export async function compareTraces(input: Traces, other: Traces): Promise<{ tab
     before += batch.count;
   }
   if (before === 0) throw noTraces(input);
-  if (await others.has(1)) throw new DataError(`${input.name}: it has ${counted(before)} traces, and ${other.name} has more.`);
+  if (await others.has(1))
+    throw new DataError(`${input.name}: it has ${counted(before)} traces, and ${other.name} has more.`);
   const rows = [...tallies].filter(([name, { differing }]) => name === "samples" || differing > 0);
   const column = (value: (each: Tally) => number, digits = 7): number[] =>
     rows.map(([, each]) => toDigits(value(each), digits));
@@ -155,5 +176,9 @@ export async function compareTraces(input: Traces, other: Traces): Promise<{ tab
     trace: rows.map(([, { where }]) => where),
     correlation: column((each) => each.correlation, 9),
   };
-  return { table: tableFrom(columns, input.name), relative: tally("samples").relative, headers: columns.name.slice(1) };
+  return {
+    table: tableFrom(columns, input.name),
+    relative: tally("samples").relative,
+    headers: columns.name.slice(1),
+  };
 }

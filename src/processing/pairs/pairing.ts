@@ -1,7 +1,13 @@
 /** Gives each trace of a stream its partner in another, which holds one trace, one per shot and component, or one per trace. */
 import { rowsFrom, TraceCursor } from "../../data/traces/cursor.js";
 import { atEnd } from "../../data/traces/streams.js";
-import { joinBatches, noTraces, selectTraces, type TraceBatch, type Traces } from "../../data/traces/traces.js";
+import {
+  joinBatches,
+  noTraces,
+  selectTraces,
+  type TraceBatch,
+  type Traces,
+} from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { counted } from "../../messages/words.js";
@@ -27,7 +33,8 @@ const distinct = (labels: readonly string[]): boolean => new Set(labels).size ==
 
 /** Counts decide where both streams are short enough to count, and else the headers do. */
 async function choosePairing(inputs: TraceCursor, others: TraceCursor, reporter: Reporter): Promise<Pairing> {
-  const ahead = ({ source }: TraceCursor): number => Math.max(2, Math.ceil(LOOK_AHEAD_SAMPLES / source.time.count));
+  const ahead = ({ source }: TraceCursor): number =>
+    Math.max(2, Math.ceil(LOOK_AHEAD_SAMPLES / source.time.count));
   const allCounted = !(await others.has(ahead(others)));
   const moreInputs = await inputs.has(Math.min(others.waitingCount + 1, 4 * ahead(inputs)));
   const [own, theirs] = [inputs, others].map(labelsAhead);
@@ -45,7 +52,12 @@ async function choosePairing(inputs: TraceCursor, others: TraceCursor, reporter:
   return distinct(theirs) && !distinct(own) ? "shot" : "trace";
 }
 
-export async function pairTraces(input: Traces, other: Traces, stated: Pairing | undefined, reporter: Reporter): Promise<Paired> {
+export async function pairTraces(
+  input: Traces,
+  other: Traces,
+  stated: Pairing | undefined,
+  reporter: Reporter,
+): Promise<Paired> {
   const [inputs, others] = [new TraceCursor(input), new TraceCursor(other)];
   if (!(await others.has(1))) throw noTraces(other);
   if (!stated && !(await others.has(2))) {
@@ -59,7 +71,9 @@ export async function pairTraces(input: Traces, other: Traces, stated: Pairing |
     const all = await others.take(Infinity);
     const labels = memberships()(all).map(labelOf);
     if (!distinct(labels))
-      throw new DataError(`${other.name}: two traces have the same fldr and trid, so those cannot say which to use.`);
+      throw new DataError(
+        `${other.name}: two traces have the same fldr and trid, so those cannot say which to use.`,
+      );
     const rows = new Map(labels.map((label, row) => [label, row]));
     const missing = (label: string): never => {
       throw new DataError(

@@ -2,7 +2,13 @@
 import { isDead } from "../../data/survey.js";
 import { positionsOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
-import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
+import {
+  joinBatches,
+  selectTraces,
+  traceOf,
+  type TraceBatch,
+  type Traces,
+} from "../../data/traces/traces.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { memberships } from "../headers/components.js";
 
@@ -38,7 +44,9 @@ export function referenceTraces(input: Traces, offset: number, reporter: Reporte
     }
     if (best.size === 0) return;
     if (!anyOffset)
-      reporter.warn(`${input.name}: every offset is 0, so each shot's first trace is taken. Set positions with seisq geometry.`);
+      reporter.warn(
+        `${input.name}: every offset is 0, so each shot's first trace is taken. Set positions with seisq geometry.`,
+      );
     yield joinBatches(finishShot());
   }
   return { ...input, batches: batches() };

@@ -40,7 +40,10 @@ async function* pieces(
   // The key is copied under a fixed name, since its spelling can be checked only against a batch.
   const runOf = (batch: TraceBatch): TraceBatch => ({
     ...batch,
-    headers: { ...batch.headers, " run": headerColumn(batch, existingKey(key ?? "", batch.headers, input.name)) },
+    headers: {
+      ...batch.headers,
+      " run": headerColumn(batch, existingKey(key ?? "", batch.headers, input.name)),
+    },
   });
   const batches: AsyncIterable<TraceBatch> = key
     ? gathersOf(mapBatches(input, runOf), [" run"])
@@ -51,7 +54,12 @@ async function* pieces(
     checkFinite(others, length, other.name, before);
     period ||= dominantPeriod(batch.samples, length);
     const headers = Object.fromEntries(Object.entries(batch.headers).filter(([name]) => name !== " run"));
-    yield { batch: { count: batch.count, samples: batch.samples, headers }, others, before, period: period || length };
+    yield {
+      batch: { count: batch.count, samples: batch.samples, headers },
+      others,
+      before,
+      period: period || length,
+    };
   }
 }
 
@@ -67,7 +75,12 @@ async function* comparedPieces(
   for await (const piece of pieces(input, other, settings)) {
     const { batch, others, before } = piece;
     for (let row = 0; row < batch.count; row++) {
-      if ([batch.samples, others].every((samples) => traceOf({ count: batch.count, samples }, row).some(Boolean))) continue;
+      if (
+        [batch.samples, others].every((samples) =>
+          traceOf({ count: batch.count, samples }, row).some(Boolean),
+        )
+      )
+        continue;
       dead++;
       first ||= before + row + 1;
     }
@@ -75,7 +88,9 @@ async function* comparedPieces(
   }
   if (dead === 0) return;
   const outcome = settings.traceRadius > 1 ? "Their results come from their neighbours" : result;
-  reporter.warn(`${input.name} or ${other.name} has dead traces (${counted(dead)}, first trace ${counted(first)}). ${outcome}.`);
+  reporter.warn(
+    `${input.name} or ${other.name} has dead traces (${counted(dead)}, first trace ${counted(first)}). ${outcome}.`,
+  );
 }
 
 export function similarityOf(
@@ -87,10 +102,19 @@ export function similarityOf(
   const { count: length, step } = input.time;
   if (settings.radius) knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
-    for await (const { batch, others, period } of comparedPieces(input, other, settings, "Their similarity means nothing", reporter)) {
+    for await (const { batch, others, period } of comparedPieces(
+      input,
+      other,
+      settings,
+      "Their similarity means nothing",
+      reporter,
+    )) {
       const radius = Math.min(length, settings.radius ? settings.radius / step : 2 * period);
       const traceRadius = Math.min(settings.traceRadius, 2 * batch.count);
-      yield { ...batch, samples: localSimilarity(batch.samples, others, { ...settings, length, radius, traceRadius }) };
+      yield {
+        ...batch,
+        samples: localSimilarity(batch.samples, others, { ...settings, length, radius, traceRadius }),
+      };
     }
   }
   return { ...input, batches: batches() };
@@ -142,14 +166,28 @@ function scanTraces({ trace, values, layout }: Scan, dt: number): TraceBatch {
   return {
     count: trials,
     samples,
-    headers: { fldr: column(() => trace), tracf: column((k) => k + 1), offset: column((k) => 1e6 * (k - reach) * step * dt) },
+    headers: {
+      fldr: column(() => trace),
+      tracf: column((k) => k + 1),
+      offset: column((k) => 1e6 * (k - reach) * step * dt),
+    },
   };
 }
 
 function traceScan(time: Axis, scan: Scan, shifts: Float32Array): TraceScan {
   const { trials, reach, step } = scan.layout;
-  const trialMilliseconds = { count: trials, step: 1000 * step * time.step, first: -1000 * reach * step * time.step };
-  return { trace: scan.trace, time, trialMilliseconds, similarity: scanTraces(scan, time.step).samples, shifts };
+  const trialMilliseconds = {
+    count: trials,
+    step: 1000 * step * time.step,
+    first: -1000 * reach * step * time.step,
+  };
+  return {
+    trace: scan.trace,
+    time,
+    trialMilliseconds,
+    similarity: scanTraces(scan, time.step).samples,
+    shifts,
+  };
 }
 
 /** The input moved onto the target. */
@@ -165,9 +203,17 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
     const [found, scans]: [TraceBatch[], Scan[]] = [[], []];
     let shown: { scan: Scan; shifts: Float32Array } | undefined;
     let [atLimit, total] = [0, 0];
-    for await (const { batch, others, before, period } of comparedPieces(input, target, request, "They are not shifted", reporter)) {
+    for await (const { batch, others, before, period } of comparedPieces(
+      input,
+      target,
+      request,
+      "They are not shifted",
+      reporter,
+    )) {
       if (headerColumn(batch, START_SHIFT).some((shift) => shift !== 0))
-        reporter.warn(`${input.name}: its traces start at different times; shifts are counted from each first sample.`);
+        reporter.warn(
+          `${input.name}: its traces start at different times; shifts are counted from each first sample.`,
+        );
       const own: Scan[] = [];
       const onScan = (row: number, values: Float32Array, layout: ScanLayout): void =>
         void own.push({ trace: before + row + 1, values, layout });
@@ -185,7 +231,10 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
       if (saveShifts) found.push({ ...batch, samples: shifts });
       if (saveScan) own.forEach((scan) => scans.push(scan));
       if (showScan)
-        shown ??= { scan: own[batch.count >> 1], shifts: traceOf({ count: batch.count, samples: shifts }, batch.count >> 1) };
+        shown ??= {
+          scan: own[batch.count >> 1],
+          shifts: traceOf({ count: batch.count, samples: shifts }, batch.count >> 1),
+        };
       yield { ...batch, samples: applyShifts(batch.samples, shifts, length, dt) };
     }
     if (atLimit > 0.02 * total)
@@ -206,13 +255,25 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
 }
 
 /** Applies shifts that were found earlier, undoes them, or applies their transpose. */
-export function shiftTraces(input: Traces, shifts: Traces, direction: "forward" | "inverse" | "adjoint"): Traces {
+export function shiftTraces(
+  input: Traces,
+  shifts: Traces,
+  direction: "forward" | "inverse" | "adjoint",
+): Traces {
   const length = input.time.count;
   const dt = knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
     for await (const { batch, others } of pieces(input, shifts, { traceRadius: 1 })) {
       const used = direction === "inverse" ? inverseShifts(others, length, dt) : others;
-      yield { ...batch, samples: (direction === "adjoint" ? applyShiftsAdjoint : applyShifts)(batch.samples, used, length, dt) };
+      yield {
+        ...batch,
+        samples: (direction === "adjoint" ? applyShiftsAdjoint : applyShifts)(
+          batch.samples,
+          used,
+          length,
+          dt,
+        ),
+      };
     }
   }
   return { ...input, batches: batches() };

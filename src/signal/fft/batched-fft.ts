@@ -46,7 +46,9 @@ class Plan {
   constructor(readonly size: number) {
     const radices = radicesOf(size);
     if (!radices) throw new Error(`${size} is no size that batchedFftSize gives`);
-    this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, (program) => addFftRoutines(program, radices));
+    this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, (program) =>
+      addFftRoutines(program, radices),
+    );
     const { heap, kernels } = this.machine;
     [this.current, this.spare, this.held] = [0, 1, 2].map(() => heap.allocate(laneWords(size + 2)));
     let width = 1;
@@ -81,14 +83,19 @@ class Plan {
 
   forward(): void {
     this.transform();
-    this.machine.heap.floats.copyWithin(this.current + LANES * this.size, this.current, this.current + COMPLEX);
+    this.machine.heap.floats.copyWithin(
+      this.current + LANES * this.size,
+      this.current,
+      this.current + COMPLEX,
+    );
     this.machine.kernels.unfold(this.current, this.size / 2, this.unfoldTwiddles, this.scales);
   }
 
   /** Ignores the imaginary parts at 0 and at the Nyquist frequency. */
   inverse(): void {
     const { heap, kernels } = this.machine;
-    for (const end of [this.current, this.current + LANES * this.size]) heap.floats.fill(0, end + LANES, end + COMPLEX);
+    for (const end of [this.current, this.current + LANES * this.size])
+      heap.floats.fill(0, end + LANES, end + COMPLEX);
     kernels.fold(this.current, this.size / 2, this.unfoldTwiddles, this.scales + LANES);
     this.transform();
   }
@@ -163,9 +170,21 @@ export function spectraOf(samples: Rows, length: number, size: number): Float32A
 }
 
 /** The size / 2 + 1 moduli of each spectrum, times `scale`. They overwrite the samples if they fit there. */
-export function amplitudesOf(samples: Float32Array, length: number, size: number, scale: number): Float32Array {
+export function amplitudesOf(
+  samples: Float32Array,
+  length: number,
+  size: number,
+  scale: number,
+): Float32Array {
   const plan = planFor(size);
-  return mapRows(plan, samples, length, size / 2 + 1, () => (plan.forward(), plan.amplitudes(scale)), samples);
+  return mapRows(
+    plan,
+    samples,
+    length,
+    size / 2 + 1,
+    () => (plan.forward(), plan.amplitudes(scale)),
+    samples,
+  );
 }
 
 /** The first `length` samples of each spectrum's trace. */
@@ -178,7 +197,8 @@ export function tracesOfSpectra(spectra: Rows, size: number, length = size): Flo
 function filterStep(plan: Plan, responses: Rows, count: number): (row: number) => void {
   const length = plan.size + 2;
   const shared = responses.length === length;
-  if (!shared && responses.length !== count * length) throw new Error("give one response, or one for each trace");
+  if (!shared && responses.length !== count * length)
+    throw new Error("give one response, or one for each trace");
   if (shared) {
     const copies = new Float32Array(LANES * length);
     for (let lane = 0; lane < LANES; lane++) copies.set(responses, lane * length);
@@ -206,7 +226,14 @@ export function filterTraces(
   spare?: Float32Array,
 ): Float32Array {
   const plan = planFor(size);
-  return mapRows(plan, samples, length, resultLength, filterStep(plan, responses, samples.length / length), spare);
+  return mapRows(
+    plan,
+    samples,
+    length,
+    resultLength,
+    filterStep(plan, responses, samples.length / length),
+    spare,
+  );
 }
 
 /** The modulus of trace + i · (trace filtered by the response). */
@@ -219,7 +246,14 @@ export function modulusWithFiltered(
 ): Float32Array {
   const plan = planFor(size);
   const filter = filterStep(plan, response, samples.length / length);
-  return mapRows(plan, samples, length, length, (row) => (filter(row), plan.modulusWith(samples, length, row)), spare);
+  return mapRows(
+    plan,
+    samples,
+    length,
+    length,
+    (row) => (filter(row), plan.modulusWith(samples, length, row)),
+    spare,
+  );
 }
 
 /** The circular convolution of each trace with its own row of `others`, without storing their spectra. */

@@ -15,16 +15,18 @@ interface Pair {
 }
 
 /** Complex arithmetic in which every result is evaluated once. */
-function complexArithmetic(
-  code: Code,
-): {
+function complexArithmetic(code: Code): {
   read(address: Value, offset?: number): Pair;
   write(address: Value, value: Pair): void;
   scaled(a: Pair, factor: Operand): Pair;
-} & Record<"plus" | "minus" | "plusI" | "minusI" | "plusConjugate" | "minusConjugate" | "times", (a: Pair, b: Pair) => Pair> {
+} & Record<
+  "plus" | "minus" | "plusI" | "minusI" | "plusConjugate" | "minusConjugate" | "times",
+  (a: Pair, b: Pair) => Pair
+> {
   const pair = (re: Value, im: Value): Pair => ({ re: code.let(re), im: code.let(im) });
   return {
-    read: (address, offset = 0) => pair(load("floats", address, offset), load("floats", address, offset + LANES)),
+    read: (address, offset = 0) =>
+      pair(load("floats", address, offset), load("floats", address, offset + LANES)),
     write: (address, { re, im }) => [re, im].forEach((part, i) => code.store(address, i * LANES, part)),
     scaled: (a, factor) => pair(a.re.times(factor), a.im.times(factor)),
     plus: (a, b) => pair(a.re.plus(b.re), a.im.plus(b.im)),
@@ -69,22 +71,26 @@ const twiddleAt = (address: Value, offset = 0): Pair => ({
 
 /** One pass of Stockham's self-sorting transform: `groups` groups of butterflies, each group `stride` words wide. */
 function addPass(program: Program, radix: number, twiddled: boolean): void {
-  program.routine(`${twiddled ? "pass" : "lastPass"}${radix}`, 5, (code, [from, to, twiddles, groups, stride]) => {
-    const { read, write, times } = complexArithmetic(code);
-    const span = code.let(groups.times(stride));
-    code.loop(0, groups, 1, () => {
-      code.loop(0, stride, COMPLEX, (offset) => {
-        const points = Array.from({ length: radix }, (_, j) => read(from.plus(offset).plus(span.times(j))));
-        butterfly(code, points).forEach((result, k) => {
-          const turned = twiddled && k > 0 ? times(result, twiddleAt(twiddles, 2 * (k - 1))) : result;
-          write(to.plus(offset).plus(stride.times(k)), turned);
+  program.routine(
+    `${twiddled ? "pass" : "lastPass"}${radix}`,
+    5,
+    (code, [from, to, twiddles, groups, stride]) => {
+      const { read, write, times } = complexArithmetic(code);
+      const span = code.let(groups.times(stride));
+      code.loop(0, groups, 1, () => {
+        code.loop(0, stride, COMPLEX, (offset) => {
+          const points = Array.from({ length: radix }, (_, j) => read(from.plus(offset).plus(span.times(j))));
+          butterfly(code, points).forEach((result, k) => {
+            const turned = twiddled && k > 0 ? times(result, twiddleAt(twiddles, 2 * (k - 1))) : result;
+            write(to.plus(offset).plus(stride.times(k)), turned);
+          });
         });
+        code.set(from, from.plus(stride));
+        code.set(to, to.plus(stride.times(radix)));
+        code.set(twiddles, twiddles.plus(2 * (radix - 1)));
       });
-      code.set(from, from.plus(stride));
-      code.set(to, to.plus(stride.times(radix)));
-      code.set(twiddles, twiddles.plus(2 * (radix - 1)));
-    });
-  });
+    },
+  );
 }
 
 /**
@@ -94,7 +100,8 @@ function addPass(program: Program, radix: number, twiddled: boolean): void {
  */
 function addUnfolding(program: Program, name: string, reversed: boolean): void {
   program.routine(name, 4, (code, [data, half, twiddles, scaleAt]) => {
-    const { read, write, plusConjugate, minusConjugate, times, minusI, plusI, scaled } = complexArithmetic(code);
+    const { read, write, plusConjugate, minusConjugate, times, minusI, plusI, scaled } =
+      complexArithmetic(code);
     const scale = code.let(load("floats", scaleAt));
     code.loop(0, half.shiftRight(1).plus(1), 1, (k) => {
       const [near, far] = [k, half.minus(k)].map((index) => code.let(data.plus(index.times(COMPLEX))));
@@ -116,9 +123,11 @@ export function addFftRoutines(program: Program, radices: readonly number[]): vo
   addUnfolding(program, "fold", true);
   // Real parts are `stride` words apart, and so are imaginary parts. Nothing is squared that could leave the range of floats.
   program.routine("modulus", 6, (code, [to, re, im, stride, words, scaleAt]) => {
-    const [scale, one, tiny] = [load("floats", scaleAt), constant("floats", 1), constant("floats", 2 ** -126)].map((value) =>
-      code.let(value),
-    );
+    const [scale, one, tiny] = [
+      load("floats", scaleAt),
+      constant("floats", 1),
+      constant("floats", 2 ** -126),
+    ].map((value) => code.let(value));
     const size = (address: Value): Value => code.let(load("ints", address).and(0x7fffffff).reinterpret());
     code.loop(0, words, LANES, (offset) => {
       const [a, b] = [size(re), size(im)];
@@ -130,6 +139,8 @@ export function addFftRoutines(program: Program, radices: readonly number[]): vo
   });
   program.routine("multiply", 3, (code, [data, other, words]) => {
     const { read, write, times } = complexArithmetic(code);
-    code.loop(0, words, COMPLEX, (offset) => write(data.plus(offset), times(read(data.plus(offset)), read(other.plus(offset)))));
+    code.loop(0, words, COMPLEX, (offset) =>
+      write(data.plus(offset), times(read(data.plus(offset)), read(other.plus(offset)))),
+    );
   });
 }

@@ -28,7 +28,11 @@ interface Plan {
 const plans = new Map<number, Plan>();
 
 function planFor(size: number): Plan {
-  const plan = plans.get(size) ?? { fft: new FFT(size), input: new Float64Array(2 * size), output: new Float64Array(2 * size) };
+  const plan = plans.get(size) ?? {
+    fft: new FFT(size),
+    input: new Float64Array(2 * size),
+    output: new Float64Array(2 * size),
+  };
   plans.set(size, plan);
   return plan;
 }
@@ -84,4 +88,5 @@ function transform({ re, im }: ComplexArray, direction: "transform" | "inverseTr
 }
 
 export const complexFft = (values: ComplexArray): ComplexArray => transform(values, "transform");
-export const inverseComplexFft = (spectrum: ComplexArray): ComplexArray => transform(spectrum, "inverseTransform");
+export const inverseComplexFft = (spectrum: ComplexArray): ComplexArray =>
+  transform(spectrum, "inverseTransform");

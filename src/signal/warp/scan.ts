@@ -26,7 +26,15 @@ export function scanLayout(length: number, period: number, radius: number, maxSh
   const wanted = Math.min(period / SHIFTS_PER_PERIOD, maxShift / 2);
   const step = wanted < 0.75 ? 0.5 : Math.round(wanted);
   const reach = Math.max(1, Math.ceil(Math.min(maxShift, length) / step - 1e-6));
-  return { length, period, stride, nodes: Math.ceil((length - 1) / stride) + 1, step, reach, trials: 2 * reach + 1 };
+  return {
+    length,
+    period,
+    stride,
+    nodes: Math.ceil((length - 1) / stride) + 1,
+    step,
+    reach,
+    trials: 2 * reach + 1,
+  };
 }
 
 /** Sums a[i]·b[i + offset] over the samples nearest each node, into every `spacing`th place of `sums`. */
@@ -53,8 +61,10 @@ function sumProducts(
 /** `smoothAxis` along the nodes for all trials at once. The ends are not mirrored, which a ratio does not feel. */
 function smoothNodes(sums: Float32Array, trials: number): void {
   const reach = (NODES_PER_RADIUS - 1) * trials;
-  for (let i = sums.length - 1; i >= 0; i--) for (let k = trials; k <= reach && k <= i; k += trials) sums[i] += sums[i - k];
-  for (let i = 0; i < sums.length; i++) for (let k = trials; k <= reach && i + k < sums.length; k += trials) sums[i] += sums[i + k];
+  for (let i = sums.length - 1; i >= 0; i--)
+    for (let k = trials; k <= reach && k <= i; k += trials) sums[i] += sums[i - k];
+  for (let i = 0; i < sums.length; i++)
+    for (let k = trials; k <= reach && i + k < sums.length; k += trials) sums[i] += sums[i + k];
 }
 
 /**
@@ -73,7 +83,15 @@ export function scanTrace(target: Float32Array, input: Float32Array, layout: Sca
   const scan = new Float32Array(nodes * trials);
   for (let trial = 0; trial < trials; trial++) {
     const offset = (reach - trial) * step;
-    sumProducts(target, Number.isInteger(offset) ? input : between, Math.floor(offset), layout, scan, trial, trials);
+    sumProducts(
+      target,
+      Number.isInteger(offset) ? input : between,
+      Math.floor(offset),
+      layout,
+      scan,
+      trial,
+      trials,
+    );
   }
   smoothNodes(scan, trials);
   const localEnergy = (samples: Float32Array): Float32Array => {
@@ -88,7 +106,9 @@ export function scanTrace(target: Float32Array, input: Float32Array, layout: Sca
     for (let trial = 0; trial < trials; trial++) {
       const place = Math.max(0, Math.min(length - 1, node * stride + (reach - trial) * step)) / stride;
       const below = Math.floor(place);
-      const energy = inputEnergy[below] + (place - below) * (inputEnergy[Math.min(below + 1, nodes - 1)] - inputEnergy[below]);
+      const energy =
+        inputEnergy[below] +
+        (place - below) * (inputEnergy[Math.min(below + 1, nodes - 1)] - inputEnergy[below]);
       const at = node * trials + trial;
       scan[at] = Math.max(-1, Math.min(1, scan[at] / Math.sqrt(targetEnergy[node] * energy)));
     }

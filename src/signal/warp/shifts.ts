@@ -34,11 +34,16 @@ const STIFFNESS = 200;
 const TENSION = 2;
 
 /** Joins the nodes by straight lines. */
-export function atSamples(values: ArrayLike<number>, { length, stride, nodes }: ScanLayout, scale = 1): Float32Array {
+export function atSamples(
+  values: ArrayLike<number>,
+  { length, stride, nodes }: ScanLayout,
+  scale = 1,
+): Float32Array {
   const samples = new Float32Array(length);
   for (let node = 0; node < nodes; node++) {
     const slope = node + 1 < nodes ? (values[node + 1] - values[node]) / stride : 0;
-    for (let k = 0, i = node * stride; k < stride && i < length; k++, i++) samples[i] = scale * (values[node] + k * slope);
+    for (let k = 0, i = node * stride; k < stride && i < length; k++, i++)
+      samples[i] = scale * (values[node] + k * slope);
   }
   return samples;
 }
@@ -89,7 +94,8 @@ function linearise(
   const perSlope = (period / (2 * Math.PI)) ** 2;
   for (let node = 0; node < nodes; node++) {
     const gain = Math.max(0, tm[node] / (mm[node] + inputFloor));
-    const trust = perSlope / (Math.max(0, tt[node] - gain * tm[node]) + LEAST_MISFIT * tt[node] + targetFloor);
+    const trust =
+      perSlope / (Math.max(0, tt[node] - gain * tm[node]) + LEAST_MISFIT * tt[node] + targetFloor);
     weight[node] = trust * gain * gain * dd[node];
     pull[node] = weight[node] * path[node] - trust * gain * (td[node] - gain * md[node]);
   }
@@ -101,7 +107,8 @@ function smoothPath(weight: Float64Array, pull: Float64Array, path: Float64Array
   const addSquare = (cost: number, stencil: readonly number[]): void => {
     for (let first = 0; first + stencil.length <= path.length; first++) {
       for (let i = 0; i < stencil.length; i++) {
-        for (let j = 0; j <= i; j++) matrix.values[bandIndex(matrix, first + i, first + j)] += cost * stencil[i] * stencil[j];
+        for (let j = 0; j <= i; j++)
+          matrix.values[bandIndex(matrix, first + i, first + j)] += cost * stencil[i] * stencil[j];
       }
     }
   };
@@ -109,7 +116,8 @@ function smoothPath(weight: Float64Array, pull: Float64Array, path: Float64Array
   addSquare(TENSION, [1, -1]);
   // A faint tie to the present path keeps the matrix definite for a dead trace.
   const tie = 1e-4;
-  for (let node = 0; node < path.length; node++) matrix.values[bandIndex(matrix, node, node)] += weight[node] + tie;
+  for (let node = 0; node < path.length; node++)
+    matrix.values[bandIndex(matrix, node, node)] += weight[node] + tie;
   factorBanded(matrix);
   return solveBanded(
     matrix,
@@ -149,7 +157,9 @@ export function findShifts(target: Float32Array, input: Float32Array, settings: 
 
     const [weights, pulls] = [new Float64Array(together * nodes), new Float64Array(together * nodes)];
     for (let iteration = 0; iteration < iterations; iteration++) {
-      paths.forEach((path, k) => linearise(targets[k], inputs[k], path, layout, part(weights, k, nodes), part(pulls, k, nodes)));
+      paths.forEach((path, k) =>
+        linearise(targets[k], inputs[k], path, layout, part(weights, k, nodes), part(pulls, k, nodes)),
+      );
       for (const sums of [weights, pulls]) smoothAxis(sums, together, nodes, traceRadius);
       paths.forEach((path, k) => path.set(smoothPath(part(weights, k, nodes), part(pulls, k, nodes), path)));
     }

@@ -20,7 +20,8 @@ export interface SimilaritySettings {
 
 /** The smooth c with c·a ≈ b: [λ²I + H(A² − λ²I)H] m = HAb and c = Hm, where A = diag(a), λ² = mean(a²) and H smooths. */
 function smoothRatio(b: Float32Array, a: Float32Array, settings: SimilaritySettings): Float64Array {
-  const shape = (values: Float64Array): Float64Array => smoothTriangle(values, settings.length, settings.radius, settings.traceRadius);
+  const shape = (values: Float64Array): Float64Array =>
+    smoothTriangle(values, settings.length, settings.radius, settings.traceRadius);
   const energy = dot(a, a);
   if (energy === 0) return new Float64Array(a.length);
   const damping = energy / a.length;
@@ -37,13 +38,19 @@ function smoothRatio(b: Float32Array, a: Float32Array, settings: SimilaritySetti
     for (let i = 0; i < a.length; i++) product[i] += damping * model[i];
     return product;
   };
-  const ratio = shape(conjugateGradients(apply, shape(right), { iterations: settings.iterations, tolerance: 1e-3 }));
+  const ratio = shape(
+    conjugateGradients(apply, shape(right), { iterations: settings.iterations, tolerance: 1e-3 }),
+  );
   for (let i = 0; i < a.length; i++) ratio[i] += start;
   return ratio;
 }
 
 /** The geometric mean of the smooth ratios a/b and b/a, with their sign. It is 0 beside a dead trace. */
-export function localSimilarity(a: Float32Array, b: Float32Array, settings: SimilaritySettings): Float32Array {
+export function localSimilarity(
+  a: Float32Array,
+  b: Float32Array,
+  settings: SimilaritySettings,
+): Float32Array {
   const result = new Float32Array(a.length);
   const block = settings.traceRadius > 1 ? a.length : settings.length;
   for (let first = 0; first < a.length; first += block) {
@@ -53,7 +60,8 @@ export function localSimilarity(a: Float32Array, b: Float32Array, settings: Simi
     for (let i = 0; i < block; i++) {
       const product = forward[i] * backward[i];
       // Ratios of opposite sign are both near zero: the two do not match there.
-      if (settings.scale === "signed") result[first + i] = product > 0 ? Math.sign(forward[i]) * Math.min(1, Math.sqrt(product)) : 0;
+      if (settings.scale === "signed")
+        result[first + i] = product > 0 ? Math.sign(forward[i]) * Math.min(1, Math.sqrt(product)) : 0;
       else result[first + i] = ((1 + Math.sqrt(Math.abs(product))) / 2) ** 4;
     }
   }

@@ -16,7 +16,13 @@ function weightTable(): Float32Array {
   );
 }
 
-function moveRows(from: Float32Array, shifts: ArrayLike<number>, length: number, dt: number, adjoint: boolean): Float32Array {
+function moveRows(
+  from: Float32Array,
+  shifts: ArrayLike<number>,
+  length: number,
+  dt: number,
+  adjoint: boolean,
+): Float32Array {
   const weights = (table ??= weightTable());
   const to = new Float32Array(from.length);
   for (let row = 0; row < from.length; row += length) {
@@ -43,12 +49,20 @@ function moveRows(from: Float32Array, shifts: ArrayLike<number>, length: number,
 }
 
 /** Samples that come from beyond the ends are zero. */
-export const applyShifts = (samples: Float32Array, shifts: ArrayLike<number>, length: number, dt: number): Float32Array =>
-  moveRows(samples, shifts, length, dt, false);
+export const applyShifts = (
+  samples: Float32Array,
+  shifts: ArrayLike<number>,
+  length: number,
+  dt: number,
+): Float32Array => moveRows(samples, shifts, length, dt, false);
 
 /** The transpose of `applyShifts`, which is not its inverse. */
-export const applyShiftsAdjoint = (samples: Float32Array, shifts: ArrayLike<number>, length: number, dt: number): Float32Array =>
-  moveRows(samples, shifts, length, dt, true);
+export const applyShiftsAdjoint = (
+  samples: Float32Array,
+  shifts: ArrayLike<number>,
+  length: number,
+  dt: number,
+): Float32Array => moveRows(samples, shifts, length, dt, true);
 
 /** The shifts that undo these. They live on the other time axis, so they are not −s. Where time folds, the first pass counts. */
 export function inverseShifts(shifts: Float32Array, length: number, dt: number): Float32Array {
@@ -56,7 +70,8 @@ export function inverseShifts(shifts: Float32Array, length: number, dt: number):
   const origins = new Float64Array(length);
   for (let row = 0; row < shifts.length; row += length) {
     const own = shifts.subarray(row, row + length);
-    for (let i = 0; i < length; i++) origins[i] = Math.max(i - own[i] / dt, i ? origins[i - 1] + 1e-6 : -Infinity);
+    for (let i = 0; i < length; i++)
+      origins[i] = Math.max(i - own[i] / dt, i ? origins[i - 1] + 1e-6 : -Infinity);
     for (let i = 0; i < length; i++) inverse[row + i] = -interpolateLinearly(origins, own, i);
   }
   return inverse;

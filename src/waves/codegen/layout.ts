@@ -53,7 +53,9 @@ export function foldCoefficients(coefficients: Readonly<Record<string, Float32Ar
   const kept: string[] = [];
   for (const [name, values] of Object.entries(coefficients)) {
     const last = values.length - 1;
-    const of = kept.find((other) => proportional(values, coefficients[other], values[last] / coefficients[other][last]));
+    const of = kept.find((other) =>
+      proportional(values, coefficients[other], values[last] / coefficients[other][last]),
+    );
     if (values.every((value) => value === values[0])) folding[name] = { factor: values[0] };
     else if (of) folding[name] = { factor: values[last] / coefficients[of][last], of };
     else kept.push(name);
@@ -62,7 +64,8 @@ export function foldCoefficients(coefficients: Readonly<Record<string, Float32Ar
 }
 
 function proportional(values: Float32Array, other: Float32Array, factor: number): boolean {
-  for (let i = 0; i < values.length; i++) if (!(Math.abs(values[i] - factor * other[i]) <= 3e-7 * Math.abs(values[i]))) return false;
+  for (let i = 0; i < values.length; i++)
+    if (!(Math.abs(values[i] - factor * other[i]) <= 3e-7 * Math.abs(values[i]))) return false;
   return true;
 }
 
@@ -80,8 +83,13 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
     Object.fromEntries(names.map((name) => [name, take(count)]));
 
   const stresses = equation.stresses.map(({ field }) => field.name);
-  const memories = stresses.flatMap((stress) => Array.from({ length: solids }, (_, solid) => memoryName(stress, solid)));
-  const state = takeEach([...equation.velocities.map(({ field }) => field.name), ...stresses, ...memories], planeWords);
+  const memories = stresses.flatMap((stress) =>
+    Array.from({ length: solids }, (_, solid) => memoryName(stress, solid)),
+  );
+  const state = takeEach(
+    [...equation.velocities.map(({ field }) => field.name), ...stresses, ...memories],
+    planeWords,
+  );
   const inner = (first: number, last: number, multiple: number): [number, number] => {
     const from = roundUp(first - GAP, multiple);
     return [from, Math.max(from, Math.floor((last + GAP) / multiple) * multiple)];
@@ -96,14 +104,20 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
   const stateWords = words;
 
   const unfolded = Object.keys(medium.coefficients).filter((name) => !folding[name]);
-  const planes = { ...state, ...takeEach([...unfolded, DILATATION, ...(medium.slips.length > 0 ? [SLIP] : [])], planeWords) };
+  const planes = {
+    ...state,
+    ...takeEach([...unfolded, DILATATION, ...(medium.slips.length > 0 ? [SLIP] : [])], planeWords),
+  };
   const perSolid = Array.from({ length: solids }, (_, solid) => [`decay${solid}`, `share${solid}`]).flat();
   const scalars = takeEach([...Object.keys(folding), ...perSolid, "aspect", "instant", "delayed"], 1);
   const profiles = { x: take(PROFILES * rows), z: take(PROFILES * columns) };
   const imagePitch = roundUp(nz + 1, LINE_WORDS);
   const imageWords = odd((nx + 1) * imagePitch);
   const sumsFrom = words;
-  const sums = takeEach(["illumination", ...stiffnessesOf(equation).flatMap((name) => [`c${name}`, `i${name}`])], imageWords);
+  const sums = takeEach(
+    ["illumination", ...stiffnessesOf(equation).flatMap((name) => [`c${name}`, `i${name}`])],
+    imageWords,
+  );
   return {
     ...plan.domain,
     equation: plan.equation,

@@ -34,11 +34,18 @@ interface Stretch {
 }
 
 /** The loops of one routine, with the scalars that they share held in registers. */
-export function stencilLoops(code: Code, layout: Layout, lanes: number): (stretch: Stretch, body: (cell: Cell) => void) => void {
+export function stencilLoops(
+  code: Code,
+  layout: Layout,
+  lanes: number,
+): (stretch: Stretch, body: (cell: Cell) => void) => void {
   const { pitch, planes, profiles, strips, stripWords } = layout;
   const [first, ...others] = DIFFERENCE_WEIGHTS[layout.spaceOrder];
-  const vector = (address: Value | number, offset = 0): Value => code.let(load("float", address, offset).splat());
-  const scalars = Object.fromEntries(Object.entries(layout.scalars).map(([name, address]) => [name, vector(address)]));
+  const vector = (address: Value | number, offset = 0): Value =>
+    code.let(load("float", address, offset).splat());
+  const scalars = Object.fromEntries(
+    Object.entries(layout.scalars).map(([name, address]) => [name, vector(address)]),
+  );
   const stripPitch = layout.columns - layout.innerColumns[1] + layout.innerColumns[0];
 
   return ({ row, rows, from, to, stripRow, stripColumn, phase }, body) => {
@@ -50,12 +57,16 @@ export function stencilLoops(code: Code, layout: Layout, lanes: number): (stretc
     code.loop(start.plus(from), start.plus(to), lanes, (at) => {
       const column = at.minus(start);
       const loaded = new Map<string, Value>();
-      const once = (key: string, value: Value): Value => loaded.get(key) ?? (loaded.set(key, code.let(value)).get(key) as Value);
+      const once = (key: string, value: Value): Value =>
+        loaded.get(key) ?? (loaded.set(key, code.let(value)).get(key) as Value);
       const word = (address: number): Value => {
         // A vector as wide as a cache line is quicker to piece together from two lines than to load across them.
         const skew = lanes === LINE_WORDS ? address % lanes : 0;
         if (skew === 0) return once(String(address), load("floats", at, address));
-        return word(address - skew).shuffle(word(address - skew + lanes), Array.from({ length: lanes }, (_, lane) => lane + skew));
+        return word(address - skew).shuffle(
+          word(address - skew + lanes),
+          Array.from({ length: lanes }, (_, lane) => lane + skew),
+        );
       };
 
       for (let r = 0; r < rows; r++) {
@@ -69,13 +80,17 @@ export function stencilLoops(code: Code, layout: Layout, lanes: number): (stretc
           const stride = axis === "x" ? pitch : 1;
           const here = planes[field.name] + r * pitch - field[axis] * stride;
           const across = (k: number): Value => word(here + (k + 1) * stride).minus(word(here - k * stride));
-          let sum = others.reduce((total, weight, k) => total.plus(across(k + 1).times(weight / first)), across(0));
+          let sum = others.reduce(
+            (total, weight, k) => total.plus(across(k + 1).times(weight / first)),
+            across(0),
+          );
           if (axis === "z" && !layout.squareCells) sum = sum.times(scalars.aspect);
           const shift = toStrip[axis];
           if (!shift) return sum;
           const plain = code.let(sum);
           const half = 1 - field[axis];
-          const strip = strips[axis] + stripsUsed[axis]++ * stripWords[axis] + r * (axis === "x" ? pitch : stripPitch);
+          const strip =
+            strips[axis] + stripsUsed[axis]++ * stripWords[axis] + r * (axis === "x" ? pitch : stripPitch);
           const faded = code.let(load("floats", at.plus(shift), strip).times(profile(axis, DECAY + half)));
           const memory = code.let(plain.times(profile(axis, GAIN + half)).plus(faded));
           code.store(at.plus(shift), strip, memory);
@@ -83,7 +98,9 @@ export function stencilLoops(code: Code, layout: Layout, lanes: number): (stretc
         };
         const read = (name: string): Value => {
           if (name in planes) return word(planes[name] + r * pitch);
-          return layout.folded[name] ? once(`${name}${r}`, read(layout.folded[name]).times(scalars[name])) : scalars[name];
+          return layout.folded[name]
+            ? once(`${name}${r}`, read(layout.folded[name]).times(scalars[name]))
+            : scalars[name];
         };
         const write = (name: string, value: Value): void => code.store(at, planes[name] + r * pitch, value);
         body({
@@ -94,7 +111,10 @@ export function stencilLoops(code: Code, layout: Layout, lanes: number): (stretc
           write,
           advance(field, value) {
             const axes = (["x", "z"] as const).filter((axis) => toStrip[axis]);
-            write(field.name, axes.reduce((damped, axis) => damped.times(profile(axis, SPONGE + field[axis])), value));
+            write(
+              field.name,
+              axes.reduce((damped, axis) => damped.times(profile(axis, SPONGE + field[axis])), value),
+            );
           },
           scalar: (name) => scalars[name],
           keep: (value) => code.let(value),

@@ -15,7 +15,12 @@ export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boo
   }
 }
 
-function strainRateOf(cell: Cell, layout: Layout, { field, strainRate }: Equation["stresses"][number], dilatation: boolean): Value {
+function strainRateOf(
+  cell: Cell,
+  layout: Layout,
+  { field, strainRate }: Equation["stresses"][number],
+  dilatation: boolean,
+): Value {
   const added = isNormal(field) ? dilatation && DILATATION : SLIP in layout.planes && SLIP;
   return cell.keep(strainRate(cell).plus(added ? cell.read(added) : 0));
 }
@@ -27,7 +32,11 @@ interface Strain {
 }
 
 /** Gives each stress's strain when first asked, so that few values are alive at once. `advance` also steps the memories. */
-function strainsOf(cell: Cell, layout: Layout, settings: { dilatation: boolean; advance: boolean }): (stress: string) => Strain {
+function strainsOf(
+  cell: Cell,
+  layout: Layout,
+  settings: { dilatation: boolean; advance: boolean },
+): (stress: string) => Strain {
   const known: Record<string, Strain> = {};
   function compute(stress: string): Strain {
     const [equation] = EQUATIONS[layout.equation].stresses.filter(({ field }) => field.name === stress);
@@ -36,7 +45,8 @@ function strainsOf(cell: Cell, layout: Layout, settings: { dilatation: boolean; 
     for (let solid = 0; solid < layout.solids; solid++) {
       const past = cell.read(memoryName(stress, solid));
       memory = cell.keep(memory.plus(solid === 0 ? past : past.times(cell.scalar(`share${solid}`))));
-      if (settings.advance) cell.write(memoryName(stress, solid), past.times(cell.scalar(`decay${solid}`)).plus(rate));
+      if (settings.advance)
+        cell.write(memoryName(stress, solid), past.times(cell.scalar(`decay${solid}`)).plus(rate));
     }
     return { rate, memory };
   }
@@ -65,21 +75,33 @@ export interface Images {
 }
 
 export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
-  EQUATIONS[layout.equation].stresses.forEach((stress, i) => images.store(i, strainRateOf(cell, layout, stress, false)));
+  EQUATIONS[layout.equation].stresses.forEach((stress, i) =>
+    images.store(i, strainRateOf(cell, layout, stress, false)),
+  );
 }
 
 export function illuminate(layout: Layout, images: Images): void {
   const { stresses } = EQUATIONS[layout.equation];
-  images.add("illumination", stresses.map(({ field }, i) => [images.stored(i), images.stored(i).times(isNormal(field) ? 1 : 0.5)]));
+  images.add(
+    "illumination",
+    stresses.map(({ field }, i) => [images.stored(i), images.stored(i).times(isNormal(field) ? 1 : 0.5)]),
+  );
 }
 
 /** Correlates the stored strain rates with the adjoint's: plain for the stiffnesses `c`, and through M for the losses `i`. */
-export function correlateStrains(cell: Cell, layout: Layout, images: Images, settings: { dilatation: boolean; sum: "c" | "i" }): void {
+export function correlateStrains(
+  cell: Cell,
+  layout: Layout,
+  images: Images,
+  settings: { dilatation: boolean; sum: "c" | "i" },
+): void {
   const equation = EQUATIONS[layout.equation];
   const strain = strainsOf(cell, layout, { dilatation: settings.dilatation, advance: false });
   const adjoint = (stress: string): Value => {
     const { rate, memory } = strain(stress);
-    return settings.sum === "c" ? rate : rate.times(cell.scalar("instant")).minus(memory.times(cell.scalar("delayed")));
+    return settings.sum === "c"
+      ? rate
+      : rate.times(cell.scalar("instant")).minus(memory.times(cell.scalar("delayed")));
   };
   for (const element of stiffnessesOf(equation)) {
     const products = equation.stresses.flatMap(({ stiffness }, i) =>

@@ -8,7 +8,14 @@ import { Program, type Code } from "../../kernel/program.js";
 import { TAP_LENGTH } from "../scheme/domain.js";
 import type { Layout } from "./layout.js";
 import { stencilLoops, type Cell } from "./stencil.js";
-import { correlateStrains, illuminate, storeStrains, updateStresses, updateVelocities, type Images } from "./updates.js";
+import {
+  correlateStrains,
+  illuminate,
+  storeStrains,
+  updateStresses,
+  updateVelocities,
+  type Images,
+} from "./updates.js";
 
 /** The words in a row of the step table. Each address is 0 where there is nothing to do. */
 export const STEP = {
@@ -54,8 +61,14 @@ function bounded(code: Code, value: Operand, least: Operand, most: Operand): Val
 }
 
 /** Routines of (list, values, first row, end row). */
-function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "clearSlots" | "mirror", number> {
-  const overTaps = (name: string, words: number, body: (code: Code, tap: Value, field: Value, slot: Value) => void): number =>
+function tapRoutines(
+  program: Program,
+): Record<"inject" | "record" | "clear" | "clearSlots" | "mirror", number> {
+  const overTaps = (
+    name: string,
+    words: number,
+    body: (code: Code, tap: Value, field: Value, slot: Value) => void,
+  ): number =>
     program.routine(name, 4, (code, [list, values, from, to]) =>
       code.loop(int(list.plus(from), 0), int(list.plus(to), 0), words, (tap) =>
         body(code, tap, code.let(int(tap, 0)), code.let(values.plus(int(tap, 1)))),
@@ -64,17 +77,25 @@ function tapRoutines(program: Program): Record<"inject" | "record" | "clear" | "
   return {
     inject: overTaps("inject", TAP_WORDS, (code, tap, field, slot) => {
       const value = code.let(load("float", slot));
-      for (const k of OFFSETS) code.store(field, k, load("float", field, k).plus(value.times(load("float", tap, 2 + k))));
+      for (const k of OFFSETS)
+        code.store(field, k, load("float", field, k).plus(value.times(load("float", tap, 2 + k))));
     }),
     record: overTaps("record", TAP_WORDS, (code, tap, field, slot) => {
       code.store(
         slot,
         0,
-        OFFSETS.reduce((sum, k) => sum.plus(load("float", field, k).times(load("float", tap, 2 + k))), load("float", slot)),
+        OFFSETS.reduce(
+          (sum, k) => sum.plus(load("float", field, k).times(load("float", tap, 2 + k))),
+          load("float", slot),
+        ),
       );
     }),
-    clear: overTaps("clear", TAP_WORDS, (code, _, field) => OFFSETS.forEach((k) => code.store(field, k, constant("float", 0)))),
-    clearSlots: overTaps("clearSlots", TAP_WORDS, (code, _, __, slot) => code.store(slot, 0, constant("float", 0))),
+    clear: overTaps("clear", TAP_WORDS, (code, _, field) =>
+      OFFSETS.forEach((k) => code.store(field, k, constant("float", 0))),
+    ),
+    clearSlots: overTaps("clearSlots", TAP_WORDS, (code, _, __, slot) =>
+      code.store(slot, 0, constant("float", 0)),
+    ),
     mirror: overTaps("mirror", 2, (code, _, field, image) => {
       const mean = code.let(load("float", field).plus(load("float", image)).times(0.5));
       code.store(field, 0, mean);
@@ -101,18 +122,40 @@ function updateRoutine(program: Program, layout: Layout, phase: 0 | 1, body: (ce
     code.loop(rowFrom, rowTo, rows, (row) => {
       const outside = code.let(row.less(left).or(constant("int", right - 1).less(row)));
       code.when(outside.equals(0), () => stretches(row));
-      code.when(outside, () => stretches(row, code.let(row.minus(row.less(left).xor(1).times(right - left)))));
+      code.when(outside, () =>
+        stretches(
+          row,
+          code.let(
+            row.minus(
+              row
+                .less(left)
+                .xor(1)
+                .times(right - left),
+            ),
+          ),
+        ),
+      );
     });
   });
 }
 
 /** A routine of (step, stored strains, first row, end row) over the image's box. */
-function imageRoutine(program: Program, layout: Layout, name: string, body: (cell: Cell, images: Images) => void): number {
+function imageRoutine(
+  program: Program,
+  layout: Layout,
+  name: string,
+  body: (cell: Cell, images: Images) => void,
+): number {
   return program.routine(name, 4, (code, [step, stored, rowFrom, rowTo]) => {
     const loop = stencilLoops(code, layout, program.lanes);
     const [first, end, from, to] = [0, 1, 2, 3].map((word) => code.let(int(step, STEP.imageBox + word)));
     code.loop(bounded(code, rowFrom, first, end), bounded(code, rowTo, first, end), 1, (row) => {
-      const origin = code.let(row.minus(layout.left - 1).times(layout.imagePitch).minus(layout.top - 1));
+      const origin = code.let(
+        row
+          .minus(layout.left - 1)
+          .times(layout.imagePitch)
+          .minus(layout.top - 1),
+      );
       loop({ row, rows: 1, from, to, phase: 1 }, (cell) => {
         const at = code.let(origin.plus(cell.column));
         body(cell, {
@@ -122,7 +165,10 @@ function imageRoutine(program: Program, layout: Layout, name: string, body: (cel
             code.store(
               at,
               layout.sums[sum],
-              products.reduce((total, [a, b]) => total.plus(a.times(b)), load("floats", at, layout.sums[sum])),
+              products.reduce(
+                (total, [a, b]) => total.plus(a.times(b)),
+                load("floats", at, layout.sums[sum]),
+              ),
             ),
         });
       });
@@ -131,26 +177,46 @@ function imageRoutine(program: Program, layout: Layout, name: string, body: (cel
 }
 
 /** Its entry is sweep(first step's address, end address, front, stride): the rows [front, front + stride) of the first half step. */
-export function waveProgram({ layout, dilatation }: Variant, lanes: number, clearDenormals: boolean): Program {
+export function waveProgram(
+  { layout, dilatation }: Variant,
+  lanes: number,
+  clearDenormals: boolean,
+): Program {
   const program = new Program(lanes);
   const taps = tapRoutines(program);
-  const velocities = updateRoutine(program, layout, 0, (cell) => updateVelocities(cell, layout, clearDenormals));
+  const velocities = updateRoutine(program, layout, 0, (cell) =>
+    updateVelocities(cell, layout, clearDenormals),
+  );
   const stresses = updateRoutine(program, layout, 1, (cell) => updateStresses(cell, layout, dilatation));
   const correlation = (sum: "c" | "i"): number =>
-    imageRoutine(program, layout, `correlate_${sum}`, (cell, images) => correlateStrains(cell, layout, images, { dilatation, sum }));
+    imageRoutine(program, layout, `correlate_${sum}`, (cell, images) =>
+      correlateStrains(cell, layout, images, { dilatation, sum }),
+    );
   const imaging = [
-    [STEP.store, imageRoutine(program, layout, "store", (cell, images) => storeStrains(cell, layout, images))],
-    [STEP.illumination, imageRoutine(program, layout, "illuminate", (_, images) => illuminate(layout, images))],
+    [
+      STEP.store,
+      imageRoutine(program, layout, "store", (cell, images) => storeStrains(cell, layout, images)),
+    ],
+    [
+      STEP.illumination,
+      imageRoutine(program, layout, "illuminate", (_, images) => illuminate(layout, images)),
+    ],
     [STEP.stiffness, correlation("c")],
     [STEP.loss, correlation("i")],
   ];
 
   program.routine("sweep", 4, (code, [firstStep, endStep, front, stride]) =>
     code.loop(firstStep, endStep, STEP.words, (step) => {
-      const halfStep = (work: (from: Value, to: Value, tap: (routine: number, word: number) => void) => void): void => {
-        const [from, to] = [front, front.plus(stride)].map((row) => bounded(code, row, int(step, STEP.box), int(step, STEP.box + 1)));
+      const halfStep = (
+        work: (from: Value, to: Value, tap: (routine: number, word: number) => void) => void,
+      ): void => {
+        const [from, to] = [front, front.plus(stride)].map((row) =>
+          bounded(code, row, int(step, STEP.box), int(step, STEP.box + 1)),
+        );
         const tap = (routine: number, word: number): void =>
-          code.when(int(step, word), () => code.call(routine, int(step, word), int(step, word + 1), from, to));
+          code.when(int(step, word), () =>
+            code.call(routine, int(step, word), int(step, word + 1), from, to),
+          );
         code.when(from.less(to), () => work(from, to, tap));
         code.set(front, front.minus(layout.spaceOrder / 2));
       };
@@ -165,7 +231,8 @@ export function waveProgram({ layout, dilatation }: Variant, lanes: number, clea
         tap(taps.inject, STEP.stressSources);
         tap(taps.clearSlots, STEP.slipStrains);
         tap(taps.record, STEP.slipStrains);
-        for (const [word, routine] of imaging) code.when(int(step, word), () => code.call(routine, step, int(step, word), from, to));
+        for (const [word, routine] of imaging)
+          code.when(int(step, word), () => code.call(routine, step, int(step, word), from, to));
         code.call(stresses, step, from, to);
         if (dilatation) tap(taps.clear, STEP.stressSources);
         tap(taps.record, STEP.pressureReceivers);

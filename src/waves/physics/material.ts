@@ -45,7 +45,11 @@ export const [C11, C13, C33, C55, I11, I13, I33, AS0] = [0, 1, 2, 3, 4, 5, 6, 7]
 export const MODULI = 8;
 
 /** Fills `moduli`. The loss I13 is often negative, and C13 may be zero, so Q13 is never formed. */
-export function moduliOf(rock: Rock, { pivotShift, isotropicFluids }: Constitution, moduli: Float64Array): void {
+export function moduliOf(
+  rock: Rock,
+  { pivotShift, isotropicFluids }: Constitution,
+  moduli: Float64Array,
+): void {
   const { vp, vs, rho, ap0, as0 } = rock;
   const isotropic = vs === 0 && isotropicFluids;
   const aph = isotropic ? ap0 : rock.aph;
@@ -73,7 +77,14 @@ function dispersion(attenuation: number, shift: number): number {
 }
 
 /** The squared frequencies of the P and the S wave of wavenumber (kx, kz), times the density. */
-export function christoffel(c11: number, c13: number, c33: number, c55: number, kx: number, kz: number): [number, number] {
+export function christoffel(
+  c11: number,
+  c13: number,
+  c33: number,
+  c55: number,
+  kx: number,
+  kz: number,
+): [number, number] {
   const along = c11 * kx * kx + c55 * kz * kz;
   const down = c55 * kx * kx + c33 * kz * kz;
   const split = Math.sqrt((along - down) ** 2 + (2 * (c13 + c55) * kx * kz) ** 2);

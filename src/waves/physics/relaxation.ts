@@ -45,12 +45,20 @@ const TOLERANCE = 0.03;
 const FIT_POINTS = 33;
 
 /** The best strengths for solids of given frequencies, and the worst error in M; both relative to the pivot. */
-function fitStrengths(peaks: readonly number[], ratios: readonly number[], loss: number): { strengths: number[]; error: number } {
+function fitStrengths(
+  peaks: readonly number[],
+  ratios: readonly number[],
+  loss: number,
+): { strengths: number[]; error: number } {
   // Two equations at each frequency, for Re M and Im M; the last holds Q to its stated value at the pivot.
   const equations = ratios.flatMap((ratio) => {
     const { re, im } = kjartansson(loss, ratio);
     return [
-      { row: peaks.map((peak) => 1 / (1 + peak ** -2) - 1 / (1 + (ratio / peak) ** 2)), right: re, weight: 1 },
+      {
+        row: peaks.map((peak) => 1 / (1 + peak ** -2) - 1 / (1 + (ratio / peak) ** 2)),
+        right: re,
+        weight: 1,
+      },
       { row: peaks.map((peak) => ratio / peak / (1 + (ratio / peak) ** 2)), right: im, weight: 1 },
     ];
   });
@@ -58,9 +66,18 @@ function fitStrengths(peaks: readonly number[], ratios: readonly number[], loss:
   const sum = (term: (equation: (typeof equations)[number]) => number): number =>
     equations.reduce((total, equation) => total + equation.weight * term(equation), 0);
   const factor = cholesky(peaks.flatMap((_, i) => peaks.map((_, j) => sum(({ row }) => row[i] * row[j]))));
-  const strengths = factor ? [...choleskySolve(factor, peaks.map((_, i) => sum(({ row, right }) => row[i] * right)))] : [];
+  const strengths = factor
+    ? [
+        ...choleskySolve(
+          factor,
+          peaks.map((_, i) => sum(({ row, right }) => row[i] * right)),
+        ),
+      ]
+    : [];
   if (!factor || strengths.some((strength) => strength <= 0)) return { strengths, error: Infinity };
-  const errors = equations.map(({ row, right }) => Math.abs(row.reduce((total, value, i) => total + value * strengths[i], -right)));
+  const errors = equations.map(({ row, right }) =>
+    Math.abs(row.reduce((total, value, i) => total + value * strengths[i], -right)),
+  );
   return { strengths, error: Math.max(...errors) };
 }
 
@@ -69,22 +86,34 @@ function fitStrengths(peaks: readonly number[], ratios: readonly number[], loss:
  * whose 1/Q differs from that by Δ, Q drifts by a further (2/π)·Δ for each factor of e in frequency from the pivot;
  * so the pivot is kept in the middle of the band, however far away the reference frequency is.
  */
-export function constantQ(referenceFrequency: number, [low, high]: readonly number[], loss: number): Relaxation {
+export function constantQ(
+  referenceFrequency: number,
+  [low, high]: readonly number[],
+  loss: number,
+): Relaxation {
   const middle = Math.sqrt(low * high);
-  const pivot = Math.abs(Math.log(referenceFrequency / middle)) < 0.2 * Math.log(high / low) ? referenceFrequency : middle;
+  const pivot =
+    Math.abs(Math.log(referenceFrequency / middle)) < 0.2 * Math.log(high / low)
+      ? referenceFrequency
+      : middle;
   const spread = (from: number, to: number, count: number): number[] =>
     Array.from({ length: count }, (_, i) => (from * (to / from) ** (i / (count - 1))) / pivot);
   const ratios = spread(low, high, FIT_POINTS);
   const margins = [0.6, 0.8, 1, 1.2, 1.45, 1.75, 2.1, 2.5, 3, 3.6];
   let best = { peaks: [1], strengths: [2], error: Infinity };
   for (let count = 2; count <= MOST_SOLIDS && best.error > TOLERANCE; count++) {
-    for (const peaks of margins.flatMap((below) => margins.map((above) => spread(low / below, high * above, count)))) {
+    for (const peaks of margins.flatMap((below) =>
+      margins.map((above) => spread(low / below, high * above, count)),
+    )) {
       const fit = fitStrengths(peaks, ratios, loss);
       if (fit.error < best.error) best = { peaks, ...fit };
     }
   }
   return {
-    solids: best.peaks.map((peak, i) => ({ time: 1 / (2 * Math.PI * pivot * peak), strength: best.strengths[i] })),
+    solids: best.peaks.map((peak, i) => ({
+      time: 1 / (2 * Math.PI * pivot * peak),
+      strength: best.strengths[i],
+    })),
     unrelaxed: best.peaks.reduce((sum, peak, i) => sum + best.strengths[i] / (1 + peak ** -2), 0),
     pivotShift: Math.log(pivot / referenceFrequency),
   };

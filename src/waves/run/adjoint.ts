@@ -36,7 +36,13 @@ function replayWithin(run: ForwardRun, frameWords: number, machine: Machine, hel
   const { plan, layout } = run.stage;
   const frames = Math.ceil(plan.steps.count / plan.storeEvery);
   const room = machine.memory / 4 - heldWords - run.words;
-  const replay = planReplay(frames, frameWords, layout.stateWords, room, MOST_HEAP_WORDS - run.words - LINE_WORDS);
+  const replay = planReplay(
+    frames,
+    frameWords,
+    layout.stateWords,
+    room,
+    MOST_HEAP_WORDS - run.words - LINE_WORDS,
+  );
   if (replay) return replay;
   const needed = 4 * (heldWords + run.words + leastRoom(frameWords, layout.stateWords));
   throw new DataError(
@@ -65,14 +71,21 @@ export function correlateShot(
   const frames = propagator.heap.allocate(replay.framesPerSegment * frameWords);
   propagator.heap.floats.fill(0, layout.sumsFrom, layout.words);
 
-  const firstStep = (segment: number): number => Math.min(steps.count, segment * replay.framesPerSegment * storeEvery);
-  const frameOf = (step: number): number => frames + ((step / storeEvery) % replay.framesPerSegment) * frameWords;
+  const firstStep = (segment: number): number =>
+    Math.min(steps.count, segment * replay.framesPerSegment * storeEvery);
+  const frameOf = (step: number): number =>
+    frames + ((step / storeEvery) % replay.framesPerSegment) * frameWords;
   // The illumination is summed in the first pass, whose order does not depend on the replays.
   const storing = (step: number, fresh = false): Partial<Step> | undefined =>
     step % storeEvery
       ? undefined
-      : { store: frameOf(step), illumination: fresh ? frameOf(step) : 0, imageBox: imagePart(run.boxAt(step), layout) };
-  const passing = (step: number, fresh: boolean): Partial<Step> | undefined => (fresh ? storing(step, fresh) : undefined);
+      : {
+          store: frameOf(step),
+          illumination: fresh ? frameOf(step) : 0,
+          imageBox: imagePart(run.boxAt(step), layout),
+        };
+  const passing = (step: number, fresh: boolean): Partial<Step> | undefined =>
+    fresh ? storing(step, fresh) : undefined;
   const boxAt = reachedBoxes(plan, medium, [...velocities.wiring.taps, ...pressures.wiring.taps]);
   /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
   const adjointStep = (back: number): Step => {
@@ -92,18 +105,25 @@ export function correlateShot(
     2 * steps.count,
   );
   let finished = 0;
-  const counting = (from: number, to: number, work: (from: number, to: number, onProgress: (done: number) => void) => void): void => {
+  const counting = (
+    from: number,
+    to: number,
+    work: (from: number, to: number, onProgress: (done: number) => void) => void,
+  ): void => {
     work(from, to, (done) => machine.report((finished + done - from) / total));
     finished += to - from;
   };
 
   const checkpoints: Float32Array[] = [];
-  const save = (index: number): void => (checkpoints[index] ??= new Float32Array(layout.stateWords)).set(propagator.state);
-  const restore = (index: number): void => void (index < 0 ? propagator.state.fill(0) : propagator.state.set(checkpoints[index]));
+  const save = (index: number): void =>
+    (checkpoints[index] ??= new Float32Array(layout.stateWords)).set(propagator.state);
+  const restore = (index: number): void =>
+    void (index < 0 ? propagator.state.fill(0) : propagator.state.set(checkpoints[index]));
   const adjointState = replay.checkpoints;
   let size = 0;
   for (const action of actions) {
-    if (action.op === "advance") counting(firstStep(action.from), firstStep(action.to), (...span) => run.advance(...span, passing));
+    if (action.op === "advance")
+      counting(firstStep(action.from), firstStep(action.to), (...span) => run.advance(...span, passing));
     else if (action.op !== "reverse") (action.op === "save" ? save : restore)(action.checkpoint);
     else {
       const [from, to] = [firstStep(action.segment), firstStep(action.segment + 1)];

@@ -18,7 +18,8 @@ export function planReplay(
   room: number,
   frameRoom: number,
 ): ReplayPlan | undefined {
-  if (frames * frameWords <= Math.min(room, frameRoom)) return { framesPerSegment: frames, segments: 1, checkpoints: 0 };
+  if (frames * frameWords <= Math.min(room, frameRoom))
+    return { framesPerSegment: frames, segments: 1, checkpoints: 0 };
   // One more state is the adjoint's, set aside during each replay.
   const withSegmentsOf = (framesPerSegment: number): ReplayPlan => ({
     framesPerSegment,
@@ -40,7 +41,8 @@ export function planReplay(
 const FEWEST_CHECKPOINTS = 3;
 
 /** A `room` with which `planReplay` always succeeds. */
-export const leastRoom = (frameWords: number, stateWords: number): number => frameWords + (4 / 3) * (FEWEST_CHECKPOINTS + 1) * stateWords;
+export const leastRoom = (frameWords: number, stateWords: number): number =>
+  frameWords + (4 / 3) * (FEWEST_CHECKPOINTS + 1) * stateWords;
 
 type ReplayAction =
   /** Puts the forward field back as a checkpoint holds it; number −1 is rest. */

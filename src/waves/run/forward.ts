@@ -11,7 +11,14 @@ import type { Box } from "../scheme/domain.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
 import { wiringOf, type Tap } from "../scheme/points.js";
 import { BlowUpError } from "../scheme/stability.js";
-import { Propagator, propagatorWords, STEPS_AT_ONCE, tapListWords, type Stage, type Step } from "./propagator.js";
+import {
+  Propagator,
+  propagatorWords,
+  STEPS_AT_ONCE,
+  tapListWords,
+  type Stage,
+  type Step,
+} from "./propagator.js";
 import { Recorder } from "./recorder.js";
 
 /** A run has blown up when its energy is this many times the most that it had while the source was on. */
@@ -19,7 +26,13 @@ const GROWTH_LIMIT = 300;
 
 function sourceTaps({ plan, medium }: Stage, { source }: Shot): Tap[] {
   const angle = radians(source.angle ?? 0);
-  const parts: [Component, number][] = source.angle === undefined ? [["p", 1]] : [["vx", Math.sin(angle)], ["vz", Math.cos(angle)]];
+  const parts: [Component, number][] =
+    source.angle === undefined
+      ? [["p", 1]]
+      : [
+          ["vx", Math.sin(angle)],
+          ["vz", Math.cos(angle)],
+        ];
   return parts.flatMap(([component, share]) => {
     const { taps, links } = wiringOf(plan, medium, [{ ...source, component }], [component]);
     return links.map(({ slot, weight }) => ({
@@ -70,7 +83,11 @@ export class ForwardRun {
 
   /** Takes the thread's heap, with `spareWords` left over for the caller. */
   start(machine: Machine, spareWords = 0): void {
-    this.propagator = new Propagator(this.stage, machine, this.words - propagatorWords(this.stage) + spareWords);
+    this.propagator = new Propagator(
+      this.stage,
+      machine,
+      this.words - propagatorWords(this.stage) + spareWords,
+    );
     this.velocities.attach(this.propagator);
     this.pressures.attach(this.propagator);
     this.source = [this.propagator.putTaps(this.taps, "source"), this.propagator.heap.put(this.series)];
@@ -85,7 +102,10 @@ export class ForwardRun {
   ): void {
     const describe = (step: number): Step => ({
       box: this.boxAt(step),
-      [this.shot.source.angle === undefined ? "stressSources" : "forces"]: [this.source[0], this.source[1] + step],
+      [this.shot.source.angle === undefined ? "stressSources" : "forces"]: [
+        this.source[0],
+        this.source[1] + step,
+      ],
       velocityReceivers: step < this.recorded ? undefined : this.velocities.port("receiver", step),
       pressureReceivers: step < this.recorded ? undefined : this.pressures.port("receiver", step),
       ...more?.(step, step >= this.recorded),

@@ -1,7 +1,14 @@
 /** The fields of one shot in the heap, and the means to step them. */
 import { LINE_WORDS, type Heap } from "../../kernel/heap.js";
 import type { Machine } from "../../parallel/executor.js";
-import { DILATATION, foldCoefficients, layoutOf, SLIP, type Folding, type Layout } from "../codegen/layout.js";
+import {
+  DILATATION,
+  foldCoefficients,
+  layoutOf,
+  SLIP,
+  type Folding,
+  type Layout,
+} from "../codegen/layout.js";
 import { STEP, TAP_WORDS } from "../codegen/wave-program.js";
 import { EQUATIONS, isNormal } from "../physics/equations.js";
 import { stepped } from "../physics/relaxation.js";
@@ -51,12 +58,20 @@ export type TapRole = "receiver" | "source" | "dilatation";
 /** The rows of the step table. */
 export const STEPS_AT_ONCE = 1024;
 
-export const tapListWords = (layout: Layout, taps: number): number => layout.rows + 2 * taps * TAP_WORDS + 2 * LINE_WORDS;
+export const tapListWords = (layout: Layout, taps: number): number =>
+  layout.rows + 2 * taps * TAP_WORDS + 2 * LINE_WORDS;
 
 /** The words that a propagator takes for itself. */
 export function propagatorWords({ layout, medium }: Stage): number {
   const mirrors = medium.mirrors.reduce((sum, pairs) => sum + 2 * pairs.length, layout.rows);
-  return layout.words + mirrors + tapListWords(layout, medium.slips.length) + layout.rows + STEPS_AT_ONCE * STEP.words + 6 * LINE_WORDS;
+  return (
+    layout.words +
+    mirrors +
+    tapListWords(layout, medium.slips.length) +
+    layout.rows +
+    STEPS_AT_ONCE * STEP.words +
+    6 * LINE_WORDS
+  );
 }
 
 export class Propagator {
@@ -78,14 +93,30 @@ export class Propagator {
     floats.fill(0, this.heap.allocate(layout.words), layout.sumsFrom);
     for (const [name, values] of Object.entries(medium.coefficients)) {
       if (folding[name]) floats[layout.scalars[name]] = folding[name].factor;
-      else for (let row = 0; row < rows; row++) floats.set(values.subarray(row * columns, (row + 1) * columns), planes[name] + row * pitch);
+      else
+        for (let row = 0; row < rows; row++)
+          floats.set(values.subarray(row * columns, (row + 1) * columns), planes[name] + row * pitch);
     }
     const { instant, delayed, decays, shares } = stepped(plan.relaxation, plan.steps.step);
-    const solids = decays.flatMap((decay, i): [string, number][] => [[`decay${i}`, decay], [`share${i}`, shares[i]]]);
-    const scalars = { instant, delayed, aspect: plan.grid.x.step / plan.grid.z.step, ...Object.fromEntries(solids) };
+    const solids = decays.flatMap((decay, i): [string, number][] => [
+      [`decay${i}`, decay],
+      [`share${i}`, shares[i]],
+    ]);
+    const scalars = {
+      instant,
+      delayed,
+      aspect: plan.grid.x.step / plan.grid.z.step,
+      ...Object.fromEntries(solids),
+    };
     for (const [name, value] of Object.entries(scalars)) floats[layout.scalars[name]] = value;
-    floats.set(layerProfile(plan.border.x, rows, [left, left + nx - 1], plan.steps.step, plan.band.peak), layout.profiles.x);
-    floats.set(layerProfile(plan.border.z, columns, [top, top + nz - 1], plan.steps.step, plan.band.peak), layout.profiles.z);
+    floats.set(
+      layerProfile(plan.border.x, rows, [left, left + nx - 1], plan.steps.step, plan.band.peak),
+      layout.profiles.x,
+    );
+    floats.set(
+      layerProfile(plan.border.z, columns, [top, top + nz - 1], plan.steps.step, plan.band.peak),
+      layout.profiles.z,
+    );
     this.table = this.heap.allocate(STEPS_AT_ONCE * STEP.words);
     this.contacts = this.putContacts();
   }
@@ -95,7 +126,11 @@ export class Propagator {
     const address = (plane: string, { row, column }: { row: number; column: number }): number =>
       layout.planes[plane] + row * layout.pitch + column;
     const pairs = medium.mirrors.flatMap((list, row) =>
-      list.map(([{ name }, above, image]) => ({ row, ints: [above, image].map((column) => address(name, { row, column })), floats: [] })),
+      list.map(([{ name }, above, image]) => ({
+        row,
+        ints: [above, image].map((column) => address(name, { row, column })),
+        floats: [],
+      })),
     );
     const strains = medium.slips.map((slip) => ({
       row: slip.cell.row,
@@ -105,9 +140,16 @@ export class Propagator {
     const forces = medium.slips.map(({ cell, component, row, column, weights }) => ({
       row,
       ints: [address(component, { row, column }), address("sxz", cell)],
-      floats: weights.map((weight, k) => weight && -weight * medium.coefficients[`b${component}`][row * layout.columns + column + k]),
+      floats: weights.map(
+        (weight, k) =>
+          weight && -weight * medium.coefficients[`b${component}`][row * layout.columns + column + k],
+      ),
     }));
-    return { mirrors: this.putList(pairs, 2), slipForces: this.putList(forces, TAP_WORDS), slipStrains: this.putList(strains, TAP_WORDS) };
+    return {
+      mirrors: this.putList(pairs, 2),
+      slipForces: this.putList(forces, TAP_WORDS),
+      slipStrains: this.putList(strains, TAP_WORDS),
+    };
   }
 
   /** Everything that a checkpoint has to hold, as a view. */
@@ -118,9 +160,14 @@ export class Propagator {
   /** Gives the list's address, or 0 if it is empty. */
   putTaps(taps: readonly Tap[], role: TapRole): number {
     const { medium, layout } = this.stage;
-    const normals = EQUATIONS[layout.equation].stresses.filter(({ field }) => isNormal(field)).map(({ field }) => field.name);
+    const normals = EQUATIONS[layout.equation].stresses
+      .filter(({ field }) => isNormal(field))
+      .map(({ field }) => field.name);
     const entries = taps.flatMap(({ component, row, column, weights, slot }) => {
-      const entry = (plane: string, factor: (k: number) => number): { row: number; ints: number[]; floats: number[] } => ({
+      const entry = (
+        plane: string,
+        factor: (k: number) => number,
+      ): { row: number; ints: number[]; floats: number[] } => ({
         row,
         ints: [layout.planes[plane] + row * layout.pitch + column, slot],
         floats: weights.map((weight, k) => weight && weight * factor(k)),
@@ -130,12 +177,19 @@ export class Propagator {
         return (role === "dilatation" ? [DILATATION] : normals).map((plane) =>
           entry(plane, () => (role === "source" ? -1 : -1 / normals.length)),
         );
-      return [entry(component, (k) => (role === "source" ? medium.coefficients[`b${component}`][row * layout.columns + column + k] : 1))];
+      return [
+        entry(component, (k) =>
+          role === "source" ? medium.coefficients[`b${component}`][row * layout.columns + column + k] : 1,
+        ),
+      ];
     });
     return this.putList(entries, TAP_WORDS);
   }
 
-  private putList(entries: { row: number; ints: readonly number[]; floats: readonly number[] }[], words: number): number {
+  private putList(
+    entries: { row: number; ints: readonly number[]; floats: readonly number[] }[],
+    words: number,
+  ): number {
     if (entries.length === 0) return 0;
     const { rows } = this.stage.layout;
     const list = this.heap.allocate(rows + 1 + entries.length * words);
@@ -151,12 +205,22 @@ export class Propagator {
   }
 
   /** Does the steps [from, to), and tells `onProgress` now and then which it has reached. */
-  run(from: number, to: number, describe: (step: number) => Step, onProgress: (step: number) => void, dilatation = false): void {
+  run(
+    from: number,
+    to: number,
+    describe: (step: number) => Step,
+    onProgress: (step: number) => void,
+    dilatation = false,
+  ): void {
     const { layout, schedule } = this.stage;
     for (let first = from; first < to; first += STEPS_AT_ONCE) {
       const count = Math.min(to - first, STEPS_AT_ONCE);
       for (let i = 0; i < count; i++) this.putStep(this.table + i * STEP.words, describe(first + i));
-      runSteps({ variant: { layout, dilatation }, schedule, table: this.table, count }, this.machine, (done) => onProgress(first + done));
+      runSteps(
+        { variant: { layout, dilatation }, schedule, table: this.table, count },
+        this.machine,
+        (done) => onProgress(first + done),
+      );
     }
   }
 
@@ -167,10 +231,12 @@ export class Propagator {
       const box = step[key];
       if (box) ints.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], address + STEP[key]);
     }
-    for (const key of ["store", "illumination", "stiffness", "loss"] as const) ints[address + STEP[key]] = step[key] ?? 0;
+    for (const key of ["store", "illumination", "stiffness", "loss"] as const)
+      ints[address + STEP[key]] = step[key] ?? 0;
     for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const)
       ints.set(step[key] ?? [], address + STEP[key]);
-    for (const key of ["mirrors", "slipForces", "slipStrains"] as const) ints[address + STEP[key]] = this.contacts[key];
+    for (const key of ["mirrors", "slipForces", "slipStrains"] as const)
+      ints[address + STEP[key]] = this.contacts[key];
   }
 
   /** A rough measure of the kinetic energy, from a lattice of nodes. */
@@ -180,7 +246,8 @@ export class Propagator {
     let sum = 0;
     for (let row = 0; row < rows; row += 7) {
       const [x, z] = [planes.vx + row * pitch, planes.vz + row * pitch];
-      for (let column = 0; column < columns; column += 3) sum += floats[x + column] ** 2 + floats[z + column] ** 2;
+      for (let column = 0; column < columns; column += 3)
+        sum += floats[x + column] ** 2 + floats[z + column] ** 2;
     }
     return sum;
   }

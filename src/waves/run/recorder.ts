@@ -45,10 +45,15 @@ function resamplingProgram(lanes: number): Program {
 const matrices = new Map<string, { forward: BandedMatrix; backward?: BandedMatrix }>();
 
 /** Every shot and iteration of a run uses the same one or two matrices. */
-function matricesFor({ time, band, steps }: WavePlan, delay: number): { forward: BandedMatrix; backward?: BandedMatrix } {
+function matricesFor(
+  { time, band, steps }: WavePlan,
+  delay: number,
+): { forward: BandedMatrix; backward?: BandedMatrix } {
   const key = JSON.stringify([time, band, steps, delay]);
   if (!matrices.has(key) && matrices.size >= 4) matrices.clear();
-  const found = matrices.get(key) ?? { forward: recordingMatrix(time, band, { ...steps, first: steps.first + delay * steps.step }) };
+  const found = matrices.get(key) ?? {
+    forward: recordingMatrix(time, band, { ...steps, first: steps.first + delay * steps.step }),
+  };
   matrices.set(key, found);
   return found;
 }
@@ -76,19 +81,23 @@ export class Recorder {
     const { plan, medium, layout } = stage;
     this.wiring = wiringOf(plan, medium, receivers, kind === "pressure" ? ["p"] : ["vx", "vz"]);
     // An odd number of blocks keeps a column of them from falling into one set of the cache.
-    this.width = this.wiring.slots && (roundUp(this.wiring.slots, SLOT_BLOCK) | SLOT_BLOCK);
+    this.width = this.wiring.slots && roundUp(this.wiring.slots, SLOT_BLOCK) | SLOT_BLOCK;
     this.unit = kind === "pressure" ? IMPEDANCE : 1;
     this.matrices = this.width ? matricesFor(plan, kind === "pressure" ? 0.5 : 0) : undefined;
     const [steps, samples] = [plan.steps.count + 1, plan.time.count];
     const matrixWords = (this.matrices?.forward.weights.length ?? 0) * 1.1 + 4 * (steps + samples);
     this.words =
-      Math.ceil(this.width * (steps + samples) + matrixWords) + 2 * tapListWords(layout, this.wiring.taps.length) + 8 * LINE_WORDS;
+      Math.ceil(this.width * (steps + samples) + matrixWords) +
+      2 * tapListWords(layout, this.wiring.taps.length) +
+      8 * LINE_WORDS;
   }
 
   attach(propagator: Propagator): void {
     const { heap, machine } = (this.propagator = propagator);
     const { steps, time } = this.stage.plan;
-    this.kernels = kernelsFor(machine.compiler, "resampling", () => resamplingProgram(machine.compiler.lanes));
+    this.kernels = kernelsFor(machine.compiler, "resampling", () =>
+      resamplingProgram(machine.compiler.lanes),
+    );
     this.atSteps = heap.allocate(this.width * (steps.count + 1));
     this.atSamples = heap.allocate(this.width * time.count);
     heap.floats.fill(0, this.atSteps, this.atSamples);
@@ -96,13 +105,24 @@ export class Recorder {
 
   /** The taps in a role, and their values at a step. The values at the step after the last are zeros. */
   port(role: TapRole, step: number): Port {
-    return [(this.lists[role] ??= this.propagator.putTaps(this.wiring.taps, role)), this.atSteps + step * this.width];
+    return [
+      (this.lists[role] ??= this.propagator.putTaps(this.wiring.taps, role)),
+      this.atSteps + step * this.width,
+    ];
   }
 
   private multiply({ firsts, offsets, weights }: BandedMatrix, output: number, input: number): void {
     const { heap } = this.propagator;
     const used = heap.used;
-    this.kernels.multiply(output, input, this.width, firsts.length, heap.put(firsts), heap.put(offsets), heap.put(weights));
+    this.kernels.multiply(
+      output,
+      input,
+      this.width,
+      firsts.length,
+      heap.put(firsts),
+      heap.put(offsets),
+      heap.put(weights),
+    );
     heap.used = used;
   }
 
@@ -113,7 +133,8 @@ export class Recorder {
     const [{ floats }, { width }, { count }] = [this.propagator.heap, this, this.stage.plan.time];
     for (const { point, slot, weight } of this.wiring.links) {
       const gain = weight * scale * this.unit;
-      for (let i = point * count, end = i + count, at = this.atSamples + slot; i < end; i++, at += width) traces[i] += gain * floats[at];
+      for (let i = point * count, end = i + count, at = this.atSamples + slot; i < end; i++, at += width)
+        traces[i] += gain * floats[at];
     }
   }
 
@@ -137,10 +158,18 @@ export class Recorder {
     floats.fill(0, this.atSamples, this.atSamples + width * time.count);
     for (const { point, slot, weight } of this.wiring.links) {
       const gain = weight * scale * this.unit;
-      for (let i = point * time.count, end = i + time.count, at = this.atSamples + slot; i < end; i++, at += width)
+      for (
+        let i = point * time.count, end = i + time.count, at = this.atSamples + slot;
+        i < end;
+        i++, at += width
+      )
         floats[at] += gain * traces[i];
     }
-    this.multiply((this.matrices.backward ??= transposed(this.matrices.forward, steps.count)), this.atSteps, this.atSamples);
+    this.multiply(
+      (this.matrices.backward ??= transposed(this.matrices.forward, steps.count)),
+      this.atSteps,
+      this.atSamples,
+    );
     this.kernels.accumulate(this.atSteps, width, steps.count);
   }
 }

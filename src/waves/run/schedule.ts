@@ -26,7 +26,10 @@ const CACHE_BYTES = 6 * 2 ** 20;
 export function skewedSchedule(layout: Layout): Schedule {
   const cachedRows = CACHE_BYTES / (4 * layout.columns * (Object.keys(layout.planes).length - 1));
   const stride = cachedRows > 160 ? 16 : 8;
-  return { depth: clamp(Math.floor((cachedRows - stride) / layout.spaceOrder), 4, 192 / layout.spaceOrder), stride };
+  return {
+    depth: clamp(Math.floor((cachedRows - stride) / layout.spaceOrder), 4, 192 / layout.spaceOrder),
+    stride,
+  };
 }
 
 /** `count` rows of the step table at the address `table`. */
@@ -37,21 +40,27 @@ interface Steps {
   readonly count: number;
 }
 
-const programFor = (variant: Variant, compiler: Compiler): Program => waveProgram(variant, compiler.lanes, compiler.name === "wasm");
+const programFor = (variant: Variant, compiler: Compiler): Program =>
+  waveProgram(variant, compiler.lanes, compiler.name === "wasm");
 
 /** Word 0 of a ledger counts the blocks that have been taken; word b + 1 is the row that block b's front has passed. */
 type Ledger = Int32Array<SharedArrayBuffer>;
 const FINISHED = 2 ** 30;
 
 function waitFor(ledger: Ledger, block: number, row: number): void {
-  for (let passed; (passed = Atomics.load(ledger, block + 1)) < row; ) Atomics.wait(ledger, block + 1, passed);
+  for (let passed; (passed = Atomics.load(ledger, block + 1)) < row;) Atomics.wait(ledger, block + 1, passed);
 }
 
 /** Takes blocks until none is left. */
-function takeBlocks(sweep: Kernel, { variant, schedule, table, count }: Steps, ledger: Ledger, onProgress?: (done: number) => void): void {
+function takeBlocks(
+  sweep: Kernel,
+  { variant, schedule, table, count }: Steps,
+  ledger: Ledger,
+  onProgress?: (done: number) => void,
+): void {
   const { rows, spaceOrder } = variant.layout;
   const { depth, stride } = schedule;
-  for (let block; (block = Atomics.add(ledger, 0, 1)) * depth < count; ) {
+  for (let block; (block = Atomics.add(ledger, 0, 1)) * depth < count;) {
     const [first, end] = [block * depth, Math.min(count, (block + 1) * depth)];
     const lastFront = rows + (end - first) * spaceOrder;
     for (let front = 0; front < lastFront; front += stride) {
@@ -65,13 +74,18 @@ function takeBlocks(sweep: Kernel, { variant, schedule, table, count }: Steps, l
 }
 
 /** Another thread's share of a shot. */
-export const followFront: Task<undefined, Steps & { ledger: Ledger; memory: WebAssembly.Memory; heapName: string }, void> = {
+export const followFront: Task<
+  undefined,
+  Steps & { ledger: Ledger; memory: WebAssembly.Memory; heapName: string },
+  void
+> = {
   name: "follow-front",
   prepare(_, { compiler }) {
     let bound: { key: string; sweep: Kernel } | undefined;
     return ({ ledger, memory, heapName, ...steps }) => {
       const key = heapName + JSON.stringify(steps.variant);
-      if (bound?.key !== key) bound = { key, sweep: compiler.load(programFor(steps.variant, compiler), new Heap(memory)).sweep };
+      if (bound?.key !== key)
+        bound = { key, sweep: compiler.load(programFor(steps.variant, compiler), new Heap(memory)).sweep };
       takeBlocks(bound.sweep, steps, ledger);
     };
   },
@@ -83,7 +97,9 @@ const WORTH_SHARING = 3e7;
 /** Runs the steps in this thread's heap, with whatever help the machine has. */
 export function runSteps(steps: Steps, machine: Machine, onProgress: (done: number) => void): void {
   const { variant, schedule, count } = steps;
-  const { sweep } = kernelsFor(machine.compiler, JSON.stringify(variant), () => programFor(variant, machine.compiler));
+  const { sweep } = kernelsFor(machine.compiler, JSON.stringify(variant), () =>
+    programFor(variant, machine.compiler),
+  );
   const blocks = Math.ceil(count / schedule.depth);
   const ledger = new Int32Array(new SharedArrayBuffer(4 * (blocks + 1)));
   if (variant.layout.rows * variant.layout.columns * count >= WORTH_SHARING)

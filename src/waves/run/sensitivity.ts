@@ -25,7 +25,8 @@ export function jacobianOf({ plan, medium }: Stage, earth: Earth, parameter: Par
     for (let side = 0; side < 2; side++) {
       rock[parameter] = side ? value + change : value - change;
       moduliOf(rock, plan, sides[side]);
-      if (plan.surface) trimModuli(medium.surface, left + Math.floor(node / nz), top + (node % nz), sides[side]);
+      if (plan.surface)
+        trimModuli(medium.surface, left + Math.floor(node / nz), top + (node % nz), sides[side]);
     }
     for (let modulus = 0; modulus < MODULI; modulus++) {
       const slope = (sides[1][modulus] - sides[0][modulus]) / (2 * change);
@@ -41,12 +42,18 @@ export const wantedFor = ({ plan }: Stage, jacobians: readonly Jacobian[]): Want
 });
 
 /** One of the layout's sums at the user's nodes, times a factor. */
-export function sumAtNodes({ layout }: Stage, heap: Float32Array, name: string, factor: number): Float32Array {
+export function sumAtNodes(
+  { layout }: Stage,
+  heap: Float32Array,
+  name: string,
+  factor: number,
+): Float32Array {
   const { nx, nz, imagePitch, sums } = layout;
   const values = new Float32Array(nx * nz);
   if (!(name in sums)) return values;
   for (let ix = 0, node = 0; ix < nx; ix++) {
-    for (let iz = 0, at = sums[name] + (ix + 1) * imagePitch + 1; iz < nz; iz++) values[node++] = factor * heap[at++];
+    for (let iz = 0, at = sums[name] + (ix + 1) * imagePitch + 1; iz < nz; iz++)
+      values[node++] = factor * heap[at++];
   }
   return values;
 }
@@ -84,10 +91,22 @@ function shearSums({ layout, medium }: Stage, heap: Float32Array): [Float32Array
 }
 
 /** The gradient for each Jacobian, from the sums that an adjoint run left in the heap and the factor that it gave. */
-export function gradientsOf(stage: Stage, heap: Float32Array, factor: number, jacobians: readonly Jacobian[]): Float32Array[] {
+export function gradientsOf(
+  stage: Stage,
+  heap: Float32Array,
+  factor: number,
+  jacobians: readonly Jacobian[],
+): Float32Array[] {
   const byModulus: Float32Array[] = [];
   [byModulus[C55], byModulus[AS0]] = shearSums(stage, heap);
-  const names: Record<number, string> = { [C11]: "c11", [C13]: "c13", [C33]: "c33", [I11]: "i11", [I13]: "i13", [I33]: "i33" };
+  const names: Record<number, string> = {
+    [C11]: "c11",
+    [C13]: "c13",
+    [C33]: "c33",
+    [I11]: "i11",
+    [I13]: "i13",
+    [I33]: "i33",
+  };
   return jacobians.map((jacobian) => {
     const gradient = new Float32Array(nodeCount(stage.plan.grid));
     const scale = (factor * differenceScale(stage.plan)) / IMPEDANCE;

@@ -17,10 +17,16 @@ export interface Snapshot {
 const MIDPOINT = [150 / 256, -25 / 256, 3 / 256];
 
 /** Adds the component as it is now, times `weight`. */
-function expose({ stage: { layout }, propagator, scale }: ForwardRun, { component, values }: Snapshot, weight: number): void {
+function expose(
+  { stage: { layout }, propagator, scale }: ForwardRun,
+  { component, values }: Snapshot,
+  weight: number,
+): void {
   const { left, top, nx, nz, pitch, planes } = layout;
   const { floats } = propagator.heap;
-  const normals = EQUATIONS[layout.equation].stresses.filter(({ field }) => isNormal(field)).map(({ field }) => planes[field.name]);
+  const normals = EQUATIONS[layout.equation].stresses
+    .filter(({ field }) => isNormal(field))
+    .map(({ field }) => planes[field.name]);
   const stride = COMPONENT_FIELDS[component].x ? pitch : 1;
   const terms: [number, number][] =
     component === "p"
@@ -31,7 +37,8 @@ function expose({ stage: { layout }, propagator, scale }: ForwardRun, { componen
         ]);
   for (const [address, share] of terms) {
     for (let ix = 0; ix < nx; ix++) {
-      for (let iz = 0; iz < nz; iz++) values[ix * nz + iz] += weight * scale * share * floats[address + (left + ix) * pitch + top + iz];
+      for (let iz = 0; iz < nz; iz++)
+        values[ix * nz + iz] += weight * scale * share * floats[address + (left + ix) * pitch + top + iz];
     }
   }
 }
@@ -48,7 +55,11 @@ export function runWithSnapshots(
     components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })),
   );
   const exposures = snapshots.flatMap((snapshot) => {
-    const position = clamp(indexOf(steps, snapshot.time) - (snapshot.component === "p" ? 0.5 : 0), 0, steps.count - 2);
+    const position = clamp(
+      indexOf(steps, snapshot.time) - (snapshot.component === "p" ? 0.5 : 0),
+      0,
+      steps.count - 2,
+    );
     return [0, 1].map((later) => ({
       snapshot,
       step: Math.floor(position) + later,

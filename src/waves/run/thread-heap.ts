@@ -30,4 +30,7 @@ export function kernelsFor(compiler: Compiler, key: string, write: () => Program
 }
 
 /** The borrowed heap as another thread can take it. A memory loses its identity on the way, so it has a name. */
-export const lentHeap = (): { memory: WebAssembly.Memory; heapName: string } => ({ memory: (heap as Heap).memory, heapName });
+export const lentHeap = (): { memory: WebAssembly.Memory; heapName: string } => ({
+  memory: (heap as Heap).memory,
+  heapName,
+});

@@ -12,23 +12,61 @@ const SPEED_ALLOWANCE = 1.05;
 /** The earliest time at which a wave from [first, last] can be at each index, going at the fastest speed there. */
 function arrivals(speeds: Float64Array, first: number, last: number, cell: number): Float64Array {
   const times = new Float64Array(speeds.length);
-  for (let i = last + 1; i < speeds.length; i++) times[i] = times[i - 1] + cell / (SPEED_ALLOWANCE * Math.max(speeds[i], speeds[i - 1]));
-  for (let i = first - 1; i >= 0; i--) times[i] = times[i + 1] + cell / (SPEED_ALLOWANCE * Math.max(speeds[i], speeds[i + 1]));
+  for (let i = last + 1; i < speeds.length; i++)
+    times[i] = times[i - 1] + cell / (SPEED_ALLOWANCE * Math.max(speeds[i], speeds[i - 1]));
+  for (let i = first - 1; i >= 0; i--)
+    times[i] = times[i + 1] + cell / (SPEED_ALLOWANCE * Math.max(speeds[i], speeds[i + 1]));
   return times;
 }
 
-export function reachedBoxes({ grid, steps }: WavePlan, medium: Medium, taps: readonly Tap[]): (step: number) => Box {
-  function spans(speeds: Float64Array, starts: number[], length: number, cell: number, multiple: number): [number, number][] {
-    let first = Math.max(0, starts.reduce((a, b) => Math.min(a, b), speeds.length - 1));
-    let last = Math.min(speeds.length - 1, starts.reduce((a, b) => Math.max(a, b + length), first));
+export function reachedBoxes(
+  { grid, steps }: WavePlan,
+  medium: Medium,
+  taps: readonly Tap[],
+): (step: number) => Box {
+  function spans(
+    speeds: Float64Array,
+    starts: number[],
+    length: number,
+    cell: number,
+    multiple: number,
+  ): [number, number][] {
+    let first = Math.max(
+      0,
+      starts.reduce((a, b) => Math.min(a, b), speeds.length - 1),
+    );
+    let last = Math.min(
+      speeds.length - 1,
+      starts.reduce((a, b) => Math.max(a, b + length), first),
+    );
     const times = arrivals(speeds, first, last, cell);
     return Array.from({ length: steps.count }, (_, step) => {
       while (first > 0 && times[first - 1] <= step * steps.step) first--;
       while (last < speeds.length - 1 && times[last + 1] <= step * steps.step) last++;
-      return [Math.max(0, Math.floor((first - MARGIN) / multiple) * multiple), Math.min(speeds.length, roundUp(last + MARGIN, multiple))];
+      return [
+        Math.max(0, Math.floor((first - MARGIN) / multiple) * multiple),
+        Math.min(speeds.length, roundUp(last + MARGIN, multiple)),
+      ];
     });
   }
-  const rows = spans(medium.rowSpeeds, taps.map((tap) => tap.row), 1, grid.x.step, 2);
-  const columns = spans(medium.columnSpeeds, taps.map((tap) => tap.column), taps[0]?.weights.length ?? 0, grid.z.step, LINE_WORDS);
-  return (step) => ({ rowFrom: rows[step][0], rowTo: rows[step][1], columnFrom: columns[step][0], columnTo: columns[step][1] });
+  const rows = spans(
+    medium.rowSpeeds,
+    taps.map((tap) => tap.row),
+    1,
+    grid.x.step,
+    2,
+  );
+  const columns = spans(
+    medium.columnSpeeds,
+    taps.map((tap) => tap.column),
+    taps[0]?.weights.length ?? 0,
+    grid.z.step,
+    LINE_WORDS,
+  );
+  return (step) => ({
+    rowFrom: rows[step][0],
+    rowTo: rows[step][1],
+    columnFrom: columns[step][0],
+    columnTo: columns[step][1],
+  });
 }

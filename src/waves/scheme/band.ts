@@ -21,13 +21,15 @@ export interface Band {
 
 export function bandOf({ time, samples }: Wavelet): Band {
   const amplitude = largestMagnitude(samples);
-  if (!(amplitude > 0 && amplitude < Infinity)) throw new DataError("the wavelet is all zeros, or holds NaN. Give one with a signal.");
+  if (!(amplitude > 0 && amplitude < Infinity))
+    throw new DataError("the wavelet is all zeros, or holds NaN. Give one with a signal.");
   const size = fftSize(Math.max(4096, 4 * samples.length));
   const { re, im } = realFft(samples, size);
   const spectrum = re.map((value, i) => Math.hypot(value, im[i]));
   const top = largestMagnitude(spectrum);
   const hertz = (index: number): number => index / (size * time.step);
-  const lastAbove = (level: number): number => hertz(spectrum.findLastIndex((value) => value >= level * top) + 1);
+  const lastAbove = (level: number): number =>
+    hertz(spectrum.findLastIndex((value) => value >= level * top) + 1);
   const high = lastAbove(0.033);
   // A wavelet with a mean, such as a Gaussian or a spike, has no lower edge and no peak of its own.
   const low = Math.max(hertz(spectrum.findIndex((value) => value >= 0.15 * top)), high / 30);
@@ -38,7 +40,10 @@ export function bandOf({ time, samples }: Wavelet): Band {
     high,
     highest: Math.min(lastAbove(3e-4), 2 * high),
     onset: valueAt(time, samples.findIndex(sounds)),
-    centre: valueAt(time, samples.findIndex((value) => Math.abs(value) === amplitude)),
+    centre: valueAt(
+      time,
+      samples.findIndex((value) => Math.abs(value) === amplitude),
+    ),
     end: valueAt(time, samples.findLastIndex(sounds)),
   };
 }

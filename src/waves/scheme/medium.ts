@@ -51,7 +51,10 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
       const inside = row >= left && row < left + nx && column >= top && column < top + nz;
       const rock = rockAt(inside ? earth : borderEarth, nearestNode(domain, row, column));
       moduliOf(rock, plan, moduli);
-      const stiffest = Math.max(moduli[C11] + relaxation.unrelaxed * moduli[I11], moduli[C33] + relaxation.unrelaxed * moduli[I33]);
+      const stiffest = Math.max(
+        moduli[C11] + relaxation.unrelaxed * moduli[I11],
+        moduli[C33] + relaxation.unrelaxed * moduli[I33],
+      );
       rowSpeeds[row] = Math.max(rowSpeeds[row], Math.sqrt(stiffest / rock.rho));
       columnSpeeds[column] = Math.max(columnSpeeds[column], Math.sqrt(stiffest / rock.rho));
       if (plan.surface) trimModuli(surface, row, column, moduli);
@@ -75,7 +78,8 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
       bvx[node] = buoyancy / (density[node] + density[node + right]);
       bvz[node] = buoyancy / (density[node] + density[node + below]);
       // The harmonic mean vanishes beside a fluid, which lets the sea floor slip.
-      const compliance = 1 / shear[node] + 1 / shear[node + right] + 1 / shear[node + below] + 1 / shear[node + right + below];
+      const compliance =
+        1 / shear[node] + 1 / shear[node + right] + 1 / shear[node + below] + 1 / shear[node + right + below];
       const stiffness = (4 * scale * surface.filled(row, column)) / compliance;
       const loss =
         (shearAttenuation[node] +
@@ -90,16 +94,39 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
 
   const all: Record<string, Float32Array> = { bvx, bvz, c11, c13, c33, c55, d11, d13, d33, d55 };
   const kinds = relaxation.solids.length > 0 ? ["c", "d"] : ["c"];
-  const names = ["bvx", "bvz", ...kinds.flatMap((kind) => stiffnessesOf(equation).map((stiffness) => kind + stiffness))];
+  const names = [
+    "bvx",
+    "bvz",
+    ...kinds.flatMap((kind) => stiffnessesOf(equation).map((stiffness) => kind + stiffness)),
+  ];
   const mirrors = Array.from({ length: rows }, (_, row) =>
-    plan.surface ? equation.velocities.flatMap(({ field }) => trimMasses(plan, surface, field, row, all[`b${field.name}`])) : [],
+    plan.surface
+      ? equation.velocities.flatMap(({ field }) =>
+          trimMasses(plan, surface, field, row, all[`b${field.name}`]),
+        )
+      : [],
   );
   const coefficients = Object.fromEntries(names.map((name) => [name, all[name]]));
-  return { coefficients, surface, mirrors, slips: slipsOf(plan, shear, c55), shear, shearAttenuation, rowSpeeds, columnSpeeds };
+  return {
+    coefficients,
+    surface,
+    mirrors,
+    slips: slipsOf(plan, shear, c55),
+    shear,
+    shearAttenuation,
+    rowSpeeds,
+    columnSpeeds,
+  };
 }
 
 /** Applies the free surface to one row of a buoyancy, and gives the row's mirrored pairs. Each of a pair has half the mass. */
-function trimMasses(plan: WavePlan, surface: Surface, field: Field, row: number, buoyancy: Float32Array): [Field, number, number][] {
+function trimMasses(
+  plan: WavePlan,
+  surface: Surface,
+  field: Field,
+  row: number,
+  buoyancy: Float32Array,
+): [Field, number, number][] {
   const { columns } = plan.domain;
   const values = buoyancy.subarray(row * columns, (row + 1) * columns);
   for (let column = 0; column < columns; column++) {

@@ -50,7 +50,8 @@ export interface WavePlan extends Constitution {
   readonly domain: Domain;
 }
 
-const isUsed = (field: Float32Array | undefined): boolean => field !== undefined && field.some((value) => value !== 0);
+const isUsed = (field: Float32Array | undefined): boolean =>
+  field !== undefined && field.some((value) => value !== 0);
 
 /** The slowest wave's velocity and the fastest's. */
 function velocityRange({ fields: { vp, vs } }: Earth): [number, number] {
@@ -74,10 +75,14 @@ function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relax
   if (sum === 0 && request.headroom?.lowestQ === undefined) return LOSSLESS;
   const { referenceFrequency, qLaw = "constant", qBand = [band.low, band.high] } = request;
   if (referenceFrequency === undefined) {
-    throw new UsageError(`${earth.name} has Q, so give --reference-frequency HZ: the frequency at which its velocities hold.`);
+    throw new UsageError(
+      `${earth.name} has Q, so give --reference-frequency HZ: the frequency at which its velocities hold.`,
+    );
   }
   if (qLaw === "nondispersive") {
-    throw new UsageError("the nondispersive Q law is not causal, so it cannot be stepped in time. Use --q-law constant or sls.");
+    throw new UsageError(
+      "the nondispersive Q law is not causal, so it cannot be stepped in time. Use --q-law constant or sls.",
+    );
   }
   // The fit is exact for the rocks that hold most of the loss, unless the lossiest would then drift by more than 3%.
   return qLaw === "sls"
@@ -91,14 +96,26 @@ const ALLOWED_DRIFT = 0.003;
 function chooseOrder({ x, z }: Grid, band: Band, slowest: number, duration: number): SpaceOrder {
   const omega = 2 * Math.PI * 1.5 * band.peak;
   // Even in the shortest record a wave travels for the length of the wavelet.
-  const travel = Math.max(3 / band.peak, Math.min(duration, Math.hypot(x.count * x.step, z.count * z.step) / slowest));
-  return (3 / 640) * ((omega * Math.max(x.step, z.step)) / slowest) ** 4 * omega * travel < ALLOWED_DRIFT ? 4 : 8;
+  const travel = Math.max(
+    3 / band.peak,
+    Math.min(duration, Math.hypot(x.count * x.step, z.count * z.step) / slowest),
+  );
+  return (3 / 640) * ((omega * Math.max(x.step, z.step)) / slowest) ** 4 * omega * travel < ALLOWED_DRIFT
+    ? 4
+    : 8;
 }
 
 /** Points in the shortest wavelength below which errors pass a few per cent. */
 const FEWEST_POINTS: Record<SpaceOrder, number> = { 4: 5, 8: 3.3 };
 
-function warnOfSampling(earth: Earth, time: Axis, band: Band, order: SpaceOrder, slowest: number, reporter: Reporter): void {
+function warnOfSampling(
+  earth: Earth,
+  time: Axis,
+  band: Band,
+  order: SpaceOrder,
+  slowest: number,
+  reporter: Reporter,
+): void {
   const spacing = Math.max(earth.grid.x.step, earth.grid.z.step);
   const needed = slowest / band.high / FEWEST_POINTS[order];
   if (spacing > needed) {
@@ -119,7 +136,10 @@ function warnOfSampling(earth: Earth, time: Axis, band: Band, order: SpaceOrder,
 
 function chooseSurface(earth: Earth, { freeSurface, topography }: WaveRequest): Float64Array | undefined {
   const { x, z } = earth.grid;
-  const outside = topography?.findIndex((depth) => !(depth >= z.first - z.step / 2 && depth <= lastValue(z) - 4 * z.step)) ?? -1;
+  const outside =
+    topography?.findIndex(
+      (depth) => !(depth >= z.first - z.step / 2 && depth <= lastValue(z) - 4 * z.step),
+    ) ?? -1;
   if (topography && outside >= 0) {
     throw new DataError(
       `the surface at x = ${rounded(valueAt(x, outside))} m is at z = ${rounded(topography[outside])} m, but ${earth.name} allows ` +
@@ -134,18 +154,23 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   const { grid, fields } = earth;
   const { time } = request;
   const shear = isUsed(fields.vs);
-  const anisotropic = [fields.epsilon, fields.delta].some(isUsed) || (!!fields.qp && [fields.epsilon_q, fields.delta_q].some(isUsed));
+  const anisotropic =
+    [fields.epsilon, fields.delta].some(isUsed) ||
+    (!!fields.qp && [fields.epsilon_q, fields.delta_q].some(isUsed));
   const equation = shear || anisotropic ? "elastic" : "acoustic";
   const [slowest, fastest] = velocityRange(earth);
   const wavelet = bandOf(request.wavelet);
   const relaxation = chooseRelaxation(earth, request, wavelet);
   const constitution = { pivotShift: relaxation.pivotShift, isotropicFluids: shear || !anisotropic };
   checkRocks(earth, relaxation, constitution, reporter);
-  const spaceOrder = request.spaceOrder ?? chooseOrder(grid, wavelet, slowest, lastValue(time) - wavelet.centre);
+  const spaceOrder =
+    request.spaceOrder ?? chooseOrder(grid, wavelet, slowest, lastValue(time) - wavelet.centre);
   warnOfSampling(earth, time, wavelet, spaceOrder, slowest, reporter);
   const surface = chooseSurface(earth, request);
 
-  const limit = longestStableStep(earth, relaxation, constitution, spaceOrder, request.headroom) * (request.topography ? 0.9 : 1);
+  const limit =
+    longestStableStep(earth, relaxation, constitution, spaceOrder, request.headroom) *
+    (request.topography ? 0.9 : 1);
   if (request.timeStep !== undefined && request.timeStep > limit) {
     throw new DataError(
       `--time-step ${request.timeStep} is unstable in ${earth.name}: the limit at order ${spaceOrder} is ${rounded(0.995 * limit, 3)} s. ` +
@@ -157,20 +182,48 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   const dt = request.timeStep ?? Math.min(0.95 * limit, LONGEST_STEP / carried);
   const band = { ...wavelet, highest: Math.min(carried, LONGEST_STEP / dt) };
   const first = Math.min(request.wavelet.time.first, band.onset - reachOf(band));
-  const steps = { first, step: dt, count: Math.max(2, Math.ceil((lastValue(time) + reachOf(band) - first) / dt) + 1) };
+  const steps = {
+    first,
+    step: dt,
+    count: Math.max(2, Math.ceil((lastValue(time) + reachOf(band) - first) / dt) + 1),
+  };
   // Coarsely sampled residuals have images above their Nyquist frequency, which must not alias onto the signal.
   const storeRate = (time.step * band.highest > 1 / 3 ? 3.1 : 2.3) * band.highest;
 
-  const layer = (axis: "x" | "z"): Layer => designLayer(earth, axis, { ...constitution, freeSurface: !!surface, cells: request.border });
+  const layer = (axis: "x" | "z"): Layer =>
+    designLayer(earth, axis, { ...constitution, freeSurface: !!surface, cells: request.border });
   const border = { x: layer("x"), z: layer("z") };
   const domain = domainOf(grid, { x: border.x.cells, z: border.z.cells }, !!surface);
   const storeEvery = Math.max(1, Math.floor(1 / (storeRate * dt)));
-  return { ...constitution, grid, time, band, equation, relaxation, spaceOrder, steps, storeEvery, border, surface, domain };
+  return {
+    ...constitution,
+    grid,
+    time,
+    band,
+    equation,
+    relaxation,
+    spaceOrder,
+    steps,
+    storeEvery,
+    border,
+    surface,
+    domain,
+  };
 }
 
 /** One line for the user. */
-export function describePlan({ equation, relaxation: { solids }, spaceOrder, steps, domain, border }: WavePlan): string {
-  const physics = solids.length === 0 ? equation : `visco${equation} with ${solids.length} solid${solids.length > 1 ? "s" : ""}`;
+export function describePlan({
+  equation,
+  relaxation: { solids },
+  spaceOrder,
+  steps,
+  domain,
+  border,
+}: WavePlan): string {
+  const physics =
+    solids.length === 0
+      ? equation
+      : `visco${equation} with ${solids.length} solid${solids.length > 1 ? "s" : ""}`;
   const size = `${domain.nx} × ${domain.nz} nodes in a border of ${border.x.cells} × ${border.z.cells}`;
   return `${physics}, order ${spaceOrder}, ${size}, ${steps.count} steps of ${rounded(1000 * steps.step, 3)} ms`;
 }

@@ -4,7 +4,17 @@
  * guided waves in layers or under a free surface. There a little plain damping is added, which keeps reciprocity.
  */
 import type { Earth } from "../../data/earth.js";
-import { C11, C13, C33, C55, christoffel, MODULI, moduliOf, rockAt, type Constitution } from "../physics/material.js";
+import {
+  C11,
+  C13,
+  C33,
+  C55,
+  christoffel,
+  MODULI,
+  moduliOf,
+  rockAt,
+  type Constitution,
+} from "../physics/material.js";
 import { GAP } from "./domain.js";
 
 /** The border across one axis. */
@@ -26,18 +36,30 @@ const GUIDED_WAVE_SPONGE = 0.06;
 /** The fastest growth of a plane wave in the layer, as a share of d (Bécache, Fauqueux and Joly's condition, measured). */
 function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
   const shear = (across: number, along: number): number =>
-    christoffel(moduli[C11], moduli[C13], moduli[C33], moduli[C55], axis === "x" ? across : along, axis === "x" ? along : across)[1];
+    christoffel(
+      moduli[C11],
+      moduli[C13],
+      moduli[C33],
+      moduli[C55],
+      axis === "x" ? across : along,
+      axis === "x" ? along : across,
+    )[1];
   let worst = 0;
   for (let angle = 0.05; angle < Math.PI / 2; angle += 0.1) {
     const [across, along] = [Math.cos(angle), Math.sin(angle)];
     const here = shear(across, along);
-    if (here > 1e-6 * moduli[C33]) worst = Math.max(worst, -Math.log(shear(1.001 * across, along) / here) / 0.002);
+    if (here > 1e-6 * moduli[C33])
+      worst = Math.max(worst, -Math.log(shear(1.001 * across, along) / here) / 0.002);
   }
   return worst;
 }
 
 /** Fits a layer to the rocks along the two edges that `axis` crosses. `cells` overrules its width. */
-export function designLayer(earth: Earth, axis: "x" | "z", settings: Constitution & { freeSurface: boolean; cells?: number }): Layer {
+export function designLayer(
+  earth: Earth,
+  axis: "x" | "z",
+  settings: Constitution & { freeSurface: boolean; cells?: number },
+): Layer {
   const [nx, nz] = [earth.grid.x.count, earth.grid.z.count];
   const length = axis === "x" ? nz : nx;
   const edges = axis === "x" ? [0, (nx - 1) * nz] : settings.freeSurface ? [nz - 1] : [0, nz - 1];
@@ -52,12 +74,15 @@ export function designLayer(earth: Earth, axis: "x" | "z", settings: Constitutio
       [slowestShear, fastestShear] = [Math.min(slowestShear, rock.vs), Math.max(fastestShear, rock.vs)];
       backward = Math.max(backward, 1.3 * backwardShare(moduli, axis));
     }
-    const guides = fastestShear > 1.2 * slowestShear || (axis === "x" && settings.freeSurface && fastestShear > 0);
+    const guides =
+      fastestShear > 1.2 * slowestShear || (axis === "x" && settings.freeSurface && fastestShear > 0);
     if (guides) guided = GUIDED_WAVE_SPONGE;
   }
   // A wave that grazes the layer is absorbed as exp(−cells²/length); and plain damping reflects unless it comes on slowly.
   const along = (length * earth.grid[axis === "x" ? "z" : "x"].step) / earth.grid[axis].step;
-  const cells = settings.cells ?? Math.round(Math.max(12, 1.2 * Math.sqrt(along)) + Math.min(40, 200 * backward + 100 * guided));
+  const cells =
+    settings.cells ??
+    Math.round(Math.max(12, 1.2 * Math.sqrt(along)) + Math.min(40, 200 * backward + 100 * guided));
   return { cells, damping: (STRENGTH * fastest) / earth.grid[axis].step, backward, guided };
 }
 
@@ -69,7 +94,13 @@ export const PROFILES = 6;
  * The layer's coefficients along an axis of `count` points, whose part inside the user's grid is [first, last].
  * A derivative g becomes g + ψ, after ψ ← DECAY·ψ + GAIN·g; and each new value of a field is multiplied by SPONGE.
  */
-export function layerProfile(layer: Layer, count: number, [first, last]: readonly number[], dt: number, peak: number): Float32Array {
+export function layerProfile(
+  layer: Layer,
+  count: number,
+  [first, last]: readonly number[],
+  dt: number,
+  peak: number,
+): Float32Array {
   const profile = new Float32Array(PROFILES * count);
   for (const half of [0, 1]) {
     for (let i = 0; i < count; i++) {
@@ -79,7 +110,9 @@ export function layerProfile(layer: Layer, count: number, [first, last]: readonl
       const decay = 1 / (1 + damping + 2 * Math.PI * FREQUENCY_SHIFT * peak * dt);
       profile[(DECAY + half) * count + i] = decay;
       profile[(GAIN + half) * count + i] = -damping * decay;
-      profile[(SPONGE + half) * count + i] = Math.exp(-damping * (layer.backward * depth + layer.guided * depth ** 4));
+      profile[(SPONGE + half) * count + i] = Math.exp(
+        -damping * (layer.backward * depth + layer.guided * depth ** 4),
+      );
     }
   }
   return profile;

@@ -41,7 +41,12 @@ const REACH = TAP_LENGTH / 2;
 function sincSpread(position: number): Spread {
   const snapped = Math.abs(position - Math.round(position)) < 1e-6 ? Math.round(position) : position;
   const column = Math.floor(snapped) + 1 - REACH;
-  return { column, weights: Array.from({ length: TAP_LENGTH }, (_, k) => windowedSinc(column + k - snapped, REACH, KAISER_SHAPE)) };
+  return {
+    column,
+    weights: Array.from({ length: TAP_LENGTH }, (_, k) =>
+      windowedSinc(column + k - snapped, REACH, KAISER_SHAPE),
+    ),
+  };
 }
 
 /** Lagrange's weights from the nodes first..last: as many on each side as the nearer end allows, and three to extrapolate. */
@@ -51,7 +56,8 @@ function polynomialSpread(position: number, first: number, last: number): Spread
   const column = clamp(Math.floor(position) + 1 - (count >> 1), first, last + 1 - count);
   const weight = (k: number): number => {
     let product = 1;
-    for (let other = 0; other < count; other++) if (other !== k) product *= (position - column - other) / (k - other);
+    for (let other = 0; other < count; other++)
+      if (other !== k) product *= (position - column - other) / (k - other);
     return product;
   };
   return { column, weights: Array.from({ length: TAP_LENGTH }, (_, k) => (k < count ? weight(k) : 0)) };
@@ -60,18 +66,29 @@ function polynomialSpread(position: number, first: number, last: number): Spread
 /** Under the free surface of a fluid the images are exact: vz is even about it, and p and vx are odd. */
 function mirroredSpread({ column, weights }: Spread, field: Field, surface: number): Spread {
   const at = (node: number): number => weights[node - column] ?? 0;
-  const fold = (node: number): number => (field.z ? at(node) + at(2 * surface - 1 - node) : at(node) - at(2 * surface - node));
+  const fold = (node: number): number =>
+    field.z ? at(node) + at(2 * surface - 1 - node) : at(node) - at(2 * surface - node);
   return { column: surface, weights: Array.from({ length: TAP_LENGTH }, (_, k) => fold(surface + k)) };
 }
 
 /** The weights down one row for a point at the fractional column `depth`. */
-function columnSpread(plan: WavePlan, medium: Medium, field: Field, row: number, depth: number, sinc: (at: number) => Spread): Spread {
+function columnSpread(
+  plan: WavePlan,
+  medium: Medium,
+  field: Field,
+  row: number,
+  depth: number,
+  sinc: (at: number) => Spread,
+): Spread {
   const { columns } = plan.domain;
-  const fluid = (column: number): boolean => medium.shear[row * columns + clamp(column, 0, columns - 1)] === 0;
+  const fluid = (column: number): boolean =>
+    medium.shear[row * columns + clamp(column, 0, columns - 1)] === 0;
   const pressure = field.x + field.z === 0;
   const { firstColumn } = medium.surface;
   // Stress is whole only where all four cells around the node are earth.
-  const surface = pressure ? Math.max(firstColumn(vx, row - 1), firstColumn(vx, row)) : firstColumn(field, row);
+  const surface = pressure
+    ? Math.max(firstColumn(vx, row - 1), firstColumn(vx, row))
+    : firstColumn(field, row);
   const position = Math.max(depth, surface) - field.z / 2;
   // Exactly at the sea floor, a hydrophone is in the water and a geophone is in the rock.
   const home = Math.round(Math.max(depth, surface) + (pressure ? -1e-6 : 1e-6));
@@ -83,10 +100,13 @@ function columnSpread(plan: WavePlan, medium: Medium, field: Field, row: number,
   const spread = sinc(position);
   const clearBelow = spread.column + TAP_LENGTH - 1 <= last;
   if (plan.surface && first <= surface) {
-    if (fluid(home) && plan.isotropicFluids && clearBelow && spread.column <= surface) return mirroredSpread(spread, field, surface);
+    if (fluid(home) && plan.isotropicFluids && clearBelow && spread.column <= surface)
+      return mirroredSpread(spread, field, surface);
     first = surface + (pressure ? 1 : 0);
   }
-  return spread.column >= first && clearBelow ? spread : polynomialSpread(position, first, Math.max(first, last));
+  return spread.column >= first && clearBelow
+    ? spread
+    : polynomialSpread(position, first, Math.max(first, last));
 }
 
 /** `point` in the links is an index into `points`; those whose component is not wanted are left out. */
@@ -118,7 +138,12 @@ export function wiringOf(
       if (weight === 0) return;
       if (!lineAt.has(key)) {
         lineAt.set(key, lines.length);
-        lines.push({ component, row, slot: lines.length, ...columnSpread(plan, medium, field, row, target, sinc) });
+        lines.push({
+          component,
+          row,
+          slot: lines.length,
+          ...columnSpread(plan, medium, field, row, target, sinc),
+        });
       }
       links.push({ point, slot: lineAt.get(key) as number, weight });
     });
@@ -162,5 +187,7 @@ export function checkPoints(plan: WavePlan, points: readonly Point[], name: (ind
 
 /** `name` says which shot it is: "line.sgy: shot 3". */
 export function checkShot(plan: WavePlan, { source, receivers }: Shot, name: string): void {
-  checkPoints(plan, [source, ...receivers], (i) => (i === 0 ? `${name}: the source` : `${name}: the receiver of trace ${i}`));
+  checkPoints(plan, [source, ...receivers], (i) =>
+    i === 0 ? `${name}: the source` : `${name}: the receiver of trace ${i}`,
+  );
 }

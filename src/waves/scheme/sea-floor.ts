@@ -18,10 +18,15 @@ export interface Slip {
 }
 
 /** `shear` is C55 at the nodes and `cellShear` at the cells. */
-export function slipsOf({ domain: { rows, columns }, spaceOrder, grid }: WavePlan, shear: Float32Array, cellShear: Float32Array): Slip[] {
+export function slipsOf(
+  { domain: { rows, columns }, spaceOrder, grid }: WavePlan,
+  shear: Float32Array,
+  cellShear: Float32Array,
+): Slip[] {
   const weights = DIFFERENCE_WEIGHTS[spaceOrder].map((weight) => weight / DIFFERENCE_WEIGHTS[spaceOrder][0]);
   const reach = weights.length;
-  const wet = (cell: number): boolean => shear[cell] * shear[cell + 1] * shear[cell + columns] * shear[cell + columns + 1] === 0;
+  const wet = (cell: number): boolean =>
+    shear[cell] * shear[cell + 1] * shear[cell + columns] * shear[cell + columns + 1] === 0;
 
   /** The change to a difference across the cell, for the nodes from 1 − reach on; undefined if no water is in reach. */
   function correction(cell: number, stride: number): number[] | undefined {
@@ -29,10 +34,14 @@ export function slipsOf({ domain: { rows, columns }, spaceOrder, grid }: WavePla
     while (first > 1 - reach && !wet(cell + (first - 1) * stride)) first--;
     while (last < reach && !wet(cell + last * stride)) last++;
     if (last - first === 2 * reach - 1) return undefined;
-    const image = (node: number): number => (node < first ? image(2 * first - 1 - node) : node > last ? image(2 * last + 1 - node) : node);
+    const image = (node: number): number =>
+      node < first ? image(2 * first - 1 - node) : node > last ? image(2 * last + 1 - node) : node;
     const change = Array<number>(TAP_LENGTH).fill(0);
     weights.forEach((weight, k) => {
-      for (const [node, signed] of [[k + 1, weight], [-k, -weight]]) {
+      for (const [node, signed] of [
+        [k + 1, weight],
+        [-k, -weight],
+      ]) {
         change[node + reach - 1] -= signed;
         change[image(node) + reach - 1] += signed;
       }

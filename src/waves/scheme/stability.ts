@@ -5,7 +5,21 @@ import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { rounded } from "../../messages/words.js";
 import { DIFFERENCE_WEIGHTS, type SpaceOrder } from "../physics/equations.js";
-import { AS0, C11, C13, C33, C55, christoffel, I11, I13, I33, MODULI, moduliOf, rockAt, type Constitution } from "../physics/material.js";
+import {
+  AS0,
+  C11,
+  C13,
+  C33,
+  C55,
+  christoffel,
+  I11,
+  I13,
+  I33,
+  MODULI,
+  moduliOf,
+  rockAt,
+  type Constitution,
+} from "../physics/material.js";
 import { relaxationAt, type Relaxation } from "../physics/relaxation.js";
 
 /** How far an inversion may take the earth from the one that the plan is made for. */
@@ -24,7 +38,12 @@ export class BlowUpError extends DataError {
 const LOWEST_Q = 2;
 
 /** Refuses rocks that no time step can follow, and warns of ones in which waves may gain energy. */
-export function checkRocks(earth: Earth, relaxation: Relaxation, constitution: Constitution, reporter: Reporter): void {
+export function checkRocks(
+  earth: Earth,
+  relaxation: Relaxation,
+  constitution: Constitution,
+  reporter: Reporter,
+): void {
   const place = (node: number): string => `${earth.name}: at ${placeOfNode(earth.grid, node)}`;
   // At too low a Q the solids also leave no stiffness at zero frequency.
   const lowestQ = Math.max(LOWEST_Q, -1.1 * relaxationAt(relaxation, 0).re);
@@ -40,13 +59,21 @@ export function checkRocks(earth: Earth, relaxation: Relaxation, constitution: C
       );
     }
     if (!constitution.isotropicFluids && rock.delta > rock.epsilon + 1e-6) {
-      throw new DataError(`${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`);
+      throw new DataError(
+        `${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`,
+      );
     }
     if (!(moduli[C13] ** 2 <= moduli[C11] * moduli[C33] * (1 + 1e-5))) {
-      throw new DataError(`${place(node)}, vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.`);
+      throw new DataError(
+        `${place(node)}, vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.`,
+      );
     }
     const i55 = 2 * moduli[C55] * moduli[AS0];
-    if (gaining < 0 && Math.abs(moduli[I13] + i55) > (Math.sqrt(moduli[I11] * moduli[I33]) + i55) * (1 + 1e-5)) gaining = node;
+    if (
+      gaining < 0 &&
+      Math.abs(moduli[I13] + i55) > (Math.sqrt(moduli[I11] * moduli[I33]) + i55) * (1 + 1e-5)
+    )
+      gaining = node;
   }
   if (gaining >= 0) {
     reporter.warn(
@@ -73,10 +100,12 @@ export function longestStableStep(
   const moduli = new Float64Array(MODULI);
   /** The largest wavenumber along one axis, over the square root of the density. */
   function wavenumber(node: number, index: number, count: number, stride: number, step: number): number {
-    const at = (offset: number): number => density[node + (clamp(index + offset, 0, count - 1) - index) * stride];
+    const at = (offset: number): number =>
+      density[node + (clamp(index + offset, 0, count - 1) - index) * stride];
     let sum = 0;
     for (let k = 0; k < weights.length; k++) {
-      sum += Math.abs(weights[k]) * (Math.sqrt(2 / (at(k) + at(k + 1))) + Math.sqrt(2 / (at(-k) + at(-k - 1))));
+      sum +=
+        Math.abs(weights[k]) * (Math.sqrt(2 / (at(k) + at(k + 1))) + Math.sqrt(2 / (at(-k) + at(-k - 1))));
     }
     return sum / step;
   }

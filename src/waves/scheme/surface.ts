@@ -27,7 +27,9 @@ export function surfaceOf(depths: Float64Array | undefined, grid: Grid, domain: 
     const depth = depths[Math.floor(x)] + (x % 1) * (depths[Math.ceil(x)] - depths[Math.floor(x)]);
     return domain.top + (depth - grid.z.first) / grid.z.step;
   };
-  const tops = Int32Array.from({ length: domain.rows }, (_, row) => Math.max(-1, Math.round(depthAt(row + 0.5))));
+  const tops = Int32Array.from({ length: domain.rows }, (_, row) =>
+    Math.max(-1, Math.round(depthAt(row + 0.5))),
+  );
   const topOf = (row: number): number => tops[clamp(row, 0, domain.rows - 1)];
   return {
     depthAt,
@@ -47,7 +49,8 @@ export function trimModuli({ filled }: Surface, row: number, column: number, mod
   if (left + right === 4) return;
   const [c11, c13, c33, i11, i13, i33] = [C11, C13, C33, I11, I13, I33].map((modulus) => moduli[modulus]);
   const solid = moduli[C55] > 0;
-  for (const modulus of [C11, C13, C33, I11, I13, I33]) moduli[modulus] *= solid && left + right === 3 ? 0.75 : 0;
+  for (const modulus of [C11, C13, C33, I11, I13, I33])
+    moduli[modulus] *= solid && left + right === 3 ? 0.75 : 0;
   if (!solid || left + right !== 2) return;
   const level = left === 1;
   const ratio = c13 / (level ? c33 : c11);
@@ -56,10 +59,17 @@ export function trimModuli({ filled }: Surface, row: number, column: number, mod
 }
 
 /** The columns of one row that are tied in pairs: [above the surface, its image below]. `reach` is the stencil's. */
-export function mirrorPairs(surface: Surface, field: Field, row: number, reach: number, columns: number): [number, number][] {
+export function mirrorPairs(
+  surface: Surface,
+  field: Field,
+  row: number,
+  reach: number,
+  columns: number,
+): [number, number][] {
   const first = surface.firstColumn(field, row);
   let highest = first - (reach - 1);
-  for (let other = row - reach; other <= row + reach; other++) highest = Math.min(highest, surface.firstColumn({ x: 0, z: 0 }, other));
+  for (let other = row - reach; other <= row + reach; other++)
+    highest = Math.min(highest, surface.firstColumn({ x: 0, z: 0 }, other));
   const pairs: [number, number][] = [];
   for (let above = first - 1; above >= Math.max(0, highest); above--) {
     const image = 2 * first - field.z - above;

@@ -23,10 +23,12 @@ export const LONGEST_STEP = 0.15;
 export const reachOf = (band: Band): number => 1.7 / band.highest;
 
 /** A gentle low-pass keeps the matrix narrow. The source is divided by it, so that it leaves no mark. */
-const windowAt = (frequency: number, band: Band): number => Math.exp(-((frequency / (1.5 * band.highest)) ** 4));
+const windowAt = (frequency: number, band: Band): number =>
+  Math.exp(-((frequency / (1.5 * band.highest)) ** 4));
 const WINDOW_END = 2.8;
 
-const trueFrequency = (frequency: number, dt: number): number => Math.sin(Math.PI * frequency * dt) / (Math.PI * dt);
+const trueFrequency = (frequency: number, dt: number): number =>
+  Math.sin(Math.PI * frequency * dt) / (Math.PI * dt);
 
 /** The values to inject at the times `steps`, so that the traces come out as this wavelet's. */
 export function sourceSeries({ time, samples }: Wavelet, band: Band, steps: Axis): Float64Array {
@@ -39,15 +41,20 @@ export function sourceSeries({ time, samples }: Wavelet, band: Band, steps: Axis
     const actual = trueFrequency(frequency, dt);
     if (actual > 1.7 * band.highest || actual >= 0.5 / time.step) break;
     // Horner's rule gives the wavelet's spectrum at that frequency, about its first sample.
-    const [cos, sin] = [Math.cos(2 * Math.PI * actual * time.step), -Math.sin(2 * Math.PI * actual * time.step)];
+    const [cos, sin] = [
+      Math.cos(2 * Math.PI * actual * time.step),
+      -Math.sin(2 * Math.PI * actual * time.step),
+    ];
     let [a, b] = [0, 0];
     for (let i = used - 1; i >= 0; i--) {
       const turned = a * cos - b * sin + samples[i];
       b = a * sin + b * cos;
       a = turned;
     }
-    const gain = ((time.step / dt) * Math.exp(-((actual / (1.4 * band.highest)) ** 16))) / windowAt(actual, band);
-    const phase = 2 * Math.PI * (frequency * (steps.first - band.centre) - actual * (time.first - band.centre));
+    const gain =
+      ((time.step / dt) * Math.exp(-((actual / (1.4 * band.highest)) ** 16))) / windowAt(actual, band);
+    const phase =
+      2 * Math.PI * (frequency * (steps.first - band.centre) - actual * (time.first - band.centre));
     re[k] = gain * (a * Math.cos(phase) - b * Math.sin(phase));
     im[k] = gain * (a * Math.sin(phase) + b * Math.cos(phase));
   }
@@ -55,7 +62,8 @@ export function sourceSeries({ time, samples }: Wavelet, band: Band, steps: Axis
 }
 
 /** The stepped waves run ahead, the highest frequencies by this share of the time since the source fired. */
-const leadOf = (band: Band, dt: number): number => 1 - Math.sqrt(1 - Math.min(1, (Math.PI * 2.2 * band.highest * dt) ** 2));
+const leadOf = (band: Band, dt: number): number =>
+  1 - Math.sqrt(1 - Math.min(1, (Math.PI * 2.2 * band.highest * dt) ** 2));
 
 /** About how many weights the recording matrix has. */
 export const matrixWeights = (record: Axis, band: Band, steps: Axis): number =>
@@ -83,7 +91,10 @@ export function recordingMatrix(record: Axis, band: Band, steps: Axis): BandedMa
       im[k] = gain * Math.sin(phase);
     }
     const [from, to] = [Math.max(0, first), Math.max(0, Math.min(steps.count, last + 1))];
-    return { first: from, weights: inverseRealFft({ re, im }).slice(from - first, Math.max(from, to) - first) };
+    return {
+      first: from,
+      weights: inverseRealFft({ re, im }).slice(from - first, Math.max(from, to) - first),
+    };
   });
   const offsets = new Int32Array(rows.length + 1);
   rows.forEach((row, i) => (offsets[i + 1] = offsets[i] + row.weights.length));
@@ -101,7 +112,8 @@ export function transposed({ firsts, offsets, weights }: BandedMatrix, columns: 
     }
   });
   const starts = new Int32Array(columns + 1);
-  for (let column = 0; column < columns; column++) starts[column + 1] = starts[column] + to[column] - from[column];
+  for (let column = 0; column < columns; column++)
+    starts[column + 1] = starts[column] + to[column] - from[column];
   const result = new Float32Array(starts[columns]);
   firsts.forEach((first, row) => {
     for (let i = offsets[row], column = first; i < offsets[row + 1]; i++, column++)

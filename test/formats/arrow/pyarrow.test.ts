@@ -58,7 +58,14 @@ for table in ipc.open_stream("ours.arrows").read_all(), ipc.open_file("ours.arro
     names = ["samples", "sample_interval", "first_time", "offset", "cdp"]
     assert table.schema.field("samples").type == pa.list_(pa.float32(), 50)
     print(json.dumps([[str(table.schema.field(name).type) for name in names[1:]], *(table[name][1].as_py() for name in names)]))`);
-    const row = [["double", "double", "int32", "int32"], expectedSamples(2, 50).slice(50), 0.002, 0.02, 125, 0];
+    const row = [
+      ["double", "double", "int32", "int32"],
+      expectedSamples(2, 50).slice(50),
+      0.002,
+      0.02,
+      125,
+      0,
+    ];
     expect(
       found
         .trim()
@@ -71,7 +78,10 @@ for table in ipc.open_stream("ours.arrows").read_all(), ipc.open_file("ours.arro
     "writes traces that seisq reads without metadata: %s",
     async (name) => {
       const got = await read(readFileSync(path(name)));
-      expect([got.time, got.values]).toEqual([{ count: 50, step: 0.002, first: 0.02 }, expectedSamples(5, 50)]);
+      expect([got.time, got.values]).toEqual([
+        { count: 50, step: 0.002, first: 0.02 },
+        expectedSamples(5, 50),
+      ]);
     },
   );
 
@@ -81,7 +91,8 @@ for table in ipc.open_stream("ours.arrows").read_all(), ipc.open_file("ours.arro
   });
 
   it("writes Zstandard, which seisq reads where Node can and otherwise refuses by name", async () => {
-    if ("zstdDecompressSync" in zlib) expect((await readPath(path("zstd"))).values).toEqual(expectedSamples(5, 50));
+    if ("zstdDecompressSync" in zlib)
+      expect((await readPath(path("zstd"))).values).toEqual(expectedSamples(5, 50));
     else await expect(readPath(path("zstd"))).rejects.toThrow(/Zstandard.*LZ4/);
   });
 
@@ -99,12 +110,17 @@ after.validate(full=True)
 same = lambda name: after[name].equals(before[name]) or name in ("view", "category") and after[name].to_pylist() == before[name].to_pylist()
 print([name for name in before.column_names if name not in after.column_names or not same(name)])`);
     expect(changed).toBe("['nested']\n");
-    expect(run("seisq headers back.h5 --keys label,category")).toMatch(/^label,category\na,near\n"é,=b",far\n/);
+    expect(run("seisq headers back.h5 --keys label,category")).toMatch(
+      /^label,category\na,near\n"é,=b",far\n/,
+    );
   });
 
   it("notices when the seisq before it fails between two batches", () => {
     const one = madeSegy();
-    writeFileSync(path("cut.sgy"), Buffer.concat([one, ...Array(1000).fill(one.subarray(3600))]).subarray(0, -1));
+    writeFileSync(
+      path("cut.sgy"),
+      Buffer.concat([one, ...Array(1000).fill(one.subarray(3600))]).subarray(0, -1),
+    );
     run("seisq convert < cut.sgy > failed.arrows || true");
     expect(script('print(ipc.open_stream("failed.arrows").read_next_batch().num_rows > 0)')).toBe("True\n");
     expect(() => script('ipc.open_stream("failed.arrows").read_all()')).toThrow(/Expected to read 8/);

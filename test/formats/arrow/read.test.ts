@@ -16,8 +16,16 @@ it("LZ4 batches unpack to their samples", async () => {
 
 it("another program's columns keep their values, and a null header is 0", async () => {
   const { headers, column, values } = await fixture("pyarrow-traces.arrows");
-  expect([values, column("offset")]).toEqual([[1, 2, 3, 4, 5, 0], [1, 0, 3]]);
-  expect(headers).toMatchObject({ label: ["a", null, "c"], category: ["n", "f", "n"], good: [true, null, false], when: [1n, 2n, 3n] });
+  expect([values, column("offset")]).toEqual([
+    [1, 2, 3, 4, 5, 0],
+    [1, 0, 3],
+  ]);
+  expect(headers).toMatchObject({
+    label: ["a", null, "c"],
+    category: ["n", "f", "n"],
+    good: [true, null, false],
+    when: [1n, 2n, 3n],
+  });
 });
 
 it("a header that comes and goes between batches keeps each batch's values", async () => {

@@ -20,7 +20,10 @@ const earth = {
   kind: "earth",
   name: "e.h5",
   grid: { x: { count: 3, step: 12.5, first: -100 }, z: { count: 2, step: 0.1, first: 5 } },
-  fields: { vp: Float32Array.of(1500, 2000, 1500, 2100, 1500, 2200), qp: Float32Array.of(Infinity, 20, Infinity, 30, Infinity, 40) },
+  fields: {
+    vp: Float32Array.of(1500, 2000, 1500, 2100, 1500, 2200),
+    qp: Float32Array.of(Infinity, 20, Infinity, 30, Infinity, 40),
+  },
   referenceFrequency: 30,
   qLaw: "sls",
   attachments: {
@@ -41,9 +44,14 @@ it("version 1 of the format is still read", async () => {
 
 it("one dataset can be picked, and a cut file says so", async () => {
   const bytes = readFileSync(join(ROOT, "fixtures/earth-1.h5"));
-  expect(await read(bytes, "/start/qp")).toMatchObject({ grid: earth.grid, fields: { qp: earth.attachments["start/qp"].values } });
+  expect(await read(bytes, "/start/qp")).toMatchObject({
+    grid: earth.grid,
+    fields: { qp: earth.attachments["start/qp"].values },
+  });
   await expect(read(bytes, "/vs")).rejects.toThrow(/no dataset \/vs, but has .*\/vp \[3, 2\]/);
-  await expect(read(bytes.subarray(0, 3000))).rejects.toThrow(`e.h5: the file is cut short: it has 3000 of ${bytes.length} bytes.`);
+  await expect(read(bytes.subarray(0, 3000))).rejects.toThrow(
+    `e.h5: the file is cut short: it has 3000 of ${bytes.length} bytes.`,
+  );
 });
 
 describe.skipIf(!python)("with h5py", () => {
@@ -54,7 +62,8 @@ describe.skipIf(!python)("with h5py", () => {
 
   it("it reads what we write, scales included", async () => {
     await writeEarth(earth, space.path("ours.h5"));
-    const code = "f = h5py.File('ours.h5'); v = f['vp']; print(v.dtype, v[2, 1], v.dims[0][0][1], v.dims[1][0].name, f.attrs['dx'], f.attrs['q_law'])";
+    const code =
+      "f = h5py.File('ours.h5'); v = f['vp']; print(v.dtype, v[2, 1], v.dims[0][0][1], v.dims[1][0].name, f.attrs['dx'], f.attrs['q_law'])";
     expect(run(code)).toBe("float32 2200.0 -87.5 /z 12.5 sls\n");
   });
 
@@ -79,7 +88,10 @@ f = make('lzf'); f.create_dataset('vp', data=np.ones((50, 50)), compression='lzf
     const load = (name) => read(readFileSync(space.path(`${name}.h5`)));
     for (const name of ["attributes", "bigendian", "transposed", "kilometres"]) {
       const { grid, fields } = await load(name);
-      expect([grid, fields], name).toEqual([{ x: { count: 3, step: 10, first: 0 }, z: { count: 2, step: 5, first: 0 } }, { vp: earth.fields.vp }]);
+      expect([grid, fields], name).toEqual([
+        { x: { count: 3, step: 10, first: 0 }, z: { count: 2, step: 5, first: 0 } },
+        { vp: earth.fields.vp },
+      ]);
     }
     await expect(load("uneven")).rejects.toThrow("/x must rise in even steps");
     await expect(load("shapes")).rejects.toThrow("Fields share one grid");

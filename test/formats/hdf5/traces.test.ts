@@ -65,8 +65,13 @@ print(json.dumps([str(traces.dtype), traces[:].ravel().tolist(), traces.dims[1][
       COUNTING,
       [1, 1, 1, 2, 2, 2],
     ]);
-    expect(await readPath(path("many.h5:/one"))).toMatchObject({ count: 1, values: COUNTING, time: { step: NaN } });
-    for (const name of ["many.h5:/flat", "many.h5:flat"]) expect((await readPath(path(name))).time.step).toBe(0.002);
+    expect(await readPath(path("many.h5:/one"))).toMatchObject({
+      count: 1,
+      values: COUNTING,
+      time: { step: NaN },
+    });
+    for (const name of ["many.h5:/flat", "many.h5:flat"])
+      expect((await readPath(path(name))).time.step).toBe(0.002);
   });
 
   it.each([
@@ -78,5 +83,7 @@ print(json.dumps([str(traces.dtype), traces[:].ravel().tolist(), traces.dims[1][
     ["uneven.h5", /even steps/],
     ["newer.h5", /version 2 .*Upgrade/],
     ["short.h5", /2 values for 4 traces/],
-  ])("can write %s, which is refused with the cause", (name, message) => expect(readPath(path(name))).rejects.toThrow(message));
+  ])("can write %s, which is refused with the cause", (name, message) =>
+    expect(readPath(path(name))).rejects.toThrow(message),
+  );
 });

@@ -61,18 +61,34 @@ it("further axes give the geometry and the shots", async () => {
 it("a cube is written with the axes that it came with, even after a pipe", async () => {
   const open = (bytes) => readSource(sourceOf(bytes, "made"), { warn: () => undefined });
   const piped = await through(path("cube.arrows"), await open(madeRsf(CUBE)));
-  const header = (await through(path("cube.rsf"), await open(piped.bytes), { strict: true })).bytes.toString().split(/\s+/);
+  const header = (await through(path("cube.rsf"), await open(piped.bytes), { strict: true })).bytes
+    .toString()
+    .split(/\s+/);
   expect(header).toEqual(
-    expect.arrayContaining(["n2=3", "d2=0.05", "o2=0.1", 'unit2="km"', "n3=2", "o3=1000", 'label3="Shot"', "esize=4"]),
+    expect.arrayContaining([
+      "n2=3",
+      "d2=0.05",
+      "o2=0.1",
+      'unit2="km"',
+      "n3=2",
+      "o3=1000",
+      'label3="Shot"',
+      "esize=4",
+    ]),
   );
 });
 
 it("a pair that was moved finds its samples and headers beside it", async () => {
-  await through(path("pair.rsf"), someTraces({}, { cdp: Int32Array.of(4, 5, 9), pick: Int32Array.of(1, 2, 3) }), {
-    command: "seisq window n3=5",
-  });
+  await through(
+    path("pair.rsf"),
+    someTraces({}, { cdp: Int32Array.of(4, 5, 9), pick: Int32Array.of(1, 2, 3) }),
+    {
+      command: "seisq window n3=5",
+    },
+  );
   mkdirSync(path("moved"));
-  for (const name of ["pair.rsf", "pair.rsf@", "pair_headers.rsf"]) renameSync(path(name), path(`moved/${name}`));
+  for (const name of ["pair.rsf", "pair.rsf@", "pair_headers.rsf"])
+    renameSync(path(name), path(`moved/${name}`));
   const got = await readPath(path("moved/pair.rsf"));
   expect([got.count, got.column("cdp"), got.column("pick")]).toEqual([3, [4, 5, 9], [1, 2, 3]]);
   renameSync(path("moved/pair.rsf@"), path("gone"));
@@ -83,20 +99,27 @@ it("an RSF stream carries the trace headers, and ends with exactly its samples",
   writeFileSync(path("in.sgy"), madeSegy({ header: (trace) => ({ 189: ["i32", 3 * trace] }) }));
   run("seisq convert in.sgy --format rsf > stream");
   const stream = readFileSync(path("stream"));
-  expect(stream.subarray(stream.indexOf("\f\f\x04") + 3).equals(bytesOf(Float32Array, expectedSamples(5, 50)))).toBe(true);
+  expect(
+    stream.subarray(stream.indexOf("\f\f\x04") + 3).equals(bytesOf(Float32Array, expectedSamples(5, 50))),
+  ).toBe(true);
   expect((await read(stream)).column("iline")).toEqual([0, 3, 6, 9, 12]);
 });
 
-it.skipIf(!hasShared)("Madagascar's own files hold the traces and headers of the SEG-Y that they were made from", async () => {
-  const segy = await readPath(shared("reference/peers/gather.sgy"));
-  for (const name of ["gather_raw.rsf", "gather.rsf", "gather.su"]) {
-    const other = await readPath(shared(`reference/peers/${name}`));
-    expect([other.time, other.values, other.column("gx"), other.column("offset")]).toEqual([
-      segy.time,
-      segy.values,
-      segy.column("gx"),
-      segy.column("offset"),
+it.skipIf(!hasShared)(
+  "Madagascar's own files hold the traces and headers of the SEG-Y that they were made from",
+  async () => {
+    const segy = await readPath(shared("reference/peers/gather.sgy"));
+    for (const name of ["gather_raw.rsf", "gather.rsf", "gather.su"]) {
+      const other = await readPath(shared(`reference/peers/${name}`));
+      expect([other.time, other.values, other.column("gx"), other.column("offset")]).toEqual([
+        segy.time,
+        segy.values,
+        segy.column("gx"),
+        segy.column("offset"),
+      ]);
+    }
+    expect((await readPath(shared("reference/peers/pair.rsf"))).column("offset")).toEqual([
+      100, 150, 200, 250,
     ]);
-  }
-  expect((await readPath(shared("reference/peers/pair.rsf"))).column("offset")).toEqual([100, 150, 200, 250]);
-});
+  },
+);

@@ -25,7 +25,9 @@ it.each(
 
 it("packed samples are one's-complement mantissas, each times its own power of two", async () => {
   const data = Buffer.from(Int16Array.of(0x3210, 5, ~5, 100, ~0).buffer);
-  expect((await read(madeSeg2([{ strings: [], format: 3, samples: 4, data }]))).values).toEqual([5, -10, 400, 0]);
+  expect((await read(madeSeg2([{ strings: [], format: 3, samples: 4, data }]))).values).toEqual([
+    5, -10, 400, 0,
+  ]);
 });
 
 it("strings become headers, with lengths in metres and samples as stored", async () => {
@@ -38,7 +40,10 @@ it("strings become headers, with lengths in metres and samples as stored", async
     "CHANNEL_NUMBER 9",
   ];
   const got = await read(
-    madeSeg2([seg2Trace(0, { strings })], ["UNITS FEET", "ACQUISITION_DATE 22/Mar/2022", "ACQUISITION_TIME 13:58:30"]),
+    madeSeg2(
+      [seg2Trace(0, { strings })],
+      ["UNITS FEET", "ACQUISITION_DATE 22/Mar/2022", "ACQUISITION_TIME 13:58:30"],
+    ),
   );
   const { offset, receiverZ } = positionsOf(got, got.metadata);
   expect([got.time.first, offset[0], receiverZ[0], got.values]).toEqual([
@@ -67,13 +72,17 @@ it("many files are one line, in which every shot has a number of its own", () =>
   const shot = (strings) => madeSeg2([0, 1].map((trace) => seg2Trace(trace, { strings })));
   writeFileSync(path("a.dat"), shot(["SHOT_SEQUENCE_NUMBER 7"]));
   writeFileSync(path("b.dat"), shot(["SHOT_SEQUENCE_NUMBER 7", "DELAY 0.002"]));
-  expect(run("seisq convert a.dat b.dat -o line.sgy; seisq headers line.sgy --keys tracl,fldr,tracf,delrt")).toBe(
-    "tracl,fldr,tracf,delrt\n1,7,1,0\n2,7,2,0\n3,8,1,2\n4,8,2,2\n",
-  );
+  expect(
+    run("seisq convert a.dat b.dat -o line.sgy; seisq headers line.sgy --keys tracl,fldr,tracf,delrt"),
+  ).toBe("tracl,fldr,tracf,delrt\n1,7,1,0\n2,7,2,0\n3,8,1,2\n4,8,2,2\n");
 });
 
 it("the descaling factor survives SU, which calls it unscale", () => {
   writeFileSync(path("c.dat"), madeSeg2([seg2Trace(0, { strings: ["DESCALING_FACTOR 4.2704E-005"] })]));
-  expect(run("seisq convert c.dat -o c.su; seisq headers c.su --keys unscale")).toBe("unscale\n0.000042704\n");
-  expect(run("seisq convert c.su --format segy | seisq headers --keys tdcm,tdcp")).toBe("tdcm,tdcp\n42704,-9\n");
+  expect(run("seisq convert c.dat -o c.su; seisq headers c.su --keys unscale")).toBe(
+    "unscale\n0.000042704\n",
+  );
+  expect(run("seisq convert c.su --format segy | seisq headers --keys tdcm,tdcp")).toBe(
+    "tdcm,tdcp\n42704,-9\n",
+  );
 });

@@ -12,14 +12,19 @@ const USUAL = expectedSamples(5, 50);
 const REV2 = { 3501: 0x0200, 3297: ["u32", 0x01020304] };
 
 describe("samples", () => {
-  it.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16])("of format %i read alike in both byte orders", async (format) => {
-    const shift = [10, 11, 12, 15, 16].includes(format) ? 150 : -50;
-    for (const little of [false, true]) {
-      const got = await read(madeSegy({ format, little, samples: 51, value: (trace, i) => sampleAt(trace, i) + shift }));
-      expect(got.values).toEqual(expectedSamples(5, 51).map((value) => value + shift));
-      expect([got.column("offset")[2], got.time.step, got.warnings]).toEqual([150, 0.002, ""]);
-    }
-  });
+  it.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 15, 16])(
+    "of format %i read alike in both byte orders",
+    async (format) => {
+      const shift = [10, 11, 12, 15, 16].includes(format) ? 150 : -50;
+      for (const little of [false, true]) {
+        const got = await read(
+          madeSegy({ format, little, samples: 51, value: (trace, i) => sampleAt(trace, i) + shift }),
+        );
+        expect(got.values).toEqual(expectedSamples(5, 51).map((value) => value + shift));
+        expect([got.column("offset")[2], got.time.step, got.warnings]).toEqual([150, 0.002, ""]);
+      }
+    },
+  );
 
   it("with their bytes swapped in pairs are known by revision 2's mark", async () => {
     const bytes = madeSegy({ format: 1, binary: REV2 });
@@ -33,9 +38,12 @@ describe("samples", () => {
       [0xffffff, 0x100000, 0x000001, 0x0abcde, 0].map((f, k) => (k % 2) * 2 ** 31 + e * 2 ** 24 + f),
     ).flat();
     const exact = (bits) =>
-      (bits >= 2 ** 31 ? -1 : 1) * ((bits % 2 ** 24) / 2 ** 24) * 16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
+      (bits >= 2 ** 31 ? -1 : 1) *
+      ((bits % 2 ** 24) / 2 ** 24) *
+      16 ** ((Math.floor(bits / 2 ** 24) % 128) - 64);
     const inRange = words.filter((bits) => Math.abs(exact(bits)) < 3.4e38);
-    const file = (all) => madeSegy({ format: 10, traces: 1, samples: all.length, binary: { 3225: 1 }, value: (_, i) => all[i] });
+    const file = (all) =>
+      madeSegy({ format: 10, traces: 1, samples: all.length, binary: { 3225: 1 }, value: (_, i) => all[i] });
     expect((await read(file(inRange))).values).toEqual(inRange.map((bits) => Math.fround(exact(bits))));
     const beyond = await read(file(words));
     expect(beyond.values.every(Number.isFinite)).toBe(true);
@@ -50,7 +58,9 @@ describe("samples", () => {
   });
 
   it("that lose digits in float32 get a warning", async () => {
-    expect((await read(madeSegy({ format: 2, value: () => 2 ** 24 + 1 }))).warnings).toMatch(/rounded to float32/);
+    expect((await read(madeSegy({ format: 2, value: () => 2 ** 24 + 1 }))).warnings).toMatch(
+      /rounded to float32/,
+    );
   });
 });
 
@@ -77,13 +87,24 @@ describe("ordinary oddities need no option", () => {
       "a junk count of extended text that the file could hold": { binary: { 3501: 0, 3505: 1 }, traces: 20 },
       "text of NULs": { text: Buffer.alloc(3200) },
       "text of EBCDIC blanks": { text: Buffer.alloc(3200, 0x40) },
-      "text of binary junk": { text: Buffer.from(Array.from({ length: 3200 }, (_, i) => (i * i * 31 + i) % 251)) },
+      "text of binary junk": {
+        text: Buffer.from(Array.from({ length: 3200 }, (_, i) => (i * i * 31 + i) % 251)),
+      },
       "text that looks like RSF": { text: Buffer.from("n1=50 esize=4 in=stdin".padEnd(3200)) },
       "extended text": { extended: ["ONE BLOCK OF TEXT", ""] },
-      "extended text of unknown length": { extended: ["((SEG: Location Data))", "((SEG: EndText))"], binary: { 3505: -1 } },
+      "extended text of unknown length": {
+        extended: ["((SEG: Location Data))", "((SEG: EndText))"],
+        binary: { 3505: -1 },
+      },
       trailers: { binary: { ...REV2, 3529: ["i32", 2] }, trailers: 2 },
-      "an unknown number of trailers": { binary: { ...REV2, 3513: ["u64", 5], 3529: ["i32", -1] }, trailers: 2 },
-      "a stated offset of the first trace": { binary: { ...REV2, 3505: 0, 3521: ["u64", 6800] }, extended: [""] },
+      "an unknown number of trailers": {
+        binary: { ...REV2, 3513: ["u64", 5], 3529: ["i32", -1] },
+        trailers: 2,
+      },
+      "a stated offset of the first trace": {
+        binary: { ...REV2, 3505: 0, 3521: ["u64", 6800] },
+        extended: [""],
+      },
     }),
   )("%s", async (_, made) => {
     const got = await read(madeSegy(made));
@@ -93,7 +114,13 @@ describe("ordinary oddities need no option", () => {
 
   it("more than 32,767 samples and microseconds", async () => {
     const got = await read(
-      madeSegy({ traces: 2, samples: 40000, format: 8, binary: { 3217: 50000 }, header: () => ({ 117: 50000 }) }),
+      madeSegy({
+        traces: 2,
+        samples: 40000,
+        format: 8,
+        binary: { 3217: 50000 },
+        header: () => ({ 117: 50000 }),
+      }),
     );
     expect(got.time).toEqual({ count: 40000, step: 0.05, first: 0 });
   });
@@ -104,8 +131,12 @@ describe("ordinary oddities need no option", () => {
   });
 
   it("a disagreement is warned of with both values and the option", async () => {
-    expect((await read(madeSegy({ header: () => ({ 115: 1500 }) }))).warnings).toMatch(/1,500 samples, but 50 .*--input-samples/);
-    expect((await read(madeSegy({ header: () => ({ 117: 4000 }) }))).warnings).toMatch(/2000 µs .* 4000.*--input-dt/);
+    expect((await read(madeSegy({ header: () => ({ 115: 1500 }) }))).warnings).toMatch(
+      /1,500 samples, but 50 .*--input-samples/,
+    );
+    expect((await read(madeSegy({ header: () => ({ 117: 4000 }) }))).warnings).toMatch(
+      /2000 µs .* 4000.*--input-dt/,
+    );
   });
 });
 
@@ -127,12 +158,19 @@ describe("the axis", () => {
 
   it("ignores the time scalar in revision 0, unless told to use it", async () => {
     const bytes = madeSegy({ binary: { 3501: 0 }, header: () => ({ 109: 100, 215: 10 }) });
-    expect(await read(bytes)).toMatchObject({ time: { first: 0.1 }, warnings: expect.stringMatching(/--header-byte sctrh=215/) });
-    expect((await read(bytes, { headerWords: [{ key: "sctrh", byte: 215, type: "int16" }] })).time.first).toBe(1);
+    expect(await read(bytes)).toMatchObject({
+      time: { first: 0.1 },
+      warnings: expect.stringMatching(/--header-byte sctrh=215/),
+    });
+    expect(
+      (await read(bytes, { headerWords: [{ key: "sctrh", byte: 215, type: "int16" }] })).time.first,
+    ).toBe(1);
   });
 
   it("keeps each trace's own start", async () => {
-    expect((await read(madeSegy({ traces: 3, header: (trace) => ({ 109: 250 * trace }) }))).starts).toEqual([0, 0.25, 0.5]);
+    expect((await read(madeSegy({ traces: 3, header: (trace) => ({ 109: 250 * trace }) }))).starts).toEqual([
+      0, 0.25, 0.5,
+    ]);
   });
 
   it("of radar is in picoseconds when the user says that milliseconds are nanoseconds", async () => {
@@ -141,7 +179,12 @@ describe("the axis", () => {
       step: 2e-9,
       first: 5e-9,
     });
-    expect((await read(madeSegy(), { unit: "m", step: 5 })).time).toEqual({ count: 50, step: 5, first: 0, unit: "m" });
+    expect((await read(madeSegy(), { unit: "m", step: 5 })).time).toEqual({
+      count: 50,
+      step: 5,
+      first: 0,
+      unit: "m",
+    });
   });
 
   it("cannot be shared by traces that differ in interval", async () => {
@@ -154,7 +197,9 @@ describe("the axis", () => {
 describe("revision 2", () => {
   it("has long words for the count and the interval", async () => {
     const binary = { ...REV2, 3217: 333, 3269: ["u32", 70000], 3273: ["f64", 1000 / 3] };
-    const got = await read(madeSegy({ traces: 2, samples: 70000, format: 8, binary, header: () => ({ 117: 333 }) }));
+    const got = await read(
+      madeSegy({ traces: 2, samples: 70000, format: 8, binary, header: () => ({ 117: 333 }) }),
+    );
     expect([got.count, got.time.count, got.time.step, got.warnings]).toEqual([2, 70000, 1000 / 3 / 1e6, ""]);
   });
 
@@ -177,7 +222,10 @@ describe("revision 2", () => {
 
   it("lets each trace count its own extra headers", async () => {
     const got = await read(
-      madeSegy({ binary: { ...REV2, 3507: 2 }, extra: (trace) => (trace % 2 ? [{ 157: 2 }, {}] : [{ 157: 1 }]) }),
+      madeSegy({
+        binary: { ...REV2, 3507: 2 },
+        extra: (trace) => (trace % 2 ? [{ 157: 2 }, {}] : [{ 157: 1 }]),
+      }),
     );
     expect(got.values).toEqual(USUAL);
   });
@@ -185,7 +233,9 @@ describe("revision 2", () => {
   it("can move words in a layout stanza", async () => {
     const stanza = `((SEG:Layout:text/xml))\n<segy-layout name="x"><entry name="iline" byte="9" type="int4"/><entry name="offset" byte="37" type="int4"/></segy-layout>`;
     const got = await read(madeSegy({ binary: { ...REV2, 3501: 0x0201 }, extended: [stanza] }));
-    expect([got.column("iline")[0], got.column("offset")[0], got.metadata.text.length]).toEqual([7, 100, 3200]);
+    expect([got.column("iline")[0], got.column("offset")[0], got.metadata.text.length]).toEqual([
+      7, 100, 3200,
+    ]);
   });
 });
 
@@ -196,7 +246,9 @@ describe("traces of different lengths", () => {
       const got = await read(madeSegy({ lengths }));
       const longest = Math.max(...lengths);
       expect(got.values).toEqual(
-        lengths.flatMap((length, trace) => Array.from({ length: longest }, (_, i) => (i < length ? sampleAt(trace, i) : 0))),
+        lengths.flatMap((length, trace) =>
+          Array.from({ length: longest }, (_, i) => (i < length ? sampleAt(trace, i) : 0)),
+        ),
       );
       expect(got.warnings).toMatch(/padded/);
     },
@@ -222,7 +274,9 @@ describe("a file that cannot be read as it stands", () => {
   });
 
   it("is cut, and not of another length, when a stale count happens to divide what is left", async () => {
-    await expect(read(madeSegy({ header: () => ({ 115: 40 }) }).subarray(0, 3600 + 2000))).rejects.toThrow(/4 traces are whole/);
+    await expect(read(madeSegy({ header: () => ({ 115: 40 }) }).subarray(0, 3600 + 2000))).rejects.toThrow(
+      /4 traces are whole/,
+    );
   });
 
   it.each([
@@ -231,7 +285,9 @@ describe("a file that cannot be read as it stands", () => {
     [3700, /No trace is whole/],
     [4100, /1 trace is whole/],
   ])("is refused when it ends at byte %i", (length, message) =>
-    expect(read(madeSegy({ text: Buffer.alloc(3200, 0x40).fill(0xc3, 0, 1) }).subarray(0, length))).rejects.toThrow(message),
+    expect(
+      read(madeSegy({ text: Buffer.alloc(3200, 0x40).fill(0xc3, 0, 1) }).subarray(0, length)),
+    ).rejects.toThrow(message),
   );
 
   it("names the option when two readings fit", async () => {
@@ -241,9 +297,15 @@ describe("a file that cannot be read as it stands", () => {
   });
 
   it("names the options when none does", async () => {
-    await expect(read(madeSegy({ format: 3, binary: { 3225: 5 } }))).rejects.toThrow(/do not fit.*--sample-format/);
-    await expect(read(madeSegy({ binary: { 3225: 0 } }))).rejects.toThrow(/no SEG-Y sample format.*--sample-format/);
-    await expect(read(madeSegy({ binary: { 3221: 0 }, header: () => ({ 115: 0 }) }))).rejects.toThrow(/--input-samples/);
+    await expect(read(madeSegy({ format: 3, binary: { 3225: 5 } }))).rejects.toThrow(
+      /do not fit.*--sample-format/,
+    );
+    await expect(read(madeSegy({ binary: { 3225: 0 } }))).rejects.toThrow(
+      /no SEG-Y sample format.*--sample-format/,
+    );
+    await expect(read(madeSegy({ binary: { 3221: 0 }, header: () => ({ 115: 0 }) }))).rejects.toThrow(
+      /--input-samples/,
+    );
   });
 });
 

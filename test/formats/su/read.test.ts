@@ -53,6 +53,10 @@ it("bare floats are not taken for SU, and are read with a stated shape", async (
   const bytes = Buffer.from(new Float32Array(3 * 17655).fill(1500).buffer);
   await expect(read(bytes)).rejects.toThrow(/--input-shape/);
   expect((await read(bytes, { format: "raw", traces: 3, samples: 17655 })).values[40000]).toBe(1500);
-  await expect(read(bytes, { format: "raw", traces: 2, samples: 17655 })).rejects.toThrow(/more than the 2 × 17,655/);
-  await expect(read(bytes, { format: "raw", traces: 4, samples: 17655 })).rejects.toThrow(/3 of the 4 traces/);
+  await expect(read(bytes, { format: "raw", traces: 2, samples: 17655 })).rejects.toThrow(
+    /more than the 2 × 17,655/,
+  );
+  await expect(read(bytes, { format: "raw", traces: 4, samples: 17655 })).rejects.toThrow(
+    /3 of the 4 traces/,
+  );
 });

@@ -7,7 +7,8 @@ import { tableFrom } from "../../../src/data/table.js";
 import { DataError } from "../../../src/messages/errors.js";
 
 const read = (content) => parseTable(Buffer.from(content), "t.csv");
-const points = (content) => ["x", "z"].map((name, i) => [...numberColumn(read(content), name, { unit: "m", position: i + 1 })]);
+const points = (content) =>
+  ["x", "z"].map((name, i) => [...numberColumn(read(content), name, { unit: "m", position: i + 1 })]);
 
 it.each([
   ["plain CSV", "x,z\n1200.5,-3\n2,40.25\n"],
@@ -34,7 +35,10 @@ it.each([
   ["a column of text", 'name,x,z\n"Shot 1, north\n# end",1200.5,-3\nShot 2,2,40.25\n'],
   ["a Markdown table", "| x | z |\n|---|---|\n| 1200.5 | -3 |\n| 2 | 40.25 |\n"],
 ])("%s gives the same points", (_, content) => {
-  expect(points(content)).toEqual([[expect.closeTo(1200.5, 9), 2], [-3, 40.25]]);
+  expect(points(content)).toEqual([
+    [expect.closeTo(1200.5, 9), 2],
+    [-3, 40.25],
+  ]);
 });
 
 it.each([
@@ -63,7 +67,9 @@ it("text that a spreadsheet would run is written as text, and read back as it wa
 });
 
 it("numbers are written without binary noise, and gaps and units survive", () => {
-  expect(csvText(tableFrom({ a: [0.1 + 0.2, Math.fround(0.1), NaN, Infinity, 6543210.125] }))).toBe("a\n0.3\n0.1\nNaN\ninf\n6543210.125\n");
+  expect(csvText(tableFrom({ a: [0.1 + 0.2, Math.fround(0.1), NaN, Infinity, 6543210.125] }))).toBe(
+    "a\n0.3\n0.1\nNaN\ninf\n6543210.125\n",
+  );
   expect(csvText(read("Time,Q\nms,\n4,\n8,50\n"))).toBe("time (ms),q\n4,\n8,50\n");
 });
 
@@ -71,14 +77,28 @@ it("any numbers survive writing and reading to seven digits", () => {
   const value = fc.double({ min: -1e30, max: 1e30, noNaN: true });
   fc.assert(
     fc.property(fc.array(fc.tuple(value, value), { minLength: 1 }), (rows) => {
-      const [x, z] = points(csvText(tableFrom({ x: rows.map((row) => row[0]), z: rows.map((row) => row[1]) })));
-      return rows.every(([a, b], i) => Math.abs(x[i] - a) <= 1e-7 * Math.abs(a) + 1e-44 && Math.abs(z[i] - b) <= 1e-7 * Math.abs(b) + 1e-44);
+      const [x, z] = points(
+        csvText(tableFrom({ x: rows.map((row) => row[0]), z: rows.map((row) => row[1]) })),
+      );
+      return rows.every(
+        ([a, b], i) =>
+          Math.abs(x[i] - a) <= 1e-7 * Math.abs(a) + 1e-44 &&
+          Math.abs(z[i] - b) <= 1e-7 * Math.abs(b) + 1e-44,
+      );
     }),
   );
 });
 
 it("a mutated table is read with columns of one length, or refused as bad data", () => {
-  const piece = fc.constantFrom(..."\n\r\t ,;|\"'#.-e0(1)x\0é", "sep=;\n", "x,z\n", "1,2\n", "1.234,5", "m,m\n", "---");
+  const piece = fc.constantFrom(
+    ..."\n\r\t ,;|\"'#.-e0(1)x\0é",
+    "sep=;\n",
+    "x,z\n",
+    "1,2\n",
+    "1.234,5",
+    "m,m\n",
+    "---",
+  );
   const property = fc.property(fc.array(piece, { maxLength: 40, size: "max" }), (pieces) => {
     try {
       const { columns, lines } = read(pieces.join(""));
@@ -91,7 +111,9 @@ it("a mutated table is read with columns of one length, or refused as bad data",
 });
 
 it("names made of digits keep their zeros among other names", () => {
-  expect(csvText(read("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n"))).toBe("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n");
+  expect(csvText(read("x,z,station\n1,0,007\n2,0,010\n3,0,010b\n"))).toBe(
+    "x,z,station\n1,0,007\n2,0,010\n3,0,010b\n",
+  );
 });
 
 it("a cell of a million digits and a letter is refused by its line, without trying every way to split the digits", () => {

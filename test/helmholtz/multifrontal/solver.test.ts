@@ -39,7 +39,8 @@ function errorOf(solver, multiply) {
   } = solver;
   const word = (block, lane, i) => block + 2 * lanes * (i >> 1) + lane + lanes * (i & 1);
   const known = [0, lanes - 1].map((lane) => ({ lane, vector: noise(2 * solver.nodes, lane + 1) }));
-  for (const { lane, vector } of known) multiply(vector).forEach((value, i) => (floats[word(right, lane, i)] = value));
+  for (const { lane, vector } of known)
+    multiply(vector).forEach((value, i) => (floats[word(right, lane, i)] = value));
   solver.factorise();
   solver.solve(solution, right);
   return Math.max(
@@ -71,7 +72,10 @@ describe.each(BACK_ENDS)("the $name solver", ({ compiler, missing }) => {
 
   it.skipIf(missing)("recovers from a zero pivot, as a lossless box at resonance gives", () => {
     const solver = new Solver(12, 9, compiler);
-    const multiply = fill(solver, (node, link) => [[node === 0 ? 0 : -3, 1, 0, 1, 0][link], link === 0 && node > 90 ? -1 : 0]);
+    const multiply = fill(solver, (node, link) => [
+      [node === 0 ? 0 : -3, 1, 0, 1, 0][link],
+      link === 0 && node > 90 ? -1 : 0,
+    ]);
     expect(errorOf(solver, multiply)).toBeLessThan(2e-3);
   });
 

@@ -1,6 +1,18 @@
 import { expect, it } from "vitest";
-import { dampedInverse, energyOutside, modesOf, resolve, valuesOf } from "../../../src/helmholtz/spectra/modes.js";
-import { likeliestPenalty, multiplied, penalisedResidual, PENALTIES, withoutMissing } from "../../../src/helmholtz/spectra/residual.js";
+import {
+  dampedInverse,
+  energyOutside,
+  modesOf,
+  resolve,
+  valuesOf,
+} from "../../../src/helmholtz/spectra/modes.js";
+import {
+  likeliestPenalty,
+  multiplied,
+  penalisedResidual,
+  PENALTIES,
+  withoutMissing,
+} from "../../../src/helmholtz/spectra/residual.js";
 import { seededRandom } from "../../../src/math/random.js";
 import { resultsOf } from "../../../src/methods/ewi/frequency-update.js";
 import { modesTask } from "../../../src/methods/ewi/modes-task.js";
@@ -20,7 +32,10 @@ function circulant(weights, count) {
   const multiply = (x) =>
     vectors.reduce(
       (sum, v, k) => {
-        const part = multiplied(v, { re: weights[k] * dot(v, x), im: weights[k] * dot(multiplied(v, { re: 0, im: 1 }), x) });
+        const part = multiplied(v, {
+          re: weights[k] * dot(v, x),
+          im: weights[k] * dot(multiplied(v, { re: 0, im: 1 }), x),
+        });
         return sum.map((value, i) => value + part[i]);
       },
       new Float64Array(2 * count),
@@ -54,26 +69,36 @@ it("the modes invert H + α² and give its determinant, though eigenvalues repea
   );
 });
 
-it.each([0.001, 0.1, 1, 100])("the likeliest penalty is the ratio %f of noise to signal, within its bounds", (ratio) => {
-  const weights = Array.from({ length: 12 }, (_, k) => 1 / (1 + k / 4));
-  const { vectors, modes } = circulant(weights, 40);
-  const random = seededRandom(5);
-  const residuals = Array.from({ length: 100 }, () => {
-    const parts = vectors.map((v, k) =>
-      multiplied(v, { re: Math.sqrt(weights[k]) * random.gaussian(), im: Math.sqrt(weights[k]) * random.gaussian() }),
-    );
-    return {
-      modes,
-      values: resolve(
+it.each([0.001, 0.1, 1, 100])(
+  "the likeliest penalty is the ratio %f of noise to signal, within its bounds",
+  (ratio) => {
+    const weights = Array.from({ length: 12 }, (_, k) => 1 / (1 + k / 4));
+    const { vectors, modes } = circulant(weights, 40);
+    const random = seededRandom(5);
+    const residuals = Array.from({ length: 100 }, () => {
+      const parts = vectors.map((v, k) =>
+        multiplied(v, {
+          re: Math.sqrt(weights[k]) * random.gaussian(),
+          im: Math.sqrt(weights[k]) * random.gaussian(),
+        }),
+      );
+      return {
         modes,
-        new Float64Array(80).map((_, i) => parts.reduce((sum, part) => sum + part[i], Math.sqrt(ratio) * random.gaussian())),
+        values: resolve(
+          modes,
+          new Float64Array(80).map((_, i) =>
+            parts.reduce((sum, part) => sum + part[i], Math.sqrt(ratio) * random.gaussian()),
+          ),
+        ),
+      };
+    });
+    expect(
+      Math.abs(
+        Math.log(likeliestPenalty(residuals) / Math.min(PENALTIES.most, Math.max(PENALTIES.least, ratio))),
       ),
-    };
-  });
-  expect(Math.abs(Math.log(likeliestPenalty(residuals) / Math.min(PENALTIES.most, Math.max(PENALTIES.least, ratio))))).toBeLessThan(
-    0.4,
-  );
-});
+    ).toBeLessThan(0.4);
+  },
+);
 
 it("in the true earth an unknown source and dead receivers leave no residual", async () => {
   const { setting, field } = operatorOf(earthOf({ nx: 41, nz: 21, dx: 20 }, { vp: (_, z) => 2000 + z }), 10);
@@ -81,7 +106,12 @@ it("in the true earth an unknown source and dead receivers leave no residual", a
     Array.from({ length: 30 }, (_, i) => [100 + 20 * i, 20]),
     "p",
   );
-  const shared = { ...setting, free: new Float32Array(41 * 21).fill(1), spreads: [receivers], tolerance: 0.01 };
+  const shared = {
+    ...setting,
+    free: new Float32Array(41 * 21).fill(1),
+    spreads: [receivers],
+    tolerance: 0.01,
+  };
   const [
     {
       modes: [modes],
@@ -107,6 +137,9 @@ it("in the true earth an unknown source and dead receivers leave no residual", a
     predicted.map((value, i) => value + other[i]),
   );
   expect(
-    relativeError(valuesOf(modes, penalisedResidual({ ...shot, observed }, modes, predicted, true, 0.01).values), other),
+    relativeError(
+      valuesOf(modes, penalisedResidual({ ...shot, observed }, modes, predicted, true, 0.01).values),
+      other,
+    ),
   ).toBeLessThan(0.02);
 });

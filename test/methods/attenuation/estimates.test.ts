@@ -6,13 +6,16 @@ import { LOSS_METHODS } from "../../../src/methods/attenuation/spectral-loss.js"
 import { estimateFromVsp } from "../../../src/methods/attenuation/vsp.js";
 import { attenuatedTrace, denseCase, reflectionCase, streamOf, vspCase } from "./cases.js";
 
-const worst = ({ intervals }, q) => Math.max(...intervals.map(({ inverseQ }, k) => Math.abs(1 / inverseQ / q[k] - 1)));
+const worst = ({ intervals }, q) =>
+  Math.max(...intervals.map(({ inverseQ }, k) => Math.abs(1 / inverseQ / q[k] - 1)));
 
 /** The shares of all intervals whose truth lies within one error and within two. */
 async function expectHonestErrors(trials, q, estimate) {
   const misses = [];
   for (let trial = 0; trial < trials; trial++) {
-    (await estimate(trial)).intervals.forEach(({ inverseQ, error }, k) => misses.push(Math.abs(inverseQ - 1 / q[k]) / error));
+    (await estimate(trial)).intervals.forEach(({ inverseQ, error }, k) =>
+      misses.push(Math.abs(inverseQ - 1 / q[k]) / error),
+    );
   }
   const [one, two] = [1, 2].map((limit) => misses.filter((miss) => miss < limit).length / misses.length);
   expect(one).toBeGreaterThan(0.55);
@@ -39,15 +42,29 @@ describe.each(LOSS_METHODS)("the %s method", (method) => {
 
   it("has error bars that cover a noisy VSP's truth as often as they claim", async () => {
     const vsp = vspCase({ peak: 30, dt: 0.004, layers: rocks, depths });
-    await expectHonestErrors(30, q, (trial) => estimateFromVsp(vsp.stream(25, trial), { method, layers }, silent));
+    await expectHonestErrors(30, q, (trial) =>
+      estimateFromVsp(vsp.stream(25, trial), { method, layers }, silent),
+    );
   });
 
   it("follows dipping reflections, with honest errors from one noisy trace", async () => {
-    const settings = { peak: 30, dt: 0.004, q: [120, 40, 90], breaks: [3, 6], reflectors: 10, spacing: 4.5, phase: 30 };
+    const settings = {
+      peak: 30,
+      dt: 0.004,
+      q: [120, 40, 90],
+      breaks: [3, 6],
+      reflectors: 10,
+      spacing: 4.5,
+      phase: 30,
+    };
     const [line, one] = [8, 1].map((traces) => reflectionCase({ ...settings, traces }));
     const times = [0, 3, 6, 9].map((k) => line.times[k]);
-    expect(worst(await estimateFromReflections(line.stream(), { method, times }, silent), settings.q)).toBeLessThan(0.03);
-    await expectHonestErrors(30, settings.q, (trial) => estimateFromReflections(one.stream(26, trial), { method, times }, silent));
+    expect(
+      worst(await estimateFromReflections(line.stream(), { method, times }, silent), settings.q),
+    ).toBeLessThan(0.03);
+    await expectHonestErrors(30, settings.q, (trial) =>
+      estimateFromReflections(one.stream(26, trial), { method, times }, silent),
+    );
   });
 });
 
@@ -66,9 +83,17 @@ describe("dense reflectivity", () => {
   it("has honest errors from a few traces and from many", async () => {
     const rows = denseCase({ ...settings, traces: 240 });
     await expectHonestErrors(40, [70, 35], (trial) =>
-      estimateFromReflections(streamOf(rows.slice(6 * trial, 6 * trial + 6), 0.004), { method: "ratio", times }, silent),
+      estimateFromReflections(
+        streamOf(rows.slice(6 * trial, 6 * trial + 6), 0.004),
+        { method: "ratio", times },
+        silent,
+      ),
     );
-    const { intervals } = await estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", times }, silent);
+    const { intervals } = await estimateFromReflections(
+      streamOf(rows, 0.004),
+      { method: "ratio", times },
+      silent,
+    );
     intervals.forEach(({ inverseQ, error }, k) => {
       expect(error / inverseQ).toBeLessThan(0.08);
       expect(Math.abs(inverseQ - 1 / [70, 35][k])).toBeLessThan(2.5 * error);
@@ -86,19 +111,35 @@ describe("dense reflectivity", () => {
   it("copies of one trace do not make the error small", async () => {
     const [row] = denseCase({ ...settings, traces: 1 });
     const errorOf = async (copies) =>
-      (await estimateFromReflections(streamOf(Array(copies).fill(row), 0.004), { method: "ratio", times }, silent)).intervals[0].error;
+      (
+        await estimateFromReflections(
+          streamOf(Array(copies).fill(row), 0.004),
+          { method: "ratio", times },
+          silent,
+        )
+      ).intervals[0].error;
     expect((await errorOf(50)) / (await errorOf(1))).toBeCloseTo(1, 1);
   });
 });
 
 describe("sparse reflections", () => {
-  const traceWith = (...times) => attenuatedTrace({ dt: 0.004, count: 450, peak: 25, layers: [[0, 50]], events: times.map((time) => [time, 1]) });
-  const estimate = (rows, settings, reporter = silent) => estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", ...settings }, reporter);
+  const traceWith = (...times) =>
+    attenuatedTrace({
+      dt: 0.004,
+      count: 450,
+      peak: 25,
+      layers: [[0, 50]],
+      events: times.map((time) => [time, 1]),
+    });
+  const estimate = (rows, settings, reporter = silent) =>
+    estimateFromReflections(streamOf(rows, 0.004), { method: "ratio", ...settings }, reporter);
 
   it("times between them take the nearest, and say so", async () => {
     const warnings = [];
     const reporter = { ...silent, warn: (text) => warnings.push(text) };
-    expect(worst(await estimate([traceWith(0.3, 0.7, 1.2)], { times: [0.38, 0.7, 1.1] }, reporter), [50, 50])).toBeLessThan(0.01);
+    expect(
+      worst(await estimate([traceWith(0.3, 0.7, 1.2)], { times: [0.38, 0.7, 1.1] }, reporter), [50, 50]),
+    ).toBeLessThan(0.01);
     expect(warnings).toEqual([expect.stringMatching(/no reflection at 0.38, 1.1 s/)]);
   });
 
@@ -117,7 +158,9 @@ describe("sparse reflections", () => {
 
 it("a VSP's window must hold two periods", async () => {
   const vsp = vspCase({ peak: 40, dt: 0.002, layers: [[0, 2000, 50]], depths: [100, 200, 300, 400] });
-  await expect(estimateFromVsp(vsp.stream(), { method: "ratio", layers: [0], window: 0.02 }, silent)).rejects.toThrow(/under two periods/);
+  await expect(
+    estimateFromVsp(vsp.stream(), { method: "ratio", layers: [0], window: 0.02 }, silent),
+  ).rejects.toThrow(/under two periods/);
 });
 
 it("a section follows a change of Q along the line", async () => {
@@ -157,7 +200,11 @@ it("a spectrum that gets richer with time is negative, not a Q", async () => {
       [0.9, 1],
     ],
   }).reverse();
-  const { intervals } = await estimateFromReflections(streamOf([backwards], 0.004), { method: "ratio", times: [0.3, 0.9] }, silent);
+  const { intervals } = await estimateFromReflections(
+    streamOf([backwards], 0.004),
+    { method: "ratio", times: [0.3, 0.9] },
+    silent,
+  );
   expect(intervals[0].status).toBe("negative");
 });
 

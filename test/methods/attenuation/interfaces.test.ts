@@ -11,12 +11,21 @@ const BOX = { peak: 25, dt: 0.004, q: [100, 30, 120], breaks: [2.5, 5] };
 
 async function interfacesOf(stream, psi = {}, layers = {}) {
   const measured = await measurePsi(stream, { ...PSI, ...psi }, silent);
-  return regressTraces(measured, { ...LAYERS, ...layers }, "case", silent).map((each) => each.layers?.interfaces);
+  return regressTraces(measured, { ...LAYERS, ...layers }, "case", silent).map(
+    (each) => each.layers?.interfaces,
+  );
 }
 
 it.each([
   { name: "a box whose top is between reflectors", ...BOX },
-  { name: "a reference frequency of 1000 Hz", peak: 15, dt: 0.004, q: [120, 40, 90], breaks: [2.5, 5], reference: 1000 },
+  {
+    name: "a reference frequency of 1000 Hz",
+    peak: 15,
+    dt: 0.004,
+    q: [120, 40, 90],
+    breaks: [2.5, 5],
+    reference: 1000,
+  },
   {
     name: "a rotated wavelet and three interfaces",
     peak: 35,
@@ -31,7 +40,11 @@ it.each([
   { name: "one Q throughout", ...BOX, q: [60], breaks: [] },
 ])("$name: the count is found, and each interface within 4 ms", async (settings) => {
   const { stream, truth } = reflectionCase({ ...settings, traces: 1 });
-  const [found] = await interfacesOf(stream(), {}, { referenceFrequency: settings.reference ?? settings.peak });
+  const [found] = await interfacesOf(
+    stream(),
+    {},
+    { referenceFrequency: settings.reference ?? settings.peak },
+  );
   expect(found).toHaveLength(truth[0].length);
   found.forEach(({ time, qAbove, reflectivity }, k) => {
     expect(Math.abs(time - truth[0][k])).toBeLessThan(0.004);
@@ -42,7 +55,8 @@ it.each([
 
 it("the paper's single pass leaves Q several per cent off, and the joint fit does not", async () => {
   const { stream } = reflectionCase({ ...BOX, traces: 1 });
-  const errorOf = async (method) => Math.abs((await interfacesOf(stream(), { method }))[0][0].qBelow / 30 - 1);
+  const errorOf = async (method) =>
+    Math.abs((await interfacesOf(stream(), { method }))[0][0].qBelow / 30 - 1);
   expect(await errorOf("paper")).toBeGreaterThan(0.02);
   expect(await errorOf("joint")).toBeLessThan(0.002);
   expect(await errorOf("free-phase")).toBeLessThan(0.002);
@@ -50,9 +64,13 @@ it("the paper's single pass leaves Q several per cent off, and the joint fit doe
 
 it("at 20 dB each Ψ's error is honest, and neighbours together put the interfaces within 15 ms", async () => {
   const { stream, truth } = reflectionCase({ ...BOX, dt: 0.002, traces: 31 });
-  const [clean, noisy] = await Promise.all([Infinity, 20].map((snr) => measurePsi(stream(snr), { ...PSI, neighbours: 0 }, silent)));
+  const [clean, noisy] = await Promise.all(
+    [Infinity, 20].map((snr) => measurePsi(stream(snr), { ...PSI, neighbours: 0 }, silent)),
+  );
   const misses = noisy.flatMap(({ reflections }, i) =>
-    reflections.length === 9 ? reflections.map(({ psi, psiError }, k) => Math.abs(psi - clean[i].reflections[k].psi) / psiError) : [],
+    reflections.length === 9
+      ? reflections.map(({ psi, psiError }, k) => Math.abs(psi - clean[i].reflections[k].psi) / psiError)
+      : [],
   );
   expect(misses.length).toBeGreaterThan(250);
   expect(Math.abs(misses.filter((miss) => miss < 1).length / misses.length - 0.68)).toBeLessThan(0.1);
@@ -65,13 +83,22 @@ it("at 20 dB each Ψ's error is honest, and neighbours together put the interfac
 });
 
 it("smoothing along reflectors keeps the edge of an anomaly", async () => {
-  const [inside, outside] = [BOX.q, [100, 100, 100]].map((q) => reflectionCase({ ...BOX, q, traces: 1 }).rows[0]);
-  const found = await interfacesOf(streamOf(withNoise([...Array(10).fill(inside), ...Array(10).fill(outside)], 2e-4, 1), BOX.dt));
+  const [inside, outside] = [BOX.q, [100, 100, 100]].map(
+    (q) => reflectionCase({ ...BOX, q, traces: 1 }).rows[0],
+  );
+  const found = await interfacesOf(
+    streamOf(withNoise([...Array(10).fill(inside), ...Array(10).fill(outside)], 2e-4, 1), BOX.dt),
+  );
   expect(found.map((each) => each.length)).toEqual([...Array(10).fill(2), ...Array(10).fill(0)]);
 });
 
 it("one spoilt reflection makes no false interfaces", () => {
   const times = [0.2, 0.35, 0.5, 0.65, 0.8, 0.95, 1.1, 1.25];
-  const reflections = times.map((time, k) => ({ time, psi: 0.003 * time + (k === 3 ? 0.0012 : 0), psiError: 2e-5, amplitude: 1 }));
+  const reflections = times.map((time, k) => ({
+    time,
+    psi: 0.003 * time + (k === 3 ? 0.0012 : 0),
+    psiError: 2e-5,
+    amplitude: 1,
+  }));
   expect(findLayers({ trace: 1, directTime: 0, frequency: 25, reflections }, LAYERS).interfaces).toEqual([]);
 });

@@ -9,8 +9,16 @@ import { noise, relativeError } from "../../support/numbers.js";
 import { attenuatedTrace, streamOf } from "./cases.js";
 
 const filter = async (stream, request, compiler = bestCompiler, reporter = silent) =>
-  (await collect(filterQ(stream, { referenceFrequency: 30, inverse: false, gainLimit: 60, start: 0, ...request }, compiler, reporter)))
-    .samples;
+  (
+    await collect(
+      filterQ(
+        stream,
+        { referenceFrequency: 30, inverse: false, gainLimit: 60, start: 0, ...request },
+        compiler,
+        reporter,
+      ),
+    )
+  ).samples;
 
 const [dt, count] = [0.002, 501];
 const LAYERS = [
@@ -44,9 +52,14 @@ describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
     async ({ extra }) => {
       const rows = (trace) => Array.from({ length: 3 }, (_, k) => trace.map((value) => value * (k + 1)));
       const last = (samples) => samples.subarray(2 * count).map((value) => value / 3);
-      expect(relativeError(last(await filter(streamOf(rows(plain), dt), { q: table, ...extra }, compiler)), lossy)).toBeLessThan(0.02);
       expect(
-        relativeError(last(await filter(streamOf(rows(lossy), dt), { q: table, inverse: true, ...extra }, compiler)), plain),
+        relativeError(last(await filter(streamOf(rows(plain), dt), { q: table, ...extra }, compiler)), lossy),
+      ).toBeLessThan(0.02);
+      expect(
+        relativeError(
+          last(await filter(streamOf(rows(lossy), dt), { q: table, inverse: true, ...extra }, compiler)),
+          plain,
+        ),
       ).toBeLessThan(0.02);
     },
   );
@@ -81,8 +94,21 @@ describe.each(PATHS)("the $path", ({ extra }) => {
   });
 
   it("with only the phase, the inverse returns peaks to their times and raises nothing", async () => {
-    const late = attenuatedTrace({ dt, count, peak: 30, reference: 500, layers: [[0, 30]], events: [[0.6, 1]] });
-    const output = await filter(streamOf([late], dt), { q: 30, referenceFrequency: 500, inverse: true, only: "phase", ...extra });
+    const late = attenuatedTrace({
+      dt,
+      count,
+      peak: 30,
+      reference: 500,
+      layers: [[0, 30]],
+      events: [[0.6, 1]],
+    });
+    const output = await filter(streamOf([late], dt), {
+      q: 30,
+      referenceFrequency: 500,
+      inverse: true,
+      only: "phase",
+      ...extra,
+    });
     expect(late.indexOf(Math.max(...late))).toBeGreaterThan(305);
     expect(output.indexOf(Math.max(...output))).toBe(300);
     expect(spectrumAt(output, 25).modulus / spectrumAt(late, 25).modulus).toBeCloseTo(1, 1);
@@ -90,7 +116,13 @@ describe.each(PATHS)("the $path", ({ extra }) => {
 
   it("a gain limit of 20 dB raises no sinusoid more than ten times", async () => {
     const tone = Float32Array.from({ length: count }, (_, i) => Math.cos((Math.PI / 2) * i));
-    const output = await filter(streamOf([tone], dt), { q: 60, inverse: true, gainLimit: 20, only: "amplitude", ...extra });
+    const output = await filter(streamOf([tone], dt), {
+      q: 60,
+      inverse: true,
+      gainLimit: 20,
+      only: "amplitude",
+      ...extra,
+    });
     expect(Math.max(...output.subarray(0, 450))).toBeCloseTo(10, 1);
   });
 
@@ -121,7 +153,10 @@ it("each trace takes its own Q from a section, and its own start from a header",
     [20, 90].map((q) => new Float32Array(11).fill(q)),
     0.1,
   );
-  const output = await filter(streamOf([plain, plain], dt, { muts: Int32Array.of(0, 300) }), { q: section, startKey: "muts" });
+  const output = await filter(streamOf([plain, plain], dt, { muts: Int32Array.of(0, 300) }), {
+    q: section,
+    startKey: "muts",
+  });
   [
     [[0, 20]],
     [
@@ -130,7 +165,10 @@ it("each trace takes its own Q from a section, and its own start from a header",
     ],
   ].forEach((layers, k) => {
     expect(
-      relativeError(output.subarray(k * count, (k + 1) * count), attenuatedTrace({ dt, count, peak: 30, layers, events })),
+      relativeError(
+        output.subarray(k * count, (k + 1) * count),
+        attenuatedTrace({ dt, count, peak: 30, layers, events }),
+      ),
     ).toBeLessThan(0.04);
   });
 });
@@ -148,7 +186,12 @@ it("an infinite Q leaves white noise as it is, in any number of traces", async (
 it("an unresolved row is never used, and is named in a warning", async () => {
   const warnings = [];
   const estimate = tableFrom({ time: [0, 0.3], q: [-200, 40], status: ["unresolved", "ok"] });
-  const output = await filter(streamOf([plain], dt), { q: estimate }, bestCompiler, { ...silent, warn: (text) => warnings.push(text) });
-  expect(relativeError(output, await filter(streamOf([plain], dt), { q: 40, start: 0.3 }))).toBeLessThan(1e-5);
+  const output = await filter(streamOf([plain], dt), { q: estimate }, bestCompiler, {
+    ...silent,
+    warn: (text) => warnings.push(text),
+  });
+  expect(relativeError(output, await filter(streamOf([plain], dt), { q: 40, start: 0.3 }))).toBeLessThan(
+    1e-5,
+  );
   expect(warnings.join()).toMatch(/unresolved or negative from 0 s/);
 });

@@ -14,20 +14,33 @@ const LAYERS = [
 
 /** Four layers of equal thickness in `count` rows of 4 ms, under a 25 Hz Ricker. */
 export function layered(count = 60, { loss = false, printed = false } = {}) {
-  const log = byParameter((_, p) => Float64Array.from({ length: count }, (_, row) => LAYERS[Math.floor((4 * row) / count)][p]));
+  const log = byParameter((_, p) =>
+    Float64Array.from({ length: count }, (_, row) => LAYERS[Math.floor((4 * row) / count)][p]),
+  );
   const time = { count, step: 0.004, first: 0 };
   const physics = { pulse: pulseOf(centredRicker(25), time, 25, printed), loss };
   const forward = forwardModel(physics, count);
   const model = modelOf(log);
-  return { log, time, physics, forward, model, traces: ANGLES.map((angle) => traceAt(angle, forward(model).terms)) };
+  return {
+    log,
+    time,
+    physics,
+    forward,
+    model,
+    traces: ANGLES.map((angle) => traceAt(angle, forward(model).terms)),
+  };
 }
 
 export const joined = (traces) => traces.flatMap((trace) => [...trace]);
 
 /** CSV text as columns of numbers, or of text where they are none. */
 export function columnsOf(text) {
-  const [names, ...rows] = text.trim().split("\n").map((line) => line.split(","));
-  const value = (cell) => (cell === "" ? NaN : cell === "inf" ? Infinity : Number.isNaN(Number(cell)) ? cell : Number(cell));
+  const [names, ...rows] = text
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  const value = (cell) =>
+    cell === "" ? NaN : cell === "inf" ? Infinity : Number.isNaN(Number(cell)) ? cell : Number(cell);
   return Object.fromEntries(names.map((name, c) => [name, rows.map((row) => value(row[c]))]));
 }
 
@@ -36,5 +49,7 @@ export function samplesOf(bytes) {
   const count = bytes.readUInt16BE(3220);
   const stride = 240 + 4 * count;
   const length = ((bytes.length - 3600) / stride) * count;
-  return Array.from({ length }, (_, at) => bytes.readFloatBE(3840 + Math.floor(at / count) * stride + 4 * (at % count)));
+  return Array.from({ length }, (_, at) =>
+    bytes.readFloatBE(3840 + Math.floor(at / count) * stride + 4 * (at % count)),
+  );
 }

@@ -13,13 +13,23 @@ function rayGather(moveout) {
   const rays = Array.from({ length: 30 }, (_, k) => {
     const sines = [2000, 3000].map((speed) => (speed * (0.05 + 0.02 * k)) / 3000);
     const legs = sines.map((sine) => 0.6 / Math.sqrt(1 - sine ** 2));
-    return { sine: sines[1], offset: 2000 * legs[0] * sines[0] + 3000 * legs[1] * sines[1], arrival: moveout ? legs[0] + legs[1] : 1.2 };
+    return {
+      sine: sines[1],
+      offset: 2000 * legs[0] * sines[0] + 3000 * legs[1] * sines[1],
+      arrival: moveout ? legs[0] + legs[1] : 1.2,
+    };
   });
   const samples = Float32Array.from({ length: rays.length * time.count }, (_, at) => {
     const { sine, arrival } = rays[Math.floor(at / time.count)];
     return amplitude(sine) * ricker(20)((at % time.count) * time.step - arrival);
   });
-  return tracesFrom(time, [{ count: rays.length, samples, headers: { offset: Int32Array.from(rays, ({ offset }) => -Math.round(offset)) } }]);
+  return tracesFrom(time, [
+    {
+      count: rays.length,
+      samples,
+      headers: { offset: Int32Array.from(rays, ({ offset }) => -Math.round(offset)) },
+    },
+  ]);
 }
 
 const VELOCITIES = {
@@ -27,10 +37,19 @@ const VELOCITIES = {
   "RMS picks": tableFrom({ time: [0.6, 1.6], vrms: [2000, Math.sqrt((0.6 * 2000 ** 2 + 3000 ** 2) / 1.6)] }),
 };
 
-it.each([["a log", false], ["RMS picks", false], ["a log", true]])("%s gives the angles of traced rays (moveout: %s)", async (kind, nmo) => {
+it.each([
+  ["a log", false],
+  ["RMS picks", false],
+  ["a log", true],
+])("%s gives the angles of traced rays (moveout: %s)", async (kind, nmo) => {
   const angles = [5, 15, 25, 60];
-  const gather = await collect(angleSection(rayGather(nmo), { key: "cdp", angles, velocity: VELOCITIES[kind], nmo }, silent));
+  const gather = await collect(
+    angleSection(rayGather(nmo), { key: "cdp", angles, velocity: VELOCITIES[kind], nmo }, silent),
+  );
   expect([...gather.headers.offset]).toEqual(angles);
-  for (const k of [0, 1, 2]) expect(Math.abs(traceOf(gather, k)[300] - amplitude(Math.sin((angles[k] * Math.PI) / 180)))).toBeLessThan(0.002);
+  for (const k of [0, 1, 2])
+    expect(Math.abs(traceOf(gather, k)[300] - amplitude(Math.sin((angles[k] * Math.PI) / 180)))).toBeLessThan(
+      0.002,
+    );
   expect(traceOf(gather, 3)[300]).toBe(0);
 });

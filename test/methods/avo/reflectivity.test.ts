@@ -21,7 +21,12 @@ it("the linear coefficient's error falls as the square of the contrast, and the 
   const error = (size, method) => {
     const upper = rock(2500, 1200, 2200);
     const lower = rock(2500 * (1 + size), 1200 * (1 + 2 * size), 2200 * (1 - size), 1 / size, 2 / size);
-    return modulus(minus(reflectionCoefficient(upper, lower, 25, g, method), reflectionCoefficient(upper, lower, 25, g, "exact")));
+    return modulus(
+      minus(
+        reflectionCoefficient(upper, lower, 25, g, method),
+        reflectionCoefficient(upper, lower, 25, g, "exact"),
+      ),
+    );
   };
   expect(error(1e-3, "linear") / error(1e-4, "linear")).toBeCloseTo(100, -1);
   expect(error(1e-3, "printed") / error(1e-4, "printed")).toBeCloseTo(10, 0);
@@ -30,13 +35,20 @@ it("the linear coefficient's error falls as the square of the contrast, and the 
 it("all three coefficients match the reference values", () => {
   const known = JSON.parse(readFileSync(reference("avo/reflectivity.json"), "utf8"));
   const errors = known.interfaces.flatMap((each) =>
-    Object.entries({ exact: each.exact, linear: each.linearised, printed: each.paper }).flatMap(([method, { re, im }]) =>
-      known.angles.flatMap((angle, a) =>
-        known.frequencies.map((frequency, f) => {
-          const found = reflectionCoefficient(each.upper, each.lower, angle, lossFactor(frequency, known.reference_frequency), method);
-          return modulus(minus(found, { re: re[a][f], im: im[a][f] }));
-        }),
-      ),
+    Object.entries({ exact: each.exact, linear: each.linearised, printed: each.paper }).flatMap(
+      ([method, { re, im }]) =>
+        known.angles.flatMap((angle, a) =>
+          known.frequencies.map((frequency, f) => {
+            const found = reflectionCoefficient(
+              each.upper,
+              each.lower,
+              angle,
+              lossFactor(frequency, known.reference_frequency),
+              method,
+            );
+            return modulus(minus(found, { re: re[a][f], im: im[a][f] }));
+          }),
+        ),
     ),
   );
   expect(errors.length).toBeGreaterThan(100);

@@ -58,30 +58,49 @@ function problemFor(fields, unknowns, settings = {}) {
 it.each([
   ["qp with its anisotropy held", ROCK, ["qp"], {}],
   ["the anisotropy of Q alone", ROCK, ["delta_q", "epsilon_q"], { misfit: "waveform", warp: true }],
-  ["all six unknowns and the receivers' gains", ROCK, ["vs", "qp", "qs", "epsilon_q", "delta_q", "vp"], { receiverGains: true }],
+  [
+    "all six unknowns and the receivers' gains",
+    ROCK,
+    ["vs", "qp", "qs", "epsilon_q", "delta_q", "vp"],
+    { receiverGains: true },
+  ],
   ["vs at its limit against vp", { ...ROCK, vs: 2101 }, ["vp", "vs"], {}],
   ["vp and qp in a fluid", FLUID, ["vp", "qp"], { misfit: "source-independent", band: [5, 60] }],
-])("the gradient for %s matches a central difference of the whole objective", async (_, fields, unknowns, settings) => {
-  const problem = problemFor(fields, unknowns, settings);
-  const count = GRID.nx * GRID.nz;
-  const size = problem.parameterisation.start.length + (problem.stations?.count ?? 0);
-  const bump = (k) =>
-    Math.exp(-((Math.floor((k % count) / GRID.nz) - 12) ** 2 + (((k % count) % GRID.nz) - 9) ** 2) / 20) *
-    (1 + Math.floor(k / count));
-  const direction = Float64Array.from({ length: size }, (_, k) => (k < unknowns.length * count ? bump(k) : Math.sin(k)));
-  const along = (step) => direction.map((value, k) => (problem.parameterisation.start[k] ?? 0) + (0.002 + step) * value);
-  const frozen = (await runShots(problem, executor, along(0), { stage: 0 }, () => {})).openings.map((opening) => opening.frozen);
-  const objective = async (x) => penalise(problem, x, await runShots(problem, executor, x, { stage: 0, frozen }, () => {}), 0.01);
-  const difference = ((await objective(along(1e-4))).value - (await objective(along(-1e-4))).value) / 2e-4;
-  expect(dot((await objective(along(0))).gradient, direction) / difference).toBeCloseTo(1, 2);
-});
+])(
+  "the gradient for %s matches a central difference of the whole objective",
+  async (_, fields, unknowns, settings) => {
+    const problem = problemFor(fields, unknowns, settings);
+    const count = GRID.nx * GRID.nz;
+    const size = problem.parameterisation.start.length + (problem.stations?.count ?? 0);
+    const bump = (k) =>
+      Math.exp(-((Math.floor((k % count) / GRID.nz) - 12) ** 2 + (((k % count) % GRID.nz) - 9) ** 2) / 20) *
+      (1 + Math.floor(k / count));
+    const direction = Float64Array.from({ length: size }, (_, k) =>
+      k < unknowns.length * count ? bump(k) : Math.sin(k),
+    );
+    const along = (step) =>
+      direction.map((value, k) => (problem.parameterisation.start[k] ?? 0) + (0.002 + step) * value);
+    const frozen = (await runShots(problem, executor, along(0), { stage: 0 }, () => {})).openings.map(
+      (opening) => opening.frozen,
+    );
+    const objective = async (x) =>
+      penalise(problem, x, await runShots(problem, executor, x, { stage: 0, frozen }, () => {}), 0.01);
+    const difference = ((await objective(along(1e-4))).value - (await objective(along(-1e-4))).value) / 2e-4;
+    expect(dot((await objective(along(0))).gradient, direction) / difference).toBeCloseTo(1, 2);
+  },
+);
 
 it("water over rock and fixed nodes keep their values, whatever the vector holds", () => {
   const earth = earthOf(
     { nx: 1, nz: 3, dx: 10 },
     { vp: 2000, vs: (_, z) => (z > 0 ? 1000 : 0), qp: (_, z) => (z > 0 ? 50 : Infinity) },
   );
-  const { start, lower, upper, fields } = parameterise(earth, ["qp"], { fixed: [0, 1, 0], q: [20, 200] }, silent);
+  const { start, lower, upper, fields } = parameterise(
+    earth,
+    ["qp"],
+    { fixed: [0, 1, 0], q: [20, 200] },
+    silent,
+  );
   expect([[...lower], [...upper]]).toEqual([
     [0, 0.01, 0.0025],
     [0, 0.01, 0.025],

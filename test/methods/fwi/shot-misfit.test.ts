@@ -61,7 +61,12 @@ describe.each(["waveform", "source-independent", "matching", "spectral"])("the %
       ...settings,
     });
     const u = gather({ length });
-    const direction = gather({ length, wavelet: ricker(36), slowness: 1.04, gain: (trace) => 2 * noise(5)[trace] });
+    const direction = gather({
+      length,
+      wavelet: ricker(36),
+      slowness: 1.04,
+      gain: (trace) => 2 * noise(5)[trace],
+    });
     const { value, gradient, frozen } = misfit.at(u);
     const moved = (step) =>
       misfit.at(
@@ -80,17 +85,30 @@ it.each([
   ["source-independent", { recorded: 125, weighting: MUTE }],
   ["matching", {}],
   ["matching", { recorded: 125, length: 153, weighting: MUTE }],
-])("%s vanishes at the true earth for any wavelet, also where the record or a mute cuts an event: %j", (name, settings) => {
-  const observed = gather({ length: settings.recorded, wavelet: rickerDerivative(27), loss: 0.002, gain: () => -1e12 });
-  const valueFor = (loss) =>
-    misfitFor(observed, { misfit: name, ...settings }).at(gather({ length: settings.length ?? settings.recorded, loss })).value;
-  expect(valueFor(0)).toBeGreaterThan(0.005);
-  expect(valueFor(0.002)).toBeLessThan(2e-3 * valueFor(0));
-});
+])(
+  "%s vanishes at the true earth for any wavelet, also where the record or a mute cuts an event: %j",
+  (name, settings) => {
+    const observed = gather({
+      length: settings.recorded,
+      wavelet: rickerDerivative(27),
+      loss: 0.002,
+      gain: () => -1e12,
+    });
+    const valueFor = (loss) =>
+      misfitFor(observed, { misfit: name, ...settings }).at(
+        gather({ length: settings.length ?? settings.recorded, loss }),
+      ).value;
+    expect(valueFor(0)).toBeGreaterThan(0.005);
+    expect(valueFor(0.002)).toBeLessThan(2e-3 * valueFor(0));
+  },
+);
 
 it("an earth that absorbs everything satisfies the paper's source-independent misfit, but not the normalised one", () => {
   const left = (approximate) => {
-    const misfit = misfitFor(gather({ loss: 0.002 }), { misfit: "source-independent", reference: { approximate } });
+    const misfit = misfitFor(gather({ loss: 0.002 }), {
+      misfit: "source-independent",
+      reference: { approximate },
+    });
     const { value, frozen } = misfit.at(gather());
     return misfit.at(gather({ loss: 0.15 }), frozen).value / value;
   };
@@ -99,7 +117,10 @@ it("an earth that absorbs everything satisfies the paper's source-independent mi
 });
 
 it("the paper's adjoint source is exact on every trace but the reference", () => {
-  const misfit = misfitFor(gather({ loss: 0.002 }), { misfit: "source-independent", reference: { approximate: true, offset: 85 } });
+  const misfit = misfitFor(gather({ loss: 0.002 }), {
+    misfit: "source-independent",
+    reference: { approximate: true, offset: 85 },
+  });
   const u = gather();
   const { gradient, frozen } = misfit.at(u);
   expect(frozen.reference.trace).toBe(1);
@@ -120,19 +141,24 @@ it("the paper's adjoint source is exact on every trace but the reference", () =>
 
 it("the matching filter turns the modelled traces into the observed ones", () => {
   const observed = gather({ wavelet: (t) => -3 * rickerDerivative(25)(t - 0.011) });
-  expect(relativeError(misfitFor(observed, { misfit: "matching" }).fit(gather()).predicted, observed)).toBeLessThan(0.01);
+  expect(
+    relativeError(misfitFor(observed, { misfit: "matching" }).fit(gather()).predicted, observed),
+  ).toBeLessThan(0.01);
 });
 
 it("the spectral misfit ignores each trace's gain and delay, and feels a loss of high frequencies", () => {
   const misfit = misfitFor(gather(), { misfit: "spectral" });
-  expect(misfit.at(gather({ wavelet: (t) => ricker(30)(t - 0.013), gain: (trace) => 5 ** trace })).value).toBeLessThan(1e-8);
+  expect(
+    misfit.at(gather({ wavelet: (t) => ricker(30)(t - 0.013), gain: (trace) => 5 ** trace })).value,
+  ).toBeLessThan(1e-8);
   expect(misfit.at(gather({ wavelet: ricker(27) })).value).toBeGreaterThan(0.01);
 });
 
 it.each(["waveform", "source-independent", "matching"])(
   "warping removes nine tenths of the %s misfit that a 4% velocity error makes",
   (name) => {
-    const value = (maxShift) => misfitFor(gather(), { misfit: name, maxShift }).at(gather({ slowness: 1.04 })).value;
+    const value = (maxShift) =>
+      misfitFor(gather(), { misfit: name, maxShift }).at(gather({ slowness: 1.04 })).value;
     expect(value(0.02)).toBeLessThan(0.1 * value(undefined));
   },
 );
@@ -141,14 +167,24 @@ it("what lies outside the windows, the mutes and the offsets does not count", ()
   const spoilt = gather().map((value, i) => (i % 200 < 20 || i % 200 > 180 || i < 200 ? 1e-9 : value));
   const value = (weighting) => misfitFor(spoilt, { weighting }).at(gather()).value;
   expect(value({ tmin: 0.04, tmax: 0.36, offsets: [50, 500] })).toBe(0);
-  expect(value({ mute: { t0: 0.04, velocity: 1e5 }, muteBelow: { t0: 0.35, velocity: 1e5 }, offsets: [50, 500] })).toBe(0);
+  expect(
+    value({ mute: { t0: 0.04, velocity: 1e5 }, muteBelow: { t0: 0.35, velocity: 1e5 }, offsets: [50, 500] }),
+  ).toBe(0);
   expect(value({ tmin: 0.04, tmax: 0.36 })).toBeGreaterThan(0.5);
 });
 
-it.each(["waveform", "source-independent", "matching"])("the gradient for a receiver's gain is that of the %s misfit", (name) => {
-  const withGain = (logarithm) =>
-    misfitFor(gather({ loss: 0.002 }), { misfit: name, gains: Float64Array.of(Math.exp(logarithm), 1, 1, 1, 1) });
-  const centre = withGain(0).at(gather());
-  const difference = (withGain(0.01).at(gather(), centre.frozen).value - withGain(-0.01).at(gather(), centre.frozen).value) / 0.02;
-  expect(gainGradient(gather(), centre, 200)[0] / difference).toBeCloseTo(1, 2);
-});
+it.each(["waveform", "source-independent", "matching"])(
+  "the gradient for a receiver's gain is that of the %s misfit",
+  (name) => {
+    const withGain = (logarithm) =>
+      misfitFor(gather({ loss: 0.002 }), {
+        misfit: name,
+        gains: Float64Array.of(Math.exp(logarithm), 1, 1, 1, 1),
+      });
+    const centre = withGain(0).at(gather());
+    const difference =
+      (withGain(0.01).at(gather(), centre.frozen).value - withGain(-0.01).at(gather(), centre.frozen).value) /
+      0.02;
+    expect(gainGradient(gather(), centre, 200)[0] / difference).toBeCloseTo(1, 2);
+  },
+);

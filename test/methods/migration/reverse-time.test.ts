@@ -43,8 +43,11 @@ it("the plain adjoint changes sign at an interface, and is the same on two threa
 });
 
 it("dead shots, and receivers outside the earth, are refused", () => {
-  expect(attempt(`seisq gain shots.sgy --scale 0 | ${MIGRATE} --threads 1 -o none.h5`).stderr).toMatch(/every trace is dead/);
-  expect(attempt("seisq migrate shots.sgy --vp 2400 --nx 51 --nz 56 --dx 10 --ricker 25 --threads 1 -o none.h5").stderr).toMatch(
-    /shots.sgy: shot 1.*outside/,
+  expect(attempt(`seisq gain shots.sgy --scale 0 | ${MIGRATE} --threads 1 -o none.h5`).stderr).toMatch(
+    /every trace is dead/,
   );
+  expect(
+    attempt("seisq migrate shots.sgy --vp 2400 --nx 51 --nz 56 --dx 10 --ricker 25 --threads 1 -o none.h5")
+      .stderr,
+  ).toMatch(/shots.sgy: shot 1.*outside/);
 });

@@ -14,7 +14,13 @@ function picksFor(sources, receivers, timeOf, error) {
   const column = (end, axis) => pairs.map((pair) => pair[end][axis]);
   const time = pairs.map(([source, receiver]) => timeOf(source, receiver));
   return readPicks(
-    tableFrom({ source_x: column(0, "x"), source_z: column(0, "z"), receiver_x: column(1, "x"), receiver_z: column(1, "z"), time }),
+    tableFrom({
+      source_x: column(0, "x"),
+      source_z: column(0, "z"),
+      receiver_x: column(1, "x"),
+      receiver_z: column(1, "z"),
+      time,
+    }),
     undefined,
     error,
   );
@@ -30,7 +36,9 @@ async function invert(picks, spacing, bounds = undefined) {
   );
   const { x, z } = earth.grid;
   const at = (field, across, down) =>
-    earth.fields[field][Math.round((across - x.first) / x.step) * z.count + Math.round((down - z.first) / z.step)];
+    earth.fields[field][
+      Math.round((across - x.first) / x.step) * z.count + Math.round((down - z.first) / z.step)
+    ];
   return { at, misfit: earth.attachments["history/misfit"].values };
 }
 
@@ -49,7 +57,9 @@ it("times through a velocity gradient are within 0.6% of the exact ones, between
   ].map(([x, z]) => ({ x, z }));
   rayTracer(grid, slowness)(source, receivers).forEach((ray, i) => {
     const { x, z } = receivers[i];
-    const exact = Math.acosh(1 + (400 * ((x - source.x) ** 2 + (z - source.z) ** 2)) / (2 * speed(source.z) * speed(z))) / 20;
+    const exact =
+      Math.acosh(1 + (400 * ((x - source.x) ** 2 + (z - source.z) ** 2)) / (2 * speed(source.z) * speed(z))) /
+      20;
     expect(Math.abs(travelTime(ray, slowness) / exact - 1)).toBeLessThan(0.006);
   });
 });
@@ -72,17 +82,24 @@ it("direct and head waves give back a slow layer over a fast one", async () => {
 
 it("bounds at the layers' own velocities are kept, and do not stop the fit", async () => {
   const { at, misfit } = await invert(await twoLayers(), 2, [400, 1600]);
-  expect([at("vp", 48, 0) > 399.9, at("vp", 48, 25) < 1600.1, misfit.at(-1) < 1.5]).toEqual([true, true, true]);
+  expect([at("vp", 48, 0) > 399.9, at("vp", 48, 25) < 1600.1, misfit.at(-1) < 1.5]).toEqual([
+    true,
+    true,
+    true,
+  ]);
 });
 
 it("rays go round a valley, not through the air", async () => {
   const along = (step) => range(-48, step, 48).map((x) => ({ x, z: 0.6 * (48 - Math.abs(x)) }));
   const path = (a, b) => Math.hypot(1, 0.6) * Math.abs(a.x - b.x);
   const { at } = await invert(await picksFor(along(24), along(4), (a, b) => path(a, b) / 1000, 0.0003), 1);
-  for (const x of [-24, 0, 24]) expect(Math.abs(at("vp", x, 0.6 * (48 - Math.abs(x)) + 1) / 1000 - 1)).toBeLessThan(0.03);
+  for (const x of [-24, 0, 24])
+    expect(Math.abs(at("vp", x, 0.6 * (48 - Math.abs(x)) + 1) / 1000 - 1)).toBeLessThan(0.03);
 });
 
 it("milliseconds taken for seconds are refused", async () => {
   const stations = range(0, 10, 40).map((x) => ({ x, z: 0 }));
-  await expect(picksFor(stations, stations, (a, b) => Math.abs(a.x - b.x))).rejects.toThrow(/about 1 m\/s.*time_ms/);
+  await expect(picksFor(stations, stations, (a, b) => Math.abs(a.x - b.x))).rejects.toThrow(
+    /about 1 m\/s.*time_ms/,
+  );
 });

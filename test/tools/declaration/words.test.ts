@@ -39,5 +39,7 @@ it("any text is split into stages with words, or refused as wrong usage", () => 
 it("a misspelt tool, or a peer's name for one, gets a suggestion", () => {
   const typed = ["bandpas", "mtue", "sfwindow", "sumute", "sfmutter", "modelling", "xyzzy"];
   const meant = ["bandpass", "mute", "window", "mute", "mute", "model", undefined];
-  expect(typed.map((word) => likelyTool(word, ["bandpass", "mute", "window", "model", "math"]))).toEqual(meant);
+  expect(typed.map((word) => likelyTool(word, ["bandpass", "mute", "window", "model", "math"]))).toEqual(
+    meant,
+  );
 });

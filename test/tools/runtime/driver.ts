@@ -27,8 +27,12 @@ const driver = defineTool({
       fault: i + 1 === fail ? `job ${fail} is bad.` : "",
     }));
     const results = [];
-    for await (const result of (await resume.keepResults(executor)).map(probe, { scale }, jobs)) results.push(result);
-    return tableFrom({ value: results.map(({ values }) => values[0]), place: results.map(({ place }) => place.replace(",", "")) });
+    for await (const result of (await resume.keepResults(executor)).map(probe, { scale }, jobs))
+      results.push(result);
+    return tableFrom({
+      value: results.map(({ values }) => values[0]),
+      place: results.map(({ place }) => place.replace(",", "")),
+    });
   },
 });
 

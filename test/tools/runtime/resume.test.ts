@@ -30,14 +30,18 @@ it("after kill -9, --resume refuses changed inputs, replays the finished jobs an
 });
 
 it("a killed model run goes on to the same file, and leaves nothing else", async () => {
-  space.run("mkdir model; seisq survey --x 50:10:350 --z 20 -o s.csv; seisq survey --x 0:40:400 --z 280 -o r.csv");
+  space.run(
+    "mkdir model; seisq survey --x 50:10:350 --z 20 -o s.csv; seisq survey --x 0:40:400 --z 280 -o r.csv",
+  );
   const line =
     "model --nx 41 --nz 31 --dx 10 --vp 2000 --qp 30 --reference-frequency 15 --sources s.csv --receivers r.csv --ricker 15 --dt 0.004 --nt 500";
   const killed = start(space, [SEISQ, ...line.split(" "), "--threads", "1", "-o", "model/a.su"]);
   await until(() => existsSync(space.path("model/a.su.checkpoint/1-2.result")), 5);
   killed.kill("SIGKILL");
   await killed.ended;
-  expect(space.attempt(`seisq ${line} --threads 2 --resume -o model/a.su`).stderr).toMatch(/going on after \d+ finished jobs/);
+  expect(space.attempt(`seisq ${line} --threads 2 --resume -o model/a.su`).stderr).toMatch(
+    /going on after \d+ finished jobs/,
+  );
   space.run(`seisq ${line} --threads 1 --format su | cmp - model/a.su`);
   expect(readdirSync(space.path("model"))).toEqual(["a.su"]);
 });
@@ -61,7 +65,10 @@ it("a checkpoint outlasts a failed run, names the input that changed, and goes w
     throw new Error("stopped");
   });
   await expect(stopped).rejects.toThrow("stopped");
-  writeFileSync(space.path("q.h5.checkpoint.h5.partial"), "what a kill in the middle of the next save leaves");
+  writeFileSync(
+    space.path("q.h5.checkpoint.h5.partial"),
+    "what a kill in the middle of the next save leaves",
+  );
 
   await expect(session({ ...inputs, "the starting earth": earth(2001) }, true, () => {})).rejects.toThrow(
     ", the starting earth changed.",
@@ -76,7 +83,20 @@ it("a checkpoint outlasts a failed run, names the input that changed, and goes w
 });
 
 it("a fingerprint tells apart values that print alike, and ignores the order of keys", () => {
-  const values = [1, "1", [1], Float32Array.of(1), Float64Array.of(1), [[1], 2], [1, [2]], { a: 1 }, null, "null", NaN, Infinity];
+  const values = [
+    1,
+    "1",
+    [1],
+    Float32Array.of(1),
+    Float64Array.of(1),
+    [[1], 2],
+    [1, [2]],
+    { a: 1 },
+    null,
+    "null",
+    NaN,
+    Infinity,
+  ];
   expect(new Set(values.map(fingerprint)).size).toBe(values.length);
   expect(fingerprint({ a: 1, b: 2, c: undefined })).toBe(fingerprint({ b: 2, a: 1 }));
 });

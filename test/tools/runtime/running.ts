@@ -15,11 +15,17 @@ export const DRIVER = [
 
 /** Starts Node in a workspace, to be signalled or awaited. */
 export function start(space, words) {
-  const child = spawn(process.execPath, words, { cwd: space.folder, env: space.env, stdio: ["ignore", "ignore", "pipe"] });
+  const child = spawn(process.execPath, words, {
+    cwd: space.folder,
+    env: space.env,
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   onTestFinished(() => void child.kill("SIGKILL"));
   let stderr = "";
   child.stderr.on("data", (text) => (stderr += text));
-  const ended = new Promise((resolve) => child.on("close", (status, signal) => resolve({ status, signal, stderr })));
+  const ended = new Promise((resolve) =>
+    child.on("close", (status, signal) => resolve({ status, signal, stderr })),
+  );
   return { kill: (signal) => child.kill(signal), ended };
 }
 

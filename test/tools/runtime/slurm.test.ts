@@ -42,11 +42,22 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   });
 
   const earth = "--nx 41 --nz 31 --dx 10 --vp 2000 --rho 2000 --reference-frequency 15";
-  const points = "--sources <(seisq survey --x 100:100:300 --z 20) --receivers <(seisq survey --x 0:40:400 --z 280)";
+  const points =
+    "--sources <(seisq survey --x 100:100:300 --z 20) --receivers <(seisq survey --x 0:40:400 --z 280)";
   it.each([
     ["model", `seisq model ${earth} --qp 30 ${points} --ricker 15 --dt 0.004 --nt 100`, "su", "cat"],
-    ["invert", `seisq invert model-threads.su ${earth} --qp 60 --ricker 15 --iterations 1`, "h5", "seisq profile --x 0:10:400"],
-    ["migrate", `seisq migrate model-threads.su ${earth} --qp 60 --ricker 15`, "h5", "seisq profile --x 0:10:400"],
+    [
+      "invert",
+      `seisq invert model-threads.su ${earth} --qp 60 --ricker 15 --iterations 1`,
+      "h5",
+      "seisq profile --x 0:10:400",
+    ],
+    [
+      "migrate",
+      `seisq migrate model-threads.su ${earth} --qp 60 --ricker 15`,
+      "h5",
+      "seisq profile --x 0:10:400",
+    ],
     [
       "ewi",
       `seisq helmholtz ${earth} --qp 30 ${points} --frequencies 15,20 --format hdf5 | seisq ewi ${earth} --qp 60 --iterations 1`,
@@ -56,7 +67,9 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   ])("%s gives the same bits as on threads", (name, command, extension, show) => {
     const [threads, slurm] = ["threads", "slurm"].map((executor) => {
       const output = `${name}-${executor}.${extension}`;
-      return space.run(`${command} --threads 1 --executor ${executor} -o ${output}; ${show} < ${output} | od -x`);
+      return space.run(
+        `${command} --threads 1 --executor ${executor} -o ${output}; ${show} < ${output} | od -x`,
+      );
     });
     expect(threads.length).toBeGreaterThan(10_000);
     expect(slurm === threads).toBe(true);
@@ -88,7 +101,8 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   });
 
   it("bad data stops the run at once, and its other jobs with it", async () => {
-    const { status, stderr } = await drive("--seconds", "0,100,100,100", "--fail", "1", "-o", "bad.csv").ended;
+    const { status, stderr } = await drive("--seconds", "0,100,100,100", "--fail", "1", "-o", "bad.csv")
+      .ended;
     expect([status, stderr]).toEqual([1, "driver: job 1 is bad.\n"]);
     expect([live(), existsSync(space.path("bad.csv.slurm"))]).toEqual([[], false]);
   });
@@ -102,7 +116,9 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
   });
 
   it("Ctrl-C cancels the run's own jobs and no others", async () => {
-    const other = space.run("sbatch --parsable --job-name=seisq --output=/dev/null --wrap='sleep 100'").trim();
+    const other = space
+      .run("sbatch --parsable --job-name=seisq --output=/dev/null --wrap='sleep 100'")
+      .trim();
     try {
       const run = drive("--seconds", "100,100,100", "-o", "stopped.csv");
       await until(() => queue("running").length > 0);
@@ -130,8 +146,13 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
 });
 
 it("without Slurm, the executor says what is missing", async () => {
-  const { status, stderr } = await start({ ...space, env: { PATH: "" } }, [...DRIVER, "--executor", "slurm", "--seconds", "0"])
-    .ended;
+  const { status, stderr } = await start({ ...space, env: { PATH: "" } }, [
+    ...DRIVER,
+    "--executor",
+    "slurm",
+    "--seconds",
+    "0",
+  ]).ended;
   expect([status, stderr]).toEqual([
     1,
     "driver: --executor slurm: there is no sbatch on the path. Run this on a cluster's login node.\n",

@@ -60,7 +60,11 @@ it("only a few jobs are read ahead of the results", async () => {
 });
 
 it("the first job to fail is reported as bad data, without waiting for later ones, and the executor works on", async () => {
-  const jobs = [job(1, { seconds: 0.2, fault: "first" }), job(2, { fault: "second" }), job(3, { seconds: 1000 })];
+  const jobs = [
+    job(1, { seconds: 0.2, fault: "first" }),
+    job(2, { fault: "second" }),
+    job(3, { seconds: 1000 }),
+  ];
   const error = await all(two.map(probe, { scale: 1 }, jobs)).catch((thrown) => thrown);
   expect([error instanceof DataError, error.message]).toEqual([true, "first"]);
   expect(await all(two.map(probe, { scale: 1 }, [job(1), job(2), job(3)]))).toHaveLength(3);
@@ -87,19 +91,33 @@ const G = 2 ** 30;
 it.each([
   [
     "a bare machine",
-    { "/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "max 100000", "/sys/fs/cgroup/memory.max": "max" },
+    {
+      "/proc/self/cgroup": "0::/\n",
+      "/sys/fs/cgroup/cpu.max": "max 100000",
+      "/sys/fs/cgroup/memory.max": "max",
+    },
     {},
     64,
     256,
   ],
   [
     "a container",
-    { "/proc/self/cgroup": "0::/\n", "/sys/fs/cgroup/cpu.max": "250000 100000\n", "/sys/fs/cgroup/memory.max": `${G}\n` },
+    {
+      "/proc/self/cgroup": "0::/\n",
+      "/sys/fs/cgroup/cpu.max": "250000 100000\n",
+      "/sys/fs/cgroup/memory.max": `${G}\n`,
+    },
     {},
     2,
     1,
   ],
-  ["a group above ours", { "/proc/self/cgroup": "0::/a/b\n", "/sys/fs/cgroup/a/cpu.max": "50000 100000" }, {}, 1, 256],
+  [
+    "a group above ours",
+    { "/proc/self/cgroup": "0::/a/b\n", "/sys/fs/cgroup/a/cpu.max": "50000 100000" },
+    {},
+    1,
+    256,
+  ],
   [
     "the older control groups",
     {
@@ -112,7 +130,13 @@ it.each([
     4,
     8,
   ],
-  ["a Slurm job with --mem-per-cpu", {}, { SLURM_CPUS_PER_TASK: "8", SLURM_CPUS_ON_NODE: "16", SLURM_MEM_PER_CPU: "512" }, 8, 4],
+  [
+    "a Slurm job with --mem-per-cpu",
+    {},
+    { SLURM_CPUS_PER_TASK: "8", SLURM_CPUS_ON_NODE: "16", SLURM_MEM_PER_CPU: "512" },
+    8,
+    4,
+  ],
   ["a Slurm job with --mem", {}, { SLURM_CPUS_ON_NODE: "16", SLURM_MEM_PER_NODE: "2048" }, 16, 2],
 ])("the limits of %s are respected", (_, files, env, cores, gigabytes) => {
   expect(machineLimits({ cores: 64, memory: 256 * G, env, read: (path) => files[path] ?? "" })).toEqual({
@@ -123,5 +147,8 @@ it.each([
 
 it("by default, fewer threads run than there are cores when memory is short", () => {
   expect(shareMachine({}, { cores: 64, memory: G }).threads).toBe(2);
-  expect(shareMachine({ threads: 4, memory: G }, { cores: 2, memory: 8 * G })).toEqual({ threads: 4, memory: G / 4 });
+  expect(shareMachine({ threads: 4, memory: G }, { cores: 2, memory: 8 * G })).toEqual({
+    threads: 4,
+    memory: G / 4,
+  });
 });

@@ -11,7 +11,9 @@ const space = workspace();
 beforeAll(() => void space.run("seisq wavelet --ricker 30 --dt 0.002 -o 'a b.sgy'"));
 
 it("--version is the package's", () => {
-  expect(space.run("seisq --version")).toBe(`${JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version}\n`);
+  expect(space.run("seisq --version")).toBe(
+    `${JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version}\n`,
+  );
 });
 
 it("V8 accepts the caches of bytecode that the build made", () => {
@@ -32,7 +34,10 @@ it.each([
   ["seisq flow 'envelope > a.sgy'", 2, "no shell reads the flow"],
 ])("%s fails in one line", (line, status, message) => {
   const run = space.attempt(line);
-  expect([run.status, run.stderr.trimEnd().split("\n")]).toEqual([status, [expect.stringContaining(message)]]);
+  expect([run.status, run.stderr.trimEnd().split("\n")]).toEqual([
+    status,
+    [expect.stringContaining(message)],
+  ]);
 });
 
 it("a system call's failure that nobody put in words is one line too", async ({ onTestFinished }) => {
@@ -41,7 +46,9 @@ it("a system call's failure that nobody put in words is one line too", async ({ 
   process.stderr.write = (line) => lines.push(line);
   onTestFinished(() => void (process.stderr.write = write));
   expect(await statusOf("seisq x", async () => void readFileSync(space.path("gone")))).toBe(1);
-  expect(lines).toEqual([expect.stringContaining(`seisq x: ${space.path("gone")}: there is no such file.\n`)]);
+  expect(lines).toEqual([
+    expect.stringContaining(`seisq x: ${space.path("gone")}: there is no such file.\n`),
+  ]);
 });
 
 it("a flow gives the samples and headers of the same tools in a pipe", () => {
@@ -64,7 +71,10 @@ it("completion knows tools, flags and choices, and leaves files to the shell", a
 });
 
 it.for([
-  ["bash", `eval "$(seisq completion bash)"; COMP_WORDS=(seisq model --kernel n); COMP_CWORD=3; _seisq; echo "\${COMPREPLY[@]}"`],
+  [
+    "bash",
+    `eval "$(seisq completion bash)"; COMP_WORDS=(seisq model --kernel n); COMP_CWORD=3; _seisq; echo "\${COMPREPLY[@]}"`,
+  ],
   ["fish", `seisq completion fish | source; complete -C "seisq model --kernel n"`],
   // zsh's own compadd works only on a terminal.
   [

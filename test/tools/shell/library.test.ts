@@ -5,13 +5,22 @@ import { collect, DataError, read, run, tableFrom, tracesFrom, UsageError, write
 import { ROOT, workspace } from "../../support/command.js";
 
 const space = workspace();
-const ramp = () => tracesFrom({ count: 4, step: 0.5, first: 0 }, [{ count: 1, samples: Float32Array.of(1, 2, 3, 4), headers: {} }]);
+const ramp = () =>
+  tracesFrom({ count: 4, step: 0.5, first: 0 }, [
+    { count: 1, samples: Float32Array.of(1, 2, 3, 4), headers: {} },
+  ]);
 
 it("tools run on values and on paths alike", async () => {
   await write(ramp(), space.path("ramp.h5"));
   await run("window", space.path("ramp.h5"), { tmin: 0.5, tmax: 1, output: space.path("part.h5") });
-  for (const part of [await read(space.path("part.h5")), await run("window", ramp(), { tmin: 0.5, tmax: 1 })]) {
-    expect(await collect(part)).toMatchObject({ time: { count: 2, first: 0.5 }, samples: Float32Array.of(2, 3) });
+  for (const part of [
+    await read(space.path("part.h5")),
+    await run("window", ramp(), { tmin: 0.5, tmax: 1 }),
+  ]) {
+    expect(await collect(part)).toMatchObject({
+      time: { count: 2, first: 0.5 },
+      samples: Float32Array.of(2, 3),
+    });
   }
 });
 

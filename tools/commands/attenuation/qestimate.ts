@@ -21,18 +21,41 @@ export const qestimate = defineTool({
   input: traces(),
   output: table(),
   options: {
-    layers: numbers("a VSP: the depth of each layer's top, in metres", { optional: true, placeholder: "Z0,Z1,..." }),
-    times: numbers("reflections: the centre of each window, in seconds", { optional: true, placeholder: "T0,T1,..." }),
-    method: choice("spectral ratio, iterated centroid, or shift of the peak", LOSS_METHODS, { default: "ratio" }),
-    band: numbers("the frequencies to use; by default where both spectra are strong", { optional: true, min: 0, placeholder: "LO,HI" }),
-    window: seconds("length of each window; by default it follows the period, the events and --times", { optional: true, above: 0 }),
-    section: outputFile(traces(), "with --times, also write Q for every trace and sample, which qfilter reads"),
-    neighbours: integer("each trace of the section uses this many traces on each side", { default: 40, min: 1 }),
+    layers: numbers("a VSP: the depth of each layer's top, in metres", {
+      optional: true,
+      placeholder: "Z0,Z1,...",
+    }),
+    times: numbers("reflections: the centre of each window, in seconds", {
+      optional: true,
+      placeholder: "T0,T1,...",
+    }),
+    method: choice("spectral ratio, iterated centroid, or shift of the peak", LOSS_METHODS, {
+      default: "ratio",
+    }),
+    band: numbers("the frequencies to use; by default where both spectra are strong", {
+      optional: true,
+      min: 0,
+      placeholder: "LO,HI",
+    }),
+    window: seconds("length of each window; by default it follows the period, the events and --times", {
+      optional: true,
+      above: 0,
+    }),
+    section: outputFile(
+      traces(),
+      "with --times, also write Q for every trace and sample, which qfilter reads",
+    ),
+    neighbours: integer("each trace of the section uses this many traces on each side", {
+      default: 40,
+      min: 1,
+    }),
     plot: outputFile(picture(), "also draw the spectra, the fit and the intervals"),
   },
-  example: "seisq qestimate vsp.sgy --layers 0,425,725 --plot vsp-q.png\nseisq qestimate near.sgy --times 0.29,0.41,0.64,0.87",
+  example:
+    "seisq qestimate vsp.sgy --layers 0,425,725 --plot vsp-q.png\nseisq qestimate near.sgy --times 0.29,0.41,0.64,0.87",
   async run(input, { layers, times, section, neighbours, plot, ...settings }, context) {
-    if (!layers === !times) throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
+    if (!layers === !times)
+      throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
     rising(layers, "--layers");
     rising(times, "--times");
     rising(settings.band, "--band");
@@ -42,8 +65,13 @@ export const qestimate = defineTool({
       await plot?.(vspFigure(estimate));
       return intervalTable(estimate.intervals, "depth", context);
     }
-    if (!times || times.length < 2) throw new UsageError("--times needs two or more windows, since Q is measured between them.");
-    const estimate = await estimateFromReflections(input, { ...settings, times, neighbours: section && neighbours }, context);
+    if (!times || times.length < 2)
+      throw new UsageError("--times needs two or more windows, since Q is measured between them.");
+    const estimate = await estimateFromReflections(
+      input,
+      { ...settings, times, neighbours: section && neighbours },
+      context,
+    );
     if (estimate.section) await section?.(estimate.section);
     await plot?.(reflectionFigure(estimate));
     return intervalTable(estimate.intervals, "time", context);

@@ -2,7 +2,18 @@ import type { Table } from "../../../src/data/table.js";
 import type { Traces } from "../../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { filterQ } from "../../../src/methods/attenuation/filter/q-filter.js";
-import { choice, decibels, hertz, inputFile, looksNumeric, parsed, parseNumber, seconds, text, toggle } from "../../declaration/options.js";
+import {
+  choice,
+  decibels,
+  hertz,
+  inputFile,
+  looksNumeric,
+  parsed,
+  parseNumber,
+  seconds,
+  text,
+  toggle,
+} from "../../declaration/options.js";
 import { defineTool, type Flag } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
@@ -10,9 +21,13 @@ import { kernelOption } from "../../options/kernel.js";
 import { chooseCompiler } from "../../runtime/native.js";
 
 const isQ = (given: string): boolean => looksNumeric(given) || /^(inf|infinity|nan)$/i.test(given);
-const parseQ = (given: string, flag: string): number => (/^inf/i.test(given) ? Infinity : parseNumber(given, flag, { above: 0 }));
+const parseQ = (given: string, flag: string): number =>
+  /^inf/i.test(given) ? Infinity : parseNumber(given, flag, { above: 0 });
 
-const qFile = inputFile(anyData(), "one Q; a table time,q with the record time at the top of each interval; or a section of Q in time");
+const qFile = inputFile(
+  anyData(),
+  "one Q; a table time,q with the record time at the top of each interval; or a section of Q in time",
+);
 const qOption: Flag<number | Table | Traces> = {
   ...qFile,
   placeholder: "Q|FILE",
@@ -39,17 +54,32 @@ export const qfilter = defineTool({
     q: qOption,
     referenceFrequency: hertz("the frequency that dispersion leaves in place", { above: 0 }),
     inverse: toggle("remove the loss and the dispersion"),
-    gainLimit: decibels("the most that --inverse raises any frequency; by default 30", { optional: true, min: 0, max: 120 }),
+    gainLimit: decibels("the most that --inverse raises any frequency; by default 30", {
+      optional: true,
+      min: 0,
+      max: 120,
+    }),
     only: choice("change only the phase, or only the amplitude", ["phase", "amplitude"], { optional: true }),
     lossStart: seconds("the record time at which loss begins, such as the sea floor", { default: 0 }),
-    lossStartKey: text("a header that adds to --loss-start on each trace, in milliseconds", { optional: true, placeholder: "KEY" }),
-    unresolved: parsed("the Q to use where the table or section has none; inf means no loss", "Q", parseQ, { optional: true }),
+    lossStartKey: text("a header that adds to --loss-start on each trace, in milliseconds", {
+      optional: true,
+      placeholder: "KEY",
+    }),
+    unresolved: parsed("the Q to use where the table or section has none; inf means no loss", "Q", parseQ, {
+      optional: true,
+    }),
     kernel: kernelOption,
   },
-  example: "seisq qfilter shots.sgy --q 50 --reference-frequency 30 --inverse --gain-limit 20 -o compensated.sgy",
+  example:
+    "seisq qfilter shots.sgy --q 50 --reference-frequency 30 --inverse --gain-limit 20 -o compensated.sgy",
   run(input, { gainLimit, kernel, lossStart: start, lossStartKey: startKey, ...options }, context) {
     if (gainLimit !== undefined && !options.inverse)
       throw new UsageError("--gain-limit is for --inverse: the forward filter raises nothing.");
-    return filterQ(input, { ...options, start, startKey, gainLimit: gainLimit ?? 30 }, chooseCompiler(kernel), context);
+    return filterQ(
+      input,
+      { ...options, start, startKey, gainLimit: gainLimit ?? 30 },
+      chooseCompiler(kernel),
+      context,
+    );
   },
 });

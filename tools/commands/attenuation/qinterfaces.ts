@@ -1,7 +1,15 @@
 import { tracesFrom, type TraceBatch } from "../../../src/data/traces/traces.js";
 import { interfacesFigure } from "../../../src/figures/attenuation.js";
-import { measurePsi, regressTraces, virtualReflections } from "../../../src/methods/attenuation/interfaces/stages.js";
-import { interfacesTable, psiTable, readInterfaces } from "../../../src/methods/attenuation/interfaces/tables.js";
+import {
+  measurePsi,
+  regressTraces,
+  virtualReflections,
+} from "../../../src/methods/attenuation/interfaces/stages.js";
+import {
+  interfacesTable,
+  psiTable,
+  readInterfaces,
+} from "../../../src/methods/attenuation/interfaces/tables.js";
 import { outputFile } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
@@ -24,17 +32,30 @@ export const qinterfaces = defineTool({
     threshold: thresholdOption,
     ...fitOptions,
     psi: outputFile(table(), "also write each reflection's time and Ψ"),
-    reflections: outputFile(traces(), "also write the virtual Q reflections, for migrate; this holds the traces in memory"),
+    reflections: outputFile(
+      traces(),
+      "also write the virtual Q reflections, for migrate; this holds the traces in memory",
+    ),
     plot: outputFile(picture(), "also draw one trace's regression and all the interfaces"),
   },
-  example: "seisq qinterfaces near.sgy --reference-frequency 25 --reflections virtual.sgy --plot interfaces.png",
+  example:
+    "seisq qinterfaces near.sgy --reference-frequency 25 --reflections virtual.sgy --plot interfaces.png",
   async run(input, { psi, reflections, plot, ...settings }, context) {
     const wavelets: TraceBatch[] = [];
-    const measured = await measurePsi(input, { ...settings, onWavelets: reflections && ((batch) => wavelets.push(batch)) }, context);
+    const measured = await measurePsi(
+      input,
+      { ...settings, onWavelets: reflections && ((batch) => wavelets.push(batch)) },
+      context,
+    );
     const layered = regressTraces(measured, settings, input.name, context);
     const result = interfacesTable(layered);
     await psi?.(psiTable(measured));
-    await reflections?.(virtualReflections({ ...input, batches: tracesFrom(input.time, wavelets).batches }, readInterfaces(result)));
+    await reflections?.(
+      virtualReflections(
+        { ...input, batches: tracesFrom(input.time, wavelets).batches },
+        readInterfaces(result),
+      ),
+    );
     await plot?.(interfacesFigure(layered));
     return result;
   },

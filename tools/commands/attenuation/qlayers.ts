@@ -13,7 +13,10 @@ export const qlayers = defineTool({
   details: "It reads the table of qpsi, and writes that of qinterfaces.",
   input: table(),
   output: table(),
-  options: { ...layerOptions, plot: outputFile(picture(), "also draw one trace's regression and all the interfaces") },
+  options: {
+    ...layerOptions,
+    plot: outputFile(picture(), "also draw one trace's regression and all the interfaces"),
+  },
   example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy | seisq qlayers --reference-frequency 25",
   async run(psi, { plot, ...settings }, context) {
     const layered = regressTraces(readPsi(psi), settings, psi.name, context);

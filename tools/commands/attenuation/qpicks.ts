@@ -8,7 +8,8 @@ import { thresholdOption, waveletOptions } from "../../options/attenuation.js";
 export const qpicks = defineTool({
   name: "qpicks",
   summary: "Pick reflectors as envelope peaks above the noise: stage 2 of qinterfaces.",
-  details: "The table is trace,time,envelope,status. Remove the rows of events that you do not trust before qpsi reads it.",
+  details:
+    "The table is trace,time,envelope,status. Remove the rows of events that you do not trust before qpsi reads it.",
   input: traces(),
   output: table(),
   options: { ...waveletOptions, threshold: thresholdOption },

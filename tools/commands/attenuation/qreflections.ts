@@ -16,6 +16,6 @@ export const qreflections = defineTool({
   options: { wavelet: inputFile(traces(), "each trace's direct arrival and headers, from qwavelet") },
   example:
     "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency " +
-      "25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
+    "25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
   run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces)),
 });

@@ -1,6 +1,10 @@
 import type { Table } from "../../../src/data/table.js";
 import { regressionFigure } from "../../../src/figures/regression.js";
-import { regressionJson, regressionTable, regressTable } from "../../../src/methods/attenuation/segmented-table.js";
+import {
+  regressionJson,
+  regressionTable,
+  regressTable,
+} from "../../../src/methods/attenuation/segmented-table.js";
 import { atMostOne } from "../../declaration/conflicts.js";
 import { group, integer, outputFile, text, toggle } from "../../declaration/options.js";
 import { defineTool, type Output } from "../../declaration/tool.js";
@@ -41,7 +45,8 @@ export const regress = defineTool({
     json: toggle("write JSON: breaks, slopes, intercept, their errors, and more"),
     plot: outputFile(picture(), "also draw the points and the fit"),
   },
-  example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv\nseisq regress psi.csv --x time --y psi --segments 3 --json",
+  example:
+    "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv\nseisq regress psi.csv --x time --y psi --segments 3 --json",
   async run(input, { json, plot, ...request }, context) {
     atMostOne({ error: request.error, weight: request.weight });
     const regression = regressTable(input, request, context);

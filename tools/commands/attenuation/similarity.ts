@@ -7,7 +7,8 @@ import { neighbourhoodOptions } from "../../options/attenuation.js";
 
 export const similarity = defineTool({
   name: "similarity",
-  summary: "Measure how alike two sets of traces are at every sample: 1 where they match, −1 where one is reversed.",
+  summary:
+    "Measure how alike two sets of traces are at every sample: 1 where they match, −1 where one is reversed.",
   details:
     "Fomel's local similarity, which a smooth gain does not change. Madagascar's sfsimilarity drops the sign and writes " +
     "((1 + |s|) / 2)⁴; its rect1= and rect2= give that scale here too.",
@@ -17,15 +18,21 @@ export const similarity = defineTool({
     with: inputFile(traces(), "the traces to compare with, on the same axis: one for each, or one for all"),
     ...neighbourhoodOptions,
     iterations: integer("the most conjugate-gradient steps for each ratio", { default: 50, min: 1 }),
-    convention: choice("from −1 to 1 (the default), or as sfsimilarity (the default with rect1= or rect2=)", ["signed", "madagascar"], {
-      optional: true,
-    }),
+    convention: choice(
+      "from −1 to 1 (the default), or as sfsimilarity (the default with rect1= or rect2=)",
+      ["signed", "madagascar"],
+      {
+        optional: true,
+      },
+    ),
     rect1: integer("Madagascar's radius in samples", { optional: true, min: 1 }),
     rect2: integer("Madagascar's radius in traces", { optional: true, min: 1 }),
   },
-  example: "seisq qfilter shots.sgy --q 20 --reference-frequency 100 | seisq similarity --with shots.sgy -o similarity.sgy",
+  example:
+    "seisq qfilter shots.sgy --q 20 --reference-frequency 100 | seisq similarity --with shots.sgy -o similarity.sgy",
   run(input, { with: other, rect1, rect2, convention, ...settings }, context) {
-    if (!rect1 && !rect2) return similarityOf(input, other, { ...settings, scale: convention ?? "signed" }, context);
+    if (!rect1 && !rect2)
+      return similarityOf(input, other, { ...settings, scale: convention ?? "signed" }, context);
     if (settings.radius || settings.traceRadius > 1)
       throw new UsageError("give the radii either as --radius and --trace-radius, or as rect1= and rect2=.");
     const radii = { radius: (rect1 ?? 1) * input.time.step, traceRadius: rect2 ?? 1 };

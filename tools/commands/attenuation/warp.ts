@@ -17,13 +17,22 @@ export const warp = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    with: inputFile(traces(), "the traces to move onto, on the same axis: one for each, or one for all", { optional: true }),
+    with: inputFile(traces(), "the traces to move onto, on the same axis: one for each, or one for all", {
+      optional: true,
+    }),
     maxShift: seconds("the largest shift, either way", { optional: true, above: 0 }),
-    maxStrain: number("the most that the picked shift changes in a second, in seconds", { default: 0.25, above: 0, max: 1 }),
+    maxStrain: number("the most that the picked shift changes in a second, in seconds", {
+      default: 0.25,
+      above: 0,
+      max: 1,
+    }),
     ...neighbourhoodOptions,
     iterations: integer("linearised steps after the pick", { default: 2, min: 0, max: 100 }),
     shifts: outputFile(traces(), "also write the shifts"),
-    scan: outputFile(traces(), "also write the similarity at every trial shift: fldr is the trace, and offset the shift in µs"),
+    scan: outputFile(
+      traces(),
+      "also write the similarity at every trial shift: fldr is the trace, and offset the shift in µs",
+    ),
     plot: outputFile(picture(), "also draw one trace's scan with its shifts"),
     apply: inputFile(traces(), "apply these shifts instead of finding any", { optional: true }),
     inverse: toggle("with --apply, undo the shifts"),
@@ -36,12 +45,26 @@ export const warp = defineTool({
   run(input, { with: target, maxShift, apply, inverse, adjoint, shifts, scan, plot, ...settings }, context) {
     if (apply) {
       if (target || maxShift || shifts || scan || plot)
-        throw new UsageError("--apply finds no shifts, so it goes without --with, --max-shift, --shifts, --scan and --plot.");
+        throw new UsageError(
+          "--apply finds no shifts, so it goes without --with, --max-shift, --shifts, --scan and --plot.",
+        );
       atMostOne({ inverse, adjoint });
       return shiftTraces(input, apply, inverse ? "inverse" : adjoint ? "adjoint" : "forward");
     }
     onlyWith({ inverse, adjoint }, { apply });
-    if (!target || !maxShift) throw new UsageError("give --with FILE and --max-shift S, or --apply FILE. See seisq warp --help.");
-    return warpOnto(input, target, { ...settings, maxShift, saveShifts: shifts, saveScan: scan, showScan: plot && ((found) => plot(scanFigure(found))) }, context);
+    if (!target || !maxShift)
+      throw new UsageError("give --with FILE and --max-shift S, or --apply FILE. See seisq warp --help.");
+    return warpOnto(
+      input,
+      target,
+      {
+        ...settings,
+        maxShift,
+        saveShifts: shifts,
+        saveScan: scan,
+        showScan: plot && ((found) => plot(scanFigure(found))),
+      },
+      context,
+    );
   },
 });

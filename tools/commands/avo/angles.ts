@@ -21,13 +21,15 @@ export const angles = defineTool({
     velocity: parsed<number | Table>(
       "in m/s: a number, a table of time and vrms, or a log in time",
       "M/S|FILE",
-      (given, flag, context) => (looksNumeric(given) ? parseNumber(given, flag, { min: 100 }) : readFile(table(), given, context)),
+      (given, flag, context) =>
+        looksNumeric(given) ? parseNumber(given, flag, { min: 100 }) : readFile(table(), given, context),
     ),
     nmo: toggle("correct the hyperbolic moveout first"),
     key: gatherKeyOption,
   },
   example:
     "seisq window shots.sgy --key trid --min 12 --max 12 | seisq angles --key fldr --velocity 4000 --angles 0:10:30 " +
-      "--nmo -o by-angle.sgy",
-  run: (input, options, context) => angleSection(input, { ...options, key: canonicalKey(options.key) }, context),
+    "--nmo -o by-angle.sgy",
+  run: (input, options, context) =>
+    angleSection(input, { ...options, key: canonicalKey(options.key) }, context),
 });

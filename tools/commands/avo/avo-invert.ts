@@ -5,7 +5,12 @@ import { logEarth } from "../../../src/logs/sections.js";
 import type { WellLog } from "../../../src/logs/well-log.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { angleGathers } from "../../../src/methods/avo/gathers.js";
-import { memberTable, modelledGather, startGradient, withHistory } from "../../../src/methods/avo/inversion/inspection.js";
+import {
+  memberTable,
+  modelledGather,
+  startGradient,
+  withHistory,
+} from "../../../src/methods/avo/inversion/inspection.js";
 import { invertSection, logOf } from "../../../src/methods/avo/inversion/section.js";
 import { QP } from "../../../src/methods/avo/parameters.js";
 import { choice, inputFile, integer, numbers, outputFile, toggle } from "../../declaration/options.js";
@@ -47,17 +52,27 @@ export const avoInvert = defineTool({
     wavelet: waveletOption(),
     referenceFrequency: referenceFrequencyOption,
     settings: inversionOptions(),
-    loss: toggle("model the loss from the top of the starting log and back, for data that were not Q-compensated"),
-    reflectivity: choice("printed is the paper's equation 1, which lacks Q's phase", ["linear", "printed"], { default: "linear" }),
-    bands: numbers("centres in hertz of bands, in each of which Qp is then sought alone; they add columns such as qp_30hz", {
-      optional: true,
-      above: 0,
+    loss: toggle(
+      "model the loss from the top of the starting log and back, for data that were not Q-compensated",
+    ),
+    reflectivity: choice("printed is the paper's equation 1, which lacks Q's phase", ["linear", "printed"], {
+      default: "linear",
     }),
-    ensemble: integer("also invert from this many random starts (75 in the paper), and add each parameter's _spread", {
-      optional: true,
-      min: 2,
-      max: 10_000,
-    }),
+    bands: numbers(
+      "centres in hertz of bands, in each of which Qp is then sought alone; they add columns such as qp_30hz",
+      {
+        optional: true,
+        above: 0,
+      },
+    ),
+    ensemble: integer(
+      "also invert from this many random starts (75 in the paper), and add each parameter's _spread",
+      {
+        optional: true,
+        min: 2,
+        max: 10_000,
+      },
+    ),
     ensembleLog: inputFile(
       logData(),
       "a well whose departure from the start gives the random starts' covariance; by default the prior's",
@@ -76,7 +91,7 @@ export const avoInvert = defineTool({
   },
   example:
     "seisq avo-invert gather.sgy --start start-log.csv --ricker 30 --reference-frequency 30 --prior blocky --plot " +
-      "result.png -o result.csv",
+    "result.png -o result.csv",
   async run(input, { wavelet, referenceFrequency, loss, settings, ...options }, context) {
     const bands = [...new Set(options.bands)].sort((a, b) => a - b);
     if (options.bands && (bands.length < 2 || !settings.free.includes(QP)))
@@ -96,7 +111,11 @@ export const avoInvert = defineTool({
     await options.fit?.(tracesFrom(first.gather.time, [modelledGather(first, experiment)]));
     await options.gradient?.(startGradient(first, experiment));
     await options.members?.(memberTable(first));
-    await options.plot?.(logFigure(first.log, "result", [{ log: logOf(first, first.job.start), label: "start", colour: "#e08a1e" }]));
+    await options.plot?.(
+      logFigure(first.log, "result", [
+        { log: logOf(first, first.job.start), label: "start", colour: "#e08a1e" },
+      ]),
+    );
 
     const starts: WellLog[] = [];
     async function* logs(): AsyncGenerator<PlacedLog> {

@@ -27,7 +27,8 @@ export const avoModel = defineTool({
     loss: toggle("attenuate and disperse the wave by Qp on its way from the top of the log and back"),
     dt: seconds("sample interval; by default the log's", { optional: true, above: 0 }),
   },
-  example: "seisq avo-model true-log.csv --angles 0:5:30 --ricker 30 --reference-frequency 30 --loss -o lossy-gather.sgy",
+  example:
+    "seisq avo-model true-log.csv --angles 0:5:30 --ricker 30 --reference-frequency 30 --loss -o lossy-gather.sgy",
   async run(input, survey, context) {
     async function* gathers(): AsyncGenerator<Gather> {
       let time: Axis | undefined;

@@ -21,7 +21,8 @@ export const logCompare = defineTool({
     start: inputFile(logData(), "the log that the inversion started from", { optional: true }),
     plot: outputFile(picture(), "picture of the logs together; of a section, the middle one"),
   },
-  example: "seisq log true-log.csv --smooth 0.01 | seisq log-compare --with true-log.csv --start start-log.csv",
+  example:
+    "seisq log true-log.csv --smooth 0.01 | seisq log-compare --with true-log.csv --start start-log.csv",
   async run(input, options, context) {
     const [logs, truths] = [await allLogs(input, {}, context), await allLogs(options.with, {}, context)];
     const starts = options.start && (await allLogs(options.start, {}, context));
@@ -31,7 +32,10 @@ export const logCompare = defineTool({
       { from: truths, label: "true", colour: "#222222" },
       ...(starts ? [{ from: starts, label: "start", colour: "#e08a1e" }] : []),
     ];
-    const behind = others.map(({ from, ...style }) => ({ ...style, log: onRowsOf(shown, logAtCdp(from, shown.cdp)) }));
+    const behind = others.map(({ from, ...style }) => ({
+      ...style,
+      log: onRowsOf(shown, logAtCdp(from, shown.cdp)),
+    }));
     await options.plot?.(logFigure(shown, "result", behind));
     return scores;
   },

@@ -27,7 +27,8 @@ export const logMake = defineTool({
   },
   example: "seisq log-make --hydrocarbon gas --saturation 0.8 --seed 3 -o gas-well.las",
   run(_, { top, bottom, dz, reservoir, ...recipe }) {
-    if (bottom < top + dz) throw new UsageError(`--bottom, ${bottom} m, has to be at least one step below --top, ${top} m.`);
+    if (bottom < top + dz)
+      throw new UsageError(`--bottom, ${bottom} m, has to be at least one step below --top, ${top} m.`);
     const depth = { count: Math.floor((bottom - top) / dz + 1e-6) + 1, step: dz, first: top };
     const middle = [0.45, 0.55].map((share) => top + share * (bottom - top));
     return logTable([syntheticWell(depth, { ...recipe, reservoir: reservoir ?? middle })]);

@@ -3,7 +3,18 @@ import { GAP_TREATMENTS, prepareLog } from "../../../src/logs/prepare.js";
 import { logsOf } from "../../../src/logs/sections.js";
 import { CURVE_NAMES, type CurveName } from "../../../src/logs/well-log.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
-import { choice, choices, inputFile, metres, number, outputFile, parsed, repeated, seconds, toggle } from "../../declaration/options.js";
+import {
+  choice,
+  choices,
+  inputFile,
+  metres,
+  number,
+  outputFile,
+  parsed,
+  repeated,
+  seconds,
+  toggle,
+} from "../../declaration/options.js";
 import { defineTool, type Flag } from "../../declaration/tool.js";
 import { asOutput, asTracesOption, LOG_OUTPUT_HELP, logData, type PlacedLog } from "../../kinds/logs.js";
 import { picture } from "../../kinds/picture.js";
@@ -14,7 +25,9 @@ function byCurve(description: string, value: string): Flag<readonly [CurveName, 
     const [name, text] = given.split(/=(.*)/s);
     const curve = CURVE_NAMES.find((each) => each === name.trim().toLowerCase());
     if (curve && text) return [curve, text];
-    throw new UsageError(`${flag} takes CURVE=${value}, where CURVE is one of ${CURVE_NAMES.join(", ")}; not "${given}".`);
+    throw new UsageError(
+      `${flag} takes CURVE=${value}, where CURVE is one of ${CURVE_NAMES.join(", ")}; not "${given}".`,
+    );
   };
   return repeated(parsed(description, `CURVE=${value}`, parse));
 }
@@ -35,22 +48,32 @@ export const log = defineTool({
     cdp: number("the one log of a section to keep", { optional: true }),
     top: metres("first depth to keep", { optional: true }),
     bottom: metres("last depth to keep", { optional: true }),
-    gaps: choice("estimate first fills vs and rho from vp; by default interpolate with --dt or --smooth, else keep", GAP_TREATMENTS, {
-      optional: true,
-    }),
+    gaps: choice(
+      "estimate first fills vs and rho from vp; by default interpolate with --dt or --smooth, else keep",
+      GAP_TREATMENTS,
+      {
+        optional: true,
+      },
+    ),
     dt: seconds("step of two-way time to resample to", { optional: true, above: 0 }),
     t0: seconds("two-way time of the log's first row", { optional: true }),
     checkShots: inputFile(table(), "table of md, tvd or tvdss, and twt or owt", { optional: true }),
     path: inputFile(table(), "deviation survey: measured depth, inclination and azimuth", { optional: true }),
-    elevation: metres("height of the log's zero of depth above the sea, for check shots that have only tvdss", { optional: true }),
+    elevation: metres(
+      "height of the log's zero of depth above the sea, for check shots that have only tvdss",
+      { optional: true },
+    ),
     tops: toggle("the rows are the tops of uniform layers; needs --dt and --tmax"),
     tmin: seconds("first time to keep", { optional: true }),
     tmax: seconds("last time to keep", { optional: true }),
     extend: toggle("hold the end values out to --tmin and --tmax"),
-    smooth: number("standard deviation of a Gaussian smoother: in seconds for a log in time, else in metres", {
-      optional: true,
-      min: 0,
-    }),
+    smooth: number(
+      "standard deviation of a Gaussian smoother: in seconds for a log in time, else in metres",
+      {
+        optional: true,
+        min: 0,
+      },
+    ),
     smoothCurves: choices("the curves to smooth, if not all", CURVE_NAMES.slice(2), { optional: true }),
     plot: outputFile(picture(), "picture of the curves, in PNG or SVG"),
     asTraces: asTracesOption,
@@ -58,11 +81,17 @@ export const log = defineTool({
   example:
     "seisq log well.las --dt 0.002 --t0 1.8 -o in-time.csv\nseisq log in-time.csv --smooth 0.03 --plot smooth.png -o smooth.las",
   run(input, { curve, unit, keep, cdp, tops, plot, asTraces, ...steps }, context) {
-    if ((tops || steps.extend) && steps.dt === undefined) throw new UsageError("--tops and --extend go with --dt S.");
-    if (steps.checkShots && steps.t0 !== undefined) throw new UsageError("give --check-shots or --t0, not both.");
+    if ((tops || steps.extend) && steps.dt === undefined)
+      throw new UsageError("--tops and --extend go with --dt S.");
+    if (steps.checkShots && steps.t0 !== undefined)
+      throw new UsageError("give --check-shots or --t0, not both.");
     async function* prepared(): AsyncGenerator<PlacedLog> {
       let count = 0;
-      for await (const read of logsOf(input, { curves: Object.fromEntries(curve), units: Object.fromEntries(unit), keep }, context)) {
+      for await (const read of logsOf(
+        input,
+        { curves: Object.fromEntries(curve), units: Object.fromEntries(unit), keep },
+        context,
+      )) {
         if (cdp !== undefined && read.cdp !== cdp) continue;
         const ready = prepareLog(read, { ...steps, layers: tops }, context);
         if (count++ === 0) await plot?.(logFigure(ready, "log"));

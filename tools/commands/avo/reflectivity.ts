@@ -1,7 +1,12 @@
 import { tableFrom } from "../../../src/data/table.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import type { Rock } from "../../../src/methods/avo/parameters.js";
-import { criticalAngle, lossFactor, REFLECTION_METHODS, reflectionCoefficient } from "../../../src/methods/avo/reflectivity.js";
+import {
+  criticalAngle,
+  lossFactor,
+  REFLECTION_METHODS,
+  reflectionCoefficient,
+} from "../../../src/methods/avo/reflectivity.js";
 import { choice, hertz, numbers, parsed, parseNumber } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
@@ -14,7 +19,9 @@ function parseRock(given: string, flag: string): Rock {
   if (parts.length !== 3 && parts.length !== 5)
     throw new UsageError(`${flag} takes ${ROCK}, or the first three for no loss, not "${given}".`);
   const [vp, vs, rho, qp = Infinity, qs = Infinity] = parts.map((part, k) =>
-    k >= 3 && /^inf/i.test(part.trim()) ? Infinity : parseNumber(part, flag, k === 1 ? { min: 0 } : { above: 0 }),
+    k >= 3 && /^inf/i.test(part.trim())
+      ? Infinity
+      : parseNumber(part, flag, k === 1 ? { min: 0 } : { above: 0 }),
   );
   if (vs >= vp) throw new UsageError(`${flag}: Vs, ${vs}, has to be below Vp, ${vp}. The order is ${ROCK}.`);
   return { vp, vs, rho, qp, qs };
@@ -22,7 +29,8 @@ function parseRock(given: string, flag: string): Rock {
 
 export const reflectivity = defineTool({
   name: "reflectivity",
-  summary: "Give the PP reflection coefficient of a boundary between two lossy rocks, by angle and frequency.",
+  summary:
+    "Give the PP reflection coefficient of a boundary between two lossy rocks, by angle and frequency.",
   details:
     "A rock's complex velocity is V(1 + g/Q), with g = ln(f/f0)/π + i/2. exact solves Zoeppritz's equations with those velocities, " +
     "and holds past the critical angle. linear is their first-order form. printed is equation 1 of Ahmed and others, which lacks " +
@@ -42,7 +50,9 @@ export const reflectivity = defineTool({
   run(_, { upper, lower, angles, referenceFrequency, frequencies = [referenceFrequency], method }, context) {
     if (angles.length * frequencies.length > 5e6)
       throw new UsageError("--angles and --frequencies make over five million rows. Use coarser steps.");
-    if (Math.max(upper.vp / lower.vp, lower.vp / upper.vp, upper.rho / lower.rho, lower.rho / upper.rho) > 100) {
+    if (
+      Math.max(upper.vp / lower.vp, lower.vp / upper.vp, upper.rho / lower.rho, lower.rho / upper.rho) > 100
+    ) {
       context.warn("The two rocks differ more than a hundredfold. Are they in the same units?");
     }
     const critical = criticalAngle(upper.vp, lower.vp);
@@ -50,12 +60,18 @@ export const reflectivity = defineTool({
     if (past !== undefined) {
       const fault = `${past}° is past the critical angle, ${critical.toFixed(1)}°`;
       if (method !== "exact")
-        throw new DataError(`${fault}, where the linear coefficient means nothing. Use smaller angles or --method exact.`);
+        throw new DataError(
+          `${fault}, where the linear coefficient means nothing. Use smaller angles or --method exact.`,
+        );
       context.warn(`${fault}; from there on the transmitted P wave is evanescent.`);
     }
     const rows = angles.flatMap((angle) =>
       frequencies.map((frequency) => {
-        return { angle, frequency, ...reflectionCoefficient(upper, lower, angle, lossFactor(frequency, referenceFrequency), method) };
+        return {
+          angle,
+          frequency,
+          ...reflectionCoefficient(upper, lower, angle, lossFactor(frequency, referenceFrequency), method),
+        };
       }),
     );
     return tableFrom(Object.fromEntries(COLUMNS.map((name) => [name, rows.map((row) => row[name])])));

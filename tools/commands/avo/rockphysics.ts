@@ -14,7 +14,10 @@ interface LogOnDemand {
 }
 const logOnDemand = (): Input<LogOnDemand> => ({
   noun: "logs",
-  reader: group({ read: logData().reader }, ({ read }) => async (paths) => ({ named: paths.length > 0, read: () => read(paths) })),
+  reader: group({ read: logData().reader }, ({ read }) => async (paths) => ({
+    named: paths.length > 0,
+    read: () => read(paths),
+  })),
   adopt: (value) => ({ named: true, read: async () => value }),
 });
 
@@ -45,19 +48,31 @@ export const rockphysics = defineTool({
       },
     ),
     backgroundQ: number("Q of all other causes, whose loss is added", { optional: true, above: 0 }),
-    window: metres("dvorkin-mavko: thickness over which the frame's differences count", { default: 5, above: 0, max: 200 }),
+    window: metres("dvorkin-mavko: thickness over which the frame's differences count", {
+      default: 5,
+      above: 0,
+      max: 200,
+    }),
     frequencies: numbers("white: in hertz", { optional: true, above: 0 }),
     permeability: {
       ...number("white: in m²", { default: 50 * MILLIDARCY, above: 0, max: 1e-6 }),
       shownDefault: "4.93e-14, or 50 mD",
     },
-    thickness: numbers("white: of a water and a hydrocarbon layer, in metres; a saturation divides their sum anew", {
-      default: [0.2, 0.5],
-      above: 0,
-      placeholder: "D1,D2",
-    }),
+    thickness: numbers(
+      "white: of a water and a hydrocarbon layer, in metres; a saturation divides their sum anew",
+      {
+        default: [0.2, 0.5],
+        above: 0,
+        placeholder: "D1,D2",
+      },
+    ),
     newSaturation: number("gassmann: water saturation to change to", { default: 1, min: 0, max: 1 }),
-    newHydrocarbon: parsed("gassmann: the other fluid to change to; by default the same", "FLUID", parseFluid, { optional: true }),
+    newHydrocarbon: parsed(
+      "gassmann: the other fluid to change to; by default the same",
+      "FLUID",
+      parseFluid,
+      { optional: true },
+    ),
     dryBulk: number("one rock: bulk modulus of the dry frame, in pascals", { optional: true, min: 1e4 }),
     dryShear: number("one rock: its shear modulus, in pascals", { optional: true, min: 1e4 }),
     mineralDensity: number("one rock: density of the grains, in kg/m³", { default: 2650, min: 500 }),
@@ -66,10 +81,11 @@ export const rockphysics = defineTool({
   example:
     "seisq rockphysics well.las --method dvorkin-mavko --background-q 200 -o with-q.csv\n" +
     "seisq rockphysics --method white --dry-bulk 8e9 --dry-shear 7e9 --porosity 0.26 --hydrocarbon gas --saturation " +
-      "0.9 --frequencies 1,10,100",
+    "0.9 --frequencies 1,10,100",
   run(input, { dryBulk, dryShear, mineralDensity, thickness, saturation, asTraces, ...given }, context) {
     const { method, porosity } = given;
-    if (method === "white" && !given.frequencies) throw new UsageError("White's Q depends on frequency: give --frequencies LIST.");
+    if (method === "white" && !given.frequencies)
+      throw new UsageError("White's Q depends on frequency: give --frequencies LIST.");
     const settings = {
       ...given,
       frequencies: [...new Set(given.frequencies)].sort((a, b) => a - b),
@@ -83,14 +99,22 @@ export const rockphysics = defineTool({
         throw new UsageError("one rock takes --dry-bulk, --dry-shear and --porosity, and no log.");
       if (method === "waters" || method === "shear-q")
         throw new UsageError(`--method ${method} works along a log; a table of vp and vs will do.`);
-      const saturations = saturation ?? (method === "white" ? [thickness[0] / settings.period] : SWEEP_SATURATIONS);
-      return sweepRock({ dryBulk, shear: dryShear, mineralBulk: given.mineral[0], porosity }, mineralDensity, saturations, settings);
+      const saturations =
+        saturation ?? (method === "white" ? [thickness[0] / settings.period] : SWEEP_SATURATIONS);
+      return sweepRock(
+        { dryBulk, shear: dryShear, mineralBulk: given.mineral[0], porosity },
+        mineralDensity,
+        saturations,
+        settings,
+      );
     }
-    if (saturation && saturation.length > 1) throw new UsageError("along a log --saturation takes one number.");
+    if (saturation && saturation.length > 1)
+      throw new UsageError("along a log --saturation takes one number.");
     if (settings.frequencies.length > 200)
       throw new UsageError("along a log each of --frequencies makes a column; give at most 200.");
     async function* changed(): AsyncGenerator<PlacedLog> {
-      for await (const log of logsOf(await input.read(), {}, context)) yield { log: applyRockPhysics(log, settings, context) };
+      for await (const log of logsOf(await input.read(), {}, context))
+        yield { log: applyRockPhysics(log, settings, context) };
     }
     return asOutput(changed(), asTraces, context);
   },

@@ -30,7 +30,11 @@ export const wellTie = defineTool({
     log: inputFile(logData(), "the well's log in two-way time, unsmoothed"),
     referenceFrequency: referenceFrequencyOption,
     length: seconds("length of the wavelet", { default: 0.128, above: 0, max: 1 }),
-    maxShift: seconds("how much later or earlier than the log the gather may be", { default: 0.04, min: 0, max: 0.5 }),
+    maxShift: seconds("how much later or earlier than the log the gather may be", {
+      default: 0.04,
+      min: 0,
+      max: 0.5,
+    }),
     shape: optionalWavelet(),
     loss: toggle("attenuate the synthetic by the log's Qp; the wavelet is then that at the top of the log"),
     cdp: number("the gather at the well, if there are several", { optional: true }),
@@ -41,7 +45,8 @@ export const wellTie = defineTool({
     ),
     plot: outputFile(picture(), "picture of the gather, the synthetic and the wavelet"),
   },
-  example: "seisq well-tie gather.sgy --log true-log.csv --reference-frequency 30 --plot tie.png -o tied-wavelet.sgy",
+  example:
+    "seisq well-tie gather.sgy --log true-log.csv --reference-frequency 30 --plot tie.png -o tied-wavelet.sgy",
   async run(input, { log, cdp, selection, summary, plot, ...settings }, context) {
     const well = await oneTimeLog(log, context);
     let gather: NamedGather | undefined;
@@ -55,11 +60,25 @@ export const wellTie = defineTool({
 
     const tie = tieWell(gather, well, settings);
     const { correlation, shift, residual, noise, wavelet } = tie;
-    const figures = Object.entries({ correlation, shift, peak: largestMagnitude(wavelet.samples), residual, noise, ...tie.rotation });
+    const figures = Object.entries({
+      correlation,
+      shift,
+      peak: largestMagnitude(wavelet.samples),
+      residual,
+      noise,
+      ...tie.rotation,
+    });
     context.note(`Tie: ${figures.map(([name, value]) => `${name} ${rounded(value, 3)}`).join(", ")}.`);
-    if (correlation < POOR_CORRELATION) context.warn("The tie is poor. Check the log's times, or widen --max-shift.");
-    await summary?.(tableFrom(Object.fromEntries(figures.map(([name, value]) => [name, [Number(rounded(value))]]))));
+    if (correlation < POOR_CORRELATION)
+      context.warn("The tie is poor. Check the log's times, or widen --max-shift.");
+    await summary?.(
+      tableFrom(Object.fromEntries(figures.map(([name, value]) => [name, [Number(rounded(value))]]))),
+    );
     await plot?.(tieFigure(gather, tie));
-    return tracesFrom(wavelet.time, [{ count: 1, samples: wavelet.samples, headers: { tracl: Int32Array.of(1) } }], "wavelet");
+    return tracesFrom(
+      wavelet.time,
+      [{ count: 1, samples: wavelet.samples, headers: { tracl: Int32Array.of(1) } }],
+      "wavelet",
+    );
   },
 });

@@ -6,7 +6,10 @@ import { defineTool } from "../../declaration/tool.js";
 import { anyData, asTraces } from "../../kinds/any.js";
 
 function withSpacing(earth: Earth, { dx, dz }: { dx?: number; dz?: number }): Earth {
-  const grid = { x: { ...earth.grid.x, step: dx ?? earth.grid.x.step }, z: { ...earth.grid.z, step: dz ?? earth.grid.z.step } };
+  const grid = {
+    x: { ...earth.grid.x, step: dx ?? earth.grid.x.step },
+    z: { ...earth.grid.z, step: dz ?? earth.grid.z.step },
+  };
   const missing = (["x", "z"] as const).filter((axis) => !(grid[axis].step > 0));
   if (missing.length > 0)
     throw new DataError(
@@ -25,21 +28,30 @@ export const convert = defineTool({
   input: anyData({ many: true }),
   output: anyData({ strict: true }),
   options: {
-    field: text("the field of an earth to take as a section, or that a section holds", { optional: true, placeholder: "NAME" }),
-    dx: metres("the spacing of a section's traces, where its headers do not give it", { optional: true, above: 0 }),
+    field: text("the field of an earth to take as a section, or that a section holds", {
+      optional: true,
+      placeholder: "NAME",
+    }),
+    dx: metres("the spacing of a section's traces, where its headers do not give it", {
+      optional: true,
+      above: 0,
+    }),
     dz: metres("the spacing of its samples", { optional: true, above: 0 }),
   },
   example:
     "seisq convert shots.sgy -o shots.h5\nseisq convert earth.h5 --field vp -o vp.sgy\nseisq convert vp.sgy --field vp -o vp.h5",
   async run(input, { field, ...spacing }, { outputPath }): Promise<Dataset> {
-    if (field !== undefined && !/^\w+$/.test(field)) throw new UsageError(`--field takes one name, such as vp, not "${field}".`);
-    if (field !== undefined && input.kind === "earth") return (await import("../../../src/data/section.js")).sectionOf(input, field);
+    if (field !== undefined && !/^\w+$/.test(field))
+      throw new UsageError(`--field takes one name, such as vp, not "${field}".`);
+    if (field !== undefined && input.kind === "earth")
+      return (await import("../../../src/data/section.js")).sectionOf(input, field);
     if (field !== undefined)
       return withSpacing(
         await (await import("../../../src/data/section.js")).earthFromSection(await asTraces(input), field),
         spacing,
       );
-    if (spacing.dx ?? spacing.dz) throw new UsageError("--dx and --dz are for making an earth from a section: add --field NAME.");
+    if (spacing.dx ?? spacing.dz)
+      throw new UsageError("--dx and --dz are for making an earth from a section: add --field NAME.");
     if (input.kind !== "table" || !/\.h(df)?5?$/i.test(outputPath ?? "")) return input;
     return (await import("../../../src/data/reshape.js")).earthInTable(input) ?? input;
   },

@@ -1,5 +1,11 @@
 import { UsageError } from "../../../src/messages/errors.js";
-import { applyLayout, binMidpoints, fitLine, lineThrough, projectOnto } from "../../../src/processing/headers/geometry.js";
+import {
+  applyLayout,
+  binMidpoints,
+  fitLine,
+  lineThrough,
+  projectOnto,
+} from "../../../src/processing/headers/geometry.js";
 import { layoutOfStations, layoutOfTables } from "../../../src/processing/headers/layout.js";
 import { atLeastOne, atMostOne, onlyWith } from "../../declaration/conflicts.js";
 import { inputFile, metres, numbers, toggle } from "../../declaration/options.js";
@@ -20,9 +26,13 @@ export const geometry = defineTool({
   options: {
     sources: inputFile(table(), "table of sources", { optional: true }),
     receivers: inputFile(table(), "table of receivers", { optional: true }),
-    stations: inputFile(table(), "one table for both: x, y, elevation, geophone (1 or 0), shot, first_geophone", {
-      optional: true,
-    }),
+    stations: inputFile(
+      table(),
+      "one table for both: x, y, elevation, geophone (1 or 0), shot, first_geophone",
+      {
+        optional: true,
+      },
+    ),
     project: toggle("make x the distance along the line that best fits the receivers, and y zero"),
     line: numbers("project onto the line through two points, with x = 0 at the first", {
       optional: true,
@@ -40,7 +50,8 @@ export const geometry = defineTool({
       { stations, receivers },
     ].forEach(atMostOne);
     onlyWith({ binOrigin }, { bin });
-    if (line && line[0] === line[2] && line[1] === line[3]) throw new UsageError("--line needs two different points.");
+    if (line && line[0] === line[2] && line[1] === line[3])
+      throw new UsageError("--line needs two different points.");
     let result = input;
     if (stations || sources || receivers)
       result = applyLayout(input, stations ? layoutOfStations(stations) : layoutOfTables(sources, receivers));

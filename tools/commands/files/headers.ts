@@ -7,7 +7,8 @@ import { traces } from "../../kinds/traces.js";
 
 function parseKeys(text: string, flag: string): string[] {
   const keys = text.split(",").map((key) => key.trim());
-  if (keys.includes("")) throw new UsageError(`${flag} takes header keys separated by commas, as in fldr,offset, not "${text}".`);
+  if (keys.includes(""))
+    throw new UsageError(`${flag} takes header keys separated by commas, as in fldr,offset, not "${text}".`);
   return keys;
 }
 

@@ -14,9 +14,14 @@ function parseAssignment(text: string, flag: string): Assignment {
   if (!name) throw new UsageError(`${flag} takes KEY=EXPRESSION, not "${text}".`);
   const key = canonicalKey(name);
   if (RESERVED.test(key))
-    throw new UsageError(`${flag}: ${name} follows from the samples. Change those with seisq window or seisq resample.`);
+    throw new UsageError(
+      `${flag}: ${name} follows from the samples. Change those with seisq window or seisq resample.`,
+    );
   const expression = parseArithmetic(formula, `${flag} ${name}`);
-  if (key === "dt" && !(expression.names.length === 0 && expression.evaluate(() => 0, 1).every((dt) => dt > 0 && dt < Infinity))) {
+  if (
+    key === "dt" &&
+    !(expression.names.length === 0 && expression.evaluate(() => 0, 1).every((dt) => dt > 0 && dt < Infinity))
+  ) {
     throw new UsageError(`${flag}: dt must be one positive number of microseconds, for all traces.`);
   }
   return { key, expression, added: !isStandardKey(key) };

@@ -14,7 +14,10 @@ export const sort = defineTool({
   output: traces(),
   options: {
     key: parsed("what to sort by, the first foremost, as cdp,offset", "KEYS", parseArithmeticList),
-    memory: { ...size("memory for traces; the rest wait in --scratch", { default: 2 ** 28 }), shownDefault: "256M" },
+    memory: {
+      ...size("memory for traces; the rest wait in --scratch", { default: 2 ** 28 }),
+      shownDefault: "256M",
+    },
     spill: scratchOption,
   },
   example: "seisq sort shots.sgy --key 'trid,abs(offset)' -o sorted.sgy",

@@ -20,7 +20,10 @@ export const invert = defineTool({
   output: earthFile(),
   options: {
     inversion: inversionOptions(),
-    residuals: outputFile(traces(), "write the predicted less the observed data, filtered and weighted as they were compared"),
+    residuals: outputFile(
+      traces(),
+      "write the predicted less the observed data, filtered and weighted as they were compared",
+    ),
     estimatedWavelets: outputFile(traces(), "write the wavelet that fits each shot best"),
     estimatedGains: outputFile(table(), "write the gains that --receiver-gains found"),
   },
@@ -28,7 +31,8 @@ export const invert = defineTool({
     "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 --iterations 5 -o q.h5",
   async run(input, options, context) {
     const { problem, iterations, means } = await options.inversion(input);
-    if (options.estimatedGains && !problem.stations) throw new UsageError("--estimated-gains goes with --receiver-gains.");
+    if (options.estimatedGains && !problem.stations)
+      throw new UsageError("--estimated-gains goes with --receiver-gains.");
     const { earth, residuals, wavelets, gains } = await invertWaveforms(problem, iterations, means);
     await options.residuals?.(residuals);
     await options.estimatedWavelets?.(wavelets);

@@ -9,16 +9,25 @@ import { traces } from "../../kinds/traces.js";
 
 const spreading = group(
   {
-    method: choice("how far each sample has travelled, and how fast", ["direct", "single-velocity", "reflected"], {
-      default: "direct",
+    method: choice(
+      "how far each sample has travelled, and how fast",
+      ["direct", "single-velocity", "reflected"],
+      {
+        default: "direct",
+      },
+    ),
+    velocity: metresPerSecond("the waves' speed, for single-velocity and reflected", {
+      optional: true,
+      above: 0,
     }),
-    velocity: metresPerSecond("the waves' speed, for single-velocity and reflected", { optional: true, above: 0 }),
   },
   ({ method, velocity }): Spreading => {
     if (method === "direct" && velocity === undefined) return { method };
     if (method !== "direct" && velocity !== undefined) return { method, velocity };
     throw new UsageError(
-      velocity ? "--velocity goes with --method single-velocity or reflected." : `--method ${method} needs --velocity M/S.`,
+      velocity
+        ? "--velocity goes with --method single-velocity or reflected."
+        : `--method ${method} needs --velocity M/S.`,
     );
   },
 );
@@ -43,10 +52,15 @@ export const linesource = defineTool({
       const { offset, sourceZ, receiverZ } = positionsOf(batch, input.metadata);
       const distances = offset.map((x, i) => Math.hypot(x, receiverZ[i] - sourceZ[i]));
       if (before === 0 && options.spreading.method !== "reflected" && distances.every((r) => r === 0)) {
-        throw new DataError(`${input.name}: the headers give no offsets or coordinates. Add them with seisq geometry.`);
+        throw new DataError(
+          `${input.name}: the headers give no offsets or coordinates. Add them with seisq geometry.`,
+        );
       }
       const origins = startTimes(input.time, batch).map((start) => options.t0 - (start - input.time.first));
-      return { ...batch, samples: toLineSource(batch.samples, input.time, distances, origins, options.spreading) };
+      return {
+        ...batch,
+        samples: toLineSource(batch.samples, input.time, distances, origins, options.spreading),
+      };
     });
   },
 });

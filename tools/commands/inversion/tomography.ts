@@ -4,7 +4,15 @@ import { UsageError } from "../../../src/messages/errors.js";
 import { readPicks, residualTable } from "../../../src/methods/tomography/picks.js";
 import { checkStart, startingEarth, surfaceThrough } from "../../../src/methods/tomography/starting-earth.js";
 import { invertFirstBreaks } from "../../../src/methods/tomography/tomography.js";
-import { inputFile, integer, interval, metres, number, outputFile, seconds } from "../../declaration/options.js";
+import {
+  inputFile,
+  integer,
+  interval,
+  metres,
+  number,
+  outputFile,
+  seconds,
+} from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
@@ -22,8 +30,15 @@ export const tomography = defineTool({
   output: earthFile(),
   options: {
     like: inputFile(traces(), "traces whose headers give the positions", { optional: true }),
-    earth: inputFile(earthFile(), "the start and the grid; by default, the gradient that fits the picks best", { optional: true }),
-    dx: metres("the grid's spacing; by default about a quarter of the receivers'", { optional: true, above: 0 }),
+    earth: inputFile(
+      earthFile(),
+      "the start and the grid; by default, the gradient that fits the picks best",
+      { optional: true },
+    ),
+    dx: metres("the grid's spacing; by default about a quarter of the receivers'", {
+      optional: true,
+      above: 0,
+    }),
     depth: metres("how far the grid goes below the deepest station; by default half the longest offset", {
       optional: true,
       above: 0,
@@ -32,7 +47,10 @@ export const tomography = defineTool({
       optional: true,
       above: 0,
     }),
-    aspect: number("how many times longer than thick the features are expected to be", { default: 3, above: 0 }),
+    aspect: number("how many times longer than thick the features are expected to be", {
+      default: 3,
+      above: 0,
+    }),
     vpBounds: interval("the lowest and highest velocity", "LO,HI", { above: 0 }),
     iterations: integer("the most Gauss-Newton steps", { default: 20, min: 0 }),
     residuals: outputFile(table(), "write each pick with its predicted time"),
@@ -44,12 +62,24 @@ export const tomography = defineTool({
       throw new UsageError("--earth gives the grid, so leave out --dx and --depth.");
     const picks = await readPicks(input, options.like, options.error);
     const surface = surfaceThrough(picks);
-    if (options.surface && !surface) throw new UsageError("the stations do not lie along a surface, so leave out --surface.");
-    const start = options.earth ?? startingEarth(picks, surface, { spacing: options.dx, depth: options.depth });
+    if (options.surface && !surface)
+      throw new UsageError("the stations do not lie along a surface, so leave out --surface.");
+    const start =
+      options.earth ?? startingEarth(picks, surface, { spacing: options.dx, depth: options.depth });
     checkStart(start, picks);
-    const { earth, predicted } = await invertFirstBreaks(start, picks, { ...options, bounds: options.vpBounds, surface }, context);
+    const { earth, predicted } = await invertFirstBreaks(
+      start,
+      picks,
+      { ...options, bounds: options.vpBounds, surface },
+      context,
+    );
     await options.residuals?.(residualTable(picks, predicted));
-    if (surface) await options.surface?.(tableFrom({ x: surface.map(({ x }) => x), z: surface.map(({ z }) => z) }));
-    return withProvenance(earth, context, [input.name, options.like?.name ?? [], options.earth?.name ?? []].flat());
+    if (surface)
+      await options.surface?.(tableFrom({ x: surface.map(({ x }) => x), z: surface.map(({ z }) => z) }));
+    return withProvenance(
+      earth,
+      context,
+      [input.name, options.like?.name ?? [], options.earth?.name ?? []].flat(),
+    );
   },
 });

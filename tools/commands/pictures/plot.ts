@@ -7,7 +7,16 @@ import { DataError } from "../../../src/messages/errors.js";
 import { PALETTE_NAMES, type Figure } from "../../../src/plot/figure.js";
 import { inOrder } from "../../declaration/conflicts.js";
 import { flagName } from "../../declaration/invoke.js";
-import { choice, choices, inputFile, number, numbers, seconds, text, toggle } from "../../declaration/options.js";
+import {
+  choice,
+  choices,
+  inputFile,
+  number,
+  numbers,
+  seconds,
+  text,
+  toggle,
+} from "../../declaration/options.js";
 import { defineTool, type Values } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { earthFile } from "../../kinds/earth.js";
@@ -35,11 +44,17 @@ const forTraces = {
   tmax: seconds("traces: the last time to draw", optional),
   balance: toggle("traces: scale each trace to the same strength"),
   separateScales: toggle("traces: give each file its own scale"),
-  picks: inputFile(table(), "traces: table of time with trace, or with headers such as fldr and tracf, to mark", optional),
+  picks: inputFile(
+    table(),
+    "traces: table of time with trace, or with headers such as fldr and tracf, to mark",
+    optional,
+  ),
 };
 
 const forEarths = {
-  fields: words("models: what to draw, such as qp,1/qp,start/qp,coverage,image,misfit; by default what varies or differs"),
+  fields: words(
+    "models: what to draw, such as qp,1/qp,start/qp,coverage,image,misfit; by default what varies or differs",
+  ),
   minus: inputFile(earthFile(), "models: draw each file less this one", optional),
   profiles: numbers("models: add vertical profiles at these x, in metres", optional),
   sources: sourcesOption(optional),
@@ -47,7 +62,10 @@ const forEarths = {
 };
 
 const forTables = {
-  x: text("tables: the column that curves run along; by default the first", { ...optional, placeholder: "COLUMN" }),
+  x: text("tables: the column that curves run along; by default the first", {
+    ...optional,
+    placeholder: "COLUMN",
+  }),
   y: words("tables: the columns to draw; by default all the others"),
   by: words("tables: draw one curve for each value of these columns"),
   together: toggle("tables: draw the columns in one panel"),
@@ -74,7 +92,12 @@ const KINDS = {
 
 /** An option that would be silently ignored is more likely a wrong file. */
 function checkOptions(first: Dataset, given: Options): void {
-  for (const key of Object.keys({ ...forImages, ...forTraces, ...forEarths, ...forTables }) as (keyof Options)[]) {
+  for (const key of Object.keys({
+    ...forImages,
+    ...forTraces,
+    ...forEarths,
+    ...forTables,
+  }) as (keyof Options)[]) {
     if (given[key] !== undefined && given[key] !== false && !(key in KINDS[first.kind].flags)) {
       throw new DataError(
         `${first.name}: it holds ${KINDS[first.kind].noun}, to which ${flagName(key)} does not apply. Leave it out.`,
@@ -98,7 +121,10 @@ function allOf<Kind extends Dataset["kind"]>(
   return files as Titled<Extract<Dataset, { kind: Kind }>>[];
 }
 
-function figureOf(files: readonly Titled<Dataset>[], { percentile, logAxes, ...others }: Options): Figure | Promise<Figure> {
+function figureOf(
+  files: readonly Titled<Dataset>[],
+  { percentile, logAxes, ...others }: Options,
+): Figure | Promise<Figure> {
   const given = { ...others, clip: percentile, log: logAxes };
   const { kind } = files[0].data;
   if (kind === "traces") return tracesFigure(allOf(kind, files), given);

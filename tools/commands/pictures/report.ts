@@ -14,11 +14,19 @@ The page has no script and needs no network.`,
   output: webPage(),
   options: {
     title: text("the page's heading; by default the file's name", { optional: true }),
-    profiles: numbers("the x of vertical profiles, in metres; by default where the result changed most", { optional: true }),
-    start: inputFile(anyData(), "the starting model or log, for a result that does not hold it", { optional: true }),
-    truth: inputFile(anyData(), "the true model or log of a synthetic test, to show and to measure errors against", {
+    profiles: numbers("the x of vertical profiles, in metres; by default where the result changed most", {
       optional: true,
     }),
+    start: inputFile(anyData(), "the starting model or log, for a result that does not hold it", {
+      optional: true,
+    }),
+    truth: inputFile(
+      anyData(),
+      "the true model or log of a synthetic test, to show and to measure errors against",
+      {
+        optional: true,
+      },
+    ),
   },
   example: `seisq invert shots.sgy --earth start.h5 --for qs --ricker 30 --iterations 1 -o result.h5
 seisq report result.h5 --truth earth.h5 -o report.html`,

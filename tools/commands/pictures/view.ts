@@ -32,7 +32,11 @@ where there is one long section, and says so.`,
       shownDefault: "32M",
     },
   },
-  example: "seisq view shots.sgy -o shots.html\nseisq view earth.h5 start.h5 --titles True,Start -o models.html",
+  example:
+    "seisq view shots.sgy -o shots.html\nseisq view earth.h5 start.h5 --titles True,Start -o models.html",
   run: async (inputs, { titles, ...settings }, context) =>
-    viewerPage(await viewerContent(titled(inputs, titles), { ...settings, textLines }, context), builtText("viewer.js")),
+    viewerPage(
+      await viewerContent(titled(inputs, titles), { ...settings, textLines }, context),
+      builtText("viewer.js"),
+    ),
 });

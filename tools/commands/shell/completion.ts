@@ -32,9 +32,13 @@ complete -c seisq -f -a '(__seisq_complete)'
   }),
 );
 
-async function candidates(catalogue: Catalogue, [name, ...words]: readonly string[]): Promise<readonly string[]> {
+async function candidates(
+  catalogue: Catalogue,
+  [name, ...words]: readonly string[],
+): Promise<readonly string[]> {
   const current = words.at(-1) ?? name ?? "";
-  if (words.length === 0 || name === "help") return current.startsWith("-") ? ["--help", "--version"] : catalogue.names;
+  if (words.length === 0 || name === "help")
+    return current.startsWith("-") ? ["--help", "--version"] : catalogue.names;
   if (!catalogue.names.includes(name)) return [];
   const flags = toolFlags(await catalogue.load(name));
   // Bash makes a word of the = in --flag=value.
@@ -42,7 +46,8 @@ async function candidates(catalogue: Catalogue, [name, ...words]: readonly strin
   const [, open] = flags.find(([key, flag]) => flag.placeholder && flagName(key) === before) ?? [];
   const earlier = open?.placeholder === "LIST" ? current.replace(/[^,]*$/, "") : "";
   if (open) return open.choices?.map((choice) => earlier + choice) ?? [];
-  if (current.startsWith("-")) return [...flags.map(([key]) => flagName(key)), "--output", "--quiet", "--help"];
+  if (current.startsWith("-"))
+    return [...flags.map(([key]) => flagName(key)), "--output", "--quiet", "--help"];
   return name === "completion" ? [...SCRIPTS.keys()] : [];
 }
 

@@ -18,12 +18,17 @@ export const bandpass = defineTool({
   options: {
     low: hertz("low corner; without it there is no low cut", { optional: true, min: 0 }),
     high: hertz("high corner; without it there is no high cut", { optional: true, above: 0 }),
-    phase: choice("phase of the Butterworth filter and the notches", ["zero", "minimum"], { default: "zero" }),
-    poles: integer("poles on each side in one run; 3 for zero phase and 6 for minimum, which both give 36 dB an octave", {
-      optional: true,
-      min: 1,
-      max: 24,
+    phase: choice("phase of the Butterworth filter and the notches", ["zero", "minimum"], {
+      default: "zero",
     }),
+    poles: integer(
+      "poles on each side in one run; 3 for zero phase and 6 for minimum, which both give 36 dB an octave",
+      {
+        optional: true,
+        min: 1,
+        max: 24,
+      },
+    ),
     corners: numbers("a zero-phase trapezoid with sine-squared ramps, in place of --low and --high", {
       optional: true,
       min: 0,
@@ -42,7 +47,8 @@ export const bandpass = defineTool({
       throw new UsageError(`--corners must rise, and ${corners} do not.`);
     if (corners && phase === "minimum")
       throw new UsageError("a trapezoid has zero phase. For minimum phase give --low and --high.");
-    if (notch && notch.length > MOST_NOTCHES) throw new UsageError(`--notch takes at most ${MOST_NOTCHES} frequencies.`);
+    if (notch && notch.length > MOST_NOTCHES)
+      throw new UsageError(`--notch takes at most ${MOST_NOTCHES} frequencies.`);
     const band = { low, high, poles: poles ?? (phase === "zero" ? 3 : 6), notches: notch, notchWidth };
     const filtered = corners && !notch ? input : butterworth(input, band, phase);
     return corners ? trapezoid(filtered, corners) : filtered;

@@ -18,13 +18,17 @@ export const diff = defineTool({
   output: table(),
   options: {
     with: inputFile(traces(), "the second file, if it is not named after the first", { optional: true }),
-    tolerance: number("fail with status 1 if the samples' relative difference is larger", { optional: true, min: 0 }),
+    tolerance: number("fail with status 1 if the samples' relative difference is larger", {
+      optional: true,
+      min: 0,
+    }),
     sameHeaders: toggle("fail with status 1 if any header differs"),
   },
   example: "seisq convert shots.sgy -o shots.h5\nseisq diff shots.h5 shots.sgy --tolerance 0 --same-headers",
   async run(named, options) {
     const inputs = [...named, ...(options.with ? [options.with] : [])];
-    if (inputs.length !== 2) throw new UsageError("it compares two files: name both, or give the second with --with.");
+    if (inputs.length !== 2)
+      throw new UsageError("it compares two files: name both, or give the second with --with.");
     const { table, relative, headers } = await compareTraces(inputs[0], inputs[1]);
     const both = `${inputs[0].name} and ${inputs[1].name}`;
     if (options.tolerance !== undefined && !(relative <= options.tolerance)) {
@@ -32,7 +36,8 @@ export const diff = defineTool({
         `${both} differ by ${rounded(relative, 3)} of the second, which is more than --tolerance ${options.tolerance}.`,
       );
     }
-    if (options.sameHeaders && headers.length > 0) throw new DataError(`${both} differ in the headers ${headers.join(", ")}.`);
+    if (options.sameHeaders && headers.length > 0)
+      throw new DataError(`${both} differ in the headers ${headers.join(", ")}.`);
     return table;
   },
 });

@@ -21,10 +21,19 @@ export const edit = defineTool({
   output: traces(),
   options: {
     find: choices("faults to look for; all unless this or --where is given", FAULTS, { optional: true }),
-    where: parsed("also edit traces whose headers pass a test, as 'tracf == 7'", "TEST", parseArithmetic, { optional: true }),
+    where: parsed("also edit traces whose headers pass a test, as 'tracf == 7'", "TEST", parseArithmetic, {
+      optional: true,
+    }),
     action: choice("what to do with them", ["zero", "drop", "keep"], { default: "zero" }),
-    deadRatio: number("share of its neighbours' root mean square below which a trace is dead", { default: 0.05, min: 0, max: 1 }),
-    noisyRatio: number("times its neighbours' background above which a trace is noisy", { default: 5, above: 1 }),
+    deadRatio: number("share of its neighbours' root mean square below which a trace is dead", {
+      default: 0.05,
+      min: 0,
+      max: 1,
+    }),
+    noisyRatio: number("times its neighbours' background above which a trace is noisy", {
+      default: 5,
+      above: 1,
+    }),
     list: outputFile(table(), "write the trace, shot, channel and fault of each to this table"),
   },
   example: "seisq edit shots.sgy --list faults.csv -o edited.sgy",
@@ -32,20 +41,37 @@ export const edit = defineTool({
     const findings: Finding[] = [];
     let total = 0;
     const watched = mapBatches(input, (batch) => ((total += batch.count), batch));
-    const edited = editTraces(watched, { ...settings, find: find ?? (settings.where ? [] : FAULTS) }, (finding) =>
-      findings.push(finding),
+    const edited = editTraces(
+      watched,
+      { ...settings, find: find ?? (settings.where ? [] : FAULTS) },
+      (finding) => findings.push(finding),
     );
-    return atEnd(nonEmpty(edited, "no trace is left. Add --action keep --list FILE to see why."), async () => {
-      const faults = findings.map(({ fault }) => fault);
-      const counts = [...new Set(faults)].map((name) => `${counted(faults.filter((fault) => fault === name).length)} ${name}`);
-      context.note(`${input.name}: ${counts.length > 0 ? `bad traces: ${counts.join(", ")}` : "no bad traces"}`);
-      if (settings.action !== "keep" && faults.filter((fault) => fault !== "chosen").length > total / 2) {
-        context.warn(
-          `${input.name}: more than half of the traces count as bad. Narrow --find, or look at them with --action keep --list FILE.`,
+    return atEnd(
+      nonEmpty(edited, "no trace is left. Add --action keep --list FILE to see why."),
+      async () => {
+        const faults = findings.map(({ fault }) => fault);
+        const counts = [...new Set(faults)].map(
+          (name) => `${counted(faults.filter((fault) => fault === name).length)} ${name}`,
         );
-      }
-      const column = (key: "trace" | "shot" | "channel"): number[] => findings.map((finding) => finding[key]);
-      await list?.(tableFrom({ trace: column("trace"), shot: column("shot"), channel: column("channel"), fault: faults }));
-    });
+        context.note(
+          `${input.name}: ${counts.length > 0 ? `bad traces: ${counts.join(", ")}` : "no bad traces"}`,
+        );
+        if (settings.action !== "keep" && faults.filter((fault) => fault !== "chosen").length > total / 2) {
+          context.warn(
+            `${input.name}: more than half of the traces count as bad. Narrow --find, or look at them with --action keep --list FILE.`,
+          );
+        }
+        const column = (key: "trace" | "shot" | "channel"): number[] =>
+          findings.map((finding) => finding[key]);
+        await list?.(
+          tableFrom({
+            trace: column("trace"),
+            shot: column("shot"),
+            channel: column("channel"),
+            fault: faults,
+          }),
+        );
+      },
+    );
   },
 });

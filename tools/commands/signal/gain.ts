@@ -22,11 +22,14 @@ export const gain = defineTool({
       { optional: true },
     ),
     balance: choice("scale so that this is 1", ["rms", "peak"], { optional: true }),
-    per: choice("what --balance scales as one; each trace unless stated", ["trace", "shot"], { optional: true }),
+    per: choice("what --balance scales as one; each trace unless stated", ["trace", "shot"], {
+      optional: true,
+    }),
     scale: number("multiply by a constant", { optional: true }),
     clip: number("limit the size of every sample", { optional: true, above: 0 }),
   },
-  example: "seisq gain shots.sgy --power 1 --balance rms -o gained.sgy\nseisq gain shots.sgy --agc 0.1 -o gained.sgy",
+  example:
+    "seisq gain shots.sgy --power 1 --balance rms -o gained.sgy\nseisq gain shots.sgy --agc 0.1 -o gained.sgy",
   run(input, { agcMethod, per, ...gains }) {
     onlyWith({ agcMethod }, { agc: gains.agc });
     onlyWith({ per }, { balance: gains.balance });

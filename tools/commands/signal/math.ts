@@ -22,7 +22,8 @@ export const math = defineTool({
     with: repeated(inputFile(traces(), "a further input")),
     pair: pairingOption,
   },
-  example: "seisq bandpass shots.sgy --high 20 | seisq math --with shots.sgy --expression '(b - a) * sqrt(t)' -o rest.sgy",
+  example:
+    "seisq bandpass shots.sgy --high 20 | seisq math --with shots.sgy --expression '(b - a) * sqrt(t)' -o rest.sgy",
   run(named, { expression, pair, with: more }, context) {
     const inputs = [...named, ...more];
     const absent = INPUT_NAMES.slice(inputs.length).find((name) => expression.names.includes(name));

@@ -42,9 +42,12 @@ export const mute = defineTool({
     if (offsets?.length !== times?.length) throw new UsageError("give as many --times as --offsets.");
     rising(offsets, "--offsets");
     if ((after ?? Infinity) + (before ?? 0) < 0)
-      throw new UsageError("the window ends before it begins. --before and --after count away from the pick.");
+      throw new UsageError(
+        "the window ends before it begins. --before and --after count away from the pick.",
+      );
     if (picks) return muteByPicks(input, picks, { before: before ?? 0, after, taper, inner }, context);
-    if (velocity && velocity < SLOWEST_VELOCITY) context.warn(`--velocity is in m/s, and ${velocity} looks like km/s.`);
+    if (velocity && velocity < SLOWEST_VELOCITY)
+      context.warn(`--velocity is in m/s, and ${velocity} looks like km/s.`);
     const curve = { t0: t0 ?? 0, velocity: velocity ?? Infinity, hyperbolic: hyperbola };
     const timeAt = (offset: number): number =>
       offsets && times ? interpolateLinearly(offsets, times, Math.abs(offset)) : muteTime(curve, offset);

@@ -8,14 +8,24 @@ import {
   type VelocityFunction,
 } from "../../../src/processing/moveout.js";
 import { rising } from "../../declaration/conflicts.js";
-import { group, looksNumeric, number, numbers, parseNumbers, readFile, seconds, toggle } from "../../declaration/options.js";
+import {
+  group,
+  looksNumeric,
+  number,
+  numbers,
+  parseNumbers,
+  readFile,
+  seconds,
+  toggle,
+} from "../../declaration/options.js";
 import { defineTool, type Flag } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
 
 /** Numbers, a file's contents, or a library caller's data. */
 const velocity: Flag<number[] | Dataset> = {
-  description: "stacking velocity in m/s; a list, with --times; a table time,velocity with an optional cdp; or a section",
+  description:
+    "stacking velocity in m/s; a list, with --times; a table time,velocity with an optional cdp; or a section",
   placeholder: "M/S|FILE",
   required: true,
   read(given, flag, context) {
@@ -32,13 +42,16 @@ async function velocityFunctions(
   times: readonly number[] | undefined,
 ): Promise<VelocityFunction[]> {
   if (Array.isArray(velocities)) {
-    if (velocities.length !== (times?.length ?? 1)) throw new UsageError("give as many --times as there are values of --velocity.");
+    if (velocities.length !== (times?.length ?? 1))
+      throw new UsageError("give as many --times as there are values of --velocity.");
     rising(times, "--times");
     return [{ cdp: 0, times: times ?? [0], velocities }];
   }
   if (times) throw new UsageError("--times goes with a list of velocities; a file has its own.");
   if (velocities.kind === "earth")
-    throw new DataError(`${velocities.name}: stacking velocities are needed here, in time, and this is an earth model.`);
+    throw new DataError(
+      `${velocities.name}: stacking velocities are needed here, in time, and this is an earth model.`,
+    );
   return velocities.kind === "table" ? velocitiesInTable(velocities) : velocitiesInSection(velocities);
 }
 
@@ -51,10 +64,14 @@ export const nmo = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    functions: group({ velocity, times: numbers("zero-offset times of the listed velocities", { optional: true }) }, (given) =>
-      velocityFunctions(given.velocity, given.times),
+    functions: group(
+      { velocity, times: numbers("zero-offset times of the listed velocities", { optional: true }) },
+      (given) => velocityFunctions(given.velocity, given.times),
     ),
-    stretch: number("mute down to the last sample that is stretched by more than this percentage", { default: 50, above: 0 }),
+    stretch: number("mute down to the last sample that is stretched by more than this percentage", {
+      default: 50,
+      above: 0,
+    }),
     taper: seconds("length of the ramp below that mute", { default: 0.02, min: 0 }),
     inverse: toggle("put the moveout back"),
   },

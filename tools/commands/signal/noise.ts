@@ -14,9 +14,15 @@ export const noise = defineTool({
   output: traces(),
   options: {
     snr: decibels("signal-to-noise ratio", { optional: true }),
-    per: choice("what the signal is measured over; each shot unless stated", ["shot", "trace"], { optional: true }),
+    per: choice("what the signal is measured over; each shot unless stated", ["shot", "trace"], {
+      optional: true,
+    }),
     rms: number("root mean square of the noise, in place of --snr", { optional: true, min: 0 }),
-    band: numbers("corners in Hz of the noise's band; white unless given", { optional: true, min: 0, placeholder: "LO,HI" }),
+    band: numbers("corners in Hz of the noise's band; white unless given", {
+      optional: true,
+      min: 0,
+      placeholder: "LO,HI",
+    }),
     seed: integer("seed of the random numbers", { default: 1 }),
   },
   example: "seisq noise shots.sgy --snr 10 --band 5,80 --seed 7 -o noisy.sgy",

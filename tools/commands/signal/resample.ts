@@ -23,6 +23,10 @@ export const resample = defineTool({
   run(input, { dt, tmin, nt, like }, context) {
     atLeastOne({ dt, tmin, nt, like: like?.name });
     const step = dt ?? (like && knownStep(like.time, like.name));
-    return resampleTraces(input, { step, first: tmin ?? like?.time.first, count: nt ?? like?.time.count }, context);
+    return resampleTraces(
+      input,
+      { step, first: tmin ?? like?.time.first, count: nt ?? like?.time.count },
+      context,
+    );
   },
 });

@@ -25,7 +25,8 @@ export const smooth = defineTool({
     atLeastOne({ rect1, radius, rect2 });
     atMostOne({ rect1, radius });
     const along = radius ? Math.round(radius / knownStep(input.time, input.name)) : (rect1 ?? 1);
-    if (radius && along < 2) context.warn(`${input.name}: --radius ${radius} is under two samples, so it changes nothing.`);
+    if (radius && along < 2)
+      context.warn(`${input.name}: --radius ${radius} is under two samples, so it changes nothing.`);
     return smoothTraces(input, { along, across: rect2 ?? 1, repeat, byShot }, context);
   },
 });

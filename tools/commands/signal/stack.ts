@@ -23,7 +23,13 @@ export const stack = defineTool({
       { default: "fold" },
     ),
   },
-  example: "seisq window shots.sgy --key trid --values 12 | seisq sort --key offset | seisq stack --key offset -o stack.sgy",
+  example:
+    "seisq window shots.sgy --key trid --values 12 | seisq sort --key offset | seisq stack --key offset -o stack.sgy",
   run: (input, { key, normalise }, context) =>
-    stackTraces(input, key === "none" ? [] : key.split(",").map((name) => canonicalKey(name.trim())), normalise, context),
+    stackTraces(
+      input,
+      key === "none" ? [] : key.split(",").map((name) => canonicalKey(name.trim())),
+      normalise,
+      context,
+    ),
 });

@@ -1,7 +1,16 @@
 import { waveletTrace, type Pulse } from "../../../src/processing/wavelet.js";
 import * as shapes from "../../../src/signal/wavelets.js";
 import { exactlyOne, onlyWith, rising } from "../../declaration/conflicts.js";
-import { degrees, group, hertz, integer, number, numbers, seconds, toggle } from "../../declaration/options.js";
+import {
+  degrees,
+  group,
+  hertz,
+  integer,
+  number,
+  numbers,
+  seconds,
+  toggle,
+} from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
@@ -9,8 +18,16 @@ const kinds = {
   ricker: hertz("a Ricker wavelet whose spectrum peaks here", { optional: true, above: 0 }),
   gaussian: hertz("the bell whose second derivative is that Ricker", { optional: true, above: 0 }),
   derivative: toggle("take the time derivative of either"),
-  ormsby: numbers("a wavelet whose spectrum is this trapezoid", { optional: true, min: 0, placeholder: "F1,F2,F3,F4" }),
-  sweep: numbers("a linear sweep between these frequencies", { optional: true, min: 0, placeholder: "FROM,TO" }),
+  ormsby: numbers("a wavelet whose spectrum is this trapezoid", {
+    optional: true,
+    min: 0,
+    placeholder: "F1,F2,F3,F4",
+  }),
+  sweep: numbers("a linear sweep between these frequencies", {
+    optional: true,
+    min: 0,
+    placeholder: "FROM,TO",
+  }),
   duration: seconds("length of the sweep", { optional: true, above: 0 }),
   spike: toggle("one sample of 1"),
 };
@@ -23,7 +40,9 @@ const pulse = group(kinds, ({ ricker, gaussian, derivative, ormsby, sweep, durat
   rising(ormsby, "--ormsby");
   return (dt: number): Pulse => {
     const frequency = ricker ?? gaussian;
-    const [plain, derived] = ricker ? [shapes.ricker, shapes.rickerDerivative] : [shapes.gaussian, shapes.gaussianDerivative];
+    const [plain, derived] = ricker
+      ? [shapes.ricker, shapes.rickerDerivative]
+      : [shapes.gaussian, shapes.gaussianDerivative];
     if (frequency)
       return {
         shape: (derivative ? derived : plain)(frequency),
@@ -38,7 +57,11 @@ const pulse = group(kinds, ({ ricker, gaussian, derivative, ormsby, sweep, durat
         highest: ormsby[3],
       };
     if (sweep && duration)
-      return { shape: shapes.linearSweep(sweep[0], sweep[1], duration), halfLength: duration / 2, highest: Math.max(...sweep) };
+      return {
+        shape: shapes.linearSweep(sweep[0], sweep[1], duration),
+        halfLength: duration / 2,
+        highest: Math.max(...sweep),
+      };
     return { shape: (time) => Number(time >= -dt / 2 && time < dt / 2), halfLength: 0, highest: 0 };
   };
 });
@@ -54,12 +77,16 @@ export const wavelet = defineTool({
     pulse,
     dt: seconds("sample interval", { above: 0 }),
     nt: integer("number of samples; by default enough for the whole wavelet", { optional: true, min: 1 }),
-    delay: seconds("time from the first sample to the centre; by default half the wavelet's length", { optional: true, min: 0 }),
+    delay: seconds("time from the first sample to the centre; by default half the wavelet's length", {
+      optional: true,
+      min: 0,
+    }),
     centred: toggle("put time 0 at the centre, so that the trace starts at a negative time"),
     rotate: degrees("add this much to the phase of every frequency", { default: 0 }),
     amplitude: number("largest size before any rotation", { default: 1, min: -1e30, max: 1e30 }),
   },
   example:
     "seisq wavelet --ricker 30 --dt 0.001 -o ricker.sgy\nseisq wavelet --ricker 25 --derivative --dt 0.001 --nt 300 -o other.sgy",
-  run: (_, { pulse, rotate, ...options }, context) => waveletTrace(pulse(options.dt), { ...options, phase: rotate }, context),
+  run: (_, { pulse, rotate, ...options }, context) =>
+    waveletTrace(pulse(options.dt), { ...options, phase: rotate }, context),
 });

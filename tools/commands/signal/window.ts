@@ -26,7 +26,12 @@ export const window = defineTool({
     min: number("lowest value of the key to keep", optional),
     max: number("highest value of the key to keep", optional),
     values: numbers("values of the key to keep, as 1,5,9 or 10:5:100", optional),
-    where: parsed("keep traces whose headers pass a test, as 'abs(offset) < 500 && trid == 12'", "TEST", parseArithmetic, optional),
+    where: parsed(
+      "keep traces whose headers pass a test, as 'abs(offset) < 500 && trid == 12'",
+      "TEST",
+      parseArithmetic,
+      optional,
+    ),
     n1: integer("number of samples", positive),
     f1: integer("first sample, from 0; a negative one counts from the end", optional),
     j1: integer("keep every Nth sample", positive),
@@ -40,7 +45,11 @@ export const window = defineTool({
   },
   example:
     "seisq window shots.sgy --tmax 0.2 --key fldr --min 2 --max 3 -o part.sgy\nseisq window shots.sgy f1=50 n1=100 j2=2 -o part.sgy",
-  async run(input, { tmin, tmax, pad, key, min, max, values, where, n1, f1, j1, min1, max1, n2, f2, j2, min2, max2 }, context) {
+  async run(
+    input,
+    { tmin, tmax, pad, key, min, max, values, where, n1, f1, j1, min1, max1, n2, f2, j2, min2, max2 },
+    context,
+  ) {
     [
       { tmin, f1, min1 },
       { tmax, n1, max1 },
@@ -54,14 +63,25 @@ export const window = defineTool({
     ].forEach((bounds) => inOrder(bounds));
     onlyWith({ min, max, values }, { key });
     onlyWith({ key }, { min, max, values });
-    const placed = await windowByPosition(input, { first: f2, count: n2, jump: j2, min: min2, max: max2 }, context);
-    const chosen = windowByHeader(nonEmpty(placed, "no trace is in the window. seisq info shows how many there are."), {
-      key,
-      min,
-      max,
-      values,
-      where,
-    });
-    return windowSamples(chosen, { tmin, tmax, pad, first: f1, count: n1, jump: j1, min: min1, max: max1 }, context);
+    const placed = await windowByPosition(
+      input,
+      { first: f2, count: n2, jump: j2, min: min2, max: max2 },
+      context,
+    );
+    const chosen = windowByHeader(
+      nonEmpty(placed, "no trace is in the window. seisq info shows how many there are."),
+      {
+        key,
+        min,
+        max,
+        values,
+        where,
+      },
+    );
+    return windowSamples(
+      chosen,
+      { tmin, tmax, pad, first: f1, count: n1, jump: j1, min: min1, max: max1 },
+      context,
+    );
   },
 });

@@ -23,15 +23,24 @@ export const compare = defineTool({
     start: inputFile(earthFile(), "the earth that the inversion started from", { optional: true }),
     fields: quantities("what to score; by default the truth's fields, with Q as 1/Q"),
     where: region("score only the nodes where this holds on INPUT, as in 'z > 440 && coverage > 0.1'"),
-    at: numbers("the point; by default, where the truth is farthest from the start", { placeholder: "X,Z", optional: true }),
+    at: numbers("the point; by default, where the truth is farthest from the start", {
+      placeholder: "X,Z",
+      optional: true,
+    }),
   },
-  example: "seisq earth earth.h5 --smooth 20 | seisq compare --with earth.h5 --start start.h5 --fields 1/qp,1/qs",
+  example:
+    "seisq earth earth.h5 --smooth 20 | seisq compare --with earth.h5 --start start.h5 --fields 1/qp,1/qs",
   run(input, { with: truth, start, fields, where, at }) {
     const shared = Object.keys(truth.fields).filter(
       (name) => name in input.fields || (EARTH_FIELDS as readonly string[]).includes(name),
     );
     const scored = fields ?? shared.map((name) => name.replace(/^q[ps]$/, "1/$&"));
     if (scored.length === 0) throw new DataError(`${input.name} and ${truth.name} have no field in common.`);
-    return compareEarths(input, scored, { truth, start, region: regionOf(input, where), at: at && { x: at[0], z: at[1] } });
+    return compareEarths(input, scored, {
+      truth,
+      start,
+      region: regionOf(input, where),
+      at: at && { x: at[0], z: at[1] },
+    });
   },
 });

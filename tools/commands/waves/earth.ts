@@ -20,20 +20,39 @@ export const earth = defineTool({
   output: earthFile(),
   options: {
     given: fieldOptions(),
-    layers: inputFile(table(), "table of flat layers: top, any fields, and FIELD_gradient per metre", { optional: true }),
+    layers: inputFile(table(), "table of flat layers: top, any fields, and FIELD_gradient per metre", {
+      optional: true,
+    }),
     where: region("confine --layer to --smooth to the nodes where this holds, as in 'z > 440'"),
     changes: group(changeOptions, (lists) => Object.values(lists).flat(2)),
-    smooth: numbers("Gaussian smoothing with this deviation, or two: across and down; water (vs = 0) is spared", {
-      placeholder: "M[,MZ]",
+    smooth: numbers(
+      "Gaussian smoothing with this deviation, or two: across and down; water (vs = 0) is spared",
+      {
+        placeholder: "M[,MZ]",
+        optional: true,
+        min: 0,
+      },
+    ),
+    smoothFields: quantities(
+      "what --smooth smooths; by default every field, with velocities and Q as reciprocals",
+    ),
+    crop: numbers("keep the nodes within these bounds", {
+      placeholder: "XMIN,XMAX,ZMIN,ZMAX",
       optional: true,
-      min: 0,
     }),
-    smoothFields: quantities("what --smooth smooths; by default every field, with velocities and Q as reciprocals"),
-    crop: numbers("keep the nodes within these bounds", { placeholder: "XMIN,XMAX,ZMIN,ZMAX", optional: true }),
-    resample: numbers("new spacing, or two: across and down", { placeholder: "DX[,DZ]", optional: true, above: 0 }),
-    like: inputFile(earthFile(), "move on to this earth's grid, extending the edges if need be", { optional: true }),
+    resample: numbers("new spacing, or two: across and down", {
+      placeholder: "DX[,DZ]",
+      optional: true,
+      above: 0,
+    }),
+    like: inputFile(earthFile(), "move on to this earth's grid, extending the edges if need be", {
+      optional: true,
+    }),
     fields: quantities("keep only these fields"),
-    referenceFrequency: hertz("store the frequency at which velocities and Q hold", { optional: true, above: 0 }),
+    referenceFrequency: hertz("store the frequency at which velocities and Q hold", {
+      optional: true,
+      above: 0,
+    }),
     qLaw: choice("store the law of Q", Q_LAWS, { optional: true }),
   },
   example: [
@@ -42,7 +61,8 @@ export const earth = defineTool({
     "seisq earth true.h5 --smooth 60 --smooth-fields 1/qp -o smooth.h5",
   ].join("\n"),
   async run(input, options, context) {
-    if (options.smoothFields && !options.smooth) throw new UsageError("--smooth-fields needs --smooth, which says how much.");
+    if (options.smoothFields && !options.smooth)
+      throw new UsageError("--smooth-fields needs --smooth, which says how much.");
     const start = await options.given.applyTo(await input(!options.given.giveGrid));
     return { ...buildEarth(start, options), attributes: { command: context.command } };
   },

@@ -28,7 +28,11 @@ const spectraOutput: Output<Table> = {
       (table, path) => {
         const bare = !positions && (formatFor(path, format) ?? "csv") === "csv";
         const columns = table.columns.filter(({ name }) => !(bare && POSITION_COLUMNS.includes(name)));
-        return writeDataset({ ...table, columns }, path, { format, command: context.command, warn: context.warn });
+        return writeDataset({ ...table, columns }, path, {
+          format,
+          command: context.command,
+          warn: context.warn,
+        });
       },
   ),
   check(path, given) {
@@ -53,7 +57,10 @@ export const helmholtz = defineTool({
     sources: sourcesOption(),
     receivers: receiversOption(),
     frequencies: numbers("in hertz, as 3,4 or FROM:STEP:TO", { above: 0 }),
-    snr: decibels("add Gaussian noise this far below each frequency's mean power", { optional: true, min: -60 }),
+    snr: decibels("add Gaussian noise this far below each frequency's mean power", {
+      optional: true,
+      min: -60,
+    }),
     seed: integer("of the noise", { default: 1, min: 0 }),
     flags: helmholtzOptions(),
     executor: executorOption(),

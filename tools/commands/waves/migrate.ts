@@ -26,8 +26,14 @@ export const migrate = defineTool({
     earth: earthOption("the migration velocity"),
     wavelet: waveletOption(),
     acquisition: acquisitionOptions(),
-    image: choice("peak on each interface, or give the plain adjoint, which peaks in a thin bed", IMAGE_KINDS, { default: "reflectivity" }),
-    laplacian: toggle("filter the image by −∇², which removes the smooth noise from sharp contrasts and diving waves"),
+    image: choice(
+      "peak on each interface, or give the plain adjoint, which peaks in a thin bed",
+      IMAGE_KINDS,
+      { default: "reflectivity" },
+    ),
+    laplacian: toggle(
+      "filter the image by −∇², which removes the smooth noise from sharp contrasts and diving waves",
+    ),
     settings: waveOptions(),
     executor: executorOption(),
     resume: resumeOption(),
@@ -41,14 +47,29 @@ export const migrate = defineTool({
     knownStep(data.time, data.name);
     if (options.leastSquares) {
       const { executor, resume } = options;
-      const shared = { earth: given, waves: options.settings(given), wavelet, acquisition, image, laplacian, executor, resume };
+      const shared = {
+        earth: given,
+        waves: options.settings(given),
+        wavelet,
+        acquisition,
+        image,
+        laplacian,
+        executor,
+        resume,
+      };
       return withProvenance(await options.leastSquares(data, shared), context, [data.name, given.name]);
     }
     const earth = acousticEarth(given);
     const plan = planWaves(earth, { ...options.settings(earth), time: data.time, wavelet }, context);
     context.note(describePlan(plan));
     const executor = await options.resume.keepResults(options.executor);
-    const result = await migrateSurvey(data, { plan, earth, wavelet }, { ...acquisition, image, laplacian }, executor, context);
+    const result = await migrateSurvey(
+      data,
+      { plan, earth, wavelet },
+      { ...acquisition, image, laplacian },
+      executor,
+      context,
+    );
     return withProvenance(result, context, [data.name, given.name]);
   },
 });

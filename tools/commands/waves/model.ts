@@ -7,7 +7,15 @@ import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
 import { checkPoints, checkShot } from "../../../src/waves/scheme/points.js";
 import { checkMemory } from "../../../src/waves/solver.js";
 import { fixedSpread, surveyLike } from "../../../src/waves/survey.js";
-import { choices, group, inputFile, integer, numbers, outputFile, seconds } from "../../declaration/options.js";
+import {
+  choices,
+  group,
+  inputFile,
+  integer,
+  numbers,
+  outputFile,
+  seconds,
+} from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile, earthOption } from "../../kinds/earth.js";
 import { receiversOption, sourcesOption } from "../../kinds/survey.js";
@@ -23,25 +31,38 @@ function recordAxis(like: Traces | undefined, dt: number | undefined, nt: number
   const step = dt ?? knownStep(like.time, like.name);
   const count =
     nt ??
-    (dt === undefined ? like.time.count : Math.floor(((like.time.count - 1) * knownStep(like.time, like.name)) / step + 1e-6) + 1);
+    (dt === undefined
+      ? like.time.count
+      : Math.floor(((like.time.count - 1) * knownStep(like.time, like.name)) / step + 1e-6) + 1);
   return { count, step, first: like.time.first };
 }
 
 const filmingOptions = group(
   {
-    snapshots: outputFile(earthFile(), "also write pictures of one shot's wavefield, as an HDF5 grid for each time and recorded component"),
-    snapshotTimes: numbers("the times of the snapshots, in seconds; by default six through the record", { optional: true }),
+    snapshots: outputFile(
+      earthFile(),
+      "also write pictures of one shot's wavefield, as an HDF5 grid for each time and recorded component",
+    ),
+    snapshotTimes: numbers("the times of the snapshots, in seconds; by default six through the record", {
+      optional: true,
+    }),
     snapshotShot: integer("the shot of the snapshots", { default: 1, min: 1 }),
   },
-  ({ snapshots: save, snapshotTimes, snapshotShot }) => (time: Axis, shots: number) => {
-    if (!save && snapshotTimes) throw new UsageError("--snapshot-times needs --snapshots FILE.h5 to write them to.");
-    if (snapshotShot > shots) throw new UsageError(`--snapshot-shot ${snapshotShot}: there are only ${shots} shots.`);
-    const end = lastValue(time);
-    const times = snapshotTimes ?? [1, 2, 3, 4, 5, 6].map((i) => Number(rounded((i * end) / 7, 3)));
-    const late = times.find((at) => at < Math.min(0, time.first) || at > end + time.step);
-    if (late !== undefined) throw new UsageError(`--snapshot-times: ${late} s is outside the record, which ends at ${rounded(end)} s.`);
-    return save && { save, times, shot: snapshotShot - 1 };
-  },
+  ({ snapshots: save, snapshotTimes, snapshotShot }) =>
+    (time: Axis, shots: number) => {
+      if (!save && snapshotTimes)
+        throw new UsageError("--snapshot-times needs --snapshots FILE.h5 to write them to.");
+      if (snapshotShot > shots)
+        throw new UsageError(`--snapshot-shot ${snapshotShot}: there are only ${shots} shots.`);
+      const end = lastValue(time);
+      const times = snapshotTimes ?? [1, 2, 3, 4, 5, 6].map((i) => Number(rounded((i * end) / 7, 3)));
+      const late = times.find((at) => at < Math.min(0, time.first) || at > end + time.step);
+      if (late !== undefined)
+        throw new UsageError(
+          `--snapshot-times: ${late} s is outside the record, which ends at ${rounded(end)} s.`,
+        );
+      return save && { save, times, shot: snapshotShot - 1 };
+    },
 );
 
 export const model = defineTool({
@@ -54,12 +75,18 @@ export const model = defineTool({
   options: {
     sources: sourcesOption({ optional: true }),
     receivers: receiversOption({ optional: true }),
-    record: choices("what to record, by default vx,vz in an earth with shear and p in one without", ["p", "vx", "vz"], {
-      optional: true,
-    }),
+    record: choices(
+      "what to record, by default vx,vz in an earth with shear and p in one without",
+      ["p", "vx", "vz"],
+      {
+        optional: true,
+      },
+    ),
     dt: seconds("sample interval of the traces", { optional: true, above: 0 }),
     nt: integer("samples in a trace", { optional: true, min: 1 }),
-    like: inputFile(traces(), "take the geometry, the sampling and the headers from these traces", { optional: true }),
+    like: inputFile(traces(), "take the geometry, the sampling and the headers from these traces", {
+      optional: true,
+    }),
     acquisition: acquisitionOptions(),
     wavelet: waveletOption(),
     earth: earthOption(),
@@ -70,14 +97,17 @@ export const model = defineTool({
   },
   example:
     "seisq model --earth earth.h5 --sources sources.csv --receivers receivers.csv --ricker 30 \\\n  " +
-      "--reference-frequency 30 --dt 0.001 --nt 300 --record vx,vz -o modelled.sgy",
+    "--reference-frequency 30 --dt 0.001 --nt 300 --record vx,vz -o modelled.sgy",
   async run(_, { earth, wavelet, sources, receivers, like, acquisition, executor, ...options }, context) {
     if (like ? sources || receivers : !sources || !receivers) {
-      throw new UsageError("give the geometry either as --sources FILE and --receivers FILE, or as --like DATA.");
+      throw new UsageError(
+        "give the geometry either as --sources FILE and --receivers FILE, or as --like DATA.",
+      );
     }
     const time = recordAxis(like, options.dt, options.nt);
     const plan = planWaves(earth, { ...options.settings(earth), time, wavelet }, context);
-    const components = options.record ?? (earth.fields.vs?.some(Boolean) ? (["vx", "vz"] as const) : (["p"] as const));
+    const components =
+      options.record ?? (earth.fields.vs?.some(Boolean) ? (["vx", "vz"] as const) : (["p"] as const));
     const forces = (sources ?? []).map((source) => ({ angle: acquisition.angle, ...source }));
     const survey = like
       ? await surveyLike(like, { ...acquisition, components: options.record })
@@ -90,7 +120,16 @@ export const model = defineTool({
     checkMemory(plan, mostTraces, executor.memory, 3 * (filming?.times.length ?? 0));
 
     context.note(describePlan(plan));
-    const batches = modelSurvey({ plan, earth, wavelet }, survey, await options.resume.keepResults(executor), context, filming);
-    return { ...tracesFrom(time, batches, "the modelled shots"), metadata: { lengthUnit: like?.metadata.lengthUnit } };
+    const batches = modelSurvey(
+      { plan, earth, wavelet },
+      survey,
+      await options.resume.keepResults(executor),
+      context,
+      filming,
+    );
+    return {
+      ...tracesFrom(time, batches, "the modelled shots"),
+      metadata: { lengthUnit: like?.metadata.lengthUnit },
+    };
   },
 });

@@ -18,7 +18,9 @@ export const profile = defineTool({
     x: numbers("positions across, in metres", { optional: true }),
     z: numbers("depths in metres", { optional: true }),
     fields: quantities("the columns after x and z; by default every field"),
-    history: toggle("give iteration, misfit, misfit_left (as a share of the start's) and the other series instead"),
+    history: toggle(
+      "give iteration, misfit, misfit_left (as a share of the start's) and the other series instead",
+    ),
   },
   example: "seisq profile earth.h5 --x 250 --fields vp,1/qp,1/qs -o well.csv",
   run(input, { x, z, fields, history }) {
@@ -26,7 +28,9 @@ export const profile = defineTool({
     if (history) return historyOf(input);
     const [across, down] = [input.grid.x, input.grid.z].map((axis) => [...axisValues(axis)]);
     const lines =
-      x && z ? [pairedPoints(x, z)] : (x?.map((each) => pairedPoints([each], down)) ?? z?.map((each) => pairedPoints(across, [each])));
+      x && z
+        ? [pairedPoints(x, z)]
+        : (x?.map((each) => pairedPoints([each], down)) ?? z?.map((each) => pairedPoints(across, [each])));
     return profileOf(input, fields ?? Object.keys(input.fields), lines?.flat() ?? []);
   },
 });

@@ -13,7 +13,10 @@ const line = group(
   {
     x: numbers("positions across, in metres, as in 50:50:450", { optional: true }),
     z: numbers("depths in metres: one for all, or one for each", { optional: true }),
-    from: numbers("first point of a straight line, in place of --x and --z", { placeholder: "X,Z", optional: true }),
+    from: numbers("first point of a straight line, in place of --x and --z", {
+      placeholder: "X,Z",
+      optional: true,
+    }),
     to: numbers("its last point", { placeholder: "X,Z", optional: true }),
     count: integer("points on that line, ends included", { optional: true, min: 1 }),
     step: metres("distance between its points, in place of --count", { optional: true, above: 0 }),
@@ -21,7 +24,8 @@ const line = group(
   ({ x, z, from, to, count, step }): Point[] => {
     if (x && z && !(from ?? to ?? count ?? step)) return pairedPoints(x, z);
     const spacing = count && !step ? { count } : step && !count ? { step } : undefined;
-    if (from && to && spacing && !(x ?? z)) return pointsAlong({ x: from[0], z: from[1] }, { x: to[0], z: to[1] }, spacing);
+    if (from && to && spacing && !(x ?? z))
+      return pointsAlong({ x: from[0], z: from[1] }, { x: to[0], z: to[1] }, spacing);
     throw new UsageError("give --x and --z; or --from, --to and one of --count and --step.");
   },
 );
@@ -32,14 +36,25 @@ export const survey = defineTool({
   output: table(),
   options: {
     line,
-    angle: degrees("make the points forces in this direction, from down toward +x; without it, sources are explosions", {
+    angle: degrees(
+      "make the points forces in this direction, from down toward +x; without it, sources are explosions",
+      {
+        optional: true,
+      },
+    ),
+    seaFloor: inputFile(converted(earthFile(), seaFloor), "count depths from this earth's first solid node", {
       optional: true,
     }),
-    seaFloor: inputFile(converted(earthFile(), seaFloor), "count depths from this earth's first solid node", { optional: true }),
-    topography: inputFile(converted(table(), receiversIn), "count depths from this surface, a table of x,z", { optional: true }),
-    appendTo: inputFile(converted(table(), sourcesIn), "put the points after those of this table; - is standard input", {
+    topography: inputFile(converted(table(), receiversIn), "count depths from this surface, a table of x,z", {
       optional: true,
     }),
+    appendTo: inputFile(
+      converted(table(), sourcesIn),
+      "put the points after those of this table; - is standard input",
+      {
+        optional: true,
+      },
+    ),
   },
   example: [
     "seisq survey --x 50:50:450 --z 10 --angle 90 -o forces.csv",
@@ -50,7 +65,10 @@ export const survey = defineTool({
     const surface = topography?.toSorted((a, b) => a.x - b.x);
     const [xs, zs] = [surface?.map(({ x }) => x), surface?.map(({ z }) => z)];
     const datum = (x: number): number => seaFloor?.(x) ?? (xs && zs ? interpolateLinearly(xs, zs, x) : 0);
-    const points: Source[] = [...(appendTo ?? []), ...line.map(({ x, z }) => ({ x, z: z + datum(x), angle }))];
+    const points: Source[] = [
+      ...(appendTo ?? []),
+      ...line.map(({ x, z }) => ({ x, z: z + datum(x), angle })),
+    ];
     const angles = points.map((point) => point.angle ?? NaN);
     return tableFrom({
       x: points.map(({ x }) => x),

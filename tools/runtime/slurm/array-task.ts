@@ -18,7 +18,9 @@ const writer = `-${process.env.SLURM_JOB_ID}`;
 function need<T>(name: string): T {
   const value = readParcel<T>(join(folder, name));
   if (value === undefined)
-    throw new Error(`this node cannot read ${join(folder, name)}; --job-folder must be one that the nodes share`);
+    throw new Error(
+      `this node cannot read ${join(folder, name)}; --job-folder must be one that the nodes share`,
+    );
   return value;
 }
 
@@ -43,5 +45,6 @@ try {
   console.error(failure.message);
   process.exitCode = 1;
   // Bad data would fail again anywhere. Any other failure may be this node's, so the driver is left to try again.
-  if (failure.kind !== "other" && names.length > 0) writeParcel(join(folder, `${names[0]}.failure`), failure, writer);
+  if (failure.kind !== "other" && names.length > 0)
+    writeParcel(join(folder, `${names[0]}.failure`), failure, writer);
 }

@@ -15,16 +15,32 @@ const PATIENCE_MILLISECONDS = 300_000;
 /** The user's filters for squeue could hide our jobs, and the limits of a job that the driver runs in are not theirs. */
 const environment = (): NodeJS.ProcessEnv =>
   Object.fromEntries(
-    Object.entries(process.env).filter(([key]) => !/^(SQUEUE_|SCANCEL_|SBATCH_WAIT$|SLURM_(CPU|MEM|JOB|ARRAY|NTASKS))/.test(key)),
+    Object.entries(process.env).filter(
+      ([key]) => !/^(SQUEUE_|SCANCEL_|SBATCH_WAIT$|SLURM_(CPU|MEM|JOB|ARRAY|NTASKS))/.test(key),
+    ),
   );
 
 function call(program: string, words: readonly string[], input = ""): string {
-  const settings = { input, env: environment(), encoding: "utf8", timeout: PATIENCE_MILLISECONDS, maxBuffer: 2 ** 26 } as const;
+  const settings = {
+    input,
+    env: environment(),
+    encoding: "utf8",
+    timeout: PATIENCE_MILLISECONDS,
+    maxBuffer: 2 ** 26,
+  } as const;
   const { error, status, stdout, stderr } = spawnSync(program, words, settings);
   if (status === 0) return stdout;
   if (errorCode(error) === "ENOENT")
-    throw new DataError(`--executor slurm: there is no ${program} on the path. Run this on a cluster's login node.`);
-  const said = stderr?.replaceAll(`${program}: `, "").replaceAll("error: ", "").trim().split("\n").slice(0, 3).join("; ");
+    throw new DataError(
+      `--executor slurm: there is no ${program} on the path. Run this on a cluster's login node.`,
+    );
+  const said = stderr
+    ?.replaceAll(`${program}: `, "")
+    .replaceAll("error: ", "")
+    .trim()
+    .split("\n")
+    .slice(0, 3)
+    .join("; ");
   throw new DataError(`${program} failed: ${said || error?.message || "it was stopped"}.`);
 }
 
@@ -38,21 +54,36 @@ const ours = ({ jobName, cluster }: Submitter): string[] => [
 ];
 
 /** Submits `count` runs of a command as one array, and gives its id. Later options overrule earlier ones. */
-export function submitArray(submitter: Submitter, options: readonly string[], count: number, command: readonly string[]): string {
+export function submitArray(
+  submitter: Submitter,
+  options: readonly string[],
+  count: number,
+  command: readonly string[],
+): string {
   const words = [...options, "--parsable", `--job-name=${submitter.jobName}`, `--array=0-${count - 1}`];
   const answer = call("sbatch", words, `#!/bin/sh\nexec ${command.map(quote).join(" ")}\n`);
   const [, id, cluster] = /^(\d+)(?:;(\S+))?\s*$/m.exec(answer) ?? [];
   if (id === undefined)
-    throw new DataError(`sbatch gave no job id, but "${answer.trim().slice(0, 100)}". Check the --sbatch options.`);
+    throw new DataError(
+      `sbatch gave no job id, but "${answer.trim().slice(0, 100)}". Check the --sbatch options.`,
+    );
   submitter.cluster = cluster;
   return id;
 }
 
 /** Our array elements that have not ended, as "ARRAY_INDEX", each with the reason why it waits, if it does. */
 export function liveElements(submitter: Submitter): Map<string, string | undefined> {
-  const lines = call("squeue", [...ours(submitter), "--all", "--noheader", "--array", "--format=%F_%K %T %r"]).split("\n");
+  const lines = call("squeue", [
+    ...ours(submitter),
+    "--all",
+    "--noheader",
+    "--array",
+    "--format=%F_%K %T %r",
+  ]).split("\n");
   const parts = lines.map((line) => /^(\d+_\d+) (\S+) (.*)/.exec(line)).filter((match) => match !== null);
-  return new Map(parts.map(([, element, state, reason]) => [element, state === "PENDING" ? reason : undefined]));
+  return new Map(
+    parts.map(([, element, state, reason]) => [element, state === "PENDING" ? reason : undefined]),
+  );
 }
 
 /** Cancels the given arrays, or all our jobs. */

@@ -20,7 +20,11 @@ import type { JobFolder } from "./job-folder.js";
 /** Writing a large survey's jobs takes a while, and the nodes should not wait for the last of them. */
 const LONGEST_BATCHING_MILLISECONDS = 3000;
 
-export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFolder, reporter: Reporter): Executor {
+export function slurmExecutor(
+  settings: SlurmSettings,
+  openFolder: () => JobFolder,
+  reporter: Reporter,
+): Executor {
   const { kernel, threads, memory, arraySize, shotsPerJob } = settings;
   const window = arraySize * shotsPerJob;
   // Another build of seisq may give other results.
@@ -65,12 +69,21 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
         for await (const job of jobs) {
           const hash = fingerprint(job);
           repeats.set(hash, (repeats.get(hash) ?? 0) + 1);
-          const entry: Entry = { name: `${hash}-${repeats.get(hash)}`, number: ++count, attempts: 0, absences: 0 };
+          const entry: Entry = {
+            name: `${hash}-${repeats.get(hash)}`,
+            number: ++count,
+            attempts: 0,
+            absences: 0,
+          };
           rmSync(campaign.file(entry, "failure"), { force: true });
           writeParcel(campaign.file(entry, "job"), { job });
           if (existsSync(campaign.file(entry, "result"))) adopted++;
           else unsent.push(entry);
-          if (unsent.length % shotsPerJob === 0 && performance.now() - lastSent > LONGEST_BATCHING_MILLISECONDS) send();
+          if (
+            unsent.length % shotsPerJob === 0 &&
+            performance.now() - lastSent > LONGEST_BATCHING_MILLISECONDS
+          )
+            send();
           // Refilling by halves keeps the queue fed with few, large arrays.
           if (entries.push(entry) >= window) yield* deliver(Math.floor(arraySize / 2) * shotsPerJob);
         }
@@ -78,7 +91,8 @@ export function slurmExecutor(settings: SlurmSettings, openFolder: () => JobFold
         onProgress?.(delivered);
       } finally {
         campaign.abandon();
-        if (!folder.keep) await rm(path, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
+        if (!folder.keep)
+          await rm(path, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
       }
     },
   };

@@ -60,13 +60,19 @@ export class Campaign {
     const { shotsPerJob, threads, sbatch } = this.settings;
     const count = Math.ceil(entries.length / shotsPerJob);
     if (count === 0) return;
-    const shares = Array.from({ length: count }, (_, i) => entries.slice(i * shotsPerJob, (i + 1) * shotsPerJob));
+    const shares = Array.from({ length: count }, (_, i) =>
+      entries.slice(i * shotsPerJob, (i + 1) * shotsPerJob),
+    );
     const batch = `${this.folder.submitter.jobName}-${this.arrays.length}.batch`;
     writeParcel(
       join(this.path, batch),
       shares.map((share) => share.map(({ name }) => name)),
     );
-    const options = [`--output=${logPattern(this.path)}`, ...(threads ? [`--cpus-per-task=${threads}`] : []), ...sbatch];
+    const options = [
+      `--output=${logPattern(this.path)}`,
+      ...(threads ? [`--cpus-per-task=${threads}`] : []),
+      ...sbatch,
+    ];
     const array = submitArray(this.folder.submitter, options, count, [
       process.execPath,
       builtFile("array-task.mjs"),
@@ -76,7 +82,9 @@ export class Campaign {
     this.folder.record();
     this.arrays.push(array);
     shares.forEach((share, i) =>
-      share.forEach((entry) => Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 })),
+      share.forEach((entry) =>
+        Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 }),
+      ),
     );
   }
 
@@ -93,7 +101,9 @@ export class Campaign {
       const age = performance.now() - this.started;
       await sleep(Math.min(2000, 20 + age / 100));
       const present = new Set(readdirSync(this.path));
-      const unfinished = this.entries.filter(({ name }) => !present.has(`${name}.result`) && !present.has(`${name}.failure`));
+      const unfinished = this.entries.filter(
+        ({ name }) => !present.has(`${name}.result`) && !present.has(`${name}.failure`),
+      );
       onFinished(this.entries.length - unfinished.length);
       if (performance.now() - this.lastLook > Math.min(30_000, 1000 + age / 20)) this.retryLost(unfinished);
     }
@@ -135,7 +145,8 @@ export class Campaign {
     const hopeless = lost.find((entry) => entry.attempts > this.settings.retries);
     if (hopeless) throw this.giveUp(hopeless);
     for (const element of new Set(lost.map((entry) => entry.element))) {
-      if (element) this.reporter.note(`Slurm job ${element} ended without its results, and is submitted again.`);
+      if (element)
+        this.reporter.note(`Slurm job ${element} ended without its results, and is submitted again.`);
     }
     this.submit(lost);
   }
@@ -143,7 +154,9 @@ export class Campaign {
   private giveUp({ element, attempts, number }: Entry): DataError {
     this.folder.keep = true;
     const log = join(this.path, `${element}.log`);
-    const lastLine = existsSync(log) ? readFileSync(log, "utf8").trim().split("\n").at(-1)?.slice(0, 300) : undefined;
+    const lastLine = existsSync(log)
+      ? readFileSync(log, "utf8").trim().split("\n").at(-1)?.slice(0, 300)
+      : undefined;
     const evidence =
       lastLine === undefined
         ? `It left no log in ${this.path}: can the nodes write there?`

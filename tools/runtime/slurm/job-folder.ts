@@ -36,7 +36,8 @@ function isRunning({ host, pid }: Driver): boolean {
 function remove(path: string): void {
   try {
     for (const name of readdirSync(path))
-      if (/^([\da-f]{32}|driver(\.partial)?)$/.test(name)) rmSync(join(path, name), { recursive: true, maxRetries: 3 });
+      if (/^([\da-f]{32}|driver(\.partial)?)$/.test(name))
+        rmSync(join(path, name), { recursive: true, maxRetries: 3 });
     rmdirSync(path);
   } catch (error) {
     // A network disk holds on to a log that a job still has open.
@@ -69,7 +70,9 @@ export function openJobFolder(path: string, resumable: boolean, context: Context
     try {
       cancel(submitter);
     } catch (error) {
-      context.warn(`${(error as Error).message} Jobs may be left: scancel --name=${submitter.jobName} cancels them.`);
+      context.warn(
+        `${(error as Error).message} Jobs may be left: scancel --name=${submitter.jobName} cancels them.`,
+      );
     }
     if (!keep) remove(path);
   }

@@ -48,7 +48,12 @@ export function watchGestures(canvas: HTMLCanvasElement, { current, move, select
   canvas.addEventListener("pointermove", (event) => {
     const [x, y] = pointer(event);
     if (drag?.selecting) {
-      select({ left: Math.min(x, drag.x), top: Math.min(y, drag.y), width: Math.abs(x - drag.x), height: Math.abs(y - drag.y) });
+      select({
+        left: Math.min(x, drag.x),
+        top: Math.min(y, drag.y),
+        width: Math.abs(x - drag.x),
+        height: Math.abs(y - drag.y),
+      });
     } else if (drag) {
       const [{ viewport }, from, to] = [drag, placeAt(drag.x, drag.y, drag), placeAt(x, y, drag)];
       const slid = (side: "x" | "y"): Span => [
@@ -67,7 +72,10 @@ export function watchGestures(canvas: HTMLCanvasElement, { current, move, select
       Math.min(Math.abs(x - drag.x), Math.abs(y - drag.y)) >= SMALLEST_SELECTION
     ) {
       const [from, to] = [placeAt(drag.x, drag.y), placeAt(x, y)];
-      const between = (side: "x" | "y"): Span => [Math.min(from[side], to[side]), Math.max(from[side], to[side])];
+      const between = (side: "x" | "y"): Span => [
+        Math.min(from[side], to[side]),
+        Math.max(from[side], to[side]),
+      ];
       move({ x: between("x"), y: between("y") });
     }
     if (drag?.selecting) select();

@@ -7,12 +7,15 @@ import { boxOf, paint, type Box } from "./paint.js";
 import { fillTable, headerRows, valueRows } from "./readout.js";
 import { frameIndex, sceneOf, type Choices } from "./scene.js";
 
-const byId = <Kind extends HTMLElement = HTMLInputElement>(id: string): Kind => document.getElementById(id) as Kind;
+const byId = <Kind extends HTMLElement = HTMLInputElement>(id: string): Kind =>
+  document.getElementById(id) as Kind;
 const canvas = byId<HTMLCanvasElement>("picture");
 
 /** Files before and after a gain have no scale in common, and one of them would look blank. */
 function comparable(files: readonly ViewedFile[]): boolean {
-  const amplitudes = files.flatMap((file) => (file.kind === "traces" ? [amplitudeAt([file.frames[0].values], 99)] : []));
+  const amplitudes = files.flatMap((file) =>
+    file.kind === "traces" ? [amplitudeAt([file.frames[0].values], 99)] : [],
+  );
   return !(Math.max(...amplitudes) > 10 * Math.min(...amplitudes));
 }
 
@@ -41,7 +44,8 @@ function start(files: readonly ViewedFile[]): void {
   function showControls(): void {
     const { file } = scene;
     const index = frameIndex(files, choices, choices.file);
-    if (listed !== file) byId("frames").replaceChildren(...file.frames.map((frame) => new Option(frame.label)));
+    if (listed !== file)
+      byId("frames").replaceChildren(...file.frames.map((frame) => new Option(frame.label)));
     listed = file;
     tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", String(i === choices.file)));
     byId<HTMLSelectElement>("frames").selectedIndex = index;
@@ -55,7 +59,12 @@ function start(files: readonly ViewedFile[]): void {
     byId("for-several").hidden = files.length === 1;
     byId("about-box").hidden = file.about === "";
     const notice = file.decimation ?? "This file is whole.";
-    for (const [id, text] of Object.entries({ name: file.title, summary: file.summary, about: file.about, notice }))
+    for (const [id, text] of Object.entries({
+      name: file.title,
+      summary: file.summary,
+      about: file.about,
+      notice,
+    }))
       byId(id).textContent = text;
     canvas.setAttribute("aria-label", `${file.title}: ${scene.frame.label}`);
   }
@@ -86,7 +95,10 @@ function start(files: readonly ViewedFile[]): void {
 
   function choose(changes: Partial<Choices>): void {
     choices = { ...choices, ...changes };
-    const [before, after] = [scene.frame, files[choices.file].frames[frameIndex(files, choices, choices.file)]];
+    const [before, after] = [
+      scene.frame,
+      files[choices.file].frames[frameIndex(files, choices, choices.file)],
+    ];
     // A zoom means nothing on other axes, nor do the ends of a colour bar for another quantity.
     if (likeness(before.xAxis) + likeness(before.yAxis) !== likeness(after.xAxis) + likeness(after.yAxis)) {
       choices = { ...choices, viewport: undefined };
@@ -102,12 +114,17 @@ function start(files: readonly ViewedFile[]): void {
     redraw();
   }
 
-  const stepTo = (frame: number): void => void (scene.file.frames[frame] && choose({ stepped: { file: choices.file, frame } }));
+  const stepTo = (frame: number): void =>
+    void (scene.file.frames[frame] && choose({ stepped: { file: choices.file, frame } }));
   const step = (by: number): void => stepTo(frameIndex(files, choices, choices.file) + by);
   const zoom = (factor: number): void =>
-    choose({ viewport: { x: scaledSpan(scene.viewport.x, factor), y: scaledSpan(scene.viewport.y, factor) } });
+    choose({
+      viewport: { x: scaledSpan(scene.viewport.x, factor), y: scaledSpan(scene.viewport.y, factor) },
+    });
   const amplify = (by: number): void =>
-    choose({ gain: Math.max(Number(byId("gain").min), Math.min(Number(byId("gain").max), choices.gain + by)) });
+    choose({
+      gain: Math.max(Number(byId("gain").min), Math.min(Number(byId("gain").max), choices.gain + by)),
+    });
   const typed = (id: string): number | undefined =>
     Number.isFinite(byId(id).valueAsNumber) ? byId(id).valueAsNumber : undefined;
 
@@ -180,4 +197,7 @@ function start(files: readonly ViewedFile[]): void {
 
 withSamples(JSON.parse(byId("content").textContent) as ViewedFile<string>[], unpacked)
   .then(start)
-  .catch((error: unknown) => (byId("name").textContent = `This page needs a browser from 2023 or later. ${String(error)}`));
+  .catch(
+    (error: unknown) =>
+      (byId("name").textContent = `This page needs a browser from 2023 or later. ${String(error)}`),
+  );

@@ -27,17 +27,32 @@ export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Bo
   const width = Math.max(40, canvas.clientWidth - MARGINS.left - MARGINS.right);
   const height = Math.max(40, canvas.clientHeight - MARGINS.top - MARGINS.bottom);
   const aspect =
-    frame.xAxis.unit === frame.yAxis.unit ? (viewport.y[1] - viewport.y[0]) / (viewport.x[1] - viewport.x[0]) : height / width;
+    frame.xAxis.unit === frame.yAxis.unit
+      ? (viewport.y[1] - viewport.y[0]) / (viewport.x[1] - viewport.x[0])
+      : height / width;
   const fit = (wanted: number, room: number): number => Math.round(clamp(wanted, 0.4 * room, room));
-  return { left: MARGINS.left, top: MARGINS.top, width: fit(height / aspect, width), height: fit(width * aspect, height) };
+  return {
+    left: MARGINS.left,
+    top: MARGINS.top,
+    width: fit(height / aspect, width),
+    height: fit(width * aspect, height),
+  };
 }
 
 /** `shades` are rows from the top. They go on the screen's own pixels, past any scaling of the pen. */
-function putShades(pen: Pen, shades: Uint8Array, width: number, scene: Scene, left: number, top: number): void {
+function putShades(
+  pen: Pen,
+  shades: Uint8Array,
+  width: number,
+  scene: Scene,
+  left: number,
+  top: number,
+): void {
   const palette = paletteBytes(paletteOf(scene.scale));
   const image = pen.createImageData(width, shades.length / width);
   for (let i = 0; i < shades.length; i++) {
-    for (let channel = 0; channel < 3; channel++) image.data[4 * i + channel] = palette[3 * shades[i] + channel];
+    for (let channel = 0; channel < 3; channel++)
+      image.data[4 * i + channel] = palette[3 * shades[i] + channel];
     image.data[4 * i + 3] = 255;
   }
   pen.putImageData(image, Math.round(left * devicePixelRatio), Math.round(top * devicePixelRatio));
@@ -46,7 +61,11 @@ function putShades(pen: Pen, shades: Uint8Array, width: number, scene: Scene, le
 function paintImage(pen: Pen, scene: Scene, box: Box): void {
   const [x, y] = (["x", "y"] as const).map((side) => {
     const pixels = Math.round((side === "x" ? box.width : box.height) * devicePixelRatio);
-    return { places: placesOf(scene.frame[side]), pixels, toPixel: projection({}, scene.viewport[side], 0, pixels) };
+    return {
+      places: placesOf(scene.frame[side]),
+      pixels,
+      toPixel: projection({}, scene.viewport[side], 0, pixels),
+    };
   });
   putShades(pen, shadesOf(rasterised(scene.levels, x, y), scene.range), x.pixels, scene, box.left, box.top);
 }
@@ -60,7 +79,10 @@ const inView = (axis: Axis, [low, high]: Span): [number, number] => [
 /** Gives how many traces there are to each one drawn. */
 function paintWiggles(pen: Pen, { frame, viewport, levels, range }: Scene, box: Box): number {
   const [toX, toY] = [projection({}, viewport.x, 0, box.width), projection({}, viewport.y, 0, box.height)];
-  const [[firstColumn, endColumn], [firstRow, endRow]] = [inView(frame.x, viewport.x), inView(frame.y, viewport.y)];
+  const [[firstColumn, endColumn], [firstRow, endRow]] = [
+    inView(frame.x, viewport.x),
+    inView(frame.y, viewport.y),
+  ];
   const spacing = toX(frame.x.step) - toX(0);
   const stride = Math.ceil(CLOSEST_WIGGLES / spacing);
   const [x, y] = [placesOf(frame.x).map(toX), placesOf(frame.y).subarray(firstRow, endRow).map(toY)];
@@ -93,7 +115,10 @@ function write(pen: Pen, text: string, x: number, y: number, align: CanvasTextAl
 }
 
 function paintAxes(pen: Pen, { frame, viewport }: Scene, { left, top, width, height }: Box): void {
-  const [across, down] = [evenTicks(frame.xAxis, ...viewport.x, width / 100), evenTicks(frame.yAxis, ...viewport.y, height / 70)];
+  const [across, down] = [
+    evenTicks(frame.xAxis, ...viewport.x, width / 100),
+    evenTicks(frame.yAxis, ...viewport.y, height / 70),
+  ];
   for (const tick of across.ticks) {
     const x = Math.floor(projection({}, viewport.x, left, left + width)(tick.value));
     pen.fillRect(x, top + height, 1, 5);
@@ -143,7 +168,13 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene, selection?: Box):
   const stride = scene.display === "image" ? 1 : paintWiggles(pen, scene, box);
   paintAxes(pen, scene, box);
   if (stride > 1)
-    write(pen, `1 wiggle in ${stride} is drawn; zoom in for all`, box.left + box.width, box.top + box.height + 36, "right");
+    write(
+      pen,
+      `1 wiggle in ${stride} is drawn; zoom in for all`,
+      box.left + box.width,
+      box.top + box.height + 36,
+      "right",
+    );
   if (selection) {
     pen.strokeStyle = "#e8112d";
     pen.strokeRect(selection.left, selection.top, selection.width, selection.height);

@@ -9,7 +9,9 @@ type Row = readonly [name: string, value: string];
 
 function sampleAt(frame: Frame, place: Place): { column: number; row: number } | undefined {
   const [column, row] = [Math.round(indexOf(frame.x, place.x)), Math.round(indexOf(frame.y, place.y))];
-  return column >= 0 && column < frame.x.count && row >= 0 && row < frame.y.count ? { column, row } : undefined;
+  return column >= 0 && column < frame.x.count && row >= 0 && row < frame.y.count
+    ? { column, row }
+    : undefined;
 }
 
 const measured = (value: number, { unit }: Quantity, digits: number): string =>
@@ -34,7 +36,10 @@ export function valueRows(frame: Frame, named: readonly (readonly [string, Frame
 export function headerRows(frame: Frame, place: Place): Row[] {
   const sample = sampleAt(frame, place);
   if (!sample) return [];
-  return (frame.headers ?? []).map(([key, values]) => [key, String(typeof values === "object" ? values[sample.column] : values)]);
+  return (frame.headers ?? []).map(([key, values]) => [
+    key,
+    String(typeof values === "object" ? values[sample.column] : values),
+  ]);
 }
 
 /** Names and values enter the page as text nodes, never as markup. */

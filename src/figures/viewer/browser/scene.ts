@@ -39,14 +39,24 @@ export interface Scene {
 }
 
 /** The frame with the same label, or failing that the one in the same place. */
-export function frameIndex(files: readonly ViewedFile[], { stepped }: Pick<Choices, "stepped">, file: number): number {
+export function frameIndex(
+  files: readonly ViewedFile[],
+  { stepped }: Pick<Choices, "stepped">,
+  file: number,
+): number {
   const { frames } = files[file];
   const { label } = files[stepped.file].frames[stepped.frame];
-  const match = frames[stepped.frame]?.label === label ? stepped.frame : frames.findIndex((frame) => frame.label === label);
+  const match =
+    frames[stepped.frame]?.label === label
+      ? stepped.frame
+      : frames.findIndex((frame) => frame.label === label);
   return match >= 0 ? match : Math.min(stepped.frame, frames.length - 1);
 }
 
-const wholeOf = (frame: Frame): Viewport => ({ x: edgesOf(placesOf(frame.x)), y: edgesOf(placesOf(frame.y)) });
+const wholeOf = (frame: Frame): Viewport => ({
+  x: edgesOf(placesOf(frame.x)),
+  y: edgesOf(placesOf(frame.y)),
+});
 
 /** A viewport slid, and if need be shrunk, to lie within the frame, and at least two samples across. */
 function within(viewport: Viewport, frame: Frame): Viewport {
@@ -80,7 +90,8 @@ let latest: { key: string; levels: Scene["levels"]; range: ColourRange } | undef
 export function sceneOf(files: readonly ViewedFile[], choices: Choices): Scene {
   const counterparts = files.map((file, i) => file.frames[frameIndex(files, choices, i)]);
   const frame = counterparts[choices.file];
-  const { min = frame.scale.signed && choices.max ? -choices.max : frame.scale.min, max = frame.scale.max } = choices;
+  const { min = frame.scale.signed && choices.max ? -choices.max : frame.scale.min, max = frame.scale.max } =
+    choices;
   const scale = { ...frame.scale, palette: choices.palette ?? frame.scale.palette, min, max };
   const key = JSON.stringify([choices.file, choices.stepped, choices.balance, choices.shared, min, max]);
   if (latest?.key !== key) {
@@ -88,7 +99,9 @@ export function sceneOf(files: readonly ViewedFile[], choices: Choices): Scene {
     const related = (choices.shared ? files : [files[choices.file]]).flatMap((file) =>
       file.kind === "earth" ? file.frames : [],
     );
-    const alike = counterparts.filter((other) => other.label === frame.label || other.values.length === frame.values.length);
+    const alike = counterparts.filter(
+      (other) => other.label === frame.label || other.values.length === frame.values.length,
+    );
     const peers = [...new Set([frame, ...related, ...(choices.shared ? alike : [])])];
     const levels = peers
       .filter((peer) => likeness(peer.scale) === likeness(frame.scale))

@@ -16,7 +16,11 @@ const RINGING = 48;
 const TAIL = 16;
 
 /** The samples that each pulse reaches before and after its own time. */
-function reaches(profile: LossProfile, dt: number, settings: QFilterSettings): { early: number; late: number }[] {
+function reaches(
+  profile: LossProfile,
+  dt: number,
+  settings: QFilterSettings,
+): { early: number; late: number }[] {
   const length = profile.gammas.length;
   let psi = profile.before.reduce((sum, layer) => sum + layer.gamma * layer.duration, 0) / dt;
   let steepest = Math.max(1e-9, ...profile.before.map((layer) => layer.gamma));
@@ -58,11 +62,16 @@ function eachPulse(
       state.sine[k] = re * sine[k] + state.sine[k] * cosine[k];
     }
   };
-  for (const { gamma, duration } of profile.before) cross(passage(frequencies, gamma, duration, settings.referenceFrequency));
+  for (const { gamma, duration } of profile.before)
+    cross(passage(frequencies, gamma, duration, settings.referenceFrequency));
   const damping = stabiliser(settings.gainLimit);
   const [re, im] = [new Float64Array(frequencies.length), new Float64Array(frequencies.length)];
   const spectrum = { re: re.subarray(0, half + 1), im: im.subarray(0, half + 1) };
-  const [scales, turns, inverse] = [settings.only !== "phase", settings.only !== "amplitude", settings.inverse];
+  const [scales, turns, inverse] = [
+    settings.only !== "phase",
+    settings.only !== "amplitude",
+    settings.inverse,
+  ];
   let step: Passage | undefined;
 
   for (let sample = 0; sample < length; sample++) {
@@ -109,7 +118,10 @@ export function matrixFilter(
 ): (samples: Float32Array) => void {
   const length = profile.gammas.length;
   // A tile of sums stays in registers: 2 vectors of output samples for each of several traces.
-  const [width, tileTraces] = [2 * compiler.lanes, compiler.lanes >= 16 ? 12 : compiler.name === "native" ? 6 : 4];
+  const [width, tileTraces] = [
+    2 * compiler.lanes,
+    compiler.lanes >= 16 ? 12 : compiler.name === "native" ? 6 : 4,
+  ];
   const panelCount = Math.ceil(length / width);
   const pulses: { first: number; values: Float32Array }[] = [];
   eachPulse(profile, dt, settings, (_, first, values) => pulses.push({ first, values }));
@@ -130,20 +142,24 @@ export function matrixFilter(
   // An odd number of cache lines keeps the traces of a tile out of each other's cache sets.
   const stride = roundUp(length, 32) + 16;
   const heap = new Heap(
-    to.reduce((words, end, panel) => words + (end - from[panel]) * width + 16, 0) + 2 * (BLOCK_TRACES * stride + 64),
+    to.reduce((words, end, panel) => words + (end - from[panel]) * width + 16, 0) +
+      2 * (BLOCK_TRACES * stride + 64),
   );
   const panels = to.map((end, panel) => heap.allocate((end - from[panel]) * width));
   const { floats } = heap;
   eachEntry((output, input, value) => {
     const panel = (output / width) | 0;
-    if (Math.abs(value) > 1e-12) floats[panels[panel] + (input - from[panel]) * width + (output % width)] = value;
+    if (Math.abs(value) > 1e-12)
+      floats[panels[panel] + (input - from[panel]) * width + (output % width)] = value;
   });
   const [inputs, outputs] = [0, 1].map(() => heap.allocate(BLOCK_TRACES * stride));
 
   const program = new Program(compiler.lanes);
   program.routine("multiply", 5, (code, [panel, depth, source, target, traces]) =>
     code.loop(0, traces.times(stride), tileTraces * stride, (row) => {
-      const sums = Array.from({ length: tileTraces }, () => [0, 1].map(() => code.let(constant("floats", 0))));
+      const sums = Array.from({ length: tileTraces }, () =>
+        [0, 1].map(() => code.let(constant("floats", 0))),
+      );
       const weights = code.let(panel);
       code.loop(source.plus(row), source.plus(row).plus(depth), 1, (sample) => {
         const vectors = [0, 1].map((v) => code.let(load("floats", weights, v * compiler.lanes)));
@@ -154,7 +170,9 @@ export function matrixFilter(
         });
         code.set(weights, weights.plus(width));
       });
-      sums.forEach((pair, trace) => pair.forEach((sum, v) => code.store(target.plus(row), trace * stride + v * compiler.lanes, sum)));
+      sums.forEach((pair, trace) =>
+        pair.forEach((sum, v) => code.store(target.plus(row), trace * stride + v * compiler.lanes, sum)),
+      );
     }),
   );
   const { multiply } = compiler.load(program, heap);
@@ -162,7 +180,8 @@ export function matrixFilter(
   return (samples) => {
     for (let first = 0; first < samples.length; first += BLOCK_TRACES * length) {
       const traces = Math.min(BLOCK_TRACES, (samples.length - first) / length);
-      for (let k = 0; k < traces; k++) floats.set(samples.subarray(first + k * length, first + (k + 1) * length), inputs + k * stride);
+      for (let k = 0; k < traces; k++)
+        floats.set(samples.subarray(first + k * length, first + (k + 1) * length), inputs + k * stride);
       panels.forEach((address, panel) =>
         multiply(address, to[panel] - from[panel], inputs + from[panel], outputs + panel * width, traces),
       );

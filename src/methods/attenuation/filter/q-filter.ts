@@ -28,10 +28,16 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
   for (let layer = 0, next = 1; layer < q.length; layer = next++) {
     while (next < q.length && q[next] === q[layer]) next++;
     const gamma = gammaOf(q[layer]);
-    const [top, bottom] = [layer > 0 ? Math.max(tops[layer], start) : start, next < q.length ? tops[next] : Infinity];
+    const [top, bottom] = [
+      layer > 0 ? Math.max(tops[layer], start) : start,
+      next < q.length ? tops[next] : Infinity,
+    ];
     const duration = Math.min(bottom, time.first) - top;
     if (duration > 0) before.push({ gamma, duration });
-    const [from, to] = [(top - time.first) / time.step, Math.min((bottom - time.first) / time.step, time.count - 1)];
+    const [from, to] = [
+      (top - time.first) / time.step,
+      Math.min((bottom - time.first) / time.step, time.count - 1),
+    ];
     for (let i = Math.max(1, Math.floor(from) + 1); i - 1 < to && from < to; i++)
       gammas[i] += gamma * (Math.min(i, to) - Math.max(i - 1, from));
   }
@@ -40,12 +46,15 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
 
 function layersOfTable(table: Table, unresolved: number | undefined, reporter: Reporter): QLayers {
   if (table.columns[0]?.name === "top" && table.columns[1]?.name === "bottom") {
-    throw new DataError(`${table.name}: its layers are in depth. Give a table time,q with the record time of each top.`);
+    throw new DataError(
+      `${table.name}: its layers are in depth. Give a table time,q with the record time of each top.`,
+    );
   }
   const tops = numberColumn(table, ["time", "t"], { unit: "s", position: 1 });
   const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
   const status = textColumn(table, "status");
-  if (q.length === 0) throw new DataError(`${table.name}: it has no rows. Give one for each interval, as time,q.`);
+  if (q.length === 0)
+    throw new DataError(`${table.name}: it has no rows. Give one for each interval, as time,q.`);
   const replaced: number[] = [];
   q.forEach((value, row) => {
     if (row > 0 && tops[row] <= tops[row - 1]) {
@@ -70,8 +79,13 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
     );
   }
   if (replaced.length > 0) {
-    const used = unresolved === undefined ? "no loss is assumed there; --unresolved Q assumes some" : `Q = ${unresolved} is used there`;
-    reporter.warn(`${table.name}: Q is unresolved or negative from ${replaced.map((top) => rounded(top)).join(", ")} s, so ${used}.`);
+    const used =
+      unresolved === undefined
+        ? "no loss is assumed there; --unresolved Q assumes some"
+        : `Q = ${unresolved} is used there`;
+    reporter.warn(
+      `${table.name}: Q is unresolved or negative from ${replaced.map((top) => rounded(top)).join(", ")} s, so ${used}.`,
+    );
   }
   return { tops, q };
 }
@@ -86,31 +100,54 @@ interface QFilterRequest extends QFilterSettings {
 }
 
 /** Values that are allowed, but more likely in the wrong unit. */
-function warnOfUnits({ name, time }: Traces, start: number, layers: QLayers | undefined, reporter: Reporter): void {
+function warnOfUnits(
+  { name, time }: Traces,
+  start: number,
+  layers: QLayers | undefined,
+  reporter: Reporter,
+): void {
   const end = lastValue(time);
   const ends = `${name} ends at ${rounded(end)} s`;
-  if (start >= end) reporter.warn(`${ends}, before --loss-start ${start}, so nothing is changed. That is in seconds.`);
+  if (start >= end)
+    reporter.warn(`${ends}, before --loss-start ${start}, so nothing is changed. That is in seconds.`);
   if (!layers) return;
   const deepest = layers.tops[layers.tops.length - 1];
   if (deepest > 50 * (Math.abs(end) + time.step))
-    reporter.warn(`${ends}, but --q reaches ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`);
+    reporter.warn(
+      `${ends}, but --q reaches ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`,
+    );
   const tiny = Array.from(layers.q).find((value) => value < 1);
-  if (tiny) reporter.warn(`A Q of ${rounded(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${rounded(1 / tiny, 4)}.`);
+  if (tiny)
+    reporter.warn(
+      `A Q of ${rounded(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${rounded(1 / tiny, 4)}.`,
+    );
 }
 
-export function filterQ(input: Traces, request: QFilterRequest, compiler: Compiler, reporter: Reporter): Traces {
+export function filterQ(
+  input: Traces,
+  request: QFilterRequest,
+  compiler: Compiler,
+  reporter: Reporter,
+): Traces {
   const { time, name } = input;
   const { q, unresolved } = request;
   const dt = knownStep(time, name);
   const section = typeof q !== "number" && q.kind === "traces" ? q : undefined;
   const common =
-    typeof q === "number" ? { tops: [0], q: [q] } : q.kind === "table" ? layersOfTable(q, unresolved, reporter) : undefined;
+    typeof q === "number"
+      ? { tops: [0], q: [q] }
+      : q.kind === "table"
+        ? layersOfTable(q, unresolved, reporter)
+        : undefined;
   for (const each of [input, section]) {
     if (each?.time.unit && each.time.unit !== "s")
-      throw new DataError(`${each.name}: its samples are in ${each.time.unit}, but a Q filter works in time.`);
+      throw new DataError(
+        `${each.name}: its samples are in ${each.time.unit}, but a Q filter works in time.`,
+      );
   }
   warnOfUnits(input, request.start, common, reporter);
-  const sectionTimes = section && axisValues({ ...section.time, step: knownStep(section.time, section.name) });
+  const sectionTimes =
+    section && axisValues({ ...section.time, step: knownStep(section.time, section.name) });
   let matrix: ReturnType<typeof matrixFilter> | undefined;
   let sweep: ReturnType<typeof sweepFilter> | undefined;
 
@@ -122,29 +159,45 @@ export function filterQ(input: Traces, request: QFilterRequest, compiler: Compil
         `${section?.name}: ${place}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`,
       );
     }
-    return { tops: sectionTimes ?? [], q: values.map((value) => (value > 0 ? value : (unresolved as number))) };
+    return {
+      tops: sectionTimes ?? [],
+      q: values.map((value) => (value > 0 ? value : (unresolved as number))),
+    };
   }
 
   function filterBatch(batch: TraceBatch, before: number, sectionValues?: Float32Array): TraceBatch {
     checkFinite(batch.samples, time.count, name, before);
     const firsts = startTimes(time, batch);
-    const delays = request.startKey === undefined ? undefined : headerColumn(batch, existingKey(request.startKey, batch.headers, name));
+    const delays =
+      request.startKey === undefined
+        ? undefined
+        : headerColumn(batch, existingKey(request.startKey, batch.headers, name));
     if (common && !delays && firsts.every((first) => first === time.first)) {
-      (matrix ??= matrixFilter(lossProfile(common, time, request.start), dt, request, compiler))(batch.samples);
+      (matrix ??= matrixFilter(lossProfile(common, time, request.start), dt, request, compiler))(
+        batch.samples,
+      );
       return batch;
     }
     sweep ??= sweepFilter(time.count, dt, request, compiler);
     for (let i = 0; i < batch.count; i++) {
       const layers =
-        common ?? layersOfSection(traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i), before + i + 1);
-      sweep(traceOf(batch, i), lossProfile(layers, { ...time, first: firsts[i] }, request.start + (delays?.[i] ?? 0) / 1000));
+        common ??
+        layersOfSection(
+          traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i),
+          before + i + 1,
+        );
+      sweep(
+        traceOf(batch, i),
+        lossProfile(layers, { ...time, first: firsts[i] }, request.start + (delays?.[i] ?? 0) / 1000),
+      );
     }
     return batch;
   }
 
   async function* batches(): AsyncGenerator<TraceBatch> {
     if (section) {
-      for await (const { batch, others, before } of inStep(input.batches, input, section)) yield filterBatch(batch, before, others);
+      for await (const { batch, others, before } of inStep(input.batches, input, section))
+        yield filterBatch(batch, before, others);
       return;
     }
     let before = 0;

@@ -40,7 +40,9 @@ function sweepProgram(lanes: number, bins: number, settings: QFilterSettings): P
           code.set(sum, sum.plus(gain.times(at(spectrum, 0).times(re).plus(at(spectrum, 1).times(im)))));
         } else {
           const size = code.let(loss.times(value));
-          [re, im].forEach((part, k) => code.store(spectrum.plus(bin), k * bins, at(spectrum, k).plus(size.times(part))));
+          [re, im].forEach((part, k) =>
+            code.store(spectrum.plus(bin), k * bins, at(spectrum, k).plus(size.times(part))),
+          );
         }
       });
       if (settings.inverse)
@@ -65,14 +67,26 @@ export function sweepFilter(
   const frequencies = fftFrequencies(size, dt);
   const bins = roundUp(frequencies.length, 16);
   const heap = new Heap(3 * bins * (LEVELS + 3) + 2 * length + 128);
-  const [state, spectrum, steps, samples] = [3 * bins, 2 * bins, length, length].map((words) => heap.allocate(words));
+  const [state, spectrum, steps, samples] = [3 * bins, 2 * bins, length, length].map((words) =>
+    heap.allocate(words),
+  );
   const { sweep } = compiler.load(sweepProgram(compiler.lanes, bins, settings), heap);
   const { floats, ints } = heap;
 
   /** Multiplies the state at an address by a passage, and by a delay of some samples. */
   function cross(address: number, gamma: number, duration: number, delay: number): void {
-    const { decay } = passage(frequencies, settings.only === "phase" ? 0 : gamma, duration, settings.referenceFrequency);
-    const { cosine, sine } = passage(frequencies, settings.only === "amplitude" ? 0 : gamma, duration, settings.referenceFrequency);
+    const { decay } = passage(
+      frequencies,
+      settings.only === "phase" ? 0 : gamma,
+      duration,
+      settings.referenceFrequency,
+    );
+    const { cosine, sine } = passage(
+      frequencies,
+      settings.only === "amplitude" ? 0 : gamma,
+      duration,
+      settings.referenceFrequency,
+    );
     for (let k = 0; k < decay.length; k++) {
       const angle =
         Math.atan2(floats[address + 2 * bins + k], floats[address + bins + k]) +

@@ -61,8 +61,13 @@ function bandOf(trace: Float32Array, { wavelet, place, period, reach }: DirectAr
   };
   const omega = Float64Array.from({ length: count }, (_, k) => (2 * Math.PI * k) / size);
   const dominant = (2 * Math.PI) / period;
-  const byPsi = { re: omega.map((w) => (Math.PI / 2) * (dominant - w)), im: omega.map((w) => w && w * Math.log(w / dominant)) };
-  const reflections = trace.map((value, i) => value * (1 - windowWeight(i, place, Infinity, reach, WAVELET_RAMP)));
+  const byPsi = {
+    re: omega.map((w) => (Math.PI / 2) * (dominant - w)),
+    im: omega.map((w) => w && w * Math.log(w / dominant)),
+  };
+  const reflections = trace.map(
+    (value, i) => value * (1 - windowWeight(i, place, Infinity, reach, WAVELET_RAMP)),
+  );
   return { size, omega, dominant, byPsi, wavelet: spectrum(wavelet), residual: spectrum(reflections) };
 }
 
@@ -100,7 +105,12 @@ function placed(band: Band, placing: Placing): Event & { gain: number } {
     across += shape.re[k] * im[k] - shape.im[k] * re[k];
   }
   if (!placing.freePhase) across = 0;
-  return { ...placing, shape, scale: [along / energy, across / energy], gain: (along * along + across * across) / energy };
+  return {
+    ...placing,
+    shape,
+    scale: [along / energy, across / energy],
+    gain: (along * along + across * across) / energy,
+  };
 }
 
 const [PSI, PHASE] = [0, 2];
@@ -149,7 +159,11 @@ function improve(band: Band, event: Event, free: Freedom): number {
   let best = placed(band, event);
   let moved = 0;
   for (let share = Math.min(1, 0.8 / length), tries = 0; !moved && tries < 4; share /= 3, tries++) {
-    const trial = placed(band, { ...event, delay: event.delay + share * byDelay, psi: event.psi + share * byPsi });
+    const trial = placed(band, {
+      ...event,
+      delay: event.delay + share * byDelay,
+      psi: event.psi + share * byPsi,
+    });
     if (trial.gain >= best.gain && plausible(band, trial, 1)) [best, moved] = [trial, share * length];
   }
   addToResidual(band, Object.assign(event, best), -1);
@@ -182,13 +196,15 @@ function fixPhase(band: Band, event: Event, free: Freedom): void {
   const centroid = power.reduce((sum, value, k) => sum + value * band.omega[k], 0) / sumOf(power);
   const phase = phaseOf(event);
   addToResidual(band, event, 1);
-  const trials = (Math.abs(phase) < 0.6 ? [phase] : [phase, phase - Math.sign(phase) * Math.PI]).map((turn) => {
-    const trial = placed(band, { ...event, delay: event.delay - turn / centroid });
-    addToResidual(band, trial, -1);
-    converge(band, [trial], free, 0.01);
-    addToResidual(band, trial, 1);
-    return trial;
-  });
+  const trials = (Math.abs(phase) < 0.6 ? [phase] : [phase, phase - Math.sign(phase) * Math.PI]).map(
+    (turn) => {
+      const trial = placed(band, { ...event, delay: event.delay - turn / centroid });
+      addToResidual(band, trial, -1);
+      converge(band, [trial], free, 0.01);
+      addToResidual(band, trial, 1);
+      return trial;
+    },
+  );
   addToResidual(
     band,
     Object.assign(
@@ -203,8 +219,15 @@ function fixPhase(band: Band, event: Event, free: Freedom): void {
  * The variance of the white noise that would leave this residual in the band, at each event. What is left beside one
  * event in excess of the rest of the trace, such as a diffraction, counts against that event.
  */
-function noiseVariances(band: Band, trace: Float32Array, { place, period, reach }: DirectArrival, events: readonly Event[]): number[] {
-  const power = envelopeOfSpectrum(band.residual.re, band.residual.im, band.size, period).map((value) => value * value);
+function noiseVariances(
+  band: Band,
+  trace: Float32Array,
+  { place, period, reach }: DirectArrival,
+  events: readonly Event[],
+): number[] {
+  const power = envelopeOfSpectrum(band.residual.re, band.residual.im, band.size, period).map(
+    (value) => value * value,
+  );
   const weights = band.omega.map((w) => bandWeight(w / band.dominant) ** 2);
   const perVariance = (4 * sumOf(weights)) / band.size;
   const live = power.filter((_, i) => i > place + reach && i < trace.length && trace[i] !== 0);
@@ -212,7 +235,10 @@ function noiseVariances(band: Band, trace: Float32Array, { place, period, reach 
   const left = Math.max(0.3, 1 - (events.length * period) / live.length);
   const variance = (median(live) / Math.LN2 / perVariance || 0) / left;
   return events.map(({ delay }) => {
-    const near = power.subarray(Math.max(0, Math.round(place + delay - period)), Math.round(place + delay + period) + 1);
+    const near = power.subarray(
+      Math.max(0, Math.round(place + delay - period)),
+      Math.round(place + delay + period) + 1,
+    );
     const local = sumOf(near) / (near.length || 1) / perVariance;
     return variance + 2 * Math.max(0, local - 2 * variance);
   });
@@ -226,7 +252,10 @@ function addSecondOrder(band: Band, events: readonly Event[], errors: readonly n
     const [rise, span] = [Math.max(0, psi - above.psi), delay - above.delay];
     if (!(errors[k] * band.dominant < 0.5 && span * band.dominant > 2 * Math.PI)) return;
     // Noise adds its variance to the square of a difference. The same Ψ spread evenly gives the least that the sum can be.
-    const sum = Math.max(above.sum + Math.max(0, rise ** 2 - errors[k] ** 2 - above.error ** 2) / span, Math.max(0, psi) ** 2 / delay);
+    const sum = Math.max(
+      above.sum + Math.max(0, rise ** 2 - errors[k] ** 2 - above.error ** 2) / span,
+      Math.max(0, psi) ** 2 / delay,
+    );
     above = { delay, psi, error: errors[k], sum };
     addToResidual(band, event, 1);
     addToResidual(band, Object.assign(event, placed(band, { ...event, psi2: sum })), -1);
@@ -234,14 +263,25 @@ function addSecondOrder(band: Band, events: readonly Event[], errors: readonly n
 }
 
 /** `picks` are places on the trace, in order. Events that will not fit are left out. */
-export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: readonly number[], method: FitMethod): FittedEvent[] {
+export function fitEvents(
+  trace: Float32Array,
+  direct: DirectArrival,
+  picks: readonly number[],
+  method: FitMethod,
+): FittedEvent[] {
   const band = bandOf(trace, direct);
   const free = { delay: true, psi: method !== "paper" };
   const events: Event[] = [];
   // With its phase free an event is matched by envelope and spectrum alone, so there are no cycles to skip.
   for (const pick of picks) {
     const psi = Math.max(0, median(events.slice(-3).map((event) => event.psi)) || 0);
-    const event = placed(band, { pick: pick - direct.place, delay: pick - direct.place + psi / 2, psi, psi2: 0, freePhase: true });
+    const event = placed(band, {
+      pick: pick - direct.place,
+      delay: pick - direct.place + psi / 2,
+      psi,
+      psi2: 0,
+      freePhase: true,
+    });
     addToResidual(band, event, -1);
     converge(band, [event], free, 0.05);
     events.push(event);
@@ -250,7 +290,9 @@ export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: rea
   const errorsOf = (parameter: number): number[] =>
     noiseVariances(band, trace, direct, events).map((variance, k) => {
       const { factor } = normalEquations(band, events[k], { ...free, psi: true });
-      return factor ? Math.sqrt((choleskyInverse(factor)[5 * parameter] * variance * band.size) / 2) : Infinity;
+      return factor
+        ? Math.sqrt((choleskyInverse(factor)[5 * parameter] * variance * band.size) / 2)
+        : Infinity;
     });
   const strangers = method === "paper" ? [] : rotatedEvents(events, errorsOf(PHASE));
   for (const event of events) {
@@ -258,7 +300,8 @@ export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: rea
     if (!event.freePhase) fixPhase(band, event, free);
   }
   converge(band, events, free, 0.003);
-  const errorsOfPsi = (): number[] => errorsOf(PSI).map((error, k) => (strangers.includes(events[k]) ? Infinity : error));
+  const errorsOfPsi = (): number[] =>
+    errorsOf(PSI).map((error, k) => (strangers.includes(events[k]) ? Infinity : error));
   if (method !== "paper") addSecondOrder(band, events, errorsOfPsi());
   converge(band, events, { psi: true, delay: method !== "paper" }, 1e-4);
 
@@ -267,7 +310,10 @@ export function fitEvents(trace: Float32Array, direct: DirectArrival, picks: rea
     .flatMap((event, k) => {
       const psiError = errors[k];
       if (!plausible(band, event, 0.95) || !(psiError * band.dominant < 0.5) || event.delay <= 0) return [];
-      const amplitude = Math.sign(event.scale[0]) * Math.hypot(...event.scale) * Math.exp((Math.PI / 2) * band.dominant * event.psi);
+      const amplitude =
+        Math.sign(event.scale[0]) *
+        Math.hypot(...event.scale) *
+        Math.exp((Math.PI / 2) * band.dominant * event.psi);
       return [{ delay: event.delay, psi: event.psi, psiError, amplitude }];
     })
     .sort((a, b) => a.delay - b.delay);

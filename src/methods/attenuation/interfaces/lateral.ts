@@ -29,7 +29,9 @@ const LONGEST_GAP = 3;
 
 /** Whether each trace lies apart from the one before, as at the start of a new shot. */
 function jumps(midpoints: readonly (readonly [number, number])[]): boolean[] {
-  const steps = midpoints.map(([x, y], i) => (i ? Math.hypot(x - midpoints[i - 1][0], y - midpoints[i - 1][1]) : 0));
+  const steps = midpoints.map(([x, y], i) =>
+    i ? Math.hypot(x - midpoints[i - 1][0], y - midpoints[i - 1][1]) : 0,
+  );
   const usual = median(steps.slice(1));
   return steps.map((step) => step > 3.5 * usual && (usual > 0 || step > 0));
 }
@@ -45,7 +47,9 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
         const [earlier, last] = [track[Math.max(0, track.length - 4)], track[track.length - 1]];
         const slope = (last.reflection.time - earlier.reflection.time) / (last.row - earlier.row) || 0;
         const alike = last.reflection.amplitude * reflection.amplitude > 0 && !taken.has(track);
-        return alike ? Math.abs(reflection.time - last.reflection.time - slope * (row - last.row)) * frequency : Infinity;
+        return alike
+          ? Math.abs(reflection.time - last.reflection.time - slope * (row - last.row)) * frequency
+          : Infinity;
       };
       const [nearest] = open.filter((track) => miss(track) < 0.4).sort((a, b) => miss(a) - miss(b));
       if (nearest) taken.add(nearest);
@@ -82,8 +86,14 @@ function lineThrough(part: Track, row: number, excess = 0): Estimate & { misses:
   });
   const determinant = w * wxx - wx * wx;
   const [psi, slope] = [(wxx * wy - wx * wxy) / determinant, (w * wxy - wx * wy) / determinant];
-  const misses = part.map((each, k) => (each.reflection.psi - psi - slope * (each.row - row)) * Math.sqrt(weights[k]));
-  return { psi, psiError: Math.sqrt((Math.max(1, dot(misses, misses) / (part.length - 2)) * wxx) / determinant), misses };
+  const misses = part.map(
+    (each, k) => (each.reflection.psi - psi - slope * (each.row - row)) * Math.sqrt(weights[k]),
+  );
+  return {
+    psi,
+    psiError: Math.sqrt((Math.max(1, dot(misses, misses) / (part.length - 2)) * wxx) / determinant),
+    misses,
+  };
 }
 
 /** Each is given the points within a reach, the row to estimate, and the longest reach. */
@@ -98,7 +108,10 @@ const SMOOTHERS = {
       const { misses, ...line } = lineThrough(within(radius >> halvings), row);
       const freedom = misses.length - 2;
       if (dot(misses, misses) > freedom + 4.5 * Math.sqrt(2 * freedom)) continue;
-      [low, high] = [Math.max(low, line.psi - 2 * line.psiError), Math.min(high, line.psi + 2 * line.psiError)];
+      [low, high] = [
+        Math.max(low, line.psi - 2 * line.psiError),
+        Math.min(high, line.psi + 2 * line.psiError),
+      ];
       if (low > high) break;
       best = line;
     }

@@ -46,9 +46,12 @@ function faintness(reflections: readonly Reflection[], reflection: Reflection): 
 
 /** The points that the fit misses, and those beside a stretch where it has Ψ falling, which no rock does. */
 function suspects({ knots, values, slopes }: SegmentedFit, { x, y, weight }: Points): number[] {
-  const missed = (k: number): boolean => (y[k] - interpolateLinearly(knots, values, x[k])) ** 2 * weight[k] > 2 ** 2;
+  const missed = (k: number): boolean =>
+    (y[k] - interpolateLinearly(knots, values, x[k])) ** 2 * weight[k] > 2 ** 2;
   const besideFall = (k: number): boolean =>
-    slopes.some((slope, j) => slope < 0 && (x[k + 1] ?? Infinity) > knots[j] && (x[k - 1] ?? 0) < knots[j + 1]);
+    slopes.some(
+      (slope, j) => slope < 0 && (x[k + 1] ?? Infinity) > knots[j] && (x[k - 1] ?? 0) < knots[j + 1],
+    );
   return [...x.keys()].filter((k) => missed(k) || besideFall(k));
 }
 
@@ -62,10 +65,14 @@ function drawnToReflectors(
 ): SegmentedFit {
   const spacing = points.x[points.x.length - 1] / points.x.length;
   const breaks = fit.breaks.map((place, k) => {
-    const nearest = points.x.reduce((best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best), 0);
+    const nearest = points.x.reduce(
+      (best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best),
+      0,
+    );
     // Only noise is a reason to move: the floor under the errors is a precaution.
     const error = fit.breakErrors[k] * Math.sqrt(Math.max(0, 1 - floor ** 2 * points.weight[nearest]));
-    const likelihood = Math.exp(-0.5 * ((points.x[nearest] - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
+    const likelihood =
+      Math.exp(-0.5 * ((points.x[nearest] - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
     return prior * likelihood * spacing > 1 - prior ? points.x[nearest] : place;
   });
   const moved = fitAt(points, [fit.knots[0], ...breaks, fit.knots[fit.knots.length - 1]], model);
@@ -73,14 +80,20 @@ function drawnToReflectors(
 }
 
 /** Gives undefined if the reflectors are too few. */
-export function findLayers({ reflections, directTime, frequency }: TraceReflections, settings: LayerSettings): Layers | undefined {
+export function findLayers(
+  { reflections, directTime, frequency }: TraceReflections,
+  settings: LayerSettings,
+): Layers | undefined {
   const floor = settings.psiError ?? 5e-4 / frequency;
   const wanted = settings.interfaces === "auto" ? "auto" : settings.interfaces + 1;
   const model = { throughOrigin: !settings.freeIntercept, knownErrors: true };
   const pointsOf = (chosen: readonly Reflection[]): Points => ({
     x: Float64Array.from(chosen, ({ time }) => time - directTime),
     y: Float64Array.from(chosen, ({ psi }) => psi),
-    weight: Float64Array.from(chosen, (each) => 1 / (each.psiError ** 2 + (floor * faintness(reflections, each)) ** 2)),
+    weight: Float64Array.from(
+      chosen,
+      (each) => 1 / (each.psiError ** 2 + (floor * faintness(reflections, each)) ** 2),
+    ),
   });
   const regress = (chosen: readonly Reflection[], segments: number | "auto"): SegmentedFit | undefined =>
     fitSegments(pointsOf(chosen), { ...model, segments, maxSegments: 10, candidates: 4 * chosen.length });

@@ -1,6 +1,13 @@
 /** The first two stages of Q-interface imaging: the wavelet and the reflector picks. Times are in samples. */
 import { dominantPeriod } from "../../../signal/period.js";
-import { bandEnvelope, DETECTION, envelopePeaks, firstArrival, windowWeight, type Peak } from "../arrivals.js";
+import {
+  bandEnvelope,
+  DETECTION,
+  envelopePeaks,
+  firstArrival,
+  windowWeight,
+  type Peak,
+} from "../arrivals.js";
 
 export interface DirectArrival {
   /** On the trace's own axis, and zero outside the window. */
@@ -39,7 +46,9 @@ export function directArrival(trace: Float32Array, length?: number): DirectArriv
   const gap = (next?.place ?? Infinity) - first.place;
   const before = length ? length / 2 : WAVELET_REACH * period;
   const after = length ? before : Math.min(before, Math.max(gap / 2, gap - EVENT_REACH * period));
-  return givenArrival(trace.map((value, i) => value * windowWeight(i, first.place, before, after, WAVELET_RAMP)));
+  return givenArrival(
+    trace.map((value, i) => value * windowWeight(i, first.place, before, after, WAVELET_RAMP)),
+  );
 }
 
 /** Deep events have lost their high frequencies, so they are also sought at these multiples of the period. */
@@ -62,10 +71,14 @@ export function pickReflectors(trace: Float32Array, direct: DirectArrival, thres
     // Where the tails of two events beat, the envelope has ripples.
     const tailAt = (peak: Peak, other: Peak): number =>
       other.height * Math.min(0.5, 0.2 * Math.abs(period / (peak.place - other.place)) ** 3);
-    const isNew = (peak: Peak): boolean => picks.every(({ place }) => Math.abs(place - peak.place) > 0.9 * period);
+    const isNew = (peak: Peak): boolean =>
+      picks.every(({ place }) => Math.abs(place - peak.place) > 0.9 * period);
     picks.push(
       ...later.filter(
-        (peak) => peak.height >= least && isNew(peak) && all.every((other) => other === peak || peak.height > tailAt(peak, other)),
+        (peak) =>
+          peak.height >= least &&
+          isNew(peak) &&
+          all.every((other) => other === peak || peak.height > tailAt(peak, other)),
       ),
     );
   }

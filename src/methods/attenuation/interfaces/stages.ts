@@ -56,7 +56,11 @@ async function* withDirectArrivals(
 }
 
 /** Warns of the traces that could not be used, and refuses if that is all of them. */
-export function reportFaults(traces: readonly { trace: number; fault?: string }[], name: string, reporter: Reporter): void {
+export function reportFaults(
+  traces: readonly { trace: number; fault?: string }[],
+  name: string,
+  reporter: Reporter,
+): void {
   const faulty = traces.filter(({ fault }) => fault);
   if (faulty.length === 0) return;
   const causes = [...new Set(faulty.map(({ fault }) => fault))].map((cause) => {
@@ -97,13 +101,19 @@ export interface TracePicks {
   readonly fault?: string;
 }
 
-export async function pickTraces(input: Traces, settings: WaveletSettings & { threshold: number }): Promise<TracePicks[]> {
+export async function pickTraces(
+  input: Traces,
+  settings: WaveletSettings & { threshold: number },
+): Promise<TracePicks[]> {
   const traces: TracePicks[] = [];
   for await (const { rows } of withDirectArrivals(input, settings)) {
     for (const { trace, samples, firstTime, direct, fault } of rows) {
       const peaks = direct ? pickReflectors(samples, direct, settings.threshold) : [];
       const strongest = Math.max(...peaks.map(({ height }) => height));
-      const picks = peaks.map(({ place, height }) => ({ time: firstTime + place * input.time.step, height: height / strongest }));
+      const picks = peaks.map(({ place, height }) => ({
+        time: firstTime + place * input.time.step,
+        height: height / strongest,
+      }));
       traces.push({ trace, picks, fault: fault ?? (picks.length === 0 ? "too few reflectors" : undefined) });
     }
   }
@@ -121,7 +131,11 @@ interface PsiSettings extends WaveletSettings {
   readonly onWavelets?: (batch: TraceBatch) => void;
 }
 
-export async function measurePsi(input: Traces, settings: PsiSettings, reporter: Reporter): Promise<TraceReflections[]> {
+export async function measurePsi(
+  input: Traces,
+  settings: PsiSettings,
+  reporter: Reporter,
+): Promise<TraceReflections[]> {
   const { step: dt, count: length } = input.time;
   const traces: TraceReflections[] = [];
   const midpoints: [number, number][] = [];
@@ -134,18 +148,26 @@ export async function measurePsi(input: Traces, settings: PsiSettings, reporter:
         samples.fill(0);
         return;
       }
-      const given = settings.picks && (settings.picks.get(trace) ?? []).map((time) => (time - firstTime) / dt);
-      const places = given ?? pickReflectors(samples, direct, settings.threshold ?? 0).map(({ place }) => place);
-      const usable = places.filter((place) => place > direct.place + direct.reach && place < length).sort((a, b) => a - b);
+      const given =
+        settings.picks && (settings.picks.get(trace) ?? []).map((time) => (time - firstTime) / dt);
+      const places =
+        given ?? pickReflectors(samples, direct, settings.threshold ?? 0).map(({ place }) => place);
+      const usable = places
+        .filter((place) => place > direct.place + direct.reach && place < length)
+        .sort((a, b) => a - b);
       if (usable.length < places.length)
-        reporter.warn(`${input.name}: picks inside the direct arrival or beyond the end of the traces were left out.`);
+        reporter.warn(
+          `${input.name}: picks inside the direct arrival or beyond the end of the traces were left out.`,
+        );
       const directTime = firstTime + direct.place * dt;
-      const reflections = fitEvents(samples, direct, usable, settings.method).map(({ delay, psi, psiError, amplitude }) => ({
-        time: directTime + delay * dt,
-        psi: psi * dt,
-        psiError: Math.max(psiError, 1e-9) * dt,
-        amplitude,
-      }));
+      const reflections = fitEvents(samples, direct, usable, settings.method).map(
+        ({ delay, psi, psiError, amplitude }) => ({
+          time: directTime + delay * dt,
+          psi: psi * dt,
+          psiError: Math.max(psiError, 1e-9) * dt,
+          amplitude,
+        }),
+      );
       traces.push({
         trace,
         directTime,
@@ -184,7 +206,10 @@ export function regressTraces(
   progress.finish();
   reportFaults(results, name, reporter);
   const uniform = results.filter(({ layers }) => layers?.interfaces.length === 0).length;
-  if (uniform > 0) reporter.note(`${counted(uniform)} of ${counted(results.length)} traces show no Q interface, and have no row`);
+  if (uniform > 0)
+    reporter.note(
+      `${counted(uniform)} of ${counted(results.length)} traces show no Q interface, and have no row`,
+    );
   return results;
 }
 
@@ -204,10 +229,17 @@ export function virtualReflections(
         const wavelet = traceOf(batch, i);
         const direct = givenArrival(wavelet);
         if (!direct) return;
-        const [first, last] = [wavelet.findIndex((value) => value !== 0), wavelet.findLastIndex((value) => value !== 0)];
+        const [first, last] = [
+          wavelet.findIndex((value) => value !== 0),
+          wavelet.findLastIndex((value) => value !== 0),
+        ];
         for (const { time: at, reflectivity } of interfaces.get(before + i + 1) ?? []) {
           const delay = (at - firstTime) / dt - direct.place;
-          for (let j = Math.max(0, Math.ceil(first + delay)); j <= Math.min(time.count - 1, last + delay); j++) {
+          for (
+            let j = Math.max(0, Math.ceil(first + delay));
+            j <= Math.min(time.count - 1, last + delay);
+            j++
+          ) {
             samples[i * time.count + j] += reflectivity * interpolate(wavelet, j - delay);
           }
         }

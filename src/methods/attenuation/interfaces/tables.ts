@@ -13,21 +13,33 @@ function tableOf<T extends { trace: number; fault?: string }>(
   rowsOf: (trace: T) => { cells: number[]; status?: string }[],
 ): Table {
   const rows = traces.flatMap((each) =>
-    (each.fault ? [{ cells: [], status: each.fault }] : rowsOf(each)).map((row) => ({ ...row, trace: each.trace })),
+    (each.fault ? [{ cells: [], status: each.fault }] : rowsOf(each)).map((row) => ({
+      ...row,
+      trace: each.trace,
+    })),
   );
   return tableFrom({
     trace: rows.map(({ trace }) => trace),
-    ...Object.fromEntries(names.map((name, k) => [name, rows.map(({ cells }) => toDigits(cells[k] ?? NaN, 7))])),
+    ...Object.fromEntries(
+      names.map((name, k) => [name, rows.map(({ cells }) => toDigits(cells[k] ?? NaN, 7))]),
+    ),
     status: rows.map(({ status }) => status ?? "ok"),
   });
 }
 
 export const picksTable = (traces: readonly TracePicks[]): Table =>
-  tableOf(traces, ["time", "envelope"], ({ picks }) => picks.map(({ time, height }) => ({ cells: [time, height] })));
+  tableOf(traces, ["time", "envelope"], ({ picks }) =>
+    picks.map(({ time, height }) => ({ cells: [time, height] })),
+  );
 
 export const psiTable = (traces: readonly TraceReflections[]): Table =>
-  tableOf(traces, ["time", "psi", "psi_error", "amplitude", "direct_time", "frequency"], ({ reflections, directTime, frequency }) =>
-    reflections.map(({ time, psi, psiError, amplitude }) => ({ cells: [time, psi, psiError, amplitude, directTime, frequency] })),
+  tableOf(
+    traces,
+    ["time", "psi", "psi_error", "amplitude", "direct_time", "frequency"],
+    ({ reflections, directTime, frequency }) =>
+      reflections.map(({ time, psi, psiError, amplitude }) => ({
+        cells: [time, psi, psiError, amplitude, directTime, frequency],
+      })),
   );
 
 export const interfacesTable = (traces: readonly TraceLayers[]): Table =>
@@ -45,7 +57,9 @@ function rowsByTrace(table: Table): { rows: Map<number, number[]>; times: Float6
   const rows = new Map<number, number[]>();
   traces.forEach((trace, row) => {
     if (!Number.isInteger(trace))
-      throw new DataError(`${placeOfRow(table, row)}: the trace is ${trace}, but traces are counted in whole numbers from 1.`);
+      throw new DataError(
+        `${placeOfRow(table, row)}: the trace is ${trace}, but traces are counted in whole numbers from 1.`,
+      );
     const own = rows.get(trace) ?? [];
     rows.set(trace, own);
     if (Number.isNaN(times[row])) return;
@@ -60,7 +74,12 @@ function rowsByTrace(table: Table): { rows: Map<number, number[]>; times: Float6
 }
 
 /** A column that may be empty only on the rows that have no time. */
-function filledColumn(table: Table, times: Float64Array, name: string, wanted: Parameters<typeof numberColumn>[2] = {}): Float64Array {
+function filledColumn(
+  table: Table,
+  times: Float64Array,
+  name: string,
+  wanted: Parameters<typeof numberColumn>[2] = {},
+): Float64Array {
   const values = numberColumn(table, name, { ...wanted, optional: undefined, gaps: true });
   const gap = values.findIndex((value, row) => Number.isNaN(value) && !Number.isNaN(times[row]));
   if (gap >= 0) throw new DataError(`${placeOfRow(table, gap)}: column "${name}" has no value.`);
@@ -74,12 +93,16 @@ export function readPicks(table: Table): Map<number, number[]> {
 
 export function readPsi(table: Table): TraceReflections[] {
   const { rows, times } = rowsByTrace(table);
-  const [psi, directTime] = ["psi", "direct_time"].map((name) => filledColumn(table, times, name, { unit: "s" }));
+  const [psi, directTime] = ["psi", "direct_time"].map((name) =>
+    filledColumn(table, times, name, { unit: "s" }),
+  );
   const psiError = filledColumn(table, times, "psi_error", { unit: "s", min: 0 });
   const frequency = filledColumn(table, times, "frequency", { unit: "Hz", above: 0 });
   const amplitude = numberColumn(table, "amplitude", { optional: true, gaps: true });
   const status = textColumn(table, "status");
-  const faults = new Map(Array.from(numberColumn(table, "trace"), (trace, row) => [trace, status?.[row] || "too few reflectors"]));
+  const faults = new Map(
+    Array.from(numberColumn(table, "trace"), (trace, row) => [trace, status?.[row] || "too few reflectors"]),
+  );
   return [...rows].map(([trace, own]) => {
     const [first] = own;
     if (times[first] <= directTime[first])
@@ -103,7 +126,9 @@ export function readPsi(table: Table): TraceReflections[] {
 /** The resolved interfaces, by trace. */
 export function readInterfaces(table: Table): Map<number, { time: number; reflectivity: number }[]> {
   const { rows, times } = rowsByTrace(table);
-  const [above, below] = ["q_above", "q_below"].map((name) => filledColumn(table, times, name, { infinite: true }));
+  const [above, below] = ["q_above", "q_below"].map((name) =>
+    filledColumn(table, times, name, { infinite: true }),
+  );
   const status = textColumn(table, "status");
   const zero = above.findIndex((q, row) => q === 0 || below[row] === 0);
   if (zero >= 0) throw new DataError(`${placeOfRow(table, zero)}: Q is 0. Write inf for no loss.`);
@@ -112,6 +137,9 @@ export function readInterfaces(table: Table): Map<number, { time: number; reflec
     reflectivity: gammaOf(below[row]) - gammaOf(above[row]),
   });
   return new Map(
-    [...rows].map(([trace, own]) => [trace, own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf)]),
+    [...rows].map(([trace, own]) => [
+      trace,
+      own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf),
+    ]),
   );
 }

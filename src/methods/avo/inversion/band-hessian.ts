@@ -6,9 +6,24 @@
  * With loss, Qp in one row dims everything below it. The running sum of 1/Qp is then a sixth unknown, held to 1/Qp
  * by a stiff spring, which keeps the band.
  */
-import { banded, bandIndex, factorBanded, inverseDiagonal, solveBanded, type Banded } from "../../../math/banded.js";
+import {
+  banded,
+  bandIndex,
+  factorBanded,
+  inverseDiagonal,
+  solveBanded,
+  type Banded,
+} from "../../../math/banded.js";
 import { DataError } from "../../../messages/errors.js";
-import { isQSpike, slopesAt, SPIKES, termOfSpike, TERMS, type Linearisation, type Physics } from "../forward.js";
+import {
+  isQSpike,
+  slopesAt,
+  SPIKES,
+  termOfSpike,
+  TERMS,
+  type Linearisation,
+  type Physics,
+} from "../forward.js";
 import { QP, ROW, type Model } from "../parameters.js";
 import type { Observation } from "./observation.js";
 import { coupling, type Penalty, type Prior } from "./prior.js";
@@ -29,20 +44,40 @@ const SUM_STIFFNESS = 1e4;
 
 /** values[at + s] += weight · Σ one[k]·others[k][s], for the first `slots` of six interleaved series. */
 function addProducts(
-  values: Float64Array, at: number, slots: number, weight: number,
-  one: Float64Array, own: number, others: Float64Array, other: number,
+  values: Float64Array,
+  at: number,
+  slots: number,
+  weight: number,
+  one: Float64Array,
+  own: number,
+  others: Float64Array,
+  other: number,
 ): void {
-  let s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0, s5 = 0;
+  let s0 = 0,
+    s1 = 0,
+    s2 = 0,
+    s3 = 0,
+    s4 = 0,
+    s5 = 0;
   for (let k = other, from = own; k < others.length; k += SLOTS, from += SLOTS) {
     const value = one[from];
-    s0 += value * others[k]; s1 += value * others[k + 1]; s2 += value * others[k + 2];
-    s3 += value * others[k + 3]; s4 += value * others[k + 4]; s5 += value * others[k + 5];
+    s0 += value * others[k];
+    s1 += value * others[k + 1];
+    s2 += value * others[k + 2];
+    s3 += value * others[k + 3];
+    s4 += value * others[k + 4];
+    s5 += value * others[k + 5];
   }
   const sums = [s0, s1, s2, s3, s4, s5];
   for (let s = 0; s < slots; s++) values[at + s] += weight * sums[s];
 }
 
-export function bandHessian(physics: Physics, observation: Observation, prior: Prior, signalToNoise: number): BandHessian {
+export function bandHessian(
+  physics: Physics,
+  observation: Observation,
+  prior: Prior,
+  signalToNoise: number,
+): BandHessian {
   const { free, precisions } = prior;
   const count = prior.start.length / ROW;
   const sums = physics.loss && free.includes(QP);
@@ -61,7 +96,11 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
   function respond({ slopes, spikes, lossTimes }: Linearisation, row: number, response: Float64Array): void {
     const add = (pulse: Float64Array, delay: number, spike: number, slot: number, factor: number): void => {
       if (factor === 0) return;
-      for (let k = 0, at = (delay * TERMS + termOfSpike(spike)) * SLOTS + slot; k < pulse.length; k++, at += TERMS * SLOTS)
+      for (
+        let k = 0, at = (delay * TERMS + termOfSpike(spike)) * SLOTS + slot;
+        k < pulse.length;
+        k++, at += TERMS * SLOTS
+      )
         terms[at] += factor * pulse[k];
     };
     terms.fill(0);
@@ -71,7 +110,8 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
         const kind = Number(isQSpike(spike));
         const at = slopesAt(boundary, spike) + (row - boundary) * ROW;
         free.forEach((p, slot) => add(pulses[kind], boundary - row + 1, spike, slot, slopes[at + p]));
-        if (sums && boundary === row) add(pulses[2 + kind], 1, spike, width - 1, spikes[spike][row] * physics.pulse.dt);
+        if (sums && boundary === row)
+          add(pulses[2 + kind], 1, spike, width - 1, spikes[spike][row] * physics.pulse.dt);
       }
     }
     response.fill(0);
@@ -82,7 +122,9 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
         const m = (TERMS * (top + k) + term) * TERMS;
         for (let slot = 0, from = k * TERMS * SLOTS; slot < width; slot++, from++) {
           response[from + term * SLOTS] =
-            mixing[m] * terms[from] + mixing[m + 1] * terms[from + SLOTS] + mixing[m + 2] * terms[from + 2 * SLOTS];
+            mixing[m] * terms[from] +
+            mixing[m + 1] * terms[from + SLOTS] +
+            mixing[m + 2] * terms[from + 2 * SLOTS];
         }
       }
     }
@@ -113,7 +155,11 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
   function addPrecision(slot: number, other: number, weight: number): void {
     const precision = precisions[free[slot]];
     for (let row = 0; weight !== 0 && row < count; row++) {
-      for (let above = Math.max(0, row - precision.bandwidth); above <= (other > slot ? row - 1 : row); above++) {
+      for (
+        let above = Math.max(0, row - precision.bandwidth);
+        above <= (other > slot ? row - 1 : row);
+        above++
+      ) {
         values[bandIndex(matrix, row * width + slot, above * width + other)] +=
           weight * precision.values[bandIndex(precision, row, above)];
       }
@@ -149,7 +195,9 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
       addData(point, noise ** -2);
       addPrior(penalty);
       if (!factorBanded(matrix))
-        throw new DataError("the prior is too weak beside the data to fix a model. Raise --noise or --tikhonov.");
+        throw new DataError(
+          "the prior is too weak beside the data to fix a model. Raise --noise or --tikhonov.",
+        );
     },
     solve(gradient) {
       const slots = new Float64Array(matrix.order);
@@ -163,8 +211,14 @@ export function bandHessian(physics: Physics, observation: Observation, prior: P
 }
 
 /** Adds the curvature of ½·stiffness·(Σ sign·unknown)². `unknowns` rise. */
-function addSpring(matrix: Banded, stiffness: number, unknowns: readonly number[], signs: readonly number[]): void {
+function addSpring(
+  matrix: Banded,
+  stiffness: number,
+  unknowns: readonly number[],
+  signs: readonly number[],
+): void {
   for (let a = 0; a < unknowns.length; a++) {
-    for (let b = 0; b <= a; b++) matrix.values[bandIndex(matrix, unknowns[a], unknowns[b])] += stiffness * signs[a] * signs[b];
+    for (let b = 0; b <= a; b++)
+      matrix.values[bandIndex(matrix, unknowns[a], unknowns[b])] += stiffness * signs[a] * signs[b];
   }
 }

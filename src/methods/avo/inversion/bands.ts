@@ -40,7 +40,11 @@ export async function invertBands(
     return { narrow, forward, filter, estimate: whole, part: mix(observation, forward(whole.model).terms) };
   });
   const held = whole.model.map((value, at) => (at % ROW === QP ? start[at] : value));
-  const effect = residualLevel(observation, pulse, residualOf(observation, forwardModel(physics, count)(held).terms));
+  const effect = residualLevel(
+    observation,
+    pulse,
+    residualOf(observation, forwardModel(physics, count)(held).terms),
+  );
   for (let sweep = 0; sweep < SWEEPS && whole.levels.signal > 0; sweep++) {
     for (const band of bands) {
       const unexplained = observation.values.slice();
@@ -48,7 +52,9 @@ export async function invertBands(
       // Only the residual is filtered. Filtering the gather itself would ring from its cut ends, which no model does.
       const values = band.part.slice();
       for (let k = 0; k < TERMS; k++) {
-        band.filter.apply([unexplained.filter((_, at) => at % TERMS === k)]).forEach((value, t) => (values[TERMS * t + k] += value));
+        band.filter
+          .apply([unexplained.filter((_, at) => at % TERMS === k)])
+          .forEach((value, t) => (values[TERMS * t + k] += value));
       }
       const noise = Math.max(whole.noise, (FIRST_MISMATCH * effect) / 2 ** sweep);
       const alone = { ...settings, free: [QP], noise, trend: 0, guess: whole.model };

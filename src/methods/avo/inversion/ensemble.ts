@@ -14,7 +14,9 @@ interface Variability {
 }
 
 export const independentVariability = (deviations: readonly number[], correlation: number): Variability => ({
-  covariance: Float64Array.from({ length: ROW * ROW }, (_, at) => (at % (ROW + 1) === 0 ? deviations[at % ROW] ** 2 : 0)),
+  covariance: Float64Array.from({ length: ROW * ROW }, (_, at) =>
+    at % (ROW + 1) === 0 ? deviations[at % ROW] ** 2 : 0,
+  ),
   correlation,
 });
 
@@ -56,5 +58,7 @@ export function drawStart(
 export const spreadOf = (members: readonly Model[]): Model =>
   members[0].map((_, at) => {
     const mean = members.reduce((sum, member) => sum + member[at], 0) / members.length;
-    return Math.sqrt(members.reduce((sum, member) => sum + (member[at] - mean) ** 2, 0) / (members.length - 1));
+    return Math.sqrt(
+      members.reduce((sum, member) => sum + (member[at] - mean) ** 2, 0) / (members.length - 1),
+    );
   });

@@ -37,7 +37,9 @@ const STALE_AFTER = 6;
 const MOST_PRODUCTS = 400;
 
 /** Gives the function that takes one step, and says by how much the objective fell. */
-export function gaussNewton(problem: Problem): (from: Iterate, stage: Stage) => { to: Iterate; gain: number } {
+export function gaussNewton(
+  problem: Problem,
+): (from: Iterate, stage: Stage) => { to: Iterate; gain: number } {
   const { observation, prior, hessian } = problem;
   let products = Infinity;
   let first = true;
@@ -53,15 +55,22 @@ export function gaussNewton(problem: Problem): (from: Iterate, stage: Stage) => 
     const penalty = penaltyAt(prior, model, stage.softness);
     const stale = products > productsWhenNew + STALE_AFTER;
     if (stale) hessian.update(point, penalty, stage.noise);
-    const downhill = point.transpose(unmix(observation, residual)).map((slope, at) => -weight * slope - penalty.gradient[at]);
+    const downhill = point
+      .transpose(unmix(observation, residual))
+      .map((slope, at) => -weight * slope - penalty.gradient[at]);
     let state = startConjugateGradients(downhill, hessian.solve);
     const misfit = (weight * dot(residual, residual)) / 2;
     for (products = 0; products < MOST_PRODUCTS; products++) {
       // The objective is in units of log probability, so what is left to gain can be judged absolutely.
       const gained = (dot(state.x, downhill) + dot(state.x, state.residual)) / 2;
-      if (state.energy <= 1e-3 + 0.02 * Math.min(gained, Math.max(misfit - gained, model.length / ROW))) break;
+      if (state.energy <= 1e-3 + 0.02 * Math.min(gained, Math.max(misfit - gained, model.length / ROW)))
+        break;
       const product = applyPenaltyCurvature(prior, penalty, state.direction);
-      addScaled(product, weight, point.transpose(unmix(observation, mix(observation, point.apply(state.direction)))));
+      addScaled(
+        product,
+        weight,
+        point.transpose(unmix(observation, mix(observation, point.apply(state.direction)))),
+      );
       state = stepConjugateGradients(state, product, hessian.solve);
     }
     if (stale) productsWhenNew = Math.min(products, 2 * STALE_AFTER);

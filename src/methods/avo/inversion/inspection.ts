@@ -17,9 +17,14 @@ function joined(traces: readonly ArrayLike<number>[]): Float32Array {
 }
 
 export function modelledGather({ gather, job, result }: Inverted, experiment: Experiment): Gather {
-  const { terms } = forwardModel(physicsOf(experiment, job.time, job.lossAbove), job.time.count)(result.model);
+  const { terms } = forwardModel(
+    physicsOf(experiment, job.time, job.lossAbove),
+    job.time.count,
+  )(result.model);
   const skipped = Math.round(indexOf(job.time, gather.time.first));
-  const samples = joined(gather.angles.map((angle) => traceAt(angle, terms).subarray(skipped, skipped + gather.time.count)));
+  const samples = joined(
+    gather.angles.map((angle) => traceAt(angle, terms).subarray(skipped, skipped + gather.time.count)),
+  );
   return { count: gather.angles.length, samples, headers: gather.headers, time: gather.time };
 }
 
@@ -48,7 +53,10 @@ export function startGradient(done: Inverted, experiment: Experiment): Table {
 /** The ensemble's results one below the other, numbered from 1 in the column `member`. */
 export function memberTable(done: Inverted): Table {
   const table = logTable(done.members.map((model, member) => ({ ...logOf(done, model), cdp: member + 1 })));
-  return { ...table, columns: table.columns.map((column) => (column.name === "cdp" ? { ...column, name: "member" } : column)) };
+  return {
+    ...table,
+    columns: table.columns.map((column) => (column.name === "cdp" ? { ...column, name: "member" } : column)),
+  };
 }
 
 /** Adds the starts, and the first gather's history and fit, as every inversion's result holds them. */
@@ -57,7 +65,10 @@ export function withHistory(result: Earth, starts: Earth, first: Inverted, exper
   const shape = [gather.angles.length, gather.time.count];
   const attachments: Record<string, Attachment | undefined> = {
     ...result.attachments,
-    "history/misfit": { shape: [first.result.misfits.length], values: Float64Array.from(first.result.misfits) },
+    "history/misfit": {
+      shape: [first.result.misfits.length],
+      values: Float64Array.from(first.result.misfits),
+    },
     "fit/observed": { shape, values: joined(gather.traces) },
     "fit/modelled": { shape, values: modelledGather(first, experiment).samples },
   };

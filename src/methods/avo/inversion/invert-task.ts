@@ -34,11 +34,22 @@ export interface GatherResult extends Estimate {
   readonly bands: readonly Estimate[];
 }
 
-export function physicsOf({ wavelet, referenceFrequency, printed, loss }: Experiment, time: Axis, lossAbove: number): Physics {
-  return { pulse: attenuated(pulseOf(wavelet, time, referenceFrequency, printed), loss ? lossAbove : 0), loss };
+export function physicsOf(
+  { wavelet, referenceFrequency, printed, loss }: Experiment,
+  time: Axis,
+  lossAbove: number,
+): Physics {
+  return {
+    pulse: attenuated(pulseOf(wavelet, time, referenceFrequency, printed), loss ? lossAbove : 0),
+    loss,
+  };
 }
 
-export const invertTask: Task<{ experiment: Experiment; settings: InversionSettings }, GatherJob, Promise<GatherResult>> = {
+export const invertTask: Task<
+  { experiment: Experiment; settings: InversionSettings },
+  GatherJob,
+  Promise<GatherResult>
+> = {
   name: "avo-invert",
   prepare:
     ({ experiment, settings: given }) =>
@@ -49,10 +60,16 @@ export const invertTask: Task<{ experiment: Experiment; settings: InversionSetti
       const open = (bounds: readonly number[], far: number): number[] =>
         bounds.map((bound, p) => (given.free.includes(p) ? bound : far));
       const settings = { ...given, lower: open(given.lower, -Infinity), upper: open(given.upper, Infinity) };
-      const inside = start.map((value, at) => clamp(value, settings.lower[at % ROW], settings.upper[at % ROW]));
+      const inside = start.map((value, at) =>
+        clamp(value, settings.lower[at % ROW], settings.upper[at % ROW]),
+      );
       try {
         const whole = await invertGather(observation, physics, inside, settings);
-        return { ...whole, bands: bands.length > 0 ? await invertBands(observation, physics, inside, whole, bands, settings) : [] };
+        return {
+          ...whole,
+          bands:
+            bands.length > 0 ? await invertBands(observation, physics, inside, whole, bands, settings) : [],
+        };
       } catch (error) {
         throw error instanceof DataError ? new DataError(`${name}: ${error.message}`) : error;
       }

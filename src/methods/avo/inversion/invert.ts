@@ -67,10 +67,13 @@ function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings,
   const count = start.length / ROW;
   const { free, tikhonov: weights, shearCorrelation, lower, upper } = settings;
   const unusual = contrast / clamp(contrast, USUAL_CONTRASTS[0], USUAL_CONTRASTS[1]);
-  const deviations = settings.deviations ?? USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
+  const deviations =
+    settings.deviations ??
+    USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
   const common = { start, free, deviations, weights, shearCorrelation, lower, upper };
   // The paper's regularisation is plain damping.
-  if (settings.method === "lbfgs") return { ...common, precisions: Array<Banded>(ROW).fill(markovPrecision(count, 0, 1)) };
+  if (settings.method === "lbfgs")
+    return { ...common, precisions: Array<Banded>(ROW).fill(markovPrecision(count, 0, 1)) };
 
   const correlation = Math.exp(-pulse.dt / settings.correlationTime);
   const weight = settings.prior === "blocky" ? BLOCKY_GAUSSIAN_WEIGHT : 1;
@@ -85,7 +88,8 @@ function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings,
   const tied = markovPrecision(count, correlation, holding, tieBandwidth(tie));
   const pull = addTie(tied, tie, start);
   // One Q throughout is a guess at its level, and says nothing of its trend.
-  const guessed = (p: number): boolean => p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
+  const guessed = (p: number): boolean =>
+    p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
   return { ...common, precisions: deviations.map((_, p) => (guessed(p) ? loose : tied)), pull };
 }
 
@@ -96,7 +100,13 @@ interface Solution {
 }
 type Recorder = (iterate: Iterate) => void;
 
-function byGaussNewton(problem: Problem, physics: Physics, levels: Levels, settings: InversionSettings, record: Recorder): Solution {
+function byGaussNewton(
+  problem: Problem,
+  physics: Physics,
+  levels: Levels,
+  settings: InversionSettings,
+  record: Recorder,
+): Solution {
   const step = gaussNewton(problem);
   const { start } = problem.prior;
   let at = iterateAt(problem, settings.guess ?? start);
@@ -106,9 +116,11 @@ function byGaussNewton(problem: Problem, physics: Physics, levels: Levels, setti
     const { to, gain } = step(at, { noise, softness });
     record((at = to));
     // Clean data are approached by stages. What the model cannot explain counts as noise, unless the level was stated.
-    const unexplained = settings.noise === undefined ? residualLevel(problem.observation, physics.pulse, at.residual) / 1.3 : 0;
+    const unexplained =
+      settings.noise === undefined ? residualLevel(problem.observation, physics.pulse, at.residual) / 1.3 : 0;
     const next = Math.max(levels.noise, noise / 3, unexplained);
-    const settled = Math.abs(next / noise - 1) < 0.05 && (softness === undefined || softness === SOFTNESS.last);
+    const settled =
+      Math.abs(next / noise - 1) < 0.05 && (softness === undefined || softness === SOFTNESS.last);
     if (left === 1 || (settled && gain < (SMALL_GAIN * start.length) / ROW / 100)) break;
     noise = next;
     softness &&= Math.max(SOFTNESS.last, softness * SOFTNESS.factor);
@@ -117,7 +129,12 @@ function byGaussNewton(problem: Problem, physics: Physics, levels: Levels, setti
 }
 
 /** The paper's method: velocities and density first, then Q, each by L-BFGS within bounds. */
-async function byTwoStages(problem: Problem, noise: number, iterations: number, record: Recorder): Promise<Solution> {
+async function byTwoStages(
+  problem: Problem,
+  noise: number,
+  iterations: number,
+  record: Recorder,
+): Promise<Solution> {
   const { observation, prior } = problem;
   const { start, deviations } = prior;
   const scale = (at: number): number => deviations[at % ROW];
@@ -127,7 +144,11 @@ async function byTwoStages(problem: Problem, noise: number, iterations: number, 
     const penalty = penaltyAt(prior, iterate.model);
     const slopes = iterate.point.transpose(unmix(observation, iterate.residual));
     const gradient = slopes.map((slope, at) => (slope / noise ** 2 + penalty.gradient[at]) * scale(at));
-    return { value: dot(iterate.residual, iterate.residual) / (2 * noise ** 2) + penalty.value, gradient, iterate };
+    return {
+      value: dot(iterate.residual, iterate.residual) / (2 * noise ** 2) + penalty.value,
+      gradient,
+      iterate,
+    };
   };
   let x: Float64Array = new Float64Array(start.length);
   for (const stage of [prior.free.filter((p) => p < QP), prior.free.filter((p) => p >= QP)]) {
@@ -137,7 +158,14 @@ async function byTwoStages(problem: Problem, noise: number, iterations: number, 
     const bounds = { lower: limits(prior.lower), upper: limits(prior.upper) };
     const onIteration = (state: { iterations: number; at: { iterate: Iterate } }): void =>
       void (state.iterations && record(state.at.iterate));
-    ({ x } = await minimise(objective, x, { ...bounds, iterations, memory: 10, firstChange: 0.1, tolerance: 1e-9, onIteration }));
+    ({ x } = await minimise(objective, x, {
+      ...bounds,
+      iterations,
+      memory: 10,
+      firstChange: 0.1,
+      tolerance: 1e-9,
+      onIteration,
+    }));
   }
   return { model: modelAt(x), noise };
 }
@@ -165,9 +193,19 @@ export async function invertGather(
   const bounded = { ...prior, weights: prior.weights.map((weight) => weight || 1e-3) };
   // The blocky prior has no deviation of its own, so its result is measured against the smooth one's.
   const gaussian =
-    settings.prior === "blocky" ? priorFor(physics, start, { ...settings, prior: "smooth" }, levels.contrast) : bounded;
+    settings.prior === "blocky"
+      ? priorFor(physics, start, { ...settings, prior: "smooth" }, levels.contrast)
+      : bounded;
   const before = priorDeviations(gaussian).map((value, at) => (settings.free.includes(at % ROW) ? value : 0));
-  if (dead) return { model: start, deviations: before, priorDeviations: before, levels, noise: levels.noise, misfits: [0] };
+  if (dead)
+    return {
+      model: start,
+      deviations: before,
+      priorDeviations: before,
+      levels,
+      noise: levels.noise,
+      misfits: [0],
+    };
 
   const hessian = bandHessian(physics, observation, bounded, levels.signal / levels.noise);
   const problem = { observation, forward: forwardModel(physics, start.length / ROW), prior, hessian };
@@ -182,5 +220,12 @@ export async function invertGather(
 
   const model = solution.model.map((value, at) => clamp(value, prior.lower[at % ROW], prior.upper[at % ROW]));
   hessian.update(problem.forward(model), penaltyAt(bounded, model, solution.softness), solution.noise);
-  return { model, deviations: hessian.deviations(), priorDeviations: before, levels, noise: solution.noise, misfits };
+  return {
+    model,
+    deviations: hessian.deviations(),
+    priorDeviations: before,
+    levels,
+    noise: solution.noise,
+    misfits,
+  };
 }

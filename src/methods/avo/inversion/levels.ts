@@ -43,18 +43,24 @@ function anglePatterns(
     [0, (shear * qs) / 2, 0],
   ];
   const patterns = Array.from({ length: TERMS }, () => ({ trace: new Float64Array(count), variance: 0 }));
-  const matrixAt = (t: number): Float64Array => observation.mixing.subarray(TERMS * TERMS * t, TERMS * TERMS * (t + 1));
+  const matrixAt = (t: number): Float64Array =>
+    observation.mixing.subarray(TERMS * TERMS * t, TERMS * TERMS * (t + 1));
   let system = symmetricEigen(matrixAt(0));
   for (let t = 0; t < count; t++) {
     const matrix = matrixAt(t);
     if (t === 0 || matrixAt(t - 1).some((value, at) => value !== matrix[at])) {
-      const seen = causes.map((cause) => [0, 1, 2].map((k) => dot(matrix.subarray(TERMS * k, TERMS * (k + 1)), cause)));
+      const seen = causes.map((cause) =>
+        [0, 1, 2].map((k) => dot(matrix.subarray(TERMS * k, TERMS * (k + 1)), cause)),
+      );
       system = symmetricEigen(
-        matrix.map((_, at) => seen.reduce((total, each) => total + each[at % TERMS] * each[Math.floor(at / TERMS)], 0)),
+        matrix.map((_, at) =>
+          seen.reduce((total, each) => total + each[at % TERMS] * each[Math.floor(at / TERMS)], 0),
+        ),
       );
     }
     patterns.forEach((pattern, k) => {
-      for (let j = 0; j < TERMS; j++) pattern.trace[t] += system.vectors[TERMS * k + j] * observation.values[TERMS * t + j];
+      for (let j = 0; j < TERMS; j++)
+        pattern.trace[t] += system.vectors[TERMS * k + j] * observation.values[TERMS * t + j];
       pattern.variance += system.values[k];
     });
   }
@@ -64,7 +70,9 @@ function anglePatterns(
 /** With three angles or fewer nothing is left over in angle, so the noise is read where the wavelet has no power. */
 function varianceOutsideBand(trace: Float64Array, power: Float64Array): number {
   const quiet = Float64Array.from(power).sort()[Math.floor(power.length / 5)];
-  const taper = trace.map((value, t) => (value === 0 ? 0 : Math.sin((Math.PI * (t + 0.5)) / trace.length) ** 2));
+  const taper = trace.map((value, t) =>
+    value === 0 ? 0 : Math.sin((Math.PI * (t + 0.5)) / trace.length) ** 2,
+  );
   return (
     energyIn(
       power.map((each) => Number(each <= quiet)),
@@ -84,7 +92,10 @@ export function measureLevels(
   const { values, remainder, liveSamples, coordinates } = observation;
   const power = powerOf(pulse);
   const patterns = anglePatterns(observation, start, deviations);
-  const [strongest, , weakest] = patterns.map(({ trace, variance }) => ({ energy: energyIn(power, trace), variance }));
+  const [strongest, , weakest] = patterns.map(({ trace, variance }) => ({
+    energy: energyIn(power, trace),
+    variance,
+  }));
   const leftOver =
     liveSamples - coordinates >= coordinates / 10
       ? remainder.reduce((total, trace) => total + energyIn(power, trace), 0) / (liveSamples - coordinates)
@@ -96,7 +107,9 @@ export function measureLevels(
   const signal = Math.sqrt((dot(values, values) + remainderEnergy(observation)) / liveSamples);
   const jumpPower = power.map((each, k) => {
     const cosine = Math.cos((2 * Math.PI * k) / transformSize(pulse));
-    return (each * (2 - 2 * cosine) * (1 - correlation ** 2)) / (1 - 2 * correlation * cosine + correlation ** 2);
+    return (
+      (each * (2 - 2 * cosine) * (1 - correlation ** 2)) / (1 - 2 * correlation * cosine + correlation ** 2)
+    );
   });
   return {
     signal,

@@ -95,7 +95,8 @@ export function mix({ mixing }: Observation, [a, b, c]: Terms): Float64Array {
 export function unmix({ mixing }: Observation, values: Float64Array): Terms {
   return Array.from({ length: TERMS }, (_, term) => {
     const trace = new Float64Array(values.length / TERMS);
-    for (let at = 0; at < values.length; at++) trace[(at / TERMS) | 0] += mixing[TERMS * at + term] * values[at];
+    for (let at = 0; at < values.length; at++)
+      trace[(at / TERMS) | 0] += mixing[TERMS * at + term] * values[at];
     return trace;
   });
 }
@@ -107,7 +108,8 @@ export function residualOf(observation: Observation, terms: Terms): Float64Array
   return residual;
 }
 
-export const remainderEnergy = ({ remainder }: Observation): number => remainder.reduce((sum, trace) => sum + dot(trace, trace), 0);
+export const remainderEnergy = ({ remainder }: Observation): number =>
+  remainder.reduce((sum, trace) => sum + dot(trace, trace), 0);
 
 /** The trace at one angle. */
 export function traceAt(angle: number, terms: Terms): Float64Array {

@@ -1,5 +1,12 @@
 /** What is believed of the earth before the gather is seen, as a penalty: minus the logarithm of a probability. */
-import { banded, bandIndex, factorBanded, inverseDiagonal, multiplyBanded, type Banded } from "../../../math/banded.js";
+import {
+  banded,
+  bandIndex,
+  factorBanded,
+  inverseDiagonal,
+  multiplyBanded,
+  type Banded,
+} from "../../../math/banded.js";
 import { clamp } from "../../../math/range.js";
 import { ROW, seriesOf, VP, VS, type Model } from "../parameters.js";
 
@@ -38,17 +45,23 @@ export function markovPrecision(count: number, correlation: number, weight: numb
   const matrix = banded(count, Math.max(1, bandwidth));
   const scale = weight / (1 - correlation ** 2);
   for (let row = 0; row < count; row++) {
-    matrix.values[bandIndex(matrix, row, row)] = scale * (row === 0 || row === count - 1 ? 1 : 1 + correlation ** 2);
+    matrix.values[bandIndex(matrix, row, row)] =
+      scale * (row === 0 || row === count - 1 ? 1 : 1 + correlation ** 2);
     if (row > 0) matrix.values[bandIndex(matrix, row, row - 1)] = -scale * correlation;
   }
   return matrix;
 }
 
 /** The inverse covariance between two free unknowns of one row. */
-export function coupling({ free, deviations, weights, shearCorrelation }: Prior, p: number, q: number): number {
+export function coupling(
+  { free, deviations, weights, shearCorrelation }: Prior,
+  p: number,
+  q: number,
+): number {
   const correlation = p <= VS && q <= VS && free.includes(VP) && free.includes(VS) ? shearCorrelation : 0;
   return (
-    ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) / ((1 - correlation ** 2) * deviations[p] * deviations[q])
+    ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) /
+    ((1 - correlation ** 2) * deviations[p] * deviations[q])
   );
 }
 
@@ -57,7 +70,8 @@ function couple(prior: Prior, change: Model): Model {
   for (const p of prior.free) {
     for (const q of prior.free) {
       const factor = coupling(prior, p, q);
-      for (let top = 0; factor !== 0 && top < change.length; top += ROW) product[top + p] += factor * change[top + q];
+      for (let top = 0; factor !== 0 && top < change.length; top += ROW)
+        product[top + p] += factor * change[top + q];
     }
   }
   return product;
@@ -66,7 +80,9 @@ function couple(prior: Prior, change: Model): Model {
 function applyPrecision(prior: Prior, change: Model): Model {
   const product = couple(prior, change);
   for (const p of prior.free)
-    multiplyBanded(prior.precisions[p], seriesOf(product, p)).forEach((value, row) => (product[ROW * row + p] = value));
+    multiplyBanded(prior.precisions[p], seriesOf(product, p)).forEach(
+      (value, row) => (product[ROW * row + p] = value),
+    );
   return product;
 }
 
@@ -126,5 +142,8 @@ export function priorDeviations({ precisions, deviations, weights, start }: Prio
     inverses.set(precision, inverseDiagonal(factor));
   }
   const variances = precisions.map((precision) => inverses.get(precision) as Float64Array);
-  return start.map((_, at) => deviations[at % ROW] * Math.sqrt(variances[at % ROW][Math.floor(at / ROW)] / weights[at % ROW]));
+  return start.map(
+    (_, at) =>
+      deviations[at % ROW] * Math.sqrt(variances[at % ROW][Math.floor(at / ROW)] / weights[at % ROW]),
+  );
 }

@@ -61,12 +61,19 @@ function startFor(
   const [first, second] = [...new Set([left, right])].map((log) => modelOf(curvesOn(log, fromTop)));
   const model = share ? first.map((value, at) => value + share * (second[at] - value)) : first;
   for (const p of settings.free.filter((each) => !left.curves[PARAMETERS[each]])) {
-    reporter.warn(`The start has no ${PARAMETERS[p]}, so it starts at ${USUAL_Q}. A gather shows only changes of Q, not its level.`);
+    reporter.warn(
+      `The start has no ${PARAMETERS[p]}, so it starts at ${USUAL_Q}. A gather shows only changes of Q, not its level.`,
+    );
     for (let at = p; at < model.length; at += ROW) model[at] = 1 / USUAL_Q;
   }
   const start = model.slice(ROW * above);
   for (const p of settings.free) {
-    if (!seriesOf(start, p).some((value) => value < settings.lower[p] - 1e-9 || value > settings.upper[p] + 1e-9)) continue;
+    if (
+      !seriesOf(start, p).some(
+        (value) => value < settings.lower[p] - 1e-9 || value > settings.upper[p] + 1e-9,
+      )
+    )
+      continue;
     reporter.warn(
       `The start's ${PARAMETERS[p]} lies outside its bounds in places, and is moved to them. To widen them, give --bounds.`,
     );
@@ -75,7 +82,13 @@ function startFor(
 }
 
 /** The band spans about six periods, so its size grows as the square, and the work as the cube, of the sampling rate. */
-function checkSampling({ name, time }: NamedGather, period: number, unknowns: number, memory: number, reporter: Reporter): void {
+function checkSampling(
+  { name, time }: NamedGather,
+  period: number,
+  unknowns: number,
+  memory: number,
+  reporter: Reporter,
+): void {
   const rows = period / time.step;
   const bytes = 8 * unknowns ** 2 * time.count * Math.min(time.count, 6 * rows);
   const coarser = `seisq resample --dt ${rounded(Math.max(time.step, period / 15), 1)}`;
@@ -94,7 +107,9 @@ function checkSampling({ name, time }: NamedGather, period: number, unknowns: nu
 function checkBands({ experiment, bands }: Plan, time: Axis): void {
   const pulse = pulseOf(experiment.wavelet, time, experiment.referenceFrequency);
   const empty = bands.find(
-    (_, band) => sumOf(powerOf(bandOf(pulse, bands, band))) < 1e-6 * sumOf(powerOf(pulse)) || bands[band] > 0.5 / time.step,
+    (_, band) =>
+      sumOf(powerOf(bandOf(pulse, bands, band))) < 1e-6 * sumOf(powerOf(pulse)) ||
+      bands[band] > 0.5 / time.step,
   );
   if (empty !== undefined)
     throw new DataError(
@@ -103,9 +118,14 @@ function checkBands({ experiment, bands }: Plan, time: Axis): void {
 }
 
 /** A model's curves within the gather's own times. A deviation of an unknown becomes one of the parameter to first order. */
-export function logOf({ gather, job }: Pick<Inverted, "gather" | "job">, model: Model, errors: Record<string, Model> = {}): WellLog {
+export function logOf(
+  { gather, job }: Pick<Inverted, "gather" | "job">,
+  model: Model,
+  errors: Record<string, Model> = {},
+): WellLog {
   const skipped = Math.round(indexOf(job.time, gather.time.first));
-  const within = (values: Model): Model => values.subarray(ROW * skipped, ROW * (skipped + gather.time.count));
+  const within = (values: Model): Model =>
+    values.subarray(ROW * skipped, ROW * (skipped + gather.time.count));
   const values = curvesOf(within(model));
   const curves: Record<string, Float64Array> = { ...values };
   for (const [suffix, error] of Object.entries(errors)) {
@@ -122,10 +142,16 @@ export function logOf({ gather, job }: Pick<Inverted, "gather" | "job">, model: 
 
 function resultLog(done: Omit<Inverted, "log">): WellLog {
   const { result, members, job } = done;
-  const log = logOf(done, result.model, { deviation: result.deviations, ...(members.length > 0 && { spread: spreadOf(members) }) });
+  const log = logOf(done, result.model, {
+    deviation: result.deviations,
+    ...(members.length > 0 && { spread: spreadOf(members) }),
+  });
   const bands = result.bands.flatMap(({ model, deviations }, band) => {
     const { curves } = logOf(done, model, { deviation: deviations });
-    return ["", "_deviation"].map((suffix) => [bandCurve(job.bands[band]) + suffix, curves[PARAMETERS[QP] + suffix]]);
+    return ["", "_deviation"].map((suffix) => [
+      bandCurve(job.bands[band]) + suffix,
+      curves[PARAMETERS[QP] + suffix],
+    ]);
   });
   return { ...log, curves: { ...log.curves, ...Object.fromEntries(bands) } };
 }
@@ -147,7 +173,13 @@ export async function* invertSection(
         checkWavelet(experiment.wavelet, gather.time, reporter);
         checkBands(plan, gather.time);
         period = 1 / meanFrequency(pulseOf(experiment.wavelet, gather.time, experiment.referenceFrequency));
-        checkSampling(gather, period, settings.free.length + Number(experiment.loss), executor.memory, reporter);
+        checkSampling(
+          gather,
+          period,
+          settings.free.length + Number(experiment.loss),
+          executor.memory,
+          reporter,
+        );
       }
       if (new Set(gather.angles).size <= 3 && settings.noise === undefined) {
         reporter.warn(
@@ -157,7 +189,9 @@ export async function* invertSection(
       const start = startFor(plan, gather, 2 * period, reporter);
       const past = pastCritical(curvesOf(start.start).vp, start.time, gather.angles);
       if (past)
-        throw new DataError(`${gather.name}: ${past.text} in the start. Give --max-angle ${Math.floor(0.8 * past.critical)}.`);
+        throw new DataError(
+          `${gather.name}: ${past.text} in the start. Give --max-angle ${Math.floor(0.8 * past.critical)}.`,
+        );
       const job = { ...start, name: gather.name, gather: widened(gather, start.time), bands: plan.bands };
       waiting.push({ gather, job });
       yield job;
@@ -165,9 +199,16 @@ export async function* invertSection(
       if (ensemble.well) coveredAxis(ensemble.well, gather, 0);
       const variability = ensemble.well
         ? variabilityOf(modelOf(curvesOn(ensemble.well, job.time)), job.start)
-        : independentVariability(settings.deviations ?? USUAL_DEVIATIONS, Math.exp(-job.time.step / settings.correlationTime));
+        : independentVariability(
+            settings.deviations ?? USUAL_DEVIATIONS,
+            Math.exp(-job.time.step / settings.correlationTime),
+          );
       for (let member = 0; member < ensemble.count; member++) {
-        yield { ...job, bands: [], start: drawStart(job.start, variability, settings.free, ensemble.seed, member) };
+        yield {
+          ...job,
+          bands: [],
+          start: drawStart(job.start, variability, settings.free, ensemble.seed, member),
+        };
       }
     }
   }
@@ -178,15 +219,24 @@ export async function* invertSection(
   let count = 0;
   for await (const each of executor.map(invertTask, { experiment, settings }, jobs())) {
     results.push(await each);
-    progress.update(count, `gather ${counted(count + 1)}${ensemble ? `, start ${results.length} of ${ensemble.count + 1}` : ""}`);
+    progress.update(
+      count,
+      `gather ${counted(count + 1)}${ensemble ? `, start ${results.length} of ${ensemble.count + 1}` : ""}`,
+    );
     if (results.length <= (ensemble?.count ?? 0)) continue;
     const [result, ...members] = results;
-    const done = { ...(waiting.shift() as Pick<Inverted, "gather" | "job">), result, members: members.map(({ model }) => model) };
+    const done = {
+      ...(waiting.shift() as Pick<Inverted, "gather" | "job">),
+      result,
+      members: members.map(({ model }) => model),
+    };
     results = [];
     if (count++ === 0) describe(result, settings, reporter);
     const { time } = done.job;
     judge(result, settings, (time.count * time.step) / period, reporter);
-    if (pastCritical(curvesOf(result.model).vp, time, done.gather.angles, Math.ceil(period / 4 / time.step))) {
+    if (
+      pastCritical(curvesOf(result.model).vp, time, done.gather.angles, Math.ceil(period / 4 / time.step))
+    ) {
       reporter.warn(
         "The result has a boundary at which the widest angle is past critical, where the linear coefficient fails. Lower --max-angle.",
       );

@@ -6,7 +6,15 @@ import { largestMagnitude } from "../../../math/vectors.js";
 import { inverseRealFft } from "../../../signal/fft/fft.js";
 import type { Physics } from "../forward.js";
 import { ROW } from "../parameters.js";
-import { attenuated, filtered, lossDerivativePulse, meanFrequency, qContrastPulse, transformSize, type Pulse } from "../wavelet-spectrum.js";
+import {
+  attenuated,
+  filtered,
+  lossDerivativePulse,
+  meanFrequency,
+  qContrastPulse,
+  transformSize,
+  type Pulse,
+} from "../wavelet-spectrum.js";
 
 interface ShortPulses {
   /** They hold the samples from `first` to `first + length − 1` after the spike. */
@@ -24,10 +32,15 @@ const LOST_OVER_NOISE = 0.1;
 const Q_SHARE = 0.05;
 
 /** The shortest stretch that loses no more than `allowed` of the energy, in a series that wraps round. */
-function strongStretch(energy: Float64Array, allowed: number, longest: number): { first: number; length: number } {
+function strongStretch(
+  energy: Float64Array,
+  allowed: number,
+  longest: number,
+): { first: number; length: number } {
   const size = energy.length;
   const at = (lag: number): number => energy[(lag + 2 * size) % size];
-  const beyond = (edge: number, way: number): number => [1, 2, 3, 4].reduce((sum, lag) => sum + at(edge + way * lag), 0);
+  const beyond = (edge: number, way: number): number =>
+    [1, 2, 3, 4].reduce((sum, lag) => sum + at(edge + way * lag), 0);
   const total = sumOf(energy);
   const strongest = energy.indexOf(largestMagnitude(energy));
   let first = strongest > size / 2 ? strongest - size : strongest;
@@ -44,7 +57,8 @@ export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, wid
   const frequency = meanFrequency(pulse);
   // Reflectivity has little power at low frequencies, so the fit puts its error there.
   const importance = (each: number): number => 1e-4 + each ** 2 / (each ** 2 + (frequency / 2) ** 2);
-  const shaped = (each: Pulse, power: number): Float64Array => inverseRealFft(filtered(each, (f) => complex(importance(f) ** power)));
+  const shaped = (each: Pulse, power: number): Float64Array =>
+    inverseRealFft(filtered(each, (f) => complex(importance(f) ** power)));
   const pulses = [pulse, qContrastPulse(pulse)];
   const [elastic, anelastic] = pulses.map((each) => shaped(each, 0.5));
   const longest = Math.min(size / 2, (MOST_PERIODS * ROW) / Math.min(width, ROW) / (frequency * pulse.dt));
@@ -80,7 +94,9 @@ export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, wid
     if (lossTime === 0) return node(0);
     const key = Math.floor(lossTime / step);
     const beyond = node(key + 1);
-    return node(key).map((samples, kind) => samples.map((value, k) => value + (lossTime / step - key) * (beyond[kind][k] - value)));
+    return node(key).map((samples, kind) =>
+      samples.map((value, k) => value + (lossTime / step - key) * (beyond[kind][k] - value)),
+    );
   }
   return { first, length, at };
 }

@@ -36,7 +36,11 @@ export function chooseTie(
   const own = smoothingWidth(scaled, Math.max(1, Math.round(period / 4)));
   const width = clamp(own, WIDTHS[0] * period, WIDTHS[1] * period);
   const rest = Math.sqrt(Math.max(0, width ** 2 - own ** 2));
-  return { width, trend: deviations.map((_, p) => smoothGaussian(seriesOf(start, p), rest)), weight: (strength * WEIGHT) / period };
+  return {
+    width,
+    trend: deviations.map((_, p) => smoothGaussian(seriesOf(start, p), rest)),
+    weight: (strength * WEIGHT) / period,
+  };
 }
 
 export const tieBandwidth = ({ width }: Tie): number => 2 * Math.ceil(REACH * width);
@@ -44,13 +48,17 @@ export const tieBandwidth = ({ width }: Tie): number => 2 * Math.ceil(REACH * wi
 /** Adds the tie's curvature to a precision that has room for it, and gives its pull on the start. */
 export function addTie(precision: Banded, tie: Tie, start: Model): Model {
   const reach = tieBandwidth(tie) / 2;
-  const bell = Float64Array.from({ length: 2 * reach + 1 }, (_, k) => Math.exp(-0.5 * ((k - reach) / tie.width) ** 2));
+  const bell = Float64Array.from({ length: 2 * reach + 1 }, (_, k) =>
+    Math.exp(-0.5 * ((k - reach) / tie.width) ** 2),
+  );
   const total = sumOf(bell);
   const pull = new Float64Array(start.length);
   for (let centre = 0; centre < precision.order; centre++) {
     const first = Math.max(0, centre - reach);
     const window = new Float64Array(Math.min(precision.order - 1, centre + reach) - first + 1);
-    bell.forEach((value, k) => (window[clamp(centre + k - reach - first, 0, window.length - 1)] += value / total));
+    bell.forEach(
+      (value, k) => (window[clamp(centre + k - reach - first, 0, window.length - 1)] += value / total),
+    );
     for (let i = 0; i < window.length; i++) {
       const at = bandIndex(precision, first + i, first);
       for (let j = 0; j <= i; j++) precision.values[at + j] += tie.weight * window[i] * window[j];

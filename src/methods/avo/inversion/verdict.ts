@@ -41,10 +41,16 @@ export function describe(estimate: Estimate, settings: InversionSettings, report
 }
 
 /** Warnings that hold no figures of one gather, so that a section shows each once. `periods` is the length in wavelet periods. */
-export function judge(estimate: GatherResult, settings: InversionSettings, periods: number, reporter: Reporter): void {
+export function judge(
+  estimate: GatherResult,
+  settings: InversionSettings,
+  periods: number,
+  reporter: Reporter,
+): void {
   const { free, prior } = settings;
   const { levels } = estimate;
-  if (levels.signal === 0) return reporter.warn("A gather is all zeros, so its result is the starting model.");
+  if (levels.signal === 0)
+    return reporter.warn("A gather is all zeros, so its result is the starting model.");
   const quality = free.filter((p) => p >= QP);
   const unresolved = free.filter((p) => deviationLeft(estimate, p) > UNRESOLVED);
   const names = (places: readonly number[]): string =>
@@ -71,7 +77,9 @@ export function judge(estimate: GatherResult, settings: InversionSettings, perio
         "not by the data alone: Q holds only if the earth is a few uniform layers.",
     );
   } else if (assumed.length > 0) {
-    reporter.note(`${names(assumed)} measured against the starting velocities; any error in those passes into Q.`);
+    reporter.note(
+      `${names(assumed)} measured against the starting velocities; any error in those passes into Q.`,
+    );
   }
   const elastic = unresolved.filter((p) => p < QP);
   // Plain damping lets each row vary alone, which no band-limited gather resolves.
@@ -84,7 +92,9 @@ export function judge(estimate: GatherResult, settings: InversionSettings, perio
     );
   }
   const layered =
-    estimate.bands.length > 0 ? estimate.bands.map((band) => boundaryCount(band, [QP])) : [boundaryCount(estimate, free)];
+    estimate.bands.length > 0
+      ? estimate.bands.map((band) => boundaryCount(band, [QP]))
+      : [boundaryCount(estimate, free)];
   if (prior === "blocky" && Math.max(...layered) > 1.5 * periods + 3) {
     reporter.warn(
       "The result has more boundaries than the wavelet can tell apart, " +
@@ -98,5 +108,7 @@ export function judge(estimate: GatherResult, settings: InversionSettings, perio
     );
   }
   if (levels.contrast < 0.02)
-    reporter.warn("The gather is far weaker than rocks would reflect this wavelet. Check the wavelet's scale with seisq well-tie.");
+    reporter.warn(
+      "The gather is far weaker than rocks would reflect this wavelet. Check the wavelet's scale with seisq well-tie.",
+    );
 }

@@ -5,7 +5,13 @@ import { reflectionCase, streamOf } from "../../../methods/attenuation/cases.js"
 import { workspace } from "../../../support/command.js";
 
 const { run, attempt, path } = workspace();
-const { rows, truth } = reflectionCase({ peak: 25, dt: 0.004, q: [100, 30, 120], breaks: [2.5, 5], traces: 4 });
+const { rows, truth } = reflectionCase({
+  peak: 25,
+  dt: 0.004,
+  q: [100, 30, 120],
+  breaks: [2.5, 5],
+  traces: 4,
+});
 const cellsOf = (csv) =>
   csv
     .trim()
@@ -45,7 +51,9 @@ it("the stages in a pipe give what qinterfaces gives, and virtual reflections of
       seisq qpicks line.sgy --wavelet direct.sgy | seisq qpsi --with line.sgy --wavelet direct.sgy | seisq qlayers --reference-frequency 25 -o staged.csv
       seisq qreflections staged.csv --wavelet direct.sgy | seisq diff --with whole.sgy --tolerance 0.001 > /dev/null; cat staged.csv`),
   );
-  expect(staged.map(([, time]) => Number(time))).toEqual(whole.map(([, time]) => expect.closeTo(Number(time), 4)));
+  expect(staged.map(([, time]) => Number(time))).toEqual(
+    whole.map(([, time]) => expect.closeTo(Number(time), 4)),
+  );
   const trace = (await collect(await read(path("whole.sgy")))).samples.subarray(0, rows[0].length);
   const [top, bottom] = [Math.max(...trace), Math.min(...trace)].map((value) => 0.004 * trace.indexOf(value));
   expect([top, bottom]).toEqual(truth[0].map((time) => expect.closeTo(time, 2.1)));
@@ -85,11 +93,17 @@ it.each([
 
 it("a Q table may say that its times are milliseconds", () => {
   run(`seisq qfilter one.sgy --q seconds.csv ${FILTER} -o filtered.sgy`);
-  expect(attempt(`seisq qfilter one.sgy --q named-ms.csv ${FILTER} | seisq diff --with filtered.sgy --tolerance 1e-6`).status).toBe(0);
+  expect(
+    attempt(
+      `seisq qfilter one.sgy --q named-ms.csv ${FILTER} | seisq diff --with filtered.sgy --tolerance 1e-6`,
+    ).status,
+  ).toBe(0);
 });
 
 it("a trace whose partner is dead is not shifted", async () => {
-  const { stderr } = attempt("seisq warp two.sgy --with gap.sgy --max-shift 0.02 --shifts none.sgy -o still.sgy");
+  const { stderr } = attempt(
+    "seisq warp two.sgy --with gap.sgy --max-shift 0.02 --shifts none.sgy -o still.sgy",
+  );
   expect(stderr).toMatch(/dead traces \(1, first trace 2\)/);
   const { samples } = await collect(await read(path("none.sgy")));
   expect(Math.max(...samples.subarray(rows[0].length).map(Math.abs))).toBe(0);
@@ -105,7 +119,11 @@ it.each([
   ["qestimate line.sgy --times 0.8,0.4", 2, /--times must rise/],
   ["qestimate line.sgy --times 0.4,9", 1, /centred inside the traces/],
   ["qestimate line.sgy --times 0.27,0.82 --band 10,200", 1, /above the Nyquist frequency of 125 Hz/],
-  ["qestimate line.sgy --times 0.27,0.82 --band 100,120", 1, /no two neighbouring windows have signal from 100 to 120 Hz/],
+  [
+    "qestimate line.sgy --times 0.27,0.82 --band 100,120",
+    1,
+    /no two neighbouring windows have signal from 100 to 120 Hz/,
+  ],
   ["qestimate dead.sgy --times 0.27,0.82", 1, /every trace is dead/],
   ["qestimate line.sgy --layers 0,100", 1, /gelev is the same on every trace/],
   [`qinterfaces short.sgy ${FILTER}`, 1, /no trace gives a result: too few reflectors/],

@@ -27,8 +27,12 @@ describe("the reference cases", () => {
     run(`printf 'time,q\\n0,120\\n0.55,35\\n1.15,80\\n' > q.csv
       seisq qfilter ${file("spikes.sgy")} --q ${q} --reference-frequency 30 -o forward.sgy
       seisq qfilter ${file(name)} --q ${q} --reference-frequency 30 --inverse --gain-limit 60 -o inverse.sgy`);
-    expect(relativeError(await samplesOf(path("forward.sgy")), await samplesOf(file(name)))).toBeLessThan(0.03);
-    expect(relativeError(await samplesOf(path("inverse.sgy")), await samplesOf(file("spikes.sgy")))).toBeLessThan(0.04);
+    expect(relativeError(await samplesOf(path("forward.sgy")), await samplesOf(file(name)))).toBeLessThan(
+      0.03,
+    );
+    expect(
+      relativeError(await samplesOf(path("inverse.sgy")), await samplesOf(file("spikes.sgy"))),
+    ).toBeLessThan(0.04);
   });
 
   it.each([
@@ -50,36 +54,49 @@ describe("the reference cases", () => {
   it("qfilter undoes the loss that qestimate measured", async () => {
     run(`seisq qestimate ${file("spikes-q.sgy")} --times 0.2,0.8,1.4 -o measured.csv
       seisq qfilter ${file("spikes-q.sgy")} --q measured.csv --reference-frequency 30 --inverse --gain-limit 60 -o undone.sgy`);
-    expect(relativeError(await samplesOf(path("undone.sgy")), await samplesOf(file("spikes.sgy")))).toBeLessThan(0.04);
+    expect(
+      relativeError(await samplesOf(path("undone.sgy")), await samplesOf(file("spikes.sgy"))),
+    ).toBeLessThan(0.04);
   });
 
   it("shifts are within 0.5 ms, and applying them again gives the same traces", async () => {
     run(`seisq warp ${file("warp-a.sgy")} --with ${file("warp-b.sgy")} --max-shift 0.08 --shifts s.sgy -o moved.sgy
       seisq warp ${file("warp-a.sgy")} --apply s.sgy | seisq diff --with moved.sgy --tolerance 0`);
     const [found, wanted] = await Promise.all([path("s.sgy"), file("warp-shift.sgy")].map(samplesOf));
-    const misses = found.map((shift, i) => shift - wanted[i]).filter((_, i) => i % 1001 >= 75 && i % 1001 <= 925);
-    expect(Math.sqrt(misses.reduce((sum, miss) => sum + miss * miss, 0) / misses.length)).toBeLessThan(0.0005);
+    const misses = found
+      .map((shift, i) => shift - wanted[i])
+      .filter((_, i) => i % 1001 >= 75 && i % 1001 <= 925);
+    expect(Math.sqrt(misses.reduce((sum, miss) => sum + miss * miss, 0) / misses.length)).toBeLessThan(
+      0.0005,
+    );
   });
 
-  it.skipIf(!hasShared)("similarity is Madagascar's on its scale, and has that magnitude on ours", async () => {
-    const peer = (name) => shared(`reference/peers/${name}.rsf`);
-    run(`seisq similarity ${peer("base")} --with ${peer("monitor")} rect1=15 rect2=3 -o theirs.h5
+  it.skipIf(!hasShared)(
+    "similarity is Madagascar's on its scale, and has that magnitude on ours",
+    async () => {
+      const peer = (name) => shared(`reference/peers/${name}.rsf`);
+      run(`seisq similarity ${peer("base")} --with ${peer("monitor")} rect1=15 rect2=3 -o theirs.h5
       seisq similarity ${peer("base")} --with ${peer("monitor")} --radius 0.06 --trace-radius 3 -o ours.h5`);
-    const [wanted, theirs, ours] = await Promise.all([peer("similarity"), path("theirs.h5"), path("ours.h5")].map(samplesOf));
-    expect(relativeError(theirs, wanted)).toBeLessThan(0.003);
-    expect(
-      relativeError(
-        ours.map(Math.abs),
-        wanted.map((value) => 2 * value ** 0.25 - 1),
-      ),
-    ).toBeLessThan(0.01);
-  });
+      const [wanted, theirs, ours] = await Promise.all(
+        [peer("similarity"), path("theirs.h5"), path("ours.h5")].map(samplesOf),
+      );
+      expect(relativeError(theirs, wanted)).toBeLessThan(0.003);
+      expect(
+        relativeError(
+          ours.map(Math.abs),
+          wanted.map((value) => 2 * value ** 0.25 - 1),
+        ),
+      ).toBeLessThan(0.01);
+    },
+  );
 
   it("regress finds the count and the least sum of squares", () => {
     const fit = JSON.parse(run(`seisq regress ${file("regression.csv")} --segments auto --json`));
     const { attained } = truth().regression;
     expect(fit.breaks).toEqual(attained.breakpoints.map((place) => expect.closeTo(place, 3)));
-    expect(fit.breakErrors).toEqual(attained.breakpoint_standard_errors.map((error) => expect.closeTo(error, 3)));
+    expect(fit.breakErrors).toEqual(
+      attained.breakpoint_standard_errors.map((error) => expect.closeTo(error, 3)),
+    );
   });
 
   it.each([

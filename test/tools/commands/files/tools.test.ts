@@ -9,8 +9,14 @@ const { path, attempt, run } = workspace();
 const info = (line) => JSON.parse(run(`${line} --json`));
 
 beforeAll(() => {
-  writeFileSync(path("in.sgy"), madeSegy({ header: (trace) => ({ 71: -10, 73: ["i32", 15], 109: 4 + trace }) }));
-  writeFileSync(path("model.csv"), "x,z,vp,qp\n10,0,1500,inf\n10,2.5,1600,50\n22.5,0,1700,60\n22.5,2.5,1800,70\n");
+  writeFileSync(
+    path("in.sgy"),
+    madeSegy({ header: (trace) => ({ 71: -10, 73: ["i32", 15], 109: 4 + trace }) }),
+  );
+  writeFileSync(
+    path("model.csv"),
+    "x,z,vp,qp\n10,0,1500,inf\n10,2.5,1600,50\n22.5,0,1700,60\n22.5,2.5,1800,70\n",
+  );
   run("seisq convert model.csv -o earth.h5");
 });
 
@@ -53,9 +59,9 @@ describe("info", () => {
 
 describe("headers", () => {
   it("lists raw values under the names that were typed", () => {
-    expect(run("seisq headers in.sgy --keys trace,SourceX,cdp,iline,first_time --header-byte iline=37 | head -3")).toBe(
-      "trace,SourceX,cdp,iline,first_time\n1,15,0,100,0.004\n2,15,0,125,0.005\n",
-    );
+    expect(
+      run("seisq headers in.sgy --keys trace,SourceX,cdp,iline,first_time --header-byte iline=37 | head -3"),
+    ).toBe("trace,SourceX,cdp,iline,first_time\n1,15,0,100,0.004\n2,15,0,125,0.005\n");
   });
 
   it("refuses a key that does not exist", () => {
@@ -76,7 +82,9 @@ describe("convert", () => {
 
   it("makes an earth from raw floats", () => {
     writeFileSync(path("vp.bin"), Buffer.from(Float32Array.of(1, 2, 3, 4, 5, 6).buffer));
-    expect(info("seisq convert vp.bin --input-shape 2,3 --field vp --dx 10 --dz 5 | seisq info")).toMatchObject({
+    expect(
+      info("seisq convert vp.bin --input-shape 2,3 --field vp --dx 10 --dz 5 | seisq info"),
+    ).toMatchObject({
       nx: 2,
       nz: 3,
       dx: 10,
@@ -90,7 +98,9 @@ describe("convert", () => {
     expect(run("seisq convert wavelet.csv --format segy | seisq convert --format csv")).toBe(
       "trace,time,amplitude\n1,-0.002,0.5\n1,0,1\n1,0.002,-0.25\n",
     );
-    expect(run("seisq convert wavelet.csv --format hdf5 | seisq convert")).toBe(readFileSync(path("wavelet.csv"), "utf8"));
+    expect(run("seisq convert wavelet.csv --format hdf5 | seisq convert")).toBe(
+      readFileSync(path("wavelet.csv"), "utf8"),
+    );
   });
 
   it("records each command in the history", () => {
@@ -111,25 +121,37 @@ describe("convert", () => {
     ["headers model.csv", 1, /this is a table, and traces are needed/],
   ])("%s is refused in one line", (line, status, message) => {
     const result = attempt(`seisq ${line}`);
-    expect([result.status, result.stderr.trim().split("\n")]).toEqual([status, [expect.stringMatching(message)]]);
+    expect([result.status, result.stderr.trim().split("\n")]).toEqual([
+      status,
+      [expect.stringMatching(message)],
+    ]);
   });
 });
 
-it.each(["traces-1.h5", "traces-1.arrows", "traces-1.arrow"])("the released layout of %s still opens whole", async (name) => {
-  const got = await readPath(join(ROOT, "fixtures", name));
-  expect([got.time, got.values, got.starts]).toEqual([
-    { count: 6, step: 0.002, first: 0.004 },
-    expectedSamples(3, 6),
-    [0.004, 0.005, 0.006],
-  ]);
-  expect([got.column("offset"), got.column("pick"), got.metadata.lengthUnit]).toEqual([[100, 125, 150], [0.5, 1.5, 2.5], 0.3048]);
-  expect([Buffer.from(got.metadata.text).toString().trim(), got.metadata.binary.length, got.metadata.history.length]).toEqual([
-    "C 1 A MADE-UP LINE",
-    400,
-    1,
-  ]);
-});
+it.each(["traces-1.h5", "traces-1.arrows", "traces-1.arrow"])(
+  "the released layout of %s still opens whole",
+  async (name) => {
+    const got = await readPath(join(ROOT, "fixtures", name));
+    expect([got.time, got.values, got.starts]).toEqual([
+      { count: 6, step: 0.002, first: 0.004 },
+      expectedSamples(3, 6),
+      [0.004, 0.005, 0.006],
+    ]);
+    expect([got.column("offset"), got.column("pick"), got.metadata.lengthUnit]).toEqual([
+      [100, 125, 150],
+      [0.5, 1.5, 2.5],
+      0.3048,
+    ]);
+    expect([
+      Buffer.from(got.metadata.text).toString().trim(),
+      got.metadata.binary.length,
+      got.metadata.history.length,
+    ]).toEqual(["C 1 A MADE-UP LINE", 400, 1]);
+  },
+);
 
 it("the released layout of a table in HDF5 still opens whole", () => {
-  expect(run(`seisq convert "${join(ROOT, "fixtures/table-1.h5")}"`)).toBe("time (ms),q,name\n0,50,top\n400,,base\n");
+  expect(run(`seisq convert "${join(ROOT, "fixtures/table-1.h5")}"`)).toBe(
+    "time (ms),q,name\n0,50,top\n400,,base\n",
+  );
 });

@@ -19,7 +19,10 @@ function square(name, side) {
   const along = Array.from({ length: side }, (_, i) => (1400 * i) / side);
   writeFileSync(
     path(name),
-    ["x,z", ...along.flatMap((a) => [`${50 + a},50`, `1450,${50 + a}`, `${1450 - a},1450`, `50,${1450 - a}`])].join("\n"),
+    [
+      "x,z",
+      ...along.flatMap((a) => [`${50 + a},50`, `1450,${50 + a}`, `${1450 - a},1450`, `50,${1450 - a}`]),
+    ].join("\n"),
   );
 }
 
@@ -53,7 +56,9 @@ describe("Gaussian anomalies in velocity and Q", () => {
     expect(last.misfit).toBeCloseTo(1 / 11, 1);
     expect(last.vp_error_left).toBeLessThan(0.5);
     expect(last.inverse_q_error_left).toBeLessThan(0.9);
-    expect(invert("noisy.h5", "--iterations 3 --penalty 0.01 --total-variation 0").at(-1).inverse_q_error_left).toBeGreaterThan(1);
+    expect(
+      invert("noisy.h5", "--iterations 3 --penalty 0.01 --total-variation 0").at(-1).inverse_q_error_left,
+    ).toBeGreaterThan(1);
   });
 
   it("are found from SEG-Y shots in time, with a dead trace and an unknown wavelet", () => {
@@ -68,8 +73,13 @@ describe("Gaussian anomalies in velocity and Q", () => {
     expect(attempt("seisq ewi shots.sgy --earth start.h5 --frequencies 3,60 -o no.h5").stderr).toMatch(
       /no data at 60 Hz: its Nyquist frequency is 50 Hz/,
     );
-    const { status, stderr } = attempt("seisq ewi shots.sgy --earth start.h5 --vp 8000 --frequencies 3,25 -o no.h5");
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/at 25 Hz the data have .* as good as none. Their band is/)]);
+    const { status, stderr } = attempt(
+      "seisq ewi shots.sgy --earth start.h5 --vp 8000 --frequencies 3,25 -o no.h5",
+    );
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/at 25 Hz the data have .* as good as none. Their band is/),
+    ]);
   });
 });
 
@@ -82,11 +92,22 @@ it("a CSV in another unit gives the same earth once its source is estimated, and
     .map(([s, r, f, re, im]) => [s, r, f, -1e-9 * Number(im), 1e-9 * Number(re)].join());
   writeFileSync(path("turned.csv"), [lines[0], ...turned].join("\n"));
   const stations = "--sources sources.csv --receivers receivers.csv";
-  expect(attempt("seisq ewi turned.csv --earth start.h5 -o no.h5").stderr).toMatch(/does not say where the sources are/);
-  expect(attempt(`seisq ewi turned.csv ${stations} --earth start.h5 -o no.h5`).stderr).toMatch(/Give --source estimate/);
-  const found = invert("turned.csv", `${stations} --source estimate --iterations 3 --estimated-sources found.csv`).at(-1);
-  expect(found.vp_error_left).toBeCloseTo(invert("clean.h5", "--source estimate --iterations 3").at(-1).vp_error_left, 3);
-  for (const { re, im } of rowsOf(readFileSync(path("found.csv"), "utf8"))) expect(Math.hypot(re, im - 1e-9)).toBeLessThan(5e-11);
+  expect(attempt("seisq ewi turned.csv --earth start.h5 -o no.h5").stderr).toMatch(
+    /does not say where the sources are/,
+  );
+  expect(attempt(`seisq ewi turned.csv ${stations} --earth start.h5 -o no.h5`).stderr).toMatch(
+    /Give --source estimate/,
+  );
+  const found = invert(
+    "turned.csv",
+    `${stations} --source estimate --iterations 3 --estimated-sources found.csv`,
+  ).at(-1);
+  expect(found.vp_error_left).toBeCloseTo(
+    invert("clean.h5", "--source estimate --iterations 3").at(-1).vp_error_left,
+    3,
+  );
+  for (const { re, im } of rowsOf(readFileSync(path("found.csv"), "utf8")))
+    expect(Math.hypot(re, im - 1e-9)).toBeLessThan(5e-11);
 });
 
 it("fixed nodes, fields that are no unknowns and bounds all hold", () => {
@@ -123,8 +144,13 @@ it("a start that already fits the data draws no warning", () => {
 });
 
 it("a frequency above the Nyquist frequency of shots is refused with nothing else said", () => {
-  const result = attempt("seisq wavelet --ricker 3 --dt 0.02 | seisq ewi --earth start.h5 --frequencies 30 -o refused.h5");
-  expect([result.status, result.stderr.trim().split("\n")]).toEqual([1, [expect.stringMatching(/Nyquist frequency is 25 Hz/)]]);
+  const result = attempt(
+    "seisq wavelet --ricker 3 --dt 0.02 | seisq ewi --earth start.h5 --frequencies 30 -o refused.h5",
+  );
+  expect([result.status, result.stderr.trim().split("\n")]).toEqual([
+    1,
+    [expect.stringMatching(/Nyquist frequency is 25 Hz/)],
+  ]);
 });
 
 it.each([
@@ -134,9 +160,17 @@ it.each([
     1,
     /59 × 59 nodes .* need \d.*M for each worker, and the limit is 2M/,
   ],
-  [`helmholtz ${SURVEY} --frequencies 3 --dx 40 --dz 40`, 1, /source 2 is at x = 1450 m, z = 50 m, outside the earth/],
+  [
+    `helmholtz ${SURVEY} --frequencies 3 --dx 40 --dz 40`,
+    1,
+    /source 2 is at x = 1450 m, z = 50 m, outside the earth/,
+  ],
   // Square cells of 28 m would reach 1456 m.
-  [`helmholtz ${SURVEY} --frequencies 3 --dx 48 --dz 28 --quiet`, 1, /source 2 .* outside the earth \(x 0 to 1440 m, z 0 to 840 m/],
+  [
+    `helmholtz ${SURVEY} --frequencies 3 --dx 48 --dz 28 --quiet`,
+    1,
+    /source 2 .* outside the earth \(x 0 to 1440 m, z 0 to 840 m/,
+  ],
   [`helmholtz ${SURVEY} --frequencies 3 --oz 50 --free-surface`, 1, /source 1 .* on the free surface/],
   [`helmholtz ${SURVEY} --frequencies 3 --q-law sls`, 2, /needs --reference-frequency/],
   ["ewi clean.h5 --earth start.h5 --frequencies 3:0.5:6", 1, /no data at 3.5 Hz, only at 3, 4, 5, 6 Hz/],
@@ -145,6 +179,11 @@ it.each([
   ["ewi clean.h5 --earth start.h5 --q-bounds 10,50", 1, /outside --q-bounds 10,50/],
   ["ewi start.h5 --earth start.h5", 1, /this is an earth model/],
 ])("%s is refused in one line, and writes nothing", (command, status, message) => {
-  const result = attempt(`seisq ${command} -o refused.h5 || { status=$?; test ! -e refused.h5; exit $status; }`);
-  expect([result.status, result.stderr.trim().split("\n")]).toEqual([status, [expect.stringMatching(message)]]);
+  const result = attempt(
+    `seisq ${command} -o refused.h5 || { status=$?; test ! -e refused.h5; exit $status; }`,
+  );
+  expect([result.status, result.stderr.trim().split("\n")]).toEqual([
+    status,
+    [expect.stringMatching(message)],
+  ]);
 });

@@ -13,11 +13,14 @@ function rows(csv) {
     .split("\n")
     .map((line) => line.split(","));
   return lines.map((cells) =>
-    Object.fromEntries(names.map((name, i) => [name, Number.isNaN(Number(cells[i])) ? cells[i] : Number(cells[i])])),
+    Object.fromEntries(
+      names.map((name, i) => [name, Number.isNaN(Number(cells[i])) ? cells[i] : Number(cells[i])]),
+    ),
   );
 }
 
-const MODEL = "seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --dt 0.002 --nt 225 --threads 1";
+const MODEL =
+  "seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --dt 0.002 --nt 225 --threads 1";
 const INVERT = "--ricker 30 --source-angle 90 --threads 1 --quiet";
 
 /** The transmission experiment of the papers, on a grid twice as coarse as the recipes'. */
@@ -37,12 +40,20 @@ beforeAll(() =>
 function recover(data, options) {
   run(`seisq invert ${data} ${options} ${INVERT} -o result.h5`);
   const [ap0, as0] = rows(run("seisq compare result.h5 --with true.h5 --start start.h5 --fields ap0,as0"));
-  return { peak: as0.peak, errorLeft: as0.error_left, leak: ap0.leak, history: rows(run("seisq profile result.h5 --history")) };
+  return {
+    peak: as0.peak,
+    errorLeft: as0.error_left,
+    leak: ap0.leak,
+    history: rows(run("seisq profile result.h5 --history")),
+  };
 }
 
 describe("an anomaly in Qs", () => {
   it("comes back to 80% in 60 iterations for all four losses, with little leak and a thousandth of the misfit", () => {
-    const { peak, leak, history } = recover("shots.sgy", "--earth start.h5 --for qp,qs,epsilon_q,delta_q --iterations 60");
+    const { peak, leak, history } = recover(
+      "shots.sgy",
+      "--earth start.h5 --for qp,qs,epsilon_q,delta_q --iterations 60",
+    );
     expect(peak).toBeGreaterThan(0.8);
     expect(leak).toBeLessThan(0.15);
     expect(history).toHaveLength(61);
@@ -52,7 +63,10 @@ describe("an anomaly in Qs", () => {
   });
 
   it("comes back to 78% without the true wavelet", () => {
-    const { peak, leak } = recover("other.sgy", "--earth start.h5 --misfit source-independent --iterations 30");
+    const { peak, leak } = recover(
+      "other.sgy",
+      "--earth start.h5 --misfit source-independent --iterations 30",
+    );
     expect(peak).toBeGreaterThan(0.78);
     expect(leak).toBeLessThan(0.2);
   });
@@ -65,10 +79,13 @@ describe("an anomaly in Qs", () => {
   });
 
   it("comes back with the wavelet and the receivers' gains, in spite of dead traces", () => {
-    run(`seisq math other.sgy --expression 'a * 1e9 * (1 + 0.3 * sin(tracf * tracf)) * (tracf != 7)' -o coupled.sgy`);
+    run(
+      `seisq math other.sgy --expression 'a * 1e9 * (1 + 0.3 * sin(tracf * tracf)) * (tracf != 7)' -o coupled.sgy`,
+    );
     const outputs = "--estimated-gains gains.csv --estimated-wavelets wavelets.sgy --residuals residuals.sgy";
     expect(
-      recover("coupled.sgy", `--earth start.h5 --misfit matching --receiver-gains --iterations 20 ${outputs}`).errorLeft,
+      recover("coupled.sgy", `--earth start.h5 --misfit matching --receiver-gains --iterations 20 ${outputs}`)
+        .errorLeft,
     ).toBeLessThan(0.7);
     const errors = rows(readFileSync(path("gains.csv"), "utf8")).map(({ x, gain }) =>
       Math.log(gain / (1 + 0.3 * Math.sin((x / 10 + 1) ** 2))),
@@ -77,7 +94,9 @@ describe("an anomaly in Qs", () => {
     expect(Math.max(...errors) - Math.min(...errors)).toBeLessThan(0.1);
     expect(JSON.parse(run("seisq info residuals.sgy --json"))).toMatchObject({ traces: 900, samples: 225 });
     const match = JSON.parse(
-      run("seisq correlate wavelets.sgy --with derivative.sgy | seisq window --tmin 0 --tmax 0 | seisq info --json"),
+      run(
+        "seisq correlate wavelets.sgy --with derivative.sgy | seisq window --tmin 0 --tmax 0 | seisq info --json",
+      ),
     );
     const energy = JSON.parse(run("seisq info derivative.sgy --json")).sumSquares;
     expect([match.traces, match.min / energy > 0.8e9, match.max / energy < 1.2e9]).toEqual([9, true, true]);
@@ -97,7 +116,10 @@ it("frequency stages find a fast patch in a fluid, within the bounds and outside
   expect(column.slice(0, 3)).toEqual([2500, 2500, 2500]);
   expect(column[15]).toBeCloseTo(2700, 2);
   expect(Math.min(...column)).toBeGreaterThan(2489.99);
-  expect(rows(run("seisq profile vp.h5 --history")).map(({ stage }) => stage)).toEqual([...Array(9).fill(1), ...Array(8).fill(2)]);
+  expect(rows(run("seisq profile vp.h5 --history")).map(({ stage }) => stage)).toEqual([
+    ...Array(9).fill(1),
+    ...Array(8).fill(2),
+  ]);
 });
 
 describe("a long run", () => {
@@ -122,8 +144,12 @@ describe("a long run", () => {
     child.kill("SIGKILL");
     await once(child, "exit");
     expect(existsSync(path("killed.h5"))).toBe(false);
-    expect(attempt(`seisq invert ${options} --smooth 50 --resume -o killed.h5`).stderr).toMatch(/the options changed/);
-    expect(attempt(`seisq invert ${options} --resume --threads 2 -o killed.h5`).stderr).toMatch(/going on from iteration [2-9]/);
+    expect(attempt(`seisq invert ${options} --smooth 50 --resume -o killed.h5`).stderr).toMatch(
+      /the options changed/,
+    );
+    expect(attempt(`seisq invert ${options} --resume --threads 2 -o killed.h5`).stderr).toMatch(
+      /going on from iteration [2-9]/,
+    );
     expect(answer("killed.h5")).toBe(whole);
     expect(existsSync(path("killed.h5.checkpoint.h5"))).toBe(false);
   });
@@ -159,7 +185,12 @@ it.each([
   ],
   ["dead data", "seisq gain shots.sgy --scale 0 | INVERT --earth start.h5", 1, /every trace is dead/],
   ["a mute that leaves nothing", "INVERT shots.sgy --earth start.h5 --mute 5,1000", 1, /leave no data/],
-  ["a stage above the Nyquist frequency", "INVERT shots.sgy --earth start.h5 --stages 20,300", 1, /Nyquist frequency, 250/],
+  [
+    "a stage above the Nyquist frequency",
+    "INVERT shots.sgy --earth start.h5 --stages 20,300",
+    1,
+    /Nyquist frequency, 250/,
+  ],
   ["Qs in a fluid", "INVERT shots.sgy --earth start.h5 --vs 0 --for qs", 1, /fluid and has no qs/],
   ["a shot that is not there", "INVERT shots.sgy --earth start.h5 --shots 12", 1, /no shot 12/],
   [
@@ -179,6 +210,11 @@ it.each([
 });
 
 it("forces that the headers do not declare are refused with the flag that does", () => {
-  const result = attempt("seisq sethead shots.sgy --set styp=0 | seisq invert --earth start.h5 --ricker 30 --threads 1 -o refused.h5");
-  expect([result.status, result.stderr]).toEqual([1, expect.stringMatching(/times the modelled ones.*give --source-angle/)]);
+  const result = attempt(
+    "seisq sethead shots.sgy --set styp=0 | seisq invert --earth start.h5 --ricker 30 --threads 1 -o refused.h5",
+  );
+  expect([result.status, result.stderr]).toEqual([
+    1,
+    expect.stringMatching(/times the modelled ones.*give --source-angle/),
+  ]);
 });

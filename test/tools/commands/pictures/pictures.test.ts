@@ -18,7 +18,12 @@ beforeAll(() => {
 
 it("two models share one bar, and the anomaly is where it was put", () => {
   const svg = run(String.raw`seisq plot true.h5 start.h5 --titles 'True\, hidden,Start' --format svg`);
-  expect(textsIn(svg).filter((text) => /^[A-Z]/.test(text))).toEqual(["Depth (m)", "True, hidden", "Start", "Qp"]);
+  expect(textsIn(svg).filter((text) => /^[A-Z]/.test(text))).toEqual([
+    "Depth (m)",
+    "True, hidden",
+    "Start",
+    "Qp",
+  ]);
   const [truth, start] = imagesIn(svg);
   expect([truth.at(15.5 / 21, 0.5), truth.at(0.1, 0.5), start.at(15.5 / 21, 0.5)]).toEqual([254, 0, 0]);
 });
@@ -27,7 +32,11 @@ it("a PNG from a pipe has the size asked for, and its title is drawn with no fon
   const pixels = (title) => {
     run(`seisq plot --width 300 --height 200 --zoom 2 --title '${title}' < table.csv > a.png`);
     const png = readFileSync(path("a.png"));
-    expect([png.toString("latin1", 1, 4), png.readUInt32BE(16), png.readUInt32BE(20)]).toEqual(["PNG", 600, 400]);
+    expect([png.toString("latin1", 1, 4), png.readUInt32BE(16), png.readUInt32BE(20)]).toEqual([
+      "PNG",
+      600,
+      400,
+    ]);
     return inflateSync(png.subarray(png.indexOf("IDAT") + 4));
   };
   // Missing glyphs would be equal boxes, and dropped text nothing at all.
@@ -45,15 +54,22 @@ it.each([
   ["report true.h5 -o out.html", 1, "not the result of an inversion"],
 ])("%s is refused in one line, and writes nothing", (line, code, words) => {
   const { status, stderr } = attempt(`seisq ${line}`);
-  expect([status, stderr.trim().split("\n").length, existsSync(path(line.split(" ").at(-1)))]).toEqual([code, 1, false]);
+  expect([status, stderr.trim().split("\n").length, existsSync(path(line.split(" ").at(-1)))]).toEqual([
+    code,
+    1,
+    false,
+  ]);
   expect(stderr).toContain(words);
 });
 
-it.skipIf(!hasBrowser)("the command's page opens offline, with the file's name and SEG-Y text header as text", async () => {
-  run(`seisq view '${HOSTILE_NAME}' true.h5 -o page.html`);
-  const { page, faults } = await open(path("page.html"));
-  await page.waitForSelector("#files button");
-  expect(await page.locator("#files button").allTextContents()).toEqual([HOSTILE_NAME, "true.h5"]);
-  expect(await page.textContent("#about")).toMatch(/^C ?\d/);
-  expect([await page.locator("img").count(), faults]).toEqual([0, []]);
-});
+it.skipIf(!hasBrowser)(
+  "the command's page opens offline, with the file's name and SEG-Y text header as text",
+  async () => {
+    run(`seisq view '${HOSTILE_NAME}' true.h5 -o page.html`);
+    const { page, faults } = await open(path("page.html"));
+    await page.waitForSelector("#files button");
+    expect(await page.locator("#files button").allTextContents()).toEqual([HOSTILE_NAME, "true.h5"]);
+    expect(await page.textContent("#about")).toMatch(/^C ?\d/);
+    expect([await page.locator("img").count(), faults]).toEqual([0, []]);
+  },
+);

@@ -12,7 +12,11 @@ beforeAll(() => {
 
 const where = "--earth true.h5 --sources s.csv --receivers r.csv --threads 1";
 const picks = [0, 30, 60].flatMap((source) =>
-  [5, 15, 25, 35, 45, 55].map((x) => [source, x, Math.min(Math.abs(x - source) / 400, 0.02 + Math.abs(x - source) / 1500)]),
+  [5, 15, 25, 35, 45, 55].map((x) => [
+    source,
+    x,
+    Math.min(Math.abs(x - source) / 400, 0.02 + Math.abs(x - source) / 1500),
+  ]),
 );
 
 it.each([
@@ -26,7 +30,11 @@ it.each([
     `seisq helmholtz ${where} --frequencies 20,30 -o spectra.h5; seisq ewi spectra.h5 --earth start.h5 --iterations 1 --threads 1`,
     /History.*Vp.*Qp.*Coverage.*Profiles.*>20 Hz<.*>30 Hz</s,
   ],
-  ["tomography", "seisq tomography picks.csv --iterations 2", /History.*Vp.*Coverage.*Profiles.*residual of the 18 picks/s],
+  [
+    "tomography",
+    "seisq tomography picks.csv --iterations 2",
+    /History.*Vp.*Coverage.*Profiles.*residual of the 18 picks/s,
+  ],
   [
     "avo-invert",
     `seisq log layers.csv --tops --dt 0.002 --tmax 0.1 -o true.csv; seisq log true.csv --smooth 0.03 -o start.csv
@@ -36,7 +44,10 @@ it.each([
   ],
 ])("the result of %s holds all that its report needs", (tool, commands, parts) => {
   writeFileSync(path("picks.csv"), ["source_x,receiver_x,time", ...picks].join("\n"));
-  writeFileSync(path("layers.csv"), "time,vp,vs,rho,qp,qs\n0,2450,1080,2260,100,60\n0.05,2720,1390,2190,50,40\n");
+  writeFileSync(
+    path("layers.csv"),
+    "time,vp,vs,rho,qp,qs\n0,2450,1080,2260,100,60\n0.05,2720,1390,2190,50,40\n",
+  );
   run(`${commands} -o result.h5; seisq report result.h5 -o report.html`);
   const html = readFileSync(path("report.html"), "utf8").replace(/ (d|href)="[^"]*"/g, "");
   expect(html).toContain(`<pre>seisq ${tool} `);
