@@ -2,7 +2,7 @@
 import type { Shot } from "../src/data/survey.js";
 import { layoutOf } from "../src/waves/codegen/layout.js";
 import { ForwardRun } from "../src/waves/run/forward.js";
-import { stageOf, type Stage } from "../src/waves/run/propagator.js";
+import { discretise, type DiscreteModel } from "../src/waves/run/propagator.js";
 import { mediumOf } from "../src/waves/scheme/medium.js";
 import { sourceSeries } from "../src/waves/scheme/time-transform.js";
 import { createSolver } from "../src/waves/solver.js";
@@ -18,11 +18,11 @@ const receivers = (["vx", "vz"] as const).flatMap((component) =>
 );
 const shot: Shot = { source: { x: 2500, z: 40 }, receivers };
 
-const folded = stageOf(plan, mediumOf(plan, earth, earth));
+const folded = discretise(plan, mediumOf(plan, earth, earth));
 const unfolded = { ...folded, folding: {}, layout: layoutOf(plan, folded.medium, {}) };
 const series = sourceSeries(WAVELET, plan.band, plan.steps);
 
-const modelling = (stage: Stage, skip: boolean) => (): number =>
+const modelling = (stage: DiscreteModel, skip: boolean) => (): number =>
   cpuSeconds(() => {
     const run = new ForwardRun(stage, shot, series);
     const everywhere = { rowFrom: 0, rowTo: plan.domain.rows, columnFrom: 0, columnTo: plan.domain.columns };

@@ -7,7 +7,7 @@ import { silent } from "../src/messages/reporter.js";
 import type { Machine } from "../src/parallel/executor.js";
 import { rickerWavelet } from "../src/signal/wavelets.js";
 import type { SpaceOrder } from "../src/waves/physics/equations.js";
-import { Propagator, stageOf, type Stage } from "../src/waves/run/propagator.js";
+import { Propagator, discretise, type DiscreteModel } from "../src/waves/run/propagator.js";
 import { GAP } from "../src/waves/scheme/domain.js";
 import { mediumOf } from "../src/waves/scheme/medium.js";
 import { planWaves, type WavePlan } from "../src/waves/scheme/plan.js";
@@ -69,14 +69,14 @@ export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number): Wa
   );
 }
 
-export function stageFor(columns: number, rows: number, spaceOrder: SpaceOrder): Stage {
+export function stageFor(columns: number, rows: number, spaceOrder: SpaceOrder): DiscreteModel {
   const earth = gradientEarth(columns, rows, true);
   const plan = planFor(earth, spaceOrder, 400);
-  return stageOf(plan, mediumOf(plan, earth, earth));
+  return discretise(plan, mediumOf(plan, earth, earth));
 }
 
 /** The CPU seconds of that many steps, with waves in every cell. */
-export function secondsToStep(stage: Stage, compiler: Compiler, steps: number): number {
+export function secondsToStep(stage: DiscreteModel, compiler: Compiler, steps: number): number {
   const { rows, columns, pitch, planes } = stage.layout;
   const propagator = new Propagator(stage, machineWith(compiler), 0);
   const random = seededRandom(1);

@@ -3,7 +3,7 @@ import { AXIS_TOLERANCE, tidy, type Axis } from "../src/data/axis.js";
 import { headerColumn, START_SHIFT, type HeaderColumn } from "../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
-import { counted, rounded } from "../src/messages/words.js";
+import { formatCount, formatNumber } from "../src/messages/words.js";
 
 interface Opened {
   readonly value: Traces;
@@ -11,7 +11,7 @@ interface Opened {
 }
 
 const describe = ({ count, step, unit = "s" }: Axis): string =>
-  `${counted(count)} samples at ${step > 0 ? `${rounded(step)} ${unit}` : "no stated interval"}`;
+  `${formatCount(count)} samples at ${step > 0 ? `${formatNumber(step)} ${unit}` : "no stated interval"}`;
 
 function checkMatch(first: Traces, other: Traces): void {
   const [a, b] = [first.time, other.time];
@@ -85,5 +85,5 @@ export async function joinFiles(
       close();
     }
   }
-  return { ...first, name: `${first.name} and ${counted(paths.length - 1)} more`, batches: batches() };
+  return { ...first, name: `${first.name} and ${formatCount(paths.length - 1)} more`, batches: batches() };
 }

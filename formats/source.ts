@@ -1,7 +1,7 @@
 /** Bytes from a file or standard input, unpacked if they are gzip, with as much look-ahead as sniffing needs. */
 import { closeSync, fstatSync, openSync, read, readSync } from "node:fs";
 import { DataError, UsageError } from "../src/messages/errors.js";
-import { sized } from "../src/messages/words.js";
+import { formatBytes } from "../src/messages/words.js";
 import { errorCode, fileError } from "./file-errors.js";
 import { writeInPlace } from "./output.js";
 import { temporaryFile } from "./temporary.js";
@@ -111,7 +111,7 @@ export class ByteSource {
   async readAll(limit: number, what: string): Promise<Uint8Array> {
     const bytes = (this.size ?? 0) - this.position > limit ? undefined : await this.read(limit + 1);
     if (!bytes || bytes.length > limit)
-      throw new DataError(`${this.name}: it is larger than ${sized(limit)}, the limit for ${what}.`);
+      throw new DataError(`${this.name}: it is larger than ${formatBytes(limit)}, the limit for ${what}.`);
     return bytes;
   }
 

@@ -5,8 +5,8 @@ import { unpacker } from "./compression.js";
 import type { FlatTable } from "./flatbuffer.js";
 import { TYPE, widthOf, type Field } from "./schema.js";
 
-export const MOST_BATCH_BYTES = 2 ** 31;
-const MOST_ROWS = 2 ** 26;
+export const MAX_BATCH_BYTES = 2 ** 31;
+const MAX_ROWS = 2 ** 26;
 
 export interface Body {
   readonly count: number;
@@ -87,9 +87,9 @@ export async function bodyReader(
     const total = unpack
       ? filled.reduce((sum, span) => sum + Math.max(fullSize(span), span.end - span.start), 0)
       : storedBytes;
-    if (total > MOST_BATCH_BYTES) throw new RangeError("a batch unpacks to more than 2G");
+    if (total > MAX_BATCH_BYTES) throw new RangeError("a batch unpacks to more than 2G");
     // A cell takes at least a bit, unless its whole column is null.
-    if (count > MOST_ROWS || count * fields.length > 8 * total + 2 ** 20)
+    if (count > MAX_ROWS || count * fields.length > 8 * total + 2 ** 20)
       throw new RangeError("a batch claims more rows than it holds");
     function bufferAt(span: Span): Uint8Array {
       if (!unpack || span.end === span.start) return body.subarray(span.start, span.end);

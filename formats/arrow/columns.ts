@@ -11,7 +11,7 @@ export interface Stored {
   readonly children: readonly Stored[];
 }
 
-const MOST_TEXT = 2 ** 28;
+const MAX_TEXT = 2 ** 28;
 const isOneOf = (id: number, ...ids: number[]): boolean => ids.includes(id);
 export const isText = ({ id }: ColumnType): boolean => isOneOf(id, TYPE.text, TYPE.largeText, TYPE.textView);
 export const isBinary = ({ id }: ColumnType): boolean =>
@@ -126,7 +126,7 @@ export function boundsOf(type: ColumnType, stored: Stored, limit: number): Array
 /** Binary values are kept as one character for each byte. */
 function textAt(type: ColumnType, stored: Stored): (row: number) => string {
   const encoding = isText(type) ? "utf8" : "latin1";
-  let left = MOST_TEXT;
+  let left = MAX_TEXT;
   const decode = (bytes: Uint8Array | undefined, from: number, length: number): string => {
     if (!bytes || from < 0 || length < 0 || from + length > bytes.length || (left -= length) < 0) {
       throw new RangeError("a column's text is outside its buffer, or longer than 256M");

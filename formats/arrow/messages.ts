@@ -3,7 +3,7 @@ import { joinHeaders, type HeaderColumn } from "../../src/data/traces/headers.js
 import { DataError } from "../../src/messages/errors.js";
 import { bufferOf, viewOf } from "../samples.js";
 import type { ByteSource } from "../source.js";
-import { bodyReader, MOST_BATCH_BYTES, type Body, type BodyReader } from "./body.js";
+import { bodyReader, MAX_BATCH_BYTES, type Body, type BodyReader } from "./body.js";
 import { columnOf, isFlat, lookUp } from "./columns.js";
 import { FlatTable } from "./flatbuffer.js";
 import { readSchema, type Schema } from "./schema.js";
@@ -13,7 +13,7 @@ export const MESSAGE = { schema: 1, dictionary: 2, batch: 3 } as const;
 export const VERSION_KEY = "seisq.version";
 export const VERSION = 1;
 
-const MOST_METADATA_BYTES = 2 ** 28;
+const MAX_METADATA_BYTES = 2 ** 28;
 
 /** The stream ended inside a message, or without its end marker. */
 export class CutStream extends Error {}
@@ -62,19 +62,19 @@ async function nextMessage(source: ByteSource): Promise<Message | undefined> {
     true,
   );
   if (length === 0) return undefined;
-  if (length > MOST_METADATA_BYTES) throw new RangeError("a message's description is larger than 256M");
+  if (length > MAX_METADATA_BYTES) throw new RangeError("a message's description is larger than 256M");
   const description = await exactly(source, length);
   const message = FlatTable.root(description);
   const [header, bodyLength] = [message.table(2), message.integer(3, 8)];
   if (!header || bodyLength < 0) throw new RangeError("a message is damaged");
-  if (bodyLength > MOST_BATCH_BYTES)
+  if (bodyLength > MAX_BATCH_BYTES)
     throw new RangeError("a batch is larger than 2G; write smaller ones, as pyarrow's max_chunksize does");
   return { kind: message.integer(1, 1), description, header, body: await exactly(source, bodyLength) };
 }
 
 /** What follows the end marker must be the footer of the file form, or nothing. */
 async function checkEnding(source: ByteSource, form: ArrowStream["form"]): Promise<void> {
-  const rest = await source.read(form === "file" ? MOST_METADATA_BYTES : 1);
+  const rest = await source.read(form === "file" ? MAX_METADATA_BYTES : 1);
   if (
     form === "file" &&
     bufferOf(rest.subarray(-FILE_SIGNATURE.length)).toString("latin1") !== FILE_SIGNATURE

@@ -3,7 +3,7 @@ import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/da
 import { isNumeric, type HeaderColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { listed } from "../losses.js";
 import { withStarts } from "../segy/timing.js";
@@ -83,7 +83,7 @@ function listsOf({ name, fields }: Input, batch: RecordBatch, before: number): L
     for (let i = bounds[row]; i < bounds[row + 1] && !missing; i++) missing = isNull(items, i);
     if (missing)
       throw new DataError(
-        `${name}: trace ${counted(before + row + 1)} has null samples. Fill them in, or drop the row.`,
+        `${name}: trace ${formatCount(before + row + 1)} has null samples. Fill them in, or drop the row.`,
       );
   }
   return { values, bounds };
@@ -143,14 +143,14 @@ function startsOf(
   if (even && allAre(steps, time.step) && allAre(firsts, time.first) && Number.isFinite(time.first))
     return starts.fill(firsts.length > 0 ? time.first : 0);
   const refuse = (row: number, problem: string): never => {
-    throw new DataError(`${name}: trace ${counted(before + row + 1)} ${problem}.`);
+    throw new DataError(`${name}: trace ${formatCount(before + row + 1)} ${problem}.`);
   };
   for (let row = 0; row < batch.count; row++) {
     const length = bounds[row + 1] - bounds[row];
     if (length > time.count)
       refuse(
         row,
-        `has ${counted(length)} samples, not ${counted(time.count)}. Give the longest count with --input-samples`,
+        `has ${formatCount(length)} samples, not ${formatCount(time.count)}. Give the longest count with --input-samples`,
       );
     if (length < time.count) warnOfPadding(name, time.count, settings);
     if (
@@ -159,7 +159,7 @@ function startsOf(
     ) {
       refuse(
         row,
-        `has a sample interval of ${rounded(steps[row], 9)} and earlier ones ${rounded(time.step, 9)}, so they cannot share an axis`,
+        `has a sample interval of ${formatNumber(steps[row], 9)} and earlier ones ${formatNumber(time.step, 9)}, so they cannot share an axis`,
       );
     }
     starts[row] = firsts[row] || 0;

@@ -93,8 +93,8 @@ export function widthOf({ id, parameters }: ColumnType): number {
   return id === TYPE.timestamp || id === TYPE.duration ? 8 : 0;
 }
 
-const MOST_COLUMNS = 4096;
-const MOST_NESTING = 16;
+const MAX_COLUMNS = 4096;
+const MAX_NESTING = 16;
 const LONGEST_NAME = 4096;
 
 function readType(id: number, table: FlatTable | undefined): ColumnType {
@@ -109,9 +109,9 @@ export function readSchema(schema: FlatTable): Schema {
   let columns = 0;
   function readField(field: FlatTable, depth: number): Field {
     const name = field.text(0) ?? "";
-    if (++columns > MOST_COLUMNS || depth > MOST_NESTING || name.length > LONGEST_NAME) {
+    if (++columns > MAX_COLUMNS || depth > MAX_NESTING || name.length > LONGEST_NAME) {
       throw new RangeError(
-        `it has more than ${MOST_COLUMNS} columns, ${MOST_NESTING} levels or ${LONGEST_NAME} characters in a name`,
+        `it has more than ${MAX_COLUMNS} columns, ${MAX_NESTING} levels or ${LONGEST_NAME} characters in a name`,
       );
     }
     const encoding = field.table(4);

@@ -8,7 +8,7 @@ import type { ArrowStream } from "./messages.js";
 import { FLOAT64, plainType, TYPE } from "./schema.js";
 import { startArrow, storeColumn, type ArrowWriter } from "./writer.js";
 
-const MOST_CELLS = 2 ** 27;
+const MAX_CELLS = 2 ** 27;
 
 function tableColumn(heading: string, column: HeaderColumn): TableColumn {
   const [, name = heading, unit] = /^(.*\S) \(([^()]+)\)$/.exec(heading) ?? [];
@@ -22,7 +22,7 @@ export async function readArrowTable({ schema, batches }: ArrowStream, name: str
   const parts = [];
   let cells = 0;
   for await (const batch of batches) {
-    if ((cells += batch.count * indices.length) > MOST_CELLS)
+    if ((cells += batch.count * indices.length) > MAX_CELLS)
       throw new RangeError("it has more than 134 million cells, the limit for a table");
     parts.push({
       count: batch.count,

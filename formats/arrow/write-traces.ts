@@ -1,7 +1,7 @@
 import { SEGY_KEYS } from "../../src/data/traces/header-keys.js";
 import { headerColumn, type HeaderColumn, type Headers } from "../../src/data/traces/headers.js";
 import { startTimes, type Traces } from "../../src/data/traces/traces.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
@@ -57,7 +57,7 @@ function headerStore(fields: readonly Field[], losses: Losses): HeaderStore {
           fitWord(headerColumn(batch, key), { key, type: "int32" }, before, losses),
         );
       else {
-        const problem = `the column ${key} changes its type after trace ${counted(before)}, which an Arrow stream cannot`;
+        const problem = `the column ${key} changes its type after trace ${formatCount(before)}, which an Arrow stream cannot`;
         losses.damage(key, problem, "blank it from there");
       }
     }

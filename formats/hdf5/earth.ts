@@ -10,7 +10,7 @@ import {
 } from "../../src/data/earth.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import type { Hdf5Dataset, Hdf5File } from "./library.js";
 import {
   asFloats,
@@ -25,8 +25,8 @@ import {
 const VERSION = 1;
 const OWN_ATTRIBUTES = ["seisq_earth_version", "dx", "dz", "ox", "oz", "reference_frequency", "q_law"];
 /** A file can claim any shape, and compress it to nothing. */
-const MOST_VALUES = 2 ** 28;
-const MOST_VALUES_IN_FILE = 2 ** 30;
+const MAX_VALUES = 2 ** 28;
+const MAX_VALUES_IN_FILE = 2 ** 30;
 
 const sizeOf = (dataset: Hdf5Dataset): number =>
   (dataset.shape ?? [0]).reduce((product, count) => product * count, 1);
@@ -68,7 +68,7 @@ function axisFromScale(scale: Hdf5Dataset, statedStep: number, name: string): Ax
   if (count > 1 && !(step > 0 && stray < 0)) {
     const at = Math.max(stray, 0);
     throw new DataError(
-      `${name}: ${scale.path} must rise in even steps, but its value ${at + 1} is ${rounded(values[at])}. Resample the model evenly.`,
+      `${name}: ${scale.path} must rise in even steps, but its value ${at + 1} is ${formatNumber(values[at])}. Resample the model evenly.`,
     );
   }
   return { count, step, first: values[0], ...(unit === "s" ? { unit } : {}) };
@@ -117,10 +117,10 @@ function readField(dataset: Hdf5Dataset, field: string, grid: Grid, transposed: 
 
 function refuseOversize(datasets: readonly Hdf5Dataset[], name: string): void {
   const total = datasets.reduce((sum, dataset) => sum + sizeOf(dataset), 0);
-  if (total <= MOST_VALUES_IN_FILE && datasets.every((dataset) => sizeOf(dataset) <= MOST_VALUES)) return;
-  const limits = `${counted(MOST_VALUES)} in one array and ${counted(MOST_VALUES_IN_FILE)} in all`;
+  if (total <= MAX_VALUES_IN_FILE && datasets.every((dataset) => sizeOf(dataset) <= MAX_VALUES)) return;
+  const limits = `${formatCount(MAX_VALUES)} in one array and ${formatCount(MAX_VALUES_IN_FILE)} in all`;
   throw new DataError(
-    `${name}: it claims ${counted(total)} values, and the limits for an earth are ${limits}.`,
+    `${name}: it claims ${formatCount(total)} values, and the limits for an earth are ${limits}.`,
   );
 }
 

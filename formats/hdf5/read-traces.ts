@@ -6,7 +6,7 @@ import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted, sized } from "../../src/messages/words.js";
+import { formatCount, formatBytes } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { traceNumbers } from "../raw/read.js";
 import { withStarts } from "../segy/timing.js";
@@ -31,7 +31,7 @@ export function refuseHollow(datasets: readonly Hdf5Dataset[], fileBytes: number
   const claimed = 4 * datasets.reduce((sum, dataset) => sum + product(dataset.shape ?? [0]), 0);
   if (claimed <= 2000 * fileBytes + 2 ** 26) return;
   throw new DataError(
-    `${name}: ${datasets[0].path} claims ${sized(claimed)} of values, which a file of ${sized(fileBytes)} cannot hold.`,
+    `${name}: ${datasets[0].path} claims ${formatBytes(claimed)} of values, which a file of ${formatBytes(fileBytes)} cannot hold.`,
   );
 }
 
@@ -110,7 +110,7 @@ function headerDatasets(
     if (column?.type !== "Dataset") return [];
     if (own && String(column.shape) !== String(traces) && column.shape?.length === 1) {
       throw new DataError(
-        `${name}: ${column.path} has ${counted(column.shape[0])} values for ${counted(traces)} traces.`,
+        `${name}: ${column.path} has ${formatCount(column.shape[0])} values for ${formatCount(traces)} traces.`,
       );
     }
     const usable =

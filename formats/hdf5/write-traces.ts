@@ -36,7 +36,7 @@ import {
 
 /** Small enough for the library's cache, so that a chunk which a batch fills in part is not read back. */
 const CHUNK_BYTES = 2 ** 16;
-const MOST_TEXT = 2 ** 26;
+const MAX_TEXT = 2 ** 26;
 
 const ARRAYS = { int32: Int32Array, float64: Float64Array, int64: BigInt64Array };
 type Kind = keyof typeof ARRAYS;
@@ -94,11 +94,11 @@ class Columns {
   private keepText(name: string, column: HeaderColumn): void {
     const texts = this.texts.get(name) ?? [];
     this.texts.set(name, texts);
-    for (let i = 0; i < column.length && this.textLength <= MOST_TEXT; i++) {
+    for (let i = 0; i < column.length && this.textLength <= MAX_TEXT; i++) {
       texts[this.written + i] = String(column[i] ?? "").replaceAll("\0", " ");
       this.textLength += texts[this.written + i].length + 16;
     }
-    if (this.textLength > MOST_TEXT)
+    if (this.textLength > MAX_TEXT)
       this.losses.damage("text", "seisq writes at most 64M of text headers to HDF5", "leave the rest empty");
   }
 

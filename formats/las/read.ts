@@ -1,7 +1,7 @@
 /** Well logs in the Canadian Well Logging Society's LAS format, versions 1.2 and 2.0. */
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { isEmptyCell, numberReader } from "../table/numbers.js";
 import { decodeText, splitAtBlanks, type Row } from "../table/rows.js";
 
@@ -50,7 +50,7 @@ function sectionsOf(text: string, name: string): Map<string, Line[]> {
     const letter = content.slice(1).trim().charAt(0).toUpperCase();
     if (sections.has(letter) && sections.has("A") && "AC".includes(letter)) {
       throw new DataError(
-        `${name}: line ${counted(index + 1)} starts a second ~${letter} section. Put each log in a file of its own.`,
+        `${name}: line ${formatCount(index + 1)} starts a second ~${letter} section. Put each log in a file of its own.`,
       );
     }
     // A vendor's own section, such as ~Core, must not replace the curves.
@@ -75,7 +75,7 @@ function rowsOf(lines: readonly Line[], width: number, wrapped: boolean, name: s
   const refuse = (line: number, count: number): never => {
     const fault = `has ${count} ${count === 1 ? "value" : "values"} where the ~C section lists ${width} curves`;
     throw new DataError(
-      `${name}: ${wrapped ? "the depth step at " : ""}line ${counted(line)} ${fault}. Mend or remove it.`,
+      `${name}: ${wrapped ? "the depth step at " : ""}line ${formatCount(line)} ${fault}. Mend or remove it.`,
     );
   };
   let open: { line: number; cells: string[] } | undefined;
@@ -152,7 +152,7 @@ export function parseLas(bytes: Uint8Array, name: string): Table {
     if (words.length > 0 && words.length < values.filter(Number.isFinite).length) {
       const fault = `"${words[0].cells[c].slice(0, 40)}" in curve ${curve.slice(0, 40).toUpperCase()} is not a number`;
       throw new DataError(
-        `${name}: line ${counted(words[0].line)}: ${fault}. Write ${missing} for a missing value.`,
+        `${name}: line ${formatCount(words[0].line)}: ${fault}. Write ${missing} for a missing value.`,
       );
     }
     const unit =

@@ -1,6 +1,6 @@
 import { rowCount, type Table } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
-import { rounded } from "../../src/messages/words.js";
+import { formatNumber } from "../../src/messages/words.js";
 
 const NULL = "-999.25";
 
@@ -17,7 +17,7 @@ const USUAL_UNITS: Readonly<Partial<Record<string, string>>> = {
 const mnemonic = (name: string): string => name.replace(/[^\w-]+/g, "_").toUpperCase();
 
 function cell(value: number | string): string {
-  if (typeof value === "number") return Number.isFinite(value) ? rounded(value, 12) : NULL;
+  if (typeof value === "number") return Number.isFinite(value) ? formatNumber(value, 12) : NULL;
   return value === "" ? NULL : `"${value.replace(/\p{Cc}/gu, " ").replaceAll('"', '""')}"`;
 }
 
@@ -52,7 +52,7 @@ export function lasText(table: Table): string {
     "~Well",
     item("STRT", indexUnit, cell(index[0]), "First index value"),
     item("STOP", indexUnit, cell(index[count - 1]), "Last index value"),
-    item("STEP", indexUnit, even ? rounded(step, 8) : "0", "Step, or 0 if uneven"),
+    item("STEP", indexUnit, even ? formatNumber(step, 8) : "0", "Step, or 0 if uneven"),
     item("NULL", "", NULL, "Missing value"),
     item("WELL", "", (table.title ?? "").replace(/[\p{Cc}:]/gu, " "), "Well"),
     ...["COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI"].map((name) => item(name, "", "", "")),

@@ -1,7 +1,7 @@
 /** Bare numbers, trace after trace: raw files, and the data of RSF. */
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
@@ -27,7 +27,7 @@ export async function* readBare(
   const stride = shape.samples * SAMPLE_FORMATS[format].bytes;
   const checkEnd = (bytes: number): void => {
     const whole = Math.floor(bytes / stride);
-    const missing = `it ends after ${counted(whole)} of the ${counted(traces)} traces that its shape states`;
+    const missing = `it ends after ${formatCount(whole)} of the ${formatCount(traces)} traces that its shape states`;
     if (bytes % stride > 0) cutShort(source.name, cutTrace(whole, bytes % stride, stride), whole, settings);
     else if (whole < traces && traces < Infinity) cutShort(source.name, missing, whole, settings);
   };
@@ -66,7 +66,7 @@ export async function readRaw(source: ByteSource, settings: ReadSettings): Promi
   if (samples === undefined)
     throw new UsageError("a raw file needs --input-shape TRACES,SAMPLES, or --input-samples N.");
   checkSampleCount(samples, source.name);
-  const stated = `${counted(traces ?? 0)} × ${counted(samples)} ${format}`;
+  const stated = `${formatCount(traces ?? 0)} × ${formatCount(samples)} ${format}`;
   if (traces !== undefined && (source.size ?? 0) > traces * samples * SAMPLE_FORMATS[format].bytes)
     await checkNothingFollows(source, stated);
   const shape = { format, little: byteOrder === "little", samples, traces };

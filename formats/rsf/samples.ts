@@ -1,7 +1,7 @@
 /** RSF's samples: native (little-endian), xdr (big-endian) or text, of any of its types. */
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { checkNothingFollows, readBare } from "../raw/read.js";
 import { bufferOf, type SampleFormat } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
@@ -59,7 +59,7 @@ export async function textAsBytes(
     const value = Number(word.replace(/i$/, "") || "?");
     if (Number.isNaN(value) && !/^-?nan$/i.test(word))
       throw new DataError(
-        `${data.name}: value ${counted(count + 1)}, "${word.slice(0, 20)}", is not a number.`,
+        `${data.name}: value ${formatCount(count + 1)}, "${word.slice(0, 20)}", is not a number.`,
       );
     values[count++] = value;
   }
@@ -91,5 +91,5 @@ export async function* readRsfSamples(
         }
       : batch;
   }
-  await checkNothingFollows(data, `${counted(traces)} × ${counted(samples)} ${format}`);
+  await checkNothingFollows(data, `${formatCount(traces)} × ${formatCount(samples)} ${format}`);
 }

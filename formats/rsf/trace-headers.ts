@@ -5,7 +5,7 @@
 import { canonicalKey, SEGY_WORDS } from "../../src/data/traces/header-keys.js";
 import { isZero, type Headers } from "../../src/data/traces/headers.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { viewOf } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
 import { openPlainSource, sourceOf, unpackedSource, type ByteSource } from "../source.js";
@@ -15,7 +15,7 @@ import { encodingOf, textAsBytes } from "./samples.js";
 /** The first line is followed by the trace count and the added keys; the others by gzip in base64url. */
 export const PACKED_START = "seisq-trace-headers";
 export const PACKED_LINE = "seisq-packed";
-const MOST_KEYS = 4096;
+const MAX_KEYS = 4096;
 
 interface Rows {
   readonly data: ByteSource;
@@ -38,7 +38,7 @@ async function packedRows({ text }: RsfHeader, source: ByteSource): Promise<Rows
   source.onClose(() => data.close());
   return {
     data,
-    keys: [...STANDARD_KEYS, ...added.slice(0, MOST_KEYS)],
+    keys: [...STANDARD_KEYS, ...added.slice(0, MAX_KEYS)],
     traces: Number(traces),
     little: true,
   };
@@ -59,7 +59,7 @@ async function rowsInFile(
   const header = await readRsfHeader(file);
   const { format, form } = encodingOf(header, path, {});
   const [{ count }, ...others] = header.axes;
-  if (format !== "int32" || count < 1 || count > MOST_KEYS) {
+  if (format !== "int32" || count < 1 || count > MAX_KEYS) {
     return void settings.warn(
       `${source.name}: ${written} is not a table of integer trace headers; it is read without them.`,
     );
@@ -88,7 +88,7 @@ export async function openTraceHeaders(
   // Every Madagascar program passes the name on, even one that changes the traces' number.
   if (rows.traces !== traces) {
     return void settings.warn(
-      `${source.name}: its trace headers are for ${counted(rows.traces)} traces, not its ${counted(traces)}, and are left out.`,
+      `${source.name}: its trace headers are for ${formatCount(rows.traces)} traces, not its ${formatCount(traces)}, and are left out.`,
     );
   }
   const { data, keys, little } = rows;

@@ -2,7 +2,7 @@
 import { selectHeaders } from "../../src/data/traces/headers.js";
 import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import {
   bufferOf,
   decodeSamples,
@@ -74,13 +74,13 @@ function traceBlocks(file: Seg2File, settings: ReadSettings): TraceBlock[] {
   const count = view.getUint16(6, little);
   const blocks: TraceBlock[] = [];
   for (let used = 0; blocks.length < count;) {
-    const trace = `trace ${counted(blocks.length + 1)}`;
+    const trace = `trace ${formatCount(blocks.length + 1)}`;
     const at =
       BLOCK_BYTES + 4 * count <= bytes.length
         ? view.getUint32(BLOCK_BYTES + 4 * blocks.length, little)
         : Infinity;
     if (at + BLOCK_BYTES > bytes.length) {
-      cutShort(name, `it ends before ${trace} of ${counted(count)}`, blocks.length, settings);
+      cutShort(name, `it ends before ${trace} of ${formatCount(count)}`, blocks.length, settings);
       break;
     }
     const [headerBytes, samples] = [view.getUint16(at + 2, little), view.getUint32(at + 8, little)];
@@ -126,7 +126,7 @@ function intervalOf(traces: readonly Strings[], name: string, settings: ReadSett
   const odd = intervals.findIndex((interval) => interval > 0 && Math.abs(interval - step) > 1e-6 * step);
   if (odd < 0 || settings.step !== undefined) return step;
   throw new DataError(
-    `${name}: trace ${odd + 1} has a sample interval of ${rounded(intervals[odd])} s and earlier ones ${rounded(step)}, ` +
+    `${name}: trace ${odd + 1} has a sample interval of ${formatNumber(intervals[odd])} s and earlier ones ${formatNumber(step)}, ` +
       "so they cannot share an axis.",
   );
 }

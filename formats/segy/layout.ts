@@ -1,6 +1,6 @@
 /** Finds where the traces of a SEG-Y or SU file lie, by testing what its headers claim against its bytes. */
 import { viewOf } from "../samples.js";
-import { MOST_SAMPLES } from "../settings.js";
+import { MAX_SAMPLES } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { hasExtension } from "./revision2.js";
 import { HEADER_BYTES } from "./words.js";
@@ -116,7 +116,7 @@ async function walk(source: ByteSource, layout: Layout, forced: boolean): Promis
     const header = await source.peek(2 * HEADER_BYTES, at);
     const stated = statedShape(header, layout);
     const samples = stated.samples || layout.samples;
-    if (samples > MOST_SAMPLES || (previous && !forced && !alike(previous, header))) return undefined;
+    if (samples > MAX_SAMPLES || (previous && !forced && !alike(previous, header))) return undefined;
     const stride = stated.headerBytes + samples * layout.sampleBytes;
     if (shapes.size < 2) shapes.add(stride);
     at += stride;
@@ -142,7 +142,7 @@ export async function findLayout(
   offered: readonly Layout[],
   variable = false,
 ): Promise<Finding> {
-  const layouts = offered.filter(({ samples }) => samples >= 1 && samples <= MOST_SAMPLES);
+  const layouts = offered.filter(({ samples }) => samples >= 1 && samples <= MAX_SAMPLES);
   let finding = await best(source, layouts);
   if (layouts.length === 0 || (finding.evidence === "whole" && !variable)) return finding;
   if (source.size === undefined) {

@@ -4,7 +4,7 @@ import { SEGY_WORDS, WORD_BYTES } from "../../src/data/traces/header-keys.js";
 import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { formatWithCode, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { warnOfPadding, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
@@ -25,8 +25,8 @@ import { OTHER_TIMES, statedStarts, usableScalar, withStarts, wordsPerUnit } fro
 import { HEADER_BYTES } from "./words.js";
 
 const FILE_HEADER_BYTES = TEXT_BYTES + BINARY_BYTES;
-const MOST_TEXT_BLOCKS = 32767;
-const MOST_EXTRA_HEADERS = 65535;
+const MAX_TEXT_BLOCKS = 32767;
+const MAX_EXTRA_HEADERS = 65535;
 
 /** Where the extended text may end, likeliest first: its count can be junk. */
 async function textEnds(source: ByteSource, { extendedTexts }: BinaryHeader): Promise<number[]> {
@@ -34,7 +34,7 @@ async function textEnds(source: ByteSource, { extendedTexts }: BinaryHeader): Pr
   const block = (index: number): Promise<Uint8Array> => source.peek(TEXT_BYTES, after(index));
   if (extendedTexts > 0)
     return isWriting(await block(0)) ? [after(extendedTexts), after(0)] : [after(0), after(extendedTexts)];
-  for (let index = 0; extendedTexts === -1 && index < MOST_TEXT_BLOCKS; index++) {
+  for (let index = 0; extendedTexts === -1 && index < MAX_TEXT_BLOCKS; index++) {
     const bytes = await block(index);
     if (/\(\(\s*(seg\s*:)?\s*end\s*text/i.test(decodeText(bytes).replace(/\s+/g, " ")))
       return [after(index + 1)];
@@ -51,10 +51,10 @@ async function candidates(
   stated?: number,
 ): Promise<(() => Promise<Layout[]>)[]> {
   const starts = [binary.firstTraceAt, ...(await textEnds(source, binary))];
-  const extras = [...binary.extraHeaders.filter((count) => count > 0 && count <= MOST_EXTRA_HEADERS), 0];
+  const extras = [...binary.extraHeaders.filter((count) => count > 0 && count <= MAX_EXTRA_HEADERS), 0];
   const places = [...new Set(starts)]
     .filter(
-      (start) => start >= FILE_HEADER_BYTES && start <= FILE_HEADER_BYTES + MOST_TEXT_BLOCKS * TEXT_BYTES,
+      (start) => start >= FILE_HEADER_BYTES && start <= FILE_HEADER_BYTES + MAX_TEXT_BLOCKS * TEXT_BYTES,
     )
     .flatMap((start) =>
       [...new Set(extras)].map((extra) => ({
@@ -108,7 +108,7 @@ async function chooseLayout(
   }
   const [chosen, ...rivals] = found.layouts;
   const claims = (layouts: readonly Layout[]): string =>
-    layouts.map(({ samples }) => counted(samples)).join(" or ");
+    layouts.map(({ samples }) => formatCount(samples)).join(" or ");
   const stated = await groups[0]();
   if (stated.length === 0)
     throw new DataError(
@@ -155,8 +155,8 @@ function chooseInterval(
       ? ["binary header says", binary.sampleCounts[0]]
       : ["trace headers say", ns];
     settings.warn(
-      `${source.name}: the ${stale} ${counted(count)} samples, ` +
-        `but ${counted(layout.samples)} fit the file and are read (--input-samples overrules).`,
+      `${source.name}: the ${stale} ${formatCount(count)} samples, ` +
+        `but ${formatCount(layout.samples)} fit the file and are read (--input-samples overrules).`,
     );
   }
   // The short words can only round, or wrap, what a long word says.
@@ -166,8 +166,8 @@ function chooseInterval(
   if (rounds(binary.interval, dt)) return dt;
   const interval = staleBinary ? dt : binary.interval;
   if (settings.step === undefined) {
-    const claims = `the binary header says a sample interval of ${rounded(binary.interval)} µs and the trace headers ${rounded(dt)}`;
-    settings.warn(`${source.name}: ${claims}; ${rounded(interval)} is used (--input-dt overrules).`);
+    const claims = `the binary header says a sample interval of ${formatNumber(binary.interval)} µs and the trace headers ${formatNumber(dt)}`;
+    settings.warn(`${source.name}: ${claims}; ${formatNumber(interval)} is used (--input-dt overrules).`);
   }
   return interval;
 }
@@ -213,7 +213,7 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
   const head = await source.peek(FILE_HEADER_BYTES);
   if (head.length < FILE_HEADER_BYTES)
     throw new DataError(
-      `${name}: it ends after ${counted(head.length)} of SEG-Y's 3,600 header bytes; the file is cut short.`,
+      `${name}: it ends after ${formatCount(head.length)} of SEG-Y's 3,600 header bytes; the file is cut short.`,
     );
   const order = settings.byteOrder ?? wordOrderOf(head.subarray(TEXT_BYTES)) ?? "big";
   const binary = readBinaryHeader(head.subarray(TEXT_BYTES), order);
@@ -274,7 +274,7 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
     }
     if (binary.traceCount > 0 && binary.traceCount !== count) {
       settings.warn(
-        `${name}: the binary header says ${counted(binary.traceCount)} traces, but the file holds ${counted(count)}.`,
+        `${name}: the binary header says ${formatCount(binary.traceCount)} traces, but the file holds ${formatCount(count)}.`,
       );
     }
   }

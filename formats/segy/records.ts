@@ -3,7 +3,7 @@ import { WORD_BYTES, type HeaderWord } from "../../src/data/traces/header-keys.j
 import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { bufferOf, decodeSamples, reportHarm, viewOf, type SampleFormat } from "../samples.js";
 import { cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
@@ -142,7 +142,7 @@ function intervalCheck({ source, settings }: RecordFile): (dt: NumberColumn, bef
     for (let i = 0; i < dt.length && settings.step === undefined; i++) {
       common ||= dt[i];
       if (dt[i] === 0 || Math.abs(dt[i] - common) <= 1e-6 * common) continue;
-      const intervals = `trace ${counted(before + i + 1)} has a sample interval of ${rounded(dt[i])} µs and earlier ones ${rounded(common)}`;
+      const intervals = `trace ${formatCount(before + i + 1)} has a sample interval of ${formatNumber(dt[i])} µs and earlier ones ${formatNumber(common)}`;
       throw new DataError(
         `${source.name}: ${intervals}, so they cannot share an axis. If the headers are wrong, give --input-dt.`,
       );
@@ -167,7 +167,7 @@ function lengthCheck({
       const last =
         next.length < HEADER_BYTES || (i + 1 === count && source.size === source.position + layout.trailing);
       if (alike(first.header, last ? bytes.subarray(i * stride) : next)) continue;
-      const problem = `trace ${counted(before + i + 1)} claims ${counted(ns[i])} samples, not ${counted(layout.samples)}`;
+      const problem = `trace ${formatCount(before + i + 1)} claims ${formatCount(ns[i])} samples, not ${formatCount(layout.samples)}`;
       throw new DataError(
         `${source.name}: ${problem}, and no header follows where one should. The file may be damaged.${LENGTH_HINT}`,
       );

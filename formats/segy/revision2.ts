@@ -75,7 +75,7 @@ export function splitLayoutStanza(blocks: readonly Uint8Array[]): { layout: stri
   return result;
 }
 
-const MOST_ENTRIES = 1000;
+const MAX_ENTRIES = 1000;
 
 /** The words of the first 240 bytes that a layout puts somewhere else than the standard does. */
 export function movedWords(layout: string): HeaderWord[] {
@@ -83,7 +83,7 @@ export function movedWords(layout: string): HeaderWord[] {
   let inExtension = false;
   for (const tag of layout.split("<").map((piece) => piece.slice(0, 400))) {
     if (/^\/?extension\b/.test(tag)) inExtension = tag[0] !== "/";
-    if (inExtension || !/^entry\b/.test(tag) || words.length === MOST_ENTRIES) continue;
+    if (inExtension || !/^entry\b/.test(tag) || words.length === MAX_ENTRIES) continue;
     const attribute = (name: string): string =>
       new RegExp(`\\s${name}\\s*=\\s*["']([\\w-]*)`).exec(tag)?.[1] ?? "";
     const [name, byte, type] = [

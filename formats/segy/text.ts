@@ -30,8 +30,8 @@ for (const [code, run] of Object.entries(EBCDIC_RUNS))
   [...run].forEach((character, i) => (EBCDIC[Number(code) + i] = character));
 
 /** Every file's text is examined, and patterns do that without waking the optimising compiler, which would slow each start. */
-// eslint-disable-next-line no-control-regex
 const NOT_EBCDIC =
+  // eslint-disable-next-line no-control-regex
   /[^\r\x15%@K-PZ-^`ak-oy-\x7f\x81-\x89\x91-\x99\xa1-\xa9\xb0\xba\xbb\xc0-\xc9\xd0-\xd9\xe0\xe2-\xe9\xf0-\xf9]/g;
 const NOT_ASCII = /[^\r\n -~]/g;
 

@@ -10,7 +10,7 @@ import {
   type NumberColumn,
 } from "../../src/data/traces/headers.js";
 import { scaledColumns } from "../../src/data/traces/scalars.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { listed, type Losses } from "../losses.js";
 import { SAMPLE_FORMATS, viewOf } from "../samples.js";
 
@@ -155,7 +155,7 @@ export function fitWord(
     if (value >= least && value <= most && isInteger(value)) continue;
     if (fitted === column) fitted = column.slice();
     fitted[i] = Math.max(least, Math.min(most, Math.round(value))) || 0;
-    const found = `trace ${counted(before + i + 1)} has ${key} = ${rounded(value, 12)}`;
+    const found = `trace ${formatCount(before + i + 1)} has ${key} = ${formatNumber(value, 12)}`;
     if (fitted[i] !== Math.round(value))
       losses.damage(`${key} range`, `${found}, and its word holds ${least} to ${most}`, "clip it");
     else if (Math.abs(fitted[i] - value) > 1e-6)

@@ -2,7 +2,7 @@
 import type { HeaderWord } from "../../src/data/traces/header-keys.js";
 import type { Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import type { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { tracesPerBatch } from "../settings.js";
@@ -64,7 +64,7 @@ export async function writeRecords(
           ? -1
           : samples.findIndex((value) => !Number.isFinite(value));
         if (odd >= 0) {
-          const trace = counted(before + from + Math.floor(odd / length) + 1);
+          const trace = formatCount(before + from + Math.floor(odd / length) + 1);
           losses.damage(
             "not finite",
             `trace ${trace} holds ${samples[odd]}, which IBM floats cannot`,

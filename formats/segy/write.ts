@@ -3,7 +3,7 @@ import { AXIS_TOLERANCE } from "../../src/data/axis.js";
 import { SEGY_WORDS } from "../../src/data/traces/header-keys.js";
 import type { Headers } from "../../src/data/traces/headers.js";
 import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
-import { counted, rounded } from "../../src/messages/words.js";
+import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import type { WriteSettings } from "../settings.js";
@@ -29,7 +29,7 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
   const correction = (): number =>
     Math.abs(trueStart - statedStart) > 1e-6 * step ? trueStart - statedStart : 0;
   if (needsLongWords(time)) {
-    const axis = `${counted(time.count)} samples at ${rounded(time.step, 9)} ${unit ?? "s"}`;
+    const axis = `${formatCount(time.count)} samples at ${formatNumber(time.step, 9)} ${unit ?? "s"}`;
     losses.remark("revision", `${axis} need SEG-Y revision 2's long words, which older programs do not read`);
   }
   if (![undefined, 1, FOOT].includes(metadata.lengthUnit))
@@ -50,7 +50,7 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     if (lost >= 0) {
       losses.damage(
         "start",
-        `trace ${counted(before + lost + 1)} starts at ${rounded(starts[lost], 9)}, which its delay word cannot hold`,
+        `trace ${formatCount(before + lost + 1)} starts at ${formatNumber(starts[lost], 9)}, which its delay word cannot hold`,
         "round it",
       );
     }
@@ -67,7 +67,7 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     if (correction()) {
       losses.remark(
         "start",
-        `the delay word cannot hold a start of ${rounded(trueStart, 9)}: seisq will read it exactly, and others as ${statedStart}`,
+        `the delay word cannot hold a start of ${formatNumber(trueStart, 9)}: seisq will read it exactly, and others as ${statedStart}`,
       );
     }
     const note = unit || correction() ? { unit, trueStart, statedStart } : undefined;

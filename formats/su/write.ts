@@ -3,7 +3,7 @@ import { SU_WORDS } from "../../src/data/traces/header-keys.js";
 import { headerColumn, type HeaderColumn, type Headers } from "../../src/data/traces/headers.js";
 import { startTimes, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import {
@@ -36,7 +36,7 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
   const losses = new Losses(sink.name, settings);
   if (time.count > 65535) {
     throw new DataError(
-      `${sink.name}: SU holds at most 65,535 samples in a trace, not ${counted(time.count)}. ` +
+      `${sink.name}: SU holds at most 65,535 samples in a trace, not ${formatCount(time.count)}. ` +
         "Window or resample them, or write .sgy or .h5.",
     );
   }

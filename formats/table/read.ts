@@ -2,11 +2,11 @@
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { isEmptyCell, isNumberCell, numberReader } from "./numbers.js";
 import { commonest, readRows, splitAtBlanks, type Row } from "./rows.js";
 
-const MOST_COLUMNS = 100_000;
+const MAX_COLUMNS = 100_000;
 
 const numbersIn = (row: Row): number => row.cells.filter(isNumberCell).length;
 const filledWidth = (row: Row): number => row.cells.findLastIndex(Boolean) + 1;
@@ -98,21 +98,21 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
     delimiter === " " ? { ...row, cells: namesBetweenBlanks(lines[row.line - 1], width) } : row,
   );
   const width = names ? filledWidth(names) : data.reduce((most, row) => Math.max(most, filledWidth(row)), 0);
-  if (width > MOST_COLUMNS)
+  if (width > MAX_COLUMNS)
     throw new DataError(
-      `${name}: the table has ${counted(width)} columns, and the limit is ${counted(MOST_COLUMNS)}.`,
+      `${name}: the table has ${formatCount(width)} columns, and the limit is ${formatCount(MAX_COLUMNS)}.`,
     );
   const uneven = data.find((row) => row.cells.length < width || filledWidth(row) > width);
   if (uneven) {
-    const other = names ? `the header on line ${counted(names.line)} has` : "other lines have";
+    const other = names ? `the header on line ${formatCount(names.line)} has` : "other lines have";
     const cells = uneven.cells.length < width ? uneven.cells.length : filledWidth(uneven);
     const fault = `has ${cells} ${cells === 1 ? "cell" : "cells"} where ${other} ${width}`;
-    throw new DataError(`${name}: line ${counted(uneven.line)} ${fault}. Mend or remove that line.`);
+    throw new DataError(`${name}: line ${formatCount(uneven.line)} ${fault}. Mend or remove that line.`);
   }
   const total = data.at(-1);
   if (total && /^(grand )?(totals?|sum|mean|average):?$/i.test(total.cells.find(Boolean) ?? "")) {
     throw new DataError(
-      `${name}: line ${counted(total.line)} sums up the others, and would be read as one more row. Remove it.`,
+      `${name}: line ${formatCount(total.line)} sums up the others, and would be read as one more row. Remove it.`,
     );
   }
 

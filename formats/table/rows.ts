@@ -1,7 +1,7 @@
 /** Bytes to rows of cells: the encoding, the line ends and the delimiter are all found from the text. */
 import { CsvError, parse } from "csv-parse/sync";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import { isEmptyCell, isNumberCell } from "./numbers.js";
 
 export interface Row {
@@ -14,8 +14,8 @@ const DELIMITERS = ["\t", ";", ",", "|", " "];
 /** A spreadsheet's errors, such as #DIV/0!, begin with # too, and so may the name of a column of row numbers. */
 const COMMENT = /^\s*(#(?!n\/a|[a-z/0]+[!?]|#*[,;])|%|\/\/|```)/i;
 const SAMPLE_LINES = 200;
-const MOST_LINES = 3_000_000;
-const MOST_CELLS = 20_000_000;
+const MAX_LINES = 3_000_000;
+const MAX_CELLS = 20_000_000;
 
 export function decodeText(bytes: Uint8Array): string {
   const [first, second, third, fourth] = bytes;
@@ -121,8 +121,8 @@ function checkSize(text: string, name: string): void {
     )
       cells++;
   }
-  if (lines <= MOST_LINES && lines + cells <= MOST_CELLS) return;
-  const limits = `${counted(MOST_LINES)} lines and ${counted(MOST_CELLS)} cells`;
+  if (lines <= MAX_LINES && lines + cells <= MAX_CELLS) return;
+  const limits = `${formatCount(MAX_LINES)} lines and ${formatCount(MAX_CELLS)} cells`;
   throw new DataError(
     `${name}: a table of text may have ${limits}, and this has more. Save it as Arrow or HDF5.`,
   );

@@ -1,7 +1,7 @@
 import { hasHeaderRow } from "../../src/data/columns.js";
 import { rowCount, type Table, type TableColumn } from "../../src/data/table.js";
 import { parseUnit } from "../../src/data/units.js";
-import { rounded, toDigits } from "../../src/messages/words.js";
+import { formatNumber, toDigits } from "../../src/messages/words.js";
 
 /** The shortest text for a number, without the noise of binary fractions or of a float32 that was widened. */
 function numberCell(value: number): string {
@@ -13,7 +13,7 @@ function numberCell(value: number): string {
     const short = toDigits(value, digits);
     if (Math.fround(short) === value) return String(short);
   }
-  return rounded(value, 15);
+  return formatNumber(value, 15);
 }
 
 /** One cell of CSV. Text that a spreadsheet would run as a formula gets an apostrophe, which our reader takes off. */

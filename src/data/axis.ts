@@ -1,5 +1,5 @@
 import { DataError } from "../messages/errors.js";
-import { counted, rounded, toDigits } from "../messages/words.js";
+import { formatCount, formatNumber, toDigits } from "../messages/words.js";
 
 /** Evenly spaced samples. `step` is NaN where a file does not state it. */
 export interface Axis {
@@ -28,7 +28,7 @@ export function sameAxis(a: Axis, b: Axis): boolean {
 }
 
 export const describeAxis = ({ count, step, first, unit = "s" }: Axis): string =>
-  `${counted(count)} samples${step > 0 ? ` of ${rounded(step)} ${unit}` : ""} from ${rounded(first)} ${unit}`;
+  `${formatCount(count)} samples${step > 0 ? ` of ${formatNumber(step)} ${unit}` : ""} from ${formatNumber(first)} ${unit}`;
 
 /** The step, for work that cannot do without it. `name` is the file's. */
 export function knownStep(axis: Axis, name: string): number {

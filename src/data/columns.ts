@@ -1,6 +1,6 @@
 /** Finds a table's columns by name and gives their values, or says which line is at fault. */
 import { DataError } from "../messages/errors.js";
-import { counted, isDecimal, rounded } from "../messages/words.js";
+import { formatCount, isDecimal, formatNumber } from "../messages/words.js";
 import type { Table, TableColumn } from "./table.js";
 import { parseUnit, type Unit } from "./units.js";
 
@@ -31,7 +31,7 @@ export const hasHeaderRow = (table: Table): boolean =>
 
 /** The file and line of a row (from 0), to begin a message with. */
 export const placeOfRow = (table: Table, row: number): string =>
-  `${table.name}: ${table.lines ? `line ${counted(table.lines[row])}` : `row ${counted(row + 1)}`}`;
+  `${table.name}: ${table.lines ? `line ${formatCount(table.lines[row])}` : `row ${formatCount(row + 1)}`}`;
 
 /** The column as "NAME_UNIT" names it, if it does. */
 function withSuffix(column: TableColumn, name: string): TableColumn | undefined {
@@ -95,11 +95,11 @@ function faultOf(value: number, wanted: Wanted): string | undefined {
   if (Number.isNaN(value)) return wanted.gaps ? undefined : "has no value";
   if (!Number.isFinite(value) && !wanted.infinite) return "is infinite";
   if (wanted.above !== undefined && value <= wanted.above)
-    return `is ${rounded(value)}, and must be above ${wanted.above}`;
+    return `is ${formatNumber(value)}, and must be above ${wanted.above}`;
   if (wanted.min !== undefined && value < wanted.min)
-    return `is ${rounded(value)}, and must be at least ${wanted.min}`;
+    return `is ${formatNumber(value)}, and must be at least ${wanted.min}`;
   if (wanted.max !== undefined && value > wanted.max)
-    return `is ${rounded(value)}, and must be at most ${wanted.max}`;
+    return `is ${formatNumber(value)}, and must be at most ${wanted.max}`;
   return undefined;
 }
 

@@ -1,7 +1,7 @@
 /** Refuses an earth that no wave could travel in, or whose units are plainly not SI. */
 import { rangeOf } from "../math/range.js";
 import { DataError } from "../messages/errors.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import { EARTH_FIELDS, nodeCount, placeOfNode, type Earth, type EarthField } from "./earth.js";
 
 /** Dry sand carries P waves at 100 m/s or more, and no rock at 20 km/s. Snow weighs 50 kg/m³ or more, and osmium 22.6 g/cm³. */
@@ -24,7 +24,7 @@ function refuseWhere(
     count++;
   }
   if (count === 0) return;
-  const others = count > 1 ? ` (and at ${counted(count - 1)} more ${count > 2 ? "nodes" : "node"})` : "";
+  const others = count > 1 ? ` (and at ${formatCount(count - 1)} more ${count > 2 ? "nodes" : "node"})` : "";
   throw new DataError(
     `${earth.name}: ${fault(first)} at ${placeOfNode(earth.grid, first)}${others}. ${advice}`,
   );
@@ -32,7 +32,7 @@ function refuseWhere(
 
 function checkValues(earth: Earth, field: EarthField, values: Float32Array): void {
   const { vs } = earth.fields;
-  const shown = (node: number): string => `${field} is ${rounded(values[node])}`;
+  const shown = (node: number): string => `${field} is ${formatNumber(values[node])}`;
   if (field === "qp" || field === "qs") {
     const matters = (node: number): boolean => field === "qp" || (vs !== undefined && vs[node] > 0);
     refuseWhere(
@@ -66,7 +66,7 @@ function checkUnits(earth: Earth): void {
     if (most > 0 && most < limit) {
       const advice = `Give it in ${wanted}: seisq earth --scale ${field}=1000 converts a file.`;
       throw new DataError(
-        `${earth.name}: ${field} is at most ${rounded(most)}, which looks like ${seeming}. ${advice}`,
+        `${earth.name}: ${field} is at most ${formatNumber(most)}, which looks like ${seeming}. ${advice}`,
       );
     }
   }
@@ -76,7 +76,8 @@ function checkUnits(earth: Earth): void {
 function checkStiffness(earth: Earth, vp: Float32Array): void {
   const { vs, epsilon, delta } = earth.fields;
   if (vs) {
-    const fault = (node: number): string => `vs is ${rounded(vs[node])} where vp is ${rounded(vp[node])}`;
+    const fault = (node: number): string =>
+      `vs is ${formatNumber(vs[node])} where vp is ${formatNumber(vp[node])}`;
     const advice = "vs must be below 0.866 vp, or the bulk modulus is negative; are the two swapped?";
     refuseWhere(earth, (node) => vs[node] ** 2 >= 0.75 * vp[node] ** 2, fault, advice);
   }
@@ -86,7 +87,7 @@ function checkStiffness(earth: Earth, vp: Float32Array): void {
   const c13 = (node: number): number =>
     Math.sqrt((1 - c55(node)) * (1 + 2 * (delta?.[node] ?? 0) - c55(node))) - c55(node);
   const values = (node: number): string =>
-    `epsilon is ${rounded(epsilon?.[node] ?? 0)} and delta ${rounded(delta?.[node] ?? 0)}`;
+    `epsilon is ${formatNumber(epsilon?.[node] ?? 0)} and delta ${formatNumber(delta?.[node] ?? 0)}`;
   refuseWhere(
     earth,
     (node) => !(c13(node) + c55(node) > 0),

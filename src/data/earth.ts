@@ -1,4 +1,4 @@
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { sameAxis, valueAt, type Axis } from "./axis.js";
 
 /** x points right and z down, in metres. Node (ix, iz) of a field is at index ix·z.count + iz. */
@@ -55,13 +55,13 @@ export const sameGrid = (a: Grid, b: Grid): boolean => sameAxis(a.x, b.x) && sam
 
 /** For messages: "x = 250 m, z = 40 m". */
 export const placeOfNode = ({ x, z }: Grid, node: number): string =>
-  `x = ${rounded(valueAt(x, Math.floor(node / z.count)), 9)} m, z = ${rounded(valueAt(z, node % z.count), 9)} m`;
+  `x = ${formatNumber(valueAt(x, Math.floor(node / z.count)), 9)} m, z = ${formatNumber(valueAt(z, node % z.count), 9)} m`;
 
 /** For messages: "101 × 61 nodes at 5 × 5 m from (0, 0)". */
 export function describeGrid({ x, z }: Grid): string {
   const spacing =
     x.step > 0 && z.step > 0
-      ? ` at ${rounded(x.step)} × ${rounded(z.step)} m from (${rounded(x.first, 9)}, ${rounded(z.first, 9)})`
+      ? ` at ${formatNumber(x.step)} × ${formatNumber(z.step)} m from (${formatNumber(x.first, 9)}, ${formatNumber(z.first, 9)})`
       : "";
   return `${x.count} × ${z.count} nodes${spacing}`;
 }

@@ -1,30 +1,34 @@
 /** Summaries as a person reads them. */
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import type { EarthSummary, Figures, TableSummary, TraceSummary } from "./summary.js";
 
 type Line = readonly [string, string];
 
 const span = (min: number, max: number): string =>
-  min === max ? rounded(min, 10) : `${rounded(min, 10)} to ${rounded(max, 10)}`;
+  min === max ? formatNumber(min, 10) : `${formatNumber(min, 10)} to ${formatNumber(max, 10)}`;
 
 function figures({ min, max, mean, rms, nonFinite }: Partial<Figures>, odd: string): string {
   const known = typeof min === "number" && typeof max === "number";
   const parts = known
-    ? [`${rounded(min)} to ${rounded(max)}`, `mean ${rounded(mean ?? 0)}`, `rms ${rounded(rms ?? 0)}`]
+    ? [
+        `${formatNumber(min)} to ${formatNumber(max)}`,
+        `mean ${formatNumber(mean ?? 0)}`,
+        `rms ${formatNumber(rms ?? 0)}`,
+      ]
     : [];
-  return [...parts, ...(nonFinite ? [`${counted(nonFinite)} ${odd}`] : [])].join(", ") || "none";
+  return [...parts, ...(nonFinite ? [`${formatCount(nonFinite)} ${odd}`] : [])].join(", ") || "none";
 }
 
 const axis = (count: number, step: number | null, first: number, unit: string): string =>
   step !== null && step > 0
-    ? `${counted(count)}, every ${rounded(step, 9)} ${unit}, from ${rounded(first, 9)} to ${rounded(first + (count - 1) * step, 9)} ${unit}`
-    : `${counted(count)}, at an interval that the file does not state`;
+    ? `${formatCount(count)}, every ${formatNumber(step, 9)} ${unit}, from ${formatNumber(first, 9)} to ${formatNumber(first + (count - 1) * step, 9)} ${unit}`
+    : `${formatCount(count)}, at an interval that the file does not state`;
 
 function traceLines(summary: TraceSummary): Line[] {
   const { traces, samples, dt, t0, unit, starts, lengthUnit, headers, history } = summary;
   const width = Math.max(0, ...Object.keys(headers).map((key) => key.length));
   return [
-    ["traces", counted(traces)],
+    ["traces", formatCount(traces)],
     ["samples", axis(samples, dt, t0, unit)],
     ...(starts
       ? [["starts", `differ between traces: ${span(starts.min, starts.max)} ${unit}`] as const]
@@ -66,7 +70,7 @@ const earthLines = ({
 ];
 
 const tableLines = ({ rows, columns }: TableSummary): Line[] => [
-  ["rows", counted(rows)],
+  ["rows", formatCount(rows)],
   ...columns.map((column): Line => [
     column.unit ? `${column.name} (${column.unit})` : column.name,
     "sum" in column ? figures(column, "empty") : "text",

@@ -2,7 +2,7 @@
 import type { Axis } from "../data/axis.js";
 import { describeGrid, nodeCount, sameGrid, type Earth, type Grid } from "../data/earth.js";
 import { DataError, UsageError } from "../messages/errors.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 
 /** What the user says of the grid. It overrules what files say of spacing and origin. */
 export type StatedGrid = Readonly<Partial<Record<"nx" | "nz" | "dx" | "dz" | "ox" | "oz", number>>>;
@@ -10,12 +10,12 @@ export type StatedGrid = Readonly<Partial<Record<"nx" | "nz" | "dx" | "dz" | "ox
 /** One value everywhere, or an earth that has the field, or has just one. */
 export type FieldValue = number | Earth;
 
-const MOST_NODES = 2 ** 28;
+const MAX_NODES = 2 ** 28;
 
 export function checkGridSize(grid: Grid): Grid {
-  if (nodeCount(grid) <= MOST_NODES) return grid;
+  if (nodeCount(grid) <= MAX_NODES) return grid;
   throw new DataError(
-    `a grid of ${describeGrid(grid)} is above the limit of ${counted(MOST_NODES)} nodes. Use a coarser one.`,
+    `a grid of ${describeGrid(grid)} is above the limit of ${formatCount(MAX_NODES)} nodes. Use a coarser one.`,
   );
 }
 

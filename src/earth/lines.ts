@@ -5,7 +5,7 @@ import type { Point } from "../data/survey.js";
 import { DataError, UsageError } from "../messages/errors.js";
 import { waterOf } from "./quantities.js";
 
-const MOST_POINTS = 1_000_000;
+const MAX_POINTS = 1_000_000;
 
 /** Lists of equal length pair up, and a single value goes with every value of the other list. */
 export function pairedPoints(xs: readonly number[], zs: readonly number[]): Point[] {
@@ -24,7 +24,7 @@ export function pairedPoints(xs: readonly number[], zs: readonly number[]): Poin
 export function pointsAlong(from: Point, to: Point, spacing: { count: number } | { step: number }): Point[] {
   const length = Math.hypot(to.x - from.x, to.z - from.z);
   const count = "count" in spacing ? spacing.count : Math.floor(length / spacing.step + 1e-9) + 1;
-  if (count > MOST_POINTS)
+  if (count > MAX_POINTS)
     throw new UsageError("the line would have more than a million points. Give a longer step.");
   const share = count === 1 ? 0 : "count" in spacing ? 1 / (count - 1) : spacing.step / length;
   const between = (a: number, b: number, i: number): number =>

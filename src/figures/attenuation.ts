@@ -1,6 +1,6 @@
 /** Pictures of how each estimate came about. */
 import { largestMagnitude } from "../math/vectors.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import type { TraceLayers } from "../methods/attenuation/interfaces/stages.js";
 import type { ReflectionEstimate } from "../methods/attenuation/reflection-q.js";
 import type { IntervalQ } from "../methods/attenuation/spectral-loss.js";
@@ -10,7 +10,7 @@ import type { Figure, Mark, Panel } from "../plot/figure.js";
 const FREQUENCY = { label: "Frequency", unit: "Hz" };
 const AMPLITUDE = { label: "Amplitude", unit: "dB", min: -50, max: 3 };
 const TIME = { label: "Time", unit: "s", downward: true };
-const MOST_CURVES = 8;
+const MAX_CURVES = 8;
 
 /** A few of the items, from the first to the last. */
 const spread = <T>(items: readonly T[], most: number): T[] =>
@@ -61,15 +61,17 @@ function intervalPanel(intervals: readonly IntervalQ[], y: Panel["y"]): Panel {
 const summary = (intervals: readonly IntervalQ[], unit: string): string[] =>
   spread(intervals, 12).map(({ from, to, inverseQ, error, status }) => {
     const q =
-      status === "ok" ? `Q = ${rounded(1 / inverseQ, 3)} ± ${rounded(error / inverseQ ** 2, 2)}` : status;
-    return `${rounded(from)} to ${rounded(to)} ${unit}: ${q}`;
+      status === "ok"
+        ? `Q = ${formatNumber(1 / inverseQ, 3)} ± ${formatNumber(error / inverseQ ** 2, 2)}`
+        : status;
+    return `${formatNumber(from)} to ${formatNumber(to)} ${unit}: ${q}`;
   });
 
 export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimate): Figure {
   const depth = { label: "Depth", unit: "m", downward: true };
   const y = levels.map((level) => level.depth);
   const spectra = spread(levels, 6).map((level) => ({
-    label: `${rounded(level.depth, 4)} m`,
+    label: `${formatNumber(level.depth, 4)} m`,
     amplitude: level.spectrum.amplitude,
   }));
   const marks: Mark[] = [
@@ -98,7 +100,7 @@ export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimat
 export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEstimate): Figure {
   const shown = spread(
     fits.flatMap((fit, k) => (fit ? [{ ...fit, ...intervals[k] }] : [])),
-    MOST_CURVES - 1,
+    MAX_CURVES - 1,
   );
   const last = shown[shown.length - 1];
   const spectra = [
@@ -108,7 +110,7 @@ export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEst
   // Each ratio has the colour of its upper window.
   const marks = shown.flatMap(({ from, upper, lower, loss }): Mark[] => {
     const bins = [...loss.weights.keys()].filter((k) => loss.weights[k] > 0);
-    const [label, x] = [`${rounded(from)} s`, bins.map((k) => frequencies[k])];
+    const [label, x] = [`${formatNumber(from)} s`, bins.map((k) => frequencies[k])];
     return [
       {
         kind: "line",
@@ -125,7 +127,7 @@ export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEst
     y: { label: "ln ratio" },
     marks,
   };
-  const labelled = spectra.map(({ time, amplitude }) => ({ label: `${rounded(time)} s`, amplitude }));
+  const labelled = spectra.map(({ time, amplitude }) => ({ label: `${formatNumber(time)} s`, amplitude }));
   return {
     rows: [[spectraPanel(frequencies, labelled), ratios, intervalPanel(intervals, TIME)]],
     notes: summary(intervals, "s"),

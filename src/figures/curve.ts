@@ -1,7 +1,7 @@
 /** The marks that suit one column of a table. */
 import type { Mark } from "../plot/figure.js";
 
-const MOST_MARKED = 30;
+const MAX_MARKED = 30;
 
 /** Whether the values only rise or only fall. Gaps do not count. */
 export function isOrdered(values: readonly number[]): boolean {
@@ -45,5 +45,5 @@ export function curveMarks({ label, at, ends, values, errors }: Curve, downward:
   const points: Mark = { kind: "points", ...oriented(at, values), [downward ? "xError" : "yError"]: errors };
   if (!isOrdered(at)) return [points];
   const line: Mark = { kind: "line", ...oriented(at, values) };
-  return at.length <= MOST_MARKED ? [line, points] : [...(errors ? [band(at, values, errors)] : []), line];
+  return at.length <= MAX_MARKED ? [line, points] : [...(errors ? [band(at, values, errors)] : []), line];
 }

@@ -21,7 +21,7 @@ export function stageStarts(earth: Earth): number[] {
   return stages.flatMap((stage, i) => (i > 0 && stage !== stages[i - 1] ? [i] : []));
 }
 
-const MOST_MARKED = 40;
+const MAX_MARKED = 40;
 
 /** A misfit is shown as a share of its first value, since misfits of different kinds have different units. */
 export function historyPanel(files: readonly Titled<Earth>[], name: string): Panel {
@@ -37,7 +37,7 @@ export function historyPanel(files: readonly Titled<Earth>[], name: string): Pan
   }));
   const marks = curves.flatMap((curve): Mark[] => {
     const line = { kind: "line", ...curve } as const;
-    return curve.x.length > MOST_MARKED ? [line] : [line, { kind: "points", ...curve }];
+    return curve.x.length > MAX_MARKED ? [line] : [line, { kind: "points", ...curve }];
   });
   const stages = files.length === 1 ? stageStarts(files[0].data).map((start) => start - 0.5) : [];
   if (stages.length > 0) marks.push({ kind: "rules", x: stages, label: "new stage", colour: "#666666" });

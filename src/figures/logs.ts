@@ -16,7 +16,7 @@ const LABELS: Readonly<Partial<Record<string, PanelAxis>>> = {
   saturation: { label: "Water saturation" },
   clay: { label: "Clay" },
 };
-const MOST_TRACKS = 10;
+const MAX_TRACKS = 10;
 
 /** A log to draw behind the main one. */
 export interface Backdrop {
@@ -85,7 +85,7 @@ export function logFigure(log: WellLog, label: string, behind: readonly Backdrop
   const tracks = [...names.filter((name) => LABELS[name]), ...names.filter((name) => !LABELS[name])].map(
     track,
   );
-  const rows = Math.ceil(tracks.length / MOST_TRACKS);
+  const rows = Math.ceil(tracks.length / MAX_TRACKS);
   const across = Math.ceil(tracks.length / rows);
   return {
     title: log.title ?? log.name,

@@ -14,7 +14,7 @@ interface Placing {
 }
 
 const HEADER_OF_COLUMN = new Map(Object.entries({ shot: "fldr", channel: "tracf", receiver: "tracf" }));
-const MOST_ERROR_BARS = 300;
+const MAX_ERROR_BARS = 300;
 
 function placesByHeaders(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
   const keyOf = (name: string): string => HEADER_OF_COLUMN.get(name) ?? name;
@@ -52,6 +52,6 @@ export function pickMark(picks: Table, overview: Overview, placing: Placing): Ma
   const [name, unit] = overview.y.unit === "m" ? (["depth", "m"] as const) : (["time", "s"] as const);
   const y = numberColumn(picks, name, { unit, gaps: true });
   const errors = numberColumn(picks, [`${name}_error`, "error"], { unit, optional: true, gaps: true });
-  const yError = x.filter(Number.isFinite).length <= MOST_ERROR_BARS ? errors : undefined;
+  const yError = x.filter(Number.isFinite).length <= MAX_ERROR_BARS ? errors : undefined;
   return { kind: "points", x, y, yError, colour: "#e8112d", label: "picks" };
 }

@@ -1,5 +1,5 @@
 /** A piecewise-linear fit over its points. */
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import type { Regression } from "../methods/attenuation/segmented-table.js";
 import type { Figure } from "../plot/figure.js";
 
@@ -10,7 +10,7 @@ export function regressionFigure({ labels, points, fit }: Regression): Figure {
     { kind: "rules", x: fit.breaks },
   ] as const;
   const notes = fit.breaks.map(
-    (place, k) => `break at ${rounded(place, 4)} ± ${rounded(fit.breakErrors[k], 2)}`,
+    (place, k) => `break at ${formatNumber(place, 4)} ± ${formatNumber(fit.breakErrors[k], 2)}`,
   );
   return { rows: [[{ x: { label: labels[0] }, y: { label: labels[1] }, marks }]], notes };
 }

@@ -2,7 +2,7 @@
 import { axisValues, indexOf, lastValue } from "../data/axis.js";
 import type { Grid } from "../data/earth.js";
 import { DataError } from "../messages/errors.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { extent, widened } from "../plot/colour-range.js";
 import { acrossAxis, downwardAxis } from "../plot/conventions.js";
 import type { ColourScale, LineMark, Mark, Panel } from "../plot/figure.js";
@@ -39,7 +39,7 @@ export function sectionsPerRow({ x, z }: Grid): number {
 function columnAt({ grid: { x, z }, values }: Section, place: number): Float32Array {
   const column = x.count > 1 ? Math.round(indexOf(x, place)) : 0;
   if (!(column >= 0 && column < x.count)) {
-    const span = `${rounded(x.first)} to ${rounded(lastValue(x))} m`;
+    const span = `${formatNumber(x.first)} to ${formatNumber(lastValue(x))} m`;
     throw new DataError(`--profiles: ${place} m is outside the model, which runs from x = ${span}.`);
   }
   return values.subarray(column * z.count, (column + 1) * z.count);

@@ -19,8 +19,8 @@ interface TableLook extends Look {
   readonly log?: readonly ("x" | "y")[];
 }
 
-const MOST_PANELS = 12;
-const MOST_CURVES = 200;
+const MAX_PANELS = 12;
+const MAX_CURVES = 200;
 
 const numeric = (table: Table): string[] =>
   table.columns
@@ -81,7 +81,7 @@ function arrangementOf(table: Table, look: TableLook): { x: string; by: readonly
       return [...others.map((name) => [name]), others].flatMap((by) => {
         const [groups, values] = [[...groupsOf(table, by).values()], valuesOf(table, x)];
         const fits =
-          groups.length <= Math.min(MOST_CURVES, rowCount(table) / 2) &&
+          groups.length <= Math.min(MAX_CURVES, rowCount(table) / 2) &&
           groups.every((rows) => isOrdered(picked(values, rows)));
         return fits ? [{ x, by, curves: groups.length }] : [];
       });
@@ -132,7 +132,7 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   const wanted = look.y ?? (measured.length > 0 ? measured : others);
   if (wanted.length === 0)
     throw new DataError(`${first.name}: a curve needs two columns of numbers, and only "${x}" is one.`);
-  const names = look.y ?? wanted.slice(0, MOST_PANELS);
+  const names = look.y ?? wanted.slice(0, MAX_PANELS);
   const downward =
     /^(top|z|depth|dept|md|tvd)$/.test(x) ||
     (x === "time" && (names.length > 2 || endColumn(first, x) !== undefined));
@@ -145,9 +145,9 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
         column === undefined ? undefined : valuesOf(data, column),
       );
       const groups = groupsOf(data, by);
-      if (groups.size > MOST_CURVES)
+      if (groups.size > MAX_CURVES)
         throw new DataError(
-          `${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MOST_CURVES}.`,
+          `${data.name}: --by gives ${groups.size} curves, and a panel holds at most ${MAX_CURVES}.`,
         );
       return [...groups].flatMap(([group, rows]) => {
         const label = [

@@ -6,7 +6,7 @@ import { existingKey } from "../data/traces/header-keys.js";
 import { headerColumn } from "../data/traces/headers.js";
 import type { Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { amplitudeAt, colourRange, extent } from "../plot/colour-range.js";
 import { downwardAxis, traceScale } from "../plot/conventions.js";
 import type { Figure, Mark, Panel, PanelAxis } from "../plot/figure.js";
@@ -27,8 +27,8 @@ interface TraceLook extends Look {
 }
 
 /** Several times a picture's pixels, so that the last, smooth step of decimation does most of the filtering. */
-const MOST_SAMPLES_A_SIDE = 4096;
-const MOST_WIGGLES = 320;
+const MAX_SAMPLES_A_SIDE = 4096;
+const MAX_WIGGLES = 320;
 
 interface Across {
   readonly axis: PanelAxis;
@@ -92,15 +92,15 @@ function remarksOn(overview: Overview, look: TraceLook): string[] {
     mixed ? "pressure outweighs velocity; --balance shows both" : undefined,
     describeColumns(overview, look.wiggles),
     low === 0 && high === 0 ? "every sample is zero" : undefined,
-    broken > 0 ? `${counted(broken)} of the values drawn are missing, NaN or infinite` : undefined,
+    broken > 0 ? `${formatCount(broken)} of the values drawn are missing, NaN or infinite` : undefined,
   ].filter((remark) => remark !== undefined);
 }
 
 export async function tracesFigure(inputs: readonly Titled<Traces>[], look: TraceLook): Promise<Figure> {
   const perRow = Math.min(inputs.length, 4);
   const mostColumns = look.wiggles
-    ? Math.floor(MOST_WIGGLES / Math.sqrt(perRow))
-    : Math.floor(MOST_SAMPLES_A_SIDE / Math.min(2, perRow));
+    ? Math.floor(MAX_WIGGLES / Math.sqrt(perRow))
+    : Math.floor(MAX_SAMPLES_A_SIDE / Math.min(2, perRow));
   const files: Titled<Overview>[] = [];
   for (const { title, data } of inputs) {
     files.push({
@@ -109,7 +109,7 @@ export async function tracesFigure(inputs: readonly Titled<Traces>[], look: Trac
         ...look,
         pick: look.wiggles,
         mostColumns,
-        mostRows: MOST_SAMPLES_A_SIDE,
+        mostRows: MAX_SAMPLES_A_SIDE,
       }),
     });
   }

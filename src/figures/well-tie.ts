@@ -3,11 +3,11 @@ import type { NamedGather } from "../methods/avo/gathers.js";
 import type { WellTie } from "../methods/avo/well-tie.js";
 import type { Figure, Panel } from "../plot/figure.js";
 
-const MOST_WIGGLES = 12;
+const MAX_WIGGLES = 12;
 
 /** The gather, the well's synthetic and their difference, beside the wavelet. */
 export function tieFigure(gather: NamedGather, { wavelet, synthetic, correlation }: WellTie): Figure {
-  const stride = Math.ceil(gather.angles.length / MOST_WIGGLES);
+  const stride = Math.ceil(gather.angles.length / MAX_WIGGLES);
   const byAngle = new Map(gather.angles.map((angle, k) => [angle, k]));
   const shown = [...byAngle].sort(([a], [b]) => a - b).filter((_, k) => k % stride === 0);
   const panel = (title: string, sample: (trace: number, k: number) => number): Panel => {

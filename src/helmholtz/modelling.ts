@@ -5,7 +5,7 @@ import { seededRandom } from "../math/random.js";
 import { dot } from "../math/vectors.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import type { Executor, Task } from "../parallel/executor.js";
 import { checkFrequencies, checkMemory, checkPoint } from "./limits.js";
 import type { Medium } from "./medium.js";
@@ -51,7 +51,7 @@ interface ModellingRequest extends Stations {
 }
 
 /** More rows than this are no table. */
-const MOST_ROWS = 2e7;
+const MAX_ROWS = 2e7;
 
 function checkRequest(
   { earth, mesh, medium }: Setting,
@@ -64,9 +64,9 @@ function checkRequest(
   sources.forEach((source, i) => checkPoint(mesh, source, `source ${i + 1}`, true));
   receivers.forEach((receiver, i) => checkPoint(mesh, receiver, `receiver ${i + 1}`, false));
   const rows = sources.length * receivers.length * frequencies.length;
-  if (rows > MOST_ROWS)
+  if (rows > MAX_ROWS)
     throw new DataError(
-      `the result would have ${counted(rows)} rows, and the limit is ${counted(MOST_ROWS)}. Model fewer shots or frequencies at a time.`,
+      `the result would have ${formatCount(rows)} rows, and the limit is ${formatCount(MAX_ROWS)}. Model fewer shots or frequencies at a time.`,
     );
   if (sources.some(({ angle }) => angle !== undefined))
     reporter.warn("the sources' angles are ignored: each source is a point of pressure.");

@@ -10,9 +10,9 @@ import { SERIES, sumSeries, type Coefficients } from "./operator.js";
  * A polynomial through eight nodes is right to 0.5% at five points a wavelength. A windowed sinc is better there, but its
  * slope is 2% off at every wavelength, and so is the pressure just under a free surface.
  */
-export const PROBE_RADIUS = 4;
+export const STENCIL_RADIUS = 4;
 
-export interface Probe {
+export interface PointStencil {
   readonly nodes: Int32Array;
   /** Interleaved complex numbers. */
   readonly weights: Float64Array;
@@ -22,8 +22,8 @@ export interface Probe {
 function taps(position: number, derivative: boolean): [index: number, weight: number][] {
   if (Math.abs(position - Math.round(position)) < 1e-4 && !derivative) return [[Math.round(position), 1]];
   const indices = Array.from(
-    { length: 2 * PROBE_RADIUS },
-    (_, k) => Math.floor(position) + 1 - PROBE_RADIUS + k,
+    { length: 2 * STENCIL_RADIUS },
+    (_, k) => Math.floor(position) + 1 - STENCIL_RADIUS + k,
   );
   return indices.map((index) => {
     let [value, slope] = [1, 0];
@@ -40,14 +40,14 @@ function taps(position: number, derivative: boolean): [index: number, weight: nu
 type Direction = readonly [number, number] | undefined;
 
 /** Samples pressure, or its derivative over the stencil's wavenumber, from the solver's unknown p/√ρ. */
-function probeAt(
+function stencilAt(
   mesh: Mesh,
   nearest: Int32Array,
   at: Coefficients,
   point: Point,
   direction: Direction,
   gain: (density: number) => Complex,
-): Probe {
+): PointStencil {
   const [x, z] = [indexOf(mesh.grid.x, point.x) + mesh.border, indexOf(mesh.grid.z, point.z) + mesh.top];
   const perCell = mesh.stencilVelocity / (2 * Math.PI * at.frequency * mesh.grid.x.step);
   const terms = direction
@@ -93,9 +93,14 @@ function probeAt(
 }
 
 /** The right-hand side of ρ∇·(∇U/ρ) + k²U = −δ, or of a dipole for a force. */
-export function sourceProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, source: Source): Probe {
+export function sourceStencil(
+  mesh: Mesh,
+  nearest: Int32Array,
+  at: Coefficients,
+  source: Source,
+): PointStencil {
   const angle = source.angle === undefined ? undefined : radians(source.angle);
-  return probeAt(
+  return stencilAt(
     mesh,
     nearest,
     at,
@@ -106,9 +111,14 @@ export function sourceProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, s
 }
 
 /** Particle velocity, v = i∇p/ωρ, is recorded times the mesh's `impedance`. */
-export function receiverProbe(mesh: Mesh, nearest: Int32Array, at: Coefficients, receiver: Receiver): Probe {
-  if (receiver.component === "p") return probeAt(mesh, nearest, at, receiver, undefined, () => complex(1));
-  return probeAt(mesh, nearest, at, receiver, receiver.component === "vx" ? [1, 0] : [0, 1], (density) =>
+export function receiverStencil(
+  mesh: Mesh,
+  nearest: Int32Array,
+  at: Coefficients,
+  receiver: Receiver,
+): PointStencil {
+  if (receiver.component === "p") return stencilAt(mesh, nearest, at, receiver, undefined, () => complex(1));
+  return stencilAt(mesh, nearest, at, receiver, receiver.component === "vx" ? [1, 0] : [0, 1], (density) =>
     complex(0, 1 / density),
   );
 }

@@ -3,7 +3,7 @@ import type { Earth, Grid } from "../data/earth.js";
 import { regridEarth } from "../earth/regrid.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { mediumOf, type LossLaw, type Medium } from "./medium.js";
 import { meshOf, type Borders, type Mesh } from "./mesh.js";
 
@@ -45,7 +45,7 @@ export function settingOf(earth: Earth, settings: HelmholtzSettings, reporter: R
   const fluid = { ...earth, fields: { vp, ...(qp && { qp }), ...(rho && { rho }) } };
   if (grid !== earth.grid)
     reporter.note(
-      `${earth.name}: its cells are not square, so the solver works on cells of ${rounded(grid.x.step)} m.`,
+      `${earth.name}: its cells are not square, so the solver works on cells of ${formatNumber(grid.x.step)} m.`,
     );
   const square = grid === earth.grid ? fluid : regridEarth(fluid, grid);
   const medium = mediumOf(square, settings);

@@ -5,7 +5,7 @@ import type { Medium } from "./medium.js";
 import { meshNodes, nearestEarthNodes, type Mesh } from "./mesh.js";
 import { Solver, type Block } from "./multifrontal/solver.js";
 import { fillOperator, squaredWavenumbers, type Coefficients } from "./operator.js";
-import { receiverProbe, sourceProbe, type Probe } from "./point-stencils.js";
+import { receiverStencil, sourceStencil, type PointStencil } from "./point-stencils.js";
 
 function sameValues(a: Float32Array | undefined, b: Float32Array | undefined): boolean {
   if (!a || !b) return a === b;
@@ -25,7 +25,7 @@ export class Wavefields {
   medium!: Medium;
   coefficients!: Coefficients;
   private readonly nearest: Int32Array;
-  private probes = new WeakMap<readonly Receiver[], Probe[]>();
+  private probes = new WeakMap<readonly Receiver[], PointStencil[]>();
 
   constructor(
     readonly mesh: Mesh,
@@ -63,7 +63,7 @@ export class Wavefields {
   radiate(field: Block, scratch: Block, sources: readonly Source[]): void {
     this.solver.clear(scratch);
     sources.forEach((source, lane) =>
-      this.spread(scratch + lane, sourceProbe(this.mesh, this.nearest, this.coefficients, source), 1, 0),
+      this.spread(scratch + lane, sourceStencil(this.mesh, this.nearest, this.coefficients, source), 1, 0),
     );
     this.solver.solve(field, scratch);
   }
@@ -72,7 +72,7 @@ export class Wavefields {
   record(field: Block, lane: number, receivers: readonly Receiver[]): Float64Array {
     const { floats, lanes } = this.solver;
     const values = new Float64Array(2 * receivers.length);
-    this.probesOf(receivers).forEach(({ nodes, weights }, i) => {
+    this.stencilsOf(receivers).forEach(({ nodes, weights }, i) => {
       for (let k = 0; k < nodes.length; k++) {
         const word = field + 2 * lanes * nodes[k] + lane;
         values[2 * i] += weights[2 * k] * floats[word] - weights[2 * k + 1] * floats[word + lanes];
@@ -93,7 +93,7 @@ export class Wavefields {
   ): void {
     this.solver.clear(scratch);
     lanes.forEach(({ receivers, values }, lane) =>
-      this.probesOf(receivers).forEach((probe, i) =>
+      this.stencilsOf(receivers).forEach((probe, i) =>
         this.spread(scratch + lane, probe, values[2 * i], -values[2 * i + 1]),
       ),
     );
@@ -123,15 +123,15 @@ export class Wavefields {
     return values;
   }
 
-  private probesOf(receivers: readonly Receiver[]): Probe[] {
+  private stencilsOf(receivers: readonly Receiver[]): PointStencil[] {
     const probes =
       this.probes.get(receivers) ??
-      receivers.map((receiver) => receiverProbe(this.mesh, this.nearest, this.coefficients, receiver));
+      receivers.map((receiver) => receiverStencil(this.mesh, this.nearest, this.coefficients, receiver));
     this.probes.set(receivers, probes);
     return probes;
   }
 
-  private spread(lane: number, { nodes, weights }: Probe, re: number, im: number): void {
+  private spread(lane: number, { nodes, weights }: PointStencil, re: number, im: number): void {
     const { floats, lanes } = this.solver;
     for (let k = 0; k < nodes.length; k++) {
       const word = lane + 2 * lanes * nodes[k];

@@ -2,7 +2,7 @@
 import type { Attachment, Earth } from "../data/earth.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import type { Executor } from "../parallel/executor.js";
 
 /** One value of each series for the start and for every iteration. */
@@ -42,16 +42,16 @@ export interface RunContext {
   readonly checkpoints?: Checkpoints;
 }
 
-interface Course<State> {
+interface RunState<State> {
   readonly state: State;
   readonly history: History;
 }
 
 /** Arrays of floats become attachments, and the rest one JSON text that points to them. */
-function withCourse<State>(earth: Earth, course: Course<State>): Earth {
+function withRunState<State>(earth: Earth, run: RunState<State>): Earth {
   const arrays: Record<string, Attachment> = {};
   let count = 0;
-  const text = JSON.stringify(course, (_, value: unknown) => {
+  const text = JSON.stringify(run, (_, value: unknown) => {
     if (typeof value === "number" && !Number.isFinite(value)) return { $number: String(value) };
     if (!(value instanceof Float32Array || value instanceof Float64Array)) return value;
     arrays[`checkpoint/${count}`] = { shape: [value.length], values: value };
@@ -64,7 +64,7 @@ function withCourse<State>(earth: Earth, course: Course<State>): Earth {
   };
 }
 
-function courseOf<State>({ name, attributes, attachments }: Earth): Course<State> {
+function runStateOf<State>({ name, attributes, attachments }: Earth): RunState<State> {
   const refuse = (): never => {
     throw new DataError(
       `${name}: the checkpoint holds no state to go on from. Run the command without --resume.`,
@@ -76,7 +76,7 @@ function courseOf<State>({ name, attributes, attachments }: Earth): Course<State
   });
 }
 
-function extended<State>(history: History | undefined, { state, figures }: Iterate<State>): Course<State> {
+function extended<State>(history: History | undefined, { state, figures }: Iterate<State>): RunState<State> {
   const series = Object.entries(figures).map(([name, value]) => [name, [...(history?.[name] ?? []), value]]);
   return { state, history: Object.fromEntries(series) };
 }
@@ -86,30 +86,32 @@ export async function iterate<State>(
   iterations: number,
   reporter: Reporter,
   checkpoints?: Checkpoints,
-): Promise<Course<State>> {
-  let course = checkpoints?.saved && courseOf<State>(checkpoints.saved);
-  const before = course?.history.misfit.length ?? 0;
-  if (course) reporter.note(`going on from iteration ${before - 1}.`);
+): Promise<RunState<State>> {
+  let run = checkpoints?.saved && runStateOf<State>(checkpoints.saved);
+  const before = run?.history.misfit.length ?? 0;
+  if (run) reporter.note(`going on from iteration ${before - 1}.`);
   const progress = reporter.progress("iterations", Math.max(1, iterations + 1 - before));
   const report = (share: number): void =>
-    progress.update((course?.history.misfit.length ?? 0) - before + Math.min(share, 1));
+    progress.update((run?.history.misfit.length ?? 0) - before + Math.min(share, 1));
 
-  while (!course || course.history.misfit.length <= iterations) {
-    const done: number = course?.history.misfit.length ?? 0;
-    const next: Iterate<State> | undefined = await (course
-      ? method.advance(course.state, done - 1, report)
+  while (!run || run.history.misfit.length <= iterations) {
+    const done: number = run?.history.misfit.length ?? 0;
+    const next: Iterate<State> | undefined = await (run
+      ? method.advance(run.state, done - 1, report)
       : method.start(report));
     if (!next) {
       reporter.note(`stopped after ${done - 1} iterations: there is nothing more to gain.`);
       break;
     }
-    course = extended(course?.history, next);
-    await checkpoints?.save(withCourse(method.earth(course.state, course.history), course));
-    const { misfit } = course.history;
+    run = extended(run?.history, next);
+    await checkpoints?.save(withRunState(method.earth(run.state, run.history), run));
+    const { misfit } = run.history;
     const left =
-      done > 0 && misfit[0] > 0 ? `, ${rounded((100 * misfit[done]) / misfit[0], 3)}% of the start's` : "";
-    reporter.note(`iteration ${done} of ${iterations}: misfit ${rounded(misfit[done], 4)}${left}`);
+      done > 0 && misfit[0] > 0
+        ? `, ${formatNumber((100 * misfit[done]) / misfit[0], 3)}% of the start's`
+        : "";
+    reporter.note(`iteration ${done} of ${iterations}: misfit ${formatNumber(misfit[done], 4)}${left}`);
   }
   progress.finish();
-  return course as Course<State>;
+  return run as RunState<State>;
 }

@@ -1,6 +1,6 @@
 /** The native back end's first half: a program as C, with the vector types that GCC and Clang share. */
 import { isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
-import { MOST_ARGUMENTS, type Program, type Routine, type Statement } from "./program.js";
+import { MAX_ARGUMENTS, type Program, type Routine, type Statement } from "./program.js";
 
 // An int is held in a long, so that it can be an address without being widened at each use.
 const TYPE: Record<ValueType, string> = { int: "long", float: "float", ints: "ints", floats: "floats" };
@@ -138,7 +138,7 @@ export function emitC({ lanes, routines }: Pick<Program, "lanes" | "routines">):
     preamble(lanes),
     ...routines.map(definition),
     FLUSH,
-    `#define MOST_ARGUMENTS ${MOST_ARGUMENTS}`,
+    `#define MAX_ARGUMENTS ${MAX_ARGUMENTS}`,
     "static void enter(float *heap, int routine, const int *integers) {",
     "unsigned long mode; GET_MODE(mode); SET_MODE(mode | FLUSH);",
     `switch (routine) {\n${cases.join("\n")}\n}`,

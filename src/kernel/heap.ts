@@ -1,11 +1,11 @@
 import { DataError } from "../messages/errors.js";
-import { sized } from "../messages/words.js";
+import { formatBytes } from "../messages/words.js";
 
 const PAGE_WORDS = 16384;
 /** The words in a cache line. Every allocation starts on one. */
 export const LINE_WORDS = 16;
 /** WebAssembly addresses 4 GiB. */
-export const MOST_HEAP_WORDS = 2 ** 30 - PAGE_WORDS;
+export const MAX_HEAP_WORDS = 2 ** 30 - PAGE_WORDS;
 
 export const roundUp = (count: number, multiple: number): number => Math.ceil(count / multiple) * multiple;
 
@@ -26,9 +26,9 @@ export class Heap {
    * Ask for `shared` only if other threads will work in it: copies to and from shared memory are slower.
    */
   constructor(words: number | WebAssembly.Memory, { shared = false } = {}) {
-    if (typeof words === "number" && words > MOST_HEAP_WORDS) {
+    if (typeof words === "number" && words > MAX_HEAP_WORDS) {
       throw new DataError(
-        `the work needs ${sized(4 * words)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
+        `the work needs ${formatBytes(4 * words)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
       );
     }
     const pages = typeof words === "number" ? Math.ceil(words / PAGE_WORDS) + 1 : 0;

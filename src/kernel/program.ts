@@ -15,7 +15,7 @@ export interface Routine {
   readonly body: readonly Statement[];
 }
 
-export const MOST_ARGUMENTS = 15;
+export const MAX_ARGUMENTS = 15;
 
 /** Collects the statements of one routine, in the order in which they run. */
 export class Code {
@@ -83,7 +83,7 @@ export class Program {
 
   /** Adds a routine of `arity` integer arguments, and gives its number. */
   routine(name: string, arity: number, write: (code: Code, integers: Value[]) => void): number {
-    if (arity > MOST_ARGUMENTS) throw new Error(`the kernel ${name} has too many arguments`);
+    if (arity > MAX_ARGUMENTS) throw new Error(`the kernel ${name} has too many arguments`);
     const code = new Code();
     write(
       code,

@@ -4,7 +4,7 @@ import type { Table } from "../data/table.js";
 import { radians } from "../data/units.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { bridged } from "./edit.js";
 import { neededCurve, type WellLog } from "./well-log.js";
@@ -120,7 +120,7 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   const rise = depths.findIndex((depth, row) => row > 0 && depth <= depths[row - 1]);
   if (rise > 0)
     throw new DataError(
-      `${log.name}: the well runs level or upward at ${rounded(log.index[rise])} m. Cut the log above that with --bottom.`,
+      `${log.name}: the well runs level or upward at ${formatNumber(log.index[rise])} m. Cut the log above that with --bottom.`,
     );
   const located = (time: Float64Array): WellLog => ({
     ...log,
@@ -140,7 +140,7 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   if (!timing.checkShots) {
     if (timing.t0 === undefined && depths[0] !== 0)
       reporter.note(
-        `Time 0 is at the log's top, ${rounded(log.index[0])} m. To place it, give --t0 or --check-shots.`,
+        `Time 0 is at the log's top, ${formatNumber(log.index[0])} m. To place it, give --t0 or --check-shots.`,
       );
     return located(sonic.map((time) => time + (timing.t0 ?? 0)));
   }
@@ -150,7 +150,7 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   const bottom = Math.min(depths[logged.findLastIndex(Number.isFinite)], shotDepths[shotDepths.length - 1]);
   if (!(top <= bottom)) {
     const range = (values: Float64Array): string =>
-      `${rounded(values[0])} to ${rounded(values[values.length - 1])} m`;
+      `${formatNumber(values[0])} to ${formatNumber(values[values.length - 1])} m`;
     throw new DataError(
       `${timing.checkShots.name}: its depths, ${range(shotDepths)}, miss the log's, ${range(depths)}. Check their units and zero.`,
     );
@@ -162,7 +162,7 @@ export function withTimes(log: WellLog, timing: Timing, reporter: Reporter): Wel
   const drift = anchors.map((depth, k) => interpolateLinearly(shotDepths, shotTimes, depth) - anchorSonic[k]);
   const [gained, span] = [drift, anchorSonic].map((values) => values[values.length - 1] - values[0]);
   reporter.note(
-    `${anchors.length} check shots lie within the sonic log; across them it drifts by ${rounded(1000 * gained, 3)} ms.`,
+    `${anchors.length} check shots lie within the sonic log; across them it drifts by ${formatNumber(1000 * gained, 3)} ms.`,
   );
   if (Math.abs(gained) > 0.2 * span) {
     reporter.warn(

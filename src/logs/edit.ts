@@ -2,7 +2,7 @@
 import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { smoothGaussian } from "./smoothing.js";
 import { INDEX_UNITS, mapCurves, neededCurve, stretch, type WellLog } from "./well-log.js";
@@ -42,7 +42,7 @@ export function estimateGaps(log: WellLog, reporter: Reporter): WellLog {
     const filled = known.filter((value, row) => Number.isNaN(value) && !Number.isNaN(vp[row])).length;
     if (filled > 0)
       reporter.warn(
-        `${log.name}: ${curve} is estimated from vp by ${rule} on ${counted(filled)} of ${counted(vp.length)} rows.`,
+        `${log.name}: ${curve} is estimated from vp by ${rule} on ${formatCount(filled)} of ${formatCount(vp.length)} rows.`,
       );
     return known.map((value, row) => (Number.isNaN(value) ? from(vp[row]) : value));
   };
@@ -92,7 +92,7 @@ export function bridgeGaps(log: WellLog, reporter: Reporter): WellLog {
     }
     if (missing > 0)
       reporter.warn(
-        `${log.name}: ${curve} is interpolated on ${counted(missing)} rows; ` +
+        `${log.name}: ${curve} is interpolated on ${formatCount(missing)} rows; ` +
           `its longest gap is ${stretch(log, end - longest + 1, end)}.`,
       );
   }

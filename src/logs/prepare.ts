@@ -1,7 +1,7 @@
 /** The steps from a log as it was read to one that is ready for modelling, in their order. */
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { withTimes, type Timing } from "./depth-time.js";
 import { bridgeGaps, cropLog, estimateGaps, smoothLog } from "./edit.js";
 import { backusAverage, resampleLog, sampleLayers, timeAxis } from "./resample.js";
@@ -27,7 +27,7 @@ function inTime(log: WellLog, dt: number, { layers, extend, tmin, tmax }: Prepar
   const [top, bottom] = [times[0], times[times.length - 1]];
   if (layers && tmax === undefined)
     throw new DataError(
-      `${log.name}: its last layer starts at ${rounded(bottom)} s and has no base. Give --tmax.`,
+      `${log.name}: its last layer starts at ${formatNumber(bottom)} s and has no base. Give --tmax.`,
     );
   const axis =
     extend || layers

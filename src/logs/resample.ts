@@ -1,19 +1,19 @@
 /** A log on an even axis of time. */
 import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "../data/axis.js";
 import { DataError } from "../messages/errors.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import { interpolateLinearly } from "../signal/interpolation.js";
 import { averagedForm, isQCurve } from "./edit.js";
 import { mapCurves, type WellLog } from "./well-log.js";
 
-const MOST_ROWS = 5_000_000;
+const MAX_ROWS = 5_000_000;
 
 /** The whole multiples of `dt` from `first` to `last`. */
 export function timeAxis(name: string, first: number, last: number, dt: number): Axis {
   const [from, to] = [Math.ceil(first / dt - AXIS_TOLERANCE), Math.floor(last / dt + AXIS_TOLERANCE)];
-  if (!(to > from && to - from < MOST_ROWS)) {
+  if (!(to > from && to - from < MAX_ROWS)) {
     throw new DataError(
-      `${name}: ${rounded(first)} to ${rounded(last)} s holds ${counted(Math.max(0, to - from + 1))} steps of ${dt} s. ` +
+      `${name}: ${formatNumber(first)} to ${formatNumber(last)} s holds ${formatCount(Math.max(0, to - from + 1))} steps of ${dt} s. ` +
         "--dt is in seconds.",
     );
   }

@@ -5,7 +5,7 @@ import { clamp } from "../math/range.js";
 import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { usualStep } from "./edit.js";
 import * as rock from "./rock-physics.js";
 import { bandCurve, neededCurve, type WellLog } from "./well-log.js";
@@ -35,9 +35,9 @@ interface RockSettings extends rock.Fluids {
 }
 
 /** Below this the pores hold too little to matter, and inverting Gassmann's equation is unstable. */
-const LEAST_POROSITY = 0.02;
+const MIN_POROSITY = 0.02;
 /** The Qs relation falls to zero at a Vp/Vs of √2. */
-const LEAST_QS = 5;
+const MIN_QS = 5;
 
 interface Porous extends rock.Frame {
   readonly mineralModulus: number;
@@ -59,7 +59,7 @@ function framesOf(log: WellLog, settings: RockSettings, reporter: Reporter): (Po
   let unfit = 0;
   const frames = Array.from(vp, (_, row) => {
     const [porosity, saturation] = [Math.min(porosities[row], 0.9), fraction(saturations[row])];
-    if (!(porosity >= LEAST_POROSITY) || Number.isNaN(vp[row] + vs[row] + rho[row] + saturation))
+    if (!(porosity >= MIN_POROSITY) || Number.isNaN(vp[row] + vs[row] + rho[row] + saturation))
       return undefined;
     const [mineralBulk, mineralShear] = [0, 1].map((k) =>
       rock.hill(fraction(log.curves.clay?.[row] || 0), settings.clayMineral[k], settings.mineral[k]),
@@ -80,7 +80,7 @@ function framesOf(log: WellLog, settings: RockSettings, reporter: Reporter): (Po
   });
   if (unfit > 0) {
     reporter.warn(
-      `${log.name}: on ${counted(unfit)} of ${counted(vp.length)} rows no dry frame fits the velocities, ` +
+      `${log.name}: on ${formatCount(unfit)} of ${formatCount(vp.length)} rows no dry frame fits the velocities, ` +
         "porosity and minerals; fluids have no effect there.",
     );
   }
@@ -149,7 +149,7 @@ function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): We
   }
   const vs = neededCurve(log, "vs");
   const shearQ = (qp: number, vpOverVs: number): number =>
-    qp === Infinity ? qp : Math.max(LEAST_QS, qp * rock.shearQRatio(Math.min(vpOverVs, 1e6)));
+    qp === Infinity ? qp : Math.max(MIN_QS, qp * rock.shearQRatio(Math.min(vpOverVs, 1e6)));
   if (method === "shear-q")
     return { qs: neededCurve(log, "qp").map((qp, row) => shearQ(qp, vp[row] / vs[row])) };
 

@@ -5,7 +5,7 @@ import { parseUnit, type Unit } from "../data/units.js";
 import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 
 export interface WellLog {
   /** What messages call it. */
@@ -128,7 +128,9 @@ function inSi(table: Table, curve: CurveName, column: TableColumn, reporter: Rep
     typical > 20;
   if (!written && (milliseconds || (usual.small && typical < 10))) {
     written = usual.small ?? "ms";
-    reporter.warn(`${what} has no unit; from its size (${rounded(typical, 3)}) it is read as ${written}.`);
+    reporter.warn(
+      `${what} has no unit; from its size (${formatNumber(typical, 3)}) it is read as ${written}.`,
+    );
   }
   const stated = parseUnit(written || usual.unit);
   const slowness = usual.unit === "m/s" && stated?.unit === "s/m";
@@ -138,7 +140,7 @@ function inSi(table: Table, curve: CurveName, column: TableColumn, reporter: Rep
     slowness ? (value > 0 ? 1 / (value * stated.size) : NaN) : value * stated.size;
   if (convert(typical) < usual.low || convert(typical) > usual.high) {
     throw new DataError(
-      `${what} is about ${rounded(typical, 4)}${written ? ` ${written}` : ""}, and no rock has ${rounded(convert(typical), 4)} ${usual.unit}. ${fix}`,
+      `${what} is about ${formatNumber(typical, 4)}${written ? ` ${written}` : ""}, and no rock has ${formatNumber(convert(typical), 4)} ${usual.unit}. ${fix}`,
     );
   }
   return raw.map(convert);
@@ -151,7 +153,7 @@ function dropImpossible(table: Table, curves: Record<string, Float64Array>, repo
     for (const row of rows) curves[curve][row] = NaN;
     if (rows.length > 0)
       reporter.warn(
-        `${placeOfRow(table, rows[0])}: ${curve} ${fault}; it is taken as a gap${rows.length > 1 ? `, on ${counted(rows.length)} rows in all` : ""}.`,
+        `${placeOfRow(table, rows[0])}: ${curve} ${fault}; it is taken as a gap${rows.length > 1 ? `, on ${formatCount(rows.length)} rows in all` : ""}.`,
       );
   };
   for (const curve of ["vp", "rho"])
@@ -232,7 +234,7 @@ export const INDEX_UNITS = { depth: "m", time: "s", row: "" };
 
 /** A stretch of a log, for messages. */
 export const stretch = (log: WellLog, from: number, to: number): string =>
-  `${rounded(log.index[from])} to ${rounded(log.index[to])} ${INDEX_UNITS[log.domain]}`.trim();
+  `${formatNumber(log.index[from])} to ${formatNumber(log.index[to])} ${INDEX_UNITS[log.domain]}`.trim();
 
 export function mapCurves(
   log: WellLog,

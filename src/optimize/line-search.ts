@@ -11,7 +11,7 @@ interface Trial {
 const SUFFICIENT_DECREASE = 1e-4;
 const CURVATURE = 0.9;
 // Each trial may cost a run of every shot, so a direction that gives nothing is dropped early.
-const MOST_TRIALS = 8;
+const MAX_TRIALS = 8;
 
 /** Where the cubic through two trials has its minimum; NaN if it has none. */
 function cubicMinimum(a: Trial, b: Trial): number {
@@ -39,7 +39,7 @@ export async function searchLine<T extends Trial>(
   let best: T | undefined;
   let long: Trial | undefined;
   let step = Math.min(firstStep, longestStep);
-  for (let count = 0; count < MOST_TRIALS; count++) {
+  for (let count = 0; count < MAX_TRIALS; count++) {
     const trial = await tryStep(step);
     const lower =
       trial.value <= origin.value + SUFFICIENT_DECREASE * step * origin.slope &&

@@ -11,7 +11,7 @@ export interface Machine {
    * Offers a job to the threads of this process that have nothing to do, and returns at once. Any number of them may
    * take it, or none, so the job has to say what is left to do through shared memory.
    */
-  enlist?<Job>(task: Task<undefined, Job, void>, job: Job): void;
+  shareWork?<Job>(task: Task<undefined, Job, void>, job: Job): void;
 }
 
 /**

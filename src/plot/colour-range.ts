@@ -30,12 +30,12 @@ export function extent(arrays: readonly ArrayLike<number>[]): [number, number] {
   return [low, high];
 }
 
-const MOST_SORTED = 200_000;
+const MAX_SORTED = 200_000;
 const GOLDEN_SECTION = (Math.sqrt(5) - 1) / 2;
 
 /** The finite values in order, or a fair sample of them. */
 function sortedSample(arrays: readonly Samples[], convert: (value: number) => number): Float64Array {
-  const stride = Math.max(1, arrays.reduce((sum, values) => sum + values.length, 0) / MOST_SORTED);
+  const stride = Math.max(1, arrays.reduce((sum, values) => sum + values.length, 0) / MAX_SORTED);
   const sample: number[] = [];
   for (const values of arrays) {
     for (let i = 0; i * stride < values.length; i++) {

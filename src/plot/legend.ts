@@ -37,7 +37,7 @@ export function coloursIn(row: readonly Panel[]): Map<Mark, string> {
 export const LEGEND_LINE = 19;
 const SWATCH = 24;
 const GAP = 18;
-const MOST_LINES = 4;
+const MAX_LINES = 4;
 
 /** Breaks the labels into lines. Of a long family it keeps every second, or third, and so on. */
 export function legendLines(labels: readonly string[], width: number): string[][] {
@@ -50,7 +50,7 @@ export function legendLines(labels: readonly string[], width: number): string[][
       lines[lines.length - 1].push(label);
       used += needed + GAP;
     }
-    if (lines.length <= MOST_LINES) return lines;
+    if (lines.length <= MAX_LINES) return lines;
   }
 }
 

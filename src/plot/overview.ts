@@ -9,7 +9,7 @@ import {
 } from "../data/traces/headers.js";
 import { traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import { countedIfUnknown } from "./conventions.js";
 
 interface OverviewSettings {
@@ -132,7 +132,7 @@ export function startOverview(
     if (traceCount === 0) throw new DataError(`${input.name}: there are no traces to draw.`);
     const filled = columns.filter((column) => column.sums.length > 0);
     if (filled.length === 0) {
-      const span = `${rounded(time.first)} to ${rounded(lastValue(time))}`;
+      const span = `${formatNumber(time.first)} to ${formatNumber(lastValue(time))}`;
       throw new DataError(
         `${input.name}: no sample lies between --tmin and --tmax. The traces run from ${span}.`,
       );
@@ -175,7 +175,7 @@ export async function overviewOf(input: Traces, settings: OverviewSettings): Pro
 /** What a reader has to know if columns are not single traces. */
 export function describeColumns({ tracesPerColumn, traceCount }: Overview, pick = false): string | undefined {
   if (tracesPerColumn === 1) return undefined;
-  const [each, all] = [counted(tracesPerColumn), counted(traceCount)];
+  const [each, all] = [formatCount(tracesPerColumn), formatCount(traceCount)];
   return pick
     ? `one in ${each} of the ${all} traces is drawn`
     : `each column is the mean of ${each} of the ${all} traces`;

@@ -12,7 +12,7 @@ import { pngUrl } from "./png.js";
 import { isSection, projection } from "./ranges.js";
 import { barTicks, type Tick } from "./ticks.js";
 
-const MOST_PIXELS = 50e6;
+const MAX_PIXELS = 50e6;
 const INK = "#24292f";
 const RULED = { fill: "none", stroke: "#57606a" };
 const CENTRED = { "text-anchor": "middle" };
@@ -140,7 +140,7 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
 /** `zoom` enlarges everything, and gives images the pixels for it. */
 export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
   const { width, height, rows, notesTop } = layOut(figure);
-  if (width * height * zoom ** 2 > MOST_PIXELS) {
+  if (width * height * zoom ** 2 > MAX_PIXELS) {
     const size = `${Math.round(width * zoom)} × ${Math.round(height * zoom)} pixels`;
     throw new UsageError(
       `the picture would have ${size}, and 50 million is the most. Lower --zoom, --width or --height.`,

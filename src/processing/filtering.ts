@@ -3,7 +3,7 @@ import { knownStep } from "../data/axis.js";
 import { mapFiltered } from "../data/traces/streams.js";
 import type { Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { minimumPhaseFilter, zeroPhaseFilter, type Band } from "../signal/butterworth.js";
 import { batchedFftSize, filterTraces } from "../signal/fft/batched-fft.js";
 
@@ -20,7 +20,7 @@ export function stepBelowNyquist(
     );
     if (beyond === undefined) continue;
     throw new DataError(
-      `${input.name}: ${flag} ${beyond} Hz is not below the Nyquist frequency, ${rounded(0.5 / dt)} Hz. Lower it, or leave it out.`,
+      `${input.name}: ${flag} ${beyond} Hz is not below the Nyquist frequency, ${formatNumber(0.5 / dt)} Hz. Lower it, or leave it out.`,
     );
   }
   return dt;

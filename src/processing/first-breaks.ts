@@ -11,7 +11,7 @@ import { clamp } from "../math/range.js";
 import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { OnsetFinder, type Onset } from "../signal/onset.js";
 import { dominantPeriod } from "../signal/period.js";
 
@@ -223,7 +223,7 @@ export async function pickFirstBreaks(
     );
   if (rows.length < before)
     reporter.warn(
-      `${input.name}: ${counted(before - rows.length)} of ${counted(before)} traces are dead or have no clear onset, and get no pick.`,
+      `${input.name}: ${formatCount(before - rows.length)} of ${formatCount(before)} traces are dead or have no clear onset, and get no pick.`,
     );
   return tableFrom(
     Object.fromEntries(COLUMNS.map((name, k) => [name, rows.map((row) => row[k])])),

@@ -6,7 +6,7 @@ import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/trace
 import { rootMeanSquare } from "../math/statistics.js";
 import { largestMagnitude } from "../math/vectors.js";
 import { DataError } from "../messages/errors.js";
-import { rounded } from "../messages/words.js";
+import { formatNumber } from "../messages/words.js";
 import { meanGainControl, rmsGainControl } from "../signal/gain.js";
 
 interface Gain {
@@ -53,7 +53,7 @@ function gainControl({ time, name }: Traces, window: number, method: Gain["agcMe
   const width = Math.round(window / knownStep(time, name));
   if (width < 3)
     throw new DataError(
-      `${name}: an --agc window of ${window} s is under three samples of ${rounded(time.step)} s. Lengthen it.`,
+      `${name}: an --agc window of ${window} s is under three samples of ${formatNumber(time.step)} s. Lengthen it.`,
     );
   if (width > 4 * time.count)
     throw new DataError(

@@ -9,7 +9,7 @@ import { atEnd, mapSamples } from "../data/traces/streams.js";
 import { collect, startTimes, traceOf, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { interpolate, interpolateLinearly } from "../signal/interpolation.js";
 import { muteTrace, zoneBeside } from "../signal/mute.js";
 
@@ -54,7 +54,7 @@ export async function velocitiesInSection(section: Traces): Promise<VelocityFunc
   const bad = gather.samples.findIndex((velocity) => !(velocity >= SLOWEST_VELOCITY && velocity < Infinity));
   if (bad >= 0)
     throw new DataError(
-      `${section.name}: trace ${counted(Math.floor(bad / gather.time.count) + 1)} holds ${gather.samples[bad]}, ` +
+      `${section.name}: trace ${formatCount(Math.floor(bad / gather.time.count) + 1)} holds ${gather.samples[bad]}, ` +
         `which is no velocity in m/s.`,
     );
   if (gather.count === 0 || new Set(cdps).size < gather.count)

@@ -8,7 +8,7 @@ import { atEnd } from "../data/traces/streams.js";
 import { mapBatches, startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { muteTrace, zoneBeside, type Zone } from "../signal/mute.js";
 
 interface OffsetMute {
@@ -118,7 +118,7 @@ export function muteByPicks(
       );
     if (unpicked > 0)
       reporter.warn(
-        `${picks.name}: ${counted(unpicked)} of ${counted(total)} traces have no pick, and are ${inner ? "left whole" : "zeroed"}.`,
+        `${picks.name}: ${formatCount(unpicked)} of ${formatCount(total)} traces have no pick, and are ${inner ? "left whole" : "zeroed"}.`,
       );
   });
 }

@@ -5,7 +5,7 @@ import { mapSamples, mapWithNeighbours, shotByShot } from "../data/traces/stream
 import type { Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted } from "../messages/words.js";
+import { formatCount } from "../messages/words.js";
 import { smoothTriangle } from "../signal/smoothing.js";
 import { onCommonAxis } from "./alignment.js";
 
@@ -25,7 +25,7 @@ export async function smoothTraces(
 ): Promise<Traces> {
   if (along > 10 * input.time.count)
     throw new DataError(
-      `${input.name}: the radius is ${counted(along)} samples, and a trace has ${counted(input.time.count)}. Shorten it.`,
+      `${input.name}: the radius is ${formatCount(along)} samples, and a trace has ${formatCount(input.time.count)}. Shorten it.`,
     );
   const aligned = across > 1 ? await onCommonAxis(input, reporter) : input;
   function smooth(samples: Float32Array): Float32Array {

@@ -9,7 +9,7 @@ import { muteTrace } from "../signal/mute.js";
 import { withShifts } from "./alignment.js";
 
 /** A short wavelet is padded to this many samples, so that its spectrum is a smooth curve. */
-const FEWEST_SAMPLES = 256;
+const MIN_SAMPLES = 256;
 /** Single precision means nothing below this. */
 const FLOOR_DECIBELS = -160;
 
@@ -17,7 +17,7 @@ const FLOOR_DECIBELS = -160;
 export function amplitudeSpectra(input: Traces, taper: number): Traces {
   const dt = knownStep(input.time, input.name);
   const { count, unit } = input.time;
-  const size = batchedFftSize(Math.max(count, FEWEST_SAMPLES));
+  const size = batchedFftSize(Math.max(count, MIN_SAMPLES));
   const frequencies = {
     count: size / 2 + 1,
     first: 0,

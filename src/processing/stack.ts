@@ -11,7 +11,7 @@ export const NORMALISATIONS = ["fold", "root", "none"] as const;
 type Normalisation = (typeof NORMALISATIONS)[number];
 
 /** So many gathers are remembered, to notice a stream that is not sorted. */
-const MOST_REMEMBERED = 100_000;
+const MAX_REMEMBERED = 100_000;
 
 /** The first trace's headers, with source and receiver at their midpoint and the number of traces in `nhs`. */
 function stackedHeaders(first: TraceBatch, fold: number, trid: number): Headers {
@@ -97,7 +97,7 @@ export function stackTraces(
             reporter.warn(
               `${input.name}: equal values of ${keys} are not together, so they give several traces. Run seisq sort --key ${keys} first.`,
             );
-          if (seen.size < MOST_REMEMBERED) seen.add(label);
+          if (seen.size < MAX_REMEMBERED) seen.add(label);
           current = { label, stack: new Stack(selectTraces(batch, [row])) };
         }
         if (

@@ -3,7 +3,7 @@ import { tidy } from "../data/axis.js";
 import { tracesFrom, type Traces } from "../data/traces/traces.js";
 import { UsageError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import { rotatePhase } from "../signal/analytic.js";
 import { sampleShape, type Shape } from "../signal/wavelets.js";
 
@@ -26,7 +26,7 @@ interface Placing {
   readonly amplitude: number;
 }
 
-const MOST_SAMPLES = 2 ** 22;
+const MAX_SAMPLES = 2 ** 22;
 
 export function waveletTrace(
   { shape, halfLength, highest }: Pulse,
@@ -35,23 +35,23 @@ export function waveletTrace(
 ): Traces {
   if (2 * highest * dt > 1.5)
     throw new UsageError(
-      `--dt ${dt} is too long for this wavelet. It is in seconds, and should be at most ${rounded(0.5 / highest, 2)}.`,
+      `--dt ${dt} is too long for this wavelet. It is in seconds, and should be at most ${formatNumber(0.5 / highest, 2)}.`,
     );
   if (2 * highest * dt > 1 + 1e-9)
-    reporter.warn(`the wavelet is aliased. --dt should be at most ${rounded(0.5 / highest, 2)}.`);
+    reporter.warn(`the wavelet is aliased. --dt should be at most ${formatNumber(0.5 / highest, 2)}.`);
   const lead = delay ?? (centred ? (nt ? nt >> 1 : Math.ceil(halfLength / dt - 1e-9)) * dt : halfLength);
   const count = nt ?? Math.ceil((lead + Math.max(halfLength, centred ? lead : 0)) / dt - 1e-9) + 1;
-  if (count > MOST_SAMPLES)
+  if (count > MAX_SAMPLES)
     throw new UsageError(
-      `the wavelet would have ${counted(count)} samples, and the limit is ${counted(MOST_SAMPLES)}.`,
+      `the wavelet would have ${formatCount(count)} samples, and the limit is ${formatCount(MAX_SAMPLES)}.`,
     );
   if (lead > (count - 1) * dt)
     throw new UsageError(
-      `the wavelet's centre, ${rounded(lead)} s in, is beyond its ${counted(count)} samples. Raise --nt.`,
+      `the wavelet's centre, ${formatNumber(lead)} s in, is beyond its ${formatCount(count)} samples. Raise --nt.`,
     );
   if (Math.min(lead, (count - 1) * dt - lead) < 0.6 * halfLength - dt)
     reporter.warn(
-      `the wavelet is cut short: it lasts ${rounded(halfLength, 3)} s on each side of its centre.`,
+      `the wavelet is cut short: it lasts ${formatNumber(halfLength, 3)} s on each side of its centre.`,
     );
   const time = { count, step: dt, first: centred ? 0 - tidy(lead) : 0 };
   const { samples } = sampleShape(shape, time, time.first + lead);

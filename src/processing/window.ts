@@ -8,7 +8,7 @@ import { atEnd, peekBatch } from "../data/traces/streams.js";
 import { mapBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import { spanOf, wholeShifts, withShifts } from "./alignment.js";
 import { evaluateOnHeaders, typedColumn } from "./headers/header-arithmetic.js";
 
@@ -31,7 +31,7 @@ interface TimeWindow extends IndexWindow {
   readonly pad?: boolean;
 }
 
-const MOST_SAMPLES = 2 ** 24;
+const MAX_SAMPLES = 2 ** 24;
 
 /** The indices that the window asks for, where it says. */
 function requestedSpan(
@@ -61,14 +61,16 @@ export async function windowSamples(input: Traces, window: TimeWindow, reporter:
   const from = pad ? asked[0] : Math.max(asked[0], earliest);
   const to = pad && asked[1] < Infinity ? asked[1] : Math.min(asked[1], latest);
   const count = Math.floor((to - from) / jump) + 1;
-  const ends = [earliest, latest].map((index) => rounded(valueAt(time, index))).join(" to ");
-  const extent = `${counted(latest - earliest + 1)} samples${time.step > 0 ? `, from ${ends} ${time.unit ?? "s"}` : ""}`;
+  const ends = [earliest, latest].map((index) => formatNumber(valueAt(time, index))).join(" to ");
+  const extent = `${formatCount(latest - earliest + 1)} samples${time.step > 0 ? `, from ${ends} ${time.unit ?? "s"}` : ""}`;
   if (count < 1) throw new DataError(`${name}: the window holds no samples. The traces have ${extent}.`);
-  if (count > Math.max(MOST_SAMPLES, time.count))
-    throw new DataError(`${name}: the window would hold ${counted(count)} samples. Times are in seconds.`);
+  if (count > Math.max(MAX_SAMPLES, time.count))
+    throw new DataError(
+      `${name}: the window would hold ${formatCount(count)} samples. Times are in seconds.`,
+    );
   if (window.count !== undefined && count < window.count) {
     throw new DataError(
-      `${name}: the window has only ${counted(count)} of the ${counted(window.count)} samples asked for; ` +
+      `${name}: the window has only ${formatCount(count)} of the ${formatCount(window.count)} samples asked for; ` +
         `the traces have ${extent}. Add --pad to fill it with zeros.`,
     );
   }
@@ -160,7 +162,9 @@ export async function windowByPosition(
     }
     const held = Math.min(before, axis.count);
     if (window.count !== undefined && from < held && to >= held)
-      reporter.warn(`${input.name}: the traces end before the ${counted(window.count)} that n2 asks for.`);
+      reporter.warn(
+        `${input.name}: the traces end before the ${formatCount(window.count)} that n2 asks for.`,
+      );
   }
   return { ...input, batches: batches() };
 }

@@ -9,7 +9,7 @@ import { Program, type Code } from "../kernel/program.js";
 import { wasmCompiler } from "../kernel/wasm.js";
 
 export const LANES = 4;
-const MOST_ALLOCATIONS = 32;
+const MAX_ALLOCATIONS = 32;
 
 function transpose(code: Code, vectors: readonly Value[]): Value[] {
   const [a, b, c, d] = vectors.map((vector) => code.let(vector));
@@ -63,7 +63,7 @@ export class LaneMachine {
     const program = new Program(LANES);
     addTransposes(program);
     addRoutines(program);
-    this.heap = new Heap(laneWords(longest + 1) + words + MOST_ALLOCATIONS * LINE_WORDS);
+    this.heap = new Heap(laneWords(longest + 1) + words + MAX_ALLOCATIONS * LINE_WORDS);
     this.rows = this.heap.allocate(laneWords(longest + 1));
     this.kernels = wasmCompiler.load(program, this.heap);
   }

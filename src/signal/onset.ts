@@ -18,7 +18,7 @@ const FAINTEST_RISE = 0.02;
 /** A rise in amplitude that noise hardly ever makes. */
 const SURE_RATIO = 4;
 /** The correlation above which two traces show the same wavelet. */
-const LEAST_LIKENESS = 0.9;
+const MIN_LIKENESS = 0.9;
 
 function correlation(a: readonly number[], b: readonly number[]): number {
   let [sumA, sumB, aa, bb, ab] = [0, 0, 0, 0, 0];
@@ -119,7 +119,7 @@ export class OnsetFinder {
       correlation(pattern, cut(this, Math.round(near) + k - reach)),
     );
     const best = likeness.indexOf(Math.max(...likeness));
-    if (!(likeness[best] > LEAST_LIKENESS) || best === 0 || best === 2 * reach) return undefined;
+    if (!(likeness[best] > MIN_LIKENESS) || best === 0 || best === 2 * reach) return undefined;
     const [before, peak, after] = likeness.slice(best - 1, best + 2);
     const fraction = (before - after) / (2 * (before - 2 * peak + after)) || 0;
     return Math.round(near) + best - reach + fraction + position - Math.round(position);

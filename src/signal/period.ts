@@ -3,7 +3,7 @@ import { meanOf } from "../math/statistics.js";
 
 /** A Ricker's autocorrelation first crosses zero at this share of its peak period. */
 const FIRST_CROSSING = 0.2362;
-const MOST_TRACES = 32;
+const MAX_TRACES = 32;
 
 /**
  * The dominant period in samples of rows of `length` samples, or NaN if they are all constant. It comes from the
@@ -13,7 +13,7 @@ export function dominantPeriod(samples: Float32Array, length: number): number {
   const count = samples.length / length;
   const rows: Float64Array[] = [];
   for (let trace = 0; trace < count; trace++) {
-    if (rows.length * count > trace * MOST_TRACES) continue;
+    if (rows.length * count > trace * MAX_TRACES) continue;
     const row = Float64Array.from(samples.subarray(trace * length, (trace + 1) * length));
     const mean = meanOf(row);
     const norm = Math.sqrt(row.reduce((sum, value) => sum + (value - mean) ** 2, 0));

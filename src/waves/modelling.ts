@@ -3,7 +3,7 @@ import type { Earth } from "../data/earth.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
 import type { TraceBatch } from "../data/traces/traces.js";
 import type { Reporter } from "../messages/reporter.js";
-import { counted, rounded } from "../messages/words.js";
+import { formatCount, formatNumber } from "../messages/words.js";
 import type { Executor, Task } from "../parallel/executor.js";
 import type { Snapshot } from "./run/snapshots.js";
 import type { WavePlan } from "./scheme/plan.js";
@@ -25,7 +25,8 @@ export const modelShot: Task<Modelling, ShotJob, { traces: Float32Array; snapsho
   name: "model",
   prepare({ plan, earth, wavelet }, machine) {
     const solver = createSolver(plan, earth, machine);
-    return ({ shot, snapshotTimes }) => solver.film(shot, wavelet, snapshotTimes, componentsOf(shot));
+    return ({ shot, snapshotTimes }) =>
+      solver.modelWithSnapshots(shot, wavelet, snapshotTimes, componentsOf(shot));
   },
 };
 
@@ -33,7 +34,7 @@ const componentsOf = (shot: Shot): Component[] => [
   ...new Set(shot.receivers.map(({ component }) => component)),
 ];
 
-interface Filming {
+interface SnapshotRequest {
   /** Counted from 0. */
   readonly shot: number;
   readonly times: readonly number[];
@@ -47,21 +48,22 @@ export async function* modelSurvey(
   survey: Survey,
   executor: Executor,
   reporter: Reporter,
-  filming?: Filming,
+  snapshotRequest?: SnapshotRequest,
 ): AsyncGenerator<TraceBatch> {
   const { shots } = survey;
   const jobs = shots.map((shot, index) => ({
     shot,
-    snapshotTimes: index === filming?.shot ? filming.times : [],
+    snapshotTimes: index === snapshotRequest?.shot ? snapshotRequest.times : [],
   }));
   const progress = reporter.progress("modelling", shots.length);
   const onProgress = (done: number): void =>
-    progress.update(done, `${counted(Math.floor(done))} of ${counted(shots.length)} shots`);
+    progress.update(done, `${formatCount(Math.floor(done))} of ${formatCount(shots.length)} shots`);
   const fields: Record<string, Float32Array> = {};
   let index = 0;
   try {
     for await (const { traces, snapshots } of executor.map(modelShot, modelling, jobs, onProgress)) {
-      for (const { component, time, values } of snapshots) fields[`${component}_${rounded(time)}s`] = values;
+      for (const { component, time, values } of snapshots)
+        fields[`${component}_${formatNumber(time)}s`] = values;
       if (traces.every((value) => value === 0)) {
         reporter.warn(
           "a shot is silent. Is the record too short for the waves to arrive, or the source or the hydrophones exactly on a free surface?",
@@ -72,5 +74,5 @@ export async function* modelSurvey(
   } finally {
     progress.finish();
   }
-  await filming?.save({ kind: "earth", name: "snapshots", grid: modelling.plan.grid, fields });
+  await snapshotRequest?.save({ kind: "earth", name: "snapshots", grid: modelling.plan.grid, fields });
 }

@@ -1,14 +1,14 @@
 /** Shots through one earth: their traces, and the gradient of any misfit of those traces. */
 import type { Earth } from "../data/earth.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
-import { MOST_HEAP_WORDS } from "../kernel/heap.js";
+import { MAX_HEAP_WORDS } from "../kernel/heap.js";
 import { DataError } from "../messages/errors.js";
-import { counted, sized } from "../messages/words.js";
+import { formatCount, formatBytes } from "../messages/words.js";
 import type { Machine } from "../parallel/executor.js";
 import { EQUATIONS } from "./physics/equations.js";
 import { correlateShot } from "./run/adjoint.js";
 import { ForwardRun } from "./run/forward.js";
-import { stageOf } from "./run/propagator.js";
+import { discretise } from "./run/propagator.js";
 import {
   gradientsOf,
   jacobianOf,
@@ -31,7 +31,7 @@ interface Solver {
   /** One trace for each receiver, on the plan's time axis. */
   model(shot: Shot, wavelet: Wavelet): Float32Array;
   /** The same, with pictures of the wavefield. */
-  film(
+  modelWithSnapshots(
     shot: Shot,
     wavelet: Wavelet,
     times: readonly number[],
@@ -58,18 +58,18 @@ export function checkMemory(plan: WavePlan, traces: number, memory: number, snap
   const { stresses } = EQUATIONS[plan.equation];
   const plane = domain.rows * domain.columns;
   const inHeap =
-    plane * (4 + stresses.length * (4 + relaxation.solids.length)) +
+    plane * (4 + stresses.length * (4 + relaxation.mechanisms.length)) +
     traces * (steps.count + time.count) +
     matrixWeights(time, plan.band, steps);
   const bytes = 4 * (inHeap + plane * (MEDIUM_PLANES + snapshots) + traces * time.count);
-  if (bytes <= memory && inHeap <= MOST_HEAP_WORDS) return;
+  if (bytes <= memory && inHeap <= MAX_HEAP_WORDS) return;
   const shot =
-    `one shot (${counted(domain.rows)} × ${counted(domain.columns)} cells with the border, ` +
-    `${counted(steps.count)} steps, ${counted(traces)} traces)`;
+    `one shot (${formatCount(domain.rows)} × ${formatCount(domain.columns)} cells with the border, ` +
+    `${formatCount(steps.count)} steps, ${formatCount(traces)} traces)`;
   throw new DataError(
     bytes > memory
-      ? `${shot} needs ${sized(bytes)}, and each worker has ${sized(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`
-      : `${shot} needs ${sized(4 * inHeap)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
+      ? `${shot} needs ${formatBytes(bytes)}, and each worker has ${formatBytes(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`
+      : `${shot} needs ${formatBytes(4 * inHeap)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
   );
 }
 
@@ -84,7 +84,7 @@ export function createSolver(
   borderEarth: Earth = earth,
 ): Solver {
   checkMemory(plan, 0, machine.memory);
-  const stage = stageOf(plan, mediumOf(plan, earth, borderEarth));
+  const stage = discretise(plan, mediumOf(plan, earth, borderEarth));
   const jacobians: Partial<Record<Parameter, Jacobian>> = {};
   const report = (done: number): void => machine.report(done / plan.steps.count);
   let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
@@ -104,7 +104,7 @@ export function createSolver(
     return new ForwardRun(stage, shot, lastSource.series);
   }
 
-  const film: Solver["film"] = (shot, wavelet, times, components) => {
+  const modelWithSnapshots: Solver["modelWithSnapshots"] = (shot, wavelet, times, components) => {
     const run = forwardRun(shot, wavelet);
     run.start(machine);
     const snapshots = runWithSnapshots(run, times, components, report);
@@ -112,8 +112,8 @@ export function createSolver(
   };
 
   return {
-    film,
-    model: (shot, wavelet) => film(shot, wavelet, [], []).traces,
+    modelWithSnapshots,
+    model: (shot, wavelet) => modelWithSnapshots(shot, wavelet, [], []).traces,
     gradient(shot, wavelet, parameters, misfit) {
       const chosen = parameters.map(
         (parameter) => (jacobians[parameter] ??= jacobianOf(stage, earth, parameter)),

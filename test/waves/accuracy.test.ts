@@ -47,7 +47,7 @@ describe("constant Q", () => {
     "solids hold Q = %d within 2.5 per cent from a quarter to 2.5 times the peak frequency",
     (q) => {
       const relaxation = constantQ(30, [7.5, 75], 1 / q);
-      expect(relaxation.solids.length).toBe(3);
+      expect(relaxation.mechanisms.length).toBe(3);
       for (let frequency = 7.5; frequency <= 75; frequency *= 1.05) {
         const { re, im } = relaxationAt(relaxation, frequency);
         expect(Math.abs((q + re) / im / q - 1)).toBeLessThan(0.025);

@@ -7,7 +7,7 @@ import { layoutOf } from "../../src/waves/codegen/layout.js";
 import { STEP, waveProgram } from "../../src/waves/codegen/wave-program.js";
 import { replayActions } from "../../src/waves/run/checkpointing.js";
 import { ForwardRun } from "../../src/waves/run/forward.js";
-import { Propagator, stageOf } from "../../src/waves/run/propagator.js";
+import { Propagator, discretise } from "../../src/waves/run/propagator.js";
 import { mediumOf } from "../../src/waves/scheme/medium.js";
 import { sourceSeries } from "../../src/waves/scheme/time-transform.js";
 import { workspace } from "../support/command.js";
@@ -30,7 +30,7 @@ const ROCK = {
 function stageFor(grid, rock, request) {
   const earth = earthOf(grid, rock);
   const { plan, wavelet } = experiment(earth, { frequency: 30, dt: 0.002, nt: 100, ...request });
-  return { ...stageOf(plan, mediumOf(plan, earth, earth)), wavelet };
+  return { ...discretise(plan, mediumOf(plan, earth, earth)), wavelet };
 }
 
 const wholeBox = ({ rows, columns }) => ({ rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: columns });

@@ -2,7 +2,7 @@
 import { UsageError } from "../../src/messages/errors.js";
 
 const LONGEST_FLOW = 100_000;
-const MOST_STAGES = 200;
+const MAX_STAGES = 200;
 
 export const quote = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
@@ -44,7 +44,7 @@ export function splitPipeline(text: string, label = "the flow"): string[][] {
   const empty = stages.findIndex((words) => words.length === 0);
   if (empty >= 0)
     throw new UsageError(`stage ${empty + 1} of ${label} is empty. Remove the | or fill the stage.`);
-  if (stages.length > MOST_STAGES)
-    throw new UsageError(`${label} has ${stages.length} stages, and the limit is ${MOST_STAGES}.`);
+  if (stages.length > MAX_STAGES)
+    throw new UsageError(`${label} has ${stages.length} stages, and the limit is ${MAX_STAGES}.`);
   return stages;
 }

@@ -7,7 +7,7 @@ import { checkEarth } from "../../src/data/earth-check.js";
 import { EARTH_FIELDS, type Earth, type EarthField } from "../../src/data/earth.js";
 import { assembleEarth, type FieldValue, type StatedGrid } from "../../src/earth/assemble.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
-import { rounded } from "../../src/messages/words.js";
+import { formatNumber } from "../../src/messages/words.js";
 import {
   choice,
   group,
@@ -86,7 +86,7 @@ async function asField(value: Dataset, field: string, known: boolean, context: C
   if (value.time.unit !== undefined || !(z.step > 0)) return earth;
   if (known) return { ...earth, grid: { x, z: { ...z, step: NaN } } };
   context.warn(
-    `${value.name}: its sample interval is read as a depth step of ${rounded(z.step)} m. State --dz to confirm or change that.`,
+    `${value.name}: its sample interval is read as a depth step of ${formatNumber(z.step)} m. State --dz to confirm or change that.`,
   );
   return earth;
 }

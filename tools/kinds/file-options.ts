@@ -3,7 +3,7 @@ import { SAMPLE_FORMATS, type SampleFormat } from "../../formats/samples.js";
 import { FOOT } from "../../formats/segy/binary.js";
 import {
   INPUT_FORMATS,
-  MOST_SAMPLES,
+  MAX_SAMPLES,
   OUTPUT_FORMATS,
   type ReadSettings,
   type WriteSettings,
@@ -69,7 +69,7 @@ export const readingOptions = (): Group<ReadSettings> =>
       inputSamples: integer("samples in each trace of the input", {
         optional: true,
         min: 1,
-        max: MOST_SAMPLES,
+        max: MAX_SAMPLES,
       }),
       inputShape: numbers("read bare samples of this shape", {
         placeholder: "TRACES,SAMPLES",

@@ -27,7 +27,7 @@ import {
 import type { Group } from "../declaration/tool.js";
 import { earthOption } from "../kinds/earth.js";
 import { traces } from "../kinds/traces.js";
-import { openShelf } from "../runtime/sample-store.js";
+import { openSampleStore } from "../runtime/sample-store.js";
 import { region } from "./earth-changes.js";
 import { executorOption } from "./executor.js";
 import { resumeOption } from "./resume.js";
@@ -179,14 +179,14 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
       band: given.band,
       stages: given.stages,
     };
-    const shelf = openShelf(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
+    const store = openSampleStore(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
     const selection = {
       ...given.acquisition,
       shots: given.shots,
       tmax: given.weighting.tmax,
       weights: given.weights,
     };
-    const data = await readRecordings(await onCommonAxis(input, context), selection, shelf, context);
+    const data = await readRecordings(await onCommonAxis(input, context), selection, store, context);
     const problem = poseProblem(data, earth, settings, context);
     checkMemory(
       problem.plan,
@@ -204,6 +204,6 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
       // With one stage, a run may go on for more iterations than it was first given.
       "the options": [settings, more, problem.measures.length > 1 && iterations],
     });
-    return { problem, iterations, means: { executor, shelf, checkpoints, reporter: context } };
+    return { problem, iterations, means: { executor, store, checkpoints, reporter: context } };
   });
 }

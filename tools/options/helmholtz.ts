@@ -7,7 +7,7 @@ import { choice, group, hertz, integer, toggle } from "../declaration/options.js
 import type { Group } from "../declaration/tool.js";
 import { mediumSettings } from "./waves.js";
 
-const LEAST_BORDER = 5;
+const MIN_BORDER = 5;
 
 interface Flags {
   readonly referenceFrequency?: number;
@@ -19,8 +19,8 @@ interface Flags {
 /** Without a reference frequency from the flags, the earth or `fallback`, the velocity can only be the same at all frequencies. */
 export function helmholtzSettings(earth: Earth, flags: Flags, fallback?: number): HelmholtzSettings {
   const { freeSurface, border = DEFAULT_BORDER } = flags;
-  if (border < LEAST_BORDER)
-    throw new UsageError(`--border must be at least ${LEAST_BORDER} in the frequency domain, not ${border}.`);
+  if (border < MIN_BORDER)
+    throw new UsageError(`--border must be at least ${MIN_BORDER} in the frequency domain, not ${border}.`);
   const { qLaw, referenceFrequency = qLaw === "nondispersive" ? undefined : fallback } = mediumSettings(
     earth,
     flags,

@@ -8,7 +8,7 @@ const DIGEST_BYTES = 32;
 const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
 
 /** `writer` tells apart processes that may write the same parcel at once. */
-export function writeParcel(path: string, value: unknown, writer = ""): void {
+export function writeJobFile(path: string, value: unknown, writer = ""): void {
   const bytes = serialize(value);
   const partial = `${path}.partial${writer}`;
   try {
@@ -21,7 +21,7 @@ export function writeParcel(path: string, value: unknown, writer = ""): void {
 }
 
 /** Undefined if the file is not there, or is not whole, as after a power cut. */
-export function readParcel<T>(path: string): T | undefined {
+export function readJobFile<T>(path: string): T | undefined {
   let file: Buffer;
   try {
     file = readFileSync(path);

@@ -4,11 +4,11 @@ import { dirname, join } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
 import { removeTemporariesOf } from "../../formats/temporary.js";
 import { DataError } from "../../src/messages/errors.js";
-import { counted } from "../../src/messages/words.js";
+import { formatCount } from "../../src/messages/words.js";
 import type { Executor } from "../../src/parallel/executor.js";
 import type { Context } from "../declaration/tool.js";
 import { fingerprint } from "./fingerprint.js";
-import { readParcel, writeParcel } from "./job-file.js";
+import { readJobFile, writeJobFile } from "./job-file.js";
 
 interface Kept<Result> {
   /** The fingerprint of the task, what it shares and the job. */
@@ -31,7 +31,7 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
   if (!resume && existsSync(folder))
     context.note(`starting again, and replacing ${folder}; --resume would go on from it.`);
   const owner = join(folder, "owner");
-  const earlier = existsSync(owner) ? readParcel<{ pid: number }>(owner) : undefined;
+  const earlier = existsSync(owner) ? readJobFile<{ pid: number }>(owner) : undefined;
   // The half-written output of a killed run is as large as the data.
   if (earlier && earlier.pid !== process.pid) removeTemporariesOf(earlier.pid, dirname(output));
   if (!resume) clear(folder);
@@ -43,8 +43,8 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
     } catch (error) {
       throw fileError(error, folder, "write");
     }
-    writeParcel(owner, { pid: process.pid });
-    writeParcel(path, kept);
+    writeJobFile(owner, { pid: process.pid });
+    writeJobFile(path, kept);
   }
 
   let maps = 0;
@@ -62,13 +62,13 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
       let next = await source.next();
       for (
         let kept;
-        !next.done && (kept = readParcel<Kept<never>>(pathOf(index)));
+        !next.done && (kept = readJobFile<Kept<never>>(pathOf(index)));
         next = await source.next()
       ) {
         if (kept.inputs !== fingerprint([common, next.value])) {
           const advice = "Give the same inputs and options, or leave out --resume to start again.";
           throw new DataError(
-            `${folder}: the inputs of job ${counted(index + 1)} changed since this checkpoint. ${advice}`,
+            `${folder}: the inputs of job ${formatCount(index + 1)} changed since this checkpoint. ${advice}`,
           );
         }
         index++;
@@ -77,7 +77,7 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
       }
       const replayed = index;
       if (replayed > 0)
-        context.note(`going on after ${counted(replayed)} finished ${replayed === 1 ? "job" : "jobs"}.`);
+        context.note(`going on after ${formatCount(replayed)} finished ${replayed === 1 ? "job" : "jobs"}.`);
       if (next.done) return;
 
       const inputs: string[] = [];

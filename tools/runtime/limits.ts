@@ -75,7 +75,7 @@ export interface MachineRequest {
 /** The rest is left for the data, the optimiser and other programs. */
 const SHARE_OF_MEMORY = 0.6;
 /** By default, no more threads run than can each have this much. */
-const LEAST_MEMORY_PER_THREAD = 2 ** 28;
+const MIN_MEMORY_PER_THREAD = 2 ** 28;
 
 /** How many threads to run, and the memory of each. */
 export function shareMachine(
@@ -84,6 +84,6 @@ export function shareMachine(
 ): { threads: number; memory: number } {
   const memory = request.memory ?? SHARE_OF_MEMORY * limits.memory;
   const threads =
-    request.threads ?? Math.max(1, Math.min(limits.cores, Math.floor(memory / LEAST_MEMORY_PER_THREAD)));
+    request.threads ?? Math.max(1, Math.min(limits.cores, Math.floor(memory / MIN_MEMORY_PER_THREAD)));
   return { threads, memory: Math.floor(memory / threads) };
 }

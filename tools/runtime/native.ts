@@ -31,13 +31,13 @@ int napi_get_typedarray_info(handle, handle, int *, size *, void **, handle *, s
 int napi_get_value_int32(handle, handle, int *);
 int napi_create_function(handle, const char *, size, handle (*)(handle, handle), void *, handle *);
 static handle call(handle env, handle info) {
-  handle given[MOST_ARGUMENTS + 2];
-  size count = MOST_ARGUMENTS + 2;
-  int integers[MOST_ARGUMENTS + 1] = {0};
+  handle given[MAX_ARGUMENTS + 2];
+  size count = MAX_ARGUMENTS + 2;
+  int integers[MAX_ARGUMENTS + 1] = {0};
   void *heap;
   napi_get_cb_info(env, info, &count, given, 0, 0);
   napi_get_typedarray_info(env, given[0], 0, 0, &heap, 0, 0);
-  for (size i = 1; i < count && i < MOST_ARGUMENTS + 2; i++) napi_get_value_int32(env, given[i], integers + i - 1);
+  for (size i = 1; i < count && i < MAX_ARGUMENTS + 2; i++) napi_get_value_int32(env, given[i], integers + i - 1);
   enter(heap, integers[0], integers + 1);
   return 0;
 }

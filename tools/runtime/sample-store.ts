@@ -2,11 +2,11 @@ import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { fileError } from "../../formats/file-errors.js";
 import { temporaryFile } from "../../formats/temporary.js";
 import { DataError } from "../../src/messages/errors.js";
-import type { Shelf } from "../../src/methods/fwi/recordings.js";
+import type { SampleStore } from "../../src/methods/fwi/recordings.js";
 import type { Context } from "../declaration/tool.js";
 
 /** Holds samples in memory up to `room` bytes, and the rest in a scratch file that lasts as long as the run. */
-export function openShelf(room: number, folder: string | undefined, context: Context): Shelf {
+export function openSampleStore(room: number, folder: string | undefined, context: Context): SampleStore {
   let file: { descriptor: number; path: string } | undefined;
   let written = 0;
 

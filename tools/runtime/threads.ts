@@ -58,7 +58,7 @@ class Pool {
   }
 
   /** Gives a running job's offer of work to every thread that has none. The job itself finishes what they leave. */
-  private enlist(task: string, job: unknown): void {
+  private shareWork(task: string, job: unknown): void {
     const ignore = (): void => undefined;
     const idle = this.size - [...this.threads].filter(({ ticket }) => ticket).length;
     for (let i = 0; i < idle; i++)
@@ -114,7 +114,7 @@ class Pool {
     worker.on("exit", (status) => lost(new Error(`a worker thread ended with status ${status}`)));
     worker.on("message", (reply: Reply) => {
       if ("fraction" in reply) return thread.ticket?.report(reply.fraction);
-      if ("enlist" in reply) return this.enlist(reply.enlist, reply.job);
+      if ("shareWork" in reply) return this.shareWork(reply.shareWork, reply.job);
       if ("failure" in reply) thread.ticket?.reject(errorOf(reply.failure));
       else thread.ticket?.resolve(reply.result);
       thread.ticket = undefined;

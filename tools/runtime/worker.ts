@@ -11,14 +11,14 @@ export interface WorkerSettings {
 }
 
 /**
- * `map` numbers one call of Executor.map, or names a task that was enlisted. The first job of it that a worker gets
+ * `map` numbers one call of Executor.map, or names a task that was sharing. The first job of it that a worker gets
  * comes with what the task shares.
  */
 export type Request =
   | { map: number | string; job: unknown; first?: { task: string; shared: unknown } }
   | { map: number; ended: true };
 export type Reply =
-  { fraction: number } | { result: unknown } | { failure: Failure } | { enlist: string; job: unknown };
+  { fraction: number } | { result: unknown } | { failure: Failure } | { shareWork: string; job: unknown };
 
 const REPORT_MILLISECONDS = 100;
 
@@ -35,7 +35,7 @@ function report(fraction: number): void {
   reply({ fraction });
 }
 
-const enlist: Machine["enlist"] = ({ name }, job) => reply({ enlist: name, job });
+const shareWork: Machine["shareWork"] = ({ name }, job) => reply({ shareWork: name, job });
 
 port.on("message", async (request: Request) => {
   if ("ended" in request) return void prepared.delete(request.map);
@@ -44,7 +44,7 @@ port.on("message", async (request: Request) => {
       const task = await TASKS[request.first.task]();
       prepared.set(
         request.map,
-        task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, enlist }),
+        task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, shareWork }),
       );
     }
     reply({ result: await prepared.get(request.map)?.(request.job) });

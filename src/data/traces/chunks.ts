@@ -1,6 +1,6 @@
 /** Reading traces in pieces of a chosen size, so that a result does not depend on how a reader happened to batch them. */
 import { DataError } from "../../messages/errors.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import { describeAxis, sameAxis } from "../axis.js";
 import { TraceCursor } from "./cursor.js";
 import type { TraceBatch, Traces } from "./traces.js";
@@ -27,14 +27,15 @@ export async function* inStep<Batch extends TraceBatch>(
     if (before === 0 && count === 1) only = samples;
     let others = samples;
     if (count < batch.count) {
-      if (!only || (count > 0 && before > 0)) throw mismatch(`${counted(before + count)} traces, fewer than`);
+      if (!only || (count > 0 && before > 0))
+        throw mismatch(`${formatCount(before + count)} traces, fewer than`);
       others = new Float32Array(batch.count * only.length);
       for (let k = 0; k < batch.count; k++) others.set(only, k * only.length);
     } else if (before > 0) only = undefined;
     yield { batch, others, before };
     before += batch.count;
   }
-  if ((await cursor.take(1)).count > 0) throw mismatch(`more than the ${counted(before)} traces of`);
+  if ((await cursor.take(1)).count > 0) throw mismatch(`more than the ${formatCount(before)} traces of`);
 }
 
 export function checkSameAxis(input: Traces, other: Traces): void {

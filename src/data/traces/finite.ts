@@ -1,6 +1,6 @@
 /** Checks for NaN and infinite samples, which a filter would spread over a whole trace. */
 import { DataError } from "../../messages/errors.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import { mapBatches, type Traces } from "./traces.js";
 
 /** The index of the first value that is NaN or infinite, or −1. */
@@ -24,7 +24,7 @@ const NOT_FINITE = `holds NaN or an infinite sample. ${REMEDY}`;
 export function checkFinite(samples: Float32Array, length: number, name: string, before: number): void {
   const index = firstNonFinite(samples);
   if (index < 0) return;
-  const place = `trace ${counted(before + Math.floor(index / length) + 1)}, sample ${counted((index % length) + 1)}`;
+  const place = `trace ${formatCount(before + Math.floor(index / length) + 1)}, sample ${formatCount((index % length) + 1)}`;
   throw new DataError(`${name}: ${place} is ${samples[index]}. ${REMEDY}.`);
 }
 
@@ -34,7 +34,7 @@ export function finiteTraces(input: Traces, cause = NOT_FINITE): Traces {
     const index = firstNonFinite(batch.samples);
     if (index < 0) return batch;
     throw new DataError(
-      `${input.name}: trace ${counted(before + Math.floor(index / input.time.count) + 1)} ${cause}.`,
+      `${input.name}: trace ${formatCount(before + Math.floor(index / input.time.count) + 1)} ${cause}.`,
     );
   });
 }
@@ -45,7 +45,7 @@ export function finiteAtEnds(output: Traces): Traces {
   return mapBatches(output, (batch, before) => {
     for (let row = 0; row < batch.count; row++) {
       if (Number.isFinite(batch.samples[row * count] + batch.samples[(row + 1) * count - 1])) continue;
-      throw new DataError(`${output.name}: trace ${counted(before + row + 1)} ${NOT_FINITE}.`);
+      throw new DataError(`${output.name}: trace ${formatCount(before + row + 1)} ${NOT_FINITE}.`);
     }
     return batch;
   });

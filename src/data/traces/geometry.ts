@@ -1,6 +1,6 @@
 /** Trace headers to positions in metres, and back. */
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { isDead, TRACE_ID, type Component, type Shot, type Source } from "../survey.js";
 import { headerColumn, type Headers } from "./headers.js";
 import type { TraceMetadata } from "./traces.js";
@@ -152,7 +152,7 @@ export function shotOf(
     if (moved > 0.01)
       refuse(
         i,
-        `its source is ${rounded(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`,
+        `its source is ${formatNumber(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`,
       );
     const aside = Math.abs(at.receiverY[i] - at.sourceY[i]);
     if (
@@ -162,7 +162,7 @@ export function shotOf(
     ) {
       refuse(
         i,
-        `its receiver is ${rounded(aside, 3)} m from the source in y, but the line must run along x. Project it with seisq geometry.`,
+        `its receiver is ${formatNumber(aside, 3)} m from the source in y, but the line must run along x. Project it with seisq geometry.`,
       );
     }
     const component = componentOf(id) ?? stated.component ?? (isDead(id) ? previous : undefined);

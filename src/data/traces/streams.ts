@@ -6,7 +6,7 @@ import { headerColumn } from "./headers.js";
 import { joinBatches, mapBatches, noTraces, type TraceBatch, type Traces } from "./traces.js";
 
 /** The most samples that a tool holds to see a whole shot. */
-const MOST_HELD_SAMPLES = 2 ** 24;
+const MAX_HELD_SAMPLES = 2 ** 24;
 
 /** Looks at the first batch, and gives the stream whole. */
 export async function peekBatch(input: Traces): Promise<{ first: TraceBatch; stream: Traces }> {
@@ -26,7 +26,7 @@ export function atEnd(input: Traces, finish: () => void | Promise<void>): Traces
 
 /** Makes each batch one shot. A run of one `fldr` that is too long to be a shot, such as a whole stack, comes in pieces. */
 export function shotByShot(input: Traces): Traces {
-  const most = Math.ceil(MOST_HELD_SAMPLES / input.time.count);
+  const most = Math.ceil(MAX_HELD_SAMPLES / input.time.count);
   async function* batches(): AsyncGenerator<TraceBatch> {
     const cursor = new TraceCursor(input);
     while (await cursor.has(1)) {

@@ -1,7 +1,7 @@
 /** The chapter that sets recorded data beside what the result predicts. */
 import type { Axis } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import { amplitudeAt, extent } from "../../plot/colour-range.js";
 import { downwardAxis } from "../../plot/conventions.js";
 import type { ColourScale, Figure, Mark, Panel } from "../../plot/figure.js";
@@ -162,7 +162,7 @@ function picksChapter(picked: Float64Array, predicted: Float64Array, offsets: Ar
     },
   ];
   const spread = numeral(Math.sqrt(energyOf([residuals]) / residuals.length), 3);
-  const text = `The root-mean-square residual of the ${counted(picked.length)} picks is ${spread} ms.`;
+  const text = `The root-mean-square residual of the ${formatCount(picked.length)} picks is ${spread} ms.`;
   return { heading: HEADING, text, figures: [{ rows: [panels], width: PAGE_WIDTH }] };
 }
 

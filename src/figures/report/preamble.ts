@@ -1,6 +1,6 @@
 /** The head of a report: how the result was made, and what went wrong. */
 import { describeGrid, type Earth } from "../../data/earth.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { textElement } from "../../plot/html.js";
 import { element } from "../../plot/markup.js";
 import { numeral } from "../../plot/ticks.js";
@@ -16,7 +16,7 @@ function courseOf(earth: Earth): string | undefined {
   const misfit = seriesOf(earth, "misfit");
   if (!misfit) return undefined;
   const [first, last, stages] = [misfit[0], misfit[misfit.length - 1], stageStarts(earth).length + 1];
-  const run = `from ${numeral(first, 4)} to ${numeral(last, 4)} in ${counted(misfit.length - 1)} iteration${misfit.length === 2 ? "" : "s"}`;
+  const run = `from ${numeral(first, 4)} to ${numeral(last, 4)} in ${formatCount(misfit.length - 1)} iteration${misfit.length === 2 ? "" : "s"}`;
   if (stages > 1) return `${run}, over ${stages} stages that each measure it in their own way`;
   return first > 0 ? `${run}: ${percent(last / first)} is left` : run;
 }
@@ -35,7 +35,7 @@ function warningsOf(earth: Earth): string[] {
 export function preamble(earth: Earth): string {
   const warnings = warningsOf(earth);
   const law = [
-    earth.referenceFrequency && `hold at ${rounded(earth.referenceFrequency)} Hz`,
+    earth.referenceFrequency && `hold at ${formatNumber(earth.referenceFrequency)} Hz`,
     earth.qLaw && `${earth.qLaw} law`,
   ];
   const verbatim = {

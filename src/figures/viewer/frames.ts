@@ -5,7 +5,7 @@ import type { Traces } from "../../data/traces/traces.js";
 import { regridEarth, respacedGrid } from "../../earth/regrid.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { acrossAxis, countedIfUnknown, downwardAxis } from "../../plot/conventions.js";
 import { changedFields, fieldNames, fieldValues, scaleOf, startOf, titleOf } from "../fields.js";
 import type { Titled } from "../look.js";
@@ -59,12 +59,12 @@ function earthContents(earth: Earth, budget: number): Contents {
 async function traceContents(traces: Traces, budget: number, settings: Settings): Promise<Contents> {
   const { frames, traceCount, cuts } = await gatherFrames(traces, budget, settings.key);
   const { time, metadata } = traces;
-  const interval = time.step > 0 ? ` at ${rounded(time.step)} ${time.unit ?? "s"}` : "";
+  const interval = time.step > 0 ? ` at ${formatNumber(time.step)} ${time.unit ?? "s"}` : "";
   const about = [metadata.text && settings.textLines(metadata.text).join("\n"), metadata.history?.join("\n")]
     .filter(Boolean)
     .join("\n\n");
   return {
-    summary: `${counted(traceCount)} traces of ${counted(time.count)} samples${interval}`,
+    summary: `${formatCount(traceCount)} traces of ${formatCount(time.count)} samples${interval}`,
     about,
     frames,
     cuts,

@@ -11,13 +11,13 @@ import {
 } from "../../data/traces/headers.js";
 import { selectTraces, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { clamp } from "../../math/range.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import { downwardAxis, traceScale } from "../../plot/conventions.js";
 import { describeColumns, startOverview, type Overview } from "../../plot/overview.js";
 import type { Frame, HeaderValues } from "./content.js";
 
-const MOST_ROWS = 8192;
-const MOST_GATHERS = 2000;
+const MAX_ROWS = 8192;
+const MAX_GATHERS = 2000;
 /** A trace's headers take about as much of the page as this many samples. */
 const HEADER_COST = 24;
 const TRACES_SNIFFED = 2000;
@@ -107,7 +107,7 @@ export async function gatherFrames(
       : typedKey === "none"
         ? undefined
         : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
-  const mostRows = clamp(Math.floor(budget / 64), 64, MOST_ROWS);
+  const mostRows = clamp(Math.floor(budget / 64), 64, MAX_ROWS);
   const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
   const start = (): ReturnType<typeof startOverview> => startOverview(input, { mostRows, mostColumns });
 
@@ -119,7 +119,7 @@ export async function gatherFrames(
   const close = (): void => {
     if (open)
       kept.push({ label: key ? `${key} ${value}` : "all traces", ordinal, before, overview: open.finish() });
-    while (open && kept.length > 1 && (kept.length > MOST_GATHERS || cost() > budget)) {
+    while (open && kept.length > 1 && (kept.length > MAX_GATHERS || cost() > budget)) {
       stride *= 2;
       kept = kept.filter((gather) => gather.ordinal % stride === 0);
     }
@@ -146,10 +146,10 @@ export async function gatherFrames(
   const { samplesPerRow } = coarsest((overview) => overview.samplesPerRow);
   const cuts = [
     stride > 1
-      ? `one gather in ${counted(stride)} is kept, ${counted(kept.length)} of ${counted(ordinal)}`
+      ? `one gather in ${formatCount(stride)} is kept, ${formatCount(kept.length)} of ${formatCount(ordinal)}`
       : undefined,
     describeColumns(coarsest((overview) => overview.tracesPerColumn)),
-    samplesPerRow > 1 ? `each row is a mean over ${counted(samplesPerRow)} samples` : undefined,
+    samplesPerRow > 1 ? `each row is a mean over ${formatCount(samplesPerRow)} samples` : undefined,
   ].filter((cut) => cut !== undefined);
   const scale = traceScale(kept.map(({ overview }) => overview.values));
   return { frames: kept.flatMap((gather) => framesOf(gather, scale)), traceCount, cuts };

@@ -17,7 +17,7 @@ const MAPS = 4;
 /** ‖right − A·solution‖ / ‖right‖ above which a solution is refined, and above which it is refused when refining stalls. */
 const GOOD_RESIDUAL = 5e-4;
 const WORST_RESIDUAL = 5e-3;
-const MOST_REFINEMENTS = 20;
+const MAX_REFINEMENTS = 20;
 /** Added to the diagonal as loss, if a lossless box that resonates has spoilt the factor. Refinement takes it out again. */
 const RESCUE_SHIFT = 1e-4;
 
@@ -161,7 +161,7 @@ export class Solver {
     let residual = this.residual(solution, right, false);
     for (
       let step = 0, before = Infinity;
-      step < MOST_REFINEMENTS && residual > GOOD_RESIDUAL && residual < 0.8 * before;
+      step < MAX_REFINEMENTS && residual > GOOD_RESIDUAL && residual < 0.8 * before;
       step++
     ) {
       before = this.residual(solution, right, true);

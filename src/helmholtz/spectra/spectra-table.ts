@@ -3,7 +3,7 @@ import { findColumn, numberColumn, placeOfRow } from "../../data/columns.js";
 import type { Point } from "../../data/survey.js";
 import { rowCount, tableFrom, type Table } from "../../data/table.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import type { RecordedShot } from "./spectra.js";
 
 export const POSITION_COLUMNS = ["source_x", "source_z", "receiver_x", "receiver_z"];
@@ -78,11 +78,11 @@ export function shotsInTable(
   const frequencies = wanted ?? held;
   const lacking = frequencies.find((each) => !held.some((other) => sameFrequency(other, each)));
   if (lacking !== undefined) {
-    const shown = held.map((each) => rounded(each));
+    const shown = held.map((each) => formatNumber(each));
     const list =
       shown.length > 16 ? `${shown.slice(0, 3).join(", ")}, ..., ${shown.at(-1)}` : shown.join(", ");
     throw new DataError(
-      `${table.name}: it has no data at ${rounded(lacking)} Hz, only at ${list} Hz. Choose --frequencies from those.`,
+      `${table.name}: it has no data at ${formatNumber(lacking)} Hz, only at ${list} Hz. Choose --frequencies from those.`,
     );
   }
   const places = new Map(
@@ -102,7 +102,7 @@ export function shotsInTable(
     const ofReceiver = ofShot.get(receiver[row]) ?? frequencies.map(() => -1);
     if (ofReceiver[f] >= 0)
       throw new DataError(
-        `${placeOfRow(table, row)}: shot ${shot[row]}, receiver ${receiver[row]} at ${rounded(each)} Hz comes twice.`,
+        `${placeOfRow(table, row)}: shot ${shot[row]}, receiver ${receiver[row]} at ${formatNumber(each)} Hz comes twice.`,
       );
     ofReceiver[f] = row;
     rows.set(shot[row], ofShot.set(receiver[row], ofReceiver));

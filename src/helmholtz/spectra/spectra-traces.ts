@@ -8,7 +8,7 @@ import { complex, polar, times, type Complex } from "../../math/complex.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { batchedFftSize, spectraOf } from "../../signal/fft/batched-fft.js";
 import type { RecordedShot } from "./spectra.js";
 
@@ -39,12 +39,12 @@ export function fourierSums(
 export function checkSampling({ time, name }: Traces, frequencies: readonly number[]): void {
   const [nyquist, lowest] = [0.5 / recordStep(time, name), 1 / (time.count * time.step)];
   for (const frequency of frequencies) {
-    const lacks = `${name}: it has no data at ${rounded(frequency)} Hz`;
+    const lacks = `${name}: it has no data at ${formatNumber(frequency)} Hz`;
     if (frequency >= nyquist)
-      throw new DataError(`${lacks}: its Nyquist frequency is ${rounded(nyquist)} Hz. Stay below that.`);
+      throw new DataError(`${lacks}: its Nyquist frequency is ${formatNumber(nyquist)} Hz. Stay below that.`);
     if (frequency < lowest * (1 - 1e-6))
       throw new DataError(
-        `${lacks}: a record of ${rounded(1 / lowest)} s holds nothing below ${rounded(lowest, 3)} Hz.`,
+        `${lacks}: a record of ${formatNumber(1 / lowest)} s holds nothing below ${formatNumber(lowest, 3)} Hz.`,
       );
   }
 }
@@ -61,10 +61,10 @@ function checkBand(
   const strongest = largestMagnitude(power.subarray(2));
   const amplitudes = power.map((value) => Math.sqrt(value / strongest));
   const held = [...amplitudes.keys()].filter((bin) => bin > 0 && amplitudes[bin] >= WEAK);
-  const band = `Their band is ${rounded(held[0] * step, 3)} to ${rounded(held[held.length - 1] * step, 3)} Hz`;
+  const band = `Their band is ${formatNumber(held[0] * step, 3)} to ${formatNumber(held[held.length - 1] * step, 3)} Hz`;
   const amplitudeAt = (frequency: number): number => amplitudes[Math.round(frequency / step)];
   const weakest = frequencies.reduce((a, b) => (amplitudeAt(b) < amplitudeAt(a) ? b : a));
-  const has = `${name}: at ${rounded(weakest)} Hz the data have ${rounded(100 * amplitudeAt(weakest), 2)}% of their strongest amplitude`;
+  const has = `${name}: at ${formatNumber(weakest)} Hz the data have ${formatNumber(100 * amplitudeAt(weakest), 2)}% of their strongest amplitude`;
   if (amplitudeAt(weakest) < ABSENT)
     throw new DataError(`${has}, which is as good as none. ${band}: choose frequencies within it.`);
   if (amplitudeAt(weakest) < WEAK) reporter.warn(`${has}. ${band}.`);
@@ -112,7 +112,7 @@ export async function shotsInTraces(
       for (let i = 0; i < trace.length; i++) {
         if (!Number.isFinite(trace[i])) {
           throw new DataError(
-            `${name}: shot ${number}, trace ${row + 1}: sample ${counted(i + 1)} is ${trace[i]}. Mark the trace dead (trid 2), or mend it.`,
+            `${name}: shot ${number}, trace ${row + 1}: sample ${formatCount(i + 1)} is ${trace[i]}. Mark the trace dead (trid 2), or mend it.`,
           );
         }
         trace[i] *= gain * taper[i];
@@ -126,6 +126,6 @@ export async function shotsInTraces(
   if (shots.length === 0) throw new DataError(`${name}: every trace is dead, so there is nothing to fit.`);
   if (needsSignal) checkBand(name, power, 1 / (size * time.step), frequencies, reporter);
   const dead = shots.reduce((sum, { missing }) => sum + missing.length, 0);
-  if (dead > 0) reporter.note(`${name}: leaving out ${counted(dead)} dead trace${dead > 1 ? "s" : ""}.`);
+  if (dead > 0) reporter.note(`${name}: leaving out ${formatCount(dead)} dead trace${dead > 1 ? "s" : ""}.`);
   return shots;
 }

@@ -2,7 +2,7 @@
 import type { Receiver, Source } from "../../data/survey.js";
 import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { checkPoint } from "../limits.js";
 import { WIDEST_LANES, type Mesh } from "../mesh.js";
 import type { ShotSpectrum } from "./residual.js";
@@ -41,7 +41,7 @@ interface Reach {
 }
 
 /** Up to this many of a shot's receivers are left out by solving for their values. More give it a spread of its own. */
-const MOST_MISSING = 24;
+const MAX_MISSING = 24;
 
 function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: Reach): RecordedShot {
   const { source, receivers } = shot;
@@ -51,7 +51,7 @@ function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: R
     if (offset < offsets[0] || offset > offsets[1] || Math.hypot(offset, z - source.z) < nearest)
       unused.add(i);
   });
-  const drop = unused.size > Math.min(MOST_MISSING, receivers.length / 2);
+  const drop = unused.size > Math.min(MAX_MISSING, receivers.length / 2);
   const kept = [...receivers.keys()].filter((i) => !(drop && unused.has(i)));
   const values = shot.values.map((all) =>
     Float32Array.from({ length: 2 * kept.length }, (_, i) =>
@@ -100,7 +100,7 @@ export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: R
     const size = Math.sqrt(shots.reduce((sum, { values }) => sum + dot(values[f], values[f]), 0) / count);
     if (size === 0)
       throw new DataError(
-        `${name}: the data are all zero at ${rounded(frequency)} Hz. Leave that frequency out.`,
+        `${name}: the data are all zero at ${formatNumber(frequency)} Hz. Leave that frequency out.`,
       );
     return sourceKnown ? 1 : size;
   });

@@ -1,6 +1,6 @@
 import { tableFrom, type Table } from "../../data/table.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded, toDigits } from "../../messages/words.js";
+import { formatNumber, toDigits } from "../../messages/words.js";
 import type { IntervalQ } from "./spectral-loss.js";
 
 /** The table that qestimate writes. Intervals that are not resolved keep their measured values, and are named in a warning. */
@@ -13,7 +13,7 @@ export function intervalTable(
   const doubtful = intervals.filter(({ status }) => status !== "ok");
   if (doubtful.length > 0) {
     const places = doubtful.map(
-      ({ from, to, status }) => `${rounded(from)} to ${rounded(to)} ${unit} (${status})`,
+      ({ from, to, status }) => `${formatNumber(from)} to ${formatNumber(to)} ${unit} (${status})`,
     );
     const missing =
       along === "time" ? "Each of --times needs a reflection" : "Each layer needs receivers in it";

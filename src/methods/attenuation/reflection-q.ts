@@ -5,7 +5,7 @@ import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import {
   fewerBlocks,
@@ -209,7 +209,7 @@ export async function estimateFromReflections(
     reporter,
   );
   const { intervals, fits } = estimateIntervals(line, line.blocks, settings);
-  const dominant = `${rounded(1 / line.period, 3)} Hz`;
+  const dominant = `${formatNumber(1 / line.period, 3)} Hz`;
   const first = mergeBlocks(line.blocks).pairs.find(({ count }) => count > 0);
   if (!first || fits.every((fit) => !fit)) {
     const where =
@@ -220,8 +220,8 @@ export async function estimateFromReflections(
   }
   const windows = line.isolated
     ? "windows round isolated reflections"
-    : `windows of ${rounded(first.length / first.count, 3)} s`;
-  reporter.note(`dominant frequency ${dominant}; ${windows} on ${counted(first.count)} traces`);
+    : `windows of ${formatNumber(first.length / first.count, 3)} s`;
+  reporter.note(`dominant frequency ${dominant}; ${windows} on ${formatCount(first.count)} traces`);
   return {
     intervals,
     fits,

@@ -7,7 +7,7 @@ import { sumOf } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { fftFrequencies, fftSize } from "../../signal/fft/fft.js";
 import { dominantPeriod } from "../../signal/period.js";
 import { faultOfTrace } from "./arrivals.js";
@@ -76,7 +76,7 @@ interface WindowSettings {
 }
 
 const CHUNK_TRACES = 200;
-const MOST_BLOCKS = 32;
+const MAX_BLOCKS = 32;
 
 export async function lineSpectra(
   input: Traces,
@@ -98,7 +98,7 @@ export async function lineSpectra(
   if (outside !== undefined) {
     throw new DataError(
       `${name}: --times has ${outside} s, but windows must be centred inside the traces, ` +
-        `from ${rounded(time.first)} to ${rounded(lastValue(time))} s.`,
+        `from ${formatNumber(time.first)} to ${formatNumber(lastValue(time))} s.`,
     );
   }
 
@@ -121,8 +121,8 @@ export async function lineSpectra(
       const gap = Math.min(...times.slice(1).map((centre, k) => centre - times[k])) / dt;
       if (gap < period) {
         throw new DataError(
-          `${name}: two of --times are ${rounded(gap * dt, 3)} s apart, ` +
-            `less than the data's period of ${rounded(period * dt, 3)} s. Space them more widely.`,
+          `${name}: two of --times are ${formatNumber(gap * dt, 3)} s apart, ` +
+            `less than the data's period of ${formatNumber(period * dt, 3)} s. Space them more widely.`,
         );
       }
       const room = Math.min(indexOf(time, times[0]), time.count - 1 - indexOf(time, times[times.length - 1]));
@@ -151,8 +151,8 @@ export async function lineSpectra(
     });
     for (const { trace, centres, usable } of rows) {
       if (blocks.length === 0 || blocks[blocks.length - 1].traces >= size) {
-        if (!blockSize && blocks.length === MOST_BLOCKS)
-          [blocks, size] = [fewerBlocks(blocks, MOST_BLOCKS / 2), 2 * size];
+        if (!blockSize && blocks.length === MAX_BLOCKS)
+          [blocks, size] = [fewerBlocks(blocks, MAX_BLOCKS / 2), 2 * size];
         blocks.push({ traces: 0, pairs: times.slice(1).map(empty) });
       }
       const block = blocks[blocks.length - 1];
@@ -180,7 +180,7 @@ export async function lineSpectra(
   if (!plan) throw new DataError(`${name}: every trace is dead or holds values that are not finite.`);
   if (faults > 0)
     reporter.warn(
-      `${name}: ${counted(faults)} of ${counted(count)} traces are dead or hold values that are not finite, and were left out.`,
+      `${name}: ${formatCount(faults)} of ${formatCount(count)} traces are dead or hold values that are not finite, and were left out.`,
     );
   return {
     frequencies: fftFrequencies(plan.size, dt),

@@ -3,7 +3,7 @@ import { numberColumn } from "../../data/columns.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import type { Points } from "../../optimize/segmented-search.js";
 import {
   fitSegments,
@@ -42,7 +42,7 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   const gaps = x.filter((_, row) => Number.isNaN(x[row] + y[row] + weight[row])).length;
   if (gaps > 0)
     reporter.warn(
-      `${name}: ${counted(gaps)} of ${counted(x.length)} rows have an empty or NaN cell, and were left out.`,
+      `${name}: ${formatCount(gaps)} of ${formatCount(x.length)} rows have an empty or NaN cell, and were left out.`,
     );
   const used = (values: Float64Array): Float64Array =>
     values.filter((_, row) => weight[row] > 0 && !Number.isNaN(x[row] + y[row]));
@@ -51,7 +51,7 @@ export function regressTable(table: Table, request: RegressionRequest, reporter:
   if (!fit) {
     const most = mostSegments(points.x, throughOrigin);
     throw new DataError(
-      `${name}: its ${counted(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, ` +
+      `${name}: its ${formatCount(points.x.length)} points determine at most ${most} segment${most === 1 ? "" : "s"}, ` +
         `since each needs two different values of ${labels[0]}. Give more points${most ? ", or fewer --segments" : ""}.`,
     );
   }

@@ -4,7 +4,7 @@ import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { realFft } from "../../signal/fft/fft.js";
 import { windowWeight } from "./arrivals.js";
 
@@ -57,7 +57,7 @@ export function spectrumOfPower(power: Float64Array, count = 1): Spectrum {
 export function checkBand(band: readonly number[] | undefined, dt: number, name: string): void {
   if (band && band[1] > (0.5 / dt) * (1 + 1e-9)) {
     throw new DataError(
-      `${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${rounded(0.5 / dt)} Hz. Lower it.`,
+      `${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${formatNumber(0.5 / dt)} Hz. Lower it.`,
     );
   }
 }
@@ -65,7 +65,7 @@ export function checkBand(band: readonly number[] | undefined, dt: number, name:
 /** `window` and `period` are in seconds. */
 export function checkWindow(window: number | undefined, period: number, name: string): void {
   if (window !== undefined && window < 2 * period) {
-    const least = rounded(2 * period, 3);
+    const least = formatNumber(2 * period, 3);
     throw new DataError(
       `${name}: --window ${window} is under two periods of the data (${least} s), too short for a spectrum.`,
     );

@@ -7,7 +7,7 @@ import { median, sumOf } from "../../math/statistics.js";
 import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { fftFrequencies, fftSize } from "../../signal/fft/fft.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
 import { dominantPeriod } from "../../signal/period.js";
@@ -154,7 +154,7 @@ export async function estimateFromVsp(
   const arrivals = consistent(picked, period * dt).filter(({ depth }) => depth >= layers[0]);
   if (arrivals.length < 3) {
     throw new DataError(
-      `${input.name}: ${arrivals.length} of ${counted(count)} traces have a clear first arrival below ${layers[0]} m, ` +
+      `${input.name}: ${arrivals.length} of ${formatCount(count)} traces have a clear first arrival below ${layers[0]} m, ` +
         "and 3 are needed. Check --layers and the depths in gelev.",
     );
   }
@@ -190,7 +190,7 @@ export async function estimateFromVsp(
     const where = band ? `from ${band[0]} to ${band[1]} Hz` : "above the noise";
     throw new DataError(
       `${input.name}: the first arrivals have no signal ${where}; ` +
-        `their dominant frequency is ${rounded(1 / (period * dt), 3)} Hz. Choose --band round that.`,
+        `their dominant frequency is ${formatNumber(1 / (period * dt), 3)} Hz. Choose --band round that.`,
     );
   }
 
@@ -211,7 +211,7 @@ export async function estimateFromVsp(
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {
     reporter.warn(
-      `${input.name}: ${counted(count - levels.length)} of ${counted(count)} traces were left out: dead, not finite, ` +
+      `${input.name}: ${formatCount(count - levels.length)} of ${formatCount(count)} traces were left out: dead, not finite, ` +
         "above the first layer, with no clear first arrival, or far off the fit.",
     );
   }

@@ -8,7 +8,7 @@ import {
   powerOf,
   qContrastPulse,
   transformSize,
-  type Pulse,
+  type WaveletSpectrum,
 } from "./wavelet-spectrum.js";
 
 /** The elastic spikes, and then the Q spikes if there are any. */
@@ -23,13 +23,13 @@ export interface Convolution {
 /** One stationary part of the work: the share of each spike that it takes, and its two pulses. */
 interface Node {
   readonly shares?: Float64Array;
-  readonly pulses: readonly Pulse[];
+  readonly pulses: readonly WaveletSpectrum[];
 }
 
 const LOSS_ACCURACY = 1e-7;
 
 /** How many Chebyshev nodes follow exp(rate·T) across a range of T, at every frequency that the pulse has. */
-function nodeCount(pulse: Pulse, range: number): number {
+function nodeCount(pulse: WaveletSpectrum, range: number): number {
   const power = powerOf(pulse);
   const strongest = largestMagnitude(power);
   let count = 1;
@@ -47,7 +47,7 @@ function nodeCount(pulse: Pulse, range: number): number {
  * With loss each spike has a pulse of its own. That pulse is a smooth function of the loss time, so a polynomial
  * through a few fixed loss times gives it, and the work stays a few stationary convolutions.
  */
-function lossNodes(pulse: Pulse, lossTimes: Float64Array): Node[] {
+function lossNodes(pulse: WaveletSpectrum, lossTimes: Float64Array): Node[] {
   const low = lossTimes.reduce((least, each) => Math.min(least, each));
   const range = lossTimes.reduce((most, each) => Math.max(most, each)) - low;
   const count = nodeCount(pulse, range);
@@ -75,7 +75,7 @@ function addProduct(sum: ComplexArray, a: ComplexArray, b: ComplexArray, sign: n
 }
 
 /** For traces of `count` samples. `lossTimes` is ∫ dt/Qp down to each spike. */
-export function convolution(pulse: Pulse, count: number, lossTimes?: Float64Array): Convolution {
+export function convolution(pulse: WaveletSpectrum, count: number, lossTimes?: Float64Array): Convolution {
   const size = transformSize(pulse);
   const nodes = lossTimes ? lossNodes(pulse, lossTimes) : [{ pulses: [pulse, qContrastPulse(pulse)] }];
   const sum = { re: new Float64Array(size / 2 + 1), im: new Float64Array(size / 2 + 1) };

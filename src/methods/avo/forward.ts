@@ -5,10 +5,10 @@
 import { addScaled } from "../../math/vectors.js";
 import { convolution, type Convolution, type Spikes } from "./convolution.js";
 import { QP, QS, RHO, ROW, VP, VS, type Model } from "./parameters.js";
-import { lossDerivativePulse, type Pulse } from "./wavelet-spectrum.js";
+import { lossDerivativePulse, type WaveletSpectrum } from "./wavelet-spectrum.js";
 
 export interface Physics {
-  readonly pulse: Pulse;
+  readonly pulse: WaveletSpectrum;
   /** Whether waves lose amplitude on their way down from the first row and back. */
   readonly loss: boolean;
 }

@@ -14,7 +14,7 @@ import { resampleLog } from "../../logs/resample.js";
 import { neededCurve, stretch, type WellLog } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import type { AngleGather } from "./inversion/observation.js";
 import { PARAMETERS, type Curves } from "./parameters.js";
 import { criticalAngle } from "./reflectivity.js";
@@ -55,7 +55,7 @@ function chooseAngles(
   const [least, most] = [Math.min, Math.max].map((pick) => all.reduce((a, b) => pick(a, b)));
   if (!(most < 90)) {
     throw new DataError(
-      `${name}: ${key} reaches ${rounded(most)}, so it holds offsets and not angles. ` +
+      `${name}: ${key} reaches ${formatNumber(most)}, so it holds offsets and not angles. ` +
         "Make angle gathers with seisq angles, or give --angle-key.",
     );
   }
@@ -121,7 +121,7 @@ export async function* angleGathers(
     );
     if (end - from < 8) {
       throw new DataError(
-        `${name}: it runs from ${rounded(whole.first)} to ${rounded(lastValue(whole))} s, ` +
+        `${name}: it runs from ${formatNumber(whole.first)} to ${formatNumber(lastValue(whole))} s, ` +
           "and fewer than 8 samples are chosen. Times are in seconds.",
       );
     }
@@ -170,7 +170,7 @@ export function coveredAxis(log: WellLog, { name, time }: NamedGather, margin: n
   );
   if (above < -1 || below < -1) {
     const [from, to] = [Math.max(top, time.first), Math.min(bottom, lastValue(time))].map((value) =>
-      rounded(value),
+      formatNumber(value),
     );
     const fix =
       Number(from) < Number(to)
@@ -178,7 +178,7 @@ export function coveredAxis(log: WellLog, { name, time }: NamedGather, margin: n
         : "Place the log in time with seisq log --check-shots or --t0";
     const spans =
       `${stretch(log, 0, log.index.length - 1)}, which does not cover ${name}, ` +
-      `${rounded(time.first)} to ${rounded(lastValue(time))} s`;
+      `${formatNumber(time.first)} to ${formatNumber(lastValue(time))} s`;
     throw new DataError(`${log.name}: the log runs from ${spans}. ${fix}.`);
   }
   const [before, after] = [above, below].map((spare) =>
@@ -211,6 +211,6 @@ export function pastCritical(
     if (angle < critical) [critical, where] = [angle, row];
   }
   if (widest < critical) return undefined;
-  const rise = `Vp rises from ${Math.round(vp[where])} to ${Math.round(vp[where + reach])} m/s at ${rounded(valueAt(time, where))} s`;
+  const rise = `Vp rises from ${Math.round(vp[where])} to ${Math.round(vp[where + reach])} m/s at ${formatNumber(valueAt(time, where))} s`;
   return { text: `${widest}° is past the critical angle, ${critical.toFixed(1)}°, where ${rise}`, critical };
 }

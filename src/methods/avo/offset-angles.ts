@@ -11,7 +11,7 @@ import { bridged } from "../../logs/edit.js";
 import { neededCurve, wellLogsOf } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { interpolate, interpolateLinearly } from "../../signal/interpolation.js";
 import { requireTime } from "./gathers.js";
 
@@ -72,7 +72,7 @@ function velocitiesOn(time: Axis, source: number | Table, reporter: Reporter): V
   const log = requireTime(logs[0]);
   if (log.index[0] > 10 * time.step)
     reporter.warn(
-      `${log.name} starts at ${rounded(log.index[0])} s; its first velocity is taken to hold all the way up.`,
+      `${log.name} starts at ${formatNumber(log.index[0])} s; its first velocity is taken to hold all the way up.`,
     );
   const vp = bridged(log.index, neededCurve(log, "vp"), "vp");
   return withRms(time, (at) => interpolateLinearly(log.index, vp, at));
@@ -167,7 +167,7 @@ export function angleSection(
       const offsets = positionsOf(gather, input.metadata).offset.map(Math.abs);
       if (before === 0 && offsets.every((offset) => offset === offsets[0])) {
         throw new DataError(
-          `${place} has only the offset ${rounded(offsets[0])} m. Sort the traces into gathers with seisq sort, ` +
+          `${place} has only the offset ${formatNumber(offsets[0])} m. Sort the traces into gathers with seisq sort, ` +
             "or name their header with --key.",
         );
       }

@@ -7,7 +7,7 @@ import { forwardModel, lossTimesOf, type Physics } from "./forward.js";
 import { traceAt } from "./inversion/observation.js";
 import { modelOf, PARAMETERS, rockAt, type Curves } from "./parameters.js";
 import { lossFactor, reflectionCoefficient, type ReflectionMethod } from "./reflectivity.js";
-import { bandOf, filtered, powerOf, type Pulse } from "./wavelet-spectrum.js";
+import { bandOf, filtered, powerOf, type WaveletSpectrum } from "./wavelet-spectrum.js";
 
 /** Logs of Qp at rising frequencies. Between them 1/Qp runs straight in ln f. */
 interface QpBands {
@@ -16,7 +16,7 @@ interface QpBands {
 }
 
 /** Coefficients are nearly straight in ln f, so they are worked out only every quarter of an octave. */
-function nodeFrequencies(pulse: Pulse): number[] {
+function nodeFrequencies(pulse: WaveletSpectrum): number[] {
   const power = powerOf(pulse);
   const floor = 1e-14 * largestMagnitude(power);
   const highest = power.findLastIndex((each) => each > floor);

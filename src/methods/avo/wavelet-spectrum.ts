@@ -6,7 +6,7 @@ import { sumOf } from "../../math/statistics.js";
 import { fftSize, type ComplexArray } from "../../signal/fft/fft.js";
 import { lossFactor } from "./reflectivity.js";
 
-export interface Pulse extends ComplexArray {
+export interface WaveletSpectrum extends ComplexArray {
   /** The hertz from one value to the next. The first is at 0 Hz, and is zero: g has no value there. */
   readonly step: number;
   readonly dt: number;
@@ -19,7 +19,12 @@ export interface Pulse extends ComplexArray {
 const TAIL_ROOM = 128;
 
 /** The wavelet's time 0 is the time of the reflection. It may be sampled at another rate than `time`; its height is kept. */
-export function pulseOf(wavelet: Wavelet, time: Axis, referenceFrequency: number, printed = false): Pulse {
+export function pulseOf(
+  wavelet: Wavelet,
+  time: Axis,
+  referenceFrequency: number,
+  printed = false,
+): WaveletSpectrum {
   const reach = Math.max(lastValue(wavelet.time), 0) - Math.min(wavelet.time.first, 0);
   const size = fftSize(time.count + Math.ceil(reach / time.step) + TAIL_ROOM);
   const step = 1 / (size * time.step);
@@ -40,16 +45,16 @@ export function pulseOf(wavelet: Wavelet, time: Axis, referenceFrequency: number
   return { re, im, step, dt: time.step, referenceFrequency, printed };
 }
 
-export const transformSize = (pulse: Pulse): number => 2 * (pulse.re.length - 1);
+export const transformSize = (pulse: WaveletSpectrum): number => 2 * (pulse.re.length - 1);
 export const powerOf = ({ re, im }: ComplexArray): Float64Array => re.map((x, k) => x * x + im[k] * im[k]);
 
 /** The mean frequency of the power, in hertz: 1.06 times a Ricker's peak frequency. */
-export function meanFrequency(pulse: Pulse): number {
+export function meanFrequency(pulse: WaveletSpectrum): number {
   const power = powerOf(pulse);
   return (pulse.step * power.reduce((sum, each, k) => sum + each * k, 0)) / sumOf(power);
 }
 
-export function filtered(pulse: Pulse, response: (frequency: number) => Complex): Pulse {
+export function filtered(pulse: WaveletSpectrum, response: (frequency: number) => Complex): WaveletSpectrum {
   const re = new Float64Array(pulse.re.length);
   const im = new Float64Array(re.length);
   for (let k = 1; k < re.length; k++) {
@@ -61,23 +66,23 @@ export function filtered(pulse: Pulse, response: (frequency: number) => Complex)
 }
 
 /** What a contrast in 1/Q reflects: the pulse times g. */
-export const qContrastPulse = (pulse: Pulse): Pulse =>
+export const qContrastPulse = (pulse: WaveletSpectrum): WaveletSpectrum =>
   filtered(pulse, (frequency) => {
     const g = lossFactor(frequency, pulse.referenceFrequency);
     return pulse.printed ? complex(g.re) : g;
   });
 
 /** 2πi·f·g. A path multiplies the spectrum by the exponential of this times its `lossTime`, ∫ dt/Q. */
-export const lossRate = (pulse: Pulse, frequency: number): Complex =>
+export const lossRate = (pulse: WaveletSpectrum, frequency: number): Complex =>
   times(complex(0, 2 * Math.PI * frequency), lossFactor(frequency, pulse.referenceFrequency));
 
-export const attenuated = (pulse: Pulse, lossTime: number): Pulse =>
+export const attenuated = (pulse: WaveletSpectrum, lossTime: number): WaveletSpectrum =>
   lossTime === 0
     ? pulse
     : filtered(pulse, (frequency) => exponential(scaled(lossRate(pulse, frequency), lossTime)));
 
 /** The derivative of an attenuated pulse with respect to its loss time. */
-export const lossDerivativePulse = (pulse: Pulse): Pulse =>
+export const lossDerivativePulse = (pulse: WaveletSpectrum): WaveletSpectrum =>
   filtered(pulse, (frequency) => lossRate(pulse, frequency));
 
 /** The share of a frequency in the band about `centres[band]`. Shares sum to 1, and fall straight in ln f to the next centre. */
@@ -88,5 +93,5 @@ export function bandShare(centres: readonly number[], band: number, frequency: n
     : Math.max(0, 1 - Math.log(frequency / centres[band]) / Math.log(neighbour / centres[band]));
 }
 
-export const bandOf = (pulse: Pulse, centres: readonly number[], band: number): Pulse =>
+export const bandOf = (pulse: WaveletSpectrum, centres: readonly number[], band: number): WaveletSpectrum =>
   filtered(pulse, (frequency) => complex(bandShare(centres, band, frequency)));

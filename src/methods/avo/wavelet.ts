@@ -6,7 +6,7 @@ import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { fftSize, realFft } from "../../signal/fft/fft.js";
 import { ricker, sampleShape } from "../../signal/wavelets.js";
 import { powerOf } from "./wavelet-spectrum.js";
@@ -34,7 +34,7 @@ function guessZero(samples: Float32Array, name: string, dt: number, reporter: Re
   const central = Math.abs(centre - middle) < spread;
   const zero = symmetric ? snapped : central ? middle : centre;
   const message =
-    `${name}: its zero time is taken to be ${rounded(zero * dt, 4)} s after its first sample. If it is not, ` +
+    `${name}: its zero time is taken to be ${formatNumber(zero * dt, 4)} s after its first sample. If it is not, ` +
     "give --wavelet-zero.";
   if (symmetric) reporter.note(message);
   else reporter.warn(message);
@@ -50,7 +50,7 @@ export function waveletFrom(
 ): NamedWavelet {
   if (file.count !== 1)
     throw new DataError(
-      `${name}: it holds ${counted(file.count)} traces, and a wavelet is one. Choose one with seisq window.`,
+      `${name}: it holds ${formatCount(file.count)} traces, and a wavelet is one. Choose one with seisq window.`,
     );
   const dt = knownStep(file.time, name);
   const peak = largestMagnitude(file.samples);
@@ -61,7 +61,7 @@ export function waveletFrom(
   const length = (file.time.count - 1) * dt;
   if (zero !== undefined && (zero < -length || zero > 2 * length)) {
     throw new DataError(
-      `${name}: it lasts ${rounded(length)} s, so its zero cannot be at ${zero} s. --wavelet-zero is in seconds.`,
+      `${name}: it lasts ${formatNumber(length)} s, so its zero cannot be at ${zero} s. --wavelet-zero is in seconds.`,
     );
   }
   const [stated] = startTimes(file.time, file);
@@ -81,12 +81,12 @@ export function checkWavelet(wavelet: NamedWavelet, time: Axis, reporter: Report
   const lost =
     power.reduce((sum, each, k) => sum + (k / (size * wavelet.time.step) > nyquist * 1.0001 ? each : 0), 0) /
     sumOf(power);
-  const above = `${wavelet.name}: ${rounded(100 * lost, 2)}% of its energy lies above the Nyquist frequency, ${rounded(nyquist)} Hz`;
+  const above = `${wavelet.name}: ${formatNumber(100 * lost, 2)}% of its energy lies above the Nyquist frequency, ${formatNumber(nyquist)} Hz`;
   if (lost > 0.1) throw new DataError(`${above}. Use a lower wavelet or finer samples.`);
   if (lost > 1e-3) reporter.warn(`${above}, and is left out.`);
   if (Math.abs(wavelet.time.step / time.step - 1) > 1e-6 && !wavelet.name.startsWith("--")) {
     reporter.note(
-      `${wavelet.name} is resampled from ${rounded(wavelet.time.step)} s to ${rounded(time.step)} s; its height is kept.`,
+      `${wavelet.name} is resampled from ${formatNumber(wavelet.time.step)} s to ${formatNumber(time.step)} s; its height is kept.`,
     );
   }
 }

@@ -7,7 +7,7 @@ import { complex } from "../../math/complex.js";
 import { symmetricEigen } from "../../math/dense.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { inverseRealFft } from "../../signal/fft/fft.js";
 import { forwardModel, type Terms } from "./forward.js";
 import { coveredAxis, curvesOn, type NamedGather } from "./gathers.js";
@@ -99,7 +99,7 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   ];
   if (!settings.shape && time.count < 3 * half) {
     throw new DataError(
-      `${gather.name}: ${rounded(time.count * time.step)} s of it cannot fix a wavelet ${settings.length} s long. ` +
+      `${gather.name}: ${formatNumber(time.count * time.step)} s of it cannot fix a wavelet ${settings.length} s long. ` +
         "Shorten --length, or give --ricker.",
     );
   }

@@ -11,17 +11,17 @@ import { coverageOf, inversionResult, type Fit } from "../../inversion/result.js
 import { geometricMean, sumOf } from "../../math/statistics.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import type { Executor } from "../../parallel/executor.js";
 import { resultsOf, stacked } from "./frequency-update.js";
 import { appraisalTask } from "./misfit-tasks.js";
-import { modesTask, type Reception } from "./modes-task.js";
+import { modesTask, type ReceiverModes } from "./modes-task.js";
 import { sweep, type Problem, type Swept } from "./sweep.js";
 import { invertedFields } from "./unknowns.js";
 
 /** The modes cost as much as several sweeps, so they are renewed only when they misjudge by more than this. */
-const MOST_STALENESS = 0.3;
-const MOST_MISFIT = 0.5;
+const MAX_STALENESS = 0.3;
+const MAX_MISFIT = 0.5;
 /** Below this the data are fitted to 1% in amplitude, the operator's own accuracy, and a rise says nothing. */
 const NEGLIGIBLE_MISFIT = 1e-4;
 
@@ -51,7 +51,7 @@ const amplitudes = (values: ArrayLike<number>): number[] =>
 async function appraise(
   problem: Problem,
   medium: Medium,
-  receptions: readonly Reception[],
+  receptions: readonly ReceiverModes[],
   executor: Executor,
 ): Promise<Appraised> {
   const {
@@ -108,7 +108,7 @@ function checkUnitSource({ spectra }: Problem, { fit: { observed, modelled } }: 
   const ratio = Math.sqrt(dot(observed, observed) / dot(modelled, modelled));
   if (!spectra.sourceKnown || !(ratio > 10 || ratio < 0.1) || ratio === 0) return;
   throw new DataError(
-    `${spectra.name}: the data are ${rounded(ratio, 2)} times as strong as a unit source's field in the start. Give --source estimate.`,
+    `${spectra.name}: the data are ${formatNumber(ratio, 2)} times as strong as a unit source's field in the start. Give --source estimate.`,
   );
 }
 
@@ -123,8 +123,8 @@ export async function invertSpectra(
   const fieldsOf = (medium: Medium): Record<string, Float32Array> =>
     invertedFields(setting, unknowns, strategy.parameters, medium);
 
-  let known: { medium: Medium; receptions: Reception[] } | undefined;
-  async function receptionsOf(medium: Medium, report?: (share: number) => void): Promise<Reception[]> {
+  let known: { medium: Medium; receptions: ReceiverModes[] } | undefined;
+  async function receptionsOf(medium: Medium, report?: (share: number) => void): Promise<ReceiverModes[]> {
     if (known?.medium === medium) return known.receptions;
     known = undefined;
     const tolerance = Math.min(PENALTIES.least, strategy.penalty ?? 1);
@@ -169,7 +169,7 @@ export async function invertSpectra(
       return first;
     },
     async advance(state, _, report) {
-      const modesOf = state.staleness > MOST_STALENESS ? state.medium : state.modesOf;
+      const modesOf = state.staleness > MAX_STALENESS ? state.medium : state.modesOf;
       return settled(await sweep(problem, state, await receptionsOf(modesOf), executor, report), modesOf);
     },
     earth({ medium, appraised: { coverage, fit } }, history) {
@@ -183,9 +183,9 @@ export async function invertSpectra(
   };
   const { state, history } = await iterate(method, iterations, reporter, means.checkpoints);
   const left = state.appraised.misfit;
-  if (iterations > 0 && (left > Math.max(history.misfit[0], NEGLIGIBLE_MISFIT) || left > MOST_MISFIT)) {
+  if (iterations > 0 && (left > Math.max(history.misfit[0], NEGLIGIBLE_MISFIT) || left > MAX_MISFIT)) {
     reporter.warn(
-      `the misfit went from ${rounded(history.misfit[0], 2)} to ${rounded(left, 2)} of the data's energy, ` +
+      `the misfit went from ${formatNumber(history.misfit[0], 2)} to ${formatNumber(left, 2)} of the data's energy, ` +
         "so the result is not to be trusted. " +
         "Mute S and surface waves, and start from a better velocity or from lower frequencies.",
     );

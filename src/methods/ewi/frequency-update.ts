@@ -5,7 +5,7 @@ import { addScaled, dot, largestMagnitude } from "../../math/vectors.js";
 import { startConjugateGradients, stepConjugateGradients } from "../../optimize/conjugate-gradients.js";
 import type { Executor } from "../../parallel/executor.js";
 import { gradientTask, hessianTask } from "./misfit-tasks.js";
-import { reconstructionTask, type ShotWithModes, type Visit } from "./reconstruction.js";
+import { reconstructionTask, type ShotWithModes, type FrequencyUpdate } from "./reconstruction.js";
 
 /** The paper's λ, which keeps unlit nodes still: a share of the strongest illumination. */
 const WATER_LEVEL = 0.01;
@@ -56,7 +56,7 @@ export interface Request {
 /** The paper's equations 15 and 16, as a ratio of sums over shots. */
 export async function reconstruct(
   executor: Executor,
-  visit: Visit,
+  visit: FrequencyUpdate,
   jobs: readonly ShotWithModes[][],
 ): Promise<Request & { staleness: number }> {
   const results = await resultsOf(executor.map(reconstructionTask, visit, jobs));
@@ -76,7 +76,7 @@ export async function reconstruct(
 /** JᴴJ·direction. For the last step of conjugate gradients, any vector that is as long along the direction will do. */
 async function hessianProduct(
   executor: Executor,
-  visit: Visit & { parameter: Parameter; withProduct: boolean },
+  visit: FrequencyUpdate & { parameter: Parameter; withProduct: boolean },
   jobs: readonly ShotWithModes[][],
   along: Float64Array,
 ): Promise<Float64Array> {
@@ -104,7 +104,7 @@ async function hessianProduct(
  */
 export async function newtonStep(
   executor: Executor,
-  visit: Visit,
+  visit: FrequencyUpdate,
   jobs: readonly ShotWithModes[][],
   parameter: Parameter,
   receiverIllumination: Float32Array,

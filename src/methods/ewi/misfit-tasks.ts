@@ -18,7 +18,7 @@ import { wavefieldsOn, type Wavefields } from "../../helmholtz/wavefields.js";
 import type { Complex } from "../../math/complex.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import type { Task } from "../../parallel/executor.js";
-import type { ShotWithModes, Visit } from "./reconstruction.js";
+import type { ShotWithModes, FrequencyUpdate } from "./reconstruction.js";
 
 type Fitted<Shot> = Shot & Residual & { readonly predicted: Float64Array; readonly estimate: Complex };
 
@@ -104,7 +104,7 @@ interface Descent {
 }
 
 export const gradientTask: Task<
-  Visit & { parameters: readonly Parameter[] },
+  FrequencyUpdate & { parameters: readonly Parameter[] },
   readonly ShotWithModes[],
   Descent
 > = {
@@ -153,7 +153,7 @@ interface Curvature {
 }
 
 export const hessianTask: Task<
-  Visit & { parameter: Parameter; direction: Float32Array; withProduct: boolean },
+  FrequencyUpdate & { parameter: Parameter; direction: Float32Array; withProduct: boolean },
   readonly ShotSpectrum[],
   Curvature
 > = {

@@ -16,7 +16,7 @@ interface Setting {
   readonly tolerance: number;
 }
 
-export interface Reception {
+export interface ReceiverModes {
   /** For each spread. */
   readonly modes: readonly Modes[];
   /** Σ|G|² over the receivers, at each node of the earth. */
@@ -35,7 +35,7 @@ export function mergeSpreads(spreads: Setting["spreads"]): { receivers: Receiver
   return { receivers, places: spreads.map((spread) => spread.map(placeOf)) };
 }
 
-export const modesTask: Task<Setting, number, Reception> = {
+export const modesTask: Task<Setting, number, ReceiverModes> = {
   name: "helmholtz-modes",
   prepare:
     ({ mesh, medium, free, spreads, tolerance }, machine) =>

@@ -17,7 +17,7 @@ import { wavefieldsOn } from "../../helmholtz/wavefields.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import type { Task } from "../../parallel/executor.js";
 
-export interface Visit {
+export interface FrequencyUpdate {
   readonly mesh: Mesh;
   readonly medium: Medium;
   readonly frequency: number;
@@ -68,7 +68,7 @@ function innerIterations(
   return { values: valuesOf(modes, sum).map((value) => value / modes.largest), expected };
 }
 
-export const reconstructionTask: Task<Visit, readonly ShotWithModes[], Reconstruction> = {
+export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[], Reconstruction> = {
   name: "helmholtz-reconstruction",
   prepare:
     (visit, { compiler }) =>

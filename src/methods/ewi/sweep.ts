@@ -7,8 +7,8 @@ import { geometricMean, sumOf } from "../../math/statistics.js";
 import type { Executor } from "../../parallel/executor.js";
 import { Denoiser } from "./denoising.js";
 import { newtonStep, reconstruct } from "./frequency-update.js";
-import type { Reception } from "./modes-task.js";
-import type { Visit } from "./reconstruction.js";
+import type { ReceiverModes } from "./modes-task.js";
+import type { FrequencyUpdate } from "./reconstruction.js";
 import { changeIn, moved, type Unknowns } from "./unknowns.js";
 
 export const METHODS = ["sequential", "joint", "fwi"] as const;
@@ -107,7 +107,7 @@ function denoised(
 export async function sweep(
   problem: Problem,
   before: Pick<Swept, "medium" | "penalties">,
-  receptions: readonly Reception[],
+  receptions: readonly ReceiverModes[],
   executor: Executor,
   report: (share: number) => void,
 ): Promise<Swept> {
@@ -134,7 +134,7 @@ export async function sweep(
       const jobs = shotJobs(spectra, f).map((job) =>
         job.map((shot) => ({ ...shot, modes: modes[spreads.get(shot.receivers) ?? 0] })),
       );
-      const visit = (parameter: Parameter): Visit => {
+      const visit = (parameter: Parameter): FrequencyUpdate => {
         const penalty = { value: penalties[f], fixed: strategy.penalty !== undefined };
         return {
           mesh,

@@ -3,12 +3,12 @@ import { indexOf } from "../../data/axis.js";
 import { waterOf } from "../../earth/quantities.js";
 import type { Parameter } from "../../helmholtz/born.js";
 import type { Medium } from "../../helmholtz/medium.js";
-import { PROBE_RADIUS } from "../../helmholtz/point-stencils.js";
+import { STENCIL_RADIUS } from "../../helmholtz/point-stencils.js";
 import { regridded, type Setting } from "../../helmholtz/setting.js";
 import { spreadsOf, type Spectra } from "../../helmholtz/spectra/spectra.js";
 import { clamp, rangeOf } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 
 export const UNKNOWN_FIELDS = { velocity: "vp", attenuation: "qp", density: "rho" } as const;
 
@@ -32,9 +32,9 @@ export interface Unknowns {
 }
 
 /** By default velocity and density stay within this factor of the start's range. */
-const LATITUDE = 1.4;
+const BOUND_FACTOR = 1.4;
 /** Velocity is kept above this many points a wavelength. */
-const FEWEST_POINTS = 3;
+const MIN_POINTS = 3;
 
 /** The sources' and receivers' weights, and the border, hold the density as it is, so it must not change there. */
 function densityFreedom(
@@ -48,10 +48,10 @@ function densityFreedom(
   );
   for (const { x, z } of [...shots.map(({ source }) => source), ...spreadsOf({ shots, ...rest }).flat()]) {
     const [left, top] = [indexOf(grid.x, x), indexOf(grid.z, z)].map(
-      (index) => Math.floor(index) + 1 - PROBE_RADIUS,
+      (index) => Math.floor(index) + 1 - STENCIL_RADIUS,
     );
-    for (let ix = Math.max(0, left); ix < Math.min(nx, left + 2 * PROBE_RADIUS); ix++) {
-      inner.fill(0, ix * nz + Math.max(0, top), ix * nz + Math.min(nz, top + 2 * PROBE_RADIUS));
+    for (let ix = Math.max(0, left); ix < Math.min(nx, left + 2 * STENCIL_RADIUS); ix++) {
+      inner.fill(0, ix * nz + Math.max(0, top), ix * nz + Math.min(nz, top + 2 * STENCIL_RADIUS));
     }
   }
   return inner;
@@ -83,19 +83,22 @@ export function unknownsOf(
   const refuseOutside = (flag: string, [low, high]: readonly number[], least: number, most: number): void => {
     if (least >= low * (1 - 1e-6) && most <= high * (1 + 1e-6)) return;
     throw new DataError(
-      `${earth.name}: the start runs from ${rounded(least)} to ${rounded(most)}, outside ${flag} ${low},${high}. Widen the bounds.`,
+      `${earth.name}: the start runs from ${formatNumber(least)} to ${formatNumber(most)}, outside ${flag} ${low},${high}. Widen the bounds.`,
     );
   };
   if (vpBounds && parameters.includes("velocity")) refuseOutside("--vp-bounds", vpBounds, slowest, fastest);
   if (qBounds && parameters.includes("attenuation"))
     refuseOutside("--q-bounds", qBounds, 1 / mostLoss, 1 / leastLoss);
-  const carried = FEWEST_POINTS * mesh.grid.x.step * Math.max(...spectra.frequencies);
+  const carried = MIN_POINTS * mesh.grid.x.step * Math.max(...spectra.frequencies);
   const bounds = {
-    velocity: [Math.max(carried, vpBounds?.[0] ?? slowest / LATITUDE), vpBounds?.[1] ?? fastest * LATITUDE],
+    velocity: [
+      Math.max(carried, vpBounds?.[0] ?? slowest / BOUND_FACTOR),
+      vpBounds?.[1] ?? fastest * BOUND_FACTOR,
+    ],
     attenuation: qBounds
       ? [1 / qBounds[1], 1 / qBounds[0]]
       : [Math.max(1e-5, Math.min(leastLoss, 1 / 1000)), Math.max(1.5 * mostLoss, 1 / 10)],
-    density: [lightest / LATITUDE, densest * LATITUDE],
+    density: [lightest / BOUND_FACTOR, densest * BOUND_FACTOR],
   };
   return {
     start,

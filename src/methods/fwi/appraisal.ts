@@ -6,7 +6,7 @@ import { tracesFrom, type TraceBatch, type Traces } from "../../data/traces/trac
 import { applyTaps } from "../../inversion/misfits/matching.js";
 import { coverageOf, type Fit } from "../../inversion/result.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { resampler } from "../../signal/resampling.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import type { FwiContext } from "./context.js";
@@ -64,7 +64,7 @@ function warnOfBounds(
     if (bound > TOO_MANY_BOUND * free) {
       const causes = "Errors in the wavelet, the velocities or the coupling are the usual cause";
       reporter.warn(
-        `${unknown} ended on a bound at ${rounded((100 * bound) / free, 2)}% of the nodes. ${causes}; do not trust it there.`,
+        `${unknown} ended on a bound at ${formatNumber((100 * bound) / free, 2)}% of the nodes. ${causes}; do not trust it there.`,
       );
     }
   });
@@ -74,7 +74,7 @@ export async function appraise(
   problem: Problem,
   x: Float64Array,
   stage: number,
-  { executor, reporter, shelf }: FwiContext,
+  { executor, reporter, store }: FwiContext,
 ): Promise<Appraisal> {
   const { data, start, parameterisation, wavelength } = problem;
   warnOfBounds(problem, x, reporter);
@@ -94,7 +94,7 @@ export async function appraise(
       fit = { rows: observed.length / data.time.count, observed, modelled: predicted, time: data.time };
     sensitivity.add(1, shot.sensitivity);
     filters.push(shot.filter);
-    residuals.push(shelf(predicted.map((value, i) => value - observed[i])));
+    residuals.push(store(predicted.map((value, i) => value - observed[i])));
   }
   progress.finish();
 

@@ -5,7 +5,7 @@ import { seededRandom } from "../../math/random.js";
 import { clamp } from "../../math/range.js";
 import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import { modelShot } from "../../waves/modelling.js";
@@ -54,7 +54,7 @@ async function synthetic(
   problem: Problem,
   earth: Earth,
   { noise, seed }: Checkers,
-  { executor, reporter, shelf }: FwiContext,
+  { executor, reporter, store }: FwiContext,
 ): Promise<Recording[]> {
   const { data, plan, settings } = problem;
   const shots: Recording[] = [];
@@ -73,7 +73,7 @@ async function synthetic(
     ];
     shots.push({
       ...data.shots[shots.length],
-      samples: shelf(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean),
+      samples: store(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean),
     });
   }
   progress.finish();
@@ -144,7 +144,7 @@ export async function checkerboardTest(
     Object.assign(fields, { [`true_${unknown}`]: truth.fields[unknown], [`recovery_${unknown}`]: recovery });
     const share = recovery.filter((value) => value >= RESOLVED).length / recovery.length;
     means.reporter.note(
-      `${unknown}: squares of ${rounded(size, 3)} m are resolved in ${rounded(100 * share, 2)}% of the grid.`,
+      `${unknown}: squares of ${formatNumber(size, 3)} m are resolved in ${formatNumber(100 * share, 2)}% of the grid.`,
     );
     return { unknown, quantity: PARAMETER_OF[unknown], pattern, found, recovery };
   });

@@ -5,7 +5,7 @@ import { coverageOf, inversionResult } from "../../inversion/result.js";
 import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { stepLbfgs, type LbfgsState } from "../../optimize/lbfgs.js";
 import { appraise, type Appraisal } from "./appraisal.js";
 import type { FwiContext } from "./context.js";
@@ -13,11 +13,11 @@ import { penalise, runShots, type Pass, type Penalised } from "./objective.js";
 import { optimiserSettings, scalingFor, type Scaling } from "./preconditioner.js";
 import type { Problem } from "./problem.js";
 import { firstGains } from "./receiver-gains.js";
-import type { Frozen } from "./shot-misfit.js";
+import type { StageConstants } from "./shot-misfit.js";
 
 interface State {
   readonly stage: number;
-  readonly frozen: readonly Frozen[];
+  readonly frozen: readonly StageConstants[];
   readonly scaling: Scaling;
   /** The misfit with which the stage began, and its illumination. */
   readonly opening: number;
@@ -50,7 +50,7 @@ function checkStart({ data, settings, start }: Problem, pass: Pass): string | un
       : "Give") +
     " the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
   const off = settings.misfit === "waveform" ? Math.max(ratio, 1 / ratio) : 1;
-  const scale = `${data.name}: its amplitudes are ${rounded(ratio, 2)} times the modelled ones`;
+  const scale = `${data.name}: its amplitudes are ${formatNumber(ratio, 2)} times the modelled ones`;
   if (off > WRONG_SCALE)
     throw new DataError(
       `${scale}, so it is not in the wavelet's units, or the windows miss the arrivals. ${other}`,
@@ -63,7 +63,7 @@ function checkStart({ data, settings, start }: Problem, pass: Pass): string | un
 
 const WARP_EVERY = 5;
 
-const frozenBy = ({ shares, openings }: Pass): Frozen[] =>
+const frozenBy = ({ shares, openings }: Pass): StageConstants[] =>
   shares.map((_, shot) => openings[shot]?.frozen ?? {});
 
 export async function invertWaveforms(

@@ -9,7 +9,7 @@ import type { Executor } from "../../parallel/executor.js";
 import type { Parameter } from "../../waves/solver.js";
 import type { Problem } from "./problem.js";
 import { GAIN_SCALE, gainsFrom } from "./receiver-gains.js";
-import type { Frozen, ShotData } from "./shot-misfit.js";
+import type { StageConstants, ShotData } from "./shot-misfit.js";
 import { shotGradient, type Gradients, type Setting, type ShotGradient } from "./shot-tasks.js";
 
 export const earthAt = ({ start, parameterisation }: Problem, x: Float64Array): Earth => ({
@@ -36,8 +36,8 @@ export function settingAt(problem: Problem, x: Float64Array, stage: number): Set
 export function* jobsAt(
   problem: Problem,
   x: Float64Array,
-  frozen?: readonly Frozen[],
-): Generator<ShotData & { frozen?: Frozen }> {
+  frozen?: readonly StageConstants[],
+): Generator<ShotData & { frozen?: StageConstants }> {
   const all = gainsAt(problem, x);
   for (const [i, { shot, samples, weights }] of problem.data.shots.entries()) {
     const gains =
@@ -77,7 +77,7 @@ export async function runShots(
   problem: Problem,
   executor: Executor,
   x: Float64Array,
-  { stage, frozen }: { stage: number; frozen?: readonly Frozen[] },
+  { stage, frozen }: { stage: number; frozen?: readonly StageConstants[] },
   report: (share: number) => void,
 ): Promise<Pass> {
   const { parameterisation, stations, data } = problem;

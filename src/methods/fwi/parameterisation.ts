@@ -7,7 +7,7 @@ import { nodeCount, type Earth } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import type { Parameter } from "../../waves/solver.js";
 
 export const PARAMETER_OF = {
@@ -123,7 +123,7 @@ export function parameterise(
     }
     if (outside > 0)
       reporter.warn(
-        `${earth.name}: ${unknown} is absent or outside its bounds at ${counted(outside)} nodes, which start from the nearer bound.`,
+        `${earth.name}: ${unknown} is absent or outside its bounds at ${formatCount(outside)} nodes, which start from the nearer bound.`,
       );
   });
 

@@ -16,7 +16,7 @@ export interface Scaling {
 }
 
 /** As a share of the mean illumination. It stops nodes that no wave reaches from taking large steps. */
-const DARKNESS = 0.01;
+const WATER_LEVEL = 0.01;
 /** The default radii of smoothing, in wavelengths. Waves sense loss along their paths, but velocity also where they reflect. */
 const SMOOTHING = { loss: 0.5, velocity: 0.25 };
 
@@ -66,7 +66,7 @@ export function scalingFor(problem: Problem, pass: Pass): Scaling {
   const free = pass.illumination.filter((_, node) => lower[node] < upper[node]);
   const mean = sumOf(free) / free.length;
   const ofNodes = pass.illumination.map((lit) =>
-    problem.settings.illumination && mean > 0 ? (lit / mean + DARKNESS) ** -0.5 : 1,
+    problem.settings.illumination && mean > 0 ? (lit / mean + WATER_LEVEL) ** -0.5 : 1,
   );
   // The weights come after the smoothing too, and would print the illumination's detail on an update that was asked to be smooth.
   const { x, z } = problem.start.grid;

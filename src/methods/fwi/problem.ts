@@ -5,14 +5,14 @@ import type { Wavelet } from "../../data/survey.js";
 import { median } from "../../math/statistics.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { bandOf } from "../../waves/scheme/band.js";
 import { describePlan, planWaves, type WavePlan, type WaveRequest } from "../../waves/scheme/plan.js";
 import { checkShot } from "../../waves/scheme/points.js";
 import { parameterise, type Constraints, type Parameterisation, type Unknown } from "./parameterisation.js";
 import { stationsOf, type Stations } from "./receiver-gains.js";
 import type { Recordings } from "./recordings.js";
-import type { Measure } from "./shot-misfit.js";
+import type { MisfitSettings } from "./shot-misfit.js";
 import type { Weighting } from "./weighting.js";
 
 /** What the user chooses. Plain data; whatever is absent follows from the wavelet and the earth. */
@@ -25,14 +25,14 @@ interface InversionSettings {
   readonly smoothing?: readonly number[];
   readonly totalVariation: number;
   readonly illumination: boolean;
-  readonly misfit: Measure["misfit"];
+  readonly misfit: MisfitSettings["misfit"];
   readonly warp: boolean;
   readonly maxShift?: number;
   /** The shifts are found anew after so many iterations. */
   readonly warpEvery?: number;
   /** How far the matching filter reaches to either side, in seconds. */
   readonly filterLag?: number;
-  readonly reference: Omit<Measure["reference"], "clearance">;
+  readonly reference: Omit<MisfitSettings["reference"], "clearance">;
   readonly receiverGains: boolean;
   readonly weighting: Omit<Weighting, "taper" | "impedance"> & { readonly taper?: number };
   readonly band?: readonly number[];
@@ -47,7 +47,7 @@ export interface Problem {
   readonly plan: WavePlan;
   readonly parameterisation: Parameterisation;
   /** One for each stage. */
-  readonly measures: readonly Measure[];
+  readonly measures: readonly MisfitSettings[];
   /** Only if their gains are unknown. */
   readonly stations?: Stations;
   /** That of the slowest wave at the wavelet's peak frequency, in a typical part of the earth. */
@@ -59,7 +59,7 @@ const TAPS_PER_PERIOD = 7;
 /** By default, warping allows for velocities that are wrong by this share. */
 const VELOCITY_ERROR = 0.06;
 
-function bandsOf({ band, stages }: InversionSettings, { time, name }: Recordings): Measure["band"][] {
+function bandsOf({ band, stages }: InversionSettings, { time, name }: Recordings): MisfitSettings["band"][] {
   const [low, high] = band ?? [];
   const bands = (stages ?? [high]).map(
     (corner: number | undefined) =>
@@ -71,7 +71,7 @@ function bandsOf({ band, stages }: InversionSettings, { time, name }: Recordings
       throw new UsageError(`a band from ${low} to ${each.high} Hz is empty. Check --band and --stages.`);
     if (each.high >= 0.5 / time.step)
       throw new DataError(
-        `${name}: ${each.high} Hz is not below its Nyquist frequency, ${rounded(0.5 / time.step)} Hz.`,
+        `${name}: ${each.high} Hz is not below its Nyquist frequency, ${formatNumber(0.5 / time.step)} Hz.`,
       );
   }
   return bands.map((each) => each || undefined);

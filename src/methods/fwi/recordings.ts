@@ -13,11 +13,11 @@ import {
 } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
 
 /** Puts samples away, in memory or on disk, and gives the way to get a copy back. */
-export type Shelf = (samples: Float32Array) => () => Float32Array;
+export type SampleStore = (samples: Float32Array) => () => Float32Array;
 
 export interface Recording {
   /** Its `fldr`. */
@@ -55,7 +55,7 @@ function liveRows(gather: Gather, name: string): number[] {
     const bad = trace.findIndex((value) => !Number.isFinite(value));
     if (bad >= 0)
       throw new DataError(
-        `${place}: sample ${counted(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`,
+        `${place}: sample ${formatCount(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`,
       );
     return trace.some((value) => value !== trace[0]);
   });
@@ -66,7 +66,7 @@ function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
   const count = Math.min(time.count, Math.floor(indexOf(time, tmax) + 1e-6) + 1);
   if (count >= 8) return { ...time, count };
   throw new DataError(
-    `${name}: it runs from ${rounded(time.first)} to ${rounded(lastValue(time))} s, which leaves too few samples to invert.`,
+    `${name}: it runs from ${formatNumber(time.first)} to ${formatNumber(lastValue(time))} s, which leaves too few samples to invert.`,
   );
 }
 
@@ -74,7 +74,7 @@ function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
 export async function readRecordings(
   data: Traces,
   selection: Selection,
-  shelf: Shelf,
+  store: SampleStore,
   reporter: Reporter,
 ): Promise<Recordings> {
   const { name, metadata } = data;
@@ -105,7 +105,7 @@ export async function readRecordings(
     if (rows.length === 0) continue;
     const { source, receivers } = shotOf(gather, metadata, name, selection);
     const keep = (traces: Gather): (() => Float32Array) =>
-      shelf(cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count));
+      store(cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count));
     const shot = { source, receivers: rows.map((row) => receivers[row]) };
     shots.push({
       number,
@@ -119,6 +119,6 @@ export async function readRecordings(
   if (missing !== undefined)
     throw new DataError(`${name}: there is no shot ${missing}. seisq headers --keys fldr lists them.`);
   if (shots.length === 0) throw new DataError(`${name}: every trace is dead, so there is nothing to invert.`);
-  if (dead > 0) reporter.note(`${name}: leaving out ${counted(dead)} dead trace${dead > 1 ? "s" : ""}.`);
+  if (dead > 0) reporter.note(`${name}: leaving out ${formatCount(dead)} dead trace${dead > 1 ? "s" : ""}.`);
   return { name, time, metadata, shots };
 }

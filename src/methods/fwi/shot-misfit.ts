@@ -29,7 +29,7 @@ import { weightsOf, type Weighting } from "./weighting.js";
 export const MISFITS = ["waveform", "source-independent", "matching", "spectral"] as const;
 
 /** How modelled and observed data are compared. Plain data; times are in seconds. */
-export interface Measure {
+export interface MisfitSettings {
   readonly misfit: (typeof MISFITS)[number];
   /** The axis of the modelled traces, of which the first `recorded` samples were observed. */
   readonly time: Axis;
@@ -51,7 +51,7 @@ export interface Measure {
 }
 
 /** What is settled on the first modelled data of a stage and then held. */
-export interface Frozen {
+export interface StageConstants {
   readonly reference?: Omit<Reference, "window">;
   readonly energy?: number;
   readonly shifts?: FrozenShifts;
@@ -70,24 +70,24 @@ interface ShotMisfit {
   /** Applies the band and the gains. It is its own transpose. */
   condition(samples: Float32Array): Float32Array;
   /** These take conditioned data. */
-  freeze(modelled: Float32Array): Frozen;
-  compare(modelled: Float32Array, frozen: Frozen): Comparison;
+  freeze(modelled: Float32Array): StageConstants;
+  compare(modelled: Float32Array, frozen: StageConstants): Comparison;
   /** What to show as the fit: weighted traces, with the wavelet corrected and the data warped as the misfit allows. */
   fit(modelled: Float32Array): { observed: Float32Array; predicted: Float32Array; filter: Float64Array };
 }
 
 const POLES = 4;
-const filters = new WeakMap<Measure, TraceFilter>();
+const filters = new WeakMap<MisfitSettings, TraceFilter>();
 
 /** Compiled once for all the shots of a pass. */
-function bandFilter(measure: Measure): TraceFilter | undefined {
+function bandFilter(measure: MisfitSettings): TraceFilter | undefined {
   const { band, time } = measure;
   if (band && !filters.has(measure))
     filters.set(measure, selfAdjointFilter({ ...band, poles: POLES }, time.count, time.step));
   return filters.get(measure);
 }
 
-function lengthened(samples: Float32Array, { time, recorded }: Measure): Float32Array {
+function lengthened(samples: Float32Array, { time, recorded }: MisfitSettings): Float32Array {
   const longer = new Float32Array((samples.length / recorded) * time.count);
   for (let row = 0; row * recorded < samples.length; row++)
     longer.set(samples.subarray(row * recorded, (row + 1) * recorded), row * time.count);
@@ -105,7 +105,7 @@ function withoutEnd(observed: Observed, kept: number): Observed {
 function referenceTrace(
   { source, receivers }: Shot,
   energies: Float64Array,
-  { reference, weighting }: Measure,
+  { reference, weighting }: MisfitSettings,
 ): number {
   const misses = receivers.map(({ x, z }, trace) => {
     if (energies[trace] === 0) return Infinity;
@@ -121,7 +121,7 @@ function referenceTrace(
   return misses.reduce((best, _, trace) => (strength(trace) > strength(best) ? trace : best), 0);
 }
 
-export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure): ShotMisfit {
+export function shotMisfit({ shot, gains, ...data }: ShotData, measure: MisfitSettings): ShotMisfit {
   const { time, band, taps, maxShift, weighting } = measure;
   const length = time.count;
   const peak = Math.max(Math.min(measure.peak, band?.high ?? Infinity), band?.low ?? 0);
@@ -157,7 +157,7 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
       taps,
     );
 
-  function freeze(modelled: Float32Array): Frozen {
+  function freeze(modelled: Float32Array): StageConstants {
     if (measure.misfit !== "source-independent") {
       const matched = measure.misfit === "matching" && maxShift !== undefined;
       return {
@@ -180,7 +180,7 @@ export function shotMisfit({ shot, gains, ...data }: ShotData, measure: Measure)
     };
   }
 
-  function misfitWith({ reference, energy, shifts }: Frozen): Misfit {
+  function misfitWith({ reference, energy, shifts }: StageConstants): Misfit {
     if (reference)
       return sourceIndependentMisfit(
         observed,

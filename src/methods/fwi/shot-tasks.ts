@@ -7,7 +7,13 @@ import type { Task } from "../../parallel/executor.js";
 import { cropRows } from "../../signal/convolution.js";
 import type { WavePlan } from "../../waves/scheme/plan.js";
 import { createSolver, type Parameter } from "../../waves/solver.js";
-import { gainGradient, shotMisfit, type Frozen, type Measure, type ShotData } from "./shot-misfit.js";
+import {
+  gainGradient,
+  shotMisfit,
+  type StageConstants,
+  type MisfitSettings,
+  type ShotData,
+} from "./shot-misfit.js";
 
 export interface Setting {
   readonly plan: WavePlan;
@@ -16,7 +22,7 @@ export interface Setting {
   readonly start: Earth;
   readonly wavelet: Wavelet;
   readonly parameters: readonly Parameter[];
-  readonly measure: Measure;
+  readonly measure: MisfitSettings;
 }
 
 export type Gradients = Partial<Record<Parameter, Float32Array>>;
@@ -29,14 +35,14 @@ export interface ShotGradient {
   readonly gainGradient?: Float64Array;
   /** Only for a job that came without `frozen`. Energies are trace by trace. */
   readonly opening?: {
-    readonly frozen: Frozen;
+    readonly frozen: StageConstants;
     readonly illumination: Float32Array;
     readonly observedEnergies: Float64Array;
     readonly modelledEnergies: Float64Array;
   };
 }
 
-export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGradient> = {
+export const shotGradient: Task<Setting, ShotData & { frozen?: StageConstants }, ShotGradient> = {
   name: "shot-gradient",
   prepare({ plan, earth, start, wavelet, parameters, measure }, machine) {
     const solver = createSolver(plan, earth, machine, start);
@@ -47,7 +53,7 @@ export const shotGradient: Task<Setting, ShotData & { frozen?: Frozen }, ShotGra
       if (energy === 0) return { value: 0, energy, gradient: {} };
       let found!: {
         value: number;
-        frozen: Frozen;
+        frozen: StageConstants;
         gainGradient?: Float64Array;
         modelledEnergies?: Float64Array;
       };

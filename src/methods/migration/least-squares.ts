@@ -19,7 +19,7 @@ import { median } from "../../math/statistics.js";
 import { addScaled, dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import {
   startConjugateGradients,
   stepConjugateGradients,
@@ -34,7 +34,7 @@ const PERIOD = 1.2;
 /** By default the band is where the wavelet has this share of its strongest amplitude. */
 const BAND_EDGE = 0.05;
 /** The image is not raised where the sensitivity is below this share of its median. */
-const SHADOW = 0.05;
+const WATER_LEVEL = 0.05;
 
 export interface MigrationRequest {
   readonly settings: HelmholtzSettings;
@@ -73,7 +73,7 @@ function frequenciesFor(
     const within = all.filter((each) => each >= band[0] && each <= band[1]);
     if (within.length === 0)
       throw new DataError(
-        `--band ${band.join(",")} holds none of the data's frequencies, which are ${rounded(step, 3)} Hz apart. Widen it.`,
+        `--band ${band.join(",")} holds none of the data's frequencies, which are ${formatNumber(step, 3)} Hz apart. Widen it.`,
       );
     return within;
   }
@@ -83,7 +83,7 @@ function frequenciesFor(
   const strong = all.filter((_, k) => amplitudes[k] >= BAND_EDGE * strongest);
   if (strong.some((each) => each > limit))
     reporter.warn(
-      `${earth.name}: the grid carries frequencies up to ${rounded(limit, 3)} Hz, so higher ones are left out.`,
+      `${earth.name}: the grid carries frequencies up to ${formatNumber(limit, 3)} Hz, so higher ones are left out.`,
     );
   return strong.filter((each) => each <= limit);
 }
@@ -101,7 +101,7 @@ export async function poseMigration(
   checkMemory(earth.name, mesh, executor.memory);
   const frequencies = frequenciesFor(setting, data.time, request, reporter);
   reporter.note(
-    `${frequencies.length} frequencies from ${rounded(frequencies[0], 3)} to ${rounded(frequencies[frequencies.length - 1], 3)} Hz.`,
+    `${frequencies.length} frequencies from ${formatNumber(frequencies[0], 3)} to ${formatNumber(frequencies[frequencies.length - 1], 3)} Hz.`,
   );
   const transform = {
     frequencies,
@@ -198,7 +198,7 @@ export async function migrateLeastSquares(
     return sums;
   }
   const preconditioner = (sensitivity: Float64Array): ((values: Float64Array) => Float64Array) => {
-    const floor = SHADOW * median(sensitivity);
+    const floor = WATER_LEVEL * median(sensitivity);
     return (values) => values.map((value, node) => value / (sensitivity[node] + floor));
   };
 

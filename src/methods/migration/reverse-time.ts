@@ -10,7 +10,7 @@ import { median } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import type { Executor, Task } from "../../parallel/executor.js";
 import { hilbertTransform } from "../../signal/analytic.js";
 import type { Modelling } from "../../waves/modelling.js";
@@ -58,7 +58,7 @@ function sharpened(image: Float32Array, rows: number): Float32Array {
 }
 
 /** The image is not raised where the illumination is below this share of its median. */
-const SHADOW = 0.05;
+const WATER_LEVEL = 0.05;
 
 /** Gives the earth with `image` and `coverage`. A rise in velocity away from the source is positive. */
 export async function migrateSurvey(
@@ -108,7 +108,7 @@ export async function migrateSurvey(
   const progress = reporter.progress("migrating", NaN);
   try {
     for await (const result of executor.map(migrateShot, modelling, jobs(), (done) =>
-      progress.update(done, `${counted(Math.floor(done))} shots`),
+      progress.update(done, `${formatCount(Math.floor(done))} shots`),
     )) {
       addScaled(sum, 1, result.image);
       addScaled(illumination, 1, result.illumination);
@@ -120,9 +120,9 @@ export async function migrateSurvey(
   if (shots === 0) throw new DataError(`${data.name}: every trace is dead, so there is nothing to migrate.`);
   if (silent > 0)
     reporter.note(
-      `${counted(silent)} of ${counted(shots + silent)} shots hold only zeros, and were passed over`,
+      `${formatCount(silent)} of ${formatCount(shots + silent)} shots hold only zeros, and were passed over`,
     );
-  const floor = SHADOW * median(illumination.filter((value) => value > 0));
+  const floor = WATER_LEVEL * median(illumination.filter((value) => value > 0));
   const image = Float32Array.from(
     sum,
     (value, node) => (value * vp[node]) / (illumination[node] + floor) || 0,

@@ -7,7 +7,7 @@ import { headerColumn } from "../../data/traces/headers.js";
 import type { Traces } from "../../data/traces/traces.js";
 import { median } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 
 export interface Pick {
   readonly source: Point;
@@ -120,7 +120,7 @@ export async function readPicks(
   const speed = median(picks.map((pick) => distanceOf(pick) / pick.time));
   if (speed < SLOWEST) {
     throw new DataError(
-      `${table.name}: the picks travel at about ${rounded(speed, 2)} m/s. If the times are milliseconds, name the column time_ms.`,
+      `${table.name}: the picks travel at about ${formatNumber(speed, 2)} m/s. If the times are milliseconds, name the column time_ms.`,
     );
   }
   const usual = USUAL_ERROR * median(picks.map(({ time }) => time));

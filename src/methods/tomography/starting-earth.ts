@@ -10,7 +10,7 @@ import { interpolateLinearly } from "../../signal/interpolation.js";
 import { distanceOf, type Pick } from "./picks.js";
 
 /** More nodes than this resolve nothing more, so the default spacing grows instead. */
-const MOST_NODES = 60_000;
+const MAX_NODES = 60_000;
 
 const distinct = (points: readonly Point[]): Point[] =>
   [...new Map(points.map((point) => [`${point.x},${point.z}`, point])).values()].sort(
@@ -62,7 +62,7 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
       (onSurface ? picks.reduce((most, pick) => Math.max(most, distanceOf(pick)), 0) / 2 : 2 * gap));
   const step =
     settings.spacing ??
-    roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MOST_NODES)));
+    roundedDown(Math.max(gap / 4, 2 * Math.sqrt(((right - left) * (bottom - top)) / MAX_NODES)));
   const axis = (from: number, to: number): Axis => {
     const first = Math.floor(from / step + 1e-9);
     return { count: Math.max(2, Math.ceil(to / step - 1e-9) - first + 1), step, first: first * step };

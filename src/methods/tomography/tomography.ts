@@ -11,7 +11,7 @@ import { clamp } from "../../math/range.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { conjugateGradients } from "../../optimize/conjugate-gradients.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import { distanceOf, type Pick } from "./picks.js";
@@ -191,7 +191,7 @@ export async function invertFirstBreaks(
   const method = { start: () => row(trace(new Float64Array(count), firstSmoothness)), advance, earth };
   const { state, history } = await iterate(method, settings.iterations, reporter);
   if (chiSquared(state) > 2) {
-    const times = rounded(Math.sqrt(chiSquared(state)), 2);
+    const times = formatNumber(Math.sqrt(chiSquared(state)), 2);
     reporter.warn(
       `the picks are fitted only to ${times} times their errors. Look for bad picks with --residuals, or raise --error or --iterations.`,
     );

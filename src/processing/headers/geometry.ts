@@ -7,7 +7,7 @@ import { atEnd } from "../../data/traces/streams.js";
 import { mapBatches, noTraces, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { memberships } from "./components.js";
 import type { Layout } from "./layout.js";
 
@@ -118,7 +118,7 @@ function bestLine(points: readonly (readonly [number, number])[]): Line {
 }
 
 /** So many different positions settle a line; later ones are not collected. */
-const MOST_POINTS = 1_000_000;
+const MAX_POINTS = 1_000_000;
 
 /** Fits a line to the receivers, or if they are all in one place, to the sources too. The traces wait in scratch space. */
 export async function fitLine(input: Traces, spill: Spill): Promise<{ line: Line; stream: Traces }> {
@@ -130,7 +130,7 @@ export async function fitLine(input: Traces, spill: Spill): Promise<{ line: Line
       [sources, at.sourceX, at.sourceY],
       [receivers, at.receiverX, at.receiverY],
     ] as const) {
-      if (points.size < MOST_POINTS) xs.forEach((x, row) => points.set(`${x} ${ys[row]}`, [x, ys[row]]));
+      if (points.size < MAX_POINTS) xs.forEach((x, row) => points.set(`${x} ${ys[row]}`, [x, ys[row]]));
     }
     fetchers.push(await spill(batch));
   }
@@ -180,7 +180,7 @@ export function projectOnto(input: Traces, line: Line, reporter: Reporter): Trac
     );
     if (shrinking <= HARMLESS_SHRINKING * longest) return;
     reporter.warn(
-      `${input.name}: the stations are far from one line, and offsets shrink by up to ${rounded(shrinking, 3)} m. ` +
+      `${input.name}: the stations are far from one line, and offsets shrink by up to ${formatNumber(shrinking, 3)} m. ` +
         `Select one line with seisq window first.`,
     );
   });

@@ -6,7 +6,7 @@ import { headerColumn, START_SHIFT, type Headers, type NumberColumn } from "../.
 import { mapBatches, startTimes, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import { startingWithFirstTrace } from "../alignment.js";
 
 /** A key as the user typed it. ns, dt and delrt come from the axis, as they do when the traces are written. */
@@ -34,7 +34,7 @@ export function evaluateOnHeaders(
   const bad = values.findIndex((value) => !Number.isFinite(value));
   if (bad < 0) return values;
   throw new DataError(
-    `${input.name}: "${expression.text}" is ${values[bad]} on trace ${counted(before + bad + 1)}. Guard it with TEST ? A : B.`,
+    `${input.name}: "${expression.text}" is ${values[bad]} on trace ${formatCount(before + bad + 1)}. Guard it with TEST ? A : B.`,
   );
 }
 
@@ -50,7 +50,7 @@ function wholeColumn(values: Float64Array, key: string, name: string, before: nu
   const bad = nearest.findIndex((value) => value !== (value | 0));
   if (bad < 0) return new Int32Array(nearest);
   throw new DataError(
-    `${name}: ${key} would be ${nearest[bad]} on trace ${counted(before + bad + 1)}, which a 32-bit header word cannot hold.`,
+    `${name}: ${key} would be ${nearest[bad]} on trace ${formatCount(before + bad + 1)}, which a 32-bit header word cannot hold.`,
   );
 }
 

@@ -2,7 +2,7 @@
 import { findColumn, hasHeaderRow, numberColumn, placeOfRow } from "../../data/columns.js";
 import { rowCount, type Table } from "../../data/table.js";
 import { DataError } from "../../messages/errors.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 
 /** In metres. `depth` is below the surface at `elevation`. */
 interface Station {
@@ -71,7 +71,7 @@ function rowsByLabel(
     const known = [...rows.keys()];
     throw new DataError(
       `${table.name}: the traces have ${label}, but the table does not; ` +
-        `its ${counted(known.length)} run from ${known[0]} to ${known.at(-1)}.`,
+        `its ${formatCount(known.length)} run from ${known[0]} to ${known.at(-1)}.`,
     );
   };
 }

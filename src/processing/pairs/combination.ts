@@ -8,7 +8,7 @@ import { headerColumn, isNumeric, START_SHIFT } from "../../data/traces/headers.
 import { mapBatches, noTraces, startTimes, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded, toDigits } from "../../messages/words.js";
+import { formatCount, formatNumber, toDigits } from "../../messages/words.js";
 import { typedColumn } from "../headers/header-arithmetic.js";
 import { pairTraces, type Paired, type Pairing } from "./pairing.js";
 
@@ -30,8 +30,8 @@ function checkStarts(
     const their = theirs[row % partners.count];
     if (Math.abs(start - their) <= AXIS_TOLERANCE * (input.time.step || 0)) return;
     const starts =
-      `the partner of trace ${counted(before + row + 1)} starts at ${rounded(their)}, ` +
-      `and that trace of ${input.name} at ${rounded(start)}`;
+      `the partner of trace ${formatCount(before + row + 1)} starts at ${formatNumber(their)}, ` +
+      `and that trace of ${input.name} at ${formatNumber(start)}`;
     throw new DataError(`${other.name}: ${starts}. Match them with seisq resample --like.`);
   });
 }
@@ -152,7 +152,7 @@ export async function compareTraces(
     const partners = await others.take(batch.count);
     if (partners.count < batch.count)
       throw new DataError(
-        `${other.name}: it has ${counted(before + partners.count)} traces, and ${input.name} has more.`,
+        `${other.name}: it has ${formatCount(before + partners.count)} traces, and ${input.name} has more.`,
       );
     checkStarts(input, batch, other, partners, before);
     tally("samples").add(batch.samples, partners.samples, input.time.count, before);
@@ -164,7 +164,7 @@ export async function compareTraces(
   }
   if (before === 0) throw noTraces(input);
   if (await others.has(1))
-    throw new DataError(`${input.name}: it has ${counted(before)} traces, and ${other.name} has more.`);
+    throw new DataError(`${input.name}: it has ${formatCount(before)} traces, and ${other.name} has more.`);
   const rows = [...tallies].filter(([name, { differing }]) => name === "samples" || differing > 0);
   const column = (value: (each: Tally) => number, digits = 7): number[] =>
     rows.map(([, each]) => toDigits(value(each), digits));

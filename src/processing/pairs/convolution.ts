@@ -5,7 +5,7 @@ import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
 import { mapBatches, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { convolveTraces, correlateTraces } from "../../signal/convolution.js";
 import { withShifts } from "../alignment.js";
 import { pairTraces, type Pairing } from "./pairing.js";
@@ -22,8 +22,8 @@ export async function slideTraces(
     reporter.warn(`${other.name}: it gives no sample interval, so the input's is assumed.`);
   const otherTime = { ...other.time, step: dt };
   if (other.time.step > 0 && !sameAxis(otherTime, other.time)) {
-    const steps = `its samples are ${rounded(other.time.step)} s apart and those of ${input.name} ${rounded(dt)} s`;
-    throw new DataError(`${other.name}: ${steps}. Match them with seisq resample --dt ${rounded(dt)}.`);
+    const steps = `its samples are ${formatNumber(other.time.step)} s apart and those of ${input.name} ${formatNumber(dt)} s`;
+    throw new DataError(`${other.name}: ${steps}. Match them with seisq resample --dt ${formatNumber(dt)}.`);
   }
   const [slide, sign, delay] =
     operation === "convolve"

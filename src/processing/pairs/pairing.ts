@@ -10,7 +10,7 @@ import {
 } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted } from "../../messages/words.js";
+import { formatCount } from "../../messages/words.js";
 import { memberships, type Membership } from "../headers/components.js";
 
 export const PAIRINGS = ["trace", "shot", "header"] as const;
@@ -95,7 +95,7 @@ export async function pairTraces(
   async function next(count: number): Promise<TraceBatch> {
     const batch = await others.take(count);
     used += batch.count;
-    if (batch.count < count) throw mismatch(`only ${counted(used)}`);
+    if (batch.count < count) throw mismatch(`only ${formatCount(used)}`);
     return batch;
   }
 
@@ -119,7 +119,7 @@ export async function pairTraces(
         );
   }
   const stream = atEnd(inputs.rest(), async () => {
-    if (await others.has(1)) throw mismatch(`more than ${counted(used)}`);
+    if (await others.has(1)) throw mismatch(`more than ${formatCount(used)}`);
   });
   return { stream, partnersOf: pairing === "trace" ? (batch) => next(batch.count) : byShot };
 }

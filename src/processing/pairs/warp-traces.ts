@@ -7,7 +7,7 @@ import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
 import { gathersOf, mapBatches, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { counted, rounded } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { dominantPeriod } from "../../signal/period.js";
 import type { ScanLayout } from "../../signal/warp/scan.js";
 import { atSamples, findShifts } from "../../signal/warp/shifts.js";
@@ -89,7 +89,7 @@ async function* comparedPieces(
   if (dead === 0) return;
   const outcome = settings.traceRadius > 1 ? "Their results come from their neighbours" : result;
   reporter.warn(
-    `${input.name} or ${other.name} has dead traces (${counted(dead)}, first trace ${counted(first)}). ${outcome}.`,
+    `${input.name} or ${other.name} has dead traces (${formatCount(dead)}, first trace ${formatCount(first)}). ${outcome}.`,
   );
 }
 
@@ -197,7 +197,7 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
   const { maxShift, saveShifts, saveScan, showScan } = request;
   if (maxShift >= length * dt)
     throw new DataError(
-      `${input.name}: --max-shift ${maxShift} is longer than its traces (${rounded(length * dt)} s). It is in seconds.`,
+      `${input.name}: --max-shift ${maxShift} is longer than its traces (${formatNumber(length * dt)} s). It is in seconds.`,
     );
   async function* batches(): AsyncGenerator<TraceBatch> {
     const [found, scans]: [TraceBatch[], Scan[]] = [[], []];

@@ -28,7 +28,7 @@ interface WarpSettings {
 }
 
 /** No match is trusted beyond this ratio of misfit to energy, since waveforms also differ in shape. */
-const LEAST_MISFIT = 0.02;
+const MIN_MISFIT = 0.02;
 /** The costs of bending and of slope. A perfect match is then smoothed over about one radius, and a poor one further. */
 const STIFFNESS = 200;
 const TENSION = 2;
@@ -94,8 +94,7 @@ function linearise(
   const perSlope = (period / (2 * Math.PI)) ** 2;
   for (let node = 0; node < nodes; node++) {
     const gain = Math.max(0, tm[node] / (mm[node] + inputFloor));
-    const trust =
-      perSlope / (Math.max(0, tt[node] - gain * tm[node]) + LEAST_MISFIT * tt[node] + targetFloor);
+    const trust = perSlope / (Math.max(0, tt[node] - gain * tm[node]) + MIN_MISFIT * tt[node] + targetFloor);
     weight[node] = trust * gain * gain * dd[node];
     pull[node] = weight[node] * path[node] - trust * gain * (td[node] - gain * md[node]);
   }

@@ -13,7 +13,7 @@ export type Folding = Readonly<Record<string, { readonly factor: number; readonl
 export interface Layout extends Domain {
   readonly equation: EquationName;
   readonly spaceOrder: SpaceOrder;
-  readonly solids: number;
+  readonly mechanisms: number;
   readonly squareCells: boolean;
   /** Words from one row to the next. */
   readonly pitch: number;
@@ -40,7 +40,7 @@ export interface Layout extends Domain {
   readonly words: number;
 }
 
-export const memoryName = (stress: string, solid: number): string => `${stress}/${solid}`;
+export const memoryName = (stress: string, mechanism: number): string => `${stress}/${mechanism}`;
 
 /** The strain that pressure receivers inject in an adjoint run. */
 export const DILATATION = "dilatation";
@@ -72,7 +72,7 @@ function proportional(values: Float32Array, other: Float32Array, factor: number)
 export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layout {
   const { rows, columns, left, top, nx, nz } = plan.domain;
   const equation = EQUATIONS[plan.equation];
-  const solids = plan.relaxation.solids.length;
+  const mechanisms = plan.relaxation.mechanisms.length;
   // A line of zeros lies between rows. An odd count of lines in a row and in a plane spreads them over the cache's sets.
   const odd = (words: number): number => (Math.ceil(words / LINE_WORDS) | 1) * LINE_WORDS;
   const pitch = odd(columns + LINE_WORDS);
@@ -84,7 +84,7 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
 
   const stresses = equation.stresses.map(({ field }) => field.name);
   const memories = stresses.flatMap((stress) =>
-    Array.from({ length: solids }, (_, solid) => memoryName(stress, solid)),
+    Array.from({ length: mechanisms }, (_, mechanism) => memoryName(stress, mechanism)),
   );
   const state = takeEach(
     [...equation.velocities.map(({ field }) => field.name), ...stresses, ...memories],
@@ -108,8 +108,11 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
     ...state,
     ...takeEach([...unfolded, DILATATION, ...(medium.slips.length > 0 ? [SLIP] : [])], planeWords),
   };
-  const perSolid = Array.from({ length: solids }, (_, solid) => [`decay${solid}`, `share${solid}`]).flat();
-  const scalars = takeEach([...Object.keys(folding), ...perSolid, "aspect", "instant", "delayed"], 1);
+  const perMechanism = Array.from({ length: mechanisms }, (_, mechanism) => [
+    `decay${mechanism}`,
+    `share${mechanism}`,
+  ]).flat();
+  const scalars = takeEach([...Object.keys(folding), ...perMechanism, "aspect", "instant", "delayed"], 1);
   const profiles = { x: take(PROFILES * rows), z: take(PROFILES * columns) };
   const imagePitch = roundUp(nz + 1, LINE_WORDS);
   const imageWords = odd((nx + 1) * imagePitch);
@@ -122,7 +125,7 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
     ...plan.domain,
     equation: plan.equation,
     spaceOrder: plan.spaceOrder,
-    solids,
+    mechanisms,
     squareCells: plan.grid.x.step === plan.grid.z.step,
     folded: Object.fromEntries(Object.entries(folding).map(([name, { of }]) => [name, of ?? ""])),
     ...{ pitch, planes, scalars, innerRows, innerColumns, strips, stripWords, profiles, stateWords },

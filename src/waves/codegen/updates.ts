@@ -42,11 +42,11 @@ function strainsOf(
     const [equation] = EQUATIONS[layout.equation].stresses.filter(({ field }) => field.name === stress);
     const rate = strainRateOf(cell, layout, equation, settings.dilatation);
     let memory = constant("floats", 0);
-    for (let solid = 0; solid < layout.solids; solid++) {
-      const past = cell.read(memoryName(stress, solid));
-      memory = cell.keep(memory.plus(solid === 0 ? past : past.times(cell.scalar(`share${solid}`))));
+    for (let mechanism = 0; mechanism < layout.mechanisms; mechanism++) {
+      const past = cell.read(memoryName(stress, mechanism));
+      memory = cell.keep(memory.plus(mechanism === 0 ? past : past.times(cell.scalar(`share${mechanism}`))));
       if (settings.advance)
-        cell.write(memoryName(stress, solid), past.times(cell.scalar(`decay${solid}`)).plus(rate));
+        cell.write(memoryName(stress, mechanism), past.times(cell.scalar(`decay${mechanism}`)).plus(rate));
     }
     return { rate, memory };
   }
@@ -60,7 +60,7 @@ export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean):
     let stress = cell.read(field.name);
     for (const { rate, memory, element } of terms) {
       stress = stress.plus(cell.read(`c${element}`).times(rate));
-      if (layout.solids > 0) stress = stress.plus(cell.read(`d${element}`).times(memory));
+      if (layout.mechanisms > 0) stress = stress.plus(cell.read(`d${element}`).times(memory));
     }
     cell.advance(field, stress);
   }

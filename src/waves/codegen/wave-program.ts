@@ -5,7 +5,7 @@
  */
 import { coerce, constant, load, type Operand, type Value } from "../../kernel/expression.js";
 import { Program, type Code } from "../../kernel/program.js";
-import { TAP_LENGTH } from "../scheme/domain.js";
+import { POINT_NODES } from "../scheme/domain.js";
 import type { Layout } from "./layout.js";
 import { stencilLoops, type Cell } from "./stencil.js";
 import {
@@ -41,7 +41,7 @@ export const STEP = {
 } as const;
 
 /** A tap is an address, a slot, and weights for as many words on from that address. A list starts with each row's first tap's address. */
-export const TAP_WORDS = 2 + TAP_LENGTH;
+export const POINT_WEIGHT_WORDS = 2 + POINT_NODES;
 
 export interface Variant {
   readonly layout: Layout;
@@ -50,7 +50,7 @@ export interface Variant {
 }
 
 const LONG_ROW = 600;
-const OFFSETS = Array.from({ length: TAP_LENGTH }, (_, k) => k);
+const OFFSETS = Array.from({ length: POINT_NODES }, (_, k) => k);
 const int = (address: Value, offset: number): Value => load("int", address, offset);
 
 function bounded(code: Code, value: Operand, least: Operand, most: Operand): Value {
@@ -75,12 +75,12 @@ function tapRoutines(
       ),
     );
   return {
-    inject: overTaps("inject", TAP_WORDS, (code, tap, field, slot) => {
+    inject: overTaps("inject", POINT_WEIGHT_WORDS, (code, tap, field, slot) => {
       const value = code.let(load("float", slot));
       for (const k of OFFSETS)
         code.store(field, k, load("float", field, k).plus(value.times(load("float", tap, 2 + k))));
     }),
-    record: overTaps("record", TAP_WORDS, (code, tap, field, slot) => {
+    record: overTaps("record", POINT_WEIGHT_WORDS, (code, tap, field, slot) => {
       code.store(
         slot,
         0,
@@ -90,10 +90,10 @@ function tapRoutines(
         ),
       );
     }),
-    clear: overTaps("clear", TAP_WORDS, (code, _, field) =>
+    clear: overTaps("clear", POINT_WEIGHT_WORDS, (code, _, field) =>
       OFFSETS.forEach((k) => code.store(field, k, constant("float", 0))),
     ),
-    clearSlots: overTaps("clearSlots", TAP_WORDS, (code, _, __, slot) =>
+    clearSlots: overTaps("clearSlots", POINT_WEIGHT_WORDS, (code, _, __, slot) =>
       code.store(slot, 0, constant("float", 0)),
     ),
     mirror: overTaps("mirror", 2, (code, _, field, image) => {

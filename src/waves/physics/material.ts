@@ -2,7 +2,7 @@
 import type { Earth } from "../../data/earth.js";
 
 /** The attenuation coefficients are those of Bai, Tsvankin and Wu: AP0 = 1/2Qp, AS0 = 1/2Qs, APh = (1 + εQ)·AP0, APn = (1 + δQ)·AP0. */
-interface Rock {
+interface Material {
   vp: number;
   vs: number;
   rho: number;
@@ -16,7 +16,7 @@ interface Rock {
 
 const WATER_DENSITY = 1000;
 
-export function rockAt({ fields }: Earth, node: number): Rock {
+export function materialAt({ fields }: Earth, node: number): Material {
   const vs = fields.vs?.[node] ?? 0;
   const ap0 = fields.qp ? 0.5 / fields.qp[node] : 0;
   return {
@@ -33,7 +33,7 @@ export function rockAt({ fields }: Earth, node: number): Rock {
 }
 
 /** What turns a rock into moduli, beside the rock itself. */
-export interface Constitution {
+export interface MaterialModel {
   /** See Relaxation. */
   readonly pivotShift: number;
   /** False only for an earth without any shear, whose anisotropy is then taken as that of P waves in a solid. */
@@ -46,18 +46,18 @@ export const MODULI = 8;
 
 /** Fills `moduli`. The loss I13 is often negative, and C13 may be zero, so Q13 is never formed. */
 export function moduliOf(
-  rock: Rock,
-  { pivotShift, isotropicFluids }: Constitution,
+  material: Material,
+  { pivotShift, isotropicFluids }: MaterialModel,
   moduli: Float64Array,
 ): void {
-  const { vp, vs, rho, ap0, as0 } = rock;
+  const { vp, vs, rho, ap0, as0 } = material;
   const isotropic = vs === 0 && isotropicFluids;
-  const aph = isotropic ? ap0 : rock.aph;
-  const apn = isotropic ? ap0 : rock.apn;
+  const aph = isotropic ? ap0 : material.aph;
+  const apn = isotropic ? ap0 : material.apn;
   const c33 = rho * vp * vp * dispersion(ap0, pivotShift);
   const c55 = rho * vs * vs * dispersion(as0, pivotShift);
-  const c11 = isotropic ? c33 : rho * vp * vp * (1 + 2 * rock.epsilon) * dispersion(aph, pivotShift);
-  const normalMoveout = rho * vp * vp * (1 + 2 * rock.delta) * dispersion(apn, pivotShift);
+  const c11 = isotropic ? c33 : rho * vp * vp * (1 + 2 * material.epsilon) * dispersion(aph, pivotShift);
+  const normalMoveout = rho * vp * vp * (1 + 2 * material.delta) * dispersion(apn, pivotShift);
   const c13 = isotropic ? c33 : Math.sqrt((c33 - c55) * (normalMoveout - c55)) - c55;
   const a = (c55 / c33) * ((c13 + c33) / (c33 - c55)) ** 2;
   const k = (c33 * (c33 - c55)) / (2 * (c13 + c55));

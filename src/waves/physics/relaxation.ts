@@ -9,24 +9,24 @@ import { complex, type Complex } from "../../math/complex.js";
 import { cholesky, choleskySolve } from "../../math/dense.js";
 
 export interface Relaxation {
-  readonly solids: readonly { readonly time: number; readonly strength: number }[];
+  readonly mechanisms: readonly { readonly time: number; readonly strength: number }[];
   readonly unrelaxed: number;
   /** ln(pivot / reference frequency). Stiffnesses are carried that far by the constant-Q law, each with its own Q. */
   readonly pivotShift: number;
 }
 
-export const LOSSLESS: Relaxation = { solids: [], unrelaxed: 0, pivotShift: 0 };
+export const LOSSLESS: Relaxation = { mechanisms: [], unrelaxed: 0, pivotShift: 0 };
 
 /** One solid, whose loss peaks at the reference frequency. */
-export const singleSolid = (referenceFrequency: number): Relaxation => ({
-  solids: [{ time: 1 / (2 * Math.PI * referenceFrequency), strength: 2 }],
+export const singleMechanism = (referenceFrequency: number): Relaxation => ({
+  mechanisms: [{ time: 1 / (2 * Math.PI * referenceFrequency), strength: 2 }],
   unrelaxed: 1,
   pivotShift: 0,
 });
 
-export function relaxationAt({ solids, unrelaxed }: Relaxation, frequency: number): Complex {
+export function relaxationAt({ mechanisms, unrelaxed }: Relaxation, frequency: number): Complex {
   let [re, im] = [unrelaxed, 0];
-  for (const { time, strength } of solids) {
+  for (const { time, strength } of mechanisms) {
     const phase = 2 * Math.PI * frequency * time;
     re -= strength / (1 + phase ** 2);
     im += (strength * phase) / (1 + phase ** 2);
@@ -40,7 +40,7 @@ function kjartansson(loss: number, ratio: number): Complex {
   return complex((growth - 1) / loss, growth);
 }
 
-const MOST_SOLIDS = 8;
+const MAX_MECHANISMS = 8;
 const TOLERANCE = 0.03;
 const FIT_POINTS = 33;
 
@@ -101,7 +101,7 @@ export function constantQ(
   const ratios = spread(low, high, FIT_POINTS);
   const margins = [0.6, 0.8, 1, 1.2, 1.45, 1.75, 2.1, 2.5, 3, 3.6];
   let best = { peaks: [1], strengths: [2], error: Infinity };
-  for (let count = 2; count <= MOST_SOLIDS && best.error > TOLERANCE; count++) {
+  for (let count = 2; count <= MAX_MECHANISMS && best.error > TOLERANCE; count++) {
     for (const peaks of margins.flatMap((below) =>
       margins.map((above) => spread(low / below, high * above, count)),
     )) {
@@ -110,7 +110,7 @@ export function constantQ(
     }
   }
   return {
-    solids: best.peaks.map((peak, i) => ({
+    mechanisms: best.peaks.map((peak, i) => ({
       time: 1 / (2 * Math.PI * pivot * peak),
       strength: best.strengths[i],
     })),
@@ -130,9 +130,9 @@ interface SteppedRelaxation {
   readonly shares: readonly number[];
 }
 
-export function stepped({ solids, unrelaxed }: Relaxation, dt: number): SteppedRelaxation {
-  const decays = solids.map(({ time }) => (2 * time - dt) / (2 * time + dt));
-  const gains = solids.map(({ time, strength }) => (strength * dt) / (2 * time + dt));
+export function stepped({ mechanisms, unrelaxed }: Relaxation, dt: number): SteppedRelaxation {
+  const decays = mechanisms.map(({ time }) => (2 * time - dt) / (2 * time + dt));
+  const gains = mechanisms.map(({ time, strength }) => (strength * dt) / (2 * time + dt));
   const weights = gains.map((gain, i) => gain * (1 + decays[i]));
   return {
     instant: gains.reduce((rest, gain) => rest - gain, unrelaxed),

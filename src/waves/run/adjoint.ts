@@ -2,10 +2,10 @@
  * The adjoint run of a shot, and its correlation with the forward field. The scheme is reciprocal, border and loss
  * included, so the adjoint is the forward kernel itself, driven from the receivers in reversed time.
  */
-import { LINE_WORDS, MOST_HEAP_WORDS, roundUp } from "../../kernel/heap.js";
+import { LINE_WORDS, MAX_HEAP_WORDS, roundUp } from "../../kernel/heap.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
-import { sized } from "../../messages/words.js";
+import { formatBytes } from "../../messages/words.js";
 import type { Machine } from "../../parallel/executor.js";
 import type { Layout } from "../codegen/layout.js";
 import { EQUATIONS } from "../physics/equations.js";
@@ -41,12 +41,12 @@ function replayWithin(run: ForwardRun, frameWords: number, machine: Machine, hel
     frameWords,
     layout.stateWords,
     room,
-    MOST_HEAP_WORDS - run.words - LINE_WORDS,
+    MAX_HEAP_WORDS - run.words - LINE_WORDS,
   );
   if (replay) return replay;
   const needed = 4 * (heldWords + run.words + leastRoom(frameWords, layout.stateWords));
   throw new DataError(
-    `one shot's gradient needs at least ${sized(needed)}, and each worker has ${sized(machine.memory)}. ` +
+    `one shot's gradient needs at least ${formatBytes(needed)}, and each worker has ${formatBytes(machine.memory)}. ` +
       "Raise --memory, lower --threads, or use a smaller grid.",
   );
 }
@@ -86,7 +86,10 @@ export function correlateShot(
         };
   const passing = (step: number, fresh: boolean): Partial<Step> | undefined =>
     fresh ? storing(step, fresh) : undefined;
-  const boxAt = reachedBoxes(plan, medium, [...velocities.wiring.taps, ...pressures.wiring.taps]);
+  const boxAt = reachedBoxes(plan, medium, [
+    ...velocities.pointOperator.taps,
+    ...pressures.pointOperator.taps,
+  ]);
   /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
   const adjointStep = (back: number): Step => {
     const step = steps.count - 1 - back;
@@ -138,7 +141,7 @@ export function correlateShot(
       }
       restore(to === steps.count ? -1 : adjointState);
       counting(steps.count - to, steps.count - from, (first, end, onProgress) =>
-        propagator.run(first, end, adjointStep, onProgress, pressures.wiring.slots > 0),
+        propagator.run(first, end, adjointStep, onProgress, pressures.pointOperator.slots > 0),
       );
       if (from > 0) save(adjointState);
     }

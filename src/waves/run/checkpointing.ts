@@ -34,15 +34,15 @@ export function planReplay(
     if (plan.checkpoints >= plan.segments - 2) return plan;
   }
   const plan = withSegmentsOf(Math.max(1, Math.min(thriftiest, Math.floor(longest / 4))));
-  return plan.checkpoints >= FEWEST_CHECKPOINTS && longest >= 1 ? plan : undefined;
+  return plan.checkpoints >= MIN_CHECKPOINTS && longest >= 1 ? plan : undefined;
 }
 
 /** With fewer, the replays would take tens of times as long as the run. */
-const FEWEST_CHECKPOINTS = 3;
+const MIN_CHECKPOINTS = 3;
 
 /** A `room` with which `planReplay` always succeeds. */
 export const leastRoom = (frameWords: number, stateWords: number): number =>
-  frameWords + (4 / 3) * (FEWEST_CHECKPOINTS + 1) * stateWords;
+  frameWords + (4 / 3) * (MIN_CHECKPOINTS + 1) * stateWords;
 
 type ReplayAction =
   /** Puts the forward field back as a checkpoint holds it; number −1 is rest. */

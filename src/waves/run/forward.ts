@@ -4,19 +4,19 @@ import type { Component, Shot } from "../../data/survey.js";
 import { radians } from "../../data/units.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import { largestMagnitude } from "../../math/vectors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import type { Machine } from "../../parallel/executor.js";
 import { reachedBoxes } from "../scheme/active-domain.js";
 import type { Box } from "../scheme/domain.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
-import { wiringOf, type Tap } from "../scheme/points.js";
+import { pointOperatorOf, type PointWeights } from "../scheme/points.js";
 import { BlowUpError } from "../scheme/stability.js";
 import {
   Propagator,
   propagatorWords,
   STEPS_AT_ONCE,
   tapListWords,
-  type Stage,
+  type DiscreteModel,
   type Step,
 } from "./propagator.js";
 import { Recorder } from "./recorder.js";
@@ -24,7 +24,7 @@ import { Recorder } from "./recorder.js";
 /** A run has blown up when its energy is this many times the most that it had while the source was on. */
 const GROWTH_LIMIT = 300;
 
-function sourceTaps({ plan, medium }: Stage, { source }: Shot): Tap[] {
+function sourceTaps({ plan, medium }: DiscreteModel, { source }: Shot): PointWeights[] {
   const angle = radians(source.angle ?? 0);
   const parts: [Component, number][] =
     source.angle === undefined
@@ -34,7 +34,7 @@ function sourceTaps({ plan, medium }: Stage, { source }: Shot): Tap[] {
           ["vz", Math.cos(angle)],
         ];
   return parts.flatMap(([component, share]) => {
-    const { taps, links } = wiringOf(plan, medium, [{ ...source, component }], [component]);
+    const { taps, links } = pointOperatorOf(plan, medium, [{ ...source, component }], [component]);
     return links.map(({ slot, weight }) => ({
       ...taps[slot],
       slot: 0,
@@ -52,7 +52,7 @@ export class ForwardRun {
   /** Metres per second in one unit of the solver's velocity. The source is injected with a peak of 1. */
   readonly scale: number;
   propagator!: Propagator;
-  private readonly taps: Tap[];
+  private readonly taps: PointWeights[];
   private readonly series: Float32Array;
   private source: [number, number] = [0, 0];
   /** A replay must not record the steps before this one again. */
@@ -63,7 +63,7 @@ export class ForwardRun {
 
   /** `series` is the source's value at each step. */
   constructor(
-    readonly stage: Stage,
+    readonly stage: DiscreteModel,
     private readonly shot: Shot,
     series: Float64Array,
   ) {
@@ -128,7 +128,7 @@ export class ForwardRun {
     if (!(energy <= limit)) {
       const { x, z } = this.shot.source;
       throw new BlowUpError(
-        `the shot at x = ${rounded(x)} m, z = ${rounded(z)} m blew up by ${rounded(steps.first + done * steps.step, 3)} s. ` +
+        `the shot at x = ${formatNumber(x)} m, z = ${formatNumber(z)} m blew up by ${formatNumber(steps.first + done * steps.step, 3)} s. ` +
           "Look for extreme epsilon_q, delta_q or anisotropy in the earth; or try a shorter --time-step or a wider --border.",
       );
     }

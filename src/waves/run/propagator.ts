@@ -9,19 +9,19 @@ import {
   type Folding,
   type Layout,
 } from "../codegen/layout.js";
-import { STEP, TAP_WORDS } from "../codegen/wave-program.js";
+import { STEP, POINT_WEIGHT_WORDS } from "../codegen/wave-program.js";
 import { EQUATIONS, isNormal } from "../physics/equations.js";
 import { stepped } from "../physics/relaxation.js";
 import type { Box } from "../scheme/domain.js";
 import type { Medium } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
 import { layerProfile } from "../scheme/pml.js";
-import type { Tap } from "../scheme/points.js";
+import type { PointWeights } from "../scheme/points.js";
 import { runSteps, skewedSchedule, type Schedule } from "./schedule.js";
 import { borrowHeap } from "./thread-heap.js";
 
 /** All that the shots through one earth have in common. */
-export interface Stage {
+export interface DiscreteModel {
   readonly plan: WavePlan;
   readonly medium: Medium;
   readonly folding: Folding;
@@ -29,7 +29,7 @@ export interface Stage {
   readonly schedule: Schedule;
 }
 
-export function stageOf(plan: WavePlan, medium: Medium): Stage {
+export function discretise(plan: WavePlan, medium: Medium): DiscreteModel {
   const folding = foldCoefficients(medium.coefficients);
   const layout = layoutOf(plan, medium, folding);
   return { plan, medium, folding, layout, schedule: skewedSchedule(layout) };
@@ -59,10 +59,10 @@ export type TapRole = "receiver" | "source" | "dilatation";
 export const STEPS_AT_ONCE = 1024;
 
 export const tapListWords = (layout: Layout, taps: number): number =>
-  layout.rows + 2 * taps * TAP_WORDS + 2 * LINE_WORDS;
+  layout.rows + 2 * taps * POINT_WEIGHT_WORDS + 2 * LINE_WORDS;
 
 /** The words that a propagator takes for itself. */
-export function propagatorWords({ layout, medium }: Stage): number {
+export function propagatorWords({ layout, medium }: DiscreteModel): number {
   const mirrors = medium.mirrors.reduce((sum, pairs) => sum + 2 * pairs.length, layout.rows);
   return (
     layout.words +
@@ -82,7 +82,7 @@ export class Propagator {
 
   /** Takes the thread's heap, leaving `spareWords` for the caller to allocate. The fields start at rest. */
   constructor(
-    readonly stage: Stage,
+    readonly stage: DiscreteModel,
     readonly machine: Machine,
     spareWords: number,
   ) {
@@ -98,7 +98,7 @@ export class Propagator {
           floats.set(values.subarray(row * columns, (row + 1) * columns), planes[name] + row * pitch);
     }
     const { instant, delayed, decays, shares } = stepped(plan.relaxation, plan.steps.step);
-    const solids = decays.flatMap((decay, i): [string, number][] => [
+    const mechanisms = decays.flatMap((decay, i): [string, number][] => [
       [`decay${i}`, decay],
       [`share${i}`, shares[i]],
     ]);
@@ -106,7 +106,7 @@ export class Propagator {
       instant,
       delayed,
       aspect: plan.grid.x.step / plan.grid.z.step,
-      ...Object.fromEntries(solids),
+      ...Object.fromEntries(mechanisms),
     };
     for (const [name, value] of Object.entries(scalars)) floats[layout.scalars[name]] = value;
     floats.set(
@@ -147,8 +147,8 @@ export class Propagator {
     }));
     return {
       mirrors: this.putList(pairs, 2),
-      slipForces: this.putList(forces, TAP_WORDS),
-      slipStrains: this.putList(strains, TAP_WORDS),
+      slipForces: this.putList(forces, POINT_WEIGHT_WORDS),
+      slipStrains: this.putList(strains, POINT_WEIGHT_WORDS),
     };
   }
 
@@ -158,7 +158,7 @@ export class Propagator {
   }
 
   /** Gives the list's address, or 0 if it is empty. */
-  putTaps(taps: readonly Tap[], role: TapRole): number {
+  putTaps(taps: readonly PointWeights[], role: TapRole): number {
     const { medium, layout } = this.stage;
     const normals = EQUATIONS[layout.equation].stresses
       .filter(({ field }) => isNormal(field))
@@ -183,7 +183,7 @@ export class Propagator {
         ),
       ];
     });
-    return this.putList(entries, TAP_WORDS);
+    return this.putList(entries, POINT_WEIGHT_WORDS);
   }
 
   private putList(

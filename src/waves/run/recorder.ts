@@ -6,9 +6,9 @@ import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import { Program } from "../../kernel/program.js";
 import { IMPEDANCE } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
-import { wiringOf, type Wiring } from "../scheme/points.js";
+import { pointOperatorOf, type PointOperator } from "../scheme/points.js";
 import { recordingMatrix, transposed, type BandedMatrix } from "../scheme/time-transform.js";
-import { tapListWords, type Port, type Propagator, type Stage, type TapRole } from "./propagator.js";
+import { tapListWords, type Port, type Propagator, type DiscreteModel, type TapRole } from "./propagator.js";
 import { kernelsFor } from "./thread-heap.js";
 
 /** Slots are resampled this many at a time. */
@@ -60,7 +60,7 @@ function matricesFor(
 
 /** The receivers of velocity, or those of pressure, which is known half a step later. */
 export class Recorder {
-  readonly wiring: Wiring;
+  readonly pointOperator: PointOperator;
   /** What it will allocate. */
   readonly words: number;
   private readonly width: number;
@@ -74,21 +74,21 @@ export class Recorder {
   private atSamples = 0;
 
   constructor(
-    private readonly stage: Stage,
+    private readonly stage: DiscreteModel,
     receivers: readonly Receiver[],
     kind: "velocity" | "pressure",
   ) {
     const { plan, medium, layout } = stage;
-    this.wiring = wiringOf(plan, medium, receivers, kind === "pressure" ? ["p"] : ["vx", "vz"]);
+    this.pointOperator = pointOperatorOf(plan, medium, receivers, kind === "pressure" ? ["p"] : ["vx", "vz"]);
     // An odd number of blocks keeps a column of them from falling into one set of the cache.
-    this.width = this.wiring.slots && roundUp(this.wiring.slots, SLOT_BLOCK) | SLOT_BLOCK;
+    this.width = this.pointOperator.slots && roundUp(this.pointOperator.slots, SLOT_BLOCK) | SLOT_BLOCK;
     this.unit = kind === "pressure" ? IMPEDANCE : 1;
     this.matrices = this.width ? matricesFor(plan, kind === "pressure" ? 0.5 : 0) : undefined;
     const [steps, samples] = [plan.steps.count + 1, plan.time.count];
     const matrixWords = (this.matrices?.forward.weights.length ?? 0) * 1.1 + 4 * (steps + samples);
     this.words =
       Math.ceil(this.width * (steps + samples) + matrixWords) +
-      2 * tapListWords(layout, this.wiring.taps.length) +
+      2 * tapListWords(layout, this.pointOperator.taps.length) +
       8 * LINE_WORDS;
   }
 
@@ -106,7 +106,7 @@ export class Recorder {
   /** The taps in a role, and their values at a step. The values at the step after the last are zeros. */
   port(role: TapRole, step: number): Port {
     return [
-      (this.lists[role] ??= this.propagator.putTaps(this.wiring.taps, role)),
+      (this.lists[role] ??= this.propagator.putTaps(this.pointOperator.taps, role)),
       this.atSteps + step * this.width,
     ];
   }
@@ -131,7 +131,7 @@ export class Recorder {
     if (!this.matrices) return;
     this.multiply(this.matrices.forward, this.atSamples, this.atSteps);
     const [{ floats }, { width }, { count }] = [this.propagator.heap, this, this.stage.plan.time];
-    for (const { point, slot, weight } of this.wiring.links) {
+    for (const { point, slot, weight } of this.pointOperator.links) {
       const gain = weight * scale * this.unit;
       for (let i = point * count, end = i + count, at = this.atSamples + slot; i < end; i++, at += width)
         traces[i] += gain * floats[at];
@@ -142,7 +142,7 @@ export class Recorder {
   largest(traces: Float32Array): number {
     const { count } = this.stage.plan.time;
     let most = 0;
-    for (const point of new Set(this.wiring.links.map((link) => link.point))) {
+    for (const point of new Set(this.pointOperator.links.map((link) => link.point))) {
       for (let i = point * count; i < (point + 1) * count; i++) most = Math.max(most, Math.abs(traces[i]));
     }
     return most * this.unit;
@@ -156,7 +156,7 @@ export class Recorder {
     if (!this.matrices) return;
     const [{ floats }, { width }, { time, steps }] = [this.propagator.heap, this, this.stage.plan];
     floats.fill(0, this.atSamples, this.atSamples + width * time.count);
-    for (const { point, slot, weight } of this.wiring.links) {
+    for (const { point, slot, weight } of this.pointOperator.links) {
       const gain = weight * scale * this.unit;
       for (
         let i = point * time.count, end = i + time.count, at = this.atSamples + slot;

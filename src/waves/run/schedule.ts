@@ -44,30 +44,31 @@ const programFor = (variant: Variant, compiler: Compiler): Program =>
   waveProgram(variant, compiler.lanes, compiler.name === "wasm");
 
 /** Word 0 of a ledger counts the blocks that have been taken; word b + 1 is the row that block b's front has passed. */
-type Ledger = Int32Array<SharedArrayBuffer>;
+type BlockProgress = Int32Array<SharedArrayBuffer>;
 const FINISHED = 2 ** 30;
 
-function waitFor(ledger: Ledger, block: number, row: number): void {
-  for (let passed; (passed = Atomics.load(ledger, block + 1)) < row;) Atomics.wait(ledger, block + 1, passed);
+function waitFor(blockProgress: BlockProgress, block: number, row: number): void {
+  for (let passed; (passed = Atomics.load(blockProgress, block + 1)) < row;)
+    Atomics.wait(blockProgress, block + 1, passed);
 }
 
 /** Takes blocks until none is left. */
 function takeBlocks(
   sweep: Kernel,
   { variant, schedule, table, count }: Steps,
-  ledger: Ledger,
+  blockProgress: BlockProgress,
   onProgress?: (done: number) => void,
 ): void {
   const { rows, spaceOrder } = variant.layout;
   const { depth, stride } = schedule;
-  for (let block; (block = Atomics.add(ledger, 0, 1)) * depth < count;) {
+  for (let block; (block = Atomics.add(blockProgress, 0, 1)) * depth < count;) {
     const [first, end] = [block * depth, Math.min(count, (block + 1) * depth)];
     const lastFront = rows + (end - first) * spaceOrder;
     for (let front = 0; front < lastFront; front += stride) {
-      if (block > 0) waitFor(ledger, block - 1, front + stride + depth * spaceOrder);
+      if (block > 0) waitFor(blockProgress, block - 1, front + stride + depth * spaceOrder);
       sweep(table + first * STEP.words, table + end * STEP.words, front, stride);
-      Atomics.store(ledger, block + 1, front + stride < lastFront ? front + stride : FINISHED);
-      Atomics.notify(ledger, block + 1);
+      Atomics.store(blockProgress, block + 1, front + stride < lastFront ? front + stride : FINISHED);
+      Atomics.notify(blockProgress, block + 1);
     }
     onProgress?.(end);
   }
@@ -76,17 +77,17 @@ function takeBlocks(
 /** Another thread's share of a shot. */
 export const followFront: Task<
   undefined,
-  Steps & { ledger: Ledger; memory: WebAssembly.Memory; heapName: string },
+  Steps & { blockProgress: BlockProgress; memory: WebAssembly.Memory; heapName: string },
   void
 > = {
   name: "follow-front",
   prepare(_, { compiler }) {
     let bound: { key: string; sweep: Kernel } | undefined;
-    return ({ ledger, memory, heapName, ...steps }) => {
+    return ({ blockProgress, memory, heapName, ...steps }) => {
       const key = heapName + JSON.stringify(steps.variant);
       if (bound?.key !== key)
         bound = { key, sweep: compiler.load(programFor(steps.variant, compiler), new Heap(memory)).sweep };
-      takeBlocks(bound.sweep, steps, ledger);
+      takeBlocks(bound.sweep, steps, blockProgress);
     };
   },
 };
@@ -101,9 +102,9 @@ export function runSteps(steps: Steps, machine: Machine, onProgress: (done: numb
     programFor(variant, machine.compiler),
   );
   const blocks = Math.ceil(count / schedule.depth);
-  const ledger = new Int32Array(new SharedArrayBuffer(4 * (blocks + 1)));
+  const blockProgress = new Int32Array(new SharedArrayBuffer(4 * (blocks + 1)));
   if (variant.layout.rows * variant.layout.columns * count >= WORTH_SHARING)
-    machine.enlist?.(followFront, { ...steps, ledger, ...lentHeap() });
-  takeBlocks(sweep, steps, ledger, onProgress);
-  waitFor(ledger, blocks - 1, FINISHED);
+    machine.shareWork?.(followFront, { ...steps, blockProgress, ...lentHeap() });
+  takeBlocks(sweep, steps, blockProgress, onProgress);
+  waitFor(blockProgress, blocks - 1, FINISHED);
 }

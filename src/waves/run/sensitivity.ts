@@ -1,10 +1,10 @@
 /** The chain rule, from the kernels' coefficients back to the rock at each node. */
 import { nodeCount, type Earth } from "../../data/earth.js";
-import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, rockAt } from "../physics/material.js";
+import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, materialAt } from "../physics/material.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
 import { trimModuli } from "../scheme/surface.js";
 import type { Wanted } from "./adjoint.js";
-import type { Stage } from "./propagator.js";
+import type { DiscreteModel } from "./propagator.js";
 
 /** A derivative by one of these holds the other five, the density, ε and δ. In a fluid, AP0 stands for all the loss. */
 export type Parameter = "ap0" | "as0" | "aph" | "apn" | "vp" | "vs";
@@ -13,18 +13,18 @@ export type Parameter = "ap0" | "as0" | "aph" | "apn" | "vp" | "vs";
 export type Jacobian = readonly (Float32Array | undefined)[];
 
 /** By central differences of the very function that makes the medium, so that the two cannot disagree. */
-export function jacobianOf({ plan, medium }: Stage, earth: Earth, parameter: Parameter): Jacobian {
+export function jacobianOf({ plan, medium }: DiscreteModel, earth: Earth, parameter: Parameter): Jacobian {
   const { left, top, nz } = plan.domain;
   const jacobian: (Float32Array | undefined)[] = Array.from({ length: MODULI }, () => undefined);
   const sides = [new Float64Array(MODULI), new Float64Array(MODULI)];
   for (let node = 0; node < nodeCount(plan.grid); node++) {
-    const rock = rockAt(earth, node);
-    const value = rock[parameter];
+    const material = materialAt(earth, node);
+    const value = material[parameter];
     const change = 1e-5 * (parameter === "vp" || parameter === "vs" ? value : 1);
     if (change === 0) continue;
     for (let side = 0; side < 2; side++) {
-      rock[parameter] = side ? value + change : value - change;
-      moduliOf(rock, plan, sides[side]);
+      material[parameter] = side ? value + change : value - change;
+      moduliOf(material, plan, sides[side]);
       if (plan.surface)
         trimModuli(medium.surface, left + Math.floor(node / nz), top + (node % nz), sides[side]);
     }
@@ -36,14 +36,14 @@ export function jacobianOf({ plan, medium }: Stage, earth: Earth, parameter: Par
   return jacobian;
 }
 
-export const wantedFor = ({ plan }: Stage, jacobians: readonly Jacobian[]): Wanted => ({
+export const wantedFor = ({ plan }: DiscreteModel, jacobians: readonly Jacobian[]): Wanted => ({
   stiffness: jacobians.some((jacobian) => [C11, C13, C33, C55].some((modulus) => jacobian[modulus])),
-  loss: plan.relaxation.solids.length > 0,
+  loss: plan.relaxation.mechanisms.length > 0,
 });
 
 /** One of the layout's sums at the user's nodes, times a factor. */
 export function sumAtNodes(
-  { layout }: Stage,
+  { layout }: DiscreteModel,
   heap: Float32Array,
   name: string,
   factor: number,
@@ -59,7 +59,7 @@ export function sumAtNodes(
 }
 
 /** The derivatives by C55 and by AS0 at the nodes: the transposes of the means that carry them to the cells. */
-function shearSums({ layout, medium }: Stage, heap: Float32Array): [Float32Array, Float32Array] {
+function shearSums({ layout, medium }: DiscreteModel, heap: Float32Array): [Float32Array, Float32Array] {
   const { nx, nz, left, top, columns, imagePitch, sums } = layout;
   const { shear, shearAttenuation, surface } = medium;
   const [byShear, byAttenuation] = [new Float32Array(nx * nz), new Float32Array(nx * nz)];
@@ -92,7 +92,7 @@ function shearSums({ layout, medium }: Stage, heap: Float32Array): [Float32Array
 
 /** The gradient for each Jacobian, from the sums that an adjoint run left in the heap and the factor that it gave. */
 export function gradientsOf(
-  stage: Stage,
+  stage: DiscreteModel,
   heap: Float32Array,
   factor: number,
   jacobians: readonly Jacobian[],

@@ -3,7 +3,7 @@
  * not count a heap's size, so a new one for each shot would pile up; and fresh pages are slow to touch.
  */
 import type { Compiler, Kernel } from "../../kernel/compiler.js";
-import { Heap, MOST_HEAP_WORDS } from "../../kernel/heap.js";
+import { Heap, MAX_HEAP_WORDS } from "../../kernel/heap.js";
 import type { Program } from "../../kernel/program.js";
 
 let heap: Heap | undefined;
@@ -14,7 +14,7 @@ const kernels = new Map<string, Record<string, Kernel>>();
 export function borrowHeap(words: number): Heap {
   if (!heap || heap.floats.length < words) {
     // Untouched pages cost nothing, so leave room for the next shot to be larger.
-    heap = new Heap(Math.max(words, Math.min(MOST_HEAP_WORDS, Math.ceil(1.5 * words))), { shared: true });
+    heap = new Heap(Math.max(words, Math.min(MAX_HEAP_WORDS, Math.ceil(1.5 * words))), { shared: true });
     heapName = crypto.randomUUID();
     kernels.clear();
   }

@@ -3,7 +3,7 @@ import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import type { Box } from "./domain.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
-import type { Tap } from "./points.js";
+import type { PointWeights } from "./points.js";
 
 /** A stencil carries a faint forerunner ahead of the true front. With these allowances what is cut off is below 10⁻⁶. */
 const MARGIN = 24;
@@ -22,7 +22,7 @@ function arrivals(speeds: Float64Array, first: number, last: number, cell: numbe
 export function reachedBoxes(
   { grid, steps }: WavePlan,
   medium: Medium,
-  taps: readonly Tap[],
+  taps: readonly PointWeights[],
 ): (step: number) => Box {
   function spans(
     speeds: Float64Array,

@@ -38,4 +38,4 @@ export interface Box {
 }
 
 /** The nodes down one row that a source or a receiver is spread over. */
-export const TAP_LENGTH = 8;
+export const POINT_NODES = 8;

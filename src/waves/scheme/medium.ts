@@ -4,7 +4,7 @@
  */
 import type { Earth } from "../../data/earth.js";
 import { DIFFERENCE_WEIGHTS, EQUATIONS, stiffnessesOf, type Field } from "../physics/equations.js";
-import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, rockAt } from "../physics/material.js";
+import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, materialAt } from "../physics/material.js";
 import { stepped } from "../physics/relaxation.js";
 import { nearestNode } from "./domain.js";
 import type { WavePlan } from "./plan.js";
@@ -49,16 +49,16 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
   for (let row = 0, node = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++, node++) {
       const inside = row >= left && row < left + nx && column >= top && column < top + nz;
-      const rock = rockAt(inside ? earth : borderEarth, nearestNode(domain, row, column));
-      moduliOf(rock, plan, moduli);
+      const material = materialAt(inside ? earth : borderEarth, nearestNode(domain, row, column));
+      moduliOf(material, plan, moduli);
       const stiffest = Math.max(
         moduli[C11] + relaxation.unrelaxed * moduli[I11],
         moduli[C33] + relaxation.unrelaxed * moduli[I33],
       );
-      rowSpeeds[row] = Math.max(rowSpeeds[row], Math.sqrt(stiffest / rock.rho));
-      columnSpeeds[column] = Math.max(columnSpeeds[column], Math.sqrt(stiffest / rock.rho));
+      rowSpeeds[row] = Math.max(rowSpeeds[row], Math.sqrt(stiffest / material.rho));
+      columnSpeeds[column] = Math.max(columnSpeeds[column], Math.sqrt(stiffest / material.rho));
       if (plan.surface) trimModuli(surface, row, column, moduli);
-      density[node] = rock.rho;
+      density[node] = material.rho;
       shear[node] = moduli[C55];
       shearAttenuation[node] = moduli[AS0];
       c11[node] = scale * (moduli[C11] + instant * moduli[I11]);
@@ -93,7 +93,7 @@ export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medi
   }
 
   const all: Record<string, Float32Array> = { bvx, bvz, c11, c13, c33, c55, d11, d13, d33, d55 };
-  const kinds = relaxation.solids.length > 0 ? ["c", "d"] : ["c"];
+  const kinds = relaxation.mechanisms.length > 0 ? ["c", "d"] : ["c"];
   const names = [
     "bvx",
     "bvz",

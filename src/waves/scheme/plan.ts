@@ -4,14 +4,14 @@ import { nodeCount, type Earth, type Grid, type QLaw } from "../../data/earth.js
 import type { Wavelet } from "../../data/survey.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import type { EquationName, SpaceOrder } from "../physics/equations.js";
-import type { Constitution } from "../physics/material.js";
-import { constantQ, LOSSLESS, singleSolid, type Relaxation } from "../physics/relaxation.js";
+import type { MaterialModel } from "../physics/material.js";
+import { constantQ, LOSSLESS, singleMechanism, type Relaxation } from "../physics/relaxation.js";
 import { bandOf, type Band } from "./band.js";
 import { domainOf, type Domain } from "./domain.js";
-import { designLayer, type Layer } from "./pml.js";
-import { checkRocks, longestStableStep, type Headroom } from "./stability.js";
+import { designPml, type Pml } from "./pml.js";
+import { checkMaterials, longestStableStep, type Headroom } from "./stability.js";
 import { LONGEST_STEP, reachOf } from "./time-transform.js";
 
 export interface WaveRequest {
@@ -33,7 +33,7 @@ export interface WaveRequest {
 }
 
 /** Plain data. */
-export interface WavePlan extends Constitution {
+export interface WavePlan extends MaterialModel {
   readonly grid: Grid;
   readonly time: Axis;
   readonly band: Band;
@@ -44,7 +44,7 @@ export interface WavePlan extends Constitution {
   readonly steps: Axis;
   /** The gradient samples the fields at every so many steps. */
   readonly storeEvery: number;
-  readonly border: { readonly x: Layer; readonly z: Layer };
+  readonly border: { readonly x: Pml; readonly z: Pml };
   /** The z of the free surface at each x, if there is one. */
   readonly surface?: Float64Array;
   readonly domain: Domain;
@@ -86,7 +86,7 @@ function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relax
   }
   // The fit is exact for the rocks that hold most of the loss, unless the lossiest would then drift by more than 3%.
   return qLaw === "sls"
-    ? singleSolid(referenceFrequency)
+    ? singleMechanism(referenceFrequency)
     : constantQ(referenceFrequency, qBand, Math.max(sum && squares / sum, most - 0.03, 1e-3));
 }
 
@@ -106,7 +106,7 @@ function chooseOrder({ x, z }: Grid, band: Band, slowest: number, duration: numb
 }
 
 /** Points in the shortest wavelength below which errors pass a few per cent. */
-const FEWEST_POINTS: Record<SpaceOrder, number> = { 4: 5, 8: 3.3 };
+const MIN_POINTS: Record<SpaceOrder, number> = { 4: 5, 8: 3.3 };
 
 function warnOfSampling(
   earth: Earth,
@@ -117,19 +117,19 @@ function warnOfSampling(
   reporter: Reporter,
 ): void {
   const spacing = Math.max(earth.grid.x.step, earth.grid.z.step);
-  const needed = slowest / band.high / FEWEST_POINTS[order];
+  const needed = slowest / band.high / MIN_POINTS[order];
   if (spacing > needed) {
     reporter.warn(
-      `the grid is too coarse for the wavelet: at ${rounded(band.high, 3)} Hz the slowest wave (${rounded(slowest, 4)} m/s) has ` +
-        `${rounded(slowest / band.high / spacing, 2)} points a wavelength, and order ${order} needs ${FEWEST_POINTS[order]}. ` +
-        `A spacing of ${rounded(0.99 * needed, 3)} m would do, ` +
-        `or a peak frequency of ${rounded((0.99 * band.peak * needed) / spacing, 3)} Hz.`,
+      `the grid is too coarse for the wavelet: at ${formatNumber(band.high, 3)} Hz the slowest wave (${formatNumber(slowest, 4)} m/s) has ` +
+        `${formatNumber(slowest / band.high / spacing, 2)} points a wavelength, and order ${order} needs ${MIN_POINTS[order]}. ` +
+        `A spacing of ${formatNumber(0.99 * needed, 3)} m would do, ` +
+        `or a peak frequency of ${formatNumber((0.99 * band.peak * needed) / spacing, 3)} Hz.`,
     );
   }
   if (time.count > 1 && band.high > 0.5 / time.step) {
     reporter.warn(
-      `the wavelet reaches ${rounded(band.high, 3)} Hz, so traces at ${time.step} s are aliased. ` +
-        `An interval of ${rounded(0.47 / band.high, 2)} s would do.`,
+      `the wavelet reaches ${formatNumber(band.high, 3)} Hz, so traces at ${time.step} s are aliased. ` +
+        `An interval of ${formatNumber(0.47 / band.high, 2)} s would do.`,
     );
   }
 }
@@ -142,8 +142,8 @@ function chooseSurface(earth: Earth, { freeSurface, topography }: WaveRequest): 
     ) ?? -1;
   if (topography && outside >= 0) {
     throw new DataError(
-      `the surface at x = ${rounded(valueAt(x, outside))} m is at z = ${rounded(topography[outside])} m, but ${earth.name} allows ` +
-        `${rounded(z.first)} to ${rounded(lastValue(z) - 4 * z.step)} m. ` +
+      `the surface at x = ${formatNumber(valueAt(x, outside))} m is at z = ${formatNumber(topography[outside])} m, but ${earth.name} allows ` +
+        `${formatNumber(z.first)} to ${formatNumber(lastValue(z) - 4 * z.step)} m. ` +
         "z is depth, so a hill is negative; extend the grid if that is right.",
     );
   }
@@ -161,19 +161,19 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   const [slowest, fastest] = velocityRange(earth);
   const wavelet = bandOf(request.wavelet);
   const relaxation = chooseRelaxation(earth, request, wavelet);
-  const constitution = { pivotShift: relaxation.pivotShift, isotropicFluids: shear || !anisotropic };
-  checkRocks(earth, relaxation, constitution, reporter);
+  const materialModel = { pivotShift: relaxation.pivotShift, isotropicFluids: shear || !anisotropic };
+  checkMaterials(earth, relaxation, materialModel, reporter);
   const spaceOrder =
     request.spaceOrder ?? chooseOrder(grid, wavelet, slowest, lastValue(time) - wavelet.centre);
   warnOfSampling(earth, time, wavelet, spaceOrder, slowest, reporter);
   const surface = chooseSurface(earth, request);
 
   const limit =
-    longestStableStep(earth, relaxation, constitution, spaceOrder, request.headroom) *
+    longestStableStep(earth, relaxation, materialModel, spaceOrder, request.headroom) *
     (request.topography ? 0.9 : 1);
   if (request.timeStep !== undefined && request.timeStep > limit) {
     throw new DataError(
-      `--time-step ${request.timeStep} is unstable in ${earth.name}: the limit at order ${spaceOrder} is ${rounded(0.995 * limit, 3)} s. ` +
+      `--time-step ${request.timeStep} is unstable in ${earth.name}: the limit at order ${spaceOrder} is ${formatNumber(0.995 * limit, 3)} s. ` +
         "Give a shorter one, or leave it out.",
     );
   }
@@ -190,13 +190,13 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   // Coarsely sampled residuals have images above their Nyquist frequency, which must not alias onto the signal.
   const storeRate = (time.step * band.highest > 1 / 3 ? 3.1 : 2.3) * band.highest;
 
-  const layer = (axis: "x" | "z"): Layer =>
-    designLayer(earth, axis, { ...constitution, freeSurface: !!surface, cells: request.border });
+  const layer = (axis: "x" | "z"): Pml =>
+    designPml(earth, axis, { ...materialModel, freeSurface: !!surface, cells: request.border });
   const border = { x: layer("x"), z: layer("z") };
   const domain = domainOf(grid, { x: border.x.cells, z: border.z.cells }, !!surface);
   const storeEvery = Math.max(1, Math.floor(1 / (storeRate * dt)));
   return {
-    ...constitution,
+    ...materialModel,
     grid,
     time,
     band,
@@ -214,16 +214,16 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
 /** One line for the user. */
 export function describePlan({
   equation,
-  relaxation: { solids },
+  relaxation: { mechanisms },
   spaceOrder,
   steps,
   domain,
   border,
 }: WavePlan): string {
   const physics =
-    solids.length === 0
+    mechanisms.length === 0
       ? equation
-      : `visco${equation} with ${solids.length} solid${solids.length > 1 ? "s" : ""}`;
+      : `visco${equation} with ${mechanisms.length} solid${mechanisms.length > 1 ? "s" : ""}`;
   const size = `${domain.nx} × ${domain.nz} nodes in a border of ${border.x.cells} × ${border.z.cells}`;
-  return `${physics}, order ${spaceOrder}, ${size}, ${steps.count} steps of ${rounded(1000 * steps.step, 3)} ms`;
+  return `${physics}, order ${spaceOrder}, ${size}, ${steps.count} steps of ${formatNumber(1000 * steps.step, 3)} ms`;
 }

@@ -12,13 +12,13 @@ import {
   christoffel,
   MODULI,
   moduliOf,
-  rockAt,
-  type Constitution,
+  materialAt,
+  type MaterialModel,
 } from "../physics/material.js";
 import { GAP } from "./domain.js";
 
 /** The border across one axis. */
-export interface Layer {
+export interface Pml {
   readonly cells: number;
   /** d at the outer edge, per second. */
   readonly damping: number;
@@ -55,11 +55,11 @@ function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
 }
 
 /** Fits a layer to the rocks along the two edges that `axis` crosses. `cells` overrules its width. */
-export function designLayer(
+export function designPml(
   earth: Earth,
   axis: "x" | "z",
-  settings: Constitution & { freeSurface: boolean; cells?: number },
-): Layer {
+  settings: MaterialModel & { freeSurface: boolean; cells?: number },
+): Pml {
   const [nx, nz] = [earth.grid.x.count, earth.grid.z.count];
   const length = axis === "x" ? nz : nx;
   const edges = axis === "x" ? [0, (nx - 1) * nz] : settings.freeSurface ? [nz - 1] : [0, nz - 1];
@@ -68,10 +68,13 @@ export function designLayer(
   for (const edge of edges) {
     let [slowestShear, fastestShear] = [Infinity, 0];
     for (let i = 0; i < length; i++) {
-      const rock = rockAt(earth, edge + i * (axis === "x" ? 1 : nz));
-      moduliOf(rock, settings, moduli);
-      fastest = Math.max(fastest, Math.sqrt(moduli[axis === "x" ? C11 : C33] / rock.rho));
-      [slowestShear, fastestShear] = [Math.min(slowestShear, rock.vs), Math.max(fastestShear, rock.vs)];
+      const material = materialAt(earth, edge + i * (axis === "x" ? 1 : nz));
+      moduliOf(material, settings, moduli);
+      fastest = Math.max(fastest, Math.sqrt(moduli[axis === "x" ? C11 : C33] / material.rho));
+      [slowestShear, fastestShear] = [
+        Math.min(slowestShear, material.vs),
+        Math.max(fastestShear, material.vs),
+      ];
       backward = Math.max(backward, 1.3 * backwardShare(moduli, axis));
     }
     const guides =
@@ -95,7 +98,7 @@ export const PROFILES = 6;
  * A derivative g becomes g + ψ, after ψ ← DECAY·ψ + GAIN·g; and each new value of a field is multiplied by SPONGE.
  */
 export function layerProfile(
-  layer: Layer,
+  layer: Pml,
   count: number,
   [first, last]: readonly number[],
   dt: number,

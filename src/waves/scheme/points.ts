@@ -8,18 +8,18 @@ import { indexOf, lastValue } from "../../data/axis.js";
 import type { Component, Point, Shot } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { windowedSinc } from "../../signal/interpolation.js";
 import { vx, vz, type Field } from "../physics/equations.js";
-import { TAP_LENGTH } from "./domain.js";
+import { POINT_NODES } from "./domain.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
 import { surfaceOf } from "./surface.js";
 
 export const COMPONENT_FIELDS: Readonly<Record<Component, Field>> = { vx, vz, p: { name: "p", x: 0, z: 0 } };
 
-/** TAP_LENGTH weights down one row, from `column`. The kernel reads them into, or feeds them from, one slot. */
-export interface Tap {
+/** POINT_NODES weights down one row, from `column`. The kernel reads them into, or feeds them from, one slot. */
+export interface PointWeights {
   readonly component: Component;
   readonly row: number;
   readonly column: number;
@@ -28,22 +28,22 @@ export interface Tap {
 }
 
 /** A set of points as taps and slots. A point's value is the sum of its links' slots, weighted. */
-export interface Wiring {
-  readonly taps: readonly Tap[];
+export interface PointOperator {
+  readonly taps: readonly PointWeights[];
   readonly slots: number;
   readonly links: readonly { readonly point: number; readonly slot: number; readonly weight: number }[];
 }
 
-type Spread = Pick<Tap, "column" | "weights">;
+type Spread = Pick<PointWeights, "column" | "weights">;
 const KAISER_SHAPE = 6.31;
-const REACH = TAP_LENGTH / 2;
+const REACH = POINT_NODES / 2;
 
 function sincSpread(position: number): Spread {
   const snapped = Math.abs(position - Math.round(position)) < 1e-6 ? Math.round(position) : position;
   const column = Math.floor(snapped) + 1 - REACH;
   return {
     column,
-    weights: Array.from({ length: TAP_LENGTH }, (_, k) =>
+    weights: Array.from({ length: POINT_NODES }, (_, k) =>
       windowedSinc(column + k - snapped, REACH, KAISER_SHAPE),
     ),
   };
@@ -52,7 +52,7 @@ function sincSpread(position: number): Spread {
 /** Lagrange's weights from the nodes first..last: as many on each side as the nearer end allows, and three to extrapolate. */
 function polynomialSpread(position: number, first: number, last: number): Spread {
   const room = Math.min(Math.floor(position) + 1 - first, last + 1 - Math.ceil(position));
-  const count = Math.min(last - first + 1, room < 1 ? 3 : clamp(2 * room, 4, TAP_LENGTH));
+  const count = Math.min(last - first + 1, room < 1 ? 3 : clamp(2 * room, 4, POINT_NODES));
   const column = clamp(Math.floor(position) + 1 - (count >> 1), first, last + 1 - count);
   const weight = (k: number): number => {
     let product = 1;
@@ -60,7 +60,7 @@ function polynomialSpread(position: number, first: number, last: number): Spread
       if (other !== k) product *= (position - column - other) / (k - other);
     return product;
   };
-  return { column, weights: Array.from({ length: TAP_LENGTH }, (_, k) => (k < count ? weight(k) : 0)) };
+  return { column, weights: Array.from({ length: POINT_NODES }, (_, k) => (k < count ? weight(k) : 0)) };
 }
 
 /** Under the free surface of a fluid the images are exact: vz is even about it, and p and vx are odd. */
@@ -68,7 +68,7 @@ function mirroredSpread({ column, weights }: Spread, field: Field, surface: numb
   const at = (node: number): number => weights[node - column] ?? 0;
   const fold = (node: number): number =>
     field.z ? at(node) + at(2 * surface - 1 - node) : at(node) - at(2 * surface - node);
-  return { column: surface, weights: Array.from({ length: TAP_LENGTH }, (_, k) => fold(surface + k)) };
+  return { column: surface, weights: Array.from({ length: POINT_NODES }, (_, k) => fold(surface + k)) };
 }
 
 /** The weights down one row for a point at the fractional column `depth`. */
@@ -93,12 +93,12 @@ function columnSpread(
   // Exactly at the sea floor, a hydrophone is in the water and a geophone is in the rock.
   const home = Math.round(Math.max(depth, surface) + (pressure ? -1e-6 : 1e-6));
   let [first, last] = [home, home];
-  while (first > home - TAP_LENGTH && fluid(first - 1) === fluid(home)) first--;
-  while (last < home + TAP_LENGTH && fluid(last + 1) === fluid(home)) last++;
+  while (first > home - POINT_NODES && fluid(first - 1) === fluid(home)) first--;
+  while (last < home + POINT_NODES && fluid(last + 1) === fluid(home)) last++;
   first -= field.z;
 
   const spread = sinc(position);
-  const clearBelow = spread.column + TAP_LENGTH - 1 <= last;
+  const clearBelow = spread.column + POINT_NODES - 1 <= last;
   if (plan.surface && first <= surface) {
     if (fluid(home) && plan.isotropicFluids && clearBelow && spread.column <= surface)
       return mirroredSpread(spread, field, surface);
@@ -110,16 +110,16 @@ function columnSpread(
 }
 
 /** `point` in the links is an index into `points`; those whose component is not wanted are left out. */
-export function wiringOf(
+export function pointOperatorOf(
   plan: WavePlan,
   medium: Medium,
   points: readonly (Point & { component: Component })[],
   wanted: readonly Component[],
-): Wiring {
+): PointOperator {
   const { grid, domain } = plan;
   const known = new Map<number, Spread>();
   const sinc = (at: number): Spread => known.get(at) ?? (known.set(at, sincSpread(at)).get(at) as Spread);
-  const lines: Tap[] = [];
+  const lines: PointWeights[] = [];
   const lineAt = new Map<string, number>();
   const links: { point: number; slot: number; weight: number }[] = [];
   let count = 0;
@@ -149,7 +149,7 @@ export function wiringOf(
     });
   });
   // Points at one depth share their taps, and are interpolated along x afterwards, at the data's rate.
-  if (lines.length <= 2 * count + TAP_LENGTH) return { taps: lines, slots: lines.length, links };
+  if (lines.length <= 2 * count + POINT_NODES) return { taps: lines, slots: lines.length, links };
   const slotOf = new Map([...new Set(links.map(({ point }) => point))].map((point, slot) => [point, slot]));
   return {
     taps: links.map(({ point, slot, weight }) => ({
@@ -167,20 +167,21 @@ export function checkPoints(plan: WavePlan, points: readonly Point[], name: (ind
   const { grid, domain } = plan;
   const { depthAt } = surfaceOf(plan.surface, grid, domain);
   points.forEach((point, i) => {
-    const place = (): string => `${name(i)}, at x = ${rounded(point.x, 9)} m, z = ${rounded(point.z, 9)} m,`;
+    const place = (): string =>
+      `${name(i)}, at x = ${formatNumber(point.x, 9)} m, z = ${formatNumber(point.z, 9)} m,`;
     for (const axis of ["x", "z"] as const) {
       const index = indexOf(grid[axis], point[axis]);
       if (index > -0.01 && index < grid[axis].count - 0.99) continue;
       throw new DataError(
         `${place()} is outside the earth model, ` +
-          `whose ${axis} runs from ${rounded(grid[axis].first, 9)} to ${rounded(lastValue(grid[axis]), 9)} m. ` +
+          `whose ${axis} runs from ${formatNumber(grid[axis].first, 9)} to ${formatNumber(lastValue(grid[axis]), 9)} m. ` +
           `Move it or extend the model${axis === "z" ? "; z is depth, positive downward" : ""}.`,
       );
     }
     const height = depthAt(domain.left + indexOf(grid.x, point.x)) - domain.top - indexOf(grid.z, point.z);
     if (height > 1)
       throw new DataError(
-        `${place()} is ${rounded(height * grid.z.step, 3)} m above the free surface. Lower it, or raise the surface.`,
+        `${place()} is ${formatNumber(height * grid.z.step, 3)} m above the free surface. Lower it, or raise the surface.`,
       );
   });
 }

@@ -5,10 +5,10 @@
  * transpose in the forces, which keeps the scheme reciprocal.
  */
 import { DIFFERENCE_WEIGHTS } from "../physics/equations.js";
-import { TAP_LENGTH } from "./domain.js";
+import { POINT_NODES } from "./domain.js";
 import type { WavePlan } from "./plan.js";
 
-/** What one cell's shear strain gains from TAP_LENGTH velocities down one row. */
+/** What one cell's shear strain gains from POINT_NODES velocities down one row. */
 export interface Slip {
   readonly cell: { readonly row: number; readonly column: number };
   readonly component: "vx" | "vz";
@@ -36,7 +36,7 @@ export function slipsOf(
     if (last - first === 2 * reach - 1) return undefined;
     const image = (node: number): number =>
       node < first ? image(2 * first - 1 - node) : node > last ? image(2 * last + 1 - node) : node;
-    const change = Array<number>(TAP_LENGTH).fill(0);
+    const change = Array<number>(POINT_NODES).fill(0);
     weights.forEach((weight, k) => {
       for (const [node, signed] of [
         [k + 1, weight],

@@ -3,7 +3,7 @@ import { nodeCount, placeOfNode, type Earth } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { rounded } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { DIFFERENCE_WEIGHTS, type SpaceOrder } from "../physics/equations.js";
 import {
   AS0,
@@ -17,8 +17,8 @@ import {
   I33,
   MODULI,
   moduliOf,
-  rockAt,
-  type Constitution,
+  materialAt,
+  type MaterialModel,
 } from "../physics/material.js";
 import { relaxationAt, type Relaxation } from "../physics/relaxation.js";
 
@@ -38,10 +38,10 @@ export class BlowUpError extends DataError {
 const LOWEST_Q = 2;
 
 /** Refuses rocks that no time step can follow, and warns of ones in which waves may gain energy. */
-export function checkRocks(
+export function checkMaterials(
   earth: Earth,
   relaxation: Relaxation,
-  constitution: Constitution,
+  materialModel: MaterialModel,
   reporter: Reporter,
 ): void {
   const place = (node: number): string => `${earth.name}: at ${placeOfNode(earth.grid, node)}`;
@@ -50,15 +50,15 @@ export function checkRocks(
   const moduli = new Float64Array(MODULI);
   let gaining = -1;
   for (let node = 0; node < nodeCount(earth.grid); node++) {
-    const rock = rockAt(earth, node);
-    moduliOf(rock, constitution, moduli);
-    const q = 0.5 / Math.max(rock.ap0, rock.as0, rock.aph);
+    const material = materialAt(earth, node);
+    moduliOf(material, materialModel, moduli);
+    const q = 0.5 / Math.max(material.ap0, material.as0, material.aph);
     if (q < lowestQ) {
       throw new DataError(
-        `${place(node)}, Q is ${rounded(q, 3)}, and time stepping needs at least ${rounded(lowestQ, 2)}. Is the field 1/Q?`,
+        `${place(node)}, Q is ${formatNumber(q, 3)}, and time stepping needs at least ${formatNumber(lowestQ, 2)}. Is the field 1/Q?`,
       );
     }
-    if (!constitution.isotropicFluids && rock.delta > rock.epsilon + 1e-6) {
+    if (!materialModel.isotropicFluids && material.delta > material.epsilon + 1e-6) {
       throw new DataError(
         `${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`,
       );
@@ -89,13 +89,13 @@ export function checkRocks(
 export function longestStableStep(
   earth: Earth,
   { unrelaxed }: Relaxation,
-  constitution: Constitution,
+  materialModel: MaterialModel,
   order: SpaceOrder,
   headroom: Headroom = {},
 ): number {
   const { x, z } = earth.grid;
   const weights = DIFFERENCE_WEIGHTS[order];
-  const density = earth.fields.rho ?? new Float32Array(nodeCount(earth.grid)).fill(rockAt(earth, 0).rho);
+  const density = earth.fields.rho ?? new Float32Array(nodeCount(earth.grid)).fill(materialAt(earth, 0).rho);
   const mostAttenuation = headroom.lowestQ ? 0.5 / headroom.lowestQ : 0;
   const moduli = new Float64Array(MODULI);
   /** The largest wavenumber along one axis, over the square root of the density. */
@@ -111,9 +111,10 @@ export function longestStableStep(
   }
   let highest = 0;
   for (let node = 0; node < nodeCount(earth.grid); node++) {
-    const rock = rockAt(earth, node);
-    for (const key of ["ap0", "as0", "aph", "apn"] as const) rock[key] = Math.max(rock[key], mostAttenuation);
-    moduliOf(rock, constitution, moduli);
+    const material = materialAt(earth, node);
+    for (const key of ["ap0", "as0", "aph", "apn"] as const)
+      material[key] = Math.max(material[key], mostAttenuation);
+    moduliOf(material, materialModel, moduli);
     const [squared] = christoffel(
       moduli[C11] + unrelaxed * moduli[I11],
       moduli[C13] + unrelaxed * moduli[I13],

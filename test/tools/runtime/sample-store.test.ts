@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, it } from "vitest";
-import { openShelf } from "../../../tools/runtime/sample-store.js";
+import { openSampleStore } from "../../../tools/runtime/sample-store.js";
 import { workspace } from "../../support/command.js";
 import { noise } from "../../support/numbers.js";
 
@@ -8,7 +8,7 @@ const { folder } = workspace();
 
 it("samples beyond the room come back from a scratch file, which is gone when the run ends", () => {
   const endings = [];
-  const shelf = openShelf(500, folder, { onEnd: (release) => endings.push(release) });
+  const shelf = openSampleStore(500, folder, { onEnd: (release) => endings.push(release) });
   const kept = [1, 2, 3].map((seed) => shelf(noise(100, seed)));
   expect(readdirSync(folder)).toHaveLength(1);
   for (const i of [2, 0, 1, 2]) expect(kept[i]()).toEqual(noise(100, i + 1));

@@ -3,7 +3,7 @@ import { tracesFrom } from "../../../src/data/traces/traces.js";
 import { tieFigure } from "../../../src/figures/well-tie.js";
 import { largestMagnitude } from "../../../src/math/vectors.js";
 import { DataError } from "../../../src/messages/errors.js";
-import { rounded } from "../../../src/messages/words.js";
+import { formatNumber } from "../../../src/messages/words.js";
 import { angleGathers, type NamedGather } from "../../../src/methods/avo/gathers.js";
 import { checkWavelet } from "../../../src/methods/avo/wavelet.js";
 import { tieWell } from "../../../src/methods/avo/well-tie.js";
@@ -68,11 +68,11 @@ export const wellTie = defineTool({
       noise,
       ...tie.rotation,
     });
-    context.note(`Tie: ${figures.map(([name, value]) => `${name} ${rounded(value, 3)}`).join(", ")}.`);
+    context.note(`Tie: ${figures.map(([name, value]) => `${name} ${formatNumber(value, 3)}`).join(", ")}.`);
     if (correlation < POOR_CORRELATION)
       context.warn("The tie is poor. Check the log's times, or widen --max-shift.");
     await summary?.(
-      tableFrom(Object.fromEntries(figures.map(([name, value]) => [name, [Number(rounded(value))]]))),
+      tableFrom(Object.fromEntries(figures.map(([name, value]) => [name, [Number(formatNumber(value))]]))),
     );
     await plot?.(tieFigure(gather, tie));
     return tracesFrom(

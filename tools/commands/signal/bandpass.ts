@@ -5,7 +5,7 @@ import { choice, hertz, integer, numbers } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
-const MOST_NOTCHES = 100;
+const MAX_NOTCHES = 100;
 
 export const bandpass = defineTool({
   name: "bandpass",
@@ -47,8 +47,8 @@ export const bandpass = defineTool({
       throw new UsageError(`--corners must rise, and ${corners} do not.`);
     if (corners && phase === "minimum")
       throw new UsageError("a trapezoid has zero phase. For minimum phase give --low and --high.");
-    if (notch && notch.length > MOST_NOTCHES)
-      throw new UsageError(`--notch takes at most ${MOST_NOTCHES} frequencies.`);
+    if (notch && notch.length > MAX_NOTCHES)
+      throw new UsageError(`--notch takes at most ${MAX_NOTCHES} frequencies.`);
     const band = { low, high, poles: poles ?? (phase === "zero" ? 3 : 6), notches: notch, notchWidth };
     const filtered = corners && !notch ? input : butterworth(input, band, phase);
     return corners ? trapezoid(filtered, corners) : filtered;

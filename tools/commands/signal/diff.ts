@@ -1,5 +1,5 @@
 import { DataError, UsageError } from "../../../src/messages/errors.js";
-import { rounded } from "../../../src/messages/words.js";
+import { formatNumber } from "../../../src/messages/words.js";
 import { compareTraces } from "../../../src/processing/pairs/combination.js";
 import { inputFile, number, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
@@ -33,7 +33,7 @@ export const diff = defineTool({
     const both = `${inputs[0].name} and ${inputs[1].name}`;
     if (options.tolerance !== undefined && !(relative <= options.tolerance)) {
       throw new DataError(
-        `${both} differ by ${rounded(relative, 3)} of the second, which is more than --tolerance ${options.tolerance}.`,
+        `${both} differ by ${formatNumber(relative, 3)} of the second, which is more than --tolerance ${options.tolerance}.`,
       );
     }
     if (options.sameHeaders && headers.length > 0)

@@ -2,7 +2,7 @@ import { parseArithmetic } from "../../../src/data/arithmetic.js";
 import { tableFrom } from "../../../src/data/table.js";
 import { atEnd } from "../../../src/data/traces/streams.js";
 import { mapBatches } from "../../../src/data/traces/traces.js";
-import { counted } from "../../../src/messages/words.js";
+import { formatCount } from "../../../src/messages/words.js";
 import { editTraces, FAULTS, type Finding } from "../../../src/processing/editing.js";
 import { nonEmpty } from "../../../src/processing/window.js";
 import { choice, choices, number, outputFile, parsed } from "../../declaration/options.js";
@@ -51,7 +51,7 @@ export const edit = defineTool({
       async () => {
         const faults = findings.map(({ fault }) => fault);
         const counts = [...new Set(faults)].map(
-          (name) => `${counted(faults.filter((fault) => fault === name).length)} ${name}`,
+          (name) => `${formatCount(faults.filter((fault) => fault === name).length)} ${name}`,
         );
         context.note(
           `${input.name}: ${counts.length > 0 ? `bad traces: ${counts.join(", ")}` : "no bad traces"}`,

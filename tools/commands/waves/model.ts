@@ -1,7 +1,7 @@
 import { knownStep, lastValue, type Axis } from "../../../src/data/axis.js";
 import { tracesFrom, type Traces } from "../../../src/data/traces/traces.js";
 import { UsageError } from "../../../src/messages/errors.js";
-import { rounded } from "../../../src/messages/words.js";
+import { formatNumber } from "../../../src/messages/words.js";
 import { modelSurvey } from "../../../src/waves/modelling.js";
 import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
 import { checkPoints, checkShot } from "../../../src/waves/scheme/points.js";
@@ -55,11 +55,11 @@ const filmingOptions = group(
       if (snapshotShot > shots)
         throw new UsageError(`--snapshot-shot ${snapshotShot}: there are only ${shots} shots.`);
       const end = lastValue(time);
-      const times = snapshotTimes ?? [1, 2, 3, 4, 5, 6].map((i) => Number(rounded((i * end) / 7, 3)));
+      const times = snapshotTimes ?? [1, 2, 3, 4, 5, 6].map((i) => Number(formatNumber((i * end) / 7, 3)));
       const late = times.find((at) => at < Math.min(0, time.first) || at > end + time.step);
       if (late !== undefined)
         throw new UsageError(
-          `--snapshot-times: ${late} s is outside the record, which ends at ${rounded(end)} s.`,
+          `--snapshot-times: ${late} s is outside the record, which ends at ${formatNumber(end)} s.`,
         );
       return save && { save, times, shot: snapshotShot - 1 };
     },

@@ -1,7 +1,7 @@
 /** What one element of a job array runs: `node array-task.mjs FOLDER BATCH`. It does its share of the jobs in that folder. */
 import { join } from "node:path";
 import { failureOf } from "../failure.js";
-import { readParcel, writeParcel } from "../job-file.js";
+import { readJobFile, writeJobFile } from "../job-file.js";
 import { shareMachine, type MachineRequest } from "../limits.js";
 import { TASKS } from "../tasks.js";
 import { threadExecutor } from "../threads.js";
@@ -16,7 +16,7 @@ const [folder, batch] = process.argv.slice(2);
 const writer = `-${process.env.SLURM_JOB_ID}`;
 
 function need<T>(name: string): T {
-  const value = readParcel<T>(join(folder, name));
+  const value = readJobFile<T>(join(folder, name));
   if (value === undefined)
     throw new Error(
       `this node cannot read ${join(folder, name)}; --job-folder must be one that the nodes share`,
@@ -37,7 +37,7 @@ try {
     work.shared,
     jobs,
   )) {
-    writeParcel(join(folder, `${names[0]}.result`), { result }, writer);
+    writeJobFile(join(folder, `${names[0]}.result`), { result }, writer);
     names.shift();
   }
 } catch (error) {
@@ -46,5 +46,5 @@ try {
   process.exitCode = 1;
   // Bad data would fail again anywhere. Any other failure may be this node's, so the driver is left to try again.
   if (failure.kind !== "other" && names.length > 0)
-    writeParcel(join(folder, `${names[0]}.failure`), failure, writer);
+    writeJobFile(join(folder, `${names[0]}.failure`), failure, writer);
 }

@@ -10,11 +10,11 @@ import type { Reporter } from "../../../src/messages/reporter.js";
 import type { Executor } from "../../../src/parallel/executor.js";
 import { builtFile } from "../built.js";
 import { fingerprint } from "../fingerprint.js";
-import { writeParcel } from "../job-file.js";
+import { writeJobFile } from "../job-file.js";
 import { shareMachine } from "../limits.js";
 import { TASKS } from "../tasks.js";
 import type { Work } from "./array-task.js";
-import { Campaign, type Entry, type SlurmSettings } from "./job-array.js";
+import { JobArray, type Entry, type SlurmSettings } from "./job-array.js";
 import type { JobFolder } from "./job-folder.js";
 
 /** Writing a large survey's jobs takes a while, and the nodes should not wait for the last of them. */
@@ -39,8 +39,8 @@ export function slurmExecutor(
       folder ??= openFolder();
       const path = join(folder.path, fingerprint([build, kernel, task.name, shared]));
       mkdirSync(path, { recursive: true });
-      writeParcel(join(path, "task"), { task: task.name, shared, kernel, threads, memory } satisfies Work);
-      const campaign = new Campaign(path, folder, settings, reporter);
+      writeJobFile(join(path, "task"), { task: task.name, shared, kernel, threads, memory } satisfies Work);
+      const campaign = new JobArray(path, folder, settings, reporter);
       const { entries } = campaign;
       const repeats = new Map<string, number>();
       let [count, delivered, adopted] = [0, 0, 0];
@@ -76,7 +76,7 @@ export function slurmExecutor(
             absences: 0,
           };
           rmSync(campaign.file(entry, "failure"), { force: true });
-          writeParcel(campaign.file(entry, "job"), { job });
+          writeJobFile(campaign.file(entry, "job"), { job });
           if (existsSync(campaign.file(entry, "result"))) adopted++;
           else unsent.push(entry);
           if (

@@ -6,7 +6,7 @@ import { DataError } from "../../../src/messages/errors.js";
 import type { Reporter } from "../../../src/messages/reporter.js";
 import { builtFile } from "../built.js";
 import { errorOf, type Failure } from "../failure.js";
-import { readParcel, writeParcel } from "../job-file.js";
+import { readJobFile, writeJobFile } from "../job-file.js";
 import type { MachineRequest } from "../limits.js";
 import { cancel, liveElements, submitArray } from "./commands.js";
 import type { JobFolder } from "./job-folder.js";
@@ -37,7 +37,7 @@ const LONGEST_SILENCE_MILLISECONDS = 30 * 60_000;
 const ORDINARY_REASONS = /^(None|Priority|Resources|BeginTime|JobArrayTaskLimit|Prolog|Cleaning)/;
 
 /** The jobs of one call of `map`, from their submission until their results are read. */
-export class Campaign {
+export class JobArray {
   readonly entries: Entry[] = [];
   private readonly arrays: string[] = [];
   private readonly started = performance.now();
@@ -64,7 +64,7 @@ export class Campaign {
       entries.slice(i * shotsPerJob, (i + 1) * shotsPerJob),
     );
     const batch = `${this.folder.submitter.jobName}-${this.arrays.length}.batch`;
-    writeParcel(
+    writeJobFile(
       join(this.path, batch),
       shares.map((share) => share.map(({ name }) => name)),
     );
@@ -92,10 +92,10 @@ export class Campaign {
   async first<Result>(onFinished: (count: number) => void): Promise<Result> {
     const [entry] = this.entries;
     for (;;) {
-      const parcel = readParcel<{ result: Result }>(this.file(entry, "result"));
+      const parcel = readJobFile<{ result: Result }>(this.file(entry, "result"));
       if (parcel) return parcel.result;
       rmIfTorn(this.file(entry, "result"));
-      const failure = readParcel<Failure>(this.file(entry, "failure"));
+      const failure = readJobFile<Failure>(this.file(entry, "failure"));
       if (failure) throw errorOf(failure);
       // Short runs are watched closely. Long ones spare the disk and the controller.
       const age = performance.now() - this.started;
@@ -173,5 +173,5 @@ const logPattern = (folder: string): string =>
 
 /** A node that lost power may leave a result that is not whole. Without the file, its job counts as lost. */
 function rmIfTorn(path: string): void {
-  if (existsSync(path) && !readParcel(path)) rmSync(path, { force: true });
+  if (existsSync(path) && !readJobFile(path)) rmSync(path, { force: true });
 }

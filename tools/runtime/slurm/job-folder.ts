@@ -7,7 +7,7 @@ import { errorCode, fileError } from "../../../formats/file-errors.js";
 import { onInterrupt } from "../../../formats/temporary.js";
 import { DataError } from "../../../src/messages/errors.js";
 import type { Context } from "../../declaration/tool.js";
-import { readParcel, writeParcel } from "../job-file.js";
+import { readJobFile, writeJobFile } from "../job-file.js";
 import { cancel, checkSlurm, type Submitter } from "./commands.js";
 
 export interface JobFolder {
@@ -48,7 +48,7 @@ function remove(path: string): void {
 /** With `resumable`, an interrupted run leaves its finished results for the next. */
 export function openJobFolder(path: string, resumable: boolean, context: Context): JobFolder {
   checkSlurm();
-  const earlier = readParcel<Driver>(join(path, "driver"));
+  const earlier = readJobFile<Driver>(join(path, "driver"));
   if (earlier && isRunning(earlier)) {
     throw new DataError(
       `${path}: process ${earlier.pid} is using it for the same output. Stop that run, or remove the folder if it is no run of seisq.`,
@@ -62,7 +62,7 @@ export function openJobFolder(path: string, resumable: boolean, context: Context
   }
   const submitter: Submitter = { jobName: `seisq-${randomUUID().slice(0, 13)}` };
   const record = (): void =>
-    writeParcel(join(path, "driver"), { ...submitter, host: hostname(), pid: process.pid } satisfies Driver);
+    writeJobFile(join(path, "driver"), { ...submitter, host: hostname(), pid: process.pid } satisfies Driver);
   const folder: JobFolder = { path, submitter, record, keep: false };
   record();
 

@@ -10,7 +10,7 @@ import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data
 import type { Compiler } from "../../../kernel/compiler.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
-import { counted, rounded } from "../../../messages/words.js";
+import { formatCount, formatNumber } from "../../../messages/words.js";
 import { gammaOf, type LossProfile, type QFilterSettings } from "../constant-q.js";
 import { matrixFilter } from "./matrix.js";
 import { sweepFilter } from "./sweep.js";
@@ -59,14 +59,14 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
   q.forEach((value, row) => {
     if (row > 0 && tops[row] <= tops[row - 1]) {
       throw new DataError(
-        `${placeOfRow(table, row)}: the time ${rounded(tops[row])} s is not after ${rounded(tops[row - 1])} s. Sort the rows by time.`,
+        `${placeOfRow(table, row)}: the time ${formatNumber(tops[row])} s is not after ${formatNumber(tops[row - 1])} s. Sort the rows by time.`,
       );
     }
     const flagged = !!status?.[row] && status[row] !== "ok";
     if (!flagged && value > 0) return;
     if (!flagged && unresolved === undefined) {
       throw new DataError(
-        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : rounded(value)}, and must be above 0. ` +
+        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : formatNumber(value)}, and must be above 0. ` +
           "Correct it, or give --unresolved Q.",
       );
     }
@@ -84,7 +84,7 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
         ? "no loss is assumed there; --unresolved Q assumes some"
         : `Q = ${unresolved} is used there`;
     reporter.warn(
-      `${table.name}: Q is unresolved or negative from ${replaced.map((top) => rounded(top)).join(", ")} s, so ${used}.`,
+      `${table.name}: Q is unresolved or negative from ${replaced.map((top) => formatNumber(top)).join(", ")} s, so ${used}.`,
     );
   }
   return { tops, q };
@@ -107,19 +107,19 @@ function warnOfUnits(
   reporter: Reporter,
 ): void {
   const end = lastValue(time);
-  const ends = `${name} ends at ${rounded(end)} s`;
+  const ends = `${name} ends at ${formatNumber(end)} s`;
   if (start >= end)
     reporter.warn(`${ends}, before --loss-start ${start}, so nothing is changed. That is in seconds.`);
   if (!layers) return;
   const deepest = layers.tops[layers.tops.length - 1];
   if (deepest > 50 * (Math.abs(end) + time.step))
     reporter.warn(
-      `${ends}, but --q reaches ${rounded(deepest)} s. If they are milliseconds, head the column "time (ms)".`,
+      `${ends}, but --q reaches ${formatNumber(deepest)} s. If they are milliseconds, head the column "time (ms)".`,
     );
   const tiny = Array.from(layers.q).find((value) => value < 1);
   if (tiny)
     reporter.warn(
-      `A Q of ${rounded(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${rounded(1 / tiny, 4)}.`,
+      `A Q of ${formatNumber(tiny)} leaves no wave after one cycle. If that is 1/Q, give ${formatNumber(1 / tiny, 4)}.`,
     );
 }
 
@@ -154,7 +154,7 @@ export function filterQ(
   function layersOfSection(values: Float32Array, trace: number): QLayers {
     const bad = values.findIndex((value) => !(value > 0));
     if (bad >= 0 && unresolved === undefined) {
-      const place = `trace ${counted(trace)} has Q = ${rounded(values[bad])} at ${rounded(sectionTimes?.[bad] ?? 0)} s`;
+      const place = `trace ${formatCount(trace)} has Q = ${formatNumber(values[bad])} at ${formatNumber(sectionTimes?.[bad] ?? 0)} s`;
       throw new DataError(
         `${section?.name}: ${place}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`,
       );

@@ -143,10 +143,10 @@ function normalEquations(
 }
 
 /** Ψ·ωd is kept within these. At 8, a Ricker's peak has fallen to a twelfth of its frequency. */
-const [LEAST_LOSS, MOST_LOSS] = [-0.7, 8];
+const [MIN_LOSS, MAX_LOSS] = [-0.7, 8];
 const plausible = ({ dominant }: Band, { pick, delay, psi }: Placing, slack: number): boolean =>
-  psi * dominant > slack * LEAST_LOSS &&
-  psi * dominant < slack * MOST_LOSS &&
+  psi * dominant > slack * MIN_LOSS &&
+  psi * dominant < slack * MAX_LOSS &&
   Math.abs(delay - pick) * dominant < slack * (4 + 3 * Math.abs(psi * dominant));
 
 /** One damped step for one event. Gives its length, in radians at ωd. */

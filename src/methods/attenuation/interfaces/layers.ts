@@ -35,7 +35,7 @@ export interface Layers {
 }
 
 /** A bend that changes 1/Q by less than this share is taken for an error in Ψ. */
-const LEAST_CONTRAST = 0.1;
+const MIN_CONTRAST = 0.1;
 
 /** How many times weaker a reflection is than its neighbours. Whatever interferes moves its Ψ that much more. */
 function faintness(reflections: readonly Reflection[], reflection: Reflection): number {
@@ -116,7 +116,7 @@ export function findLayers(
     ({ rest: used, refit: fit } = trials.sort((a, b) => score(a.refit) - score(b.refit))[0]);
   }
   const slight = ({ slopes }: SegmentedFit): boolean =>
-    slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < LEAST_CONTRAST * Math.abs(slope));
+    slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < MIN_CONTRAST * Math.abs(slope));
   while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
   fit = drawnToReflectors(fit, pointsOf(used), floor, settings.onReflector, model);
 

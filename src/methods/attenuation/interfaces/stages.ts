@@ -6,7 +6,7 @@ import { positionsOf } from "../../../data/traces/geometry.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
-import { counted } from "../../../messages/words.js";
+import { formatCount } from "../../../messages/words.js";
 import { interpolate } from "../../../signal/interpolation.js";
 import { faultOfTrace } from "../arrivals.js";
 import { fitEvents, type FitMethod } from "./event-fit.js";
@@ -65,11 +65,11 @@ export function reportFaults(
   if (faulty.length === 0) return;
   const causes = [...new Set(faulty.map(({ fault }) => fault))].map((cause) => {
     const affected = faulty.filter(({ fault }) => fault === cause);
-    return `${cause} (${counted(affected.length)}, first trace ${counted(affected[0].trace)})`;
+    return `${cause} (${formatCount(affected.length)}, first trace ${formatCount(affected[0].trace)})`;
   });
   if (faulty.length < traces.length)
     return reporter.warn(
-      `${name}: ${counted(faulty.length)} of ${counted(traces.length)} traces give no result: ${causes.join("; ")}.`,
+      `${name}: ${formatCount(faulty.length)} of ${formatCount(traces.length)} traces give no result: ${causes.join("; ")}.`,
     );
   throw new DataError(
     `${name}: no trace gives a result: ${causes.join("; ")}. ` +
@@ -182,7 +182,7 @@ export async function measurePsi(
   const beyond = [...(settings.picks?.keys() ?? [])].find((trace) => trace > traces.length);
   if (beyond)
     throw new DataError(
-      `${input.name} has ${counted(traces.length)} traces, but the picks name trace ${counted(beyond)}. Give the file that was picked.`,
+      `${input.name} has ${formatCount(traces.length)} traces, but the picks name trace ${formatCount(beyond)}. Give the file that was picked.`,
     );
   return smoothAlongReflectors(traces, midpoints, settings);
 }
@@ -208,7 +208,7 @@ export function regressTraces(
   const uniform = results.filter(({ layers }) => layers?.interfaces.length === 0).length;
   if (uniform > 0)
     reporter.note(
-      `${counted(uniform)} of ${counted(results.length)} traces show no Q interface, and have no row`,
+      `${formatCount(uniform)} of ${formatCount(results.length)} traces show no Q interface, and have no row`,
     );
   return results;
 }
@@ -250,7 +250,7 @@ export function virtualReflections(
     const beyond = [...interfaces.keys()].find((trace) => trace > before);
     if (beyond)
       throw new DataError(
-        `${name} has ${counted(before)} traces, but the interfaces name trace ${counted(beyond)}. ` +
+        `${name} has ${formatCount(before)} traces, but the interfaces name trace ${formatCount(beyond)}. ` +
           "Give one wavelet for each trace, from seisq qwavelet.",
       );
   }

@@ -34,7 +34,7 @@ export function iterateAt({ observation, forward }: Problem, model: Model): Iter
 
 /** A factor serves the next step too, unless a step takes this many more products than it did when new. */
 const STALE_AFTER = 6;
-const MOST_PRODUCTS = 400;
+const MAX_PRODUCTS = 400;
 
 /** Gives the function that takes one step, and says by how much the objective fell. */
 export function gaussNewton(
@@ -60,7 +60,7 @@ export function gaussNewton(
       .map((slope, at) => -weight * slope - penalty.gradient[at]);
     let state = startConjugateGradients(downhill, hessian.solve);
     const misfit = (weight * dot(residual, residual)) / 2;
-    for (products = 0; products < MOST_PRODUCTS; products++) {
+    for (products = 0; products < MAX_PRODUCTS; products++) {
       // The objective is in units of log probability, so what is left to gain can be judged absolutely.
       const gained = (dot(state.x, downhill) + dot(state.x, state.residual)) / 2;
       if (state.energy <= 1e-3 + 0.02 * Math.min(gained, Math.max(misfit - gained, model.length / ROW)))

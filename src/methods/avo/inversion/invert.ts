@@ -3,7 +3,7 @@ import type { Banded } from "../../../math/banded.js";
 import { clamp } from "../../../math/range.js";
 import { dot, largestMagnitude } from "../../../math/vectors.js";
 import { DataError } from "../../../messages/errors.js";
-import { rounded } from "../../../messages/words.js";
+import { formatNumber } from "../../../messages/words.js";
 import { minimise } from "../../../optimize/lbfgs.js";
 import { forwardModel, type Physics } from "../forward.js";
 import { QP, ROW, seriesOf, type Model } from "../parameters.js";
@@ -183,7 +183,7 @@ export async function invertGather(
     : measureLevels(observation, physics.pulse, start, USUAL_DEVIATIONS, correlation);
   const levels = { ...measured, noise: settings.noise ?? measured.noise };
   if (levels.contrast > IMPOSSIBLE_CONTRAST) {
-    const times = rounded(levels.contrast / 0.4, 1);
+    const times = formatNumber(levels.contrast / 0.4, 1);
     throw new DataError(
       `it is some ${times} times stronger than rocks would reflect this wavelet. Scale the wavelet with seisq well-tie.`,
     );

@@ -5,7 +5,7 @@ import { dot } from "../../../math/vectors.js";
 import { realFft } from "../../../signal/fft/fft.js";
 import { TERMS } from "../forward.js";
 import { ROW, seriesOf, VP, VS, type Model } from "../parameters.js";
-import { powerOf, transformSize, type Pulse } from "../wavelet-spectrum.js";
+import { powerOf, transformSize, type WaveletSpectrum } from "../wavelet-spectrum.js";
 import { remainderEnergy, type Observation } from "./observation.js";
 
 export interface Levels {
@@ -18,7 +18,7 @@ export interface Levels {
 }
 
 /** The linear coefficient is itself not better than this share of the signal. */
-const LEAST_NOISE = 1e-3;
+const MIN_NOISE = 1e-3;
 /** How many times the prior's expectation the weakest pattern in angle may be before it counts as noise. */
 const PATTERN_ALLOWANCE = 3;
 
@@ -84,7 +84,7 @@ function varianceOutsideBand(trace: Float64Array, power: Float64Array): number {
 /** `deviations` and `correlation` (from one row to the next) are the prior's. */
 export function measureLevels(
   observation: Observation,
-  pulse: Pulse,
+  pulse: WaveletSpectrum,
   start: Model,
   deviations: readonly number[],
   correlation: number,
@@ -113,13 +113,17 @@ export function measureLevels(
   });
   return {
     signal,
-    noise: Math.max(Math.sqrt(Math.max(leftOver, excess)), LEAST_NOISE * signal),
+    noise: Math.max(Math.sqrt(Math.max(leftOver, excess)), MIN_NOISE * signal),
     contrast: Math.sqrt(strongest.energy / ((strongest.variance * dot(power, jumpPower)) / sumOf(power))),
   };
 }
 
 /** The noise level that would leave this residual, judged in the wavelet's band. */
-export function residualLevel({ coordinates }: Observation, pulse: Pulse, residual: Float64Array): number {
+export function residualLevel(
+  { coordinates }: Observation,
+  pulse: WaveletSpectrum,
+  residual: Float64Array,
+): number {
   const power = powerOf(pulse);
   const energies = [0, 1, 2].map((k) =>
     energyIn(

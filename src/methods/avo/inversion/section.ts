@@ -4,7 +4,7 @@ import { bandCurve, type WellLog } from "../../../logs/well-log.js";
 import { sumOf } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
-import { counted, rounded, sized } from "../../../messages/words.js";
+import { formatCount, formatNumber, formatBytes } from "../../../messages/words.js";
 import type { Executor } from "../../../parallel/executor.js";
 import { lossTimesOf } from "../forward.js";
 import { coveredAxis, curvesOn, pastCritical, widened, type NamedGather } from "../gathers.js";
@@ -91,10 +91,10 @@ function checkSampling(
 ): void {
   const rows = period / time.step;
   const bytes = 8 * unknowns ** 2 * time.count * Math.min(time.count, 6 * rows);
-  const coarser = `seisq resample --dt ${rounded(Math.max(time.step, period / 15), 1)}`;
+  const coarser = `seisq resample --dt ${formatNumber(Math.max(time.step, period / 15), 1)}`;
   if (bytes > memory) {
     throw new DataError(
-      `${name}: one gather needs ${sized(bytes)}, and a job may have ${sized(memory)}. Use ${coarser}, ` +
+      `${name}: one gather needs ${formatBytes(bytes)}, and a job may have ${formatBytes(memory)}. Use ${coarser}, ` +
         "a shorter window or fewer --threads.",
     );
   }
@@ -221,7 +221,7 @@ export async function* invertSection(
     results.push(await each);
     progress.update(
       count,
-      `gather ${counted(count + 1)}${ensemble ? `, start ${results.length} of ${ensemble.count + 1}` : ""}`,
+      `gather ${formatCount(count + 1)}${ensemble ? `, start ${results.length} of ${ensemble.count + 1}` : ""}`,
     );
     if (results.length <= (ensemble?.count ?? 0)) continue;
     const [result, ...members] = results;

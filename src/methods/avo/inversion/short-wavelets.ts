@@ -13,7 +13,7 @@ import {
   meanFrequency,
   qContrastPulse,
   transformSize,
-  type Pulse,
+  type WaveletSpectrum,
 } from "../wavelet-spectrum.js";
 
 interface ShortPulses {
@@ -25,7 +25,7 @@ interface ShortPulses {
 }
 
 /** How many periods a pulse may last when all five parameters are sought. */
-const MOST_PERIODS = 6;
+const MAX_PERIODS = 6;
 /** The energy that the cut may lose, as a share of the noise's. */
 const LOST_OVER_NOISE = 0.1;
 /** A Q contrast's usual energy, over an elastic one's. */
@@ -57,11 +57,11 @@ export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, wid
   const frequency = meanFrequency(pulse);
   // Reflectivity has little power at low frequencies, so the fit puts its error there.
   const importance = (each: number): number => 1e-4 + each ** 2 / (each ** 2 + (frequency / 2) ** 2);
-  const shaped = (each: Pulse, power: number): Float64Array =>
+  const shaped = (each: WaveletSpectrum, power: number): Float64Array =>
     inverseRealFft(filtered(each, (f) => complex(importance(f) ** power)));
   const pulses = [pulse, qContrastPulse(pulse)];
   const [elastic, anelastic] = pulses.map((each) => shaped(each, 0.5));
-  const longest = Math.min(size / 2, (MOST_PERIODS * ROW) / Math.min(width, ROW) / (frequency * pulse.dt));
+  const longest = Math.min(size / 2, (MAX_PERIODS * ROW) / Math.min(width, ROW) / (frequency * pulse.dt));
   const energy = elastic.map((value, lag) => value ** 2 + Q_SHARE * anelastic[lag] ** 2);
   const { first, length } = strongStretch(energy, LOST_OVER_NOISE / signalToNoise ** 2, longest);
 
@@ -74,7 +74,7 @@ export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, wid
     (_, at) => correlation[Math.abs(Math.floor(at / length) - (at % length))],
   );
   const factor = cholesky(normal) as Float64Array;
-  const fitted = (each: Pulse): Float64Array => {
+  const fitted = (each: WaveletSpectrum): Float64Array => {
     const whole = shaped(each, 1);
     return choleskySolve(
       factor,

@@ -1,7 +1,7 @@
 /** What an inversion has to say in words about how far its result can be trusted. */
 import { dot } from "../../../math/vectors.js";
 import type { Reporter } from "../../../messages/reporter.js";
-import { rounded } from "../../../messages/words.js";
+import { formatNumber } from "../../../messages/words.js";
 import { PARAMETERS, QP, QS, ROW, seriesOf, VP, VS } from "../parameters.js";
 import type { GatherResult } from "./invert-task.js";
 import type { Estimate, InversionSettings } from "./invert.js";
@@ -30,10 +30,10 @@ export function describe(estimate: Estimate, settings: InversionSettings, report
   if (levels.signal === 0) return;
   const source = settings.noise === undefined ? "estimated" : "given";
   reporter.note(
-    `Noise level ${rounded(levels.noise, 3)} (${source}): a signal-to-noise ratio of ${rounded(levels.signal / levels.noise, 3)}.`,
+    `Noise level ${formatNumber(levels.noise, 3)} (${source}): a signal-to-noise ratio of ${formatNumber(levels.signal / levels.noise, 3)}.`,
   );
   reporter.note(
-    `The misfit falls from ${rounded(misfits[0], 4)} to ${rounded(misfits[misfits.length - 1], 4)} in ` +
+    `The misfit falls from ${formatNumber(misfits[0], 4)} to ${formatNumber(misfits[misfits.length - 1], 4)} in ` +
       `${misfits.length - 1} iterations.`,
   );
   const shares = settings.free.map((p) => `${PARAMETERS[p]} ${deviationLeft(estimate, p).toFixed(2)}`);
