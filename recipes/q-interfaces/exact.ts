@@ -5,6 +5,7 @@
 import { openDataset } from "../../formats/read.js";
 import { positionsOf } from "../../src/data/traces/geometry.js";
 import { collect, traceOf, type Traces } from "../../src/data/traces/traces.js";
+import { kjartanssonGamma } from "../../src/earth/q-law.js";
 import {
   complex,
   exponential,
@@ -17,7 +18,6 @@ import {
   type Complex,
 } from "../../src/math/complex.js";
 import { dot } from "../../src/math/vectors.js";
-import { gammaOf } from "../../src/methods/attenuation/constant-q.js";
 import { fftFrequencies, fftSize, inverseRealFft, realFft } from "../../src/signal/fft/fft.js";
 import { rickerWavelet } from "../../src/signal/wavelets.js";
 
@@ -39,7 +39,7 @@ const [vp, q, referenceFrequency, peak] = process.argv.slice(3).map(Number);
 const gather = await collect((await openDataset(process.argv[2], { warn: console.warn })).value as Traces);
 const size = fftSize(8 * gather.time.count);
 const wavelet = realFft(rickerWavelet(peak, gather.time).samples, size);
-const gamma = gammaOf(q);
+const gamma = kjartanssonGamma(1 / q);
 
 const errors = Array.from(positionsOf(gather).offset, (distance, i) => {
   // The pressure is (ω / 4c²) H₀⁽²⁾(ωr/c) times the wavelet. vp² is the real part of c² at the reference frequency.

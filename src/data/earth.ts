@@ -1,9 +1,13 @@
 import { formatNumber } from "../messages/words.js";
 import { sameAxis, valueAt, type Axis } from "./axis.js";
 
-/** x points right and z down, in metres. Node (ix, iz) of a field is at index ix·z.count + iz. */
+export type AxisName = "x" | "y" | "z";
+
+/** x points right and z down, in metres. A field is an array [nx, nz], or [nx, ny, nz] in 3D, with z fastest. */
 export interface Grid {
   readonly x: Axis;
+  /** Absent in 2D. */
+  readonly y?: Axis;
   readonly z: Axis;
 }
 
@@ -49,19 +53,47 @@ export interface Earth {
   readonly attributes?: Readonly<Partial<Record<string, string | number>>>;
 }
 
-export const nodeCount = (grid: Grid): number => grid.x.count * grid.z.count;
+/** The axes that a grid has, slowest first. */
+export const axesOf = ({ x, y, z }: Grid): (Axis & { readonly name: AxisName })[] => [
+  { ...x, name: "x" },
+  ...(y ? [{ ...y, name: "y" as const }] : []),
+  { ...z, name: "z" },
+];
 
-export const sameGrid = (a: Grid, b: Grid): boolean => sameAxis(a.x, b.x) && sameAxis(a.z, b.z);
+/** How far apart neighbours along each axis lie in a field. */
+export const stridesOf = ({ y, z }: Grid): Record<AxisName, number> => ({
+  x: (y?.count ?? 1) * z.count,
+  y: z.count,
+  z: 1,
+});
+
+export const nodeCount = (grid: Grid): number => grid.x.count * stridesOf(grid).x;
+
+/** In cubic metres, or square metres in 2D. */
+export const cellVolume = (grid: Grid): number => axesOf(grid).reduce((volume, { step }) => volume * step, 1);
+
+export function sameGrid(a: Grid, b: Grid): boolean {
+  const [ours, theirs] = [axesOf(a), axesOf(b)];
+  return ours.length === theirs.length && ours.every((axis, i) => sameAxis(axis, theirs[i]));
+}
+
+/** Gives the function from a node's index to its coordinate along one axis. */
+export function coordinateAlong(grid: Grid, name: AxisName): (node: number) => number {
+  const [axis, stride] = [grid[name], stridesOf(grid)[name]];
+  return (node) => (axis ? valueAt(axis, Math.floor(node / stride) % axis.count) : 0);
+}
 
 /** For messages: "x = 250 m, z = 40 m". */
-export const placeOfNode = ({ x, z }: Grid, node: number): string =>
-  `x = ${formatNumber(valueAt(x, Math.floor(node / z.count)), 9)} m, z = ${formatNumber(valueAt(z, node % z.count), 9)} m`;
+export const placeOfNode = (grid: Grid, node: number): string =>
+  axesOf(grid)
+    .map(({ name }) => `${name} = ${formatNumber(coordinateAlong(grid, name)(node), 9)} m`)
+    .join(", ");
 
 /** For messages: "101 × 61 nodes at 5 × 5 m from (0, 0)". */
-export function describeGrid({ x, z }: Grid): string {
-  const spacing =
-    x.step > 0 && z.step > 0
-      ? ` at ${formatNumber(x.step)} × ${formatNumber(z.step)} m from (${formatNumber(x.first, 9)}, ${formatNumber(z.first, 9)})`
-      : "";
-  return `${x.count} × ${z.count} nodes${spacing}`;
+export function describeGrid(grid: Grid): string {
+  const axes = axesOf(grid);
+  const size = `${axes.map(({ count }) => count).join(" × ")} nodes`;
+  if (!axes.every(({ step }) => step > 0)) return size;
+  const steps = axes.map(({ step }) => formatNumber(step)).join(" × ");
+  return `${size} at ${steps} m from (${axes.map(({ first }) => formatNumber(first, 9)).join(", ")})`;
 }

@@ -12,6 +12,8 @@ export const isDead = (trid: number): boolean => trid === DEAD || trid === 3;
 /** In metres; z is depth. */
 export interface Point {
   readonly x: number;
+  /** Absent in 2D. */
+  readonly y?: number;
   readonly z: number;
 }
 

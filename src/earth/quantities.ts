@@ -3,9 +3,12 @@
  * parameters: ap0 = 1/(2 qp), as0 = 1/(2 qs), aph = (1 + epsilon_q) ap0 and apn = (1 + delta_q) ap0.
  */
 import type { Arithmetic } from "../data/arithmetic.js";
-import { valueAt } from "../data/axis.js";
-import { nodeCount, type Earth } from "../data/earth.js";
+import { coordinateAlong, nodeCount, type Earth } from "../data/earth.js";
+import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
+
+/** The density of an earth that gives none: that of water, in kg/m³. */
+export const DEFAULT_DENSITY = 1000;
 
 /** What an absent field means. */
 const ABSENT = new Map(
@@ -22,14 +25,13 @@ export const averagedAs = (field: string): string =>
   ["vp", "vs", "qp", "qs"].includes(field) ? `1/${field}` : field;
 
 export function quantityOf(earth: Earth, name: string): Float64Array {
-  const { x, z } = earth.grid;
   const each = (value: (node: number) => number): Float64Array =>
     new Float64Array(nodeCount(earth.grid)).map((_, node) => value(node));
   if (name.startsWith("1/")) return quantityOf(earth, name.slice(2)).map((value) => 1 / value);
   const stored = storedField(earth, name);
   if (stored) return new Float64Array(stored);
-  if (name === "x") return each((node) => valueAt(x, Math.floor(node / z.count)));
-  if (name === "z") return each((node) => valueAt(z, node % z.count));
+  if (name === "x" || name === "z" || (name === "y" && earth.grid.y))
+    return each(coordinateAlong(earth.grid, name));
   const [absent, q, anisotropy] = [
     ABSENT.get(name) ?? (name === "inf" ? Infinity : undefined),
     Q_OF.get(name),
@@ -90,3 +92,7 @@ export function waterOf(earth: Earth): Uint8Array {
     ? Uint8Array.from(vs, (value) => (value === 0 ? 1 : 0))
     : new Uint8Array(nodeCount(earth.grid));
 }
+
+/** A typical P impedance of an earth that has vp, by which pressure is weighed against particle velocity. */
+export const medianImpedance = ({ fields: { vp, rho } }: Earth): number =>
+  median(vp as Float32Array) * (rho ? median(rho) : DEFAULT_DENSITY);

@@ -2,6 +2,7 @@
 import { knownStep } from "../data/axis.js";
 import { mapFiltered } from "../data/traces/streams.js";
 import type { Traces } from "../data/traces/traces.js";
+import { hannRamp } from "../math/taper.js";
 import { DataError } from "../messages/errors.js";
 import { formatNumber } from "../messages/words.js";
 import { minimumPhaseFilter, zeroPhaseFilter, type Band } from "../signal/butterworth.js";
@@ -46,8 +47,7 @@ export function trapezoid(input: Traces, corners: readonly number[]): Traces {
   // The filter rings for a few times the reciprocal of its steepest ramp's width; that much must not wrap round.
   const narrowest = Math.min(f2 > 0 ? f2 - f1 : Infinity, f4 - f3);
   const size = batchedFftSize(count + Math.min(count, Math.ceil(4 / (narrowest * dt))));
-  const ramp = (inside: number, width: number): number =>
-    inside >= width ? 1 : inside <= 0 ? 0 : Math.sin((Math.PI / 2) * (inside / width)) ** 2;
+  const ramp = (inside: number, width: number): number => (inside >= width ? 1 : hannRamp(inside / width));
   const response = new Float32Array(size + 2);
   for (let k = 0; k <= size / 2; k++)
     response[2 * k] = ramp(k / (size * dt) - f1, f2 - f1) * ramp(f4 - k / (size * dt), f4 - f3);

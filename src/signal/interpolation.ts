@@ -1,4 +1,4 @@
-/** Band-limited interpolation by a Kaiser-windowed sinc. Samples beyond the ends count as zero. */
+/** Interpolation: linear, polynomial, and band-limited by a Kaiser-windowed sinc, for which samples beyond the ends count as zero. */
 import { sumOf } from "../math/statistics.js";
 
 /** Sixteen points with this window are right to 0.1% up to 0.7 of the Nyquist frequency. */
@@ -76,4 +76,25 @@ export function interpolateLinearly(
   return (
     values[low] + ((at - positions[low]) / (positions[high] - positions[low])) * (values[high] - values[low])
   );
+}
+
+/**
+ * The polynomial through `count` nodes from `first` on: Lagrange's weights of those nodes for its value at a fractional
+ * index, and for its derivative there, per sample.
+ */
+export function lagrangeWeights(
+  position: number,
+  first: number,
+  count: number,
+): { value: number[]; slope: number[] } {
+  const [value, slope] = [Array<number>(count).fill(1), Array<number>(count).fill(0)];
+  for (let k = 0; k < count; k++) {
+    for (let other = 0; other < count; other++) {
+      if (other === k) continue;
+      const distance = position - (first + other);
+      slope[k] = (slope[k] * distance + value[k]) / (k - other);
+      value[k] *= distance / (k - other);
+    }
+  }
+  return { value, slope };
 }

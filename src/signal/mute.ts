@@ -1,5 +1,6 @@
 /** Mutes. Each is a weight from 0 to 1 on every sample, so it is its own adjoint. */
 import type { Axis } from "../data/axis.js";
+import { hannRamp } from "../math/taper.js";
 
 /** The times that one trace keeps. It is zero before `top` and after `bottom`, with the ramps just inside them. */
 export interface Zone {
@@ -31,8 +32,7 @@ export function muteTrace(trace: Float32Array, start: number, dt: number, zone: 
   const last = Math.min(trace.length - 1, Math.floor(bottom + ROUNDING));
   trace.fill(0, 0, first).fill(0, Math.max(0, last + 1));
   if (ramp === 0) return;
-  const weight = (inside: number): number =>
-    inside < ROUNDING ? 0 : Math.sin((Math.PI / 2) * (inside / ramp)) ** 2;
+  const weight = (inside: number): number => (inside < ROUNDING ? 0 : hannRamp(inside / ramp));
   for (let i = first; i <= last && i < top + ramp; i++) trace[i] *= weight(i - top);
   for (let i = last; i >= first && i > bottom - ramp; i--) trace[i] *= weight(bottom - i);
 }

@@ -2,6 +2,7 @@
  * Triangle smoothing as in Madagascar: the weight k samples away is (r − |k|) / r², so a radius of 1 changes nothing.
  * The ends are mirrors, which keeps constants and sums, and makes the operator its own adjoint.
  */
+import { axesOf, stridesOf, type AxisName, type Grid } from "../data/earth.js";
 
 type Values = Float32Array | Float64Array;
 
@@ -48,7 +49,7 @@ export function smoothAxis(values: Values, count: number, stride: number, radius
   }
 }
 
-/** Smooths in place rows of `rowLength` values (traces, or an earth's columns), along the rows and across them. */
+/** Smooths in place rows of `rowLength` values (traces), along the rows and across them. */
 export function smoothTriangle<T extends Values>(
   values: T,
   rowLength: number,
@@ -57,5 +58,24 @@ export function smoothTriangle<T extends Values>(
 ): T {
   smoothAxis(values, rowLength, 1, radiusAlong);
   smoothAxis(values, values.length / rowLength, rowLength, radiusAcross);
+  return values;
+}
+
+/** In metres: one radius for all axes, or one for each. Without one of its own, y takes that of x. */
+export type Radii = number | Readonly<{ x: number; y?: number; z: number }>;
+
+/** Radii of so many cells along each axis. */
+export const radiiInCells = ({ x, y, z }: Grid, cells: number): Radii => ({
+  x: cells * x.step,
+  y: y && cells * y.step,
+  z: cells * z.step,
+});
+
+/** Smooths a field in place, along every axis of its grid. */
+export function smoothGrid<T extends Values>(values: T, grid: Grid, radii: Radii): T {
+  const radiusOf = (name: AxisName): number => (typeof radii === "number" ? radii : (radii[name] ?? radii.x));
+  const strides = stridesOf(grid);
+  for (const { name, count, step } of axesOf(grid).reverse())
+    smoothAxis(values, count, strides[name], radiusOf(name) / step);
   return values;
 }

@@ -1,7 +1,7 @@
 /** Source wavelets. Each shape is a function of the time in seconds from its centre, and its largest size is 1. */
 import { valueAt, type Axis } from "../data/axis.js";
 import type { Wavelet } from "../data/survey.js";
-import { clamp } from "../math/range.js";
+import { hannRamp } from "../math/taper.js";
 
 export type Shape = (time: number) => number;
 
@@ -59,9 +59,6 @@ export const linearSweep =
   (from: number, to: number, duration: number): Shape =>
   (time) => {
     const elapsed = time + duration / 2;
-    const ramp = clamp((10 * (duration - 2 * Math.abs(time))) / duration, 0, 1);
-    return (
-      Math.sin((Math.PI / 2) * ramp) ** 2 *
-      Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)))
-    );
+    const ramp = hannRamp((10 * (duration - 2 * Math.abs(time))) / duration);
+    return ramp * Math.sin(2 * Math.PI * elapsed * (from + ((to - from) * elapsed) / (2 * duration)));
   };

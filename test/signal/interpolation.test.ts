@@ -1,5 +1,10 @@
 import { expect, it } from "vitest";
-import { interpolate, interpolateAll, interpolateLinearly } from "../../src/signal/interpolation.js";
+import {
+  interpolate,
+  interpolateAll,
+  interpolateLinearly,
+  lagrangeWeights,
+} from "../../src/signal/interpolation.js";
 import { noise } from "../support/numbers.js";
 
 it.each([0, 0.2, 0.5, 0.7])(
@@ -28,4 +33,11 @@ it("linear interpolation holds its end values", () => {
   expect([-1, 0.5, 2, 9].map((at) => interpolateLinearly([0, 1, 3], [10, 20, 0], at))).toEqual([
     10, 15, 10, 0,
   ]);
+});
+
+it("Lagrange's weights of four nodes give a cubic and its slope exactly", () => {
+  const { value, slope } = lagrangeWeights(3.3, 2, 4);
+  const apply = (weights) => weights.reduce((sum, weight, k) => sum + weight * (2 + k) ** 3, 0);
+  expect(apply(value)).toBeCloseTo(3.3 ** 3, 11);
+  expect(apply(slope)).toBeCloseTo(3 * 3.3 ** 2, 11);
 });

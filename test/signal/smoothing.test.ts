@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { smoothTriangle } from "../../src/signal/smoothing.js";
+import { smoothGrid, smoothTriangle } from "../../src/signal/smoothing.js";
 import { dot, noise, relativeError } from "../support/numbers.js";
 
 it("a spike becomes a triangle, which a near end folds back", () => {
@@ -22,4 +22,13 @@ it("smoothing is its own adjoint and keeps a constant, even with a radius longer
       smooth(a.fill(1)).forEach((value) => expect(value).toBeCloseTo(1, 13));
     }),
   );
+});
+
+it("on a 3D grid a spike becomes the product of one triangle for each axis, with radii in metres", () => {
+  const axis = (count, step) => ({ count, step, first: 0 });
+  const grid = { x: axis(3, 10), y: axis(5, 4), z: axis(3, 1) };
+  const product = (x, y, z) => x.flatMap((a) => y.flatMap((b) => z.map((c) => a * b * c)));
+  const spike = Float64Array.from(product([0, 4, 0], [0, 0, 9, 0, 0], [0, 1, 0]));
+  const smooth = smoothGrid(spike, grid, { x: 20, y: 12, z: 1 });
+  expect(relativeError(smooth, product([1, 2, 1], [1, 2, 3, 2, 1], [0, 1, 0]))).toBeLessThan(1e-15);
 });

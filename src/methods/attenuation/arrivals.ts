@@ -1,5 +1,6 @@
 /** Finds arrivals as peaks of a trace's envelope. Times and periods are in samples. */
 import { quantile, sumOf } from "../../math/statistics.js";
+import { hannRamp } from "../../math/taper.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { fftSize, inverseComplexFft, realFft } from "../../signal/fft/fft.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
@@ -98,7 +99,7 @@ export function windowWeight(
   ramp: number,
 ): number {
   const inside = (1 - (index < centre ? (centre - index) / before : (index - centre) / after)) / ramp;
-  return inside <= 0 ? 0 : inside >= 1 ? 1 : Math.sin((Math.PI / 2) * inside) ** 2;
+  return hannRamp(inside);
 }
 
 /** Why a trace cannot be used, if it cannot. */

@@ -3,22 +3,19 @@
  * f₀, is multiplied by H(f) = exp(−2πfτ (f/f₀)^−γ (tan(πγ/2) + i)), where γ = atan(1/Q)/π.
  */
 
-export const gammaOf = (q: number): number => Math.atan(1 / q) / Math.PI;
-export const qOfGamma = (gamma: number): number => 1 / Math.tan(Math.PI * gamma);
-
 /** H for `duration` seconds, as its modulus and the unit phasor that is left without the plain delay. */
-export interface Passage {
+export interface TransferFunction {
   readonly decay: Float64Array;
   readonly cosine: Float64Array;
   readonly sine: Float64Array;
 }
 
-export function passage(
+export function constantQTransfer(
   frequencies: Float64Array,
   gamma: number,
   duration: number,
   referenceFrequency: number,
-): Passage {
+): TransferFunction {
   const [decay, cosine, sine] = [0, 1, 2].map(() => new Float64Array(frequencies.length));
   const loss = Math.tan((Math.PI * gamma) / 2);
   for (let k = 0; k < frequencies.length; k++) {

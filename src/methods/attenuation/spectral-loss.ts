@@ -1,5 +1,5 @@
 /** The difference in t* = ∫dt/Q between two amplitude spectra: lower(f) = scale · upper(f) · exp(−πf t*). */
-import { cholesky, choleskySolve } from "../../math/dense.js";
+import { leastSquares } from "../../math/least-squares.js";
 import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
@@ -98,15 +98,15 @@ function logPolynomial(
   weights: Float64Array,
   terms: number,
 ): Float64Array {
-  const [normal, right] = [new Float64Array(terms * terms), new Float64Array(terms)];
-  weights.forEach((weight, k) => {
-    for (let i = 0; i < terms && weight > 0; i++) {
-      right[i] += weight * frequencies[k] ** i * Math.log(amplitude[k]);
-      for (let j = 0; j <= i; j++) normal[i * terms + j] += weight * frequencies[k] ** (i + j);
-    }
-  });
-  const factor = cholesky(normal);
-  return factor ? choleskySolve(factor, right) : right.fill(NaN);
+  const observations = Array.from(weights, (weight, k) => ({
+    row: Array.from({ length: terms }, (_, i) => frequencies[k] ** i),
+    value: Math.log(amplitude[k]),
+    weight,
+  }));
+  return (
+    leastSquares(observations.filter(({ weight }) => weight > 0))?.solution ??
+    new Float64Array(terms).fill(NaN)
+  );
 }
 
 /** The mean and variance of frequency under these weights. */

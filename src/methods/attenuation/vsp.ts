@@ -2,7 +2,7 @@
 import { knownStep } from "../../data/axis.js";
 import { positionsOf } from "../../data/traces/geometry.js";
 import { collect, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
-import { cholesky, choleskyInverse, choleskySolve } from "../../math/dense.js";
+import { leastSquares, type LeastSquaresFit } from "../../math/least-squares.js";
 import { median, sumOf } from "../../math/statistics.js";
 import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
@@ -85,17 +85,10 @@ function fitLayers(
     ...edges.slice(1).map((end, k) => Math.max(0, Math.min(time, end) - edges[k])),
     1,
   ]);
-  const [normal, right] = [new Float64Array(order * order), new Float64Array(order)];
-  rows.forEach((row, n) =>
-    row.forEach((value, i) => {
-      right[i] += levels[n].weight * value * levels[n].tStar;
-      row.forEach((other, j) => (normal[i * order + j] += levels[n].weight * value * other));
-    }),
-  );
-  // Layers that no receivers tell apart get enormous errors in place of a singular matrix.
-  for (let i = 0; i < order; i++) normal[i * order + i] = normal[i * order + i] * (1 + 1e-12) || 1e-100;
-  const factor = cholesky(normal) as Float64Array;
-  const solution = choleskySolve(factor, right);
+  const observations = levels.map(({ tStar, weight }, n) => ({ row: rows[n], value: tStar, weight }));
+  // With damping, layers that no receivers tell apart get enormous errors in place of a singular matrix.
+  const fit = leastSquares(observations, 1e-12) as LeastSquaresFit;
+  const { solution } = fit;
   const fitted = rows.map((row) => dot(row, solution));
   const misses = levels.map(({ tStar, weight }, n) => (tStar - fitted[n]) * Math.sqrt(weight));
   const used = edges.filter((edge, k) => k === 0 || edge > edges[k - 1]).length;
@@ -103,7 +96,7 @@ function fitLayers(
   // Where neighbours miss alike, by more than chance allows, they count as fewer.
   const alike = Math.min(0.9, dot(misses.slice(1), misses) / dot(misses, misses) || 0);
   const inflation = alike > 2 / Math.sqrt(levels.length) ? (1 + alike) / (1 - alike) : 1;
-  const covariance = choleskyInverse(factor);
+  const covariance = fit.covariance();
   const slopes = [...solution.subarray(0, order - 1)];
   return {
     slopes,

@@ -4,7 +4,13 @@ import { constant, load } from "../../../kernel/expression.js";
 import { Heap, roundUp } from "../../../kernel/heap.js";
 import { Program } from "../../../kernel/program.js";
 import { fftFrequencies, fftSize, inverseRealFft } from "../../../signal/fft/fft.js";
-import { passage, stabiliser, type LossProfile, type Passage, type QFilterSettings } from "../constant-q.js";
+import {
+  constantQTransfer,
+  stabiliser,
+  type LossProfile,
+  type QFilterSettings,
+  type TransferFunction,
+} from "../constant-q.js";
 
 /**
  * A fractional delay jumps at the Nyquist frequency, and would ring for ever. So the response is faded into its own
@@ -53,8 +59,8 @@ function eachPulse(
   const [half, fade] = [size / 2, Math.round((FADE * size) / 2)];
   const frequencies = fftFrequencies(2 * size, dt / 2).slice(0, half + fade + 1);
   const keep = frequencies.map((_, k) => (k <= half - fade ? 1 : smoothStep((half + fade - k) / (2 * fade))));
-  const state = passage(frequencies, 0, 0, settings.referenceFrequency);
-  const cross = ({ decay, cosine, sine }: Passage): void => {
+  const state = constantQTransfer(frequencies, 0, 0, settings.referenceFrequency);
+  const cross = ({ decay, cosine, sine }: TransferFunction): void => {
     for (let k = 0; k < decay.length; k++) {
       const re = state.cosine[k];
       state.decay[k] = state.decay[k] > 1e-30 ? state.decay[k] * decay[k] : 0;
@@ -63,7 +69,7 @@ function eachPulse(
     }
   };
   for (const { gamma, duration } of profile.before)
-    cross(passage(frequencies, gamma, duration, settings.referenceFrequency));
+    cross(constantQTransfer(frequencies, gamma, duration, settings.referenceFrequency));
   const damping = stabiliser(settings.gainLimit);
   const [re, im] = [new Float64Array(frequencies.length), new Float64Array(frequencies.length)];
   const spectrum = { re: re.subarray(0, half + 1), im: im.subarray(0, half + 1) };
@@ -72,12 +78,12 @@ function eachPulse(
     settings.only !== "amplitude",
     settings.inverse,
   ];
-  let step: Passage | undefined;
+  let step: TransferFunction | undefined;
 
   for (let sample = 0; sample < length; sample++) {
     const gamma = profile.gammas[sample];
     if (!step || Math.abs(gamma - profile.gammas[sample - 1]) > 1e-9 * gamma)
-      step = passage(frequencies, gamma, dt, settings.referenceFrequency);
+      step = constantQTransfer(frequencies, gamma, dt, settings.referenceFrequency);
     cross(step);
     for (let k = 0; k < re.length; k++) {
       const loss = scales ? state.decay[k] : 1;

@@ -7,11 +7,12 @@ import { checkFinite } from "../../../data/traces/finite.js";
 import { existingKey } from "../../../data/traces/header-keys.js";
 import { headerColumn } from "../../../data/traces/headers.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
+import { kjartanssonGamma } from "../../../earth/q-law.js";
 import type { Compiler } from "../../../kernel/compiler.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
-import { gammaOf, type LossProfile, type QFilterSettings } from "../constant-q.js";
+import { type LossProfile, type QFilterSettings } from "../constant-q.js";
 import { matrixFilter } from "./matrix.js";
 import { sweepFilter } from "./sweep.js";
 
@@ -27,7 +28,7 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
   const gammas = new Float64Array(time.count);
   for (let layer = 0, next = 1; layer < q.length; layer = next++) {
     while (next < q.length && q[next] === q[layer]) next++;
-    const gamma = gammaOf(q[layer]);
+    const gamma = kjartanssonGamma(1 / q[layer]);
     const [top, bottom] = [
       layer > 0 ? Math.max(tops[layer], start) : start,
       next < q.length ? tops[next] : Infinity,

@@ -5,9 +5,9 @@ import { Heap, roundUp } from "../../../kernel/heap.js";
 import { Program } from "../../../kernel/program.js";
 import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../../signal/fft/batched-fft.js";
 import { fftFrequencies } from "../../../signal/fft/fft.js";
-import { passage, stabiliser, type LossProfile, type QFilterSettings } from "../constant-q.js";
+import { constantQTransfer, stabiliser, type LossProfile, type QFilterSettings } from "../constant-q.js";
 
-/** One sample's passage is tabulated for γ = ½ (level / LEVELS)³. What rounding to a level misses goes to the next sample. */
+/** One sample's transfer function is tabulated for γ = ½ (level / LEVELS)³. What rounding to a level misses goes to the next sample. */
 const LEVELS = 400;
 const gammaAt = (level: number): number => 0.5 * (level / LEVELS) ** 3;
 
@@ -73,15 +73,15 @@ export function sweepFilter(
   const { sweep } = compiler.load(sweepProgram(compiler.lanes, bins, settings), heap);
   const { floats, ints } = heap;
 
-  /** Multiplies the state at an address by a passage, and by a delay of some samples. */
+  /** Multiplies the state at an address by a transfer function, and by a delay of some samples. */
   function cross(address: number, gamma: number, duration: number, delay: number): void {
-    const { decay } = passage(
+    const { decay } = constantQTransfer(
       frequencies,
       settings.only === "phase" ? 0 : gamma,
       duration,
       settings.referenceFrequency,
     );
-    const { cosine, sine } = passage(
+    const { cosine, sine } = constantQTransfer(
       frequencies,
       settings.only === "amplitude" ? 0 : gamma,
       duration,

@@ -1,4 +1,5 @@
 /** Follows reflectors from trace to trace, and replaces each Ψ by a straight-line fit along its reflector. */
+import { leastSquares } from "../../../math/least-squares.js";
 import { clamp } from "../../../math/range.js";
 import { median } from "../../../math/statistics.js";
 import { dot } from "../../../math/vectors.js";
@@ -71,27 +72,16 @@ type Estimate = Pick<Reflection, "psi" | "psiError">;
 /** The line's value at `row`, and each point's miss in errors. `excess` is added to every variance. */
 function lineThrough(part: Track, row: number, excess = 0): Estimate & { misses: number[] } {
   const weights = part.map(({ reflection }) => 1 / (reflection.psiError ** 2 + excess));
-  let w = 0,
-    wx = 0,
-    wxx = 0,
-    wy = 0,
-    wxy = 0;
-  part.forEach(({ row: place, reflection }, k) => {
-    const [x, weight] = [place - row, weights[k]];
-    w += weight;
-    wx += weight * x;
-    wxx += weight * x * x;
-    wy += weight * reflection.psi;
-    wxy += weight * x * reflection.psi;
-  });
-  const determinant = w * wxx - wx * wx;
-  const [psi, slope] = [(wxx * wy - wx * wxy) / determinant, (w * wxy - wx * wy) / determinant];
+  const fit = leastSquares(
+    part.map((each, k) => ({ row: [1, each.row - row], value: each.reflection.psi, weight: weights[k] })),
+  );
+  const [psi, slope] = fit?.solution ?? [NaN, NaN];
   const misses = part.map(
     (each, k) => (each.reflection.psi - psi - slope * (each.row - row)) * Math.sqrt(weights[k]),
   );
   return {
     psi,
-    psiError: Math.sqrt((Math.max(1, dot(misses, misses) / (part.length - 2)) * wxx) / determinant),
+    psiError: Math.sqrt(Math.max(1, dot(misses, misses) / (part.length - 2)) * (fit?.covariance()[0] ?? NaN)),
     misses,
   };
 }

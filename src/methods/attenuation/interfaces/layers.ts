@@ -1,8 +1,8 @@
 /** The fourth stage: Ψ(t) is continuous, piecewise linear and zero at the direct arrival. Its bends are the Q interfaces. */
+import { qOfGamma } from "../../../earth/q-law.js";
 import type { Points } from "../../../optimize/segmented-search.js";
 import { breakPenalty, fitAt, fitSegments, type SegmentedFit } from "../../../optimize/segmented.js";
 import { interpolateLinearly } from "../../../signal/interpolation.js";
-import { qOfGamma } from "../constant-q.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
 
 export interface LayerSettings {

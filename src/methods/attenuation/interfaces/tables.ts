@@ -1,9 +1,9 @@
 /** The tables of Q-interface imaging. A trace that gave no result has one row, with empty cells and its fault as `status`. */
 import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
 import { tableFrom, type Table } from "../../../data/table.js";
+import { kjartanssonGamma } from "../../../earth/q-law.js";
 import { DataError } from "../../../messages/errors.js";
 import { toDigits } from "../../../messages/words.js";
-import { gammaOf } from "../constant-q.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
 import type { TraceLayers, TracePicks } from "./stages.js";
 
@@ -134,7 +134,7 @@ export function readInterfaces(table: Table): Map<number, { time: number; reflec
   if (zero >= 0) throw new DataError(`${placeOfRow(table, zero)}: Q is 0. Write inf for no loss.`);
   const interfaceOf = (row: number): { time: number; reflectivity: number } => ({
     time: times[row],
-    reflectivity: gammaOf(below[row]) - gammaOf(above[row]),
+    reflectivity: kjartanssonGamma(1 / below[row]) - kjartanssonGamma(1 / above[row]),
   });
   return new Map(
     [...rows].map(([trace, own]) => [

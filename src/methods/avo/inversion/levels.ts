@@ -1,6 +1,7 @@
 /** How strong a gather's noise and its reflections are, from the gather alone. */
 import { symmetricEigen } from "../../../math/dense.js";
 import { sumOf } from "../../../math/statistics.js";
+import { hannWindow } from "../../../math/taper.js";
 import { dot } from "../../../math/vectors.js";
 import { realFft } from "../../../signal/fft/fft.js";
 import { TERMS } from "../forward.js";
@@ -70,9 +71,7 @@ function anglePatterns(
 /** With three angles or fewer nothing is left over in angle, so the noise is read where the wavelet has no power. */
 function varianceOutsideBand(trace: Float64Array, power: Float64Array): number {
   const quiet = Float64Array.from(power).sort()[Math.floor(power.length / 5)];
-  const taper = trace.map((value, t) =>
-    value === 0 ? 0 : Math.sin((Math.PI * (t + 0.5)) / trace.length) ** 2,
-  );
+  const taper = trace.map((value, t) => (value === 0 ? 0 : hannWindow((t + 0.5) / trace.length)));
   return (
     energyIn(
       power.map((each) => Number(each <= quiet)),
