@@ -89,7 +89,7 @@ const pointOf = ({ x, z }: Grid, node: number): Point => ({
 });
 const ratio = (part: number, whole: number): number => (whole === 0 ? NaN : part / whole);
 
-/** Quantities in one unit, between which an anomaly can leak. */
+/** Groups quantities that share a unit, between which crosstalk is measured. */
 const familyOf = (quantity: string): string =>
   quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn)$/, "");
 

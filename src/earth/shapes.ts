@@ -74,7 +74,7 @@ export function applyChange(
   );
 }
 
-/** Whether a quantity has values, if only those that its absence stands for. */
+/** Whether the quantity is stored, or has a default value when absent. */
 function knows(earth: Earth, quantity: string): boolean {
   const name = quantity.replace("1/", "");
   return (

@@ -100,7 +100,7 @@ function readCheckShots(
   let times = numberColumn(table, names, { unit: "s", position: 2 }).map(
     (time) => Math.abs(time) * (names === oneWay ? 2 : 1),
   );
-  // No wave takes a tenth of a second for each metre.
+  // More than 0.1 s a metre is slower than any wave, so the times must be in milliseconds.
   if (times[times.length - 1] > 0.1 * depths[depths.length - 1]) {
     reporter.note(`${table.name}: from their size, the times are read as milliseconds.`);
     times = times.map((time) => time / 1000);

@@ -31,7 +31,7 @@ export function backusAverage(log: WellLog, times: Float64Array, axis: Axis): We
   const last = times.length - 1;
   const { vp, vs, rho } = log.curves;
   const index = indexOn(axis);
-  // Half way in depth, the slower row has had more than half of the time.
+  // At the midpoint in depth between two rows, more than half of the time has been spent in the slower one.
   const share = (row: number): number =>
     (log.domain === "depth" && vp ? vp[row + 1] / (vp[row] + vp[row + 1]) : 0) || 0.5;
   const halfway = (row: number): number =>

@@ -22,14 +22,14 @@ interface RockSettings extends rock.Fluids {
   /** The thickness of a pair of White's layers. */
   readonly period: number;
   readonly frequencies: readonly number[];
-  /** The thickness over which the frame's differences make flow. */
+  /** The thickness over which differences in the frame's stiffness drive fluid flow. */
   readonly window: number;
   /** The Q of all other causes. */
   readonly backgroundQ: number;
   /** Constants that stand in for curves. */
   readonly porosity?: number;
   readonly saturation?: number;
-  /** For Gassmann: the pores' new filling. */
+  /** For Gassmann's fluid substitution: the new saturation and fluid. */
   readonly newSaturation: number;
   readonly newHydrocarbon: rock.Fluid;
 }

@@ -13,7 +13,7 @@ export interface WellLog {
   readonly title?: string;
   /** Its place in a section of many logs. */
   readonly cdp?: number;
-  /** "row" is for a list of rocks that lie nowhere. Time is two-way. */
+  /** Time is two-way. "row" is for a list of rocks that have neither depth nor time. */
   readonly domain: "depth" | "time" | "row";
   /** Rising, in metres or seconds. */
   readonly index: Float64Array;
@@ -111,7 +111,7 @@ function inSi(table: Table, curve: CurveName, column: TableColumn, reporter: Rep
   const raw = valuesOf(table, column);
   const what = `${table.name}: ${column.name.toUpperCase()}`;
   if (["porosity", "saturation", "clay"].includes(curve)) {
-    // Files mark fractions as per cent, and the other way round, so the values decide.
+    // Files often label fractions as per cent, and the other way round, so the values decide and not the unit.
     return median(raw.filter((value) => value > 0)) > 1.5 ? raw.map((value) => value / 100) : raw;
   }
   const usual = PLAUSIBLE[curve];
@@ -192,7 +192,7 @@ export function wellLogsOf(table: Table, hints: LogHints, reporter: Reporter): W
   for (const name of hints.keep ?? []) all[name.toLowerCase()] ??= valuesOf(table, namedColumn(table, name));
   dropImpossible(table, all, reporter);
 
-  // A log that is ruled in depth stays so, though it has a time curve.
+  // A log whose first column is depth stays in depth, even if it has a time curve.
   const depthFirst = all.depth && MNEMONICS.depth.includes(table.columns[0].name);
   const domain = all.time && !depthFirst ? "time" : all.depth ? "depth" : "row";
   const index = all[domain] ?? Float64Array.from({ length: rowCount(table) }, (_, row) => row + 1);

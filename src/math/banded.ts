@@ -96,7 +96,7 @@ export function solveBanded({ order, bandwidth, values }: Banded, right: ArrayLi
   const x = Float64Array.from(right);
   for (let i = 0; i < order; i++) {
     const row = (i + 1) * bandwidth;
-    // Four sums at once, since each addition has to wait for the one before.
+    // Four independent sums let the processor overlap the additions.
     let a = x[i],
       b = 0,
       c = 0,
@@ -152,7 +152,8 @@ export function inverseDiagonal({ order, bandwidth, values }: Banded): Float64Ar
     const end = Math.min(order, i + bandwidth + 1);
     const pivot = values[(i + 1) * bandwidth + i];
     for (let j = i + 1; j < end; j++) column[j] = values[(j + 1) * bandwidth + i] / pivot;
-    // The inverse below and right of i, times that column: two rows at a time, each serving as its own transpose too.
+    // Multiplies the inverse's trailing block by that column. Each stored row also serves as a column, by
+    // symmetry, and two are done at a time.
     let j = i + 1;
     if ((end - j) % 2) product[j] = values[(j + 1) * bandwidth + j] * column[j++];
     for (; j < end; j += 2) {

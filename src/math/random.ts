@@ -9,7 +9,7 @@ export interface Random {
 
 const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
 
-/** Spreads every bit of a word over all the others, so that neighbouring seeds give unrelated streams. */
+/** A hash of one word, so that neighbouring seeds give unrelated streams. */
 function mix(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x21f0aaad);
   word = Math.imul(word ^ (word >>> 15), 0x735a2d97);

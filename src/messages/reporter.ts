@@ -1,8 +1,8 @@
-/** How a computation speaks to whoever runs it. */
+/** How a computation reports warnings and progress to its caller. */
 export interface Reporter {
   /** Something that the user should know to trust the result. The same text is shown once. */
   warn(message: string): void;
-  /** A line about the run's course, which --quiet drops. */
+  /** A line of progress, which --quiet drops. */
   note(message: string): void;
   /** Starts a count towards `total`, shown with the time left once the work has taken a while. NaN is an unknown total. */
   progress(label: string, total: number): Progress;

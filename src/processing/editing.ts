@@ -43,7 +43,10 @@ interface Measures {
   readonly clipped: boolean;
 }
 
-/** An extreme that is held for three samples, or reached twice for two, and that rounding to integers does not explain. */
+/**
+ * Clipping shows as an extreme value that is held for three samples, or twice for two, and that rounding to
+ * integers does not explain.
+ */
 function isClipped(trace: Float32Array, extreme: number, range: number): boolean {
   let [held, steepest] = [0, 0];
   for (let i = 1; i < trace.length; i++) {
@@ -86,7 +89,7 @@ function faultsOf(
   const levels = (of: (measures: Measures) => number): number[] =>
     sides.filter((side) => side.length > 0).map((side) => median(side.map(of)));
   const rms = levels((measures) => measures.rms);
-  // Clean synthetics have no background to speak of, so a share of the signal is its floor.
+  // Noise-free synthetics have almost no background, so its level is floored at a share of the signal.
   const background = levels((measures) => measures.background + 0.02 * measures.rms);
   const compared = sides.flat().length >= 3;
   return {

@@ -27,7 +27,7 @@ interface Picking {
 /** On each side. */
 const NEIGHBOURS = 4;
 const ROUNDS = 3;
-/** A pick with a smaller rise has no say in its neighbours'. */
+/** A pick with a smaller rise in amplitude is not used to check its neighbours. */
 const CLEAR_RATIO = 3;
 /** In samples. */
 const SHORTEST_PERIOD = 4;
@@ -112,7 +112,10 @@ function repickOutliers(
   });
 }
 
-/** Each neighbour that shows the same wavelet casts a vote, with the delay between the two traces, so statics survive. */
+/**
+ * Refines each pick by cross-correlation with the neighbours that show the same wavelet. Each neighbour's pick
+ * is moved by the measured delay, so statics are kept.
+ */
 function shareOnsets(onsets: Onsets, finders: readonly OnsetFinder[], spread: Spread): Onsets {
   return onsets.map((onset, row) => {
     if (!onset) return onset;
@@ -142,7 +145,10 @@ function pickAtPeriod(spread: Spread, period: number): { onsets: Onsets; finders
   return { onsets, finders };
 }
 
-/** Ground roll or drift sets the period of a whole record, so that one only serves to find the arrivals and measure theirs. */
+/**
+ * Ground roll or drift dominates the period of a whole record. That period only serves to find the first
+ * arrivals, whose own period is then measured.
+ */
 function periodOfArrivals(spread: Spread): number {
   const { shot } = spread;
   let period = dominantPeriod(shot.samples, shot.samples.length / shot.count);

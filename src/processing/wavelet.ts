@@ -7,7 +7,7 @@ import { formatCount, formatNumber } from "../messages/words.js";
 import { rotatePhase } from "../signal/analytic.js";
 import { sampleShape, type Shape } from "../signal/wavelets.js";
 
-export interface Pulse {
+export interface SourceShape {
   readonly shape: Shape;
   /** The seconds that it lasts on each side of its centre. */
   readonly halfLength: number;
@@ -29,7 +29,7 @@ interface Placing {
 const MAX_SAMPLES = 2 ** 22;
 
 export function waveletTrace(
-  { shape, halfLength, highest }: Pulse,
+  { shape, halfLength, highest }: SourceShape,
   { dt, nt, delay, centred, phase, amplitude }: Placing,
   reporter: Reporter,
 ): Traces {

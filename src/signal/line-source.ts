@@ -12,7 +12,10 @@ export type Spreading =
   /** Every wave has this speed and comes straight, or else has travelled r = v·t. */
   | { readonly method: "single-velocity" | "reflected"; readonly velocity: number };
 
-/** The kernel's tail is too long to pad for, so it is damped by this many nepers before it wraps round. */
+/**
+ * The 1/√t kernel decays too slowly for zero padding, so an exponential of this many nepers damps its
+ * wrap-around.
+ */
 const DAMPING = 8;
 
 /** Convolves rows with 1/√t, in place of an integral. */

@@ -22,7 +22,7 @@ export const muteTime = ({ t0, velocity, hyperbolic }: MuteCurve, offset: number
 export const zoneBeside = (time: number, inner = false): Zone =>
   inner ? { top: -Infinity, bottom: time } : { top: time, bottom: Infinity };
 
-/** In samples. What is this near an edge is on it. */
+/** The tolerance, in samples, within which a sample counts as on an edge. */
 const ROUNDING = 1e-6;
 
 /** Mutes one trace in place, with sine-squared ramps of `taper` seconds. Its first sample is at the time `start`. */

@@ -5,7 +5,7 @@ import { smoothAxis } from "./smoothing.js";
 
 export interface Onset {
   readonly position: number;
-  /** How far the position could move and still explain the trace about as well. */
+  /** The standard error of the position. */
   readonly error: number;
   /** The root mean square just after it over that before it. */
   readonly ratio: number;
@@ -13,12 +13,12 @@ export interface Onset {
 
 /** Below this share of the trace's peak nothing counts as an arrival, however quiet the trace is before it. */
 const FAINTEST_ARRIVAL = 3e-4;
-/** The same within one wavelet, which may rise from zero with no sharp start. */
+/** The same threshold within one wavelet, which may rise gradually from zero. */
 const FAINTEST_RISE = 0.02;
 /** A rise in amplitude that noise hardly ever makes. */
 const SURE_RATIO = 4;
 /** The correlation above which two traces show the same wavelet. */
-const MIN_LIKENESS = 0.9;
+const MIN_CORRELATION = 0.9;
 
 function correlation(a: readonly number[], b: readonly number[]): number {
   let [sumA, sumB, aa, bb, ab] = [0, 0, 0, 0, 0];
@@ -87,7 +87,7 @@ export class OnsetFinder {
   private ratioAt(i: number): number {
     const from = i - 4 * this.window;
     const baseline = this.mean(this.sums, from, i);
-    // The fewer samples there are to judge the noise by, the more an onset has to stand out.
+    // With few samples before the onset the noise is poorly known, so a larger rise is demanded.
     const assumed = i < 2 * this.window ? this.quietest * Math.min(9, (4 * this.window) / i - 1) : 0;
     const noise = Math.max(this.power(from, i, baseline), assumed);
     return Math.sqrt((this.power(i, i + this.window, baseline) + this.floor) / (noise + this.floor));
@@ -119,7 +119,7 @@ export class OnsetFinder {
       correlation(pattern, cut(this, Math.round(near) + k - reach)),
     );
     const best = likeness.indexOf(Math.max(...likeness));
-    if (!(likeness[best] > MIN_LIKENESS) || best === 0 || best === 2 * reach) return undefined;
+    if (!(likeness[best] > MIN_CORRELATION) || best === 0 || best === 2 * reach) return undefined;
     const [before, peak, after] = likeness.slice(best - 1, best + 2);
     const fraction = (before - after) / (2 * (before - 2 * peak + after)) || 0;
     return Math.round(near) + best - reach + fraction + position - Math.round(position);

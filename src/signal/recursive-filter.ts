@@ -1,7 +1,7 @@
 /**
- * Runs recursive filters on many traces. A section keeps a level and its slope in place of the last two samples. That is
- * the same filter as the direct form, but stays accurate in single precision when a corner is a thousandth of the
- * sampling rate.
+ * Runs recursive filters on many traces. Each second-order section is in delta form: its state is a value and
+ * its first difference, not the last two samples. That is the same filter as the direct form, but stays accurate
+ * in single precision when a corner is a thousandth of the sampling rate.
  */
 import { constant, load, type Value } from "../kernel/expression.js";
 import type { Code, Program } from "../kernel/program.js";
@@ -24,20 +24,28 @@ export interface Sweep {
 /** Changes rows in place. */
 export type TraceFilter = (samples: Float32Array) => void;
 
-/** Each sample has to wait for the one before, so four sets of four traces take turns. */
+/**
+ * Each output depends on the one before, so four sets of four traces are interleaved to keep the processor busy.
+ */
 const SETS = [0, 1, 2, 3];
 const COEFFICIENTS = 3;
-/** A state that dies away in a muted zone would turn denormal, which is slow. So often, one this small is zeroed. */
+/**
+ * A state that decays in a muted zone would become denormal, which is slow. Every FLUSH_EVERY samples, tiny
+ * states are set to zero.
+ */
 const FLUSH_EVERY = 64;
 const FLUSH_BELOW = 1e-34;
 
 /** Above half the Nyquist frequency a pair of poles is mirrored, z → −z, so that it is as accurate there as near 0. */
 const isMirrored = ({ warpedCorner, damping }: Section): boolean => damping !== undefined && warpedCorner > 1;
 
-/** Whether the section passes the end of the spectrum that its differences are taken about. */
+/** Whether the section's pass band includes z = 1, or z = −1 for a mirrored section. */
 const passesLevel = (section: Section): boolean => section.kind !== (isMirrored(section) ? "low" : "high");
 
-/** With D a delay, the denominator is (1 − D)² + gk(1 − D²) + g²(1 + D)². Its first term passes highs, and its last lows. */
+/**
+ * With D a delay, the denominator is (1 − D)² + gk(1 − D²) + g²(1 + D)². Its first term is the high-pass
+ * numerator, and its last the low-pass one.
+ */
 function coefficientsOf(section: Section): number[] {
   const { kind, damping: k } = section;
   const g = isMirrored(section) ? 1 / section.warpedCorner : section.warpedCorner;

@@ -39,7 +39,7 @@ function addWeightedSums(program: Program, taps: number, count: number): void {
   program.routine("resample", 4, (code, [from, to, firsts, weights]) =>
     code.loop(0, count, 1, (j) => {
       const source = code.let(from.plus(load("int", firsts.plus(j)).times(LANES)));
-      // Four sums, so that an addition need not wait for the one before.
+      // Four independent sums let the processor overlap the additions.
       const sums = [0, 1, 2, 3].map(() => code.let(constant("floats", 0)));
       const add = (terms: number): void => {
         sums

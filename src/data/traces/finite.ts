@@ -39,7 +39,10 @@ export function finiteTraces(input: Traces, cause = NOT_FINITE): Traces {
   });
 }
 
-/** The same check at no cost, after a transform or a recursive filter: those carry a NaN to an end of its trace. */
+/**
+ * The same check at almost no cost, for use after an FFT or a recursive filter, which spread a NaN to an end of
+ * its trace.
+ */
 export function finiteAtEnds(output: Traces): Traces {
   const { count } = output.time;
   return mapBatches(output, (batch, before) => {

@@ -41,7 +41,10 @@ function inDegrees(value: number, unit: number): number {
   );
 }
 
-/** Source x, y and receiver x, y in metres. The unit's code is often wrong, so angles must also look like angles. */
+/**
+ * Source x, y and receiver x, y in metres. `counit` is often wrong, so coordinates count as angles only if their
+ * values are plausible as angles too.
+ */
 function inMetres(coordinates: number[], unit: number, statedOffset: number, lengthUnit: number): number[] {
   const distance = ([sx, sy, gx, gy]: number[]): number => Math.hypot(gx - sx, gy - sy);
   const lengths = coordinates.map((value) => value * lengthUnit);
@@ -85,7 +88,8 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
     );
     const [east, north] = [receiverX[i] - sourceX[i], receiverY[i] - sourceY[i]];
     const distance = Math.hypot(east, north);
-    // An end at (0, 0) was never filled in if the stated offset contradicts it; nor were ends that coincide.
+    // A source or receiver at (0, 0), or the two at one point, means unfilled coordinates if the stated offset
+    // contradicts them.
     const contradicted =
       statedOffset !== 0 &&
       Math.abs(distance - Math.abs(statedOffset)) > 0.5 * Math.abs(statedOffset) + lengthUnit;
@@ -106,8 +110,9 @@ export const componentOf = (trid: number): Component | undefined =>
   (Object.keys(TRACE_ID) as Component[]).find((name) => TRACE_ID[name] === trid);
 
 /**
- * A modelled shot says that it was a force by a sweep type that no sweep has, and keeps its direction in the sweep's two
- * taper words: whole degrees, and ten-thousandths. SEG-Y's own words for it lie past byte 180, which SU does not carry.
+ * A modelled force is marked by a sweep type that SEG-Y does not define, and its direction is kept in the
+ * sweep's two taper words: whole degrees, and ten-thousandths. SEG-Y's own words for the direction lie past byte
+ * 180, which SU does not carry.
  */
 const FORCE_SWEEP = -1;
 
@@ -130,8 +135,8 @@ function recordedAngle(gather: Headed): number | undefined {
 }
 
 /**
- * The shot that recorded a gather. `component` speaks for traces that do not say; `angle` overrules the headers,
- * which mostly mean an explosion.
+ * The shot that recorded a gather. `component` applies to traces whose `trid` names none. `angle` overrules the
+ * headers, which mean an explosion unless seisq wrote them.
  */
 export function shotOf(
   gather: Headed,
@@ -145,7 +150,7 @@ export function shotOf(
     throw new DataError(`${name}: shot ${headerColumn(gather, "fldr")[0]}, trace ${i + 1}: ${problem}`);
   };
   const source = { x: at.sourceX[0], z: at.sourceZ[0], angle: stated.angle ?? recordedAngle(gather) };
-  // A dead trace no longer says what it was, so it takes the component of a neighbour.
+  // Marking a trace dead overwrites its `trid`, so it takes the component of a neighbour.
   let previous = Array.from(trid, componentOf).find((component) => component !== undefined);
   const receivers = Array.from(trid, (id, i) => {
     const moved = Math.hypot(at.sourceX[i] - source.x, at.sourceZ[i] - source.z);

@@ -9,7 +9,7 @@ export interface TraceBatch {
   readonly headers: Headers;
 }
 
-/** What a file says of all its traces. Pipes may drop it, so no number depends on it alone. */
+/** What a file says of all its traces. Other programs in a pipe may drop it, so no result depends on it alone. */
 export interface TraceMetadata {
   /** SEG-Y's text header and any extended ones, byte for byte. */
   readonly text?: Uint8Array;
@@ -35,7 +35,10 @@ export interface Traces {
   readonly time: Axis;
   readonly metadata: TraceMetadata;
   readonly batches: AsyncIterable<TraceBatch>;
-  /** Whether another program is writing them. Only their end tells whether it succeeded, so they must be read to there. */
+  /**
+   * Whether another program is writing them. Its failure shows only at the end of the stream, so they must be
+   * read to the end.
+   */
   readonly piped?: boolean;
 }
 

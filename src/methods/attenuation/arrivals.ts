@@ -40,14 +40,16 @@ export function bandEnvelope(trace: Float32Array, period: number): Envelope {
     size,
   );
   const values = envelopeOfSpectrum(re, im, size, period).subarray(0, trace.length);
-  // The quietest fifth of a Rayleigh envelope. Muted samples do not count, unless little else is left.
+  // The envelope of noise is Rayleigh distributed, so its 20th percentile gives the noise level. Muted samples are
+  // left out, unless few others remain.
   const live = values.filter((_, i) => trace[i] !== 0);
   const usable = live.length > 8 * period ? live : values;
-  // That is too high among crowded events, but pure noise rarely falls to a quarter of its deviation for a whole period.
-  const lull = smoothTriangle(usable.slice(), usable.length, 0.75 * period).reduce((least, value) =>
+  // Closely spaced events raise that estimate. The smoothed envelope's minimum caps it: pure noise rarely stays
+  // below a quarter of its deviation for a whole period.
+  const quietest = smoothTriangle(usable.slice(), usable.length, 0.75 * period).reduce((least, value) =>
     Math.min(least, value),
   );
-  const quiet = Math.min(quantile(usable, 0.2) / Math.sqrt(-2 * Math.log(0.8)), 4 * lull);
+  const quiet = Math.min(quantile(usable, 0.2) / Math.sqrt(-2 * Math.log(0.8)), 4 * quietest);
   // If the noise is white, the top of the spectrum gives its level more exactly.
   const top = re.subarray(0.375 * size).map((value, k) => value ** 2 + im[0.375 * size + k] ** 2);
   const passed = sumOf(re.map((_, k) => bandWeight((k * period) / size) ** 2)) / (size / 2);
@@ -56,12 +58,12 @@ export function bandEnvelope(trace: Float32Array, period: number): Envelope {
 }
 
 export interface Peak {
-  /** Between samples. */
+  /** The peak's fractional sample index. */
   readonly place: number;
   readonly height: number;
 }
 
-/** The maxima above `least` that stand clear of the saddle to any higher one. */
+/** The local maxima above `least` that a clear dip separates from every higher maximum. */
 export function envelopePeaks(envelope: Float64Array, least: number): Peak[] {
   const peaks: Peak[] = [];
   for (let i = 1; i + 1 < envelope.length; i++) {
@@ -83,7 +85,7 @@ export function envelopePeaks(envelope: Float64Array, least: number): Peak[] {
   return peaks;
 }
 
-/** A Rayleigh envelope passes this many deviations once in 25,000 tries. */
+/** The detection threshold in noise deviations. The envelope of pure noise exceeds it once in 25,000 samples. */
 export const DETECTION = 4.5;
 
 /** The first peak that is above the noise and not far below the highest. */

@@ -3,7 +3,10 @@
  * f₀, is multiplied by H(f) = exp(−2πfτ (f/f₀)^−γ (tan(πγ/2) + i)), where γ = atan(1/Q)/π.
  */
 
-/** H for `duration` seconds, as its modulus and the unit phasor that is left without the plain delay. */
+/**
+ * H for `duration` seconds of travel, as its modulus and its phase. The phase is the dispersion alone, without
+ * the delay τ.
+ */
 export interface TransferFunction {
   readonly decay: Float64Array;
   readonly cosine: Float64Array;

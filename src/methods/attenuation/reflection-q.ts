@@ -45,7 +45,10 @@ export interface ReflectionEstimate {
 const spectraOf = ({ upper, lower, count }: PairSums): Spectrum[] =>
   [upper, lower].map((power) => spectrumOfPower(power, count));
 
-/** The variance of t* that the misfit of the straight line implies: each part of the band in turn loses its residual. */
+/**
+ * A jackknife estimate of the variance of t* over frequency: the residual of each part of the band is removed in
+ * turn.
+ */
 function varianceOverBand(
   estimate: (lower: Float64Array) => number,
   fit: Pick<PairFit, "upper" | "lower" | "loss">,
@@ -65,7 +68,8 @@ function varianceOverBand(
     }
     return (estimate(mended) - loss.tStar) ** 2;
   });
-  // The line has already bent towards the residuals, most of all at the ends of the band.
+  // Residuals of a least-squares line understate the errors, most of all at the ends of the band, so the variance
+  // is scaled up.
   return (sumOf(changes) * parts) / (parts - 3);
 }
 
@@ -85,12 +89,13 @@ function fitPair(
   const [separation, length] = [sums.separation / sums.count, sums.length / sums.count];
   const radius = isolated ? 1 : 0.2 / period / frequencies[1];
   const outline = smoothTriangle(upper.amplitude.slice(), frequencies.length, radius);
-  const loss = measureLoss(upper, lower, outline, { ...settings, frequencies, ragged: !isolated });
+  const loss = measureLoss(upper, lower, outline, { ...settings, frequencies, notched: !isolated });
   if (!loss) return undefined;
   const estimate = (below: Float64Array, above = upper.amplitude): number =>
     ESTIMATORS[settings.method](frequencies, above, below, loss.weights);
 
-  // Three views of the error. Noise shows in all, but what the traces share, such as thin beds, shows only over the band.
+  // The error is estimated in three ways. All of them see random noise, but what every trace shares, such as the
+  // spectrum of thin beds, shows only in the estimate over the band.
   const groups = fewerBlocks(live, 16);
   const replicates =
     groups.length < 3
@@ -107,7 +112,8 @@ function fitPair(
     (binsPerWindow * (upper.noise ** 2 * loss.sensitivity[0] + lower.noise ** 2 * loss.sensitivity[1])) /
     sums.count;
 
-  // A Hann window blurs the spectrum of a long series by a variance of 1 / (3·length²), which hides that share of the shift.
+  // A Hann window smears the spectrum by a variance of 1 / (3·length²), which lessens the measured shift in
+  // proportion.
   const spread = moments(
     frequencies,
     lower.amplitude.map((value, k) => (value > 2 * lower.noise ? value * upper.amplitude[k] : 0)),
@@ -135,7 +141,7 @@ function estimateIntervals(
   const totals = mergeBlocks(blocks).pairs;
   const intervals = fits.map((fit, k) => {
     if (!fit) return intervalQ(times[k], times[k + 1], NaN, NaN);
-    // A long window reaches into the next interval, and brings a share of that Q with it.
+    // A long window overlaps the next interval, so the measured 1/Q is a mixture of the two.
     const share = line.isolated ? 0 : Math.min(0.1, (STRADDLE * totals[k].length) / totals[k].separation);
     const others = [fits[k - 1], fits[k + 1]].flatMap((other) =>
       other && other.error < 3 * fit.error ? [other.inverseQ] : [],

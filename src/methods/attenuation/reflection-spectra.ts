@@ -166,7 +166,7 @@ export async function lineSpectra(
       block.pairs.forEach((pair, k) => {
         const [above, below, upper, lower] = [windows[k], windows[k + 1], powers[k], powers[k + 1]] as const;
         if (!above || !below || !upper || !lower || below.centre <= above.centre) return;
-        // One scale for both windows gives every trace an equal say, and leaves their ratio alone.
+        // Scaling both windows alike gives every trace the same weight, and leaves their spectral ratio unchanged.
         const scale = 1 / Math.sqrt(sumOf(upper) * sumOf(lower));
         if (!Number.isFinite(scale)) return;
         addScaled(pair.upper, scale, upper);

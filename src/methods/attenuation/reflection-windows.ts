@@ -16,9 +16,12 @@ const EVENT_REACH = 4;
 const AT_TIME = 0.8;
 
 interface Reflection extends Peak {
-  /** Absent unless it stands alone. */
+  /** Absent unless the reflection is isolated from its neighbours. */
   readonly window?: Window;
-  /** Whether it does so with no allowance for noise, for which dense reflectivity can be mistaken. */
+  /**
+   * Whether it is isolated even if nothing around it is put down to noise. Dense reflectivity can be mistaken
+   * for noise.
+   */
   readonly clear: boolean;
 }
 
@@ -34,7 +37,7 @@ function windowRound(
       .map(({ place }) => side * (place - peak.place));
     const gap = Math.min(...distances.filter((distance) => distance > 0));
     const at = (distance: number): number => values[Math.round(peak.place + side * distance)] ?? 0;
-    // A quiet stretch, not the mere null that interfering events also make.
+    // Looks for a quiet stretch of some length, since interfering events also make brief nulls in the envelope.
     const level = (distance: number): number =>
       Math.max(at(distance - period / 4), at(distance), at(distance + period / 4));
     let reach = Math.min(gap / 2, EVENT_REACH * period);
@@ -52,7 +55,7 @@ function reflectionsOf(
   period: number,
 ): { values: Float64Array; near: (centre: number, within: number) => Reflection[] } {
   const envelope = bandEnvelope(trace, period);
-  // Without noise, rounding and the beat of two tails make peaks too.
+  // In noise-free data, rounding and the interference of two events' tails also make peaks.
   const peaks = envelopePeaks(
     envelope.values,
     Math.max(DETECTION * envelope.noise, 1e-6 * largestMagnitude(envelope.values)),
@@ -91,7 +94,8 @@ export function isolatedSearches(
     const share = dot(energy, alone) / sumOf(energy) || 0;
     const gap = Math.min(time - (times[k - 1] ?? -Infinity), (times[k + 1] ?? Infinity) - time);
     const within = Math.min(gap / 2, EVENT_REACH * period);
-    // Dense reflectivity has an isolated peak here and there by chance, so all those in reach must stand alone.
+    // Dense reflectivity has a few isolated peaks by chance, so every peak within the search distance has to be
+    // isolated.
     const around = traces.flatMap(({ near, centres }) => near(centres[k], within));
     const energyOf = (some: readonly Reflection[]): number => sumOf(some.map(({ height }) => height ** 2));
     const quiet =
@@ -115,7 +119,10 @@ export function eventWindows(
   return centres.map((centre, k) => near(centre, searches[k].within)[0]?.window);
 }
 
-/** Hann windows, except where one would hold only the skirt of an event beside it, or the slow tail of an earlier one. */
+/**
+ * Hann windows, except where one would hold only the flank of a neighbouring event, or the slow tail of an
+ * earlier one.
+ */
 export function plainWindows(
   trace: Float32Array,
   centres: readonly number[],

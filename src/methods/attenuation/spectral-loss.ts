@@ -77,8 +77,11 @@ interface LossSettings {
   readonly frequencies: Float64Array;
   /** By default, where both spectra are strong. */
   readonly band?: readonly number[];
-  /** Whether reflections interfere in the windows, which spoils strong frequencies as much as weak ones. */
-  readonly ragged?: boolean;
+  /**
+   * Whether reflections interfere in the windows. The spectra then have notches, whose relative error is the
+   * same at every frequency.
+   */
+  readonly notched?: boolean;
 }
 
 export interface Loss {
@@ -174,8 +177,9 @@ const WEAK = 0.02;
 const SILENT = 1e-4;
 
 /**
- * `outline` is the upper spectrum without its noise or raggedness. Band and weights come from it and from the loss found
- * so far, never from the noisy values, which would bias the result. Gives undefined if the band holds no signal.
+ * `outline` is the upper spectrum, smoothed of its noise and notches. The band and the weights come from it and
+ * from the current t*, because weights taken from the noisy values would bias the result. Gives undefined if the
+ * band holds no signal.
  */
 export function measureLoss(
   upper: Spectrum,
@@ -197,7 +201,7 @@ export function measureLoss(
       const inBand = k > 0 && (!band || (frequencies[k] >= band[0] && frequencies[k] <= band[1]));
       if (!inBand || !(value > least) || outline[k] < 2 * upper.noise || expected[k] < 2 * lower.noise)
         return 0;
-      return settings.ragged ? value / (value + 0.05) : value;
+      return settings.notched ? value / (value + 0.05) : value;
     });
     const last = round === 3;
     if (last && method === "peak") {

@@ -69,9 +69,9 @@ function consistent(arrivals: readonly Arrival[], period: number): Arrival[] {
           .map((each, j) => (each.time - near[j].time) / (each.depth - near[j].depth))
           .filter(Number.isFinite),
       ) || 0;
-    const misses = near.map((each) => each.time + slowness * (arrival.depth - each.depth) - arrival.time);
-    const miss = median(misses);
-    return Math.abs(miss) < period + 5 * median(misses.map((each) => Math.abs(each - miss)));
+    const residuals = near.map((each) => each.time + slowness * (arrival.depth - each.depth) - arrival.time);
+    const miss = median(residuals);
+    return Math.abs(miss) < period + 5 * median(residuals.map((each) => Math.abs(each - miss)));
   });
 }
 
@@ -79,7 +79,7 @@ function consistent(arrivals: readonly Arrival[], period: number): Arrival[] {
 function fitLayers(
   levels: readonly VspLevel[],
   edges: readonly number[],
-): { slopes: number[]; errors: number[]; fitted: number[]; misses: number[] } {
+): { slopes: number[]; errors: number[]; fitted: number[]; residuals: number[] } {
   const order = edges.length;
   const rows = levels.map(({ time }) => [
     ...edges.slice(1).map((end, k) => Math.max(0, Math.min(time, end) - edges[k])),
@@ -90,19 +90,21 @@ function fitLayers(
   const fit = leastSquares(observations, 1e-12) as LeastSquaresFit;
   const { solution } = fit;
   const fitted = rows.map((row) => dot(row, solution));
-  const misses = levels.map(({ tStar, weight }, n) => (tStar - fitted[n]) * Math.sqrt(weight));
+  const residuals = levels.map(({ tStar, weight }, n) => (tStar - fitted[n]) * Math.sqrt(weight));
   const used = edges.filter((edge, k) => k === 0 || edge > edges[k - 1]).length;
-  const variance = levels.length > used ? dot(misses, misses) / (levels.length - used) : Infinity;
-  // Where neighbours miss alike, by more than chance allows, they count as fewer.
-  const alike = Math.min(0.9, dot(misses.slice(1), misses) / dot(misses, misses) || 0);
-  const inflation = alike > 2 / Math.sqrt(levels.length) ? (1 + alike) / (1 - alike) : 1;
+  const variance = levels.length > used ? dot(residuals, residuals) / (levels.length - used) : Infinity;
+  // Where the residuals of neighbouring levels are significantly correlated, the variance is raised as for an
+  // AR(1) series.
+  const autocorrelation = Math.min(0.9, dot(residuals.slice(1), residuals) / dot(residuals, residuals) || 0);
+  const inflation =
+    autocorrelation > 2 / Math.sqrt(levels.length) ? (1 + autocorrelation) / (1 - autocorrelation) : 1;
   const covariance = fit.covariance();
   const slopes = [...solution.subarray(0, order - 1)];
   return {
     slopes,
     errors: slopes.map((_, k) => Math.sqrt(variance * inflation * covariance[k * order + k])),
     fitted,
-    misses,
+    residuals,
   };
 }
 
@@ -152,7 +154,7 @@ export async function estimateFromVsp(
     );
   }
   checkWindow(settings.window, period * dt, input.name);
-  // An attenuated pulse trails, so more of the window lies after its peak.
+  // An attenuated pulse has a long tail, so more of the window lies after its peak.
   const length = Math.min(settings.window ? settings.window / dt : 6 * period, 2 * input.time.count);
   const size = fftSize(Math.max(4 * length, 64));
   const frequencies = fftFrequencies(size, dt);
@@ -195,11 +197,13 @@ export async function estimateFromVsp(
       `${input.name}: the first arrivals do not get later with depth. Check the sign of gelev: it is minus the depth.`,
     );
   let fit = fitLayers(levels, edges);
-  const { misses } = fit;
-  const limit = 8 * median(misses.map(Math.abs));
+  const { residuals } = fit;
+  const limit = 8 * median(residuals.map(Math.abs));
   const kept = levels.filter(
     (level, n) =>
-      levels.length < 4 * edges.length || Math.abs(misses[n]) < Math.max(limit, 1) || level.depth === bottom,
+      levels.length < 4 * edges.length ||
+      Math.abs(residuals[n]) < Math.max(limit, 1) ||
+      level.depth === bottom,
   );
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {

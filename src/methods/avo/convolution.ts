@@ -1,4 +1,7 @@
-/** Spikes to a trace: elastic contrasts convolved with the pulse, plus Q contrasts convolved with the pulse times g. */
+/**
+ * Reflectivity to a trace: elastic contrasts convolved with the wavelet, plus Q contrasts convolved with the
+ * wavelet times g (see `lossFactor`).
+ */
 import { modulus } from "../../math/complex.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { inverseRealFft, realFft, type ComplexArray } from "../../signal/fft/fft.js";
@@ -6,7 +9,7 @@ import {
   attenuated,
   lossRate,
   powerOf,
-  qContrastPulse,
+  qContrastWavelet,
   transformSize,
   type WaveletSpectrum,
 } from "./wavelet-spectrum.js";
@@ -20,21 +23,21 @@ export interface Convolution {
   transpose(trace: Float64Array, kinds: number): Spikes;
 }
 
-/** One stationary part of the work: the share of each spike that it takes, and its two pulses. */
+/** One stationary convolution: its interpolation weight for each spike, and its elastic and Q-contrast wavelets. */
 interface Node {
   readonly shares?: Float64Array;
-  readonly pulses: readonly WaveletSpectrum[];
+  readonly wavelets: readonly WaveletSpectrum[];
 }
 
 const LOSS_ACCURACY = 1e-7;
 
-/** How many Chebyshev nodes follow exp(rate·T) across a range of T, at every frequency that the pulse has. */
-function nodeCount(pulse: WaveletSpectrum, range: number): number {
-  const power = powerOf(pulse);
+/** How many Chebyshev nodes interpolate exp(rate·T) across a range of T, at every frequency of the wavelet. */
+function nodeCount(wavelet: WaveletSpectrum, range: number): number {
+  const power = powerOf(wavelet);
   const strongest = largestMagnitude(power);
   let count = 1;
   for (let k = 1; k < power.length; k++) {
-    const quarterTurn = (modulus(lossRate(pulse, k * pulse.step)) * range) / 4;
+    const quarterTurn = (modulus(lossRate(wavelet, k * wavelet.step)) * range) / 4;
     let terms = 0;
     for (let error = Math.log((4 * power[k]) / strongest) / 2; error > Math.log(LOSS_ACCURACY);)
       error += Math.log(quarterTurn / ++terms);
@@ -44,13 +47,14 @@ function nodeCount(pulse: WaveletSpectrum, range: number): number {
 }
 
 /**
- * With loss each spike has a pulse of its own. That pulse is a smooth function of the loss time, so a polynomial
- * through a few fixed loss times gives it, and the work stays a few stationary convolutions.
+ * With loss the convolution is nonstationary: each spike has its own wavelet. That wavelet is a smooth function
+ * of t* = ∫ dt/Qp, so it is interpolated between a few fixed values of t*, each of which takes one stationary
+ * convolution.
  */
-function lossNodes(pulse: WaveletSpectrum, lossTimes: Float64Array): Node[] {
+function lossNodes(wavelet: WaveletSpectrum, lossTimes: Float64Array): Node[] {
   const low = lossTimes.reduce((least, each) => Math.min(least, each));
   const range = lossTimes.reduce((most, each) => Math.max(most, each)) - low;
-  const count = nodeCount(pulse, range);
+  const count = nodeCount(wavelet, range);
   const turns = Array.from({ length: count }, (_, k) => ((k + 0.5) * Math.PI) / count);
   const places = turns.map((turn) => low + (range * (1 + Math.cos(turn))) / 2);
   // Lagrange's polynomials in barycentric form.
@@ -58,10 +62,10 @@ function lossNodes(pulse: WaveletSpectrum, lossTimes: Float64Array): Node[] {
     lossTimes.map((time) => ((k % 2 ? -1 : 1) * Math.sin(turn)) / (time - places[k] || 1e-100)),
   );
   const totals = lossTimes.map((_, row) => terms.reduce((sum, term) => sum + term[row], 0));
-  const both = [pulse, qContrastPulse(pulse)];
+  const both = [wavelet, qContrastWavelet(wavelet)];
   return places.map((place, k) => ({
     shares: terms[k].map((term, row) => term / totals[row]),
-    pulses: both.map((each) => attenuated(each, place)),
+    wavelets: both.map((each) => attenuated(each, place)),
   }));
 }
 
@@ -75,19 +79,21 @@ function addProduct(sum: ComplexArray, a: ComplexArray, b: ComplexArray, sign: n
 }
 
 /** For traces of `count` samples. `lossTimes` is ∫ dt/Qp down to each spike. */
-export function convolution(pulse: WaveletSpectrum, count: number, lossTimes?: Float64Array): Convolution {
-  const size = transformSize(pulse);
-  const nodes = lossTimes ? lossNodes(pulse, lossTimes) : [{ pulses: [pulse, qContrastPulse(pulse)] }];
+export function convolution(wavelet: WaveletSpectrum, count: number, lossTimes?: Float64Array): Convolution {
+  const size = transformSize(wavelet);
+  const nodes = lossTimes
+    ? lossNodes(wavelet, lossTimes)
+    : [{ wavelets: [wavelet, qContrastWavelet(wavelet)] }];
   const sum = { re: new Float64Array(size / 2 + 1), im: new Float64Array(size / 2 + 1) };
   const cleared = (): ComplexArray => ({ re: sum.re.fill(0), im: sum.im.fill(0) });
   const share = new Float64Array(count);
   return {
     apply(spikes) {
       cleared();
-      for (const { shares, pulses } of nodes) {
+      for (const { shares, wavelets } of nodes) {
         spikes.forEach((series, kind) => {
           if (shares) for (let row = 0; row < count; row++) share[row] = shares[row] * series[row];
-          addProduct(sum, realFft(shares ? share : series, size), pulses[kind], 1);
+          addProduct(sum, realFft(shares ? share : series, size), wavelets[kind], 1);
         });
       }
       return inverseRealFft(sum).subarray(0, count);
@@ -96,8 +102,8 @@ export function convolution(pulse: WaveletSpectrum, count: number, lossTimes?: F
       const spectrum = realFft(trace, size);
       return Array.from({ length: kinds }, (_, kind) => {
         const series = new Float64Array(count);
-        for (const { shares, pulses } of nodes) {
-          const part = inverseRealFft(addProduct(cleared(), spectrum, pulses[kind], -1));
+        for (const { shares, wavelets } of nodes) {
+          const part = inverseRealFft(addProduct(cleared(), spectrum, wavelets[kind], -1));
           for (let row = 0; row < count; row++) series[row] += shares ? shares[row] * part[row] : part[row];
         }
         return series;

@@ -5,10 +5,10 @@
 import { addScaled } from "../../math/vectors.js";
 import { convolution, type Convolution, type Spikes } from "./convolution.js";
 import { QP, QS, RHO, ROW, VP, VS, type Model } from "./parameters.js";
-import { lossDerivativePulse, type WaveletSpectrum } from "./wavelet-spectrum.js";
+import { lossDerivativeWavelet, type WaveletSpectrum } from "./wavelet-spectrum.js";
 
 export interface Physics {
-  readonly pulse: WaveletSpectrum;
+  readonly wavelet: WaveletSpectrum;
   /** Whether waves lose amplitude on their way down from the first row and back. */
   readonly loss: boolean;
 }
@@ -24,7 +24,7 @@ export const isQSpike = (spike: number): boolean => spike >= TERMS;
 const spikesOfTerm = (spikes: Spikes, term: number): Spikes =>
   spikes.filter((_, spike) => termOfSpike(spike) === term);
 
-/** The slopes of one spike: with respect to the five unknowns of the row above, then those of the row below. */
+/** The derivatives of one spike with respect to the five unknowns of the row above, then those of the row below. */
 export const slopesAt = (row: number, spike: number): number => (row * SPIKES + spike) * 2 * ROW;
 
 export interface Linearisation {
@@ -94,14 +94,15 @@ function correlateTerms(operator: Convolution, terms: Terms): Spikes {
 }
 
 /** Gives the function that models, and linearises about, any model of `count` rows. */
-export function forwardModel({ pulse, loss }: Physics, count: number): (model: Model) => Linearisation {
-  const lossless = convolution(pulse, count);
+export function forwardModel({ wavelet, loss }: Physics, count: number): (model: Model) => Linearisation {
+  const lossless = convolution(wavelet, count);
   return (model) => {
-    const { spikes, slopes } = boundaries(model, pulse.printed);
-    const lossTimes = loss ? lossTimesOf(model, pulse.dt) : undefined;
-    const reflect = loss ? convolution(pulse, count, lossTimes) : lossless;
+    const { spikes, slopes } = boundaries(model, wavelet.printed);
+    const lossTimes = loss ? lossTimesOf(model, wavelet.dt) : undefined;
+    const reflect = loss ? convolution(wavelet, count, lossTimes) : lossless;
     let fading: Convolution | undefined;
-    const fade = (): Convolution => (fading ??= convolution(lossDerivativePulse(pulse), count, lossTimes));
+    const fade = (): Convolution =>
+      (fading ??= convolution(lossDerivativeWavelet(wavelet), count, lossTimes));
 
     function apply(change: Model): Terms {
       const changes = spikes.map((_, spike) => {
@@ -116,7 +117,7 @@ export function forwardModel({ pulse, loss }: Physics, count: number): (model: M
       });
       const terms = convolveTerms(reflect, changes);
       if (!loss) return terms;
-      const later = lossTimesOf(change, pulse.dt);
+      const later = lossTimesOf(change, wavelet.dt);
       const faded = convolveTerms(
         fade(),
         spikes.map((series) => series.map((value, row) => value * later[row])),
@@ -137,7 +138,7 @@ export function forwardModel({ pulse, loss }: Physics, count: number): (model: M
       const faded = correlateTerms(fade(), terms);
       for (let row = count - 1, below = 0; row > 0; row--) {
         for (let spike = 0; spike < SPIKES; spike++) below += faded[spike][row] * spikes[spike][row];
-        change[ROW * row + QP] += pulse.dt * below;
+        change[ROW * row + QP] += wavelet.dt * below;
       }
       return change;
     }

@@ -39,7 +39,10 @@ export interface NamedGather extends AngleGather {
   readonly headers: Headers;
 }
 
-/** In degrees. Beyond the first the linear coefficient is poor, and beyond the second most boundaries are past critical. */
+/**
+ * In degrees. Beyond the first the linearised coefficient is inaccurate, and beyond the second most boundaries
+ * are past the critical angle.
+ */
 const [WIDE_ANGLE, WIDEST_ANGLE] = [45, 60];
 
 function chooseAngles(

@@ -132,7 +132,8 @@ function toAngles(
         sumXY += weight * x * point.value;
       });
       const variance = sumXX - sumX ** 2 / total;
-      // A line is followed only as far as the traces that fix it are spread, or it would blow up their noise.
+      // The line is extrapolated no further than the spread of the traces that it was fitted to, or it would
+      // amplify their noise.
       const slope =
         variance > 0 && (above > 0 || sumX ** 2 < 4 * total * variance)
           ? (sumXY - (sumX * sumY) / total) / variance

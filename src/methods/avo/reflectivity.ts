@@ -11,7 +11,10 @@ export type ReflectionMethod = (typeof REFLECTION_METHODS)[number];
 export const lossFactor = (frequency: number, referenceFrequency: number): Complex =>
   complex(Math.log(frequency / referenceFrequency) / Math.PI, 0.5);
 
-/** The linear coefficient is a sum of three terms, each one of these times a contrast that the angle has no part in. */
+/**
+ * The linearised coefficient is a sum of three terms, each one of these factors times a contrast that does not
+ * depend on the angle.
+ */
 export const angleTerms = (angle: number): number[] => [
   0.5 / Math.cos(radians(angle)) ** 2,
   Math.sin(radians(angle)) ** 2,
@@ -51,7 +54,8 @@ function exact(upper: Rock, lower: Rock, angle: number, g: Complex): Complex {
   const verticalSlowness = (speed: Complex): Complex => {
     const cosine2 = minus(complex(1), times(p2, times(speed, speed)));
     const cosine = squareRoot(cosine2);
-    // Past the critical angle the wave has to die away from the boundary, which with exp(+iωt) is the root below the axis.
+    // Past the critical angle the wave is evanescent. With exp(+iωt), the root that decays away from the boundary
+    // has a negative imaginary part.
     return over(cosine2.re < 0 && cosine.im > 0 ? scaled(cosine, -1) : cosine, speed);
   };
   const [i1, j1, i2, j2] = [vp1, vs1, vp2, vs2].map(verticalSlowness);

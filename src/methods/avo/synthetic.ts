@@ -16,11 +16,11 @@ interface QpBands {
 }
 
 /** Coefficients are nearly straight in ln f, so they are worked out only every quarter of an octave. */
-function nodeFrequencies(pulse: WaveletSpectrum): number[] {
-  const power = powerOf(pulse);
+function nodeFrequencies(wavelet: WaveletSpectrum): number[] {
+  const power = powerOf(wavelet);
   const floor = 1e-14 * largestMagnitude(power);
   const highest = power.findLastIndex((each) => each > floor);
-  return Array.from({ length: Math.ceil(4 * Math.log2(highest)) + 1 }, (_, k) => pulse.step * 2 ** (k / 4));
+  return Array.from({ length: Math.ceil(4 * Math.log2(highest)) + 1 }, (_, k) => wavelet.step * 2 ** (k / 4));
 }
 
 function logAt(log: Curves, bands: QpBands | undefined, frequency: number): Curves {
@@ -42,22 +42,22 @@ function logAt(log: Curves, bands: QpBands | undefined, frequency: number): Curv
 function byFrequency(
   log: Curves,
   angles: readonly number[],
-  { pulse, loss }: Physics,
+  { wavelet, loss }: Physics,
   method: ReflectionMethod,
   bands?: QpBands,
 ): Float64Array[] {
   const count = log.vp.length;
   const traces = angles.map(() => new Float64Array(count));
-  const nodes = nodeFrequencies(pulse);
+  const nodes = nodeFrequencies(wavelet);
   nodes.forEach((frequency, node) => {
     const here = logAt(log, bands, frequency);
     const rocks = Array.from({ length: count }, (_, row) => rockAt(here, row));
     const changes = [...rocks.keys()].filter(
       (row) => row < count - 1 && PARAMETERS.some((name) => rocks[row][name] !== rocks[row + 1][name]),
     );
-    const g = lossFactor(frequency, pulse.referenceFrequency);
-    const lossTimes = loss ? lossTimesOf(modelOf(here), pulse.dt) : undefined;
-    const band = bandOf(pulse, nodes, node);
+    const g = lossFactor(frequency, wavelet.referenceFrequency);
+    const lossTimes = loss ? lossTimesOf(modelOf(here), wavelet.dt) : undefined;
+    const band = bandOf(wavelet, nodes, node);
     const [inPhase, inQuadrature] = [band, filtered(band, () => complex(0, 1))].map((part) =>
       convolution(part, count, lossTimes),
     );
@@ -85,7 +85,7 @@ export function modelGather(
       log,
       angles,
       physics,
-      exact ? "exact" : physics.pulse.printed ? "printed" : "linear",
+      exact ? "exact" : physics.wavelet.printed ? "printed" : "linear",
       bands,
     );
   const { terms } = forwardModel(physics, log.vp.length)(modelOf(log));

@@ -19,7 +19,7 @@ export interface WaveletSpectrum extends ComplexArray {
 const TAIL_ROOM = 128;
 
 /** The wavelet's time 0 is the time of the reflection. It may be sampled at another rate than `time`; its height is kept. */
-export function pulseOf(
+export function waveletSpectrumOf(
   wavelet: Wavelet,
   time: Axis,
   referenceFrequency: number,
@@ -45,45 +45,48 @@ export function pulseOf(
   return { re, im, step, dt: time.step, referenceFrequency, printed };
 }
 
-export const transformSize = (pulse: WaveletSpectrum): number => 2 * (pulse.re.length - 1);
+export const transformSize = (wavelet: WaveletSpectrum): number => 2 * (wavelet.re.length - 1);
 export const powerOf = ({ re, im }: ComplexArray): Float64Array => re.map((x, k) => x * x + im[k] * im[k]);
 
 /** The mean frequency of the power, in hertz: 1.06 times a Ricker's peak frequency. */
-export function meanFrequency(pulse: WaveletSpectrum): number {
-  const power = powerOf(pulse);
-  return (pulse.step * power.reduce((sum, each, k) => sum + each * k, 0)) / sumOf(power);
+export function meanFrequency(wavelet: WaveletSpectrum): number {
+  const power = powerOf(wavelet);
+  return (wavelet.step * power.reduce((sum, each, k) => sum + each * k, 0)) / sumOf(power);
 }
 
-export function filtered(pulse: WaveletSpectrum, response: (frequency: number) => Complex): WaveletSpectrum {
-  const re = new Float64Array(pulse.re.length);
+export function filtered(
+  wavelet: WaveletSpectrum,
+  response: (frequency: number) => Complex,
+): WaveletSpectrum {
+  const re = new Float64Array(wavelet.re.length);
   const im = new Float64Array(re.length);
   for (let k = 1; k < re.length; k++) {
-    const factor = response(k * pulse.step);
-    re[k] = pulse.re[k] * factor.re - pulse.im[k] * factor.im;
-    im[k] = pulse.re[k] * factor.im + pulse.im[k] * factor.re;
+    const factor = response(k * wavelet.step);
+    re[k] = wavelet.re[k] * factor.re - wavelet.im[k] * factor.im;
+    im[k] = wavelet.re[k] * factor.im + wavelet.im[k] * factor.re;
   }
-  return { ...pulse, re, im };
+  return { ...wavelet, re, im };
 }
 
-/** What a contrast in 1/Q reflects: the pulse times g. */
-export const qContrastPulse = (pulse: WaveletSpectrum): WaveletSpectrum =>
-  filtered(pulse, (frequency) => {
-    const g = lossFactor(frequency, pulse.referenceFrequency);
-    return pulse.printed ? complex(g.re) : g;
+/** What a contrast in 1/Q reflects: the wavelet times g. */
+export const qContrastWavelet = (wavelet: WaveletSpectrum): WaveletSpectrum =>
+  filtered(wavelet, (frequency) => {
+    const g = lossFactor(frequency, wavelet.referenceFrequency);
+    return wavelet.printed ? complex(g.re) : g;
   });
 
 /** 2πi·f·g. A path multiplies the spectrum by the exponential of this times its `lossTime`, ∫ dt/Q. */
-export const lossRate = (pulse: WaveletSpectrum, frequency: number): Complex =>
-  times(complex(0, 2 * Math.PI * frequency), lossFactor(frequency, pulse.referenceFrequency));
+export const lossRate = (wavelet: WaveletSpectrum, frequency: number): Complex =>
+  times(complex(0, 2 * Math.PI * frequency), lossFactor(frequency, wavelet.referenceFrequency));
 
-export const attenuated = (pulse: WaveletSpectrum, lossTime: number): WaveletSpectrum =>
+export const attenuated = (wavelet: WaveletSpectrum, lossTime: number): WaveletSpectrum =>
   lossTime === 0
-    ? pulse
-    : filtered(pulse, (frequency) => exponential(scaled(lossRate(pulse, frequency), lossTime)));
+    ? wavelet
+    : filtered(wavelet, (frequency) => exponential(scaled(lossRate(wavelet, frequency), lossTime)));
 
-/** The derivative of an attenuated pulse with respect to its loss time. */
-export const lossDerivativePulse = (pulse: WaveletSpectrum): WaveletSpectrum =>
-  filtered(pulse, (frequency) => lossRate(pulse, frequency));
+/** The derivative of an attenuated wavelet with respect to its loss time. */
+export const lossDerivativeWavelet = (wavelet: WaveletSpectrum): WaveletSpectrum =>
+  filtered(wavelet, (frequency) => lossRate(wavelet, frequency));
 
 /** The share of a frequency in the band about `centres[band]`. Shares sum to 1, and fall straight in ln f to the next centre. */
 export function bandShare(centres: readonly number[], band: number, frequency: number): number {
@@ -93,5 +96,5 @@ export function bandShare(centres: readonly number[], band: number, frequency: n
     : Math.max(0, 1 - Math.log(frequency / centres[band]) / Math.log(neighbour / centres[band]));
 }
 
-export const bandOf = (pulse: WaveletSpectrum, centres: readonly number[], band: number): WaveletSpectrum =>
-  filtered(pulse, (frequency) => complex(bandShare(centres, band, frequency)));
+export const bandOf = (wavelet: WaveletSpectrum, centres: readonly number[], band: number): WaveletSpectrum =>
+  filtered(wavelet, (frequency) => complex(bandShare(centres, band, frequency)));

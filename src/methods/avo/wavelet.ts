@@ -41,7 +41,10 @@ function guessZero(samples: Float32Array, name: string, dt: number, reporter: Re
   return zero;
 }
 
-/** `zero` counts from the first sample. Without it, a file that starts before time 0 speaks for itself. */
+/**
+ * `zero` counts from the first sample. Without it, a file that starts before time 0 is taken to have its own
+ * time 0 there.
+ */
 export function waveletFrom(
   file: Gather,
   name: string,

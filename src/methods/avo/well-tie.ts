@@ -14,7 +14,7 @@ import { coveredAxis, curvesOn, type NamedGather } from "./gathers.js";
 import { residualLevel } from "./inversion/levels.js";
 import { mix, observe, remainderEnergy, residualOf, traceAt } from "./inversion/observation.js";
 import { modelOf } from "./parameters.js";
-import { filtered, pulseOf } from "./wavelet-spectrum.js";
+import { filtered, waveletSpectrumOf } from "./wavelet-spectrum.js";
 
 interface TieSettings {
   readonly referenceFrequency: number;
@@ -80,8 +80,8 @@ function candidates({ shape, referenceFrequency }: TieSettings, time: Axis, half
     return Array.from({ length }, (_, k) =>
       new Float64Array(length).fill(Math.cos((Math.PI * (k - half)) / (length + 1)), k, k + 1),
     );
-  const pulse = pulseOf(shape, { ...time, count: length }, referenceFrequency);
-  return [pulse, filtered(pulse, () => complex(0, 1))].map((each) => {
+  const wavelet = waveletSpectrumOf(shape, { ...time, count: length }, referenceFrequency);
+  return [wavelet, filtered(wavelet, () => complex(0, 1))].map((each) => {
     const whole = inverseRealFft(each);
     return Float64Array.from({ length }, (_, k) => whole[(k - half + whole.length) % whole.length]);
   });
@@ -103,13 +103,13 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
         "Shorten --length, or give --ricker.",
     );
   }
-  // The whole log reflects, and beyond its ends nothing does.
+  // Reflections come from the whole log, and there are none beyond its ends.
   const before = Math.max(half + most, Math.ceil(-indexOf(time, log.index[0])));
   const axis = { ...time, count: before + time.count + half + most, first: time.first - before * time.step };
   const model = modelOf(curvesOn(log, axis));
   const spike = { time: { ...time, count: 1, first: 0 }, samples: Float32Array.of(1) };
   const { terms } = forwardModel(
-    { pulse: pulseOf(spike, axis, settings.referenceFrequency), loss: settings.loss },
+    { wavelet: waveletSpectrumOf(spike, axis, settings.referenceFrequency), loss: settings.loss },
     axis.count,
   )(model);
   const observation = observe(gather);
@@ -129,7 +129,7 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
     });
   const parts = candidates(settings, time, half);
   let best = { weights: new Float64Array(0) as Float64Array, cost: Infinity, shift: 0 };
-  // A free wavelet holds small shifts itself, so its window only has to be about right.
+  // A freely estimated wavelet absorbs small shifts, so a coarse search over the shift is enough.
   const stride = settings.shape ? 1 : Math.max(1, Math.round(half / 8));
   for (let shift = -stride * Math.floor(most / stride); shift <= most; shift += stride) {
     const trial = fit(
@@ -146,7 +146,7 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
   const seen = mix(observation, modelled);
   const energy = dot(observation.values, observation.values) + remainderEnergy(observation);
   const match = dot(seen, observation.values);
-  // Zeros keep time 0 inside the file, which is how a reader knows to trust its start time.
+  // Leading zeros keep time 0 inside the trace. Only then does `waveletFrom` trust a file's start time.
   const lead = Math.max(0, best.shift - half + 1);
   const samples = new Float32Array(lead + estimate.length);
   samples.set(estimate, lead);
@@ -168,7 +168,7 @@ export function tieWell(gather: NamedGather, log: WellLog, settings: TieSettings
     residual: Math.sqrt(Math.max(0, energy - 2 * match + dot(seen, seen)) / observation.liveSamples),
     noise: residualLevel(
       observation,
-      pulseOf(wavelet, time, settings.referenceFrequency),
+      waveletSpectrumOf(wavelet, time, settings.referenceFrequency),
       residualOf(observation, modelled),
     ),
     synthetic: gather.angles.map((angle) => traceAt(angle, modelled)),

@@ -11,7 +11,10 @@ export interface Membership {
   readonly component: number;
 }
 
-/** Gives a function for the batches of one stream, in order. A dead trace no longer says what it was, so it goes with a neighbour. */
+/**
+ * Gives a function for the batches of one stream, in order. Marking a trace dead overwrites its `trid`, so it
+ * takes a neighbour's component.
+ */
 export function memberships(): (batch: TraceBatch) => Membership[] {
   let latest: Membership = { shot: -1, fldr: NaN, component: 1 };
   return (batch) => {

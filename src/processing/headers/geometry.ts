@@ -66,7 +66,8 @@ export function applyLayout(input: Traces, layout: Layout): Traces {
       [latestShot, place] = [shot, shot === latestShot ? place + 1 : 1];
       const source = layout.source?.(fldr, shot);
       const receiver = layout.receiver?.(fldr, tracf[row] || place, shot);
-      // With no coordinates to keep, the end that has no table follows the other at the stated offset.
+      // If the headers have no coordinates, the end that has no table is placed at the stated offset from the
+      // other.
       const follows = !(sx[row] || sy[row] || gx[row] || gy[row]);
       const from =
         source ?? (follows && receiver ? { x: receiver.x - at.offset[row], y: receiver.y } : undefined);

@@ -74,7 +74,7 @@ function* sortHeld(batches: readonly Keyed[], length: number, batchSize: number)
 
 /** Of equal traces, the one from the earlier run comes first. */
 async function* merge(runs: readonly Run[], length: number, batchSize: number): AsyncGenerator<Keyed> {
-  /** The next trace of each run, the first to leave at the end. */
+  /** The next trace of each run, sorted so that the one to be written next is last. */
   const heads: (Place & { run: number })[] = [];
   async function advance(run: number, after?: Place): Promise<void> {
     const within = after && after.row + 1 < after.batch.count;

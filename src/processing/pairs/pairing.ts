@@ -31,7 +31,10 @@ const labelOf = ({ fldr, component }: Membership): string => `fldr ${fldr}, trid
 const labelsAhead = (cursor: TraceCursor): string[] => cursor.waiting.flatMap(memberships()).map(labelOf);
 const distinct = (labels: readonly string[]): boolean => new Set(labels).size === labels.length;
 
-/** Counts decide where both streams are short enough to count, and else the headers do. */
+/**
+ * The pairing follows from the numbers of traces if both streams are short enough to count, and otherwise from
+ * the headers.
+ */
 async function choosePairing(inputs: TraceCursor, others: TraceCursor, reporter: Reporter): Promise<Pairing> {
   const ahead = ({ source }: TraceCursor): number =>
     Math.max(2, Math.ceil(LOOK_AHEAD_SAMPLES / source.time.count));

@@ -58,7 +58,10 @@ function sumProducts(
   }
 }
 
-/** `smoothAxis` along the nodes for all trials at once. The ends are not mirrored, which a ratio does not feel. */
+/**
+ * `smoothAxis` along the nodes for all trials at once. The ends are not mirrored, since the effect cancels in a
+ * ratio of two such sums.
+ */
 function smoothNodes(sums: Float32Array, trials: number): void {
   const reach = (NODES_PER_RADIUS - 1) * trials;
   for (let i = sums.length - 1; i >= 0; i--)
@@ -68,8 +71,9 @@ function smoothNodes(sums: Float32Array, trials: number): void {
 }
 
 /**
- * One trace's signed similarity, as [node][trial]. Each of the two smooth ratios is the quotient of local sums, which
- * needs no iterations and gives a weak late arrival the same say as a strong early one. Both traces have a largest size of 1.
+ * One trace's signed similarity, as [node][trial]. Each of the two smooth ratios is the quotient of local sums,
+ * which needs no iterations and weighs a weak late arrival like a strong early one. Both traces are scaled to a
+ * peak of 1.
  */
 export function scanTrace(target: Float32Array, input: Float32Array, layout: ScanLayout): Float32Array {
   const { nodes, trials, step, reach, stride, length } = layout;
@@ -120,7 +124,7 @@ export function scanTrace(target: Float32Array, input: Float32Array, layout: Sca
 export function pickPath(scan: Float32Array, layout: ScanLayout, maxStrain: number): Float64Array {
   const { nodes, trials, step, reach, stride, period } = layout;
   const jump = Math.max(1, Math.round((maxStrain * stride) / step));
-  // Slight costs, which hold the path still and near zero where the data say nothing.
+  // Small penalties on the shift and on its change keep the path near zero where the traces hold no signal.
   const moveCost = (2 * step * step) / (stride * period);
   const awayCost = 1e-3 / reach;
   const origin = new Int32Array(nodes * trials);

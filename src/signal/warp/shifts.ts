@@ -27,9 +27,12 @@ interface WarpSettings {
   readonly onScan?: (trace: number, scan: Float32Array, layout: ScanLayout) => void;
 }
 
-/** No match is trusted beyond this ratio of misfit to energy, since waveforms also differ in shape. */
+/** A floor under the ratio of misfit to energy, which caps a match's weight: waveforms also differ in shape. */
 const MIN_MISFIT = 0.02;
-/** The costs of bending and of slope. A perfect match is then smoothed over about one radius, and a poor one further. */
+/**
+ * The weights of the curvature and slope penalties. A perfect match is then smoothed over about one radius, and
+ * a poor one further.
+ */
 const STIFFNESS = 200;
 const TENSION = 2;
 
@@ -48,7 +51,7 @@ export function atSamples(
   return samples;
 }
 
-/** What one trace says of the shift at each node, as a weight and as the weight times that shift. */
+/** One trace's linearised estimate of the shift at each node, as its weight and as the weight times the shift. */
 function linearise(
   target: Float32Array,
   input: Float32Array,
@@ -68,7 +71,7 @@ function linearise(
       td = 0,
       md = 0,
       dd = 0;
-    // Samples that the shift takes from beyond the input say nothing.
+    // Samples that the shift would take from beyond the input's ends are left out.
     const end = Math.min(edge + stride, length - 2, Math.floor(length - 3 + path[node]));
     for (let i = Math.max(edge, 2, Math.ceil(2 + path[node])); i < end; i++) {
       const t = target[i];
@@ -100,7 +103,7 @@ function linearise(
   }
 }
 
-/** The smoothing spline under tension through pull / weight. */
+/** The smoothing spline under tension through the weighted points `pull / weight`. */
 function smoothPath(weight: Float64Array, pull: Float64Array, path: Float64Array): Float64Array {
   const matrix = banded(path.length, 2);
   const addSquare = (cost: number, stencil: readonly number[]): void => {
@@ -113,7 +116,7 @@ function smoothPath(weight: Float64Array, pull: Float64Array, path: Float64Array
   };
   addSquare(STIFFNESS, [1, -2, 1]);
   addSquare(TENSION, [1, -1]);
-  // A faint tie to the present path keeps the matrix definite for a dead trace.
+  // Slight damping toward the current path keeps the matrix positive definite for a dead trace.
   const tie = 1e-4;
   for (let node = 0; node < path.length; node++)
     matrix.values[bandIndex(matrix, node, node)] += weight[node] + tie;

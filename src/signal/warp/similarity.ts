@@ -25,7 +25,8 @@ function smoothRatio(b: Float32Array, a: Float32Array, settings: SimilaritySetti
   const energy = dot(a, a);
   if (energy === 0) return new Float64Array(a.length);
   const damping = energy / a.length;
-  // The iterations reach quiet stretches last, so they start from the best constant. H keeps constants.
+  // The iterations converge last where amplitudes are low, so they start from the best constant ratio, which H
+  // leaves unchanged.
   const start = settings.scale === "signed" ? dot(a, b) / energy : 0;
   const right = new Float64Array(a.length);
   for (let i = 0; i < a.length; i++) right[i] = a[i] * (b[i] - start * a[i]);

@@ -1,6 +1,6 @@
 /**
- * Time-varying shifts as a linear operator on rows of `length` samples: moved(t) = input(t − s(t)). The shifts are in
- * seconds, one for each sample, on the time axis of the result. warp-shifts.ts finds them.
+ * Time-varying shifts as a linear operator on rows of `length` samples: moved(t) = input(t − s(t)). The shifts
+ * are in seconds, one for each sample, on the time axis of the result. shifts.ts finds them.
  */
 import { interpolate, interpolateLinearly } from "../interpolation.js";
 

@@ -1,7 +1,7 @@
 import { forwardModel } from "../../../src/methods/avo/forward.js";
 import { traceAt } from "../../../src/methods/avo/inversion/observation.js";
 import { byParameter, modelOf } from "../../../src/methods/avo/parameters.js";
-import { pulseOf } from "../../../src/methods/avo/wavelet-spectrum.js";
+import { waveletSpectrumOf } from "../../../src/methods/avo/wavelet-spectrum.js";
 import { centredRicker } from "../../../src/methods/avo/wavelet.js";
 
 export const ANGLES = [0, 8, 16, 24, 32];
@@ -18,7 +18,7 @@ export function layered(count = 60, { loss = false, printed = false } = {}) {
     Float64Array.from({ length: count }, (_, row) => LAYERS[Math.floor((4 * row) / count)][p]),
   );
   const time = { count, step: 0.004, first: 0 };
-  const physics = { pulse: pulseOf(centredRicker(25), time, 25, printed), loss };
+  const physics = { wavelet: waveletSpectrumOf(centredRicker(25), time, 25, printed), loss };
   const forward = forwardModel(physics, count);
   const model = modelOf(log);
   return {

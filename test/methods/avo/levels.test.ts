@@ -15,7 +15,7 @@ const measured = (rows, added) => {
     angles: rows.map((k) => ANGLES[k]),
     traces: rows.map((k) => added(k).map((value, t) => value + traces[k][t])),
   };
-  return measureLevels(observe(gather), physics.pulse, model, USUAL_DEVIATIONS, 0.67).noise;
+  return measureLevels(observe(gather), physics.wavelet, model, USUAL_DEVIATIONS, 0.67).noise;
 };
 
 it.each([[[0, 1, 2, 3, 4]], [[0, 2, 4]], [[1]]])(

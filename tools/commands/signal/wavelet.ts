@@ -1,4 +1,4 @@
-import { waveletTrace, type Pulse } from "../../../src/processing/wavelet.js";
+import { waveletTrace, type SourceShape } from "../../../src/processing/wavelet.js";
 import * as shapes from "../../../src/signal/wavelets.js";
 import { exactlyOne, onlyWith, rising } from "../../declaration/conflicts.js";
 import {
@@ -38,7 +38,7 @@ const pulse = group(kinds, ({ ricker, gaussian, derivative, ormsby, sweep, durat
   onlyWith({ duration }, { sweep });
   onlyWith({ sweep }, { duration });
   rising(ormsby, "--ormsby");
-  return (dt: number): Pulse => {
+  return (dt: number): SourceShape => {
     const frequency = ricker ?? gaussian;
     const [plain, derived] = ricker
       ? [shapes.ricker, shapes.rickerDerivative]

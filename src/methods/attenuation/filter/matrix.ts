@@ -13,15 +13,16 @@ import {
 } from "../constant-q.js";
 
 /**
- * A fractional delay jumps at the Nyquist frequency, and would ring for ever. So the response is faded into its own
- * alias from this share of that frequency below it to as far above, and rings for about RINGING samples.
+ * A fractional delay's response is discontinuous at the Nyquist frequency, so its impulse response would ring
+ * without end. Cross-fading the response with its alias, over this share of the Nyquist frequency on either
+ * side, limits the ringing to about RINGING samples.
  */
 const FADE = 0.15;
 const RINGING = 48;
 /** The pulse's tail falls as t* / πt². It is cut at this many t*, which leaves out 2% at 0 Hz and far less above. */
 const TAIL = 16;
 
-/** The samples that each pulse reaches before and after its own time. */
+/** How many samples each impulse response extends before and after its own time. */
 function reaches(
   profile: LossProfile,
   dt: number,
@@ -34,12 +35,13 @@ function reaches(
     psi += gamma;
     steepest = Math.max(steepest, gamma);
     const tStar = Math.PI * psi;
-    // The delay of the pulse's own frequency, 1/t*, against the reference. The exact law exceeds the first-order one.
+    // Dispersion delays the pulse's dominant frequency, 1/t*, against the reference frequency. The exact law gives
+    // more delay than its first-order form.
     const octaves = Math.log(settings.referenceFrequency * dt * Math.max(tStar, 2));
     const delay = settings.only === "amplitude" ? 0 : psi * octaves * Math.exp(steepest * Math.abs(octaves));
     const long = Math.max(RINGING + 4 * tStar, length / 16, TAIL * tStar);
     const short = settings.only ? long : RINGING + (settings.inverse ? 7 : 3) * tStar;
-    // The inverse is the transpose of a filter whose tail comes first.
+    // The inverse filter is the transpose of a time-reversed pulse, so the two extents change places.
     const [early, late] = settings.inverse ? [long, short] : [short, long];
     return { early: early + 1.5 * Math.max(0, -delay), late: late + 1.5 * Math.max(0, delay) };
   });

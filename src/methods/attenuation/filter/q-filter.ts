@@ -93,14 +93,14 @@ function layersOfTable(table: Table, unresolved: number | undefined, reporter: R
 
 interface QFilterRequest extends QFilterSettings {
   readonly q: number | Table | Traces;
-  /** Stands in where the table or section has no usable Q. */
+  /** The Q to use where the table or section has no usable one. */
   readonly unresolved?: number;
   /** The record time at which loss begins, to which a header in milliseconds may add. */
   readonly start: number;
   readonly startKey?: string;
 }
 
-/** Values that are allowed, but more likely in the wrong unit. */
+/** Warns of values that are allowed, but were probably given in the wrong unit. */
 function warnOfUnits(
   { name, time }: Traces,
   start: number,

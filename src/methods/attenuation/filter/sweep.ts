@@ -1,4 +1,7 @@
-/** The Q filter for traces that each have their own Q(t): the spectrum of the loss is carried down each trace. */
+/**
+ * The Q filter for traces that each have their own Q(t). The transfer function is accumulated sample by sample
+ * down each trace.
+ */
 import type { Compiler } from "../../../kernel/compiler.js";
 import { constant, load, type Value } from "../../../kernel/expression.js";
 import { Heap, roundUp } from "../../../kernel/heap.js";
@@ -7,11 +10,17 @@ import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../../signal/fft/
 import { fftFrequencies } from "../../../signal/fft/fft.js";
 import { constantQTransfer, stabiliser, type LossProfile, type QFilterSettings } from "../constant-q.js";
 
-/** One sample's transfer function is tabulated for γ = ½ (level / LEVELS)³. What rounding to a level misses goes to the next sample. */
+/**
+ * One sample's transfer function is tabulated for γ = ½ (level / LEVELS)³. The error of rounding γ to a level is
+ * carried over to the next sample.
+ */
 const LEVELS = 400;
 const gammaAt = (level: number): number => 0.5 * (level / LEVELS) ** 3;
 
-/** `bins` words apart, a state holds the loss and the phasor's two parts, and a spectrum its two parts. */
+/**
+ * Each array has `bins` words. A state is three arrays (amplitude, and the cosine and sine of the phase), and a
+ * spectrum two (real and imaginary parts).
+ */
 function sweepProgram(lanes: number, bins: number, settings: QFilterSettings): Program {
   const program = new Program(lanes);
   const damping = stabiliser(settings.gainLimit);

@@ -1,7 +1,7 @@
 /**
- * The third stage: each reflection is a·W(ω)·exp(iω ln(iω/ωd) Ψ − iω·delay), where W is the direct arrival and ωd its
- * dominant frequency. All events are fitted to the whole trace's spectrum, each in turn to what the others leave, so
- * close events need no windows. Times, Ψ among them, are in samples.
+ * The third stage: each reflection is a·W(ω)·exp(iω ln(iω/ωd) Ψ − iω·delay), where W is the direct arrival and
+ * ωd its dominant frequency. The events are fitted to the whole trace's spectrum by coordinate descent, each in
+ * turn to the residual of the others, so close events need no windows. Times, Ψ among them, are in samples.
  */
 import { cholesky, choleskyInverse, choleskySolve } from "../../../math/dense.js";
 import { median, sumOf } from "../../../math/statistics.js";
@@ -26,10 +26,13 @@ interface Band {
   readonly size: number;
   readonly omega: Float64Array;
   readonly dominant: number;
-  /** The derivative of an event's logarithm by Ψ. Its real part is 0 at ωd, which leaves the amplitude out of it. */
+  /**
+   * The derivative of an event's log spectrum with respect to Ψ. Its real part is 0 at ωd, so Ψ does not trade
+   * off with amplitude there.
+   */
   readonly byPsi: ComplexArray;
   readonly wavelet: ComplexArray;
-  /** The reflections less all the events as they stand. */
+  /** The reflections' spectrum less the current fit of every event. */
   readonly residual: ComplexArray;
 }
 
@@ -92,7 +95,10 @@ function addToResidual({ residual }: Band, { shape, scale }: Event, sign: number
   }
 }
 
-/** The event at this delay and Ψ with its best scale, and the energy that it takes from a residual that still holds it. */
+/**
+ * The event at this delay and Ψ with its least-squares scale, and the energy that it explains of a residual from
+ * which it has not been subtracted.
+ */
 function placed(band: Band, placing: Placing): Event & { gain: number } {
   const shape = shapeOf(band, placing);
   const { re, im } = band.residual;
@@ -115,7 +121,10 @@ function placed(band: Band, placing: Placing): Event & { gain: number } {
 
 const [PSI, PHASE] = [0, 2];
 
-/** Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A fixed one has no coupling and no pull. */
+/**
+ * Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A parameter that is held fixed
+ * has zeros off the diagonal and on the right-hand side.
+ */
 function normalEquations(
   { omega, byPsi, residual }: Band,
   { shape, scale, freePhase }: Event,
@@ -182,15 +191,19 @@ function converge(band: Band, events: readonly Event[], free: Freedom, tolerance
 const phaseOf = ({ scale }: Event): number => Math.atan(scale[1] / scale[0]) || 0;
 
 /**
- * The events whose phase is clearly not that of a plain reflection: diffractions, thin beds, and the echo of a Q contrast
- * itself. They stay in the fit, but their Ψ would mislead. If that is most events, the wavelet is at fault instead.
+ * The events whose phase is clearly not that of a plain reflection: diffractions, thin beds, and reflections
+ * from a Q contrast itself. They stay in the fit, but their Ψ is not used. If most events are rotated, the cause
+ * is a wrong wavelet, and none is singled out.
  */
 function rotatedEvents(events: readonly Event[], errors: readonly number[]): Event[] {
   const rotated = events.filter((event, k) => Math.abs(phaseOf(event)) > Math.max(0.3, 3.5 * errors[k]));
   return 2 * rotated.length < events.length ? rotated : [];
 }
 
-/** Trades an event's phase for delay, which can end in either polarity. Keeps the one that fits better. */
+/**
+ * Sets an event's phase to 0° or 180°, shifting its delay to make up for it, and keeps the polarity that fits
+ * better.
+ */
 function fixPhase(band: Band, event: Event, free: Freedom): void {
   const power = event.shape.re.map((re, k) => re * re + event.shape.im[k] ** 2);
   const centroid = power.reduce((sum, value, k) => sum + value * band.omega[k], 0) / sumOf(power);
@@ -216,8 +229,9 @@ function fixPhase(band: Band, event: Event, free: Freedom): void {
 }
 
 /**
- * The variance of the white noise that would leave this residual in the band, at each event. What is left beside one
- * event in excess of the rest of the trace, such as a diffraction, counts against that event.
+ * For each event, the variance of the white noise that would leave this residual in the band. Where the residual
+ * near an event exceeds that of the rest of the trace, as at a diffraction, the excess is added to that event's
+ * variance.
  */
 function noiseVariances(
   band: Band,
@@ -231,7 +245,8 @@ function noiseVariances(
   const weights = band.omega.map((w) => bandWeight(w / band.dominant) ** 2);
   const perVariance = (4 * sumOf(weights)) / band.size;
   const live = power.filter((_, i) => i > place + reach && i < trace.length && trace[i] !== 0);
-  // The band holds about three independent values a period, and the fit has taken three from each event.
+  // Degrees of freedom: the band holds about three independent values a period, and each event has three fitted
+  // parameters.
   const left = Math.max(0.3, 1 - (events.length * period) / live.length);
   const variance = (median(live) / Math.LN2 / perVariance || 0) / left;
   return events.map(({ delay }) => {
@@ -244,14 +259,18 @@ function noiseVariances(
   });
 }
 
-/** Without it Ψ is low by a share of about γ, which moves an interface by a tenth of a period. */
+/**
+ * Adds the constant-Q law's second-order term. Without it Ψ is too low by a share of about γ, which moves an
+ * interface by a tenth of a period.
+ */
 function addSecondOrder(band: Band, events: readonly Event[], errors: readonly number[]): void {
   let above = { delay: 0, psi: 0, error: 0, sum: 0 };
   events.forEach((event, k) => {
     const { delay, psi } = event;
     const [rise, span] = [Math.max(0, psi - above.psi), delay - above.delay];
     if (!(errors[k] * band.dominant < 0.5 && span * band.dominant > 2 * Math.PI)) return;
-    // Noise adds its variance to the square of a difference. The same Ψ spread evenly gives the least that the sum can be.
+    // Noise biases a squared difference upward by its variance, which is subtracted. The sum cannot be less than
+    // that of a uniform γ with the same Ψ.
     const sum = Math.max(
       above.sum + Math.max(0, rise ** 2 - errors[k] ** 2 - above.error ** 2) / span,
       Math.max(0, psi) ** 2 / delay,
@@ -272,7 +291,8 @@ export function fitEvents(
   const band = bandOf(trace, direct);
   const free = { delay: true, psi: method !== "paper" };
   const events: Event[] = [];
-  // With its phase free an event is matched by envelope and spectrum alone, so there are no cycles to skip.
+  // With its phase free, an event is matched by envelope and amplitude spectrum alone, which avoids cycle
+  // skipping.
   for (const pick of picks) {
     const psi = Math.max(0, median(events.slice(-3).map((event) => event.psi)) || 0);
     const event = placed(band, {

@@ -19,7 +19,7 @@ export interface TraceReflections {
   /** The dominant frequency. */
   readonly frequency: number;
   readonly reflections: readonly Reflection[];
-  /** Why the trace has no reflections, if that is a fault. */
+  /** Why the trace could not be used, if it could not. */
   readonly fault?: string;
 }
 
@@ -47,8 +47,8 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
       const miss = (track: Track): number => {
         const [earlier, last] = [track[Math.max(0, track.length - 4)], track[track.length - 1]];
         const slope = (last.reflection.time - earlier.reflection.time) / (last.row - earlier.row) || 0;
-        const alike = last.reflection.amplitude * reflection.amplitude > 0 && !taken.has(track);
-        return alike
+        const autocorrelation = last.reflection.amplitude * reflection.amplitude > 0 && !taken.has(track);
+        return autocorrelation
           ? Math.abs(reflection.time - last.reflection.time - slope * (row - last.row)) * frequency
           : Infinity;
       };
@@ -56,7 +56,7 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
       if (nearest) taken.add(nearest);
       return nearest;
     });
-    // Unrelated traces share a few times by chance; neighbours share most.
+    // Unrelated traces have a few reflection times in common by chance; true neighbours have most.
     const related = 2 * taken.size >= reflections.length;
     reflections.forEach((reflection, k) => {
       if (related && links[k]) return void links[k].push({ row, reflection });
@@ -69,24 +69,32 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
 
 type Estimate = Pick<Reflection, "psi" | "psiError">;
 
-/** The line's value at `row`, and each point's miss in errors. `excess` is added to every variance. */
-function lineThrough(part: Track, row: number, excess = 0): Estimate & { misses: number[] } {
+/**
+ * The fitted line's value at `row`, and each point's residual over its standard error. `excess` is added to
+ * every variance.
+ */
+function lineThrough(part: Track, row: number, excess = 0): Estimate & { residuals: number[] } {
   const weights = part.map(({ reflection }) => 1 / (reflection.psiError ** 2 + excess));
   const fit = leastSquares(
     part.map((each, k) => ({ row: [1, each.row - row], value: each.reflection.psi, weight: weights[k] })),
   );
   const [psi, slope] = fit?.solution ?? [NaN, NaN];
-  const misses = part.map(
+  const residuals = part.map(
     (each, k) => (each.reflection.psi - psi - slope * (each.row - row)) * Math.sqrt(weights[k]),
   );
   return {
     psi,
-    psiError: Math.sqrt(Math.max(1, dot(misses, misses) / (part.length - 2)) * (fit?.covariance()[0] ?? NaN)),
-    misses,
+    psiError: Math.sqrt(
+      Math.max(1, dot(residuals, residuals) / (part.length - 2)) * (fit?.covariance()[0] ?? NaN),
+    ),
+    residuals,
   };
 }
 
-/** Each is given the points within a reach, the row to estimate, and the longest reach. */
+/**
+ * Each gets a function that gives the points within a radius, the row to estimate, and the largest radius, in
+ * traces.
+ */
 type Smoother = (within: (reach: number) => Track, row: number, radius: number) => Estimate | undefined;
 
 const SMOOTHERS = {
@@ -95,9 +103,9 @@ const SMOOTHERS = {
     let [low, high] = [-Infinity, Infinity];
     let best: Estimate | undefined;
     for (let halvings = Math.floor(Math.log2(radius)); halvings >= 0; halvings--) {
-      const { misses, ...line } = lineThrough(within(radius >> halvings), row);
-      const freedom = misses.length - 2;
-      if (dot(misses, misses) > freedom + 4.5 * Math.sqrt(2 * freedom)) continue;
+      const { residuals, ...line } = lineThrough(within(radius >> halvings), row);
+      const freedom = residuals.length - 2;
+      if (dot(residuals, residuals) > freedom + 4.5 * Math.sqrt(2 * freedom)) continue;
       [low, high] = [
         Math.max(low, line.psi - 2 * line.psiError),
         Math.min(high, line.psi + 2 * line.psiError),
@@ -108,13 +116,20 @@ const SMOOTHERS = {
     return best;
   },
 
-  /** All scatter is taken for interference. That changes slowly, so neighbours count as fewer. */
+  /**
+   * All scatter is put down to interference. That is correlated from trace to trace, so the error is raised as
+   * for an AR(1) series.
+   */
   fixed(within, row, radius) {
     const part = within(radius);
-    const scatter = median(lineThrough(part, row, 1).misses.map(Math.abs)) / 0.6745;
-    const { psi, psiError, misses } = lineThrough(part, row, scatter ** 2);
-    const alike = clamp(dot(misses.slice(1), misses) / dot(misses, misses) || 0, 0, 0.7);
-    return { psi, psiError: psiError * Math.sqrt((1 + alike) / (1 - alike)) };
+    const scatter = median(lineThrough(part, row, 1).residuals.map(Math.abs)) / 0.6745;
+    const { psi, psiError, residuals } = lineThrough(part, row, scatter ** 2);
+    const autocorrelation = clamp(
+      dot(residuals.slice(1), residuals) / dot(residuals, residuals) || 0,
+      0,
+      0.7,
+    );
+    return { psi, psiError: psiError * Math.sqrt((1 + autocorrelation) / (1 - autocorrelation)) };
   },
 } satisfies Record<string, Smoother>;
 

@@ -8,11 +8,11 @@ import type { Reflection, TraceReflections } from "./lateral.js";
 export interface LayerSettings {
   readonly referenceFrequency: number;
   readonly interfaces: number | "auto";
-  /** What no Ψ is trusted beyond, in seconds. By default a two-thousandth of the dominant period. */
+  /** A floor under the standard error of each Ψ, in seconds. By default a two-thousandth of the dominant period. */
   readonly psiError?: number;
   /** The probability, before the data, that an interface lies on a reflector. */
   readonly onReflector: number;
-  /** Lets Ψ miss zero at the direct arrival. */
+  /** Fits an intercept, so that Ψ need not be zero at the direct arrival. */
   readonly freeIntercept?: boolean;
 }
 
@@ -37,15 +37,18 @@ export interface Layers {
 /** A bend that changes 1/Q by less than this share is taken for an error in Ψ. */
 const MIN_CONTRAST = 0.1;
 
-/** How many times weaker a reflection is than its neighbours. Whatever interferes moves its Ψ that much more. */
+/** How many times weaker a reflection is than its neighbours. Interference perturbs its Ψ that many times more. */
 function faintness(reflections: readonly Reflection[], reflection: Reflection): number {
   const k = reflections.indexOf(reflection);
   const around = (reflections[k - 1] ?? reflection).amplitude * (reflections[k + 1] ?? reflection).amplitude;
   return Math.max(1, Math.sqrt(Math.abs(around)) / Math.abs(reflection.amplitude) || 1);
 }
 
-/** The points that the fit misses, and those beside a stretch where it has Ψ falling, which no rock does. */
-function suspects({ knots, values, slopes }: SegmentedFit, { x, y, weight }: Points): number[] {
+/**
+ * Possible outliers: points with a large residual, and those beside a segment where Ψ falls, which would mean a
+ * negative Q.
+ */
+function possibleOutliers({ knots, values, slopes }: SegmentedFit, { x, y, weight }: Points): number[] {
   const missed = (k: number): boolean =>
     (y[k] - interpolateLinearly(knots, values, x[k])) ** 2 * weight[k] > 2 ** 2;
   const besideFall = (k: number): boolean =>
@@ -55,8 +58,11 @@ function suspects({ knots, values, slopes }: SegmentedFit, { x, y, weight }: Poi
   return [...x.keys()].filter((k) => missed(k) || besideFall(k));
 }
 
-/** Moves each break onto its nearest reflector if, with the `prior` that it lies on one, that is more likely than not. */
-function drawnToReflectors(
+/**
+ * Moves each break onto its nearest reflector if the posterior probability that it lies there, given the
+ * `prior`, exceeds a half.
+ */
+function snapToReflectors(
   fit: SegmentedFit,
   points: Points,
   floor: number,
@@ -69,7 +75,7 @@ function drawnToReflectors(
       (best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best),
       0,
     );
-    // Only noise is a reason to move: the floor under the errors is a precaution.
+    // The break's error is taken from the noise alone, without the precautionary floor under the errors of Ψ.
     const error = fit.breakErrors[k] * Math.sqrt(Math.max(0, 1 - floor ** 2 * points.weight[nearest]));
     const likelihood =
       Math.exp(-0.5 * ((points.x[nearest] - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
@@ -106,7 +112,7 @@ export function findLayers(
   const score = (each: SegmentedFit): number => each.residualSumOfSquares + penalty * each.slopes.length;
   while (used.length - 1 >= Math.max(3, 0.75 * reflections.length)) {
     const trials: { rest: Reflection[]; refit: SegmentedFit }[] = [];
-    const candidates: number[] = suspects(fit, pointsOf(used));
+    const candidates: number[] = possibleOutliers(fit, pointsOf(used));
     for (const k of candidates) {
       const rest = used.toSpliced(k, 1);
       const refit = regress(rest, wanted);
@@ -118,7 +124,7 @@ export function findLayers(
   const slight = ({ slopes }: SegmentedFit): boolean =>
     slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < MIN_CONTRAST * Math.abs(slope));
   while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
-  fit = drawnToReflectors(fit, pointsOf(used), floor, settings.onReflector, model);
+  fit = snapToReflectors(fit, pointsOf(used), floor, settings.onReflector, model);
 
   const { knots, slopes: gammas, slopeErrors, breakErrors } = fit;
   const ratio = frequency / settings.referenceFrequency;

@@ -15,16 +15,16 @@ export interface DirectArrival {
   /** The envelope's peak. */
   readonly place: number;
   readonly period: number;
-  /** From the peak to the window's end. */
+  /** The samples from the peak to the window's end. */
   readonly reach: number;
 }
 
-/** In periods: how far the window reaches if no reflection is near, and how much room it leaves one that is. */
+/** In periods: the window's half-length if no reflection is near, and the gap that it keeps from one that is. */
 const WAVELET_REACH = 3.5;
 const EVENT_REACH = 1.2;
 export const WAVELET_RAMP = 0.3;
 
-/** A wavelet that is given whole. */
+/** The direct arrival as the user gave it, with no window applied. */
 export function givenArrival(wavelet: Float32Array): DirectArrival | undefined {
   const period = dominantPeriod(wavelet, wavelet.length);
   const peaks = Number.isNaN(period) ? [] : envelopePeaks(bandEnvelope(wavelet, period).values, 0);
@@ -68,7 +68,7 @@ export function pickReflectors(trace: Float32Array, direct: DirectArrival, thres
         place < trace.length - 1 - EVENT_REACH * period,
     );
     const least = threshold * Math.max(...later.map(({ height }) => height));
-    // Where the tails of two events beat, the envelope has ripples.
+    // Where the tails of two events interfere, the envelope has small peaks that are not reflections.
     const tailAt = (peak: Peak, other: Peak): number =>
       other.height * Math.min(0.5, 0.2 * Math.abs(period / (peak.place - other.place)) ** 3);
     const isNew = (peak: Peak): boolean =>

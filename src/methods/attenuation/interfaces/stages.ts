@@ -1,4 +1,4 @@
-/** The stages of Q-interface imaging on streams of traces. interface-tables.ts has the tables that pass between them. */
+/** The stages of Q-interface imaging on streams of traces. tables.ts has the tables that pass between them. */
 import { knownStep } from "../../../data/axis.js";
 import { checkSameAxis, inStep } from "../../../data/traces/chunks.js";
 import { checkFinite } from "../../../data/traces/finite.js";

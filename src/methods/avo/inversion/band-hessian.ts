@@ -1,10 +1,9 @@
 /**
- * The Gauss-Newton Hessian as a band matrix. Pulses are cut to a finite length before they are multiplied, so the
- * matrix stays positive however short the cut. It preconditions steps, which use the uncut operator, and gives the
- * posterior deviations.
- *
- * With loss, Qp in one row dims everything below it. The running sum of 1/Qp is then a sixth unknown, held to 1/Qp
- * by a stiff spring, which keeps the band.
+ * The Gauss-Newton Hessian JᵀJ as a band matrix. The wavelets in J are truncated before the product is formed,
+ * so the matrix stays positive definite however short they are. It preconditions the steps, which use the exact
+ * operator, and gives the posterior deviations. With loss, Qp in one row attenuates every reflection below it,
+ * which would fill the matrix. To keep it banded, the running sum of 1/Qp becomes a sixth unknown, constrained
+ * by a large quadratic penalty.
  */
 import {
   banded,
@@ -27,19 +26,19 @@ import {
 import { QP, ROW, type Model } from "../parameters.js";
 import type { Observation } from "./observation.js";
 import { coupling, type Penalty, type Prior } from "./prior.js";
-import { shortPulses } from "./short-wavelets.js";
+import { shortWavelets } from "./short-wavelets.js";
 
 export interface BandHessian {
   /** Builds and factors the matrix at a model. */
   update(point: Linearisation, penalty: Penalty, noise: number): void;
   solve(gradient: Model): Model;
-  /** The square roots of the inverse's diagonal. It uses the factor up. */
+  /** The square roots of the inverse's diagonal. This overwrites the factor. */
   deviations(): Model;
 }
 
 /** The most unknowns in a row, and so the stride of their responses. */
 const SLOTS = 6;
-/** Lets the running sum slip by a hundredth of Qp's prior deviation in each row. */
+/** The weight of that penalty. It lets the running sum err by a hundredth of Qp's prior deviation in each row. */
 const SUM_STIFFNESS = 1e4;
 
 /** values[at + s] += weight · Σ one[k]·others[k][s], for the first `slots` of six interleaved series. */
@@ -82,7 +81,7 @@ export function bandHessian(
   const count = prior.start.length / ROW;
   const sums = physics.loss && free.includes(QP);
   const width = free.length + Number(sums);
-  const cut = shortPulses(physics, signalToNoise, width);
+  const cut = shortWavelets(physics, signalToNoise, width);
   const matrix = banded(
     count * width,
     width * Math.min(count, Math.max(cut.length, ...free.map((p) => precisions[p].bandwidth)) + 1) - 1,
@@ -92,26 +91,26 @@ export function bandHessian(
   const responses = Array.from({ length: span }, () => new Float64Array(span * TERMS * SLOTS));
   const terms = new Float64Array(span * TERMS * SLOTS);
 
-  /** What each unknown of a row does to the observed coordinates, from the time `row − 1 + cut.first` on. */
+  /** The Jacobian's columns for one row's unknowns, from the time `row − 1 + cut.first` on. */
   function respond({ slopes, spikes, lossTimes }: Linearisation, row: number, response: Float64Array): void {
-    const add = (pulse: Float64Array, delay: number, spike: number, slot: number, factor: number): void => {
+    const add = (wavelet: Float64Array, delay: number, spike: number, slot: number, factor: number): void => {
       if (factor === 0) return;
       for (
         let k = 0, at = (delay * TERMS + termOfSpike(spike)) * SLOTS + slot;
-        k < pulse.length;
+        k < wavelet.length;
         k++, at += TERMS * SLOTS
       )
-        terms[at] += factor * pulse[k];
+        terms[at] += factor * wavelet[k];
     };
     terms.fill(0);
     for (let boundary = Math.max(0, row - 1); boundary <= row; boundary++) {
-      const pulses = cut.at(lossTimes?.[boundary] ?? 0);
+      const wavelets = cut.at(lossTimes?.[boundary] ?? 0);
       for (let spike = 0; spike < SPIKES; spike++) {
         const kind = Number(isQSpike(spike));
         const at = slopesAt(boundary, spike) + (row - boundary) * ROW;
-        free.forEach((p, slot) => add(pulses[kind], boundary - row + 1, spike, slot, slopes[at + p]));
+        free.forEach((p, slot) => add(wavelets[kind], boundary - row + 1, spike, slot, slopes[at + p]));
         if (sums && boundary === row)
-          add(pulses[2 + kind], 1, spike, width - 1, spikes[spike][row] * physics.pulse.dt);
+          add(wavelets[2 + kind], 1, spike, width - 1, spikes[spike][row] * physics.wavelet.dt);
       }
     }
     response.fill(0);
@@ -170,13 +169,13 @@ export function bandHessian(
     free.forEach((p, slot) => {
       free.forEach((q, other) => addPrecision(slot, other, coupling(prior, p, q)));
       for (let row = 0, i = slot; row < count; row++, i += width) {
-        addSpring(matrix, own[ROW * row + p], [i], [1]);
-        if (row > 0) addSpring(matrix, toNext[ROW * (row - 1) + p], [i - width, i], [-1, 1]);
+        addQuadraticPenalty(matrix, own[ROW * row + p], [i], [1]);
+        if (row > 0) addQuadraticPenalty(matrix, toNext[ROW * (row - 1) + p], [i - width, i], [-1, 1]);
         if (!sums || p !== QP) continue;
         const sum = (row + 1) * width - 1;
         const stiffness = SUM_STIFFNESS / prior.deviations[QP] ** 2;
-        if (row === 0) addSpring(matrix, stiffness, [sum], [1]);
-        else addSpring(matrix, stiffness, [sum - width, i, sum], [-1, -1, 1]);
+        if (row === 0) addQuadraticPenalty(matrix, stiffness, [sum], [1]);
+        else addQuadraticPenalty(matrix, stiffness, [sum - width, i, sum], [-1, -1, 1]);
       }
     });
   }
@@ -211,7 +210,7 @@ export function bandHessian(
 }
 
 /** Adds the curvature of ½·stiffness·(Σ sign·unknown)². `unknowns` rise. */
-function addSpring(
+function addQuadraticPenalty(
   matrix: Banded,
   stiffness: number,
   unknowns: readonly number[],

@@ -9,9 +9,12 @@ import { invertGather, type Estimate, type InversionSettings } from "./invert.js
 import { residualLevel } from "./levels.js";
 import { mix, residualOf, type Observation } from "./observation.js";
 
-/** Bands overlap, so each is solved again once its neighbours have taken their part of the gather. */
+/** Bands overlap, so they are solved in turn several times, each against the residual that the others leave. */
 const SWEEPS = 4;
-/** Until then, Q's change within a band counts as noise: this share of Q's whole effect, and half as much in each later sweep. */
+/**
+ * In the first sweep, Q's change within a band is treated as noise of this share of Q's whole effect. The share
+ * halves in each later sweep.
+ */
 const FIRST_MISMATCH = 0.15;
 
 /**
@@ -28,10 +31,10 @@ export async function invertBands(
   settings: InversionSettings,
 ): Promise<Estimate[]> {
   const count = whole.model.length / ROW;
-  const { pulse } = physics;
-  const flat = { ...pulse, re: pulse.re.map(() => 1), im: pulse.im.map(() => 0) };
+  const { wavelet } = physics;
+  const flat = { ...wavelet, re: wavelet.re.map(() => 1), im: wavelet.im.map(() => 0) };
   const bands = centres.map((_, band) => {
-    const narrow = { ...physics, pulse: bandOf(pulse, centres, band) };
+    const narrow = { ...physics, wavelet: bandOf(wavelet, centres, band) };
     const forward = forwardModel(narrow, count);
     const filter = convolution(
       filtered(flat, (frequency) => complex(bandShare(centres, band, frequency))),
@@ -42,7 +45,7 @@ export async function invertBands(
   const held = whole.model.map((value, at) => (at % ROW === QP ? start[at] : value));
   const effect = residualLevel(
     observation,
-    pulse,
+    wavelet,
     residualOf(observation, forwardModel(physics, count)(held).terms),
   );
   for (let sweep = 0; sweep < SWEEPS && whole.levels.signal > 0; sweep++) {

@@ -20,7 +20,7 @@ export const independentVariability = (deviations: readonly number[], correlatio
   correlation,
 });
 
-/** That of a well's log about the start. */
+/** The covariance of a well's log about the starting model. */
 export function variabilityOf(well: Model, start: Model): Variability {
   const departure = well.map((value, at) => value - start[at]);
   const series = Array.from({ length: ROW }, (_, p) => seriesOf(departure, p));

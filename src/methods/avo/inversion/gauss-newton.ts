@@ -14,10 +14,10 @@ export interface Problem {
   readonly hessian: BandHessian;
 }
 
-/** The objective that one step lowers. It changes from step to step, from an easy one to the one wanted. */
+/** The objective of one step. By continuation, it changes from a smooth, easy objective to the one wanted. */
 interface Stage {
   readonly noise: number;
-  /** The blocky prior's; absent for the smooth one. */
+  /** The smoothing constant of the blocky prior's penalty; absent for the smooth prior. */
   readonly softness?: number;
 }
 
@@ -32,7 +32,10 @@ export function iterateAt({ observation, forward }: Problem, model: Model): Iter
   return { model, point, residual: residualOf(observation, point.terms) };
 }
 
-/** A factor serves the next step too, unless a step takes this many more products than it did when new. */
+/**
+ * The preconditioner is factored again once a step needs this many more conjugate-gradient iterations than with
+ * a fresh factor.
+ */
 const STALE_AFTER = 6;
 const MAX_PRODUCTS = 400;
 
@@ -61,7 +64,7 @@ export function gaussNewton(
     let state = startConjugateGradients(downhill, hessian.solve);
     const misfit = (weight * dot(residual, residual)) / 2;
     for (products = 0; products < MAX_PRODUCTS; products++) {
-      // The objective is in units of log probability, so what is left to gain can be judged absolutely.
+      // The objective is a negative log probability, so an absolute tolerance suits it.
       const gained = (dot(state.x, downhill) + dot(state.x, state.residual)) / 2;
       if (state.energy <= 1e-3 + 0.02 * Math.min(gained, Math.max(misfit - gained, model.length / ROW)))
         break;
@@ -74,7 +77,7 @@ export function gaussNewton(
       state = stepConjugateGradients(state, product, hessian.solve);
     }
     if (stale) productsWhenNew = Math.min(products, 2 * STALE_AFTER);
-    // The first step goes far, and leaves its factor behind.
+    // The first step changes the model most, so its factor is not reused.
     if (first) [first, products] = [false, Infinity];
     return state.x;
   }
@@ -89,7 +92,8 @@ export function gaussNewton(
     const before = valueAt(from, stage);
     const step = newtonStep(from, stage);
     let to = moved(from, step, 1);
-    // Clean data make a narrow, curved valley. A good step can end high on its wall, and the next comes down from there.
+    // With clean data the objective is a narrow, curved valley. A good step may raise it, and the next step then
+    // corrects that.
     const plausible = dot(to.residual, to.residual) < dot(observation.values, observation.values) / 10;
     if (!(valueAt(to, stage) < before) && plausible) to = moved(to, newtonStep(to, stage), 1);
     for (let length = 1 / 2; !(valueAt(to, stage) < before); length /= 2) {

@@ -6,7 +6,7 @@ import { DataError } from "../../../messages/errors.js";
 import type { Task } from "../../../parallel/executor.js";
 import type { Physics } from "../forward.js";
 import { ROW, type Model } from "../parameters.js";
-import { attenuated, pulseOf } from "../wavelet-spectrum.js";
+import { attenuated, waveletSpectrumOf } from "../wavelet-spectrum.js";
 import { invertBands } from "./bands.js";
 import { invertGather, type Estimate, type InversionSettings } from "./invert.js";
 import { observe, type AngleGather } from "./observation.js";
@@ -40,7 +40,7 @@ export function physicsOf(
   lossAbove: number,
 ): Physics {
   return {
-    pulse: attenuated(pulseOf(wavelet, time, referenceFrequency, printed), loss ? lossAbove : 0),
+    wavelet: attenuated(waveletSpectrumOf(wavelet, time, referenceFrequency, printed), loss ? lossAbove : 0),
     loss,
   };
 }

@@ -52,7 +52,10 @@ export interface Estimate {
   readonly misfits: number[];
 }
 
-/** Reflections this many times stronger than the prior expects mean that the wavelet is on another scale. */
+/**
+ * Reflections this many times stronger than the prior predicts mean that the wavelet's amplitude is wrongly
+ * scaled.
+ */
 const IMPOSSIBLE_CONTRAST = 6;
 const USUAL_CONTRASTS = [0.2, 1];
 /** The blocky prior's softness falls by a factor at each step, from the first to the last. */
@@ -63,7 +66,7 @@ const ITERATIONS = { smooth: 15, blocky: 24, lbfgs: 500 };
 /** A fall of the objective, in log probability for every hundred rows, that is not worth another step. */
 const SMALL_GAIN = 0.1;
 
-function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings, contrast: number): Prior {
+function priorFor({ wavelet }: Physics, start: Model, settings: InversionSettings, contrast: number): Prior {
   const count = start.length / ROW;
   const { free, tikhonov: weights, shearCorrelation, lower, upper } = settings;
   const unusual = contrast / clamp(contrast, USUAL_CONTRASTS[0], USUAL_CONTRASTS[1]);
@@ -75,19 +78,20 @@ function priorFor({ pulse }: Physics, start: Model, settings: InversionSettings,
   if (settings.method === "lbfgs")
     return { ...common, precisions: Array<Banded>(ROW).fill(markovPrecision(count, 0, 1)) };
 
-  const correlation = Math.exp(-pulse.dt / settings.correlationTime);
+  const correlation = Math.exp(-wavelet.dt / settings.correlationTime);
   const weight = settings.prior === "blocky" ? BLOCKY_GAUSSIAN_WEIGHT : 1;
-  // With no tie, the blocky penalty would raise Vs/Vp throughout to make the jumps smaller; the Gaussian part then has to hold it.
+  // Without the trend constraint, the blocky penalty would raise Vs/Vp throughout to make the jumps smaller. The
+  // Gaussian term then needs more weight to prevent that.
   const holding = Math.max(weight, 1 / (1 + 100 * settings.trend));
   const loose = markovPrecision(count, correlation, weight);
   if (settings.trend === 0) {
     const held = markovPrecision(count, correlation, holding);
     return { ...common, precisions: deviations.map((_, p) => (p < QP ? held : loose)) };
   }
-  const tie = chooseTie(start, free, deviations, 1 / (meanFrequency(pulse) * pulse.dt), settings.trend);
+  const tie = chooseTie(start, free, deviations, 1 / (meanFrequency(wavelet) * wavelet.dt), settings.trend);
   const tied = markovPrecision(count, correlation, holding, tieBandwidth(tie));
   const pull = addTie(tied, tie, start);
-  // One Q throughout is a guess at its level, and says nothing of its trend.
+  // A constant starting Q is only a guess at its level, so Q is not constrained to its trend.
   const guessed = (p: number): boolean =>
     p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
   return { ...common, precisions: deviations.map((_, p) => (guessed(p) ? loose : tied)), pull };
@@ -115,9 +119,12 @@ function byGaussNewton(
   for (let left = settings.iterations ?? ITERATIONS[settings.prior]; left > 0; left--) {
     const { to, gain } = step(at, { noise, softness });
     record((at = to));
-    // Clean data are approached by stages. What the model cannot explain counts as noise, unless the level was stated.
+    // Continuation: the assumed noise starts high and falls to the measured level. Unless that level was stated,
+    // what the model cannot explain counts as noise too.
     const unexplained =
-      settings.noise === undefined ? residualLevel(problem.observation, physics.pulse, at.residual) / 1.3 : 0;
+      settings.noise === undefined
+        ? residualLevel(problem.observation, physics.wavelet, at.residual) / 1.3
+        : 0;
     const next = Math.max(levels.noise, noise / 3, unexplained);
     const settled =
       Math.abs(next / noise - 1) < 0.05 && (softness === undefined || softness === SOFTNESS.last);
@@ -176,11 +183,11 @@ export async function invertGather(
   start: Model,
   settings: InversionSettings,
 ): Promise<Estimate> {
-  const correlation = Math.exp(-physics.pulse.dt / settings.correlationTime);
+  const correlation = Math.exp(-physics.wavelet.dt / settings.correlationTime);
   const dead = largestMagnitude(observation.values) === 0;
   const measured = dead
     ? { signal: 0, noise: 1, contrast: 1 }
-    : measureLevels(observation, physics.pulse, start, USUAL_DEVIATIONS, correlation);
+    : measureLevels(observation, physics.wavelet, start, USUAL_DEVIATIONS, correlation);
   const levels = { ...measured, noise: settings.noise ?? measured.noise };
   if (levels.contrast > IMPOSSIBLE_CONTRAST) {
     const times = formatNumber(levels.contrast / 0.4, 1);

@@ -14,20 +14,26 @@ export interface Levels {
   readonly signal: number;
   /** The deviation of the white noise that is as strong, in the wavelet's band, as what the gather holds. */
   readonly noise: number;
-  /** The reflections' size, over what the prior deviations would give with this wavelet. */
+  /** The reflections' amplitude, over what the prior deviations would give with this wavelet. */
   readonly contrast: number;
 }
 
-/** The linear coefficient is itself not better than this share of the signal. */
+/** The least noise, as a share of the signal: the error of the linearised coefficient itself. */
 const MIN_NOISE = 1e-3;
-/** How many times the prior's expectation the weakest pattern in angle may be before it counts as noise. */
+/**
+ * The weakest principal component in angle counts as noise when it is this many times stronger than the prior
+ * predicts.
+ */
 const PATTERN_ALLOWANCE = 3;
 
 /** The energy that white noise would have if it were as strong as the trace at the weighted frequencies. */
 const energyIn = (weights: Float64Array, trace: Float64Array): number =>
   dot(weights, powerOf(realFft(trace, 2 * (weights.length - 1)))) / sumOf(weights);
 
-/** The patterns in angle that rocks drawn from the prior reflect, strongest first, and the variance of each. */
+/**
+ * The principal components in angle of reflections drawn from the prior, strongest first, with the variance of
+ * each.
+ */
 function anglePatterns(
   observation: Observation,
   start: Model,
@@ -68,7 +74,10 @@ function anglePatterns(
   return patterns;
 }
 
-/** With three angles or fewer nothing is left over in angle, so the noise is read where the wavelet has no power. */
+/**
+ * Three angles or fewer are fitted exactly by the three angle terms, so the noise is measured outside the
+ * wavelet's band instead.
+ */
 function varianceOutsideBand(trace: Float64Array, power: Float64Array): number {
   const quiet = Float64Array.from(power).sort()[Math.floor(power.length / 5)];
   const taper = trace.map((value, t) => (value === 0 ? 0 : hannWindow((t + 0.5) / trace.length)));
@@ -83,13 +92,13 @@ function varianceOutsideBand(trace: Float64Array, power: Float64Array): number {
 /** `deviations` and `correlation` (from one row to the next) are the prior's. */
 export function measureLevels(
   observation: Observation,
-  pulse: WaveletSpectrum,
+  wavelet: WaveletSpectrum,
   start: Model,
   deviations: readonly number[],
   correlation: number,
 ): Levels {
   const { values, remainder, liveSamples, coordinates } = observation;
-  const power = powerOf(pulse);
+  const power = powerOf(wavelet);
   const patterns = anglePatterns(observation, start, deviations);
   const [strongest, , weakest] = patterns.map(({ trace, variance }) => ({
     energy: energyIn(power, trace),
@@ -99,13 +108,14 @@ export function measureLevels(
     liveSamples - coordinates >= coordinates / 10
       ? remainder.reduce((total, trace) => total + energyIn(power, trace), 0) / (liveSamples - coordinates)
       : varianceOutsideBand(patterns[0].trace, power);
-  // Processing smooths noise from angle to angle, out of the remainder. It then shows as more curvature than rocks can give.
+  // Processing can correlate noise from angle to angle, so that the angle terms fit it. It then shows as more AVO
+  // curvature than rocks can give.
   const allowed = (PATTERN_ALLOWANCE ** 2 * strongest.energy * weakest.variance) / strongest.variance;
   const excess = (weakest.energy - allowed) / (coordinates / TERMS);
 
   const signal = Math.sqrt((dot(values, values) + remainderEnergy(observation)) / liveSamples);
   const jumpPower = power.map((each, k) => {
-    const cosine = Math.cos((2 * Math.PI * k) / transformSize(pulse));
+    const cosine = Math.cos((2 * Math.PI * k) / transformSize(wavelet));
     return (
       (each * (2 - 2 * cosine) * (1 - correlation ** 2)) / (1 - 2 * correlation * cosine + correlation ** 2)
     );
@@ -120,10 +130,10 @@ export function measureLevels(
 /** The noise level that would leave this residual, judged in the wavelet's band. */
 export function residualLevel(
   { coordinates }: Observation,
-  pulse: WaveletSpectrum,
+  wavelet: WaveletSpectrum,
   residual: Float64Array,
 ): number {
-  const power = powerOf(pulse);
+  const power = powerOf(wavelet);
   const energies = [0, 1, 2].map((k) =>
     energyIn(
       power,

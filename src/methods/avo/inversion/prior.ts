@@ -23,20 +23,29 @@ export interface Prior {
   readonly upper: readonly number[];
   /** The inverse covariance, between rows, of each unknown's change from the start over its deviation. Vp and Vs share one. */
   readonly precisions: readonly Banded[];
-  /** The penalty falls by this times each change, scaled like `precisions`: the tie's pull away from the start. */
+  /**
+   * The linear term that the trend constraint adds: the penalty falls by this times each change, scaled like
+   * `precisions`.
+   */
   readonly pull?: Model;
 }
 
-/** The penalty near one model. Its curvature is `precisions`, plus springs to the bounds and between neighbouring rows. */
+/**
+ * A quadratic model of the penalty. Its Hessian is `precisions`, plus quadratic terms for the bounds and for the
+ * differences between neighbouring rows.
+ */
 export interface Penalty {
   readonly value: number;
   readonly gradient: Model;
-  /** For each unknown: the curvature against its own change, and against its difference from the next row. */
+  /**
+   * For each unknown: the second derivative with respect to its own value, and to its difference from the next
+   * row.
+   */
   readonly own: Model;
   readonly toNext: Model;
 }
 
-/** Bounds are stiff springs while steps are taken, and exact in the result. */
+/** Bounds are quadratic penalties of this weight during the iterations, and are enforced exactly on the result. */
 const BOUND_STIFFNESS = 400;
 const JUMP_WEIGHT = 1.5;
 
@@ -87,8 +96,9 @@ function applyPrecision(prior: Prior, change: Model): Model {
 }
 
 /**
- * With a `softness` e, each boundary adds ln(e² + Σ (jump / deviation)²), which favours few jumps, shared by all
- * parameters. Its curvature is that of the parabola that touches it from above.
+ * With a `softness` e, each boundary adds ln(e² + Σ (jump / deviation)²), a Cauchy prior that favours a few
+ * jumps shared by all parameters. Its curvature is that of the majorising parabola, as in iteratively reweighted
+ * least squares.
  */
 export function penaltyAt(prior: Prior, model: Model, softness?: number): Penalty {
   const { start, free, deviations, lower, upper } = prior;

@@ -4,12 +4,12 @@ import { bandCurve, type WellLog } from "../../../logs/well-log.js";
 import { sumOf } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
-import { formatCount, formatNumber, formatBytes } from "../../../messages/words.js";
+import { formatBytes, formatCount, formatNumber } from "../../../messages/words.js";
 import type { Executor } from "../../../parallel/executor.js";
 import { lossTimesOf } from "../forward.js";
 import { coveredAxis, curvesOn, pastCritical, widened, type NamedGather } from "../gathers.js";
 import { curvesOf, isQuality, modelOf, PARAMETERS, QP, ROW, seriesOf, type Model } from "../parameters.js";
-import { bandOf, meanFrequency, powerOf, pulseOf } from "../wavelet-spectrum.js";
+import { bandOf, meanFrequency, powerOf, waveletSpectrumOf } from "../wavelet-spectrum.js";
 import { checkWavelet, type NamedWavelet } from "../wavelet.js";
 import { drawStart, independentVariability, spreadOf, variabilityOf } from "./ensemble.js";
 import { invertTask, type Experiment, type GatherJob, type GatherResult } from "./invert-task.js";
@@ -81,7 +81,10 @@ function startFor(
   return { time, start, lossAbove: lossTimesOf(model, time.step)[above] };
 }
 
-/** The band spans about six periods, so its size grows as the square, and the work as the cube, of the sampling rate. */
+/**
+ * The Hessian's bandwidth is about six periods, so its memory grows as the square of the sampling rate, and its
+ * factoring as the cube.
+ */
 function checkSampling(
   { name, time }: NamedGather,
   period: number,
@@ -105,10 +108,10 @@ function checkSampling(
 }
 
 function checkBands({ experiment, bands }: Plan, time: Axis): void {
-  const pulse = pulseOf(experiment.wavelet, time, experiment.referenceFrequency);
+  const wavelet = waveletSpectrumOf(experiment.wavelet, time, experiment.referenceFrequency);
   const empty = bands.find(
     (_, band) =>
-      sumOf(powerOf(bandOf(pulse, bands, band))) < 1e-6 * sumOf(powerOf(pulse)) ||
+      sumOf(powerOf(bandOf(wavelet, bands, band))) < 1e-6 * sumOf(powerOf(wavelet)) ||
       bands[band] > 0.5 / time.step,
   );
   if (empty !== undefined)
@@ -172,7 +175,9 @@ export async function* invertSection(
       if (Number.isNaN(period)) {
         checkWavelet(experiment.wavelet, gather.time, reporter);
         checkBands(plan, gather.time);
-        period = 1 / meanFrequency(pulseOf(experiment.wavelet, gather.time, experiment.referenceFrequency));
+        period =
+          1 /
+          meanFrequency(waveletSpectrumOf(experiment.wavelet, gather.time, experiment.referenceFrequency));
         checkSampling(
           gather,
           period,

@@ -1,4 +1,7 @@
-/** Pulses of a finite length, to build a band matrix from. That of a Q contrast has tails that fade only as 1/t³. */
+/**
+ * Wavelets truncated to a finite length, for the banded Hessian. That of a Q contrast has tails that decay only
+ * as 1/t³.
+ */
 import { complex } from "../../../math/complex.js";
 import { cholesky, choleskySolve } from "../../../math/dense.js";
 import { sumOf } from "../../../math/statistics.js";
@@ -9,24 +12,24 @@ import { ROW } from "../parameters.js";
 import {
   attenuated,
   filtered,
-  lossDerivativePulse,
+  lossDerivativeWavelet,
   meanFrequency,
-  qContrastPulse,
+  qContrastWavelet,
   transformSize,
   type WaveletSpectrum,
 } from "../wavelet-spectrum.js";
 
-interface ShortPulses {
+interface ShortWavelets {
   /** They hold the samples from `first` to `first + length − 1` after the spike. */
   readonly first: number;
   readonly length: number;
-  /** The elastic and the Q pulse after a loss time; with loss, then their derivatives with respect to that time. */
+  /** The elastic and the Q wavelet after a loss time; with loss, then their derivatives with respect to that time. */
   at(lossTime: number): Float64Array[];
 }
 
-/** How many periods a pulse may last when all five parameters are sought. */
+/** How many periods a wavelet may last when all five parameters are sought. */
 const MAX_PERIODS = 6;
-/** The energy that the cut may lose, as a share of the noise's. */
+/** The energy that truncation may drop, as a share of the noise's energy. */
 const LOST_OVER_NOISE = 0.1;
 /** A Q contrast's usual energy, over an elastic one's. */
 const Q_SHARE = 0.05;
@@ -51,23 +54,27 @@ function strongStretch(
   return { first, length: last - first + 1 };
 }
 
-/** Cleaner data need longer pulses; a band of few unknowns to the row (`width`) can afford them. */
-export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, width: number): ShortPulses {
-  const size = transformSize(pulse);
-  const frequency = meanFrequency(pulse);
-  // Reflectivity has little power at low frequencies, so the fit puts its error there.
+/** Cleaner data need longer wavelets, which cost less when a row has few unknowns (`width`). */
+export function shortWavelets(
+  { wavelet, loss }: Physics,
+  signalToNoise: number,
+  width: number,
+): ShortWavelets {
+  const size = transformSize(wavelet);
+  const frequency = meanFrequency(wavelet);
+  // Reflectivity has little power at low frequencies, so the fit is weighted to put the truncation error there.
   const importance = (each: number): number => 1e-4 + each ** 2 / (each ** 2 + (frequency / 2) ** 2);
   const shaped = (each: WaveletSpectrum, power: number): Float64Array =>
     inverseRealFft(filtered(each, (f) => complex(importance(f) ** power)));
-  const pulses = [pulse, qContrastPulse(pulse)];
-  const [elastic, anelastic] = pulses.map((each) => shaped(each, 0.5));
-  const longest = Math.min(size / 2, (MAX_PERIODS * ROW) / Math.min(width, ROW) / (frequency * pulse.dt));
+  const wavelets = [wavelet, qContrastWavelet(wavelet)];
+  const [elastic, anelastic] = wavelets.map((each) => shaped(each, 0.5));
+  const longest = Math.min(size / 2, (MAX_PERIODS * ROW) / Math.min(width, ROW) / (frequency * wavelet.dt));
   const energy = elastic.map((value, lag) => value ** 2 + Q_SHARE * anelastic[lag] ** 2);
   const { first, length } = strongStretch(energy, LOST_OVER_NOISE / signalToNoise ** 2, longest);
 
   const correlation = inverseRealFft({
-    re: pulse.re.map((_, k) => importance(k * pulse.step)),
-    im: new Float64Array(pulse.re.length),
+    re: wavelet.re.map((_, k) => importance(k * wavelet.step)),
+    im: new Float64Array(wavelet.re.length),
   });
   const normal = Float64Array.from(
     { length: length ** 2 },
@@ -82,11 +89,11 @@ export function shortPulses({ pulse, loss }: Physics, signalToNoise: number, wid
     );
   };
 
-  if (loss) pulses.push(...pulses.map(lossDerivativePulse));
+  if (loss) wavelets.push(...wavelets.map(lossDerivativeWavelet));
   const step = 0.01 / frequency;
   const known = new Map<number, Float64Array[]>();
   const node = (key: number): Float64Array[] => {
-    const found = known.get(key) ?? pulses.map((each) => fitted(attenuated(each, key * step)));
+    const found = known.get(key) ?? wavelets.map((each) => fitted(attenuated(each, key * step)));
     known.set(key, found);
     return found;
   };

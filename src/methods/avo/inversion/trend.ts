@@ -1,7 +1,8 @@
 /**
- * The tie to the starting model's trend. A gather has no low frequencies, and a start is usually a smoothed earth, so
- * the prior asks that the result, smoothed as the start was, be the start again. A start that is not smooth is
- * smoothed the rest of the way first; the tie then only keeps the change free of a trend.
+ * The low-frequency constraint, or tie, to the starting model's trend. A gather has no low frequencies, and a
+ * start is usually a smoothed earth, so the prior asks that the result, smoothed as the start was, equal the
+ * start. A start that is not smooth enough is smoothed further first; the constraint then only keeps the update
+ * free of low frequencies.
  */
 import { smoothGaussian, smoothingWidth } from "../../../logs/smoothing.js";
 import { bandIndex, type Banded } from "../../../math/banded.js";
@@ -18,13 +19,16 @@ interface Tie {
   readonly weight: number;
 }
 
-/** The smoother's least and greatest width, in periods. Narrower would contest what the data see; wider costs bandwidth. */
+/**
+ * The smoother's least and greatest width, in periods. A narrower one would constrain frequencies that the data
+ * resolve; a wider one widens the Hessian's band.
+ */
 const WIDTHS = [0.95, 1.4];
 /** The tie's weight, summed over one period. It holds the trend to about a tenth of the prior deviation. */
 const WEIGHT = 47;
 const REACH = 2.5;
 
-/** `period` is the pulse's, in rows. */
+/** `period` is the wavelet's, in rows. */
 export function chooseTie(
   start: Model,
   free: readonly number[],
@@ -45,7 +49,7 @@ export function chooseTie(
 
 export const tieBandwidth = ({ width }: Tie): number => 2 * Math.ceil(REACH * width);
 
-/** Adds the tie's curvature to a precision that has room for it, and gives its pull on the start. */
+/** Adds the constraint's Hessian to a precision matrix of sufficient bandwidth, and gives its linear term. */
 export function addTie(precision: Banded, tie: Tie, start: Model): Model {
   const reach = tieBandwidth(tie) / 2;
   const bell = Float64Array.from({ length: 2 * reach + 1 }, (_, k) =>

@@ -7,7 +7,10 @@ import type { GatherResult } from "./invert-task.js";
 import type { Estimate, InversionSettings } from "./invert.js";
 
 const LABELS = ["Vp", "Vs", "density", "Qp", "Qs"];
-/** With more of its prior deviation left than this, a parameter is the prior's and not the data's. */
+/**
+ * A parameter whose posterior deviation exceeds this share of its prior deviation is set by the prior, not by
+ * the data.
+ */
 const UNRESOLVED = 0.75;
 
 /** The posterior deviation of an unknown over its prior one, in root mean square down the log. */
@@ -40,7 +43,10 @@ export function describe(estimate: Estimate, settings: InversionSettings, report
   reporter.note(`Posterior over prior deviation: ${shares.join(", ")}.`);
 }
 
-/** Warnings that hold no figures of one gather, so that a section shows each once. `periods` is the length in wavelet periods. */
+/**
+ * The warnings quote no figure of any one gather, so that a whole section shows each only once. `periods` is the
+ * length in wavelet periods.
+ */
 export function judge(
   estimate: GatherResult,
   settings: InversionSettings,
