@@ -1,4 +1,4 @@
-/** The outer loop of every iterative inversion: its history, its progress, and going on from a checkpoint. */
+/** The outer loop of every iterative inversion: its history, its progress, and checkpointing. */
 import type { Attachment, Earth } from "../data/earth.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
@@ -15,14 +15,16 @@ export interface Iterate<State> {
   readonly figures: Readonly<Record<string, number>> & { readonly misfit: number };
 }
 
-/** `report` takes the share of this iteration that is done. */
+/** Takes the fraction of this iteration that is done. */
+export type Report = (share: number) => void;
+
 export interface Method<State> {
-  start(report: (share: number) => void): Iterate<State> | Promise<Iterate<State>>;
+  start(report: Report): Iterate<State> | Promise<Iterate<State>>;
   /** `done` counts the earlier iterations. Undefined means that nothing more can be gained. */
   advance(
     state: State,
     done: number,
-    report: (share: number) => void,
+    report: Report,
   ): Iterate<State> | undefined | Promise<Iterate<State> | undefined>;
   /** The result, were the run to end here. */
   earth(state: State, history: History): Earth;

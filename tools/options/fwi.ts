@@ -3,10 +3,11 @@ import type { Traces } from "../../src/data/traces/traces.js";
 import { regionOf } from "../../src/earth/quantities.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { FwiContext } from "../../src/methods/fwi/context.js";
-import { UNKNOWNS } from "../../src/methods/fwi/parameterisation.js";
+import { MISFIT_NAMES, MISFITS } from "../../src/methods/fwi/misfits.js";
 import { poseProblem, type Problem } from "../../src/methods/fwi/problem.js";
 import { readRecordings } from "../../src/methods/fwi/recordings.js";
-import { MISFITS } from "../../src/methods/fwi/shot-misfit.js";
+import { frequencyStages } from "../../src/methods/fwi/stages.js";
+import { UNKNOWN_NAMES } from "../../src/methods/fwi/unknowns.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
 import { inOrder, onlyWith } from "../declaration/conflicts.js";
@@ -33,11 +34,13 @@ import { executorOption } from "./executor.js";
 import { resumeOption } from "./resume.js";
 import { acquisitionOptions, waveletOption, waveOptions } from "./waves.js";
 
+const WITH_REFERENCE = MISFIT_NAMES.filter((name) => MISFITS[name].usesReference);
+
 const comparison = group(
   {
     misfit: choice(
       "how the data are compared; source-independent and matching need no true wavelet",
-      MISFITS,
+      MISFIT_NAMES,
       {
         default: "waveform",
       },
@@ -71,10 +74,10 @@ const comparison = group(
     onlyWith({ maxShift: rest.maxShift, warpEvery: rest.warpEvery }, { warp: rest.warp });
     onlyWith(
       { referenceOffset, referenceWindow, approximateAdjoint },
-      { "misfit source-independent": rest.misfit === "source-independent" },
+      { [`misfit ${WITH_REFERENCE.join(" or ")}`]: MISFITS[rest.misfit].usesReference },
     );
-    if (rest.receiverGains && rest.misfit === "spectral")
-      throw new UsageError("the spectral misfit ignores gains, so leave out --receiver-gains.");
+    if (rest.receiverGains && MISFITS[rest.misfit].ignoresGains)
+      throw new UsageError(`the ${rest.misfit} misfit ignores gains, so leave out --receiver-gains.`);
     return {
       ...rest,
       reference: { offset: referenceOffset, window: referenceWindow, approximate: approximateAdjoint },
@@ -102,7 +105,7 @@ const weighting = group(
 );
 
 const options = {
-  for: choices("the unknowns; by default qp, and qs if the earth has vs", UNKNOWNS, { optional: true }),
+  for: choices("the unknowns; by default qp, and qs if the earth has vs", UNKNOWN_NAMES, { optional: true }),
   iterations: integer("L-BFGS iterations in each stage", { default: 20, min: 0 }),
   earth: earthOption("the starting earth"),
   wavelet: waveletOption(),
@@ -148,8 +151,7 @@ const options = {
 
 interface Inversion {
   readonly problem: Problem;
-  readonly iterations: number;
-  readonly means: FwiContext;
+  readonly context: FwiContext;
 }
 
 /** Data take at most this share of --memory; the rest of them wait on disk. */
@@ -161,23 +163,25 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
     const { earth, executor, smooth, iterations } = given;
     if (smooth && smooth.length > 2)
       throw new UsageError("--smooth takes one radius, or two: across and down.");
+    const { misfit, ...comparison } = given.comparison;
+    const unknowns =
+      given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));
+    const smoothing = smooth && [smooth[0], smooth[1] ?? smooth[0]];
+    const stages = frequencyStages({ misfit, unknowns, smoothing, iterations }, given.band, given.stages);
     const settings = {
-      ...given.comparison,
+      ...comparison,
+      stages,
       wavelet: given.wavelet,
       waves: given.waves(earth),
-      unknowns: given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const)),
       constraints: {
         q: given.qBounds,
         vp: given.vpBounds,
         vs: given.vsBounds,
         fixed: given.fixed && regionOf(earth, given.fixed),
       },
-      smoothing: smooth && [smooth[0], smooth[1] ?? smooth[0]],
       totalVariation: given.totalVariation,
       illumination: given.scaling === "illumination",
       weighting: given.weighting,
-      band: given.band,
-      stages: given.stages,
     };
     const store = openSampleStore(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
     const selection = {
@@ -202,8 +206,11 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
       ],
       "the starting earth": earth,
       // With one stage, a run may go on for more iterations than it was first given.
-      "the options": [settings, more, problem.measures.length > 1 && iterations],
+      "the options": [
+        stages.length > 1 ? settings : { ...settings, stages: [{ ...stages[0], iterations: 0 }] },
+        more,
+      ],
     });
-    return { problem, iterations, means: { executor, store, checkpoints, reporter: context } };
+    return { problem, context: { executor, store, checkpoints, reporter: context } };
   });
 }

@@ -10,7 +10,7 @@ import type { Context } from "../declaration/tool.js";
 import { fingerprint } from "./fingerprint.js";
 
 /** Raise it when a release can no longer go on from an older one's optimiser state. */
-const VERSION = 1;
+const VERSION = 2;
 
 async function readCheckpoint(path: string, hashes: Record<string, string>): Promise<Earth> {
   const earth = await withHdf5(path, "r", path, (file) => earthFrom(file, path));

@@ -1,8 +1,9 @@
 /**
- * The waveform misfit after the short filter c that fits best: min ‖W(c ∗ u − d)‖². The filter takes up whatever is wrong
- * with the wavelet. At its optimum the misfit does not feel a change of c, so the gradient is that for a fixed filter.
+ * The waveform misfit after the short filter c that fits best: min ‖W(c ∗ u − d)‖². The filter absorbs whatever is wrong
+ * with the wavelet. At the optimum the misfit is stationary in c, so the gradient is that for a fixed filter (variable projection).
  */
 import { cholesky, choleskySolve } from "../../math/dense.js";
+import type { LinearOperator } from "../../math/linear-operator.js";
 import { dot } from "../../math/vectors.js";
 import { batchedFftSize, filterTraces } from "../../signal/fft/batched-fft.js";
 import { energyOf, type Misfit, type Observed } from "./misfit.js";
@@ -14,7 +15,7 @@ export interface Taps {
   readonly spacing: number;
 }
 
-/** As a share of the modelled energy. It keeps the filter from raising frequencies that the wavelet lacks. */
+/** Tikhonov damping, as a fraction of the modelled energy. It keeps the filter from boosting frequencies that the wavelet lacks. */
 const RIDGE = 1e-6;
 
 /**
@@ -76,7 +77,7 @@ export function matchingFilter(modelled: Float32Array, observed: Observed, taps:
 }
 
 /** Convolves each row with a filter whose taps are `spacing` samples apart. A negative spacing gives the transpose. */
-export function applyTaps(
+function applyTaps(
   samples: Float32Array,
   length: number,
   filter: Float64Array,
@@ -95,14 +96,25 @@ export function applyTaps(
   return filterTraces(samples, length, response, size);
 }
 
+/** Convolution of rows of `length` samples with a matching filter. */
+export const tapFilter = (
+  filter: Float64Array,
+  length: number,
+  spacing: number,
+): LinearOperator<Float32Array> => ({
+  forward: (samples) => applyTaps(samples, length, filter, spacing),
+  adjoint: (samples) => applyTaps(samples, length, filter, -spacing),
+});
+
 export function matchingMisfit(observed: Observed, taps: Taps): Misfit {
   const { length, weights } = observed;
   const difference = waveformMisfit(observed);
   const energy = energyOf(observed);
   return (modelled) => {
     const filter = matchingFilter(modelled, observed, taps);
-    const compared = difference(applyTaps(modelled, length, filter, taps.spacing));
-    const adjointSource = applyTaps(compared.adjointSource, length, filter, -taps.spacing);
+    const convolution = tapFilter(filter, length, taps.spacing);
+    const compared = difference(convolution.forward(modelled));
+    const adjointSource = convolution.adjoint(compared.adjointSource);
     const penalty = (RIDGE * dot(filter, filter)) / energy;
     for (let i = 0; i < modelled.length; i++) adjointSource[i] += 2 * penalty * weights[i] ** 2 * modelled[i];
     return { value: compared.value + penalty * energyOf({ ...observed, samples: modelled }), adjointSource };

@@ -3,6 +3,7 @@
  * true earth whatever the source was. Their ‖A − B‖² also vanishes for an earth that absorbs everything; we divide it by
  * the mean of ‖A‖² and ‖B‖², and keep the term of the adjoint source that comes through u_ref.
  */
+import type { LinearOperator } from "../../math/linear-operator.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { batchedFftSize, filterTraces, spectraOf, tracesOfSpectra } from "../../signal/fft/batched-fft.js";
 import { weighted, type Misfit, type Observed } from "./misfit.js";
@@ -15,12 +16,6 @@ export interface Reference {
   readonly kept: number;
   /** How many samples later an event comes for being convolved with the reference. */
   readonly delay: number;
-}
-
-/** A linear operator that moves B onto A, beside its transpose. */
-export interface Warp {
-  apply(samples: Float32Array): Float32Array;
-  transpose(samples: Float32Array): Float32Array;
 }
 
 const cut = (samples: Float32Array, { trace, window }: Reference): Float32Array =>
@@ -42,15 +37,15 @@ export function referenceTiming(
 ): Reference {
   const { length } = observed;
   const whole = { trace, window, kept: length + window.findLastIndex((weight) => weight !== 0), delay: 0 };
-  const [ours, theirs] = [cut(modelled, whole), cut(observed.samples, whole)];
+  const [modelledReference, observedReference] = [cut(modelled, whole), cut(observed.samples, whole)];
   const onset = Math.min(
-    ...[ours, theirs].map((samples) => {
+    ...[modelledReference, observedReference].map((samples) => {
       const peak = largestMagnitude(samples);
       return samples.findIndex((value) => Math.abs(value) >= 0.02 * peak);
     }),
   );
   // The fourth power finds the main arrival in spite of noise.
-  const [moment, mass] = theirs.reduce(
+  const [moment, mass] = observedReference.reduce(
     ([first, sum], value, t) => [first + t * value ** 4, sum + value ** 4],
     [0, 0],
   );
@@ -60,7 +55,8 @@ export function referenceTiming(
     all += energy;
     if (i % length >= length - 2 * period) late += energy;
   }
-  // What the record's end cuts off is missed in A and B alike only until it meets the reference's onset.
+  // Past the record's length plus the reference's onset, A and B depend on samples that were not recorded, and so differ.
+  // They are kept whole only if the modelled data have died away by the record's end.
   const kept =
     late < 1e-5 * all
       ? whole.kept
@@ -91,14 +87,14 @@ export function convolved(
   return [convolve(modelled, samples), convolve(samples, modelled)];
 }
 
-/** Σ over traces of d ⊗ pull. */
+/** The sum over traces of the cross-correlation of the observed data with `derivative`. */
 function summedCorrelation(
   { length, samples }: Observed,
-  pull: Float32Array,
+  derivative: Float32Array,
   kept: number,
   size: number,
 ): Float32Array {
-  const [d, p] = [spectraOf(samples, length, size), spectraOf(pull, kept, size)];
+  const [d, p] = [spectraOf(samples, length, size), spectraOf(derivative, kept, size)];
   const sum = new Float64Array(size + 2);
   for (let start = 0; start < d.length; start += size + 2) {
     for (let k = 0, i = start; k < size + 2; k += 2, i += 2) {
@@ -110,7 +106,8 @@ function summedCorrelation(
 }
 
 interface SourceIndependentSettings {
-  readonly warp?: Warp;
+  /** Moves B onto A. */
+  readonly warp?: LinearOperator<Float32Array>;
   /** Gives the paper's own misfit, over this fixed energy, with its approximate adjoint source (equations 12 and 14). */
   readonly fixedEnergy?: number;
 }
@@ -125,7 +122,7 @@ export function sourceIndependentMisfit(
   const weights = convolvedWeights(observed, reference);
   return (modelled) => {
     const [a, unwarped] = convolved(modelled, observed, reference);
-    const b = warp?.apply(unwarped) ?? unwarped;
+    const b = warp?.forward(unwarped) ?? unwarped;
     let [difference, total] = [0, 0];
     for (let i = 0; i < a.length; i++) {
       const square = weights[i] * weights[i];
@@ -134,6 +131,7 @@ export function sourceIndependentMisfit(
     }
     const energy = fixedEnergy ?? total / 2;
     const value = difference / energy;
+    // The term that comes from differentiating the normalisation.
     const shrink = fixedEnergy === undefined ? value : 0;
     // From here on, a and b hold the derivatives of the value with respect to A and B.
     for (let i = 0; i < a.length; i++) {
@@ -141,10 +139,10 @@ export function sourceIndependentMisfit(
       a[i] = factor * (x - shrink * a[i]);
       b[i] = -factor * (x + shrink * b[i]);
     }
-    const theirs = conjugate(spectraOf(cut(observed.samples, reference), length, size));
-    const adjointSource = filterTraces(a, reference.kept, theirs, size, length);
+    const correlation = conjugate(spectraOf(cut(observed.samples, reference), length, size));
+    const adjointSource = filterTraces(a, reference.kept, correlation, size, length);
     if (fixedEnergy === undefined) {
-      const throughReference = summedCorrelation(observed, warp?.transpose(b) ?? b, reference.kept, size);
+      const throughReference = summedCorrelation(observed, warp?.adjoint(b) ?? b, reference.kept, size);
       reference.window.forEach(
         (weight, t) => (adjointSource[reference.trace * length + t] += weight * throughReference[t]),
       );

@@ -7,15 +7,15 @@ import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../signal/fft/bat
 import { smoothAxis } from "../../signal/smoothing.js";
 import { traceEnergies, weighted, type Misfit, type Observed } from "./misfit.js";
 
-/** As a share of the mean power. It keeps the square root smooth where there is no signal. */
-const FLOOR = 1e-4;
+/** A water level, as a fraction of the mean power. It keeps the square root smooth where there is no signal. */
+const WATER_LEVEL = 1e-4;
 
 /** `highest` and `smoothing` are in cycles per sample. Smoothing fills the notches that interfering arrivals leave. */
 export function spectralMisfit(observed: Observed, highest: number, smoothing: number): Misfit {
   const { length, weights } = observed;
   const size = batchedFftSize(length);
   const bins = Math.max(1, Math.min(size / 2 - 1, Math.ceil(highest * size)));
-  const floor = FLOOR / bins;
+  const floor = WATER_LEVEL / bins;
   const energies = traceEnergies(observed);
   const energy = sumOf(energies);
   const placeOf = (trace: number, bin: number): number => trace * (size + 2) + 2 * (bin + 1);
@@ -48,21 +48,21 @@ export function spectralMisfit(observed: Observed, highest: number, smoothing: n
       const share = energies[trace] / energy;
       let mean = 0;
       for (let i = trace * bins; i < (trace + 1) * bins; i++) {
-        const [ours, theirs] = [Math.sqrt(power[i] + floor), Math.sqrt(target[i] + floor)];
-        value += share * (ours - theirs) ** 2;
-        slopes[i] = 1 - theirs / ours;
+        const [p, q] = [Math.sqrt(power[i] + floor), Math.sqrt(target[i] + floor)];
+        value += share * (p - q) ** 2;
+        slopes[i] = 1 - q / p;
         mean += slopes[i] * power[i];
       }
       for (let i = trace * bins; i < (trace + 1) * bins; i++)
         slopes[i] = total > 0 ? (share * (slopes[i] - mean)) / total : 0;
     });
     smoothAxis(slopes, bins, 1, smoothing * size);
-    const pulled = new Float32Array(spectra.length);
+    const derivative = new Float32Array(spectra.length);
     for (let i = 0; i < slopes.length; i++) {
       const at = placeOf(Math.floor(i / bins), i % bins);
-      pulled[at] = size * slopes[i] * spectra[at];
-      pulled[at + 1] = size * slopes[i] * spectra[at + 1];
+      derivative[at] = size * slopes[i] * spectra[at];
+      derivative[at + 1] = size * slopes[i] * spectra[at + 1];
     }
-    return { value, adjointSource: weighted(tracesOfSpectra(pulled, size, length), weights) };
+    return { value, adjointSource: weighted(tracesOfSpectra(derivative, size, length), weights) };
   };
 }

@@ -3,7 +3,7 @@ import { nodeCount } from "../../data/earth.js";
 import type { Table } from "../../data/table.js";
 import { selectHeaders } from "../../data/traces/headers.js";
 import { tracesFrom, type TraceBatch, type Traces } from "../../data/traces/traces.js";
-import { applyTaps } from "../../inversion/misfits/matching.js";
+import { tapFilter } from "../../inversion/misfits/matching.js";
 import { coverageOf, type Fit } from "../../inversion/result.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
@@ -11,7 +11,7 @@ import { resampler } from "../../signal/resampling.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import type { FwiContext } from "./context.js";
 import { gainsAt, gradientSums, jobsAt, settingAt } from "./objective.js";
-import type { Problem } from "./problem.js";
+import type { Problem, StageProblem } from "./problem.js";
 import { shotAppraisal } from "./shot-tasks.js";
 
 export interface Appraisal {
@@ -26,10 +26,10 @@ export interface Appraisal {
 
 /** The given wavelet through each shot's filter, at the data's interval and with room for the filter's reach. */
 function estimatedWavelets(
-  { settings: { wavelet }, measures, data, plan }: Problem,
+  { settings: { wavelet }, dataSettings, data, plan }: Problem,
   filters: readonly Float64Array[],
 ): Traces {
-  const { side, spacing } = measures[0].taps;
+  const { side, spacing } = dataSettings.taps;
   const { step } = data.time;
   const first = Math.floor(plan.band.onset / step) - side * spacing;
   const time = {
@@ -41,13 +41,13 @@ function estimatedWavelets(
   const batches = filters.map((filter, shot) => ({
     count: 1,
     headers: selectHeaders(data.shots[shot].headers, [0]),
-    samples: applyTaps(padded, time.count, filter, spacing),
+    samples: tapFilter(filter, time.count, spacing).forward(padded),
   }));
   return tracesFrom(time, batches, "the estimated wavelets");
 }
 
 /** Above this share of the free nodes on a bound, the bounds and not the data have shaped the result. */
-const TOO_MANY_BOUND = 0.05;
+const MAX_SHARE_ON_BOUND = 0.05;
 
 function warnOfBounds(
   { parameterisation: { unknowns, start, lower, upper } }: Problem,
@@ -61,7 +61,7 @@ function warnOfBounds(
       if (lower[k] < upper[k]) free++;
       if (x[k] !== start[k] && (x[k] <= lower[k] || x[k] >= upper[k])) bound++;
     }
-    if (bound > TOO_MANY_BOUND * free) {
+    if (bound > MAX_SHARE_ON_BOUND * free) {
       const causes = "Errors in the wavelet, the velocities or the coupling are the usual cause";
       reporter.warn(
         `${unknown} ended on a bound at ${formatNumber((100 * bound) / free, 2)}% of the nodes. ${causes}; do not trust it there.`,
@@ -71,9 +71,8 @@ function warnOfBounds(
 }
 
 export async function appraise(
-  problem: Problem,
+  problem: StageProblem,
   x: Float64Array,
-  stage: number,
   { executor, reporter, store }: FwiContext,
 ): Promise<Appraisal> {
   const { data, start, parameterisation, wavelength } = problem;
@@ -83,11 +82,8 @@ export async function appraise(
   const filters: Float64Array[] = [];
   let fit: Fit | undefined;
   const progress = reporter.progress("coverage", data.shots.length);
-  for await (const shot of executor.map(
-    shotAppraisal,
-    settingAt(problem, x, stage),
-    jobsAt(problem, x),
-    (done) => progress.update(done),
+  for await (const shot of executor.map(shotAppraisal, settingAt(problem, x), jobsAt(problem, x), (done) =>
+    progress.update(done),
   )) {
     const { observed, predicted } = shot;
     if (filters.length === data.shots.length >> 1)
@@ -100,7 +96,7 @@ export async function appraise(
 
   const count = nodeCount(start.grid);
   const [across, down] = [start.grid.x, start.grid.z].map(({ step }) => Math.max(2, wavelength / 2 / step));
-  const kernels = parameterisation.pullBack(x, sensitivity.sums);
+  const kernels = parameterisation.chainRule(x, sensitivity.sums);
   const density = new Float64Array(count);
   for (let first = 0; first < kernels.length; first += count) {
     const block = smoothTriangle(kernels.slice(first, first + count), start.grid.z.count, down, across);

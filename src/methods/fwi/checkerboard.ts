@@ -12,9 +12,9 @@ import { modelShot } from "../../waves/modelling.js";
 import type { FwiContext } from "./context.js";
 import { invertWaveforms } from "./invert.js";
 import { earthAt } from "./objective.js";
-import { isVelocity, PARAMETER_OF, type Unknown } from "./parameterisation.js";
 import type { Problem } from "./problem.js";
 import type { Recording } from "./recordings.js";
+import { UNKNOWNS, type Unknown } from "./unknowns.js";
 
 interface Checkers {
   /** The side of a square in metres, and the largest relative change. */
@@ -25,7 +25,7 @@ interface Checkers {
   readonly seed: number;
 }
 
-/** Each unknown's squares are moved against the others', so that what leaks from one shows in the next. */
+/** Each unknown's squares are shifted against the others', so that crosstalk between them shows. */
 function checkered(
   { start, parameterisation }: Problem,
   size: number,
@@ -37,20 +37,17 @@ function checkered(
   return parameterisation.start.map((given, k) => {
     const [block, ix, iz] = [Math.floor(k / count), Math.floor((k % count) / z.count), k % z.count];
     const within = (value: number): number => clamp(value, lower[k], upper[k]);
-    // The border repeats the edges, and an inversion keeps the start's.
+    // The PML extends the edge values, and in an inversion it keeps the start's. So the edges get no squares.
     if (ix % (x.count - 1) === 0 || iz % (z.count - 1) === 0) return within(given);
     const sign =
       Math.sin(Math.PI * ((ix * x.step) / size + block / unknowns.length)) *
       Math.sin((Math.PI * iz * z.step) / size);
-    return within(
-      isVelocity(unknowns[block])
-        ? given + (contrast ?? 0.03) * sign
-        : within(given) * (1 + (contrast ?? 0.5) * sign),
-    );
+    const kind = UNKNOWNS[unknowns[block]];
+    return within(kind.perturbed(within(given), (contrast ?? kind.contrast) * sign));
   });
 }
 
-async function synthetic(
+async function syntheticShots(
   problem: Problem,
   earth: Earth,
   { noise, seed }: Checkers,
@@ -81,13 +78,13 @@ async function synthetic(
 }
 
 function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
-  const before = quantityOf(start, PARAMETER_OF[unknown]);
-  return Float32Array.from(quantityOf(earth, PARAMETER_OF[unknown]), (value, i) =>
+  const before = quantityOf(start, UNKNOWNS[unknown].parameter);
+  return Float32Array.from(quantityOf(earth, UNKNOWNS[unknown].parameter), (value, i) =>
     before[i] && before[i] < Infinity ? value / before[i] - 1 : 0,
   );
 }
 
-/** Streaks along one diagonal, which parallel rays give, already score 0.5. */
+/** The recovery that counts as resolved. Diagonal streaks, which parallel rays give, already score 0.5. */
 const RESOLVED = 0.7;
 
 /** 1 less the local squared error over the local squared pattern: 1 where the squares came back, 0 where nothing useful did. */
@@ -119,8 +116,7 @@ export interface Recovery {
 export async function checkerboardTest(
   problem: Problem,
   checkers: Checkers,
-  iterations: number,
-  means: FwiContext,
+  context: FwiContext,
 ): Promise<{ earth: Earth; recoveries: Recovery[] }> {
   const { start, wavelength } = problem;
   const { x, z } = start.grid;
@@ -130,23 +126,19 @@ export async function checkerboardTest(
       `${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`,
     );
   const truth = earthAt(problem, checkered(problem, size, checkers.contrast));
-  const shots = await synthetic(problem, truth, checkers, means);
-  const { earth } = await invertWaveforms(
-    { ...problem, data: { ...problem.data, shots } },
-    iterations,
-    means,
-  );
+  const shots = await syntheticShots(problem, truth, checkers, context);
+  const { earth } = await invertWaveforms({ ...problem, data: { ...problem.data, shots } }, context);
 
   const fields = { ...earth.fields };
-  const recoveries = problem.settings.unknowns.map((unknown): Recovery => {
+  const recoveries = problem.parameterisation.unknowns.map((unknown): Recovery => {
     const [pattern, found] = [truth, earth].map((each) => changeOf(each, start, unknown));
     const recovery = recoveryOf(start, pattern, found, size);
     Object.assign(fields, { [`true_${unknown}`]: truth.fields[unknown], [`recovery_${unknown}`]: recovery });
     const share = recovery.filter((value) => value >= RESOLVED).length / recovery.length;
-    means.reporter.note(
+    context.reporter.note(
       `${unknown}: squares of ${formatNumber(size, 3)} m are resolved in ${formatNumber(100 * share, 2)}% of the grid.`,
     );
-    return { unknown, quantity: PARAMETER_OF[unknown], pattern, found, recovery };
+    return { unknown, quantity: UNKNOWNS[unknown].parameter, pattern, found, recovery };
   });
   return { earth: { ...earth, fields }, recoveries };
 }

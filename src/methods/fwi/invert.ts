@@ -1,187 +1,185 @@
-/** Waveform inversion: bounded L-BFGS through the frequency stages, each of which settles its own warp, reference and scaling. */
+/**
+ * Full-waveform inversion (FWI): bounded L-BFGS through the list of stages. Each stage finds its own time shifts,
+ * reference traces and preconditioner, and starts L-BFGS afresh.
+ */
 import type { Earth } from "../../data/earth.js";
-import { iterate, type History, type Iterate } from "../../inversion/iterate.js";
+import { iterate, type History, type Iterate, type Report } from "../../inversion/iterate.js";
 import { coverageOf, inversionResult } from "../../inversion/result.js";
 import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
-import { DataError } from "../../messages/errors.js";
-import { formatNumber } from "../../messages/words.js";
 import { stepLbfgs, type LbfgsState } from "../../optimize/lbfgs.js";
 import { appraise, type Appraisal } from "./appraisal.js";
 import type { FwiContext } from "./context.js";
+import type { StageConstants } from "./misfits.js";
 import { penalise, runShots, type Pass, type Penalised } from "./objective.js";
+import { transferVector, type Fields } from "./parameterisation.js";
 import { optimiserSettings, scalingFor, type Scaling } from "./preconditioner.js";
-import type { Problem } from "./problem.js";
-import { firstGains } from "./receiver-gains.js";
-import type { StageConstants } from "./shot-misfit.js";
+import { poseStage, type Problem, type StageProblem } from "./problem.js";
+import { initialGains } from "./receiver-gains.js";
+import { checkStart } from "./start-check.js";
 
-interface State {
+/** What a stage takes over from those before it. */
+interface StageStart {
+  /** Its place in the list. */
   readonly stage: number;
-  readonly frozen: readonly StageConstants[];
-  readonly scaling: Scaling;
-  /** The misfit with which the stage began, and its illumination. */
-  readonly opening: number;
-  readonly illumination: Float64Array;
-  readonly optimiser: LbfgsState<Penalised>;
-  /** How many times the earlier stages ran the shots. */
+  /** The fields that earlier stages changed, and that this one holds. */
+  readonly earlierFields: Fields;
+  /** How many gradients the earlier stages took. */
   readonly earlierGradients: number;
   /** A warning about the start, kept so that a resumed run's result has it too. */
-  readonly doubt?: string;
+  readonly warning?: string;
 }
 
-/** No error in Q or velocity explains amplitudes that are off by more than this factor. */
-const WRONG_SCALE = 10;
-
-/** Refuses data that the start cannot be compared with, before they are turned into false Q. Gives a warning for a lesser fault. */
-function checkStart({ data, settings, start }: Problem, pass: Pass): string | undefined {
-  const sum = (key: "observedEnergies" | "modelledEnergies"): number =>
-    sumOf(pass.openings.flatMap((opening) => sumOf(opening?.[key] ?? [])));
-  const ratio = Math.sqrt(sum("observedEnergies") / sum("modelledEnergies"));
-  if (!Number.isFinite(ratio + pass.value)) {
-    throw new DataError(
-      `${data.name}: in ${start.name} no wave reaches the samples that are compared. Check the geometry, the windows and the wavelet.`,
-    );
-  }
-  // A force and an explosion of the same wavelet differ by orders of magnitude, and other programs' files do not say which they hold.
-  const explosions = data.shots.some(({ shot }) => shot.source.angle === undefined);
-  const other =
-    (explosions
-      ? "If the sources are forces and not explosions, give --source-angle. Otherwise give"
-      : "Give") +
-    " the true source with --wavelet, or use --misfit matching or source-independent, which need none.";
-  const off = settings.misfit === "waveform" ? Math.max(ratio, 1 / ratio) : 1;
-  const scale = `${data.name}: its amplitudes are ${formatNumber(ratio, 2)} times the modelled ones`;
-  if (off > WRONG_SCALE)
-    throw new DataError(
-      `${scale}, so it is not in the wavelet's units, or the windows miss the arrivals. ${other}`,
-    );
-  if (off > 2) return `${scale}, and the waveform misfit will put that down to the earth. ${other}`;
-  if (pass.value < 0.8 || settings.misfit === "spectral") return undefined;
-  const suspects = `${settings.misfit === "waveform" ? "the wavelet, the polarity, " : ""}--source-angle and the velocities`;
-  return `the start explains little of ${data.name}, so the result may be false. Check ${suspects}; --warp or low --stages can help.`;
+/** Checkpoints store this by its property names: raise their version if those change. */
+interface State extends StageStart {
+  /** One for each shot. */
+  readonly constants: readonly StageConstants[];
+  readonly scaling: Scaling;
+  /** The misfit and the illumination with which the stage began. */
+  readonly initialMisfit: number;
+  readonly illumination: Float64Array;
+  readonly optimiser: LbfgsState<Penalised>;
 }
 
 const WARP_EVERY = 5;
 
-const frozenBy = ({ shares, openings }: Pass): StageConstants[] =>
-  shares.map((_, shot) => openings[shot]?.frozen ?? {});
+const constantsOf = ({ shares, initial }: Pass): StageConstants[] =>
+  shares.map((_, shot) => initial[shot]?.constants ?? {});
+
+const iterateOf = (state: State): Iterate<State> => ({
+  state,
+  figures: {
+    misfit: state.optimiser.at.misfit,
+    stage: state.stage + 1,
+    gradients: state.earlierGradients + state.optimiser.evaluations,
+  },
+});
+
+/** The optimiser's vector in another parameterisation. The receiver gains at its end stay. */
+function transfer(from: StageProblem, x: Float64Array, to: StageProblem): Float64Array {
+  const gains = x.subarray(from.parameterisation.start.length);
+  const result = new Float64Array(to.parameterisation.start.length + gains.length);
+  result.set(transferVector(from.parameterisation, x, to.parameterisation));
+  result.set(gains, to.parameterisation.start.length);
+  return result;
+}
 
 export async function invertWaveforms(
   problem: Problem,
-  iterations: number,
-  means: FwiContext,
+  context: FwiContext,
 ): Promise<Appraisal & { earth: Earth }> {
-  const { executor, reporter } = means;
-  const { parameterisation, stations, measures } = problem;
+  const { executor, reporter } = context;
+  const { stages, warp, warpEvery = WARP_EVERY } = problem.settings;
 
-  async function open(
-    stage: number,
-    x: Float64Array,
-    earlierGradients: number,
-    report: (share: number) => void,
-  ): Promise<State> {
-    const pass = await runShots(problem, executor, x, { stage }, report);
-    const doubt = stage === 0 ? checkStart(problem, pass) : undefined;
-    if (doubt) reporter.warn(doubt);
-    const at = penalise(problem, x, pass, pass.value);
+  // A stage's bounds are as large as the earth, so they are built once, and not kept in the checkpoint.
+  let last: { stage: number; posed: StageProblem } | undefined;
+  function stageOf({ stage, earlierFields }: StageStart): StageProblem {
+    if (last?.stage !== stage) last = { stage, posed: poseStage(problem, stage, earlierFields) };
+    return last.posed;
+  }
+
+  async function beginStage(from: StageStart, x: Float64Array, report: Report): Promise<State> {
+    const posed = stageOf(from);
+    const pass = await runShots(posed, executor, x, undefined, report);
+    const isNewMisfit = posed.stage.misfit !== stages[from.stage - 1]?.misfit;
+    const warning = isNewMisfit ? checkStart(posed, pass) : undefined;
+    if (warning) reporter.warn(warning);
+    const at = penalise(posed, x, pass, pass.value);
     return {
-      stage,
-      frozen: frozenBy(pass),
-      scaling: scalingFor(problem, pass),
-      opening: pass.value,
+      ...from,
+      warning: from.warning ?? warning,
+      constants: constantsOf(pass),
+      scaling: scalingFor(posed, pass),
+      initialMisfit: pass.value,
       illumination: pass.illumination,
       optimiser: { x, at, steps: [], gradientChanges: [], iterations: 0, evaluations: 1 },
-      earlierGradients,
-      doubt,
     };
   }
 
-  const row = (state: State): Iterate<State> => ({
-    state,
-    figures: {
-      misfit: state.optimiser.at.misfit,
-      stage: state.stage + 1,
-      gradients: state.earlierGradients + state.optimiser.evaluations,
-    },
-  });
-
-  async function start(report: (share: number) => void): Promise<Iterate<State>> {
-    const { lower, upper } = optimiserSettings(problem) as Record<"lower" | "upper", Float64Array>;
+  async function start(report: Report): Promise<Iterate<State>> {
+    const { stations } = problem;
+    const from = { stage: 0, earlierFields: {}, earlierGradients: stations ? 1 : 0 };
+    const posed = stageOf(from);
+    const { lower, upper } = optimiserSettings(posed);
     const within = (value: number, i: number): number => clamp(value, lower[i], upper[i]);
-    const x = lower.map((_, i) => within(parameterisation.start[i] ?? 0, i));
-    if (stations)
-      x.set(
-        firstGains(stations, (await runShots(problem, executor, x, { stage: 0 }, report)).openings),
-        parameterisation.start.length,
-      );
-    return row(await open(0, x.map(within), stations ? 1 : 0, report));
+    const x = lower.map((_, i) => within(posed.parameterisation.start[i] ?? 0, i));
+    if (stations) {
+      const { initial } = await runShots(posed, executor, x, undefined, report);
+      x.set(initialGains(stations, initial), posed.parameterisation.start.length);
+    }
+    return iterateOf(await beginStage(from, x.map(within), report));
   }
 
-  /** Shifts also take up some of the phase that Q causes. Found again in a better earth, they give that back. */
-  async function rewarped(state: State, report: (share: number) => void): Promise<State> {
-    const { optimiser, stage } = state;
-    const { warp, warpEvery = WARP_EVERY } = problem.settings;
-    if (
-      !warp ||
-      optimiser.iterations === 0 ||
-      optimiser.iterations >= iterations ||
-      optimiser.iterations % warpEvery !== 0
-    )
-      return state;
-    const pass = await runShots(problem, executor, optimiser.x, { stage }, report);
-    const at = penalise(problem, optimiser.x, pass, state.opening);
-    // Keeping the past steps would converge faster, but mostly on the amplitude errors that warping cannot mend.
+  function nextStage(state: State, report: Report): Promise<State> {
+    const { optimiser, warning } = state;
+    const stage = state.stage + 1;
+    const { band, unknowns } = stages[stage];
+    reporter.note(`stage ${stage + 1} of ${stages.length}${band?.high ? `: up to ${band.high} Hz` : ""}.`);
+    const ended = stageOf(state);
+    const earlierFields = { ...ended.parameterisation.fields(optimiser.x) };
+    for (const unknown of unknowns) delete earlierFields[unknown];
+    const earlierGradients = state.earlierGradients + optimiser.evaluations;
+    const from = { stage, earlierFields, earlierGradients, warning };
+    return beginStage(from, transfer(ended, optimiser.x, stageOf(from)), report);
+  }
+
+  /** Time shifts also absorb some of the phase that Q causes. Found again in a better earth, they absorb less. */
+  async function withNewShifts(state: State, report: Report): Promise<State> {
+    const { optimiser } = state;
+    const pass = await runShots(stageOf(state), executor, optimiser.x, undefined, report);
+    const at = penalise(stageOf(state), optimiser.x, pass, state.initialMisfit);
+    // Keeping the past steps would converge faster, but mostly on the amplitude errors that warping cannot remove.
     return {
       ...state,
-      frozen: frozenBy(pass),
+      constants: constantsOf(pass),
       optimiser: { ...optimiser, at, steps: [], gradientChanges: [], evaluations: optimiser.evaluations + 1 },
     };
   }
 
-  async function advance(
-    last: State,
-    done: number,
-    report: (share: number) => void,
-  ): Promise<Iterate<State> | undefined> {
-    const state = await rewarped(last, report);
+  function step(state: State, report: Report): Promise<State["optimiser"] | undefined> {
+    const posed = stageOf(state);
     const objective = async (x: Float64Array): Promise<Penalised> => {
       try {
-        return penalise(problem, x, await runShots(problem, executor, x, state, report), state.opening);
+        const pass = await runShots(posed, executor, x, state.constants, report);
+        return penalise(posed, x, pass, state.initialMisfit);
       } catch (error) {
-        // A trial earth in which waves grow is only a step too long. Errors keep their name across threads, but not their class.
+        // An unstable trial earth only means that the step is too long. Errors keep their name across threads, but not their class.
         if ((error as Error).name !== "BlowUpError") throw error;
         return { value: Infinity, misfit: Infinity, gradient: new Float64Array(x.length) };
       }
     };
-    const { optimiser, stage } = state;
-    const next =
-      optimiser.iterations < iterations &&
-      (await stepLbfgs(objective, optimiser, optimiserSettings(problem, state.scaling)));
-    if (next) return row({ ...state, optimiser: next });
-    if (stage + 1 === measures.length) return undefined;
-    reporter.note(`stage ${stage + 2} of ${measures.length}: up to ${measures[stage + 1].band?.high} Hz.`);
-    const opened = await open(stage + 1, optimiser.x, state.earlierGradients + optimiser.evaluations, report);
-    return advance({ ...opened, doubt: state.doubt }, done, report);
+    return stepLbfgs(objective, state.optimiser, optimiserSettings(posed, state.scaling));
   }
 
-  const earth = ({ optimiser, illumination }: State, history: History): Earth =>
+  async function advance(state: State, done: number, report: Report): Promise<Iterate<State> | undefined> {
+    const { iterations } = state.optimiser;
+    if (iterations < stages[state.stage].iterations) {
+      if (warp && iterations > 0 && iterations % warpEvery === 0) state = await withNewShifts(state, report);
+      const optimiser = await step(state, report);
+      if (optimiser) return iterateOf({ ...state, optimiser });
+    }
+    return state.stage + 1 < stages.length
+      ? advance(await nextStage(state, report), done, report)
+      : undefined;
+  }
+
+  const fieldsOf = (state: State): Fields => stageOf(state).parameterisation.fields(state.optimiser.x);
+  const earth = (state: State, history: History): Earth =>
     inversionResult(problem.start, {
-      fields: parameterisation.fields(optimiser.x),
-      coverage: coverageOf(illumination),
+      fields: fieldsOf(state),
+      coverage: coverageOf(state.illumination),
       history,
     });
 
-  const { state, history } = await iterate(
-    { start, advance, earth },
-    iterations * measures.length,
-    reporter,
-    means.checkpoints,
-  );
-  if (state.doubt) reporter.warn(state.doubt);
-  const { x } = state.optimiser;
-  const appraisal = await appraise(problem, x, state.stage, means);
+  const total = sumOf(stages.map(({ iterations }) => iterations));
+  const { state, history } = await iterate({ start, advance, earth }, total, reporter, context.checkpoints);
+  if (state.warning) reporter.warn(state.warning);
+  // The result is appraised with the last stage's misfit, for the unknowns of all stages.
+  const ended = stageOf(state);
+  const whole = { ...ended, parameterisation: problem.parameterisation };
+  const appraisal = await appraise(whole, transfer(ended, state.optimiser.x, whole), context);
   return {
     ...appraisal,
-    earth: inversionResult(problem.start, { ...appraisal, fields: parameterisation.fields(x), history }),
+    earth: inversionResult(problem.start, { ...appraisal, fields: fieldsOf(state), history }),
   };
 }

@@ -1,5 +1,6 @@
 /** The misfit of all shots and its gradient, for the optimiser's vector: the earth's unknowns, then the receivers' gains. */
 import { nodeCount, type Earth } from "../../data/earth.js";
+import type { Report } from "../../inversion/iterate.js";
 import { sumOf } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
@@ -7,10 +8,16 @@ import type { Evaluation } from "../../optimize/lbfgs.js";
 import { smoothTotalVariation } from "../../optimize/total-variation.js";
 import type { Executor } from "../../parallel/executor.js";
 import type { Parameter } from "../../waves/solver.js";
-import type { Problem } from "./problem.js";
+import { MISFITS, type StageConstants } from "./misfits.js";
+import type { Problem, StageProblem } from "./problem.js";
 import { GAIN_SCALE, gainsFrom } from "./receiver-gains.js";
-import type { StageConstants, ShotData } from "./shot-misfit.js";
-import { shotGradient, type Gradients, type Setting, type ShotGradient } from "./shot-tasks.js";
+import {
+  shotGradient,
+  type Gradients,
+  type InitialFindings,
+  type Setting,
+  type ShotJob,
+} from "./shot-tasks.js";
 
 export const earthAt = ({ start, parameterisation }: Problem, x: Float64Array): Earth => ({
   ...start,
@@ -20,8 +27,8 @@ export const earthAt = ({ start, parameterisation }: Problem, x: Float64Array): 
 export const gainsAt = ({ parameterisation }: Problem, x: Float64Array): Float64Array =>
   gainsFrom(x.subarray(parameterisation.start.length));
 
-export function settingAt(problem: Problem, x: Float64Array, stage: number): Setting {
-  const { plan, parameterisation, settings, measures } = problem;
+export function settingAt(problem: StageProblem, x: Float64Array): Setting {
+  const { plan, parameterisation, settings, misfitSettings } = problem;
   const start = { ...problem.start, attachments: undefined };
   return {
     plan,
@@ -29,20 +36,20 @@ export function settingAt(problem: Problem, x: Float64Array, stage: number): Set
     earth: earthAt({ ...problem, start }, x),
     wavelet: settings.wavelet,
     parameters: parameterisation.parameters,
-    measure: measures[stage],
+    misfitSettings,
   };
 }
 
 export function* jobsAt(
   problem: Problem,
   x: Float64Array,
-  frozen?: readonly StageConstants[],
-): Generator<ShotData & { frozen?: StageConstants }> {
+  constants?: readonly StageConstants[],
+): Generator<ShotJob> {
   const all = gainsAt(problem, x);
   for (const [i, { shot, samples, weights }] of problem.data.shots.entries()) {
     const gains =
       problem.stations && Float64Array.from(problem.stations.ofTraces[i], (station) => all[station]);
-    yield { shot, samples: samples(), weights: weights?.(), gains, frozen: frozen?.[i] };
+    yield { shot, samples: samples(), weights: weights?.(), gains, constants: constants?.[i] };
   }
 }
 
@@ -65,46 +72,40 @@ export function gradientSums(problem: Problem): {
 }
 
 export interface Pass extends Evaluation {
-  /** These come only from a pass that was given nothing frozen. */
+  /** These two come only from a pass that was given no stage constants. A shot with no data has no findings. */
   readonly illumination: Float64Array;
-  readonly openings: readonly (Omit<NonNullable<ShotGradient["opening"]>, "illumination"> | undefined)[];
-  /** The share of the misfit's weight that each shot has. */
+  readonly initial: readonly (InitialFindings | undefined)[];
+  /** Each shot's fraction of the total weight. */
   readonly shares: readonly number[];
 }
 
-/** Runs every shot. The waveform misfit weighs shots by their energy; the others cannot know a source's strength and weigh all alike. */
+/** Runs every shot. Without `constants`, each shot finds its own from this earth's modelled data. */
 export async function runShots(
-  problem: Problem,
+  problem: StageProblem,
   executor: Executor,
   x: Float64Array,
-  { stage, frozen }: { stage: number; frozen?: readonly StageConstants[] },
-  report: (share: number) => void,
+  constants: readonly StageConstants[] | undefined,
+  report: Report,
 ): Promise<Pass> {
   const { parameterisation, stations, data } = problem;
   const gradients = gradientSums(problem);
   const ofGains = new Float64Array(stations?.count ?? 0);
-  const illumination = new Float64Array(frozen ? 0 : nodeCount(problem.start.grid));
-  const openings: Pass["openings"][number][] = [];
+  const illumination = new Float64Array(constants ? 0 : nodeCount(problem.start.grid));
+  const initial: Pass["initial"][number][] = [];
   const weights: number[] = [];
   let value = 0;
-  const results = executor.map(
-    shotGradient,
-    settingAt(problem, x, stage),
-    jobsAt(problem, x, frozen),
-    (done) => report(done / data.shots.length),
+  const results = executor.map(shotGradient, settingAt(problem, x), jobsAt(problem, x, constants), (done) =>
+    report(done / data.shots.length),
   );
   for await (const shot of results) {
-    const weight = problem.settings.misfit === "waveform" ? shot.energy : Math.sign(shot.energy);
+    const weight = MISFITS[problem.stage.misfit].shotWeight(shot.energy);
     value += weight * shot.value;
     gradients.add(weight, shot.gradient);
     shot.gainGradient?.forEach(
       (slope, trace) => (ofGains[stations!.ofTraces[weights.length][trace]] += weight * GAIN_SCALE * slope),
     );
-    if (shot.opening) {
-      const { illumination: lit, ...opening } = shot.opening;
-      addScaled(illumination, 1, lit);
-      openings[weights.length] = opening;
-    }
+    if (shot.illumination) addScaled(illumination, 1, shot.illumination);
+    initial.push(shot.initial);
     weights.push(weight);
   }
   const total = sumOf(weights);
@@ -113,19 +114,19 @@ export async function runShots(
       `${data.name}: the windows, mutes and weights leave no data. Check their times and offsets.`,
     );
   const gradient = new Float64Array(x.length);
-  gradient.set(parameterisation.pullBack(x, gradients.sums));
+  gradient.set(parameterisation.chainRule(x, gradients.sums));
   gradient.set(ofGains, parameterisation.start.length);
   const shares = weights.map((weight) => weight / total);
   return {
     value: value / total,
     gradient: gradient.map((slope) => slope / total),
     illumination,
-    openings,
+    initial,
     shares,
   };
 }
 
-/** The change that the penalty is measured in: 0.01 in 1/(2Q), or 1% of a velocity. */
+/** The unit of change in the total-variation penalty: 0.01 in 1/(2Q), or 1% of a velocity. */
 const UNIT_CHANGE = 0.01;
 
 export interface Penalised extends Evaluation {
@@ -135,7 +136,7 @@ export interface Penalised extends Evaluation {
 
 /** Adds the total variation of the change from the start. At a weight of 1, a mean slope of one unit per wavelength costs `scale`. */
 export function penalise(
-  problem: Problem,
+  problem: StageProblem,
   x: Float64Array,
   { value: misfit, gradient }: Evaluation,
   scale: number,

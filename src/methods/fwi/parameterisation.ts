@@ -1,207 +1,229 @@
-/**
- * Between an earth and the vector that the optimiser sees: one block of nodes for each unknown. Losses are the four
- * coefficients of Bai, Tsvankin and Wu (2017), and velocities are logarithms over the start's. A change of either by x
- * changes the complex velocity by the share x, so all blocks are on one scale.
- */
+/** Between an earth and the vector that the optimiser sees, which has one block of nodes for each unknown. */
 import { nodeCount, type Earth } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
 import type { Parameter } from "../../waves/solver.js";
+import {
+  lossOf,
+  UNKNOWN_NAMES,
+  UNKNOWNS,
+  type CflMargin,
+  type Limits,
+  type NodeValues,
+  type Unknown,
+} from "./unknowns.js";
 
-export const PARAMETER_OF = {
-  qp: "ap0",
-  qs: "as0",
-  epsilon_q: "aph",
-  delta_q: "apn",
-  vp: "vp",
-  vs: "vs",
-} as const;
-export type Unknown = keyof typeof PARAMETER_OF;
-export const UNKNOWNS = Object.keys(PARAMETER_OF) as Unknown[];
-const ANISOTROPIES = ["epsilon_q", "delta_q"] as const;
-
-export const isVelocity = (unknown: Unknown): unknown is "vp" | "vs" => unknown === "vp" || unknown === "vs";
-
-export interface Constraints {
-  /** The lowest and highest value. Those on Q hold for all four losses. */
-  readonly q?: readonly number[];
-  readonly vp?: readonly number[];
-  readonly vs?: readonly number[];
+export interface Constraints extends Limits {
   /** Nodes at which this is not zero keep their starting values. */
   readonly fixed?: ArrayLike<number>;
 }
 
-const DEFAULT_Q = [10, 1000];
-/** Without bounds, velocities stay within this factor of the start's. */
-const VELOCITY_RANGE = 1.4;
-/** A Poisson's ratio of about zero. */
-const HIGHEST_VS_OVER_VP = 0.7;
+export type Fields = Readonly<Record<string, Float32Array>>;
+type Gradient = Partial<Record<Parameter, ArrayLike<number>>>;
 
 export interface Parameterisation {
   readonly unknowns: readonly Unknown[];
-  /** The gradients that `pullBack` needs. */
+  /** The gradients that `chainRule` needs. */
   readonly parameters: readonly Parameter[];
+  /** The starting earth's vector, which may lie outside the bounds. */
   readonly start: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  /** How far the bounds let the earth go, for choosing a time step that stays stable. */
-  readonly headroom: { velocity: number; lowestQ?: number };
-  fields(x: Float64Array): Record<string, Float32Array>;
-  /** The chain rule. */
-  pullBack(x: Float64Array, gradient: Partial<Record<Parameter, ArrayLike<number>>>): Float64Array;
+  /** One unknown's part of a vector, if it is among `unknowns`. */
+  blockOf(x: Float64Array, unknown: Unknown): Float64Array | undefined;
+  /** The fields that differ from the start's: the unknowns at x, and those that earlier stages changed. */
+  fields(x: Float64Array): Fields;
+  /** The vector of an earth in which these fields replace the start's. */
+  vectorOf(fields: Fields): Float64Array;
+  /** From the gradient for the solver's parameters to that for x. */
+  chainRule(x: Float64Array, gradient: Gradient): Float64Array;
 }
 
-function refuseImpossible({ name, fields }: Earth, unknowns: readonly Unknown[], solid: boolean): void {
-  const shear = unknowns.find((unknown) => unknown !== "qp" && unknown !== "vp");
-  if (!solid && shear)
+/** A Poisson's ratio of about zero. */
+const MAX_VS_OVER_VP = 0.7;
+/** Fields are in single precision, so a variable this near a bound counts as on it. */
+const ROUNDING = 1e-7;
+
+const hasSolid = ({ fields }: Earth): boolean => fields.vs?.some((value) => value > 0) ?? false;
+
+/** Refuses unknowns that this earth cannot have. */
+export function checkUnknowns(earth: Earth, unknowns: readonly Unknown[]): void {
+  const { name, fields } = earth;
+  const shear = unknowns.find((unknown) => UNKNOWNS[unknown].needsSolid);
+  if (shear && !hasSolid(earth)) {
+    const others = UNKNOWN_NAMES.filter((unknown) => !UNKNOWNS[unknown].needsSolid).join(" or ");
     throw new DataError(
-      `${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for qp or vp.`,
+      `${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for ${others}.`,
     );
-  const anisotropy = ANISOTROPIES.find((unknown) => unknowns.includes(unknown));
-  if (anisotropy && !fields.qp && !unknowns.includes("qp")) {
+  }
+  const relative = UNKNOWN_NAMES.find((each) => UNKNOWNS[each].relativeToQp && unknowns.includes(each));
+  if (relative && !fields.qp && !unknowns.includes("qp")) {
     throw new DataError(
-      `${name}: ${anisotropy} is relative to qp, which it lacks. Give --qp, or add qp to --for.`,
+      `${name}: ${relative} is relative to qp, which it lacks. Give --qp, or add qp to --for.`,
     );
   }
 }
 
-const lossOf = (q: number | undefined): number => (q ? 0.5 / q : 0);
-
+/** `earlier` holds the fields that earlier stages changed. Variables and bounds stay relative to the start. */
 export function parameterise(
   earth: Earth,
   unknowns: readonly Unknown[],
   constraints: Constraints,
-  reporter: Reporter,
+  earlier: Fields = {},
 ): Parameterisation {
   const count = nodeCount(earth.grid);
   const given = earth.fields;
-  const solid = given.vs?.some((value) => value > 0) ?? false;
-  refuseImpossible(earth, unknowns, solid);
+  const present = { ...given, ...earlier };
+  const solid = hasSolid(earth);
   // Water over rock is taken as known.
   const held = Uint8Array.from({ length: count }, (_, i) =>
     Number(Boolean(constraints.fixed?.[i]) || (solid && given.vs?.[i] === 0)),
   );
   if (held.every(Boolean))
     throw new DataError(`${earth.name}: every node is fixed, so there is nothing to invert for.`);
-  const blockOf = (values: Float64Array, unknown: Unknown): Float64Array | undefined =>
-    unknowns.includes(unknown)
-      ? values.subarray(unknowns.indexOf(unknown) * count).subarray(0, count)
-      : undefined;
 
-  const startOf = (unknown: Unknown, i: number): number => {
-    if (isVelocity(unknown)) return 0;
-    return unknown === "qs"
-      ? lossOf(given.qs?.[i])
-      : lossOf(given.qp?.[i]) * (1 + (unknown === "qp" ? 0 : (given[unknown]?.[i] ?? 0)));
-  };
-  const start = Float64Array.from({ length: unknowns.length * count }, (_, k) =>
-    startOf(unknowns[Math.floor(k / count)], k % count),
-  );
-  const [lower, upper] = [start.slice(), start.slice()];
-  const strongest = start.reduce((most, value, k) => (held[k % count] ? most : Math.max(most, value)), 0);
-  const boundsOf = (unknown: Unknown, i: number, value: number): readonly number[] => {
-    if (isVelocity(unknown)) {
-      return (
-        constraints[unknown]?.map((bound) => Math.log(bound / given[unknown]![i])) ??
-        [-1, 1].map((sign) => sign * Math.log(VELOCITY_RANGE))
-      );
-    }
-    if (constraints.q) return [lossOf(constraints.q[1]), lossOf(constraints.q[0])];
-    return [
-      Math.min(lossOf(DEFAULT_Q[1]), value || Infinity),
-      Math.max(lossOf(DEFAULT_Q[0]), Math.min(2 * strongest, 0.2), strongest),
-    ];
-  };
-  unknowns.forEach((unknown, block) => {
-    let outside = 0;
-    for (let i = 0, k = block * count; i < count; i++, k++) {
-      if (held[i]) continue;
-      [lower[k], upper[k]] = boundsOf(unknown, i, start[k]);
-      if (start[k] < lower[k] - 1e-7 || start[k] > upper[k] + 1e-7) outside++;
-    }
-    if (outside > 0)
-      reporter.warn(
-        `${earth.name}: ${unknown} is absent or outside its bounds at ${formatCount(outside)} nodes, which start from the nearer bound.`,
-      );
+  const blockOf = (x: Float64Array, unknown: Unknown): Float64Array | undefined =>
+    unknowns.includes(unknown) ? x.subarray(unknowns.indexOf(unknown) * count).subarray(0, count) : undefined;
+  const valueOf = (fields: Earth["fields"], unknown: Unknown, i: number): number =>
+    fields[unknown]?.[i] ?? UNKNOWNS[unknown].absent;
+  const nodeOf = (unknown: Unknown, i: number, ap0: number): NodeValues => ({
+    start: valueOf(given, unknown, i),
+    ap0,
   });
 
-  /** The highest vs over vp that a node may take. Both may be free, and a box cannot say so. */
-  const ratioLimit = (i: number): number =>
+  function vectorOf(changed: Fields): Float64Array {
+    const fields = { ...given, ...changed };
+    return Float64Array.from({ length: unknowns.length * count }, (_, k) => {
+      const [unknown, i] = [unknowns[Math.floor(k / count)], k % count];
+      const node = nodeOf(unknown, i, lossOf(fields.qp?.[i]));
+      return UNKNOWNS[unknown].toVariable(valueOf(fields, unknown, i), node);
+    });
+  }
+
+  const start = vectorOf({});
+  const [lower, upper] = [start.slice(), start.slice()];
+  const strongestLoss = start.reduce(
+    (most, value, k) =>
+      held[k % count] || !UNKNOWNS[unknowns[Math.floor(k / count)]].isLoss ? most : Math.max(most, value),
+    0,
+  );
+  unknowns.forEach((unknown, block) => {
+    for (let i = 0, k = block * count; i < count; i++, k++) {
+      if (held[i]) continue;
+      const node = nodeOf(unknown, i, lossOf(given.qp?.[i]));
+      [lower[k], upper[k]] = UNKNOWNS[unknown].bounds(constraints, node, strongestLoss);
+    }
+  });
+
+  // The limit on vs/vp couples two unknowns, which bounds on each cannot express. If vs is unknown, it is cut off at the
+  // limit; if only vp is, the limit raises its lower bound.
+  const maxRatio = (i: number): number =>
     Math.max(
       given.vs![i] / given.vp![i],
-      HIGHEST_VS_OVER_VP * Math.sqrt(Math.min(1, 1 + 2 * (given.delta?.[i] ?? 0))),
+      MAX_VS_OVER_VP * Math.sqrt(Math.min(1, 1 + 2 * (given.delta?.[i] ?? 0))),
     );
   if (solid && unknowns.includes("vp") && !unknowns.includes("vs")) {
     const [low, high] = [blockOf(lower, "vp")!, blockOf(upper, "vp")!];
     for (let i = 0; i < count; i++)
-      low[i] = clamp(Math.log(given.vs![i] / ratioLimit(i) / given.vp![i]), low[i], high[i]);
+      low[i] = clamp(Math.log(present.vs![i] / maxRatio(i) / given.vp![i]), low[i], high[i]);
   }
-  const velocityAt = (x: Float64Array, unknown: "vp" | "vs"): ((i: number) => number) => {
-    const block = blockOf(x, unknown);
-    return (i) => given[unknown]![i] * Math.exp(block?.[i] ?? 0);
-  };
 
-  function fields(x: Float64Array): Record<string, Float32Array> {
-    const [vp, vs, ap0] = [velocityAt(x, "vp"), velocityAt(x, "vs"), blockOf(x, "qp")];
+  /** At each node of the earth at x, one field's value or its parameter's derivative. */
+  function evaluator(
+    x: Float64Array,
+    unknown: Unknown,
+    what: "toField" | "derivative",
+  ): (i: number) => number {
+    const [block, ap0] = [blockOf(x, unknown), blockOf(x, "qp")];
+    if (!block) return (i) => valueOf(present, unknown, i);
+    return (i) => UNKNOWNS[unknown][what](block[i], nodeOf(unknown, i, ap0?.[i] ?? lossOf(present.qp?.[i])));
+  }
+
+  function fields(x: Float64Array): Fields {
+    const vp = evaluator(x, "vp", "toField");
     const fieldOf = (unknown: Unknown): Float32Array => {
-      const block = blockOf(x, unknown)!;
-      const field =
-        given[unknown]?.slice() ??
-        new Float32Array(count).fill(unknown === "qp" || unknown === "qs" ? Infinity : 0);
+      const value = evaluator(x, unknown, "toField");
+      const field = given[unknown]?.slice() ?? new Float32Array(count).fill(UNKNOWNS[unknown].absent);
       for (let i = 0; i < count; i++) {
-        if (held[i]) continue;
-        if (unknown === "vp") field[i] = vp(i);
-        else if (unknown === "vs") field[i] = Math.min(vs(i), ratioLimit(i) * vp(i));
-        else if (unknown === "qp" || unknown === "qs") field[i] = 0.5 / block[i];
-        else field[i] = block[i] / ((ap0?.[i] ?? lossOf(given.qp?.[i])) || block[i]) - 1;
+        if (!held[i]) field[i] = unknown === "vs" ? Math.min(value(i), maxRatio(i) * vp(i)) : value(i);
       }
       return field;
     };
-    return Object.fromEntries(unknowns.map((unknown) => [unknown, fieldOf(unknown)]));
+    return { ...earlier, ...Object.fromEntries(unknowns.map((unknown) => [unknown, fieldOf(unknown)])) };
   }
 
   // APh and APn follow AP0 where εQ and δQ are not themselves unknown.
   const followers =
-    solid && unknowns.includes("qp") ? ANISOTROPIES.filter((field) => !unknowns.includes(field)) : [];
-  function pullBack(x: Float64Array, gradient: Partial<Record<Parameter, ArrayLike<number>>>): Float64Array {
+    solid && unknowns.includes("qp")
+      ? UNKNOWN_NAMES.filter((field) => UNKNOWNS[field].relativeToQp && !unknowns.includes(field))
+      : [];
+
+  function chainRule(x: Float64Array, gradient: Gradient): Float64Array {
     const result = new Float64Array(unknowns.length * count);
-    for (const unknown of unknowns) blockOf(result, unknown)!.set(gradient[PARAMETER_OF[unknown]]!);
+    for (const unknown of unknowns) {
+      const [block, derivative] = [blockOf(result, unknown)!, evaluator(x, unknown, "derivative")];
+      const ofParameter = gradient[UNKNOWNS[unknown].parameter]!;
+      for (let i = 0; i < count; i++) block[i] = ofParameter[i] * derivative(i);
+    }
     const [ofQp, ofVp, ofVs] = [blockOf(result, "qp"), blockOf(result, "vp"), blockOf(result, "vs")];
     for (const field of followers) {
-      for (let i = 0; i < count; i++)
-        ofQp![i] += (1 + (given[field]?.[i] ?? 0)) * gradient[PARAMETER_OF[field]]![i];
+      const ofParameter = gradient[UNKNOWNS[field].parameter]!;
+      for (let i = 0; i < count; i++) ofQp![i] += (1 + valueOf(present, field, i)) * ofParameter[i];
     }
-    const [vp, vs] = [velocityAt(x, "vp"), velocityAt(x, "vs")];
-    for (let i = 0; i < count && ofVp; i++) ofVp[i] *= vp(i);
+    // Where vs is cut off, it follows vp and not its own variable.
+    const [vp, vs] = [evaluator(x, "vp", "toField"), evaluator(x, "vs", "toField")];
     for (let i = 0; i < count && ofVs; i++) {
-      const limit = ratioLimit(i) * vp(i);
-      const limited = vs(i) > limit * (1 + 1e-12);
-      if (limited && ofVp) ofVp[i] += ofVs[i] * limit;
-      ofVs[i] *= limited ? 0 : vs(i);
+      const limit = maxRatio(i) * vp(i);
+      if (!(vs(i) > limit * (1 + 1e-12))) continue;
+      if (ofVp) ofVp[i] += gradient.vs![i] * limit;
+      ofVs[i] *= 0;
     }
     return result.map((value, k) => (held[k % count] ? 0 : value));
   }
 
-  const largest = (values: ArrayLike<number>): number =>
-    Float64Array.from(values).reduce((most, value) => Math.max(most, value), 0);
-  const losses = unknowns
-    .filter((unknown) => !isVelocity(unknown))
-    .map((unknown) => largest(blockOf(upper, unknown)!));
-  const fastest = largest(given.vp!.map((_, i) => velocityAt(upper, "vp")(i)));
-  const headroom = {
-    velocity: Math.max(1, fastest / largest(given.vp!)),
-    lowestQ: losses.length > 0 ? 0.5 / largest(losses) : undefined,
-  };
+  const parameters = [...unknowns, ...followers].map((field) => UNKNOWNS[field].parameter);
+  return { unknowns, parameters, start, lower, upper, blockOf, fields, vectorOf, chainRule };
+}
+
+/**
+ * The vector of `to` for the earth that is x in `from`, within the bounds. Unknowns that both have keep their double
+ * precision; the others come from the fields.
+ */
+export function transferVector(from: Parameterisation, x: Float64Array, to: Parameterisation): Float64Array {
+  const { lower, upper } = to;
+  const result = to
+    .vectorOf(from.fields(x))
+    .map((value, k) => [lower[k], upper[k]].find((bound) => Math.abs(value - bound) < ROUNDING) ?? value);
+  for (const unknown of from.unknowns) to.blockOf(result, unknown)?.set(from.blockOf(x, unknown)!);
+  return result.map((value, k) => clamp(value, lower[k], upper[k]));
+}
+
+export function warnOfStartOutsideBounds(
+  { name }: Earth,
+  { unknowns, start, lower, upper, blockOf }: Parameterisation,
+  reporter: Reporter,
+): void {
+  const outside = start.map((value, k) => Number(value < lower[k] - ROUNDING || value > upper[k] + ROUNDING));
+  for (const unknown of unknowns) {
+    const nodes = blockOf(outside, unknown)!.filter(Boolean).length;
+    if (nodes > 0)
+      reporter.warn(
+        `${name}: ${unknown} is absent or outside its bounds at ${formatCount(nodes)} nodes, which start from the nearer bound.`,
+      );
+  }
+}
+
+export function cflMarginOf({ fields }: Earth, { unknowns, upper, blockOf }: Parameterisation): CflMargin {
+  const margins = unknowns.flatMap((unknown) => {
+    const { absent, cflMargin } = UNKNOWNS[unknown];
+    const block = blockOf(upper, unknown)!;
+    return cflMargin?.(block, fields[unknown] ?? new Float32Array(block.length).fill(absent)) ?? [];
+  });
+  const qs = margins.flatMap(({ lowestQ }) => lowestQ ?? []);
   return {
-    unknowns,
-    parameters: [...unknowns, ...followers].map((field) => PARAMETER_OF[field]),
-    start,
-    lower,
-    upper,
-    headroom,
-    fields,
-    pullBack,
+    velocity: margins.reduce((product, { velocity }) => product * velocity, 1),
+    lowestQ: qs.length > 0 ? Math.min(...qs) : undefined,
   };
 }

@@ -1,12 +1,12 @@
-/** A guess at the inverse Hessian: it evens out the illumination, smooths the updates, and puts the gains on the earth's scale. */
+/** An approximate inverse Hessian: it compensates for the illumination, smooths the updates, and puts the gains on the earth's scale. */
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import type { LbfgsSettings } from "../../optimize/lbfgs.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import type { Pass } from "./objective.js";
-import { isVelocity } from "./parameterisation.js";
-import type { Problem } from "./problem.js";
+import type { StageProblem } from "./problem.js";
 import { GAIN_SCALE } from "./receiver-gains.js";
+import { UNKNOWNS } from "./unknowns.js";
 
 /** Plain data, fixed for a stage. */
 export interface Scaling {
@@ -15,23 +15,20 @@ export interface Scaling {
   readonly ofGains: Float64Array;
 }
 
-/** As a share of the mean illumination. It stops nodes that no wave reaches from taking large steps. */
+/** As a fraction of the mean illumination. It stops nodes that no wave reaches from taking large steps. */
 const WATER_LEVEL = 0.01;
-/** The default radii of smoothing, in wavelengths. Waves sense loss along their paths, but velocity also where they reflect. */
-const SMOOTHING = { loss: 0.5, velocity: 0.25 };
 
-const firstChangeOf = ({ settings }: Problem): number => (settings.unknowns.some(isVelocity) ? 0.01 : 0.002);
+const firstStepOf = ({ stage }: StageProblem): number =>
+  Math.max(...stage.unknowns.map((unknown) => UNKNOWNS[unknown].firstStep));
 
 function preconditioner(
-  problem: Problem,
+  problem: StageProblem,
   { ofNodes, ofGains }: Scaling,
 ): (gradient: Float64Array) => Float64Array {
   const { x, z } = problem.start.grid;
-  const { unknowns, smoothing } = problem.settings;
+  const { unknowns, smoothing } = problem.stage;
   const radii = unknowns.map(
-    (unknown) =>
-      smoothing ??
-      [0, 1].map(() => SMOOTHING[isVelocity(unknown) ? "velocity" : "loss"] * problem.wavelength),
+    (unknown) => smoothing ?? [0, 1].map(() => UNKNOWNS[unknown].smoothing * problem.wavelength),
   );
   const count = ofNodes.length;
   const earthSize = problem.parameterisation.start.length;
@@ -47,11 +44,11 @@ function preconditioner(
   };
 }
 
-/** The second derivative of the misfit for each gain, were the data fitted. */
-function gainCurvatures({ stations }: Problem, { openings, shares }: Pass): Float64Array {
+/** The Gauss-Newton second derivative of the misfit for each gain. */
+function gainCurvatures({ stations }: StageProblem, { initial, shares }: Pass): Float64Array {
   const curvatures = new Float64Array(stations?.count ?? 0);
   stations?.ofTraces.forEach((row, shot) => {
-    const energies = openings[shot]?.observedEnergies;
+    const energies = initial[shot]?.observedEnergies;
     const total = sumOf(energies ?? []);
     energies?.forEach(
       (energy, trace) => (curvatures[row[trace]] += (2 * GAIN_SCALE ** 2 * shares[shot] * energy) / total),
@@ -60,24 +57,25 @@ function gainCurvatures({ stations }: Problem, { openings, shares }: Pass): Floa
   return curvatures;
 }
 
-export function scalingFor(problem: Problem, pass: Pass): Scaling {
-  // Sources in water that is held would otherwise make all the rock look dark.
+export function scalingFor(problem: StageProblem, pass: Pass): Scaling {
+  // The mean leaves out fixed nodes: the strong field near sources in the water would put all the rock below the water level.
   const { lower, upper } = problem.parameterisation;
   const free = pass.illumination.filter((_, node) => lower[node] < upper[node]);
   const mean = sumOf(free) / free.length;
-  const ofNodes = pass.illumination.map((lit) =>
-    problem.settings.illumination && mean > 0 ? (lit / mean + WATER_LEVEL) ** -0.5 : 1,
+  const ofNodes = pass.illumination.map((illumination) =>
+    problem.settings.illumination && mean > 0 ? (illumination / mean + WATER_LEVEL) ** -0.5 : 1,
   );
-  // The weights come after the smoothing too, and would print the illumination's detail on an update that was asked to be smooth.
+  // These weights are also applied after the smoothing, so unsmoothed they would imprint the illumination on the update.
   const { x, z } = problem.start.grid;
-  const [across, down] = problem.settings.smoothing ?? [0, 0];
+  const [across, down] = problem.stage.smoothing ?? [0, 0];
   smoothTriangle(ofNodes, z.count, down / z.step, across / x.step);
   const curvatures = gainCurvatures(problem, pass);
-  // The earth's part of a full step should promise about what there is to gain, and stay within a first change or two.
+  // The gains take a Newton step when the earth takes a step of this length: the one at which the linearised misfit
+  // reaches zero, but at most twice the first step.
   const step = preconditioner(problem, { ofNodes, ofGains: curvatures.map(() => 0) })(pass.gradient.slice());
   const length = Math.min(
     pass.value / dot(step, pass.gradient),
-    (2 * firstChangeOf(problem)) / largestMagnitude(step),
+    (2 * firstStepOf(problem)) / largestMagnitude(step),
   );
   const floor = (0.01 * sumOf(curvatures)) / curvatures.length;
   return {
@@ -89,12 +87,15 @@ export function scalingFor(problem: Problem, pass: Pass): Scaling {
 }
 
 /** A gain stays within this factor of 1. */
-const GAIN_RANGE = 100;
+const GAIN_BOUND_FACTOR = 100;
 
-export function optimiserSettings(problem: Problem, scaling?: Scaling): LbfgsSettings {
+export function optimiserSettings(
+  problem: StageProblem,
+  scaling?: Scaling,
+): LbfgsSettings & Record<"lower" | "upper", Float64Array> {
   const withGains = (bounds: Float64Array, sign: number): Float64Array => {
     const all = new Float64Array(bounds.length + (problem.stations?.count ?? 0)).fill(
-      (sign * Math.log(GAIN_RANGE)) / GAIN_SCALE,
+      (sign * Math.log(GAIN_BOUND_FACTOR)) / GAIN_SCALE,
     );
     all.set(bounds);
     return all;
@@ -102,8 +103,8 @@ export function optimiserSettings(problem: Problem, scaling?: Scaling): LbfgsSet
   return {
     lower: withGains(problem.parameterisation.lower, -1),
     upper: withGains(problem.parameterisation.upper, 1),
-    firstChange: firstChangeOf(problem),
-    largestChange: 20 * firstChangeOf(problem),
+    firstChange: firstStepOf(problem),
+    largestChange: 20 * firstStepOf(problem),
     precondition: scaling && preconditioner(problem, scaling),
   };
 }

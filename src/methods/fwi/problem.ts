@@ -1,4 +1,4 @@
-/** Everything that stays the same through a waveform inversion, worked out and checked once. */
+/** Everything that stays the same through an FWI, worked out and checked once. */
 import { lastValue } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
 import type { Wavelet } from "../../data/survey.js";
@@ -9,35 +9,40 @@ import { formatNumber } from "../../messages/words.js";
 import { bandOf } from "../../waves/scheme/band.js";
 import { describePlan, planWaves, type WavePlan, type WaveRequest } from "../../waves/scheme/plan.js";
 import { checkShot } from "../../waves/scheme/points.js";
-import { parameterise, type Constraints, type Parameterisation, type Unknown } from "./parameterisation.js";
+import { MISFITS } from "./misfits.js";
+import {
+  cflMarginOf,
+  checkUnknowns,
+  parameterise,
+  warnOfStartOutsideBounds,
+  type Constraints,
+  type Fields,
+  type Parameterisation,
+} from "./parameterisation.js";
 import { stationsOf, type Stations } from "./receiver-gains.js";
 import type { Recordings } from "./recordings.js";
+import type { DataSettings } from "./shot-data.js";
 import type { MisfitSettings } from "./shot-misfit.js";
+import { unknownsOf, type Stage } from "./stages.js";
 import type { Weighting } from "./weighting.js";
 
 /** What the user chooses. Plain data; whatever is absent follows from the wavelet and the earth. */
 interface InversionSettings {
   readonly wavelet: Wavelet;
   readonly waves: Omit<WaveRequest, "time" | "wavelet" | "headroom">;
-  readonly unknowns: readonly Unknown[];
+  readonly stages: readonly Stage[];
   readonly constraints: Constraints;
-  /** The radii in x and z, in metres, over which updates are smoothed. */
-  readonly smoothing?: readonly number[];
   readonly totalVariation: number;
   readonly illumination: boolean;
-  readonly misfit: MisfitSettings["misfit"];
   readonly warp: boolean;
   readonly maxShift?: number;
   /** The shifts are found anew after so many iterations. */
   readonly warpEvery?: number;
   /** How far the matching filter reaches to either side, in seconds. */
   readonly filterLag?: number;
-  readonly reference: Omit<MisfitSettings["reference"], "clearance">;
+  readonly reference: Omit<DataSettings["reference"], "clearance">;
   readonly receiverGains: boolean;
   readonly weighting: Omit<Weighting, "taper" | "impedance"> & { readonly taper?: number };
-  readonly band?: readonly number[];
-  /** The high corner of each stage, in hertz. */
-  readonly stages?: readonly number[];
 }
 
 export interface Problem {
@@ -45,36 +50,36 @@ export interface Problem {
   readonly data: Recordings;
   readonly start: Earth;
   readonly plan: WavePlan;
+  /** For the unknowns of all stages. */
   readonly parameterisation: Parameterisation;
-  /** One for each stage. */
-  readonly measures: readonly MisfitSettings[];
+  readonly dataSettings: Omit<DataSettings, "band">;
   /** Only if their gains are unknown. */
   readonly stations?: Stations;
   /** That of the slowest wave at the wavelet's peak frequency, in a typical part of the earth. */
   readonly wavelength: number;
 }
 
-/** Taps this many to a period can shape a Ricker's whole band. */
+/** The problem as one stage sees it. */
+export interface StageProblem extends Problem {
+  readonly stage: Stage;
+  /** For this stage's unknowns. */
+  readonly parameterisation: Parameterisation;
+  readonly misfitSettings: MisfitSettings;
+}
+
+/** With this many taps to a period, a matching filter can shape a Ricker's whole band. */
 const TAPS_PER_PERIOD = 7;
 /** By default, warping allows for velocities that are wrong by this share. */
 const VELOCITY_ERROR = 0.06;
 
-function bandsOf({ band, stages }: InversionSettings, { time, name }: Recordings): MisfitSettings["band"][] {
-  const [low, high] = band ?? [];
-  const bands = (stages ?? [high]).map(
-    (corner: number | undefined) =>
-      corner && { low: low || undefined, high: Math.min(corner, high ?? corner) },
-  );
-  for (const each of bands) {
-    if (!each) continue;
-    if (each.high <= (each.low ?? 0))
-      throw new UsageError(`a band from ${low} to ${each.high} Hz is empty. Check --band and --stages.`);
-    if (each.high >= 0.5 / time.step)
-      throw new DataError(
-        `${name}: ${each.high} Hz is not below its Nyquist frequency, ${formatNumber(0.5 / time.step)} Hz.`,
-      );
-  }
-  return bands.map((each) => each || undefined);
+function checkBand({ band: { low = 0, high } = {} }: Stage, { time, name }: Recordings): void {
+  if (high === undefined) return;
+  if (high <= low)
+    throw new UsageError(`a band from ${low} to ${high} Hz is empty. Check --band and --stages.`);
+  if (high >= 0.5 / time.step)
+    throw new DataError(
+      `${name}: ${high} Hz is not below its Nyquist frequency, ${formatNumber(0.5 / time.step)} Hz.`,
+    );
 }
 
 export function poseProblem(
@@ -83,19 +88,26 @@ export function poseProblem(
   settings: InversionSettings,
   reporter: Reporter,
 ): Problem {
-  const { wavelet, waves, misfit } = settings;
+  const { wavelet, waves, stages } = settings;
   const { peak, centre } = bandOf(wavelet);
-  const bands = bandsOf(settings, data);
+  for (const stage of stages) checkBand(stage, data);
   const spacing = Math.max(1, Math.floor(1 / (TAPS_PER_PERIOD * peak * data.time.step)));
   // The default reaches from a Ricker's peak back to a trigger at time zero, with half a period to spare.
   const lag = Math.min(settings.filterLag ?? 2 / peak, (data.time.count * data.time.step) / 2);
   const taps = { spacing, side: Math.round(lag / (spacing * data.time.step)) };
-  // The filter looks ahead, so the modelled record goes on beyond the observed one.
-  const time = { ...data.time, count: data.time.count + (misfit === "matching" ? taps.side * spacing : 0) };
+  // All stages share one plan, so it has the longest record that any of them needs.
+  const lookAhead = Math.max(...stages.map(({ misfit }) => MISFITS[misfit].lookAhead(taps)));
+  const time = { ...data.time, count: data.time.count + lookAhead };
 
   const start = { ...earth, referenceFrequency: waves.referenceFrequency, qLaw: waves.qLaw };
-  const parameterisation = parameterise(start, settings.unknowns, settings.constraints, reporter);
-  const plan = planWaves(start, { ...waves, time, wavelet, headroom: parameterisation.headroom }, reporter);
+  stages.forEach((_, index) => checkUnknowns(start, unknownsOf(stages.slice(0, index + 1))));
+  const parameterisation = parameterise(start, unknownsOf(stages), settings.constraints);
+  warnOfStartOutsideBounds(start, parameterisation, reporter);
+  const plan = planWaves(
+    start,
+    { ...waves, time, wavelet, headroom: cflMarginOf(start, parameterisation) },
+    reporter,
+  );
   for (const { shot, number } of data.shots) checkShot(plan, shot, `${data.name}: shot ${number}`);
   reporter.note(describePlan(plan));
 
@@ -105,8 +117,7 @@ export function poseProblem(
     taper: settings.weighting.taper ?? 0.5 / peak,
     impedance: median(vp) * (rho ? median(rho) : 1000),
   };
-  const measure = {
-    misfit,
+  const dataSettings = {
     time,
     peak,
     taps,
@@ -123,8 +134,20 @@ export function poseProblem(
     start,
     plan,
     parameterisation,
-    measures: bands.map((band) => ({ ...measure, band })),
+    dataSettings,
     stations: settings.receiverGains ? stationsOf(data.shots.map(({ shot }) => shot)) : undefined,
     wavelength: median(vp.map((velocity, i) => vs?.[i] || velocity)) / peak,
+  };
+}
+
+/** `earlier` holds the fields that the stages before this one changed. */
+export function poseStage(problem: Problem, index: number, earlier: Fields = {}): StageProblem {
+  const { start, settings, dataSettings } = problem;
+  const stage = settings.stages[index];
+  return {
+    ...problem,
+    stage,
+    parameterisation: parameterise(start, stage.unknowns, settings.constraints, earlier),
+    misfitSettings: { ...dataSettings, misfit: stage.misfit, band: stage.band },
   };
 }

@@ -1,9 +1,12 @@
-/** One gain for each receiver and component, for coupling. They are unknowns beside the earth's. */
+/** One gain for each receiver and component, which accounts for its coupling to the ground. They are unknowns beside the earth's. */
 import type { Shot } from "../../data/survey.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import { median } from "../../math/statistics.js";
 
-/** An unknown is a gain's logarithm over this: a loss that changes by x changes a wave of five periods by about 30·x. */
+/**
+ * The optimiser sees a gain's logarithm divided by this, which puts it on the scale of the losses: a change of x in
+ * 1/(2Q) changes the amplitude after five wavelengths by about 30·x.
+ */
 export const GAIN_SCALE = 30;
 
 export interface Stations {
@@ -36,7 +39,7 @@ export function stationsOf(shots: readonly Shot[]): Stations {
 export const gainsFrom = (unknowns: Float64Array): Float64Array =>
   unknowns.map((value) => Math.exp(GAIN_SCALE * value));
 
-/** Muted traces have no ratio. */
+/** The median of those that are finite: muted traces have no ratio. */
 const typical = (values: readonly number[]): number => median(values.filter(Number.isFinite)) || 0;
 
 interface Energies {
@@ -44,8 +47,8 @@ interface Energies {
   readonly modelledEnergies: Float64Array;
 }
 
-/** A first guess at the unknowns: the amplitude ratios, split by medians into a part for each shot and one for each receiver. */
-export function firstGains(
+/** A first guess at the unknowns: the amplitude ratios, split by median polish into a part for each shot and one for each receiver. */
+export function initialGains(
   { count, ofTraces }: Stations,
   shots: readonly (Energies | undefined)[],
 ): Float64Array {

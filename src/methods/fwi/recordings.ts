@@ -16,7 +16,7 @@ import type { Reporter } from "../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
 
-/** Puts samples away, in memory or on disk, and gives the way to get a copy back. */
+/** Stores samples in memory or on disk, and returns a function that reads a copy of them. */
 export type SampleStore = (samples: Float32Array) => () => Float32Array;
 
 export interface Recording {

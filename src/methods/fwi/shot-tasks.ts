@@ -7,77 +7,76 @@ import type { Task } from "../../parallel/executor.js";
 import { cropRows } from "../../signal/convolution.js";
 import type { WavePlan } from "../../waves/scheme/plan.js";
 import { createSolver, type Parameter } from "../../waves/solver.js";
-import {
-  gainGradient,
-  shotMisfit,
-  type StageConstants,
-  type MisfitSettings,
-  type ShotData,
-} from "./shot-misfit.js";
+import type { StageConstants } from "./misfits.js";
+import type { ShotData } from "./shot-data.js";
+import { gainGradient, shotMisfit, type MisfitSettings } from "./shot-misfit.js";
+import { UNKNOWNS } from "./unknowns.js";
 
 export interface Setting {
   readonly plan: WavePlan;
   readonly earth: Earth;
-  /** The absorbing border keeps the start's values, which makes the gradient exact. */
+  /** The PML keeps the start's values, which makes the gradient exact. */
   readonly start: Earth;
   readonly wavelet: Wavelet;
   readonly parameters: readonly Parameter[];
-  readonly measure: MisfitSettings;
+  readonly misfitSettings: MisfitSettings;
 }
 
 export type Gradients = Partial<Record<Parameter, Float32Array>>;
 
-export interface ShotGradient {
+export interface ShotJob extends ShotData {
+  /** Absent in a stage's first pass, which finds them. */
+  readonly constants?: StageConstants;
+}
+
+/** What a shot finds in a pass without stage constants. Energies are trace by trace. */
+export interface InitialFindings {
+  readonly constants: StageConstants;
+  readonly observedEnergies: Float64Array;
+  readonly modelledEnergies: Float64Array;
+}
+
+interface ShotGradient {
   readonly value: number;
   /** The weighted energy of the observed data; 0 for a shot of which nothing is left. */
   readonly energy: number;
   readonly gradient: Gradients;
   readonly gainGradient?: Float64Array;
-  /** Only for a job that came without `frozen`. Energies are trace by trace. */
-  readonly opening?: {
-    readonly frozen: StageConstants;
-    readonly illumination: Float32Array;
-    readonly observedEnergies: Float64Array;
-    readonly modelledEnergies: Float64Array;
-  };
+  /** These two only for a job that came without `constants`. */
+  readonly initial?: InitialFindings;
+  readonly illumination?: Float32Array;
 }
 
-export const shotGradient: Task<Setting, ShotData & { frozen?: StageConstants }, ShotGradient> = {
+export const shotGradient: Task<Setting, ShotJob, ShotGradient> = {
   name: "shot-gradient",
-  prepare({ plan, earth, start, wavelet, parameters, measure }, machine) {
+  prepare({ plan, earth, start, wavelet, parameters, misfitSettings }, machine) {
     const solver = createSolver(plan, earth, machine, start);
     return (job) => {
-      const misfit = shotMisfit(job, measure);
+      const misfit = shotMisfit(job, misfitSettings);
       const observedEnergies = traceEnergies(misfit.observed);
       const energy = sumOf(observedEnergies);
       if (energy === 0) return { value: 0, energy, gradient: {} };
-      let found!: {
-        value: number;
-        frozen: StageConstants;
-        gainGradient?: Float64Array;
-        modelledEnergies?: Float64Array;
-      };
+      let found!: Pick<ShotGradient, "value" | "gainGradient" | "initial">;
       const { gradient, illumination } = solver.gradient(job.shot, wavelet, parameters, (raw) => {
-        const modelled = misfit.condition(raw);
-        const frozen = job.frozen ?? misfit.freeze(modelled);
-        const comparison = misfit.compare(modelled, frozen);
+        const modelled = misfit.conditioning.forward(raw);
+        const constants = job.constants ?? misfit.prepare(modelled);
+        const comparison = misfit.compare(modelled, constants);
         found = {
           value: comparison.value,
-          frozen,
           gainGradient: job.gains && gainGradient(modelled, comparison, plan.time.count),
-          modelledEnergies: job.frozen ? undefined : traceEnergies({ ...misfit.observed, samples: modelled }),
+          initial: job.constants
+            ? undefined
+            : {
+                constants,
+                observedEnergies,
+                modelledEnergies: traceEnergies({ ...misfit.observed, samples: modelled }),
+              },
         };
         return Number.isFinite(comparison.value)
-          ? misfit.condition(comparison.adjointSource)
+          ? misfit.conditioning.adjoint(comparison.adjointSource)
           : new Float32Array(raw.length);
       });
-      const { frozen, modelledEnergies, ...result } = found;
-      return {
-        ...result,
-        energy,
-        gradient,
-        opening: modelledEnergies && { frozen, illumination, observedEnergies, modelledEnergies },
-      };
+      return { ...found, energy, gradient, illumination: found.initial && illumination };
     };
   },
 };
@@ -88,7 +87,7 @@ interface ShotAppraisal {
   readonly predicted: Float32Array;
   /** The taps that best turn the modelled data into the observed. */
   readonly filter: Float64Array;
-  /** The density of the paths along which the compared energy came. */
+  /** How much of the compared energy passed each node. */
   readonly sensitivity: Gradients;
 }
 
@@ -101,24 +100,27 @@ const derivative = (traces: Float32Array, length: number): Float32Array =>
  */
 export const shotAppraisal: Task<Setting, ShotData, ShotAppraisal> = {
   name: "shot-appraisal",
-  prepare({ plan, earth, start, wavelet, parameters, measure }, machine) {
+  prepare({ plan, earth, start, wavelet, parameters, misfitSettings }, machine) {
     const solver = createSolver(plan, earth, machine, start);
     const length = plan.time.count;
-    const byLoss = parameters.some((parameter) => parameter !== "vp" && parameter !== "vs");
+    const byLoss = Object.values(UNKNOWNS).some(
+      ({ isLoss, parameter }) => isLoss && parameters.includes(parameter),
+    );
     return (job) => {
-      const misfit = shotMisfit(job, measure);
+      const misfit = shotMisfit(job, misfitSettings);
       const { weights } = misfit.observed;
       let modelled!: Float32Array;
       const { gradient } = solver.gradient(job.shot, wavelet, parameters, (raw) => {
-        modelled = misfit.condition(raw);
+        modelled = misfit.conditioning.forward(raw);
         const energy = energyOf({ length, samples: modelled, weights }) || 1;
         const source = weighted(byLoss ? modelled : derivative(modelled, length), weights).map(
           (value, i) => (value * weights[i]) / energy,
         );
-        return misfit.condition(source);
+        return misfit.conditioning.adjoint(source);
       });
       const { observed, predicted, filter } = misfit.fit(modelled);
-      const recorded = (traces: Float32Array): Float32Array => cropRows(traces, length, 0, measure.recorded);
+      const recorded = (traces: Float32Array): Float32Array =>
+        cropRows(traces, length, 0, misfitSettings.recorded);
       return { observed: recorded(observed), predicted: recorded(predicted), filter, sensitivity: gradient };
     };
   },

@@ -20,8 +20,8 @@ export interface Weighting {
   readonly impedance: number;
 }
 
-/** A trace that is weaker than this share of the median one is mostly noise, and is not raised to match. */
-const WEAKEST = 1e-4;
+/** As a fraction of the median trace's energy. A weaker trace is mostly noise, and is not raised to match the others. */
+const WATER_LEVEL = 1e-4;
 
 export function weightsOf(
   shot: Shot,
@@ -57,7 +57,7 @@ export function weightsOf(
     const energies = traceEnergies({ length: time.count, samples: observed, weights: mutes });
     const live = energies.filter((energy) => energy > 0).sort();
     const median = live[live.length >> 1];
-    scale((trace) => (energies[trace] > 0 ? 1 / Math.sqrt(energies[trace] + WEAKEST * median) : 0));
+    scale((trace) => (energies[trace] > 0 ? 1 / Math.sqrt(energies[trace] + WATER_LEVEL * median) : 0));
   }
   return own ? weighted(mutes, own) : mutes;
 }

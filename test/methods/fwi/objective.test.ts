@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { silent } from "../../../src/messages/reporter.js";
 import { penalise, runShots } from "../../../src/methods/fwi/objective.js";
 import { parameterise } from "../../../src/methods/fwi/parameterisation.js";
-import { poseProblem } from "../../../src/methods/fwi/problem.js";
+import { poseProblem, poseStage } from "../../../src/methods/fwi/problem.js";
 import { serialExecutor } from "../../../src/parallel/executor.js";
 import { bestCompiler } from "../../support/compilers.js";
 import { dot } from "../../support/numbers.js";
@@ -13,7 +13,7 @@ const FLUID = { vp: 3000, rho: 2000, qp: 60 };
 const ROCK = { ...FLUID, vs: 1700, epsilon: 0.15, delta: 0.1, qs: 50, epsilon_q: -0.2, delta_q: -0.4 };
 const executor = serialExecutor(bestCompiler);
 
-function problemFor(fields, unknowns, settings = {}) {
+function problemFor(fields, stages, settings = {}) {
   const receivers = at(
     [
       [20, 130],
@@ -43,10 +43,9 @@ function problemFor(fields, unknowns, settings = {}) {
     {
       wavelet: ricker(30),
       waves: { referenceFrequency: 30, qLaw: "sls" },
-      unknowns,
+      stages,
       constraints: {},
       totalVariation: 0.1,
-      misfit: "matching",
       reference: {},
       weighting: {},
       ...settings,
@@ -65,11 +64,11 @@ it.each([
     { receiverGains: true },
   ],
   ["vs at its limit against vp", { ...ROCK, vs: 2101 }, ["vp", "vs"], {}],
-  ["vp and qp in a fluid", FLUID, ["vp", "qp"], { misfit: "source-independent", band: [5, 60] }],
+  ["vp and qp in a fluid", FLUID, ["vp", "qp"], { misfit: "source-independent", band: { low: 5, high: 60 } }],
 ])(
   "the gradient for %s matches a central difference of the whole objective",
-  async (_, fields, unknowns, settings) => {
-    const problem = problemFor(fields, unknowns, settings);
+  async (_, fields, unknowns, { misfit = "matching", band, ...settings }) => {
+    const problem = poseStage(problemFor(fields, [{ unknowns, misfit, band }], settings), 0);
     const count = GRID.nx * GRID.nz;
     const size = problem.parameterisation.start.length + (problem.stations?.count ?? 0);
     const bump = (k) =>
@@ -80,11 +79,11 @@ it.each([
     );
     const along = (step) =>
       direction.map((value, k) => (problem.parameterisation.start[k] ?? 0) + (0.002 + step) * value);
-    const frozen = (await runShots(problem, executor, along(0), { stage: 0 }, () => {})).openings.map(
-      (opening) => opening.frozen,
+    const constants = (await runShots(problem, executor, along(0), undefined, () => {})).initial.map(
+      (shot) => shot.constants,
     );
     const objective = async (x) =>
-      penalise(problem, x, await runShots(problem, executor, x, { stage: 0, frozen }, () => {}), 0.01);
+      penalise(problem, x, await runShots(problem, executor, x, constants, () => {}), 0.01);
     const difference = ((await objective(along(1e-4))).value - (await objective(along(-1e-4))).value) / 2e-4;
     expect(dot((await objective(along(0))).gradient, direction) / difference).toBeCloseTo(1, 2);
   },
@@ -95,12 +94,7 @@ it("water over rock and fixed nodes keep their values, whatever the vector holds
     { nx: 1, nz: 3, dx: 10 },
     { vp: 2000, vs: (_, z) => (z > 0 ? 1000 : 0), qp: (_, z) => (z > 0 ? 50 : Infinity) },
   );
-  const { start, lower, upper, fields } = parameterise(
-    earth,
-    ["qp"],
-    { fixed: [0, 1, 0], q: [20, 200] },
-    silent,
-  );
+  const { start, lower, upper, fields } = parameterise(earth, ["qp"], { fixed: [0, 1, 0], q: [20, 200] });
   expect([[...lower], [...upper]]).toEqual([
     [0, 0.01, 0.0025],
     [0, 0.01, 0.025],

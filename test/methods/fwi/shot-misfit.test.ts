@@ -33,9 +33,9 @@ function misfitFor(
       ...settings,
     },
   );
-  const at = (raw, frozen = misfit.freeze(misfit.condition(raw))) => {
-    const compared = misfit.compare(misfit.condition(raw), frozen);
-    return { ...compared, frozen, gradient: misfit.condition(compared.adjointSource) };
+  const at = (raw, constants = misfit.prepare(misfit.conditioning.forward(raw))) => {
+    const compared = misfit.compare(misfit.conditioning.forward(raw), constants);
+    return { ...compared, constants, gradient: misfit.conditioning.adjoint(compared.adjointSource) };
   };
   return { ...misfit, at };
 }
@@ -67,11 +67,11 @@ describe.each(["waveform", "source-independent", "matching", "spectral"])("the %
       slowness: 1.04,
       gain: (trace) => 2 * noise(5)[trace],
     });
-    const { value, gradient, frozen } = misfit.at(u);
+    const { value, gradient, constants } = misfit.at(u);
     const moved = (step) =>
       misfit.at(
         u.map((sample, i) => sample + step * direction[i]),
-        frozen,
+        constants,
       ).value;
     const slope = dot(gradient, direction);
     expect((moved(1e-3) - moved(-1e-3)) / 2e-3 / slope).toBeCloseTo(1, 2);
@@ -109,8 +109,8 @@ it("an earth that absorbs everything satisfies the paper's source-independent mi
       misfit: "source-independent",
       reference: { approximate },
     });
-    const { value, frozen } = misfit.at(gather());
-    return misfit.at(gather({ loss: 0.15 }), frozen).value / value;
+    const { value, constants } = misfit.at(gather());
+    return misfit.at(gather({ loss: 0.15 }), constants).value / value;
   };
   expect(left(true)).toBeLessThan(0.01);
   expect(left(false)).toBeGreaterThan(10);
@@ -122,15 +122,15 @@ it("the paper's adjoint source is exact on every trace but the reference", () =>
     reference: { approximate: true, offset: 85 },
   });
   const u = gather();
-  const { gradient, frozen } = misfit.at(u);
-  expect(frozen.reference.trace).toBe(1);
+  const { gradient, constants } = misfit.at(u);
+  expect(constants.reference.trace).toBe(1);
   const exactness = (trace) => {
     const direction = gather({ gain: (each) => Number(each === trace) });
     const [more, less] = [1, -1].map(
       (sign) =>
         misfit.at(
           u.map((sample, i) => sample + sign * 0.01 * direction[i]),
-          frozen,
+          constants,
         ).value,
     );
     return dot(gradient, direction) / ((more - less) / 0.02);
@@ -183,7 +183,8 @@ it.each(["waveform", "source-independent", "matching"])(
       });
     const centre = withGain(0).at(gather());
     const difference =
-      (withGain(0.01).at(gather(), centre.frozen).value - withGain(-0.01).at(gather(), centre.frozen).value) /
+      (withGain(0.01).at(gather(), centre.constants).value -
+        withGain(-0.01).at(gather(), centre.constants).value) /
       0.02;
     expect(gainGradient(gather(), centre, 200)[0] / difference).toBeCloseTo(1, 2);
   },

@@ -30,10 +30,10 @@ export const invert = defineTool({
   example:
     "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 --iterations 5 -o q.h5",
   async run(input, options, context) {
-    const { problem, iterations, means } = await options.inversion(input);
+    const { problem, context: fwiContext } = await options.inversion(input);
     if (options.estimatedGains && !problem.stations)
       throw new UsageError("--estimated-gains goes with --receiver-gains.");
-    const { earth, residuals, wavelets, gains } = await invertWaveforms(problem, iterations, means);
+    const { earth, residuals, wavelets, gains } = await invertWaveforms(problem, fwiContext);
     await options.residuals?.(residuals);
     await options.estimatedWavelets?.(wavelets);
     if (gains) await options.estimatedGains?.(gains);

@@ -1,0 +1,136 @@
+/**
+ * What FWI can solve for. Each unknown is a field of the earth, which the optimiser sees as a variable x at every node.
+ * Losses are the four attenuation coefficients of Bai, Tsvankin and Wu (2017), and velocities are logarithms over the
+ * start's. A change of either by x changes the complex velocity by the fraction x, so all variables are on one scale.
+ */
+import { largestMagnitude } from "../../math/vectors.js";
+import type { Parameter } from "../../waves/solver.js";
+
+/** The user's lowest and highest values. Those of Q hold for all four losses. */
+export type Limits = Readonly<Partial<Record<"q" | "vp" | "vs", readonly number[]>>>;
+
+/** What the transform between a field and its variable may depend on at one node. */
+export interface NodeValues {
+  /** The field's value in the starting earth. */
+  readonly start: number;
+  /** The present 1/(2·Qp). */
+  readonly ap0: number;
+}
+
+/** How far the bounds let the earth go, so that the time step meets the CFL condition throughout. */
+export interface CflMargin {
+  /** The factor by which the fastest velocity may grow. */
+  readonly velocity: number;
+  readonly lowestQ?: number;
+}
+
+export interface UnknownKind {
+  /** What the solver differentiates the misfit by. */
+  readonly parameter: Parameter;
+  /** The value of the field in an earth that lacks it. */
+  readonly absent: number;
+  /** Whether a fluid has no such field. */
+  readonly needsSolid: boolean;
+  /** Whether the variable is an attenuation coefficient, which changes amplitudes more than traveltimes. */
+  readonly isLoss: boolean;
+  /** Whether the parameter is AP0·(1 + field), and so follows AP0 while the field is not itself unknown. */
+  readonly relativeToQp?: boolean;
+  toVariable(value: number, node: NodeValues): number;
+  toField(x: number, node: NodeValues): number;
+  /** That of the solver's parameter with respect to x. */
+  derivative(x: number, node: NodeValues): number;
+  /** The lowest and highest x. `strongestLoss` is the largest starting value of any unknown loss. */
+  bounds(limits: Limits, node: NodeValues, strongestLoss: number): readonly number[];
+  /** From the upper bounds of x and the starting field. Absent if the unknown cannot shorten the stable time step. */
+  cflMargin?(upper: Float64Array, start: Float32Array): CflMargin;
+  /** The default radius of smoothing, in wavelengths. */
+  readonly smoothing: number;
+  /** The largest change of x in a stage's first trial step. */
+  readonly firstStep: number;
+  /** A checkerboard's default contrast, and the x that is a fraction `change` away from the start's x. */
+  readonly contrast: number;
+  perturbed(x: number, change: number): number;
+}
+
+const DEFAULT_Q = [10, 1000];
+/** Without limits, velocities stay within this factor of the start's. */
+const VELOCITY_BOUND_FACTOR = 1.4;
+
+/** The attenuation coefficient 1/(2Q). */
+export const lossOf = (q: number | undefined): number => (q ? 0.5 / q : 0);
+
+function loss(
+  parameter: Parameter,
+  transform: Pick<UnknownKind, "absent" | "relativeToQp" | "toVariable" | "toField">,
+): UnknownKind {
+  return {
+    ...transform,
+    parameter,
+    needsSolid: true,
+    isLoss: true,
+    derivative: () => 1,
+    bounds: ({ q }, node, strongest) =>
+      q
+        ? [lossOf(q[1]), lossOf(q[0])]
+        : [
+            Math.min(lossOf(DEFAULT_Q[1]), transform.toVariable(node.start, node) || Infinity),
+            Math.max(lossOf(DEFAULT_Q[0]), Math.min(2 * strongest, 0.2), strongest),
+          ],
+    cflMargin: (upper) => ({ velocity: 1, lowestQ: 0.5 / largestMagnitude(upper) }),
+    // Waves sense loss only along their paths, so it is resolved less finely than velocity, which also reflects them.
+    smoothing: 0.5,
+    firstStep: 0.002,
+    contrast: 0.5,
+    perturbed: (x, change) => x * (1 + change),
+  };
+}
+
+const qualityFactor = (parameter: Parameter): UnknownKind =>
+  loss(parameter, { absent: Infinity, toVariable: lossOf, toField: (x) => 0.5 / x });
+
+const qAnisotropy = (parameter: Parameter): UnknownKind =>
+  loss(parameter, {
+    absent: 0,
+    relativeToQp: true,
+    toVariable: (value, { ap0 }) => ap0 * (1 + value),
+    toField: (x, { ap0 }) => x / (ap0 || x) - 1,
+  });
+
+function velocity(name: "vp" | "vs"): UnknownKind {
+  const toField: UnknownKind["toField"] = (x, { start }) => start * Math.exp(x);
+  return {
+    parameter: name,
+    absent: 0,
+    needsSolid: true,
+    isLoss: false,
+    // The start's vs is 0 in water.
+    toVariable: (value, { start }) => (value === start ? 0 : Math.log(value / start)),
+    toField,
+    derivative: toField,
+    bounds: (limits, { start }) =>
+      limits[name]?.map((limit) => Math.log(limit / start)) ??
+      [-1, 1].map((sign) => sign * Math.log(VELOCITY_BOUND_FACTOR)),
+    smoothing: 0.25,
+    firstStep: 0.01,
+    contrast: 0.03,
+    perturbed: (_, change) => change,
+  };
+}
+
+const fastestAllowed = (upper: Float64Array, start: Float32Array): CflMargin => {
+  const fastest = largestMagnitude(start.map((value, i) => value * Math.exp(upper[i])));
+  return { velocity: Math.max(1, fastest / largestMagnitude(start)) };
+};
+
+const TABLE = {
+  qp: { ...qualityFactor("ap0"), needsSolid: false },
+  qs: qualityFactor("as0"),
+  epsilon_q: qAnisotropy("aph"),
+  delta_q: qAnisotropy("apn"),
+  vp: { ...velocity("vp"), needsSolid: false, cflMargin: fastestAllowed },
+  vs: velocity("vs"),
+};
+
+export type Unknown = keyof typeof TABLE;
+export const UNKNOWNS: Readonly<Record<Unknown, UnknownKind>> = TABLE;
+export const UNKNOWN_NAMES = Object.keys(UNKNOWNS) as Unknown[];
