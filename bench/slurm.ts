@@ -5,11 +5,11 @@
  */
 import { mkdtempSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
-import { probe } from "../tools/runtime/probe.js";
-import { slurmExecutor } from "../tools/runtime/slurm/executor.js";
-import { openJobFolder } from "../tools/runtime/slurm/job-folder.js";
-import { withContext } from "../tools/shell/context.js";
+import { buildProbe, loadProbe } from "../test/tools/runtime/probe/build.js";
 import { machineName, median } from "./measure.js";
+
+await buildProbe();
+const { openJobFolder, probe, slurmExecutor, withContext } = await loadProbe();
 
 const slots = Number(process.argv[2] ?? 2);
 const MEGABYTE = 2 ** 18;

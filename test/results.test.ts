@@ -5,13 +5,26 @@
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { expect, it } from "vitest";
+import { expect, inject, it } from "vitest";
 import { loadTool, TOOL_NAMES } from "../tools/catalogue.js";
 import { BACK_ENDS } from "./support/compilers.js";
 import { exampleFolders } from "./support/examples.js";
 import { noise } from "./support/numbers.js";
 import { agree, recorded, sumsOf } from "./support/results.js";
 import { at, earthOf, experiment } from "./waves/cases.js";
+
+/** Both suites run this file. These tools' examples take seconds each, and are left to the slow one. */
+const SLOW_EXAMPLES = [
+  "migrate",
+  "invert",
+  "ewi",
+  "checkerboard",
+  "tomography",
+  "avo-invert",
+  "plot",
+  "report",
+];
+const slow = inject("suite") === "slow";
 
 // WebAssembly rounds alike on every processor, and native code does not.
 const freshFolder = exampleFolders({ CC: "no-such-compiler" });
@@ -48,7 +61,9 @@ async function resultsOf(name, example) {
   return results;
 }
 
-it.each(TOOL_NAMES)("the example of %s gives the recorded results", async (name) => {
+const names = TOOL_NAMES.filter((name) => SLOW_EXAMPLES.includes(name) === slow);
+
+it.each(names)("the example of %s gives the recorded results", async (name) => {
   const { example } = await loadTool(name);
   expect(example).toContain(`seisq ${name}`);
   const found = await resultsOf(name, example);
@@ -71,34 +86,39 @@ const ELASTIC = {
   delta_q: varying(-0.4, 0.2),
 };
 
-it.each([
+const GRADIENTS = [
   ["elastic", ELASTIC, ["ap0", "as0", "aph", "apn", "vp", "vs"], { x: 61, z: 38, angle: 30 }],
   ["acoustic", ACOUSTIC, ["ap0", "vp"], { x: 61, z: 38 }],
-])("the %s gradient has the recorded bits", (name, fields, parameters, source) => {
-  const earth = earthOf({ nx: 51, nz: 41, dx: 5 }, fields);
-  const { solver, wavelet } = experiment(earth, {
-    frequency: 30,
-    dt: 0.002,
-    nt: 100,
-    compiler: BACK_ENDS[0].compiler,
-  });
-  const receivers = at(
-    [
-      [203, 161],
-      [20, 150],
-      [190, 26.5],
-    ],
-    "vx",
-    "vz",
-    "p",
-  );
-  const residual = (modelled) => noise(modelled.length).map((value, i) => modelled[i] * (1 + value));
-  const { gradient, illumination } = solver.gradient({ source, receivers }, wavelet, parameters, residual);
-  const hash = createHash("sha256");
-  for (const values of [...parameters.map((parameter) => gradient[parameter]), illumination]) {
-    expect(values.some(Boolean)).toBe(true);
-    hash.update(values);
-  }
-  const found = hash.digest("hex");
-  expect(found).toBe(recorded("gradients", name, found));
-});
+];
+
+it.each(slow ? [] : GRADIENTS)(
+  "the %s gradient has the recorded bits",
+  (name, fields, parameters, source) => {
+    const earth = earthOf({ nx: 51, nz: 41, dx: 5 }, fields);
+    const { solver, wavelet } = experiment(earth, {
+      frequency: 30,
+      dt: 0.002,
+      nt: 100,
+      compiler: BACK_ENDS[0].compiler,
+    });
+    const receivers = at(
+      [
+        [203, 161],
+        [20, 150],
+        [190, 26.5],
+      ],
+      "vx",
+      "vz",
+      "p",
+    );
+    const residual = (modelled) => noise(modelled.length).map((value, i) => modelled[i] * (1 + value));
+    const { gradient, illumination } = solver.gradient({ source, receivers }, wavelet, parameters, residual);
+    const hash = createHash("sha256");
+    for (const values of [...parameters.map((parameter) => gradient[parameter]), illumination]) {
+      expect(values.some(Boolean)).toBe(true);
+      hash.update(values);
+    }
+    const found = hash.digest("hex");
+    expect(found).toBe(recorded("gradients", name, found));
+  },
+);

@@ -1,6 +1,4 @@
-import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { parseLas } from "../../formats/las/read.js";
 import { parseTable } from "../../formats/table/read.js";
 import { tableFrom } from "../../src/data/table.js";
 import { prepareLog } from "../../src/logs/prepare.js";
@@ -8,7 +6,6 @@ import { smoothGaussian, smoothingWidth } from "../../src/logs/smoothing.js";
 import { wellLogsOf } from "../../src/logs/well-log.js";
 import { silent } from "../../src/messages/reporter.js";
 import { noise, relativeError } from "../support/numbers.js";
-import { hasShared, shared } from "../support/outside.js";
 
 const csv = (text) => parseTable(new TextEncoder().encode(text), "log.csv");
 const read = (text, hints = {}) => wellLogsOf(csv(text), hints, silent)[0];
@@ -63,12 +60,11 @@ it("thin layers average to Backus's medium, slower than their time average, with
   };
   const { curves } = prepared(columns, { dt: 0.006 });
   const [soft, stiff] = [1 / (2000 * 2000 ** 2), 1 / (2600 * 4000 ** 2)];
-  expect(curves.vp[2] / Math.sqrt(2 / (soft + stiff) / 2300)).toBeCloseTo(1, 2.5);
-  expect(curves.vs[2] / Math.sqrt(2 / (1 / (2000 * 800 ** 2) + 1 / (2600 * 2400 ** 2)) / 2300)).toBeCloseTo(
-    1,
-    2.5,
-  );
-  expect(curves.qp[2] / ((soft + stiff) / (soft / 20 + stiff / 200))).toBeCloseTo(1, 2.5);
+  expect(Math.abs(curves.vp[2] / Math.sqrt(2 / (soft + stiff) / 2300) - 1)).toBeLessThan(0.0015);
+  expect(
+    Math.abs(curves.vs[2] / Math.sqrt(2 / (1 / (2000 * 800 ** 2) + 1 / (2600 * 2400 ** 2)) / 2300) - 1),
+  ).toBeLessThan(0.0015);
+  expect(Math.abs(curves.qp[2] / ((soft + stiff) / (soft / 20 + stiff / 200)) - 1)).toBeLessThan(0.0015);
 });
 
 it("a boundary 100 m down in 2000 m/s lies just below the row at 0.1 s, where it reflects", () => {
@@ -115,32 +111,6 @@ it("inner gaps are bridged and unlogged ends cut, or else filled from vp", () =>
 it("the width of a smoother is read back from the smoothed log", () => {
   let level = 0;
   const walk = Float64Array.from(noise(6000), (step) => (level += step));
-  expect(smoothingWidth([smoothGaussian(walk, 16)], 4) / 16).toBeCloseTo(1, 0.5);
+  expect(Math.abs(smoothingWidth([smoothGaussian(walk, 16)], 4) / 16 - 1)).toBeLessThan(0.15);
   expect(smoothingWidth([walk], 4)).toBeLessThan(4);
-});
-
-it.skipIf(!hasShared).each([
-  ["qsi_well_2.las", 4117, 2013.2528, [2294.7, 876.9, 1997.2]],
-  ["15_9-19.csv", 4101, 3500.0183, [304800 / 76.7292, 304800 / 157.1754, 2460.2]],
-])("%s has %i rows, and its first is read right", (file, rows, depth, first) => {
-  const [log] = wellLogsOf(
-    (file.endsWith(".las") ? parseLas : parseTable)(readFileSync(shared(`data/wells/${file}`)), file),
-    {},
-    silent,
-  );
-  expect([log.index.length, log.index[0]]).toEqual([rows, depth]);
-  expect(
-    relativeError(
-      ["vp", "vs", "rho"].map((name) => log.curves[name][0]),
-      first,
-    ),
-  ).toBeLessThan(1e-12);
-});
-
-it.skipIf(!hasShared)("the Johan Sverdrup well has shear velocity from 1669 to 2194 m", () => {
-  const table = parseLas(readFileSync(shared("data/wells/16_2-16.las")), "well");
-  const [{ index, curves }] = wellLogsOf(table, {}, silent);
-  expect([index.length, table.columns.length]).toEqual([13637, 19]);
-  expect(Math.abs(index[curves.vs.findIndex(Number.isFinite)] - 1669)).toBeLessThan(1);
-  expect(Math.abs(index[curves.vs.findLastIndex(Number.isFinite)] - 2194)).toBeLessThan(1);
 });

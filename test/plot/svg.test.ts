@@ -1,5 +1,4 @@
 import fc from "fast-check";
-import { spawnSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { amplitudeAt } from "../../src/plot/colour-range.js";
 import { curvePath } from "../../src/plot/outline.js";
@@ -7,8 +6,7 @@ import { BLANK } from "../../src/plot/palettes.js";
 import { rasterised } from "../../src/plot/raster.js";
 import { drawSvg } from "../../src/plot/svg.js";
 import { evenTicks } from "../../src/plot/ticks.js";
-import { pythonWith } from "../support/outside.js";
-import { HOSTILE, imagesIn, textsIn } from "./cases.js";
+import { imagesIn, textsIn } from "./cases.js";
 
 const axis = (count) => ({ count, step: 1, first: 0 });
 const image = (values, rows, scale, downward = true) => ({
@@ -148,19 +146,4 @@ it("no numbers, however broken, put NaN or Infinity into a drawing", async () =>
     ),
     { numRuns: 150 },
   );
-});
-
-it("an XML parser finds users' words as text, with no element of theirs", async ({ skip }) => {
-  const python = pythonWith("xml.etree.ElementTree") ?? skip();
-  const marks = [{ kind: "line", x: [0, 1], y: [0, 1], label: HOSTILE, colour: HOSTILE }];
-  const svg = await drawSvg({
-    title: `${HOSTILE}\0\ud800`,
-    notes: [HOSTILE],
-    rows: [[{ title: HOSTILE, x: { label: HOSTILE }, y: { label: "y" }, marks }]],
-  });
-  const script =
-    "import sys, json, xml.etree.ElementTree as E; print(json.dumps([[e.tag.split('}')[1], e.text] for e in E.parse(sys.stdin.buffer).iter()]))";
-  const nodes = JSON.parse(spawnSync(python, ["-c", script], { input: svg, encoding: "utf8" }).stdout);
-  expect(new Set(nodes.map(([tag]) => tag))).toEqual(new Set(["svg", "rect", "text", "g", "path"]));
-  expect(nodes.filter(([, text]) => text?.startsWith(HOSTILE))).toHaveLength(5);
 });

@@ -1,13 +1,6 @@
-import { describe, expect, it } from "vitest";
-import { openSource } from "../../formats/source.js";
-import { readTable } from "../../formats/table/file.js";
-import { numberColumn } from "../../src/data/columns.js";
+import { expect, it } from "vitest";
 import { seededRandom } from "../../src/math/random.js";
-import { quantile } from "../../src/math/statistics.js";
-import { hasShared, shared } from "../support/outside.js";
 import { made, run, times } from "./running.js";
-
-const field = (name) => shared(`data/field/${name}`);
 
 /** A split spread over two layers: a weak first arrival, and a slow one that is up to twenty times stronger. */
 const OFFSETS = times(24, (row) => 5 * row - 57.5);
@@ -77,34 +70,4 @@ it("edit finds the four planted faults and spares the loud traces at the source"
   }
   expect((await run("edit", shot(spread(0)), { action: "drop" })).count).toBe(24);
   expect((await run("edit", shot(rows), { where: "tracf > 3", action: "drop" })).count).toBe(3);
-});
-
-describe.skipIf(!hasShared)("on field data", () => {
-  const deadIn = async (name) => {
-    const { header } = await run("edit", field(name), { find: "dead" });
-    return header("tracf").filter((_, row) => header("trid")[row] === 2);
-  };
-  it("edit finds the channels that are known to be dead", async () => {
-    // Channel 85 is not all zeros, but shows no arrivals.
-    expect([...new Set(await deadIn("soda_lakes_nogeom.sgy"))]).toEqual([48, 59, 60, 85]);
-    expect(await deadIn("ozdata.16")).toEqual([2]);
-    expect(await deadIn("viking_small.segy")).toEqual([]);
-  });
-
-  it("picks on the refraction line agree with the published ones", async () => {
-    const ours = await run("pick", field("refraction_line.sgy"));
-    const table = await readTable(await openSource(field("refraction_line_picks.csv")));
-    const [shots, channels, theirs] = ["shot", "channel", "time"].map((name) => numberColumn(table, name));
-    const misses = theirs.map((time, k) =>
-      Math.abs(
-        ours.time[ours.shot.findIndex((each, i) => each === shots[k] && ours.channel[i] === channels[k])] -
-          time,
-      ),
-    );
-    const scored = misses.filter(Number.isFinite);
-    // The picker was not tuned to these picks, so the bounds only guard the score that docs/processing.md gives.
-    expect(scored.length).toBeGreaterThan(180);
-    expect(quantile(scored, 0.5)).toBeLessThan(0.0025);
-    expect(quantile(scored, 0.8)).toBeLessThan(0.005);
-  });
 });

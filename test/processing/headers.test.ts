@@ -4,7 +4,6 @@ import { tableFrom } from "../../src/data/table.js";
 import { positionsOf } from "../../src/data/traces/geometry.js";
 import { workspace } from "../support/command.js";
 import { noise, relativeError } from "../support/numbers.js";
-import { hasShared, shared } from "../support/outside.js";
 import { made, run, times } from "./running.js";
 
 const { folder } = workspace();
@@ -125,19 +124,3 @@ it("a shot or channel that the table lacks is named", async () => {
     run("geometry", blank(1), { sources: tableFrom({ shot: [3, 3], x: [0, 1] }) }),
   ).rejects.toThrow("another position");
 });
-
-it.skipIf(!hasShared)(
-  "the Soda Lakes stations put geophones 2 m apart and each shot on one of them",
-  async () => {
-    const field = (name) => shared(`data/field/${name}`);
-    const placed = await run("geometry", field("soda_lakes_nogeom.sgy"), {
-      stations: field("soda_lakes_geometry.csv"),
-    });
-    const { offset } = positionsOf(placed);
-    expect([offset[0], offset[96 + 23], offset[192 + 47], offset[288 + 57]]).toEqual([0, 0, 0, 0]);
-    expect(Math.abs(offset[10])).toBeCloseTo(20, 2);
-    expect((await run("geometry", placed.again(), { project: true })).warnings).toEqual([
-      expect.stringContaining("far from one line"),
-    ]);
-  },
-);

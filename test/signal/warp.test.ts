@@ -121,11 +121,7 @@ it("white noise does not move the dominant period", () => {
   for (const noiseLevel of [0, 1]) {
     const { input, length } = pair({ samplesPerPeriod: 25, periods: 200 });
     const random = seededRandom(9);
-    expect(
-      dominantPeriod(
-        input.map((value) => value + noiseLevel * random.gaussian()),
-        length,
-      ) / 25,
-    ).toBeCloseTo(1, 0.7);
+    const noisy = input.map((value) => value + noiseLevel * random.gaussian());
+    expect(Math.abs(dominantPeriod(noisy, length) / 25 - 1)).toBeLessThan(0.099);
   }
 });

@@ -18,5 +18,4 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   "helmholtz-hessian": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).hessianTask,
   "helmholtz-migration": async () =>
     (await import("../../src/methods/migration/least-squares-task.js")).migrationTask,
-  probe: async () => (await import("./probe.js")).probe,
 };

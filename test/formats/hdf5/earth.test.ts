@@ -1,37 +1,11 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { writeEarth } from "../../../formats/hdf5/earth-file.js";
-import { readSource } from "../../../formats/read.js";
-import { sourceOf } from "../../../formats/source.js";
 import { ROOT, workspace } from "../../support/command.js";
-import { pythonWith } from "../../support/outside.js";
+import { earth, read } from "./cases.js";
 
 const space = workspace();
-const python = pythonWith("h5py");
-
-async function read(bytes, dataset?) {
-  const source = sourceOf(bytes, "e.h5", true);
-  return readSource(source, {}, dataset).finally(() => source.close());
-}
-
-/** What fixtures/earth-1.h5 holds. */
-const earth = {
-  kind: "earth",
-  name: "e.h5",
-  grid: { x: { count: 3, step: 12.5, first: -100 }, z: { count: 2, step: 0.1, first: 5 } },
-  fields: {
-    vp: Float32Array.of(1500, 2000, 1500, 2100, 1500, 2200),
-    qp: Float32Array.of(Infinity, 20, Infinity, 30, Infinity, 40),
-  },
-  referenceFrequency: 30,
-  qLaw: "sls",
-  attachments: {
-    "history/misfit": { shape: [2], values: Float64Array.of(1, 0.1) },
-    "start/qp": { shape: [3, 2], values: new Float32Array(6).fill(50) },
-  },
-  attributes: { command: "seisq invert 'é <b>.sgy'", fit_dt: 0.002 },
-};
 
 it("an earth survives writing and reading from a pipe", async () => {
   await writeEarth(earth, space.path("e.h5"));
@@ -52,51 +26,4 @@ it("one dataset can be picked, and a cut file says so", async () => {
   await expect(read(bytes.subarray(0, 3000))).rejects.toThrow(
     `e.h5: the file is cut short: it has 3000 of ${bytes.length} bytes.`,
   );
-});
-
-describe.skipIf(!python)("with h5py", () => {
-  const run = (code) => {
-    writeFileSync(space.path("script.py"), `import h5py, numpy as np\n${code}`);
-    return space.run(`${python} script.py`);
-  };
-
-  it("it reads what we write, scales included", async () => {
-    await writeEarth(earth, space.path("ours.h5"));
-    const code =
-      "f = h5py.File('ours.h5'); v = f['vp']; print(v.dtype, v[2, 1], v.dims[0][0][1], v.dims[1][0].name, f.attrs['dx'], f.attrs['q_law'])";
-    expect(run(code)).toBe("float32 2200.0 -87.5 /z 12.5 sls\n");
-  });
-
-  it("what others write is read alike, or refused with the cause", async () => {
-    run(`
-vp = np.array([[1500, 2000], [1500, 2100], [1500, 2200]])
-def make(name, attrs={}, **datasets):
-    f = h5py.File(name + '.h5', 'w'); f.attrs.update(attrs)
-    for key, data in datasets.items(): f.create_dataset(key, data=data, compression='gzip')
-    return f
-x, z = [0, 10, 20], [0, 5]
-make('attributes', dict(dx=10, dz=np.float32([5])), vp=vp).close()
-make('bigendian', Vp=vp.astype('>f8'), x=x, z=z).close()
-make('transposed', vp=vp.T.astype('i2'), x=x, z=z).close()
-f = make('kilometres', vp=vp / 1000, x=np.float64(x) / 1000, z=z); f['vp'].attrs['units'] = 'km/s'; f['x'].attrs['units'] = np.bytes_('km'); f.close()
-make('uneven', vp=vp, x=[0, 10, 25], z=z).close()
-make('shapes', dict(dx=10, dz=5), vp=vp, qp=vp.T).close()
-make('future', dict(seisq_earth_version=2), vp=vp).close()
-f = make('huge'); f.create_dataset('vp', (10**6, 10**6), 'f4', chunks=True); f.close()
-f = make('lzf'); f.create_dataset('vp', data=np.ones((50, 50)), compression='lzf'); f.close()
-`);
-    const load = (name) => read(readFileSync(space.path(`${name}.h5`)));
-    for (const name of ["attributes", "bigendian", "transposed", "kilometres"]) {
-      const { grid, fields } = await load(name);
-      expect([grid, fields], name).toEqual([
-        { x: { count: 3, step: 10, first: 0 }, z: { count: 2, step: 5, first: 0 } },
-        { vp: earth.fields.vp },
-      ]);
-    }
-    await expect(load("uneven")).rejects.toThrow("/x must rise in even steps");
-    await expect(load("shapes")).rejects.toThrow("Fields share one grid");
-    await expect(load("future")).rejects.toThrow("version 2 of the earth format");
-    await expect(load("huge")).rejects.toThrow("it claims 1,000,000,000,000 values");
-    await expect(load("lzf")).rejects.toThrow("compressed with lzf");
-  });
 });

@@ -4,7 +4,6 @@ import { readSource } from "../../../formats/read.js";
 import { sourceOf } from "../../../formats/source.js";
 import { positionsOf } from "../../../src/data/traces/geometry.js";
 import { workspace } from "../../support/command.js";
-import { hasShared, shared } from "../../support/outside.js";
 import { expectedSamples, madeRsf, madeSegy } from "../made-files.js";
 import { read, readPath, someTraces, through } from "../reading.js";
 
@@ -104,22 +103,3 @@ it("an RSF stream carries the trace headers, and ends with exactly its samples",
   ).toBe(true);
   expect((await read(stream)).column("iline")).toEqual([0, 3, 6, 9, 12]);
 });
-
-it.skipIf(!hasShared)(
-  "Madagascar's own files hold the traces and headers of the SEG-Y that they were made from",
-  async () => {
-    const segy = await readPath(shared("reference/peers/gather.sgy"));
-    for (const name of ["gather_raw.rsf", "gather.rsf", "gather.su"]) {
-      const other = await readPath(shared(`reference/peers/${name}`));
-      expect([other.time, other.values, other.column("gx"), other.column("offset")]).toEqual([
-        segy.time,
-        segy.values,
-        segy.column("gx"),
-        segy.column("offset"),
-      ]);
-    }
-    expect((await readPath(shared("reference/peers/pair.rsf"))).column("offset")).toEqual([
-      100, 150, 200, 250,
-    ]);
-  },
-);

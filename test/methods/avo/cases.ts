@@ -33,17 +33,6 @@ export function layered(count = 60, { loss = false, printed = false } = {}) {
 
 export const joined = (traces) => traces.flatMap((trace) => [...trace]);
 
-/** CSV text as columns of numbers, or of text where they are none. */
-export function columnsOf(text) {
-  const [names, ...rows] = text
-    .trim()
-    .split("\n")
-    .map((line) => line.split(","));
-  const value = (cell) =>
-    cell === "" ? NaN : cell === "inf" ? Infinity : Number.isNaN(Number(cell)) ? cell : Number(cell);
-  return Object.fromEntries(names.map((name, c) => [name, rows.map((row) => value(row[c]))]));
-}
-
 /** The samples of a SEG-Y file of IEEE floats. */
 export function samplesOf(bytes) {
   const count = bytes.readUInt16BE(3220);

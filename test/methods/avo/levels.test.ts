@@ -27,7 +27,9 @@ it.each([[[0, 1, 2, 3, 4]], [[0, 2, 4]], [[1]]])(
 
 it("noise that was filtered counts by its strength in the wavelet's band, not by its RMS", () => {
   // This smoother passes about 0.8 of the amplitude at the wavelet's frequencies, and 0.53 overall.
-  expect(measured([0, 1, 2, 3, 4], (k) => smoothGaussian(white(k, 1e-3), 1)) / 1e-3).toBeCloseTo(0.8, 0.7);
+  expect(
+    Math.abs(measured([0, 1, 2, 3, 4], (k) => smoothGaussian(white(k, 1e-3), 1)) / 1e-3 - 0.8),
+  ).toBeLessThan(0.099);
 });
 
 it("noise that is smooth from angle to angle is still found", () => {

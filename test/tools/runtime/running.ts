@@ -1,17 +1,12 @@
 import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { pathToFileURL } from "node:url";
 import { onTestFinished } from "vitest";
-import { ROOT } from "../../support/command.js";
+import { columnsOf } from "../../support/tables.js";
+import { PROBE_FOLDER } from "./probe/build.js";
 
-export const DRIVER = [
-  "--import",
-  pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href,
-  join(ROOT, "test/tools/runtime/driver.ts"),
-];
+export const DRIVER = join(PROBE_FOLDER, "driver.mjs");
 
 /** Starts Node in a workspace, to be signalled or awaited. */
 export function start(space, words) {
@@ -39,9 +34,5 @@ export async function until(find, pause = 100) {
   throw new Error(`it never came true that ${find}`);
 }
 
-export const columnOf = (path, index) =>
-  readFileSync(path, "utf8")
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(",")[index]);
+/** The `value` and `place` of each job, from the table that the driver wrote. */
+export const jobsIn = (path) => columnsOf(readFileSync(path));

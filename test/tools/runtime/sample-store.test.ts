@@ -6,10 +6,10 @@ import { noise } from "../../support/numbers.js";
 
 const { folder } = workspace();
 
-it("samples beyond the room come back from a scratch file, which is gone when the run ends", () => {
+it("samples beyond the memory limit come back from a scratch file, which is gone when the run ends", () => {
   const endings = [];
-  const shelf = openSampleStore(500, folder, { onEnd: (release) => endings.push(release) });
-  const kept = [1, 2, 3].map((seed) => shelf(noise(100, seed)));
+  const store = openSampleStore(500, folder, { onEnd: (release) => endings.push(release) });
+  const kept = [1, 2, 3].map((seed) => store(noise(100, seed)));
   expect(readdirSync(folder)).toHaveLength(1);
   for (const i of [2, 0, 1, 2]) expect(kept[i]()).toEqual(noise(100, i + 1));
   for (const release of endings) release(true);

@@ -1,10 +1,9 @@
 import { afterAll, expect, it } from "vitest";
-import { DataError } from "../../../src/messages/errors.js";
 import { machineLimits, shareMachine } from "../../../tools/runtime/limits.js";
-import { probe } from "../../../tools/runtime/probe.js";
 import { TASKS } from "../../../tools/runtime/tasks.js";
-import { threadExecutor } from "../../../tools/runtime/threads.js";
+import { loadProbe } from "./probe/build.js";
 
+const { DataError, probe, threadExecutor } = await loadProbe();
 const settings = { kernel: "wasm", memory: 1e8 };
 const two = threadExecutor(2, settings);
 afterAll(two.close);

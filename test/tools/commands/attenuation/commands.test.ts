@@ -3,6 +3,7 @@ import { beforeAll, expect, it } from "vitest";
 import { collect, read, write } from "../../../../index.js";
 import { reflectionCase, streamOf } from "../../../methods/attenuation/cases.js";
 import { workspace } from "../../../support/command.js";
+import { columnsOf, rowsOf } from "../../../support/tables.js";
 
 const { run, attempt, path } = workspace();
 const { rows, truth } = reflectionCase({
@@ -12,12 +13,6 @@ const { rows, truth } = reflectionCase({
   breaks: [2.5, 5],
   traces: 4,
 });
-const cellsOf = (csv) =>
-  csv
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(","));
 
 beforeAll(async () => {
   const zeros = rows[0].map(() => 0);
@@ -45,24 +40,23 @@ beforeAll(async () => {
 });
 
 it("the stages in a pipe give what qinterfaces gives, and virtual reflections of opposite signs at the interfaces", async () => {
-  const whole = cellsOf(run("seisq qinterfaces line.sgy --reference-frequency 25 --reflections whole.sgy"));
-  const staged = cellsOf(
+  const whole = columnsOf(run("seisq qinterfaces line.sgy --reference-frequency 25 --reflections whole.sgy"));
+  const staged = columnsOf(
     run(`seisq qwavelet line.sgy -o direct.sgy
       seisq qpicks line.sgy --wavelet direct.sgy | seisq qpsi --with line.sgy --wavelet direct.sgy | seisq qlayers --reference-frequency 25 -o staged.csv
       seisq qreflections staged.csv --wavelet direct.sgy | seisq diff --with whole.sgy --tolerance 0.001 > /dev/null; cat staged.csv`),
   );
-  expect(staged.map(([, time]) => Number(time))).toEqual(
-    whole.map(([, time]) => expect.closeTo(Number(time), 4)),
-  );
+  expect(staged.time).toEqual(whole.time.map((time) => expect.closeTo(time, 4)));
   const trace = (await collect(await read(path("whole.sgy")))).samples.subarray(0, rows[0].length);
   const [top, bottom] = [Math.max(...trace), Math.min(...trace)].map((value) => 0.004 * trace.indexOf(value));
-  expect([top, bottom]).toEqual(truth[0].map((time) => expect.closeTo(time, 2.1)));
+  expect(Math.abs(top - truth[0][0])).toBeLessThan(0.0039);
+  expect(Math.abs(bottom - truth[0][1])).toBeLessThan(0.0039);
 });
 
 it("traces that are dead, hold NaN or have too few reflectors get a flagged row while the rest go on", () => {
   const { stdout, stderr, status } = attempt("seisq qinterfaces spoilt.sgy --reference-frequency 25");
   expect(status).toBe(0);
-  expect(cellsOf(stdout).map((cells) => `${cells[0]} ${cells.at(-1)}`)).toEqual([
+  expect(rowsOf(stdout).map(({ trace, status }) => `${trace} ${status}`)).toEqual([
     "1 ok",
     "1 ok",
     "2 dead",

@@ -6,18 +6,12 @@ import { median } from "../../../../src/math/statistics.js";
 import { workspace } from "../../../support/command.js";
 import { reference } from "../../../support/fixtures.js";
 import { relativeError } from "../../../support/numbers.js";
-import { hasShared, shared } from "../../../support/outside.js";
+import { rowsOf } from "../../../support/tables.js";
 
 const { run, path } = workspace();
 const file = (name) => reference(`attenuation/${name}`);
 const truth = () => JSON.parse(readFileSync(file("truth.json"), "utf8"));
 const samplesOf = async (name) => (await collect(await read(name))).samples;
-const rowsOf = (csv) =>
-  csv
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => line.split(",").map(Number));
 
 describe("the reference cases", () => {
   it.each([
@@ -42,13 +36,13 @@ describe("the reference cases", () => {
     ["vsp-noisy.sgy", "peak", 0.15],
   ])("%s by %s gives interval Q within %d", (name, method, limit) => {
     const rows = rowsOf(run(`seisq qestimate ${file(name)} --method ${method} --layers 0,400,700,1050`));
-    expect(rows.map(([top, bottom]) => [top, bottom])).toEqual([
+    expect(rows.map(({ top, bottom }) => [top, bottom])).toEqual([
       [0, 400],
       [400, 700],
       [700, 1050],
       [1050, 1400],
     ]);
-    truth().vsp.q.forEach((q, k) => expect(Math.abs(rows[k][2] / q - 1)).toBeLessThan(limit));
+    truth().vsp.q.forEach((q, k) => expect(Math.abs(rows[k].q / q - 1)).toBeLessThan(limit));
   });
 
   it("qfilter undoes the loss that qestimate measured", async () => {
@@ -71,25 +65,6 @@ describe("the reference cases", () => {
     );
   });
 
-  it.skipIf(!hasShared)(
-    "similarity is Madagascar's on its scale, and has that magnitude on ours",
-    async () => {
-      const peer = (name) => shared(`reference/peers/${name}.rsf`);
-      run(`seisq similarity ${peer("base")} --with ${peer("monitor")} rect1=15 rect2=3 -o theirs.h5
-      seisq similarity ${peer("base")} --with ${peer("monitor")} --radius 0.06 --trace-radius 3 -o ours.h5`);
-      const [wanted, theirs, ours] = await Promise.all(
-        [peer("similarity"), path("theirs.h5"), path("ours.h5")].map(samplesOf),
-      );
-      expect(relativeError(theirs, wanted)).toBeLessThan(0.003);
-      expect(
-        relativeError(
-          ours.map(Math.abs),
-          wanted.map((value) => 2 * value ** 0.25 - 1),
-        ),
-      ).toBeLessThan(0.01);
-    },
-  );
-
   it("regress finds the count and the least sum of squares", () => {
     const fit = JSON.parse(run(`seisq regress ${file("regression.csv")} --segments auto --json`));
     const { attained } = truth().regression;
@@ -105,8 +80,8 @@ describe("the reference cases", () => {
   ])("%s has the right count on %d of its traces, within %d s", (name, share, limit) => {
     const rows = rowsOf(run(`seisq qinterfaces ${file(name)} --reference-frequency 25`));
     const right = truth().reflection.interface_times.flatMap((times, i) => {
-      const found = rows.filter(([trace]) => trace === i + 1);
-      return found.length === 2 ? [found.map(([, time], k) => Math.abs(time - times[k]))] : [];
+      const found = rows.filter(({ trace }) => trace === i + 1);
+      return found.length === 2 ? [found.map(({ time }, k) => Math.abs(time - times[k]))] : [];
     });
     expect(right.length / 41).toBeGreaterThanOrEqual(share);
     for (const k of [0, 1]) expect(median(right.map((errors) => errors[k]))).toBeLessThan(limit);

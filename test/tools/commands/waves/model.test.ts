@@ -1,26 +1,8 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { beforeAll, expect, it } from "vitest";
-import { workspace } from "../../../support/command.js";
-import { hasProgram } from "../../../support/outside.js";
+import { existsSync } from "node:fs";
+import { expect, it } from "vitest";
+import { EARTH, MODEL, twoShotsWorkspace } from "./two-shots.js";
 
-const { run, attempt, path } = workspace();
-const EARTH =
-  "--nx 61 --nz 41 --dx 5 --vp 3000 --vs 1700 --rho 2200 --qp 50 --qs 30 --reference-frequency 30";
-const SURVEY = "--sources s.csv --receivers r.csv --ricker 30 --dt 0.001 --nt 200";
-const MODEL = `seisq model --quiet --kernel wasm ${EARTH} ${SURVEY}`;
-const info = (file) => JSON.parse(run(`seisq info ${file} --json`));
-/** The norm of the difference of two files, over the first's. */
-const mismatch = (a, b) =>
-  Math.sqrt(
-    JSON.parse(run(`seisq math ${a} ${b} --expression a-b | seisq info --json`)).sumSquares /
-      info(a).sumSquares,
-  );
-
-beforeAll(() => {
-  writeFileSync(path("s.csv"), "x,z,angle\n50,10.25,90\n200,10,\n");
-  writeFileSync(path("r.csv"), "x,z\n0,150\n122.5,150\n");
-  run(`${MODEL} --record vz,p -o shots.sgy`);
-});
+const { run, attempt, path, info, mismatch } = twoShotsWorkspace();
 
 it("traces come by shot, then component, then receiver, with their positions", () => {
   const rows = run("seisq headers shots.sgy --keys fldr,trid,sx,gx,scalco,sdepth,gelev,scalel")
@@ -51,31 +33,6 @@ it("a wavelet file that holds the Ricker gives the Ricker's traces", () => {
   expect(mismatch("shots.sgy", "own.sgy")).toBeLessThan(1e-3);
 });
 
-it("a snapshot holds what a receiver on the same node records", () => {
-  run(`${MODEL} --record vz,p --snapshots snap.h5 --snapshot-times 0.13 --snapshot-shot 2 -o filmed.sgy`);
-  const [names, values] = run("seisq profile snap.h5 --x 0 --z 150")
-    .trim()
-    .split("\n")
-    .map((line) => line.split(","));
-  for (const [trace, name] of [
-    [4, "vz_0.13s"],
-    [6, "p_0.13s"],
-  ]) {
-    const recorded = JSON.parse(
-      run(`seisq window filmed.sgy f2=${trace} n2=1 f1=130 n1=1 | seisq info --json`),
-    ).sum;
-    expect(values[names.indexOf(name)] / recorded).toBeCloseTo(1, 1);
-  }
-});
-
-it("one shot on three threads has the same bytes as on one", () => {
-  writeFileSync(path("one.csv"), "x,z\n900,600\n");
-  const line = `seisq model ${EARTH.replace("--nx 61 --nz 41", "--nx 401 --nz 241")} ${SURVEY.replace("s.csv", "one.csv").replace("200", "900")} --q-law sls`;
-  run(`${line} --threads 1 -o serial.su; ${line} --threads 3 -o shared.su`);
-  expect(info("serial.su").sumSquares).toBeGreaterThan(0);
-  expect(readFileSync(path("shared.su")).equals(readFileSync(path("serial.su")))).toBe(true);
-});
-
 it("without a C compiler the run falls back to WebAssembly, unless native code was demanded", () => {
   const line = `${MODEL.replace("--kernel wasm", "")} --record vz,p`;
   run(`${line} -o fallback.sgy`, { CC: "no-such-compiler" });
@@ -85,21 +42,6 @@ it("without a C compiler the run falls back to WebAssembly, unless native code w
     stderr: expect.stringMatching(/no C compiler.*--kernel wasm/),
   });
 });
-
-it.skipIf(!hasProgram("cc"))(
-  "native code agrees with WebAssembly, and is cached privately or not at all",
-  () => {
-    const line = `${MODEL.replace("wasm", "native")} --threads 1 --record vz,p`;
-    run(`${line} -o native.sgy`, { XDG_CACHE_HOME: path("cache") });
-    expect(mismatch("shots.sgy", "native.sgy")).toBeLessThan(1e-5);
-    expect(run("ls -ld cache/seisq")).toMatch(/^drwx------/);
-    run("mkdir -p open/seisq; chmod 777 open/seisq");
-    for (const folder of ["open", "s.csv/cache"])
-      run(`${line} -o uncached.sgy`, { XDG_CACHE_HOME: path(folder) });
-    expect(run("ls open/seisq")).toBe("");
-    expect(mismatch("native.sgy", "uncached.sgy")).toBe(0);
-  },
-);
 
 it("a grid too coarse for the wavelet gets a warning, and the spacing that it names gets none", () => {
   const { status, stderr } = attempt(`${MODEL} --ricker 80 --nt 20 -o coarse.sgy`);

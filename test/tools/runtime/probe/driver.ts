@@ -1,12 +1,12 @@
 /** A tool for the executors' tests: it sends numbers through the probe task, as `model` sends shots through the solver. */
-import { tableFrom } from "../../../src/data/table.js";
-import { integer, number, numbers } from "../../../tools/declaration/options.js";
-import { defineTool } from "../../../tools/declaration/tool.js";
-import { table } from "../../../tools/kinds/table.js";
-import { executorOption } from "../../../tools/options/executor.js";
-import { resumeOption } from "../../../tools/options/resume.js";
-import { probe } from "../../../tools/runtime/probe.js";
-import { runToolOnWords, statusOf } from "../../../tools/shell/command-line.js";
+import { tableFrom } from "../../../../src/data/table.js";
+import { integer, number, numbers } from "../../../../tools/declaration/options.js";
+import { defineTool } from "../../../../tools/declaration/tool.js";
+import { table } from "../../../../tools/kinds/table.js";
+import { executorOption } from "../../../../tools/options/executor.js";
+import { resumeOption } from "../../../../tools/options/resume.js";
+import { runToolOnWords, statusOf } from "../../../../tools/shell/command-line.js";
+import { probe } from "./task.js";
 
 const driver = defineTool({
   name: "driver",
@@ -31,7 +31,7 @@ const driver = defineTool({
       results.push(result);
     return tableFrom({
       value: results.map(({ values }) => values[0]),
-      place: results.map(({ place }) => place.replace(",", "")),
+      place: results.map(({ place }) => place),
     });
   },
 });

@@ -4,10 +4,10 @@ import { openCheckpoints } from "../../../tools/runtime/checkpoints.js";
 import { fingerprint } from "../../../tools/runtime/fingerprint.js";
 import { withContext } from "../../../tools/shell/context.js";
 import { SEISQ, workspace } from "../../support/command.js";
-import { columnOf, DRIVER, start, until } from "./running.js";
+import { DRIVER, jobsIn, start, until } from "./running.js";
 
 const space = workspace();
-const drive = (...words) => start(space, [...DRIVER, "--threads", "1", "--seconds", "0,0,0,1.5", ...words]);
+const drive = (...words) => start(space, [DRIVER, "--threads", "1", "--seconds", "0,0,0,1.5", ...words]);
 
 it("after kill -9, --resume refuses changed inputs, replays the finished jobs and redoes a torn one", async () => {
   const first = drive("-o", "out.csv");
@@ -23,8 +23,8 @@ it("after kill -9, --resume refuses changed inputs, replays the finished jobs an
   ]);
 
   expect((await drive("--resume", "-o", "out.csv").ended).stderr).toContain("going on after 2 finished jobs");
-  expect(columnOf(space.path("out.csv"), 0)).toEqual(["10", "20", "30", "40"]);
-  const places = columnOf(space.path("out.csv"), 1);
+  expect(jobsIn(space.path("out.csv")).value).toEqual([10, 20, 30, 40]);
+  const places = jobsIn(space.path("out.csv")).place;
   expect(places.map((place) => place === places[0])).toEqual([true, true, false, false]);
   expect(readdirSync(space.folder)).toEqual(["out.csv"]);
 });

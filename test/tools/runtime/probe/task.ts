@@ -1,7 +1,7 @@
 /** A task that does no physics. It measures what an executor costs, and lets tests make a job slow or fail. */
 import { threadId } from "node:worker_threads";
-import { DataError } from "../../src/messages/errors.js";
-import type { Task } from "../../src/parallel/executor.js";
+import { DataError } from "../../../../src/messages/errors.js";
+import type { Task } from "../../../../src/parallel/executor.js";
 
 interface Job {
   readonly values: Float32Array;

@@ -1,16 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { workspace } from "../../../support/command.js";
+import { rowsOf } from "../../../support/tables.js";
 
 const { run, attempt, path } = workspace();
 
-function rowsOf(text) {
-  const [names, ...lines] = text
-    .trim()
-    .split("\n")
-    .map((line) => line.split(","));
-  return lines.map((cells) => Object.fromEntries(cells.map((cell, i) => [names[i], Number(cell)])));
-}
 const historyOf = (file) => rowsOf(run(`seisq profile ${file} --history`));
 const fieldsOf = (file, fields = "vp,qp") => run(`seisq profile ${file} --x 0:50:1500 --fields ${fields}`);
 
@@ -84,13 +78,17 @@ describe("Gaussian anomalies in velocity and Q", () => {
 });
 
 it("a CSV in another unit gives the same earth once its source is estimated, and that source is the unit", () => {
-  const lines = run(`seisq helmholtz ${SURVEY} --frequencies 3:1:6 --threads 1`).trim().split("\n");
-  expect(lines[0]).toBe("shot,receiver,frequency,re,im");
-  const turned = lines
-    .slice(1)
-    .map((line) => line.split(","))
-    .map(([s, r, f, re, im]) => [s, r, f, -1e-9 * Number(im), 1e-9 * Number(re)].join());
-  writeFileSync(path("turned.csv"), [lines[0], ...turned].join("\n"));
+  const csv = run(`seisq helmholtz ${SURVEY} --frequencies 3:1:6 --threads 1`);
+  const header = "shot,receiver,frequency,re,im";
+  expect(csv.split("\n", 1)).toEqual([header]);
+  const turned = rowsOf(csv).map(({ shot, receiver, frequency, re, im }) => [
+    shot,
+    receiver,
+    frequency,
+    -1e-9 * im,
+    1e-9 * re,
+  ]);
+  writeFileSync(path("turned.csv"), [header, ...turned].join("\n"));
   const stations = "--sources sources.csv --receivers receivers.csv";
   expect(attempt("seisq ewi turned.csv --earth start.h5 -o no.h5").stderr).toMatch(
     /does not say where the sources are/,

@@ -1,20 +1,15 @@
 import { beforeAll, expect, it } from "vitest";
 import { workspace } from "../../../support/command.js";
+import { columnsOf } from "../../../support/tables.js";
 
 const { run } = workspace();
-const columnOf = (text, column) =>
-  text
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => Number(line.split(",")[column]));
 
 function migrate(data, options, background = "--subtract-background") {
   run(
     `seisq migrate ${data} --earth smooth.h5 --ricker 15 --method least-squares ${background} --band 5,28 --threads 1 --quiet ${options} -o image.h5`,
   );
-  const image = columnOf(run("seisq profile image.h5 --x 400 --fields image"), 2);
-  return { image, misfit: columnOf(run("seisq profile image.h5 --history"), 1) };
+  const { image } = columnsOf(run("seisq profile image.h5 --x 400 --fields image"));
+  return { image, misfit: columnsOf(run("seisq profile image.h5 --history")).misfit_left };
 }
 
 beforeAll(() => {
