@@ -1,4 +1,4 @@
-/** Whole shots on one core: what skipping and folding gain, and what a gradient costs. `npx tsx bench/shots.ts [wasm]`. */
+/** Whole shots on one core: what the active domain and folding gain, and what a gradient costs. `npx tsx bench/shots.ts [wasm]`. */
 import type { Shot } from "../src/data/survey.js";
 import { layoutOf } from "../src/waves/codegen/layout.js";
 import { ForwardRun } from "../src/waves/run/forward.js";
@@ -22,9 +22,9 @@ const folded = discretise(plan, mediumOf(plan, earth, earth));
 const unfolded = { ...folded, folding: {}, layout: layoutOf(plan, folded.medium, {}) };
 const series = sourceSeries(WAVELET, plan.band, plan.steps);
 
-const modelling = (stage: DiscreteModel, skip: boolean) => (): number =>
+const modelling = (model: DiscreteModel, skip: boolean) => (): number =>
   cpuSeconds(() => {
-    const run = new ForwardRun(stage, shot, series);
+    const run = new ForwardRun(model, shot, series);
     const everywhere = { rowFrom: 0, rowTo: plan.domain.rows, columnFrom: 0, columnTo: plan.domain.columns };
     if (!skip) Object.assign(run, { boxAt: () => everywhere });
     run.start(machineWith(compiler));
@@ -41,10 +41,10 @@ function gradient(memory: number): () => number {
 const seconds = race(
   {
     "every cell and coefficient": modelling(unfolded, false),
-    "skipping unreached cells": modelling(unfolded, true),
-    "skipping and folding": modelling(folded, true),
+    "only the active domain": modelling(unfolded, true),
+    "active domain and folding": modelling(folded, true),
     gradient: gradient(2 ** 32),
-    "gradient replayed in 200M": gradient(200 * 2 ** 20),
+    "gradient checkpointed in 200M": gradient(200 * 2 ** 20),
   },
   7,
 );
@@ -52,5 +52,7 @@ console.log(`${machineName()}; ${compiler.name}; 540 × 340, ${plan.steps.count}
 console.log("run,seconds,forward_runs,mcell_s");
 for (const [name, time] of Object.entries(seconds)) {
   const speed = name.startsWith("gradient") ? "" : Math.round((1e-6 * 540 * 340 * plan.steps.count) / time);
-  console.log([name, time.toFixed(3), (time / seconds["skipping and folding"]).toFixed(2), speed].join(","));
+  console.log(
+    [name, time.toFixed(3), (time / seconds["active domain and folding"]).toFixed(2), speed].join(","),
+  );
 }

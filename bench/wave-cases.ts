@@ -13,8 +13,8 @@ import { mediumOf } from "../src/waves/scheme/medium.js";
 import { planWaves, type WavePlan } from "../src/waves/scheme/plan.js";
 import { cpuSeconds } from "./measure.js";
 
-/** As in baseline.c: 10 m cells, steps of 1 ms, an 8 Hz source, and 20 cells of border within the stated size. */
-const BORDER = 20;
+/** As in baseline.c: 10 m cells, steps of 1 ms, an 8 Hz source, and 20 absorbing cells within the stated size. */
+const ABSORBING_CELLS = 20;
 export const WAVELET: Wavelet = rickerWavelet(8, { count: 97, step: 1 / 256, first: 0 });
 
 export const machineWith = (compiler: Compiler, memory = 2 ** 32): Machine => ({
@@ -23,9 +23,9 @@ export const machineWith = (compiler: Compiler, memory = 2 ** 32): Machine => ({
   report: () => undefined,
 });
 
-/** The baseline's earth. With `varying`, every property also ripples by itself, so that no coefficient can be folded. */
+/** The baseline's earth. With `varying`, every property also has its own sinusoidal variation, so that no coefficient can be folded. */
 export function gradientEarth(columns: number, rows: number, varying: boolean): Earth {
-  const [nx, nz] = [columns - 2 * BORDER, rows - 2 * BORDER];
+  const [nx, nz] = [columns - 2 * ABSORBING_CELLS, rows - 2 * ABSORBING_CELLS];
   const vp = (ix: number, iz: number): number =>
     2000 + (2400 * iz) / nz + 100 * Math.sin(0.03 * ix + 0.05 * iz);
   const field = (value: (ix: number, iz: number) => number, phase: number): Float32Array =>
@@ -51,7 +51,7 @@ export function gradientEarth(columns: number, rows: number, varying: boolean): 
   };
 }
 
-/** One solid, and a record of about that many steps, sampled at 4 ms. */
+/** One relaxation mechanism, and a record of about that many steps, sampled at 4 ms. */
 export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number): WavePlan {
   const time = { count: steps / 4, step: 0.004, first: 0 };
   return planWaves(
@@ -63,26 +63,26 @@ export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number): Wa
       qLaw: "sls",
       spaceOrder,
       timeStep: 0.001,
-      border: BORDER - GAP,
+      border: ABSORBING_CELLS - GAP,
     },
     silent,
   );
 }
 
-export function stageFor(columns: number, rows: number, spaceOrder: SpaceOrder): DiscreteModel {
+export function discreteModelFor(columns: number, rows: number, spaceOrder: SpaceOrder): DiscreteModel {
   const earth = gradientEarth(columns, rows, true);
   const plan = planFor(earth, spaceOrder, 400);
   return discretise(plan, mediumOf(plan, earth, earth));
 }
 
 /** The CPU seconds of that many steps, with waves in every cell. */
-export function secondsToStep(stage: DiscreteModel, compiler: Compiler, steps: number): number {
-  const { rows, columns, pitch, planes } = stage.layout;
-  const propagator = new Propagator(stage, machineWith(compiler), 0);
+export function secondsToStep(model: DiscreteModel, compiler: Compiler, steps: number): number {
+  const { rows, columns, pitch } = model.layout;
+  const propagator = new Propagator(model, machineWith(compiler), 0);
   const random = seededRandom(1);
   const noise = Float32Array.from({ length: rows + columns }, () => random.gaussian());
   for (let row = 0; row < rows; row++)
-    propagator.heap.floats.set(noise.subarray(row, row + columns), planes.vz + row * pitch);
+    propagator.plane("vz").set(noise.subarray(row, row + columns), row * pitch);
   const step = { box: { rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: columns } };
   const run = (count: number): void =>
     propagator.run(

@@ -4,24 +4,26 @@ import { mkdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { chooseCompiler } from "../tools/runtime/native.js";
 import { machineName, race } from "./measure.js";
-import { secondsToStep, stageFor } from "./wave-cases.js";
+import { secondsToStep, discreteModelFor } from "./wave-cases.js";
 
 const order = process.argv[2] === "8" ? 8 : 4;
 mkdirSync("out", { recursive: true });
 const source = fileURLToPath(new URL("baseline.c", import.meta.url));
 execFileSync("cc", ["-O3", "-march=native", "-ffast-math", source, "-o", "out/baseline", "-lm"]);
 
-console.log(`${machineName()}; order ${order}, one solid, every coefficient varying, waves everywhere`);
+console.log(
+  `${machineName()}; order ${order}, one relaxation mechanism, every coefficient varying, waves everywhere`,
+);
 console.log("grid,baseline_mcell_s,native_mcell_s,wasm_mcell_s,native_ratio,wasm_ratio");
 for (const [nx, nz, steps] of [
   [540, 340, 1440],
   [1400, 800, 288],
   [2000, 1000, 192],
 ]) {
-  const stage = stageFor(nx, nz, order);
+  const model = discreteModelFor(nx, nz, order);
   // We step a few more cells than nx·nz, to fill whole vectors, and take no credit for them.
   const ours = (kernel: "native" | "wasm") => (): number =>
-    (1e-6 * nx * nz * steps) / secondsToStep(stage, chooseCompiler(kernel), steps);
+    (1e-6 * nx * nz * steps) / secondsToStep(model, chooseCompiler(kernel), steps);
   const baseline = (): number =>
     parseFloat(
       execFileSync("out/baseline", [nx, nz, steps, order].map(String), { encoding: "utf8" }).split("\n")[1],

@@ -1,7 +1,7 @@
 /** Memory in which SIMD kernels convert whole batches between float32 and SEG-Y's 4-byte samples. */
 import type { Kernel } from "../../src/kernel/compiler.js";
 import { constant, load, type Value } from "../../src/kernel/expression.js";
-import { Heap, LINE_WORDS } from "../../src/kernel/heap.js";
+import { LINE_WORDS, type Heap } from "../../src/kernel/heap.js";
 import { Program, type Code } from "../../src/kernel/program.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
 import { bufferOf } from "../samples.js";
@@ -125,11 +125,12 @@ export class FloatBuffer {
 
   private constructor(bytes: number) {
     const words = Math.ceil(bytes / 4);
-    this.heap = new Heap(2 * words + 16 * LINE_WORDS);
+    this.heap = wasmCompiler.createHeap(2 * words + 16 * LINE_WORDS);
     this.heap.put(Int32Array.from([0, ...CONSTANTS].flatMap((bits) => Array<number>(LANES).fill(bits))));
     this.recordsAt = this.heap.allocate(words + LANES);
     this.floatsAt = this.heap.allocate(words + LANES);
-    this.records = new Uint8Array(this.heap.memory.buffer, 4 * this.recordsAt, bytes);
+    const { buffer, byteOffset } = this.heap.view(this.recordsAt, words);
+    this.records = new Uint8Array(buffer, byteOffset, bytes);
   }
 
   /** A buffer with at least this many bytes for records. */
@@ -154,16 +155,14 @@ export class FloatBuffer {
       return undefined;
     // Filling is a plain memcpy into memory that need not be zeroed first; `slice` on shared memory is three times slower.
     const bytes = Buffer.allocUnsafeSlow(4 * count * length);
-    bytes.fill(bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + count * length)));
+    bytes.fill(bufferOf(this.heap.view(this.floatsAt, count * length)));
     return new Float32Array(bytes.buffer, bytes.byteOffset, count * length);
   }
 
   /** Puts samples into records, whose headers must be written afterwards. False if one may be infinite or NaN. */
   encode(conversion: ConversionName, samples: Float32Array, count: number, headerBytes: number): boolean {
     const [header, length] = [headerBytes / 4, samples.length / count];
-    bufferOf(this.heap.floats.subarray(this.floatsAt, this.floatsAt + samples.length)).fill(
-      bufferOf(samples),
-    );
+    bufferOf(this.heap.view(this.floatsAt, samples.length)).fill(bufferOf(samples));
     return this.run(
       conversion,
       this.floatsAt,
@@ -177,6 +176,6 @@ export class FloatBuffer {
 
   private run(name: ConversionName, ...integers: number[]): boolean {
     (this.kernels[name] ??= wasmCompiler.load(conversionProgram(name), this.heap)[name])(...integers);
-    return this.heap.ints.subarray(LARGEST, LARGEST + LANES).every((bits) => bits < INFINITY_BITS);
+    return this.heap.intView(LARGEST, LANES).every((bits) => bits < INFINITY_BITS);
   }
 }

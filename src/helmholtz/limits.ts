@@ -2,7 +2,7 @@
 import { indexOf, lastValue } from "../data/axis.js";
 import type { Grid } from "../data/earth.js";
 import type { Point } from "../data/survey.js";
-import { MAX_HEAP_WORDS } from "../kernel/heap.js";
+import { wasmCompiler } from "../kernel/wasm.js";
 import { rangeOf } from "../math/range.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
@@ -58,7 +58,7 @@ export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extr
   // The operator's own arrays and the sums take about 100 bytes a node.
   const needed = solver + 100 * nx * nz + extra;
   const needs = `${name}: the factor and wavefields of ${formatCount(nx)} × ${formatCount(nz)} nodes (with the border) need ${formatBytes(needed)}`;
-  if (solver > 4 * MAX_HEAP_WORDS)
+  if (solver > 4 * wasmCompiler.maxHeapWords)
     throw new DataError(`${needs}, and the solver's limit is 4G. Use a smaller or coarser earth.`);
   if (needed > memory) {
     throw new DataError(

@@ -1,10 +1,17 @@
-/** The native back end's first half: a program as C, with the vector types that GCC and Clang share. */
+/** A program as C, with the vector types that GCC and Clang share. tools/runtime/native.ts compiles and loads it. */
 import { isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
 import { MAX_ARGUMENTS, type Program, type Routine, type Statement } from "./program.js";
 
-// An int is held in a long, so that it can be an address without being widened at each use.
-const TYPE: Record<ValueType, string> = { int: "long", float: "float", ints: "ints", floats: "floats" };
+// An int is held in a long, so that adding it to an address takes no widening instruction.
+const TYPE: Record<ValueType, string> = {
+  address: "long",
+  int: "long",
+  float: "float",
+  ints: "ints",
+  floats: "floats",
+};
 const STORED: Record<ValueType, string> = {
+  address: "stored_address",
   int: "stored_int",
   float: "stored_float",
   ints: "stored_ints",
@@ -30,6 +37,8 @@ typedef float stored_floats __attribute__((vector_size(${4 * lanes}), aligned(4)
 typedef int stored_ints __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
 typedef float stored_float __attribute__((may_alias));
 typedef int stored_int __attribute__((may_alias));
+typedef long stored_address __attribute__((aligned(4), may_alias));
+_Static_assert(sizeof(long) == 8, "addresses need a 64-bit long");
 #define SPLAT(type, scalar, x) ({ const scalar s = (x); (type){${Array(lanes).fill("s").join(",")}}; })
 #define PICK(type, x, y, test) ({ const type a = (x), b = (y); const ints m = (test); (type)(((ints)b & m) | ((ints)a & ~m)); })
 #ifdef __clang__
@@ -41,7 +50,7 @@ static inline floats root(floats x) { for (int i = 0; i < ${lanes}; i++) x[i] = 
 `;
 
 function scalar(type: ValueType, value: number): string {
-  if (!isReal(type)) return `(${value})`;
+  if (!isReal(type)) return `(${value}${type === "address" ? "L" : ""})`;
   if (Number.isFinite(value)) return `(${value.toExponential(9)}f)`;
   return Number.isNaN(value) ? '__builtin_nanf("")' : `(${value < 0 ? "-" : ""}__builtin_inff())`;
 }
@@ -58,6 +67,8 @@ function expression({ type, node }: Value): string {
       return `v${node.index}`;
     case "load":
       return `(${place(type, node.address, node.offset)})`;
+    case "widen":
+      return `((long)${expression(node.operand)})`;
     case "splat":
       return splat(type, expression(node.operand));
     case "sqrt":
@@ -73,6 +84,7 @@ function expression({ type, node }: Value): string {
     case "shiftLeft":
     case "shiftRight": {
       const shift = `${expression(node.operand)} ${node.op === "shiftLeft" ? "<<" : ">>"} ${node.bits}`;
+      if (type === "address") return `((long)((unsigned long)${shift}))`;
       return isVector(type) ? `((ints)((naturals)${shift}))` : `((long)(int)((unsigned)${shift}))`;
     }
     case "shuffle":
@@ -110,8 +122,8 @@ function definition({ name, arity, locals, body }: Routine, index: number): stri
   ].join("\n");
 }
 
-// Denormal numbers are flushed while a kernel runs, for they can be a hundred times slower. The mode is put back on
-// leaving: JavaScript shares the register, which is why -ffast-math is not used.
+// Denormal numbers can be a hundred times slower, so they are flushed to zero while a kernel runs. JavaScript shares
+// the control register, so the mode is restored on leaving. -ffast-math would set it for good, and is not used.
 const FLUSH = `
 #if defined(__x86_64__)
 #define GET_MODE(mode) mode = __builtin_ia32_stmxcsr()
@@ -128,7 +140,7 @@ const FLUSH = `
 #endif
 `;
 
-/** C that defines `void enter(float *heap, int routine, const int *integers)`, and needs no header or library. */
+/** C that defines `void enter(float *heap, int routine, const long *integers)`, and needs no header or library. */
 export function emitC({ lanes, routines }: Pick<Program, "lanes" | "routines">): string {
   const cases = routines.map(({ arity }, index) => {
     const integers = Array.from({ length: arity }, (_, i) => `, integers[${i}]`).join("");
@@ -139,7 +151,7 @@ export function emitC({ lanes, routines }: Pick<Program, "lanes" | "routines">):
     ...routines.map(definition),
     FLUSH,
     `#define MAX_ARGUMENTS ${MAX_ARGUMENTS}`,
-    "static void enter(float *heap, int routine, const int *integers) {",
+    "static void enter(float *heap, int routine, const long *integers) {",
     "unsigned long mode; GET_MODE(mode); SET_MODE(mode | FLUSH);",
     `switch (routine) {\n${cases.join("\n")}\n}`,
     "SET_MODE(mode);\n}\n",

@@ -1,13 +1,20 @@
 import type { Heap } from "./heap.js";
 import type { Program } from "./program.js";
 
-/** A compiled routine. Its arguments are integers, usually addresses in the heap and counts. */
+/** A compiled routine. Its arguments are addresses in the heap, or counts. */
 export type Kernel = (...integers: number[]) => void;
 
 export interface Compiler {
   readonly name: "native" | "wasm";
   /** The floats in one vector. Build the program with this many. */
   readonly lanes: number;
-  /** Compiles the program, or finds it compiled, and binds its routines to the heap. */
+  /** The largest heap that its code can address. */
+  readonly maxHeapWords: number;
+  /**
+   * `words` should allow LINE_WORDS extra for each allocation. Ask for `shared` only if other threads will work in
+   * the heap: copies to and from shared memory are slower.
+   */
+  createHeap(words: number, options?: { shared?: boolean }): Heap;
+  /** Compiles the program, or finds it compiled, and binds its routines to a heap that this back end made. */
   load(program: Program, heap: Heap): Record<string, Kernel>;
 }

@@ -1,7 +1,11 @@
 /** The values that generated code computes with. An expression is evaluated wherever a statement uses it. */
 
-/** `int` and `float` are 32-bit scalars; `ints` and `floats` are vectors of them, as wide as the back end likes. */
-export type ValueType = "int" | "float" | "ints" | "floats";
+/**
+ * `int` and `float` are 32-bit scalars; `ints` and `floats` are vectors of them, whose width the back end chooses.
+ * An `address` is a signed integer that can span the heap: 64 bits in C and 32 in WebAssembly. Arithmetic on an
+ * address and an `int` gives an address.
+ */
+export type ValueType = "address" | "int" | "float" | "ints" | "floats";
 
 export type Operator =
   "add" | "sub" | "mul" | "div" | "min" | "max" | "and" | "or" | "xor" | "less" | "equal";
@@ -12,7 +16,7 @@ type Node =
   | { readonly op: "load"; readonly address: Value; readonly offset: number }
   | { readonly op: Operator; readonly left: Value; readonly right: Value }
   | { readonly op: "shiftLeft" | "shiftRight"; readonly operand: Value; readonly bits: number }
-  | { readonly op: "splat" | "sqrt" | "convert" | "reinterpret"; readonly operand: Value }
+  | { readonly op: "widen" | "splat" | "sqrt" | "convert" | "reinterpret"; readonly operand: Value }
   | { readonly op: "lane"; readonly operand: Value; readonly lane: number }
   | {
       readonly op: "shuffle";
@@ -26,35 +30,44 @@ export type Operand = Value | number;
 export const isVector = (type: ValueType): boolean => type === "ints" || type === "floats";
 export const isReal = (type: ValueType): boolean => type === "float" || type === "floats";
 const OTHER_KIND: Record<ValueType, ValueType> = {
+  address: "float",
   int: "float",
   float: "int",
   ints: "floats",
   floats: "ints",
 };
 
-export const constant = (type: ValueType, value: number): Value =>
-  new Value(type, { op: "constant", value: isReal(type) ? Math.fround(value) : value | 0 });
+export function constant(type: ValueType, value: number): Value {
+  if (isReal(type)) return new Value(type, { op: "constant", value: Math.fround(value) });
+  if (type === "address" ? !Number.isSafeInteger(value) : (value | 0) !== value)
+    throw new Error(`a kernel's constant ${value} does not fit in its type, ${type}`);
+  return new Value(type, { op: "constant", value });
+}
 
-/** Makes an operand of the wanted type: a number becomes a constant, and a scalar fills a vector. */
+/** Makes an operand of the wanted type: a number becomes a constant, an int an address, and a scalar a vector. */
 export function coerce(operand: Operand, type: ValueType): Value {
   if (typeof operand === "number") return constant(type, operand);
   if (operand.type === type) return operand;
-  if (!isVector(type) || isReal(type) !== isReal(operand.type))
-    throw new Error(`a kernel uses ${operand.type} as ${type}`);
+  const allowed =
+    type === "address" ? operand.type === "int" : isVector(type) && isReal(type) === isReal(operand.type);
+  if (!allowed) throw new Error(`a kernel uses ${operand.type} as ${type}`);
   return operand.known === undefined
-    ? new Value(type, { op: "splat", operand })
+    ? new Value(type, { op: type === "address" ? "widen" : "splat", operand })
     : constant(type, operand.known);
 }
 
 /** Reads memory. Addresses count 4-byte words from the start of the heap, and need no alignment. */
 export function load(type: ValueType, address: Operand, offset = 0): Value {
-  if (typeof address === "number") return load(type, constant("int", 0), address + offset);
-  return new Value(type, { op: "load", address: coerce(address, "int"), offset });
+  if (typeof address === "number") return load(type, constant("address", 0), address + offset);
+  return new Value(type, { op: "load", address: coerce(address, "address"), offset });
 }
 
 /** Multiplying by 0 or 1 and adding 0 cost nothing, so that a uniform field can simply be a number. */
 function combine(op: Operator, first: Value, second: Operand): Value {
-  const type = typeof second !== "number" && isVector(second.type) ? second.type : first.type;
+  const widens =
+    typeof second !== "number" &&
+    (isVector(second.type) || (second.type === "address" && first.type === "int"));
+  const type = widens ? second.type : first.type;
   const left = coerce(first, type);
   const right = coerce(second, type);
   if (op === "mul" && (left.known === 0 || right.known === 1)) return left;

@@ -40,13 +40,14 @@ export class Code {
 
   /** Writes at the word `address + offset`. */
   store(address: Operand, offset: number, value: Value): void {
-    this.statements.push({ op: "store", address: coerce(address, "int"), offset, value });
+    if (value.type === "address") throw new Error("a kernel stores an address, which only the host may do");
+    this.statements.push({ op: "store", address: coerce(address, "address"), offset, value });
   }
 
-  /** Runs the body for index = from, from + step, ... while index < to. */
+  /** Runs the body for index = from, from + step, ... while index < to. The index is of type `address`. */
   loop(from: Operand, to: Operand, step: Operand, body: (index: Value) => void): void {
-    const index = this.let(coerce(from, "int"));
-    const end = typeof to === "number" ? constant("int", to) : this.let(to);
+    const index = this.let(coerce(from, "address"));
+    const end = typeof to === "number" ? constant("address", to) : this.let(to);
     this.nest("while", index.less(end), () => {
       body(index);
       this.set(index, index.plus(step));
@@ -62,7 +63,7 @@ export class Code {
     this.statements.push({
       op: "call",
       routine,
-      integers: integers.map((integer) => coerce(integer, "int")),
+      integers: integers.map((integer) => coerce(integer, "address")),
     });
   }
 
@@ -81,13 +82,13 @@ export class Program {
   /** `lanes` is the compiler's, or any smaller power of two from 4. */
   constructor(readonly lanes: number) {}
 
-  /** Adds a routine of `arity` integer arguments, and gives its number. */
+  /** Adds a routine of `arity` arguments, all of type `address`, and gives its number. */
   routine(name: string, arity: number, write: (code: Code, integers: Value[]) => void): number {
     if (arity > MAX_ARGUMENTS) throw new Error(`the kernel ${name} has too many arguments`);
     const code = new Code();
     write(
       code,
-      Array.from({ length: arity }, () => code.declare("int")),
+      Array.from({ length: arity }, () => code.declare("address")),
     );
     return this.routines.push({ name, arity, locals: code.locals, body: code.statements }) - 1;
   }

@@ -1,6 +1,9 @@
 /** The WebAssembly back end: encodes a program as a module with 128-bit vectors. */
+import { DataError } from "../messages/errors.js";
+import { formatBytes } from "../messages/words.js";
 import type { Compiler, Kernel } from "./compiler.js";
 import { constant, isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
+import { Heap, PAGE_WORDS, pagesFor } from "./heap.js";
 import type { Program, Routine, Statement } from "./program.js";
 
 function unsigned(value: number): number[] {
@@ -14,8 +17,12 @@ const list = (items: number[][]): number[] => unsigned(items.length).concat(item
 const block = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
 const label = (text: string): number[] => block([...new TextEncoder().encode(text)]);
 
-type Opcodes = Partial<Record<ValueType, number[]>>;
-const TYPE: Record<ValueType, number> = { int: 0x7f, float: 0x7d, ints: 0x7b, floats: 0x7b };
+/** WebAssembly's addresses are 32-bit integers. */
+type WasmType = Exclude<ValueType, "address">;
+const narrowed = (type: ValueType): WasmType => (type === "address" ? "int" : type);
+
+type Opcodes = Partial<Record<WasmType, number[]>>;
+const TYPE: Record<WasmType, number> = { int: 0x7f, float: 0x7d, ints: 0x7b, floats: 0x7b };
 /** By the type of the operands. */
 const OPCODES: Record<
   | Operator
@@ -23,6 +30,7 @@ const OPCODES: Record<
   | "store"
   | "shiftLeft"
   | "shiftRight"
+  | "widen"
   | "splat"
   | "sqrt"
   | "convert"
@@ -45,6 +53,7 @@ const OPCODES: Record<
   store: { int: [0x36], float: [0x38], ints: simd(11), floats: simd(11) },
   shiftLeft: { int: [0x74], ints: simd(171) },
   shiftRight: { int: [0x76], ints: simd(173) },
+  widen: { int: [] },
   splat: { int: simd(17), float: simd(19) },
   sqrt: { float: [0x91], floats: simd(227) },
   convert: { int: [0xb2], float: [0xfc, 0], ints: simd(250), floats: simd(248) },
@@ -53,19 +62,22 @@ const OPCODES: Record<
 };
 
 function opcode(op: keyof typeof OPCODES, type: ValueType): number[] {
-  const code = OPCODES[op][type];
+  const code = OPCODES[op][narrowed(type)];
   if (!code) throw new Error(`a kernel applies ${op} to ${type}`);
   return code;
 }
 
 function literal(type: ValueType, value: number): number[] {
-  if (type === "int") return [0x41, ...signed(value)];
+  if (narrowed(type) === "int") {
+    if ((value | 0) !== value) throw new Error(`a kernel's address ${value} is beyond WebAssembly's 32 bits`);
+    return [0x41, ...signed(value)];
+  }
   const words = new (isReal(type) ? Float32Array : Int32Array)(isVector(type) ? 4 : 1).fill(value);
   return [...(isVector(type) ? simd(12) : [0x43]), ...new Uint8Array(words.buffer)];
 }
 
 function encodeRoutine(routine: Routine): number[] {
-  const out = list(routine.locals.slice(routine.arity).map((type) => [1, TYPE[type]]));
+  const out = list(routine.locals.slice(routine.arity).map((type) => [1, TYPE[narrowed(type)]]));
 
   /** Pushes a byte address, and gives the instruction's own offset, which cannot be negative. */
   function address(words: Value, offset: number): number[] {
@@ -102,7 +114,7 @@ function encodeRoutine(routine: Routine): number[] {
       step.integers.forEach(expression);
       out.push(0x10, ...unsigned(step.routine));
     } else {
-      // if (condition) { loop { body; br_if (condition) } }: one branch in each turn.
+      // if (condition) { loop { body; br_if (condition) } }: one branch in each iteration.
       expression(step.condition);
       out.push(0x04, 0x40, ...(step.op === "while" ? [0x03, 0x40] : []));
       step.body.forEach(statement);
@@ -142,10 +154,29 @@ function encodeWasm({ routines }: Program, shared: boolean): Uint8Array<ArrayBuf
   );
 }
 
+/** 4 GiB, less the spare page. Node 20 has no 64-bit WebAssembly. */
+const MAX_HEAP_WORDS = 2 ** 30 - PAGE_WORDS;
+
 export const wasmCompiler: Compiler = {
   name: "wasm",
   lanes: 4,
-  load(program, { memory }) {
+  maxHeapWords: MAX_HEAP_WORDS,
+  createHeap(words, { shared = false } = {}) {
+    if (words > MAX_HEAP_WORDS) {
+      throw new DataError(
+        `the work needs ${formatBytes(4 * words)} in one piece, and WebAssembly's limit is 4G. Use a smaller grid or record.`,
+      );
+    }
+    const pages = pagesFor(words);
+    return new Heap({
+      storage: new WebAssembly.Memory({ initial: pages, maximum: pages, shared }),
+      byteOffset: 0,
+    });
+  },
+  load(program, heap) {
+    const memory = heap.memory.storage;
+    if (!(memory instanceof WebAssembly.Memory))
+      throw new Error("a WebAssembly kernel was given a native heap");
     const module = new WebAssembly.Module(encodeWasm(program, memory.buffer instanceof SharedArrayBuffer));
     const instance = new WebAssembly.Instance(module, { heap: { memory } });
     return instance.exports as Record<string, Kernel>;

@@ -4,7 +4,7 @@
  */
 import type { Kernel } from "../kernel/compiler.js";
 import { load, type Value } from "../kernel/expression.js";
-import { Heap, LINE_WORDS, roundUp } from "../kernel/heap.js";
+import { LINE_WORDS, roundUp, type Heap } from "../kernel/heap.js";
 import { Program, type Code } from "../kernel/program.js";
 import { wasmCompiler } from "../kernel/wasm.js";
 
@@ -55,6 +55,8 @@ export const laneWords = (length: number): number => LANES * roundUp(length, LAN
 /** Compiled routines, with their memory and a way to move traces in and out of it. */
 export class LaneMachine {
   readonly heap: Heap;
+  /** The whole heap. */
+  readonly floats: Float32Array;
   readonly kernels: Record<string, Kernel>;
   private readonly rows: number;
 
@@ -63,14 +65,15 @@ export class LaneMachine {
     const program = new Program(LANES);
     addTransposes(program);
     addRoutines(program);
-    this.heap = new Heap(laneWords(longest + 1) + words + MAX_ALLOCATIONS * LINE_WORDS);
+    this.heap = wasmCompiler.createHeap(laneWords(longest + 1) + words + MAX_ALLOCATIONS * LINE_WORDS);
+    this.floats = this.heap.view(0, this.heap.words);
     this.rows = this.heap.allocate(laneWords(longest + 1));
     this.kernels = wasmCompiler.load(program, this.heap);
   }
 
   /** Interleaves four traces from `row` on at the address `to`. Missing traces, and samples up to `padded`, are zeros. */
   put(samples: Float32Array | Float64Array, length: number, row: number, to: number, padded = length): void {
-    const { floats } = this.heap;
+    const { floats } = this;
     const traces = samples.subarray(row * length, (row + LANES) * length);
     floats.set(traces, this.rows);
     if (traces.length < LANES * length) floats.fill(0, this.rows + traces.length, this.rows + LANES * length);
@@ -83,6 +86,6 @@ export class LaneMachine {
     const words = Math.min(LANES * length, samples.length - row * length);
     if (words <= 0) return;
     this.kernels.separate(from, length, roundUp(length, LANES) - LANES, this.rows);
-    samples.set(this.heap.floats.subarray(this.rows, this.rows + words), row * length);
+    samples.set(this.floats.subarray(this.rows, this.rows + words), row * length);
   }
 }

@@ -1,7 +1,6 @@
 /** Shots through one earth: their traces, and the gradient of any misfit of those traces. */
 import type { Earth } from "../data/earth.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
-import { MAX_HEAP_WORDS } from "../kernel/heap.js";
 import { DataError } from "../messages/errors.js";
 import { formatCount, formatBytes } from "../messages/words.js";
 import type { Machine } from "../parallel/executor.js";
@@ -18,7 +17,8 @@ import {
   type Parameter,
 } from "./run/sensitivity.js";
 import { runWithSnapshots, type Snapshot } from "./run/snapshots.js";
-import { differenceScale, mediumOf } from "./scheme/medium.js";
+import { checkHeapSize } from "./run/thread-heap.js";
+import { differenceScale, mediumOf, mediumPlanes } from "./scheme/medium.js";
 import type { WavePlan } from "./scheme/plan.js";
 import { checkShot } from "./scheme/points.js";
 import { BlowUpError } from "./scheme/stability.js";
@@ -30,7 +30,7 @@ export type { Parameter };
 interface Solver {
   /** One trace for each receiver, on the plan's time axis. */
   model(shot: Shot, wavelet: Wavelet): Float32Array;
-  /** The same, with pictures of the wavefield. */
+  /** The same, with snapshots of the wavefield. */
   modelWithSnapshots(
     shot: Shot,
     wavelet: Wavelet,
@@ -49,42 +49,43 @@ interface Solver {
   ): { gradient: Record<Name, Float32Array>; illumination: Float32Array };
 }
 
-/** The planes that a Medium holds outside the heap. */
-const MEDIUM_PLANES = 12;
+/** About how much heap one shot of this many traces needs. */
+function heapWords({ equation, domain, steps, time, band, relaxation }: WavePlan, traces: number): number {
+  const { velocities, stresses } = EQUATIONS[equation];
+  const planes = 2 * velocities.length + stresses.length * (4 + relaxation.mechanisms.length);
+  return (
+    planes * domain.rows * domain.columns +
+    traces * (steps.count + time.count) +
+    matrixWeights(time, band, steps)
+  );
+}
 
 /** Refuses, before anything is allocated, a run of which one shot of this many traces cannot fit in a worker's `memory`. */
 export function checkMemory(plan: WavePlan, traces: number, memory: number, snapshots = 0): void {
-  const { domain, steps, time, relaxation } = plan;
-  const { stresses } = EQUATIONS[plan.equation];
-  const plane = domain.rows * domain.columns;
-  const inHeap =
-    plane * (4 + stresses.length * (4 + relaxation.mechanisms.length)) +
-    traces * (steps.count + time.count) +
-    matrixWeights(time, plan.band, steps);
-  const bytes = 4 * (inHeap + plane * (MEDIUM_PLANES + snapshots) + traces * time.count);
-  if (bytes <= memory && inHeap <= MAX_HEAP_WORDS) return;
-  const shot =
-    `one shot (${formatCount(domain.rows)} × ${formatCount(domain.columns)} cells with the border, ` +
-    `${formatCount(steps.count)} steps, ${formatCount(traces)} traces)`;
+  const { domain, steps, time } = plan;
+  const outsideHeap = domain.rows * domain.columns * (mediumPlanes(plan) + snapshots) + traces * time.count;
+  const bytes = 4 * (heapWords(plan, traces) + outsideHeap);
+  if (bytes <= memory) return;
   throw new DataError(
-    bytes > memory
-      ? `${shot} needs ${formatBytes(bytes)}, and each worker has ${formatBytes(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`
-      : `${shot} needs ${formatBytes(4 * inHeap)} in one piece, and the limit is 4G. Use a smaller grid or record.`,
+    `one shot (${formatCount(domain.rows)} × ${formatCount(domain.columns)} cells with the PML, ` +
+      `${formatCount(steps.count)} steps, ${formatCount(traces)} traces) needs ${formatBytes(bytes)}, ` +
+      `and each worker has ${formatBytes(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`,
   );
 }
 
 /**
- * The border repeats the edges of `borderEarth`. An inversion passes its starting earth: a gradient has no terms for
- * the border, so it is exact only if the border stays as it is.
+ * The PML repeats the edges of `pmlEarth`. An inversion passes its starting earth: a gradient has no terms for the
+ * PML, so it is exact only if the PML stays as it is.
  */
 export function createSolver(
   plan: WavePlan,
   earth: Earth,
   machine: Machine,
-  borderEarth: Earth = earth,
+  pmlEarth: Earth = earth,
 ): Solver {
   checkMemory(plan, 0, machine.memory);
-  const stage = discretise(plan, mediumOf(plan, earth, borderEarth));
+  checkHeapSize(machine.compiler, heapWords(plan, 0));
+  const model = discretise(plan, mediumOf(plan, earth, pmlEarth));
   const jacobians: Partial<Record<Parameter, Jacobian>> = {};
   const report = (done: number): void => machine.report(done / plan.steps.count);
   let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
@@ -101,7 +102,7 @@ export function createSolver(
         series: sourceSeries(wavelet, plan.band, { ...plan.steps, first: plan.steps.first + delay }),
       };
     }
-    return new ForwardRun(stage, shot, lastSource.series);
+    return new ForwardRun(model, shot, lastSource.series);
   }
 
   const modelWithSnapshots: Solver["modelWithSnapshots"] = (shot, wavelet, times, components) => {
@@ -116,15 +117,15 @@ export function createSolver(
     model: (shot, wavelet) => modelWithSnapshots(shot, wavelet, [], []).traces,
     gradient(shot, wavelet, parameters, misfit) {
       const chosen = parameters.map(
-        (parameter) => (jacobians[parameter] ??= jacobianOf(stage, earth, parameter)),
+        (parameter) => (jacobians[parameter] ??= jacobianOf(model, earth, parameter)),
       );
       const run = forwardRun(shot, wavelet);
-      const planes = MEDIUM_PLANES + chosen.flat().filter(Boolean).length + parameters.length;
+      const planes = mediumPlanes(plan) + chosen.flat().filter(Boolean).length + parameters.length;
       const heldWords =
         planes * plan.domain.rows * plan.domain.columns + 3 * shot.receivers.length * plan.time.count;
-      const factor = correlateShot(run, machine, heldWords, wantedFor(stage, chosen), misfit);
-      const { floats } = run.propagator.heap;
-      const gradients = gradientsOf(stage, floats, factor, chosen);
+      const factor = correlateShot(run, machine, heldWords, wantedFor(model, chosen), misfit);
+      const { heap } = run.propagator;
+      const gradients = gradientsOf(model, heap, factor, chosen);
       if (gradients.some((values) => values.some((value) => !Number.isFinite(value)))) {
         throw new BlowUpError(
           `the gradient of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in its traces.`,
@@ -137,8 +138,8 @@ export function createSolver(
           Float32Array
         >,
         illumination: sumAtNodes(
-          stage,
-          floats,
+          model,
+          heap,
           "illumination",
           strainRate ** 2 * plan.storeEvery * plan.steps.step,
         ),

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { constant, load } from "../../src/kernel/expression.js";
-import { Heap } from "../../src/kernel/heap.js";
+import { ADDRESS_WORDS, writeAddress } from "../../src/kernel/heap.js";
 import { Program } from "../../src/kernel/program.js";
 import { BACK_ENDS } from "../support/compilers.js";
 import { noise } from "../support/numbers.js";
@@ -9,7 +9,7 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
   const a = noise(64, 1);
   const b = noise(64, 2);
   function apply(formula) {
-    const heap = new Heap(1024);
+    const heap = compiler.createHeap(1024);
     const program = new Program(compiler.lanes);
     program.routine("apply", 3, (code, [x, y, out]) =>
       code.loop(0, 64, program.lanes, (i) =>
@@ -22,7 +22,7 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
     );
     const out = heap.allocate(64);
     compiler.load(program, heap).apply(heap.put(a), heap.put(b), out);
-    return heap.floats.slice(out, out + 64);
+    return heap.view(out, 64).slice();
   }
 
   it.skipIf(missing).each([
@@ -58,7 +58,7 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
   });
 
   it.skipIf(missing)("routines call each other, branch and read behind an address", () => {
-    const heap = new Heap(1024);
+    const heap = compiler.createHeap(1024);
     const program = new Program(compiler.lanes);
     const add = program.routine("add", 2, (code, [to, from]) =>
       code.store(to, 0, load("int", to).plus(load("int", from, -1))),
@@ -71,7 +71,7 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
     });
     const out = heap.allocate(1);
     compiler.load(program, heap).sumOdd(out, heap.put(Int32Array.of(1, 20, 300, 4000, 50000)), 5);
-    expect(heap.ints[out]).toBe(3020);
+    expect(heap.intView(out, 1)[0]).toBe(3020);
     expect(2e-310 / 2).toBeGreaterThan(0);
   });
 });

@@ -74,7 +74,7 @@ function setUp({ rock, request, source }, compiler, memory = undefined) {
       time: { count: 100, step: 0.002, first: 0 },
       wavelet,
       referenceFrequency: 30,
-      headroom: { velocity: 1.03 },
+      cflMargin: { velocity: 1.03 },
       ...request,
     },
     silent,

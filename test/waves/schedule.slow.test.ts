@@ -4,8 +4,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { emitC } from "../../src/kernel/c.js";
 import { layoutOf } from "../../src/waves/codegen/layout.js";
-import { STEP, waveProgram } from "../../src/waves/codegen/wave-program.js";
-import { replayActions } from "../../src/waves/run/checkpointing.js";
+import { STEP } from "../../src/waves/codegen/step-table.js";
+import { waveProgram } from "../../src/waves/codegen/wave-program.js";
+import { checkpointActions } from "../../src/waves/run/checkpointing.js";
 import { ForwardRun } from "../../src/waves/run/forward.js";
 import { Propagator, discretise } from "../../src/waves/run/propagator.js";
 import { mediumOf } from "../../src/waves/scheme/medium.js";
@@ -27,7 +28,7 @@ const ROCK = {
   delta: rough(0.1),
 };
 
-function stageFor(grid, rock, request) {
+function discreteModelFor(grid, rock, request) {
   const earth = earthOf(grid, rock);
   const { plan, wavelet } = experiment(earth, { frequency: 30, dt: 0.002, nt: 100, ...request });
   return { ...discretise(plan, mediumOf(plan, earth, earth)), wavelet };
@@ -36,25 +37,25 @@ function stageFor(grid, rock, request) {
 const wholeBox = ({ rows, columns }) => ({ rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: columns });
 const plain = ({ rows, spaceOrder }) => ({ depth: 1, stride: rows + spaceOrder });
 
-function fromRandomFields(stage, compiler) {
-  const { rows, columns, pitch, planes } = stage.layout;
-  const propagator = new Propagator(stage, machineOf(compiler), 0);
+function fromRandomFields(model, compiler) {
+  const { rows, columns, pitch } = model.layout;
+  const propagator = new Propagator(model, machineOf(compiler), 0);
   for (const [seed, name] of ["vx", "vz", "szz"].entries()) {
     for (let row = 0; row < rows; row++)
-      propagator.heap.floats.set(noise(columns, 1 + row + 1000 * seed), planes[name] + row * pitch);
+      propagator.plane(name).set(noise(columns, 1 + row + 1000 * seed), row * pitch);
   }
   return propagator;
 }
 
-function stateAfter(stage, compiler, steps) {
-  const propagator = fromRandomFields(stage, compiler);
+function stateAfter(model, compiler, steps) {
+  const propagator = fromRandomFields(model, compiler);
   propagator.run(
     0,
     steps,
-    () => ({ box: wholeBox(stage.layout) }),
+    () => ({ box: wholeBox(model.layout) }),
     () => undefined,
   );
-  return propagator.state.slice();
+  return propagator.save()[0];
 }
 
 describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
@@ -68,21 +69,21 @@ describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
       { spaceOrder: 8, freeSurface: true },
     ],
   ])("every schedule gives the plain one's bits from random fields on %o", (grid, request) => {
-    const stage = stageFor(grid, ROCK, request);
+    const model = discreteModelFor(grid, ROCK, request);
     const expected = Buffer.from(
-      stateAfter({ ...stage, schedule: plain(stage.layout) }, compiler, 29).buffer,
+      stateAfter({ ...model, schedule: plain(model.layout) }, compiler, 29).buffer,
     );
     const schedules = fc.record({
       depth: fc.integer({ min: 1, max: 40 }),
       stride: fc.integer({ min: 1, max: 12 }).map((half) => 2 * half),
     });
     const agrees = (schedule) =>
-      Buffer.from(stateAfter({ ...stage, schedule }, compiler, 29).buffer).equals(expected);
-    fc.assert(fc.property(schedules, agrees), { numRuns: 12, examples: [[stage.schedule]] });
+      Buffer.from(stateAfter({ ...model, schedule }, compiler, 29).buffer).equals(expected);
+    fc.assert(fc.property(schedules, agrees), { numRuns: 12, examples: [[model.schedule]] });
   });
 });
 
-function tracesOf(stage, change = () => undefined) {
+function tracesOf(model, change = () => undefined) {
   const shot = {
     source: { x: 20, z: 20, angle: 30 },
     receivers: at(
@@ -94,43 +95,43 @@ function tracesOf(stage, change = () => undefined) {
       "vz",
     ),
   };
-  const run = new ForwardRun(stage, shot, sourceSeries(stage.wavelet, stage.plan.band, stage.plan.steps));
+  const run = new ForwardRun(model, shot, sourceSeries(model.wavelet, model.plan.band, model.plan.steps));
   change(run);
   run.start(machineOf());
-  run.advance(0, stage.plan.steps.count, () => undefined);
+  run.advance(0, model.plan.steps.count, () => undefined);
   return run.traces();
 }
 
-it("skipping the cells that no wave has reached changes the traces by less than 10⁻⁵", () => {
-  const stage = stageFor(
+it("stepping only the active domain changes the traces by less than 10⁻⁵", () => {
+  const model = discreteModelFor(
     { nx: 151, nz: 81, dx: 5 },
     { vp: (_, z) => 2000 + 5 * z, vs: (_, z) => 1200 + 2 * z },
     { nt: 250 },
   );
-  const whole = tracesOf(stage, (run) => {
-    expect(run.boxAt(20).rowTo).toBeLessThan(stage.layout.rows / 2);
-    run.boxAt = () => wholeBox(stage.layout);
+  const whole = tracesOf(model, (run) => {
+    expect(run.boxAt(20).rowTo).toBeLessThan(model.layout.rows / 2);
+    run.boxAt = () => wholeBox(model.layout);
   });
-  expect(relativeError(tracesOf(stage), whole)).toBeLessThan(1e-5);
+  expect(relativeError(tracesOf(model), whole)).toBeLessThan(1e-5);
 });
 
 it("an isotropic earth with one Q needs three planes of coefficients, not ten, and gives the same traces", () => {
-  const stage = stageFor(
+  const model = discreteModelFor(
     { nx: 151, nz: 61, dx: 5 },
     { vp: (x, z) => 3000 + x + z, vs: (_, z) => 1500 + z, rho: 2000, qp: 50, qs: 50 },
     { nt: 250 },
   );
-  const names = Object.keys(stage.medium.coefficients);
-  expect(names.filter((name) => name in stage.layout.planes)).toEqual(["c55", "c11", "c13"]);
+  const names = Object.keys(model.medium.coefficients);
+  expect(names.filter((name) => name in model.layout.planes)).toEqual(["c55", "c11", "c13"]);
   expect(
     relativeError(
-      tracesOf(stage),
-      tracesOf({ ...stage, folding: {}, layout: layoutOf(stage.plan, stage.medium, {}) }),
+      tracesOf(model),
+      tracesOf({ ...model, folding: {}, layout: layoutOf(model.plan, model.medium, {}) }),
     ),
   ).toBeLessThan(1e-4);
 });
 
-it("a replay reverses every segment, last first, from the right state and within its checkpoints", () => {
+it("checkpointing reverses every segment, last first, from the right state and within its checkpoints", () => {
   fc.assert(
     fc.property(
       fc.integer({ min: 1, max: 120 }),
@@ -138,7 +139,7 @@ it("a replay reverses every segment, last first, from the right state and within
       (segments, checkpoints) => {
         const held = { "-1": 0 };
         let [position, next, advanced] = [0, segments - 1, 0];
-        for (const action of replayActions({ segments, checkpoints, framesPerSegment: 1 })) {
+        for (const action of checkpointActions({ segments, checkpoints, framesPerSegment: 1 })) {
           if (action.op === "save") held[action.checkpoint] = position;
           else if (action.op === "restore") position = held[action.checkpoint];
           else if (action.op === "advance")
@@ -164,7 +165,7 @@ describe("the generated C", () => {
       static float heap[WORDS] __attribute__((aligned(64)));
       FILE *file = fopen(names[count - 1], "r+b");
       if (fread(heap, 4, WORDS, file) != WORDS) return 1;
-      enter(heap, SWEEP, (int[]){ARGUMENTS});
+      enter(heap, SWEEP, (long[]){ARGUMENTS});
       rewind(file);
       return fwrite(heap, 4, WORDS, file) != WORDS || fclose(file);
     }`;
@@ -180,12 +181,12 @@ describe("the generated C", () => {
     { name: "Arm", lanes: 4, build: ["aarch64-linux-gnu-gcc", "-static"], emulator: ["qemu-aarch64"] },
   ])("gives the same waves when built for $name", ({ lanes, build, emulator }, { skip }) => {
     skip(process.arch !== "x64" || ![build[0], ...emulator.slice(0, 1)].every(hasProgram));
-    const stage = stageFor({ nx: 37, nz: 23, dx: 5 }, ROCK, { spaceOrder: 8 });
-    const { layout } = stage;
-    const { heap } = fromRandomFields(stage, bestCompiler);
+    const model = discreteModelFor({ nx: 37, nz: 23, dx: 5 }, ROCK, { spaceOrder: 8 });
+    const { layout } = model;
+    const { heap } = fromRandomFields(model, bestCompiler);
     const table = heap.allocate(0);
     const memory = new Int32Array(table + 10 * STEP.words);
-    memory.set(heap.ints.subarray(0, layout.words));
+    memory.set(heap.intView(0, layout.end));
     for (let step = 0; step < 10; step++)
       memory.set([0, layout.rows, 0, layout.columns], table + step * STEP.words + STEP.box);
     writeFileSync(path("heap"), memory);
@@ -211,6 +212,6 @@ describe("the generated C", () => {
     const [command, ...rest] = [...emulator, path("step"), path("heap")];
     expect(spawnSync(command, rest).status).toBe(0);
     const result = new Float32Array(new Uint8Array(readFileSync(path("heap"))).buffer, 0, layout.stateWords);
-    expect(relativeError(result, stateAfter(stage, bestCompiler, 10))).toBeLessThan(1e-5);
+    expect(relativeError(result, stateAfter(model, bestCompiler, 10))).toBeLessThan(1e-5);
   });
 });

@@ -60,7 +60,7 @@ function depthsAlong(earth: Earth, surface: Table): Float64Array {
   return axisValues(earth.grid.x).map((position) => interpolateLinearly(along, down, position));
 }
 
-export type WaveSettings = Omit<WaveRequest, "time" | "wavelet" | "headroom">;
+export type WaveSettings = Omit<WaveRequest, "time" | "wavelet" | "cflMargin">;
 
 /** They give a function from the earth to the settings for `planWaves`. */
 export function waveOptions(): Group<(earth: Earth) => WaveSettings> {

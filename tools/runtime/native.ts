@@ -1,4 +1,4 @@
-/** The native back end's second half: the C compiler, its cache, and loading the result into Node. */
+/** The native back end: runs the C compiler on src/kernel/c.ts's output, caches the result and loads it into Node. */
 import { spawnSync } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
 import {
@@ -17,8 +17,10 @@ import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { emitC } from "../../src/kernel/c.js";
 import type { Compiler, Kernel } from "../../src/kernel/compiler.js";
+import { Heap, LINE_WORDS, PAGE_WORDS, pagesFor } from "../../src/kernel/heap.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
 import { DataError } from "../../src/messages/errors.js";
+import { formatBytes } from "../../src/messages/words.js";
 
 export type KernelChoice = "auto" | "native" | "wasm";
 
@@ -28,26 +30,47 @@ typedef void *handle;
 typedef __SIZE_TYPE__ size;
 int napi_get_cb_info(handle, handle, size *, handle *, handle *, void **);
 int napi_get_typedarray_info(handle, handle, int *, size *, void **, handle *, size *);
-int napi_get_value_int32(handle, handle, int *);
+int napi_get_value_int64(handle, handle, long *);
+int napi_create_int32(handle, int, handle *);
+int napi_set_named_property(handle, handle, const char *, handle);
 int napi_create_function(handle, const char *, size, handle (*)(handle, handle), void *, handle *);
 static handle call(handle env, handle info) {
   handle given[MAX_ARGUMENTS + 2];
   size count = MAX_ARGUMENTS + 2;
-  int integers[MAX_ARGUMENTS + 1] = {0};
+  long integers[MAX_ARGUMENTS + 1] = {0};
   void *heap;
   napi_get_cb_info(env, info, &count, given, 0, 0);
   napi_get_typedarray_info(env, given[0], 0, 0, &heap, 0, 0);
-  for (size i = 1; i < count && i < MAX_ARGUMENTS + 2; i++) napi_get_value_int32(env, given[i], integers + i - 1);
+  for (size i = 1; i < count && i < MAX_ARGUMENTS + 2; i++) napi_get_value_int64(env, given[i], integers + i - 1);
   enter(heap, integers[0], integers + 1);
   return 0;
+}
+static handle bytesToLine(handle env, handle info) {
+  handle array, result;
+  size count = 1;
+  void *start;
+  napi_get_cb_info(env, info, &count, &array, 0, 0);
+  napi_get_typedarray_info(env, array, 0, 0, &start, 0, 0);
+  napi_create_int32(env, -(size)start % ${4 * LINE_WORDS}, &result);
+  return result;
 }
 __attribute__((visibility("default"))) handle napi_register_module_v1(handle env, handle exports) {
   handle function;
   napi_create_function(env, "call", 4, call, 0, &function);
-  return function;
+  napi_set_named_property(env, exports, "call", function);
+  napi_create_function(env, "bytesToLine", 11, bytesToLine, 0, &function);
+  napi_set_named_property(env, exports, "bytesToLine", function);
+  return exports;
 }
 `;
-type Entry = (heap: Float32Array, routine: number, ...integers: number[]) => void;
+
+/** What BINDING exports. */
+interface Addon {
+  /** `origin` is a view that starts at the heap's address 0. */
+  call(origin: Float32Array, routine: number, ...integers: number[]): void;
+  /** The distance from the start of an array to the next cache line. JavaScript cannot see where an array is. */
+  bytesToLine(array: Uint8Array): number;
+}
 
 const FLAGS = [
   "-O2",
@@ -91,10 +114,10 @@ function dropOldest(folder: string): void {
     rmSync(path, { force: true });
 }
 
-function open(path: string): Entry {
+function open(path: string): Addon {
   const module = { exports: {} };
   process.dlopen(module, path);
-  return module.exports as Entry;
+  return module.exports as Addon;
 }
 
 function compile(command: readonly string[], source: string, path: string): void {
@@ -111,7 +134,7 @@ function compile(command: readonly string[], source: string, path: string): void
   );
 }
 
-function loadCached(command: readonly string[], source: string, folder: string, key: string): Entry {
+function loadCached(command: readonly string[], source: string, folder: string, key: string): Addon {
   const path = join(folder, `${key}.node`);
   const partial = `${path}.${randomUUID()}`;
   try {
@@ -128,7 +151,7 @@ function loadCached(command: readonly string[], source: string, folder: string, 
   }
 }
 
-function loadUncached(command: readonly string[], source: string, key: string): Entry {
+function loadUncached(command: readonly string[], source: string, key: string): Addon {
   const folder = mkdtempSync(join(tmpdir(), "seisq-"));
   try {
     return loadCached(command, source, folder, key);
@@ -137,36 +160,56 @@ function loadUncached(command: readonly string[], source: string, key: string): 
   }
 }
 
+/** Byte offsets have to stay exact in a JavaScript number. */
+const MAX_HEAP_WORDS = 2 ** 50;
+
+function reserve(bytes: number, shared: boolean): ArrayBufferLike {
+  try {
+    return shared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
+  } catch {
+    throw new DataError(
+      `the work needs ${formatBytes(bytes)} in one piece, and the system refused that much. Lower --memory, or use a smaller grid or record.`,
+    );
+  }
+}
+
 function nativeCompiler(): Compiler {
   const command = [...(process.env.CC?.trim() || "cc").split(/\s+/), ...FLAGS];
   const machine = processor();
-  const loaded = new Map<string, Entry>();
-  function entryOf(source: string): Entry {
+  const loaded = new Map<string, Addon>();
+  function addonOf(source: string): Addon {
     const key = createHash("sha256")
       .update([machine, ...command, source].join("\n"))
       .digest("hex")
       .slice(0, 32);
-    let entry = loaded.get(key);
-    const cache = entry ? undefined : privateCache();
+    let addon = loaded.get(key);
+    const cache = addon ? undefined : privateCache();
     try {
-      if (cache) entry = loadCached(command, source, cache, key);
+      if (cache) addon = loadCached(command, source, cache, key);
     } catch {
       // The cache may be full, read-only or damaged; a failure of the compiler itself recurs below.
     }
-    entry ??= loadUncached(command, source, key);
-    loaded.set(key, entry);
-    return entry;
+    addon ??= loadUncached(command, source, key);
+    loaded.set(key, addon);
+    return addon;
   }
-  entryOf(emitC({ lanes: 4, routines: [] }) + BINDING);
+  // An empty program also shows whether the compiler works.
+  const { bytesToLine } = addonOf(emitC({ lanes: 4, routines: [] }) + BINDING);
   return {
     name: "native",
     lanes: / avx512f /.test(machine) ? 16 : / avx2 /.test(machine) ? 8 : 4,
+    maxHeapWords: MAX_HEAP_WORDS,
+    createHeap(words, { shared = false } = {}) {
+      // A large buffer starts 16 bytes into a cache line, which would cost the kernels 10 to 25%.
+      const storage = reserve(4 * (pagesFor(words) * PAGE_WORDS + LINE_WORDS), shared);
+      return new Heap({ storage, byteOffset: bytesToLine(new Uint8Array(storage, 0, 1)) });
+    },
     load(program, heap) {
-      const entry = entryOf(emitC(program) + BINDING);
+      const addon = addonOf(emitC(program) + BINDING);
       return Object.fromEntries(
         program.routines.map(({ name }, index): [string, Kernel] => [
           name,
-          entry.bind(undefined, heap.floats, index),
+          addon.call.bind(undefined, heap.view(0, 1), index),
         ]),
       );
     },
@@ -185,7 +228,7 @@ export function chooseCompiler(choice: KernelChoice): Compiler {
         `--kernel native: ${(error as Error).message}. Install one, set CC, or use --kernel wasm.`,
       );
   }
-  // V8's quick first compiler would run a long loop to its end before the good one took over.
+  // V8 cannot switch from its baseline compiler, Liftoff, to the optimising one in the middle of a long loop.
   setFlagsFromString("--no-liftoff");
   return wasmCompiler;
 }

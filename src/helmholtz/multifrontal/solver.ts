@@ -1,6 +1,6 @@
 /** A direct solver for complex symmetric nine-point matrices, in single precision, for blocks of right-hand sides. */
 import type { Compiler, Kernel } from "../../kernel/compiler.js";
-import { Heap, LINE_WORDS } from "../../kernel/heap.js";
+import { LINE_WORDS, type Heap } from "../../kernel/heap.js";
 import { Program } from "../../kernel/program.js";
 import { sumOf } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
@@ -66,6 +66,7 @@ export class Solver {
   readonly blocks: readonly Block[];
   /** Interleaved complex numbers, one for each node, for `scale` and `correlate`. */
   readonly maps: readonly Float32Array[];
+  private readonly heap: Heap;
   private readonly kernels: Record<string, Kernel>;
   private readonly at: Record<
     "fronts" | "work" | "factors" | "plane" | "masks" | "perLane" | "correction",
@@ -80,13 +81,11 @@ export class Solver {
   ) {
     const lanes = (this.lanes = compiler.lanes);
     const words = layout(nx, nz, lanes);
-    const heap = new Heap(solverBytes(nx, nz, lanes) / 4);
-    const view = (address: number, length: number): Float32Array =>
-      heap.floats.subarray(address, address + length);
+    const heap = (this.heap = compiler.createHeap(solverBytes(nx, nz, lanes) / 4));
     const block = (): Block => heap.allocate(words.block) + 2 * lanes * (nz + 1);
-    dissect(nx, nz, lanes, heap.ints.subarray(heap.allocate(words.table), words.table));
+    dissect(nx, nz, lanes, heap.intView(heap.allocate(words.table), words.table));
     this.nodes = nx * nz;
-    this.floats = heap.floats;
+    this.floats = heap.view(0, heap.words);
     this.at = {
       fronts: words.fronts,
       work: heap.allocate(words.work),
@@ -96,11 +95,11 @@ export class Solver {
       perLane: heap.allocate(2 * lanes),
       correction: block(),
     };
-    this.matrix = view(heap.allocate(words.matrix) + MATRIX_WORDS * (nz + 1), MATRIX_WORDS * this.nodes);
+    this.matrix = heap.view(heap.allocate(words.matrix) + MATRIX_WORDS * (nz + 1), MATRIX_WORDS * this.nodes);
     // The spare node that pads the fronts is an equation of its own.
-    heap.floats[addressOf(this.matrix) + this.matrix.length] = 1;
+    this.floats[this.heap.addressOf(this.matrix) + this.matrix.length] = 1;
     this.blocks = Array.from({ length: BLOCKS }, block);
-    this.maps = Array.from({ length: MAPS }, () => view(heap.allocate(words.map), words.map));
+    this.maps = Array.from({ length: MAPS }, () => heap.view(heap.allocate(words.map), words.map));
     const program = new Program(lanes);
     addFrontKernels(program);
     addFieldKernels(program);
@@ -109,7 +108,7 @@ export class Solver {
 
   factorise(): void {
     const { fronts, work, masks, factors, plane } = this.at;
-    this.kernels.factorise(fronts, work, addressOf(this.matrix), masks, factors, plane);
+    this.kernels.factorise(fronts, work, this.heap.addressOf(this.matrix), masks, factors, plane);
     this.shifted = false;
   }
 
@@ -135,7 +134,7 @@ export class Solver {
 
   /** to = map · from, or map · conj(from). */
   scale(to: Block, map: Float32Array, from: Block, conjugate = false): void {
-    this.kernels.scale(this.nodes, to, addressOf(map), from, conjugate ? -1 : 1);
+    this.kernels.scale(this.nodes, to, this.heap.addressOf(map), from, conjugate ? -1 : 1);
   }
 
   /** to += weight · from, lane by lane. */
@@ -145,7 +144,14 @@ export class Solver {
 
   /** map += Σ weight · a · b over the lanes, or the same with conj(a). */
   correlate(map: Float32Array, a: Block, b: Block, conjugate = false, weights?: ArrayLike<number>): void {
-    this.kernels.correlate(this.nodes, addressOf(map), a, conjugate ? -1 : 1, b, this.perLane(weights));
+    this.kernels.correlate(
+      this.nodes,
+      this.heap.addressOf(map),
+      a,
+      conjugate ? -1 : 1,
+      b,
+      this.perLane(weights),
+    );
   }
 
   private perLane(weights?: ArrayLike<number>): number {
@@ -177,7 +183,7 @@ export class Solver {
     this.kernels.residual(
       this.nodes,
       this.nz,
-      addressOf(this.matrix),
+      this.heap.addressOf(this.matrix),
       solution,
       right,
       correction,
@@ -206,5 +212,3 @@ export class Solver {
       floats.fill(0, block + 2 * lanes * nodes, block + 2 * lanes * (nodes + 1));
   }
 }
-
-const addressOf = (view: Float32Array): number => view.byteOffset / 4;

@@ -29,7 +29,7 @@ import type { Weighting } from "./weighting.js";
 /** What the user chooses. Plain data; whatever is absent follows from the wavelet and the earth. */
 interface InversionSettings {
   readonly wavelet: Wavelet;
-  readonly waves: Omit<WaveRequest, "time" | "wavelet" | "headroom">;
+  readonly waves: Omit<WaveRequest, "time" | "wavelet" | "cflMargin">;
   readonly stages: readonly Stage[];
   readonly constraints: Constraints;
   readonly totalVariation: number;
@@ -105,7 +105,7 @@ export function poseProblem(
   warnOfStartOutsideBounds(start, parameterisation, reporter);
   const plan = planWaves(
     start,
-    { ...waves, time, wavelet, headroom: cflMarginOf(start, parameterisation) },
+    { ...waves, time, wavelet, cflMargin: cflMarginOf(start, parameterisation) },
     reporter,
   );
   for (const { shot, number } of data.shots) checkShot(plan, shot, `${data.name}: shot ${number}`);

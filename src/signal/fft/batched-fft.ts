@@ -83,19 +83,15 @@ class Plan {
 
   forward(): void {
     this.transform();
-    this.machine.heap.floats.copyWithin(
-      this.current + LANES * this.size,
-      this.current,
-      this.current + COMPLEX,
-    );
+    this.machine.floats.copyWithin(this.current + LANES * this.size, this.current, this.current + COMPLEX);
     this.machine.kernels.unfold(this.current, this.size / 2, this.unfoldTwiddles, this.scales);
   }
 
   /** Ignores the imaginary parts at 0 and at the Nyquist frequency. */
   inverse(): void {
-    const { heap, kernels } = this.machine;
+    const { floats, kernels } = this.machine;
     for (const end of [this.current, this.current + LANES * this.size])
-      heap.floats.fill(0, end + LANES, end + COMPLEX);
+      floats.fill(0, end + LANES, end + COMPLEX);
     kernels.fold(this.current, this.size / 2, this.unfoldTwiddles, this.scales + LANES);
     this.transform();
   }
@@ -113,7 +109,7 @@ class Plan {
 
   private modulus(others: number, stride: number, count: number, scale: number): void {
     const scaleAt = this.scales + 2 * LANES;
-    this.machine.heap.floats.fill(scale, scaleAt, scaleAt + LANES);
+    this.machine.floats.fill(scale, scaleAt, scaleAt + LANES);
     this.machine.kernels.modulus(this.current, this.current, others, stride, LANES * count, scaleAt);
   }
 

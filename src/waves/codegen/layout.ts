@@ -1,6 +1,15 @@
 /** Where each array of a run lies in the heap. The kernels are compiled for one layout, with its addresses as constants. */
+import type { AxisName } from "../../data/earth.js";
+import { constant, type Value } from "../../kernel/expression.js";
 import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
-import { EQUATIONS, stiffnessesOf, type EquationName, type SpaceOrder } from "../physics/equations.js";
+import {
+  EQUATIONS,
+  stiffnessesOf,
+  type Derivatives,
+  type Equation,
+  type EquationName,
+  type SpaceOrder,
+} from "../physics/equations.js";
 import { GAP, type Domain } from "../scheme/domain.js";
 import type { Medium } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
@@ -8,6 +17,17 @@ import { PROFILES } from "../scheme/pml.js";
 
 /** A coefficient is a plane of its own, or a number from `scalars`, or that number times another coefficient's plane. */
 export type Folding = Readonly<Record<string, { readonly factor: number; readonly of?: string }>>;
+
+export type HalfStep = "velocities" | "stresses";
+
+/** The PML across one axis. */
+interface PmlLayout {
+  /** The address of each half step's first strip. A strip holds the memory variable of one derivative along the axis. */
+  readonly strips: Readonly<Record<HalfStep, number>>;
+  readonly stripWords: number;
+  /** Words from one row of a strip to the next. */
+  readonly stripPitch: number;
+}
 
 /** Plain data, and free of the earth's values, so that one compiled kernel serves a whole inversion. */
 export interface Layout extends Domain {
@@ -17,19 +37,22 @@ export interface Layout extends Domain {
   readonly squareCells: boolean;
   /** Words from one row to the next. */
   readonly pitch: number;
+  /** Words from one node to the next, by the name of the axis. */
+  readonly strides: Readonly<Record<string, number>>;
   /** The address of (0, 0) in each field, memory variable and coefficient. */
   readonly planes: Readonly<Record<string, number>>;
   /** The folded coefficients, each with the plane that it multiplies, or "". */
   readonly folded: Readonly<Record<string, string>>;
   readonly scalars: Readonly<Record<string, number>>;
-  /** Rows before the first and from the second on are stepped as border; and so for columns. */
+  /** The rows, and the columns, [from, to) that are stepped without the PML's terms. */
   readonly innerRows: readonly [number, number];
   readonly innerColumns: readonly [number, number];
-  /** The border's memory: for each axis, one strip for each field that is differenced along it. */
-  readonly strips: { readonly x: number; readonly z: number };
-  readonly stripWords: { readonly x: number; readonly z: number };
-  readonly profiles: { readonly x: number; readonly z: number };
-  /** Everything that changes from step to step lies below this address. */
+  /** By the name of the axis. */
+  readonly pml: Readonly<Record<string, PmlLayout>>;
+  /** The address of each axis's `pmlProfile`. */
+  readonly profiles: Readonly<Record<string, number>>;
+  /** The layout's first address. Everything that changes from step to step lies in the `stateWords` from there. */
+  readonly start: number;
   readonly stateWords: number;
   /** The part of the domain that a gradient needs, which starts one node before the user's grid: its shape, and its size. */
   readonly imagePitch: number;
@@ -37,7 +60,8 @@ export interface Layout extends Domain {
   /** The address of each sum that a gradient keeps: `illumination`, `c33`, `i33`, ... */
   readonly sums: Readonly<Record<string, number>>;
   readonly sumsFrom: number;
-  readonly words: number;
+  /** The first address after the layout. */
+  readonly end: number;
 }
 
 export const memoryName = (stress: string, mechanism: number): string => `${stress}/${mechanism}`;
@@ -69,16 +93,34 @@ function proportional(values: Float32Array, other: Float32Array, factor: number)
   return true;
 }
 
-export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layout {
+/** How many derivatives along an axis each half step takes, found by evaluating the equation. */
+function countDerivatives({ velocities, stresses }: Equation, axis: AxisName): Record<HalfStep, number> {
+  function count(terms: ((derivatives: Derivatives) => Value)[]): number {
+    let found = 0;
+    const d = (along: AxisName): Value => {
+      if (along === axis) found++;
+      return constant("floats", 0);
+    };
+    for (const term of terms) term({ d });
+    return found;
+  }
+  return {
+    velocities: count(velocities.map(({ divergence }) => divergence)),
+    stresses: count(stresses.map(({ strainRate }) => strainRate)),
+  };
+}
+
+/** `start` is the first address to use, on a cache line. */
+export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding, start = 0): Layout {
   const { rows, columns, left, top, nx, nz } = plan.domain;
   const equation = EQUATIONS[plan.equation];
   const mechanisms = plan.relaxation.mechanisms.length;
-  // A line of zeros lies between rows. An odd count of lines in a row and in a plane spreads them over the cache's sets.
+  // A cache line of zeros lies between rows. An odd count of lines in a row and in a plane spreads them over the cache's sets.
   const odd = (words: number): number => (Math.ceil(words / LINE_WORDS) | 1) * LINE_WORDS;
   const pitch = odd(columns + LINE_WORDS);
   const planeWords = roundUp((rows + GAP) * pitch, 1024) + 3 * LINE_WORDS;
-  let words = GAP * pitch + LINE_WORDS;
-  const take = (count: number): number => (words += roundUp(count, LINE_WORDS)) - roundUp(count, LINE_WORDS);
+  let end = start + GAP * pitch + LINE_WORDS;
+  const take = (count: number): number => (end += roundUp(count, LINE_WORDS)) - roundUp(count, LINE_WORDS);
   const takeEach = (names: readonly string[], count: number): Record<string, number> =>
     Object.fromEntries(names.map((name) => [name, take(count)]));
 
@@ -96,12 +138,25 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
   };
   const innerRows = inner(left, left + nx - 1, 2);
   const innerColumns = inner(top, top + nz - 1, LINE_WORDS);
-  const stripWords = {
-    x: odd((rows - innerRows[1] + innerRows[0]) * pitch),
-    z: odd((columns - innerColumns[1] + innerColumns[0]) * rows),
+  const outer = (count: number, [from, to]: readonly number[]): number => count - (to - from);
+  const extents: Record<string, { nodes: number; stride: number; stripRows: number; stripPitch: number }> = {
+    x: { nodes: rows, stride: pitch, stripRows: outer(rows, innerRows), stripPitch: pitch },
+    z: { nodes: columns, stride: 1, stripRows: rows, stripPitch: outer(columns, innerColumns) },
   };
-  const strips = { x: take(4 * stripWords.x), z: take(4 * stripWords.z) };
-  const stateWords = words;
+  const byAxis = <Part>(part: (axis: AxisName) => Part): Record<string, Part> =>
+    Object.fromEntries(equation.axes.map((axis) => [axis, part(axis)]));
+  const strides = byAxis((axis) => extents[axis].stride);
+  const pml = byAxis((axis): PmlLayout => {
+    const { stripRows, stripPitch } = extents[axis];
+    const stripWords = odd(stripRows * stripPitch);
+    const counts = countDerivatives(equation, axis);
+    const strips = {
+      velocities: take(counts.velocities * stripWords),
+      stresses: take(counts.stresses * stripWords),
+    };
+    return { strips, stripWords, stripPitch };
+  });
+  const stateWords = end - start;
 
   const unfolded = Object.keys(medium.coefficients).filter((name) => !folding[name]);
   const planes = {
@@ -113,12 +168,12 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
     `share${mechanism}`,
   ]).flat();
   const scalars = takeEach([...Object.keys(folding), ...perMechanism, "aspect", "instant", "delayed"], 1);
-  const profiles = { x: take(PROFILES * rows), z: take(PROFILES * columns) };
+  const profiles = byAxis((axis) => take(PROFILES * extents[axis].nodes));
   const imagePitch = roundUp(nz + 1, LINE_WORDS);
   const imageWords = odd((nx + 1) * imagePitch);
-  const sumsFrom = words;
+  const sumsFrom = end;
   const sums = takeEach(
-    ["illumination", ...stiffnessesOf(equation).flatMap((name) => [`c${name}`, `i${name}`])],
+    ["illumination", ...stiffnessesOf(equation).flatMap(({ element }) => [`c${element}`, `i${element}`])],
     imageWords,
   );
   return {
@@ -128,7 +183,7 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding): Layo
     mechanisms,
     squareCells: plan.grid.x.step === plan.grid.z.step,
     folded: Object.fromEntries(Object.entries(folding).map(([name, { of }]) => [name, of ?? ""])),
-    ...{ pitch, planes, scalars, innerRows, innerColumns, strips, stripWords, profiles, stateWords },
-    ...{ imagePitch, imageWords, sums, sumsFrom, words },
+    ...{ pitch, strides, planes, scalars, innerRows, innerColumns, pml, profiles, start, stateWords },
+    ...{ imagePitch, imageWords, sums, sumsFrom, end },
   };
 }

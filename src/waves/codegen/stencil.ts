@@ -1,10 +1,17 @@
 /** Turns "the x-derivative of σxx" into loads at fixed offsets, inside a generated loop along a few neighbouring rows. */
+import type { AxisName } from "../../data/earth.js";
 import { load, type Value } from "../../kernel/expression.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import type { Code } from "../../kernel/program.js";
-import { DIFFERENCE_WEIGHTS, type Derivatives, type Field } from "../physics/equations.js";
+import {
+  DIFFERENCE_WEIGHTS,
+  EQUATIONS,
+  halfCells,
+  type Derivatives,
+  type Field,
+} from "../physics/equations.js";
 import { DECAY, GAIN, SPONGE } from "../scheme/pml.js";
-import type { Layout } from "./layout.js";
+import type { HalfStep, Layout } from "./layout.js";
 
 /** One vector of neighbouring nodes in one row. */
 export interface Cell extends Derivatives {
@@ -12,25 +19,25 @@ export interface Cell extends Derivatives {
   /** A plane's values here, or a coefficient's whether folded or not. */
   read(name: string): Value;
   write(name: string, value: Value): void;
-  /** Writes a field's new value, which the border may damp. */
+  /** Writes a field's new value, which the PML's sponge may damp. */
   advance(field: Field, value: Value): void;
   scalar(name: string): Value;
   /** Evaluates now, to be used more than once. */
   keep(value: Value): Value;
 }
 
-interface Stretch {
+interface RowSpan {
   readonly row: Value;
-  /** How many rows each turn of the loop does. They share what they load. */
+  /** How many rows each iteration of the loop does. They share what they load. */
   readonly rows: number;
   readonly from: Value;
   readonly to: Value;
-  /** In the side borders: the first row's place in the x strips. */
+  /** In the left or the right PML: the first row's place in the x strips. */
   readonly stripRow?: Value;
-  /** In the top or the bottom border: the column that is first in the z strips. */
+  /** In the top or the bottom PML: the column that is first in the z strips. */
   readonly stripColumn?: number;
-  /** Which two of each axis's four strips this loop owns. */
-  readonly phase: 0 | 1;
+  /** Whose strips the loop's derivatives use. */
+  readonly halfStep: HalfStep;
 }
 
 /** The loops of one routine, with the scalars that they share held in registers. */
@@ -38,21 +45,25 @@ export function stencilLoops(
   code: Code,
   layout: Layout,
   lanes: number,
-): (stretch: Stretch, body: (cell: Cell) => void) => void {
-  const { pitch, planes, profiles, strips, stripWords } = layout;
+): (span: RowSpan, body: (cell: Cell) => void) => void {
+  const { pitch, strides, planes, pml, profiles } = layout;
+  const { axes } = EQUATIONS[layout.equation];
   const [first, ...others] = DIFFERENCE_WEIGHTS[layout.spaceOrder];
   const vector = (address: Value | number, offset = 0): Value =>
     code.let(load("float", address, offset).splat());
   const scalars = Object.fromEntries(
     Object.entries(layout.scalars).map(([name, address]) => [name, vector(address)]),
   );
-  const stripPitch = layout.columns - layout.innerColumns[1] + layout.innerColumns[0];
 
-  return ({ row, rows, from, to, stripRow, stripColumn, phase }, body) => {
+  return ({ row, rows, from, to, stripRow, stripColumn, halfStep }, body) => {
     const start = code.let(row.times(pitch));
-    const toStrip = {
+    // From a node's place in a plane to its place in a strip, for each axis whose PML acts here.
+    const toStrip: Partial<Record<AxisName, Value>> = {
       x: stripRow && code.let(stripRow.minus(row).times(pitch)),
-      z: stripColumn === undefined ? undefined : code.let(row.times(stripPitch - pitch).minus(stripColumn)),
+      z:
+        stripColumn === undefined
+          ? undefined
+          : code.let(row.times(pml.z.stripPitch - pitch).minus(stripColumn)),
     };
     code.loop(start.plus(from), start.plus(to), lanes, (at) => {
       const column = at.minus(start);
@@ -70,15 +81,15 @@ export function stencilLoops(
       };
 
       for (let r = 0; r < rows; r++) {
-        const profile = (axis: "x" | "z", line: number): Value =>
+        const profile = (axis: AxisName, line: number): Value =>
           axis === "x"
             ? load("float", row, profiles.x + line * layout.rows + r).splat()
             : once(`z${line}`, load("floats", column, profiles.z + line * layout.columns));
-        const stripsUsed = { x: 2 * phase, z: 2 * phase };
+        const stripsUsed = Object.fromEntries(axes.map((axis) => [axis, 0]));
 
-        const derivative = (axis: "x" | "z", field: Field): Value => {
-          const stride = axis === "x" ? pitch : 1;
-          const here = planes[field.name] + r * pitch - field[axis] * stride;
+        const d = (axis: AxisName, field: Field): Value => {
+          const stride = strides[axis];
+          const here = planes[field.name] + r * pitch - halfCells(field, axis) * stride;
           const across = (k: number): Value => word(here + (k + 1) * stride).minus(word(here - k * stride));
           let sum = others.reduce(
             (total, weight, k) => total.plus(across(k + 1).times(weight / first)),
@@ -88,11 +99,11 @@ export function stencilLoops(
           const shift = toStrip[axis];
           if (!shift) return sum;
           const plain = code.let(sum);
-          const half = 1 - field[axis];
-          const strip =
-            strips[axis] + stripsUsed[axis]++ * stripWords[axis] + r * (axis === "x" ? pitch : stripPitch);
-          const faded = code.let(load("floats", at.plus(shift), strip).times(profile(axis, DECAY + half)));
-          const memory = code.let(plain.times(profile(axis, GAIN + half)).plus(faded));
+          const half = 1 - halfCells(field, axis);
+          const { strips, stripWords, stripPitch } = pml[axis];
+          const strip = strips[halfStep] + stripsUsed[axis]++ * stripWords + r * stripPitch;
+          const decayed = code.let(load("floats", at.plus(shift), strip).times(profile(axis, DECAY + half)));
+          const memory = code.let(plain.times(profile(axis, GAIN + half)).plus(decayed));
           code.store(at.plus(shift), strip, memory);
           return plain.plus(memory);
         };
@@ -105,15 +116,17 @@ export function stencilLoops(
         const write = (name: string, value: Value): void => code.store(at, planes[name] + r * pitch, value);
         body({
           column,
-          dx: (field) => derivative("x", field),
-          dz: (field) => derivative("z", field),
+          d,
           read,
           write,
           advance(field, value) {
-            const axes = (["x", "z"] as const).filter((axis) => toStrip[axis]);
+            const absorbing = axes.filter((axis) => toStrip[axis]);
             write(
               field.name,
-              axes.reduce((damped, axis) => damped.times(profile(axis, SPONGE + field[axis])), value),
+              absorbing.reduce(
+                (damped, axis) => damped.times(profile(axis, SPONGE + halfCells(field, axis))),
+                value,
+              ),
             );
           },
           scalar: (name) => scalars[name],

@@ -4,7 +4,7 @@ import { EQUATIONS, isNormal, stiffnessesOf, type Equation } from "../physics/eq
 import { DILATATION, memoryName, SLIP, type Layout } from "./layout.js";
 import type { Cell } from "./stencil.js";
 
-/** Adding and taking away this much clears denormal numbers, which WebAssembly cannot flush and which are slow. */
+/** Adding and subtracting this rounds denormal numbers to zero. They are slow, and WebAssembly cannot flush them. */
 const FLOOR = 1e-18;
 
 export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boolean): void {
@@ -25,13 +25,13 @@ function strainRateOf(
   return cell.keep(strainRate(cell).plus(added ? cell.read(added) : 0));
 }
 
-/** A strain rate, and the weighted sum of what the solids remember of it. */
+/** A strain rate, and the weighted sum of its memory variables. */
 interface Strain {
   readonly rate: Value;
   readonly memory: Value;
 }
 
-/** Gives each stress's strain when first asked, so that few values are alive at once. `advance` also steps the memories. */
+/** Gives each stress's strain when first asked, so that few values are live at once. `advance` also steps the memory variables. */
 function strainsOf(
   cell: Cell,
   layout: Layout,
@@ -103,7 +103,7 @@ export function correlateStrains(
       ? rate
       : rate.times(cell.scalar("instant")).minus(memory.times(cell.scalar("delayed")));
   };
-  for (const element of stiffnessesOf(equation)) {
+  for (const { element } of stiffnessesOf(equation)) {
     const products = equation.stresses.flatMap(({ stiffness }, i) =>
       Object.keys(stiffness)
         .filter((other) => stiffness[other] === element)

@@ -3,73 +3,89 @@
  *
  *     ρ ∂v/∂t = divergence(σ)        ∂σ/∂t = (C + I·M) strainRate(v)
  *
- * where M is the relaxation of solids.ts. Each divergence must be minus the transpose of the strain rates. The scheme
+ * where M is the relaxation function of relaxation.ts. Each divergence must be minus the transpose of the strain rates. The scheme
  * is then reciprocal, so that the same kernel also propagates the adjoint field.
  */
+import type { AxisName } from "../../data/earth.js";
 import type { Value } from "../../kernel/expression.js";
 
-/** `x` and `z` are 1 where the field lies half a cell to the right of, or below, the node. */
 export interface Field {
   readonly name: string;
-  readonly x: 0 | 1;
-  readonly z: 0 | 1;
+  /** The axes along which it lies half a cell beyond the node. */
+  readonly staggered: readonly AxisName[];
 }
 
-/** Differences, which land half a cell from the field's own position. */
+/** 1 if the field is staggered along the axis, and otherwise 0: its offset from the node in half cells. */
+export const halfCells = ({ staggered }: Field, axis: AxisName): number => (staggered.includes(axis) ? 1 : 0);
+
 export interface Derivatives {
-  dx(field: Field): Value;
-  dz(field: Field): Value;
+  /** A finite difference, which lies half a cell from the field's own position. */
+  d(axis: AxisName, field: Field): Value;
 }
 
-type Stiffness = "11" | "13" | "33" | "55";
+/** An element of the stiffness matrix, by its Voigt indices. */
+export type Stiffness = "11" | "13" | "33" | "55";
 
 export interface Equation {
-  readonly velocities: readonly { readonly field: Field; divergence(d: Derivatives): Value }[];
+  /** The axes of its derivatives, slowest first. */
+  readonly axes: readonly AxisName[];
+  readonly velocities: readonly { readonly field: Field; divergence(derivatives: Derivatives): Value }[];
   readonly stresses: readonly {
     readonly field: Field;
     /** The strain rate that goes with this stress. */
-    strainRate(d: Derivatives): Value;
+    strainRate(derivatives: Derivatives): Value;
     /** The stress's row of the stiffness matrix, by the names of the stresses whose strain rates it multiplies. */
     readonly stiffness: Readonly<Record<string, Stiffness>>;
   }[];
 }
 
-export const vx: Field = { name: "vx", x: 1, z: 0 };
-export const vz: Field = { name: "vz", x: 0, z: 1 };
-const sxx: Field = { name: "sxx", x: 0, z: 0 };
-const szz: Field = { name: "szz", x: 0, z: 0 };
-const sxz: Field = { name: "sxz", x: 1, z: 1 };
+export const vx: Field = { name: "vx", staggered: ["x"] };
+export const vz: Field = { name: "vz", staggered: ["z"] };
+const sxx: Field = { name: "sxx", staggered: [] };
+const szz: Field = { name: "szz", staggered: [] };
+const sxz: Field = { name: "sxz", staggered: ["x", "z"] };
+/** Not stepped: it is minus the mean of the normal stresses. */
+export const pressure: Field = { name: "p", staggered: [] };
 
 const elastic: Equation = {
+  axes: ["x", "z"],
   velocities: [
-    { field: vx, divergence: ({ dx, dz }) => dx(sxx).plus(dz(sxz)) },
-    { field: vz, divergence: ({ dx, dz }) => dx(sxz).plus(dz(szz)) },
+    { field: vx, divergence: ({ d }) => d("x", sxx).plus(d("z", sxz)) },
+    { field: vz, divergence: ({ d }) => d("x", sxz).plus(d("z", szz)) },
   ],
   stresses: [
-    { field: sxz, strainRate: ({ dx, dz }) => dz(vx).plus(dx(vz)), stiffness: { sxz: "55" } },
-    { field: sxx, strainRate: ({ dx }) => dx(vx), stiffness: { sxx: "11", szz: "13" } },
-    { field: szz, strainRate: ({ dz }) => dz(vz), stiffness: { sxx: "13", szz: "33" } },
+    { field: sxz, strainRate: ({ d }) => d("z", vx).plus(d("x", vz)), stiffness: { sxz: "55" } },
+    { field: sxx, strainRate: ({ d }) => d("x", vx), stiffness: { sxx: "11", szz: "13" } },
+    { field: szz, strainRate: ({ d }) => d("z", vz), stiffness: { sxx: "13", szz: "33" } },
   ],
 };
 
 /** In a fluid σxx = σzz = −p. */
 const acoustic: Equation = {
+  axes: ["x", "z"],
   velocities: [
-    { field: vx, divergence: ({ dx }) => dx(szz) },
-    { field: vz, divergence: ({ dz }) => dz(szz) },
+    { field: vx, divergence: ({ d }) => d("x", szz) },
+    { field: vz, divergence: ({ d }) => d("z", szz) },
   ],
-  stresses: [{ field: szz, strainRate: ({ dx, dz }) => dx(vx).plus(dz(vz)), stiffness: { szz: "33" } }],
+  stresses: [{ field: szz, strainRate: ({ d }) => d("x", vx).plus(d("z", vz)), stiffness: { szz: "33" } }],
 };
 
 export const EQUATIONS = { elastic, acoustic } as const;
 export type EquationName = keyof typeof EQUATIONS;
 
-export const isNormal = (stress: Field): boolean => stress.x === 0;
+/** Normal stresses lie on the nodes, and shear stresses between them. */
+export const isNormal = (stress: Field): boolean => stress.staggered.length === 0;
 
-/** The distinct elements of an equation's stiffness matrix. */
-export const stiffnessesOf = (equation: Equation): Stiffness[] => [
-  ...new Set(equation.stresses.flatMap(({ stiffness }) => Object.values(stiffness))),
-];
+export const normalStressesOf = ({ stresses }: Equation): string[] =>
+  stresses.filter(({ field }) => isNormal(field)).map(({ field }) => field.name);
+
+/** The distinct elements of an equation's stiffness matrix, each with a stress at whose position it is needed. */
+export function stiffnessesOf({ stresses }: Equation): { element: Stiffness; stress: Field }[] {
+  const stressOf = new Map<Stiffness, Field>();
+  for (const { field, stiffness } of stresses)
+    for (const element of Object.values(stiffness)) stressOf.set(element, field);
+  return [...stressOf].map(([element, stress]) => ({ element, stress }));
+}
 
 export type SpaceOrder = 4 | 8;
 

@@ -1,5 +1,8 @@
 /** From velocities, Thomsen's parameters and attenuation coefficients to the stiffness C and the loss I at one node. */
 import type { Earth } from "../../data/earth.js";
+import { DEFAULT_DENSITY } from "../../earth/quantities.js";
+import type { Stiffness } from "./equations.js";
+import { stiffnessExponent } from "./relaxation.js";
 
 /** The attenuation coefficients are those of Bai, Tsvankin and Wu: AP0 = 1/2Qp, AS0 = 1/2Qs, APh = (1 + εQ)·AP0, APn = (1 + δQ)·AP0. */
 interface Material {
@@ -14,25 +17,25 @@ interface Material {
   apn: number;
 }
 
-const WATER_DENSITY = 1000;
-
-export function materialAt({ fields }: Earth, node: number): Material {
-  const vs = fields.vs?.[node] ?? 0;
-  const ap0 = fields.qp ? 0.5 / fields.qp[node] : 0;
-  return {
-    vp: fields.vp?.[node] ?? NaN,
-    vs,
-    rho: fields.rho?.[node] ?? WATER_DENSITY,
-    epsilon: fields.epsilon?.[node] ?? 0,
-    delta: fields.delta?.[node] ?? 0,
-    ap0,
-    as0: fields.qs && vs > 0 ? 0.5 / fields.qs[node] : 0,
-    aph: ap0 * (1 + (fields.epsilon_q?.[node] ?? 0)),
-    apn: ap0 * (1 + (fields.delta_q?.[node] ?? 0)),
+/** Gives the function from a node to its material. Every call refills and returns the same object. */
+export function materialReader({ fields }: Earth): (node: number) => Material {
+  const { vp, vs, rho, epsilon, delta, qp, qs, epsilon_q: epsilonQ, delta_q: deltaQ } = fields;
+  const material = {} as Material;
+  return (node) => {
+    material.vp = vp?.[node] ?? NaN;
+    material.vs = vs?.[node] ?? 0;
+    material.rho = rho?.[node] ?? DEFAULT_DENSITY;
+    material.epsilon = epsilon?.[node] ?? 0;
+    material.delta = delta?.[node] ?? 0;
+    material.ap0 = qp ? 0.5 / qp[node] : 0;
+    material.as0 = qs && material.vs > 0 ? 0.5 / qs[node] : 0;
+    material.aph = material.ap0 * (1 + (epsilonQ?.[node] ?? 0));
+    material.apn = material.ap0 * (1 + (deltaQ?.[node] ?? 0));
+    return material;
   };
 }
 
-/** What turns a rock into moduli, beside the rock itself. */
+/** The settings that turn a material into moduli. */
 export interface MaterialModel {
   /** See Relaxation. */
   readonly pivotShift: number;
@@ -40,9 +43,17 @@ export interface MaterialModel {
   readonly isotropicFluids: boolean;
 }
 
-/** Where each modulus is in a list of them. Shear lives between the nodes, so its loss is kept as AS0, to be averaged. */
+/** Where each modulus is in a list of them. Shear stress lies between the nodes, so its loss is kept as AS0, to be averaged. */
 export const [C11, C13, C33, C55, I11, I13, I33, AS0] = [0, 1, 2, 3, 4, 5, 6, 7];
 export const MODULI = 8;
+
+/** The places in that list of each element's stiffness and loss. */
+export const MODULI_OF: Readonly<Record<Stiffness, { readonly stiffness: number; readonly loss: number }>> = {
+  11: { stiffness: C11, loss: I11 },
+  13: { stiffness: C13, loss: I13 },
+  33: { stiffness: C33, loss: I33 },
+  55: { stiffness: C55, loss: AS0 },
+};
 
 /** Fills `moduli`. The loss I13 is often negative, and C13 may be zero, so Q13 is never formed. */
 export function moduliOf(
@@ -73,7 +84,7 @@ export function moduliOf(
 
 /** How a stiffness grows under Kjartansson's law over a change `shift` in the logarithm of frequency. */
 function dispersion(attenuation: number, shift: number): number {
-  return shift === 0 ? 1 : Math.exp((2 / Math.PI) * Math.atan(2 * attenuation) * shift);
+  return shift === 0 ? 1 : Math.exp(stiffnessExponent(2 * attenuation) * shift);
 }
 
 /** The squared frequencies of the P and the S wave of wavenumber (kx, kz), times the density. */

@@ -1,5 +1,6 @@
 /**
- * Attenuation as a few standard linear solids. With time going as exp(+iωt), each stiffness is C + I·M(ω), where
+ * Attenuation by a few relaxation mechanisms: a generalised standard linear solid. With time going as exp(+iωt), each
+ * stiffness is C + I·M(ω), where
  *
  *     M(ω) = unrelaxed − Σ strength / (1 + iω·time)
  *
@@ -17,7 +18,7 @@ export interface Relaxation {
 
 export const LOSSLESS: Relaxation = { mechanisms: [], unrelaxed: 0, pivotShift: 0 };
 
-/** One solid, whose loss peaks at the reference frequency. */
+/** One standard linear solid, whose loss peaks at the reference frequency. */
 export const singleMechanism = (referenceFrequency: number): Relaxation => ({
   mechanisms: [{ time: 1 / (2 * Math.PI * referenceFrequency), strength: 2 }],
   unrelaxed: 1,
@@ -34,9 +35,15 @@ export function relaxationAt({ mechanisms, unrelaxed }: Relaxation, frequency: n
   return complex(re, im);
 }
 
+/**
+ * Under Kjartansson's law stiffness grows as this power of frequency. It is twice `kjartanssonGamma` but rounds
+ * differently, and the time step, and so every bit of a run, depends on its last digit.
+ */
+export const stiffnessExponent = (inverseQ: number): number => (2 / Math.PI) * Math.atan(inverseQ);
+
 /** The M that gives Kjartansson's law for this 1/Q, at `ratio` times the pivot frequency. */
 function kjartansson(loss: number, ratio: number): Complex {
-  const growth = ratio ** ((2 / Math.PI) * Math.atan(loss));
+  const growth = ratio ** stiffnessExponent(loss);
   return complex((growth - 1) / loss, growth);
 }
 
@@ -44,7 +51,7 @@ const MAX_MECHANISMS = 8;
 const TOLERANCE = 0.03;
 const FIT_POINTS = 33;
 
-/** The best strengths for solids of given frequencies, and the worst error in M; both relative to the pivot. */
+/** The best strengths for mechanisms that peak at `peaks`, and the worst error in M. Frequencies are ratios to the pivot. */
 function fitStrengths(
   peaks: readonly number[],
   ratios: readonly number[],
@@ -56,33 +63,28 @@ function fitStrengths(
     return [
       {
         row: peaks.map((peak) => 1 / (1 + peak ** -2) - 1 / (1 + (ratio / peak) ** 2)),
-        right: re,
+        value: re,
         weight: 1,
       },
-      { row: peaks.map((peak) => ratio / peak / (1 + (ratio / peak) ** 2)), right: im, weight: 1 },
+      { row: peaks.map((peak) => ratio / peak / (1 + (ratio / peak) ** 2)), value: im, weight: 1 },
     ];
   });
-  equations.push({ row: peaks.map((peak) => 1 / peak / (1 + peak ** -2)), right: 1, weight: 1000 });
+  equations.push({ row: peaks.map((peak) => 1 / peak / (1 + peak ** -2)), value: 1, weight: 1000 });
+  // The normal equations. `leastSquares` multiplies in another order, which would change the time step's last digit.
   const sum = (term: (equation: (typeof equations)[number]) => number): number =>
     equations.reduce((total, equation) => total + equation.weight * term(equation), 0);
   const factor = cholesky(peaks.flatMap((_, i) => peaks.map((_, j) => sum(({ row }) => row[i] * row[j]))));
-  const strengths = factor
-    ? [
-        ...choleskySolve(
-          factor,
-          peaks.map((_, i) => sum(({ row, right }) => row[i] * right)),
-        ),
-      ]
-    : [];
+  const right = peaks.map((_, i) => sum(({ row, value }) => row[i] * value));
+  const strengths = factor ? [...choleskySolve(factor, right)] : [];
   if (!factor || strengths.some((strength) => strength <= 0)) return { strengths, error: Infinity };
-  const errors = equations.map(({ row, right }) =>
-    Math.abs(row.reduce((total, value, i) => total + value * strengths[i], -right)),
+  const errors = equations.map(({ row, value }) =>
+    Math.abs(row.reduce((total, term, i) => total + term * strengths[i], -value)),
   );
   return { strengths, error: Math.max(...errors) };
 }
 
 /**
- * The fewest solids that follow Kjartansson's constant-Q law over a band, for a rock with 1/Q = `loss`. In a rock
+ * The fewest mechanisms that follow Kjartansson's constant-Q law over a band, for a material with 1/Q = `loss`. In one
  * whose 1/Q differs from that by Δ, Q drifts by a further (2/π)·Δ for each factor of e in frequency from the pivot;
  * so the pivot is kept in the middle of the band, however far away the reference frequency is.
  */
@@ -120,7 +122,7 @@ export function constantQ(
 }
 
 /**
- * M in steps of dt, by the trapezoidal rule. Each solid remembers the strain rate e as q ← decay·q + e, and
+ * M in steps of dt, by the trapezoidal rule. Each mechanism has a memory variable q ← decay·q + e of the strain rate e, and
  * M·e = instant·e − delayed·Σ share·q, with the q from before the step. The first share is 1.
  */
 interface SteppedRelaxation {

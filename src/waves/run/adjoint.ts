@@ -1,19 +1,25 @@
 /**
- * The adjoint run of a shot, and its correlation with the forward field. The scheme is reciprocal, border and loss
+ * The adjoint run of a shot, and its correlation with the forward field. The scheme is reciprocal, PML and loss
  * included, so the adjoint is the forward kernel itself, driven from the receivers in reversed time.
  */
-import { LINE_WORDS, MAX_HEAP_WORDS, roundUp } from "../../kernel/heap.js";
+import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import { formatBytes } from "../../messages/words.js";
 import type { Machine } from "../../parallel/executor.js";
 import type { Layout } from "../codegen/layout.js";
 import { EQUATIONS } from "../physics/equations.js";
-import { reachedBoxes } from "../scheme/active-domain.js";
+import { activeDomain } from "../scheme/active-domain.js";
 import type { Box } from "../scheme/domain.js";
-import { leastRoom, planReplay, replayActions, type ReplayPlan } from "./checkpointing.js";
+import {
+  minCheckpointWords,
+  planCheckpoints,
+  checkpointActions,
+  type CheckpointPlan,
+} from "./checkpointing.js";
 import type { ForwardRun } from "./forward.js";
-import type { Step } from "./propagator.js";
+import type { Checkpoint, Step } from "./propagator.js";
+import { checkHeapSize } from "./thread-heap.js";
 
 /** Which derivatives to sum: by the stiffnesses, by the losses, or both. */
 export interface Wanted {
@@ -32,19 +38,25 @@ function imagePart(box: Box, { left, top, nx, imagePitch }: Layout): Box {
   };
 }
 
-function replayWithin(run: ForwardRun, frameWords: number, machine: Machine, heldWords: number): ReplayPlan {
-  const { plan, layout } = run.stage;
+function checkpointsWithin(
+  run: ForwardRun,
+  frameWords: number,
+  machine: Machine,
+  heldWords: number,
+): CheckpointPlan {
+  const { plan, layout } = run.model;
   const frames = Math.ceil(plan.steps.count / plan.storeEvery);
+  checkHeapSize(machine.compiler, run.words + frameWords + LINE_WORDS);
   const room = machine.memory / 4 - heldWords - run.words;
-  const replay = planReplay(
+  const checkpointing = planCheckpoints(
     frames,
     frameWords,
     layout.stateWords,
     room,
-    MAX_HEAP_WORDS - run.words - LINE_WORDS,
+    machine.compiler.maxHeapWords - run.words - LINE_WORDS,
   );
-  if (replay) return replay;
-  const needed = 4 * (heldWords + run.words + leastRoom(frameWords, layout.stateWords));
+  if (checkpointing) return checkpointing;
+  const needed = 4 * (heldWords + run.words + minCheckpointWords(frameWords, layout.stateWords));
   throw new DataError(
     `one shot's gradient needs at least ${formatBytes(needed)}, and each worker has ${formatBytes(machine.memory)}. ` +
       "Raise --memory, lower --threads, or use a smaller grid.",
@@ -62,20 +74,20 @@ export function correlateShot(
   wanted: Wanted,
   misfit: (modelled: Float32Array) => Float32Array,
 ): number {
-  const { plan, medium, layout } = run.stage;
+  const { plan, medium, layout } = run.model;
   const { storeEvery, steps } = plan;
   const frameWords = EQUATIONS[plan.equation].stresses.length * layout.imageWords;
-  const replay = replayWithin(run, frameWords, machine, heldWords);
-  run.start(machine, replay.framesPerSegment * frameWords + LINE_WORDS);
+  const checkpointing = checkpointsWithin(run, frameWords, machine, heldWords);
+  run.start(machine, checkpointing.framesPerSegment * frameWords + LINE_WORDS);
   const { propagator, velocities, pressures } = run;
-  const frames = propagator.heap.allocate(replay.framesPerSegment * frameWords);
-  propagator.heap.floats.fill(0, layout.sumsFrom, layout.words);
+  const frames = propagator.heap.allocate(checkpointing.framesPerSegment * frameWords);
+  propagator.heap.clear(layout.sumsFrom, layout.end - layout.sumsFrom);
 
   const firstStep = (segment: number): number =>
-    Math.min(steps.count, segment * replay.framesPerSegment * storeEvery);
+    Math.min(steps.count, segment * checkpointing.framesPerSegment * storeEvery);
   const frameOf = (step: number): number =>
-    frames + ((step / storeEvery) % replay.framesPerSegment) * frameWords;
-  // The illumination is summed in the first pass, whose order does not depend on the replays.
+    frames + ((step / storeEvery) % checkpointing.framesPerSegment) * frameWords;
+  // The illumination is summed in the first pass, whose order does not depend on the checkpointing.
   const storing = (step: number, fresh = false): Partial<Step> | undefined =>
     step % storeEvery
       ? undefined
@@ -86,9 +98,9 @@ export function correlateShot(
         };
   const passing = (step: number, fresh: boolean): Partial<Step> | undefined =>
     fresh ? storing(step, fresh) : undefined;
-  const boxAt = reachedBoxes(plan, medium, [
-    ...velocities.pointOperator.taps,
-    ...pressures.pointOperator.taps,
+  const boxAt = activeDomain(plan, medium, [
+    ...velocities.pointOperator.pointWeights,
+    ...pressures.pointOperator.pointWeights,
   ]);
   /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
   const adjointStep = (back: number): Step => {
@@ -96,13 +108,13 @@ export function correlateShot(
     const { store = 0, imageBox } = storing(step) ?? {};
     return {
       box: boxAt(back),
-      forces: velocities.port("source", step + 1),
-      stressSources: pressures.port("dilatation", step),
+      forces: velocities.bindingAt("source", step + 1),
+      stressSources: pressures.bindingAt("dilatation", step),
       ...{ imageBox, stiffness: wanted.stiffness ? store : 0, loss: wanted.loss ? store : 0 },
     };
   };
 
-  const actions = replayActions(replay);
+  const actions = checkpointActions(checkpointing);
   const total = actions.reduce(
     (sum, action) => sum + (action.op === "advance" ? firstStep(action.to) - firstStep(action.from) : 0),
     2 * steps.count,
@@ -117,12 +129,10 @@ export function correlateShot(
     finished += to - from;
   };
 
-  const checkpoints: Float32Array[] = [];
-  const save = (index: number): void =>
-    (checkpoints[index] ??= new Float32Array(layout.stateWords)).set(propagator.state);
-  const restore = (index: number): void =>
-    void (index < 0 ? propagator.state.fill(0) : propagator.state.set(checkpoints[index]));
-  const adjointState = replay.checkpoints;
+  const checkpoints: Checkpoint[] = [];
+  const save = (index: number): void => void (checkpoints[index] = propagator.save(checkpoints[index]));
+  const restore = (index: number): void => propagator.restore(index < 0 ? undefined : checkpoints[index]);
+  const adjointState = checkpointing.checkpoints;
   let size = 0;
   for (const action of actions) {
     if (action.op === "advance")
@@ -133,7 +143,7 @@ export function correlateShot(
       counting(from, to, (...span) => run.advance(...span, storing));
       if (to === steps.count) {
         const source = misfit(run.traces());
-        // The adjoint source is brought to the fields' usual size, well clear of the denormal numbers.
+        // The adjoint source is scaled to a peak of 1, far above the denormal numbers.
         size = Math.max(velocities.largest(source), pressures.largest(source));
         if (size === 0) break;
         velocities.loadAdjointSource(source, 1 / size);

@@ -1,22 +1,24 @@
-/** One shot's forward run: its source, its receivers, and a watch for waves that grow. */
+/** One shot's forward run: its source, its receivers, and a check for instability. */
 import { indexOf } from "../../data/axis.js";
+import { cellVolume } from "../../data/earth.js";
 import type { Component, Shot } from "../../data/survey.js";
 import { radians } from "../../data/units.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { formatNumber } from "../../messages/words.js";
 import type { Machine } from "../../parallel/executor.js";
-import { reachedBoxes } from "../scheme/active-domain.js";
+import { activeDomain } from "../scheme/active-domain.js";
 import type { Box } from "../scheme/domain.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
 import { pointOperatorOf, type PointWeights } from "../scheme/points.js";
 import { BlowUpError } from "../scheme/stability.js";
+import { pointListWords } from "./point-lists.js";
 import {
   Propagator,
   propagatorWords,
   STEPS_AT_ONCE,
-  tapListWords,
   type DiscreteModel,
+  type PointBinding,
   type Step,
 } from "./propagator.js";
 import { Recorder } from "./recorder.js";
@@ -24,7 +26,7 @@ import { Recorder } from "./recorder.js";
 /** A run has blown up when its energy is this many times the most that it had while the source was on. */
 const GROWTH_LIMIT = 300;
 
-function sourceTaps({ plan, medium }: DiscreteModel, { source }: Shot): PointWeights[] {
+function sourceWeights({ plan, medium }: DiscreteModel, { source }: Shot): PointWeights[] {
   const angle = radians(source.angle ?? 0);
   const parts: [Component, number][] =
     source.angle === undefined
@@ -34,11 +36,11 @@ function sourceTaps({ plan, medium }: DiscreteModel, { source }: Shot): PointWei
           ["vz", Math.cos(angle)],
         ];
   return parts.flatMap(([component, share]) => {
-    const { taps, links } = pointOperatorOf(plan, medium, [{ ...source, component }], [component]);
+    const { pointWeights, links } = pointOperatorOf(plan, medium, [{ ...source, component }], [component]);
     return links.map(({ slot, weight }) => ({
-      ...taps[slot],
+      ...pointWeights[slot],
       slot: 0,
-      weights: taps[slot].weights.map((value) => value * weight * share),
+      weights: pointWeights[slot].weights.map((value) => value * weight * share),
     }));
   });
 }
@@ -47,15 +49,15 @@ export class ForwardRun {
   readonly velocities: Recorder;
   readonly pressures: Recorder;
   readonly boxAt: (step: number) => Box;
-  /** The heap that it needs. */
+  /** The words of heap that it needs. */
   readonly words: number;
   /** Metres per second in one unit of the solver's velocity. The source is injected with a peak of 1. */
   readonly scale: number;
   propagator!: Propagator;
-  private readonly taps: PointWeights[];
+  private readonly pointWeights: PointWeights[];
   private readonly series: Float32Array;
-  private source: [number, number] = [0, 0];
-  /** A replay must not record the steps before this one again. */
+  private source: PointBinding = [0, 0];
+  /** The steps before this one must not be recorded again when they are recomputed from a checkpoint. */
   private recorded = 0;
   /** The source is on for this many steps. */
   private readonly drivenSteps: number;
@@ -63,37 +65,40 @@ export class ForwardRun {
 
   /** `series` is the source's value at each step. */
   constructor(
-    readonly stage: DiscreteModel,
+    readonly model: DiscreteModel,
     private readonly shot: Shot,
     series: Float64Array,
   ) {
-    const { plan, medium, layout } = stage;
-    this.velocities = new Recorder(stage, shot.receivers, "velocity");
-    this.pressures = new Recorder(stage, shot.receivers, "pressure");
-    this.taps = sourceTaps(stage, shot);
-    this.boxAt = reachedBoxes(plan, medium, this.taps);
+    const { plan, medium, layout } = model;
+    this.velocities = new Recorder(model, shot.receivers, "velocity");
+    this.pressures = new Recorder(model, shot.receivers, "pressure");
+    this.pointWeights = sourceWeights(model, shot);
+    this.boxAt = activeDomain(plan, medium, this.pointWeights);
     this.drivenSteps = Math.ceil(indexOf(plan.steps, plan.band.end));
     const peak = largestMagnitude(series) || 1;
     this.series = Float32Array.from(series, (value) => value / peak);
-    const perStep = (peak * plan.steps.step) / (plan.grid.x.step * plan.grid.z.step * IMPEDANCE);
+    const perStep = (peak * plan.steps.step) / (cellVolume(plan.grid) * IMPEDANCE);
     this.scale = shot.source.angle === undefined ? perStep : perStep / differenceScale(plan);
-    const own = tapListWords(layout, this.taps.length) + series.length + LINE_WORDS;
-    this.words = propagatorWords(stage) + own + this.velocities.words + this.pressures.words;
+    const own = pointListWords(layout, this.pointWeights) + series.length + LINE_WORDS;
+    this.words = propagatorWords(model) + own + this.velocities.words + this.pressures.words;
   }
 
   /** Takes the thread's heap, with `spareWords` left over for the caller. */
   start(machine: Machine, spareWords = 0): void {
     this.propagator = new Propagator(
-      this.stage,
+      this.model,
       machine,
-      this.words - propagatorWords(this.stage) + spareWords,
+      this.words - propagatorWords(this.model) + spareWords,
     );
     this.velocities.attach(this.propagator);
     this.pressures.attach(this.propagator);
-    this.source = [this.propagator.putTaps(this.taps, "source"), this.propagator.heap.put(this.series)];
+    this.source = [
+      this.propagator.pointLists.putPointWeights(this.pointWeights, "source"),
+      this.propagator.heap.put(this.series),
+    ];
   }
 
-  /** Does the steps [from, to). `more` adds to what a step does; `fresh` is false when the step is replayed. */
+  /** Does the steps [from, to). `more` adds to what a step does; `fresh` is false when the step is recomputed. */
   advance(
     from: number,
     to: number,
@@ -106,8 +111,8 @@ export class ForwardRun {
         this.source[0],
         this.source[1] + step,
       ],
-      velocityReceivers: step < this.recorded ? undefined : this.velocities.port("receiver", step),
-      pressureReceivers: step < this.recorded ? undefined : this.pressures.port("receiver", step),
+      velocityReceivers: step < this.recorded ? undefined : this.velocities.bindingAt("receiver", step),
+      pressureReceivers: step < this.recorded ? undefined : this.pressures.bindingAt("receiver", step),
       ...more?.(step, step >= this.recorded),
     });
     for (let first = from; first < to;) {
@@ -120,16 +125,16 @@ export class ForwardRun {
   }
 
   private checkGrowth(done: number): void {
-    const { steps } = this.stage.plan;
+    const { steps } = this.model.plan;
     const energy = this.propagator.energy();
     const driven = done <= this.drivenSteps;
     // While the source is on, no node can hold more than all that has been injected.
-    const limit = driven ? this.stage.layout.stateWords * (10 * done) ** 2 : GROWTH_LIMIT * this.drivenEnergy;
+    const limit = driven ? this.model.layout.stateWords * (10 * done) ** 2 : GROWTH_LIMIT * this.drivenEnergy;
     if (!(energy <= limit)) {
       const { x, z } = this.shot.source;
       throw new BlowUpError(
         `the shot at x = ${formatNumber(x)} m, z = ${formatNumber(z)} m blew up by ${formatNumber(steps.first + done * steps.step, 3)} s. ` +
-          "Look for extreme epsilon_q, delta_q or anisotropy in the earth; or try a shorter --time-step or a wider --border.",
+          "Look for extreme epsilon_q, delta_q or anisotropy in the earth; or try a shorter --time-step or a wider PML (--border).",
       );
     }
     if (driven) this.drivenEnergy = Math.max(this.drivenEnergy, energy);
@@ -137,7 +142,7 @@ export class ForwardRun {
 
   /** After the last step: one trace for each receiver. */
   traces(): Float32Array {
-    const traces = new Float32Array(this.shot.receivers.length * this.stage.plan.time.count);
+    const traces = new Float32Array(this.shot.receivers.length * this.model.plan.time.count);
     this.velocities.addTraces(traces, this.scale);
     this.pressures.addTraces(traces, this.scale);
     return traces;

@@ -1,24 +1,17 @@
 /** The fields of one shot in the heap, and the means to step them. */
-import { LINE_WORDS, type Heap } from "../../kernel/heap.js";
+import { ADDRESS_WORDS, LINE_WORDS, writeAddress, type Heap } from "../../kernel/heap.js";
 import type { Machine } from "../../parallel/executor.js";
-import {
-  DILATATION,
-  foldCoefficients,
-  layoutOf,
-  SLIP,
-  type Folding,
-  type Layout,
-} from "../codegen/layout.js";
-import { STEP, POINT_WEIGHT_WORDS } from "../codegen/wave-program.js";
-import { EQUATIONS, isNormal } from "../physics/equations.js";
+import { foldCoefficients, layoutOf, type Folding, type Layout } from "../codegen/layout.js";
+import { STEP } from "../codegen/step-table.js";
+import { EQUATIONS } from "../physics/equations.js";
 import { stepped } from "../physics/relaxation.js";
 import type { Box } from "../scheme/domain.js";
 import type { Medium } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
-import { layerProfile } from "../scheme/pml.js";
-import type { PointWeights } from "../scheme/points.js";
+import { pmlProfile } from "../scheme/pml.js";
+import { boundaryListWords, PointLists, type BoundaryLists } from "./point-lists.js";
 import { runSteps, skewedSchedule, type Schedule } from "./schedule.js";
-import { borrowHeap } from "./thread-heap.js";
+import { borrowHeap, type ThreadHeap } from "./thread-heap.js";
 
 /** All that the shots through one earth have in common. */
 export interface DiscreteModel {
@@ -35,8 +28,8 @@ export function discretise(plan: WavePlan, medium: Medium): DiscreteModel {
   return { plan, medium, folding, layout, schedule: skewedSchedule(layout) };
 }
 
-/** A tap list's address, and the address of one step's values. */
-export type Port = readonly [number, number];
+/** The address of a list of point weights, and that of one step's values for its slots. */
+export type PointBinding = readonly [number, number];
 
 /** One row of the step table: see STEP. */
 export interface Step {
@@ -46,162 +39,100 @@ export interface Step {
   readonly illumination?: number;
   readonly stiffness?: number;
   readonly loss?: number;
-  readonly forces?: Port;
-  readonly stressSources?: Port;
-  readonly velocityReceivers?: Port;
-  readonly pressureReceivers?: Port;
+  readonly forces?: PointBinding;
+  readonly stressSources?: PointBinding;
+  readonly velocityReceivers?: PointBinding;
+  readonly pressureReceivers?: PointBinding;
 }
-
-/** How taps act: reading a field, as a force or an explosion, or as the transpose of reading a pressure. */
-export type TapRole = "receiver" | "source" | "dilatation";
 
 /** The rows of the step table. */
 export const STEPS_AT_ONCE = 1024;
-
-export const tapListWords = (layout: Layout, taps: number): number =>
-  layout.rows + 2 * taps * POINT_WEIGHT_WORDS + 2 * LINE_WORDS;
+const TABLE_WORDS = STEPS_AT_ONCE * STEP.words;
 
 /** The words that a propagator takes for itself. */
-export function propagatorWords({ layout, medium }: DiscreteModel): number {
-  const mirrors = medium.mirrors.reduce((sum, pairs) => sum + 2 * pairs.length, layout.rows);
-  return (
-    layout.words +
-    mirrors +
-    tapListWords(layout, medium.slips.length) +
-    layout.rows +
-    STEPS_AT_ONCE * STEP.words +
-    6 * LINE_WORDS
-  );
-}
+export const propagatorWords = ({ layout, medium }: DiscreteModel): number =>
+  layout.end + TABLE_WORDS + LINE_WORDS + boundaryListWords(layout, medium);
+
+/** A copy of all that changes from step to step: the fields and the memory variables, those of the PML included. */
+export type Checkpoint = readonly Float32Array[];
 
 export class Propagator {
+  readonly threadHeap: ThreadHeap;
   readonly heap: Heap;
+  readonly pointLists: PointLists;
   private readonly table: number;
-  /** The lists that every step has. */
-  private readonly contacts: Record<"mirrors" | "slipForces" | "slipStrains", number>;
+  private readonly boundaries: BoundaryLists;
 
   /** Takes the thread's heap, leaving `spareWords` for the caller to allocate. The fields start at rest. */
   constructor(
-    readonly stage: DiscreteModel,
+    readonly model: DiscreteModel,
     readonly machine: Machine,
     spareWords: number,
   ) {
-    const { plan, medium, layout, folding } = stage;
-    const { rows, columns, left, top, nx, nz, pitch, planes } = layout;
-    this.heap = borrowHeap(propagatorWords(stage) + spareWords);
-    const { floats } = this.heap;
-    floats.fill(0, this.heap.allocate(layout.words), layout.sumsFrom);
+    const { medium, layout } = model;
+    this.threadHeap = borrowHeap(machine.compiler, propagatorWords(model) + spareWords);
+    this.heap = this.threadHeap.heap;
+    this.heap.allocate(layout.end);
+    this.heap.clear(layout.start, layout.sumsFrom - layout.start);
+    this.putCoefficients();
+    this.putPmlProfiles();
+    this.table = this.heap.allocate(TABLE_WORDS);
+    this.pointLists = new PointLists(this.heap, layout, medium);
+    this.boundaries = this.pointLists.putBoundaries();
+  }
+
+  /** A view of a field or a coefficient, whose rows are `layout.pitch` apart. */
+  plane(name: string): Float32Array {
+    const { planes, rows, pitch } = this.model.layout;
+    return this.heap.view(planes[name], rows * pitch);
+  }
+
+  private putCoefficients(): void {
+    const { plan, medium, layout, folding } = this.model;
+    const { rows, columns, pitch } = layout;
+    const putScalar = (name: string, value: number): void =>
+      this.heap.view(layout.scalars[name], 1).set([value]);
     for (const [name, values] of Object.entries(medium.coefficients)) {
-      if (folding[name]) floats[layout.scalars[name]] = folding[name].factor;
-      else
+      if (folding[name]) putScalar(name, folding[name].factor);
+      else {
+        const plane = this.plane(name);
         for (let row = 0; row < rows; row++)
-          floats.set(values.subarray(row * columns, (row + 1) * columns), planes[name] + row * pitch);
+          plane.set(values.subarray(row * columns, (row + 1) * columns), row * pitch);
+      }
     }
     const { instant, delayed, decays, shares } = stepped(plan.relaxation, plan.steps.step);
-    const mechanisms = decays.flatMap((decay, i): [string, number][] => [
-      [`decay${i}`, decay],
-      [`share${i}`, shares[i]],
-    ]);
-    const scalars = {
-      instant,
-      delayed,
-      aspect: plan.grid.x.step / plan.grid.z.step,
-      ...Object.fromEntries(mechanisms),
-    };
-    for (const [name, value] of Object.entries(scalars)) floats[layout.scalars[name]] = value;
-    floats.set(
-      layerProfile(plan.border.x, rows, [left, left + nx - 1], plan.steps.step, plan.band.peak),
-      layout.profiles.x,
-    );
-    floats.set(
-      layerProfile(plan.border.z, columns, [top, top + nz - 1], plan.steps.step, plan.band.peak),
-      layout.profiles.z,
-    );
-    this.table = this.heap.allocate(STEPS_AT_ONCE * STEP.words);
-    this.contacts = this.putContacts();
+    putScalar("instant", instant);
+    putScalar("delayed", delayed);
+    putScalar("aspect", plan.grid.x.step / plan.grid.z.step);
+    decays.forEach((decay, i) => putScalar(`decay${i}`, decay));
+    shares.forEach((share, i) => putScalar(`share${i}`, share));
   }
 
-  private putContacts(): Propagator["contacts"] {
-    const { medium, layout } = this.stage;
-    const address = (plane: string, { row, column }: { row: number; column: number }): number =>
-      layout.planes[plane] + row * layout.pitch + column;
-    const pairs = medium.mirrors.flatMap((list, row) =>
-      list.map(([{ name }, above, image]) => ({
-        row,
-        ints: [above, image].map((column) => address(name, { row, column })),
-        floats: [],
-      })),
-    );
-    const strains = medium.slips.map((slip) => ({
-      row: slip.cell.row,
-      ints: [address(slip.component, slip), address(SLIP, slip.cell)],
-      floats: slip.weights,
-    }));
-    const forces = medium.slips.map(({ cell, component, row, column, weights }) => ({
-      row,
-      ints: [address(component, { row, column }), address("sxz", cell)],
-      floats: weights.map(
-        (weight, k) =>
-          weight && -weight * medium.coefficients[`b${component}`][row * layout.columns + column + k],
-      ),
-    }));
-    return {
-      mirrors: this.putList(pairs, 2),
-      slipForces: this.putList(forces, POINT_WEIGHT_WORDS),
-      slipStrains: this.putList(strains, POINT_WEIGHT_WORDS),
-    };
+  private putPmlProfiles(): void {
+    const { pml, steps, band } = this.model.plan;
+    const { rows, columns, left, top, nx, nz, profiles } = this.model.layout;
+    const put = (address: number, profile: Float32Array): void =>
+      this.heap.view(address, profile.length).set(profile);
+    put(profiles.x, pmlProfile(pml.x, rows, [left, left + nx - 1], steps.step, band.peak));
+    put(profiles.z, pmlProfile(pml.z, columns, [top, top + nz - 1], steps.step, band.peak));
   }
 
-  /** Everything that a checkpoint has to hold, as a view. */
-  get state(): Float32Array {
-    return this.heap.floats.subarray(0, this.stage.layout.stateWords);
+  private get state(): Float32Array[] {
+    return this.heap.views(this.model.layout.start, this.model.layout.stateWords);
   }
 
-  /** Gives the list's address, or 0 if it is empty. */
-  putTaps(taps: readonly PointWeights[], role: TapRole): number {
-    const { medium, layout } = this.stage;
-    const normals = EQUATIONS[layout.equation].stresses
-      .filter(({ field }) => isNormal(field))
-      .map(({ field }) => field.name);
-    const entries = taps.flatMap(({ component, row, column, weights, slot }) => {
-      const entry = (
-        plane: string,
-        factor: (k: number) => number,
-      ): { row: number; ints: number[]; floats: number[] } => ({
-        row,
-        ints: [layout.planes[plane] + row * layout.pitch + column, slot],
-        floats: weights.map((weight, k) => weight && weight * factor(k)),
-      });
-      // Pressure is minus the mean of the normal stresses.
-      if (component === "p")
-        return (role === "dilatation" ? [DILATATION] : normals).map((plane) =>
-          entry(plane, () => (role === "source" ? -1 : -1 / normals.length)),
-        );
-      return [
-        entry(component, (k) =>
-          role === "source" ? medium.coefficients[`b${component}`][row * layout.columns + column + k] : 1,
-        ),
-      ];
+  /** Overwrites `reused`, if it is given. */
+  save(reused?: Checkpoint): Checkpoint {
+    return this.state.map((piece, i) => {
+      const copy = reused?.[i] ?? new Float32Array(piece.length);
+      copy.set(piece);
+      return copy;
     });
-    return this.putList(entries, POINT_WEIGHT_WORDS);
   }
 
-  private putList(
-    entries: { row: number; ints: readonly number[]; floats: readonly number[] }[],
-    words: number,
-  ): number {
-    if (entries.length === 0) return 0;
-    const { rows } = this.stage.layout;
-    const list = this.heap.allocate(rows + 1 + entries.length * words);
-    let [address, nextRow] = [list + rows + 1, 0];
-    for (const { row, ints, floats } of entries.sort((a, b) => a.row - b.row)) {
-      while (nextRow <= row) this.heap.ints[list + nextRow++] = address;
-      this.heap.ints.set(ints, address);
-      this.heap.floats.set(floats, address + ints.length);
-      address += words;
-    }
-    this.heap.ints.fill(address, list + nextRow, list + rows + 1);
-    return list;
+  /** Without a checkpoint, puts the fields at rest. */
+  restore(checkpoint?: Checkpoint): void {
+    this.state.forEach((piece, i) => (checkpoint ? piece.set(checkpoint[i]) : piece.fill(0)));
   }
 
   /** Does the steps [from, to), and tells `onProgress` now and then which it has reached. */
@@ -212,42 +143,42 @@ export class Propagator {
     onProgress: (step: number) => void,
     dilatation = false,
   ): void {
-    const { layout, schedule } = this.stage;
+    const { layout, schedule } = this.model;
+    const table = this.heap.intView(this.table, TABLE_WORDS);
     for (let first = from; first < to; first += STEPS_AT_ONCE) {
       const count = Math.min(to - first, STEPS_AT_ONCE);
-      for (let i = 0; i < count; i++) this.putStep(this.table + i * STEP.words, describe(first + i));
+      table.fill(0, 0, count * STEP.words);
+      for (let i = 0; i < count; i++) this.putStep(table, i * STEP.words, describe(first + i));
       runSteps(
         { variant: { layout, dilatation }, schedule, table: this.table, count },
+        this.threadHeap,
         this.machine,
         (done) => onProgress(first + done),
       );
     }
   }
 
-  private putStep(address: number, step: Step): void {
-    const { ints } = this.heap;
-    ints.fill(0, address, address + STEP.words);
+  private putStep(table: Int32Array, at: number, step: Step): void {
     for (const key of ["box", "imageBox"] as const) {
       const box = step[key];
-      if (box) ints.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], address + STEP[key]);
+      if (box) table.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], at + STEP[key]);
     }
     for (const key of ["store", "illumination", "stiffness", "loss"] as const)
-      ints[address + STEP[key]] = step[key] ?? 0;
+      writeAddress(table, at + STEP[key], step[key] ?? 0);
     for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const)
-      ints.set(step[key] ?? [], address + STEP[key]);
+      step[key]?.forEach((address, i) => writeAddress(table, at + STEP[key] + i * ADDRESS_WORDS, address));
     for (const key of ["mirrors", "slipForces", "slipStrains"] as const)
-      ints[address + STEP[key]] = this.contacts[key];
+      writeAddress(table, at + STEP[key], this.boundaries[key]);
   }
 
   /** A rough measure of the kinetic energy, from a lattice of nodes. */
   energy(): number {
-    const { rows, columns, pitch, planes } = this.stage.layout;
-    const { floats } = this.heap;
+    const { equation, rows, columns, pitch } = this.model.layout;
     let sum = 0;
-    for (let row = 0; row < rows; row += 7) {
-      const [x, z] = [planes.vx + row * pitch, planes.vz + row * pitch];
-      for (let column = 0; column < columns; column += 3)
-        sum += floats[x + column] ** 2 + floats[z + column] ** 2;
+    for (const { field } of EQUATIONS[equation].velocities) {
+      const plane = this.plane(field.name);
+      for (let row = 0; row < rows; row += 7)
+        for (let column = 0; column < columns; column += 3) sum += plane[row * pitch + column] ** 2;
     }
     return sum;
   }

@@ -8,8 +8,8 @@ import { IMPEDANCE } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
 import { pointOperatorOf, type PointOperator } from "../scheme/points.js";
 import { recordingMatrix, transposed, type BandedMatrix } from "../scheme/time-transform.js";
-import { tapListWords, type Port, type Propagator, type DiscreteModel, type TapRole } from "./propagator.js";
-import { kernelsFor } from "./thread-heap.js";
+import { pointListWords, type PointRole } from "./point-lists.js";
+import type { DiscreteModel, PointBinding, Propagator } from "./propagator.js";
 
 /** Slots are resampled this many at a time. */
 const SLOT_BLOCK = 32;
@@ -61,24 +61,24 @@ function matricesFor(
 /** The receivers of velocity, or those of pressure, which is known half a step later. */
 export class Recorder {
   readonly pointOperator: PointOperator;
-  /** What it will allocate. */
+  /** The words that it will allocate. */
   readonly words: number;
   private readonly width: number;
   private readonly unit: number;
   private readonly matrices?: ReturnType<typeof matricesFor>;
   private propagator!: Propagator;
   private kernels!: Record<string, Kernel>;
-  private lists: Partial<Record<TapRole, number>> = {};
+  private lists: Partial<Record<PointRole, number>> = {};
   /** Addresses of [step, slot] and of [sample, slot]. */
   private atSteps = 0;
   private atSamples = 0;
 
   constructor(
-    private readonly stage: DiscreteModel,
+    private readonly model: DiscreteModel,
     receivers: readonly Receiver[],
     kind: "velocity" | "pressure",
   ) {
-    const { plan, medium, layout } = stage;
+    const { plan, medium, layout } = model;
     this.pointOperator = pointOperatorOf(plan, medium, receivers, kind === "pressure" ? ["p"] : ["vx", "vz"]);
     // An odd number of blocks keeps a column of them from falling into one set of the cache.
     this.width = this.pointOperator.slots && roundUp(this.pointOperator.slots, SLOT_BLOCK) | SLOT_BLOCK;
@@ -88,27 +88,32 @@ export class Recorder {
     const matrixWords = (this.matrices?.forward.weights.length ?? 0) * 1.1 + 4 * (steps + samples);
     this.words =
       Math.ceil(this.width * (steps + samples) + matrixWords) +
-      2 * tapListWords(layout, this.pointOperator.taps.length) +
+      2 * pointListWords(layout, this.pointOperator.pointWeights) +
       8 * LINE_WORDS;
   }
 
   attach(propagator: Propagator): void {
-    const { heap, machine } = (this.propagator = propagator);
-    const { steps, time } = this.stage.plan;
-    this.kernels = kernelsFor(machine.compiler, "resampling", () =>
-      resamplingProgram(machine.compiler.lanes),
-    );
+    const { heap, threadHeap, machine } = (this.propagator = propagator);
+    const { steps, time } = this.model.plan;
+    this.kernels = threadHeap.kernelsFor("resampling", () => resamplingProgram(machine.compiler.lanes));
     this.atSteps = heap.allocate(this.width * (steps.count + 1));
     this.atSamples = heap.allocate(this.width * time.count);
-    heap.floats.fill(0, this.atSteps, this.atSamples);
+    heap.clear(this.atSteps, this.atSamples - this.atSteps);
   }
 
-  /** The taps in a role, and their values at a step. The values at the step after the last are zeros. */
-  port(role: TapRole, step: number): Port {
+  /** The point weights in a role, and their values at a step. The values at the step after the last are zeros. */
+  bindingAt(role: PointRole, step: number): PointBinding {
     return [
-      (this.lists[role] ??= this.propagator.putTaps(this.pointOperator.taps, role)),
+      (this.lists[role] ??= this.propagator.pointLists.putPointWeights(
+        this.pointOperator.pointWeights,
+        role,
+      )),
       this.atSteps + step * this.width,
     ];
+  }
+
+  private samples(): Float32Array {
+    return this.propagator.heap.view(this.atSamples, this.width * this.model.plan.time.count);
   }
 
   private multiply({ firsts, offsets, weights }: BandedMatrix, output: number, input: number): void {
@@ -130,17 +135,17 @@ export class Recorder {
   addTraces(traces: Float32Array, scale: number): void {
     if (!this.matrices) return;
     this.multiply(this.matrices.forward, this.atSamples, this.atSteps);
-    const [{ floats }, { width }, { count }] = [this.propagator.heap, this, this.stage.plan.time];
+    const [samples, { width }, { count }] = [this.samples(), this, this.model.plan.time];
     for (const { point, slot, weight } of this.pointOperator.links) {
       const gain = weight * scale * this.unit;
-      for (let i = point * count, end = i + count, at = this.atSamples + slot; i < end; i++, at += width)
-        traces[i] += gain * floats[at];
+      for (let i = point * count, end = i + count, at = slot; i < end; i++, at += width)
+        traces[i] += gain * samples[at];
     }
   }
 
   /** The largest value of these receivers' traces, in the solver's units. */
   largest(traces: Float32Array): number {
-    const { count } = this.stage.plan.time;
+    const { count } = this.model.plan.time;
     let most = 0;
     for (const point of new Set(this.pointOperator.links.map((link) => link.point))) {
       for (let i = point * count; i < (point + 1) * count; i++) most = Math.max(most, Math.abs(traces[i]));
@@ -150,20 +155,15 @@ export class Recorder {
 
   /**
    * The transpose of `addTraces`, summed over all later steps: a force is the time integral of the adjoint source,
-   * because the field that reciprocity swaps with it is the displacement.
+   * because reciprocity pairs a force with a displacement, not a velocity.
    */
   loadAdjointSource(traces: Float32Array, scale: number): void {
     if (!this.matrices) return;
-    const [{ floats }, { width }, { time, steps }] = [this.propagator.heap, this, this.stage.plan];
-    floats.fill(0, this.atSamples, this.atSamples + width * time.count);
+    const [samples, { width }, { time, steps }] = [this.samples().fill(0), this, this.model.plan];
     for (const { point, slot, weight } of this.pointOperator.links) {
       const gain = weight * scale * this.unit;
-      for (
-        let i = point * time.count, end = i + time.count, at = this.atSamples + slot;
-        i < end;
-        i++, at += width
-      )
-        floats[at] += gain * traces[i];
+      for (let i = point * time.count, end = i + time.count, at = slot; i < end; i++, at += width)
+        samples[at] += gain * traces[i];
     }
     this.multiply(
       (this.matrices.backward ??= transposed(this.matrices.forward, steps.count)),

@@ -4,13 +4,14 @@
  * through one shot. Every schedule, on any number of threads, gives the same bits.
  */
 import type { Compiler, Kernel } from "../../kernel/compiler.js";
-import { Heap } from "../../kernel/heap.js";
+import { Heap, type HeapMemory } from "../../kernel/heap.js";
 import type { Program } from "../../kernel/program.js";
 import { clamp } from "../../math/range.js";
 import type { Machine, Task } from "../../parallel/executor.js";
 import type { Layout } from "../codegen/layout.js";
-import { STEP, waveProgram, type Variant } from "../codegen/wave-program.js";
-import { kernelsFor, lentHeap } from "./thread-heap.js";
+import { STEP } from "../codegen/step-table.js";
+import { waveProgram, type Variant } from "../codegen/wave-program.js";
+import type { ThreadHeap } from "./thread-heap.js";
 
 export interface Schedule {
   /** The steps in a block. */
@@ -19,7 +20,7 @@ export interface Schedule {
   readonly stride: number;
 }
 
-/** What a core can count on of the shared last-level cache. Aiming at its own second level is slower: the fronts get too short. */
+/** One core's share of the last-level cache. Sizing for its own L2 cache is slower, since the blocks get too few steps. */
 const CACHE_BYTES = 6 * 2 ** 20;
 
 /** As many steps at once as keep their rows in the cache. */
@@ -43,7 +44,7 @@ interface Steps {
 const programFor = (variant: Variant, compiler: Compiler): Program =>
   waveProgram(variant, compiler.lanes, compiler.name === "wasm");
 
-/** Word 0 of a ledger counts the blocks that have been taken; word b + 1 is the row that block b's front has passed. */
+/** Word 0 counts the blocks that have been taken; word b + 1 is the row that block b's front has passed. */
 type BlockProgress = Int32Array<SharedArrayBuffer>;
 const FINISHED = 2 ** 30;
 
@@ -74,10 +75,10 @@ function takeBlocks(
   }
 }
 
-/** Another thread's share of a shot. */
+/** What an idle thread does to help with a shot: it takes blocks of steps in the same heap. */
 export const followFront: Task<
   undefined,
-  Steps & { blockProgress: BlockProgress; memory: WebAssembly.Memory; heapName: string },
+  Steps & { blockProgress: BlockProgress; memory: HeapMemory; heapName: string },
   void
 > = {
   name: "follow-front",
@@ -92,19 +93,29 @@ export const followFront: Task<
   },
 };
 
-/** Fewer cell steps than this are done before another thread could be of use. */
-const WORTH_SHARING = 3e7;
+/** A run of fewer cell steps than this ends before another thread could join it. */
+const MIN_SHARED_CELL_STEPS = 3e7;
 
-/** Runs the steps in this thread's heap, with whatever help the machine has. */
-export function runSteps(steps: Steps, machine: Machine, onProgress: (done: number) => void): void {
+/** Runs the steps in this thread's heap, with the help of any idle threads. */
+export function runSteps(
+  steps: Steps,
+  threadHeap: ThreadHeap,
+  machine: Machine,
+  onProgress: (done: number) => void,
+): void {
   const { variant, schedule, count } = steps;
-  const { sweep } = kernelsFor(machine.compiler, JSON.stringify(variant), () =>
+  const { sweep } = threadHeap.kernelsFor(JSON.stringify(variant), () =>
     programFor(variant, machine.compiler),
   );
   const blocks = Math.ceil(count / schedule.depth);
   const blockProgress = new Int32Array(new SharedArrayBuffer(4 * (blocks + 1)));
-  if (variant.layout.rows * variant.layout.columns * count >= WORTH_SHARING)
-    machine.shareWork?.(followFront, { ...steps, blockProgress, ...lentHeap() });
+  if (variant.layout.rows * variant.layout.columns * count >= MIN_SHARED_CELL_STEPS)
+    machine.shareWork?.(followFront, {
+      ...steps,
+      blockProgress,
+      memory: threadHeap.heap.memory,
+      heapName: threadHeap.name,
+    });
   takeBlocks(sweep, steps, blockProgress, onProgress);
   waitFor(blockProgress, blocks - 1, FINISHED);
 }

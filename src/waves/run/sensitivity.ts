@@ -1,24 +1,27 @@
-/** The chain rule, from the kernels' coefficients back to the rock at each node. */
+/** The chain rule, from the kernels' coefficients back to the material at each node. */
 import { nodeCount, type Earth } from "../../data/earth.js";
-import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, materialAt } from "../physics/material.js";
+import type { Heap } from "../../kernel/heap.js";
+import { EQUATIONS, isNormal, stiffnessesOf } from "../physics/equations.js";
+import { AS0, C55, materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
 import { trimModuli } from "../scheme/surface.js";
 import type { Wanted } from "./adjoint.js";
 import type { DiscreteModel } from "./propagator.js";
 
-/** A derivative by one of these holds the other five, the density, ε and δ. In a fluid, AP0 stands for all the loss. */
+/** A derivative by one of these holds the other five, the density, ε and δ fixed. In a fluid, AP0 stands for all the loss. */
 export type Parameter = "ap0" | "as0" | "aph" | "apn" | "vp" | "vs";
 
 /** For each modulus that a parameter moves, its derivative at each node. */
 export type Jacobian = readonly (Float32Array | undefined)[];
 
-/** By central differences of the very function that makes the medium, so that the two cannot disagree. */
+/** By central differences of the same function that makes the medium, so that the two cannot disagree. */
 export function jacobianOf({ plan, medium }: DiscreteModel, earth: Earth, parameter: Parameter): Jacobian {
   const { left, top, nz } = plan.domain;
   const jacobian: (Float32Array | undefined)[] = Array.from({ length: MODULI }, () => undefined);
+  const materialAt = materialReader(earth);
   const sides = [new Float64Array(MODULI), new Float64Array(MODULI)];
   for (let node = 0; node < nodeCount(plan.grid); node++) {
-    const material = materialAt(earth, node);
+    const material = materialAt(node);
     const value = material[parameter];
     const change = 1e-5 * (parameter === "vp" || parameter === "vs" ? value : 1);
     if (change === 0) continue;
@@ -37,33 +40,36 @@ export function jacobianOf({ plan, medium }: DiscreteModel, earth: Earth, parame
 }
 
 export const wantedFor = ({ plan }: DiscreteModel, jacobians: readonly Jacobian[]): Wanted => ({
-  stiffness: jacobians.some((jacobian) => [C11, C13, C33, C55].some((modulus) => jacobian[modulus])),
+  stiffness: jacobians.some((jacobian) =>
+    Object.values(MODULI_OF).some(({ stiffness }) => jacobian[stiffness]),
+  ),
   loss: plan.relaxation.mechanisms.length > 0,
 });
 
 /** One of the layout's sums at the user's nodes, times a factor. */
 export function sumAtNodes(
   { layout }: DiscreteModel,
-  heap: Float32Array,
+  heap: Heap,
   name: string,
   factor: number,
 ): Float32Array {
-  const { nx, nz, imagePitch, sums } = layout;
+  const { nx, nz, imagePitch, imageWords, sums } = layout;
   const values = new Float32Array(nx * nz);
-  if (!(name in sums)) return values;
+  const sum = heap.view(sums[name], imageWords);
   for (let ix = 0, node = 0; ix < nx; ix++) {
-    for (let iz = 0, at = sums[name] + (ix + 1) * imagePitch + 1; iz < nz; iz++)
-      values[node++] = factor * heap[at++];
+    for (let iz = 0, at = (ix + 1) * imagePitch + 1; iz < nz; iz++) values[node++] = factor * sum[at++];
   }
   return values;
 }
 
 /** The derivatives by C55 and by AS0 at the nodes: the transposes of the means that carry them to the cells. */
-function shearSums({ layout, medium }: DiscreteModel, heap: Float32Array): [Float32Array, Float32Array] {
-  const { nx, nz, left, top, columns, imagePitch, sums } = layout;
-  const { shear, shearAttenuation, surface } = medium;
+function shearSums({ layout, medium }: DiscreteModel, heap: Heap): [Float32Array, Float32Array] {
+  const { nx, nz, left, top, columns, imagePitch, imageWords, sums } = layout;
+  const { surface } = medium;
   const [byShear, byAttenuation] = [new Float32Array(nx * nz), new Float32Array(nx * nz)];
-  if (!("c55" in sums)) return [byShear, byAttenuation];
+  if (!medium.shear[55]) return [byShear, byAttenuation];
+  const { stiffness: shear, attenuation: shearAttenuation } = medium.shear[55];
+  const [c55, i55] = [sums.c55, sums.i55].map((address) => heap.view(address, imageWords));
   const [below, right, diagonal] = [1, columns, columns + 1];
   for (let ix = -1; ix < nx; ix++) {
     for (let iz = -1; iz < nz; iz++) {
@@ -78,11 +84,11 @@ function shearSums({ layout, medium }: DiscreteModel, heap: Float32Array): [Floa
           shearAttenuation[cell + right] +
           shearAttenuation[cell + diagonal]) /
         2;
-      const byMean = heap[sums.c55 + at] + loss * heap[sums.i55 + at];
+      const byMean = c55[at] + loss * i55[at];
       for (let jx = Math.max(0, ix); jx < Math.min(nx, ix + 2); jx++) {
         for (let jz = Math.max(0, iz); jz < Math.min(nz, iz + 2); jz++) {
           byShear[jx * nz + jz] += (byMean * (mean / shear[(left + jx) * columns + top + jz]) ** 2) / 4;
-          byAttenuation[jx * nz + jz] += (mean * heap[sums.i55 + at]) / 2;
+          byAttenuation[jx * nz + jz] += (mean * i55[at]) / 2;
         }
       }
     }
@@ -92,27 +98,25 @@ function shearSums({ layout, medium }: DiscreteModel, heap: Float32Array): [Floa
 
 /** The gradient for each Jacobian, from the sums that an adjoint run left in the heap and the factor that it gave. */
 export function gradientsOf(
-  stage: DiscreteModel,
-  heap: Float32Array,
+  model: DiscreteModel,
+  heap: Heap,
   factor: number,
   jacobians: readonly Jacobian[],
 ): Float32Array[] {
   const byModulus: Float32Array[] = [];
-  [byModulus[C55], byModulus[AS0]] = shearSums(stage, heap);
-  const names: Record<number, string> = {
-    [C11]: "c11",
-    [C13]: "c13",
-    [C33]: "c33",
-    [I11]: "i11",
-    [I13]: "i13",
-    [I33]: "i33",
-  };
+  [byModulus[C55], byModulus[AS0]] = shearSums(model, heap);
+  const names: string[] = [];
+  for (const { element, stress } of stiffnessesOf(EQUATIONS[model.plan.equation])) {
+    const { stiffness, loss } = MODULI_OF[element];
+    if (isNormal(stress)) [names[stiffness], names[loss]] = [`c${element}`, `i${element}`];
+  }
   return jacobians.map((jacobian) => {
-    const gradient = new Float32Array(nodeCount(stage.plan.grid));
-    const scale = (factor * differenceScale(stage.plan)) / IMPEDANCE;
+    const gradient = new Float32Array(nodeCount(model.plan.grid));
+    const scale = (factor * differenceScale(model.plan)) / IMPEDANCE;
     jacobian.forEach((slopes, modulus) => {
-      if (!slopes) return;
-      const sums = (byModulus[modulus] ??= sumAtNodes(stage, heap, names[modulus], 1));
+      // A modulus that the equation lacks, such as C11 in a fluid, has no effect.
+      if (!slopes || !(byModulus[modulus] || names[modulus])) return;
+      const sums = (byModulus[modulus] ??= sumAtNodes(model, heap, names[modulus], 1));
       for (let node = 0; node < gradient.length; node++) gradient[node] += scale * slopes[node] * sums[node];
     });
     return gradient;

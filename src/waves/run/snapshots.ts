@@ -1,8 +1,8 @@
-/** Pictures of the wavefield on the user's grid. */
+/** Snapshots of the wavefield on the user's grid. */
 import { indexOf } from "../../data/axis.js";
 import type { Component } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
-import { EQUATIONS, isNormal } from "../physics/equations.js";
+import { EQUATIONS, normalStressesOf } from "../physics/equations.js";
 import { IMPEDANCE } from "../scheme/medium.js";
 import { COMPONENT_FIELDS } from "../scheme/points.js";
 import type { ForwardRun } from "./forward.js";
@@ -17,28 +17,25 @@ export interface Snapshot {
 const MIDPOINT = [150 / 256, -25 / 256, 3 / 256];
 
 /** Adds the component as it is now, times `weight`. */
-function expose(
-  { stage: { layout }, propagator, scale }: ForwardRun,
+function addField(
+  { model: { layout }, propagator, scale }: ForwardRun,
   { component, values }: Snapshot,
   weight: number,
 ): void {
-  const { left, top, nx, nz, pitch, planes } = layout;
-  const { floats } = propagator.heap;
-  const normals = EQUATIONS[layout.equation].stresses
-    .filter(({ field }) => isNormal(field))
-    .map(({ field }) => planes[field.name]);
-  const stride = COMPONENT_FIELDS[component].x ? pitch : 1;
+  const { left, top, nx, nz, pitch, strides, planes } = layout;
+  const normals = normalStressesOf(EQUATIONS[layout.equation]);
+  const [axis] = COMPONENT_FIELDS[component].staggered;
   const terms: [number, number][] =
     component === "p"
-      ? normals.map((plane) => [plane, -IMPEDANCE / normals.length])
+      ? normals.map((stress) => [planes[stress], -IMPEDANCE / normals.length])
       : MIDPOINT.flatMap((share, k): [number, number][] => [
-          [planes[component] + k * stride, share],
-          [planes[component] - (k + 1) * stride, share],
+          [planes[component] + k * strides[axis], share],
+          [planes[component] - (k + 1) * strides[axis], share],
         ]);
   for (const [address, share] of terms) {
+    const field = propagator.heap.view(address + left * pitch + top, nx * pitch);
     for (let ix = 0; ix < nx; ix++) {
-      for (let iz = 0; iz < nz; iz++)
-        values[ix * nz + iz] += weight * scale * share * floats[address + (left + ix) * pitch + top + iz];
+      for (let iz = 0; iz < nz; iz++) values[ix * nz + iz] += weight * scale * share * field[ix * pitch + iz];
     }
   }
 }
@@ -50,11 +47,11 @@ export function runWithSnapshots(
   components: readonly Component[],
   onProgress: (done: number) => void,
 ): Snapshot[] {
-  const { steps, domain } = run.stage.plan;
+  const { steps, domain } = run.model.plan;
   const snapshots = times.flatMap((time) =>
     components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })),
   );
-  const exposures = snapshots.flatMap((snapshot) => {
+  const stops = snapshots.flatMap((snapshot) => {
     const position = clamp(
       indexOf(steps, snapshot.time) - (snapshot.component === "p" ? 0.5 : 0),
       0,
@@ -67,10 +64,10 @@ export function runWithSnapshots(
     }));
   });
   let done = 0;
-  for (const { snapshot, step, weight } of exposures.sort((a, b) => a.step - b.step)) {
+  for (const { snapshot, step, weight } of stops.sort((a, b) => a.step - b.step)) {
     run.advance(done, step + 1, onProgress);
     done = step + 1;
-    expose(run, snapshot, weight);
+    addField(run, snapshot, weight);
   }
   run.advance(done, steps.count, onProgress);
   return snapshots;

@@ -1,11 +1,11 @@
-/** The cells that a wave can have reached by each step. The rest are still zero, and are skipped. */
+/** The active domain: the cells that a wave can have reached by each step. The rest are still zero, and are skipped. */
 import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import type { Box } from "./domain.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
 import type { PointWeights } from "./points.js";
 
-/** A stencil carries a faint forerunner ahead of the true front. With these allowances what is cut off is below 10⁻⁶. */
+/** Finite differences spread a weak precursor ahead of the true wavefront. With these allowances, what is cut off is below 10⁻⁶. */
 const MARGIN = 24;
 const SPEED_ALLOWANCE = 1.05;
 
@@ -19,10 +19,11 @@ function arrivals(speeds: Float64Array, first: number, last: number, cell: numbe
   return times;
 }
 
-export function reachedBoxes(
+/** Gives the box to update at each step, for waves that start from these weights. */
+export function activeDomain(
   { grid, steps }: WavePlan,
   medium: Medium,
-  taps: readonly PointWeights[],
+  pointWeights: readonly PointWeights[],
 ): (step: number) => Box {
   function spans(
     speeds: Float64Array,
@@ -51,15 +52,15 @@ export function reachedBoxes(
   }
   const rows = spans(
     medium.rowSpeeds,
-    taps.map((tap) => tap.row),
+    pointWeights.map(({ row }) => row),
     1,
     grid.x.step,
     2,
   );
   const columns = spans(
     medium.columnSpeeds,
-    taps.map((tap) => tap.column),
-    taps[0]?.weights.length ?? 0,
+    pointWeights.map(({ column }) => column),
+    pointWeights[0]?.weights.length ?? 0,
     grid.z.step,
     LINE_WORDS,
   );

@@ -11,7 +11,7 @@ export interface Band {
   /** The band that carries the signal. */
   readonly low: number;
   readonly high: number;
-  /** Above this there is nothing that matters even to an exact comparison. */
+  /** Above this the spectrum is negligible, even in a comparison with an exact solution. */
   readonly highest: number;
   /** When the wavelet starts, when it peaks and when it has ended. */
   readonly onset: number;
@@ -33,17 +33,17 @@ export function bandOf({ time, samples }: Wavelet): Band {
   const high = lastAbove(0.033);
   // A wavelet with a mean, such as a Gaussian or a spike, has no lower edge and no peak of its own.
   const low = Math.max(hertz(spectrum.findIndex((value) => value >= 0.15 * top)), high / 30);
-  const sounds = (value: number): boolean => Math.abs(value) > 1e-5 * amplitude;
+  const isSignal = (value: number): boolean => Math.abs(value) > 1e-5 * amplitude;
   return {
     peak: Math.max(hertz(spectrum.indexOf(top)), high / 6),
     low,
     high,
     highest: Math.min(lastAbove(3e-4), 2 * high),
-    onset: valueAt(time, samples.findIndex(sounds)),
+    onset: valueAt(time, samples.findIndex(isSignal)),
     centre: valueAt(
       time,
       samples.findIndex((value) => Math.abs(value) === amplitude),
     ),
-    end: valueAt(time, samples.findLastIndex(sounds)),
+    end: valueAt(time, samples.findLastIndex(isSignal)),
   };
 }

@@ -1,13 +1,13 @@
-/** The grid that the solver works on: the user's, inside an absorbing border. A row is one x; z runs along it. */
+/** The grid that the solver works on: the user's, inside a PML. A row is one x; z runs along it. */
 import type { Grid } from "../../data/earth.js";
 import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import { clamp } from "../../math/range.js";
 
-/** Cells between the user's grid and the border, or above a free surface: as far as a point or a stencil reaches. */
+/** Cells between the user's grid and the PML, or above a free surface: the half-width of a point's weights or a stencil. */
 export const GAP = 4;
 
 export interface Domain {
-  /** Rows are stepped in pairs and columns in vectors; what that adds goes to the right and the bottom border. */
+  /** Rows are stepped in pairs and columns in vectors; the cells that this adds widen the right and the bottom PML. */
   readonly rows: number;
   readonly columns: number;
   /** The user's first node is at (left, top). */
@@ -17,11 +17,11 @@ export interface Domain {
   readonly nz: number;
 }
 
-/** `border` is the width in cells at the sides (x) and at the top and bottom (z). */
-export function domainOf({ x, z }: Grid, border: { x: number; z: number }, freeSurface: boolean): Domain {
-  const left = border.x + GAP;
-  const top = freeSurface ? GAP : border.z + GAP;
-  const columns = roundUp(top + z.count + GAP + border.z, LINE_WORDS);
+/** `pml` is the PML's width in cells at the sides (x) and at the top and bottom (z). */
+export function domainOf({ x, z }: Grid, pml: { x: number; z: number }, freeSurface: boolean): Domain {
+  const left = pml.x + GAP;
+  const top = freeSurface ? GAP : pml.z + GAP;
+  const columns = roundUp(top + z.count + GAP + pml.z, LINE_WORDS);
   return { rows: roundUp(x.count + 2 * left, 2), columns, left, top, nx: x.count, nz: z.count };
 }
 

@@ -1,17 +1,30 @@
 /**
  * An earth as the coefficients that the kernels read. Stress is counted in units of IMPEDANCE times velocity, so that
- * all fields are of one size, and the time step, the cell size and the first difference weight are folded in.
+ * all fields are of one size. The coefficients include the time step, the cell size and the first difference weight.
  */
-import type { Earth } from "../../data/earth.js";
-import { DIFFERENCE_WEIGHTS, EQUATIONS, stiffnessesOf, type Field } from "../physics/equations.js";
-import { AS0, C11, C13, C33, C55, I11, I13, I33, MODULI, moduliOf, materialAt } from "../physics/material.js";
+import type { AxisName, Earth } from "../../data/earth.js";
+import {
+  DIFFERENCE_WEIGHTS,
+  EQUATIONS,
+  isNormal,
+  stiffnessesOf,
+  type Field,
+  type Stiffness,
+} from "../physics/equations.js";
+import { C11, C33, I11, I33, materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
 import { stepped } from "../physics/relaxation.js";
-import { nearestNode } from "./domain.js";
+import { nearestNode, type Domain } from "./domain.js";
 import type { WavePlan } from "./plan.js";
 import { slipsOf, type Slip } from "./sea-floor.js";
 import { massShare, mirrorPairs, surfaceOf, trimModuli, type Surface } from "./surface.js";
 
 export const IMPEDANCE = 2 ** 22;
+
+/** A shear stiffness and its attenuation coefficient at the nodes, before they are averaged to the stress's position. */
+interface NodalShear {
+  readonly stiffness: Float32Array;
+  readonly attenuation: Float32Array;
+}
 
 export interface Medium {
   /** Each rows × columns: `b` + a velocity's name is its buoyancy; `c33` multiplies a strain rate, and `d33` its memory. */
@@ -20,106 +33,187 @@ export interface Medium {
   /** For each row, the velocities above the surface and their images: [field, column, image's column]. */
   readonly mirrors: readonly (readonly [Field, number, number])[][];
   readonly slips: readonly Slip[];
-  /** C55 and AS0 at the nodes. */
-  readonly shear: Float32Array;
-  readonly shearAttenuation: Float32Array;
+  /** For each shear element of the equation; so none in a fluid. */
+  readonly shear: Readonly<Partial<Record<Stiffness, NodalShear>>>;
   /** The fastest velocity in each row and in each column. */
   readonly rowSpeeds: Float64Array;
   readonly columnSpeeds: Float64Array;
 }
 
-/** The factor that a difference lacks of being a derivative times the time step. */
+/** Turns the kernels' finite difference into a derivative times the time step. */
 export const differenceScale = ({ steps, spaceOrder, grid }: WavePlan): number =>
   (steps.step * DIFFERENCE_WEIGHTS[spaceOrder][0]) / grid.x.step;
 
-/** `borderEarth` fills the border, by its own edges. */
-export function mediumOf(plan: WavePlan, earth: Earth, borderEarth: Earth): Medium {
-  const { domain, relaxation } = plan;
-  const { rows, columns, left, top, nx, nz } = domain;
+/** `c` multiplies a strain rate, and `d` its memory variables, if there are any. */
+const coefficientKinds = ({ relaxation }: WavePlan): string[] =>
+  relaxation.mechanisms.length > 0 ? ["c", "d"] : ["c"];
+
+function coefficientNames(plan: WavePlan): string[] {
+  const equation = EQUATIONS[plan.equation];
+  return [
+    ...equation.velocities.map(({ field }) => `b${field.name}`),
+    ...coefficientKinds(plan).flatMap((kind) => stiffnessesOf(equation).map(({ element }) => kind + element)),
+  ];
+}
+
+/** How many arrays of the domain's size a Medium holds. */
+export const mediumPlanes = (plan: WavePlan): number =>
+  coefficientNames(plan).length +
+  2 * stiffnessesOf(EQUATIONS[plan.equation]).filter(({ stress }) => !isNormal(stress)).length;
+
+const newPlane = ({ rows, columns }: Domain): Float32Array => new Float32Array(rows * columns);
+
+/** The PML repeats the edges of `pmlEarth`. */
+export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth): Medium {
+  const { domain } = plan;
   const equation = EQUATIONS[plan.equation];
   const surface = surfaceOf(plan.surface, plan.grid, domain);
+  const coefficients = Object.fromEntries(coefficientNames(plan).map((name) => [name, newPlane(domain)]));
+  const { density, shear, rowSpeeds, columnSpeeds } = sampleNodes(
+    plan,
+    earth,
+    pmlEarth,
+    surface,
+    coefficients,
+  );
+  for (const { field } of equation.velocities)
+    averageDensity(plan, field, density, coefficients[`b${field.name}`]);
+  for (const { element, stress } of stiffnessesOf(equation)) {
+    const nodal = shear[element];
+    if (nodal)
+      averageShear(plan, surface, stress, nodal, coefficients[`c${element}`], coefficients[`d${element}`]);
+  }
+  const mirrors = Array.from({ length: domain.rows }, (_, row) =>
+    plan.surface
+      ? equation.velocities.flatMap(({ field }) =>
+          trimMasses(plan, surface, field, row, coefficients[`b${field.name}`]),
+        )
+      : [],
+  );
+  const slips = shear[55] ? slipsOf(plan, shear[55].stiffness, coefficients.c55) : [];
+  return { coefficients, surface, mirrors, slips, shear, rowSpeeds, columnSpeeds };
+}
+
+/** Fills the coefficients of the normal stresses, and gives what the staggered ones are averaged from. */
+function sampleNodes(
+  plan: WavePlan,
+  earth: Earth,
+  pmlEarth: Earth,
+  surface: Surface,
+  coefficients: Medium["coefficients"],
+): { density: Float32Array } & Pick<Medium, "shear" | "rowSpeeds" | "columnSpeeds"> {
+  const { domain, relaxation } = plan;
+  const { rows, columns, left, top, nx, nz } = domain;
   const { instant, delayed } = stepped(relaxation, plan.steps.step);
   const scale = differenceScale(plan) / IMPEDANCE;
-  const plane = (): Float32Array => new Float32Array(rows * columns);
-  const [density, shear, shearAttenuation] = [plane(), plane(), plane()];
-  const [c11, c13, c33, c55, d11, d13, d33, d55] = Array.from({ length: 8 }, plane);
+  const elements = stiffnessesOf(EQUATIONS[plan.equation]);
+  const normals = elements
+    .filter(({ stress }) => isNormal(stress))
+    .map(({ element }) => ({
+      at: MODULI_OF[element],
+      c: coefficients[`c${element}`],
+      d: coefficients[`d${element}`] as Float32Array | undefined,
+    }));
+  const shears = elements
+    .filter(({ stress }) => !isNormal(stress))
+    .map(({ element }) => ({
+      element,
+      at: MODULI_OF[element],
+      nodal: { stiffness: newPlane(domain), attenuation: newPlane(domain) },
+    }));
+  const density = newPlane(domain);
   const [rowSpeeds, columnSpeeds] = [new Float64Array(rows), new Float64Array(columns)];
 
+  const [materialAt, pmlMaterialAt] = [earth, pmlEarth].map(materialReader);
   const moduli = new Float64Array(MODULI);
   for (let row = 0, node = 0; row < rows; row++) {
     for (let column = 0; column < columns; column++, node++) {
       const inside = row >= left && row < left + nx && column >= top && column < top + nz;
-      const material = materialAt(inside ? earth : borderEarth, nearestNode(domain, row, column));
+      const material = (inside ? materialAt : pmlMaterialAt)(nearestNode(domain, row, column));
       moduliOf(material, plan, moduli);
       const stiffest = Math.max(
         moduli[C11] + relaxation.unrelaxed * moduli[I11],
         moduli[C33] + relaxation.unrelaxed * moduli[I33],
       );
-      rowSpeeds[row] = Math.max(rowSpeeds[row], Math.sqrt(stiffest / material.rho));
-      columnSpeeds[column] = Math.max(columnSpeeds[column], Math.sqrt(stiffest / material.rho));
+      const speed = Math.sqrt(stiffest / material.rho);
+      rowSpeeds[row] = Math.max(rowSpeeds[row], speed);
+      columnSpeeds[column] = Math.max(columnSpeeds[column], speed);
       if (plan.surface) trimModuli(surface, row, column, moduli);
       density[node] = material.rho;
-      shear[node] = moduli[C55];
-      shearAttenuation[node] = moduli[AS0];
-      c11[node] = scale * (moduli[C11] + instant * moduli[I11]);
-      c13[node] = scale * (moduli[C13] + instant * moduli[I13]);
-      c33[node] = scale * (moduli[C33] + instant * moduli[I33]);
-      d11[node] = -scale * delayed * moduli[I11];
-      d13[node] = -scale * delayed * moduli[I13];
-      d33[node] = -scale * delayed * moduli[I33];
+      for (const { at, c, d } of normals) {
+        c[node] = scale * (moduli[at.stiffness] + instant * moduli[at.loss]);
+        if (d) d[node] = -scale * delayed * moduli[at.loss];
+      }
+      for (const { at, nodal } of shears) {
+        nodal.stiffness[node] = moduli[at.stiffness];
+        nodal.attenuation[node] = moduli[at.loss];
+      }
     }
   }
-
-  const [bvx, bvz] = [plane(), plane()];
-  const buoyancy = 2 * differenceScale(plan) * IMPEDANCE;
-  for (let row = 0, node = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++, node++) {
-      const [right, below] = [row + 1 < rows ? columns : 0, column + 1 < columns ? 1 : 0];
-      bvx[node] = buoyancy / (density[node] + density[node + right]);
-      bvz[node] = buoyancy / (density[node] + density[node + below]);
-      // The harmonic mean vanishes beside a fluid, which lets the sea floor slip.
-      const compliance =
-        1 / shear[node] + 1 / shear[node + right] + 1 / shear[node + below] + 1 / shear[node + right + below];
-      const stiffness = (4 * scale * surface.filled(row, column)) / compliance;
-      const loss =
-        (shearAttenuation[node] +
-          shearAttenuation[node + right] +
-          shearAttenuation[node + below] +
-          shearAttenuation[node + right + below]) /
-        2;
-      c55[node] = stiffness * (1 + instant * loss);
-      d55[node] = -stiffness * delayed * loss;
-    }
-  }
-
-  const all: Record<string, Float32Array> = { bvx, bvz, c11, c13, c33, c55, d11, d13, d33, d55 };
-  const kinds = relaxation.mechanisms.length > 0 ? ["c", "d"] : ["c"];
-  const names = [
-    "bvx",
-    "bvz",
-    ...kinds.flatMap((kind) => stiffnessesOf(equation).map((stiffness) => kind + stiffness)),
-  ];
-  const mirrors = Array.from({ length: rows }, (_, row) =>
-    plan.surface
-      ? equation.velocities.flatMap(({ field }) =>
-          trimMasses(plan, surface, field, row, all[`b${field.name}`]),
-        )
-      : [],
-  );
-  const coefficients = Object.fromEntries(names.map((name) => [name, all[name]]));
-  return {
-    coefficients,
-    surface,
-    mirrors,
-    slips: slipsOf(plan, shear, c55),
-    shear,
-    shearAttenuation,
-    rowSpeeds,
-    columnSpeeds,
-  };
+  const shear = Object.fromEntries(shears.map(({ element, nodal }) => [element, nodal]));
+  return { density, shear, rowSpeeds, columnSpeeds };
 }
 
-/** Applies the free surface to one row of a buoyancy, and gives the row's mirrored pairs. Each of a pair has half the mass. */
+/**
+ * Visits each point of a field, with the offsets of the nodes around it: two if it is staggered along one axis, and
+ * four if along two. Beyond the domain the last node is repeated.
+ */
+function forEachPoint(
+  { rows, columns }: Domain,
+  { staggered }: Field,
+  visit: (node: number, corners: readonly number[], row: number, column: number) => void,
+): void {
+  const cornersFor = (strides: Partial<Record<AxisName, number>>): number[] =>
+    staggered.reduce((corners, axis) => [...corners, ...corners.map((at) => at + (strides[axis] ?? 0))], [0]);
+  for (let row = 0, node = 0; row < rows; row++) {
+    const x = row + 1 < rows ? columns : 0;
+    const [inner, last] = [cornersFor({ x, z: 1 }), cornersFor({ x })];
+    for (let column = 0; column < columns; column++, node++)
+      visit(node, column + 1 < columns ? inner : last, row, column);
+  }
+}
+
+/** A velocity's buoyancy is the inverse of the mean density around it. */
+function averageDensity(
+  plan: WavePlan,
+  velocity: Field,
+  density: Float32Array,
+  buoyancy: Float32Array,
+): void {
+  const scale = differenceScale(plan) * IMPEDANCE;
+  forEachPoint(plan.domain, velocity, (node, corners) => {
+    let sum = 0;
+    for (const corner of corners) sum += density[node + corner];
+    buoyancy[node] = (corners.length * scale) / sum;
+  });
+}
+
+/** Takes the harmonic mean of the stiffness, which vanishes beside a fluid and so lets the sea floor slip. */
+function averageShear(
+  plan: WavePlan,
+  surface: Surface,
+  stress: Field,
+  nodal: NodalShear,
+  c: Float32Array,
+  d: Float32Array | undefined,
+): void {
+  const { instant, delayed } = stepped(plan.relaxation, plan.steps.step);
+  const scale = differenceScale(plan) / IMPEDANCE;
+  forEachPoint(plan.domain, stress, (node, corners, row, column) => {
+    let compliance = 0;
+    let attenuation = 0;
+    for (const corner of corners) {
+      compliance += 1 / nodal.stiffness[node + corner];
+      attenuation += nodal.attenuation[node + corner];
+    }
+    const stiffness = (corners.length * scale * surface.filled(row, column)) / compliance;
+    const inverseQ = (2 * attenuation) / corners.length;
+    c[node] = stiffness * (1 + instant * inverseQ);
+    if (d) d[node] = -stiffness * delayed * inverseQ;
+  });
+}
+
+/** Applies the free surface to one row of a buoyancy, and gives its mirrored pairs. Each node of a pair has half the mass. */
 function trimMasses(
   plan: WavePlan,
   surface: Surface,

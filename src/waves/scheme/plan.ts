@@ -11,8 +11,8 @@ import { constantQ, LOSSLESS, singleMechanism, type Relaxation } from "../physic
 import { bandOf, type Band } from "./band.js";
 import { domainOf, type Domain } from "./domain.js";
 import { designPml, type Pml } from "./pml.js";
-import { checkMaterials, longestStableStep, type Headroom } from "./stability.js";
-import { LONGEST_STEP, reachOf } from "./time-transform.js";
+import { checkMaterials, cflLimit, type CflMargin } from "./stability.js";
+import { MAX_STEP, filterHalfLength } from "./time-transform.js";
 
 export interface WaveRequest {
   /** The record's samples. */
@@ -28,8 +28,9 @@ export interface WaveRequest {
   readonly topography?: Float64Array;
   readonly spaceOrder?: SpaceOrder;
   readonly timeStep?: number;
+  /** The PML's width in cells. */
   readonly border?: number;
-  readonly headroom?: Headroom;
+  readonly cflMargin?: CflMargin;
 }
 
 /** Plain data. */
@@ -44,7 +45,7 @@ export interface WavePlan extends MaterialModel {
   readonly steps: Axis;
   /** The gradient samples the fields at every so many steps. */
   readonly storeEvery: number;
-  readonly border: { readonly x: Pml; readonly z: Pml };
+  readonly pml: { readonly x: Pml; readonly z: Pml };
   /** The z of the free surface at each x, if there is one. */
   readonly surface?: Float64Array;
   readonly domain: Domain;
@@ -72,7 +73,7 @@ function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relax
     squares += p * p + s * s;
     most = Math.max(most, p, s);
   }
-  if (sum === 0 && request.headroom?.lowestQ === undefined) return LOSSLESS;
+  if (sum === 0 && request.cflMargin?.lowestQ === undefined) return LOSSLESS;
   const { referenceFrequency, qLaw = "constant", qBand = [band.low, band.high] } = request;
   if (referenceFrequency === undefined) {
     throw new UsageError(
@@ -84,13 +85,13 @@ function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relax
       "the nondispersive Q law is not causal, so it cannot be stepped in time. Use --q-law constant or sls.",
     );
   }
-  // The fit is exact for the rocks that hold most of the loss, unless the lossiest would then drift by more than 3%.
+  // The fit is exact for the materials that hold most of the loss, unless the lowest Q would then drift by more than 3%.
   return qLaw === "sls"
     ? singleMechanism(referenceFrequency)
     : constantQ(referenceFrequency, qBand, Math.max(sum && squares / sum, most - 0.03, 1e-3));
 }
 
-/** Order 4 if the slowest wave then drifts by less than this many radians, at 1.5 times the peak frequency. */
+/** Order 4 is used if the slowest wave's phase error is then less than this many radians, at 1.5 times the peak frequency. */
 const ALLOWED_DRIFT = 0.003;
 
 function chooseOrder({ x, z }: Grid, band: Band, slowest: number, duration: number): SpaceOrder {
@@ -169,31 +170,31 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   const surface = chooseSurface(earth, request);
 
   const limit =
-    longestStableStep(earth, relaxation, materialModel, spaceOrder, request.headroom) *
+    cflLimit(earth, relaxation, materialModel, spaceOrder, request.cflMargin) *
     (request.topography ? 0.9 : 1);
   if (request.timeStep !== undefined && request.timeStep > limit) {
     throw new DataError(
-      `--time-step ${request.timeStep} is unstable in ${earth.name}: the limit at order ${spaceOrder} is ${formatNumber(0.995 * limit, 3)} s. ` +
+      `--time-step ${request.timeStep} is unstable in ${earth.name}: the CFL limit at order ${spaceOrder} is ${formatNumber(0.995 * limit, 3)} s. ` +
         "Give a shorter one, or leave it out.",
     );
   }
-  // No wave shorter than 2.5 cells travels, whatever the wavelet holds.
+  // The grid cannot carry a wave shorter than 2.5 cells, whatever the wavelet holds.
   const carried = Math.min(wavelet.highest, fastest / (2.5 * Math.min(grid.x.step, grid.z.step)));
-  const dt = request.timeStep ?? Math.min(0.95 * limit, LONGEST_STEP / carried);
-  const band = { ...wavelet, highest: Math.min(carried, LONGEST_STEP / dt) };
-  const first = Math.min(request.wavelet.time.first, band.onset - reachOf(band));
+  const dt = request.timeStep ?? Math.min(0.95 * limit, MAX_STEP / carried);
+  const band = { ...wavelet, highest: Math.min(carried, MAX_STEP / dt) };
+  const first = Math.min(request.wavelet.time.first, band.onset - filterHalfLength(band));
   const steps = {
     first,
     step: dt,
-    count: Math.max(2, Math.ceil((lastValue(time) + reachOf(band) - first) / dt) + 1),
+    count: Math.max(2, Math.ceil((lastValue(time) + filterHalfLength(band) - first) / dt) + 1),
   };
   // Coarsely sampled residuals have images above their Nyquist frequency, which must not alias onto the signal.
   const storeRate = (time.step * band.highest > 1 / 3 ? 3.1 : 2.3) * band.highest;
 
-  const layer = (axis: "x" | "z"): Pml =>
+  const pmlAcross = (axis: "x" | "z"): Pml =>
     designPml(earth, axis, { ...materialModel, freeSurface: !!surface, cells: request.border });
-  const border = { x: layer("x"), z: layer("z") };
-  const domain = domainOf(grid, { x: border.x.cells, z: border.z.cells }, !!surface);
+  const pml = { x: pmlAcross("x"), z: pmlAcross("z") };
+  const domain = domainOf(grid, { x: pml.x.cells, z: pml.z.cells }, !!surface);
   const storeEvery = Math.max(1, Math.floor(1 / (storeRate * dt)));
   return {
     ...materialModel,
@@ -205,7 +206,7 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
     spaceOrder,
     steps,
     storeEvery,
-    border,
+    pml,
     surface,
     domain,
   };
@@ -218,12 +219,12 @@ export function describePlan({
   spaceOrder,
   steps,
   domain,
-  border,
+  pml,
 }: WavePlan): string {
   const physics =
     mechanisms.length === 0
       ? equation
-      : `visco${equation} with ${mechanisms.length} solid${mechanisms.length > 1 ? "s" : ""}`;
-  const size = `${domain.nx} × ${domain.nz} nodes in a border of ${border.x.cells} × ${border.z.cells}`;
+      : `visco${equation} with ${mechanisms.length} relaxation mechanism${mechanisms.length > 1 ? "s" : ""}`;
+  const size = `${domain.nx} × ${domain.nz} nodes in a PML of ${pml.x.cells} × ${pml.z.cells}`;
   return `${physics}, order ${spaceOrder}, ${size}, ${steps.count} steps of ${formatNumber(1000 * steps.step, 3)} ms`;
 }

@@ -1,7 +1,8 @@
 /**
- * The absorbing border: a perfectly matched layer, in which each derivative across it is divided by 1 + d/(α + iω).
- * Such a layer amplifies any wave whose energy runs against its phase: shear waves in some anisotropic rocks, and
- * guided waves in layers or under a free surface. There a little plain damping is added, which keeps reciprocity.
+ * The absorbing boundary: a convolutional perfectly matched layer (PML), in which each derivative across the layer is
+ * divided by 1 + d/(α + iω). A PML amplifies backward waves, whose group velocity across it opposes their phase
+ * velocity: shear waves in some anisotropic rocks, and guided waves in layers or under a free surface. There a weak
+ * sponge (plain damping of the fields) is added, which keeps reciprocity.
  */
 import type { Earth } from "../../data/earth.js";
 import {
@@ -12,17 +13,17 @@ import {
   christoffel,
   MODULI,
   moduliOf,
-  materialAt,
+  materialReader,
   type MaterialModel,
 } from "../physics/material.js";
 import { GAP } from "./domain.js";
 
-/** The border across one axis. */
+/** The PML across one axis. */
 export interface Pml {
   readonly cells: number;
   /** d at the outer edge, per second. */
   readonly damping: number;
-  /** Plain damping at the outer edge, as shares of d: against backward shear waves, and against guided ones. */
+  /** The sponge's damping at the outer edge, as shares of d: against backward shear waves, and against guided ones. */
   readonly backward: number;
   readonly guided: number;
 }
@@ -33,7 +34,7 @@ const FREQUENCY_SHIFT = 0.15;
 const STRENGTH = 2.2;
 const GUIDED_WAVE_SPONGE = 0.06;
 
-/** The fastest growth of a plane wave in the layer, as a share of d (Bécache, Fauqueux and Joly's condition, measured). */
+/** The fastest growth of a plane wave in the PML, as a share of d (Bécache, Fauqueux and Joly's condition, measured). */
 function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
   const shear = (across: number, along: number): number =>
     christoffel(
@@ -54,7 +55,7 @@ function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
   return worst;
 }
 
-/** Fits a layer to the rocks along the two edges that `axis` crosses. `cells` overrules its width. */
+/** Fits a PML to the materials along the two edges that `axis` crosses. `cells` overrules its width. */
 export function designPml(
   earth: Earth,
   axis: "x" | "z",
@@ -64,11 +65,12 @@ export function designPml(
   const length = axis === "x" ? nz : nx;
   const edges = axis === "x" ? [0, (nx - 1) * nz] : settings.freeSurface ? [nz - 1] : [0, nz - 1];
   const moduli = new Float64Array(MODULI);
+  const materialAt = materialReader(earth);
   let [fastest, backward, guided] = [0, 0, 0];
   for (const edge of edges) {
     let [slowestShear, fastestShear] = [Infinity, 0];
     for (let i = 0; i < length; i++) {
-      const material = materialAt(earth, edge + i * (axis === "x" ? 1 : nz));
+      const material = materialAt(edge + i * (axis === "x" ? 1 : nz));
       moduliOf(material, settings, moduli);
       fastest = Math.max(fastest, Math.sqrt(moduli[axis === "x" ? C11 : C33] / material.rho));
       [slowestShear, fastestShear] = [
@@ -81,7 +83,7 @@ export function designPml(
       fastestShear > 1.2 * slowestShear || (axis === "x" && settings.freeSurface && fastestShear > 0);
     if (guides) guided = GUIDED_WAVE_SPONGE;
   }
-  // A wave that grazes the layer is absorbed as exp(−cells²/length); and plain damping reflects unless it comes on slowly.
+  // A wave that grazes the PML is absorbed as exp(−cells²/length), and a sponge reflects unless it rises slowly.
   const along = (length * earth.grid[axis === "x" ? "z" : "x"].step) / earth.grid[axis].step;
   const cells =
     settings.cells ??
@@ -89,16 +91,16 @@ export function designPml(
   return { cells, damping: (STRENGTH * fastest) / earth.grid[axis].step, backward, guided };
 }
 
-/** The rows of a profile. Each is followed by its twin for the points half a cell further on. */
+/** The rows of a profile. Each is followed by the same row for the points half a cell further on. */
 export const [DECAY, GAIN, SPONGE] = [0, 2, 4];
 export const PROFILES = 6;
 
 /**
- * The layer's coefficients along an axis of `count` points, whose part inside the user's grid is [first, last].
+ * The PML's coefficients along an axis of `count` points, whose part inside the user's grid is [first, last].
  * A derivative g becomes g + ψ, after ψ ← DECAY·ψ + GAIN·g; and each new value of a field is multiplied by SPONGE.
  */
-export function layerProfile(
-  layer: Pml,
+export function pmlProfile(
+  pml: Pml,
   count: number,
   [first, last]: readonly number[],
   dt: number,
@@ -109,12 +111,12 @@ export function layerProfile(
     for (let i = 0; i < count; i++) {
       const before = first > GAP ? (first - GAP - i - half / 2) / (first - GAP) : 0;
       const depth = Math.max(0, before, (i + half / 2 - last - GAP) / (count - 1 - last - GAP));
-      const damping = layer.damping * depth ** 2 * dt;
+      const damping = pml.damping * depth ** 2 * dt;
       const decay = 1 / (1 + damping + 2 * Math.PI * FREQUENCY_SHIFT * peak * dt);
       profile[(DECAY + half) * count + i] = decay;
       profile[(GAIN + half) * count + i] = -damping * decay;
       profile[(SPONGE + half) * count + i] = Math.exp(
-        -damping * (layer.backward * depth + layer.guided * depth ** 4),
+        -damping * (pml.backward * depth + pml.guided * depth ** 4),
       );
     }
   }

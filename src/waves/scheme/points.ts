@@ -9,16 +9,16 @@ import type { Component, Point, Shot } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
-import { windowedSinc } from "../../signal/interpolation.js";
-import { vx, vz, type Field } from "../physics/equations.js";
+import { lagrangeWeights, windowedSinc } from "../../signal/interpolation.js";
+import { halfCells, pressure, vx, vz, type Field } from "../physics/equations.js";
 import { POINT_NODES } from "./domain.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
 import { surfaceOf } from "./surface.js";
 
-export const COMPONENT_FIELDS: Readonly<Record<Component, Field>> = { vx, vz, p: { name: "p", x: 0, z: 0 } };
+export const COMPONENT_FIELDS: Readonly<Record<Component, Field>> = { vx, vz, p: pressure };
 
-/** POINT_NODES weights down one row, from `column`. The kernel reads them into, or feeds them from, one slot. */
+/** POINT_NODES weights down one row, from `column`. A slot is one time series, which the kernel records or injects with them. */
 export interface PointWeights {
   readonly component: Component;
   readonly row: number;
@@ -27,24 +27,24 @@ export interface PointWeights {
   readonly slot: number;
 }
 
-/** A set of points as taps and slots. A point's value is the sum of its links' slots, weighted. */
+/** The interpolation from the fields to a set of points: by the weights to the slots, then by the links to the points. */
 export interface PointOperator {
-  readonly taps: readonly PointWeights[];
+  readonly pointWeights: readonly PointWeights[];
   readonly slots: number;
   readonly links: readonly { readonly point: number; readonly slot: number; readonly weight: number }[];
 }
 
 type Spread = Pick<PointWeights, "column" | "weights">;
 const KAISER_SHAPE = 6.31;
-const REACH = POINT_NODES / 2;
+const HALF_WIDTH = POINT_NODES / 2;
 
 function sincSpread(position: number): Spread {
   const snapped = Math.abs(position - Math.round(position)) < 1e-6 ? Math.round(position) : position;
-  const column = Math.floor(snapped) + 1 - REACH;
+  const column = Math.floor(snapped) + 1 - HALF_WIDTH;
   return {
     column,
     weights: Array.from({ length: POINT_NODES }, (_, k) =>
-      windowedSinc(column + k - snapped, REACH, KAISER_SHAPE),
+      windowedSinc(column + k - snapped, HALF_WIDTH, KAISER_SHAPE),
     ),
   };
 }
@@ -54,20 +54,15 @@ function polynomialSpread(position: number, first: number, last: number): Spread
   const room = Math.min(Math.floor(position) + 1 - first, last + 1 - Math.ceil(position));
   const count = Math.min(last - first + 1, room < 1 ? 3 : clamp(2 * room, 4, POINT_NODES));
   const column = clamp(Math.floor(position) + 1 - (count >> 1), first, last + 1 - count);
-  const weight = (k: number): number => {
-    let product = 1;
-    for (let other = 0; other < count; other++)
-      if (other !== k) product *= (position - column - other) / (k - other);
-    return product;
-  };
-  return { column, weights: Array.from({ length: POINT_NODES }, (_, k) => (k < count ? weight(k) : 0)) };
+  const { value } = lagrangeWeights(position, column, count);
+  return { column, weights: Array.from({ length: POINT_NODES }, (_, k) => value[k] ?? 0) };
 }
 
 /** Under the free surface of a fluid the images are exact: vz is even about it, and p and vx are odd. */
 function mirroredSpread({ column, weights }: Spread, field: Field, surface: number): Spread {
   const at = (node: number): number => weights[node - column] ?? 0;
   const fold = (node: number): number =>
-    field.z ? at(node) + at(2 * surface - 1 - node) : at(node) - at(2 * surface - node);
+    halfCells(field, "z") ? at(node) + at(2 * surface - 1 - node) : at(node) - at(2 * surface - node);
   return { column: surface, weights: Array.from({ length: POINT_NODES }, (_, k) => fold(surface + k)) };
 }
 
@@ -81,28 +76,29 @@ function columnSpread(
   sinc: (at: number) => Spread,
 ): Spread {
   const { columns } = plan.domain;
+  const shear = medium.shear[55]?.stiffness;
   const fluid = (column: number): boolean =>
-    medium.shear[row * columns + clamp(column, 0, columns - 1)] === 0;
-  const pressure = field.x + field.z === 0;
+    !shear || shear[row * columns + clamp(column, 0, columns - 1)] === 0;
+  const isPressure = field === pressure;
   const { firstColumn } = medium.surface;
-  // Stress is whole only where all four cells around the node are earth.
-  const surface = pressure
+  // A node has its full stress only where all four cells around the node are earth.
+  const surface = isPressure
     ? Math.max(firstColumn(vx, row - 1), firstColumn(vx, row))
     : firstColumn(field, row);
-  const position = Math.max(depth, surface) - field.z / 2;
+  const position = Math.max(depth, surface) - halfCells(field, "z") / 2;
   // Exactly at the sea floor, a hydrophone is in the water and a geophone is in the rock.
-  const home = Math.round(Math.max(depth, surface) + (pressure ? -1e-6 : 1e-6));
-  let [first, last] = [home, home];
-  while (first > home - POINT_NODES && fluid(first - 1) === fluid(home)) first--;
-  while (last < home + POINT_NODES && fluid(last + 1) === fluid(home)) last++;
-  first -= field.z;
+  const nearest = Math.round(Math.max(depth, surface) + (isPressure ? -1e-6 : 1e-6));
+  let [first, last] = [nearest, nearest];
+  while (first > nearest - POINT_NODES && fluid(first - 1) === fluid(nearest)) first--;
+  while (last < nearest + POINT_NODES && fluid(last + 1) === fluid(nearest)) last++;
+  first -= halfCells(field, "z");
 
   const spread = sinc(position);
   const clearBelow = spread.column + POINT_NODES - 1 <= last;
   if (plan.surface && first <= surface) {
-    if (fluid(home) && plan.isotropicFluids && clearBelow && spread.column <= surface)
+    if (fluid(nearest) && plan.isotropicFluids && clearBelow && spread.column <= surface)
       return mirroredSpread(spread, field, surface);
-    first = surface + (pressure ? 1 : 0);
+    first = surface + (isPressure ? 1 : 0);
   }
   return spread.column >= first && clearBelow
     ? spread
@@ -129,11 +125,12 @@ export function pointOperatorOf(
     const field = COMPONENT_FIELDS[component];
     const [along, depth] = [domain.left + indexOf(grid.x, x), domain.top + indexOf(grid.z, z)];
     const buried = Math.max(0, depth - medium.surface.depthAt(along));
-    const across = sinc(along - field.x / 2);
+    const across = sinc(along - halfCells(field, "x") / 2);
     across.weights.forEach((weight, k) => {
       const row = across.column + k;
       // Near a sloping surface the weights follow it, and so stay in the earth.
-      const target = buried < REACH ? medium.surface.depthAt(row + field.x / 2) + buried : depth;
+      const target =
+        buried < HALF_WIDTH ? medium.surface.depthAt(row + halfCells(field, "x") / 2) + buried : depth;
       const key = `${component} ${row} ${target}`;
       if (weight === 0) return;
       if (!lineAt.has(key)) {
@@ -148,11 +145,11 @@ export function pointOperatorOf(
       links.push({ point, slot: lineAt.get(key) as number, weight });
     });
   });
-  // Points at one depth share their taps, and are interpolated along x afterwards, at the data's rate.
-  if (lines.length <= 2 * count + POINT_NODES) return { taps: lines, slots: lines.length, links };
+  // Points at one depth share their weights down each row, and are interpolated along x afterwards, at the data's rate.
+  if (lines.length <= 2 * count + POINT_NODES) return { pointWeights: lines, slots: lines.length, links };
   const slotOf = new Map([...new Set(links.map(({ point }) => point))].map((point, slot) => [point, slot]));
   return {
-    taps: links.map(({ point, slot, weight }) => ({
+    pointWeights: links.map(({ point, slot, weight }) => ({
       ...lines[slot],
       weights: lines[slot].weights.map((value) => value * weight),
       slot: slotOf.get(point) as number,

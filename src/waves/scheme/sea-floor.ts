@@ -1,6 +1,6 @@
 /**
  * Water slides over rock, so the velocity along their contact jumps. The outer points of a shear strain's stencil
- * reach across that jump and would glue the two together, an error that falls only as the first power of the cell
+ * lie across that jump and would couple the two, an error that falls only as the first power of the cell
  * size. Each such point is replaced by its mirror image in the rock, through a correction to the strain and its
  * transpose in the forces, which keeps the scheme reciprocal.
  */
@@ -24,16 +24,16 @@ export function slipsOf(
   cellShear: Float32Array,
 ): Slip[] {
   const weights = DIFFERENCE_WEIGHTS[spaceOrder].map((weight) => weight / DIFFERENCE_WEIGHTS[spaceOrder][0]);
-  const reach = weights.length;
+  const halfWidth = weights.length;
   const wet = (cell: number): boolean =>
     shear[cell] * shear[cell + 1] * shear[cell + columns] * shear[cell + columns + 1] === 0;
 
-  /** The change to a difference across the cell, for the nodes from 1 − reach on; undefined if no water is in reach. */
+  /** The change to a difference across the cell, for the nodes from 1 − halfWidth on; undefined if the stencil meets no water. */
   function correction(cell: number, stride: number): number[] | undefined {
     let [first, last] = [0, 1];
-    while (first > 1 - reach && !wet(cell + (first - 1) * stride)) first--;
-    while (last < reach && !wet(cell + last * stride)) last++;
-    if (last - first === 2 * reach - 1) return undefined;
+    while (first > 1 - halfWidth && !wet(cell + (first - 1) * stride)) first--;
+    while (last < halfWidth && !wet(cell + last * stride)) last++;
+    if (last - first === 2 * halfWidth - 1) return undefined;
     const image = (node: number): number =>
       node < first ? image(2 * first - 1 - node) : node > last ? image(2 * last + 1 - node) : node;
     const change = Array<number>(POINT_NODES).fill(0);
@@ -42,8 +42,8 @@ export function slipsOf(
         [k + 1, weight],
         [-k, -weight],
       ]) {
-        change[node + reach - 1] -= signed;
-        change[image(node) + reach - 1] += signed;
+        change[node + halfWidth - 1] -= signed;
+        change[image(node) + halfWidth - 1] += signed;
       }
     });
     return change;
@@ -55,15 +55,15 @@ export function slipsOf(
     for (let column = 0; column < columns - 1; column++) {
       const cell = row * columns + column;
       if (cellShear[cell] === 0) continue;
-      const down = column >= reach && column < columns - reach ? correction(cell, 1) : undefined;
-      const across = row >= reach && row < rows - reach ? correction(cell, columns) : undefined;
+      const down = column >= halfWidth && column < columns - halfWidth ? correction(cell, 1) : undefined;
+      const across = row >= halfWidth && row < rows - halfWidth ? correction(cell, columns) : undefined;
       const aspect = grid.x.step / grid.z.step;
       if (down)
         slips.push({
           cell: { row, column },
           component: "vx",
           row,
-          column: column + 1 - reach,
+          column: column + 1 - halfWidth,
           weights: down.map((weight) => weight * aspect),
         });
       across?.forEach((weight, k) => {
@@ -71,7 +71,7 @@ export function slipsOf(
           slips.push({
             cell: { row, column },
             component: "vz",
-            row: row + k + 1 - reach,
+            row: row + k + 1 - halfWidth,
             column,
             weights: across.map((_, i) => (i ? 0 : weight)),
           });

@@ -1,4 +1,4 @@
-/** What keeps a run from blowing up: rocks that lose energy, and a short enough time step. */
+/** The conditions for a stable run: materials that lose energy, and a time step within the CFL limit. */
 import { nodeCount, placeOfNode, type Earth } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
@@ -17,13 +17,13 @@ import {
   I33,
   MODULI,
   moduliOf,
-  materialAt,
+  materialReader,
   type MaterialModel,
 } from "../physics/material.js";
 import { relaxationAt, type Relaxation } from "../physics/relaxation.js";
 
-/** How far an inversion may take the earth from the one that the plan is made for. */
-export interface Headroom {
+/** How far an inversion may change the earth that was planned for. The time step keeps within the changed earth's CFL limit. */
+export interface CflMargin {
   /** The factor by which any velocity may grow. */
   readonly velocity?: number;
   readonly lowestQ?: number;
@@ -35,9 +35,11 @@ export class BlowUpError extends DataError {
 }
 
 /** Below this a wave dies within a period, and the file more likely holds 1/Q. */
-const LOWEST_Q = 2;
+const MIN_Q = 2;
 
-/** Refuses rocks that no time step can follow, and warns of ones in which waves may gain energy. */
+const ATTENUATIONS = ["ap0", "as0", "aph", "apn"] as const;
+
+/** Refuses materials that are unstable at any time step, and warns of ones in which waves may gain energy. */
 export function checkMaterials(
   earth: Earth,
   relaxation: Relaxation,
@@ -45,12 +47,13 @@ export function checkMaterials(
   reporter: Reporter,
 ): void {
   const place = (node: number): string => `${earth.name}: at ${placeOfNode(earth.grid, node)}`;
-  // At too low a Q the solids also leave no stiffness at zero frequency.
-  const lowestQ = Math.max(LOWEST_Q, -1.1 * relaxationAt(relaxation, 0).re);
+  // At too low a Q the relaxation mechanisms also leave no stiffness at zero frequency.
+  const lowestQ = Math.max(MIN_Q, -1.1 * relaxationAt(relaxation, 0).re);
   const moduli = new Float64Array(MODULI);
+  const materialAt = materialReader(earth);
   let gaining = -1;
   for (let node = 0; node < nodeCount(earth.grid); node++) {
-    const material = materialAt(earth, node);
+    const material = materialAt(node);
     moduliOf(material, materialModel, moduli);
     const q = 0.5 / Math.max(material.ap0, material.as0, material.aph);
     if (q < lowestQ) {
@@ -83,20 +86,22 @@ export function checkMaterials(
 }
 
 /**
- * The limit on the time step, in seconds. It is exact in a uniform rock. At a contrast each stiffness is weighed with
- * all the densities that its stencil touches, since a stiff rock beside a light one rings faster than either.
+ * The CFL (Courant–Friedrichs–Lewy) limit on the time step, in seconds. It is exact in a uniform medium. At a contrast
+ * each stiffness is weighted with all the densities that its stencil touches, since a stiff material beside a light
+ * one has a higher natural frequency than either alone.
  */
-export function longestStableStep(
+export function cflLimit(
   earth: Earth,
   { unrelaxed }: Relaxation,
   materialModel: MaterialModel,
   order: SpaceOrder,
-  headroom: Headroom = {},
+  cflMargin: CflMargin = {},
 ): number {
   const { x, z } = earth.grid;
   const weights = DIFFERENCE_WEIGHTS[order];
-  const density = earth.fields.rho ?? new Float32Array(nodeCount(earth.grid)).fill(materialAt(earth, 0).rho);
-  const mostAttenuation = headroom.lowestQ ? 0.5 / headroom.lowestQ : 0;
+  const materialAt = materialReader(earth);
+  const density = earth.fields.rho ?? new Float32Array(nodeCount(earth.grid)).fill(materialAt(0).rho);
+  const maxAttenuation = cflMargin.lowestQ ? 0.5 / cflMargin.lowestQ : 0;
   const moduli = new Float64Array(MODULI);
   /** The largest wavenumber along one axis, over the square root of the density. */
   function wavenumber(node: number, index: number, count: number, stride: number, step: number): number {
@@ -111,9 +116,8 @@ export function longestStableStep(
   }
   let highest = 0;
   for (let node = 0; node < nodeCount(earth.grid); node++) {
-    const material = materialAt(earth, node);
-    for (const key of ["ap0", "as0", "aph", "apn"] as const)
-      material[key] = Math.max(material[key], mostAttenuation);
+    const material = materialAt(node);
+    for (const key of ATTENUATIONS) material[key] = Math.max(material[key], maxAttenuation);
     moduliOf(material, materialModel, moduli);
     const [squared] = christoffel(
       moduli[C11] + unrelaxed * moduli[I11],
@@ -125,5 +129,5 @@ export function longestStableStep(
     );
     highest = Math.max(highest, squared);
   }
-  return 2 / Math.sqrt(highest) / (headroom.velocity ?? 1);
+  return 2 / Math.sqrt(highest) / (cflMargin.velocity ?? 1);
 }

@@ -1,12 +1,12 @@
 /**
  * A free surface, flat or with topography. The earth is the union of whole cells below it, and a node on its outline
  * keeps only its share of the mass and the stiffness (after Mittet, "Free-surface boundary conditions for elastic
- * staggered-grid modeling schemes", 2002). Long stencils reach above the surface, where each velocity is tied to its
+ * staggered-grid modeling schemes", 2002). Long stencils extend above the surface, where each velocity is tied to its
  * mirror image below. On a flat surface that is the method of images; on any surface the scheme stays reciprocal.
  */
 import type { Grid } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
-import type { Field } from "../physics/equations.js";
+import { halfCells, pressure, type Field } from "../physics/equations.js";
 import { C11, C13, C33, C55, I11, I13, I33 } from "../physics/material.js";
 import type { Domain } from "./domain.js";
 
@@ -14,7 +14,7 @@ export interface Surface {
   /** The true surface at a fractional row, as a fractional column. */
   depthAt(row: number): number;
   /** The first column at which a field is in the earth or on its outline. */
-  firstColumn(field: Pick<Field, "x" | "z">, row: number): number;
+  firstColumn(field: Field, row: number): number;
   /** Whether the cell between this node and the next row and column is earth: 1 or 0. */
   filled(row: number, column: number): number;
 }
@@ -33,24 +33,26 @@ export function surfaceOf(depths: Float64Array | undefined, grid: Grid, domain: 
   const topOf = (row: number): number => tops[clamp(row, 0, domain.rows - 1)];
   return {
     depthAt,
-    firstColumn: (field, row) => Math.max(0, field.x ? topOf(row) : Math.min(topOf(row - 1), topOf(row))),
+    firstColumn: (field, row) =>
+      Math.max(0, halfCells(field, "x") ? topOf(row) : Math.min(topOf(row - 1), topOf(row))),
     filled: (row, column) => (column >= topOf(row) ? 1 : 0),
   };
 }
 
 /** The share of a velocity node's cell that is earth. */
 export const massShare = ({ filled }: Surface, field: Field, row: number, column: number): number =>
-  (filled(row, column) + (field.x ? filled(row, column - 1) : filled(row - 1, column))) / 2;
+  (filled(row, column) + (halfCells(field, "x") ? filled(row, column - 1) : filled(row - 1, column))) / 2;
+
+const NORMAL_MODULI = [C11, C13, C33, I11, I13, I33];
 
 /** Gives a node on the surface its share of the normal stiffnesses, with no stress across a flat face. */
 export function trimModuli({ filled }: Surface, row: number, column: number, moduli: Float64Array): void {
   const left = filled(row - 1, column - 1) + filled(row - 1, column);
   const right = filled(row, column - 1) + filled(row, column);
   if (left + right === 4) return;
-  const [c11, c13, c33, i11, i13, i33] = [C11, C13, C33, I11, I13, I33].map((modulus) => moduli[modulus]);
+  const { [C11]: c11, [C13]: c13, [C33]: c33, [I11]: i11, [I13]: i13, [I33]: i33 } = moduli;
   const solid = moduli[C55] > 0;
-  for (const modulus of [C11, C13, C33, I11, I13, I33])
-    moduli[modulus] *= solid && left + right === 3 ? 0.75 : 0;
+  for (const modulus of NORMAL_MODULI) moduli[modulus] *= solid && left + right === 3 ? 0.75 : 0;
   if (!solid || left + right !== 2) return;
   const level = left === 1;
   const ratio = c13 / (level ? c33 : c11);
@@ -58,21 +60,21 @@ export function trimModuli({ filled }: Surface, row: number, column: number, mod
   moduli[level ? I11 : I33] = ((level ? i11 : i33) - 2 * ratio * i13 + ratio ** 2 * (level ? i33 : i11)) / 2;
 }
 
-/** The columns of one row that are tied in pairs: [above the surface, its image below]. `reach` is the stencil's. */
+/** The columns of one row that are tied in pairs: [above the surface, its image below]. `halfWidth` is the stencil's. */
 export function mirrorPairs(
   surface: Surface,
   field: Field,
   row: number,
-  reach: number,
+  halfWidth: number,
   columns: number,
 ): [number, number][] {
   const first = surface.firstColumn(field, row);
-  let highest = first - (reach - 1);
-  for (let other = row - reach; other <= row + reach; other++)
-    highest = Math.min(highest, surface.firstColumn({ x: 0, z: 0 }, other));
+  let highest = first - (halfWidth - 1);
+  for (let other = row - halfWidth; other <= row + halfWidth; other++)
+    highest = Math.min(highest, surface.firstColumn(pressure, other));
   const pairs: [number, number][] = [];
   for (let above = first - 1; above >= Math.max(0, highest); above--) {
-    const image = 2 * first - field.z - above;
+    const image = 2 * first - halfCells(field, "z") - above;
     if (image < columns) pairs.push([above, image]);
   }
   return pairs;

@@ -17,12 +17,12 @@ export interface BandedMatrix {
 }
 
 /** The longest step, times `band.highest`, at which the solver's own Nyquist frequency is clear of the window below. */
-export const LONGEST_STEP = 0.15;
+export const MAX_STEP = 0.15;
 
-/** How far, in seconds, the matrix reaches to each side of a sample. The run lasts that much longer than the record. */
-export const reachOf = (band: Band): number => 1.7 / band.highest;
+/** How far, in seconds, the matrix extends to each side of a sample. The run lasts that much longer than the record. */
+export const filterHalfLength = (band: Band): number => 1.7 / band.highest;
 
-/** A gentle low-pass keeps the matrix narrow. The source is divided by it, so that it leaves no mark. */
+/** A gentle low-pass keeps the matrix narrow. The source is divided by it, so that it cancels in the traces. */
 const windowAt = (frequency: number, band: Band): number =>
   Math.exp(-((frequency / (1.5 * band.highest)) ** 4));
 const WINDOW_END = 2.8;
@@ -67,18 +67,18 @@ const leadOf = (band: Band, dt: number): number =>
 
 /** About how many weights the recording matrix has. */
 export const matrixWeights = (record: Axis, band: Band, steps: Axis): number =>
-  record.count * ((2 * reachOf(band)) / steps.step + (leadOf(band, steps.step) * steps.count) / 2);
+  record.count * ((2 * filterHalfLength(band)) / steps.step + (leadOf(band, steps.step) * steps.count) / 2);
 
 /** The matrix that takes what was recorded at the times `steps` to the samples of `record`. */
 export function recordingMatrix(record: Axis, band: Band, steps: Axis): BandedMatrix {
   const dt = steps.step;
-  const reach = reachOf(band);
+  const halfLength = filterHalfLength(band);
   const lead = leadOf(band, dt);
   const rows = Array.from({ length: record.count }, (_, sample) => {
     const time = valueAt(record, sample);
     const elapsed = time - band.centre;
-    const first = Math.floor((time - reach - lead * Math.max(0, elapsed) - steps.first) / dt);
-    const last = Math.ceil((time + reach + lead * Math.max(0, -elapsed) - steps.first) / dt);
+    const first = Math.floor((time - halfLength - lead * Math.max(0, elapsed) - steps.first) / dt);
+    const last = Math.ceil((time + halfLength + lead * Math.max(0, -elapsed) - steps.first) / dt);
     const size = fftSize(1.25 * (last - first + 1));
     const [re, im] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
     for (let k = 0; k < size / 2; k++) {

@@ -1,7 +1,7 @@
 /** The Q filter for one Q(t): a band matrix that is built once and multiplied into all traces. */
 import type { Compiler } from "../../../kernel/compiler.js";
 import { constant, load } from "../../../kernel/expression.js";
-import { Heap, roundUp } from "../../../kernel/heap.js";
+import { roundUp } from "../../../kernel/heap.js";
 import { Program } from "../../../kernel/program.js";
 import { fftFrequencies, fftSize, inverseRealFft } from "../../../signal/fft/fft.js";
 import {
@@ -149,12 +149,12 @@ export function matrixFilter(
   });
   // An odd number of cache lines keeps the traces of a tile out of each other's cache sets.
   const stride = roundUp(length, 32) + 16;
-  const heap = new Heap(
+  const heap = compiler.createHeap(
     to.reduce((words, end, panel) => words + (end - from[panel]) * width + 16, 0) +
       2 * (BLOCK_TRACES * stride + 64),
   );
   const panels = to.map((end, panel) => heap.allocate((end - from[panel]) * width));
-  const { floats } = heap;
+  const floats = heap.view(0, heap.words);
   eachEntry((output, input, value) => {
     const panel = (output / width) | 0;
     if (Math.abs(value) > 1e-12)

@@ -4,7 +4,7 @@
  */
 import type { Compiler } from "../../../kernel/compiler.js";
 import { constant, load, type Value } from "../../../kernel/expression.js";
-import { Heap, roundUp } from "../../../kernel/heap.js";
+import { roundUp } from "../../../kernel/heap.js";
 import { Program } from "../../../kernel/program.js";
 import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../../signal/fft/batched-fft.js";
 import { fftFrequencies } from "../../../signal/fft/fft.js";
@@ -75,12 +75,12 @@ export function sweepFilter(
   const size = batchedFftSize(Math.max(2 * length, 256));
   const frequencies = fftFrequencies(size, dt);
   const bins = roundUp(frequencies.length, 16);
-  const heap = new Heap(3 * bins * (LEVELS + 3) + 2 * length + 128);
+  const heap = compiler.createHeap(3 * bins * (LEVELS + 3) + 2 * length + 128);
   const [state, spectrum, steps, samples] = [3 * bins, 2 * bins, length, length].map((words) =>
     heap.allocate(words),
   );
   const { sweep } = compiler.load(sweepProgram(compiler.lanes, bins, settings), heap);
-  const { floats, ints } = heap;
+  const [floats, ints] = [heap.view(0, heap.words), heap.intView(0, heap.words)];
 
   /** Multiplies the state at an address by a transfer function, and by a delay of some samples. */
   function cross(address: number, gamma: number, duration: number, delay: number): void {

@@ -1,0 +1,40 @@
+/** The tables that tell the generated program what to do: the step table, and the lists of point weights that it names. */
+import { ADDRESS_WORDS } from "../../kernel/heap.js";
+import { POINT_NODES } from "../scheme/domain.js";
+
+/** Where each item is in a row of the step table, in words. An address is 0 where there is nothing to do. */
+export const STEP = {
+  /** The Box to update, as four ints. */
+  box: 0,
+  /** The Box of the image that is stored or correlated. */
+  imageBox: 4,
+  /** Addresses of forward strain rates: to store them, to square them, and to correlate them for stiffness and for loss. */
+  store: 8,
+  illumination: 10,
+  stiffness: 12,
+  loss: 14,
+  /** Each is two addresses: of a list of point weights, and of this step's values for its slots. */
+  forces: 16,
+  stressSources: 20,
+  velocityReceivers: 24,
+  pressureReceivers: 28,
+  /** In these lists the slots are addresses: of the shear stress, of its strain's correction, and of a velocity's image. */
+  slipForces: 32,
+  slipStrains: 36,
+  mirrors: 40,
+  words: 44,
+} as const;
+
+/**
+ * An entry in a list of point weights: an address in a field, a slot (as wide as an address), and weights for the
+ * words from that address on. A list starts with the address of each row's first entry, and then that of its own end.
+ */
+export const ENTRY = {
+  field: 0,
+  slot: ADDRESS_WORDS,
+  weights: 2 * ADDRESS_WORDS,
+  words: 2 * ADDRESS_WORDS + POINT_NODES,
+} as const;
+
+/** An entry in the list of mirrors has no weights. */
+export const MIRROR_WORDS = ENTRY.weights;

@@ -1,0 +1,130 @@
+/** Writes lists of point weights into the heap, in the form that ENTRY describes. */
+import { ADDRESS_WORDS, LINE_WORDS, writeAddress, type Heap } from "../../kernel/heap.js";
+import { DILATATION, SLIP, type Layout } from "../codegen/layout.js";
+import { ENTRY, MIRROR_WORDS } from "../codegen/step-table.js";
+import { EQUATIONS, normalStressesOf } from "../physics/equations.js";
+import type { Medium } from "../scheme/medium.js";
+import type { PointWeights } from "../scheme/points.js";
+
+/** How weights act: reading a field, as a force or an explosion, or as the transpose of reading a pressure. */
+export type PointRole = "receiver" | "source" | "dilatation";
+
+/** The addresses of the lists that every step has, for the free surface and the sea floor. */
+export type BoundaryLists = Record<"mirrors" | "slipForces" | "slipStrains", number>;
+
+interface Node {
+  readonly row: number;
+  readonly column: number;
+}
+
+interface Entry {
+  /** The row with which the kernel does it. */
+  readonly row: number;
+  readonly field: number;
+  readonly slot: number;
+  readonly weights: readonly number[];
+}
+
+const indexWords = ({ rows }: Layout): number => (rows + 1) * ADDRESS_WORDS;
+const listWords = (layout: Layout, entries: number, entryWords: number): number =>
+  indexWords(layout) + entries * entryWords + LINE_WORDS;
+
+/** The most that `putPointWeights` allocates. A pressure has an entry for each normal stress. */
+export const pointListWords = (layout: Layout, pointWeights: readonly PointWeights[]): number =>
+  listWords(layout, pointWeights.length * normalStressesOf(EQUATIONS[layout.equation]).length, ENTRY.words);
+
+/** The most that `putBoundaries` allocates. */
+export const boundaryListWords = (layout: Layout, { mirrors, slips }: Medium): number =>
+  listWords(
+    layout,
+    mirrors.reduce((sum, pairs) => sum + pairs.length, 0),
+    MIRROR_WORDS,
+  ) +
+  2 * listWords(layout, slips.length, ENTRY.words);
+
+/** Each list is given as its address, or as 0 if it is empty. */
+export class PointLists {
+  constructor(
+    private readonly heap: Heap,
+    private readonly layout: Layout,
+    private readonly medium: Medium,
+  ) {}
+
+  putPointWeights(pointWeights: readonly PointWeights[], role: PointRole): number {
+    const normals = normalStressesOf(EQUATIONS[this.layout.equation]);
+    const entries = pointWeights.flatMap((point) => {
+      const { component, row, slot } = point;
+      const entry = (plane: string, factor: (k: number) => number): Entry => ({
+        row,
+        field: this.address(plane, point),
+        slot,
+        weights: point.weights.map((weight, k) => weight && weight * factor(k)),
+      });
+      if (component !== "p")
+        return [entry(component, (k) => (role === "source" ? this.buoyancy(component, point, k) : 1))];
+      // Pressure is minus the mean of the normal stresses.
+      return (role === "dilatation" ? [DILATATION] : normals).map((plane) =>
+        entry(plane, () => (role === "source" ? -1 : -1 / normals.length)),
+      );
+    });
+    return this.put(entries, ENTRY.words);
+  }
+
+  putBoundaries(): BoundaryLists {
+    const { mirrors, slips } = this.medium;
+    const pairs = mirrors.flatMap((list, row) =>
+      list.map(([{ name }, above, image]) => ({
+        row,
+        field: this.address(name, { row, column: above }),
+        slot: this.address(name, { row, column: image }),
+        weights: [],
+      })),
+    );
+    const strains = slips.map((slip) => ({
+      row: slip.cell.row,
+      field: this.address(slip.component, slip),
+      slot: this.address(SLIP, slip.cell),
+      weights: slip.weights,
+    }));
+    const forces = slips.map((slip) => ({
+      row: slip.row,
+      field: this.address(slip.component, slip),
+      slot: this.address("sxz", slip.cell),
+      weights: slip.weights.map((weight, k) => weight && -weight * this.buoyancy(slip.component, slip, k)),
+    }));
+    return {
+      mirrors: this.put(pairs, MIRROR_WORDS),
+      slipForces: this.put(forces, ENTRY.words),
+      slipStrains: this.put(strains, ENTRY.words),
+    };
+  }
+
+  private address(plane: string, { row, column }: Node): number {
+    return this.layout.planes[plane] + row * this.layout.pitch + column;
+  }
+
+  /** At `k` columns below the node. */
+  private buoyancy(velocity: string, { row, column }: Node, k: number): number {
+    return this.medium.coefficients[`b${velocity}`][row * this.layout.columns + column + k];
+  }
+
+  private put(entries: Entry[], entryWords: number): number {
+    if (entries.length === 0) return 0;
+    const words = indexWords(this.layout) + entries.length * entryWords;
+    const list = this.heap.allocate(words);
+    const [ints, floats] = [this.heap.intView(list, words), this.heap.view(list, words)];
+    let [at, nextRow] = [indexWords(this.layout), 0];
+    const indexUpTo = (row: number): void => {
+      while (nextRow <= row) writeAddress(ints, ADDRESS_WORDS * nextRow++, list + at);
+    };
+    for (const { row, field, slot, weights } of entries.sort((a, b) => a.row - b.row)) {
+      indexUpTo(row);
+      writeAddress(ints, at + ENTRY.field, field);
+      writeAddress(ints, at + ENTRY.slot, slot);
+      floats.set(weights, at + ENTRY.weights);
+      at += entryWords;
+    }
+    indexUpTo(this.layout.rows);
+    return list;
+  }
+}
