@@ -3,7 +3,7 @@ import { build, type BuildOptions, type Plugin } from "esbuild";
 import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 
-/** The folders of the tools that stand in pipes. */
+/** The folders of the tools that are mostly used in pipes. */
 const PIPE_FOLDERS = /^\.\/commands\/(files|signal)\//;
 
 /** commander loads child_process for subcommands that are programs. We have none, and it costs a tenth of Node's start. */

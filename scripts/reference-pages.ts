@@ -1,17 +1,19 @@
 /** The reference pages in docs/tools/, made from the tools' declarations. `npm run reference` writes them. */
 import { CATALOGUE, loadTool } from "../tools/catalogue.js";
 import type { Tool } from "../tools/declaration/tool.js";
-import { optionSections, usageOf, type Entry } from "../tools/shell/help.js";
+import { entryOf, optionSections, usageOf, type Section } from "../tools/shell/help.js";
 
 const NOTICE = "<!-- Made from the tools' declarations by `npm run reference`. -->";
 
 const prose = (text: string): string => text.replace(/[\\`*_<[|$~]/g, "\\$&");
 
-const tableOf = (entries: readonly Entry[]): string =>
+const tableOf = (flags: Section["flags"]): string =>
   [
     "| Option | Meaning |",
     "| --- | --- |",
-    ...entries.map(([form, meaning]) => `| \`${form.replaceAll("|", "\\|")}\` | ${prose(meaning)} |`),
+    ...flags
+      .map(entryOf)
+      .map(([form, meaning]) => `| \`${form.replaceAll("|", "\\|")}\` | ${prose(meaning)} |`),
   ].join("\n");
 
 const page = (...parts: (string | false | undefined)[]): string =>
@@ -22,10 +24,11 @@ function toolPage(tool: Tool, common: ReturnType<typeof optionSections>): string
   const sections = optionSections(tool);
   const isCommon = (side: "input" | "output"): boolean =>
     JSON.stringify(sections[side]) === JSON.stringify(common[side]);
-  const entries = [
+  const lists = [
     ...sections.own,
-    ...(["input", "output"] as const).flatMap((side) => (isCommon(side) ? [] : sections[side])),
-  ];
+    { heading: "Input", flags: isCommon("input") ? [] : sections.input },
+    { heading: "Output", flags: isCommon("output") ? [] : sections.output },
+  ].filter(({ flags }) => flags.length > 0);
   const reads =
     tool.input &&
     !tool.input.operands &&
@@ -36,8 +39,8 @@ function toolPage(tool: Tool, common: ReturnType<typeof optionSections>): string
     `${prose(tool.summary)} It ${[reads, writes].filter(Boolean).join(" and ")}.`,
     `\`\`\`text\n${usageOf(tool)}\n\`\`\``,
     tool.details && prose(tool.details),
-    entries.length > 0 && tableOf(entries),
     `\`\`\`sh\n${tool.example}\n\`\`\``,
+    ...lists.flatMap(({ heading, flags }) => [`## ${heading}`, tableOf(flags)]),
   );
 }
 
@@ -60,7 +63,7 @@ export async function referencePages(): Promise<Record<string, string>> {
       "The examples run in a folder prepared by `examples/make.sh`.",
     ...lists,
     "## Reading",
-    "These overrule what the input says of itself.",
+    "These override what the input's headers say.",
     tableOf(common.input),
     "## Writing",
     tableOf(common.output),

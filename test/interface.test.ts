@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import * as library from "../index.js";
 import { referencePages } from "../scripts/reference-pages.js";
+import { toolsJson } from "../scripts/tools-json.js";
 import { loadTool, TOOL_NAMES } from "../tools/catalogue.js";
 import { flagName, toolFlags } from "../tools/declaration/invoke.js";
 import { flagForm } from "../tools/shell/help.js";
@@ -46,4 +47,22 @@ it("the reference pages are current (npm run reference rewrites them)", async ()
   const folder = join(ROOT, "docs/tools");
   const written = readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
   expect(Object.fromEntries(written)).toEqual(await referencePages());
+});
+
+it("fixtures/tools.json is current (npm run reference rewrites it)", async () => {
+  const written = readFileSync(join(ROOT, "fixtures/tools.json"), "utf8");
+  expect(written).toBe(await toolsJson());
+});
+
+it("fixtures/tools.json has every flag of every tool, with its type", () => {
+  const { shared, tools: described } = JSON.parse(readFileSync(join(ROOT, "fixtures/tools.json"), "utf8"));
+  const found = described.flatMap(({ name, sections }) =>
+    sections
+      .flatMap((section) => (typeof section === "string" ? shared[section] : section).options)
+      .map(({ flag, type }) => `${name} ${flag} ${type}`),
+  );
+  const declared = tools.flatMap((tool) =>
+    toolFlags(tool).map(([key, { schema }]) => `${tool.name} ${flagName(key)} ${schema.type}`),
+  );
+  expect(found.sort()).toEqual(declared.sort());
 });

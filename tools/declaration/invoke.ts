@@ -8,7 +8,7 @@ export type GivenOptions = Readonly<Record<string, unknown>>;
 export const flagName = (key: string): string =>
   `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-/** Every flag of a set by its key, with groups opened. */
+/** Every flag of a set by its key, including those inside groups. */
 export function flagsOf(options: OptionSet): [string, Flag<unknown>][] {
   return Object.entries(options).flatMap(([key, option]) =>
     "members" in option ? flagsOf(option.members) : [[key, option]],
@@ -88,10 +88,10 @@ async function readInput(
     return undefined;
   }
   if ("kind" in source) {
-    const idle = flagsOf({ reader: tool.input.reader }).find(([key]) => given[key] !== undefined);
-    if (idle)
+    const unused = flagsOf({ reader: tool.input.reader }).find(([key]) => given[key] !== undefined);
+    if (unused)
       throw new UsageError(
-        `${flagName(idle[0])} says how to read a file, but this input was read already. Give it to the tool that reads the file.`,
+        `${flagName(unused[0])} says how to read a file, but this input was read already. Give it to the tool that reads the file.`,
       );
     return tool.input.adopt(source);
   }
@@ -103,7 +103,7 @@ async function readInput(
   return (await readOption(tool.input.reader, "reader", given, context))(source);
 }
 
-/** Gives what writes the tool's result to `context.outputPath` or to standard output, having refused a bad destination. */
+/** Checks the destination, `context.outputPath` or standard output, and returns the function that writes the result there. */
 export async function prepareOutput(
   tool: Tool,
   given: GivenOptions,

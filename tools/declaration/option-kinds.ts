@@ -1,9 +1,9 @@
 /** The kinds of option that the library offers, as `option.seconds(...)`. */
+export { inputFile } from "./files.js";
 export {
   choice,
   degrees,
   hertz,
-  inputFile,
   integer,
   metres,
   number,

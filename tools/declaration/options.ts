@@ -1,140 +1,144 @@
-/** The kinds of option that a tool can declare. One with neither a default nor `optional` is required. */
-import type { Dataset } from "../../src/data/dataset.js";
+/** The options that take values, and the ways to combine options. */
 import { UsageError } from "../../src/messages/errors.js";
-import { isDecimal } from "../../src/messages/words.js";
-import { readOption } from "./invoke.js";
-import type { Context, Flag, Group, Input, OptionSet, Output, Values } from "./tool.js";
+import { parseNumber, parseNumbers } from "./numbers.js";
+import type { Length, Range, Schema } from "./schema.js";
+import type { Context, Flag, Group, OptionSet, Values } from "./tool.js";
 
-interface Presence<T> {
+/** What happens if an option is left out. With none of these it is required. */
+export interface Presence<T> {
+  /** The tool gets this value. */
   readonly default?: T;
+  /** The tool gets undefined. */
   readonly optional?: true;
+  /** The tool gets undefined, because it has to know that the option was left out, and then uses this value. */
+  readonly assumed?: T;
+  /** The tool gets undefined, and finds a value from the data or from other options, as these words say. */
+  readonly inferred?: string;
 }
-type Given<T, Settings> = Settings extends { optional: true } ? T | undefined : T;
 
-/** `min` and `max` are included; `above` is not. */
-interface Range {
-  readonly min?: number;
-  readonly max?: number;
-  readonly above?: number;
-}
+export type Given<T, Settings> = Settings extends
+  { optional: true } | { assumed: unknown } | { inferred: string }
+  ? T | undefined
+  : T;
+
+/** A schema without its default, and the value's name in the help. */
+type Syntax = Omit<Schema, "default" | "defaultRule"> & { readonly placeholder: string };
 
 /** An option with its own parser, which throws a UsageError for bad text. */
 export function parsed<T, const Settings extends Presence<T> = object>(
   description: string,
-  placeholder: string,
+  { placeholder, ...schema }: Syntax,
   parse: (text: string, flag: string, context: Context) => T | Promise<T>,
   settings?: Settings,
 ): Flag<Given<T, Settings>> {
-  const fallback = settings?.default;
+  const { default: fallback, optional, assumed, inferred }: Presence<T> = settings ?? {};
   return {
     description,
     placeholder,
-    required: fallback === undefined && !settings?.optional,
+    required: (fallback ?? assumed ?? inferred) === undefined && !optional,
     shownDefault: fallback === undefined ? undefined : String(fallback),
+    choices: schema.choices,
+    schema: { ...schema, default: (fallback ?? assumed) as Schema["default"], defaultRule: inferred },
     read: (given, flag, context) =>
       (given === undefined ? fallback : parse(String(given), flag, context)) as Given<T, Settings>,
   };
 }
 
-export const looksNumeric = (text: string): boolean => isDecimal(text.trim());
-
-export function parseNumber(text: string, flag: string, range: Range = {}): number {
-  const value = looksNumeric(text) ? Number(text) : NaN;
-  const refuse = (wanted: string): never => {
-    throw new UsageError(`${flag} must be ${wanted}, not "${text}".`);
-  };
-  if (!Number.isFinite(value)) refuse("a number");
-  if (range.above !== undefined && value <= range.above) refuse(`above ${range.above}`);
-  if (range.min !== undefined && value < range.min) refuse(`at least ${range.min}`);
-  if (range.max !== undefined && value > range.max) refuse(`at most ${range.max}`);
-  return value;
+interface Measure extends Range {
+  readonly unit?: string;
 }
 
-type Quantity = <const Settings extends Presence<number> & Range = object>(
+const measureIn = ({ unit, min, max, above }: Measure = {}): Measure => ({ unit, min, max, above });
+
+type Quantity = <const Settings extends Presence<number> & Measure = object>(
   description: string,
   settings?: Settings,
 ) => Flag<Given<number, Settings>>;
 
-function quantity(placeholder: string, whole = false): Quantity {
+function quantity(syntax: Syntax): Quantity {
   return (description, settings) => {
     const parse = (text: string, flag: string): number => {
       const value = parseNumber(text, flag, settings);
-      if (whole && !Number.isSafeInteger(value))
+      if (syntax.type === "integer" && !Number.isSafeInteger(value))
         throw new UsageError(`${flag} must be a whole number, not "${text}".`);
       return value;
     };
-    return parsed(description, placeholder, parse, settings);
+    return parsed(description, { ...measureIn(settings), ...syntax }, parse, settings);
   };
 }
 
-export const number = quantity("NUMBER");
-export const integer = quantity("N", true);
-export const seconds = quantity("S");
-export const hertz = quantity("HZ");
-export const metres = quantity("M");
-export const metresPerSecond = quantity("M/S");
-export const degrees = quantity("DEG");
-export const decibels = quantity("DB");
+export const number = quantity({ placeholder: "NUMBER", type: "number" });
+export const integer = quantity({ placeholder: "N", type: "integer" });
+export const seconds = quantity({ placeholder: "S", type: "number", unit: "s" });
+export const hertz = quantity({ placeholder: "HZ", type: "number", unit: "Hz" });
+export const metres = quantity({ placeholder: "M", type: "number", unit: "m" });
+export const metresPerSecond = quantity({ placeholder: "M/S", type: "number", unit: "m/s" });
+export const degrees = quantity({ placeholder: "DEG", type: "number", unit: "deg" });
+export const decibels = quantity({ placeholder: "DB", type: "number", unit: "dB" });
 
-const LONGEST_LIST = 1_000_000;
-
-/** Numbers separated by commas, any of which may be a run FROM:STEP:TO. */
-export function parseNumbers(text: string, flag: string, range: Range = {}): number[] {
-  return text.split(",").flatMap((item) => {
-    const parts = item.split(":");
-    if (parts.length === 1) return [parseNumber(item, flag, range)];
-    if (parts.length !== 3) throw new UsageError(`${flag}: write a run as FROM:STEP:TO, not "${item}".`);
-    const [from, step, to] = parts.map((part, i) => parseNumber(part, flag, i === 1 ? {} : range));
-    const count = Math.floor((to - from) / step + 1e-9) + 1;
-    if (!(count >= 1 && count <= LONGEST_LIST)) {
-      throw new UsageError(
-        `${flag}: the step in "${item}" must lead from ${from} to ${to} in at most a million values.`,
-      );
-    }
-    return Array.from({ length: count }, (_, i) => Number((from + i * step).toPrecision(14)));
-  });
+function lengthShownBy(placeholder: string): Length {
+  if (!placeholder.includes(",") || placeholder.includes("...")) return { min: 1 };
+  return { min: placeholder.split("[")[0].split(",").length, max: placeholder.split(",").length };
 }
 
-/** A list of numbers. A `placeholder` such as "LO,HI" or "DX[,DZ]" also fixes how many. */
+/** A list of numbers. A `placeholder` such as "LO,HI" or "DX[,DZ]" fixes how many; otherwise `maxLength` may limit them. */
 export function numbers<
-  const Settings extends Presence<readonly number[]> & Range & { placeholder?: string } = object,
+  const Settings extends Presence<readonly number[]> &
+    Measure & { placeholder?: string; maxLength?: number } = object,
 >(description: string, settings?: Settings): Flag<Given<readonly number[], Settings>> {
   const placeholder = settings?.placeholder ?? "LIST";
-  const count =
-    placeholder.includes(",") && !placeholder.includes("...") ? placeholder.split(",").length : undefined;
-  const least = placeholder.split("[")[0].split(",").length;
+  const { min, max = settings?.maxLength } = lengthShownBy(placeholder);
   const parse = (text: string, flag: string): readonly number[] => {
     const values = parseNumbers(text, flag, settings);
-    if (count && (values.length > count || values.length < least)) {
+    if (max && (values.length > max || values.length < min)) {
       throw new UsageError(
-        `${flag} takes ${least < count ? `${least} to ` : ""}${count} numbers, ${placeholder}, not "${text}".`,
+        `${flag} takes ${min < max ? `${min} to ` : ""}${max} numbers, ${placeholder}, not "${text}".`,
       );
     }
     return values;
   };
-  return parsed(description, placeholder, parse, settings);
+  return parsed(
+    description,
+    { placeholder, type: "number", ...measureIn(settings), length: { min, max } },
+    parse,
+    settings,
+  );
 }
 
 /** An optional pair of numbers, the lower first. */
 export function interval(
   description: string,
   placeholder: string,
-  range: Range,
+  settings: Measure & Pick<Presence<readonly number[]>, "assumed" | "inferred">,
 ): Flag<readonly number[] | undefined> {
   const parse = (text: string, flag: string): readonly number[] => {
-    const ends = parseNumbers(text, flag, range);
+    const ends = parseNumbers(text, flag, settings);
     if (ends.length === 2 && ends[0] < ends[1]) return ends;
     throw new UsageError(`${flag} takes two numbers, ${placeholder}, the lower first; not "${text}".`);
   };
-  return parsed(description, placeholder, parse, { optional: true });
+  return parsed(
+    description,
+    { placeholder, type: "number", ...measureIn(settings), length: { min: 2, max: 2 }, rising: true },
+    parse,
+    { ...settings, optional: true },
+  );
 }
 
 export function text<const Settings extends Presence<string> & { placeholder?: string } = object>(
   description: string,
   settings?: Settings,
 ): Flag<Given<string, Settings>> {
-  return parsed(description, settings?.placeholder ?? "TEXT", (given) => given, settings);
+  return parsed(
+    description,
+    { placeholder: settings?.placeholder ?? "TEXT", type: "text" },
+    (given) => given,
+    settings,
+  );
 }
+
+/** A folder that the tool chooses, as `inferred` says, unless one is given. */
+export const folder = (description: string, inferred: string): Flag<string | undefined> =>
+  parsed(description, { placeholder: "FOLDER", type: "folder" }, (given) => given, { inferred });
 
 function parseChoice<Name extends string>(given: string, flag: string, names: readonly Name[]): Name {
   const name = names.find((candidate) => candidate === given.trim().toLowerCase());
@@ -147,10 +151,8 @@ export function choice<const Name extends string, const Settings extends Presenc
   names: readonly Name[],
   settings?: Settings,
 ): Flag<Given<Name, Settings>> {
-  return {
-    ...parsed(description, names.join("|"), (given, flag) => parseChoice(given, flag, names), settings),
-    choices: names,
-  };
+  const syntax = { placeholder: names.join("|"), type: "choice", choices: names } as const;
+  return parsed(description, syntax, (given, flag) => parseChoice(given, flag, names), settings);
 }
 
 /** Any of the names, separated by commas, in the order typed. */
@@ -161,7 +163,8 @@ export function choices<
   const parse = (given: string, flag: string): readonly Name[] => [
     ...new Set(given.split(",").map((name) => parseChoice(name, flag, names))),
   ];
-  return { ...parsed(`${description}: any of ${names.join(", ")}`, "LIST", parse, settings), choices: names };
+  const syntax = { placeholder: "LIST", type: "choice", choices: names, length: { min: 1 } } as const;
+  return parsed(`${description}; any of ${names.join(", ")}`, syntax, parse, settings);
 }
 
 /** Bytes, typed as 500M or 2G. */
@@ -175,13 +178,20 @@ export function size<const Settings extends Presence<number> = object>(
       throw new UsageError(`${flag} must be a size such as 500M or 2G, not "${given}".`);
     return Math.ceil(Number(match[1]) * 1024 ** (match[2] ? "kmgt".indexOf(match[2].toLowerCase()) + 1 : 0));
   };
-  return parsed(description, "SIZE", parse, settings);
+  const flag = parsed(
+    description,
+    { placeholder: "SIZE", type: "size", unit: "bytes", above: 0 },
+    parse,
+    settings,
+  );
+  return settings?.default ? { ...flag, shownDefault: `${settings.default / 2 ** 20}M` } : flag;
 }
 
 /** A switch, off unless given. */
 export const toggle = (description: string): Flag<boolean> => ({
   description,
   required: false,
+  schema: { type: "switch" },
   read: (given) => given === true,
 });
 
@@ -196,6 +206,20 @@ export function repeated<T>(flag: Flag<T>): Flag<readonly T[]> {
   };
 }
 
+/** An option whose value, if there is one, is then checked or converted. */
+export const refined = <From, To>(
+  flag: Flag<From>,
+  refine: (value: NonNullable<From>, name: string, context: Context) => To,
+): Flag<To | Extract<From, undefined>> => ({
+  ...flag,
+  async read(given, name, context) {
+    const value = await flag.read(given, name, context);
+    return value === undefined
+      ? (value as Extract<From, undefined>)
+      : refine(value as NonNullable<From>, name, context);
+  },
+});
+
 export function group<Members extends OptionSet, T>(
   members: Members,
   combine: (values: Values<Members>, context: Context) => T | Promise<T>,
@@ -203,72 +227,11 @@ export function group<Members extends OptionSet, T>(
   return { members, combine: (values, context) => combine(values as Values<Members>, context) };
 }
 
-/** Reads a file that is not the tool's main input. The reader's options speak for the main input only. */
-export async function readFile<T>(kind: Input<T>, path: string, context: Context): Promise<T> {
-  return (await readOption(kind.reader, "reader", {}, context))([path]).catch(pointToConvert);
-}
-
-/** For a file that is read without the reader's options: advice to give one of them has to say where. */
-export function pointToConvert(error: unknown): never {
-  if (error instanceof Error && /--(input-|keep-whole-traces|byte-order|sample-format)/.test(error.message)) {
-    error.message += " For this file, do that in seisq convert first.";
-  }
-  throw error;
-}
-
-/** For a tool that reads no data: the words that are not options, as they were typed. */
-export const operands = (form: string): Input<readonly string[]> => ({
-  noun: "words",
-  operands: form,
-  many: true,
-  reader: group({}, () => async (words) => words),
-  adopt() {
-    throw new UsageError("it reads no data.");
-  },
-});
-
-/** A kind of input made from another, such as sources from a table. */
-export function converted<From, To>(
-  kind: Input<From>,
-  convert: (value: From) => To | Promise<To>,
-): Input<To> {
-  return {
-    ...kind,
-    reader: group(
-      { read: kind.reader },
-      ({ read }) =>
-        async (paths) =>
-          convert(await read(paths)),
-    ),
-    adopt: async (value) => convert(await kind.adopt(value)),
-  };
-}
-
-/** An option that names a file to read. The tool gets what it holds. */
-export function inputFile<T, const Settings extends { optional?: true } = object>(
-  kind: Input<T>,
-  description: string,
-  settings?: Settings,
-): Flag<Given<T, Settings>> {
-  const flag = parsed(description, "FILE", (path, _, context) => readFile(kind, path, context), settings);
-  return {
-    ...flag,
-    read: (given, name, context) =>
-      typeof given === "object"
-        ? (kind.adopt(given as Dataset) as Given<T, Settings>)
-        : flag.read(given, name, context),
-  };
-}
-
-/** An option that names a second file to write. The tool gets a function that writes it, if it was given. */
-export function outputFile<T>(
-  kind: Output<T>,
-  description: string,
-): Flag<((value: T) => Promise<void>) | undefined> {
-  const parse = async (path: string, _: string, context: Context): Promise<(value: T) => Promise<void>> => {
-    await kind.check?.(path, {});
-    const write = await readOption(kind.writer, "writer", {}, context);
-    return (value) => write(value, path);
-  };
-  return parsed(description, "FILE", parse, { optional: true });
+/** The same options, listed under a heading in the help. Those that have a heading already keep it. */
+export function under<Options extends OptionSet>(heading: string, options: Options): Options {
+  const entries = Object.entries(options).map(([key, option]) => [
+    key,
+    "members" in option ? { ...option, members: under(heading, option.members) } : { heading, ...option },
+  ]);
+  return Object.fromEntries(entries) as Options;
 }

@@ -1,4 +1,4 @@
-/** Edits between two words, where swapping two neighbours is one. */
+/** The Damerau-Levenshtein distance: swapping two adjacent letters counts as one edit. */
 function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {

@@ -1,6 +1,7 @@
 /** A tool is one declaration. The command line, the help, the reference page and the library call all come from it. */
 import type { Dataset } from "../../src/data/dataset.js";
 import type { Reporter } from "../../src/messages/reporter.js";
+import type { Kind, Schema } from "./schema.js";
 
 /** What a running tool is given besides its input and options. */
 export interface Context extends Reporter {
@@ -20,10 +21,14 @@ export interface Flag<T> {
   /** The value's name in the help; absent for a switch. */
   readonly placeholder?: string;
   readonly required: boolean;
-  /** The default, as the help shows it. */
+  /** The value that `read` gives if the option is left out, as the help shows it. */
   readonly shownDefault?: string;
   readonly choices?: readonly string[];
   readonly repeatable?: boolean;
+  /** What it accepts. Each of seisq's own options has one; an option that a user writes by hand needs none. */
+  readonly schema?: Schema;
+  /** Where the help of a long tool lists it. */
+  readonly heading?: string;
   /** `given` is the text typed (a list of texts if repeatable, true for a switch), a library caller's value, or undefined. */
   read(given: unknown, flag: string, context: Context): T | Promise<T>;
 }
@@ -44,11 +49,15 @@ export type Values<Options extends OptionSet> = {
 export interface Input<T> {
   /** For the help: "traces". */
   readonly noun: string;
+  /** The same, for programs. */
+  readonly kind?: Kind;
+  /** Whether the tool can also run with no input. */
+  readonly optional?: boolean;
   /** Whether more than one file may be named. */
   readonly many?: boolean;
   /** How the usage line shows the words that are not options, if not as [INPUT]. */
   readonly operands?: string;
-  /** Options that overrule what a file says of itself. */
+  /** Options that override a file's headers. */
   readonly reader: Option<Reader<T>>;
   /** Takes a value that is already in memory, from a flow or a library call; refuses the wrong kind. */
   adopt(value: Dataset): T | Promise<T>;
@@ -59,6 +68,7 @@ type Reader<T> = (paths: readonly string[]) => Promise<T>;
 /** A kind of data that a tool can write. */
 export interface Output<T> {
   readonly noun: string;
+  readonly kind?: Kind;
   readonly writer: Option<Writer<T>>;
   /** Refuses, before any work is done, a destination that cannot be written. */
   check?(path: string | undefined, given: Readonly<Record<string, unknown>>): void | Promise<void>;

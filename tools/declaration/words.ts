@@ -1,7 +1,7 @@
 /** Words as a POSIX shell reads and writes them. */
 import { UsageError } from "../../src/messages/errors.js";
 
-const LONGEST_FLOW = 100_000;
+const MAX_FLOW_LENGTH = 100_000;
 const MAX_STAGES = 200;
 
 export const quote = (word: string): string =>
@@ -9,7 +9,8 @@ export const quote = (word: string): string =>
 
 /** Splits "a x | b 'y z'" into stages of words. Quotes, backslashes and comments work as in a shell; nothing is expanded. */
 export function splitPipeline(text: string, label = "the flow"): string[][] {
-  if (text.length > LONGEST_FLOW) throw new UsageError(`${label} is longer than ${LONGEST_FLOW} characters.`);
+  if (text.length > MAX_FLOW_LENGTH)
+    throw new UsageError(`${label} is longer than ${MAX_FLOW_LENGTH} characters.`);
   const stages: string[][] = [[]];
   let word: string | undefined;
   const endWord = (): void => {

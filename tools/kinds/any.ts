@@ -10,6 +10,7 @@ import { mapBatches, type Traces } from "../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
 import { group } from "../declaration/options.js";
 import type { Context, Input, Output } from "../declaration/tool.js";
+import { require2d } from "./dimensions.js";
 import { readingOptions, writingOptions } from "./file-options.js";
 
 /** An earth of one field is a section, and a table with a column of even times holds traces. */
@@ -24,7 +25,7 @@ export async function asTraces(value: Dataset): Promise<Traces> {
   return traces;
 }
 
-/** Several files are one line of traces. */
+/** Several files are joined into one stream of traces. */
 async function readPaths(
   paths: readonly string[],
   settings: ReadSettings,
@@ -52,11 +53,11 @@ async function readPaths(
   );
 }
 
-/** What a pipe would have done to traces that a flow hands over in memory. */
+/** Fills in the timing headers, as writing to a pipe does, so that a flow and a pipe give the same result. */
 const asIfPiped = (traces: Traces): Traces =>
   mapBatches(traces, (batch) => ({ ...batch, headers: withTimingAndShifts(batch, traces.time) }));
 
-/** `binary` is whether the default format is. */
+/** `binary` says whether the output is binary when no format is named. */
 export function checkDataDestination(
   path: string | undefined,
   given: Readonly<Record<string, unknown>>,
@@ -76,10 +77,11 @@ export function checkDataDestination(
   if (path === undefined) checkDestination(path, { binary: format ? format !== "csv" : binary });
 }
 
-/** `many` joins several files of traces into one line. `strict` makes it an error to write without some header. */
+/** `many` joins several files of traces into one line. `strict` makes it an error if the output cannot hold a header. */
 export function anyData({ many = false, strict = false } = {}): Input<Dataset> & Output<Dataset> {
   return {
     noun: "traces, an earth model or a table",
+    kind: ["traces", "earth", "table"],
     many,
     reader: group(
       { settings: readingOptions() },
@@ -87,7 +89,8 @@ export function anyData({ many = false, strict = false } = {}): Input<Dataset> &
         (paths) =>
           readPaths(paths, settings, context),
     ),
-    adopt: (value) => (value.kind === "traces" ? asIfPiped(value) : value),
+    adopt: (value) =>
+      value.kind === "traces" ? asIfPiped(value) : value.kind === "earth" ? require2d(value) : value,
     writer: group(
       { settings: writingOptions(strict) },
       ({ settings }) =>

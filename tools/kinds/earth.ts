@@ -4,22 +4,25 @@ import { checkDestination } from "../../formats/output.js";
 import { openDataset } from "../../formats/read.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import { checkEarth } from "../../src/data/earth-check.js";
-import { EARTH_FIELDS, type Earth, type EarthField } from "../../src/data/earth.js";
+import { EARTH_FIELDS, FIELD_UNITS, type Earth, type EarthField } from "../../src/data/earth.js";
+import { collect } from "../../src/data/traces/traces.js";
 import { assembleEarth, type FieldValue, type StatedGrid } from "../../src/earth/assemble.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
 import { formatNumber } from "../../src/messages/words.js";
-import {
-  choice,
-  group,
-  inputFile,
-  integer,
-  looksNumeric,
-  metres,
-  pointToConvert,
-} from "../declaration/options.js";
+import { inputFile, pointToConvert } from "../declaration/files.js";
+import { looksNumeric } from "../declaration/numbers.js";
+import { choice, group, integer, metres, under } from "../declaration/options.js";
 import type { Context, Flag, Group, Input, Output } from "../declaration/tool.js";
+import { isHdf5Array, ONLY_2D, require2d, warnIfCube, watchForCube } from "./dimensions.js";
 
-/** A file that has exactly the bytes of a grid of this `shape` holds bare floats. */
+/** The HDF5 reader lists the datasets of a file that it cannot use. Those with three axes need other advice than its own. */
+function explainCube(error: unknown): never {
+  const [, file, dataset] =
+    /^(.*?): .*? has (\/\S+ \[\d+, \d+, \d+\])/.exec(error instanceof DataError ? error.message : "") ?? [];
+  throw dataset ? new DataError(`${file}: ${dataset} has three axes, and ${ONLY_2D}`) : error;
+}
+
+/** A file whose size is exactly that of a grid of this `shape` is read as raw floats. */
 async function load(
   path: string | undefined,
   context: Context,
@@ -33,39 +36,60 @@ async function load(
   const { value, close } = await openDataset(path, {
     ...(bare ? { format: "raw", traces, samples } : {}),
     warn: context.warn,
-  }).catch(pointToConvert);
+  })
+    .catch(explainCube)
+    .catch(pointToConvert);
   context.onEnd(close);
   return value;
 }
 
+/** A tool gets only 2D earths unless it opts in. */
+interface Dimensions {
+  readonly allow3d?: boolean;
+}
+
 /** A table whose rows fill a grid in x and z is an earth too. */
-async function asEarth(value: Dataset): Promise<Earth> {
+async function asEarth(value: Dataset, { allow3d }: Dimensions = {}): Promise<Earth> {
   const earth =
     value.kind === "table" ? (await import("../../src/data/reshape.js")).earthInTable(value) : value;
-  if (earth?.kind === "earth") return earth;
+  if (earth?.kind === "earth") return allow3d ? earth : require2d(earth);
   if (!earth)
     throw new DataError(
       `${value.name}: this is a table, and an earth model is needed here. seisq earth --layers makes one from layers.`,
     );
+  if (earth.kind === "traces" && isHdf5Array(earth)) {
+    await collect(
+      watchForCube(earth, () => {
+        throw new DataError(
+          `${value.name}: ${earth.metadata.storage?.dataset} has three axes, and ${ONLY_2D}`,
+        );
+      }),
+    );
+  }
   throw new DataError(
     `${value.name}: these are traces, and an earth model is needed here. seisq earth --vp FILE makes one from a section.`,
   );
 }
 
 /** Any named arrays on a grid, unchecked. */
-export function earthFile(): Input<Earth> & Output<Earth> {
-  const format = choice("an earth is HDF5; seisq convert makes other formats from it", ["hdf5"], {
-    optional: true,
-  });
+export function earthFile(dimensions?: Dimensions): Input<Earth> & Output<Earth> {
+  const format = choice(
+    "an earth model is always written as HDF5; seisq convert makes other formats from it",
+    ["hdf5"],
+    {
+      optional: true,
+    },
+  );
   return {
     noun: "an earth model",
+    kind: "earth",
     reader: group(
       {},
       (_, context) =>
         async ([path]) =>
-          asEarth(await load(path, context)),
+          asEarth(await load(path, context), dimensions),
     ),
-    adopt: asEarth,
+    adopt: (value) => asEarth(value, dimensions),
     writer: group({ format }, async () => (await import("../../formats/hdf5/earth-file.js")).writeEarth),
     check(path) {
       if (/\.(se?gy|su|rsf|arrows?|csv|bin|png|svg|html)$/i.test(path ?? "")) {
@@ -78,10 +102,13 @@ export function earthFile(): Input<Earth> & Output<Earth> {
   };
 }
 
-/** Traces are a section of the field. SEG-Y has no word for a depth step, so where the grid is `known` its interval is ignored. */
+/** Traces are a depth section of the field. SEG-Y cannot state a depth step, so its interval is ignored if the grid is `known`. */
 async function asField(value: Dataset, field: string, known: boolean, context: Context): Promise<Earth> {
   if (value.kind !== "traces") return asEarth(value);
-  const earth = await (await import("../../src/data/section.js")).earthFromSection(value, field);
+
+  const earth = await (
+    await import("../../src/data/section.js")
+  ).earthFromSection(warnIfCube(value, context), field);
   const { x, z } = earth.grid;
   if (value.time.unit !== undefined || !(z.step > 0)) return earth;
   if (known) return { ...earth, grid: { x, z: { ...z, step: NaN } } };
@@ -99,8 +126,8 @@ const MEANINGS: Record<EarthField, string> = {
   delta: "Thomsen's delta",
   qp: "Q of vertical P waves; inf or absent is no loss",
   qs: "Q of vertical S waves",
-  epsilon_q: "anisotropy of P attenuation: (1 + epsilon_q)/qp is 1/Q of horizontal P waves",
-  delta_q: "anisotropy of P attenuation near the vertical",
+  epsilon_q: "attenuation anisotropy of P waves: (1 + epsilon_q)/qp is 1/Q of horizontal P waves",
+  delta_q: "attenuation anisotropy of P waves near the vertical",
 };
 
 /** A file is read later, when it is known whether the grid's size was stated. */
@@ -110,6 +137,12 @@ const fieldFlag = (field: EarthField): Flag<FieldRequest | undefined> => ({
   description: MEANINGS[field],
   placeholder: "VALUE|FILE",
   required: false,
+  schema: {
+    type: "number",
+    unit: FIELD_UNITS[field],
+    keywords: field === "qp" || field === "qs" ? ["inf"] : undefined,
+    file: { direction: "read", kind: ["earth", "traces", "table"] },
+  },
   read(given) {
     if (typeof given !== "string") return given as FieldRequest | undefined;
     return looksNumeric(given) ? Number(given) : /^inf(inity)?$/i.test(given) ? Infinity : given;
@@ -120,14 +153,14 @@ const keyOf = (field: EarthField): string => field.replace("_q", "Q");
 
 const gridOptions = (): Group<StatedGrid> =>
   group(
-    {
-      nx: integer("nodes across, where no file gives the grid", { optional: true, min: 1 }),
-      nz: integer("nodes down", { optional: true, min: 1 }),
-      dx: metres("spacing across; overrules a file's", { optional: true, above: 0 }),
-      dz: metres("spacing down; by default a file's, or else --dx", { optional: true, above: 0 }),
-      ox: metres("x of the first node", { optional: true }),
-      oz: metres("z of the first node", { optional: true }),
-    },
+    under("Grid", {
+      nx: integer("nodes along x, if no file gives the grid", { optional: true, min: 1 }),
+      nz: integer("nodes along z, if no file gives the grid", { optional: true, min: 1 }),
+      dx: metres("spacing along x", { inferred: "the file's", above: 0 }),
+      dz: metres("spacing along z", { inferred: "the file's, else --dx", above: 0 }),
+      ox: metres("x of the first node", { inferred: "the file's, else 0" }),
+      oz: metres("z of the first node", { inferred: "the file's, else 0" }),
+    }),
     (stated) => stated,
   );
 
@@ -141,7 +174,7 @@ interface FieldOptions {
 export function fieldOptions(): Group<FieldOptions> {
   const flags = Object.fromEntries(EARTH_FIELDS.map((field) => [keyOf(field), fieldFlag(field)]));
   return group(
-    { stated: gridOptions(), requests: group(flags, (requests) => requests) },
+    { requests: group(under("Earth model", flags), (requests) => requests), stated: gridOptions() },
     ({ requests, stated }, context) => ({
       giveGrid: stated.nx !== undefined || stated.nz !== undefined || typeof (requests.vp ?? 0) !== "number",
       async applyTo(base) {
@@ -164,6 +197,8 @@ export function fieldOptions(): Group<FieldOptions> {
 export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | undefined>> {
   return {
     noun: "an earth model",
+    kind: "earth",
+    optional: true,
     reader: group({}, (_, context) => async ([path]) => async (needed) => {
       if (path !== undefined) return asEarth(await load(path, context));
       const advise = (error: Error): never => {
@@ -178,9 +213,16 @@ export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | 
 }
 
 /** --earth with the options that give or replace its fields. The earth has passed `checkEarth`. */
-export function earthOption(description = "the earth model"): Group<Earth> {
+export function earthOption(description = "the earth model", dimensions?: Dimensions): Group<Earth> {
   return group(
-    { earth: inputFile(earthFile(), description, { optional: true }), fields: fieldOptions() },
+    under("Earth model", {
+      earth: inputFile(
+        earthFile(dimensions),
+        `${description}; the options below supply or replace its fields`,
+        { optional: true },
+      ),
+      fields: fieldOptions(),
+    }),
     async ({ earth, fields }) => {
       const whole = await fields.applyTo(earth);
       checkEarth(whole);

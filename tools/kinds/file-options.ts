@@ -1,4 +1,4 @@
-/** The options that overrule what an input says of itself, and those that say how to write. */
+/** The options that override an input's headers, and those that say how to write. */
 import { SAMPLE_FORMATS, type SampleFormat } from "../../formats/samples.js";
 import { FOOT } from "../../formats/segy/binary.js";
 import {
@@ -16,19 +16,12 @@ import {
   type WordType,
 } from "../../src/data/traces/header-keys.js";
 import { UsageError } from "../../src/messages/errors.js";
-import {
-  choice,
-  group,
-  integer,
-  numbers,
-  parsed,
-  repeated,
-  seconds,
-  toggle,
-} from "../declaration/options.js";
-import type { Group } from "../declaration/tool.js";
+import { parseNumbers } from "../declaration/numbers.js";
+import { choice, group, integer, parsed, repeated, seconds, toggle } from "../declaration/options.js";
+import type { Flag, Group } from "../declaration/tool.js";
 
 const BYTE_ORDERS = ["big", "little"] as const;
+const SAMPLE_FORMAT_NAMES = Object.keys(SAMPLE_FORMATS) as SampleFormat[];
 
 function parseHeaderWord(text: string, flag: string): HeaderWord {
   const [, name, byte, stated] = /^([A-Za-z]\w*)=(\d+)(?::(\w+))?$/.exec(text) ?? [];
@@ -43,67 +36,74 @@ function parseHeaderWord(text: string, flag: string): HeaderWord {
 }
 
 function parseSampleFormat(text: string, flag: string): SampleFormat {
-  const names = Object.keys(SAMPLE_FORMATS) as SampleFormat[];
   const typed = text.toLowerCase().replace(/^ieee$/, "float32");
-  const format = names.find((name) => name === typed || String(SAMPLE_FORMATS[name].code) === typed);
+  const format = SAMPLE_FORMAT_NAMES.find(
+    (name) => name === typed || String(SAMPLE_FORMATS[name].code) === typed,
+  );
   if (!format)
     throw new UsageError(
-      `${flag} must be one of ${names.join(", ")}, or SEG-Y's code for one, not "${text}".`,
+      `${flag} must be one of ${SAMPLE_FORMAT_NAMES.join(", ")}, or SEG-Y's code for one, not "${text}".`,
     );
   return format;
+}
+
+function parseShape(text: string, flag: string): readonly number[] {
+  const shape = parseNumbers(text, flag, { min: 1 });
+  if (shape.length === 2 && shape.every(Number.isSafeInteger)) return shape;
+  throw new UsageError(`${flag} takes two whole numbers, TRACES,SAMPLES, not "${text}".`);
 }
 
 export const readingOptions = (): Group<ReadSettings> =>
   group(
     {
-      inputFormat: choice("the input's format, if its bytes mislead", INPUT_FORMATS, { optional: true }),
-      byteOrder: choice("the input's byte order", BYTE_ORDERS, { optional: true }),
+      inputFormat: choice("the input's format", INPUT_FORMATS, { inferred: "detected from its bytes" }),
+      byteOrder: choice("the input's byte order", BYTE_ORDERS, { inferred: "detected" }),
       sampleFormat: parsed(
-        "how the input stores samples: ibm, float32, int16, ...",
-        "TYPE",
+        "how the input stores samples: ibm, float32, int16, ..., or the SEG-Y format code",
+        { placeholder: "TYPE", type: "choice", choices: SAMPLE_FORMAT_NAMES },
         parseSampleFormat,
-        {
-          optional: true,
-        },
+        { optional: true },
       ),
       inputSamples: integer("samples in each trace of the input", {
         optional: true,
         min: 1,
         max: MAX_SAMPLES,
       }),
-      inputShape: numbers("read bare samples of this shape", {
-        placeholder: "TRACES,SAMPLES",
-        optional: true,
-        min: 1,
-      }),
+      inputShape: parsed(
+        "read a raw binary file, without headers, of this shape",
+        { placeholder: "TRACES,SAMPLES", type: "integer", min: 1, length: { min: 2, max: 2 } },
+        parseShape,
+        { optional: true },
+      ),
       inputDt: seconds("the input's true sample interval", { optional: true, above: 0 }),
       inputT0: seconds("the true time of the input's first sample", { optional: true }),
       inputUnit: choice(
-        "the unit of --input-dt and --input-t0, and what a SEG-Y header's milliseconds really are",
+        "the unit of --input-dt and --input-t0, and the true unit of what SEG-Y headers store as milliseconds",
         ["s", "ms", "us", "ns", "m", "km", "ft", "hz"],
         { optional: true },
       ),
-      lengthUnit: choice("the unit of the headers' lengths", ["m", "ft"], { optional: true }),
+      lengthUnit: choice("the unit of the coordinates, offsets and elevations in the headers", ["m", "ft"], {
+        optional: true,
+      }),
       headerByte: repeated(
         parsed(
           "read a SEG-Y or SU key from another byte, as in iline=9 or cdpx=73:float32",
-          "KEY=BYTE",
+          { placeholder: "KEY=BYTE", type: "assignment" },
           parseHeaderWord,
         ),
       ),
-      complexPart: choice("what to read of complex RSF", ["real", "imaginary", "modulus"], {
+      complexPart: choice("the part of complex RSF samples to read", ["real", "imaginary", "modulus"], {
         optional: true,
       }),
       variableLength: toggle("take each trace's length from its own header"),
-      keepWholeTraces: toggle("read a file that is cut short, as far as it is whole"),
+      keepWholeTraces: toggle("read a truncated file up to its last complete trace"),
     },
     (
       { inputFormat, inputSamples, inputShape, inputDt, inputT0, inputUnit, lengthUnit, headerByte, ...same },
       context,
     ) => {
-      if (inputShape && ((inputFormat ?? "raw") !== "raw" || !inputShape.every(Number.isSafeInteger))) {
-        throw new UsageError("--input-shape takes two whole numbers, and is for raw files alone.");
-      }
+      if (inputShape && (inputFormat ?? "raw") !== "raw")
+        throw new UsageError("--input-shape is for raw files alone. Leave --input-format out.");
       return {
         ...same,
         format: inputShape ? "raw" : inputFormat,
@@ -119,16 +119,21 @@ export const readingOptions = (): Group<ReadSettings> =>
     },
   );
 
+/** --format. `otherwise` is what is written if neither it nor the extension names a format. */
+export const formatOption = <const Name extends string>(
+  formats: readonly Name[],
+  otherwise: string = formats[0],
+): Flag<Name | undefined> =>
+  choice("the output's format", formats, { inferred: `from the extension of -o, else ${otherwise}` });
+
 /** `strict` makes it an error, and not a warning, to leave a header out. */
 export const writingOptions = (strict: boolean): Group<WriteSettings> =>
   group(
     {
-      format: choice("the output's format, where no extension names it", OUTPUT_FORMATS, { optional: true }),
+      format: formatOption(OUTPUT_FORMATS, "arrow for traces, hdf5 for an earth, csv for a table"),
       ibm: toggle("write SEG-Y's samples as IBM floats"),
-      outputByteOrder: choice("for SU and raw output, which are otherwise little-endian", BYTE_ORDERS, {
-        optional: true,
-      }),
-      lossy: toggle("write even what the format cannot hold exactly"),
+      outputByteOrder: choice("byte order of SU and raw output", BYTE_ORDERS, { assumed: "little" }),
+      lossy: toggle("write even if the format cannot hold every header or value exactly"),
     },
     ({ outputByteOrder, ...same }, context) => ({
       ...same,

@@ -12,11 +12,11 @@ import { toggle } from "../declaration/options.js";
 import type { Context, Input, Output } from "../declaration/tool.js";
 import { anyData } from "./any.js";
 
-export const logData = (): Input<Dataset> & Output<Dataset> => ({ ...anyData(), noun: "logs" });
+export const logData = (): Input<Dataset> & Output<Dataset> => ({ ...anyData(), noun: "logs", kind: "logs" });
 
 export const LOG_OUTPUT_HELP =
   "Logs are written as CSV, or as LAS to a .las name; many logs get a cdp column. In .h5 each curve is a dataset [cdp, time]. " +
-  "In SEG-Y, SU, RSF or Arrow each log is a gather whose cdpt says the curve: 1 to 5 are vp, vs, rho, qp and qs, " +
+  "In SEG-Y, SU, RSF or Arrow each log is a gather whose cdpt header names the curve: 1 to 5 are vp, vs, rho, qp and qs, " +
   "and 6 to 10 their deviations.";
 
 export const asTracesOption = toggle("write traces to standard output, in place of a table");
@@ -43,7 +43,7 @@ export interface PlacedLog {
   readonly headers?: Headers;
 }
 
-/** A stream whose first item has been looked at. */
+/** The first item of a stream, and the whole stream, that item included. */
 export async function peek<T>(stream: AsyncGenerator<T>): Promise<{ first: T; all: AsyncGenerator<T> }> {
   const first = (await stream.next()).value as T;
   async function* all(): AsyncGenerator<T> {
@@ -57,7 +57,7 @@ export const writesHdf5 = ({ outputPath = "" }: Context): boolean => /\.(h5|hdf5
 export const writesTraces = (asTraces: boolean, context: Context): boolean =>
   !writesHdf5(context) && (asTraces || /\.(se?gy|su|rsf|arrows?)$/i.test(context.outputPath ?? ""));
 
-/** The form that the output's name asks for. Only traces stream. */
+/** Logs as traces, an earth or a table, by the output's extension. Only traces are streamed; the others are held in memory. */
 export async function asOutput(
   stream: AsyncGenerator<PlacedLog>,
   asTraces: boolean,

@@ -3,10 +3,11 @@ import { UsageError } from "../../src/messages/errors.js";
 import type { Output } from "../declaration/tool.js";
 import { plainText } from "./text.js";
 
-/** A self-contained HTML page. It is text, but megabytes of it, so no terminal gets it. */
+/** A self-contained HTML page. It is text, but megabytes of it, so it is never written to a terminal. */
 export function webPage(): Output<string> {
   return {
     ...plainText("an HTML page"),
+    kind: "page",
     check(path) {
       if (path === undefined && process.stdout.isTTY)
         throw new UsageError("the result is a web page. Add -o FILE.html, and open that in a browser.");

@@ -2,9 +2,11 @@
 import { checkDestination, writeWhole } from "../../formats/output.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Figure } from "../../src/plot/figure.js";
-import { choice, group, integer, number } from "../declaration/options.js";
+import { group, integer, number } from "../declaration/options.js";
 import type { Output } from "../declaration/tool.js";
+import { formatOption } from "./file-options.js";
 
+/** The first is the default. */
 const FORMATS = ["png", "svg"] as const;
 type Format = (typeof FORMATS)[number];
 
@@ -17,24 +19,25 @@ function formatOf(path: string | undefined, stated?: string): Format {
     throw new UsageError(`${path}: its name contradicts --format ${asked}. Leave --format out.`);
   if (extension && !named && !asked)
     throw new UsageError(`${path}: a picture is PNG or SVG. End its name in .png or .svg.`);
-  return named ?? asked ?? "png";
+  return named ?? asked ?? FORMATS[0];
 }
 
-const SIZE = { optional: true, min: 150, max: 6000 } as const;
+const SIZE = { inferred: "fitted to the panels", min: 150, max: 6000 } as const;
 
 export function picture(): Output<Figure> {
   const options = {
-    width: integer("width of the picture in pixels; by default it follows the panels", SIZE),
-    height: integer("height of the picture in pixels; by default it follows the panels", SIZE),
-    zoom: number("enlarges the whole picture, text included, for print and fine screens", {
+    width: integer("width of the picture in pixels", SIZE),
+    height: integer("height of the picture in pixels", SIZE),
+    zoom: number("enlarge the whole picture, text included, for print and high-resolution screens", {
       default: 1,
       min: 0.5,
       max: 4,
     }),
-    format: choice("format of standard output; PNG unless stated", FORMATS, { optional: true }),
+    format: formatOption(FORMATS),
   };
   return {
-    noun: "picture",
+    noun: "a picture",
+    kind: "picture",
     check: (path, given) =>
       checkDestination(path, { binary: formatOf(path, given.format as string | undefined) === "png" }),
     writer: group(

@@ -3,9 +3,11 @@ import { checkDestination } from "../../formats/output.js";
 import { writeRows } from "../../formats/write.js";
 import { joinTables, type Table } from "../../src/data/table.js";
 import { UsageError } from "../../src/messages/errors.js";
-import { choice, group } from "../declaration/options.js";
+import { group } from "../declaration/options.js";
 import type { Output } from "../declaration/tool.js";
+import { formatOption } from "./file-options.js";
 
+/** The first is the default. */
 const FORMATS = ["csv", "arrow"] as const;
 
 function rowFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[number] {
@@ -13,7 +15,7 @@ function rowFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[
     formatFor(
       path,
       FORMATS.find((name) => name === stated),
-    ) ?? "csv";
+    ) ?? FORMATS[0];
   if (format !== "csv" && format !== "arrow")
     throw new UsageError(`${path}: the result is a table. Name a .csv or .arrow file.`);
   return format;
@@ -22,8 +24,9 @@ function rowFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[
 /** A table that may be too long for memory, as parts with the same columns. */
 export const rows = (): Output<AsyncIterable<Table>> => ({
   noun: "a table",
+  kind: "table",
   writer: group(
-    { format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) },
+    { format: formatOption(FORMATS) },
     ({ format }) =>
       (parts, path) =>
         writeRows(parts, path, rowFormat(path, format)),

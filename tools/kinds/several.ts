@@ -4,11 +4,12 @@ import { group } from "../declaration/options.js";
 import type { Input } from "../declaration/tool.js";
 
 /** Any number of files, each read by itself. */
-export function several<T>(kind: Input<T>): Input<readonly T[]> {
+export function several<T>(input: Input<T>): Input<readonly T[]> {
   return {
-    noun: kind.noun,
+    noun: input.noun,
+    kind: input.kind,
     many: true,
-    reader: group({ read: kind.reader }, ({ read }, context) => async (paths) => {
+    reader: group({ read: input.reader }, ({ read }, context) => async (paths) => {
       if (paths.filter((path) => path === "-").length > 1)
         throw new UsageError('standard input can be read once, so name "-" once.');
       if (paths.length > 1 && !context.outputPath)
@@ -17,6 +18,6 @@ export function several<T>(kind: Input<T>): Input<readonly T[]> {
       for (const each of paths.length > 0 ? paths.map((path) => [path]) : [[]]) values.push(await read(each));
       return values;
     }),
-    adopt: async (value) => [await kind.adopt(value)],
+    adopt: async (value) => [await input.adopt(value)],
   };
 }

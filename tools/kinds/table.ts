@@ -9,19 +9,21 @@ import { writeDataset } from "../../formats/write.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import type { Table } from "../../src/data/table.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
-import { choice, group } from "../declaration/options.js";
+import { group } from "../declaration/options.js";
 import type { Input, Output } from "../declaration/tool.js";
+import { formatOption } from "./file-options.js";
 
+/** The first is the default. */
 const FORMATS = ["csv", "arrow", "hdf5"] as const;
 
-/** A name that says nothing, such as picks.dat, gets text. */
+/** An unknown extension, as in picks.dat, means CSV. */
 function tableFormat(path: string | undefined, stated: unknown): (typeof FORMATS)[number] {
   const given = FORMATS.find((format) => format === String(stated).trim().toLowerCase());
   const extension = extname(path ?? "").toLowerCase();
   if (/^\.(se?gy|su|rsf|bin|png|svg|html|xlsx?|json|gz)$/.test(extension))
     throw new UsageError(`${path}: the result is a table. Name a .csv, .arrow or .h5 file.`);
   const named = /^\.(csv|arrows?|feather|h5|hdf5?)$/.test(extension) ? formatFor(path, given) : given;
-  return FORMATS.find((format) => format === named) ?? "csv";
+  return FORMATS.find((format) => format === named) ?? FORMATS[0];
 }
 
 function asTable(value: Dataset): Table {
@@ -34,11 +36,12 @@ function asTable(value: Dataset): Table {
 export function table(): Input<Table> & Output<Table> {
   return {
     noun: "a table",
+    kind: "table",
     reader: group({}, (_, context) => async ([path]) => {
       const source = await openSource(path);
       context.onEnd(() => source.close());
       const format = await sniff(source, context);
-      // The reader of text knows more encodings than sniffing does, and has better advice for what is no table.
+      // The CSV reader knows more encodings than `sniff` does, and gives a better message for a file that is not a table.
       const text =
         format === undefined ||
         format === "csv" ||
@@ -46,15 +49,12 @@ export function table(): Input<Table> & Output<Table> {
       return text ? readTable(source) : asTable(await readSource(source, { format, warn: context.warn }));
     }),
     adopt: asTable,
-    writer: group(
-      { format: choice("the output's format, where no extension names it", FORMATS, { optional: true }) },
-      (given, context) => (value, path) => {
-        const format = tableFormat(path, given.format);
-        return format === "csv"
-          ? writeTable(value, path)
-          : writeDataset(value, path, { format, warn: context.warn });
-      },
-    ),
+    writer: group({ format: formatOption(FORMATS) }, (given, context) => (value, path) => {
+      const format = tableFormat(path, given.format);
+      return format === "csv"
+        ? writeTable(value, path)
+        : writeDataset(value, path, { format, warn: context.warn });
+    }),
     check: (path, given) => checkDestination(path, { binary: tableFormat(path, given.format) !== "csv" }),
   };
 }

@@ -6,6 +6,7 @@ import type { Output } from "../declaration/tool.js";
 export function plainText(noun = "text"): Output<string> {
   return {
     noun,
+    kind: "text",
     writer: group({}, () => (text, path) => writeWhole(path, text)),
     check: (path) => checkDestination(path, { binary: false }),
   };

@@ -1,6 +1,6 @@
 import type { Dataset } from "../../src/data/dataset.js";
 import { noTraces, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
-import { converted } from "../declaration/options.js";
+import { converted } from "../declaration/files.js";
 import type { Input, Output } from "../declaration/tool.js";
 import { anyData, asTraces, checkDataDestination } from "./any.js";
 
@@ -24,6 +24,7 @@ export function traces(): Input<Traces> & Output<Traces> {
   return {
     ...converted(any, filledTraces),
     noun: "traces",
+    kind: "traces",
     writer: any.writer,
     check: (path, given) => checkDataDestination(path, given, true),
   };

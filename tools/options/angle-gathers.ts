@@ -4,35 +4,24 @@ import { collect } from "../../src/data/traces/traces.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Selection } from "../../src/methods/avo/gathers.js";
 import { centredRicker, waveletFrom, type NamedWavelet } from "../../src/methods/avo/wavelet.js";
-import {
-  degrees,
-  group,
-  hertz,
-  inputFile,
-  parsed,
-  parseNumbers,
-  seconds,
-  text,
-} from "../declaration/options.js";
+import { inputFile } from "../declaration/files.js";
+import { parseNumbers } from "../declaration/numbers.js";
+import { degrees, group, hertz, parsed, seconds, text, under } from "../declaration/options.js";
 import type { Flag, Group } from "../declaration/tool.js";
 import { traces } from "../kinds/traces.js";
 
-export const referenceFrequencyOption = hertz("frequency at which the velocities hold", { above: 0 });
-
 export const optionalWavelet = (): Group<NamedWavelet | undefined> =>
   group(
-    {
-      wavelet: inputFile(traces(), "one trace; at another sample rate it is resampled", { optional: true }),
-      waveletZero: seconds(
-        "the wavelet's zero time, counted from its first sample; " +
-          "by default the file's time 0 if it starts before that, else its centre",
-        { optional: true },
-      ),
-      ricker: hertz("a zero-phase Ricker wavelet of height 1, in place of --wavelet", {
-        optional: true,
-        min: 0.1,
+    under("Wavelet", {
+      wavelet: inputFile(traces(), "the wavelet: one trace, resampled if need be", { optional: true }),
+      waveletZero: seconds("the wavelet's zero time, counted from its first sample", {
+        inferred: "the file's time 0 if it starts before that, else its centre",
       }),
-    },
+      ricker: hertz(
+        "use a zero-phase Ricker wavelet of this peak frequency and amplitude 1, in place of --wavelet",
+        { optional: true, min: 0.1 },
+      ),
+    }),
     async ({ wavelet, waveletZero, ricker }, context) => {
       if (wavelet && ricker) throw new UsageError("give --wavelet or --ricker, not both.");
       if (!wavelet && waveletZero !== undefined)
@@ -55,7 +44,7 @@ export const gatherKeyOption = text("header that is the same on all traces of a 
 
 export const selectionOption = (): Group<Selection> =>
   group(
-    {
+    under("Data selection", {
       key: gatherKeyOption,
       angleKey: text("header that holds the angle of incidence, in degrees", {
         default: "offset",
@@ -65,7 +54,7 @@ export const selectionOption = (): Group<Selection> =>
       maxAngle: degrees("largest angle to use", { optional: true, min: 0 }),
       tmin: seconds("first time to use", { optional: true }),
       tmax: seconds("last time to use", { optional: true }),
-    },
+    }),
     (given) => ({ ...given, key: canonicalKey(given.key), angleKey: canonicalKey(given.angleKey) }),
   );
 
@@ -79,5 +68,9 @@ export const wholeAngles = (): Flag<readonly number[]> => {
       throw new UsageError(`${flag} takes whole degrees, as the offset header does: "${given}".`);
     return [...new Set(angles)];
   };
-  return parsed("angles of incidence in whole degrees, as 0,10,20 or 0:5:30", "LIST", parse);
+  return parsed(
+    "angles of incidence in whole degrees, as 0,10,20 or 0:5:30",
+    { placeholder: "LIST", type: "integer", unit: "deg", min: 0, max: 89, length: { min: 1 } },
+    parse,
+  );
 };

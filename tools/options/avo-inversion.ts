@@ -2,6 +2,7 @@
 import { UsageError } from "../../src/messages/errors.js";
 import { USUAL_DEVIATIONS, type InversionSettings } from "../../src/methods/avo/inversion/invert.js";
 import { isQuality, PARAMETERS, ROW, toUnknown, type Parameter } from "../../src/methods/avo/parameters.js";
+import { parseNumber } from "../declaration/numbers.js";
 import {
   choice,
   choices,
@@ -10,14 +11,13 @@ import {
   number,
   numbers,
   parsed,
-  parseNumber,
   repeated,
   seconds,
+  under,
 } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
 
 const BOUNDS = { vp: [200, 9000], vs: [50, 5500], rho: [900, 6000], qp: [3, 1000], qs: [3, 1000] };
-const SHOWN_BOUNDS = PARAMETERS.map((name) => `${name}=${BOUNDS[name]}`).join(" ");
 
 function parseBounds(given: string, flag: string): [Parameter, number[]] {
   const [name, range = ""] = given.split("=");
@@ -29,69 +29,85 @@ function parseBounds(given: string, flag: string): [Parameter, number[]] {
   return [parameter, [low, parseNumber(ends[1], flag, { above: low })]];
 }
 
+const BOUNDS_SCHEMA = {
+  type: "number",
+  keys: PARAMETERS,
+  above: 0,
+  length: { min: 2, max: 2 },
+  rising: true,
+} as const;
+
+const boundsOption = {
+  ...repeated(
+    parsed(
+      "the lowest and highest value of a parameter",
+      { placeholder: "NAME=LO,HI", ...BOUNDS_SCHEMA },
+      parseBounds,
+    ),
+  ),
+  schema: { ...BOUNDS_SCHEMA, default: PARAMETERS.map((name) => `${name}=${BOUNDS[name]}`) },
+};
+
 export const inversionOptions = (): Group<InversionSettings> =>
   group(
     {
-      for: choices("the parameters to seek, while the others are held at the start", PARAMETERS, {
-        default: PARAMETERS,
+      ...under("Inversion", {
+        for: choices(
+          "the parameters to invert for, while the others keep their starting values",
+          PARAMETERS,
+          { default: PARAMETERS },
+        ),
+        prior: choice(
+          "smooth favours gradual changes from the start; blocky favours a few uniform layers, and finds their boundaries",
+          ["smooth", "blocky"],
+          { default: "smooth" },
+        ),
+        method: choice(
+          "the optimiser; lbfgs follows Ahmed and others: velocities and density first, then Q, with plain damping",
+          ["gauss-newton", "lbfgs"],
+          { default: "gauss-newton" },
+        ),
       }),
-      prior: choice("blocky favours a few uniform layers, whose boundaries it finds", ["smooth", "blocky"], {
-        default: "smooth",
-      }),
-      method: choice(
-        "lbfgs is the paper's: velocities and density first, then Q, with plain damping",
-        ["gauss-newton", "lbfgs"],
-        {
-          default: "gauss-newton",
-        },
-      ),
-      noise: number("root mean square of the gather's noise; by default it is estimated", {
-        optional: true,
-        above: 0,
-      }),
-      deviations: numbers(
-        `prior deviations of ln vp, ln vs, ln rho, 1/qp and 1/qs; usually ${USUAL_DEVIATIONS}`,
-        {
-          optional: true,
+      ...under("Prior and noise", {
+        noise: number("RMS amplitude of the gather's noise", {
+          inferred: "estimated from the gather",
+          above: 0,
+        }),
+        deviations: numbers("prior standard deviations of ln vp, ln vs, ln rho, 1/qp and 1/qs", {
+          inferred: `${USUAL_DEVIATIONS}, with the first three scaled for unusually weak or strong reflections`,
           min: 1e-6,
           max: 2,
           placeholder: "VP,VS,RHO,QP,QS",
-        },
-      ),
-      tikhonov: numbers("weight of the prior's damping: one number, or one for each of the five parameters", {
-        default: [1],
-        min: 0,
-        max: 1e9,
+        }),
+        tikhonov: numbers(
+          "Tikhonov weight of the prior: one number, or one for each of the five parameters",
+          { default: [1], min: 0, max: 1e9, maxLength: ROW },
+        ),
+        correlationTime: seconds("correlation time of the prior's departures from the start", {
+          default: 0.01,
+          above: 0,
+          max: 10,
+        }),
+        shearCorrelation: number(
+          "prior correlation of the changes of vp and vs; about 0.7 in brine-filled sediments",
+          {
+            default: 0,
+            min: -0.99,
+            max: 0.99,
+          },
+        ),
+        trend: number(
+          "how strongly the result's low frequencies are tied to the start; 0 if the start's trend is not to be trusted",
+          { default: 1, min: 0, max: 1000 },
+        ),
       }),
-      correlationTime: seconds("time over which the prior's changes stay alike", {
-        default: 0.01,
-        above: 0,
-        max: 10,
-      }),
-      shearCorrelation: number(
-        "prior correlation of the changes of vp and vs; about 0.7 in brine-filled sediments",
-        {
-          default: 0,
-          min: -0.99,
-          max: 0.99,
-        },
-      ),
-      trend: number(
-        "how strongly the smoothed result is tied to the start: 0 if its trend is not to be trusted",
-        {
-          default: 1,
-          min: 0,
-          max: 1000,
-        },
-      ),
-      bounds: repeated(parsed(`range of a parameter; by default ${SHOWN_BOUNDS}`, "NAME=LO,HI", parseBounds)),
-      iterations: integer(
-        "most iterations; by default 15, 24 with the blocky prior, or 500 a stage for lbfgs",
-        {
-          optional: true,
+      ...under("Inversion", {
+        bounds: boundsOption,
+        iterations: integer("the most iterations", {
+          inferred: "15, 24 with --prior blocky, or 500 a stage with --method lbfgs",
           min: 1,
-        },
-      ),
+        }),
+      }),
     },
     ({ for: sought, bounds, tikhonov, ...given }) => {
       if (given.method === "lbfgs" && given.prior === "blocky")
@@ -101,7 +117,7 @@ export const inversionOptions = (): Group<InversionSettings> =>
       if (given.method !== "lbfgs" && tikhonov.includes(0))
         throw new UsageError("only --method lbfgs runs with a --tikhonov weight of 0.");
       const ranges = { ...BOUNDS, ...Object.fromEntries(bounds) };
-      // The unknown is 1/Q, which turns a range round.
+      // The unknown is 1/Q, so its lower bound comes from the upper bound of Q.
       const end = (upper: boolean): number[] =>
         PARAMETERS.map((name) => toUnknown(name, ranges[name][Number(upper !== isQuality(name))]));
       const free = PARAMETERS.flatMap((name, p) => (sought.includes(name) ? p : []));

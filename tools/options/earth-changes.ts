@@ -1,9 +1,10 @@
 /** The options that name quantities of an earth and changes to them. */
-import { parseArithmetic, type Arithmetic } from "../../src/data/arithmetic.js";
+import { parseArithmetic } from "../../src/data/arithmetic.js";
 import { evaluateOn, quantityOf } from "../../src/earth/quantities.js";
 import { below, box, gaussian, type Change, type Operator, type Shape } from "../../src/earth/shapes.js";
 import { UsageError } from "../../src/messages/errors.js";
-import { parsed, parseNumbers, repeated } from "../declaration/options.js";
+import { parseNumbers } from "../declaration/numbers.js";
+import { parsed, repeated } from "../declaration/options.js";
 import type { Flag } from "../declaration/tool.js";
 
 export const QUANTITIES_HELP =
@@ -20,11 +21,11 @@ const parseQuantities = (text: string, flag: string): string[] => [
   ...new Set(text.split(",").map((name) => parseQuantity(name, flag))),
 ];
 
-export const quantities = (description: string): Flag<string[] | undefined> =>
-  parsed(description, "LIST", parseQuantities, { optional: true });
-
-export const region = (description: string): Flag<Arithmetic | undefined> =>
-  parsed(description, "TEST", (text, flag) => parseArithmetic(text, flag), { optional: true });
+/** `inferred` says which the tool takes otherwise. */
+export const quantities = (description: string, inferred: string): Flag<string[] | undefined> =>
+  parsed(description, { placeholder: "LIST", type: "text", length: { min: 1 } }, parseQuantities, {
+    inferred,
+  });
 
 /** FIELDS=AMOUNT, FIELDS+=AMOUNT or FIELDS*=AMOUNT, as one change for each field. */
 function parseChange(text: string, flag: string, form: string, whole = text): Change[] {
@@ -45,10 +46,14 @@ function changes(
   form: string,
   adapt: (change: Change) => Change = (change) => change,
 ): Flag<readonly Change[][]> {
-  return repeated(parsed(description, form, (text, flag) => parseChange(text, flag, form).map(adapt)));
+  return repeated(
+    parsed(description, { placeholder: form, type: "assignment" }, (text, flag) =>
+      parseChange(text, flag, form).map(adapt),
+    ),
+  );
 }
 
-/** A change followed by @ and the numbers that place its shape. `shapeOf` gives nothing for numbers that make none. */
+/** A change followed by @ and the numbers that place its shape. `shapeOf` returns false for numbers that describe no shape. */
 function anomalies(
   description: string,
   form: string,
@@ -60,7 +65,7 @@ function anomalies(
     if (!shape) throw new UsageError(`${flag} takes ${form}, not "${text}".`);
     return parseChange(change, flag, form, text).map((each) => ({ ...each, shape }));
   };
-  return repeated(parsed(description, form, parse));
+  return repeated(parsed(description, { placeholder: form, type: "assignment" }, parse));
 }
 
 function parseLayer(text: string, flag: string): Change[] {
@@ -77,14 +82,18 @@ function parseLayer(text: string, flag: string): Change[] {
 /** In the order in which they are applied. */
 export const changeOptions = {
   layer: repeated(
-    parsed("values from a depth down, as in vp=2500,vs=1200@300", "FIELD=VALUE,...@TOP", parseLayer),
+    parsed(
+      "set values from a depth down, as in vp=2500,vs=1200@300",
+      { placeholder: "FIELD=VALUE,...@TOP", type: "assignment" },
+      parseLayer,
+    ),
   ),
   scale: changes("multiply fields, as in vp,vs=0.97", "FIELDS=FACTOR", (change) => ({
     ...change,
     operator: "*=",
   })),
   gradient: changes(
-    "add so much for each metre below the grid's top, as in vp=0.6",
+    "add a vertical gradient, per metre below the grid's top, as in vp=0.6",
     "FIELDS=RATE",
     (change) => ({
       ...change,
@@ -97,7 +106,7 @@ export const changeOptions = {
   ),
   set: changes("compute a field from x, z and other fields, as in 'vs=vp/1.8'", "FIELDS=EXPRESSION"),
   gaussian: anomalies(
-    "an anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40",
+    "a Gaussian anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40",
     "FIELDS=VALUE@X,Z,SIGMA[,SIGMAZ]",
     (n) =>
       (n.length === 3 || n.length === 4) &&

@@ -2,7 +2,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Executor } from "../../src/parallel/executor.js";
 import { flagName } from "../declaration/invoke.js";
-import { choice, group, integer, parsed, repeated, size, text } from "../declaration/options.js";
+import { choice, folder, group, integer, parsed, repeated, size, under } from "../declaration/options.js";
 import type { Context, Group, Values } from "../declaration/tool.js";
 import { splitPipeline } from "../declaration/words.js";
 import { shareMachine, type MachineRequest } from "../runtime/limits.js";
@@ -22,29 +22,34 @@ function parseSbatch(typed: string, flag: string): string[] {
 }
 
 const machineOptions = {
-  threads: integer("shots at once on one machine; by default, the cores that may be used there", {
-    optional: true,
+  threads: integer("shots to run at once on one machine", {
+    inferred: "the cores available to this process",
     min: 1,
     max: 1024,
   }),
   kernel: kernelOption,
-  memory: size("what those shots may hold together, such as 500M; by default 60% of what may be used", {
-    optional: true,
-  }),
+  memory: size(
+    "memory for all those shots together, such as 500M; where FWI or RTM cannot keep the forward wavefield in it, checkpointing recomputes it",
+    { inferred: "60% of the memory available to this process" },
+  ),
 };
+
+const ARRAY_SIZE = 1000;
+const RETRIES = 2;
 
 const slurmOptions = {
   sbatch: repeated(
-    parsed("the site's options for sbatch, as in '--partition=main --time=30'", "OPTIONS", parseSbatch),
+    parsed(
+      "your cluster's options for sbatch, as in '--partition=main --time=30'",
+      { placeholder: "OPTIONS", type: "text" },
+      parseSbatch,
+    ),
   ),
-  jobFolder: text("a folder that the nodes share, for jobs and results; by default the output's", {
-    optional: true,
-    placeholder: "FOLDER",
-  }),
-  shotsPerJob: integer("shots in each Slurm job; by default --threads, or 1", { optional: true, min: 1 }),
-  arraySize: integer("the most Slurm jobs in the queue at once; by default 1000", { optional: true, min: 1 }),
-  retries: integer("how often a Slurm job that failed or was lost is tried again; by default 2", {
-    optional: true,
+  jobFolder: folder("a folder that the nodes share, for jobs and results", "the output's folder"),
+  shotsPerJob: integer("shots in each Slurm job", { inferred: "--threads, else 1", min: 1 }),
+  arraySize: integer("the most Slurm jobs in the queue at once", { assumed: ARRAY_SIZE, min: 1 }),
+  retries: integer("how many times a Slurm job that failed or was lost is tried again", {
+    assumed: RETRIES,
     min: 0,
   }),
 };
@@ -74,7 +79,7 @@ async function onSlurm(
   const output = outputFileOf(context);
   const name = `${basename(output ?? `seisq-${process.pid}`)}.slurm`;
   const path = resolve(join(slurm.jobFolder ?? dirname(output ?? "."), name));
-  const { shotsPerJob = request.threads ?? 1, arraySize = 1000, retries = 2 } = slurm;
+  const { shotsPerJob = request.threads ?? 1, arraySize = ARRAY_SIZE, retries = RETRIES } = slurm;
   const settings = { ...request, sbatch: slurm.sbatch.flat(), shotsPerJob, arraySize, retries };
   return slurmExecutor(settings, () => openJobFolder(path, output !== undefined, context), context);
 }
@@ -83,15 +88,19 @@ async function onSlurm(
 export function executorOption(): Group<Executor> {
   const options = {
     request: group(machineOptions, (request) => request),
-    executor: choice("where the shots run", ["threads", "slurm"], { default: "threads" }),
-    slurm: group(slurmOptions, (slurm) => slurm),
+    executor: choice(
+      "where the shots run: on this machine's threads, or as Slurm job arrays",
+      ["threads", "slurm"],
+      { default: "threads" },
+    ),
+    slurm: group(under("Slurm", slurmOptions), (slurm) => slurm),
   };
-  return group(options, ({ request, executor, slurm }, context) => {
+  return group(under("Computing", options), ({ request, executor, slurm }, context) => {
     if (executor === "slurm") return onSlurm(request, slurm, context);
-    const idle = Object.entries(slurm).find(([, value]) =>
+    const unused = Object.entries(slurm).find(([, value]) =>
       Array.isArray(value) ? value.length > 0 : value !== undefined,
     );
-    if (idle) throw new UsageError(`${flagName(idle[0])} needs --executor slurm.`);
+    if (unused) throw new UsageError(`${flagName(unused[0])} needs --executor slurm.`);
     return onThreads(request, context);
   });
 }

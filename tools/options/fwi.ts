@@ -7,31 +7,32 @@ import { MISFIT_NAMES, MISFITS } from "../../src/methods/fwi/misfits.js";
 import { poseProblem, type Problem } from "../../src/methods/fwi/problem.js";
 import { readRecordings } from "../../src/methods/fwi/recordings.js";
 import { frequencyStages } from "../../src/methods/fwi/stages.js";
-import { UNKNOWN_NAMES } from "../../src/methods/fwi/unknowns.js";
+import { UNKNOWN_NAMES, UNKNOWNS } from "../../src/methods/fwi/unknowns.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
 import { inOrder, onlyWith } from "../declaration/conflicts.js";
+import { inputFile } from "../declaration/files.js";
 import {
   choice,
   choices,
   group,
-  inputFile,
   integer,
   interval,
   metres,
   number,
   numbers,
   seconds,
-  text,
   toggle,
+  under,
 } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
 import { earthOption } from "../kinds/earth.js";
 import { traces } from "../kinds/traces.js";
 import { openSampleStore } from "../runtime/sample-store.js";
-import { region } from "./earth-changes.js";
+import { fixedOption, offsetsOption, qBoundsOption, velocityBoundsOption } from "./constraints.js";
 import { executorOption } from "./executor.js";
 import { resumeOption } from "./resume.js";
+import { scratchOption } from "./scratch.js";
 import { acquisitionOptions, waveletOption, waveOptions } from "./waves.js";
 
 const WITH_REFERENCE = MISFIT_NAMES.filter((name) => MISFITS[name].usesReference);
@@ -39,33 +40,32 @@ const WITH_REFERENCE = MISFIT_NAMES.filter((name) => MISFITS[name].usesReference
 const comparison = group(
   {
     misfit: choice(
-      "how the data are compared; source-independent and matching need no true wavelet",
+      "the misfit function; source-independent and matching (a matching filter for each shot) need no true wavelet",
       MISFIT_NAMES,
-      {
-        default: "waveform",
-      },
+      { default: "waveform" },
     ),
     warp: toggle(
-      "move the observed events onto the modelled ones first, so that errors in velocity do less harm",
+      "warp the observed events onto the modelled ones first, so that errors in velocity cause less crosstalk and cycle skipping",
     ),
-    maxShift: seconds("the largest shift of --warp; by default 6% of the record", {
-      optional: true,
+    maxShift: seconds("the largest shift of --warp", {
+      inferred: "6% of the record, and at least half a period",
       above: 0,
     }),
-    warpEvery: integer("find the shifts anew after so many iterations; by default 5", {
-      optional: true,
-      min: 1,
-    }),
-    referenceOffset: metres("the offset of each shot's reference trace; by default the nearest", {
-      optional: true,
+    warpEvery: integer("the iterations between updates of those shifts", { assumed: 5, min: 1 }),
+    referenceOffset: metres("for source-independent: the offset of each shot's reference trace", {
+      inferred: "the nearest offset",
       min: 0,
     }),
-    referenceWindow: interval("the times that the reference trace is cut to; by default all", "FROM,TO", {}),
-    approximateAdjoint: toggle(
-      "use the paper's source-independent misfit and adjoint source, which are neither normalised nor exact",
+    referenceWindow: interval(
+      "for source-independent: the times, in seconds, that the reference trace is cut to",
+      "FROM,TO",
+      { unit: "s", inferred: "the whole trace" },
     ),
-    filterLag: seconds("the matching filter's reach to either side; by default two periods", {
-      optional: true,
+    approximateAdjoint: toggle(
+      "for source-independent: use the misfit and adjoint source as published, which are neither normalised nor exact",
+    ),
+    filterLag: seconds("the largest lag of the matching filter, to either side", {
+      inferred: "two periods",
       min: 0,
     }),
     receiverGains: toggle("also solve for one gain for each receiver and component"),
@@ -87,13 +87,19 @@ const comparison = group(
 
 const weighting = group(
   {
-    tmin: seconds("compare only later samples", { optional: true }),
-    tmax: seconds("compare only earlier samples; modelling stops here too", { optional: true }),
-    mute: numbers("leave out samples before T0 + |offset|/V", { optional: true, placeholder: "T0,V" }),
-    muteBelow: numbers("leave out samples after T0 + |offset|/V", { optional: true, placeholder: "T0,V" }),
-    taper: seconds("the ramp of each window and mute; by default half a period", { optional: true, min: 0 }),
-    offsets: interval("compare only traces within these absolute offsets", "MIN,MAX", { min: 0 }),
-    balance: toggle("weigh each trace by one over its observed amplitude"),
+    tmin: seconds("compare only the samples after this time", { optional: true }),
+    tmax: seconds("compare only the samples before this time; modelling stops here too", { optional: true }),
+    mute: numbers("top mute: leave out samples before T0 + |offset|/V, with T0 in seconds and V in m/s", {
+      optional: true,
+      placeholder: "T0,V",
+    }),
+    muteBelow: numbers("bottom mute: leave out samples after T0 + |offset|/V", {
+      optional: true,
+      placeholder: "T0,V",
+    }),
+    taper: seconds("length of the ramp of each window and mute", { inferred: "half a period", min: 0 }),
+    offsets: offsetsOption,
+    balance: toggle("balance the traces: weight each by the inverse of its observed amplitude"),
   },
   ({ mute, muteBelow, ...rest }) => {
     inOrder({ tmin: rest.tmin, tmax: rest.tmax }, false);
@@ -104,47 +110,58 @@ const weighting = group(
   },
 );
 
+const NEAR_THE_START = "within a factor of 1.4 of the starting earth";
+
 const options = {
-  for: choices("the unknowns; by default qp, and qs if the earth has vs", UNKNOWN_NAMES, { optional: true }),
-  iterations: integer("L-BFGS iterations in each stage", { default: 20, min: 0 }),
+  ...under("Inversion", {
+    for: choices("the unknowns", UNKNOWN_NAMES, { inferred: "qp, and qs if the earth has vs" }),
+    iterations: integer("L-BFGS iterations in each stage", { default: 20, min: 0 }),
+    band: interval("filter both observed and modelled data to this band, in hertz", "LO,HI", {
+      min: 0,
+      unit: "Hz",
+    }),
+    stages: numbers(
+      "multiscale FWI, against cycle skipping: invert up to each of these frequencies in turn, in hertz",
+      { optional: true, above: 0, unit: "Hz" },
+    ),
+  }),
   earth: earthOption("the starting earth"),
   wavelet: waveletOption(),
   acquisition: acquisitionOptions(),
-  comparison,
-  weighting,
-  weights: inputFile(traces(), "traces like the data, holding a weight for each sample", { optional: true }),
-  shots: numbers("the fldr of the shots to use; by default all", { optional: true }),
-  band: interval("filter both observed and modelled data to this band, in hertz", "LO,HI", { min: 0 }),
-  stages: numbers("invert up to each of these frequencies in turn", { optional: true, above: 0 }),
-  qBounds: interval("the lowest and highest Q; by default 10,1000, widened to suit the start", "LO,HI", {
-    min: 2,
-  }),
-  vpBounds: interval("the lowest and highest vp; by default within a factor of 1.4 of the start", "LO,HI", {
-    above: 0,
-  }),
-  vsBounds: interval("the same for vs", "LO,HI", { above: 0 }),
-  fixed: region("keep the start where this holds, as in 'z < 50'; water over rock is always kept"),
-  smooth: numbers(
-    "the radius over which updates are smoothed, or two: across and down; by default half a wavelength for Q, a quarter for velocity",
-    {
+  ...under("Misfit", { comparison }),
+  ...under("Data selection and weights", {
+    weighting,
+    weights: inputFile(traces(), "a weight for each sample, as traces laid out like the data", {
       optional: true,
+    }),
+    shots: numbers("the fldr of the shots to use", { inferred: "all" }),
+  }),
+  ...under("Regularisation and bounds", {
+    qBounds: qBoundsOption,
+    vpBounds: velocityBoundsOption("vp", NEAR_THE_START),
+    vsBounds: velocityBoundsOption("vs", NEAR_THE_START),
+    fixed: fixedOption,
+    smooth: numbers("the radius in metres over which updates are smoothed, or two: along x and z", {
+      inferred: `${UNKNOWNS.qp.smoothing} wavelengths for Q, ${UNKNOWNS.vp.smoothing} for velocity`,
+      unit: "m",
+      maxLength: 2,
       min: 0,
       placeholder: "M,...",
-    },
-  ),
-  totalVariation: number(
-    "the weight of a penalty that makes the change from the start blocky; try 0.01 to 1",
-    {
-      default: 0,
-      min: 0,
-    },
-  ),
-  scaling: choice("what updates are divided by", ["illumination", "none"], { default: "illumination" }),
+    }),
+    totalVariation: number(
+      "the weight of total-variation regularisation, which makes the change from the start blocky; try 0.01 to 1",
+      { default: 0, min: 0 },
+    ),
+    scaling: choice(
+      "the preconditioner: divide the updates by the illumination, or by nothing",
+      ["illumination", "none"],
+      { default: "illumination" },
+    ),
+  }),
   waves: waveOptions(),
   executor: executorOption(),
-  scratch: text("the folder for data that exceed --memory; by default the system's", {
-    optional: true,
-    placeholder: "FOLDER",
+  ...under("Computing", {
+    scratch: scratchOption,
   }),
   resume: resumeOption(),
 };
@@ -154,15 +171,14 @@ interface Inversion {
   readonly context: FwiContext;
 }
 
-/** Data take at most this share of --memory; the rest of them wait on disk. */
+/** Data take at most this share of --memory; the rest go to --scratch. */
 const DATA_SHARE = 0.25;
 
-/** They give a function that reads the data and sets the inversion up. `more` is whatever else decides the result. */
+/** The value is a function that reads the data and sets the inversion up. `more` is whatever else decides the result. */
 export function inversionOptions(): Group<(data: Traces, more?: unknown) => Promise<Inversion>> {
   return group(options, (given, context) => async (input, more) => {
     const { earth, executor, smooth, iterations } = given;
-    if (smooth && smooth.length > 2)
-      throw new UsageError("--smooth takes one radius, or two: across and down.");
+
     const { misfit, ...comparison } = given.comparison;
     const unknowns =
       given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));

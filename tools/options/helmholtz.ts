@@ -1,11 +1,11 @@
 /** The options that the frequency-domain tools share. */
-import { Q_LAWS, type Earth, type QLaw } from "../../src/data/earth.js";
+import { type Earth, type QLaw } from "../../src/data/earth.js";
 import { DEFAULT_BORDER } from "../../src/helmholtz/mesh.js";
 import type { HelmholtzSettings } from "../../src/helmholtz/setting.js";
 import { UsageError } from "../../src/messages/errors.js";
-import { choice, group, hertz, integer, toggle } from "../declaration/options.js";
+import { group, integer, toggle, under } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
-import { mediumSettings } from "./waves.js";
+import { DEFAULT_Q_LAW, mediumSettings, qLawOptions } from "./q-law.js";
 
 const MIN_BORDER = 5;
 
@@ -16,7 +16,7 @@ interface Flags {
   readonly border?: number;
 }
 
-/** Without a reference frequency from the flags, the earth or `fallback`, the velocity can only be the same at all frequencies. */
+/** Without a reference frequency from the flags, the earth or `fallback`, the law has to be nondispersive. */
 export function helmholtzSettings(earth: Earth, flags: Flags, fallback?: number): HelmholtzSettings {
   const { freeSurface, border = DEFAULT_BORDER } = flags;
   if (border < MIN_BORDER)
@@ -32,25 +32,20 @@ export function helmholtzSettings(earth: Earth, flags: Flags, fallback?: number)
   return { qLaw: stated, freeSurface, border };
 }
 
-export const helmholtzOptions = (): Group<Flags> =>
+/** `referenceFrequency` says what the tool uses if neither the flag nor the earth gives one. */
+export const helmholtzOptions = (referenceFrequency?: string): Group<Flags> =>
   group(
-    {
-      referenceFrequency: hertz("where the velocities and Q hold, if the earth does not say", {
-        optional: true,
-        above: 0,
+    under("Wave propagation", {
+      ...qLawOptions({
+        referenceFrequency,
+        qLaw: `${DEFAULT_Q_LAW}, or nondispersive without a reference frequency`,
       }),
-      qLaw: choice(
-        "Q at other frequencies; by default constant, or nondispersive if there is no reference frequency",
-        Q_LAWS,
-        {
-          optional: true,
-        },
-      ),
-      freeSurface: toggle("the top row of the grid has zero pressure"),
-      border: integer("cells in the absorbing border, outside the grid", {
+      freeSurface: toggle("make the top of the grid a free surface (zero pressure), in place of a PML"),
+      border: integer("thickness in cells of the absorbing boundary (PML), which lies outside the grid", {
         default: DEFAULT_BORDER,
+        min: MIN_BORDER,
         max: 1000,
       }),
-    },
+    }),
     (flags) => flags,
   );

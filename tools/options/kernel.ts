@@ -1,9 +1,7 @@
 import { choice } from "../declaration/options.js";
 
 export const kernelOption = choice(
-  "compiled C, or WebAssembly; auto takes C where there is a compiler",
+  "run the inner loops as compiled C (native) or as WebAssembly; auto takes C if there is a compiler",
   ["auto", "native", "wasm"],
-  {
-    default: "auto",
-  },
+  { default: "auto" },
 );

@@ -1,10 +1,10 @@
-/** The least-squares mode of `migrate`: its own options, and what it makes of those that it shares with the time domain. */
+/** The least-squares mode of `migrate`: its own options, and how it reads those that it shares with RTM. */
 import type { Earth } from "../../src/data/earth.js";
 import type { Traces } from "../../src/data/traces/traces.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { MigrationRequest } from "../../src/methods/migration/least-squares.js";
 import type { Executor } from "../../src/parallel/executor.js";
-import { choice, group, integer, interval, toggle } from "../declaration/options.js";
+import { choice, group, integer, interval, toggle, under } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
 import { helmholtzSettings } from "./helmholtz.js";
 import type { Resumption } from "./resume.js";
@@ -20,28 +20,27 @@ interface Shared extends Pick<MigrationRequest, "wavelet" | "acquisition" | "ima
   readonly resume: Resumption;
 }
 
-/** They give the function that migrates, or nothing if the method is reverse-time. */
+/** The value is the function that migrates, or undefined for RTM. */
 export function leastSquaresOptions(): Group<((data: Traces, shared: Shared) => Promise<Earth>) | undefined> {
   const options = {
-    method: choice(
-      "one pass backwards in time without loss, or conjugate gradients with it",
-      ["reverse-time", "least-squares"],
-      {
-        default: "reverse-time",
-      },
-    ),
-    iterations: integer(`for least squares: steps of conjugate gradients; by default ${ITERATIONS}`, {
-      optional: true,
-      min: 1,
+    ...under("Imaging", {
+      method: choice(
+        "reverse-time is RTM, one pass without loss; least-squares fits the data by conjugate gradients, with loss",
+        ["reverse-time", "least-squares"],
+        { default: "reverse-time" },
+      ),
     }),
-    band: interval(
-      "for least squares: the frequencies to fit, in hertz; by default the wavelet's band",
-      "LO,HI",
-      { min: 0 },
-    ),
-    subtractBackground: toggle(
-      "for least squares: take the earth's own waves out of the data, in place of a mute",
-    ),
+    ...under("Only with --method least-squares", {
+      iterations: integer("conjugate-gradient iterations", { assumed: ITERATIONS, min: 1 }),
+      band: interval("the frequencies to fit, in hertz", "LO,HI", {
+        min: 0,
+        unit: "Hz",
+        inferred: "the wavelet's band",
+      }),
+      subtractBackground: toggle(
+        "subtract the waves modelled in the migration earth, such as the direct arrival, from the data, in place of a mute",
+      ),
+    }),
   };
   return group(options, ({ method, iterations, band, subtractBackground }, context) => {
     if (method === "reverse-time") {

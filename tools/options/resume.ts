@@ -2,17 +2,17 @@ import { isStream } from "../../formats/output.js";
 import type { Checkpoints } from "../../src/inversion/iterate.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Executor } from "../../src/parallel/executor.js";
-import { group, toggle } from "../declaration/options.js";
+import { group, toggle, under } from "../declaration/options.js";
 import type { Context, Group } from "../declaration/tool.js";
 
-/** What a run keeps so that it can go on. It lies beside the output, and is removed once that is written. */
+/** What a run keeps so that it can be resumed. It is stored beside the output, and is removed once that is written. */
 export interface Resumption {
   /**
    * For an iterative run. `inputs` is plain data that decides the result, under the names that a refusal should use:
    * `{ "the data": gathers, "the starting earth": start, "the options": settings }`.
    */
   checkpoints(inputs: Readonly<Record<string, unknown>>): Promise<Checkpoints | undefined>;
-  /** For one pass over the shots: the same executor, but it replays the jobs that a stopped run finished. */
+  /** For one pass over the shots: the same executor, but it reuses the results of the jobs that an interrupted run finished. */
   keepResults(executor: Executor): Promise<Executor>;
 }
 
@@ -22,7 +22,11 @@ export const outputFileOf = ({ outputPath: path }: Context): string | undefined 
 
 export function resumeOption(): Group<Resumption> {
   return group(
-    { resume: toggle("go on from where the same command was stopped; with nothing to go on from, start") },
+    under("Computing", {
+      resume: toggle(
+        "continue an interrupted run of the same command; if there is none, start from the beginning",
+      ),
+    }),
     ({ resume }, context) => {
       const output = outputFileOf(context);
       if (resume && !output)

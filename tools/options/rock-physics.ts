@@ -1,7 +1,8 @@
 /** Minerals and fluids. The defaults are those of Table 1 in Ahmed and others; gas is at about the same depth. */
 import type { Fluid } from "../../src/logs/rock-physics.js";
 import { UsageError } from "../../src/messages/errors.js";
-import { numbers, parsed, parseNumbers } from "../declaration/options.js";
+import { parseNumbers } from "../declaration/numbers.js";
+import { numbers, parsed } from "../declaration/options.js";
 import type { Flag } from "../declaration/tool.js";
 
 const FLUIDS = {
@@ -10,7 +11,7 @@ const FLUIDS = {
   gas: { bulk: 6e7, density: 180, viscosity: 2e-5 },
 };
 
-export function parseFluid(given: string, flag: string): Fluid {
+function parseFluid(given: string, flag: string): Fluid {
   const name = given.trim().toLowerCase();
   if (Object.hasOwn(FLUIDS, name)) return FLUIDS[name as keyof typeof FLUIDS];
   const [bulk, density, viscosity, ...more] = given.includes(",")
@@ -22,21 +23,41 @@ export function parseFluid(given: string, flag: string): Fluid {
   );
 }
 
-function fluidOption(description: string, fallback: keyof typeof FLUIDS): Flag<Fluid> {
-  const flag = parsed(`${description}: brine, oil, gas, or BULK,DENSITY,VISCOSITY`, "FLUID", parseFluid, {
-    default: FLUIDS[fallback],
-  });
-  return { ...flag, shownDefault: fallback };
-}
+const FLUID_SCHEMA = {
+  type: "number",
+  above: 0,
+  length: { min: 3, max: 3 },
+  keywords: Object.keys(FLUIDS),
+} as const;
+
+export const fluidOption = (description: string, inferred?: string): Flag<Fluid | undefined> =>
+  parsed(
+    `${description}: ${FLUID_SCHEMA.keywords.join(", ")}, or BULK,DENSITY,VISCOSITY in SI units`,
+    { placeholder: "FLUID", ...FLUID_SCHEMA },
+    parseFluid,
+    { optional: true, inferred },
+  );
+
+const fluidOr = (description: string, name: keyof typeof FLUIDS): Flag<Fluid> => ({
+  ...fluidOption(description),
+  shownDefault: name,
+  schema: { ...FLUID_SCHEMA, default: name },
+  read: (given, flag) => parseFluid(String(given === undefined ? name : given), flag),
+});
 
 const moduli = (description: string, values: readonly number[]): Flag<readonly number[]> => ({
-  ...numbers(`${description}, in pascals`, { default: values, placeholder: "BULK,SHEAR", min: 1e6 }),
+  ...numbers(`${description}, in pascals`, {
+    default: values,
+    placeholder: "BULK,SHEAR",
+    min: 1e6,
+    unit: "Pa",
+  }),
   shownDefault: values.map((value) => `${value / 1e9}e9`).join(","),
 });
 
 export const materialOptions = {
-  water: fluidOption("the water in the pores", "brine"),
-  hydrocarbon: fluidOption("the other fluid", "oil"),
+  water: fluidOr("the water in the pores", "brine"),
+  hydrocarbon: fluidOr("the other pore fluid", "oil"),
   mineral: moduli("moduli of the grains", [37e9, 44e9]),
   clayMineral: moduli("moduli of clay", [21e9, 7e9]),
 };

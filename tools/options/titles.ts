@@ -5,19 +5,15 @@ import { parsed } from "../declaration/options.js";
 import type { Flag } from "../declaration/tool.js";
 
 /** Words separated by commas. A backslash keeps a comma inside one. */
-export const words = (description: string): Flag<readonly string[] | undefined> =>
+export const words = (description: string, inferred?: string): Flag<readonly string[] | undefined> =>
   parsed(
     description,
-    "LIST",
+    { placeholder: "LIST", type: "text", length: { min: 1 } },
     (text) => text.split(/(?<!\\),/).map((word) => word.replaceAll("\\,", ",").trim()),
-    {
-      optional: true,
-    },
+    { optional: true, inferred },
   );
 
-export const titlesOption = words(
-  "a title for each file, in place of its name; \\, is a comma inside a title",
-);
+export const titlesOption = words("a title for each file; \\, is a comma inside a title", "the files' names");
 
 /** Without titles, files go by their names, with folders only where those are needed to tell them apart. */
 export function titled<T extends { name: string }>(

@@ -1,7 +1,7 @@
 /** The options that every time-domain wave tool shares. */
 import { axisValues, knownStep } from "../../src/data/axis.js";
 import { findColumn, numberColumn } from "../../src/data/columns.js";
-import { Q_LAWS, type Earth, type QLaw } from "../../src/data/earth.js";
+import { type Earth } from "../../src/data/earth.js";
 import type { Wavelet } from "../../src/data/survey.js";
 import type { Table } from "../../src/data/table.js";
 import { collect, type Traces } from "../../src/data/traces/traces.js";
@@ -9,41 +9,22 @@ import { DataError, UsageError } from "../../src/messages/errors.js";
 import { interpolateLinearly } from "../../src/signal/interpolation.js";
 import { rickerDelay, rickerWavelet } from "../../src/signal/wavelets.js";
 import type { WaveRequest } from "../../src/waves/scheme/plan.js";
+import { inputFile } from "../declaration/files.js";
 import {
   choice,
   degrees,
   group,
   hertz,
-  inputFile,
   integer,
   numbers,
   seconds,
   toggle,
+  under,
 } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
 import { table } from "../kinds/table.js";
 import { traces } from "../kinds/traces.js";
-
-/** An earth file may store the reference frequency and the Q law. A flag may supply them, but not contradict them. */
-export function mediumSettings(
-  earth: Earth,
-  flags: { referenceFrequency?: number; qLaw?: QLaw },
-): { referenceFrequency?: number; qLaw: QLaw } {
-  const refuse = (flag: string, given: unknown, stored: unknown): never => {
-    throw new DataError(
-      `${earth.name} is stated for ${flag} ${stored}, not ${given}. Leave the flag out, or restate the file with seisq earth.`,
-    );
-  };
-  const { referenceFrequency = earth.referenceFrequency, qLaw = earth.qLaw ?? "constant" } = flags;
-  if (
-    earth.referenceFrequency &&
-    Math.abs(Number(referenceFrequency) / earth.referenceFrequency - 1) > 1e-6
-  ) {
-    refuse("--reference-frequency", referenceFrequency, earth.referenceFrequency);
-  }
-  if (earth.qLaw && qLaw !== earth.qLaw) refuse("--q-law", qLaw, earth.qLaw);
-  return { referenceFrequency, qLaw };
-}
+import { DEFAULT_Q_LAW, mediumSettings, qLawOptions } from "./q-law.js";
 
 /** The depth of a surface at each x of the earth, by straight lines between the table's points. */
 function depthsAlong(earth: Earth, surface: Table): Float64Array {
@@ -62,41 +43,34 @@ function depthsAlong(earth: Earth, surface: Table): Float64Array {
 
 export type WaveSettings = Omit<WaveRequest, "time" | "wavelet" | "cflMargin">;
 
-/** They give a function from the earth to the settings for `planWaves`. */
+/** The value is a function that takes the earth and returns the settings for `planWaves`. */
 export function waveOptions(): Group<(earth: Earth) => WaveSettings> {
   const options = {
-    referenceFrequency: hertz("where the velocities and Q hold; needed if the earth has Q and does not say", {
-      optional: true,
-      above: 0,
-    }),
-    qLaw: choice("Q at other frequencies: constant (the default) or one standard linear solid", Q_LAWS, {
-      optional: true,
-    }),
-    qBand: numbers("where Q is held constant, in hertz; by default the wavelet's band", {
-      optional: true,
+    ...qLawOptions({ qLaw: DEFAULT_Q_LAW }),
+    qBand: numbers("the band, in hertz, over which relaxation mechanisms are fitted to constant Q", {
+      inferred: "the wavelet's band",
+      unit: "Hz",
       above: 0,
       placeholder: "LO,HI",
     }),
-    freeSurface: toggle("the top row of the grid reflects"),
+    freeSurface: toggle("make the top of the grid a free surface, in place of a PML"),
     topography: inputFile(table(), "table of x,z (or x,elevation) along a free surface inside the grid", {
       optional: true,
     }),
-    spaceOrder: choice(
-      "order of the differences; by default 4 where that is accurate enough, else 8",
-      ["4", "8"],
-      { optional: true },
-    ),
-    timeStep: seconds("the solver's step; by default just inside the stable limit", {
-      optional: true,
+    spaceOrder: choice("order of the finite differences in space", ["4", "8"], {
+      inferred: "4 where that is accurate enough, else 8",
+    }),
+    timeStep: seconds("time step of the finite differences", {
+      inferred: "just inside the CFL limit",
       above: 0,
     }),
-    border: integer("cells in the absorbing border, outside the grid; by default fitted to the earth", {
-      optional: true,
+    border: integer("thickness in cells of the absorbing boundary (PML), which lies outside the grid", {
+      inferred: "fitted to the earth",
       min: 1,
       max: 10_000,
     }),
   };
-  return group(options, ({ topography, spaceOrder, ...flags }) => {
+  return group(under("Wave propagation", options), ({ topography, spaceOrder, ...flags }) => {
     if (flags.qBand && flags.qBand[0] >= flags.qBand[1])
       throw new UsageError(`--q-band ${flags.qBand.join(",")}: give the lower frequency first.`);
     return (earth) => ({
@@ -125,15 +99,17 @@ const RICKER_SAMPLING = 32;
 
 export function waveletOption(): Group<Wavelet> {
   const options = {
-    ricker: hertz("the source is a Ricker of this peak frequency, with amplitude 1 at 1.5/HZ seconds", {
+    ricker: hertz("use a Ricker wavelet of this peak frequency, with amplitude 1 at 1.5/HZ seconds", {
       optional: true,
       above: 0,
     }),
-    wavelet: inputFile(traces(), "one trace that replaces the Ricker, at any sample interval", {
-      optional: true,
-    }),
+    wavelet: inputFile(
+      traces(),
+      "the source wavelet, in place of --ricker: one trace, at any sample interval",
+      { optional: true },
+    ),
   };
-  return group(options, ({ ricker, wavelet }) => {
+  return group(under("Sources and receivers", options), ({ ricker, wavelet }) => {
     if (wavelet) return waveletIn(wavelet);
     if (ricker === undefined) throw new UsageError("give the source: --ricker HZ or --wavelet FILE.");
     const step = 1 / (RICKER_SAMPLING * ricker);
@@ -141,17 +117,18 @@ export function waveletOption(): Group<Wavelet> {
   });
 }
 
-/** What recorded traces may not say of themselves. These go to `shotOf`. */
+/** What the headers of recorded traces may lack: the kind of source, and the component. */
 export const acquisitionOptions = (): Group<{ angle?: number; component?: "p" | "vx" | "vz" }> =>
   group(
-    {
-      sourceAngle: degrees(
-        "the data's sources are forces at this angle from down toward +x; by default explosions, unless seisq modelled them",
+    under("Sources and receivers", {
+      sourceAngle: degrees("the sources are forces at this angle from down toward +x", {
+        inferred: "explosions, unless seisq modelled the data with forces",
+      }),
+      component: choice(
+        "what the traces record (pressure or a particle velocity), if their trid header does not say",
+        ["p", "vx", "vz"],
         { optional: true },
       ),
-      component: choice("what the data's traces are, where their trid does not say", ["p", "vx", "vz"], {
-        optional: true,
-      }),
-    },
+    }),
     ({ sourceAngle, component }) => ({ angle: sourceAngle, component }),
   );

@@ -15,7 +15,7 @@ const help = (): Promise<typeof import("./help.js")> => import("./help.js");
 
 function explain(thrown: unknown): string {
   const { path, syscall } = (thrown ?? {}) as NodeJS.ErrnoException;
-  // A system call that failed where no reader or writer put it in words.
+  // Translates the failure of a system call that no reader or writer caught.
   const error = syscall?.startsWith("spawn")
     ? thrown
     : fileError(thrown, path ?? "a file", /write|mkd|rename/.test(syscall ?? "") ? "write" : "read");

@@ -54,7 +54,7 @@ interface Run {
   readonly quiet: boolean;
 }
 
-/** A context that speaks on standard error. `end` releases what was registered with it. */
+/** A context that reports on standard error. `end` releases what was registered with it. */
 export function openContext(run: Run): { context: Context; end(succeeded: boolean): Promise<void> } {
   const warnings: string[] = [];
   const releases: ((succeeded: boolean) => void | Promise<void>)[] = [];

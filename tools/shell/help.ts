@@ -3,30 +3,56 @@ import { CATALOGUE } from "../catalogue.js";
 import { flagName, flagsOf } from "../declaration/invoke.js";
 import type { Flag, Tool } from "../declaration/tool.js";
 
+type Named = [key: string, flag: Flag<unknown>];
+
 /** An option as it is typed, and what it means. */
-export type Entry = readonly [form: string, meaning: string];
+type Entry = readonly [form: string, meaning: string];
+
+/** Options under one heading. */
+export interface Section {
+  readonly heading: string;
+  readonly flags: readonly Named[];
+}
 
 const INDENT = 28;
 
-export const flagForm = ([key, flag]: [string, Flag<unknown>]): string =>
+/** A tool with more options of its own than this lists them under their headings. */
+const MAX_IN_ONE_LIST = 15;
+
+export const flagForm = ([key, flag]: Named): string =>
   [flagName(key), flag.placeholder].filter(Boolean).join(" ");
 
-function entryOf([key, flag]: [string, Flag<unknown>]): Entry {
-  const remark = flag.required
-    ? "required"
-    : flag.shownDefault
-      ? `default: ${flag.shownDefault}`
-      : flag.repeatable
-        ? "repeatable"
-        : "";
-  return [flagForm([key, flag]), flag.description + (remark && ` (${remark})`)];
+function defaultOf({ shownDefault, schema, repeatable }: Flag<unknown>): string | undefined {
+  if (shownDefault !== undefined) return shownDefault;
+  return schema?.default === undefined
+    ? schema?.defaultRule
+    : [schema.default].flat().join(repeatable ? " " : ",");
 }
 
-export function optionSections(tool: Tool): Record<"own" | "input" | "output", Entry[]> {
+export function entryOf([key, flag]: Named): Entry {
+  const fallback = defaultOf(flag);
+  const remarks = [
+    flag.required && "required",
+    flag.repeatable && "repeatable",
+    fallback && `default: ${fallback}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+  return [flagForm([key, flag]), flag.description + (remarks && ` (${remarks})`)];
+}
+
+/** A tool's own options, by heading in the order of first appearance; then its reader's and its writer's. */
+export function optionSections(tool: Tool): { own: Section[]; input: Named[]; output: Named[] } {
+  const flags = flagsOf(tool.options);
+  const headingOf = ([, flag]: Named): string =>
+    (flags.length > MAX_IN_ONE_LIST && flag.heading) || "Options";
   return {
-    own: flagsOf(tool.options).map(entryOf),
-    input: tool.input ? flagsOf({ reader: tool.input.reader }).map(entryOf) : [],
-    output: flagsOf({ writer: tool.output.writer }).map(entryOf),
+    own: [...new Set(flags.map(headingOf))].map((heading) => ({
+      heading,
+      flags: flags.filter((named) => headingOf(named) === heading),
+    })),
+    input: tool.input ? flagsOf({ reader: tool.input.reader }) : [],
+    output: flagsOf({ writer: tool.output.writer }),
   };
 }
 
@@ -42,8 +68,14 @@ function wrapped(text: string, indent: number): string {
   const width = Math.max(40, Math.min(process.stdout.columns || 100, 120) - indent - 1);
   const lines = text
     .split("\n")
-    .flatMap((line) => line.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, "g")) ?? [""]);
-  return lines.join(`\n${" ".repeat(indent)}`);
+    // NUL stands for a space at which no line may break, so that a default stays beside its label.
+    .flatMap(
+      (line) =>
+        line
+          .replaceAll("default: ", "default:\0")
+          .match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S+`, "g")) ?? [""],
+    );
+  return lines.join(`\n${" ".repeat(indent)}`).replaceAll("\0", " ");
 }
 
 function listed(heading: string, entries: readonly Entry[], indent = INDENT): string | false {
@@ -60,11 +92,11 @@ export function helpFor(tool: Tool, program?: string): string {
     wrapped(tool.summary, 0),
     tool.details && wrapped(tool.details, 0),
     `Example:\n${tool.example.replace(/^/gm, "  ")}`,
-    listed("Options", own),
-    listed(`Input (${tool.input?.noun}; by default, standard input)`, input),
+    ...own.map(({ heading, flags }) => listed(heading, flags.map(entryOf))),
+    listed(`Input (${tool.input?.noun}; default: standard input)`, input.map(entryOf)),
     listed(`Output (${tool.output.noun})`, [
-      ["-o, --output FILE", "where the result goes; by default, standard output"],
-      ...output,
+      ["-o, --output FILE", "where the result goes (default: standard output)"],
+      ...output.map(entryOf),
       ["--quiet", "show no progress"],
     ]),
   ];

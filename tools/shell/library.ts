@@ -32,7 +32,7 @@ function checkKeys(tool: Tool, given: GivenOptions): void {
   }
 }
 
-/** The call as a command, for histories. Data in memory stands under its name. */
+/** The call as a command, for histories. Data in memory are shown by their names. */
 function commandOf(tool: Tool, source: readonly string[] | Dataset, given: GivenOptions): string {
   const shown = (value: unknown): string => quote(isDataset(value) ? value.name : String(value));
   const flags = new Map(toolFlags(tool));

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 /**
- * The command's first moments. Starting is most of a small job, so the tools are one CommonJS script that V8 takes
+ * The launcher. Start-up takes most of a small job's time, so the tools are one CommonJS script that V8 takes
  * from a cache of its bytecode, which halves the time of loading them as modules. scripts/build.ts makes both.
  */
 import { readFileSync } from "node:fs";
@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { Script } from "node:vm";
 import type { runCommandLine } from "./command-line.js";
 
-/** Set by the build: the tools that stand in pipes, which have a smaller script of their own. */
+/** Set by the build: the tools that are mostly used in pipes, which have a smaller script of their own. */
 declare const PIPE_TOOLS: readonly string[];
 
 function codeCache(name: string): Buffer | undefined {

@@ -1,8 +1,11 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import ts from "typescript";
 import { expect, it } from "vitest";
 import { collect, DataError, read, run, tableFrom, tracesFrom, UsageError, write } from "../../../index.js";
+import { helpFor } from "../../../tools/shell/help.js";
 import { ROOT, workspace } from "../../support/command.js";
+import { ownTool } from "./own-tool.js";
 
 const space = workspace();
 const ramp = () =>
@@ -56,4 +59,20 @@ it("the manual shows the example tool as it is", () => {
   expect(body(readFileSync(join(ROOT, "docs/library.md"), "utf8"))).toBe(
     body(readFileSync(join(ROOT, "examples/clip.mjs"), "utf8")),
   );
+});
+
+it("a tool with a hand-written flag, input and output runs, and has its help", async () => {
+  expect(await run(ownTool, "ab", { mark: "?" })).toBe("abab?");
+  expect(helpFor(ownTool)).toMatch(/--mark MARK +what follows \(default: !\)/);
+});
+
+it("that tool passes the type checker", () => {
+  const path = join(ROOT, "test/tools/shell/own-tool.ts");
+  const { config } = ts.readConfigFile(join(ROOT, "tsconfig.json"), ts.sys.readFile);
+  const program = ts.createProgram(
+    [path],
+    ts.convertCompilerOptionsFromJson(config.compilerOptions, ROOT).options,
+  );
+  const faults = program.getSemanticDiagnostics(program.getSourceFile(path));
+  expect(faults.map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, " "))).toEqual([]);
 });

@@ -5,7 +5,8 @@ import { estimateFromReflections } from "../../../src/methods/attenuation/reflec
 import { LOSS_METHODS } from "../../../src/methods/attenuation/spectral-loss.js";
 import { estimateFromVsp } from "../../../src/methods/attenuation/vsp.js";
 import { rising } from "../../declaration/conflicts.js";
-import { choice, integer, numbers, outputFile, seconds } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
+import { choice, integer, numbers, seconds } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
@@ -13,39 +14,44 @@ import { traces } from "../../kinds/traces.js";
 
 export const qestimate = defineTool({
   name: "qestimate",
-  summary: "Estimate interval Q from a VSP or from reflections, with error bars.",
+  summary: "Estimate interval Q from a VSP or from reflections, by spectral ratio or frequency shift.",
   details:
     "With --layers the data are a VSP, with depths in gelev, and the table is top,bottom,q,error. With --times they are " +
-    "reflections, and the table is time,end,q,error, which qfilter reads. The error is one standard deviation. " +
+    "reflections, and the table is time,end,q,error, which qfilter reads. The error is one standard deviation.  " +
     "The status is ok only where 1/Q is more than twice its error.",
   input: traces(),
   output: table(),
   options: {
-    layers: numbers("a VSP: the depth of each layer's top, in metres", {
+    layers: numbers("for a VSP: the depth of each layer's top, in metres", {
       optional: true,
       placeholder: "Z0,Z1,...",
+      unit: "m",
     }),
-    times: numbers("reflections: the centre of each window, in seconds", {
+    times: numbers("for reflections: the centre of each window, in seconds", {
       optional: true,
       placeholder: "T0,T1,...",
+      unit: "s",
     }),
-    method: choice("spectral ratio, iterated centroid, or shift of the peak", LOSS_METHODS, {
-      default: "ratio",
-    }),
-    band: numbers("the frequencies to use; by default where both spectra are strong", {
-      optional: true,
+    method: choice(
+      "spectral ratio, centroid-frequency shift (iterated), or peak-frequency shift",
+      LOSS_METHODS,
+      { default: "ratio" },
+    ),
+    band: numbers("the frequencies to use, in hertz", {
+      inferred: "where both spectra are strong",
+      unit: "Hz",
       min: 0,
       placeholder: "LO,HI",
     }),
-    window: seconds("length of each window; by default it follows the period, the events and --times", {
-      optional: true,
+    window: seconds("length of each window", {
+      inferred: "from the dominant period, the events and --times",
       above: 0,
     }),
     section: outputFile(
       traces(),
       "with --times, also write Q for every trace and sample, which qfilter reads",
     ),
-    neighbours: integer("each trace of the section uses this many traces on each side", {
+    neighbours: integer("each trace of --section uses this many traces on each side", {
       default: 40,
       min: 1,
     }),

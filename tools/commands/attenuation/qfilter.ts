@@ -1,20 +1,18 @@
-import type { Table } from "../../../src/data/table.js";
-import type { Traces } from "../../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { filterQ } from "../../../src/methods/attenuation/filter/q-filter.js";
+import { valueOrFile } from "../../declaration/files.js";
+import { looksNumeric, parseNumber } from "../../declaration/numbers.js";
 import {
   choice,
   decibels,
   hertz,
-  inputFile,
-  looksNumeric,
   parsed,
-  parseNumber,
+  refined,
   seconds,
   text,
   toggle,
 } from "../../declaration/options.js";
-import { defineTool, type Flag } from "../../declaration/tool.js";
+import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
 import { kernelOption } from "../../options/kernel.js";
@@ -24,26 +22,32 @@ const isQ = (given: string): boolean => looksNumeric(given) || /^(inf|infinity|n
 const parseQ = (given: string, flag: string): number =>
   /^inf/i.test(given) ? Infinity : parseNumber(given, flag, { above: 0 });
 
-const qFile = inputFile(
-  anyData(),
-  "one Q; a table time,q with the record time at the top of each interval; or a section of Q in time",
-);
-const qOption: Flag<number | Table | Traces> = {
-  ...qFile,
-  placeholder: "Q|FILE",
-  async read(given, flag, context) {
-    if (typeof given !== "object" && isQ(String(given))) return parseQ(String(given), flag);
-    const data = await qFile.read(given, flag, context);
-    if (data.kind !== "earth") return data;
+const Q_SYNTAX = { placeholder: "Q", type: "number", above: 0, keywords: ["inf"] } as const;
+
+const qOption = refined(
+  valueOrFile(
+    parsed(
+      "one Q; a table time,q with the record time at the top of each interval; or a section of Q in time",
+      Q_SYNTAX,
+      parseQ,
+    ),
+    isQ,
+    { ...anyData(), kind: ["table", "traces"] },
+  ),
+  (q, flag) => {
+    if (typeof q === "number" || q.kind !== "earth") return q;
     throw new DataError(
-      `${data.name} is an earth model in depth, but ${flag} needs Q against time: a number, a table time,q or a section.`,
+      `${q.name} is an earth model in depth, but ${flag} needs Q against time: a number, a table time,q or a section.`,
     );
   },
-};
+);
+
+/** In decibels. */
+const GAIN_LIMIT = 30;
 
 export const qfilter = defineTool({
   name: "qfilter",
-  summary: "Apply constant-Q loss and dispersion, or remove them.",
+  summary: "Apply constant-Q loss and dispersion, or remove them by inverse Q filtering.",
   details:
     "Each sample gets Kjartansson's exact law for its own time. The first Q of a table also holds above its top, and the " +
     "last to the end. A section has one trace for each input trace, or one for all. Rows that qestimate marked as " +
@@ -52,10 +56,10 @@ export const qfilter = defineTool({
   output: traces(),
   options: {
     q: qOption,
-    referenceFrequency: hertz("the frequency that dispersion leaves in place", { above: 0 }),
-    inverse: toggle("remove the loss and the dispersion"),
-    gainLimit: decibels("the most that --inverse raises any frequency; by default 30", {
-      optional: true,
+    referenceFrequency: hertz("the frequency that dispersion neither delays nor advances", { above: 0 }),
+    inverse: toggle("Q compensation: remove the loss and the dispersion"),
+    gainLimit: decibels("the most that --inverse amplifies any frequency", {
+      assumed: GAIN_LIMIT,
       min: 0,
       max: 120,
     }),
@@ -65,9 +69,12 @@ export const qfilter = defineTool({
       optional: true,
       placeholder: "KEY",
     }),
-    unresolved: parsed("the Q to use where the table or section has none; inf means no loss", "Q", parseQ, {
-      optional: true,
-    }),
+    unresolved: parsed(
+      "the Q to use where the table or section has none; inf means no loss",
+      Q_SYNTAX,
+      parseQ,
+      { optional: true },
+    ),
     kernel: kernelOption,
   },
   example:
@@ -77,7 +84,7 @@ export const qfilter = defineTool({
       throw new UsageError("--gain-limit is for --inverse: the forward filter raises nothing.");
     return filterQ(
       input,
-      { ...options, start, startKey, gainLimit: gainLimit ?? 30 },
+      { ...options, start, startKey, gainLimit: gainLimit ?? GAIN_LIMIT },
       chooseCompiler(kernel),
       context,
     );

@@ -10,7 +10,7 @@ import {
   psiTable,
   readInterfaces,
 } from "../../../src/methods/attenuation/interfaces/tables.js";
-import { outputFile } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
@@ -31,7 +31,7 @@ export const qinterfaces = defineTool({
     ...waveletOptions,
     threshold: thresholdOption,
     ...fitOptions,
-    psi: outputFile(table(), "also write each reflection's time and Ψ"),
+    psi: outputFile(table(), "also write each reflection's time and accumulated loss Ψ, which is about t*/π"),
     reflections: outputFile(
       traces(),
       "also write the virtual Q reflections, for migrate; this holds the traces in memory",

@@ -1,7 +1,7 @@
 import { interfacesFigure } from "../../../src/figures/attenuation.js";
 import { regressTraces } from "../../../src/methods/attenuation/interfaces/stages.js";
 import { interfacesTable, readPsi } from "../../../src/methods/attenuation/interfaces/tables.js";
-import { outputFile } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
@@ -9,7 +9,8 @@ import { layerOptions } from "../../options/attenuation.js";
 
 export const qlayers = defineTool({
   name: "qlayers",
-  summary: "Regress each trace's Ψ on time, and give the bends as Q interfaces: stage 4 of qinterfaces.",
+  summary:
+    "Regress each trace's loss Ψ on time, and give the breaks in slope as Q interfaces: stage 4 of qinterfaces.",
   details: "It reads the table of qpsi, and writes that of qinterfaces.",
   input: table(),
   output: table(),

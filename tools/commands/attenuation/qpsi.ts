@@ -1,6 +1,6 @@
 import { measurePsi, reportFaults } from "../../../src/methods/attenuation/interfaces/stages.js";
 import { psiTable, readPicks } from "../../../src/methods/attenuation/interfaces/tables.js";
-import { inputFile } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";

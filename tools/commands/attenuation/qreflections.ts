@@ -1,6 +1,6 @@
 import { virtualReflections } from "../../../src/methods/attenuation/interfaces/stages.js";
 import { readInterfaces } from "../../../src/methods/attenuation/interfaces/tables.js";
-import { inputFile } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
@@ -10,7 +10,7 @@ export const qreflections = defineTool({
   summary: "Turn Q interfaces into virtual reflections for migrate: stage 5 of qinterfaces.",
   details:
     "Each is the trace's direct arrival at the interface's time, times the jump in atan(1/Q)/π: positive into a lower Q. " +
-    "Rows whose status is not ok are passed over.",
+    "Rows whose status is not ok are skipped.",
   input: table(),
   output: traces(),
   options: { wavelet: inputFile(traces(), "each trace's direct arrival and headers, from qwavelet") },

@@ -6,7 +6,8 @@ import {
   regressTable,
 } from "../../../src/methods/attenuation/segmented-table.js";
 import { atMostOne } from "../../declaration/conflicts.js";
-import { group, integer, outputFile, text, toggle } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
+import { group, integer, text, toggle } from "../../declaration/options.js";
 import { defineTool, type Output } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
@@ -15,6 +16,7 @@ import { countOrAuto } from "../../options/attenuation.js";
 
 const tableOrJson: Output<Table | string> = {
   noun: "a table, or JSON",
+  kind: ["table", "text"],
   writer: group(
     { writeTable: table().writer, writeText: plainText().writer },
     ({ writeTable, writeText }) =>
@@ -30,18 +32,18 @@ export const regress = defineTool({
   name: "regress",
   summary: "Fit a continuous piecewise-linear function to a table, with standard errors.",
   details:
-    "Dynamic programming finds the best breaks of all, with no starting guess. With --segments auto, each break has to " +
+    "Dynamic programming finds the globally best breakpoints, with no starting guess. With --segments auto, each break has to " +
     "lower χ² by 3 ln n, and by at least 9. The table has one row for each segment.",
   input: table(),
   output: tableOrJson,
   options: {
-    segments: countOrAuto("how many straight pieces", 1),
-    maxSegments: integer("the most that auto may choose", { default: 15, min: 1 }),
-    x: text("the abscissa; by default the first column", column),
-    y: text("the ordinate; by default the second", column),
-    error: text("each point's standard deviation", column),
-    weight: text("each point's relative weight, 1/variance up to a factor", column),
-    throughOrigin: toggle("hold the fit at (0, 0)"),
+    segments: countOrAuto("the number of straight segments", 1),
+    maxSegments: integer("the most segments that auto may choose", { default: 15, min: 1 }),
+    x: text("the column of the abscissa", { ...column, inferred: "the first" }),
+    y: text("the column of the ordinate", { ...column, inferred: "the second" }),
+    error: text("the column of each point's standard deviation", column),
+    weight: text("the column of each point's relative weight, proportional to 1/variance", column),
+    throughOrigin: toggle("force the fit through (0, 0)"),
     json: toggle("write JSON: breaks, slopes, intercept, their errors, and more"),
     plot: outputFile(picture(), "also draw the points and the fit"),
   },

@@ -1,6 +1,7 @@
 import { UsageError } from "../../../src/messages/errors.js";
 import { similarityOf } from "../../../src/processing/pairs/warp-traces.js";
-import { choice, inputFile, integer } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { choice, integer } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 import { neighbourhoodOptions } from "../../options/attenuation.js";
@@ -8,7 +9,7 @@ import { neighbourhoodOptions } from "../../options/attenuation.js";
 export const similarity = defineTool({
   name: "similarity",
   summary:
-    "Measure how alike two sets of traces are at every sample: 1 where they match, −1 where one is reversed.",
+    "Local similarity of two sets of traces at every sample: 1 where they match, −1 where one is reversed.",
   details:
     "Fomel's local similarity, which a smooth gain does not change. Madagascar's sfsimilarity drops the sign and writes " +
     "((1 + |s|) / 2)⁴; its rect1= and rect2= give that scale here too.",
@@ -19,11 +20,9 @@ export const similarity = defineTool({
     ...neighbourhoodOptions,
     iterations: integer("the most conjugate-gradient steps for each ratio", { default: 50, min: 1 }),
     convention: choice(
-      "from −1 to 1 (the default), or as sfsimilarity (the default with rect1= or rect2=)",
+      "signed runs from −1 to 1; madagascar is sfsimilarity's scale",
       ["signed", "madagascar"],
-      {
-        optional: true,
-      },
+      { inferred: "signed, or madagascar with rect1= or rect2=" },
     ),
     rect1: integer("Madagascar's radius in samples", { optional: true, min: 1 }),
     rect2: integer("Madagascar's radius in traces", { optional: true, min: 1 }),

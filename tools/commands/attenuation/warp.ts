@@ -2,7 +2,8 @@ import { scanFigure } from "../../../src/figures/warp-scan.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { shiftTraces, warpOnto } from "../../../src/processing/pairs/warp-traces.js";
 import { atMostOne, onlyWith } from "../../declaration/conflicts.js";
-import { inputFile, integer, number, outputFile, seconds, toggle } from "../../declaration/options.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
+import { integer, number, seconds, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { traces } from "../../kinds/traces.js";
@@ -10,9 +11,9 @@ import { neighbourhoodOptions } from "../../options/attenuation.js";
 
 export const warp = defineTool({
   name: "warp",
-  summary: "Move traces onto others by smooth time shifts, or apply shifts found earlier.",
+  summary: "Warp traces onto others by smooth time shifts, or apply shifts found earlier.",
   details:
-    "It finds s with FILE(t) ≈ input(t − s(t)), whatever the gain: s is in seconds on FILE's time axis, and positive " +
+    "Given --with FILE, it finds s with FILE(t) ≈ input(t − s(t)), whatever the gain: s is in seconds on FILE's time axis, and positive " +
     "where FILE is late. Moving FILE back needs --inverse, not −s.",
   input: traces(),
   output: traces(),
@@ -21,13 +22,17 @@ export const warp = defineTool({
       optional: true,
     }),
     maxShift: seconds("the largest shift, either way", { optional: true, above: 0 }),
-    maxStrain: number("the most that the picked shift changes in a second, in seconds", {
+    maxStrain: number("the largest rate of change of the picked shift, in seconds per second", {
       default: 0.25,
       above: 0,
       max: 1,
     }),
     ...neighbourhoodOptions,
-    iterations: integer("linearised steps after the pick", { default: 2, min: 0, max: 100 }),
+    iterations: integer("linearised refinements of the shifts picked from the similarity scan", {
+      default: 2,
+      min: 0,
+      max: 100,
+    }),
     shifts: outputFile(traces(), "also write the shifts"),
     scan: outputFile(
       traces(),
@@ -36,7 +41,7 @@ export const warp = defineTool({
     plot: outputFile(picture(), "also draw one trace's scan with its shifts"),
     apply: inputFile(traces(), "apply these shifts instead of finding any", { optional: true }),
     inverse: toggle("with --apply, undo the shifts"),
-    adjoint: toggle("with --apply, apply their transpose"),
+    adjoint: toggle("with --apply, apply the adjoint of the warp"),
   },
   example:
     "seisq qfilter shots.sgy --q 20 --reference-frequency 200 -o late.sgy\n" +

@@ -1,7 +1,8 @@
-import type { Table } from "../../../src/data/table.js";
 import { canonicalKey } from "../../../src/data/traces/header-keys.js";
 import { angleSection } from "../../../src/methods/avo/offset-angles.js";
-import { looksNumeric, parsed, parseNumber, readFile, toggle } from "../../declaration/options.js";
+import { valueOrFile } from "../../declaration/files.js";
+import { looksNumeric } from "../../declaration/numbers.js";
+import { metresPerSecond, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
@@ -11,20 +12,21 @@ export const angles = defineTool({
   name: "angles",
   summary: "Turn offset gathers into angle gathers, given a velocity.",
   details:
-    "The earth is taken as flat layers, and the gathers as corrected for moveout unless --nmo is given. Each output sample is a line " +
-    "in sin²θ through the traces near its angle. Where no offset gives an angle the samples are zero, which avo-invert reads as a " +
+    "The earth is taken as flat layers, and the gathers as corrected for moveout unless --nmo is given. Each output sample comes from a straight " +
+    "line in sin²θ fitted to the traces near its angle. Where no offset gives an angle the samples are zero, which avo-invert reads as a " +
     "mute. The angle goes in the offset header.",
   input: traces(),
   output: traces(),
   options: {
     angles: wholeAngles(),
-    velocity: parsed<number | Table>(
-      "in m/s: a number, a table of time and vrms, or a log in time",
-      "M/S|FILE",
-      (given, flag, context) =>
-        looksNumeric(given) ? parseNumber(given, flag, { min: 100 }) : readFile(table(), given, context),
+    velocity: valueOrFile(
+      metresPerSecond("the velocity in m/s: a number, a table of time and vrms, or a log in time", {
+        min: 100,
+      }),
+      looksNumeric,
+      table(),
     ),
-    nmo: toggle("correct the hyperbolic moveout first"),
+    nmo: toggle("apply hyperbolic NMO first"),
     key: gatherKeyOption,
   },
   example:

@@ -13,7 +13,8 @@ import {
 } from "../../../src/methods/avo/inversion/inspection.js";
 import { invertSection, logOf } from "../../../src/methods/avo/inversion/section.js";
 import { QP } from "../../../src/methods/avo/parameters.js";
-import { choice, inputFile, integer, numbers, outputFile, toggle } from "../../declaration/options.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
+import { choice, integer, numbers, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import {
   asOutput,
@@ -30,63 +31,69 @@ import {
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
-import { referenceFrequencyOption, selectionOption, waveletOption } from "../../options/angle-gathers.js";
+import { selectionOption, waveletOption } from "../../options/angle-gathers.js";
 import { inversionOptions } from "../../options/avo-inversion.js";
 import { executorOption } from "../../options/executor.js";
+import { referenceFrequencyOption } from "../../options/q-law.js";
 
 export const avoInvert = defineTool({
   name: "avo-invert",
-  summary: "Invert angle gathers for Vp, Vs, density, Qp and Qs, with their posterior deviations.",
+  summary: "AVO inversion of angle gathers for Vp, Vs, density, Qp and Qs, with posterior deviations.",
   details:
-    "A gather alone does not fix Q: a small change of velocity reflects the same. Q comes from the blocky prior, where the earth is " +
+    "A gather alone does not fix Q: a small contrast in velocity gives the same reflection (crosstalk). Q comes from the blocky prior, where the earth is " +
     "a few uniform layers, or from known velocities (--for qp,qs); otherwise it stays near the start, and a warning says so. A " +
     "deviation is one standard deviation in the parameter's unit; that of Q is Q² times that of 1/Q, and that of a held parameter " +
-    `is 0. Gathers stream through all cores. --fit, --gradient, --members and --plot show the first. ${LOG_OUTPUT_HELP}`,
+    `is 0. Gathers run in parallel. --fit, --gradient, --members and --plot are for the first gather. ${LOG_OUTPUT_HELP}`,
   input: traces(),
   output: logData(),
   options: {
-    start: inputFile(
-      logData(),
-      "the starting log in two-way time; of several logs, each gather takes that at its cdp or one in between",
-    ),
-    wavelet: waveletOption(),
-    referenceFrequency: referenceFrequencyOption,
-    settings: inversionOptions(),
-    loss: toggle(
-      "model the loss from the top of the starting log and back, for data that were not Q-compensated",
-    ),
-    reflectivity: choice("printed is the paper's equation 1, which lacks Q's phase", ["linear", "printed"], {
-      default: "linear",
+    ...under("Inversion", {
+      start: inputFile(
+        logData(),
+        "the starting log in two-way time; given several, each gather takes the one at its cdp, or interpolates between two",
+      ),
     }),
-    bands: numbers(
-      "centres in hertz of bands, in each of which Qp is then sought alone; they add columns such as qp_30hz",
-      {
-        optional: true,
-        above: 0,
-      },
-    ),
-    ensemble: integer(
-      "also invert from this many random starts (75 in the paper), and add each parameter's _spread",
-      {
-        optional: true,
-        min: 2,
-        max: 10_000,
-      },
-    ),
-    ensembleLog: inputFile(
-      logData(),
-      "a well whose departure from the start gives the random starts' covariance; by default the prior's",
-      {
-        optional: true,
-      },
-    ),
-    seed: integer("seed of the random starts", { default: 1 }),
+    wavelet: waveletOption(),
+    ...under("Modelling", {
+      referenceFrequency: referenceFrequencyOption,
+    }),
+    settings: inversionOptions(),
+    ...under("Modelling", {
+      loss: toggle(
+        "model the two-way loss from the top of the starting log, for data that were not Q-compensated",
+      ),
+      reflectivity: choice(
+        "the reflection coefficient; printed is equation 1 of Ahmed and others, which lacks the phase that a Q contrast adds",
+        ["linear", "printed"],
+        { default: "linear" },
+      ),
+    }),
+    ...under("Inversion", {
+      bands: numbers(
+        "centres, in hertz, of frequency bands in each of which Qp alone is then inverted; they add columns such as qp_30hz",
+        { optional: true, above: 0, unit: "Hz" },
+      ),
+    }),
+    ...under("Ensemble", {
+      ensemble: integer(
+        "also invert from this many random starts (Ahmed and others use 75), and add a _spread column for each parameter",
+        { optional: true, min: 2, max: 10_000 },
+      ),
+      ensembleLog: inputFile(
+        logData(),
+        "a well whose departure from the start gives the random starts' covariance",
+        { inferred: "the prior's covariance" },
+      ),
+      seed: integer("seed of the random starts", { default: 1 }),
+    }),
     selection: selectionOption(),
-    fit: outputFile(traces(), "the gather that the result predicts"),
-    gradient: outputFile(table(), "the gradient of half the squared misfit at the start"),
-    members: outputFile(table(), "the result from each random start"),
-    plot: outputFile(picture(), "picture of the result beside the start"),
-    asTraces: asTracesOption,
+    ...under("Other results", {
+      fit: outputFile(traces(), "write the gather that the result predicts"),
+      gradient: outputFile(table(), "write the gradient of half the squared misfit at the start"),
+      members: outputFile(table(), "write the result from each random start"),
+      plot: outputFile(picture(), "draw the result beside the start"),
+      asTraces: asTracesOption,
+    }),
     executor: executorOption(),
   },
   example:

@@ -8,11 +8,12 @@ import { choice, seconds, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { logData, peek } from "../../kinds/logs.js";
 import { traces } from "../../kinds/traces.js";
-import { referenceFrequencyOption, waveletOption, wholeAngles } from "../../options/angle-gathers.js";
+import { waveletOption, wholeAngles } from "../../options/angle-gathers.js";
+import { referenceFrequencyOption } from "../../options/q-law.js";
 
 export const avoModel = defineTool({
   name: "avo-model",
-  summary: "Model the angle gather of a log in time, or one gather for each log of a section.",
+  summary: "AVO modelling: the angle gather of a log in time, or one gather for each log of a section.",
   details:
     "The boundary between two rows reflects at the time of the upper one, with the coefficient of seisq reflectivity. There are no " +
     "multiples, and the angle is the same at every boundary; it goes in the offset header. An absent Q means no loss. Columns such " +
@@ -23,9 +24,11 @@ export const avoModel = defineTool({
     angles: wholeAngles(),
     wavelet: waveletOption(),
     referenceFrequency: referenceFrequencyOption,
-    method: choice("the reflection coefficient", REFLECTION_METHODS, { default: "linear" }),
+    method: choice("the reflection coefficient, as in seisq reflectivity", REFLECTION_METHODS, {
+      default: "linear",
+    }),
     loss: toggle("attenuate and disperse the wave by Qp on its way from the top of the log and back"),
-    dt: seconds("sample interval; by default the log's", { optional: true, above: 0 }),
+    dt: seconds("sample interval", { inferred: "the log's", above: 0 }),
   },
   example:
     "seisq avo-model true-log.csv --angles 0:5:30 --ricker 30 --reference-frequency 30 --loss -o lossy-gather.sgy",

@@ -8,17 +8,18 @@ import { materialOptions } from "../../options/rock-physics.js";
 
 export const logMake = defineTool({
   name: "log-make",
-  summary: "Make up a well log of sands and shales, with a reservoir.",
+  summary: "Make a synthetic well log of sands and shales, with a reservoir.",
   details:
     "Beds of random thickness compact with depth, and Gassmann's equation gives their velocities. The same seed gives the same well.",
   output: table(),
   options: {
     top: metres("first depth", { default: 1800, min: 0 }),
     bottom: metres("last depth", { default: 2400, max: 10_000 }),
-    dz: metres("step of depth", { default: 0.25, min: 0.01 }),
+    dz: metres("depth step", { default: 0.25, min: 0.01 }),
     bed: metres("mean thickness of a bed", { default: 20, above: 0 }),
-    reservoir: numbers("depths of a sand that holds hydrocarbon; by default the middle tenth", {
-      optional: true,
+    reservoir: numbers("depths, in metres, of a sand that holds hydrocarbon", {
+      inferred: "the middle tenth of the log",
+      unit: "m",
       placeholder: "TOP,BOTTOM",
     }),
     saturation: number("water saturation in the reservoir", { default: 0.34, min: 0, max: 1 }),

@@ -3,17 +3,17 @@ import { GAP_TREATMENTS, prepareLog } from "../../../src/logs/prepare.js";
 import { logsOf } from "../../../src/logs/sections.js";
 import { CURVE_NAMES, type CurveName } from "../../../src/logs/well-log.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
 import {
   choice,
   choices,
-  inputFile,
   metres,
   number,
-  outputFile,
   parsed,
   repeated,
   seconds,
   toggle,
+  under,
 } from "../../declaration/options.js";
 import { defineTool, type Flag } from "../../declaration/tool.js";
 import { asOutput, asTracesOption, LOG_OUTPUT_HELP, logData, type PlacedLog } from "../../kinds/logs.js";
@@ -29,12 +29,14 @@ function byCurve(description: string, value: string): Flag<readonly [CurveName, 
       `${flag} takes CURVE=${value}, where CURVE is one of ${CURVE_NAMES.join(", ")}; not "${given}".`,
     );
   };
-  return repeated(parsed(description, `CURVE=${value}`, parse));
+  return repeated(
+    parsed(description, { placeholder: `CURVE=${value}`, type: "text", keys: CURVE_NAMES }, parse),
+  );
 }
 
 export const log = defineTool({
   name: "log",
-  summary: "Read a well log into SI units; mend its gaps, bring it to time, smooth it or plot it.",
+  summary: "Read a well log into SI units; fill its gaps, convert it to time, smooth it or plot it.",
   details:
     "It reads LAS and CSV, and finds vp, vs, rho, qp, qs, porosity, saturation, clay and gamma under their usual names, as " +
     "velocities or slownesses. Each column of an earth model is read as a log too. --dt brings the log to two-way time by a Backus " +
@@ -42,41 +44,54 @@ export const log = defineTool({
   input: logData(),
   output: logData(),
   options: {
-    curve: byCurve("the column that holds a curve, as vp=DT_LOG", "NAME"),
-    unit: byCurve("the unit of a curve's column, whatever the file says, as vp=us/m", "UNIT"),
-    keep: parsed("other columns to carry along", "LIST", (given) => given.split(","), { optional: true }),
-    cdp: number("the one log of a section to keep", { optional: true }),
-    top: metres("first depth to keep", { optional: true }),
-    bottom: metres("last depth to keep", { optional: true }),
-    gaps: choice(
-      "estimate first fills vs and rho from vp; by default interpolate with --dt or --smooth, else keep",
-      GAP_TREATMENTS,
-      {
+    ...under("Curves and depths", {
+      curve: byCurve("the column that holds a curve, as vp=DT_LOG", "NAME"),
+      unit: byCurve("the unit of a curve's column, whatever the file says, as vp=us/m", "UNIT"),
+      keep: parsed(
+        "other columns to carry along",
+        { placeholder: "LIST", type: "text", length: { min: 1 } },
+        (given) => given.split(","),
+        { optional: true },
+      ),
+      cdp: number("the one log of a section to keep", { optional: true }),
+      top: metres("first depth to keep", { optional: true }),
+      bottom: metres("last depth to keep", { optional: true }),
+      gaps: choice(
+        "keep the gaps, interpolate across them, or estimate: fill vs and rho from vp first",
+        GAP_TREATMENTS,
+        { inferred: "interpolate with --dt or --smooth, else keep" },
+      ),
+    }),
+    ...under("Conversion to time", {
+      dt: seconds("convert to two-way time, with this sample interval", { optional: true, above: 0 }),
+      t0: seconds("two-way time of the log's first row", { optional: true }),
+      checkShots: inputFile(table(), "table of md, tvd or tvdss, and twt or owt", { optional: true }),
+      path: inputFile(table(), "deviation survey: measured depth, inclination and azimuth", {
         optional: true,
-      },
-    ),
-    dt: seconds("step of two-way time to resample to", { optional: true, above: 0 }),
-    t0: seconds("two-way time of the log's first row", { optional: true }),
-    checkShots: inputFile(table(), "table of md, tvd or tvdss, and twt or owt", { optional: true }),
-    path: inputFile(table(), "deviation survey: measured depth, inclination and azimuth", { optional: true }),
-    elevation: metres(
-      "height of the log's zero of depth above the sea, for check shots that have only tvdss",
-      { optional: true },
-    ),
-    tops: toggle("the rows are the tops of uniform layers; needs --dt and --tmax"),
-    tmin: seconds("first time to keep", { optional: true }),
-    tmax: seconds("last time to keep", { optional: true }),
-    extend: toggle("hold the end values out to --tmin and --tmax"),
-    smooth: number(
-      "standard deviation of a Gaussian smoother: in seconds for a log in time, else in metres",
-      {
-        optional: true,
-        min: 0,
-      },
-    ),
-    smoothCurves: choices("the curves to smooth, if not all", CURVE_NAMES.slice(2), { optional: true }),
-    plot: outputFile(picture(), "picture of the curves, in PNG or SVG"),
-    asTraces: asTracesOption,
+      }),
+      elevation: metres(
+        "height of the log's depth datum above sea level, for check shots that have only tvdss",
+        { optional: true },
+      ),
+      tops: toggle("the rows are the tops of uniform layers; needs --dt and --tmax"),
+      tmin: seconds("first time to keep", { optional: true }),
+      tmax: seconds("last time to keep", { optional: true }),
+      extend: toggle("hold the end values out to --tmin and --tmax"),
+    }),
+    ...under("Smoothing", {
+      smooth: number(
+        "standard deviation of a Gaussian smoother: in seconds for a log in time, else in metres",
+        {
+          optional: true,
+          min: 0,
+        },
+      ),
+      smoothCurves: choices("the curves to smooth", CURVE_NAMES.slice(2), { inferred: "all" }),
+    }),
+    ...under("Other results", {
+      plot: outputFile(picture(), "draw the curves, as PNG or SVG"),
+      asTraces: asTracesOption,
+    }),
   },
   example:
     "seisq log well.las --dt 0.002 --t0 1.8 -o in-time.csv\nseisq log in-time.csv --smooth 0.03 --plot smooth.png -o smooth.las",

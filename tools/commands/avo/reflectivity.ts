@@ -7,11 +7,14 @@ import {
   REFLECTION_METHODS,
   reflectionCoefficient,
 } from "../../../src/methods/avo/reflectivity.js";
-import { choice, hertz, numbers, parsed, parseNumber } from "../../declaration/options.js";
+import { parseNumber } from "../../declaration/numbers.js";
+import { choice, numbers, parsed } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
+import { referenceFrequencyOption } from "../../options/q-law.js";
 
 const ROCK = "VP,VS,RHO,QP,QS";
+const ROCK_SYNTAX = { placeholder: ROCK, type: "number", min: 0, length: { min: 3, max: 5 } } as const;
 const COLUMNS = ["angle", "frequency", "re", "im"] as const;
 
 function parseRock(given: string, flag: string): Rock {
@@ -29,20 +32,31 @@ function parseRock(given: string, flag: string): Rock {
 
 export const reflectivity = defineTool({
   name: "reflectivity",
-  summary:
-    "Give the PP reflection coefficient of a boundary between two lossy rocks, by angle and frequency.",
+  summary: "Give the PP reflection coefficient (Zoeppritz) between two lossy rocks, by angle and frequency.",
   details:
     "A rock's complex velocity is V(1 + g/Q), with g = ln(f/f0)/π + i/2. exact solves Zoeppritz's equations with those velocities, " +
     "and holds past the critical angle. linear is their first-order form. printed is equation 1 of Ahmed and others, which lacks " +
     "the i/2. A rise of impedance downward is positive. The result is CSV: angle, frequency, re, im.",
   output: table(),
   options: {
-    upper: parsed("the rock above, in m/s and kg/m³; a Q may be inf", ROCK, parseRock),
-    lower: parsed("the rock below", ROCK, parseRock),
-    angles: numbers("angles of incidence in degrees, as 0,10,20 or 0:5:30", { min: -89.999, max: 89.999 }),
-    frequencies: numbers("in hertz; by default the reference frequency", { optional: true, above: 0 }),
-    referenceFrequency: hertz("frequency at which the velocities hold", { above: 0 }),
-    method: choice("the coefficient", REFLECTION_METHODS, { default: "exact" }),
+    upper: parsed(
+      "the rock above, in m/s and kg/m³; a Q may be inf, and without both there is no loss",
+      ROCK_SYNTAX,
+      parseRock,
+    ),
+    lower: parsed("the rock below", ROCK_SYNTAX, parseRock),
+    angles: numbers("angles of incidence in degrees, as 0,10,20 or 0:5:30", {
+      min: -89.999,
+      max: 89.999,
+      unit: "deg",
+    }),
+    frequencies: numbers("the frequencies, in hertz", {
+      inferred: "the reference frequency",
+      unit: "Hz",
+      above: 0,
+    }),
+    referenceFrequency: referenceFrequencyOption,
+    method: choice("the form of the coefficient; see above", REFLECTION_METHODS, { default: "exact" }),
   },
   example:
     "seisq reflectivity --upper 2600,1180,2320,120,80 --lower 2350,1450,2080,15,45 --angles 0:10:30 " +

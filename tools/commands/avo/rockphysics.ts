@@ -2,10 +2,10 @@ import type { Dataset } from "../../../src/data/dataset.js";
 import { applyRockPhysics, ROCK_METHODS, sweepRock } from "../../../src/logs/rock-logs.js";
 import { logsOf } from "../../../src/logs/sections.js";
 import { UsageError } from "../../../src/messages/errors.js";
-import { choice, group, metres, number, numbers, parsed } from "../../declaration/options.js";
+import { choice, group, metres, number, numbers, under } from "../../declaration/options.js";
 import { defineTool, type Input } from "../../declaration/tool.js";
 import { asOutput, asTracesOption, logData, type PlacedLog } from "../../kinds/logs.js";
-import { materialOptions, parseFluid } from "../../options/rock-physics.js";
+import { fluidOption, materialOptions } from "../../options/rock-physics.js";
 
 /** One rock needs no log, so the input is read only on demand. */
 interface LogOnDemand {
@@ -14,6 +14,8 @@ interface LogOnDemand {
 }
 const logOnDemand = (): Input<LogOnDemand> => ({
   noun: "logs",
+  kind: "logs",
+  optional: true,
   reader: group({ read: logData().reader }, ({ read }) => async (paths) => ({
     named: paths.length > 0,
     read: () => read(paths),
@@ -22,11 +24,12 @@ const logOnDemand = (): Input<LogOnDemand> => ({
 });
 
 const MILLIDARCY = 9.869233e-16;
+const PERMEABILITY = 50 * MILLIDARCY;
 const SWEEP_SATURATIONS = Array.from({ length: 51 }, (_, k) => k / 50);
 
 export const rockphysics = defineTool({
   name: "rockphysics",
-  summary: "Work out Q, or the effect of another pore fluid, along a log or for one rock.",
+  summary: "Rock physics: predict Q, or substitute pore fluids (Gassmann), along a log or for one rock.",
   details:
     "waters: Q = 10.76 V², with V in km/s. dvorkin-mavko: Qp from fluid patches (qp_fluid) and from differences in the frame " +
     "(qp_frame), and Qs from the latter. white: Qp of alternating layers of water and hydrocarbon; with several frequencies each " +
@@ -36,47 +39,54 @@ export const rockphysics = defineTool({
   input: logOnDemand(),
   output: logData(),
   options: {
-    method: choice("the model", ROCK_METHODS),
-    ...materialOptions,
-    porosity: number("porosity as a fraction, in place of the log's", { optional: true, above: 0, max: 0.9 }),
-    saturation: numbers(
-      "water saturation in place of the log's; for one rock a list, by default 0:0.02:1 or White's from --thickness",
-      {
-        optional: true,
+    ...under("Method", {
+      method: choice("the rock-physics model; see above", ROCK_METHODS),
+    }),
+    ...under("Rock and fluids", {
+      ...materialOptions,
+      porosity: number("porosity as a fraction", { inferred: "the log's", above: 0, max: 0.9 }),
+      saturation: numbers("water saturation; for one rock, a list", {
+        inferred: "the log's; for one rock 0:0.02:1, or with --method white the ratio from --thickness",
         min: 0,
         max: 1,
-      },
-    ),
-    backgroundQ: number("Q of all other causes, whose loss is added", { optional: true, above: 0 }),
-    window: metres("dvorkin-mavko: thickness over which the frame's differences count", {
-      default: 5,
-      above: 0,
-      max: 200,
+      }),
+      backgroundQ: number("Q of all other causes, whose loss is added", { optional: true, above: 0 }),
     }),
-    frequencies: numbers("white: in hertz", { optional: true, above: 0 }),
-    permeability: {
-      ...number("white: in m²", { default: 50 * MILLIDARCY, above: 0, max: 1e-6 }),
-      shownDefault: "4.93e-14, or 50 mD",
-    },
-    thickness: numbers(
-      "white: of a water and a hydrocarbon layer, in metres; a saturation divides their sum anew",
-      {
-        default: [0.2, 0.5],
+    ...under("Method", {
+      window: metres("for dvorkin-mavko: the thickness over which the frame's heterogeneity is measured", {
+        default: 5,
         above: 0,
-        placeholder: "D1,D2",
+        max: 200,
+      }),
+      frequencies: numbers("for white: the frequencies, in hertz", { optional: true, above: 0, unit: "Hz" }),
+      permeability: {
+        ...number("for white: the permeability, in m²", {
+          default: PERMEABILITY,
+          above: 0,
+          max: 1e-6,
+          unit: "m2",
+        }),
+        shownDefault: `${PERMEABILITY.toPrecision(3)}, or ${Math.round(PERMEABILITY / MILLIDARCY)} mD`,
       },
-    ),
-    newSaturation: number("gassmann: water saturation to change to", { default: 1, min: 0, max: 1 }),
-    newHydrocarbon: parsed(
-      "gassmann: the other fluid to change to; by default the same",
-      "FLUID",
-      parseFluid,
-      { optional: true },
-    ),
-    dryBulk: number("one rock: bulk modulus of the dry frame, in pascals", { optional: true, min: 1e4 }),
-    dryShear: number("one rock: its shear modulus, in pascals", { optional: true, min: 1e4 }),
-    mineralDensity: number("one rock: density of the grains, in kg/m³", { default: 2650, min: 500 }),
-    asTraces: asTracesOption,
+      thickness: numbers(
+        "for white: the thicknesses of a water layer and a hydrocarbon layer, in metres; given a saturation, only their sum counts",
+        { default: [0.2, 0.5], above: 0, placeholder: "D1,D2", unit: "m" },
+      ),
+      newSaturation: number("for gassmann: the new water saturation", { default: 1, min: 0, max: 1 }),
+      newHydrocarbon: fluidOption("for gassmann: the new hydrocarbon", "--hydrocarbon"),
+    }),
+    ...under("One rock, in place of a log", {
+      dryBulk: number("bulk modulus of the dry frame, in pascals", { optional: true, min: 1e4, unit: "Pa" }),
+      dryShear: number("shear modulus of the dry frame, in pascals", {
+        optional: true,
+        min: 1e4,
+        unit: "Pa",
+      }),
+      mineralDensity: number("density of the grains, in kg/m³", { default: 2650, min: 500, unit: "kg/m3" }),
+    }),
+    ...under("Other results", {
+      asTraces: asTracesOption,
+    }),
   },
   example:
     "seisq rockphysics well.las --method dvorkin-mavko --background-q 200 -o with-q.csv\n" +

@@ -7,19 +7,21 @@ import { formatNumber } from "../../../src/messages/words.js";
 import { angleGathers, type NamedGather } from "../../../src/methods/avo/gathers.js";
 import { checkWavelet } from "../../../src/methods/avo/wavelet.js";
 import { tieWell } from "../../../src/methods/avo/well-tie.js";
-import { inputFile, number, outputFile, seconds, toggle } from "../../declaration/options.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
+import { number, seconds, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { logData, oneTimeLog } from "../../kinds/logs.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
-import { optionalWavelet, referenceFrequencyOption, selectionOption } from "../../options/angle-gathers.js";
+import { optionalWavelet, selectionOption } from "../../options/angle-gathers.js";
+import { referenceFrequencyOption } from "../../options/q-law.js";
 
 const POOR_CORRELATION = 0.6;
 
 export const wellTie = defineTool({
   name: "well-tie",
-  summary: "Estimate the wavelet and its scale from a well's log and the angle gather at the well.",
+  summary: "Well tie: estimate the wavelet and its scale from a log and the angle gather at the well.",
   details:
     "One wavelet is fitted to all angles by damped least squares. Given --wavelet or --ricker, only its scale, a constant phase and " +
     "a shift are fitted. The result carries any shift between log and gather in its start time, so avo-invert needs no " +
@@ -27,23 +29,31 @@ export const wellTie = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    log: inputFile(logData(), "the well's log in two-way time, unsmoothed"),
-    referenceFrequency: referenceFrequencyOption,
-    length: seconds("length of the wavelet", { default: 0.128, above: 0, max: 1 }),
-    maxShift: seconds("how much later or earlier than the log the gather may be", {
-      default: 0.04,
-      min: 0,
-      max: 0.5,
+    ...under("Tie", {
+      log: inputFile(logData(), "the well's log in two-way time, unsmoothed"),
+      referenceFrequency: referenceFrequencyOption,
+      length: seconds("length of the estimated wavelet", { default: 0.128, above: 0, max: 1 }),
+      maxShift: seconds("how much later or earlier than the log the gather may be", {
+        default: 0.04,
+        min: 0,
+        max: 0.5,
+      }),
     }),
     shape: optionalWavelet(),
-    loss: toggle("attenuate the synthetic by the log's Qp; the wavelet is then that at the top of the log"),
-    cdp: number("the gather at the well, if there are several", { optional: true }),
+    ...under("Tie", {
+      loss: toggle("attenuate the synthetic by the log's Qp; the wavelet is then that at the top of the log"),
+    }),
+    ...under("Data selection", {
+      cdp: number("the cdp of the gather at the well, if there are several", { optional: true }),
+    }),
     selection: selectionOption(),
-    summary: outputFile(
-      table(),
-      "table of the tie's correlation, shift, peak, residual, noise (for avo-invert --noise), and any scale and phase",
-    ),
-    plot: outputFile(picture(), "picture of the gather, the synthetic and the wavelet"),
+    ...under("Other results", {
+      summary: outputFile(
+        table(),
+        "write a table of the tie's correlation, shift, peak, residual, noise (for avo-invert --noise), and any scale and phase",
+      ),
+      plot: outputFile(picture(), "draw the gather, the synthetic and the wavelet"),
+    }),
   },
   example:
     "seisq well-tie gather.sgy --log true-log.csv --reference-frequency 30 --plot tie.png -o tied-wavelet.sgy",

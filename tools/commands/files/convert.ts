@@ -4,6 +4,7 @@ import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { metres, text } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData, asTraces } from "../../kinds/any.js";
+import { warnIfCube } from "../../kinds/dimensions.js";
 
 function withSpacing(earth: Earth, { dx, dz }: { dx?: number; dz?: number }): Earth {
   const grid = {
@@ -20,7 +21,7 @@ function withSpacing(earth: Earth, { dx, dz }: { dx?: number; dz?: number }): Ea
 
 export const convert = defineTool({
   name: "convert",
-  summary: "Write the same data in another format.",
+  summary: "Convert between formats: SEG-Y, SU, SEG-2 (input only), RSF, HDF5, Arrow, CSV and raw.",
   details:
     "What the new format cannot hold is an error, unless --lossy is given. Several files of traces become one line. With " +
     "--field, one field of an earth becomes a section in depth, and a section becomes an earth with that field. As CSV, " +
@@ -28,7 +29,7 @@ export const convert = defineTool({
   input: anyData({ many: true }),
   output: anyData({ strict: true }),
   options: {
-    field: text("the field of an earth to take as a section, or that a section holds", {
+    field: text("the field to extract from an earth as a section, or the field that a section holds", {
       optional: true,
       placeholder: "NAME",
     }),
@@ -36,23 +37,25 @@ export const convert = defineTool({
       optional: true,
       above: 0,
     }),
-    dz: metres("the spacing of its samples", { optional: true, above: 0 }),
+    dz: metres("the depth step of a section's samples", { optional: true, above: 0 }),
   },
   example:
     "seisq convert shots.sgy -o shots.h5\nseisq convert earth.h5 --field vp -o vp.sgy\nseisq convert vp.sgy --field vp -o vp.h5",
-  async run(input, { field, ...spacing }, { outputPath }): Promise<Dataset> {
+  async run(input, { field, ...spacing }, context): Promise<Dataset> {
     if (field !== undefined && !/^\w+$/.test(field))
       throw new UsageError(`--field takes one name, such as vp, not "${field}".`);
     if (field !== undefined && input.kind === "earth")
       return (await import("../../../src/data/section.js")).sectionOf(input, field);
-    if (field !== undefined)
+    if (field !== undefined) {
+      const section = warnIfCube(await asTraces(input), context);
       return withSpacing(
-        await (await import("../../../src/data/section.js")).earthFromSection(await asTraces(input), field),
+        await (await import("../../../src/data/section.js")).earthFromSection(section, field),
         spacing,
       );
+    }
     if (spacing.dx ?? spacing.dz)
       throw new UsageError("--dx and --dz are for making an earth from a section: add --field NAME.");
-    if (input.kind !== "table" || !/\.h(df)?5?$/i.test(outputPath ?? "")) return input;
+    if (input.kind !== "table" || !/\.h(df)?5?$/i.test(context.outputPath ?? "")) return input;
     return (await import("../../../src/data/reshape.js")).earthInTable(input) ?? input;
   },
 });

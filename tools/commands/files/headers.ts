@@ -20,7 +20,14 @@ export const headers = defineTool({
     "The key trace counts from 1, and first_time is each trace's exact start. seisq info shows which keys a file uses.",
   input: traces(),
   output: rows(),
-  options: { keys: parsed("the keys to list; by default, all", "A,B,...", parseKeys, { optional: true }) },
+  options: {
+    keys: parsed(
+      "the keys to list",
+      { placeholder: "A,B,...", type: "text", length: { min: 1 } },
+      parseKeys,
+      { inferred: "all" },
+    ),
+  },
   example: "seisq headers shots.sgy --keys fldr,tracf,offset,gx -o headers.csv",
   run: (input, { keys }) => headerRows(input, keys),
 });

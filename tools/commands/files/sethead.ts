@@ -36,7 +36,15 @@ export const sethead = defineTool({
     `axis. ${ARITHMETIC_HELP}`,
   input: traces(),
   output: traces(),
-  options: { set: repeated(parsed("a header and its new value", "KEY=EXPRESSION", parseAssignment)) },
+  options: {
+    set: repeated(
+      parsed(
+        "a header and its new value",
+        { placeholder: "KEY=EXPRESSION", type: "assignment" },
+        parseAssignment,
+      ),
+    ),
+  },
   example: "seisq sethead shots.sgy --set 'cdp=(sx + gx) / 2 / 500 + 1' --set tracr=trace -o binned.sgy",
   run(input, { set }, context) {
     if (set.length === 0) throw new UsageError("give --set KEY=EXPRESSION. See seisq sethead --help.");

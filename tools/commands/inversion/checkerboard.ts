@@ -1,7 +1,9 @@
 import { checkerboardFigure } from "../../../src/figures/checkerboard.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { checkerboardTest } from "../../../src/methods/fwi/checkerboard.js";
-import { group, integer, metres, number, outputFile } from "../../declaration/options.js";
+import { UNKNOWNS } from "../../../src/methods/fwi/unknowns.js";
+import { outputFile } from "../../declaration/files.js";
+import { group, integer, metres, number, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { picture } from "../../kinds/picture.js";
@@ -10,28 +12,33 @@ import { inversionOptions } from "../../options/fwi.js";
 
 export const checkerboard = defineTool({
   name: "checkerboard",
-  summary: "Show what a survey can resolve: invert a checkerboard with its geometry and your settings.",
+  summary: "Test the resolution of FWI: invert a checkerboard with your geometry and settings.",
   details:
-    "Give it the command that you give seisq invert. It keeps the data's live traces and sampling, and replaces the samples by those " +
-    "of the earth with a checkerboard on each unknown. The result has, for each, true_FIELD and recovery_FIELD: 1 where the squares came " +
-    "back, 0 where nothing useful did. The wavelet and the other fields are exact here, so real data resolve no more than this.",
+    "Give it the input and options that you give seisq invert. It keeps the data's live traces and sampling, and replaces the samples by those " +
+    "of the earth with a checkerboard on each unknown. The result has, for each, true_FIELD and recovery_FIELD: 1 where the squares were " +
+    "recovered, 0 where they were not. The wavelet and the other fields are exact here, so real data resolve no more than this.",
   input: traces(),
   output: earthFile(),
   options: {
-    checkers: group(
-      {
-        size: metres("the side of a square; by default 1.5 wavelengths", { optional: true, above: 0 }),
-        contrast: number("the largest relative change; by default 0.5 of a loss and 0.03 of a velocity", {
-          optional: true,
-          above: 0,
-          max: 0.95,
-        }),
-        noiseShare: number("white noise, as a share of each shot's root mean square", { default: 0, min: 0 }),
-        seed: integer("for the noise", { default: 1, min: 0 }),
-      },
-      ({ noiseShare, ...checkers }) => ({ ...checkers, noise: noiseShare }),
-    ),
-    plot: outputFile(picture(), "draw the checkerboard beside what came back"),
+    ...under("Checkerboard", {
+      checkers: group(
+        {
+          size: metres("the side of a square", { inferred: "1.5 wavelengths", above: 0 }),
+          contrast: number("the largest relative change", {
+            inferred: `${UNKNOWNS.qp.contrast} for 1/Q, ${UNKNOWNS.vp.contrast} for a velocity`,
+            above: 0,
+            max: 0.95,
+          }),
+          noiseShare: number("add white noise of this fraction of each shot's RMS amplitude", {
+            default: 0,
+            min: 0,
+          }),
+          seed: integer("seed of the noise", { default: 1, min: 0 }),
+        },
+        ({ noiseShare, ...checkers }) => ({ ...checkers, noise: noiseShare }),
+      ),
+      plot: outputFile(picture(), "draw the checkerboard beside what was recovered"),
+    }),
     inversion: inversionOptions(),
   },
   example:

@@ -1,4 +1,5 @@
 import { regionOf } from "../../../src/earth/quantities.js";
+import { PENALTIES } from "../../../src/helmholtz/spectra/residual.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { geometricMean } from "../../../src/math/statistics.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
@@ -6,114 +7,115 @@ import { toDigits } from "../../../src/messages/words.js";
 import { invertSpectra } from "../../../src/methods/ewi/ewi.js";
 import { poseProblem, scoreAgainst } from "../../../src/methods/ewi/problem.js";
 import { METHODS } from "../../../src/methods/ewi/sweep.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
 import {
   choice,
   choices,
-  inputFile,
   integer,
-  interval,
   metres,
   number,
   numbers,
-  outputFile,
   toggle,
+  under,
 } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { earthFile, earthOption } from "../../kinds/earth.js";
 import { receiversOption, sourcesOption } from "../../kinds/survey.js";
 import { table } from "../../kinds/table.js";
-import { region } from "../../options/earth-changes.js";
+import {
+  fixedOption,
+  offsetsOption,
+  qBoundsOption,
+  velocityBoundsOption,
+} from "../../options/constraints.js";
 import { executorOption } from "../../options/executor.js";
 import { helmholtzOptions, helmholtzSettings } from "../../options/helmholtz.js";
 import { resumeOption } from "../../options/resume.js";
 import { acquisitionOptions } from "../../options/waves.js";
 
+const UNKNOWNS = ["vp", "qp"] as const;
+
 export const ewi = defineTool({
   name: "ewi",
-  summary: "Invert for velocity and Q together in the frequency domain, by efficient wavefield inversion.",
+  summary: "Efficient wavefield inversion (EWI): frequency-domain FWI for velocity and Q together.",
   details:
     "The input is what helmholtz writes, or time-domain shots, whose source is estimated for each shot and frequency. " +
     "Each iteration sweeps " +
     "the frequencies from low to high, and then denoises 1/Q. The penalty and the denoising follow the noise in the data. The result is " +
-    "the starting earth with the unknowns replaced, coverage, and history/misfit: the share of the data's energy left unexplained. " +
-    "Start low enough that the first frequency is within half a cycle at most offsets.",
-  input: { ...anyData({ many: true }), noun: "shot records, or the table that helmholtz writes" },
+    "the starting earth with the unknowns replaced, coverage, and history/misfit: the fraction of the data's energy left unexplained. " +
+    "To avoid cycle skipping, start at a frequency so low that the starting earth predicts most offsets within half a cycle.",
+  input: {
+    ...anyData({ many: true }),
+    kind: ["traces", "table"],
+    noun: "shot records, or the table that helmholtz writes",
+  },
   output: earthFile(),
   options: {
     earth: earthOption("the starting earth"),
-    frequencies: numbers("in hertz, as FROM:STEP:TO; by default all that a table has", {
-      optional: true,
-      above: 0,
+    ...under("Inversion", {
+      frequencies: numbers("the frequencies to invert, in hertz, as FROM:STEP:TO", {
+        inferred: "all that a table has; required for shot records",
+        unit: "Hz",
+        above: 0,
+      }),
+      iterations: integer("sweeps over the frequencies", { default: 10, min: 0 }),
+      method: choice(
+        "sequential updates velocity and then Q in each sweep, to limit crosstalk; joint updates both at once; fwi is conventional FWI",
+        METHODS,
+        { default: "sequential" },
+      ),
+      for: choices(
+        "the unknowns: vp alone keeps Q fixed, and rho absorbs the amplitudes that elastic effects cause",
+        ["vp", "qp", "rho"],
+        { assumed: UNKNOWNS },
+      ),
+      acoustic: toggle("ignore loss: drop the earth's qp, and invert for vp"),
+      innerIterations: integer(
+        "wavefield reconstructions at each frequency of a sweep; with --method fwi, conjugate-gradient steps",
+        { default: 2, min: 1, max: 100 },
+      ),
     }),
-    iterations: integer("sweeps over the frequencies", { default: 10, min: 0 }),
-    method: choice(
-      "velocity and then Q in each sweep, both at once, or conventional waveform inversion",
-      METHODS,
-      {
-        default: "sequential",
-      },
-    ),
-    for: choices(
-      "the unknowns, by default vp,qp; vp alone keeps Q fixed, and rho soaks up elastic amplitudes",
-      ["vp", "qp", "rho"],
-      {
-        optional: true,
-      },
-    ),
-    acoustic: toggle("ignore loss: drop the earth's qp, and invert for vp"),
-    innerIterations: integer(
-      "reconstructions of the wavefield at each visit; for fwi, steps of conjugate gradients",
-      {
-        default: 2,
-        min: 1,
-        max: 100,
-      },
-    ),
-    penalty: number(
-      "α², as a share of the largest eigenvalue of G·Gᴴ; by default chosen at each visit, from 0.01 to 10",
-      {
-        optional: true,
-        min: 1e-4,
-        max: 1e4,
-      },
-    ),
-    totalVariation: metres("the weight of denoising 1/Q, or 0 for none; by default chosen after each sweep", {
-      optional: true,
-      min: 0,
+    ...under("Regularisation and bounds", {
+      penalty: number(
+        "the weight α² of the wave equation against the data, as a fraction of the largest eigenvalue of G·Gᴴ (G is the receivers' Green's functions)",
+        {
+          inferred: `chosen for each frequency and sweep, from ${PENALTIES.least} to ${PENALTIES.most}`,
+          min: 1e-4,
+          max: 1e4,
+        },
+      ),
+      totalVariation: metres("the weight of total-variation denoising of 1/Q, or 0 for none", {
+        inferred: "chosen after each sweep",
+        min: 0,
+      }),
+      vpBounds: velocityBoundsOption("vp", "a factor of 1.4 beyond the starting earth's range"),
+      qBounds: qBoundsOption,
+      fixed: fixedOption,
     }),
-    vpBounds: interval(
-      "the lowest and highest vp; by default a factor of 1.4 beyond the start's range",
-      "LO,HI",
-      { above: 0 },
-    ),
-    qBounds: interval("the lowest and highest Q; by default 10,1000, widened to suit the start", "LO,HI", {
-      min: 2,
+    ...under("Sources and receivers", {
+      offsets: offsetsOption,
+      source: choice(
+        "unit is the source of seisq helmholtz; estimate solves for one at each shot and frequency",
+        ["unit", "estimate"],
+        { inferred: "unit for a table, estimate for shot records" },
+      ),
+      sources: sourcesOption({ optional: true }),
+      receivers: receiversOption({ optional: true }),
     }),
-    fixed: region("keep the start where this holds, as in 'z < 50'; water over rock is always kept"),
-    offsets: interval("fit only traces within these absolute offsets", "MIN,MAX", { min: 0 }),
-    source: choice(
-      "that of helmholtz, or unknown; by default unit for a table and estimate for traces",
-      ["unit", "estimate"],
-      {
-        optional: true,
-      },
-    ),
-    sources: sourcesOption({ optional: true }),
-    receivers: receiversOption({ optional: true }),
     acquisition: acquisitionOptions(),
-    truth: inputFile(
-      earthFile(),
-      "only for scoring: add each sweep's share of the start's error in vp and 1/qp to the history",
-      {
-        optional: true,
-      },
-    ),
-    estimatedSources: outputFile(
-      table(),
-      "write the factor by which a unit source fits each shot and frequency best",
-    ),
-    flags: helmholtzOptions(),
+    ...under("Other results", {
+      truth: inputFile(
+        earthFile(),
+        "the true earth of a synthetic test, only for scoring: the history gains each sweep's error in vp and 1/qp, as a fraction of the start's",
+        { optional: true },
+      ),
+      estimatedSources: outputFile(
+        table(),
+        "write the complex source factor that fits each shot and frequency best",
+      ),
+    }),
+    flags: helmholtzOptions("the middle of the band for shot records"),
     executor: executorOption(),
     resume: resumeOption(),
   },
@@ -155,7 +157,7 @@ export const ewi = defineTool({
       frequencies,
       settings,
       stations: { sources, receivers },
-      fields: options.for ?? (acoustic ? (["vp"] as const) : (["vp", "qp"] as const)),
+      fields: options.for ?? (acoustic ? (["vp"] as const) : UNKNOWNS),
       fixed: options.fixed && regionOf(earth, options.fixed),
     };
     const score = truth && scoreAgainst(truth, earth);

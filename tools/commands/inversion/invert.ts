@@ -1,7 +1,8 @@
 import { withProvenance } from "../../../src/inversion/result.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { invertWaveforms } from "../../../src/methods/fwi/invert.js";
-import { outputFile } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
+import { under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
@@ -10,22 +11,25 @@ import { inversionOptions } from "../../options/fwi.js";
 
 export const invert = defineTool({
   name: "invert",
-  summary: "Invert shot records for Q, its anisotropy and the velocities, by waveform inversion.",
+  summary: "Full-waveform inversion (FWI) of shots for Q, its anisotropy and the velocities.",
   details:
-    "The result is the starting earth with the unknowns replaced, coverage (from 0 to 1: how much of the compared energy passed each " +
-    "node) and history/misfit, which is about the share of the data's energy left unexplained. Every error that is not modelled turns " +
-    "into false Q: for field data use --misfit matching or source-independent, invert for the velocities first, " +
+    "The result is the starting earth with the unknowns replaced, and two additions: coverage, from 0 to 1, says how much of the " +
+    "compared energy passed each node; history/misfit is about the fraction of the data's energy left unexplained. Every error that " +
+    "is not modelled turns into false Q, and errors in velocity do so by crosstalk. For field data use --misfit matching or " +
+    "source-independent, invert for the velocities first, start at low frequencies (--stages) to avoid cycle skipping, " +
     "and run seisq checkerboard.",
   input: traces(),
   output: earthFile(),
   options: {
     inversion: inversionOptions(),
-    residuals: outputFile(
-      traces(),
-      "write the predicted less the observed data, filtered and weighted as they were compared",
-    ),
-    estimatedWavelets: outputFile(traces(), "write the wavelet that fits each shot best"),
-    estimatedGains: outputFile(table(), "write the gains that --receiver-gains found"),
+    ...under("Other results", {
+      residuals: outputFile(
+        traces(),
+        "write the predicted minus the observed data, filtered and weighted as they were compared",
+      ),
+      estimatedWavelets: outputFile(traces(), "write the wavelet that fits each shot best"),
+      estimatedGains: outputFile(table(), "write the gains that --receiver-gains found"),
+    }),
   },
   example:
     "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 --iterations 5 -o q.h5",

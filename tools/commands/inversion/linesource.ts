@@ -10,13 +10,11 @@ import { traces } from "../../kinds/traces.js";
 const spreading = group(
   {
     method: choice(
-      "how far each sample has travelled, and how fast",
+      "how the distance and velocity of each sample are found; see above",
       ["direct", "single-velocity", "reflected"],
-      {
-        default: "direct",
-      },
+      { default: "direct" },
     ),
-    velocity: metresPerSecond("the waves' speed, for single-velocity and reflected", {
+    velocity: metresPerSecond("the velocity, for single-velocity and reflected", {
       optional: true,
       above: 0,
     }),
@@ -34,7 +32,7 @@ const spreading = group(
 
 export const linesource = defineTool({
   name: "linesource",
-  summary: "Turn records of a point source into those of a line source, as 2D inversion needs.",
+  summary: "3D-to-2D correction: turn records of a point source into those of a line source, for 2D FWI.",
   details:
     "Each trace is convolved with 1/sqrt(t) and scaled by sqrt(2 r v). direct takes v = r/t for every sample, which suits surface waves, " +
     "refractions and transmission; single-velocity takes one v; reflected takes one v and r = v t. The correction is exact only in the " +

@@ -4,54 +4,43 @@ import { UsageError } from "../../../src/messages/errors.js";
 import { readPicks, residualTable } from "../../../src/methods/tomography/picks.js";
 import { checkStart, startingEarth, surfaceThrough } from "../../../src/methods/tomography/starting-earth.js";
 import { invertFirstBreaks } from "../../../src/methods/tomography/tomography.js";
-import {
-  inputFile,
-  integer,
-  interval,
-  metres,
-  number,
-  outputFile,
-  seconds,
-} from "../../declaration/options.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
+import { integer, metres, number, seconds } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
+import { velocityBoundsOption } from "../../options/constraints.js";
 
 export const tomography = defineTool({
   name: "tomography",
-  summary: "Find a smooth P velocity from first breaks, as a start for waveform inversion.",
+  summary: "Traveltime tomography: find a smooth P velocity from first breaks, as a start for FWI.",
   details:
-    "The picks have time and perhaps error, with either source_x, receiver_x and perhaps source_z, receiver_z; or, with --like, shot and " +
-    "channel, or trace. If the stations lie along a surface, no ray goes above it. Smoothness is relaxed until the picks are fitted to " +
+    "The table of picks has time and, optionally, error. Positions are source_x and receiver_x, with optional source_z and " +
+    "receiver_z; or, with --like, shot and channel, or trace. If the stations lie along a surface, no ray goes above it. Smoothness is relaxed until the picks are fitted to " +
     "their errors. The result has vp, coverage (the density of rays), and history/misfit, the mean squared " +
     "residual in units of the errors.",
   input: table(),
   output: earthFile(),
   options: {
     like: inputFile(traces(), "traces whose headers give the positions", { optional: true }),
-    earth: inputFile(
-      earthFile(),
-      "the start and the grid; by default, the gradient that fits the picks best",
-      { optional: true },
+    earth: inputFile(earthFile(), "the starting earth, which also gives the grid", {
+      inferred: "the vertical gradient that fits the picks best",
+    }),
+    dx: metres("the grid's spacing", { inferred: "about a quarter of the receiver spacing", above: 0 }),
+    depth: metres("how far the grid goes below the deepest station", {
+      inferred: "half the longest offset",
+      above: 0,
+    }),
+    error: seconds("the picks' standard error", {
+      inferred: "the table's, else 2% of the median time",
+      above: 0,
+    }),
+    aspect: number(
+      "the ratio of horizontal to vertical smoothing: how many times longer than thick the features are expected to be",
+      { default: 3, above: 0 },
     ),
-    dx: metres("the grid's spacing; by default about a quarter of the receivers'", {
-      optional: true,
-      above: 0,
-    }),
-    depth: metres("how far the grid goes below the deepest station; by default half the longest offset", {
-      optional: true,
-      above: 0,
-    }),
-    error: seconds("the picks' standard error; by default the table's, or else 2% of the median time", {
-      optional: true,
-      above: 0,
-    }),
-    aspect: number("how many times longer than thick the features are expected to be", {
-      default: 3,
-      above: 0,
-    }),
-    vpBounds: interval("the lowest and highest velocity", "LO,HI", { above: 0 }),
+    vpBounds: velocityBoundsOption("vp"),
     iterations: integer("the most Gauss-Newton steps", { default: 20, min: 0 }),
     residuals: outputFile(table(), "write each pick with its predicted time"),
     surface: outputFile(table(), "write the line through the stations, for --topography"),

@@ -6,17 +6,9 @@ import { tracesFigure } from "../../../src/figures/traces.js";
 import { DataError } from "../../../src/messages/errors.js";
 import { PALETTE_NAMES, type Figure } from "../../../src/plot/figure.js";
 import { inOrder } from "../../declaration/conflicts.js";
+import { inputFile } from "../../declaration/files.js";
 import { flagName } from "../../declaration/invoke.js";
-import {
-  choice,
-  choices,
-  inputFile,
-  number,
-  numbers,
-  seconds,
-  text,
-  toggle,
-} from "../../declaration/options.js";
+import { choice, choices, number, numbers, seconds, text, toggle, under } from "../../declaration/options.js";
 import { defineTool, type Values } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { earthFile } from "../../kinds/earth.js";
@@ -29,58 +21,58 @@ import { titled, titlesOption, words } from "../../options/titles.js";
 const optional = { optional: true } as const;
 
 const forImages = {
-  percentile: number("percentile at which colours saturate; by default 99 for traces and 100 for models", {
-    ...optional,
+  percentile: number("percentile at which colours saturate", {
+    inferred: "99 for traces, 100 for models",
     above: 50,
     max: 100,
   }),
-  palette: choice("the colours of images; by default they suit the quantity", PALETTE_NAMES, optional),
+  palette: choice("the colour map of images", PALETTE_NAMES, { inferred: "chosen for the quantity" }),
 };
 
 const forTraces = {
-  wiggles: toggle("traces: draw wiggles with filled peaks, not an image"),
-  key: text("traces: the header on the horizontal axis", { ...optional, placeholder: "KEY" }),
-  tmin: seconds("traces: the first time to draw", optional),
-  tmax: seconds("traces: the last time to draw", optional),
-  balance: toggle("traces: scale each trace to the same strength"),
-  separateScales: toggle("traces: give each file its own scale"),
+  wiggles: toggle("draw wiggles with filled peaks, not an image"),
+  key: text("the header on the horizontal axis", { ...optional, placeholder: "KEY" }),
+  tmin: seconds("the first time to draw", optional),
+  tmax: seconds("the last time to draw", optional),
+  balance: toggle("balance the traces: scale each to the same amplitude"),
+  separateScales: toggle("give each file its own scale"),
   picks: inputFile(
     table(),
-    "traces: table of time with trace, or with headers such as fldr and tracf, to mark",
+    "picks to mark: a table of time with trace, or with headers such as fldr and tracf",
     optional,
   ),
 };
 
 const forEarths = {
   fields: words(
-    "models: what to draw, such as qp,1/qp,start/qp,coverage,image,misfit; by default what varies or differs",
+    "what to draw, such as qp,1/qp,start/qp,coverage,image,misfit",
+    "the fields that vary or differ",
   ),
-  minus: inputFile(earthFile(), "models: draw each file less this one", optional),
-  profiles: numbers("models: add vertical profiles at these x, in metres", optional),
+  minus: inputFile(earthFile(), "subtract this earth from each file", optional),
+  profiles: numbers("add vertical profiles at these x, in metres", { optional: true, unit: "m" }),
   sources: sourcesOption(optional),
   receivers: receiversOption(optional),
 };
 
 const forTables = {
-  x: text("tables: the column that curves run along; by default the first", {
-    ...optional,
-    placeholder: "COLUMN",
-  }),
-  y: words("tables: the columns to draw; by default all the others"),
-  by: words("tables: draw one curve for each value of these columns"),
-  together: toggle("tables: draw the columns in one panel"),
-  logAxes: choices("tables: logarithmic axes", ["x", "y"], optional),
+  x: text("the column that curves run along", { inferred: "the first", placeholder: "COLUMN" }),
+  y: words("the columns to draw", "all the others"),
+  by: words("draw one curve for each value of these columns"),
+  together: toggle("draw the columns in one panel"),
+  logAxes: choices("logarithmic axes", ["x", "y"], optional),
 };
 
 const options = {
-  title: text("words over the whole picture", optional),
-  titles: titlesOption,
-  min: number("the value at the bottom of the colour bar, or of a curve's axis", optional),
-  max: number("the value at the top", optional),
-  ...forImages,
-  ...forTraces,
-  ...forEarths,
-  ...forTables,
+  ...under("Titles and scale", {
+    title: text("a title over the whole picture", optional),
+    titles: titlesOption,
+    min: number("the value at the bottom of the colour bar, or of a curve's axis", optional),
+    max: number("the value at the top of the colour bar or axis", optional),
+    ...forImages,
+  }),
+  ...under("For traces", forTraces),
+  ...under("For earth models", forEarths),
+  ...under("For tables", forTables),
 };
 type Options = Values<typeof options>;
 
@@ -90,7 +82,7 @@ const KINDS = {
   table: { noun: "a table", flags: forTables },
 };
 
-/** An option that would be silently ignored is more likely a wrong file. */
+/** An option that does not apply to this kind of data is refused, since it suggests that the wrong file was named. */
 function checkOptions(first: Dataset, given: Options): void {
   for (const key of Object.keys({
     ...forImages,

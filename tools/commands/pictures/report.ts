@@ -1,5 +1,6 @@
 import { reportPage } from "../../../src/figures/report/page.js";
-import { inputFile, numbers, text } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { numbers, text } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { webPage } from "../../kinds/page.js";
@@ -13,9 +14,10 @@ The page has no script and needs no network.`,
   input: anyData(),
   output: webPage(),
   options: {
-    title: text("the page's heading; by default the file's name", { optional: true }),
-    profiles: numbers("the x of vertical profiles, in metres; by default where the result changed most", {
-      optional: true,
+    title: text("the page's heading", { inferred: "the file's name" }),
+    profiles: numbers("the x of vertical profiles, in metres", {
+      inferred: "where the result changed most",
+      unit: "m",
     }),
     start: inputFile(anyData(), "the starting model or log, for a result that does not hold it", {
       optional: true,

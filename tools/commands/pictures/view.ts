@@ -20,17 +20,11 @@ where there is one long section, and says so.`,
   output: webPage(),
   options: {
     titles: titlesOption,
-    key: text(
-      'the header whose runs are the gathers to step through, or "none"; by default fldr, cdp or iline, as the file is sorted',
-      {
-        optional: true,
-        placeholder: "KEY",
-      },
-    ),
-    maxSize: {
-      ...size("the most data that the page holds, at four bytes a sample", { default: 32 * 2 ** 20 }),
-      shownDefault: "32M",
-    },
+    key: text("the header that defines the gathers to step through, or none", {
+      inferred: "fldr, cdp or iline, as the file is sorted",
+      placeholder: "KEY",
+    }),
+    maxSize: size("the most data that the page holds, at four bytes a sample", { default: 32 * 2 ** 20 }),
   },
   example:
     "seisq view shots.sgy -o shots.html\nseisq view earth.h5 start.h5 --titles True,Start -o models.html",

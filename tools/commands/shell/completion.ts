@@ -1,7 +1,7 @@
 /** Completion in shells. The scripts only ask `seisq --complete WORDS...`, so they never go stale. */
 import { UsageError } from "../../../src/messages/errors.js";
+import { operands } from "../../declaration/files.js";
 import { flagName, toolFlags } from "../../declaration/invoke.js";
-import { operands } from "../../declaration/options.js";
 import { defineTool, type Catalogue } from "../../declaration/tool.js";
 import { plainText } from "../../kinds/text.js";
 
@@ -44,14 +44,14 @@ async function candidates(
   // Bash makes a word of the = in --flag=value.
   const before = words.slice(0, -1).findLast((word) => word !== "=");
   const [, open] = flags.find(([key, flag]) => flag.placeholder && flagName(key) === before) ?? [];
-  const earlier = open?.placeholder === "LIST" ? current.replace(/[^,]*$/, "") : "";
+  const earlier = open?.schema?.length ? current.replace(/[^,]*$/, "") : "";
   if (open) return open.choices?.map((choice) => earlier + choice) ?? [];
   if (current.startsWith("-"))
     return [...flags.map(([key]) => flagName(key)), "--output", "--quiet", "--help"];
   return name === "completion" ? [...SCRIPTS.keys()] : [];
 }
 
-/** What the last of the words after "seisq" could become. None means a file's name. */
+/** What the last of the words after "seisq" could become. If there is none, the shell completes a file's name. */
 export const completions = async (catalogue: Catalogue, words: readonly string[]): Promise<string[]> =>
   (await candidates(catalogue, words)).filter((candidate) => candidate.startsWith(words.at(-1) ?? ""));
 

@@ -2,6 +2,7 @@ import { isDataset, type Dataset } from "../../../src/data/dataset.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { silent } from "../../../src/messages/reporter.js";
 import { parseArguments, type Arguments } from "../../declaration/arguments.js";
+import { operands } from "../../declaration/files.js";
 import {
   checkRequired,
   compute,
@@ -10,7 +11,7 @@ import {
   flagsOf,
   prepareOutput,
 } from "../../declaration/invoke.js";
-import { group, operands, text } from "../../declaration/options.js";
+import { group, text } from "../../declaration/options.js";
 import { defineTool, type Catalogue, type Context, type Tool } from "../../declaration/tool.js";
 import { splitPipeline } from "../../declaration/words.js";
 
@@ -18,7 +19,7 @@ interface Stage extends Arguments {
   readonly tool: Tool;
 }
 
-/** Puts the tool's name before its complaints. */
+/** Puts the tool's name before its error messages. */
 async function within<T>(name: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
@@ -103,7 +104,11 @@ export const flow = (catalogue: Catalogue): Tool =>
       "nothing is expanded, and only seisq's tools can run.",
     input: operands("'TOOL options | TOOL options | ...' [INPUT...]"),
     // The last stage does the writing.
-    output: { noun: "the last tool's result", writer: group({}, () => async () => undefined) },
+    output: {
+      noun: "the last tool's result",
+      kind: ["traces", "earth", "table", "picture", "page", "text"],
+      writer: group({}, () => async () => undefined),
+    },
     options: { format: text("the last tool's --format", { optional: true, placeholder: "FORMAT" }) },
     example:
       "seisq flow 'window --tmax 0.2 | bandpass --low 10 --high 60 | envelope' shots.sgy -o envelope.sgy",

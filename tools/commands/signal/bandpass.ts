@@ -6,6 +6,7 @@ import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
 const MAX_NOTCHES = 100;
+const POLES = { zero: 3, minimum: 6 };
 
 export const bandpass = defineTool({
   name: "bandpass",
@@ -21,20 +22,21 @@ export const bandpass = defineTool({
     phase: choice("phase of the Butterworth filter and the notches", ["zero", "minimum"], {
       default: "zero",
     }),
-    poles: integer(
-      "poles on each side in one run; 3 for zero phase and 6 for minimum, which both give 36 dB an octave",
-      {
-        optional: true,
-        min: 1,
-        max: 24,
-      },
-    ),
-    corners: numbers("a zero-phase trapezoid with sine-squared ramps, in place of --low and --high", {
-      optional: true,
-      min: 0,
-      placeholder: "F1,F2,F3,F4",
+    poles: integer("poles on each side in one pass; the defaults both give 36 dB per octave", {
+      inferred: `${POLES.zero} for zero phase, ${POLES.minimum} for minimum phase`,
+      min: 1,
+      max: 24,
     }),
-    notch: numbers("frequencies to remove, as 50 or 50:50:200", { optional: true, above: 0 }),
+    corners: numbers(
+      "corners, in hertz, of a zero-phase trapezoid with sine-squared ramps, in place of --low and --high",
+      { optional: true, min: 0, placeholder: "F1,F2,F3,F4", unit: "Hz" },
+    ),
+    notch: numbers("frequencies to remove, in hertz, as 50 or 50:50:200", {
+      optional: true,
+      above: 0,
+      unit: "Hz",
+      maxLength: MAX_NOTCHES,
+    }),
     notchWidth: hertz("width between the corners of each notch", { default: 2, above: 0 }),
   },
   example:
@@ -47,9 +49,8 @@ export const bandpass = defineTool({
       throw new UsageError(`--corners must rise, and ${corners} do not.`);
     if (corners && phase === "minimum")
       throw new UsageError("a trapezoid has zero phase. For minimum phase give --low and --high.");
-    if (notch && notch.length > MAX_NOTCHES)
-      throw new UsageError(`--notch takes at most ${MAX_NOTCHES} frequencies.`);
-    const band = { low, high, poles: poles ?? (phase === "zero" ? 3 : 6), notches: notch, notchWidth };
+
+    const band = { low, high, poles: poles ?? POLES[phase], notches: notch, notchWidth };
     const filtered = corners && !notch ? input : butterworth(input, band, phase);
     return corners ? trapezoid(filtered, corners) : filtered;
   },

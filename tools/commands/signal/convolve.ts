@@ -6,7 +6,8 @@ import { pairingOption, partnerOption } from "../../options/pairing.js";
 export const convolve = defineTool({
   name: "convolve",
   summary: "Convolve traces with a wavelet or with other traces.",
-  details: "The sums are plain (no dt) and of full length, and start at the sum of the two start times.",
+  details:
+    "The result is the full discrete convolution, not multiplied by dt. It starts at the sum of the two start times.",
   input: traces(),
   output: traces(),
   options: { with: partnerOption, pair: pairingOption },

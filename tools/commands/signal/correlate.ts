@@ -5,9 +5,9 @@ import { pairingOption, partnerOption } from "../../options/pairing.js";
 
 export const correlate = defineTool({
   name: "correlate",
-  summary: "Correlate traces with a wavelet, a sweep or other traces.",
+  summary: "Cross-correlate traces with a wavelet, a vibroseis sweep or other traces.",
   details:
-    "c(lag) = Σ input(t + lag) · with(t), at every lag and with no dt. The time axis is the lag, so a later input peaks at a " +
+    "c(lag) = Σ input(t + lag) · with(t), at every lag and not multiplied by dt. The time axis is the lag, so a later input peaks at a " +
     "positive time.",
   input: traces(),
   output: traces(),

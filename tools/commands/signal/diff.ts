@@ -1,7 +1,8 @@
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { formatNumber } from "../../../src/messages/words.js";
 import { compareTraces } from "../../../src/processing/pairs/combination.js";
-import { inputFile, number, toggle } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { number, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { several } from "../../kinds/several.js";
 import { table } from "../../kinds/table.js";
@@ -12,7 +13,7 @@ export const diff = defineTool({
   summary: "Say how two files of traces differ, whatever their formats.",
   details:
     "The table has a row for the samples and one for each header that differs: how many values differ, relative (the norm of " +
-    "the difference over that of the second file), the largest difference and its trace, and the correlation. For the " +
+    "the difference divided by that of the second file), the largest difference and its trace, and the correlation. For the " +
     "difference as traces use seisq math; for earth models, seisq compare.",
   input: several(traces()),
   output: table(),

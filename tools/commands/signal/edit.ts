@@ -1,14 +1,15 @@
-import { parseArithmetic } from "../../../src/data/arithmetic.js";
 import { tableFrom } from "../../../src/data/table.js";
 import { atEnd } from "../../../src/data/traces/streams.js";
 import { mapBatches } from "../../../src/data/traces/traces.js";
 import { formatCount } from "../../../src/messages/words.js";
 import { editTraces, FAULTS, type Finding } from "../../../src/processing/editing.js";
 import { nonEmpty } from "../../../src/processing/window.js";
-import { choice, choices, number, outputFile, parsed } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
+import { choice, choices, number } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
+import { condition } from "../../options/expressions.js";
 
 export const edit = defineTool({
   name: "edit",
@@ -20,17 +21,15 @@ export const edit = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    find: choices("faults to look for; all unless this or --where is given", FAULTS, { optional: true }),
-    where: parsed("also edit traces whose headers pass a test, as 'tracf == 7'", "TEST", parseArithmetic, {
-      optional: true,
-    }),
-    action: choice("what to do with them", ["zero", "drop", "keep"], { default: "zero" }),
-    deadRatio: number("share of its neighbours' root mean square below which a trace is dead", {
+    find: choices("faults to look for", FAULTS, { inferred: "all, or none with --where" }),
+    where: condition("also edit traces whose headers pass a test, as 'tracf == 7'"),
+    action: choice("what to do with the traces found", ["zero", "drop", "keep"], { default: "zero" }),
+    deadRatio: number("a trace is dead below this fraction of its neighbours' RMS amplitude", {
       default: 0.05,
       min: 0,
       max: 1,
     }),
-    noisyRatio: number("times its neighbours' background above which a trace is noisy", {
+    noisyRatio: number("a trace is noisy above this multiple of its neighbours' background level", {
       default: 5,
       above: 1,
     }),

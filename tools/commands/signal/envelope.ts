@@ -12,6 +12,8 @@ import { choice, degrees } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
+const ATTRIBUTE = "envelope";
+
 export const envelope = defineTool({
   name: "envelope",
   summary: "Give the envelope of each trace, or its instantaneous phase or frequency, or rotate its phase.",
@@ -21,11 +23,11 @@ export const envelope = defineTool({
   output: traces(),
   options: {
     attribute: choice(
-      "what to give: phase is in degrees and frequency in Hz; the envelope unless stated",
+      "the attribute to compute; phase is in degrees and frequency in hertz",
       ["envelope", "phase", "frequency", "hilbert"],
-      { optional: true },
+      { assumed: ATTRIBUTE },
     ),
-    rotate: degrees("give the trace with this much added to the phase of every frequency", {
+    rotate: degrees("rotate the phase of every frequency by this angle, in place of an attribute", {
       optional: true,
     }),
   },
@@ -35,15 +37,14 @@ export const envelope = defineTool({
     const { count } = input.time;
     const dt = attribute === "frequency" ? knownStep(input.time, input.name) : NaN;
     const attributes = {
+      envelope: (samples: Float32Array) => envelopeOf(samples, count, samples),
       phase: instantaneousPhase,
       frequency: instantaneousFrequency,
       hilbert: hilbertTransform,
     };
     return mapFiltered(input, (samples) => {
       if (rotate !== undefined) return rotatePhase(samples, count, rotate);
-      return attribute && attribute !== "envelope"
-        ? attributes[attribute](samples, count, dt)
-        : envelopeOf(samples, count, samples);
+      return attributes[attribute ?? ATTRIBUTE](samples, count, dt);
     });
   },
 });

@@ -2,7 +2,8 @@ import { ARITHMETIC_HELP, parseArithmetic } from "../../../src/data/arithmetic.j
 import { knownStep } from "../../../src/data/axis.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { combineTraces, INPUT_NAMES } from "../../../src/processing/pairs/combination.js";
-import { inputFile, parsed, repeated } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { parsed, repeated } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { several } from "../../kinds/several.js";
 import { traces } from "../../kinds/traces.js";
@@ -18,7 +19,11 @@ export const math = defineTool({
   input: several(traces()),
   output: traces(),
   options: {
-    expression: parsed("the new value of each sample", "TEXT", parseArithmetic),
+    expression: parsed(
+      "the new value of each sample",
+      { placeholder: "TEXT", type: "expression" },
+      parseArithmetic,
+    ),
     with: repeated(inputFile(traces(), "a further input")),
     pair: pairingOption,
   },

@@ -4,10 +4,14 @@ import { muteByOffset, muteByPicks } from "../../../src/processing/mute.js";
 import { interpolateLinearly } from "../../../src/signal/interpolation.js";
 import { muteTime } from "../../../src/signal/mute.js";
 import { atLeastOne, atMostOne, onlyWith, rising } from "../../declaration/conflicts.js";
-import { inputFile, metresPerSecond, numbers, seconds, toggle } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { metresPerSecond, numbers, seconds, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
+
+const T0 = 0;
+const BEFORE = 0;
 
 export const mute = defineTool({
   name: "mute",
@@ -19,16 +23,23 @@ export const mute = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    t0: seconds("time of the line at zero offset; 0 unless given", { optional: true }),
-    velocity: metresPerSecond("slope of the line; without it the line is flat", { optional: true, above: 0 }),
+    t0: seconds("time of the line at zero offset", { assumed: T0 }),
+    velocity: metresPerSecond("apparent velocity of the line; without it the line is flat", {
+      optional: true,
+      above: 0,
+    }),
     taper: seconds("length of the ramp beside the line", { default: 0.02, min: 0 }),
     hyperbola: toggle("mute along the square root of t0² + (offset/velocity)²"),
     inner: toggle("zero the other side: what is below the line, or inside the window"),
-    offsets: numbers("absolute offsets of the corners of a bent line", { optional: true, min: 0 }),
-    times: numbers("times of those corners", { optional: true }),
+    offsets: numbers("absolute offsets, in metres, of the corners of a piecewise-linear mute", {
+      optional: true,
+      min: 0,
+      unit: "m",
+    }),
+    times: numbers("times of those corners, in seconds", { optional: true, unit: "s" }),
     picks: inputFile(table(), "table of picks, as seisq pick writes", { optional: true }),
-    before: seconds("time to keep before each pick; 0 unless given", { optional: true }),
-    after: seconds("time to keep after each pick; all unless given", { optional: true }),
+    before: seconds("time to keep before each pick", { assumed: BEFORE }),
+    after: seconds("time to keep after each pick", { inferred: "to the end of the trace" }),
   },
   example: "seisq mute shots.sgy --t0 0.02 --velocity 4000 -o muted.sgy",
   run(input, { t0, velocity, taper, hyperbola, inner, offsets, times, picks, before, after }, context) {
@@ -41,14 +52,14 @@ export const mute = defineTool({
     ].forEach(atMostOne);
     if (offsets?.length !== times?.length) throw new UsageError("give as many --times as --offsets.");
     rising(offsets, "--offsets");
-    if ((after ?? Infinity) + (before ?? 0) < 0)
+    if ((after ?? Infinity) + (before ?? BEFORE) < 0)
       throw new UsageError(
         "the window ends before it begins. --before and --after count away from the pick.",
       );
-    if (picks) return muteByPicks(input, picks, { before: before ?? 0, after, taper, inner }, context);
+    if (picks) return muteByPicks(input, picks, { before: before ?? BEFORE, after, taper, inner }, context);
     if (velocity && velocity < SLOWEST_VELOCITY)
       context.warn(`--velocity is in m/s, and ${velocity} looks like km/s.`);
-    const curve = { t0: t0 ?? 0, velocity: velocity ?? Infinity, hyperbolic: hyperbola };
+    const curve = { t0: t0 ?? T0, velocity: velocity ?? Infinity, hyperbolic: hyperbola };
     const timeAt = (offset: number): number =>
       offsets && times ? interpolateLinearly(offsets, times, Math.abs(offset)) : muteTime(curve, offset);
     return muteByOffset(input, timeAt, { inner, taper, sloping: Boolean(velocity ?? offsets) }, context);

@@ -8,34 +8,22 @@ import {
   type VelocityFunction,
 } from "../../../src/processing/moveout.js";
 import { rising } from "../../declaration/conflicts.js";
-import {
-  group,
-  looksNumeric,
-  number,
-  numbers,
-  parseNumbers,
-  readFile,
-  seconds,
-  toggle,
-} from "../../declaration/options.js";
-import { defineTool, type Flag } from "../../declaration/tool.js";
+import { valueOrFile } from "../../declaration/files.js";
+import { looksNumeric, parseNumbers } from "../../declaration/numbers.js";
+import { group, number, numbers, parsed, seconds, toggle } from "../../declaration/options.js";
+import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
 
-/** Numbers, a file's contents, or a library caller's data. */
-const velocity: Flag<number[] | Dataset> = {
-  description:
-    "stacking velocity in m/s; a list, with --times; a table time,velocity with an optional cdp; or a section",
-  placeholder: "M/S|FILE",
-  required: true,
-  read(given, flag, context) {
-    if (typeof given === "object" && !Array.isArray(given)) return given as Dataset;
-    const text = String(given);
-    return text.split(/[,:]/).every(looksNumeric)
-      ? parseNumbers(text, `${flag}, in m/s,`, { min: SLOWEST_VELOCITY })
-      : readFile(anyData(), text, context);
-  },
-};
+const velocity = valueOrFile(
+  parsed(
+    "stacking velocity in m/s: one number; a list, with --times; a table time,velocity with an optional cdp; or a section",
+    { placeholder: "M/S", type: "number", unit: "m/s", min: SLOWEST_VELOCITY, length: { min: 1 } },
+    (text, flag) => parseNumbers(text, `${flag}, in m/s,`, { min: SLOWEST_VELOCITY }),
+  ),
+  (text) => text.split(/[,:]/).every(looksNumeric),
+  { ...anyData(), kind: ["table", "traces"] },
+);
 
 async function velocityFunctions(
   velocities: number[] | Dataset,
@@ -57,7 +45,7 @@ async function velocityFunctions(
 
 export const nmo = defineTool({
   name: "nmo",
-  summary: "Correct for normal moveout, or put it back.",
+  summary: "Correct for normal moveout (NMO), or put it back.",
   details:
     "The sample at the square root of t0² + (offset/v(t0))² moves to t0, by sinc interpolation. Velocity is linear in time, and " +
     "1/v² is linear in cdp.",
@@ -65,15 +53,18 @@ export const nmo = defineTool({
   output: traces(),
   options: {
     functions: group(
-      { velocity, times: numbers("zero-offset times of the listed velocities", { optional: true }) },
+      {
+        velocity,
+        times: numbers("zero-offset times of the listed velocities, in seconds", { optional: true }),
+      },
       (given) => velocityFunctions(given.velocity, given.times),
     ),
-    stretch: number("mute down to the last sample that is stretched by more than this percentage", {
-      default: 50,
-      above: 0,
-    }),
+    stretch: number(
+      "stretch mute: zero down to the last sample that is stretched by more than this percentage",
+      { default: 50, above: 0, unit: "%" },
+    ),
     taper: seconds("length of the ramp below that mute", { default: 0.02, min: 0 }),
-    inverse: toggle("put the moveout back"),
+    inverse: toggle("inverse NMO: put the moveout back"),
   },
   example: "seisq nmo shots.sgy --times 0,0.3 --velocity 3500,4000 -o flat.sgy",
   run: (input, { functions, ...settings }, context) => correctMoveout(input, functions, settings, context),

@@ -4,6 +4,8 @@ import { choice, decibels, integer, number, numbers } from "../../declaration/op
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
+const SIGNAL_PER = "shot";
+
 export const noise = defineTool({
   name: "noise",
   summary: "Add Gaussian noise.",
@@ -14,12 +16,13 @@ export const noise = defineTool({
   output: traces(),
   options: {
     snr: decibels("signal-to-noise ratio", { optional: true }),
-    per: choice("what the signal is measured over; each shot unless stated", ["shot", "trace"], {
-      optional: true,
+    per: choice("whether --snr measures the signal over each shot or each trace", ["shot", "trace"], {
+      assumed: SIGNAL_PER,
     }),
     rms: number("root mean square of the noise, in place of --snr", { optional: true, min: 0 }),
-    band: numbers("corners in Hz of the noise's band; white unless given", {
-      optional: true,
+    band: numbers("corners of the noise's band, in hertz", {
+      inferred: "white noise",
+      unit: "Hz",
       min: 0,
       placeholder: "LO,HI",
     }),
@@ -32,7 +35,11 @@ export const noise = defineTool({
     rising(band, "--band");
     return addNoise(
       input,
-      { level: snr === undefined ? { rms: rms ?? 0 } : { decibels: snr, per: per ?? "shot" }, band, seed },
+      {
+        level: snr === undefined ? { rms: rms ?? 0 } : { decibels: snr, per: per ?? SIGNAL_PER },
+        band,
+        seed,
+      },
       context,
     );
   },

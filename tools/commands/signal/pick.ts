@@ -17,11 +17,11 @@ export const pick = defineTool({
   options: {
     tmin: seconds("earliest time for a pick", { default: 0 }),
     tmax: seconds("latest time for a pick", { optional: true }),
-    frequency: hertz("dominant frequency of the arrivals; by default each shot's own", {
-      optional: true,
-      above: 0,
+    frequency: hertz("dominant frequency of the arrivals", { inferred: "measured on each shot", above: 0 }),
+    minRatio: number("leave out picks at which the amplitude rises by a smaller factor", {
+      default: 3,
+      min: 0,
     }),
-    minRatio: number("leave out picks with a smaller rise in amplitude", { default: 3, min: 0 }),
   },
   example:
     "seisq pick shots.sgy -o picks.csv\nseisq mute shots.sgy --picks picks.csv --after 0.06 -o first-arrivals.sgy",

@@ -9,7 +9,7 @@ export const reference = defineTool({
   name: "reference",
   summary: "Keep one reference trace for each shot and component.",
   details:
-    "It is the first trace nearest the absolute offset, passing over traces marked dead. A shot is a run of equal fldr, and " +
+    "It is the first trace nearest the absolute offset, skipping traces marked dead. A shot is a run of equal fldr, and " +
     "trid gives the component. The result is what convolve and correlate take as --with.",
   input: traces(),
   output: traces(),

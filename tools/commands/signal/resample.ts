@@ -1,7 +1,8 @@
 import { knownStep } from "../../../src/data/axis.js";
 import { resampleTraces } from "../../../src/processing/resampling.js";
 import { atLeastOne } from "../../declaration/conflicts.js";
-import { inputFile, integer, seconds } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { integer, seconds } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
@@ -16,8 +17,8 @@ export const resample = defineTool({
   options: {
     dt: seconds("new sample interval", { optional: true, above: 0 }),
     tmin: seconds("time of the first new sample", { optional: true }),
-    nt: integer("number of new samples; by default they end with the old", { optional: true, min: 1 }),
-    like: inputFile(traces(), "take all three from this file", { optional: true }),
+    nt: integer("number of new samples", { inferred: "enough to reach the end of the input", min: 1 }),
+    like: inputFile(traces(), "take --dt, --tmin and --nt from this file", { optional: true }),
   },
   example: "seisq resample shots.sgy --dt 0.002 -o coarse.sgy",
   run(input, { dt, tmin, nt, like }, context) {

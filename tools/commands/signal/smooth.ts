@@ -7,7 +7,7 @@ import { traces } from "../../kinds/traces.js";
 
 export const smooth = defineTool({
   name: "smooth",
-  summary: "Smooth along and across traces with a triangle.",
+  summary: "Smooth along and across traces with a triangle filter.",
   details:
     "It is Madagascar's sfsmooth: a radius of 1 changes nothing, and the edges are mirrors. For an earth model, use seisq earth " +
     "--smooth.",
@@ -15,9 +15,12 @@ export const smooth = defineTool({
   output: traces(),
   options: {
     rect1: integer("radius along the trace, in samples", { optional: true, min: 1 }),
-    radius: seconds("the same radius in the unit of the axis", { optional: true, above: 0 }),
-    rect2: integer("radius across traces", { optional: true, min: 1, max: 10000 }),
-    repeat: integer("times to smooth; three are close to a Gaussian", { default: 1, min: 1, max: 100 }),
+    radius: seconds("radius along the trace in seconds (or the axis's own unit), in place of --rect1", {
+      optional: true,
+      above: 0,
+    }),
+    rect2: integer("radius across traces, in traces", { optional: true, min: 1, max: 10000 }),
+    repeat: integer("number of passes; three are close to a Gaussian", { default: 1, min: 1, max: 100 }),
     byShot: toggle("do not smooth from one shot into the next"),
   },
   example: "seisq envelope shots.sgy | seisq smooth --radius 0.02 --rect2 3 --by-shot -o smooth.sgy",

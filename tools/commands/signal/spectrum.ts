@@ -5,7 +5,8 @@ import type { Figure } from "../../../src/plot/figure.js";
 import { amplitudeSpectra, meanSpectrum } from "../../../src/processing/spectrum.js";
 import { windowSamples } from "../../../src/processing/window.js";
 import { atMostOne, inOrder } from "../../declaration/conflicts.js";
-import { outputFile, seconds, toggle } from "../../declaration/options.js";
+import { outputFile } from "../../declaration/files.js";
+import { seconds, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { picture } from "../../kinds/picture.js";
@@ -27,7 +28,7 @@ export const spectrum = defineTool({
     "The amplitude is that of ∫ u(t) exp(−2πift) dt, so it does not depend on the sample interval. " +
     "The table has frequency, amplitude (the root mean square over traces) and decibels (below the peak).",
   input: traces(),
-  output: anyData(),
+  output: { ...anyData(), kind: ["table", "traces"], noun: "a table, or traces with --each" },
   options: {
     tmin: seconds("first time to use", { optional: true }),
     tmax: seconds("last time to use", { optional: true }),

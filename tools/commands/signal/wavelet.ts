@@ -15,18 +15,23 @@ import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
 const kinds = {
-  ricker: hertz("a Ricker wavelet whose spectrum peaks here", { optional: true, above: 0 }),
-  gaussian: hertz("the bell whose second derivative is that Ricker", { optional: true, above: 0 }),
-  derivative: toggle("take the time derivative of either"),
-  ormsby: numbers("a wavelet whose spectrum is this trapezoid", {
+  ricker: hertz("a Ricker wavelet of this peak frequency", { optional: true, above: 0 }),
+  gaussian: hertz("the Gaussian whose second derivative is a Ricker of this peak frequency", {
+    optional: true,
+    above: 0,
+  }),
+  derivative: toggle("take the time derivative of the Ricker or the Gaussian"),
+  ormsby: numbers("an Ormsby wavelet with these corners, in hertz", {
     optional: true,
     min: 0,
     placeholder: "F1,F2,F3,F4",
+    unit: "Hz",
   }),
-  sweep: numbers("a linear sweep between these frequencies", {
+  sweep: numbers("a linear sweep between these frequencies, in hertz", {
     optional: true,
     min: 0,
     placeholder: "FROM,TO",
+    unit: "Hz",
   }),
   duration: seconds("length of the sweep", { optional: true, above: 0 }),
   spike: toggle("one sample of 1"),
@@ -76,14 +81,14 @@ export const wavelet = defineTool({
   options: {
     pulse,
     dt: seconds("sample interval", { above: 0 }),
-    nt: integer("number of samples; by default enough for the whole wavelet", { optional: true, min: 1 }),
-    delay: seconds("time from the first sample to the centre; by default half the wavelet's length", {
-      optional: true,
+    nt: integer("number of samples", { inferred: "enough for the whole wavelet", min: 1 }),
+    delay: seconds("time from the first sample to the centre", {
+      inferred: "half the wavelet's length",
       min: 0,
     }),
     centred: toggle("put time 0 at the centre, so that the trace starts at a negative time"),
-    rotate: degrees("add this much to the phase of every frequency", { default: 0 }),
-    amplitude: number("largest size before any rotation", { default: 1, min: -1e30, max: 1e30 }),
+    rotate: degrees("rotate the phase of every frequency by this angle", { default: 0 }),
+    amplitude: number("peak amplitude before any rotation", { default: 1, min: -1e30, max: 1e30 }),
   },
   example:
     "seisq wavelet --ricker 30 --dt 0.001 -o ricker.sgy\nseisq wavelet --ricker 25 --derivative --dt 0.001 --nt 300 -o other.sgy",

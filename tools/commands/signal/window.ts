@@ -1,16 +1,16 @@
-import { parseArithmetic } from "../../../src/data/arithmetic.js";
 import { nonEmpty, windowByHeader, windowByPosition, windowSamples } from "../../../src/processing/window.js";
 import { atMostOne, inOrder, onlyWith } from "../../declaration/conflicts.js";
-import { integer, number, numbers, parsed, seconds, text, toggle } from "../../declaration/options.js";
+import { integer, number, numbers, seconds, text, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
+import { condition } from "../../options/expressions.js";
 
 const optional = { optional: true } as const;
 const positive = { optional: true, min: 1 } as const;
 
 export const window = defineTool({
   name: "window",
-  summary: "Keep some of the samples and some of the traces.",
+  summary: "Select a window of time, and traces by header or by position.",
   details:
     "Bounds are included, header values are raw, and times follow each trace's own start time. Madagascar's n1= f1= j1= min1= " +
     "max1= and n2= f2= j2= min2= max2= work as in sfwindow: they count from 0, min and max go to the nearest sample, and j1 " +
@@ -19,29 +19,30 @@ export const window = defineTool({
   input: traces(),
   output: traces(),
   options: {
-    tmin: seconds("first time to keep", optional),
-    tmax: seconds("last time to keep", optional),
-    pad: toggle("fill with zeros where the window reaches beyond the traces"),
-    key: text("header that --min, --max and --values test", { optional: true, placeholder: "KEY" }),
-    min: number("lowest value of the key to keep", optional),
-    max: number("highest value of the key to keep", optional),
-    values: numbers("values of the key to keep, as 1,5,9 or 10:5:100", optional),
-    where: parsed(
-      "keep traces whose headers pass a test, as 'abs(offset) < 500 && trid == 12'",
-      "TEST",
-      parseArithmetic,
-      optional,
-    ),
-    n1: integer("number of samples", positive),
-    f1: integer("first sample, from 0; a negative one counts from the end", optional),
-    j1: integer("keep every Nth sample", positive),
-    min1: number("first time", optional),
-    max1: number("last time", optional),
-    n2: integer("number of traces", positive),
-    f2: integer("first trace, from 0; a negative one counts from the end", optional),
-    j2: integer("keep every Nth trace", positive),
-    min2: number("first coordinate on the second axis", optional),
-    max2: number("last coordinate on the second axis", optional),
+    ...under("By time", {
+      tmin: seconds("first time to keep", optional),
+      tmax: seconds("last time to keep", optional),
+      pad: toggle("fill with zeros where the window reaches beyond the traces"),
+    }),
+    ...under("By header", {
+      key: text("header that --min, --max and --values test", { optional: true, placeholder: "KEY" }),
+      min: number("lowest value of the key to keep", optional),
+      max: number("highest value of the key to keep", optional),
+      values: numbers("values of the key to keep, as 1,5,9 or 10:5:100", optional),
+      where: condition("keep traces whose headers pass a test, as 'abs(offset) < 500 && trid == 12'"),
+    }),
+    ...under("As in Madagascar's sfwindow", {
+      n1: integer("number of samples", positive),
+      f1: integer("first sample, from 0; a negative one counts from the end", optional),
+      j1: integer("keep every Nth sample", positive),
+      min1: number("first time", optional),
+      max1: number("last time", optional),
+      n2: integer("number of traces", positive),
+      f2: integer("first trace, from 0; a negative one counts from the end", optional),
+      j2: integer("keep every Nth trace", positive),
+      min2: number("first coordinate on the second axis", optional),
+      max2: number("last coordinate on the second axis", optional),
+    }),
   },
   example:
     "seisq window shots.sgy --tmax 0.2 --key fldr --min 2 --max 3 -o part.sgy\nseisq window shots.sgy f1=50 n1=100 j2=2 -o part.sgy",

@@ -2,30 +2,33 @@ import { EARTH_FIELDS } from "../../../src/data/earth.js";
 import { compareEarths } from "../../../src/earth/measure.js";
 import { regionOf } from "../../../src/earth/quantities.js";
 import { DataError } from "../../../src/messages/errors.js";
-import { inputFile, numbers } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { numbers } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
-import { quantities, QUANTITIES_HELP, region } from "../../options/earth-changes.js";
+import { quantities, QUANTITIES_HELP } from "../../options/earth-changes.js";
+import { condition } from "../../options/expressions.js";
 
 export const compare = defineTool({
   name: "compare",
   summary: "Score an earth model against the true one.",
   details:
     "It gives one row for each field: rms_error, relative_error (over the truth's RMS) and largest_error. With --start: " +
-    "start_rms_error; error_left, the error as a share of the start's; largest_change; and, for a field that the start had right, " +
-    "leak: its largest change over the largest true anomaly among the listed fields in the same unit. At the point x, z: value, " +
+    "start_rms_error; error_left, the error as a fraction of the start's; largest_change; and, for a field that the start had right, " +
+    "leak, a measure of crosstalk: its largest change over the largest true anomaly among the listed fields in the same unit. At the point x, z: value, " +
     `true_value, start_value and peak, which is value / true_value. Shear fields are scored outside the water. ${QUANTITIES_HELP}`,
   input: earthFile(),
   output: table(),
   options: {
     with: inputFile(earthFile(), "the true earth"),
     start: inputFile(earthFile(), "the earth that the inversion started from", { optional: true }),
-    fields: quantities("what to score; by default the truth's fields, with Q as 1/Q"),
-    where: region("score only the nodes where this holds on INPUT, as in 'z > 440 && coverage > 0.1'"),
-    at: numbers("the point; by default, where the truth is farthest from the start", {
+    fields: quantities("what to score", "the true earth's fields, with Q as 1/Q"),
+    where: condition("score only the nodes that pass this test on INPUT, as in 'z > 440 && coverage > 0.1'"),
+    at: numbers("the point at which values are reported, in metres", {
       placeholder: "X,Z",
-      optional: true,
+      inferred: "where the truth is farthest from the start",
+      unit: "m",
     }),
   },
   example:

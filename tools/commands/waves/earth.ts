@@ -1,59 +1,62 @@
 import { ARITHMETIC_HELP } from "../../../src/data/arithmetic.js";
-import { Q_LAWS } from "../../../src/data/earth.js";
 import { buildEarth } from "../../../src/earth/build.js";
 import { UsageError } from "../../../src/messages/errors.js";
-import { choice, group, hertz, inputFile, numbers } from "../../declaration/options.js";
+import { inputFile } from "../../declaration/files.js";
+import { group, numbers, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile, fieldOptions, optionalEarthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
-import { changeOptions, quantities, QUANTITIES_HELP, region } from "../../options/earth-changes.js";
+import { changeOptions, quantities, QUANTITIES_HELP } from "../../options/earth-changes.js";
+import { condition } from "../../options/expressions.js";
+import { qLawOptions } from "../../options/q-law.js";
 
 export const earth = defineTool({
   name: "earth",
   summary: "Build or alter an earth model.",
   details:
-    "It starts from INPUT, or from nothing if --nx or a file for --vp gives the grid (then name - to read a pipe too). " +
+    "It starts from INPUT, or from nothing if --nx or a file for --vp gives the grid (then name - as INPUT to start from a pipe as well). " +
     "The steps run in the order of the list below, whatever order they are typed in; pipe into another seisq earth for another " +
     `order. From --layer to --box, each may be repeated, and = may be += or *=. ${QUANTITIES_HELP} ` +
-    `Changing one of those four holds the other three. ${ARITHMETIC_HELP}`,
+    `Changing one of those four keeps the other three as they are. ${ARITHMETIC_HELP}`,
   input: optionalEarthFile(),
   output: earthFile(),
   options: {
     given: fieldOptions(),
-    layers: inputFile(table(), "table of flat layers: top, any fields, and FIELD_gradient per metre", {
-      optional: true,
-    }),
-    where: region("confine --layer to --smooth to the nodes where this holds, as in 'z > 440'"),
-    changes: group(changeOptions, (lists) => Object.values(lists).flat(2)),
-    smooth: numbers(
-      "Gaussian smoothing with this deviation, or two: across and down; water (vs = 0) is spared",
-      {
-        placeholder: "M[,MZ]",
+    ...under("Changes", {
+      layers: inputFile(table(), "table of flat layers: top, any fields, and FIELD_gradient per metre", {
         optional: true,
-        min: 0,
-      },
-    ),
-    smoothFields: quantities(
-      "what --smooth smooths; by default every field, with velocities and Q as reciprocals",
-    ),
-    crop: numbers("keep the nodes within these bounds", {
-      placeholder: "XMIN,XMAX,ZMIN,ZMAX",
-      optional: true,
+      }),
+      where: condition(
+        "confine the options from --layer to --smooth to the nodes that pass this test, as in 'z > 440'",
+      ),
+      changes: group(changeOptions, (lists) => Object.values(lists).flat(2)),
+      smooth: numbers(
+        "Gaussian smoothing with this standard deviation in metres, or two: along x and z; water (vs = 0) is left as it is",
+        { placeholder: "M[,MZ]", optional: true, min: 0, unit: "m" },
+      ),
+      smoothFields: quantities(
+        "the fields that --smooth smooths",
+        "every field, with velocities and Q as reciprocals",
+      ),
     }),
-    resample: numbers("new spacing, or two: across and down", {
-      placeholder: "DX[,DZ]",
-      optional: true,
-      above: 0,
+    ...under("Cropping and resampling", {
+      crop: numbers("keep the nodes within these bounds, in metres", {
+        placeholder: "XMIN,XMAX,ZMIN,ZMAX",
+        optional: true,
+        unit: "m",
+      }),
+      resample: numbers("new spacing in metres, or two: along x and z", {
+        placeholder: "DX[,DZ]",
+        optional: true,
+        above: 0,
+        unit: "m",
+      }),
+      like: inputFile(earthFile(), "resample onto this earth's grid, extending the edges if need be", {
+        optional: true,
+      }),
+      fields: quantities("the fields to keep", "all"),
     }),
-    like: inputFile(earthFile(), "move on to this earth's grid, extending the edges if need be", {
-      optional: true,
-    }),
-    fields: quantities("keep only these fields"),
-    referenceFrequency: hertz("store the frequency at which velocities and Q hold", {
-      optional: true,
-      above: 0,
-    }),
-    qLaw: choice("store the law of Q", Q_LAWS, { optional: true }),
+    ...under("Stored in the file", qLawOptions()),
   },
   example: [
     "seisq earth --nx 101 --nz 61 --dx 5 --vp 2000 --rho 2000 --qp 100 --gradient vp=1.5 --set 'vs=vp/1.8' \\",

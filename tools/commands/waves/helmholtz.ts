@@ -5,28 +5,31 @@ import { modelSpectra } from "../../../src/helmholtz/modelling.js";
 import { settingOf } from "../../../src/helmholtz/setting.js";
 import { POSITION_COLUMNS } from "../../../src/helmholtz/spectra/spectra-table.js";
 import { UsageError } from "../../../src/messages/errors.js";
-import { choice, decibels, group, integer, numbers, toggle } from "../../declaration/options.js";
+import { decibels, group, integer, numbers, toggle, under } from "../../declaration/options.js";
 import { defineTool, type Output } from "../../declaration/tool.js";
 import { checkDataDestination } from "../../kinds/any.js";
 import { earthOption } from "../../kinds/earth.js";
+import { formatOption } from "../../kinds/file-options.js";
 import { receiversOption, sourcesOption } from "../../kinds/survey.js";
 import { executorOption } from "../../options/executor.js";
 import { helmholtzOptions, helmholtzSettings } from "../../options/helmholtz.js";
 import { resumeOption } from "../../options/resume.js";
 
+/** The first is the default. */
 const FORMATS = ["csv", "hdf5", "arrow"] as const;
 
 /** CSV keeps to its five fixed columns unless more are asked for. */
 const spectraOutput: Output<Table> = {
   noun: "a table",
+  kind: "table",
   writer: group(
     {
-      format: choice("the output's format, where no extension names it", FORMATS, { optional: true }),
+      format: formatOption(FORMATS),
       positions: toggle("add source_x, source_z, receiver_x and receiver_z to CSV too"),
     },
     ({ format, positions }, context) =>
       (table, path) => {
-        const bare = !positions && (formatFor(path, format) ?? "csv") === "csv";
+        const bare = !positions && (formatFor(path, format) ?? FORMATS[0]) === "csv";
         const columns = table.columns.filter(({ name }) => !(bare && POSITION_COLUMNS.includes(name)));
         return writeDataset({ ...table, columns }, path, {
           format,
@@ -45,23 +48,30 @@ const spectraOutput: Output<Table> = {
 
 export const helmholtz = defineTool({
   name: "helmholtz",
-  summary: "Model viscoacoustic waves at single frequencies.",
+  summary: "Model viscoacoustic waves in the frequency domain, by solving the Helmholtz equation.",
   details:
     "Solves ρ∇·(∇U/ρ) + ω²U/ṽ² = −δ for each source, with a nine-point stencil and a direct solver; only vp, qp and rho count. " +
     "The result has the columns shot, receiver, frequency, re and im. " +
     "HDF5 and Arrow also hold the positions, so that ewi needs nothing else. " +
-    "The grid needs 4 points in the shortest wavelength, and 8 for 1% accuracy.",
+    "The grid needs 4 points per shortest wavelength, and 8 for 1% accuracy.",
   output: spectraOutput,
   options: {
     earth: earthOption(),
-    sources: sourcesOption(),
-    receivers: receiversOption(),
-    frequencies: numbers("in hertz, as 3,4 or FROM:STEP:TO", { above: 0 }),
-    snr: decibels("add Gaussian noise this far below each frequency's mean power", {
-      optional: true,
-      min: -60,
+    ...under("Sources and receivers", {
+      sources: sourcesOption(),
+      receivers: receiversOption(),
+      frequencies: numbers("the frequencies to model, in hertz, as 3,4 or FROM:STEP:TO", {
+        above: 0,
+        unit: "Hz",
+      }),
     }),
-    seed: integer("of the noise", { default: 1, min: 0 }),
+    ...under("Noise", {
+      snr: decibels("add Gaussian noise this far below each frequency's mean power", {
+        optional: true,
+        min: -60,
+      }),
+      seed: integer("seed of the noise", { default: 1, min: 0 }),
+    }),
     flags: helmholtzOptions(),
     executor: executorOption(),
     resume: resumeOption(),

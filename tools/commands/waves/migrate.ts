@@ -2,7 +2,7 @@ import { knownStep } from "../../../src/data/axis.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { acousticEarth, IMAGE_KINDS, migrateSurvey } from "../../../src/methods/migration/reverse-time.js";
 import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
-import { choice, toggle } from "../../declaration/options.js";
+import { choice, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile, earthOption } from "../../kinds/earth.js";
 import { traces } from "../../kinds/traces.js";
@@ -13,27 +13,29 @@ import { acquisitionOptions, waveletOption, waveOptions } from "../../options/wa
 
 export const migrate = defineTool({
   name: "migrate",
-  summary: "Image shots by acoustic reverse-time migration, or by Q-compensated least squares.",
+  summary: "Acoustic reverse-time migration (RTM), or Q-compensated least-squares migration.",
   details:
     "The result is an earth with the fields image and coverage. Only vp and rho are used, and they should be smooth. " +
-    "Mute the direct arrival first. A rise in velocity with depth is positive. " +
-    "--method least-squares also uses qp: it fits the data with Born waves that lose energy and disperse as Q says, so the image " +
-    "regains what the loss took. It works in the frequency domain; with --image velocity and the true wavelet, its image is δv/v.",
+    "Mute the direct arrival first. An increase of velocity with depth images as positive. " +
+    "--method least-squares also uses qp: it fits the data by Born modelling with the loss and dispersion of that Q, so the image " +
+    "is compensated for both. It works in the frequency domain; with --image velocity and the true wavelet, its image is δv/v.",
   input: traces(),
   output: earthFile(),
   options: {
     leastSquares: leastSquaresOptions(),
-    earth: earthOption("the migration velocity"),
+    earth: earthOption("the migration velocity model"),
     wavelet: waveletOption(),
     acquisition: acquisitionOptions(),
-    image: choice(
-      "peak on each interface, or give the plain adjoint, which peaks in a thin bed",
-      IMAGE_KINDS,
-      { default: "reflectivity" },
-    ),
-    laplacian: toggle(
-      "filter the image by −∇², which removes the smooth noise from sharp contrasts and diving waves",
-    ),
+    ...under("Imaging", {
+      image: choice(
+        "reflectivity peaks on each interface; velocity is the plain adjoint of Born modelling, and peaks inside a thin bed",
+        IMAGE_KINDS,
+        { default: "reflectivity" },
+      ),
+      laplacian: toggle(
+        "filter the image by −∇², which removes the low-wavenumber artefacts of sharp contrasts and diving waves",
+      ),
+    }),
     settings: waveOptions(),
     executor: executorOption(),
     resume: resumeOption(),

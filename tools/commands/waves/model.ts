@@ -7,15 +7,8 @@ import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
 import { checkPoints, checkShot } from "../../../src/waves/scheme/points.js";
 import { checkMemory } from "../../../src/waves/solver.js";
 import { fixedSpread, surveyLike } from "../../../src/waves/survey.js";
-import {
-  choices,
-  group,
-  inputFile,
-  integer,
-  numbers,
-  outputFile,
-  seconds,
-} from "../../declaration/options.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
+import { choices, group, integer, numbers, seconds, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile, earthOption } from "../../kinds/earth.js";
 import { receiversOption, sourcesOption } from "../../kinds/survey.js";
@@ -37,16 +30,17 @@ function recordAxis(like: Traces | undefined, dt: number | undefined, nt: number
   return { count, step, first: like.time.first };
 }
 
-const filmingOptions = group(
+const snapshotOptions = group(
   {
     snapshots: outputFile(
       earthFile(),
-      "also write pictures of one shot's wavefield, as an HDF5 grid for each time and recorded component",
+      "also write snapshots of one shot's wavefield, as an HDF5 grid for each time and recorded component",
     ),
-    snapshotTimes: numbers("the times of the snapshots, in seconds; by default six through the record", {
-      optional: true,
+    snapshotTimes: numbers("the times of the snapshots, in seconds", {
+      inferred: "six, spread through the record",
+      unit: "s",
     }),
-    snapshotShot: integer("the shot of the snapshots", { default: 1, min: 1 }),
+    snapshotShot: integer("the shot of the snapshots, counted from 1", { default: 1, min: 1 }),
   },
   ({ snapshots: save, snapshotTimes, snapshotShot }) =>
     (time: Axis, shots: number) => {
@@ -67,31 +61,32 @@ const filmingOptions = group(
 
 export const model = defineTool({
   name: "model",
-  summary: "Model shots through an attenuating earth: viscoelastic VTI, or viscoacoustic without vs.",
+  summary: "Model shots by finite differences with a PML: viscoelastic VTI, or viscoacoustic without vs.",
   details:
     "Traces come out by shot, then component, then receiver. Sources are lines (2D): a force in N/m, or an explosion " +
-    "that adds the wavelet to the rate of pressure. The time step, the order and the absorbing border are chosen for you.",
+    "that adds the wavelet to the rate of pressure. The time step (from the CFL limit), the order of the differences, the PML and the " +
+    "relaxation mechanisms are chosen for you.",
   output: traces(),
   options: {
-    sources: sourcesOption({ optional: true }),
-    receivers: receiversOption({ optional: true }),
-    record: choices(
-      "what to record, by default vx,vz in an earth with shear and p in one without",
-      ["p", "vx", "vz"],
-      {
+    ...under("Sources and receivers", {
+      sources: sourcesOption({ optional: true }),
+      receivers: receiversOption({ optional: true }),
+      record: choices("the components to record: pressure or particle velocities", ["p", "vx", "vz"], {
+        inferred: "vx,vz in an earth with shear, else p",
+      }),
+      dt: seconds("sample interval of the traces", { optional: true, above: 0 }),
+      nt: integer("samples in a trace", { optional: true, min: 1 }),
+      like: inputFile(traces(), "take the geometry, the sampling and the headers from these traces", {
         optional: true,
-      },
-    ),
-    dt: seconds("sample interval of the traces", { optional: true, above: 0 }),
-    nt: integer("samples in a trace", { optional: true, min: 1 }),
-    like: inputFile(traces(), "take the geometry, the sampling and the headers from these traces", {
-      optional: true,
+      }),
     }),
     acquisition: acquisitionOptions(),
     wavelet: waveletOption(),
     earth: earthOption(),
     settings: waveOptions(),
-    filming: filmingOptions,
+    ...under("Snapshots", {
+      snapshots: snapshotOptions,
+    }),
     executor: executorOption(),
     resume: resumeOption(),
   },
@@ -115,9 +110,9 @@ export const model = defineTool({
     if (like) survey.shots.forEach((shot, i) => checkShot(plan, shot, `${like.name}: shot ${i + 1}`));
     checkPoints(plan, forces, (i) => `source ${i + 1} of --sources`);
     checkPoints(plan, receivers ?? [], (i) => `receiver ${i + 1} of --receivers`);
-    const filming = options.filming(time, survey.shots.length);
+    const snapshots = options.snapshots(time, survey.shots.length);
     const mostTraces = survey.shots.reduce((most, shot) => Math.max(most, shot.receivers.length), 0);
-    checkMemory(plan, mostTraces, executor.memory, 3 * (filming?.times.length ?? 0));
+    checkMemory(plan, mostTraces, executor.memory, 3 * (snapshots?.times.length ?? 0));
 
     context.note(describePlan(plan));
     const batches = modelSurvey(
@@ -125,7 +120,7 @@ export const model = defineTool({
       survey,
       await options.resume.keepResults(executor),
       context,
-      filming,
+      snapshots,
     );
     return {
       ...tracesFrom(time, batches, "the modelled shots"),

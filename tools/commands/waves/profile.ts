@@ -15,11 +15,11 @@ export const profile = defineTool({
   input: earthFile(),
   output: table(),
   options: {
-    x: numbers("positions across, in metres", { optional: true }),
-    z: numbers("depths in metres", { optional: true }),
-    fields: quantities("the columns after x and z; by default every field"),
+    x: numbers("positions along x, in metres", { optional: true, unit: "m" }),
+    z: numbers("depths in metres", { optional: true, unit: "m" }),
+    fields: quantities("the columns after x and z", "every field"),
     history: toggle(
-      "give iteration, misfit, misfit_left (as a share of the start's) and the other series instead",
+      "give iteration, misfit, misfit_left (as a fraction of the start's) and the other series instead",
     ),
   },
   example: "seisq profile earth.h5 --x 250 --fields vp,1/qp,1/qs -o well.csv",

@@ -3,21 +3,23 @@ import { tableFrom } from "../../../src/data/table.js";
 import { pairedPoints, pointsAlong, seaFloor } from "../../../src/earth/lines.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { interpolateLinearly } from "../../../src/signal/interpolation.js";
-import { converted, degrees, group, inputFile, integer, metres, numbers } from "../../declaration/options.js";
+import { converted, inputFile } from "../../declaration/files.js";
+import { degrees, group, integer, metres, numbers } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
-import { receiversIn, sourcesIn } from "../../kinds/survey.js";
+import { pointsFile, receiversIn, sourcesIn } from "../../kinds/survey.js";
 import { table } from "../../kinds/table.js";
 
 const line = group(
   {
-    x: numbers("positions across, in metres, as in 50:50:450", { optional: true }),
-    z: numbers("depths in metres: one for all, or one for each", { optional: true }),
+    x: numbers("positions along x, in metres, as in 50:50:450", { optional: true, unit: "m" }),
+    z: numbers("depths in metres: one for all, or one for each", { optional: true, unit: "m" }),
     from: numbers("first point of a straight line, in place of --x and --z", {
       placeholder: "X,Z",
       optional: true,
+      unit: "m",
     }),
-    to: numbers("its last point", { placeholder: "X,Z", optional: true }),
+    to: numbers("last point of that line", { placeholder: "X,Z", optional: true, unit: "m" }),
     count: integer("points on that line, ends included", { optional: true, min: 1 }),
     step: metres("distance between its points, in place of --count", { optional: true, above: 0 }),
   },
@@ -42,19 +44,15 @@ export const survey = defineTool({
         optional: true,
       },
     ),
-    seaFloor: inputFile(converted(earthFile(), seaFloor), "count depths from this earth's first solid node", {
-      optional: true,
-    }),
-    topography: inputFile(converted(table(), receiversIn), "count depths from this surface, a table of x,z", {
-      optional: true,
-    }),
-    appendTo: inputFile(
-      converted(table(), sourcesIn),
-      "put the points after those of this table; - is standard input",
-      {
-        optional: true,
-      },
+    seaFloor: inputFile(
+      converted(earthFile(), seaFloor),
+      "count depths from this earth's sea floor: the first solid node below each point",
+      { optional: true },
     ),
+    topography: pointsFile(receiversIn, "count depths from this surface, a table of x,z", { optional: true }),
+    appendTo: pointsFile(sourcesIn, "put the points after those of this table; - is standard input", {
+      optional: true,
+    }),
   },
   example: [
     "seisq survey --x 50:50:450 --z 10 --angle 90 -o forces.csv",

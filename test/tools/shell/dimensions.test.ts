@@ -1,0 +1,90 @@
+/** No tool works in 3D, so none may lose a y axis without a word. */
+import { writeFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { withHdf5 } from "../../../formats/hdf5/library.js";
+import { DataError, earthFile, run, write } from "../../../index.js";
+import { workspace } from "../../support/command.js";
+
+const space = workspace();
+const axis = (count) => ({ count, step: 10, first: 0 });
+const vp = new Float32Array(4 * 3 * 5).fill(2000);
+const earth = { kind: "earth", name: "cube", grid: { x: axis(4), y: axis(3), z: axis(5) }, fields: { vp } };
+
+it("a 3D earth is refused as an input, as an option and as a field", async () => {
+  const refusal = new DataError(
+    "cube: it is a 3D earth of 4 × 3 × 5 nodes, and this tool takes only a 2D earth, with arrays [nx, nz]. Give it one slice in y.",
+  );
+  for (const attempt of [
+    () => run("profile", earth, { x: 0 }),
+    () => run("earth", earth),
+    () => run("earth", undefined, { vp: earth }),
+    () => run("model", undefined, { earth, ricker: 10 }),
+    () => write(earth, space.path("written.h5")),
+  ]) {
+    await expect(attempt()).rejects.toEqual(refusal);
+  }
+});
+
+it("a tool that opts in gets the 3D earth", async () => {
+  expect(await earthFile({ allow3d: true }).adopt(earth)).toBe(earth);
+});
+
+it.each([
+  ["one field", ["vp"], false],
+  ["several fields", ["vp", "rho"], false],
+  ["seisq's version attribute", ["vp", "rho"], true],
+])("an HDF5 earth of [nx, ny, nz] arrays, with %s, is refused in one line", async (_, fields, versioned) => {
+  await withHdf5(space.path("cube.h5"), "w", "cube.h5", (file) => {
+    for (const name of fields) file.create_dataset({ name, data: vp, shape: [4, 3, 5] });
+    if (versioned) file.create_attribute("seisq_earth_version", 1);
+  });
+  for (const line of ["seisq profile cube.h5 --x 0", "seisq model --earth cube.h5 --ricker 10 -o a.sgy"]) {
+    const { status, stderr } = space.attempt(line);
+    expect(status).toBe(1);
+    expect(stderr).toMatch(
+      /^seisq \w+: cube\.h5: \/\w+ .*has three axes, and this tool takes only a 2D earth.*\n$/,
+    );
+  }
+});
+
+it("a cube that is read as a field gives a warning, whose advice works", async () => {
+  writeFileSync(space.path("vp.bin"), vp);
+  writeFileSync(
+    space.path("vp.rsf"),
+    'n1=5 d1=10 n2=4 d2=10 n3=3 d3=10 data_format="native_float" in="vp.bin"\n',
+  );
+  await withHdf5(
+    space.path("vp.h5"),
+    "w",
+    "vp.h5",
+    (file) => void file.create_dataset({ name: "vp", data: vp, shape: [3, 4, 5] }),
+  );
+  for (const [file, key] of [
+    ["vp.rsf", "axis3"],
+    ["vp.h5", "fldr"],
+  ]) {
+    for (const tool of [`earth --vp ${file}`, `convert ${file} --field vp`]) {
+      const { status, stderr } = space.attempt(`seisq ${tool} --dx 10 --dz 10 -o flat.h5`);
+      expect(status).toBe(0);
+      expect(stderr).toMatch(
+        new RegExp(`^seisq \\w+: warning: ${file}: it is a 3D cube.*--key ${key} .*\n$`),
+      );
+    }
+  }
+  const slice = space.attempt(
+    "seisq window vp.rsf --key axis3 --values 10 | seisq earth --vp - --dx 10 --dz 10 -o slice.h5",
+  );
+  expect([slice.status, slice.stderr]).toEqual([0, ""]);
+});
+
+it.each([
+  ["x,y,z\n10,0,10\n20,5,10\n", true],
+  ["x,y,z\n10,7,10\n20,7,10\n", false],
+  ["x,z\n10,10\n20,10\n", false],
+])("a y column that varies gives a warning: %j", (points, warns) => {
+  writeFileSync(space.path("points.csv"), points);
+  const { status, stderr } = space.attempt(
+    "seisq helmholtz --nx 9 --nz 9 --dx 10 --vp 2000 --frequencies 20 --sources points.csv --receivers points.csv --kernel wasm --quiet",
+  );
+  expect([status, stderr.includes("warning: points.csv: its y column varies")]).toEqual([0, warns]);
+});
