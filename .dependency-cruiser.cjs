@@ -8,6 +8,7 @@ const SOURCE = [
   ["figures"],
 ];
 const WAVES = [["physics"], ["scheme"], ["codegen"], ["run"], ["solver", "survey"], ["modelling"]];
+const FIGURES = [["datasets"], ["methods", "report", "viewer"]];
 const TOOLS = [["declaration"], ["kinds", "runtime"], ["options"], ["commands"], ["catalogue"], ["shell"]];
 /** All of src/waves that other folders may import. */
 const WAVES_ENTRIES = ["solver", "modelling", "survey", "scheme"];
@@ -44,6 +45,7 @@ module.exports = {
     forbid("every import resolves", {}, { couldNotResolve: true }),
     ...layered("src", SOURCE),
     ...layered("src/waves", WAVES),
+    ...layered("src/figures", FIGURES),
     ...layered("tools", TOOLS),
     forbid(
       "no method imports another",

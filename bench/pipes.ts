@@ -46,7 +46,7 @@ function makeInput(folder: string): void {
     appendFileSync(join(folder, "in.sgy"), seed.subarray(FILE_HEADERS));
 }
 
-/** A fast wrong answer would be no win. The two programs treat the trace's ends differently. */
+/** Checks that the timed programs agree, except at the trace's ends, which they treat differently. */
 function checkAgreement(folder: string): void {
   const middle = "seisq window --tmin 1 --tmax 2";
   const { stdout } = shellCost(

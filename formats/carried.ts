@@ -2,10 +2,10 @@
 import type { TraceMetadata } from "../src/data/traces/traces.js";
 import { bufferOf } from "./samples.js";
 
-const LONGEST_HISTORY = 1000;
+const MAX_HISTORY = 1000;
 
 export const historyWith = ({ history = [] }: TraceMetadata, command: string | undefined): string[] =>
-  [...history, ...(command ? [command] : [])].slice(-LONGEST_HISTORY);
+  [...history, ...(command ? [command] : [])].slice(-MAX_HISTORY);
 
 export function metadataToJson({ text, binary, history, axisNames }: TraceMetadata): string {
   const encode = (bytes?: Uint8Array): string | undefined => bytes && bufferOf(bytes).toString("base64");

@@ -10,14 +10,14 @@ const CAUSES: Partial<Record<string, string>> = {
   EFBIG: "the file would be larger than the system allows",
   EROFS: "the disk is read-only",
   ENAMETOOLONG: "the name is too long",
-  ELOOP: "its links go round in a circle",
+  ELOOP: "its symbolic links form a loop",
   EMFILE: "too many files are open",
 };
 
 export const errorCode = (error: unknown): string | undefined =>
   (error as NodeJS.ErrnoException | undefined)?.code;
 
-/** Puts a system call's failure in words. Other errors, and the closed pipe that ends a run quietly, pass unchanged. */
+/** Turns a system call's failure into a DataError. Other errors, and the closed pipe that ends a run quietly, pass unchanged. */
 export function fileError(error: unknown, name: string, action: "read" | "write"): unknown {
   const code = errorCode(error);
   if (code === undefined || code === "EPIPE" || !(error instanceof Error && "syscall" in error)) return error;

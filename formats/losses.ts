@@ -1,7 +1,7 @@
 import { DataError } from "../src/messages/errors.js";
 import type { WriteSettings } from "./settings.js";
 
-/** What a writer does about data that its format cannot hold. Each `topic` is spoken of once. */
+/** What a writer does about data that its format cannot hold. Each `topic` gets at most one warning. */
 export class Losses {
   private readonly topics = new Set<string>();
 

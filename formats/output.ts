@@ -16,7 +16,7 @@ import {
 import { dirname, resolve } from "node:path";
 import { DataError, UsageError } from "../src/messages/errors.js";
 import { errorCode, fileError } from "./file-errors.js";
-import { breathe, temporaryFile } from "./temporary.js";
+import { temporaryFile, yieldToEventLoop } from "./temporary.js";
 
 export interface ByteSink {
   /** What messages call it. */
@@ -25,15 +25,16 @@ export interface ByteSink {
   write(...parts: (Uint8Array | string)[]): Promise<void>;
 }
 
-const STANDARD_OUTPUT = "standard output";
+/** What messages call a destination. */
+export const outputName = (path: string | undefined): string => path ?? "standard output";
 
 /** Devices and named pipes are written in place: renaming over one would destroy it. */
 export const isStream = (path: string): boolean =>
   /^\/(dev\/(stdout$|stderr$|fd\/)|proc\/)/.test(path) ||
   statSync(path, { throwIfNoEntry: false })?.isFile() === false;
 
-/** A link keeps pointing at its file, even one that is not there yet. */
-function behindLinks(path: string): string {
+/** The target of a symbolic link, even if it does not exist yet. Writing there leaves the link in place. */
+function followLinks(path: string): string {
   for (let hops = 0; hops < 40 && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink(); hops++) {
     path = resolve(dirname(path), readlinkSync(path));
   }
@@ -56,7 +57,7 @@ export function checkDestination(path: string | undefined, { binary }: { binary:
     if (existing?.isDirectory() || path.endsWith("/"))
       throw new DataError(`${path}: it is a folder. Name a file.`);
     if (existing) accessSync(path, constants.W_OK);
-    if (!isStream(path)) accessSync(dirname(behindLinks(path)), constants.W_OK);
+    if (!isStream(path)) accessSync(dirname(followLinks(path)), constants.W_OK);
   } catch (error) {
     throw fileError(error, path, "write");
   }
@@ -78,7 +79,7 @@ function sinkFor(descriptor: number, name: string): ByteSink {
     name,
     async write(...parts) {
       for (const part of parts) await put(typeof part === "string" ? Buffer.from(part) : part);
-      await breathe();
+      await yieldToEventLoop();
     },
   };
 }
@@ -118,18 +119,18 @@ export async function writeThroughFile(
   fill: (temporaryPath: string) => void | Promise<void>,
 ): Promise<void> {
   checkDestination(path, { binary: true });
-  const target = path === undefined || isStream(path) ? undefined : behindLinks(path);
+  const target = path === undefined || isStream(path) ? undefined : followLinks(path);
   const temporary = target === undefined ? temporaryFile() : temporaryFile(dirname(target), path, 0o666);
   try {
     await fill(temporary.path);
     if (target === undefined)
       return await writeOutput(path, { binary: true }, (sink) => copyFileTo(temporary.path, sink));
-    await breathe();
+    await yieldToEventLoop();
     const earlier = statSync(target, { throwIfNoEntry: false });
     if (earlier) chmodSync(temporary.path, earlier.mode & 0o777);
     renameSync(temporary.path, target);
   } catch (error) {
-    throw fileError(error, path ?? STANDARD_OUTPUT, "write");
+    throw fileError(error, outputName(path), "write");
   } finally {
     temporary.remove();
   }
@@ -142,7 +143,7 @@ export async function writeOutput(
   fill: (sink: ByteSink) => Promise<void>,
 ): Promise<void> {
   checkDestination(path, form);
-  if (path === undefined) return fill(sinkFor(1, STANDARD_OUTPUT));
+  if (path === undefined) return fill(sinkFor(1, outputName(path)));
   if (isStream(path)) return writeInPlace(path, path, fill);
   return writeThroughFile(path, (temporaryPath) => writeInPlace(temporaryPath, path, fill));
 }

@@ -1,4 +1,5 @@
 /** The ways in which files store a number. */
+import { simplest } from "../src/data/axis.js";
 
 type Read = (view: DataView, at: number, little: boolean) => number;
 
@@ -50,10 +51,13 @@ export const viewOf = (bytes: ArrayBufferView): DataView =>
 export const bufferOf = (bytes: ArrayBufferView): Buffer =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 
-const LARGEST_FLOAT = 3.4028234663852886e38;
+/** The shortest decimal that a float32 could have been rounded from. */
+export const decimalOf = (single: number): number => simplest(single, 2 ** -24 * Math.abs(single));
 
-/** What float32 did to the values: nothing, rounded some, or clipped some to its range. */
-type Harm = "none" | "rounded" | "clipped";
+const MAX_FLOAT32 = 3.4028234663852886e38;
+
+/** Whether conversion to float32 rounded some values, or clipped some to its range. */
+type PrecisionLoss = "none" | "rounded" | "clipped";
 
 /** Fills `target` with the samples that start at a byte of `view`. */
 export function decodeSamples(
@@ -62,28 +66,28 @@ export function decodeSamples(
   name: SampleFormat,
   little: boolean,
   target: Float32Array,
-): Harm {
+): PrecisionLoss {
   const { bytes, read } = SAMPLE_FORMATS[name];
-  let harm: Harm = "none";
+  let loss: PrecisionLoss = "none";
   for (let i = 0; i < target.length; i++) {
     const value = read(view, at + i * bytes, little);
     target[i] = value;
     if (target[i] === value || !Number.isFinite(value)) continue;
-    if (Math.abs(value) > LARGEST_FLOAT) [target[i], harm] = [Math.sign(value) * LARGEST_FLOAT, "clipped"];
-    else if (harm === "none" && name !== "ibm") harm = "rounded";
+    if (Math.abs(value) > MAX_FLOAT32) [target[i], loss] = [Math.sign(value) * MAX_FLOAT32, "clipped"];
+    else if (loss === "none" && name !== "ibm") loss = "rounded";
   }
-  return harm;
+  return loss;
 }
 
-export function reportHarm(
-  harm: Harm,
+export function reportPrecisionLoss(
+  loss: PrecisionLoss,
   format: SampleFormat,
   name: string,
   warn: (message: string) => void,
 ): void {
-  if (harm === "rounded")
+  if (loss === "rounded")
     warn(`${name}: its ${format} samples are rounded to float32, which holds about 7 digits.`);
-  if (harm === "clipped") {
+  if (loss === "clipped") {
     warn(
       `${name}: some ${format} samples exceed 3.4e38, float32's range, and are clipped. If the format is wrong, give --sample-format.`,
     );

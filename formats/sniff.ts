@@ -2,14 +2,14 @@
 import { isHdf5 } from "./hdf5/library.js";
 import { bufferOf, viewOf } from "./samples.js";
 import { BINARY_BYTES, wordOrderOf } from "./segy/binary.js";
-import { alike, glanceAt, strideOf } from "./segy/layout.js";
-import { decodeText, filledBytes, isEbcdic, isWriting, TEXT_BYTES } from "./segy/text.js";
+import { alike, findLayoutInLookAhead, strideOf } from "./segy/layout.js";
+import { decodeText, filledBytes, isEbcdic, isReadableText, TEXT_BYTES } from "./segy/text.js";
 import { HEADER_BYTES } from "./segy/words.js";
 import type { InputFormat, ReadSettings } from "./settings.js";
 import type { ByteSource } from "./source.js";
 import { suLayouts } from "./su/layout.js";
 
-/** A stream starts with a word of ones, the length of its schema, and that schema's offset to its own root. */
+/** A stream starts with the continuation marker 0xFFFFFFFF, the length of its schema, and that schema's offset to its own root. */
 function isArrow(head: Buffer): boolean {
   if (head.toString("latin1", 0, 6) === "ARROW1") return true;
   if (head.length < 12) return head.length >= 4 && head.readInt32LE(0) === -1;
@@ -17,7 +17,7 @@ function isArrow(head: Buffer): boolean {
   return mark === -1 && length >= 24 && length % 4 === 0 && root >= 4 && root < length;
 }
 
-/** Two bytes are a weak signature, so the first trace's must follow where the file says. */
+/** Two bytes are a weak signature, so the first trace's signature must also be where the file points. */
 async function isSeg2(head: Buffer, source: ByteSource): Promise<boolean> {
   const little = head[0] === 0x55;
   if (head.length < 36 || viewOf(head).getUint16(0, little) !== 0x3a55) return false;
@@ -34,7 +34,7 @@ async function isRsf(head: Buffer, source: ByteSource): Promise<boolean> {
   return !text.includes("\0") && new Set(text.match(/(?<=^|\s)(n1|in|data_format|esize)=/g)).size >= 2;
 }
 
-/** UTF-16 has its mark; other text has no control characters but those of layout. */
+/** UTF-16 has a byte-order mark; other text has no control characters except white space and Ctrl-Z. */
 const isText = (head: Buffer): boolean =>
   (head[0] === 0xff && head[1] === 0xfe && head[3] !== 0xff && head[2] !== 0) ||
   (head[0] === 0xfe && head[1] === 0xff && head[3] !== 0) ||
@@ -53,8 +53,8 @@ export async function sniff(source: ByteSource, settings: ReadSettings): Promise
   const hasFormatCode =
     head.length >= TEXT_BYTES + BINARY_BYTES && wordOrderOf(head.subarray(TEXT_BYTES)) !== undefined;
   const padded = filledBytes(text) < text.length / 2;
-  if (isWriting(text) && (hasFormatCode || !padded)) return "segy";
-  const { evidence } = await glanceAt(source, suLayouts(head, settings));
+  if (isReadableText(text) && (hasFormatCode || !padded)) return "segy";
+  const { evidence } = await findLayoutInLookAhead(source, suLayouts(head, settings));
   if (evidence === "whole") return "su";
   if (hasFormatCode && evidence !== "cut") return "segy";
   // SU whose traces differ in length, or that ends early, still has a second header where the first one points.

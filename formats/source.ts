@@ -6,7 +6,7 @@ import { errorCode, fileError } from "./file-errors.js";
 import { writeInPlace } from "./output.js";
 import { temporaryFile } from "./temporary.js";
 
-/** Fills some of `target`, and gives the count: 0 at the end. Only a supply with a size heeds `position`. */
+/** Fills some of `target`, and gives the count: 0 at the end. Only a supply with a size uses `position`. */
 type Pull = (target: Uint8Array, position: number) => number | Promise<number>;
 
 interface Supply {
@@ -139,7 +139,7 @@ export class ByteSource {
     return scratch.path;
   }
 
-  /** Ties something that a reader opened to this source's life. */
+  /** Releases something that a reader opened when this source is closed. */
   onClose(release: () => void): void {
     this.releases.push(release);
   }
@@ -181,8 +181,8 @@ function supplyOf(descriptor: number, name: string, path?: string): Supply {
         else resolve(count);
       }),
     );
-  // A pipe may stay silent for hours, and a handler of Ctrl-C must be heard meanwhile. With none, waiting in this
-  // thread halves the cost of each 64 kB that a pipe gives.
+  // A pipe may stay silent for hours, and a blocking read would keep a handler of Ctrl-C from running. With no handler,
+  // blocking halves the cost of each 64 kB that a pipe gives.
   const fromPipe: Pull = (target) => {
     if (descriptor !== 0 || process.listenerCount("SIGINT") > 0) return inBackground(target);
     try {

@@ -5,7 +5,7 @@ import type { Spill } from "../src/data/traces/spill.js";
 import type { TraceBatch } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
 import { fileError } from "./file-errors.js";
-import { breathe, temporaryFile } from "./temporary.js";
+import { temporaryFile, yieldToEventLoop } from "./temporary.js";
 
 /** The file is made when it is first needed, and at once unlinked, so that not even a kill leaves it behind. */
 export function spillFile(folder: string): { spill: Spill; close(): void } {
@@ -42,14 +42,14 @@ export function spillFile(folder: string): { spill: Spill; close(): void } {
     }
   }
 
-  // Apart from `spill`, so that the function that it gives does not keep the batch alive.
+  // Defined outside `spill`, so that the closure does not keep the batch in memory.
   const fetcher =
     <T>(position: number, restBytes: number, sampleCount: number) =>
     async (): Promise<T> => {
       const [rest, samples] = [Buffer.alloc(restBytes), new Float32Array(sampleCount)];
       transfer("read", rest, position);
       transfer("read", samples, position + restBytes);
-      await breathe();
+      await yieldToEventLoop();
       return { ...deserialize(rest), samples };
     };
 
@@ -58,7 +58,7 @@ export function spillFile(folder: string): { spill: Spill; close(): void } {
     transfer("write", rest, position);
     transfer("write", samples, position + rest.length);
     end += rest.length + samples.byteLength;
-    await breathe();
+    await yieldToEventLoop();
     return fetcher(position, rest.length, samples.length);
   }
 

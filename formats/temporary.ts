@@ -21,7 +21,7 @@ function cleanUp(): void {
 
 function interrupted(signal: NodeJS.Signals): void {
   cleanUp();
-  // Dying of the signal tells the shell what happened. A program that has its own handler decides for itself.
+  // Exiting by the same signal tells the shell what happened. A program that has its own handler decides for itself.
   if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
 }
 
@@ -32,7 +32,7 @@ function listen(how: "on" | "off"): void {
 
 /**
  * Runs `cleanup` if the process is interrupted or exits before the returned function is called. Meanwhile Ctrl-C
- * acts only when the event loop turns, so long loops should await `breathe` now and then.
+ * is handled only by the event loop, so long loops should await `yieldToEventLoop` now and then.
  */
 export function onInterrupt(cleanup: () => void): () => void {
   if (cleanups.size === 0) listen("on");
@@ -42,8 +42,8 @@ export function onInterrupt(cleanup: () => void): () => void {
   };
 }
 
-/** Lets the event loop turn, so that a waiting signal is handled. */
-export const breathe = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+/** Yields to the event loop, so that a pending signal is handled. */
+export const yieldToEventLoop = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 /** Makes an empty file. `shownAs` is what a message calls it. */
 export function temporaryFile(

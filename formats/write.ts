@@ -6,11 +6,9 @@ import { mapBatches, type Traces } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
 import { arrowForm, formatFor } from "./destination.js";
 import { Losses } from "./losses.js";
-import { writeOutput, type ByteSink } from "./output.js";
-import { reportHomeless } from "./segy/words.js";
+import { outputName, writeOutput, type ByteSink } from "./output.js";
+import { reportUnstorable } from "./segy/words.js";
 import type { OutputFormat, WriteSettings } from "./settings.js";
-
-const nameOf = (path: string | undefined): string => path ?? "standard output";
 
 /** Writes one table that comes in parts, as CSV or Arrow, holding only one part at a time. */
 export async function writeRows(
@@ -60,9 +58,9 @@ async function writeTraces(
       return stream((_, sink) => writeArrowTraces(traces, sink, arrowForm(path), settings));
     }
     case "csv": {
-      const losses = new Losses(nameOf(path), settings);
+      const losses = new Losses(outputName(path), settings);
       const checked = mapBatches(traces, (batch) => {
-        reportHomeless(batch.headers, (key) => IMPLIED_BY_ROWS.has(key), "a table of samples", losses);
+        reportUnstorable(batch.headers, (key) => IMPLIED_BY_ROWS.has(key), "a table of samples", losses);
         return batch;
       });
       return writeRows((await import("../src/data/reshape.js")).tracesAsRows(checked), path, "csv");
@@ -105,7 +103,7 @@ async function writeEarth(
     ...(!asRows && Object.keys(earth.fields).length > 1 ? ["coverage"] : []),
   ];
   if (others.length > 0)
-    new Losses(nameOf(path), settings).drop(
+    new Losses(outputName(path), settings).drop(
       "others",
       `${format} has no place for /${others[0]} and its like`,
       "leave them out",

@@ -11,7 +11,7 @@ const MAX_ROWS = 2 ** 26;
 export interface Body {
   readonly count: number;
   stored(index: number): Stored;
-  /** A quick way to pass over a field of integers that are all 0. It says false where it cannot tell. */
+  /** A quick way to skip a field of integers that are all 0. It says false where it cannot tell. */
   isZero(index: number): boolean;
 }
 
@@ -22,7 +22,7 @@ interface Span {
   readonly end: number;
 }
 
-/** `Stored`, with places for buffers. */
+/** `Stored`, with the offsets of its buffers in place of their bytes. */
 interface Placed {
   readonly length: number;
   readonly nulls: number;
@@ -56,7 +56,7 @@ const spansOf = ({ spans, children }: Placed): Span[] => [...spans, ...children.
 const allZero = (bytes: Buffer, { start, end }: Span): boolean =>
   bytes[start] === 0 && bytes.compare(bytes, start, end - 1, start + 1, end) === 0;
 
-/** The reader serves every body that has this header. A field is looked at, and unpacked, only when it is asked for. */
+/** The reader serves every body that has this header. A field is checked and decompressed only when it is asked for. */
 export async function bodyReader(
   header: FlatTable,
   bodyLength: number,
@@ -81,7 +81,7 @@ export async function bodyReader(
 
   return (body) => {
     const bytes = bufferOf(body);
-    /** A packed buffer starts with its full size, which is negative if packing did not pay. */
+    /** A compressed buffer starts with its uncompressed size, which is negative if it was stored uncompressed. */
     const fullSize = ({ start, end }: Span): number =>
       Number(viewOf(body.subarray(start, end)).getBigInt64(0, true));
     const total = unpack

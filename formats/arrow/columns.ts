@@ -187,9 +187,9 @@ export function columnOf(type: ColumnType, stored: Stored, asNumbers: boolean): 
   return Array.from({ length }, (_, row) => (isNull(stored, row) ? null : valueAt(row)));
 }
 
-/** A column of places in a dictionary, as the values themselves. */
-export function lookUp(places: HeaderColumn, dictionary: HeaderColumn): HeaderColumn {
-  const rows = places as Int32Array | Float64Array;
+/** A column of indices into a dictionary, as the values themselves. */
+export function lookUp(indices: HeaderColumn, dictionary: HeaderColumn): HeaderColumn {
+  const rows = indices as Int32Array | Float64Array;
   if (rows.some((place) => place < 0 || place >= dictionary.length))
     throw new RangeError("a column points outside its dictionary");
   if (ArrayBuffer.isView(dictionary)) return Float64Array.from(rows, (place) => dictionary[place] ?? NaN);

@@ -29,7 +29,7 @@ function lz4Block(block: Uint8Array, out: Uint8Array, filled: number): number {
 
 const lz4Frame: Unpack = (packed, size) => {
   const view = viewOf(packed);
-  // No LZ4 byte stands for more than 255.
+  // LZ4 compresses by a factor of at most 255.
   if (view.getUint32(0, true) !== 0x184d2204 || size > 255 * packed.length)
     throw new RangeError("an LZ4 frame is damaged");
   const flags = packed[4];

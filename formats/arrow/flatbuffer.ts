@@ -53,10 +53,10 @@ export class FlatTable {
   }
 
   private place(field: number): number {
-    const directory = this.at - this.view.getInt32(this.at, true);
+    const vtable = this.at - this.view.getInt32(this.at, true);
     const offset =
-      4 + 2 * field < this.view.getUint16(directory, true)
-        ? this.view.getUint16(directory + 4 + 2 * field, true)
+      4 + 2 * field < this.view.getUint16(vtable, true)
+        ? this.view.getUint16(vtable + 4 + 2 * field, true)
         : 0;
     return offset && this.at + offset;
   }
@@ -131,14 +131,14 @@ export function buildFlatBuffer(root: Fields): Uint8Array {
 
   /** Every field gets a slot of 8 bytes, which aligns them all. */
   function table(fields: Fields): number {
-    const directory = reserve(4 + 2 * fields.length);
+    const vtable = reserve(4 + 2 * fields.length);
     const at = reserve(4 + 8 * fields.length, 4);
-    view.setUint16(directory, 4 + 2 * fields.length, true);
-    view.setUint16(directory + 2, 4 + 8 * fields.length, true);
-    view.setInt32(at, at - directory, true);
+    view.setUint16(vtable, 4 + 2 * fields.length, true);
+    view.setUint16(vtable + 2, 4 + 8 * fields.length, true);
+    view.setInt32(at, at - vtable, true);
     fields.forEach((value, i) => {
       if (value === undefined) return;
-      view.setUint16(directory + 4 + 2 * i, 4 + 8 * i, true);
+      view.setUint16(vtable + 4 + 2 * i, 4 + 8 * i, true);
       if (typeof value !== "string" && "size" in value) putLong(at + 4 + 8 * i, value.integer);
       else point(at + 4 + 8 * i, child(value));
     });

@@ -29,7 +29,7 @@ export interface ArrowStream {
   readonly batches: AsyncGenerator<RecordBatch, undefined>;
 }
 
-/** Puts the RangeErrors of damaged bytes in words. Ours start with "it" or an article; the engine's do not. */
+/** Turns a RangeError from damaged bytes into a DataError. Our messages start with "it" or an article; V8's do not. */
 export function damaged(error: unknown, name: string): unknown {
   if (!(error instanceof RangeError)) return error;
   const cause = /^(its?|an?) /.test(error.message) ? error.message : "it points outside its own bytes";
@@ -56,7 +56,7 @@ async function nextMessage(source: ByteSource): Promise<Message | undefined> {
   const start = await source.read(4);
   if (start.length < 4)
     throw new CutStream("the Arrow stream has no end marker, as when the tool that wrote it fails");
-  // Early streams have no word of ones before the length.
+  // Streams of older Arrow versions have no continuation marker (0xFFFFFFFF) before the length.
   const length = viewOf(viewOf(start).getInt32(0) === -1 ? await exactly(source, 4) : start).getUint32(
     0,
     true,
@@ -148,7 +148,7 @@ export async function openArrow(source: ByteSource): Promise<ArrowStream> {
           const { type, dictionary } = schema.fields[index];
           if (!dictionary) return columnOf(type, batch.stored(index), asNumbers);
           return lookUp(
-            columnOf(dictionary.places, batch.stored(index), true),
+            columnOf(dictionary.indices, batch.stored(index), true),
             dictionaries.get(dictionary.id) ?? [],
           );
         };

@@ -1,4 +1,4 @@
-import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
+import { AXIS_TOLERANCE, type Axis } from "../../src/data/axis.js";
 import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/data/traces/header-keys.js";
 import { isNumeric, type HeaderColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
@@ -6,6 +6,7 @@ import { DataError } from "../../src/messages/errors.js";
 import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { listed } from "../losses.js";
+import { decimalOf } from "../samples.js";
 import { withStarts } from "../segy/timing.js";
 import { checkSampleCount, cutShort, tracesPerBatch, warnOfPadding, type ReadSettings } from "../settings.js";
 import { boundsOf, isFlat, isList, isNull, numbersIn, type Numbers } from "./columns.js";
@@ -28,7 +29,7 @@ interface Lists {
 export const samplesIndex = (fields: readonly Field[]): number =>
   fields.findIndex(({ name, type }) => name === "samples" && isList(type));
 
-/** Each flat column's key: ours for a number that has a standard name in any spelling. */
+/** Each flat column's header key. A numeric column named by an alias of a standard key gets that key. */
 function headerFields({
   name,
   fields,
@@ -64,8 +65,7 @@ function ownNumbers(input: Input, batch: RecordBatch | undefined, column: string
   const type = input.fields.find((field) => field.name === column)?.type;
   // In float32, 0.002 is 0.0020000001, and the axis would drift off its round times.
   const narrow = type?.id === TYPE.float && widthOf(type) === 4;
-  if (isNumeric(values))
-    return narrow ? values.map((value) => simplest(value, 2 ** -24 * Math.abs(value))) : values;
+  if (isNumeric(values)) return narrow ? values.map(decimalOf) : values;
   if (values.every((value) => value === null)) return [];
   throw new DataError(`${input.name}: the column ${column} must hold plain numbers.`);
 }
@@ -100,17 +100,17 @@ function samplesOf({ values, bounds }: Lists, from: number, to: number, length: 
 }
 
 /** The first batch sets the axis. */
-function axisOf(input: Input, opening: RecordBatch | undefined): Axis {
-  const bounds = opening
-    ? listsOf(input, opening, 0).bounds
+function axisOf(input: Input, firstBatch: RecordBatch | undefined): Axis {
+  const bounds = firstBatch
+    ? listsOf(input, firstBatch, 0).bounds
     : [0, input.fields[samplesIndex(input.fields)].type.parameters[0] ?? 1];
   let count = 0;
   for (let row = 1; row < bounds.length; row++) count = Math.max(count, bounds[row] - bounds[row - 1]);
   checkSampleCount((count = input.settings.samples ?? count), input.name);
   const [step, first] = ["sample_interval", "first_time"].map(
-    (column) => ownNumbers(input, opening, column)[0],
+    (column) => ownNumbers(input, firstBatch, column)[0],
   );
-  const unit = ownColumn(input, opening, "axis_unit")[0];
+  const unit = ownColumn(input, firstBatch, "axis_unit")[0];
   return {
     count,
     step: step > 0 && step < Infinity ? step : NaN,

@@ -41,8 +41,8 @@ export interface Field {
   readonly name: string;
   readonly type: ColumnType;
   readonly children: readonly Field[];
-  /** For a column that holds places in a dictionary; `type` is then that of the dictionary's values. */
-  readonly dictionary?: { readonly id: number; readonly places: ColumnType };
+  /** For a column that holds indices into a dictionary; `type` is then that of the dictionary's values. */
+  readonly dictionary?: { readonly id: number; readonly indices: ColumnType };
 }
 
 export interface Schema {
@@ -95,7 +95,7 @@ export function widthOf({ id, parameters }: ColumnType): number {
 
 const MAX_COLUMNS = 4096;
 const MAX_NESTING = 16;
-const LONGEST_NAME = 4096;
+const MAX_NAME_LENGTH = 4096;
 
 function readType(id: number, table: FlatTable | undefined): ColumnType {
   const parameters = (PARAMETERS[id] ?? []).map(
@@ -109,18 +109,18 @@ export function readSchema(schema: FlatTable): Schema {
   let columns = 0;
   function readField(field: FlatTable, depth: number): Field {
     const name = field.text(0) ?? "";
-    if (++columns > MAX_COLUMNS || depth > MAX_NESTING || name.length > LONGEST_NAME) {
+    if (++columns > MAX_COLUMNS || depth > MAX_NESTING || name.length > MAX_NAME_LENGTH) {
       throw new RangeError(
-        `it has more than ${MAX_COLUMNS} columns, ${MAX_NESTING} levels or ${LONGEST_NAME} characters in a name`,
+        `it has more than ${MAX_COLUMNS} columns, ${MAX_NESTING} levels or ${MAX_NAME_LENGTH} characters in a name`,
       );
     }
     const encoding = field.table(4);
-    const places = encoding?.table(1) ? readType(TYPE.int, encoding.table(1)) : INT32;
+    const indices = encoding?.table(1) ? readType(TYPE.int, encoding.table(1)) : INT32;
     return {
       name,
       type: readType(field.integer(2, 1), field.table(3)),
       children: field.tables(5).map((child) => readField(child, depth + 1)),
-      ...(encoding ? { dictionary: { id: encoding.integer(0, 8), places } } : {}),
+      ...(encoding ? { dictionary: { id: encoding.integer(0, 8), indices } } : {}),
     };
   }
   if (schema.integer(0, 2) !== 0) throw new RangeError("it is big-endian");

@@ -6,7 +6,7 @@ import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { isTimeAxis, withTiming } from "../segy/timing.js";
-import { fitWord, reportHomeless } from "../segy/words.js";
+import { fitWord, reportUnstorable } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import type { Stored } from "./columns.js";
 import { FLOAT32, FLOAT64, INT32, plainType, TYPE, type ColumnType, type Field } from "./schema.js";
@@ -36,11 +36,16 @@ type HeaderStore = (batch: { count: number; headers: Headers }, before: number) 
 
 function headerStore(fields: readonly Field[], losses: Losses): HeaderStore {
   const places = new Map(fields.map(({ name }, index) => [name, index]));
-  // Most keys are absent, and the writer passes over a column that it has met.
+  // Most keys are absent. Their blank columns are reused, since the writer skips a column that the last batch had too.
   let blanks: Stored[] = [];
   return (batch, before) => {
     const { count, headers } = batch;
-    reportHomeless(headers, (key) => places.has(key), "an Arrow stream whose first traces lack them", losses);
+    reportUnstorable(
+      headers,
+      (key) => places.has(key),
+      "an Arrow stream whose first traces lack them",
+      losses,
+    );
     if (blanks.at(0)?.length !== count) {
       const zeros = blank(INT32, count);
       blanks = fields.map(({ type }) => (type === INT32 ? zeros : blank(type, count)));

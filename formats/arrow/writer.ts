@@ -119,7 +119,7 @@ export const storeSamples = (samples: Float32Array, count: number): Stored => ({
 });
 
 export interface ArrowWriter {
-  /** One column for each field. One that is the very object of the batch before must have kept its bytes. */
+  /** One column for each field. A column object that the last batch had too is not copied again, so it must be unchanged. */
   write(columns: readonly Stored[]): Promise<void>;
   /** Writes the end marker. */
   finish(): Promise<void>;
@@ -144,7 +144,7 @@ const buffersOf = (stored: Stored): Uint8Array[] => nodesOf(stored).flatMap(({ b
 interface Layout {
   readonly header: Uint8Array;
   readonly bodyLength: number;
-  /** What it holds now. */
+  /** The columns of the latest batch. */
   readonly columns: Stored[];
   /** Where each column's buffers start in the body. */
   readonly starts: readonly (readonly number[])[];

@@ -24,7 +24,7 @@ import {
 
 const VERSION = 1;
 const OWN_ATTRIBUTES = ["seisq_earth_version", "dx", "dz", "ox", "oz", "reference_frequency", "q_law"];
-/** A file can claim any shape, and compress it to nothing. */
+/** A small compressed file can declare any shape, so sizes are limited before anything is allocated. */
 const MAX_VALUES = 2 ** 28;
 const MAX_VALUES_IN_FILE = 2 ** 30;
 

@@ -6,7 +6,7 @@ import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
-import { formatCount, formatBytes } from "../../src/messages/words.js";
+import { formatBytes, formatCount } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { traceNumbers } from "../raw/read.js";
 import { withStarts } from "../segy/timing.js";
@@ -26,8 +26,12 @@ import { COUNTING_UNIT, HEADER_RUN, METADATA_ATTRIBUTE, VERSION, VERSION_ATTRIBU
 const STRING_CLASS = 3;
 const product = (counts: readonly number[]): number => counts.reduce((all, count) => all * count, 1);
 
-/** A file can claim any shape and store none of it. gzip packs a thousand bytes into one at best. */
-export function refuseHollow(datasets: readonly Hdf5Dataset[], fileBytes: number, name: string): void {
+/** A file can declare any shape and store none of its values. gzip compresses by a factor of about 1,000 at most. */
+export function refuseImplausibleSize(
+  datasets: readonly Hdf5Dataset[],
+  fileBytes: number,
+  name: string,
+): void {
   const claimed = 4 * datasets.reduce((sum, dataset) => sum + product(dataset.shape ?? [0]), 0);
   if (claimed <= 2000 * fileBytes + 2 ** 26) return;
   throw new DataError(
@@ -73,7 +77,7 @@ function axisOf(
   };
   if (!scale || scaleUnit === COUNTING_UNIT) return named;
   const values = asFloats(scale.value, Float64Array).map((value) => value * size);
-  // The attributes are exact where the scale has been rounded, but the scale is what a user would have changed.
+  // The attributes are more precise than the scale. If they disagree the scale wins, since a user would have edited that.
   const rounding =
     scale.metadata.size < 8 ? 2 ** -22 * Math.max(Math.abs(values[0]), Math.abs(values[count - 1])) : 0;
   const agrees = (value: number, i: number): boolean =>
@@ -162,7 +166,7 @@ export function readHdf5Traces(
     throw new DataError(`${name}: ${dataset.path} is not an array of real numbers.`);
   const [traces, count, rows] = [product(shape.slice(0, -1)), shape[shape.length - 1], shape.at(-2) ?? 1];
   checkSampleCount(count, name);
-  refuseHollow([dataset], input.bytes, name);
+  refuseImplausibleSize([dataset], input.bytes, name);
   const axis = axisOf(file, dataset, count, name, settings);
   const columns = headerDatasets(dataset, traces, name, settings);
   const starts = dataset.path === "/traces" ? datasetAt(file, "/first_time") : undefined;

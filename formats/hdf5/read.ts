@@ -14,7 +14,7 @@ import {
   type Hdf5Dataset,
   type Hdf5File,
 } from "./library.js";
-import { readHdf5Traces, refuseHollow } from "./read-traces.js";
+import { readHdf5Traces, refuseImplausibleSize } from "./read-traces.js";
 import { TABLE_VERSION_ATTRIBUTE, tableFromDatasets } from "./table.js";
 
 function datasetIn(
@@ -45,7 +45,7 @@ function datasetIn(
     dataset.path.lastIndexOf("/") === 0 &&
     dataset.metadata.type <= 3;
   if (path === undefined && (isTable || all.length > 0) && all.every(isColumn)) {
-    if (all.length > 0) refuseHollow(all, input.bytes, name);
+    if (all.length > 0) refuseImplausibleSize(all, input.bytes, name);
     return tableFromDatasets(file, all, name);
   }
   const shown = (arrays.length > 0 ? arrays : all).slice(0, 10);

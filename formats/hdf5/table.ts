@@ -1,7 +1,7 @@
 /** Tables in HDF5: one dataset at the root for each column. */
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
-import { writeThroughFile } from "../output.js";
+import { outputName, writeThroughFile } from "../output.js";
 import {
   asFloats,
   attributeOf,
@@ -60,5 +60,5 @@ function fillTableFile(file: Hdf5File, table: Table): void {
 
 export const writeHdf5Table = (table: Table, path: string | undefined): Promise<void> =>
   writeThroughFile(path, (temporary) =>
-    withHdf5(temporary, "w", path ?? "standard output", (file) => fillTableFile(file, table)),
+    withHdf5(temporary, "w", outputName(path), (file) => fillTableFile(file, table)),
   );

@@ -5,7 +5,7 @@
 export const VERSION_ATTRIBUTE = "seisq_traces_version";
 export const VERSION = 1;
 export const METADATA_ATTRIBUTE = "seisq_metadata";
-/** The unit of /time when the sample interval is unknown, and the scale only counts. */
+/** The unit of /time when the sample interval is unknown, and the scale holds sample numbers. */
 export const COUNTING_UNIT = "sample";
 
 /** Each read or write of a dataset has a fixed cost, and there are a hundred headers, so they go in long runs. */

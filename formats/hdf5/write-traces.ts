@@ -11,11 +11,11 @@ import {
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { historyWith, metadataToJson } from "../carried.js";
 import { Losses } from "../losses.js";
-import { writeThroughFile } from "../output.js";
+import { outputName, writeThroughFile } from "../output.js";
 import { withTimingAndShifts } from "../segy/timing.js";
 import { fitWord } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
-import { breathe } from "../temporary.js";
+import { yieldToEventLoop } from "../temporary.js";
 import {
   guardHdf5,
   openHdf5,
@@ -40,7 +40,7 @@ const MAX_TEXT = 2 ** 26;
 
 const ARRAYS = { int32: Int32Array, float64: Float64Array, int64: BigInt64Array };
 type Kind = keyof typeof ARRAYS;
-type Headed = Pick<TraceBatch, "count" | "headers">;
+type BatchHeaders = Pick<TraceBatch, "count" | "headers">;
 
 /** Undefined for a column that has to be text. */
 function kindOf(column: HeaderColumn): Kind | undefined {
@@ -64,7 +64,7 @@ class Columns {
     private readonly losses: Losses,
   ) {}
 
-  append(batch: Headed): void {
+  append(batch: BatchHeaders): void {
     const end = this.written + batch.count;
     for (const [key, column] of Object.entries(batch.headers)) {
       const name = datasetName(key);
@@ -112,7 +112,7 @@ class Columns {
     return entry.dataset;
   }
 
-  private asKind(batch: Headed, key: string, kind: Kind): Int32Array | Float64Array | BigInt64Array {
+  private asKind(batch: BatchHeaders, key: string, kind: Kind): Int32Array | Float64Array | BigInt64Array {
     const column = batch.headers[key];
     if (kind === "int64" && kindOf(column) === "int64")
       return BigInt64Array.from(column as readonly bigint[]);
@@ -166,7 +166,7 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
     new Losses(name, settings),
   );
   let starts: Hdf5Dataset | undefined;
-  let waiting: Headed[] = [];
+  let waiting: BatchHeaders[] = [];
   let [written, flushed] = [0, 0];
 
   function flush(): void {
@@ -203,7 +203,7 @@ async function fill(file: Hdf5File, traces: Traces, name: string, settings: Writ
       );
       if (written - flushed >= HEADER_RUN) flush();
     });
-    await breathe();
+    await yieldToEventLoop();
   }
   guardHdf5(name, () => {
     if (written > flushed) flush();
@@ -217,7 +217,7 @@ export const writeHdf5Traces = (
   settings: WriteSettings,
 ): Promise<void> =>
   writeThroughFile(path, async (temporary) => {
-    const name = path ?? "standard output";
+    const name = outputName(path);
     const file = await openHdf5(temporary, "w", name);
     try {
       await fill(file, traces, name, settings);
@@ -228,7 +228,7 @@ export const writeHdf5Traces = (
     guardHdf5(name, () => file.close());
   });
 
-/** The failure that is already on its way says more than one in closing would. */
+/** Ignores a failure to close, which would hide the error that is already being thrown. */
 function closeQuietly(file: Hdf5File): void {
   try {
     file.close();

@@ -18,7 +18,7 @@ interface Line {
   readonly text: string;
 }
 
-/** What LAS files mean by a missing value when they do not say. */
+/** The missing value of a file that has no NULL line. */
 const USUAL_NULL = -999.25;
 
 /** Whether a file that begins so is LAS. Comments, or a title, may stand before the first section. */

@@ -2,7 +2,7 @@
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
-import { decodeSamples, reportHarm, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
+import { decodeSamples, reportPrecisionLoss, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 
@@ -10,7 +10,7 @@ interface BareShape {
   readonly format: SampleFormat;
   readonly little: boolean;
   readonly samples: number;
-  /** Unknown means all that there are. */
+  /** Undefined to read to the end of the file. */
   readonly traces?: number;
 }
 
@@ -43,7 +43,7 @@ export async function* readBare(
       ? new Float32Array(bytes.buffer, 0, count * shape.samples)
       : new Float32Array(count * shape.samples);
     if (!asStored)
-      reportHarm(
+      reportPrecisionLoss(
         decodeSamples(viewOf(bytes), 0, format, little, samples),
         format,
         source.name,

@@ -8,7 +8,7 @@ import { openPlainSource, type ByteSource } from "../source.js";
 
 /** The samples follow these bytes when they are in the same file. */
 export const END_OF_HEADER = "\f\f\x04";
-export const LONGEST_HEADER = 2 ** 24;
+export const MAX_HEADER_BYTES = 2 ** 24;
 
 export interface RsfAxis {
   readonly count: number;
@@ -59,7 +59,7 @@ function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
 export async function readRsfHeader(source: ByteSource): Promise<RsfHeader> {
   let [bytes, end] = [Buffer.alloc(0) as Buffer, -1];
   for (let wanted = 4096; end < 0; wanted *= 4) {
-    if (bytes.length >= LONGEST_HEADER)
+    if (bytes.length >= MAX_HEADER_BYTES)
       throw new DataError(`${source.name}: its RSF header is longer than 16M.`);
     bytes = bufferOf(await source.peek(wanted));
     end = bytes.indexOf(END_OF_HEADER);
@@ -111,8 +111,8 @@ export function openRsfData(header: RsfHeader, source: ByteSource): ByteSource {
   return data;
 }
 
-/** Text that stays one value, and cannot be taken for a key. */
-export const harmless = (text: string): string =>
+/** Replaces the characters that would end a quoted value or be read as key=value. */
+export const sanitised = (text: string): string =>
   text
     .replace(/\p{Cc}/gu, " ")
     .replaceAll('"', "'")

@@ -20,7 +20,7 @@ const TYPES = new Map<string, SampleFormat>(
     uchar: "uint8",
   }),
 );
-const LARGEST_TEXT = 2 ** 28;
+const MAX_TEXT_BYTES = 2 ** 28;
 
 interface RsfEncoding {
   readonly format: SampleFormat;
@@ -52,7 +52,7 @@ export async function textAsBytes(
   data: ByteSource,
   Type: Float32ArrayConstructor | Int32ArrayConstructor,
 ): Promise<ByteSource> {
-  const text = bufferOf(await data.readAll(LARGEST_TEXT, "RSF in text")).toString("latin1");
+  const text = bufferOf(await data.readAll(MAX_TEXT_BYTES, "RSF in text")).toString("latin1");
   const values = new Type(Math.ceil(text.length / 2));
   let count = 0;
   for (const [word] of text.matchAll(/[^\s,]+/g)) {

@@ -85,7 +85,7 @@ export async function openTraceHeaders(
   const rows =
     (await packedRows(header, source)) ?? (written ? await rowsInFile(written, source, settings) : undefined);
   if (!rows) return undefined;
-  // Every Madagascar program passes the name on, even one that changes the traces' number.
+  // Every Madagascar program passes head= on, even one that changes the number of traces.
   if (rows.traces !== traces) {
     return void settings.warn(
       `${source.name}: its trace headers are for ${formatCount(rows.traces)} traces, not its ${formatCount(traces)}, and are left out.`,

@@ -10,7 +10,7 @@ import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
 import { historyWith } from "../carried.js";
 import { Losses } from "../losses.js";
-import { copyFileTo, isStream, writeInPlace, writeOutput, type ByteSink } from "../output.js";
+import { copyFileTo, isStream, outputName, writeInPlace, writeOutput, type ByteSink } from "../output.js";
 import { bufferOf } from "../samples.js";
 import { statedStarts, withTiming } from "../segy/timing.js";
 import { withTransduction } from "../segy/transduction.js";
@@ -18,7 +18,7 @@ import { fitWords } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import { temporaryFile } from "../temporary.js";
 import { Coordinate, cubeOf } from "./cube.js";
-import { END_OF_HEADER, harmless, LONGEST_HEADER, type RsfAxis } from "./header.js";
+import { END_OF_HEADER, MAX_HEADER_BYTES, sanitised, type RsfAxis } from "./header.js";
 import { PACKED_LINE, PACKED_START } from "./trace-headers.js";
 
 const LABELS: Partial<Record<string, string>> = { s: "Time", m: "Depth", Hz: "Frequency" };
@@ -138,15 +138,15 @@ function headerText(
       n: count,
       d: step,
       o: first,
-      label: label && harmless(label),
-      unit: unit && harmless(unit),
+      label: label && sanitised(label),
+      unit: unit && sanitised(unit),
     }).map(([key, value]) => [key + (i + 1), value]),
   );
   const pairs = [...ofAxes, ...Object.entries({ esize: 4, ...keys })].filter(
     ([, value]) => value !== undefined && !Number.isNaN(value),
   );
   const lines = pairs.map(([key, value]) => `\t${key}=${typeof value === "string" ? `"${value}"` : value}`);
-  return [...history.map(harmless), "", ...lines, "", ""].join("\n");
+  return [...history.map(sanitised), "", ...lines, "", ""].join("\n");
 }
 
 async function packedHeaders(rowsPath: string, { traces, added }: Written, losses: Losses): Promise<string> {
@@ -156,7 +156,7 @@ async function packedHeaders(rowsPath: string, { traces, added }: Written, losse
     createGzip({ level: 3 }),
   ) as AsyncIterable<Buffer>) {
     chunks.push(chunk);
-    if ((length += chunk.length) <= LONGEST_HEADER / 2) continue;
+    if ((length += chunk.length) <= MAX_HEADER_BYTES / 2) continue;
     losses.drop(
       "headers",
       "an RSF stream has no room for so many trace headers, as a file given to -o has",
@@ -180,7 +180,7 @@ export async function writeRsf(
   path: string | undefined,
   settings: WriteSettings,
 ): Promise<void> {
-  const losses = new Losses(path ?? "standard output", settings);
+  const losses = new Losses(outputName(path), settings);
   const history = historyWith(traces.metadata, settings.command);
   const keys = { data_format: "native_float", length_unit: traces.metadata.lengthUnit };
   const rows = temporaryFile();
@@ -202,7 +202,7 @@ export async function writeRsf(
       return;
     }
     const [dataPath, headersPath] = [`${path}@`, `${path.replace(/\.rsf$/i, "")}_headers.rsf`];
-    // Each file is renamed when its own filling ends, and by then all three are whole.
+    // The writes are nested, so that all three files are complete before the first is renamed into place.
     await writeOutput(path, { binary: true }, (header) =>
       writeOutput(dataPath, { binary: true }, async (samples) => {
         const { traces: count, added, axes } = await bodies(samples);

@@ -6,7 +6,7 @@ import { formatCount, formatNumber } from "../../src/messages/words.js";
 import {
   bufferOf,
   decodeSamples,
-  reportHarm,
+  reportPrecisionLoss,
   SAMPLE_FORMATS,
   viewOf,
   type SampleFormat,
@@ -24,7 +24,7 @@ import {
 import type { ByteSource } from "../source.js";
 import { headersFromStrings, numbersIn, type Strings } from "./strings.js";
 
-const LARGEST_FILE = 2 ** 30;
+const MAX_FILE_BYTES = 2 ** 30;
 const BLOCK_BYTES = 32;
 const FORMATS: Partial<Record<number, SampleFormat | "packed">> = {
   1: "int16",
@@ -133,7 +133,7 @@ function intervalOf(traces: readonly Strings[], name: string, settings: ReadSett
 
 export async function readSeg2(source: ByteSource, settings: ReadSettings): Promise<Traces> {
   const { name } = source;
-  const bytes = await source.readAll(LARGEST_FILE, "SEG-2");
+  const bytes = await source.readAll(MAX_FILE_BYTES, "SEG-2");
   const little = settings.byteOrder ? settings.byteOrder === "little" : bytes[0] === 0x55;
   if (bytes.length < BLOCK_BYTES || viewOf(bytes).getUint16(0, little) !== 0x3a55)
     throw new DataError(`${name}: it does not start as SEG-2 does.`);
@@ -170,7 +170,7 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
         const trace = samples.subarray(i * time.count, i * time.count + length);
         if (format === "packed") unpack(viewOf(bytes), dataAt, little, trace);
         else
-          reportHarm(
+          reportPrecisionLoss(
             decodeSamples(viewOf(bytes), dataAt, format, little, trace),
             format,
             name,

@@ -112,7 +112,7 @@ function conversionProgram(name: ConversionName): Program {
   return program;
 }
 
-/** Heaps reserve gigabytes of address space each, so a line of a thousand files takes turns with one. */
+/** Heaps reserve gigabytes of address space each, so a line of a thousand files reuses one. */
 const idle: FloatBuffer[] = [];
 
 export class FloatBuffer {

@@ -97,7 +97,7 @@ async function judge(source: ByteSource, layout: Layout): Promise<Evidence> {
   const first = statedShape(bytes, layout);
   const recurs = (at: number): boolean => {
     const { samples, headerBytes } = statedShape(bytes.subarray(at), layout);
-    // A count that is stale may be so in any way; one that was true at first should stay so.
+    // If the first header has the right sample count, later ones must have it or 0. If it is wrong, they may hold anything.
     const steady = first.samples !== layout.samples || samples === layout.samples || samples === 0;
     return steady && headerBytes === layout.headerBytes && alike(bytes, bytes.subarray(at));
   };
@@ -107,7 +107,7 @@ async function judge(source: ByteSource, layout: Layout): Promise<Evidence> {
   return divides ? "whole" : "cut";
 }
 
-/** Goes from header to header through a file on disk, and gives the layout if lengths vary and the way is never lost. */
+/** Goes from header to header through a file on disk, and gives the layout if lengths vary and each header is found. */
 async function walk(source: ByteSource, layout: Layout, forced: boolean): Promise<Layout | undefined> {
   const end = (source.size as number) - layout.trailing;
   const shapes = new Set<number>();
@@ -126,15 +126,16 @@ async function walk(source: ByteSource, layout: Layout, forced: boolean): Promis
   return longest > 0 && (forced || shapes.size > 1) ? { ...layout, longest } : undefined;
 }
 
-async function best(source: ByteSource, layouts: readonly Layout[]): Promise<Finding> {
+/** Judges by the look-ahead alone, so that a pipe is never spooled. */
+export async function findLayoutInLookAhead(
+  source: ByteSource,
+  layouts: readonly Layout[],
+): Promise<Finding> {
   const judged: Evidence[] = [];
   for (const layout of layouts) judged.push(await judge(source, layout));
   const evidence = EVIDENCE.find((grade) => judged.includes(grade)) ?? "none";
   return { evidence, layouts: layouts.filter((_, i) => judged[i] === evidence) };
 }
-
-/** Judges by the look-ahead alone, so that a pipe is never spooled. */
-export const glanceAt = best;
 
 /** Nothing is consumed. A pipe that the look-ahead does not explain is copied to disk, where it can be walked and measured. */
 export async function findLayout(
@@ -143,11 +144,11 @@ export async function findLayout(
   variable = false,
 ): Promise<Finding> {
   const layouts = offered.filter(({ samples }) => samples >= 1 && samples <= MAX_SAMPLES);
-  let finding = await best(source, layouts);
+  let finding = await findLayoutInLookAhead(source, layouts);
   if (layouts.length === 0 || (finding.evidence === "whole" && !variable)) return finding;
   if (source.size === undefined) {
     await source.onDisk();
-    finding = await best(source, layouts);
+    finding = await findLayoutInLookAhead(source, layouts);
   }
   for (const layout of layouts) {
     const walked = await walk(source, layout, variable);

@@ -12,7 +12,7 @@ import { BINARY_BYTES, readBinaryHeader, wordOrderOf, type BinaryHeader, type Wo
 import {
   EVIDENCE,
   findLayout,
-  glanceAt,
+  findLayoutInLookAhead,
   statedShape,
   strideOf,
   type Finding,
@@ -20,7 +20,7 @@ import {
 } from "./layout.js";
 import { firstHeader, readRecords, type RecordFile } from "./records.js";
 import { hasExtension, movedWords, splitLayoutStanza } from "./revision2.js";
-import { decodeText, isEbcdic, isWriting, TEXT_BYTES, textBlocks } from "./text.js";
+import { decodeText, isEbcdic, isReadableText, TEXT_BYTES, textBlocks } from "./text.js";
 import { OTHER_TIMES, statedStarts, usableScalar, withStarts, wordsPerUnit } from "./timing.js";
 import { HEADER_BYTES } from "./words.js";
 
@@ -33,12 +33,14 @@ async function textEnds(source: ByteSource, { extendedTexts }: BinaryHeader): Pr
   const after = (blocks: number): number => FILE_HEADER_BYTES + blocks * TEXT_BYTES;
   const block = (index: number): Promise<Uint8Array> => source.peek(TEXT_BYTES, after(index));
   if (extendedTexts > 0)
-    return isWriting(await block(0)) ? [after(extendedTexts), after(0)] : [after(0), after(extendedTexts)];
+    return isReadableText(await block(0))
+      ? [after(extendedTexts), after(0)]
+      : [after(0), after(extendedTexts)];
   for (let index = 0; extendedTexts === -1 && index < MAX_TEXT_BLOCKS; index++) {
     const bytes = await block(index);
     if (/\(\(\s*(seg\s*:)?\s*end\s*text/i.test(decodeText(bytes).replace(/\s+/g, " ")))
       return [after(index + 1)];
-    if (bytes.length < TEXT_BYTES || (index === 0 && !isWriting(bytes))) break;
+    if (bytes.length < TEXT_BYTES || (index === 0 && !isReadableText(bytes))) break;
   }
   return [after(0)];
 }
@@ -95,12 +97,12 @@ async function chooseLayout(
   };
   const groups = await candidates(source, binary, base, settings.samples);
   let found: Finding = { evidence: "none", layouts: [] };
-  // Every group gets a glance before any is worth spooling a pipe for.
+  // Try every group on the look-ahead first, since the thorough search copies a pipe to disk.
   for (const thorough of settings.variableLength ? [true] : [false, true]) {
     for (const group of found.evidence === "whole" ? [] : groups) {
       const finding = await (thorough
         ? findLayout(source, await group(), settings.variableLength)
-        : glanceAt(source, await group()));
+        : findLayoutInLookAhead(source, await group()));
       const better = EVIDENCE.indexOf(finding.evidence) < EVIDENCE.indexOf(found.evidence);
       if (better && (thorough || finding.evidence === "whole")) found = finding;
       if (found.evidence === "whole" || found.evidence === "variable") break;
@@ -121,7 +123,7 @@ async function chooseLayout(
       `${source.name}: ${problem}. Give the truth with --input-samples, --sample-format or --byte-order.`,
     );
   }
-  // A longer reading that only skips every other header, or that the file is too short to test, is no rival.
+  // A longer reading that only skips every other header, or that the file is too short to test, is no real alternative.
   const isRival = (rival: Layout): boolean =>
     found.evidence === "size" || strideOf(rival) % strideOf(chosen) !== 0;
   if (found.evidence !== "short" && rivals.some(isRival)) {
@@ -159,7 +161,7 @@ function chooseInterval(
         `but ${formatCount(layout.samples)} fit the file and are read (--input-samples overrules).`,
     );
   }
-  // The short words can only round, or wrap, what a long word says.
+  // A 16-bit interval may be revision 2's float64 interval rounded, or wrapped around.
   const rounds = (short: number, long: number): boolean => Math.abs(short - long) < 1 || long > 65535;
   if (!(dt > 0) || binary.interval === 0) return dt > 0 ? dt : binary.interval;
   if (rounds(dt, binary.interval) && Number.isInteger(dt)) return binary.interval;
@@ -195,7 +197,7 @@ async function warnIfNotIbm({ source, layout, settings }: RecordFile): Promise<v
   );
 }
 
-/** Revision 0 has no time scalar, so one that would change a time is cleared, lest a later revision obey it. */
+/** Revision 0 has no time scalar, so one that would change a time is cleared: in our output, of revision 1, it would apply. */
 function withoutScalar<Batch extends { count: number; headers: Record<string, NumberColumn> }>(
   batch: Batch,
   { source, settings }: RecordFile,

@@ -4,7 +4,7 @@ import { headerColumn, type NumberColumn } from "../../src/data/traces/headers.j
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount, formatNumber } from "../../src/messages/words.js";
-import { bufferOf, decodeSamples, reportHarm, viewOf, type SampleFormat } from "../samples.js";
+import { bufferOf, decodeSamples, reportPrecisionLoss, viewOf, type SampleFormat } from "../samples.js";
 import { cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { FloatBuffer } from "./float-buffer.js";
@@ -125,7 +125,7 @@ function samplesOf(
   const samples = new Float32Array(count * length);
   for (let i = 0; i < count; i++) {
     const trace = samples.subarray(i * length, (i + 1) * length);
-    reportHarm(
+    reportPrecisionLoss(
       decodeSamples(viewOf(bytes), i * stride + layout.headerBytes, format, little, trace),
       format,
       source.name,
@@ -150,7 +150,7 @@ function intervalCheck({ source, settings }: RecordFile): (dt: NumberColumn, bef
   };
 }
 
-/** The layout was judged by the start of the file. This refuses to read on where the headers no longer bear it out. */
+/** The layout was judged by the start of the file. This stops at a later header that contradicts it. */
 function lengthCheck({
   source,
   layout,

@@ -29,27 +29,27 @@ const EBCDIC = Array<string>(256).fill("");
 for (const [code, run] of Object.entries(EBCDIC_RUNS))
   [...run].forEach((character, i) => (EBCDIC[Number(code) + i] = character));
 
-/** Every file's text is examined, and patterns do that without waking the optimising compiler, which would slow each start. */
+/** Every file's text is examined. A loop would start V8's optimising compiler and slow each start; a regular expression does not. */
 const NOT_EBCDIC =
   // eslint-disable-next-line no-control-regex
   /[^\r\x15%@K-PZ-^`ak-oy-\x7f\x81-\x89\x91-\x99\xa1-\xa9\xb0\xba\xbb\xc0-\xc9\xd0-\xd9\xe0\xe2-\xe9\xf0-\xf9]/g;
 const NOT_ASCII = /[^\r\n -~]/g;
 
 const latin1 = (bytes: Uint8Array): string => bufferOf(bytes).toString("latin1");
-const countBut = (bytes: Uint8Array, others: RegExp): number => latin1(bytes).replace(others, "").length;
+const countExcept = (bytes: Uint8Array, others: RegExp): number => latin1(bytes).replace(others, "").length;
 
-export const filledBytes = (bytes: Uint8Array): number => countBut(bytes, /\0+/g);
+export const filledBytes = (bytes: Uint8Array): number => countExcept(bytes, /\0+/g);
 
 /** EBCDIC's blank is ASCII's "@", so a tie goes to the code that has blanks. */
 export function isEbcdic(bytes: Uint8Array): boolean {
-  const lead = countBut(bytes, NOT_EBCDIC) - countBut(bytes, NOT_ASCII);
-  return lead > 0 || (lead === 0 && countBut(bytes, /[^@]+/g) > countBut(bytes, /[^ ]+/g));
+  const lead = countExcept(bytes, NOT_EBCDIC) - countExcept(bytes, NOT_ASCII);
+  return lead > 0 || (lead === 0 && countExcept(bytes, /[^@]+/g) > countExcept(bytes, /[^ ]+/g));
 }
 
-/** Whether the bytes are writing in either code. NULs may pad it, but are not writing themselves. */
-export function isWriting(bytes: Uint8Array): boolean {
+/** Whether the bytes are text in EBCDIC or ASCII. NULs are padding, and do not count. */
+export function isReadableText(bytes: Uint8Array): boolean {
   const filled = filledBytes(bytes);
-  return filled >= 8 && [NOT_EBCDIC, NOT_ASCII].some((others) => countBut(bytes, others) >= 0.9 * filled);
+  return filled >= 8 && [NOT_EBCDIC, NOT_ASCII].some((others) => countExcept(bytes, others) >= 0.9 * filled);
 }
 
 /** One character for each byte; a blank for any that cannot be printed. */

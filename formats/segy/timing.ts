@@ -6,7 +6,7 @@ import { removeScalar } from "../../src/data/traces/scalars.js";
 import { startTimes, type TraceBatch } from "../../src/data/traces/traces.js";
 import { toDigits } from "../../src/messages/words.js";
 
-type Headed = Pick<TraceBatch, "count" | "headers">;
+type BatchHeaders = Pick<TraceBatch, "count" | "headers">;
 
 const TIME_SCALARS = [1, -10, -100, -1000, -10000, 10, 100, 1000, 10000];
 /** Bytes 95-114, less the delay. */
@@ -28,7 +28,7 @@ export function intervalWord(time: Axis): { short: number; long: number; exact: 
 }
 
 /** Each trace's start as its headers give it, in the axis's unit. */
-export function statedStarts(batch: Headed, axis: Pick<Axis, "unit">): Float64Array {
+export function statedStarts(batch: BatchHeaders, axis: Pick<Axis, "unit">): Float64Array {
   if (!Object.hasOwn(batch.headers, "delrt")) return new Float64Array(batch.count);
   const [delay, scalar] = [headerColumn(batch, "delrt"), headerColumn(batch, "sctrh")];
   const starts = new Float64Array(batch.count);
@@ -57,21 +57,21 @@ function delayWord(delay: number, scalar: number): number {
   return fitsWord(raw) ? raw : 0;
 }
 
-/** The time words of each trace, under a scalar that holds its delay exactly if there is one that the others can bear. */
-function rescaledTimes(batch: Headed, delays: Float64Array): Headers {
+/** The time words of each trace, under a scalar that holds its delay exactly if there is one that also holds the other time words. */
+function rescaledTimes(batch: BatchHeaders, delays: Float64Array): Headers {
   const others = OTHER_TIMES.filter((key) => Object.hasOwn(batch.headers, key));
   const times = others.map((key) => headerColumn(batch, key).slice());
   const [sctrh, delrt] = [new Int32Array(headerColumn(batch, "sctrh")), new Int32Array(batch.count)];
   delays.forEach((delay, i) => {
     const current = usableScalar(sctrh[i]);
-    const bearable = holds(delay, current)
+    const candidates = holds(delay, current)
       ? [current]
       : TIME_SCALARS.filter((scalar) =>
           times.every((column) => holds(applyScalar(column[i], current), scalar)),
         );
     const chosen =
-      bearable.find((scalar) => holds(delay, scalar)) ??
-      bearable.find((scalar) => fitsWord(removeScalar(delay, scalar))) ??
+      candidates.find((scalar) => holds(delay, scalar)) ??
+      candidates.find((scalar) => fitsWord(removeScalar(delay, scalar))) ??
       current;
     delrt[i] = delayWord(delay, chosen);
     if (chosen !== current) {
@@ -91,20 +91,20 @@ function rescaledTimes(batch: Headed, delays: Float64Array): Headers {
 }
 
 /** Whether every trace starts with the axis, on a whole millisecond that needs no scalar: the usual case, and a quick one. */
-export const startsPlainly = ({ headers }: Headed, time: Axis): boolean =>
+export const hasSimpleStart = ({ headers }: BatchHeaders, time: Axis): boolean =>
   !Object.hasOwn(headers, START_SHIFT) &&
   !Object.hasOwn(headers, "sctrh") &&
   holds(time.first * wordsPerUnit(time), 1);
 
 /**
  * Headers that agree with the axis, and have no column of start shifts. With `rescale` the time scalar may change, for
- * a format that has nothing but these words to hold the start. `less` is taken off every start.
+ * a format that has nothing but these words to hold the start. `less` is subtracted from every start.
  */
-export function withTiming(batch: Headed, time: Axis, { rescale = false, less = 0 } = {}): Headers {
+export function withTiming(batch: BatchHeaders, time: Axis, { rescale = false, less = 0 } = {}): Headers {
   const filled = (value: number): Int32Array => new Int32Array(batch.count).fill(value);
   const kept = Object.fromEntries(Object.entries(batch.headers).filter(([key]) => key !== START_SHIFT));
   const sampling = { ns: filled(time.count > 65535 ? 0 : time.count), dt: filled(intervalWord(time).short) };
-  if (less === 0 && startsPlainly(batch, time))
+  if (less === 0 && hasSimpleStart(batch, time))
     return { ...kept, ...sampling, delrt: filled(delayWord(time.first * wordsPerUnit(time), 1)) };
   const delays = startTimes(time, batch).map((start) => (start - less) * wordsPerUnit(time));
   if (rescale) return { ...kept, ...sampling, ...rescaledTimes(batch, delays) };
@@ -117,7 +117,7 @@ export function withTiming(batch: Headed, time: Axis, { rescale = false, less = 
 }
 
 /** The same, for traces that stay in memory or in a format with a place for each one's start: their shifts are kept. */
-export const withTimingAndShifts = (batch: Headed, time: Axis): Headers => ({
+export const withTimingAndShifts = (batch: BatchHeaders, time: Axis): Headers => ({
   ...batch.headers,
   ...withTiming(batch, time),
 });

@@ -2,9 +2,9 @@
  * What multiplies a stored sample to give its physical unit. SEG-2 calls it the descaling factor and SU `unscale`;
  * SEG-Y keeps it as a mantissa `tdcm` and a power of ten `tdcp`.
  */
-import { simplest } from "../../src/data/axis.js";
 import { headerColumn, isZero, type Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch } from "../../src/data/traces/traces.js";
+import { decimalOf } from "../samples.js";
 
 /** Eight digits are kept. */
 export function transductionColumns(factors: Float64Array): { tdcm: Int32Array; tdcp: Int32Array } {
@@ -21,7 +21,7 @@ export function transductionColumns(factors: Float64Array): { tdcm: Int32Array; 
 const without = (headers: Headers, ...keys: string[]): Headers =>
   Object.fromEntries(Object.entries(headers).filter(([key]) => !keys.includes(key)));
 
-/** Whether the factor is in `key`, and the other form is free to take it. */
+/** Whether the factor is in `key`, and `other` is 0. */
 const isOnlyIn = (batch: TraceBatch, key: string, other: string): boolean =>
   Object.hasOwn(batch.headers, key) &&
   !isZero(headerColumn(batch, key)) &&
@@ -30,7 +30,7 @@ const isOnlyIn = (batch: TraceBatch, key: string, other: string): boolean =>
 export function withUnscale(batch: TraceBatch): TraceBatch {
   if (!isOnlyIn(batch, "tdcm", "unscale")) return batch;
   const powers = headerColumn(batch, "tdcp");
-  // Anything wilder is a vendor's use of those bytes.
+  // A larger exponent means that a vendor uses those bytes for something else.
   if (powers.some((power) => Math.abs(power) > 25)) return batch;
   const unscale = new Float64Array(headerColumn(batch, "tdcm")).map(
     (mantissa, i) => mantissa * 10 ** powers[i],
@@ -40,8 +40,6 @@ export function withUnscale(batch: TraceBatch): TraceBatch {
 
 export function withTransduction(batch: TraceBatch): TraceBatch {
   if (!isOnlyIn(batch, "unscale", "tdcm")) return batch;
-  const factors = new Float64Array(headerColumn(batch, "unscale")).map((factor) =>
-    simplest(factor, 2 ** -24 * Math.abs(factor)),
-  );
+  const factors = new Float64Array(headerColumn(batch, "unscale")).map(decimalOf);
   return { ...batch, headers: { ...without(batch.headers, "unscale"), ...transductionColumns(factors) } };
 }

@@ -104,16 +104,16 @@ function withFittedLengths(batch: { count: number; headers: Headers }, losses: L
   return headers;
 }
 
-/** Words that repeat the axis or the trace count, and the coordinates of an RSF cube, which its other headers carry on. */
+/** Words that repeat the axis or the trace count, and the coordinates of an RSF cube, which its other headers repeat. */
 const isBookkeeping = (key: string): boolean => /^(d1|f1|ntr|axis\d)$/.test(key);
 
-/** Integers that stray into SU's float words look like the tiniest of floats. */
+/** Padding and unassigned words, and SU's float words if they hold integers, which read as tiny floats. */
 const isJunk = (key: string, column: HeaderColumn): boolean =>
   /^(shortpad|spare\d+|uint[12])$/.test(key) ||
   (isStandardKey(key) && column instanceof Float64Array && column.every((value) => Math.abs(value) < 1e-20));
 
-/** Tells of the columns that have values but no place in `format`. */
-export function reportHomeless(
+/** Reports the columns that have values but no place in `format`. */
+export function reportUnstorable(
   headers: Headers,
   hasPlace: (key: string) => boolean,
   format: string,
@@ -125,7 +125,7 @@ export function reportHomeless(
   const named = keys.filter((key) => !isJunk(key, headers[key]));
   if (named.length > 0)
     losses.drop(
-      `homeless ${named}`,
+      `unstorable ${named}`,
       `${format} has no place for the headers ${listed(named)}`,
       "leave them out",
     );
@@ -173,7 +173,7 @@ export function fitWords(
   const headers = withFittedLengths(batch, losses);
   const present = words.filter(({ key }) => Object.hasOwn(headers, key));
   const keys = new Set(present.map(({ key }) => key));
-  reportHomeless(headers, (key) => keys.has(key), format, losses);
+  reportUnstorable(headers, (key) => keys.has(key), format, losses);
   return new Map(
     present.map((word) => [
       word,

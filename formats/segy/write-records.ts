@@ -24,7 +24,10 @@ interface RecordForm {
  * These formats have no end marker, so the last byte is always held back: if the run fails, the next tool in the pipe
  * finds a cut trace, and fails too.
  */
-function holdingBack(sink: ByteSink): { write(bytes: Uint8Array): Promise<void>; finish(): Promise<void> } {
+function withholdingLastByte(sink: ByteSink): {
+  write(bytes: Uint8Array): Promise<void>;
+  finish(): Promise<void>;
+} {
   let held = new Uint8Array(0);
   return {
     async write(bytes) {
@@ -47,7 +50,7 @@ export async function writeRecords(
   const most = tracesPerBatch(stride);
   const conversion = ({ little: "copy", big: "swap", ibm: "toBigIbm" } as const)[form.samples];
   const buffer = FloatBuffer.take(most * stride);
-  const out = holdingBack(sink);
+  const out = withholdingLastByte(sink);
   let before = 0;
   try {
     for await (const batch of traces.batches) {

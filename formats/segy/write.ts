@@ -9,7 +9,7 @@ import type { ByteSink } from "../output.js";
 import type { WriteSettings } from "../settings.js";
 import { FOOT, needsLongWords, writeBinaryHeader } from "./binary.js";
 import { TEXT_BYTES, textBlocks, textHeader } from "./text.js";
-import { isTimeAxis, startsPlainly, statedStarts, withTiming } from "./timing.js";
+import { hasSimpleStart, isTimeAxis, statedStarts, withTiming } from "./timing.js";
 import { withTransduction } from "./transduction.js";
 import { writeRecords } from "./write-records.js";
 
@@ -37,7 +37,7 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
 
   function headersFor(original: TraceBatch, before: number): Headers {
     const batch = withTransduction(original);
-    if (before > 0 && correction() === 0 && startsPlainly(batch, time)) return withTiming(batch, time);
+    if (before > 0 && correction() === 0 && hasSimpleStart(batch, time)) return withTiming(batch, time);
     const starts = startTimes(time, batch);
     if (before === 0) {
       const headers = withTiming(batch, time, { rescale: true });

@@ -4,7 +4,7 @@ import { statedShape, type Layout } from "../segy/layout.js";
 import { HEADER_BYTES } from "../segy/words.js";
 import type { ByteOrder } from "../settings.js";
 
-const isModest = (value: number): boolean => Math.abs(value) > 1e-15 && Math.abs(value) < 1e15;
+const isPlausible = (value: number): boolean => Math.abs(value) > 1e-15 && Math.abs(value) < 1e15;
 
 /** The readings that the first header allows. There are none for bare floats, whose repeats would pass for headers. */
 export function suLayouts(
@@ -13,7 +13,7 @@ export function suLayouts(
 ): Layout[] {
   if (head.length < HEADER_BYTES) return [];
   const floatsIn = (little: boolean): number =>
-    Array.from({ length: 45 }, (_, i) => viewOf(head).getFloat32(4 * i, little)).filter(isModest).length;
+    Array.from({ length: 45 }, (_, i) => viewOf(head).getFloat32(4 * i, little)).filter(isPlausible).length;
   if (floatsIn(true) >= 40 || floatsIn(false) >= 40) return [];
   return (stated.byteOrder ? [stated.byteOrder] : ["little", "big"])
     .map((order) => ({
@@ -27,20 +27,20 @@ export function suLayouts(
     .filter(({ samples }) => samples > 0);
 }
 
-/** For when both orders fit, as they do with 257 or 1,028 samples. Larger is saner; 1 is for samples that are all modest. */
-export function sanity(head: Uint8Array, { little, samples }: Layout): number {
+/** For when both orders fit, as they do with 257 or 1,028 samples. Larger is likelier; samples that are all of plausible size score 1. */
+export function plausibility(head: Uint8Array, { little, samples }: Layout): number {
   const view = viewOf(head);
-  let [filled, modest] = [0, 0];
+  let [filled, plausible] = [0, 0];
   for (let at = HEADER_BYTES; at + 4 <= head.length; at += 4) {
     const value = at % (HEADER_BYTES + 4 * samples) < HEADER_BYTES ? 0 : view.getFloat32(at, little);
     if (value !== 0) filled++;
-    if (isModest(value)) modest++;
+    if (isPlausible(value)) plausible++;
   }
   const interval = view.getUint16(116, little);
   const counters = [0, 4, 8, 12, 20, 36].filter(
     (at) => Math.abs(view.getInt32(at, little)) < Math.abs(view.getInt32(at, !little)),
   );
   return (
-    (filled && modest / filled) + (interval > 0 && interval % 25 === 0 ? 0.2 : 0) + 0.1 * counters.length
+    (filled && plausible / filled) + (interval > 0 && interval % 25 === 0 ? 0.2 : 0) + 0.1 * counters.length
   );
 }

@@ -1,22 +1,20 @@
 /** Seismic Unix's format: SEG-Y's traces alone, as float32 in either byte order, with its own words from byte 181. */
-import { simplest, tidy, type Axis } from "../../src/data/axis.js";
+import { tidy, type Axis } from "../../src/data/axis.js";
 import { SU_WORDS } from "../../src/data/traces/header-keys.js";
 import { headerColumn, type Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
+import { decimalOf } from "../samples.js";
 import { findLayout, type Layout } from "../segy/layout.js";
 import { firstHeader, readRecords } from "../segy/records.js";
 import { withStarts, wordsPerUnit } from "../segy/timing.js";
 import { HEADER_BYTES } from "../segy/words.js";
 import { warnOfPadding, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
-import { sanity, suLayouts } from "./layout.js";
+import { plausibility, suLayouts } from "./layout.js";
 
 /** SU's `trid` for a section in depth. */
 export const DEPTH_TRACE = 130;
-
-/** The decimal that a float32 was made from. */
-const decimalOf = (single: number): number => simplest(single, 2 ** -24 * Math.abs(single));
 
 async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise<Layout> {
   const head = await source.peek(2 ** 18);
@@ -33,7 +31,7 @@ async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise
     );
   }
   const [best, other] = layouts
-    .map((layout) => ({ layout, score: sanity(head, layout) }))
+    .map((layout) => ({ layout, score: plausibility(head, layout) }))
     .sort((a, b) => b.score - a.score);
   if (other && best.score - other.score < 0.05 && evidence !== "short") {
     throw new DataError(
@@ -43,7 +41,7 @@ async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise
   return best.layout;
 }
 
-/** The float words `d1` and `f1` speak where the short words are 0, or are what the short words round. */
+/** The float words `d1` and `f1` are used where the 16-bit words are 0, or are those floats rounded. */
 function suStarts(batch: { count: number; headers: Headers }, axis: Pick<Axis, "unit">): Float64Array {
   const [delrt, f1, dt] = ["delrt", "f1", "dt"].map((key) => headerColumn(batch, key));
   const scale = wordsPerUnit(axis);

@@ -51,7 +51,7 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
     const headers: Record<string, HeaderColumn> = { ...withTiming(batch, time) };
     const starts = startTimes(time, batch);
     const stated = statedStarts({ count: batch.count, headers }, time);
-    // The float words are filled where the short ones fall short, and kept true where the input used them.
+    // The float words are filled where the 16-bit ones cannot hold the axis, and updated where the input used them.
     const used = (key: string): boolean => headerColumn(batch, key).some((value) => Math.abs(value) > 1e-20);
     if (!shortWords || used("d1")) headers.d1 = new Float64Array(batch.count).fill(time.step || 0);
     if (!shortWords || used("f1") || starts.some((start, i) => Math.abs(start - stated[i]) > 1e-12))

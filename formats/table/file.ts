@@ -5,7 +5,7 @@ import { writeWhole } from "../output.js";
 import type { ByteSource } from "../source.js";
 import { csvText } from "./write.js";
 
-const LARGEST_TABLE_BYTES = 2 ** 28;
+const MAX_TABLE_BYTES = 2 ** 28;
 
 /** Reads a table that is text. */
 export async function readTable(source: ByteSource): Promise<Table> {
@@ -18,7 +18,7 @@ export async function readTable(source: ByteSource): Promise<Table> {
     throw new DataError(`${source.name}: this is not a table: it holds binary data. ${advice}`);
   }
   const { isLas, parseLas } = await import("../las/read.js");
-  const bytes = await source.readAll(LARGEST_TABLE_BYTES, "a table");
+  const bytes = await source.readAll(MAX_TABLE_BYTES, "a table");
   return (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
 }
 

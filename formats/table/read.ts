@@ -4,7 +4,7 @@ import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
 import { isEmptyCell, isNumberCell, numberReader } from "./numbers.js";
-import { commonest, readRows, splitAtBlanks, type Row } from "./rows.js";
+import { mostCommon, readRows, splitAtBlanks, type Row } from "./rows.js";
 
 const MAX_COLUMNS = 100_000;
 
@@ -42,8 +42,8 @@ function findParts(
 ): Parts {
   const sample = rows.slice(0, 300).filter((row) => numbersIn(row) > 0);
   if (sample.length === 0) return { names: rows[0], data: rows.slice(1) };
-  const usual = commonest(sample.map(numbersIn));
-  const width = commonest(sample.map(filledWidth));
+  const usual = mostCommon(sample.map(numbersIn));
+  const width = mostCommon(sample.map(filledWidth));
   const start = rows.findIndex((row) => numbersIn(row) >= usual);
   const wordsOnly = (row: Row): boolean => numbersIn(row) === 0 && !row.cells.every(isEmptyCell);
   const couldName = (row: Row): boolean => wordsOnly(row) && filledWidth(row) >= Math.min(2, width);
@@ -54,7 +54,7 @@ function findParts(
     const comment = comments.length > 0 ? asNames(comments[comments.length - 1], width) : undefined;
     const names =
       comment && start === 0 && wordsOnly(comment) && filledWidth(comment) === width ? comment : undefined;
-    // A first row with a gap or a slip in it is data all the same, and no title.
+    // A first row with a gap or a typing error is still data, not a title.
     const first = rows.findIndex(
       (row) => numbersIn(row) > 0 && (row.cells.length >= width || numbersIn(row) === filledWidth(row)),
     );
@@ -81,7 +81,7 @@ function readColumn(cells: readonly string[], toNumber: (cell: string) => number
   const values = Float64Array.from(cells, toNumber);
   const faults = cells.filter((cell, row) => Number.isNaN(values[row]) && !isEmptyCell(cell)).length;
   if (faults === 0) return values;
-  // In a column of numbers with a slip in it, only the slip is left for a message to point at.
+  // In a column of numbers with a typing error, the other cells are normalised, so that a message can name the bad one.
   if (2 * faults > cells.length) return cells.map(unguarded);
   // Digits alone may be a name, such as 007.
   const asWritten = (cell: string, row: number): boolean => Number.isNaN(values[row]) || /^\d+$/.test(cell);

@@ -65,7 +65,7 @@ function split(lines: readonly string[], delimiter: string): Row[] {
   return rows;
 }
 
-export function commonest(values: readonly number[]): number {
+export function mostCommon(values: readonly number[]): number {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].reduce(
@@ -75,14 +75,14 @@ export function commonest(values: readonly number[]): number {
 }
 
 /** The right delimiter gives rows of one width whose cells are numbers. */
-function merit(sample: readonly string[], delimiter: string): number {
+function delimiterScore(sample: readonly string[], delimiter: string): number {
   // Quoted text is no number under any delimiter, and may be cut in two at the sample's end.
   const unquoted = sample
     .join("\n")
     .replace(/"([^"]*)"/g, (_, cell: string) => (isNumberCell(cell.trim()) ? "0" : cell && "text"));
   const rows = split(unquoted.replaceAll('"', "").split("\n"), delimiter).map((row) => row.cells);
   const numeric = rows.filter((cells) => cells.some(isNumberCell));
-  const width = commonest((numeric.length > 0 ? numeric : rows).map((cells) => cells.length));
+  const width = mostCommon((numeric.length > 0 ? numeric : rows).map((cells) => cells.length));
   if (width < 2) return 0;
   const regular = rows.filter((cells) => cells.length === width);
   const cells = regular.flat().filter((cell) => !isEmptyCell(cell));
@@ -101,11 +101,13 @@ function findDelimiter(lines: readonly string[]): string {
       ? [...filled.slice(0, SAMPLE_LINES / 2), ...filled.slice(-SAMPLE_LINES / 2)]
       : filled;
   // A title is full of blanks, so those are the delimiter only where they do clearly better.
-  const merits = DELIMITERS.map((delimiter) => merit(sample, delimiter) * (delimiter === " " ? 0.9 : 1));
-  const best = Math.max(...merits);
+  const scores = DELIMITERS.map(
+    (delimiter) => delimiterScore(sample, delimiter) * (delimiter === " " ? 0.9 : 1),
+  );
+  const best = Math.max(...scores);
   return best < 0.02 && sample.some((line) => isNumberCell(line.trim()))
     ? "\t"
-    : DELIMITERS[merits.indexOf(best)];
+    : DELIMITERS[scores.indexOf(best)];
 }
 
 /** Rows cost far more memory than their bytes, so they are counted before any is made. */

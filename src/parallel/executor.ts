@@ -8,14 +8,14 @@ export interface Machine {
   /** Says how much of the current job is done, from 0 to 1. Cheap enough to call often. */
   report(fraction: number): void;
   /**
-   * Offers a job to the threads of this process that have nothing to do, and returns at once. Any number of them may
-   * take it, or none, so the job has to say what is left to do through shared memory.
+   * Offers a job to the idle threads of this process, and returns at once. Any number of them may
+   * take it, or none, so the work that remains has to be tracked in shared memory.
    */
   shareWork?<Job>(task: Task<undefined, Job, void>, job: Job): void;
 }
 
 /**
- * Work that can run anywhere. The shared part, the jobs and the results are plain data (whatever `structuredClone`
+ * Work that can run anywhere. The shared data, the jobs and the results are plain data (whatever `structuredClone`
  * copies), never closures; a thread or a cluster node finds the code by `name`.
  */
 export interface Task<Shared, Job, Result> {

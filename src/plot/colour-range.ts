@@ -1,4 +1,4 @@
-/** From values to shades. */
+/** From values to shades, which are indices into a palette. */
 import type { ColourScale, PaletteName } from "./figure.js";
 import { BLANK } from "./palettes.js";
 
@@ -33,7 +33,7 @@ export function extent(arrays: readonly ArrayLike<number>[]): [number, number] {
 const MAX_SORTED = 200_000;
 const GOLDEN_SECTION = (Math.sqrt(5) - 1) / 2;
 
-/** The finite values in order, or a fair sample of them. */
+/** The finite values in order, or an unbiased sample of them. */
 function sortedSample(arrays: readonly Samples[], convert: (value: number) => number): Float64Array {
   const stride = Math.max(1, arrays.reduce((sum, values) => sum + values.length, 0) / MAX_SORTED);
   const sample: number[] = [];
@@ -58,7 +58,7 @@ export function amplitudeAt(arrays: readonly Samples[], percent: number): number
   return Math.max(-low, high, 0) || 1;
 }
 
-/** Gives a range with no width, or with no ends, some of each. */
+/** Widens a range of zero width, and replaces one that is not finite by [0, 1]. */
 export function widened(low: number, high: number): [number, number] {
   if (!(Number.isFinite(low) && Number.isFinite(high))) return [0, 1];
   // Float32 rounding alone must not fill the colour bar.
@@ -67,7 +67,7 @@ export function widened(low: number, high: number): [number, number] {
   return [low - margin, low + margin];
 }
 
-/** Puts in the ends that were stated; an end that was not keeps clear of the other. */
+/** Applies a stated minimum or maximum. The other end moves if the range would be empty. */
 export function withEnds(
   [low, high]: readonly [number, number],
   min?: number,
@@ -91,7 +91,7 @@ export function colourRange(levels: readonly Samples[], scale: ColourScale): Col
     const sorted = clip < 100 ? sortedSample(levels, (value) => value) : undefined;
     const [low, high] = sorted?.length ? [ranked(sorted, 100 - clip), ranked(sorted, clip)] : [0, 0];
     const [least, most] = low < high ? [low, high] : extent(levels);
-    // Where nothing is lost anywhere, the bar runs from infinity to a Q of 100.
+    // With no attenuation anywhere, the bar runs from infinity to a Q of 100.
     ends = scale.reciprocal && !(most > 0) ? [0, 0.01] : widened(least, most);
   }
   const stated = scale.reciprocal

@@ -44,7 +44,7 @@ export function labelled(name: string, unit?: string): Quantity {
 export const isQ = (field: string): boolean => ["q", "qp", "qs"].includes(field);
 export const isAttenuation = (field: string): boolean => ["ap0", "as0", "aph", "apn"].includes(field);
 
-/** Without a step, samples are counted. */
+/** An axis without a known step becomes one of sample numbers. */
 export const countedIfUnknown = (axis: Axis): Axis =>
   axis.step > 0 ? axis : { count: axis.count, step: 1, first: 1, unit: "" };
 
@@ -75,7 +75,7 @@ export function fieldScale(field: string): ColourScale {
   return quantity;
 }
 
-/** Traces swing about zero; an envelope, a semblance or a section of Q does not. */
+/** Traces oscillate about zero; an envelope, a semblance or a section of Q does not. */
 export function traceScale(arrays: readonly Float32Array[]): ColourScale {
   const [low, high] = extent(arrays);
   return low >= 0 && high > 0

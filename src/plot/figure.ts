@@ -18,7 +18,7 @@ export interface Panel {
   readonly y: PanelAxis;
   /** Drawn in order. */
   readonly marks: readonly Mark[];
-  /** Draws a unit of x as long as a unit of y, unless that would leave a sliver. */
+  /** Draws a unit of x as long as a unit of y, unless the panel would be too thin. */
   readonly trueScale?: boolean;
 }
 
@@ -51,7 +51,7 @@ export interface ColourScale extends Quantity {
   readonly signed?: boolean;
   /** The percentile of the values at which colours saturate. By default 100. */
   readonly clip?: number;
-  /** Spaces colours evenly in 1/value, for Q: that is what waves feel, and it has a place for infinity. */
+  /** Spaces colours evenly in 1/value, for Q: attenuation is linear in 1/Q, and an infinite Q maps to 0. */
   readonly reciprocal?: boolean;
 }
 
@@ -79,7 +79,7 @@ interface Series {
 
 export interface WiggleMark extends Columns, Series {
   readonly kind: "wiggles";
-  /** The amplitude that swings by one trace spacing. By default the 99.5th percentile of the figure's wiggles. */
+  /** The amplitude that deflects a wiggle by one trace spacing. By default the 99.5th percentile of the figure's wiggles. */
   readonly amplitude?: number;
   /** Leaves the peaks unfilled, for traces laid over others. */
   readonly open?: boolean;
@@ -122,7 +122,7 @@ export interface RuleMark extends Series {
 export type Mark = ImageMark | WiggleMark | LineMark | PointMark | BandMark | RuleMark;
 
 /** The same text for axes or scales that are alike in every property. */
-export const likeness = (value: object): string =>
+export const equalityKey = (value: object): string =>
   JSON.stringify(
     Object.entries(value)
       .filter(([, property]) => property !== undefined)

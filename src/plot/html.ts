@@ -1,7 +1,7 @@
-/** The shell of a page that holds all it needs. */
+/** The skeleton of a self-contained HTML page. */
 import { element, escaped } from "./markup.js";
 
-/** An element that holds only text, which may be anyone's. */
+/** An element that holds only text. It is escaped, so it may come from a user's file. */
 export const textElement = (name: string, text: string, className?: string): string =>
   element(name, { class: className }, escaped(text));
 

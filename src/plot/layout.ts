@@ -2,7 +2,7 @@
 import { clamp } from "../math/range.js";
 import { sumOf } from "../math/statistics.js";
 import { UsageError } from "../messages/errors.js";
-import { likeness, type ColourScale, type Figure, type Panel } from "./figure.js";
+import { equalityKey, type ColourScale, type Figure, type Panel } from "./figure.js";
 import { labelsIn, LEGEND_LINE, legendLines } from "./legend.js";
 import { textWidth } from "./markup.js";
 import { isSection, projection, spanOf, type Span } from "./ranges.js";
@@ -49,7 +49,7 @@ const TITLE_ROOM = 34;
 const HEADING_ROOM = 26;
 const X_AXIS_ROOM = 48;
 const BETWEEN = 24;
-const SMALLEST_PANEL = 30;
+const MIN_PANEL_PIXELS = 30;
 
 const scaleOf = (panel?: Panel): ColourScale | undefined =>
   panel?.marks.find((mark) => mark.kind === "image")?.scale;
@@ -65,13 +65,13 @@ function runsOf<T>(items: readonly T[], belongs: (item: T, run: readonly T[]) =>
 }
 
 function cellsOf(row: readonly Panel[]): Cell[] {
-  const cells = runsOf(row, (panel, run) => likeness(panel.y) === likeness(run[0].y)).flatMap((run) => {
+  const cells = runsOf(row, (panel, run) => equalityKey(panel.y) === equalityKey(run[0].y)).flatMap((run) => {
     const ySpan = spanOf(run, "y");
     return run.map((panel, i) => ({ panel, xSpan: spanOf([panel], "x"), ySpan, labelsY: i === 0 }));
   });
   return cells.map((cell, i) => {
     const [scale, next] = [scaleOf(row[i]), scaleOf(row[i + 1])];
-    return { ...cell, bar: scale && next && likeness(scale) === likeness(next) ? undefined : scale };
+    return { ...cell, bar: scale && next && equalityKey(scale) === equalityKey(next) ? undefined : scale };
   });
 }
 
@@ -96,7 +96,7 @@ const hasSection = (cells: readonly Cell[]): boolean =>
   cells.some((cell) => cell.panel.marks.some(isSection));
 const aspect = ({ xSpan, ySpan }: Cell): number => (ySpan[1] - ySpan[0]) / (xSpan[1] - xSpan[0]);
 /** Models are drawn to scale within these lengths, and stretched beyond them. */
-const [TALLEST, NARROWEST] = [640, 150];
+const [MAX_MODEL_HEIGHT, MIN_MODEL_SIDE] = [640, 150];
 
 function naturalWidth(cells: readonly Cell[]): number {
   const isTracks = !hasSection(cells) && cells.every(({ panel }) => panel.y.downward && !panel.trueScale);
@@ -104,12 +104,12 @@ function naturalWidth(cells: readonly Cell[]): number {
     Math.min(cells.length, 5) - 1
   ];
   const tall = cells.find((cell) => cell.panel.trueScale);
-  return tall ? Math.max(NARROWEST, Math.min(width, TALLEST / aspect(tall))) : width;
+  return tall ? Math.max(MIN_MODEL_SIDE, Math.min(width, MAX_MODEL_HEIGHT / aspect(tall))) : width;
 }
 
 function naturalHeight(cells: readonly Cell[], width: number, rowCount: number): number {
   const trueScale = cells.find((cell) => cell.panel.trueScale);
-  if (trueScale) return clamp(width * aspect(trueScale), NARROWEST, TALLEST);
+  if (trueScale) return clamp(width * aspect(trueScale), MIN_MODEL_SIDE, MAX_MODEL_HEIGHT);
   if (cells.some((cell) => cell.panel.y.downward)) return rowCount > 1 ? 420 : 620;
   return Math.max(200, Math.min(0.68 * width, rowCount > 1 ? 240 : 460));
 }
@@ -153,12 +153,12 @@ export function layOut(figure: Figure): Layout {
     .map((cells) => spare(cells) + cells.length * naturalWidth(cells));
   const width = Math.round(figure.width ?? Math.max(420, ...natural));
 
-  // Sections are compared by eye from row to row, so all have one width; curves take what their row leaves.
+  // Sections are compared by eye from row to row, so all have one width; curves fill the width of their row.
   const available = rows.map((cells) => Math.floor((width - spare(cells)) / cells.length));
   const tall = figure.height === undefined ? rows.flat().filter((cell) => cell.panel.trueScale) : [];
   const narrowest = Math.min(
     ...available.filter((_, r) => hasSection(rows[r])),
-    ...tall.map((cell) => Math.max(NARROWEST, Math.floor(TALLEST / aspect(cell)))),
+    ...tall.map((cell) => Math.max(MIN_MODEL_SIDE, Math.floor(MAX_MODEL_HEIGHT / aspect(cell)))),
   );
   const widths = rows.map((cells, r) => (hasSection(cells) ? narrowest : available[r]));
   const heights = rows.map((cells, r) => naturalHeight(cells, widths[r], rows.length));
@@ -174,7 +174,7 @@ export function layOut(figure: Figure): Layout {
         x = left + widths[r] + after(cell);
         return { ...cell, left, top, width: widths[r], height };
       });
-      // A legend that the next row repeats is left to that row.
+      // A legend that the next row repeats is drawn only there.
       const repeated = r + 1 < rows.length && labelsOf(cells) === labelsOf(rows[r + 1]);
       const legends = repeated ? [] : legendsOf(panels, top + height + X_AXIS_ROOM);
       const lines = legends.map(
@@ -191,7 +191,7 @@ export function layOut(figure: Figure): Layout {
     };
   };
   const stretch = figure.height === undefined ? 1 : (figure.height - place(0).height) / sumOf(heights);
-  if ([...widths, ...heights.map((height) => height * stretch)].some((length) => length < SMALLEST_PANEL)) {
+  if ([...widths, ...heights.map((height) => height * stretch)].some((length) => length < MIN_PANEL_PIXELS)) {
     throw new UsageError(
       "the picture is too small for its panels. Raise --width or --height, or leave them out.",
     );

@@ -11,7 +11,7 @@ export const labelsIn = (panel: Panel): string[] => [
   ...new Set(drawnIn(panel).flatMap((mark) => mark.label ?? [])),
 ];
 
-/** Labels take colours in the order in which a row brings them; other marks in the order of their kind in the panel. */
+/** Labels get colours in order of appearance in the row, and unlabelled marks in order among their kind in the panel. */
 export function coloursIn(row: readonly Panel[]): Map<Mark, string> {
   const inTurn = (mark: Drawn): boolean =>
     mark.colour === undefined && (mark.kind !== "wiggles" || mark.open === true);
@@ -21,7 +21,7 @@ export function coloursIn(row: readonly Panel[]): Map<Mark, string> {
   const colourOf = (mark: Drawn, panel: Panel): string => {
     if (mark.colour !== undefined) return mark.colour;
     if (mark.kind === "wiggles") return mark.open ? "#d55e00" : "#111111";
-    // Blue is lost on most images.
+    // The first colour, blue, is hard to see on most images.
     const skipped = panel.marks.some((each) => each.kind === "image") ? 1 : 0;
     if (mark.label !== undefined)
       return seriesColour(labels.indexOf(mark.label) + skipped, labels.length + skipped);

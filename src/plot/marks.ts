@@ -30,7 +30,7 @@ export function imageElement(url: string, box: Attributes): string {
   });
 }
 
-/** `density` is the image's pixels to each of the figure's. */
+/** `density` is the number of image pixels to one pixel of the figure. */
 export async function drawImage(
   mark: ImageMark,
   area: Area,
@@ -161,7 +161,7 @@ export function drawCurve(
   return element("path", { d, ...lineStyle(colour, mark.dashed, dense ? 1.1 : 1.7) });
 }
 
-/** A mark's sign in a legend, from `x` rightward. */
+/** A mark's symbol in a legend, from `x` rightward. */
 export function swatch(
   mark: Exclude<Mark, ImageMark>,
   colour: string,

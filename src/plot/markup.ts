@@ -1,6 +1,6 @@
 /** SVG and HTML as text. Every attribute is escaped here, and users' words enter only through `escaped`. */
 
-/** Text that stays text. Characters that XML forbids even when escaped become U+FFFD. */
+/** Escapes text for XML and HTML. Characters that XML forbids even when escaped become U+FFFD. */
 export const escaped = (text: string): string =>
   text
     .replace(/[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, "\ufffd")

@@ -4,8 +4,9 @@ import { median } from "../math/statistics.js";
 import { tenths } from "./markup.js";
 
 /** Far beyond any picture, and well within what renderers take. */
-const FARTHEST = 1e5;
-const bounded = (pixels: number): number => tenths(clamp(pixels, -FARTHEST, FARTHEST));
+const MAX_PIXEL_COORDINATE = 1e5;
+const bounded = (pixels: number): number =>
+  tenths(clamp(pixels, -MAX_PIXEL_COORDINATE, MAX_PIXEL_COORDINATE));
 
 export const point = (x: number, y: number): string => `${bounded(x)} ${bounded(y)}`;
 
@@ -19,7 +20,7 @@ export function finiteRuns(...arrays: readonly Float64Array[]): number[][] {
   return runs.filter((run) => run.length > 0);
 }
 
-/** Of the points within one pixel `along` the curve, keeps the ends and the two extremes `across` it: the ink is the same. */
+/** Of the points within one pixel `along` the curve, keeps the ends and the two extremes `across` it: the drawn line looks the same. */
 function thinned(run: readonly number[], along: Float64Array, across: Float64Array): number[] {
   const kept: number[] = [];
   for (let start = 0, end = 0; start < run.length; start = end) {
@@ -43,8 +44,8 @@ export function curvePath(x: Float64Array, y: Float64Array, along: "x" | "y"): s
   return finiteRuns(x, y).map(stroke).join("");
 }
 
-/** How many trace spacings a wiggle may swing before it is cut off. */
-const WIDEST_SWING = 1.5;
+/** How many trace spacings a wiggle may deflect before it is clipped. */
+const MAX_EXCURSION = 1.5;
 
 /** One trace's line, and its peaks as closed shapes. `samples` are in trace spacings of `spacing` pixels, about `centre`. */
 export function wigglePaths(
@@ -53,7 +54,7 @@ export function wigglePaths(
   centre: number,
   spacing: number,
 ): { line: string; peaks: string } {
-  const x = samples.map((sample) => centre + spacing * clamp(sample, -WIDEST_SWING, WIDEST_SWING));
+  const x = samples.map((sample) => centre + spacing * clamp(sample, -MAX_EXCURSION, MAX_EXCURSION));
   let [line, peaks] = ["", ""];
   for (const run of finiteRuns(x, y)) {
     const all = thinned(run, y, x).map((i) => ({ x: tenths(x[i]), y: y[i], swing: x[i] - centre }));

@@ -1,4 +1,4 @@
-/** Any number of traces, brought down as they stream past to what a picture can show. */
+/** Any number of traces, decimated as they stream past to what a picture can show. */
 import { AXIS_TOLERANCE, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
 import {
   headerColumn,
@@ -13,8 +13,8 @@ import { formatCount, formatNumber } from "../messages/words.js";
 import { countedIfUnknown } from "./conventions.js";
 
 interface OverviewSettings {
-  readonly mostColumns: number;
-  readonly mostRows: number;
+  readonly maxColumns: number;
+  readonly maxRows: number;
   /** Keeps the first of each group of traces in place of their mean: a wiggle should be a real trace. */
   readonly pick?: boolean;
   /** Scales each trace to a root mean square of 1. */
@@ -42,7 +42,7 @@ interface Column {
   traces: number;
 }
 
-/** Every `factor`-th sample, as the mean under a tent that reaches its two neighbours. */
+/** Every `factor`-th sample, after a triangle filter against aliasing, of half-width `factor`. */
 function coarsened(samples: Float32Array, factor: number): Float32Array {
   if (factor === 1) return samples;
   const rows = new Float32Array(Math.ceil(samples.length / factor));
@@ -74,7 +74,7 @@ export function startOverview(
   const { tmin = -Infinity, tmax = Infinity } = settings;
   const factor = Math.max(
     1,
-    Math.ceil(Math.min(time.count, Math.floor((tmax - tmin) / time.step) + 1) / settings.mostRows),
+    Math.ceil(Math.min(time.count, Math.floor((tmax - tmin) / time.step) + 1) / settings.maxRows),
   );
   const step = time.step * factor;
   let columns: Column[] = [];
@@ -114,7 +114,7 @@ export function startOverview(
 
   function add(batch: TraceBatch): void {
     const shifts = headerColumn(batch, START_SHIFT);
-    while (traceCount + batch.count > settings.mostColumns * tracesPerColumn) halve();
+    while (traceCount + batch.count > settings.maxColumns * tracesPerColumn) halve();
     const leaders: number[] = [];
     for (let i = 0; i < batch.count; i++, traceCount++) {
       const column = columnOf(traceOf(batch, i), input.time.step > 0 ? shifts[i] : 0);
@@ -143,7 +143,7 @@ export function startOverview(
       (most, column) => Math.max(most, Math.round((column.start - first) / step) + column.sums.length),
       0,
     );
-    const extra = Math.max(1, Math.floor(length / settings.mostRows));
+    const extra = Math.max(1, Math.floor(length / settings.maxRows));
     const rows = Math.ceil(length / extra);
     const values = new Float32Array(columns.length * rows).fill(NaN);
     columns.forEach(({ start, sums, traces }, i) => {
@@ -172,7 +172,7 @@ export async function overviewOf(input: Traces, settings: OverviewSettings): Pro
   return overview.finish();
 }
 
-/** What a reader has to know if columns are not single traces. */
+/** A note for the picture, if its columns are not single traces. */
 export function describeColumns({ tracesPerColumn, traceCount }: Overview, pick = false): string | undefined {
   if (tracesPerColumn === 1) return undefined;
   const [each, all] = [formatCount(tracesPerColumn), formatCount(traceCount)];

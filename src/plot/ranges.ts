@@ -10,7 +10,7 @@ export type Span = readonly [low: number, high: number];
 export const isSection = (mark: Mark): boolean => mark.kind === "image" || mark.kind === "wiggles";
 
 /** The values on one side that a mark needs to have in view. */
-function reach(mark: Mark, side: Side): ArrayLike<number>[] {
+function valuesToShow(mark: Mark, side: Side): ArrayLike<number>[] {
   switch (mark.kind) {
     case "image":
       return [edgesOf(placesOf(mark[side]))];
@@ -33,22 +33,22 @@ function reach(mark: Mark, side: Side): ArrayLike<number>[] {
   }
 }
 
-/** A section fills its panel and what is laid over it does not widen the view; curves get some air. */
+/** A section fills its panel, and overlays do not widen the view. Curves get a margin. */
 export function spanOf(panels: readonly Panel[], side: Side): Span {
   const axis: PanelAxis = panels[0][side];
   const marks = panels.flatMap((panel) => panel.marks);
   const sections = marks.filter(isSection);
-  const arrays = (sections.length > 0 ? sections : marks).flatMap((mark) => reach(mark, side));
+  const arrays = (sections.length > 0 ? sections : marks).flatMap((mark) => valuesToShow(mark, side));
   const tight = sections.length > 0 || (axis.downward && !marks.some((mark) => mark.kind === "points"));
   const [forward, back] = axis.log ? [Math.log10, (power: number) => 10 ** power] : [Number, Number];
   const [least, most] = extent(axis.log ? arrays.map((values) => Array.from(values, Math.log10)) : arrays);
-  // Map coordinates are large numbers that differ little, and that is not rounding.
+  // Map coordinates are large and close together, so a section's narrow range is not widened as if it were rounding error.
   const [low, high] = sections.length > 0 && least < most ? [least, most] : widened(least, most);
-  const air = tight ? 0 : 0.04 * (high - low);
+  const padding = tight ? 0 : 0.04 * (high - low);
   const stated = [axis.min, axis.max].map((end) =>
     end !== undefined && Number.isFinite(forward(end)) ? forward(end) : undefined,
   );
-  const [from, to] = withEnds([low - air, high + air], stated[0], stated[1]);
+  const [from, to] = withEnds([low - padding, high + padding], stated[0], stated[1]);
   return [back(from), back(to)];
 }
 

@@ -1,8 +1,8 @@
-/** Brings samples to pixels without aliasing. Figures and the viewer's page both draw through this. */
+/** Resamples to pixels without aliasing. Figures and the viewer's page both draw through this. */
 import { axisValues, type Axis } from "../data/axis.js";
 import { sumOf } from "../math/statistics.js";
 
-/** Where samples stand. An axis without a known step counts them. */
+/** Where samples stand. Without a known step, they are numbered from 1. */
 export function placesOf(places: Axis | ArrayLike<number>): Float64Array {
   if (!("step" in places)) return Float64Array.from(places);
   return axisValues(
@@ -17,23 +17,27 @@ export function edgesOf(places: Float64Array): [number, number] {
   return [1.5 * places[0] - 0.5 * places[1], 1.5 * places[last] - 0.5 * places[last - 1]];
 }
 
-/** The samples that make one pixel. */
-interface Taps {
+/** The weights of the consecutive samples, from `first`, that make one pixel. */
+interface PixelWeights {
   readonly first: number;
   readonly weights: readonly number[];
 }
 
 /** Samples farther apart than this many pixels are drawn as blocks: blurring a few traces together would invent events. */
-const WIDEST_BLEND = 10;
+const MAX_INTERPOLATED_GAP = 10;
 
 /**
- * Where samples are denser than pixels, a pixel is their mean under a tent two pixels wide; where they are sparser,
- * it lies on the line between two. `at` is each sample's place in pixels, and `edges` bound the image.
+ * Where samples are denser than pixels, a pixel is their mean under a triangle filter two pixels wide; where they are
+ * sparser, it is interpolated linearly. `at` is each sample's place in pixels, and `edges` bound the image.
  */
-function tapsFor(at: Float64Array, edges: readonly number[], pixels: number): (Taps | undefined)[] {
+function pixelWeights(
+  at: Float64Array,
+  edges: readonly number[],
+  pixels: number,
+): (PixelWeights | undefined)[] {
   const last = at.length - 1;
   if (at[0] > at[last]) {
-    return tapsFor(
+    return pixelWeights(
       at.map((place) => pixels - place),
       edges.map((edge) => pixels - edge),
       pixels,
@@ -48,7 +52,7 @@ function tapsFor(at: Float64Array, edges: readonly number[], pixels: number): (T
     const gap = at[after] - at[before];
     if (gap === 0) return { first: before, weights: [1] };
     const share = (centre - at[before]) / gap;
-    if (gap > WIDEST_BLEND) return { first: share < 0.5 ? before : after, weights: [1] };
+    if (gap > MAX_INTERPOLATED_GAP) return { first: share < 0.5 ? before : after, weights: [1] };
     if (gap >= 1) return { first: before, weights: [1 - share, share] };
     while (at[first] <= centre - 1) first++;
     const weights: number[] = [];
@@ -82,33 +86,33 @@ interface RasterAxis {
 /** Takes columns one after another, and gives rows of pixels from the top. NaN lies outside the data. */
 export function rasterised(values: ArrayLike<number>, x: RasterAxis, y: RasterAxis): Float64Array {
   const [across, down] = [x, y].map(({ places, pixels, toPixel }) =>
-    tapsFor(places.map(toPixel), edgesOf(places).map(toPixel), pixels),
+    pixelWeights(places.map(toPixel), edgesOf(places).map(toPixel), pixels),
   );
-  const seen = across.filter((taps) => taps !== undefined);
-  const from = Math.min(...seen.map((taps) => taps.first));
-  const count = Math.max(0, ...seen.map((taps) => taps.first + taps.weights.length - from));
+  const seen = across.filter((pixel) => pixel !== undefined);
+  const from = Math.min(...seen.map((pixel) => pixel.first));
+  const count = Math.max(0, ...seen.map((pixel) => pixel.first + pixel.weights.length - from));
   const picture = new Float64Array(x.pixels * y.pixels).fill(NaN);
   // Down each column first, then across: both passes then walk through memory in order.
   const columns = new Float64Array(count * y.pixels).fill(NaN);
   for (let i = 0; i < count; i++) {
     for (let row = 0; row < y.pixels; row++) {
-      const taps = down[row];
-      if (taps)
+      const pixel = down[row];
+      if (pixel)
         columns[i * y.pixels + row] = blend(
           values,
-          (from + i) * y.places.length + taps.first,
+          (from + i) * y.places.length + pixel.first,
           1,
-          taps.weights,
+          pixel.weights,
         );
     }
   }
-  across.forEach((taps, column) => {
-    for (let row = 0; taps && row < y.pixels; row++) {
+  across.forEach((pixel, column) => {
+    for (let row = 0; pixel && row < y.pixels; row++) {
       picture[row * x.pixels + column] = blend(
         columns,
-        (taps.first - from) * y.pixels + row,
+        (pixel.first - from) * y.pixels + row,
         y.pixels,
-        taps.weights,
+        pixel.weights,
       );
     }
   });

@@ -1,7 +1,7 @@
 /** Draws a figure as one SVG document, with its images inside it. */
 import { UsageError } from "../messages/errors.js";
 import { amplitudeAt, colourRange, levelsOf, paletteOf, type ColourRange } from "./colour-range.js";
-import { likeness, type ColourScale, type Figure, type Mark } from "./figure.js";
+import { equalityKey, type ColourScale, type Figure, type Mark } from "./figure.js";
 import { BAR_ROOM, layOut, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";
 import { coloursIn, drawLegend } from "./legend.js";
 import { drawCurve, drawImage, drawPoints, drawWiggles, imageElement, type Area } from "./marks.js";
@@ -18,19 +18,19 @@ const RULED = { fill: "none", stroke: "#57606a" };
 const CENTRED = { "text-anchor": "middle" };
 
 /** What panels have in common. */
-interface Sheet {
+interface SharedScales {
   readonly density: number;
   readonly rangeOf: (scale: ColourScale) => ColourRange;
   readonly wiggleAmplitude: number;
 }
 
-function sheetFor(figure: Figure, density: number): Sheet {
+function sharedScales(figure: Figure, density: number): SharedScales {
   const marks = figure.rows.flat().flatMap((panel) => panel.marks);
   const images = marks.filter((mark) => mark.kind === "image");
   const ranges = new Map<string, ColourRange>();
   const rangeOf = (scale: ColourScale): ColourRange => {
-    const key = likeness(scale);
-    const alike = images.filter((image) => likeness(image.scale) === key);
+    const key = equalityKey(scale);
+    const alike = images.filter((image) => equalityKey(image.scale) === key);
     const range =
       ranges.get(key) ??
       colourRange(
@@ -80,7 +80,7 @@ async function drawBar(
 function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: string } {
   const { panel, width, height } = placed;
   const [across, down] = [xTicks(placed, width), yTicks(placed, height)];
-  // Half a pixel off the whole ones, a thin line is sharp.
+  // A line one pixel wide is sharp when it is centred on a half-integer.
   const strokes = (xLine: string, yLine: string): string =>
     across.ticks.map((tick) => `M${Math.floor(area.x(tick.value)) + 0.5} ${height}${xLine}`).join("") +
     down.ticks.map((tick) => `M0 ${Math.floor(area.y(tick.value)) + 0.5}${yLine}`).join("");
@@ -103,7 +103,11 @@ function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: strin
   return { grid, frame: frame.join("") };
 }
 
-async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet: Sheet): Promise<string> {
+async function drawPanel(
+  placed: PlacedPanel,
+  colours: Map<Mark, string>,
+  scales: SharedScales,
+): Promise<string> {
   const { panel, width, height, bar } = placed;
   const area: Area = {
     width,
@@ -118,9 +122,9 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
   for (const mark of panel.marks) {
     const colour = colours.get(mark) ?? INK;
     if (mark.kind === "image")
-      clipped.push(await drawImage(mark, area, sheet.rangeOf(mark.scale), sheet.density));
+      clipped.push(await drawImage(mark, area, scales.rangeOf(mark.scale), scales.density));
     else if (mark.kind === "wiggles")
-      clipped.push(drawWiggles(mark, area, colour, mark.amplitude ?? sheet.wiggleAmplitude));
+      clipped.push(drawWiggles(mark, area, colour, mark.amplitude ?? scales.wiggleAmplitude));
     else if (mark.kind === "points") points.push(drawPoints(mark, area, colour));
     else clipped.push(drawCurve(mark, area, colour));
   }
@@ -133,7 +137,7 @@ async function drawPanel(placed: PlacedPanel, colours: Map<Mark, string>, sheet:
     element("svg", { width, height }, clipped.join("")),
     frame,
     points.join(""),
-    bar ? await drawBar(bar, sheet.rangeOf(bar), width + 12, height) : "",
+    bar ? await drawBar(bar, scales.rangeOf(bar), width + 12, height) : "",
   );
 }
 
@@ -146,7 +150,7 @@ export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
       `the picture would have ${size}, and 50 million is the most. Lower --zoom, --width or --height.`,
     );
   }
-  const sheet = sheetFor(figure, zoom);
+  const scales = sharedScales(figure, zoom);
   const parts = [element("rect", { width, height, fill: "white" })];
   if (figure.title)
     parts.push(
@@ -157,7 +161,7 @@ export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
     );
   for (const { panels, legends } of rows) {
     const colours = coloursIn(panels.map(({ panel }) => panel));
-    for (const placed of panels) parts.push(await drawPanel(placed, colours, sheet));
+    for (const placed of panels) parts.push(await drawPanel(placed, colours, scales));
     for (const legend of legends)
       parts.push(drawLegend(legend.panels, colours, legend.left, legend.top, legend.width));
   }

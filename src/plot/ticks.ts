@@ -87,7 +87,7 @@ export function unevenTicks(
   if (crowded || ticks.length < 4) offer(times([2, 5]));
   if (crowded || (ticks.length < 5 && high < 10 * low)) offer(times([3, 4, 8, 6, 1.5, 2.5, 1.2]));
   if (ticks.length < 3 && high < Infinity) offer(scaleLinear([low, high], [0, 1]).ticks(8));
-  // Decades are written all one way.
+  // If one decade needs a power of ten, all are written so.
   const powers =
     ticks.some(({ value }) => value < 1e-3 || (value > 1e5 && value < Infinity)) &&
     ticks.every(({ text }) => /^[0.]*10*$|^10\D/.test(text));

@@ -3,7 +3,7 @@ import { START_SHIFT } from "../../src/data/traces/headers.js";
 import { overviewOf } from "../../src/plot/overview.js";
 import { makeTraces } from "./cases.js";
 
-const roomy = { mostColumns: 100, mostRows: 100 };
+const roomy = { maxColumns: 100, maxRows: 100 };
 
 it.each([1, 37, 1000])(
   "a column is the mean of its traces and has the first one's headers, in batches of %i",

@@ -1,5 +1,5 @@
 /** What several files are called in a picture. */
-import type { Titled } from "../../src/figures/look.js";
+import type { Titled } from "../../src/figures/datasets/settings.js";
 import { UsageError } from "../../src/messages/errors.js";
 import { parsed } from "../declaration/options.js";
 import type { Flag } from "../declaration/tool.js";

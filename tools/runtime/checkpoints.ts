@@ -1,4 +1,4 @@
-/** An inversion's last iteration, kept beside its output as an earth file. */
+/** The checkpoint of an inversion: its last iteration, kept beside its output as an earth file. */
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from "node:fs";
 import { fileError } from "../../formats/file-errors.js";
 import { earthFrom, fillEarthFile } from "../../formats/hdf5/earth.js";
@@ -9,22 +9,22 @@ import { DataError } from "../../src/messages/errors.js";
 import type { Context } from "../declaration/tool.js";
 import { fingerprint } from "./fingerprint.js";
 
-/** Raise it when a release can no longer go on from an older one's optimiser state. */
+/** Raise it when a release can no longer resume from an older one's optimiser state. */
 const VERSION = 2;
 
 async function readCheckpoint(path: string, hashes: Record<string, string>): Promise<Earth> {
   const earth = await withHdf5(path, "r", path, (file) => earthFrom(file, path));
   const { checkpoint_version: version, checkpoint_inputs: inputs } = earth.attributes ?? {};
-  const anew = "or leave out --resume to start again.";
+  const restart = "or leave out --resume to start again.";
   if (version !== VERSION)
     throw new DataError(
-      `${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${anew}`,
+      `${path}: this release cannot go on from that checkpoint. Give it as the starting earth, ${restart}`,
     );
   const lines = String(inputs).split("\n");
   const changed = Object.keys(hashes).filter((label) => !lines.includes(`${hashes[label]} ${label}`));
   if (changed.length === 0 && lines.length === Object.keys(hashes).length) return earth;
   throw new DataError(
-    `${path}: since this checkpoint, ${changed.join(" and ") || "the inputs"} changed. Give the same inputs and options, ${anew}`,
+    `${path}: since this checkpoint, ${changed.join(" and ") || "the inputs"} changed. Give the same inputs and options, ${restart}`,
   );
 }
 

@@ -1,4 +1,4 @@
-/** Errors as plain data, to cross from a thread or a node. A subclass of DataError arrives with its name, not its class. */
+/** Errors as plain data, to be sent from a thread or a cluster node. A subclass of DataError arrives with its name, not its class. */
 import { DataError, UsageError } from "../../src/messages/errors.js";
 
 export interface Failure {

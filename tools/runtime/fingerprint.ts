@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isDataset } from "../../src/data/dataset.js";
 
-/** A hash of plain data. What messages call a dataset does not count, so a file may be renamed; nor do functions. */
+/** A hash of plain data. It ignores functions, and a dataset's name, so that an input file may be renamed. */
 export function fingerprint(data: unknown): string {
   const hash = createHash("sha256");
   const add = (value: unknown): void => {

@@ -7,7 +7,7 @@ import { errorCode, fileError } from "../../formats/file-errors.js";
 const DIGEST_BYTES = 32;
 const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
 
-/** `writer` tells apart processes that may write the same parcel at once. */
+/** `writer` tells apart processes that may write the same job file at once. */
 export function writeJobFile(path: string, value: unknown, writer = ""): void {
   const bytes = serialize(value);
   const partial = `${path}.partial${writer}`;

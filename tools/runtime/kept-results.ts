@@ -1,4 +1,4 @@
-/** Lets a run that is one pass over its shots go on after a stop: each finished job's result is kept beside the output. */
+/** Lets a run that is one pass over its shots resume after a stop: each finished job's result is kept beside the output. */
 import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
@@ -11,12 +11,12 @@ import { fingerprint } from "./fingerprint.js";
 import { readJobFile, writeJobFile } from "./job-file.js";
 
 interface Kept<Result> {
-  /** The fingerprint of the task, what it shares and the job. */
+  /** The fingerprint of the task, its shared data and the job. */
   readonly inputs: string;
   readonly result: Result;
 }
 
-/** Removes only what is ours, in case the user has a folder of this name. */
+/** Removes only the files that seisq wrote, in case the user has a folder of this name. */
 function clear(folder: string): void {
   if (!existsSync(folder)) return;
   for (const name of readdirSync(folder))
@@ -75,9 +75,9 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
         onProgress?.(index);
         yield kept.result;
       }
-      const replayed = index;
-      if (replayed > 0)
-        context.note(`going on after ${formatCount(replayed)} finished ${replayed === 1 ? "job" : "jobs"}.`);
+      const reused = index;
+      if (reused > 0)
+        context.note(`going on after ${formatCount(reused)} finished ${reused === 1 ? "job" : "jobs"}.`);
       if (next.done) return;
 
       const inputs: string[] = [];
@@ -87,7 +87,7 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
           yield next.value;
         }
       })();
-      for await (const result of executor.map(task, shared, rest, (done) => onProgress?.(replayed + done))) {
+      for await (const result of executor.map(task, shared, rest, (done) => onProgress?.(reused + done))) {
         keep(pathOf(index++), { inputs: inputs.shift() as string, result });
         yield result;
       }

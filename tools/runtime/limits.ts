@@ -1,4 +1,4 @@
-/** The cores and memory that this process may use: the machine's, less what a container or a batch job withholds. */
+/** The cores and memory that this process may use: the machine's, within the limits of its container or batch job. */
 import { readFileSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
 import type { KernelChoice } from "./native.js";
@@ -24,7 +24,7 @@ const thisSystem = (): System => ({
   },
 });
 
-/** Our control groups and all above them, in both versions' layouts. Any of them may set the limit. */
+/** This process's cgroups and their ancestors, in the layouts of cgroup v1 and v2. Any of them may set the limit. */
 function controlGroups(system: System): string[] {
   return system
     .read("/proc/self/cgroup")
@@ -40,7 +40,7 @@ function controlGroups(system: System): string[] {
 }
 
 /** "max", -1 and an absent value all mean no limit. */
-const least = (limits: number[]): number => Math.min(...limits.filter((limit) => limit > 0));
+const tightest = (limits: number[]): number => Math.min(...limits.filter((limit) => limit > 0));
 
 export function machineLimits(system = thisSystem()): { cores: number; memory: number } {
   const groups = controlGroups(system);
@@ -60,8 +60,8 @@ export function machineLimits(system = thisSystem()): { cores: number; memory: n
   const jobCores = Number(SLURM_CPUS_PER_TASK ?? SLURM_CPUS_ON_NODE);
   const jobMegabytes = [Number(SLURM_MEM_PER_NODE), Number(SLURM_MEM_PER_CPU) * (jobCores || 1)];
   return {
-    cores: Math.max(1, Math.floor(least([system.cores, jobCores, ...quotas]))),
-    memory: least([system.memory, ...memories, ...jobMegabytes.map((megabytes) => megabytes * 2 ** 20)]),
+    cores: Math.max(1, Math.floor(tightest([system.cores, jobCores, ...quotas]))),
+    memory: tightest([system.memory, ...memories, ...jobMegabytes.map((megabytes) => megabytes * 2 ** 20)]),
   };
 }
 
@@ -72,7 +72,7 @@ export interface MachineRequest {
   readonly memory?: number;
 }
 
-/** The rest is left for the data, the optimiser and other programs. */
+/** The default for --memory, as a share of the limit. The rest is left for the data, the optimiser and other programs. */
 const SHARE_OF_MEMORY = 0.6;
 /** By default, no more threads run than can each have this much. */
 const MIN_MEMORY_PER_THREAD = 2 ** 28;

@@ -5,8 +5,8 @@ import { DataError } from "../../src/messages/errors.js";
 import type { SampleStore } from "../../src/methods/fwi/recordings.js";
 import type { Context } from "../declaration/tool.js";
 
-/** Holds samples in memory up to `room` bytes, and the rest in a scratch file that lasts as long as the run. */
-export function openSampleStore(room: number, folder: string | undefined, context: Context): SampleStore {
+/** Holds samples in memory up to `memory` bytes, and the rest in a scratch file that lasts as long as the run. */
+export function openSampleStore(memory: number, folder: string | undefined, context: Context): SampleStore {
   let file: { descriptor: number; path: string } | undefined;
   let written = 0;
 
@@ -36,5 +36,5 @@ export function openSampleStore(room: number, folder: string | undefined, contex
     };
   }
 
-  return (samples) => ((room -= samples.byteLength) >= 0 ? () => samples.slice() : onDisk(samples));
+  return (samples) => ((memory -= samples.byteLength) >= 0 ? () => samples.slice() : onDisk(samples));
 }

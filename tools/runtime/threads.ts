@@ -1,6 +1,6 @@
 /** The executor for one machine. Its worker threads start when they are first needed and last for the whole run. */
 import { Worker } from "node:worker_threads";
-import { breathe } from "../../formats/temporary.js";
+import { yieldToEventLoop } from "../../formats/temporary.js";
 import { serialExecutor, type Executor } from "../../src/parallel/executor.js";
 import { builtFile } from "./built.js";
 import { errorOf } from "./failure.js";
@@ -8,18 +8,18 @@ import { chooseCompiler } from "./native.js";
 import { TASKS } from "./tasks.js";
 import type { Reply, Request, WorkerSettings } from "./worker.js";
 
-/** Jobs read ahead, for each thread. Their results wait in memory for their turn. */
+/** Jobs read ahead, for each thread. Their results wait in memory until the earlier ones are delivered. */
 const LOOK_AHEAD = 2;
 
 interface Thread {
   readonly worker: Worker;
-  /** The maps whose task it has prepared. */
+  /** The calls of `map` for which it has prepared the task. */
   readonly prepared: Set<number | string>;
   /** The job that it is doing. */
-  ticket?: Ticket;
+  queued?: QueuedJob;
 }
 
-interface Ticket {
+interface QueuedJob {
   readonly map: number | string;
   readonly task: string;
   readonly shared: unknown;
@@ -31,23 +31,23 @@ interface Ticket {
 
 class Pool {
   private readonly threads = new Set<Thread>();
-  private waiting: Ticket[] = [];
+  private waiting: QueuedJob[] = [];
 
   constructor(
     private readonly size: number,
     private readonly settings: WorkerSettings,
   ) {}
 
-  submit(ticket: Ticket): void {
-    this.waiting.push(ticket);
+  submit(queued: QueuedJob): void {
+    this.waiting.push(queued);
     this.dispatch();
   }
 
-  /** Forgets a map. A job of it that is still running can be stopped only by ending its thread. */
+  /** Ends one call of `map`. A job of it that is still running can be stopped only by ending its thread. */
   end(map: number): void {
-    this.waiting = this.waiting.filter((ticket) => ticket.map !== map);
+    this.waiting = this.waiting.filter((queued) => queued.map !== map);
     for (const thread of this.threads) {
-      if (thread.ticket?.map === map) this.drop(thread);
+      if (thread.queued?.map === map) this.drop(thread);
       else if (thread.prepared.delete(map)) thread.worker.postMessage({ map, ended: true } satisfies Request);
     }
     this.dispatch();
@@ -57,10 +57,10 @@ class Pool {
     for (const thread of this.threads) this.drop(thread);
   }
 
-  /** Gives a running job's offer of work to every thread that has none. The job itself finishes what they leave. */
+  /** Shares a running job's work with every idle thread. The job itself does whatever they leave undone. */
   private shareWork(task: string, job: unknown): void {
     const ignore = (): void => undefined;
-    const idle = this.size - [...this.threads].filter(({ ticket }) => ticket).length;
+    const idle = this.size - [...this.threads].filter(({ queued }) => queued).length;
     for (let i = 0; i < idle; i++)
       this.submit({
         map: task,
@@ -74,7 +74,7 @@ class Pool {
   }
 
   private drop(thread: Thread): void {
-    thread.ticket = undefined;
+    thread.queued = undefined;
     this.threads.delete(thread);
     void thread.worker.terminate();
   }
@@ -82,11 +82,11 @@ class Pool {
   private dispatch(): void {
     while (this.waiting.length > 0) {
       const thread =
-        [...this.threads].find(({ ticket }) => !ticket) ??
+        [...this.threads].find(({ queued }) => !queued) ??
         (this.threads.size < this.size ? this.start() : undefined);
       if (!thread) return;
-      const ticket = this.waiting.shift() as Ticket;
-      const { map, task, shared, job } = ticket;
+      const queued = this.waiting.shift() as QueuedJob;
+      const { map, task, shared, job } = queued;
       try {
         thread.worker.postMessage({
           map,
@@ -95,9 +95,9 @@ class Pool {
         } satisfies Request);
         thread.worker.ref();
         thread.prepared.add(map);
-        thread.ticket = ticket;
+        thread.queued = queued;
       } catch (error) {
-        ticket.reject(error);
+        queued.reject(error);
       }
     }
   }
@@ -106,18 +106,18 @@ class Pool {
     const worker = new Worker(builtFile("worker.mjs"), { workerData: this.settings, execArgv: [] });
     const thread: Thread = { worker, prepared: new Set() };
     const lost = (error: unknown): void => {
-      thread.ticket?.reject(error);
+      thread.queued?.reject(error);
       this.drop(thread);
       this.dispatch();
     };
     worker.on("error", lost);
     worker.on("exit", (status) => lost(new Error(`a worker thread ended with status ${status}`)));
     worker.on("message", (reply: Reply) => {
-      if ("fraction" in reply) return thread.ticket?.report(reply.fraction);
+      if ("fraction" in reply) return thread.queued?.report(reply.fraction);
       if ("shareWork" in reply) return this.shareWork(reply.shareWork, reply.job);
-      if ("failure" in reply) thread.ticket?.reject(errorOf(reply.failure));
-      else thread.ticket?.resolve(reply.result);
-      thread.ticket = undefined;
+      if ("failure" in reply) thread.queued?.reject(errorOf(reply.failure));
+      else thread.queued?.resolve(reply.result);
+      thread.queued = undefined;
       // An idle thread must not keep the process alive.
       worker.unref();
       this.dispatch();
@@ -128,7 +128,7 @@ class Pool {
   }
 }
 
-/** `memory` is for each thread. With `inProcess`, and for a task that is not in the registry, the calling thread does the work. */
+/** `memory` is for each thread. With `inProcess`, and for a task that is not in TASKS, the calling thread does the work. */
 export function threadExecutor(
   threads: number,
   settings: WorkerSettings,
@@ -148,7 +148,7 @@ export function threadExecutor(
           jobs,
           onProgress,
         )) {
-          await breathe();
+          await yieldToEventLoop();
           yield result;
         }
         return;
@@ -167,7 +167,7 @@ export function threadExecutor(
           const result = new Promise((resolve, reject) =>
             pool.submit({ map, task: task.name, shared, job, report, resolve, reject }),
           );
-          // A failure is thrown in its turn, below, so that the first job to fail is the one reported.
+          // A failure is thrown below, in job order, so that the first job to fail is the one reported.
           result.then(
             () => report(1),
             () => undefined,

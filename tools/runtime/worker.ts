@@ -11,8 +11,8 @@ export interface WorkerSettings {
 }
 
 /**
- * `map` numbers one call of Executor.map, or names a task that was sharing. The first job of it that a worker gets
- * comes with what the task shares.
+ * `map` numbers one call of Executor.map, or names the task of work that a running job shares. The first job of it
+ * that a worker gets comes with the task's shared data.
  */
 export type Request =
   | { map: number | string; job: unknown; first?: { task: string; shared: unknown } }

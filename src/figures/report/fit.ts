@@ -1,4 +1,4 @@
-/** The chapter that sets recorded data beside what the result predicts. */
+/** The chapter that compares the observed data with the modelled data. */
 import type { Axis } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
 import { formatCount } from "../../messages/words.js";
@@ -7,7 +7,7 @@ import { downwardAxis } from "../../plot/conventions.js";
 import type { ColourScale, Figure, Mark, Panel } from "../../plot/figure.js";
 import { numeral } from "../../plot/ticks.js";
 import { fftFrequencies, fftSize, realFft } from "../../signal/fft/fft.js";
-import { wrapped } from "../look.js";
+import { evenlyChosen, wrapped } from "../datasets/arrangement.js";
 import { PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
 
 type Rows = readonly Float64Array[];
@@ -20,7 +20,7 @@ const FREQUENCIES_SHOWN = 6;
 
 const energyOf = (rows: Rows): number =>
   rows.reduce((total, row) => row.reduce((sum, value) => sum + (value * value || 0), total), 0);
-const less = (rows: Rows, others: Rows): Rows =>
+const subtract = (rows: Rows, others: Rows): Rows =>
   rows.map((row, i) => row.map((value, k) => value - others[i][k]));
 
 function joined(rows: Rows): Float64Array {
@@ -28,12 +28,6 @@ function joined(rows: Rows): Float64Array {
   rows.forEach((row, i) => values.set(row, i * row.length));
   return values;
 }
-
-/** At most `most` indices, spread evenly from the first to the last. */
-const spreadOver = (count: number, most: number): number[] =>
-  Array.from({ length: Math.min(count, most) }, (_, i) =>
-    Math.round((i * (count - 1)) / Math.max(1, Math.min(count, most) - 1)),
-  );
 
 /** Attenuation shows in the slope of a spectrum, so this is where a wrong Q is seen. */
 function spectraPanel(observed: Rows, modelled: Rows, dt: number): Panel {
@@ -67,7 +61,7 @@ function spectraPanel(observed: Rows, modelled: Rows, dt: number): Panel {
 }
 
 function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
-  // A trace takes the strength of its strongest neighbour, so that a nearly silent one does not become loud noise.
+  // Each trace is divided by the largest RMS among it and its neighbours, so that a nearly dead one is not amplified.
   const strengths = recorded.map((row) => Math.sqrt(energyOf([row]) / row.length));
   const divisors = strengths.map(
     (_, i) => Math.max(...strengths.slice(Math.max(0, i - 1), i + 2)) || Infinity,
@@ -80,8 +74,8 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   const limit = amplitudeAt(observed, 99.5);
   const scale: ColourScale = { label: "Scaled amplitude", signed: true, min: -limit, max: limit };
   const x = { count: observed.length, step: 1, first: 1 };
-  // A good fit leaves a residual too faint to see, and its pattern is what tells of a wrong model.
-  const residual = less(observed, modelled);
+  // A good fit leaves a residual too faint to see, and its pattern is what reveals a wrong model.
+  const residual = subtract(observed, modelled);
   const gain = [100, 30, 10, 3].find((factor) => factor * amplitudeAt(residual, 99.5) < limit);
   const sections = {
     Observed: observed,
@@ -96,7 +90,7 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
     marks: [{ kind: "image", x, y: time, values: joined(rows), scale }],
   }));
 
-  const chosen = spreadOver(observed.length, TRACES_OVERLAID);
+  const chosen = evenlyChosen([...observed.keys()], TRACES_OVERLAID);
   const amplitude = amplitudeAt(
     chosen.map((i) => observed[i]),
     100,
@@ -127,7 +121,7 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
 /** `frequencies` are in hertz, where the result states them. */
 function amplitudeFigure(observed: Rows, modelled: Rows, frequencies?: ArrayLike<number>): Figure {
   const x = observed[0].map((_, i) => i + 1);
-  const panels = spreadOver(observed.length, FREQUENCIES_SHOWN).map((row): Panel => ({
+  const panels = evenlyChosen([...observed.keys()], FREQUENCIES_SHOWN).map((row): Panel => ({
     title:
       frequencies?.length === observed.length
         ? `${numeral(frequencies[row], 4)} Hz`
@@ -143,7 +137,7 @@ function amplitudeFigure(observed: Rows, modelled: Rows, frequencies?: ArrayLike
 }
 
 function picksChapter(picked: Float64Array, predicted: Float64Array, offsets: ArrayLike<number>): Chapter {
-  const residuals = less([picked], [predicted])[0].map((seconds) => 1000 * seconds);
+  const residuals = subtract([picked], [predicted])[0].map((seconds) => 1000 * seconds);
   const x = { label: "Offset", unit: "m" };
   const times: Mark[] = [
     { kind: "points", x: offsets, y: picked, ...OBSERVED },
@@ -182,7 +176,7 @@ export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
     return [];
   const offsets = attachments?.["fit/offset"]?.values;
   if (offsets?.length === observed[0].length) return [picksChapter(observed[0], modelled[0], offsets)];
-  const left = energyOf(less(observed, modelled)) / energyOf(observed);
+  const left = energyOf(subtract(observed, modelled)) / energyOf(observed);
   const share = Number.isFinite(left) ? ` The difference has ${percent(left)} of the observed energy.` : "";
   const time = {
     count: observed[0].length,

@@ -6,6 +6,7 @@ import { DataError } from "../../messages/errors.js";
 import { extent } from "../../plot/colour-range.js";
 import { isQ } from "../../plot/conventions.js";
 import { numeral } from "../../plot/ticks.js";
+import { wrapped } from "../datasets/arrangement.js";
 import {
   changedFields,
   difference,
@@ -15,9 +16,8 @@ import {
   scaleOf,
   startOf,
   uniformValue,
-} from "../fields.js";
-import { wrapped } from "../look.js";
-import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../sections.js";
+} from "../datasets/fields.js";
+import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../datasets/sections.js";
 import { CURVE_STYLES, PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
 
 interface Models {
@@ -29,7 +29,7 @@ interface Models {
 /** Nodes with less coverage than this count as poorly covered. */
 const POOR_COVERAGE = 0.1;
 
-/** Changes and errors of Q are taken in 1/Q, which is what the data feel and is finite. */
+/** Changes and errors of Q are taken in 1/Q, in which attenuation is linear, and which is always finite. */
 const measuredAs = (field: string): string => (isQ(field) ? `1/${field}` : field);
 
 const sizeOf = (values: Float32Array): number => rootMeanSquare(values.filter(Number.isFinite));
@@ -114,7 +114,7 @@ function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
   ];
 }
 
-/** The x of the column in which a field changed most, where the data can be believed. */
+/** The x of the column in which a field changed most, weighted by the coverage. */
 function mostChanged(field: string, { result, start }: Models): number {
   const { grid, fields } = result;
   const change = changeIn(field, result, start);

@@ -7,9 +7,9 @@ import type { WellLog } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { numeral } from "../../plot/ticks.js";
-import { earthFigure } from "../earth.js";
-import { changedFields, startOf } from "../fields.js";
-import { logFigure, type Backdrop } from "../logs.js";
+import { earthFigure } from "../datasets/earth.js";
+import { changedFields, startOf } from "../datasets/fields.js";
+import { logFigure, type Backdrop } from "../datasets/logs.js";
 import { CURVE_STYLES, PAGE_WIDTH, type Chapter } from "./chapter.js";
 
 /** The names that come with a NAME_deviation. */

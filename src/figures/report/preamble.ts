@@ -4,7 +4,7 @@ import { formatCount, formatNumber } from "../../messages/words.js";
 import { textElement } from "../../plot/html.js";
 import { element } from "../../plot/markup.js";
 import { numeral } from "../../plot/ticks.js";
-import { seriesOf, stageStarts } from "../history.js";
+import { seriesOf, stageStarts } from "../datasets/history.js";
 import { percent } from "./chapter.js";
 
 const linesOf = (text?: string | number): string[] =>
@@ -12,7 +12,7 @@ const linesOf = (text?: string | number): string[] =>
     .split("\n")
     .filter((line) => line.trim() !== "");
 
-function courseOf(earth: Earth): string | undefined {
+function misfitSummary(earth: Earth): string | undefined {
   const misfit = seriesOf(earth, "misfit");
   if (!misfit) return undefined;
   const [first, last, stages] = [misfit[0], misfit[misfit.length - 1], stageStarts(earth).length + 1];
@@ -21,7 +21,7 @@ function courseOf(earth: Earth): string | undefined {
   return first > 0 ? `${run}: ${percent(last / first)} is left` : run;
 }
 
-/** What the run said, and what its history shows. */
+/** The run's own warnings, and one if the misfit did not fall. */
 function warningsOf(earth: Earth): string[] {
   const misfit = seriesOf(earth, "misfit") ?? [];
   const stalled =
@@ -46,7 +46,7 @@ export function preamble(earth: Earth): string {
     ...verbatim,
     Grid: earth.grid.x.count > 1 && describeGrid(earth.grid),
     "Velocity and Q": law.filter(Boolean).join(", "),
-    Misfit: courseOf(earth),
+    Misfit: misfitSummary(earth),
     Warnings: warnings.length === 0 && earth.attributes?.warnings !== undefined && "none",
   };
   const entries = Object.entries(facts).flatMap(([name, fact]) =>

@@ -31,7 +31,7 @@ export interface ViewedFile<Samples = Float32Array> {
   readonly frames: readonly Frame<Samples>[];
 }
 
-/** Like bytes of all the samples are put together, since signs and exponents then compress well. Nothing is lost. */
+/** Lossless: the bytes are shuffled into four planes before deflating, since signs and exponents then compress well. */
 export async function packed(values: Float32Array): Promise<string> {
   const words = new Uint32Array(values.buffer, values.byteOffset, values.length);
   const planes = new Uint8Array(4 * words.length);

@@ -7,13 +7,13 @@ import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../messages/words.js";
 import { acrossAxis, countedIfUnknown, downwardAxis } from "../../plot/conventions.js";
-import { changedFields, fieldNames, fieldValues, scaleOf, startOf, titleOf } from "../fields.js";
-import type { Titled } from "../look.js";
+import { changedFields, fieldNames, fieldValues, scaleOf, startOf, titleOf } from "../datasets/fields.js";
+import type { Titled } from "../datasets/settings.js";
 import type { Frame, ViewedFile } from "./content.js";
 import { gatherFrames } from "./gathers.js";
 
 /** A page is one string, and neither Node nor a browser holds one of much more than 500 million characters. */
-const LARGEST_PAGE = 256 * 2 ** 20;
+const MAX_PAGE_BYTES = 256 * 2 ** 20;
 
 type Contents = Omit<ViewedFile, "title" | "kind" | "decimation"> & { readonly cuts: readonly string[] };
 
@@ -84,7 +84,7 @@ export async function viewerContent(
   settings: Settings,
   reporter: Reporter,
 ): Promise<ViewedFile[]> {
-  if (settings.maxSize > LARGEST_PAGE)
+  if (settings.maxSize > MAX_PAGE_BYTES)
     throw new UsageError("--max-size can be at most 256M: browsers cannot open a larger page.");
   const budget = settings.maxSize / Float32Array.BYTES_PER_ELEMENT / inputs.length;
   const files: ViewedFile[] = [];

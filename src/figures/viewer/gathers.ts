@@ -21,9 +21,9 @@ const MAX_GATHERS = 2000;
 /** A trace's headers take about as much of the page as this many samples. */
 const HEADER_COST = 24;
 const TRACES_SNIFFED = 2000;
-const SMALLEST_GATHER = 4;
+const MIN_GATHER_TRACES = 4;
 
-/** The key by which a file is sorted, as far as its first traces tell: the one with the longest runs that do end. */
+/** The key by which a file is sorted, as far as its first traces tell: the one with the longest runs, if it has more than one run. */
 function gatherKey(batches: readonly TraceBatch[]): string | undefined {
   const count = batches.reduce((sum, batch) => sum + batch.count, 0);
   const valuesOf = (key: string): number[] => batches.flatMap((batch) => [...headerColumn(batch, key)]);
@@ -37,7 +37,7 @@ function gatherKey(batches: readonly TraceBatch[]): string | undefined {
     runs: runsOf(key),
   }));
   const sorted = keys
-    .filter(({ runs }) => runs > 1 && count >= SMALLEST_GATHER * runs)
+    .filter(({ runs }) => runs > 1 && count >= MIN_GATHER_TRACES * runs)
     .sort((a, b) => a.runs - b.runs);
   // One value so far may be the first of several long gathers.
   return (sorted[0] ?? keys.find(({ key, runs }) => runs === 1 && valuesOf(key)[0] !== 0))?.key;
@@ -92,7 +92,7 @@ function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Fra
   });
 }
 
-/** Whenever the budget is passed, every second gather is dropped: whole gathers tell more than blurred ones. */
+/** Whenever the budget is passed, every second gather is dropped: whole gathers are more use than averaged traces. */
 export async function gatherFrames(
   input: Traces,
   budget: number,
@@ -107,9 +107,9 @@ export async function gatherFrames(
       : typedKey === "none"
         ? undefined
         : existingKey(typedKey, first[0]?.headers ?? {}, input.name);
-  const mostRows = clamp(Math.floor(budget / 64), 64, MAX_ROWS);
-  const mostColumns = Math.max(2, Math.floor(budget / (Math.min(mostRows, input.time.count) + HEADER_COST)));
-  const start = (): ReturnType<typeof startOverview> => startOverview(input, { mostRows, mostColumns });
+  const maxRows = clamp(Math.floor(budget / 64), 64, MAX_ROWS);
+  const maxColumns = Math.max(2, Math.floor(budget / (Math.min(maxRows, input.time.count) + HEADER_COST)));
+  const start = (): ReturnType<typeof startOverview> => startOverview(input, { maxRows, maxColumns });
 
   let kept: Kept[] = [];
   let [ordinal, stride, traceCount, before, value] = [0, 1, 0, 0, NaN];

@@ -1,4 +1,4 @@
-/** The viewer's page: its controls, its data, and the script of browser/ that brings them to life. */
+/** The viewer's page: its controls, its data, and the script of browser/ that runs them. */
 import { PALETTE_NAMES } from "../../plot/figure.js";
 import { htmlPage, textElement } from "../../plot/html.js";
 import { packed, withSamples, type ViewedFile } from "./content.js";

@@ -1,4 +1,4 @@
-import { reflectionFigure, vspFigure } from "../../../src/figures/attenuation.js";
+import { reflectionFigure, vspFigure } from "../../../src/figures/methods/attenuation.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { intervalTable } from "../../../src/methods/attenuation/interval-table.js";
 import { estimateFromReflections } from "../../../src/methods/attenuation/reflection-q.js";

@@ -1,5 +1,5 @@
 import { tracesFrom, type TraceBatch } from "../../../src/data/traces/traces.js";
-import { interfacesFigure } from "../../../src/figures/attenuation.js";
+import { interfacesFigure } from "../../../src/figures/methods/attenuation.js";
 import {
   measurePsi,
   regressTraces,

@@ -1,4 +1,4 @@
-import { interfacesFigure } from "../../../src/figures/attenuation.js";
+import { interfacesFigure } from "../../../src/figures/methods/attenuation.js";
 import { regressTraces } from "../../../src/methods/attenuation/interfaces/stages.js";
 import { interfacesTable, readPsi } from "../../../src/methods/attenuation/interfaces/tables.js";
 import { outputFile } from "../../declaration/files.js";

@@ -1,5 +1,5 @@
 import type { Table } from "../../../src/data/table.js";
-import { regressionFigure } from "../../../src/figures/regression.js";
+import { regressionFigure } from "../../../src/figures/methods/regression.js";
 import {
   regressionJson,
   regressionTable,

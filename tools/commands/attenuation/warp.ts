@@ -1,4 +1,4 @@
-import { scanFigure } from "../../../src/figures/warp-scan.js";
+import { scanFigure } from "../../../src/figures/methods/warp-scan.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { shiftTraces, warpOnto } from "../../../src/processing/pairs/warp-traces.js";
 import { atMostOne, onlyWith } from "../../declaration/conflicts.js";

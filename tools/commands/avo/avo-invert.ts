@@ -1,5 +1,5 @@
 import { tracesFrom } from "../../../src/data/traces/traces.js";
-import { logFigure } from "../../../src/figures/logs.js";
+import { logFigure } from "../../../src/figures/datasets/logs.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { logEarth } from "../../../src/logs/sections.js";
 import type { WellLog } from "../../../src/logs/well-log.js";

@@ -1,4 +1,4 @@
-import { logFigure } from "../../../src/figures/logs.js";
+import { logFigure } from "../../../src/figures/datasets/logs.js";
 import { compareLogs, logAtCdp, onRowsOf } from "../../../src/logs/compare.js";
 import { allLogs } from "../../../src/logs/sections.js";
 import { inputFile, outputFile } from "../../declaration/files.js";

@@ -1,4 +1,4 @@
-import { logFigure } from "../../../src/figures/logs.js";
+import { logFigure } from "../../../src/figures/datasets/logs.js";
 import { GAP_TREATMENTS, prepareLog } from "../../../src/logs/prepare.js";
 import { logsOf } from "../../../src/logs/sections.js";
 import { CURVE_NAMES, type CurveName } from "../../../src/logs/well-log.js";

@@ -1,6 +1,6 @@
 import { tableFrom } from "../../../src/data/table.js";
 import { tracesFrom } from "../../../src/data/traces/traces.js";
-import { tieFigure } from "../../../src/figures/well-tie.js";
+import { tieFigure } from "../../../src/figures/methods/well-tie.js";
 import { largestMagnitude } from "../../../src/math/vectors.js";
 import { DataError } from "../../../src/messages/errors.js";
 import { formatNumber } from "../../../src/messages/words.js";

@@ -1,4 +1,4 @@
-import { checkerboardFigure } from "../../../src/figures/checkerboard.js";
+import { checkerboardFigure } from "../../../src/figures/methods/checkerboard.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { checkerboardTest } from "../../../src/methods/fwi/checkerboard.js";
 import { UNKNOWNS } from "../../../src/methods/fwi/unknowns.js";

@@ -1,8 +1,8 @@
 import type { Dataset } from "../../../src/data/dataset.js";
-import { earthFigure } from "../../../src/figures/earth.js";
-import type { Titled } from "../../../src/figures/look.js";
-import { tableFigure } from "../../../src/figures/table.js";
-import { tracesFigure } from "../../../src/figures/traces.js";
+import { earthFigure } from "../../../src/figures/datasets/earth.js";
+import type { Titled } from "../../../src/figures/datasets/settings.js";
+import { tableFigure } from "../../../src/figures/datasets/table.js";
+import { tracesFigure } from "../../../src/figures/datasets/traces.js";
 import { DataError } from "../../../src/messages/errors.js";
 import { PALETTE_NAMES, type Figure } from "../../../src/plot/figure.js";
 import { inOrder } from "../../declaration/conflicts.js";

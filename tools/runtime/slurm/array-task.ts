@@ -1,4 +1,4 @@
-/** What one element of a job array runs: `node array-task.mjs FOLDER BATCH`. It does its share of the jobs in that folder. */
+/** What one array task of a job array runs: `node array-task.mjs FOLDER BATCH`. It does its share of the jobs in that folder. */
 import { join } from "node:path";
 import { failureOf } from "../failure.js";
 import { readJobFile, writeJobFile } from "../job-file.js";
@@ -6,7 +6,7 @@ import { shareMachine, type MachineRequest } from "../limits.js";
 import { TASKS } from "../tasks.js";
 import { threadExecutor } from "../threads.js";
 
-/** The parcel named "task". */
+/** The job file named "task". */
 export interface Work extends MachineRequest {
   readonly task: string;
   readonly shared: unknown;

@@ -10,9 +10,9 @@ export interface Submitter {
   cluster?: string;
 }
 
-const PATIENCE_MILLISECONDS = 300_000;
+const TIMEOUT_MILLISECONDS = 300_000;
 
-/** The user's filters for squeue could hide our jobs, and the limits of a job that the driver runs in are not theirs. */
+/** The user's filters for squeue could hide our jobs. If the driver is itself a Slurm job, they must not inherit its limits. */
 const environment = (): NodeJS.ProcessEnv =>
   Object.fromEntries(
     Object.entries(process.env).filter(
@@ -25,7 +25,7 @@ function call(program: string, words: readonly string[], input = ""): string {
     input,
     env: environment(),
     encoding: "utf8",
-    timeout: PATIENCE_MILLISECONDS,
+    timeout: TIMEOUT_MILLISECONDS,
     maxBuffer: 2 ** 26,
   } as const;
   const { error, status, stdout, stderr } = spawnSync(program, words, settings);
@@ -71,8 +71,8 @@ export function submitArray(
   return id;
 }
 
-/** Our array elements that have not ended, as "ARRAY_INDEX", each with the reason why it waits, if it does. */
-export function liveElements(submitter: Submitter): Map<string, string | undefined> {
+/** Our array tasks that have not ended, as "ARRAY_INDEX", each with Slurm's reason if it is pending. */
+export function liveArrayTasks(submitter: Submitter): Map<string, string | undefined> {
   const lines = call("squeue", [
     ...ours(submitter),
     "--all",
@@ -81,9 +81,7 @@ export function liveElements(submitter: Submitter): Map<string, string | undefin
     "--format=%F_%K %T %r",
   ]).split("\n");
   const parts = lines.map((line) => /^(\d+_\d+) (\S+) (.*)/.exec(line)).filter((match) => match !== null);
-  return new Map(
-    parts.map(([, element, state, reason]) => [element, state === "PENDING" ? reason : undefined]),
-  );
+  return new Map(parts.map(([, id, state, reason]) => [id, state === "PENDING" ? reason : undefined]));
 }
 
 /** Cancels the given arrays, or all our jobs. */

@@ -1,6 +1,6 @@
 /**
  * The executor for a cluster. The driver writes each job to a shared folder, submits job arrays, and watches for the
- * results. Files are named by a hash of what decides them, so a new driver takes over what a dead one's jobs finished.
+ * results. Files are named by a hash of their inputs, so a new driver reuses the results of a dead one's jobs.
  */
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { rm } from "node:fs/promises";
@@ -18,7 +18,7 @@ import { JobArray, type Entry, type SlurmSettings } from "./job-array.js";
 import type { JobFolder } from "./job-folder.js";
 
 /** Writing a large survey's jobs takes a while, and the nodes should not wait for the last of them. */
-const LONGEST_BATCHING_MILLISECONDS = 3000;
+const MAX_BATCHING_MILLISECONDS = 3000;
 
 export function slurmExecutor(
   settings: SlurmSettings,
@@ -40,28 +40,28 @@ export function slurmExecutor(
       const path = join(folder.path, fingerprint([build, kernel, task.name, shared]));
       mkdirSync(path, { recursive: true });
       writeJobFile(join(path, "task"), { task: task.name, shared, kernel, threads, memory } satisfies Work);
-      const campaign = new JobArray(path, folder, settings, reporter);
-      const { entries } = campaign;
+      const jobArray = new JobArray(path, folder, settings, reporter);
+      const { entries } = jobArray;
       const repeats = new Map<string, number>();
-      let [count, delivered, adopted] = [0, 0, 0];
+      let [count, delivered, reused] = [0, 0, 0];
       const unsent: Entry[] = [];
       let lastSent = performance.now();
 
       function send(): void {
-        campaign.submit(unsent.splice(0));
+        jobArray.submit(unsent.splice(0));
         lastSent = performance.now();
       }
 
       async function* deliver(until: number): AsyncGenerator<never> {
         send();
-        if (adopted > 0) reporter.note(`an earlier run's Slurm jobs had finished ${adopted} of these.`);
-        adopted = 0;
+        if (reused > 0) reporter.note(`an earlier run's Slurm jobs had finished ${reused} of these.`);
+        reused = 0;
         while (entries.length > until) {
-          const result = await campaign.first<never>((finished) => onProgress?.(delivered + finished));
+          const result = await jobArray.first<never>((finished) => onProgress?.(delivered + finished));
           yield result;
           const entry = entries.shift() as Entry;
           delivered++;
-          for (const kind of ["job", "result"] as const) rmSync(campaign.file(entry, kind), { force: true });
+          for (const kind of ["job", "result"] as const) rmSync(jobArray.file(entry, kind), { force: true });
         }
       }
 
@@ -73,24 +73,21 @@ export function slurmExecutor(
             name: `${hash}-${repeats.get(hash)}`,
             number: ++count,
             attempts: 0,
-            absences: 0,
+            missedPolls: 0,
           };
-          rmSync(campaign.file(entry, "failure"), { force: true });
-          writeJobFile(campaign.file(entry, "job"), { job });
-          if (existsSync(campaign.file(entry, "result"))) adopted++;
+          rmSync(jobArray.file(entry, "failure"), { force: true });
+          writeJobFile(jobArray.file(entry, "job"), { job });
+          if (existsSync(jobArray.file(entry, "result"))) reused++;
           else unsent.push(entry);
-          if (
-            unsent.length % shotsPerJob === 0 &&
-            performance.now() - lastSent > LONGEST_BATCHING_MILLISECONDS
-          )
+          if (unsent.length % shotsPerJob === 0 && performance.now() - lastSent > MAX_BATCHING_MILLISECONDS)
             send();
-          // Refilling by halves keeps the queue fed with few, large arrays.
+          // Submitting again when half the results are read keeps the queue full with few, large arrays.
           if (entries.push(entry) >= window) yield* deliver(Math.floor(arraySize / 2) * shotsPerJob);
         }
         yield* deliver(0);
         onProgress?.(delivered);
       } finally {
-        campaign.abandon();
+        jobArray.abandon();
         if (!folder.keep)
           await rm(path, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
       }

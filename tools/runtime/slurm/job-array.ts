@@ -1,4 +1,4 @@
-/** Submitting jobs as arrays, watching for their results, and trying again those that were lost. */
+/** Submitting jobs as arrays, watching for their results, and resubmitting those that were lost. */
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -8,13 +8,13 @@ import { builtFile } from "../built.js";
 import { errorOf, type Failure } from "../failure.js";
 import { readJobFile, writeJobFile } from "../job-file.js";
 import type { MachineRequest } from "../limits.js";
-import { cancel, liveElements, submitArray } from "./commands.js";
+import { cancel, liveArrayTasks, submitArray } from "./commands.js";
 import type { JobFolder } from "./job-folder.js";
 
 export interface SlurmSettings extends MachineRequest {
   /** The site's own options for sbatch. */
   readonly sbatch: readonly string[];
-  /** The most array elements that are submitted and not yet read. */
+  /** The most array tasks that are submitted and not yet read. */
   readonly arraySize: number;
   readonly shotsPerJob: number;
   readonly retries: number;
@@ -25,15 +25,15 @@ export interface Entry {
   /** Its place among the jobs, from 1. */
   readonly number: number;
   attempts: number;
-  /** The array element that has it now, as "ARRAY_INDEX". */
-  element?: string;
-  /** How many looks at the queue in a row have found neither that element nor a result. */
-  absences: number;
+  /** The array task that has it now, as "ARRAY_INDEX". */
+  arrayTask?: string;
+  /** How many polls of the queue in a row have found neither that array task nor a result. */
+  missedPolls: number;
 }
 
-/** A result can take a while to show on a network disk, so one look is not enough to call a job lost. */
-const ABSENCES_TO_BE_LOST = 2;
-const LONGEST_SILENCE_MILLISECONDS = 30 * 60_000;
+/** A result can take a while to show on a network disk, so one poll is not enough to call a job lost. */
+const MAX_MISSED_POLLS = 2;
+const MAX_SQUEUE_OUTAGE_MILLISECONDS = 30 * 60_000;
 const ORDINARY_REASONS = /^(None|Priority|Resources|BeginTime|JobArrayTaskLimit|Prolog|Cleaning)/;
 
 /** The jobs of one call of `map`, from their submission until their results are read. */
@@ -42,7 +42,7 @@ export class JobArray {
   private readonly arrays: string[] = [];
   private readonly started = performance.now();
   private readonly reasonsNoted = new Set<string>();
-  private lastLook = this.started;
+  private lastPoll = this.started;
   private lastAnswer = this.started;
 
   constructor(
@@ -83,7 +83,7 @@ export class JobArray {
     this.arrays.push(array);
     shares.forEach((share, i) =>
       share.forEach((entry) =>
-        Object.assign(entry, { element: `${array}_${i}`, attempts: entry.attempts + 1, absences: 0 }),
+        Object.assign(entry, { arrayTask: `${array}_${i}`, attempts: entry.attempts + 1, missedPolls: 0 }),
       ),
     );
   }
@@ -92,12 +92,12 @@ export class JobArray {
   async first<Result>(onFinished: (count: number) => void): Promise<Result> {
     const [entry] = this.entries;
     for (;;) {
-      const parcel = readJobFile<{ result: Result }>(this.file(entry, "result"));
-      if (parcel) return parcel.result;
-      rmIfTorn(this.file(entry, "result"));
+      const stored = readJobFile<{ result: Result }>(this.file(entry, "result"));
+      if (stored) return stored.result;
+      removeIfIncomplete(this.file(entry, "result"));
       const failure = readJobFile<Failure>(this.file(entry, "failure"));
       if (failure) throw errorOf(failure);
-      // Short runs are watched closely. Long ones spare the disk and the controller.
+      // Poll often at first, and less often in a long run, to spare the disk and Slurm's controller.
       const age = performance.now() - this.started;
       await sleep(Math.min(2000, 20 + age / 100));
       const present = new Set(readdirSync(this.path));
@@ -105,11 +105,11 @@ export class JobArray {
         ({ name }) => !present.has(`${name}.result`) && !present.has(`${name}.failure`),
       );
       onFinished(this.entries.length - unfinished.length);
-      if (performance.now() - this.lastLook > Math.min(30_000, 1000 + age / 20)) this.retryLost(unfinished);
+      if (performance.now() - this.lastPoll > Math.min(30_000, 1000 + age / 20)) this.retryLost(unfinished);
     }
   }
 
-  /** Cancels what is no longer wanted. */
+  /** Cancels the jobs whose results have not been read. */
   abandon(): void {
     try {
       if (this.entries.length > 0 && this.arrays.length > 0) cancel(this.folder.submitter, this.arrays);
@@ -118,42 +118,43 @@ export class JobArray {
     }
   }
 
-  private lookAtQueue(): ReturnType<typeof liveElements> | undefined {
+  private pollQueue(): ReturnType<typeof liveArrayTasks> | undefined {
     try {
-      const live = liveElements(this.folder.submitter);
+      const live = liveArrayTasks(this.folder.submitter);
       this.lastAnswer = performance.now();
       return live;
     } catch (error) {
-      if (performance.now() - this.lastAnswer > LONGEST_SILENCE_MILLISECONDS) throw error;
+      if (performance.now() - this.lastAnswer > MAX_SQUEUE_OUTAGE_MILLISECONDS) throw error;
       this.reporter.warn(`${(error as Error).message} The run goes on waiting for its jobs.`);
       return undefined;
     } finally {
-      this.lastLook = performance.now();
+      this.lastPoll = performance.now();
     }
   }
 
   private retryLost(unfinished: readonly Entry[]): void {
-    const live = this.lookAtQueue();
+    const live = this.pollQueue();
     if (!live) return;
     for (const reason of live.values()) {
       if (!reason || ORDINARY_REASONS.test(reason) || this.reasonsNoted.has(reason)) continue;
       this.reasonsNoted.add(reason);
       this.reporter.note(`Slurm is holding jobs named ${this.folder.submitter.jobName} back: ${reason}`);
     }
-    for (const entry of unfinished) entry.absences = live.has(entry.element ?? "") ? 0 : entry.absences + 1;
-    const lost = unfinished.filter((entry) => entry.absences >= ABSENCES_TO_BE_LOST);
-    const hopeless = lost.find((entry) => entry.attempts > this.settings.retries);
-    if (hopeless) throw this.giveUp(hopeless);
-    for (const element of new Set(lost.map((entry) => entry.element))) {
-      if (element)
-        this.reporter.note(`Slurm job ${element} ended without its results, and is submitted again.`);
+    for (const entry of unfinished)
+      entry.missedPolls = live.has(entry.arrayTask ?? "") ? 0 : entry.missedPolls + 1;
+    const lost = unfinished.filter((entry) => entry.missedPolls >= MAX_MISSED_POLLS);
+    const exhausted = lost.find((entry) => entry.attempts > this.settings.retries);
+    if (exhausted) throw this.giveUp(exhausted);
+    for (const arrayTask of new Set(lost.map((entry) => entry.arrayTask))) {
+      if (arrayTask)
+        this.reporter.note(`Slurm job ${arrayTask} ended without its results, and is submitted again.`);
     }
     this.submit(lost);
   }
 
-  private giveUp({ element, attempts, number }: Entry): DataError {
+  private giveUp({ arrayTask, attempts, number }: Entry): DataError {
     this.folder.keep = true;
-    const log = join(this.path, `${element}.log`);
+    const log = join(this.path, `${arrayTask}.log`);
     const lastLine = existsSync(log)
       ? readFileSync(log, "utf8").trim().split("\n").at(-1)?.slice(0, 300)
       : undefined;
@@ -162,7 +163,7 @@ export class JobArray {
         ? `It left no log in ${this.path}: can the nodes write there?`
         : `${log} ${lastLine ? `ends: ${lastLine}` : "is empty."}`;
     return new DataError(
-      `job ${number} gave no result in ${attempts} ${attempts === 1 ? "try" : "tries"}, last as Slurm job ${element}. ${evidence}`,
+      `job ${number} gave no result in ${attempts} ${attempts === 1 ? "try" : "tries"}, last as Slurm job ${arrayTask}. ${evidence}`,
     );
   }
 }
@@ -172,6 +173,6 @@ const logPattern = (folder: string): string =>
   folder.includes("\\") ? "/dev/null" : join(folder.replaceAll("%", "%%"), "%A_%a.log");
 
 /** A node that lost power may leave a result that is not whole. Without the file, its job counts as lost. */
-function rmIfTorn(path: string): void {
+function removeIfIncomplete(path: string): void {
   if (existsSync(path) && !readJobFile(path)) rmSync(path, { force: true });
 }

@@ -32,7 +32,7 @@ function isRunning({ host, pid }: Driver): boolean {
   }
 }
 
-/** Removes only what is ours, in case the user has a folder of this name. */
+/** Removes only the files that seisq wrote, in case the user has a folder of this name. */
 function remove(path: string): void {
   try {
     for (const name of readdirSync(path))
@@ -40,7 +40,7 @@ function remove(path: string): void {
         rmSync(join(path, name), { recursive: true, maxRetries: 3 });
     rmdirSync(path);
   } catch (error) {
-    // A network disk holds on to a log that a job still has open.
+    // A network disk cannot delete a log that a job still has open.
     if (!["ENOTEMPTY", "EBUSY", "ENOENT"].includes(errorCode(error) ?? "")) throw error;
   }
 }

@@ -24,7 +24,7 @@ export const scaledSpan = ([low, high]: Span, factor: number, about = (low + hig
   about + (high - about) * factor,
 ];
 
-const SMALLEST_SELECTION = 6;
+const MIN_SELECTION_PIXELS = 6;
 
 export function watchGestures(canvas: HTMLCanvasElement, { current, move, select, hover }: Watcher): void {
   let drag: { x: number; y: number; selecting: boolean; viewport: Viewport; box: Box } | undefined;
@@ -69,7 +69,7 @@ export function watchGestures(canvas: HTMLCanvasElement, { current, move, select
     if (
       drag?.selecting &&
       event.type === "pointerup" &&
-      Math.min(Math.abs(x - drag.x), Math.abs(y - drag.y)) >= SMALLEST_SELECTION
+      Math.min(Math.abs(x - drag.x), Math.abs(y - drag.y)) >= MIN_SELECTION_PIXELS
     ) {
       const [from, to] = [placeAt(drag.x, drag.y), placeAt(x, y)];
       const between = (side: "x" | "y"): Span => [

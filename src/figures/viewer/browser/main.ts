@@ -1,6 +1,6 @@
 /** The viewer's script: it ties the page's controls to the choices, and redraws when they change. */
 import { amplitudeAt } from "../../../plot/colour-range.js";
-import { likeness, PALETTE_NAMES } from "../../../plot/figure.js";
+import { equalityKey, PALETTE_NAMES } from "../../../plot/figure.js";
 import { unpacked, withSamples, type Frame, type ViewedFile } from "../content.js";
 import { scaledSpan, watchGestures, type Place } from "./gestures.js";
 import { boxOf, paint, type Box } from "./paint.js";
@@ -100,7 +100,10 @@ function start(files: readonly ViewedFile[]): void {
       files[choices.file].frames[frameIndex(files, choices, choices.file)],
     ];
     // A zoom means nothing on other axes, nor do the ends of a colour bar for another quantity.
-    if (likeness(before.xAxis) + likeness(before.yAxis) !== likeness(after.xAxis) + likeness(after.yAxis)) {
+    if (
+      equalityKey(before.xAxis) + equalityKey(before.yAxis) !==
+      equalityKey(after.xAxis) + equalityKey(after.yAxis)
+    ) {
       choices = { ...choices, viewport: undefined };
       cursor = undefined;
     }

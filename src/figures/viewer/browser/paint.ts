@@ -20,7 +20,7 @@ export interface Box {
 type Pen = CanvasRenderingContext2D;
 
 const MARGINS = { left: 76, top: 16, right: 104, bottom: 52 };
-const CLOSEST_WIGGLES = 4;
+const MIN_WIGGLE_SPACING = 4;
 
 /** A model keeps its true shape unless that would leave most of the window empty. */
 export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Box {
@@ -39,7 +39,7 @@ export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Bo
   };
 }
 
-/** `shades` are rows from the top. They go on the screen's own pixels, past any scaling of the pen. */
+/** `shades` are rows from the top. They are in device pixels: putImageData ignores the context's scaling. */
 function putShades(
   pen: Pen,
   shades: Uint8Array,
@@ -84,7 +84,7 @@ function paintWiggles(pen: Pen, { frame, viewport, levels, range }: Scene, box: 
     inView(frame.y, viewport.y),
   ];
   const spacing = toX(frame.x.step) - toX(0);
-  const stride = Math.ceil(CLOSEST_WIGGLES / spacing);
+  const stride = Math.ceil(MIN_WIGGLE_SPACING / spacing);
   const [x, y] = [placesOf(frame.x).map(toX), placesOf(frame.y).subarray(firstRow, endRow).map(toY)];
   const amplitude = Math.max(Math.abs(range.low), Math.abs(range.high));
   pen.save();

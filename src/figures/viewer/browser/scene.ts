@@ -1,7 +1,7 @@
 /** What is on show: the user's choices, and what follows from them. */
 import { clamp } from "../../../math/range.js";
 import { colourRange, levelsOf, type ColourRange } from "../../../plot/colour-range.js";
-import { likeness, type ColourScale, type PaletteName } from "../../../plot/figure.js";
+import { equalityKey, type ColourScale, type PaletteName } from "../../../plot/figure.js";
 import { balanced } from "../../../plot/overview.js";
 import type { Span } from "../../../plot/ranges.js";
 import { edgesOf, placesOf } from "../../../plot/raster.js";
@@ -77,7 +77,7 @@ function levelsIn(frame: Frame, balance: boolean): Float32Array | Float64Array {
   return levels;
 }
 
-/** Gain draws the range in towards zero, or towards the weakest loss, or else towards its middle. */
+/** Gain narrows the range towards zero, or towards the weakest attenuation, or else towards its middle. */
 function gained({ low, high }: ColourRange, scale: ColourScale, decibels: number): ColourRange {
   const anchor = scale.signed ? 0 : scale.reciprocal || Math.abs(low) < 0.1 * high ? low : (low + high) / 2;
   const [from, to] = [low, high].map((end) => anchor + (end - anchor) / 10 ** (decibels / 20));
@@ -104,7 +104,7 @@ export function sceneOf(files: readonly ViewedFile[], choices: Choices): Scene {
     );
     const peers = [...new Set([frame, ...related, ...(choices.shared ? alike : [])])];
     const levels = peers
-      .filter((peer) => likeness(peer.scale) === likeness(frame.scale))
+      .filter((peer) => equalityKey(peer.scale) === equalityKey(frame.scale))
       .map((peer) => levelsIn(peer, choices.balance));
     latest = { key, levels: levels[0], range: colourRange(levels, scale) };
   }

@@ -1,10 +1,11 @@
 /** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
-import { sameGrid, type Earth } from "../data/earth.js";
-import type { Point } from "../data/survey.js";
-import { DataError } from "../messages/errors.js";
-import { SNAPSHOT } from "../plot/conventions.js";
-import type { Figure, Mark, Panel } from "../plot/figure.js";
-import { numeral } from "../plot/ticks.js";
+import { sameGrid, type Earth } from "../../data/earth.js";
+import type { Point } from "../../data/survey.js";
+import { DataError } from "../../messages/errors.js";
+import { SNAPSHOT } from "../../plot/conventions.js";
+import type { Figure, Mark, Panel } from "../../plot/figure.js";
+import { numeral } from "../../plot/ticks.js";
+import { wrapped } from "./arrangement.js";
 import {
   changedFields,
   difference,
@@ -18,11 +19,11 @@ import {
   uniformValue,
 } from "./fields.js";
 import { historyPanel, seriesNames, seriesOf } from "./history.js";
-import { restyled, wrapped, type Look, type Titled } from "./look.js";
 import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "./sections.js";
+import { restyled, type PlotSettings, type Titled } from "./settings.js";
 import { tableFigure } from "./table.js";
 
-interface EarthLook extends Look {
+interface EarthSettings extends PlotSettings {
   readonly fields?: readonly string[];
   readonly minus?: Earth;
   readonly sources?: readonly Point[];
@@ -31,8 +32,8 @@ interface EarthLook extends Look {
   readonly profiles?: readonly number[];
 }
 
-/** What is worth seeing: what differs between files, an image, snapshots, an inversion's result, or else what varies. */
-function fieldsWorthSeeing(earths: readonly Earth[]): string[] {
+/** Without --fields, the first that exists of: what differs between files, an image, snapshots, an inversion's result, or else what varies. */
+function defaultFields(earths: readonly Earth[]): string[] {
   const names = fieldNames(earths);
   const [first] = earths;
   const differs = (name: string): boolean => {
@@ -60,12 +61,12 @@ const isSeries = (earth: Earth, name: string): boolean =>
   !holds(earth, name) && seriesOf(earth, seriesName(name)) !== undefined;
 const has = (earth: Earth, name: string): boolean => holds(earth, name) || isSeries(earth, name);
 
-function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLook): Section[] {
-  const { minus } = look;
+function sectionsOf(files: readonly Titled<Earth>[], name: string, settings: EarthSettings): Section[] {
+  const { minus } = settings;
   const other = minus && fieldValues(minus, name);
   const scale = other ? differenceScale(name) : scaleOf(name);
   // The range of coverage is fixed, whatever was chosen for the fields beside it.
-  const chosen = name === "coverage" && look.fields?.length !== 1 ? {} : look;
+  const chosen = name === "coverage" && settings.fields?.length !== 1 ? {} : settings;
   return files.flatMap(({ title, data }) => {
     const values = fieldValues(data, name);
     if (minus && !sameGrid(data.grid, minus.grid)) {
@@ -86,7 +87,7 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, look: EarthLo
   });
 }
 
-function overlaysOf({ sources, receivers, profiles }: EarthLook): Mark[] {
+function overlaysOf({ sources, receivers, profiles }: EarthSettings): Mark[] {
   const points = (
     list: readonly Point[] | undefined,
     label: string,
@@ -113,25 +114,25 @@ function uniformNote(earth: Earth, shown: readonly string[]): string[] {
   return values.length > 0 ? [`Uniform: ${values.join(", ")}.`] : [];
 }
 
-export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): Figure {
+export function earthFigure(files: readonly Titled<Earth>[], settings: EarthSettings): Figure {
   const earths = files.map((file) => file.data);
   if (
     earths.every(({ grid }) => grid.x.count === 1) &&
-    !look.minus &&
-    (look.fields ?? []).every((name) => earths[0].fields[name])
+    !settings.minus &&
+    (settings.fields ?? []).every((name) => earths[0].fields[name])
   ) {
     return tableFigure(
       files.map(({ title, data }) => ({ title, data: logOf(data) })),
-      { ...look, y: look.fields },
+      { ...settings, y: settings.fields },
     );
   }
-  const compared = look.minus ? [...earths, look.minus] : earths;
+  const compared = settings.minus ? [...earths, settings.minus] : earths;
   const names =
-    look.fields ??
-    fieldsWorthSeeing(compared).filter((name) =>
+    settings.fields ??
+    defaultFields(compared).filter((name) =>
       earths.some((earth) => fieldValues(earth, name) || has(earth, name)),
     );
-  const missing = look.fields?.find((name) => !compared.some((earth) => has(earth, name)));
+  const missing = settings.fields?.find((name) => !compared.some((earth) => has(earth, name)));
   if (missing !== undefined) {
     const held = [
       ...fieldNames(earths),
@@ -150,15 +151,15 @@ export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): F
   const histories = series.map((name) => historyPanel(files, seriesName(name)));
   const byField = names
     .filter((name) => !series.includes(name))
-    .map((name) => sectionsOf(files, name, look))
+    .map((name) => sectionsOf(files, name, settings))
     .filter((row) => row.length > 0);
-  const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(look))));
-  const profiles = byField.flatMap((row) => profilePanels(row, look.profiles ?? []));
+  const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(settings))));
+  const profiles = byField.flatMap((row) => profilePanels(row, settings.profiles ?? []));
 
   const perRow = sectionsPerRow(earths[0].grid);
   let rows: Panel[][];
   if (files.length === 1) {
-    // A start stays beside its result.
+    // A starting field stays beside its result.
     const paired = names.some((name) => name.startsWith("start/"));
     rows = wrapped(
       [...panels.flat(), ...histories],
@@ -177,8 +178,9 @@ export function earthFigure(files: readonly Titled<Earth>[], look: EarthLook): F
         : panels.flatMap((row) => wrapped(row, 5));
     rows.push(...wrapped(histories, 3));
   }
-  const notes = files.length === 1 && !look.fields && !look.minus ? uniformNote(earths[0], names) : [];
-  if (look.minus) notes.push(`Less ${look.minus.name}.`);
+  const notes =
+    files.length === 1 && !settings.fields && !settings.minus ? uniformNote(earths[0], names) : [];
+  if (settings.minus) notes.push(`Less ${settings.minus.name}.`);
   return {
     title: files.length === 1 ? files[0].title : undefined,
     rows: [...rows, ...wrapped(profiles, 6)],

@@ -1,21 +1,22 @@
 /** Traces as images or wiggles, one panel a file. */
-import { axisValues } from "../data/axis.js";
-import type { Table } from "../data/table.js";
-import { componentOf } from "../data/traces/geometry.js";
-import { existingKey } from "../data/traces/header-keys.js";
-import { headerColumn } from "../data/traces/headers.js";
-import type { Traces } from "../data/traces/traces.js";
-import { DataError } from "../messages/errors.js";
-import { formatCount } from "../messages/words.js";
-import { amplitudeAt, colourRange, extent } from "../plot/colour-range.js";
-import { downwardAxis, traceScale } from "../plot/conventions.js";
-import type { Figure, Mark, Panel, PanelAxis } from "../plot/figure.js";
-import { describeColumns, overviewOf, type Overview } from "../plot/overview.js";
+import { axisValues } from "../../data/axis.js";
+import type { Table } from "../../data/table.js";
+import { componentOf } from "../../data/traces/geometry.js";
+import { existingKey } from "../../data/traces/header-keys.js";
+import { headerColumn } from "../../data/traces/headers.js";
+import type { Traces } from "../../data/traces/traces.js";
+import { DataError } from "../../messages/errors.js";
+import { formatCount } from "../../messages/words.js";
+import { amplitudeAt, colourRange, extent } from "../../plot/colour-range.js";
+import { downwardAxis, traceScale } from "../../plot/conventions.js";
+import type { Figure, Mark, Panel, PanelAxis } from "../../plot/figure.js";
+import { describeColumns, overviewOf, type Overview } from "../../plot/overview.js";
+import { wrapped } from "./arrangement.js";
 import { isOrdered } from "./curve.js";
-import { restyled, wrapped, type Look, type Titled } from "./look.js";
 import { pickMark } from "./picks.js";
+import { restyled, type PlotSettings, type Titled } from "./settings.js";
 
-interface TraceLook extends Look {
+interface TraceSettings extends PlotSettings {
   readonly wiggles?: boolean;
   /** The header on the horizontal axis. */
   readonly key?: string;
@@ -38,16 +39,16 @@ interface Across {
   readonly traces: Float64Array;
 }
 
-/** A key that only rises or only falls places the traces. Any other labels them in the order of the file. */
-function acrossOf(overview: Overview, look: TraceLook, name: string): Across {
+/** A monotonic key gives the traces their positions. Any other only labels them, in the order of the file. */
+function acrossOf(overview: Overview, settings: TraceSettings, name: string): Across {
   const { count, tracesPerColumn } = overview;
   const traces = axisValues({
     count,
     step: tracesPerColumn,
-    first: look.wiggles ? 1 : (1 + tracesPerColumn) / 2,
+    first: settings.wiggles ? 1 : (1 + tracesPerColumn) / 2,
   });
-  if (look.key === undefined) return { axis: { label: "Trace", whole: true }, places: traces, traces };
-  const key = existingKey(look.key, overview.headers, name);
+  if (settings.key === undefined) return { axis: { label: "Trace", whole: true }, places: traces, traces };
+  const key = existingKey(settings.key, overview.headers, name);
   const values = Float64Array.from(headerColumn(overview, key));
   if (count > 1 && values.every((value) => value === 0)) {
     throw new DataError(
@@ -65,7 +66,7 @@ function acrossOf(overview: Overview, look: TraceLook, name: string): Across {
 }
 
 /** Files of one trace each, such as wavelets, are curves in one panel. */
-function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel {
+function curvesPanel(files: readonly Titled<Overview>[], settings: TraceSettings): Panel {
   const marks = files.map(({ title, data }): Mark => {
     return {
       kind: "line",
@@ -74,7 +75,7 @@ function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel
       label: files.length > 1 ? title : undefined,
     };
   });
-  const y = { label: "Amplitude", min: look.min, max: look.max };
+  const y = { label: "Amplitude", min: settings.min, max: settings.max };
   return {
     title: files.length > 1 ? undefined : files[0].title,
     x: { ...downwardAxis(files[0].data.y), downward: false },
@@ -83,22 +84,25 @@ function curvesPanel(files: readonly Titled<Overview>[], look: TraceLook): Panel
   };
 }
 
-function remarksOn(overview: Overview, look: TraceLook): string[] {
+function remarksOn(overview: Overview, settings: TraceSettings): string[] {
   const [low, high] = extent([overview.values]);
   const broken = overview.values.reduce((sum, value) => sum + (Number.isFinite(value) ? 0 : 1), 0);
   const components = new Set(Array.from(headerColumn(overview, "trid"), componentOf));
-  const mixed = components.has("p") && (components.has("vx") || components.has("vz")) && !look.balance;
+  const mixed = components.has("p") && (components.has("vx") || components.has("vz")) && !settings.balance;
   return [
     mixed ? "pressure outweighs velocity; --balance shows both" : undefined,
-    describeColumns(overview, look.wiggles),
+    describeColumns(overview, settings.wiggles),
     low === 0 && high === 0 ? "every sample is zero" : undefined,
     broken > 0 ? `${formatCount(broken)} of the values drawn are missing, NaN or infinite` : undefined,
   ].filter((remark) => remark !== undefined);
 }
 
-export async function tracesFigure(inputs: readonly Titled<Traces>[], look: TraceLook): Promise<Figure> {
+export async function tracesFigure(
+  inputs: readonly Titled<Traces>[],
+  settings: TraceSettings,
+): Promise<Figure> {
   const perRow = Math.min(inputs.length, 4);
-  const mostColumns = look.wiggles
+  const maxColumns = settings.wiggles
     ? Math.floor(MAX_WIGGLES / Math.sqrt(perRow))
     : Math.floor(MAX_SAMPLES_A_SIDE / Math.min(2, perRow));
   const files: Titled<Overview>[] = [];
@@ -106,44 +110,46 @@ export async function tracesFigure(inputs: readonly Titled<Traces>[], look: Trac
     files.push({
       title,
       data: await overviewOf(data, {
-        ...look,
-        pick: look.wiggles,
-        mostColumns,
-        mostRows: MAX_SAMPLES_A_SIDE,
+        ...settings,
+        pick: settings.wiggles,
+        maxColumns,
+        maxRows: MAX_SAMPLES_A_SIDE,
       }),
     });
   }
   const notes = files.flatMap(({ title, data }) =>
-    remarksOn(data, look).map((remark) => `${title}: ${remark}.`),
+    remarksOn(data, settings).map((remark) => `${title}: ${remark}.`),
   );
-  if (look.balance) notes.push("Each trace is scaled to a root mean square of 1.");
-  if (!look.wiggles && !look.picks && files.every(({ data }) => data.traceCount === 1))
-    return { rows: [[curvesPanel(files, look)]], notes };
+  if (settings.balance) notes.push("Each trace is scaled to a root mean square of 1.");
+  if (!settings.wiggles && !settings.picks && files.every(({ data }) => data.traceCount === 1))
+    return { rows: [[curvesPanel(files, settings)]], notes };
 
   const strengths =
-    files.length > 1 && !look.separateScales ? files.map(({ data }) => amplitudeAt([data.values], 99)) : [];
+    files.length > 1 && !settings.separateScales
+      ? files.map(({ data }) => amplitudeAt([data.values], 99))
+      : [];
   if (Math.max(...strengths) > 30 * Math.min(...strengths))
     notes.push("The files differ greatly in strength; --separate-scales shows each.");
   const panels = files.map(({ title, data }, i): Panel => {
-    const peers = (look.separateScales ? [data] : files.map((file) => file.data)).map(
+    const peers = (settings.separateScales ? [data] : files.map((file) => file.data)).map(
       (overview) => overview.values,
     );
-    const across = acrossOf(data, look, inputs[i].data.name);
+    const across = acrossOf(data, settings, inputs[i].data.name);
     const columns = { x: across.places, y: data.y, values: data.values };
-    const scale = restyled(traceScale(peers), look);
+    const scale = restyled(traceScale(peers), settings);
     const { low, high } = colourRange(peers, scale);
-    const mark: Mark = look.wiggles
+    const mark: Mark = settings.wiggles
       ? {
           kind: "wiggles",
           ...columns,
-          amplitude: look.max ?? amplitudeAt(peers, look.clip ?? (data.count < 12 ? 100 : 99)),
+          amplitude: settings.max ?? amplitudeAt(peers, settings.clip ?? (data.count < 12 ? 100 : 99)),
         }
       : { kind: "image", ...columns, scale: { ...scale, min: low, max: high } };
     return {
       title,
       x: across.axis,
       y: downwardAxis(data.y),
-      marks: look.picks ? [mark, pickMark(look.picks, data, across)] : [mark],
+      marks: settings.picks ? [mark, pickMark(settings.picks, data, across)] : [mark],
     };
   });
   return { rows: wrapped(panels, 4), notes };

@@ -1,11 +1,11 @@
 /** A table of picks, laid over the traces that they were made on. */
-import { findColumn, numberColumn } from "../data/columns.js";
-import type { Table } from "../data/table.js";
-import { headerColumn } from "../data/traces/headers.js";
-import { DataError } from "../messages/errors.js";
-import type { Mark } from "../plot/figure.js";
-import type { Overview } from "../plot/overview.js";
-import { interpolateLinearly } from "../signal/interpolation.js";
+import { findColumn, numberColumn } from "../../data/columns.js";
+import type { Table } from "../../data/table.js";
+import { headerColumn } from "../../data/traces/headers.js";
+import { DataError } from "../../messages/errors.js";
+import type { Mark } from "../../plot/figure.js";
+import type { Overview } from "../../plot/overview.js";
+import { interpolateLinearly } from "../../signal/interpolation.js";
 
 /** For each column of a picture: where it stands, and the number of the trace in its middle. */
 interface Placing {

@@ -1,7 +1,7 @@
 /** A checkerboard beside what an inversion recovered of it: one row for each unknown. */
-import type { Grid } from "../data/earth.js";
-import type { Recovery } from "../methods/fwi/checkerboard.js";
-import type { ColourScale, Figure, Panel } from "../plot/figure.js";
+import type { Grid } from "../../data/earth.js";
+import type { Recovery } from "../../methods/fwi/checkerboard.js";
+import type { ColourScale, Figure, Panel } from "../../plot/figure.js";
 
 export function checkerboardFigure({ x, z }: Grid, recoveries: readonly Recovery[]): Figure {
   const panel = (title: string, values: Float32Array, scale: ColourScale): Panel => ({

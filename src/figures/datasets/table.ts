@@ -1,15 +1,16 @@
 /** Tables as curves: a panel for each column, and a curve in it for each file or group of rows. */
-import { findColumn, numberColumn } from "../data/columns.js";
-import { rowCount, type Table, type TableColumn } from "../data/table.js";
-import { parseUnit } from "../data/units.js";
-import { DataError } from "../messages/errors.js";
-import { labelled } from "../plot/conventions.js";
-import type { Figure, Mark, Panel, PanelAxis } from "../plot/figure.js";
-import { numeral } from "../plot/ticks.js";
+import { findColumn, numberColumn } from "../../data/columns.js";
+import { rowCount, type Table, type TableColumn } from "../../data/table.js";
+import { parseUnit } from "../../data/units.js";
+import { DataError } from "../../messages/errors.js";
+import { labelled } from "../../plot/conventions.js";
+import type { Figure, Mark, Panel, PanelAxis } from "../../plot/figure.js";
+import { numeral } from "../../plot/ticks.js";
+import { wrapped } from "./arrangement.js";
 import { curveMarks, isOrdered } from "./curve.js";
-import { wrapped, type Look, type Titled } from "./look.js";
+import { type PlotSettings, type Titled } from "./settings.js";
 
-interface TableLook extends Look {
+interface TableSettings extends PlotSettings {
   readonly x?: string;
   readonly y?: readonly string[];
   /** The columns whose values tell one curve from another. */
@@ -61,21 +62,22 @@ function groupsOf(table: Table, by: readonly string[]): Map<string, number[]> {
 }
 
 /** A table that runs through one column for each value of another, such as angles and frequencies, is a family of curves. */
-function arrangementOf(table: Table, look: TableLook): { x: string; by: readonly string[] } {
-  const free = numeric(table).filter((name) => !look.by?.includes(name) && !look.y?.includes(name));
-  const firsts = look.x === undefined ? free.slice(0, 2) : [findColumn(table, look.x)?.name ?? look.x];
+function arrangementOf(table: Table, settings: TableSettings): { x: string; by: readonly string[] } {
+  const free = numeric(table).filter((name) => !settings.by?.includes(name) && !settings.y?.includes(name));
+  const firsts =
+    settings.x === undefined ? free.slice(0, 2) : [findColumn(table, settings.x)?.name ?? settings.x];
   if (firsts.length === 0)
     throw new DataError(
       `${table.name}: it has no column of numbers for the horizontal axis. Name one with --x.`,
     );
-  const plain = { x: firsts[0], by: look.by ?? [] };
-  if (look.by || isOrdered([...valuesOf(table, plain.x)])) return plain;
+  const plain = { x: firsts[0], by: settings.by ?? [] };
+  if (settings.by || isOrdered([...valuesOf(table, plain.x)])) return plain;
   const leading = table.columns
     .slice(0, Math.min(3, table.columns.length - 1))
     .map(({ name }) => name)
-    .filter((name) => !look.y?.includes(name));
+    .filter((name) => !settings.y?.includes(name));
   const families = firsts
-    .filter((x) => look.x !== undefined || leading.includes(x))
+    .filter((x) => settings.x !== undefined || leading.includes(x))
     .flatMap((x) => {
       const others = leading.filter((name) => name !== x);
       return [...others.map((name) => [name]), others].flatMap((by) => {
@@ -115,7 +117,7 @@ function inSiUnits(table: Table): Table {
   return { ...table, columns };
 }
 
-export function tableFigure(given: readonly Titled<Table>[], look: TableLook): Figure {
+export function tableFigure(given: readonly Titled<Table>[], settings: TableSettings): Figure {
   const files = given.length > 1 ? given.map(({ title, data }) => ({ title, data: inSiUnits(data) })) : given;
   const tables = files.map((file) => file.data);
   const [first] = tables;
@@ -123,16 +125,16 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   if (empty) throw new DataError(`${empty.name}: the table has no rows to draw.`);
   const isSurvey = (table: Table): boolean =>
     /^x,z(,angle)?$/.test(table.columns.map(({ name }) => name).join());
-  if (!look.x && !look.y && tables.every(isSurvey)) return { rows: [[mapPanel(files)]] };
+  if (!settings.x && !settings.y && tables.every(isSurvey)) return { rows: [[mapPanel(files)]] };
 
-  const { x, by } = arrangementOf(first, look);
-  const spoken = [x, ...by, endColumn(first, x), ...numeric(first).map((name) => errorColumn(first, name))];
-  const others = numeric(first).filter((name) => !spoken.includes(name));
+  const { x, by } = arrangementOf(first, settings);
+  const used = [x, ...by, endColumn(first, x), ...numeric(first).map((name) => errorColumn(first, name))];
+  const others = numeric(first).filter((name) => !used.includes(name));
   const measured = others.filter((name) => !/^(source|receiver)_[xz]$/.test(name));
-  const wanted = look.y ?? (measured.length > 0 ? measured : others);
+  const wanted = settings.y ?? (measured.length > 0 ? measured : others);
   if (wanted.length === 0)
     throw new DataError(`${first.name}: a curve needs two columns of numbers, and only "${x}" is one.`);
-  const names = look.y ?? wanted.slice(0, MAX_PANELS);
+  const names = settings.y ?? wanted.slice(0, MAX_PANELS);
   const downward =
     /^(top|z|depth|dept|md|tvd)$/.test(x) ||
     (x === "time" && (names.length > 2 || endColumn(first, x) !== undefined));
@@ -152,7 +154,7 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
       return [...groups].flatMap(([group, rows]) => {
         const label = [
           files.length > 1 && title,
-          look.together && names.length > 1 && labelled(name).label,
+          settings.together && names.length > 1 && labelled(name).label,
           group,
         ]
           .filter(Boolean)
@@ -169,10 +171,10 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
   };
   const along = {
     ...axisFor(first, x),
-    log: look.log?.includes("x"),
+    log: settings.log?.includes("x"),
     whole: valuesOf(first, x).every(Number.isInteger),
   };
-  const panels = (look.together ? [names] : names.map((name) => [name])).map((columns): Panel => {
+  const panels = (settings.together ? [names] : names.map((name) => [name])).map((columns): Panel => {
     const axes = columns.map((name) =>
       axisFor(tables.find((table) => findColumn(table, name)) ?? first, name),
     );
@@ -180,9 +182,9 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
     const across = {
       label: axes.map((axis) => axis.label).join(", "),
       unit,
-      log: look.log?.includes("y"),
-      min: look.min,
-      max: look.max,
+      log: settings.log?.includes("y"),
+      min: settings.min,
+      max: settings.max,
     };
     const marks = columns.flatMap(marksOf);
     return downward ? { x: across, y: { ...along, downward }, marks } : { x: along, y: across, marks };
@@ -191,7 +193,7 @@ export function tableFigure(given: readonly Titled<Table>[], look: TableLook): F
     wanted.length > names.length
       ? [`The first ${names.length} of ${wanted.length} columns. Choose others with --y.`]
       : [];
-  const onLogAxes = [...(along.log ? [x] : []), ...(look.log?.includes("y") ? names : [])];
+  const onLogAxes = [...(along.log ? [x] : []), ...(settings.log?.includes("y") ? names : [])];
   const lost = onLogAxes.filter((name) =>
     tables.some((table) => findColumn(table, name) && valuesOf(table, name).some((value) => value <= 0)),
   );

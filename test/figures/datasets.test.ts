@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { tableFrom } from "../../src/data/table.js";
-import { earthFigure } from "../../src/figures/earth.js";
-import { tableFigure } from "../../src/figures/table.js";
-import { tracesFigure } from "../../src/figures/traces.js";
+import { earthFigure } from "../../src/figures/datasets/earth.js";
+import { tableFigure } from "../../src/figures/datasets/table.js";
+import { tracesFigure } from "../../src/figures/datasets/traces.js";
 import { drawSvg } from "../../src/plot/svg.js";
 import { anomaly, imagesIn, makeEarth, makeResult, makeTraces, textsIn } from "../plot/cases.js";
 

@@ -1,9 +1,9 @@
-/** Logs side by side in tracks. */
-import { isQCurve } from "../logs/edit.js";
-import { INDEX_UNITS, measuredCurves, type WellLog } from "../logs/well-log.js";
-import { DataError } from "../messages/errors.js";
-import { labelled } from "../plot/conventions.js";
-import type { Figure, Mark, Panel, PanelAxis } from "../plot/figure.js";
+/** Well logs side by side in tracks. */
+import { isQCurve } from "../../logs/edit.js";
+import { INDEX_UNITS, measuredCurves, type WellLog } from "../../logs/well-log.js";
+import { DataError } from "../../messages/errors.js";
+import { labelled } from "../../plot/conventions.js";
+import type { Figure, Mark, Panel, PanelAxis } from "../../plot/figure.js";
 
 const LABELS: Readonly<Partial<Record<string, PanelAxis>>> = {
   vp: labelled("vp"),

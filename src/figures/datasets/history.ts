@@ -1,9 +1,9 @@
-/** How an inversion went, iteration by iteration. */
-import type { Earth } from "../data/earth.js";
-import { extent } from "../plot/colour-range.js";
-import { labelled } from "../plot/conventions.js";
-import type { Mark, Panel } from "../plot/figure.js";
-import type { Titled } from "./look.js";
+/** An inversion's convergence history. */
+import type { Earth } from "../../data/earth.js";
+import { extent } from "../../plot/colour-range.js";
+import { labelled } from "../../plot/conventions.js";
+import type { Mark, Panel } from "../../plot/figure.js";
+import type { Titled } from "./settings.js";
 
 export const seriesOf = (earth: Earth, name: string): Float64Array | undefined => {
   const values = earth.attachments?.[`history/${name}`]?.values;

@@ -1,7 +1,7 @@
 /** The similarity of one trace at every trial shift, with the path that was picked through it. */
-import { axisValues } from "../data/axis.js";
-import type { Figure, Panel } from "../plot/figure.js";
-import type { TraceScan } from "../processing/pairs/warp-traces.js";
+import { axisValues } from "../../data/axis.js";
+import type { Figure, Panel } from "../../plot/figure.js";
+import type { TraceScan } from "../../processing/pairs/warp-traces.js";
 
 export function scanFigure({ trace, time, trialMilliseconds, similarity, shifts }: TraceScan): Figure {
   const scale = { label: "Similarity", signed: true, min: -1, max: 1 };

@@ -1,7 +1,7 @@
 /** A piecewise-linear fit over its points. */
-import { formatNumber } from "../messages/words.js";
-import type { Regression } from "../methods/attenuation/segmented-table.js";
-import type { Figure } from "../plot/figure.js";
+import { formatNumber } from "../../messages/words.js";
+import type { Regression } from "../../methods/attenuation/segmented-table.js";
+import type { Figure } from "../../plot/figure.js";
 
 export function regressionFigure({ labels, points, fit }: Regression): Figure {
   const marks = [

@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { packed, unpacked } from "../../src/figures/viewer/content.js";
-import { viewerContent } from "../../src/figures/viewer/frames.js";
-import { gatherFrames } from "../../src/figures/viewer/gathers.js";
-import { silent } from "../../src/messages/reporter.js";
-import { makeResult, makeTraces } from "../plot/cases.js";
+import { packed, unpacked } from "../../../src/figures/viewer/content.js";
+import { viewerContent } from "../../../src/figures/viewer/frames.js";
+import { gatherFrames } from "../../../src/figures/viewer/gathers.js";
+import { silent } from "../../../src/messages/reporter.js";
+import { makeResult, makeTraces } from "../../plot/cases.js";
 
 const labels = ({ frames }) => frames.map((frame) => frame.label);
 const numbered = (count, headers) => makeTraces(count, 76, (trace) => trace, headers);

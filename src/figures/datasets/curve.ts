@@ -1,5 +1,5 @@
 /** The marks that suit one column of a table. */
-import type { Mark } from "../plot/figure.js";
+import type { Mark } from "../../plot/figure.js";
 
 const MAX_MARKED = 30;
 

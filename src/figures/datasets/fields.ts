@@ -1,11 +1,11 @@
 /** An earth's fields as pictures show them. A name is a field, "1/" and a Q, or either of those after "start/". */
-import { axisValues } from "../data/axis.js";
-import { EARTH_FIELDS, nodeCount, type Earth } from "../data/earth.js";
-import { tableFrom, type Table } from "../data/table.js";
-import { quantityOf, storedField } from "../earth/quantities.js";
-import { extent } from "../plot/colour-range.js";
-import { fieldScale, isAttenuation, isQ, labelled, SNAPSHOT } from "../plot/conventions.js";
-import type { ColourScale } from "../plot/figure.js";
+import { axisValues } from "../../data/axis.js";
+import { EARTH_FIELDS, nodeCount, type Earth } from "../../data/earth.js";
+import { tableFrom, type Table } from "../../data/table.js";
+import { quantityOf, storedField } from "../../earth/quantities.js";
+import { extent } from "../../plot/colour-range.js";
+import { fieldScale, isAttenuation, isQ, labelled, SNAPSHOT } from "../../plot/conventions.js";
+import type { ColourScale } from "../../plot/figure.js";
 
 function parts(name: string): { field: string; start: boolean; inverse: boolean } {
   const [, first, inverse, second, field] = /^(start\/)?(1\/)?(start\/)?(.*)$/s.exec(name) ?? [];
@@ -33,14 +33,14 @@ export function startOf(earth: Earth): Earth {
   return { ...earth, fields: { ...earth.fields, ...start } };
 }
 
-/** Whether the file holds it, rather than leaving it to the rule for absent fields. */
+/** Whether the file stores the field. An absent one may still have a default, such as infinite Q. */
 export function holds(earth: Earth, name: string): boolean {
   const { field, start } = parts(name);
   const stored = isAttenuation(field) ? (field === "as0" ? "qs" : "qp") : field;
   return (start ? startField : storedField)(earth, stored) !== undefined;
 }
 
-/** Undefined for a field that is absent and that has no rule for its absence. A fluid has no Qs, so that is NaN there. */
+/** Undefined for a field that is absent and has no default. A fluid has no Qs, so that is NaN there. */
 export function fieldValues(earth: Earth, name: string): Float32Array | undefined {
   const { field, start, inverse } = parts(name);
   if (

@@ -1,12 +1,12 @@
 /** A field on a grid, as an image and as profiles. */
-import { axisValues, indexOf, lastValue } from "../data/axis.js";
-import type { Grid } from "../data/earth.js";
-import { DataError } from "../messages/errors.js";
-import { formatNumber } from "../messages/words.js";
-import { extent, widened } from "../plot/colour-range.js";
-import { acrossAxis, downwardAxis } from "../plot/conventions.js";
-import type { ColourScale, LineMark, Mark, Panel } from "../plot/figure.js";
-import { numeral } from "../plot/ticks.js";
+import { axisValues, indexOf, lastValue } from "../../data/axis.js";
+import type { Grid } from "../../data/earth.js";
+import { DataError } from "../../messages/errors.js";
+import { formatNumber } from "../../messages/words.js";
+import { extent, widened } from "../../plot/colour-range.js";
+import { acrossAxis, downwardAxis } from "../../plot/conventions.js";
+import type { ColourScale, LineMark, Mark, Panel } from "../../plot/figure.js";
+import { numeral } from "../../plot/ticks.js";
 
 /** One field of one file. */
 export interface Section {

@@ -1,7 +1,8 @@
-import { axisValues } from "../data/axis.js";
-import type { NamedGather } from "../methods/avo/gathers.js";
-import type { WellTie } from "../methods/avo/well-tie.js";
-import type { Figure, Panel } from "../plot/figure.js";
+/** The figure of a well tie. */
+import { axisValues } from "../../data/axis.js";
+import type { NamedGather } from "../../methods/avo/gathers.js";
+import type { WellTie } from "../../methods/avo/well-tie.js";
+import type { Figure, Panel } from "../../plot/figure.js";
 
 const MAX_WIGGLES = 12;
 

@@ -1,22 +1,17 @@
-/** Pictures of how each estimate came about. */
-import { largestMagnitude } from "../math/vectors.js";
-import { formatNumber } from "../messages/words.js";
-import type { TraceLayers } from "../methods/attenuation/interfaces/stages.js";
-import type { ReflectionEstimate } from "../methods/attenuation/reflection-q.js";
-import type { IntervalQ } from "../methods/attenuation/spectral-loss.js";
-import type { VspEstimate } from "../methods/attenuation/vsp.js";
-import type { Figure, Mark, Panel } from "../plot/figure.js";
+/** Diagnostic figures for the estimates of Q: from a VSP, from reflections, and of Q interfaces. */
+import { largestMagnitude } from "../../math/vectors.js";
+import { formatNumber } from "../../messages/words.js";
+import type { TraceLayers } from "../../methods/attenuation/interfaces/stages.js";
+import type { ReflectionEstimate } from "../../methods/attenuation/reflection-q.js";
+import type { IntervalQ } from "../../methods/attenuation/spectral-loss.js";
+import type { VspEstimate } from "../../methods/attenuation/vsp.js";
+import type { Figure, Mark, Panel } from "../../plot/figure.js";
+import { evenlyChosen } from "../datasets/arrangement.js";
 
 const FREQUENCY = { label: "Frequency", unit: "Hz" };
 const AMPLITUDE = { label: "Amplitude", unit: "dB", min: -50, max: 3 };
 const TIME = { label: "Time", unit: "s", downward: true };
 const MAX_CURVES = 8;
-
-/** A few of the items, from the first to the last. */
-const spread = <T>(items: readonly T[], most: number): T[] =>
-  items.length <= most
-    ? [...items]
-    : Array.from({ length: most }, (_, k) => items[Math.round((k * (items.length - 1)) / (most - 1))]);
 
 function spectraPanel(
   frequencies: Float64Array,
@@ -59,7 +54,7 @@ function intervalPanel(intervals: readonly IntervalQ[], y: Panel["y"]): Panel {
 }
 
 const summary = (intervals: readonly IntervalQ[], unit: string): string[] =>
-  spread(intervals, 12).map(({ from, to, inverseQ, error, status }) => {
+  evenlyChosen(intervals, 12).map(({ from, to, inverseQ, error, status }) => {
     const q =
       status === "ok"
         ? `Q = ${formatNumber(1 / inverseQ, 3)} ± ${formatNumber(error / inverseQ ** 2, 2)}`
@@ -70,7 +65,7 @@ const summary = (intervals: readonly IntervalQ[], unit: string): string[] =>
 export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimate): Figure {
   const depth = { label: "Depth", unit: "m", downward: true };
   const y = levels.map((level) => level.depth);
-  const spectra = spread(levels, 6).map((level) => ({
+  const spectra = evenlyChosen(levels, 6).map((level) => ({
     label: `${formatNumber(level.depth, 4)} m`,
     amplitude: level.spectrum.amplitude,
   }));
@@ -98,7 +93,7 @@ export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimat
 }
 
 export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEstimate): Figure {
-  const shown = spread(
+  const shown = evenlyChosen(
     fits.flatMap((fit, k) => (fit ? [{ ...fit, ...intervals[k] }] : [])),
     MAX_CURVES - 1,
   );
