@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { beforeAll, describe, expect, it } from "vitest";
 import { SEISQ } from "../../../support/command.js";
@@ -120,10 +120,37 @@ describe("a long run", () => {
     expect(existsSync(path("killed.h5.checkpoint.h5"))).toBe(false);
   });
 
-  it("gives the same bits with too little memory for the forward field", () => {
-    run(`seisq invert ${options} --threads 1 --memory 4M -o small.h5`);
+  it("gives the same bits in the least memory that a gradient is allowed", () => {
+    const refusal = attempt(`seisq invert ${options} --threads 1 --memory 2M -o small.h5`).stderr;
+    const megabytes = Number(/needs at least ([\d.]+)M/.exec(refusal)[1]) + 0.1;
+    run(`seisq invert ${options} --threads 1 --memory ${megabytes.toFixed(1)}M -o small.h5`);
     expect(answer("small.h5")).toBe(whole);
   });
+});
+
+it("a forward field that exceeds --memory is recomputed from checkpoints, to the same bits", () => {
+  const limit = 60;
+  writeFileSync(
+    path("peak.cjs"),
+    'process.on("exit", () => console.log(process.resourceUsage().maxRSS / 1024));',
+  );
+  run(`seisq earth --nx 301 --nz 201 --dx 10 --vp 4000 --vs 2000 --rho 2000 --qp 100 --qs 100 \\
+      --reference-frequency 20 --q-law sls -o wide.h5
+    seisq survey --x 250 --z 10 --angle 90 -o one.csv
+    seisq model --earth wide.h5 --qs 80 --sources one.csv --receivers receivers.csv --ricker 20 --dt 0.004 --nt 750 -o long.sgy`);
+  const [stored, recomputed] = ["2G", `${limit}M`].map((memory) => ({
+    peakMegabytes: Number(
+      run(
+        `node --require ./peak.cjs "$SEISQ" invert long.sgy --earth wide.h5 --for qs --ricker 20 --iterations 1 \\
+        --threads 1 --memory ${memory} -o ${memory}.h5`,
+        { SEISQ },
+      ),
+    ),
+    answer: run(`seisq profile ${memory}.h5 --x 0:50:500 --fields qs; seisq profile ${memory}.h5 --history`),
+  }));
+  // What the second run did not hold is the forward field, and it is far more than that run was allowed.
+  expect(stored.peakMegabytes - recomputed.peakMegabytes).toBeGreaterThan(2 * limit);
+  expect(recomputed.answer).toBe(stored.answer);
 });
 
 it("a checkerboard comes back between the sources and the receivers, and not beside them", () => {
