@@ -52,7 +52,7 @@ const folder = mkdtempSync(join(tmpdir(), "seisq-bench-"));
 const solving: Record<string, number> = {};
 
 function ours(kernel: "native" | "wasm"): () => number {
-  const { solver } = new Wavefields(mesh, chooseCompiler(kernel)).tune(medium, FREQUENCY);
+  const { solver } = new Wavefields(mesh, chooseCompiler(kernel)).factorise(medium, FREQUENCY);
   const [solution, right] = solver.blocks;
   writeFileSync(join(folder, "matrix.bin"), solver.matrix.slice());
   solver.floats.fill(1, right, right + 2 * solver.lanes * solver.nodes);

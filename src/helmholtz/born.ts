@@ -1,4 +1,8 @@
-/** The Born operator, from a small change of the earth to the change in the data, beside its adjoint. */
+/**
+ * The Born operator J, from a small change of the earth to the change in the data: `scatteringPotential`, then `born`.
+ * The adjoint Born operator is `adjointBorn`, then `imageOf`. Each is in two parts, so that the part on the earth's grid is
+ * done once for all blocks of shots.
+ */
 import type { Receiver } from "../data/survey.js";
 import { attenuationSlope } from "./medium.js";
 import type { Block } from "./multifrontal/solver.js";
@@ -45,8 +49,8 @@ function forDensityLinks(
   }
 }
 
-/** The map of secondary sources, −δL, that a change of the earth makes of a unit wavefield. */
-export function scatterers(
+/** Fills the map with −δL, which times a wavefield gives the secondary sources that a change of the earth causes. */
+export function scatteringPotential(
   waves: Wavefields,
   map: Float32Array,
   parameter: Parameter,
@@ -65,7 +69,7 @@ export function scatterers(
   return waves.toMap(map, diagonal);
 }
 
-/** The adjoint of `scatterers`, for a map that `gather` has filled. */
+/** Ends the adjoint: from a map that `adjointBorn` has filled to the change of the earth. */
 export function imageOf(waves: Wavefields, map: Float32Array, parameter: Parameter): Float32Array {
   const sums = waves.fromMap(map);
   const image = new Float32Array(sums.length / 2);
@@ -83,7 +87,7 @@ export function imageOf(waves: Wavefields, map: Float32Array, parameter: Paramet
 }
 
 /** What each lane's receivers record of the singly scattered field. It overwrites the solver's second and third blocks. */
-export function scatter(
+export function born(
   waves: Wavefields,
   field: Block,
   map: Float32Array,
@@ -95,19 +99,22 @@ export function scatter(
   return lanes.map(({ receivers }, lane) => waves.record(scattered, lane, receivers));
 }
 
-/** The adjoint of `scatter`, added to the map with a weight for each lane. It leaves the returned field in the third block. */
-export function gather(
+/**
+ * Adds to the map the product of `field` and the back-propagated values, with a weight for each lane. It leaves the
+ * back-propagated field in the solver's third block.
+ */
+export function adjointBorn(
   waves: Wavefields,
   field: Block,
   map: Float32Array,
   lanes: readonly { receivers: readonly Receiver[]; values: ArrayLike<number>; weight: number }[],
 ): void {
-  const [, scratch, returned] = waves.solver.blocks;
-  waves.sendBack(returned, scratch, lanes);
+  const [, scratch, adjointField] = waves.solver.blocks;
+  waves.backPropagate(adjointField, scratch, lanes);
   waves.solver.correlate(
     map,
     field,
-    returned,
+    adjointField,
     false,
     lanes.map(({ weight }) => weight),
   );

@@ -1,4 +1,4 @@
-/** What a grid and the memory can carry. Each refusal comes before any work, and states the limit. */
+/** The limits that a grid and the memory set. Each refusal comes before any work, and states the limit. */
 import { indexOf, lastValue } from "../data/axis.js";
 import type { Grid } from "../data/earth.js";
 import type { Point } from "../data/survey.js";
@@ -14,7 +14,7 @@ import { solverBytes } from "./multifrontal/solver.js";
 /** Points in the shortest wavelength: the least that is accepted, and the least that draws no warning. */
 const MIN_POINTS = 4;
 const ENOUGH_POINTS = 5;
-/** Beyond this, (kh)² drowns in the rounding of the diagonal. */
+/** Beyond this, (kh)² is lost in the rounding of the diagonal. */
 const MAX_POINTS = 3000;
 
 /** The highest frequency that the grid carries. */
@@ -57,7 +57,7 @@ export function checkMemory(name: string, { nx, nz }: Mesh, memory: number, extr
   const solver = solverBytes(nx, nz, WIDEST_LANES);
   // The operator's own arrays and the sums take about 100 bytes a node.
   const needed = solver + 100 * nx * nz + extra;
-  const needs = `${name}: the factor and wavefields of ${formatCount(nx)} × ${formatCount(nz)} nodes (with the border) need ${formatBytes(needed)}`;
+  const needs = `${name}: the factor and wavefields of ${formatCount(nx)} × ${formatCount(nz)} nodes (with the PML) need ${formatBytes(needed)}`;
   if (solver > 4 * wasmCompiler.maxHeapWords)
     throw new DataError(`${needs}, and the solver's limit is 4G. Use a smaller or coarser earth.`);
   if (needed > memory) {

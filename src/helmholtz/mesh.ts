@@ -1,18 +1,19 @@
-/** The solver's grid: the earth's, with an absorbing border around it. */
+/** The solver's grid: the earth's, with a perfectly matched layer (PML) around it. */
 import type { Earth, Grid } from "../data/earth.js";
+import { DEFAULT_DENSITY } from "../earth/quantities.js";
 import { clamp } from "../math/range.js";
 import { meanOf } from "../math/statistics.js";
 import type { Medium } from "./medium.js";
 
-export interface Borders {
-  /** In cells. */
+export interface Boundaries {
+  /** The width of the PML, in cells. */
   readonly border: number;
   /** The earth's top row is then a surface of zero pressure, and no part of the mesh. */
   readonly freeSurface: boolean;
 }
 
 /** Plain data, fixed once for a whole inversion. */
-export interface Mesh extends Borders {
+export interface Mesh extends Boundaries {
   /** The earth's, with square cells. */
   readonly grid: Grid;
   /** The earth's as the user gave it, which square cells may overhang. */
@@ -21,9 +22,9 @@ export interface Mesh extends Borders {
   readonly nz: number;
   /** The mesh's row of the earth's first row. */
   readonly top: number;
-  /** The velocity that the stencil is tuned to, and the one that the border is. */
+  /** The velocities that the stencil and the PML are tuned to. */
   readonly stencilVelocity: number;
-  readonly borderVelocity: number;
+  readonly pmlVelocity: number;
   /** A typical ρ·v. Particle velocities are multiplied by it, to be of the size of pressures. */
   readonly impedance: number;
 }
@@ -35,7 +36,7 @@ export const WIDEST_LANES = 16;
 export function meshOf(
   { grid, fields: { rho } }: Earth,
   { velocity }: Medium,
-  { border, freeSurface }: Borders,
+  { border, freeSurface }: Boundaries,
 ): Mesh {
   const [nx, nz] = [grid.x.count, grid.z.count];
   let [cubes, fifths, slowest, fastest] = [0, 0, Infinity, 0];
@@ -44,16 +45,17 @@ export function meshOf(
     const squared = 1 / (velocity[node] * velocity[node]);
     cubes += squared / velocity[node];
     fifths += (squared * squared) / velocity[node];
+    // The PML is tuned to the velocities on the earth's edges.
     if (node >= nz && node < velocity.length - nz && (node + 1) % nz > 1) continue;
     slowest = Math.min(slowest, velocity[node]);
     fastest = Math.max(fastest, velocity[node]);
   }
   const top = freeSurface ? -1 : border;
   const stencilVelocity = Math.sqrt(cubes / fifths);
-  const density = rho ? meanOf(rho) : 1000;
+  const density = rho ? meanOf(rho) : DEFAULT_DENSITY;
   const tuning = {
     stencilVelocity,
-    borderVelocity: Math.sqrt(slowest * fastest),
+    pmlVelocity: Math.sqrt(slowest * fastest),
     impedance: density * stencilVelocity,
   };
   return {

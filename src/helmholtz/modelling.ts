@@ -30,7 +30,7 @@ export const modellingTask: Task<
   prepare:
     ({ mesh, medium, receivers }, { compiler }) =>
     ({ frequency, sources }) => {
-      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const waves = wavefieldsOn(mesh, compiler).factorise(medium, frequency);
       const [field, scratch] = waves.solver.blocks;
       return waves.inBlocks(sources).flatMap((block) => {
         waves.radiate(field, scratch, block);
@@ -50,7 +50,7 @@ interface ModellingRequest extends Stations {
   readonly seed?: number;
 }
 
-/** More rows than this are no table. */
+/** A longer table is refused before any work. */
 const MAX_ROWS = 2e7;
 
 function checkRequest(

@@ -3,14 +3,14 @@
  * the axes, and along the diagonals at the velocity that γ is tuned to.
  *
  * Density enters by Liouville's substitution. With a = 1/√ρ and q = a·p, ρ∇·(∇p/ρ) = (∇²q − q·∇²a/a)/a. So the matrix
- * stays complex symmetric, and the whole earth is on its diagonal.
+ * stays complex symmetric, and the earth enters only its diagonal.
  */
 import { complex, over, plus, scaled, times, type Complex } from "../math/complex.js";
 import { slownessFactor, type Medium } from "./medium.js";
 import type { Mesh } from "./mesh.js";
 import { LINKS, MATRIX_WORDS } from "./multifrontal/dissection.js";
 
-/** Cells of the border that are not stretched, for the stencils of points near the edge. */
+/** Cells of the PML that are not stretched, for the stencils of points near the edge. */
 const PLAIN_CELLS = 2;
 
 /** Power series in z = (kh)², good to 1e-6 down to three points a wavelength. */
@@ -71,12 +71,12 @@ interface StretchedNode {
 }
 
 /**
- * The profile was fitted to reflect least from normal to grazing incidence, which surface surveys are full of: twelve
- * stretched cells reflect about 0.1%. Its real part makes evanescent waves die too.
+ * The PML's complex coordinate stretching. Its profile was fitted to reflect least from normal to grazing incidence,
+ * which is common in surface surveys: twelve stretched cells reflect about 0.1%. The real part damps evanescent waves too.
  */
 function stretchedAxis(mesh: Mesh, count: number, absorbsFirst: boolean, frequency: number): StretchedNode[] {
   const cells = mesh.border - PLAIN_CELLS;
-  const kh = (2 * Math.PI * frequency * mesh.grid.x.step) / mesh.borderVelocity;
+  const kh = (2 * Math.PI * frequency * mesh.grid.x.step) / mesh.pmlVelocity;
   const stretchAt = (index: number): Complex => {
     const depth = Math.max(0, absorbsFirst ? cells - index : 0, index - (count - 1 - cells)) / cells;
     const strength = (3.3 / kh) * depth ** (1 + cells / 21) * Math.exp(3.25 * depth * depth);

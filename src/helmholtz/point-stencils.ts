@@ -3,6 +3,7 @@ import { indexOf } from "../data/axis.js";
 import type { Point, Receiver, Source } from "../data/survey.js";
 import { radians } from "../data/units.js";
 import { complex, times, type Complex } from "../math/complex.js";
+import { lagrangeWeights } from "../signal/interpolation.js";
 import type { Mesh } from "./mesh.js";
 import { SERIES, sumSeries, type Coefficients } from "./operator.js";
 
@@ -19,21 +20,11 @@ export interface PointStencil {
 }
 
 /** Nodes along one axis, and Lagrange's weights for the value there or for its change per cell. */
-function taps(position: number, derivative: boolean): [index: number, weight: number][] {
+function axisWeights(position: number, derivative: boolean): [index: number, weight: number][] {
   if (Math.abs(position - Math.round(position)) < 1e-4 && !derivative) return [[Math.round(position), 1]];
-  const indices = Array.from(
-    { length: 2 * STENCIL_RADIUS },
-    (_, k) => Math.floor(position) + 1 - STENCIL_RADIUS + k,
-  );
-  return indices.map((index) => {
-    let [value, slope] = [1, 0];
-    for (const other of indices) {
-      if (other === index) continue;
-      slope = (slope * (position - other) + value) / (index - other);
-      value *= (position - other) / (index - other);
-    }
-    return [index, derivative ? slope : value];
-  });
+  const first = Math.floor(position) + 1 - STENCIL_RADIUS;
+  const { value, slope } = lagrangeWeights(position, first, 2 * STENCIL_RADIUS);
+  return (derivative ? slope : value).map((weight, k) => [first + k, weight]);
 }
 
 /** A unit vector (x, z) for a derivative, or undefined for the value. */
@@ -55,8 +46,8 @@ function stencilAt(
     : [{ size: 1, axis: -1 }];
   const [nodes, plain]: number[][] = [[], []];
   for (const { size, axis } of terms.filter((term) => Math.abs(term.size) > 1e-9)) {
-    const down = taps(z, axis === 1);
-    for (const [ix, weightX] of taps(x, axis === 0)) {
+    const down = axisWeights(z, axis === 1);
+    for (const [ix, weightX] of axisWeights(x, axis === 0)) {
       // Above a free surface, which is row −1, pressure is the negative of its mirror image.
       for (const [iz, weightZ] of down.filter(([row]) => row !== -1)) {
         nodes.push(ix * mesh.nz + (iz < 0 ? -2 - iz : iz));

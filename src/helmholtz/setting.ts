@@ -5,9 +5,9 @@ import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
 import { formatNumber } from "../messages/words.js";
 import { mediumOf, type LossLaw, type Medium } from "./medium.js";
-import { meshOf, type Borders, type Mesh } from "./mesh.js";
+import { meshOf, type Boundaries, type Mesh } from "./mesh.js";
 
-export type HelmholtzSettings = LossLaw & Borders;
+export type HelmholtzSettings = LossLaw & Boundaries;
 
 export interface Setting {
   /** As the user gave it. */

@@ -1,4 +1,4 @@
-/** A worker's factored operator at one frequency, with the passages between its blocks and sources, receivers and the earth. */
+/** A worker's factored operator at one frequency, with the transfers between its wavefields and sources, receivers and the earth's grid. */
 import type { Receiver, Source } from "../data/survey.js";
 import type { Compiler } from "../kernel/compiler.js";
 import type { Medium } from "./medium.js";
@@ -25,7 +25,7 @@ export class Wavefields {
   medium!: Medium;
   coefficients!: Coefficients;
   private readonly nearest: Int32Array;
-  private probes = new WeakMap<readonly Receiver[], PointStencil[]>();
+  private receiverStencils = new WeakMap<readonly Receiver[], PointStencil[]>();
 
   constructor(
     readonly mesh: Mesh,
@@ -37,7 +37,7 @@ export class Wavefields {
   }
 
   /** Factors the operator, unless that is the one it holds. A medium's arrays must never be written to. */
-  tune(medium: Medium, frequency: number): this {
+  factorise(medium: Medium, frequency: number): this {
     if (this.coefficients?.frequency === frequency && sameMedium(this.medium, medium)) return this;
     this.medium = medium;
     this.coefficients = {
@@ -45,7 +45,7 @@ export class Wavefields {
       wavenumbers: squaredWavenumbers(this.mesh, medium, frequency),
       density: medium.density,
     };
-    this.probes = new WeakMap();
+    this.receiverStencils = new WeakMap();
     fillOperator(this.solver.matrix, this.mesh, this.nearest, this.coefficients);
     this.solver.factorise();
     return this;
@@ -63,7 +63,7 @@ export class Wavefields {
   radiate(field: Block, scratch: Block, sources: readonly Source[]): void {
     this.solver.clear(scratch);
     sources.forEach((source, lane) =>
-      this.spread(scratch + lane, sourceStencil(this.mesh, this.nearest, this.coefficients, source), 1, 0),
+      this.inject(scratch + lane, sourceStencil(this.mesh, this.nearest, this.coefficients, source), 1, 0),
     );
     this.solver.solve(field, scratch);
   }
@@ -83,24 +83,24 @@ export class Wavefields {
   }
 
   /**
-   * The conjugate of the adjoint of solving and recording: the field of the conjugate values, sent back from each lane's
+   * The conjugate of the adjoint of solving and recording: the field of the conjugate values, back-propagated from each lane's
    * receivers. The matrix is symmetric, so the same factor serves. It overwrites `scratch`.
    */
-  sendBack(
+  backPropagate(
     field: Block,
     scratch: Block,
     lanes: readonly { receivers: readonly Receiver[]; values: ArrayLike<number> }[],
   ): void {
     this.solver.clear(scratch);
     lanes.forEach(({ receivers, values }, lane) =>
-      this.stencilsOf(receivers).forEach((probe, i) =>
-        this.spread(scratch + lane, probe, values[2 * i], -values[2 * i + 1]),
+      this.stencilsOf(receivers).forEach((stencil, i) =>
+        this.inject(scratch + lane, stencil, values[2 * i], -values[2 * i + 1]),
       ),
     );
     this.solver.solve(field, scratch);
   }
 
-  /** Fills one of the solver's maps from interleaved complex values on the earth's grid, or real ones; the border is zero. */
+  /** Fills one of the solver's maps from interleaved complex values on the earth's grid, or real ones; the PML is zero. */
   toMap(map: Float32Array, values: ArrayLike<number>): Float32Array {
     const { solverNodes } = this;
     const parts = values.length / solverNodes.length;
@@ -124,14 +124,14 @@ export class Wavefields {
   }
 
   private stencilsOf(receivers: readonly Receiver[]): PointStencil[] {
-    const probes =
-      this.probes.get(receivers) ??
+    const stencils =
+      this.receiverStencils.get(receivers) ??
       receivers.map((receiver) => receiverStencil(this.mesh, this.nearest, this.coefficients, receiver));
-    this.probes.set(receivers, probes);
-    return probes;
+    this.receiverStencils.set(receivers, stencils);
+    return stencils;
   }
 
-  private spread(lane: number, { nodes, weights }: PointStencil, re: number, im: number): void {
+  private inject(lane: number, { nodes, weights }: PointStencil, re: number, im: number): void {
     const { floats, lanes } = this.solver;
     for (let k = 0; k < nodes.length; k++) {
       const word = lane + 2 * lanes * nodes[k];
@@ -141,11 +141,11 @@ export class Wavefields {
   }
 }
 
-let kept: { key: string; wavefields: Wavefields } | undefined;
+let cached: { key: string; wavefields: Wavefields } | undefined;
 
 /** An inversion maps thousands of small tasks over one mesh, so a worker keeps its last dissection, memory and factor. */
 export function wavefieldsOn(mesh: Mesh, compiler: Compiler): Wavefields {
   const key = JSON.stringify([mesh, compiler.name, compiler.lanes]);
-  if (kept?.key !== key) kept = { key, wavefields: new Wavefields(mesh, compiler) };
-  return kept.wavefields;
+  if (cached?.key !== key) cached = { key, wavefields: new Wavefields(mesh, compiler) };
+  return cached.wavefields;
 }

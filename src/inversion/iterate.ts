@@ -44,6 +44,7 @@ export interface RunContext {
   readonly checkpoints?: Checkpoints;
 }
 
+/** What a checkpoint stores, by its property names. */
 interface RunState<State> {
   readonly state: State;
   readonly history: History;

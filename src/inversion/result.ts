@@ -22,13 +22,18 @@ interface Outcome {
   readonly fit?: Fit;
 }
 
-/** The start's own history and fit, if it was itself a result, are dropped: they belong to another run. */
-export function inversionResult(start: Earth, { fields, coverage, history, fit }: Outcome): Earth {
+/** What a result holds besides its fields: the history, the starting values of the fields that `changed`, and the fit. */
+export function inversionRecord(
+  start: Earth,
+  changed: readonly string[],
+  history: History,
+  fit?: Fit,
+): Pick<Earth, "attachments" | "attributes"> {
   const attachments: Record<string, Attachment> = {};
   for (const [name, series] of Object.entries(history)) {
     attachments[`history/${name}`] = { shape: [series.length], values: Float64Array.from(series) };
   }
-  for (const name of Object.keys(fields)) {
+  for (const name of changed) {
     const values = start.fields[name];
     if (values) attachments[`start/${name}`] = { shape: [start.grid.x.count, start.grid.z.count], values };
   }
@@ -38,8 +43,13 @@ export function inversionResult(start: Earth, { fields, coverage, history, fit }
     attachments["fit/modelled"] = { shape, values: fit.modelled };
     if (fit.offsets) attachments["fit/offset"] = { shape: [fit.offsets.length], values: fit.offsets };
   }
-  const attributes = fit?.time ? { fit_dt: fit.time.step, fit_t0: fit.time.first } : {};
-  return { ...start, fields: { ...start.fields, ...fields, coverage }, attachments, attributes };
+  return { attachments, attributes: fit?.time ? { fit_dt: fit.time.step, fit_t0: fit.time.first } : {} };
+}
+
+/** The start's own history and fit, if it was itself a result, are dropped: they belong to another run. */
+export function inversionResult(start: Earth, { fields, coverage, history, fit }: Outcome): Earth {
+  const record = inversionRecord(start, Object.keys(fields), history, fit);
+  return { ...start, ...record, fields: { ...start.fields, ...fields, coverage } };
 }
 
 /** Records how a result was made. `inputs` are the names of the files that were read. */

@@ -1,11 +1,11 @@
-/** Conjugate gradients for A·x = b, where A is symmetric and positive: normal equations, for instance. */
+/** Conjugate gradients for A·x = b, where A is symmetric and positive definite: normal equations, for instance. */
 import { addScaled, dot } from "../math/vectors.js";
 
 interface ConjugateGradientSettings {
   readonly iterations: number;
   /** Stops when the residual has fallen to this share of b, in the preconditioner's norm. Default 1e-8. */
   readonly tolerance?: number;
-  /** A symmetric, positive guess at the inverse of A. It must not overwrite its argument. */
+  /** A symmetric positive definite approximation of the inverse of A. It must not overwrite its argument. */
   readonly precondition?: (residual: Float64Array) => Float64Array;
 }
 

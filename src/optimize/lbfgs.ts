@@ -22,13 +22,13 @@ export interface LbfgsSettings {
   readonly firstChange?: number;
   /** The largest change of any unknown in one iteration. */
   readonly largestChange?: number;
-  /** A symmetric, positive guess at the inverse Hessian; its scale does not matter. It may overwrite its argument. */
+  /** A symmetric positive definite approximation of the inverse Hessian; its scale does not matter. It may overwrite its argument. */
   readonly precondition?: (gradient: Float64Array) => Float64Array;
   /** How many past steps are kept. Default 20. */
   readonly memory?: number;
 }
 
-/** Plain data, and all there is: a run that goes on from a copy gives the same bits. */
+/** The whole state, as plain data: a run that resumes from a copy gives the same bits. */
 export interface LbfgsState<E extends Evaluation = Evaluation> {
   readonly x: Float64Array;
   readonly at: E;
@@ -65,7 +65,7 @@ function zeroAt(values: Float64Array, indices: readonly number[]): Float64Array 
   return values;
 }
 
-/** The two-loop recursion on the free unknowns. `scaled` says whether a step of 1 is a fair first trial. */
+/** The two-loop recursion on the free unknowns. `scaled` says whether a step of 1 is a sensible first trial. */
 function searchDirection(
   state: LbfgsState,
   settings: LbfgsSettings,
@@ -123,7 +123,7 @@ export async function stepLbfgs<E extends Evaluation>(
 ): Promise<LbfgsState<E> | undefined> {
   const { direction, scaled } = searchDirection(state, settings);
   const origin = { step: 0, value: state.at.value, slope: dot(state.at.gradient, direction) };
-  const reach = largestMagnitude(direction);
+  const longest = largestMagnitude(direction);
   let evaluations = state.evaluations;
   const tryStep = async (
     step: number,
@@ -137,10 +137,10 @@ export async function stepLbfgs<E extends Evaluation>(
     const slope = dot(at.gradient, zeroAt(direction.slice(), blocked(x, direction, 1, settings)));
     return { step, value: at.value, slope, x, at };
   };
-  const first = scaled ? 1 : (settings.firstChange ?? 1) / reach;
+  const first = scaled ? 1 : (settings.firstChange ?? 1) / longest;
   const found =
     origin.slope < 0
-      ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / reach)
+      ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / longest)
       : undefined;
   if (!found)
     return scaled

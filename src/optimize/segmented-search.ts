@@ -21,7 +21,7 @@ interface Quadratic {
   readonly parent?: Quadratic;
 }
 
-/** Sums over the points of a segment, where p and q are the shares of its left and right end values in the fit. */
+/** Sums over the points of a segment, where p and q are the interpolation weights of its left and right end values in the fit. */
 interface Segment {
   readonly pp: number;
   readonly pq: number;
@@ -31,7 +31,7 @@ interface Segment {
   readonly yy: number;
 }
 
-/** As [right knot][left knot]. A segment owns the points in (left, right], and is absent unless it touches two places. */
+/** As [right knot][left knot]. A segment has the points in (left, right], and is absent unless it spans two distinct x. */
 function segmentTable({ x, y, weight }: Points, knots: readonly number[]): (Segment | undefined)[][] {
   let beyond = 0;
   return knots.map((right, j) => {
@@ -106,18 +106,18 @@ function undercut(current: Quadratic, other: Quadratic, from: number): number {
 function lowerEnvelope(all: readonly Quadratic[], limit: number): Quadratic[] {
   let [at, end] = [Infinity, -Infinity];
   for (const { a, b, least } of all) {
-    const reach = Math.sqrt(Math.max(0, limit - least) / a);
-    at = Math.min(at, b / a - reach);
-    end = Math.max(end, b / a + reach);
+    const halfWidth = Math.sqrt(Math.max(0, limit - least) / a);
+    at = Math.min(at, b / a - halfWidth);
+    end = Math.max(end, b / a + halfWidth);
   }
   const step = 1e-9 * (end - at);
   const kept = new Set([all.reduce((best, each) => (each.least < best.least ? each : best))]);
-  for (let rivals = all; at <= end && rivals.length > 0;) {
+  for (let remaining = all; at <= end && remaining.length > 0;) {
     const value = (each: Quadratic): number => each.least + each.a * (at - each.b / each.a) ** 2;
-    const current = rivals.reduce((best, each) => (value(each) < value(best) ? each : best));
+    const current = remaining.reduce((best, each) => (value(each) < value(best) ? each : best));
     kept.add(current);
     let next = Infinity;
-    rivals = rivals.filter((other) => {
+    remaining = remaining.filter((other) => {
       const crossing = other === current ? Infinity : undercut(current, other, at);
       next = Math.min(next, crossing);
       return crossing <= end || other === current;

@@ -1,5 +1,5 @@
 /** Continuous piecewise-linear regression: the best breaks, how many of them, and standard errors. */
-import { cholesky, choleskyInverse, choleskySolve } from "../math/dense.js";
+import { leastSquares, type LeastSquaresFit } from "../math/least-squares.js";
 import { median, sumOf } from "../math/statistics.js";
 import { bestKnots, type Points } from "./segmented-search.js";
 
@@ -15,7 +15,7 @@ export interface SegmentedSettings {
   readonly candidates?: number;
 }
 
-/** An error that the points cannot fix is NaN. */
+/** A standard error that the points do not determine is NaN. */
 export interface SegmentedFit {
   /** The start, the breaks and the end, with the fit's values there. */
   readonly knots: readonly number[];
@@ -32,26 +32,17 @@ export interface SegmentedFit {
   readonly degreesOfFreedom: number;
 }
 
-/** What a break must take off χ²: 3 ln n, and for few points no less than three deviations' worth. */
+/** By how much a break has to lower χ² to be accepted: 3 ln n, and at least 9, which is three standard deviations. */
 export const breakPenalty = (points: number): number => Math.max(9, 3 * Math.log(points));
 
-/** Least squares for the given columns. The covariance is that for weights of 1/σ². */
-function solve(
-  points: Points,
+/** The best sum of these functions of x. */
+const solve = (
+  { x, y, weight }: Points,
   columns: readonly ((x: number) => number)[],
-): { solution: Float64Array; covariance: Float64Array } | undefined {
-  const n = columns.length;
-  const [normal, right] = [new Float64Array(n * n), new Float64Array(n)];
-  points.x.forEach((x, k) => {
-    const row = columns.map((column) => column(x));
-    for (let i = 0; i < n; i++) {
-      right[i] += points.weight[k] * row[i] * points.y[k];
-      for (let j = 0; j <= i; j++) normal[i * n + j] += points.weight[k] * row[i] * row[j];
-    }
-  });
-  const factor = cholesky(normal);
-  return factor && { solution: choleskySolve(factor, right), covariance: choleskyInverse(factor) };
-}
+): LeastSquaresFit | undefined =>
+  leastSquares(
+    Array.from(x, (at, k) => ({ row: columns.map((column) => column(at)), value: y[k], weight: weight[k] })),
+  );
 
 /** The fit with these knots: the start, the breaks and the end. */
 export function fitAt(
@@ -80,7 +71,7 @@ export function fitAt(
 
   // Moving a break shifts all that follows it by the change in slope, so each break adds a step to the columns.
   const steps = breaks.map((place) => (x: number) => (1 + Math.sign(x - place)) / 2);
-  const covariance = solve(points, [...columns, ...steps])?.covariance;
+  const covariance = solve(points, [...columns, ...steps])?.covariance();
   const order = columns.length + steps.length;
   const entry = (i: number, j = i): number => variance * (covariance?.[i * order + j] ?? NaN);
   const startVariance = throughOrigin
@@ -107,7 +98,7 @@ export function fitAt(
 
 const distinct = (values: Iterable<number>): number[] => [...new Set(values)].sort((a, b) => a - b);
 
-/** The places of the points and even steps between them, or for many points every so many. */
+/** Candidate breaks: the points' x and even steps between them, or a subset of the x if there are more than `wanted`. */
 function candidatesAmong(places: readonly number[], wanted: number): number[] {
   const gaps = places.length - 1;
   const perGap = Math.min(8, Math.floor(wanted / gaps));
@@ -123,7 +114,7 @@ function candidatesAmong(places: readonly number[], wanted: number): number[] {
   );
 }
 
-/** Searches all candidates, then again and again on finer ones round the best, which moves all breaks together. */
+/** Searches all candidates, then repeats on ever finer ones around the best breaks, so that all are refined together. */
 function bestFit(
   points: Points,
   places: readonly number[],
@@ -132,7 +123,7 @@ function bestFit(
 ): SegmentedFit | undefined {
   const [start, end] = [places[0], places[places.length - 1]];
   const coarse = candidatesAmong(places, Math.max(settings.candidates ?? 240, 2 * segments));
-  // The search works with sums of squares, which a large mean would rob of their digits.
+  // The search works with sums of squares, which lose precision if the mean is large.
   const level = settings.throughOrigin ? 0 : median(points.y);
   const centred = { ...points, y: points.y.map((y) => y - level) };
   const first = bestKnots(centred, coarse, segments, settings.throughOrigin);
@@ -163,12 +154,12 @@ function bestFit(
   return fitAt(points, [start, ...breaks, end], settings);
 }
 
-/** From how far each point lies off the line through its neighbours (Gasser, Sroka and Jennen-Steinmetz 1986). */
+/** Estimated from how far each point lies off the line through its neighbours (Gasser, Sroka and Jennen-Steinmetz 1986). */
 function noiseVariance({ x, y, weight }: Points): number {
   const squares = Array.from({ length: Math.max(0, x.length - 2) }, (_, k) => {
     const share = x[k + 2] > x[k] ? (x[k + 1] - x[k]) / (x[k + 2] - x[k]) : 0.5;
-    const miss = y[k + 1] - (1 - share) * y[k] - share * y[k + 2];
-    return miss ** 2 / (1 / weight[k + 1] + (1 - share) ** 2 / weight[k] + share ** 2 / weight[k + 2]);
+    const deviation = y[k + 1] - (1 - share) * y[k] - share * y[k + 2];
+    return deviation ** 2 / (1 / weight[k + 1] + (1 - share) ** 2 / weight[k] + share ** 2 / weight[k + 2]);
   });
   // Points beside a break lie far off; 0.455 is the median of χ² for one degree of freedom.
   const limit = (12 * median(squares)) / 0.455;

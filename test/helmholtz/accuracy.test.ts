@@ -48,7 +48,7 @@ describe.each(BACK_ENDS)("$name Helmholtz fields", ({ compiler, missing }) => {
   });
 });
 
-it("a lossless wave that grazes the border for 50 wavelengths is not disturbed by it", () => {
+it("a lossless wave that grazes the PML for 50 wavelengths is not disturbed by it", () => {
   const source = { x: 0, z: 0 };
   const receivers = [300, 2010, 5000, 10000].map((x) => ({ x, z: 10 }));
   const actual = operatorOf(earthOf({ nx: 401, nz: 5, dx: 25 }, { vp: 2000 }), 10).field(source, receivers);

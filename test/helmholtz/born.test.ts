@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { gather, imageOf, scatter, scatterers } from "../../src/helmholtz/born.js";
+import { adjointBorn, born, imageOf, scatteringPotential } from "../../src/helmholtz/born.js";
 import { BACK_ENDS } from "../support/compilers.js";
-import { dot, noise, relativeError } from "../support/numbers.js";
+import { dotTestError } from "../support/dot-test.js";
+import { relativeError } from "../support/numbers.js";
 import { at, earthOf } from "../waves/cases.js";
 import { operatorOf } from "./cases.js";
 
@@ -32,7 +33,7 @@ const cases = ["velocity", "attenuation", "density"].flatMap((parameter) =>
   [false, true].map((freeSurface) => ({ parameter, freeSurface })),
 );
 
-function born(compiler, freeSurface) {
+function bornFor(compiler, parameter, freeSurface) {
   const { waves, setting } = operatorOf(earth, 12, {
     compiler,
     freeSurface,
@@ -41,21 +42,21 @@ function born(compiler, freeSurface) {
   });
   const [field, scratch] = waves.solver.blocks;
   const data = (medium) => {
-    waves.tune(medium, 12).radiate(field, scratch, sources);
+    waves.factorise(medium, 12).radiate(field, scratch, sources);
     return sources.flatMap((_, lane) => [...waves.record(field, lane, receivers)]);
   };
   data(setting.medium);
-  const forward = (parameter, change) =>
-    scatter(waves, field, scatterers(waves, waves.solver.maps[0], parameter, change), lanes).flatMap(
+  const forward = (change) =>
+    born(waves, field, scatteringPotential(waves, waves.solver.maps[0], parameter, change), lanes).flatMap(
       (values) => [...values],
     );
-  const adjoint = (parameter, values) => {
+  const adjoint = (values) => {
     const parts = lanes.map((lane, i) => ({
       ...lane,
       weight: 1,
       values: values.slice(2 * i * receivers.length, 2 * (i + 1) * receivers.length),
     }));
-    gather(waves, field, waves.solver.maps[1].fill(0), parts);
+    adjointBorn(waves, field, waves.solver.maps[1].fill(0), parts);
     return imageOf(waves, waves.solver.maps[1], parameter);
   };
   return { medium: setting.medium, data, forward, adjoint };
@@ -65,14 +66,7 @@ describe.each(BACK_ENDS)("the $name Born operator", ({ compiler, missing }) => {
   it.skipIf(missing).each(cases)(
     "passes the dot test for $parameter (free surface $freeSurface)",
     ({ parameter, freeSurface }) => {
-      const { forward, adjoint } = born(compiler, freeSurface);
-      const change = noise(bump.length, 3);
-      const scattered = forward(parameter, change);
-      const values = noise(scattered.length, 4);
-      const size = Math.sqrt(dot(scattered, scattered) * dot(values, values));
-      expect(Math.abs(dot(scattered, values) - dot(change, adjoint(parameter, values))) / size).toBeLessThan(
-        1e-5,
-      );
+      expect(dotTestError(bornFor(compiler, parameter, freeSurface), bump.length)).toBeLessThan(1e-5);
     },
   );
 });
@@ -80,8 +74,8 @@ describe.each(BACK_ENDS)("the $name Born operator", ({ compiler, missing }) => {
 it.each(cases)(
   "Born data are the derivative of the data in $parameter (free surface $freeSurface)",
   ({ parameter, freeSurface }) => {
-    const { medium, data, forward } = born(undefined, freeSurface);
-    const linear = forward(parameter, bump);
+    const { medium, data, forward } = bornFor(undefined, parameter, freeSurface);
+    const linear = forward(bump);
     const errorAt = (step) => {
       const [above, below] = [step, -step].map((each) =>
         data({

@@ -12,7 +12,7 @@ export function operatorOf(earth, frequency, { compiler = bestCompiler, ...setti
     { qLaw: "nondispersive", border: DEFAULT_BORDER, freeSurface: false, ...settings },
     silent,
   );
-  const waves = new Wavefields(setting.mesh, compiler).tune(setting.medium, frequency);
+  const waves = new Wavefields(setting.mesh, compiler).factorise(setting.medium, frequency);
   const field = (source, receivers) => {
     waves.radiate(waves.solver.blocks[0], waves.solver.blocks[1], [source]);
     return waves.record(

@@ -5,6 +5,7 @@ import { findShifts } from "../../src/signal/warp/shifts.js";
 import { localSimilarity } from "../../src/signal/warp/similarity.js";
 import { applyShifts, applyShiftsAdjoint, inverseShifts } from "../../src/signal/warp/warp.js";
 import { ricker } from "../../src/signal/wavelets.js";
+import { dotTestError } from "../support/dot-test.js";
 import { dot, noise, relativeError } from "../support/numbers.js";
 
 /** Random reflections, evaluated exactly at t and at t − s(t). Times are in periods of the Ricker. */
@@ -29,10 +30,12 @@ const rms = (a, b) => Math.sqrt(a.reduce((sum, value, i) => sum + (value - b[i])
 
 describe("applying shifts", () => {
   it("has an exact adjoint, even where shifts fold time or leave the trace", () => {
-    const [x, y, shifts] = [noise(600, 1), noise(600, 2), noise(600, 3).map((value) => 0.3 * value)];
-    expect(
-      dot(applyShifts(x, shifts, 200, 0.002), y) / dot(x, applyShiftsAdjoint(y, shifts, 200, 0.002)),
-    ).toBeCloseTo(1, 5);
+    const shifts = noise(600, 5).map((value) => 0.3 * value);
+    const warp = {
+      forward: (samples) => applyShifts(samples, shifts, 200, 0.002),
+      adjoint: (samples) => applyShiftsAdjoint(samples, shifts, 200, 0.002),
+    };
+    expect(dotTestError(warp, 600)).toBeLessThan(1e-6);
   });
 
   it("a positive shift delays", () => {

@@ -182,7 +182,7 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
     const { misfit, ...comparison } = given.comparison;
     const unknowns =
       given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));
-    const smoothing = smooth && [smooth[0], smooth[1] ?? smooth[0]];
+    const smoothing = smooth && { x: smooth[0], z: smooth[1] ?? smooth[0] };
     const stages = frequencyStages({ misfit, unknowns, smoothing, iterations }, given.band, given.stages);
     const settings = {
       ...comparison,

@@ -2,7 +2,7 @@
 import type { Earth } from "../../src/data/earth.js";
 import type { Traces } from "../../src/data/traces/traces.js";
 import { UsageError } from "../../src/messages/errors.js";
-import type { MigrationRequest } from "../../src/methods/migration/least-squares.js";
+import type { MigrationRequest } from "../../src/methods/migration/least-squares-problem.js";
 import type { Executor } from "../../src/parallel/executor.js";
 import { choice, group, integer, interval, toggle, under } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
@@ -76,8 +76,8 @@ export function leastSquaresOptions(): Group<((data: Traces, shared: Shared) => 
         subtractBackground,
         settings: helmholtzSettings(earth, { ...law, freeSurface, border }),
       };
-      const { migrateLeastSquares, poseMigration } =
-        await import("../../src/methods/migration/least-squares.js");
+      const { poseMigration } = await import("../../src/methods/migration/least-squares-problem.js");
+      const { migrateLeastSquares } = await import("../../src/methods/migration/least-squares.js");
       const problem = await poseMigration(data, earth, request, executor, context);
       const inputs = {
         "the data": { ...problem.spectra, name: "" },

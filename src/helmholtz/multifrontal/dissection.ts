@@ -39,7 +39,7 @@ export const FRONT = {
   end: 8,
   words: 9,
 } as const;
-/** A strip is up to one vector of columns of a child's remainder that stay side by side in the parent. */
+/** A strip is up to one vector of columns of a child's Schur complement that stay side by side in the parent. */
 export const STRIP = { from: 0, childWidth: 1, rows: 2, places: 3, column: 4, length: 5, words: 6 } as const;
 
 /** Nodes x0 ≤ ix < x1, z0 ≤ iz < z1. */
@@ -127,7 +127,7 @@ export function dissectionSize(nx: number, nz: number, lanes: number): Dissectio
   return { fronts, factorEntries, frontWords, tableWords: tableWords + MATRIX_WORDS * nx * nz };
 }
 
-interface Remainder {
+interface SchurComplement {
   /** The ring's nodes, in the order of elimination. */
   readonly ring: Int32Array;
   /** Where the first of their rows and columns meet, in the work area. */
@@ -172,7 +172,7 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
     }
   }
 
-  function listStrips({ ring, corner, width }: Remainder, places: number): void {
+  function listStrips({ ring, corner, width }: SchurComplement, places: number): void {
     for (let first = 0, next = 1; first < ring.length; first = next++) {
       while (next < ring.length && next - first < lanes && place[ring[next]] === place[ring[next - 1]] + 1)
         next++;
@@ -181,7 +181,12 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
     }
   }
 
-  function visit({ box, separator, children }: Cut, depth: number, level: number, slot: number): Remainder {
+  function addFronts(
+    { box, separator, children }: Cut,
+    depth: number,
+    level: number,
+    slot: number,
+  ): SchurComplement {
     const count = area(separator);
     const height = separator[3] - separator[2];
     const first = (unranked -= count);
@@ -189,8 +194,8 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
       ranked[first + i] = (separator[0] + Math.floor(i / height)) * nz + separator[2] + (i % height);
       rank[ranked[first + i]] = first + i;
     }
-    const remainders = children.map((child, i) =>
-      visit(cut(child), depth + 1, level + 2 * frontWords[depth], i),
+    const complements = children.map((child, i) =>
+      addFronts(cut(child), depth + 1, level + 2 * frontWords[depth], i),
     );
     const ring = ringOf(box);
     const pivots = roundUp(count, TILE);
@@ -200,7 +205,7 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
 
     for (let i = 0; i < count; i++) place[ranked[first + i]] = i;
     for (let i = 0; i < ring.length; i++) place[ring[i]] = pivots + i;
-    const places = remainders.map((child) => {
+    const places = complements.map((child) => {
       for (const node of child.ring) table[used++] = 2 * width * place[node];
       return used - child.ring.length;
     });
@@ -214,12 +219,12 @@ export function dissect(nx: number, nz: number, lanes: number, table: Int32Array
       table[used++] = MATRIX_WORDS * spare;
     }
     const strips = used;
-    remainders.forEach((child, i) => listStrips(child, places[i]));
+    complements.forEach((child, i) => listStrips(child, places[i]));
     table.set([pivots, size, width, front, factor, nodes, entries, strips, used], FRONT.words * record++);
     factor += pivots * size;
     return { ring, corner: front + 2 * width * pivots + pivots, width };
   }
 
-  visit(cut([0, nx, 0, nz]), 0, 0, 0);
+  addFronts(cut([0, nx, 0, nz]), 0, 0, 0);
   if (used > table.length) throw new Error(`the dissection of ${nx} × ${nz} nodes overran its table`);
 }

@@ -33,7 +33,7 @@ function recordAt<Key extends string>(
 
 const lesser = (a: Value, b: Value): Value => a.plus(b.minus(a).times(b.less(a)));
 
-/** Zeroes a front, then adds the matrix's own entries and what the children's eliminations left. */
+/** Zeroes a front, then adds the matrix's own entries and the children's Schur complements. */
 function assemble(program: Program): number {
   const { lanes } = program;
   return program.routine("assemble", 4, (code, [record, work, matrix, masks]) => {
@@ -161,7 +161,7 @@ function substitutions(program: Program): [forward: number, backward: number] {
 
   const forward = program.routine("forward", 4, (code, [record, field, factors, plane]) => {
     const { pivots, size, nodes, factor } = recordAt(code, record, FRONT);
-    // Point sources leave most fronts nothing to pass on.
+    // For point sources the right-hand side is zero in most fronts, which are skipped.
     const bits = code.let(constant("ints", 0));
     code.loop(nodes, nodes.plus(pivots), 1, (node) => {
       const { re, im } = read(code, "ints", nodeAt(field, node));

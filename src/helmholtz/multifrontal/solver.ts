@@ -16,10 +16,10 @@ const BLOCKS = 3;
 const MAPS = 4;
 /** ‖right − A·solution‖ / ‖right‖ above which a solution is refined, and above which it is refused when refining stalls. */
 const GOOD_RESIDUAL = 5e-4;
-const WORST_RESIDUAL = 5e-3;
+const MAX_RESIDUAL = 5e-3;
 const MAX_REFINEMENTS = 20;
-/** Added to the diagonal as loss, if a lossless box that resonates has spoilt the factor. Refinement takes it out again. */
-const RESCUE_SHIFT = 1e-4;
+/** Added to the diagonal as loss, if a resonance of a lossless subdomain has given a zero pivot. Iterative refinement removes its effect. */
+const DIAGONAL_SHIFT = 1e-4;
 
 function layout(
   nx: number,
@@ -114,14 +114,14 @@ export class Solver {
 
   /** Solves A·solution = right, and gives the largest relative residual. */
   solve(solution: Block, right: Block): number {
-    // A rescue lasts for one solution, so that no result depends on what a worker solved before.
+    // A shifted factor serves one solution, so that no result depends on what a worker solved before.
     if (this.shifted) this.factorise();
     let residual = this.refinedSolution(solution, right);
-    if (!(residual <= WORST_RESIDUAL)) {
+    if (!(residual <= MAX_RESIDUAL)) {
       this.factoriseWithLoss();
       residual = this.refinedSolution(solution, right);
     }
-    if (residual <= WORST_RESIDUAL) return residual;
+    if (residual <= MAX_RESIDUAL) return residual;
     throw new DataError(
       `the direct solver left a residual of ${residual.toPrecision(2)} after refinement, so the matrix is singular or nearly so ` +
         "in single precision. Use a coarser grid for so low a frequency, or give the earth a finite Q.",
@@ -203,11 +203,11 @@ export class Solver {
   private factoriseWithLoss(): void {
     const { matrix, floats, lanes, nodes } = this;
     const exact = matrix.slice();
-    for (let word = 1; word < matrix.length; word += MATRIX_WORDS) matrix[word] -= RESCUE_SHIFT;
+    for (let word = 1; word < matrix.length; word += MATRIX_WORDS) matrix[word] -= DIAGONAL_SHIFT;
     this.factorise();
     matrix.set(exact);
     this.shifted = true;
-    // An infinite factor will have reached the spare node.
+    // The failed factor may have left infinities at the spare node.
     for (const block of [...this.blocks, this.at.correction])
       floats.fill(0, block + 2 * lanes * nodes, block + 2 * lanes * (nodes + 1));
   }

@@ -15,8 +15,8 @@ export interface Modes {
   /** The columns of V, one after another. */
   readonly basis: Float32Array;
   readonly diagonal: Float64Array;
-  /** T's entry before each one of the diagonal; the first is 0. */
-  readonly beside: Float64Array;
+  /** T's subdiagonal, after a leading 0. */
+  readonly offDiagonal: Float64Array;
   /** The mean eigenvalue outside V. */
   readonly rest: number;
 }
@@ -50,17 +50,20 @@ function subtractColumns(x: Float64Array, rows: Float32Array, c: Float64Array): 
 }
 
 /** The pivots of T + shift. They are all positive, or all negative, when −shift is outside T's spectrum. */
-function pivotsOf({ diagonal, beside }: Pick<Modes, "diagonal" | "beside">, shift: number): Float64Array {
+function pivotsOf(
+  { diagonal, offDiagonal }: Pick<Modes, "diagonal" | "offDiagonal">,
+  shift: number,
+): Float64Array {
   const pivots = new Float64Array(diagonal.length);
   for (let k = 0; k < pivots.length; k++)
-    pivots[k] = diagonal[k] + shift - (k ? beside[k] ** 2 / pivots[k - 1] : 0);
+    pivots[k] = diagonal[k] + shift - (k ? offDiagonal[k] ** 2 / pivots[k - 1] : 0);
   return pivots;
 }
 
 /** `matrix` holds H column after column. The basis ends when the eigenvalues left sum to `tolerance` of the largest. */
 export function modesOf(matrix: Float32Array, count: number, tolerance: number): Modes {
   const basis = new Float32Array(2 * count * count);
-  const [diagonal, beside]: number[][] = [[], []];
+  const [diagonal, offDiagonal]: number[][] = [[], []];
   const random = seededRandom(1);
   const anyVector = (): Float64Array => Float64Array.from({ length: 2 * count }, () => random.gaussian());
   let [left, most] = [0, 0];
@@ -76,14 +79,14 @@ export function modesOf(matrix: Float32Array, count: number, tolerance: number):
     const vector = next.map((value) => value * scale);
     basis.set(vector, 2 * count * k);
     next = analyse(matrix, count, vector);
-    beside.push(k > 0 && !exhausted ? length : 0);
+    offDiagonal.push(k > 0 && !exhausted ? length : 0);
     diagonal.push(dot(vector, next));
     addScaled(next, -diagonal[k], vector);
-    if (k > 0) addScaled(next, -beside[k], basis.subarray(2 * count * (k - 1), 2 * count * k));
+    if (k > 0) addScaled(next, -offDiagonal[k], basis.subarray(2 * count * (k - 1), 2 * count * k));
     left -= diagonal[k];
     most = Math.max(most, diagonal[k]);
   }
-  const t = { diagonal: Float64Array.from(diagonal), beside: Float64Array.from(beside) };
+  const t = { diagonal: Float64Array.from(diagonal), offDiagonal: Float64Array.from(offDiagonal) };
   let [below, largest] = [most, 3 * most || 1];
   for (let step = 0; step < 30; step++) {
     const middle = (below + largest) / 2;
@@ -97,20 +100,20 @@ export function modesOf(matrix: Float32Array, count: number, tolerance: number):
     largest,
     basis: basis.slice(0, 2 * count * diagonal.length),
     diagonal: inUnits(t.diagonal),
-    beside: inUnits(t.beside),
+    offDiagonal: inUnits(t.offDiagonal),
     rest,
   };
 }
 
 /**
  * A vector at the receivers, held so that functions of H apply without touching V: three parts u, Vᴴu and c, end to
- * end, stand for u + V·(c − Vᴴu). Sums and real multiples work word by word.
+ * end, stand for u + V·(c − Vᴴu). Sums and real multiples work element by element.
  */
-export type Resolved = Float64Array;
+export type ModalVector = Float64Array;
 
 /** `only` names the one receiver at which the values are not zero, if there is such. */
-export function resolve({ count, basis, diagonal }: Modes, values: Float64Array, only?: number): Resolved {
-  const resolved = new Float64Array(2 * count + 4 * diagonal.length);
+export function toModal({ count, basis, diagonal }: Modes, values: Float64Array, only?: number): ModalVector {
+  const modal = new Float64Array(2 * count + 4 * diagonal.length);
   const rows =
     only === undefined
       ? basis
@@ -123,34 +126,34 @@ export function resolve({ count, basis, diagonal }: Modes, values: Float64Array,
     diagonal.length,
     only === undefined ? values : values.subarray(2 * only, 2 * only + 2),
   );
-  resolved.set(values);
-  resolved.set(inside, values.length);
-  resolved.set(inside, values.length + inside.length);
-  return resolved;
+  modal.set(values);
+  modal.set(inside, values.length);
+  modal.set(inside, values.length + inside.length);
+  return modal;
 }
 
-export function valuesOf({ count, basis, diagonal }: Modes, resolved: Resolved): Float64Array {
-  const values = resolved.slice(0, 2 * count);
+export function valuesOf({ count, basis, diagonal }: Modes, modal: ModalVector): Float64Array {
+  const values = modal.slice(0, 2 * count);
   const inside = 2 * diagonal.length;
   subtractColumns(
     values,
     basis,
-    resolved
+    modal
       .slice(values.length, values.length + inside)
-      .map((value, i) => value - resolved[values.length + inside + i]),
+      .map((value, i) => value - modal[values.length + inside + i]),
   );
   return values;
 }
 
 /** The real part of aᴴb. */
-export function inner({ count, diagonal }: Modes, a: Resolved, b: Resolved): number {
-  const middle = (vector: Resolved): Float64Array =>
+export function inner({ count, diagonal }: Modes, a: ModalVector, b: ModalVector): number {
+  const middle = (vector: ModalVector): Float64Array =>
     vector.subarray(2 * count, 2 * (count + diagonal.length));
   return dot(a, b) - 2 * dot(middle(a), middle(b));
 }
 
 /** The squared length of the part that V does not span. */
-export function energyOutside({ count, diagonal }: Modes, vector: Resolved): number {
+export function energyOutside({ count, diagonal }: Modes, vector: ModalVector): number {
   const [whole, inside] = [
     vector.subarray(0, 2 * count),
     vector.subarray(2 * count, 2 * (count + diagonal.length)),
@@ -160,32 +163,32 @@ export function energyOutside({ count, diagonal }: Modes, vector: Resolved): num
 
 /** (H + penalty)⁻¹. */
 export interface DampedInverse {
-  apply(vector: Resolved): Resolved;
+  apply(vector: ModalVector): ModalVector;
   /** vectorᴴ·(H + penalty)⁻¹·vector, given the vector's `energyOutside`. */
-  energy(vector: Resolved, outside: number): number;
+  energy(vector: ModalVector, outside: number): number;
   /** Of H + penalty. */
   readonly logDeterminant: number;
 }
 
 export function dampedInverse(modes: Modes, penalty: number): DampedInverse {
-  const { count, beside, rest } = modes;
+  const { count, offDiagonal, rest } = modes;
   const pivots = pivotsOf(modes, penalty);
   const first = 2 * (count + pivots.length);
-  function apply(vector: Resolved): Resolved {
+  function apply(vector: ModalVector): ModalVector {
     const out = vector.slice();
     for (let i = 0; i < first; i++) out[i] /= rest + penalty;
     for (let i = 2; i < 2 * pivots.length; i++)
-      out[first + i] -= (beside[i >> 1] / pivots[(i >> 1) - 1]) * out[first + i - 2];
+      out[first + i] -= (offDiagonal[i >> 1] / pivots[(i >> 1) - 1]) * out[first + i - 2];
     for (let i = 2 * pivots.length - 1; i >= 0; i--) {
-      const after = i + 2 < 2 * pivots.length ? beside[(i >> 1) + 1] * out[first + i + 2] : 0;
+      const after = i + 2 < 2 * pivots.length ? offDiagonal[(i >> 1) + 1] * out[first + i + 2] : 0;
       out[first + i] = (out[first + i] - after) / pivots[i >> 1];
     }
     return out;
   }
-  function energy(vector: Resolved, outside: number): number {
+  function energy(vector: ModalVector, outside: number): number {
     let [sum, re, im] = [outside / (rest + penalty), 0, 0];
     for (let k = 0; k < pivots.length; k++) {
-      const multiplier = k ? beside[k] / pivots[k - 1] : 0;
+      const multiplier = k ? offDiagonal[k] / pivots[k - 1] : 0;
       re = vector[first + 2 * k] - multiplier * re;
       im = vector[first + 2 * k + 1] - multiplier * im;
       sum += (re * re + im * im) / pivots[k];

@@ -1,4 +1,4 @@
-/** One shot's residual at one frequency, with its source estimated, and the penalty that the residuals call for. */
+/** One shot's residual at one frequency, with its source estimated, and the maximum-likelihood penalty for the residuals. */
 import type { Receiver, Source } from "../../data/survey.js";
 import { complex, over, type Complex } from "../../math/complex.js";
 import { cholesky, choleskySolve } from "../../math/dense.js";
@@ -7,10 +7,10 @@ import {
   dampedInverse,
   energyOutside,
   inner,
-  resolve,
+  toModal,
   type DampedInverse,
   type Modes,
-  type Resolved,
+  type ModalVector,
 } from "./modes.js";
 
 /** Complex vectors are interleaved. */
@@ -53,8 +53,8 @@ export interface Residual {
   readonly weight: number;
 }
 
-/** With every other shot's sign reversed, a sum over shots loses what they agree on and keeps their noise. */
-export const opposedWeights = (weights: readonly number[]): number[] =>
+/** With every other shot's sign reversed, the coherent signal cancels in a sum over shots and the noise remains. */
+export const alternatingWeights = (weights: readonly number[]): number[] =>
   weights.map((weight, lane) => (lane % 2 ? -weight : weight));
 
 function perUnitSource(difference: Float64Array, source: Complex): Residual {
@@ -76,7 +76,7 @@ export function plainResidual(
 
 /**
  * With the source, and the values at missing receivers, that minimise the penalty objective rᴴ(H + penalty)⁻¹r (as in
- * Fang, Wang and Herrmann's source estimation for wavefield reconstruction). The values are in the form `Resolved`.
+ * Fang, Wang and Herrmann's source estimation for wavefield reconstruction). The values are in the form `ModalVector`.
  */
 export function penalisedResidual(
   shot: ShotSpectrum,
@@ -86,12 +86,12 @@ export function penalisedResidual(
   penalty: number,
 ): Residual {
   const plain = plainResidual(shot, predicted, sourceKnown);
-  const residual = resolve(modes, plain.values);
+  const residual = toModal(modes, plain.values);
   const unit = (receiver: number): Float64Array =>
     new Float64Array(predicted.length).fill(1, 2 * receiver, 2 * receiver + 1);
   const unknowns = [
-    ...(sourceKnown ? [] : [resolve(modes, predicted)]),
-    ...shot.missing.map((receiver) => resolve(modes, unit(receiver), receiver)),
+    ...(sourceKnown ? [] : [toModal(modes, predicted)]),
+    ...shot.missing.map((receiver) => toModal(modes, unit(receiver), receiver)),
   ].flatMap((vector) => [vector, multiplied(vector, I)]);
   const weighted = unknowns.map(dampedInverse(modes, penalty).apply);
   const normal = weighted.flatMap((a, row) =>
@@ -111,38 +111,40 @@ export function penalisedResidual(
   return { values, weight: weight * plain.weight };
 }
 
-/** The least is about the paper's α², and suits clean data. At the most, a visit fits a fifth of what it could. */
-export const PENALTIES = { least: 0.01, most: 10 };
-const PENALTY_LADDER = Array.from(
+/** The lowest penalty is about the paper's α², and suits clean data. At the highest, an update fits a fifth of what it could. */
+export const MIN_PENALTY = 0.01;
+export const MAX_PENALTY = 10;
+const TRIAL_PENALTIES = Array.from(
   { length: 19 },
-  (_, i) => PENALTIES.least * (PENALTIES.most / PENALTIES.least) ** (i / 18),
+  (_, i) => MIN_PENALTY * (MAX_PENALTY / MIN_PENALTY) ** (i / 18),
 );
 
-/** How far a penalty says that the residual is noise: from about 0 for the least to about 1 for the most. */
+/** The fraction of the residual that a penalty takes for noise: from about 0 for the lowest to about 1 for the highest. */
 export const noiseShare = (penalty: number): number => penalty / (penalty + 0.3);
 
 /**
  * The penalty, as a share of H's largest eigenvalue, under which the residuals are likeliest. Each is taken to be the
  * field of random sources of variance τ² in the earth, plus noise of variance σ² at the receivers; then its covariance is
- * τ²(H + α²) with α² = σ²/τ². What no source in the earth could have sent gives the noise away, and as the rest is
- * fitted the penalty rises and the steps shrink.
+ * τ²(H + α²) with α² = σ²/τ². The part outside the range of H can only be noise, which determines σ². As the rest is
+ * fitted, the penalty rises and the steps shrink.
  */
-export function likeliestPenalty(residuals: readonly { modes: Modes; values: Resolved }[]): number {
-  const costs = PENALTY_LADDER.map(() => 0);
-  const ladders = new Map<Modes, DampedInverse[]>();
+export function likeliestPenalty(residuals: readonly { modes: Modes; values: ModalVector }[]): number {
+  const costs = TRIAL_PENALTIES.map(() => 0);
+  const inversesOfModes = new Map<Modes, DampedInverse[]>();
   for (const { modes, values } of residuals) {
-    const ladder = ladders.get(modes) ?? PENALTY_LADDER.map((penalty) => dampedInverse(modes, penalty));
-    ladders.set(modes, ladder);
+    const inverses =
+      inversesOfModes.get(modes) ?? TRIAL_PENALTIES.map((penalty) => dampedInverse(modes, penalty));
+    inversesOfModes.set(modes, inverses);
     if (!(inner(modes, values, values) > 0)) continue;
     const outside = energyOutside(modes, values);
-    ladder.forEach(
+    inverses.forEach(
       ({ energy, logDeterminant }, i) =>
         (costs[i] += modes.count * Math.log(energy(values, outside)) + logDeterminant),
     );
   }
   // One receiver cannot tell noise from signal, and every penalty then costs the same.
   const least = Math.min(...costs);
-  return PENALTY_LADDER[
+  return TRIAL_PENALTIES[
     Math.max(
       0,
       costs.findIndex((cost) => cost <= least + 1e-6),

@@ -5,6 +5,7 @@ import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
 import { gathersOf, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
 import { complex, polar, times, type Complex } from "../../math/complex.js";
+import { hannRamp } from "../../math/taper.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
@@ -12,9 +13,9 @@ import { formatCount, formatNumber } from "../../messages/words.js";
 import { batchedFftSize, spectraOf } from "../../signal/fft/batched-fft.js";
 import type { RecordedShot } from "./spectra.js";
 
-/** The end of a record is tapered over this share of it, so that cutting it short does not ring. */
+/** The end of a record is tapered over this fraction of it, so that cutting it short does not ring. */
 const TAPER = 0.1;
-/** Shares of the data's strongest amplitude: below the first they lack a frequency, and below the second it is weak. */
+/** Fractions of the data's strongest amplitude: below the first they lack a frequency, and below the second it is weak. */
 const [ABSENT, WEAK] = [0.003, 0.02];
 
 /** Gives U(f) = ∫ u(t)·exp(−2πift) dt of one trace that starts at `first`, for each frequency. */
@@ -22,7 +23,7 @@ export function fourierSums(
   time: Axis,
   frequencies: readonly number[],
 ): (trace: Float32Array, first: number) => Complex[] {
-  const turns = frequencies.map((frequency) =>
+  const phasors = frequencies.map((frequency) =>
     [Math.cos, Math.sin].map((part) =>
       Float32Array.from(
         { length: time.count },
@@ -31,7 +32,7 @@ export function fourierSums(
     ),
   );
   return (trace, first) =>
-    turns.map(([cosine, sine], f) =>
+    phasors.map(([cosine, sine], f) =>
       times(complex(dot(trace, cosine), dot(trace, sine)), polar(1, -2 * Math.PI * frequencies[f] * first)),
     );
 }
@@ -89,10 +90,7 @@ export async function shotsInTraces(
   const { name, time } = data;
   checkSampling(data, frequencies);
   const transform = fourierSums(time, frequencies);
-  const taper = Float32Array.from(
-    { length: time.count },
-    (_, i) => Math.sin((Math.PI / 2) * Math.min(1, (1 - i / time.count) / TAPER)) ** 2,
-  );
+  const taper = Float32Array.from({ length: time.count }, (_, i) => hannRamp((1 - i / time.count) / TAPER));
   const size = batchedFftSize(time.count);
   const power = new Float64Array(size / 2 + 1);
   const shots: RecordedShot[] = [];

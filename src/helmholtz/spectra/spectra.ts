@@ -30,20 +30,20 @@ export interface Spectra {
   readonly scales: readonly number[];
 }
 
-/** This near a source, the fields of two different schemes do not agree. */
+/** Within this many cells of a source, the field depends on the numerical scheme. */
 export const NEAR_FIELD_CELLS = 2.5;
 
 /** Which receivers count, by their distance from the source in metres. */
-interface Reach {
+interface ReceiverRange {
   readonly offsets?: readonly number[];
   /** In any direction: closer than this, the field depends on the grid. */
   readonly nearest: number;
 }
 
-/** Up to this many of a shot's receivers are left out by solving for their values. More give it a spread of its own. */
+/** Up to this many missing receivers stay in a shot's spread, as unknown values. With more, it gets a spread without them. */
 const MAX_MISSING = 24;
 
-function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: Reach): RecordedShot {
+function withinRange(shot: RecordedShot, { offsets = [0, Infinity], nearest }: ReceiverRange): RecordedShot {
   const { source, receivers } = shot;
   const unused = new Set(shot.missing);
   receivers.forEach(({ x, z }, i) => {
@@ -61,12 +61,12 @@ function withinReach(shot: RecordedShot, { offsets = [0, Infinity], nearest }: R
   return { ...shot, receivers: kept.map((i) => receivers[i]), missing: drop ? [] : [...unused], values };
 }
 
-/** Selects and checks the receivers, lets shots share equal lists of them, and brings unknown sources to one size. */
-export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: Reach): Spectra {
+/** Selects and checks the receivers, lets shots share equal lists of them, and scales the data if the sources are unknown. */
+export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, range: ReceiverRange): Spectra {
   const { name, frequencies, sourceKnown } = given;
   const spreads = new Map<string, readonly Receiver[]>();
   const shots = given.shots
-    .map((shot) => withinReach(shot, reach))
+    .map((shot) => withinRange(shot, range))
     .filter(({ receivers }) => receivers.length > 0)
     .map((shot) => {
       checkPoint(
@@ -112,7 +112,7 @@ export function spectraFrom(given: Omit<Spectra, "scales">, mesh: Mesh, reach: R
 }
 
 /**
- * The shots of each job, by their places. They depend on the count alone, so that results do not depend on the
+ * The shots of each job, by their indices. They depend on the count alone, so that results do not depend on the
  * executor; and they interleave, so that every job sees the whole line.
  */
 export function shotGroups(count: number): number[][] {

@@ -1,4 +1,4 @@
-/** What one frequency asks of the earth: the jobs of a visit to it, and the sums of their results in shot order. */
+/** The update of the earth from one frequency, by EWI or by FWI. The jobs' results are summed in shot order. */
 import { sensitivityOf, type Parameter } from "../../helmholtz/born.js";
 import { geometricMean, sumOf } from "../../math/statistics.js";
 import { addScaled, dot, largestMagnitude } from "../../math/vectors.js";
@@ -7,11 +7,11 @@ import type { Executor } from "../../parallel/executor.js";
 import { gradientTask, hessianTask } from "./misfit-tasks.js";
 import { reconstructionTask, type ShotWithModes, type FrequencyUpdate } from "./reconstruction.js";
 
-/** The paper's λ, which keeps unlit nodes still: a share of the strongest illumination. */
+/** The paper's λ, as a fraction of the strongest illumination. It damps the update where illumination is poor. */
 const WATER_LEVEL = 0.01;
 /** The paper's update is a step of block-coordinate descent, which converges when lengthened by less than 2. */
 const OVER_RELAXATION = 1.5;
-/** Whole Gauss-Newton steps fit each frequency at the others' cost, and the sweeps then go round in circles. */
+/** Full Gauss-Newton steps fit each frequency at the others' cost, and the sweeps then oscillate without converging. */
 const UNDER_RELAXATION = 0.5;
 
 export async function resultsOf<Result>(results: AsyncIterable<Result>): Promise<Result[]> {
@@ -45,7 +45,7 @@ function divider(
 }
 
 /** A relative change in 1/ṽ²: its real part is −2 δln v, and its imaginary part about −δ(1/Q). */
-export interface Request {
+export interface RequestedChange {
   readonly re: Float64Array;
   readonly im: Float64Array;
   /** What either part would be if the residuals were only noise. */
@@ -56,14 +56,14 @@ export interface Request {
 /** The paper's equations 15 and 16, as a ratio of sums over shots. */
 export async function reconstruct(
   executor: Executor,
-  visit: FrequencyUpdate,
+  update: FrequencyUpdate,
   jobs: readonly ShotWithModes[][],
-): Promise<Request & { staleness: number }> {
-  const results = await resultsOf(executor.map(reconstructionTask, visit, jobs));
+): Promise<RequestedChange & { staleness: number }> {
+  const results = await resultsOf(executor.map(reconstructionTask, update, jobs));
   const [change, noise, energy] = (["change", "noise", "energy"] as const).map((key) =>
     stacked(results.map((result) => result[key])),
   );
-  const divide = divider(energy, visit.free);
+  const divide = divider(energy, update.free);
   return {
     re: divide(change, OVER_RELAXATION, 0),
     im: divide(change, OVER_RELAXATION, 1),
@@ -73,44 +73,44 @@ export async function reconstruct(
   };
 }
 
-/** JᴴJ·direction. For the last step of conjugate gradients, any vector that is as long along the direction will do. */
+/** JᴴJ·direction. The last step of conjugate gradients needs only its component along the direction, which is cheaper. */
 async function hessianProduct(
   executor: Executor,
-  visit: FrequencyUpdate & { parameter: Parameter; withProduct: boolean },
+  update: FrequencyUpdate & { parameter: Parameter; withProduct: boolean },
   jobs: readonly ShotWithModes[][],
   along: Float64Array,
 ): Promise<Float64Array> {
   const shots = jobs.map((job) =>
     job.map(({ source, receivers, missing, observed }) => ({ source, receivers, missing, observed })),
   );
-  // At unit size, so that single precision holds it.
+  // Scaled to 1, to stay within the range of single precision.
   const size = largestMagnitude(along);
   const direction = new Float32Array(along.length);
   addScaled(direction, 1 / size, along);
-  const parts = await resultsOf(executor.map(hessianTask, { ...visit, direction }, shots));
-  const factor = visit.withProduct
+  const parts = await resultsOf(executor.map(hessianTask, { ...update, direction }, shots));
+  const factor = update.withProduct
     ? size
     : (size * sumOf(parts.map(({ curvature }) => curvature))) / dot(direction, direction);
   const product = new Float64Array(along.length);
-  for (const part of visit.withProduct ? parts.map((each) => each.product ?? []) : [direction])
+  for (const part of update.withProduct ? parts.map((each) => each.product ?? []) : [direction])
     addScaled(product, factor, part);
   return product;
 }
 
 /**
- * Conventional waveform inversion: a truncated Gauss-Newton step in one parameter, by conjugate gradients, preconditioned
- * by the illumination from both the sources and the receivers, and cut by the residual's share of noise. The `Request`
+ * Conventional FWI: a truncated Gauss-Newton step in one parameter, by conjugate gradients, preconditioned
+ * by the illumination from both the sources and the receivers, and shortened by the residual's share of noise. The `RequestedChange`
  * is the preconditioned gradient at the step's length, for the choice of the denoising weights.
  */
 export async function newtonStep(
   executor: Executor,
-  visit: FrequencyUpdate,
+  update: FrequencyUpdate,
   jobs: readonly ShotWithModes[][],
   parameter: Parameter,
   receiverIllumination: Float32Array,
-): Promise<Request & { change: Float64Array }> {
+): Promise<RequestedChange & { change: Float64Array }> {
   const parameters: Parameter[] = parameter === "attenuation" ? [parameter, "velocity"] : [parameter];
-  const results = await resultsOf(executor.map(gradientTask, { ...visit, parameters }, jobs));
+  const results = await resultsOf(executor.map(gradientTask, { ...update, parameters }, jobs));
   const [descent, velocityDescent = descent] = parameters.map((_, i) =>
     stacked(results.map(({ directions }) => directions[i])),
   );
@@ -118,17 +118,17 @@ export async function newtonStep(
     sensitivityOf(
       stacked(results.map(({ illumination }) => illumination)),
       receiverIllumination,
-      visit.medium.velocity,
+      update.medium.velocity,
     ),
-    visit.free,
+    update.free,
   );
 
   let state = startConjugateGradients(descent, divide);
   const first = state.direction;
-  for (let done = 1; done <= visit.innerIterations && state.energy > 0; done++) {
+  for (let done = 1; done <= update.innerIterations && state.energy > 0; done++) {
     const product = await hessianProduct(
       executor,
-      { ...visit, parameter, withProduct: done < visit.innerIterations },
+      { ...update, parameter, withProduct: done < update.innerIterations },
       jobs,
       state.direction,
     );
@@ -145,7 +145,7 @@ export async function newtonStep(
     re: divide(velocityDescent, -length / 2),
     im: divide(descent, -length),
     noise: divide(
-      stacked(results.map(({ opposed }) => opposed)),
+      stacked(results.map(({ alternating }) => alternating)),
       parameter === "velocity" ? 2 * length : length,
     ),
     penalty: geometricMean(results.map(({ penalty }) => penalty)),

@@ -1,5 +1,5 @@
 /** The plain least-squares misfit at one frequency: its value, its gradient and its Gauss-Newton Hessian. */
-import { gather, imageOf, scatter, scatterers, type Parameter } from "../../helmholtz/born.js";
+import { adjointBorn, imageOf, born, scatteringPotential, type Parameter } from "../../helmholtz/born.js";
 import type { Medium } from "../../helmholtz/medium.js";
 import type { Mesh } from "../../helmholtz/mesh.js";
 import { dampedInverse, energyOutside } from "../../helmholtz/spectra/modes.js";
@@ -7,7 +7,7 @@ import {
   bestFactor,
   likeliestPenalty,
   multiplied,
-  opposedWeights,
+  alternatingWeights,
   penalisedResidual,
   plainResidual,
   withoutMissing,
@@ -53,7 +53,7 @@ function* fittedBlocks<Shot extends ShotSpectrum>(
   }
 }
 
-interface Appraisal {
+interface JobAppraisal {
   /** ‖observed − modelled‖², over the shots. */
   readonly misfit: number;
   /** Σ|u|² on the earth's grid. */
@@ -67,13 +67,13 @@ interface Appraisal {
 export const appraisalTask: Task<
   { mesh: Mesh; medium: Medium; sourceKnown: boolean },
   { frequency: number; shots: readonly ShotSpectrum[] },
-  Appraisal
+  JobAppraisal
 > = {
   name: "helmholtz-appraisal",
   prepare:
     ({ mesh, medium, sourceKnown }, { compiler }) =>
     ({ frequency, shots }) => {
-      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const waves = wavefieldsOn(mesh, compiler).factorise(medium, frequency);
       const power = waves.solver.maps[0].fill(0);
       const fitted = [...fittedBlocks(waves, shots, sourceKnown, power)].flat();
       const middle = fitted[fitted.length >> 1];
@@ -94,10 +94,10 @@ export const appraisalTask: Task<
 interface Descent {
   /** Minus the gradient of half the misfit, for each parameter asked for. */
   readonly directions: readonly Float32Array[];
-  /** The first of them with every other shot reversed. */
-  readonly opposed: Float32Array;
+  /** The first of them with every other shot's sign reversed. */
+  readonly alternating: Float32Array;
   readonly illumination: Float32Array;
-  /** The residuals' energy, and the part of it that is noise by the measure of `likeliestPenalty`. */
+  /** The residuals' energy, and the part of it that is noise according to `likeliestPenalty`. */
   readonly misfit: number;
   readonly noise: number;
   readonly penalty: number;
@@ -110,33 +110,33 @@ export const gradientTask: Task<
 > = {
   name: "helmholtz-gradient",
   prepare:
-    (visit, { compiler }) =>
+    (update, { compiler }) =>
     (shots) => {
-      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
-      const [sums, opposed, power] = waves.solver.maps.map((map) => map.fill(0));
-      const [field, , returned] = waves.solver.blocks;
+      const waves = wavefieldsOn(update.mesh, compiler).factorise(update.medium, update.frequency);
+      const [sums, alternating, power] = waves.solver.maps.map((map) => map.fill(0));
+      const [field, , adjointField] = waves.solver.blocks;
       const fitted: Fitted<ShotWithModes>[] = [];
-      for (const block of fittedBlocks(waves, shots, visit.sourceKnown, power)) {
-        gather(waves, field, sums, block);
+      for (const block of fittedBlocks(waves, shots, update.sourceKnown, power)) {
+        adjointBorn(waves, field, sums, block);
         waves.solver.correlate(
-          opposed,
+          alternating,
           field,
-          returned,
+          adjointField,
           false,
-          opposedWeights(block.map(({ weight }) => weight)),
+          alternatingWeights(block.map(({ weight }) => weight)),
         );
         fitted.push(...block);
       }
       const residuals = fitted.map((shot) => ({
         ...shot,
-        ...penalisedResidual(shot, shot.modes, shot.predicted, visit.sourceKnown, visit.penalty.value),
+        ...penalisedResidual(shot, shot.modes, shot.predicted, update.sourceKnown, update.penalty.value),
       }));
       const penalty = likeliestPenalty(residuals);
       const noiseOf = ({ modes, values, weight }: (typeof residuals)[number]): number =>
         weight * penalty * dampedInverse(modes, penalty).energy(values, energyOutside(modes, values));
       return {
-        directions: visit.parameters.map((parameter) => imageOf(waves, sums, parameter)),
-        opposed: imageOf(waves, opposed, visit.parameters[0]),
+        directions: update.parameters.map((parameter) => imageOf(waves, sums, parameter)),
+        alternating: imageOf(waves, alternating, update.parameters[0]),
         illumination: waves.fromMap(power, 1),
         misfit: fitted.reduce((sum, { values, weight }) => sum + weight * dot(values, values), 0),
         noise: residuals.reduce((sum, residual) => sum + noiseOf(residual), 0),
@@ -159,27 +159,27 @@ export const hessianTask: Task<
 > = {
   name: "helmholtz-hessian",
   prepare:
-    (visit, { compiler }) =>
+    (update, { compiler }) =>
     (shots) => {
-      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const waves = wavefieldsOn(update.mesh, compiler).factorise(update.medium, update.frequency);
       const [field] = waves.solver.blocks;
       const [map, sums] = [
-        scatterers(waves, waves.solver.maps[0], visit.parameter, visit.direction),
+        scatteringPotential(waves, waves.solver.maps[0], update.parameter, update.direction),
         waves.solver.maps[1].fill(0),
       ];
       let curvature = 0;
-      for (const block of fittedBlocks(waves, shots, visit.sourceKnown)) {
-        const changes = scatter(waves, field, map, block).map((values, lane) => {
+      for (const block of fittedBlocks(waves, shots, update.sourceKnown)) {
+        const changes = born(waves, field, map, block).map((values, lane) => {
           const shot = block[lane];
           withoutMissing(shot, values);
           // What a new estimate of the source would absorb does not count.
-          if (!visit.sourceKnown)
+          if (!update.sourceKnown)
             addScaled(values, -1, multiplied(shot.predicted, bestFactor(shot.predicted, values)));
           curvature += shot.weight * dot(values, values);
           return { ...shot, values };
         });
-        if (visit.withProduct) gather(waves, field, sums, changes);
+        if (update.withProduct) adjointBorn(waves, field, sums, changes);
       }
-      return { curvature, product: visit.withProduct ? imageOf(waves, sums, visit.parameter) : undefined };
+      return { curvature, product: update.withProduct ? imageOf(waves, sums, update.parameter) : undefined };
     },
 };

@@ -23,7 +23,7 @@ export interface ReceiverModes {
   readonly illumination: Float32Array;
 }
 
-/** Every receiver once, and the places of each spread's among them. */
+/** Every receiver once, and the indices of each spread's among them. */
 export function mergeSpreads(spreads: Setting["spreads"]): { receivers: Receiver[]; places: number[][] } {
   const receivers: Receiver[] = [];
   const known = new Map<string, number>();
@@ -41,13 +41,13 @@ export const modesTask: Task<Setting, number, ReceiverModes> = {
     ({ mesh, medium, free, spreads, tolerance }, machine) =>
     (frequency) => {
       const { receivers, places } = mergeSpreads(spreads);
-      const waves = wavefieldsOn(mesh, machine.compiler).tune(medium, frequency);
+      const waves = wavefieldsOn(mesh, machine.compiler).factorise(medium, frequency);
       const { solver } = waves;
       const [field, scratch] = solver.blocks;
       const [mask, energy] = [waves.toMap(solver.maps[0], free), solver.maps[1].fill(0)];
       const columns: Float32Array[] = [];
       for (const block of waves.inBlocks(receivers)) {
-        waves.sendBack(
+        waves.backPropagate(
           field,
           scratch,
           block.map((receiver) => ({ receivers: [receiver], values: [1, 0] })),

@@ -5,10 +5,16 @@
 import type { Medium } from "../../helmholtz/medium.js";
 import type { Mesh } from "../../helmholtz/mesh.js";
 import { SERIES, sumSeries } from "../../helmholtz/operator.js";
-import { dampedInverse, inner, valuesOf, type Modes, type Resolved } from "../../helmholtz/spectra/modes.js";
+import {
+  dampedInverse,
+  inner,
+  valuesOf,
+  type Modes,
+  type ModalVector,
+} from "../../helmholtz/spectra/modes.js";
 import {
   likeliestPenalty,
-  opposedWeights,
+  alternatingWeights,
   penalisedResidual,
   withoutMissing,
   type ShotSpectrum,
@@ -17,6 +23,7 @@ import { wavefieldsOn } from "../../helmholtz/wavefields.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import type { Task } from "../../parallel/executor.js";
 
+/** What all the jobs of one update at one frequency share. */
 export interface FrequencyUpdate {
   readonly mesh: Mesh;
   readonly medium: Medium;
@@ -31,28 +38,28 @@ export interface FrequencyUpdate {
 
 export type ShotWithModes = ShotSpectrum & { readonly modes: Modes };
 
-/** Sums over shots, on the earth's grid. The relative change in 1/ṽ² that the shots ask for is change / energy. */
+/** Sums over shots, on the earth's grid. The relative change in 1/ṽ² that fits the shots is change / energy. */
 interface Reconstruction {
   /** Interleaved complex numbers. */
   readonly change: Float32Array;
-  /** Like the change's real part, with every other shot reversed. */
+  /** Like the change's real part, with every other shot's sign reversed. */
   readonly noise: Float32Array;
   readonly energy: Float32Array;
   readonly penalty: number;
-  /** How far the modes, which are an earlier earth's, misjudged the modified sources' energy: a share. */
+  /** The relative error in the modified sources' energy as predicted by the modes, which are an earlier earth's. */
   readonly staleness: number;
 }
 
 /**
- * Sources that were added to fit noise radiate power, and their own field reads that as a gain: at 10 dB it drives 1/Q to
- * its lower bound. So that field is faded out of the reconstruction above this penalty.
+ * Sources that were added to fit noise radiate power, which their own field turns into negative attenuation: at 10 dB
+ * it drives 1/Q to its lower bound. So that field is faded out of the reconstruction above this penalty.
  */
 const COHERENT_PENALTY = 0.03;
 
 /** The y of the modified source f + Gᴴy after the inner iterations, and the energy yᴴHy of what they add. */
 function innerIterations(
   modes: Modes,
-  residual: Resolved,
+  residual: ModalVector,
   penalty: number,
   count: number,
 ): { values: Float64Array; expected: number } {
@@ -71,13 +78,13 @@ function innerIterations(
 export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[], Reconstruction> = {
   name: "helmholtz-reconstruction",
   prepare:
-    (visit, { compiler }) =>
+    (update, { compiler }) =>
     (shots) => {
-      const waves = wavefieldsOn(visit.mesh, compiler).tune(visit.medium, visit.frequency);
+      const waves = wavefieldsOn(update.mesh, compiler).factorise(update.medium, update.frequency);
       const { solver } = waves;
       const [field, added, scattered] = solver.blocks;
-      const [mask, overlap, opposed, power] = solver.maps.map((map) => map.fill(0));
-      waves.toMap(mask, visit.free);
+      const [mask, overlap, alternating, power] = solver.maps.map((map) => map.fill(0));
+      waves.toMap(mask, update.free);
       // The penalty comes from all the job's shots, so that it does not depend on the width of a vector.
       const residuals = waves.inBlocks(shots).flatMap((block) => {
         waves.radiate(
@@ -89,11 +96,11 @@ export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[],
           const predicted = withoutMissing(shot, waves.record(field, lane, shot.receivers));
           return {
             ...shot,
-            ...penalisedResidual(shot, shot.modes, predicted, visit.sourceKnown, visit.penalty.value),
+            ...penalisedResidual(shot, shot.modes, predicted, update.sourceKnown, update.penalty.value),
           };
         });
       });
-      const penalty = visit.penalty.fixed ? visit.penalty.value : likeliestPenalty(residuals);
+      const penalty = update.penalty.fixed ? update.penalty.value : likeliestPenalty(residuals);
       let staleness = 0;
       // The last block's field is still in memory.
       waves
@@ -106,15 +113,15 @@ export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[],
               added,
               block.map(({ source }) => source),
             );
-          const sent = block.map(({ modes, values, receivers }) => ({
+          const duals = block.map(({ modes, values, receivers }) => ({
             receivers,
-            ...innerIterations(modes, values, penalty, visit.innerIterations),
+            ...innerIterations(modes, values, penalty, update.innerIterations),
           }));
-          waves.sendBack(scattered, added, sent);
+          waves.backPropagate(scattered, added, duals);
           solver.scale(added, mask, scattered, true);
           solver.solve(scattered, added);
-          // Modes that underrate a residual would overshoot it, so the step is cut to what they promised.
-          const steps = sent.map(({ receivers, values, expected }, lane) => {
+          // Outdated modes can underestimate the field at the receivers. The step is then shortened, so as not to overshoot.
+          const steps = duals.map(({ receivers, values, expected }, lane) => {
             const ratio = expected > 0 ? dot(values, waves.record(scattered, lane, receivers)) / expected : 1;
             staleness += Math.abs(ratio - 1) / shots.length;
             return 1 / Math.max(1, ratio);
@@ -126,7 +133,7 @@ export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[],
           );
           const weights = block.map(({ weight }, lane) => weight * steps[lane]);
           solver.correlate(overlap, field, added, true, weights);
-          solver.correlate(opposed, field, added, true, opposedWeights(weights));
+          solver.correlate(alternating, field, added, true, alternatingWeights(weights));
           solver.correlate(
             power,
             field,
@@ -140,7 +147,7 @@ export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[],
       const slope = sumSeries(SERIES.massSlope, waves.coefficients.wavenumbers);
       const [change, noise, energy] = [
         waves.fromMap(overlap),
-        waves.fromMap(opposed, 1),
+        waves.fromMap(alternating, 1),
         waves.fromMap(power, 1),
       ];
       for (let node = 0, i = 0; node < energy.length; node++, i += 2) {

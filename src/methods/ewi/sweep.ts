@@ -1,8 +1,9 @@
-/** One outer iteration of Song and Alkhalifah's Algorithm 1, of its joint form, or of conventional waveform inversion. */
+/** One outer iteration of Song and Alkhalifah's Algorithm 1, of its joint form, or of conventional FWI. */
 import type { Parameter } from "../../helmholtz/born.js";
 import { attenuationSlope, type Medium } from "../../helmholtz/medium.js";
 import type { Setting } from "../../helmholtz/setting.js";
 import { shotJobs, spreadsOf, type Spectra } from "../../helmholtz/spectra/spectra.js";
+import type { Report } from "../../inversion/iterate.js";
 import { geometricMean, sumOf } from "../../math/statistics.js";
 import type { Executor } from "../../parallel/executor.js";
 import { Denoiser } from "./denoising.js";
@@ -17,7 +18,7 @@ export interface Strategy {
   readonly method: (typeof METHODS)[number];
   readonly parameters: readonly Parameter[];
   readonly innerIterations: number;
-  /** α² over the largest eigenvalue of G·Gᴴ. Absent, it is chosen at every visit. */
+  /** α² over the largest eigenvalue of G·Gᴴ. Absent, it is chosen for each update at each frequency. */
   readonly penalty?: number;
   /** In metres. Absent, it is chosen after every sweep; 0 is no denoising at all. */
   readonly totalVariation?: number;
@@ -30,22 +31,22 @@ export interface Problem {
   readonly strategy: Strategy;
 }
 
-export interface Swept {
+export interface SweepResult {
   readonly medium: Medium;
   /** The last for each frequency. */
   readonly penalties: readonly number[];
   readonly totalVariation: number;
-  /** How far the receivers' modes are out of date: a share. */
+  /** The relative error of the receivers' modes, which are an earlier earth's. */
   readonly staleness: number;
 }
 
-/** Gauss-Newton steps are so long that each takes back most of what the one before it leaked. */
-const FWI_LEAK = 0.3;
-/** Density and velocity explain the same reflections. Beside velocity, density gets one short step, to take only what is left. */
+/** The part of the crosstalk that lasts in FWI: each Gauss-Newton step undoes most of that of the step before it. */
+const FWI_CROSSTALK = 0.3;
+/** Density and velocity explain the same reflections. When both are unknown, density gets one step of this fraction, to fit only what velocity leaves. */
 const DENSITY_SHARE = 0.3;
 /**
  * Within a sweep 1/Q may pass its bounds by this much, since cutting off one side of its oscillations would bias what
- * denoising leaves. With no limit, data that no fluid explains can ask for so much gain that the matrix is singular.
+ * denoising leaves. With no limit, data that no fluid explains can lead to so negative a Q that the matrix is singular.
  */
 const SLACK = 0.1;
 
@@ -106,11 +107,11 @@ function denoised(
 
 export async function sweep(
   problem: Problem,
-  before: Pick<Swept, "medium" | "penalties">,
-  receptions: readonly ReceiverModes[],
+  before: Pick<SweepResult, "medium" | "penalties">,
+  receiverModes: readonly ReceiverModes[],
   executor: Executor,
-  report: (share: number) => void,
-): Promise<Swept> {
+  report: Report,
+): Promise<SweepResult> {
   const {
     setting: { mesh },
     spectra,
@@ -120,21 +121,17 @@ export async function sweep(
   const { frequencies, sourceKnown } = spectra;
   const spreads = new Map(spreadsOf(spectra).map((spread, i) => [spread, i]));
   const wavelength = mesh.stencilVelocity / geometricMean(frequencies) / mesh.grid.x.step;
-  const denoiser = new Denoiser(
-    { nx: mesh.grid.x.count, nz: mesh.grid.z.count },
-    unknowns.free.velocity,
-    wavelength,
-  );
+  const denoiser = new Denoiser(mesh.grid, unknowns.free.velocity, wavelength);
   const [passes, penalties, staleness] = [passesOf(strategy), [...before.penalties], [] as number[]];
   let { medium } = before;
 
   for (const [done, pass] of passes.entries()) {
     for (const [f, frequency] of frequencies.entries()) {
-      const { modes, illumination } = receptions[f];
+      const { modes, illumination } = receiverModes[f];
       const jobs = shotJobs(spectra, f).map((job) =>
         job.map((shot) => ({ ...shot, modes: modes[spreads.get(shot.receivers) ?? 0] })),
       );
-      const visit = (parameter: Parameter): FrequencyUpdate => {
+      const updateOf = (parameter: Parameter): FrequencyUpdate => {
         const penalty = { value: penalties[f], fixed: strategy.penalty !== undefined };
         return {
           mesh,
@@ -148,40 +145,43 @@ export async function sweep(
       };
       const updated = { velocity: pass.includes("velocity"), attenuation: pass.includes("attenuation") };
       if (strategy.method !== "fwi" && (updated.velocity || updated.attenuation)) {
-        const request = await reconstruct(executor, visit("velocity"), jobs);
-        penalties[f] = request.penalty;
-        staleness.push(request.staleness);
-        denoiser.note(request, updated);
+        const requested = await reconstruct(executor, updateOf("velocity"), jobs);
+        penalties[f] = requested.penalty;
+        staleness.push(requested.staleness);
+        denoiser.addSamples(requested, updated);
         if (updated.velocity)
-          medium = { ...medium, velocity: moved(unknowns, "velocity", medium.velocity, request.re, -1 / 2) };
+          medium = {
+            ...medium,
+            velocity: moved(unknowns, "velocity", medium.velocity, requested.re, -1 / 2),
+          };
         const { im } = attenuationSlope(medium, frequency)(0);
         if (updated.attenuation)
           medium = withAttenuation(
             problem,
             medium,
-            moved(unknowns, "attenuation", medium.attenuation, request.im, 1 / im, SLACK),
+            moved(unknowns, "attenuation", medium.attenuation, requested.im, 1 / im, SLACK),
           );
       }
-      // Density is inside the derivatives, where no division reaches it, so every method updates it by a gradient step.
+      // Density is inside the spatial derivatives and has no pointwise update, so every method updates it by a gradient step.
       for (const parameter of pass.filter((each) => strategy.method === "fwi" || each === "density")) {
-        const second = parameter === "density" && updated.velocity;
+        const afterVelocity = parameter === "density" && updated.velocity;
         const step = await newtonStep(
           executor,
-          { ...visit(parameter), ...(second && { innerIterations: 1 }) },
+          { ...updateOf(parameter), ...(afterVelocity && { innerIterations: 1 }) },
           jobs,
           parameter,
           illumination,
         );
         if (parameter !== "density") {
           penalties[f] = step.penalty;
-          denoiser.note(step, updated, FWI_LEAK);
+          denoiser.addSamples(step, updated, FWI_CROSSTALK);
         }
         const values = moved(
           unknowns,
           parameter,
           medium[parameter] as Float32Array,
           step.change,
-          second ? DENSITY_SHARE : 1,
+          afterVelocity ? DENSITY_SHARE : 1,
           parameter === "attenuation" ? SLACK : 0,
         );
         medium = { ...medium, [parameter]: values };

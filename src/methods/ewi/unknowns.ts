@@ -36,7 +36,7 @@ const BOUND_FACTOR = 1.4;
 /** Velocity is kept above this many points a wavelength. */
 const MIN_POINTS = 3;
 
-/** The sources' and receivers' weights, and the border, hold the density as it is, so it must not change there. */
+/** The stencils of sources and receivers, and the PML, depend on density in ways that the gradient omits, so it is fixed there. */
 function densityFreedom(
   { mesh: { grid } }: Setting,
   { shots, ...rest }: Spectra,
@@ -89,10 +89,10 @@ export function unknownsOf(
   if (vpBounds && parameters.includes("velocity")) refuseOutside("--vp-bounds", vpBounds, slowest, fastest);
   if (qBounds && parameters.includes("attenuation"))
     refuseOutside("--q-bounds", qBounds, 1 / mostLoss, 1 / leastLoss);
-  const carried = MIN_POINTS * mesh.grid.x.step * Math.max(...spectra.frequencies);
+  const slowestSampled = MIN_POINTS * mesh.grid.x.step * Math.max(...spectra.frequencies);
   const bounds = {
     velocity: [
-      Math.max(carried, vpBounds?.[0] ?? slowest / BOUND_FACTOR),
+      Math.max(slowestSampled, vpBounds?.[0] ?? slowest / BOUND_FACTOR),
       vpBounds?.[1] ?? fastest * BOUND_FACTOR,
     ],
     attenuation: qBounds

@@ -8,7 +8,7 @@ import { coverageOf, type Fit } from "../../inversion/result.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import { resampler } from "../../signal/resampling.js";
-import { smoothTriangle } from "../../signal/smoothing.js";
+import { smoothGrid } from "../../signal/smoothing.js";
 import type { FwiContext } from "./context.js";
 import { gainsAt, gradientSums, jobsAt, settingAt } from "./objective.js";
 import type { Problem, StageProblem } from "./problem.js";
@@ -46,7 +46,7 @@ function estimatedWavelets(
   return tracesFrom(time, batches, "the estimated wavelets");
 }
 
-/** Above this share of the free nodes on a bound, the bounds and not the data have shaped the result. */
+/** Above this fraction of the free nodes on a bound, the bounds and not the data have shaped the result. */
 const MAX_SHARE_ON_BOUND = 0.05;
 
 function warnOfBounds(
@@ -95,11 +95,11 @@ export async function appraise(
   progress.finish();
 
   const count = nodeCount(start.grid);
-  const [across, down] = [start.grid.x, start.grid.z].map(({ step }) => Math.max(2, wavelength / 2 / step));
+  const [across, down] = [start.grid.x, start.grid.z].map(({ step }) => Math.max(2 * step, wavelength / 2));
   const kernels = parameterisation.chainRule(x, sensitivity.sums);
   const density = new Float64Array(count);
   for (let first = 0; first < kernels.length; first += count) {
-    const block = smoothTriangle(kernels.slice(first, first + count), start.grid.z.count, down, across);
+    const block = smoothGrid(kernels.slice(first, first + count), start.grid, { x: across, z: down });
     block.forEach((value, i) => (density[i] += kernels[first + i] === 0 ? 0 : Math.abs(value)));
   }
   function* batches(): Generator<TraceBatch> {

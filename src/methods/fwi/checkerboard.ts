@@ -7,7 +7,7 @@ import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
-import { smoothTriangle } from "../../signal/smoothing.js";
+import { smoothGrid } from "../../signal/smoothing.js";
 import { modelShot } from "../../waves/modelling.js";
 import type { FwiContext } from "./context.js";
 import { invertWaveforms } from "./invert.js";
@@ -88,14 +88,8 @@ function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
 const RESOLVED = 0.7;
 
 /** 1 less the local squared error over the local squared pattern: 1 where the squares came back, 0 where nothing useful did. */
-function recoveryOf(
-  { grid: { x, z } }: Earth,
-  pattern: Float32Array,
-  found: Float32Array,
-  size: number,
-): Float32Array {
-  const local = (squares: Float32Array): Float32Array =>
-    smoothTriangle(squares, z.count, size / z.step, size / x.step);
+function recoveryOf({ grid }: Earth, pattern: Float32Array, found: Float32Array, size: number): Float32Array {
+  const local = (squares: Float32Array): Float32Array => smoothGrid(squares, grid, size);
   const [signal, error] = [
     local(pattern.map((value) => value ** 2)),
     local(pattern.map((value, i) => (value - found[i]) ** 2)),

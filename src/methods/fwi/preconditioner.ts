@@ -2,7 +2,7 @@
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import type { LbfgsSettings } from "../../optimize/lbfgs.js";
-import { smoothTriangle } from "../../signal/smoothing.js";
+import { smoothGrid } from "../../signal/smoothing.js";
 import type { Pass } from "./objective.js";
 import type { StageProblem } from "./problem.js";
 import { GAIN_SCALE } from "./receiver-gains.js";
@@ -25,18 +25,15 @@ function preconditioner(
   problem: StageProblem,
   { ofNodes, ofGains }: Scaling,
 ): (gradient: Float64Array) => Float64Array {
-  const { x, z } = problem.start.grid;
   const { unknowns, smoothing } = problem.stage;
-  const radii = unknowns.map(
-    (unknown) => smoothing ?? [0, 1].map(() => UNKNOWNS[unknown].smoothing * problem.wavelength),
-  );
+  const radii = unknowns.map((unknown) => smoothing ?? UNKNOWNS[unknown].smoothing * problem.wavelength);
   const count = ofNodes.length;
   const earthSize = problem.parameterisation.start.length;
   return (gradient) => {
-    for (const [k, [across, down]] of radii.entries()) {
+    for (const [k, radius] of radii.entries()) {
       const block = gradient.subarray(k * count, (k + 1) * count);
       for (let i = 0; i < count; i++) block[i] *= ofNodes[i];
-      smoothTriangle(block, z.count, down / z.step, across / x.step);
+      smoothGrid(block, problem.start.grid, radius);
       for (let i = 0; i < count; i++) block[i] *= ofNodes[i];
     }
     ofGains.forEach((scale, station) => (gradient[earthSize + station] *= scale));
@@ -66,9 +63,7 @@ export function scalingFor(problem: StageProblem, pass: Pass): Scaling {
     problem.settings.illumination && mean > 0 ? (illumination / mean + WATER_LEVEL) ** -0.5 : 1,
   );
   // These weights are also applied after the smoothing, so unsmoothed they would imprint the illumination on the update.
-  const { x, z } = problem.start.grid;
-  const [across, down] = problem.stage.smoothing ?? [0, 0];
-  smoothTriangle(ofNodes, z.count, down / z.step, across / x.step);
+  smoothGrid(ofNodes, problem.start.grid, problem.stage.smoothing ?? 0);
   const curvatures = gainCurvatures(problem, pass);
   // The gains take a Newton step when the earth takes a step of this length: the one at which the linearised misfit
   // reaches zero, but at most twice the first step.

@@ -2,9 +2,10 @@
 import { lastValue } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
 import type { Wavelet } from "../../data/survey.js";
+import { medianImpedance } from "../../earth/quantities.js";
 import { median } from "../../math/statistics.js";
 import { DataError, UsageError } from "../../messages/errors.js";
-import type { Reporter } from "../../messages/reporter.js";
+import { silent, type Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import { bandOf } from "../../waves/scheme/band.js";
 import { describePlan, planWaves, type WavePlan, type WaveRequest } from "../../waves/scheme/plan.js";
@@ -49,10 +50,11 @@ export interface Problem {
   readonly settings: InversionSettings;
   readonly data: Recordings;
   readonly start: Earth;
+  /** For the longest record that any stage models. */
   readonly plan: WavePlan;
   /** For the unknowns of all stages. */
   readonly parameterisation: Parameterisation;
-  readonly dataSettings: Omit<DataSettings, "band">;
+  readonly dataSettings: Omit<DataSettings, "time" | "band">;
   /** Only if their gains are unknown. */
   readonly stations?: Stations;
   /** That of the slowest wave at the wavelet's peak frequency, in a typical part of the earth. */
@@ -62,7 +64,8 @@ export interface Problem {
 /** The problem as one stage sees it. */
 export interface StageProblem extends Problem {
   readonly stage: Stage;
-  /** For this stage's unknowns. */
+  /** These two are for this stage's record and unknowns. */
+  readonly plan: WavePlan;
   readonly parameterisation: Parameterisation;
   readonly misfitSettings: MisfitSettings;
 }
@@ -82,6 +85,25 @@ function checkBand({ band: { low = 0, high } = {} }: Stage, { time, name }: Reco
     );
 }
 
+/** The time step is stable for every earth within the bounds. `lookAhead` samples are modelled beyond the data's end. */
+function planFor(
+  {
+    settings: { waves, wavelet },
+    data,
+    start,
+    parameterisation,
+  }: Pick<Problem, "settings" | "data" | "start" | "parameterisation">,
+  lookAhead: number,
+  reporter: Reporter,
+): WavePlan {
+  const time = { ...data.time, count: data.time.count + lookAhead };
+  return planWaves(
+    start,
+    { ...waves, time, wavelet, cflMargin: cflMarginOf(start, parameterisation) },
+    reporter,
+  );
+}
+
 export function poseProblem(
   data: Recordings,
   earth: Earth,
@@ -95,30 +117,23 @@ export function poseProblem(
   // The default reaches from a Ricker's peak back to a trigger at time zero, with half a period to spare.
   const lag = Math.min(settings.filterLag ?? 2 / peak, (data.time.count * data.time.step) / 2);
   const taps = { spacing, side: Math.round(lag / (spacing * data.time.step)) };
-  // All stages share one plan, so it has the longest record that any of them needs.
-  const lookAhead = Math.max(...stages.map(({ misfit }) => MISFITS[misfit].lookAhead(taps)));
-  const time = { ...data.time, count: data.time.count + lookAhead };
 
   const start = { ...earth, referenceFrequency: waves.referenceFrequency, qLaw: waves.qLaw };
   stages.forEach((_, index) => checkUnknowns(start, unknownsOf(stages.slice(0, index + 1))));
   const parameterisation = parameterise(start, unknownsOf(stages), settings.constraints);
   warnOfStartOutsideBounds(start, parameterisation, reporter);
-  const plan = planWaves(
-    start,
-    { ...waves, time, wavelet, cflMargin: cflMarginOf(start, parameterisation) },
-    reporter,
-  );
+  const lookAhead = Math.max(...stages.map(({ misfit }) => MISFITS[misfit].lookAhead(taps)));
+  const plan = planFor({ settings, data, start, parameterisation }, lookAhead, reporter);
   for (const { shot, number } of data.shots) checkShot(plan, shot, `${data.name}: shot ${number}`);
   reporter.note(describePlan(plan));
 
-  const { vp, vs, rho } = start.fields as Record<"vp", Float32Array> & Earth["fields"];
+  const { vp, vs } = start.fields as Record<"vp", Float32Array> & Earth["fields"];
   const weighting = {
     ...settings.weighting,
     taper: settings.weighting.taper ?? 0.5 / peak,
-    impedance: median(vp) * (rho ? median(rho) : 1000),
+    impedance: medianImpedance(start),
   };
   const dataSettings = {
-    time,
     peak,
     taps,
     weighting,
@@ -144,10 +159,13 @@ export function poseProblem(
 export function poseStage(problem: Problem, index: number, earlier: Fields = {}): StageProblem {
   const { start, settings, dataSettings } = problem;
   const stage = settings.stages[index];
+  // What there is to warn of was said for the problem's own plan.
+  const plan = planFor(problem, MISFITS[stage.misfit].lookAhead(dataSettings.taps), silent);
   return {
     ...problem,
     stage,
+    plan,
     parameterisation: parameterise(start, stage.unknowns, settings.constraints, earlier),
-    misfitSettings: { ...dataSettings, misfit: stage.misfit, band: stage.band },
+    misfitSettings: { ...dataSettings, time: plan.time, misfit: stage.misfit, band: stage.band },
   };
 }

@@ -1,4 +1,5 @@
 /** An FWI runs through a list of stages. Each starts from the earth that the one before it ended with. */
+import type { Radii } from "../../signal/smoothing.js";
 import type { MisfitName } from "./misfits.js";
 import type { FrequencyBand } from "./shot-data.js";
 import type { Unknown } from "./unknowns.js";
@@ -9,8 +10,8 @@ export interface Stage {
   readonly misfit: MisfitName;
   /** Every other field keeps the values that it has when the stage begins. */
   readonly unknowns: readonly Unknown[];
-  /** The radii in x and z, in metres, over which updates are smoothed. By default each unknown has its own. */
-  readonly smoothing?: readonly number[];
+  /** The radii over which updates are smoothed. By default each unknown has its own. */
+  readonly smoothing?: Radii;
   /** The most L-BFGS iterations. */
   readonly iterations: number;
 }

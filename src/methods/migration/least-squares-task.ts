@@ -1,5 +1,5 @@
 /** One frequency's part of the normal equations of least-squares migration. */
-import { gather, imageOf, scatter, scatterers, sensitivityOf } from "../../helmholtz/born.js";
+import { adjointBorn, imageOf, born, scatteringPotential, sensitivityOf } from "../../helmholtz/born.js";
 import type { Medium } from "../../helmholtz/medium.js";
 import type { Mesh } from "../../helmholtz/mesh.js";
 import { multiplied, withoutMissing, type ShotSpectrum } from "../../helmholtz/spectra/residual.js";
@@ -14,9 +14,9 @@ interface Migration {
   readonly medium: Medium;
   /** Given, the result is JᴴJ times this. Otherwise it is Jᴴ times the data. */
   readonly direction?: Float32Array;
-  /** Whether the data still hold what the migration's own earth sends back. */
+  /** Whether the data still hold the background field, which the migration's own earth would give. */
   readonly subtractBackground: boolean;
-  /** The factor by which the data are turned. */
+  /** The factor that rotates the data's phase. */
   readonly rotation: Complex;
 }
 
@@ -36,11 +36,11 @@ export const migrationTask: Task<
   prepare:
     ({ mesh, medium, direction, subtractBackground, rotation }, { compiler }) =>
     ({ frequency, shots }) => {
-      const waves = wavefieldsOn(mesh, compiler).tune(medium, frequency);
+      const waves = wavefieldsOn(mesh, compiler).factorise(medium, frequency);
       const { solver } = waves;
-      const [field, scratch, returned] = solver.blocks;
-      const [map, sums, sent, received] = solver.maps.map((each) => each.fill(0));
-      if (direction) scatterers(waves, map, "velocity", direction);
+      const [field, scratch, adjointField] = solver.blocks;
+      const [map, sums, sourceEnergy, receiverEnergy] = solver.maps.map((each) => each.fill(0));
+      if (direction) scatteringPotential(waves, map, "velocity", direction);
       const random = seededRandom(Math.round(1000 * frequency));
       let energy = 0;
       for (const block of waves.inBlocks(shots)) {
@@ -49,7 +49,7 @@ export const migrationTask: Task<
           scratch,
           block.map(({ source }) => source),
         );
-        const scattered = direction && scatter(waves, field, map, block);
+        const scattered = direction && born(waves, field, map, block);
         const lanes = block.map((shot, lane) => {
           const weight = shot.strength.re ** 2 + shot.strength.im ** 2;
           const values =
@@ -65,23 +65,23 @@ export const migrationTask: Task<
           energy += weight * dot(values, values);
           return { receivers: shot.receivers, values, weight };
         });
-        gather(waves, field, sums, lanes);
+        adjointBorn(waves, field, sums, lanes);
         if (direction) continue;
-        // Random signs at the receivers have, on average, the sum of the receivers' own illuminations.
+        // The energy of a field back-propagated from random signs is, on average, the sum of the receivers' illuminations.
         const signs = lanes.map(({ receivers, values }) => ({
           receivers,
           values: values.map(() => Math.sign(random.uniform() - 0.5)),
         }));
-        waves.sendBack(returned, scratch, signs);
+        waves.backPropagate(adjointField, scratch, signs);
         solver.correlate(
-          received,
-          returned,
-          returned,
+          receiverEnergy,
+          adjointField,
+          adjointField,
           true,
           lanes.map(() => 1 / shots.length),
         );
         solver.correlate(
-          sent,
+          sourceEnergy,
           field,
           field,
           true,
@@ -90,7 +90,7 @@ export const migrationTask: Task<
       }
       const sensitivity = direction
         ? undefined
-        : sensitivityOf(waves.fromMap(sent, 1), waves.fromMap(received, 1), medium.velocity);
+        : sensitivityOf(waves.fromMap(sourceEnergy, 1), waves.fromMap(receiverEnergy, 1), medium.velocity);
       return {
         image: imageOf(waves, sums, "velocity"),
         energy,

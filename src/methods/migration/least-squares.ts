@@ -2,126 +2,30 @@
  * Q-compensated least-squares migration, after Dutta and Schuster: the image whose Born data, modelled with the earth's
  * loss and dispersion, fit the shots best. Conjugate gradients solve the normal equations, frequency by frequency.
  */
-import { indexOf, type Axis } from "../../data/axis.js";
+import { indexOf } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
-import type { Component, Source, Wavelet } from "../../data/survey.js";
-import type { Traces } from "../../data/traces/traces.js";
-import { checkFrequencies, checkMemory, frequencyLimit } from "../../helmholtz/limits.js";
+import type { Source } from "../../data/survey.js";
 import { slownessFactor } from "../../helmholtz/medium.js";
 import { SHOTS_IN_JOB } from "../../helmholtz/modelling.js";
-import { regridded, settingOf, type HelmholtzSettings, type Setting } from "../../helmholtz/setting.js";
-import { checkSampling, fourierSums, shotsInTraces } from "../../helmholtz/spectra/spectra-traces.js";
-import { NEAR_FIELD_CELLS, spectraFrom, type Spectra } from "../../helmholtz/spectra/spectra.js";
-import { iterate, type Checkpoints, type Method } from "../../inversion/iterate.js";
+import { regridded, type Setting } from "../../helmholtz/setting.js";
+import { iterate, type Method, type Report, type RunContext } from "../../inversion/iterate.js";
 import { coverageOf, inversionResult } from "../../inversion/result.js";
 import { complex, modulus, scaled, times, type Complex } from "../../math/complex.js";
 import { median } from "../../math/statistics.js";
 import { addScaled, dot, largestMagnitude } from "../../math/vectors.js";
-import { DataError } from "../../messages/errors.js";
-import type { Reporter } from "../../messages/reporter.js";
-import { formatNumber } from "../../messages/words.js";
 import {
   startConjugateGradients,
   stepConjugateGradients,
   type ConjugateGradientState,
 } from "../../optimize/conjugate-gradients.js";
-import type { Executor } from "../../parallel/executor.js";
-import { smoothTriangle } from "../../signal/smoothing.js";
+import { radiiInCells, smoothGrid } from "../../signal/smoothing.js";
+import type { MigrationProblem } from "./least-squares-problem.js";
 import { migrationTask, type MigrationJob } from "./least-squares-task.js";
 
-/** The data are taken to repeat after this many record lengths, which leaves late arrivals room not to wrap round. */
-const PERIOD = 1.2;
-/** By default the band is where the wavelet has this share of its strongest amplitude. */
-const BAND_EDGE = 0.05;
-/** The image is not raised where the sensitivity is below this share of its median. */
+/** Added to the sensitivity before dividing by it, as a fraction of its median. */
 const WATER_LEVEL = 0.05;
 
-export interface MigrationRequest {
-  readonly settings: HelmholtzSettings;
-  readonly wavelet: Wavelet;
-  readonly acquisition: { component?: Component; angle?: number };
-  readonly band?: readonly number[];
-  /** "velocity" is δv/v. "reflectivity" is that turned by a quarter of a cycle, so that it peaks on an interface. */
-  readonly image: "reflectivity" | "velocity";
-  readonly subtractBackground: boolean;
-}
-
-interface MigrationProblem extends Pick<MigrationRequest, "image" | "subtractBackground"> {
-  readonly setting: Setting;
-  readonly spectra: Spectra;
-  /** The wavelet's, at each frequency. */
-  readonly spectrum: readonly Complex[];
-}
-
-const spectrumOf = ({ time, samples }: Wavelet, frequencies: readonly number[]): Complex[] =>
-  fourierSums(time, frequencies)(samples, time.first);
-
-function frequenciesFor(
-  { earth, mesh, medium }: Setting,
-  time: Axis,
-  { wavelet, band }: MigrationRequest,
-  reporter: Reporter,
-): number[] {
-  const [duration, limit] = [time.count * time.step, frequencyLimit(mesh.grid, medium)];
-  const step = 1 / (PERIOD * duration);
-  const all = Array.from(
-    { length: Math.ceil(0.5 / Math.max(time.step, wavelet.time.step) / step) },
-    (_, k) => k * step,
-  ).filter((each) => each >= 1 / duration);
-  if (band) {
-    checkFrequencies(earth.name, mesh.grid, medium, [band[1]], reporter);
-    const within = all.filter((each) => each >= band[0] && each <= band[1]);
-    if (within.length === 0)
-      throw new DataError(
-        `--band ${band.join(",")} holds none of the data's frequencies, which are ${formatNumber(step, 3)} Hz apart. Widen it.`,
-      );
-    return within;
-  }
-  const amplitudes = spectrumOf(wavelet, all).map(modulus);
-  const strongest = largestMagnitude(amplitudes);
-  checkFrequencies(earth.name, mesh.grid, medium, [all[amplitudes.indexOf(strongest)]], reporter);
-  const strong = all.filter((_, k) => amplitudes[k] >= BAND_EDGE * strongest);
-  if (strong.some((each) => each > limit))
-    reporter.warn(
-      `${earth.name}: the grid carries frequencies up to ${formatNumber(limit, 3)} Hz, so higher ones are left out.`,
-    );
-  return strong.filter((each) => each <= limit);
-}
-
-export async function poseMigration(
-  data: Traces,
-  earth: Earth,
-  request: MigrationRequest,
-  executor: Executor,
-  reporter: Reporter,
-): Promise<MigrationProblem> {
-  const setting = settingOf(earth, request.settings, reporter);
-  const { mesh } = setting;
-  checkSampling(data, request.band?.slice(1) ?? []);
-  checkMemory(earth.name, mesh, executor.memory);
-  const frequencies = frequenciesFor(setting, data.time, request, reporter);
-  reporter.note(
-    `${frequencies.length} frequencies from ${formatNumber(frequencies[0], 3)} to ${formatNumber(frequencies[frequencies.length - 1], 3)} Hz.`,
-  );
-  const transform = {
-    frequencies,
-    acquisition: request.acquisition,
-    impedance: mesh.impedance,
-    needsSignal: false,
-  };
-  const shots = await shotsInTraces(data, transform, reporter);
-  const nearest = request.subtractBackground ? NEAR_FIELD_CELLS * mesh.grid.x.step : 0;
-  const spectra = spectraFrom({ name: data.name, frequencies, shots, sourceKnown: false }, mesh, { nearest });
-  return {
-    setting,
-    spectra,
-    spectrum: spectrumOf(request.wavelet, frequencies),
-    image: request.image,
-    subtractBackground: request.subtractBackground,
-  };
-}
-
-/** What a wavelet of unit spectrum sends, over the unit source's field: iω/ṽ² for an explosion, and a wavenumber for a force. */
+/** The field of a wavelet of unit spectrum, over that of the unit source: iω/ṽ² for an explosion, and a wavenumber for a force. */
 export function sourceStrength({ mesh, medium }: Setting, source: Source, frequency: number): Complex {
   const omega = 2 * Math.PI * frequency;
   if (source.angle !== undefined) return complex(omega / mesh.stencilVelocity);
@@ -134,7 +38,7 @@ export function sourceStrength({ mesh, medium }: Setting, source: Source, freque
   );
 }
 
-/** Sources and data are each brought to unit size; `gain` is what that divides the image by. */
+/** Sources and data are each scaled to 1; `gain` is what that divides the image by. */
 function jobsOf({ setting, spectra, spectrum, subtractBackground }: MigrationProblem): {
   jobs: MigrationJob[];
   gain: number;
@@ -169,7 +73,7 @@ interface State {
 export async function migrateLeastSquares(
   problem: MigrationProblem,
   iterations: number,
-  { executor, reporter, checkpoints }: { executor: Executor; reporter: Reporter; checkpoints?: Checkpoints },
+  { executor, reporter, checkpoints }: RunContext,
 ): Promise<Earth> {
   const {
     setting: { earth, mesh, medium },
@@ -178,10 +82,7 @@ export async function migrateLeastSquares(
   const { jobs, gain } = jobsOf(problem);
   const rotation = problem.image === "reflectivity" ? complex(0, 1) : complex(1);
 
-  async function pass(
-    direction: Float32Array | undefined,
-    report: (share: number) => void,
-  ): Promise<Omit<State, "descent">> {
+  async function pass(direction: Float32Array | undefined, report: Report): Promise<Omit<State, "descent">> {
     const sums = {
       adjoint: new Float64Array(medium.velocity.length),
       energy: 0,
@@ -206,7 +107,7 @@ export async function migrateLeastSquares(
     async start(report) {
       const first = await pass(undefined, report);
       // The receivers' illumination is a random estimate.
-      smoothTriangle(first.sensitivity, mesh.grid.z.count, 3, 3);
+      smoothGrid(first.sensitivity, mesh.grid, radiiInCells(mesh.grid, 3));
       return {
         state: {
           ...first,

@@ -1,10 +1,11 @@
-/** Acoustic reverse-time migration: the adjoint of Born modelling, summed over shots and divided by the illumination. */
+/** Acoustic reverse-time migration (RTM): the adjoint of Born modelling, summed over shots and divided by the illumination. */
 import { nodeCount, type Earth } from "../../data/earth.js";
 import { isDead, type Component, type Shot } from "../../data/survey.js";
 import { checkFinite } from "../../data/traces/finite.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
 import { gathersOf, traceOf, type Traces } from "../../data/traces/traces.js";
+import { medianImpedance } from "../../earth/quantities.js";
 import { coverageOf } from "../../inversion/result.js";
 import { median } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
@@ -48,8 +49,8 @@ export function acousticEarth({ name, grid, fields: { vp, rho } }: Earth): Earth
   return { kind: "earth", name, grid, fields: rho ? { vp, rho } : { vp } };
 }
 
-/** −∇², in cells. It keeps polarity, and removes the smooth noise of waves that cross while going the same way. */
-function sharpened(image: Float32Array, rows: number): Float32Array {
+/** −∇², in cells. It keeps polarity, and removes RTM's low-wavenumber artefacts, where source and receiver waves share a path. */
+function laplacianFiltered(image: Float32Array, rows: number): Float32Array {
   return image.map((value, node) => {
     const row = node % rows;
     const [above, below] = [row > 0 ? image[node - 1] : value, row < rows - 1 ? image[node + 1] : value];
@@ -57,7 +58,7 @@ function sharpened(image: Float32Array, rows: number): Float32Array {
   });
 }
 
-/** The image is not raised where the illumination is below this share of its median. */
+/** Added to the illumination before dividing by it, as a fraction of its median. */
 const WATER_LEVEL = 0.05;
 
 /** Gives the earth with `image` and `coverage`. A rise in velocity away from the source is positive. */
@@ -70,7 +71,7 @@ export async function migrateSurvey(
 ): Promise<Earth> {
   const { plan, earth } = modelling;
   const vp = earth.fields.vp as Float32Array;
-  const impedance = median(vp) * (earth.fields.rho ? median(earth.fields.rho) : 1000);
+  const impedance = medianImpedance(earth);
   const length = data.time.count;
   let [read, silent] = [0, 0];
   async function* jobs(): AsyncGenerator<ShotJob> {
@@ -85,7 +86,7 @@ export async function migrateSurvey(
       const shot = shotOf(gather, data.metadata, data.name, settings);
       checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
       checkMemory(plan, gather.count, executor.memory);
-      // A quarter of a cycle turns the image of a step in velocity into a peak, whatever its dip.
+      // A phase rotation of 90° turns the image of a step in velocity into a peak, whatever its dip.
       const [sign, samples] =
         settings.image === "reflectivity"
           ? [-1, hilbertTransform(gather.samples, length)]
@@ -128,7 +129,7 @@ export async function migrateSurvey(
     (value, node) => (value * vp[node]) / (illumination[node] + floor) || 0,
   );
   const fields = {
-    image: settings.laplacian ? sharpened(image, earth.grid.z.count) : image,
+    image: settings.laplacian ? laplacianFiltered(image, earth.grid.z.count) : image,
     coverage: coverageOf(illumination),
   };
   return { ...earth, fields: { ...earth.fields, ...fields } };

@@ -80,10 +80,10 @@ async function endsInHeaders(table: Table, traces: Traces): Promise<Ends[]> {
   });
 }
 
-/** Without stated errors, each pick is trusted to this share of the median time. */
-const USUAL_ERROR = 0.02;
+/** Without stated errors, each pick's error is this fraction of the median time. */
+const DEFAULT_ERROR = 0.02;
 /** In m/s. No ground is slower, so such times are in another unit. */
-const SLOWEST = 20;
+const MIN_SPEED = 20;
 
 /** Rows without a time, and picks at the source itself, are passed over. `error` overrules the table's. */
 export async function readPicks(
@@ -118,12 +118,12 @@ export async function readPicks(
       `${table.name}: it has ${picks.length} picks away from their sources, and at least 3 are needed.`,
     );
   const speed = median(picks.map((pick) => distanceOf(pick) / pick.time));
-  if (speed < SLOWEST) {
+  if (speed < MIN_SPEED) {
     throw new DataError(
       `${table.name}: the picks travel at about ${formatNumber(speed, 2)} m/s. If the times are milliseconds, name the column time_ms.`,
     );
   }
-  const usual = USUAL_ERROR * median(picks.map(({ time }) => time));
+  const usual = DEFAULT_ERROR * median(picks.map(({ time }) => time));
   return picks.map((pick) => ({ ...pick, error: pick.error || usual }));
 }
 

@@ -1,13 +1,14 @@
 /**
- * First arrivals as shortest paths through a network (Moser, 1991). Each node is joined to those up to REACH cells away,
+ * First arrivals as shortest paths through a network (Moser, 1991). Each node is joined to those up to STAR_RADIUS cells away,
  * so a time is at most 0.5% too long; head waves, shadows and topography need no special case.
  */
 import { indexOf } from "../../data/axis.js";
 import { nodeCount, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
+import type { LinearOperator } from "../../math/linear-operator.js";
 import { clamp } from "../../math/range.js";
 
-const REACH = 5;
+const STAR_RADIUS = 5;
 
 /** A path as the length, in metres, over which each node's slowness counts: its time is Σ length · slowness. */
 export interface Ray {
@@ -20,6 +21,18 @@ export function travelTime({ nodes, lengths }: Ray, slowness: ArrayLike<number>,
   for (let k = 0; k < nodes.length; k++) time += lengths[k] * slowness[nodes[k] + shift];
   return time;
 }
+
+/** From the slowness at `count` nodes to the time along each ray. Its adjoint is back-projection. */
+export const rayOperator = (rays: readonly Ray[], count: number): LinearOperator<Float64Array> => ({
+  forward: (slowness) => Float64Array.from(rays, (ray) => travelTime(ray, slowness)),
+  adjoint(times) {
+    const sums = new Float64Array(count);
+    rays.forEach(({ nodes, lengths }, ray) => {
+      for (let k = 0; k < nodes.length; k++) sums[nodes[k]] += times[ray] * lengths[k];
+    });
+    return sums;
+  },
+});
 
 /** A position counted in cells. */
 type Place = readonly [x: number, z: number];
@@ -46,7 +59,8 @@ function straight(grid: Grid, [ax, az]: Place, [bx, bz]: Place): Ray {
 }
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
-const SPAN = Array.from({ length: 2 * REACH + 1 }, (_, i) => i - REACH);
+const SPAN = Array.from({ length: 2 * STAR_RADIUS + 1 }, (_, i) => i - STAR_RADIUS);
+/** The forward star: the steps from a node to its neighbours, one in each direction. */
 const STAR = SPAN.flatMap((x) => SPAN.map((z): Place => [x, z])).filter(
   ([x, z]) => commonDivisor(x, z) === 1,
 );
@@ -77,7 +91,7 @@ function queue(): { push(node: number, time: number): void; pop(): number | unde
   };
 }
 
-/** Gives a function from a source and its receivers to their rays. An infinite slowness (air) is never crossed. */
+/** Gives a function from a source and its receivers to their rays, by Dijkstra's algorithm. An infinite slowness (air) is never crossed. */
 export function rayTracer(
   grid: Grid,
   slowness: Float64Array,
@@ -133,7 +147,9 @@ export function rayTracer(
     return receivers.map((receiver) => {
       const to = placeOf(receiver);
       const direct =
-        Math.hypot(to[0] - from[0], to[1] - from[1]) <= 2 * REACH ? straight(grid, from, to) : undefined;
+        Math.hypot(to[0] - from[0], to[1] - from[1]) <= 2 * STAR_RADIUS
+          ? straight(grid, from, to)
+          : undefined;
       let [last, earliest] = [-1, direct ? travelTime(direct, slowness) : Infinity];
       for (const [node, ray] of linksOf(to)) {
         const time = times[node] + travelTime(ray, slowness);

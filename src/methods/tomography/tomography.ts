@@ -13,9 +13,9 @@ import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import { conjugateGradients } from "../../optimize/conjugate-gradients.js";
-import { smoothTriangle } from "../../signal/smoothing.js";
+import { radiiInCells, smoothGrid } from "../../signal/smoothing.js";
 import { distanceOf, type Pick } from "./picks.js";
-import { rayTracer, travelTime, type Ray } from "./shortest-paths.js";
+import { rayOperator, rayTracer, travelTime, type Ray } from "./shortest-paths.js";
 import { surfaceDepth } from "./starting-earth.js";
 
 interface TomographySettings {
@@ -37,7 +37,7 @@ interface State {
   readonly smoothness: number;
 }
 
-/** For each column, the first node that rays may use: those that a point on the ground interpolates from count too. */
+/** For each column, the first node that rays may use. It may be just above the ground, if points on the ground interpolate from it. */
 function firstGroundNodes({ x, z }: Grid, surface: readonly Point[] | undefined): number[] {
   const depth = surface ? surfaceDepth(surface) : () => z.first;
   return Array.from({ length: x.count }, (_, ix) => {
@@ -47,7 +47,7 @@ function firstGroundNodes({ x, z }: Grid, surface: readonly Point[] | undefined)
 }
 
 /** The gradient of half the roughness ∫ (aspect²·(∂x m)² + (∂z m)²) / aspect. */
-function roughen(m: Float64Array, { x, z }: Grid, aspect: number): Float64Array {
+function roughnessGradient(m: Float64Array, { x, z }: Grid, aspect: number): Float64Array {
   const along = (aspect * z.step) / x.step;
   const result = new Float64Array(m.length);
   for (let i = 0; i < m.length; i++) {
@@ -60,15 +60,6 @@ function roughen(m: Float64Array, { x, z }: Grid, aspect: number): Float64Array 
     result[i] -= dx + dz;
   }
   return result;
-}
-
-function spread(rays: readonly Ray[], weight: (pick: number) => number, count: number): Float64Array {
-  const sums = new Float64Array(count);
-  rays.forEach(({ nodes, lengths }, pick) => {
-    const factor = weight(pick);
-    for (let k = 0; k < nodes.length; k++) sums[nodes[k]] += factor * lengths[k];
-  });
-  return sums;
 }
 
 export async function invertFirstBreaks(
@@ -121,11 +112,11 @@ export async function invertFirstBreaks(
     };
   }
 
-  const rough = (m: Float64Array): Float64Array => roughen(m, grid, settings.aspect);
+  const rough = (m: Float64Array): Float64Array => roughnessGradient(m, grid, settings.aspect);
   const chiSquared = ({ residuals }: State): number => dot(residuals, residuals) / picks.length;
   const cost = (state: State, smoothness: number): number =>
     picks.length * chiSquared(state) + smoothness * dot(state.change, rough(state.change));
-  const row = (state: State): Iterate<State> => {
+  const iterateOf = (state: State): Iterate<State> => {
     const squares = picks.reduce((sum, { error }, i) => sum + (error * state.residuals[i]) ** 2, 0);
     return { state, figures: { misfit: chiSquared(state), time_error: Math.sqrt(squares / picks.length) } };
   };
@@ -139,15 +130,16 @@ export async function invertFirstBreaks(
       nodes,
       lengths: lengths.map((length, k) => (length * slowness[nodes[k]]) / picks[pick].error),
     }));
-    const right = spread(rows, (pick) => state.residuals[pick], count);
+    const jacobian = rayOperator(rows, count);
+    const right = jacobian.adjoint(state.residuals);
     addScaled(right, -smoothness, rough(state.change));
-    // Nodes that the picks press against a bound take no part in the step.
+    // Nodes on a bound, which the gradient would push beyond it, take no part in the step.
     const held = Array.from(right.keys()).filter((i) =>
       right[i] > 0 ? slowness[i] * slowest > 0.999 : slowness[i] * fastest < 1.001,
     );
     for (const i of held) right[i] = 0;
     const normal = (m: Float64Array): Float64Array => {
-      const product = spread(rows, (pick) => travelTime(rows[pick], m), count);
+      const product = jacobian.adjoint(jacobian.forward(m));
       addScaled(product, smoothness, rough(m));
       for (const i of held) product[i] = 0;
       return product;
@@ -158,9 +150,9 @@ export async function invertFirstBreaks(
         state.change.map((value, i) => value + share * step[i]),
         smoothness,
       );
-      if (cost(next, smoothness) < cost(state, smoothness)) return row(next);
+      if (cost(next, smoothness) < cost(state, smoothness)) return iterateOf(next);
     }
-    return row({ ...state, smoothness });
+    return iterateOf({ ...state, smoothness });
   }
 
   function earth({ slowness, rays }: State, history: History): Earth {
@@ -169,14 +161,8 @@ export async function invertFirstBreaks(
       slowness,
       (_, i) => 1 / slowness[i - (i % nz) + Math.max(i % nz, firstGround[Math.floor(i / nz)])],
     );
-    const coverage = coverageOf(
-      smoothTriangle(
-        spread(rays, () => 1, count),
-        nz,
-        3,
-        3,
-      ),
-    );
+    const rayLengths = rayOperator(rays, count).adjoint(new Float64Array(rays.length).fill(1));
+    const coverage = coverageOf(smoothGrid(rayLengths, grid, radiiInCells(grid, 3)));
     const fit = {
       rows: 1,
       observed: Float32Array.from(picks, ({ time }) => time),
@@ -188,7 +174,7 @@ export async function invertFirstBreaks(
 
   // At this weight a unit of roughness costs as much as a tenth of the misfit that a unit change of all slowness would add.
   const firstSmoothness = picks.reduce((sum, { time, error }) => sum + (time / error) ** 2, 0) / 10;
-  const method = { start: () => row(trace(new Float64Array(count), firstSmoothness)), advance, earth };
+  const method = { start: () => iterateOf(trace(new Float64Array(count), firstSmoothness)), advance, earth };
   const { state, history } = await iterate(method, settings.iterations, reporter);
   if (chiSquared(state) > 2) {
     const times = formatNumber(Math.sqrt(chiSquared(state)), 2);
@@ -198,6 +184,6 @@ export async function invertFirstBreaks(
   }
   return {
     earth: earth(state, history),
-    predicted: Float64Array.from(state.rays, (ray) => travelTime(ray, state.slowness)),
+    predicted: rayOperator(state.rays, count).forward(state.slowness),
   };
 }

@@ -3,14 +3,15 @@ import {
   dampedInverse,
   energyOutside,
   modesOf,
-  resolve,
+  toModal,
   valuesOf,
 } from "../../../src/helmholtz/spectra/modes.js";
 import {
   likeliestPenalty,
   multiplied,
   penalisedResidual,
-  PENALTIES,
+  MAX_PENALTY,
+  MIN_PENALTY,
   withoutMissing,
 } from "../../../src/helmholtz/spectra/residual.js";
 import { seededRandom } from "../../../src/math/random.js";
@@ -54,7 +55,7 @@ it("the modes invert H + α² and give its determinant, though eigenvalues repea
   expect(modes.largest).toBeCloseTo(8, 4);
   expect(modes.diagonal.length).toBeLessThan(15);
   const right = Float64Array.from(noise(60));
-  const [inverse, resolved] = [dampedInverse(modes, 0.02), resolve(modes, right)];
+  const [inverse, resolved] = [dampedInverse(modes, 0.02), toModal(modes, right)];
   const solution = valuesOf(modes, inverse.apply(resolved));
   expect(
     relativeError(
@@ -84,7 +85,7 @@ it.each([0.001, 0.1, 1, 100])(
       );
       return {
         modes,
-        values: resolve(
+        values: toModal(
           modes,
           new Float64Array(80).map((_, i) =>
             parts.reduce((sum, part) => sum + part[i], Math.sqrt(ratio) * random.gaussian()),
@@ -93,9 +94,7 @@ it.each([0.001, 0.1, 1, 100])(
       };
     });
     expect(
-      Math.abs(
-        Math.log(likeliestPenalty(residuals) / Math.min(PENALTIES.most, Math.max(PENALTIES.least, ratio))),
-      ),
+      Math.abs(Math.log(likeliestPenalty(residuals) / Math.min(MAX_PENALTY, Math.max(MIN_PENALTY, ratio)))),
     ).toBeLessThan(0.4);
   },
 );

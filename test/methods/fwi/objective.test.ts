@@ -1,58 +1,10 @@
 import { expect, it } from "vitest";
-import { silent } from "../../../src/messages/reporter.js";
 import { penalise, runShots } from "../../../src/methods/fwi/objective.js";
 import { parameterise } from "../../../src/methods/fwi/parameterisation.js";
-import { poseProblem, poseStage } from "../../../src/methods/fwi/problem.js";
-import { serialExecutor } from "../../../src/parallel/executor.js";
-import { bestCompiler } from "../../support/compilers.js";
+import { poseStage } from "../../../src/methods/fwi/problem.js";
 import { dot } from "../../support/numbers.js";
-import { at, earthOf, experiment, ricker } from "../../waves/cases.js";
-
-const GRID = { nx: 25, nz: 19, dx: 8 };
-const FLUID = { vp: 3000, rho: 2000, qp: 60 };
-const ROCK = { ...FLUID, vs: 1700, epsilon: 0.15, delta: 0.1, qs: 50, epsilon_q: -0.2, delta_q: -0.4 };
-const executor = serialExecutor(bestCompiler);
-
-function problemFor(fields, stages, settings = {}) {
-  const receivers = at(
-    [
-      [20, 130],
-      [90, 130],
-      [170, 130],
-    ],
-    "vx",
-    "vz",
-    "p",
-  );
-  const { solver, wavelet, plan } = experiment(earthOf(GRID, { ...fields, vp: 3050, qp: 25 }), {
-    frequency: 30,
-    dt: 0.002,
-    nt: 110,
-    qLaw: "sls",
-  });
-  const shots = [
-    { x: 40, z: 10, angle: 30 },
-    { x: 150, z: 10 },
-  ].map((source, number) => {
-    const samples = solver.model({ source, receivers }, wavelet);
-    return { number, shot: { source, receivers }, headers: {}, samples: () => samples.slice() };
-  });
-  return poseProblem(
-    { name: "data", time: plan.time, metadata: {}, shots },
-    earthOf(GRID, fields),
-    {
-      wavelet: ricker(30),
-      waves: { referenceFrequency: 30, qLaw: "sls" },
-      stages,
-      constraints: {},
-      totalVariation: 0.1,
-      reference: {},
-      weighting: {},
-      ...settings,
-    },
-    silent,
-  );
-}
+import { earthOf } from "../../waves/cases.js";
+import { executor, FLUID, GRID, problemFor, ROCK } from "./cases.js";
 
 it.each([
   ["qp with its anisotropy held", ROCK, ["qp"], {}],
@@ -64,11 +16,17 @@ it.each([
     { receiverGains: true },
   ],
   ["vs at its limit against vp", { ...ROCK, vs: 2101 }, ["vp", "vs"], {}],
+  ["qp after a stage that changed its anisotropy", ROCK, ["qp"], { earlier: { epsilon_q: 0.6, vp: 3100 } }],
+  ["delta_q after a stage that changed qp", ROCK, ["delta_q"], { earlier: { qp: 35 } }],
   ["vp and qp in a fluid", FLUID, ["vp", "qp"], { misfit: "source-independent", band: { low: 5, high: 60 } }],
 ])(
   "the gradient for %s matches a central difference of the whole objective",
-  async (_, fields, unknowns, { misfit = "matching", band, ...settings }) => {
-    const problem = poseStage(problemFor(fields, [{ unknowns, misfit, band }], settings), 0);
+  async (_, fields, unknowns, { misfit = "matching", band, earlier = {}, ...settings }) => {
+    const problem = poseStage(
+      problemFor(fields, [{ unknowns, misfit, band }], settings),
+      0,
+      earthOf(GRID, earlier).fields,
+    );
     const count = GRID.nx * GRID.nz;
     const size = problem.parameterisation.start.length + (problem.stations?.count ?? 0);
     const bump = (k) =>

@@ -1,6 +1,10 @@
 import { describe, expect, it } from "vitest";
+import { tapFilter } from "../../../src/inversion/misfits/matching.js";
+import { fixedShifts, warpOperator } from "../../../src/methods/fwi/fixed-shifts.js";
+import { MISFIT_NAMES } from "../../../src/methods/fwi/misfits.js";
 import { gainGradient, shotMisfit } from "../../../src/methods/fwi/shot-misfit.js";
 import { ricker, rickerDerivative } from "../../../src/signal/wavelets.js";
+import { dotTestError } from "../../support/dot-test.js";
 import { dot, noise, relativeError } from "../../support/numbers.js";
 
 const DT = 0.002;
@@ -47,7 +51,15 @@ const EVERYTHING = {
   gains: Float64Array.of(1, 0.8, 1.3, 1.1, 0.6),
 };
 
-describe.each(["waveform", "source-independent", "matching", "spectral"])("the %s misfit", (name) => {
+it.each([
+  ["the band with the gains", () => misfitFor(gather(), EVERYTHING).conditioning],
+  ["a matching filter", () => tapFilter(Float64Array.from(noise(29)), 200, 2)],
+  ["a warp", () => warpOperator(fixedShifts(gather(), gather({ slowness: 1.04 }), 200, 17, 10))],
+])("%s passes the dot test", (_, operator) => {
+  expect(dotTestError(operator(), 200 * OFFSETS.length)).toBeLessThan(1e-5);
+});
+
+describe.each(MISFIT_NAMES)("the %s misfit", (name) => {
   const variants = {
     plain: {},
     "with a band, mutes, weights and gains": EVERYTHING,

@@ -2,9 +2,10 @@ import { expect, it } from "vitest";
 import { tableFrom } from "../../../src/data/table.js";
 import { silent } from "../../../src/messages/reporter.js";
 import { readPicks } from "../../../src/methods/tomography/picks.js";
-import { rayTracer, travelTime } from "../../../src/methods/tomography/shortest-paths.js";
+import { rayOperator, rayTracer, travelTime } from "../../../src/methods/tomography/shortest-paths.js";
 import { startingEarth, surfaceThrough } from "../../../src/methods/tomography/starting-earth.js";
 import { invertFirstBreaks } from "../../../src/methods/tomography/tomography.js";
+import { dotTestError } from "../../support/dot-test.js";
 import { earthOf } from "../../waves/cases.js";
 
 const range = (from, step, to) => Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step);
@@ -62,6 +63,16 @@ it("times through a velocity gradient are within 0.6% of the exact ones, between
       20;
     expect(Math.abs(travelTime(ray, slowness) / exact - 1)).toBeLessThan(0.006);
   });
+});
+
+it("back-projection along rays is the adjoint of their traveltimes", () => {
+  const { grid, fields } = earthOf({ nx: 31, nz: 21, dx: 2 }, { vp: (_, z) => 500 + 20 * z });
+  const slowness = Float64Array.from(fields.vp, (vp) => 1 / vp);
+  const rays = rayTracer(grid, slowness)(
+    { x: 3.3, z: 0.4 },
+    range(5, 5, 60).map((x) => ({ x, z: x / 7 })),
+  );
+  expect(dotTestError(rayOperator(rays, slowness.length), slowness.length)).toBeLessThan(1e-12);
 });
 
 function twoLayers() {

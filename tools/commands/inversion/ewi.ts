@@ -1,5 +1,5 @@
 import { regionOf } from "../../../src/earth/quantities.js";
-import { PENALTIES } from "../../../src/helmholtz/spectra/residual.js";
+import { MAX_PENALTY, MIN_PENALTY } from "../../../src/helmholtz/spectra/residual.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { geometricMean } from "../../../src/math/statistics.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
@@ -80,7 +80,7 @@ export const ewi = defineTool({
       penalty: number(
         "the weight α² of the wave equation against the data, as a fraction of the largest eigenvalue of G·Gᴴ (G is the receivers' Green's functions)",
         {
-          inferred: `chosen for each frequency and sweep, from ${PENALTIES.least} to ${PENALTIES.most}`,
+          inferred: `chosen for each frequency and sweep, from ${MIN_PENALTY} to ${MAX_PENALTY}`,
           min: 1e-4,
           max: 1e4,
         },

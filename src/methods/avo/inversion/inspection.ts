@@ -1,8 +1,9 @@
 /** Views of one inverted gather: its fit, the misfit's gradient, the ensemble's members, and all that a report shows. */
 import { indexOf } from "../../../data/axis.js";
-import type { Attachment, Earth } from "../../../data/earth.js";
+import type { Earth } from "../../../data/earth.js";
 import type { Table } from "../../../data/table.js";
 import type { Gather } from "../../../data/traces/traces.js";
+import { inversionRecord } from "../../../inversion/result.js";
 import { logTable } from "../../../logs/sections.js";
 import { forwardModel } from "../forward.js";
 import { byParameter, curvesOf, isQuality, PARAMETERS, seriesOf } from "../parameters.js";
@@ -62,23 +63,18 @@ export function memberTable(done: Inverted): Table {
 /** Adds the starts, and the first gather's history and fit, as every inversion's result holds them. */
 export function withHistory(result: Earth, starts: Earth, first: Inverted, experiment: Experiment): Earth {
   const { gather } = first;
-  const shape = [gather.angles.length, gather.time.count];
-  const attachments: Record<string, Attachment | undefined> = {
-    ...result.attachments,
-    "history/misfit": {
-      shape: [first.result.misfits.length],
-      values: Float64Array.from(first.result.misfits),
-    },
-    "fit/observed": { shape, values: joined(gather.traces) },
-    "fit/modelled": { shape, values: modelledGather(first, experiment).samples },
+  const fit = {
+    rows: gather.angles.length,
+    observed: joined(gather.traces),
+    modelled: modelledGather(first, experiment).samples,
+    time: gather.time,
   };
-  for (const [name, values] of Object.entries(starts.fields)) {
-    attachments[`start/${name}`] = values && { shape: [starts.grid.x.count, starts.grid.z.count], values };
-  }
+  const history = { misfit: first.result.misfits };
+  const { attachments, attributes } = inversionRecord(starts, Object.keys(starts.fields), history, fit);
   return {
     ...result,
     referenceFrequency: experiment.referenceFrequency,
-    attachments,
-    attributes: { fit_dt: gather.time.step, fit_t0: gather.time.first },
+    attachments: { ...result.attachments, ...attachments },
+    attributes,
   };
 }
