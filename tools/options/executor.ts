@@ -22,7 +22,7 @@ function parseSbatch(typed: string, flag: string): string[] {
 }
 
 const machineOptions = {
-  threads: integer("shots to run at once on one machine", {
+  threads: integer("shots, or gathers, to run at once on one machine", {
     inferred: "the cores available to this process",
     min: 1,
     max: 1024,

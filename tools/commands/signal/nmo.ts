@@ -55,7 +55,10 @@ export const nmo = defineTool({
     functions: group(
       {
         velocity,
-        times: numbers("zero-offset times of the listed velocities, in seconds", { optional: true }),
+        times: numbers("zero-offset times of the listed velocities, in seconds", {
+          optional: true,
+          unit: "s",
+        }),
       },
       (given) => velocityFunctions(given.velocity, given.times),
     ),
