@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { constant, load } from "../../src/kernel/expression.js";
+import { coerce, constant, load } from "../../src/kernel/expression.js";
 import { ADDRESS_WORDS, writeAddress } from "../../src/kernel/heap.js";
 import { Program } from "../../src/kernel/program.js";
+import { wasmCompiler } from "../../src/kernel/wasm.js";
 import { BACK_ENDS } from "../support/compilers.js";
 import { noise } from "../support/numbers.js";
 
@@ -57,7 +58,7 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
     expect(mixed).toEqual(a.map((x, i) => (i % 2 ? b[i] : x)));
   });
 
-  it.skipIf(missing)("routines call each other, branch and read behind an address", () => {
+  it.skipIf(missing)("routines call each other, branch and read at a negative offset", () => {
     const heap = compiler.createHeap(1024);
     const program = new Program(compiler.lanes);
     const add = program.routine("add", 2, (code, [to, from]) =>
@@ -72,6 +73,37 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
     const out = heap.allocate(1);
     compiler.load(program, heap).sumOdd(out, heap.put(Int32Array.of(1, 20, 300, 4000, 50000)), 5);
     expect(heap.intView(out, 1)[0]).toBe(3020);
+    // The kernel has left JavaScript's denormal numbers alone.
     expect(2e-310 / 2).toBeGreaterThan(0);
   });
+
+  it.skipIf(missing)("a kernel follows the addresses in a table", () => {
+    const heap = compiler.createHeap(1024);
+    const program = new Program(compiler.lanes);
+    program.routine("copy", 1, (code, [table]) =>
+      code.store(load("address", table), 0, load("float", load("address", table, ADDRESS_WORDS))),
+    );
+    // An address in a table need not be aligned to its own size.
+    const [table, to, from] = [heap.allocate(5) + 1, heap.allocate(1), heap.put(Float32Array.of(7))];
+    [to, from].forEach((address, i) => writeAddress(heap.intView(table, 4), i * ADDRESS_WORDS, address));
+    compiler.load(program, heap).copy(table);
+    expect(heap.view(to, 1)[0]).toBe(7);
+  });
+});
+
+it("an integer constant that does not fit its type is refused, not wrapped", () => {
+  for (const value of [2 ** 31, -(2 ** 31) - 1, 0.5, NaN])
+    expect(() => constant("int", value)).toThrow(/does not fit/);
+  expect(constant("address", 2 ** 40).known).toBe(2 ** 40);
+  const program = new Program(4);
+  program.routine("far", 0, (code) => code.store(2 ** 40, 0, constant("float", 0)));
+  expect(() => wasmCompiler.load(program, wasmCompiler.createHeap(16))).toThrow(
+    /beyond WebAssembly's 32 bits/,
+  );
+});
+
+it("an int widens to an address, and an address never narrows to an int", () => {
+  const [int, address] = [load("int", 0), load("address", 0)];
+  expect([int.plus(address).type, address.times(int).type]).toEqual(["address", "address"]);
+  expect(() => coerce(address, "int")).toThrow(/uses address as int/);
 });

@@ -44,7 +44,7 @@ describe.each(BACK_ENDS)("$name", ({ compiler, missing }) => {
 
 describe("constant Q", () => {
   it.each([10, 20, 200])(
-    "solids hold Q = %d within 2.5 per cent from a quarter to 2.5 times the peak frequency",
+    "three relaxation mechanisms hold Q = %d within 2.5 per cent from a quarter to 2.5 times the peak frequency",
     (q) => {
       const relaxation = constantQ(30, [7.5, 75], 1 / q);
       expect(relaxation.mechanisms.length).toBe(3);
@@ -78,7 +78,7 @@ describe("constant Q", () => {
   );
 });
 
-describe("the border", () => {
+describe("the PML", () => {
   /** The worst receiver's difference from the same shot in a far larger grid. */
   function returned(grid, rock, run, source, receivers) {
     const pad = 70;
@@ -140,7 +140,7 @@ describe("the border", () => {
   });
 
   it.each([
-    ["rock whose shear waves run backward", { vp: 3000, vs: 1500, rho: 2000, delta: 0.3 }, {}],
+    ["rock with backward shear waves", { vp: 3000, vs: 1500, rho: 2000, delta: 0.3 }, {}],
     [
       "a soft layer under a free surface",
       { vp: (_, z) => (z < 30 ? 1500 : 3500), vs: (_, z) => (z < 30 ? 400 : 2000) },
@@ -264,7 +264,7 @@ describe("Rayleigh waves", () => {
   it.each([
     [0, 0.003],
     [0.3, 0.01],
-  ])("on a slope of %d run at 0.9194 vs and fade as exp(−πft/Q)", (slope, allowed) => {
+  ])("on a slope of %d run at 0.9194 vs and fade as exp(−πft/Q)", (slope, speedError) => {
     const [cos, sin] = [Math.cos(Math.atan(slope)), Math.sin(Math.atan(slope))];
     const topography = Float64Array.from({ length: 371 }, (_, i) => 2 * i * slope);
     const earth = earthOf({ nx: 371, nz: 80 + Math.round(370 * slope), dx: 2 }, rock);
@@ -284,8 +284,9 @@ describe("Rayleigh waves", () => {
       ),
     );
     const radians = (2 * Math.PI * 20 * 250) / speed;
-    expect(Math.abs(Math.sin(far.phase - near.phase)) / radians).toBeLessThan(allowed);
-    expect(radians / 2 / (near.size - far.size) / 40).toBeCloseTo(1, slope ? 0.5 : 1);
+    expect(Math.abs(Math.sin(far.phase - near.phase)) / radians).toBeLessThan(speedError);
+    const q = radians / 2 / (near.size - far.size);
+    expect(Math.abs(q / rock.qs - 1)).toBeLessThan(0.05);
   });
 
   it("match Lamb's solution at the surface and as they fade with depth", () => {

@@ -1,5 +1,6 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { silent } from "../../src/messages/reporter.js";
+import { ForwardRun } from "../../src/waves/run/forward.js";
 import { planWaves } from "../../src/waves/scheme/plan.js";
 import { createSolver } from "../../src/waves/solver.js";
 import { BACK_ENDS, bestCompiler } from "../support/compilers.js";
@@ -24,7 +25,7 @@ const underWater = (rock, water) => (x, z) => (z < 42 ? water : rock(x, z));
 const hill = Float64Array.from({ length: grid.nx }, (_, i) => 12 + 10 * Math.sin(0.15 * i));
 
 const CASES = {
-  "a VTI solid with one relaxation": {
+  "a VTI solid with one relaxation mechanism": {
     rock: ROCK,
     request: { qLaw: "sls", spaceOrder: 4 },
     source: { x: 61, z: 33, angle: 40 },
@@ -65,13 +66,13 @@ function earthFrom(rock, parameter = "vp", change = () => 0) {
   );
 }
 
-function setUp({ rock, request, source }, compiler, memory = undefined) {
+function setUp({ rock, request, source, samples = 100 }, compiler, memory = undefined) {
   const wavelet = ricker(30);
   const start = earthFrom(rock);
   const plan = planWaves(
     start,
     {
-      time: { count: 100, step: 0.002, first: 0 },
+      time: { count: samples, step: 0.002, first: 0 },
       wavelet,
       referenceFrequency: 30,
       cflMargin: { velocity: 1.03 },
@@ -95,7 +96,7 @@ function setUp({ rock, request, source }, compiler, memory = undefined) {
   };
   const solver = (earth) => createSolver(plan, earth, machineOf(compiler, memory), start);
   // Pressure is weighted by an impedance, so that it counts about as much as velocity.
-  const weights = Float32Array.from({ length: 1200 }, (_, i) => (i < 800 ? 1 : 2e-7));
+  const weights = Float32Array.from({ length: 12 * samples }, (_, i) => (i < 8 * samples ? 1 : 2e-7));
   const model = (earth) =>
     solver(earth)
       .model(shot, wavelet)
@@ -126,9 +127,8 @@ describe.each(BACK_ENDS)("$name gradients", ({ compiler, missing }) => {
       const born = more.map((value, i) => (value - less[i]) / 2);
       const random = noise(born.length);
       const probe = born.map((value, i) => value * (1 + 0.5 * random[i]));
-      expect(
-        slopeAlong(parameter, gradient([parameter], probe).gradient[parameter]) / dot(born, probe),
-      ).toBeCloseTo(1, 2);
+      const slope = slopeAlong(parameter, gradient([parameter], probe).gradient[parameter]);
+      expect(Math.abs(slope / dot(born, probe) - 1)).toBeLessThan(0.005);
     });
 
     it.skipIf(missing).each(parameters)(
@@ -150,15 +150,33 @@ describe.each(BACK_ENDS)("$name gradients", ({ compiler, missing }) => {
   });
 });
 
-it.each([4.5e6, 3.9e6])("a gradient replayed within %d bytes has the same bits", (memory) => {
-  const experiment = {
-    ...CASES["a VTI solid with one relaxation"],
-    request: { qLaw: "sls", spaceOrder: 4, timeStep: 0.0007 },
-  };
-  const residual = noise(1200);
-  const [whole, replayed] = [undefined, memory].map((limit) =>
-    setUp(experiment, bestCompiler, limit).gradient(["as0", "vp"], residual),
-  );
-  expect(dot(whole.gradient.as0, whole.illumination)).not.toBe(0);
-  expect(replayed).toEqual(whole);
-});
+it.each([
+  // With a checkpoint for each segment no step is done more than twice; with fewer, some are done more often.
+  { memory: 6.3e6, passes: [1.5, 2] },
+  { memory: 4.95e6, passes: [2, 4] },
+])(
+  "a gradient checkpointed within $memory bytes recomputes the field and has the same bits",
+  ({ memory, passes }) => {
+    const experiment = {
+      ...CASES["a VTI solid with one relaxation mechanism"],
+      request: { qLaw: "sls", spaceOrder: 4, timeStep: 0.0007 },
+      samples: 400,
+    };
+    const [whole, checkpointed] = [undefined, memory].map((limit) => {
+      const { plan, gradient } = setUp(experiment, bestCompiler, limit);
+      const advance = vi.spyOn(ForwardRun.prototype, "advance");
+      try {
+        const result = gradient(["as0", "vp"], noise(12 * experiment.samples));
+        const steps = advance.mock.calls.reduce((sum, [from, to]) => sum + to - from, 0);
+        return { result, passes: steps / plan.steps.count };
+      } finally {
+        advance.mockRestore();
+      }
+    });
+    expect(whole.passes).toBe(1);
+    expect(checkpointed.passes).toBeGreaterThan(passes[0]);
+    expect(checkpointed.passes).toBeLessThan(passes[1]);
+    expect(dot(whole.result.gradient.as0, whole.result.illumination)).not.toBe(0);
+    expect(checkpointed.result).toEqual(whole.result);
+  },
+);

@@ -20,7 +20,17 @@ interface Material {
 /** Gives the function from a node to its material. Every call refills and returns the same object. */
 export function materialReader({ fields }: Earth): (node: number) => Material {
   const { vp, vs, rho, epsilon, delta, qp, qs, epsilon_q: epsilonQ, delta_q: deltaQ } = fields;
-  const material = {} as Material;
+  const material = {
+    vp: NaN,
+    vs: NaN,
+    rho: NaN,
+    epsilon: NaN,
+    delta: NaN,
+    ap0: NaN,
+    as0: NaN,
+    aph: NaN,
+    apn: NaN,
+  };
   return (node) => {
     material.vp = vp?.[node] ?? NaN;
     material.vs = vs?.[node] ?? 0;

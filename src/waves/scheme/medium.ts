@@ -140,11 +140,13 @@ function sampleNodes(
       columnSpeeds[column] = Math.max(columnSpeeds[column], speed);
       if (plan.surface) trimModuli(surface, row, column, moduli);
       density[node] = material.rho;
-      for (const { at, c, d } of normals) {
+      for (let i = 0; i < normals.length; i++) {
+        const { at, c, d } = normals[i];
         c[node] = scale * (moduli[at.stiffness] + instant * moduli[at.loss]);
         if (d) d[node] = -scale * delayed * moduli[at.loss];
       }
-      for (const { at, nodal } of shears) {
+      for (let i = 0; i < shears.length; i++) {
+        const { at, nodal } = shears[i];
         nodal.stiffness[node] = moduli[at.stiffness];
         nodal.attenuation[node] = moduli[at.loss];
       }
@@ -183,7 +185,7 @@ function averageDensity(
   const scale = differenceScale(plan) * IMPEDANCE;
   forEachPoint(plan.domain, velocity, (node, corners) => {
     let sum = 0;
-    for (const corner of corners) sum += density[node + corner];
+    for (let i = 0; i < corners.length; i++) sum += density[node + corners[i]];
     buoyancy[node] = (corners.length * scale) / sum;
   });
 }
@@ -202,9 +204,9 @@ function averageShear(
   forEachPoint(plan.domain, stress, (node, corners, row, column) => {
     let compliance = 0;
     let attenuation = 0;
-    for (const corner of corners) {
-      compliance += 1 / nodal.stiffness[node + corner];
-      attenuation += nodal.attenuation[node + corner];
+    for (let i = 0; i < corners.length; i++) {
+      compliance += 1 / nodal.stiffness[node + corners[i]];
+      attenuation += nodal.attenuation[node + corners[i]];
     }
     const stiffness = (corners.length * scale * surface.filled(row, column)) / compliance;
     const inverseQ = (2 * attenuation) / corners.length;

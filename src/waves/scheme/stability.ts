@@ -37,8 +37,6 @@ export class BlowUpError extends DataError {
 /** Below this a wave dies within a period, and the file more likely holds 1/Q. */
 const MIN_Q = 2;
 
-const ATTENUATIONS = ["ap0", "as0", "aph", "apn"] as const;
-
 /** Refuses materials that are unstable at any time step, and warns of ones in which waves may gain energy. */
 export function checkMaterials(
   earth: Earth,
@@ -117,7 +115,10 @@ export function cflLimit(
   let highest = 0;
   for (let node = 0; node < nodeCount(earth.grid); node++) {
     const material = materialAt(node);
-    for (const key of ATTENUATIONS) material[key] = Math.max(material[key], maxAttenuation);
+    material.ap0 = Math.max(material.ap0, maxAttenuation);
+    material.as0 = Math.max(material.as0, maxAttenuation);
+    material.aph = Math.max(material.aph, maxAttenuation);
+    material.apn = Math.max(material.apn, maxAttenuation);
     moduliOf(material, materialModel, moduli);
     const [squared] = christoffel(
       moduli[C11] + unrelaxed * moduli[I11],
