@@ -21,13 +21,13 @@ import type { ForwardRun } from "./forward.js";
 import type { Checkpoint, Step } from "./propagator.js";
 import { checkHeapSize } from "./thread-heap.js";
 
-/** Which derivatives to sum: by the stiffnesses, by the losses, or both. */
+/** Which derivatives to sum: with respect to the stiffnesses, the losses, or both. */
 export interface Wanted {
   readonly stiffness: boolean;
   readonly loss: boolean;
 }
 
-/** The part of a box that lies in the image, in whole vectors from the image's own first column. */
+/** The part of a box that lies in the image (the region where the gradient is summed), in whole vectors from the image's own first column. */
 function imagePart(box: Box, { left, top, nx, imagePitch }: Layout): Box {
   const column = (value: number): number => top - 1 + clamp(value, 0, imagePitch);
   return {
@@ -133,7 +133,7 @@ export function correlateShot(
   const save = (index: number): void => void (checkpoints[index] = propagator.save(checkpoints[index]));
   const restore = (index: number): void => propagator.restore(index < 0 ? undefined : checkpoints[index]);
   const adjointState = checkpointing.checkpoints;
-  let size = 0;
+  let peak = 0;
   for (const action of actions) {
     if (action.op === "advance")
       counting(firstStep(action.from), firstStep(action.to), (...span) => run.advance(...span, passing));
@@ -144,10 +144,10 @@ export function correlateShot(
       if (to === steps.count) {
         const source = misfit(run.traces());
         // The adjoint source is scaled to a peak of 1, far above the denormal numbers.
-        size = Math.max(velocities.largest(source), pressures.largest(source));
-        if (size === 0) break;
-        velocities.loadAdjointSource(source, 1 / size);
-        pressures.loadAdjointSource(source, -1 / size);
+        peak = Math.max(velocities.largest(source), pressures.largest(source));
+        if (peak === 0) break;
+        velocities.loadAdjointSource(source, 1 / peak);
+        pressures.loadAdjointSource(source, -1 / peak);
       }
       restore(to === steps.count ? -1 : adjointState);
       counting(steps.count - to, steps.count - from, (first, end, onProgress) =>
@@ -156,5 +156,5 @@ export function correlateShot(
       if (from > 0) save(adjointState);
     }
   }
-  return -storeEvery * size * run.scale;
+  return -storeEvery * peak * run.scale;
 }

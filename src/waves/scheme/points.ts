@@ -81,7 +81,7 @@ function columnSpread(
     !shear || shear[row * columns + clamp(column, 0, columns - 1)] === 0;
   const isPressure = field === pressure;
   const { firstColumn } = medium.surface;
-  // A node has its full stress only where all four cells around the node are earth.
+  // A node has its full stress only where all four cells around it are earth.
   const surface = isPressure
     ? Math.max(firstColumn(vx, row - 1), firstColumn(vx, row))
     : firstColumn(field, row);

@@ -28,7 +28,7 @@ export function slipsOf(
   const wet = (cell: number): boolean =>
     shear[cell] * shear[cell + 1] * shear[cell + columns] * shear[cell + columns + 1] === 0;
 
-  /** The change to a difference across the cell, for the nodes from 1 − halfWidth on; undefined if the stencil meets no water. */
+  /** The change to a difference across the cell, for the nodes from 1 − halfWidth on. Undefined away from water. */
   function correction(cell: number, stride: number): number[] | undefined {
     let [first, last] = [0, 1];
     while (first > 1 - halfWidth && !wet(cell + (first - 1) * stride)) first--;
