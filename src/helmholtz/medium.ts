@@ -35,6 +35,8 @@ export function slownessFactor(
   frequency: number,
 ): (attenuation: number) => Complex {
   const ratio = frequency / (referenceFrequency ?? frequency);
+  // Kjartansson's law, as `stiffnessGrowth` in earth/q-law.ts. That multiplies in another order, and `attenuationSlope`
+  // magnifies the difference in rounding enough to change the last bit of released results.
   const exponent = (-2 / Math.PI) * Math.log(ratio);
   return (q) => {
     if (qLaw === "nondispersive") {

@@ -1,4 +1,7 @@
-/** A worker's factored operator at one frequency, with the transfers between its wavefields and sources, receivers and the earth's grid. */
+/**
+ * A worker's factored operator at one frequency, with the transfers between its wavefields and sources, receivers
+ * and the earth's grid.
+ */
 import type { Receiver, Source } from "../data/survey.js";
 import type { Compiler } from "../kernel/compiler.js";
 import type { Medium } from "./medium.js";

@@ -44,7 +44,7 @@ export interface RunContext {
   readonly checkpoints?: Checkpoints;
 }
 
-/** What a checkpoint stores, by its property names. */
+/** What a checkpoint stores, by its property names. If a method's state changes them, raise the checkpoints' version. */
 interface RunState<State> {
   readonly state: State;
   readonly history: History;

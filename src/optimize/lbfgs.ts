@@ -22,7 +22,10 @@ export interface LbfgsSettings {
   readonly firstChange?: number;
   /** The largest change of any unknown in one iteration. */
   readonly largestChange?: number;
-  /** A symmetric positive definite approximation of the inverse Hessian; its scale does not matter. It may overwrite its argument. */
+  /**
+   * A symmetric positive definite approximation of the inverse Hessian; its scale does not matter. It may overwrite
+   * its argument.
+   */
   readonly precondition?: (gradient: Float64Array) => Float64Array;
   /** How many past steps are kept. Default 20. */
   readonly memory?: number;

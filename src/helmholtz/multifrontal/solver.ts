@@ -18,7 +18,10 @@ const MAPS = 4;
 const GOOD_RESIDUAL = 5e-4;
 const MAX_RESIDUAL = 5e-3;
 const MAX_REFINEMENTS = 20;
-/** Added to the diagonal as loss, if a resonance of a lossless subdomain has given a zero pivot. Iterative refinement removes its effect. */
+/**
+ * Added to the diagonal as loss, if a resonance of a lossless subdomain has given a zero pivot. Iterative
+ * refinement removes its effect.
+ */
 const DIAGONAL_SHIFT = 1e-4;
 
 function layout(

@@ -15,7 +15,10 @@ export interface Taps {
   readonly spacing: number;
 }
 
-/** Tikhonov damping, as a fraction of the modelled energy. It keeps the filter from boosting frequencies that the wavelet lacks. */
+/**
+ * Tikhonov damping, as a fraction of the modelled energy. It keeps the filter from boosting frequencies that the
+ * wavelet lacks.
+ */
 const RIDGE = 1e-6;
 
 /**

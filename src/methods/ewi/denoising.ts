@@ -81,7 +81,10 @@ export class Denoiser {
     );
   }
 
-  /** Denoises a change in 1/Q, and then soft-thresholds it by the height that denoising takes from a disc two wavelengths in radius. */
+  /**
+   * Denoises a change in 1/Q, and then soft-thresholds it by the height that denoising takes from a disc two
+   * wavelengths in radius.
+   */
   attenuationChange(change: Float64Array, weight: number): Float64Array {
     const threshold = weight / this.wavelength;
     return denoiseTotalVariation(change, this.shape, weight).map(

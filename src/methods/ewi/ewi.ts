@@ -1,4 +1,7 @@
-/** The outer loop of efficient wavefield inversion (EWI) and frequency-domain FWI: sweeps over the frequencies, each appraised. */
+/**
+ * The outer loop of efficient wavefield inversion (EWI) and frequency-domain FWI: sweeps over the frequencies, each
+ * appraised.
+ */
 import type { Earth } from "../../data/earth.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import type { Medium } from "../../helmholtz/medium.js";

@@ -98,9 +98,9 @@ async function hessianProduct(
 }
 
 /**
- * Conventional FWI: a truncated Gauss-Newton step in one parameter, by conjugate gradients, preconditioned
- * by the illumination from both the sources and the receivers, and shortened by the residual's share of noise. The `RequestedChange`
- * is the preconditioned gradient at the step's length, for the choice of the denoising weights.
+ * Conventional FWI: a truncated Gauss-Newton step in one parameter, by conjugate gradients, preconditioned by the
+ * illumination from both the sources and the receivers, and shortened by the residual's share of noise. The
+ * `RequestedChange` is the preconditioned gradient at the step's length, for the choice of the denoising weights.
  */
 export async function newtonStep(
   executor: Executor,

@@ -42,11 +42,14 @@ export interface SweepResult {
 
 /** The part of the crosstalk that lasts in FWI: each Gauss-Newton step undoes most of that of the step before it. */
 const FWI_CROSSTALK = 0.3;
-/** Density and velocity explain the same reflections. When both are unknown, density gets one step of this fraction, to fit only what velocity leaves. */
+/**
+ * Density and velocity explain the same reflections. When both are unknown, density gets one step of this fraction,
+ * to fit only what velocity leaves.
+ */
 const DENSITY_SHARE = 0.3;
 /**
  * Within a sweep 1/Q may pass its bounds by this much, since cutting off one side of its oscillations would bias what
- * denoising leaves. With no limit, data that no fluid explains can lead to so negative a Q that the matrix is singular.
+ * denoising leaves. With no limit, data that no fluid explains can make 1/Q so negative that the matrix is singular.
  */
 const SLACK = 0.1;
 

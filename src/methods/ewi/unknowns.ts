@@ -36,7 +36,10 @@ const BOUND_FACTOR = 1.4;
 /** Velocity is kept above this many points a wavelength. */
 const MIN_POINTS = 3;
 
-/** The stencils of sources and receivers, and the PML, depend on density in ways that the gradient omits, so it is fixed there. */
+/**
+ * The stencils of sources and receivers, and the PML, depend on density in ways that the gradient omits, so it is
+ * fixed there.
+ */
 function densityFreedom(
   { mesh: { grid } }: Setting,
   { shots, ...rest }: Spectra,
@@ -108,7 +111,10 @@ export function unknownsOf(
   };
 }
 
-/** From `base`, by factor · change: in 1/Q, or in the logarithm of velocity or density. The result stays within `slack` of the bounds. */
+/**
+ * From `base`, by factor · change: in 1/Q, or in the logarithm of velocity or density. The result stays within
+ * `slack` of the bounds.
+ */
 export function moved(
   { free, bounds }: Unknowns,
   parameter: Parameter,

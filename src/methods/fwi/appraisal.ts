@@ -1,4 +1,7 @@
-/** The last pass over the shots: how well the result fits, what the data sense, and what they say of the sources and receivers. */
+/**
+ * The last pass over the shots: how well the result fits, what the data sense, and what they say of the sources and
+ * receivers.
+ */
 import { nodeCount } from "../../data/earth.js";
 import type { Table } from "../../data/table.js";
 import { selectHeaders } from "../../data/traces/headers.js";

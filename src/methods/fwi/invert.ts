@@ -30,7 +30,6 @@ interface StageStart {
   readonly warning?: string;
 }
 
-/** Checkpoints store this by its property names: raise their version if those change. */
 interface State extends StageStart {
   /** One for each shot. */
   readonly constants: readonly StageConstants[];
@@ -143,7 +142,8 @@ export async function invertWaveforms(
         const pass = await runShots(posed, executor, x, state.constants, report);
         return penalise(posed, x, pass, state.initialMisfit);
       } catch (error) {
-        // An unstable trial earth only means that the step is too long. Errors keep their name across threads, but not their class.
+        // An unstable trial earth only means that the step is too long. Errors keep their name across threads, but
+        // not their class.
         if ((error as Error).name !== "BlowUpError") throw error;
         return { value: Infinity, misfit: Infinity, gradient: new Float64Array(x.length) };
       }

@@ -134,7 +134,10 @@ export interface Penalised extends Evaluation {
   readonly misfit: number;
 }
 
-/** Adds the total variation of the change from the start. At a weight of 1, a mean slope of one unit per wavelength costs `scale`. */
+/**
+ * Adds the total variation of the change from the start. At a weight of 1, a mean slope of one unit per wavelength
+ * costs `scale`.
+ */
 export function penalise(
   problem: StageProblem,
   x: Float64Array,

@@ -1,4 +1,7 @@
-/** An approximate inverse Hessian: it compensates for the illumination, smooths the updates, and puts the gains on the earth's scale. */
+/**
+ * An approximate inverse Hessian: it compensates for the illumination, smooths the updates, and puts the gains on
+ * the earth's scale.
+ */
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import type { LbfgsSettings } from "../../optimize/lbfgs.js";

@@ -1,4 +1,7 @@
-/** One gain for each receiver and component, which accounts for its coupling to the ground. They are unknowns beside the earth's. */
+/**
+ * One gain for each receiver and component, which accounts for its coupling to the ground. They are unknowns beside
+ * the earth's.
+ */
 import type { Shot } from "../../data/survey.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import { median } from "../../math/statistics.js";
@@ -47,7 +50,10 @@ interface Energies {
   readonly modelledEnergies: Float64Array;
 }
 
-/** A first guess at the unknowns: the amplitude ratios, split by median polish into a part for each shot and one for each receiver. */
+/**
+ * A first guess at the unknowns: the amplitude ratios, split by median polish into a part for each shot and one for
+ * each receiver.
+ */
 export function initialGains(
   { count, ofTraces }: Stations,
   shots: readonly (Energies | undefined)[],

@@ -20,7 +20,8 @@ export function checkStart({ data, stage, start }: StageProblem, pass: Pass): st
       `${data.name}: in ${start.name} no wave reaches the samples that are compared. Check the geometry, the windows and the wavelet.`,
     );
   }
-  // A force and an explosion of the same wavelet differ by orders of magnitude, and other programs' files do not say which they hold.
+  // A force and an explosion of the same wavelet differ by orders of magnitude, and other programs' files do not
+  // say which they hold.
   const explosions = data.shots.some(({ shot }) => shot.source.angle === undefined);
   const remedy =
     (explosions

@@ -25,7 +25,10 @@ import { migrationTask, type MigrationJob } from "./least-squares-task.js";
 /** Added to the sensitivity before dividing by it, as a fraction of its median. */
 const WATER_LEVEL = 0.05;
 
-/** The field of a wavelet of unit spectrum, over that of the unit source: iω/ṽ² for an explosion, and a wavenumber for a force. */
+/**
+ * The field of a wavelet of unit spectrum, over that of the unit source: iω/ṽ² for an explosion, and a wavenumber
+ * for a force.
+ */
 export function sourceStrength({ mesh, medium }: Setting, source: Source, frequency: number): Complex {
   const omega = 2 * Math.PI * frequency;
   if (source.angle !== undefined) return complex(omega / mesh.stencilVelocity);

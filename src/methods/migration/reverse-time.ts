@@ -18,7 +18,10 @@ import type { Modelling } from "../../waves/modelling.js";
 import { checkShot } from "../../waves/scheme/points.js";
 import { checkMemory, createSolver } from "../../waves/solver.js";
 
-/** "reflectivity" peaks on an interface. "velocity" is the plain adjoint: it peaks in a thin bed, and crosses zero on an interface. */
+/**
+ * "reflectivity" peaks on an interface. "velocity" is the plain adjoint: it peaks in a thin bed, and crosses zero
+ * on an interface.
+ */
 export const IMAGE_KINDS = ["reflectivity", "velocity"] as const;
 
 interface MigrationSettings {

@@ -91,7 +91,10 @@ function queue(): { push(node: number, time: number): void; pop(): number | unde
   };
 }
 
-/** Gives a function from a source and its receivers to their rays, by Dijkstra's algorithm. An infinite slowness (air) is never crossed. */
+/**
+ * Gives a function from a source and its receivers to their rays, by Dijkstra's algorithm. An infinite slowness
+ * (air) is never crossed.
+ */
 export function rayTracer(
   grid: Grid,
   slowness: Float64Array,

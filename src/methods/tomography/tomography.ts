@@ -37,7 +37,10 @@ interface State {
   readonly smoothness: number;
 }
 
-/** For each column, the first node that rays may use. It may be just above the ground, if points on the ground interpolate from it. */
+/**
+ * For each column, the first node that rays may use. It may be just above the ground, if points on the ground
+ * interpolate from it.
+ */
 function firstGroundNodes({ x, z }: Grid, surface: readonly Point[] | undefined): number[] {
   const depth = surface ? surfaceDepth(surface) : () => z.first;
   return Array.from({ length: x.count }, (_, ix) => {
