@@ -47,8 +47,8 @@ function followReflectors(traces: readonly TraceReflections[], apart: readonly b
       const miss = (track: Track): number => {
         const [earlier, last] = [track[Math.max(0, track.length - 4)], track[track.length - 1]];
         const slope = (last.reflection.time - earlier.reflection.time) / (last.row - earlier.row) || 0;
-        const autocorrelation = last.reflection.amplitude * reflection.amplitude > 0 && !taken.has(track);
-        return autocorrelation
+        const samePolarity = last.reflection.amplitude * reflection.amplitude > 0 && !taken.has(track);
+        return samePolarity
           ? Math.abs(reflection.time - last.reflection.time - slope * (row - last.row)) * frequency
           : Infinity;
       };
