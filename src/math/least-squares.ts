@@ -24,8 +24,8 @@ export function leastSquares(observations: readonly Observation[], damping = 0):
   const [normal, right] = [new Float64Array(n * n), new Float64Array(n)];
   for (const { row, value, weight } of observations) {
     for (let i = 0; i < n; i++) {
-      right[i] += weight * row[i] * value;
-      for (let j = 0; j <= i; j++) normal[i * n + j] += weight * row[i] * row[j];
+      right[i] += weight * (row[i] * value);
+      for (let j = 0; j <= i; j++) normal[i * n + j] += weight * (row[i] * row[j]);
     }
   }
   for (let i = 0; i < n && damping > 0; i++) normal[i * n + i] = normal[i * n + i] * (1 + damping) || 1e-100;

@@ -1,8 +1,8 @@
 /** From velocities, Thomsen's parameters and attenuation coefficients to the stiffness C and the loss I at one node. */
 import type { Earth } from "../../data/earth.js";
+import { stiffnessGrowth } from "../../earth/q-law.js";
 import { DEFAULT_DENSITY } from "../../earth/quantities.js";
 import type { Stiffness } from "./equations.js";
-import { stiffnessExponent } from "./relaxation.js";
 
 /** The attenuation coefficients are those of Bai, Tsvankin and Wu: AP0 = 1/2Qp, AS0 = 1/2Qs, APh = (1 + εQ)·AP0, APn = (1 + δQ)·AP0. */
 interface Material {
@@ -94,7 +94,7 @@ export function moduliOf(
 
 /** How a stiffness grows under Kjartansson's law over a change `shift` in the logarithm of frequency. */
 function dispersion(attenuation: number, shift: number): number {
-  return shift === 0 ? 1 : Math.exp(stiffnessExponent(2 * attenuation) * shift);
+  return shift === 0 ? 1 : stiffnessGrowth(2 * attenuation, shift);
 }
 
 /** The squared frequencies of the P and the S wave of wavenumber (kx, kz), times the density. */

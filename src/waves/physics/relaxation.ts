@@ -6,8 +6,9 @@
  *
  * is the same everywhere and equals i at the pivot frequency, so that there Q = C / I.
  */
+import { stiffnessExponent } from "../../earth/q-law.js";
 import { complex, type Complex } from "../../math/complex.js";
-import { cholesky, choleskySolve } from "../../math/dense.js";
+import { leastSquares } from "../../math/least-squares.js";
 
 export interface Relaxation {
   readonly mechanisms: readonly { readonly time: number; readonly strength: number }[];
@@ -34,12 +35,6 @@ export function relaxationAt({ mechanisms, unrelaxed }: Relaxation, frequency: n
   }
   return complex(re, im);
 }
-
-/**
- * Under Kjartansson's law stiffness grows as this power of frequency. It is twice `kjartanssonGamma` but rounds
- * differently, and the time step, and so every bit of a run, depends on its last digit.
- */
-export const stiffnessExponent = (inverseQ: number): number => (2 / Math.PI) * Math.atan(inverseQ);
 
 /** The M that gives Kjartansson's law for this 1/Q, at `ratio` times the pivot frequency. */
 function kjartansson(loss: number, ratio: number): Complex {
@@ -70,13 +65,9 @@ function fitStrengths(
     ];
   });
   equations.push({ row: peaks.map((peak) => 1 / peak / (1 + peak ** -2)), value: 1, weight: 1000 });
-  // The normal equations. `leastSquares` multiplies in another order, which would change the time step's last digit.
-  const sum = (term: (equation: (typeof equations)[number]) => number): number =>
-    equations.reduce((total, equation) => total + equation.weight * term(equation), 0);
-  const factor = cholesky(peaks.flatMap((_, i) => peaks.map((_, j) => sum(({ row }) => row[i] * row[j]))));
-  const right = peaks.map((_, i) => sum(({ row, value }) => row[i] * value));
-  const strengths = factor ? [...choleskySolve(factor, right)] : [];
-  if (!factor || strengths.some((strength) => strength <= 0)) return { strengths, error: Infinity };
+  const fit = leastSquares(equations);
+  const strengths = [...(fit?.solution ?? [])];
+  if (!fit || strengths.some((strength) => strength <= 0)) return { strengths, error: Infinity };
   const errors = equations.map(({ row, value }) =>
     Math.abs(row.reduce((total, term, i) => total + term * strengths[i], -value)),
   );
