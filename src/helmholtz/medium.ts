@@ -1,5 +1,6 @@
 /** What the Helmholtz operator needs of an earth, and its complex slowness at any frequency. */
 import type { Earth, QLaw } from "../data/earth.js";
+import { stiffnessGrowth } from "../earth/q-law.js";
 import { complex, over, type Complex } from "../math/complex.js";
 
 export interface LossLaw {
@@ -35,16 +36,14 @@ export function slownessFactor(
   frequency: number,
 ): (attenuation: number) => Complex {
   const ratio = frequency / (referenceFrequency ?? frequency);
-  // Kjartansson's law, as `stiffnessGrowth` in earth/q-law.ts. That multiplies in another order, and `attenuationSlope`
-  // magnifies the difference in rounding enough to change the last bit of released results.
-  const exponent = (-2 / Math.PI) * Math.log(ratio);
+  const logRatio = Math.log(ratio);
   return (q) => {
     if (qLaw === "nondispersive") {
       const size = (1 + (q * q) / 4) ** -2;
       return complex((1 - (q * q) / 4) * size, -q * size);
     }
     if (qLaw === "constant") {
-      const size = Math.exp(exponent * Math.atan(q)) / (1 + q * q);
+      const size = stiffnessGrowth(q, -logRatio) / (1 + q * q);
       return complex(size, -q * size);
     }
     // The relaxation times of stress and strain, times the reference angular frequency, are each other's reciprocals.

@@ -1,6 +1,10 @@
 /** The options of avo-invert that shape the inverse problem. */
 import { UsageError } from "../../src/messages/errors.js";
-import { USUAL_DEVIATIONS, type InversionSettings } from "../../src/methods/avo/inversion/invert.js";
+import {
+  ITERATIONS,
+  USUAL_DEVIATIONS,
+  type InversionSettings,
+} from "../../src/methods/avo/inversion/invert.js";
 import { isQuality, PARAMETERS, ROW, toUnknown, type Parameter } from "../../src/methods/avo/parameters.js";
 import { parseNumber } from "../declaration/numbers.js";
 import {
@@ -104,7 +108,7 @@ export const inversionOptions = (): Group<InversionSettings> =>
       ...under("Inversion", {
         bounds: boundsOption,
         iterations: integer("the most iterations", {
-          inferred: "15, 24 with --prior blocky, or 500 a stage with --method lbfgs",
+          inferred: `${ITERATIONS.smooth}, ${ITERATIONS.blocky} with --prior blocky, or ${ITERATIONS.lbfgs} a stage with --method lbfgs`,
           min: 1,
         }),
       }),

@@ -1,4 +1,5 @@
 /** The limits on the model and on the data that several inversions share. */
+import { DEFAULT_Q_BOUNDS } from "../../src/inversion/bounds.js";
 import { interval } from "../declaration/options.js";
 import type { Flag } from "../declaration/tool.js";
 import { condition } from "./expressions.js";
@@ -8,7 +9,7 @@ type Interval = Flag<readonly number[] | undefined>;
 export const qBoundsOption = interval(
   "the lowest and highest Q; the default is widened to suit the starting earth",
   "LO,HI",
-  { min: 2, assumed: [10, 1000] },
+  { min: 2, assumed: DEFAULT_Q_BOUNDS },
 );
 
 /** `inferred` says how the tool bounds the velocity otherwise, if it does. */

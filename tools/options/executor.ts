@@ -5,7 +5,7 @@ import { flagName } from "../declaration/invoke.js";
 import { choice, folder, group, integer, parsed, repeated, size, under } from "../declaration/options.js";
 import type { Context, Group, Values } from "../declaration/tool.js";
 import { splitPipeline } from "../declaration/words.js";
-import { shareMachine, type MachineRequest } from "../runtime/limits.js";
+import { SHARE_OF_MEMORY, shareMachine, type MachineRequest } from "../runtime/limits.js";
 import { kernelOption } from "./kernel.js";
 import { outputFileOf } from "./resume.js";
 
@@ -30,7 +30,7 @@ const machineOptions = {
   kernel: kernelOption,
   memory: size(
     "memory for all those shots together, such as 500M; where FWI or RTM cannot keep the forward wavefield in it, checkpointing recomputes it",
-    { inferred: "60% of the memory available to this process" },
+    { inferred: `${100 * SHARE_OF_MEMORY}% of the memory available to this process` },
   ),
 };
 

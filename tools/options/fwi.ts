@@ -3,11 +3,12 @@ import type { Traces } from "../../src/data/traces/traces.js";
 import { regionOf } from "../../src/earth/quantities.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { FwiContext } from "../../src/methods/fwi/context.js";
+import { WARP_EVERY } from "../../src/methods/fwi/invert.js";
 import { MISFIT_NAMES, MISFITS } from "../../src/methods/fwi/misfits.js";
-import { poseProblem, type Problem } from "../../src/methods/fwi/problem.js";
+import { poseProblem, VELOCITY_ERROR, type Problem } from "../../src/methods/fwi/problem.js";
 import { readRecordings } from "../../src/methods/fwi/recordings.js";
 import { frequencyStages } from "../../src/methods/fwi/stages.js";
-import { UNKNOWN_NAMES, UNKNOWNS } from "../../src/methods/fwi/unknowns.js";
+import { UNKNOWN_NAMES, UNKNOWNS, VELOCITY_BOUND_FACTOR } from "../../src/methods/fwi/unknowns.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
 import { inOrder, onlyWith } from "../declaration/conflicts.js";
@@ -48,10 +49,10 @@ const comparison = group(
       "warp the observed events onto the modelled ones first, so that errors in velocity cause less crosstalk and cycle skipping",
     ),
     maxShift: seconds("the largest shift of --warp", {
-      inferred: "6% of the record, and at least half a period",
+      inferred: `${100 * VELOCITY_ERROR}% of the record, and at least half a period`,
       above: 0,
     }),
-    warpEvery: integer("the iterations between updates of those shifts", { assumed: 5, min: 1 }),
+    warpEvery: integer("the iterations between updates of those shifts", { assumed: WARP_EVERY, min: 1 }),
     referenceOffset: metres("for source-independent: the offset of each shot's reference trace", {
       inferred: "the nearest offset",
       min: 0,
@@ -110,7 +111,7 @@ const weighting = group(
   },
 );
 
-const NEAR_THE_START = "within a factor of 1.4 of the starting earth";
+const NEAR_THE_START = `within a factor of ${VELOCITY_BOUND_FACTOR} of the starting earth`;
 
 const options = {
   ...under("Inversion", {

@@ -73,7 +73,7 @@ export interface MachineRequest {
 }
 
 /** The default for --memory, as a share of the limit. The rest is left for the data, the optimiser and other programs. */
-const SHARE_OF_MEMORY = 0.6;
+export const SHARE_OF_MEMORY = 0.6;
 /** By default, no more threads run than can each have this much. */
 const MIN_MEMORY_PER_THREAD = 2 ** 28;
 

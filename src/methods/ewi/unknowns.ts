@@ -6,6 +6,7 @@ import type { Medium } from "../../helmholtz/medium.js";
 import { STENCIL_RADIUS } from "../../helmholtz/point-stencils.js";
 import { regridded, type Setting } from "../../helmholtz/setting.js";
 import { spreadsOf, type Spectra } from "../../helmholtz/spectra/spectra.js";
+import { DEFAULT_Q_BOUNDS } from "../../inversion/bounds.js";
 import { clamp, rangeOf } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
@@ -32,7 +33,7 @@ export interface Unknowns {
 }
 
 /** By default velocity and density stay within this factor of the start's range. */
-const BOUND_FACTOR = 1.4;
+export const BOUND_FACTOR = 1.4;
 /** Velocity is kept above this many points a wavelength. */
 const MIN_POINTS = 3;
 
@@ -100,7 +101,10 @@ export function unknownsOf(
     ],
     attenuation: qBounds
       ? [1 / qBounds[1], 1 / qBounds[0]]
-      : [Math.max(1e-5, Math.min(leastLoss, 1 / 1000)), Math.max(1.5 * mostLoss, 1 / 10)],
+      : [
+          Math.max(1e-5, Math.min(leastLoss, 1 / DEFAULT_Q_BOUNDS[1])),
+          Math.max(1.5 * mostLoss, 1 / DEFAULT_Q_BOUNDS[0]),
+        ],
     density: [lightest / BOUND_FACTOR, densest * BOUND_FACTOR],
   };
   return {

@@ -40,7 +40,7 @@ interface State extends StageStart {
   readonly optimiser: LbfgsState<Penalised>;
 }
 
-const WARP_EVERY = 5;
+export const WARP_EVERY = 5;
 
 const constantsOf = ({ shares, initial }: Pass): StageConstants[] =>
   shares.map((_, shot) => initial[shot]?.constants ?? {});

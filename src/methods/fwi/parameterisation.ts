@@ -4,16 +4,9 @@ import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
+import type { CflMargin } from "../../waves/scheme/stability.js";
 import type { Parameter } from "../../waves/solver.js";
-import {
-  lossOf,
-  UNKNOWN_NAMES,
-  UNKNOWNS,
-  type CflMargin,
-  type Limits,
-  type NodeValues,
-  type Unknown,
-} from "./unknowns.js";
+import { lossOf, UNKNOWN_NAMES, UNKNOWNS, type Limits, type NodeValues, type Unknown } from "./unknowns.js";
 
 export interface Constraints extends Limits {
   /** Nodes at which this is not zero keep their starting values. */
@@ -223,7 +216,7 @@ export function cflMarginOf({ fields }: Earth, { unknowns, upper, blockOf }: Par
   });
   const qs = margins.flatMap(({ lowestQ }) => lowestQ ?? []);
   return {
-    velocity: margins.reduce((product, { velocity }) => product * velocity, 1),
+    velocity: margins.reduce((product, { velocity = 1 }) => product * velocity, 1),
     lowestQ: qs.length > 0 ? Math.min(...qs) : undefined,
   };
 }

@@ -73,7 +73,7 @@ export interface StageProblem extends Problem {
 /** With this many taps to a period, a matching filter can shape a Ricker's whole band. */
 const TAPS_PER_PERIOD = 7;
 /** By default, warping allows for velocities that are wrong by this share. */
-const VELOCITY_ERROR = 0.06;
+export const VELOCITY_ERROR = 0.06;
 
 function checkBand({ band: { low = 0, high } = {} }: Stage, { time, name }: Recordings): void {
   if (high === undefined) return;

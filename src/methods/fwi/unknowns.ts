@@ -3,7 +3,9 @@
  * Losses are the four attenuation coefficients of Bai, Tsvankin and Wu (2017), and velocities are logarithms over the
  * start's. A change of either by x changes the complex velocity by the fraction x, so all variables are on one scale.
  */
+import { DEFAULT_Q_BOUNDS } from "../../inversion/bounds.js";
 import { largestMagnitude } from "../../math/vectors.js";
+import type { CflMargin } from "../../waves/scheme/stability.js";
 import type { Parameter } from "../../waves/solver.js";
 
 /** The user's lowest and highest values. Those of Q hold for all four losses. */
@@ -15,13 +17,6 @@ export interface NodeValues {
   readonly start: number;
   /** The present 1/(2·Qp). */
   readonly ap0: number;
-}
-
-/** How far the bounds let the earth go, so that the time step meets the CFL condition throughout. */
-export interface CflMargin {
-  /** The factor by which the fastest velocity may grow. */
-  readonly velocity: number;
-  readonly lowestQ?: number;
 }
 
 export interface UnknownKind {
@@ -52,9 +47,8 @@ export interface UnknownKind {
   perturbed(x: number, change: number): number;
 }
 
-const DEFAULT_Q = [10, 1000];
 /** Without limits, velocities stay within this factor of the start's. */
-const VELOCITY_BOUND_FACTOR = 1.4;
+export const VELOCITY_BOUND_FACTOR = 1.4;
 
 /** The attenuation coefficient 1/(2Q). */
 export const lossOf = (q: number | undefined): number => (q ? 0.5 / q : 0);
@@ -73,8 +67,8 @@ function loss(
       q
         ? [lossOf(q[1]), lossOf(q[0])]
         : [
-            Math.min(lossOf(DEFAULT_Q[1]), transform.toVariable(node.start, node) || Infinity),
-            Math.max(lossOf(DEFAULT_Q[0]), Math.min(2 * strongest, 0.2), strongest),
+            Math.min(lossOf(DEFAULT_Q_BOUNDS[1]), transform.toVariable(node.start, node) || Infinity),
+            Math.max(lossOf(DEFAULT_Q_BOUNDS[0]), Math.min(2 * strongest, 0.2), strongest),
           ],
     cflMargin: (upper) => ({ velocity: 1, lowestQ: 0.5 / largestMagnitude(upper) }),
     // Waves sense loss only along their paths, so it is resolved less finely than velocity, which also reflects them.

@@ -81,7 +81,7 @@ async function endsInHeaders(table: Table, traces: Traces): Promise<Ends[]> {
 }
 
 /** Without stated errors, each pick's error is this fraction of the median time. */
-const DEFAULT_ERROR = 0.02;
+export const DEFAULT_ERROR = 0.02;
 /** In m/s. No ground is slower, so such times are in another unit. */
 const MIN_SPEED = 20;
 

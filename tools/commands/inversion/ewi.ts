@@ -7,6 +7,7 @@ import { toDigits } from "../../../src/messages/words.js";
 import { invertSpectra } from "../../../src/methods/ewi/ewi.js";
 import { poseProblem, scoreAgainst } from "../../../src/methods/ewi/problem.js";
 import { METHODS } from "../../../src/methods/ewi/sweep.js";
+import { BOUND_FACTOR } from "../../../src/methods/ewi/unknowns.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
 import {
   choice,
@@ -89,7 +90,7 @@ export const ewi = defineTool({
         inferred: "chosen after each sweep",
         min: 0,
       }),
-      vpBounds: velocityBoundsOption("vp", "a factor of 1.4 beyond the starting earth's range"),
+      vpBounds: velocityBoundsOption("vp", `a factor of ${BOUND_FACTOR} beyond the starting earth's range`),
       qBounds: qBoundsOption,
       fixed: fixedOption,
     }),

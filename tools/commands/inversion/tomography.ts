@@ -1,7 +1,7 @@
 import { tableFrom } from "../../../src/data/table.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { UsageError } from "../../../src/messages/errors.js";
-import { readPicks, residualTable } from "../../../src/methods/tomography/picks.js";
+import { DEFAULT_ERROR, readPicks, residualTable } from "../../../src/methods/tomography/picks.js";
 import { checkStart, startingEarth, surfaceThrough } from "../../../src/methods/tomography/starting-earth.js";
 import { invertFirstBreaks } from "../../../src/methods/tomography/tomography.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
@@ -33,7 +33,7 @@ export const tomography = defineTool({
       above: 0,
     }),
     error: seconds("the picks' standard error", {
-      inferred: "the table's, else 2% of the median time",
+      inferred: `the table's, else ${100 * DEFAULT_ERROR}% of the median time`,
       above: 0,
     }),
     aspect: number(

@@ -62,7 +62,7 @@ const USUAL_CONTRASTS = [0.2, 1];
 const SOFTNESS = { first: 0.3, factor: 0.7, last: 0.005 };
 /** Under the blocky prior the Gaussian part only has to keep the problem bounded. */
 const BLOCKY_GAUSSIAN_WEIGHT = 0.1;
-const ITERATIONS = { smooth: 15, blocky: 24, lbfgs: 500 };
+export const ITERATIONS = { smooth: 15, blocky: 24, lbfgs: 500 };
 /** A fall of the objective, in log probability for every hundred rows, that is not worth another step. */
 const SMALL_GAIN = 0.1;
 
