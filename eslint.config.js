@@ -12,6 +12,21 @@ export default typescript.config(
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   {
+    files: ["test/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            "CallExpression[callee.property.name=/^(toBeCloseTo|closeTo)$/]" +
+            ":matches([arguments.1.raw=/[.]/], [arguments.1.argument.raw=/[.]/])",
+          message:
+            "This argument counts digits, and is not a tolerance. Compare the difference with toBeLessThan.",
+        },
+      ],
+    },
+  },
+  {
     files: ["**/*.cjs"],
     languageOptions: { sourceType: "commonjs", globals: { __dirname: "readonly" } },
     rules: { "@typescript-eslint/no-require-imports": "off" },
