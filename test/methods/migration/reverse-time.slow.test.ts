@@ -1,5 +1,6 @@
 import { beforeAll, expect, it } from "vitest";
 import { workspace } from "../../support/command.js";
+import { columnsOf } from "../../support/tables.js";
 
 const { run, attempt } = workspace();
 const MIGRATE = "seisq migrate --earth uniform.h5 --ricker 25 --quiet";
@@ -14,12 +15,7 @@ beforeAll(() => {
 });
 
 /** The image down the middle, every 5 m. */
-const profile = (file) =>
-  run(`seisq profile ${file} --x 400 --z 0:5:550 --fields image`)
-    .trim()
-    .split("\n")
-    .slice(1)
-    .map((line) => Number(line.split(",")[2]));
+const profile = (file) => columnsOf(run(`seisq profile ${file} --x 400 --z 0:5:550 --fields image`)).image;
 
 it.each([
   ["hydrophones", 11, ""],

@@ -9,7 +9,7 @@ import { DRIVER, jobsIn, start, until } from "./running.js";
 const space = workspace();
 const drive = (...words) => start(space, [DRIVER, "--threads", "1", "--seconds", "0,0,0,1.5", ...words]);
 
-it("after kill -9, --resume refuses changed inputs, replays the finished jobs and redoes a torn one", async () => {
+it("after kill -9, --resume refuses changed inputs, reuses the finished jobs and redoes a half-written one", async () => {
   const first = drive("-o", "out.csv");
   await until(() => existsSync(space.path("out.csv.checkpoint/1-3.result")));
   first.kill("SIGKILL");

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { reference } from "../../../support/fixtures.js";
 import { relativeError } from "../../../support/numbers.js";
 import { hasShared, shared } from "../../../support/outside.js";
-import { columnsOf } from "../../../support/tables.js";
+import { columnsOf, rowsOf } from "../../../support/tables.js";
 import { INVERT, layersWorkspace, samples, WAVE } from "./layers.js";
 
 const { run, attempt, path, table, errorLeft } = layersWorkspace();
@@ -62,13 +62,11 @@ it("band by band, a layer that loses more at high frequency is seen to", () => {
 });
 
 it("a section gives each gather's own result, in CSV, SEG-Y and HDF5 alike", () => {
-  const [head, ...rows] = readFileSync(path("true.csv"), "utf8").trim().split("\n");
+  const rows = rowsOf(readFileSync(path("true.csv")));
   const logs = [11, 12, 14].flatMap((cdp) =>
-    rows.map(
-      (row, k) => `${row.split(",")[0]},${rows[Math.max(0, k + 11 - cdp)].replace(/^[^,]*,/, "")},${cdp}`,
-    ),
+    rows.map(({ time }, k) => ({ ...rows[Math.max(0, k + 11 - cdp)], time, cdp })),
   );
-  writeFileSync(path("section.csv"), `${head},cdp\n${logs.join("\n")}\n`);
+  writeFileSync(path("section.csv"), [Object.keys(logs[0]), ...logs.map(Object.values)].join("\n"));
   const invert = `--start start.csv ${WAVE} --for vp,vs,rho --noise 0.001`;
   run(`seisq avo-model section.csv --angles 2:6:32 ${WAVE} -o section.sgy
     seisq avo-invert section.sgy ${invert} --threads 2 -o result.sgy; ${INVERT} section.sgy ${invert} -o result.h5`);
