@@ -15,6 +15,9 @@ import { at, earthOf, experiment } from "./waves/cases.js";
 
 /** Both suites run this file. These tools' examples take seconds each, and are left to the slow one. */
 const SLOW_EXAMPLES = [
+  "warp",
+  "qestimate",
+  "qinterfaces",
   "migrate",
   "invert",
   "ewi",
