@@ -105,10 +105,9 @@ it("cropping and resampling keep coordinates", async () => {
   const earth = await make("--vp 2000 --set 'rho=2000+x+2*z' --crop 95,300,50,1000 --resample 4,5");
   expect(earth.grid).toEqual({ x: { count: 51, step: 4, first: 100 }, z: { count: 51, step: 5, first: 50 } });
   expect(at(earth, "rho", 104, 55)).toBe(2214);
-  expect(at(await call("earth", earth, { like: await make("--vp 1500") }), "rho", 0, 0)).toBeCloseTo(
-    2200,
-    -1.5,
-  );
+  expect(
+    Math.abs(at(await call("earth", earth, { like: await make("--vp 1500") }), "rho", 0, 0) - 2200),
+  ).toBeLessThan(15);
 });
 
 it.each([
