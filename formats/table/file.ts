@@ -19,7 +19,8 @@ export async function readTable(source: ByteSource): Promise<Table> {
   }
   const { isLas, parseLas } = await import("../las/read.js");
   const bytes = await source.readAll(MAX_TABLE_BYTES, "a table");
-  return (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
+  const survey = (await import("../survey/read.js")).parseSurveyFile(bytes, source.name);
+  return survey ?? (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
 }
 
 /** Writes CSV, or LAS to a file so named. */

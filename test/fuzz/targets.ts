@@ -20,6 +20,7 @@ import { loadTool } from "../../tools/catalogue.js";
 import { parseArguments } from "../../tools/declaration/arguments.js";
 import { splitPipeline } from "../../tools/declaration/words.js";
 import { madeRsf, madeSeg2, madeSegy, madeSu, seg2Trace, type Words } from "../formats/made-files.js";
+import { spsPoint, spsRelation } from "../formats/survey/made-files.js";
 import { mutate, pick, type Specimen } from "./mutate.js";
 
 interface Target {
@@ -188,6 +189,24 @@ export const TARGETS: Record<string, Target> = {
       text(
         `~Version\nVERS. 2.0 : v\nWRAP. ${wrap} : w\n~Well\nNULL. -999.25 : n\n~Curves\nDEPT.FT : d\nDT .US/F : s\nRHOB.G/C3 : r\n~A\n100 80.5 2.3\n100.5-999.25 2.4\n`,
       ),
+    ),
+  ),
+  sps: reading(
+    "csv",
+    true,
+    ([0, 2.1] as const).flatMap((revision) =>
+      text(
+        `H20 Description of grid units   FEET;\n${[1, 2, 3].map((point) => spsPoint(revision, "R", { point, x: 25 * point })).join("\n")}\n`,
+        [1, 2].map((shot) => spsRelation(revision, { shot, channels: [1, 3], receivers: [1, 3] })).join("\n"),
+      ),
+    ),
+  ),
+  sgt: reading(
+    "csv",
+    true,
+    text(
+      "3 # shot/geophone points\n#x y\n0 10\n4 11\n8 12\n2 # measurements\n#s g t\n1 2 0.004\n3 1 0.008\n",
+      "2\n# x y z\n0 1 5\n4 2 6\n2\n# g s err/% t/ms valid\n2 1 3 4 1\n1 2 0 5 0\n0\n",
     ),
   ),
   arithmetic: {
