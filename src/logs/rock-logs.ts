@@ -6,6 +6,7 @@ import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";
 import { formatCount } from "../messages/words.js";
+import { interpolateLinearly } from "../signal/interpolation.js";
 import { usualStep } from "./edit.js";
 import * as rock from "./rock-physics.js";
 import { bandCurve, neededCurve, type WellLog } from "./well-log.js";
@@ -103,6 +104,12 @@ function substitute(
   };
 }
 
+/**
+ * In rows. A wider window changes little from one row to the next, so it is evaluated at just this many places in each
+ * half of its length, and interpolated. The cost then follows the rows alone.
+ */
+const MAX_HALF_WINDOW = 100;
+
 /** The loss of wet rock from flow between its softer and stiffer parts, over a window about each row. */
 function frameLoss(
   log: WellLog,
@@ -112,9 +119,9 @@ function frameLoss(
   const metres =
     usualStep(log, "the frame's loss") *
     (log.domain === "time" ? median(neededCurve(log, "vp").filter(Number.isFinite)) / 2 : 1);
-  const reach = Math.max(1, Math.round(window / metres / 2));
+  const reach = clamp(Math.round(window / metres / 2), 1, frames.length);
   const dry = (frame: Porous): number => frame.dryBulk + (4 * frame.shear) / 3;
-  return Float64Array.from(frames, (_, row) => {
+  function lossAt(row: number): number {
     const near = frames
       .slice(Math.max(0, row - reach), row + reach + 1)
       .filter((frame) => frame !== undefined);
@@ -132,7 +139,15 @@ function frameLoss(
       relaxed,
       1 / mean((frame) => 1 / rock.gassmann(dry(frame), mineral, water.bulk, frame.porosity)),
     );
-  });
+  }
+  const stride = Math.ceil(reach / MAX_HALF_WINDOW);
+  const rows = Array.from({ length: Math.ceil((frames.length - 1) / stride) + 1 }, (_, k) =>
+    Math.min(k * stride, frames.length - 1),
+  );
+  const losses = rows.map(lossAt);
+  return Float64Array.from(
+    stride === 1 ? losses : frames.map((_, row) => interpolateLinearly(rows, losses, row)),
+  );
 }
 
 function newCurves(log: WellLog, settings: RockSettings, reporter: Reporter): WellLog["curves"] {

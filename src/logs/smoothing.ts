@@ -1,23 +1,41 @@
 /** Gaussian smoothing along a log. Beyond its ends the log is taken to go on unchanged. */
 import { clamp } from "../math/range.js";
+import { sumOf } from "../math/statistics.js";
+import { dot, largestMagnitude } from "../math/vectors.js";
+import { fftSize, inverseRealFft, realFft } from "../signal/fft/fft.js";
 
 /** `width` is the standard deviation in samples. Gaps (NaN) stay gaps, and do not count in their neighbours. */
 export function smoothGaussian(series: Float64Array, width: number): Float64Array {
   const reach = Math.min(Math.round(4 * width), 4 * series.length);
-  const bell = Float64Array.from({ length: reach + 1 }, (_, lag) =>
-    lag ? Math.exp(-0.5 * (lag / width) ** 2) : 1,
+  const bell = Float64Array.from({ length: 2 * reach + 1 }, (_, i) =>
+    i === reach ? 1 : Math.exp(-0.5 * ((i - reach) / width) ** 2),
   );
-  const last = series.length - 1;
-  return series.map((own, row) => {
-    let [sum, total] = [0, 0];
-    for (let lag = -reach; lag <= reach; lag++) {
-      const value = series[clamp(row + lag, 0, last)];
-      if (Number.isNaN(value)) continue;
-      sum += bell[Math.abs(lag)] * value;
-      total += bell[Math.abs(lag)];
-    }
-    return Number.isNaN(own) ? NaN : sum / total;
-  });
+  const extended = Float64Array.from(
+    { length: series.length + 2 * reach },
+    (_, i) => series[clamp(i - reach, 0, series.length - 1)],
+  );
+  const sumsWhere = (term: (value: number) => number): Float64Array => slidingSums(extended.map(term), bell);
+  const sums = sumsWhere((value) => (Number.isFinite(value) ? value : 0));
+  const totals = sumsWhere((value) => Number(Number.isFinite(value)));
+  return series.map((own, row) => (Number.isFinite(own) ? sums[row] / totals[row] : own));
+}
+
+/** Above this many weights, transforms cost less than plain sums. */
+const MAX_PLAIN_SUM = 256;
+
+/** Σ weights[k] · values[row + k] for each row at which all those values exist. The weights are symmetric. */
+function slidingSums(values: Float64Array, weights: Float64Array): Float64Array {
+  const count = values.length - weights.length + 1;
+  if (weights.length <= MAX_PLAIN_SUM)
+    return Float64Array.from({ length: count }, (_, row) => dot(weights, values.subarray(row)));
+  const size = fftSize(values.length);
+  const [a, b] = [realFft(values, size), realFft(weights, size)];
+  const re = a.re.map((value, k) => value * b.re[k] - a.im[k] * b.im[k]);
+  const im = a.re.map((value, k) => value * b.im[k] + a.im[k] * b.re[k]);
+  // Rounding must not turn a 1/Q of 0 into a tiny value of either sign.
+  const rounding = 1e-13 * largestMagnitude(values) * sumOf(weights);
+  const sums = inverseRealFft({ re, im }).subarray(weights.length - 1, values.length);
+  return sums.map((sum) => (Math.abs(sum) > rounding ? sum : 0));
 }
 
 /**

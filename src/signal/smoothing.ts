@@ -9,7 +9,25 @@ type Values = Float32Array | Float64Array;
 /** Smooths `count` values that lie `stride` apart, from `first` on. */
 type LineSmoother = (values: Values, first: number, stride: number) => void;
 
+/**
+ * The mirrored line repeats every 2·count values, and each whole repeat within the radius adds only the line's mean.
+ * So the cost does not grow with the radius.
+ */
+function wideSmoother(count: number, radius: number): LineSmoother {
+  const rest = radius % (2 * count);
+  const smooth = rest > 1 ? lineSmoother(count, rest) : undefined;
+  const share = (rest / radius) ** 2;
+  return (values, first, stride) => {
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum += values[first + i * stride];
+    smooth?.(values, first, stride);
+    for (let i = 0, at = first; i < count; i++, at += stride)
+      values[at] = share * values[at] + ((1 - share) * sum) / count;
+  };
+}
+
 function lineSmoother(count: number, radius: number): LineSmoother {
+  if (radius > 2 * count) return wideSmoother(count, radius);
   const reach = radius - 1;
   const line = new Float64Array(count + 2 * reach);
   const mirrored = Int32Array.from(line, (_, i) => {

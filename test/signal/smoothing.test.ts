@@ -32,3 +32,16 @@ it("on a 3D grid a spike becomes the product of one triangle for each axis, with
   const smooth = smoothGrid(spike, grid, { x: 20, y: 12, z: 1 });
   expect(relativeError(smooth, product([1, 2, 1], [1, 2, 3, 2, 1], [0, 1, 0]))).toBeLessThan(1e-15);
 });
+
+it.each([11, 20, 37, 1e9])(
+  "a radius of %d on five values gives the triangle over their mirror images",
+  (radius) => {
+    const values = [4, -1, 0, 7, 2];
+    const image = (i) => [...values, ...values.toReversed()][((i % 10) + 10) % 10];
+    const lags = Array.from({ length: 199 }, (_, k) => k - 99);
+    const weighted = (i) =>
+      lags.reduce((sum, lag) => sum + Math.max(0, radius - Math.abs(lag)) * image(i + lag), 0) / radius ** 2;
+    const expected = values.map((_, i) => (radius > 99 ? 2.4 : weighted(i)));
+    expect(relativeError(smoothTriangle(Float64Array.from(values), 5, radius), expected)).toBeLessThan(1e-14);
+  },
+);

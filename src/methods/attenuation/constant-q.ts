@@ -3,6 +3,29 @@
  * f₀, is multiplied by H(f) = exp(−2πfτ (f/f₀)^−γ (tan(πγ/2) + i)), where γ = atan(1/Q)/π.
  */
 
+/** −ln H without the plain delay, at each frequency: the loss in nepers and the phase lag in radians. */
+export interface LogTransfer {
+  readonly nepers: Float64Array;
+  readonly lag: Float64Array;
+}
+
+/** Those of one second of travel. */
+export function constantQRates(
+  frequencies: Float64Array,
+  gamma: number,
+  referenceFrequency: number,
+): LogTransfer {
+  const [nepers, lag] = [new Float64Array(frequencies.length), new Float64Array(frequencies.length)];
+  const loss = Math.tan((Math.PI * gamma) / 2);
+  for (let k = 0; k < frequencies.length; k++) {
+    const angular = 2 * Math.PI * frequencies[k];
+    const slowness = angular === 0 ? 1 : (frequencies[k] / referenceFrequency) ** -gamma;
+    nepers[k] = angular * slowness * loss;
+    lag[k] = angular * (slowness - 1);
+  }
+  return { nepers, lag };
+}
+
 /**
  * H for `duration` seconds of travel, as its modulus and its phase. The phase is the dispersion alone, without
  * the delay τ.
@@ -19,16 +42,12 @@ export function constantQTransfer(
   duration: number,
   referenceFrequency: number,
 ): TransferFunction {
-  const [decay, cosine, sine] = [0, 1, 2].map(() => new Float64Array(frequencies.length));
-  const loss = Math.tan((Math.PI * gamma) / 2);
-  for (let k = 0; k < frequencies.length; k++) {
-    const turn = 2 * Math.PI * frequencies[k] * duration;
-    const slowness = turn === 0 ? 1 : (frequencies[k] / referenceFrequency) ** -gamma;
-    decay[k] = Math.exp(-turn * slowness * loss);
-    cosine[k] = Math.cos(turn * (1 - slowness));
-    sine[k] = Math.sin(turn * (1 - slowness));
-  }
-  return { decay, cosine, sine };
+  const { nepers, lag } = constantQRates(frequencies, gamma, referenceFrequency);
+  return {
+    decay: nepers.map((rate) => Math.exp(-rate * duration)),
+    cosine: lag.map((rate) => Math.cos(rate * duration)),
+    sine: lag.map((rate) => -Math.sin(rate * duration)),
+  };
 }
 
 /**

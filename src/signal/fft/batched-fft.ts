@@ -127,7 +127,8 @@ class Plan {
   }
 }
 
-const KEPT_PLANS = 8;
+/** Enough for every size that the Q filter of a long trace goes through in turn. */
+const KEPT_PLANS = 16;
 const plans = new Map<number, Plan>();
 
 function planFor(size: number): Plan {

@@ -2,7 +2,9 @@ import { describe, expect, it } from "vitest";
 import { tableFrom } from "../../../src/data/table.js";
 import { collect } from "../../../src/data/traces/traces.js";
 import { silent } from "../../../src/messages/reporter.js";
-import { filterQ } from "../../../src/methods/attenuation/filter/q-filter.js";
+import { halvingFilters } from "../../../src/methods/attenuation/filter/halving.js";
+import { filterQ, lossProfile } from "../../../src/methods/attenuation/filter/q-filter.js";
+import { sweepFilter } from "../../../src/methods/attenuation/filter/sweep.js";
 import { realFft } from "../../../src/signal/fft/fft.js";
 import { BACK_ENDS, bestCompiler } from "../../support/compilers.js";
 import { noise, relativeError } from "../../support/numbers.js";
@@ -194,4 +196,30 @@ it("an unresolved row is never used, and is named in a warning", async () => {
     1e-5,
   );
   expect(warnings.join()).toMatch(/unresolved or negative from 0 s/);
+});
+
+describe.each(PATHS)("a long trace, asked for as for the $path", ({ extra }) => {
+  const long = { dt: 0.0002, count: 5001, peak: 30, events };
+  const [clean, attenuated] = [[[0, Infinity]], LAYERS].map((layers) => attenuatedTrace({ ...long, layers }));
+
+  it("is the exact attenuated trace within 3%, and is restored within 4%", async () => {
+    const through = (trace, inverse) =>
+      filter(streamOf([trace, trace], long.dt), { q: table, inverse, ...extra });
+    expect(relativeError((await through(clean, false)).subarray(long.count), attenuated)).toBeLessThan(0.03);
+    expect(relativeError((await through(attenuated, true)).subarray(long.count), clean)).toBeLessThan(0.04);
+  });
+});
+
+it.each([
+  { inverse: false, q: [200, 20, 80] },
+  { inverse: true, q: [8] },
+  { inverse: true, q: [60], only: "phase" },
+  { inverse: true, q: [200, 20, 80], only: "amplitude" },
+])("halving gives the direct sum over all frequencies within 0.5%: %o", ({ q, ...rest }) => {
+  const settings = { referenceFrequency: 30, gainLimit: 20, ...rest };
+  const profile = lossProfile({ tops: [0, 0.4, 0.7], q }, { count, step: dt, first: 0.05 }, 0);
+  const [halved, direct] = [plain.slice(), plain.slice()];
+  halvingFilters(count, dt, settings, bestCompiler)(profile)(halved);
+  sweepFilter(count, dt, settings, bestCompiler)(direct, profile);
+  expect(relativeError(halved, direct)).toBeLessThan(0.005);
 });

@@ -3,6 +3,7 @@ import { axisValues, knownStep, lastValue, type Axis } from "../../../data/axis.
 import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
 import type { Table } from "../../../data/table.js";
 import { inStep } from "../../../data/traces/chunks.js";
+import { TraceCursor } from "../../../data/traces/cursor.js";
 import { checkFinite } from "../../../data/traces/finite.js";
 import { existingKey } from "../../../data/traces/header-keys.js";
 import { headerColumn } from "../../../data/traces/headers.js";
@@ -13,8 +14,15 @@ import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
 import { type LossProfile, type QFilterSettings } from "../constant-q.js";
+import { halvingFilters } from "./halving.js";
 import { matrixFilter } from "./matrix.js";
 import { sweepFilter } from "./sweep.js";
+
+/** Up to this many samples the matrix and the plain sweep, whose costs grow as the square, are used. */
+const MAX_SHORT_TRACE = 4096;
+/** A longer matrix, up to this, repays its making if there is a trace for every SAMPLES_PER_TRACE of its samples. */
+const MAX_MATRIX = 16384;
+const SAMPLES_PER_TRACE = 8;
 
 /** The first Q also holds above its top, and the last to the end. */
 interface QLayers {
@@ -149,8 +157,14 @@ export function filterQ(
   warnOfUnits(input, request.start, common, reporter);
   const sectionTimes =
     section && axisValues({ ...section.time, step: knownStep(section.time, section.name) });
-  let matrix: ReturnType<typeof matrixFilter> | undefined;
-  let sweep: ReturnType<typeof sweepFilter> | undefined;
+  const halving =
+    time.count > MAX_SHORT_TRACE ? halvingFilters(time.count, dt, request, compiler) : undefined;
+  const matrixFor = (profile: LossProfile): ReturnType<typeof matrixFilter> =>
+    matrixFilter(profile, dt, request, compiler);
+  let filterFor = halving ?? matrixFor;
+  let filterAll: ReturnType<typeof filterFor> | undefined;
+  let filterOne: ReturnType<typeof sweepFilter> | undefined =
+    halving && ((trace, profile) => halving(profile)(trace));
 
   function layersOfSection(values: Float32Array, trace: number): QLayers {
     const bad = values.findIndex((value) => !(value > 0));
@@ -174,12 +188,10 @@ export function filterQ(
         ? undefined
         : headerColumn(batch, existingKey(request.startKey, batch.headers, name));
     if (common && !delays && firsts.every((first) => first === time.first)) {
-      (matrix ??= matrixFilter(lossProfile(common, time, request.start), dt, request, compiler))(
-        batch.samples,
-      );
+      (filterAll ??= filterFor(lossProfile(common, time, request.start)))(batch.samples);
       return batch;
     }
-    sweep ??= sweepFilter(time.count, dt, request, compiler);
+    filterOne ??= sweepFilter(time.count, dt, request, compiler);
     for (let i = 0; i < batch.count; i++) {
       const layers =
         common ??
@@ -187,7 +199,7 @@ export function filterQ(
           traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i),
           before + i + 1,
         );
-      sweep(
+      filterOne(
         traceOf(batch, i),
         lossProfile(layers, { ...time, first: firsts[i] }, request.start + (delays?.[i] ?? 0) / 1000),
       );
@@ -201,8 +213,11 @@ export function filterQ(
         yield filterBatch(batch, before, others);
       return;
     }
+    const cursor = new TraceCursor(input);
+    if (halving && time.count <= MAX_MATRIX && (await cursor.has(time.count / SAMPLES_PER_TRACE)))
+      filterFor = matrixFor;
     let before = 0;
-    for await (const batch of input.batches) {
+    for await (const batch of cursor.rest().batches) {
       yield filterBatch(batch, before);
       before += batch.count;
     }

@@ -65,14 +65,25 @@ function sweepProgram(lanes: number, bins: number, settings: QFilterSettings): P
   return program;
 }
 
-/** Gives the function that filters one trace in place. */
-export function sweepFilter(
+/** A sum over the frequencies of one transform at each sample of a stretch of trace. */
+export interface Sweep {
+  readonly frequencies: Float64Array;
+  /** Sets the transfer function at the first sample: this loss at each frequency, then these layers. */
+  begin(loss: ArrayLike<number> | undefined, layers?: LossProfile["before"]): void;
+  /** Sets γ from each sample to the next, as in a LossProfile. */
+  follow(gammas: Float64Array): void;
+  /** The inverse filter takes a spectrum to samples, and the forward one samples to a spectrum. It overwrites that one. */
+  run(spectrum: Float32Array, samples: Float32Array): void;
+}
+
+/** For at most `length` samples, and transforms of `size`. */
+export function createSweep(
   length: number,
+  size: number,
   dt: number,
   settings: QFilterSettings,
   compiler: Compiler,
-): (trace: Float32Array, profile: LossProfile) => void {
-  const size = batchedFftSize(Math.max(2 * length, 256));
+): Sweep {
   const frequencies = fftFrequencies(size, dt);
   const bins = roundUp(frequencies.length, 16);
   const heap = compiler.createHeap(3 * bins * (LEVELS + 3) + 2 * length + 128);
@@ -117,29 +128,53 @@ export function sweepFilter(
   const standStill = tabulate(0, 0);
   const levels: number[] = [];
 
-  return (trace, profile) => {
-    identity(state);
-    for (const { gamma, duration } of profile.before) cross(state, gamma, duration, 0);
-    ints[steps] = standStill;
-    for (let sample = 1, owed = 0; sample < length; sample++) {
-      owed += profile.gammas[sample];
-      const level = Math.min(LEVELS, Math.round(LEVELS * Math.cbrt(2 * Math.max(0, owed))));
-      owed -= gammaAt(level);
-      ints[steps + sample] = levels[level] ??= tabulate(gammaAt(level), 1);
-    }
-    const parts = settings.inverse ? spectraOf(trace, length, size) : new Float32Array(size + 2);
-    for (let k = 0; k <= size / 2; k++) {
-      const share = (k === 0 || k === size / 2 ? 1 : 2) / size;
-      floats[spectrum + k] = share * parts[2 * k];
-      floats[spectrum + bins + k] = share * parts[2 * k + 1];
-    }
-    floats.set(trace, samples);
-    sweep(state, spectrum, steps, samples, length);
-    if (settings.inverse) return trace.set(floats.subarray(samples, samples + length));
-    for (let k = 0; k <= size / 2; k++) {
-      parts[2 * k] = floats[spectrum + k];
-      parts[2 * k + 1] = floats[spectrum + bins + k];
-    }
-    trace.set(tracesOfSpectra(parts, size, length));
+  return {
+    frequencies,
+    begin(loss, layers = []) {
+      identity(state);
+      if (loss) floats.set(loss, state);
+      for (const { gamma, duration } of layers) cross(state, gamma, duration, 0);
+    },
+    follow(gammas) {
+      ints[steps] = standStill;
+      for (let sample = 1, owed = 0; sample < gammas.length; sample++) {
+        owed += gammas[sample];
+        const level = Math.min(LEVELS, Math.round(LEVELS * Math.cbrt(2 * Math.max(0, owed))));
+        owed -= gammaAt(level);
+        ints[steps + sample] = levels[level] ??= tabulate(gammaAt(level), 1);
+      }
+    },
+    run(parts, trace) {
+      for (let k = 0; k <= size / 2; k++) {
+        const share = settings.inverse ? (k === 0 || k === size / 2 ? 1 : 2) / size : 0;
+        floats[spectrum + k] = share * parts[2 * k];
+        floats[spectrum + bins + k] = share * parts[2 * k + 1];
+      }
+      floats.set(trace, samples);
+      sweep(state, spectrum, steps, samples, trace.length);
+      if (settings.inverse) return trace.set(floats.subarray(samples, samples + trace.length));
+      for (let k = 0; k <= size / 2; k++) {
+        parts[2 * k] = floats[spectrum + k];
+        parts[2 * k + 1] = floats[spectrum + bins + k];
+      }
+    },
+  };
+}
+
+/** Gives the function that filters one trace in place. Its cost grows as the square of the length. */
+export function sweepFilter(
+  length: number,
+  dt: number,
+  settings: QFilterSettings,
+  compiler: Compiler,
+): (trace: Float32Array, profile: LossProfile) => void {
+  const size = batchedFftSize(Math.max(2 * length, 256));
+  const sweep = createSweep(length, size, dt, settings, compiler);
+  return (trace, { before, gammas }) => {
+    sweep.begin(undefined, before);
+    sweep.follow(gammas);
+    const spectrum = settings.inverse ? spectraOf(trace, length, size) : new Float32Array(size + 2);
+    sweep.run(spectrum, trace);
+    if (!settings.inverse) trace.set(tracesOfSpectra(spectrum, size, length));
   };
 }
