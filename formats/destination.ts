@@ -14,15 +14,19 @@ const EXTENSIONS: Record<OutputFormat, readonly string[]> = {
   raw: [".bin", ".raw", ".f32"],
 };
 
+/** The format that a name's extension means, if any. */
+export function formatOfName(path: string | undefined): OutputFormat | undefined {
+  const extension = extname(path ?? "").toLowerCase();
+  return (Object.keys(EXTENSIONS) as OutputFormat[]).find((format) => EXTENSIONS[format].includes(extension));
+}
+
 /** Undefined for standard output or a device, when nothing was stated: each kind of data has its own default there. */
 export function formatFor(
   path: string | undefined,
   stated: OutputFormat | undefined,
 ): OutputFormat | undefined {
   const extension = extname(path ?? "").toLowerCase();
-  const named = (Object.keys(EXTENSIONS) as OutputFormat[]).find((format) =>
-    EXTENSIONS[format].includes(extension),
-  );
+  const named = formatOfName(path);
   if (named && stated && named !== stated)
     throw new UsageError(`${path} names ${named}, but --format says ${stated}. Change one of them.`);
   if (extension === ".gz")

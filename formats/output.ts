@@ -16,7 +16,8 @@ import {
 import { dirname, resolve } from "node:path";
 import { DataError, UsageError } from "../src/messages/errors.js";
 import { errorCode, fileError } from "./file-errors.js";
-import { temporaryFile, yieldToEventLoop } from "./temporary.js";
+import { yieldToEventLoop } from "./interrupts.js";
+import { partialFile, temporaryFile } from "./temporary.js";
 
 export interface ByteSink {
   /** What messages call it. */
@@ -34,7 +35,7 @@ export const isStream = (path: string): boolean =>
   statSync(path, { throwIfNoEntry: false })?.isFile() === false;
 
 /** The target of a symbolic link, even if it does not exist yet. Writing there leaves the link in place. */
-function followLinks(path: string): string {
+export function followLinks(path: string): string {
   for (let hops = 0; hops < 40 && lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink(); hops++) {
     path = resolve(dirname(path), readlinkSync(path));
   }
@@ -120,7 +121,7 @@ export async function writeThroughFile(
 ): Promise<void> {
   checkDestination(path, { binary: true });
   const target = path === undefined || isStream(path) ? undefined : followLinks(path);
-  const temporary = target === undefined ? temporaryFile() : temporaryFile(dirname(target), path, 0o666);
+  const temporary = target === undefined ? temporaryFile() : partialFile(target, outputName(path));
   try {
     await fill(temporary.path);
     if (target === undefined)

@@ -21,7 +21,7 @@ const READERS: Record<InputFormat, () => Promise<Reader>> = {
 };
 
 /** Splits `file.h5:/dataset` or `file.h5:dataset`, unless a file has that very name. */
-function splitDataset(path: string | undefined): { file?: string; dataset?: string } {
+export function splitDataset(path: string | undefined): { file?: string; dataset?: string } {
   const at = path === undefined || existsSync(path) ? -1 : path.search(/:\/|(?<=\.(h5|hdf5?)):./i);
   return path !== undefined && at > 0
     ? { file: path.slice(0, at), dataset: path.slice(at + 1).replace(/^\/?/, "/") }

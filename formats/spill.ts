@@ -5,7 +5,8 @@ import type { Spill } from "../src/data/traces/spill.js";
 import type { TraceBatch } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
 import { fileError } from "./file-errors.js";
-import { temporaryFile, yieldToEventLoop } from "./temporary.js";
+import { yieldToEventLoop } from "./interrupts.js";
+import { temporaryFile } from "./temporary.js";
 
 /** The file is made when it is first needed, and at once unlinked, so that not even a kill leaves it behind. */
 export function spillFile(folder: string): { spill: Spill; close(): void } {

@@ -1,8 +1,14 @@
-/** Files that must not outlive the run, however it ends. */
-import { closeSync, openSync, readdirSync, rmSync } from "node:fs";
+/**
+ * Files that must not outlive the run. Each one's name says which process made it, and for which output. So a later
+ * run can remove those of a run that was killed outright, and can see that another is still making its output.
+ */
+import { closeSync, openSync, readdirSync, rmSync, statSync, utimesSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
+import { DataError } from "../src/messages/errors.js";
 import { fileError } from "./file-errors.js";
+import { onHandledInterrupt, onInterrupt } from "./interrupts.js";
+import { isRunning, shortHash, thisProcess } from "./owner.js";
 
 interface TemporaryFile {
   readonly path: string;
@@ -10,68 +16,98 @@ interface TemporaryFile {
   remove(): void;
 }
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-const cleanups = new Set<() => void>();
+/** .seisq-PID-HOST-START-OUTPUT-RANDOM.tmp, where earlier releases wrote only PID and RANDOM. */
+const NAME = /^\.seisq-(\d+)-(?:(\w+)-(\d*)-(\w*)-)?\w*\.tmp$/;
 
-function cleanUp(): void {
-  for (const cleanup of cleanups) cleanup();
-  cleanups.clear();
-  listen("off");
+/** A process on another machine cannot be looked up, so each keeps touching its files to show that it runs. */
+const TOUCH_MILLISECONDS = 10_000;
+const IN_USE_MILLISECONDS = 60_000;
+/** A job may be suspended for days, so another machine's files are removed only after a week. */
+const ABANDONED_MILLISECONDS = 7 * 24 * 3600_000;
+
+/** Does work whose failure harms nothing, such as removing another user's leftovers. */
+function ifPossible<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
 }
 
-function interrupted(signal: NodeJS.Signals): void {
-  cleanUp();
-  // Exiting by the same signal tells the shell what happened. A program that has its own handler decides for itself.
-  if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+/** Removes the files of runs that have ended, and lists those that other runs are using. */
+function clearLeftovers(folder: string): { path: string; pid: number; output: string; here: boolean }[] {
+  return (ifPossible(() => readdirSync(folder)) ?? []).flatMap((name) => {
+    const [, pid, host = "", start = "", output = ""] = (name.startsWith(".seisq-") && NAME.exec(name)) || [];
+    if (pid === undefined) return [];
+    const [path, owner] = [join(folder, name), { pid: Number(pid), host, start }];
+    const running = isRunning(owner);
+    const age = Date.now() - (ifPossible(() => statSync(path).mtimeMs) ?? 0);
+    if (!(running ?? age < ABANDONED_MILLISECONDS)) ifPossible(() => rmSync(path));
+    const inUse = running === undefined ? age < IN_USE_MILLISECONDS : running && owner.pid !== process.pid;
+    return inUse ? [{ path, pid: owner.pid, output, here: running === true }] : [];
+  });
 }
 
-function listen(how: "on" | "off"): void {
-  for (const signal of SIGNALS) process[how](signal, interrupted);
-  process[how]("exit", cleanUp);
+interface Purpose {
+  readonly folder: string;
+  /** What a message calls the file. */
+  readonly shownAs: string;
+  /** The name of the file in that folder which it stands for. */
+  readonly output?: string;
 }
 
-/**
- * Runs `cleanup` if the process is interrupted or exits before the returned function is called. Meanwhile Ctrl-C
- * is handled only by the event loop, so long loops should await `yieldToEventLoop` now and then.
- */
-export function onInterrupt(cleanup: () => void): () => void {
-  if (cleanups.size === 0) listen("on");
-  cleanups.add(cleanup);
-  return () => {
-    if (cleanups.delete(cleanup) && cleanups.size === 0) listen("off");
-  };
-}
-
-/** Yields to the event loop, so that a pending signal is handled. */
-export const yieldToEventLoop = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
-
-/** Makes an empty file. `shownAs` is what a message calls it. */
-export function temporaryFile(
-  folder = tmpdir(),
-  shownAs = `a scratch file in ${folder}`,
-  mode = 0o600,
+function create(
+  { folder, shownAs, output }: Purpose,
+  mode: number,
+  register: typeof onInterrupt,
 ): TemporaryFile {
-  const path = join(folder, `.seisq-${process.pid}-${Math.random().toString(36).slice(2, 10)}.tmp`);
+  const { pid, host, start } = thisProcess();
+  const key = output === undefined ? "" : shortHash(output);
+  const path = join(
+    folder,
+    `.seisq-${pid}-${host}-${start}-${key}-${Math.random().toString(36).slice(2, 10)}.tmp`,
+  );
   const erase = (): void => rmSync(path, { force: true });
-  const forget = onInterrupt(erase);
+  const forget = register(erase);
+  const touching = setInterval(
+    () => ifPossible(() => utimesSync(path, new Date(), new Date())),
+    TOUCH_MILLISECONDS,
+  ).unref();
+  function remove(): void {
+    clearInterval(touching);
+    ifPossible(erase);
+    forget();
+  }
   try {
     closeSync(openSync(path, "wx", mode));
   } catch (error) {
-    forget();
+    remove();
     throw fileError(error, shownAs, "write");
   }
-  return {
-    path,
-    remove() {
-      erase();
-      forget();
-    },
-  };
+  // Our own file comes first, so that of two runs that start together at least one sees the other.
+  const rival = clearLeftovers(folder).find((other) => key !== "" && other.output === key);
+  if (!rival) return { path, remove };
+  remove();
+  throw new DataError(
+    `${shownAs}: another run, process ${rival.pid}${rival.here ? "" : " on another machine"}, is making this file. ` +
+      `Wait for it, stop it, or name another output.${rival.here ? "" : ` If it was killed, remove ${rival.path}.`}`,
+  );
 }
 
-/** Removes what a process that was killed outright left in a folder. */
-export function removeTemporariesOf(pid: number, folder: string): void {
-  for (const name of readdirSync(folder))
-    if (name.startsWith(`.seisq-${pid}-`) && name.endsWith(".tmp"))
-      rmSync(join(folder, name), { force: true });
-}
+/** Makes an empty file for scratch data. `shownAs` is what a message calls it. */
+export const temporaryFile = (folder = tmpdir(), shownAs = `a scratch file in ${folder}`): TemporaryFile =>
+  create({ folder, shownAs }, 0o600, onInterrupt);
+
+const beside = (target: string, shownAs: string): Purpose => ({
+  folder: dirname(target),
+  shownAs,
+  output: basename(target),
+});
+
+/** Makes the empty file that will be renamed to `target`. Refuses if another run is making that. */
+export const partialFile = (target: string, shownAs: string): TemporaryFile =>
+  create(beside(target, shownAs), 0o666, onInterrupt);
+
+/** Keeps other runs from `target`, and from the checkpoints beside it, until the returned function is called. */
+export const reserve = (target: string, shownAs: string): (() => void) =>
+  create(beside(target, shownAs), 0o666, onHandledInterrupt).remove;

@@ -1,4 +1,5 @@
 /** Writes any kind of data in any format that can hold it. No path means standard output. */
+import { fstatSync } from "node:fs";
 import type { Dataset } from "../src/data/dataset.js";
 import type { Earth } from "../src/data/earth.js";
 import type { Table } from "../src/data/table.js";
@@ -6,7 +7,7 @@ import { mapBatches, type Traces } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
 import { arrowForm, formatFor } from "./destination.js";
 import { Losses } from "./losses.js";
-import { outputName, writeOutput, type ByteSink } from "./output.js";
+import { isStream, outputName, writeOutput, type ByteSink } from "./output.js";
 import { reportUnstorable } from "./segy/words.js";
 import type { OutputFormat, WriteSettings } from "./settings.js";
 
@@ -20,14 +21,10 @@ export async function writeRows(
     const { writeArrowTable } = await import("./arrow/table.js");
     return writeOutput(path, { binary: true }, (sink) => writeArrowTable(parts, sink, arrowForm(path)));
   }
-  const { csvText } = await import("./table/write.js");
-  return writeOutput(path, { binary: false }, async (sink) => {
-    let heading: string | undefined;
-    for await (const part of parts) {
-      await sink.write(csvText(part).slice(heading?.length));
-      heading ??= csvText({ ...part, columns: part.columns.map((column) => ({ ...column, values: [] })) });
-    }
-  });
+  const { streamCsv } = await import("./table/stream.js");
+  const marksFailure =
+    path === undefined ? !(fstatSync(1).isCharacterDevice() && process.stdout.isTTY) : isStream(path);
+  return writeOutput(path, { binary: false }, (sink) => streamCsv(parts, sink, marksFailure));
 }
 
 /** Headers that only number the traces or repeat the axis are no loss. */

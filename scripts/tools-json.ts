@@ -1,6 +1,6 @@
 /** fixtures/tools.json: the tools' declarations as data, from which bindings can be generated. docs/library.md describes it. */
 import { CATALOGUE } from "../tools/catalogue.js";
-import { flagName } from "../tools/declaration/invoke.js";
+import { flagName } from "../tools/declaration/flags.js";
 import type { Kind } from "../tools/declaration/schema.js";
 import type { Tool } from "../tools/declaration/tool.js";
 import { optionSections, type Section } from "../tools/shell/help.js";

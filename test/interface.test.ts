@@ -6,7 +6,7 @@ import * as library from "../index.js";
 import { referencePages } from "../scripts/reference-pages.js";
 import { toolsJson } from "../scripts/tools-json.js";
 import { loadTool, TOOL_NAMES } from "../tools/catalogue.js";
-import { flagName, toolFlags } from "../tools/declaration/invoke.js";
+import { flagName, toolFlags } from "../tools/declaration/flags.js";
 import { flagForm } from "../tools/shell/help.js";
 import { ROOT } from "./support/command.js";
 

@@ -10,12 +10,12 @@ import {
 } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { historyWith, metadataToJson } from "../carried.js";
+import { yieldToEventLoop } from "../interrupts.js";
 import { Losses } from "../losses.js";
 import { outputName, writeThroughFile } from "../output.js";
 import { withTimingAndShifts } from "../segy/timing.js";
 import { fitWord } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
-import { yieldToEventLoop } from "../temporary.js";
 import {
   guardHdf5,
   openHdf5,

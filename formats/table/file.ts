@@ -3,6 +3,7 @@ import { DataError } from "../../src/messages/errors.js";
 import { lasText } from "../las/write.js";
 import { writeWhole } from "../output.js";
 import type { ByteSource } from "../source.js";
+import { FAILURE_LINE } from "./stream.js";
 import { csvText } from "./write.js";
 
 const MAX_TABLE_BYTES = 2 ** 28;
@@ -19,6 +20,10 @@ export async function readTable(source: ByteSource): Promise<Table> {
   }
   const { isLas, parseLas } = await import("../las/read.js");
   const bytes = await source.readAll(MAX_TABLE_BYTES, "a table");
+  if (Buffer.from(bytes.subarray(-FAILURE_LINE.length)).toString() === FAILURE_LINE)
+    throw new DataError(
+      `${source.name}: the table is incomplete, because the tool that wrote it failed. See that tool's message.`,
+    );
   const survey = (await import("../survey/read.js")).parseSurveyFile(bytes, source.name);
   return survey ?? (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
 }

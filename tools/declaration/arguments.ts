@@ -2,7 +2,7 @@
 import { Command, CommanderError, Option } from "commander";
 import { existsSync } from "node:fs";
 import { UsageError } from "../../src/messages/errors.js";
-import { flagName, toolFlags, type GivenOptions } from "./invoke.js";
+import { flagName, toolFlags, type GivenOptions } from "./flags.js";
 import type { Tool } from "./tool.js";
 
 export interface Arguments {

@@ -1,6 +1,6 @@
 /** Checks on options that only make sense together, or apart. Options are given by key; an absent one is undefined, false or empty. */
 import { UsageError } from "../../src/messages/errors.js";
-import { flagName } from "./invoke.js";
+import { flagName } from "./flags.js";
 
 type Given = Readonly<Record<string, unknown>>;
 

@@ -1,26 +1,9 @@
 /** Runs a declared tool on options given by key, whether they came from a command line, a flow or a library call. */
 import type { Dataset } from "../../src/data/dataset.js";
 import { UsageError } from "../../src/messages/errors.js";
-import type { Context, Flag, Option, OptionSet, Tool } from "./tool.js";
-
-export type GivenOptions = Readonly<Record<string, unknown>>;
-
-export const flagName = (key: string): string =>
-  `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-
-/** Every flag of a set by its key, including those inside groups. */
-export function flagsOf(options: OptionSet): [string, Flag<unknown>][] {
-  return Object.entries(options).flatMap(([key, option]) =>
-    "members" in option ? flagsOf(option.members) : [[key, option]],
-  );
-}
-
-/** A tool's own flags, then its reader's, then its writer's. */
-export const toolFlags = (tool: Tool): [string, Flag<unknown>][] => [
-  ...flagsOf(tool.options),
-  ...flagsOf(tool.input ? { reader: tool.input.reader } : {}),
-  ...flagsOf({ writer: tool.output.writer }),
-];
+import { checkDestinations, type Call } from "./destinations.js";
+import { flagName, flagsOf, toolFlags, type GivenOptions } from "./flags.js";
+import type { Context, Option, OptionSet, Tool } from "./tool.js";
 
 export async function readOption<T>(
   option: Option<T>,
@@ -69,6 +52,7 @@ export async function computeInMemory(
   given: GivenOptions,
   context: Context,
 ): Promise<unknown> {
+  await checkDestinations([callOf(tool, source, given)], undefined);
   const result = await compute(tool, source, given, context);
   return tool.output.inMemory ? tool.output.inMemory(result) : result;
 }
@@ -103,16 +87,29 @@ async function readInput(
   return (await readOption(tool.input.reader, "reader", given, context))(source);
 }
 
-/** Checks the destination, `context.outputPath` or standard output, and returns the function that writes the result there. */
+const callOf = (tool: Tool, source: readonly string[] | Dataset, given: GivenOptions): Call => ({
+  tool,
+  paths: "kind" in source ? [] : source,
+  given,
+});
+
+/**
+ * Checks the destinations of a tool, or of the stages of a flow. Returns the function that writes the last one's result
+ * to `context.outputPath` or to standard output.
+ */
 export async function prepareOutput(
-  tool: Tool,
-  given: GivenOptions,
+  calls: readonly Call[],
   context: Context,
 ): Promise<(result: unknown) => Promise<void>> {
+  const { tool, given } = calls[calls.length - 1];
   checkRequired(tool, given);
   const write = await readOption(tool.output.writer, "writer", given, context);
   await tool.output.check?.(context.outputPath, given);
-  return (result) => write(result, context.outputPath);
+  const checkResult = await checkDestinations(calls, { path: context.outputPath });
+  return (result) => {
+    checkResult(result);
+    return write(result, context.outputPath);
+  };
 }
 
 /** Runs the tool and writes its result. */
@@ -122,6 +119,6 @@ export async function invoke(
   given: GivenOptions,
   context: Context,
 ): Promise<void> {
-  const write = await prepareOutput(tool, given, context);
+  const write = await prepareOutput([callOf(tool, source, given)], context);
   await write(await compute(tool, source, given, context));
 }

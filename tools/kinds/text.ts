@@ -1,4 +1,6 @@
+import { formatOfName } from "../../formats/destination.js";
 import { checkDestination, writeWhole } from "../../formats/output.js";
+import { UsageError } from "../../src/messages/errors.js";
 import { group } from "../declaration/options.js";
 import type { Output } from "../declaration/tool.js";
 
@@ -8,6 +10,13 @@ export function plainText(noun = "text"): Output<string> {
     noun,
     kind: "text",
     writer: group({}, () => (text, path) => writeWhole(path, text)),
-    check: (path) => checkDestination(path, { binary: false }),
+    check(path) {
+      const format = formatOfName(path);
+      if (format && format !== "csv")
+        throw new UsageError(
+          `${path}: the result is text, and this name is that of a binary file (${format}). End it in .txt or .json.`,
+        );
+      checkDestination(path, { binary: false });
+    },
   };
 }

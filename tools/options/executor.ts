@@ -1,7 +1,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Executor } from "../../src/parallel/executor.js";
-import { flagName } from "../declaration/invoke.js";
+import { flagName } from "../declaration/flags.js";
 import { choice, folder, group, integer, parsed, repeated, size, under } from "../declaration/options.js";
 import type { Context, Group, Values } from "../declaration/tool.js";
 import { splitPipeline } from "../declaration/words.js";
@@ -57,12 +57,7 @@ const slurmOptions = {
 async function onThreads(request: MachineRequest, context: Context): Promise<Executor> {
   const { threads, memory } = shareMachine(request);
   const { threadExecutor } = await import("../runtime/threads.js");
-  // A job on the main thread would keep Ctrl-C waiting until it ended.
-  const executor = threadExecutor(
-    threads,
-    { kernel: request.kernel, memory },
-    threads === 1 && !process.stderr.isTTY,
-  );
+  const executor = threadExecutor(threads, { kernel: request.kernel, memory });
   context.onEnd(executor.close);
   return executor;
 }

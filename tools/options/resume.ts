@@ -1,4 +1,5 @@
-import { isStream } from "../../formats/output.js";
+import { followLinks, isStream } from "../../formats/output.js";
+import { reserve } from "../../formats/temporary.js";
 import type { Checkpoints } from "../../src/inversion/iterate.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Executor } from "../../src/parallel/executor.js";
@@ -31,6 +32,7 @@ export function resumeOption(): Group<Resumption> {
       const output = outputFileOf(context);
       if (resume && !output)
         throw new UsageError("--resume needs -o FILE: the checkpoint is kept beside the output.");
+      if (output) context.onEnd(reserve(followLinks(output), output));
       return {
         checkpoints: async (inputs) =>
           output

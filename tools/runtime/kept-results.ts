@@ -1,8 +1,7 @@
 /** Lets a run that is one pass over its shots resume after a stop: each finished job's result is kept beside the output. */
 import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
-import { removeTemporariesOf } from "../../formats/temporary.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
 import type { Executor } from "../../src/parallel/executor.js";
@@ -16,7 +15,7 @@ interface Kept<Result> {
   readonly result: Result;
 }
 
-/** Removes only the files that seisq wrote, in case the user has a folder of this name. */
+/** Removes only the files that any release of seisq wrote, in case the user has a folder of this name. */
 function clear(folder: string): void {
   if (!existsSync(folder)) return;
   for (const name of readdirSync(folder))
@@ -30,10 +29,6 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
     context.note(`there is no checkpoint ${folder}, so the run starts from the beginning.`);
   if (!resume && existsSync(folder))
     context.note(`starting again, and replacing ${folder}; --resume would go on from it.`);
-  const owner = join(folder, "owner");
-  const earlier = existsSync(owner) ? readJobFile<{ pid: number }>(owner) : undefined;
-  // The half-written output of a killed run is as large as the data.
-  if (earlier && earlier.pid !== process.pid) removeTemporariesOf(earlier.pid, dirname(output));
   if (!resume) clear(folder);
   context.onEnd((succeeded) => void (succeeded && clear(folder)));
 
@@ -43,7 +38,6 @@ export function keepResults(executor: Executor, output: string, resume: boolean,
     } catch (error) {
       throw fileError(error, folder, "write");
     }
-    writeJobFile(owner, { pid: process.pid });
     writeJobFile(path, kept);
   }
 

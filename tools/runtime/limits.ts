@@ -1,6 +1,7 @@
 /** The cores and memory that this process may use: the machine's, within the limits of its container or batch job. */
 import { readFileSync } from "node:fs";
 import { availableParallelism, totalmem } from "node:os";
+import { addressSpaceLimit } from "./address-space.js";
 import type { KernelChoice } from "./native.js";
 
 interface System {
@@ -42,6 +43,9 @@ function controlGroups(system: System): string[] {
 /** "max", -1 and an absent value all mean no limit. */
 const tightest = (limits: number[]): number => Math.min(...limits.filter((limit) => limit > 0));
 
+/** What Node reserves for each thread, used or not. It counts against `ulimit -v`, and may take half of that. */
+const ADDRESSES_PER_THREAD = 2 ** 29;
+
 export function machineLimits(system = thisSystem()): { cores: number; memory: number } {
   const groups = controlGroups(system);
   const quotas = groups.flatMap((group) => {
@@ -59,9 +63,18 @@ export function machineLimits(system = thisSystem()): { cores: number; memory: n
   const { SLURM_CPUS_PER_TASK, SLURM_CPUS_ON_NODE, SLURM_MEM_PER_NODE, SLURM_MEM_PER_CPU } = system.env;
   const jobCores = Number(SLURM_CPUS_PER_TASK ?? SLURM_CPUS_ON_NODE);
   const jobMegabytes = [Number(SLURM_MEM_PER_NODE), Number(SLURM_MEM_PER_CPU) * (jobCores || 1)];
+  const addresses = addressSpaceLimit(system.read("/proc/self/limits"));
+  const affordable = Math.max(1, addresses / 2 / ADDRESSES_PER_THREAD - 1);
+  const cores = Math.max(1, Math.floor(tightest([system.cores, jobCores, affordable, ...quotas])));
+  const unreserved = Math.max(addresses / 4, addresses - (cores + 1) * ADDRESSES_PER_THREAD);
   return {
-    cores: Math.max(1, Math.floor(tightest([system.cores, jobCores, ...quotas]))),
-    memory: tightest([system.memory, ...memories, ...jobMegabytes.map((megabytes) => megabytes * 2 ** 20)]),
+    cores,
+    memory: tightest([
+      system.memory,
+      unreserved,
+      ...memories,
+      ...jobMegabytes.map((megabytes) => megabytes * 2 ** 20),
+    ]),
   };
 }
 

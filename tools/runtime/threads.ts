@@ -1,6 +1,6 @@
 /** The executor for one machine. Its worker threads start when they are first needed and last for the whole run. */
 import { Worker } from "node:worker_threads";
-import { yieldToEventLoop } from "../../formats/temporary.js";
+import { handlesInterrupts, yieldToEventLoop } from "../../formats/interrupts.js";
 import { serialExecutor, type Executor } from "../../src/parallel/executor.js";
 import { builtFile } from "./built.js";
 import { errorOf } from "./failure.js";
@@ -141,7 +141,8 @@ export function threadExecutor(
     memory: settings.memory,
     close: () => pool.close(),
     async *map(task, shared, jobs, onProgress) {
-      if (inProcess || !Object.hasOwn(TASKS, task.name)) {
+      // A job on the main thread would keep a handler of Ctrl-C waiting until it ended.
+      if ((inProcess && !handlesInterrupts()) || !Object.hasOwn(TASKS, task.name)) {
         for await (const result of serialExecutor(chooseCompiler(settings.kernel), settings.memory).map(
           task,
           shared,

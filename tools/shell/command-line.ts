@@ -2,11 +2,13 @@ import { fstatSync, readFileSync } from "node:fs";
 import { errorCode, fileError } from "../../formats/file-errors.js";
 import { writeWhole } from "../../formats/output.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
+import { formatBytes } from "../../src/messages/words.js";
 import { catalogue, loadTool, TOOL_NAMES } from "../catalogue.js";
 import { parseArguments } from "../declaration/arguments.js";
 import { invoke } from "../declaration/invoke.js";
 import type { Tool } from "../declaration/tool.js";
 import { quote } from "../declaration/words.js";
+import { addressSpaceLimit } from "../runtime/address-space.js";
 import { builtFile } from "../runtime/built.js";
 import { say, withContext } from "./context.js";
 
@@ -26,7 +28,10 @@ function explain(thrown: unknown): string {
       message,
     )
   ) {
-    return "the work does not fit in memory. Use a smaller input or grid, or fewer --threads.";
+    const limit = addressSpaceLimit();
+    return limit < Infinity
+      ? `the work does not fit in the ${formatBytes(limit)} of ulimit -v. Raise that, use fewer --threads, or update a Node older than 20.15.`
+      : "the work does not fit in memory. Use a smaller input or grid, or fewer --threads.";
   }
   return `unexpected failure: ${message}. Set SEISQ_DEBUG=1 to see where.`;
 }

@@ -1,6 +1,6 @@
 /** What --help prints. */
 import { CATALOGUE } from "../catalogue.js";
-import { flagName, flagsOf } from "../declaration/invoke.js";
+import { flagName, flagsOf } from "../declaration/flags.js";
 import type { Flag, Tool } from "../declaration/tool.js";
 
 type Named = [key: string, flag: Flag<unknown>];

@@ -3,10 +3,12 @@ import { isDataset, type Dataset } from "../../src/data/dataset.js";
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 import { UsageError } from "../../src/messages/errors.js";
 import { loadTool } from "../catalogue.js";
-import { computeInMemory, flagName, invoke, toolFlags, type GivenOptions } from "../declaration/invoke.js";
+import { flagName, toolFlags, type GivenOptions } from "../declaration/flags.js";
+import { computeInMemory, invoke } from "../declaration/invoke.js";
 import { likelyName } from "../declaration/spelling.js";
 import type { Tool } from "../declaration/tool.js";
 import { quote } from "../declaration/words.js";
+import { needsRestart, restart } from "../runtime/address-space.js";
 import { runToolOnWords, statusOf } from "./command-line.js";
 import { openContext, withContext } from "./context.js";
 
@@ -105,5 +107,6 @@ export const write = (data: Dataset, path: string, options: Options = {}): Promi
 
 /** Makes the running script a command, with the parsing, help, pipes, messages and exit status of seisq's own tools. */
 export async function runAsCommand(tool: Tool): Promise<void> {
+  if (needsRestart()) await restart();
   process.exitCode = await statusOf(tool.name, () => runToolOnWords(tool, tool.name, process.argv.slice(2)));
 }

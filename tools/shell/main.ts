@@ -6,6 +6,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Script } from "node:vm";
+import { needsRestart, restart } from "../runtime/address-space.js";
 import type { runCommandLine } from "./command-line.js";
 
 /** Set by the build: the tools that are mostly used in pipes, which have a smaller script of their own. */
@@ -28,7 +29,8 @@ export function loadScript(name: "all-tools" | "pipe-tools"): { script: Script; 
   return { script, run: bundle.exports.runCommandLine };
 }
 
-if (require.main === module) {
+if (require.main === module && needsRestart()) void restart();
+else if (require.main === module) {
   const words = process.argv.slice(2);
   const { run } = loadScript(PIPE_TOOLS.includes(words[0]) ? "pipe-tools" : "all-tools");
   // If the event loop drains with the work unfinished, that must not pass for success.

@@ -2,7 +2,7 @@
 import { expect, it } from "vitest";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { loadTool, TOOL_NAMES } from "../../../tools/catalogue.js";
-import { flagName, toolFlags } from "../../../tools/declaration/invoke.js";
+import { flagName, toolFlags } from "../../../tools/declaration/flags.js";
 import { openContext } from "../../../tools/shell/context.js";
 
 const tools = await Promise.all(TOOL_NAMES.map(loadTool));

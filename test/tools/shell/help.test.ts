@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { loadTool, TOOL_NAMES } from "../../../tools/catalogue.js";
-import { flagName, toolFlags } from "../../../tools/declaration/invoke.js";
+import { flagName, toolFlags } from "../../../tools/declaration/flags.js";
 import { helpFor, optionSections, overview } from "../../../tools/shell/help.js";
 
 const tools = await Promise.all(TOOL_NAMES.map(loadTool));

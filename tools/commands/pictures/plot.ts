@@ -7,7 +7,7 @@ import { DataError } from "../../../src/messages/errors.js";
 import { PALETTE_NAMES, type Figure } from "../../../src/plot/figure.js";
 import { inOrder } from "../../declaration/conflicts.js";
 import { inputFile } from "../../declaration/files.js";
-import { flagName } from "../../declaration/invoke.js";
+import { flagName } from "../../declaration/flags.js";
 import { choice, choices, number, numbers, seconds, text, toggle, under } from "../../declaration/options.js";
 import { defineTool, type Values } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";

@@ -1,7 +1,7 @@
 /** Completion in shells. The scripts only ask `seisq --complete WORDS...`, so they never go stale. */
 import { UsageError } from "../../../src/messages/errors.js";
 import { operands } from "../../declaration/files.js";
-import { flagName, toolFlags } from "../../declaration/invoke.js";
+import { flagName, toolFlags } from "../../declaration/flags.js";
 import { defineTool, type Catalogue } from "../../declaration/tool.js";
 import { plainText } from "../../kinds/text.js";
 

@@ -3,14 +3,8 @@ import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { silent } from "../../../src/messages/reporter.js";
 import { parseArguments, type Arguments } from "../../declaration/arguments.js";
 import { operands } from "../../declaration/files.js";
-import {
-  checkRequired,
-  compute,
-  computeInMemory,
-  flagName,
-  flagsOf,
-  prepareOutput,
-} from "../../declaration/invoke.js";
+import { flagName, flagsOf } from "../../declaration/flags.js";
+import { checkRequired, compute, computeInMemory, prepareOutput } from "../../declaration/invoke.js";
 import { group, text } from "../../declaration/options.js";
 import { defineTool, type Catalogue, type Context, type Tool } from "../../declaration/tool.js";
 import { splitPipeline } from "../../declaration/words.js";
@@ -70,6 +64,7 @@ async function runFlow(
   if (format !== undefined) typed[typed.length - 1].push("--format", format);
   const stages: Stage[] = [];
   for (const words of typed) stages.push(await stageOf(catalogue, words, stages.length, typed.length));
+  stages[0] = { ...stages[0], paths: [...stages[0].paths, ...paths] };
   const last = stages[stages.length - 1];
   if (last.output !== undefined && context.outputPath !== undefined)
     throw new UsageError("-o is given both inside and outside the flow.");
@@ -79,8 +74,8 @@ async function runFlow(
     outputPath: stage === last ? (last.output ?? context.outputPath) : undefined,
   });
 
-  const write = await within(last.tool.name, () => prepareOutput(last.tool, last.given, contextOf(last)));
-  let source: readonly string[] | Dataset = [...stages[0].paths, ...paths];
+  const write = await within(last.tool.name, () => prepareOutput(stages, contextOf(last)));
+  let source: readonly string[] | Dataset = stages[0].paths;
   for (const stage of stages) {
     const result = await within(stage.tool.name, () =>
       (stage === last ? compute : computeInMemory)(stage.tool, source, stage.given, contextOf(stage)),

@@ -1,5 +1,6 @@
 /** What one array task of a job array runs: `node array-task.mjs FOLDER BATCH`. It does its share of the jobs in that folder. */
 import { join } from "node:path";
+import { needsRestart, restart } from "../address-space.js";
 import { failureOf } from "../failure.js";
 import { readJobFile, writeJobFile } from "../job-file.js";
 import { shareMachine, type MachineRequest } from "../limits.js";
@@ -11,6 +12,9 @@ export interface Work extends MachineRequest {
   readonly task: string;
   readonly shared: unknown;
 }
+
+// Slurm passes the submitter's limits on to its jobs.
+if (needsRestart()) await restart();
 
 const [folder, batch] = process.argv.slice(2);
 const writer = `-${process.env.SLURM_JOB_ID}`;

@@ -44,6 +44,14 @@ function call(program: string, words: readonly string[], input = ""): string {
   throw new DataError(`${program} failed: ${said || error?.message || "it was stopped"}.`);
 }
 
+/** What Slurm's commands say when the controller is busy, restarting or out of reach. */
+const PASSING =
+  /timed? ?out|temporarily|try again|unable to contact|connect(ion)? (failure|refused|reset)|communication|zero bytes|transport endpoint|standby mode|message (send|receive) fail/i;
+
+/** Whether the same command may well succeed a little later. */
+export const isPassing = (error: unknown): boolean =>
+  error instanceof DataError && PASSING.test(error.message);
+
 /** Refuses a machine without Slurm before any work is done. */
 export const checkSlurm = (): void => void call("sbatch", ["--version"]);
 

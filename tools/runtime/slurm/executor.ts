@@ -47,13 +47,13 @@ export function slurmExecutor(
       const unsent: Entry[] = [];
       let lastSent = performance.now();
 
-      function send(): void {
-        jobArray.submit(unsent.splice(0));
+      async function send(): Promise<void> {
+        await jobArray.submit(unsent.splice(0));
         lastSent = performance.now();
       }
 
       async function* deliver(until: number): AsyncGenerator<never> {
-        send();
+        await send();
         if (reused > 0) reporter.note(`an earlier run's Slurm jobs had finished ${reused} of these.`);
         reused = 0;
         while (entries.length > until) {
@@ -80,7 +80,7 @@ export function slurmExecutor(
           if (existsSync(jobArray.file(entry, "result"))) reused++;
           else unsent.push(entry);
           if (unsent.length % shotsPerJob === 0 && performance.now() - lastSent > MAX_BATCHING_MILLISECONDS)
-            send();
+            await send();
           // Submitting again when half the results are read keeps the queue full with few, large arrays.
           if (entries.push(entry) >= window) yield* deliver(Math.floor(arraySize / 2) * shotsPerJob);
         }

@@ -8,8 +8,11 @@ import { builtFile } from "../built.js";
 import { errorOf, type Failure } from "../failure.js";
 import { readJobFile, writeJobFile } from "../job-file.js";
 import type { MachineRequest } from "../limits.js";
-import { cancel, liveArrayTasks, submitArray } from "./commands.js";
+import { cancel, isPassing, liveArrayTasks, submitArray } from "./commands.js";
 import type { JobFolder } from "./job-folder.js";
+
+/** After a passing error of sbatch. Each wait is twice the one before. */
+const [SUBMIT_RETRIES, FIRST_RETRY_SECONDS] = [6, 0.5];
 
 export interface SlurmSettings extends MachineRequest {
   /** The site's own options for sbatch. */
@@ -56,7 +59,24 @@ export class JobArray {
     return join(this.path, `${entry.name}.${kind}`);
   }
 
-  submit(entries: readonly Entry[]): void {
+  /** Gives the array's id. sbatch can time out after its request was accepted, so the queue is searched before each new try. */
+  private async submitPatiently(submit: () => string): Promise<string> {
+    for (let tries = 1; ; tries++) {
+      try {
+        return submit();
+      } catch (error) {
+        if (!isPassing(error) || tries > SUBMIT_RETRIES) throw error;
+        const seconds = FIRST_RETRY_SECONDS * 2 ** (tries - 1);
+        this.reporter.note(`${(error as Error).message} It is tried again in ${seconds} s.`);
+        await sleep(1000 * seconds);
+      }
+      const queued = [...(this.pollQueue()?.keys() ?? [])].map((arrayTask) => arrayTask.split("_")[0]);
+      const accepted = queued.find((array) => !this.folder.arrays.has(array));
+      if (accepted) return accepted;
+    }
+  }
+
+  async submit(entries: readonly Entry[]): Promise<void> {
     const { shotsPerJob, threads, sbatch } = this.settings;
     const count = Math.ceil(entries.length / shotsPerJob);
     if (count === 0) return;
@@ -73,12 +93,15 @@ export class JobArray {
       ...(threads ? [`--cpus-per-task=${threads}`] : []),
       ...sbatch,
     ];
-    const array = submitArray(this.folder.submitter, options, count, [
-      process.execPath,
-      builtFile("array-task.mjs"),
-      this.path,
-      batch,
-    ]);
+    const array = await this.submitPatiently(() =>
+      submitArray(this.folder.submitter, options, count, [
+        process.execPath,
+        builtFile("array-task.mjs"),
+        this.path,
+        batch,
+      ]),
+    );
+    this.folder.arrays.add(array);
     this.folder.record();
     this.arrays.push(array);
     shares.forEach((share, i) =>
@@ -105,7 +128,8 @@ export class JobArray {
         ({ name }) => !present.has(`${name}.result`) && !present.has(`${name}.failure`),
       );
       onFinished(this.entries.length - unfinished.length);
-      if (performance.now() - this.lastPoll > Math.min(30_000, 1000 + age / 20)) this.retryLost(unfinished);
+      if (performance.now() - this.lastPoll > Math.min(30_000, 1000 + age / 20))
+        await this.retryLost(unfinished);
     }
   }
 
@@ -132,7 +156,7 @@ export class JobArray {
     }
   }
 
-  private retryLost(unfinished: readonly Entry[]): void {
+  private async retryLost(unfinished: readonly Entry[]): Promise<void> {
     const live = this.pollQueue();
     if (!live) return;
     for (const reason of live.values()) {
@@ -149,7 +173,7 @@ export class JobArray {
       if (arrayTask)
         this.reporter.note(`Slurm job ${arrayTask} ended without its results, and is submitted again.`);
     }
-    this.submit(lost);
+    await this.submit(lost);
   }
 
   private giveUp({ arrayTask, attempts, number }: Entry): DataError {

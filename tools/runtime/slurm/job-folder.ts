@@ -1,36 +1,27 @@
 /** The folder that the driver shares with the nodes, and the jobs that must not outlive the driver. */
 import { randomUUID } from "node:crypto";
 import { mkdirSync, readdirSync, rmdirSync, rmSync } from "node:fs";
-import { hostname } from "node:os";
 import { join } from "node:path";
 import { errorCode, fileError } from "../../../formats/file-errors.js";
-import { onInterrupt } from "../../../formats/temporary.js";
+import { onInterrupt } from "../../../formats/interrupts.js";
+import { isRunning, thisProcess, type Owner } from "../../../formats/owner.js";
 import { DataError } from "../../../src/messages/errors.js";
 import type { Context } from "../../declaration/tool.js";
 import { readJobFile, writeJobFile } from "../job-file.js";
-import { cancel, checkSlurm, type Submitter } from "./commands.js";
+import { cancel, checkSlurm, isPassing, type Submitter } from "./commands.js";
 
 export interface JobFolder {
   readonly path: string;
   readonly submitter: Submitter;
+  /** Every job array that this run has submitted. */
+  readonly arrays: Set<string>;
   /** Records the submitter, for a later driver to cancel its jobs. */
   record(): void;
   /** Set when the logs are needed to see what went wrong. */
   keep: boolean;
 }
 
-interface Driver extends Submitter {
-  readonly host: string;
-  readonly pid: number;
-}
-
-function isRunning({ host, pid }: Driver): boolean {
-  try {
-    return host === hostname() && pid !== process.pid && process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
+type Driver = Submitter & Owner;
 
 /** Removes only the files that seisq wrote, in case the user has a folder of this name. */
 function remove(path: string): void {
@@ -45,16 +36,27 @@ function remove(path: string): void {
   }
 }
 
+function cancelOrWarn(submitter: Submitter, context: Context, retries = 2): void {
+  try {
+    cancel(submitter);
+  } catch (error) {
+    if (isPassing(error) && retries > 0) return cancelOrWarn(submitter, context, retries - 1);
+    context.warn(
+      `${(error as Error).message} Jobs may be left: scancel --name=${submitter.jobName} cancels them.`,
+    );
+  }
+}
+
 /** With `resumable`, an interrupted run leaves its finished results for the next. */
 export function openJobFolder(path: string, resumable: boolean, context: Context): JobFolder {
   checkSlurm();
   const earlier = readJobFile<Driver>(join(path, "driver"));
-  if (earlier && isRunning(earlier)) {
+  if (earlier && earlier.pid !== process.pid && isRunning(earlier)) {
     throw new DataError(
       `${path}: process ${earlier.pid} is using it for the same output. Stop that run, or remove the folder if it is no run of seisq.`,
     );
   }
-  if (earlier) cancel(earlier);
+  if (earlier) cancelOrWarn(earlier, context);
   try {
     mkdirSync(path, { recursive: true, mode: 0o700 });
   } catch (error) {
@@ -62,18 +64,12 @@ export function openJobFolder(path: string, resumable: boolean, context: Context
   }
   const submitter: Submitter = { jobName: `seisq-${randomUUID().slice(0, 13)}` };
   const record = (): void =>
-    writeJobFile(join(path, "driver"), { ...submitter, host: hostname(), pid: process.pid } satisfies Driver);
-  const folder: JobFolder = { path, submitter, record, keep: false };
+    writeJobFile(join(path, "driver"), { ...submitter, ...thisProcess() } satisfies Driver);
+  const folder: JobFolder = { path, submitter, arrays: new Set(), record, keep: false };
   record();
 
   function close(keep: boolean): void {
-    try {
-      cancel(submitter);
-    } catch (error) {
-      context.warn(
-        `${(error as Error).message} Jobs may be left: scancel --name=${submitter.jobName} cancels them.`,
-      );
-    }
+    cancelOrWarn(submitter, context);
     if (!keep) remove(path);
   }
   const forget = onInterrupt(() => close(resumable));

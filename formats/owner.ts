@@ -1,0 +1,56 @@
+/** Tells whether the process that left a file is still running, although folders are shared between machines. */
+import { readFileSync, readlinkSync } from "node:fs";
+import { hostname } from "node:os";
+import { errorCode } from "./file-errors.js";
+
+export interface Owner {
+  readonly pid: number;
+  /** Stands for the machine or container. Process numbers mean something only within one. */
+  readonly host: string;
+  /** When the process started, which tells it from a later one with the same number. Empty where the system does not say. */
+  readonly start: string;
+}
+
+/** The 32-bit FNV-1a hash, in letters and digits. Loading node:crypto would slow every start. */
+export function shortHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return (hash >>> 0).toString(36);
+}
+
+function orEmpty(read: () => string): string {
+  try {
+    return read();
+  } catch {
+    return "";
+  }
+}
+
+/** From Linux's /proc. The fields follow the program's name, which is in brackets and may hold anything. */
+function statusOf(pid: number): { state: string; start: string } {
+  const fields = orEmpty(() => readFileSync(`/proc/${pid}/stat`, "latin1"))
+    .replace(/^.*\) /s, "")
+    .split(" ");
+  return { state: fields[0], start: fields[19] ?? "" };
+}
+
+let own: Owner | undefined;
+
+export const thisProcess = (): Owner =>
+  (own ??= {
+    pid: process.pid,
+    host: shortHash(hostname() + orEmpty(() => readlinkSync("/proc/self/ns/pid"))),
+    start: statusOf(process.pid).start,
+  });
+
+/** Undefined for a process on another machine. */
+export function isRunning({ pid, host, start }: Owner): boolean | undefined {
+  if (host !== thisProcess().host) return undefined;
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (errorCode(error) !== "EPERM") return false;
+  }
+  const status = statusOf(pid);
+  return status.state !== "Z" && (status.start === "" || status.start === start);
+}
