@@ -24,6 +24,8 @@ export interface ByteSink {
   readonly name: string;
   /** The bytes may be reused once this has resolved. */
   write(...parts: (Uint8Array | string)[]): Promise<void>;
+  /** Replaces the first bytes that were written. A pipe has no such method. */
+  rewriteStart?(bytes: Uint8Array): void;
 }
 
 /** What messages call a destination. */
@@ -98,7 +100,11 @@ export async function writeInPlace<T>(
     throw fileError(error, name, "write");
   }
   try {
-    return await fill(sinkFor(descriptor, name));
+    const rewriteStart = (bytes: Uint8Array): void => void writeSync(descriptor, bytes, 0, bytes.length, 0);
+    return await fill({
+      ...sinkFor(descriptor, name),
+      ...(fstatSync(descriptor).isFile() ? { rewriteStart } : {}),
+    });
   } finally {
     closeSync(descriptor);
   }

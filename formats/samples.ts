@@ -54,6 +54,16 @@ export const bufferOf = (bytes: ArrayBufferView): Buffer =>
 /** The shortest decimal that a float32 could have been rounded from. */
 export const decimalOf = (single: number): number => simplest(single, 2 ** -24 * Math.abs(single));
 
+const COMPLEX_PARTS = {
+  real: (re: number) => re,
+  imaginary: (_: number, im: number) => im,
+  modulus: Math.hypot,
+};
+
+/** One part of values that are real and imaginary in turn. */
+export const complexPart = (pairs: Float32Array, part: keyof typeof COMPLEX_PARTS = "real"): Float32Array =>
+  new Float32Array(pairs.length / 2).map((_, i) => COMPLEX_PARTS[part](pairs[2 * i], pairs[2 * i + 1]));
+
 const MAX_FLOAT32 = 3.4028234663852886e38;
 
 /** Whether conversion to float32 rounded some values, or clipped some to its range. */

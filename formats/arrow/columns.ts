@@ -1,6 +1,7 @@
 /** The buffers of a record batch as columns of values. Damage throws a RangeError. */
 import type { HeaderColumn, LabelColumn } from "../../src/data/traces/headers.js";
 import { bufferOf, viewOf } from "../samples.js";
+import { placesOf, scaledValue } from "./scaled.js";
 import { TYPE, widthOf, type ColumnType, type Field } from "./schema.js";
 
 /** One field's share of a batch. The first buffer says which rows are not null. */
@@ -159,8 +160,8 @@ function wideIntegerAt(type: ColumnType, stored: Stored): (row: number) => bigin
 }
 
 /**
- * A flat column. A null number is NaN. Integers of 64 bits, dates and decimals stay exact as bigints, unless
- * `asNumbers` asks for integers as plain numbers.
+ * A flat column. A null number is NaN. Decimals have their scale, and durations are seconds. Dates and integers of
+ * 64 bits stay exact as bigints, unless `asNumbers` asks for integers as plain numbers.
  */
 export function columnOf(type: ColumnType, stored: Stored, asNumbers: boolean): HeaderColumn {
   const { length } = stored;
@@ -177,6 +178,13 @@ export function columnOf(type: ColumnType, stored: Stored, asNumbers: boolean): 
       : values instanceof Float64Array
         ? values
         : new Float64Array(values);
+  }
+  const places = placesOf(type);
+  if (places !== undefined && widthOf(type) > 0) {
+    const integerAt = wideIntegerAt(type, stored);
+    return new Float64Array(length).map((_, row) =>
+      isNull(stored, row) ? NaN : scaledValue(integerAt(row), places),
+    );
   }
   const bits = type.id === TYPE.bool ? need(stored.buffers[1], Math.ceil(length / 8)) : undefined;
   const valueAt = bits

@@ -88,12 +88,33 @@ async function checkEnding(source: ByteSource, form: ArrowStream["form"]): Promi
   }
 }
 
+/** The schema of a file that goes straight to its batches, as those of Arrow's JavaScript library do. Nothing is consumed. */
+async function schemaInFooter(source: ByteSource): Promise<FlatTable | undefined> {
+  const start = bufferOf(await source.peek(8, 8));
+  const length = start.length === 8 && start.readInt32LE(0) === -1 ? start.readUInt32LE(4) : Infinity;
+  if (length > MAX_METADATA_BYTES) return undefined;
+  const description = await source.peek(length, 16);
+  if (
+    description.length < length ||
+    (length > 0 && FlatTable.root(description).integer(1, 1) === MESSAGE.schema)
+  )
+    return undefined;
+  if (source.size === undefined) await source.onDisk();
+  const end = (source.size as number) - 4 - FILE_SIGNATURE.length;
+  const tail = bufferOf(await source.peek(4 + FILE_SIGNATURE.length, end));
+  if (tail.toString("latin1", 4) !== FILE_SIGNATURE) throw new CutStream("the Arrow file has no footer");
+  const size = tail.readUInt32LE(0);
+  if (size > Math.min(end, MAX_METADATA_BYTES)) throw new RangeError("its footer is damaged");
+  return FlatTable.root(await source.peek(size, end - size)).table(1);
+}
+
 /** The caller passes what this and its batches throw through `damaged`, and deals with a CutStream. */
 export async function openArrow(source: ByteSource): Promise<ArrowStream> {
   const form =
     bufferOf(await source.peek(FILE_SIGNATURE.length)).toString("latin1") === FILE_SIGNATURE
       ? "file"
       : "stream";
+  const lateSchema = form === "file" ? await schemaInFooter(source) : undefined;
   if (form === "file") {
     await source.skip(8);
     // Some writers pad the signature to 64 bytes.
@@ -103,7 +124,7 @@ export async function openArrow(source: ByteSource): Promise<ArrowStream> {
       (await source.skip(8)) > 0
     );
   }
-  const first = await nextMessage(source);
+  const first = lateSchema ? { kind: MESSAGE.schema, header: lateSchema } : await nextMessage(source);
   if (first?.kind !== MESSAGE.schema) throw new RangeError("it does not start with a schema");
   const schema = readSchema(first.header);
   const version = Number(schema.metadata.get(VERSION_KEY));

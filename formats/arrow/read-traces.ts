@@ -1,4 +1,4 @@
-import { AXIS_TOLERANCE, type Axis } from "../../src/data/axis.js";
+import { AXIS_TOLERANCE, tidy, type Axis } from "../../src/data/axis.js";
 import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/data/traces/header-keys.js";
 import { isNumeric, type HeaderColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
@@ -7,10 +7,11 @@ import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
 import { listed } from "../losses.js";
 import { decimalOf } from "../samples.js";
-import { withStarts } from "../segy/timing.js";
+import { OTHER_TIMES, withStarts } from "../segy/timing.js";
 import { checkSampleCount, cutShort, tracesPerBatch, warnOfPadding, type ReadSettings } from "../settings.js";
 import { boundsOf, isFlat, isList, isNull, numbersIn, type Numbers } from "./columns.js";
 import { CutStream, damaged, type ArrowStream, type RecordBatch } from "./messages.js";
+import { countsSeconds, placesOf } from "./scaled.js";
 import { TYPE, widthOf, type Field } from "./schema.js";
 import { METADATA_KEY, OWN_COLUMNS } from "./trace-columns.js";
 
@@ -48,12 +49,18 @@ function headerFields({
     .filter(({ field }) => isFlat(field.type))
     .map(({ field, index }) => {
       const ours =
-        field.type.id === TYPE.int || field.type.id === TYPE.float ? canonicalKey(field.name) : field.name;
+        field.type.id === TYPE.int || field.type.id === TYPE.float || placesOf(field.type) !== undefined
+          ? canonicalKey(field.name)
+          : field.name;
       const key = taken.has(ours) ? field.name : ours;
       taken.add(key);
       return { key, index, standard: isStandardKey(key) };
     });
 }
+
+/** What a duration is multiplied by to become a standard header. */
+const wordsPerSecond = (key: string): number =>
+  key === "dt" ? 1e6 : ["delrt", "slen", ...OTHER_TIMES].includes(key) ? 1e3 : 1;
 
 function ownColumn({ fields }: Input, batch: RecordBatch | undefined, column: string): HeaderColumn {
   const index = fields.findIndex((field) => field.name === column && isFlat(field.type));
@@ -187,7 +194,9 @@ export async function readArrowTraces(
     const kept = used.flatMap(({ key, index, standard }): [string, HeaderColumn][] => {
       const column = batch.column(index, standard);
       if (isBlankKey(key, column)) return [];
-      return [[key, standard && column instanceof Float64Array ? column.map((value) => value || 0) : column]];
+      if (!standard || !(column instanceof Float64Array)) return [[key, column]];
+      const scale = countsSeconds(input.fields[index].type) ? wordsPerSecond(key) : 1;
+      return [[key, column.map((value) => (scale === 1 ? value : tidy(value * scale)) || 0)]];
     });
     const most = 2 * tracesPerBatch(4 * time.count);
     for (let from = 0; from < batch.count; from += most) {

@@ -11,7 +11,7 @@ export async function readArrow(source: ByteSource, settings: ReadSettings): Pro
   try {
     const stream = await openArrow(source);
     if (samplesIndex(stream.schema.fields) >= 0) return await readArrowTraces(stream, source.name, settings);
-    return await (await import("./table.js")).readArrowTable(stream, source.name);
+    return await (await import("./table.js")).readArrowTable(stream, source.name, settings);
   } catch (error) {
     throw error instanceof CutStream
       ? new DataError(`${source.name}: ${error.message}; it is cut short.`)

@@ -41,6 +41,8 @@ export interface Field {
   readonly name: string;
   readonly type: ColumnType;
   readonly children: readonly Field[];
+  /** From the field's metadata. */
+  readonly unit?: string;
   /** For a column that holds indices into a dictionary; `type` is then that of the dictionary's values. */
   readonly dictionary?: { readonly id: number; readonly indices: ColumnType };
 }
@@ -114,12 +116,18 @@ export function readSchema(schema: FlatTable): Schema {
         `it has more than ${MAX_COLUMNS} columns, ${MAX_NESTING} levels or ${MAX_NAME_LENGTH} characters in a name`,
       );
     }
+    const unit = field
+      .tables(6)
+      .find((pair) => /^units?$/i.test(pair.text(0) ?? ""))
+      ?.text(1)
+      ?.slice(0, 100);
     const encoding = field.table(4);
     const indices = encoding?.table(1) ? readType(TYPE.int, encoding.table(1)) : INT32;
     return {
       name,
       type: readType(field.integer(2, 1), field.table(3)),
       children: field.tables(5).map((child) => readField(child, depth + 1)),
+      ...(unit ? { unit } : {}),
       ...(encoding ? { dictionary: { id: encoding.integer(0, 8), indices } } : {}),
     };
   }

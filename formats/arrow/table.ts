@@ -1,23 +1,42 @@
 /** Tables in Arrow. */
 import type { Table, TableColumn } from "../../src/data/table.js";
-import { isNumeric, joinHeaders, type HeaderColumn } from "../../src/data/traces/headers.js";
+import {
+  isNumeric,
+  joinHeaders,
+  type HeaderColumn,
+  type LabelColumn,
+} from "../../src/data/traces/headers.js";
+import { listed } from "../losses.js";
 import type { ByteSink } from "../output.js";
+import type { ReadSettings } from "../settings.js";
 import { columnHeading } from "../table/write.js";
 import { isFlat } from "./columns.js";
 import type { ArrowStream } from "./messages.js";
-import { FLOAT64, plainType, TYPE } from "./schema.js";
+import { calendarText, countsSeconds, isCalendar } from "./scaled.js";
+import { FLOAT64, plainType, TYPE, type Field } from "./schema.js";
 import { startArrow, storeColumn, type ArrowWriter } from "./writer.js";
 
 const MAX_CELLS = 2 ** 27;
 
-function tableColumn(heading: string, column: HeaderColumn): TableColumn {
-  const [, name = heading, unit] = /^(.*\S) \(([^()]+)\)$/.exec(heading) ?? [];
-  const values = isNumeric(column) ? Float64Array.from(column) : column.map((value) => String(value ?? ""));
-  return { name: name.toLowerCase(), values, ...(unit ? { unit } : {}) };
+function tableColumn({ name: heading, type, unit: noted }: Field, column: HeaderColumn): TableColumn {
+  const [, name = heading, written = noted] = /^(.*\S) [([]([^()[\]]+)[)\]]$/.exec(heading) ?? [];
+  const unit = countsSeconds(type) ? "s" : written;
+  const text = (value: LabelColumn[number]): string =>
+    typeof value === "bigint" && isCalendar(type) ? calendarText(type, value) : String(value ?? "");
+  const values = isNumeric(column) ? Float64Array.from(column) : column.map(text);
+  return { name: name.trim().toLowerCase(), values, ...(unit ? { unit } : {}) };
 }
 
-/** Columns of lists or structures are left out. */
-export async function readArrowTable({ schema, batches }: ArrowStream, name: string): Promise<Table> {
+export async function readArrowTable(
+  { schema, batches }: ArrowStream,
+  name: string,
+  { warn }: ReadSettings,
+): Promise<Table> {
+  const nested = schema.fields.filter(({ type }) => !isFlat(type)).map((field) => field.name);
+  if (nested.length > 0)
+    warn(
+      `${name}: columns of lists or structures are left out: ${listed(nested)}. Traces need their lists in a column named samples.`,
+    );
   const indices = schema.fields.flatMap(({ type }, index) => (isFlat(type) ? [index] : []));
   const parts = [];
   let cells = 0;
@@ -33,9 +52,7 @@ export async function readArrowTable({ schema, batches }: ArrowStream, name: str
   return {
     kind: "table",
     name,
-    columns: indices.map((index) =>
-      tableColumn(schema.fields[index].name, joined[index] ?? new Float64Array(0)),
-    ),
+    columns: indices.map((index) => tableColumn(schema.fields[index], joined[index] ?? new Float64Array(0))),
   };
 }
 

@@ -5,6 +5,7 @@ import { bufferOf } from "../samples.js";
 import { isBinary, isText, type Stored } from "./columns.js";
 import { buildFlatBuffer, integer, type Fields } from "./flatbuffer.js";
 import { FILE_SIGNATURE, MESSAGE, VERSION, VERSION_KEY } from "./messages.js";
+import { placesOf, storedValue } from "./scaled.js";
 import {
   FLOAT32,
   FLOAT64,
@@ -26,7 +27,12 @@ const END_MARKER = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
 export function typeFor(column: HeaderColumn, original?: ColumnType): ColumnType {
   if (isNumeric(column)) {
     if (original?.id === TYPE.float && widthOf(original) < 8 && canHold(FLOAT32, column)) return FLOAT32;
-    if (original?.id === TYPE.int && canHold(original, column)) return original;
+    if (
+      original &&
+      (original.id === TYPE.int || placesOf(original) !== undefined) &&
+      canHold(original, column)
+    )
+      return original;
     return column instanceof Int32Array ? INT32 : FLOAT64;
   }
   const usual = { bigint: INT64, boolean: plainType(TYPE.bool) }[
@@ -52,6 +58,13 @@ export function canHold(type: ColumnType, column: HeaderColumn): boolean {
   }
   if (type.id === TYPE.float)
     return widthOf(type) === 8 || column.every((value) => Object.is(Math.fround(value), value));
+  const places = placesOf(type);
+  if (places !== undefined) {
+    const limit = type.id === TYPE.decimal ? 10 ** type.parameters[0] : 2 ** (8 * widthOf(type) - 1);
+    return column.every(
+      (value) => Number.isNaN(value) || Math.abs(Number(storedValue(value, places))) < limit,
+    );
+  }
   if (type.id !== TYPE.int) return isText(type);
   const [bits, signed] = type.parameters;
   if (bits === 32 && signed && column instanceof Int32Array) return true;
@@ -103,8 +116,15 @@ export function storeColumn(type: ColumnType, column: HeaderColumn): Stored {
   }
   if (column instanceof Int32Array && type.id === TYPE.int && type.parameters[0] === 32)
     return dense(column, length);
+  const places = placesOf(type) ?? 0;
   const label = (value: number): bigint | string | null =>
-    Number.isNaN(value) ? null : isText(type) ? String(value) : BigInt(value);
+    Number.isNaN(value)
+      ? null
+      : isText(type)
+        ? String(value)
+        : places
+          ? (storedValue(value, places) ?? null)
+          : BigInt(value);
   const values = isNumeric(column) ? Array.from(column, label) : column;
   const nulls = values.filter((value) => value === null).length;
   const present = nulls > 0 ? packBits(length, (row) => values[row] !== null) : NOTHING;

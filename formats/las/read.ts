@@ -1,169 +1,162 @@
-/** Well logs in the Canadian Well Logging Society's LAS format, versions 1.2 and 2.0. */
+/** Well logs in the Canadian Well Logging Society's LAS format: versions 1.2 and 2.0, and the log of a version 3 file. */
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
+import { listed } from "../losses.js";
 import { isEmptyCell, numberReader } from "../table/numbers.js";
-import { decodeText, splitAtBlanks, type Row } from "../table/rows.js";
+import { decodeText, type Row } from "../table/rows.js";
+import { cutAtColumns, depthSteps, splitLines } from "./rows.js";
+import { findSection, parseCurve, parseItem, sectionsOf, type Item, type Section } from "./sections.js";
+import { INFINITY_NOTE, STAND_IN_FOR_INFINITY } from "./write.js";
 
-/** One header line: MNEM.UNIT value : description. */
-interface Item {
-  readonly mnemonic: string;
-  readonly unit: string;
-  readonly value: string;
-  readonly description: string;
-}
-
-interface Line {
-  readonly line: number;
-  readonly text: string;
-}
+type Warn = (message: string) => void;
 
 /** The missing value of a file that has no NULL line. */
 const USUAL_NULL = -999.25;
+const MAX_CURVES = 100_000;
 
 /** Whether a file that begins so is LAS. Comments, or a title, may stand before the first section. */
 export const isLas = (head: Uint8Array): boolean =>
   /^[ \t]*~[VWC]/im.test(decodeText(head.subarray(0, 65536)));
 
-function parseItem(text: string): Item {
-  const colon = text.lastIndexOf(":");
-  const body = colon < 0 ? text : text.slice(0, colon);
-  // Some writers leave the dot out where there is no unit.
-  const [, mnemonic, unit, value] = /^([^.]*)\.(\S*)(.*)$/s.exec(body) ??
-    /^(\S*)()(.*)$/s.exec(body) ?? ["", "", "", ""];
-  return {
-    mnemonic: mnemonic.trim().toLowerCase(),
-    unit,
-    value: value.trim(),
-    description: text.slice(body.length + 1).trim(),
-  };
-}
+/** Fortran prints stars for a number too wide for its field. */
+const isGap = (cell: string): boolean => isEmptyCell(cell) || /^(\*+|err|#[a-z/0]+[!?])$/i.test(cell);
 
-/** The lines of each section by its letter, without comments. */
-function sectionsOf(text: string, name: string): Map<string, Line[]> {
-  const sections = new Map<string, Line[]>();
-  let current: Line[] = [];
-  text.split(/\r*\n|\r/).forEach((raw, index) => {
-    const content = raw.replaceAll("\x1a", "").trim();
-    if (content === "" || content.startsWith("#")) return;
-    if (!content.startsWith("~")) return void current.push({ line: index + 1, text: content });
-    const letter = content.slice(1).trim().charAt(0).toUpperCase();
-    if (sections.has(letter) && sections.has("A") && "AC".includes(letter)) {
-      throw new DataError(
-        `${name}: line ${formatCount(index + 1)} starts a second ~${letter} section. Put each log in a file of its own.`,
-      );
-    }
-    // A vendor's own section, such as ~Core, must not replace the curves.
-    current = [];
-    if (!sections.has(letter)) sections.set(letter, current);
-  });
-  return sections;
-}
-
-/** Fixed-width numbers can touch, as in 1.5-999.25. */
-function cellsOf(text: string): string[] {
-  if (text.includes('"')) return splitAtBlanks(text);
-  return text
-    .split(/\s+/)
-    .flatMap((cell) =>
-      /^[-+]?\d*\.\d+(e[-+]?\d+)?-\d*\.\d/i.test(cell) ? cell.split(/(?<=\d)(?=-)/) : cell,
-    );
-}
-
-function rowsOf(lines: readonly Line[], width: number, wrapped: boolean, name: string): Row[] {
-  const rows: Row[] = [];
-  const refuse = (line: number, count: number): never => {
-    const fault = `has ${count} ${count === 1 ? "value" : "values"} where the ~C section lists ${width} curves`;
-    throw new DataError(
-      `${name}: ${wrapped ? "the depth step at " : ""}line ${formatCount(line)} ${fault}. Mend or remove it.`,
-    );
-  };
-  let open: { line: number; cells: string[] } | undefined;
-  let firstLineWidth: number | undefined;
-  for (const { line, text } of lines) {
-    const cells = cellsOf(text);
-    firstLineWidth ??= cells.length;
-    // A wrapped step starts with its depth alone on a line. Without this check a lost value would shift all that follow.
-    if (wrapped && !open && firstLineWidth === 1 && cells.length !== 1)
-      refuse(rows[rows.length - 1].line, width - 1);
-    open ??= { line, cells: [] };
-    for (const cell of cells) open.cells.push(cell);
-    if (wrapped && open.cells.length < width) continue;
-    if (open.cells.length !== width) refuse(open.line, open.cells.length);
-    rows.push(open);
-    open = undefined;
-  }
-  if (open) refuse(open.line, open.cells.length);
-  return rows;
+/** LAS has no mark between thousands, so a comma is a decimal mark, unless some number has a point after one. */
+function cellReader(rows: readonly Row[]): (cell: string) => number {
+  const withPoints = numberReader([["0.5"]], " ");
+  const grouped = rows.some(({ cells }) => cells.some((cell) => /^-?\d{1,3},\d{3}\.\d/.test(cell)));
+  return (cell) => withPoints(grouped || cell.includes(".") ? cell : cell.replace(",", "."));
 }
 
 /** Repeats of a mnemonic become gr_2, gr_3, ... */
 function uniqueNames(curves: readonly Item[]): string[] {
   const taken = new Set<string>();
+  const copies = new Map<string, number>();
   return curves.map(({ mnemonic }, index) => {
     const stem = mnemonic || `curve_${index + 1}`;
-    let name = stem;
-    for (let copy = 2; taken.has(name); copy++) name = `${stem}_${copy}`;
+    let [name, copy] = [stem, copies.get(stem) ?? 1];
+    while (taken.has(name)) name = `${stem}_${++copy}`;
+    copies.set(stem, copy);
     taken.add(name);
     return name;
   });
 }
 
+/** The number of values on every line, if they all have the same and start with a depth that runs one way. */
+function steadyWidth(rows: readonly Row[]): number | undefined {
+  if (rows.length < 2 || rows.some(({ cells }) => cells.length !== rows[0].cells.length)) return undefined;
+  const step = (r: number): number => Math.sign(Number(rows[r].cells[0]) - Number(rows[r - 1].cells[0]));
+  return step(1) && rows.every((_, r) => r === 0 || step(r) === step(1)) ? rows[0].cells.length : undefined;
+}
+
+/** The curves of data that has `width` columns throughout, where the ~C section lists another number. */
+function curvesPresent(
+  curves: readonly Item[],
+  data: Section,
+  width: number,
+  name: string,
+  warn: Warn,
+): Item[] {
+  const counts = `${name}: the ~C section lists ${curves.length} curves, and the data has ${width} columns`;
+  if (width > curves.length) {
+    warn(`${counts}. The first columns are taken for those curves, and the others numbered.`);
+    return Array.from({ length: width }, (_, c) => curves[c] ?? parseItem(""));
+  }
+  const headings = new Set(data.title.text.toLowerCase().split(/\s+/).slice(1));
+  const named = curves.filter(({ mnemonic }) => headings.has(mnemonic));
+  const present = new Set(named.length === width ? named : curves.slice(0, width));
+  const absent = curves.filter((curve) => !present.has(curve)).map(({ mnemonic }) => mnemonic.toUpperCase());
+  warn(`${counts}. The missing ones are taken to be ${listed(absent)}.`);
+  return [...present];
+}
+
+function curveValues(
+  rows: readonly Row[],
+  c: number,
+  curve: Item,
+  file: { name: string; missing: number; toNumber: (cell: string) => number },
+): TableColumn["values"] {
+  const { name, missing, toNumber } = file;
+  const infinite = curve.description === INFINITY_NOTE ? STAND_IN_FOR_INFINITY : NaN;
+  const values = new Float64Array(rows.length);
+  const words: Row[] = [];
+  rows.forEach((row, r) => {
+    const value = toNumber(row.cells[c]);
+    if (Number.isNaN(value) && !isGap(row.cells[c])) words.push(row);
+    values[r] = value === missing ? NaN : Math.abs(value) === infinite ? value * Infinity : value;
+  });
+  if (words.length === 0) return values;
+  if (words.length >= values.filter(Number.isFinite).length || /\{S\}/.test(curve.description))
+    return rows.map(({ cells }) => (Number(cells[c]) === missing ? "" : cells[c]));
+  const fault = `"${words[0].cells[c].slice(0, 40)}" in curve ${curve.mnemonic.slice(0, 40).toUpperCase()} is not a number`;
+  throw new DataError(
+    `${name}: line ${formatCount(words[0].line)}: ${fault}. Write ${missing} for a missing value.`,
+  );
+}
+
 /** The curves as columns in their own units, with NaN for nulls. STRT, STOP and STEP are often wrong, and are not used. */
-export function parseLas(bytes: Uint8Array, name: string): Table {
-  const sections = sectionsOf(decodeText(bytes), name);
-  const items = (letter: string): Item[] => (sections.get(letter) ?? []).map(({ text }) => parseItem(text));
-  const find = (letter: string, mnemonic: string): Item | undefined =>
-    items(letter).find((item) => item.mnemonic === mnemonic);
+export function parseLas(bytes: Uint8Array, name: string, warn: Warn = () => undefined): Table {
+  const sections = sectionsOf(decodeText(bytes));
+  const find = (letter: "V" | "W", mnemonic: string): Item | undefined =>
+    findSection(sections, letter, name)
+      ?.lines.map(({ text }) => parseItem(text))
+      .find((item) => item.mnemonic === mnemonic);
   // With no blank after the dot, as in "NULL.-999.25", the value stands where the unit would.
-  const setting = (letter: string, mnemonic: string): string =>
+  const setting = (letter: "V" | "W", mnemonic: string): string =>
     find(letter, mnemonic)?.value || find(letter, mnemonic)?.unit || "";
 
-  const version = parseFloat(setting("V", "vers"));
-  if (version >= 3)
-    throw new DataError(
-      `${name}: this is LAS ${Math.floor(version)}, and seisq reads 1.2 and 2.0. Export it as LAS 2.0 or CSV.`,
-    );
-  const curves = items("C");
-  if (curves.length === 0)
+  const definitions = findSection(sections, "C", name)?.lines ?? [];
+  if (definitions.length === 0)
     throw new DataError(
       `${name}: no ~C section lists the curves, so the columns have no names. Is the file whole?`,
     );
-  const data = sections.get("A") ?? [];
-  if (data.length === 0)
+  if (definitions.length > MAX_CURVES)
+    throw new DataError(`${name}: it lists more than ${formatCount(MAX_CURVES)} curves, which is the limit.`);
+  const data = findSection(sections, "A", name);
+  if (!data?.lines.length)
     throw new DataError(`${name}: there are no values under a ~A line. Is the file whole?`);
-
-  const rows = rowsOf(data, curves.length, /^y/i.test(setting("V", "wrap")), name);
-  const toNumber = numberReader(
-    rows.map((row) => row.cells),
-    " ",
+  const others = sections.filter(
+    (each) => each !== data && each.lines.length > 0 && /^\w+_data/i.test(each.title.text),
   );
+  if (others.length > 0)
+    warn(
+      `${name}: only its log is read, and not ${listed(others.map(({ title }) => `~${title.text.slice(0, 40).split(/[\s|]/)[0]}`))}.`,
+    );
+
+  const wrapped = /^y/i.test(setting("V", "wrap"));
+  const lines = splitLines(data.lines, wrapped ? NaN : definitions.length, setting("V", "dlm"));
+  // Rules and column headings stray into the section without a # before them.
+  const punctuated = definitions.filter(({ text }) => /[.:]/.test(text));
+  let curves = (punctuated.length === lines[0].cells.length ? punctuated : definitions).map(({ text }) =>
+    parseCurve(text),
+  );
+  const width = wrapped ? undefined : steadyWidth(lines);
+  if (width !== undefined && width > 1 && width !== curves.length)
+    curves = curvesPresent(curves, data, width, name, warn);
+  const rows = depthSteps(
+    wrapped ? lines : cutAtColumns(lines, data.lines, curves.length),
+    curves.length,
+    wrapped,
+    name,
+  );
+
   const stated = Number(setting("W", "null").replace(",", ".") || NaN);
-  const missing = Number.isNaN(stated) ? USUAL_NULL : stated;
-  const columns = uniqueNames(curves).map((curve, c): TableColumn => {
-    const values = new Float64Array(rows.length);
-    const words: Row[] = [];
-    rows.forEach((row, r) => {
-      const value = toNumber(row.cells[c]);
-      // Fortran prints stars for a number too wide for its field.
-      if (Number.isNaN(value) && !isEmptyCell(row.cells[c]) && !/^\*+$/.test(row.cells[c])) words.push(row);
-      values[r] = value === missing ? NaN : value;
-    });
-    if (words.length > 0 && words.length < values.filter(Number.isFinite).length) {
-      const fault = `"${words[0].cells[c].slice(0, 40)}" in curve ${curve.slice(0, 40).toUpperCase()} is not a number`;
-      throw new DataError(
-        `${name}: line ${formatCount(words[0].line)}: ${fault}. Write ${missing} for a missing value.`,
-      );
-    }
+  const file = { name, missing: Number.isNaN(stated) ? USUAL_NULL : stated, toNumber: cellReader(rows) };
+  const columns = uniqueNames(curves).map((mnemonic, c): TableColumn => {
     const unit =
       curves[c].unit.replace(/^[([]|[)\]]$/g, "").replace(/^[_.-]*$/, "") ||
       (c === 0 ? find("W", "strt")?.unit : "");
-    const texts = (): string[] => rows.map(({ cells }) => (Number(cells[c]) === missing ? "" : cells[c]));
-    return { name: curve, ...(unit ? { unit } : {}), values: words.length > 0 ? texts() : values };
+    return {
+      name: mnemonic,
+      ...(unit ? { unit } : {}),
+      values: curveValues(rows, c, { ...curves[c], mnemonic }, file),
+    };
   });
 
   // In version 1.2 a well's text values follow the colon.
-  const well = version < 2 ? find("W", "well")?.description : find("W", "well")?.value;
+  const well =
+    parseFloat(setting("V", "vers")) < 2 ? find("W", "well")?.description : find("W", "well")?.value;
   return {
     kind: "table",
     name,

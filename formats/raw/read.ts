@@ -2,8 +2,16 @@
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
+import { looksSwapped } from "../byte-order.js";
 import { decodeSamples, reportPrecisionLoss, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
-import { checkSampleCount, cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
+import {
+  checkSampleCount,
+  cutShort,
+  cutTrace,
+  tracesPerBatch,
+  type ByteOrder,
+  type ReadSettings,
+} from "../settings.js";
 import type { ByteSource } from "../source.js";
 
 interface BareShape {
@@ -61,14 +69,29 @@ export async function checkNothingFollows(source: ByteSource, shape: string): Pr
     throw new DataError(`${source.name}: it holds more than the ${shape} samples that are stated.`);
 }
 
+/** Bare numbers are little-endian, unless the user says otherwise, or they are floats that make sense only as big-endian. */
+export async function byteOrderOf(
+  source: ByteSource,
+  format: SampleFormat,
+  settings: ReadSettings,
+): Promise<ByteOrder> {
+  if (settings.byteOrder || !format.startsWith("float")) return settings.byteOrder ?? "little";
+  if (!looksSwapped(await source.peek(2 ** 16), true, format === "float32" ? 4 : 8)) return "little";
+  settings.warn(
+    `${source.name}: its floats make sense only as big-endian, and are read so (--byte-order overrules).`,
+  );
+  return "big";
+}
+
 export async function readRaw(source: ByteSource, settings: ReadSettings): Promise<Traces> {
-  const { samples, traces, sampleFormat: format = "float32", byteOrder = "little" } = settings;
+  const { samples, traces, sampleFormat: format = "float32" } = settings;
   if (samples === undefined)
     throw new UsageError("a raw file needs --input-shape TRACES,SAMPLES, or --input-samples N.");
   checkSampleCount(samples, source.name);
   const stated = `${formatCount(traces ?? 0)} × ${formatCount(samples)} ${format}`;
   if (traces !== undefined && (source.size ?? 0) > traces * samples * SAMPLE_FORMATS[format].bytes)
     await checkNothingFollows(source, stated);
+  const byteOrder = await byteOrderOf(source, format, settings);
   const shape = { format, little: byteOrder === "little", samples, traces };
   async function* batches(): AsyncGenerator<TraceBatch> {
     yield* readBare(source, shape, settings);

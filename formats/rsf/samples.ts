@@ -2,8 +2,8 @@
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
-import { checkNothingFollows, readBare } from "../raw/read.js";
-import { bufferOf, type SampleFormat } from "../samples.js";
+import { byteOrderOf, checkNothingFollows, readBare } from "../raw/read.js";
+import { bufferOf, complexPart, type SampleFormat } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
 import { sourceOf, type ByteSource } from "../source.js";
 import type { RsfHeader } from "./header.js";
@@ -75,21 +75,12 @@ export async function* readRsfSamples(
   const data = form === "text" ? await textAsBytes(stored, Float32Array) : stored;
   const shape = {
     format: form === "text" ? "float32" : format,
-    little: form !== "big",
+    // "native" is the order of the machine that wrote them.
+    little: form === "little" ? (await byteOrderOf(data, format, settings)) === "little" : form === "text",
     samples: complex ? 2 * samples : samples,
     traces,
   } as const;
-  const part = { real: (re: number) => re, imaginary: (_: number, im: number) => im, modulus: Math.hypot }[
-    settings.complexPart ?? "real"
-  ];
-  for await (const batch of readBare(data, shape, settings)) {
-    const pairs = batch.samples;
-    yield complex
-      ? {
-          ...batch,
-          samples: new Float32Array(pairs.length / 2).map((_, i) => part(pairs[2 * i], pairs[2 * i + 1])),
-        }
-      : batch;
-  }
+  for await (const batch of readBare(data, shape, settings))
+    yield complex ? { ...batch, samples: complexPart(batch.samples, settings.complexPart) } : batch;
   await checkNothingFollows(data, `${formatCount(traces)} × ${formatCount(samples)} ${format}`);
 }

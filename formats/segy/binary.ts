@@ -3,6 +3,7 @@ import type { Axis } from "../../src/data/axis.js";
 import type { TraceMetadata } from "../../src/data/traces/traces.js";
 import { bufferOf, formatWithCode, SAMPLE_FORMATS, viewOf, type SampleFormat } from "../samples.js";
 import type { ByteOrder } from "../settings.js";
+import type { EnsembleWords } from "./ensembles.js";
 import { intervalWord } from "./timing.js";
 
 export const BINARY_BYTES = 400;
@@ -109,11 +110,30 @@ export function readBinaryHeader(stored: Uint8Array, order: WordOrder): BinaryHe
 /** Whether the count or the interval is beyond revision 1's 16-bit words. */
 export const needsLongWords = (time: Axis): boolean => time.count > 65535 || !intervalWord(time).exact;
 
+const LARGEST_SIGNED = 32767;
+
+/** The places of the 16-bit words, and of revision 2's that overrule them. */
+const ENSEMBLE_WORDS = { data: [3213, 3261], auxiliary: [3215, 3265], fold: [3227, 3293] } as const;
+
+/** What the input's binary header says of its ensembles. */
+export function statedEnsembles({ binary }: TraceMetadata): EnsembleWords {
+  const bytes = binary?.length === BINARY_BYTES ? bufferOf(binary) : Buffer.alloc(BINARY_BYTES);
+  const word = ([short, long]: readonly [number, number]): number =>
+    (bytes[at(3501)] === 2 ? bytes.readUInt32BE(at(long)) : 0) || bytes.readUInt16BE(at(short));
+  const { data, auxiliary, fold } = ENSEMBLE_WORDS;
+  return {
+    data: word(data),
+    auxiliary: word(auxiliary),
+    fold: word(fold),
+    sorting: bytes.readInt16BE(at(3229)),
+  };
+}
+
 /** Keeps what the input's header said, except where it would now be untrue. */
 export function writeBinaryHeader(
   time: Axis,
   metadata: TraceMetadata,
-  written: { format: SampleFormat; extendedTexts: number; note?: AxisNote },
+  written: { format: SampleFormat; extendedTexts: number; note?: AxisNote; ensembles: EnsembleWords },
 ): Uint8Array {
   const bytes = Buffer.alloc(BINARY_BYTES);
   if (metadata.binary?.length === BINARY_BYTES) bytes.set(metadata.binary);
@@ -126,10 +146,23 @@ export function writeBinaryHeader(
   bytes.writeUInt16BE(SAMPLE_FORMATS[written.format].code, at(3225));
   if (metadata.lengthUnit === FOOT) bytes.writeUInt16BE(2, at(3255));
   else if (!metadata.binary || bytes.readUInt16BE(at(3255)) === 2) bytes.writeUInt16BE(1, at(3255));
-  bytes[at(3501)] = needsLongWords(time) ? 2 : 1;
+  const { ensembles } = written;
+  // Revision 1's words are signed.
+  const second =
+    needsLongWords(time) ||
+    Math.max(time.count, interval.short, ensembles.data, ensembles.auxiliary, ensembles.fold) >
+      LARGEST_SIGNED;
+  bytes[at(3501)] = second ? 2 : 1;
+  bytes.writeInt16BE(ensembles.sorting, at(3229));
+  for (const key of ["data", "auxiliary", "fold"] as const) {
+    const [short, long] = ENSEMBLE_WORDS[key];
+    const fits = ensembles[key] <= LARGEST_SIGNED;
+    bytes.writeUInt16BE(fits ? ensembles[key] : 0, at(short));
+    if (!fits) bytes.writeUInt32BE(ensembles[key], at(long));
+  }
   bytes.writeUInt16BE(1, at(3503));
   bytes.writeInt16BE(written.extendedTexts, at(3505));
-  if (needsLongWords(time)) {
+  if (second) {
     bytes.writeUInt32BE(time.count, at(3269));
     bytes.writeDoubleBE(interval.long, at(3273));
     bytes.writeUInt32BE(ORDER_MARK, at(3297));

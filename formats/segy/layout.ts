@@ -1,5 +1,5 @@
 /** Finds where the traces of a SEG-Y or SU file lie, by testing what its headers claim against its bytes. */
-import { viewOf } from "../samples.js";
+import { bufferOf, viewOf } from "../samples.js";
 import { MAX_SAMPLES } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { hasExtension } from "./revision2.js";
@@ -16,6 +16,8 @@ export interface Layout {
   readonly little: boolean;
   /** Whether the bytes of every 16-bit half are swapped. Once they are swapped back, the file is big-endian. */
   readonly pairs?: boolean;
+  /** Whether the samples are in the other byte order than the headers. */
+  readonly mixed?: boolean;
   /** Set if each trace states its own length; `samples` is then for those that state none. */
   readonly longest?: number;
 }
@@ -24,7 +26,7 @@ export interface Layout {
  * The evidence for a layout, best first.
  * - whole: a header stands wherever a trace should start, and the size agrees if it is known.
  * - variable: so it does if each trace is as long as its own header says.
- * - cut: headers recur, but the file ends inside a trace.
+ * - cut: headers recur, but the file ends inside a trace, or is damaged.
  * - size: the size agrees, but the headers are not alike.
  * - short: the file ends before a second header could be compared.
  */
@@ -63,11 +65,14 @@ export function statedShape(
   };
 }
 
+/** Whether two headers state a sample count, and agree in that and in the interval. */
+export const sameSampling = (first: Uint8Array, other: Uint8Array): boolean =>
+  (first[COUNT_AT] > 0 || first[COUNT_AT + 1] > 0) &&
+  [0, 1, 2, 3].every((k) => first[COUNT_AT + k] === other[COUNT_AT + k]);
+
 /** Whether `other` could be a header of the file that `first` belongs to. Samples hardly ever pass, unless both are blank. */
 export function alike(first: Uint8Array, other: Uint8Array): boolean {
-  const word = (header: Uint8Array, at: number): number => header[at] * 256 + header[at + 1];
-  const [count, interval] = [word(first, COUNT_AT), word(first, INTERVAL_AT)];
-  if (count !== 0 && word(other, COUNT_AT) === count && word(other, INTERVAL_AT) === interval) return true;
+  if (sameSampling(first, other)) return true;
   let [same, filled, otherFilled, shared] = [0, 0, 0, 0];
   for (let i = 0; i < 180; i++) {
     if (first[i] === other[i]) same++;
@@ -76,6 +81,26 @@ export function alike(first: Uint8Array, other: Uint8Array): boolean {
     if (first[i] && other[i]) shared++;
   }
   return same >= 120 && (filled === 0 ? otherFilled < 12 : 2 * shared >= filled);
+}
+
+/**
+ * The first place after the start of `bytes` where a header like `model` stands. Samples can look like its count and
+ * interval by chance, so most of its other bytes must agree too, or a second header must follow. Headers that state no
+ * count are not found.
+ */
+export function findHeader(bytes: Uint8Array, model: Uint8Array, stride: number): number | undefined {
+  if (!sameSampling(model, model)) return undefined;
+  const [haystack, mark] = [bufferOf(bytes), model.subarray(COUNT_AT, INTERVAL_AT + 2)];
+  const filled = Array.from({ length: 180 }, (_, i) => i).filter((i) => model[i] !== 0);
+  for (let hit = haystack.indexOf(mark, COUNT_AT + 1); hit >= 0; hit = haystack.indexOf(mark, hit + 1)) {
+    const at = hit - COUNT_AT;
+    if (at + HEADER_BYTES > bytes.length) break;
+    if (at + stride === bytes.length || sameSampling(model, bytes.subarray(at + stride))) return at;
+    let same = 0;
+    for (let i = 0; i < 180; i++) if (model[i] === bytes[at + i]) same++;
+    if (same >= 150 && 4 * filled.filter((i) => bytes[at + i] !== 0).length >= 3 * filled.length) return at;
+  }
+  return undefined;
 }
 
 async function judge(source: ByteSource, layout: Layout): Promise<Evidence> {
@@ -102,7 +127,17 @@ async function judge(source: ByteSource, layout: Layout): Promise<Evidence> {
     return steady && headerBytes === layout.headerBytes && alike(bytes, bytes.subarray(at));
   };
   for (let at = stride; at + layout.headerBytes <= bytes.length; at += stride) {
-    if (!recurs(at)) return length !== undefined && divides ? "size" : at > 2 * stride ? "cut" : "none";
+    if (recurs(at)) continue;
+    if (length !== undefined && divides) return "size";
+    if (at > 2 * stride) return "cut";
+    // Damage in the first traces leaves later headers at the right distance from each other.
+    const later = first.samples === layout.samples ? findHeader(bytes, bytes, stride) : undefined;
+    const resumes = (from: number): boolean =>
+      [1, 2].every((k) => sameSampling(bytes, bytes.subarray(from + k * stride)));
+    const last = later === undefined ? undefined : findHeader(bytes.subarray(later), bytes, stride);
+    return later !== undefined && (resumes(later) || (last !== undefined && resumes(later + last)))
+      ? "cut"
+      : "none";
   }
   return divides ? "whole" : "cut";
 }

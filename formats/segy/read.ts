@@ -22,11 +22,15 @@ import { firstHeader, readRecords, type RecordFile } from "./records.js";
 import { hasExtension, movedWords, splitLayoutStanza } from "./revision2.js";
 import { decodeText, isEbcdic, isReadableText, TEXT_BYTES, textBlocks } from "./text.js";
 import { OTHER_TIMES, statedStarts, usableScalar, withStarts, wordsPerUnit } from "./timing.js";
+import { weighting } from "./weighting.js";
 import { HEADER_BYTES } from "./words.js";
 
 const FILE_HEADER_BYTES = TEXT_BYTES + BINARY_BYTES;
 const MAX_TEXT_BLOCKS = 32767;
 const MAX_EXTRA_HEADERS = 65535;
+/** Revision 2's `trid` for data in depth. Its interval is whole metres or feet by the standard, and thousandths by custom. */
+const DEPTH_DOMAIN = 25;
+const LEAST_THOUSANDTHS = 250;
 
 /** Where the extended text may end, likeliest first: its count can be junk. */
 async function textEnds(source: ByteSource, { extendedTexts }: BinaryHeader): Promise<number[]> {
@@ -166,7 +170,9 @@ function chooseInterval(
   if (!(dt > 0) || binary.interval === 0) return dt > 0 ? dt : binary.interval;
   if (rounds(dt, binary.interval) && Number.isInteger(dt)) return binary.interval;
   if (rounds(binary.interval, dt)) return dt;
-  const interval = staleBinary ? dt : binary.interval;
+  // Before revision 2 the word is signed, so a large value may be a negative one.
+  const negative = binary.revision < 2 && binary.interval > 32767 && dt <= 32767;
+  const interval = staleBinary || negative ? dt : binary.interval;
   if (settings.step === undefined) {
     const claims = `the binary header says a sample interval of ${formatNumber(binary.interval)} µs and the trace headers ${formatNumber(dt)}`;
     settings.warn(`${source.name}: ${claims}; ${formatNumber(interval)} is used (--input-dt overrules).`);
@@ -253,26 +259,39 @@ export async function readSegy(source: ByteSource, settings: ReadSettings): Prom
     );
   }
 
-  const unit = binary.note?.unit;
+  const inDepth =
+    binary.revision >= 2 && headerColumn(first, "trid")[0] === DEPTH_DOMAIN && !binary.note && !settings.unit;
+  const unit = inDepth ? "m" : binary.note?.unit;
+  const interval = chooseInterval(file, binary, first);
+  const size = inDepth ? binary.lengthUnit : 1;
+  const perUnit = inDepth && interval < LEAST_THOUSANDTHS ? 1 : 1000 * wordsPerUnit({ unit });
   const stated = statedStarts(first, { unit })[0];
   const correction = binary.note ? binary.note.trueStart - binary.note.statedStart : 0;
   const time = {
     count: layout.longest ?? layout.samples,
-    step: chooseInterval(file, binary, first) / (1000 * wordsPerUnit({ unit })) || NaN,
+    step: (interval * size) / perUnit || NaN,
     first:
       stated === binary.note?.statedStart
         ? binary.note.trueStart
         : correction
           ? tidy(stated + correction)
-          : stated,
+          : stated * size,
     ...(unit ? { unit } : {}),
   };
   async function* batches(): AsyncGenerator<TraceBatch> {
+    const weighted = weighting(file);
     let count = 0;
     for await (const record of readRecords(file)) {
-      const batch = scaled ? record : withoutScalar(record, file);
+      const batch = weighted(scaled ? record : withoutScalar(record, file));
       count += batch.count;
-      yield { ...batch, headers: withStarts(batch.headers, statedStarts(batch, time), stated) };
+      yield {
+        ...batch,
+        headers: withStarts(
+          batch.headers,
+          statedStarts(batch, time).map((start) => start * size),
+          stated * size,
+        ),
+      };
     }
     if (binary.traceCount > 0 && binary.traceCount !== count) {
       settings.warn(

@@ -7,6 +7,7 @@ import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { bufferOf, decodeSamples, reportPrecisionLoss, viewOf, type SampleFormat } from "../samples.js";
 import { cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
+import { damageError, LENGTH_HINT, noHeaderAfter, refuseShiftedTraces, salvaging } from "./damage.js";
 import { FloatBuffer } from "./float-buffer.js";
 import { alike, statedShape, strideOf, unswapped, type Layout } from "./layout.js";
 import { applyExtension, hasExtension } from "./revision2.js";
@@ -22,11 +23,16 @@ export interface RecordFile {
   readonly settings: ReadSettings;
 }
 
-const LENGTH_HINT = " If the traces differ in length, add --variable-length.";
-
-function headersOf(records: Records, { layout, words, moved }: RecordFile): Record<string, NumberColumn> {
+function headersOf(records: Records, file: RecordFile): Record<string, NumberColumn> {
+  const { source, layout, words, moved, settings } = file;
   const headers = readWords(records, words);
-  if (hasExtension(records.bytes.subarray(0, layout.headerBytes))) applyExtension(records, headers);
+  if (hasExtension(records.bytes.subarray(0, layout.headerBytes))) {
+    const unused = applyExtension(records, headers);
+    if (unused.length > 0)
+      settings.warn(
+        `${source.name}: its extended headers give ${unused.join(" and ")}, which seisq leaves out. --header-byte KEY=BYTE reads a word of them.`,
+      );
+  }
   return { ...headers, ...Object.fromEntries(moved.map((word) => [word.key, readWord(records, word)])) };
 }
 
@@ -66,6 +72,9 @@ const fillFixed =
     const filled = await source.readInto(bytes.subarray(0, Math.min(bytes.length, bytesLeft(file))));
     const count = Math.floor(filled / stride);
     if (filled % stride > 0) {
+      for (let i = 1; i < count && !settings.keepWholeTraces; i++)
+        if (!alike(bytes, bytes.subarray(i * stride)))
+          throw damageError(source.name, noHeaderAfter(before + i));
       const stated = statedShape(bytes.subarray(count * stride, filled), file.layout).samples;
       const hint =
         stated > 0 && file.layout.headerBytes + stated * file.layout.sampleBytes === filled % stride
@@ -109,12 +118,9 @@ const fillVariable =
     return count;
   };
 
-function samplesOf(
-  { bytes, count, stride, little }: Records,
-  buffer: FloatBuffer,
-  file: RecordFile,
-): Float32Array {
+function samplesOf({ bytes, count, stride }: Records, buffer: FloatBuffer, file: RecordFile): Float32Array {
   const { layout, format, source, settings } = file;
+  const little = layout.mixed ? !layout.little : layout.little;
   const length = (stride - layout.headerBytes) / layout.sampleBytes;
   const kernel = format === "ibm" ? (little ? "fromLittleIbm" : "fromBigIbm") : little ? "copy" : "swap";
   const converted =
@@ -167,10 +173,8 @@ function lengthCheck({
       const last =
         next.length < HEADER_BYTES || (i + 1 === count && source.size === source.position + layout.trailing);
       if (alike(first.header, last ? bytes.subarray(i * stride) : next)) continue;
-      const problem = `trace ${formatCount(before + i + 1)} claims ${formatCount(ns[i])} samples, not ${formatCount(layout.samples)}`;
-      throw new DataError(
-        `${source.name}: ${problem}, and no header follows where one should. The file may be damaged.${LENGTH_HINT}`,
-      );
+      const claim = `trace ${formatCount(before + i + 1)} claims ${formatCount(ns[i])} samples, not ${formatCount(layout.samples)}`;
+      throw damageError(source.name, `${claim}, and no header follows where one should`);
     }
   };
 }
@@ -190,9 +194,20 @@ export async function* readRecords(
     (present < stride || !settings.keepWholeTraces)
   ) {
     const whole = Math.floor(present / stride);
+    if (whole > 0) await refuseShiftedTraces(source, stride, present);
     cutShort(source.name, cutTrace(whole, present % stride, stride), whole, settings);
   }
-  const fill = layout.longest === undefined ? fillFixed(file) : fillVariable(file);
+  // Headers that are unlike from the start, under a count that the user gave, say nothing of where traces lie.
+  const salvage =
+    settings.keepWholeTraces &&
+    (settings.samples === undefined ||
+      alike(await source.peek(HEADER_BYTES), await source.peek(HEADER_BYTES, stride)));
+  const fill: Fill =
+    layout.longest !== undefined
+      ? fillVariable(file)
+      : salvage
+        ? salvaging(source, layout, settings)
+        : fillFixed(file);
   const [checkInterval, checkLength] = [intervalCheck(file), lengthCheck(file)];
   const capacity = tracesPerBatch(stride) * stride;
   const buffer = FloatBuffer.take(capacity);
@@ -205,7 +220,7 @@ export async function* readRecords(
       }
       const records = { bytes, count, stride, little: layout.little };
       const headers = headersOf(records, file);
-      await checkLength(records, headerColumn({ count, headers }, "ns"), before);
+      if (!salvage) await checkLength(records, headerColumn({ count, headers }, "ns"), before);
       checkInterval(headerColumn({ count, headers }, "dt"), before);
       yield { count, samples: samplesOf(records, buffer, file), headers };
     }

@@ -25,8 +25,29 @@ export const hasExtension = (header: Uint8Array): boolean =>
   header.length >= 2 * HEADER_BYTES &&
   /^(SEG00001)? *$/.test(decodeText(header.subarray(2 * HEADER_BYTES - 8, 2 * HEADER_BYTES)));
 
-/** Values that are not 0 replace the standard ones. They are true lengths, so they are stored under the trace's scalar. */
-export function applyExtension(records: Records, headers: Record<string, NumberColumn>): void {
+const [RECEIVER_DEPTH] = extension("float64", { depth: 41 });
+const UNUSED_WORDS = extension("int32", {
+  "the nanoseconds of the recording time": 141,
+  "a cable number": 153,
+});
+
+/** The receiver lies this far below the elevation given, unless that elevation is already the depth's negative. */
+function lowerReceivers(records: Records, headers: Record<string, NumberColumn>): void {
+  const depths = readWord(records, RECEIVER_DEPTH);
+  if (!depths.some(Boolean)) return;
+  const batch = { count: records.count, headers };
+  const scalars = headerColumn(batch, "scalel");
+  headers.gelev = Float64Array.from(headerColumn(batch, "gelev"), (elevation, i) => {
+    const depth = Number.isFinite(depths[i]) ? removeScalar(depths[i], scalars[i]) : 0;
+    return elevation < 0 && Math.abs(elevation + depth) < 1 ? -depth : elevation - depth;
+  });
+}
+
+/**
+ * Values that are not 0 replace the standard ones. They are true lengths, so they are stored under the trace's scalar.
+ * Gives what the extension holds that has no header.
+ */
+export function applyExtension(records: Records, headers: Record<string, NumberColumn>): string[] {
   const batch = { count: records.count, headers };
   for (const word of EXTENSION_WORDS) {
     const values = readWord(records, word);
@@ -37,6 +58,8 @@ export function applyExtension(records: Records, headers: Record<string, NumberC
       values[i] && Number.isFinite(values[i]) ? removeScalar(values[i], scalars[i]) : standard;
     headers[word.key] = Float64Array.from(headerColumn(batch, word.key), merge);
   }
+  lowerReceivers(records, headers);
+  return UNUSED_WORDS.filter((word) => readWord(records, word).some(Boolean)).map(({ key }) => key);
 }
 
 /** The layout stanza's names for the words of bytes 1-204, in order. */

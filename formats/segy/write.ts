@@ -1,4 +1,4 @@
-/** Writes big-endian SEG-Y of one trace length: revision 1, or 2 where the axis needs its longer words. */
+/** Writes big-endian SEG-Y of one trace length: revision 1, or 2 where a value needs its unsigned or longer words. */
 import { AXIS_TOLERANCE } from "../../src/data/axis.js";
 import { SEGY_WORDS } from "../../src/data/traces/header-keys.js";
 import type { Headers } from "../../src/data/traces/headers.js";
@@ -7,10 +7,12 @@ import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import type { WriteSettings } from "../settings.js";
-import { FOOT, needsLongWords, writeBinaryHeader } from "./binary.js";
+import { FOOT, needsLongWords, statedEnsembles, writeBinaryHeader } from "./binary.js";
+import { Ensembles } from "./ensembles.js";
 import { TEXT_BYTES, textBlocks, textHeader } from "./text.js";
 import { hasSimpleStart, isTimeAxis, statedStarts, withTiming } from "./timing.js";
 import { withTransduction } from "./transduction.js";
+import { HEADER_BYTES } from "./words.js";
 import { writeRecords } from "./write-records.js";
 
 /** It names no command or date, so that the same result is always the same bytes. */
@@ -19,6 +21,9 @@ const OWN_TEXT = [
   "SOURCE DEPTH IS SDEPTH (49) LESS SELEV (45). RECEIVER DEPTH IS -GELEV (41).",
   "TRID (29): 11 PRESSURE, 12 VERTICAL AND 14 IN-LINE PARTICLE VELOCITY.",
 ];
+
+/** The binary header comes first, but describes the traces, so this many of their bytes are seen before it is written. */
+const LOOK_AHEAD = 2 ** 23;
 
 export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteSettings): Promise<void> {
   const { time, metadata } = traces;
@@ -57,6 +62,21 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     return headers;
   }
 
+  const ensembles = new Ensembles();
+  let complete = false;
+  async function* counted(): AsyncGenerator<TraceBatch> {
+    const held: TraceBatch[] = [];
+    let seen = 0;
+    for await (const batch of traces.batches) {
+      ensembles.add(batch);
+      held.push(batch);
+      seen += batch.samples.byteLength + HEADER_BYTES * batch.count;
+      if (seen > LOOK_AHEAD) yield* held.splice(0);
+    }
+    complete = true;
+    yield* held;
+  }
+
   function opening(): Uint8Array {
     const own = [
       ...OWN_TEXT,
@@ -74,15 +94,22 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
     const format = settings.ibm ? "ibm" : "float32";
     return Buffer.concat([
       text,
-      writeBinaryHeader(time, metadata, { format, extendedTexts: extended.length, note }),
+      writeBinaryHeader(time, metadata, {
+        format,
+        extendedTexts: extended.length,
+        note,
+        ensembles: ensembles.words(statedEnsembles(metadata), complete),
+      }),
       ...extended,
     ]);
   }
 
   await writeRecords(
-    traces,
+    { ...traces, batches: counted() },
     sink,
     { format: "SEG-Y", words: SEGY_WORDS, samples: settings.ibm ? "ibm" : "big", headersFor, opening },
     losses,
   );
+  // A file, unlike a pipe, can be given what all its traces show.
+  sink.rewriteStart?.(opening());
 }

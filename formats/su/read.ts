@@ -4,17 +4,17 @@ import { SU_WORDS } from "../../src/data/traces/header-keys.js";
 import { headerColumn, type Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
-import { decimalOf } from "../samples.js";
-import { findLayout, type Layout } from "../segy/layout.js";
+import { formatNumber } from "../../src/messages/words.js";
+import { looksSwapped } from "../byte-order.js";
+import { complexPart, decimalOf } from "../samples.js";
+import { findLayout, strideOf, type Layout } from "../segy/layout.js";
 import { firstHeader, readRecords } from "../segy/records.js";
 import { withStarts, wordsPerUnit } from "../segy/timing.js";
 import { HEADER_BYTES } from "../segy/words.js";
 import { warnOfPadding, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
+import { AMPLITUDE_SPECTRUM, axisUnitOf, checkReadable, isComplex } from "./domains.js";
 import { plausibility, suLayouts } from "./layout.js";
-
-/** SU's `trid` for a section in depth. */
-export const DEPTH_TRACE = 130;
 
 async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise<Layout> {
   const head = await source.peek(2 ** 18);
@@ -41,21 +41,41 @@ async function chooseLayout(source: ByteSource, settings: ReadSettings): Promise
   return best.layout;
 }
 
-/** The float words `d1` and `f1` are used where the 16-bit words are 0, or are those floats rounded. */
+/** Some programs swap the bytes of the headers and not of the samples, or the other way round. */
+async function withSampleOrder(layout: Layout, source: ByteSource, settings: ReadSettings): Promise<Layout> {
+  const head = await source.peek(2 ** 18);
+  const stride = layout.longest === undefined ? strideOf(layout) : head.length;
+  const traces = [];
+  for (let at = 0; at < head.length; at += stride)
+    traces.push(head.subarray(at + HEADER_BYTES, at + strideOf(layout)));
+  if (!looksSwapped(Buffer.concat(traces), layout.little)) return layout;
+  const [headers, samples] = layout.little ? ["little", "big"] : ["big", "little"];
+  settings.warn(
+    `${source.name}: its headers are ${headers}-endian, but its samples make sense only as ${samples}-endian, and are read so.`,
+  );
+  return { ...layout, mixed: true };
+}
+
+/** Whether a float word holds a step or a start. SEG-Y's integers in the same bytes read as far smaller floats. */
+const isStated = (value: number): boolean => Math.abs(value) > 1e-9 && Math.abs(value) < 1e7;
+
+/** The float word `f1` is used where the delay is 0, or is that float rounded. A spectrum's delay is left from its record. */
 function suStarts(batch: { count: number; headers: Headers }, axis: Pick<Axis, "unit">): Float64Array {
-  const [delrt, f1, dt] = ["delrt", "f1", "dt"].map((key) => headerColumn(batch, key));
+  const [delrt, f1, dt, d1] = ["delrt", "f1", "dt", "d1"].map((key) => headerColumn(batch, key));
   const scale = wordsPerUnit(axis);
   return Float64Array.from(delrt, (delay, i) => {
     const usable = Math.abs(f1[i]) > 1e-20 && Math.abs(f1[i]) < 1e20;
+    const stated = isStated(f1[i]) && (d1[i] === 0 || isStated(d1[i]));
     const refines =
       Math.abs(f1[i] * scale - delay) < 1 ||
+      (stated && (delay === 0 || axis.unit !== undefined)) ||
       (delay === 0 && (dt[i] === 0 || Math.abs(f1[i] * scale) > 32767));
-    return usable && refines ? decimalOf(f1[i]) : delay / scale;
+    return usable && refines ? decimalOf(f1[i]) : axis.unit === "Hz" ? 0 : delay / scale;
   });
 }
 
 export async function readSu(source: ByteSource, settings: ReadSettings): Promise<Traces> {
-  const layout = await chooseLayout(source, settings);
+  const layout = await withSampleOrder(await chooseLayout(source, settings), source, settings);
   const own = SU_WORDS.filter(({ byte }) => byte > 180);
   // SU's own columns are always there, so that a pipe's schema, which the first batch fixes, has room for them.
   const file = {
@@ -68,19 +88,36 @@ export async function readSu(source: ByteSource, settings: ReadSettings): Promis
   } as const;
   const first = await firstHeader(file);
   const [dt, d1, trid] = ["dt", "d1", "trid"].map((key) => headerColumn(first, key)[0]);
-  const unit = trid === DEPTH_TRACE ? "m" : undefined;
+  const [unit, complex, count] = [axisUnitOf(trid), isComplex(trid), layout.longest ?? layout.samples];
+  checkReadable(trid, count, source.name, settings);
   const perUnit = 1000 * wordsPerUnit({ unit });
   const refines = d1 > 1e-20 && d1 < 1e20 && (dt === 0 || unit || Math.abs(d1 * perUnit - dt) < 1);
+  if (!refines && d1 > 0 && isStated(d1) && settings.step === undefined) {
+    settings.warn(
+      `${source.name}: dt says a sample interval of ${formatNumber(dt / perUnit)} s and d1 ${formatNumber(d1)}; dt is used (--input-dt and --input-unit overrule).`,
+    );
+  }
   const time = {
-    count: layout.longest ?? layout.samples,
-    step: refines ? decimalOf(d1) : tidy(dt / perUnit) || NaN,
+    count: complex ? count / 2 : count,
+    step: refines ? decimalOf(d1) : (unit !== "Hz" && tidy(dt / perUnit)) || NaN,
     first: suStarts(first, { unit })[0],
     ...(unit ? { unit } : {}),
   };
   if (layout.longest !== undefined) warnOfPadding(source.name, time.count, settings);
   async function* batches(): AsyncGenerator<TraceBatch> {
     for await (const batch of readRecords(file))
-      yield { ...batch, headers: withStarts(batch.headers, suStarts(batch, time), time.first) };
+      yield {
+        count: batch.count,
+        samples: complex ? complexPart(batch.samples, settings.complexPart) : batch.samples,
+        headers: withStarts(
+          {
+            ...batch.headers,
+            ...(complex ? { trid: new Int32Array(batch.count).fill(unit ? AMPLITUDE_SPECTRUM : 1) } : {}),
+          },
+          suStarts(batch, time),
+          time.first,
+        ),
+      };
   }
   const storage = { format: "su", sampleFormat: "float32", byteOrder: layout.little ? "little" : "big" };
   return { kind: "traces", name: source.name, time, metadata: { storage }, batches: batches() };

@@ -17,7 +17,7 @@ import {
 import { withUnscale } from "../segy/transduction.js";
 import { writeRecords } from "../segy/write-records.js";
 import type { WriteSettings } from "../settings.js";
-import { DEPTH_TRACE } from "./read.js";
+import { AMPLITUDE_SPECTRUM, axisUnitOf, DEPTH_TRACE } from "./domains.js";
 
 /** SU has no time scalar, so times are stored in plain milliseconds. */
 function inMilliseconds(batch: TraceBatch): TraceBatch {
@@ -42,7 +42,7 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
   }
   if ((traces.metadata.lengthUnit ?? 1) !== 1)
     losses.drop("unit", "SU cannot say that the headers' lengths are not metres", "write them as they are");
-  if (!isTimeAxis(time) && time.unit !== "m")
+  if (!isTimeAxis(time) && time.unit !== "m" && time.unit !== "Hz")
     losses.drop("axis", `SU cannot say that the axis is in ${time.unit}`, "write it without a unit");
   const shortWords = isTimeAxis(time) && intervalWord(time).exact;
 
@@ -57,9 +57,10 @@ export async function writeSu(traces: Traces, sink: ByteSink, settings: WriteSet
     if (!shortWords || used("f1") || starts.some((start, i) => Math.abs(start - stated[i]) > 1e-12))
       headers.f1 = starts;
     if (!isTimeAxis(time)) headers.dt = headers.delrt = new Int32Array(batch.count);
-    if (time.unit === "m") headers.trid = new Int32Array(batch.count).fill(DEPTH_TRACE);
-    else if (headerColumn(batch, "trid")[0] === DEPTH_TRACE)
-      headers.trid = new Int32Array(batch.count).fill(1);
+    // `trid` is all that says what the axis is.
+    const unit = time.unit === "m" || time.unit === "Hz" ? time.unit : undefined;
+    const usual = unit === "m" ? DEPTH_TRACE : unit === "Hz" ? AMPLITUDE_SPECTRUM : 1;
+    headers.trid = headerColumn(batch, "trid").map((trid) => (axisUnitOf(trid) === unit ? trid : usual));
     return headers;
   }
 

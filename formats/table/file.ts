@@ -2,6 +2,7 @@ import type { Table } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
 import { lasText } from "../las/write.js";
 import { writeWhole } from "../output.js";
+import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { FAILURE_LINE } from "./stream.js";
 import { csvText } from "./write.js";
@@ -9,7 +10,10 @@ import { csvText } from "./write.js";
 const MAX_TABLE_BYTES = 2 ** 28;
 
 /** Reads a table that is text. */
-export async function readTable(source: ByteSource): Promise<Table> {
+export async function readTable(
+  source: ByteSource,
+  { warn }: Partial<Pick<ReadSettings, "warn">> = {},
+): Promise<Table> {
   const [{ parseTable }, { looksLikeText }] = await Promise.all([import("./read.js"), import("./rows.js")]);
   const head = await source.peek(4096);
   if (!looksLikeText(head)) {
@@ -25,7 +29,7 @@ export async function readTable(source: ByteSource): Promise<Table> {
       `${source.name}: the table is incomplete, because the tool that wrote it failed. See that tool's message.`,
     );
   const survey = (await import("../survey/read.js")).parseSurveyFile(bytes, source.name);
-  return survey ?? (isLas(bytes) ? parseLas : parseTable)(bytes, source.name);
+  return survey ?? (isLas(bytes) ? parseLas(bytes, source.name, warn) : parseTable(bytes, source.name));
 }
 
 /** Writes CSV, or LAS to a file so named. */

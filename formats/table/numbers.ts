@@ -3,8 +3,9 @@ import { isDecimal } from "../../src/messages/words.js";
 
 type DecimalMark = "." | ",";
 
-const EMPTY = /^(|[+-]?nan|na|n\/a|#n\/a|null|none|-+|—|–)$/i;
-const INFINITE = /^[+-]?(inf|infinity|∞)$/i;
+const EMPTY =
+  /^(|[+-]?nan|na|n\/a|#n\/a|null|\(null\)|none|-+|—|–|-?1\.#(ind|qnan|snan|io)\d*|-?nan\(ind\))$/i;
+const INFINITE = /^[+-]?(inf|infinity|∞|1\.#inf\d*)$/i;
 const GROUPED = {
   ".": /^[+-]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?$/,
   ",": /^[+-]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,

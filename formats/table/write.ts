@@ -24,9 +24,16 @@ function csvCell(value: number | string): string {
   return /[",;|\n]|^[\s#%/]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-/** Units are SI unless the heading says otherwise. */
-export const columnHeading = ({ name, unit }: TableColumn): string =>
-  unit && (parseUnit(unit)?.size ?? 1) !== 1 ? `${name} (${unit})` : name;
+/** Names under which tools look for a length, a time, a velocity or a density. */
+const MEASURED =
+  /^([sgr]?[xyz]|dep(t|th)?|md|tvd(ss)?|top|bottom|offset|elevation|t|time|[to]wt|frequency|v[ps]|vel(ocity|p|s)?|rho[bz]?|dens?(ity)?)$/;
+
+/** Units are SI unless the heading says otherwise, so one that is not known stays wherever it could be taken for SI. */
+export function columnHeading({ name, unit }: TableColumn): string {
+  if (!unit || /^(unitless|none)$/i.test(unit)) return name;
+  const size = parseUnit(unit)?.size;
+  return (size === undefined ? MEASURED.test(name) : size !== 1) ? `${name} (${unit})` : name;
+}
 
 export function csvText(table: Table): string {
   const lines = hasHeaderRow(table)

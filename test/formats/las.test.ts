@@ -38,6 +38,21 @@ it.each(
     "numbers that touch": PLAIN.replace("1.5 -999", "1.5-999"),
     "sections in lower case": PLAIN.replace(/~\w+/g, (title) => title.toLowerCase()),
     "a vendor's section": PLAIN.replace("~A", "~Core\nPLUG.M 3 :\n~A"),
+    "a vendor's section above the curves": PLAIN.replace(
+      "~Curve",
+      "~Core\nTOP.M 3 :\n~Annotations\nnone\n~Curve",
+    ),
+    "one decimal comma": PLAIN.replace("2.25", "2,250"),
+    "a dot before a mnemonic": PLAIN.replace("DT  .", ".DT."),
+    "a blank before a unit": PLAIN.replace("DEPT.M", "DEPT. M"),
+    "a rule among the curves": PLAIN.replace("~A", "-----\n DEPT DT RHOB\n~A"),
+    "(null)": PLAIN.replace("1.5 -999.25", "1.5 (null)"),
+    "-1.#IND": PLAIN.replace("1.5 -999.25", "1.5 -1.#IND0000"),
+    "commas between values": PLAIN.replace(/(\d) (?=-?\d)/g, "$1, "),
+    "version 3": PLAIN.replace("2.0 :", "3.0 :\nDLM. COMMA :")
+      .replace("~Curve", "~Log_Definition")
+      .replace(/~A.*/, "~Log_Data | Log_Definition")
+      .replace(/(\d) (?=-?\d)/g, "$1,"),
     "no NULL line": PLAIN.replace(/NULL.*\n/, ""),
     "decimal commas": PLAIN.replace(/(\d)\.(\d)/g, "$1,$2"),
   }),
@@ -54,6 +69,51 @@ it("version 1.2 has the well's name after the colon, and may be in Latin-1", () 
   expect([table.title, table.columns[1].unit]).toEqual(["Bjørn 2", "µs/ft"]);
 });
 
+it.each([
+  ["GR.1.API :", "gr.1", "API"],
+  ["GR.A .API :", "gr.a", "API"],
+  ["Cond..MS/M :", "cond.", "MS/M"],
+  ["RES.OHM.M :", "res", "OHM.M"],
+  ["TVD..1IN :", "tvd", ".1IN"],
+  ["TVD.0.1 IN :", "tvd", "0.1 IN"],
+  ["DEN.G/C3:at 12:30", "den", "G/C3"],
+])("the line %s names a curve and its unit", (line, name, unit) =>
+  expect(parse(PLAIN.replace("RHOB.G/C3 :", line)).columns[2]).toMatchObject({ name, unit }),
+);
+
+it("depths in tenths of an inch become metres", () => {
+  const table = parse(`${HEAD.replace("DEPT.M", "DEPT..1IN")}~A\n120000 100 2.3\n120060 100 2.3`);
+  expect(wellLogsOf(table, {}, silent)[0].index[0]).toBeCloseTo(304.8, 9);
+});
+
+it("values that run together are cut at the columns of the other lines", () => {
+  const table = parse(`${HEAD}~A\n 1.0 80.5  2.25\n 2.0 80.5112.25\n 3.0       2.25\n 4.0 80.5  2.25`);
+  expect(contents(table).slice(1)).toEqual([
+    ["dt", "US/F", 80.5, 80.5, NaN, 80.5],
+    ["rhob", "G/C3", 2.25, 112.25, 2.25, 2.25],
+  ]);
+});
+
+it("a curve that the data lacks is named, by the ~A line if it can be", () => {
+  const warnings = [];
+  const table = parseLas(Buffer.from(`${HEAD}~A DEPT RHOB\n1 2.2\n2 2.3`), "a.las", (text) =>
+    warnings.push(text),
+  );
+  expect([table.columns.map(({ name }) => name), warnings]).toEqual([
+    ["dept", "rhob"],
+    [expect.stringMatching(/taken to be DT\./)],
+  ]);
+});
+
+it("infinity, and a value equal to the usual NULL, are not written as gaps", () => {
+  const text = lasText(tableFrom({ depth: [1, 2, 3], qp: [20, Infinity, NaN], sp: [-999.25, -Infinity, 1] }));
+  expect(text).not.toMatch(/Infinity/);
+  expect(contents(parse(text)).slice(1)).toEqual([
+    ["qp", undefined, 20, Infinity, NaN],
+    ["sp", undefined, -999.25, -Infinity, 1],
+  ]);
+});
+
 it("a repeated mnemonic is numbered", () => {
   expect(parse(PLAIN.replace("RHOB.", "DT.")).columns.map(({ name }) => name)).toEqual([
     "dept",
@@ -66,7 +126,6 @@ it.each([
   [PLAIN.replace(" 2.25", ""), /line 13 has 2 values where the ~C section lists 3/],
   [WRAPPED.replace("80.5 2.25", "80.5").replace("1.5\n", "1.5 "), /depth step at line 13 has 2 values/],
   [`${PLAIN}101 8O.1 2\n`, /line 15: "8O.1" in curve DT is not a number/],
-  [PLAIN.replace("2.0 :", "3.0 :"), /LAS 3/],
   [HEAD, /no values/],
   [PLAIN + PLAIN, /second ~C/],
 ])("a damaged file is refused with its place (%#)", (text, message) =>

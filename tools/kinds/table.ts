@@ -46,7 +46,9 @@ export function table(): Input<Table> & Output<Table> {
         format === undefined ||
         format === "csv" ||
         (await import("../../formats/table/rows.js")).looksLikeText(await source.peek(4096));
-      return text ? readTable(source) : asTable(await readSource(source, { format, warn: context.warn }));
+      return text
+        ? readTable(source, context)
+        : asTable(await readSource(source, { format, warn: context.warn }));
     }),
     adopt: asTable,
     writer: group({ format: formatOption(FORMATS) }, (given, context) => (value, path) => {
