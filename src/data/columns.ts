@@ -1,13 +1,15 @@
 /** Finds a table's columns by name and gives their values, or says which line is at fault. */
 import { DataError } from "../messages/errors.js";
-import { formatCount, isDecimal, formatNumber } from "../messages/words.js";
-import type { Table, TableColumn } from "./table.js";
+import { type Reporter } from "../messages/reporter.js";
+import { formatCount, formatNumber, isDecimal } from "../messages/words.js";
+import { aliasesOf, bare, resembles } from "./column-names.js";
+import { rowCount, type Table, type TableColumn } from "./table.js";
 import { parseUnit, type Unit } from "./units.js";
 
 /** One name, or the preferred name and then its aliases. Case, blanks and underscores do not count. */
-type Names = string | readonly string[];
+export type Names = string | readonly string[];
 
-interface Wanted {
+export interface Wanted {
   /** Converts from the unit that the table states: in a units row, as "time (ms)" or as "time_ms". */
   readonly unit?: Unit;
   /** Which column it is, from 1, in a table without a header row. */
@@ -24,7 +26,8 @@ interface Wanted {
   readonly above?: number;
 }
 
-const bare = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, "");
+/** What has been looked for in each table: the columns that were found, and the names that were not. */
+const searches = new WeakMap<Table, { found: Set<string>; missed: Set<string> }>();
 
 export const hasHeaderRow = (table: Table): boolean =>
   table.columns.some((column, i) => column.name !== String(i + 1));
@@ -46,8 +49,8 @@ function withSuffix(column: TableColumn, name: string): TableColumn | undefined 
   return undefined;
 }
 
-export function findColumn(table: Table, names: Names, position?: number): TableColumn | undefined {
-  for (const name of [names].flat()) {
+function columnNamed(table: Table, names: readonly string[]): TableColumn | undefined {
+  for (const name of names) {
     const exact = table.columns.filter((column) => bare(column.name) === bare(name));
     const found =
       exact.length > 0 ? exact : table.columns.flatMap((column) => withSuffix(column, name) ?? []);
@@ -57,7 +60,55 @@ export function findColumn(table: Table, names: Names, position?: number): Table
       );
     if (found.length === 1) return found[0];
   }
-  return position && !hasHeaderRow(table) ? table.columns[position - 1] : undefined;
+  return undefined;
+}
+
+function noted(
+  table: Table,
+  column: TableColumn | undefined,
+  asked: readonly string[],
+): TableColumn | undefined {
+  const search = searches.get(table) ?? { found: new Set(), missed: new Set() };
+  searches.set(table, search);
+  if (column) search.found.add(column.name);
+  else asked.forEach((name) => search.missed.add(name));
+  return column;
+}
+
+export function findColumn(table: Table, names: Names, position?: number): TableColumn | undefined {
+  const asked = [names].flat();
+  const column =
+    columnNamed(table, [...asked, ...aliasesOf(asked[0])]) ??
+    (position && !hasHeaderRow(table) ? table.columns[position - 1] : undefined);
+  return noted(table, column, asked);
+}
+
+/** Every column that has one of the names, in their order, for a caller that chooses among them. */
+export const columnsNamed = (table: Table, names: readonly string[]): TableColumn[] =>
+  findColumn(table, names) ? names.flatMap((name) => noted(table, columnNamed(table, [name]), []) ?? []) : [];
+
+/** Once a tool has finished with a table: names each column that it did not read, but that looks like one it sought in vain. */
+export function warnOfUnusedColumns(table: Table, reporter: Reporter): void {
+  const search = searches.get(table);
+  searches.delete(table);
+  if (!search) return;
+  for (const { name } of table.columns) {
+    const meant = search.found.has(name)
+      ? undefined
+      : [...search.missed].find((each) => resembles(name, each));
+    if (meant)
+      reporter.warn(
+        `${table.name}: column "${name}" is not used. If it is meant as ${meant}, head it "${meant}", with any unit in brackets.`,
+      );
+  }
+}
+
+/** A header alone is an error wherever rows are needed. */
+export function requireRows(table: Table): void {
+  if (rowCount(table) === 0)
+    throw new DataError(
+      `${table.name}: the table has no rows. Add them below the line that names the columns.`,
+    );
 }
 
 function missingColumn(table: Table, names: Names): DataError {
@@ -112,6 +163,7 @@ export function numberColumn(table: Table, names: Names, wanted: Wanted = {}): F
   const column = findColumn(table, names, wanted.position);
   if (!column && wanted.optional) return undefined;
   if (!column) throw missingColumn(table, names);
+  requireRows(table);
   const size = sizeOfUnit(table, column, wanted.unit);
   return Float64Array.from({ length: column.values.length }, (_, row) => {
     const value = numberIn(table, column, row) * size;

@@ -1,10 +1,12 @@
 /** Traces and earths as tables of one value a row, and back. */
+import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
+import { formatNumber, isDecimal } from "../messages/words.js";
 import { axisValues, tidy, type Axis } from "./axis.js";
-import { findColumn, numberColumn } from "./columns.js";
+import { findColumn, numberColumn, placeOfRow, requireRows } from "./columns.js";
 import { EARTH_FIELDS, type Earth } from "./earth.js";
 import { evenAxis } from "./section.js";
-import { rowCount, tableFrom, type Table } from "./table.js";
+import { rowCount, tableFrom, type Table, type TableColumn } from "./table.js";
 import { startTimes, tracesFrom, type Traces } from "./traces/traces.js";
 
 const AXIS_COLUMNS = { s: "time", m: "depth", Hz: "frequency" } as const;
@@ -30,19 +32,34 @@ export async function* tracesAsRows({ time, batches }: Traces): AsyncGenerator<T
   }
 }
 
+/** A column with a typing error counts, so that reading it names the cell. */
+const holdsNumbers = ({ values }: TableColumn): boolean =>
+  values instanceof Float64Array || 2 * values.filter(isDecimal).length >= values.length;
+
 /** A table with an evenly spaced axis column holds traces: one in each other column, or one for each run of `trace`. */
 export function tracesInTable(table: Table): Traces | undefined {
   const [unit, heading] = Object.entries(AXIS_COLUMNS).find(([, name]) => findColumn(table, name)) ?? [];
   if (!heading) return undefined;
   const [along, numbered] = [findColumn(table, heading), findColumn(table, "trace")];
+  requireRows(table);
   const columns = table.columns.filter(
-    (column) => column !== along && column !== numbered && column.values instanceof Float64Array,
+    (column) => column !== along && column !== numbered && holdsNumbers(column),
   );
   if (numbered ? columns.length !== 1 : columns.length === 0) return undefined;
   const positions = numberColumn(table, heading, { unit: unit as keyof typeof AXIS_COLUMNS });
   const change = numbered ? numberColumn(table, "trace").findIndex((trace, _, all) => trace !== all[0]) : -1;
   const length = change > 0 ? change : positions.length;
   const even = evenAxis(positions.subarray(0, length));
+  if (!even && length > 2 && columns.length === 1) {
+    const steps = positions.subarray(1, length).map((at, row) => at - positions[row]);
+    const usual = median(steps);
+    const worst = steps.reduce((most, step) => Math.max(most, Math.abs(step - usual)), 0);
+    const row = steps.findIndex((step) => Math.abs(step - usual) === worst);
+    throw new DataError(
+      `${placeOfRow(table, row + 1)}: the ${heading} steps by ${formatNumber(steps[row])}, and elsewhere by ` +
+        `${formatNumber(usual)}. Evenly sampled traces are needed here: mend or add that row.`,
+    );
+  }
   if (
     !even ||
     even.step < 0 ||
@@ -91,10 +108,10 @@ export function earthInTable(table: Table): Earth | undefined {
     (at, row) => Math.round((at - x.first) / x.step) * z.count + Math.round((zs[row] - z.first) / z.step),
   );
   if (new Set(nodes).size < nodes.length) return undefined;
-  const columns = table.columns.filter(
-    (column) => !placing.includes(column) && column.values instanceof Float64Array,
-  );
-  const fields = columns.map(({ name }) => {
+  const columns = table.columns.filter((column) => !placing.includes(column) && holdsNumbers(column));
+  const fieldNames = new Map(EARTH_FIELDS.map((field) => [findColumn(table, field)?.name, field]));
+  const fields = columns.map(({ name: heading }) => {
+    const name = fieldNames.get(heading) ?? heading;
     const field = new Float32Array(nodes.length);
     const unit = name === "vp" || name === "vs" ? "m/s" : name === "rho" ? "kg/m3" : undefined;
     numberColumn(table, name, { unit, infinite: true }).forEach((value, row) => (field[nodes[row]] = value));

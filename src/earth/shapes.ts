@@ -1,5 +1,6 @@
 /** Changes to one quantity of an earth: everywhere, below a layer's top, or within an anomaly. */
 import { AXIS_TOLERANCE, valueAt } from "../data/axis.js";
+import { aliasesOf } from "../data/column-names.js";
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
 import { describeGrid, EARTH_FIELDS, FIELD_UNITS, placeOfNode, type Earth } from "../data/earth.js";
 import type { Table } from "../data/table.js";
@@ -93,20 +94,22 @@ export function layersFrom(table: Table, earth: Earth): Change[] {
     throw new DataError(
       `${placeOfRow(table, unordered)}: tops must rise from row to row. Sort the layers by depth.`,
     );
-  const fields = EARTH_FIELDS.filter((field) =>
-    findColumn(table, field === "rho" ? [field, "density"] : field),
-  );
+  const fields = EARTH_FIELDS.filter((field) => findColumn(table, field));
   if (fields.length === 0)
     throw new DataError(
       `${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`,
     );
   return fields.map((field): Change => {
     const unit = FIELD_UNITS[field] as Unit | undefined;
-    const values = numberColumn(table, field === "rho" ? [field, "density"] : field, {
+    const values = numberColumn(table, field, {
       unit,
       infinite: field[0] === "q",
     });
-    const gradients = numberColumn(table, `${field}_gradient`, { optional: true, gaps: true });
+    const gradients = numberColumn(
+      table,
+      [field, ...aliasesOf(field)].map((name) => `${name}_gradient`),
+      { optional: true, gaps: true },
+    );
     const { z } = earth.grid;
     let layer = 0;
     const profile = Float64Array.from({ length: z.count }, (_, iz) => {

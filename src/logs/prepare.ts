@@ -22,12 +22,19 @@ interface Preparation extends Timing {
   readonly smoothCurves?: readonly string[];
 }
 
+/** In seconds, two-way. */
+const LATEST_TIME = 30;
+
 function inTime(log: WellLog, dt: number, { layers, extend, tmin, tmax }: Preparation): WellLog {
   const times = log.domain === "time" ? log.index : (log.curves.time as Float64Array);
   const [top, bottom] = [times[0], times[times.length - 1]];
   if (layers && tmax === undefined)
     throw new DataError(
       `${log.name}: its last layer starts at ${formatNumber(bottom)} s and has no base. Give --tmax.`,
+    );
+  if ((extend || layers) && tmax !== undefined && tmax > LATEST_TIME)
+    throw new DataError(
+      `${log.name}: --tmax ${tmax} would carry it on far below any well. It is in seconds: for milliseconds, give ${tmax / 1000}.`,
     );
   const axis =
     extend || layers

@@ -1,5 +1,6 @@
 /** A well's curves under seisq's names and in SI units, whatever the file called them. */
-import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
+import { ALIASES } from "../data/column-names.js";
+import { columnsNamed, findColumn, numberColumn, placeOfRow, requireRows } from "../data/columns.js";
 import { rowCount, type Table, type TableColumn } from "../data/table.js";
 import { parseUnit, type Unit } from "../data/units.js";
 import { median } from "../math/statistics.js";
@@ -25,26 +26,10 @@ export interface WellLog {
 const MNEMONICS = {
   depth: ["depth", "dept", "md", "depth_md", "measured depth", "dep", "tvd", "z"],
   time: ["time", "twt", "two way time", "t"],
-  vp: [
-    "vp",
-    "velp",
-    "pvel",
-    "vel",
-    "velocity",
-    "p_velocity",
-    "p_wave",
-    "dt",
-    "dtc",
-    "dtco",
-    "dtp",
-    "dt4p",
-    "dtcomp",
-    "ac",
-    "sonic",
-  ],
-  vs: ["vs", "vels", "svel", "s_velocity", "s_wave", "dts", "dtsm", "dtsh", "dt4s", "dtshear", "acs"],
-  rho: ["rho", "rhob", "rhoz", "den", "dens", "density", "zden"],
-  qp: ["qp", "q"],
+  vp: ["vp", ...ALIASES.vp, "dt", "dtc", "dtco", "dtp", "dt4p", "dtcomp", "ac", "sonic"],
+  vs: ["vs", ...ALIASES.vs, "dts", "dtsm", "dtsh", "dt4s", "dtshear", "acs"],
+  rho: ["rho", ...ALIASES.rho],
+  qp: ["qp", ...ALIASES.qp],
   qs: ["qs"],
   porosity: ["porosity", "phie", "phit", "phi", "por", "poro", "phif", "nphi"],
   saturation: ["saturation", "sw", "swe", "swt"],
@@ -88,10 +73,7 @@ function namedColumn(table: Table, name: string): TableColumn {
 
 function chooseColumn(table: Table, curve: CurveName, hints: LogHints): TableColumn | undefined {
   const named = hints.curves?.[curve];
-  const columns =
-    named === undefined
-      ? MNEMONICS[curve].flatMap((name) => findColumn(table, name) ?? [])
-      : [namedColumn(table, named)];
+  const columns = named === undefined ? columnsNamed(table, MNEMONICS[curve]) : [namedColumn(table, named)];
   const column = columns.find((each) => !valuesOf(table, each).every(Number.isNaN));
   return (
     column && { ...column, unit: hints.units?.[curve] ?? column.unit?.replace(/^(unitless|none|_)$/i, "") }
@@ -181,6 +163,7 @@ function orderedRows(table: Table, rows: readonly number[], index: Float64Array,
 
 /** One log, or one for each value of a `cdp` column. With both a depth and a time, the time is the index. */
 export function wellLogsOf(table: Table, hints: LogHints, reporter: Reporter): WellLog[] {
+  requireRows(table);
   const all: Record<string, Float64Array> = {};
   for (const curve of CURVE_NAMES) {
     const column = chooseColumn(table, curve, hints);

@@ -1,4 +1,4 @@
-/** Numbers as messages and tables print them. */
+/** Numbers and names as messages and tables print them. */
 
 /** A count with thousands separated: 4,812. */
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -17,3 +17,22 @@ export function formatBytes(bytes: number): string {
 
 /** Whether the text is a plain decimal number. The pattern reads a run of digits in only one way, so it takes linear time. */
 export const isDecimal = (text: string): boolean => /^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
+
+/** The Damerau-Levenshtein distance: swapping two adjacent letters counts as one edit. */
+export function editDistance(a: string, b: string): number {
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 1; i <= a.length; i++) {
+    rows[i] = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swapped =
+        i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? rows[i - 2][j - 2] + 1 : Infinity;
+      rows[i][j] = Math.min(
+        rows[i - 1][j] + 1,
+        rows[i][j - 1] + 1,
+        rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1),
+        swapped,
+      );
+    }
+  }
+  return rows[a.length][b.length];
+}

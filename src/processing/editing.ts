@@ -2,6 +2,7 @@
 import type { Arithmetic } from "../data/arithmetic.js";
 import { DEAD, isDead } from "../data/survey.js";
 import { rowsFrom } from "../data/traces/cursor.js";
+import { faultOfSamples } from "../data/traces/faults.js";
 import { positionsOf, straightDistances } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { mapWithNeighbours } from "../data/traces/streams.js";
@@ -43,22 +44,6 @@ interface Measures {
   readonly clipped: boolean;
 }
 
-/**
- * Clipping shows as an extreme value that is held for three samples, or twice for two, and that rounding to
- * integers does not explain.
- */
-function isClipped(trace: Float32Array, extreme: number, range: number): boolean {
-  let [held, steepest] = [0, 0];
-  for (let i = 1; i < trace.length; i++) {
-    if (trace[i] === extreme && trace[i - 1] === extreme) held++;
-    if ((trace[i] === extreme) !== (trace[i - 1] === extreme))
-      steepest = Math.max(steepest, Math.abs(trace[i] - trace[i - 1]));
-  }
-  return (
-    held >= 2 && Math.abs(extreme) > range / 4 && steepest > (Number.isInteger(extreme) ? 3 : 1e-4 * range)
-  );
-}
-
 function measure(trace: Float32Array): Measures {
   let [sum, squares, low, high] = [0, 0, Infinity, -Infinity];
   for (let i = 0; i < trace.length; i++) {
@@ -71,11 +56,10 @@ function measure(trace: Float32Array): Measures {
   const sizes: number[] = [];
   const stride = Math.ceil(trace.length / BACKGROUND_SAMPLES);
   for (let i = 0; i < trace.length; i += stride) if (trace[i] !== 0) sizes.push(Math.abs(trace[i] - mean));
-  const clipped = [low, high].some((extreme) => isClipped(trace, extreme, high - low));
   return {
     rms: low === high && Number.isFinite(sum) ? 0 : Math.sqrt(squares / trace.length),
     background: median(sizes) || 0,
-    clipped,
+    clipped: faultOfSamples(trace) === "clipped",
   };
 }
 

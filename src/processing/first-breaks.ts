@@ -1,11 +1,10 @@
 /** First breaks: each trace is picked alone, and a pick that its neighbours contradict is made again where they expect it. */
 import { knownStep } from "../data/axis.js";
-import { isDead } from "../data/survey.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { finiteTraces } from "../data/traces/finite.js";
+import { faultsOf, Omissions, ONSETS_ONLY, type TraceFault } from "../data/traces/faults.js";
 import { positionsOf, straightDistances } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
-import { shotByShot } from "../data/traces/streams.js";
+import { shotsOf } from "../data/traces/shots.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { clamp } from "../math/range.js";
 import { median } from "../math/statistics.js";
@@ -51,6 +50,8 @@ function expectedTime(points: readonly Point[], distance: number): number {
 /** One shot, with times in samples. */
 interface Spread {
   readonly shot: TraceBatch;
+  /** The traces that have one are zeros here, and get no pick. */
+  readonly faults: readonly (TraceFault | undefined)[];
   readonly starts: Float64Array;
   /** From the source, in metres. */
   readonly ranges: Float64Array;
@@ -131,10 +132,9 @@ function shareOnsets(onsets: Onsets, finders: readonly OnsetFinder[], spread: Sp
 }
 
 function pickAtPeriod(spread: Spread, period: number): { onsets: Onsets; finders: OnsetFinder[] } {
-  const trid = headerColumn(spread.shot, "trid");
-  const finders = Array.from(trid, (_, row) => new OnsetFinder(traceOf(spread.shot, row), period));
+  const finders = Array.from(spread.starts, (_, row) => new OnsetFinder(traceOf(spread.shot, row), period));
   let onsets = finders.map((finder, row) =>
-    isDead(trid[row])
+    spread.faults[row]
       ? undefined
       : finder.first(
           Math.ceil(allowedIndex(spread, row, -Infinity)),
@@ -201,13 +201,19 @@ export async function pickFirstBreaks(
       `${input.name}: a period of --frequency ${frequency} is longer than the traces. It is in Hz.`,
     );
   const rows: number[][] = [];
-  let before = 0;
-  for await (const shot of shotByShot(finiteTraces(input)).batches) {
+  const omissions = new Omissions(input.name);
+  let total = 0;
+  for await (const shot of shotsOf(input, reporter, { inPieces: true })) {
+    const faults = faultsOf(shot, ONSETS_ONLY);
+    faults.forEach((fault, row) => {
+      omissions.add(fault, shot.numbers[row]);
+      if (fault) traceOf(shot, row).fill(0);
+    });
     const at = positionsOf(shot, input.metadata);
     const ranges = straightDistances(at);
     const starts = startTimes(input.time, shot).map((start) => start / dt);
     const [fldr, tracf, trid] = ["fldr", "tracf", "trid"].map((key) => headerColumn(shot, key));
-    pickShot({ shot, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach(
+    pickShot({ shot, faults, starts, ranges, earliest: tmin / dt, latest: tmax / dt }, period).forEach(
       (onset, row) => {
         if (!onset || onset.ratio < minRatio) return;
         const place = [at.sourceX, at.sourceZ, at.receiverX, at.receiverZ, at.offset].map((column) =>
@@ -218,18 +224,21 @@ export async function pickFirstBreaks(
           (onset.error * dt).toPrecision(3),
           onset.ratio.toPrecision(3),
         ];
-        rows.push([before + row + 1, fldr[row], tracf[row], trid[row], ...place, ...estimates.map(Number)]);
+        rows.push([shot.numbers[row], fldr[row], tracf[row], trid[row], ...place, ...estimates.map(Number)]);
       },
     );
-    before += shot.count;
+    total += shot.count;
   }
+  omissions.requireSome();
+  omissions.report(reporter);
+  rows.sort(([a], [b]) => a - b);
   if (rows.length === 0)
     throw new DataError(
       `${input.name}: no trace has an onset that stands out of the noise. Check --tmin and --tmax, or lower --min-ratio.`,
     );
-  if (rows.length < before)
+  if (rows.length + omissions.count < total)
     reporter.warn(
-      `${input.name}: ${formatCount(before - rows.length)} of ${formatCount(before)} traces are dead or have no clear onset, and get no pick.`,
+      `${input.name}: ${formatCount(total - omissions.count - rows.length)} of ${formatCount(total)} traces have no clear onset, and get no pick.`,
     );
   return tableFrom(
     Object.fromEntries(COLUMNS.map((name, k) => [name, rows.map((row) => row[k])])),

@@ -1,7 +1,8 @@
 /** Gains on a stream, in the order of `Gain`'s fields. */
 import { knownStep } from "../data/axis.js";
 import { finiteTraces } from "../data/traces/finite.js";
-import { mapSamples, shotByShot } from "../data/traces/streams.js";
+import { shotByShot } from "../data/traces/shots.js";
+import { mapSamples } from "../data/traces/streams.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { rootMeanSquare } from "../math/statistics.js";
 import { largestMagnitude } from "../math/vectors.js";

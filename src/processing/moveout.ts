@@ -1,7 +1,9 @@
 /** Normal moveout: the sample at t = √(t0² + x²/v(t0)²) moves to t0. */
 import { axisValues, knownStep, type Axis } from "../data/axis.js";
+import { TIME_NAMES } from "../data/column-names.js";
 import { numberColumn, placeOfRow } from "../data/columns.js";
 import { rowCount, type Table } from "../data/table.js";
+import { timeColumn, type TimeRecord } from "../data/times.js";
 import { rowsFrom } from "../data/traces/cursor.js";
 import { positionsOf } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
@@ -24,16 +26,16 @@ export interface VelocityFunction {
 export const SLOWEST_VELOCITY = 20;
 
 /** From the columns `time`, `velocity` and, for more than one function, `cdp`. */
-export function velocitiesInTable(table: Table): VelocityFunction[] {
+export function velocitiesInTable(table: Table, record: TimeRecord, reporter: Reporter): VelocityFunction[] {
   if (rowCount(table) === 0)
     throw new DataError(`${table.name}: the table has no rows. Give time and velocity.`);
-  const times = numberColumn(table, ["time", "t0", "t"], { unit: "s", position: 1 });
-  const velocities = numberColumn(table, ["velocity", "vrms", "vnmo", "v"], {
+  const times = timeColumn(table, TIME_NAMES, { use: "knots", record, position: 1 }, reporter);
+  const velocities = numberColumn(table, ["velocity", "vrms", "vnmo", "vstack", "vel", "v"], {
     unit: "m/s",
     position: 2,
     min: SLOWEST_VELOCITY,
   });
-  const cdps = numberColumn(table, ["cdp", "cmp"], { optional: true }) ?? new Float64Array(times.length);
+  const cdps = numberColumn(table, "cdp", { optional: true }) ?? new Float64Array(times.length);
   const functions = new Map<number, { cdp: number; times: number[]; velocities: number[] }>();
   cdps.forEach((cdp, row) => {
     const each = functions.get(cdp) ?? { cdp, times: [], velocities: [] };
@@ -120,11 +122,13 @@ export function correctMoveout(
   const arrivals = new Float64Array(count);
   let latest: { position: number; first: number; slowness: Float64Array } | undefined;
   let anyOffset = false;
+  let [lowest, highest] = [Infinity, -Infinity];
 
   const corrected = mapSamples(input, (batch) => {
     const { offset } = positionsOf(batch, input.metadata);
     const cdps = headerColumn(batch, "cdp");
     const result = { count: batch.count, samples: new Float32Array(batch.samples.length) };
+    for (const cdp of cdps) [lowest, highest] = [Math.min(lowest, cdp), Math.max(highest, cdp)];
     anyOffset ||= offset.some(Boolean);
     startTimes(input.time, batch).forEach((first, row) => {
       const time = { ...input.time, first };
@@ -148,6 +152,17 @@ export function correctMoveout(
     return result.samples;
   });
   return atEnd(corrected, () => {
+    const [first, last] = [places[0], places[places.length - 1]];
+    if (places.length > 1 && (highest < first || lowest > last)) {
+      const given = `the velocities are for cdp ${first} to ${last}`;
+      if (lowest === 0 && highest === 0)
+        throw new DataError(
+          `${input.name}: cdp is 0 on every trace, but ${given}. Set cdp with seisq geometry or seisq sethead.`,
+        );
+      reporter.warn(
+        `${input.name}: its cdp runs from ${lowest} to ${highest}, but ${given}, so the nearest function serves all.`,
+      );
+    }
     if (latest && !anyOffset)
       reporter.warn(
         `${input.name}: every offset is 0, so nothing moves. Set positions with seisq geometry or seisq sethead.`,

@@ -1,9 +1,12 @@
 /** Mutes on a stream, placed by offset or by picks. */
 import { knownStep } from "../data/axis.js";
+import { TIME_NAMES } from "../data/column-names.js";
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
 import type { Table } from "../data/table.js";
+import { timeColumn } from "../data/times.js";
 import { positionsOf } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
+import { rowCheck } from "../data/traces/joins.js";
 import { atEnd } from "../data/traces/streams.js";
 import { mapBatches, startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
@@ -47,9 +50,21 @@ export function muteByOffset(
   });
 }
 
+interface Picks {
+  /** For the stream's batches, in order. */
+  timesOf(batch: TraceBatch, before: number): (number | undefined)[];
+  /** Says what did not fit, once all the traces have passed. */
+  finish(): void;
+}
+
 /** Looks up picks by `shot` and `channel` (fldr and tracf, with `trid` if given) where those tell rows apart, and else by `trace`. */
-function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number | undefined)[] {
-  const times = numberColumn(picks, ["time", "pick"], { unit: "s", gaps: true });
+function picksIn(picks: Table, input: Traces, reporter: Reporter): Picks {
+  const times = timeColumn(
+    picks,
+    ["time", "pick", ...TIME_NAMES],
+    { use: "within", record: input, gaps: true },
+    reporter,
+  );
   const columns = [["shot", "fldr"], ["channel", "tracf"], ["trid"]].filter(
     (names, i) => i < 2 || findColumn(picks, names),
   );
@@ -61,19 +76,45 @@ function picksIn(picks: Table): (batch: TraceBatch, before: number) => (number |
   const byHeader = named && (new Set(named).size === named.length || !findColumn(picks, "trace"));
   if (!byHeader && !findColumn(picks, "trace"))
     throw new DataError(`${picks.name}: picks need the columns shot and channel, or trace, beside time.`);
-  const found = new Map<string, number>();
+  const rows = new Map<string, number>();
   (byHeader ? named : labelsOf([numberColumn(picks, "trace")])).forEach((label, row) => {
-    if (found.has(label))
+    if (rows.has(label))
       throw new DataError(
         `${placeOfRow(picks, row)}: this trace already has a pick. Keep one for each trace.`,
       );
-    if (!Number.isNaN(times[row])) found.set(label, times[row]);
+    if (!Number.isNaN(times[row])) rows.set(label, row);
   });
-  return (batch, before) => {
-    const numbers = Float64Array.from({ length: batch.count }, (_, row) => before + row + 1);
-    return labelsOf(
-      byHeader ? columns.map((names) => headerColumn(batch, names[names.length - 1])) : [numbers],
-    ).map((label) => found.get(label));
+  const check = byHeader ? undefined : rowCheck(picks, input.name);
+  /** For each row that has been used, where its trace was. The components of one receiver may share a pick. */
+  const places = new Map<number, string>();
+  return {
+    timesOf(batch, before) {
+      const numbers = Float64Array.from({ length: batch.count }, (_, row) => before + row + 1);
+      const own = labelsOf(["sx", "sy", "gx", "gy", "offset"].map((key) => headerColumn(batch, key)));
+      const keys = byHeader
+        ? columns.map((names) => headerColumn(batch, names[names.length - 1]))
+        : [numbers];
+      return labelsOf(keys).map((label, index) => {
+        const row = rows.get(label);
+        if (row === undefined) return undefined;
+        check?.(row, batch, index);
+        if ((places.get(row) ?? own[index]) !== own[index])
+          throw new DataError(
+            `${placeOfRow(picks, row)}: ${input.name} has this shot and channel at two places, the second at trace ` +
+              `${formatCount(numbers[index])}. Number its shots apart with seisq sethead, or give the picks by trace alone.`,
+          );
+        places.set(row, own[index]);
+        return times[row];
+      });
+    },
+    finish() {
+      const spare = [...rows.values()].filter((row) => !places.has(row));
+      if (spare.length === 0) return;
+      const message = `${placeOfRow(picks, spare[0])}: ${input.name} has no such trace; ${formatCount(spare.length)} of the picks are not used.`;
+      // Picks by header may well serve a part of the line. Numbers beyond the end show that they count another file.
+      if (byHeader) reporter.note(message);
+      else reporter.warn(`${message} Give the traces that were picked.`);
+    },
   };
 }
 
@@ -93,11 +134,11 @@ export function muteByPicks(
   reporter: Reporter,
 ): Traces {
   const dt = knownStep(input.time, input.name);
-  const picksOf = picksIn(picks);
+  const found = picksIn(picks, input, reporter);
   let [total, unpicked] = [0, 0];
   const muted = mapBatches(input, (batch) => {
     const starts = startTimes(input.time, batch);
-    picksOf(batch, total).forEach((pick, row) => {
+    found.timesOf(batch, total).forEach((pick, row) => {
       const zone: Zone =
         pick === undefined
           ? zoneBeside(Infinity)
@@ -116,6 +157,7 @@ export function muteByPicks(
       throw new DataError(
         `${picks.name}: no pick belongs to a trace of ${input.name}. Its shot and channel must equal fldr and tracf.`,
       );
+    found.finish();
     if (unpicked > 0)
       reporter.warn(
         `${picks.name}: ${formatCount(unpicked)} of ${formatCount(total)} traces have no pick, and are ${inner ? "left whole" : "zeroed"}.`,

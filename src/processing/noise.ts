@@ -1,12 +1,17 @@
 /** Adds random noise. Each trace's depends only on the seed and on the trace's number. */
+import { TRACE_ID } from "../data/survey.js";
+import { isAuxiliary } from "../data/traces/faults.js";
 import { finiteTraces } from "../data/traces/finite.js";
-import { mapSamples, shotByShot } from "../data/traces/streams.js";
-import { traceOf, type Traces } from "../data/traces/traces.js";
+import { levelsByUnit } from "../data/traces/levels.js";
+import { shotByShot } from "../data/traces/shots.js";
+import { mapSamples } from "../data/traces/streams.js";
+import { traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import { seededRandom } from "../math/random.js";
 import { rootMeanSquare } from "../math/statistics.js";
 import type { Reporter } from "../messages/reporter.js";
 import { batchedFftSize, filterTraces } from "../signal/fft/batched-fft.js";
 import { stepBelowNyquist } from "./filtering.js";
+import { memberships } from "./headers/components.js";
 
 interface Noise {
   /** Either the noise's own root mean square, or 20·log10 of the data's over it, for each shot or trace. */
@@ -30,22 +35,28 @@ function bandResponse([low, high]: readonly number[], size: number, dt: number):
   return response.map((value) => value * Math.sqrt(size / energy));
 }
 
+/** Pressure, ground motion and auxiliary signals are in different units, so each has its own level. */
+const unitsOf = (shot: TraceBatch): string[] =>
+  memberships()(shot).map(({ component }) =>
+    component === TRACE_ID.p ? "pressure" : isAuxiliary(component) ? `trid ${component}` : "motion",
+  );
+
 export function addNoise(input: Traces, { level, band, seed }: Noise, reporter: Reporter): Traces {
   const { count } = input.time;
   // The filter is circular over noise of the transform's full length, so the noise is as strong at the ends as within.
   const size = band ? batchedFftSize(count) : count;
   const response = band && bandResponse(band, size, stepBelowNyquist(input, { "--band": band }, true));
   const byShot = "per" in level && level.per === "shot";
-  const noisy = mapSamples(byShot ? shotByShot(input) : input, (batch, before) => {
+  const noisy = mapSamples(byShot ? shotByShot(input, reporter) : input, (batch, before) => {
     let noise: Float32Array = new Float32Array(batch.count * size);
     for (let row = 0; row < batch.count; row++) {
       const { gaussian } = seededRandom(seed, before + row);
       for (let i = row * size; i < (row + 1) * size; i++) noise[i] = gaussian();
     }
     if (response) noise = filterTraces(noise, size, response, size, count);
-    const shotLevel = byShot ? rootMeanSquare(batch.samples) : undefined;
+    const shotLevels = byShot ? levelsByUnit(batch, unitsOf(batch)) : undefined;
     for (let row = 0; row < batch.count; row++) {
-      const trace = traceOf(batch, row);
+      const [trace, shotLevel] = [traceOf(batch, row), shotLevels?.[row]];
       const rms =
         "rms" in level ? level.rms : (shotLevel ?? rootMeanSquare(trace)) / 10 ** (level.decibels / 20);
       if (shotLevel === 0)

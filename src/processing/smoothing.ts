@@ -1,7 +1,8 @@
 /** Triangle smoothing of a stream, along its traces and across them. */
 import { sliceBatch } from "../data/traces/cursor.js";
 import { finiteTraces } from "../data/traces/finite.js";
-import { mapSamples, mapWithNeighbours, shotByShot } from "../data/traces/streams.js";
+import { shotByShot } from "../data/traces/shots.js";
+import { mapSamples, mapWithNeighbours } from "../data/traces/streams.js";
 import type { Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 import type { Reporter } from "../messages/reporter.js";

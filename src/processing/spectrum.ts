@@ -1,8 +1,11 @@
 /** Amplitude spectra |U(f)|, with U(f) = ∫ u(t) exp(−2πift) dt. */
 import { axisValues, knownStep } from "../data/axis.js";
 import { tableFrom, type Table } from "../data/table.js";
+import { faultsOf, Omissions, PREFERENCE } from "../data/traces/faults.js";
 import { finiteAtEnds } from "../data/traces/finite.js";
+import { headerColumn } from "../data/traces/headers.js";
 import { mapBatches, noTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { type Reporter } from "../messages/reporter.js";
 import { toDigits } from "../messages/words.js";
 import { amplitudesOf, batchedFftSize } from "../signal/fft/batched-fft.js";
 import { muteTrace } from "../signal/mute.js";
@@ -36,20 +39,49 @@ export function amplitudeSpectra(input: Traces, taper: number): Traces {
   return finiteAtEnds(mapBatches(input, transform, frequencies));
 }
 
-/** The root mean square over all traces, and the same in decibels below its peak. */
-export async function meanSpectrum(spectra: Traces): Promise<Table> {
-  const power = new Float64Array(spectra.time.count);
-  let total = 0;
-  for await (const { samples, count } of spectra.batches) {
-    for (let start = 0; start < samples.length; start += power.length)
-      for (let k = 0; k < power.length; k++) power[k] += samples[start + k] * samples[start + k];
-    total += count;
+/** A header that carries each trace's place in `PREFERENCE` through the transform; −1 is of no use. */
+const RANK = " rank";
+
+/** The root mean square over the best kind of trace that there is, and the same in decibels below its peak. */
+export async function meanSpectrum(
+  input: Traces,
+  taper: number,
+  reporter: Reporter,
+): Promise<{ table: Table; unit?: string }> {
+  // A count for each choice of the best kind, since that is known only at the end.
+  const tallies = PREFERENCE.map(() => new Omissions(input.name));
+  const ranked = mapBatches(input, (batch, before) => {
+    const ranks = Int32Array.from(faultsOf(batch), (fault, row) => {
+      const rank = PREFERENCE.indexOf(fault);
+      tallies.forEach((tally, best) => tally.add(fault, before + row + 1, rank === best));
+      if (rank < 0) traceOf(batch, row).fill(0);
+      return rank;
+    });
+    return { ...batch, headers: { [RANK]: ranks } };
+  });
+  const spectra = amplitudeSpectra(ranked, taper);
+  const sums = PREFERENCE.map(() => ({ power: new Float64Array(spectra.time.count), total: 0 }));
+  for await (const batch of spectra.batches) {
+    headerColumn(batch, RANK).forEach((rank, row) => {
+      if (rank < 0) return;
+      const [{ power }, spectrum] = [sums[rank], traceOf(batch, row)];
+      for (let k = 0; k < power.length; k++) power[k] += spectrum[k] * spectrum[k];
+      sums[rank].total++;
+    });
   }
+  const best = Math.max(
+    0,
+    sums.findIndex(({ total }) => total > 0),
+  );
+  const { power, total } = sums[best];
+  tallies[best].requireSome();
   if (total === 0) throw noTraces(spectra);
+  tallies[best].report(reporter);
   const amplitude = power.map((sum) => toDigits(Math.sqrt(sum / total), 7));
   const peak = amplitude.reduce((a, b) => Math.max(a, b)) || 1;
   const decibels = amplitude.map((value) =>
     Number(Math.max(FLOOR_DECIBELS, 20 * Math.log10(value / peak)).toFixed(3)),
   );
-  return tableFrom({ frequency: axisValues(spectra.time), amplitude, decibels }, spectra.name);
+  const table = tableFrom({ frequency: axisValues(spectra.time), amplitude, decibels }, spectra.name);
+  return { table, unit: spectra.time.unit };
 }

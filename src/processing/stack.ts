@@ -1,6 +1,5 @@
 /** Sums runs of traces as they pass, so that no gather is held. */
-import { isDead } from "../data/survey.js";
-import { finiteTraces } from "../data/traces/finite.js";
+import { faultOfTrace, Omissions, PREFERENCE, type TraceFault } from "../data/traces/faults.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
 import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import type { Reporter } from "../messages/reporter.js";
@@ -57,7 +56,7 @@ class Stack {
     return (trid || 1) === (this.trid || 1);
   }
 
-  result(normalise: Normalisation, keys: readonly string[]): TraceBatch {
+  result(normalise: Normalisation, keys: readonly string[], zeros: number): TraceBatch {
     const { samples, headers } = this.first;
     const { sum, live } = this;
     for (let i = 0; i < sum.length; i++)
@@ -65,7 +64,7 @@ class Stack {
         sum[i] / (normalise === "none" ? 1 : (normalise === "fold" ? live[i] : Math.sqrt(live[i])) || 1);
     // What the traces have in common stays, so a common-offset stack keeps its offset.
     const keepsPlace = keys.some((key) => /^(offset|[sg][xy])$/.test(key));
-    const stacked = stackedHeaders(this.first, this.fold, this.trid);
+    const stacked = stackedHeaders(this.first, this.fold + zeros, this.trid);
     return {
       count: 1,
       samples,
@@ -74,7 +73,49 @@ class Stack {
   }
 }
 
-/** One trace for each run that agrees in all `keys`. It starts when the run's first trace does. Dead traces are left out. */
+/** The sum of the best kind of trace that a run has had so far: see `PREFERENCE`. */
+class Run {
+  private stack: Stack;
+  private rank = Infinity;
+  /** Those in the sum that have a fault. */
+  private readonly members: { fault: TraceFault | undefined; trace: number }[] = [];
+  /** Traces of zeros, as a mute leaves them, change no sum and are no fault. */
+  private zeros = 0;
+  mixesComponents = false;
+
+  constructor(
+    readonly label: string,
+    private readonly first: TraceBatch,
+    private readonly omissions: Omissions,
+  ) {
+    this.stack = new Stack(first);
+  }
+
+  add(samples: Float32Array, shift: number, dt: number, trid: number, trace: number): void {
+    const fault = faultOfTrace(samples, trid);
+    const rank = PREFERENCE.indexOf(fault);
+    if (fault === "constant" && samples[0] === 0) {
+      this.zeros++;
+      return this.omissions.add(undefined, trace);
+    }
+    if (rank < 0 || rank > this.rank) return this.omissions.add(fault, trace);
+    if (rank < this.rank && this.members.length > 0) {
+      for (const member of this.members.splice(0)) this.omissions.add(member.fault, member.trace);
+      [this.stack, this.mixesComponents] = [new Stack(this.first), false];
+    }
+    this.rank = rank;
+    if (!this.stack.add(samples, shift, dt, trid)) this.mixesComponents = true;
+    if (fault) this.members.push({ fault, trace });
+    else this.omissions.add(undefined, trace);
+  }
+
+  result(normalise: Normalisation, keys: readonly string[]): TraceBatch {
+    for (const { fault, trace } of this.members) this.omissions.add(fault, trace, true);
+    return this.stack.result(normalise, keys, this.zeros);
+  }
+}
+
+/** One trace for each run that agrees in all `keys`. It starts when the run's first trace does. */
 export function stackTraces(
   input: Traces,
   keys: readonly string[],
@@ -83,36 +124,39 @@ export function stackTraces(
 ): Traces {
   async function* batches(): AsyncGenerator<TraceBatch> {
     const seen = new Set<string>();
-    let current: { label: string; stack: Stack } | undefined;
+    const omissions = new Omissions(input.name);
+    function finish(run: Run): TraceBatch {
+      if (run.mixesComponents)
+        reporter.warn(
+          `${input.name}: traces that differ in trid are summed. Pick one component with seisq window --key trid, or add trid to --key.`,
+        );
+      return run.result(normalise, keys);
+    }
+    let current: Run | undefined;
     let before = 0;
-    for await (const batch of finiteTraces(input).batches) {
+    for await (const batch of input.batches) {
       const columns = keys.map((key) => typedColumn(input, batch, before, key));
       const [shifts, trid] = [START_SHIFT, "trid"].map((key) => headerColumn(batch, key));
       const finished: TraceBatch[] = [];
       for (let row = 0; row < batch.count; row++) {
         const label = columns.map((column) => column[row]).join();
         if (current?.label !== label) {
-          if (current) finished.push(current.stack.result(normalise, keys));
+          if (current) finished.push(finish(current));
           if (seen.has(label))
             reporter.warn(
               `${input.name}: equal values of ${keys} are not together, so they give several traces. Run seisq sort --key ${keys} first.`,
             );
           if (seen.size < MAX_REMEMBERED) seen.add(label);
-          current = { label, stack: new Stack(selectTraces(batch, [row])) };
+          current = new Run(label, selectTraces(batch, [row]), omissions);
         }
-        if (
-          isDead(trid[row]) ||
-          current.stack.add(traceOf(batch, row), shifts[row], input.time.step, trid[row])
-        )
-          continue;
-        reporter.warn(
-          `${input.name}: traces that differ in trid are summed. Pick one component with seisq window --key trid, or add trid to --key.`,
-        );
+        current.add(traceOf(batch, row), shifts[row], input.time.step, trid[row], before + row + 1);
       }
       before += batch.count;
       if (finished.length > 0) yield joinBatches(finished);
     }
-    if (current) yield current.stack.result(normalise, keys);
+    if (current) yield finish(current);
+    omissions.requireSome();
+    omissions.report(reporter);
   }
   return { ...input, batches: batches() };
 }

@@ -48,7 +48,6 @@ it.each([
   ["bandpass", { low: 10 }],
   ["envelope", {}],
   ["gain", { agc: 0.02 }],
-  ["stack", {}],
 ])("%s names a trace that holds NaN", (tool, options) =>
   expect(run(tool, made(times(9, (row) => [1, 2, 3, 4, row === 7 ? NaN : 5])), options)).rejects.toThrow(
     "trace 8 holds NaN",

@@ -64,7 +64,7 @@ it("in a cube the second axis is windowed in every panel", async () => {
 });
 
 it.each([
-  [{ tmin: 5 }, "holds no samples"],
+  [{ tmin: 1.5 }, "holds no samples"],
   [{ f1: 8, n1: 5 }, "only 2 of the 5"],
   [{ f2: 50 }, "no trace is in the window"],
   [{ key: "tracl", min: 50 }, "tracl runs from 1 to 12"],

@@ -1,13 +1,14 @@
 /** Options that name files, and inputs that are made from other inputs. */
 import { isDataset, type Dataset } from "../../src/data/dataset.js";
 import { UsageError } from "../../src/messages/errors.js";
-import { readOption } from "./invoke.js";
+import { readOption, watchingColumns } from "./invoke.js";
 import { group, parsed, type Given, type Presence } from "./options.js";
 import type { Context, Flag, Input, Output } from "./tool.js";
 
 /** Reads a file that is not the tool's main input. Options such as --input-dt apply to the main input only. */
 async function readFile<T>(input: Input<T>, path: string, context: Context): Promise<T> {
-  return (await readOption(input.reader, "reader", {}, context))([path]).catch(pointToConvert);
+  const read = await readOption(input.reader, "reader", {}, context);
+  return watchingColumns(await read([path]).catch(pointToConvert), context);
 }
 
 /** A reader may advise an option such as --input-dt. For any file but the main input, only seisq convert can apply it. */
@@ -63,7 +64,7 @@ export function inputFile<T, const Settings extends Pick<Presence<T>, "optional"
     ...flag,
     read: (given, name, context) =>
       typeof given === "object"
-        ? (input.adopt(given as Dataset) as Given<T, Settings>)
+        ? (input.adopt(watchingColumns(given as Dataset, context)) as Given<T, Settings>)
         : flag.read(given, name, context),
   };
 }

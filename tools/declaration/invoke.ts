@@ -1,8 +1,10 @@
 /** Runs a declared tool on options given by key, whether they came from a command line, a flow or a library call. */
-import type { Dataset } from "../../src/data/dataset.js";
+import { warnOfUnusedColumns } from "../../src/data/columns.js";
+import { isDataset, type Dataset } from "../../src/data/dataset.js";
 import { UsageError } from "../../src/messages/errors.js";
 import { checkDestinations, type Call } from "./destinations.js";
 import { flagName, flagsOf, toolFlags, type GivenOptions } from "./flags.js";
+import { checkTimeOptions } from "./times.js";
 import type { Context, Option, OptionSet, Tool } from "./tool.js";
 
 export async function readOption<T>(
@@ -33,6 +35,13 @@ export function checkRequired(tool: Tool, given: GivenOptions): void {
   throw new UsageError(`give ${wanted}. See seisq ${tool.name} --help.`);
 }
 
+/** Gives the value back. If it is a table, columns that the run should have used but did not are named at its end. */
+export function watchingColumns<T>(value: T, context: Context): T {
+  if (isDataset(value) && value.kind === "table")
+    context.onEnd((succeeded) => (succeeded ? warnOfUnusedColumns(value, context) : undefined));
+  return value;
+}
+
 /** Runs the tool on named files, or on data in memory, and gives its result unwritten. */
 export async function compute(
   tool: Tool,
@@ -42,7 +51,12 @@ export async function compute(
 ): Promise<unknown> {
   checkRequired(tool, given);
   const options = await readOptions(tool.options, given, context);
-  return tool.run(await readInput(tool, source, given, context), options, context);
+  const input = watchingColumns(await readInput(tool, source, given, context), context);
+  const typed = flagsOf(tool.options).flatMap(([key, flag]) =>
+    given[key] === undefined ? [] : { name: flagName(key), flag, value: given[key] },
+  );
+  checkTimeOptions(tool, typed, [input, ...Object.values(options)], context);
+  return tool.run(input, options, context);
 }
 
 /** The same, for a caller that goes on to use the result. */

@@ -21,7 +21,7 @@ export interface Flag<T> {
   /** The value's name in the help; absent for a switch. */
   readonly placeholder?: string;
   readonly required: boolean;
-  /** The value that `read` gives if the option is left out, as the help shows it. */
+  /** The usual value if the option is left out, as the help shows it. */
   readonly shownDefault?: string;
   readonly choices?: readonly string[];
   readonly repeatable?: boolean;

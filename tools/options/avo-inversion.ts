@@ -1,4 +1,6 @@
 /** The options of avo-invert that shape the inverse problem. */
+import { type Axis } from "../../src/data/axis.js";
+import { scaledDefault } from "../../src/data/times.js";
 import { UsageError } from "../../src/messages/errors.js";
 import {
   ITERATIONS,
@@ -16,10 +18,10 @@ import {
   numbers,
   parsed,
   repeated,
-  seconds,
   under,
 } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
+import { recordSeconds } from "./record-defaults.js";
 
 const BOUNDS = { vp: [200, 9000], vs: [50, 5500], rho: [900, 6000], qp: [3, 1000], qs: [3, 1000] };
 
@@ -52,7 +54,11 @@ const boundsOption = {
   schema: { ...BOUNDS_SCHEMA, default: PARAMETERS.map((name) => `${name}=${BOUNDS[name]}`) },
 };
 
-export const inversionOptions = (): Group<InversionSettings> =>
+/** In seconds. */
+const CORRELATION_TIME = 0.01;
+
+/** The value gives the settings for gathers on an axis. */
+export const inversionOptions = (): Group<(time: Axis) => InversionSettings> =>
   group(
     {
       ...under("Inversion", {
@@ -87,11 +93,14 @@ export const inversionOptions = (): Group<InversionSettings> =>
           "Tikhonov weight of the prior: one number, or one for each of the five parameters",
           { default: [1], min: 0, max: 1e9, maxLength: ROW },
         ),
-        correlationTime: seconds("correlation time of the prior's departures from the start", {
-          default: 0.01,
-          above: 0,
-          max: 10,
-        }),
+        correlationTime: recordSeconds(
+          "correlation time of the prior's departures from the start",
+          CORRELATION_TIME,
+          {
+            above: 0,
+            max: 10,
+          },
+        ),
         shearCorrelation: number(
           "prior correlation of the changes of vp and vs; about 0.7 in brine-filled sediments",
           {
@@ -113,7 +122,7 @@ export const inversionOptions = (): Group<InversionSettings> =>
         }),
       }),
     },
-    ({ for: sought, bounds, tikhonov, ...given }) => {
+    ({ for: sought, bounds, tikhonov, correlationTime, ...given }) => {
       if (given.method === "lbfgs" && given.prior === "blocky")
         throw new UsageError("the blocky prior needs --method gauss-newton.");
       if (tikhonov.length !== 1 && tikhonov.length !== ROW)
@@ -125,12 +134,13 @@ export const inversionOptions = (): Group<InversionSettings> =>
       const end = (upper: boolean): number[] =>
         PARAMETERS.map((name) => toUnknown(name, ranges[name][Number(upper !== isQuality(name))]));
       const free = PARAMETERS.flatMap((name, p) => (sought.includes(name) ? p : []));
-      return {
+      return (time: Axis) => ({
         ...given,
+        correlationTime: correlationTime ?? scaledDefault(CORRELATION_TIME, time),
         free,
         lower: end(false),
         upper: end(true),
         tikhonov: PARAMETERS.map((_, p) => tikhonov[p] ?? tikhonov[0]),
-      };
+      });
     },
   );

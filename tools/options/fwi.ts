@@ -204,6 +204,7 @@ export function inversionOptions(): Group<(data: Traces, more?: unknown) => Prom
     const selection = {
       ...given.acquisition,
       shots: given.shots,
+      tmin: given.weighting.tmin,
       tmax: given.weighting.tmax,
       weights: given.weights,
     };

@@ -2,11 +2,7 @@
 import type { Axis } from "../axis.js";
 import { sliceBatch, TraceCursor } from "./cursor.js";
 import { finiteAtEnds, finiteTraces } from "./finite.js";
-import { headerColumn } from "./headers.js";
 import { joinBatches, mapBatches, noTraces, type TraceBatch, type Traces } from "./traces.js";
-
-/** The most samples that a tool holds to see a whole shot. */
-const MAX_HELD_SAMPLES = 2 ** 24;
 
 /** Looks at the first batch, and gives the stream whole. */
 export async function peekBatch(input: Traces): Promise<{ first: TraceBatch; stream: Traces }> {
@@ -20,25 +16,6 @@ export function atEnd(input: Traces, finish: () => void | Promise<void>): Traces
   async function* batches(): AsyncGenerator<TraceBatch> {
     yield* input.batches;
     await finish();
-  }
-  return { ...input, batches: batches() };
-}
-
-/** Makes each batch one shot. A run of one `fldr` that is too long to be a shot, such as a whole stack, comes in pieces. */
-export function shotByShot(input: Traces): Traces {
-  const most = Math.ceil(MAX_HELD_SAMPLES / input.time.count);
-  async function* batches(): AsyncGenerator<TraceBatch> {
-    const cursor = new TraceCursor(input);
-    while (await cursor.has(1)) {
-      const [shot] = headerColumn(cursor.waiting[0], "fldr");
-      let count = 0;
-      for (let i = 0, ended = false; !ended && count < most && (await cursor.has(count + 1)); i++) {
-        const other = headerColumn(cursor.waiting[i], "fldr").findIndex((fldr) => !Object.is(fldr, shot));
-        ended = other >= 0;
-        count += ended ? other : cursor.waiting[i].count;
-      }
-      yield await cursor.take(Math.min(count, most));
-    }
   }
   return { ...input, batches: batches() };
 }

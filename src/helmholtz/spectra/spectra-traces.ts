@@ -1,15 +1,17 @@
 /** Time-domain shots to their spectra at chosen frequencies, one gather at a time. */
 import { recordStep, type Axis } from "../../data/axis.js";
-import { isDead, type Component } from "../../data/survey.js";
+import { type Component } from "../../data/survey.js";
+import { faultsOf, isAuxiliary, Omissions } from "../../data/traces/faults.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
-import { gathersOf, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
+import { shotsOf } from "../../data/traces/shots.js";
+import { selectTraces, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
 import { complex, polar, times, type Complex } from "../../math/complex.js";
 import { hannRamp } from "../../math/taper.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { formatCount, formatNumber } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { batchedFftSize, spectraOf } from "../../signal/fft/batched-fft.js";
 import type { RecordedShot } from "./spectra.js";
 
@@ -81,7 +83,7 @@ export interface Transform {
   readonly needsSignal: boolean;
 }
 
-/** Dead and constant traces are `missing`. */
+/** Traces with a fault are `missing`, so that shots keep one spread. Auxiliary ones belong to no receiver, and are dropped. */
 export async function shotsInTraces(
   data: Traces,
   { frequencies, acquisition, impedance, needsSignal }: Transform,
@@ -94,36 +96,35 @@ export async function shotsInTraces(
   const size = batchedFftSize(time.count);
   const power = new Float64Array(size / 2 + 1);
   const shots: RecordedShot[] = [];
-  for await (const gather of gathersOf(data, ["fldr"])) {
+  const omissions = new Omissions(name);
+  for await (const whole of shotsOf(data, reporter)) {
+    const all = faultsOf(whole);
+    all.forEach((fault, row) => omissions.add(fault, whole.numbers[row]));
+    if (all.every(Boolean)) continue;
+    const trid = headerColumn(whole, "trid");
+    const planted = [...all.keys()].filter((row) => !isAuxiliary(trid[row]));
+    const gather = planted.length < whole.count ? selectTraces(whole, planted) : whole;
     const number = headerColumn(gather, "fldr")[0];
     const { source, receivers } = shotOf(gather, data.metadata, name, acquisition);
-    const [trid, starts] = [headerColumn(gather, "trid"), startTimes(time, gather)];
+    const starts = startTimes(time, gather);
     const values = frequencies.map(() => new Float32Array(2 * gather.count));
     const missing: number[] = [];
     receivers.forEach(({ component }, row) => {
       const trace = traceOf(gather, row);
-      if (isDead(trid[row]) || trace.every((value) => value === trace[0])) {
+      if (all[planted[row]]) {
         trace.fill(0);
         return void missing.push(row);
       }
       const gain = component === "p" ? 1 : impedance;
-      for (let i = 0; i < trace.length; i++) {
-        if (!Number.isFinite(trace[i])) {
-          throw new DataError(
-            `${name}: shot ${number}, trace ${row + 1}: sample ${formatCount(i + 1)} is ${trace[i]}. Mark the trace dead (trid 2), or mend it.`,
-          );
-        }
-        trace[i] *= gain * taper[i];
-      }
+      for (let i = 0; i < trace.length; i++) trace[i] *= gain * taper[i];
       transform(trace, starts[row]).forEach(({ re, im }, f) => values[f].set([re, im], 2 * row));
     });
     const spectra = needsSignal ? spectraOf(gather.samples, time.count, size) : [];
     for (let i = 0; i < spectra.length; i++) power[(i >> 1) % power.length] += spectra[i] * spectra[i];
-    if (missing.length < gather.count) shots.push({ number, source, receivers, missing, values });
+    shots.push({ number, source, receivers, missing, values });
   }
-  if (shots.length === 0) throw new DataError(`${name}: every trace is dead, so there is nothing to fit.`);
+  omissions.requireSome();
   if (needsSignal) checkBand(name, power, 1 / (size * time.step), frequencies, reporter);
-  const dead = shots.reduce((sum, { missing }) => sum + missing.length, 0);
-  if (dead > 0) reporter.note(`${name}: leaving out ${formatCount(dead)} dead trace${dead > 1 ? "s" : ""}.`);
+  omissions.report(reporter);
   return shots;
 }

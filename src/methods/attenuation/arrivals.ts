@@ -103,9 +103,3 @@ export function windowWeight(
   const inside = (1 - (index < centre ? (centre - index) / before : (index - centre) / after)) / ramp;
   return hannRamp(inside);
 }
-
-/** Why a trace cannot be used, if it cannot. */
-export function faultOfTrace(trace: Float32Array): "dead" | "not finite" | undefined {
-  if (!trace.every(Number.isFinite)) return "not finite";
-  return trace.every((value) => value === trace[0]) ? "dead" : undefined;
-}

@@ -1,16 +1,16 @@
 /** Power spectra of windows at given times, summed over blocks of neighbouring traces as a line streams past. */
 import { indexOf, knownStep, lastValue } from "../../data/axis.js";
 import { chunksOf } from "../../data/traces/chunks.js";
-import type { Headers } from "../../data/traces/headers.js";
-import { startTimes, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
+import { faultOfTrace, Omissions } from "../../data/traces/faults.js";
+import { headerColumn, type Headers } from "../../data/traces/headers.js";
+import { noTraces, startTimes, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { sumOf } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { formatCount, formatNumber } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { fftFrequencies, fftSize } from "../../signal/fft/fft.js";
 import { dominantPeriod } from "../../signal/period.js";
-import { faultOfTrace } from "./arrivals.js";
 import { eventWindows, isolatedSearches, plainWindows, type Search } from "./reflection-windows.js";
 import { checkWindow, windowedPower } from "./spectral-loss.js";
 
@@ -85,15 +85,29 @@ export async function lineSpectra(
 ): Promise<LineSpectra> {
   const { time, name } = input;
   const dt = knownStep(time, name);
-  const rowsOf = (batch: TraceBatch): { trace: Float32Array; centres: number[]; usable: boolean }[] =>
-    Array.from(startTimes(time, batch), (first, i) => {
-      const trace = traceOf(batch, i);
-      return {
-        trace,
-        centres: times.map((centre) => indexOf({ ...time, first }, centre)),
-        usable: !faultOfTrace(trace),
-      };
+  const omissions = new Omissions(name);
+  // Clipping well above the first window, as of a direct arrival, does no harm.
+  const reach = (window ?? times[1] - times[0]) / 2;
+  const rowsOf = (
+    batch: TraceBatch,
+    before: number,
+  ): { trace: Float32Array; centres: number[]; usable: boolean }[] => {
+    const trid = headerColumn(batch, "trid");
+    return Array.from(startTimes(time, batch), (first, i) => {
+      const [trace, centres] = [
+        traceOf(batch, i),
+        times.map((centre) => indexOf({ ...time, first }, centre)),
+      ];
+      const fault = faultOfTrace(trace, trid[i], [
+        centres[0] - reach / dt,
+        centres[centres.length - 1] + reach / dt,
+      ]);
+      omissions.add(fault, before + i + 1);
+      // The period is measured on the whole chunk.
+      if (fault) trace.fill(0);
+      return { trace, centres, usable: !fault };
     });
+  };
   const outside = times.find((centre) => centre <= time.first || centre >= lastValue(time));
   if (outside !== undefined) {
     throw new DataError(
@@ -104,14 +118,13 @@ export async function lineSpectra(
 
   let plan: { period: number; searches?: Search[]; half: number; size: number } | undefined;
   let blocks: Block[] = [];
-  let [size, faults, count, pending] = [blockSize ?? 1, 0, 0, 0];
+  let [size, count, pending] = [blockSize ?? 1, 0, 0];
   const headers: { count: number; headers: Headers }[] = [];
   for await (const chunk of chunksOf(input, CHUNK_TRACES)) {
     if (blockSize) headers.push({ count: chunk.count, headers: chunk.headers });
-    const rows = rowsOf(chunk);
+    const rows = rowsOf(chunk, count);
     const usable = rows.filter((row) => row.usable);
     count += rows.length;
-    faults += rows.length - usable.length;
     if (!plan && usable.length === 0) {
       pending += rows.length;
       continue;
@@ -177,11 +190,9 @@ export async function lineSpectra(
       });
     }
   }
-  if (!plan) throw new DataError(`${name}: every trace is dead or holds values that are not finite.`);
-  if (faults > 0)
-    reporter.warn(
-      `${name}: ${formatCount(faults)} of ${formatCount(count)} traces are dead or hold values that are not finite, and were left out.`,
-    );
+  omissions.requireSome();
+  if (!plan) throw noTraces(input);
+  omissions.report(reporter);
   return {
     frequencies: fftFrequencies(plan.size, dt),
     period: plan.period * dt,

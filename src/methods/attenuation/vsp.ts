@@ -1,7 +1,8 @@
 /** Interval Q from the first arrivals of a vertical seismic profile. */
 import { knownStep } from "../../data/axis.js";
+import { Omissions } from "../../data/traces/faults.js";
 import { positionsOf } from "../../data/traces/geometry.js";
-import { collect, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
+import { collect, selectTraces, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
 import { leastSquares, type LeastSquaresFit } from "../../math/least-squares.js";
 import { median, sumOf } from "../../math/statistics.js";
 import { dot } from "../../math/vectors.js";
@@ -11,7 +12,7 @@ import { formatCount, formatNumber } from "../../messages/words.js";
 import { fftFrequencies, fftSize } from "../../signal/fft/fft.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
 import { dominantPeriod } from "../../signal/period.js";
-import { bandEnvelope, faultOfTrace, firstArrival } from "./arrivals.js";
+import { bandEnvelope, firstArrival } from "./arrivals.js";
 import type { IntervalQ, LossMethod, Spectrum } from "./spectral-loss.js";
 import {
   checkBand,
@@ -113,7 +114,15 @@ async function pickArrivals(
   dt: number,
   reporter: Reporter,
 ): Promise<{ arrivals: Arrival[]; count: number }> {
-  const gather = await collect(input);
+  const all = await collect(input);
+  const omissions = new Omissions(input.name);
+  // The first arrival is the strongest, so it is what clips.
+  const gather = selectTraces(
+    all,
+    omissions.soundRows(all, (row) => row + 1),
+  );
+  omissions.requireSome();
+  omissions.report(reporter);
   const { receiverZ, sourceZ, offset } = positionsOf(gather, input.metadata);
   if (receiverZ.every((depth) => depth === receiverZ[0])) {
     throw new DataError(
@@ -129,7 +138,7 @@ async function pickArrivals(
   const starts = startTimes(input.time, gather);
   const arrivals = Array.from(receiverZ).flatMap((depth, i): Arrival[] => {
     const trace = traceOf(gather, i);
-    const period = faultOfTrace(trace) ? NaN : dominantPeriod(trace, trace.length);
+    const period = dominantPeriod(trace, trace.length);
     const place = Number.isNaN(period) ? undefined : firstArrival(bandEnvelope(trace, period))?.place;
     return place === undefined ? [] : [{ trace, depth, place, period, time: starts[i] + place * dt }];
   });
@@ -208,7 +217,7 @@ export async function estimateFromVsp(
   if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
   if (levels.length < count) {
     reporter.warn(
-      `${input.name}: ${formatCount(count - levels.length)} of ${formatCount(count)} traces were left out: dead, not finite, ` +
+      `${input.name}: ${formatCount(count - levels.length)} of ${formatCount(count)} sound traces were left out: ` +
         "above the first layer, with no clear first arrival, or far off the fit.",
     );
   }

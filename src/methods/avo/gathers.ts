@@ -1,15 +1,10 @@
 /** Angle gathers from a stream of traces, and the stretch of log that goes with each. */
 import { AXIS_TOLERANCE, indexOf, knownStep, lastValue, valueAt, type Axis } from "../../data/axis.js";
+import { faultOfTrace, Omissions } from "../../data/traces/faults.js";
 import { existingKey } from "../../data/traces/header-keys.js";
 import { headerColumn, selectHeaders, type Headers } from "../../data/traces/headers.js";
-import {
-  gathersOf,
-  noTraces,
-  startTimes,
-  traceOf,
-  type Gather,
-  type Traces,
-} from "../../data/traces/traces.js";
+import { wholeGathers } from "../../data/traces/shots.js";
+import { noTraces, startTimes, traceOf, type Gather, type Traces } from "../../data/traces/traces.js";
 import { resampleLog } from "../../logs/resample.js";
 import { neededCurve, stretch, type WellLog } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
@@ -100,8 +95,9 @@ export async function* angleGathers(
     throw new DataError(
       `${input.name}: its axis is in ${input.time.unit}; angle gathers have to be in time.`,
     );
-  let count = 0;
-  for await (const gather of gathersOf(input, [selection.key])) {
+  const omissions = new Omissions(input.name);
+  let [count, before] = [0, 0];
+  for await (const gather of wholeGathers(input, selection.key)) {
     const cdp = headerColumn(gather, existingKey(selection.key, gather.headers, input.name))[0];
     const name = count++ === 0 ? input.name : `${input.name}, ${selection.key} ${cdp}`;
     if (count === 2 && gather.count === 1) {
@@ -110,7 +106,7 @@ export async function* angleGathers(
           "If they belong together, name a header that they share with --key.",
       );
     }
-    const { rows, angles } = chooseAngles(gather, name, selection, reporter);
+    const chosen = chooseAngles(gather, name, selection, reporter);
     const starts = startTimes(gather.time, gather);
     if (starts.some((start) => start !== starts[0]))
       throw new DataError(
@@ -128,20 +124,27 @@ export async function* angleGathers(
           "and fewer than 8 samples are chosen. Times are in seconds.",
       );
     }
-    const traces = rows.map((row) => traceOf(gather, row).slice(from, end));
-    const broken = traces.findIndex((trace) => !trace.every(Number.isFinite));
-    if (broken >= 0)
-      throw new DataError(`${name}: the trace at ${angles[broken]}° holds values that are not numbers.`);
+    const trid = headerColumn(gather, "trid");
+    const traces = chosen.rows.map((row) => {
+      const trace = traceOf(gather, row).slice(from, end);
+      const fault = faultOfTrace(trace, trid[row]);
+      // Zeros are a mute, so a trace that is left out keeps its place among the angles.
+      omissions.add(fault === "constant" && trace[0] === 0 ? undefined : fault, before + row + 1);
+      return fault ? trace.fill(0) : trace;
+    });
+    before += gather.count;
     yield {
       name,
       cdp,
-      angles,
+      angles: chosen.angles,
       traces,
       time: { count: end - from, step, first: valueAt(whole, from) },
-      headers: selectHeaders(gather.headers, rows),
+      headers: selectHeaders(gather.headers, chosen.rows),
     };
   }
   if (count === 0) throw noTraces(input);
+  omissions.requireSome();
+  omissions.report(reporter);
 }
 
 export function requireTime(log: WellLog): WellLog {

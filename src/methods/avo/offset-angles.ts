@@ -1,11 +1,15 @@
 /** Offset gathers to angle gathers, in flat layers. */
 import { knownStep, valueAt, type Axis } from "../../data/axis.js";
+import { TIME_NAMES } from "../../data/column-names.js";
 import { findColumn, numberColumn, placeOfRow } from "../../data/columns.js";
 import type { Table } from "../../data/table.js";
+import { timeColumn } from "../../data/times.js";
+import { bestRows, faultsOf, Omissions } from "../../data/traces/faults.js";
 import { positionsOf } from "../../data/traces/geometry.js";
 import { existingKey } from "../../data/traces/header-keys.js";
 import { headerColumn, selectHeaders, START_SHIFT } from "../../data/traces/headers.js";
-import { gathersOf, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
+import { wholeGathers } from "../../data/traces/shots.js";
+import { traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { radians } from "../../data/units.js";
 import { bridged } from "../../logs/edit.js";
 import { neededCurve, wellLogsOf } from "../../logs/well-log.js";
@@ -24,9 +28,14 @@ interface Velocities {
 const RMS_NAMES = ["vrms", "vnmo", "vstack"];
 
 /** Interval velocities between picks of RMS velocity, by Dix's formula. */
-function fromPicks(table: Table, time: Axis): Velocities {
-  const times = numberColumn(table, ["time", "twt", "t"], { unit: "s", min: 0, max: 100 });
+function fromPicks(table: Table, record: Traces, reporter: Reporter): Velocities {
+  const { time } = record;
+  const times = timeColumn(table, TIME_NAMES, { use: "knots", record, min: 0 }, reporter);
   const picks = numberColumn(table, RMS_NAMES, { unit: "m/s", min: 100 });
+  if (new Set(numberColumn(table, "cdp", { optional: true })).size > 1)
+    throw new DataError(
+      `${table.name}: it holds several cdps, and one velocity serves all gathers. Keep one cdp.`,
+    );
   const sums = picks.map((speed, row) => speed ** 2 * times[row]);
   const layers = picks.map((speed, row) =>
     row === 0 ? speed : Math.sqrt((sums[row] - sums[row - 1]) / (times[row] - times[row - 1])),
@@ -61,9 +70,10 @@ function withRms(time: Axis, speedAt: (time: number) => number): Velocities {
 }
 
 /** From one velocity, from a table of time and vrms, or from a log in time. */
-function velocitiesOn(time: Axis, source: number | Table, reporter: Reporter): Velocities {
+function velocitiesOn(record: Traces, source: number | Table, reporter: Reporter): Velocities {
+  const { time } = record;
   if (typeof source === "number") return withRms(time, () => source);
-  if (findColumn(source, RMS_NAMES)) return fromPicks(source, time);
+  if (findColumn(source, RMS_NAMES)) return fromPicks(source, record, reporter);
   const logs = wellLogsOf(source, {}, reporter);
   if (logs.length > 1)
     throw new DataError(
@@ -160,10 +170,11 @@ export function angleSection(
 ): Traces {
   const { time, name } = input;
   knownStep(time, name);
-  const velocities = velocitiesOn(time, velocity, reporter);
+  const velocities = velocitiesOn(input, velocity, reporter);
   async function* gathers(): AsyncGenerator<TraceBatch> {
-    let before = 0;
-    for await (const gather of gathersOf(input, [key])) {
+    const omissions = new Omissions(name);
+    let [before, read] = [0, 0];
+    for await (const gather of wholeGathers(input, key)) {
       const place = `${name}: ${key} ${headerColumn(gather, existingKey(key, gather.headers, name))[0]}`;
       const offsets = positionsOf(gather, input.metadata).offset.map(Math.abs);
       if (before === 0 && offsets.every((offset) => offset === offsets[0])) {
@@ -176,9 +187,12 @@ export function angleSection(
         throw new DataError(`${place}: its traces start at different times. Align them with seisq window.`);
       if (before === 0 && offsets.every((offset) => offset < 90))
         reporter.warn(`${name}: no offset reaches 90 m. Are these angle gathers already?`);
+      const faults = faultsOf(gather);
+      const rows = bestRows(faults);
+      faults.forEach((fault, row) => omissions.add(fault, ++read, rows.includes(row)));
       const samples = toAngles(
-        Array.from(offsets, (_, row) => traceOf(gather, row)),
-        offsets,
+        rows.map((row) => traceOf(gather, row)),
+        rows.map((row) => offsets[row]),
         time,
         velocities,
         angles,
@@ -190,7 +204,7 @@ export function angleSection(
       if (before === 0 && empty.length > 0)
         reporter.warn(`${place}: no offset gives ${empty.join(", ")}°, so those traces are zero.`);
 
-      const nearest = offsets.indexOf(offsets.reduce((a, b) => Math.min(a, b)));
+      const nearest = rows.reduce((a, b) => (offsets[b] < offsets[a] ? b : a), rows[0] ?? 0);
       const column = (value: (k: number) => number): Int32Array =>
         Int32Array.from(angles, (_, k) => value(k));
       const middle = (a: string, b: string): Int32Array =>
@@ -218,6 +232,8 @@ export function angleSection(
         },
       };
     }
+    omissions.requireSome();
+    omissions.report(reporter);
   }
   return { ...input, batches: gathers() };
 }

@@ -11,6 +11,7 @@ import { shotsInTable, type Stations } from "../../helmholtz/spectra/spectra-tab
 import { checkSampling, shotsInTraces, type Transform } from "../../helmholtz/spectra/spectra-traces.js";
 import { NEAR_FIELD_CELLS, spectraFrom, spreadsOf, type Spectra } from "../../helmholtz/spectra/spectra.js";
 import { sumOf } from "../../math/statistics.js";
+import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import type { Executor } from "../../parallel/executor.js";
 import { mergeSpreads } from "./modes-task.js";
@@ -53,6 +54,11 @@ async function spectraIn(
     { frequencies, acquisition, impedance: mesh.impedance, needsSignal: true },
     reporter,
   );
+  if (shots.every(({ receivers, missing }) => receivers.length - missing.length === 1))
+    throw new DataError(
+      `${name}: each shot has one live trace, which its estimated source fits with any earth. ` +
+        "Give the traces of a shot one fldr, with seisq sethead.",
+    );
   return spectraFrom({ name, frequencies, shots, sourceKnown: false }, mesh, {
     offsets,
     nearest: NEAR_FIELD_CELLS * mesh.grid.x.step,

@@ -1,9 +1,9 @@
 /** A resolution test: data from the start with a checkerboard laid over it, inverted as the real data would be. */
 import { nodeCount, type Earth } from "../../data/earth.js";
+import { levelsByUnit } from "../../data/traces/levels.js";
 import { quantityOf } from "../../earth/quantities.js";
 import { seededRandom } from "../../math/random.js";
 import { clamp } from "../../math/range.js";
-import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
@@ -20,7 +20,7 @@ interface Checkers {
   /** The side of a square in metres, and the largest relative change. */
   readonly size?: number;
   readonly contrast?: number;
-  /** The deviation of white noise, as a share of each shot's root mean square. */
+  /** The deviation of white noise, as a share of each shot's root mean square, for pressure and for velocity apart. */
   readonly noise: number;
   readonly seed: number;
 }
@@ -64,13 +64,16 @@ async function syntheticShots(
     (done) => progress.update(done),
   )) {
     const clean = cropRows(traces, plan.time.count, 0, data.time.count);
-    const [deviation, random] = [
-      noise * Math.sqrt(dot(clean, clean) / clean.length),
-      seededRandom(seed, shots.length),
-    ];
+    const units = jobs[shots.length].shot.receivers.map(({ component }) =>
+      component === "p" ? "Pa" : "m/s",
+    );
+    const levels = levelsByUnit({ count: units.length, samples: clean }, units);
+    const random = seededRandom(seed, shots.length);
+    const noisy = (value: number, i: number): number =>
+      value + noise * levels[Math.floor(i / data.time.count)] * random.gaussian();
     shots.push({
       ...data.shots[shots.length],
-      samples: store(noise > 0 ? clean.map((value) => value + deviation * random.gaussian()) : clean),
+      samples: store(noise > 0 ? clean.map(noisy) : clean),
     });
   }
   progress.finish();

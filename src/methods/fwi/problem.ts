@@ -113,6 +113,12 @@ export function poseProblem(
   const { wavelet, waves, stages } = settings;
   const { peak, centre } = bandOf(wavelet);
   for (const stage of stages) checkBand(stage, data);
+  const free = stages.find(({ misfit }) => !MISFITS[misfit].needsWavelet);
+  if (free && data.shots.every(({ shot }) => shot.receivers.length === 1))
+    throw new DataError(
+      `${data.name}: each shot has one live trace, which the ${free.misfit} misfit fits with any earth. ` +
+        "Give the traces of a shot one fldr, with seisq sethead, or use --misfit waveform.",
+    );
   const spacing = Math.max(1, Math.floor(1 / (TAPS_PER_PERIOD * peak * data.time.step)));
   // The default reaches from a Ricker's peak back to a trigger at time zero, with half a period to spare.
   const lag = Math.min(settings.filterLag ?? 2 / peak, (data.time.count * data.time.step) / 2);

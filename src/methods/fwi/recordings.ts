@@ -1,19 +1,15 @@
 /** The observed data as an inversion holds it: live traces only, shot by shot, cut to the times that are compared. */
 import { indexOf, lastValue, recordStep, sameAxis, type Axis } from "../../data/axis.js";
-import { isDead, type Component, type Shot } from "../../data/survey.js";
+import { type Component, type Shot } from "../../data/survey.js";
+import { Omissions } from "../../data/traces/faults.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn, selectHeaders, type Headers } from "../../data/traces/headers.js";
-import {
-  gathersOf,
-  selectTraces,
-  traceOf,
-  type Gather,
-  type TraceMetadata,
-  type Traces,
-} from "../../data/traces/traces.js";
+import { OrderCheck } from "../../data/traces/joins.js";
+import { shotsOf } from "../../data/traces/shots.js";
+import { selectTraces, type Gather, type TraceMetadata, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
-import type { Reporter } from "../../messages/reporter.js";
-import { formatCount, formatNumber } from "../../messages/words.js";
+import { silent, type Reporter } from "../../messages/reporter.js";
+import { formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
 
 /** Stores samples in memory or on disk, and returns a function that reads a copy of them. */
@@ -41,24 +37,10 @@ interface Selection {
   readonly angle?: number;
   /** The `fldr` of the shots to use; by default all. */
   readonly shots?: readonly number[];
+  readonly tmin?: number;
   readonly tmax?: number;
   /** The same traces as the data, holding weights. */
   readonly weights?: Traces;
-}
-
-function liveRows(gather: Gather, name: string): number[] {
-  const [trid, fldr] = ["trid", "fldr"].map((key) => headerColumn(gather, key));
-  return Array.from(trid.keys()).filter((row) => {
-    if (isDead(trid[row])) return false;
-    const trace = traceOf(gather, row);
-    const place = `${name}: shot ${fldr[row]}, trace ${row + 1}`;
-    const bad = trace.findIndex((value) => !Number.isFinite(value));
-    if (bad >= 0)
-      throw new DataError(
-        `${place}: sample ${formatCount(bad + 1)} is ${trace[bad]}. Mark the trace dead (trid 2), or mend it.`,
-      );
-    return trace.some((value) => value !== trace[0]);
-  });
 }
 
 function axisUpTo({ time, name }: Traces, tmax = Infinity): Axis {
@@ -79,11 +61,13 @@ export async function readRecordings(
 ): Promise<Recordings> {
   const { name, metadata } = data;
   const time = axisUpTo(data, selection.tmax);
-  const weightGathers = selection.weights && gathersOf(selection.weights, ["fldr"]);
+  const weightGathers = selection.weights && shotsOf(selection.weights, silent);
   const shots: Recording[] = [];
   const seen = new Set<number>();
-  let dead = 0;
-  for await (const gather of gathersOf(data, ["fldr"])) {
+  const omissions = new Omissions(name);
+  const order = new OrderCheck(name, selection.weights?.name ?? "");
+  const used = [Math.max(0, indexOf(time, selection.tmin ?? time.first)), time.count] as const;
+  for await (const gather of shotsOf(data, reporter)) {
     const number = headerColumn(gather, "fldr")[0];
     const weights: Gather | undefined = (await weightGathers?.next())?.value;
     if (
@@ -98,27 +82,32 @@ export async function readRecordings(
         `${selection.weights.name}: shot ${number}: the weights must be finite, with the same shots, traces and samples as ${name}.`,
       );
     }
+    if (weights) order.add(gather, weights);
     seen.add(number);
     if (selection.shots && !selection.shots.includes(number)) continue;
-    const rows = liveRows(gather, name);
-    dead += gather.count - rows.length;
+    const rows = omissions.soundRows(gather, (row) => gather.numbers[row], used);
     if (rows.length === 0) continue;
-    const { source, receivers } = shotOf(gather, metadata, name, selection);
+    const headers = selectHeaders(gather.headers, rows);
     const keep = (traces: Gather): (() => Float32Array) =>
       store(cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count));
-    const shot = { source, receivers: rows.map((row) => receivers[row]) };
+    const shot = shotOf({ count: rows.length, headers }, metadata, name, selection);
     shots.push({
       number,
       shot,
-      headers: selectHeaders(gather.headers, rows),
+      headers,
       samples: keep(gather),
       weights: weights && keep(weights),
     });
   }
+  if ((await weightGathers?.next())?.done === false)
+    throw new DataError(
+      `${selection.weights?.name}: it has more shots than ${name}. Give weights for the same shots, and choose among them with --shots.`,
+    );
+  order.finish(reporter);
   const missing = selection.shots?.find((number) => !seen.has(number));
   if (missing !== undefined)
     throw new DataError(`${name}: there is no shot ${missing}. seisq headers --keys fldr lists them.`);
-  if (shots.length === 0) throw new DataError(`${name}: every trace is dead, so there is nothing to invert.`);
-  if (dead > 0) reporter.note(`${name}: leaving out ${formatCount(dead)} dead trace${dead > 1 ? "s" : ""}.`);
+  omissions.requireSome();
+  omissions.report(reporter);
   return { name, time, metadata, shots };
 }

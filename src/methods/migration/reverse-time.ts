@@ -1,10 +1,11 @@
 /** Acoustic reverse-time migration (RTM): the adjoint of Born modelling, summed over shots and divided by the illumination. */
 import { nodeCount, type Earth } from "../../data/earth.js";
-import { isDead, type Component, type Shot } from "../../data/survey.js";
-import { checkFinite } from "../../data/traces/finite.js";
+import { type Component, type Shot } from "../../data/survey.js";
+import { faultsOf, Omissions } from "../../data/traces/faults.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
-import { gathersOf, traceOf, type Traces } from "../../data/traces/traces.js";
+import { shotsOf } from "../../data/traces/shots.js";
+import { selectTraces, traceOf, type Traces } from "../../data/traces/traces.js";
 import { medianImpedance } from "../../earth/quantities.js";
 import { coverageOf } from "../../inversion/result.js";
 import { median } from "../../math/statistics.js";
@@ -76,11 +77,18 @@ export async function migrateSurvey(
   const vp = earth.fields.vp as Float32Array;
   const impedance = medianImpedance(earth);
   const length = data.time.count;
-  let [read, silent] = [0, 0];
+  const omissions = new Omissions(data.name);
   async function* jobs(): AsyncGenerator<ShotJob> {
-    for await (const gather of gathersOf(data, ["fldr"])) {
-      checkFinite(gather.samples, length, data.name, read);
-      read += gather.count;
+    for await (const whole of shotsOf(data, reporter)) {
+      const faults = faultsOf(whole);
+      // A mute, which should come first, leaves traces of zeros that are no fault of the data.
+      const muted = (row: number): boolean => faults[row] === "constant" && traceOf(whole, row)[0] === 0;
+      const rows = [...faults.keys()].filter((row) => !faults[row]);
+      faults.forEach((fault, row) =>
+        omissions.add(fault, whole.numbers[row], !fault || (rows.length > 0 && muted(row))),
+      );
+      if (rows.length === 0) continue;
+      const gather = selectTraces(whole, rows);
       if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
         throw new DataError(
           `${data.name}: its traces start at different times. Align them with seisq resample.`,
@@ -94,20 +102,17 @@ export async function migrateSurvey(
         settings.image === "reflectivity"
           ? [-1, hilbertTransform(gather.samples, length)]
           : [1, gather.samples.slice()];
-      const trid = headerColumn(gather, "trid");
       shot.receivers.forEach(({ component }, i) => {
-        // In these units a wave counts the same on a hydrophone as on a geophone. trid 2 marks a dead trace.
-        const weight = isDead(trid[i]) ? 0 : sign * (component === "p" ? 1 / impedance : impedance);
+        // In these units a wave counts the same on a hydrophone as on a geophone.
+        const weight = sign * (component === "p" ? 1 / impedance : impedance);
         const trace = traceOf({ count: gather.count, samples }, i);
         for (let j = 0; j < length; j++) trace[j] *= weight;
       });
-      if (samples.some((value) => value !== 0)) yield { shot, samples };
-      else silent++;
+      yield { shot, samples };
     }
   }
 
   const [sum, illumination] = [0, 1].map(() => new Float64Array(nodeCount(earth.grid)));
-  let shots = 0;
   // A stream does not say how many shots it holds.
   const progress = reporter.progress("migrating", NaN);
   try {
@@ -116,16 +121,12 @@ export async function migrateSurvey(
     )) {
       addScaled(sum, 1, result.image);
       addScaled(illumination, 1, result.illumination);
-      shots++;
     }
   } finally {
     progress.finish();
   }
-  if (shots === 0) throw new DataError(`${data.name}: every trace is dead, so there is nothing to migrate.`);
-  if (silent > 0)
-    reporter.note(
-      `${formatCount(silent)} of ${formatCount(shots + silent)} shots hold only zeros, and were passed over`,
-    );
+  omissions.requireSome();
+  omissions.report(reporter);
   const floor = WATER_LEVEL * median(illumination.filter((value) => value > 0));
   const image = Float32Array.from(
     sum,

@@ -1,5 +1,6 @@
 /** Tells apart the shots of a stream, and the components within a shot. */
 import { isDead } from "../../data/survey.js";
+import { isAuxiliary } from "../../data/traces/faults.js";
 import { headerColumn } from "../../data/traces/headers.js";
 import type { TraceBatch } from "../../data/traces/traces.js";
 
@@ -24,7 +25,9 @@ export function memberships(): (batch: TraceBatch) => Membership[] {
       let component = id || 1;
       if (isDead(id))
         component =
-          shot === latest.shot ? latest.component : trid.subarray(row).find((next) => !isDead(next)) || 1;
+          shot === latest.shot && !isAuxiliary(latest.component)
+            ? latest.component
+            : trid.subarray(row).find((next) => !isDead(next) && !isAuxiliary(next)) || 1;
       return (latest = { shot, fldr: fldr[row], component });
     });
   };

@@ -1,5 +1,6 @@
 /** Gives each trace of a stream its partner in another, which holds one trace, one per shot and component, or one per trace. */
 import { rowsFrom, TraceCursor } from "../../data/traces/cursor.js";
+import { OrderCheck } from "../../data/traces/joins.js";
 import { atEnd } from "../../data/traces/streams.js";
 import {
   joinBatches,
@@ -48,7 +49,8 @@ async function choosePairing(inputs: TraceCursor, others: TraceCursor, reporter:
       reporter.warn(
         `${others.source.name}: it is taken to hold one trace for each input trace. If it has one for each shot, give --pair header.`,
       );
-    return "trace";
+    // One trace for each shot on both sides, in another order.
+    return labelled && distinct(own) ? "header" : "trace";
   }
   if (allCounted && labelled) return "header";
   if (allCounted && own.length > theirs.length) return "shot";
@@ -91,6 +93,7 @@ export async function pairTraces(
   }
 
   let used = 0;
+  const order = new OrderCheck(input.name, other.name, pairing);
   const mismatch = (held: string): DataError =>
     new DataError(
       `${other.name}: it has ${held} traces. It must have one, or one for each shot and component of ${input.name}, or one for each trace.`,
@@ -110,6 +113,8 @@ export async function pairTraces(
       if (member.shot !== shot) ofShot.clear();
       shot = member.shot;
       const partner = ofShot.get(member.component) ?? (await next(1));
+      if (!ofShot.has(member.component))
+        order.add({ count: 1, headers: { fldr: Float64Array.of(member.fldr) } }, partner);
       ofShot.set(member.component, partner);
       partners.push(partner);
     }
@@ -121,8 +126,15 @@ export async function pairTraces(
           rowsFrom(0, batch.count).map((row) => each.indexOf(partners[row])),
         );
   }
+  async function byTrace(batch: TraceBatch): Promise<TraceBatch> {
+    const partners = await next(batch.count);
+    order.add(batch, partners);
+    return partners;
+  }
   const stream = atEnd(inputs.rest(), async () => {
     if (await others.has(1)) throw mismatch(`more than ${formatCount(used)}`);
+    // With --pair, the user has said that the order is meant.
+    if (!stated) order.finish(reporter);
   });
-  return { stream, partnersOf: pairing === "trace" ? (batch) => next(batch.count) : byShot };
+  return { stream, partnersOf: pairing === "trace" ? byTrace : byShot };
 }

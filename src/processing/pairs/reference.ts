@@ -1,53 +1,54 @@
 /** Reference traces, for source-independent misfits and for calibration. */
-import { isDead } from "../../data/survey.js";
+import { indexOf } from "../../data/axis.js";
+import { bestRows, faultsOf, isAuxiliary, Omissions, type Span } from "../../data/traces/faults.js";
 import { positionsOf } from "../../data/traces/geometry.js";
-import { headerColumn } from "../../data/traces/headers.js";
-import {
-  joinBatches,
-  selectTraces,
-  traceOf,
-  type TraceBatch,
-  type Traces,
-} from "../../data/traces/traces.js";
+import { shotsOf } from "../../data/traces/shots.js";
+import { selectTraces, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { memberships } from "../headers/components.js";
 
 /** Offsets that differ by less than this many metres are equally near. */
 const SAME_OFFSET = 1e-6;
 
-/** For each shot and component, the first trace nearest that absolute offset. One marked dead is a last resort. */
-export function referenceTraces(input: Traces, offset: number, reporter: Reporter): Traces {
+/**
+ * For each shot and component, the first sound trace nearest that absolute offset. Any other is a last resort. Clipping
+ * counts only between the two times.
+ */
+export function referenceTraces(
+  input: Traces,
+  { offset, tmin = -Infinity, tmax = Infinity }: { offset: number; tmin?: number; tmax?: number },
+  reporter: Reporter,
+): Traces {
+  const { time, name } = input;
+  const used: Span | undefined = time.step > 0 ? [indexOf(time, tmin), indexOf(time, tmax) + 1] : undefined;
   async function* batches(): AsyncGenerator<TraceBatch> {
-    const membersOf = memberships();
-    const best = new Map<number, { miss: number; batch: TraceBatch; row: number }>();
-    let [shot, anyOffset] = [0, false];
-    function finishShot(): TraceBatch[] {
-      const chosen = [...best.values()].map(({ batch, row }) => selectTraces(batch, [row]));
-      if (chosen.some((trace) => !traceOf(trace, 0).some(Boolean)))
-        reporter.warn(`${input.name}: a reference trace is all zeros. Try another --offset.`);
-      best.clear();
-      return chosen;
-    }
-    for await (const batch of input.batches) {
-      const offsets = positionsOf(batch, input.metadata).offset;
-      const trid = headerColumn(batch, "trid");
-      const finished: TraceBatch[] = [];
+    const omissions = new Omissions(name);
+    let anyOffset = false;
+    for await (const shot of shotsOf(input, reporter)) {
+      const offsets = positionsOf(shot, input.metadata).offset;
       anyOffset ||= offsets.some(Boolean);
-      membersOf(batch).forEach((member, row) => {
-        if (member.shot !== shot) finished.push(...finishShot());
-        shot = member.shot;
-        const miss = isDead(trid[row]) ? Infinity : Math.abs(Math.abs(offsets[row]) - Math.abs(offset));
-        const rival = best.get(member.component);
-        if (!rival || miss < rival.miss - SAME_OFFSET) best.set(member.component, { miss, batch, row });
-      });
-      if (finished.length > 0) yield joinBatches(finished);
+      const [faults, members] = [faultsOf(shot, used), memberships()(shot)];
+      const miss = (row: number): number => Math.abs(Math.abs(offsets[row]) - Math.abs(offset));
+      const components = [...new Set(members.map(({ component }) => component))];
+      const eligible = new Set<number>();
+      const chosen = components
+        .filter((component) => !isAuxiliary(component) || components.every(isAuxiliary))
+        .map((component) => {
+          const rows = [...members.keys()].filter((row) => members[row].component === component);
+          const best = bestRows(rows.map((row) => faults[row])).map((k) => rows[k]);
+          best.forEach((row) => eligible.add(row));
+          return best.reduce((a, b) => (miss(b) < miss(a) - SAME_OFFSET ? b : a), best[0] ?? rows[0]);
+        });
+      faults.forEach((fault, row) => omissions.add(fault, shot.numbers[row], eligible.has(row)));
+      if (chosen.some((row) => !eligible.has(row) || !traceOf(shot, row).some(Boolean)))
+        reporter.warn(`${name}: a reference trace is dead or all zeros, as its shot has no better one.`);
+      yield selectTraces(shot, chosen);
     }
-    if (best.size === 0) return;
+    omissions.report(reporter);
     if (!anyOffset)
       reporter.warn(
-        `${input.name}: every offset is 0, so each shot's first trace is taken. Set positions with seisq geometry.`,
+        `${name}: every offset is 0, so each shot's first trace is taken. Set positions with seisq geometry.`,
       );
-    yield joinBatches(finishShot());
   }
   return { ...input, batches: batches() };
 }

@@ -1,13 +1,14 @@
 /** Similarity and warping on streams of traces, with defaults that follow the data's dominant period. */
 import { knownStep, type Axis } from "../../data/axis.js";
 import { checkSameAxis, chunksOf, inStep } from "../../data/traces/chunks.js";
+import { faultsOf, Omissions, ONSETS_ONLY } from "../../data/traces/faults.js";
 import { checkFinite } from "../../data/traces/finite.js";
 import { existingKey } from "../../data/traces/header-keys.js";
-import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
+import { headerColumn, START_SHIFT, type NumberColumn } from "../../data/traces/headers.js";
 import { gathersOf, mapBatches, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { formatCount, formatNumber } from "../../messages/words.js";
+import { formatNumber } from "../../messages/words.js";
 import { dominantPeriod } from "../../signal/period.js";
 import type { ScanLayout } from "../../signal/warp/scan.js";
 import { atSamples, findShifts } from "../../signal/warp/shifts.js";
@@ -24,19 +25,14 @@ interface Neighbourhood {
 
 const CHUNK_TRACES = 256;
 
-/** Both files in pieces that can be treated alone, with the period in samples of the first piece that has one. */
+/** Both files in pieces that can be treated alone. */
 async function* pieces(
   input: Traces,
   other: Traces,
   { traceRadius, key }: Pick<Neighbourhood, "traceRadius" | "key">,
-): AsyncGenerator<{
-  batch: TraceBatch;
-  others: Float32Array;
-  before: number;
-  period: number;
-}> {
+  reporter: Reporter,
+): AsyncGenerator<{ batch: TraceBatch; others: Float32Array; otherIds: NumberColumn; before: number }> {
   checkSameAxis(input, other);
-  const length = input.time.count;
   // The key is copied under a fixed name, since its spelling can be checked only against a batch.
   const runOf = (batch: TraceBatch): TraceBatch => ({
     ...batch,
@@ -48,49 +44,48 @@ async function* pieces(
   const batches: AsyncIterable<TraceBatch> = key
     ? gathersOf(mapBatches(input, runOf), [" run"])
     : chunksOf(input, traceRadius > 1 ? Infinity : CHUNK_TRACES);
-  let period = NaN;
-  for await (const { batch, others, before } of inStep(batches, input, other)) {
-    checkFinite(batch.samples, length, input.name, before);
-    checkFinite(others, length, other.name, before);
-    period ||= dominantPeriod(batch.samples, length);
+  for await (const { batch, ...rest } of inStep(batches, input, other, reporter)) {
     const headers = Object.fromEntries(Object.entries(batch.headers).filter(([name]) => name !== " run"));
-    yield {
-      batch: { count: batch.count, samples: batch.samples, headers },
-      others,
-      before,
-      period: period || length,
-    };
+    yield { ...rest, batch: { count: batch.count, samples: batch.samples, headers } };
   }
 }
 
-/** `result` says what a trace gets if it, or its partner, is all zeros. */
+/**
+ * The pieces as they are compared, with the period in samples of the first that has one. `own` and `others` are zeros
+ * wherever either trace has a fault, and `result` says what such a trace gets. Clipping moves no event, so it is none.
+ */
 async function* comparedPieces(
   input: Traces,
   other: Traces,
   settings: Neighbourhood,
   result: string,
   reporter: Reporter,
-): ReturnType<typeof pieces> {
-  let [dead, first] = [0, 0];
-  for await (const piece of pieces(input, other, settings)) {
-    const { batch, others, before } = piece;
-    for (let row = 0; row < batch.count; row++) {
-      if (
-        [batch.samples, others].every((samples) =>
-          traceOf({ count: batch.count, samples }, row).some(Boolean),
-        )
-      )
-        continue;
-      dead++;
-      first ||= before + row + 1;
-    }
-    yield piece;
+): AsyncGenerator<{
+  batch: TraceBatch;
+  own: Float32Array;
+  others: Float32Array;
+  before: number;
+  period: number;
+}> {
+  const length = input.time.count;
+  const omissions = new Omissions(`${input.name} or ${other.name}`);
+  let period = NaN;
+  for await (const piece of pieces(input, other, settings, reporter)) {
+    const { batch, before } = piece;
+    const [own, others] = [batch.samples.slice(), piece.others.slice()];
+    const partners = { count: batch.count, samples: others, headers: { trid: piece.otherIds } };
+    const theirs = faultsOf(partners, ONSETS_ONLY);
+    faultsOf(batch, ONSETS_ONLY).forEach((fault, row) => {
+      omissions.add(fault ?? theirs[row], before + row + 1);
+      if (fault ?? theirs[row])
+        for (const samples of [own, others]) samples.fill(0, row * length, (row + 1) * length);
+      // Interpolation would spread it over the trace.
+      if (!traceOf(batch, row).every(Number.isFinite)) traceOf(batch, row).fill(0);
+    });
+    period ||= dominantPeriod(own, length);
+    yield { batch, own, others, before, period: period || length };
   }
-  if (dead === 0) return;
-  const outcome = settings.traceRadius > 1 ? "Their results come from their neighbours" : result;
-  reporter.warn(
-    `${input.name} or ${other.name} has dead traces (${formatCount(dead)}, first trace ${formatCount(first)}). ${outcome}.`,
-  );
+  omissions.report(reporter, settings.traceRadius > 1 ? "Their results come from their neighbours" : result);
 }
 
 export function similarityOf(
@@ -102,7 +97,7 @@ export function similarityOf(
   const { count: length, step } = input.time;
   if (settings.radius) knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
-    for await (const { batch, others, period } of comparedPieces(
+    for await (const { batch, own, others, period } of comparedPieces(
       input,
       other,
       settings,
@@ -113,7 +108,7 @@ export function similarityOf(
       const traceRadius = Math.min(settings.traceRadius, 2 * batch.count);
       yield {
         ...batch,
-        samples: localSimilarity(batch.samples, others, { ...settings, length, radius, traceRadius }),
+        samples: localSimilarity(own, others, { ...settings, length, radius, traceRadius }),
       };
     }
   }
@@ -203,7 +198,7 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
     const [found, scans]: [TraceBatch[], Scan[]] = [[], []];
     let shown: { scan: Scan; shifts: Float32Array } | undefined;
     let [atLimit, total] = [0, 0];
-    for await (const { batch, others, before, period } of comparedPieces(
+    for await (const { batch, own: sound, others, before, period } of comparedPieces(
       input,
       target,
       request,
@@ -218,7 +213,7 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
       const onScan = (row: number, values: Float32Array, layout: ScanLayout): void =>
         void own.push({ trace: before + row + 1, values, layout });
       const traceRadius = Math.min(request.traceRadius, 2 * batch.count);
-      const shifts = findShifts(others, batch.samples, {
+      const shifts = findShifts(others, sound, {
         ...request,
         traceRadius,
         length,
@@ -259,11 +254,14 @@ export function shiftTraces(
   input: Traces,
   shifts: Traces,
   direction: "forward" | "inverse" | "adjoint",
+  reporter: Reporter,
 ): Traces {
   const length = input.time.count;
   const dt = knownStep(input.time, input.name);
   async function* batches(): AsyncGenerator<TraceBatch> {
-    for await (const { batch, others } of pieces(input, shifts, { traceRadius: 1 })) {
+    for await (const { batch, others, before } of pieces(input, shifts, { traceRadius: 1 }, reporter)) {
+      checkFinite(batch.samples, length, input.name, before);
+      checkFinite(others, length, shifts.name, before);
       const used = direction === "inverse" ? inverseShifts(others, length, dt) : others;
       yield {
         ...batch,

@@ -123,8 +123,12 @@ it("the stated default is accepted, and is what the parser fills in if it fills 
   const stated = (schema, { repeatable }) =>
     schema.default === undefined ? [] : repeatable ? schema.default : [String(schema.default)];
   expect(await surprises(stated, true)).toEqual([]);
-  for (const flag of flags.filter(({ shownDefault }) => shownDefault !== undefined))
-    expect(await read(flag, String(flag.schema.default)), flag.name).toEqual(await read(flag, undefined));
+  for (const flag of flags.filter(({ shownDefault }) => shownDefault !== undefined)) {
+    // A default that gives way on some records is shown, but is left to the tool.
+    const filled = await read(flag, undefined);
+    if (filled !== undefined)
+      expect(await read(flag, String(flag.schema.default)), flag.name).toEqual(filled);
+  }
 });
 
 it("an option whose default the tool applies itself reads as absent when it is left out", async () => {

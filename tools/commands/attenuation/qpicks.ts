@@ -9,13 +9,13 @@ export const qpicks = defineTool({
   name: "qpicks",
   summary: "Pick reflectors as envelope peaks above the noise: stage 2 of qinterfaces.",
   details:
-    "The table is trace,time,envelope,status. Remove the rows of events that you do not trust before qpsi reads it.",
+    "The table is trace,time,envelope,status,shot,channel. Remove the rows of events that you do not trust before qpsi reads it.",
   input: traces(),
   output: table(),
   options: { ...waveletOptions, threshold: thresholdOption },
   example: "seisq qpicks near.sgy -o picks.csv",
   async run(input, settings, context) {
-    const picked = await pickTraces(input, settings);
+    const picked = await pickTraces(input, settings, context);
     reportFaults(picked, input.name, context);
     return picksTable(picked);
   },

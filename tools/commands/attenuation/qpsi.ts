@@ -17,7 +17,7 @@ export const qpsi = defineTool({
   options: { with: inputFile(traces(), "the traces that were picked"), ...waveletOptions, ...fitOptions },
   example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv",
   async run(picks, { with: data, ...settings }, context) {
-    const measured = await measurePsi(data, { ...settings, picks: readPicks(picks) }, context);
+    const measured = await measurePsi(data, { ...settings, ...readPicks(picks, data, context) }, context);
     reportFaults(measured, data.name, context);
     return psiTable(measured);
   },

@@ -17,5 +17,5 @@ export const qreflections = defineTool({
   example:
     "seisq qwavelet near.sgy -o direct.sgy\nseisq qinterfaces near.sgy --reference-frequency " +
     "25 | seisq qreflections --wavelet direct.sgy -o virtual.sgy",
-  run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces)),
+  run: (interfaces, { wavelet }) => virtualReflections(wavelet, readInterfaces(interfaces, wavelet)),
 });

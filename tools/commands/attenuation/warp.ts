@@ -54,7 +54,7 @@ export const warp = defineTool({
           "--apply finds no shifts, so it goes without --with, --max-shift, --shifts, --scan and --plot.",
         );
       atMostOne({ inverse, adjoint });
-      return shiftTraces(input, apply, inverse ? "inverse" : adjoint ? "adjoint" : "forward");
+      return shiftTraces(input, apply, inverse ? "inverse" : adjoint ? "adjoint" : "forward", context);
     }
     onlyWith({ inverse, adjoint }, { apply });
     if (!target || !maxShift)

@@ -99,7 +99,8 @@ export const avoInvert = defineTool({
   example:
     "seisq avo-invert gather.sgy --start start-log.csv --ricker 30 --reference-frequency 30 --prior blocky --plot " +
     "result.png -o result.csv",
-  async run(input, { wavelet, referenceFrequency, loss, settings, ...options }, context) {
+  async run(input, { wavelet, referenceFrequency, loss, ...options }, context) {
+    const settings = options.settings(input.time);
     const bands = [...new Set(options.bands)].sort((a, b) => a - b);
     if (options.bands && (bands.length < 2 || !settings.free.includes(QP)))
       throw new UsageError("--bands takes two or more frequencies, and needs qp in --for.");

@@ -1,4 +1,5 @@
 import { tableFrom } from "../../../src/data/table.js";
+import { scaledDefault } from "../../../src/data/times.js";
 import { tracesFrom } from "../../../src/data/traces/traces.js";
 import { tieFigure } from "../../../src/figures/methods/well-tie.js";
 import { largestMagnitude } from "../../../src/math/vectors.js";
@@ -8,7 +9,7 @@ import { angleGathers, type NamedGather } from "../../../src/methods/avo/gathers
 import { checkWavelet } from "../../../src/methods/avo/wavelet.js";
 import { tieWell } from "../../../src/methods/avo/well-tie.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
-import { number, seconds, toggle, under } from "../../declaration/options.js";
+import { number, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { logData, oneTimeLog } from "../../kinds/logs.js";
 import { picture } from "../../kinds/picture.js";
@@ -16,8 +17,11 @@ import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
 import { optionalWavelet, selectionOption } from "../../options/angle-gathers.js";
 import { referenceFrequencyOption } from "../../options/q-law.js";
+import { recordSeconds } from "../../options/record-defaults.js";
 
 const POOR_CORRELATION = 0.6;
+/** In seconds. */
+const [LENGTH, MAX_SHIFT] = [0.128, 0.04];
 
 export const wellTie = defineTool({
   name: "well-tie",
@@ -32,9 +36,8 @@ export const wellTie = defineTool({
     ...under("Tie", {
       log: inputFile(logData(), "the well's log in two-way time, unsmoothed"),
       referenceFrequency: referenceFrequencyOption,
-      length: seconds("length of the estimated wavelet", { default: 0.128, above: 0, max: 1 }),
-      maxShift: seconds("how much later or earlier than the log the gather may be", {
-        default: 0.04,
+      length: recordSeconds("length of the estimated wavelet", LENGTH, { above: 0, max: 1 }),
+      maxShift: recordSeconds("how much later or earlier than the log the gather may be", MAX_SHIFT, {
         min: 0,
         max: 0.5,
       }),
@@ -63,12 +66,20 @@ export const wellTie = defineTool({
     for await (const each of angleGathers(input, selection, context)) {
       if (cdp === undefined && gather)
         throw new DataError(`${input.name}: it holds several gathers. Name the one at the well with --cdp.`);
+      if (gather && each.cdp === cdp)
+        throw new DataError(
+          `${input.name}: two gathers have the ${selection.key} ${cdp}. Keep the one at the well with seisq window.`,
+        );
       if (cdp === undefined || each.cdp === cdp) gather = each;
     }
     if (!gather) throw new DataError(`${input.name}: no gather has the ${selection.key} ${cdp}.`);
     if (settings.shape) checkWavelet(settings.shape, gather.time, context);
 
-    const tie = tieWell(gather, well, settings);
+    const tie = tieWell(gather, well, {
+      ...settings,
+      length: settings.length ?? scaledDefault(LENGTH, input.time),
+      maxShift: settings.maxShift ?? scaledDefault(MAX_SHIFT, input.time),
+    });
     const { correlation, shift, residual, noise, wavelet } = tie;
     const figures = Object.entries({
       correlation,

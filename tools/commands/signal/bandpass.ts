@@ -6,6 +6,8 @@ import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
 
 const MAX_NOTCHES = 100;
+/** The usual width suits the hum of power lines. So narrow a notch rings for a second, and does nothing to a short record. */
+const [NOTCH_WIDTH, NOTCH_SHARE, HIGHEST_HUM] = [2, 0.04, 1000];
 const POLES = { zero: 3, minimum: 6 };
 
 export const bandpass = defineTool({
@@ -37,7 +39,13 @@ export const bandpass = defineTool({
       unit: "Hz",
       maxLength: MAX_NOTCHES,
     }),
-    notchWidth: hertz("width between the corners of each notch", { default: 2, above: 0 }),
+    notchWidth: {
+      ...hertz(
+        `width between the corners of each notch; for notches above ${HIGHEST_HUM} Hz in a record of under a second, the default is ${100 * NOTCH_SHARE}% of the lowest`,
+        { assumed: NOTCH_WIDTH, above: 0 },
+      ),
+      shownDefault: String(NOTCH_WIDTH),
+    },
   },
   example:
     "seisq bandpass shots.sgy --low 10 --high 60 -o filtered.sgy\nseisq bandpass shots.sgy --corners 5,10,60,80 --notch 50 -o filtered.sgy",
@@ -50,6 +58,9 @@ export const bandpass = defineTool({
     if (corners && phase === "minimum")
       throw new UsageError("a trapezoid has zero phase. For minimum phase give --low and --high.");
 
+    const lowest = Math.min(...(notch ?? [0]));
+    const scaled = lowest > HIGHEST_HUM && input.time.count * input.time.step < 1;
+    notchWidth ??= scaled ? NOTCH_SHARE * lowest : NOTCH_WIDTH;
     const band = { low, high, poles: poles ?? POLES[phase], notches: notch, notchWidth };
     const filtered = corners && !notch ? input : butterworth(input, band, phase);
     return corners ? trapezoid(filtered, corners) : filtered;

@@ -1,3 +1,4 @@
+import { scaledDefault } from "../../../src/data/times.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { SLOWEST_VELOCITY } from "../../../src/processing/moveout.js";
 import { muteByOffset, muteByPicks } from "../../../src/processing/mute.js";
@@ -9,9 +10,11 @@ import { metresPerSecond, numbers, seconds, toggle } from "../../declaration/opt
 import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
+import { recordSeconds } from "../../options/record-defaults.js";
 
 const T0 = 0;
 const BEFORE = 0;
+const TAPER = 0.02;
 
 export const mute = defineTool({
   name: "mute",
@@ -28,7 +31,7 @@ export const mute = defineTool({
       optional: true,
       above: 0,
     }),
-    taper: seconds("length of the ramp beside the line", { default: 0.02, min: 0 }),
+    taper: recordSeconds("length of the ramp beside the line", TAPER, { min: 0 }),
     hyperbola: toggle("mute along the square root of t0² + (offset/velocity)²"),
     inner: toggle("zero the other side: what is below the line, or inside the window"),
     offsets: numbers("absolute offsets, in metres, of the corners of a piecewise-linear mute", {
@@ -42,7 +45,8 @@ export const mute = defineTool({
     after: seconds("time to keep after each pick", { inferred: "to the end of the trace" }),
   },
   example: "seisq mute shots.sgy --t0 0.02 --velocity 4000 -o muted.sgy",
-  run(input, { t0, velocity, taper, hyperbola, inner, offsets, times, picks, before, after }, context) {
+  run(input, { t0, velocity, hyperbola, inner, offsets, times, picks, before, after, ...given }, context) {
+    const taper = given.taper ?? scaledDefault(TAPER, input.time);
     onlyWith({ before, after }, { picks });
     onlyWith({ hyperbola }, { velocity });
     atLeastOne({ velocity, t0, offsets, picks });

@@ -1,5 +1,8 @@
 import type { Dataset } from "../../../src/data/dataset.js";
+import { scaledDefault } from "../../../src/data/times.js";
+import { type Traces } from "../../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
+import { type Reporter } from "../../../src/messages/reporter.js";
 import {
   correctMoveout,
   SLOWEST_VELOCITY,
@@ -10,10 +13,13 @@ import {
 import { rising } from "../../declaration/conflicts.js";
 import { valueOrFile } from "../../declaration/files.js";
 import { looksNumeric, parseNumbers } from "../../declaration/numbers.js";
-import { group, number, numbers, parsed, seconds, toggle } from "../../declaration/options.js";
+import { group, number, numbers, parsed, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
+import { recordSeconds } from "../../options/record-defaults.js";
+
+const TAPER = 0.02;
 
 const velocity = valueOrFile(
   parsed(
@@ -28,6 +34,8 @@ const velocity = valueOrFile(
 async function velocityFunctions(
   velocities: number[] | Dataset,
   times: readonly number[] | undefined,
+  input: Traces,
+  reporter: Reporter,
 ): Promise<VelocityFunction[]> {
   if (Array.isArray(velocities)) {
     if (velocities.length !== (times?.length ?? 1))
@@ -40,7 +48,9 @@ async function velocityFunctions(
     throw new DataError(
       `${velocities.name}: stacking velocities are needed here, in time, and this is an earth model.`,
     );
-  return velocities.kind === "table" ? velocitiesInTable(velocities) : velocitiesInSection(velocities);
+  return velocities.kind === "table"
+    ? velocitiesInTable(velocities, input, reporter)
+    : velocitiesInSection(velocities);
 }
 
 export const nmo = defineTool({
@@ -60,15 +70,17 @@ export const nmo = defineTool({
           unit: "s",
         }),
       },
-      (given) => velocityFunctions(given.velocity, given.times),
+      (given, context) => (input: Traces) => velocityFunctions(given.velocity, given.times, input, context),
     ),
     stretch: number(
       "stretch mute: zero down to the last sample that is stretched by more than this percentage",
       { default: 50, above: 0, unit: "%" },
     ),
-    taper: seconds("length of the ramp below that mute", { default: 0.02, min: 0 }),
+    taper: recordSeconds("length of the ramp below that mute", TAPER, { min: 0 }),
     inverse: toggle("inverse NMO: put the moveout back"),
   },
   example: "seisq nmo shots.sgy --times 0,0.3 --velocity 3500,4000 -o flat.sgy",
-  run: (input, { functions, ...settings }, context) => correctMoveout(input, functions, settings, context),
+  async run(input, { functions, taper = scaledDefault(TAPER, input.time), ...settings }, context) {
+    return correctMoveout(input, await functions(input), { ...settings, taper }, context);
+  },
 });

@@ -9,8 +9,8 @@ export const reference = defineTool({
   name: "reference",
   summary: "Keep one reference trace for each shot and component.",
   details:
-    "It is the first trace nearest the absolute offset, skipping traces marked dead. A shot is a run of equal fldr, and " +
-    "trid gives the component. The result is what convolve and correlate take as --with.",
+    "It is the first trace nearest the absolute offset, skipping dead, clipped and auxiliary traces. fldr gives the shot, and " +
+    "trid the component. The result is what convolve and correlate take as --with.",
   input: traces(),
   output: traces(),
   options: {
@@ -21,6 +21,6 @@ export const reference = defineTool({
   example: "seisq reference shots.sgy --offset 50 --tmax 0.2 -o reference.sgy",
   run(input, { offset, tmin, tmax }, context) {
     inOrder({ tmin, tmax });
-    return windowSamples(referenceTraces(input, offset, context), { tmin, tmax }, context);
+    return windowSamples(referenceTraces(input, { offset, tmin, tmax }, context), { tmin, tmax }, context);
   },
 });

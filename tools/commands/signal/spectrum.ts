@@ -26,7 +26,7 @@ export const spectrum = defineTool({
   summary: "Give the amplitude spectrum, over all traces or for each.",
   details:
     "The amplitude is that of ∫ u(t) exp(−2πift) dt, so it does not depend on the sample interval. " +
-    "The table has frequency, amplitude (the root mean square over traces) and decibels (below the peak).",
+    "The table has frequency, amplitude (the root mean square over the sound traces) and decibels (below the peak).",
   input: traces(),
   output: { ...anyData(), kind: ["table", "traces"], noun: "a table, or traces with --each" },
   options: {
@@ -40,10 +40,10 @@ export const spectrum = defineTool({
   async run(input, { tmin, tmax, taper, each, plot }, context): Promise<Dataset> {
     inOrder({ tmin, tmax }, false);
     atMostOne({ each, plot });
-    const spectra = amplitudeSpectra(await windowSamples(input, { tmin, tmax }, context), taper);
-    if (each) return spectra;
-    const mean = await meanSpectrum(spectra);
-    await plot?.(figureOf(mean, spectra.time.unit));
+    const chosen = await windowSamples(input, { tmin, tmax }, context);
+    if (each) return amplitudeSpectra(chosen, taper);
+    const { table: mean, unit } = await meanSpectrum(chosen, taper, context);
+    await plot?.(figureOf(mean, unit));
     return mean;
   },
 });

@@ -1,7 +1,9 @@
 /** Applies or removes constant-Q loss along a stream of traces, for a Q that is a number, a table or a section. */
 import { axisValues, knownStep, lastValue, type Axis } from "../../../data/axis.js";
+import { TIME_NAMES } from "../../../data/column-names.js";
 import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
 import type { Table } from "../../../data/table.js";
+import { timeColumn } from "../../../data/times.js";
 import { inStep } from "../../../data/traces/chunks.js";
 import { TraceCursor } from "../../../data/traces/cursor.js";
 import { checkFinite } from "../../../data/traces/finite.js";
@@ -53,17 +55,20 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
   return { before, gammas };
 }
 
-function layersOfTable(table: Table, unresolved: number | undefined, reporter: Reporter): QLayers {
+function layersOfTable(
+  table: Table,
+  record: Traces,
+  unresolved: number | undefined,
+  reporter: Reporter,
+): QLayers {
   if (table.columns[0]?.name === "top" && table.columns[1]?.name === "bottom") {
     throw new DataError(
       `${table.name}: its layers are in depth. Give a table time,q with the record time of each top.`,
     );
   }
-  const tops = numberColumn(table, ["time", "t"], { unit: "s", position: 1 });
+  const tops = timeColumn(table, TIME_NAMES, { use: "knots", record, position: 1 }, reporter);
   const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
   const status = textColumn(table, "status");
-  if (q.length === 0)
-    throw new DataError(`${table.name}: it has no rows. Give one for each interval, as time,q.`);
   const replaced: number[] = [];
   q.forEach((value, row) => {
     if (row > 0 && tops[row] <= tops[row - 1]) {
@@ -120,11 +125,6 @@ function warnOfUnits(
   if (start >= end)
     reporter.warn(`${ends}, before --loss-start ${start}, so nothing is changed. That is in seconds.`);
   if (!layers) return;
-  const deepest = layers.tops[layers.tops.length - 1];
-  if (deepest > 50 * (Math.abs(end) + time.step))
-    reporter.warn(
-      `${ends}, but --q reaches ${formatNumber(deepest)} s. If they are milliseconds, head the column "time (ms)".`,
-    );
   const tiny = Array.from(layers.q).find((value) => value < 1);
   if (tiny)
     reporter.warn(
@@ -146,7 +146,7 @@ export function filterQ(
     typeof q === "number"
       ? { tops: [0], q: [q] }
       : q.kind === "table"
-        ? layersOfTable(q, unresolved, reporter)
+        ? layersOfTable(q, input, unresolved, reporter)
         : undefined;
   for (const each of [input, section]) {
     if (each?.time.unit && each.time.unit !== "s")
@@ -209,7 +209,7 @@ export function filterQ(
 
   async function* batches(): AsyncGenerator<TraceBatch> {
     if (section) {
-      for await (const { batch, others, before } of inStep(input.batches, input, section))
+      for await (const { batch, others, before } of inStep(input.batches, input, section, reporter))
         yield filterBatch(batch, before, others);
       return;
     }

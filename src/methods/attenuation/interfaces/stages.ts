@@ -1,14 +1,15 @@
 /** The stages of Q-interface imaging on streams of traces. tables.ts has the tables that pass between them. */
 import { knownStep } from "../../../data/axis.js";
 import { checkSameAxis, inStep } from "../../../data/traces/chunks.js";
+import { faultsOf } from "../../../data/traces/faults.js";
 import { checkFinite } from "../../../data/traces/finite.js";
 import { positionsOf } from "../../../data/traces/geometry.js";
+import { headerColumn } from "../../../data/traces/headers.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount } from "../../../messages/words.js";
 import { interpolate } from "../../../signal/interpolation.js";
-import { faultOfTrace } from "../arrivals.js";
 import { fitEvents, type FitMethod } from "./event-fit.js";
 import { smoothAlongReflectors, type Smoothing, type TraceReflections } from "./lateral.js";
 import { findLayers, type Layers, type LayerSettings } from "./layers.js";
@@ -34,6 +35,7 @@ interface Row {
 async function* withDirectArrivals(
   input: Traces,
   { wavelet, window }: WaveletSettings,
+  reporter: Reporter,
 ): AsyncGenerator<{ batch: TraceBatch; rows: Row[] }> {
   const dt = knownStep(input.time, input.name);
   if (wavelet) checkSameAxis(input, wavelet);
@@ -41,10 +43,12 @@ async function* withDirectArrivals(
     for await (const batch of input.batches) yield { batch };
   }
   let trace = 0;
-  for await (const { batch, others } of wavelet ? inStep(input.batches, input, wavelet) : alone()) {
+  for await (const { batch, others } of wavelet ? inStep(input.batches, input, wavelet, reporter) : alone()) {
+    const faults = faultsOf(batch);
     const rows = Array.from(startTimes(input.time, batch), (firstTime, i): Row => {
       const samples = traceOf(batch, i);
-      const fault = faultOfTrace(samples);
+      // The tables have one status for traces that are marked dead and those that are constant.
+      const fault = faults[i] === "constant" ? "dead" : faults[i];
       if (fault) return { trace: ++trace, samples, firstTime, fault };
       const direct = others
         ? givenArrival(traceOf({ count: batch.count, samples: others }, i))
@@ -81,7 +85,7 @@ export function reportFaults(
 export function directArrivals(input: Traces, settings: WaveletSettings, reporter: Reporter): Traces {
   async function* batches(): AsyncGenerator<TraceBatch> {
     const seen: { trace: number; fault?: string }[] = [];
-    for await (const { batch, rows } of withDirectArrivals(input, settings)) {
+    for await (const { batch, rows } of withDirectArrivals(input, settings, reporter)) {
       for (const { samples, direct, trace, fault } of rows) {
         if (direct) samples.set(direct.wavelet);
         else samples.fill(0);
@@ -96,6 +100,8 @@ export function directArrivals(input: Traces, settings: WaveletSettings, reporte
 
 export interface TracePicks {
   readonly trace: number;
+  readonly shot: number;
+  readonly channel: number;
   /** Record times, and envelopes as shares of the strongest. */
   readonly picks: readonly { readonly time: number; readonly height: number }[];
   readonly fault?: string;
@@ -104,17 +110,25 @@ export interface TracePicks {
 export async function pickTraces(
   input: Traces,
   settings: WaveletSettings & { threshold: number },
+  reporter: Reporter,
 ): Promise<TracePicks[]> {
   const traces: TracePicks[] = [];
-  for await (const { rows } of withDirectArrivals(input, settings)) {
-    for (const { trace, samples, firstTime, direct, fault } of rows) {
+  for await (const { batch, rows } of withDirectArrivals(input, settings, reporter)) {
+    const [fldr, tracf] = ["fldr", "tracf"].map((key) => headerColumn(batch, key));
+    for (const [i, { trace, samples, firstTime, direct, fault }] of rows.entries()) {
       const peaks = direct ? pickReflectors(samples, direct, settings.threshold) : [];
       const strongest = Math.max(...peaks.map(({ height }) => height));
       const picks = peaks.map(({ place, height }) => ({
         time: firstTime + place * input.time.step,
         height: height / strongest,
       }));
-      traces.push({ trace, picks, fault: fault ?? (picks.length === 0 ? "too few reflectors" : undefined) });
+      traces.push({
+        trace,
+        shot: fldr[i],
+        channel: tracf[i],
+        picks,
+        fault: fault ?? (picks.length === 0 ? "too few reflectors" : undefined),
+      });
     }
   }
   return traces;
@@ -123,6 +137,8 @@ export async function pickTraces(
 interface PsiSettings extends WaveletSettings {
   /** Record times by trace. Without them, reflectors are picked at `threshold`. */
   readonly picks?: ReadonlyMap<number, readonly number[]>;
+  /** Refuses a trace that is not the one that its picks name. */
+  readonly checkTrace?: (trace: number, batch: TraceBatch, index: number) => void;
   readonly threshold?: number;
   readonly method: FitMethod;
   readonly neighbours: number;
@@ -139,9 +155,10 @@ export async function measurePsi(
   const { step: dt, count: length } = input.time;
   const traces: TraceReflections[] = [];
   const midpoints: [number, number][] = [];
-  for await (const { batch, rows } of withDirectArrivals(input, settings)) {
+  for await (const { batch, rows } of withDirectArrivals(input, settings, reporter)) {
     const { sourceX, sourceY, receiverX, receiverY } = positionsOf(batch, input.metadata);
     rows.forEach(({ trace, samples, firstTime, direct, fault }, i) => {
+      settings.checkTrace?.(trace, batch, i);
       midpoints.push([(sourceX[i] + receiverX[i]) / 2, (sourceY[i] + receiverY[i]) / 2]);
       if (!direct) {
         traces.push({ trace, directTime: NaN, frequency: NaN, reflections: [], fault });

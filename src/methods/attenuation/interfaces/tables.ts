@@ -1,8 +1,13 @@
 /** The tables of Q-interface imaging. A trace that gave no result has one row, with empty cells and its fault as `status`. */
-import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
-import { tableFrom, type Table } from "../../../data/table.js";
+import { TIME_NAMES } from "../../../data/column-names.js";
+import { findColumn, numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
+import { rowCount, tableFrom, type Table } from "../../../data/table.js";
+import { timeColumn, type TimeRecord } from "../../../data/times.js";
+import { rowCheck } from "../../../data/traces/joins.js";
+import { type TraceBatch } from "../../../data/traces/traces.js";
 import { kjartanssonGamma } from "../../../earth/q-law.js";
 import { DataError } from "../../../messages/errors.js";
+import { silent, type Reporter } from "../../../messages/reporter.js";
 import { toDigits } from "../../../messages/words.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
 import type { TraceLayers, TracePicks } from "./stages.js";
@@ -27,10 +32,18 @@ function tableOf<T extends { trace: number; fault?: string }>(
   });
 }
 
-export const picksTable = (traces: readonly TracePicks[]): Table =>
-  tableOf(traces, ["time", "envelope"], ({ picks }) =>
+/** Each row ends with its trace's shot and channel, by which qpsi knows that it has the same traces. */
+export function picksTable(traces: readonly TracePicks[]): Table {
+  const table = tableOf(traces, ["time", "envelope"], ({ picks }) =>
     picks.map(({ time, height }) => ({ cells: [time, height] })),
   );
+  const numbers = table.columns[0].values as Float64Array;
+  const named = (["shot", "channel"] as const).map((name) => ({
+    name,
+    values: numbers.map((trace) => traces[trace - 1][name]),
+  }));
+  return { ...table, columns: [...table.columns, ...named] };
+}
 
 export const psiTable = (traces: readonly TraceReflections[]): Table =>
   tableOf(
@@ -51,9 +64,13 @@ export const interfacesTable = (traces: readonly TraceLayers[]): Table =>
   );
 
 /** The rows of each trace that have a time, and the times. */
-function rowsByTrace(table: Table): { rows: Map<number, number[]>; times: Float64Array } {
+function rowsByTrace(
+  table: Table,
+  record?: TimeRecord,
+  reporter = silent,
+): { rows: Map<number, number[]>; times: Float64Array } {
   const traces = numberColumn(table, "trace", { min: 1, position: 1 });
-  const times = numberColumn(table, "time", { unit: "s", gaps: true, position: 2 });
+  const times = timeColumn(table, TIME_NAMES, { use: "within", record, gaps: true, position: 2 }, reporter);
   const rows = new Map<number, number[]>();
   traces.forEach((trace, row) => {
     if (!Number.isInteger(trace))
@@ -86,9 +103,18 @@ function filledColumn(
   return values;
 }
 
-export function readPicks(table: Table): Map<number, number[]> {
-  const { rows, times } = rowsByTrace(table);
-  return new Map([...rows].map(([trace, own]) => [trace, own.map((row) => times[row])]));
+/** The picks of `data` by trace, and the check that a trace is the one that its rows name. */
+export function readPicks(
+  table: Table,
+  data: TimeRecord,
+  reporter: Reporter,
+): { picks: Map<number, number[]>; checkTrace: (trace: number, batch: TraceBatch, index: number) => void } {
+  const { rows, times } = rowsByTrace(table, data, reporter);
+  const check = rowCheck(table, data.name);
+  return {
+    picks: new Map([...rows].map(([trace, own]) => [trace, own.map((row) => times[row])])),
+    checkTrace: (trace, batch, index) => rows.get(trace)?.forEach((row) => check(row, batch, index)),
+  };
 }
 
 export function readPsi(table: Table): TraceReflections[] {
@@ -124,8 +150,13 @@ export function readPsi(table: Table): TraceReflections[] {
 }
 
 /** The resolved interfaces, by trace. */
-export function readInterfaces(table: Table): Map<number, { time: number; reflectivity: number }[]> {
-  const { rows, times } = rowsByTrace(table);
+export function readInterfaces(
+  table: Table,
+  record?: TimeRecord,
+): Map<number, { time: number; reflectivity: number }[]> {
+  // Traces that show no interface have no row.
+  if (rowCount(table) === 0 && findColumn(table, "q_above")) return new Map();
+  const { rows, times } = rowsByTrace(table, record);
   const [above, below] = ["q_above", "q_below"].map((name) =>
     filledColumn(table, times, name, { infinite: true }),
   );

@@ -29,7 +29,7 @@ it.each([
     /not in the wavelet's units.*--misfit matching/,
   ],
   ["dead data", "seisq gain shots.sgy --scale 0 | INVERT --earth start.h5", 1, /every trace is dead/],
-  ["a mute that leaves nothing", "INVERT shots.sgy --earth start.h5 --mute 5,1000", 1, /leave no data/],
+  ["a mute that leaves nothing", "INVERT shots.sgy --earth start.h5 --mute 0.6,1000", 1, /leave no data/],
   [
     "a stage above the Nyquist frequency",
     "INVERT shots.sgy --earth start.h5 --stages 20,300",

@@ -1,0 +1,64 @@
+/** Holds each option in seconds against the record that the tool works on, since people often type milliseconds. */
+import { isDataset } from "../../src/data/dataset.js";
+import { checkStepOption, checkTimeOption, type TimeRecord, type TimeUse } from "../../src/data/times.js";
+import type { Reporter } from "../../src/messages/reporter.js";
+import { parseNumbers } from "./numbers.js";
+import type { Flag, Tool } from "./tool.js";
+
+/** By flag, or by tool and flag where one tool differs. A `step` is a sample interval. */
+export const TIME_USES: Readonly<Record<string, TimeUse | "step" | "checked by the tool">> = {
+  "--tmin": "within",
+  "--tmax": "bound",
+  "--t0": "within",
+  "--times": "knots",
+  "--taper": "ramp",
+  "--before": "reach",
+  "--after": "reach",
+  "--agc": "window",
+  "--radius": "window",
+  "--window": "window",
+  "--length": "window",
+  "--correlation-time": "window",
+  "--max-shift": "within",
+  "--filter-lag": "within",
+  "--reference-window": "within",
+  "--loss-start": "within",
+  "--psi-error": "ramp",
+  "--dt": "step",
+  "--time-step": "step",
+  "--snapshot-times": "checked by the tool",
+  "--wavelet-zero": "checked by the tool",
+  "--duration": "checked by the tool",
+  "--delay": "checked by the tool",
+  "--error": "checked by the tool",
+  "qestimate --times": "within",
+};
+
+/** A log has no record length until it is converted, but none is later than this. */
+const DEEPEST_LOG: TimeRecord = { name: "the deepest well", time: { count: 7501, step: 0.002, first: 0 } };
+
+function recordOf(tool: Tool, candidates: readonly unknown[]): TimeRecord | undefined {
+  if (tool.input?.kind === "logs") return DEEPEST_LOG;
+  return candidates.filter(isDataset).find((value) => value.kind === "traces");
+}
+
+/** `typed` has each flag that was given, with its value as typed. The record is the first of `candidates` that is traces. */
+export function checkTimeOptions(
+  tool: Tool,
+  typed: readonly { name: string; flag: Flag<unknown>; value: unknown }[],
+  candidates: readonly unknown[],
+  reporter: Reporter,
+): void {
+  const record = recordOf(tool, candidates);
+  if (!record) return;
+  for (const { name, flag, value } of typed) {
+    // invert's mutes are a time and then a velocity.
+    const isMute = flag.placeholder === "T0,V";
+    const use = isMute ? "within" : (TIME_USES[`${tool.name} ${name}`] ?? TIME_USES[name]);
+    if (!(isMute || flag.schema?.unit === "s") || !use || use === "checked by the tool") continue;
+    const times = parseNumbers(String(value), name).slice(0, isMute ? 1 : undefined);
+    if (use === "step") checkStepOption(name, times[0], record);
+    // A start long before the record is as harmless as an end long after it.
+    else checkTimeOption(name, times, name === "--tmin" && times[0] < 0 ? "bound" : use, record, reporter);
+  }
+}
