@@ -2,7 +2,7 @@
 import { tidy, type Axis } from "../../src/data/axis.js";
 import { axisKey } from "../../src/data/traces/header-keys.js";
 import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
-import { scaledColumns } from "../../src/data/traces/scalars.js";
+import { scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
@@ -82,7 +82,7 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
     source ?? moved(position, -0.5) ?? moved(receiver, -1),
     receiver ?? (source && !offset ? position : moved(source, 1)) ?? moved(position, 0.5),
   ];
-  return { ...headers, ...(sx && gx ? scaledColumns("scalco", { sx, gx }) : {}) };
+  return { ...headers, ...(sx && gx ? scaledColumns("scalco", { sx, gx }, spanOf(sx, gx)) : {}) };
 }
 
 export async function readRsf(source: ByteSource, settings: ReadSettings): Promise<Traces> {

@@ -1,6 +1,6 @@
 /** What SEG-2's keyword strings say, as trace headers. */
 import type { Headers } from "../../src/data/traces/headers.js";
-import { scaledColumns } from "../../src/data/traces/scalars.js";
+import { scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
 import { transductionColumns } from "../segy/transduction.js";
 
 export type Strings = ReadonlyMap<string, string>;
@@ -69,6 +69,7 @@ export function headersFromStrings(file: Strings, traces: readonly Strings[]): H
       ? sign * Math.round(Math.hypot(east, north))
       : 0;
   };
+  const extent = Math.hypot(spanOf(sx, gx), spanOf(sy, gy), spanOf(selev, gelev));
   const numbers = column((_, i) => i + 1);
   return {
     tracl: numbers,
@@ -80,8 +81,8 @@ export function headersFromStrings(file: Strings, traces: readonly Strings[]): H
     trid: column((strings) => (/^DEAD/i.test(strings.get("TRACE_TYPE") ?? "") ? 2 : 1)),
     nvs: column(first("STACK")),
     offset: column(offset),
-    ...scaledColumns("scalco", { sx, sy, gx, gy }),
-    ...scaledColumns("scalel", { selev, gelev }),
+    ...scaledColumns("scalco", { sx, sy, gx, gy }, extent),
+    ...scaledColumns("scalel", { selev, gelev }, extent),
     counit: column(() => 1),
     igc: column(first("FIXED_GAIN")),
     ...transductionColumns(Float64Array.from(traces, (strings) => first("DESCALING_FACTOR")(strings) ?? 0)),

@@ -1,11 +1,10 @@
 /** One field of an earth as traces down the depth axis, and back. */
 import { DataError } from "../messages/errors.js";
-import { AXIS_TOLERANCE, axisValues, tidy, type Axis } from "./axis.js";
+import { AXIS_TOLERANCE, axisValues, lastValue, tidy, type Axis } from "./axis.js";
 import type { Earth } from "./earth.js";
-import { applyScalar } from "./traces/geometry.js";
 import { axisKey } from "./traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "./traces/headers.js";
-import { scaledColumns } from "./traces/scalars.js";
+import { applyScalar, scaledColumns, spanOf } from "./traces/scalars.js";
 import {
   collect,
   noTraces,
@@ -50,7 +49,7 @@ export function sectionOf(earth: Earth, field?: string): Traces {
   const headers = {
     tracl: numbers,
     cdp: numbers,
-    ...scaledColumns("scalco", { sx: positions, gx: positions }),
+    ...scaledColumns("scalco", { sx: positions, gx: positions }, spanOf(positions)),
   };
   return tracesFrom(
     { ...z, unit: z.unit ?? "m" },
@@ -59,7 +58,10 @@ export function sectionOf(earth: Earth, field?: string): Traces {
   );
 }
 
-/** Where a section's traces stand, in metres. A crooked or oblique line is measured along itself from its first trace. */
+/**
+ * Where a section's traces stand, in metres. The step is negative if x falls. A crooked or oblique line is measured
+ * along itself from its first trace.
+ */
 function lateralAxis(
   gather: Gather,
   { lengthUnit = 1, axisNames }: TraceMetadata,
@@ -81,23 +83,36 @@ function lateralAxis(
           [gx, gy],
         ]),
   ];
-  // Coordinates are rounded to their last digit.
-  const slack = applyScalar(1, scalco[0]) * lengthUnit;
+  // Whole coordinates are rounded to their last digit.
+  const whole = ["sx", "gx", "cdpx"].every((key) => headerColumn(gather, key).every(Number.isInteger));
+  const digit = applyScalar(1, scalco[0]) * lengthUnit;
   for (const [east, north] of candidates) {
-    const alongX = north.every((at) => at === north[0]) && east[gather.count - 1] > east[0];
+    const alongX = north.every((at) => at === north[0]);
+    const slack = whole ? digit : Math.min(digit, spanOf(east) / gather.count / 10);
     const axis = evenAxis(
       alongX ? east : east.map((at, i) => Math.hypot(at - east[0], north[i] - north[0])),
       slack,
     );
-    if (axis && axis.step >= slack) return axis;
+    if (axis && Math.abs(axis.step) >= slack) return axis;
   }
   const cube = /^trace/i.test(axisNames?.[1]?.label ?? "")
     ? undefined
     : evenAxis(headerColumn(gather, axisKey(2)));
   const size = parseUnit(axisNames?.[1]?.unit ?? "")?.size ?? unnamedUnit;
-  if (cube && cube.step > 0)
-    return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
-  return { count: gather.count, step: d2[0] > 0 ? d2[0] : NaN, first: d2[0] > 0 ? f2[0] : 0 };
+  if (cube) return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
+  // Where these words are unassigned they may hold any bits, and a small negative integer reads as NaN or a huge float.
+  const stated = d2[0] > 0 || (d2[0] < -1e-9 && d2[0] > -1e9);
+  return { count: gather.count, step: stated ? d2[0] : NaN, first: stated ? f2[0] : 0 };
+}
+
+/** An earth's x rises, so a section that runs the other way is turned round. */
+function risingAlongX(x: Axis, samples: Float32Array): { x: Axis; values: Float32Array } {
+  if (!(x.step < 0)) return { x, values: samples };
+  const length = samples.length / x.count;
+  const values = new Float32Array(samples.length);
+  for (let i = 0; i < x.count; i++)
+    values.set(samples.subarray(i * length, (i + 1) * length), (x.count - 1 - i) * length);
+  return { x: { count: x.count, step: -x.step, first: tidy(lastValue(x)) }, values };
 }
 
 /**
@@ -117,10 +132,6 @@ export async function earthFromSection(section: Traces, field: string): Promise<
     ? 1
     : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
   const z = { count: time.count, step: tidy(time.step * size), first: tidy(time.first * size) };
-  return {
-    kind: "earth",
-    name,
-    grid: { x: lateralAxis(gather, metadata, size), z },
-    fields: { [field]: gather.samples },
-  };
+  const { x, values } = risingAlongX(lateralAxis(gather, metadata, size), gather.samples);
+  return { kind: "earth", name, grid: { x, z }, fields: { [field]: values } };
 }

@@ -1,5 +1,6 @@
 /** Frequency-domain modelling: the field of unit point sources, at receivers. */
-import type { Receiver, Source } from "../data/survey.js";
+import { receiverLists, type Spread } from "../data/positions/spreads.js";
+import type { Point, Receiver, Source } from "../data/survey.js";
 import type { Table } from "../data/table.js";
 import { seededRandom } from "../math/random.js";
 import { dot } from "../math/vectors.js";
@@ -11,30 +12,35 @@ import { checkFrequencies, checkMemory, checkPoint } from "./limits.js";
 import type { Medium } from "./medium.js";
 import { WIDEST_LANES, type Mesh } from "./mesh.js";
 import type { Setting } from "./setting.js";
-import { spectraTable, type Stations } from "./spectra/spectra-table.js";
+import { spectraTable } from "./spectra/spectra-table.js";
 import { wavefieldsOn } from "./wavefields.js";
 
 interface Modelling {
   readonly mesh: Mesh;
   readonly medium: Medium;
-  readonly receivers: readonly Receiver[];
+  /** Each different spread. */
+  readonly spreads: readonly (readonly Receiver[])[];
 }
 
 /** For each source, interleaved complex values at the receivers. */
 export const modellingTask: Task<
   Modelling,
-  { frequency: number; sources: readonly Source[] },
+  { frequency: number; shots: readonly { source: Source; spread: number }[] },
   Float64Array[]
 > = {
   name: "helmholtz-modelling",
   prepare:
-    ({ mesh, medium, receivers }, { compiler }) =>
-    ({ frequency, sources }) => {
+    ({ mesh, medium, spreads }, { compiler }) =>
+    ({ frequency, shots }) => {
       const waves = wavefieldsOn(mesh, compiler).factorise(medium, frequency);
       const [field, scratch] = waves.solver.blocks;
-      return waves.inBlocks(sources).flatMap((block) => {
-        waves.radiate(field, scratch, block);
-        return block.map((_, lane) => waves.record(field, lane, receivers));
+      return waves.inBlocks(shots).flatMap((block) => {
+        waves.radiate(
+          field,
+          scratch,
+          block.map(({ source }) => source),
+        );
+        return block.map(({ spread }, lane) => waves.record(field, lane, spreads[spread]));
       });
     },
 };
@@ -42,8 +48,8 @@ export const modellingTask: Task<
 /** Enough shots that a factor is worth its cost, and few enough that one frequency can keep several workers busy. */
 export const SHOTS_IN_JOB = 4 * WIDEST_LANES;
 
-interface ModellingRequest extends Stations {
-  readonly sources: readonly Source[];
+interface ModellingRequest {
+  readonly spreads: readonly Spread[];
   readonly frequencies: readonly number[];
   /** Adds noise, this many decibels below the data. */
   readonly snr?: number;
@@ -55,22 +61,24 @@ const MAX_ROWS = 2e7;
 
 function checkRequest(
   { earth, mesh, medium }: Setting,
-  { sources, receivers, frequencies }: ModellingRequest,
+  { spreads, frequencies }: ModellingRequest,
   memory: number,
   reporter: Reporter,
 ): void {
   checkFrequencies(earth.name, mesh.grid, medium, frequencies, reporter);
   checkMemory(earth.name, mesh, memory);
-  sources.forEach((source, i) => checkPoint(mesh, source, `source ${i + 1}`, true));
-  receivers.forEach((receiver, i) => checkPoint(mesh, receiver, `receiver ${i + 1}`, false));
-  const rows = sources.length * receivers.length * frequencies.length;
+  const lists = receiverLists(spreads);
+  for (const { source, number } of spreads) checkPoint(mesh, source, `source ${number}`, true);
+  for (const { points, nameOf } of lists)
+    points.forEach((point, i) => checkPoint(mesh, point, nameOf(i), false));
+  const rows = spreads.reduce((sum, { receivers }) => sum + receivers.length, 0) * frequencies.length;
   if (rows > MAX_ROWS)
     throw new DataError(
       `the result would have ${formatCount(rows)} rows, and the limit is ${formatCount(MAX_ROWS)}. Model fewer shots or frequencies at a time.`,
     );
-  if (sources.some(({ angle }) => angle !== undefined))
+  if (spreads.some(({ source }) => source.angle !== undefined))
     reporter.warn("the sources' angles are ignored: each source is a point of pressure.");
-  if (mesh.freeSurface && receivers.some(({ z }) => z <= mesh.grid.z.first))
+  if (mesh.freeSurface && lists.some(({ points }) => points.some(({ z }) => z <= mesh.grid.z.first)))
     reporter.warn("receivers on the free surface record zero pressure.");
 }
 
@@ -82,30 +90,35 @@ export async function modelSpectra(
 ): Promise<Table> {
   checkRequest(setting, request, executor.memory, reporter);
   const frequencies = [...new Set(request.frequencies)];
-  const sources = request.sources.map(({ x, z }) => ({ x, z }));
+  const lists = receiverLists(request.spreads);
+  const shots = request.spreads.map(({ source: { x, z } }, i) => ({
+    source: { x, z },
+    spread: lists.length > 1 ? i : 0,
+  }));
+  const hydrophone = (point: Point): Receiver => ({ ...point, component: "p" });
   const modelling = {
     mesh: setting.mesh,
     medium: setting.medium,
-    receivers: request.receivers.map((point): Receiver => ({ ...point, component: "p" })),
+    spreads: lists.map(({ points }) => points.map(hydrophone)),
   };
-  const parts = Math.ceil(sources.length / SHOTS_IN_JOB);
+  const parts = Math.ceil(shots.length / SHOTS_IN_JOB);
   const jobs = frequencies.flatMap((frequency) =>
     Array.from({ length: parts }, (_, part) => ({
       frequency,
-      sources: sources.slice(part * SHOTS_IN_JOB, (part + 1) * SHOTS_IN_JOB),
+      shots: shots.slice(part * SHOTS_IN_JOB, (part + 1) * SHOTS_IN_JOB),
     })),
   );
   const progress = reporter.progress("frequencies", frequencies.length);
   const spectra = frequencies.map((): Float64Array[] => []);
   let job = 0;
-  for await (const shots of executor.map(modellingTask, modelling, jobs, (done) =>
+  for await (const values of executor.map(modellingTask, modelling, jobs, (done) =>
     progress.update(done / parts),
   )) {
-    spectra[Math.floor(job++ / parts)].push(...shots);
+    spectra[Math.floor(job++ / parts)].push(...values);
   }
   progress.finish();
   if (request.snr !== undefined) addNoise(spectra, request.snr, request.seed ?? 1);
-  return spectraTable(request, frequencies, spectra);
+  return spectraTable(request.spreads, frequencies, spectra);
 }
 
 /** Adds Gaussian noise of one variance to all the shots of each frequency, `decibels` below their mean power. */

@@ -217,14 +217,23 @@ export async function pickFirstBreaks(
       (onset, row) => {
         if (!onset || onset.ratio < minRatio) return;
         const place = [at.sourceX, at.sourceZ, at.receiverX, at.receiverZ, at.offset].map((column) =>
-          Number(column[row].toFixed(6)),
+          Number(column[row].toFixed(9)),
         );
         const estimates = [
           ((onset.position + starts[row]) * dt).toPrecision(9),
           (onset.error * dt).toPrecision(3),
           onset.ratio.toPrecision(3),
         ];
-        rows.push([shot.numbers[row], fldr[row], tracf[row], trid[row], ...place, ...estimates.map(Number)]);
+        const north = [at.sourceY, at.receiverY].map((column) => Number(column[row].toFixed(9)));
+        rows.push([
+          shot.numbers[row],
+          fldr[row],
+          tracf[row],
+          trid[row],
+          ...place,
+          ...estimates.map(Number),
+          ...north,
+        ]);
       },
     );
     total += shot.count;
@@ -240,8 +249,7 @@ export async function pickFirstBreaks(
     reporter.warn(
       `${input.name}: ${formatCount(total - omissions.count - rows.length)} of ${formatCount(total)} traces have no clear onset, and get no pick.`,
     );
-  return tableFrom(
-    Object.fromEntries(COLUMNS.map((name, k) => [name, rows.map((row) => row[k])])),
-    input.name,
-  );
+  const mapped = rows.some((row) => row.slice(COLUMNS.length).some(Boolean));
+  const names = mapped ? [...COLUMNS, "source_y", "receiver_y"] : COLUMNS;
+  return tableFrom(Object.fromEntries(names.map((name, k) => [name, rows.map((row) => row[k])])), input.name);
 }

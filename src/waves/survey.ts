@@ -1,7 +1,9 @@
 /** The shots of a modelling run: from tables of points, or from a file's own headers. */
-import { TRACE_ID, type Component, type Point, type Shot, type Source } from "../data/survey.js";
+import type { Spread } from "../data/positions/spreads.js";
+import { TRACE_ID, type Component, type Point, type Receiver, type Shot } from "../data/survey.js";
 import { shotHeaders, shotOf, sourceHeaders } from "../data/traces/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import { alongX } from "../data/traces/stations.js";
 import { gathersOf, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
 
@@ -11,15 +13,23 @@ export interface Survey {
   headersOf(index: number): Headers;
 }
 
-/** Every source is recorded by every receiver; traces go by shot, then component, then receiver. */
-export function fixedSpread(
-  sources: readonly Source[],
-  points: readonly Point[],
-  components: readonly Component[],
-): Survey {
-  const receivers = components.flatMap((component) => points.map(({ x, z }) => ({ x, z, component })));
-  const shots = sources.map((source) => ({ source, receivers }));
-  return { shots, headersOf: (index) => shotHeaders(shots[index], index + 1, index * receivers.length) };
+const recording = (points: readonly Point[], components: readonly Component[]): Receiver[] =>
+  components.flatMap((component) => points.map(({ x, z }) => ({ x, z, component })));
+
+/** Traces go by shot, then component, then receiver. */
+export function surveyOf(spreads: readonly Spread[], components: readonly Component[]): Survey {
+  const shots: Shot[] = [];
+  const before = [0];
+  spreads.forEach(({ source, receivers }, i) => {
+    // The shots of a fixed spread share one list.
+    const shared = i > 0 && receivers === spreads[i - 1].receivers;
+    shots.push({ source, receivers: shared ? shots[i - 1].receivers : recording(receivers, components) });
+    before.push(before[i] + shots[i].receivers.length);
+  });
+  return {
+    shots,
+    headersOf: (i) => shotHeaders(shots[i], spreads[i].number, before[i], spreads[i].channels),
+  };
 }
 
 /** The shots that recorded these traces, with the same headers. `components` records others at the same points instead. */
@@ -30,7 +40,7 @@ export async function surveyLike(
   const shots: Shot[] = [];
   const headers: Headers[] = [];
   let traces = 0;
-  for await (const gather of gathersOf(data, ["fldr"])) {
+  for await (const gather of gathersOf(alongX(data), ["fldr"])) {
     if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
       throw new DataError(
         `${data.name}: its traces start at different times, so they cannot be modelled on one axis. Align them with seisq resample.`,
@@ -55,7 +65,7 @@ export async function surveyLike(
       });
     } else {
       const points = shot.receivers.filter(({ component }) => component === shot.receivers[0].component);
-      const [changed] = fixedSpread([shot.source], points, components).shots;
+      const changed = { source: shot.source, receivers: recording(points, components) };
       shots.push(changed);
       headers.push(shotHeaders(changed, headerColumn(gather, "fldr")[0], traces));
     }

@@ -1,6 +1,5 @@
 /** The options that every time-domain wave tool shares. */
 import { axisValues, knownStep } from "../../src/data/axis.js";
-import { findColumn, numberColumn } from "../../src/data/columns.js";
 import { type Earth } from "../../src/data/earth.js";
 import type { Wavelet } from "../../src/data/survey.js";
 import type { Table } from "../../src/data/table.js";
@@ -22,18 +21,15 @@ import {
   under,
 } from "../declaration/options.js";
 import type { Group } from "../declaration/tool.js";
+import { pointsInPlane } from "../kinds/survey.js";
 import { table } from "../kinds/table.js";
 import { traces } from "../kinds/traces.js";
 import { DEFAULT_Q_LAW, mediumSettings, qLawOptions } from "./q-law.js";
 
 /** The depth of a surface at each x of the earth, by straight lines between the table's points. */
 function depthsAlong(earth: Earth, surface: Table): Float64Array {
-  const x = numberColumn(surface, "x", { unit: "m", position: 1 });
-  const z = findColumn(surface, ["z", "depth"], 2)
-    ? numberColumn(surface, ["z", "depth"], { unit: "m", position: 2 })
-    : numberColumn(surface, ["elevation", "z"], { unit: "m" }).map((elevation) => -elevation);
-  if (x.length === 0)
-    throw new DataError(`${surface.name}: the table has no rows. Give x and z along the surface.`);
+  const points = pointsInPlane(surface);
+  const [x, z] = [points.map((point) => point.x), points.map((point) => point.z)];
   const order = [...x.keys()]
     .sort((a, b) => x[a] - x[b])
     .filter((row, i, rows) => i === 0 || x[row] > x[rows[i - 1]]);

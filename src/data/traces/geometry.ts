@@ -1,9 +1,15 @@
 /** Trace headers to positions in metres, and back. */
 import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
-import { isDead, TRACE_ID, type Component, type Shot, type Source } from "../survey.js";
-import { headerColumn, type Headers } from "./headers.js";
+import { PROJECT_TRACES, shotOffPlane } from "../positions/line.js";
+import { isDead, TRACE_ID, type Component, type Point, type Shot, type Source } from "../survey.js";
+import { isAuxiliary } from "./faults.js";
+import { headerColumn, type Headers, type NumberColumn } from "./headers.js";
+import { applyScalar, rawLengths } from "./scalars.js";
 import type { TraceMetadata } from "./traces.js";
+
+// Readers and writers take it from here.
+export { applyScalar };
 
 interface Headed {
   readonly count: number;
@@ -21,13 +27,21 @@ export interface Positions {
   readonly offset: Float64Array;
 }
 
+export const sourceAt = (at: Positions, row: number): Point => ({
+  x: at.sourceX[row],
+  y: at.sourceY[row],
+  z: at.sourceZ[row],
+});
+
+export const receiverAt = (at: Positions, row: number): Point => ({
+  x: at.receiverX[row],
+  y: at.receiverY[row],
+  z: at.receiverZ[row],
+});
+
 /** From source to receiver, depth included. */
 export const straightDistances = ({ offset, sourceZ, receiverZ }: Positions): Float64Array =>
   offset.map((across, row) => Math.hypot(across, receiverZ[row] - sourceZ[row]));
-
-/** A positive scalar multiplies, a negative one divides, and 0 is 1. */
-export const applyScalar = (raw: number, scalar: number): number =>
-  scalar < 0 ? raw / -scalar : raw * (scalar || 1);
 
 const METRES_PER_DEGREE = 111_195;
 
@@ -150,31 +164,29 @@ export function shotOf(
     throw new DataError(`${name}: shot ${headerColumn(gather, "fldr")[0]}, trace ${i + 1}: ${problem}`);
   };
   const source = { x: at.sourceX[0], z: at.sourceZ[0], angle: stated.angle ?? recordedAngle(gather) };
+  // A centimetre is rounding in the field, but not on a bench.
+  const slack = Math.min(0.01, straightDistances(at).reduce((a, b) => Math.max(a, b)) / 100);
   // Marking a trace dead overwrites its `trid`, so it takes the component of a neighbour.
   let previous = Array.from(trid, componentOf).find((component) => component !== undefined);
   const receivers = Array.from(trid, (id, i) => {
     const moved = Math.hypot(at.sourceX[i] - source.x, at.sourceZ[i] - source.z);
-    if (moved > 0.01)
+    if (moved > slack)
       refuse(
         i,
         `its source is ${formatNumber(moved, 3)} m from the first trace's. Give each shot its own fldr, with seisq sethead.`,
       );
-    const aside = Math.abs(at.receiverY[i] - at.sourceY[i]);
-    if (
-      aside > 1 &&
-      aside > 0.2 * Math.abs(at.offset[i]) &&
-      aside > 0.05 * Math.abs(at.receiverX[gather.count - 1] - at.receiverX[0])
-    ) {
-      refuse(
-        i,
-        `its receiver is ${formatNumber(aside, 3)} m from the source in y, but the line must run along x. Project it with seisq geometry.`,
-      );
-    }
     const component = componentOf(id) ?? stated.component ?? (isDead(id) ? previous : undefined);
     previous =
       component ?? refuse(i, `trid is ${id}, which names no component. Give --component p, vx or vz.`);
     return { x: at.receiverX[i], z: at.receiverZ[i], component: previous };
   });
+  const live = [...trid.keys()].filter((i) => !isDead(trid[i]) && !isAuxiliary(trid[i]));
+  const fault = shotOffPlane(
+    sourceAt(at, live[0] ?? 0),
+    live.map((i) => receiverAt(at, i)),
+  );
+  if (fault)
+    throw new DataError(`${name}: shot ${headerColumn(gather, "fldr")[0]}: ${fault}, ${PROJECT_TRACES}`);
   return { source, receivers };
 }
 
@@ -191,26 +203,41 @@ function divisorFor(lengths: readonly number[]): number {
   return fitting.find((divisor) => divisor >= 100 && exact(divisor)) ?? fitting[fitting.length - 1];
 }
 
-/** The headers of a modelled shot. `shotNumber` counts from 1. */
-export function shotHeaders({ source, receivers }: Shot, shotNumber: number, tracesBefore: number): Headers {
+/** The headers of a modelled shot. `shotNumber` counts from 1, as do each component's channels unless `numbers` are given. */
+export function shotHeaders(
+  { source, receivers }: Shot,
+  shotNumber: number,
+  tracesBefore: number,
+  numbers?: readonly number[],
+): Headers {
   const along = divisorFor([source.x, ...receivers.map(({ x }) => x)]);
   const down = divisorFor([source.z, ...receivers.map(({ z }) => z)]);
   const column = (value: (i: number) => number): Int32Array =>
     Int32Array.from(receivers, (_, i) => Math.round(value(i)));
+  const size = receivers.reduce(
+    (most, { x, z }) => Math.max(most, Math.hypot(x - source.x, z - source.z)),
+    0,
+  );
+  const raw = (divisor: number, length: (i: number) => number): NumberColumn =>
+    rawLengths(
+      Float64Array.from(receivers, (_, i) => length(i)),
+      -divisor,
+      size,
+    );
   const channels: Record<Component, number> = { p: 0, vx: 0, vz: 0 };
   return {
     tracl: column((i) => tracesBefore + i + 1),
     tracr: column((i) => tracesBefore + i + 1),
     fldr: column(() => shotNumber),
-    tracf: column((i) => ++channels[receivers[i].component]),
+    tracf: column((i) => numbers?.[i % numbers.length] ?? ++channels[receivers[i].component]),
     trid: column((i) => TRACE_ID[receivers[i].component]),
     offset: column((i) => receivers[i].x - source.x),
-    gelev: column((i) => -receivers[i].z * down),
-    sdepth: column(() => source.z * down),
+    gelev: raw(down, (i) => -receivers[i].z),
+    sdepth: raw(down, () => source.z),
     scalel: column(() => -down),
     scalco: column(() => -along),
-    sx: column(() => source.x * along),
-    gx: column((i) => receivers[i].x * along),
+    sx: raw(along, () => source.x),
+    gx: raw(along, (i) => receivers[i].x),
     counit: column(() => 1),
     ...(source.angle === undefined ? {} : sourceHeaders(source, receivers.length)),
   };

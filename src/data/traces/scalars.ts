@@ -3,6 +3,10 @@
 const SCALARS = [1, -10, -100, -1000, -10000];
 const COARSE_SCALARS = [10, 100, 1000, 10000];
 
+/** A positive scalar multiplies, a negative one divides, and 0 is 1. */
+export const applyScalar = (raw: number, scalar: number): number =>
+  scalar < 0 ? raw / -scalar : raw * (scalar || 1);
+
 /** The raw value, before rounding, that stands for `value` under a scalar. */
 export const removeScalar = (value: number, scalar: number): number =>
   scalar < 0 ? value * -scalar : value / (scalar || 1);
@@ -20,17 +24,41 @@ function scalarFor(columns: readonly Float64Array[]): number {
   return fitting.find(exact) ?? fitting.at(-1) ?? COARSE_SCALARS.find(fits) ?? 1;
 }
 
-/** Header columns for lengths that share a scalar, with that scalar's own column. */
+/** Rounding may move a position by this share of the survey's size. */
+const HARMLESS_ROUNDING = 1e-5;
+
+/**
+ * Lengths as raw values under a scalar. They are whole, unless that moves one noticeably in a survey of this `size`:
+ * the finest scalar stops at 0.1 mm, which is too coarse for ultrasound.
+ */
+export function rawLengths(
+  lengths: Float64Array,
+  scalar: number,
+  size = Infinity,
+): Int32Array | Float64Array {
+  const exact = lengths.map((length) => removeScalar(length, scalar));
+  const slack = Math.max(1e-6, removeScalar(HARMLESS_ROUNDING * (size || Infinity), scalar));
+  if (exact.some((value) => Math.abs(value - Math.round(value)) > slack))
+    return exact.map((value) => Math.round(value * 1e6) / 1e6 + 0);
+  const whole = exact.map(Math.round);
+  return whole.every((value) => value === (value | 0)) ? Int32Array.from(whole) : whole;
+}
+
+/** From the least of these lengths to the greatest. */
+export function spanOf(...columns: readonly Float64Array[]): number {
+  const extreme = (pick: (a: number, b: number) => number, start: number): number =>
+    columns.reduce((found, column) => column.reduce((a, b) => pick(a, b), found), start);
+  return extreme(Math.max, -Infinity) - extreme(Math.min, Infinity);
+}
+
+/** Header columns for lengths that share a scalar, with that scalar's own column. `size` is as in `rawLengths`. */
 export function scaledColumns(
   scalarKey: string,
   lengths: Readonly<Record<string, Float64Array>>,
+  size?: number,
 ): Record<string, Int32Array | Float64Array> {
   const columns = Object.values(lengths);
   const scalar = scalarFor(columns);
-  const store = (column: Float64Array): Int32Array | Float64Array => {
-    const raw = column.map((length) => Math.round(removeScalar(length, scalar)));
-    return raw.every((value) => value === (value | 0)) ? Int32Array.from(raw) : raw;
-  };
-  const stored = Object.entries(lengths).map(([key, column]) => [key, store(column)]);
+  const stored = Object.entries(lengths).map(([key, column]) => [key, rawLengths(column, scalar, size)]);
   return { ...Object.fromEntries(stored), [scalarKey]: new Int32Array(columns[0].length).fill(scalar) };
 }

@@ -1,5 +1,8 @@
 /** Frequency-domain data as a table: one row for each shot, receiver and frequency. */
-import { findColumn, numberColumn, placeOfRow } from "../../data/columns.js";
+import { numberColumn, placeOfRow } from "../../data/columns.js";
+import { placeColumns, pointsIn, requireColumn } from "../../data/positions/columns.js";
+import { checkShotsAlongX, withoutY } from "../../data/positions/plane.js";
+import { isMoving, spreadsIn, type PointTable, type Spread } from "../../data/positions/spreads.js";
 import type { Point } from "../../data/survey.js";
 import { rowCount, tableFrom, type Table } from "../../data/table.js";
 import { DataError } from "../../messages/errors.js";
@@ -9,33 +12,40 @@ import type { RecordedShot } from "./spectra.js";
 export const POSITION_COLUMNS = ["source_x", "source_z", "receiver_x", "receiver_z"];
 
 export interface Stations {
-  readonly sources: readonly Point[];
-  readonly receivers: readonly Point[];
+  readonly sources: PointTable;
+  readonly receivers: PointTable;
 }
 
 /** `values` are by frequency and then source. */
 export function spectraTable(
-  { sources, receivers }: Stations,
+  spreads: readonly Spread[],
   frequencies: readonly number[],
   values: readonly Float64Array[][],
 ): Table {
-  const column = (value: (shot: number, receiver: number, frequency: number) => number): Float64Array =>
-    new Float64Array(sources.length * receivers.length * frequencies.length).map((_, row) => {
-      const pair = Math.floor(row / frequencies.length);
-      return value(Math.floor(pair / receivers.length), pair % receivers.length, row % frequencies.length);
+  const pairs = spreads.reduce((sum, { receivers }) => sum + receivers.length, 0);
+  function column(value: (shot: number, receiver: number, frequency: number) => number): Float64Array {
+    const cells = new Float64Array(pairs * frequencies.length);
+    let row = 0;
+    spreads.forEach(({ receivers }, shot) => {
+      for (let receiver = 0; receiver < receivers.length; receiver++)
+        for (let f = 0; f < frequencies.length; f++) cells[row++] = value(shot, receiver, f);
     });
+    return cells;
+  }
   return tableFrom({
-    shot: column((shot) => shot + 1),
-    receiver: column((_, receiver) => receiver + 1),
+    shot: column((shot) => spreads[shot].number),
+    receiver: column((shot, receiver) => spreads[shot].channels[receiver]),
     frequency: column((_, __, f) => frequencies[f]),
     re: column((shot, receiver, f) => values[f][shot][2 * receiver]),
     im: column((shot, receiver, f) => values[f][shot][2 * receiver + 1]),
-    source_x: column((shot) => sources[shot].x),
-    source_z: column((shot) => sources[shot].z),
-    receiver_x: column((_, receiver) => receivers[receiver].x),
-    receiver_z: column((_, receiver) => receivers[receiver].z),
+    source_x: column((shot) => spreads[shot].source.x),
+    source_z: column((shot) => spreads[shot].source.z),
+    receiver_x: column((shot, receiver) => spreads[shot].receivers[receiver].x),
+    receiver_z: column((shot, receiver) => spreads[shot].receivers[receiver].z),
   });
 }
+
+type Locator = (row: number) => Point;
 
 /** Gives each row's source or receiver: from the list that its number counts into, or else from the table's own columns. */
 function locator(
@@ -43,7 +53,7 @@ function locator(
   end: "source" | "receiver",
   numbers: Float64Array,
   list?: readonly Point[],
-): (row: number) => Point {
+): Locator {
   if (list) {
     return (row) => {
       const point = list[numbers[row] - 1];
@@ -51,16 +61,46 @@ function locator(
         throw new DataError(
           `${placeOfRow(table, row)}: there is no ${end} ${numbers[row]} among the ${list.length} of --${end}s.`,
         );
-      return { x: point.x, z: point.z };
+      return point;
     };
   }
-  if (!findColumn(table, `${end}_x`)) {
+  const naming = { end, paired: true };
+  if (!placeColumns(table, naming).x) {
     throw new DataError(
       `${table.name}: it does not say where the ${end}s are. Give --sources and --receivers, or let helmholtz write a .h5 file.`,
     );
   }
-  const [x, z] = ["x", "z"].map((axis) => numberColumn(table, `${end}_${axis}`, { unit: "m" }));
-  return (row) => ({ x: x[row], z: z[row] });
+  requireColumn(table, naming, "z");
+  const points = pointsIn(table, naming);
+  return (row) => points[row];
+}
+
+/** For the sources and for the receivers. A moving spread's rows go by its own shot and channel numbers. */
+function locators(
+  table: Table,
+  shot: Float64Array,
+  receiver: Float64Array,
+  { sources, receivers }: Partial<Stations>,
+): Locator[] {
+  if (!isMoving(sources, receivers))
+    return [
+      locator(table, "source", shot, sources?.points),
+      locator(table, "receiver", receiver, receivers?.points),
+    ];
+  if (!sources || !receivers)
+    throw new DataError(
+      `${(sources ?? receivers)?.table.name}: its spread moves from shot to shot, so give both --sources and --receivers.`,
+    );
+  const spreads = new Map(spreadsIn(sources, receivers).map((spread) => [spread.number, spread]));
+  const endsOf = (row: number): Point[] => {
+    const spread = spreads.get(shot[row]);
+    const place = spread?.channels.indexOf(receiver[row]) ?? -1;
+    if (spread && place >= 0) return [spread.source, spread.receivers[place]];
+    throw new DataError(
+      `${placeOfRow(table, row)}: --sources and --receivers have no shot ${shot[row]}, receiver ${receiver[row]}.`,
+    );
+  };
+  return [(row) => endsOf(row)[0], (row) => endsOf(row)[1]];
 }
 
 const sameFrequency = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-5 * b;
@@ -88,10 +128,7 @@ export function shotsInTable(
   const places = new Map(
     held.map((each) => [each, frequencies.findIndex((other) => sameFrequency(each, other))]),
   );
-  const [sourceAt, receiverAt] = [
-    locator(table, "source", shot, stations.sources),
-    locator(table, "receiver", receiver, stations.receivers),
-  ];
+  const [sourceAt, receiverAt] = locators(table, shot, receiver, stations);
 
   // For each shot and receiver, its row at each frequency.
   const rows = new Map<number, Map<number, number[]>>();
@@ -122,5 +159,16 @@ export function shotsInTable(
         ),
       };
     });
-  return { frequencies, shots };
+  checkShotsAlongX(
+    shots,
+    [...new Set([stations.sources, stations.receivers].map((list) => (list?.table ?? table).name))].join(
+      " and ",
+    ),
+  );
+  const inPlane = shots.map((each) => ({
+    ...each,
+    source: withoutY(each.source),
+    receivers: each.receivers.map(({ x, z, component }) => ({ x, z, component })),
+  }));
+  return { frequencies, shots: inPlane };
 }

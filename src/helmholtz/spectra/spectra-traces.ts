@@ -5,6 +5,7 @@ import { faultsOf, isAuxiliary, Omissions } from "../../data/traces/faults.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
 import { shotsOf } from "../../data/traces/shots.js";
+import { alongX } from "../../data/traces/stations.js";
 import { selectTraces, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
 import { complex, polar, times, type Complex } from "../../math/complex.js";
 import { hannRamp } from "../../math/taper.js";
@@ -97,7 +98,7 @@ export async function shotsInTraces(
   const power = new Float64Array(size / 2 + 1);
   const shots: RecordedShot[] = [];
   const omissions = new Omissions(name);
-  for await (const whole of shotsOf(data, reporter)) {
+  for await (const whole of shotsOf(alongX(data), reporter)) {
     const all = faultsOf(whole);
     all.forEach((fault, row) => omissions.add(fault, whole.numbers[row]));
     if (all.every(Boolean)) continue;

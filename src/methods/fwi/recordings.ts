@@ -6,6 +6,7 @@ import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn, selectHeaders, type Headers } from "../../data/traces/headers.js";
 import { OrderCheck } from "../../data/traces/joins.js";
 import { shotsOf } from "../../data/traces/shots.js";
+import { alongX } from "../../data/traces/stations.js";
 import { selectTraces, type Gather, type TraceMetadata, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import { silent, type Reporter } from "../../messages/reporter.js";
@@ -67,7 +68,7 @@ export async function readRecordings(
   const omissions = new Omissions(name);
   const order = new OrderCheck(name, selection.weights?.name ?? "");
   const used = [Math.max(0, indexOf(time, selection.tmin ?? time.first)), time.count] as const;
-  for await (const gather of shotsOf(data, reporter)) {
+  for await (const gather of shotsOf(alongX(data), reporter)) {
     const number = headerColumn(gather, "fldr")[0];
     const weights: Gather | undefined = (await weightGathers?.next())?.value;
     if (

@@ -5,6 +5,7 @@ import { faultsOf, Omissions } from "../../data/traces/faults.js";
 import { shotOf } from "../../data/traces/geometry.js";
 import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
 import { shotsOf } from "../../data/traces/shots.js";
+import { alongX } from "../../data/traces/stations.js";
 import { selectTraces, traceOf, type Traces } from "../../data/traces/traces.js";
 import { medianImpedance } from "../../earth/quantities.js";
 import { coverageOf } from "../../inversion/result.js";
@@ -79,7 +80,7 @@ export async function migrateSurvey(
   const length = data.time.count;
   const omissions = new Omissions(data.name);
   async function* jobs(): AsyncGenerator<ShotJob> {
-    for await (const whole of shotsOf(data, reporter)) {
+    for await (const whole of shotsOf(alongX(data), reporter)) {
       const faults = faultsOf(whole);
       // A mute, which should come first, leaves traces of zeros that are no fault of the data.
       const muted = (row: number): boolean => faults[row] === "constant" && traceOf(whole, row)[0] === 0;

@@ -2,12 +2,12 @@
 import { numberColumn, placeOfRow } from "../../data/columns.js";
 import type { Point } from "../../data/survey.js";
 import { tableFrom, type Table } from "../../data/table.js";
-import { positionsOf } from "../../data/traces/geometry.js";
-import { headerColumn } from "../../data/traces/headers.js";
 import type { Traces } from "../../data/traces/traces.js";
 import { median } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
+import { silent } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
+import { endsInHeaders, endsInTable, inPlane } from "./ray-ends.js";
 
 export interface Pick {
   readonly source: Point;
@@ -19,77 +19,23 @@ export interface Pick {
   readonly place: string;
 }
 
-type Ends = readonly [source: Point, receiver: Point];
-
 export const distanceOf = ({ source, receiver }: Pick): number =>
   Math.hypot(receiver.x - source.x, receiver.z - source.z);
-
-function endsInTable(table: Table): Ends[] {
-  const [sx, gx] = [
-    ["source_x", "sx"],
-    ["receiver_x", "gx"],
-  ].map((names) => numberColumn(table, names, { unit: "m" }));
-  const [sz, gz] = [
-    ["source", "sz"],
-    ["receiver", "gz"],
-  ].map(([end, short]) => {
-    const elevation = numberColumn(table, `${end}_elevation`, { unit: "m", optional: true });
-    return (
-      numberColumn(table, [`${end}_z`, `${end}_depth`, short], { unit: "m", optional: true }) ??
-      elevation?.map((value) => 0 - value)
-    );
-  });
-  if (!sz !== !gz)
-    throw new DataError(
-      `${table.name}: it gives the depth of only one end of each ray. Give both source_z and receiver_z, or neither.`,
-    );
-  return Array.from(sx, (x, row) => [
-    { x, z: sz?.[row] ?? 0 },
-    { x: gx[row], z: gz?.[row] ?? 0 },
-  ]);
-}
-
-/** A pick names its trace by its number in the file, or by `shot` (fldr) and `channel` (tracf). */
-async function endsInHeaders(table: Table, traces: Traces): Promise<Ends[]> {
-  const numbers = numberColumn(table, "trace", { optional: true });
-  const [shots, channels] = numbers
-    ? []
-    : [
-        ["shot", "fldr"],
-        ["channel", "tracf"],
-      ].map((names) => numberColumn(table, names));
-  const wanted = numbers
-    ? Array.from(numbers, (number) => `trace ${number}`)
-    : Array.from(shots, (shot, row) => `shot ${shot}, channel ${channels[row]}`);
-  const ends = new Map<string, Ends>();
-  let count = 0;
-  for await (const batch of traces.batches) {
-    const at = positionsOf(batch, traces.metadata);
-    const [fldr, tracf] = ["fldr", "tracf"].map((key) => headerColumn(batch, key));
-    for (let i = 0; i < batch.count; i++) {
-      const key = numbers ? `trace ${++count}` : `shot ${fldr[i]}, channel ${tracf[i]}`;
-      ends.set(key, [
-        { x: at.sourceX[i], z: at.sourceZ[i] },
-        { x: at.receiverX[i], z: at.receiverZ[i] },
-      ]);
-    }
-  }
-  return wanted.map((key, row) => {
-    if (!ends.has(key)) throw new DataError(`${placeOfRow(table, row)}: ${traces.name} has no ${key}.`);
-    return ends.get(key) as Ends;
-  });
-}
 
 /** Without stated errors, each pick's error is this fraction of the median time. */
 export const DEFAULT_ERROR = 0.02;
 /** In m/s. No ground is slower, so such times are in another unit. */
 const MIN_SPEED = 20;
 
-/** Rows without a time, and picks at the source itself, are passed over. `error` overrules the table's. */
+/**
+ * Rows without a time, and picks at the source itself, are passed over. `error` overrules the table's. `onEarth` says that
+ * the positions have to be those of a given earth, so that an oblique line cannot be projected.
+ */
 export async function readPicks(
   table: Table,
   traces: Traces | undefined,
   error: number | undefined,
+  { onEarth = false, reporter = silent } = {},
 ): Promise<Pick[]> {
   const times = numberColumn(table, ["time", "t", "pick"], { unit: "s", gaps: true });
   const errors = numberColumn(table, ["error", "time_error"], {
@@ -98,7 +44,8 @@ export async function readPicks(
     gaps: true,
     above: 0,
   });
-  const ends = traces ? await endsInHeaders(table, traces) : endsInTable(table);
+  const rays = traces ? await endsInHeaders(table, traces, reporter) : endsInTable(table);
+  const ends = inPlane(rays, onEarth, reporter);
   const picks = ends
     .map(([source, receiver], row) => ({
       source,

@@ -16,8 +16,9 @@ export const tomography = defineTool({
   name: "tomography",
   summary: "Traveltime tomography: find a smooth P velocity from first breaks, as a start for FWI.",
   details:
-    "The table of picks has time and, optionally, error. Positions are source_x and receiver_x, with optional source_z and " +
-    "receiver_z; or, with --like, shot and channel, or trace. If the stations lie along a surface, no ray goes above it. Smoothness is relaxed until the picks are fitted to " +
+    "The table of picks has time and, optionally, error; a pyGIMLi .sgt file will do. Positions are source_x and receiver_x, with " +
+    "optional y, and z or elevation and depth; or, with --like, shot and channel, or trace. An oblique line is projected, as by " +
+    "seisq geometry --project. If the stations lie along a surface, no ray goes above it. Smoothness is relaxed until the picks are fitted to " +
     "their errors. The result has vp, coverage (the density of rays), and history/misfit, the mean squared " +
     "residual in units of the errors.",
   input: table(),
@@ -49,7 +50,10 @@ export const tomography = defineTool({
   async run(input, options, context) {
     if (options.earth && (options.dx ?? options.depth))
       throw new UsageError("--earth gives the grid, so leave out --dx and --depth.");
-    const picks = await readPicks(input, options.like, options.error);
+    const picks = await readPicks(input, options.like, options.error, {
+      onEarth: options.earth !== undefined,
+      reporter: context,
+    });
     const surface = surfaceThrough(picks);
     if (options.surface && !surface)
       throw new UsageError("the stations do not lie along a surface, so leave out --surface.");

@@ -1,4 +1,5 @@
 import type { Dataset } from "../../../src/data/dataset.js";
+import { checkSurveyAlongX } from "../../../src/data/positions/spreads.js";
 import { earthFigure } from "../../../src/figures/datasets/earth.js";
 import type { Titled } from "../../../src/figures/datasets/settings.js";
 import { tableFigure } from "../../../src/figures/datasets/table.js";
@@ -115,9 +116,16 @@ function allOf<Kind extends Dataset["kind"]>(
 
 function figureOf(
   files: readonly Titled<Dataset>[],
-  { percentile, logAxes, ...others }: Options,
+  { percentile, logAxes, sources, receivers, ...others }: Options,
 ): Figure | Promise<Figure> {
-  const given = { ...others, clip: percentile, log: logAxes };
+  checkSurveyAlongX(sources, receivers);
+  const given = {
+    ...others,
+    clip: percentile,
+    log: logAxes,
+    sources: sources?.points,
+    receivers: receivers?.points,
+  };
   const { kind } = files[0].data;
   if (kind === "traces") return tracesFigure(allOf(kind, files), given);
   return kind === "earth" ? earthFigure(allOf(kind, files), given) : tableFigure(allOf(kind, files), given);

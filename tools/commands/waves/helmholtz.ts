@@ -1,5 +1,6 @@
 import { formatFor } from "../../../formats/destination.js";
 import { writeDataset } from "../../../formats/write.js";
+import { spreadsIn } from "../../../src/data/positions/spreads.js";
 import type { Table } from "../../../src/data/table.js";
 import { modelSpectra } from "../../../src/helmholtz/modelling.js";
 import { settingOf } from "../../../src/helmholtz/setting.js";
@@ -51,7 +52,7 @@ export const helmholtz = defineTool({
   summary: "Model viscoacoustic waves in the frequency domain, by solving the Helmholtz equation.",
   details:
     "Solves ρ∇·(∇U/ρ) + ω²U/ṽ² = −δ for each source, with a nine-point stencil and a direct solver; only vp, qp and rho count. " +
-    "The result has the columns shot, receiver, frequency, re and im. " +
+    "The result has the columns shot, receiver, frequency, re and im. Streamers and rolling spreads are given as for seisq model. " +
     "HDF5 and Arrow also hold the positions, so that ewi needs nothing else. " +
     "The grid needs 4 points per shortest wavelength, and 8 for 1% accuracy.",
   output: spectraOutput,
@@ -79,8 +80,13 @@ export const helmholtz = defineTool({
   example:
     "seisq survey --x 100:150:400 --z 10 -o shots.csv\n" +
     "seisq helmholtz --earth earth.h5 --sources shots.csv --receivers receivers.csv --frequencies 20,40 -o spectra.csv",
-  async run(_, { earth, flags, resume, executor, ...request }, context) {
+  async run(_, { earth, flags, resume, executor, sources, receivers, ...request }, context) {
     const setting = settingOf(earth, helmholtzSettings(earth, flags), context);
-    return modelSpectra(setting, request, await resume.keepResults(executor), context);
+    return modelSpectra(
+      setting,
+      { ...request, spreads: spreadsIn(sources, receivers) },
+      await resume.keepResults(executor),
+      context,
+    );
   },
 });

@@ -1,4 +1,5 @@
 import { knownStep, lastValue, type Axis } from "../../../src/data/axis.js";
+import { receiverLists, spreadsIn } from "../../../src/data/positions/spreads.js";
 import { tracesFrom, type Traces } from "../../../src/data/traces/traces.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { formatNumber } from "../../../src/messages/words.js";
@@ -6,7 +7,7 @@ import { modelSurvey } from "../../../src/waves/modelling.js";
 import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
 import { checkPoints, checkShot } from "../../../src/waves/scheme/points.js";
 import { checkMemory } from "../../../src/waves/solver.js";
-import { fixedSpread, surveyLike } from "../../../src/waves/survey.js";
+import { surveyLike, surveyOf } from "../../../src/waves/survey.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
 import { choices, group, integer, numbers, seconds, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
@@ -63,7 +64,8 @@ export const model = defineTool({
   name: "model",
   summary: "Model shots by finite differences with a PML: viscoelastic VTI, or viscoacoustic without vs.",
   details:
-    "Traces come out by shot, then component, then receiver. Sources are lines (2D): a force in N/m, or an explosion " +
+    "Traces come out by shot, then component, then receiver. For a streamer give the receivers a column shot; for a rolling " +
+    "spread give the sources first_receiver and last_receiver. Sources are lines (2D): a force in N/m, or an explosion " +
     "that adds the wavelet to the rate of pressure. The time step (from the CFL limit), the order of the differences, the PML and the " +
     "relaxation mechanisms are chosen for you.",
   output: traces(),
@@ -103,13 +105,21 @@ export const model = defineTool({
     const plan = planWaves(earth, { ...options.settings(earth), time, wavelet }, context);
     const components =
       options.record ?? (earth.fields.vs?.some(Boolean) ? (["vx", "vz"] as const) : (["p"] as const));
-    const forces = (sources ?? []).map((source) => ({ angle: acquisition.angle, ...source }));
+    const spreads = (sources && receivers ? spreadsIn(sources, receivers) : []).map((spread) => ({
+      ...spread,
+      source: { angle: acquisition.angle, ...spread.source },
+    }));
     const survey = like
       ? await surveyLike(like, { ...acquisition, components: options.record })
-      : fixedSpread(forces, receivers ?? [], components);
+      : surveyOf(spreads, components);
     if (like) survey.shots.forEach((shot, i) => checkShot(plan, shot, `${like.name}: shot ${i + 1}`));
-    checkPoints(plan, forces, (i) => `source ${i + 1} of --sources`);
-    checkPoints(plan, receivers ?? [], (i) => `receiver ${i + 1} of --receivers`);
+    checkPoints(
+      plan,
+      spreads.map(({ source }) => source),
+      (i) => `source ${spreads[i].number} of --sources`,
+    );
+    for (const { points, nameOf } of receiverLists(spreads))
+      checkPoints(plan, points, (i) => `${nameOf(i)} of --receivers`);
     const snapshots = options.snapshots(time, survey.shots.length);
     const mostTraces = survey.shots.reduce((most, shot) => Math.max(most, shot.receivers.length), 0);
     checkMemory(plan, mostTraces, executor.memory, 3 * (snapshots?.times.length ?? 0));

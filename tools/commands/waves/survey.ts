@@ -1,16 +1,22 @@
+import { checkAlongX, projectTable } from "../../../src/data/positions/plane.js";
+import { sourceTable } from "../../../src/data/positions/spreads.js";
 import type { Point, Source } from "../../../src/data/survey.js";
 import { tableFrom } from "../../../src/data/table.js";
 import { pairedPoints, pointsAlong, seaFloor } from "../../../src/earth/lines.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { interpolateLinearly } from "../../../src/signal/interpolation.js";
+import { atMostOne, onlyWith } from "../../declaration/conflicts.js";
 import { converted, inputFile } from "../../declaration/files.js";
 import { degrees, group, integer, metres, numbers } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
-import { pointsFile, receiversIn, sourcesIn } from "../../kinds/survey.js";
+import { pointsFile, pointsInPlane } from "../../kinds/survey.js";
 import { table } from "../../kinds/table.js";
+import { lineOption } from "../../options/line.js";
 
-const line = group(
+const USAGE = "give --x and --z; or --from, --to and one of --count and --step.";
+
+const placed = group(
   {
     x: numbers("positions along x, in metres, as in 50:50:450", { optional: true, unit: "m" }),
     z: numbers("depths in metres: one for all, or one for each", { optional: true, unit: "m" }),
@@ -23,21 +29,22 @@ const line = group(
     count: integer("points on that line, ends included", { optional: true, min: 1 }),
     step: metres("distance between its points, in place of --count", { optional: true, above: 0 }),
   },
-  ({ x, z, from, to, count, step }): Point[] => {
+  ({ x, z, from, to, count, step }): Point[] | undefined => {
+    if (!(x ?? z ?? from ?? to ?? count ?? step)) return undefined;
     if (x && z && !(from ?? to ?? count ?? step)) return pairedPoints(x, z);
     const spacing = count && !step ? { count } : step && !count ? { step } : undefined;
     if (from && to && spacing && !(x ?? z))
       return pointsAlong({ x: from[0], z: from[1] }, { x: to[0], z: to[1] }, spacing);
-    throw new UsageError("give --x and --z; or --from, --to and one of --count and --step.");
+    throw new UsageError(USAGE);
   },
 );
 
 export const survey = defineTool({
   name: "survey",
-  summary: "Make a table of sources or receivers along a line.",
+  summary: "Make a table of sources or receivers along a line, or project a table onto one.",
   output: table(),
   options: {
-    line,
+    placed,
     angle: degrees(
       "make the points forces in this direction, from down toward +x; without it, sources are explosions",
       {
@@ -49,23 +56,39 @@ export const survey = defineTool({
       "count depths from this earth's sea floor: the first solid node below each point",
       { optional: true },
     ),
-    topography: pointsFile(receiversIn, "count depths from this surface, a table of x,z", { optional: true }),
-    appendTo: pointsFile(sourcesIn, "put the points after those of this table; - is standard input", {
+    topography: pointsFile(pointsInPlane, "count depths from this surface, a table of x,z", {
       optional: true,
     }),
+    appendTo: pointsFile(sourceTable, "put the points after those of this table; - is standard input", {
+      optional: true,
+    }),
+    table: inputFile(
+      table(),
+      "project this table of stations or picks: x becomes the distance along --line, or along the line that fits best, and y zero",
+      { optional: true },
+    ),
+    line: lineOption,
   },
   example: [
     "seisq survey --x 50:50:450 --z 10 --angle 90 -o forces.csv",
     "seisq survey --x 0:5:500 --z 290 | seisq survey --append-to - --from 490,10 --to 490,280 --step 10 -o corner.csv",
   ].join("\n"),
-  run(_, { line, angle, seaFloor, topography, appendTo }) {
+  run(_, { placed, angle, seaFloor, topography, appendTo, table, line }, context) {
+    onlyWith({ line }, { table });
+    if (table && placed)
+      throw new UsageError("--table gives the points, so leave out --x, --z, --from and --to.");
+    for (const other of [{ angle }, { seaFloor }, { topography }, { appendTo }])
+      atMostOne({ table, ...other });
+    if (table) return projectTable(table, line, context);
+    if (!placed) throw new UsageError(USAGE);
+    if (appendTo) checkAlongX(appendTo.points, appendTo.table.name);
     if (seaFloor && topography) throw new UsageError("give --sea-floor or --topography, not both.");
     const surface = topography?.toSorted((a, b) => a.x - b.x);
     const [xs, zs] = [surface?.map(({ x }) => x), surface?.map(({ z }) => z)];
     const datum = (x: number): number => seaFloor?.(x) ?? (xs && zs ? interpolateLinearly(xs, zs, x) : 0);
     const points: Source[] = [
-      ...(appendTo ?? []),
-      ...line.map(({ x, z }) => ({ x, z: z + datum(x), angle })),
+      ...(appendTo?.points ?? []),
+      ...placed.map(({ x, z }) => ({ x, z: z + datum(x), angle })),
     ];
     const angles = points.map((point) => point.angle ?? NaN);
     return tableFrom({
