@@ -81,10 +81,10 @@ it.each([
   ["x,y,z\n10,0,10\n20,5,10\n", true],
   ["x,y,z\n10,7,10\n20,7,10\n", false],
   ["x,z\n10,10\n20,10\n", false],
-])("a y column that varies gives a warning: %j", (points, warns) => {
+])("a table whose line leaves the x axis is refused: %j", (points, refused) => {
   writeFileSync(space.path("points.csv"), points);
   const { status, stderr } = space.attempt(
     "seisq helmholtz --nx 9 --nz 9 --dx 10 --vp 2000 --frequencies 20 --sources points.csv --receivers points.csv --kernel wasm --quiet",
   );
-  expect([status, stderr.includes("warning: points.csv: its y column varies")]).toEqual([0, warns]);
+  expect([status, stderr.includes("points.csv: the line runs 27°")]).toEqual([Number(refused), refused]);
 });
