@@ -6,7 +6,9 @@ import { parseUnit } from "../src/data/units.js";
 import { wordsPerUnit } from "./segy/timing.js";
 import type { ReadSettings } from "./settings.js";
 
-export function withOverrides(traces: Traces, { step, first, unit, lengthUnit }: ReadSettings): Traces {
+export function withOverrides(traces: Traces, settings: Partial<ReadSettings>): Traces {
+  const { step, first, unit, lengthUnit } = settings;
+  settings.onStatedAxis?.(traces.time);
   if ([step, first, unit, lengthUnit].every((setting) => setting === undefined)) return traces;
   const stated = unit === undefined ? undefined : parseUnit(unit);
   const size = stated?.size ?? 1;

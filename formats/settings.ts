@@ -1,4 +1,5 @@
 /** What a user may say about a file that is read or written, and the limits that every trace format shares. */
+import type { Axis } from "../src/data/axis.js";
 import type { HeaderWord } from "../src/data/traces/header-keys.js";
 import { clamp } from "../src/math/range.js";
 import { DataError } from "../src/messages/errors.js";
@@ -29,6 +30,10 @@ export interface ReadSettings {
   readonly complexPart?: "real" | "imaginary" | "modulus";
   readonly variableLength?: boolean;
   readonly keepWholeTraces?: boolean;
+  /** The earth's field that the values are to be, if they are: they are then turned into its unit from the one stated. */
+  readonly field?: string;
+  /** Is told the axis as the file states it, before `step`, `first` and `unit` overrule it. */
+  readonly onStatedAxis?: (axis: Axis) => void;
   warn(message: string): void;
 }
 

@@ -1,5 +1,5 @@
 /** Traces from HDF5: ours, or any dataset of numbers whose last dimension is the sample. */
-import { AXIS_TOLERANCE, simplest, type Axis } from "../../src/data/axis.js";
+import { AXIS_TOLERANCE, simplest, tidy, type Axis } from "../../src/data/axis.js";
 import { evenAxis } from "../../src/data/section.js";
 import { canonicalKey, isBlankKey, isStandardKey } from "../../src/data/traces/header-keys.js";
 import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
@@ -8,9 +8,18 @@ import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatBytes, formatCount } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
+import { asFieldSection } from "../field-units.js";
 import { traceNumbers } from "../raw/read.js";
 import { withStarts } from "../segy/timing.js";
 import { checkSampleCount, tracesPerBatch, type ReadSettings } from "../settings.js";
+import {
+  dimensionsOf,
+  isVertical,
+  statedUnit,
+  unpackedValues,
+  unpacker,
+  type Dimension,
+} from "./conventions.js";
 import {
   asFloats,
   attributeOf,
@@ -39,9 +48,42 @@ export function refuseImplausibleSize(
   );
 }
 
+/** The coordinates of the samples: a scale attached to their dimension, or else a dataset of times that stands beside them. */
+function scaleOf(
+  file: Hdf5File,
+  dataset: Hdf5Dataset,
+  along: Dimension,
+  count: number,
+  name: string,
+  settings: ReadSettings,
+): Hdf5Dataset | undefined {
+  const beside = dataset.path.replace(/[^/]*$/, "time");
+  const found = (
+    along.scale ? [along.scale] : [beside, "/time", "/t"].map((path) => datasetAt(file, path))
+  ).filter(
+    (each): each is Hdf5Dataset =>
+      each !== undefined && each.path !== dataset.path && holdsNumbers(each) && each.shape?.length === 1,
+  );
+  const fitting = found.find(({ shape }) => shape?.[0] === count);
+  // A list of numbers, or an array in another group, need not be on the file's axis.
+  const isMeant = ({ path }: Hdf5Dataset): boolean =>
+    along.scale !== undefined ||
+    ((dataset.shape as number[]).length > 1 && [beside, beside.slice(0, -3)].includes(path));
+  const wrong = found.find(isMeant);
+  if (fitting || !wrong || settings.step !== undefined) return fitting;
+  const turned =
+    wrong.shape?.[0] === dataset.shape?.[0]
+      ? " If time is its first dimension, attach it there as a dimension scale."
+      : "";
+  throw new DataError(
+    `${name}: ${wrong.path} has ${formatCount(wrong.shape?.[0] ?? 0)} values, but ${dataset.path} has ${formatCount(count)} samples in a trace. Mend it, or give --input-dt.${turned}`,
+  );
+}
+
 function axisOf(
   file: Hdf5File,
   dataset: Hdf5Dataset,
+  along: Dimension,
   count: number,
   name: string,
   settings: ReadSettings,
@@ -50,25 +92,23 @@ function axisOf(
     [dataset, file]
       .flatMap((owner) => keys.map((key) => attributeOf(owner, key)))
       .find((value) => value !== undefined);
-  const attached = dataset.get_attached_scales((dataset.shape as number[]).length - 1).at(0);
-  const scale = (attached ? [attached] : [dataset.path.replace(/[^/]*$/, "time"), "/time", "/t"])
-    .map((path) => datasetAt(file, path))
-    .find(
-      (found) =>
-        found && found.path !== dataset.path && holdsNumbers(found) && String(found.shape) === String(count),
-    );
-  const scaleUnit = scale && (attributeOf(scale, "units") ?? attributeOf(scale, "unit"));
+  const scale = scaleOf(file, dataset, along, count, name, settings);
+  const scaleUnit = scale && statedUnit(scale);
   const inDepth =
-    stated("dt", "sample_interval") === undefined &&
-    (scale ? /\/(z|depth)$/i.test(scale.path) : stated("dz") !== undefined);
+    stated("dt", "sample_interval") === undefined && (scale ? isVertical(along) : stated("dz") !== undefined);
+  const attributeUnit = stated("axis_unit", "dt_units", "dt_unit", "time_units", "time_unit");
   const unitText = String(
-    (scaleUnit === COUNTING_UNIT ? undefined : scaleUnit) ?? stated("axis_unit") ?? (inDepth ? "m" : "s"),
+    (scaleUnit === COUNTING_UNIT ? undefined : scaleUnit) ?? attributeUnit ?? (inDepth ? "m" : "s"),
   );
-  const { unit, size } = parseUnit(unitText) ?? { unit: unitText, size: 1 };
+  // The user's unit replaces the file's.
+  const { unit, size } = settings.unit
+    ? { unit: "s", size: 1 }
+    : (parseUnit(unitText) ?? { unit: unitText, size: 1 });
+  const attributeSize = settings.unit ? 1 : (parseUnit(String(attributeUnit))?.size ?? 1);
   const [step, first] = [
     Number(stated("dt", "sample_interval", "dz")),
     Number(stated("t0", "first_time", "oz") ?? 0),
-  ];
+  ].map((value) => (attributeSize === 1 ? value : tidy(value * attributeSize)));
   const named = {
     count,
     step: step > 0 && step < Infinity ? step : NaN,
@@ -76,7 +116,7 @@ function axisOf(
     ...(unit === "s" ? {} : { unit }),
   };
   if (!scale || scaleUnit === COUNTING_UNIT) return named;
-  const values = asFloats(scale.value, Float64Array).map((value) => value * size);
+  const values = unpackedValues(scale).map((value) => value * size);
   // The attributes are more precise than the scale. If they disagree the scale wins, since a user would have edited that.
   const rounding =
     scale.metadata.size < 8 ? 2 ** -22 * Math.max(Math.abs(values[0]), Math.abs(values[count - 1])) : 0;
@@ -139,14 +179,26 @@ function columnOf(key: string, stored: unknown): HeaderColumn {
 }
 
 /** Traces `from` to `to` of one row of the dimensions before the last two. */
-function sliceOf(dataset: Hdf5Dataset, shape: readonly number[], from: number, to: number): Float32Array {
-  if (shape.length === 1) return asFloats(dataset.value, Float32Array);
+function sliceOf(dataset: Hdf5Dataset, shape: readonly number[], from: number, to: number): unknown {
+  if (shape.length === 1) return dataset.value;
   const rows = shape[shape.length - 2];
   const outer = shape.slice(0, -2).map((count, k): [number, number] => {
     const index = Math.floor(from / product(shape.slice(k + 1, -1))) % count;
     return [index, index + 1];
   });
-  return asFloats(dataset.slice([...outer, [from % rows, (from % rows) + to - from], []]), Float32Array);
+  return dataset.slice([...outer, [from % rows, (from % rows) + to - from], []]);
+}
+
+/** Whether the dimensions say that the dataset is [sample, trace]. */
+const runsDown = ([slow, fast, ...others]: readonly Dimension[]): boolean =>
+  fast !== undefined &&
+  others.length === 0 &&
+  (slow.role === "time" ? fast.role !== "time" : isVertical(slow) && fast.role === "across");
+
+/** [sample, trace] to [trace, sample]. */
+function turned(values: Float32Array, traces: number): Float32Array {
+  const length = values.length / traces;
+  return values.map((_, i) => values[(i % length) * traces + Math.floor(i / length)]);
 }
 
 export function readHdf5Traces(
@@ -161,13 +213,20 @@ export function readHdf5Traces(
     throw new DataError(
       `${name}: this is version ${version} of seisq's layout for traces. Upgrade seisq to read it.`,
     );
-  const shape = dataset.shape ?? [];
+  const dimensions = dimensionsOf(file, dataset);
+  const transposed = runsDown(dimensions);
+  const shape = (transposed ? dataset.shape?.toReversed() : dataset.shape) ?? [];
   if (!holdsNumbers(dataset) || shape.length === 0)
     throw new DataError(`${name}: ${dataset.path} is not an array of real numbers.`);
   const [traces, count, rows] = [product(shape.slice(0, -1)), shape[shape.length - 1], shape.at(-2) ?? 1];
   checkSampleCount(count, name);
   refuseImplausibleSize([dataset], input.bytes, name);
-  const axis = axisOf(file, dataset, count, name, settings);
+  const axis = axisOf(file, dataset, dimensions[transposed ? 0 : shape.length - 1], count, name, settings);
+  const unpack = unpacker(dataset, Float32Array);
+  const samplesOf = (from: number, to: number): Float32Array =>
+    transposed
+      ? turned(unpack(dataset.slice([[], [from, to]])), to - from)
+      : unpack(sliceOf(dataset, shape, from, to));
   const columns = headerDatasets(dataset, traces, name, settings);
   const starts = dataset.path === "/traces" ? datasetAt(file, "/first_time") : undefined;
   const hasStarts = starts && holdsNumbers(starts) && String(starts.shape) === String(traces);
@@ -188,7 +247,7 @@ export function readHdf5Traces(
   }
   // Slices are small, since the library holds copies of its own.
   // A compressed chunk is unpacked whole for every slice that touches it, so slices follow tall chunks, up to 64 MB.
-  const chunkRows = dataset.filters.length > 0 ? (dataset.metadata.chunks?.at(-2) ?? 1) : 1;
+  const chunkRows = dataset.filters.length > 0 ? (dataset.metadata.chunks?.at(transposed ? -1 : -2) ?? 1) : 1;
   const most = Math.max(
     tracesPerBatch(4 * count, 2 ** 20),
     Math.min(chunkRows, tracesPerBatch(4 * count, 2 ** 26)),
@@ -204,7 +263,7 @@ export function readHdf5Traces(
         );
         yield {
           count: to - from,
-          samples: guardHdf5(name, () => sliceOf(dataset, shape, from, to)),
+          samples: guardHdf5(name, () => samplesOf(from, to)),
           headers,
         };
       }
@@ -221,5 +280,9 @@ export function readHdf5Traces(
       sampleFormat: `${type === 1 ? "float" : signed ? "int" : "uint"}${8 * size}`,
     },
   };
-  return { kind: "traces", name, time: axis, metadata, batches: batches() };
+  return asFieldSection(
+    { kind: "traces", name, time: axis, metadata, batches: batches() },
+    statedUnit(dataset),
+    settings.field,
+  );
 }

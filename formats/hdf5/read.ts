@@ -28,10 +28,12 @@ function datasetIn(
   const named = datasetAt(file, path ?? "/traces");
   if (
     path === undefined
-      ? holdsEarth(file)
-      : named?.shape?.length === 2 && holdsEarth(file) && !path.startsWith("/fit/")
+      ? holdsEarth(file, settings.field !== undefined)
+      : named?.shape?.length === 2 &&
+        holdsEarth(file, settings.field !== undefined) &&
+        !path.startsWith("/fit/")
   ) {
-    return earthFrom(file, name, path);
+    return earthFrom(file, name, path, settings.field);
   }
   const isTable = attributeOf(file, TABLE_VERSION_ATTRIBUTE) !== undefined;
   if (named && (path !== undefined || !isTable)) return readHdf5Traces(file, named, input, settings);

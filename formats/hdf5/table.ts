@@ -2,8 +2,8 @@
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
 import { outputName, writeThroughFile } from "../output.js";
+import { statedUnit, unpacker } from "./conventions.js";
 import {
-  asFloats,
   attributeOf,
   holdsNumbers,
   setAttribute,
@@ -25,17 +25,14 @@ export function tableFromDatasets(file: Hdf5File, datasets: readonly Hdf5Dataset
     );
   const place = (dataset: Hdf5Dataset): number => Number(attributeOf(dataset, "column")) || 0;
   const column = (dataset: Hdf5Dataset): TableColumn => {
-    const [unit, stored] = [
-      attributeOf(dataset, "units"),
-      dataset.shape?.[0] ? dataset.value : new Float64Array(0),
-    ];
+    const [unit, stored] = [statedUnit(dataset), dataset.shape?.[0] ? dataset.value : new Float64Array(0)];
     const values = holdsNumbers(dataset)
-      ? asFloats(stored, Float64Array)
+      ? unpacker(dataset, Float64Array)(stored)
       : Array.from(stored as ArrayLike<unknown>, String);
     return {
       name: String(attributeOf(dataset, "heading") ?? dataset.path.slice(1)).toLowerCase(),
       values,
-      ...(unit ? { unit: String(unit) } : {}),
+      ...(unit ? { unit } : {}),
     };
   };
   return { kind: "table", name, columns: datasets.toSorted((a, b) => place(a) - place(b)).map(column) };

@@ -6,7 +6,15 @@ import { listed } from "../losses.js";
 import { isEmptyCell, numberReader } from "../table/numbers.js";
 import { decodeText, type Row } from "../table/rows.js";
 import { cutAtColumns, depthSteps, splitLines } from "./rows.js";
-import { findSection, parseCurve, parseItem, sectionsOf, type Item, type Section } from "./sections.js";
+import {
+  findSection,
+  logSections,
+  parseCurve,
+  parseItem,
+  sectionsOf,
+  type Item,
+  type Section,
+} from "./sections.js";
 import { INFINITY_NOTE, STAND_IN_FOR_INFINITY } from "./write.js";
 
 type Warn = (message: string) => void;
@@ -106,14 +114,14 @@ export function parseLas(bytes: Uint8Array, name: string, warn: Warn = () => und
   const setting = (letter: "V" | "W", mnemonic: string): string =>
     find(letter, mnemonic)?.value || find(letter, mnemonic)?.unit || "";
 
-  const definitions = findSection(sections, "C", name)?.lines ?? [];
+  const { curves: curveSection, data } = logSections(sections, name);
+  const definitions = curveSection?.lines ?? [];
   if (definitions.length === 0)
     throw new DataError(
       `${name}: no ~C section lists the curves, so the columns have no names. Is the file whole?`,
     );
   if (definitions.length > MAX_CURVES)
     throw new DataError(`${name}: it lists more than ${formatCount(MAX_CURVES)} curves, which is the limit.`);
-  const data = findSection(sections, "A", name);
   if (!data?.lines.length)
     throw new DataError(`${name}: there are no values under a ~A line. Is the file whole?`);
   const others = sections.filter(

@@ -50,9 +50,11 @@ export function splitLines(lines: readonly Line[], width: number, stated: string
 export function cutAtColumns(rows: readonly Row[], lines: readonly Line[], width: number): Row[] {
   const endsOf = (text: string): number[] =>
     Array.from(text.matchAll(/\S+/g), (word) => word.index + word[0].length);
-  const whole = lines.filter((_, i) => rows[i].cells.length === width).slice(0, 2);
-  const [ends = [], again] = whole.map(({ text }) => endsOf(text));
-  if (ends.length !== width || String(ends) !== String(again)) return [...rows];
+  const [ends = [], again] = lines
+    .slice(0, 1000)
+    .map(({ text }) => endsOf(text))
+    .filter((each) => each.length === width);
+  if (String(ends) !== String(again)) return [...rows];
   return rows.map((row, i) => {
     const { text } = lines[i];
     if (row.cells.length >= width || text.length !== ends[width - 1]) return row;

@@ -62,6 +62,22 @@ export function findSection(
   return first ?? sections.find(({ title }) => title.text.toUpperCase().startsWith(letter));
 }
 
+/** The curves and their data. A version 3 file without a log may hold one other table, as `~Core_Data | Core_Definition`. */
+export function logSections(
+  sections: readonly Section[],
+  name: string,
+): { curves?: Section; data?: Section } {
+  const tables = sections.filter(({ title }) => title.text.includes("|"));
+  if (tables.length === 0 || sections.some(({ title }) => TITLES.C.test(title.text)))
+    return { curves: findSection(sections, "C", name), data: findSection(sections, "A", name) };
+  if (tables.length > 1)
+    throw new DataError(
+      `${name}: this LAS 3 file holds ${tables.length} tables, and none is ~Log_Data. Export the one that you need.`,
+    );
+  const definition = tables[0].title.text.split("|")[1].trim().toLowerCase();
+  return { curves: sections.find(({ title }) => title.text.toLowerCase() === definition), data: tables[0] };
+}
+
 /** The mnemonic ends at the dot that stands at `dot`. Some writers leave it out where there is no unit. */
 function itemAt(text: string, dot: number): Item {
   const colon = text.lastIndexOf(":");

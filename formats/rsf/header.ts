@@ -1,6 +1,7 @@
 /** RSF's header: words of key=value, of which the last wins, and history that has no "=". */
 import { statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { isDecimal } from "../../src/messages/words.js";
 import { bufferOf } from "../samples.js";
@@ -28,6 +29,12 @@ export interface RsfHeader {
   readonly attached: boolean;
 }
 
+/** A label such as "Depth (km)" may hold the unit. */
+function namesOf(label: string | undefined, unit: string | undefined): Pick<RsfAxis, "label" | "unit"> {
+  const [, name, bracketed = ""] = /^([^([]*)[([](.*)[)\]]$/.exec(label ?? "") ?? [];
+  return !unit && parseUnit(bracketed) ? { label: name.trim(), unit: bracketed } : { label, unit };
+}
+
 function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
   const number = (key: string, absent: number): number => {
     const text = values.get(key);
@@ -46,8 +53,7 @@ function axesOf(values: ReadonlyMap<string, string>, name: string): RsfAxis[] {
     count: number(`n${k}`, 1),
     step: number(`d${k}`, NaN),
     first: number(`o${k}`, 0),
-    label: values.get(`label${k}`)?.slice(0, 200),
-    unit: values.get(`unit${k}`)?.slice(0, 200),
+    ...namesOf(values.get(`label${k}`)?.slice(0, 200), values.get(`unit${k}`)?.slice(0, 200)),
   }));
   return axes.slice(
     0,

@@ -6,6 +6,7 @@ import { scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
+import { asFieldSection } from "../field-units.js";
 import { statedStarts, withStarts } from "../segy/timing.js";
 import { checkSampleCount, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
@@ -21,7 +22,11 @@ function traceAxis(
   checkSampleCount(count, name);
   if (step < 0 && settings.step === undefined)
     throw new DataError(`${name}: d1 is negative. Reverse the axis, or give --input-dt.`);
-  const guess = /^(depth|z)\b/i.test(label ?? "") && step > 0.2 ? "m" : "s";
+  const guess = /^freq/i.test(label ?? "")
+    ? "Hz"
+    : /^(depth|z)\b/i.test(label ?? "") && step > 0.2
+      ? "m"
+      : "s";
   const { unit, size } = settings.unit
     ? { unit: "s", size: 1 }
     : (parseUnit(written || guess) ?? { unit: written, size: 1 });
@@ -39,9 +44,11 @@ function roleOf({ label = "", unit = "", step }: RsfAxis): {
   size: number;
 } {
   const stated = parseUnit(unit);
-  const size = (stated?.unit === "m" ? stated.size : 1) * (/half/i.test(label) ? 2 : 1);
+  const size =
+    (stated?.unit === "m" || stated?.unit === "deg" ? stated.size : 1) * (/half/i.test(label) ? 2 : 1);
   if (Number.isNaN(step)) return { size };
-  if (/offset|angle/i.test(label)) return { role: "offset", size };
+  if (/offset|angle/i.test(label))
+    return !unit || stated?.unit === "m" || stated?.unit === "deg" ? { role: "offset", size } : { size };
   if (stated?.unit !== "m") return { size };
   return {
     role: /shot|source/i.test(label) ? "source" : /receiver|geophone/i.test(label) ? "receiver" : "position",
@@ -85,11 +92,29 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
   return { ...headers, ...(sx && gx ? scaledColumns("scalco", { sx, gx }, spanOf(sx, gx)) : {}) };
 }
 
+/** An axis that should place the traces, in a unit that is not known, places none. */
+function warnOfUnknownUnits(further: readonly RsfAxis[], name: string, settings: ReadSettings): void {
+  further.forEach(({ label = "", unit, step }, k) => {
+    if (!unit || parseUnit(unit) || Number.isNaN(step)) return;
+    const problem = `${name}: unit${k + 2} is "${unit}", which seisq cannot turn into metres`;
+    if (settings.field && k === 0 && !/^trace/i.test(label))
+      throw new DataError(`${problem}. Put unit2=m, km or ft at the end of its header.`);
+    if (/offset|angle|distance|midpoint|lateral|position/i.test(label))
+      settings.warn(`${problem}, so its ${label} is only in the header ${axisKey(k + 2)}.`);
+  });
+}
+
 export async function readRsf(source: ByteSource, settings: ReadSettings): Promise<Traces> {
   const { name } = source;
   const header = await readRsfHeader(source);
   const [along, ...further] = header.axes;
   const time = traceAxis(along, name, settings);
+  warnOfUnknownUnits(further, name, settings);
+  const isDepth = (axis: RsfAxis | undefined): boolean => /^(depth|z)\b/i.test(axis?.label ?? "");
+  if (settings.field && isDepth(further.at(0)) && !isDepth(along))
+    throw new DataError(
+      `${name}: depth is its second axis, and a section needs it first. Turn it with sftransp.`,
+    );
   const traces = further.reduce((all, axis) => all * axis.count, 1);
   if (traces >= 2 ** 31) throw new DataError(`${name}: it claims more than 2,147,483,647 traces.`);
   const encoding = encodingOf(header, name, settings);
@@ -130,5 +155,9 @@ export async function readRsf(source: ByteSource, settings: ReadSettings): Promi
       shape: header.axes.map(({ count }) => count).join(" × "),
     },
   };
-  return { kind: "traces", name, time, metadata, batches: batches() };
+  return asFieldSection(
+    { kind: "traces", name, time, metadata, batches: batches() },
+    header.values.get("unit"),
+    settings.field,
+  );
 }

@@ -1,5 +1,6 @@
 import { DataError } from "../messages/errors.js";
 import { formatCount, formatNumber, toDigits } from "../messages/words.js";
+import { parseUnit } from "./units.js";
 
 /** Evenly spaced samples. `step` is NaN where a file does not state it. */
 export interface Axis {
@@ -32,6 +33,10 @@ export const describeAxis = ({ count, step, first, unit = "s" }: Axis): string =
 
 /** The step, for work that cannot do without it. `name` is the file's. */
 export function knownStep(axis: Axis, name: string): number {
+  if (axis.unit && !parseUnit(axis.unit))
+    throw new DataError(
+      `${name}: its axis is in "${axis.unit}", a unit that seisq does not know. State it with --input-unit.`,
+    );
   if (axis.step > 0) return axis.step;
   throw new DataError(`${name}: the headers give no sample interval. State it with --input-dt SECONDS.`);
 }

@@ -5,9 +5,9 @@ import { readOption, watchingColumns } from "./invoke.js";
 import { group, parsed, type Given, type Presence } from "./options.js";
 import type { Context, Flag, Input, Output } from "./tool.js";
 
-/** Reads a file that is not the tool's main input. Options such as --input-dt apply to the main input only. */
-async function readFile<T>(input: Input<T>, path: string, context: Context): Promise<T> {
-  const read = await readOption(input.reader, "reader", {}, context);
+/** Reads a file that is not the tool's main input. Its reader is given no options of its own. */
+async function readFile<T>(input: Input<T>, path: string, fileOption: string, context: Context): Promise<T> {
+  const read = await readOption(input.reader, "reader", {}, { ...context, fileOption });
   return watchingColumns(await read([path]).catch(pointToConvert), context);
 }
 
@@ -57,7 +57,7 @@ export function inputFile<T, const Settings extends Pick<Presence<T>, "optional"
   const flag = parsed(
     description,
     { placeholder: "FILE", type: "file", file: { direction: "read", kind: input.kind } },
-    (path, _, context) => readFile(input, path, context),
+    (path, name, context) => readFile(input, path, name, context),
     settings,
   );
   return {

@@ -50,8 +50,12 @@ export async function compute(
   context: Context,
 ): Promise<unknown> {
   checkRequired(tool, given);
-  const options = await readOptions(tool.options, given, context);
-  const input = watchingColumns(await readInput(tool, source, given, context), context);
+  const own = { ...context, given };
+  // What is said of the input's axis may hold for a file that an option names, so the input is then opened first.
+  const early = [given.inputDt, given.inputUnit, given.inputShape].some((value) => value !== undefined);
+  const opened = early ? await readInput(tool, source, given, own) : undefined;
+  const options = await readOptions(tool.options, given, own);
+  const input = watchingColumns(early ? opened : await readInput(tool, source, given, own), context);
   const typed = flagsOf(tool.options).flatMap(([key, flag]) =>
     given[key] === undefined ? [] : { name: flagName(key), flag, value: given[key] },
   );

@@ -9,6 +9,10 @@ export interface Context extends Reporter {
   readonly command: string;
   /** The path given to -o, beside which a long run keeps its checkpoint. */
   readonly outputPath?: string;
+  /** The tool's options as they were given, for a reader of files whose meaning depends on another option. */
+  readonly given?: Readonly<Record<string, unknown>>;
+  /** While a file that an option names is read: that option, such as "--with". */
+  readonly fileOption?: string;
   /** The warnings so far. */
   readonly warnings: readonly string[];
   /** Registers work to do when the run ends. It has `succeeded` if its output was written. */

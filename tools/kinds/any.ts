@@ -1,7 +1,7 @@
 /** Traces, an earth or a table, whichever the bytes hold. */
 import { formatFor } from "../../formats/destination.js";
 import { checkDestination } from "../../formats/output.js";
-import { checkExists, openDataset } from "../../formats/read.js";
+import { checkExists } from "../../formats/read.js";
 import { withTimingAndShifts } from "../../formats/segy/timing.js";
 import { OUTPUT_FORMATS, type OutputFormat, type ReadSettings } from "../../formats/settings.js";
 import { writeDataset } from "../../formats/write.js";
@@ -12,6 +12,7 @@ import { group } from "../declaration/options.js";
 import type { Context, Input, Output } from "../declaration/tool.js";
 import { require2d } from "./dimensions.js";
 import { readingOptions, writingOptions } from "./file-options.js";
+import { openInput } from "./second-input.js";
 
 /** An earth of one field is a section, and a table with a column of even times holds traces. */
 export async function asTraces(value: Dataset): Promise<Traces> {
@@ -31,8 +32,8 @@ async function readPaths(
   settings: ReadSettings,
   context: Context,
 ): Promise<Dataset> {
-  const open = async (path: string | undefined): ReturnType<typeof openDataset> => {
-    const opened = await openDataset(path, settings);
+  const open = async (path: string | undefined): ReturnType<typeof openInput> => {
+    const opened = await openInput(path, settings, context);
     context.onEnd(opened.close);
     return opened;
   };

@@ -27,6 +27,7 @@ async function load(
   path: string | undefined,
   context: Context,
   shape: readonly (number | undefined)[] = [],
+  field?: string,
 ): Promise<Dataset> {
   const [traces = NaN, samples = NaN] = shape;
   const bare =
@@ -35,6 +36,7 @@ async function load(
     statSync(path ?? "", { throwIfNoEntry: false })?.size === 4 * traces * samples;
   const { value, close } = await openDataset(path, {
     ...(bare ? { format: "raw", traces, samples } : {}),
+    field,
     warn: context.warn,
   })
     .catch(explainCube)
@@ -149,6 +151,12 @@ const fieldFlag = (field: EarthField): Flag<FieldRequest | undefined> => ({
   },
 });
 
+/** With --scale the user converts a file's values, and its stated unit must not convert them a second time. */
+const isScaledByHand = (field: EarthField, { given }: Context): boolean =>
+  String(given?.scale ?? "")
+    .split(/[^\w]+/)
+    .includes(field);
+
 const keyOf = (field: EarthField): string => field.replace("_q", "Q");
 
 const gridOptions = (): Group<StatedGrid> =>
@@ -184,7 +192,10 @@ export function fieldOptions(): Group<FieldOptions> {
         for (const field of EARTH_FIELDS) {
           const request = requests[keyOf(field)];
           if (request === undefined) continue;
-          const value = typeof request === "string" ? await load(request, context, shape) : request;
+          const value =
+            typeof request === "string"
+              ? await load(request, context, shape, isScaledByHand(field, context) ? undefined : field)
+              : request;
           values[field] = typeof value === "number" ? value : await asField(value, field, known, context);
         }
         return assembleEarth(base, values, stated);

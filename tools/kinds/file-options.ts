@@ -75,7 +75,10 @@ export const readingOptions = (): Group<ReadSettings> =>
         parseShape,
         { optional: true },
       ),
-      inputDt: seconds("the input's true sample interval", { optional: true, above: 0 }),
+      inputDt: seconds(
+        "the input's true sample interval, and that of a --with file which states none or the same wrong one",
+        { optional: true, above: 0 },
+      ),
       inputT0: seconds("the true time of the input's first sample", { optional: true }),
       inputUnit: choice(
         "the unit of --input-dt and --input-t0, and the true unit of what SEG-Y headers store as milliseconds",
@@ -96,7 +99,9 @@ export const readingOptions = (): Group<ReadSettings> =>
         optional: true,
       }),
       variableLength: toggle("take each trace's length from its own header"),
-      keepWholeTraces: toggle("read a truncated file up to its last complete trace"),
+      keepWholeTraces: toggle(
+        "read the whole traces of a file that is cut short, or of SEG-Y or SU that is damaged in the middle",
+      ),
     },
     (
       { inputFormat, inputSamples, inputShape, inputDt, inputT0, inputUnit, lengthUnit, headerByte, ...same },

@@ -1,0 +1,116 @@
+/** What the attributes and dimension scales of netCDF's CF conventions say of a dataset's values and axes. */
+import {
+  asFloats,
+  attributeOf,
+  datasetAt,
+  holdsNumbers,
+  type Hdf5Dataset,
+  type Hdf5File,
+} from "./library.js";
+
+/** What netCDF leaves in floats that were never written. */
+const DEFAULT_FILL = 9.969209968386869e36;
+
+const textOf = (dataset: Hdf5Dataset, ...keys: string[]): string =>
+  String(keys.map((key) => attributeOf(dataset, key)).find((value) => value !== undefined) ?? "").trim();
+
+function numbersOf(dataset: Hdf5Dataset, key: string): number[] {
+  const { attrs } = dataset;
+  if (!Object.hasOwn(attrs, key) || ![0, 1, 3].includes(attrs[key].metadata.type)) return [];
+  const { value } = attrs[key];
+  const list = Array.isArray(value) || ArrayBuffer.isView(value) ? (value as ArrayLike<unknown>) : [value];
+  return Array.from(list, Number)
+    .slice(0, 16)
+    .filter((number) => !Number.isNaN(number));
+}
+
+/** Undefined where none is stated, or the values are pure numbers. The date that a time is counted from is left out. */
+export function statedUnit(dataset: Hdf5Dataset): string | undefined {
+  const unit = textOf(dataset, "units", "unit", "Units", "Unit", "UNITS")
+    .slice(0, 100)
+    .replace(/ since .*/is, "");
+  return /^(|1|-|none|unitless|dimensionless)$/i.test(unit) ? undefined : unit;
+}
+
+/** Gives the values of what `value` or `slice` read: unpacked by `scale_factor` and `add_offset`, and NaN where they are missing. */
+export function unpacker<Floats extends Float32ArrayConstructor | Float64ArrayConstructor>(
+  dataset: Hdf5Dataset,
+  Type: Floats,
+): (stored: unknown) => InstanceType<Floats> {
+  const { type, size, signed } = dataset.metadata;
+  const wraps = type === 0 && signed && /^true$/i.test(textOf(dataset, "_Unsigned"));
+  // The marks and limits are of the stored values, but may have been written in a wider type.
+  const asStored = (value: number): number =>
+    wraps && value < 0 ? value + 2 ** (8 * size) : type === 1 && size === 4 ? Math.fround(value) : value;
+  const marks = (...keys: string[]): number[] => keys.flatMap((key) => numbersOf(dataset, key)).map(asStored);
+  const [[scale = 1], [offset = 0]] = [numbersOf(dataset, "scale_factor"), numbersOf(dataset, "add_offset")];
+  const packed = scale !== 1 || offset !== 0;
+  // Limits in another type than the packed values are, against the conventions, often those of the unpacked ones.
+  const limit = (key: string): number[] =>
+    packed && Object.hasOwn(dataset.attrs, key) && dataset.attrs[key].metadata.type !== type
+      ? []
+      : marks(key);
+  const [least = -Infinity, most = Infinity] = [
+    limit("valid_min").at(0) ?? limit("valid_range").at(0),
+    limit("valid_max").at(0) ?? limit("valid_range").at(1),
+  ];
+  const missing = marks("_FillValue", "missing_value");
+  if (type === 1 && Object.hasOwn(dataset.attrs, "_Netcdf4Coordinates")) missing.push(DEFAULT_FILL);
+  if (!packed && !wraps && missing.length === 0 && least === -Infinity && most === Infinity)
+    return (stored) => asFloats(stored, Type);
+  return (stored) => {
+    const values = asFloats(stored, Float64Array).map((raw) => {
+      const value = asStored(raw);
+      return missing.includes(value) || value < least || value > most ? NaN : value * scale + offset;
+    });
+    return asFloats(values, Type);
+  };
+}
+
+export const unpackedValues = (dataset: Hdf5Dataset): Float64Array =>
+  unpacker(dataset, Float64Array)(dataset.value);
+
+export interface Dimension {
+  /** Its coordinates, if it has any. */
+  readonly scale?: Hdf5Dataset;
+  /** Which way it runs, if anything says. */
+  readonly role?: "down" | "up" | "time" | "across";
+}
+
+const ROLES = [
+  ["up", /^(elev|height|alt(itude)?$)/i],
+  ["down", /^(n?z$|z_|dep(th|$)|tvd)/i],
+  ["time", /^(n?t$|time|twt|sample)/i],
+  ["across", /^(n?x$|x_|dist|east|offset|cdp|cmp|channel|trace|station|receiver)/i],
+] as const;
+
+const roleByName = (name: string): Dimension["role"] => ROLES.find(([, names]) => names.test(name))?.[0];
+
+/** A dimension whose coordinates are this dataset. */
+export function dimensionOn(scale: Hdf5Dataset): Dimension {
+  const byName =
+    roleByName(scale.path.replace(/.*\//, "")) ?? roleByName(textOf(scale, "standard_name", "long_name"));
+  const positive = textOf(scale, "positive").toLowerCase();
+  const byAxis = ({ X: "across", Z: "down", T: "time" } as const)[textOf(scale, "axis").toUpperCase()];
+  // netCDF gives a dimension without coordinates a scale of zeros.
+  const blank = !holdsNumbers(scale) || /not a netCDF variable/.test(textOf(scale, "NAME"));
+  return {
+    scale: blank ? undefined : scale,
+    role: positive === "up" || positive === "down" ? positive : (byName ?? byAxis),
+  };
+}
+
+/** Each dimension as its attached scale or its label describes it. */
+export function dimensionsOf(file: Hdf5File, dataset: Hdf5Dataset): Dimension[] {
+  const labels = Object.hasOwn(dataset.attrs, "DIMENSION_LABELS") ? dataset.get_dimension_labels() : [];
+  return (dataset.shape ?? []).map((_, k) => {
+    const path = dataset.get_attached_scales(k).at(0);
+    const scale = path ? datasetAt(file, path) : undefined;
+    const attached = scale ? dimensionOn(scale) : {};
+    return { ...attached, role: attached.role ?? roleByName(labels[k] ?? "") };
+  });
+}
+
+export const isVertical = ({ role }: Dimension): boolean => role === "down" || role === "up";
+
+export const statesDirection = (scale: Hdf5Dataset): boolean => textOf(scale, "positive") !== "";

@@ -1,0 +1,137 @@
+/** The grid of an earth's field, and how another program may have laid the field out on it. */
+import { AXIS_TOLERANCE, tidy, type Axis } from "../../src/data/axis.js";
+import type { Grid } from "../../src/data/earth.js";
+import { parseUnit } from "../../src/data/units.js";
+import { DataError } from "../../src/messages/errors.js";
+import { formatNumber } from "../../src/messages/words.js";
+import {
+  dimensionOn,
+  dimensionsOf,
+  isVertical,
+  statedUnit,
+  statesDirection,
+  unpackedValues,
+  type Dimension,
+} from "./conventions.js";
+import { attributeOf, datasetAt, type Hdf5Dataset, type Hdf5File } from "./library.js";
+
+export interface Placement {
+  readonly grid: Grid;
+  /** Whether the field is stored as [nz, nx]. */
+  readonly transposed: boolean;
+  /** Whether it is stored from right to left, or from the bottom up. */
+  readonly reversed: { readonly x: boolean; readonly z: boolean };
+}
+
+/** The datasets that stand for scales where none is attached. */
+const SCALE_NAMES = { x: /^(x|distance)$/i, z: /^(z|depth|elevation)$/i };
+
+/** The coordinates in metres, and positive down. A section in time has seconds down its second axis. */
+function coordinates(
+  scale: Hdf5Dataset,
+  letter: "x" | "z",
+  up: boolean,
+  name: string,
+): { values: Float64Array; unit: string } {
+  const written = statedUnit(scale);
+  const { unit, size } = parseUnit(written ?? "m") ?? { unit: "", size: NaN };
+  if (unit !== "m" && !(unit === "s" && letter === "z"))
+    throw new DataError(
+      `${name}: ${scale.path} is in "${written}", which seisq cannot turn into metres. Give it in m, km or ft.`,
+    );
+  return { unit, values: unpackedValues(scale).map((value) => (up ? 0 - value : value) * size) };
+}
+
+function axisFromScale(
+  scale: Hdf5Dataset,
+  letter: "x" | "z",
+  up: boolean,
+  statedStep: number,
+  name: string,
+): { axis: Axis; reversed: boolean } {
+  const { values, unit } = coordinates(scale, letter, up, name);
+  const count = values.length;
+  const reversed = values[count - 1] < values[0];
+  if (reversed && letter === "z" && !up && values[count - 1] < 0 && !statesDirection(scale)) {
+    throw new DataError(
+      `${name}: ${scale.path} falls to ${formatNumber(values[count - 1])}, so it may be an elevation or a depth. Give it the attribute positive, as "up" or "down".`,
+    );
+  }
+  if (reversed) values.reverse();
+  const measured = count > 1 ? (values[count - 1] - values[0]) / (count - 1) : statedStep;
+  const step =
+    Math.abs(measured - statedStep) * count <= AXIS_TOLERANCE * statedStep ? statedStep : tidy(measured);
+  const slack = (value: number): number =>
+    AXIS_TOLERANCE * step + (scale.metadata.size < 8 ? 2 ** -22 * Math.abs(value) : 0);
+  const stray = values.findIndex((value, i) => !(Math.abs(value - values[0] - i * step) <= slack(value)));
+  if (count > 1 && !(step > 0 && stray < 0)) {
+    const at = Math.max(stray, 0);
+    throw new DataError(
+      `${name}: ${scale.path} must rise in even steps, or fall so, but its value ${reversed ? count - at : at + 1} is ${formatNumber(values[at])}. Resample the model evenly.`,
+    );
+  }
+  return { axis: { count, step, first: values[0], ...(unit === "s" ? { unit } : {}) }, reversed };
+}
+
+/** Undefined if the dimensions do not say. */
+export function isTransposed([slow, fast]: readonly Dimension[]): boolean | undefined {
+  const isDown = (dimension: Dimension): boolean => isVertical(dimension) || dimension.role === "time";
+  if (isDown(fast) || slow.role === "across") return false;
+  return isDown(slow) || fast.role === "across" ? true : undefined;
+}
+
+export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string): Placement {
+  const shape = dataset.shape as number[];
+  const dimensions = dimensionsOf(file, dataset);
+  const [x, z] = [SCALE_NAMES.x, SCALE_NAMES.z].map((names) =>
+    file
+      .keys()
+      .filter((key) => names.test(key))
+      .sort((a, b) => a.length - b.length)
+      .map((key) => datasetAt(file, key))
+      .find((scale) => scale?.shape?.length === 1),
+  );
+  const transposed =
+    isTransposed(dimensions) ??
+    (shape[0] !== shape[1] && x?.shape?.[0] === shape[1] && z?.shape?.[0] === shape[0]);
+
+  function along(
+    letter: "x" | "z",
+    k: number,
+    named: Hdf5Dataset | undefined,
+  ): { axis: Axis; reversed: boolean } {
+    const stated = (key: string): number | undefined => {
+      const value = attributeOf(dataset, key) ?? attributeOf(file, key);
+      if (value === undefined) return undefined;
+      if (Number.isFinite(Number(value)) && (key[0] === "o" || Number(value) > 0)) return Number(value);
+      throw new DataError(
+        `${name}: the attribute ${key} is "${value}", and must be a ${key[0] === "d" ? "positive " : ""}number of metres.`,
+      );
+    };
+    const { scale, role } = dimensions[k].scale || !named ? dimensions[k] : dimensionOn(named);
+    const step = stated(`d${letter}`) ?? NaN;
+    if (!scale) return { axis: { count: shape[k], step, first: stated(`o${letter}`) ?? 0 }, reversed: false };
+    if (String(scale.shape) === String(shape[k]))
+      return axisFromScale(scale, letter, letter === "z" && role === "up", step, name);
+    throw new DataError(
+      `${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${scale.shape?.join(" × ")} values. Fields are [nx, nz].`,
+    );
+  }
+  const [across, down] = [along("x", transposed ? 1 : 0, x), along("z", transposed ? 0 : 1, z)];
+  return {
+    grid: { x: across.axis, z: down.axis },
+    transposed,
+    reversed: { x: across.reversed, z: down.reversed },
+  };
+}
+
+/** The stored values as [nx, nz], with both axes rising. */
+export function onGrid(stored: Float32Array, { grid, transposed, reversed }: Placement): Float32Array {
+  if (!transposed && !reversed.x && !reversed.z) return stored;
+  const [nx, nz] = [grid.x.count, grid.z.count];
+  return stored.map((_, node) => {
+    const i = reversed.x ? nx - 1 - Math.floor(node / nz) : Math.floor(node / nz);
+    const k = reversed.z ? nz - 1 - (node % nz) : node % nz;
+    return stored[transposed ? k * nx + i : i * nz + k];
+  });
+}
