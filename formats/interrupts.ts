@@ -1,4 +1,6 @@
 /** Cleaning up when Ctrl-C or another signal ends the run. */
+import { Script } from "node:vm";
+import { errorCode } from "./file-errors.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const cleanups = new Set<() => void>();
@@ -44,3 +46,23 @@ export const handlesInterrupts = (): boolean => cleanups.size > 0;
 
 /** Yields to the event loop, so that a pending signal is handled. */
 export const yieldToEventLoop = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
+
+let caller: Script | undefined;
+
+/** Runs work that never yields. Node's vm module can stop it at Ctrl-C, which a signal handler cannot. */
+export async function interruptibly<T>(work: () => T): Promise<T> {
+  if (!handlesInterrupts()) return work();
+  // vm sets our handler aside, and a signal that is waiting for it would be lost. Two turns are sure to deliver that.
+  await yieldToEventLoop().then(yieldToEventLoop);
+  const key = Symbol.for("seisq.work");
+  caller ??= new Script('globalThis[Symbol.for("seisq.work")]()');
+  Reflect.set(globalThis, key, work);
+  try {
+    return caller.runInThisContext({ breakOnSigint: true, displayErrors: false });
+  } catch (error) {
+    if (errorCode(error) === "ERR_SCRIPT_EXECUTION_INTERRUPTED") process.emit("SIGINT", "SIGINT");
+    throw error;
+  } finally {
+    Reflect.deleteProperty(globalThis, key);
+  }
+}

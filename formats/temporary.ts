@@ -16,8 +16,8 @@ interface TemporaryFile {
   remove(): void;
 }
 
-/** .seisq-PID-HOST-START-OUTPUT-RANDOM.tmp, where earlier releases wrote only PID and RANDOM. */
-const NAME = /^\.seisq-(\d+)-(?:(\w+)-(\d*)-(\w*)-)?\w*\.tmp$/;
+/** .seisq-PID-HOST-START-OUTPUT-RANDOM.tmp or .lock, where earlier releases wrote only PID and RANDOM. */
+const NAME = /^\.seisq-(\d+)-(?:(\w+)-(\d*)-(\w*)-)?\w*\.(tmp|lock)$/;
 
 /** A process on another machine cannot be looked up, so each keeps touching its files to show that it runs. */
 const TOUCH_MILLISECONDS = 10_000;
@@ -58,14 +58,14 @@ interface Purpose {
 
 function create(
   { folder, shownAs, output }: Purpose,
-  mode: number,
+  form: { mode: number; extension: "tmp" | "lock" },
   register: typeof onInterrupt,
 ): TemporaryFile {
   const { pid, host, start } = thisProcess();
   const key = output === undefined ? "" : shortHash(output);
   const path = join(
     folder,
-    `.seisq-${pid}-${host}-${start}-${key}-${Math.random().toString(36).slice(2, 10)}.tmp`,
+    `.seisq-${pid}-${host}-${start}-${key}-${Math.random().toString(36).slice(2, 10)}.${form.extension}`,
   );
   const erase = (): void => rmSync(path, { force: true });
   const forget = register(erase);
@@ -79,7 +79,7 @@ function create(
     forget();
   }
   try {
-    closeSync(openSync(path, "wx", mode));
+    closeSync(openSync(path, "wx", form.mode));
   } catch (error) {
     remove();
     throw fileError(error, shownAs, "write");
@@ -96,7 +96,7 @@ function create(
 
 /** Makes an empty file for scratch data. `shownAs` is what a message calls it. */
 export const temporaryFile = (folder = tmpdir(), shownAs = `a scratch file in ${folder}`): TemporaryFile =>
-  create({ folder, shownAs }, 0o600, onInterrupt);
+  create({ folder, shownAs }, { mode: 0o600, extension: "tmp" }, onInterrupt);
 
 const beside = (target: string, shownAs: string): Purpose => ({
   folder: dirname(target),
@@ -106,8 +106,8 @@ const beside = (target: string, shownAs: string): Purpose => ({
 
 /** Makes the empty file that will be renamed to `target`. Refuses if another run is making that. */
 export const partialFile = (target: string, shownAs: string): TemporaryFile =>
-  create(beside(target, shownAs), 0o666, onInterrupt);
+  create(beside(target, shownAs), { mode: 0o666, extension: "tmp" }, onInterrupt);
 
 /** Keeps other runs from `target`, and from the checkpoints beside it, until the returned function is called. */
 export const reserve = (target: string, shownAs: string): (() => void) =>
-  create(beside(target, shownAs), 0o666, onHandledInterrupt).remove;
+  create(beside(target, shownAs), { mode: 0o666, extension: "lock" }, onHandledInterrupt).remove;

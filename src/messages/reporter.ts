@@ -6,6 +6,8 @@ export interface Reporter {
   note(message: string): void;
   /** Starts a count towards `total`, shown with the time left once the work has taken a while. NaN is an unknown total. */
   progress(label: string, total: number): Progress;
+  /** Does one long calculation, which Ctrl-C may cut short. */
+  interruptibly?<T>(work: () => T): Promise<T>;
 }
 
 export interface Progress {
@@ -19,3 +21,7 @@ export const silent: Reporter = {
   note: () => undefined,
   progress: () => ({ update: () => undefined, finish: () => undefined }),
 };
+
+/** For work on a batch or a gather that can take a second or more, while the output is open. */
+export const interruptibly = async <T>(reporter: Reporter, work: () => T): Promise<T> =>
+  reporter.interruptibly ? reporter.interruptibly(work) : work();

@@ -1,3 +1,4 @@
+import { interruptibly } from "../../formats/interrupts.js";
 import { clamp } from "../../src/math/range.js";
 import { silent, type Progress } from "../../src/messages/reporter.js";
 import type { Context } from "../declaration/tool.js";
@@ -72,6 +73,7 @@ export function openContext(run: Run): { context: Context; end(succeeded: boolea
     },
     progress: (label, total) =>
       run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total),
+    interruptibly,
     onEnd: (release) => void releases.push(release),
   };
   async function end(succeeded: boolean): Promise<void> {

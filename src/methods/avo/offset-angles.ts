@@ -14,7 +14,7 @@ import { radians } from "../../data/units.js";
 import { bridged } from "../../logs/edit.js";
 import { neededCurve, wellLogsOf } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
-import type { Reporter } from "../../messages/reporter.js";
+import { interruptibly, type Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import { interpolate, interpolateLinearly } from "../../signal/interpolation.js";
 import { requireTime } from "./gathers.js";
@@ -190,13 +190,15 @@ export function angleSection(
       const faults = faultsOf(gather);
       const rows = bestRows(faults);
       faults.forEach((fault, row) => omissions.add(fault, ++read, rows.includes(row)));
-      const samples = toAngles(
-        rows.map((row) => traceOf(gather, row)),
-        rows.map((row) => offsets[row]),
-        time,
-        velocities,
-        angles,
-        nmo,
+      const samples = await interruptibly(reporter, () =>
+        toAngles(
+          rows.map((row) => traceOf(gather, row)),
+          rows.map((row) => offsets[row]),
+          time,
+          velocities,
+          angles,
+          nmo,
+        ),
       );
       const empty = angles.filter(
         (_, k) => !samples.subarray(k * time.count, (k + 1) * time.count).some(Boolean),

@@ -4,13 +4,14 @@ import { checkEarth } from "../../data/earth-check.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
 import { sumOf } from "../../math/statistics.js";
-import { DataError } from "../../messages/errors.js";
-import { toDigits } from "../../messages/words.js";
+import { DataError, UsageError } from "../../messages/errors.js";
+import { formatNumber, toDigits } from "../../messages/words.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
 import { distanceOf, type Pick } from "./picks.js";
 
 /** More nodes than this resolve nothing more, so the default spacing grows instead. */
 const MAX_NODES = 60_000;
+const MAX_DEPTH_OVER_EXTENT = 100;
 
 const distinct = (points: readonly Point[]): Point[] =>
   [...new Map(points.map((point) => [`${point.x},${point.z}`, point])).values()].sort(
@@ -55,6 +56,11 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
   const [top, deepest] = [Math.min, Math.max].map((extreme) =>
     stations.reduce((found, { z }) => extreme(found, z), stations[0].z),
   );
+  const extent = Math.hypot(right - left, deepest - top);
+  if ((settings.depth ?? 0) > MAX_DEPTH_OVER_EXTENT * extent)
+    throw new UsageError(
+      `--depth ${settings.depth} is more than ${MAX_DEPTH_OVER_EXTENT} times the survey's extent of ${formatNumber(extent, 3)} m, and no ray goes so deep. It is in metres.`,
+    );
   // Diving rays seldom go deeper than half their offset.
   const bottom =
     deepest +

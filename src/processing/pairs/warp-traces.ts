@@ -7,7 +7,7 @@ import { existingKey } from "../../data/traces/header-keys.js";
 import { headerColumn, START_SHIFT, type NumberColumn } from "../../data/traces/headers.js";
 import { gathersOf, mapBatches, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
-import type { Reporter } from "../../messages/reporter.js";
+import { interruptibly, type Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import { dominantPeriod } from "../../signal/period.js";
 import type { ScanLayout } from "../../signal/warp/scan.js";
@@ -108,7 +108,9 @@ export function similarityOf(
       const traceRadius = Math.min(settings.traceRadius, 2 * batch.count);
       yield {
         ...batch,
-        samples: localSimilarity(own, others, { ...settings, length, radius, traceRadius }),
+        samples: await interruptibly(reporter, () =>
+          localSimilarity(own, others, { ...settings, length, radius, traceRadius }),
+        ),
       };
     }
   }
@@ -213,14 +215,16 @@ export function warpOnto(input: Traces, target: Traces, request: WarpRequest, re
       const onScan = (row: number, values: Float32Array, layout: ScanLayout): void =>
         void own.push({ trace: before + row + 1, values, layout });
       const traceRadius = Math.min(request.traceRadius, 2 * batch.count);
-      const shifts = findShifts(others, sound, {
-        ...request,
-        traceRadius,
-        length,
-        dt,
-        period: period * dt,
-        onScan: (saveScan || showScan) && onScan,
-      });
+      const shifts = await interruptibly(reporter, () =>
+        findShifts(others, sound, {
+          ...request,
+          traceRadius,
+          length,
+          dt,
+          period: period * dt,
+          onScan: (saveScan || showScan) && onScan,
+        }),
+      );
       for (const shift of shifts) atLimit += Number(Math.abs(shift) > 0.9999 * maxShift);
       total += shifts.length;
       if (saveShifts) found.push({ ...batch, samples: shifts });

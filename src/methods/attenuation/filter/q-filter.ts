@@ -13,7 +13,7 @@ import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data
 import { kjartanssonGamma } from "../../../earth/q-law.js";
 import type { Compiler } from "../../../kernel/compiler.js";
 import { DataError } from "../../../messages/errors.js";
-import type { Reporter } from "../../../messages/reporter.js";
+import { interruptibly, type Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
 import { type LossProfile, type QFilterSettings } from "../constant-q.js";
 import { halvingFilters } from "./halving.js";
@@ -210,7 +210,7 @@ export function filterQ(
   async function* batches(): AsyncGenerator<TraceBatch> {
     if (section) {
       for await (const { batch, others, before } of inStep(input.batches, input, section, reporter))
-        yield filterBatch(batch, before, others);
+        yield await interruptibly(reporter, () => filterBatch(batch, before, others));
       return;
     }
     const cursor = new TraceCursor(input);
@@ -218,7 +218,7 @@ export function filterQ(
       filterFor = matrixFor;
     let before = 0;
     for await (const batch of cursor.rest().batches) {
-      yield filterBatch(batch, before);
+      yield await interruptibly(reporter, () => filterBatch(batch, before));
       before += batch.count;
     }
   }

@@ -7,7 +7,7 @@ import { positionsOf } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
 import { DataError } from "../../../messages/errors.js";
-import type { Reporter } from "../../../messages/reporter.js";
+import { interruptibly, type Reporter } from "../../../messages/reporter.js";
 import { formatCount } from "../../../messages/words.js";
 import { interpolate } from "../../../signal/interpolation.js";
 import { fitEvents, type FitMethod } from "./event-fit.js";
@@ -45,16 +45,24 @@ async function* withDirectArrivals(
   let trace = 0;
   for await (const { batch, others } of wavelet ? inStep(input.batches, input, wavelet, reporter) : alone()) {
     const faults = faultsOf(batch);
-    const rows = Array.from(startTimes(input.time, batch), (firstTime, i): Row => {
-      const samples = traceOf(batch, i);
-      // The tables have one status for traces that are marked dead and those that are constant.
-      const fault = faults[i] === "constant" ? "dead" : faults[i];
-      if (fault) return { trace: ++trace, samples, firstTime, fault };
-      const direct = others
-        ? givenArrival(traceOf({ count: batch.count, samples: others }, i))
-        : directArrival(samples, window && window / dt);
-      return { trace: ++trace, samples, firstTime, direct, fault: direct ? undefined : "no direct arrival" };
-    });
+    const rows = await interruptibly(reporter, () =>
+      Array.from(startTimes(input.time, batch), (firstTime, i): Row => {
+        const samples = traceOf(batch, i);
+        // The tables have one status for traces that are marked dead and those that are constant.
+        const fault = faults[i] === "constant" ? "dead" : faults[i];
+        if (fault) return { trace: ++trace, samples, firstTime, fault };
+        const direct = others
+          ? givenArrival(traceOf({ count: batch.count, samples: others }, i))
+          : directArrival(samples, window && window / dt);
+        return {
+          trace: ++trace,
+          samples,
+          firstTime,
+          direct,
+          fault: direct ? undefined : "no direct arrival",
+        };
+      }),
+    );
     yield { batch, rows };
   }
 }
