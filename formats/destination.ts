@@ -12,6 +12,7 @@ const EXTENSIONS: Record<OutputFormat, readonly string[]> = {
   arrow: [".arrows", ".arrow", ".feather"],
   csv: [".csv", ".txt", ".las"],
   raw: [".bin", ".raw", ".f32"],
+  npy: [".npy"],
 };
 
 /** The format that a name's extension means, if any. */
@@ -34,7 +35,7 @@ export function formatFor(
   if (named || stated || path === undefined || isStream(path)) return named ?? stated;
   const advice = /^\.(png|svg)$/.test(extension)
     ? "For a picture, pipe the result to seisq plot"
-    : "Use .sgy, .su, .rsf, .h5, .arrows or .csv, or give --format";
+    : "Use .sgy, .su, .rsf, .h5, .arrows, .npy or .csv, or give --format";
   throw new UsageError(`${path}: its extension names no data format that seisq writes. ${advice}.`);
 }
 

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import type { Dataset } from "../src/data/dataset.js";
 import { DataError } from "../src/messages/errors.js";
 import { withOverrides } from "./overrides.js";
-import type { InputFormat, ReadSettings } from "./settings.js";
+import { TRACE_FORMAT_NAMES, type InputFormat, type ReadSettings } from "./settings.js";
 import { sniff } from "./sniff.js";
 import { openSource, type ByteSource } from "./source.js";
 
@@ -13,12 +13,19 @@ const READERS: Record<InputFormat, () => Promise<Reader>> = {
   segy: async () => (await import("./segy/read.js")).readSegy,
   su: async () => (await import("./su/read.js")).readSu,
   seg2: async () => (await import("./seg2/read.js")).readSeg2,
+  segd: async () => (await import("./segd/read.js")).readSegd,
+  mseed: async () => (await import("./mseed/read.js")).readMseed,
+  sac: async () => (await import("./sac/read.js")).readSac,
+  npy: async () => (await import("./npy/read.js")).readNpy,
   rsf: async () => (await import("./rsf/read.js")).readRsf,
   hdf5: async () => (await import("./hdf5/read.js")).readHdf5,
   arrow: async () => (await import("./arrow/read.js")).readArrow,
   raw: async () => (await import("./raw/read.js")).readRaw,
   csv: async () => (await import("./table/file.js")).readTable,
 };
+
+/** The formats of which `file:/part` names a part: a dataset, some channels, or some channel sets. */
+const HAVE_PARTS: readonly InputFormat[] = ["hdf5", "mseed", "segd"];
 
 /** Splits `file.h5:/dataset` or `file.h5:dataset`, unless a file has that very name. */
 export function splitDataset(path: string | undefined): { file?: string; dataset?: string } {
@@ -37,11 +44,9 @@ export async function readSource(
   const format = settings.format ?? (await sniff(source, settings));
   if (format === undefined) {
     const advice = "For bare floats give --input-shape TRACES,SAMPLES; for a damaged file, --input-format";
-    throw new DataError(
-      `${source.name}: this is not SEG-Y, SU, SEG-2, RSF, HDF5, Arrow or a table. ${advice}.`,
-    );
+    throw new DataError(`${source.name}: this is not ${TRACE_FORMAT_NAMES}, nor a table. ${advice}.`);
   }
-  if (dataset !== undefined && format !== "hdf5")
+  if (dataset !== undefined && !HAVE_PARTS.includes(format))
     throw new DataError(`${source.name}: it is not HDF5, so it has no dataset ${dataset}.`);
   const value = await (await READERS[format]())(source, settings, dataset);
   return value.kind === "traces" ? { ...withOverrides(value, settings), piped: source.piped } : value;

@@ -67,7 +67,7 @@ export const complexPart = (pairs: Float32Array, part: keyof typeof COMPLEX_PART
 const MAX_FLOAT32 = 3.4028234663852886e38;
 
 /** Whether conversion to float32 rounded some values, or clipped some to its range. */
-type PrecisionLoss = "none" | "rounded" | "clipped";
+export type PrecisionLoss = "none" | "rounded" | "clipped";
 
 /** Fills `target` with the samples that start at a byte of `view`. */
 export function decodeSamples(
@@ -85,6 +85,19 @@ export function decodeSamples(
     if (target[i] === value || !Number.isFinite(value)) continue;
     if (Math.abs(value) > MAX_FLOAT32) [target[i], loss] = [Math.sign(value) * MAX_FLOAT32, "clipped"];
     else if (loss === "none" && name !== "ibm") loss = "rounded";
+  }
+  return loss;
+}
+
+/** Fills `target` with values that are already decoded. */
+export function narrowSamples(values: Float64Array, target: Float32Array): PrecisionLoss {
+  let loss: PrecisionLoss = "none";
+  for (let i = 0; i < target.length; i++) {
+    const value = values[i];
+    target[i] = value;
+    if (target[i] === value || !Number.isFinite(value)) continue;
+    if (Math.abs(value) > MAX_FLOAT32) [target[i], loss] = [Math.sign(value) * MAX_FLOAT32, "clipped"];
+    else if (loss === "none") loss = "rounded";
   }
   return loss;
 }

@@ -6,9 +6,24 @@ import { DataError } from "../src/messages/errors.js";
 import { formatCount } from "../src/messages/words.js";
 import type { SampleFormat } from "./samples.js";
 
-export const INPUT_FORMATS = ["segy", "su", "seg2", "rsf", "hdf5", "arrow", "raw", "csv"] as const;
+export const INPUT_FORMATS = [
+  "segy",
+  "su",
+  "seg2",
+  "rsf",
+  "hdf5",
+  "arrow",
+  "raw",
+  "csv",
+  "segd",
+  "mseed",
+  "sac",
+  "npy",
+] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
-export const OUTPUT_FORMATS = ["segy", "su", "rsf", "hdf5", "arrow", "csv", "raw"] as const;
+/** What messages call the formats that hold traces. */
+export const TRACE_FORMAT_NAMES = "SEG-Y, SU, SEG-2, SEG-D, miniSEED, SAC, RSF, HDF5, Arrow or NumPy";
+export const OUTPUT_FORMATS = ["segy", "su", "rsf", "hdf5", "arrow", "csv", "raw", "npy"] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 export type ByteOrder = "big" | "little";
 

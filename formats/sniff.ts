@@ -1,6 +1,11 @@
 /** Tells a format from its bytes. Names are no guide: SEG-2 and SU files are both called .dat. */
+import { DataError } from "../src/messages/errors.js";
+import { foreignFormat } from "./foreign.js";
 import { isHdf5 } from "./hdf5/library.js";
+import { isMseed } from "./mseed/signature.js";
+import { isSac } from "./sac/signature.js";
 import { bufferOf, viewOf } from "./samples.js";
+import { isSegd } from "./segd/signature.js";
 import { BINARY_BYTES, wordOrderOf } from "./segy/binary.js";
 import { alike, findLayoutInLookAhead, strideOf } from "./segy/layout.js";
 import { decodeText, filledBytes, isEbcdic, isReadableText, TEXT_BYTES } from "./segy/text.js";
@@ -34,19 +39,40 @@ async function isRsf(head: Buffer, source: ByteSource): Promise<boolean> {
   return !text.includes("\0") && new Set(text.match(/(?<=^|\s)(n1|in|data_format|esize)=/g)).size >= 2;
 }
 
-/** UTF-16 has a byte-order mark; other text has no control characters except white space and Ctrl-Z. */
+/** Text has no control characters except white space and Ctrl-Z. */
+const isPrintable = (code: number): boolean => code >= 32 || (code >= 9 && code <= 13) || code === 26;
+
+/** UTF-16 without a byte-order mark, which starts with two Latin letters: every other byte of those is zero. */
+function isBareUtf16(head: Buffer): boolean {
+  const little = head[1] === 0;
+  if (head.length < 4 || head[little ? 3 : 0] !== 0 || head[little ? 1 : 2] !== 0) return false;
+  const view = viewOf(head);
+  for (let at = 0; at + 1 < head.length; at += 2) if (!isPrintable(view.getUint16(at, little))) return false;
+  return true;
+}
+
 const isText = (head: Buffer): boolean =>
   (head[0] === 0xff && head[1] === 0xfe && head[3] !== 0xff && head[2] !== 0) ||
   (head[0] === 0xfe && head[1] === 0xff && head[3] !== 0) ||
-  head.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13) || byte === 26);
+  head.every(isPrintable);
 
+/** Undefined if the format is unknown. One that is known and not read is refused by name. */
 export async function sniff(source: ByteSource, settings: ReadSettings): Promise<InputFormat | undefined> {
   // A pipe of ours is known by its first bytes, without waiting for more.
   if (isArrow(bufferOf(await source.peek(12)))) return "arrow";
   const head = bufferOf(await source.peek(4096));
   if (isHdf5(head)) return "hdf5";
   if (await isSeg2(head, source)) return "seg2";
+  if (head.toString("latin1", 0, 6) === "\x93NUMPY") return "npy";
+  if (isSegd(head)) return "segd";
+  if (isMseed(head)) return "mseed";
+  if (isSac(head, source.size)) return "sac";
+  const foreign = foreignFormat(head);
+  // SU starts with a trace's number, which may be any four bytes.
+  if (foreign && (await findLayoutInLookAhead(source, suLayouts(head))).evidence !== "whole")
+    throw new DataError(`${source.name}: ${foreign}`);
   if (await isRsf(head, source)) return "rsf";
+  if (isBareUtf16(head)) return "csv";
   const text = head.subarray(0, TEXT_BYTES);
   // A SEG-Y file that is cut inside its text has no control characters either.
   if (isText(head)) return isEbcdic(text) && /^C[ \d]/.test(decodeText(text)) ? "segy" : "csv";

@@ -46,6 +46,8 @@ async function writeTraces(
       return stream((await import("./su/write.js")).writeSu);
     case "raw":
       return stream((await import("./raw/write.js")).writeRaw);
+    case "npy":
+      return (await import("./npy/write.js")).writeNpy(traces, path, settings);
     case "rsf":
       return (await import("./rsf/write.js")).writeRsf(traces, path, settings);
     case "hdf5":

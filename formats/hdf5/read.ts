@@ -14,6 +14,7 @@ import {
   type Hdf5Dataset,
   type Hdf5File,
 } from "./library.js";
+import { isFibreArray, readFibre } from "./prodml.js";
 import { readHdf5Traces, refuseImplausibleSize } from "./read-traces.js";
 import { TABLE_VERSION_ATTRIBUTE, tableFromDatasets } from "./table.js";
 
@@ -26,6 +27,7 @@ function datasetIn(
   const { name } = source;
   const input = { name, bytes: source.size ?? 0 };
   const named = datasetAt(file, path ?? "/traces");
+  if (named && isFibreArray(named)) return readFibre(file, named, input, settings);
   if (
     path === undefined
       ? holdsEarth(file, settings.field !== undefined)
@@ -40,6 +42,10 @@ function datasetIn(
 
   const all = datasetsIn(file).map(([, dataset]) => dataset);
   const arrays = all.filter((dataset) => holdsNumbers(dataset) && (dataset.shape?.length ?? 0) >= 2);
+  const fibres = arrays.filter(isFibreArray);
+  // Arrays that were derived from the one raw record may lie beside it.
+  const raw = fibres.length > 1 ? fibres.filter((dataset) => dataset.path.endsWith("/RawData")) : fibres;
+  if (path === undefined && raw.length === 1) return readFibre(file, raw[0], input, settings);
   if (path === undefined && arrays.length === 1) return readHdf5Traces(file, arrays[0], input, settings);
   const isColumn = (dataset: Hdf5Dataset): boolean =>
     dataset.shape?.length === 1 &&

@@ -20,6 +20,16 @@ import { loadTool } from "../../tools/catalogue.js";
 import { parseArguments } from "../../tools/declaration/arguments.js";
 import { splitPipeline } from "../../tools/declaration/words.js";
 import { madeRsf, madeSeg2, madeSegy, madeSu, seg2Trace, type Words } from "../formats/made-files.js";
+import {
+  block,
+  floatSet,
+  madeMseed,
+  madeNpy,
+  madeSac,
+  madeSegd,
+  packed,
+  SEGD_LABEL,
+} from "../formats/made-recordings.js";
 import { spsPoint, spsRelation } from "../formats/survey/made-files.js";
 import { mutate, pick, type Specimen } from "./mutate.js";
 
@@ -113,6 +123,9 @@ const arrow = (bytes: Buffer): Specimen => ({
   ],
 });
 
+const WAVE = [3, -2, 40, 900, -20000, 7, 8, 9];
+const NODE_BLOCKS = Array<Buffer>(4).fill(Buffer.alloc(32, 1));
+
 export const TARGETS: Record<string, Target> = {
   segy: reading(
     "segy",
@@ -159,6 +172,73 @@ export const TARGETS: Record<string, Target> = {
         little,
       ),
     })),
+  ),
+  segd: reading(
+    "segd",
+    false,
+    [
+      ...[0, 2.1, 3].map((revision) => {
+        const sets = [
+          floatSet([WAVE], { type: 2, subscans: 1 }),
+          floatSet([WAVE, WAVE], { mp: -3, sensor: 2 }),
+        ];
+        return Buffer.concat([madeSegd(sets, { revision }), madeSegd(sets, { revision, file: 12345 })]);
+      }),
+      ...[
+        [8015, 20],
+        [8022, 8],
+        [8036, 24],
+        [8044, 16],
+      ].map(([format, length]) =>
+        Buffer.concat([
+          SEGD_LABEL,
+          madeSegd([{ traces: [Buffer.alloc(length, 0x93)], samples: 8 }], { format, trailers: 1 }),
+        ]),
+      ),
+      madeSegd([floatSet([WAVE, WAVE], { extensions: NODE_BLOCKS })], {
+        revision: 1.6,
+        extended: block({ 51: 2 }, 96),
+      }),
+      madeSegd([floatSet([WAVE], { extensions: NODE_BLOCKS })], {
+        manufacturer: 13,
+        extended: block({ 4: packed([2000], "i4") }, 608),
+      }),
+    ].map((bytes) => ({ bytes })),
+  ),
+  mseed: reading(
+    "mseed",
+    false,
+    [1, 2, 5, 10, 11].map((encoding) => ({
+      bytes: Buffer.concat(
+        [{}, { start: 0.08, microseconds: 5, exactRate: 100 }, { channel: "HHE" }, { start: 0.2 }].map(
+          (rest) => madeMseed({ values: WAVE, encoding, little: encoding % 2 === 0, ...rest }),
+        ),
+      ),
+      hot: [0, 512, 1024, 1536].map((at) => [at, at + 96]),
+    })),
+  ),
+  sac: reading(
+    "sac",
+    false,
+    [{ footer: { 0: 0.01 } }, { little: false }].map((rest) => ({
+      bytes: madeSac(WAVE, { words: { 7: 1, 31: 10, 32: 20, 35: 11, 36: 21, 70: 2001, 71: 100 }, ...rest }),
+      hot: [
+        [0, 32],
+        [124, 160],
+        [280, 344],
+        [600, 700],
+      ],
+    })),
+  ),
+  npy: reading(
+    "npy",
+    true,
+    [
+      madeNpy("<f4", "(2, 4)", packed(WAVE, "f4", true)),
+      madeNpy(">i2", "(4, 2)", packed(WAVE, "i2"), { fortran: true, version: 2 }),
+      madeNpy("<c16", "(2, 1, 2)", packed(WAVE, "f8", true)),
+      madeNpy("<f2", "(8,)", packed(WAVE, "i2")),
+    ].map((bytes) => ({ bytes })),
   ),
   rsf: reading(
     "rsf",

@@ -3,7 +3,12 @@ import { formatFor } from "../../formats/destination.js";
 import { checkDestination } from "../../formats/output.js";
 import { checkExists } from "../../formats/read.js";
 import { withTimingAndShifts } from "../../formats/segy/timing.js";
-import { OUTPUT_FORMATS, type OutputFormat, type ReadSettings } from "../../formats/settings.js";
+import {
+  OUTPUT_FORMATS,
+  TRACE_FORMAT_NAMES,
+  type OutputFormat,
+  type ReadSettings,
+} from "../../formats/settings.js";
 import { writeDataset } from "../../formats/write.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import { mapBatches, type Traces } from "../../src/data/traces/traces.js";
@@ -20,9 +25,7 @@ export async function asTraces(value: Dataset): Promise<Traces> {
   if (value.kind === "earth") return (await import("../../src/data/section.js")).sectionOf(value);
   const traces = (await import("../../src/data/reshape.js")).tracesInTable(value);
   if (!traces)
-    throw new DataError(
-      `${value.name}: this is a table, and traces are needed here: SEG-Y, SU, SEG-2, RSF, HDF5 or Arrow.`,
-    );
+    throw new DataError(`${value.name}: this is a table, and traces are needed here: ${TRACE_FORMAT_NAMES}.`);
   return traces;
 }
 

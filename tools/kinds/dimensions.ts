@@ -25,7 +25,10 @@ export const isHdf5Array = ({ metadata: { storage } }: Traces): boolean =>
  * HDF5 put a trace's place along each further axis in a header, and in a cube two of those vary.
  */
 export function watchForCube(traces: Traces, onCube: (sliceKey: string) => void): Traces {
-  const keys = isHdf5Array(traces) ? ["tracf", "fldr"] : [2, 3, 4].map(axisKey);
+  const keys =
+    isHdf5Array(traces) || traces.metadata.storage?.format === "npy"
+      ? ["tracf", "fldr"]
+      : [2, 3, 4].map(axisKey);
   const seen = keys.map(() => new Set<number>());
   return mapBatches(traces, (batch) => {
     keys.forEach((key, k) => headerColumn(batch, key).forEach((value) => seen[k].add(value)));

@@ -32,7 +32,7 @@ async function load(
   const [traces = NaN, samples = NaN] = shape;
   const bare =
     traces * samples > 0 &&
-    !/\.(h5|hdf5?|gz)$/i.test(path ?? "") &&
+    !/\.(h5|hdf5?|npy|gz)$/i.test(path ?? "") &&
     statSync(path ?? "", { throwIfNoEntry: false })?.size === 4 * traces * samples;
   const { value, close } = await openDataset(path, {
     ...(bare ? { format: "raw", traces, samples } : {}),
@@ -94,7 +94,7 @@ export function earthFile(dimensions?: Dimensions): Input<Earth> & Output<Earth>
     adopt: (value) => asEarth(value, dimensions),
     writer: group({ format }, async () => (await import("../../formats/hdf5/earth-file.js")).writeEarth),
     check(path) {
-      if (/\.(se?gy|su|rsf|arrows?|csv|bin|png|svg|html)$/i.test(path ?? "")) {
+      if (/\.(se?gy|su|rsf|arrows?|csv|bin|npy|png|svg|html)$/i.test(path ?? "")) {
         throw new UsageError(
           `${path}: the result is an earth model, which is HDF5. Name a .h5 file; seisq convert makes other formats from it.`,
         );

@@ -21,8 +21,9 @@ function withSpacing(earth: Earth, { dx, dz }: { dx?: number; dz?: number }): Ea
 
 export const convert = defineTool({
   name: "convert",
-  summary: "Convert between formats: SEG-Y, SU, SEG-2 (input only), RSF, HDF5, Arrow, CSV and raw.",
+  summary: "Convert between formats: SEG-Y, SU, RSF, HDF5, Arrow, NumPy, CSV and raw.",
   details:
+    "SEG-2, SEG-D, miniSEED, SAC and PRODML are read and not written. " +
     "What the new format cannot hold is an error, unless --lossy is given. Several files of traces become one line. With " +
     "--field, one field of an earth becomes a section in depth, and a section becomes an earth with that field. As CSV, " +
     "traces are rows of trace, time and amplitude, and an earth is rows of x, z and its fields; both convert back.",
