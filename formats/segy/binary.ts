@@ -133,7 +133,13 @@ export function statedEnsembles({ binary }: TraceMetadata): EnsembleWords {
 export function writeBinaryHeader(
   time: Axis,
   metadata: TraceMetadata,
-  written: { format: SampleFormat; extendedTexts: number; note?: AxisNote; ensembles: EnsembleWords },
+  written: {
+    format: SampleFormat;
+    extendedTexts: number;
+    note?: AxisNote;
+    ensembles: EnsembleWords;
+    headerExtension?: boolean;
+  },
 ): Uint8Array {
   const bytes = Buffer.alloc(BINARY_BYTES);
   if (metadata.binary?.length === BINARY_BYTES) bytes.set(metadata.binary);
@@ -149,6 +155,7 @@ export function writeBinaryHeader(
   const { ensembles } = written;
   // Revision 1's words are signed.
   const second =
+    written.headerExtension === true ||
     needsLongWords(time) ||
     Math.max(time.count, interval.short, ensembles.data, ensembles.auxiliary, ensembles.fold) >
       LARGEST_SIGNED;
@@ -167,6 +174,7 @@ export function writeBinaryHeader(
     bytes.writeDoubleBE(interval.long, at(3273));
     bytes.writeUInt32BE(ORDER_MARK, at(3297));
   }
+  if (written.headerExtension) bytes.writeUInt32BE(1, at(3507));
   if (written.note) {
     bytes.write(NOTE.mark + (written.note.unit ?? "").slice(0, 8), NOTE.at, "latin1");
     bytes.writeDoubleBE(written.note.trueStart, NOTE.at + 16);

@@ -13,7 +13,7 @@ import { HEADER_BYTES, readWord, SCALED_KEYS, type Records } from "./words.js";
 const extension = (type: WordType, bytes: Record<string, number>): HeaderWord[] =>
   Object.entries(bytes).map(([key, byte]) => ({ key, byte: HEADER_BYTES + byte, type }));
 
-const EXTENSION_WORDS = [
+export const EXTENSION_WORDS = [
   ...extension("int64", { tracl: 1, tracr: 9, fldr: 17, cdp: 25 }),
   ...extension("float64", { gelev: 33, selev: 49, sdepth: 57, gdel: 65, sdel: 73, swdep: 81, gwdep: 89 }),
   ...extension("float64", { sx: 97, sy: 105, gx: 113, gy: 121, offset: 129, dt: 145, cdpx: 161, cdpy: 169 }),

@@ -6,6 +6,7 @@ import { formatCount } from "../../src/messages/words.js";
 import type { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { tracesPerBatch } from "../settings.js";
+import { hasFinePositions, lengthsIn, withWholeLengths, writeExtensions } from "./fine-positions.js";
 import { FloatBuffer } from "./float-buffer.js";
 import { fitWords, HEADER_BYTES, writeWords } from "./words.js";
 
@@ -14,6 +15,8 @@ interface RecordForm {
   readonly format: string;
   readonly words: readonly HeaderWord[];
   readonly samples: "little" | "big" | "ibm";
+  /** Whether each trace has revision 2's second header. */
+  readonly headerExtension?: boolean;
   /** The headers to store for a batch. `before` counts the traces already written. */
   headersFor(batch: TraceBatch, before: number): Headers;
   /** What precedes the first trace. It is asked for after the first batch's headers. */
@@ -46,7 +49,8 @@ export async function writeRecords(
   losses: Losses,
 ): Promise<number> {
   const length = traces.time.count;
-  const stride = HEADER_BYTES + 4 * length;
+  const headerBytes = HEADER_BYTES * (form.headerExtension ? 2 : 1);
+  const stride = headerBytes + 4 * length;
   const most = tracesPerBatch(stride);
   const conversion = ({ little: "copy", big: "swap", ibm: "toBigIbm" } as const)[form.samples];
   const buffer = FloatBuffer.take(most * stride);
@@ -55,7 +59,16 @@ export async function writeRecords(
   try {
     for await (const batch of traces.batches) {
       if (batch.count === 0) continue;
-      const headers = form.headersFor(batch, before);
+      const exact = { count: batch.count, headers: form.headersFor(batch, before) };
+      const lengths = form.headerExtension ? lengthsIn(exact) : undefined;
+      const tooFine = !lengths && hasFinePositions(exact);
+      if (tooFine)
+        losses.damage(
+          "fine",
+          `${form.format} holds positions only to 0.1 mm, which is too coarse for this survey`,
+          "round them",
+        );
+      const headers = lengths || tooFine ? withWholeLengths(exact) : exact.headers;
       const columns = [
         ...fitWords({ count: batch.count, headers }, form.words, { format: form.format, before, losses }),
       ];
@@ -63,7 +76,7 @@ export async function writeRecords(
       for (let from = 0; from < batch.count; from += most) {
         const count = Math.min(most, batch.count - from);
         const samples = batch.samples.subarray(from * length, (from + count) * length);
-        const odd = buffer.encode(conversion, samples, count, HEADER_BYTES)
+        const odd = buffer.encode(conversion, samples, count, headerBytes)
           ? -1
           : samples.findIndex((value) => !Number.isFinite(value));
         if (odd >= 0) {
@@ -77,12 +90,13 @@ export async function writeRecords(
             conversion,
             samples.map((value) => (Number.isFinite(value) ? value : 0)),
             count,
-            HEADER_BYTES,
+            headerBytes,
           );
         }
         const bytes = buffer.records.subarray(0, count * stride);
         const slices = new Map(columns.map(([word, column]) => [word, column.subarray(from, from + count)]));
         writeWords({ bytes, count, stride, little: form.samples === "little" }, slices);
+        if (lengths) writeExtensions({ bytes, count, stride, little: false }, lengths, from);
         await out.write(bytes);
       }
       before += batch.count;

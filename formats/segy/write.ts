@@ -9,6 +9,7 @@ import type { ByteSink } from "../output.js";
 import type { WriteSettings } from "../settings.js";
 import { FOOT, needsLongWords, statedEnsembles, writeBinaryHeader } from "./binary.js";
 import { Ensembles } from "./ensembles.js";
+import { hasFinePositions } from "./fine-positions.js";
 import { TEXT_BYTES, textBlocks, textHeader } from "./text.js";
 import { hasSimpleStart, isTimeAxis, statedStarts, withTiming } from "./timing.js";
 import { withTransduction } from "./transduction.js";
@@ -63,12 +64,13 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
   }
 
   const ensembles = new Ensembles();
-  let complete = false;
+  let [complete, headerExtension] = [false, false];
   async function* counted(): AsyncGenerator<TraceBatch> {
     const held: TraceBatch[] = [];
     let seen = 0;
     for await (const batch of traces.batches) {
       ensembles.add(batch);
+      if (seen <= LOOK_AHEAD) headerExtension ||= hasFinePositions(batch);
       held.push(batch);
       seen += batch.samples.byteLength + HEADER_BYTES * batch.count;
       if (seen > LOOK_AHEAD) yield* held.splice(0);
@@ -98,16 +100,41 @@ export async function writeSegy(traces: Traces, sink: ByteSink, settings: WriteS
         format,
         extendedTexts: extended.length,
         note,
+        headerExtension,
         ensembles: ensembles.words(statedEnsembles(metadata), complete),
       }),
       ...extended,
     ]);
   }
 
+  // The traces' length in the file depends on what the look-ahead finds.
+  const batches = counted();
+  const first = await batches.next();
+  async function* all(): AsyncGenerator<TraceBatch> {
+    try {
+      if (!first.done) yield first.value;
+      yield* batches;
+    } finally {
+      await batches.return(undefined);
+    }
+  }
+  if (headerExtension)
+    losses.remark(
+      "extension",
+      "positions finer than 0.1 mm need SEG-Y revision 2's extra trace header, which older programs do not read",
+    );
+
   await writeRecords(
-    { ...traces, batches: counted() },
+    { ...traces, batches: all() },
     sink,
-    { format: "SEG-Y", words: SEGY_WORDS, samples: settings.ibm ? "ibm" : "big", headersFor, opening },
+    {
+      format: "SEG-Y",
+      words: SEGY_WORDS,
+      samples: settings.ibm ? "ibm" : "big",
+      headerExtension,
+      headersFor,
+      opening,
+    },
     losses,
   );
   // A file, unlike a pipe, can be given what all its traces show.

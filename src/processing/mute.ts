@@ -2,6 +2,7 @@
 import { knownStep } from "../data/axis.js";
 import { TIME_NAMES } from "../data/column-names.js";
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
+import { rowsByPosition } from "../data/positions/picked-traces.js";
 import type { Table } from "../data/table.js";
 import { timeColumn } from "../data/times.js";
 import { positionsOf } from "../data/traces/geometry.js";
@@ -57,6 +58,21 @@ interface Picks {
   finish(): void;
 }
 
+function picksByPosition(picks: Table, times: Float64Array, input: Traces): Picks {
+  const rowsOf = rowsByPosition(picks);
+  if (!rowsOf)
+    throw new DataError(
+      `${picks.name}: beside time, picks need the columns shot and channel, or trace, or source_x and receiver_x.`,
+    );
+  return {
+    timesOf: (batch) =>
+      rowsOf(positionsOf(batch, input.metadata)).map((row) =>
+        row === undefined || Number.isNaN(times[row]) ? undefined : times[row],
+      ),
+    finish: () => undefined,
+  };
+}
+
 /** Looks up picks by `shot` and `channel` (fldr and tracf, with `trid` if given) where those tell rows apart, and else by `trace`. */
 function picksIn(picks: Table, input: Traces, reporter: Reporter): Picks {
   const times = timeColumn(
@@ -74,8 +90,7 @@ function picksIn(picks: Table, input: Traces, reporter: Reporter): Picks {
     ? labelsOf(columns.map((names) => numberColumn(picks, names)))
     : undefined;
   const byHeader = named && (new Set(named).size === named.length || !findColumn(picks, "trace"));
-  if (!byHeader && !findColumn(picks, "trace"))
-    throw new DataError(`${picks.name}: picks need the columns shot and channel, or trace, beside time.`);
+  if (!byHeader && !findColumn(picks, "trace")) return picksByPosition(picks, times, input);
   const rows = new Map<string, number>();
   (byHeader ? named : labelsOf([numberColumn(picks, "trace")])).forEach((label, row) => {
     if (rows.has(label))
@@ -155,7 +170,7 @@ export function muteByPicks(
   return atEnd(muted, () => {
     if (total > 0 && unpicked === total)
       throw new DataError(
-        `${picks.name}: no pick belongs to a trace of ${input.name}. Its shot and channel must equal fldr and tracf.`,
+        `${picks.name}: no pick belongs to a trace of ${input.name}. Its shot and channel must equal fldr and tracf, or else its positions those in the headers.`,
       );
     found.finish();
     if (unpicked > 0)

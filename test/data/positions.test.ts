@@ -1,12 +1,16 @@
 /** What positions mean, tool by tool. */
 import { describe, expect, it } from "vitest";
+import { readSegy } from "../../formats/segy/read.js";
+import { writeSegy } from "../../formats/segy/write.js";
+import { sourceOf } from "../../formats/source.js";
+import { writeSu } from "../../formats/su/write.js";
 import { parseSurveyFile } from "../../formats/survey/read.js";
 import { pointsIn } from "../../src/data/positions/columns.js";
 import { pointTable, sourceTable, spreadsIn } from "../../src/data/positions/spreads.js";
 import { earthFromSection, sectionOf } from "../../src/data/section.js";
 import { tableFrom } from "../../src/data/table.js";
 import { positionsOf, shotHeaders, shotOf } from "../../src/data/traces/geometry.js";
-import { collect } from "../../src/data/traces/traces.js";
+import { collect, tracesFrom } from "../../src/data/traces/traces.js";
 import { shotsInTable, spectraTable } from "../../src/helmholtz/spectra/spectra-table.js";
 import { distanceOf, readPicks } from "../../src/methods/tomography/picks.js";
 import { surveyLike, surveyOf } from "../../src/waves/survey.js";
@@ -228,6 +232,41 @@ describe("picks", () => {
     const repeated = blank(2, { fldr: [1, 1], tracf: [1, 1], sx: [5, 50], gx: [10, 10] });
     await expect(readPicks(tableFrom(named), repeated, undefined)).rejects.toThrow("more than one position");
   });
+});
+
+it("a .sgt file mutes the traces at its positions", async () => {
+  const picks = parseSurveyFile(
+    Buffer.from("3\n#x y\n0 7\n10.33 8\n20 9\n2\n#s g t\n1 3 0.007\n1 2 0.003\n"),
+    "sgt",
+  );
+  const traces = made(
+    times(2, () => [1, 1, 1]),
+    { gx: [10333, 20000], scalco: [-1000, -1000] },
+  );
+  expect((await run("mute", traces, { picks, taper: 0 })).rows).toEqual([
+    [0, 1, 1],
+    [0, 0, 1],
+  ]);
+});
+
+it("ultrasonic positions survive SEG-Y, and SU refuses them", async () => {
+  const receivers = [0.00834, 0.009001].map((x) => ({ x, z: 0.004421, component: "p" as const }));
+  const headers = shotHeaders({ source: { x: 0.00225, z: 0.00125 }, receivers }, 1, 0);
+  const traces = () =>
+    tracesFrom({ count: 2, step: 4e-8, first: 0 }, [
+      { count: 2, samples: Float32Array.of(1, 2, 3, 4), headers },
+    ]);
+  const parts: Buffer[] = [];
+  const sink = { name: "out", write: async (...all) => void parts.push(Buffer.concat(all)) };
+  const settings = { warn: () => undefined };
+  await writeSegy(traces(), sink, settings);
+  const read = await collect(await readSegy(sourceOf(Buffer.concat(parts), "out"), settings));
+  const at = positionsOf(read);
+  expect([rounded([at.sourceZ[1], ...at.receiverX], 12), [...read.samples]]).toEqual([
+    [0.00125, 0.00834, 0.009001],
+    [1, 2, 3, 4],
+  ]);
+  await expect(writeSu(traces(), sink, settings)).rejects.toThrow("only to 0.1 mm");
 });
 
 describe("moving spreads", () => {

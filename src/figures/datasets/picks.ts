@@ -1,6 +1,8 @@
 /** A table of picks, laid over the traces that they were made on. */
 import { findColumn, numberColumn } from "../../data/columns.js";
-import type { Table } from "../../data/table.js";
+import { rowsByPosition } from "../../data/positions/picked-traces.js";
+import { rowCount, type Table } from "../../data/table.js";
+import { positionsOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
 import { DataError } from "../../messages/errors.js";
 import type { Mark } from "../../plot/figure.js";
@@ -41,9 +43,20 @@ function placesByNumber(picks: Table, { traceCount }: Overview, { places, traces
   );
 }
 
+function placesByPosition(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
+  const rowsOf = findColumn(picks, "trace") ? undefined : rowsByPosition(picks);
+  if (!rowsOf) return undefined;
+  const found = new Array<number>(rowCount(picks)).fill(NaN);
+  rowsOf(positionsOf(overview)).forEach((row, i) => row !== undefined && (found[row] = places[i]));
+  return found;
+}
+
 /** Headers come first where they tell the traces apart: unlike trace numbers, they survive `window` and `sort`. */
 export function pickMark(picks: Table, overview: Overview, placing: Placing): Mark {
-  const x = placesByHeaders(picks, overview, placing) ?? placesByNumber(picks, overview, placing);
+  const x =
+    placesByHeaders(picks, overview, placing) ??
+    placesByPosition(picks, overview, placing) ??
+    placesByNumber(picks, overview, placing);
   if (!x.some(Number.isFinite)) {
     const fix =
       'Give a column "trace", or columns named for headers that tell the traces apart, such as fldr and tracf.';

@@ -1,0 +1,78 @@
+/** Positions that are too fine for 32-bit words, which stop at 0.1 mm. Revision 2's header extension has doubles for them. */
+import { headerColumn, type Headers } from "../../src/data/traces/headers.js";
+import { applyScalar, scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
+import { viewOf } from "../samples.js";
+import { EXTENSION_WORDS } from "./revision2.js";
+import { HEADER_BYTES, SCALED_KEYS, type Records } from "./words.js";
+
+interface Headed {
+  readonly count: number;
+  readonly headers: Headers;
+}
+
+const FINEST = 1e-4;
+/** As a share of the survey's size. Few programs read the extension, so it is kept for surveys of under half a metre. */
+const HARMLESS_ROUNDING = 1e-4;
+
+/** The true lengths, for each word that has a scalar. */
+export function lengthsIn(batch: Headed): Record<string, Float64Array> {
+  const lengths = Object.entries(SCALED_KEYS).flatMap(([scalarKey, keys]) => {
+    const scalars = headerColumn(batch, scalarKey);
+    return keys.map((key) => [
+      key,
+      Float64Array.from(headerColumn(batch, key), (raw, i) => applyScalar(raw, scalars[i])),
+    ]);
+  });
+  return Object.fromEntries(lengths);
+}
+
+/** Whether rounding to the standard words would noticeably change the survey. */
+export function hasFinePositions(batch: Headed): boolean {
+  const keys = Object.values(SCALED_KEYS).flat();
+  const coarse = (key: string): boolean => !(batch.headers[key] instanceof Float64Array);
+  // Degrees are small numbers for long distances, and are refused elsewhere if they do not fit.
+  if (keys.every(coarse) || headerColumn(batch, "counit").some((unit) => unit > 1)) return false;
+  const all = lengthsIn(batch);
+  const sourceZ = all.sdepth.map((depth, i) => depth - all.selev[i]);
+  const size = Math.hypot(
+    spanOf(all.sx, all.gx),
+    spanOf(all.sy, all.gy),
+    spanOf(
+      sourceZ,
+      all.gelev.map((up) => -up),
+    ),
+  );
+  const rounding = (length: number): number => Math.abs(length - FINEST * Math.round(length / FINEST));
+  return (
+    size > 0 && keys.some((key) => all[key].some((length) => rounding(length) > HARMLESS_ROUNDING * size))
+  );
+}
+
+/** The same headers with their lengths rounded, as the standard words beside an extension hold them. */
+export function withWholeLengths(batch: Headed): Headers {
+  const all = lengthsIn(batch);
+  const rounded = Object.entries(SCALED_KEYS).map(([scalarKey, keys]) => {
+    const columns = scaledColumns(scalarKey, Object.fromEntries(keys.map((key) => [key, all[key]])));
+    return Object.entries(columns);
+  });
+  return { ...batch.headers, ...Object.fromEntries(rounded.flat()) };
+}
+
+/** Fills the second 240 bytes of each record from `lengths`, starting at its row `from`. */
+export function writeExtensions(
+  { bytes, count, stride }: Records,
+  lengths: Record<string, Float64Array>,
+  from: number,
+): void {
+  const view = viewOf(bytes);
+  const words = EXTENSION_WORDS.filter(({ key }) => Object.hasOwn(lengths, key));
+  const name = Buffer.from("SEG00001", "latin1");
+  for (let i = 0; i < count; i++) {
+    const start = i * stride;
+    bytes.fill(0, start + HEADER_BYTES, start + 2 * HEADER_BYTES);
+    for (const { key, byte } of words) view.setFloat64(start + byte - 1, lengths[key][from + i]);
+    // Bytes 157 and 158 count the trace's extra headers.
+    view.setUint16(start + HEADER_BYTES + 156, 1);
+    bytes.set(name, start + 2 * HEADER_BYTES - name.length);
+  }
+}
