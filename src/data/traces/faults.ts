@@ -63,7 +63,7 @@ function holdsExtreme(trace: Float32Array, low: number, high: number, [first, en
 }
 
 /** Fewer equal samples than this say nothing of the channel. */
-const FEWEST_CONSTANT = 8;
+const MIN_CONSTANT = 8;
 
 /** What the samples alone show. Clipping counts only within `used`. */
 export function faultOfSamples(trace: Float32Array, used: Span = [0, Infinity]): TraceFault | undefined {
@@ -75,7 +75,7 @@ export function faultOfSamples(trace: Float32Array, used: Span = [0, Infinity]):
     if (value > high) high = value;
   }
   if (!Number.isFinite(sum)) return "not finite";
-  if (low === high) return low === 0 || trace.length >= FEWEST_CONSTANT ? "constant" : undefined;
+  if (low === high) return low === 0 || trace.length >= MIN_CONSTANT ? "constant" : undefined;
   return used[1] > used[0] && holdsExtreme(trace, low, high, used) ? "clipped" : undefined;
 }
 
