@@ -34,15 +34,18 @@ export const bare = (name: string): string => name.toLowerCase().replace(/[\s_-]
 export const aliasesOf = (name: string): readonly string[] =>
   Object.hasOwn(ALIASES, name) ? ALIASES[name as keyof typeof ALIASES] : [];
 
-/** Columns that seisq itself writes beside the one that they qualify, and headers a letter away from "trace". */
-const KNOWN_OTHERS = /[\s_](error|deviation|spread|[\d.]+hz)$|^trac[flr]$/;
+/** Columns with a meaning of their own: qualifiers that seisq writes, positions, and numbers of traces and shots. */
+const KNOWN_OTHERS =
+  /[\s_](error|deviation|spread|[\d.]+hz)$|^(trac[eflr]|(shot|source|receiver)([\s_]?[xyz])?)$/;
 
-/** Whether a column's name is a slip for the wanted one, that name with an unknown unit or more words, or a kindred word. */
+/** Whether a column's name is a slip for the wanted one, that name cut short or with an unknown unit or more words, or a kindred word. */
 export function resembles(found: string, wanted: string): boolean {
   const [own, target] = [bare(found), bare(wanted)];
   if (found.length > 100 || target.length < 2 || KNOWN_OTHERS.test(found)) return false;
   if (Object.hasOwn(RELATED, target) && RELATED[target].test(own)) return true;
-  if (bare(found.split(/[\s_/.:,]/)[0]) === target) return true;
+  const firstWord = bare(found.split(/[\s_/.:,]/)[0]);
+  if ([wanted, ...aliasesOf(wanted)].some((name) => bare(name) === firstWord)) return true;
+  if (own.length >= 5 && target.startsWith(own) && /[\s_]/.test(found)) return true;
   // source_x is no slip for source_y, nor vp_gradient for vs_gradient.
   const family = (name: string): string => name.replace(/[xyz]$/, "*").replace(/^[vq][ps]/, "*");
   if (family(own) === family(target)) return false;

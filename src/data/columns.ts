@@ -98,7 +98,7 @@ export function warnOfUnusedColumns(table: Table, reporter: Reporter): void {
       : [...search.missed].find((each) => resembles(name, each));
     if (meant)
       reporter.warn(
-        `${table.name}: column "${name}" is not used. If it is meant as ${meant}, head it "${meant}", with any unit in brackets.`,
+        `${table.name}: column "${name}" is not used. If it is meant for ${meant}, give that in a column headed "${meant}", with any unit in brackets.`,
       );
   }
 }

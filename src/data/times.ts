@@ -81,7 +81,7 @@ export function checkTimeOption(
 export function checkStepOption(flag: string, step: number, { name, time }: TimeRecord): void {
   if (!inSeconds(time) || step < 100 * time.step || 16 * step < time.count * time.step) return;
   throw new DataError(
-    `${flag} is ${formatNumber(step)} s, but the samples of ${name} are ${formatNumber(time.step)} s apart. ` +
+    `${flag} is ${formatNumber(step)} s, which is far too long a step for ${name}. ` +
       `It is in seconds: for ${formatNumber(step)} milliseconds, give ${formatNumber(step / 1000)}.`,
   );
 }

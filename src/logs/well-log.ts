@@ -107,7 +107,7 @@ function inSi(table: Table, curve: CurveName, column: TableColumn, reporter: Rep
     curve === "time" &&
     raw.length > 1 &&
     median(raw.subarray(1).map((value, row) => Math.abs(value - raw[row]) || 0)) >= 0.05 &&
-    typical > 20;
+    (typical > 20 || raw.filter((value) => value > 20).length > raw.length / 4);
   if (!written && (milliseconds || (usual.small && typical < 10))) {
     written = usual.small ?? "ms";
     reporter.warn(

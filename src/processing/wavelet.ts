@@ -40,6 +40,13 @@ export function waveletTrace(
   if (2 * highest * dt > 1 + 1e-9)
     reporter.warn(`the wavelet is aliased. --dt should be at most ${formatNumber(0.5 / highest, 2)}.`);
   const lead = delay ?? (centred ? (nt ? nt >> 1 : Math.ceil(halfLength / dt - 1e-9)) * dt : halfLength);
+  // Such a wavelet is allowed, but no seismic record is as long.
+  if (highest > 5 && 2 * halfLength >= 500)
+    reporter.warn(
+      `the wavelet lasts ${formatNumber(2 * halfLength)} s. --duration is in seconds, not milliseconds.`,
+    );
+  if (delay && delay >= 10 && delay > 50 * Math.max(halfLength, dt))
+    reporter.warn(`--delay ${delay} is far longer than the wavelet. It is in seconds, not milliseconds.`);
   const count = nt ?? Math.ceil((lead + Math.max(halfLength, centred ? lead : 0)) / dt - 1e-9) + 1;
   if (count > MAX_SAMPLES)
     throw new UsageError(

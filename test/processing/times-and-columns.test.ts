@@ -74,9 +74,18 @@ it("an unused column is named only if it looks like one that was sought", async 
   expect((await run("nmo", record(), { velocity })).warnings).toEqual([
     expect.stringMatching('"cdp no" is not used'),
   ]);
-  for (const pair of ["epsilom epsilon", "roh rho", "vs_kms vs", "1/q qp"].map((each) => each.split(" ")))
+  for (const pair of [
+    "epsilom epsilon",
+    "roh rho",
+    "dens_gcc rho",
+    "vp_grad vp_gradient",
+    "vs_kms vs",
+    "1/q qp",
+  ].map((each) => each.split(" ")))
     expect(resembles(pair[0], pair[1]), pair[0]).toBe(true);
-  for (const pair of ["source_x source_y", "vsh vs", "qp_error qp"].map((each) => each.split(" ")))
+  for (const pair of ["source_x source_y", "shot shot_y", "receiver_z receiver", "vsh vs", "qp_error qp"].map(
+    (each) => each.split(" "),
+  ))
     expect(resembles(pair[0], pair[1]), pair[0]).toBe(false);
 });
 

@@ -30,12 +30,13 @@ function quantumOf(trace: Float32Array): number {
   return least;
 }
 
-/** The runs of two or more samples at one value, with other values on both sides. */
+/** The runs of two or more samples at one value. A long run at an end is a level, as in a velocity function, and no peak. */
 function plateausAt(trace: Float32Array, level: number): Span[] {
   const plateaus: Span[] = [];
   for (let from = trace.indexOf(level), to = from; from >= 0; from = to = trace.indexOf(level, to)) {
     while (trace[to] === level) to++;
-    if (to - from > 1 && from > 0 && to < trace.length) plateaus.push([from, to]);
+    const inside = from > 0 && to < trace.length;
+    if (to - from > 1 && (inside || to - from < trace.length / 20)) plateaus.push([from, to]);
   }
   return plateaus;
 }
@@ -52,7 +53,7 @@ function holdsExtreme(trace: Float32Array, low: number, high: number, [first, en
   if (plateaus.length === 0) return false;
   const quantum = quantumOf(trace);
   const abrupt = plateaus.filter(([from, to]) => {
-    const [rise, fall] = [from - 1, to].map((beside) => Math.abs(trace[beside] - trace[from]));
+    const [rise, fall] = [from - 1, to].map((beside) => Math.abs(trace[beside] - trace[from]) || 0);
     const symmetric = to - from === 2 && Math.abs(rise - fall) <= Math.max(1.5 * quantum, 1e-4 * range);
     // The longer that rounding holds a peak, the more gently the trace must leave it.
     const counts = to - from < 5 ? 6.5 : 3.5;

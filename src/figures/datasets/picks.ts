@@ -2,9 +2,11 @@
 import { findColumn, numberColumn } from "../../data/columns.js";
 import { rowsByPosition } from "../../data/positions/picked-traces.js";
 import { rowCount, type Table } from "../../data/table.js";
+import { timeColumn } from "../../data/times.js";
 import { positionsOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
 import { DataError } from "../../messages/errors.js";
+import { silent } from "../../messages/reporter.js";
 import type { Mark } from "../../plot/figure.js";
 import type { Overview } from "../../plot/overview.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
@@ -63,7 +65,11 @@ export function pickMark(picks: Table, overview: Overview, placing: Placing): Ma
     throw new DataError(`${picks.name}: no pick belongs to a trace that is drawn. ${fix}`);
   }
   const [name, unit] = overview.y.unit === "m" ? (["depth", "m"] as const) : (["time", "s"] as const);
-  const y = numberColumn(picks, name, { unit, gaps: true });
+  const record = { name: "the record", time: overview.y };
+  const y =
+    unit === "s"
+      ? timeColumn(picks, name, { use: "knots", record, gaps: true }, silent)
+      : numberColumn(picks, name, { unit, gaps: true });
   const errors = numberColumn(picks, [`${name}_error`, "error"], { unit, optional: true, gaps: true });
   const yError = x.filter(Number.isFinite).length <= MAX_ERROR_BARS ? errors : undefined;
   return { kind: "points", x, y, yError, colour: "#e8112d", label: "picks" };

@@ -2,6 +2,7 @@
 import { knownStep } from "../../data/axis.js";
 import { Omissions } from "../../data/traces/faults.js";
 import { positionsOf } from "../../data/traces/geometry.js";
+import { headerColumn } from "../../data/traces/headers.js";
 import { collect, selectTraces, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
 import { leastSquares, type LeastSquaresFit } from "../../math/least-squares.js";
 import { median, sumOf } from "../../math/statistics.js";
@@ -123,6 +124,10 @@ async function pickArrivals(
   );
   omissions.requireSome();
   omissions.report(reporter);
+  if (new Set(headerColumn(gather, "trid").filter((trid) => trid > 1)).size > 1)
+    reporter.warn(
+      `${input.name}: it holds several components, whose spectra are fitted as one. Keep one with seisq window --key trid.`,
+    );
   const { receiverZ, sourceZ, offset } = positionsOf(gather, input.metadata);
   if (receiverZ.every((depth) => depth === receiverZ[0])) {
     throw new DataError(

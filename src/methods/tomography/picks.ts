@@ -70,7 +70,14 @@ export async function readPicks(
       `${table.name}: the picks travel at about ${formatNumber(speed, 2)} m/s. If the times are milliseconds, name the column time_ms.`,
     );
   }
-  const usual = DEFAULT_ERROR * median(picks.map(({ time }) => time));
+  const typical = median(picks.map(({ time }) => time));
+  const stated = median(picks.map((pick) => pick.error).filter(Boolean));
+  if (stated > 2 * typical)
+    throw new DataError(
+      `${table.name}: an error of ${formatNumber(stated, 3)} s is far above its times, of about ${formatNumber(typical, 3)} s. ` +
+        "Give errors in seconds, or name their column error_ms.",
+    );
+  const usual = DEFAULT_ERROR * typical;
   return picks.map((pick) => ({ ...pick, error: pick.error || usual }));
 }
 

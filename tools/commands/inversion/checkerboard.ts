@@ -29,10 +29,13 @@ export const checkerboard = defineTool({
             above: 0,
             max: 0.95,
           }),
-          noiseShare: number("add white noise of this fraction of each shot's RMS amplitude", {
-            default: 0,
-            min: 0,
-          }),
+          noiseShare: number(
+            "add white noise of this fraction of each shot's RMS amplitude, for pressure and velocity apart",
+            {
+              default: 0,
+              min: 0,
+            },
+          ),
           seed: integer("seed of the noise", { default: 1, min: 0 }),
         },
         ({ noiseShare, ...checkers }) => ({ ...checkers, noise: noiseShare }),

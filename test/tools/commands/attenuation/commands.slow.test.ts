@@ -29,7 +29,6 @@ beforeAll(async () => {
   const tables = {
     "zero.csv": "time,q\n0,50\n0.5,0\n",
     "back.csv": "time,q\n0.5,50\n0.2,80\n",
-    "ms.csv": "time,q\n0,50\n500,80\n",
     "named-ms.csv": "time (ms),q\n0,50\n500,80\n",
     "seconds.csv": "time,q\n0,50\n0.5,80\n",
     "depth.csv": "top,bottom,q,error\n0,400,50,1\n",
@@ -76,10 +75,9 @@ it("one trace serves as the partner of all, and a scan has a trace for each tria
 
 const FILTER = "--reference-frequency 25";
 it.each([
-  [`qfilter line.sgy --q ms.csv ${FILTER}`, /reaches 500 s. If they are milliseconds/],
-  [`qfilter line.sgy --q 50 --loss-start 500 ${FILTER}`, /nothing is changed. That is in seconds/],
+  [`qfilter line.sgy --q 50 --loss-start 2 ${FILTER}`, /nothing is changed. That is in seconds/],
   [`qfilter line.sgy --q 0.02 ${FILTER}`, /If that is 1\/Q, give 50/],
-  ["similarity gap.sgy --with two.sgy", /dead traces \(1, first trace 2\)/],
+  ["similarity gap.sgy --with two.sgy", /1 dead or constant \(trace 2\)/],
 ])("seisq %s goes on with a warning", (line, message) => {
   const { status, stderr } = attempt(`seisq ${line} -o warned.sgy`);
   expect([status, stderr]).toEqual([0, expect.stringMatching(message)]);
@@ -98,7 +96,7 @@ it("a trace whose partner is dead is not shifted", async () => {
   const { stderr } = attempt(
     "seisq warp two.sgy --with gap.sgy --max-shift 0.02 --shifts none.sgy -o still.sgy",
   );
-  expect(stderr).toMatch(/dead traces \(1, first trace 2\)/);
+  expect(stderr).toMatch(/1 dead or constant \(trace 2\)/);
   const { samples } = await collect(await read(path("none.sgy")));
   expect(Math.max(...samples.subarray(rows[0].length).map(Math.abs))).toBe(0);
 });
