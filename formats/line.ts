@@ -4,6 +4,7 @@ import { headerColumn, START_SHIFT, type HeaderColumn } from "../src/data/traces
 import type { TraceBatch, Traces } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
 import { formatCount, formatNumber } from "../src/messages/words.js";
+import { recordingNumbering } from "./recording-line.js";
 
 interface Opened {
   readonly value: Traces;
@@ -18,8 +19,12 @@ function checkMatch(first: Traces, other: Traces): void {
   const sameStep =
     Object.is(a.step, b.step) || Math.abs(a.step - b.step) * a.count <= AXIS_TOLERANCE * a.step;
   if (a.count !== b.count || !sameStep || (a.unit ?? "s") !== (b.unit ?? "s")) {
+    const advice =
+      sameStep && [first, other].every(({ metadata }) => metadata.storage?.format === "mseed")
+        ? "Join miniSEED files with cat, and pipe them in"
+        : "Window or resample them alike first";
     throw new DataError(
-      `${other.name}: it has ${describe(b)}, but ${first.name} has ${describe(a)}. Window or resample them alike first.`,
+      `${other.name}: it has ${describe(b)}, but ${first.name} has ${describe(a)}. ${advice}.`,
     );
   }
   if ((first.metadata.lengthUnit ?? 1) !== (other.metadata.lengthUnit ?? 1)) {
@@ -61,6 +66,7 @@ export async function joinFiles(
   const leading = await open(paths[0]);
   const first = leading.value;
   const shotNumber = shotNumbering(warn);
+  const renumber = recordingNumbering();
   async function* batches(): AsyncGenerator<TraceBatch> {
     let before = 0;
     for (const [index, path] of paths.entries()) {
@@ -68,10 +74,10 @@ export async function joinFiles(
       checkMatch(first, traces);
       const later = tidy(traces.time.first - first.time.first);
       for await (const batch of traces.batches) {
-        const headers: Record<string, HeaderColumn> = { ...batch.headers };
+        const headers: Record<string, HeaderColumn> = { ...renumber(traces, batch, before) };
         if (later !== 0)
           headers[START_SHIFT] = Float64Array.from(
-            headerColumn(batch, START_SHIFT),
+            headerColumn({ ...batch, headers }, START_SHIFT),
             (shift) => shift + later,
           );
         const shot = shotNumber(traces, batch);

@@ -75,6 +75,10 @@ export function clockText(microseconds: number): string {
     .replace("Z", `${String(rest).padStart(3, "0")}Z`);
 }
 
+/** The inverse of `clockText`; NaN for any other text. */
+export const clockOfText = (text: string): number =>
+  1000 * Date.parse(`${text.slice(0, -4)}Z`) + Number(text.slice(-4, -1));
+
 const SCALED = { scalco: ["sx", "sy", "gx", "gy"], scalel: ["selev", "sdepth", "gelev"] };
 
 /** A value that is no number, or too large for a header word, is a recorder's way to say that it has none. */
