@@ -2,6 +2,7 @@ import { AXIS_TOLERANCE, tidy, type Axis } from "../../src/data/axis.js";
 import { canonicalKey, isBlankKey, isStandardKey, SEGY_KEYS } from "../../src/data/traces/header-keys.js";
 import { isNumeric, type HeaderColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
+import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { metadataFromJson } from "../carried.js";
@@ -69,10 +70,18 @@ function ownColumn({ fields }: Input, batch: RecordBatch | undefined, column: st
 
 function ownNumbers(input: Input, batch: RecordBatch | undefined, column: string): ArrayLike<number> {
   const values = ownColumn(input, batch, column);
-  const type = input.fields.find((field) => field.name === column)?.type;
+  const { type, unit } = input.fields.find((field) => field.name === column) ?? {};
+  const size = unit === undefined || (type && countsSeconds(type)) ? 1 : parseUnit(unit)?.size;
+  if (size === undefined)
+    throw new DataError(
+      `${input.name}: the column ${column} is in "${unit}", a unit that seisq does not know. Give it in s.`,
+    );
   // In float32, 0.002 is 0.0020000001, and the axis would drift off its round times.
   const narrow = type?.id === TYPE.float && widthOf(type) === 4;
-  if (isNumeric(values)) return narrow ? values.map(decimalOf) : values;
+  if (isNumeric(values)) {
+    const exact = narrow ? values.map(decimalOf) : values;
+    return size === 1 ? exact : Float64Array.from(exact, (value) => tidy(value * size));
+  }
   if (values.every((value) => value === null)) return [];
   throw new DataError(`${input.name}: the column ${column} must hold plain numbers.`);
 }

@@ -73,6 +73,19 @@ function axisFromScale(
   return { axis: { count, step, first: values[0], ...(unit === "s" ? { unit } : {}) }, reversed };
 }
 
+/** The metres in a unit of the attribute `key`, such as dx. The root's plain `units` may be that of the values instead. */
+function sizeOfAttribute(file: Hdf5File, key: string, name: string): number {
+  const own = [`${key}_units`, `${key}_unit`, `${key[1]}_units`, "length_units"]
+    .map((each) => attributeOf(file, each))
+    .find(Boolean);
+  const stated = parseUnit(String(own ?? attributeOf(file, "units")));
+  if (stated?.unit === "m") return stated.size;
+  if (own === undefined) return 1;
+  throw new DataError(
+    `${name}: the attribute ${key} is in "${own}", which seisq cannot turn into metres. Give it in m, km or ft.`,
+  );
+}
+
 /** Undefined if the dimensions do not say. */
 export function isTransposed([slow, fast]: readonly Dimension[]): boolean | undefined {
   const isDown = (dimension: Dimension): boolean => isVertical(dimension) || dimension.role === "time";
@@ -103,7 +116,8 @@ export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string):
     const stated = (key: string): number | undefined => {
       const value = attributeOf(dataset, key) ?? attributeOf(file, key);
       if (value === undefined) return undefined;
-      if (Number.isFinite(Number(value)) && (key[0] === "o" || Number(value) > 0)) return Number(value);
+      if (Number.isFinite(Number(value)) && (key[0] === "o" || Number(value) > 0))
+        return Number(value) * sizeOfAttribute(file, key, name);
       throw new DataError(
         `${name}: the attribute ${key} is "${value}", and must be a ${key[0] === "d" ? "positive " : ""}number of metres.`,
       );

@@ -11,6 +11,7 @@ import { metadataFromJson } from "../carried.js";
 import { asFieldSection } from "../field-units.js";
 import { traceNumbers } from "../raw/read.js";
 import { withStarts } from "../segy/timing.js";
+import { SCALED_KEYS } from "../segy/words.js";
 import { checkSampleCount, tracesPerBatch, type ReadSettings } from "../settings.js";
 import {
   dimensionsOf,
@@ -178,6 +179,24 @@ function columnOf(key: string, stored: unknown): HeaderColumn {
     : values;
 }
 
+/** Gives the column of what a slice of a header's dataset holds: unpacked, and in metres if it is a length that states a unit. */
+function headerReader(key: string, dataset: Hdf5Dataset, name: string): (stored: unknown) => HeaderColumn {
+  const written = ["offset", ...Object.values(SCALED_KEYS).flat()].includes(key)
+    ? statedUnit(dataset)
+    : undefined;
+  const { unit, size } = parseUnit(written ?? "m") ?? { unit: undefined, size: NaN };
+  // `offset` holds the angles of an angle gather.
+  if (unit !== "m" && !(key === "offset" && unit === "deg"))
+    throw new DataError(
+      `${name}: ${dataset.path} is in "${written}", which seisq cannot turn into metres. Give it in m, km or ft.`,
+    );
+  const packed =
+    attributeOf(dataset, "scale_factor") !== undefined || attributeOf(dataset, "add_offset") !== undefined;
+  if (!holdsNumbers(dataset) || (size === 1 && !packed)) return (stored) => columnOf(key, stored);
+  const unpack = unpacker(dataset, Float64Array);
+  return (stored) => unpack(stored).map((value) => tidy(value * size));
+}
+
 /** Traces `from` to `to` of one row of the dimensions before the last two. */
 function sliceOf(dataset: Hdf5Dataset, shape: readonly number[], from: number, to: number): unknown {
   if (shape.length === 1) return dataset.value;
@@ -228,11 +247,12 @@ export function readHdf5Traces(
       ? turned(unpack(dataset.slice([[], [from, to]])), to - from)
       : unpack(sliceOf(dataset, shape, from, to));
   const columns = headerDatasets(dataset, traces, name, settings);
+  const readers = columns.map(([key, column]) => headerReader(key, column, name));
   const starts = dataset.path === "/traces" ? datasetAt(file, "/first_time") : undefined;
   const hasStarts = starts && holdsNumbers(starts) && String(starts.shape) === String(traces);
 
   function headersOf(from: number, to: number): Headers {
-    const stored = columns.map(([key, column]) => [key, columnOf(key, column.slice([[from, to]]))] as const);
+    const stored = columns.map(([key, column], k) => [key, readers[k](column.slice([[from, to]]))] as const);
     const filled = stored.filter(([key, column]) => !isBlankKey(key, column));
     const tracl = traceNumbers(from, to - from);
     const gathers: Headers =

@@ -15,7 +15,7 @@ import {
   type Item,
   type Section,
 } from "./sections.js";
-import { INFINITY_NOTE, STAND_IN_FOR_INFINITY } from "./write.js";
+import { INFINITY_NOTE, NAME_NOTE, STAND_IN_FOR_INFINITY } from "./write.js";
 
 type Warn = (message: string) => void;
 
@@ -41,8 +41,9 @@ function cellReader(rows: readonly Row[]): (cell: string) => number {
 function uniqueNames(curves: readonly Item[]): string[] {
   const taken = new Set<string>();
   const copies = new Map<string, number>();
-  return curves.map(({ mnemonic }, index) => {
-    const stem = mnemonic || `curve_${index + 1}`;
+  return curves.map(({ mnemonic, description }, index) => {
+    const noted = description.startsWith(NAME_NOTE) ? description.slice(NAME_NOTE.length).split(";")[0] : "";
+    const stem = noted || mnemonic || `curve_${index + 1}`;
     let [name, copy] = [stem, copies.get(stem) ?? 1];
     while (taken.has(name)) name = `${stem}_${++copy}`;
     copies.set(stem, copy);
@@ -86,7 +87,7 @@ function curveValues(
   file: { name: string; missing: number; toNumber: (cell: string) => number },
 ): TableColumn["values"] {
   const { name, missing, toNumber } = file;
-  const infinite = curve.description === INFINITY_NOTE ? STAND_IN_FOR_INFINITY : NaN;
+  const infinite = curve.description.endsWith(INFINITY_NOTE) ? STAND_IN_FOR_INFINITY : NaN;
   const values = new Float64Array(rows.length);
   const words: Row[] = [];
   rows.forEach((row, r) => {

@@ -1,4 +1,4 @@
-import { rowCount, type Table } from "../../src/data/table.js";
+import { rowCount, type Table, type TableColumn } from "../../src/data/table.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatNumber } from "../../src/messages/words.js";
@@ -6,6 +6,7 @@ import { formatNumber } from "../../src/messages/words.js";
 /** LAS has no infinity, and its NULL would turn a Q of no loss into a gap. The note on a curve lets our reader restore it. */
 export const STAND_IN_FOR_INFINITY = 1e30;
 export const INFINITY_NOTE = "1e+30 stands for infinity";
+export const NAME_NOTE = "seisq calls it ";
 
 /** The usual NULL, or a longer one if that is among the values. */
 function nullFor({ columns }: Table): string {
@@ -42,6 +43,13 @@ const USUAL_UNITS: Readonly<Partial<Record<string, string>>> = {
 const mnemonic = (name: string): string => name.replace(/[^\w-]+/g, "_").toUpperCase();
 
 const isInfinite = (value: number | string): boolean => value === Infinity || value === -Infinity;
+
+/** What the curve's line cannot otherwise say. A mnemonic has no room for the point in a name such as qp_2.5hz. */
+const notesOn = (name: string, values: TableColumn["values"]): string =>
+  [
+    ...(/^\w+\d\.\d\w*$/.test(name) ? [NAME_NOTE + name] : []),
+    ...(values.some(isInfinite) ? [INFINITY_NOTE] : []),
+  ].join("; ");
 
 function cellText(value: number | string, missing: string): string {
   if (Number.isNaN(value) || value === "") return missing;
@@ -85,9 +93,7 @@ export function lasText(table: Table): string {
     item("WELL", "", (table.title ?? "").replace(/[\p{Cc}:]/gu, " "), "Well"),
     ...["COMP", "FLD", "LOC", "CTRY", "SRVC", "DATE", "UWI"].map((name) => item(name, "", "", "")),
     "~Curve",
-    ...table.columns.map(({ name, values }, c) =>
-      item(mnemonic(name), units[c], "", values.some(isInfinite) ? INFINITY_NOTE : ""),
-    ),
+    ...table.columns.map(({ name, values }, c) => item(mnemonic(name), units[c], "", notesOn(name, values))),
     "~ASCII",
   ];
   for (let row = 0; row < count; row++)

@@ -68,12 +68,13 @@ export class Ensembles {
   private zeroOffset = true;
   private readonly shots = new Runs(SORTING.recorded, ["fldr"]);
   private readonly cdps = new Runs(SORTING.cdp, ["cdp"]);
+  private readonly offsets = new Runs(SORTING.offset, ["offset"]);
   private readonly all = [
     this.shots,
     this.cdps,
     new Runs(SORTING.source, ["sx", "sy", "sdepth"]),
     new Runs(SORTING.receiver, ["gx", "gy", "gelev"]),
-    new Runs(SORTING.offset, ["offset"]),
+    this.offsets,
     new Runs(0, ["iline"]),
     new Runs(0, ["tracf"]),
   ];
@@ -93,7 +94,8 @@ export class Ensembles {
   words(stated: EnsembleWords, complete: boolean): EnsembleWords {
     if (this.traces === 0 || !Object.values(stated).some(Boolean)) return stated;
     const { cdps, traces } = this;
-    const section = cdps.blank || cdps.count === traces;
+    // A crossline of a cube may have one `cdp` throughout, but it has no offsets.
+    const section = cdps.blank || cdps.count === traces || this.offsets.count === 1;
     const saysSection = stated.sorting === SORTING.stacked || stated.sorting === SORTING.singleFold;
     const stacked = this.summed && this.zeroOffset && cdps.count === traces && !cdps.blank && !cdps.scattered;
     if (stacked && !saysSection) return { data: 1, auxiliary: 0, fold: 1, sorting: SORTING.stacked };

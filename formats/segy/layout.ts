@@ -41,7 +41,8 @@ export interface Finding {
 
 /** A pipe is judged by this much of it, or by two traces if they are longer. */
 const LOOK_AHEAD = 2 ** 20;
-const [COUNT_AT, INTERVAL_AT] = [114, 116];
+const COUNT_AT = 114;
+export const INTERVAL_AT = 116;
 
 export const strideOf = (layout: Layout): number => layout.headerBytes + layout.samples * layout.sampleBytes;
 

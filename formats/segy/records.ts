@@ -9,7 +9,7 @@ import { cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settin
 import type { ByteSource } from "../source.js";
 import { damageError, LENGTH_HINT, noHeaderAfter, refuseShiftedTraces, salvaging } from "./damage.js";
 import { FloatBuffer } from "./float-buffer.js";
-import { alike, statedShape, strideOf, unswapped, type Layout } from "./layout.js";
+import { alike, INTERVAL_AT, statedShape, strideOf, unswapped, type Layout } from "./layout.js";
 import { applyExtension, hasExtension } from "./revision2.js";
 import { HEADER_BYTES, readWord, readWords, type Records } from "./words.js";
 
@@ -172,7 +172,16 @@ function lengthCheck({
         i + 1 < count ? bytes.subarray((i + 1) * stride) : unswapped(await source.peek(HEADER_BYTES), layout);
       const last =
         next.length < HEADER_BYTES || (i + 1 === count && source.size === source.position + layout.trailing);
-      if (alike(first.header, last ? bytes.subarray(i * stride) : next)) continue;
+      // Bytes that overwrote a header would otherwise be blamed on the interval.
+      const own = bytes.subarray(i * stride);
+      const interval = viewOf(own).getUint16(INTERVAL_AT);
+      const garbled =
+        interval !== 0 &&
+        interval !== viewOf(first.header).getUint16(INTERVAL_AT) &&
+        !alike(first.header, own);
+      if (garbled && first.samples === layout.samples)
+        throw damageError(source.name, noHeaderAfter(before + i));
+      if (alike(first.header, last ? own : next)) continue;
       const claim = `trace ${formatCount(before + i + 1)} claims ${formatCount(ns[i])} samples, not ${formatCount(layout.samples)}`;
       throw damageError(source.name, `${claim}, and no header follows where one should`);
     }

@@ -124,7 +124,7 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
   for (let i = 0; i < width; i++) {
     const heading = unguarded(names?.cells[i] ?? "");
     if (!heading && data.every((row) => !row.cells[i])) continue;
-    const [, label, inBrackets] = /^([^([]+)[([]([^()[\]]*)[)\]]$/.exec(heading) ?? [heading, heading];
+    const [, label, inBrackets] = /^([^([（]+)[([（]([^()[\]]*)[)\]）]$/.exec(heading) ?? [heading, heading];
     const unit = (inBrackets ?? units?.cells[i] ?? "").replace(/^[([]|[)\]]$/g, "").trim();
     columns.push({
       name: label.trim().replace(/\s+/g, " ").toLowerCase() || String(columns.length + 1),

@@ -106,10 +106,12 @@ it("a curve that the data lacks is named, by the ~A line if it can be", () => {
 });
 
 it("infinity, and a value equal to the usual NULL, are not written as gaps", () => {
-  const text = lasText(tableFrom({ depth: [1, 2, 3], qp: [20, Infinity, NaN], sp: [-999.25, -Infinity, 1] }));
+  const text = lasText(
+    tableFrom({ depth: [1, 2, 3], "qp_2.5hz": [20, Infinity, NaN], sp: [-999.25, -Infinity, 1] }),
+  );
   expect(text).not.toMatch(/Infinity/);
   expect(contents(parse(text)).slice(1)).toEqual([
-    ["qp", undefined, 20, Infinity, NaN],
+    ["qp_2.5hz", undefined, 20, Infinity, NaN],
     ["sp", undefined, -999.25, -Infinity, 1],
   ]);
 });

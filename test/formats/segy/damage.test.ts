@@ -32,6 +32,9 @@ describe.each([
     expect(got.warnings).toMatch(warning);
   });
 
+  it("is refused as damaged where a header is overwritten", () =>
+    expect(read(spliced(8, 400, 300, 300))).rejects.toThrow(/no header follows trace 8 /));
+
   it("is otherwise refused at the damage, and not at its end", () =>
     expect(read(spliced(8, 300, 101, 0))).rejects.toThrow(/no header follows trace 8 .*--keep-whole-traces/));
 });

@@ -66,6 +66,15 @@ it.each([
   },
 );
 
+it("a crossline of a stacked cube, which has one cdp, stays a stack", async () => {
+  const got = await read(
+    madeSegy({ binary: { 3229: 4 }, header: () => ({ 21: ["i32", 9], 37: ["i32", 0] }) }),
+  );
+  expect((await written({ ...tracesFrom(got.time, [got]), metadata: got.metadata })).readInt16BE(3228)).toBe(
+    4,
+  );
+});
+
 it("SU's samples may be in the other byte order than its headers", async () => {
   const bytes = madeSu({ little: true });
   for (let at = 0; at < bytes.length; at += 440) bytes.subarray(at + 240, at + 440).swap32();
