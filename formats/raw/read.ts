@@ -77,9 +77,7 @@ export async function byteOrderOf(
 ): Promise<ByteOrder> {
   if (settings.byteOrder || !format.startsWith("float")) return settings.byteOrder ?? "little";
   if (!looksSwapped(await source.peek(2 ** 16), true, format === "float32" ? 4 : 8)) return "little";
-  settings.warn(
-    `${source.name}: its floats make sense only as big-endian, and are read so (--byte-order overrules).`,
-  );
+  settings.warn(`${source.name}: its floats make sense only as big-endian, and are read so.`);
   return "big";
 }
 

@@ -97,10 +97,8 @@ function warnOfUnknownUnits(further: readonly RsfAxis[], name: string, settings:
   further.forEach(({ label = "", unit, step }, k) => {
     if (!unit || parseUnit(unit) || Number.isNaN(step)) return;
     const problem = `${name}: unit${k + 2} is "${unit}", which seisq cannot turn into metres`;
-    if (settings.field && k === 0 && !/^trace/i.test(label))
-      throw new DataError(`${problem}. Put unit2=m, km or ft at the end of its header.`);
-    if (/offset|angle|distance|midpoint|lateral|position/i.test(label))
-      settings.warn(`${problem}, so its ${label} is only in the header ${axisKey(k + 2)}.`);
+    if (/offset|angle|distance|midpoint|lateral|position/i.test(label) || (settings.field && k === 0))
+      settings.warn(`${problem}, so that axis is only in the header ${axisKey(k + 2)}.`);
   });
 }
 

@@ -22,7 +22,7 @@ import {
   type ReadSettings,
 } from "../settings.js";
 import type { ByteSource } from "../source.js";
-import { headersFromStrings, numbersIn, type Strings } from "./strings.js";
+import { headersFromStrings, numbersIn, sizeOfLocations, type Strings } from "./strings.js";
 
 const MAX_FILE_BYTES = 2 ** 30;
 const BLOCK_BYTES = 32;
@@ -68,25 +68,55 @@ function stringsAt({ bytes, little }: Seg2File, from: number, to: number): Strin
 }
 
 /** The traces that are whole. The pointers are followed, since the block that holds them may be longer than they need. */
+/** The next block after the one at `from` that has the signature, the sample count and the format of that one; or -1. */
+function nextBlockLike(bytes: Uint8Array, from: number): number {
+  const [all, shape] = [bufferOf(bytes), bytes.subarray(from + 4, from + 13)];
+  let at = all.indexOf(shape, from + BLOCK_BYTES);
+  while (at >= 0 && all.readUInt16BE(at - 4) !== all.readUInt16BE(from)) at = all.indexOf(shape, at + 1);
+  return at < 0 ? at : at - 4;
+}
+
 function traceBlocks(file: Seg2File, settings: ReadSettings): TraceBlock[] {
   const { name, bytes, little } = file;
   const view = viewOf(bytes);
   const count = view.getUint16(6, little);
   const blocks: TraceBlock[] = [];
-  for (let used = 0; blocks.length < count;) {
-    const trace = `trace ${formatCount(blocks.length + 1)}`;
-    const at =
-      BLOCK_BYTES + 4 * count <= bytes.length
-        ? view.getUint32(BLOCK_BYTES + 4 * blocks.length, little)
-        : Infinity;
+  // Bytes that were lost or gained move all later traces from where their pointers say.
+  let shift = 0;
+  const placeOf = (index: number): number =>
+    BLOCK_BYTES + 4 * count <= bytes.length
+      ? view.getUint32(BLOCK_BYTES + 4 * index, little) + shift
+      : Infinity;
+  for (let [index, used, usedBefore, previous] = [0, 0, 0, -1]; index < count; index++) {
+    const trace = `trace ${formatCount(index + 1)}`;
+    const at = placeOf(index);
     if (at + BLOCK_BYTES > bytes.length) {
       cutShort(name, `it ends before ${trace} of ${formatCount(count)}`, blocks.length, settings);
       break;
     }
+    if (at < 0 || view.getUint16(at, little) !== 0x4422 || view.getUint16(at + 2, little) < BLOCK_BYTES) {
+      const resumed = previous < 0 ? -1 : nextBlockLike(bytes, previous);
+      const canKeep = previous >= 0 && (resumed >= 0 || blocks.length > 1);
+      const advice = canKeep ? " Add --keep-whole-traces to read the traces that are whole." : "";
+      if (!settings.keepWholeTraces || !canKeep)
+        throw new DataError(`${name}: ${trace} is not where its pointer says; the file is damaged.${advice}`);
+      let next = resumed < 0 ? count : index;
+      while (next + 1 < count && Math.abs(placeOf(next + 1) - resumed) < Math.abs(placeOf(next) - resumed))
+        next++;
+      const which =
+        next === index
+          ? `trace ${formatCount(index)} is`
+          : `traces ${formatCount(index)} to ${formatCount(next)} are`;
+      settings.warn(`${name}: ${which} damaged, and left out.`);
+      used = usedBefore;
+      blocks.pop();
+      if (resumed >= 0) shift += resumed - placeOf(next);
+      [index, previous] = [next - 1, -1];
+      continue;
+    }
+    [previous, usedBefore] = [at, used];
     const [headerBytes, samples] = [view.getUint16(at + 2, little), view.getUint32(at + 8, little)];
     const format = settings.sampleFormat ?? FORMATS[bytes[at + 12]];
-    if (view.getUint16(at, little) !== 0x4422 || headerBytes < BLOCK_BYTES)
-      throw new DataError(`${name}: ${trace} is not where its pointer says; the file is damaged.`);
     if (!format)
       throw new DataError(
         `${name}: ${trace} has the sample format ${bytes[at + 12]}, which SEG-2 has not. Give --sample-format.`,
@@ -157,7 +187,14 @@ export async function readSeg2(source: ByteSource, settings: ReadSettings): Prom
   checkSampleCount(time.count, name);
   if (blocks.some(({ samples }) => samples < time.count)) warnOfPadding(name, time.count, settings);
   const headers = withTimingAndShifts(
-    { count: blocks.length, headers: withStarts(headersFromStrings(general, strings), starts, time.first) },
+    {
+      count: blocks.length,
+      headers: withStarts(
+        headersFromStrings(general, strings, sizeOfLocations(general, name, settings)),
+        starts,
+        time.first,
+      ),
+    },
     time,
   );
 

@@ -1,13 +1,13 @@
 /** What SEG-2's keyword strings say, as trace headers. */
 import type { Headers } from "../../src/data/traces/headers.js";
 import { scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
+import { parseUnit } from "../../src/data/units.js";
+import { DataError } from "../../src/messages/errors.js";
 import { transductionColumns } from "../segy/transduction.js";
+import type { ReadSettings } from "../settings.js";
 
 export type Strings = ReadonlyMap<string, string>;
 
-const METRES = new Map(
-  Object.entries({ FEET: 0.3048, INCHES: 0.0254, CENTIMETERS: 0.01, CENTIMETRES: 0.01 }),
-);
 const MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec";
 
 /** The numbers that start a string's value; some recorders write a decimal comma. */
@@ -46,8 +46,19 @@ function recordedAt(file: Strings): Record<string, number> {
   return { ...(valid ? { year, day } : {}), hour: Number(hour), minute: Number(minute), sec: Number(sec) };
 }
 
-/** A location is a distance along the line, or x and y, or x, y and elevation. All become metres. */
-export function headersFromStrings(file: Strings, traces: readonly Strings[]): Headers {
+/** The metres in a unit of the locations. 1 if the user has stated the unit, which is applied to the headers later. */
+export function sizeOfLocations(file: Strings, name: string, settings: ReadSettings): number {
+  const written = (file.get("UNITS") ?? "").trim();
+  if (settings.lengthUnit !== undefined || /^(|none|metric)$/i.test(written)) return 1;
+  const stated = parseUnit(written);
+  if (stated?.unit === "m") return stated.size;
+  throw new DataError(
+    `${name}: its UNITS are "${written.slice(0, 40)}", which seisq cannot turn into metres. Give --length-unit m or ft.`,
+  );
+}
+
+/** A location is a distance along the line, or x and y, or x, y and elevation. All become metres, by `size`. */
+export function headersFromStrings(file: Strings, traces: readonly Strings[], size: number): Headers {
   const column = (value: (strings: Strings, i: number) => number | undefined): Int32Array =>
     Int32Array.from(traces, (strings, i) =>
       Math.abs(value(strings, i) ?? 0) < 2 ** 31 ? Math.round(value(strings, i) ?? 0) : 0,
@@ -56,7 +67,6 @@ export function headersFromStrings(file: Strings, traces: readonly Strings[]): H
     (keyword: string) =>
     (strings: Strings): number | undefined =>
       numbersIn(strings, keyword)[0];
-  const size = METRES.get((file.get("UNITS") ?? "").trim().toUpperCase()) ?? 1;
   const located = (keyword: string): Float64Array[] =>
     [0, 1, 2].map((k) =>
       Float64Array.from(traces, (strings) => (numbersIn(strings, keyword)[k] ?? 0) * size),

@@ -39,6 +39,12 @@ export async function refuseShiftedTraces(source: ByteSource, stride: number, le
   throw damageError(source.name, noHeaderAfter(bad));
 }
 
+/** Whether a second header is found. Headers that are all unlike say nothing of where the traces lie. */
+export async function headersRecur(source: ByteSource, stride: number): Promise<boolean> {
+  const head = await source.peek(Math.max(SEARCH_BYTES, 3 * stride + HEADER_BYTES));
+  return alike(head, head.subarray(stride)) || findHeader(head, head, stride) !== undefined;
+}
+
 /**
  * Gives a function that fills `bytes` with whole traces, and gives their count. A trace is whole if the next header, or
  * the end of the file, is where its length says. After one that is not, reading goes on from the next header found.

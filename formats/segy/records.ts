@@ -7,9 +7,16 @@ import { formatCount, formatNumber } from "../../src/messages/words.js";
 import { bufferOf, decodeSamples, reportPrecisionLoss, viewOf, type SampleFormat } from "../samples.js";
 import { cutShort, cutTrace, tracesPerBatch, type ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
-import { damageError, LENGTH_HINT, noHeaderAfter, refuseShiftedTraces, salvaging } from "./damage.js";
+import {
+  damageError,
+  headersRecur,
+  LENGTH_HINT,
+  noHeaderAfter,
+  refuseShiftedTraces,
+  salvaging,
+} from "./damage.js";
 import { FloatBuffer } from "./float-buffer.js";
-import { alike, INTERVAL_AT, statedShape, strideOf, unswapped, type Layout } from "./layout.js";
+import { alike, findHeader, INTERVAL_AT, statedShape, strideOf, unswapped, type Layout } from "./layout.js";
 import { applyExtension, hasExtension } from "./revision2.js";
 import { HEADER_BYTES, readWord, readWords, type Records } from "./words.js";
 
@@ -179,10 +186,14 @@ function lengthCheck({
         interval !== 0 &&
         interval !== viewOf(first.header).getUint16(INTERVAL_AT) &&
         !alike(first.header, own);
-      if (garbled && first.samples === layout.samples)
+      if (garbled && first.samples === layout.samples && before + i > 1)
         throw damageError(source.name, noHeaderAfter(before + i));
       if (alike(first.header, last ? own : next)) continue;
       const claim = `trace ${formatCount(before + i + 1)} claims ${formatCount(ns[i])} samples, not ${formatCount(layout.samples)}`;
+      if (before + i === 1 && findHeader(bytes, first.header, stride) === undefined)
+        throw new DataError(
+          `${source.name}: ${claim}, and no other header is like the first. If the length is right, confirm it with --input-samples.${LENGTH_HINT}`,
+        );
       throw damageError(source.name, `${claim}, and no header follows where one should`);
     }
   };
@@ -206,11 +217,8 @@ export async function* readRecords(
     if (whole > 0) await refuseShiftedTraces(source, stride, present);
     cutShort(source.name, cutTrace(whole, present % stride, stride), whole, settings);
   }
-  // Headers that are unlike from the start, under a count that the user gave, say nothing of where traces lie.
   const salvage =
-    settings.keepWholeTraces &&
-    (settings.samples === undefined ||
-      alike(await source.peek(HEADER_BYTES), await source.peek(HEADER_BYTES, stride)));
+    settings.keepWholeTraces && layout.longest === undefined && (await headersRecur(source, stride));
   const fill: Fill =
     layout.longest !== undefined
       ? fillVariable(file)

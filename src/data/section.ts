@@ -98,8 +98,10 @@ function lateralAxis(
   const cube = /^trace/i.test(axisNames?.[1]?.label ?? "")
     ? undefined
     : evenAxis(headerColumn(gather, axisKey(2)));
-  const size = parseUnit(axisNames?.[1]?.unit ?? "")?.size ?? unnamedUnit;
-  if (cube) return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
+  const unit = axisNames?.[1]?.unit;
+  const size = unit ? parseUnit(unit)?.size : unnamedUnit;
+  if (cube && size)
+    return { count: cube.count, step: tidy(cube.step * size), first: tidy(cube.first * size) };
   // Where these words are unassigned they may hold any bits, and a small negative integer reads as NaN or a huge float.
   const stated = d2[0] > 0 || (d2[0] < -1e-9 && d2[0] > -1e9);
   return { count: gather.count, step: stated ? d2[0] : NaN, first: stated ? f2[0] : 0 };

@@ -100,7 +100,7 @@ export const readingOptions = (): Group<ReadSettings> =>
       }),
       variableLength: toggle("take each trace's length from its own header"),
       keepWholeTraces: toggle(
-        "read the whole traces of a file that is cut short, or of SEG-Y or SU that is damaged in the middle",
+        "read the whole traces of a file that is cut short, or of SEG-Y, SU or SEG-2 that is damaged in the middle",
       ),
     },
     (

@@ -57,6 +57,6 @@ it("a field in RSF is turned from its stated unit once, and an unknown unit is r
     expect([grid.x.step, grid.z.step, fields.vp?.[0]]).toEqual([20, 10, 2000]);
   }
   await expect(run("earth", [], { vp: section("unit=knots") })).rejects.toThrow(/"knots"/);
-  await expect(run("earth", [], { vp: section("unit2=chains") })).rejects.toThrow(/"chains"/);
+  await expect(run("earth", [], { vp: section("unit2=chains") })).rejects.toThrow(/--dx/);
   await expect(run("bandpass", section("unit1=ticks"), { low: 1, high: 2 })).rejects.toThrow(/"ticks"/);
 });
