@@ -9,6 +9,7 @@ import { formatCount } from "../../src/messages/words.js";
 import { viewOf } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
 import { openPlainSource, sourceOf, unpackedSource, type ByteSource } from "../source.js";
+import { withFractionsJoined } from "./fractions.js";
 import { companion, openRsfData, readRsfHeader, type RsfHeader } from "./header.js";
 import { encodingOf, textAsBytes } from "./samples.js";
 
@@ -101,8 +102,7 @@ export async function openTraceHeaders(
       for (let i = 0; i < count; i++) column[i] = view.getInt32(4 * (i * keys.length + k), little);
       return [key, column] as const;
     });
-    return Object.fromEntries(
-      columns.filter(([, column], k) => k >= STANDARD_KEYS.length || !isZero(column)),
-    );
+    const filled = columns.filter(([, column], k) => k >= STANDARD_KEYS.length || !isZero(column));
+    return withFractionsJoined(count, Object.fromEntries(filled));
   };
 }

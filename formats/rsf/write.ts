@@ -12,12 +12,14 @@ import { historyWith } from "../carried.js";
 import { Losses } from "../losses.js";
 import { copyFileTo, isStream, outputName, writeInPlace, writeOutput, type ByteSink } from "../output.js";
 import { bufferOf } from "../samples.js";
+import { isBenchSized } from "../segy/fine-positions.js";
 import { statedStarts, withTiming } from "../segy/timing.js";
 import { withTransduction } from "../segy/transduction.js";
 import { fitWords } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import { temporaryFile } from "../temporary.js";
 import { Coordinate, cubeOf } from "./cube.js";
+import { fractionalKeys, withFractionsApart } from "./fractions.js";
 import { END_OF_HEADER, MAX_HEADER_BYTES, sanitised, type RsfAxis } from "./header.js";
 import { PACKED_LINE, PACKED_START } from "./trace-headers.js";
 
@@ -85,11 +87,17 @@ async function writeBodies(
   const { time } = traces;
   const finder = axisFinder(traces);
   let words: HeaderWord[] = [];
+  let fractional: string[] | undefined;
   let [before, firstShift, firstStated] = [0, 0, 0];
   for await (const batch of traces.batches) {
     const { count } = batch;
     if (count === 0) continue;
-    const headers = withTiming(withTransduction(batch), time, { rescale: true });
+    fractional ??= isBenchSized(batch) ? fractionalKeys(batch.headers) : [];
+    const headers = withFractionsApart(
+      count,
+      withTiming(withTransduction(batch), time, { rescale: true }),
+      fractional,
+    );
     const [shifts, stated] = [headerColumn(batch, START_SHIFT), statedStarts({ count, headers }, time)];
     if (before === 0) {
       const added = Object.keys(headers).filter(

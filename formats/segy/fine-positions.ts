@@ -1,6 +1,6 @@
 /** Positions that are too fine for 32-bit words, which stop at 0.1 mm. Revision 2's header extension has doubles for them. */
 import { headerColumn, type Headers } from "../../src/data/traces/headers.js";
-import { applyScalar, scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
+import { applyScalar, BENCH_SIZE, scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
 import { viewOf } from "../samples.js";
 import { EXTENSION_WORDS } from "./revision2.js";
 import { HEADER_BYTES, SCALED_KEYS, type Records } from "./words.js";
@@ -10,6 +10,7 @@ interface Headed {
   readonly headers: Headers;
 }
 
+const LENGTH_KEYS = Object.values(SCALED_KEYS).flat();
 const FINEST = 1e-4;
 /** As a share of the survey's size. Few programs read the extension, so it is kept for surveys of under half a metre. */
 const HARMLESS_ROUNDING = 1e-4;
@@ -26,26 +27,23 @@ export function lengthsIn(batch: Headed): Record<string, Float64Array> {
   return Object.fromEntries(lengths);
 }
 
-/** Whether rounding to the standard words would noticeably change the survey. */
-export function hasFinePositions(batch: Headed): boolean {
-  const keys = Object.values(SCALED_KEYS).flat();
+/** In the headers' own unit. It is infinite where they hold no fractions of lengths. */
+function fractionalSize(batch: Headed): number {
   const coarse = (key: string): boolean => !(batch.headers[key] instanceof Float64Array);
   // Degrees are small numbers for long distances, and are refused elsewhere if they do not fit.
-  if (keys.every(coarse) || headerColumn(batch, "counit").some((unit) => unit > 1)) return false;
-  const all = lengthsIn(batch);
-  const sourceZ = all.sdepth.map((depth, i) => depth - all.selev[i]);
-  const size = Math.hypot(
-    spanOf(all.sx, all.gx),
-    spanOf(all.sy, all.gy),
-    spanOf(
-      sourceZ,
-      all.gelev.map((up) => -up),
-    ),
-  );
-  const rounding = (length: number): number => Math.abs(length - FINEST * Math.round(length / FINEST));
-  return (
-    size > 0 && keys.some((key) => all[key].some((length) => rounding(length) > HARMLESS_ROUNDING * size))
-  );
+  if (LENGTH_KEYS.every(coarse) || headerColumn(batch, "counit").some((unit) => unit > 1)) return Infinity;
+  const { sx, sy, gx, gy, sdepth, selev, gelev } = lengthsIn(batch);
+  const heights = selev.map((surface, i) => surface - sdepth[i]);
+  return Math.hypot(spanOf(sx, gx), spanOf(sy, gy), spanOf(heights, gelev)) || Infinity;
+}
+
+export const isBenchSized = (batch: Headed): boolean => fractionalSize(batch) < BENCH_SIZE;
+
+/** Whether rounding to the standard words would noticeably change the survey. */
+export function hasFinePositions(batch: Headed): boolean {
+  const slack = HARMLESS_ROUNDING * fractionalSize(batch);
+  const moves = (length: number): boolean => Math.abs(length - FINEST * Math.round(length / FINEST)) > slack;
+  return slack < FINEST && Object.values(lengthsIn(batch)).some((lengths) => lengths.some(moves));
 }
 
 /** The same headers with their lengths rounded, as the standard words beside an extension hold them. */

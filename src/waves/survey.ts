@@ -3,6 +3,7 @@ import type { Spread } from "../data/positions/spreads.js";
 import { TRACE_ID, type Component, type Point, type Receiver, type Shot } from "../data/survey.js";
 import { shotHeaders, shotOf, sourceHeaders } from "../data/traces/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
+import { sizeOf } from "../data/traces/scalars.js";
 import { alongX } from "../data/traces/stations.js";
 import { gathersOf, type Traces } from "../data/traces/traces.js";
 import { DataError } from "../messages/errors.js";
@@ -20,6 +21,8 @@ const recording = (points: readonly Point[], components: readonly Component[]): 
 export function surveyOf(spreads: readonly Spread[], components: readonly Component[]): Survey {
   const shots: Shot[] = [];
   const before = [0];
+  const lists = new Set(spreads.map(({ receivers }) => receivers));
+  const size = sizeOf([...spreads.map(({ source }) => source), ...[...lists].flat()]);
   spreads.forEach(({ source, receivers }, i) => {
     // The shots of a fixed spread share one list.
     const shared = i > 0 && receivers === spreads[i - 1].receivers;
@@ -28,7 +31,8 @@ export function surveyOf(spreads: readonly Spread[], components: readonly Compon
   });
   return {
     shots,
-    headersOf: (i) => shotHeaders(shots[i], spreads[i].number, before[i], spreads[i].channels),
+    headersOf: (i) =>
+      shotHeaders(shots[i], spreads[i].number, before[i], { numbers: spreads[i].channels, size }),
   };
 }
 

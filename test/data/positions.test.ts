@@ -5,6 +5,7 @@ import { writeSegy } from "../../formats/segy/write.js";
 import { sourceOf } from "../../formats/source.js";
 import { writeSu } from "../../formats/su/write.js";
 import { parseSurveyFile } from "../../formats/survey/read.js";
+import { writeDataset } from "../../formats/write.js";
 import { pointsIn } from "../../src/data/positions/columns.js";
 import { pointTable, sourceTable, spreadsIn } from "../../src/data/positions/spreads.js";
 import { earthFromSection, sectionOf } from "../../src/data/section.js";
@@ -16,7 +17,9 @@ import { distanceOf, readPicks } from "../../src/methods/tomography/picks.js";
 import { surveyLike, surveyOf } from "../../src/waves/survey.js";
 import { spsPoint, spsRelation } from "../formats/survey/made-files.js";
 import { made, run, times } from "../processing/running.js";
+import { workspace } from "../support/command.js";
 
+const space = workspace();
 const blank = (count, headers) =>
   made(
     times(count, () => [0, 0]),
@@ -248,6 +251,27 @@ it("a .sgt file mutes the traces at its positions", async () => {
     [0, 0, 1],
   ]);
 });
+
+it.each(["rsf", "arrows", "h5"])(
+  "ultrasonic positions survive .%s, though the first shot needs no fractions",
+  async (extension) => {
+    const survey = surveyOf(
+      spreads({ x: [0.002, 0.00225], z: [0.001, 0.00125] }, { x: [0.008], z: [0.004] }),
+      ["p"],
+    );
+    const batches = [0, 1].map((shot) => ({
+      count: 1,
+      samples: Float32Array.of(1, 2),
+      headers: survey.headersOf(shot),
+    }));
+    const path = space.path(`bench.${extension}`);
+    await writeDataset(tracesFrom({ count: 2, step: 4e-8, first: 0 }, batches), path, {
+      warn: expect.unreachable,
+    });
+    const at = positionsOf(await run("cat", path));
+    expect(rounded([...at.sourceX, ...at.sourceZ], 12)).toEqual([0.002, 0.00225, 0.001, 0.00125]);
+  },
+);
 
 it("ultrasonic positions survive SEG-Y, and SU refuses them", async () => {
   const receivers = [0.00834, 0.009001].map((x) => ({ x, z: 0.004421, component: "p" as const }));

@@ -5,7 +5,7 @@ import { PROJECT_TRACES, shotOffPlane } from "../positions/line.js";
 import { isDead, TRACE_ID, type Component, type Point, type Shot, type Source } from "../survey.js";
 import { isAuxiliary } from "./faults.js";
 import { headerColumn, type Headers, type NumberColumn } from "./headers.js";
-import { applyScalar, rawLengths } from "./scalars.js";
+import { applyScalar, rawLengths, sizeOf } from "./scalars.js";
 import type { TraceMetadata } from "./traces.js";
 
 // Readers and writers take it from here.
@@ -203,21 +203,17 @@ function divisorFor(lengths: readonly number[]): number {
   return fitting.find((divisor) => divisor >= 100 && exact(divisor)) ?? fitting[fitting.length - 1];
 }
 
-/** The headers of a modelled shot. `shotNumber` counts from 1, as do each component's channels unless `numbers` are given. */
+/** The headers of a modelled shot. `shotNumber` counts from 1, as do each component's channels unless `numbers` are given. `size` is the whole survey's. */
 export function shotHeaders(
   { source, receivers }: Shot,
   shotNumber: number,
   tracesBefore: number,
-  numbers?: readonly number[],
+  { numbers, size = sizeOf([source, ...receivers]) }: { numbers?: readonly number[]; size?: number } = {},
 ): Headers {
   const along = divisorFor([source.x, ...receivers.map(({ x }) => x)]);
   const down = divisorFor([source.z, ...receivers.map(({ z }) => z)]);
   const column = (value: (i: number) => number): Int32Array =>
     Int32Array.from(receivers, (_, i) => Math.round(value(i)));
-  const size = receivers.reduce(
-    (most, { x, z }) => Math.max(most, Math.hypot(x - source.x, z - source.z)),
-    0,
-  );
   const raw = (divisor: number, length: (i: number) => number): NumberColumn =>
     rawLengths(
       Float64Array.from(receivers, (_, i) => length(i)),

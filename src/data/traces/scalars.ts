@@ -1,4 +1,5 @@
 /** Storing lengths in 32-bit header words, which share a scalar: a positive one multiplies and a negative one divides. */
+import type { Point } from "../survey.js";
 
 const SCALARS = [1, -10, -100, -1000, -10000];
 const COARSE_SCALARS = [10, 100, 1000, 10000];
@@ -24,12 +25,12 @@ function scalarFor(columns: readonly Float64Array[]): number {
   return fitting.find(exact) ?? fitting.at(-1) ?? COARSE_SCALARS.find(fits) ?? 1;
 }
 
-/** Rounding may move a position by this share of the survey's size. */
-const HARMLESS_ROUNDING = 1e-5;
+/** In metres. The finest scalar stops at 0.1 mm, which is too coarse for a smaller survey than this, as in ultrasound. */
+export const BENCH_SIZE = 1;
 
 /**
- * Lengths as raw values under a scalar. They are whole, unless that moves one noticeably in a survey of this `size`:
- * the finest scalar stops at 0.1 mm, which is too coarse for ultrasound.
+ * Lengths as raw values under a scalar: whole numbers, unless the survey's `size` is that of a bench. Then every batch
+ * has doubles, even one that needs none, since a stream's first batch fixes the types of its columns.
  */
 export function rawLengths(
   lengths: Float64Array,
@@ -37,11 +38,15 @@ export function rawLengths(
   size = Infinity,
 ): Int32Array | Float64Array {
   const exact = lengths.map((length) => removeScalar(length, scalar));
-  const slack = Math.max(1e-6, removeScalar(HARMLESS_ROUNDING * (size || Infinity), scalar));
-  if (exact.some((value) => Math.abs(value - Math.round(value)) > slack))
-    return exact.map((value) => Math.round(value * 1e6) / 1e6 + 0);
+  if (size > 0 && size < BENCH_SIZE) return exact.map((value) => Math.round(value * 1e6) / 1e6 + 0);
   const whole = exact.map(Math.round);
   return whole.every((value) => value === (value | 0)) ? Int32Array.from(whole) : whole;
+}
+
+/** The diagonal of the box around these points. */
+export function sizeOf(points: readonly Point[]): number {
+  const span = (axis: keyof Point): number => spanOf(Float64Array.from(points, (point) => point[axis] ?? 0));
+  return Math.hypot(span("x"), span("y"), span("z"));
 }
 
 /** From the least of these lengths to the greatest. */

@@ -8,15 +8,9 @@ import {
   type Line,
 } from "../../data/positions/line.js";
 import { isAuxiliary } from "../../data/traces/faults.js";
-import {
-  positionsOf,
-  receiverAt,
-  sourceAt,
-  straightDistances,
-  type Positions,
-} from "../../data/traces/geometry.js";
+import { positionsOf, receiverAt, sourceAt, type Positions } from "../../data/traces/geometry.js";
 import { headerColumn, type Headers } from "../../data/traces/headers.js";
-import { applyScalar, scaledColumns } from "../../data/traces/scalars.js";
+import { applyScalar, scaledColumns, spanOf } from "../../data/traces/scalars.js";
 import type { Spill } from "../../data/traces/spill.js";
 import { placedRows, Stations } from "../../data/traces/stations.js";
 import { atEnd } from "../../data/traces/streams.js";
@@ -40,12 +34,12 @@ function scaledWords(
     key,
     column.map((length) => length / lengthUnit),
   ]);
-  const offset = at.sourceX.map((x, row) =>
-    Math.hypot(at.receiverX[row] - x, at.receiverY[row] - at.sourceY[row]),
+  const size = Math.hypot(
+    spanOf(at.sourceX, at.receiverX),
+    spanOf(at.sourceY, at.receiverY),
+    spanOf(at.sourceZ, at.receiverZ),
   );
-  const size = straightDistances({ ...at, offset }).reduce((a, b) => Math.max(a, b), 0);
-  // A batch may hold only the nearest traces of a field survey, so any but the smallest is rounded.
-  return scaledColumns(scalarKey, Object.fromEntries(inFileUnit), size < 1 ? size / lengthUnit : undefined);
+  return scaledColumns(scalarKey, Object.fromEntries(inFileUnit), size);
 }
 
 function inMetres(batch: TraceBatch, key: string, scalarKey: string, input: Traces): Float64Array {
