@@ -39,6 +39,8 @@ export interface Attachment {
 /** Named arrays on one grid: an earth model, with whatever an inversion or a migration adds to it. */
 export interface Earth {
   readonly kind: "earth";
+  /** Whether its file ran toward falling x, and was turned round. */
+  readonly turned?: true;
   /** What messages call it. */
   readonly name: string;
   readonly grid: Grid;

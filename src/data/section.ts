@@ -2,6 +2,7 @@
 import { DataError } from "../messages/errors.js";
 import { AXIS_TOLERANCE, axisValues, lastValue, tidy, type Axis } from "./axis.js";
 import type { Earth } from "./earth.js";
+import { HARMLESS_SLOPE } from "./positions/line.js";
 import { axisKey } from "./traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "./traces/headers.js";
 import { applyScalar, scaledColumns, spanOf } from "./traces/scalars.js";
@@ -87,7 +88,7 @@ function lateralAxis(
   const whole = ["sx", "gx", "cdpx"].every((key) => headerColumn(gather, key).every(Number.isInteger));
   const digit = applyScalar(1, scalco[0]) * lengthUnit;
   for (const [east, north] of candidates) {
-    const alongX = north.every((at) => at === north[0]);
+    const alongX = spanOf(north) <= HARMLESS_SLOPE * spanOf(east);
     const slack = whole ? digit : Math.min(digit, spanOf(east) / gather.count / 10);
     const axis = evenAxis(
       alongX ? east : east.map((at, i) => Math.hypot(at - east[0], north[i] - north[0])),
@@ -134,6 +135,13 @@ export async function earthFromSection(section: Traces, field: string): Promise<
     ? 1
     : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
   const z = { count: time.count, step: tidy(time.step * size), first: tidy(time.first * size) };
-  const { x, values } = risingAlongX(lateralAxis(gather, metadata, size), gather.samples);
-  return { kind: "earth", name, grid: { x, z }, fields: { [field]: values } };
+  const lateral = lateralAxis(gather, metadata, size);
+  const { x, values } = risingAlongX(lateral, gather.samples);
+  return {
+    kind: "earth",
+    name,
+    grid: { x, z },
+    fields: { [field]: values },
+    ...(lateral.step < 0 && { turned: true }),
+  };
 }

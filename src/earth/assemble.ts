@@ -68,6 +68,15 @@ export function assembleEarth(
 ): Earth {
   const files = [base, ...Object.values(values)].filter((value) => typeof value === "object");
   const grid = chooseGrid(files, stated);
+  const [turned, unplaced] = [
+    files.find((file) => file.turned),
+    files.find((file) => !(file.grid.x.step > 0)),
+  ];
+  if (turned && unplaced)
+    throw new DataError(
+      `${unplaced.name}: it has no positions, so it may or may not run toward falling x, as ${turned.name} does. ` +
+        "Give its traces sx and gx with seisq sethead.",
+    );
   for (const file of files) {
     const own = restated(file.grid, stated);
     if (hasSpacing(own) ? sameGrid(own, grid) : sameShape(own, grid)) continue;

@@ -12,6 +12,7 @@ import { earthFromSection, sectionOf } from "../../src/data/section.js";
 import { tableFrom } from "../../src/data/table.js";
 import { positionsOf, shotHeaders, shotOf } from "../../src/data/traces/geometry.js";
 import { collect, tracesFrom } from "../../src/data/traces/traces.js";
+import { assembleEarth } from "../../src/earth/assemble.js";
 import { shotsInTable, spectraTable } from "../../src/helmholtz/spectra/spectra-table.js";
 import { distanceOf, readPicks } from "../../src/methods/tomography/picks.js";
 import { surveyLike, surveyOf } from "../../src/waves/survey.js";
@@ -356,6 +357,7 @@ it("ultrasonic positions come back from their headers, and a field survey's stay
 describe("sections", () => {
   it.each([
     [{ sx: [5020, 5010, 5000] }],
+    [{ sx: [50200, 50100, 50000], sy: [7000, 7003, 6999], scalco: [-10, -10, -10] }],
     [{ axis2: [5020, 5010, 5000] }],
     [{ d2: [-10, -10, -10], f2: [5020, 5020, 5020] }],
   ])("one that runs backward by %j is turned round", async (headers) => {
@@ -375,6 +377,12 @@ describe("sections", () => {
       { count: 3, step: 10, first: 5000 },
       [5, 6, 3, 4, 1, 2],
     ]);
+  });
+
+  it("a field with no positions is not laid beside one that was turned round", async () => {
+    const field = (headers) => earthFromSection(made([[1], [2]], headers, { step: 5, unit: "m" }), "vp");
+    const fields = { vp: await field({ sx: [20, 10] }), vs: await field({}) };
+    expect(() => assembleEarth(undefined, fields, {})).toThrow("falling x");
   });
 
   it("a grid of 25 micrometres survives as a section", async () => {

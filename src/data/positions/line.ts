@@ -77,6 +77,8 @@ export function surveyLine(sources: MapPlaces, receivers: MapPlaces): Line | und
  * distance for a faster and less lossy earth: 2% is enough to change a Q anomaly by as much as its size.
  */
 const HARMLESS_SHORTENING = 1e-3;
+/** The same bearing, as a change of y for each metre of x. */
+export const HARMLESS_SLOPE = Math.tan(Math.acos(1 - HARMLESS_SHORTENING));
 
 /**
  * The degrees between x and the line of these different places, if that angle matters and is no accident of scatter:
