@@ -64,6 +64,7 @@ function fuzzUnderLimits(name: string, seconds: number): void {
     console.log(
       `${name}, case ${readFileSync(currentCase, "utf8").trim()}: the process ended with ${signal ?? status}`,
     );
+  else if (signal) console.log(`${name}: the process ended with ${signal} before its first case`);
   if (status !== 0) process.exitCode = 1;
   rmSync(folder, { recursive: true });
 }

@@ -1,7 +1,9 @@
 import type { Table } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
+import { foreignFormat } from "../foreign.js";
 import { lasText } from "../las/write.js";
 import { writeWhole } from "../output.js";
+import { bufferOf } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
 import { FAILURE_LINE } from "./stream.js";
@@ -17,10 +19,10 @@ export async function readTable(
   const [{ parseTable }, { looksLikeText }] = await Promise.all([import("./read.js"), import("./rows.js")]);
   const head = await source.peek(4096);
   if (!looksLikeText(head)) {
-    const workbook =
-      String.fromCharCode(...head.subarray(0, 2)) === "PK" || (head[0] === 0xd0 && head[1] === 0xcf);
-    const advice = workbook ? "If it is a spreadsheet, save it as CSV." : "Give a text file, such as CSV.";
-    throw new DataError(`${source.name}: this is not a table: it holds binary data. ${advice}`);
+    const problem = foreignFormat(bufferOf(head)) ?? "Give a text file, such as CSV.";
+    throw new DataError(
+      `${source.name}: this is not a table: it holds binary data. ${problem.replace(/^it/, "It")}`,
+    );
   }
   const { isLas, parseLas } = await import("../las/read.js");
   const bytes = await source.readAll(MAX_TABLE_BYTES, "a table");

@@ -8,8 +8,8 @@ import { readPath } from "./reading.js";
 
 describe.skipIf(!hasShared)("public field files", () => {
   it.each([false, true])("all read right with no option and no name (piped: %s)", async (piped) => {
-    for (const [name, expected] of Object.entries(
-      JSON.parse(readFileSync(shared("data/expected.json"), "utf8")),
+    for (const [name, expected] of ["data/expected.json", "data/formats/expected.json"].flatMap((path) =>
+      Object.entries(JSON.parse(readFileSync(shared(path), "utf8"))),
     )) {
       const source = sourceOf(readFileSync(shared(`data/${name}`)), "nameless", piped);
       const summary = await summariseTraces(await readSource(source, { warn: () => undefined })).finally(() =>
