@@ -2,7 +2,7 @@
 import type { Arithmetic } from "../data/arithmetic.js";
 import { DEAD, isDead } from "../data/survey.js";
 import { rowsFrom } from "../data/traces/cursor.js";
-import { faultOfSamples } from "../data/traces/faults.js";
+import { faultsOf as plainFaultsOf } from "../data/traces/faults.js";
 import { positionsOf, straightDistances } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { mapWithNeighbours } from "../data/traces/streams.js";
@@ -44,7 +44,7 @@ interface Measures {
   readonly clipped: boolean;
 }
 
-function measure(trace: Float32Array): Measures {
+function measure(trace: Float32Array, clipped: boolean): Measures {
   let [sum, squares, low, high] = [0, 0, Infinity, -Infinity];
   for (let i = 0; i < trace.length; i++) {
     sum += trace[i];
@@ -59,7 +59,7 @@ function measure(trace: Float32Array): Measures {
   return {
     rms: low === high && Number.isFinite(sum) ? 0 : Math.sqrt(squares / trace.length),
     background: median(sizes) || 0,
-    clipped: faultOfSamples(trace) === "clipped",
+    clipped,
   };
 }
 
@@ -89,7 +89,9 @@ function faultsOf(
 
 export function editTraces(input: Traces, editing: Editing, onFinding: (finding: Finding) => void): Traces {
   return mapWithNeighbours(input, NEIGHBOURS, (wide, from, to, before) => {
-    const measures = Array.from({ length: wide.count }, (_, row) => measure(traceOf(wide, row)));
+    const measures = plainFaultsOf(wide).map((fault, row) =>
+      measure(traceOf(wide, row), fault === "clipped"),
+    );
     const members = memberships()(wide);
     const at = positionsOf(wide, input.metadata);
     const distances = straightDistances(at);

@@ -1,7 +1,8 @@
 /** Amplitude spectra |U(f)|, with U(f) = ∫ u(t) exp(−2πift) dt. */
 import { axisValues, knownStep } from "../data/axis.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { faultsOf, Omissions, PREFERENCE } from "../data/traces/faults.js";
+import { chunksOf } from "../data/traces/chunks.js";
+import { faultsOf, Omissions, PREFERENCE, SCREENED_TOGETHER } from "../data/traces/faults.js";
 import { finiteAtEnds } from "../data/traces/finite.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { mapBatches, noTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
@@ -50,7 +51,7 @@ export async function meanSpectrum(
 ): Promise<{ table: Table; unit?: string }> {
   // A count for each choice of the best kind, since that is known only at the end.
   const tallies = PREFERENCE.map(() => new Omissions(input.name));
-  const ranked = mapBatches(input, (batch, before) => {
+  const ranked = mapBatches({ ...input, batches: chunksOf(input, SCREENED_TOGETHER) }, (batch, before) => {
     const ranks = Int32Array.from(faultsOf(batch), (fault, row) => {
       const rank = PREFERENCE.indexOf(fault);
       tallies.forEach((tally, best) => tally.add(fault, before + row + 1, rank === best));

@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { tableFrom } from "../../src/data/table.js";
-import { faultOfSamples, faultOfTrace } from "../../src/data/traces/faults.js";
+import { faultOfSamples, faultOfTrace, faultsOf } from "../../src/data/traces/faults.js";
 import { shotsOf } from "../../src/data/traces/shots.js";
-import type { Traces } from "../../src/data/traces/traces.js";
+import { collect, type Traces } from "../../src/data/traces/traces.js";
 import { silent } from "../../src/messages/reporter.js";
 import { readRecordings } from "../../src/methods/fwi/recordings.js";
 import { noise } from "../support/numbers.js";
@@ -35,6 +35,25 @@ it("twin peaks between samples, boxcars and coarse counts at any scale are not c
         );
         expect(faultIn(trace), `${counts} counts, ${period} samples`).toBeUndefined();
       }
+});
+
+it("one sample at the limit is clipping if other traces stay there, but not if each was scaled to its peak", async () => {
+  const gather = (sizes: number[], level: number): Traces =>
+    made(
+      sizes.map((size) =>
+        clip(
+          pulse(50.3).map((value) => size * value),
+          level,
+        ),
+      ),
+    );
+  expect(faultsOf(await collect(gather([2, 1.5, 1.02, 0.9], 1)))).toEqual([
+    "clipped",
+    "clipped",
+    "clipped",
+    undefined,
+  ]);
+  expect(faultsOf(await collect(gather([1, 1, 1], 1)))).toEqual([undefined, undefined, undefined]);
 });
 
 it("clipping outside the samples that are used is no fault", () => {

@@ -1,8 +1,10 @@
 /** Which traces hold no usable record of the ground. Every tool that estimates something asks here. */
+import { largestMagnitude } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
 import { isDead } from "../survey.js";
+import { holdsExtreme, sharedLimit, type Span } from "./clipping.js";
 import { headerColumn } from "./headers.js";
 import { traceOf, type TraceBatch } from "./traces.js";
 
@@ -14,54 +16,8 @@ export type TraceFault = "dead" | "auxiliary" | "not finite" | "constant" | "cli
  */
 export const isAuxiliary = (trid: number): boolean => (trid >= 4 && trid <= 10) || (trid >= 18 && trid <= 24);
 
-/** The samples that a tool uses: the first, and one past the last. */
-export type Span = readonly [number, number];
-
 /** For a tool that needs only the times of onsets, which clipping does not move. */
 export const ONSETS_ONLY: Span = [0, 0];
-
-/** The smallest change from one sample to the next: one count, in data that were integers. */
-function quantumOf(trace: Float32Array): number {
-  let least = Infinity;
-  for (let i = 1; i < trace.length; i++) {
-    const step = Math.abs(trace[i] - trace[i - 1]);
-    if (step > 0 && step < least) least = step;
-  }
-  return least;
-}
-
-/** The runs of two or more samples at one value. A long run at an end is a level, as in a velocity function, and no peak. */
-function plateausAt(trace: Float32Array, level: number): Span[] {
-  const plateaus: Span[] = [];
-  for (let from = trace.indexOf(level), to = from; from >= 0; from = to = trace.indexOf(level, to)) {
-    while (trace[to] === level) to++;
-    const inside = from > 0 && to < trace.length;
-    if (to - from > 1 && (inside || to - from < trace.length / 20)) plateaus.push([from, to]);
-  }
-  return plateaus;
-}
-
-/**
- * Clipping shows as an extreme that is held for three samples, or twice for two. Rounding flattens a peak too, but the
- * trace then leaves it by a few counts. A symmetric peak midway between two samples gives two equal ones, but then the
- * next two are equal as well.
- */
-function holdsExtreme(trace: Float32Array, low: number, high: number, [first, end]: Span): boolean {
-  const range = high - low;
-  const rails = [low, high].filter((level) => Math.abs(level) > range / 4);
-  const plateaus = rails.flatMap((level) => plateausAt(trace, level));
-  if (plateaus.length === 0) return false;
-  const quantum = quantumOf(trace);
-  const abrupt = plateaus.filter(([from, to]) => {
-    const [rise, fall] = [from - 1, to].map((beside) => Math.abs(trace[beside] - trace[from]) || 0);
-    const symmetric = to - from === 2 && Math.abs(rise - fall) <= Math.max(1.5 * quantum, 1e-4 * range);
-    // The longer that rounding holds a peak, the more gently the trace must leave it.
-    const counts = to - from < 5 ? 6.5 : 3.5;
-    return !symmetric && Math.max(rise, fall) > Math.max(counts * quantum, 1e-3 * range);
-  });
-  const held = abrupt.reduce((sum, [from, to]) => sum + to - from - 1, 0);
-  return held >= 2 && plateaus.some(([from, to]) => to > first && from < end);
-}
 
 /** Fewer equal samples than this say nothing of the channel. */
 const MIN_CONSTANT = 8;
@@ -86,8 +42,30 @@ export function faultOfTrace(trace: Float32Array, trid: number, used?: Span): Tr
   return isAuxiliary(trid) && fault !== "not finite" ? "auxiliary" : fault;
 }
 
-export const faultsOf = (batch: TraceBatch, used?: Span): (TraceFault | undefined)[] =>
-  Array.from(headerColumn(batch, "trid"), (trid, row) => faultOfTrace(traceOf(batch, row), trid, used));
+/** The fault of each trace of a gather, in which the traces that clip plainly also give away those that barely do. */
+export function faultsOf(
+  gather: TraceBatch,
+  used: Span | ((row: number) => Span) = [0, Infinity],
+): (TraceFault | undefined)[] {
+  const spanOf = typeof used === "function" ? used : (): Span => used;
+  const faults = Array.from(headerColumn(gather, "trid"), (trid, row) =>
+    faultOfTrace(traceOf(gather, row), trid, spanOf(row)),
+  );
+  if (used === ONSETS_ONLY) return faults;
+  const limit = sharedLimit(
+    faults.flatMap((fault, row) => (!fault || fault === "clipped" ? [traceOf(gather, row)] : [])),
+  );
+  if (limit === undefined) return faults;
+  return faults.map((fault, row) => {
+    const [first, end] = spanOf(row);
+    const reaches =
+      largestMagnitude(traceOf(gather, row).subarray(Math.max(0, first), Math.max(0, end))) >= limit;
+    return fault ?? (reaches ? "clipped" : undefined);
+  });
+}
+
+/** How many traces a tool that has no gathers takes together, so that its result does not depend on a reader's batches. */
+export const SCREENED_TOGETHER = 256;
 
 /**
  * Best first. A tool that only sums or selects traces takes the best kind that a gather has, so that it still gives the

@@ -1,8 +1,8 @@
 /** Power spectra of windows at given times, summed over blocks of neighbouring traces as a line streams past. */
 import { indexOf, knownStep, lastValue } from "../../data/axis.js";
 import { chunksOf } from "../../data/traces/chunks.js";
-import { faultOfTrace, Omissions } from "../../data/traces/faults.js";
-import { headerColumn, type Headers } from "../../data/traces/headers.js";
+import { faultsOf, Omissions } from "../../data/traces/faults.js";
+import { type Headers } from "../../data/traces/headers.js";
 import { noTraces, startTimes, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { sumOf } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
@@ -92,16 +92,15 @@ export async function lineSpectra(
     batch: TraceBatch,
     before: number,
   ): { trace: Float32Array; centres: number[]; usable: boolean }[] => {
-    const trid = headerColumn(batch, "trid");
-    return Array.from(startTimes(time, batch), (first, i) => {
-      const [trace, centres] = [
-        traceOf(batch, i),
-        times.map((centre) => indexOf({ ...time, first }, centre)),
-      ];
-      const fault = faultOfTrace(trace, trid[i], [
-        centres[0] - reach / dt,
-        centres[centres.length - 1] + reach / dt,
-      ]);
+    const centresOf = Array.from(startTimes(time, batch), (first) =>
+      times.map((centre) => indexOf({ ...time, first }, centre)),
+    );
+    const faults = faultsOf(batch, (i) => [
+      centresOf[i][0] - reach / dt,
+      centresOf[i][times.length - 1] + reach / dt,
+    ]);
+    return faults.map((fault, i) => {
+      const [trace, centres] = [traceOf(batch, i), centresOf[i]];
       omissions.add(fault, before + i + 1);
       // The period is measured on the whole chunk.
       if (fault) trace.fill(0);

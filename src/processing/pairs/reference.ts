@@ -1,6 +1,7 @@
 /** Reference traces, for source-independent misfits and for calibration. */
 import { indexOf } from "../../data/axis.js";
-import { bestRows, faultsOf, isAuxiliary, Omissions, type Span } from "../../data/traces/faults.js";
+import { type Span } from "../../data/traces/clipping.js";
+import { bestRows, faultsOf, isAuxiliary, Omissions } from "../../data/traces/faults.js";
 import { positionsOf } from "../../data/traces/geometry.js";
 import { shotsOf } from "../../data/traces/shots.js";
 import { selectTraces, traceOf, type TraceBatch, type Traces } from "../../data/traces/traces.js";

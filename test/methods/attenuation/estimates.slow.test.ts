@@ -227,5 +227,5 @@ it("a VSP survives dead, NaN and mistimed traces in any order, and flags a layer
   );
   expect(1 / intervals[0].inverseQ).toBeCloseTo(50, 0);
   expect(intervals[1].status).toBe("no signal");
-  expect(warnings.join()).toMatch(/3 of 30 traces were left out/);
+  expect(warnings.join()).toMatch(/leaving out 2 of 30 traces.*1 of 28 sound traces were left out/);
 });

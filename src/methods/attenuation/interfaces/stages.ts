@@ -1,7 +1,7 @@
 /** The stages of Q-interface imaging on streams of traces. tables.ts has the tables that pass between them. */
 import { knownStep } from "../../../data/axis.js";
-import { checkSameAxis, inStep } from "../../../data/traces/chunks.js";
-import { faultsOf } from "../../../data/traces/faults.js";
+import { checkSameAxis, chunksOf, inStep } from "../../../data/traces/chunks.js";
+import { faultsOf, SCREENED_TOGETHER } from "../../../data/traces/faults.js";
 import { checkFinite } from "../../../data/traces/finite.js";
 import { positionsOf } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
@@ -39,11 +39,12 @@ async function* withDirectArrivals(
 ): AsyncGenerator<{ batch: TraceBatch; rows: Row[] }> {
   const dt = knownStep(input.time, input.name);
   if (wavelet) checkSameAxis(input, wavelet);
+  const chunks = chunksOf(input, SCREENED_TOGETHER);
   async function* alone(): AsyncGenerator<{ batch: TraceBatch; others?: Float32Array }> {
-    for await (const batch of input.batches) yield { batch };
+    for await (const batch of chunks) yield { batch };
   }
   let trace = 0;
-  for await (const { batch, others } of wavelet ? inStep(input.batches, input, wavelet, reporter) : alone()) {
+  for await (const { batch, others } of wavelet ? inStep(chunks, input, wavelet, reporter) : alone()) {
     const faults = faultsOf(batch);
     const rows = await interruptibly(reporter, () =>
       Array.from(startTimes(input.time, batch), (firstTime, i): Row => {
