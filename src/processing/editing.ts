@@ -2,7 +2,7 @@
 import type { Arithmetic } from "../data/arithmetic.js";
 import { DEAD, isDead } from "../data/survey.js";
 import { rowsFrom } from "../data/traces/cursor.js";
-import { faultsOf as plainFaultsOf } from "../data/traces/faults.js";
+import { faultsOf } from "../data/traces/faults.js";
 import { positionsOf, straightDistances } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { mapWithNeighbours } from "../data/traces/streams.js";
@@ -64,7 +64,7 @@ function measure(trace: Float32Array, clipped: boolean): Measures {
 }
 
 /** A trace has to stand out from both sides, since amplitudes fall steeply with offset. */
-function faultsOf(
+function faultsBeside(
   own: Measures,
   sides: readonly Measures[][],
   nearest: boolean,
@@ -89,9 +89,7 @@ function faultsOf(
 
 export function editTraces(input: Traces, editing: Editing, onFinding: (finding: Finding) => void): Traces {
   return mapWithNeighbours(input, NEIGHBOURS, (wide, from, to, before) => {
-    const measures = plainFaultsOf(wide).map((fault, row) =>
-      measure(traceOf(wide, row), fault === "clipped"),
-    );
+    const measures = faultsOf(wide).map((fault, row) => measure(traceOf(wide, row), fault === "clipped"));
     const members = memberships()(wide);
     const at = positionsOf(wide, input.metadata);
     const distances = straightDistances(at);
@@ -109,7 +107,7 @@ export function editTraces(input: Traces, editing: Editing, onFinding: (finding:
       const sides = [neighbours.filter((other) => other < row), neighbours.filter((other) => other > row)];
       // The two traces beside a source are rightly far louder than the rest.
       const nearest = neighbours.filter((other) => distances[other] <= distances[row]).length < 2;
-      const faults = faultsOf(
+      const faults = faultsBeside(
         measures[row],
         sides.map((side) => side.map((other) => measures[other])),
         nearest,
