@@ -27,6 +27,12 @@ const READERS: Record<InputFormat, () => Promise<Reader>> = {
 /** The formats of which `file:/part` names a part: a dataset, some channels, or some channel sets. */
 const HAVE_PARTS: readonly InputFormat[] = ["hdf5", "mseed", "segd"];
 
+/** The formats whose readers follow each of these options. The others' own descriptions cannot be overruled. */
+const FOLLOW = [
+  { key: "byteOrder", flag: "--byte-order", formats: ["segy", "su", "seg2", "sac", "npy", "rsf", "raw"] },
+  { key: "sampleFormat", flag: "--sample-format", formats: ["segy", "su", "seg2", "rsf", "raw"] },
+] as const;
+
 /** Splits `file.h5:/dataset` or `file.h5:dataset`, unless a file has that very name. */
 export function splitDataset(path: string | undefined): { file?: string; dataset?: string } {
   const at = path === undefined || existsSync(path) ? -1 : path.search(/:\/|(?<=\.(h5|hdf5?)):./i);
@@ -48,6 +54,9 @@ export async function readSource(
   }
   if (dataset !== undefined && !HAVE_PARTS.includes(format))
     throw new DataError(`${source.name}: it is not HDF5, so it has no dataset ${dataset}.`);
+  for (const { key, flag, formats } of FOLLOW)
+    if (settings[key] && !formats.some((each) => each === format))
+      settings.warn(`${source.name}: ${flag} does not apply to ${format}, and is not used.`);
   const value = await (await READERS[format]())(source, settings, dataset);
   return value.kind === "traces" ? { ...withOverrides(value, settings), piped: source.piped } : value;
 }

@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { readSource } from "../../formats/read.js";
 import { sniff } from "../../formats/sniff.js";
 import { sourceOf } from "../../formats/source.js";
 import { madeSu } from "./made-files.js";
@@ -44,4 +45,13 @@ it.each([
   expect(await formatOf(madeSu({ samples: 20, little, header: (trace) => ({ 1: tracl + trace }) }))).toBe(
     "su",
   );
+});
+
+it("an option that cannot overrule a format is named", async () => {
+  const warnings = [];
+  await readSource(sourceOf(Buffer.from("x,z\n1,2\n"), "made"), {
+    byteOrder: "big",
+    warn: (text) => warnings.push(text),
+  });
+  expect(warnings).toEqual(["made: --byte-order does not apply to csv, and is not used."]);
 });

@@ -1,9 +1,12 @@
+import { hasHeaderRow } from "../../../src/data/columns.js";
+import { placeColumns } from "../../../src/data/positions/columns.js";
 import { checkAlongX, projectTable } from "../../../src/data/positions/plane.js";
 import { sourceTable } from "../../../src/data/positions/spreads.js";
 import type { Point, Source } from "../../../src/data/survey.js";
-import { tableFrom } from "../../../src/data/table.js";
+import { tableFrom, type Table } from "../../../src/data/table.js";
 import { pairedPoints, pointsAlong, seaFloor } from "../../../src/earth/lines.js";
 import { UsageError } from "../../../src/messages/errors.js";
+import type { Reporter } from "../../../src/messages/reporter.js";
 import { interpolateLinearly } from "../../../src/signal/interpolation.js";
 import { atMostOne, onlyWith } from "../../declaration/conflicts.js";
 import { converted, inputFile } from "../../declaration/files.js";
@@ -38,6 +41,18 @@ const placed = group(
     throw new UsageError(USAGE);
   },
 );
+
+/** The new points have no values for other columns, such as `shot`, so the result goes without them. */
+function warnOfOtherColumns(earlier: Table, reporter: Reporter): void {
+  const places = Object.values(placeColumns(earlier, { end: "source" })).map((column) => column?.name);
+  const others = earlier.columns
+    .map(({ name }) => name)
+    .filter((name) => name !== "angle" && !places.includes(name));
+  if (hasHeaderRow(earlier) && others.length > 0)
+    reporter.warn(
+      `${earlier.name}: the result has only x, z and angle, and leaves out ${others.join(", ")}.`,
+    );
+}
 
 export const survey = defineTool({
   name: "survey",
@@ -81,7 +96,10 @@ export const survey = defineTool({
       atMostOne({ table, ...other });
     if (table) return projectTable(table, line, context);
     if (!placed) throw new UsageError(USAGE);
-    if (appendTo) checkAlongX(appendTo.points, appendTo.table.name);
+    if (appendTo) {
+      checkAlongX(appendTo.points, appendTo.table.name);
+      warnOfOtherColumns(appendTo.table, context);
+    }
     if (seaFloor && topography) throw new UsageError("give --sea-floor or --topography, not both.");
     const surface = topography?.toSorted((a, b) => a.x - b.x);
     const [xs, zs] = [surface?.map(({ x }) => x), surface?.map(({ z }) => z)];

@@ -176,3 +176,10 @@ it("tables go down pipes as Arrow too", () => {
     space.run("seisq survey --x 1,2 --z 3 --format arrow | seisq survey --append-to - --x 4 --z 5"),
   ).toBe("x,z\n1,3\n2,3\n4,5\n");
 });
+
+it("survey names the columns that --append-to leaves out", () => {
+  const { stdout, stderr } = space.attempt(
+    "printf 'shot,x,depth\\n7,1,3\\n' | seisq survey --append-to - --x 4 --z 5",
+  );
+  expect([stdout, stderr]).toEqual(["x,z\n1,3\n4,5\n", expect.stringMatching(/leaves out shot\.\n$/)]);
+});
