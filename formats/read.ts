@@ -30,7 +30,7 @@ const HAVE_PARTS: readonly InputFormat[] = ["hdf5", "mseed", "segd"];
 /** The formats whose readers follow each of these options. The others' own descriptions cannot be overruled. */
 const FOLLOW = [
   { key: "byteOrder", flag: "--byte-order", formats: ["segy", "su", "seg2", "sac", "npy", "rsf", "raw"] },
-  { key: "sampleFormat", flag: "--sample-format", formats: ["segy", "su", "seg2", "rsf", "raw"] },
+  { key: "sampleFormat", flag: "--sample-format", formats: ["segy", "seg2", "rsf", "raw"] },
 ] as const;
 
 /** Splits `file.h5:/dataset` or `file.h5:dataset`, unless a file has that very name. */
