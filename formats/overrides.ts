@@ -22,6 +22,10 @@ export function withOverrides(traces: Traces, settings: Partial<ReadSettings>): 
     first: tidy(first === undefined ? traces.time.first * factor : first * size),
     ...(axisUnit === "s" ? {} : { unit: axisUnit }),
   };
+  if (step !== undefined && !stated && Math.abs(step / traces.time.step / 1000 - 1) < 1e-6)
+    settings.warn?.(
+      `${traces.name}: --input-dt ${step} is 1000 times the file's own interval. It is in seconds; for milliseconds add --input-unit ms.`,
+    );
   const shifted = (batch: TraceBatch): TraceBatch => {
     if (!Object.hasOwn(batch.headers, START_SHIFT)) return batch;
     const shifts = Float64Array.from(headerColumn(batch, START_SHIFT), (shift) =>

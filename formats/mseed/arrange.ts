@@ -14,7 +14,7 @@ export interface Stretch {
 }
 
 /** A triggered recorder is silent for far longer than it records. Beyond this many zeros to a sample, gaps part traces. */
-const MOST_ZEROS = 10;
+const MAX_ZEROS = 10;
 
 interface Break {
   readonly channel: string;
@@ -66,7 +66,7 @@ export function arrange(
   const bridged = sorted.map((segments) => joined(segments, step, true));
   const bridge = bridged.every(({ stretches: [{ count, parts }] }) => {
     const recorded = parts.reduce((sum, { segment }) => sum + segment.count, 0);
-    return count <= Math.min(MAX_SAMPLES, (1 + MOST_ZEROS) * recorded);
+    return count <= Math.min(MAX_SAMPLES, (1 + MAX_ZEROS) * recorded);
   });
   const laid = bridge ? bridged : sorted.map((segments) => joined(segments, step, false));
   const breaks = laid.flatMap((each) => each.breaks);

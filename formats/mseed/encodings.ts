@@ -1,7 +1,7 @@
 /** The ways in which a record stores its samples, by the code in blockette 1000. */
 import { SAMPLE_FORMATS, viewOf } from "../samples.js";
 import type { DataRecord } from "./record.js";
-import { decodeSteim, FRAME_BYTES, MOST_IN_FRAME } from "./steim.js";
+import { decodeSteim, FRAME_BYTES, MAX_IN_FRAME } from "./steim.js";
 
 interface Encoding {
   readonly name: string;
@@ -31,7 +31,7 @@ const gainRanged = (name: string, value: (word: number) => number): Encoding =>
 
 const steim = (name: string, ...levels: (1 | 2)[]): Encoding => ({
   name,
-  capacity: (length) => Math.floor(length / FRAME_BYTES) * MOST_IN_FRAME,
+  capacity: (length) => Math.floor(length / FRAME_BYTES) * MAX_IN_FRAME,
   decode: (data, little, target) => levels.some((level) => decodeSteim(data, level, little, target)),
 });
 

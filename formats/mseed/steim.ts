@@ -5,7 +5,7 @@
 
 export const FRAME_BYTES = 64;
 /** Fifteen words of seven differences. */
-export const MOST_IN_FRAME = 105;
+export const MAX_IN_FRAME = 105;
 
 /** How many differences a word holds, by 4 × its code + its own top two bits. 0 is a word that holds none. */
 const COUNTS = {

@@ -26,6 +26,9 @@ const RELATED: Readonly<Record<string, RegExp>> = {
   angle: /^(dip|theta|tilt|direction)$/,
   error: /^(err|sigma|std|stdev|uncertainty|deviation)$/,
   cdp: /^(ensemble|gather)$/,
+  shot: /^(source|record|sp|shotpoint|file)(no|nr|number|id)?$/,
+  elevation: /^(height|alt|altitude|topo|topography|ground|asl)$/,
+  y: /^(yutm|utmy|utmn|utmnorthing|ycoord|ycoordinate|lat|latitude)$/,
 };
 
 /** Case, blanks, hyphens and underscores do not count. */
@@ -41,8 +44,12 @@ const KNOWN_OTHERS =
 /** Whether a column's name is a slip for the wanted one, that name cut short or with an unknown unit or more words, or a kindred word. */
 export function resembles(found: string, wanted: string): boolean {
   const [own, target] = [bare(found), bare(wanted)];
-  if (found.length > 100 || target.length < 2 || KNOWN_OTHERS.test(found)) return false;
-  if (Object.hasOwn(RELATED, target) && RELATED[target].test(own)) return true;
+  if (found.length > 100) return false;
+  // A position's name may begin with its end, and then the two have to agree in that.
+  const [, end = "", quantity] = /^(source|receiver|station)?(.+)$/s.exec(target) ?? [];
+  const related = Object.hasOwn(RELATED, quantity) ? RELATED[quantity] : undefined;
+  if (related?.test(own.startsWith(end) ? own.slice(end.length) : own)) return true;
+  if (target.length < 2 || KNOWN_OTHERS.test(found)) return false;
   const firstWord = bare(found.split(/[\s_/.:,]/)[0]);
   if ([wanted, ...aliasesOf(wanted)].some((name) => bare(name) === firstWord)) return true;
   if (own.length >= 5 && target.startsWith(own) && /[\s_]/.test(found)) return true;

@@ -9,7 +9,7 @@ const FASTEST_IN_KM_PER_S = 20;
 const DENSEST_IN_G_PER_CM3 = 25;
 
 /** Floats read in the wrong byte order, and integers read as floats, lie far outside these. */
-const [LEAST_IN_ANY_UNIT, MOST_IN_ANY_UNIT] = [1e-6, 1e9];
+const [LEAST_IN_ANY_UNIT, MAX_IN_ANY_UNIT] = [1e-6, 1e9];
 
 const largest = (values: Float32Array): number => rangeOf(values)[1];
 
@@ -66,7 +66,7 @@ function checkUnits(earth: Earth): void {
   for (const [field, limit, seeming, wanted] of limits) {
     const values = earth.fields[field];
     const most = values ? largest(values) : 0;
-    if (most > 0 && (most < LEAST_IN_ANY_UNIT || most > MOST_IN_ANY_UNIT)) {
+    if (most > 0 && (most < LEAST_IN_ANY_UNIT || most > MAX_IN_ANY_UNIT)) {
       throw new DataError(
         `${earth.name}: the largest ${field} is ${formatNumber(most)}, which is no value of it in any usual unit. If the file holds raw floats, check its byte order and its type.`,
       );

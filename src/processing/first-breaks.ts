@@ -1,7 +1,7 @@
 /** First breaks: each trace is picked alone, and a pick that its neighbours contradict is made again where they expect it. */
 import { knownStep } from "../data/axis.js";
 import { tableFrom, type Table } from "../data/table.js";
-import { faultsOf, Omissions, ONSETS_ONLY, type TraceFault } from "../data/traces/faults.js";
+import { faultsOf, KEEP_CLIPPED, Omissions, type TraceFault } from "../data/traces/faults.js";
 import { positionsOf, straightDistances } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { shotsOf } from "../data/traces/shots.js";
@@ -204,7 +204,7 @@ export async function pickFirstBreaks(
   const omissions = new Omissions(input.name);
   let total = 0;
   for await (const shot of shotsOf(input, reporter, { inPieces: true })) {
-    const faults = faultsOf(shot, ONSETS_ONLY);
+    const faults = faultsOf(shot, KEEP_CLIPPED);
     faults.forEach((fault, row) => {
       omissions.add(fault, shot.numbers[row]);
       if (fault) traceOf(shot, row).fill(0);

@@ -2,7 +2,7 @@
 import { axisValues, knownStep } from "../data/axis.js";
 import { tableFrom, type Table } from "../data/table.js";
 import { chunksOf } from "../data/traces/chunks.js";
-import { faultsOf, Omissions, PREFERENCE, SCREENED_TOGETHER } from "../data/traces/faults.js";
+import { faultsOf, KEEP_CLIPPED, Omissions, PREFERENCE, SCREENED_TOGETHER } from "../data/traces/faults.js";
 import { finiteAtEnds } from "../data/traces/finite.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { mapBatches, noTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
@@ -51,8 +51,10 @@ export async function meanSpectrum(
 ): Promise<{ table: Table; unit?: string }> {
   // A count for each choice of the best kind, since that is known only at the end.
   const tallies = PREFERENCE.map(() => new Omissions(input.name));
+  // In a section down the depth axis, a flat top is a uniform layer.
+  const used = (input.time.unit ?? "s") === "s" ? undefined : KEEP_CLIPPED;
   const ranked = mapBatches({ ...input, batches: chunksOf(input, SCREENED_TOGETHER) }, (batch, before) => {
-    const ranks = Int32Array.from(faultsOf(batch), (fault, row) => {
+    const ranks = Int32Array.from(faultsOf(batch, used), (fault, row) => {
       const rank = PREFERENCE.indexOf(fault);
       tallies.forEach((tally, best) => tally.add(fault, before + row + 1, rank === best));
       if (rank < 0) traceOf(batch, row).fill(0);

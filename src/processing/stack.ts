@@ -1,5 +1,5 @@
 /** Sums runs of traces as they pass, so that no gather is held. */
-import { faultOfTrace, Omissions, PREFERENCE, type TraceFault } from "../data/traces/faults.js";
+import { faultOfTrace, KEEP_CLIPPED, Omissions, PREFERENCE, type TraceFault } from "../data/traces/faults.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
 import { joinBatches, selectTraces, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
 import type { Reporter } from "../messages/reporter.js";
@@ -92,7 +92,8 @@ class Run {
   }
 
   add(samples: Float32Array, shift: number, dt: number, trid: number, trace: number): void {
-    const fault = faultOfTrace(samples, trid);
+    // A sum is often of traces that were clipped on purpose, against spikes, or of an earth's uniform layers.
+    const fault = faultOfTrace(samples, trid, KEEP_CLIPPED);
     const rank = PREFERENCE.indexOf(fault);
     if (fault === "constant" && samples[0] === 0) {
       this.zeros++;

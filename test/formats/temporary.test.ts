@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { expect, it, vi } from "vitest";
 import { writeWhole } from "../../formats/output.js";
 import { shortHash, thisProcess } from "../../formats/owner.js";
@@ -11,7 +11,7 @@ const { env, path, attempt } = workspace();
 
 it("a second run is kept from an output until the first is killed, and then clears what that left", async () => {
   mkdirSync(path("shared"));
-  const output = path("shared/out.sgy");
+  const output = path("shared/out.su");
   const first = spawn(process.execPath, [SEISQ, "convert", "-o", output], {
     env,
     stdio: ["pipe", "ignore", "ignore"],
@@ -21,7 +21,9 @@ it("a second run is kept from an output until the first is killed, and then clea
     .on("error", () => undefined)
     .write(Buffer.concat([small, ...Array(5000).fill(small.subarray(3600))]));
   try {
-    await vi.waitFor(() => expect(readdirSync(path("shared"))).toHaveLength(1), 60_000);
+    // Until it has begun to write, it could still give way to the second run.
+    const sizes = () => readdirSync(path("shared")).map((name) => statSync(path(`shared/${name}`)).size);
+    await vi.waitFor(() => expect(sizes()[0]).toBeGreaterThan(0), 60_000);
     await expect(writeWhole(output, "second")).rejects.toThrow(
       `another run, process ${first.pid}, is making this file`,
     );
@@ -32,7 +34,7 @@ it("a second run is kept from an output until the first is killed, and then clea
   }
   await once(first, "exit");
   await writeWhole(output, "second");
-  expect(readdirSync(path("shared"))).toEqual(["other.txt", "out.sgy"]);
+  expect(readdirSync(path("shared"))).toEqual(["other.txt", "out.su"]);
 });
 
 it("another machine's file is respected while it is touched, and removed after a week", async () => {

@@ -69,8 +69,8 @@ const BAD: Record<number, [trid: number, trace: number[]]> = {
   11: [1, times(200, () => 7)],
   13: [1, clip(pulse(73), 0.3)],
 };
-function spread(withFaults: boolean): Traces {
-  const rows = times(18, (row) => row).filter((row) => withFaults || !BAD[row]);
+function spread(withFaults: boolean, kept?: number): Traces {
+  const rows = times(18, (row) => row).filter((row) => withFaults || !BAD[row] || row === kept);
   return made(
     rows.map((row) => BAD[row]?.[1] ?? pulse(60 + row)),
     { trid: (i) => BAD[rows[i]]?.[0] ?? 1, offset: (i) => 50 * rows[i], tracf: (i) => rows[i] + 1 },
@@ -78,7 +78,6 @@ function spread(withFaults: boolean): Traces {
 }
 
 it.each([
-  ["stack", {}, "rows"],
   ["spectrum", {}, "amplitude"],
   ["reference", { offset: 650 }, "rows"],
   ["angles", { velocity: 2400, angles: "0:10:30" }, "rows"],
@@ -87,6 +86,14 @@ it.each([
   expect(spoilt[result]).toEqual(clean[result]);
   expect(spoilt.warnings.join()).toMatch(
     /6 of 18 traces: 1 auxiliary.*2 marked dead.*1 not finite.*1 dead or constant.*1 clipped \(trace 14\)/,
+  );
+});
+
+it("stack leaves out the same traces, but for the clipped one", async () => {
+  const [spoilt, clean] = [await run("stack", spread(true)), await run("stack", spread(false, 13))];
+  expect(spoilt.rows).toEqual(clean.rows);
+  expect(spoilt.warnings.join()).toMatch(
+    /5 of 18 traces: 1 auxiliary.*2 marked dead.*1 not finite.*1 dead or constant/,
   );
 });
 

@@ -1,5 +1,5 @@
 /** Refuses a run whose outputs would destroy one of its inputs, or each other. */
-import { fstatSync, realpathSync, statSync } from "node:fs";
+import { existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { followLinks, isStream } from "../../formats/output.js";
 import { openDataset, splitDataset } from "../../formats/read.js";
@@ -26,6 +26,8 @@ interface NamedFile {
   /** Whether only one dataset of it is read. */
   readonly partly?: boolean;
 }
+
+const MAIN_INPUT = "the input";
 
 const kindsOf = (kind: Kind | undefined): string[] | undefined =>
   kind && [kind].flat().flatMap((each) => (each === "logs" ? ["table", "traces", "earth"] : [each]));
@@ -59,11 +61,29 @@ function filesOf({ tool, given }: Call, direction: "read" | "write"): NamedFile[
 function inputsOf(call: Call, first: boolean): NamedFile[] {
   const { input } = call.tool;
   const paths = !input || input.kind === "words" ? [] : call.paths.length === 0 && first ? ["-"] : call.paths;
-  const main = paths.map((path) => ({ path, role: "the input", kinds: kindsOf(input?.kind) }));
+  const main = paths.map((path) => ({ path, role: MAIN_INPUT, kinds: kindsOf(input?.kind) }));
   return [...main, ...filesOf(call, "read")].map((named) => {
     const { file, dataset } = splitDataset(named.path);
     return { ...named, path: file === "-" ? undefined : file, partly: dataset !== undefined };
   });
+}
+
+/** The samples and the trace headers of an RSF file lie beside it. */
+const companionsOf = ({ path }: NamedFile): string[] =>
+  path !== undefined && /\.rsf$/i.test(path) ? [`${path}@`, path.replace(/\.rsf$/i, "_headers.rsf")] : [];
+
+/** Refuses two files of which one is a companion of the other. */
+function checkCompanions(input: NamedFile, output: NamedFile): void {
+  for (const [whole, part] of [
+    [input, output],
+    [output, input],
+  ]) {
+    const identity = part.path && existsSync(part.path) && identityOf(part.path, 0);
+    if (identity && companionsOf(whole).some((companion) => identityOf(companion, 0) === identity))
+      throw new UsageError(
+        `${part.path}: this file is part of ${whole.path}, so ${output.role} would replace what is read as ${input.role}. Name another file for ${output.role}.`,
+      );
+  }
 }
 
 /** What a file holds as a whole, if it can be read with no options. */
@@ -110,13 +130,27 @@ export async function checkDestinations(
       `${output.path}: this file is read as ${input.role}, and ${what} would replace it. Name another file for ${output.role}.`,
     );
   };
-  const { output } = calls[calls.length - 1].tool;
+  const { tool } = calls[calls.length - 1];
+  const { output } = tool;
   const checks: ((kinds: readonly string[] | undefined) => void)[] = [];
   for (const input of calls.flatMap((call, i) => inputsOf(call, i === 0))) {
-    const identity = identityOf(input.path, 0);
+    for (const each of outputs) checkCompanions(input, each);
+    const identity =
+      input.path === undefined || existsSync(input.path) ? identityOf(input.path, 0) : undefined;
     const index = identity ? identities.indexOf(identity) : -1;
-    const path = outputs[index]?.path;
-    if (path === undefined) continue;
+    if (index < 0) continue;
+    const { path } = outputs[index];
+    if (path === undefined)
+      throw new UsageError(
+        `${input.path ?? "standard input"}: this file is read as ${input.role}, and standard output goes to it too. Write with -o, or to another file.`,
+      );
+    // Modelled traces are no new version of the records that gave their geometry, nor is a log one of its check shots.
+    const isGuide =
+      input.role !== MAIN_INPUT &&
+      (output.kind === "logs"
+        ? input.kinds?.join() === "table"
+        : !tool.input && input.kinds?.join() === "traces");
+    if (isGuide) refuse(outputs[index], input, output.noun);
     if (!main || index > 0) refuse(outputs[index], input, "another result");
     const stored = await storedKind(path);
     // A table may hold traces or an earth, row by row, so there the tool's reading of it decides.

@@ -161,9 +161,11 @@ export class ProjectionLoss {
 
   constructor(private readonly line: Line) {}
 
-  add(source: MapPoint, receiver: MapPoint): void {
+  /** A ray to a well's receiver is mostly vertical, so depths count in its length where they are known. */
+  add(source: MapPoint & { z?: number }, receiver: MapPoint & { z?: number }): void {
     const [from, to] = [across(this.line, source), across(this.line, receiver)];
-    const offset = Math.abs(along(this.line, receiver) - along(this.line, source));
+    const depth = (receiver.z ?? 0) - (source.z ?? 0) || 0;
+    const offset = Math.hypot(along(this.line, receiver) - along(this.line, source), depth);
     const distance = Math.hypot(offset, to - from);
     this.farthest = Math.max(this.farthest, Math.abs(from), Math.abs(to));
     this.shrinking = Math.max(this.shrinking, distance - offset);

@@ -1,5 +1,6 @@
 /** Which receivers record each source of a modelled survey: all of them, those listed for the shot, or a rolling range. */
 import { DataError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
 import { findColumn, numberColumn, placeOfRow } from "../columns.js";
 import type { Point, Source } from "../survey.js";
@@ -174,6 +175,17 @@ export function receiverLists(
     points: receivers,
     nameOf: (i) => (fixed ? `receiver ${channels[i]}` : `shot ${number}, channel ${channels[i]}`),
   }));
+}
+
+/** For a tool that numbers its output by `spreadsIn`. */
+export function warnOfRenumbering(sources: PointTable, receivers: PointTable, reporter: Reporter): void {
+  const numbers = isMoving(sources, receivers)
+    ? undefined
+    : numberColumn(sources.table, SHOT, { optional: true });
+  if (numbers?.some((number, row) => number !== row + 1))
+    reporter.warn(
+      `${sources.table.name}: its shot numbers are not used, as a fixed spread's shots are counted from 1 in the order of the rows. To keep them, add a column first_receiver of 1s.`,
+    );
 }
 
 /** A fixed spread's shots and channels are counted from 1; moving spreads keep the tables' shot numbers. */

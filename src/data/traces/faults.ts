@@ -16,8 +16,8 @@ export type TraceFault = "dead" | "auxiliary" | "not finite" | "constant" | "cli
  */
 export const isAuxiliary = (trid: number): boolean => (trid >= 4 && trid <= 10) || (trid >= 18 && trid <= 24);
 
-/** For a tool that needs only the times of onsets, which clipping does not move. */
-export const ONSETS_ONLY: Span = [0, 0];
+/** For a tool that keeps clipped traces, as one does that needs only the times of onsets. */
+export const KEEP_CLIPPED: Span = [0, 0];
 
 /** Fewer equal samples than this say nothing of the channel. */
 const MIN_CONSTANT = 8;
@@ -51,7 +51,7 @@ export function faultsOf(
   const faults = Array.from(headerColumn(gather, "trid"), (trid, row) =>
     faultOfTrace(traceOf(gather, row), trid, spanOf(row)),
   );
-  if (used === ONSETS_ONLY) return faults;
+  if (used === KEEP_CLIPPED) return faults;
   const limit = sharedLimit(
     faults.flatMap((fault, row) => (!fault || fault === "clipped" ? [traceOf(gather, row)] : [])),
   );
@@ -69,7 +69,7 @@ export const SCREENED_TOGETHER = 256;
 
 /**
  * Best first. A tool that only sums or selects traces takes the best kind that a gather has, so that it still gives the
- * spectrum of a sweep, or the stack of a record that saturates on every trace.
+ * spectrum of a sweep, or of a record that saturates on every trace.
  */
 export const PREFERENCE: readonly (TraceFault | undefined)[] = [
   undefined,

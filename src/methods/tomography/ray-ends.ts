@@ -147,7 +147,7 @@ export async function endsInHeaders(table: Table, traces: Traces, reporter: Repo
 }
 
 /** Offsets that shrink by more than this share of the longest belong to no line. */
-const MOST_SHRINKING = 0.1;
+const MAX_SHRINKING = 0.1;
 
 /** A line along x keeps its x. Any other is projected, unless it has to match an earth, whose place on the map is not known. */
 export function inPlane({ ends, name, stations }: Rays, onEarth: boolean, reporter: Reporter): Ends[] {
@@ -166,7 +166,7 @@ export function inPlane({ ends, name, stations }: Rays, onEarth: boolean, report
   const loss = new ProjectionLoss(line);
   for (const pair of ends) loss.add(...pair);
   const advice = `${name}: ${loss.fault}. Invert the picks of one line at a time.`;
-  if (loss.share > MOST_SHRINKING) throw new DataError(advice);
+  if (loss.share > MAX_SHRINKING) throw new DataError(advice);
   if (loss.share > HARMLESS_SHRINKING) reporter.warn(advice);
   reporter.note(`${name}: ${loss.note}`);
   const projected = (point: Point): Point => ({

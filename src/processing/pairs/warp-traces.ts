@@ -1,7 +1,7 @@
 /** Similarity and warping on streams of traces, with defaults that follow the data's dominant period. */
 import { knownStep, type Axis } from "../../data/axis.js";
 import { checkSameAxis, chunksOf, inStep } from "../../data/traces/chunks.js";
-import { faultsOf, Omissions, ONSETS_ONLY } from "../../data/traces/faults.js";
+import { faultsOf, KEEP_CLIPPED, Omissions } from "../../data/traces/faults.js";
 import { checkFinite } from "../../data/traces/finite.js";
 import { existingKey } from "../../data/traces/header-keys.js";
 import { headerColumn, START_SHIFT, type NumberColumn } from "../../data/traces/headers.js";
@@ -74,8 +74,8 @@ async function* comparedPieces(
     const { batch, before } = piece;
     const [own, others] = [batch.samples.slice(), piece.others.slice()];
     const partners = { count: batch.count, samples: others, headers: { trid: piece.otherIds } };
-    const theirs = faultsOf(partners, ONSETS_ONLY);
-    faultsOf(batch, ONSETS_ONLY).forEach((fault, row) => {
+    const theirs = faultsOf(partners, KEEP_CLIPPED);
+    faultsOf(batch, KEEP_CLIPPED).forEach((fault, row) => {
       omissions.add(fault ?? theirs[row], before + row + 1);
       if (fault ?? theirs[row])
         for (const samples of [own, others]) samples.fill(0, row * length, (row + 1) * length);

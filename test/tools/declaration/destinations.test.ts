@@ -3,7 +3,7 @@ import { beforeAll, expect, it } from "vitest";
 import { collect, read, run } from "../../../index.js";
 import { workspace } from "../../support/command.js";
 
-const { path } = workspace();
+const { path, attempt } = workspace();
 const NAMES = ["traces.sgy", "traces.h5", "traces.csv", "earth.h5", "points.csv"];
 const contents = () => NAMES.map((name) => readFileSync(path(name)));
 const inFolder = (value) =>
@@ -21,6 +21,7 @@ beforeAll(async () => {
   for (const output of NAMES.slice(0, 3)) await call("wavelet", undefined, { ricker: 20, dt: 0.004, output });
   await call("earth", undefined, { nx: 11, nz: 11, dx: 10, vp: 2000, output: "earth.h5" });
   writeFileSync(path("points.csv"), "x,z\n50,50\n");
+  await call("convert", "traces.sgy", { output: "line_headers.rsf" });
   symlinkSync("traces.h5", path("link.h5"));
   linkSync(path("traces.sgy"), path("hard.txt"));
 });
@@ -48,6 +49,15 @@ it.each([
   ],
   ["model", undefined, { ...SHOT, output: "earth.h5" }, /read as --earth, and traces would/],
   ["model", undefined, { ...SHOT, output: "points.csv" }, /read as --sources/],
+  [
+    "model",
+    undefined,
+    { earth: "earth.h5", like: "traces.sgy", ricker: 20, output: "traces.sgy" },
+    /read as --like/,
+  ],
+  ["log", "traces.csv", { checkShots: "points.csv", output: "points.csv" }, /read as --check-shots/],
+  ["envelope", "line_headers.rsf", { output: "line.rsf" }, /is part of .*line.rsf/],
+  ["headers", "missing.csv", { output: "missing.csv" }, /no such file/],
   ["convert", "earth.h5", { field: "vp", output: "earth.h5" }, /traces would replace it/],
   ["envelope", "earth.h5:/vp", { output: "earth.h5" }, /traces would replace it/],
   [
@@ -74,4 +84,10 @@ it("a result may replace an input of its own kind", async () => {
   expect(Math.max(...(await collect(await read(path("link.h5")))).samples)).toBeCloseTo(3, 1);
   await call("earth", "earth.h5", { set: "vp=2500", output: "earth.h5" });
   expect((await read(path("earth.h5"))).fields.vp[0]).toBe(2500);
+});
+
+it("standard output may not be appended to the input", () => {
+  const before = contents();
+  expect(attempt("seisq headers traces.sgy >>traces.sgy").status).toBe(2);
+  expect(contents()).toEqual(before);
 });

@@ -9,7 +9,7 @@ export const stack = defineTool({
   summary: "Stack: sum each run of consecutive traces that share a header value.",
   details:
     "Each sum has its first trace's headers and start time, with nhs set to the number of traces and, unless the key is a " +
-    "position, source and receiver moved to their midpoint. Dead, clipped and auxiliary traces are left out.",
+    "position, source and receiver moved to their midpoint. Dead and auxiliary traces are left out.",
   input: traces(),
   output: traces(),
   options: {

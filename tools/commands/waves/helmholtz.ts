@@ -1,6 +1,6 @@
 import { formatFor } from "../../../formats/destination.js";
 import { writeDataset } from "../../../formats/write.js";
-import { spreadsIn } from "../../../src/data/positions/spreads.js";
+import { spreadsIn, warnOfRenumbering } from "../../../src/data/positions/spreads.js";
 import type { Table } from "../../../src/data/table.js";
 import { modelSpectra } from "../../../src/helmholtz/modelling.js";
 import { settingOf } from "../../../src/helmholtz/setting.js";
@@ -82,6 +82,7 @@ export const helmholtz = defineTool({
     "seisq helmholtz --earth earth.h5 --sources shots.csv --receivers receivers.csv --frequencies 20,40 -o spectra.csv",
   async run(_, { earth, flags, resume, executor, sources, receivers, ...request }, context) {
     const setting = settingOf(earth, helmholtzSettings(earth, flags), context);
+    warnOfRenumbering(sources, receivers, context);
     return modelSpectra(
       setting,
       { ...request, spreads: spreadsIn(sources, receivers) },

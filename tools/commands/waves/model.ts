@@ -1,5 +1,5 @@
 import { knownStep, lastValue, type Axis } from "../../../src/data/axis.js";
-import { receiverLists, spreadsIn } from "../../../src/data/positions/spreads.js";
+import { receiverLists, spreadsIn, warnOfRenumbering } from "../../../src/data/positions/spreads.js";
 import { tracesFrom, type Traces } from "../../../src/data/traces/traces.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { formatNumber } from "../../../src/messages/words.js";
@@ -105,6 +105,7 @@ export const model = defineTool({
     const plan = planWaves(earth, { ...options.settings(earth), time, wavelet }, context);
     const components =
       options.record ?? (earth.fields.vs?.some(Boolean) ? (["vx", "vz"] as const) : (["p"] as const));
+    if (sources && receivers) warnOfRenumbering(sources, receivers, context);
     const spreads = (sources && receivers ? spreadsIn(sources, receivers) : []).map((spread) => ({
       ...spread,
       source: { angle: acquisition.angle, ...spread.source },
