@@ -4,9 +4,11 @@ import type { Component, Shot, Wavelet } from "../data/survey.js";
 import { DataError } from "../messages/errors.js";
 import { formatCount, formatBytes } from "../messages/words.js";
 import type { Machine } from "../parallel/executor.js";
+import { withMasses } from "./codegen/layout.js";
 import { EQUATIONS } from "./physics/equations.js";
 import { correlateShot } from "./run/adjoint.js";
 import { ForwardRun } from "./run/forward.js";
+import { addMassGradient, massJacobianOf, type MassJacobian } from "./run/masses.js";
 import { discretise } from "./run/propagator.js";
 import {
   gradientsOf,
@@ -21,7 +23,7 @@ import { checkHeapSize } from "./run/thread-heap.js";
 import { differenceScale, mediumOf, mediumPlanes } from "./scheme/medium.js";
 import type { WavePlan } from "./scheme/plan.js";
 import { checkShot } from "./scheme/points.js";
-import { BlowUpError } from "./scheme/stability.js";
+import { BlowUpError, checkTrialRock } from "./scheme/stability.js";
 import { matrixWeights, sourceSeries } from "./scheme/time-transform.js";
 
 export { followFront } from "./run/schedule.js";
@@ -87,10 +89,14 @@ export function createSolver(
   checkHeapSize(machine.compiler, heapWords(plan, 0));
   const model = discretise(plan, mediumOf(plan, earth, pmlEarth));
   const jacobians: Partial<Record<Parameter, Jacobian>> = {};
+  let massJacobian: MassJacobian | undefined;
+  let checked = earth === pmlEarth || plan.equation === "acoustic";
   const report = (done: number): void => machine.report(done / plan.steps.count);
   let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
 
-  function forwardRun(shot: Shot, wavelet: Wavelet): ForwardRun {
+  function forwardRun(shot: Shot, wavelet: Wavelet, masses?: MassJacobian): ForwardRun {
+    if (!checked) checkTrialRock(earth, plan);
+    checked = true;
     checkShot(plan, shot, "a shot");
     checkMemory(plan, shot.receivers.length, machine.memory);
     // A force acts between the last velocity and this one; an explosion, between the stresses on either side of it.
@@ -102,7 +108,11 @@ export function createSolver(
         series: sourceSeries(wavelet, plan.band, { ...plan.steps, first: plan.steps.first + delay }),
       };
     }
-    return new ForwardRun(model, shot, lastSource.series);
+    return new ForwardRun(
+      masses ? { ...model, layout: withMasses(model.layout) } : model,
+      shot,
+      lastSource.series,
+    );
   }
 
   const modelWithSnapshots: Solver["modelWithSnapshots"] = (shot, wavelet, times, components) => {
@@ -119,13 +129,17 @@ export function createSolver(
       const chosen = parameters.map(
         (parameter) => (jacobians[parameter] ??= jacobianOf(model, earth, parameter)),
       );
-      const run = forwardRun(shot, wavelet);
-      const planes = mediumPlanes(plan) + chosen.flat().filter(Boolean).length + parameters.length;
+      const density = parameters.findIndex((parameter) => parameter === "rho");
+      const masses = density < 0 ? undefined : (massJacobian ??= massJacobianOf(model, earth, pmlEarth));
+      const run = forwardRun(shot, wavelet, masses);
+      const planes =
+        mediumPlanes(plan) + chosen.flat().filter(Boolean).length + parameters.length + (masses?.length ?? 0);
       const heldWords =
         planes * plan.domain.rows * plan.domain.columns + 3 * shot.receivers.length * plan.time.count;
       const factor = correlateShot(run, machine, heldWords, wantedFor(model, chosen), misfit);
       const { heap } = run.propagator;
       const gradients = gradientsOf(model, heap, factor, chosen);
+      if (masses) addMassGradient(run.model, heap, factor, masses, gradients[density]);
       if (gradients.some((values) => values.some((value) => !Number.isFinite(value)))) {
         throw new BlowUpError(
           `the gradient of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in its traces.`,

@@ -1,6 +1,7 @@
 import { describe, expect, it, vi } from "vitest";
 import { silent } from "../../src/messages/reporter.js";
 import { ForwardRun } from "../../src/waves/run/forward.js";
+import { Propagator } from "../../src/waves/run/propagator.js";
 import { planWaves } from "../../src/waves/scheme/plan.js";
 import { createSolver } from "../../src/waves/solver.js";
 import { BACK_ENDS, bestCompiler } from "../support/compilers.js";
@@ -52,7 +53,7 @@ const CASES = {
   },
 };
 
-/** The earth of a rock, with one parameter moved and the other five held. */
+/** The earth of a rock, with one parameter moved and the others held. */
 function earthFrom(rock, parameter = "vp", change = () => 0) {
   const { ap0, as0, aph, apn, ...elastic } = {
     ...rock,
@@ -66,10 +67,10 @@ function earthFrom(rock, parameter = "vp", change = () => 0) {
   );
 }
 
-function setUp({ rock, request, source, samples = 100 }, compiler, memory = undefined) {
+function setUp({ rock, request, source, samples = 100, storeEvery }, compiler, memory = undefined) {
   const wavelet = ricker(30);
   const start = earthFrom(rock);
-  const plan = planWaves(
+  const planned = planWaves(
     start,
     {
       time: { count: samples, step: 0.002, first: 0 },
@@ -80,6 +81,7 @@ function setUp({ rock, request, source, samples = 100 }, compiler, memory = unde
     },
     silent,
   );
+  const plan = { ...planned, storeEvery: storeEvery ?? planned.storeEvery };
   const shot = {
     source,
     receivers: at(
@@ -109,11 +111,11 @@ function setUp({ rock, request, source, samples = 100 }, compiler, memory = unde
 describe.each(BACK_ENDS)("$name gradients", ({ compiler, missing }) => {
   describe.each(Object.entries(CASES))("in %s", (_, experiment) => {
     const { rock } = experiment;
-    const parameters = ["ap0", "as0", "aph", "apn", "vp", "vs"].filter((parameter) => parameter in rock);
+    const parameters = Object.keys(rock);
     /** Rough, and reaching every edge of the grid. */
     const direction = (parameter, size) => (x, z) =>
       size *
-      (parameter[0] === "v" ? 0.002 : 0.2) *
+      ({ vp: 0.002, vs: 0.002, rho: 0.004, epsilon: 0.02, delta: 0.04 }[parameter] ?? 0.2) *
       rock[parameter](x, z) *
       (0.6 + Math.sin(0.7 * x + 0.31 * z) * Math.cos(0.023 * x * z));
     const slopeAlong = (parameter, gradient) =>
@@ -180,3 +182,27 @@ it.each([
     expect(checkpointed.result).toEqual(whole.result);
   },
 );
+
+it.each([1, 2, 3])(
+  "the density's gradient from every %i steps has the same bits when it is checkpointed",
+  (storeEvery) => {
+    const experiment = { ...CASES["a solid under a hill"], storeEvery };
+    const [whole, checkpointed] = [undefined, 5e6].map((limit) => {
+      const restore = vi.spyOn(Propagator.prototype, "restore");
+      try {
+        const result = setUp(experiment, bestCompiler, limit).gradient(["rho", "vp"], noise(1200));
+        return { result, restores: restore.mock.calls.length };
+      } finally {
+        restore.mockRestore();
+      }
+    });
+    expect(checkpointed.restores).toBeGreaterThan(whole.restores + 2);
+    expect(checkpointed.result).toEqual(whole.result);
+  },
+);
+
+it("asking for the density changes no bit of another gradient", () => {
+  const { gradient } = setUp(CASES["a fluid with a free surface"], bestCompiler);
+  const [alone, together] = [["vp"], ["vp", "rho"]].map((parameters) => gradient(parameters, noise(1200)));
+  expect(together.gradient.vp).toEqual(alone.gradient.vp);
+});

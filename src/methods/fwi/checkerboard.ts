@@ -81,10 +81,13 @@ async function syntheticShots(
 }
 
 function changeOf(earth: Earth, start: Earth, unknown: Unknown): Float32Array {
-  const before = quantityOf(start, UNKNOWNS[unknown].parameter);
-  return Float32Array.from(quantityOf(earth, UNKNOWNS[unknown].parameter), (value, i) =>
-    before[i] && before[i] < Infinity ? value / before[i] - 1 : 0,
-  );
+  const { parameter, absent, isFraction } = UNKNOWNS[unknown];
+  const filled = { [unknown]: new Float32Array(nodeCount(start.grid)).fill(absent), ...start.fields };
+  const before = quantityOf({ ...start, fields: filled }, parameter);
+  return Float32Array.from(quantityOf(earth, parameter), (value, i) => {
+    if (isFraction) return value - before[i];
+    return before[i] && before[i] < Infinity ? value / before[i] - 1 : 0;
+  });
 }
 
 /** The recovery that counts as resolved. Diagonal streaks, which parallel rays give, already score 0.5. */
@@ -103,7 +106,7 @@ function recoveryOf({ grid }: Earth, pattern: Float32Array, found: Float32Array,
 /** How one unknown's squares came back. */
 export interface Recovery {
   readonly unknown: Unknown;
-  /** What `pattern` and `found` are relative changes of: a velocity or an attenuation coefficient. */
+  /** What `pattern` and `found` are changes of: relative ones, but plain differences for ε and δ. */
   readonly quantity: string;
   readonly pattern: Float32Array;
   readonly found: Float32Array;

@@ -6,7 +6,15 @@ import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
 import type { CflMargin } from "../../waves/scheme/stability.js";
 import type { Parameter } from "../../waves/solver.js";
-import { lossOf, UNKNOWN_NAMES, UNKNOWNS, type Limits, type NodeValues, type Unknown } from "./unknowns.js";
+import {
+  lossOf,
+  MAX_VS_OVER_VP,
+  UNKNOWN_NAMES,
+  UNKNOWNS,
+  type Limits,
+  type NodeValues,
+  type Unknown,
+} from "./unknowns.js";
 
 export interface Constraints extends Limits {
   /** Nodes at which this is not zero keep their starting values. */
@@ -32,10 +40,17 @@ export interface Parameterisation {
   vectorOf(fields: Fields): Float64Array;
   /** From the gradient for the solver's parameters to that for x. */
   chainRule(x: Float64Array, gradient: Gradient): Float64Array;
+  /** The change of the solver's parameters along a direction from x, to first order. Its transpose is `chainRule`. */
+  perturbationOf(x: Float64Array, direction: Float64Array): Partial<Record<Parameter, Float64Array>>;
 }
 
-/** A Poisson's ratio of about zero. */
-const MAX_VS_OVER_VP = 0.7;
+/** Where a parameter follows another, the derivative of the one by the other at each node. */
+interface Tie {
+  readonly follower: Parameter;
+  readonly leader: Parameter;
+  slope(i: number): number;
+}
+
 /** Fields are in single precision, so a variable this near a bound counts as on it. */
 const ROUNDING = 1e-7;
 
@@ -46,9 +61,9 @@ export function checkUnknowns(earth: Earth, unknowns: readonly Unknown[]): void 
   const { name, fields } = earth;
   const shear = unknowns.find((unknown) => UNKNOWNS[unknown].needsSolid);
   if (shear && !hasSolid(earth)) {
-    const others = UNKNOWN_NAMES.filter((unknown) => !UNKNOWNS[unknown].needsSolid).join(" or ");
+    const others = UNKNOWN_NAMES.filter((unknown) => !UNKNOWNS[unknown].needsSolid);
     throw new DataError(
-      `${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for ${others}.`,
+      `${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for ${others.slice(0, -1).join(", ")} or ${others.at(-1)}.`,
     );
   }
   const relative = UNKNOWN_NAMES.find((each) => UNKNOWNS[each].relativeToQp && unknowns.includes(each));
@@ -134,14 +149,51 @@ export function parameterise(
     return (i) => UNKNOWNS[unknown][what](block[i], nodeOf(unknown, i, ap0?.[i] ?? lossOf(present.qp?.[i])));
   }
 
+  // Rock is stable while δ − ε stays under about 2·vs²/vp². Half of that is allowed, or as much as the start has. δ is
+  // cut off at this limit if it is unknown, and otherwise ε is.
+  const maxExcess = (i: number): number =>
+    Math.max(
+      1,
+      (valueOf(given, "delta", i) - valueOf(given, "epsilon", i)) * (given.vp![i] / given.vs![i]) ** 2,
+    );
+  const [yielding, other, sign] = unknowns.includes("delta")
+    ? (["delta", "epsilon", 1] as const)
+    : (["epsilon", "delta", -1] as const);
+
+  /** The earth at x: each unknown's values within those limits, the nodes at which it is cut off, and what it follows there. */
+  function limited(x: Float64Array): {
+    values: Partial<Record<Unknown, (i: number) => number>>;
+    isCut: Partial<Record<Unknown, (i: number) => boolean>>;
+    ties: Tie[];
+  } {
+    const [vp, freeVs, free, fixed] = (["vp", "vs", yielding, other] as const).map((name) =>
+      evaluator(x, name, "toField"),
+    );
+    const vs = unknowns.includes("vs") ? (i: number) => Math.min(freeVs(i), maxRatio(i) * vp(i)) : freeVs;
+    const allowed = (i: number): number => sign * maxExcess(i) * (vs(i) / vp(i)) ** 2;
+    const vsIsCut = (i: number): boolean => freeVs(i) > maxRatio(i) * vp(i) * (1 + 1e-12);
+    const yields = (i: number): boolean => sign * (free(i) - fixed(i) - allowed(i)) > 1e-12;
+    const ties: Tie[] = [
+      { follower: "vs", leader: "vp", slope: (i) => (vsIsCut(i) ? maxRatio(i) : 0) },
+      { follower: yielding, leader: other, slope: (i) => (yields(i) ? 1 : 0) },
+      { follower: yielding, leader: "vs", slope: (i) => (yields(i) ? (2 * allowed(i)) / vs(i) : 0) },
+      { follower: yielding, leader: "vp", slope: (i) => (yields(i) ? (-2 * allowed(i)) / vp(i) : 0) },
+    ];
+    return {
+      values: { vs, [yielding]: (i: number) => (yields(i) ? fixed(i) + allowed(i) : free(i)) },
+      isCut: { vs: vsIsCut, [yielding]: yields },
+      ties: ties.filter(
+        ({ follower, leader }) => parameters.includes(follower) && parameters.includes(leader),
+      ),
+    };
+  }
+
   function fields(x: Float64Array): Fields {
-    const vp = evaluator(x, "vp", "toField");
+    const { values } = limited(x);
     const fieldOf = (unknown: Unknown): Float32Array => {
-      const value = evaluator(x, unknown, "toField");
+      const value = values[unknown] ?? evaluator(x, unknown, "toField");
       const field = given[unknown]?.slice() ?? new Float32Array(count).fill(UNKNOWNS[unknown].absent);
-      for (let i = 0; i < count; i++) {
-        if (!held[i]) field[i] = unknown === "vs" ? Math.min(value(i), maxRatio(i) * vp(i)) : value(i);
-      }
+      for (let i = 0; i < count; i++) if (!held[i]) field[i] = value(i);
       return field;
     };
     return { ...earlier, ...Object.fromEntries(unknowns.map((unknown) => [unknown, fieldOf(unknown)])) };
@@ -153,31 +205,54 @@ export function parameterise(
       ? UNKNOWN_NAMES.filter((field) => UNKNOWNS[field].relativeToQp && !unknowns.includes(field))
       : [];
 
-  function chainRule(x: Float64Array, gradient: Gradient): Float64Array {
-    const result = new Float64Array(unknowns.length * count);
-    for (const unknown of unknowns) {
-      const [block, derivative] = [blockOf(result, unknown)!, evaluator(x, unknown, "derivative")];
-      const ofParameter = gradient[UNKNOWNS[unknown].parameter]!;
-      for (let i = 0; i < count; i++) block[i] = ofParameter[i] * derivative(i);
-    }
-    const [ofQp, ofVp, ofVs] = [blockOf(result, "qp"), blockOf(result, "vp"), blockOf(result, "vs")];
-    for (const field of followers) {
-      const ofParameter = gradient[UNKNOWNS[field].parameter]!;
-      for (let i = 0; i < count; i++) ofQp![i] += (1 + valueOf(present, field, i)) * ofParameter[i];
-    }
-    // Where vs is cut off, it follows vp and not its own variable.
-    const [vp, vs] = [evaluator(x, "vp", "toField"), evaluator(x, "vs", "toField")];
-    for (let i = 0; i < count && ofVs; i++) {
-      const limit = maxRatio(i) * vp(i);
-      if (!(vs(i) > limit * (1 + 1e-12))) continue;
-      if (ofVp) ofVp[i] += gradient.vs![i] * limit;
-      ofVs[i] *= 0;
-    }
-    return result.map((value, k) => (held[k % count] ? 0 : value));
+  const parameters = [...unknowns, ...followers].map((field) => UNKNOWNS[field].parameter);
+
+  /** Each unknown moves its own parameter by `slopes`, and then the ties act in their order. */
+  function linearised(x: Float64Array): { slopes: ((i: number) => number)[]; ties: Tie[] } {
+    const { isCut, ties } = limited(x);
+    const slopes = unknowns.map((unknown) => {
+      const [derivative, cut] = [evaluator(x, unknown, "derivative"), isCut[unknown]];
+      return (i: number) => (cut?.(i) ? 0 : derivative(i));
+    });
+    const losses = followers.map((field): Tie => ({
+      follower: UNKNOWNS[field].parameter,
+      leader: "ap0",
+      slope: (i) => 1 + valueOf(present, field, i),
+    }));
+    return { slopes, ties: [...ties, ...losses.reverse()] };
   }
 
-  const parameters = [...unknowns, ...followers].map((field) => UNKNOWNS[field].parameter);
-  return { unknowns, parameters, start, lower, upper, blockOf, fields, vectorOf, chainRule };
+  function perturbationOf(
+    x: Float64Array,
+    direction: Float64Array,
+  ): Partial<Record<Parameter, Float64Array>> {
+    const { slopes, ties } = linearised(x);
+    const change = Object.fromEntries(parameters.map((parameter) => [parameter, new Float64Array(count)]));
+    slopes.forEach((slope, block) => {
+      const own = change[parameters[block]];
+      for (let i = 0; i < count; i++) if (!held[i]) own[i] = slope(i) * direction[block * count + i];
+    });
+    for (const { follower, leader, slope } of ties)
+      for (let i = 0; i < count; i++) if (!held[i]) change[follower][i] += slope(i) * change[leader][i];
+    return change;
+  }
+
+  function chainRule(x: Float64Array, gradient: Gradient): Float64Array {
+    const { slopes, ties } = linearised(x);
+    const total = Object.fromEntries(
+      parameters.map((parameter) => [parameter, Float64Array.from(gradient[parameter]!)]),
+    );
+    for (const { follower, leader, slope } of ties.reverse())
+      for (let i = 0; i < count; i++) if (!held[i]) total[leader][i] += slope(i) * total[follower][i];
+    const result = new Float64Array(unknowns.length * count);
+    slopes.forEach((slope, block) => {
+      const own = total[parameters[block]];
+      for (let i = 0; i < count; i++) if (!held[i]) result[block * count + i] = slope(i) * own[i];
+    });
+    return result;
+  }
+
+  return { unknowns, parameters, start, lower, upper, blockOf, fields, vectorOf, chainRule, perturbationOf };
 }
 
 /**
@@ -215,8 +290,9 @@ export function cflMarginOf({ fields }: Earth, { unknowns, upper, blockOf }: Par
     return cflMargin?.(block, fields[unknown] ?? new Float32Array(block.length).fill(absent)) ?? [];
   });
   const qs = margins.flatMap(({ lowestQ }) => lowestQ ?? []);
+  const stiffening = Math.max(1, ...margins.map(({ stiffness = 1 }) => stiffness));
   return {
-    velocity: margins.reduce((product, { velocity = 1 }) => product * velocity, 1),
+    velocity: margins.reduce((product, { velocity = 1 }) => product * velocity, Math.sqrt(stiffening)),
     lowestQ: qs.length > 0 ? Math.min(...qs) : undefined,
   };
 }

@@ -1,8 +1,10 @@
 /**
  * What FWI can solve for. Each unknown is a field of the earth, which the optimiser sees as a variable x at every node.
- * Losses are the four attenuation coefficients of Bai, Tsvankin and Wu (2017), and velocities are logarithms over the
- * start's. A change of either by x changes the complex velocity by the fraction x, so all variables are on one scale.
+ * Losses are the four attenuation coefficients of Bai, Tsvankin and Wu (2017), velocities and the density are logarithms
+ * over the start's, and ε and δ are themselves. A change of any by x changes a complex velocity or an impedance by about
+ * the fraction x, so all variables are on one scale.
  */
+import { DEFAULT_DENSITY } from "../../earth/quantities.js";
 import { DEFAULT_Q_BOUNDS } from "../../inversion/bounds.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import type { CflMargin } from "../../waves/scheme/stability.js";
@@ -19,6 +21,9 @@ export interface NodeValues {
   readonly ap0: number;
 }
 
+/** `stiffness` is the factor by which one element may grow. Each unknown has its own element, so only the largest counts. */
+type Margin = CflMargin & { readonly stiffness?: number };
+
 export interface UnknownKind {
   /** What the solver differentiates the misfit by. */
   readonly parameter: Parameter;
@@ -30,6 +35,8 @@ export interface UnknownKind {
   readonly isLoss: boolean;
   /** Whether the parameter is AP0·(1 + field), and so follows AP0 while the field is not itself unknown. */
   readonly relativeToQp?: boolean;
+  /** Whether the field is already a fraction, so that a change of it is a difference and not a ratio. */
+  readonly isFraction?: boolean;
   toVariable(value: number, node: NodeValues): number;
   toField(x: number, node: NodeValues): number;
   /** That of the solver's parameter with respect to x. */
@@ -37,7 +44,7 @@ export interface UnknownKind {
   /** The lowest and highest x. `strongestLoss` is the largest starting value of any unknown loss. */
   bounds(limits: Limits, node: NodeValues, strongestLoss: number): readonly number[];
   /** From the upper bounds of x and the starting field. Absent if the unknown cannot shorten the stable time step. */
-  cflMargin?(upper: Float64Array, start: Float32Array): CflMargin;
+  cflMargin?(upper: Float64Array, start: Float32Array): Margin;
   /** The default radius of smoothing, in wavelengths. */
   readonly smoothing: number;
   /** The largest change of x in a stage's first trial step. */
@@ -49,6 +56,12 @@ export interface UnknownKind {
 
 /** Without limits, velocities stay within this factor of the start's. */
 export const VELOCITY_BOUND_FACTOR = 1.4;
+
+const DENSITY_BOUND_FACTOR = 1.5;
+/** ε and δ stay within this of the start's. */
+const THOMSEN_RANGE = 0.25;
+/** A Poisson's ratio of about zero. */
+export const MAX_VS_OVER_VP = 0.7;
 
 /** The attenuation coefficient 1/(2Q). */
 export const lossOf = (q: number | undefined): number => (q ? 0.5 / q : 0);
@@ -90,7 +103,7 @@ const qAnisotropy = (parameter: Parameter): UnknownKind =>
     toField: (x, { ap0 }) => x / (ap0 || x) - 1,
   });
 
-function velocity(name: "vp" | "vs"): UnknownKind {
+function logarithm(name: "vp" | "vs" | "rho", factor: number): UnknownKind {
   const toField: UnknownKind["toField"] = (x, { start }) => start * Math.exp(x);
   return {
     parameter: name,
@@ -102,8 +115,8 @@ function velocity(name: "vp" | "vs"): UnknownKind {
     toField,
     derivative: toField,
     bounds: (limits, { start }) =>
-      limits[name]?.map((limit) => Math.log(limit / start)) ??
-      [-1, 1].map((sign) => sign * Math.log(VELOCITY_BOUND_FACTOR)),
+      (name === "rho" ? undefined : limits[name])?.map((limit) => Math.log(limit / start)) ??
+      [-1, 1].map((sign) => sign * Math.log(factor)),
     smoothing: 0.25,
     firstStep: 0.01,
     contrast: 0.03,
@@ -116,13 +129,49 @@ const fastestAllowed = (upper: Float64Array, start: Float32Array): CflMargin => 
   return { velocity: Math.max(1, fastest / largestMagnitude(start)) };
 };
 
+/** `growth` is the factor on a stiffness when the parameter rises from `start` by `rise`. */
+function thomsen(
+  name: "epsilon" | "delta",
+  lowest: number,
+  growth: (rise: number, start: number) => number,
+): UnknownKind {
+  return {
+    parameter: name,
+    absent: 0,
+    needsSolid: true,
+    isLoss: false,
+    isFraction: true,
+    toVariable: (value) => value,
+    toField: (x) => x,
+    derivative: () => 1,
+    bounds: (_, { start }) => [
+      Math.max(start - THOMSEN_RANGE, Math.min(start, lowest)),
+      start + THOMSEN_RANGE,
+    ],
+    cflMargin: (upper, start) => ({
+      stiffness: largestMagnitude(upper.map((value, i) => growth(value - start[i], start[i]))),
+    }),
+    // Like loss, they act mostly along the waves' paths.
+    smoothing: 0.5,
+    firstStep: 0.01,
+    contrast: 0.03,
+    perturbed: (x, change) => x + change,
+  };
+}
+
 const TABLE = {
   qp: { ...qualityFactor("ap0"), needsSolid: false },
   qs: qualityFactor("as0"),
   epsilon_q: qAnisotropy("aph"),
   delta_q: qAnisotropy("apn"),
-  vp: { ...velocity("vp"), needsSolid: false, cflMargin: fastestAllowed },
-  vs: velocity("vs"),
+  vp: { ...logarithm("vp", VELOCITY_BOUND_FACTOR), needsSolid: false, cflMargin: fastestAllowed },
+  vs: logarithm("vs", VELOCITY_BOUND_FACTOR),
+  rho: { ...logarithm("rho", DENSITY_BOUND_FACTOR), absent: DEFAULT_DENSITY, needsSolid: false },
+  epsilon: thomsen("epsilon", -0.1, (rise, start) => 1 + (2 * rise) / (1 + 2 * start)),
+  // C13 + C55 goes as √(1 + 2δ − vs²/vp²), which the lowest δ keeps real up to MAX_VS_OVER_VP.
+  delta: thomsen("delta", -0.2, (rise, start) =>
+    Math.sqrt(1 + (2 * rise) / ((1 + 2 * start) * (1 - MAX_VS_OVER_VP ** 2))),
+  ),
 };
 
 export type Unknown = keyof typeof TABLE;

@@ -8,6 +8,7 @@ import {
   type Derivatives,
   type Equation,
   type EquationName,
+  type Field,
   type SpaceOrder,
 } from "../physics/equations.js";
 import { GAP, type Domain } from "../scheme/domain.js";
@@ -65,6 +66,20 @@ export interface Layout extends Domain {
 }
 
 export const memoryName = (stress: string, mechanism: number): string => `${stress}/${mechanism}`;
+
+/** The name of the sum that a gradient keeps for a velocity's mass. */
+export const massName = (velocity: Field): string => `m${velocity.name}`;
+
+/** The same layout with those sums, which only the density's gradient needs. */
+export function withMasses(layout: Layout): Layout {
+  const { velocities } = EQUATIONS[layout.equation];
+  const addressOf = (i: number): number => layout.end + i * layout.imageWords;
+  const masses = Object.fromEntries(velocities.map(({ field }, i) => [massName(field), addressOf(i)]));
+  return { ...layout, sums: { ...layout.sums, ...masses }, end: addressOf(velocities.length) };
+}
+
+export const hasMasses = ({ equation, sums }: Layout): boolean =>
+  massName(EQUATIONS[equation].velocities[0].field) in sums;
 
 /** The strain that pressure receivers inject in an adjoint run. */
 export const DILATATION = "dilatation";

@@ -22,7 +22,10 @@ export const STEP = {
   slipForces: 32,
   slipStrains: 36,
   mirrors: 40,
-  words: 44,
+  /** Addresses of forward accelerations, the change of each velocity in one step: to store them, and to correlate them. */
+  accelerations: 44,
+  mass: 46,
+  words: 48,
 } as const;
 
 /**

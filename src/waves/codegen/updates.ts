@@ -1,7 +1,7 @@
 /** What is done at each cell, for any equation: the two half steps, and the two halves of a gradient. */
 import { constant, type Value } from "../../kernel/expression.js";
 import { EQUATIONS, isNormal, stiffnessesOf, type Equation } from "../physics/equations.js";
-import { DILATATION, memoryName, SLIP, type Layout } from "./layout.js";
+import { DILATATION, massName, memoryName, SLIP, type Layout } from "./layout.js";
 import type { Cell } from "./stencil.js";
 
 /** Adding and subtracting this rounds denormal numbers to zero. They are slow, and WebAssembly cannot flush them. */
@@ -66,10 +66,10 @@ export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean):
   }
 }
 
-/** The planes that a gradient keeps at a cell: the forward strain rates of one moment, and the sums. */
+/** The planes that a gradient keeps at a cell: the forward strain rates or accelerations of one moment, and the sums. */
 export interface Images {
-  stored(strain: number): Value;
-  store(strain: number, value: Value): void;
+  stored(plane: number): Value;
+  store(plane: number, value: Value): void;
   /** Adds the products to a sum. */
   add(sum: string, products: readonly (readonly [Value, Value])[]): void;
 }
@@ -77,6 +77,25 @@ export interface Images {
 export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
   EQUATIONS[layout.equation].stresses.forEach((stress, i) =>
     images.store(i, strainRateOf(cell, layout, stress, false)),
+  );
+}
+
+/** A step's change of velocity takes two visits: one before its forces act, and one after the free surface has. */
+export type Visit = "before" | "after";
+
+export function storeAccelerations(cell: Cell, layout: Layout, images: Images, visit: Visit): void {
+  EQUATIONS[layout.equation].velocities.forEach(({ field }, i) => {
+    const velocity = cell.read(field.name);
+    images.store(i, visit === "before" ? velocity : velocity.minus(images.stored(i)));
+  });
+}
+
+/** Correlates the stored accelerations with the adjoint's. */
+export function correlateAccelerations(cell: Cell, layout: Layout, images: Images, visit: Visit): void {
+  EQUATIONS[layout.equation].velocities.forEach(({ field }, i) =>
+    images.add(massName(field), [
+      [images.stored(i), cell.read(field.name).times(visit === "before" ? -1 : 1)],
+    ]),
   );
 }
 

@@ -7,17 +7,20 @@
 import { coerce, constant, load, type Operand, type Value } from "../../kernel/expression.js";
 import { ADDRESS_WORDS } from "../../kernel/heap.js";
 import { Program, type Code } from "../../kernel/program.js";
-import type { HalfStep, Layout } from "./layout.js";
+import { hasMasses, type HalfStep, type Layout } from "./layout.js";
 import { addPointRoutines } from "./point-routines.js";
 import { stencilLoops, type Cell } from "./stencil.js";
 import { STEP } from "./step-table.js";
 import {
+  correlateAccelerations,
   correlateStrains,
   illuminate,
+  storeAccelerations,
   storeStrains,
   updateStresses,
   updateVelocities,
   type Images,
+  type Visit,
 } from "./updates.js";
 
 export interface Variant {
@@ -69,7 +72,7 @@ function updateRoutine(
   });
 }
 
-/** A routine of (step, stored strains, first row, end row) over the image's box. */
+/** A routine of (step, stored planes, first row, end row) over the image's box. */
 function imageRoutine(
   program: Program,
   layout: Layout,
@@ -89,8 +92,8 @@ function imageRoutine(
       loop({ row, rows: 1, from, to, halfStep: "stresses" }, (cell) => {
         const at = code.let(origin.plus(cell.column));
         body(cell, {
-          stored: (strain) => load("floats", at.plus(stored), strain * layout.imageWords),
-          store: (strain, value) => code.store(at.plus(stored), strain * layout.imageWords, value),
+          stored: (plane) => load("floats", at.plus(stored), plane * layout.imageWords),
+          store: (plane, value) => code.store(at.plus(stored), plane * layout.imageWords, value),
           add: (sum, products) =>
             code.store(
               at,
@@ -136,10 +139,32 @@ export function waveProgram(
     [STEP.stiffness, correlation("c")],
     [STEP.loss, correlation("i")],
   ];
+  const visiting = (visit: Visit): number[][] =>
+    hasMasses(layout)
+      ? [
+          [
+            STEP.accelerations,
+            imageRoutine(program, layout, `store_${visit}`, (cell, images) =>
+              storeAccelerations(cell, layout, images, visit),
+            ),
+          ],
+          [
+            STEP.mass,
+            imageRoutine(program, layout, `correlate_${visit}`, (cell, images) =>
+              correlateAccelerations(cell, layout, images, visit),
+            ),
+          ],
+        ]
+      : [];
+  const [before, after] = [visiting("before"), visiting("after")];
 
   program.routine("sweep", 4, (code, [firstStep, endStep, front, stride]) =>
     code.loop(firstStep, endStep, STEP.words, (step) => {
       const address = (word: number): Value => load("address", step, word);
+      const image = (routines: number[][], from: Value, to: Value): void => {
+        for (const [word, routine] of routines)
+          code.when(address(word), () => code.call(routine, step, address(word), from, to));
+      };
       const halfStep = (
         work: (from: Value, to: Value, apply: (routine: number, word: number) => void) => void,
       ): void => {
@@ -154,18 +179,19 @@ export function waveProgram(
         code.set(front, front.minus(layout.spaceOrder / 2));
       };
       halfStep((from, to, apply) => {
+        image(before, from, to);
         apply(points.inject, STEP.forces);
         apply(points.inject, STEP.slipForces);
         code.call(velocities, step, from, to);
         apply(points.mirror, STEP.mirrors);
+        image(after, from, to);
         apply(points.record, STEP.velocityReceivers);
       });
       halfStep((from, to, apply) => {
         apply(points.inject, STEP.stressSources);
         apply(points.clearSlots, STEP.slipStrains);
         apply(points.record, STEP.slipStrains);
-        for (const [word, routine] of imaging)
-          code.when(address(word), () => code.call(routine, step, address(word), from, to));
+        image(imaging, from, to);
         code.call(stresses, step, from, to);
         if (dilatation) apply(points.clear, STEP.stressSources);
         apply(points.record, STEP.pressureReceivers);

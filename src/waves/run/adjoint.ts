@@ -2,15 +2,11 @@
  * The adjoint run of a shot, and its correlation with the forward field. The scheme is reciprocal, PML and loss
  * included, so the adjoint is the forward kernel itself, driven from the receivers in reversed time.
  */
-import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
-import { clamp } from "../../math/range.js";
+import { LINE_WORDS } from "../../kernel/heap.js";
 import { DataError } from "../../messages/errors.js";
 import { formatBytes } from "../../messages/words.js";
 import type { Machine } from "../../parallel/executor.js";
-import type { Layout } from "../codegen/layout.js";
-import { EQUATIONS } from "../physics/equations.js";
 import { activeDomain } from "../scheme/active-domain.js";
-import type { Box } from "../scheme/domain.js";
 import {
   minCheckpointWords,
   planCheckpoints,
@@ -18,6 +14,7 @@ import {
   type CheckpointPlan,
 } from "./checkpointing.js";
 import type { ForwardRun } from "./forward.js";
+import { Frames, frameWordsOf } from "./frames.js";
 import type { Checkpoint, Step } from "./propagator.js";
 import { checkHeapSize } from "./thread-heap.js";
 
@@ -25,17 +22,6 @@ import { checkHeapSize } from "./thread-heap.js";
 export interface Wanted {
   readonly stiffness: boolean;
   readonly loss: boolean;
-}
-
-/** The part of a box that lies in the image (the region where the gradient is summed), in whole vectors from the image's own first column. */
-function imagePart(box: Box, { left, top, nx, imagePitch }: Layout): Box {
-  const column = (value: number): number => top - 1 + clamp(value, 0, imagePitch);
-  return {
-    rowFrom: clamp(box.rowFrom, left - 1, left + nx),
-    rowTo: clamp(box.rowTo, left - 1, left + nx),
-    columnFrom: column(Math.floor((box.columnFrom - top + 1) / LINE_WORDS) * LINE_WORDS),
-    columnTo: column(roundUp(box.columnTo - top + 1, LINE_WORDS)),
-  };
 }
 
 function checkpointsWithin(
@@ -76,28 +62,30 @@ export function correlateShot(
 ): number {
   const { plan, medium, layout } = run.model;
   const { storeEvery, steps } = plan;
-  const frameWords = EQUATIONS[plan.equation].stresses.length * layout.imageWords;
+  const frameWords = frameWordsOf(layout);
   const checkpointing = checkpointsWithin(run, frameWords, machine, heldWords);
   run.start(machine, checkpointing.framesPerSegment * frameWords + LINE_WORDS);
   const { propagator, velocities, pressures } = run;
-  const frames = propagator.heap.allocate(checkpointing.framesPerSegment * frameWords);
+  const frames = new Frames(run, checkpointing.framesPerSegment);
   propagator.heap.clear(layout.sumsFrom, layout.end - layout.sumsFrom);
 
   const firstStep = (segment: number): number =>
     Math.min(steps.count, segment * checkpointing.framesPerSegment * storeEvery);
-  const frameOf = (step: number): number =>
-    frames + ((step / storeEvery) % checkpointing.framesPerSegment) * frameWords;
   // The illumination is summed in the first pass, whose order does not depend on the checkpointing.
-  const storing = (step: number, fresh = false): Partial<Step> | undefined =>
-    step % storeEvery
-      ? undefined
-      : {
-          store: frameOf(step),
-          illumination: fresh ? frameOf(step) : 0,
-          imageBox: imagePart(run.boxAt(step), layout),
-        };
+  const storingStrains = (step: number, fresh: boolean): Partial<Step> => {
+    const store = frames.strainsAt(step);
+    return { store, illumination: fresh ? store : 0, imageBox: frames.boxAt(step) };
+  };
   const passing = (step: number, fresh: boolean): Partial<Step> | undefined =>
-    fresh ? storing(step, fresh) : undefined;
+    fresh ? storingStrains(step, fresh) : undefined;
+  const storingAccelerations = (step: number): Partial<Step> => ({
+    accelerations: frames.accelerationsAt(step),
+    imageBox: frames.boxAt(step),
+  });
+  const storing = (step: number, fresh: boolean): Partial<Step> => ({
+    ...storingStrains(step, fresh),
+    accelerations: frames.accelerationsAt(step),
+  });
   const boxAt = activeDomain(plan, medium, [
     ...velocities.pointOperator.pointWeights,
     ...pressures.pointOperator.pointWeights,
@@ -105,12 +93,15 @@ export function correlateShot(
   /** The adjoint's step `back` meets the forward run's step `last − back`. Its forces come one step behind. */
   const adjointStep = (back: number): Step => {
     const step = steps.count - 1 - back;
-    const { store = 0, imageBox } = storing(step) ?? {};
+    const store = frames.strainsAt(step);
     return {
       box: boxAt(back),
       forces: velocities.bindingAt("source", step + 1),
       stressSources: pressures.bindingAt("dilatation", step),
-      ...{ imageBox, stiffness: wanted.stiffness ? store : 0, loss: wanted.loss ? store : 0 },
+      imageBox: frames.boxAt(step),
+      stiffness: wanted.stiffness ? store : 0,
+      loss: wanted.loss ? store : 0,
+      mass: frames.accelerationsAt(step + 1),
     };
   };
 
@@ -141,6 +132,8 @@ export function correlateShot(
     else {
       const [from, to] = [firstStep(action.segment), firstStep(action.segment + 1)];
       counting(from, to, (...span) => run.advance(...span, storing));
+      // If every step is kept, the last frame's accelerations lie beyond the segment.
+      if (frames.accelerationsAt(to)) run.advance(to, to + 1, () => undefined, storingAccelerations);
       if (to === steps.count) {
         const source = misfit(run.traces());
         // The adjoint source is scaled to a peak of 1, far above the denormal numbers.

@@ -39,6 +39,8 @@ export interface Step {
   readonly illumination?: number;
   readonly stiffness?: number;
   readonly loss?: number;
+  readonly accelerations?: number;
+  readonly mass?: number;
   readonly forces?: PointBinding;
   readonly stressSources?: PointBinding;
   readonly velocityReceivers?: PointBinding;
@@ -163,7 +165,7 @@ export class Propagator {
       const box = step[key];
       if (box) table.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], at + STEP[key]);
     }
-    for (const key of ["store", "illumination", "stiffness", "loss"] as const)
+    for (const key of ["store", "illumination", "stiffness", "loss", "accelerations", "mass"] as const)
       writeAddress(table, at + STEP[key], step[key] ?? 0);
     for (const key of ["forces", "stressSources", "velocityReceivers", "pressureReceivers"] as const)
       step[key]?.forEach((address, i) => writeAddress(table, at + STEP[key] + i * ADDRESS_WORDS, address));

@@ -8,8 +8,8 @@ import { trimModuli } from "../scheme/surface.js";
 import type { Wanted } from "./adjoint.js";
 import type { DiscreteModel } from "./propagator.js";
 
-/** A derivative by one of these holds the other five, the density, ε and δ fixed. In a fluid, AP0 stands for all the loss. */
-export type Parameter = "ap0" | "as0" | "aph" | "apn" | "vp" | "vs";
+/** A derivative by one of these holds the others fixed. In a fluid, AP0 stands for all the loss. */
+export type Parameter = "ap0" | "as0" | "aph" | "apn" | "vp" | "vs" | "rho" | "epsilon" | "delta";
 
 /** For each modulus that a parameter moves, its derivative at each node. */
 export type Jacobian = readonly (Float32Array | undefined)[];
@@ -23,7 +23,7 @@ export function jacobianOf({ plan, medium }: DiscreteModel, earth: Earth, parame
   for (let node = 0; node < nodeCount(plan.grid); node++) {
     const material = materialAt(node);
     const value = material[parameter];
-    const change = 1e-5 * (parameter === "vp" || parameter === "vs" ? value : 1);
+    const change = 1e-5 * (parameter === "vp" || parameter === "vs" || parameter === "rho" ? value : 1);
     if (change === 0) continue;
     for (let side = 0; side < 2; side++) {
       material[parameter] = side ? value + change : value - change;

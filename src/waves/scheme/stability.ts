@@ -37,6 +37,25 @@ export class BlowUpError extends DataError {
 /** Below this a wave dies within a period, and the file more likely holds 1/Q. */
 const MIN_Q = 2;
 
+/** False also where C13 is not real. */
+const isStable = (moduli: Float64Array): boolean =>
+  moduli[C13] ** 2 <= moduli[C11] * moduli[C33] * (1 + 1e-5);
+
+const unstableRock = ({ name, grid }: Earth, node: number): string =>
+  `${name}: at ${placeOfNode(grid, node)}, vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.`;
+
+/** For an inversion's trial earth, whose waves might grow too slowly to be noticed in one record. */
+export function checkTrialRock(earth: Earth, materialModel: MaterialModel): void {
+  const moduli = new Float64Array(MODULI);
+  const materialAt = materialReader(earth);
+  for (let node = 0; node < nodeCount(earth.grid); node++) {
+    const material = materialAt(node);
+    if (material.vs === 0) continue;
+    moduliOf(material, materialModel, moduli);
+    if (!isStable(moduli)) throw new BlowUpError(unstableRock(earth, node));
+  }
+}
+
 /** Refuses materials that are unstable at any time step, and warns of ones in which waves may gain energy. */
 export function checkMaterials(
   earth: Earth,
@@ -64,11 +83,7 @@ export function checkMaterials(
         `${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`,
       );
     }
-    if (!(moduli[C13] ** 2 <= moduli[C11] * moduli[C33] * (1 + 1e-5))) {
-      throw new DataError(
-        `${place(node)}, vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.`,
-      );
-    }
+    if (!isStable(moduli)) throw new DataError(unstableRock(earth, node));
     const i55 = 2 * moduli[C55] * moduli[AS0];
     if (
       gaining < 0 &&
