@@ -1,5 +1,5 @@
-/** Shots through one earth: their traces, and the gradient of any misfit of those traces. */
-import type { Earth } from "../data/earth.js";
+/** Shots through one earth: their traces, the gradient of any misfit of those traces, and the Born operator. */
+import { nodeCount, type Earth } from "../data/earth.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
 import { DataError } from "../messages/errors.js";
 import { formatCount, formatBytes } from "../messages/words.js";
@@ -7,8 +7,10 @@ import type { Machine } from "../parallel/executor.js";
 import { withMasses } from "./codegen/layout.js";
 import { EQUATIONS } from "./physics/equations.js";
 import { correlateShot } from "./run/adjoint.js";
+import { scatterShot } from "./run/born.js";
 import { ForwardRun } from "./run/forward.js";
 import { addMassGradient, massJacobianOf, type MassJacobian } from "./run/masses.js";
+import { massChanges, stiffnessChanges } from "./run/perturbation.js";
 import { discretise } from "./run/propagator.js";
 import {
   gradientsOf,
@@ -28,6 +30,8 @@ import { matrixWeights, sourceSeries } from "./scheme/time-transform.js";
 
 export { followFront } from "./run/schedule.js";
 export type { Parameter };
+
+type Perturbation = Partial<Record<Parameter, ArrayLike<number>>>;
 
 interface Solver {
   /** One trace for each receiver, on the plan's time axis. */
@@ -49,6 +53,15 @@ interface Solver {
     parameters: readonly Name[],
     misfit: (modelled: Float32Array) => Float32Array,
   ): { gradient: Record<Name, Float32Array>; illumination: Float32Array };
+  /**
+   * The traces, and their change to first order under a change of the parameters at each node. `gradient` is the
+   * transpose: from traces to parameters. The PML does not change.
+   */
+  born(
+    shot: Shot,
+    wavelet: Wavelet,
+    perturbation: Perturbation,
+  ): { traces: Float32Array; scattered: Float32Array };
 }
 
 /** About how much heap one shot of this many traces needs. */
@@ -89,7 +102,15 @@ export function createSolver(
   checkHeapSize(machine.compiler, heapWords(plan, 0));
   const model = discretise(plan, mediumOf(plan, earth, pmlEarth));
   const jacobians: Partial<Record<Parameter, Jacobian>> = {};
+  const jacobianFor = (parameter: Parameter): Jacobian =>
+    (jacobians[parameter] ??= jacobianOf(model, earth, parameter));
   let massJacobian: MassJacobian | undefined;
+  const massesFor = (parameters: readonly Parameter[]): MassJacobian | undefined =>
+    parameters.includes("rho") ? (massJacobian ??= massJacobianOf(model, earth, pmlEarth)) : undefined;
+  /** The memory in use outside the heap, with this many planes besides the medium's. */
+  const heldWords = (shot: Shot, planes: number): number =>
+    (mediumPlanes(plan) + planes) * plan.domain.rows * plan.domain.columns +
+    3 * shot.receivers.length * plan.time.count;
   let checked = earth === pmlEarth || plan.equation === "acoustic";
   const report = (done: number): void => machine.report(done / plan.steps.count);
   let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
@@ -125,21 +146,50 @@ export function createSolver(
   return {
     modelWithSnapshots,
     model: (shot, wavelet) => modelWithSnapshots(shot, wavelet, [], []).traces,
-    gradient(shot, wavelet, parameters, misfit) {
-      const chosen = parameters.map(
-        (parameter) => (jacobians[parameter] ??= jacobianOf(model, earth, parameter)),
+    born(shot, wavelet, perturbation) {
+      const parameters = (Object.keys(perturbation) as Parameter[]).filter(
+        (parameter) => perturbation[parameter],
       );
-      const density = parameters.findIndex((parameter) => parameter === "rho");
-      const masses = density < 0 ? undefined : (massJacobian ??= massJacobianOf(model, earth, pmlEarth));
+      const misshapen = parameters.find(
+        (parameter) => perturbation[parameter]!.length !== nodeCount(plan.grid),
+      );
+      if (misshapen) throw new RangeError(`the perturbation of ${misshapen} needs one value for each node.`);
+      const parts = parameters.map(
+        (parameter) => [jacobianFor(parameter), perturbation[parameter]!] as const,
+      );
+      const masses = massesFor(parameters);
       const run = forwardRun(shot, wavelet, masses);
+      const changes = {
+        ...stiffnessChanges(model, parts),
+        ...(masses && massChanges(model, masses, perturbation.rho!)),
+      };
       const planes =
-        mediumPlanes(plan) + chosen.flat().filter(Boolean).length + parameters.length + (masses?.length ?? 0);
-      const heldWords =
-        planes * plan.domain.rows * plan.domain.columns + 3 * shot.receivers.length * plan.time.count;
-      const factor = correlateShot(run, machine, heldWords, wantedFor(model, chosen), misfit);
+        parts.flatMap(([jacobian]) => jacobian).filter(Boolean).length +
+        2 * Object.keys(changes).length +
+        (masses?.length ?? 0);
+      const scattered = scatterShot(run, machine, heldWords(shot, planes), changes);
+      if (scattered.some((value) => !Number.isFinite(value))) {
+        throw new BlowUpError(
+          `the scattered field of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in the perturbation.`,
+        );
+      }
+      return { traces: run.traces(), scattered };
+    },
+    gradient(shot, wavelet, parameters, misfit) {
+      const [chosen, masses] = [parameters.map(jacobianFor), massesFor(parameters)];
+      const run = forwardRun(shot, wavelet, masses);
+      const planes = chosen.flat().filter(Boolean).length + parameters.length + (masses?.length ?? 0);
+      const factor = correlateShot(run, machine, heldWords(shot, planes), wantedFor(model, chosen), misfit);
       const { heap } = run.propagator;
       const gradients = gradientsOf(model, heap, factor, chosen);
-      if (masses) addMassGradient(run.model, heap, factor, masses, gradients[density]);
+      if (masses)
+        addMassGradient(
+          run.model,
+          heap,
+          factor,
+          masses,
+          gradients[parameters.findIndex((parameter) => parameter === "rho")],
+        );
       if (gradients.some((values) => values.some((value) => !Number.isFinite(value)))) {
         throw new BlowUpError(
           `the gradient of the shot at x = ${shot.source.x} m is not finite. Look for NaN or huge values in its traces.`,

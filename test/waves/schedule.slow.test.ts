@@ -190,7 +190,7 @@ describe("the generated C", () => {
     for (let step = 0; step < 10; step++)
       memory.set([0, layout.rows, 0, layout.columns], table + step * STEP.words + STEP.box);
     writeFileSync(path("heap"), memory);
-    const program = waveProgram({ layout, dilatation: false }, lanes, false);
+    const program = waveProgram({ layout, kind: "plain" }, lanes, false);
     const defines = {
       WORDS: memory.length,
       SWEEP: program.routines.length - 1,

@@ -2,7 +2,10 @@
 import { ADDRESS_WORDS } from "../../kernel/heap.js";
 import { POINT_NODES } from "../scheme/domain.js";
 
-/** Where each item is in a row of the step table, in words. An address is 0 where there is nothing to do. */
+/**
+ * Where each item is in a row of the step table, in words. An address is 0 where there is nothing to do.
+ * In a scattered run, `stiffness` and `mass` are not correlated with: they drive the field.
+ */
 export const STEP = {
   /** The Box to update, as four ints. */
   box: 0,

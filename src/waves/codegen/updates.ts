@@ -15,7 +15,7 @@ export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boo
   }
 }
 
-function strainRateOf(
+export function strainRateOf(
   cell: Cell,
   layout: Layout,
   { field, strainRate }: Equation["stresses"][number],
@@ -70,6 +70,7 @@ export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean):
 export interface Images {
   stored(plane: number): Value;
   store(plane: number, value: Value): void;
+  sum(name: string): Value;
   /** Adds the products to a sum. */
   add(sum: string, products: readonly (readonly [Value, Value])[]): void;
 }

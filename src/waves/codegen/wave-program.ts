@@ -9,6 +9,7 @@ import { ADDRESS_WORDS } from "../../kernel/heap.js";
 import { Program, type Code } from "../../kernel/program.js";
 import { hasMasses, type HalfStep, type Layout } from "./layout.js";
 import { addPointRoutines } from "./point-routines.js";
+import { scatterAccelerations, scatterStrains, updateScatteredStresses } from "./scattering.js";
 import { stencilLoops, type Cell } from "./stencil.js";
 import { STEP } from "./step-table.js";
 import {
@@ -23,10 +24,15 @@ import {
   type Visit,
 } from "./updates.js";
 
+/**
+ * Which field is stepped. A `dilatation` run is an adjoint one with pressure receivers, whose stress sources go into the
+ * DILATATION plane. A `scattered` run is driven by the stored planes that a `plain` one would correlate with.
+ */
+export type RunKind = "plain" | "dilatation" | "scattered";
+
 export interface Variant {
   readonly layout: Layout;
-  /** Whether stress sources go into the DILATATION plane, for an adjoint run with pressure receivers. */
-  readonly dilatation: boolean;
+  readonly kind: RunKind;
 }
 
 const LONG_ROW = 600;
@@ -94,6 +100,7 @@ function imageRoutine(
         body(cell, {
           stored: (plane) => load("floats", at.plus(stored), plane * layout.imageWords),
           store: (plane, value) => code.store(at.plus(stored), plane * layout.imageWords, value),
+          sum: (sum) => load("floats", at, layout.sums[sum]),
           add: (sum, products) =>
             code.store(
               at,
@@ -109,54 +116,63 @@ function imageRoutine(
   });
 }
 
+/** Work on the image: the word of the step table that has the address of the stored planes, and what to do at each cell. */
+type ImageWork = readonly [word: keyof typeof STEP, body: (cell: Cell, images: Images) => void];
+
+/** The work on the image before and after each half step. */
+function imageWorkOf({ layout, kind }: Variant): Record<HalfStep, Record<Visit, ImageWork[]>> {
+  const ifMasses = (...work: ImageWork[]): ImageWork[] => (hasMasses(layout) ? work : []);
+  if (kind === "scattered") {
+    return {
+      velocities: {
+        before: ifMasses(["mass", (cell, images) => scatterAccelerations(cell, layout, images)]),
+        after: [],
+      },
+      stresses: {
+        before: [],
+        after: [["stiffness", (cell, images) => scatterStrains(cell, layout, images)]],
+      },
+    };
+  }
+  const accelerations = (visit: Visit): ImageWork[] =>
+    ifMasses(
+      ["accelerations", (cell, images) => storeAccelerations(cell, layout, images, visit)],
+      ["mass", (cell, images) => correlateAccelerations(cell, layout, images, visit)],
+    );
+  const dilatation = kind === "dilatation";
+  const strains: ImageWork[] = [
+    ["store", (cell, images) => storeStrains(cell, layout, images)],
+    ["illumination", (_, images) => illuminate(layout, images)],
+    ["stiffness", (cell, images) => correlateStrains(cell, layout, images, { dilatation, sum: "c" })],
+    ["loss", (cell, images) => correlateStrains(cell, layout, images, { dilatation, sum: "i" })],
+  ];
+  return {
+    velocities: { before: accelerations("before"), after: accelerations("after") },
+    stresses: { before: strains, after: [] },
+  };
+}
+
 /** Its entry is sweep(first step's address, end address, front, stride): the rows [front, front + stride) of the first half step. */
-export function waveProgram(
-  { layout, dilatation }: Variant,
-  lanes: number,
-  clearDenormals: boolean,
-): Program {
+export function waveProgram(variant: Variant, lanes: number, clearDenormals: boolean): Program {
+  const { layout, kind } = variant;
+  const dilatation = kind === "dilatation";
   const program = new Program(lanes);
   const points = addPointRoutines(program);
   const velocities = updateRoutine(program, layout, "velocities", (cell) =>
     updateVelocities(cell, layout, clearDenormals),
   );
   const stresses = updateRoutine(program, layout, "stresses", (cell) =>
-    updateStresses(cell, layout, dilatation),
+    kind === "scattered" ? updateScatteredStresses(cell, layout) : updateStresses(cell, layout, dilatation),
   );
-  const correlation = (sum: "c" | "i"): number =>
-    imageRoutine(program, layout, `correlate_${sum}`, (cell, images) =>
-      correlateStrains(cell, layout, images, { dilatation, sum }),
-    );
-  const imaging = [
-    [
-      STEP.store,
-      imageRoutine(program, layout, "store", (cell, images) => storeStrains(cell, layout, images)),
-    ],
-    [
-      STEP.illumination,
-      imageRoutine(program, layout, "illuminate", (_, images) => illuminate(layout, images)),
-    ],
-    [STEP.stiffness, correlation("c")],
-    [STEP.loss, correlation("i")],
-  ];
-  const visiting = (visit: Visit): number[][] =>
-    hasMasses(layout)
-      ? [
-          [
-            STEP.accelerations,
-            imageRoutine(program, layout, `store_${visit}`, (cell, images) =>
-              storeAccelerations(cell, layout, images, visit),
-            ),
-          ],
-          [
-            STEP.mass,
-            imageRoutine(program, layout, `correlate_${visit}`, (cell, images) =>
-              correlateAccelerations(cell, layout, images, visit),
-            ),
-          ],
-        ]
-      : [];
-  const [before, after] = [visiting("before"), visiting("after")];
+  const imageWork = imageWorkOf(variant);
+  const [onVelocities, onStresses] = (["velocities", "stresses"] as const).map((half) => {
+    const routines = (visit: Visit): number[][] =>
+      imageWork[half][visit].map(([word, body]) => [
+        STEP[word],
+        imageRoutine(program, layout, `${word}_${visit}`, body),
+      ]);
+    return { before: routines("before"), after: routines("after") };
+  });
 
   program.routine("sweep", 4, (code, [firstStep, endStep, front, stride]) =>
     code.loop(firstStep, endStep, STEP.words, (step) => {
@@ -179,20 +195,21 @@ export function waveProgram(
         code.set(front, front.minus(layout.spaceOrder / 2));
       };
       halfStep((from, to, apply) => {
-        image(before, from, to);
+        image(onVelocities.before, from, to);
         apply(points.inject, STEP.forces);
         apply(points.inject, STEP.slipForces);
         code.call(velocities, step, from, to);
         apply(points.mirror, STEP.mirrors);
-        image(after, from, to);
+        image(onVelocities.after, from, to);
         apply(points.record, STEP.velocityReceivers);
       });
       halfStep((from, to, apply) => {
         apply(points.inject, STEP.stressSources);
         apply(points.clearSlots, STEP.slipStrains);
         apply(points.record, STEP.slipStrains);
-        image(imaging, from, to);
+        image(onStresses.before, from, to);
         code.call(stresses, step, from, to);
+        image(onStresses.after, from, to);
         if (dilatation) apply(points.clear, STEP.stressSources);
         apply(points.record, STEP.pressureReceivers);
       });

@@ -144,7 +144,13 @@ export function correlateShot(
       }
       restore(to === steps.count ? -1 : adjointState);
       counting(steps.count - to, steps.count - from, (first, end, onProgress) =>
-        propagator.run(first, end, adjointStep, onProgress, pressures.pointOperator.slots > 0),
+        propagator.run(
+          first,
+          end,
+          adjointStep,
+          onProgress,
+          pressures.pointOperator.slots > 0 ? "dilatation" : "plain",
+        ),
       );
       if (from > 0) save(adjointState);
     }

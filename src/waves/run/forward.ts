@@ -66,7 +66,7 @@ export class ForwardRun {
   /** `series` is the source's value at each step. */
   constructor(
     readonly model: DiscreteModel,
-    private readonly shot: Shot,
+    readonly shot: Shot,
     series: Float64Array,
   ) {
     const { plan, medium, layout } = model;

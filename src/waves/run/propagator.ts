@@ -3,6 +3,7 @@ import { ADDRESS_WORDS, LINE_WORDS, writeAddress, type Heap } from "../../kernel
 import type { Machine } from "../../parallel/executor.js";
 import { foldCoefficients, layoutOf, type Folding, type Layout } from "../codegen/layout.js";
 import { STEP } from "../codegen/step-table.js";
+import type { RunKind } from "../codegen/wave-program.js";
 import { EQUATIONS } from "../physics/equations.js";
 import { stepped } from "../physics/relaxation.js";
 import type { Box } from "../scheme/domain.js";
@@ -143,7 +144,7 @@ export class Propagator {
     to: number,
     describe: (step: number) => Step,
     onProgress: (step: number) => void,
-    dilatation = false,
+    kind: RunKind = "plain",
   ): void {
     const { layout, schedule } = this.model;
     const table = this.heap.intView(this.table, TABLE_WORDS);
@@ -152,7 +153,7 @@ export class Propagator {
       table.fill(0, 0, count * STEP.words);
       for (let i = 0; i < count; i++) this.putStep(table, i * STEP.words, describe(first + i));
       runSteps(
-        { variant: { layout, dilatation }, schedule, table: this.table, count },
+        { variant: { layout, kind }, schedule, table: this.table, count },
         this.threadHeap,
         this.machine,
         (done) => onProgress(first + done),
