@@ -5,6 +5,12 @@ import type { Point } from "../data/survey.js";
 import { tableFrom, type Table } from "../data/table.js";
 import { DataError } from "../messages/errors.js";
 import { toDigits } from "../messages/words.js";
+import {
+  checkDeviationNames,
+  deviationOf,
+  shareWithinTwoDeviations,
+  withDeviationFields,
+} from "./deviations.js";
 import { quantityOf, waterOf } from "./quantities.js";
 
 function neighbours(axis: Axis, position: number): [index: number, weight: number][] | undefined {
@@ -33,14 +39,29 @@ function valueAtPoint(earth: Earth, values: Float64Array, { x, z }: Point): numb
 }
 
 export function profileOf(earth: Earth, quantities: readonly string[], points: readonly Point[]): Table {
+  checkDeviationNames(earth, quantities);
   const columns = quantities.map((quantity) => {
-    const values = quantityOf(earth, quantity);
+    const values = quantityOf(withDeviationFields(earth), quantity);
     return [quantity, points.map((point) => Math.fround(valueAtPoint(earth, values, point)))];
   });
   return tableFrom({
     x: points.map(({ x }) => x),
     z: points.map(({ z }) => z),
     ...Object.fromEntries(columns),
+  });
+}
+
+/** The start's misfit as the last stage measures it, which a scheduled inversion records. */
+export function startMisfitOf({ attributes }: Earth): number | undefined {
+  return typeof attributes?.start_misfit === "number" ? attributes.start_misfit : undefined;
+}
+
+/** The start's misfit on the terms of each row. A scheduled inversion knows it in its first and last stages only. */
+function startMisfits(earth: Earth, misfit: ArrayLike<number>): number[] {
+  const [last, stages] = [startMisfitOf(earth), earth.attachments?.["history/stage"]?.values ?? []];
+  return Array.from(misfit, (_, i) => {
+    if (last === undefined) return misfit[0];
+    return stages[i] === stages.at(-1) ? last : stages[i] === stages[0] ? misfit[0] : NaN;
   });
 }
 
@@ -53,7 +74,7 @@ export function historyOf(earth: Earth): Table {
     .map(([path, series]) => [path.slice("history/".length), series?.values]);
   const [iteration, left] = [
     Array.from(misfit, (_, i) => i),
-    Array.from(misfit, (value) => value / misfit[0]),
+    startMisfits(earth, misfit).map((start, i) => misfit[i] / start),
   ];
   return tableFrom({ iteration, misfit, misfit_left: left, ...Object.fromEntries(others) });
 }
@@ -93,19 +114,24 @@ const ratio = (part: number, whole: number): number => (whole === 0 ? NaN : part
 const familyOf = (quantity: string): string =>
   quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn)$/, "");
 
-/** One row of scores for each quantity. Those that need a start or a point are NaN without one. */
+export function checkSameGrid(earth: Earth, other: Earth): void {
+  if (sameGrid(other.grid, earth.grid)) return;
+  const advice = "Bring one to the other's grid with seisq earth --like.";
+  throw new DataError(
+    `${other.name}: it has ${describeGrid(other.grid)}, but ${earth.name} has ${describeGrid(earth.grid)}. ${advice}`,
+  );
+}
+
+/**
+ * One row of scores for each quantity. Those that need a start or a point are NaN without one. The
+ * last column is there only if the earth has a deviation for one of the quantities.
+ */
 export function compareEarths(
   earth: Earth,
   quantities: readonly string[],
   { truth, start, region, at }: Comparison,
 ): Table {
-  for (const other of [truth, start ?? truth]) {
-    if (sameGrid(other.grid, earth.grid)) continue;
-    const advice = "Bring one to the other's grid with seisq earth --like.";
-    throw new DataError(
-      `${other.name}: it has ${describeGrid(other.grid)}, but ${earth.name} has ${describeGrid(earth.grid)}. ${advice}`,
-    );
-  }
+  for (const other of [truth, start ?? truth]) checkSameGrid(earth, other);
   const water = waterOf(truth);
   const measured = quantities.map((quantity) => {
     const nodes = /^((1\/)?[vq]s|as0)$/.test(quantity)
@@ -132,8 +158,11 @@ export function compareEarths(
     };
   });
 
+  const deviations = quantities.map((quantity) => deviationOf(earth, quantity));
   const rows = measured.map(
-    ({ quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous }) => {
+    ({ quantity, nodes, values, trueValues, startValues, size, anomaly, anomalous }, i) => {
+      const deviation = deviations[i];
+      const within = deviation ? shareWithinTwoDeviations(earth, truth, deviation, nodes) : NaN;
       const error = difference(values, trueValues, nodes);
       const change = start ? difference(values, startValues, nodes).largest : NaN;
       const point = at ?? (anomalous ? pointOf(earth.grid, anomaly.node) : undefined);
@@ -157,12 +186,13 @@ export function compareEarths(
         true_value: trueValue,
         start_value: startValue,
         peak: ratio(value, trueValue),
+        ...(deviations.some(Boolean) && { within_two_deviations: within }),
       };
     },
   );
   const column = (key: string): [string, number[]] => [
     key,
-    rows.map((row) => toDigits(row[key as keyof typeof row], key.length > 1 ? 6 : 12)),
+    rows.map((row) => toDigits(row[key as keyof typeof row]!, key.length > 1 ? 6 : 12)),
   ];
   return tableFrom({ field: quantities, ...Object.fromEntries(Object.keys(rows[0]).map(column)) });
 }

@@ -5,7 +5,7 @@ import { viewerContent } from "../../src/figures/viewer/frames.js";
 import { viewerPage } from "../../src/figures/viewer/page.js";
 import { silent } from "../../src/messages/reporter.js";
 import { builtText } from "../../tools/runtime/built.js";
-import { HOSTILE, makeEarth, makeResult, makeTraces } from "../plot/cases.js";
+import { HOSTILE, makeEarth, makeResult, makeScheduledResult, makeTraces } from "../plot/cases.js";
 import { browser, hasBrowser } from "../support/browser.js";
 import { workspace } from "../support/command.js";
 
@@ -214,3 +214,18 @@ it.skipIf(!hasBrowser)(
     expect([await page.locator("img, script").count(), faults]).toEqual([0, []]);
   },
 );
+
+it.skipIf(!hasBrowser)("a scheduled result's report leads with its verdict, which stays text", async () => {
+  const schedule = `low,for\n2,"${HOSTILE.replaceAll('"', '""')}"`;
+  const result = makeScheduledResult({ verdict_text: HOSTILE, schedule, warnings: "The grid is coarse." });
+  const { page, faults } = await show(await reportPage(result));
+  expect((await page.locator("h2").allTextContents()).join("; ")).toBe(
+    "Q is resolved here; Warnings; History; Stages; Weights of the penalties; Qp; Deviations; Coverage; Profiles; " +
+      "Misfit of each shot; Fit to the data",
+  );
+  const verdict = await page.locator(".verdict p").allTextContents();
+  expect([verdict[0], verdict.at(-1)]).toEqual([HOSTILE, "Read the warnings below as well."]);
+  expect(await page.locator("td").allTextContents()).toContain(HOSTILE);
+  expect(await page.locator("details pre").textContent()).toBe(schedule);
+  expect([await page.locator("img, script").count(), faults]).toEqual([0, []]);
+});

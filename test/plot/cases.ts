@@ -92,3 +92,35 @@ export function imagesIn(svg) {
   });
   return images.filter(({ width }) => width > 1);
 }
+
+/** What invert --schedule auto --deviation leaves. The top two rows were held; elsewhere 1/Qp has a deviation of 0.002. */
+export function makeScheduledResult(attributes = {}) {
+  const result = makeResult({
+    verdict: "resolved",
+    verdict_text: "Qp is resolved at 31% of the nodes.\nOnly the mean of Qs is resolved: 48.",
+    schedule: 'low,high,for,q_weight\n2,4.5,vp,\n2,14,"vp,rho,qp",10\n',
+    start_misfit: 0.8,
+    ...attributes,
+  });
+  const planes = makeEarth({
+    "deviation/inverse_qp": (_, z) => (z < 20 ? 0 : 0.002),
+    "deviation/vp": (x, z) => (z < 20 ? 0 : 10 + x / 10),
+    "resolved/qp": (x, z) => Number(x >= 200 && z >= 20 && z < 150),
+  }).fields;
+  const series = {
+    "history/misfit": [0.1, 0.05, 0.3, 0.25, 0.22, 0.2],
+    "history/held_out": [0.12, 0.07, 0.33, 0.31, NaN, NaN],
+    "history/stage": [1, 1, 2, 2, 3, 3],
+    "history/gradients": [1, 2, 4, 5, 7, 8],
+    "shots/number": [101, 102, 103, 105, 106],
+    "shots/misfit": [0.25, 0.1, 0.09, 0.11, 0.7],
+    "trials/q_weight": [10, 2, 0.4, 2],
+    "trials/velocity_weight": [0.2, 0.2, 0.2, 0.05],
+    "trials/held_out": [0.34, 0.31, 0.32, 0.33],
+    "trials/kept": [1, 1, 0, 0],
+  };
+  for (const [path, values] of Object.entries(planes)) result.attachments[path] = { shape: [41, 21], values };
+  for (const [path, values] of Object.entries(series))
+    result.attachments[path] = { shape: [values.length], values: Float64Array.from(values) };
+  return result;
+}

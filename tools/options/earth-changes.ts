@@ -2,6 +2,7 @@
 import { parseArithmetic } from "../../src/data/arithmetic.js";
 import { evaluateOn, quantityOf } from "../../src/earth/quantities.js";
 import { below, box, gaussian, type Change, type Operator, type Shape } from "../../src/earth/shapes.js";
+import { isDeviationOrResolved } from "../../src/earth/deviations.js";
 import { UsageError } from "../../src/messages/errors.js";
 import { parseNumbers } from "../declaration/numbers.js";
 import { parsed, repeated } from "../declaration/options.js";
@@ -11,8 +12,10 @@ export const QUANTITIES_HELP =
   "A FIELD may also be a reciprocal, such as 1/qp or 1/vp, or one of ap0 = 1/(2 qp), as0 = 1/(2 qs), " +
   "aph = (1 + epsilon_q) ap0 and apn = (1 + delta_q) ap0.";
 
+const normalised = (text: string): string => text.trim().toLowerCase().replaceAll("-", "_");
+
 function parseQuantity(text: string, flag: string): string {
-  const name = text.trim().toLowerCase().replaceAll("-", "_");
+  const name = normalised(text);
   if (/^(1\/)?[a-z]\w*$/.test(name) && !/^(1\/)?(x|z|inf|history)$/.test(name)) return name;
   throw new UsageError(`${flag}: "${text}" cannot name a field. Write a name such as vp or 1/qp.`);
 }
@@ -26,6 +29,21 @@ export const quantities = (description: string, inferred: string): Flag<string[]
   parsed(description, { placeholder: "LIST", type: "text", length: { min: 1 } }, parseQuantities, {
     inferred,
   });
+
+/** The same, and also such paths as deviation/vp. */
+export const quantitiesOrDeviations: typeof quantities = (description, inferred) =>
+  parsed(
+    description,
+    { placeholder: "LIST", type: "text", length: { min: 1 } },
+    (text, flag) => {
+      const names = text.split(",").map((name) => {
+        const path = normalised(name);
+        return isDeviationOrResolved(path) ? path : parseQuantity(name, flag);
+      });
+      return [...new Set(names)];
+    },
+    { inferred },
+  );
 
 /** FIELDS=AMOUNT, FIELDS+=AMOUNT or FIELDS*=AMOUNT, as one change for each field. */
 function parseChange(text: string, flag: string, form: string, whole = text): Change[] {

@@ -1,6 +1,7 @@
 /** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
 import { sameGrid, type Earth } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
+import { checkDeviationNames, deviationFields } from "../../earth/deviations.js";
 import { DataError } from "../../messages/errors.js";
 import { SNAPSHOT } from "../../plot/conventions.js";
 import type { Figure, Mark, Panel } from "../../plot/figure.js";
@@ -65,8 +66,9 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, settings: Ear
   const { minus } = settings;
   const other = minus && fieldValues(minus, name);
   const scale = other ? differenceScale(name) : scaleOf(name);
-  // The range of coverage is fixed, whatever was chosen for the fields beside it.
-  const chosen = name === "coverage" && settings.fields?.length !== 1 ? {} : settings;
+  // The range from 0 to 1 is fixed, whatever was chosen for the fields beside it.
+  const chosen =
+    (name === "coverage" || name.startsWith("resolved/")) && settings.fields?.length !== 1 ? {} : settings;
   return files.flatMap(({ title, data }) => {
     const values = fieldValues(data, name);
     if (minus && !sameGrid(data.grid, minus.grid)) {
@@ -134,11 +136,13 @@ export function earthFigure(files: readonly Titled<Earth>[], settings: EarthSett
     );
   const missing = settings.fields?.find((name) => !compared.some((earth) => has(earth, name)));
   if (missing !== undefined) {
+    checkDeviationNames(earths[0], [missing]);
     const held = [
       ...fieldNames(earths),
       ...new Set(
         earths.flatMap((earth) => [
           ...changedFields(earth).map((name) => `start/${name}`),
+          ...Object.keys(deviationFields(earth)),
           ...seriesNames(earth),
         ]),
       ),

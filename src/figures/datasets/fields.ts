@@ -1,7 +1,11 @@
-/** An earth's fields as pictures show them. A name is a field, "1/" and a Q, or either of those after "start/". */
+/**
+ * An earth's fields as pictures show them. A name is a field, "1/" and a Q, either of those after "start/", or a path
+ * under deviation/ or resolved/.
+ */
 import { axisValues } from "../../data/axis.js";
 import { EARTH_FIELDS, nodeCount, type Earth } from "../../data/earth.js";
 import { tableFrom, type Table } from "../../data/table.js";
+import { withDeviationFields } from "../../earth/deviations.js";
 import { quantityOf, storedField } from "../../earth/quantities.js";
 import { extent } from "../../plot/colour-range.js";
 import { fieldScale, isAttenuation, isQ, labelled, SNAPSHOT } from "../../plot/conventions.js";
@@ -37,10 +41,10 @@ export function startOf(earth: Earth): Earth {
 export function holds(earth: Earth, name: string): boolean {
   const { field, start } = parts(name);
   const stored = isAttenuation(field) ? (field === "as0" ? "qs" : "qp") : field;
-  return (start ? startField : storedField)(earth, stored) !== undefined;
+  return (start ? startField(earth, stored) : storedField(withDeviationFields(earth), stored)) !== undefined;
 }
 
-/** Undefined for a field that is absent and has no default. A fluid has no Qs, so that is NaN there. */
+/** Undefined for a field that is absent and has no default. A fluid has no Qs, and a held node no deviation: those are NaN. */
 export function fieldValues(earth: Earth, name: string): Float32Array | undefined {
   const { field, start, inverse } = parts(name);
   if (
@@ -48,7 +52,10 @@ export function fieldValues(earth: Earth, name: string): Float32Array | undefine
     (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field)))
   )
     return undefined;
-  const values = new Float32Array(quantityOf(start ? startOf(earth) : earth, inverse ? `1/${field}` : field));
+  const values = new Float32Array(
+    quantityOf(start ? startOf(earth) : withDeviationFields(earth), inverse ? `1/${field}` : field),
+  );
+  if (field.startsWith("deviation/")) return values.map((value) => value || NaN);
   const { vs } = earth.fields;
   return vs && (field === "qs" || field === "as0")
     ? values.map((value, node) => (vs[node] === 0 ? NaN : value))
@@ -56,6 +63,13 @@ export function fieldValues(earth: Earth, name: string): Float32Array | undefine
 }
 
 export function scaleOf(name: string): ColourScale {
+  const [, group, of] = /^(deviation|resolved)\/(\w+)$/.exec(name) ?? [];
+  if (group) {
+    const { label, unit } = scaleOf(of.replace(/^inverse_/, "1/"));
+    return group === "deviation"
+      ? { label: `Deviation of ${label.replace("Density", "density")}`, unit, min: 0 }
+      : { label: `${label} is resolved`, palette: "blues", min: 0, max: 1 };
+  }
   const { field, inverse } = parts(name);
   if (!inverse) return fieldScale(field);
   const { label, unit } = labelled(field);

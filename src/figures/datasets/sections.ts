@@ -16,6 +16,8 @@ export interface Section {
   readonly scale: ColourScale;
   /** Of its curve in a profile. */
   readonly style?: Pick<LineMark, "colour" | "dashed">;
+  /** A range about each value, which a profile shades. */
+  readonly band?: { readonly low: Float32Array; readonly high: Float32Array; readonly label: string };
 }
 
 export function sectionPanel({ title, grid, values, scale }: Section, overlays: readonly Mark[] = []): Panel {
@@ -45,6 +47,15 @@ function columnAt({ grid: { x, z }, values }: Section, place: number): Float32Ar
   return values.subarray(column * z.count, (column + 1) * z.count);
 }
 
+function bandAt(section: Section, place: number): Mark[] {
+  const { band, grid, style } = section;
+  if (!band) return [];
+  const [low, high] = [band.low, band.high].map((values) => columnAt({ ...section, values }, place));
+  return [
+    { kind: "band", along: "y", at: axisValues(grid.z), low, high, label: band.label, colour: style?.colour },
+  ];
+}
+
 /** A panel for each place, with the sections' values down the nearest column. All have one range. */
 export function profilePanels(sections: readonly Section[], places: readonly number[]): Panel[] {
   const { grid, scale } = sections[0];
@@ -68,6 +79,6 @@ export function profilePanels(sections: readonly Section[], places: readonly num
     title: `x = ${numeral(place, 6)} m`,
     x,
     y: downwardAxis(grid.z, "m"),
-    marks: curves[i],
+    marks: [...sections.flatMap((section) => bandAt(section, place)), ...curves[i]],
   }));
 }

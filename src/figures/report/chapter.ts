@@ -1,18 +1,32 @@
 import { toDigits } from "../../messages/words.js";
-import type { Figure } from "../../plot/figure.js";
+import type { Figure, Panel } from "../../plot/figure.js";
+import { wrapped } from "../datasets/arrangement.js";
 
 /** One part of a report, as plain data. */
 export interface Chapter {
   readonly heading: string;
-  /** How to read it. */
+  /** How to read it. Each line is a paragraph. */
   readonly text?: string;
   /** Its first row is its heading. */
   readonly table?: readonly (readonly string[])[];
+  /** Text to copy, folded away under its caption. */
+  readonly verbatim?: { readonly caption: string; readonly text: string };
   readonly figures?: readonly Figure[];
 }
 
 /** The width of the page's column, in pixels. */
 export const PAGE_WIDTH = 1200;
+
+/** Sections across the page. One alone keeps its own width. */
+export const sectionFigure = (panels: readonly Panel[], perRow: number): Figure => ({
+  rows: wrapped(panels, perRow),
+  width: panels.length > 1 ? PAGE_WIDTH : undefined,
+});
+
+export const linesOf = (text?: string | number): string[] =>
+  String(text ?? "")
+    .split("\n")
+    .filter((line) => line.trim() !== "");
 
 export const CURVE_STYLES = {
   Start: { colour: "#d55e00", dashed: true },

@@ -1,6 +1,7 @@
-/** The chapters on a result that is a grid: the models, the coverage and profiles. */
+/** The chapters on a result that is a grid: the models, their deviations, the coverage and profiles. */
 import { valueAt } from "../../data/axis.js";
 import { describeGrid, sameGrid, type Earth } from "../../data/earth.js";
+import { deviationOf } from "../../earth/deviations.js";
 import { rootMeanSquare } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
 import { extent } from "../../plot/colour-range.js";
@@ -19,6 +20,7 @@ import {
 } from "../datasets/fields.js";
 import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../datasets/sections.js";
 import { CURVE_STYLES, PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
+import { deviationChapter } from "./deviations.js";
 
 interface Models {
   readonly result: Earth;
@@ -50,11 +52,25 @@ function invertedFields({ result, start }: Models): string[] {
   return choices.find((choice) => choice.length > 0) ?? names;
 }
 
+/** Two deviations to either side. Those of a Q are in 1/Q, so its band is lopsided, and may reach infinity. */
+function bandOf(field: string, result: Earth): Section["band"] {
+  const deviation = deviationOf(result, field);
+  const values = deviation && fieldValues(result, deviation.quantity);
+  if (!values) return undefined;
+  const [low, high] = [-2, 2].map((times) =>
+    values.map((value, node) => value + times * deviation.values[node]),
+  );
+  const asQ = (inverse: number): number => 1 / Math.max(0, inverse);
+  const ends = isQ(field) ? { low: high.map(asQ), high: low.map(asQ) } : { low, high };
+  return { ...ends, label: "two deviations" };
+}
+
 function sectionsOf(field: string, { result, start, truth }: Models): Section[] {
   return Object.entries({ Start: start, Result: result, True: truth }).flatMap(([title, earth]) => {
     const values = earth && fieldValues(earth, field);
     const style = CURVE_STYLES[title as keyof typeof CURVE_STYLES];
-    return values ? [{ title, grid: result.grid, values, scale: scaleOf(field), style }] : [];
+    const band = title === "Result" ? bandOf(field, result) : undefined;
+    return values ? [{ title, grid: result.grid, values, scale: scaleOf(field), style, band }] : [];
   });
 }
 
@@ -165,6 +181,7 @@ export function gridChapters(given: Models, profiles?: readonly number[]): Chapt
   const fields = invertedFields(models);
   return [
     ...fields.map((field) => modelChapter(field, models)),
+    ...deviationChapter(result, given.truth),
     ...coverageChapter(result),
     profileChapter(fields, models, profiles),
   ];

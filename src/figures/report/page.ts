@@ -7,12 +7,15 @@ import { htmlPage, textElement } from "../../plot/html.js";
 import { element } from "../../plot/markup.js";
 import { drawSvg } from "../../plot/svg.js";
 import { wrapped } from "../datasets/arrangement.js";
-import { historyPanel, seriesNames, seriesOf } from "../datasets/history.js";
-import { PAGE_WIDTH, type Chapter } from "./chapter.js";
+import { historyPanel, seriesNames, seriesOf, stageStarts } from "../datasets/history.js";
+import { linesOf, PAGE_WIDTH, type Chapter } from "./chapter.js";
 import { fitChapter } from "./fit.js";
 import { gridChapters } from "./grid.js";
 import { estimatedAmong, logChapters } from "./log.js";
-import { preamble } from "./preamble.js";
+import { preamble, warningsOf } from "./preamble.js";
+import { stagesChapter, trialsChapter } from "./schedule.js";
+import { shotsChapter } from "./shots.js";
+import { verdictChapter } from "./verdict.js";
 
 interface ReportSettings {
   readonly title?: string;
@@ -32,27 +35,44 @@ dd { margin: 0; }
 .warnings { margin: 18px 0; padding: 10px 16px; background: #fff8c5; border-left: 4px solid #d4a72c; overflow-wrap: anywhere; }
 .warnings h2 { margin: 0; border: 0; font-size: 16px; }
 .warnings ul { margin: 2px 0; padding-left: 20px; }
+.verdict { margin: 0 0 22px; padding: 4px 0 4px 18px; border-left: 4px solid #0072b2; overflow-wrap: anywhere; }
+.verdict h2 { margin: 0; border: 0; font-size: 22px; }
+details { margin: 10px 0; }
+summary { color: #57606a; cursor: pointer; }
 th, td { padding: 3px 14px; text-align: right; border-bottom: 1px solid #e6e9ed; }
 tr > :first-child { padding-left: 0; text-align: left; }
 figure { margin: 10px 0; break-inside: avoid; }
 figure > svg { max-width: 100%; height: auto; }
 `;
 
-/** Series that count the work done rather than measure the result. */
-const BOOKKEEPING = ["stage", "gradients"];
+/** Series with no panel of their own: two count the work done, and the third is drawn with the misfit. */
+const WITHOUT_PANEL = ["stage", "gradients", "held_out"];
+
+const STAGES_DIFFER = "Each stage measures the misfit in its own way, so compare values only within a stage.";
+const HELD_OUT =
+  "The held-out traces were not fitted. Where their misfit rises while the training misfit falls, the inversion is fitting noise.";
 
 function historyChapter(earth: Earth): Chapter[] {
   const names = [...new Set(["misfit", ...seriesNames(earth)])].filter((name) =>
     name === "misfit"
       ? seriesOf(earth, name)
-      : new Set(seriesOf(earth, name)).size > 1 && !BOOKKEEPING.includes(name),
+      : new Set(seriesOf(earth, name)).size > 1 && !WITHOUT_PANEL.includes(name),
   );
   const rows = wrapped(
     names.map((name) => historyPanel([{ title: "", data: earth }], name)),
     3,
   );
-  const figure = { rows, width: names.length > 1 ? PAGE_WIDTH : 620, height: 330 * rows.length };
-  return names.length > 0 ? [{ heading: "History", figures: [figure] }] : [];
+  const [staged, heldOut] = [
+    stageStarts(earth).length > 0,
+    seriesOf(earth, "held_out")?.some(Number.isFinite),
+  ];
+  const text = [staged && STAGES_DIFFER, heldOut && HELD_OUT].filter(Boolean).join(" ");
+  const figure = {
+    rows,
+    width: names.length > 1 || heldOut ? PAGE_WIDTH : 620,
+    height: (heldOut ? 420 : 330) * rows.length,
+  };
+  return names.length > 0 ? [{ heading: "History", text, figures: [figure] }] : [];
 }
 
 function asGrid(data: Dataset | undefined, flag: string): Earth | undefined {
@@ -90,18 +110,32 @@ async function resultChapters(
   );
 }
 
-async function chapterMarkup({ heading, text, table, figures = [] }: Chapter): Promise<string> {
+async function chapterMarkup(
+  { heading, text, table, verbatim, figures = [] }: Chapter,
+  className?: string,
+): Promise<string> {
   const rows = table?.map((row, i) =>
     element("tr", {}, ...row.map((cell) => textElement(i === 0 ? "th" : "td", cell))),
   );
   const parts = [
     textElement("h2", heading),
-    text ? textElement("p", text) : "",
+    ...linesOf(text).map((line) => textElement("p", line)),
     rows ? element("table", {}, ...rows) : "",
+    verbatim
+      ? element("details", {}, textElement("summary", verbatim.caption), textElement("pre", verbatim.text))
+      : "",
   ];
   for (const figure of figures)
     parts.push(element("figure", { role: "img", "aria-label": heading }, await drawSvg(figure)));
-  return element("section", {}, parts.join("\n"));
+  return element("section", { class: className }, parts.join("\n"));
+}
+
+/** The verdict stands above the warnings, so it points to them. */
+async function verdictMarkup(earth: Earth): Promise<string> {
+  const verdict = verdictChapter(earth);
+  if (!verdict) return "";
+  const warned = warningsOf(earth).length > 0 ? "\nRead the warnings below as well." : "";
+  return `${await chapterMarkup({ ...verdict, text: `${verdict.text}${warned}` }, "verdict")}\n`;
 }
 
 const TABLE_LACKS =
@@ -114,9 +148,21 @@ export async function reportPage(
 ): Promise<string> {
   const earth = result.kind === "earth" ? result : undefined;
   const middle = await resultChapters(result, settings, reporter);
-  const chapters = earth ? [...historyChapter(earth), ...middle, ...fitChapter(earth)] : middle;
+  const chapters = earth
+    ? [
+        historyChapter(earth),
+        stagesChapter(earth),
+        trialsChapter(earth),
+        middle,
+        shotsChapter(earth),
+        fitChapter(earth),
+      ].flat()
+    : middle;
   const title = settings.title ?? result.name;
-  const parts = [textElement("h1", title), earth ? preamble(earth) : textElement("p", TABLE_LACKS)];
+  const parts = [
+    textElement("h1", title),
+    earth ? (await verdictMarkup(earth)) + preamble(earth) : textElement("p", TABLE_LACKS),
+  ];
   for (const chapter of chapters) parts.push(await chapterMarkup(chapter));
   return htmlPage(title, STYLE, parts.join("\n"));
 }

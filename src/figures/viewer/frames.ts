@@ -2,6 +2,7 @@
 import type { Dataset } from "../../data/dataset.js";
 import { describeGrid, nodeCount, type Earth } from "../../data/earth.js";
 import type { Traces } from "../../data/traces/traces.js";
+import { withDeviationFields } from "../../earth/deviations.js";
 import { regridEarth, respacedGrid } from "../../earth/regrid.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
@@ -17,7 +18,8 @@ const MAX_PAGE_BYTES = 256 * 2 ** 20;
 
 type Contents = Omit<ViewedFile, "title" | "kind" | "decimation"> & { readonly cuts: readonly string[] };
 
-function earthContents(earth: Earth, budget: number): Contents {
+function earthContents(stored: Earth, budget: number): Contents {
+  const earth = withDeviationFields(stored);
   const changed = changedFields(earth);
   // What an inversion changed comes first, each after its start.
   const names = [

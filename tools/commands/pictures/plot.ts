@@ -46,7 +46,7 @@ const forTraces = {
 
 const forEarths = {
   fields: words(
-    "what to draw, such as qp,1/qp,start/qp,coverage,image,misfit",
+    "what to draw, such as qp,1/qp,start/qp,deviation/inverse_qp,coverage,image,misfit",
     "the fields that vary or differ",
   ),
   minus: inputFile(earthFile(), "subtract this earth from each file", optional),

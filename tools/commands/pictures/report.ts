@@ -10,7 +10,8 @@ export const report = defineTool({
   summary: "Write one HTML page that shows how an inversion went and how far to trust it.",
   details: `It reads the result of invert, ewi, tomography, least-squares migrate or avo-invert, and shows the warnings, the
 command and its inputs, the misfit history, the start, the result and the coverage, profiles, and the fit to the data.
-The page has no script and needs no network.`,
+After invert --schedule it begins with whether Q is resolved, and adds the stages, the held-out misfit, the weights that
+were tried, each shot's misfit and any deviations. The page has no script and needs no network.`,
   input: anyData(),
   output: webPage(),
   options: {

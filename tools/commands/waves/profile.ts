@@ -6,7 +6,7 @@ import { numbers, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
-import { quantities, QUANTITIES_HELP } from "../../options/earth-changes.js";
+import { quantitiesOrDeviations, QUANTITIES_HELP } from "../../options/earth-changes.js";
 
 export const profile = defineTool({
   name: "profile",
@@ -17,7 +17,10 @@ export const profile = defineTool({
   options: {
     x: numbers("positions along x, in metres", { optional: true, unit: "m" }),
     z: numbers("depths in metres", { optional: true, unit: "m" }),
-    fields: quantities("the columns after x and z", "every field"),
+    fields: quantitiesOrDeviations(
+      "the columns after x and z, such as vp,1/qp,deviation/inverse_qp",
+      "every field",
+    ),
     history: toggle(
       "give iteration, misfit, misfit_left (as a fraction of the start's) and the other series instead",
     ),

@@ -1,0 +1,48 @@
+/** The chapter on a grid's deviations: 1/Q beside its own, then those of the other unknowns. */
+import type { Earth } from "../../data/earth.js";
+import { deviationOf, shareWithinTwoDeviations, type Deviation } from "../../earth/deviations.js";
+import { median } from "../../math/statistics.js";
+import type { Panel } from "../../plot/figure.js";
+import { numeral } from "../../plot/ticks.js";
+import { fieldNames, fieldValues, scaleOf, titleOf } from "../datasets/fields.js";
+import { sectionPanel, sectionsPerRow } from "../datasets/sections.js";
+import { percent, sectionFigure, type Chapter } from "./chapter.js";
+
+const TEXT =
+  "One standard deviation of each unknown. A feature that stands less than two deviations from its surroundings " +
+  "may be false. Nodes that were held are blank, and are left out of the table.";
+
+function rowOf(result: Earth, deviation: Deviation, truth?: Earth): string[] {
+  const { quantity, values } = deviation;
+  const { label, unit } = scaleOf(quantity);
+  const free = Uint8Array.from(values, (value) => Number(value > 0));
+  if (!free.includes(1)) return [label, "held", ...(truth ? [""] : [])];
+  const typical = `${numeral(median(values.filter((value) => value > 0)), 2)}${unit ? ` ${unit}` : ""}`;
+  if (!truth) return [label, typical];
+  const isKnown = fieldValues(truth, quantity) !== undefined;
+  return [label, typical, isKnown ? percent(shareWithinTwoDeviations(result, truth, deviation, free)) : ""];
+}
+
+export function deviationChapter(result: Earth, truth?: Earth): Chapter[] {
+  const all = fieldNames([result]).flatMap((field) => deviationOf(result, field) ?? []);
+  if (all.length === 0) return [];
+  const { grid } = result;
+  const panelOf = (name: string): Panel =>
+    sectionPanel({ title: titleOf(name), grid, values: fieldValues(result, name)!, scale: scaleOf(name) });
+  const ofQ = all.filter(({ quantity }) => quantity.startsWith("1/"));
+  const others = all.filter((deviation) => !ofQ.includes(deviation));
+  const pairs = ofQ.flatMap(({ quantity, path }) => [quantity, path]).map(panelOf);
+  const rest = others.map(({ path }) => panelOf(path));
+  const heading = ["Unknown", "Median deviation", ...(truth ? ["Truth within two deviations"] : [])];
+  return [
+    {
+      heading: "Deviations",
+      text: TEXT,
+      table: [heading, ...[...ofQ, ...others].map((deviation) => rowOf(result, deviation, truth))],
+      figures: [
+        ...(pairs.length > 0 ? [sectionFigure(pairs, 2)] : []),
+        ...(rest.length > 0 ? [sectionFigure(rest, sectionsPerRow(grid) > 2 ? 3 : 2)] : []),
+      ],
+    },
+  ];
+}
