@@ -81,7 +81,11 @@ export async function readPicks(
   return picks.map((pick) => ({ ...pick, error: pick.error || usual }));
 }
 
-export function residualTable(picks: readonly Pick[], predicted: Float64Array): Table {
+export function residualTable(
+  picks: readonly Pick[],
+  predicted: Float64Array,
+  outliers: readonly boolean[],
+): Table {
   return tableFrom({
     source_x: picks.map(({ source }) => source.x),
     source_z: picks.map(({ source }) => source.z),
@@ -90,5 +94,6 @@ export function residualTable(picks: readonly Pick[], predicted: Float64Array): 
     time: picks.map(({ time }) => time),
     predicted,
     residual: predicted.map((time, i) => time - picks[i].time),
+    outlier: outliers.map(Number),
   });
 }

@@ -3,15 +3,21 @@ import { AXIS_TOLERANCE, indexOf, valueAt, type Axis } from "../../data/axis.js"
 import { checkEarth } from "../../data/earth-check.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
-import { sumOf } from "../../math/statistics.js";
+import { clamp } from "../../math/range.js";
+import { meanOf, median, sumOf } from "../../math/statistics.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import { formatNumber, toDigits } from "../../messages/words.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
+import { DEVIATION_PER_MEDIAN, OUTLIER_LIMIT } from "./outliers.js";
 import { distanceOf, type Pick } from "./picks.js";
 
 /** More nodes than this resolve nothing more, so the default spacing grows instead. */
 const MAX_NODES = 60_000;
 const MAX_DEPTH_OVER_EXTENT = 100;
+/** Good picks miss a plain gradient by this share of their time, however well the rest fit it. */
+const ORDINARY_MISS = 0.1;
+/** How many picks of like length show what is ordinary. */
+const ALIKE = 21;
 
 const distinct = (points: readonly Point[]): Point[] =>
   [...new Map(points.map((point) => [`${point.x},${point.z}`, point])).values()].sort(
@@ -76,24 +82,48 @@ function gridAround(picks: readonly Pick[], onSurface: boolean, settings: GridSe
   return { x: axis(left, right), z: axis(onSurface ? top : top - 2 * gap, bottom) };
 }
 
-/** The v = top·(1 + rise·depth) whose exact times fit the picks best, in the logarithm. */
+/** The v = top·(1 + rise·depth) whose exact times fit the picks best, in the logarithm, without those that are far from any such fit. */
 function bestGradient(
   picks: readonly Pick[],
   depthOf: (point: Point) => number,
   size: number,
 ): { top: number; rise: number } {
-  const fits = Array.from({ length: 80 }, (_, k) => {
-    const rise = (1e-3 * 1.2 ** k) / size;
-    const speeds = picks.map((pick) => {
+  const rises = Array.from({ length: 80 }, (_, k) => (1e-3 * 1.2 ** k) / size);
+  /** For each pick, the logarithm of the `top` that fits it. */
+  const speedsOf = (some: readonly Pick[], rise: number): number[] =>
+    some.map((pick) => {
       const [a, b] = [pick.source, pick.receiver].map((point) => 1 + rise * depthOf(point));
       return Math.log(
         (2 * Math.asinh((rise * distanceOf(pick)) / (2 * Math.sqrt(a * b)))) / rise / pick.time,
       );
     });
-    const mean = sumOf(speeds) / picks.length;
-    return { top: Math.exp(mean), rise, spread: speeds.reduce((sum, speed) => sum + (speed - mean) ** 2, 0) };
+  const best = (
+    some: readonly Pick[],
+    centreOf: (values: number[]) => number,
+    power: number,
+  ): { rise: number; centre: number } =>
+    rises
+      .map((rise) => {
+        const speeds = speedsOf(some, rise);
+        const centre = centreOf(speeds);
+        return { rise, centre, spread: sumOf(speeds.map((speed) => Math.abs(speed - centre) ** power)) };
+      })
+      .reduce((least, fit) => (fit.spread < least.spread ? fit : least));
+  // Least absolute values find the wild picks, and least squares fit the others.
+  const sorted = [...picks].sort((a, b) => distanceOf(a) - distanceOf(b));
+  const speeds = speedsOf(sorted, best(sorted, median, 1).rise);
+  const ordinary = sorted.filter(({ time, error }, i) => {
+    // Short rays miss any gradient by the most, and alone know the top, so a pick is judged among those of like length.
+    const first = clamp(i - (ALIKE >> 1), 0, Math.max(0, sorted.length - ALIKE));
+    const alike = speeds.slice(first, first + ALIKE);
+    const centre = median(alike);
+    const deviation = DEVIATION_PER_MEDIAN * median(alike.map((speed) => Math.abs(speed - centre)));
+    const miss = speeds[i] - centre;
+    const relativeError = error / (time * Math.exp(miss));
+    return Math.abs(miss) <= Math.max(ORDINARY_MISS, OUTLIER_LIMIT * (deviation + relativeError));
   });
-  return fits.reduce((best, fit) => (fit.spread < best.spread ? fit : best));
+  const { centre, rise } = best(ordinary, meanOf, 2);
+  return { top: Math.exp(centre), rise };
 }
 
 /** The network takes 320 bytes a node. */

@@ -1,6 +1,7 @@
 /**
  * First-break tomography by Gauss-Newton steps in the logarithm of slowness. The weight of smoothness is halved at each
- * step until the picks are fitted to their errors, which gives about the smoothest earth that explains them.
+ * step until the picks are fitted to their errors, which gives about the smoothest earth that explains them. Each
+ * step weighs the picks anew, so that outliers bend neither the earth nor the choice of when to stop.
  */
 import { valueAt } from "../../data/axis.js";
 import { nodeCount, type Earth, type Grid } from "../../data/earth.js";
@@ -8,12 +9,14 @@ import type { Point } from "../../data/survey.js";
 import { iterate, type History, type Iterate } from "../../inversion/iterate.js";
 import { coverageOf, inversionResult } from "../../inversion/result.js";
 import { clamp } from "../../math/range.js";
+import { rootMeanSquare, sumOf } from "../../math/statistics.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
-import { formatNumber } from "../../messages/words.js";
+import { formatCount, formatNumber } from "../../messages/words.js";
 import { conjugateGradients } from "../../optimize/conjugate-gradients.js";
 import { radiiInCells, smoothGrid } from "../../signal/smoothing.js";
+import { credibleErrors, OUTLIER_LIMIT, robustWeights } from "./outliers.js";
 import { distanceOf, type Pick } from "./picks.js";
 import { rayOperator, rayTracer, travelTime, type Ray } from "./shortest-paths.js";
 import { surfaceDepth } from "./starting-earth.js";
@@ -34,8 +37,16 @@ interface State {
   readonly rays: readonly Ray[];
   /** Picked less predicted time, in units of the pick's error. */
   readonly residuals: Float64Array;
+  /** Below 1 for an outlier. */
+  readonly weights: Float64Array;
   readonly smoothness: number;
+  /** The misfit before the last step. */
+  readonly previous?: number;
 }
+
+/** Until so many steps have been taken, it may be only the smoothness that keeps a step's gain small. */
+const STIFF_STEPS = 10;
+const SMALL_GAIN = 0.05;
 
 /**
  * For each column, the first node that rays may use. It may be just above the ground, if points on the ground
@@ -70,12 +81,13 @@ export async function invertFirstBreaks(
   picks: readonly Pick[],
   settings: TomographySettings,
   reporter: Reporter,
-): Promise<{ earth: Earth; predicted: Float64Array }> {
+): Promise<{ earth: Earth; predicted: Float64Array; outliers: boolean[] }> {
   const { grid } = start;
   const [count, nz] = [nodeCount(grid), grid.z.count];
   const [slowest, fastest] = settings.bounds ?? [0, Infinity];
   const startVelocity = (start.fields.vp as Float32Array).map((vp) => clamp(vp, slowest, fastest));
   const firstGround = firstGroundNodes(grid, settings.surface);
+  const errors = credibleErrors(picks);
   const shots = new Map<string, number[]>();
   picks.forEach(({ source: { x, z } }, i) =>
     (shots.get(`${x},${z}`) ?? shots.set(`${x},${z}`, []).get(`${x},${z}`))?.push(i),
@@ -104,37 +116,48 @@ export async function invertFirstBreaks(
     }
     const residuals = Float64Array.from(
       picks,
-      ({ time, error }, i) => (time - travelTime(rays[i], slowness)) / error,
+      ({ time }, i) => (time - travelTime(rays[i], slowness)) / errors[i],
     );
     return {
       change: slowness.map((value, i) => Math.log(value * startVelocity[i])),
       slowness,
       rays,
       residuals,
+      weights: robustWeights(residuals, errors, rays, [...shots.values()], count),
       smoothness,
     };
   }
 
   const rough = (m: Float64Array): Float64Array => roughnessGradient(m, grid, settings.aspect);
-  const chiSquared = ({ residuals }: State): number => dot(residuals, residuals) / picks.length;
-  const cost = (state: State, smoothness: number): number =>
-    picks.length * chiSquared(state) + smoothness * dot(state.change, rough(state.change));
+  const withoutOutliers = (values: Float64Array, { weights }: State): Float64Array =>
+    values.filter((_, i) => weights[i] === 1);
+  const chiSquared = (state: State): number => rootMeanSquare(withoutOutliers(state.residuals, state)) ** 2;
+  const cost = ({ residuals, change }: State, weights: Float64Array, smoothness: number): number =>
+    sumOf(residuals.map((residual, i) => weights[i] * residual ** 2)) +
+    smoothness * dot(change, rough(change));
   const iterateOf = (state: State): Iterate<State> => {
-    const squares = picks.reduce((sum, { error }, i) => sum + (error * state.residuals[i]) ** 2, 0);
-    return { state, figures: { misfit: chiSquared(state), time_error: Math.sqrt(squares / picks.length) } };
+    const seconds = state.residuals.map((residual, i) => residual * errors[i]);
+    return {
+      state,
+      figures: { misfit: chiSquared(state), time_error: rootMeanSquare(withoutOutliers(seconds, state)) },
+    };
   };
 
-  function advance(state: State): Iterate<State> | undefined {
-    if (chiSquared(state) <= 1) return undefined;
-    const { rays, slowness } = state;
+  function advance(state: State, done: number): Iterate<State> | undefined {
+    const misfit = chiSquared(state);
+    // The true earth's misfit is 1 only to within √(2/N), and steps that creep down from there fit noise.
+    const creeping = done >= STIFF_STEPS && misfit > (1 - SMALL_GAIN) * (state.previous ?? Infinity);
+    if (misfit <= (creeping ? 1 + 2 * Math.sqrt(2 / picks.length) : 1)) return undefined;
+    const { rays, slowness, weights } = state;
+    const roots = weights.map(Math.sqrt);
     const smoothness = state.smoothness / 2;
     // The Jacobian's rows: the time that each ray spends at each node, in units of its pick's error.
     const rows = rays.map(({ nodes, lengths }, pick) => ({
       nodes,
-      lengths: lengths.map((length, k) => (length * slowness[nodes[k]]) / picks[pick].error),
+      lengths: lengths.map((length, k) => (roots[pick] * length * slowness[nodes[k]]) / errors[pick]),
     }));
     const jacobian = rayOperator(rows, count);
-    const right = jacobian.adjoint(state.residuals);
+    const right = jacobian.adjoint(state.residuals.map((residual, i) => roots[i] * residual));
     addScaled(right, -smoothness, rough(state.change));
     // Nodes on a bound, which the gradient would push beyond it, take no part in the step.
     const held = Array.from(right.keys()).filter((i) =>
@@ -153,18 +176,19 @@ export async function invertFirstBreaks(
         state.change.map((value, i) => value + share * step[i]),
         smoothness,
       );
-      if (cost(next, smoothness) < cost(state, smoothness)) return iterateOf(next);
+      if (cost(next, weights, smoothness) < cost(state, weights, smoothness))
+        return iterateOf({ ...next, previous: misfit });
     }
-    return iterateOf({ ...state, smoothness });
+    return iterateOf({ ...state, smoothness, previous: misfit });
   }
 
-  function earth({ slowness, rays }: State, history: History): Earth {
+  function earth({ slowness, rays, weights }: State, history: History): Earth {
     // The air takes the velocity of the ground below it, so that the earth serves as a start whatever surface is used.
     const vp = Float32Array.from(
       slowness,
       (_, i) => 1 / slowness[i - (i % nz) + Math.max(i % nz, firstGround[Math.floor(i / nz)])],
     );
-    const rayLengths = rayOperator(rays, count).adjoint(new Float64Array(rays.length).fill(1));
+    const rayLengths = rayOperator(rays, count).adjoint(weights);
     const coverage = coverageOf(smoothGrid(rayLengths, grid, radiiInCells(grid, 3)));
     const fit = {
       rows: 1,
@@ -175,10 +199,22 @@ export async function invertFirstBreaks(
     return inversionResult(start, { fields: { vp }, history, coverage, fit });
   }
 
-  // At this weight a unit of roughness costs as much as a tenth of the misfit that a unit change of all slowness would add.
-  const firstSmoothness = picks.reduce((sum, { time, error }) => sum + (time / error) ** 2, 0) / 10;
-  const method = { start: () => iterateOf(trace(new Float64Array(count), firstSmoothness)), advance, earth };
-  const { state, history } = await iterate(method, settings.iterations, reporter);
+  function begin(): Iterate<State> {
+    const state = trace(new Float64Array(count), 0);
+    const squares = Float64Array.from(picks, ({ time }, i) => (time / errors[i]) ** 2);
+    // At this weight a unit of roughness costs as much as a tenth of the misfit that a unit change of all slowness would add.
+    return iterateOf({ ...state, smoothness: sumOf(withoutOutliers(squares, state)) / 10 });
+  }
+
+  const { state, history } = await iterate({ start: begin, advance, earth }, settings.iterations, reporter);
+  const outliers = Array.from(state.weights, (weight) => weight < 1);
+  if (outliers.includes(true)) {
+    const worst = state.weights.indexOf(state.weights.reduce((a, b) => Math.min(a, b)));
+    reporter.warn(
+      `outliers: ${formatCount(outliers.filter(Boolean).length)} of ${formatCount(picks.length)} picks, the worst at ${picks[worst].place}. ` +
+        `They are missed by more than ${OUTLIER_LIMIT} times their errors, and count little. --residuals marks them.`,
+    );
+  }
   if (chiSquared(state) > 2) {
     const times = formatNumber(Math.sqrt(chiSquared(state)), 2);
     reporter.warn(
@@ -188,5 +224,6 @@ export async function invertFirstBreaks(
   return {
     earth: earth(state, history),
     predicted: rayOperator(state.rays, count).forward(state.slowness),
+    outliers,
   };
 }

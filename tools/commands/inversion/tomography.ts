@@ -19,7 +19,7 @@ export const tomography = defineTool({
     "The table of picks has time and, optionally, error; a pyGIMLi .sgt file will do. Positions are source_x and receiver_x, with " +
     "optional y, and z or elevation and depth; or, with --like, shot and channel, or trace. An oblique line is projected, as by " +
     "seisq geometry --project. If the stations lie along a surface, no ray goes above it. Smoothness is relaxed until the picks are fitted to " +
-    "their errors. The result has vp, coverage (the density of rays), and history/misfit, the mean squared " +
+    "their errors. Outliers hardly count, and are left out of the misfit. The result has vp, coverage (the density of rays), and history/misfit, the mean squared " +
     "residual in units of the errors.",
   input: table(),
   output: earthFile(),
@@ -43,7 +43,7 @@ export const tomography = defineTool({
     ),
     vpBounds: velocityBoundsOption("vp"),
     iterations: integer("the most Gauss-Newton steps", { default: 20, min: 0 }),
-    residuals: outputFile(table(), "write each pick with its predicted time"),
+    residuals: outputFile(table(), "write each pick with its predicted time, and outlier: 1 or 0"),
     surface: outputFile(table(), "write the line through the stations, for --topography"),
   },
   example: "seisq tomography first-breaks.csv --residuals fit.csv -o velocity.h5",
@@ -60,13 +60,13 @@ export const tomography = defineTool({
     const start =
       options.earth ?? startingEarth(picks, surface, { spacing: options.dx, depth: options.depth });
     checkStart(start, picks);
-    const { earth, predicted } = await invertFirstBreaks(
+    const { earth, predicted, outliers } = await invertFirstBreaks(
       start,
       picks,
       { ...options, bounds: options.vpBounds, surface },
       context,
     );
-    await options.residuals?.(residualTable(picks, predicted));
+    await options.residuals?.(residualTable(picks, predicted, outliers));
     if (surface)
       await options.surface?.(tableFrom({ x: surface.map(({ x }) => x), z: surface.map(({ z }) => z) }));
     return withProvenance(
