@@ -19,6 +19,8 @@ const FAINTEST_RISE = 0.02;
 const SURE_RATIO = 4;
 /** The correlation above which two traces show the same wavelet. */
 const MIN_CORRELATION = 0.9;
+/** Coupling and spreading seldom change an arrival by a larger factor from one station to the next. */
+const MAX_GAIN = 3;
 
 function correlation(a: readonly number[], b: readonly number[]): number {
   let [sumA, sumB, aa, bb, ab] = [0, 0, 0, 0, 0];
@@ -104,20 +106,45 @@ export class OnsetFinder {
     return this.within(Math.max(from, best - this.window), Math.min(to, best + this.window));
   }
 
-  /** The position near `near` at which this trace looks as the other does at `position`, if it does anywhere. */
-  match(other: OnsetFinder, position: number, near: number): number | undefined {
+  /** The correlation of the other trace's wavelet at `position` with this trace, up to `reach` to either side of `near`. */
+  private likeness(
+    other: OnsetFinder,
+    position: number,
+    near: number,
+    reach: number,
+    length: number,
+  ): number[] {
     const stride = Math.ceil(this.period / 32);
     const offsets = Array.from(
-      { length: Math.ceil((2 * this.window) / stride) },
+      { length: Math.ceil(length / stride) },
       (_, k) => k * stride - (this.window >> 1),
     );
     const cut = ({ trace }: OnsetFinder, at: number): number[] =>
       offsets.map((offset) => trace[at + offset] ?? 0);
     const pattern = cut(other, Math.round(position));
-    const reach = Math.round(this.period / 3);
-    const likeness = Array.from({ length: 2 * reach + 1 }, (_, k) =>
+    return Array.from({ length: 2 * reach + 1 }, (_, k) =>
       correlation(pattern, cut(this, Math.round(near) + k - reach)),
     );
+  }
+
+  /** Whether the wavelet that starts at `own` has the shape, and roughly the size, of the other trace's at `position`. */
+  resembles(other: OnsetFinder, position: number, own: number): boolean {
+    const sizeOf = (finder: OnsetFinder, at: number): number =>
+      Math.sqrt(finder.power(at, at + this.window, finder.mean(finder.sums, at - this.window, at)));
+    const gain = sizeOf(this, Math.round(own)) / sizeOf(other, Math.round(position));
+    // Over less than a whole cycle, any drift looks like an onset.
+    return (
+      Math.max(gain, 1 / gain) < MAX_GAIN &&
+      this.likeness(other, position, own, Math.ceil(this.period / 10), 3 * this.window).some(
+        (value) => value > MIN_CORRELATION,
+      )
+    );
+  }
+
+  /** The position near `near` at which this trace looks as the other does at `position`, if it does anywhere. */
+  match(other: OnsetFinder, position: number, near: number): number | undefined {
+    const reach = Math.round(this.period / 3);
+    const likeness = this.likeness(other, position, near, reach, 2 * this.window);
     const best = likeness.indexOf(Math.max(...likeness));
     if (!(likeness[best] > MIN_CORRELATION) || best === 0 || best === 2 * reach) return undefined;
     const [before, peak, after] = likeness.slice(best - 1, best + 2);

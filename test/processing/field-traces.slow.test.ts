@@ -24,14 +24,16 @@ describe.skipIf(!hasShared)("on field data", () => {
     const ours = await run("pick", field("refraction_line.sgy"));
     const table = await readTable(await openSource(field("refraction_line_picks.csv")));
     const [shots, channels, theirs] = ["shot", "channel", "time"].map((name) => numberColumn(table, name));
-    const misses = theirs.map((time, k) =>
-      Math.abs(
-        ours.time[ours.shot.findIndex((each, i) => each === shots[k] && ours.channel[i] === channels[k])] -
-          time,
-      ),
+    const rows = theirs.map((_, k) =>
+      ours.shot.findIndex((each, i) => each === shots[k] && ours.channel[i] === channels[k]),
     );
+    const misses = theirs.map((time, k) => Math.abs(ours.time[rows[k]] - time));
     const scored = misses.filter(Number.isFinite);
-    // The picker was not tuned to these picks, so the bounds only guard the score that docs/processing.md gives.
+    const errors = theirs.map((_, k) => ours.time_error[rows[k]]);
+    // The bounds guard the score that docs/processing.md gives.
+    expect(Math.max(...scored)).toBeLessThan(0.02);
+    expect(misses.filter((miss, k) => miss < 2 * errors[k]).length / scored.length).toBeGreaterThan(0.9);
+    expect(misses.filter((miss, k) => miss < errors[k]).length / scored.length).toBeLessThan(0.8);
     expect(scored.length).toBeGreaterThan(180);
     expect(quantile(scored, 0.5)).toBeLessThan(0.0025);
     expect(quantile(scored, 0.8)).toBeLessThan(0.005);

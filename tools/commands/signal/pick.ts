@@ -9,9 +9,9 @@ export const pick = defineTool({
   name: "pick",
   summary: "Pick first breaks.",
   details:
-    "It picks the onset, not the first peak, so use it before any zero-phase filter or gain control. Traces should be in order " +
-    "along the spread. Each row has the trace's numbers and positions (z is depth), time, time_error, and ratio, the rise in " +
-    "amplitude at the pick.",
+    "It picks the onset, not the first peak, so use it before any zero-phase filter or gain control. A pick that disagrees " +
+    "with its neighbours or its reciprocal time is picked again or dropped. Each row has the trace's numbers and positions (z is " +
+    "depth), time, time_error (one standard deviation), and ratio, the rise in amplitude at the pick.",
   input: traces(),
   output: table(),
   options: {

@@ -21,3 +21,16 @@ it.skipIf(!hasShared)(
     expect(readFileSync(path("surface.csv"), "utf8")).toContain("\n0,-606.46\n");
   },
 );
+
+it.skipIf(!hasShared)("an earth from the line's own automatic picks predicts the published ones", () => {
+  const [picks, traces] = ["refraction_line_picks.csv", "refraction_line.sgy"].map((name) =>
+    shared(`data/field/${name}`),
+  );
+  run(`seisq pick "${traces}" | seisq tomography --dx 2.5 -o own.h5`);
+  run(
+    `seisq tomography "${picks}" --like "${traces}" --earth own.h5 --iterations 0 --residuals own.csv -o same.h5`,
+  );
+  const { residual, outlier } = columnsOf(readFileSync(path("own.csv")));
+  expect(Math.hypot(...residual) / Math.sqrt(207)).toBeLessThan(0.004);
+  expect(outlier).toHaveLength(207);
+});
