@@ -36,6 +36,13 @@ export const CASES = {
     },
     request: { referenceFrequency: 300 },
     source: { x: 61, z: 22 },
+    // On the floor. In the water, an adjoint force of white noise starts a steady flow, whose rounding reaches 1e-5 of a dot test.
+    geophoneDepth: 42.5,
+  },
+  "a solid under a flat surface": {
+    rock: ROCK,
+    request: { qLaw: "sls", freeSurface: true },
+    source: { x: 61, z: 7 },
   },
   "a solid under a hill": {
     rock: ROCK,
@@ -64,7 +71,11 @@ export function earthFrom(rock, parameter = "vp", change = () => 0) {
   );
 }
 
-export function setUp({ rock, request, source, samples = 100, storeEvery }, compiler, memory = undefined) {
+export function setUp(
+  { rock, request, source, samples = 100, storeEvery, geophoneDepth = 26.5 },
+  compiler,
+  memory = undefined,
+) {
   const wavelet = ricker(30);
   const start = earthFrom(rock);
   const planned = planWaves(
@@ -79,19 +90,15 @@ export function setUp({ rock, request, source, samples = 100, storeEvery }, comp
     silent,
   );
   const plan = { ...planned, storeEvery: storeEvery ?? planned.storeEvery };
+  const places = (depth) => [
+    [203, 161],
+    [20, 150],
+    [190, depth],
+    [220, 100],
+  ];
   const shot = {
     source,
-    receivers: at(
-      [
-        [203, 161],
-        [20, 150],
-        [190, 26.5],
-        [220, 100],
-      ],
-      "vx",
-      "vz",
-      "p",
-    ),
+    receivers: [...at(places(geophoneDepth), "vx", "vz"), ...at(places(26.5), "p")],
   };
   const solver = (earth) => createSolver(plan, earth, machineOf(compiler, memory), start);
   // Pressure is weighted by an impedance, so that it counts about as much as velocity.

@@ -16,18 +16,24 @@ const real = (value) => complex(value, 0);
 const fade = (nu, distance) => exponential(scaled(nu, -distance));
 
 /** ρ·v² under Kjartansson's law, with that real part at f0. `s` is the Laplace variable iω. */
-function modulus(rho, velocity, q, f0, s) {
+export function modulus(rho, velocity, q, f0, s) {
   const gamma = Math.atan(1 / q) / Math.PI;
   const size = (Math.hypot(s.re, s.im) / (2 * Math.PI * f0)) ** (2 * gamma) / Math.cos(Math.PI * gamma);
   return polar(rho * velocity ** 2 * size, 2 * gamma * Math.atan2(s.im, s.re));
 }
 
-/** The response to a Ricker at offset x. `kernel(s)` gives a function of the horizontal wavenumber, which must be even. */
-export function seismogram({ frequency, dt, nt, x, slowest, fastest }, kernel) {
+/**
+ * The responses to a Ricker at several places. `kernel(s)` gives a function from the horizontal wavenumber to one value
+ * for each place, which goes with cos(kx), or with sin(kx) if the place is `odd`.
+ */
+export function seismograms({ frequency, dt, nt, slowest, fastest }, places, kernel) {
   const size = 2 ** Math.ceil(Math.log2(2 * nt));
   const damping = 7 / (size * dt);
-  const dk = (2 * Math.PI) / (Math.abs(x) + 1.5 * fastest * size * dt);
-  const [re, im] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
+  const dk = (2 * Math.PI) / (Math.max(...places.map(({ x }) => Math.abs(x))) + 1.5 * fastest * size * dt);
+  const spectra = places.map(() => ({
+    re: new Float64Array(size / 2 + 1),
+    im: new Float64Array(size / 2 + 1),
+  }));
   const w0 = 2 * Math.PI * frequency;
   for (let i = 0; i <= size / 2 && i / (size * dt) < 4 * frequency; i++) {
     const s = complex(damping, (2 * Math.PI * i) / (size * dt));
@@ -38,15 +44,29 @@ export function seismogram({ frequency, dt, nt, x, slowest, fastest }, kernel) {
     );
     const response = kernel(s);
     const cut = (2 * Math.max(s.im, w0)) / slowest;
-    let sum = scaled(response(0), 0.5);
-    for (let k = dk; k < 1.5 * cut; k += dk)
-      sum = plus(sum, scaled(response(k), Math.cos(k * x) * Math.exp(-((k / cut) ** 12))));
-    ({ re: re[i], im: im[i] } = scaled(times(sum, ricker), dk / Math.PI / dt));
+    for (let k = 0; k < 1.5 * cut; k += dk) {
+      const weight = scaled(ricker, ((k ? 1 : 0.5) * Math.exp(-((k / cut) ** 12)) * dk) / Math.PI / dt);
+      response(k).forEach((value, place) => {
+        const { x, odd } = places[place];
+        const { re, im } = scaled(times(value, weight), odd ? Math.sin(k * x) : Math.cos(k * x));
+        spectra[place].re[i] += re;
+        spectra[place].im[i] += im;
+      });
+    }
   }
-  return inverseRealFft({ re, im })
-    .slice(0, nt)
-    .map((value, i) => value * Math.exp(damping * i * dt));
+  return spectra.map((spectrum) =>
+    inverseRealFft(spectrum)
+      .slice(0, nt)
+      .map((value, i) => value * Math.exp(damping * i * dt)),
+  );
 }
+
+/** The response at offset x, for a kernel that gives one value and is even. */
+export const seismogram = ({ x, ...run }, kernel) =>
+  seismograms(run, [{ x }], (s) => {
+    const response = kernel(s);
+    return (k) => [response(k)];
+  })[0];
 
 /** The vertical wavenumbers and Rayleigh's function of a solid. */
 function solidAt({ rho, vp, vs, qp = Infinity, qs = Infinity }, f0, s) {

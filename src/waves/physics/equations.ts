@@ -43,7 +43,7 @@ export const vx: Field = { name: "vx", staggered: ["x"] };
 export const vz: Field = { name: "vz", staggered: ["z"] };
 const sxx: Field = { name: "sxx", staggered: [] };
 const szz: Field = { name: "szz", staggered: [] };
-const sxz: Field = { name: "sxz", staggered: ["x", "z"] };
+export const sxz: Field = { name: "sxz", staggered: ["x", "z"] };
 /** Not stepped: it is minus the mean of the normal stresses. */
 export const pressure: Field = { name: "p", staggered: [] };
 

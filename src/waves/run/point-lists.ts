@@ -2,7 +2,7 @@
 import { ADDRESS_WORDS, LINE_WORDS, writeAddress, type Heap } from "../../kernel/heap.js";
 import { DILATATION, SLIP, type Layout } from "../codegen/layout.js";
 import { ENTRY, MIRROR_WORDS } from "../codegen/step-table.js";
-import { EQUATIONS, normalStressesOf } from "../physics/equations.js";
+import { EQUATIONS, normalStressesOf, pressure } from "../physics/equations.js";
 import type { Medium } from "../scheme/medium.js";
 import type { PointWeights } from "../scheme/points.js";
 
@@ -62,9 +62,10 @@ export class PointLists {
       });
       if (component !== "p")
         return [entry(component, (k) => (role === "source" ? this.buoyancy(component, point, k) : 1))];
-      // Pressure is minus the mean of the normal stresses.
+      // Pressure is minus the mean of the normal stresses, and beside a boundary those include the closure's share.
+      const share = (k: number): number => this.medium.closure.share(pressure, row, point.column + k);
       return (role === "dilatation" ? [DILATATION] : normals).map((plane) =>
-        entry(plane, () => (role === "source" ? -1 : -1 / normals.length)),
+        entry(plane, (k) => (role === "source" ? -1 : -1 / (normals.length * share(k)))),
       );
     });
     return this.put(entries, ENTRY.words);

@@ -1,10 +1,10 @@
 /** The chain rule, from the kernels' coefficients back to the material at each node. */
 import { nodeCount, type Earth } from "../../data/earth.js";
 import type { Heap } from "../../kernel/heap.js";
-import { EQUATIONS, isNormal, stiffnessesOf } from "../physics/equations.js";
+import { EQUATIONS, isNormal, pressure, stiffnessesOf } from "../physics/equations.js";
 import { AS0, C55, materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
-import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
-import { trimModuli } from "../scheme/surface.js";
+import { differenceScale, IMPEDANCE, shearShare } from "../scheme/medium.js";
+import { NORMAL_MODULI, trimModuli } from "../scheme/surface.js";
 import type { Wanted } from "./adjoint.js";
 import type { DiscreteModel } from "./propagator.js";
 
@@ -25,11 +25,13 @@ export function jacobianOf({ plan, medium }: DiscreteModel, earth: Earth, parame
     const value = material[parameter];
     const change = 1e-5 * (parameter === "vp" || parameter === "vs" || parameter === "rho" ? value : 1);
     if (change === 0) continue;
+    const [row, column] = [left + Math.floor(node / nz), top + (node % nz)];
+    const share = medium.closure.share(pressure, row, column);
     for (let side = 0; side < 2; side++) {
       material[parameter] = side ? value + change : value - change;
       moduliOf(material, plan, sides[side]);
-      if (plan.surface)
-        trimModuli(medium.surface, left + Math.floor(node / nz), top + (node % nz), sides[side]);
+      if (plan.surface) trimModuli(medium.surface, row, column, sides[side]);
+      if (share !== 1) for (const modulus of NORMAL_MODULI) sides[side][modulus] *= share;
     }
     for (let modulus = 0; modulus < MODULI; modulus++) {
       const slope = (sides[1][modulus] - sides[0][modulus]) / (2 * change);
@@ -65,7 +67,6 @@ export function sumAtNodes(
 /** The derivatives by C55 and by AS0 at the nodes: the transposes of the means that carry them to the cells. */
 function shearSums({ layout, medium }: DiscreteModel, heap: Heap): [Float32Array, Float32Array] {
   const { nx, nz, left, top, columns, imagePitch, imageWords, sums } = layout;
-  const { surface } = medium;
   const [byShear, byAttenuation] = [new Float32Array(nx * nz), new Float32Array(nx * nz)];
   if (!medium.shear[55]) return [byShear, byAttenuation];
   const { stiffness: shear, attenuation: shearAttenuation } = medium.shear[55];
@@ -74,8 +75,9 @@ function shearSums({ layout, medium }: DiscreteModel, heap: Heap): [Float32Array
   for (let ix = -1; ix < nx; ix++) {
     for (let iz = -1; iz < nz; iz++) {
       const [cell, at] = [(left + ix) * columns + top + iz, (ix + 1) * imagePitch + iz + 1];
+      const share = shearShare(medium, left + ix, top + iz);
       const mean =
-        (4 * surface.filled(left + ix, top + iz)) /
+        (4 * share) /
         (1 / shear[cell] + 1 / shear[cell + below] + 1 / shear[cell + right] + 1 / shear[cell + diagonal]);
       if (mean === 0) continue;
       const loss =
@@ -87,7 +89,8 @@ function shearSums({ layout, medium }: DiscreteModel, heap: Heap): [Float32Array
       const byMean = c55[at] + loss * i55[at];
       for (let jx = Math.max(0, ix); jx < Math.min(nx, ix + 2); jx++) {
         for (let jz = Math.max(0, iz); jz < Math.min(nz, iz + 2); jz++) {
-          byShear[jx * nz + jz] += (byMean * (mean / shear[(left + jx) * columns + top + jz]) ** 2) / 4;
+          byShear[jx * nz + jz] +=
+            (byMean * (mean / shear[(left + jx) * columns + top + jz]) ** 2) / (4 * share);
           byAttenuation[jx * nz + jz] += (mean * i55[at]) / 2;
         }
       }

@@ -2,7 +2,7 @@
 import { indexOf } from "../../data/axis.js";
 import type { Component } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
-import { EQUATIONS, normalStressesOf } from "../physics/equations.js";
+import { EQUATIONS, normalStressesOf, pressure } from "../physics/equations.js";
 import { IMPEDANCE } from "../scheme/medium.js";
 import { COMPONENT_FIELDS } from "../scheme/points.js";
 import type { ForwardRun } from "./forward.js";
@@ -18,7 +18,7 @@ const MIDPOINT = [150 / 256, -25 / 256, 3 / 256];
 
 /** Adds the component as it is now, times `weight`. */
 function addField(
-  { model: { layout }, propagator, scale }: ForwardRun,
+  { model: { layout, medium }, propagator, scale }: ForwardRun,
   { component, values }: Snapshot,
   weight: number,
 ): void {
@@ -35,7 +35,11 @@ function addField(
   for (const [address, share] of terms) {
     const field = propagator.heap.view(address + left * pitch + top, nx * pitch);
     for (let ix = 0; ix < nx; ix++) {
-      for (let iz = 0; iz < nz; iz++) values[ix * nz + iz] += weight * scale * share * field[ix * pitch + iz];
+      for (let iz = 0; iz < nz; iz++) {
+        // Beside a boundary the stresses include the closure's share.
+        const included = component === "p" ? medium.closure.share(pressure, left + ix, top + iz) : 1;
+        values[ix * nz + iz] += (weight * scale * share * field[ix * pitch + iz]) / included;
+      }
     }
   }
 }

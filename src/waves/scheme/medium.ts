@@ -7,12 +7,15 @@ import {
   DIFFERENCE_WEIGHTS,
   EQUATIONS,
   isNormal,
+  pressure,
   stiffnessesOf,
+  sxz,
   type Field,
   type Stiffness,
 } from "../physics/equations.js";
 import { C11, C33, I11, I33, materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
 import { stepped } from "../physics/relaxation.js";
+import { closureOf, type Closure } from "./closure.js";
 import { nearestNode, type Domain } from "./domain.js";
 import type { WavePlan } from "./plan.js";
 import { slipsOf, type Slip } from "./sea-floor.js";
@@ -30,6 +33,7 @@ export interface Medium {
   /** Each rows × columns: `b` + a velocity's name is its buoyancy; `c33` multiplies a strain rate, and `d33` its memory. */
   readonly coefficients: Readonly<Record<string, Float32Array>>;
   readonly surface: Surface;
+  readonly closure: Closure;
   /** For each row, the velocities above the surface and their images: [field, column, image's column]. */
   readonly mirrors: readonly (readonly [Field, number, number])[][];
   readonly slips: readonly Slip[];
@@ -39,6 +43,12 @@ export interface Medium {
   readonly rowSpeeds: Float64Array;
   readonly columnSpeeds: Float64Array;
 }
+
+type Boundaries = Pick<Medium, "surface" | "closure">;
+
+/** The factor on the shear stiffness of the cell between this node and the next row and column. */
+export const shearShare = ({ surface, closure }: Boundaries, row: number, column: number): number =>
+  surface.filled(row, column) * closure.share(sxz, row, column);
 
 /** Turns the kernels' finite difference into a derivative times the time step. */
 export const differenceScale = ({ steps, spaceOrder, grid }: WavePlan): number =>
@@ -68,20 +78,28 @@ export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth): Medium 
   const { domain } = plan;
   const equation = EQUATIONS[plan.equation];
   const surface = surfaceOf(plan.surface, plan.grid, domain);
+  const closure = closureOf(plan, pmlEarth, surface);
   const coefficients = Object.fromEntries(coefficientNames(plan).map((name) => [name, newPlane(domain)]));
   const { density, shear, rowSpeeds, columnSpeeds } = sampleNodes(
     plan,
     earth,
     pmlEarth,
-    surface,
+    { surface, closure },
     coefficients,
   );
   for (const { field } of equation.velocities)
-    averageDensity(plan, field, density, coefficients[`b${field.name}`]);
+    averageDensity(plan, closure, field, density, coefficients[`b${field.name}`]);
   for (const { element, stress } of stiffnessesOf(equation)) {
     const nodal = shear[element];
     if (nodal)
-      averageShear(plan, surface, stress, nodal, coefficients[`c${element}`], coefficients[`d${element}`]);
+      averageShear(
+        plan,
+        { surface, closure },
+        stress,
+        nodal,
+        coefficients[`c${element}`],
+        coefficients[`d${element}`],
+      );
   }
   const mirrors = Array.from({ length: domain.rows }, (_, row) =>
     plan.surface
@@ -91,7 +109,7 @@ export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth): Medium 
       : [],
   );
   const slips = shear[55] ? slipsOf(plan, shear[55].stiffness, coefficients.c55) : [];
-  return { coefficients, surface, mirrors, slips, shear, rowSpeeds, columnSpeeds };
+  return { coefficients, surface, closure, mirrors, slips, shear, rowSpeeds, columnSpeeds };
 }
 
 /** Fills the coefficients of the normal stresses, and gives what the staggered ones are averaged from. */
@@ -99,7 +117,7 @@ function sampleNodes(
   plan: WavePlan,
   earth: Earth,
   pmlEarth: Earth,
-  surface: Surface,
+  { surface, closure }: Boundaries,
   coefficients: Medium["coefficients"],
 ): { density: Float32Array } & Pick<Medium, "shear" | "rowSpeeds" | "columnSpeeds"> {
   const { domain, relaxation } = plan;
@@ -140,10 +158,11 @@ function sampleNodes(
       columnSpeeds[column] = Math.max(columnSpeeds[column], speed);
       if (plan.surface) trimModuli(surface, row, column, moduli);
       density[node] = material.rho;
+      const factor = scale * closure.share(pressure, row, column);
       for (let i = 0; i < normals.length; i++) {
         const { at, c, d } = normals[i];
-        c[node] = scale * (moduli[at.stiffness] + instant * moduli[at.loss]);
-        if (d) d[node] = -scale * delayed * moduli[at.loss];
+        c[node] = factor * (moduli[at.stiffness] + instant * moduli[at.loss]);
+        if (d) d[node] = -factor * delayed * moduli[at.loss];
       }
       for (let i = 0; i < shears.length; i++) {
         const { at, nodal } = shears[i];
@@ -178,22 +197,23 @@ function forEachPoint(
 /** A velocity's buoyancy is the inverse of the mean density around it. */
 function averageDensity(
   plan: WavePlan,
+  closure: Closure,
   velocity: Field,
   density: Float32Array,
   buoyancy: Float32Array,
 ): void {
   const scale = differenceScale(plan) * IMPEDANCE;
-  forEachPoint(plan.domain, velocity, (node, corners) => {
+  forEachPoint(plan.domain, velocity, (node, corners, row, column) => {
     let sum = 0;
     for (let i = 0; i < corners.length; i++) sum += density[node + corners[i]];
-    buoyancy[node] = (corners.length * scale) / sum;
+    buoyancy[node] = (corners.length * scale) / (sum * closure.share(velocity, row, column));
   });
 }
 
 /** Takes the harmonic mean of the stiffness, which vanishes beside a fluid and so lets the sea floor slip. */
 function averageShear(
   plan: WavePlan,
-  surface: Surface,
+  boundaries: Boundaries,
   stress: Field,
   nodal: NodalShear,
   c: Float32Array,
@@ -208,7 +228,7 @@ function averageShear(
       compliance += 1 / nodal.stiffness[node + corners[i]];
       attenuation += nodal.attenuation[node + corners[i]];
     }
-    const stiffness = (corners.length * scale * surface.filled(row, column)) / compliance;
+    const stiffness = (corners.length * scale * shearShare(boundaries, row, column)) / compliance;
     const inverseQ = (2 * attenuation) / corners.length;
     c[node] = stiffness * (1 + instant * inverseQ);
     if (d) d[node] = -stiffness * delayed * inverseQ;

@@ -2,7 +2,7 @@
  * Sources and receivers between the nodes. Both use the same weights, on each field's own staggered grid: a
  * Kaiser-windowed sinc of 8 × 8 points (Hicks, "Arbitrary source and receiver positioning in finite-difference schemes
  * using Kaiser windowed sinc functions", 2002). Fields jump or bend at a free surface and at the sea floor, so there
- * the weights down a column are a polynomial's, from the point's own side only.
+ * the weights down a column come from the point's own side only: the closure's if it has some, or else a polynomial's.
  */
 import { indexOf, lastValue } from "../../data/axis.js";
 import type { Component, Point, Shot } from "../../data/survey.js";
@@ -11,6 +11,7 @@ import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
 import { lagrangeWeights, windowedSinc } from "../../signal/interpolation.js";
 import { halfCells, pressure, vx, vz, type Field } from "../physics/equations.js";
+import type { Spread } from "./closure.js";
 import { POINT_NODES } from "./domain.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
@@ -34,7 +35,6 @@ export interface PointOperator {
   readonly links: readonly { readonly point: number; readonly slot: number; readonly weight: number }[];
 }
 
-type Spread = Pick<PointWeights, "column" | "weights">;
 const KAISER_SHAPE = 6.31;
 const HALF_WIDTH = POINT_NODES / 2;
 
@@ -88,6 +88,8 @@ function columnSpread(
   const position = Math.max(depth, surface) - halfCells(field, "z") / 2;
   // Exactly at the sea floor, a hydrophone is in the water and a geophone is in the rock.
   const nearest = Math.round(Math.max(depth, surface) + (isPressure ? -1e-6 : 1e-6));
+  const closed = medium.closure.spread(field, row, Math.max(depth, surface), fluid(nearest));
+  if (closed) return closed;
   let [first, last] = [nearest, nearest];
   while (first > nearest - POINT_NODES && fluid(first - 1) === fluid(nearest)) first--;
   while (last < nearest + POINT_NODES && fluid(last + 1) === fluid(nearest)) last++;

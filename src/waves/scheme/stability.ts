@@ -101,7 +101,7 @@ export function checkMaterials(
 /**
  * The CFL (Courant–Friedrichs–Lewy) limit on the time step, in seconds. It is exact in a uniform medium. At a contrast
  * each stiffness is weighted with all the densities that its stencil touches, since a stiff material beside a light
- * one has a higher natural frequency than either alone.
+ * one has a higher natural frequency than either alone. A boundary's closure lowers it by under 0.5%, which is left out.
  */
 export function cflLimit(
   earth: Earth,

@@ -3,6 +3,7 @@
  * keeps only its share of the mass and the stiffness (after Mittet, "Free-surface boundary conditions for elastic
  * staggered-grid modeling schemes", 2002). Long stencils extend above the surface, where each velocity is tied to its
  * mirror image below. On a flat surface that is the method of images; on any surface the scheme stays reciprocal.
+ * Images are exact only in a fluid: closure.ts corrects them in rock.
  */
 import type { Grid } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
@@ -43,7 +44,7 @@ export function surfaceOf(depths: Float64Array | undefined, grid: Grid, domain: 
 export const massShare = ({ filled }: Surface, field: Field, row: number, column: number): number =>
   (filled(row, column) + (halfCells(field, "x") ? filled(row, column - 1) : filled(row - 1, column))) / 2;
 
-const NORMAL_MODULI = [C11, C13, C33, I11, I13, I33];
+export const NORMAL_MODULI = [C11, C13, C33, I11, I13, I33];
 
 /** Gives a node on the surface its share of the normal stiffnesses, with no stress across a flat face. */
 export function trimModuli({ filled }: Surface, row: number, column: number, moduli: Float64Array): void {
