@@ -18,6 +18,8 @@ const SLOW_EXAMPLES = [
   "warp",
   "qestimate",
   "qinterfaces",
+  "dispersion",
+  "dispersion-invert",
   "migrate",
   "invert",
   "ewi",

@@ -42,6 +42,9 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
     qpsi: async () => (await import("./commands/attenuation/qpsi.js")).qpsi,
     qlayers: async () => (await import("./commands/attenuation/qlayers.js")).qlayers,
     qreflections: async () => (await import("./commands/attenuation/qreflections.js")).qreflections,
+    dispersion: async () => (await import("./commands/attenuation/dispersion.js")).dispersion,
+    "dispersion-invert": async () =>
+      (await import("./commands/attenuation/dispersion-invert.js")).dispersionInvert,
     regress: async () => (await import("./commands/attenuation/regress.js")).regress,
     similarity: async () => (await import("./commands/attenuation/similarity.js")).similarity,
     warp: async () => (await import("./commands/attenuation/warp.js")).warp,
