@@ -35,6 +35,8 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
   },
   Attenuation: {
     qestimate: async () => (await import("./commands/attenuation/qestimate.js")).qestimate,
+    "vsp-rotate": async () => (await import("./commands/attenuation/vsp-rotate.js")).vspRotate,
+    "vsp-separate": async () => (await import("./commands/attenuation/vsp-separate.js")).vspSeparate,
     qfilter: async () => (await import("./commands/attenuation/qfilter.js")).qfilter,
     qinterfaces: async () => (await import("./commands/attenuation/qinterfaces.js")).qinterfaces,
     qwavelet: async () => (await import("./commands/attenuation/qwavelet.js")).qwavelet,

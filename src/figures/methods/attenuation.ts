@@ -1,4 +1,5 @@
 /** Diagnostic figures for the estimates of Q: from a VSP, from reflections, and of Q interfaces. */
+import { rangeOf } from "../../math/range.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { formatNumber } from "../../messages/words.js";
 import type { TraceLayers } from "../../methods/attenuation/interfaces/stages.js";
@@ -62,32 +63,31 @@ const summary = (intervals: readonly IntervalQ[], unit: string): string[] =>
     return `${formatNumber(from)} to ${formatNumber(to)} ${unit}: ${q}`;
   });
 
-export function vspFigure({ intervals, frequencies, levels, fitted }: VspEstimate): Figure {
+export function vspFigure({ intervals, shots, stations }: VspEstimate): Figure {
   const depth = { label: "Depth", unit: "m", downward: true };
-  const y = levels.map((level) => level.depth);
-  const spectra = evenlyChosen(levels, 6).map((level) => ({
-    label: `${formatNumber(level.depth, 4)} m`,
-    amplitude: level.spectrum.amplitude,
+  const fullest = shots.reduce((best, shot) => (shot.length > best.length ? shot : best));
+  const spectra = evenlyChosen(fullest, 6).map(({ pulse, amplitude }) => ({
+    label: `${formatNumber(pulse.depth, 4)} m`,
+    amplitude,
   }));
+  const curves = evenlyChosen(shots, MAX_CURVES).flatMap((shot): Mark[] => {
+    const y = shot.map(({ pulse }) => pulse.depth);
+    return [
+      { kind: "points", x: shot.map(({ pulse }) => pulse.time), y, colour: "#888" },
+      { kind: "line", x: shot.map(({ pulse, ray }) => pulse.time - ray.residual), y, colour: "black" },
+    ];
+  });
+  const times: Panel = { title: "Direct wave", x: { label: "Time", unit: "s" }, y: depth, marks: curves };
+  const [least] = rangeOf(stations.fitted);
+  const milliseconds = (values: Float64Array): Float64Array => values.map((tStar) => 1000 * (tStar - least));
   const marks: Mark[] = [
-    {
-      kind: "points",
-      x: levels.map(({ tStar }) => 1000 * (tStar - fitted[0])),
-      y,
-      label: "measured",
-      colour: "#888",
-    },
-    { kind: "line", x: fitted.map((tStar) => 1000 * (tStar - fitted[0])), y, label: "fit", colour: "black" },
+    { kind: "points", x: milliseconds(stations.tStar), y: stations.depth, label: "measured", colour: "#888" },
+    { kind: "line", x: milliseconds(stations.fitted), y: stations.depth, label: "fit", colour: "black" },
     { kind: "rules", y: intervals.slice(1).map(({ from }) => from) },
   ];
-  const loss: Panel = {
-    title: "Loss below the first receiver",
-    x: { label: "t*", unit: "ms" },
-    y: depth,
-    marks,
-  };
+  const loss: Panel = { title: "Loss along the well", x: { label: "t*", unit: "ms" }, y: depth, marks };
   return {
-    rows: [[spectraPanel(frequencies, spectra), loss, intervalPanel(intervals, depth)]],
+    rows: [[spectraPanel(fullest[0].frequencies, spectra), times, loss, intervalPanel(intervals, depth)]],
     notes: summary(intervals, "m"),
   };
 }

@@ -1,238 +1,257 @@
-/** Interval Q from the first arrivals of a vertical seismic profile. */
+/** Interval Q from the direct wave in a borehole. */
 import { knownStep } from "../../data/axis.js";
 import { Omissions } from "../../data/traces/faults.js";
-import { positionsOf } from "../../data/traces/geometry.js";
 import { headerColumn } from "../../data/traces/headers.js";
-import { collect, selectTraces, startTimes, traceOf, type Traces } from "../../data/traces/traces.js";
-import { leastSquares, type LeastSquaresFit } from "../../math/least-squares.js";
+import { collect, type Gather, type Traces } from "../../data/traces/traces.js";
+import { rangeOf } from "../../math/range.js";
 import { median, sumOf } from "../../math/statistics.js";
-import { dot } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../messages/words.js";
-import { fftFrequencies, fftSize } from "../../signal/fft/fft.js";
-import { interpolateLinearly } from "../../signal/interpolation.js";
-import { dominantPeriod } from "../../signal/period.js";
-import { bandEnvelope, firstArrival } from "./arrivals.js";
-import type { IntervalQ, LossMethod, Spectrum } from "./spectral-loss.js";
-import {
-  checkBand,
-  checkWindow,
-  intervalQ,
-  measureLoss,
-  spectrumOfPower,
-  windowedPower,
-} from "./spectral-loss.js";
+import { directWave, type DirectWave } from "./borehole/direct-wave.js";
+import { fitLayers } from "./borehole/layer-fit.js";
+import { searchLayers } from "./borehole/layer-search.js";
+import type { LevelLoss, LossRequest } from "./borehole/losses.js";
+import { levelLosses, roughness, withoutOutliers } from "./borehole/losses.js";
+import { distanceOf, fitRays } from "./borehole/rays.js";
+import { directAmplitude, LEAST_LEVELS, opposingWaves } from "./borehole/separation.js";
+import { RECORDED, ROTATED, wellShots } from "./borehole/shots.js";
+import { extentFor } from "./borehole/spectra.js";
+import { pulsesOf, type Pulse } from "./borehole/stacks.js";
+import { stationsOf, type Measurement, type Stations } from "./borehole/stations.js";
+import { checkBand, checkWindow, intervalQ, type IntervalQ, type LossMethod } from "./spectral-loss.js";
 
 interface VspSettings {
   readonly method: LossMethod;
   /** The depths of the layers' tops, rising. */
-  readonly layers: readonly number[];
+  readonly layers: readonly number[] | "auto";
   readonly band?: readonly number[];
   /** In seconds. */
   readonly window?: number;
 }
 
-interface VspLevel {
-  readonly depth: number;
-  readonly time: number;
-  readonly spectrum: Spectrum;
-  readonly tStar: number;
-  readonly weight: number;
-}
-
 export interface VspEstimate {
   readonly intervals: readonly IntervalQ[];
-  readonly frequencies: Float64Array;
-  /** By depth, with the fit's t* at each. */
-  readonly levels: readonly VspLevel[];
-  readonly fitted: readonly number[];
-}
-
-interface Arrival {
-  readonly trace: Float32Array;
-  readonly depth: number;
-  /** In samples, as is `period`. */
-  readonly place: number;
-  readonly period: number;
-  readonly time: number;
-}
-
-/** Leaves out picks that are a period off the trend of their neighbours. */
-function consistent(arrivals: readonly Arrival[], period: number): Arrival[] {
-  return arrivals.filter((arrival, k) => {
-    const first = Math.max(0, Math.min(k - 4, arrivals.length - 9));
-    const near = arrivals.slice(first, first + 9);
-    if (near.length < 7) return true;
-    const slowness =
-      median(
-        near
-          .slice(2)
-          .map((each, j) => (each.time - near[j].time) / (each.depth - near[j].depth))
-          .filter(Number.isFinite),
-      ) || 0;
-    const residuals = near.map((each) => each.time + slowness * (arrival.depth - each.depth) - arrival.time);
-    const miss = median(residuals);
-    return Math.abs(miss) < period + 5 * median(residuals.map((each) => Math.abs(each - miss)));
-  });
-}
-
-/** The continuous fit of t* against time, with one slope a layer. The errors follow the scatter. */
-function fitLayers(
-  levels: readonly VspLevel[],
-  edges: readonly number[],
-): { slopes: number[]; errors: number[]; fitted: number[]; residuals: number[] } {
-  const order = edges.length;
-  const rows = levels.map(({ time }) => [
-    ...edges.slice(1).map((end, k) => Math.max(0, Math.min(time, end) - edges[k])),
-    1,
-  ]);
-  const observations = levels.map(({ tStar, weight }, n) => ({ row: rows[n], value: tStar, weight }));
-  // With damping, layers that no receivers tell apart get enormous errors in place of a singular matrix.
-  const fit = leastSquares(observations, 1e-12) as LeastSquaresFit;
-  const { solution } = fit;
-  const fitted = rows.map((row) => dot(row, solution));
-  const residuals = levels.map(({ tStar, weight }, n) => (tStar - fitted[n]) * Math.sqrt(weight));
-  const used = edges.filter((edge, k) => k === 0 || edge > edges[k - 1]).length;
-  const variance = levels.length > used ? dot(residuals, residuals) / (levels.length - used) : Infinity;
-  // Where the residuals of neighbouring levels are significantly correlated, the variance is raised as for an
-  // AR(1) series.
-  const autocorrelation = Math.min(0.9, dot(residuals.slice(1), residuals) / dot(residuals, residuals) || 0);
-  const inflation =
-    autocorrelation > 2 / Math.sqrt(levels.length) ? (1 + autocorrelation) / (1 - autocorrelation) : 1;
-  const covariance = fit.covariance();
-  const slopes = [...solution.subarray(0, order - 1)];
-  return {
-    slopes,
-    errors: slopes.map((_, k) => Math.sqrt(variance * inflation * covariance[k * order + k])),
-    fitted,
-    residuals,
+  /** Each shot's levels, in order along the well. */
+  readonly shots: readonly (readonly Measurement[])[];
+  /** The mean of the shots at each place, and the fit to it. */
+  readonly stations: {
+    readonly depth: Float64Array;
+    readonly tStar: Float64Array;
+    readonly fitted: Float64Array;
   };
 }
 
-async function pickArrivals(
+/** A well is cut into at most so many stacks. */
+const MAX_STACKS = 200;
+
+/** The components of motion if there are several, which are combined; otherwise the commonest kind of trace. */
+function rowsOfOneSensor(name: string, gather: Gather, rows: number[], reporter: Reporter): number[] {
+  const trid = headerColumn(gather, "trid");
+  const kindOf = (row: number): number =>
+    [...RECORDED, ...ROTATED].includes(trid[row]) ? RECORDED[0] : trid[row];
+  const stated = rows.filter((row) => trid[row] > 1).map(kindOf);
+  const countOf = (kind: number): number => stated.filter((each) => each === kind).length;
+  const [kind, ...others] = [...new Set(stated)].sort((a, b) => countOf(b) - countOf(a) || b - a);
+  if (others.length > 0)
+    reporter.warn(
+      `${name}: it holds several kinds of sensor, and trid ${others.join(", ")} is left out. ` +
+        "Choose with seisq window --key trid.",
+    );
+  return rows.filter((row) => trid[row] <= 1 || kindOf(row) === kind);
+}
+
+/** The distance along the well that the wave covers in a period. */
+function wavelengthOf({ arrivals, period }: DirectWave, dt: number): number {
+  const gap = Math.ceil(arrivals.length / 4);
+  const speeds = arrivals
+    .slice(gap)
+    .map(({ along, time }, i) => (along - arrivals[i].along) / Math.abs(time - arrivals[i].time));
+  return median(speeds.filter(Number.isFinite)) * period * dt;
+}
+
+/** A wave that rises from a source whose headers do not put it below is taken to rise vertically. */
+function withSource(wave: DirectWave, name: string, reporter: Reporter): DirectWave {
+  const { arrivals, upgoing } = wave;
+  if (!upgoing || median(arrivals.map(({ sourceDepth, depth }) => sourceDepth - depth)) > 0) return wave;
+
+  // A well that is drilled towards the source also meets a downgoing wave earlier at depth.
+  if (distanceOf(arrivals[arrivals.length - 1]) < distanceOf(arrivals[0])) return wave;
+  reporter.warn(
+    `${name}: the first arrivals travel up, and the headers put no source below. They are taken to rise vertically; ` +
+      "at an angle θ, Q is too low by cos²θ. Give the source in sdepth, sx and sy, or check that gelev is minus the depth.",
+  );
+  const [, sourceDepth] = rangeOf(arrivals.map(({ depth }) => depth));
+  return { ...wave, arrivals: arrivals.map((arrival) => ({ ...arrival, sourceDepth, offset: 0 })) };
+}
+
+/** Reflections are subtracted only if t* is then clearly smoother, since the filter also passes a little of the direct wave. */
+function lossesOf(pulses: readonly Pulse[], top: number, request: LossRequest): LevelLoss[] {
+  const measure = (each: readonly Pulse[]): LevelLoss[] => {
+    const inside = each.filter(({ depth }) => depth >= top);
+    return inside.length < 3 ? [] : withoutOutliers(levelLosses(inside, request));
+  };
+  const recorded = measure(pulses);
+  if (recorded.length < 2 * LEAST_LEVELS) return recorded;
+  const opposing = opposingWaves(
+    pulses.map((pulse) => ({ ...pulse, time: pulse.time / request.dt })),
+    pulses.map((pulse) => directAmplitude(pulse, request.period)),
+    request.period,
+  );
+  const separated = measure(
+    pulses.map((pulse, i) => ({ ...pulse, trace: pulse.trace.map((value, n) => value - opposing[i][n]) })),
+  );
+  return separated.length >= 0.9 * recorded.length && roughness(separated) < 0.85 * roughness(recorded)
+    ? separated
+    : recorded;
+}
+
+/**
+ * Correlation times the wave's phase, whereas the slope of a spectrum measures the group time over Q. Under constant Q
+ * the group time is shorter by the share 1/(πQ).
+ */
+const forGroupTime = (inverseQ: number): number =>
+  inverseQ / (1 - Math.atan(Math.max(0, inverseQ)) / Math.PI);
+
+/** The direct wave of each shot that has it at three levels below `top`, and the number of traces that were searched. */
+async function readWaves(
   input: Traces,
+  top: number,
   dt: number,
   reporter: Reporter,
-): Promise<{ arrivals: Arrival[]; count: number }> {
-  const all = await collect(input);
-  const omissions = new Omissions(input.name);
+): Promise<{ waves: DirectWave[]; count: number }> {
+  const { name } = input;
+  const gather = await collect(input);
+  const omissions = new Omissions(name);
   // The first arrival is the strongest, so it is what clips.
-  const gather = selectTraces(
-    all,
-    omissions.soundRows(all, (row) => row + 1),
-  );
+  const sound = omissions.soundRows(gather, (row) => row + 1);
   omissions.requireSome();
   omissions.report(reporter);
-  if (new Set(headerColumn(gather, "trid").filter((trid) => trid > 1)).size > 1)
-    reporter.warn(
-      `${input.name}: it holds several components, whose spectra are fitted as one. Keep one with seisq window --key trid.`,
-    );
-  const { receiverZ, sourceZ, offset } = positionsOf(gather, input.metadata);
-  if (receiverZ.every((depth) => depth === receiverZ[0])) {
+  const rows = rowsOfOneSensor(name, gather, sound, reporter);
+  const inside = ({ arrivals }: DirectWave): number => arrivals.filter(({ depth }) => depth >= top).length;
+  const found = wellShots(input, gather, rows, dt, reporter).map(({ levels }) => directWave(levels, dt));
+  const waves = found.filter((wave) => inside(wave) >= 3).map((wave) => withSource(wave, name, reporter));
+  if (waves.length === 0) {
     throw new DataError(
-      `${input.name}: --layers needs receivers at several depths, but gelev is the same on every trace. ` +
-        "Set it with seisq sethead, or use --times for reflections.",
+      `${name}: ${Math.max(...found.map(inside))} of ${formatCount(rows.length)} traces have a clear first arrival` +
+        `${top > -Infinity ? ` below ${top} m` : ""} in one shot, and 3 are needed. ` +
+        "Check --layers, and that gelev is minus the depth.",
     );
   }
-  if (median(offset.map((distance, i) => Math.abs(distance / (receiverZ[i] - sourceZ[i])) || 0)) > 0.5) {
-    reporter.warn(
-      `${input.name}: the source is far from the well, so rays to different depths differ in the upper layers too, which biases Q.`,
+  return { waves, count: rows.length };
+}
+
+interface MeasuredShot {
+  readonly pulses: readonly Pulse[];
+  readonly losses: readonly LevelLoss[];
+}
+
+/** Gives each loss its ray, for the best velocities and for any alternative. Arrivals that no ray explains are left out. */
+function withRays(
+  measured: readonly MeasuredShot[],
+  tops: readonly number[],
+  period: number,
+): Measurement[][][] {
+  // Levels above the first layer give no t*, but their times shape the rays.
+  const { rays, alternative } = fitRays(
+    measured.map(({ pulses }) => pulses),
+    tops,
+    period,
+  );
+  return (alternative ? [rays, alternative] : [rays]).map((chosen) =>
+    measured
+      .map(({ pulses, losses }, s) =>
+        losses.flatMap((loss) => {
+          const i = pulses.findIndex(
+            ({ along, time }) => along === loss.pulse.along && time === loss.pulse.time,
+          );
+          return Math.abs(rays[s][i].residual) < period / 2 ? [{ ...loss, ray: chosen[s][i] }] : [];
+        }),
+      )
+      .filter((shot) => shot.length >= 3),
+  );
+}
+
+/** `errors` come from a search for the tops. `alternative` has the same stations under other rays. Layers with no receivers within `range` get no value. */
+function fitIntervals(
+  [stations, alternative]: readonly Stations[],
+  { tops, errors: ofChoice }: { readonly tops: readonly number[]; readonly errors?: readonly number[] },
+  range: readonly number[],
+  bottom: number,
+): { intervals: IntervalQ[]; fitted: Float64Array } {
+  const bottoms = tops.map((top, k) => tops[k + 1] ?? Math.max(top, bottom));
+  const covered = [...tops.keys()].filter((k) => tops[k] < range[1] && bottoms[k] > range[0]);
+  const edges = [...covered.map((k) => tops[k]), bottoms[covered[covered.length - 1]]];
+  const { inverseQ, errors, fitted } = fitLayers(stations, edges);
+  const other = alternative ? fitLayers(alternative, edges).inverseQ : inverseQ;
+  const intervals = tops.map((top, layer) => {
+    const k = covered.indexOf(layer);
+    if (k < 0) return intervalQ(top, bottoms[layer], NaN, NaN);
+    // The other rays are an extreme, so they count as two deviations.
+    return intervalQ(
+      top,
+      bottoms[layer],
+      forGroupTime(inverseQ[k]),
+      Math.hypot(errors[k], ofChoice?.[layer] ?? 0, (other[k] - inverseQ[k]) / 2),
     );
-  }
-  const starts = startTimes(input.time, gather);
-  const arrivals = Array.from(receiverZ).flatMap((depth, i): Arrival[] => {
-    const trace = traceOf(gather, i);
-    const period = dominantPeriod(trace, trace.length);
-    const place = Number.isNaN(period) ? undefined : firstArrival(bandEnvelope(trace, period))?.place;
-    return place === undefined ? [] : [{ trace, depth, place, period, time: starts[i] + place * dt }];
   });
-  return { arrivals: arrivals.sort((a, b) => a.depth - b.depth), count: gather.count };
+  return { intervals, fitted };
 }
 
 export async function estimateFromVsp(
   input: Traces,
-  settings: VspSettings,
+  { method, layers, band, window }: VspSettings,
   reporter: Reporter,
 ): Promise<VspEstimate> {
-  const { method, layers, band } = settings;
-  const dt = knownStep(input.time, input.name);
-  checkBand(band, dt, input.name);
-  const { arrivals: picked, count } = await pickArrivals(input, dt, reporter);
-  const period = median(picked.map((arrival) => arrival.period));
-  const arrivals = consistent(picked, period * dt).filter(({ depth }) => depth >= layers[0]);
-  if (arrivals.length < 3) {
+  const { name } = input;
+  const dt = knownStep(input.time, name);
+  checkBand(band, dt, name);
+  const given = layers === "auto" ? [] : layers;
+  const top = given[0] ?? -Infinity;
+  const { waves, count } = await readWaves(input, top, dt, reporter);
+  const period = median(waves.map((wave) => wave.period)) * dt;
+  checkWindow(window, period, name);
+  const arrivals = waves.flatMap((wave) => wave.arrivals);
+  const [, wellLength] = rangeOf(arrivals.map(({ along }) => along));
+  const wavelength = median(waves.map((wave) => wavelengthOf(wave, dt)).filter((each) => each > 0));
+  if (!(wavelength < 50 * wellLength))
     throw new DataError(
-      `${input.name}: ${arrivals.length} of ${formatCount(count)} traces have a clear first arrival below ${layers[0]} m, ` +
-        "and 3 are needed. Check --layers and the depths in gelev.",
+      `${name}: the first arrivals come at one time at every depth, and Q needs their traveltimes. Give traces that are not aligned.`,
     );
-  }
-  checkWindow(settings.window, period * dt, input.name);
-  // An attenuated pulse has a long tail, so more of the window lies after its peak.
-  const length = Math.min(settings.window ? settings.window / dt : 6 * period, 2 * input.time.count);
-  const size = fftSize(Math.max(4 * length, 64));
-  const frequencies = fftFrequencies(size, dt);
-  const spectra = arrivals.map(({ trace, place }) =>
-    spectrumOfPower(
-      windowedPower(trace, { centre: place, before: 0.42 * length, after: 0.58 * length, ramp: 0.3 }, size),
-    ),
-  );
+  const stackLength = Math.max(Math.min(wavelength / 8, wellLength / 20), wellLength / MAX_STACKS);
 
-  // A geometric mean of the spectra is itself the source's at some t*, with less noise than any one of them.
-  const shallow = spectra.slice(0, Math.ceil(spectra.length / 3));
-  const meanLog = (value: (spectrum: Spectrum) => number): number =>
-    Math.exp(sumOf(shallow.map((each) => Math.log(value(each)))) / shallow.length);
-  const reference = {
-    amplitude: frequencies.map((_, k) => meanLog(({ amplitude }) => amplitude[k])),
-    noise: meanLog(({ noise }) => noise),
-  };
-  let levels = arrivals.flatMap(({ depth, time }, n): VspLevel[] => {
-    const spectrum = spectra[n];
-    const loss = measureLoss(reference, spectrum, reference.amplitude, { method, frequencies, band });
-    // Real spectra vary by a per cent from level to level even without noise.
-    const noise = spectrum.noise ** 2 + (0.01 * Math.max(...spectrum.amplitude)) ** 2;
-    return loss
-      ? [{ depth, time, spectrum, tStar: loss.tStar, weight: 1 / (noise * loss.sensitivity[1]) }]
-      : [];
+  const measured = waves.map((wave): MeasuredShot => {
+    const length = Math.min(window ? window / dt : 6 * wave.period, 2 * input.time.count);
+    const pulses = pulsesOf(wave.arrivals, stackLength, extentFor(length), wave.period, dt);
+    return { pulses, losses: lossesOf(pulses, top, { method, band, length, period: wave.period, dt }) };
   });
-  if (levels.length < 3) {
+  if (measured.every(({ losses }) => losses.length < 3)) {
     const where = band ? `from ${band[0]} to ${band[1]} Hz` : "above the noise";
     throw new DataError(
-      `${input.name}: the first arrivals have no signal ${where}; ` +
-        `their dominant frequency is ${formatNumber(1 / (period * dt), 3)} Hz. Choose --band round that.`,
+      `${name}: the first arrivals have no signal ${where}; ` +
+        `their dominant frequency is ${formatNumber(1 / period, 3)} Hz. Choose --band round that.`,
+    );
+  }
+  const traced = withRays(measured, given, period);
+  const [shots] = traced;
+  const pulses = shots.flat().map(({ pulse }) => pulse);
+  const range = rangeOf(pulses.map(({ depth }) => depth));
+  if (!(range[1] > range[0]))
+    throw new DataError(
+      `${name}: no flat layers explain the times of the first arrivals. Check the positions with seisq headers --keys gelev,sdepth,sx,gx.`,
+    );
+  const used = sumOf(pulses.map(({ fold }) => fold));
+  if (used < count) {
+    reporter.warn(
+      `${name}: ${formatCount(count - used)} of ${formatCount(count)} sound traces were left out: ` +
+        "above the first layer, with no clear first arrival, or far off their neighbours.",
     );
   }
 
-  const [depths, times] = [levels.map(({ depth }) => depth), levels.map(({ time }) => time)];
-  const bottom = depths[depths.length - 1];
-  const edges = [...layers, Infinity].map((depth) => interpolateLinearly(depths, times, depth));
-  if (edges[edges.length - 1] <= edges[0])
-    throw new DataError(
-      `${input.name}: the first arrivals do not get later with depth. Check the sign of gelev: it is minus the depth.`,
-    );
-  let fit = fitLayers(levels, edges);
-  const { residuals } = fit;
-  const limit = 8 * median(residuals.map(Math.abs));
-  const kept = levels.filter(
-    (level, n) =>
-      levels.length < 4 * edges.length ||
-      Math.abs(residuals[n]) < Math.max(limit, 1) ||
-      level.depth === bottom,
-  );
-  if (kept.length < levels.length) fit = fitLayers((levels = kept), edges);
-  if (levels.length < count) {
-    reporter.warn(
-      `${input.name}: ${formatCount(count - levels.length)} of ${formatCount(count)} sound traces were left out: ` +
-        "above the first layer, with no clear first arrival, or far off the fit.",
-    );
-  }
-  const intervals = layers.map((top, k) =>
-    intervalQ(
-      top,
-      layers[k + 1] ?? Math.max(top, bottom),
-      edges[k + 1] > edges[k] ? fit.slopes[k] : NaN,
-      fit.errors[k],
-    ),
-  );
-  return { intervals, frequencies, levels, fitted: fit.fitted };
+  // Each shot's stacks hold slightly different channels, so nearby ones count as one station.
+  const stations = traced.map((each) => stationsOf(each, stackLength / 4, wavelength));
+  const [shallowest, deepest] = rangeOf(arrivals.map(({ depth }) => depth));
+  const chosen = layers === "auto" ? searchLayers(stations[0], shallowest, deepest) : { tops: layers };
+  const { intervals, fitted } = fitIntervals(stations, chosen, range, deepest);
+  return { intervals, shots, stations: { depth: stations[0].depth, tStar: stations[0].tStar, fitted } };
 }

@@ -6,7 +6,8 @@ import { LOSS_METHODS } from "../../../src/methods/attenuation/spectral-loss.js"
 import { estimateFromVsp } from "../../../src/methods/attenuation/vsp.js";
 import { rising } from "../../declaration/conflicts.js";
 import { outputFile } from "../../declaration/files.js";
-import { choice, integer, numbers, seconds } from "../../declaration/options.js";
+import { parseNumbers } from "../../declaration/numbers.js";
+import { choice, integer, numbers, parsed, seconds } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
@@ -16,17 +17,20 @@ export const qestimate = defineTool({
   name: "qestimate",
   summary: "Estimate interval Q from a VSP or from reflections, by spectral ratio or frequency shift.",
   details:
-    "With --layers the data are a VSP, with depths in gelev, and the table is top,bottom,q,error. With --times they are " +
+    "With --layers the data are a VSP, with depths in gelev, and the table is top,bottom,q,error. It may hold several " +
+    "shots, three components or DAS channels, from any offset or from below; mains hum is removed. With --times they are " +
     "reflections, and the table is time,end,q,error, which qfilter reads. The error is one standard deviation.  " +
     "The status is ok only where 1/Q is more than twice its error.",
   input: traces(),
   output: table(),
   options: {
-    layers: numbers("for a VSP: the depth of each layer's top, in metres", {
-      optional: true,
-      placeholder: "Z0,Z1,...",
-      unit: "m",
-    }),
+    layers: parsed(
+      "for a VSP: the depth of each layer's top, in metres, or auto for the intervals that the data resolve",
+      { placeholder: "Z0,Z1,...", type: "number", unit: "m", length: { min: 1 }, keywords: ["auto"] },
+      (given, flag): readonly number[] | "auto" =>
+        given.trim().toLowerCase() === "auto" ? "auto" : parseNumbers(given, flag),
+      { optional: true },
+    ),
     times: numbers("for reflections: the centre of each window, in seconds", {
       optional: true,
       placeholder: "T0,T1,...",
@@ -62,7 +66,7 @@ export const qestimate = defineTool({
   async run(input, { layers, times, section, neighbours, plot, ...settings }, context) {
     if (!layers === !times)
       throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
-    rising(layers, "--layers");
+    if (layers !== "auto") rising(layers, "--layers");
     rising(times, "--times");
     rising(settings.band, "--band");
     if (layers) {

@@ -1,0 +1,184 @@
+/**
+ * Fits t* = Σ (time in a layer)/Q by generalised least squares. The errors of t* are the noise's, plus a part that
+ * neighbouring stations share; how large that is and how far it reaches come from the restricted likelihood.
+ */
+import { cholesky, choleskyInverse, choleskySolve } from "../../../math/dense.js";
+import { median, sumOf } from "../../../math/statistics.js";
+import { addScaled, dot, largestMagnitude } from "../../../math/vectors.js";
+import { CHANGE_WEIGHTS } from "./losses.js";
+import type { Stations } from "./stations.js";
+
+export interface LayerFit {
+  readonly inverseQ: readonly number[];
+  readonly errors: readonly number[];
+  /** The error of each layer's 1/Q less that of the next. */
+  readonly contrastErrors: readonly number[];
+  /** t* at each station. */
+  readonly fitted: Float64Array;
+  /** −2 ln likelihood, for comparing sets of layers. */
+  readonly deviance: number;
+}
+
+/** The share of the variance that is not noise, and its correlation length in wavelengths. */
+interface ErrorModel {
+  readonly share: number;
+  readonly reach: number;
+  readonly prior: number;
+}
+
+const [SHARES, REACHES] = [
+  [0.3, 0.6, 0.85, 0.97],
+  [1e-9, 0.2, 0.5, 1.2],
+];
+const NOISE_ONLY: ErrorModel = { share: 0, reach: 1, prior: 0.75 };
+const ERROR_MODELS = [
+  NOISE_ONLY,
+  ...SHARES.flatMap((share) =>
+    REACHES.map((reach) => ({
+      share,
+      reach,
+      prior: (1 - NOISE_ONLY.prior) / (SHARES.length * REACHES.length),
+    })),
+  ),
+];
+
+/** How far 1/Q beyond the layers may be from that of the nearest one. It matters only for slanting rays. */
+const OUTSIDE_DEVIATION = 0.02;
+
+/** Makes errors of this model independent and equal, by a Kalman filter along the well. */
+function whitener(
+  { along, variance }: Stations,
+  { share, reach }: ErrorModel,
+): { whiten: (values: Float64Array) => Float64Array; logDeterminant: number } {
+  const typical = median(variance);
+  const memory = along.map((at, i) => (i ? Math.exp((along[i - 1] - at) / reach) : 0));
+  const [gain, deviation] = [along.slice(), along.slice()];
+  for (let i = 0, state = 0; i < along.length; i++) {
+    state = memory[i] ** 2 * state + (1 - memory[i] ** 2) * share;
+    const total = state + ((1 - share) * variance[i]) / typical;
+    [gain[i], deviation[i]] = [state / total, Math.sqrt(total)];
+    state *= 1 - gain[i];
+  }
+  const whiten = (values: Float64Array): Float64Array => {
+    let state = 0;
+    return values.map((value, i) => {
+      const innovation = value - memory[i] * state;
+      state = memory[i] * state + gain[i] * innovation;
+      return innovation / deviation[i];
+    });
+  };
+  return { whiten, logDeterminant: 2 * sumOf(deviation.map(Math.log)) };
+}
+
+/** Least squares on whitened columns. `stiffness` is added to the last one's diagonal. */
+function solver(
+  columns: readonly Float64Array[],
+  stiffness = 0,
+): { factor: Float64Array; solve: (values: Float64Array) => { solution: Float64Array; misfit: number } } {
+  const last = columns.length - 1;
+  // With damping, layers that no receivers tell apart get enormous errors in place of a singular matrix.
+  const normal = columns.flatMap((a, i) =>
+    columns.map((b, j) =>
+      i === j ? dot(a, a) * (1 + 1e-11) + (i === last ? stiffness : 0) || 1e-100 : j < i ? dot(a, b) : 0,
+    ),
+  );
+  const factor = cholesky(normal) as Float64Array;
+  const solve = (values: Float64Array): { solution: Float64Array; misfit: number } => {
+    const solution = choleskySolve(
+      factor,
+      columns.map((column) => dot(column, values)),
+    );
+    const residual = values.slice();
+    columns.forEach((column, k) => addScaled(residual, -solution[k], column));
+    return { solution, misfit: dot(residual, residual) + stiffness * solution[last] ** 2 + 1e-300 };
+  };
+  return { factor, solve };
+}
+
+/**
+ * The time in each layer, a constant, and, if the rays differ in it, the time beyond the first and last of `edges`.
+ * That time is also in the nearest layer's column, so its coefficient is a difference in 1/Q.
+ */
+function designOf(stations: Stations, edges: readonly number[]): Float64Array[] {
+  const between = (top: number, bottom: number): Float64Array => {
+    const above = stations.timeAbove(top);
+    return stations.timeAbove(bottom).map((time, i) => time - above[i]);
+  };
+  const open = [-Infinity, ...edges.slice(1, -1), Infinity];
+  const layers = open.slice(1).map((bottom, k) => between(open[k], bottom));
+  const outside = between(-Infinity, edges[0]);
+  addScaled(outside, 1, between(edges[edges.length - 1], Infinity));
+  const matters = largestMagnitude(outside) > 1e-4 * largestMagnitude(stations.timeAbove(Infinity));
+  return [...layers, stations.depth.map(() => 1), ...(matters ? [outside] : [])];
+}
+
+/** Gives the weighted sum of squares for any `edges`: a quick score for a search. */
+export function misfitOfLayers(stations: Stations): (edges: readonly number[]) => number {
+  const { whiten } = whitener(stations, { share: 0.5, reach: 1e-9, prior: 1 });
+  const values = whiten(stations.tStar);
+  return (edges) => solver(designOf(stations, edges).map(whiten)).solve(values).misfit;
+}
+
+/** `edges` are the layers' tops and the last one's bottom. */
+export function fitLayers(stations: Stations, edges: readonly number[]): LayerFit {
+  const design = designOf(stations, edges);
+  const [count, order, size] = [edges.length - 1, design.length, stations.depth.length];
+  const freedom = size - count - 1;
+  // Each layer's 1/Q, then each contrast, as a combination of the unknowns.
+  const picks = [
+    ...Array.from({ length: count }, (_, k) => design.map((_, j) => Number(j === k))),
+    ...Array.from({ length: count - 1 }, (_, k) =>
+      design.map((_, j) => Number(j === k) - Number(j === k + 1)),
+    ),
+  ];
+  const fits = ERROR_MODELS.map((model) => {
+    const { whiten, logDeterminant } = whitener(stations, model);
+    const [columns, values] = [design.map(whiten), whiten(stations.tStar)];
+    const scale = order > count + 1 ? solver(columns).solve(values).misfit / Math.max(1, freedom - 1) : 0;
+    const { factor, solve } = solver(columns, scale / OUTSIDE_DEVIATION ** 2);
+    const { solution, misfit } = solve(values);
+    const inverse = choleskyInverse(factor);
+    const spreads = picks.map((pick) =>
+      sumOf(pick.map((one, j) => one * dot(pick, inverse.subarray(j * order, (j + 1) * order)))),
+    );
+    const volume = 2 * sumOf(design.map((_, k) => Math.log(factor[k * order + k]))) - Math.log(scale || 1);
+    const common = logDeterminant - 2 * Math.log(model.prior);
+    return {
+      solve: (series: Float64Array) => solve(whiten(series)),
+      solution,
+      misfit,
+      spreads,
+      restricted: common + volume + freedom * Math.log(misfit),
+      deviance: common + size * Math.log(misfit),
+    };
+  });
+  const best = fits.reduce((a, b) => (b.restricted < a.restricted ? b : a));
+  const odds = fits.map(({ restricted }) => Math.exp((best.restricted - restricted) / 2));
+  const changes = stations.changes.map(best.solve);
+  // The scale is itself measured, so the errors follow Student's law, whose variance has two degrees of freedom fewer.
+  const variance = (misfit: number): number =>
+    freedom > 0 ? misfit / Math.max(freedom - 2, freedom / 3) : Infinity;
+
+  const errors = picks.map((pick, k) => {
+    const value = dot(pick, best.solution);
+    const variances = fits.map(
+      ({ solution, misfit, spreads }) => variance(misfit) * spreads[k] + (dot(pick, solution) - value) ** 2,
+    );
+    // Noise alone moves the result when the band or window changes. Only what it cannot explain is added.
+    const excess = changes.map(
+      ({ solution, misfit }) => dot(pick, solution) ** 2 - 2 * variance(misfit) * best.spreads[k],
+    );
+    return freedom > 0
+      ? Math.sqrt(dot(odds, variances) / sumOf(odds) + Math.max(0, dot(CHANGE_WEIGHTS, excess)))
+      : Infinity;
+  });
+  const fitted = new Float64Array(size);
+  design.forEach((column, k) => addScaled(fitted, best.solution[k], column));
+  return {
+    inverseQ: [...best.solution.subarray(0, count)],
+    errors: errors.slice(0, count),
+    contrastErrors: errors.slice(count),
+    fitted,
+    deviance: Math.min(...fits.map(({ deviance }) => deviance)),
+  };
+}
