@@ -25,6 +25,7 @@ const SLOW_EXAMPLES = [
   "ewi",
   "checkerboard",
   "tomography",
+  "qtomography",
   "avo-invert",
   "plot",
   "report",

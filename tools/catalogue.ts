@@ -65,6 +65,7 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
     ewi: async () => (await import("./commands/inversion/ewi.js")).ewi,
     checkerboard: async () => (await import("./commands/inversion/checkerboard.js")).checkerboard,
     tomography: async () => (await import("./commands/inversion/tomography.js")).tomography,
+    qtomography: async () => (await import("./commands/inversion/qtomography.js")).qtomography,
     linesource: async () => (await import("./commands/inversion/linesource.js")).linesource,
   },
   "Logs, rock physics and AVO": {

@@ -32,6 +32,12 @@ export function onlyWith(options: Given, needed: Given): void {
     throw new UsageError(`${flagName(stray)} needs ${Object.keys(needed).map(flagName).join(" or ")}.`);
 }
 
+/** Refuses any of `options`, which do not apply for the `reason` given. */
+export function refuse(options: Given, reason: string): void {
+  const [stray] = present(options);
+  if (stray) throw new UsageError(`${reason}, so leave out ${flagName(stray)}.`);
+}
+
 /** Refuses two bounds, the lower one first, that are the wrong way round. */
 export function inOrder(bounds: Readonly<Record<string, number | undefined>>, mayBeEqual = true): void {
   const [[lowKey, low = -Infinity], [highKey, high = Infinity]] = Object.entries(bounds);

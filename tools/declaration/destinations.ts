@@ -154,7 +154,9 @@ export async function checkDestinations(
     if (!main || index > 0) refuse(outputs[index], input, "another result");
     const stored = await storedKind(path);
     // A table may hold traces or an earth, row by row, so there the tool's reading of it decides.
-    const readAs = input.kinds?.length === 1 && (stored === "table" || !stored) && !input.partly;
+    const keepsKind = [input.kinds, output.kind].every((kinds) => String(kinds) === "traces,table");
+    const readAs =
+      (input.kinds?.length === 1 || keepsKind) && (stored === "table" || !stored) && !input.partly;
     const held = readAs ? input.kinds : stored ? [stored] : input.partly ? [] : input.kinds;
     checks.push((kinds) => {
       if (kinds && held && !kinds.some((kind) => held.includes(kind)))

@@ -136,7 +136,13 @@ function amplitudeFigure(observed: Rows, modelled: Rows, frequencies?: ArrayLike
   return { rows: wrapped(panels, 3), width: panels.length > 1 ? PAGE_WIDTH : undefined };
 }
 
-function picksChapter(picked: Float64Array, predicted: Float64Array, offsets: ArrayLike<number>): Chapter {
+/** `quantity` names what was measured at each pick, in seconds, if not its travel time. */
+function picksChapter(
+  picked: Float64Array,
+  predicted: Float64Array,
+  offsets: ArrayLike<number>,
+  quantity?: string,
+): Chapter {
   const residuals = subtract([picked], [predicted])[0].map((seconds) => 1000 * seconds);
   const x = { label: "Offset", unit: "m" };
   const times: Mark[] = [
@@ -144,7 +150,7 @@ function picksChapter(picked: Float64Array, predicted: Float64Array, offsets: Ar
     { kind: "points", x: offsets, y: predicted, symbol: "cross", ...MODELLED },
   ];
   const panels: Panel[] = [
-    { title: "Travel times", x, y: { label: "Time", unit: "s" }, marks: times },
+    { title: quantity ?? "Travel times", x, y: { label: quantity ?? "Time", unit: "s" }, marks: times },
     {
       title: "Observed less modelled",
       x,
@@ -175,7 +181,8 @@ export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
   )
     return [];
   const offsets = attachments?.["fit/offset"]?.values;
-  if (offsets?.length === observed[0].length) return [picksChapter(observed[0], modelled[0], offsets)];
+  if (offsets?.length === observed[0].length)
+    return [picksChapter(observed[0], modelled[0], offsets, attributes?.fit_quantity?.toString())];
   const left = energyOf(subtract(observed, modelled)) / energyOf(observed);
   const share = Number.isFinite(left) ? ` The difference has ${percent(left)} of the observed energy.` : "";
   const time = {

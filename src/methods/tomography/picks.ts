@@ -3,6 +3,7 @@ import { numberColumn, placeOfRow } from "../../data/columns.js";
 import type { Point } from "../../data/survey.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import type { Traces } from "../../data/traces/traces.js";
+import { rangeOf } from "../../math/range.js";
 import { median } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
 import { silent } from "../../messages/reporter.js";
@@ -17,10 +18,45 @@ export interface Pick {
   readonly error: number;
   /** The file and line, for messages. */
   readonly place: string;
+  /** In the table, from 0. */
+  readonly row: number;
 }
 
 export const distanceOf = ({ source, receiver }: Pick): number =>
   Math.hypot(receiver.x - source.x, receiver.z - source.z);
+
+/** NaN where there is no pick. */
+export const pickedTimes = (table: Table): Float64Array =>
+  numberColumn(table, ["time", "t", "pick"], { unit: "s", gaps: true });
+
+/** The indices of the items that share each key. */
+export function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string | number): number[][] {
+  const groups = new Map<string | number, number[]>();
+  items.forEach((item, i) => {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(i)) groups.set(key, [i]);
+  });
+  return [...groups.values()];
+}
+
+export const keyOfPoint = ({ x, z }: Point): string => `${x},${z}`;
+
+/** The picks that share a station at one end, in the order of their other ends along the line or down the well. */
+export const gathersAt = (
+  picks: readonly Pick[],
+  end: "source" | "receiver",
+  groups = groupsOf(picks, (pick) => keyOfPoint(pick[end])),
+): number[][] => {
+  const other = end === "source" ? "receiver" : "source";
+  return groups.map((rows) => {
+    const [width, height] = (["x", "z"] as const).map((axis) => {
+      const [low, high] = rangeOf(Float64Array.from(rows, (row) => picks[row][other][axis]));
+      return high - low;
+    });
+    const axis = width >= height ? "x" : "z";
+    return rows.toSorted((a, b) => picks[a][other][axis] - picks[b][other][axis]);
+  });
+};
 
 /** Without stated errors, each pick's error is this fraction of the median time. */
 export const DEFAULT_ERROR = 0.02;
@@ -37,7 +73,7 @@ export async function readPicks(
   error: number | undefined,
   { onEarth = false, reporter = silent } = {},
 ): Promise<Pick[]> {
-  const times = numberColumn(table, ["time", "t", "pick"], { unit: "s", gaps: true });
+  const times = pickedTimes(table);
   const errors = numberColumn(table, ["error", "time_error"], {
     unit: "s",
     optional: true,
@@ -53,6 +89,7 @@ export async function readPicks(
       time: times[row],
       error: error ?? errors?.[row] ?? NaN,
       place: placeOfRow(table, row),
+      row,
     }))
     .filter((pick) => !Number.isNaN(pick.time) && distanceOf(pick) > 0);
   const early = picks.find(({ time }) => time <= 0);

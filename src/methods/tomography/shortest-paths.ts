@@ -7,6 +7,7 @@ import { nodeCount, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
 import type { LinearOperator } from "../../math/linear-operator.js";
 import { clamp } from "../../math/range.js";
+import { rayBender, type Place } from "./bending.js";
 
 const STAR_RADIUS = 5;
 
@@ -34,29 +35,79 @@ export const rayOperator = (rays: readonly Ray[], count: number): LinearOperator
   },
 });
 
-/** A position counted in cells. */
-type Place = readonly [x: number, z: number];
+/** Rays share blocks of so many values, since a buffer for each would keep the garbage collector busy. */
+const BLOCK = 2 ** 15;
 
-const rayFrom = (lengths: Map<number, number>): Ray => ({
-  nodes: Int32Array.from(lengths.keys()),
-  lengths: Float64Array.from(lengths.values()),
-});
+/** Adds up lengths by node. `take` gives them as a ray, in the order in which the nodes were met, and starts afresh. */
+export class RayBuilder {
+  private readonly sums: Float64Array;
+  private met: number[] = [];
+  private nodes = new Int32Array();
+  private lengths = new Float64Array();
+  private used = 0;
 
-/** A straight piece through bilinear slowness, by the midpoint rule. */
-function straight(grid: Grid, [ax, az]: Place, [bx, bz]: Place): Ray {
+  constructor(count: number) {
+    this.sums = new Float64Array(count);
+  }
+
+  add(node: number, length: number): void {
+    if (!(length > 0)) return;
+    if (this.sums[node] === 0) this.met.push(node);
+    this.sums[node] += length;
+  }
+
+  addRay({ nodes, lengths }: Ray, shift = 0): void {
+    for (let k = 0; k < nodes.length; k++) this.add(nodes[k] + shift, lengths[k]);
+  }
+
+  take(): Ray {
+    const count = this.met.length;
+    if (this.used + count > this.nodes.length) {
+      const size = Math.max(count, BLOCK);
+      [this.nodes, this.lengths, this.used] = [new Int32Array(size), new Float64Array(size), 0];
+    }
+    const nodes = this.nodes.subarray(this.used, this.used + count);
+    const lengths = this.lengths.subarray(this.used, (this.used += count));
+    for (let k = 0; k < count; k++) {
+      nodes[k] = this.met[k];
+      lengths[k] = this.sums[nodes[k]];
+      this.sums[nodes[k]] = 0;
+    }
+    this.met = [];
+    return { nodes, lengths };
+  }
+}
+
+/** Visits the nodes of a straight piece through bilinear slowness, with their lengths by the midpoint rule. */
+function alongStraight(
+  grid: Grid,
+  [ax, az]: Place,
+  [bx, bz]: Place,
+  visit: (node: number, length: number) => void,
+): void {
   const pieces = Math.max(1, Math.ceil(2 * Math.max(Math.abs(bx - ax), Math.abs(bz - az))));
   const length = Math.hypot((bx - ax) * grid.x.step, (bz - az) * grid.z.step) / pieces;
-  const lengths = new Map<number, number>();
   for (let k = 0.5; k < pieces; k++) {
-    const [x, z] = [ax + ((bx - ax) * k) / pieces, az + ((bz - az) * k) / pieces];
+    const x = ax + ((bx - ax) * k) / pieces;
+    const z = az + ((bz - az) * k) / pieces;
     for (let corner = 0; corner < 4; corner++) {
-      const [ix, iz] = [Math.floor(x) + (corner >> 1), Math.floor(z) + (corner & 1)];
+      const ix = Math.floor(x) + (corner >> 1);
+      const iz = Math.floor(z) + (corner & 1);
       const share = length * (1 - Math.abs(x - ix)) * (1 - Math.abs(z - iz));
-      if (share > 0) lengths.set(ix * grid.z.count + iz, (lengths.get(ix * grid.z.count + iz) ?? 0) + share);
+      if (share > 0) visit(ix * grid.z.count + iz, share);
     }
   }
-  return rayFrom(lengths);
 }
+
+/** A step from node 0, whose nodes may have negative numbers. */
+function edgeTo(grid: Grid, end: Place): Ray {
+  const lengths = new Map<number, number>();
+  alongStraight(grid, [0, 0], end, (node, length) => lengths.set(node, (lengths.get(node) ?? 0) + length));
+  return { nodes: Int32Array.from(lengths.keys()), lengths: Float64Array.from(lengths.values()) };
+}
+
+/** So many stations keep their links to the network. A streamer's receivers are somewhere new at every shot. */
+const KEPT_STATIONS = 10_000;
 
 const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
 const SPAN = Array.from({ length: 2 * STAR_RADIUS + 1 }, (_, i) => i - STAR_RADIUS);
@@ -69,23 +120,28 @@ const STAR = SPAN.flatMap((x) => SPAN.map((z): Place => [x, z])).filter(
 function queue(): { push(node: number, time: number): void; pop(): number | undefined } {
   const nodes: number[] = [];
   const times: number[] = [];
+  function put(i: number, node: number, time: number): void {
+    nodes[i] = node;
+    times[i] = time;
+  }
   return {
     push(node, time) {
       let i = nodes.length;
       for (; i > 0 && times[(i - 1) >> 1] > time; i = (i - 1) >> 1)
-        [nodes[i], times[i]] = [nodes[(i - 1) >> 1], times[(i - 1) >> 1]];
-      [nodes[i], times[i]] = [node, time];
+        put(i, nodes[(i - 1) >> 1], times[(i - 1) >> 1]);
+      put(i, node, time);
     },
     pop() {
       const first = nodes[0];
-      const [node, time] = [nodes.pop() as number, times.pop() as number];
+      const node = nodes.pop() as number;
+      const time = times.pop() as number;
       let i = 0;
       for (let child = 1; child < nodes.length; i = child, child = 2 * i + 1) {
         if (times[child + 1] < times[child]) child++;
         if (times[child] >= time) break;
-        [nodes[i], times[i]] = [nodes[child], times[child]];
+        put(i, nodes[child], times[child]);
       }
-      if (nodes.length > 0) [nodes[i], times[i]] = [node, time];
+      if (nodes.length > 0) put(i, node, time);
       return first;
     },
   };
@@ -93,14 +149,15 @@ function queue(): { push(node: number, time: number): void; pop(): number | unde
 
 /**
  * Gives a function from a source and its receivers to their rays, by Dijkstra's algorithm. An infinite slowness
- * (air) is never crossed.
+ * (air) is never crossed. A path is `bent` where that shortens its time.
  */
 export function rayTracer(
   grid: Grid,
   slowness: Float64Array,
+  { bent = false } = {},
 ): (source: Point, receivers: readonly Point[]) => (Ray | undefined)[] {
   const [nx, nz, count] = [grid.x.count, grid.z.count, nodeCount(grid)];
-  const edges = STAR.map((end) => straight(grid, [0, 0], end));
+  const edges = STAR.map((end) => edgeTo(grid, end));
   const jumps = Int32Array.from(STAR, ([x, z]) => x * nz + z);
   const edgeTimes = new Float32Array(count * STAR.length).fill(Infinity);
   STAR.forEach(([x, z], way) => {
@@ -116,16 +173,30 @@ export function rayTracer(
     within(indexOf(grid.x, x), nx),
     within(indexOf(grid.z, z), nz),
   ];
-  /** The straight pieces from a place to the nodes around it. */
-  const links = (place: Place): Map<number, Ray> => {
+  const placeOfNode = (node: number): Place => [Math.floor(node / nz), node % nz];
+  function timeBetween(from: Place, to: Place): number {
+    let time = 0;
+    alongStraight(grid, from, to, (node, length) => (time += length * slowness[node]));
+    return time;
+  }
+  const known = new Map<string, { nodes: number[]; times: number[] }>();
+  /** The nodes around a place, and the times of the straight pieces to them. */
+  function linksOf(place: Place): { nodes: number[]; times: number[] } {
+    const kept = known.get(String(place));
+    if (kept) return kept;
     const around = SPAN.flatMap((x) =>
-      SPAN.map((z): Place => [within(Math.round(place[0]) + x, nx), within(Math.round(place[1]) + z, nz)]),
+      SPAN.map((z) => within(Math.round(place[0]) + x, nx) * nz + within(Math.round(place[1]) + z, nz)),
     );
-    return new Map(around.map((node) => [node[0] * nz + node[1], straight(grid, place, node)]));
-  };
-  const known = new Map<string, Map<number, Ray>>();
-  const linksOf = (place: Place): Map<number, Ray> =>
-    known.get(String(place)) ?? known.set(String(place), links(place)).get(String(place))!;
+    const nodes = [...new Set(around)];
+    const links = { nodes, times: nodes.map((node) => timeBetween(place, placeOfNode(node))) };
+    if (known.size < KEPT_STATIONS) known.set(String(place), links);
+    return links;
+  }
+  const builder = new RayBuilder(count);
+  const addStraight = (from: Place, to: Place): void =>
+    alongStraight(grid, from, to, (node, length) => builder.add(node, length));
+
+  const bend = bent ? rayBender(grid, slowness) : undefined;
 
   return (source, receivers) => {
     const from = placeOf(source);
@@ -133,12 +204,14 @@ export function rayTracer(
     const ways = new Int8Array(count).fill(-1);
     const settled = new Uint8Array(count);
     const waiting = queue();
-    for (const [node, ray] of linksOf(from)) waiting.push(node, (times[node] = travelTime(ray, slowness)));
+    const first = linksOf(from);
+    first.nodes.forEach((node, k) => waiting.push(node, (times[node] = first.times[k])));
     for (let node = waiting.pop(); node !== undefined; node = waiting.pop()) {
       if (settled[node]) continue;
       settled[node] = 1;
-      for (let way = 0; way < jumps.length; way++) {
-        const time = times[node] + edgeTimes[node * jumps.length + way];
+      const reached = times[node];
+      for (let way = 0, count = jumps.length, at = node * count; way < count; way++) {
+        const time = reached + edgeTimes[at + way];
         const next = node + jumps[way];
         if (time === Infinity || time >= times[next]) continue;
         times[next] = time;
@@ -149,25 +222,30 @@ export function rayTracer(
 
     return receivers.map((receiver) => {
       const to = placeOf(receiver);
-      const direct =
-        Math.hypot(to[0] - from[0], to[1] - from[1]) <= 2 * STAR_RADIUS
-          ? straight(grid, from, to)
-          : undefined;
-      let [last, earliest] = [-1, direct ? travelTime(direct, slowness) : Infinity];
-      for (const [node, ray] of linksOf(to)) {
-        const time = times[node] + travelTime(ray, slowness);
-        if (time < earliest) [last, earliest] = [node, time];
+      const near = Math.hypot(to[0] - from[0], to[1] - from[1]) <= 2 * STAR_RADIUS;
+      let [last, earliest] = [-1, near ? timeBetween(from, to) : Infinity];
+      const links = linksOf(to);
+      links.nodes.forEach((node, k) => {
+        if (times[node] + links.times[k] < earliest) [last, earliest] = [node, times[node] + links.times[k]];
+      });
+      if (earliest === Infinity) return undefined;
+      if (bend) {
+        const path = [to];
+        for (let node = last; node >= 0; node = ways[node] < 0 ? -1 : node - jumps[ways[node]])
+          path.push(placeOfNode(node));
+        const points = bend([...path, from]);
+        for (let k = 1; k < points.length; k++) addStraight(points[k - 1], points[k]);
+        const ray = builder.take();
+        if (travelTime(ray, slowness) < earliest) return ray;
       }
-      if (last < 0) return earliest < Infinity ? direct : undefined;
-      const lengths = new Map<number, number>();
-      const add = (piece: Ray, shift = 0): void =>
-        piece.nodes.forEach((node, k) =>
-          lengths.set(node + shift, (lengths.get(node + shift) ?? 0) + piece.lengths[k]),
-        );
-      add(linksOf(to).get(last)!);
-      for (; ways[last] >= 0; last -= jumps[ways[last]]) add(edges[ways[last]], last - jumps[ways[last]]);
-      add(linksOf(from).get(last)!);
-      return rayFrom(lengths);
+      if (last < 0) addStraight(from, to);
+      else {
+        addStraight(to, placeOfNode(last));
+        for (; ways[last] >= 0; last -= jumps[ways[last]])
+          builder.addRay(edges[ways[last]], last - jumps[ways[last]]);
+        addStraight(from, placeOfNode(last));
+      }
+      return builder.take();
     });
   };
 }

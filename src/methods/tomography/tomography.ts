@@ -3,7 +3,6 @@
  * step until the picks are fitted to their errors, which gives about the smoothest earth that explains them. Each
  * step weighs the picks anew, so that outliers bend neither the earth nor the choice of when to stop.
  */
-import { valueAt } from "../../data/axis.js";
 import { nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
 import { iterate, type History, type Iterate } from "../../inversion/iterate.js";
@@ -11,15 +10,15 @@ import { coverageOf, inversionResult } from "../../inversion/result.js";
 import { clamp } from "../../math/range.js";
 import { rootMeanSquare, sumOf } from "../../math/statistics.js";
 import { addScaled, dot } from "../../math/vectors.js";
-import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../messages/words.js";
 import { conjugateGradients } from "../../optimize/conjugate-gradients.js";
 import { radiiInCells, smoothGrid } from "../../signal/smoothing.js";
+import { misfitToReach } from "./noise-level.js";
 import { credibleErrors, OUTLIER_LIMIT, robustWeights } from "./outliers.js";
-import { distanceOf, type Pick } from "./picks.js";
-import { rayOperator, rayTracer, travelTime, type Ray } from "./shortest-paths.js";
-import { surfaceDepth } from "./starting-earth.js";
+import { distanceOf, groupsOf, keyOfPoint, type Pick } from "./picks.js";
+import { firstGroundNodes, raysOfPicks } from "./rays.js";
+import { rayOperator, travelTime, type Ray } from "./shortest-paths.js";
 
 interface TomographySettings {
   readonly iterations: number;
@@ -28,6 +27,10 @@ interface TomographySettings {
   readonly bounds?: readonly number[];
   /** No ray goes above it. */
   readonly surface?: readonly Point[];
+  /** The one error that the user gave to all picks. They are then fitted no closer, however little they scatter. */
+  readonly error?: number;
+  /** Fits the picks as closely as neighbours agree, even from a start that misses them by more than their errors. */
+  readonly toScatter?: boolean;
 }
 
 interface State {
@@ -47,18 +50,6 @@ interface State {
 /** Until so many steps have been taken, it may be only the smoothness that keeps a step's gain small. */
 const STIFF_STEPS = 10;
 const SMALL_GAIN = 0.05;
-
-/**
- * For each column, the first node that rays may use. It may be just above the ground, if points on the ground
- * interpolate from it.
- */
-function firstGroundNodes({ x, z }: Grid, surface: readonly Point[] | undefined): number[] {
-  const depth = surface ? surfaceDepth(surface) : () => z.first;
-  return Array.from({ length: x.count }, (_, ix) => {
-    const highest = Math.min(...[-1, -0.5, 0, 0.5, 1].map((side) => depth(valueAt(x, ix + side))));
-    return clamp(Math.floor((highest - z.first) / z.step), 0, z.count - 1);
-  });
-}
 
 /** The gradient of half the roughness ∫ (aspect²·(∂x m)² + (∂z m)²) / aspect. */
 function roughnessGradient(m: Float64Array, { x, z }: Grid, aspect: number): Float64Array {
@@ -88,32 +79,14 @@ export async function invertFirstBreaks(
   const startVelocity = (start.fields.vp as Float32Array).map((vp) => clamp(vp, slowest, fastest));
   const firstGround = firstGroundNodes(grid, settings.surface);
   const errors = credibleErrors(picks);
-  const shots = new Map<string, number[]>();
-  picks.forEach(({ source: { x, z } }, i) =>
-    (shots.get(`${x},${z}`) ?? shots.set(`${x},${z}`, []).get(`${x},${z}`))?.push(i),
-  );
+  const shots = groupsOf(picks, ({ source }) => keyOfPoint(source));
 
   function trace(wanted: Float64Array, smoothness: number): State {
     const slowness = wanted.map((value, i) =>
       clamp(Math.exp(value) / startVelocity[i], 1 / fastest, 1 / slowest),
     );
-    const tracer = rayTracer(
-      grid,
-      slowness.map((value, i) => (i % nz < firstGround[Math.floor(i / nz)] ? Infinity : value)),
-    );
     const rays: Ray[] = [];
-    for (const rows of shots.values()) {
-      tracer(
-        picks[rows[0]].source,
-        rows.map((row) => picks[row].receiver),
-      ).forEach((ray, k) => {
-        if (!ray)
-          throw new DataError(
-            `${picks[rows[k]].place}: its source or receiver is above the ground. Check the topography.`,
-          );
-        rays[rows[k]] = ray;
-      });
-    }
+    for (const [row, ray] of raysOfPicks(grid, slowness, settings.surface, picks)) rays[row] = ray;
     const residuals = Float64Array.from(
       picks,
       ({ time }, i) => (time - travelTime(rays[i], slowness)) / errors[i],
@@ -123,7 +96,7 @@ export async function invertFirstBreaks(
       slowness,
       rays,
       residuals,
-      weights: robustWeights(residuals, errors, rays, [...shots.values()], count),
+      weights: robustWeights(residuals, errors, rays, shots, count),
       smoothness,
     };
   }
@@ -143,11 +116,13 @@ export async function invertFirstBreaks(
     };
   };
 
+  let target = 1;
+
   function advance(state: State, done: number): Iterate<State> | undefined {
     const misfit = chiSquared(state);
     // The true earth's misfit is 1 only to within √(2/N), and steps that creep down from there fit noise.
     const creeping = done >= STIFF_STEPS && misfit > (1 - SMALL_GAIN) * (state.previous ?? Infinity);
-    if (misfit <= (creeping ? 1 + 2 * Math.sqrt(2 / picks.length) : 1)) return undefined;
+    if (misfit <= (creeping ? 1 + 2 * Math.sqrt(2 / picks.length) : target)) return undefined;
     const { rays, slowness, weights } = state;
     const roots = weights.map(Math.sqrt);
     const smoothness = state.smoothness / 2;
@@ -201,12 +176,24 @@ export async function invertFirstBreaks(
 
   function begin(): Iterate<State> {
     const state = trace(new Float64Array(count), 0);
+    // Over hills the ground is a staircase of nodes, whose errors in time would be fitted too.
+    const flat = firstGround.every((node) => node === firstGround[0]);
+    if (settings.error === undefined && (flat || settings.toScatter))
+      target = misfitToReach(picks, errors, state.residuals, state.weights, settings.toScatter);
+    if (target < 1 && settings.iterations > 0)
+      reporter.note(
+        `neighbouring picks agree better than their errors say, so they are fitted to a misfit of ${formatNumber(target, 2)}. --error overrules that.`,
+      );
     const squares = Float64Array.from(picks, ({ time }, i) => (time / errors[i]) ** 2);
     // At this weight a unit of roughness costs as much as a tenth of the misfit that a unit change of all slowness would add.
     return iterateOf({ ...state, smoothness: sumOf(withoutOutliers(squares, state)) / 10 });
   }
 
   const { state, history } = await iterate({ start: begin, advance, earth }, settings.iterations, reporter);
+  if (history.misfit.length === 1 && settings.iterations > 0)
+    reporter.warn(
+      `${start.name} already fits the picks to their errors, so it is the result. If they are more exact than that, give a smaller --error.`,
+    );
   const outliers = Array.from(state.weights, (weight) => weight < 1);
   if (outliers.includes(true)) {
     const worst = state.weights.indexOf(state.weights.reduce((a, b) => Math.min(a, b)));

@@ -114,3 +114,23 @@ it("milliseconds taken for seconds are refused", async () => {
     /about 1 m\/s.*time_ms/,
   );
 });
+
+it("a slow body is found although cautious errors let the starting gradient pass, unless the user states them", async () => {
+  const well = (x) => range(0, 10, 100).map((z) => ({ x, z }));
+  const timeOf = (a, b) => {
+    const extra = range(0.5, 1, 59.5).map(
+      (x) => 0.05 * Math.exp(-((x - 30) ** 2 + (a.z + ((b.z - a.z) * x) / 60 - 50) ** 2) / 450),
+    );
+    return (Math.hypot(60, b.z - a.z) / 2000) * (1 + extra.reduce((sum, each) => sum + each) / 60);
+  };
+  const picks = await picksFor(well(0), well(60), timeOf, 0.0006);
+  const { at, misfit } = await invert(picks, 5);
+  expect(misfit[0]).toBeLessThan(1);
+  expect(at("vp", 30, 50) / at("vp", 30, 10)).toBeLessThan(0.98);
+
+  const warnings = [];
+  const settings = { iterations: 20, aspect: 3, error: 0.0006 };
+  const reporter = { ...silent, warn: (message) => warnings.push(message) };
+  await invertFirstBreaks(startingEarth(picks, undefined, { spacing: 5 }), picks, settings, reporter);
+  expect(warnings).toEqual([expect.stringMatching(/already fits the picks.*smaller --error/)]);
+});

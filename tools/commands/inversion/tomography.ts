@@ -4,8 +4,9 @@ import { UsageError } from "../../../src/messages/errors.js";
 import { DEFAULT_ERROR, readPicks, residualTable } from "../../../src/methods/tomography/picks.js";
 import { checkStart, startingEarth, surfaceThrough } from "../../../src/methods/tomography/starting-earth.js";
 import { invertFirstBreaks } from "../../../src/methods/tomography/tomography.js";
+import { atMostOne } from "../../declaration/conflicts.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
-import { integer, metres, number, seconds } from "../../declaration/options.js";
+import { integer, metres, number, seconds, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
@@ -19,7 +20,7 @@ export const tomography = defineTool({
     "The table of picks has time and, optionally, error; a pyGIMLi .sgt file will do. Positions are source_x and receiver_x, with " +
     "optional y, and z or elevation and depth; or, with --like, shot and channel, or trace. An oblique line is projected, as by " +
     "seisq geometry --project. If the stations lie along a surface, no ray goes above it. Smoothness is relaxed until the picks are fitted to " +
-    "their errors. Outliers hardly count, and are left out of the misfit. The result has vp, coverage (the density of rays), and history/misfit, the mean squared " +
+    "their errors, or closer if the start nearly does that. Outliers hardly count, and are left out of the misfit. The result has vp, coverage (the density of rays), and history/misfit, the mean squared " +
     "residual in units of the errors.",
   input: table(),
   output: earthFile(),
@@ -37,6 +38,7 @@ export const tomography = defineTool({
       inferred: `the table's, else ${100 * DEFAULT_ERROR}% of the median time`,
       above: 0,
     }),
+    toScatter: toggle("fit the picks as closely as neighbours agree, if that is closer than their errors"),
     aspect: number(
       "the ratio of horizontal to vertical smoothing: how many times longer than thick the features are expected to be",
       { default: 3, above: 0 },
@@ -48,6 +50,7 @@ export const tomography = defineTool({
   },
   example: "seisq tomography first-breaks.csv --residuals fit.csv -o velocity.h5",
   async run(input, options, context) {
+    atMostOne({ error: options.error, toScatter: options.toScatter });
     if (options.earth && (options.dx ?? options.depth))
       throw new UsageError("--earth gives the grid, so leave out --dx and --depth.");
     const picks = await readPicks(input, options.like, options.error, {

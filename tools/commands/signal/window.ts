@@ -1,8 +1,9 @@
+import { meansRows, windowRows } from "../../../src/processing/table-rows.js";
 import { nonEmpty, windowByHeader, windowByPosition, windowSamples } from "../../../src/processing/window.js";
-import { atMostOne, inOrder, onlyWith } from "../../declaration/conflicts.js";
+import { atMostOne, inOrder, onlyWith, refuse } from "../../declaration/conflicts.js";
 import { integer, number, numbers, seconds, text, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
-import { traces } from "../../kinds/traces.js";
+import { filledTraces, tracesOrTable } from "../../kinds/traces.js";
 import { condition } from "../../options/expressions.js";
 
 const optional = { optional: true } as const;
@@ -10,14 +11,15 @@ const positive = { optional: true, min: 1 } as const;
 
 export const window = defineTool({
   name: "window",
-  summary: "Select a window of time, and traces by header or by position.",
+  summary: "Select a window of time, and traces by header or by position; or select the rows of a table.",
   details:
     "Bounds are included, header values are raw, and times follow each trace's own start time. Madagascar's n1= f1= j1= min1= " +
     "max1= and n2= f2= j2= min2= max2= work as in sfwindow: they count from 0, min and max go to the nearest sample, and j1 " +
     "does not filter. The second axis is an RSF file's own, and otherwise the trace's index. It is applied before --key and " +
-    "--where.",
-  input: traces(),
-  output: traces(),
+    "--where. In a table, such as one of picks, --key and --where name columns, row counts from 1, and --tmin and --tmax " +
+    "test the column time.",
+  input: tracesOrTable(),
+  output: tracesOrTable(),
   options: {
     ...under("By time", {
       tmin: seconds("first time to keep", optional),
@@ -64,8 +66,16 @@ export const window = defineTool({
     ].forEach((bounds) => inOrder(bounds));
     onlyWith({ min, max, values }, { key });
     onlyWith({ key }, { min, max, values });
+    const named = [key ?? [], where?.names ?? []].flat();
+    if (input.kind === "table" && meansRows(input, named)) {
+      refuse(
+        { pad, n1, f1, j1, min1, max1, n2, f2, j2, min2, max2 },
+        `${input.name} is a table, whose rows are chosen by --key, --where, --tmin and --tmax`,
+      );
+      return windowRows(input, { tmin, tmax, key, min, max, values, where });
+    }
     const placed = await windowByPosition(
-      input,
+      await filledTraces(input),
       { first: f2, count: n2, jump: j2, min: min2, max: max2 },
       context,
     );
