@@ -40,6 +40,12 @@ describe("traces", () => {
     ]);
   });
 
+  it("picks with shot and channel need not agree with the scaled coordinates of the headers", async () => {
+    const picks = tableFrom({ fldr: [1], tracf: [2], gx: [0.94], time: [0.004] });
+    const traces = makeTraces(3, 4, swing, { fldr: () => 1, tracf: (i) => 1 + i, gx: (i) => 94 * i });
+    expect([...(await tracesFigure(titled(traces), { picks })).rows[0][0].marks[1].x]).toEqual([2]);
+  });
+
   it("single traces are curves in one panel", async () => {
     const { rows } = await tracesFigure(titled(makeTraces(1, 5, swing), makeTraces(1, 9, swing)), {});
     expect(rows[0]).toMatchObject([

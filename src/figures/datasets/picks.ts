@@ -18,6 +18,7 @@ interface Placing {
 }
 
 const HEADER_OF_COLUMN = new Map(Object.entries({ shot: "fldr", channel: "tracf", receiver: "tracf" }));
+const POSITIONS = new Set(["offset", "sx", "sy", "gx", "gy", "sdepth", "selev", "gelev"]);
 const MAX_ERROR_BARS = 300;
 
 function placesByHeaders(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
@@ -25,9 +26,9 @@ function placesByHeaders(picks: Table, overview: Overview, { places }: Placing):
   const known = picks.columns
     .map(({ name }) => name)
     .filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
-  // A table's offset is in metres and the header's is rounded, so it is the last resort.
+  // A table's positions are in metres, and the headers' are scaled or rounded, so they are the last resort.
   const names = known.some((name) => keyOf(name) === "tracf")
-    ? known.filter((name) => name !== "offset")
+    ? known.filter((name) => !POSITIONS.has(name))
     : known;
   const headers = names.map((name) => headerColumn(overview, keyOf(name)));
   const placeOf = new Map(

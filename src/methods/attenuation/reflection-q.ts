@@ -6,6 +6,7 @@ import { sumOf } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../messages/words.js";
+import { checkBand } from "../../signal/band.js";
 import { smoothTriangle } from "../../signal/smoothing.js";
 import {
   fewerBlocks,
@@ -16,7 +17,7 @@ import {
   type PairSums,
 } from "./reflection-spectra.js";
 import type { IntervalQ, Loss, LossMethod, Spectrum } from "./spectral-loss.js";
-import { checkBand, ESTIMATORS, intervalQ, measureLoss, moments, spectrumOfPower } from "./spectral-loss.js";
+import { ESTIMATORS, intervalQ, measureLoss, moments, spectrumOfPower } from "./spectral-loss.js";
 
 interface ReflectionSettings {
   readonly method: LossMethod;

@@ -54,14 +54,6 @@ export function spectrumOfPower(power: Float64Array, count = 1): Spectrum {
   };
 }
 
-export function checkBand(band: readonly number[] | undefined, dt: number, name: string): void {
-  if (band && band[1] > (0.5 / dt) * (1 + 1e-9)) {
-    throw new DataError(
-      `${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${formatNumber(0.5 / dt)} Hz. Lower it.`,
-    );
-  }
-}
-
 /** `window` and `period` are in seconds. */
 export function checkWindow(window: number | undefined, period: number, name: string): void {
   if (window !== undefined && window < 2 * period) {

@@ -8,6 +8,7 @@ import { median, sumOf } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../messages/words.js";
+import { checkBand } from "../../signal/band.js";
 import { directWave, type DirectWave } from "./borehole/direct-wave.js";
 import { fitLayers } from "./borehole/layer-fit.js";
 import { searchLayers } from "./borehole/layer-search.js";
@@ -19,7 +20,7 @@ import { RECORDED, ROTATED, wellShots } from "./borehole/shots.js";
 import { extentFor } from "./borehole/spectra.js";
 import { pulsesOf, type Pulse } from "./borehole/stacks.js";
 import { stationsOf, type Measurement, type Stations } from "./borehole/stations.js";
-import { checkBand, checkWindow, intervalQ, type IntervalQ, type LossMethod } from "./spectral-loss.js";
+import { checkWindow, intervalQ, type IntervalQ, type LossMethod } from "./spectral-loss.js";
 
 interface VspSettings {
   readonly method: LossMethod;
@@ -187,12 +188,13 @@ function fitIntervals(
   const intervals = tops.map((top, layer) => {
     const k = covered.indexOf(layer);
     if (k < 0) return intervalQ(top, bottoms[layer], NaN, NaN);
-    // The other rays are an extreme, so they count as two deviations.
+    const corrected = forGroupTime(inverseQ[k]);
+    // The other rays are an extreme, so they count as two deviations. Laws of Q differ by as much as the correction.
     return intervalQ(
       top,
       bottoms[layer],
-      forGroupTime(inverseQ[k]),
-      Math.hypot(errors[k], ofChoice?.[layer] ?? 0, (other[k] - inverseQ[k]) / 2),
+      corrected,
+      Math.hypot(errors[k], ofChoice?.[layer] ?? 0, (other[k] - inverseQ[k]) / 2, corrected - inverseQ[k]),
     );
   });
   return { intervals, fitted };
@@ -217,6 +219,11 @@ export async function estimateFromVsp(
   if (!(wavelength < 50 * wellLength))
     throw new DataError(
       `${name}: the first arrivals come at one time at every depth, and Q needs their traveltimes. Give traces that are not aligned.`,
+    );
+  if (waves.some(({ preceded }) => preceded))
+    reporter.warn(
+      `${name}: Q is that of a wave of about ${formatNumber(wavelength / period, 3)} m/s, and a weaker one comes before it. ` +
+        "If the later one is a tube or S wave, cut it away with seisq mute or seisq window.",
     );
   const stackLength = Math.max(Math.min(wavelength / 8, wellLength / 20), wellLength / MAX_STACKS);
 

@@ -3,6 +3,7 @@ import { numberColumn, placeOfRow } from "../../data/columns.js";
 import type { Point } from "../../data/survey.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import type { Traces } from "../../data/traces/traces.js";
+import { indexGroups } from "../../math/groups.js";
 import { rangeOf } from "../../math/range.js";
 import { median } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
@@ -29,23 +30,13 @@ export const distanceOf = ({ source, receiver }: Pick): number =>
 export const pickedTimes = (table: Table): Float64Array =>
   numberColumn(table, ["time", "t", "pick"], { unit: "s", gaps: true });
 
-/** The indices of the items that share each key. */
-export function groupsOf<T>(items: readonly T[], keyOf: (item: T) => string | number): number[][] {
-  const groups = new Map<string | number, number[]>();
-  items.forEach((item, i) => {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(i)) groups.set(key, [i]);
-  });
-  return [...groups.values()];
-}
-
 export const keyOfPoint = ({ x, z }: Point): string => `${x},${z}`;
 
 /** The picks that share a station at one end, in the order of their other ends along the line or down the well. */
 export const gathersAt = (
   picks: readonly Pick[],
   end: "source" | "receiver",
-  groups = groupsOf(picks, (pick) => keyOfPoint(pick[end])),
+  groups = indexGroups(picks, (pick) => keyOfPoint(pick[end])),
 ): number[][] => {
   const other = end === "source" ? "receiver" : "source";
   return groups.map((rows) => {

@@ -2,9 +2,10 @@
 import { valueAt } from "../../data/axis.js";
 import type { Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
+import { indexGroups } from "../../math/groups.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
-import { groupsOf, keyOfPoint, type Pick } from "./picks.js";
+import { keyOfPoint, type Pick } from "./picks.js";
 import { rayTracer, type Ray } from "./shortest-paths.js";
 import { surfaceDepth } from "./starting-earth.js";
 
@@ -34,7 +35,7 @@ export function* raysOfPicks(
     slowness.map((value, i) => (i % nz < firstGround[Math.floor(i / nz)] ? Infinity : value)),
     settings,
   );
-  for (const rows of groupsOf(picks, ({ source }) => keyOfPoint(source))) {
+  for (const rows of indexGroups(picks, ({ source }) => keyOfPoint(source))) {
     const rays = tracer(
       picks[rows[0]].source,
       rows.map((row) => picks[row].receiver),

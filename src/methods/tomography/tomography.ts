@@ -7,6 +7,7 @@ import { nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
 import { iterate, type History, type Iterate } from "../../inversion/iterate.js";
 import { coverageOf, inversionResult } from "../../inversion/result.js";
+import { indexGroups } from "../../math/groups.js";
 import { clamp } from "../../math/range.js";
 import { rootMeanSquare, sumOf } from "../../math/statistics.js";
 import { addScaled, dot } from "../../math/vectors.js";
@@ -16,7 +17,7 @@ import { conjugateGradients } from "../../optimize/conjugate-gradients.js";
 import { radiiInCells, smoothGrid } from "../../signal/smoothing.js";
 import { misfitToReach } from "./noise-level.js";
 import { credibleErrors, OUTLIER_LIMIT, robustWeights } from "./outliers.js";
-import { distanceOf, groupsOf, keyOfPoint, type Pick } from "./picks.js";
+import { distanceOf, keyOfPoint, type Pick } from "./picks.js";
 import { firstGroundNodes, raysOfPicks } from "./rays.js";
 import { rayOperator, travelTime, type Ray } from "./shortest-paths.js";
 
@@ -79,7 +80,7 @@ export async function invertFirstBreaks(
   const startVelocity = (start.fields.vp as Float32Array).map((vp) => clamp(vp, slowest, fastest));
   const firstGround = firstGroundNodes(grid, settings.surface);
   const errors = credibleErrors(picks);
-  const shots = groupsOf(picks, ({ source }) => keyOfPoint(source));
+  const shots = indexGroups(picks, ({ source }) => keyOfPoint(source));
 
   function trace(wanted: Float64Array, smoothness: number): State {
     const slowness = wanted.map((value, i) =>

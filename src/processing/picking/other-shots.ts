@@ -1,4 +1,5 @@
 /** Checks of a pick against other shots. They need no traces, so only the picks are held. Times are in seconds. */
+import { groupsOf } from "../../math/groups.js";
 import { median } from "../../math/statistics.js";
 import { againstSides, NEIGHBOURS, type Point } from "./moveout.js";
 
@@ -37,12 +38,6 @@ const ALIKE = 15;
 
 const apart = (a: Place, b: Place): number => Math.hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
 const timeOf = ({ estimate }: FirstBreak): number => estimate?.time ?? NaN;
-
-function groupsOf(picks: readonly FirstBreak[], labelOf: (pick: FirstBreak) => string): FirstBreak[][] {
-  const groups = new Map<string, FirstBreak[]>();
-  for (const pick of picks) if (!groups.get(labelOf(pick))?.push(pick)) groups.set(labelOf(pick), [pick]);
-  return [...groups.values()];
-}
 
 /** The first place in a sorted list whose key is at least `value`. */
 function placeIn<Item>(sorted: readonly Item[], keyOf: (item: Item) => number, value: number): number {

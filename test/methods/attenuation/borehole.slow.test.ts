@@ -55,6 +55,11 @@ describe("interval Q", () => {
     ["three components of a turning tool", 0.02, () => threeComponents(shot({ source: [600, 0] }), 1)],
     ["geophones wired in reverse", 0.02, () => shot().map(reversed)],
     ["hum as strong as the arrivals", 0.02, () => humming(shot(), 59.7, 1, 1)],
+    [
+      "a constant as large as the deepest arrival",
+      0.02,
+      () => shot().map((level) => ({ ...level, trace: level.trace.map((value) => value + 0.5) })),
+    ],
     ["strong reflections", 0.05, () => shot({ reflectors: REFLECTORS })],
   ])("is right for %s, within %d", async (_, limit, levels) => {
     expect((await estimate(levels())).worst).toBeLessThan(limit);
@@ -72,6 +77,17 @@ describe("interval Q", () => {
     const { worst, warnings } = await estimate(withHeaders(both, () => ({ sdepth: 0 })));
     expect(worst).toBeLessThan(0.03);
     expect(warnings).toMatch(/taken to rise vertically/);
+  });
+
+  it("comes with a warning if it is that of a tube wave which drowns P", async () => {
+    const well = { depths: evenly(400, 15, 40), count: 300 };
+    const [p, tube] = [shot(well), shot({ ...well, rocks: [[0, 1400, 200]] })];
+    const both = p.map((level, i) => ({
+      ...level,
+      trace: level.trace.map((value, n) => value + 8 * tube[i].trace[n]),
+    }));
+    expect((await estimate(both)).warnings).toMatch(/about 1,?[34]\d\d m.s, and a weaker one comes before/);
+    expect((await estimate(p)).warnings).toBe("");
   });
 
   it("comes from a fibre whose single channels are too noisy to pick", async () => {

@@ -44,6 +44,16 @@ it("from one end that trend passes for decay, and the curve says so", async () =
   expect(reporter.heard()).toContain("at 16 to 44 Hz the receivers are not shot from both ends");
 });
 
+it("traces that were balanced get a warning", async () => {
+  const spoil = (trace) => {
+    const peak = Math.max(...trace.map(Math.abs));
+    trace.set(trace.map((value) => value / peak));
+  };
+  const reporter = listener();
+  await measure(hammerLine(ONE_MODE, 1, { shots: TWO_SHOTS, spoil }), BAND, reporter);
+  expect(reporter.heard()).toContain("were balanced");
+});
+
 it("shots inside the spread serve as well", async () => {
   const curve = await measure(hammerLine(ONE_MODE, 2, { shots: [-2, 15, 38.25, 55] }), BAND);
   expect(worst(curve).alpha).toBeLessThan(0.05);

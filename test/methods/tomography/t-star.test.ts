@@ -76,6 +76,30 @@ it("dead and clipped traces, and a pick on noise, are left out and counted", asy
   expect(warnings).toMatch(/1 dead or constant \(trace 5\), 1 clipped \(trace 31\)[^]*1 do not stand out/);
 });
 
+it("picks on the arrivals' peaks give the same t* as onsets, with a warning", async () => {
+  const survey = small(50);
+  const time = survey.times.map((_, i) => {
+    const sizes = traceOf(survey.batch, i).map(Math.abs);
+    return TIME.step * sizes.indexOf(Math.max(...sizes));
+  });
+  const picks = tableFrom({ trace: time.map((_, i) => i + 1), time });
+  const [onsets, peaks] = [await measure(survey), await measure({ ...survey, picks })];
+  expect([onsets.warnings, peaks.warnings]).toEqual(["", expect.stringMatching(/before their picks/)]);
+  const misses = peaks.all.slice(0, 21).map(({ value }, i) => value - survey.tStars[i]);
+  expect(rootMeanSquare(misses.map((miss) => miss - meanOf(misses)))).toBeLessThan(2e-5);
+});
+
+it("balanced traces get a warning if their amplitudes are used", async () => {
+  const survey = small();
+  survey.times.forEach((_, i) => {
+    const trace = traceOf(survey.batch, i);
+    const size = rootMeanSquare(trace);
+    trace.set(trace.map((value) => value / size));
+  });
+  expect((await measure(survey, { method: "amplitude" })).warnings).toMatch(/were balanced/);
+  expect((await measure(survey)).warnings).toBe("");
+});
+
 it("picks after the record, a window under a period and a band above Nyquist are refused", async () => {
   const survey = small();
   const late = tableFrom({ trace: [1, 2, 3], time: [0.2, 0.2, 0.2] });

@@ -28,6 +28,8 @@ export interface DirectWave {
   readonly period: number;
   /** Whether it comes earlier at greater depths. */
   readonly upgoing: boolean;
+  /** Whether a weaker wave comes before it at many levels, as P does before a strong tube wave. */
+  readonly preceded: boolean;
 }
 
 /** The correlation below which a level is taken not to hold the wave. */
@@ -63,6 +65,18 @@ function firstPeak({ values, noise }: Envelope, period: number): number {
         height > 5 * (rootMeanSquare(between(place - 8 * period, place - 2 * period)) || noise)),
   );
   return found?.place ?? NaN;
+}
+
+/** Whether a wave that breaks a silence has come and gone before `place`. */
+function hasForerunner({ values, noise }: Envelope, place: number, period: number): boolean {
+  const between = (from: number, to: number): Float64Array =>
+    values.subarray(Math.max(0, from), Math.max(0, to));
+  const least = Math.max(0.03 * values[Math.round(place)], DETECTION * noise);
+  return envelopePeaks(between(0, place - 1.5 * period), least).some(
+    ({ place: at, height }) =>
+      height > 5 * (rootMeanSquare(between(at - 5 * period, at - 1.5 * period)) || noise) &&
+      between(at, place).some((value) => value < 0.3 * height),
+  );
 }
 
 interface Match {
@@ -118,7 +132,7 @@ function follow(
   const periodOf = (traces: Float32Array[]): number =>
     median(traces.map((trace) => dominantPeriod(trace, trace.length)).filter(Number.isFinite));
   const rough = periodOf(strongest);
-  const none = { arrivals: [], period: rough, upgoing: false };
+  const none = { arrivals: [], period: rough, upgoing: false, preceded: false };
   if (Number.isNaN(rough)) return none;
   const envelopes = guides.map((traces) => envelopeOfLevel(traces, rough));
   const zero = levels.map(({ start }) => start / dt);
@@ -203,7 +217,8 @@ function follow(
     };
   });
   const rising = kept.filter(([i]) => trends[i].slope < 0).length;
-  return { arrivals, period, upgoing: rising > 0.75 * kept.length };
+  const second = kept.filter(([i, { place }]) => hasForerunner(envelopes[i], place + toPeak, period)).length;
+  return { arrivals, period, upgoing: rising > 0.75 * kept.length, preceded: second > kept.length / 4 };
 }
 
 /** Where single channels are too noisy to pick, as on a fibre, sums of more and more neighbours are tried. */

@@ -11,8 +11,8 @@ import type { Stations } from "./stations.js";
 export interface LayerFit {
   readonly inverseQ: readonly number[];
   readonly errors: readonly number[];
-  /** The error of each layer's 1/Q less that of the next. */
-  readonly contrastErrors: readonly number[];
+  /** The error of a sum of the layers' 1/Q, each times its factor. */
+  readonly errorOfSum: (factors: readonly number[]) => number;
   /** t* at each station. */
   readonly fitted: Float64Array;
   /** −2 ln likelihood, for comparing sets of layers. */
@@ -124,13 +124,6 @@ export function fitLayers(stations: Stations, edges: readonly number[]): LayerFi
   const design = designOf(stations, edges);
   const [count, order, size] = [edges.length - 1, design.length, stations.depth.length];
   const freedom = size - count - 1;
-  // Each layer's 1/Q, then each contrast, as a combination of the unknowns.
-  const picks = [
-    ...Array.from({ length: count }, (_, k) => design.map((_, j) => Number(j === k))),
-    ...Array.from({ length: count - 1 }, (_, k) =>
-      design.map((_, j) => Number(j === k) - Number(j === k + 1)),
-    ),
-  ];
   const fits = ERROR_MODELS.map((model) => {
     const { whiten, logDeterminant } = whitener(stations, model);
     const [columns, values] = [design.map(whiten), whiten(stations.tStar)];
@@ -138,16 +131,15 @@ export function fitLayers(stations: Stations, edges: readonly number[]): LayerFi
     const { factor, solve } = solver(columns, scale / OUTSIDE_DEVIATION ** 2);
     const { solution, misfit } = solve(values);
     const inverse = choleskyInverse(factor);
-    const spreads = picks.map((pick) =>
-      sumOf(pick.map((one, j) => one * dot(pick, inverse.subarray(j * order, (j + 1) * order)))),
-    );
+    const spreadOf = (pick: readonly number[]): number =>
+      sumOf(pick.map((one, j) => one * dot(pick, inverse.subarray(j * order, (j + 1) * order))));
     const volume = 2 * sumOf(design.map((_, k) => Math.log(factor[k * order + k]))) - Math.log(scale || 1);
     const common = logDeterminant - 2 * Math.log(model.prior);
     return {
       solve: (series: Float64Array) => solve(whiten(series)),
       solution,
       misfit,
-      spreads,
+      spreadOf,
       restricted: common + volume + freedom * Math.log(misfit),
       deviance: common + size * Math.log(misfit),
     };
@@ -159,25 +151,28 @@ export function fitLayers(stations: Stations, edges: readonly number[]): LayerFi
   const variance = (misfit: number): number =>
     freedom > 0 ? misfit / Math.max(freedom - 2, freedom / 3) : Infinity;
 
-  const errors = picks.map((pick, k) => {
+  const errorOfSum = (factors: readonly number[]): number => {
+    const pick = design.map((_, j) => factors[j] ?? 0);
     const value = dot(pick, best.solution);
     const variances = fits.map(
-      ({ solution, misfit, spreads }) => variance(misfit) * spreads[k] + (dot(pick, solution) - value) ** 2,
+      ({ solution, misfit, spreadOf }) =>
+        variance(misfit) * spreadOf(pick) + (dot(pick, solution) - value) ** 2,
     );
     // Noise alone moves the result when the band or window changes. Only what it cannot explain is added.
     const excess = changes.map(
-      ({ solution, misfit }) => dot(pick, solution) ** 2 - 2 * variance(misfit) * best.spreads[k],
+      ({ solution, misfit }) => dot(pick, solution) ** 2 - 2 * variance(misfit) * best.spreadOf(pick),
     );
     return freedom > 0
       ? Math.sqrt(dot(odds, variances) / sumOf(odds) + Math.max(0, dot(CHANGE_WEIGHTS, excess)))
       : Infinity;
-  });
+  };
+  const inverseQ = [...best.solution.subarray(0, count)];
   const fitted = new Float64Array(size);
   design.forEach((column, k) => addScaled(fitted, best.solution[k], column));
   return {
-    inverseQ: [...best.solution.subarray(0, count)],
-    errors: errors.slice(0, count),
-    contrastErrors: errors.slice(count),
+    inverseQ,
+    errors: inverseQ.map((_, k) => errorOfSum(inverseQ.map((_, j) => Number(j === k)))),
+    errorOfSum,
     fitted,
     deviance: Math.min(...fits.map(({ deviance }) => deviance)),
   };

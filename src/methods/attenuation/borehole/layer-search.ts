@@ -7,13 +7,39 @@ import { fitLayers, misfitOfLayers, type LayerFit } from "./layer-fit.js";
 import type { Stations } from "./stations.js";
 
 const [MAX_LAYERS, MAX_CANDIDATES, LEAST_STATIONS] = [10, 200, 4];
+/** A contrast has to be so many times its error. */
+const LEAST_CONTRAST = 3;
 
-/** Neighbours differ by three errors and by a tenth, and no layer gains high frequencies, which only interference does. */
-const isResolved = ({ inverseQ, errors, contrastErrors }: LayerFit): boolean =>
-  inverseQ.every((value, k) => value > -errors[k]) &&
-  contrastErrors.every(
-    (error, k) => Math.abs(inverseQ[k] - inverseQ[k + 1]) > Math.max(3 * error, 0.1 * Math.abs(inverseQ[k])),
+/** Each layer's 1/Q less that of the next, in units of the error of that difference. */
+const contrastsOf = ({ inverseQ, errorOfSum }: LayerFit): number[] =>
+  inverseQ
+    .slice(1)
+    .map(
+      (below, k) =>
+        (inverseQ[k] - below) / errorOfSum(inverseQ.map((_, j) => Number(j === k) - Number(j === k + 1))),
+    );
+
+/** No layer gains high frequencies, which only interference does. */
+const isPossible = ({ inverseQ, errors }: LayerFit): boolean =>
+  inverseQ.every((value, k) => value > -errors[k]);
+
+/** Neighbours differ by three errors and by a tenth. */
+const isResolved = (fit: LayerFit): boolean =>
+  isPossible(fit) &&
+  contrastsOf(fit).every(
+    (contrast, k) =>
+      Math.abs(contrast) > LEAST_CONTRAST &&
+      Math.abs(fit.inverseQ[k] - fit.inverseQ[k + 1]) > 0.1 * Math.abs(fit.inverseQ[k]),
   );
+
+/**
+ * A break is put where the noise adds to it, so its contrast comes out too large: by about one error on each side if it
+ * only just passes, and by less as it grows. Gives that bias for each layer.
+ */
+function exaggeration(fit: LayerFit): number[] {
+  const pulls = contrastsOf(fit).map((contrast) => LEAST_CONTRAST / contrast);
+  return fit.errors.map((error, k) => error * ((pulls[k] ?? 0) - (pulls[k - 1] ?? 0)));
+}
 
 interface Trial {
   readonly edges: readonly number[];
@@ -30,10 +56,10 @@ function spreadOver(trials: readonly Trial[], chosen: Trial): number[] {
   return chosen.fit.inverseQ.map((value, k) => {
     const [top, bottom] = chosen.edges.slice(k);
     const squares = trials.map(({ edges, fit }) => {
-      const overlaps = fit.inverseQ.map((_, j) =>
-        Math.max(0, Math.min(bottom, edges[j + 1]) - Math.max(top, edges[j])),
+      const shares = fit.inverseQ.map(
+        (_, j) => Math.max(0, Math.min(bottom, edges[j + 1]) - Math.max(top, edges[j])) / (bottom - top),
       );
-      return (dot(overlaps, fit.inverseQ) / (bottom - top) - value) ** 2;
+      return (dot(shares, fit.inverseQ) - value) ** 2;
     });
     return Math.sqrt(dot(weights, squares) / sumOf(weights));
   });
@@ -119,5 +145,8 @@ export function searchLayers(
     }
   });
   const chosen = tried(best.breaks);
-  return { tops: chosen.edges.slice(0, -1), errors: spreadOver([...trials.values()], chosen) };
+  const possible = [...trials.values()].filter((trial) => trial === chosen || isPossible(trial.fit));
+  const biases = exaggeration(chosen.fit);
+  const errors = spreadOver(possible, chosen).map((error, k) => Math.hypot(error, biases[k] || 0));
+  return { tops: chosen.edges.slice(0, -1), errors };
 }

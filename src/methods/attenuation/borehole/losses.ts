@@ -1,6 +1,6 @@
 /** The t* of each of a shot's pulses, and how it changes with the band and the window. */
 import { meanOf, median, sumOf } from "../../../math/statistics.js";
-import { addScaled, largestMagnitude } from "../../../math/vectors.js";
+import { addScaled, dot, largestMagnitude } from "../../../math/vectors.js";
 import { fftFrequencies, fftSize } from "../../../signal/fft/fft.js";
 import { ESTIMATORS, type LossMethod } from "../spectral-loss.js";
 import { noisePowers, pulseSpectrum } from "./spectra.js";
@@ -36,8 +36,8 @@ const BANDS = [
   [0.3, 1],
 ];
 
-/** How much each of `changes` counts in the scatter. */
-export const CHANGE_WEIGHTS = [0.25, 0.25, 0.25, 0.25, 0.5];
+/** How much each of `changes` counts in the scatter. The last counts in full, so that the errors of any two bands meet. */
+export const CHANGE_WEIGHTS = [0.25, 0.25, 0.25, 0.25, 1];
 /** Windows, digitising and scattered waves leave a floor at about this share of a spectrum's peak. */
 const FLOOR = 0.01;
 /** A frequency is used where the pulse is expected to be so many times the noise. */
@@ -87,22 +87,44 @@ interface Ratio {
 }
 
 /**
- * Noise spoils the weak frequencies most, but interference spoils all by a like share, whose variance is `ripple`. The
- * weights follow `expected`, because weights taken from the noisy values would bias the line.
+ * The variance that other waves give a log spectrum. Echoes of the pulse spoil every frequency by a like share. Waves
+ * of another spectrum spoil the weak frequencies most, as noise does.
  */
+interface Ripple {
+  /** At the spectrum's peak. */
+  readonly variance: number;
+  /** The share of it that is like noise. */
+  readonly white: number;
+}
+
+const NO_RIPPLE: Ripple = { variance: 0, white: 0 };
+const WHITE_SHARES = [0, 0.03, 0.1, 0.3, 1];
+/**
+ * A white share has to lower −2 ln likelihood by this much for each bin. Neighbouring bins and levels are far from
+ * independent, and a share that is not needed narrows the band to the peaks of a notched source.
+ */
+const LEAST_GAIN = 0.2;
+
+function rippleOver(expected: Float64Array, { variance, white }: Ripple): Float64Array {
+  const peak = largestMagnitude(expected);
+  return expected.map((value) => value && variance * (1 - white + white * (peak / value) ** 2));
+}
+
+/** The weights follow `expected`, because weights taken from the noisy values would bias the line. */
 function fitRatio(
   frequencies: Float64Array,
   { amplitude, logRatio, noise }: Ratio,
   expected: Float64Array,
-  ripple: number,
+  ripple = NO_RIPPLE,
 ): RatioFit | undefined {
   const floor = (FLOOR * largestMagnitude(amplitude)) ** 2;
   const weights = new Float64Array(expected.length);
+  const rippled = rippleOver(expected, ripple);
   let used = 0;
   for (let k = 0; k < weights.length; k++) {
     const relative = (noise[k] + floor) / expected[k] ** 2;
     if (!(relative < LEAST_RATIO ** -2)) continue;
-    weights[k] = 1 / (relative / 2 + ripple);
+    weights[k] = 1 / (relative / 2 + rippled[k]);
     used++;
   }
   return used < 4 ? undefined : { ...fitLine(frequencies, logRatio, weights), weights, expected };
@@ -110,6 +132,41 @@ function fitRatio(
 
 const logLine = (frequencies: Float64Array, { logScale, tStar }: Line): Float64Array =>
   frequencies.map((frequency) => logScale - Math.PI * frequency * tStar);
+
+interface FirstFit extends RatioFit {
+  readonly ratio: Ratio;
+  readonly line: Float64Array;
+  readonly residual: Float64Array;
+}
+
+/** The likeliest ripple, from lines that were fitted with the noise's weights alone. */
+function rippleOf(frequencies: Float64Array, fits: readonly FirstFit[]): Ripple {
+  const trials = WHITE_SHARES.map((white) => {
+    // With those weights the misfit is 1 a bin; any more is ripple.
+    const variances = fits.map(
+      ({ weights, residual, expected }) =>
+        sumOf(weights.map((weight, k) => weight && weight * residual[k] ** 2 - 1)) /
+        dot(weights, rippleOver(expected, { variance: 1, white })),
+    );
+    const ripple = { variance: Math.max(0, median(variances)), white };
+    const deviances = fits.map(({ ratio, expected }) => {
+      const fit = fitRatio(frequencies, ratio, expected, ripple) as RatioFit;
+      const line = logLine(frequencies, fit);
+      // Student's law with four degrees of freedom, since notches give long tails.
+      return sumOf(
+        fit.weights.map(
+          (weight, k) =>
+            weight &&
+            5 * Math.log1p((weight * (ratio.logRatio[k] - line[k]) ** 2) / 4) -
+              Math.log(weight) +
+              (white && LEAST_GAIN),
+        ),
+      );
+    });
+    return { ripple, deviance: sumOf(deviances) };
+  });
+  return trials.reduce((a, b) => (b.deviance < a.deviance ? b : a)).ripple;
+}
 
 /** `outline` is the reference spectrum, and 0 at frequencies not to be used. */
 function fitRatios(
@@ -119,29 +176,22 @@ function fitRatios(
 ): (RatioFit | undefined)[] {
   const spectrumOf = (logs: Float64Array): Float64Array =>
     logs.map((value, k) => outline[k] && outline[k] * Math.exp(value));
-  const first = ratios.map((ratio) => {
+  const first = ratios.map((ratio): FirstFit | undefined => {
     let fit = fitRatio(
       frequencies,
       ratio,
       ratio.amplitude.map((value, k) => outline[k] && value),
-      0,
     );
     for (let round = 0; fit && round < 2; round++)
-      fit = fitRatio(frequencies, ratio, spectrumOf(logLine(frequencies, fit)), 0);
+      fit = fitRatio(frequencies, ratio, spectrumOf(logLine(frequencies, fit)));
     if (!fit) return undefined;
     const line = logLine(frequencies, fit);
-    return { weights: fit.weights, line, residual: ratio.logRatio.map((value, k) => value - line[k]) };
+    return { ...fit, ratio, line, residual: ratio.logRatio.map((value, k) => value - line[k]) };
   });
-  // With the noise's weights alone, the misfit of each line is 1 a bin; any more is ripple.
-  const ripples = first.flatMap((fit) =>
-    fit
-      ? [
-          sumOf(fit.weights.map((weight, k) => weight && weight * fit.residual[k] ** 2 - 1)) /
-            sumOf(fit.weights),
-        ]
-      : [],
+  const ripple = rippleOf(
+    frequencies,
+    first.filter((fit) => fit !== undefined),
   );
-  const ripple = Math.max(0, median(ripples));
   // A real ratio is curved, and a line that is too steep would shut out the frequencies that show it to be so. The
   // neighbours share the curve, but not the noise.
   return first.map((fit, i) => {

@@ -3,6 +3,9 @@ import type { Point } from "../../../data/survey.js";
 import { positionsOf, receiverAt, sourceAt } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
 import { startTimes, traceOf, type Gather, type Traces } from "../../../data/traces/traces.js";
+import { groupsOf } from "../../../math/groups.js";
+import { median } from "../../../math/statistics.js";
+import { largestMagnitude } from "../../../math/vectors.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatNumber } from "../../../messages/words.js";
@@ -10,7 +13,7 @@ import { humRemover, mainsFrequency } from "../../../signal/hum.js";
 
 /** What one receiver recorded of one shot. */
 export interface Level {
-  /** One row of the gather for each component, and its samples less any hum. */
+  /** One row of the gather for each component, and its samples less any hum and constant. */
   readonly rows: readonly number[];
   readonly traces: readonly Float32Array[];
   /** The time of the first sample. */
@@ -38,13 +41,12 @@ export const [RECORDED, ROTATED] = [
 /** A record with this many levels can spare a source term of its own. */
 const OWN_SOURCE = 12;
 
-function groupsOf<T>(items: readonly T[], label: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = label(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
+/** A recorder's constant would hide the weak, deep arrivals. The median finds it whatever the arrival's size. */
+function withoutConstant(trace: Float32Array): Float32Array {
+  const level = median(trace);
+  if (Math.abs(level) < 0.003 * largestMagnitude(trace)) return trace;
+  const centred = trace.map((value) => value - level);
+  return Math.abs(level) > median(centred.map(Math.abs)) ? centred : trace;
 }
 
 const labelOf = ({ x, y, z }: Point): string => `${x},${y},${z}`;
@@ -110,7 +112,7 @@ export function wellShots(
       reporter.note(`${name}: fldr ${fldr[shot[0][0]]} has mains hum at ${formatNumber(mains, 4)} Hz.`);
     const levels = shot.map((own): Level => ({
       rows: own,
-      traces: own.map((row) => withoutHum?.(traceOf(gather, row)) ?? traceOf(gather, row)),
+      traces: own.map((row) => withoutConstant(withoutHum?.(traceOf(gather, row)) ?? traceOf(gather, row))),
       start: starts[own[0]],
       depth: at.receiverZ[own[0]],
       sourceDepth: at.sourceZ[own[0]],

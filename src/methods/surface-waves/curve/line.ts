@@ -4,9 +4,11 @@ import type { Component, Point } from "../../../data/survey.js";
 import { Omissions } from "../../../data/traces/faults.js";
 import { componentOf, positionsOf, receiverAt, sourceAt } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
+import { areBalanced, balancedWarning } from "../../../data/traces/levels.js";
 import { shotsOf } from "../../../data/traces/shots.js";
 import { noTraces, startTimes, traceOf, type Traces } from "../../../data/traces/traces.js";
 import { along, bestLine } from "../../../data/positions/line.js";
+import { groupsOf } from "../../../math/groups.js";
 import { median } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
@@ -53,12 +55,6 @@ const CROSS_LINE = 13;
 
 const placeOf = ({ x, y = 0, z }: Point): string => [x, y, z].map(tidy).join();
 
-function grouped<T>(items: readonly T[], keyOf: (item: T) => string): T[][] {
-  const groups = new Map<string, T[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return [...groups.values()];
-}
-
 async function readRecordings(
   input: Traces,
   frequencies: readonly number[],
@@ -67,11 +63,13 @@ async function readRecordings(
   const transform = spectrumAt(frequencies, input.time);
   const omissions = new Omissions(input.name);
   const recordings: Recording[] = [];
-  let gather = 0;
+  let [gather, balanced] = [0, false];
   for await (const shot of shotsOf(input, reporter)) {
     const [at, starts] = [positionsOf(shot, input.metadata), startTimes(input.time, shot)];
     const trid = headerColumn(shot, "trid");
-    for (const row of omissions.soundRows(shot, (each) => shot.numbers[each]))
+    const rows = omissions.soundRows(shot, (each) => shot.numbers[each]);
+    balanced ||= areBalanced(rows.map((row) => traceOf(shot, row)));
+    for (const row of rows)
       recordings.push({
         ...transform(traceOf(shot, row), starts[row]),
         kind: componentOf(trid[row]) ?? (trid[row] === CROSS_LINE ? "vy" : "unnamed"),
@@ -85,6 +83,7 @@ async function readRecordings(
   if (gather === 0) throw noTraces(input);
   omissions.requireSome();
   omissions.report(reporter);
+  if (balanced) reporter.warn(balancedWarning(input.name));
   return recordings;
 }
 
@@ -131,7 +130,7 @@ function numberBlows(receivers: readonly Recording[][]): { takes: Take[][]; blow
 }
 
 function numberReceivers(recordings: readonly Recording[]): Map<string, number> {
-  const places = grouped(recordings, ({ receiver }) => placeOf(receiver)).map(([{ receiver }]) => receiver);
+  const places = groupsOf(recordings, ({ receiver }) => placeOf(receiver)).map(([{ receiver }]) => receiver);
   const line = bestLine(places);
   places.sort((a, b) => along(line, a) - along(line, b));
   return new Map(places.map((place, number) => [placeOf(place), number]));
@@ -151,7 +150,7 @@ export async function readLine(
     name,
     reporter,
   ).filter(({ offset }) => offset !== 0 && Math.abs(offset) >= nearest && Math.abs(offset) <= farthest);
-  const spreads = grouped(recordings, ({ source, offset }) => `${placeOf(source)},${offset > 0}`).filter(
+  const spreads = groupsOf(recordings, ({ source, offset }) => `${placeOf(source)},${offset > 0}`).filter(
     (spread) => offsetsOf(spread).length >= MIN_OFFSETS,
   );
   if (spreads.length === 0)
@@ -166,7 +165,7 @@ export async function readLine(
     );
   const numbers = numberReceivers(kept);
   const traces = spreads.flatMap((members, spread) => {
-    const receivers = grouped(members, ({ receiver }) => placeOf(receiver));
+    const receivers = groupsOf(members, ({ receiver }) => placeOf(receiver));
     const { takes, blows } = numberBlows(receivers);
     return stackBlows(takes, blows).map(({ values, noise }, j): LineTrace => {
       const [{ receiver, offset }] = receivers[j];

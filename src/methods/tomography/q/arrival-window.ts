@@ -5,6 +5,7 @@ import { largestMagnitude } from "../../../math/vectors.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatNumber } from "../../../messages/words.js";
+import { checkBand } from "../../../signal/band.js";
 import { fftSize, inverseComplexFft, realFft } from "../../../signal/fft/fft.js";
 import { dominantPeriod } from "../../../signal/period.js";
 
@@ -15,6 +16,8 @@ export interface Arrival {
 }
 
 export interface ArrivalWindow {
+  /** How long before its pick the typical arrival starts. Every pick is moved earlier by this. */
+  readonly lateness: number;
   /** From the pick to the window's end. */
   readonly length: number;
   /** Of the transforms. */
@@ -34,6 +37,8 @@ export const LEAD = 0.25;
 const SAMPLE_SIZE = 320;
 /** The band ends where the typical spectrum falls to this share of its peak. */
 const WEAK = 0.15;
+/** An arrival starts where it passes this share of its peak. */
+const FRONT = 0.05;
 const MIN_BINS = 6;
 /** In periods: how far the end of the arrival is looked for, and the window of one that has no end. */
 const [LONGEST, SHORTEST] = [5, 1.5];
@@ -114,6 +119,31 @@ function endOfArrival(arrivals: readonly Arrival[], period: number): number | un
   return envelope[dip] < 0.6 * envelope[peak] ? dip : undefined;
 }
 
+/**
+ * Picks on a peak or a trough are late by much the same time, and a window that opened there would cut the arrivals' fronts
+ * off. The front is where the typical trace, followed back from its pick, falls quiet for half a period.
+ */
+function latenessOf(arrivals: readonly Arrival[], period: number): number {
+  const [before, after, quiet] = [3, 2.5, 0.5].map((periods) => Math.ceil(periods * period));
+  const sizes = typical(
+    arrivals.map(({ trace, onset }) => {
+      const first = Math.round(onset) - before;
+      const level = levelBefore(trace, first);
+      return Float64Array.from({ length: before + after }, (_, i) =>
+        Math.abs((trace[first + i] ?? level) - level),
+      );
+    }),
+  );
+  const limit = Math.max(FRONT * largestMagnitude(sizes), 3 * median(sizes.subarray(0, Math.ceil(period))));
+  let front = before;
+  for (let i = before - 1; i >= 0 && front - i <= quiet; i--) if (sizes[i] > limit) front = i;
+  // The window's lead allows for this much.
+  return before - front > 0.15 * period ? before - front : 0;
+}
+
+export const movedEarlier = <T extends Arrival>(arrivals: readonly T[], samples: number): T[] =>
+  arrivals.map((arrival) => ({ ...arrival, onset: Math.max(0, arrival.onset - samples) }));
+
 export interface WindowSettings {
   /** In seconds after the pick. */
   readonly window?: number;
@@ -126,19 +156,23 @@ export function chooseWindow(
   { window, band }: WindowSettings,
   reporter: Reporter,
 ): ArrivalWindow {
-  const arrivals = all.filter((_, i) => (i * 0.6180339887) % 1 < SAMPLE_SIZE / all.length);
-  const period = periodOf(arrivals);
+  const picked = all.filter((_, i) => (i * 0.6180339887) % 1 < SAMPLE_SIZE / all.length);
+  const rough = periodOf(picked);
   const shown = (value: number): string => formatNumber(value, 3);
-  if (!(period > 0))
+  if (!(rough > 0))
     throw new DataError(`${name}: the traces are constant after their picks. Check the picks' times.`);
+  const lateness = latenessOf(picked, rough);
+  const arrivals = movedEarlier(picked, lateness);
+  const period = lateness > 0 ? periodOf(arrivals) : rough;
+  if (lateness > 0)
+    reporter[lateness > period / 2 ? "warn" : "note"](
+      `${name}: the arrivals start about ${shown(lateness * dt)} s before their picks, so the windows open that much earlier. Picks should be onsets.`,
+    );
   if (window !== undefined && window < period * dt)
     throw new DataError(
       `${name}: --window ${window} is under one period of the arrivals (${shown(period * dt)} s), too short for a spectrum.`,
     );
-  if (band && band[1] > (0.5 / dt) * (1 + 1e-9))
-    throw new DataError(
-      `${name}: --band reaches ${band[1]} Hz, above the Nyquist frequency of ${formatNumber(0.5 / dt)} Hz. Lower it.`,
-    );
+  checkBand(band, dt, name);
   const end = endOfArrival(arrivals, period);
   const length = window === undefined ? Math.max(SHORTEST * period, (end ?? 0) / 0.875) : window / dt;
   const size = fftSize(Math.max(64, 2 * (1 + LEAD) * length));
@@ -163,5 +197,5 @@ export function chooseWindow(
   reporter.note(
     `${name}: measuring ${shown(length * dt)} s after each pick, from ${shown(first * step)} to ${shown(last * step)} Hz.`,
   );
-  return { length, size, bins: [first, last], step, peak, overlapped: end === undefined };
+  return { lateness, length, size, bins: [first, last], step, peak, overlapped: end === undefined };
 }

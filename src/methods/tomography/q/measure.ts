@@ -4,6 +4,7 @@ import type { Table } from "../../../data/table.js";
 import { faultsOf, Omissions } from "../../../data/traces/faults.js";
 import { positionsOf, sourceAt, straightDistances } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
+import { areBalanced, balancedWarning } from "../../../data/traces/levels.js";
 import { shotsOf, type ShotGather } from "../../../data/traces/shots.js";
 import {
   mapBatches,
@@ -13,13 +14,15 @@ import {
   type TraceBatch,
   type Traces,
 } from "../../../data/traces/traces.js";
+import { indexGroups } from "../../../math/groups.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
-import { groupsOf, pickedTimes, readPicks } from "../picks.js";
+import { pickedTimes, readPicks } from "../picks.js";
 import {
   chooseWindow,
   LEAD,
+  movedEarlier,
   type Arrival,
   type ArrivalWindow,
   type WindowSettings,
@@ -58,7 +61,7 @@ export async function measureArrivals(
   const omissions = new Omissions(name);
   const found = new Map<number, Omit<Measurement, "pick">>();
   const lost = { outside: 0, weak: 0, alone: 0 };
-  let [matched, sources] = [0, 0];
+  let [matched, sources, balanced] = [0, 0, false];
 
   function picked(shot: ShotGather): PickedShot {
     const at = positionsOf(shot, input.metadata);
@@ -93,12 +96,13 @@ export async function measureArrivals(
     return arrivals.filter(({ index }) => !faults[index]);
   }
 
-  function measure(each: PickedShot, window: ArrivalWindow): void {
-    const [{ shot }, sound] = [each, soundArrivals(each, window.length)];
+  function measure({ shot, arrivals }: PickedShot, window: ArrivalWindow): void {
+    const sound = soundArrivals({ shot, arrivals: movedEarlier(arrivals, window.lateness) }, window.length);
+    balanced ||= settings.method === "amplitude" && areBalanced(sound.map(({ trace }) => trace));
     const whole = sound.filter(({ onset }) => onset + 0.9 * window.length <= time.count);
     lost.outside += sound.length - whole.length;
     const [fldr, tracf, trid] = ["fldr", "tracf", "trid"].map((key) => headerColumn(shot, key));
-    for (const members of groupsOf(whole, ({ source }) => source)) {
+    for (const members of indexGroups(whole, ({ source }) => source)) {
       const together = members.map((i) => whole[i]);
       const measured = measureShot(together, window, settings.method);
       const count = measured.filter(Boolean).length;
@@ -159,6 +163,7 @@ export async function measureArrivals(
   const picks = await readPicks(table, like, undefined, { onEarth: true, reporter });
   omissions.requireSome();
   omissions.report(reporter);
+  if (balanced) reporter.warn(balancedWarning(name));
   const record = `${formatNumber(time.first, 3)} to ${formatNumber(time.first + (time.count - 1) * dt, 3)} s`;
   const causes = Object.entries({
     [`belong to no trace of ${name}`]: picks.length - matched,

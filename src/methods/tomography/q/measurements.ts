@@ -2,11 +2,12 @@
 import { numberColumn } from "../../../data/columns.js";
 import { SHOT } from "../../../data/positions/columns.js";
 import { tableFrom, type Table } from "../../../data/table.js";
+import { indexGroups } from "../../../math/groups.js";
 import { median } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatNumber, toDigits } from "../../../messages/words.js";
-import { groupsOf, keyOfPoint, readPicks, type Pick } from "../picks.js";
+import { keyOfPoint, readPicks, type Pick } from "../picks.js";
 import type { TStar } from "./t-star.js";
 
 export interface Measurement extends TStar {
@@ -82,7 +83,10 @@ export async function readMeasurements(table: Table, reporter: Reporter): Promis
     throw new DataError(
       `${table.name}: t_star is about ${formatNumber(inverseQ, 2)} times the travel time, which would make Q far less than 1. If it is in milliseconds, name the column t_star_ms.`,
     );
-  const sources = groupsOf(picks, ({ source, row }) => `${keyOfPoint(source)},${shot?.[row]},${trid?.[row]}`);
+  const sources = indexGroups(
+    picks,
+    ({ source, row }) => `${keyOfPoint(source)},${shot?.[row]},${trid?.[row]}`,
+  );
   return sources
     .flatMap((members, source) => members.map((i) => ({ pick: picks[i], row: picks[i].row, source })))
     .sort((a, b) => a.row - b.row)

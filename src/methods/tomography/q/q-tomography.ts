@@ -2,13 +2,14 @@
 import { lastValue } from "../../../data/axis.js";
 import { coordinateAlong, nodeCount, type Earth, type Grid } from "../../../data/earth.js";
 import { coverageOf, inversionResult } from "../../../inversion/result.js";
+import { indexGroups } from "../../../math/groups.js";
 import { meanOf, median, rootMeanSquare, sumOf } from "../../../math/statistics.js";
 import { DataError, UsageError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
 import { radiiInCells, smoothGrid } from "../../../signal/smoothing.js";
 import { OUTLIER_LIMIT } from "../outliers.js";
-import { distanceOf, gathersAt, groupsOf, keyOfPoint } from "../picks.js";
+import { distanceOf, gathersAt, keyOfPoint } from "../picks.js";
 import { checkStart, surfaceThrough } from "../starting-earth.js";
 import { appraise, bestUniform } from "./appraisal.js";
 import { picksAstray } from "./arrival-times.js";
@@ -96,7 +97,7 @@ export function invertTStar(
   const sources = gathersAt(
     picks,
     "source",
-    groupsOf(all, ({ source }) => source),
+    indexGroups(all, ({ source }) => source),
   );
   const stations = receiverStations(all, sources);
   const plain = { nodeCount: nodeCount(mesh), rays, sources };
@@ -128,7 +129,7 @@ export function invertTStar(
     bestUniform(equations, right),
     solveNonNegative(equations.matrix, right, mesh, smoothing),
   ];
-  const shotPoints = groupsOf(picks, ({ source }) => keyOfPoint(source))
+  const shotPoints = indexGroups(picks, ({ source }) => keyOfPoint(source))
     .map((rows) => rows.filter((row) => fitted[row]))
     .filter((rows) => rows.length > 0)
     .sort(([i], [j]) => picks[i].source.x - picks[j].source.x || picks[i].source.z - picks[j].source.z);
@@ -154,7 +155,8 @@ export function invertTStar(
       mean: Math.abs(inverseQ[i] - appraisal.mean),
       unresolved: Math.max(inverseQ[i], background),
     }[limit.best];
-    return Math.max(value, doubted, unseen * (1 - coverage[i] / POOR_COVERAGE));
+    // Writing no loss as HIGHEST_Q is itself an error.
+    return Math.max(value, doubted, 1 / HIGHEST_Q - inverseQ[i], unseen * (1 - coverage[i] / POOR_COVERAGE));
   });
   const { verdict, findings, resolved } = verdictOn(appraisal, limit, { inverseQ, deviation, coverage });
 
