@@ -1,7 +1,9 @@
 /** Weighted means of an earth's nodes: smoothing, and moving to another grid. Water and rock are never mixed. */
 import { AXIS_TOLERANCE, axisValues, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../data/earth.js";
+import type { LinearOperator } from "../math/linear-operator.js";
 import { clamp } from "../math/range.js";
+import { addScaled } from "../math/vectors.js";
 import { DataError } from "../messages/errors.js";
 import { checkGridSize } from "./assemble.js";
 import { averagedAs, quantityOf, waterOf, withQuantity } from "./quantities.js";
@@ -92,10 +94,9 @@ export function smoothEarth(
   }, earth);
 }
 
-/** Linear interpolation, or a triangular mean on to a coarser grid, of slowness and 1/Q. The edges extend outwards. */
-export function regridEarth(earth: Earth, grid: Grid): Earth {
-  checkGridSize(grid);
-  const [across, down] = (["x", "z"] as const).map((letter) => {
+/** For x and then z: the old node that is nearest to each new one, and the weights of its mean. */
+const regridStencils = (earth: Earth, grid: Grid): { nearest: Float64Array; stencils: Stencils }[] =>
+  (["x", "z"] as const).map((letter) => {
     const [from, to] = [earth.grid[letter], grid[letter]];
     const reach = to.step > from.step * (1 + 1e-6) ? to.step / from.step : 1;
     const nearest = axisValues(to).map((position) =>
@@ -103,6 +104,46 @@ export function regridEarth(earth: Earth, grid: Grid): Earth {
     );
     return { nearest, stencils: stencils(from, axisValues(to), reach, (distance) => 1 - distance / reach) };
   });
+
+/** The means over the rock that `regridEarth` takes, as a matrix. New nodes with no rock near them get 0. */
+export function regridding(earth: Earth, grid: Grid): LinearOperator<Float64Array> {
+  const [across, down] = regridStencils(earth, grid).map(({ stencils }) => stencils);
+  const [nz, rock] = [earth.grid.z.count, Float64Array.from(waterOf(earth), (flag) => 1 - flag)];
+  const scales = weightedSums(rock, nz, across, down).map((total) => total && 1 / total);
+  return {
+    forward: (values) =>
+      weightedSums(
+        values.map((value, node) => value * rock[node]),
+        nz,
+        across,
+        down,
+      ).map((sum, node) => sum * scales[node]),
+    adjoint(means) {
+      const values = new Float64Array(rock.length);
+      const column = new Float64Array(nz);
+      across.forEach(({ first, weights }, ix) => {
+        column.fill(0);
+        down.forEach((stencil, iz) => {
+          const mean = means[ix * down.length + iz] * scales[ix * down.length + iz];
+          addScaled(
+            column.subarray(stencil.first, stencil.first + stencil.weights.length),
+            mean,
+            stencil.weights,
+          );
+        });
+        weights.forEach((weight, k) =>
+          addScaled(values.subarray((first + k) * nz, (first + k + 1) * nz), weight, column),
+        );
+      });
+      return values.map((value, node) => value * rock[node]);
+    },
+  };
+}
+
+/** Linear interpolation, or a triangular mean on to a coarser grid, of slowness and 1/Q. The edges extend outwards. */
+export function regridEarth(earth: Earth, grid: Grid): Earth {
+  checkGridSize(grid);
+  const [across, down] = regridStencils(earth, grid);
   const nz = earth.grid.z.count;
   const water = waterOf(earth);
   const inWater = (node: number): number =>

@@ -1,9 +1,9 @@
 /** The outer loop of every iterative inversion: its history, its progress, and checkpointing. */
-import type { Attachment, Earth } from "../data/earth.js";
-import { DataError } from "../messages/errors.js";
+import type { Earth } from "../data/earth.js";
 import type { Reporter } from "../messages/reporter.js";
 import { formatNumber } from "../messages/words.js";
 import type { Executor } from "../parallel/executor.js";
+import { runStateOf, withRunState } from "./run-state.js";
 
 /** One value of each series for the start and for every iteration. */
 export type History = Readonly<Record<string, readonly number[]>> & { readonly misfit: readonly number[] };
@@ -50,35 +50,6 @@ interface RunState<State> {
   readonly history: History;
 }
 
-/** Arrays of floats become attachments, and the rest one JSON text that points to them. */
-function withRunState<State>(earth: Earth, run: RunState<State>): Earth {
-  const arrays: Record<string, Attachment> = {};
-  let count = 0;
-  const text = JSON.stringify(run, (_, value: unknown) => {
-    if (typeof value === "number" && !Number.isFinite(value)) return { $number: String(value) };
-    if (!(value instanceof Float32Array || value instanceof Float64Array)) return value;
-    arrays[`checkpoint/${count}`] = { shape: [value.length], values: value };
-    return { $array: `checkpoint/${count++}` };
-  });
-  return {
-    ...earth,
-    attachments: { ...earth.attachments, ...arrays },
-    attributes: { ...earth.attributes, checkpoint_state: text },
-  };
-}
-
-function runStateOf<State>({ name, attributes, attachments }: Earth): RunState<State> {
-  const refuse = (): never => {
-    throw new DataError(
-      `${name}: the checkpoint holds no state to go on from. Run the command without --resume.`,
-    );
-  };
-  return JSON.parse(String(attributes?.checkpoint_state ?? refuse()), (_, value) => {
-    if (value?.$number !== undefined) return Number(value.$number);
-    return value?.$array === undefined ? value : (attachments?.[value.$array]?.values ?? refuse());
-  });
-}
-
 function extended<State>(history: History | undefined, { state, figures }: Iterate<State>): RunState<State> {
   const series = Object.entries(figures).map(([name, value]) => [name, [...(history?.[name] ?? []), value]]);
   return { state, history: Object.fromEntries(series) };
@@ -90,7 +61,7 @@ export async function iterate<State>(
   reporter: Reporter,
   checkpoints?: Checkpoints,
 ): Promise<RunState<State>> {
-  let run = checkpoints?.saved && runStateOf<State>(checkpoints.saved);
+  let run = checkpoints?.saved && runStateOf<RunState<State>>(checkpoints.saved);
   const before = run?.history.misfit.length ?? 0;
   if (run) reporter.note(`going on from iteration ${before - 1}.`);
   const progress = reporter.progress("iterations", Math.max(1, iterations + 1 - before));

@@ -4,6 +4,8 @@ export interface Reporter {
   warn(message: string): void;
   /** A line of progress, which --quiet drops. */
   note(message: string): void;
+  /** Lines for the user to copy, so without the tool's name before each. --quiet drops them. */
+  list?(lines: readonly string[]): void;
   /** Starts a count towards `total`, shown with the time left once the work has taken a while. NaN is an unknown total. */
   progress(label: string, total: number): Progress;
   /** Does one long calculation, which Ctrl-C may cut short. */

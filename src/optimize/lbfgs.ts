@@ -5,23 +5,23 @@
  * on the unknowns themselves.
  */
 import { addScaled, dot, largestMagnitude } from "../math/vectors.js";
-import { searchLine } from "./line-search.js";
+import {
+  blocked,
+  project,
+  searchAlong,
+  zeroAt,
+  type Bounds,
+  type Evaluation,
+  type Objective,
+} from "./projection.js";
 
-/** An objective may add whatever else it learns at a point; the state keeps that of the accepted one. */
-export interface Evaluation {
-  readonly value: number;
-  readonly gradient: Float64Array;
-}
-type Objective<E extends Evaluation = Evaluation> = (x: Float64Array) => E | Promise<E>;
+export type { Evaluation };
 
-export interface LbfgsSettings {
-  /** Equal bounds fix an unknown. */
-  readonly lower?: ArrayLike<number>;
-  readonly upper?: ArrayLike<number>;
+export interface LbfgsSettings extends Bounds {
   /** The largest change of any unknown in the first trial, before anything is known of the curvature. Default 1. */
   readonly firstChange?: number;
-  /** The largest change of any unknown in one iteration. */
-  readonly largestChange?: number;
+  /** The longest first trial, as a multiple of the preconditioned gradient, for a preconditioner whose scale is about right. */
+  readonly firstStep?: number;
   /**
    * A symmetric positive definite approximation of the inverse Hessian; its scale does not matter. It may overwrite
    * its argument.
@@ -40,32 +40,6 @@ export interface LbfgsState<E extends Evaluation = Evaluation> {
   readonly gradientChanges: readonly Float64Array[];
   readonly iterations: number;
   readonly evaluations: number;
-}
-
-function project(x: Float64Array, { lower, upper }: LbfgsSettings): Float64Array {
-  if (lower) for (let i = 0; i < x.length; i++) x[i] = Math.max(x[i], lower[i]);
-  if (upper) for (let i = 0; i < x.length; i++) x[i] = Math.min(x[i], upper[i]);
-  return x;
-}
-
-/** The unknowns that cannot move along `sign` times the direction. */
-function blocked(
-  x: Float64Array,
-  direction: Float64Array,
-  sign: number,
-  { lower, upper }: LbfgsSettings,
-): number[] {
-  const indices: number[] = [];
-  for (let i = 0; i < x.length; i++) {
-    const way = sign * direction[i];
-    if ((lower && way <= 0 && x[i] <= lower[i]) || (upper && way >= 0 && x[i] >= upper[i])) indices.push(i);
-  }
-  return indices;
-}
-
-function zeroAt(values: Float64Array, indices: readonly number[]): Float64Array {
-  for (const i of indices) values[i] = 0;
-  return values;
 }
 
 /** The two-loop recursion on the free unknowns. `scaled` says whether a step of 1 is a sensible first trial. */
@@ -125,26 +99,11 @@ export async function stepLbfgs<E extends Evaluation>(
   settings: LbfgsSettings = {},
 ): Promise<LbfgsState<E> | undefined> {
   const { direction, scaled } = searchDirection(state, settings);
-  const origin = { step: 0, value: state.at.value, slope: dot(state.at.gradient, direction) };
-  const longest = largestMagnitude(direction);
-  let evaluations = state.evaluations;
-  const tryStep = async (
-    step: number,
-  ): Promise<{ step: number; value: number; slope: number; x: Float64Array; at: E }> => {
-    const x = project(
-      state.x.map((value, i) => value + step * direction[i]),
-      settings,
-    );
-    const at = await objective(x);
-    evaluations++;
-    const slope = dot(at.gradient, zeroAt(direction.slice(), blocked(x, direction, 1, settings)));
-    return { step, value: at.value, slope, x, at };
-  };
-  const first = scaled ? 1 : (settings.firstChange ?? 1) / longest;
-  const found =
-    origin.slope < 0
-      ? await searchLine(tryStep, origin, first, (settings.largestChange ?? Infinity) / longest)
-      : undefined;
+  const first = scaled
+    ? 1
+    : Math.min((settings.firstChange ?? 1) / largestMagnitude(direction), settings.firstStep ?? Infinity);
+  const { found, evaluations: trials } = await searchAlong(objective, state, direction, first, settings);
+  const evaluations = state.evaluations + trials;
   if (!found)
     return scaled
       ? stepLbfgs(objective, { ...state, steps: [], gradientChanges: [], evaluations }, settings)

@@ -35,11 +35,12 @@ export async function searchLine<T extends Trial>(
   origin: Trial,
   firstStep: number,
   longestStep: number,
+  maxTrials = MAX_TRIALS,
 ): Promise<T | undefined> {
   let best: T | undefined;
   let long: Trial | undefined;
   let step = Math.min(firstStep, longestStep);
-  for (let count = 0; count < MAX_TRIALS; count++) {
+  for (let count = 0; count < maxTrials; count++) {
     const trial = await tryStep(step);
     const lower =
       trial.value <= origin.value + SUFFICIENT_DECREASE * step * origin.slope &&

@@ -19,7 +19,7 @@ export type Spreading =
 const DAMPING = 8;
 
 /** Convolves rows with 1/√t, in place of an integral. */
-function halfIntegral(samples: Float32Array, time: Axis): Float32Array {
+export function halfIntegral(samples: Float32Array, time: Axis): Float32Array {
   const size = batchedFftSize(3 * time.count);
   const response = new Float64Array(size + 2);
   for (let bin = 0; bin <= size / 2; bin++) {
@@ -37,7 +37,7 @@ function halfIntegral(samples: Float32Array, time: Axis): Float32Array {
 const FASTEST = 8000;
 
 /** r·v for a wave that reaches the distance r after the time t. */
-function pathTimesSpeed(spreading: Spreading, r: number, t: number): number {
+export function pathTimesSpeed(spreading: Spreading, r: number, t: number): number {
   if (spreading.method === "direct") return t > 0 ? r * Math.min(FASTEST, r / t) : 0;
   return spreading.velocity * (spreading.method === "reflected" ? spreading.velocity * Math.max(0, t) : r);
 }

@@ -31,7 +31,7 @@ import { matrixWeights, sourceSeries } from "./scheme/time-transform.js";
 export { followFront } from "./run/schedule.js";
 export type { Parameter };
 
-type Perturbation = Partial<Record<Parameter, ArrayLike<number>>>;
+export type Perturbation = Partial<Record<Parameter, ArrayLike<number>>>;
 
 interface Solver {
   /** One trace for each receiver, on the plan's time axis. */

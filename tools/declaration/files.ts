@@ -69,7 +69,7 @@ export function inputFile<T, const Settings extends Pick<Presence<T>, "optional"
   };
 }
 
-/** A required option that takes a value, if the text passes `isValue`, or else a file. */
+/** An option that takes a value, if the text passes `isValue`, or else a file. */
 export function valueOrFile<T, Data>(
   value: Flag<T>,
   isValue: (text: string) => boolean,
@@ -81,7 +81,11 @@ export function valueOrFile<T, Data>(
     placeholder: `${value.placeholder}|${file.placeholder}`,
     schema: value.schema && { ...value.schema, file: file.schema?.file },
     read: (given, name, context) =>
-      (!isDataset(given) && isValue(String(given)) ? value : file).read(given, name, context),
+      (given === undefined || (!isDataset(given) && isValue(String(given))) ? value : file).read(
+        given,
+        name,
+        context,
+      ),
   };
 }
 

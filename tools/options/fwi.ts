@@ -4,14 +4,18 @@ import { regionOf } from "../../src/earth/quantities.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { FwiContext } from "../../src/methods/fwi/context.js";
 import { WARP_EVERY } from "../../src/methods/fwi/invert.js";
+import type { Constraints } from "../../src/methods/fwi/parameterisation.js";
 import { MISFIT_NAMES, MISFITS } from "../../src/methods/fwi/misfits.js";
 import { poseProblem, VELOCITY_ERROR, type Problem } from "../../src/methods/fwi/problem.js";
-import { readRecordings } from "../../src/methods/fwi/recordings.js";
+import { readRecordings, type Recordings } from "../../src/methods/fwi/recordings.js";
+import { poseJointProblem, type JointProblem } from "../../src/methods/fwi/schedule/problem.js";
+import { ringingTime } from "../../src/methods/fwi/shot-data.js";
 import { frequencyStages } from "../../src/methods/fwi/stages.js";
 import { UNKNOWN_NAMES, UNKNOWNS, VELOCITY_BOUND_FACTOR } from "../../src/methods/fwi/unknowns.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
 import { inOrder, onlyWith } from "../declaration/conflicts.js";
+import { flagName } from "../declaration/flags.js";
 import { inputFile } from "../declaration/files.js";
 import {
   choice,
@@ -26,16 +30,19 @@ import {
   toggle,
   under,
 } from "../declaration/options.js";
-import type { Group } from "../declaration/tool.js";
+import type { Context, Group, Values } from "../declaration/tool.js";
 import { earthOption } from "../kinds/earth.js";
 import { traces } from "../kinds/traces.js";
 import { openSampleStore } from "../runtime/sample-store.js";
 import { fixedOption, offsetsOption, qBoundsOption, velocityBoundsOption } from "./constraints.js";
 import { executorOption } from "./executor.js";
 import { resumeOption } from "./resume.js";
+import type { ScheduleChoice } from "./schedule.js";
 import { scratchOption } from "./scratch.js";
-import { acquisitionOptions, waveletOption, waveOptions } from "./waves.js";
+import { acquisitionOptions, optionalWavelet, requireWavelet, waveOptions } from "./waves.js";
 
+const DEFAULT_MISFIT = "waveform";
+const ITERATIONS = 20;
 const WITH_REFERENCE = MISFIT_NAMES.filter((name) => MISFITS[name].usesReference);
 
 const comparison = group(
@@ -43,7 +50,7 @@ const comparison = group(
     misfit: choice(
       "the misfit function; source-independent and matching (a matching filter for each shot) need no true wavelet",
       MISFIT_NAMES,
-      { default: "waveform" },
+      { assumed: DEFAULT_MISFIT },
     ),
     warp: toggle(
       "warp the observed events onto the modelled ones first, so that errors in velocity cause less crosstalk and cycle skipping",
@@ -72,12 +79,13 @@ const comparison = group(
     receiverGains: toggle("also solve for one gain for each receiver and component"),
   },
   ({ referenceOffset, referenceWindow, approximateAdjoint, ...rest }) => {
+    const { usesReference, ignoresGains } = MISFITS[rest.misfit ?? DEFAULT_MISFIT];
     onlyWith({ maxShift: rest.maxShift, warpEvery: rest.warpEvery }, { warp: rest.warp });
     onlyWith(
       { referenceOffset, referenceWindow, approximateAdjoint },
-      { [`misfit ${WITH_REFERENCE.join(" or ")}`]: MISFITS[rest.misfit].usesReference },
+      { [`misfit ${WITH_REFERENCE.join(" or ")}`]: usesReference },
     );
-    if (rest.receiverGains && MISFITS[rest.misfit].ignoresGains)
+    if (rest.receiverGains && ignoresGains)
       throw new UsageError(`the ${rest.misfit} misfit ignores gains, so leave out --receiver-gains.`);
     return {
       ...rest,
@@ -116,7 +124,7 @@ const NEAR_THE_START = `within a factor of ${VELOCITY_BOUND_FACTOR} of the start
 const options = {
   ...under("Inversion", {
     for: choices("the unknowns", UNKNOWN_NAMES, { inferred: "qp, and qs if the earth has vs" }),
-    iterations: integer("L-BFGS iterations in each stage", { default: 20, min: 0 }),
+    iterations: integer("L-BFGS iterations in each stage", { assumed: ITERATIONS, min: 0 }),
     band: interval("filter both observed and modelled data to this band, in hertz", "LO,HI", {
       min: 0,
       unit: "Hz",
@@ -127,7 +135,7 @@ const options = {
     ),
   }),
   earth: earthOption("the starting earth"),
-  wavelet: waveletOption(),
+  wavelet: optionalWavelet(),
   acquisition: acquisitionOptions(),
   ...under("Misfit", { comparison }),
   ...under("Data selection and weights", {
@@ -167,68 +175,149 @@ const options = {
   resume: resumeOption(),
 };
 
-interface Inversion {
-  readonly problem: Problem;
+type Given = Values<typeof options>;
+
+interface Inversion<Posed> {
+  readonly problem: Posed;
   readonly context: FwiContext;
 }
 
 /** Data take at most this share of --memory; the rest go to --scratch. */
 const DATA_SHARE = 0.25;
 
-/** The value is a function that reads the data and sets the inversion up. `more` is whatever else decides the result. */
-export function inversionOptions(): Group<(data: Traces, more?: unknown) => Promise<Inversion>> {
-  return group(options, (given, context) => async (input, more) => {
-    const { earth, executor, smooth, iterations } = given;
+const constraintsOf = ({ qBounds, vpBounds, vsBounds, fixed, earth }: Given): Constraints => ({
+  q: qBounds,
+  vp: vpBounds,
+  vs: vsBounds,
+  fixed: fixed && regionOf(earth, fixed),
+});
 
-    const { misfit, ...comparison } = given.comparison;
-    const unknowns =
-      given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));
-    const smoothing = smooth && { x: smooth[0], z: smooth[1] ?? smooth[0] };
-    const stages = frequencyStages({ misfit, unknowns, smoothing, iterations }, given.band, given.stages);
-    const settings = {
-      ...comparison,
-      stages,
-      wavelet: given.wavelet,
-      waves: given.waves(earth),
-      constraints: {
-        q: given.qBounds,
-        vp: given.vpBounds,
-        vs: given.vsBounds,
-        fixed: given.fixed && regionOf(earth, given.fixed),
-      },
-      totalVariation: given.totalVariation,
-      illumination: given.scaling === "illumination",
-      weighting: given.weighting,
-    };
-    const store = openSampleStore(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
-    const selection = {
-      ...given.acquisition,
-      shots: given.shots,
-      tmin: given.weighting.tmin,
-      tmax: given.weighting.tmax,
-      weights: given.weights,
-    };
-    const data = await readRecordings(await onCommonAxis(input, context), selection, store, context);
-    const problem = poseProblem(data, earth, settings, context);
-    checkMemory(
-      problem.plan,
-      data.shots.reduce((most, { shot }) => Math.max(most, shot.receivers.length), 0),
-      executor.memory,
-    );
+/** Reads the data and poses the problem. `margin` seconds are kept beyond --tmax, and `decisive` is all else that decides the result. */
+async function prepare<Posed>(
+  given: Given,
+  input: Traces,
+  context: Context,
+  { margin, decisive, pose }: { margin: number; decisive: unknown; pose(data: Recordings): Posed },
+): Promise<Inversion<Posed>> {
+  const { earth, executor, shots, weights } = given;
+  const { tmin, tmax } = given.weighting;
+  const store = openSampleStore(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
+  const selection = { ...given.acquisition, shots, tmin, tmax, margin, weights };
+  const data = await readRecordings(await onCommonAxis(input, context), selection, store, context);
+  const problem = pose(data);
+  const { fingerprint } = await import("../runtime/fingerprint.js");
+  const checkpoints = await given.resume.checkpoints({
+    "the data": [
+      data.time,
+      data.shots.map(({ shot, samples, weights }) => fingerprint([shot, samples(), weights?.()])),
+    ],
+    "the starting earth": earth,
+    "the options": decisive,
+  });
+  return { problem, context: { executor, store, checkpoints, reporter: context } };
+}
 
-    const { fingerprint } = await import("../runtime/fingerprint.js");
-    const checkpoints = await given.resume.checkpoints({
-      "the data": [
-        data.time,
-        data.shots.map(({ shot, samples, weights }) => fingerprint([shot, samples(), weights?.()])),
-      ],
-      "the starting earth": earth,
-      // With one stage, a run may go on for more iterations than it was first given.
-      "the options": [
-        stages.length > 1 ? settings : { ...settings, stages: [{ ...stages[0], iterations: 0 }] },
-        more,
-      ],
-    });
-    return { problem, context: { executor, store, checkpoints, reporter: context } };
+function byFlags(given: Given, input: Traces, context: Context, more: unknown): Promise<Inversion<Problem>> {
+  const { earth, executor, smooth, iterations = ITERATIONS } = given;
+  const { misfit = DEFAULT_MISFIT, ...comparison } = given.comparison;
+  const unknowns =
+    given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));
+  const smoothing = smooth && { x: smooth[0], z: smooth[1] ?? smooth[0] };
+  const stages = frequencyStages({ misfit, unknowns, smoothing, iterations }, given.band, given.stages);
+  const settings = {
+    ...comparison,
+    stages,
+    wavelet: requireWavelet(given.wavelet),
+    waves: given.waves(earth),
+    constraints: constraintsOf(given),
+    totalVariation: given.totalVariation,
+    illumination: given.scaling === "illumination",
+    weighting: given.weighting,
+  };
+  return prepare(given, input, context, {
+    // The other misfits cut modelled and observed traces alike.
+    margin: misfit === "matching" ? Math.max(...stages.map(({ band }) => ringingTime(band))) : 0,
+    // With one stage, a run may go on for more iterations than it was first given.
+    decisive: [
+      stages.length > 1 ? settings : { ...settings, stages: [{ ...stages[0], iterations: 0 }] },
+      more,
+    ],
+    pose(data) {
+      const problem = poseProblem(data, earth, settings, context);
+      const traces = data.shots.reduce((most, { shot }) => Math.max(most, shot.receivers.length), 0);
+      checkMemory(problem.plan, traces, executor.memory);
+      return problem;
+    },
   });
 }
+
+function refuseBesideSchedule(given: Given, { stages: listed }: ScheduleChoice): void {
+  const { iterations, stages, smooth, totalVariation, comparison } = given;
+  const inFile = {
+    iterations,
+    stages,
+    totalVariation: totalVariation || undefined,
+    ...(listed && { for: given.for, band: given.band }),
+  };
+  const first = (flags: object): string | undefined =>
+    Object.entries(flags).find(([, value]) => value !== undefined && value !== false)?.[0];
+  const set = first(inFile);
+  if (set)
+    throw new UsageError(
+      `the schedule sets what ${flagName(set)} would. Leave that out, and edit the stages for --schedule FILE.`,
+    );
+  const unused = first({
+    misfit: comparison.misfit !== "matching" && comparison.misfit,
+    warp: comparison.warp,
+    smooth,
+    scaling: given.scaling === "none",
+  });
+  if (unused)
+    throw new UsageError(
+      `--schedule uses the matching misfit and its own preconditioner, so leave out ${flagName(unused)}.`,
+    );
+}
+
+function bySchedule(
+  given: Given,
+  input: Traces,
+  context: Context,
+  choice: ScheduleChoice,
+): Promise<Inversion<JointProblem>> {
+  refuseBesideSchedule(given, choice);
+  const { earth, wavelet, weighting, band } = given;
+  const { filterLag, receiverGains } = given.comparison;
+  const constraints = constraintsOf(given);
+  const waves = given.waves(earth);
+  const settings = {
+    ...choice,
+    unknowns: given.for,
+    band,
+    wavelet,
+    waves,
+    constraints,
+    weighting,
+    filterLag,
+    receiverGains,
+  };
+  return prepare(given, input, context, {
+    // Each stage takes the margin that its own band needs.
+    margin: weighting.tmax ?? 0,
+    // The deviations come last, so a stopped run may ask for them or drop them.
+    decisive: { ...settings, deviation: undefined },
+    pose: (data) => poseJointProblem(data, earth, settings, context),
+  });
+}
+
+interface Inversions {
+  /** `more` is whatever else decides the result. */
+  byFlags(data: Traces, more?: unknown): Promise<Inversion<Problem>>;
+  bySchedule(data: Traces, choice: ScheduleChoice): Promise<Inversion<JointProblem>>;
+}
+
+/** The value has functions that read the data and set the inversion up. */
+export const inversionOptions = (): Group<Inversions> =>
+  group(options, (given, context) => ({
+    byFlags: (input, more) => byFlags(given, input, context, more),
+    bySchedule: (input, choice) => bySchedule(given, input, context, choice),
+  }));

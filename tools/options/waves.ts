@@ -93,7 +93,15 @@ async function waveletIn(file: Traces): Promise<Wavelet> {
 /** Samples in a period of the Ricker's peak frequency. */
 const RICKER_SAMPLING = 32;
 
-export function waveletOption(): Group<Wavelet> {
+export function requireWavelet(wavelet: Wavelet | undefined): Wavelet {
+  if (!wavelet) throw new UsageError("give the source: --ricker HZ or --wavelet FILE.");
+  return wavelet;
+}
+
+export const waveletOption = (): Group<Wavelet> =>
+  group({ source: optionalWavelet() }, ({ source }) => requireWavelet(source));
+
+export function optionalWavelet(): Group<Wavelet | undefined> {
   const options = {
     ricker: hertz("use a Ricker wavelet of this peak frequency, with amplitude 1 at 1.5/HZ seconds", {
       optional: true,
@@ -107,7 +115,7 @@ export function waveletOption(): Group<Wavelet> {
   };
   return group(under("Sources and receivers", options), ({ ricker, wavelet }) => {
     if (wavelet) return waveletIn(wavelet);
-    if (ricker === undefined) throw new UsageError("give the source: --ricker HZ or --wavelet FILE.");
+    if (ricker === undefined) return undefined;
     const step = 1 / (RICKER_SAMPLING * ricker);
     return rickerWavelet(ricker, { count: Math.round((2 * rickerDelay(ricker)) / step) + 1, step, first: 0 });
   });

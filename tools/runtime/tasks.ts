@@ -8,6 +8,12 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   "follow-front": async () => (await import("../../src/waves/solver.js")).followFront,
   "shot-appraisal": async () => (await import("../../src/methods/fwi/shot-tasks.js")).shotAppraisal,
   "shot-gradient": async () => (await import("../../src/methods/fwi/shot-tasks.js")).shotGradient,
+  "shot-grid-error": async () => (await import("../../src/methods/fwi/schedule/grid-error.js")).shotGridError,
+  "shot-spectra": async () => (await import("../../src/methods/fwi/schedule/spectra.js")).shotSpectra,
+  "shot-hessian": async () => (await import("../../src/methods/fwi/schedule/hessian-tasks.js")).shotHessian,
+  "shot-delay": async () => (await import("../../src/methods/fwi/schedule/delay.js")).shotDelay,
+  "shot-spreading": async () =>
+    (await import("../../src/methods/fwi/schedule/point-source.js")).shotSpreading,
   migrate: async () => (await import("../../src/methods/migration/reverse-time.js")).migrateShot,
   "helmholtz-modelling": async () => (await import("../../src/helmholtz/modelling.js")).modellingTask,
   "helmholtz-modes": async () => (await import("../../src/methods/ewi/modes-task.js")).modesTask,

@@ -71,6 +71,9 @@ export function openContext(run: Run): { context: Context; end(succeeded: boolea
     note(message) {
       if (!run.quiet) say(run.speaker, message);
     },
+    list(lines) {
+      if (!run.quiet) process.stderr.write(lines.map((line) => `${line}\n`).join(""));
+    },
     progress: (label, total) =>
       run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total),
     interruptibly,

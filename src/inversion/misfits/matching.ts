@@ -116,10 +116,12 @@ export function matchingMisfit(observed: Observed, taps: Taps): Misfit {
   return (modelled) => {
     const filter = matchingFilter(modelled, observed, taps);
     const convolution = tapFilter(filter, length, taps.spacing);
-    const compared = difference(convolution.forward(modelled));
+    const predicted = convolution.forward(modelled);
+    const compared = difference(predicted);
     const adjointSource = convolution.adjoint(compared.adjointSource);
     const penalty = (RIDGE * dot(filter, filter)) / energy;
     for (let i = 0; i < modelled.length; i++) adjointSource[i] += 2 * penalty * weights[i] ** 2 * modelled[i];
-    return { value: compared.value + penalty * energyOf({ ...observed, samples: modelled }), adjointSource };
+    const value = compared.value + penalty * energyOf({ ...observed, samples: modelled });
+    return { value, adjointSource, predicted };
   };
 }

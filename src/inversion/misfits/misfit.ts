@@ -13,6 +13,8 @@ export interface Comparison {
   readonly value: number;
   /** The derivative of the value with respect to each modelled sample. */
   readonly adjointSource: Float32Array;
+  /** What was compared with the observed traces, if not the modelled ones themselves. */
+  readonly predicted?: Float32Array;
 }
 
 export type Misfit = (modelled: Float32Array) => Comparison;

@@ -2,6 +2,7 @@
  * The last pass over the shots: how well the result fits, what the data sense, and what they say of the sources and
  * receivers.
  */
+import { sameAxis } from "../../data/axis.js";
 import { nodeCount } from "../../data/earth.js";
 import type { Table } from "../../data/table.js";
 import { selectHeaders } from "../../data/traces/headers.js";
@@ -10,10 +11,12 @@ import { tapFilter } from "../../inversion/misfits/matching.js";
 import { coverageOf, type Fit } from "../../inversion/result.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
+import { cropRows } from "../../signal/convolution.js";
 import { resampler } from "../../signal/resampling.js";
 import { smoothGrid } from "../../signal/smoothing.js";
 import type { FwiContext } from "./context.js";
 import { gainsAt, gradientSums, jobsAt, settingAt } from "./objective.js";
+import type { Parameterisation } from "./parameterisation.js";
 import type { Problem, StageProblem } from "./problem.js";
 import { shotAppraisal } from "./shot-tasks.js";
 
@@ -52,8 +55,8 @@ function estimatedWavelets(
 /** Above this fraction of the free nodes on a bound, the bounds and not the data have shaped the result. */
 const MAX_SHARE_ON_BOUND = 0.05;
 
-function warnOfBounds(
-  { parameterisation: { unknowns, start, lower, upper } }: Problem,
+export function warnOfBounds(
+  { unknowns, start, lower, upper }: Parameterisation,
   x: Float64Array,
   reporter: Reporter,
 ): void {
@@ -79,7 +82,10 @@ export async function appraise(
   { executor, reporter, store }: FwiContext,
 ): Promise<Appraisal> {
   const { data, start, parameterisation, wavelength } = problem;
-  warnOfBounds(problem, x, reporter);
+  const { shown } = data;
+  const toShown = sameAxis({ ...shown, count: data.time.count }, data.time)
+    ? (samples: Float32Array): Float32Array => cropRows(samples, data.time.count, 0, shown.count)
+    : resampler(data.time, shown);
   const sensitivity = gradientSums(problem);
   const residuals: (() => Float32Array)[] = [];
   const filters: Float64Array[] = [];
@@ -88,9 +94,9 @@ export async function appraise(
   for await (const shot of executor.map(shotAppraisal, settingAt(problem, x), jobsAt(problem, x), (done) =>
     progress.update(done),
   )) {
-    const { observed, predicted } = shot;
+    const [observed, predicted] = [shot.observed, shot.predicted].map(toShown);
     if (filters.length === data.shots.length >> 1)
-      fit = { rows: observed.length / data.time.count, observed, modelled: predicted, time: data.time };
+      fit = { rows: observed.length / shown.count, observed, modelled: predicted, time: shown };
     sensitivity.add(1, shot.sensitivity);
     filters.push(shot.filter);
     residuals.push(store(predicted.map((value, i) => value - observed[i])));
@@ -112,7 +118,7 @@ export async function appraise(
   return {
     coverage: coverageOf(density),
     fit,
-    residuals: { ...tracesFrom(data.time, batches(), "the residuals"), metadata: data.metadata },
+    residuals: { ...tracesFrom(shown, batches(), "the residuals"), metadata: data.metadata },
     wavelets: { ...estimatedWavelets(problem, filters), metadata: data.metadata },
     gains: problem.stations?.table(gainsAt(problem, x)),
   };

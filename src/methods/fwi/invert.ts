@@ -3,15 +3,16 @@
  * reference traces and preconditioner, and starts L-BFGS afresh.
  */
 import type { Earth } from "../../data/earth.js";
+import type { Table } from "../../data/table.js";
 import { iterate, type History, type Iterate, type Report } from "../../inversion/iterate.js";
 import { coverageOf, inversionResult } from "../../inversion/result.js";
 import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
 import { stepLbfgs, type LbfgsState } from "../../optimize/lbfgs.js";
-import { appraise, type Appraisal } from "./appraisal.js";
+import { appraise, warnOfBounds, type Appraisal } from "./appraisal.js";
 import type { FwiContext } from "./context.js";
 import type { StageConstants } from "./misfits.js";
-import { penalise, runShots, type Pass, type Penalised } from "./objective.js";
+import { isBlowUp, penalise, runShots, type Pass, type Penalised } from "./objective.js";
 import { transferVector, type Fields } from "./parameterisation.js";
 import { optimiserSettings, scalingFor, type Scaling } from "./preconditioner.js";
 import { poseStage, type Problem, type StageProblem } from "./problem.js";
@@ -63,10 +64,13 @@ function transfer(from: StageProblem, x: Float64Array, to: StageProblem): Float6
   return result;
 }
 
-export async function invertWaveforms(
-  problem: Problem,
-  context: FwiContext,
-): Promise<Appraisal & { earth: Earth }> {
+export interface FwiResult extends Appraisal {
+  readonly earth: Earth;
+  /** The stages, if a schedule was run. */
+  readonly schedule?: Table;
+}
+
+export async function invertWaveforms(problem: Problem, context: FwiContext): Promise<FwiResult> {
   const { executor, reporter } = context;
   const { stages, warp, warpEvery = WARP_EVERY } = problem.settings;
 
@@ -142,9 +146,7 @@ export async function invertWaveforms(
         const pass = await runShots(posed, executor, x, state.constants, report);
         return penalise(posed, x, pass, state.initialMisfit);
       } catch (error) {
-        // An unstable trial earth only means that the step is too long. Errors keep their name across threads, but
-        // not their class.
-        if ((error as Error).name !== "BlowUpError") throw error;
+        if (!isBlowUp(error)) throw error;
         return { value: Infinity, misfit: Infinity, gradient: new Float64Array(x.length) };
       }
     };
@@ -177,7 +179,9 @@ export async function invertWaveforms(
   // The result is appraised with the last stage's misfit, for the unknowns of all stages.
   const ended = stageOf(state);
   const whole = { ...ended, parameterisation: problem.parameterisation };
-  const appraisal = await appraise(whole, transfer(ended, state.optimiser.x, whole), context);
+  const x = transfer(ended, state.optimiser.x, whole);
+  warnOfBounds(whole.parameterisation, x, reporter);
+  const appraisal = await appraise(whole, x, context);
   return {
     ...appraisal,
     earth: inversionResult(problem.start, { ...appraisal, fields: fieldsOf(state), history }),

@@ -11,6 +11,7 @@ import type { Parameter } from "../../waves/solver.js";
 import { MISFITS, type StageConstants } from "./misfits.js";
 import type { Problem, StageProblem } from "./problem.js";
 import { GAIN_SCALE, gainsFrom } from "./receiver-gains.js";
+import type { TraceFit } from "./shot-misfit.js";
 import {
   shotGradient,
   type Gradients,
@@ -30,10 +31,11 @@ export const gainsAt = ({ parameterisation }: Problem, x: Float64Array): Float64
 export function settingAt(problem: StageProblem, x: Float64Array): Setting {
   const { plan, parameterisation, settings, misfitSettings } = problem;
   const start = { ...problem.start, attachments: undefined };
+  const earth = earthAt({ ...problem, start }, x);
   return {
     plan,
-    start,
-    earth: earthAt({ ...problem, start }, x),
+    start: problem.pmlFollows ? earth : start,
+    earth,
     wavelet: settings.wavelet,
     parameters: parameterisation.parameters,
     misfitSettings,
@@ -49,7 +51,14 @@ export function* jobsAt(
   for (const [i, { shot, samples, weights }] of problem.data.shots.entries()) {
     const gains =
       problem.stations && Float64Array.from(problem.stations.ofTraces[i], (station) => all[station]);
-    yield { shot, samples: samples(), weights: weights?.(), gains, constants: constants?.[i] };
+    yield {
+      shot,
+      samples: samples(),
+      weights: weights?.(),
+      gains,
+      emphasis: problem.emphasis?.[i],
+      constants: constants?.[i],
+    };
   }
 }
 
@@ -77,7 +86,12 @@ export interface Pass extends Evaluation {
   readonly initial: readonly (InitialFindings | undefined)[];
   /** Each shot's fraction of the total weight. */
   readonly shares: readonly number[];
+  /** One for each shot, if the problem has an emphasis. */
+  readonly traceFits: readonly (TraceFit | undefined)[];
 }
+
+/** An unstable trial earth only means that the step is too long. Errors keep their name across threads, but not their class. */
+export const isBlowUp = (error: unknown): boolean => (error as Error).name === "BlowUpError";
 
 /** Runs every shot. Without `constants`, each shot finds its own from this earth's modelled data. */
 export async function runShots(
@@ -92,6 +106,7 @@ export async function runShots(
   const ofGains = new Float64Array(stations?.count ?? 0);
   const illumination = new Float64Array(constants ? 0 : nodeCount(problem.start.grid));
   const initial: Pass["initial"][number][] = [];
+  const traceFits: (TraceFit | undefined)[] = [];
   const weights: number[] = [];
   let value = 0;
   const results = executor.map(shotGradient, settingAt(problem, x), jobsAt(problem, x, constants), (done) =>
@@ -106,6 +121,7 @@ export async function runShots(
     );
     if (shot.illumination) addScaled(illumination, 1, shot.illumination);
     initial.push(shot.initial);
+    traceFits.push(shot.traceFit);
     weights.push(weight);
   }
   const total = sumOf(weights);
@@ -123,6 +139,7 @@ export async function runShots(
     illumination,
     initial,
     shares,
+    traceFits,
   };
 }
 

@@ -8,7 +8,7 @@ import type { LbfgsSettings } from "../../optimize/lbfgs.js";
 import { smoothGrid } from "../../signal/smoothing.js";
 import type { Pass } from "./objective.js";
 import type { StageProblem } from "./problem.js";
-import { GAIN_SCALE } from "./receiver-gains.js";
+import { GAIN_SCALE, type Stations } from "./receiver-gains.js";
 import { UNKNOWNS } from "./unknowns.js";
 
 /** Plain data, fixed for a stage. */
@@ -19,7 +19,7 @@ export interface Scaling {
 }
 
 /** As a fraction of the mean illumination. It stops nodes that no wave reaches from taking large steps. */
-const WATER_LEVEL = 0.01;
+export const WATER_LEVEL = 0.01;
 
 const firstStepOf = ({ stage }: StageProblem): number =>
   Math.max(...stage.unknowns.map((unknown) => UNKNOWNS[unknown].firstStep));
@@ -45,7 +45,7 @@ function preconditioner(
 }
 
 /** The Gauss-Newton second derivative of the misfit for each gain. */
-function gainCurvatures({ stations }: StageProblem, { initial, shares }: Pass): Float64Array {
+export function gainCurvatures({ stations }: StageProblem, { initial, shares }: Pass): Float64Array {
   const curvatures = new Float64Array(stations?.count ?? 0);
   stations?.ofTraces.forEach((row, shot) => {
     const energies = initial[shot]?.observedEnergies;
@@ -87,20 +87,20 @@ export function scalingFor(problem: StageProblem, pass: Pass): Scaling {
 /** A gain stays within this factor of 1. */
 const GAIN_BOUND_FACTOR = 100;
 
+/** The earth's lower (−1) or upper (+1) bounds, followed by those of the gains. */
+export function withGainBounds(bounds: Float64Array, sign: number, stations?: Stations): Float64Array {
+  const all = new Float64Array(bounds.length + (stations?.count ?? 0));
+  all.fill((sign * Math.log(GAIN_BOUND_FACTOR)) / GAIN_SCALE).set(bounds);
+  return all;
+}
+
 export function optimiserSettings(
   problem: StageProblem,
   scaling?: Scaling,
 ): LbfgsSettings & Record<"lower" | "upper", Float64Array> {
-  const withGains = (bounds: Float64Array, sign: number): Float64Array => {
-    const all = new Float64Array(bounds.length + (problem.stations?.count ?? 0)).fill(
-      (sign * Math.log(GAIN_BOUND_FACTOR)) / GAIN_SCALE,
-    );
-    all.set(bounds);
-    return all;
-  };
   return {
-    lower: withGains(problem.parameterisation.lower, -1),
-    upper: withGains(problem.parameterisation.upper, 1),
+    lower: withGainBounds(problem.parameterisation.lower, -1, problem.stations),
+    upper: withGainBounds(problem.parameterisation.upper, 1, problem.stations),
     firstChange: firstStepOf(problem),
     largestChange: 20 * firstStepOf(problem),
     precondition: scaling && preconditioner(problem, scaling),

@@ -10,6 +10,7 @@ import { formatNumber } from "../../messages/words.js";
 import { bandOf } from "../../waves/scheme/band.js";
 import { describePlan, planWaves, type WavePlan, type WaveRequest } from "../../waves/scheme/plan.js";
 import { checkShot } from "../../waves/scheme/points.js";
+import type { CflMargin } from "../../waves/scheme/stability.js";
 import { MISFITS } from "./misfits.js";
 import {
   cflMarginOf,
@@ -28,11 +29,13 @@ import { unknownsOf, type Stage } from "./stages.js";
 import type { Weighting } from "./weighting.js";
 
 /** What the user chooses. Plain data; whatever is absent follows from the wavelet and the earth. */
-interface InversionSettings {
+export interface InversionSettings {
   readonly wavelet: Wavelet;
   readonly waves: Omit<WaveRequest, "time" | "wavelet" | "cflMargin">;
   readonly stages: readonly Stage[];
   readonly constraints: Constraints;
+  /** By default the time step allows for every earth within the bounds. */
+  readonly cflMargin?: CflMargin;
   readonly totalVariation: number;
   readonly illumination: boolean;
   readonly warp: boolean;
@@ -57,6 +60,10 @@ export interface Problem {
   readonly dataSettings: Omit<DataSettings, "time" | "band">;
   /** Only if their gains are unknown. */
   readonly stations?: Stations;
+  /** Whether the PML repeats the edges of each trial earth. The gradient has no terms for that, so it is then not exact. */
+  readonly pmlFollows?: boolean;
+  /** For each shot, a factor on the weight of each trace. */
+  readonly emphasis?: readonly Float64Array[];
   /** That of the slowest wave at the wavelet's peak frequency, in a typical part of the earth. */
   readonly wavelength: number;
 }
@@ -88,7 +95,7 @@ function checkBand({ band: { low = 0, high } = {} }: Stage, { time, name }: Reco
 /** The time step is stable for every earth within the bounds. `lookAhead` samples are modelled beyond the data's end. */
 function planFor(
   {
-    settings: { waves, wavelet },
+    settings: { waves, wavelet, cflMargin },
     data,
     start,
     parameterisation,
@@ -99,7 +106,7 @@ function planFor(
   const time = { ...data.time, count: data.time.count + lookAhead };
   return planWaves(
     start,
-    { ...waves, time, wavelet, cflMargin: cflMarginOf(start, parameterisation) },
+    { ...waves, time, wavelet, cflMargin: cflMargin ?? cflMarginOf(start, parameterisation) },
     reporter,
   );
 }

@@ -29,6 +29,8 @@ export interface Recording {
 export interface Recordings {
   readonly name: string;
   readonly time: Axis;
+  /** The samples that results show. `time` may run on beyond them, for a filter's sake. */
+  readonly shown: Axis;
   readonly metadata: TraceMetadata;
   readonly shots: readonly Recording[];
 }
@@ -40,6 +42,8 @@ interface Selection {
   readonly shots?: readonly number[];
   readonly tmin?: number;
   readonly tmax?: number;
+  /** So many seconds are kept beyond `tmax`. */
+  readonly margin?: number;
   /** The same traces as the data, holding weights. */
   readonly weights?: Traces;
 }
@@ -61,13 +65,14 @@ export async function readRecordings(
   reporter: Reporter,
 ): Promise<Recordings> {
   const { name, metadata } = data;
-  const time = axisUpTo(data, selection.tmax);
+  const shown = axisUpTo(data, selection.tmax);
+  const time = axisUpTo(data, (selection.tmax ?? Infinity) + (selection.margin ?? 0));
   const weightGathers = selection.weights && shotsOf(selection.weights, silent);
   const shots: Recording[] = [];
   const seen = new Set<number>();
   const omissions = new Omissions(name);
   const order = new OrderCheck(name, selection.weights?.name ?? "");
-  const used = [Math.max(0, indexOf(time, selection.tmin ?? time.first)), time.count] as const;
+  const used = [Math.max(0, indexOf(time, selection.tmin ?? time.first)), shown.count] as const;
   for await (const gather of shotsOf(alongX(data), reporter)) {
     const number = headerColumn(gather, "fldr")[0];
     const weights: Gather | undefined = (await weightGathers?.next())?.value;
@@ -90,7 +95,12 @@ export async function readRecordings(
     if (rows.length === 0) continue;
     const headers = selectHeaders(gather.headers, rows);
     const keep = (traces: Gather): (() => Float32Array) =>
-      store(cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count));
+      store(
+        // Only the margin can still hold NaN.
+        cropRows(selectTraces(traces, rows).samples, data.time.count, 0, time.count).map((value) =>
+          Number.isFinite(value) ? value : 0,
+        ),
+      );
     const shot = shotOf({ count: rows.length, headers }, metadata, name, selection);
     shots.push({
       number,
@@ -110,5 +120,5 @@ export async function readRecordings(
     throw new DataError(`${name}: there is no shot ${missing}. seisq headers --keys fldr lists them.`);
   omissions.requireSome();
   omissions.report(reporter);
-  return { name, time, metadata, shots };
+  return { name, time, shown, metadata, shots };
 }

@@ -1,9 +1,10 @@
 /** One shot's observed data as every misfit sees them: filtered to the stage's band, with their weights. */
-import type { Axis } from "../../data/axis.js";
+import { valueAt, type Axis } from "../../data/axis.js";
 import type { Shot } from "../../data/survey.js";
 import { matchingFilter, type Taps } from "../../inversion/misfits/matching.js";
-import type { Observed } from "../../inversion/misfits/misfit.js";
+import { weighted, type Observed } from "../../inversion/misfits/misfit.js";
 import { selfAdjointFilter } from "../../signal/butterworth.js";
+import { muteWeights, zoneBeside } from "../../signal/mute.js";
 import type { TraceFilter } from "../../signal/recursive-filter.js";
 import { fixedShifts, warped, type FixedShifts } from "./fixed-shifts.js";
 import { weightsOf, type Weighting } from "./weighting.js";
@@ -41,6 +42,8 @@ export interface ShotData {
   readonly weights?: Float32Array;
   /** One for each trace: what the receiver multiplies the ground's motion by. */
   readonly gains?: Float64Array;
+  /** One for each trace: a factor on its weight, and 0 if it is held out. */
+  readonly emphasis?: Float64Array;
 }
 
 export interface PreparedShot {
@@ -48,6 +51,8 @@ export interface PreparedShot {
   readonly settings: DataSettings;
   /** On the modelled time axis. */
   readonly observed: Observed;
+  /** The weights without the emphasis. */
+  readonly plainWeights: Float32Array;
   /** The dominant period within the band, in samples. */
   readonly period: number;
   /** The shifts that move `input` onto `target`, whose traces have `length` samples. Undefined without warping. */
@@ -69,6 +74,10 @@ export function bandFilter(settings: DataSettings): TraceFilter | undefined {
   return filters.get(settings);
 }
 
+/** For so many seconds before the end of a trace, the band's filter rings with the cut. */
+export const ringingTime = ({ low = 0, high = Infinity }: FrequencyBand = {}): number =>
+  low > 0 || high < Infinity ? 2 / (high < Infinity ? high - low / 2 : 2 * low) : 0;
+
 function zeroPadded(samples: Float32Array, { time, recorded }: DataSettings): Float32Array {
   const longer = new Float32Array((samples.length / recorded) * time.count);
   for (let row = 0; row * recorded < samples.length; row++)
@@ -84,6 +93,15 @@ function withoutEnd(observed: Observed, kept: number): Observed {
   return { ...observed, weights };
 }
 
+function emphasised(observed: Observed, emphasis: Float64Array): Observed {
+  const { length } = observed;
+  const weights = observed.weights.slice();
+  emphasis.forEach((factor, trace) => {
+    for (let i = trace * length; i < (trace + 1) * length; i++) weights[i] *= factor;
+  });
+  return { ...observed, weights };
+}
+
 export function prepareShot(data: ShotData, settings: DataSettings): PreparedShot {
   const { time, recorded, band, taps, maxShift, weighting } = settings;
   const length = time.count;
@@ -93,13 +111,21 @@ export function prepareShot(data: ShotData, settings: DataSettings): PreparedSho
   bandFilter(settings)?.(samples);
   const own = data.weights && zeroPadded(data.weights, settings);
   const whole = { length, samples, weights: weightsOf(data.shot, time, samples, weighting, own) };
-  const observed = recorded < length ? withoutEnd(whole, recorded) : whole;
+  const plain = recorded < length ? withoutEnd(whole, recorded) : whole;
+  if (recorded < length && band) {
+    // The modelled traces run on where the observed ones are cut, so after the filter the two differ near the cut.
+    const zones = data.shot.receivers.map(() => zoneBeside(valueAt(time, recorded - 1), true));
+    const ramp = Math.min(ringingTime(band), (recorded * time.step) / 4);
+    plain.weights.set(weighted(plain.weights, muteWeights(time, zones, ramp)));
+  }
+  const observed = data.emphasis ? emphasised(plain, data.emphasis) : plain;
   // A filter that looks ahead cannot predict the last samples.
   const predictable = Math.max(length / 2, length - taps.side * taps.spacing);
   return {
     data,
     settings,
     observed,
+    plainWeights: plain.weights,
     period,
     shiftsBetween: (target, input, count = length) =>
       maxShift === undefined ? undefined : fixedShifts(target, input, count, period, maxShift / time.step),

@@ -1,13 +1,21 @@
 /** One shot's misfit, from the modelled traces to the adjoint source. */
 import { tapFilter } from "../../inversion/misfits/matching.js";
-import { weighted, type Comparison, type Observed } from "../../inversion/misfits/misfit.js";
+import { traceEnergies, weighted, type Comparison, type Observed } from "../../inversion/misfits/misfit.js";
 import type { LinearOperator } from "../../math/linear-operator.js";
-import { dot } from "../../math/vectors.js";
+import { addScaled, dot } from "../../math/vectors.js";
 import { MISFITS, type MisfitName, type StageConstants } from "./misfits.js";
 import { bandFilter, prepareShot, type DataSettings, type ShotData } from "./shot-data.js";
 
 export interface MisfitSettings extends DataSettings {
   readonly misfit: MisfitName;
+}
+
+/** Trace by trace, the weighted energy of the observed data, and that of what the prediction leaves of them. */
+export interface TraceFit {
+  readonly observed: Float64Array;
+  readonly residual: Float64Array;
+  /** Of each residual with the next trace's: near 0 for random noise, and near 1 for waves that are left unexplained. */
+  readonly correlation: number;
 }
 
 interface ShotMisfit {
@@ -16,6 +24,8 @@ interface ShotMisfit {
   readonly conditioning: LinearOperator<Float32Array>;
   prepare(modelled: Float32Array): StageConstants;
   compare(modelled: Float32Array, constants: StageConstants): Comparison;
+  /** Of each trace, whether it is held out or not. */
+  traceFit(predicted: Float32Array): TraceFit;
   /** What to show as the fit: weighted traces, with the wavelet corrected and the data warped as the misfit allows. */
   fit(modelled: Float32Array): { observed: Float32Array; predicted: Float32Array; filter: Float64Array };
 }
@@ -40,6 +50,15 @@ export function shotMisfit(data: ShotData, settings: MisfitSettings): ShotMisfit
     conditioning: { forward: condition, adjoint: condition },
     prepare: (modelled) => kind.prepare(shot, modelled),
     compare: (modelled, constants) => kind.create(shot, constants)(modelled),
+    traceFit(predicted) {
+      const residual = observed.samples.slice();
+      addScaled(residual, -1, predicted);
+      const energies = (samples: Float32Array): Float64Array =>
+        traceEnergies({ length, samples, weights: shot.plainWeights });
+      const left = weighted(residual, shot.plainWeights);
+      const correlation = dot(left.subarray(length), left) / dot(left, left) || 0;
+      return { observed: energies(observed.samples), residual: energies(residual), correlation };
+    },
     fit(modelled) {
       const filter = shot.filterFor(modelled);
       const predicted = kind.needsWavelet

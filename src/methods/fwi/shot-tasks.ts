@@ -9,7 +9,7 @@ import type { WavePlan } from "../../waves/scheme/plan.js";
 import { createSolver, type Parameter } from "../../waves/solver.js";
 import type { StageConstants } from "./misfits.js";
 import type { ShotData } from "./shot-data.js";
-import { gainGradient, shotMisfit, type MisfitSettings } from "./shot-misfit.js";
+import { gainGradient, shotMisfit, type MisfitSettings, type TraceFit } from "./shot-misfit.js";
 import { UNKNOWNS } from "./unknowns.js";
 
 export interface Setting {
@@ -42,6 +42,8 @@ interface ShotGradient {
   readonly energy: number;
   readonly gradient: Gradients;
   readonly gainGradient?: Float64Array;
+  /** Only for a job with an `emphasis`. */
+  readonly traceFit?: TraceFit;
   /** These two only for a job that came without `constants`. */
   readonly initial?: InitialFindings;
   readonly illumination?: Float32Array;
@@ -56,7 +58,7 @@ export const shotGradient: Task<Setting, ShotJob, ShotGradient> = {
       const observedEnergies = traceEnergies(misfit.observed);
       const energy = sumOf(observedEnergies);
       if (energy === 0) return { value: 0, energy, gradient: {} };
-      let found!: Pick<ShotGradient, "value" | "gainGradient" | "initial">;
+      let found!: Pick<ShotGradient, "value" | "gainGradient" | "traceFit" | "initial">;
       const { gradient, illumination } = solver.gradient(job.shot, wavelet, parameters, (raw) => {
         const modelled = misfit.conditioning.forward(raw);
         const constants = job.constants ?? misfit.prepare(modelled);
@@ -64,6 +66,7 @@ export const shotGradient: Task<Setting, ShotJob, ShotGradient> = {
         found = {
           value: comparison.value,
           gainGradient: job.gains && gainGradient(modelled, comparison, plan.time.count),
+          traceFit: job.emphasis && misfit.traceFit(comparison.predicted ?? modelled),
           initial: job.constants
             ? undefined
             : {

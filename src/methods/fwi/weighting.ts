@@ -12,6 +12,8 @@ export interface Weighting {
   readonly muteBelow?: MuteCurve;
   /** The least and the greatest absolute offset. */
   readonly offsets?: readonly number[];
+  /** Receivers nearer than this to the source, in any direction, are left out. */
+  readonly clearance?: number;
   /** The length of every ramp, in seconds. */
   readonly taper: number;
   /** Gives every observed trace the same energy. */
@@ -37,9 +39,10 @@ export function weightsOf(
     muteBelow,
     offsets: [nearest, farthest] = [0, Infinity],
   } = weighting;
-  const zones = shot.receivers.map(({ x }) => {
+  const zones = shot.receivers.map(({ x, z }) => {
     const offset = Math.abs(x - shot.source.x);
-    if (offset < nearest - 1e-6 || offset > farthest + 1e-6)
+    const isNear = Math.hypot(offset, z - shot.source.z) < (weighting.clearance ?? 0);
+    if (isNear || offset < nearest - 1e-6 || offset > farthest + 1e-6)
       return { top: lastValue(time) + time.step, bottom: Infinity };
     return {
       top: Math.max(tmin, mute ? muteTime(mute, offset) : tmin),

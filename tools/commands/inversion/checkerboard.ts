@@ -48,7 +48,7 @@ export const checkerboard = defineTool({
     "seisq checkerboard shots.sgy --earth start.h5 --for qs --ricker 30 --source-angle 45 --iterations 5 \\\n" +
     "  --plot checkerboard.png -o checkerboard.h5",
   async run(input, { checkers, ...options }, context) {
-    const { problem, context: fwiContext } = await options.inversion(input, checkers);
+    const { problem, context: fwiContext } = await options.inversion.byFlags(input, checkers);
     const { earth, recoveries } = await checkerboardTest(problem, checkers, fwiContext);
     await options.plot?.(checkerboardFigure(earth.grid, recoveries));
     return withProvenance(earth, context, [input.name, problem.start.name]);

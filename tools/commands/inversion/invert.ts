@@ -1,6 +1,7 @@
 import { withProvenance } from "../../../src/inversion/result.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { invertWaveforms } from "../../../src/methods/fwi/invert.js";
+import { invertBySchedule } from "../../../src/methods/fwi/schedule/invert.js";
 import { outputFile } from "../../declaration/files.js";
 import { under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
@@ -8,6 +9,7 @@ import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
 import { inversionOptions } from "../../options/fwi.js";
+import { scheduleOptions } from "../../options/schedule.js";
 
 export const invert = defineTool({
   name: "invert",
@@ -21,6 +23,7 @@ export const invert = defineTool({
   input: traces(),
   output: earthFile(),
   options: {
+    scheduled: scheduleOptions(),
     inversion: inversionOptions(),
     ...under("Other results", {
       residuals: outputFile(
@@ -34,10 +37,17 @@ export const invert = defineTool({
   example:
     "seisq invert shots.sgy --earth start.h5 --for qp,qs --ricker 30 --reference-frequency 30 --source-angle 45 --iterations 5 -o q.h5",
   async run(input, options, context) {
-    const { problem, context: fwiContext } = await options.inversion(input);
+    const { scheduled, inversion } = options;
+    const { problem, context: fwiContext } = await (scheduled
+      ? inversion.bySchedule(input, scheduled.choice)
+      : inversion.byFlags(input));
     if (options.estimatedGains && !problem.stations)
       throw new UsageError("--estimated-gains goes with --receiver-gains.");
-    const { earth, residuals, wavelets, gains } = await invertWaveforms(problem, fwiContext);
+    const result = await ("plan" in problem
+      ? invertWaveforms(problem, fwiContext)
+      : invertBySchedule(problem, fwiContext));
+    const { earth, residuals, wavelets, gains } = result;
+    if (result.schedule) await scheduled?.save?.(result.schedule);
     await options.residuals?.(residuals);
     await options.estimatedWavelets?.(wavelets);
     if (gains) await options.estimatedGains?.(gains);
