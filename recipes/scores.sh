@@ -21,6 +21,17 @@ score_anomaly() {
     "$(cell "$table" "$5" peak)" "$(cell "$table" "$5" error_left)" "$6" "$(cell "$table" "$6" leak)" "$(misfit_left "$2")"
 }
 
+# score_q LABEL RESULT TRUTH START FIELDS [TEST]: for each field, at the nodes that pass the test, the error left and the share
+# within two deviations.
+score_q() {
+  local table field
+  table=$(seisq compare "$2" --with "$3" --start "$4" --fields "$5" ${6:+--where "$6"})
+  for field in ${5//,/ }; do
+    printf '%-40s %s: error left %.2f; within two deviations %.2f\n' "$1" "$field" \
+      "$(cell "$table" "$field" error_left)" "$(cell "$table" "$field" within_two_deviations)"
+  done
+}
+
 # unexplained DATA OPTIONS...: the share of the data's energy that an earth fails to predict, as seisq invert compares them.
 unexplained() {
   cell "$(seisq invert "$@" --iterations 0 --quiet | seisq profile --history)" 0 misfit

@@ -38,6 +38,10 @@ trial "the same, strongly smoothed" smoothed --earth slow.h5 "${known[@]}" --war
 trial "5% slow, source-independent" slow-independent --earth slow.h5 "${independent[@]}"
 trial "the same, warped (the paper: 0.25 left)" warped-independent --earth slow.h5 "${independent[@]}" --warp
 
+# Velocity, density and Q together, with nothing muted and nothing chosen by hand.
+seisq invert shots.sgy --earth slow.h5 --schedule auto --deviation --quiet ${more[@]+"${more[@]}"} -o auto.h5
+score_q "5% slow, wrong wavelet, --schedule auto" auto.h5 true.h5 start.h5 ap0,as0 'vs > 0'
+
 show() { seisq plot true.h5 "${@:3}" --fields ap0,as0,aph,apn --min 0 --max 0.025 --titles "True,$2" -o "$1"; }
 show wavelet.png "True wavelet,Wrong wavelet,Source-independent" right.h5 wrong.h5 independent.h5
 show velocity.png "Unwarped,Warped,Warped and source-independent" slow-right.h5 warped-right.h5 warped-independent.h5

@@ -43,6 +43,8 @@ trial "waveform" unwarped ricker.sgy 10 "${slow[@]}"
 trial "waveform, warped" warped ricker.sgy 10 "${slow[@]}" --warp
 trial "wrong wavelet, source-independent, warped" both other.sgy 10 "${slow[@]}" --warp --misfit source-independent
 trial "spectral" spectral ricker.sgy 10 "${slow[@]}" --misfit spectral
+seisq invert other.sgy "${slow[@]}" --schedule auto --deviation --quiet ${more[@]+"${more[@]}"} -o auto.h5
+score_q "wrong wavelet, --schedule auto" auto.h5 true.h5 start.h5 as0
 show velocity.png "Unwarped,Warped,Warped and source-independent" unwarped.h5 warped.h5 both.h5
 
 echo "Data from finer numerics"

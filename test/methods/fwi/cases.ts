@@ -35,7 +35,7 @@ export function problemFor(fields, stages, settings = {}) {
     return { number, shot: { source, receivers }, headers: {}, samples: () => samples.slice() };
   });
   return poseProblem(
-    { name: "data", time: plan.time, metadata: {}, shots },
+    { name: "data", time: plan.time, shown: plan.time, metadata: {}, shots },
     earthOf(GRID, fields),
     {
       wavelet: ricker(30),

@@ -53,6 +53,12 @@ describe.skipIf(!process.env.SEISQ_TEST_SLURM)("on Slurm", () => {
       "seisq profile --x 0:10:400",
     ],
     [
+      "schedule",
+      `printf 'low,high,spacing,iterations,qp\\n5,15,15,1,10\\n' > stages.csv; seisq invert model-threads.su ${earth} --qp 60 --schedule stages.csv`,
+      "h5",
+      "seisq profile --x 0:10:400",
+    ],
+    [
       "migrate",
       `seisq migrate model-threads.su ${earth} --qp 60 --ricker 15`,
       "h5",

@@ -15,11 +15,11 @@ export const invert = defineTool({
   name: "invert",
   summary: "Full-waveform inversion (FWI) of shots for Q, its anisotropy and the velocities.",
   details:
-    "The result is the starting earth with the unknowns replaced, and two additions: coverage, from 0 to 1, says how much of the " +
-    "compared energy passed each node; history/misfit is about the fraction of the data's energy left unexplained. Every error that " +
-    "is not modelled turns into false Q, and errors in velocity do so by crosstalk. For field data use --misfit matching or " +
-    "source-independent, invert for the velocities first, start at low frequencies (--stages) to avoid cycle skipping, " +
-    "and run seisq checkerboard.",
+    "For field data give --schedule auto: it inverts velocity, density and Q together, needs no wavelet, and chooses its bands, penalties " +
+    "and iterations from traces that it holds out. Add --point-source for real sources, and --deviation to learn where Q is resolved. " +
+    "Without a schedule the other fields must be known, since every error that is not modelled turns into false Q. The result is the " +
+    "starting earth with the unknowns replaced, and two additions: coverage, from 0 to 1, says how much of the compared energy passed " +
+    "each node; history/misfit is about the fraction of the data's energy left unexplained.",
   input: traces(),
   output: earthFile(),
   options: {

@@ -24,6 +24,8 @@ const OF_MEAN_LOSS = { uniform: 0.35, varying: 0.27 };
 /** Other unknowns differ by at least this, where the data hardly sense them. */
 const LEAST_CHANGE = 0.02;
 const DENSITY_LEVEL = 0.07;
+/** Thin beds put more of a velocity or a density beyond the data's reach than the three parts allow for. Set on test earths. */
+const FOR_THIN_BEDS = 1.5;
 /** The radii, in wavelengths, of the smoothing that gives those differences their sizes. */
 const SCALES = [0.5, 2];
 
@@ -199,7 +201,11 @@ export async function deviationsOf(
     return {
       unknown,
       value,
-      deviation: value.map((_, node) => Math.sqrt(after.local[node] + bias.local[node] + detail.local[node])),
+      deviation: value.map(
+        (_, node) =>
+          (UNKNOWNS[unknown].isLoss ? 1 : FOR_THIN_BEDS) *
+          Math.sqrt(after.local[node] + bias.local[node] + detail.local[node]),
+      ),
       kept: value.map((_, node) =>
         before.local[node] ? Math.sqrt(after.local[node] / before.local[node]) : 1,
       ),
