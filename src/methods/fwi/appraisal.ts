@@ -35,8 +35,10 @@ function estimatedWavelets(
   { settings: { wavelet }, dataSettings, data, plan }: Problem,
   filters: readonly Float64Array[],
 ): Traces {
-  const { side, spacing } = dataSettings.taps;
-  const { step } = data.time;
+  const { step } = data.shown;
+  const { side } = dataSettings.taps;
+  // A stage may have been fitted with fewer samples.
+  const spacing = Math.round((dataSettings.taps.spacing * data.time.step) / step);
   const first = Math.floor(plan.band.onset / step) - side * spacing;
   const time = {
     step,

@@ -172,7 +172,12 @@ export async function chooseStages(
     const factor = await tryOthers({ low, high, spacing }, "q", round === 0);
     if (!factor || factor > 1) break;
   }
-  const chosen = outcomes.at(-1)!.stage;
+  const { stage: chosen, heldOut } = outcomes.at(-1)!;
+  // One block gives no standard error, so no trial can have won.
+  if (heldOut.length < 2)
+    reporter.warn(
+      `${problem.data.name}: too few held-out traces are compared to choose the penalties, so they are first guesses. Use more shots, or wider windows and offsets.`,
+    );
   outcomes.push(await run({ ...chosen, iterations: ITERATIONS.last, holdOut: false }, "all traces", false));
   return { outcomes, trials };
 }

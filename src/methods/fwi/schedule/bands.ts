@@ -32,6 +32,7 @@ export function widestBand(problem: JointProblem, reporter: Reporter): StageBand
   const { settings, band, start } = problem;
   const carried = toDigits(shortestWavelength(problem, 1) / POINTS.fewest / cellOf(problem), 2);
   const [low, high] = settings.band ?? [band.low, Math.min(band.high, carried)];
+  if (settings.band) checkBand(problem, { low, high }, "--band", reporter);
   const needed = `a spacing of ${toDigits(shortestWavelength(problem, settings.band ? high : band.high) / POINTS.fewest, 2)} m`;
   if (high < 1.5 * low && !settings.band)
     throw new DataError(
@@ -60,13 +61,36 @@ export function bandsWithin(
   return [...early.map((corner) => onGrid(problem, low, corner, POINTS.early)), { ...widest, low }];
 }
 
-export function warnOfCoarseGrids(
-  problem: JointProblem,
-  stages: readonly StageBand[],
+/** The trial wavelet of a band far below the data's is many records long, and would take hours to model. */
+function checkBand(
+  { data, band }: JointProblem,
+  { low, high }: StageBand,
+  place: string,
   reporter: Reporter,
 ): void {
-  stages.forEach(({ high, spacing = cellOf(problem) }, k) => {
+  const signal = `${data.name} has signal from ${band.low} to ${band.high} Hz`;
+  if (high * data.time.count * data.time.step < 1)
+    throw new DataError(
+      `${place}: a period of ${high} Hz is longer than the record. Give the band in hertz: ${signal}.`,
+    );
+  if (high < band.low / 1.5 || low > band.high)
+    reporter.warn(
+      `${place}: ${signal}, so from ${low} to ${high} Hz only noise may be fitted. Move the band.`,
+    );
+}
+
+/** A grid finer than the start's, and this many times finer than it need be, is a slip of the unit. */
+const FAR_TOO_FINE = 30;
+
+export function checkStages(problem: JointProblem, stages: readonly StageBand[], reporter: Reporter): void {
+  stages.forEach((stage, k) => {
+    checkBand(problem, stage, `stage ${k + 1}`, reporter);
+    const { high, spacing = cellOf(problem) } = stage;
     const needed = toDigits(shortestWavelength(problem, high) / POINTS.fewest, 2);
+    if (spacing < Math.min(needed / FAR_TOO_FINE, cellOf(problem) / 4))
+      throw new DataError(
+        `stage ${k + 1}: a grid of ${spacing} m is far finer than ${high} Hz needs. Give the spacing in metres, such as ${toDigits(needed / 2, 2)}, or leave it empty.`,
+      );
     if (spacing > 1.1 * needed)
       reporter.warn(
         `stage ${k + 1}: a grid of ${spacing} m is too coarse for ${high} Hz. Give it a spacing of ${needed} m or less.`,

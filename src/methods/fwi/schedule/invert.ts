@@ -7,7 +7,7 @@ import type { FwiResult } from "../invert.js";
 import { isBlowUp } from "../objective.js";
 import type { Unknown } from "../unknowns.js";
 import { chooseStages, type Trial } from "./auto.js";
-import { warnOfCoarseGrids, widestBand } from "./bands.js";
+import { checkStages, widestBand } from "./bands.js";
 import { warnOfPoorFit, warnOfSpreading } from "./checks.js";
 import { deviationsOf, type Deviation } from "./deviation.js";
 import type { JointProblem } from "./problem.js";
@@ -66,7 +66,7 @@ export async function invertBySchedule(problem: JointProblem, context: FwiContex
   const { settings, parameterisation, band, data } = problem;
   reporter.note(`${data.name} has signal from ${band.low} to ${band.high} Hz, centred on ${band.peak} Hz.`);
   const listed = settings.stages;
-  if (listed) warnOfCoarseGrids(problem, listed, reporter);
+  if (listed) checkStages(problem, listed, reporter);
   const widest = listed?.reduce((a, b) => (b.high >= a.high ? b : a)) ?? widestBand(problem, reporter);
   // Stages model beyond the start's edges, so the shots are checked against its own grid first.
   poseScheduledStage(

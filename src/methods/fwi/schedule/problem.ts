@@ -144,9 +144,12 @@ export function poseJointProblem(
   const fields = { ...earth.fields };
   if (unknowns.includes("rho")) fields.rho ??= new Float32Array(free.length).fill(DEFAULT_DENSITY);
   const qs = (["qp", "qs"] as const).filter((name) => unknowns.includes(name));
-  for (const name of qs.filter((each) => !fields[each])) {
+  const hasLoss = (name: "qp" | "qs"): boolean | undefined =>
+    fields[name]?.some((q, node) => free[node] && q < Infinity);
+  for (const name of qs.filter((each) => !hasLoss(each))) {
     reporter.note(`${earth.name} has no ${name}, so the search begins from ${STARTING_Q}.`);
-    fields[name] = Float32Array.from(held, (flag) => (flag ? Infinity : STARTING_Q));
+    const given = fields[name];
+    fields[name] = Float32Array.from(held, (flag, node) => (flag ? (given?.[node] ?? Infinity) : STARTING_Q));
   }
   const { referenceFrequency = band.peak, qLaw } = settings.waves;
   if (settings.waves.referenceFrequency === undefined)

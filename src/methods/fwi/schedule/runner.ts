@@ -222,7 +222,7 @@ export function openRunner(problem: JointProblem, context: FwiContext): Runner {
     };
     journal.finished.push(outcome);
     journal.running = undefined;
-    const held = stage.holdOut ? `, held out ${formatNumber(heldOutMisfit(outcome), 4)}` : "";
+    const held = outcome.heldOut.length > 0 ? `, held out ${formatNumber(heldOutMisfit(outcome), 4)}` : "";
     reporter.note(
       `${options.label}: ${iterations} iterations, misfit ${formatNumber(outcome.misfit, 4)}${held}.`,
     );
