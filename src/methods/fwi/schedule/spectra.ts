@@ -29,11 +29,15 @@ export const shotSpectra: Task<Setting & { frequencies: readonly number[] }, Sho
     const solver = createSolver(plan, earth, machine);
     const { count, step } = plan.time;
     const size = batchedFftSize(4 * count);
+    const { tmin, tmax, mute, muteBelow } = misfitSettings.weighting;
+    const hasWindow = [tmin, tmax, mute, muteBelow].some((each) => each !== undefined);
     return (job) => {
       const misfit = shotMisfit(job, misfitSettings);
       const { samples, weights } = misfit.observed;
       const modelled = misfit.conditioning.forward(solver.model(job.shot, wavelet));
       const [d, u] = [samples, modelled].map((traces) => spectraOf(weighted(traces, weights), count, size));
+      // A window cuts the same share from two waves only if they have the same wavelet.
+      const matched = hasWindow || job.weights ? spectraOf(misfit.fit(modelled).predicted, count, size) : u;
       const traces = job.shot.receivers.length;
       return frequencies.map((frequency) => {
         const [first, last] = [1 / HALF_WIDTH, HALF_WIDTH].map((factor) =>
@@ -48,7 +52,7 @@ export const shotSpectra: Task<Setting & { frequencies: readonly number[] }, Sho
             re += d[at] * u[at] + d[at + 1] * u[at + 1];
             im += d[at + 1] * u[at] - d[at] * u[at + 1];
             observed[trace] += dd;
-            predicted[trace] += uu;
+            predicted[trace] += matched[at] ** 2 + matched[at + 1] ** 2;
             total += dd;
             ofModelled += uu;
           }
