@@ -36,6 +36,7 @@ it("on groups of nodes it is symmetric, and still speeds conjugate gradients up"
   const precondition = inverse(2000);
   const [a, b] = [5, 6].map((seed) => Float64Array.from(noise(1200, seed)));
   expect(dot(a, precondition(b)) / dot(b, precondition(a))).toBeCloseTo(1, 9);
-  const error = (settings) => relativeError(conjugateGradients(times, times(a), { iterations: 20, ...settings }), a);
+  const error = (settings) =>
+    relativeError(conjugateGradients(times, times(a), { iterations: 20, ...settings }), a);
   expect(error({ precondition })).toBeLessThan(error({}) / 30);
 });

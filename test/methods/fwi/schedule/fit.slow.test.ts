@@ -18,7 +18,13 @@ async function posed(problem, spacing, weight, guess = 0.05) {
   const scheduled = { ...own, posed: { ...own.posed, emphasis: emphasisOf(problem.blocks, true) } };
   const fitter = fitterOf(problem, stage, scheduled, x, context);
   const { curvature } = await fitter.begin(x);
-  const along = async (step, size) => (await fitter.begin(x.map((value, i) => value + size * step[i]), curvature)).optimiser.at;
+  const along = async (step, size) =>
+    (
+      await fitter.begin(
+        x.map((value, i) => value + size * step[i]),
+        curvature,
+      )
+    ).optimiser.at;
   // Smooth, and different for each unknown.
   const nz = problem.start.grid.z.count;
   const step = x.map((_, i) => 0.002 * Math.sin(0.31 * Math.floor(i / nz)) * Math.cos(0.2 * (i % nz)));
@@ -29,7 +35,11 @@ it.each([
   ["a fluid on a coarse grid", FLUID, 11, {}],
   ["VTI rock under a free surface", ROCK, undefined, { freeSurface: true }],
 ])("in %s a stage's gradient passes the Taylor test", async (_, fields, spacing, waves) => {
-  const { step, along } = await posed(jointProblem(fields, { ...fields, vp: 3100, qp: 25 }, { waves }), spacing, 0.01);
+  const { step, along } = await posed(
+    jointProblem(fields, { ...fields, vp: 3100, qp: 25 }, { waves }),
+    spacing,
+    0.01,
+  );
   const [before, here, after] = [await along(step, -0.3), await along(step, 0), await along(step, 0.3)];
   expect((after.value - before.value) / 0.6 / dot(step, here.gradient)).toBeCloseTo(1, 1.7);
 });

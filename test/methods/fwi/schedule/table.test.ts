@@ -6,8 +6,23 @@ const read = (...lines) => readSchedule(parseTable(new TextEncoder().encode(line
 
 it("a printed schedule reads back as the same stages", () => {
   const stages = [
-    { low: 2, high: 3.5, spacing: 70, iterations: 4, optimiser: "l-bfgs", holdOut: true, weights: { vp: Infinity } },
-    { low: 0, high: 14, iterations: 0, optimiser: "gauss-newton", holdOut: false, weights: { qp: 0, vp: 0.0075 } },
+    {
+      low: 2,
+      high: 3.5,
+      spacing: 70,
+      iterations: 4,
+      optimiser: "l-bfgs",
+      holdOut: true,
+      weights: { vp: Infinity },
+    },
+    {
+      low: 0,
+      high: 14,
+      iterations: 0,
+      optimiser: "gauss-newton",
+      holdOut: false,
+      weights: { qp: 0, vp: 0.0075 },
+    },
   ];
   expect(read(...scheduleLines(stages))).toEqual(stages);
 });

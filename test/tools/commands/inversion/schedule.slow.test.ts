@@ -11,8 +11,10 @@ const space = workspace();
 const { run, attempt, path } = space;
 const AUTO = "invert shots.su --earth start.h5 --schedule auto --deviation";
 const BOX = "'x > 20 && x < 180 && z > 20 && z < 220'";
-const score = (result, fields) => rowsOf(run(`seisq compare ${result} --with true.h5 --start start.h5 --fields ${fields} --where ${BOX}`));
-const misfitOf = (line) => rowsOf(run(`seisq invert ${line} --quiet | seisq profile --history`)).at(-1).misfit;
+const score = (result, fields) =>
+  rowsOf(run(`seisq compare ${result} --with true.h5 --start start.h5 --fields ${fields} --where ${BOX}`));
+const misfitOf = (line) =>
+  rowsOf(run(`seisq invert ${line} --quiet | seisq profile --history`)).at(-1).misfit;
 let printed;
 
 // Between wells: a lossy body, a slow and light one beside it, a start 2% too fast, and a wavelet that is not told.
@@ -45,7 +47,9 @@ describe("--schedule auto", () => {
   it("prints stages that give the same earth from a file, on other threads", () => {
     expect(printed).toContain(`\n${readFileSync(path("stages.csv"), "utf8")}`);
     run("seisq invert shots.su --earth start.h5 --schedule stages.csv --threads 2 -o again.h5");
-    const [first, second] = ["auto", "again"].map((name) => run(`seisq profile ${name}.h5 --x 0:8:200 --fields vp,rho,qp`));
+    const [first, second] = ["auto", "again"].map((name) =>
+      run(`seisq profile ${name}.h5 --x 0:8:200 --fields vp,rho,qp`),
+    );
     expect(second).toBe(first);
   });
 
@@ -55,14 +59,21 @@ describe("--schedule auto", () => {
     await new Promise((resolve) => setTimeout(resolve, 6000));
     killed.kill("SIGKILL");
     await killed.ended;
-    expect(attempt(`seisq ${AUTO} --threads 1 --resume -o resumed.h5`).stderr).toMatch(/going on after \d+ gradients/);
-    const [first, second] = ["auto", "resumed"].map((name) => run(`seisq profile ${name}.h5 --x 0:8:200 --fields vp,qp,deviation/inverse_qp`));
+    expect(attempt(`seisq ${AUTO} --threads 1 --resume -o resumed.h5`).stderr).toMatch(
+      /going on after \d+ gradients/,
+    );
+    const [first, second] = ["auto", "resumed"].map((name) =>
+      run(`seisq profile ${name}.h5 --x 0:8:200 --fields vp,qp,deviation/inverse_qp`),
+    );
     expect(second).toBe(first);
   }, 170_000);
 });
 
 it("Gauss-Newton steps lower the error in Q too", () => {
-  writeFileSync(path("newton.csv"), "low,high,iterations,optimiser,vp,qp\n8,25,4,,inf,\n8,45,5,gauss-newton,5,10\n");
+  writeFileSync(
+    path("newton.csv"),
+    "low,high,iterations,optimiser,vp,qp\n8,25,4,,inf,\n8,45,5,gauss-newton,5,10\n",
+  );
   run("seisq invert shots.su --earth start.h5 --schedule newton.csv -o newton.h5");
   expect(score("newton.h5", "1/qp")[0].error_left).toBeLessThan(0.85);
 });
@@ -100,10 +111,20 @@ it.each([
   expect([status, stderr]).toEqual([2, expect.stringContaining(message)]);
 });
 
-it.skipIf(!hasShared)("on another solver's crosswell shots, auto leaves under 0.4 of the error", () => {
-  const file = (name) => shared(`reference/crosswell/${name}`);
-  run(`seisq invert ${file("shots.sgy")} --earth ${file("start.h5")} --schedule auto --point-source -o crosswell.h5`);
-  const where = "'x >= 30 && x <= 270 && z >= 35 && z <= 340'";
-  const [loss] = rowsOf(run(`seisq compare crosswell.h5 --with ${file("true.h5")} --start ${file("start.h5")} --fields 1/qp --where ${where}`));
-  expect(loss.error_left).toBeLessThan(0.4);
-}, 170_000);
+it.skipIf(!hasShared)(
+  "on another solver's crosswell shots, auto leaves under 0.4 of the error",
+  () => {
+    const file = (name) => shared(`reference/crosswell/${name}`);
+    run(
+      `seisq invert ${file("shots.sgy")} --earth ${file("start.h5")} --schedule auto --point-source -o crosswell.h5`,
+    );
+    const where = "'x >= 30 && x <= 270 && z >= 35 && z <= 340'";
+    const [loss] = rowsOf(
+      run(
+        `seisq compare crosswell.h5 --with ${file("true.h5")} --start ${file("start.h5")} --fields 1/qp --where ${where}`,
+      ),
+    );
+    expect(loss.error_left).toBeLessThan(0.4);
+  },
+  170_000,
+);
