@@ -41,14 +41,15 @@ it.each([
     0.01,
   );
   const [before, here, after] = [await along(step, -0.3), await along(step, 0), await along(step, 0.3)];
-  expect((after.value - before.value) / 0.6 / dot(step, here.gradient)).toBeCloseTo(1, 1.7);
+  expect(Math.abs((after.value - before.value) / 0.6 / dot(step, here.gradient) - 1)).toBeLessThan(0.01);
 });
 
 it("in the true earth the Gauss-Newton Hessian is the misfit's own", async () => {
   const { x, step, scheduled, along } = await posed(jointProblem(FLUID), undefined, 0);
   const [before, here, after] = [await along(step, -2), await along(step, 0), await along(step, 2)];
   const second = (after.misfit + before.misfit - 2 * here.misfit) / 4;
-  expect(dot(step, await hessianTimes(scheduled, context.executor, x, step)) / second).toBeCloseTo(1, 1.3);
+  const product = await hessianTimes(scheduled, context.executor, x, step);
+  expect(Math.abs(dot(step, product) / second - 1)).toBeLessThan(0.025);
 });
 
 it("the wavelet's delay is found from a wrong guess, and a coarse grid leaves no misfit in a true layered earth", async () => {
