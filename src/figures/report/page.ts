@@ -120,7 +120,7 @@ async function chapterMarkup(
   const parts = [
     textElement("h2", heading),
     ...linesOf(text).map((line) => textElement("p", line)),
-    rows ? element("table", {}, ...rows) : "",
+    rows ? element("div", { style: "overflow-x: auto" }, element("table", {}, ...rows)) : "",
     verbatim
       ? element("details", {}, textElement("summary", verbatim.caption), textElement("pre", verbatim.text))
       : "",

@@ -24,8 +24,8 @@ const OF_MEAN_LOSS = { uniform: 0.35, varying: 0.27 };
 /** Other unknowns differ by at least this, where the data hardly sense them. */
 const LEAST_CHANGE = 0.02;
 const DENSITY_LEVEL = 0.07;
-/** Thin beds put more of a velocity or a density beyond the data's reach than the three parts allow for. Set on test earths. */
-const FOR_THIN_BEDS = 1.5;
+/** Thin beds, and errors that all reruns share, are more than the three parts allow for. Set on test earths. */
+const INFLATION = { loss: 1.2, others: 1.5 };
 /** The radii, in wavelengths, of the smoothing that gives those differences their sizes. */
 const SCALES = [0.5, 2];
 
@@ -34,9 +34,9 @@ export interface Deviation {
   readonly unknown: Unknown;
   readonly value: Float64Array;
   readonly deviation: Float64Array;
-  /** The share of the starts' scatter that the reruns keep: near 1 where the data say nothing. */
+  /** The share that the reruns keep of how their starts vary over a wavelength or more: near 1 where the data say nothing. */
   readonly kept: Float64Array;
-  /** The same three for the mean over the surveyed nodes. */
+  /** The like for the mean over the surveyed nodes. */
   readonly mean: { readonly value: number; readonly deviation: number; readonly kept: number };
 }
 
@@ -193,6 +193,23 @@ export async function deviationsOf(
     const [before, after] = (["from", "to"] as const).map((end) =>
       squares(reruns.map((rerun) => departure(rerun[end]))),
     );
+    // Without its mean, or data that give only the mean would seem to resolve every node.
+    const variation = (x: Float64Array): Float64Array => {
+      const field = departure(x);
+      const mean = meanOf(within(problem, field));
+      return localMean(
+        problem,
+        field.map((each) => each - mean),
+        wavelength,
+      );
+    };
+    const [varied, stillVaried] = (["from", "to"] as const).map(
+      (end) =>
+        squares(
+          reruns.map((rerun) => variation(rerun[end])),
+          wavelength,
+        ).local,
+    );
     const bias = squares([departure(unbiased.x)]);
     // Below half a wavelength the earth is taken to be as rough as the recovered change is at one.
     const found = departure(start);
@@ -203,12 +220,10 @@ export async function deviationsOf(
       value,
       deviation: value.map(
         (_, node) =>
-          (UNKNOWNS[unknown].isLoss ? 1 : FOR_THIN_BEDS) *
+          (UNKNOWNS[unknown].isLoss ? INFLATION.loss : INFLATION.others) *
           Math.sqrt(after.local[node] + bias.local[node] + detail.local[node]),
       ),
-      kept: value.map((_, node) =>
-        before.local[node] ? Math.sqrt(after.local[node] / before.local[node]) : 1,
-      ),
+      kept: varied.map((square, node) => (square ? Math.sqrt(stillVaried[node] / square) : 1)),
       mean: {
         value: meanOf(within(problem, value)),
         deviation: Math.sqrt(after.ofMean + bias.ofMean),

@@ -18,6 +18,8 @@ const MAX_KEPT = Math.SQRT1_2;
 const MIN_DEVIATIONS = 2;
 /** Fewer resolved nodes than this share of the surveyed ones may be chance. */
 const MIN_SHARE = 0.1;
+/** Unless this share differs from the mean by two deviations. */
+const MIN_BODY = 0.01;
 
 export function verdictOf(
   { surveyed }: JointProblem,
@@ -25,21 +27,18 @@ export function verdictOf(
   isUniform: boolean,
 ): Verdict {
   const name = `Q${unknown[1]}`;
-  const nodes = Float32Array.from(value, (loss, node) =>
-    Number(
-      !isUniform &&
-        surveyed[node] &&
-        kept[node] < MAX_KEPT &&
-        Math.max(loss, mean.value) > MIN_DEVIATIONS * deviation[node],
-    ),
+  const standsOut = (node: number): boolean =>
+    Math.abs(value[node] - mean.value) > MIN_DEVIATIONS * deviation[node];
+  const isKnown = (node: number): boolean =>
+    kept[node] < MAX_KEPT && Math.max(value[node], mean.value) > MIN_DEVIATIONS * deviation[node];
+  const nodes = Float32Array.from(surveyed, (flag, node) =>
+    Number(!isUniform && flag && (isKnown(node) || standsOut(node))),
   );
+  const standing = nodes.filter((flag, node) => flag && standsOut(node)).length;
   const share = sumOf(nodes) / sumOf(surveyed);
   const level = `1/${name} = ${formatNumber(mean.value, 3)} ± ${formatNumber(mean.deviation, 2)}, or ${name} = ${formatNumber(1 / mean.value, 3)}`;
   const hasMean = mean.kept < MAX_KEPT && mean.value > MIN_DEVIATIONS * mean.deviation;
-  if (share >= MIN_SHARE) {
-    const standing = nodes.filter(
-      (flag, node) => flag && Math.abs(value[node] - mean.value) > MIN_DEVIATIONS * deviation[node],
-    ).length;
+  if (share >= MIN_SHARE || standing >= MIN_BODY * sumOf(surveyed)) {
     const percent = (count: number): string => `${formatNumber((100 * count) / sumOf(surveyed), 2)}%`;
     const bodies =
       standing > 0
