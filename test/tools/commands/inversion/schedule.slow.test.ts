@@ -39,8 +39,8 @@ describe("--schedule auto", () => {
     expect(loss.within_two_deviations).toBeGreaterThan(0.85);
     const { attributes, attachments } = await read(path("auto.h5"));
     expect(attributes.verdict).toBe("resolved");
-    // The deviations are small enough to show the body.
-    expect(attachments["deviation/inverse_qp"].values[11 * 31 + 19]).toBeLessThan(0.012);
+    // Covering the truth is easy with large deviations, so the true body of 0.04 has to be more than two of them.
+    expect(attachments["deviation/inverse_qp"].values[11 * 31 + 19]).toBeLessThan(0.02);
     expect(printed).not.toContain("--point-source");
   });
 
