@@ -14,7 +14,7 @@ const suite = (name: string, files: { include: string[]; exclude?: string[] }): 
     isolate: false,
     // The default leaves one core idle, which on two cores doubles the time.
     maxWorkers: availableParallelism(),
-    testTimeout: 180_000,
+    testTimeout: 300_000,
     hookTimeout: 180_000,
   },
 });

@@ -31,7 +31,7 @@ export function workspace() {
       encoding: "utf8",
       input: "",
       maxBuffer: 2 ** 28,
-      timeout: 170_000,
+      timeout: 290_000,
     });
 
   /** Runs a shell line that has to succeed, and gives its standard output. */

@@ -53,7 +53,8 @@ describe.each(BACK_ENDS)("the $name Born operator", ({ compiler, missing }) => {
         expect(dotTestError({ forward, adjoint }, NODES)).toBeLessThan(1e-5);
       });
 
-      it.skipIf(compiler !== bestCompiler).each(Object.keys(rock))(
+      // The back ends share their equations, so one is enough here.
+      it.each(compiler === bestCompiler ? Object.keys(rock) : [])(
         "is the traces' derivative by %s",
         (parameter) => {
           const { born, model } = setUp({ ...experiment, storeEvery }, compiler);

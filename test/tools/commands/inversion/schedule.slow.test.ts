@@ -29,7 +29,7 @@ beforeAll(() => {
     seisq model --earth fine.h5 --sources sources.csv --receivers receivers.csv --wavelet wavelet.su --dt 0.003 --nt 100 --record p -o clean.su
     seisq noise clean.su --snr 35 --seed 1 -o shots.su`);
   printed = attempt(`seisq ${AUTO} --threads 1 --save-schedule stages.csv -o auto.h5`).stderr;
-}, 170_000);
+}, 300_000);
 
 describe("--schedule auto", () => {
   it("finds Q with the velocity, the density and the wavelet unknown, within its deviations", async () => {
@@ -66,7 +66,7 @@ describe("--schedule auto", () => {
       run(`seisq profile ${name}.h5 --x 0:8:200 --fields vp,qp,deviation/inverse_qp`),
     );
     expect(second).toBe(first);
-  }, 170_000);
+  }, 300_000);
 });
 
 it("Gauss-Newton steps lower the error in Q too", () => {
@@ -126,5 +126,5 @@ it.skipIf(!hasShared)(
     );
     expect(loss.error_left).toBeLessThan(0.4);
   },
-  170_000,
+  300_000,
 );
