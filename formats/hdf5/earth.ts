@@ -1,6 +1,13 @@
-/** Earth models in HDF5: float32 [nx, nz] datasets at the root, on the dimension scales /x and /z. */
+/** Earth models in HDF5: float32 [nx, nz] or [nx, ny, nz] datasets at the root, on the dimension scales /x, /y and /z. */
 import { axisValues } from "../../src/data/axis.js";
-import { EARTH_FIELDS, FIELD_UNITS, Q_LAWS, type Attachment, type Earth } from "../../src/data/earth.js";
+import {
+  axesOf,
+  EARTH_FIELDS,
+  FIELD_UNITS,
+  Q_LAWS,
+  type Attachment,
+  type Earth,
+} from "../../src/data/earth.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
 import { fieldScale } from "../field-units.js";
@@ -10,7 +17,17 @@ import type { Hdf5Dataset, Hdf5File } from "./library.js";
 import { attributeOf, datasetAt, datasetsIn, holdsNumbers, setAttribute, writeScale } from "./library.js";
 
 const VERSION = 1;
-const OWN_ATTRIBUTES = ["seisq_earth_version", "dx", "dz", "ox", "oz", "reference_frequency", "q_law"];
+const OWN_ATTRIBUTES = [
+  "seisq_earth_version",
+  "dx",
+  "dy",
+  "dz",
+  "ox",
+  "oy",
+  "oz",
+  "reference_frequency",
+  "q_law",
+];
 /** A small compressed file can declare any shape, so sizes are limited before anything is allocated. */
 const MAX_VALUES = 2 ** 28;
 const MAX_VALUES_IN_FILE = 2 ** 30;
@@ -24,7 +41,8 @@ function fieldName(path: string): string {
 }
 
 const isKnownField = (path: string): boolean => EARTH_FIELDS.some((field) => field === fieldName(path));
-const isPlane = (dataset: Hdf5Dataset): boolean => holdsNumbers(dataset) && dataset.shape?.length === 2;
+const isField = (dataset: Hdf5Dataset): boolean =>
+  holdsNumbers(dataset) && [2, 3].includes(dataset.shape?.length ?? 0);
 
 /**
  * Whether the file is an earth model, rather than traces or something else. Traces in depth are stored as an earth's
@@ -37,6 +55,7 @@ export function holdsEarth(file: Hdf5File, fieldWanted = false): boolean {
   const hasGrid = (keys.includes("x") && keys.includes("z")) || attributeOf(file, "dz") !== undefined;
   return keys.some((key) => {
     const dataset = datasetAt(file, key);
+    if (dataset?.shape?.length === 3) return hasGrid || isKnownField(key);
     if (dataset?.shape?.length !== 2) return false;
     if (hasGrid || isKnownField(key)) return true;
     const [slow, fast] = dimensionsOf(file, dataset);
@@ -94,7 +113,7 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
   const all = datasetsIn(file).filter(([, dataset]) => holdsNumbers(dataset) && dataset.shape !== null);
   const datasets = wanted === undefined ? all : all.filter(([path]) => path === wanted);
   const planes = datasets.filter(
-    ([path, dataset]) => isPlane(dataset) && sizeOf(dataset) > 0 && (wanted || !path.includes("/")),
+    ([path, dataset]) => isField(dataset) && sizeOf(dataset) > 0 && (wanted || !path.includes("/")),
   );
   const leading = planes.find(([path]) => isKnownField(path)) ?? planes.at(0);
   if (!leading) {
@@ -121,8 +140,9 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
     const field = fieldName(path.replace(/.*\//, ""));
     // netCDF lets each variable order its dimensions in its own way.
     const transposed =
-      (shape.length === 2 ? isTransposed(dimensionsOf(file, dataset)) : undefined) ?? placement.transposed;
-    const fits = String(transposed ? shape.toReversed() : shape) === String([grid.x.count, grid.z.count]);
+      (isField(dataset) ? isTransposed(dimensionsOf(file, dataset)) : undefined) ?? placement.transposed;
+    const fits =
+      String(transposed ? shape.toReversed() : shape) === String(axesOf(grid).map(({ count }) => count));
     if ((wanted || !path.includes("/")) && fits) {
       const meaning = planes.length === 1 && !isKnownField(field) ? (asField ?? field) : field;
       fields.push([field, readField(dataset, meaning, { ...placement, transposed }, name)]);
@@ -130,7 +150,7 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
       throw new DataError(
         `${name}: /${path} is [${shape.join(", ")}], but /${leading[0]} is [${leading[1].shape?.join(", ")}]. Fields share one grid.`,
       );
-    } else if (path !== "x" && path !== "z" && dataset.get_scale_name() === null) {
+    } else if (!axesOf(grid).some((axis) => axis.name === path) && dataset.get_scale_name() === null) {
       const Type = dataset.metadata.type === 1 && dataset.metadata.size === 4 ? Float32Array : Float64Array;
       attachments.push([
         path,
@@ -152,14 +172,15 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
 
 /** Writes an earth into a new, empty file. */
 export function fillEarthFile(file: Hdf5File, earth: Earth): void {
-  const { x, z } = earth.grid;
+  const { x, y, z } = earth.grid;
+  const axes = axesOf(earth.grid);
   writeScale(file, "x", axisValues(x), "m");
+  if (y) writeScale(file, "y", axisValues(y), "m");
   writeScale(file, "z", axisValues(z), z.unit ?? "m");
   for (const [name, data] of Object.entries(earth.fields)) {
     if (!data) continue;
-    const dataset = file.create_dataset({ name, data, shape: [x.count, z.count] });
-    dataset.attach_scale(0, "/x");
-    dataset.attach_scale(1, "/z");
+    const dataset = file.create_dataset({ name, data, shape: axes.map(({ count }) => count) });
+    axes.forEach((axis, k) => dataset.attach_scale(k, `/${axis.name}`));
     if (FIELD_UNITS[name]) setAttribute(dataset, "units", FIELD_UNITS[name]);
   }
   const groups = new Set<string>();
@@ -174,8 +195,10 @@ export function fillEarthFile(file: Hdf5File, earth: Earth): void {
   }
   const own = {
     dx: x.step,
+    dy: y?.step,
     dz: z.step,
     ox: x.first,
+    oy: y?.first,
     oz: z.first,
     reference_frequency: earth.referenceFrequency,
     q_law: earth.qLaw,

@@ -1,6 +1,6 @@
 /** The grid of an earth's field, and how another program may have laid the field out on it. */
 import { AXIS_TOLERANCE, tidy, type Axis } from "../../src/data/axis.js";
-import type { Grid } from "../../src/data/earth.js";
+import type { AxisName, Grid } from "../../src/data/earth.js";
 import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatNumber } from "../../src/messages/words.js";
@@ -17,19 +17,19 @@ import { attributeOf, datasetAt, type Hdf5Dataset, type Hdf5File } from "./libra
 
 export interface Placement {
   readonly grid: Grid;
-  /** Whether the field is stored as [nz, nx]. */
+  /** Whether the field is stored as [nz, nx] or [nz, ny, nx]. */
   readonly transposed: boolean;
   /** Whether it is stored from right to left, or from the bottom up. */
-  readonly reversed: { readonly x: boolean; readonly z: boolean };
+  readonly reversed: { readonly x: boolean; readonly y?: boolean; readonly z: boolean };
 }
 
 /** The datasets that stand for scales where none is attached. */
-const SCALE_NAMES = { x: /^(x|distance)$/i, z: /^(z|depth|elevation)$/i };
+const SCALE_NAMES = { x: /^(x|distance)$/i, y: /^y$/i, z: /^(z|depth|elevation)$/i };
 
 /** The coordinates in metres, and positive down. A section in time has seconds down its second axis. */
 function coordinates(
   scale: Hdf5Dataset,
-  letter: "x" | "z",
+  letter: AxisName,
   up: boolean,
   name: string,
 ): { values: Float64Array; unit: string } {
@@ -44,7 +44,7 @@ function coordinates(
 
 function axisFromScale(
   scale: Hdf5Dataset,
-  letter: "x" | "z",
+  letter: AxisName,
   up: boolean,
   statedStep: number,
   name: string,
@@ -87,7 +87,8 @@ function sizeOfAttribute(file: Hdf5File, key: string, name: string): number {
 }
 
 /** Undefined if the dimensions do not say. */
-export function isTransposed([slow, fast]: readonly Dimension[]): boolean | undefined {
+export function isTransposed(dimensions: readonly Dimension[]): boolean | undefined {
+  const [slow, fast] = [dimensions[0], dimensions[dimensions.length - 1]];
   const isDown = (dimension: Dimension): boolean => isVertical(dimension) || dimension.role === "time";
   if (isDown(fast) || slow.role === "across") return false;
   return isDown(slow) || fast.role === "across" ? true : undefined;
@@ -95,8 +96,9 @@ export function isTransposed([slow, fast]: readonly Dimension[]): boolean | unde
 
 export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string): Placement {
   const shape = dataset.shape as number[];
+  const last = shape.length - 1;
   const dimensions = dimensionsOf(file, dataset);
-  const [x, z] = [SCALE_NAMES.x, SCALE_NAMES.z].map((names) =>
+  const [x, y, z] = [SCALE_NAMES.x, SCALE_NAMES.y, SCALE_NAMES.z].map((names) =>
     file
       .keys()
       .filter((key) => names.test(key))
@@ -106,10 +108,10 @@ export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string):
   );
   const transposed =
     isTransposed(dimensions) ??
-    (shape[0] !== shape[1] && x?.shape?.[0] === shape[1] && z?.shape?.[0] === shape[0]);
+    (shape[0] !== shape[last] && x?.shape?.[0] === shape[last] && z?.shape?.[0] === shape[0]);
 
   function along(
-    letter: "x" | "z",
+    letter: AxisName,
     k: number,
     named: Hdf5Dataset | undefined,
   ): { axis: Axis; reversed: boolean } {
@@ -128,24 +130,28 @@ export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string):
     if (String(scale.shape) === String(shape[k]))
       return axisFromScale(scale, letter, letter === "z" && role === "up", step, name);
     throw new DataError(
-      `${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${scale.shape?.join(" × ")} values. Fields are [nx, nz].`,
+      `${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${scale.shape?.join(" × ")} values. Fields are ${last === 2 ? "[nx, ny, nz]" : "[nx, nz]"}.`,
     );
   }
-  const [across, down] = [along("x", transposed ? 1 : 0, x), along("z", transposed ? 0 : 1, z)];
+  const [across, down] = [along("x", transposed ? last : 0, x), along("z", transposed ? 0 : last, z)];
+  const aside = last === 2 ? along("y", 1, y) : undefined;
   return {
-    grid: { x: across.axis, z: down.axis },
+    grid: { x: across.axis, ...(aside && { y: aside.axis }), z: down.axis },
     transposed,
-    reversed: { x: across.reversed, z: down.reversed },
+    reversed: { x: across.reversed, y: aside?.reversed, z: down.reversed },
   };
 }
 
-/** The stored values as [nx, nz], with both axes rising. */
+/** The stored values as [nx, nz] or [nx, ny, nz], with every axis rising. */
 export function onGrid(stored: Float32Array, { grid, transposed, reversed }: Placement): Float32Array {
-  if (!transposed && !reversed.x && !reversed.z) return stored;
-  const [nx, nz] = [grid.x.count, grid.z.count];
+  if (!transposed && !reversed.x && !reversed.y && !reversed.z) return stored;
+  const [nx, ny, nz] = [grid.x.count, grid.y?.count ?? 1, grid.z.count];
+  const storedAt = (index: number, count: number, backward?: boolean): number =>
+    backward ? count - 1 - index : index;
   return stored.map((_, node) => {
-    const i = reversed.x ? nx - 1 - Math.floor(node / nz) : Math.floor(node / nz);
-    const k = reversed.z ? nz - 1 - (node % nz) : node % nz;
-    return stored[transposed ? k * nx + i : i * nz + k];
+    const i = storedAt(Math.floor(node / (ny * nz)), nx, reversed.x);
+    const j = storedAt(Math.floor(node / nz) % ny, ny, reversed.y);
+    const k = storedAt(node % nz, nz, reversed.z);
+    return stored[transposed ? (k * ny + j) * nx + i : (i * ny + j) * nz + k];
   });
 }

@@ -51,10 +51,17 @@ function checkValues(earth: Earth, field: EarthField, values: Float32Array): voi
     refuseWhere(earth, (node) => values[node] <= 0, shown, "It must be positive.");
   if (field === "vs")
     refuseWhere(earth, (node) => values[node] < 0, shown, "It must be positive, or 0 in a fluid.");
-  if (field === "epsilon")
+  if (field === "epsilon" || field === "gamma")
     refuseWhere(earth, (node) => values[node] <= -0.5, shown, "It must be above -0.5.");
   if (field === "epsilon_q")
     refuseWhere(earth, (node) => values[node] < -1, shown, "Below -1, horizontal P waves would gain energy.");
+  if (field === "gamma_q")
+    refuseWhere(
+      earth,
+      (node) => values[node] < -1,
+      shown,
+      "Below -1, horizontal SH waves would gain energy.",
+    );
 }
 
 function checkUnits(earth: Earth): void {

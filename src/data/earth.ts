@@ -22,6 +22,8 @@ export const EARTH_FIELDS = [
   "qs",
   "epsilon_q",
   "delta_q",
+  "gamma",
+  "gamma_q",
 ] as const;
 export type EarthField = (typeof EARTH_FIELDS)[number];
 

@@ -20,12 +20,14 @@ export function checkGridSize(grid: Grid): Grid {
 }
 
 const flagOf = (field: string): string => `--${field.replace("_", "-")}`;
-const hasSpacing = ({ x, z }: Grid): boolean => x.step > 0 && z.step > 0;
-const sameShape = (a: Grid, b: Grid): boolean => a.x.count === b.x.count && a.z.count === b.z.count;
+const hasSpacing = ({ x, y = x, z }: Grid): boolean => x.step > 0 && y.step > 0 && z.step > 0;
+const sameShape = (a: Grid, b: Grid): boolean =>
+  a.x.count === b.x.count && a.y?.count === b.y?.count && a.z.count === b.z.count;
 
-function restated({ x, z }: Grid, { dx, dz, ox, oz }: StatedGrid): Grid {
+function restated({ x, y, z }: Grid, { dx, dz, ox, oz }: StatedGrid): Grid {
   return {
     x: { ...x, step: dx ?? x.step, first: ox ?? x.first },
+    ...(y && { y: { ...y, step: y.step > 0 ? y.step : (dx ?? NaN) } }),
     z: { ...z, step: dz ?? (z.step > 0 ? z.step : (dx ?? NaN)), first: oz ?? z.first },
   };
 }

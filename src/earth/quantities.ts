@@ -12,7 +12,17 @@ export const DEFAULT_DENSITY = 1000;
 
 /** What an absent field means. */
 const ABSENT = new Map(
-  Object.entries({ vs: 0, epsilon: 0, delta: 0, qp: Infinity, qs: Infinity, epsilon_q: 0, delta_q: 0 }),
+  Object.entries({
+    vs: 0,
+    epsilon: 0,
+    delta: 0,
+    qp: Infinity,
+    qs: Infinity,
+    epsilon_q: 0,
+    delta_q: 0,
+    gamma: 0,
+    gamma_q: 0,
+  }),
 );
 const ANISOTROPY_OF = new Map(Object.entries({ aph: "epsilon_q", apn: "delta_q" }));
 const Q_OF = new Map(Object.entries({ ap0: "qp", as0: "qs" }));

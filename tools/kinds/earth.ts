@@ -105,8 +105,14 @@ export function earthFile(dimensions?: Dimensions): Input<Earth> & Output<Earth>
 }
 
 /** Traces are a depth section of the field. SEG-Y cannot state a depth step, so its interval is ignored if the grid is `known`. */
-async function asField(value: Dataset, field: string, known: boolean, context: Context): Promise<Earth> {
-  if (value.kind !== "traces") return asEarth(value);
+async function asField(
+  value: Dataset,
+  field: string,
+  known: boolean,
+  context: Context,
+  dimensions?: Dimensions,
+): Promise<Earth> {
+  if (value.kind !== "traces") return asEarth(value, dimensions);
 
   const earth = await (
     await import("../../src/data/section.js")
@@ -130,6 +136,8 @@ const MEANINGS: Record<EarthField, string> = {
   qs: "Q of vertical S waves",
   epsilon_q: "attenuation anisotropy of P waves: (1 + epsilon_q)/qp is 1/Q of horizontal P waves",
   delta_q: "attenuation anisotropy of P waves near the vertical",
+  gamma: "Thomsen's gamma, which only a 3D earth uses",
+  gamma_q: "attenuation anisotropy of SH waves, in 3D: (1 + gamma_q)/qs is 1/Q of horizontal ones",
 };
 
 /** A file is read later, when it is known whether the grid's size was stated. */
@@ -179,7 +187,7 @@ interface FieldOptions {
 }
 
 /** --vp, --qp and the rest, with the grid's options. */
-export function fieldOptions(): Group<FieldOptions> {
+export function fieldOptions(dimensions?: Dimensions): Group<FieldOptions> {
   const flags = Object.fromEntries(EARTH_FIELDS.map((field) => [keyOf(field), fieldFlag(field)]));
   return group(
     { requests: group(under("Earth model", flags), (requests) => requests), stated: gridOptions() },
@@ -196,7 +204,8 @@ export function fieldOptions(): Group<FieldOptions> {
             typeof request === "string"
               ? await load(request, context, shape, isScaledByHand(field, context) ? undefined : field)
               : request;
-          values[field] = typeof value === "number" ? value : await asField(value, field, known, context);
+          values[field] =
+            typeof value === "number" ? value : await asField(value, field, known, context, dimensions);
         }
         return assembleEarth(base, values, stated);
       },
@@ -232,7 +241,7 @@ export function earthOption(description = "the earth model", dimensions?: Dimens
         `${description}; the options below supply or replace its fields`,
         { optional: true },
       ),
-      fields: fieldOptions(),
+      fields: fieldOptions(dimensions),
     }),
     async ({ earth, fields }) => {
       const whole = await fields.applyTo(earth);

@@ -42,7 +42,7 @@ it.each([
     const { status, stderr } = space.attempt(line);
     expect(status).toBe(1);
     expect(stderr).toMatch(
-      /^seisq \w+: cube\.h5: \/\w+ .*has three axes, and this tool takes only a 2D earth.*\n$/,
+      /^seisq \w+: cube\.h5: it is a 3D earth of 4 × 3 × 5 nodes, and this tool takes only a 2D earth.*\n$/,
     );
   }
 });
@@ -53,23 +53,10 @@ it("a cube that is read as a field gives a warning, whose advice works", async (
     space.path("vp.rsf"),
     'n1=5 d1=10 n2=4 d2=10 n3=3 d3=10 data_format="native_float" in="vp.bin"\n',
   );
-  await withHdf5(
-    space.path("vp.h5"),
-    "w",
-    "vp.h5",
-    (file) => void file.create_dataset({ name: "vp", data: vp, shape: [3, 4, 5] }),
-  );
-  for (const [file, key] of [
-    ["vp.rsf", "axis3"],
-    ["vp.h5", "fldr"],
-  ]) {
-    for (const tool of [`earth --vp ${file}`, `convert ${file} --field vp`]) {
-      const { status, stderr } = space.attempt(`seisq ${tool} --dx 10 --dz 10 -o flat.h5`);
-      expect(status).toBe(0);
-      expect(stderr).toMatch(
-        new RegExp(`^seisq \\w+: warning: ${file}: it is a 3D cube.*--key ${key} .*\n$`),
-      );
-    }
+  for (const tool of ["earth --vp vp.rsf", "convert vp.rsf --field vp"]) {
+    const { status, stderr } = space.attempt(`seisq ${tool} --dx 10 --dz 10 -o flat.h5`);
+    expect(status).toBe(0);
+    expect(stderr).toMatch(/^seisq \w+: warning: vp.rsf: it is a 3D cube.*--key axis3 .*\n$/);
   }
   const slice = space.attempt(
     "seisq window vp.rsf --key axis3 --values 10 | seisq earth --vp - --dx 10 --dz 10 -o slice.h5",
