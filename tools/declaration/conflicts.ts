@@ -4,7 +4,7 @@ import { flagName } from "./flags.js";
 
 type Given = Readonly<Record<string, unknown>>;
 
-const present = (options: Given): string[] =>
+export const present = (options: Given): string[] =>
   Object.keys(options).filter(
     (key) => options[key] !== undefined && options[key] !== false && String(options[key]) !== "",
   );

@@ -14,7 +14,7 @@ import { frequencyStages } from "../../src/methods/fwi/stages.js";
 import { UNKNOWN_NAMES, UNKNOWNS, VELOCITY_BOUND_FACTOR } from "../../src/methods/fwi/unknowns.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
 import { checkMemory } from "../../src/waves/solver.js";
-import { inOrder, onlyWith } from "../declaration/conflicts.js";
+import { inOrder, onlyWith, present, refuse } from "../declaration/conflicts.js";
 import { flagName } from "../declaration/flags.js";
 import { inputFile } from "../declaration/files.js";
 import {
@@ -259,23 +259,20 @@ function refuseBesideSchedule(given: Given, { stages: listed }: ScheduleChoice):
     totalVariation: totalVariation || undefined,
     ...(listed && { for: given.for, band: given.band }),
   };
-  const first = (flags: object): string | undefined =>
-    Object.entries(flags).find(([, value]) => value !== undefined && value !== false)?.[0];
-  const set = first(inFile);
+  const [set] = present(inFile);
   if (set)
     throw new UsageError(
       `the schedule sets what ${flagName(set)} would. Leave that out, and edit the stages for --schedule FILE.`,
     );
-  const unused = first({
-    misfit: comparison.misfit !== "matching" && comparison.misfit,
-    warp: comparison.warp,
-    smooth,
-    scaling: given.scaling === "none",
-  });
-  if (unused)
-    throw new UsageError(
-      `--schedule uses the matching misfit and its own preconditioner, so leave out ${flagName(unused)}.`,
-    );
+  refuse(
+    {
+      misfit: comparison.misfit !== "matching" && comparison.misfit,
+      warp: comparison.warp,
+      smooth,
+      scaling: given.scaling === "none",
+    },
+    "--schedule uses the matching misfit and its own preconditioner",
+  );
 }
 
 function bySchedule(

@@ -21,12 +21,12 @@ export function lineThrough([x, y, towardX, towardY]: readonly number[]): Line {
 }
 
 /** The value of --line that gives this line again. */
-export const lineFlag = ({ x, y, east, north }: Line): string =>
+const lineFlag = ({ x, y, east, north }: Line): string =>
   `--line ${[x, y, x + 1000 * east, y + 1000 * north].map((value) => Number(value.toFixed(Math.hypot(x, y) < 10 ? 7 : 3)))}`;
 
 export const along = (line: Line, { x, y = 0 }: MapPoint): number =>
   (x - line.x) * line.east + (y - line.y) * line.north;
-export const across = (line: Line, { x, y = 0 }: MapPoint): number =>
+const across = (line: Line, { x, y = 0 }: MapPoint): number =>
   (y - line.y) * line.east - (x - line.x) * line.north;
 
 /** So many different places settle a line; later ones are not collected. */

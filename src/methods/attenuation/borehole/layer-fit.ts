@@ -5,6 +5,7 @@
 import { cholesky, choleskyInverse, choleskySolve } from "../../../math/dense.js";
 import { median, sumOf } from "../../../math/statistics.js";
 import { addScaled, dot, largestMagnitude } from "../../../math/vectors.js";
+import { markovWhitener, type Whitener } from "../../../math/whitening.js";
 import { CHANGE_WEIGHTS } from "./losses.js";
 import type { Stations } from "./stations.js";
 
@@ -45,29 +46,16 @@ const ERROR_MODELS = [
 /** How far 1/Q beyond the layers may be from that of the nearest one. It matters only for slanting rays. */
 const OUTSIDE_DEVIATION = 0.02;
 
-/** Makes errors of this model independent and equal, by a Kalman filter along the well. */
-function whitener(
-  { along, variance }: Stations,
-  { share, reach }: ErrorModel,
-): { whiten: (values: Float64Array) => Float64Array; logDeterminant: number } {
+/** The shared part of the errors is a Markov process along the well. */
+function whitener({ along, variance }: Stations, { share, reach }: ErrorModel): Whitener {
   const typical = median(variance);
-  const memory = along.map((at, i) => (i ? Math.exp((along[i - 1] - at) / reach) : 0));
-  const [gain, deviation] = [along.slice(), along.slice()];
-  for (let i = 0, state = 0; i < along.length; i++) {
-    state = memory[i] ** 2 * state + (1 - memory[i] ** 2) * share;
-    const total = state + ((1 - share) * variance[i]) / typical;
-    [gain[i], deviation[i]] = [state / total, Math.sqrt(total)];
-    state *= 1 - gain[i];
-  }
-  const whiten = (values: Float64Array): Float64Array => {
-    let state = 0;
-    return values.map((value, i) => {
-      const innovation = value - memory[i] * state;
-      state = memory[i] * state + gain[i] * innovation;
-      return innovation / deviation[i];
-    });
-  };
-  return { whiten, logDeterminant: 2 * sumOf(deviation.map(Math.log)) };
+  return markovWhitener(
+    Array.from(along, (at, i) => ({
+      memory: i ? Math.exp((along[i - 1] - at) / reach) : 0,
+      shared: Math.sqrt(share),
+      noiseVariance: ((1 - share) * variance[i]) / typical,
+    })),
+  );
 }
 
 /** Least squares on whitened columns. `stiffness` is added to the last one's diagonal. */
@@ -114,7 +102,7 @@ function designOf(stations: Stations, edges: readonly number[]): Float64Array[] 
 
 /** Gives the weighted sum of squares for any `edges`: a quick score for a search. */
 export function misfitOfLayers(stations: Stations): (edges: readonly number[]) => number {
-  const { whiten } = whitener(stations, { share: 0.5, reach: 1e-9, prior: 1 });
+  const { apply: whiten } = whitener(stations, { share: 0.5, reach: 1e-9, prior: 1 });
   const values = whiten(stations.tStar);
   return (edges) => solver(designOf(stations, edges).map(whiten)).solve(values).misfit;
 }
@@ -125,7 +113,7 @@ export function fitLayers(stations: Stations, edges: readonly number[]): LayerFi
   const [count, order, size] = [edges.length - 1, design.length, stations.depth.length];
   const freedom = size - count - 1;
   const fits = ERROR_MODELS.map((model) => {
-    const { whiten, logDeterminant } = whitener(stations, model);
+    const { apply: whiten, logSize } = whitener(stations, model);
     const [columns, values] = [design.map(whiten), whiten(stations.tStar)];
     const scale = order > count + 1 ? solver(columns).solve(values).misfit / Math.max(1, freedom - 1) : 0;
     const { factor, solve } = solver(columns, scale / OUTSIDE_DEVIATION ** 2);
@@ -134,7 +122,7 @@ export function fitLayers(stations: Stations, edges: readonly number[]): LayerFi
     const spreadOf = (pick: readonly number[]): number =>
       sumOf(pick.map((one, j) => one * dot(pick, inverse.subarray(j * order, (j + 1) * order))));
     const volume = 2 * sumOf(design.map((_, k) => Math.log(factor[k * order + k]))) - Math.log(scale || 1);
-    const common = logDeterminant - 2 * Math.log(model.prior);
+    const common = 2 * logSize - 2 * Math.log(model.prior);
     return {
       solve: (series: Float64Array) => solve(whiten(series)),
       solution,

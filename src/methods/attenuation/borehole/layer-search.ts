@@ -4,6 +4,7 @@ import { dot } from "../../../math/vectors.js";
 import { toDigits } from "../../../messages/words.js";
 import { breakPenalty } from "../../../optimize/segmented.js";
 import { fitLayers, misfitOfLayers, type LayerFit } from "./layer-fit.js";
+import { thicknessIn } from "./rays.js";
 import type { Stations } from "./stations.js";
 
 const [MAX_LAYERS, MAX_CANDIDATES, LEAST_STATIONS] = [10, 200, 4];
@@ -56,9 +57,7 @@ function spreadOver(trials: readonly Trial[], chosen: Trial): number[] {
   return chosen.fit.inverseQ.map((value, k) => {
     const [top, bottom] = chosen.edges.slice(k);
     const squares = trials.map(({ edges, fit }) => {
-      const shares = fit.inverseQ.map(
-        (_, j) => Math.max(0, Math.min(bottom, edges[j + 1]) - Math.max(top, edges[j])) / (bottom - top),
-      );
+      const shares = fit.inverseQ.map((_, j) => thicknessIn(edges, j, top, bottom) / (bottom - top));
       return (dot(shares, fit.inverseQ) - value) ** 2;
     });
     return Math.sqrt(dot(weights, squares) / sumOf(weights));

@@ -26,7 +26,7 @@ const SHARP = 0.01;
 export const distanceOf = ({ offset, depth, sourceDepth }: TimedPath): number =>
   Math.hypot(offset, depth - sourceDepth);
 
-const thicknessIn = (edges: readonly number[], k: number, top: number, bottom: number): number =>
+export const thicknessIn = (edges: readonly number[], k: number, top: number, bottom: number): number =>
   Math.max(0, Math.min(bottom, edges[k + 1]) - Math.max(top, edges[k]));
 
 /** A horizontal ray is given a millimetre to fall. */

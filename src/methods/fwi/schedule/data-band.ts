@@ -1,4 +1,5 @@
 /** The frequencies at which the shots hold signal. */
+import { clamp } from "../../../math/range.js";
 import { weighted } from "../../../inversion/misfits/misfit.js";
 import { median, quantile } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
@@ -51,7 +52,7 @@ export function bandOfData(data: Recordings, weighting: Omit<Weighting, "taper">
       `${data.name}: no band of frequencies stands above the noise in the samples that are compared. Check the windows and mutes.`,
     );
   const top = signal.indexOf(strongest, first);
-  const edge = Math.min(Math.max(EDGE * strongest, noise), strongest / 4);
+  const edge = clamp(EDGE * strongest, noise, strongest / 4);
   let [low, high] = [top, top];
   // A notch, such as a ghost's, does not end the band.
   const carries = (from: number, to: number): boolean =>

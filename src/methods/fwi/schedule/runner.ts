@@ -2,6 +2,7 @@
  * Runs stages one at a time, and keeps a checkpoint. The checkpoint also lists how every finished stage
  * ended, so a resumed run asks for the same stages in the same order, makes the same choices, and repeats no work.
  */
+import { clamp } from "../../../math/range.js";
 import { runStateOf, withRunState } from "../../../inversion/run-state.js";
 import { formatNumber } from "../../../messages/words.js";
 import type { FwiContext } from "../context.js";
@@ -102,7 +103,7 @@ export function startingVector({ parameterisation, stations }: JointProblem): Fl
   const x = new Float64Array(parameterisation.start.length + (stations?.count ?? 0));
   x.set(
     parameterisation.start.map((value, i) =>
-      Math.min(Math.max(value, parameterisation.lower[i]), parameterisation.upper[i]),
+      clamp(value, parameterisation.lower[i], parameterisation.upper[i]),
     ),
   );
   return x;

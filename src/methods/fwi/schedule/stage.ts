@@ -24,7 +24,7 @@ import type { ScheduledStage } from "./table.js";
 export type StageBand = Pick<ScheduledStage, "low" | "high" | "spacing">;
 
 /** The trial Ricker's peak frequency. */
-export const trialPeak = ({ band }: JointProblem, { low, high }: StageBand): number =>
+const trialPeak = ({ band }: JointProblem, { low, high }: StageBand): number =>
   clamp(band.peak, Math.max(low, high / 2.2), 0.65 * high);
 
 /** A Ricker, or the user's wavelet less what the stage's grid cannot carry. It peaks at the time `delay`. */

@@ -1,6 +1,6 @@
 /** How far from the source a mode stays stronger than the other waves, which often decay less. */
 import { indexOf } from "../../../data/axis.js";
-import { rangeOf } from "../../../math/range.js";
+import { clamp, rangeOf } from "../../../math/range.js";
 
 /** The coherence is found at so many offsets, each time from the traces within this many steps. */
 const [PLACES, WIDTH] = [25, 4];
@@ -35,7 +35,7 @@ export function incoherence(
   let best = 0;
   const variances = means.map((mean, at) => {
     best = Math.max(best, mean - errors[at] || 0);
-    return best > 0 ? -2 * Math.log(Math.min(1, Math.max(0.05, (mean + errors[at]) / best))) || 0 : 0;
+    return best > 0 ? -2 * Math.log(clamp((mean + errors[at]) / best, 0.05, 1)) || 0 : 0;
   });
   return places.map((place) => variances[place]);
 }

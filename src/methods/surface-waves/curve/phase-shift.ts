@@ -1,4 +1,5 @@
 /** The phase-shift transform: how well the traces of each spread add up as a wave of each wavenumber. */
+import { clamp } from "../../../math/range.js";
 import type { Axis } from "../../../data/axis.js";
 import { modulus, scaled, type Complex } from "../../../math/complex.js";
 import type { Line } from "./line.js";
@@ -58,7 +59,7 @@ export function slownessAxis(
   highestFrequency: number,
 ): Axis {
   const [first, range] = [1 / fastest, 1 / slowest - 1 / fastest];
-  const count = Math.min(4000, Math.max(200, Math.ceil(10 * range * highestFrequency * line.length)));
+  const count = clamp(Math.ceil(10 * range * highestFrequency * line.length), 200, 4000);
   return { count, first, step: range / (count - 1) };
 }
 

@@ -2,6 +2,7 @@
  * Fits value = spread's term + receiver's term + slope · offset. The receivers' terms are random, with a given variance:
  * shots from both ends determine them, and where nothing does, they go into the slope's error.
  */
+import { clamp } from "../../../math/range.js";
 import { cholesky, choleskySolve } from "../../../math/dense.js";
 import { dot } from "../../../math/vectors.js";
 import { sumOf } from "../../../math/statistics.js";
@@ -140,7 +141,7 @@ export function slopeVariance(
       groupOf,
       influence.map((h, i) => h * left[i]),
     );
-    return sumOf(pulls.map((pull, c) => pull ** 2 / Math.min(1, Math.max(0.25, 1 - level - shares[c]))));
+    return sumOf(pulls.map((pull, c) => pull ** 2 / clamp(1 - level - shares[c], 0.25, 1)));
   };
   let passed = 0;
   const runs = sumsBy(receivers, receiverOf, weights).map((weight) =>

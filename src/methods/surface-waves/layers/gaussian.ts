@@ -1,6 +1,7 @@
 /** The Gaussian errors of a curve and the Gaussian prior of a profile, and the linear problem that they make. */
 import { cholesky, choleskyInverse, choleskySolve } from "../../../math/dense.js";
 import { addScaled, dot } from "../../../math/vectors.js";
+import { markovWhitener, type Whitener } from "../../../math/whitening.js";
 
 /** One kind of data along the curve, by rising frequency. */
 export interface Series {
@@ -20,37 +21,14 @@ export interface ErrorModel {
 /** Correlated errors lose a factor of e over this distance in ln f. */
 const CORRELATION_LENGTH = 0.5;
 
-/** Turns errors into independent ones of unit variance. `logSize` is half the log determinant of their covariance. */
-export interface Whitener {
-  apply(values: ArrayLike<number>): Float64Array;
-  readonly logSize: number;
-}
-
-/** The correlated part is a Markov process, so a Kalman filter whitens it in one pass. */
 export function whitenerOf({ frequencies, errors, floors }: Series, { scale, shared }: ErrorModel): Whitener {
-  let variance = 1;
-  const steps = frequencies.map((frequency, i) => {
-    const memory = i === 0 ? 0 : (frequencies[i - 1] / frequency) ** (1 / CORRELATION_LENGTH);
-    variance = 1 - memory ** 2 * (1 - variance);
-    const size = scale * errors[i] * Math.sqrt(shared);
-    const total = size ** 2 * variance + (1 - shared) * (scale * errors[i]) ** 2 + (scale * floors[i]) ** 2;
-    const gain = (size * variance) / total;
-    variance *= 1 - gain * size;
-    return { memory, size, gain, deviation: Math.sqrt(total) };
-  });
-  return {
-    logSize: steps.reduce((sum, { deviation }) => sum + Math.log(deviation), 0),
-    apply(values) {
-      const white = new Float64Array(steps.length);
-      let state = 0;
-      steps.forEach(({ memory, size, gain, deviation }, i) => {
-        const innovation = values[i] - size * memory * state;
-        state = memory * state + gain * innovation;
-        white[i] = innovation / deviation;
-      });
-      return white;
-    },
-  };
+  return markovWhitener(
+    frequencies.map((frequency, i) => ({
+      memory: i === 0 ? 0 : (frequencies[i - 1] / frequency) ** (1 / CORRELATION_LENGTH),
+      shared: scale * errors[i] * Math.sqrt(shared),
+      noiseVariance: (1 - shared) * (scale * errors[i]) ** 2 + (scale * floors[i]) ** 2,
+    })),
+  );
 }
 
 /** A profile that wanders at random with the logarithm of depth, from a top value that is only loosely known. */

@@ -1,17 +1,10 @@
 /** Finds the most probable layers for a curve, by damped Gauss-Newton steps, and their posterior covariance. */
+import type { Whitener } from "../../../math/whitening.js";
 import { plus, scaled, type Complex } from "../../../math/complex.js";
 import { median, rootMeanSquare } from "../../../math/statistics.js";
 import { addScaled, dot, largestMagnitude } from "../../../math/vectors.js";
 import { DataError } from "../../../messages/errors.js";
-import {
-  misfitOf,
-  priorOf,
-  solve,
-  whitenerOf,
-  type Equations,
-  type Solution,
-  type Whitener,
-} from "./gaussian.js";
+import { misfitOf, priorOf, solve, whitenerOf, type Equations, type Solution } from "./gaussian.js";
 import type { Observed } from "./observed.js";
 import {
   layersOf,
