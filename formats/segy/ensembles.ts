@@ -1,4 +1,5 @@
 /** What the binary header says of ensembles (their size, fold and sorting), checked against the traces that are written. */
+import { isAuxiliary } from "../../src/data/traces/faults.js";
 import { headerColumn } from "../../src/data/traces/headers.js";
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 
@@ -21,9 +22,6 @@ const SORTING = {
   midpoint: 8,
 };
 const MAX_REMEMBERED = 2 ** 16;
-
-/** Time breaks, sweeps, signatures and the like. */
-const isAuxiliary = (trid: number): boolean => (trid >= 4 && trid <= 10) || (trid >= 18 && trid <= 21);
 
 /** Follows the runs of traces that agree in some keys. */
 class Runs {
