@@ -63,3 +63,6 @@ export function shellCost(line: string, cwd?: string): Cost {
 
 export const machineName = (): string =>
   `${cpus()[0].model.trim()}, ${cpus().length} cores, Node ${process.versions.node}`;
+
+export const onPath = (program: string): boolean =>
+  spawnSync("sh", ["-c", `command -v ${program}`]).status === 0;

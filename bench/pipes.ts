@@ -2,19 +2,17 @@
  * Reads IBM SEG-Y, band-passes it and writes it, beside segyio with SciPy, and beside Madagascar and Seismic Unix if they
  * are on the path. Then peak memory on ten times the data, and start-up. Usage: npx tsx bench/pipes.ts [MEGABYTES] [ROUNDS]
  */
-import { spawnSync } from "node:child_process";
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { machineName, median, race, shellCost, type Cost } from "./measure.js";
+import { machineName, median, onPath, race, shellCost, type Cost } from "./measure.js";
 
 const [megabytes = 500, rounds = 3] = process.argv.slice(2).map(Number);
 const PEER = `"${process.env.PYTHON ?? "/usr/bin/python3"}" "${fileURLToPath(new URL("scipy_peer.py", import.meta.url))}"`;
 const FILE_HEADERS = 3600;
 const FILTER = "seisq bandpass --low 10 --high 60 --poles 4 --ibm";
 const SAME_SIZE = "test $(wc -c < out.sgy) = $(wc -c < in.sgy)";
-const onPath = (program: string): boolean => spawnSync("sh", ["-c", `command -v ${program}`]).status === 0;
 
 const CONTENDERS = [
   { name: "segyio + SciPy", needs: "sh", line: `${PEER} bandpass in.sgy out.sgy` },

@@ -29,6 +29,8 @@ export interface Executor {
   readonly workers: number;
   /** The bytes that each of them may hold. */
   readonly memory: number;
+  /** The calling thread, if a task gives the same results there as on the workers. */
+  readonly here?: Machine;
   /**
    * Gives the results in the order of the jobs, so that sums do not depend on the executor. It reads only a few
    * jobs ahead. `onProgress` gets the number of jobs done, with the fractions that running ones have reported.
@@ -46,6 +48,7 @@ export function serialExecutor(compiler: Compiler, memory = 2 ** 31): Executor {
   return {
     workers: 1,
     memory,
+    here: { compiler, memory, report: () => undefined },
     async *map(task, shared, jobs, onProgress) {
       let done = 0;
       const run = task.prepare(shared, {

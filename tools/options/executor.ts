@@ -62,6 +62,12 @@ async function onThreads(request: MachineRequest, context: Context): Promise<Exe
   return executor;
 }
 
+/** --threads alone, for a tool that streams gathers through `mapGathers`. Its kernels are WebAssembly, which is ready at once. */
+export function threadsOption(): Group<Executor> {
+  const threads = { ...machineOptions.threads, description: "gathers to work on at once" };
+  return group({ threads }, (given, context) => onThreads({ ...given, kernel: "wasm" }, context));
+}
+
 async function onSlurm(
   request: MachineRequest,
   slurm: Values<typeof slurmOptions>,

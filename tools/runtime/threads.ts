@@ -139,6 +139,13 @@ export function threadExecutor(
   return {
     workers: threads,
     memory: settings.memory,
+    here: {
+      get compiler() {
+        return chooseCompiler(settings.kernel);
+      },
+      memory: settings.memory,
+      report: () => undefined,
+    },
     close: () => pool.close(),
     async *map(task, shared, jobs, onProgress) {
       // A job on the main thread would keep a handler of Ctrl-C waiting until it ended.
