@@ -82,7 +82,8 @@ export function checkDataDestination(
 }
 
 /** `many` joins several files of traces into one line. `strict` makes it an error if the output cannot hold a header. */
-export function anyData({ many = false, strict = false } = {}): Input<Dataset> & Output<Dataset> {
+export function anyData({ many = false, strict = false, allow3d = false } = {}): Input<Dataset> &
+  Output<Dataset> {
   return {
     noun: "traces, an earth model or a table",
     kind: ["traces", "earth", "table"],
@@ -94,7 +95,11 @@ export function anyData({ many = false, strict = false } = {}): Input<Dataset> &
           readPaths(paths, settings, context),
     ),
     adopt: (value) =>
-      value.kind === "traces" ? asIfPiped(value) : value.kind === "earth" ? require2d(value) : value,
+      value.kind === "traces"
+        ? asIfPiped(value)
+        : value.kind === "earth" && !allow3d
+          ? require2d(value)
+          : value,
     writer: group(
       { settings: writingOptions(strict) },
       ({ settings }) =>

@@ -1,21 +1,15 @@
+import type { Earth } from "../../../src/data/earth.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
+import type { Reporter } from "../../../src/messages/reporter.js";
 import { filterQ } from "../../../src/methods/attenuation/filter/q-filter.js";
 import { valueOrFile } from "../../declaration/files.js";
 import { looksNumeric, parseNumber } from "../../declaration/numbers.js";
-import {
-  choice,
-  decibels,
-  hertz,
-  parsed,
-  refined,
-  seconds,
-  text,
-  toggle,
-} from "../../declaration/options.js";
+import { choice, decibels, hertz, parsed, seconds, text, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
 import { kernelOption } from "../../options/kernel.js";
+import { mediumSettings } from "../../options/q-law.js";
 import { chooseCompiler } from "../../runtime/native.js";
 
 const isQ = (given: string): boolean => looksNumeric(given) || /^(inf|infinity|nan)$/i.test(given);
@@ -24,23 +18,25 @@ const parseQ = (given: string, flag: string): number =>
 
 const Q_SYNTAX = { placeholder: "Q", type: "number", above: 0, keywords: ["inf"] } as const;
 
-const qOption = refined(
-  valueOrFile(
-    parsed(
-      "one Q; a table time,q with the record time at the top of each interval; or a section of Q in time",
-      Q_SYNTAX,
-      parseQ,
-    ),
-    isQ,
-    { ...anyData(), kind: ["table", "traces"] },
+const qOption = valueOrFile(
+  parsed(
+    "one Q; a table time,q with the record time at the top of each interval; a section of Q in time; or an earth with vp and qp",
+    Q_SYNTAX,
+    parseQ,
   ),
-  (q, flag) => {
-    if (typeof q === "number" || q.kind !== "earth") return q;
-    throw new DataError(
-      `${q.name} is an earth model in depth, but ${flag} needs Q against time: a number, a table time,q or a section.`,
-    );
-  },
+  isQ,
+  anyData({ allow3d: true }),
 );
+
+function checkEarthOfQ(earth: Earth, referenceFrequency: number, reporter: Reporter): void {
+  if (!earth.fields.qp)
+    throw new DataError(
+      `${earth.name}: it has no qp, so it has no loss to apply. Add one with seisq earth --qp or --q-table.`,
+    );
+  const { qLaw } = mediumSettings(earth, { referenceFrequency });
+  if (qLaw !== "constant")
+    reporter.warn(`${earth.name} is stated for the Q law ${qLaw}, but its qp is used here as a constant Q.`);
+}
 
 /** In decibels. */
 const GAIN_LIMIT = 30;
@@ -51,7 +47,7 @@ export const qfilter = defineTool({
   details:
     "Each sample gets Kjartansson's exact law for its own time. The first Q of a table also holds above its top, and the " +
     "last to the end. A section has one trace for each input trace, or one for all. Rows that qestimate marked as " +
-    "unresolved or negative are not used.",
+    "unresolved or negative are not used. The earth under each trace's midpoint is brought to two-way time by its own vp.",
   input: traces(),
   output: traces(),
   options: {
@@ -82,6 +78,8 @@ export const qfilter = defineTool({
   run(input, { gainLimit, kernel, lossStart: start, lossStartKey: startKey, ...options }, context) {
     if (gainLimit !== undefined && !options.inverse)
       throw new UsageError("--gain-limit is for --inverse: the forward filter raises nothing.");
+    if (typeof options.q !== "number" && options.q.kind === "earth")
+      checkEarthOfQ(options.q, options.referenceFrequency, context);
     return filterQ(
       input,
       { ...options, start, startKey, gainLimit: gainLimit ?? GAIN_LIMIT },

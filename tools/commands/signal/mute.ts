@@ -1,6 +1,6 @@
 import { scaledDefault } from "../../../src/data/times.js";
 import { UsageError } from "../../../src/messages/errors.js";
-import { SLOWEST_VELOCITY } from "../../../src/processing/moveout.js";
+import { SLOWEST_VELOCITY } from "../../../src/processing/velocity/functions.js";
 import { muteByOffset, muteByPicks } from "../../../src/processing/mute.js";
 import { interpolateLinearly } from "../../../src/signal/interpolation.js";
 import { muteTime } from "../../../src/signal/mute.js";

@@ -1,9 +1,7 @@
-/** Applies or removes constant-Q loss along a stream of traces, for a Q that is a number, a table or a section. */
+/** Applies or removes constant-Q loss along a stream of traces, for a Q that is a number, a table, a section or an earth. */
 import { axisValues, knownStep, lastValue, type Axis } from "../../../data/axis.js";
-import { TIME_NAMES } from "../../../data/column-names.js";
-import { numberColumn, placeOfRow, textColumn } from "../../../data/columns.js";
+import type { Earth } from "../../../data/earth.js";
 import type { Table } from "../../../data/table.js";
-import { timeColumn } from "../../../data/times.js";
 import { inStep } from "../../../data/traces/chunks.js";
 import { TraceCursor } from "../../../data/traces/cursor.js";
 import { checkFinite } from "../../../data/traces/finite.js";
@@ -11,10 +9,13 @@ import { existingKey } from "../../../data/traces/header-keys.js";
 import { headerColumn } from "../../../data/traces/headers.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
 import { kjartanssonGamma } from "../../../earth/q-law.js";
+import { layersOfEarth, layersOfTable, type QLayers } from "../../../earth/q-layers.js";
+import type { Site } from "../../../earth/time-layers.js";
 import type { Compiler } from "../../../kernel/compiler.js";
 import { DataError } from "../../../messages/errors.js";
 import { interruptibly, type Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
+import { sameSite, SitesOnEarth } from "../../../processing/velocity/sites.js";
 import { type LossProfile, type QFilterSettings } from "../constant-q.js";
 import { halvingFilters } from "./halving.js";
 import { matrixFilter } from "./matrix.js";
@@ -25,12 +26,6 @@ const MAX_SHORT_TRACE = 4096;
 /** A longer matrix, up to this, repays its making if there is a trace for every SAMPLES_PER_TRACE of its samples. */
 const MAX_MATRIX = 16384;
 const SAMPLES_PER_TRACE = 8;
-
-/** The first Q also holds above its top, and the last to the end. */
-interface QLayers {
-  readonly tops: ArrayLike<number>;
-  readonly q: ArrayLike<number>;
-}
 
 /** Nothing is lost before `start`. */
 export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): LossProfile {
@@ -55,57 +50,8 @@ export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): Lo
   return { before, gammas };
 }
 
-function layersOfTable(
-  table: Table,
-  record: Traces,
-  unresolved: number | undefined,
-  reporter: Reporter,
-): QLayers {
-  if (table.columns[0]?.name === "top" && table.columns[1]?.name === "bottom") {
-    throw new DataError(
-      `${table.name}: its layers are in depth. Give a table time,q with the record time of each top.`,
-    );
-  }
-  const tops = timeColumn(table, TIME_NAMES, { use: "knots", record, position: 1 }, reporter);
-  const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
-  const status = textColumn(table, "status");
-  const replaced: number[] = [];
-  q.forEach((value, row) => {
-    if (row > 0 && tops[row] <= tops[row - 1]) {
-      throw new DataError(
-        `${placeOfRow(table, row)}: the time ${formatNumber(tops[row])} s is not after ${formatNumber(tops[row - 1])} s. Sort the rows by time.`,
-      );
-    }
-    const flagged = !!status?.[row] && status[row] !== "ok";
-    if (!flagged && value > 0) return;
-    if (!flagged && unresolved === undefined) {
-      throw new DataError(
-        `${placeOfRow(table, row)}: Q is ${Number.isNaN(value) ? "missing" : formatNumber(value)}, and must be above 0. ` +
-          "Correct it, or give --unresolved Q.",
-      );
-    }
-    replaced.push(tops[row]);
-    q[row] = unresolved ?? Infinity;
-  });
-  if (replaced.length === q.length && unresolved === undefined) {
-    throw new DataError(
-      `${table.name}: none of its intervals has a resolved Q. Estimate over longer intervals, or give --unresolved Q.`,
-    );
-  }
-  if (replaced.length > 0) {
-    const used =
-      unresolved === undefined
-        ? "no loss is assumed there; --unresolved Q assumes some"
-        : `Q = ${unresolved} is used there`;
-    reporter.warn(
-      `${table.name}: Q is unresolved or negative from ${replaced.map((top) => formatNumber(top)).join(", ")} s, so ${used}.`,
-    );
-  }
-  return { tops, q };
-}
-
 interface QFilterRequest extends QFilterSettings {
-  readonly q: number | Table | Traces;
+  readonly q: number | Table | Traces | Earth;
   /** The Q to use where the table or section has no usable one. */
   readonly unresolved?: number;
   /** The record time at which loss begins, to which a header in milliseconds may add. */
@@ -142,6 +88,8 @@ export function filterQ(
   const { q, unresolved } = request;
   const dt = knownStep(time, name);
   const section = typeof q !== "number" && q.kind === "traces" ? q : undefined;
+  const earth = typeof q !== "number" && q.kind === "earth" ? q : undefined;
+  const onEarth = earth && new SitesOnEarth(earth, ["vp", "qp"], input);
   const common =
     typeof q === "number"
       ? { tops: [0], q: [q] }
@@ -163,6 +111,8 @@ export function filterQ(
     matrixFilter(profile, dt, request, compiler);
   let filterFor = halving ?? matrixFor;
   let filterAll: ReturnType<typeof filterFor> | undefined;
+  /** The site of the earth that `filterAll` was made for. */
+  let siteOfAll: Site | undefined;
   let filterOne: ReturnType<typeof sweepFilter> | undefined =
     halving && ((trace, profile) => halving(profile)(trace));
 
@@ -187,14 +137,19 @@ export function filterQ(
       request.startKey === undefined
         ? undefined
         : headerColumn(batch, existingKey(request.startKey, batch.headers, name));
-    if (common && !delays && firsts.every((first) => first === time.first)) {
-      (filterAll ??= filterFor(lossProfile(common, time, request.start)))(batch.samples);
+    const sites = onEarth?.of(batch);
+    const under = (i: number): QLayers | undefined => earth && sites && layersOfEarth(earth, sites[i]);
+    const oneSite = sites?.every((site) => sameSite(site, (siteOfAll ??= site)));
+    const shared = common ?? (oneSite ? under(0) : undefined);
+    if (shared && !delays && firsts.every((first) => first === time.first)) {
+      (filterAll ??= filterFor(lossProfile(shared, time, request.start)))(batch.samples);
       return batch;
     }
     filterOne ??= sweepFilter(time.count, dt, request, compiler);
     for (let i = 0; i < batch.count; i++) {
       const layers =
-        common ??
+        shared ??
+        under(i) ??
         layersOfSection(
           traceOf({ count: batch.count, samples: sectionValues as Float32Array }, i),
           before + i + 1,
@@ -221,6 +176,7 @@ export function filterQ(
       yield await interruptibly(reporter, () => filterBatch(batch, before));
       before += batch.count;
     }
+    onEarth?.finish(reporter);
   }
   return { ...input, batches: batches() };
 }

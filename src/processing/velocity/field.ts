@@ -1,0 +1,145 @@
+/** Velocities by midpoint and time, from velocity functions or from an earth. Every tool that needs them asks here. */
+import { axisValues, type Axis } from "../../data/axis.js";
+import type { Earth } from "../../data/earth.js";
+import { rowsFrom } from "../../data/traces/cursor.js";
+import { headerColumn } from "../../data/traces/headers.js";
+import type { Traces } from "../../data/traces/traces.js";
+import { columnUnder, depthsAt, velocityUnder, type Layers, type Site } from "../../earth/time-layers.js";
+import { DataError } from "../../messages/errors.js";
+import type { Reporter } from "../../messages/reporter.js";
+import { interpolateLinearly } from "../../signal/interpolation.js";
+import { intervalLayers, squaredRmsOf } from "./dix.js";
+import type { VelocityFunction } from "./functions.js";
+import { sameSite, SitesOnEarth, type Headed } from "./sites.js";
+
+/** The velocities under one midpoint. */
+export interface VelocityProfile {
+  /** 1/v² of the stacking velocity at each zero-offset time of an axis. The array is shared, so do not write into it. */
+  squaredSlowness(time: Axis): Float64Array;
+  /** The vertical interval velocities, against two-way time. */
+  layers(): Layers;
+}
+
+export interface VelocityField {
+  /** One profile for each trace. Neighbours with the same velocities get the same object. */
+  under(batch: Headed): VelocityProfile[];
+  /** After the last batch: refuses, or warns of, traces that the velocities do not cover. */
+  finish(reporter: Reporter): void;
+}
+
+export type Described = Pick<Traces, "name" | "metadata" | "time">;
+
+/** Keeps the latest results, since neighbouring traces ask for the same. */
+function profileOf(slownessOn: (time: Axis) => Float64Array, findLayers: () => Layers): VelocityProfile {
+  let latest: { time: Axis; slowness: Float64Array } | undefined;
+  let layers: Layers | undefined;
+  return {
+    squaredSlowness(time) {
+      const known = latest?.time;
+      if (!latest || known?.first !== time.first || known.step !== time.step || known.count !== time.count)
+        latest = { time, slowness: slownessOn(time) };
+      return latest.slowness;
+    },
+    layers: () => (layers ??= findLayers()),
+  };
+}
+
+const slownessOfLayers = (layers: Layers, time: Axis): Float64Array =>
+  squaredRmsOf(layers, axisValues(time)).map((square) => 1 / square);
+
+const profileOfFunction = (each: VelocityFunction): VelocityProfile =>
+  profileOf(
+    (time) =>
+      each.interval
+        ? slownessOfLayers(intervalLayers(each), time)
+        : axisValues(time).map((t) => 1 / interpolateLinearly(each.times, each.velocities, t) ** 2),
+    () => intervalLayers(each),
+  );
+
+/** Between two profiles, 1/v² of the stacking velocity is linear, and so is the depth at each time. */
+function profileBetween(left: VelocityProfile, right: VelocityProfile, share: number): VelocityProfile {
+  const blend = (a: Float64Array, b: Float64Array): Float64Array => {
+    const values = new Float64Array(a.length);
+    for (let i = 0; i < a.length; i++) values[i] = (1 - share) * a[i] + share * b[i];
+    return values;
+  };
+  const findLayers = (): Layers => {
+    const [a, b] = [left.layers(), right.layers()];
+    const tops = Float64Array.from(new Set([...Array.from(a.tops), ...Array.from(b.tops)])).sort();
+    const edges = Float64Array.of(...tops, tops[tops.length - 1] + 1);
+    const depths = blend(depthsAt(a, edges), depthsAt(b, edges));
+    return { tops, values: tops.map((top, k) => (2 * (depths[k + 1] - depths[k])) / (edges[k + 1] - top)) };
+  };
+  return profileOf((time) => blend(left.squaredSlowness(time), right.squaredSlowness(time)), findLayers);
+}
+
+/** Gives the profile at any position, from functions that stand at rising `places`. The outermost hold beyond them. */
+export function profilesAlong(
+  functions: readonly VelocityFunction[],
+  places: ArrayLike<number>,
+): (place: number) => VelocityProfile {
+  const [profiles, indices] = [functions.map(profileOfFunction), rowsFrom(0, functions.length)];
+  let latest: { position: number; profile: VelocityProfile } | undefined;
+  return (place) => {
+    const position = interpolateLinearly(places, indices, place);
+    const [left, right] = [profiles[Math.floor(position)], profiles[Math.ceil(position)]];
+    if (latest?.position !== position)
+      latest = { position, profile: left === right ? left : profileBetween(left, right, position % 1) };
+    return latest.profile;
+  };
+}
+
+/** The functions are in order of cdp. */
+export function fieldOfFunctions(
+  functions: readonly VelocityFunction[],
+  { name }: Pick<Described, "name">,
+): VelocityField {
+  const places = functions.map(({ cdp }) => cdp);
+  const profileAt = profilesAlong(functions, places);
+  let [lowest, highest] = [Infinity, -Infinity];
+  return {
+    under: (batch) =>
+      Array.from(headerColumn(batch, "cdp"), (cdp) => {
+        [lowest, highest] = [Math.min(lowest, cdp), Math.max(highest, cdp)];
+        return profileAt(cdp);
+      }),
+    finish(reporter) {
+      const [first, last] = [places[0], places[places.length - 1]];
+      if (places.length === 1 || (highest >= first && lowest <= last)) return;
+      const given = `the velocities are for cdp ${first} to ${last}`;
+      if (lowest === 0 && highest === 0)
+        throw new DataError(
+          `${name}: cdp is 0 on every trace, but ${given}. Set cdp with seisq geometry or seisq sethead.`,
+        );
+      reporter.warn(
+        `${name}: its cdp runs from ${lowest} to ${highest}, but ${given}, so the nearest function serves all.`,
+      );
+    },
+  };
+}
+
+/** A layer's moveout velocity is vp·√(1 + 2δ): Thomsen, "Weak elastic anisotropy". */
+function profileOfEarth(earth: Earth, site: Site): VelocityProfile {
+  const profile: VelocityProfile = profileOf(
+    (time) => {
+      const { tops, values: vp } = profile.layers();
+      const values = columnUnder(earth, "delta", site).map((delta, k) => vp[k] * Math.sqrt(1 + 2 * delta));
+      return slownessOfLayers({ tops, values }, time);
+    },
+    () => velocityUnder(earth, site),
+  );
+  return profile;
+}
+
+export function fieldOfEarth(earth: Earth, record: Described): VelocityField {
+  const sites = new SitesOnEarth(earth, ["vp", "delta"], record);
+  let latest: { site: Site; profile: VelocityProfile } | undefined;
+  return {
+    under: (batch) =>
+      sites.of(batch).map((site) => {
+        if (!latest || !sameSite(latest.site, site)) latest = { site, profile: profileOfEarth(earth, site) };
+        return latest.profile;
+      }),
+    finish: (reporter) => sites.finish(reporter),
+  };
+}
