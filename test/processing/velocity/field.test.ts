@@ -21,7 +21,7 @@ it("an earth flattens the hyperbola of its rms velocity under each midpoint", as
 it("a 3D earth is read at the midpoint's x and y, and delta raises the moveout velocity", async () => {
   const grid = { ...GRID, y: { count: 3, step: 100, first: 0 } };
   const velocity = earthOf(
-    { vp: (x, _, y) => 1 / (1 / 2000 - 1e-7 * x - 5e-7 * y), delta: () => 0.105 },
+    { vp: (x, _, y) => 1 / (1 / 2000 - 1e-7 * x - 5e-7 * y), epsilon: () => 0.2, delta: () => 0.105 },
     grid,
   );
   const moveoutVelocity = 1.1 / (1 / 2000 - 1e-7 * 600 - 5e-7 * 130);
