@@ -3,6 +3,7 @@ import type { Shot } from "../src/data/survey.js";
 import { layoutOf } from "../src/waves/codegen/layout.js";
 import { ForwardRun } from "../src/waves/run/forward.js";
 import { discretise, type DiscreteModel } from "../src/waves/run/propagator.js";
+import { wholeBox } from "../src/waves/scheme/domain.js";
 import { mediumOf } from "../src/waves/scheme/medium.js";
 import { sourceSeries } from "../src/waves/scheme/time-transform.js";
 import { createSolver } from "../src/waves/solver.js";
@@ -25,7 +26,7 @@ const series = sourceSeries(WAVELET, plan.band, plan.steps);
 const modelling = (model: DiscreteModel, skip: boolean) => (): number =>
   cpuSeconds(() => {
     const run = new ForwardRun(model, shot, series);
-    const everywhere = { rowFrom: 0, rowTo: plan.domain.rows, columnFrom: 0, columnTo: plan.domain.columns };
+    const everywhere = wholeBox(plan.domain);
     if (!skip) Object.assign(run, { boxAt: () => everywhere });
     run.start(machineWith(compiler));
     run.advance(0, plan.steps.count, () => undefined);

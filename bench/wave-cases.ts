@@ -8,7 +8,7 @@ import type { Machine } from "../src/parallel/executor.js";
 import { rickerWavelet } from "../src/signal/wavelets.js";
 import type { SpaceOrder } from "../src/waves/physics/equations.js";
 import { Propagator, discretise, type DiscreteModel } from "../src/waves/run/propagator.js";
-import { GAP } from "../src/waves/scheme/domain.js";
+import { GAP, wholeBox } from "../src/waves/scheme/domain.js";
 import { mediumOf } from "../src/waves/scheme/medium.js";
 import { planWaves, type WavePlan } from "../src/waves/scheme/plan.js";
 import { cpuSeconds } from "./measure.js";
@@ -83,7 +83,7 @@ export function secondsToStep(model: DiscreteModel, compiler: Compiler, steps: n
   const noise = Float32Array.from({ length: rows + columns }, () => random.gaussian());
   for (let row = 0; row < rows; row++)
     propagator.plane("vz").set(noise.subarray(row, row + columns), row * pitch);
-  const step = { box: { rowFrom: 0, rowTo: rows, columnFrom: 0, columnTo: columns } };
+  const step = { box: wholeBox(model.layout) };
   const run = (count: number): void =>
     propagator.run(
       0,

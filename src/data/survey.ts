@@ -1,9 +1,10 @@
+import { formatNumber } from "../messages/words.js";
 import type { Axis } from "./axis.js";
 
-export type Component = "p" | "vx" | "vz";
+export type Component = "p" | "vx" | "vy" | "vz";
 
 /** The value of the `trid` header for each component. */
-export const TRACE_ID: Readonly<Record<Component, number>> = { p: 11, vz: 12, vx: 14 };
+export const TRACE_ID: Readonly<Record<Component, number>> = { p: 11, vz: 12, vy: 13, vx: 14 };
 /** The `trid` of a dead trace. */
 export const DEAD = 2;
 /** A dummy trace, with `trid` 3, counts too. */
@@ -17,10 +18,26 @@ export interface Point {
   readonly z: number;
 }
 
+/** For messages: "x = 250 m, z = 40 m". */
+export const placeOfPoint = (point: Point, digits?: number): string =>
+  (["x", "y", "z"] as const)
+    .flatMap((axis) => (point[axis] === undefined ? [] : `${axis} = ${formatNumber(point[axis], digits)} m`))
+    .join(", ");
+
 export interface Source extends Point {
-  /** The direction of a force, in degrees from down toward +x. Absent for an explosion. */
+  /** The direction of a force, in degrees from down toward its azimuth. Absent for an explosion. */
   readonly angle?: number;
+  /** In degrees from +x toward +y. Absent means 0. */
+  readonly azimuth?: number;
 }
+
+/** Whether a force has a part along y, which a 2D earth cannot carry. */
+export const pushesAlongY = ({ angle = 0, azimuth = 0 }: Source): boolean =>
+  angle % 180 !== 0 && azimuth % 180 !== 0;
+
+/** The same source for a 2D earth. It must not push along y. */
+export const sourceInPlane = ({ x, z, angle, azimuth = 0 }: Source): Source =>
+  angle === undefined ? { x, z } : { x, z, angle: Math.abs(azimuth % 360) === 180 ? -angle : angle };
 
 export interface Receiver extends Point {
   readonly component: Component;
@@ -32,7 +49,7 @@ export interface Shot {
   readonly receivers: readonly Receiver[];
 }
 
-/** A source's time function: a force in N/m, or for an explosion the rate of pressure times area, in Pa·m²/s. */
+/** A source's time function: a force in N, or for an explosion the rate of pressure times volume, in Pa·m³/s. In 2D both are per metre. */
 export interface Wavelet {
   readonly time: Axis;
   readonly samples: Float32Array;

@@ -5,7 +5,7 @@ import { DataError } from "../messages/errors.js";
 import { formatCount, formatBytes } from "../messages/words.js";
 import type { Machine } from "../parallel/executor.js";
 import { withMasses } from "./codegen/layout.js";
-import { EQUATIONS } from "./physics/equations.js";
+import { EQUATIONS, shearsOf } from "./physics/equations.js";
 import { correlateShot } from "./run/adjoint.js";
 import { scatterShot } from "./run/born.js";
 import { ForwardRun } from "./run/forward.js";
@@ -22,7 +22,8 @@ import {
 } from "./run/sensitivity.js";
 import { runWithSnapshots, type Snapshot } from "./run/snapshots.js";
 import { checkHeapSize } from "./run/thread-heap.js";
-import { differenceScale, mediumOf, mediumPlanes } from "./scheme/medium.js";
+import { cellCount } from "./scheme/domain.js";
+import { differenceScale, mediumOf, mediumWords } from "./scheme/medium.js";
 import type { WavePlan } from "./scheme/plan.js";
 import { checkShot } from "./scheme/points.js";
 import { BlowUpError, checkTrialRock } from "./scheme/stability.js";
@@ -68,21 +69,17 @@ interface Solver {
 function heapWords({ equation, domain, steps, time, band, relaxation }: WavePlan, traces: number): number {
   const { velocities, stresses } = EQUATIONS[equation];
   const planes = 2 * velocities.length + stresses.length * (4 + relaxation.mechanisms.length);
-  return (
-    planes * domain.rows * domain.columns +
-    traces * (steps.count + time.count) +
-    matrixWeights(time, band, steps)
-  );
+  return planes * cellCount(domain) + traces * (steps.count + time.count) + matrixWeights(time, band, steps);
 }
 
 /** Refuses, before anything is allocated, a run of which one shot of this many traces cannot fit in a worker's `memory`. */
 export function checkMemory(plan: WavePlan, traces: number, memory: number, snapshots = 0): void {
   const { domain, steps, time } = plan;
-  const outsideHeap = domain.rows * domain.columns * (mediumPlanes(plan) + snapshots) + traces * time.count;
+  const outsideHeap = mediumWords(plan) + cellCount(domain) * snapshots + traces * time.count;
   const bytes = 4 * (heapWords(plan, traces) + outsideHeap);
   if (bytes <= memory) return;
   throw new DataError(
-    `one shot (${formatCount(domain.rows)} × ${formatCount(domain.columns)} cells with the PML, ` +
+    `one shot (${[domain.rows, ...(plan.grid.y ? [domain.lines] : []), domain.columns].map(formatCount).join(" × ")} cells with the PML, ` +
       `${formatCount(steps.count)} steps, ${formatCount(traces)} traces) needs ${formatBytes(bytes)}, ` +
       `and each worker has ${formatBytes(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`,
   );
@@ -109,9 +106,8 @@ export function createSolver(
     parameters.includes("rho") ? (massJacobian ??= massJacobianOf(model, earth, pmlEarth)) : undefined;
   /** The memory in use outside the heap, with this many planes besides the medium's. */
   const heldWords = (shot: Shot, planes: number): number =>
-    (mediumPlanes(plan) + planes) * plan.domain.rows * plan.domain.columns +
-    3 * shot.receivers.length * plan.time.count;
-  let checked = earth === pmlEarth || plan.equation === "acoustic";
+    mediumWords(plan) + planes * cellCount(plan.domain) + 3 * shot.receivers.length * plan.time.count;
+  let checked = earth === pmlEarth || shearsOf(EQUATIONS[plan.equation]).length === 0;
   const report = (done: number): void => machine.report(done / plan.steps.count);
   let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
 

@@ -1,7 +1,7 @@
 /** The shots of a modelling run: from tables of points, or from a file's own headers. */
 import type { Spread } from "../data/positions/spreads.js";
 import { TRACE_ID, type Component, type Point, type Receiver, type Shot } from "../data/survey.js";
-import { shotHeaders, shotOf, sourceHeaders } from "../data/traces/geometry.js";
+import { shotHeaders, shotOf, sourceHeaders, type Acquisition } from "../data/traces/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../data/traces/headers.js";
 import { sizeOf } from "../data/traces/scalars.js";
 import { alongX } from "../data/traces/stations.js";
@@ -15,7 +15,7 @@ export interface Survey {
 }
 
 const recording = (points: readonly Point[], components: readonly Component[]): Receiver[] =>
-  components.flatMap((component) => points.map(({ x, z }) => ({ x, z, component })));
+  components.flatMap((component) => points.map((point) => ({ ...point, component })));
 
 /** Traces go by shot, then component, then receiver. */
 export function surveyOf(spreads: readonly Spread[], components: readonly Component[]): Survey {
@@ -39,12 +39,12 @@ export function surveyOf(spreads: readonly Spread[], components: readonly Compon
 /** The shots that recorded these traces, with the same headers. `components` records others at the same points instead. */
 export async function surveyLike(
   data: Traces,
-  stated: { component?: Component; angle?: number; components?: readonly Component[] },
+  stated: Acquisition & { components?: readonly Component[] },
 ): Promise<Survey> {
   const shots: Shot[] = [];
   const headers: Headers[] = [];
   let traces = 0;
-  for await (const gather of gathersOf(alongX(data), ["fldr"])) {
+  for await (const gather of gathersOf(stated.in3d ? data : alongX(data), ["fldr"])) {
     if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
       throw new DataError(
         `${data.name}: its traces start at different times, so they cannot be modelled on one axis. Align them with seisq resample.`,
@@ -52,7 +52,7 @@ export async function surveyLike(
     }
     const { components } = stated;
     const shot = shotOf(gather, data.metadata, data.name, {
-      angle: stated.angle,
+      ...stated,
       component: stated.component ?? components?.[0],
     });
     const present = new Set(shot.receivers.map(({ component }) => component));
@@ -65,7 +65,7 @@ export async function surveyLike(
       headers.push({
         ...gather.headers,
         trid,
-        ...(stated.angle === undefined ? {} : sourceHeaders(shot.source, gather.count)),
+        ...((stated.angle ?? stated.azimuth) === undefined ? {} : sourceHeaders(shot.source, gather.count)),
       });
     } else {
       const points = shot.receivers.filter(({ component }) => component === shot.receivers[0].component);

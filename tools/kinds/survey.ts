@@ -29,7 +29,7 @@ export const sourcesOption = <const Settings extends { optional?: true } = objec
 ): Flag<Given<PointTable<Source>, Settings>> =>
   pointsFile(
     sourceTable,
-    "table of sources: x, z and, for a force, its angle in degrees from down toward +x; without an angle, an explosion",
+    "table of sources: x, z and, for a force, its angle in degrees from down toward +x; without an angle, an explosion. In 3D also y, and a force's azimuth from +x toward +y",
     settings,
   );
 
@@ -38,6 +38,6 @@ export const receiversOption = <const Settings extends { optional?: true } = obj
 ): Flag<Given<PointTable, Settings>> =>
   pointsFile(
     (points) => pointTable(points, "receiver"),
-    "table of receivers: x and z; with a column shot, each shot has its own",
+    "table of receivers: x and z, and y in 3D; with a column shot, each shot has its own",
     settings,
   );

@@ -3,6 +3,7 @@ import { axisValues, knownStep } from "../../src/data/axis.js";
 import { type Earth } from "../../src/data/earth.js";
 import type { Wavelet } from "../../src/data/survey.js";
 import type { Table } from "../../src/data/table.js";
+import type { Acquisition } from "../../src/data/traces/geometry.js";
 import { collect, type Traces } from "../../src/data/traces/traces.js";
 import { DataError, UsageError } from "../../src/messages/errors.js";
 import { interpolateLinearly } from "../../src/signal/interpolation.js";
@@ -28,6 +29,8 @@ import { DEFAULT_Q_LAW, mediumSettings, qLawOptions } from "./q-law.js";
 
 /** The depth of a surface at each x of the earth, by straight lines between the table's points. */
 function depthsAlong(earth: Earth, surface: Table): Float64Array {
+  // The plan refuses topography in 3D, whatever its points.
+  if (earth.grid.y) return new Float64Array(0);
   const points = pointsInPlane(surface);
   const [x, z] = [points.map((point) => point.x), points.map((point) => point.z)];
   const order = [...x.keys()]
@@ -50,7 +53,7 @@ export function waveOptions(): Group<(earth: Earth) => WaveSettings> {
       placeholder: "LO,HI",
     }),
     freeSurface: toggle("make the top of the grid a free surface, in place of a PML"),
-    topography: inputFile(table(), "table of x,z (or x,elevation) along a free surface inside the grid", {
+    topography: inputFile(table(), "table of x,z (or x,elevation) along a free surface inside a 2D grid", {
       optional: true,
     }),
     spaceOrder: choice("order of the finite differences in space", ["4", "8"], {
@@ -121,18 +124,37 @@ export function optionalWavelet(): Group<Wavelet | undefined> {
   });
 }
 
+const SOURCE_ANGLE = { inferred: "explosions, unless seisq modelled the data with forces" };
+const COMPONENT =
+  "what the traces record (pressure or a particle velocity), if their trid header does not say";
+
 /** What the headers of recorded traces may lack: the kind of source, and the component. */
 export const acquisitionOptions = (): Group<{ angle?: number; component?: "p" | "vx" | "vz" }> =>
   group(
     under("Sources and receivers", {
-      sourceAngle: degrees("the sources are forces at this angle from down toward +x", {
-        inferred: "explosions, unless seisq modelled the data with forces",
-      }),
-      component: choice(
-        "what the traces record (pressure or a particle velocity), if their trid header does not say",
-        ["p", "vx", "vz"],
-        { optional: true },
-      ),
+      sourceAngle: degrees("the sources are forces at this angle from down toward +x", SOURCE_ANGLE),
+      component: choice(COMPONENT, ["p", "vx", "vz"], { optional: true }),
     }),
     ({ sourceAngle, component }) => ({ angle: sourceAngle, component }),
+  );
+
+/** The same for a tool that takes 3D earths too. The value is a function of the earth. */
+export const acquisitionOptions3d = (): Group<(earth: Earth) => Acquisition> =>
+  group(
+    under("Sources and receivers", {
+      sourceAngle: degrees("the sources are forces at this angle from down toward +x", SOURCE_ANGLE),
+      sourceAzimuth: degrees("in 3D, the forces lean toward this azimuth instead, from +x toward +y", {
+        inferred: "0, unless seisq modelled the data with another",
+      }),
+      component: choice(COMPONENT, ["p", "vx", "vy", "vz"], { optional: true }),
+    }),
+    ({ sourceAngle: angle, sourceAzimuth: azimuth, component }) =>
+      (earth) => {
+        const in3d = earth.grid.y !== undefined;
+        if (!in3d && (azimuth !== undefined || component === "vy"))
+          throw new UsageError(
+            `${component === "vy" ? "--component vy" : "--source-azimuth"} needs a 3D earth, and ${earth.name} is 2D.`,
+          );
+        return { angle, azimuth, component, in3d };
+      },
   );

@@ -3,7 +3,7 @@ import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
 import { findColumn, numberColumn, placeOfRow } from "../columns.js";
-import type { Point, Source } from "../survey.js";
+import { pushesAlongY, sourceInPlane, type Point, type Source } from "../survey.js";
 import { rowCount, type Table } from "../table.js";
 import { CHANNEL, FIRST_RECEIVER, pointsIn, requireColumn, SHOT, type End } from "./columns.js";
 import { checkAlongX, checkShotsAlongX, withoutY } from "./plane.js";
@@ -14,7 +14,7 @@ export interface PointTable<Each extends Point = Point> {
   readonly points: readonly Each[];
 }
 
-/** One shot of a survey, in the plane of the earth. */
+/** One shot of a survey. */
 export interface Spread {
   /** Its `fldr`. */
   readonly number: number;
@@ -41,10 +41,13 @@ export function pointTable(table: Table, end: End): PointTable {
 export function sourceTable(table: Table): PointTable<Source> {
   const { points } = pointTable(table, "source");
   const angles = numberColumn(table, "angle", { unit: "deg", optional: true, gaps: true });
+  const azimuths = angles && numberColumn(table, "azimuth", { unit: "deg", optional: true, gaps: true });
   return {
     table,
     points: points.map((point, row) =>
-      angles && !Number.isNaN(angles[row]) ? { ...point, angle: angles[row] } : point,
+      angles && !Number.isNaN(angles[row])
+        ? { ...point, angle: angles[row], ...(azimuths?.[row] ? { azimuth: azimuths[row] } : {}) }
+        : point,
     ),
   };
 }
@@ -189,11 +192,11 @@ export function warnOfRenumbering(sources: PointTable, receivers: PointTable, re
 }
 
 /** A fixed spread's shots and channels are counted from 1; moving spreads keep the tables' shot numbers. */
-export function spreadsIn(sources: PointTable<Source>, receivers: PointTable): Spread[] {
+function listedSpreads(sources: PointTable<Source>, receivers: PointTable): Spread[] {
   const shots = wholeColumn(receivers.table, SHOT);
   const firsts = wholeColumn(sources.table, FIRST_RECEIVER);
   const channels = receivers.points.map((_, row) => row + 1);
-  const spreads = shots
+  return shots
     ? spreadsByShot(sources, receivers, shots)
     : firsts
       ? rollingSpreads(sources, receivers, firsts)
@@ -203,12 +206,37 @@ export function spreadsIn(sources: PointTable<Source>, receivers: PointTable): S
           receivers: receivers.points,
           channels,
         }));
+}
+
+/** The shots of a survey in a 3D earth. */
+export function spreadsIn3d(sources: PointTable<Source>, receivers: PointTable): Spread[] {
+  for (const { table, points } of [sources, receivers]) {
+    if (points[0].y === undefined)
+      throw new DataError(
+        `${table.name}: it has no column y, and the earth is 3D. Give each point x, y and z.`,
+      );
+  }
+  if (findColumn(sources.table, "azimuth") && !findColumn(sources.table, "angle"))
+    throw new DataError(
+      `${sources.table.name}: it has a column azimuth but no angle, so its sources would be explosions. Add angle (90 is a horizontal force), or remove azimuth.`,
+    );
+  return listedSpreads(sources, receivers);
+}
+
+/** The shots of a survey in the plane of a 2D earth. */
+export function spreadsIn(sources: PointTable<Source>, receivers: PointTable): Spread[] {
+  const spreads = listedSpreads(sources, receivers);
+  const aside = sources.points.findIndex(pushesAlongY);
+  if (aside >= 0)
+    throw new DataError(
+      `${placeOfRow(sources.table, aside)}: a force at azimuth ${sources.points[aside].azimuth}° leaves the plane of a 2D earth. Use a 3D earth, or an azimuth of 0 or 180.`,
+    );
   checkShotsAlongX(spreads, [...new Set([sources.table.name, receivers.table.name])].join(" and "));
   // The shots of a fixed spread share one list, which keeps a large survey small.
   const fixed = receivers.points.map(withoutY);
-  return spreads.map(({ source: { x, z, angle }, ...spread }) => ({
+  return spreads.map(({ source, ...spread }) => ({
     ...spread,
-    source: angle === undefined ? { x, z } : { x, z, angle },
+    source: sourceInPlane(source),
     receivers: spread.receivers === receivers.points ? fixed : spread.receivers.map(withoutY),
   }));
 }

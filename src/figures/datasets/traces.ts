@@ -88,7 +88,10 @@ function remarksOn(overview: Overview, settings: TraceSettings): string[] {
   const [low, high] = extent([overview.values]);
   const broken = overview.values.reduce((sum, value) => sum + (Number.isFinite(value) ? 0 : 1), 0);
   const components = new Set(Array.from(headerColumn(overview, "trid"), componentOf));
-  const mixed = components.has("p") && (components.has("vx") || components.has("vz")) && !settings.balance;
+  const mixed =
+    components.has("p") &&
+    (components.has("vx") || components.has("vy") || components.has("vz")) &&
+    !settings.balance;
   return [
     mixed ? "pressure outweighs velocity; --balance shows both" : undefined,
     describeColumns(overview, settings.wiggles),

@@ -11,7 +11,7 @@ import {
   type Field,
   type SpaceOrder,
 } from "../physics/equations.js";
-import { GAP, type Domain } from "../scheme/domain.js";
+import { GAP, is3d, type Domain, type Place } from "../scheme/domain.js";
 import type { Medium } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
 import { PROFILES } from "../scheme/pml.js";
@@ -21,13 +21,15 @@ export type Folding = Readonly<Record<string, { readonly factor: number; readonl
 
 export type HalfStep = "velocities" | "stresses";
 
+/** Words from one node to the next along each axis. */
+export type Strides = Readonly<Record<AxisName, number>>;
+
 /** The PML across one axis. */
 interface PmlLayout {
   /** The address of each half step's first strip. A strip holds the memory variable of one derivative along the axis. */
   readonly strips: Readonly<Record<HalfStep, number>>;
   readonly stripWords: number;
-  /** Words from one row of a strip to the next. */
-  readonly stripPitch: number;
+  readonly stripStrides: Strides;
 }
 
 /** Plain data, and free of the earth's values, so that one compiled kernel serves a whole inversion. */
@@ -35,18 +37,19 @@ export interface Layout extends Domain {
   readonly equation: EquationName;
   readonly spaceOrder: SpaceOrder;
   readonly mechanisms: number;
-  readonly squareCells: boolean;
-  /** Words from one row to the next. */
+  /** The axes whose spacing is not that of x. */
+  readonly stretched: readonly AxisName[];
+  /** Words from one pillar to the next. */
   readonly pitch: number;
-  /** Words from one node to the next, by the name of the axis. */
-  readonly strides: Readonly<Record<string, number>>;
-  /** The address of (0, 0) in each field, memory variable and coefficient. */
+  readonly strides: Strides;
+  /** The address of the first node in each field, memory variable and coefficient. */
   readonly planes: Readonly<Record<string, number>>;
   /** The folded coefficients, each with the plane that it multiplies, or "". */
   readonly folded: Readonly<Record<string, string>>;
   readonly scalars: Readonly<Record<string, number>>;
-  /** The rows, and the columns, [from, to) that are stepped without the PML's terms. */
+  /** The rows, the lines and the columns [from, to) that are stepped without the PML's terms. */
   readonly innerRows: readonly [number, number];
+  readonly innerLines: readonly [number, number];
   readonly innerColumns: readonly [number, number];
   /** By the name of the axis. */
   readonly pml: Readonly<Record<string, PmlLayout>>;
@@ -56,7 +59,7 @@ export interface Layout extends Domain {
   readonly start: number;
   readonly stateWords: number;
   /** The part of the domain that a gradient needs, which starts one node before the user's grid: its shape, and its size. */
-  readonly imagePitch: number;
+  readonly imageStrides: Strides;
   readonly imageWords: number;
   /** The address of each sum that a gradient keeps: `illumination`, `c33`, `i33`, ... */
   readonly sums: Readonly<Record<string, number>>;
@@ -73,9 +76,9 @@ export const massName = (velocity: Field): string => `m${velocity.name}`;
 /** The same layout with those sums, which only the density's gradient needs. */
 export function withMasses(layout: Layout): Layout {
   const { velocities } = EQUATIONS[layout.equation];
-  const addressOf = (i: number): number => layout.end + i * layout.imageWords;
-  const masses = Object.fromEntries(velocities.map(({ field }, i) => [massName(field), addressOf(i)]));
-  return { ...layout, sums: { ...layout.sums, ...masses }, end: addressOf(velocities.length) };
+  const sumAt = (i: number): number => layout.end + i * layout.imageWords;
+  const masses = Object.fromEntries(velocities.map(({ field }, i) => [massName(field), sumAt(i)]));
+  return { ...layout, sums: { ...layout.sums, ...masses }, end: sumAt(velocities.length) };
 }
 
 export const hasMasses = ({ equation, sums }: Layout): boolean =>
@@ -83,27 +86,64 @@ export const hasMasses = ({ equation, sums }: Layout): boolean =>
 
 /** The strain that pressure receivers inject in an adjoint run. */
 export const DILATATION = "dilatation";
-/** The correction to the shear strain beside water. It has a plane only if there is a sea floor. */
-export const SLIP = "slip";
+/** The correction to a shear strain beside water. It has a plane only if there is a sea floor. */
+export const slipName = (stress: Field): string => `${stress.name}/slip`;
+
+/** The name of the scalar that turns a difference along an axis into one for the spacing of x. */
+export const aspectName = (axis: AxisName): string => `aspect/${axis}`;
+
+/** The address of a node in a plane. */
+export const addressOf = ({ planes, strides }: Layout, plane: string, { row, line, column }: Place): number =>
+  planes[plane] + row * strides.x + line * strides.y + column;
+
+/** The image's first line. In 2D the only line has none before it. */
+export const imageNear = ({ near }: Domain): number => Math.max(0, near - 1);
 
 /** Finds the coefficients that need no plane: reading one costs more than a multiplication. */
-export function foldCoefficients(coefficients: Readonly<Record<string, Float32Array>>): Folding {
-  const folding: Record<string, Folding[string]> = {};
-  const kept: string[] = [];
-  for (const [name, values] of Object.entries(coefficients)) {
-    const last = values.length - 1;
-    const of = kept.find((other) =>
-      proportional(values, coefficients[other], values[last] / coefficients[other][last]),
+export function foldCoefficients({ rows, lines, columns }: Domain, medium: Medium): Folding {
+  const rowWords = lines * columns;
+  const end = medium.rowAt(rows - 1) + rowWords - 1;
+  const all = Object.entries(medium.coefficients).map(([name, values]) => ({
+    name,
+    values,
+    last: values[end],
+  }));
+  // Each coefficient may be uniform, or a multiple of an earlier one, until a row shows that it is not.
+  let candidates = all.flatMap((own, i) => [undefined, ...all.slice(0, i)].map((other) => ({ own, other })));
+  for (let row = 0; row < rows && candidates.length > 0; row++) {
+    const from = medium.rowAt(row);
+    const uniform = new Set(
+      candidates
+        .filter(({ own, other }) => !other && isUniform(own.values, from, from + rowWords, own.last))
+        .map(({ own }) => own),
     );
-    if (values.every((value) => value === values[0])) folding[name] = { factor: values[0] };
-    else if (of) folding[name] = { factor: values[last] / coefficients[of][last], of };
-    else kept.push(name);
+    candidates = candidates.filter(({ own, other }) => {
+      if (!other) return uniform.has(own);
+      if (uniform.has(own) && uniform.has(other)) return other.last !== 0;
+      return proportional(own.values, other.values, from, from + rowWords, own.last / other.last);
+    });
+  }
+  const folding: Record<string, Folding[string]> = {};
+  for (const { own, other } of candidates) {
+    if (folding[own.name] || (other && folding[other.name])) continue;
+    folding[own.name] = other ? { factor: own.last / other.last, of: other.name } : { factor: own.last };
   }
   return folding;
 }
 
-function proportional(values: Float32Array, other: Float32Array, factor: number): boolean {
-  for (let i = 0; i < values.length; i++)
+function isUniform(values: Float32Array, from: number, to: number, value: number): boolean {
+  for (let i = from; i < to; i++) if (values[i] !== value) return false;
+  return true;
+}
+
+function proportional(
+  values: Float32Array,
+  other: Float32Array,
+  from: number,
+  to: number,
+  factor: number,
+): boolean {
+  for (let i = from; i < to; i++)
     if (!(Math.abs(values[i] - factor * other[i]) <= 3e-7 * Math.abs(values[i]))) return false;
   return true;
 }
@@ -127,14 +167,17 @@ function countDerivatives({ velocities, stresses }: Equation, axis: AxisName): R
 
 /** `start` is the first address to use, on a cache line. */
 export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding, start = 0): Layout {
-  const { rows, columns, left, top, nx, nz } = plan.domain;
+  const { grid, domain } = plan;
+  const { rows, lines, columns, left, near, top, nx, ny, nz } = domain;
   const equation = EQUATIONS[plan.equation];
   const mechanisms = plan.relaxation.mechanisms.length;
-  // A cache line of zeros lies between rows. An odd count of lines in a row and in a plane spreads them over the cache's sets.
+  // A cache line of zeros lies between pillars. An odd count of cache lines in a pillar and in a plane spreads them over the cache's sets.
   const odd = (words: number): number => (Math.ceil(words / LINE_WORDS) | 1) * LINE_WORDS;
   const pitch = odd(columns + LINE_WORDS);
-  const planeWords = roundUp((rows + GAP) * pitch, 1024) + 3 * LINE_WORDS;
-  let end = start + GAP * pitch + LINE_WORDS;
+  // In 3D, pillars of zeros lie between rows too.
+  const strides = { x: is3d(domain) ? odd((lines + plan.spaceOrder / 2) * pitch) : pitch, y: pitch, z: 1 };
+  const planeWords = roundUp((rows + GAP) * strides.x, 1024) + 3 * LINE_WORDS;
+  let end = start + GAP * strides.x + LINE_WORDS;
   const take = (count: number): number => (end += roundUp(count, LINE_WORDS)) - roundUp(count, LINE_WORDS);
   const takeEach = (names: readonly string[], count: number): Record<string, number> =>
     Object.fromEntries(names.map((name) => [name, take(count)]));
@@ -152,53 +195,75 @@ export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding, start
     return [from, Math.max(from, Math.floor((last + GAP) / multiple) * multiple)];
   };
   const innerRows = inner(left, left + nx - 1, 2);
+  const innerLines: [number, number] = is3d(domain) ? [near - GAP, near + ny + GAP] : [0, 1];
   const innerColumns = inner(top, top + nz - 1, LINE_WORDS);
   const outer = (count: number, [from, to]: readonly number[]): number => count - (to - from);
-  const extents: Record<string, { nodes: number; stride: number; stripRows: number; stripPitch: number }> = {
-    x: { nodes: rows, stride: pitch, stripRows: outer(rows, innerRows), stripPitch: pitch },
-    z: { nodes: columns, stride: 1, stripRows: rows, stripPitch: outer(columns, innerColumns) },
+  const [stripLines, stripColumns] = [outer(lines, innerLines), outer(columns, innerColumns)];
+  const extents: Record<AxisName, { nodes: number; stripRows: number; stripStrides: Strides }> = {
+    x: { nodes: rows, stripRows: outer(rows, innerRows), stripStrides: strides },
+    y: { nodes: lines, stripRows: rows, stripStrides: { x: stripLines * columns, y: columns, z: 1 } },
+    z: { nodes: columns, stripRows: rows, stripStrides: { x: lines * stripColumns, y: stripColumns, z: 1 } },
   };
   const byAxis = <Part>(part: (axis: AxisName) => Part): Record<string, Part> =>
     Object.fromEntries(equation.axes.map((axis) => [axis, part(axis)]));
-  const strides = byAxis((axis) => extents[axis].stride);
   const pml = byAxis((axis): PmlLayout => {
-    const { stripRows, stripPitch } = extents[axis];
-    const stripWords = odd(stripRows * stripPitch);
+    const { stripRows, stripStrides } = extents[axis];
+    const stripWords = odd(stripRows * stripStrides.x);
     const counts = countDerivatives(equation, axis);
     const strips = {
       velocities: take(counts.velocities * stripWords),
       stresses: take(counts.stresses * stripWords),
     };
-    return { strips, stripWords, stripPitch };
+    return { strips, stripWords, stripStrides };
   });
   const stateWords = end - start;
 
   const unfolded = Object.keys(medium.coefficients).filter((name) => !folding[name]);
   const planes = {
     ...state,
-    ...takeEach([...unfolded, DILATATION, ...(medium.slips.length > 0 ? [SLIP] : [])], planeWords),
+    ...takeEach(
+      [...unfolded, DILATATION, ...new Set(medium.slips.map(({ stress }) => slipName(stress)))],
+      planeWords,
+    ),
   };
   const perMechanism = Array.from({ length: mechanisms }, (_, mechanism) => [
     `decay${mechanism}`,
     `share${mechanism}`,
   ]).flat();
-  const scalars = takeEach([...Object.keys(folding), ...perMechanism, "aspect", "instant", "delayed"], 1);
+  const stretched = equation.axes.filter((axis) => grid[axis]?.step !== grid.x.step);
+  const scalars = takeEach(
+    [...Object.keys(folding), ...perMechanism, ...stretched.map(aspectName), "instant", "delayed"],
+    1,
+  );
   const profiles = byAxis((axis) => take(PROFILES * extents[axis].nodes));
   const imagePitch = roundUp(nz + 1, LINE_WORDS);
-  const imageWords = odd((nx + 1) * imagePitch);
+  const imageStrides = { x: (near + ny - imageNear(domain)) * imagePitch, y: imagePitch, z: 1 };
+  const imageWords = odd((nx + 1) * imageStrides.x);
   const sumsFrom = end;
   const sums = takeEach(
     ["illumination", ...stiffnessesOf(equation).flatMap(({ element }) => [`c${element}`, `i${element}`])],
     imageWords,
   );
   return {
-    ...plan.domain,
+    ...domain,
     equation: plan.equation,
     spaceOrder: plan.spaceOrder,
     mechanisms,
-    squareCells: plan.grid.x.step === plan.grid.z.step,
+    stretched,
     folded: Object.fromEntries(Object.entries(folding).map(([name, { of }]) => [name, of ?? ""])),
-    ...{ pitch, strides, planes, scalars, innerRows, innerColumns, pml, profiles, start, stateWords },
-    ...{ imagePitch, imageWords, sums, sumsFrom, end },
+    ...{
+      pitch,
+      strides,
+      planes,
+      scalars,
+      innerRows,
+      innerLines,
+      innerColumns,
+      pml,
+      profiles,
+      start,
+      stateWords,
+    },
+    ...{ imageStrides, imageWords, sums, sumsFrom, end },
   };
 }

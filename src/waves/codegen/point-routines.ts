@@ -7,7 +7,7 @@ import { ENTRY, MIRROR_WORDS } from "./step-table.js";
 
 const OFFSETS = Array.from({ length: POINT_NODES }, (_, k) => k);
 
-/** Adds routines of (list, values, first row, end row), and gives their numbers. */
+/** Adds routines of (list, values, first pillar, end pillar), and gives their numbers. */
 export function addPointRoutines(
   program: Program,
 ): Record<"inject" | "record" | "clear" | "clearSlots" | "mirror", number> {
@@ -17,7 +17,7 @@ export function addPointRoutines(
     body: (code: Code, field: Value, slot: Value, weight: (k: number) => Value) => void,
   ): number =>
     program.routine(name, 4, (code, [list, values, from, to]) => {
-      const firstEntry = (row: Value): Value => load("address", list.plus(row.times(ADDRESS_WORDS)));
+      const firstEntry = (pillar: Value): Value => load("address", list.plus(pillar.times(ADDRESS_WORDS)));
       code.loop(firstEntry(from), firstEntry(to), words, (entry) =>
         body(
           code,

@@ -1,6 +1,6 @@
 /** Turns "the x-derivative of σxx" into loads at fixed offsets, inside a generated loop along a few neighbouring rows. */
 import type { AxisName } from "../../data/earth.js";
-import { load, type Value } from "../../kernel/expression.js";
+import { load, type Operand, type Value } from "../../kernel/expression.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import type { Code } from "../../kernel/program.js";
 import {
@@ -11,9 +11,9 @@ import {
   type Field,
 } from "../physics/equations.js";
 import { DECAY, GAIN, SPONGE } from "../scheme/pml.js";
-import type { HalfStep, Layout } from "./layout.js";
+import { aspectName, type HalfStep, type Layout, type Strides } from "./layout.js";
 
-/** One vector of neighbouring nodes in one row. */
+/** One vector of neighbouring nodes in one pillar. */
 export interface Cell extends Derivatives {
   readonly column: Value;
   /** A plane's values here, or a coefficient's whether folded or not. */
@@ -28,17 +28,25 @@ export interface Cell extends Derivatives {
 
 interface RowSpan {
   readonly row: Value;
+  /** Absent in 2D. */
+  readonly line?: Value;
   /** How many rows each iteration of the loop does. They share what they load. */
   readonly rows: number;
   readonly from: Value;
   readonly to: Value;
   /** In the left or the right PML: the first row's place in the x strips. */
   readonly stripRow?: Value;
+  /** Likewise in the y strips. */
+  readonly stripLine?: Value;
   /** In the top or the bottom PML: the column that is first in the z strips. */
-  readonly stripColumn?: number;
+  readonly stripColumn?: Operand;
   /** Whose strips the loop's derivatives use. */
   readonly halfStep: HalfStep;
 }
+
+/** Words from an array's first node to a pillar's. */
+export const pillarOffset = ({ x, y }: Strides, row: Value, line?: Value): Value =>
+  row.times(x).plus(line?.times(y) ?? 0);
 
 /** The loops of one routine, with the scalars that they share held in registers. */
 export function stencilLoops(
@@ -46,7 +54,7 @@ export function stencilLoops(
   layout: Layout,
   lanes: number,
 ): (span: RowSpan, body: (cell: Cell) => void) => void {
-  const { pitch, strides, planes, pml, profiles } = layout;
+  const { strides, planes, pml, profiles } = layout;
   const { axes } = EQUATIONS[layout.equation];
   const [first, ...others] = DIFFERENCE_WEIGHTS[layout.spaceOrder];
   const vector = (address: Value | number, offset = 0): Value =>
@@ -55,15 +63,16 @@ export function stencilLoops(
     Object.entries(layout.scalars).map(([name, address]) => [name, vector(address)]),
   );
 
-  return ({ row, rows, from, to, stripRow, stripColumn, halfStep }, body) => {
-    const start = code.let(row.times(pitch));
+  return ({ row, line, rows, from, to, stripRow, stripLine, stripColumn, halfStep }, body) => {
+    const start = code.let(pillarOffset(strides, row, line));
     // From a node's place in a plane to its place in a strip, for each axis whose PML acts here.
     const toStrip: Partial<Record<AxisName, Value>> = {
-      x: stripRow && code.let(stripRow.minus(row).times(pitch)),
+      x: stripRow && code.let(pillarOffset(pml.x.stripStrides, stripRow, line).minus(start)),
+      y: stripLine && code.let(pillarOffset(pml.y.stripStrides, row, stripLine).minus(start)),
       z:
         stripColumn === undefined
           ? undefined
-          : code.let(row.times(pml.z.stripPitch - pitch).minus(stripColumn)),
+          : code.let(pillarOffset(pml.z.stripStrides, row, line).minus(start).minus(stripColumn)),
     };
     code.loop(start.plus(from), start.plus(to), lanes, (at) => {
       const column = at.minus(start);
@@ -81,39 +90,43 @@ export function stencilLoops(
       };
 
       for (let r = 0; r < rows; r++) {
-        const profile = (axis: AxisName, line: number): Value =>
-          axis === "x"
-            ? load("float", row, profiles.x + line * layout.rows + r).splat()
-            : once(`z${line}`, load("floats", column, profiles.z + line * layout.columns));
+        const profile = (axis: AxisName, part: number): Value => {
+          if (axis === "z")
+            return once(`z${part}`, load("floats", column, profiles.z + part * layout.columns));
+          return axis === "y" && line
+            ? load("float", line, profiles.y + part * layout.lines).splat()
+            : load("float", row, profiles.x + part * layout.rows + r).splat();
+        };
         const stripsUsed = Object.fromEntries(axes.map((axis) => [axis, 0]));
 
         const d = (axis: AxisName, field: Field): Value => {
           const stride = strides[axis];
-          const here = planes[field.name] + r * pitch - halfCells(field, axis) * stride;
+          const here = planes[field.name] + r * strides.x - halfCells(field, axis) * stride;
           const across = (k: number): Value => word(here + (k + 1) * stride).minus(word(here - k * stride));
           let sum = others.reduce(
             (total, weight, k) => total.plus(across(k + 1).times(weight / first)),
             across(0),
           );
-          if (axis === "z" && !layout.squareCells) sum = sum.times(scalars.aspect);
+          if (layout.stretched.includes(axis)) sum = sum.times(scalars[aspectName(axis)]);
           const shift = toStrip[axis];
           if (!shift) return sum;
           const plain = code.let(sum);
           const half = 1 - halfCells(field, axis);
-          const { strips, stripWords, stripPitch } = pml[axis];
-          const strip = strips[halfStep] + stripsUsed[axis]++ * stripWords + r * stripPitch;
+          const { strips, stripWords, stripStrides } = pml[axis];
+          const strip = strips[halfStep] + stripsUsed[axis]++ * stripWords + r * stripStrides.x;
           const decayed = code.let(load("floats", at.plus(shift), strip).times(profile(axis, DECAY + half)));
           const memory = code.let(plain.times(profile(axis, GAIN + half)).plus(decayed));
           code.store(at.plus(shift), strip, memory);
           return plain.plus(memory);
         };
         const read = (name: string): Value => {
-          if (name in planes) return word(planes[name] + r * pitch);
+          if (name in planes) return word(planes[name] + r * strides.x);
           return layout.folded[name]
             ? once(`${name}${r}`, read(layout.folded[name]).times(scalars[name]))
             : scalars[name];
         };
-        const write = (name: string, value: Value): void => code.store(at, planes[name] + r * pitch, value);
+        const write = (name: string, value: Value): void =>
+          code.store(at, planes[name] + r * strides.x, value);
         body({
           column,
           d,

@@ -1,7 +1,7 @@
 /** What is done at each cell, for any equation: the two half steps, and the two halves of a gradient. */
 import { constant, type Value } from "../../kernel/expression.js";
 import { EQUATIONS, isNormal, stiffnessesOf, type Equation } from "../physics/equations.js";
-import { DILATATION, massName, memoryName, SLIP, type Layout } from "./layout.js";
+import { DILATATION, massName, memoryName, slipName, type Layout } from "./layout.js";
 import type { Cell } from "./stencil.js";
 
 /** Adding and subtracting this rounds denormal numbers to zero. They are slow, and WebAssembly cannot flush them. */
@@ -21,7 +21,9 @@ export function strainRateOf(
   { field, strainRate }: Equation["stresses"][number],
   dilatation: boolean,
 ): Value {
-  const added = isNormal(field) ? dilatation && DILATATION : SLIP in layout.planes && SLIP;
+  const added = isNormal(field)
+    ? dilatation && DILATATION
+    : slipName(field) in layout.planes && slipName(field);
   return cell.keep(strainRate(cell).plus(added ? cell.read(added) : 0));
 }
 

@@ -2,16 +2,17 @@
  * The generated program that steps waves. What to do in each time step is data: a row of the step table. Its one
  * entry, `sweep`, does a few rows of the domain for each of several steps, every half step lagging the last by the
  * stencil's half-width. This is time skewing: a block of steps moves through the domain as one front, and finds its
- * rows still in the cache.
+ * rows still in the cache. In 3D a row is too large for that, so a sweep does only a tile of its lines, which lags likewise.
  */
 import { coerce, constant, load, type Operand, type Value } from "../../kernel/expression.js";
 import { ADDRESS_WORDS } from "../../kernel/heap.js";
 import { Program, type Code } from "../../kernel/program.js";
-import { hasMasses, type HalfStep, type Layout } from "./layout.js";
+import { is3d } from "../scheme/domain.js";
+import { hasMasses, imageNear, type HalfStep, type Layout } from "./layout.js";
 import { addPointRoutines } from "./point-routines.js";
 import { scatterAccelerations, scatterStrains, updateScatteredStresses } from "./scattering.js";
-import { stencilLoops, type Cell } from "./stencil.js";
-import { STEP } from "./step-table.js";
+import { pillarOffset, stencilLoops, type Cell } from "./stencil.js";
+import { BOX, STEP } from "./step-table.js";
 import {
   correlateAccelerations,
   correlateStrains,
@@ -45,57 +46,98 @@ function clamped(code: Code, value: Operand, min: Operand, max: Operand): Value 
   return result;
 }
 
-/** A routine of (step, first row, end row) that updates every cell, with the PML's terms only where they act. */
+/** Pillars to work on: the rows [from, to) and then, in 3D, the lines [from, to). */
+type Pillars = readonly Value[];
+
+/** The words of a Box that bound them. */
+const pillarWords = (layout: Layout): number[] =>
+  (["rowFrom", "rowTo", "lineFrom", "lineTo"] as const)
+    .slice(0, is3d(layout) ? 4 : 2)
+    .map((end) => BOX.indexOf(end));
+
+/** Those that are in the Box at this word of a step. */
+function within(code: Code, layout: Layout, pillars: Pillars, step: Value, box: number): Pillars {
+  const ends = pillarWords(layout).map((word) => int(step, box + word));
+  return pillars.map((end, i) => clamped(code, end, ends[i & ~1], ends[i | 1]));
+}
+
+const columnsOf = (code: Code, step: Value, box: number): Value[] =>
+  (["columnFrom", "columnTo"] as const).map((end) => code.let(int(step, box + BOX.indexOf(end))));
+
+function overPillars(
+  code: Code,
+  pillars: Pillars,
+  rows: number,
+  body: (row: Value, line?: Value) => void,
+): void {
+  const [rowFrom, rowTo, lineFrom, lineTo] = pillars;
+  code.loop(rowFrom, rowTo, rows, (row) =>
+    lineFrom ? code.loop(lineFrom, lineTo, 1, (line) => body(row, line)) : body(row),
+  );
+}
+
+/** Writes the body twice: for an index in [from, to), and for one outside, with its place in the PML's strips. */
+function byStrip(
+  code: Code,
+  index: Value | undefined,
+  [from, to]: readonly number[],
+  body: (place?: Value) => void,
+): void {
+  if (!index) return body();
+  const outside = code.let(index.less(from).or(constant("int", to - 1).less(index)));
+  code.when(outside.equals(0), () => body());
+  // In the strips the far PML follows the near one.
+  const skipped = index
+    .less(from)
+    .xor(1)
+    .times(to - from);
+  code.when(outside, () => body(code.let(index.minus(skipped))));
+}
+
+/** A routine of (step, ...pillars) that updates every cell, with the PML's terms only where they act. */
 function updateRoutine(
   program: Program,
   layout: Layout,
   halfStep: HalfStep,
   body: (cell: Cell) => void,
 ): number {
-  const [[left, right], [top, bottom]] = [layout.innerRows, layout.innerColumns];
+  const [top, bottom] = layout.innerColumns;
   // A long row leaves the L1 cache before the next one needs it, so two are done together if there are enough registers.
-  const rows = program.lanes >= 16 && layout.columns > LONG_ROW ? 2 : 1;
-  return program.routine(halfStep, 3, (code, [step, rowFrom, rowTo]) => {
+  const rows = program.lanes >= 16 && layout.columns > LONG_ROW && !is3d(layout) ? 2 : 1;
+  return program.routine(halfStep, 1 + pillarWords(layout).length, (code, [step, ...pillars]) => {
     const loop = stencilLoops(code, layout, program.lanes);
-    const [from, to] = [2, 3].map((word) => code.let(int(step, STEP.box + word)));
+    const [from, to] = columnsOf(code, step, STEP.box);
     const [innerFrom, innerTo] = [top, bottom].map((column) => clamped(code, column, from, to));
-    function spans(row: Value, stripRow?: Value): void {
-      const common = { row, stripRow, halfStep };
-      if (top > 0) loop({ ...common, rows, from, to: innerFrom, stripColumn: 0 }, body);
-      loop({ ...common, rows, from: innerFrom, to: innerTo }, body);
-      loop({ ...common, rows, from: innerTo, to, stripColumn: bottom - top }, body);
-    }
-    code.loop(rowFrom, rowTo, rows, (row) => {
-      const outside = code.let(row.less(left).or(constant("int", right - 1).less(row)));
-      code.when(outside.equals(0), () => spans(row));
-      // In the x strips the right PML's rows follow the left one's.
-      const skipped = row
-        .less(left)
-        .xor(1)
-        .times(right - left);
-      code.when(outside, () => spans(row, code.let(row.minus(skipped))));
-    });
+    overPillars(code, pillars, rows, (row, line) =>
+      byStrip(code, row, layout.innerRows, (stripRow) =>
+        byStrip(code, line, layout.innerLines, (stripLine) => {
+          const common = { row, line, rows, stripRow, stripLine, halfStep };
+          if (top > 0) loop({ ...common, from, to: innerFrom, stripColumn: 0 }, body);
+          loop({ ...common, from: innerFrom, to: innerTo }, body);
+          loop({ ...common, from: innerTo, to, stripColumn: bottom - top }, body);
+        }),
+      ),
+    );
   });
 }
 
-/** A routine of (step, stored planes, first row, end row) over the image's box. */
+/** A routine of (step, stored planes, ...pillars) over the image's box. */
 function imageRoutine(
   program: Program,
   layout: Layout,
   name: string,
   body: (cell: Cell, images: Images) => void,
 ): number {
-  return program.routine(name, 4, (code, [step, stored, rowFrom, rowTo]) => {
+  return program.routine(name, 2 + pillarWords(layout).length, (code, [step, stored, ...pillars]) => {
     const loop = stencilLoops(code, layout, program.lanes);
-    const [first, end, from, to] = [0, 1, 2, 3].map((word) => code.let(int(step, STEP.imageBox + word)));
-    code.loop(clamped(code, rowFrom, first, end), clamped(code, rowTo, first, end), 1, (row) => {
+    const [from, to] = columnsOf(code, step, STEP.imageBox);
+    overPillars(code, within(code, layout, pillars, step, STEP.imageBox), 1, (row, line) => {
       const origin = code.let(
-        row
-          .minus(layout.left - 1)
-          .times(layout.imagePitch)
-          .minus(layout.top - 1),
+        pillarOffset(layout.imageStrides, row.minus(layout.left - 1), line?.minus(imageNear(layout))).minus(
+          layout.top - 1,
+        ),
       );
-      loop({ row, rows: 1, from, to, halfStep: "stresses" }, (cell) => {
+      loop({ row, line, rows: 1, from, to, halfStep: "stresses" }, (cell) => {
         const at = code.let(origin.plus(cell.column));
         body(cell, {
           stored: (plane) => load("floats", at.plus(stored), plane * layout.imageWords),
@@ -152,7 +194,10 @@ function imageWorkOf({ layout, kind }: Variant): Record<HalfStep, Record<Visit, 
   };
 }
 
-/** Its entry is sweep(first step's address, end address, front, stride): the rows [front, front + stride) of the first half step. */
+/**
+ * Its entry is sweep(first step's address, end address, front, stride), which does the rows [front, front + stride) of
+ * the first half step. In 3D two more arguments give the lines likewise.
+ */
 export function waveProgram(variant: Variant, lanes: number, clearDenormals: boolean): Program {
   const { layout, kind } = variant;
   const dilatation = kind === "dilatation";
@@ -174,42 +219,50 @@ export function waveProgram(variant: Variant, lanes: number, clearDenormals: boo
     return { before: routines("before"), after: routines("after") };
   });
 
-  program.routine("sweep", 4, (code, [firstStep, endStep, front, stride]) =>
+  program.routine("sweep", 2 + pillarWords(layout).length, (code, [firstStep, endStep, ...fronts]) =>
     code.loop(firstStep, endStep, STEP.words, (step) => {
       const address = (word: number): Value => load("address", step, word);
-      const image = (routines: number[][], from: Value, to: Value): void => {
+      const image = (routines: number[][], pillars: Pillars): void => {
         for (const [word, routine] of routines)
-          code.when(address(word), () => code.call(routine, step, address(word), from, to));
+          code.when(address(word), () => code.call(routine, step, address(word), ...pillars));
       };
       const halfStep = (
-        work: (from: Value, to: Value, apply: (routine: number, word: number) => void) => void,
+        work: (pillars: Pillars, apply: (routine: number, word: number) => void) => void,
       ): void => {
-        const [from, to] = [front, front.plus(stride)].map((row) =>
-          clamped(code, row, int(step, STEP.box), int(step, STEP.box + 1)),
-        );
+        const reached = fronts.map((value, i) => (i % 2 ? fronts[i - 1].plus(value) : value));
+        const pillars = within(code, layout, reached, step, STEP.box);
+        const [from, to, lineFrom, lineTo] = pillars;
         const apply = (routine: number, word: number): void =>
-          code.when(address(word), () =>
-            code.call(routine, address(word), address(word + ADDRESS_WORDS), from, to),
-          );
-        code.when(from.less(to), () => work(from, to, apply));
-        code.set(front, front.minus(layout.spaceOrder / 2));
+          code.when(address(word), () => {
+            const call = (first: Value, end: Value): void =>
+              code.call(routine, address(word), address(word + ADDRESS_WORDS), first, end);
+            if (!lineFrom) return call(from, to);
+            code.loop(from.times(layout.lines), to.times(layout.lines), layout.lines, (pillar) =>
+              call(pillar.plus(lineFrom), pillar.plus(lineTo)),
+            );
+          });
+        code.when(lineFrom ? from.less(to).and(lineFrom.less(lineTo)) : from.less(to), () =>
+          work(pillars, apply),
+        );
+        for (const front of fronts.filter((_, i) => i % 2 === 0))
+          code.set(front, front.minus(layout.spaceOrder / 2));
       };
-      halfStep((from, to, apply) => {
-        image(onVelocities.before, from, to);
+      halfStep((pillars, apply) => {
+        image(onVelocities.before, pillars);
         apply(points.inject, STEP.forces);
         apply(points.inject, STEP.slipForces);
-        code.call(velocities, step, from, to);
+        code.call(velocities, step, ...pillars);
         apply(points.mirror, STEP.mirrors);
-        image(onVelocities.after, from, to);
+        image(onVelocities.after, pillars);
         apply(points.record, STEP.velocityReceivers);
       });
-      halfStep((from, to, apply) => {
+      halfStep((pillars, apply) => {
         apply(points.inject, STEP.stressSources);
         apply(points.clearSlots, STEP.slipStrains);
         apply(points.record, STEP.slipStrains);
-        image(onStresses.before, from, to);
-        code.call(stresses, step, from, to);
-        image(onStresses.after, from, to);
+        image(onStresses.before, pillars);
+        code.call(stresses, step, ...pillars);
+        image(onStresses.after, pillars);
         if (dilatation) apply(points.clear, STEP.stressSources);
         apply(points.record, STEP.pressureReceivers);
       });

@@ -24,7 +24,7 @@ export interface Derivatives {
 }
 
 /** An element of the stiffness matrix, by its Voigt indices. */
-export type Stiffness = "11" | "13" | "33" | "55";
+export type Stiffness = "11" | "12" | "13" | "33" | "44" | "55" | "66";
 
 export interface Equation {
   /** The axes of its derivatives, slowest first. */
@@ -40,10 +40,14 @@ export interface Equation {
 }
 
 export const vx: Field = { name: "vx", staggered: ["x"] };
+export const vy: Field = { name: "vy", staggered: ["y"] };
 export const vz: Field = { name: "vz", staggered: ["z"] };
 const sxx: Field = { name: "sxx", staggered: [] };
+const syy: Field = { name: "syy", staggered: [] };
 const szz: Field = { name: "szz", staggered: [] };
+const sxy: Field = { name: "sxy", staggered: ["x", "y"] };
 export const sxz: Field = { name: "sxz", staggered: ["x", "z"] };
+const syz: Field = { name: "syz", staggered: ["y", "z"] };
 /** Not stepped: it is minus the mean of the normal stresses. */
 export const pressure: Field = { name: "p", staggered: [] };
 
@@ -70,7 +74,41 @@ const acoustic: Equation = {
   stresses: [{ field: szz, strainRate: ({ d }) => d("x", vx).plus(d("z", vz)), stiffness: { szz: "33" } }],
 };
 
-export const EQUATIONS = { elastic, acoustic } as const;
+/** VTI, so C22 = C11 and C23 = C13. C44 = C55 too, but its stress lies elsewhere and so has other nodes around it. */
+const elastic3d: Equation = {
+  axes: ["x", "y", "z"],
+  velocities: [
+    { field: vx, divergence: ({ d }) => d("x", sxx).plus(d("y", sxy)).plus(d("z", sxz)) },
+    { field: vy, divergence: ({ d }) => d("x", sxy).plus(d("y", syy)).plus(d("z", syz)) },
+    { field: vz, divergence: ({ d }) => d("x", sxz).plus(d("y", syz)).plus(d("z", szz)) },
+  ],
+  stresses: [
+    { field: sxy, strainRate: ({ d }) => d("y", vx).plus(d("x", vy)), stiffness: { sxy: "66" } },
+    { field: sxz, strainRate: ({ d }) => d("z", vx).plus(d("x", vz)), stiffness: { sxz: "55" } },
+    { field: syz, strainRate: ({ d }) => d("z", vy).plus(d("y", vz)), stiffness: { syz: "44" } },
+    { field: sxx, strainRate: ({ d }) => d("x", vx), stiffness: { sxx: "11", syy: "12", szz: "13" } },
+    { field: syy, strainRate: ({ d }) => d("y", vy), stiffness: { sxx: "12", syy: "11", szz: "13" } },
+    { field: szz, strainRate: ({ d }) => d("z", vz), stiffness: { sxx: "13", syy: "13", szz: "33" } },
+  ],
+};
+
+const acoustic3d: Equation = {
+  axes: ["x", "y", "z"],
+  velocities: [
+    { field: vx, divergence: ({ d }) => d("x", szz) },
+    { field: vy, divergence: ({ d }) => d("y", szz) },
+    { field: vz, divergence: ({ d }) => d("z", szz) },
+  ],
+  stresses: [
+    {
+      field: szz,
+      strainRate: ({ d }) => d("x", vx).plus(d("y", vy)).plus(d("z", vz)),
+      stiffness: { szz: "33" },
+    },
+  ],
+};
+
+export const EQUATIONS = { elastic, acoustic, "elastic 3D": elastic3d, "acoustic 3D": acoustic3d } as const;
 export type EquationName = keyof typeof EQUATIONS;
 
 /** Normal stresses lie on the nodes, and shear stresses between them. */
@@ -86,6 +124,9 @@ export function stiffnessesOf({ stresses }: Equation): { element: Stiffness; str
     for (const element of Object.values(stiffness)) stressOf.set(element, field);
   return [...stressOf].map(([element, stress]) => ({ element, stress }));
 }
+
+export const shearsOf = (equation: Equation): { element: Stiffness; stress: Field }[] =>
+  stiffnessesOf(equation).filter(({ stress }) => !isNormal(stress));
 
 export type SpaceOrder = 4 | 8;
 

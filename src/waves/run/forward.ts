@@ -1,7 +1,7 @@
 /** One shot's forward run: its source, its receivers, and a check for instability. */
 import { indexOf } from "../../data/axis.js";
 import { cellVolume } from "../../data/earth.js";
-import type { Component, Shot } from "../../data/survey.js";
+import { placeOfPoint, type Component, type Shot } from "../../data/survey.js";
 import { radians } from "../../data/units.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import { largestMagnitude } from "../../math/vectors.js";
@@ -28,20 +28,23 @@ const GROWTH_LIMIT = 300;
 
 function sourceWeights({ plan, medium }: DiscreteModel, { source }: Shot): PointWeights[] {
   const angle = radians(source.angle ?? 0);
+  const azimuth = radians(source.azimuth ?? 0);
+  const aside: [Component, number][] = plan.grid.y ? [["vy", Math.sin(angle) * Math.sin(azimuth)]] : [];
   const parts: [Component, number][] =
     source.angle === undefined
       ? [["p", 1]]
-      : [
-          ["vx", Math.sin(angle)],
-          ["vz", Math.cos(angle)],
-        ];
+      : [["vx", Math.sin(angle) * Math.cos(azimuth)], ...aside, ["vz", Math.cos(angle)]];
   return parts.flatMap(([component, share]) => {
     const { pointWeights, links } = pointOperatorOf(plan, medium, [{ ...source, component }], [component]);
-    return links.map(({ slot, weight }) => ({
-      ...pointWeights[slot],
-      slot: 0,
-      weights: pointWeights[slot].weights.map((value) => value * weight * share),
-    }));
+    return links.flatMap(({ slot, weight }) =>
+      pointWeights
+        .filter((pillar) => pillar.slot === slot)
+        .map((pillar) => ({
+          ...pillar,
+          slot: 0,
+          weights: pillar.weights.map((value) => value * weight * share),
+        })),
+    );
   });
 }
 
@@ -131,9 +134,8 @@ export class ForwardRun {
     // While the source is on, no node can hold more than all that has been injected.
     const limit = driven ? this.model.layout.stateWords * (10 * done) ** 2 : GROWTH_LIMIT * this.drivenEnergy;
     if (!(energy <= limit)) {
-      const { x, z } = this.shot.source;
       throw new BlowUpError(
-        `the shot at x = ${formatNumber(x)} m, z = ${formatNumber(z)} m blew up by ${formatNumber(steps.first + done * steps.step, 3)} s. ` +
+        `the shot at ${placeOfPoint(this.shot.source)} blew up by ${formatNumber(steps.first + done * steps.step, 3)} s. ` +
           "Look for extreme epsilon_q, delta_q or anisotropy in the earth; or try a shorter --time-step or a wider PML (--border).",
       );
     }

@@ -4,17 +4,20 @@
  */
 import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import { clamp } from "../../math/range.js";
-import { hasMasses, type Layout } from "../codegen/layout.js";
+import { hasMasses, imageNear, type Layout } from "../codegen/layout.js";
 import { EQUATIONS } from "../physics/equations.js";
 import type { Box } from "../scheme/domain.js";
 import type { ForwardRun } from "./forward.js";
 
 /** The part of a box that lies in the image (the region where the gradient is summed), in whole vectors from the image's own first column. */
-function imagePart(box: Box, { left, top, nx, imagePitch }: Layout): Box {
-  const column = (value: number): number => top - 1 + clamp(value, 0, imagePitch);
+function imagePart(box: Box, layout: Layout): Box {
+  const { left, near, top, nx, ny, imageStrides } = layout;
+  const column = (value: number): number => top - 1 + clamp(value, 0, imageStrides.y);
   return {
     rowFrom: clamp(box.rowFrom, left - 1, left + nx),
     rowTo: clamp(box.rowTo, left - 1, left + nx),
+    lineFrom: clamp(box.lineFrom, imageNear(layout), near + ny),
+    lineTo: clamp(box.lineTo, imageNear(layout), near + ny),
     columnFrom: column(Math.floor((box.columnFrom - top + 1) / LINE_WORDS) * LINE_WORDS),
     columnTo: column(roundUp(box.columnTo - top + 1, LINE_WORDS)),
   };

@@ -1,10 +1,11 @@
 /** The chain rule between the density at the nodes and the mass of each velocity, which is the inverse of its buoyancy. */
-import { nodeCount, type Earth } from "../../data/earth.js";
+import type { Earth } from "../../data/earth.js";
 import { DEFAULT_DENSITY } from "../../earth/quantities.js";
 import type { Heap } from "../../kernel/heap.js";
 import { massName } from "../codegen/layout.js";
 import { EQUATIONS, halfCells, type Field } from "../physics/equations.js";
-import { nearestNode } from "../scheme/domain.js";
+import { isInside, nearestNode } from "../scheme/domain.js";
+import { forEachImagePillar, forEachUserPillar } from "./image.js";
 import type { DiscreteModel } from "./propagator.js";
 
 /** For each velocity, over the image: the derivative of its mass by the density of either node beside it. */
@@ -16,18 +17,18 @@ export function massJacobianOf(
   earth: Earth,
   pmlEarth: Earth,
 ): MassJacobian {
-  const { left, top, nx, nz, columns, imagePitch, imageWords } = layout;
-  const density = (ix: number, iz: number): number =>
-    (ix >= 0 && ix < nx && iz >= 0 && iz < nz ? earth : pmlEarth).fields.rho?.[
-      nearestNode(layout, left + ix, top + iz)
+  const { top, nz, columns, imageWords } = layout;
+  const density = (row: number, line: number, column: number): number =>
+    (isInside(layout, row, line, column) ? earth : pmlEarth).fields.rho?.[
+      nearestNode(layout, row, line, column)
     ] ?? DEFAULT_DENSITY;
   return EQUATIONS[plan.equation].velocities.map(({ field }) => {
     const slopes = new Float32Array(imageWords);
-    const [across, down] = [halfCells(field, "x"), halfCells(field, "z")];
-    for (let ix = -1; ix < nx; ix++) {
-      const row = left + ix;
+    const [across, aside, down] = [halfCells(field, "x"), halfCells(field, "y"), halfCells(field, "z")];
+    forEachImagePillar(layout, (row, line, first) => {
+      const start = medium.rowAt(row) + line * columns;
       const masses = medium.coefficients[`b${field.name}`]
-        .subarray(row * columns, (row + 1) * columns)
+        .subarray(start, start + columns)
         .map((buoyancy) => buoyancy && 1 / buoyancy);
       // A velocity above the surface moves with its image, and has its image's density.
       for (const [mirrored, above, image] of medium.mirrors[row]) {
@@ -35,30 +36,29 @@ export function massJacobianOf(
         masses[image] += masses[above];
         masses[above] = 0;
       }
-      for (let iz = -1; iz < nz; iz++) {
-        slopes[(ix + 1) * imagePitch + iz + 1] =
-          masses[top + iz] / (density(ix, iz) + density(ix + across, iz + down));
-      }
-    }
+      for (let column = top - 1, at = first; column < top + nz; column++, at++)
+        slopes[at] =
+          masses[column] / (density(row, line, column) + density(row + across, line + aside, column + down));
+    });
     return { field, slopes };
   });
 }
 
 /** Adds to a density's gradient its part at fixed stiffness, from the sums that an adjoint run left and the factor that it gave. */
 export function addMassGradient(
-  { plan, layout }: DiscreteModel,
+  { layout }: DiscreteModel,
   heap: Heap,
   factor: number,
   jacobian: MassJacobian,
   gradient: Float32Array,
 ): void {
-  const { nz, imagePitch, imageWords, sums } = layout;
+  const { nz, imageStrides, imageWords, sums } = layout;
   for (const { field, slopes } of jacobian) {
     const sum = heap.view(sums[massName(field)], imageWords);
-    const back = halfCells(field, "x") * imagePitch + halfCells(field, "z");
-    for (let node = 0, count = nodeCount(plan.grid); node < count; node++) {
-      const at = (Math.floor(node / nz) + 1) * imagePitch + (node % nz) + 1;
-      gradient[node] += factor * (slopes[at] * sum[at] + slopes[at - back] * sum[at - back]);
-    }
+    const back = imageStrides[field.staggered[0]];
+    forEachUserPillar(layout, (first, start) => {
+      for (let node = first, at = start; node < first + nz; node++, at++)
+        gradient[node] += factor * (slopes[at] * sum[at] + slopes[at - back] * sum[at - back]);
+    });
   }
 }

@@ -1,10 +1,10 @@
 /** From a change of the material at each node to that of the kernels' coefficients: the transpose of a gradient's chain rule. */
 import { nodeCount } from "../../data/earth.js";
 import { massName } from "../codegen/layout.js";
-import { EQUATIONS, halfCells, isNormal, stiffnessesOf } from "../physics/equations.js";
-import { AS0, C55, MODULI_OF } from "../physics/material.js";
-import { stepped } from "../physics/relaxation.js";
+import { EQUATIONS, halfCells, isNormal, shearsOf, stiffnessesOf } from "../physics/equations.js";
+import { MODULI_OF } from "../physics/material.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
+import { forEachImagePillar, forEachShearCell, forEachUserPillar, userNode } from "./image.js";
 import type { MassJacobian } from "./masses.js";
 import type { DiscreteModel } from "./propagator.js";
 import type { Jacobian } from "./sensitivity.js";
@@ -24,63 +24,41 @@ function modulusChange({ plan }: DiscreteModel, parts: readonly Part[], modulus:
   return total;
 }
 
-/** Fills the image with a function of each of its points, which start one before the user's first node. */
-function overImage(
-  { layout }: DiscreteModel,
-  valueAt: (ix: number, iz: number, at: number) => number,
-): Float64Array {
-  const { nx, nz, imagePitch, imageWords } = layout;
-  const values = new Float64Array(imageWords);
-  for (let ix = -1; ix < nx; ix++) {
-    for (let iz = -1, at = (ix + 1) * imagePitch; iz < nz; iz++, at++) values[at] = valueAt(ix, iz, at);
+/** A cell's stiffness is in proportion to the harmonic mean of its corners', and its loss is that times their mean 1/Q. */
+function shearChanges(model: DiscreteModel, parts: readonly Part[], scale: number): CoefficientChanges {
+  const changes: CoefficientChanges = {};
+  for (const shear of shearsOf(EQUATIONS[model.plan.equation])) {
+    const { stiffness, loss } = MODULI_OF[shear.element];
+    const [ofShear, ofAttenuation] = [stiffness, loss].map((modulus) => modulusChange(model, parts, modulus));
+    const [c, i] = ["c", "i"].map(
+      (kind) => (changes[kind + shear.element] = new Float64Array(model.layout.imageWords)),
+    );
+    forEachShearCell(model, shear, ({ at, share, mean, inverseQ, nodes, stiffnesses }) => {
+      let addedLoss = 0;
+      for (let k = 0; k < 4; k++) {
+        // Nothing changes beyond the user's grid.
+        if (nodes[k] < 0) continue;
+        c[at] += (scale * ofShear[nodes[k]] * (mean / stiffnesses[k]) ** 2) / (4 * share);
+        addedLoss += ofAttenuation[nodes[k]] / 2;
+      }
+      i[at] = c[at] * inverseQ + scale * mean * addedLoss;
+    });
   }
-  return values;
-}
-
-/** Nothing changes beyond the user's grid. */
-const nodeReader =
-  ({ layout: { nx, nz } }: DiscreteModel, values: ArrayLike<number>) =>
-  (ix: number, iz: number): number =>
-    ix >= 0 && ix < nx && iz >= 0 && iz < nz ? values[ix * nz + iz] : 0;
-
-/** A cell's C55 is in proportion to the harmonic mean of its corners', and its loss is C55 times their mean 2·AS0. */
-function shearChanges(model: DiscreteModel, parts: readonly Part[]): CoefficientChanges {
-  const { plan, medium, layout } = model;
-  const nodal = medium.shear[55];
-  if (!nodal) return {};
-  const { instant } = stepped(plan.relaxation, plan.steps.step);
-  const [shearAt, attenuationAt] = [C55, AS0].map((modulus) =>
-    nodeReader(model, modulusChange(model, parts, modulus)),
-  );
-  const i55 = new Float64Array(layout.imageWords);
-  const c55 = overImage(model, (ix, iz, at) => {
-    const cell = (layout.left + ix) * layout.columns + layout.top + iz;
-    if (medium.coefficients.c55[cell] === 0) return 0;
-    let [compliance, softening, inverseQ, addedLoss] = [0, 0, 0, 0];
-    for (let corner = 0; corner < 4; corner++) {
-      const [across, down] = [corner >> 1, corner & 1];
-      const node = cell + across * layout.columns + down;
-      compliance += 1 / nodal.stiffness[node];
-      softening -= shearAt(ix + across, iz + down) / nodal.stiffness[node] ** 2;
-      inverseQ += nodal.attenuation[node] / 2;
-      addedLoss += attenuationAt(ix + across, iz + down) / 2;
-    }
-    const stiffness = medium.coefficients.c55[cell] / (1 + instant * inverseQ);
-    const change = (-stiffness * softening) / compliance;
-    i55[at] = change * inverseQ + stiffness * addedLoss;
-    return change;
-  });
-  return { c55, i55 };
+  return changes;
 }
 
 export function stiffnessChanges(model: DiscreteModel, parts: readonly Part[]): CoefficientChanges {
-  const changes = shearChanges(model, parts);
-  const scale = differenceScale(model.plan) / IMPEDANCE;
+  const { plan, layout } = model;
+  const scale = differenceScale(plan) / IMPEDANCE;
+  const changes = shearChanges(model, parts, scale);
   const normal = (modulus: number): Float64Array => {
-    const changeAt = nodeReader(model, modulusChange(model, parts, modulus));
-    return overImage(model, (ix, iz) => scale * changeAt(ix, iz));
+    const [change, values] = [modulusChange(model, parts, modulus), new Float64Array(layout.imageWords)];
+    forEachUserPillar(layout, (node, at) => {
+      for (let iz = 0; iz < layout.nz; iz++) values[at + iz] = scale * change[node + iz];
+    });
+    return values;
   };
-  for (const { element, stress } of stiffnessesOf(EQUATIONS[model.plan.equation])) {
+  for (const { element, stress } of stiffnessesOf(EQUATIONS[plan.equation])) {
     if (!isNormal(stress)) continue;
     changes[`c${element}`] = normal(MODULI_OF[element].stiffness);
     changes[`i${element}`] = normal(MODULI_OF[element].loss);
@@ -89,18 +67,24 @@ export function stiffnessChanges(model: DiscreteModel, parts: readonly Part[]): 
 }
 
 export function massChanges(
-  model: DiscreteModel,
+  { layout }: DiscreteModel,
   jacobian: MassJacobian,
   density: ArrayLike<number>,
 ): CoefficientChanges {
-  const changeAt = nodeReader(model, density);
+  const changeAt = (row: number, line: number, column: number): number => {
+    const node = userNode(layout, row, line, column);
+    return node < 0 ? 0 : density[node];
+  };
   return Object.fromEntries(
     jacobian.map(({ field, slopes }) => {
-      const [across, down] = [halfCells(field, "x"), halfCells(field, "z")];
-      return [
-        massName(field),
-        overImage(model, (ix, iz, at) => slopes[at] * (changeAt(ix, iz) + changeAt(ix + across, iz + down))),
-      ];
+      const [across, aside, down] = [halfCells(field, "x"), halfCells(field, "y"), halfCells(field, "z")];
+      const values = new Float64Array(layout.imageWords);
+      forEachImagePillar(layout, (row, line, first) => {
+        for (let column = layout.top - 1, at = first; column < layout.top + layout.nz; column++, at++)
+          values[at] =
+            slopes[at] * (changeAt(row, line, column) + changeAt(row + across, line + aside, column + down));
+      });
+      return [massName(field), values];
     }),
   );
 }

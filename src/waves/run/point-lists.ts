@@ -1,8 +1,9 @@
 /** Writes lists of point weights into the heap, in the form that ENTRY describes. */
 import { ADDRESS_WORDS, LINE_WORDS, writeAddress, type Heap } from "../../kernel/heap.js";
-import { DILATATION, SLIP, type Layout } from "../codegen/layout.js";
+import { addressOf, DILATATION, slipName, type Layout } from "../codegen/layout.js";
 import { ENTRY, MIRROR_WORDS } from "../codegen/step-table.js";
 import { EQUATIONS, normalStressesOf, pressure } from "../physics/equations.js";
+import type { Place } from "../scheme/domain.js";
 import type { Medium } from "../scheme/medium.js";
 import type { PointWeights } from "../scheme/points.js";
 
@@ -12,20 +13,15 @@ export type PointRole = "receiver" | "source" | "dilatation";
 /** The addresses of the lists that every step has, for the free surface and the sea floor. */
 export type BoundaryLists = Record<"mirrors" | "slipForces" | "slipStrains", number>;
 
-interface Node {
-  readonly row: number;
-  readonly column: number;
-}
-
 interface Entry {
-  /** The row with which the kernel does it. */
-  readonly row: number;
+  /** The pillar with which the kernel does it. */
+  readonly pillar: number;
   readonly field: number;
   readonly slot: number;
   readonly weights: readonly number[];
 }
 
-const indexWords = ({ rows }: Layout): number => (rows + 1) * ADDRESS_WORDS;
+const indexWords = ({ rows, lines }: Layout): number => (rows * lines + 1) * ADDRESS_WORDS;
 const listWords = (layout: Layout, entries: number, entryWords: number): number =>
   indexWords(layout) + entries * entryWords + LINE_WORDS;
 
@@ -37,10 +33,14 @@ export const pointListWords = (layout: Layout, pointWeights: readonly PointWeigh
 export const boundaryListWords = (layout: Layout, { mirrors, slips }: Medium): number =>
   listWords(
     layout,
-    mirrors.reduce((sum, pairs) => sum + pairs.length, 0),
+    mirrors.reduce((sum, pairs) => sum + pairs.length * layout.lines, 0),
     MIRROR_WORDS,
   ) +
   2 * listWords(layout, slips.length, ENTRY.words);
+
+/** The medium is read in the order of its rows. */
+const byRow = <Each extends Place>(places: readonly Each[]): Each[] =>
+  places.toSorted((a, b) => a.row - b.row);
 
 /** Each list is given as its address, or as 0 if it is empty. */
 export class PointLists {
@@ -52,10 +52,10 @@ export class PointLists {
 
   putPointWeights(pointWeights: readonly PointWeights[], role: PointRole): number {
     const normals = normalStressesOf(EQUATIONS[this.layout.equation]);
-    const entries = pointWeights.flatMap((point) => {
-      const { component, row, slot } = point;
+    const entries = byRow(pointWeights).flatMap((point) => {
+      const { component, row, line, slot } = point;
       const entry = (plane: string, factor: (k: number) => number): Entry => ({
-        row,
+        pillar: this.pillar(point),
         field: this.address(plane, point),
         slot,
         weights: point.weights.map((weight, k) => weight && weight * factor(k)),
@@ -63,7 +63,7 @@ export class PointLists {
       if (component !== "p")
         return [entry(component, (k) => (role === "source" ? this.buoyancy(component, point, k) : 1))];
       // Pressure is minus the mean of the normal stresses, and beside a boundary those include the closure's share.
-      const share = (k: number): number => this.medium.closure.share(pressure, row, point.column + k);
+      const share = (k: number): number => this.medium.closure.share(pressure, row, line, point.column + k);
       return (role === "dilatation" ? [DILATATION] : normals).map((plane) =>
         entry(plane, (k) => (role === "source" ? -1 : -1 / (normals.length * share(k)))),
       );
@@ -74,23 +74,25 @@ export class PointLists {
   putBoundaries(): BoundaryLists {
     const { mirrors, slips } = this.medium;
     const pairs = mirrors.flatMap((list, row) =>
-      list.map(([{ name }, above, image]) => ({
-        row,
-        field: this.address(name, { row, column: above }),
-        slot: this.address(name, { row, column: image }),
-        weights: [],
-      })),
+      Array.from({ length: this.layout.lines }, (_, line) =>
+        list.map(([{ name }, above, image]) => ({
+          pillar: this.pillar({ row, line }),
+          field: this.address(name, { row, line, column: above }),
+          slot: this.address(name, { row, line, column: image }),
+          weights: [],
+        })),
+      ).flat(),
     );
     const strains = slips.map((slip) => ({
-      row: slip.cell.row,
+      pillar: this.pillar(slip.cell),
       field: this.address(slip.component, slip),
-      slot: this.address(SLIP, slip.cell),
+      slot: this.address(slipName(slip.stress), slip.cell),
       weights: slip.weights,
     }));
-    const forces = slips.map((slip) => ({
-      row: slip.row,
+    const forces = byRow(slips).map((slip) => ({
+      pillar: this.pillar(slip),
       field: this.address(slip.component, slip),
-      slot: this.address("sxz", slip.cell),
+      slot: this.address(slip.stress.name, slip.cell),
       weights: slip.weights.map((weight, k) => weight && -weight * this.buoyancy(slip.component, slip, k)),
     }));
     return {
@@ -100,13 +102,19 @@ export class PointLists {
     };
   }
 
-  private address(plane: string, { row, column }: Node): number {
-    return this.layout.planes[plane] + row * this.layout.pitch + column;
+  private pillar({ row, line }: Omit<Place, "column">): number {
+    return row * this.layout.lines + line;
+  }
+
+  private address(plane: string, place: Place): number {
+    return addressOf(this.layout, plane, place);
   }
 
   /** At `k` columns below the node. */
-  private buoyancy(velocity: string, { row, column }: Node, k: number): number {
-    return this.medium.coefficients[`b${velocity}`][row * this.layout.columns + column + k];
+  private buoyancy(velocity: string, { row, line, column }: Place, k: number): number {
+    return this.medium.coefficients[`b${velocity}`][
+      this.medium.rowAt(row) + line * this.layout.columns + column + k
+    ];
   }
 
   private put(entries: Entry[], entryWords: number): number {
@@ -114,18 +122,18 @@ export class PointLists {
     const words = indexWords(this.layout) + entries.length * entryWords;
     const list = this.heap.allocate(words);
     const [ints, floats] = [this.heap.intView(list, words), this.heap.view(list, words)];
-    let [at, nextRow] = [indexWords(this.layout), 0];
-    const indexUpTo = (row: number): void => {
-      while (nextRow <= row) writeAddress(ints, ADDRESS_WORDS * nextRow++, list + at);
+    let [at, next] = [indexWords(this.layout), 0];
+    const indexUpTo = (pillar: number): void => {
+      while (next <= pillar) writeAddress(ints, ADDRESS_WORDS * next++, list + at);
     };
-    for (const { row, field, slot, weights } of entries.sort((a, b) => a.row - b.row)) {
-      indexUpTo(row);
+    for (const { pillar, field, slot, weights } of entries.sort((a, b) => a.pillar - b.pillar)) {
+      indexUpTo(pillar);
       writeAddress(ints, at + ENTRY.field, field);
       writeAddress(ints, at + ENTRY.slot, slot);
       floats.set(weights, at + ENTRY.weights);
       at += entryWords;
     }
-    indexUpTo(this.layout.rows);
+    indexUpTo(this.layout.rows * this.layout.lines);
     return list;
   }
 }

@@ -1,12 +1,13 @@
 /** The fields of one shot in the heap, and the means to step them. */
+import { axesOf } from "../../data/earth.js";
 import { ADDRESS_WORDS, LINE_WORDS, writeAddress, type Heap } from "../../kernel/heap.js";
 import type { Machine } from "../../parallel/executor.js";
-import { foldCoefficients, layoutOf, type Folding, type Layout } from "../codegen/layout.js";
-import { STEP } from "../codegen/step-table.js";
+import { aspectName, foldCoefficients, layoutOf, type Folding, type Layout } from "../codegen/layout.js";
+import { BOX, STEP } from "../codegen/step-table.js";
 import type { RunKind } from "../codegen/wave-program.js";
 import { EQUATIONS } from "../physics/equations.js";
 import { stepped } from "../physics/relaxation.js";
-import type { Box } from "../scheme/domain.js";
+import { is3d, type Box } from "../scheme/domain.js";
 import type { Medium } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
 import { pmlProfile } from "../scheme/pml.js";
@@ -24,7 +25,7 @@ export interface DiscreteModel {
 }
 
 export function discretise(plan: WavePlan, medium: Medium): DiscreteModel {
-  const folding = foldCoefficients(medium.coefficients);
+  const folding = foldCoefficients(plan.domain, medium);
   const layout = layoutOf(plan, medium, folding);
   return { plan, medium, folding, layout, schedule: skewedSchedule(layout) };
 }
@@ -84,39 +85,43 @@ export class Propagator {
     this.boundaries = this.pointLists.putBoundaries();
   }
 
-  /** A view of a field or a coefficient, whose rows are `layout.pitch` apart. */
+  /** A view of a field or a coefficient, with `layout.strides` between its nodes. */
   plane(name: string): Float32Array {
-    const { planes, rows, pitch } = this.model.layout;
-    return this.heap.view(planes[name], rows * pitch);
+    const { planes, rows, strides } = this.model.layout;
+    return this.heap.view(planes[name], rows * strides.x);
   }
 
   private putCoefficients(): void {
     const { plan, medium, layout, folding } = this.model;
-    const { rows, columns, pitch } = layout;
+    const { rows, lines, columns, strides } = layout;
     const putScalar = (name: string, value: number): void =>
       this.heap.view(layout.scalars[name], 1).set([value]);
-    for (const [name, values] of Object.entries(medium.coefficients)) {
-      if (folding[name]) putScalar(name, folding[name].factor);
-      else {
-        const plane = this.plane(name);
-        for (let row = 0; row < rows; row++)
-          plane.set(values.subarray(row * columns, (row + 1) * columns), row * pitch);
-      }
+    for (const [name, { factor }] of Object.entries(folding)) putScalar(name, factor);
+    const copies = Object.entries(medium.coefficients)
+      .filter(([name]) => !folding[name])
+      .map(([name, values]) => ({ values, plane: this.plane(name) }));
+    for (let row = 0; row < rows && copies.length > 0; row++) {
+      const start = medium.rowAt(row);
+      for (const { values, plane } of copies)
+        for (let line = 0, from = start; line < lines; line++, from += columns)
+          plane.set(values.subarray(from, from + columns), row * strides.x + line * strides.y);
     }
     const { instant, delayed, decays, shares } = stepped(plan.relaxation, plan.steps.step);
     putScalar("instant", instant);
     putScalar("delayed", delayed);
-    putScalar("aspect", plan.grid.x.step / plan.grid.z.step);
+    for (const { name, step } of axesOf(plan.grid))
+      if (layout.stretched.includes(name)) putScalar(aspectName(name), plan.grid.x.step / step);
     decays.forEach((decay, i) => putScalar(`decay${i}`, decay));
     shares.forEach((share, i) => putScalar(`share${i}`, share));
   }
 
   private putPmlProfiles(): void {
     const { pml, steps, band } = this.model.plan;
-    const { rows, columns, left, top, nx, nz, profiles } = this.model.layout;
+    const { rows, lines, columns, left, near, top, nx, ny, nz, profiles } = this.model.layout;
     const put = (address: number, profile: Float32Array): void =>
       this.heap.view(address, profile.length).set(profile);
     put(profiles.x, pmlProfile(pml.x, rows, [left, left + nx - 1], steps.step, band.peak));
+    if (pml.y) put(profiles.y, pmlProfile(pml.y, lines, [near, near + ny - 1], steps.step, band.peak));
     put(profiles.z, pmlProfile(pml.z, columns, [top, top + nz - 1], steps.step, band.peak));
   }
 
@@ -153,7 +158,13 @@ export class Propagator {
       table.fill(0, 0, count * STEP.words);
       for (let i = 0; i < count; i++) this.putStep(table, i * STEP.words, describe(first + i));
       runSteps(
-        { variant: { layout, kind }, schedule, table: this.table, count },
+        {
+          variant: { layout, kind },
+          schedule,
+          table: this.table,
+          count,
+          skipped: is3d(layout) ? first % schedule.depth : 0,
+        },
         this.threadHeap,
         this.machine,
         (done) => onProgress(first + done),
@@ -164,7 +175,11 @@ export class Propagator {
   private putStep(table: Int32Array, at: number, step: Step): void {
     for (const key of ["box", "imageBox"] as const) {
       const box = step[key];
-      if (box) table.set([box.rowFrom, box.rowTo, box.columnFrom, box.columnTo], at + STEP[key]);
+      if (box)
+        table.set(
+          BOX.map((end) => box[end]),
+          at + STEP[key],
+        );
     }
     for (const key of ["store", "illumination", "stiffness", "loss", "accelerations", "mass"] as const)
       writeAddress(table, at + STEP[key], step[key] ?? 0);
@@ -176,12 +191,14 @@ export class Propagator {
 
   /** A rough measure of the kinetic energy, from a lattice of nodes. */
   energy(): number {
-    const { equation, rows, columns, pitch } = this.model.layout;
+    const { equation, rows, lines, columns, strides } = this.model.layout;
     let sum = 0;
     for (const { field } of EQUATIONS[equation].velocities) {
       const plane = this.plane(field.name);
       for (let row = 0; row < rows; row += 7)
-        for (let column = 0; column < columns; column += 3) sum += plane[row * pitch + column] ** 2;
+        for (let line = 0; line < lines; line += 5)
+          for (let column = 0; column < columns; column += 3)
+            sum += plane[row * strides.x + line * strides.y + column] ** 2;
     }
     return sum;
   }

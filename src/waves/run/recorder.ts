@@ -79,7 +79,12 @@ export class Recorder {
     kind: "velocity" | "pressure",
   ) {
     const { plan, medium, layout } = model;
-    this.pointOperator = pointOperatorOf(plan, medium, receivers, kind === "pressure" ? ["p"] : ["vx", "vz"]);
+    this.pointOperator = pointOperatorOf(
+      plan,
+      medium,
+      receivers,
+      kind === "pressure" ? ["p"] : ["vx", "vy", "vz"],
+    );
     // An odd number of blocks keeps a column of them from falling into one set of the cache.
     this.width = this.pointOperator.slots && roundUp(this.pointOperator.slots, SLOT_BLOCK) | SLOT_BLOCK;
     this.unit = kind === "pressure" ? IMPEDANCE : 1;

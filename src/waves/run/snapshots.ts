@@ -1,11 +1,13 @@
 /** Snapshots of the wavefield on the user's grid. */
 import { indexOf } from "../../data/axis.js";
+import { nodeCount } from "../../data/earth.js";
 import type { Component } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
 import { EQUATIONS, normalStressesOf, pressure } from "../physics/equations.js";
 import { IMPEDANCE } from "../scheme/medium.js";
 import { COMPONENT_FIELDS } from "../scheme/points.js";
 import type { ForwardRun } from "./forward.js";
+import { forEachUserPillar } from "./image.js";
 
 export interface Snapshot {
   readonly time: number;
@@ -22,7 +24,7 @@ function addField(
   { component, values }: Snapshot,
   weight: number,
 ): void {
-  const { left, top, nx, nz, pitch, strides, planes } = layout;
+  const { top, nz, rows, strides, planes } = layout;
   const normals = normalStressesOf(EQUATIONS[layout.equation]);
   const [axis] = COMPONENT_FIELDS[component].staggered;
   const terms: [number, number][] =
@@ -33,14 +35,14 @@ function addField(
           [planes[component] - (k + 1) * strides[axis], share],
         ]);
   for (const [address, share] of terms) {
-    const field = propagator.heap.view(address + left * pitch + top, nx * pitch);
-    for (let ix = 0; ix < nx; ix++) {
-      for (let iz = 0; iz < nz; iz++) {
+    const field = propagator.heap.view(address, rows * strides.x);
+    forEachUserPillar(layout, (node, _, row, line) => {
+      for (let iz = 0, at = row * strides.x + line * strides.y + top; iz < nz; iz++, at++) {
         // Beside a boundary the stresses include the closure's share.
-        const included = component === "p" ? medium.closure.share(pressure, left + ix, top + iz) : 1;
-        values[ix * nz + iz] += (weight * scale * share * field[ix * pitch + iz]) / included;
+        const included = component === "p" ? medium.closure.share(pressure, row, line, top + iz) : 1;
+        values[node + iz] += (weight * scale * share * field[at]) / included;
       }
-    }
+    });
   }
 }
 
@@ -51,9 +53,9 @@ export function runWithSnapshots(
   components: readonly Component[],
   onProgress: (done: number) => void,
 ): Snapshot[] {
-  const { steps, domain } = run.model.plan;
+  const { steps, grid } = run.model.plan;
   const snapshots = times.flatMap((time) =>
-    components.map((component) => ({ time, component, values: new Float32Array(domain.nx * domain.nz) })),
+    components.map((component) => ({ time, component, values: new Float32Array(nodeCount(grid)) })),
   );
   const stops = snapshots.flatMap((snapshot) => {
     const position = clamp(

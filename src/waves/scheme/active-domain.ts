@@ -51,14 +51,23 @@ export function activeDomain(
     });
   }
   const rows = spans(
-    medium.rowSpeeds,
+    medium.speeds.x,
     pointWeights.map(({ row }) => row),
     1,
     grid.x.step,
     2,
   );
+  const lines =
+    grid.y &&
+    spans(
+      medium.speeds.y,
+      pointWeights.map(({ line }) => line),
+      1,
+      grid.y.step,
+      1,
+    );
   const columns = spans(
-    medium.columnSpeeds,
+    medium.speeds.z,
     pointWeights.map(({ column }) => column),
     pointWeights[0]?.weights.length ?? 0,
     grid.z.step,
@@ -67,6 +76,8 @@ export function activeDomain(
   return (step) => ({
     rowFrom: rows[step][0],
     rowTo: rows[step][1],
+    lineFrom: lines?.[step][0] ?? 0,
+    lineTo: lines?.[step][1] ?? 1,
     columnFrom: columns[step][0],
     columnTo: columns[step][1],
   });

@@ -7,8 +7,9 @@
  * Those nodes also differ slightly from the true field, so points among them have weights of their own.
  */
 import type { Earth } from "../../data/earth.js";
+import { clamp } from "../../math/range.js";
 import { lagrangeWeights } from "../../signal/interpolation.js";
-import { halfCells, pressure, vx, type Field } from "../physics/equations.js";
+import { halfCells, pressure, sxz, vx, vz, type Field } from "../physics/equations.js";
 import { SEA_FLOOR, SURFACE } from "./closure-tables.js";
 import { nearestNode, POINT_NODES } from "./domain.js";
 import type { WavePlan } from "./plan.js";
@@ -16,13 +17,16 @@ import type { Surface } from "./surface.js";
 
 /** One side of a boundary. Nodes are counted away from it, from the first that is on it or beyond it. */
 interface Side {
-  /** By the field's name. The normal stresses have those of vx. */
+  /** By the field's name: see `sharesName`. */
   readonly shares: Readonly<Partial<Record<string, readonly number[]>>>;
   /** By the field's name: the nodes' weights for a point that is 0, 1, 2, ... cells from the boundary. */
   readonly points?: Readonly<Record<string, readonly (readonly number[])[]>>;
 }
 
-/** A boundary in one row of nodes. */
+/** The tables are for the plane of x and z. What lies at the depth of the nodes has the shares of vx, and σyz has those of σxz. */
+const sharesName = (field: Field): string => (!halfCells(field, "z") ? vx : field === vz ? vz : sxz).name;
+
+/** A boundary in one pillar of nodes. */
 interface Boundary {
   /** As a fractional column. */
   readonly depth: number;
@@ -42,9 +46,11 @@ const CONTRAST = 1.2;
 
 export interface Closure {
   /** The factor on a velocity's mass, or on the stiffness and loss of a stress. It is 1 away from the boundaries. */
-  share(field: Field, row: number, column: number): number;
-  /** The weights down one row for a point at the fractional column `depth`, if it is beside a boundary. */
-  spread(field: Field, row: number, depth: number, inWater: boolean): Spread | undefined;
+  share(field: Field, row: number, line: number, column: number): number;
+  /** From this column down, every share is 1. */
+  readonly end: number;
+  /** The weights down one pillar for a point at the fractional column `depth`, if it is beside a boundary. */
+  spread(field: Field, row: number, line: number, depth: number, inWater: boolean): Spread | undefined;
 }
 
 /** POINT_NODES weights from `column` down. */
@@ -53,12 +59,20 @@ export interface Spread {
   readonly weights: readonly number[];
 }
 
-function boundariesInRow(plan: WavePlan, { fields }: Earth, surface: Surface, row: number): Boundary[] {
+function boundariesInPillar(
+  plan: WavePlan,
+  { fields }: Earth,
+  surface: Surface,
+  row: number,
+  line: number,
+): Boundary[] {
   const { domain, spaceOrder } = plan;
   const { vp, vs } = fields;
   if (!vp || !vs) return [];
   const top = surface.firstColumn(vx, row);
-  const at = (values: Float32Array, column: number): number => values[nearestNode(domain, row, column)];
+  const pillar = nearestNode(domain, row, line, 0);
+  const at = (values: Float32Array, column: number): number =>
+    values[pillar + clamp(column - domain.top, 0, domain.nz - 1)];
 
   /** The point weights are for smooth fields, so a side goes without them if they would reach into another layer. */
   function fitted(side: Side, first: number, direction: number): Side {
@@ -90,34 +104,49 @@ function boundariesInRow(plan: WavePlan, { fields }: Earth, surface: Surface, ro
 
 /** An inversion passes its starting earth, so that the closure does not change under its gradients. */
 export function closureOf(plan: WavePlan, earth: Earth, surface: Surface): Closure {
-  const boundaries = Array.from({ length: plan.domain.rows }, (_, row) =>
-    boundariesInRow(plan, earth, surface, row),
+  const { rows, lines } = plan.domain;
+  const boundaries = Array.from({ length: rows * lines }, (_, pillar) =>
+    boundariesInPillar(plan, earth, surface, Math.floor(pillar / lines), pillar % lines),
   );
   const deepest = boundaries.flat().reduce((most, { depth }) => Math.max(most, depth + SHARED_NODES), -1);
-  const nextRow = (field: Field, row: number): number =>
-    Math.min(row + halfCells(field, "x"), boundaries.length - 1);
+  /** From a pillar to those on the other side of a staggered field. */
+  const toNextRow = (field: Field, row: number): number =>
+    row + 1 < rows ? halfCells(field, "x") * lines : 0;
+  const toNextLine = (field: Field, line: number): number => (line + 1 < lines ? halfCells(field, "y") : 0);
 
-  function shareInRow(field: Field, row: number, column: number): number {
-    for (const { depth, rock, water } of boundaries[row]) {
+  function shareInPillar(field: Field, pillar: number, column: number): number {
+    for (const { depth, rock, water } of boundaries[pillar]) {
       const below = column + halfCells(field, "z") / 2 - depth;
       if (Math.abs(below) >= SHARED_NODES) continue;
-      const shares = (below < 0 ? water : rock)?.shares[halfCells(field, "z") ? field.name : vx.name];
+      const shares = (below < 0 ? water : rock)?.shares[sharesName(field)];
       return shares?.[Math.floor(Math.abs(below))] ?? 1;
     }
     return 1;
   }
+  const meanOverRows = (field: Field, pillar: number, across: number, column: number): number =>
+    across
+      ? (shareInPillar(field, pillar, column) + shareInPillar(field, pillar + across, column)) / 2
+      : shareInPillar(field, pillar, column);
 
   return {
-    share: (field, row, column) =>
-      column > deepest
-        ? 1
-        : (shareInRow(field, row, column) + shareInRow(field, nextRow(field, row), column)) / 2,
-    spread(field, row, depth, inWater) {
-      for (const boundary of boundaries[row]) {
-        const table = (inWater ? boundary.water : boundary.rock)?.points?.[field.name];
+    end: Math.floor(deepest) + 1,
+    share(field, row, line, column) {
+      if (column > deepest) return 1;
+      const pillar = row * lines + line;
+      const across = toNextRow(field, row);
+      const here = meanOverRows(field, pillar, across, column);
+      return toNextLine(field, line) ? (here + meanOverRows(field, pillar + 1, across, column)) / 2 : here;
+    },
+    spread(field, row, line, depth, inWater) {
+      const pillar = row * lines + line;
+      const next = boundaries[pillar + toNextRow(field, row) + toNextLine(field, line)];
+      for (const boundary of boundaries[pillar]) {
+        const table = (inWater ? boundary.water : boundary.rock)?.points?.[
+          field === pressure ? field.name : sharesName(field)
+        ];
         const distance = (depth - boundary.depth) * (inWater ? -1 : 1);
         if (!table || distance < -0.01 || distance > table.length - 1) continue;
-        if (!boundaries[nextRow(field, row)].some((other) => other.depth === boundary.depth)) continue;
+        if (!next.some((other) => other.depth === boundary.depth)) continue;
         const { value } = lagrangeWeights(distance, 0, table.length);
         const weights = table[0].map((_, k) => value.reduce((sum, part, i) => sum + part * table[i][k], 0));
         const level = boundary.depth - halfCells(field, "z") / 2;

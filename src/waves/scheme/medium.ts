@@ -6,20 +6,28 @@ import type { AxisName, Earth } from "../../data/earth.js";
 import {
   DIFFERENCE_WEIGHTS,
   EQUATIONS,
+  halfCells,
   isNormal,
   pressure,
+  shearsOf,
   stiffnessesOf,
-  sxz,
   type Field,
-  type Stiffness,
 } from "../physics/equations.js";
 import { C11, C33, I11, I33, materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
 import { stepped } from "../physics/relaxation.js";
 import { closureOf, type Closure } from "./closure.js";
-import { nearestNode, type Domain } from "./domain.js";
+import { cellCount, is3d, isInside, nearestNode } from "./domain.js";
 import type { WavePlan } from "./plan.js";
 import { slipsOf, type Slip } from "./sea-floor.js";
-import { massShare, mirrorPairs, surfaceOf, trimModuli, type Surface } from "./surface.js";
+import {
+  cellShare,
+  firstWholeColumn,
+  massShare,
+  mirrorPairs,
+  surfaceOf,
+  trimModuli,
+  type Surface,
+} from "./surface.js";
 
 export const IMPEDANCE = 2 ** 22;
 
@@ -30,25 +38,35 @@ interface NodalShear {
 }
 
 export interface Medium {
-  /** Each rows × columns: `b` + a velocity's name is its buoyancy; `c33` multiplies a strain rate, and `d33` its memory. */
+  /** `b` + a velocity's name is its buoyancy; `c33` multiplies a strain rate, and `d33` its memory. See `rowAt`. */
   readonly coefficients: Readonly<Record<string, Float32Array>>;
+  /** By the shear stiffness's place among the moduli; so none in a fluid. See `rowAt`. */
+  readonly shear: Readonly<Record<number, NodalShear>>;
+  /**
+   * Where a row's lines × columns values start in those arrays. A large 3D medium keeps only a few rows, and computes
+   * the others when they are asked for. So ask in order, and use only a row and the next at one time.
+   */
+  rowAt(row: number): number;
   readonly surface: Surface;
   readonly closure: Closure;
   /** For each row, the velocities above the surface and their images: [field, column, image's column]. */
   readonly mirrors: readonly (readonly [Field, number, number])[][];
   readonly slips: readonly Slip[];
-  /** For each shear element of the equation; so none in a fluid. */
-  readonly shear: Readonly<Partial<Record<Stiffness, NodalShear>>>;
-  /** The fastest velocity in each row and in each column. */
-  readonly rowSpeeds: Float64Array;
-  readonly columnSpeeds: Float64Array;
+  isFluid(row: number, line: number, column: number): boolean;
+  /** The fastest velocity in each row, in each line and in each column. */
+  readonly speeds: Readonly<Record<AxisName, Float64Array>>;
 }
 
 type Boundaries = Pick<Medium, "surface" | "closure">;
 
-/** The factor on the shear stiffness of the cell between this node and the next row and column. */
-export const shearShare = ({ surface, closure }: Boundaries, row: number, column: number): number =>
-  surface.filled(row, column) * closure.share(sxz, row, column);
+/** The factor on the stiffness of a shear stress. */
+export const shearShare = (
+  { surface, closure }: Boundaries,
+  stress: Field,
+  row: number,
+  line: number,
+  column: number,
+): number => cellShare(surface, stress, row, column) * closure.share(stress, row, line, column);
 
 /** Turns the kernels' finite difference into a derivative times the time step. */
 export const differenceScale = ({ steps, spaceOrder, grid }: WavePlan): number =>
@@ -66,99 +84,148 @@ function coefficientNames(plan: WavePlan): string[] {
   ];
 }
 
-/** How many arrays of the domain's size a Medium holds. */
+/** The elements of the equation's shear stiffnesses at the nodes: C55 and, in 3D, C66. */
+const nodalShears = ({ equation }: WavePlan): { stiffness: number; loss: number }[] => [
+  ...new Map(
+    shearsOf(EQUATIONS[equation]).map(({ element }) => [MODULI_OF[element].stiffness, MODULI_OF[element]]),
+  ).values(),
+];
+
+/** How many arrays a Medium has. */
 export const mediumPlanes = (plan: WavePlan): number =>
-  coefficientNames(plan).length +
-  2 * stiffnessesOf(EQUATIONS[plan.equation]).filter(({ stress }) => !isNormal(stress)).length;
+  coefficientNames(plan).length + 2 * nodalShears(plan).length;
 
-const newPlane = ({ rows, columns }: Domain): Float32Array => new Float32Array(rows * columns);
+/** A 3D medium of more words than this is not kept whole, since the heap has a copy of it. */
+const MAX_KEPT_WORDS = 2 ** 24;
+/** A row's means need the next row's nodes, and two rows are used together. */
+const ROWS_IN_USE = 4;
 
-/** The PML repeats the edges of `pmlEarth`. */
-export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth): Medium {
+const keptRows = (plan: WavePlan): number =>
+  is3d(plan.domain) && mediumPlanes(plan) * cellCount(plan.domain) > MAX_KEPT_WORDS
+    ? ROWS_IN_USE
+    : plan.domain.rows;
+
+/** The memory that a Medium takes. */
+export const mediumWords = (plan: WavePlan): number =>
+  mediumPlanes(plan) * keptRows(plan) * plan.domain.lines * plan.domain.columns;
+
+/** What the rows of a medium are computed from, and into. */
+interface Workings extends Pick<Medium, "coefficients" | "shear" | "speeds" | "surface" | "closure"> {
+  readonly plan: WavePlan;
+  /** At the nodes of the latest ROWS_IN_USE rows. */
+  readonly density: Float32Array;
+}
+
+/** The PML repeats the edges of `pmlEarth`. `kept` is the count of rows to keep. */
+export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth, kept = keptRows(plan)): Medium {
   const { domain } = plan;
+  const { rows, lines, columns } = domain;
   const equation = EQUATIONS[plan.equation];
   const surface = surfaceOf(plan.surface, plan.grid, domain);
   const closure = closureOf(plan, pmlEarth, surface);
-  const coefficients = Object.fromEntries(coefficientNames(plan).map((name) => [name, newPlane(domain)]));
-  const { density, shear, rowSpeeds, columnSpeeds } = sampleNodes(
-    plan,
-    earth,
-    pmlEarth,
-    { surface, closure },
-    coefficients,
+  const rowWords = lines * columns;
+  const newArray = (): Float32Array => new Float32Array(kept * rowWords);
+  const coefficients = Object.fromEntries(coefficientNames(plan).map((name) => [name, newArray()]));
+  const shear = Object.fromEntries(
+    nodalShears(plan).map(({ stiffness }) => [stiffness, { stiffness: newArray(), attenuation: newArray() }]),
   );
-  for (const { field } of equation.velocities)
-    averageDensity(plan, closure, field, density, coefficients[`b${field.name}`]);
-  for (const { element, stress } of stiffnessesOf(equation)) {
-    const nodal = shear[element];
-    if (nodal)
-      averageShear(
-        plan,
-        { surface, closure },
-        stress,
-        nodal,
-        coefficients[`c${element}`],
-        coefficients[`d${element}`],
-      );
+  const speeds = { x: new Float64Array(rows), y: new Float64Array(lines), z: new Float64Array(columns) };
+  const density = new Float32Array(ROWS_IN_USE * rowWords);
+  const workings = { plan, coefficients, shear, speeds, surface, closure, density };
+  const mirrors = Array.from({ length: rows }, (_, row) =>
+    (plan.surface ? equation.velocities : []).flatMap(({ field }) =>
+      mirrorPairs(surface, field, row, plan.spaceOrder / 2, columns).map(
+        ([above, image]) => [field, above, image] as const,
+      ),
+    ),
+  );
+
+  const sample = nodeSampler(workings, earth, pmlEarth);
+  const shears = shearsOf(equation);
+  /** The row that each place holds: its values at the nodes, and those between them. */
+  const [sampled, averaged] = [0, 1].map(() => new Int32Array(kept).fill(-1));
+  const startOf = (row: number): number => (row % kept) * rowWords;
+  function rowAt(row: number): number {
+    if (sampled[row % kept] === row && averaged[row % kept] === row) return startOf(row);
+    const next = Math.min(row + 1, rows - 1);
+    for (const each of [row, next]) {
+      if (sampled[each % kept] !== each) sample(each, startOf(each));
+      sampled[each % kept] = each;
+    }
+    for (const { field } of equation.velocities) {
+      averageDensity(workings, field, row, startOf(row));
+      if (plan.surface) trimMasses(workings, field, row, startOf(row), mirrors[row]);
+    }
+    for (const each of shears) averageShear(workings, each, row, startOf(row), startOf(next));
+    averaged[row % kept] = row;
+    return startOf(row);
   }
-  const mirrors = Array.from({ length: domain.rows }, (_, row) =>
-    plan.surface
-      ? equation.velocities.flatMap(({ field }) =>
-          trimMasses(plan, surface, field, row, coefficients[`b${field.name}`]),
-        )
-      : [],
-  );
-  const slips = shear[55] ? slipsOf(plan, shear[55].stiffness, coefficients.c55) : [];
-  return { coefficients, surface, closure, mirrors, slips, shear, rowSpeeds, columnSpeeds };
+  // The speeds need the nodes of every row.
+  for (let row = 0; row < rows; row++) {
+    if (kept === rows) rowAt(row);
+    else sample(row, startOf(row));
+  }
+
+  const isFluid = (row: number, line: number, column: number): boolean =>
+    shears.length === 0 ||
+    !(isInside(domain, row, line, column) ? earth : pmlEarth).fields.vs?.[
+      nearestNode(domain, row, line, column)
+    ];
+  const hasWater = shears.length > 0 && [earth, pmlEarth].some(({ fields }) => fields.vs?.includes(0));
+  const slips = hasWater ? slipsOf(plan, surface, fluidNodes(plan, isFluid)) : [];
+  return { coefficients, shear, rowAt, surface, closure, mirrors, slips, isFluid, speeds };
 }
 
-/** Fills the coefficients of the normal stresses, and gives what the staggered ones are averaged from. */
-function sampleNodes(
-  plan: WavePlan,
+function fluidNodes({ domain }: WavePlan, isFluid: Medium["isFluid"]): Uint8Array {
+  const fluid = new Uint8Array(cellCount(domain));
+  for (let row = 0, node = 0; row < domain.rows; row++)
+    for (let line = 0; line < domain.lines; line++)
+      for (let column = 0; column < domain.columns; column++) fluid[node++] = +isFluid(row, line, column);
+  return fluid;
+}
+
+/** Gives the function that fills one row of the normal stresses' coefficients, and of what the staggered ones are averaged from. */
+function nodeSampler(
+  { plan, coefficients, shear, speeds, surface, closure, density }: Workings,
   earth: Earth,
   pmlEarth: Earth,
-  { surface, closure }: Boundaries,
-  coefficients: Medium["coefficients"],
-): { density: Float32Array } & Pick<Medium, "shear" | "rowSpeeds" | "columnSpeeds"> {
+): (row: number, start: number) => void {
   const { domain, relaxation } = plan;
-  const { rows, columns, left, top, nx, nz } = domain;
+  const { lines, columns, top, nz } = domain;
   const { instant, delayed } = stepped(relaxation, plan.steps.step);
   const scale = differenceScale(plan) / IMPEDANCE;
-  const elements = stiffnessesOf(EQUATIONS[plan.equation]);
-  const normals = elements
+  const normals = stiffnessesOf(EQUATIONS[plan.equation])
     .filter(({ stress }) => isNormal(stress))
     .map(({ element }) => ({
       at: MODULI_OF[element],
       c: coefficients[`c${element}`],
       d: coefficients[`d${element}`] as Float32Array | undefined,
     }));
-  const shears = elements
-    .filter(({ stress }) => !isNormal(stress))
-    .map(({ element }) => ({
-      element,
-      at: MODULI_OF[element],
-      nodal: { stiffness: newPlane(domain), attenuation: newPlane(domain) },
-    }));
-  const density = newPlane(domain);
-  const [rowSpeeds, columnSpeeds] = [new Float64Array(rows), new Float64Array(columns)];
-
+  const shears = nodalShears(plan).map((at) => ({ at, nodal: shear[at.stiffness] }));
   const [materialAt, pmlMaterialAt] = [earth, pmlEarth].map(materialReader);
   const moduli = new Float64Array(MODULI);
-  for (let row = 0, node = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++, node++) {
-      const inside = row >= left && row < left + nx && column >= top && column < top + nz;
-      const material = (inside ? materialAt : pmlMaterialAt)(nearestNode(domain, row, column));
+  const columnSpeeds = speeds.z;
+
+  function samplePillar(row: number, line: number, start: number): void {
+    const first = nearestNode(domain, row, line, top);
+    const inside = isInside(domain, row, line, top);
+    const toDensity = ((row % ROWS_IN_USE) * lines + line) * columns;
+    const whole = plan.surface ? firstWholeColumn(surface, row) : 0;
+    let fastest = 0;
+    for (let column = 0, node = start; column < columns; column++, node++) {
+      const depth = Math.max(0, Math.min(nz - 1, column - top));
+      const material = (inside && depth === column - top ? materialAt : pmlMaterialAt)(first + depth);
       moduliOf(material, plan, moduli);
       const stiffest = Math.max(
         moduli[C11] + relaxation.unrelaxed * moduli[I11],
         moduli[C33] + relaxation.unrelaxed * moduli[I33],
       );
       const speed = Math.sqrt(stiffest / material.rho);
-      rowSpeeds[row] = Math.max(rowSpeeds[row], speed);
+      fastest = Math.max(fastest, speed);
       columnSpeeds[column] = Math.max(columnSpeeds[column], speed);
-      if (plan.surface) trimModuli(surface, row, column, moduli);
-      density[node] = material.rho;
-      const factor = scale * closure.share(pressure, row, column);
+      if (column < whole) trimModuli(surface, row, column, moduli);
+      density[toDensity + column] = material.rho;
+      const factor = column < closure.end ? scale * closure.share(pressure, row, line, column) : scale;
       for (let i = 0; i < normals.length; i++) {
         const { at, c, d } = normals[i];
         c[node] = factor * (moduli[at.stiffness] + instant * moduli[at.loss]);
@@ -170,88 +237,93 @@ function sampleNodes(
         nodal.attenuation[node] = moduli[at.loss];
       }
     }
+    speeds.x[row] = Math.max(speeds.x[row], fastest);
+    speeds.y[line] = Math.max(speeds.y[line], fastest);
   }
-  const shear = Object.fromEntries(shears.map(({ element, nodal }) => [element, nodal]));
-  return { density, shear, rowSpeeds, columnSpeeds };
+  return (row, start) => {
+    for (let line = 0; line < lines; line++) samplePillar(row, line, start + line * columns);
+  };
 }
 
-/**
- * Visits each point of a field, with the offsets of the nodes around it: two if it is staggered along one axis, and
- * four if along two. Beyond the domain the last node is repeated.
- */
-function forEachPoint(
-  { rows, columns }: Domain,
-  { staggered }: Field,
-  visit: (node: number, corners: readonly number[], row: number, column: number) => void,
-): void {
-  const cornersFor = (strides: Partial<Record<AxisName, number>>): number[] =>
-    staggered.reduce((corners, axis) => [...corners, ...corners.map((at) => at + (strides[axis] ?? 0))], [0]);
-  for (let row = 0, node = 0; row < rows; row++) {
-    const x = row + 1 < rows ? columns : 0;
-    const [inner, last] = [cornersFor({ x, z: 1 }), cornersFor({ x })];
-    for (let column = 0; column < columns; column++, node++)
-      visit(node, column + 1 < columns ? inner : last, row, column);
-  }
-}
-
-/** A velocity's buoyancy is the inverse of the mean density around it. */
+/** A velocity's buoyancy is the inverse of the mean density on its two sides. Beyond the domain the last node is repeated. */
 function averageDensity(
-  plan: WavePlan,
-  closure: Closure,
+  { plan, closure, density, coefficients }: Workings,
   velocity: Field,
-  density: Float32Array,
-  buoyancy: Float32Array,
+  row: number,
+  start: number,
 ): void {
+  const { rows, lines, columns } = plan.domain;
   const scale = differenceScale(plan) * IMPEDANCE;
-  forEachPoint(plan.domain, velocity, (node, corners, row, column) => {
-    let sum = 0;
-    for (let i = 0; i < corners.length; i++) sum += density[node + corners[i]];
-    buoyancy[node] = (corners.length * scale) / (sum * closure.share(velocity, row, column));
-  });
+  const buoyancy = coefficients[`b${velocity.name}`];
+  const [across, aside, down] = [
+    halfCells(velocity, "x"),
+    halfCells(velocity, "y"),
+    halfCells(velocity, "z"),
+  ];
+  const pillarAt = (x: number, y: number): number =>
+    ((Math.min(x, rows - 1) % ROWS_IN_USE) * lines + Math.min(y, lines - 1)) * columns;
+  for (let line = 0, node = start; line < lines; line++) {
+    const here = pillarAt(row, line);
+    const next = pillarAt(row + across, line + aside);
+    for (let column = 0; column < columns; column++, node++) {
+      const sum = density[here + column] + density[next + Math.min(column + down, columns - 1)];
+      const share = column < closure.end ? closure.share(velocity, row, line, column) : 1;
+      buoyancy[node] = (2 * scale) / (sum * share);
+    }
+  }
 }
 
-/** Takes the harmonic mean of the stiffness, which vanishes beside a fluid and so lets the sea floor slip. */
+/** Takes the harmonic mean of the stiffness at four nodes, which vanishes beside a fluid and so lets the sea floor slip. */
 function averageShear(
-  plan: WavePlan,
-  boundaries: Boundaries,
-  stress: Field,
-  nodal: NodalShear,
-  c: Float32Array,
-  d: Float32Array | undefined,
+  workings: Workings,
+  { element, stress }: ReturnType<typeof shearsOf>[number],
+  row: number,
+  start: number,
+  nextStart: number,
 ): void {
+  const { plan, coefficients, surface, closure } = workings;
+  const { lines, columns } = plan.domain;
   const { instant, delayed } = stepped(plan.relaxation, plan.steps.step);
   const scale = differenceScale(plan) / IMPEDANCE;
-  forEachPoint(plan.domain, stress, (node, corners, row, column) => {
-    let compliance = 0;
-    let attenuation = 0;
-    for (let i = 0; i < corners.length; i++) {
-      compliance += 1 / nodal.stiffness[node + corners[i]];
-      attenuation += nodal.attenuation[node + corners[i]];
+  const { stiffness: shear, attenuation } = workings.shear[MODULI_OF[element].stiffness];
+  const [c, d] = [coefficients[`c${element}`], coefficients[`d${element}`] as Float32Array | undefined];
+  const whole = Math.max(closure.end, firstWholeColumn(surface, row));
+  const [across, down] = [halfCells(stress, "x"), halfCells(stress, "z")];
+  for (let line = 0, node = start; line < lines; line++) {
+    const aside = line + 1 < lines ? columns : 0;
+    // From the node to its neighbours along the stress's two axes.
+    const a = across ? nextStart - start : aside;
+    for (let column = 0; column < columns; column++, node++) {
+      const b = down ? +(column + 1 < columns) : aside;
+      const compliance =
+        1 / shear[node] + 1 / shear[node + a] + 1 / shear[node + b] + 1 / shear[node + a + b];
+      const inverseQ =
+        (attenuation[node] + attenuation[node + a] + attenuation[node + b] + attenuation[node + a + b]) / 2;
+      const share = column < whole ? shearShare(workings, stress, row, line, column) : 1;
+      const stiffness = (4 * scale * share) / compliance;
+      c[node] = stiffness * (1 + instant * inverseQ);
+      if (d) d[node] = -stiffness * delayed * inverseQ;
     }
-    const stiffness = (corners.length * scale * shearShare(boundaries, row, column)) / compliance;
-    const inverseQ = (2 * attenuation) / corners.length;
-    c[node] = stiffness * (1 + instant * inverseQ);
-    if (d) d[node] = -stiffness * delayed * inverseQ;
-  });
+  }
 }
 
-/** Applies the free surface to one row of a buoyancy, and gives its mirrored pairs. Each node of a pair has half the mass. */
+/** Applies the free surface to one row of a buoyancy. Each node of a mirrored pair has half the mass. */
 function trimMasses(
-  plan: WavePlan,
-  surface: Surface,
+  { plan, surface, coefficients }: Workings,
   field: Field,
   row: number,
-  buoyancy: Float32Array,
-): [Field, number, number][] {
-  const { columns } = plan.domain;
-  const values = buoyancy.subarray(row * columns, (row + 1) * columns);
-  for (let column = 0; column < columns; column++) {
-    const share = massShare(surface, field, row, column);
-    if (share === 1) break;
-    values[column] = share && values[column] / share;
+  start: number,
+  mirrors: Medium["mirrors"][number],
+): void {
+  const { lines, columns } = plan.domain;
+  const buoyancy = coefficients[`b${field.name}`];
+  for (let line = 0, at = start; line < lines; line++, at += columns) {
+    for (let column = 0; column < columns; column++) {
+      const share = massShare(surface, field, row, column);
+      if (share === 1) break;
+      buoyancy[at + column] = share && buoyancy[at + column] / share;
+    }
+    for (const [mirrored, above, image] of mirrors)
+      if (mirrored === field) buoyancy[at + above] = buoyancy[at + image] *= 2;
   }
-  return mirrorPairs(surface, field, row, plan.spaceOrder / 2, columns).map(([above, image]) => {
-    values[above] = values[image] *= 2;
-    return [field, above, image];
-  });
 }

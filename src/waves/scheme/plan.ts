@@ -1,6 +1,6 @@
 /** Chooses the numerics for an earth, a wavelet and a record, once, so that every shot and every iteration shares them. */
 import { lastValue, valueAt, type Axis } from "../../data/axis.js";
-import { nodeCount, type Earth, type Grid, type QLaw } from "../../data/earth.js";
+import { axesOf, nodeCount, type AxisName, type Earth, type Grid, type QLaw } from "../../data/earth.js";
 import type { Wavelet } from "../../data/survey.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
@@ -45,7 +45,7 @@ export interface WavePlan extends MaterialModel {
   readonly steps: Axis;
   /** The gradient samples the fields at every so many steps. */
   readonly storeEvery: number;
-  readonly pml: { readonly x: Pml; readonly z: Pml };
+  readonly pml: { readonly x: Pml; readonly y?: Pml; readonly z: Pml };
   /** The z of the free surface at each x, if there is one. */
   readonly surface?: Float64Array;
   readonly domain: Domain;
@@ -54,11 +54,15 @@ export interface WavePlan extends MaterialModel {
 const isUsed = (field: Float32Array | undefined): boolean =>
   field !== undefined && field.some((value) => value !== 0);
 
+const spacingsOf = (grid: Grid): number[] => axesOf(grid).map(({ step }) => step);
+
 /** The slowest wave's velocity and the fastest's. */
-function velocityRange({ fields: { vp, vs } }: Earth): [number, number] {
+function velocityRange({ grid, fields: { vp, vs, gamma } }: Earth): [number, number] {
   let [slowest, fastest] = [Infinity, 0];
   vp?.forEach((value, node) => {
-    slowest = Math.min(slowest, vs?.[node] || value);
+    // A negative gamma slows horizontal SH waves.
+    const sh = grid.y && gamma && gamma[node] < 0 ? Math.sqrt(1 + 2 * gamma[node]) : 1;
+    slowest = Math.min(slowest, sh * (vs?.[node] ?? 0) || value);
     fastest = Math.max(fastest, value);
   });
   return [slowest, fastest];
@@ -94,14 +98,14 @@ function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relax
 /** Order 4 is used if the slowest wave's phase error is then less than this many radians, at 1.5 times the peak frequency. */
 const ALLOWED_DRIFT = 0.003;
 
-function chooseOrder({ x, z }: Grid, band: Band, slowest: number, duration: number): SpaceOrder {
+function chooseOrder(grid: Grid, band: Band, slowest: number, duration: number): SpaceOrder {
   const omega = 2 * Math.PI * 1.5 * band.peak;
   // Even in the shortest record a wave travels for the length of the wavelet.
   const travel = Math.max(
     3 / band.peak,
-    Math.min(duration, Math.hypot(x.count * x.step, z.count * z.step) / slowest),
+    Math.min(duration, Math.hypot(...axesOf(grid).map(({ count, step }) => count * step)) / slowest),
   );
-  return (3 / 640) * ((omega * Math.max(x.step, z.step)) / slowest) ** 4 * omega * travel < ALLOWED_DRIFT
+  return (3 / 640) * ((omega * Math.max(...spacingsOf(grid))) / slowest) ** 4 * omega * travel < ALLOWED_DRIFT
     ? 4
     : 8;
 }
@@ -117,7 +121,7 @@ function warnOfSampling(
   slowest: number,
   reporter: Reporter,
 ): void {
-  const spacing = Math.max(earth.grid.x.step, earth.grid.z.step);
+  const spacing = Math.max(...spacingsOf(earth.grid));
   const needed = slowest / band.high / MIN_POINTS[order];
   if (spacing > needed) {
     reporter.warn(
@@ -136,7 +140,11 @@ function warnOfSampling(
 }
 
 function chooseSurface(earth: Earth, { freeSurface, topography }: WaveRequest): Float64Array | undefined {
-  const { x, z } = earth.grid;
+  const { x, y, z } = earth.grid;
+  if (y && topography)
+    throw new UsageError(
+      `--topography works only in 2D, and ${earth.name} is 3D. Use --free-surface, which is flat.`,
+    );
   const outside =
     topography?.findIndex(
       (depth) => !(depth >= z.first - z.step / 2 && depth <= lastValue(z) - 4 * z.step),
@@ -158,7 +166,8 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   const anisotropic =
     [fields.epsilon, fields.delta].some(isUsed) ||
     (!!fields.qp && [fields.epsilon_q, fields.delta_q].some(isUsed));
-  const equation = shear || anisotropic ? "elastic" : "acoustic";
+  const physics = shear || anisotropic ? "elastic" : "acoustic";
+  const equation = grid.y ? (`${physics} 3D` as const) : physics;
   const [slowest, fastest] = velocityRange(earth);
   const wavelet = bandOf(request.wavelet);
   const relaxation = chooseRelaxation(earth, request, wavelet);
@@ -179,7 +188,7 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
     );
   }
   // The grid cannot carry a wave shorter than 2.5 cells, whatever the wavelet holds.
-  const carried = Math.min(wavelet.highest, fastest / (2.5 * Math.min(grid.x.step, grid.z.step)));
+  const carried = Math.min(wavelet.highest, fastest / (2.5 * Math.min(...spacingsOf(grid))));
   const dt = request.timeStep ?? Math.min(0.95 * limit, MAX_STEP / carried);
   const band = { ...wavelet, highest: Math.min(carried, MAX_STEP / dt) };
   const first = Math.min(request.wavelet.time.first, band.onset - filterHalfLength(band));
@@ -191,10 +200,10 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   // Coarsely sampled residuals have images above their Nyquist frequency, which must not alias onto the signal.
   const storeRate = (time.step * band.highest > 1 / 3 ? 3.1 : 2.3) * band.highest;
 
-  const pmlAcross = (axis: "x" | "z"): Pml =>
+  const pmlAcross = (axis: AxisName): Pml =>
     designPml(earth, axis, { ...materialModel, freeSurface: !!surface, cells: request.border });
-  const pml = { x: pmlAcross("x"), z: pmlAcross("z") };
-  const domain = domainOf(grid, { x: pml.x.cells, z: pml.z.cells }, !!surface);
+  const pml = { x: pmlAcross("x"), ...(grid.y && { y: pmlAcross("y") }), z: pmlAcross("z") };
+  const domain = domainOf(grid, pml, !!surface);
   const storeEvery = Math.max(1, Math.floor(1 / (storeRate * dt)));
   return {
     ...materialModel,
@@ -218,13 +227,14 @@ export function describePlan({
   relaxation: { mechanisms },
   spaceOrder,
   steps,
-  domain,
+  grid,
   pml,
 }: WavePlan): string {
   const physics =
     mechanisms.length === 0
       ? equation
       : `visco${equation} with ${mechanisms.length} relaxation mechanism${mechanisms.length > 1 ? "s" : ""}`;
-  const size = `${domain.nx} × ${domain.nz} nodes in a PML of ${pml.x.cells} × ${pml.z.cells}`;
+  const axes = axesOf(grid);
+  const size = `${axes.map(({ count }) => count).join(" × ")} nodes in a PML of ${axes.map(({ name }) => pml[name]?.cells).join(" × ")}`;
   return `${physics}, order ${spaceOrder}, ${size}, ${steps.count} steps of ${formatNumber(1000 * steps.step, 3)} ms`;
 }

@@ -4,7 +4,7 @@
  * velocity: shear waves in some anisotropic rocks, and guided waves in layers or under a free surface. There a weak
  * sponge (plain damping of the fields) is added, which keeps reciprocity.
  */
-import type { Earth } from "../../data/earth.js";
+import { axesOf, stridesOf, type AxisName, type Earth } from "../../data/earth.js";
 import {
   C11,
   C13,
@@ -35,15 +35,15 @@ const STRENGTH = 2.2;
 const GUIDED_WAVE_SPONGE = 0.06;
 
 /** The fastest growth of a plane wave in the PML, as a share of d (Bécache, Fauqueux and Joly's condition, measured). */
-function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
+function backwardShare(moduli: Float64Array, axis: AxisName): number {
   const shear = (across: number, along: number): number =>
     christoffel(
       moduli[C11],
       moduli[C13],
       moduli[C33],
       moduli[C55],
-      axis === "x" ? across : along,
-      axis === "x" ? along : across,
+      axis === "z" ? along : across,
+      axis === "z" ? across : along,
     )[1];
   let worst = 0;
   for (let angle = 0.05; angle < Math.PI / 2; angle += 0.1) {
@@ -55,24 +55,30 @@ function backwardShare(moduli: Float64Array, axis: "x" | "z"): number {
   return worst;
 }
 
-/** Fits a PML to the materials along the two edges that `axis` crosses. `cells` overrules its width. */
+/** Fits a PML to the materials on the two edges or faces that `axis` crosses. `cells` overrules its width. */
 export function designPml(
   earth: Earth,
-  axis: "x" | "z",
+  axis: AxisName,
   settings: MaterialModel & { freeSurface: boolean; cells?: number },
 ): Pml {
-  const [nx, nz] = [earth.grid.x.count, earth.grid.z.count];
-  const length = axis === "x" ? nz : nx;
-  const edges = axis === "x" ? [0, (nx - 1) * nz] : settings.freeSurface ? [nz - 1] : [0, nz - 1];
+  const [axes, strides] = [axesOf(earth.grid), stridesOf(earth.grid)];
+  const [{ count, step }] = axes.filter(({ name }) => name === axis);
+  const others = axes.filter(({ name }) => name !== axis);
+  const face = others.reduce(
+    (nodes, other) =>
+      nodes.flatMap((node) => Array.from({ length: other.count }, (_, i) => node + i * strides[other.name])),
+    [0],
+  );
+  const edges = [...(axis === "z" && settings.freeSurface ? [] : [0]), (count - 1) * strides[axis]];
   const moduli = new Float64Array(MODULI);
   const materialAt = materialReader(earth);
   let [fastest, backward, guided] = [0, 0, 0];
   for (const edge of edges) {
     let [slowestShear, fastestShear] = [Infinity, 0];
-    for (let i = 0; i < length; i++) {
-      const material = materialAt(edge + i * (axis === "x" ? 1 : nz));
+    for (const node of face) {
+      const material = materialAt(edge + node);
       moduliOf(material, settings, moduli);
-      fastest = Math.max(fastest, Math.sqrt(moduli[axis === "x" ? C11 : C33] / material.rho));
+      fastest = Math.max(fastest, Math.sqrt(moduli[axis === "z" ? C33 : C11] / material.rho));
       [slowestShear, fastestShear] = [
         Math.min(slowestShear, material.vs),
         Math.max(fastestShear, material.vs),
@@ -80,15 +86,15 @@ export function designPml(
       backward = Math.max(backward, 1.3 * backwardShare(moduli, axis));
     }
     const guides =
-      fastestShear > 1.2 * slowestShear || (axis === "x" && settings.freeSurface && fastestShear > 0);
+      fastestShear > 1.2 * slowestShear || (axis !== "z" && settings.freeSurface && fastestShear > 0);
     if (guides) guided = GUIDED_WAVE_SPONGE;
   }
   // A wave that grazes the PML is absorbed as exp(−cells²/length), and a sponge reflects unless it rises slowly.
-  const along = (length * earth.grid[axis === "x" ? "z" : "x"].step) / earth.grid[axis].step;
+  const along = Math.max(...others.map((other) => other.count * other.step)) / step;
   const cells =
     settings.cells ??
     Math.round(Math.max(12, 1.2 * Math.sqrt(along)) + Math.min(40, 200 * backward + 100 * guided));
-  return { cells, damping: (STRENGTH * fastest) / earth.grid[axis].step, backward, guided };
+  return { cells, damping: (STRENGTH * fastest) / step, backward, guided };
 }
 
 /** The rows of a profile. Each is followed by the same row for the points half a cell further on. */

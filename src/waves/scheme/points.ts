@@ -1,29 +1,28 @@
 /**
  * Sources and receivers between the nodes. Both use the same weights, on each field's own staggered grid: a
- * Kaiser-windowed sinc of 8 × 8 points (Hicks, "Arbitrary source and receiver positioning in finite-difference schemes
+ * Kaiser-windowed sinc of 8 points along each axis (Hicks, "Arbitrary source and receiver positioning in finite-difference schemes
  * using Kaiser windowed sinc functions", 2002). Fields jump or bend at a free surface and at the sea floor, so there
- * the weights down a column come from the point's own side only: the closure's if it has some, or else a polynomial's.
+ * the weights down a pillar come from the point's own side only: the closure's if it has some, or else a polynomial's.
  */
 import { indexOf, lastValue } from "../../data/axis.js";
-import type { Component, Point, Shot } from "../../data/survey.js";
+import { axesOf } from "../../data/earth.js";
+import { placeOfPoint, type Component, type Point, type Shot } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import { formatNumber } from "../../messages/words.js";
 import { lagrangeWeights, windowedSinc } from "../../signal/interpolation.js";
-import { halfCells, pressure, vx, vz, type Field } from "../physics/equations.js";
+import { halfCells, pressure, vx, vy, vz, type Field } from "../physics/equations.js";
 import type { Spread } from "./closure.js";
-import { POINT_NODES } from "./domain.js";
+import { POINT_NODES, type Place } from "./domain.js";
 import type { Medium } from "./medium.js";
 import type { WavePlan } from "./plan.js";
 import { surfaceOf } from "./surface.js";
 
-export const COMPONENT_FIELDS: Readonly<Record<Component, Field>> = { vx, vz, p: pressure };
+export const COMPONENT_FIELDS: Readonly<Record<Component, Field>> = { vx, vy, vz, p: pressure };
 
-/** POINT_NODES weights down one row, from `column`. A slot is one time series, which the kernel records or injects with them. */
-export interface PointWeights {
+/** POINT_NODES weights down one pillar, from `column`. A slot is one time series, which the kernel records or injects with them. */
+export interface PointWeights extends Place {
   readonly component: Component;
-  readonly row: number;
-  readonly column: number;
   readonly weights: readonly number[];
   readonly slot: number;
 }
@@ -58,7 +57,7 @@ function polynomialSpread(position: number, first: number, last: number): Spread
   return { column, weights: Array.from({ length: POINT_NODES }, (_, k) => value[k] ?? 0) };
 }
 
-/** Under the free surface of a fluid the images are exact: vz is even about it, and p and vx are odd. */
+/** Under the free surface of a fluid the images are exact: vz is even about it, and p, vx and vy are odd. */
 function mirroredSpread({ column, weights }: Spread, field: Field, surface: number): Spread {
   const at = (node: number): number => weights[node - column] ?? 0;
   const fold = (node: number): number =>
@@ -66,19 +65,18 @@ function mirroredSpread({ column, weights }: Spread, field: Field, surface: numb
   return { column: surface, weights: Array.from({ length: POINT_NODES }, (_, k) => fold(surface + k)) };
 }
 
-/** The weights down one row for a point at the fractional column `depth`. */
+/** The weights down one pillar for a point at the fractional column `depth`. */
 function columnSpread(
   plan: WavePlan,
   medium: Medium,
   field: Field,
   row: number,
+  line: number,
   depth: number,
   sinc: (at: number) => Spread,
 ): Spread {
   const { columns } = plan.domain;
-  const shear = medium.shear[55]?.stiffness;
-  const fluid = (column: number): boolean =>
-    !shear || shear[row * columns + clamp(column, 0, columns - 1)] === 0;
+  const fluid = (column: number): boolean => medium.isFluid(row, line, clamp(column, 0, columns - 1));
   const isPressure = field === pressure;
   const { firstColumn } = medium.surface;
   // A node has its full stress only where all four cells around it are earth.
@@ -88,7 +86,7 @@ function columnSpread(
   const position = Math.max(depth, surface) - halfCells(field, "z") / 2;
   // Exactly at the sea floor, a hydrophone is in the water and a geophone is in the rock.
   const nearest = Math.round(Math.max(depth, surface) + (isPressure ? -1e-6 : 1e-6));
-  const closed = medium.closure.spread(field, row, Math.max(depth, surface), fluid(nearest));
+  const closed = medium.closure.spread(field, row, line, Math.max(depth, surface), fluid(nearest));
   if (closed) return closed;
   let [first, last] = [nearest, nearest];
   while (first > nearest - POINT_NODES && fluid(first - 1) === fluid(nearest)) first--;
@@ -107,6 +105,11 @@ function columnSpread(
     : polynomialSpread(position, first, Math.max(first, last));
 }
 
+const ONE_LINE: Spread = { column: 0, weights: [1] };
+
+/** The most slots, and so the most memory, that are spent to let points share their weights. */
+export const slotsForEachPoint = ({ grid }: WavePlan): number => (grid.y ? 5 : 2);
+
 /** `point` in the links is an index into `points`; those whose component is not wanted are left out. */
 export function pointOperatorOf(
   plan: WavePlan,
@@ -117,43 +120,49 @@ export function pointOperatorOf(
   const { grid, domain } = plan;
   const known = new Map<number, Spread>();
   const sinc = (at: number): Spread => known.get(at) ?? (known.set(at, sincSpread(at)).get(at) as Spread);
-  const lines: PointWeights[] = [];
-  const lineAt = new Map<string, number>();
+  const pillars: PointWeights[] = [];
+  /** By component and depth, and then by pillar. */
+  const slotsAt = new Map<string, Map<number, number>>();
   const links: { point: number; slot: number; weight: number }[] = [];
   let count = 0;
-  points.forEach(({ x, z, component }, point) => {
+  points.forEach(({ x, y = 0, z, component }, point) => {
     if (!wanted.includes(component)) return;
     count++;
     const field = COMPONENT_FIELDS[component];
     const [along, depth] = [domain.left + indexOf(grid.x, x), domain.top + indexOf(grid.z, z)];
     const buried = Math.max(0, depth - medium.surface.depthAt(along));
     const across = sinc(along - halfCells(field, "x") / 2);
-    across.weights.forEach((weight, k) => {
+    const aside = grid.y ? sinc(domain.near + indexOf(grid.y, y) - halfCells(field, "y") / 2) : ONE_LINE;
+    across.weights.forEach((inRow, k) => {
+      if (inRow === 0) return;
       const row = across.column + k;
       // Near a sloping surface the weights follow it, and so stay in the earth.
       const target =
         buried < HALF_WIDTH ? medium.surface.depthAt(row + halfCells(field, "x") / 2) + buried : depth;
-      const key = `${component} ${row} ${target}`;
-      if (weight === 0) return;
-      if (!lineAt.has(key)) {
-        lineAt.set(key, lines.length);
-        lines.push({
-          component,
-          row,
-          slot: lines.length,
-          ...columnSpread(plan, medium, field, row, target, sinc),
-        });
-      }
-      links.push({ point, slot: lineAt.get(key) as number, weight });
+      const key = `${component} ${target}`;
+      const slots = slotsAt.get(key) ?? new Map<number, number>();
+      slotsAt.set(key, slots);
+      aside.weights.forEach((inLine, j) => {
+        if (inLine === 0) return;
+        const line = aside.column + j;
+        const slot = slots.get(row * domain.lines + line) ?? pillars.length;
+        if (slot === pillars.length) {
+          slots.set(row * domain.lines + line, slot);
+          const spread = columnSpread(plan, medium, field, row, line, target, sinc);
+          pillars.push({ component, row, line, slot, ...spread });
+        }
+        links.push({ point, slot, weight: inRow * inLine });
+      });
     });
   });
-  // Points at one depth share their weights down each row, and are interpolated along x afterwards, at the data's rate.
-  if (lines.length <= 2 * count + POINT_NODES) return { pointWeights: lines, slots: lines.length, links };
+  // Points at one depth share their weights down each pillar, and are interpolated across afterwards, at the data's rate.
+  if (pillars.length <= slotsForEachPoint(plan) * count + POINT_NODES)
+    return { pointWeights: pillars, slots: pillars.length, links };
   const slotOf = new Map([...new Set(links.map(({ point }) => point))].map((point, slot) => [point, slot]));
   return {
     pointWeights: links.map(({ point, slot, weight }) => ({
-      ...lines[slot],
-      weights: lines[slot].weights.map((value) => value * weight),
+      ...pillars[slot],
+      weights: pillars[slot].weights.map((value) => value * weight),
       slot: slotOf.get(point) as number,
     })),
     slots: slotOf.size,
@@ -165,16 +174,19 @@ export function pointOperatorOf(
 export function checkPoints(plan: WavePlan, points: readonly Point[], name: (index: number) => string): void {
   const { grid, domain } = plan;
   const { depthAt } = surfaceOf(plan.surface, grid, domain);
+  const axes = axesOf(grid);
   points.forEach((point, i) => {
-    const place = (): string =>
-      `${name(i)}, at x = ${formatNumber(point.x, 9)} m, z = ${formatNumber(point.z, 9)} m,`;
-    for (const axis of ["x", "z"] as const) {
-      const index = indexOf(grid[axis], point[axis]);
-      if (index > -0.01 && index < grid[axis].count - 0.99) continue;
+    const place = (): string => `${name(i)}, at ${placeOfPoint(point, 9)},`;
+    for (const axis of axes) {
+      const position = point[axis.name];
+      if (position === undefined)
+        throw new DataError(`${place()} has no y, and the earth is 3D. Give it one.`);
+      const index = indexOf(axis, position);
+      if (index > -0.01 && index < axis.count - 0.99) continue;
       throw new DataError(
         `${place()} is outside the earth model, ` +
-          `whose ${axis} runs from ${formatNumber(grid[axis].first, 9)} to ${formatNumber(lastValue(grid[axis]), 9)} m. ` +
-          `Move it or extend the model${axis === "z" ? "; z is depth, positive downward" : ""}.`,
+          `whose ${axis.name} runs from ${formatNumber(axis.first, 9)} to ${formatNumber(lastValue(axis), 9)} m. ` +
+          `Move it or extend the model${axis.name === "z" ? "; z is depth, positive downward" : ""}.`,
       );
     }
     const height = depthAt(domain.left + indexOf(grid.x, point.x)) - domain.top - indexOf(grid.z, point.z);
@@ -190,4 +202,8 @@ export function checkShot(plan: WavePlan, { source, receivers }: Shot, name: str
   checkPoints(plan, [source, ...receivers], (i) =>
     i === 0 ? `${name}: the source` : `${name}: the receiver of trace ${i}`,
   );
+  if (!plan.grid.y && receivers.some(({ component }) => component === "vy"))
+    throw new DataError(
+      `${name}: it records vy, which a 2D earth does not have. Use a 3D earth, or leave vy out.`,
+    );
 }

@@ -1,5 +1,5 @@
 /** The conditions for a stable run: materials that lose energy, and a time step within the CFL limit. */
-import { nodeCount, placeOfNode, type Earth } from "../../data/earth.js";
+import { nodeCount, placeOfNode, stridesOf, type Earth } from "../../data/earth.js";
 import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
@@ -7,10 +7,12 @@ import { formatNumber } from "../../messages/words.js";
 import { DIFFERENCE_WEIGHTS, type SpaceOrder } from "../physics/equations.js";
 import {
   AS0,
+  ASH,
   C11,
   C13,
   C33,
   C55,
+  C66,
   christoffel,
   I11,
   I13,
@@ -37,12 +39,15 @@ export class BlowUpError extends DataError {
 /** Below this a wave dies within a period, and the file more likely holds 1/Q. */
 const MIN_Q = 2;
 
-/** False also where C13 is not real. */
-const isStable = (moduli: Float64Array): boolean =>
-  moduli[C13] ** 2 <= moduli[C11] * moduli[C33] * (1 + 1e-5);
+/** False also where C13 is not real. In 3D the rock must also resist an equal stretch along x and y. */
+const isStable = (moduli: Float64Array, { grid }: Earth): boolean =>
+  moduli[C13] ** 2 <= (moduli[C11] - (grid.y ? moduli[C66] : 0)) * moduli[C33] * (1 + 1e-5);
 
 const unstableRock = ({ name, grid }: Earth, node: number): string =>
-  `${name}: at ${placeOfNode(grid, node)}, vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.`;
+  `${name}: at ${placeOfNode(grid, node)}, ` +
+  (grid.y
+    ? "vp, vs, epsilon, delta and gamma together describe no stable rock. Lower vs, delta or gamma there."
+    : "vp, vs, epsilon and delta together describe no stable rock. Lower vs or delta there.");
 
 /** For an inversion's trial earth, whose waves might grow too slowly to be noticed in one record. */
 export function checkTrialRock(earth: Earth, materialModel: MaterialModel): void {
@@ -52,7 +57,7 @@ export function checkTrialRock(earth: Earth, materialModel: MaterialModel): void
     const material = materialAt(node);
     if (material.vs === 0) continue;
     moduliOf(material, materialModel, moduli);
-    if (!isStable(moduli)) throw new BlowUpError(unstableRock(earth, node));
+    if (!isStable(moduli, earth)) throw new BlowUpError(unstableRock(earth, node));
   }
 }
 
@@ -72,7 +77,7 @@ export function checkMaterials(
   for (let node = 0; node < nodeCount(earth.grid); node++) {
     const material = materialAt(node);
     moduliOf(material, materialModel, moduli);
-    const q = 0.5 / Math.max(material.ap0, material.as0, material.aph);
+    const q = 0.5 / Math.max(material.ap0, material.as0, material.aph, earth.grid.y ? material.ash : 0);
     if (q < lowestQ) {
       throw new DataError(
         `${place(node)}, Q is ${formatNumber(q, 3)}, and time stepping needs at least ${formatNumber(lowestQ, 2)}. Is the field 1/Q?`,
@@ -83,7 +88,7 @@ export function checkMaterials(
         `${place(node)}, delta exceeds epsilon, which is unstable without shear. Give vs, or lower delta.`,
       );
     }
-    if (!isStable(moduli)) throw new DataError(unstableRock(earth, node));
+    if (!isStable(moduli, earth)) throw new DataError(unstableRock(earth, node));
     const i55 = 2 * moduli[C55] * moduli[AS0];
     if (
       gaining < 0 &&
@@ -110,16 +115,18 @@ export function cflLimit(
   order: SpaceOrder,
   cflMargin: CflMargin = {},
 ): number {
-  const { x, z } = earth.grid;
+  const { x, y, z } = earth.grid;
+  const strides = stridesOf(earth.grid);
   const weights = DIFFERENCE_WEIGHTS[order];
   const materialAt = materialReader(earth);
-  const density = earth.fields.rho ?? new Float32Array(nodeCount(earth.grid)).fill(materialAt(0).rho);
+  const density = earth.fields.rho;
+  const uniform = materialAt(0).rho;
   const maxAttenuation = cflMargin.lowestQ ? 0.5 / cflMargin.lowestQ : 0;
   const moduli = new Float64Array(MODULI);
   /** The largest wavenumber along one axis, over the square root of the density. */
   function wavenumber(node: number, index: number, count: number, stride: number, step: number): number {
     const at = (offset: number): number =>
-      density[node + (clamp(index + offset, 0, count - 1) - index) * stride];
+      density ? density[node + (clamp(index + offset, 0, count - 1) - index) * stride] : uniform;
     let sum = 0;
     for (let k = 0; k < weights.length; k++) {
       sum +=
@@ -134,16 +141,23 @@ export function cflLimit(
     material.as0 = Math.max(material.as0, maxAttenuation);
     material.aph = Math.max(material.aph, maxAttenuation);
     material.apn = Math.max(material.apn, maxAttenuation);
+    material.ash = Math.max(material.ash, maxAttenuation);
     moduliOf(material, materialModel, moduli);
+    const kx = wavenumber(node, Math.floor(node / strides.x), x.count, strides.x, x.step);
+    const ky = y ? wavenumber(node, Math.floor(node / strides.y) % y.count, y.count, strides.y, y.step) : 0;
+    const kz = wavenumber(node, node % z.count, z.count, 1, z.step);
+    const horizontal = y ? Math.sqrt(kx * kx + ky * ky) : kx;
+    const c55 = moduli[C55] * (1 + 2 * unrelaxed * moduli[AS0]);
     const [squared] = christoffel(
       moduli[C11] + unrelaxed * moduli[I11],
       moduli[C13] + unrelaxed * moduli[I13],
       moduli[C33] + unrelaxed * moduli[I33],
-      moduli[C55] * (1 + 2 * unrelaxed * moduli[AS0]),
-      wavenumber(node, Math.floor(node / z.count), x.count, z.count, x.step),
-      wavenumber(node, node % z.count, z.count, 1, z.step),
+      c55,
+      horizontal,
+      kz,
     );
-    highest = Math.max(highest, squared);
+    const sh = y ? moduli[C66] * (1 + 2 * unrelaxed * moduli[ASH]) * horizontal ** 2 + c55 * kz * kz : 0;
+    highest = Math.max(highest, squared, sh);
   }
   return 2 / Math.sqrt(highest) / (cflMargin.velocity ?? 1);
 }

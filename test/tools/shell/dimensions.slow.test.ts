@@ -1,4 +1,4 @@
-/** No tool works in 3D, so none may lose a y axis without a word. */
+/** No tool may lose a y axis without a word. */
 import { writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { withHdf5 } from "../../../formats/hdf5/library.js";
@@ -18,7 +18,7 @@ it("a 3D earth is refused as an input, as an option and as a field", async () =>
     () => run("profile", earth, { x: 0 }),
     () => run("earth", earth),
     () => run("earth", undefined, { vp: earth }),
-    () => run("model", undefined, { earth, ricker: 10 }),
+    () => run("helmholtz", undefined, { earth }),
     () => write(earth, space.path("written.h5")),
   ]) {
     await expect(attempt()).rejects.toEqual(refusal);
@@ -38,7 +38,10 @@ it.each([
     for (const name of fields) file.create_dataset({ name, data: vp, shape: [4, 3, 5] });
     if (versioned) file.create_attribute("seisq_earth_version", 1);
   });
-  for (const line of ["seisq profile cube.h5 --x 0", "seisq model --earth cube.h5 --ricker 10 -o a.sgy"]) {
+  for (const line of [
+    "seisq profile cube.h5 --x 0",
+    "seisq helmholtz --earth cube.h5 --frequencies 10 -o a.h5",
+  ]) {
     const { status, stderr } = space.attempt(line);
     expect(status).toBe(1);
     expect(stderr).toMatch(

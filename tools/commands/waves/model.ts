@@ -1,5 +1,12 @@
 import { knownStep, lastValue, type Axis } from "../../../src/data/axis.js";
-import { receiverLists, spreadsIn, warnOfRenumbering } from "../../../src/data/positions/spreads.js";
+import { axesOf } from "../../../src/data/earth.js";
+import {
+  receiverLists,
+  spreadsIn,
+  spreadsIn3d,
+  warnOfRenumbering,
+} from "../../../src/data/positions/spreads.js";
+import { AZIMUTH_WITHOUT_FORCE } from "../../../src/data/traces/geometry.js";
 import { tracesFrom, type Traces } from "../../../src/data/traces/traces.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { formatNumber } from "../../../src/messages/words.js";
@@ -16,7 +23,7 @@ import { receiversOption, sourcesOption } from "../../kinds/survey.js";
 import { traces } from "../../kinds/traces.js";
 import { executorOption } from "../../options/executor.js";
 import { resumeOption } from "../../options/resume.js";
-import { acquisitionOptions, waveletOption, waveOptions } from "../../options/waves.js";
+import { acquisitionOptions3d, waveletOption, waveOptions } from "../../options/waves.js";
 
 function recordAxis(like: Traces | undefined, dt: number | undefined, nt: number | undefined): Axis {
   if (!like && (dt === undefined || nt === undefined))
@@ -65,16 +72,16 @@ export const model = defineTool({
   summary: "Model shots by finite differences with a PML: viscoelastic VTI, or viscoacoustic without vs.",
   details:
     "Traces come out by shot, then component, then receiver. For a streamer give the receivers a column shot; for a rolling " +
-    "spread give the sources first_receiver and last_receiver. Sources are lines (2D): a force in N/m, or an explosion " +
-    "that adds the wavelet to the rate of pressure. The time step (from the CFL limit), the order of the differences, the PML and the " +
+    "spread give the sources first_receiver and last_receiver. A source is a force, or an explosion that adds the wavelet " +
+    "to the rate of pressure: a point in a 3D earth (in N, or Pa·m³/s), and a line in a 2D one (the same per metre). The time step (from the CFL limit), the order of the differences, the PML and the " +
     "relaxation mechanisms are chosen for you.",
   output: traces(),
   options: {
     ...under("Sources and receivers", {
       sources: sourcesOption({ optional: true }),
       receivers: receiversOption({ optional: true }),
-      record: choices("the components to record: pressure or particle velocities", ["p", "vx", "vz"], {
-        inferred: "vx,vz in an earth with shear, else p",
+      record: choices("the components to record: pressure or particle velocities", ["p", "vx", "vy", "vz"], {
+        inferred: "every particle velocity in an earth with shear, else p",
       }),
       dt: seconds("sample interval of the traces", { optional: true, above: 0 }),
       nt: integer("samples in a trace", { optional: true, min: 1 }),
@@ -82,9 +89,9 @@ export const model = defineTool({
         optional: true,
       }),
     }),
-    acquisition: acquisitionOptions(),
+    acquisition: acquisitionOptions3d(),
     wavelet: waveletOption(),
-    earth: earthOption(),
+    earth: earthOption("the earth model, in 2D or 3D", { allow3d: true }),
     settings: waveOptions(),
     ...under("Snapshots", {
       snapshots: snapshotOptions,
@@ -95,21 +102,29 @@ export const model = defineTool({
   example:
     "seisq model --earth earth.h5 --sources sources.csv --receivers receivers.csv --ricker 30 \\\n  " +
     "--reference-frequency 30 --dt 0.001 --nt 300 --record vx,vz -o modelled.sgy",
-  async run(_, { earth, wavelet, sources, receivers, like, acquisition, executor, ...options }, context) {
+  async run(_, { earth, wavelet, sources, receivers, like, executor, ...options }, context) {
     if (like ? sources || receivers : !sources || !receivers) {
       throw new UsageError(
         "give the geometry either as --sources FILE and --receivers FILE, or as --like DATA.",
       );
     }
+    const acquisition = options.acquisition(earth);
+    const { in3d, angle, azimuth } = acquisition;
+    if (!in3d && options.record?.includes("vy"))
+      throw new UsageError(`--record vy needs a 3D earth, and ${earth.name} is 2D.`);
     const time = recordAxis(like, options.dt, options.nt);
     const plan = planWaves(earth, { ...options.settings(earth), time, wavelet }, context);
-    const components =
-      options.record ?? (earth.fields.vs?.some(Boolean) ? (["vx", "vz"] as const) : (["p"] as const));
+    const velocities = axesOf(earth.grid).map(({ name }) => `v${name}` as const);
+    const components = options.record ?? (earth.fields.vs?.some(Boolean) ? velocities : (["p"] as const));
     if (sources && receivers) warnOfRenumbering(sources, receivers, context);
-    const spreads = (sources && receivers ? spreadsIn(sources, receivers) : []).map((spread) => ({
-      ...spread,
-      source: { angle: acquisition.angle, ...spread.source },
-    }));
+    const spreads = (sources && receivers ? (in3d ? spreadsIn3d : spreadsIn)(sources, receivers) : []).map(
+      (spread) => ({
+        ...spread,
+        source: { angle, ...(azimuth === undefined ? {} : { azimuth }), ...spread.source },
+      }),
+    );
+    if (azimuth !== undefined && !like && spreads.every(({ source }) => source.angle === undefined))
+      throw new UsageError(AZIMUTH_WITHOUT_FORCE);
     const survey = like
       ? await surveyLike(like, { ...acquisition, components: options.record })
       : surveyOf(spreads, components);

@@ -51,7 +51,6 @@ interface Recording extends Spectrum {
 
 /** A spread with fewer different offsets has no usable peak in its image. */
 const MIN_OFFSETS = 6;
-const CROSS_LINE = 13;
 
 const placeOf = ({ x, y = 0, z }: Point): string => [x, y, z].map(tidy).join();
 
@@ -72,7 +71,7 @@ async function readRecordings(
     for (const row of rows)
       recordings.push({
         ...transform(traceOf(shot, row), starts[row]),
-        kind: componentOf(trid[row]) ?? (trid[row] === CROSS_LINE ? "vy" : "unnamed"),
+        kind: componentOf(trid[row]) ?? "unnamed",
         gather,
         source: sourceAt(at, row),
         receiver: receiverAt(at, row),

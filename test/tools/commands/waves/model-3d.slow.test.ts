@@ -1,0 +1,85 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { writeEarth } from "../../../../formats/hdf5/earth-file.js";
+import { read } from "../../../../index.js";
+import { collect } from "../../../../src/data/traces/traces.js";
+import { workspace } from "../../../support/command.js";
+import { reference } from "../../../support/fixtures.js";
+import { relativeError } from "../../../support/numbers.js";
+import { cubeOf } from "../../../waves/cases-3d.js";
+
+const space = workspace();
+const samplesIn = async (name) => (await collect(await read(space.path(name)))).samples;
+const csv = (name, rows) =>
+  writeFileSync(space.path(name), [Object.keys(rows[0]), ...rows.map(Object.values)].join("\n"));
+
+// The grids are coarser than those that come with the solutions, to save time.
+it.each([
+  { name: "anisotropic-q", kernel: "auto", dx: 8 },
+  { name: "isotropic", kernel: "wasm", dx: 10 },
+])("$name seismograms on the kernel $kernel are within 1% of the exact ones", async ({ name, kernel, dx }) => {
+  const exact = JSON.parse(readFileSync(reference(`vti3d/${name}.json`), "utf8"));
+  const { f0, epsilonQ, deltaQ, gammaQ, ...rock } = exact.medium;
+  const { peakFrequency, ...source } = exact.source;
+  const [nx, ny, nz] = ["x", "y", "z"].map((axis) => Math.ceil(Math.max(...exact.receivers.map((at) => at[axis])) / dx) + 1);
+  const fields = { ...rock, epsilon_q: epsilonQ, delta_q: deltaQ, gamma_q: gammaQ };
+  await writeEarth(cubeOf({ nx, ny, nz, dx }, fields), space.path("exact.h5"));
+  csv("source.csv", [source]);
+  csv("receivers.csv", exact.receivers);
+  space.run(
+    `seisq model --earth exact.h5 --sources source.csv --receivers receivers.csv --ricker ${peakFrequency} --dt ${exact.dt} ` +
+      `--nt ${exact.nt} --reference-frequency ${f0} --q-law sls --border 8 --kernel ${kernel} --threads 1 -o exact.sgy`,
+  );
+  const samples = await samplesIn("exact.sgy");
+  exact.receivers.forEach((_, i, { length }) => {
+    const ours = [0, 1, 2].flatMap((k) => [...samples.subarray((k * length + i) * exact.nt, (k * length + i + 1) * exact.nt)]);
+    expect(relativeError(ours, [...exact.vx[i], ...exact.vy[i], ...exact.vz[i]])).toBeLessThan(0.01);
+  });
+});
+
+const SMALL = "--earth small.h5 --ricker 15 --border 4 --kernel wasm --threads 1 --quiet";
+const RECORD = `${SMALL} --dt 0.004 --nt 70`;
+const small = () => writeEarth(cubeOf({ nx: 15, ny: 13, nz: 11, dx: 10, oy: -20 }, { vp: 2000 }), space.path("small.h5"));
+
+it("an explosion's pressure is the wavelet's derivative over 4π·v²·r", async () => {
+  await small();
+  csv("source.csv", [{ x: 21, y: -3, z: 32 }]);
+  csv("receivers.csv", [{ x: 121, y: 77, z: 72 }]);
+  space.run(`seisq model ${RECORD} --border 10 --sources source.csv --receivers receivers.csv -o explosion.sgy`.replace("--border 4", ""));
+  const distance = Math.hypot(100, 80, 40);
+  const expected = Array.from({ length: 70 }, (_, i) => {
+    const phase = Math.PI * 15 * (0.004 * i - 0.1 - distance / 2000);
+    return (Math.PI * 15 * (4 * phase ** 3 - 6 * phase) * Math.exp(-(phase ** 2))) / (4 * Math.PI * 2000 ** 2 * distance);
+  });
+  expect(relativeError(await samplesIn("explosion.sgy"), expected)).toBeLessThan(0.003);
+});
+
+it("the headers hold y, the azimuth and vy, and --like gives the same shot from them", async () => {
+  await small();
+  csv("source.csv", [{ x: 21, y: -3.5, z: 32, angle: 60, azimuth: -112.5 }]);
+  csv("receivers.csv", [{ x: 51, y: 36.5, z: 72 }]);
+  space.run(`seisq model ${RECORD} --sources source.csv --receivers receivers.csv --record vx,vy,vz -o first.sgy`);
+  expect(space.run("seisq headers first.sgy --keys trid,sy,gy,offset").trim().split("\n")).toEqual([
+    "trid,sy,gy,offset",
+    ...[14, 13, 12].map((trid) => `${trid},-350,3650,50`),
+  ]);
+  space.run(`seisq model ${SMALL} --like first.sgy -o second.sgy`);
+  expect(await samplesIn("second.sgy")).toEqual(await samplesIn("first.sgy"));
+});
+
+const FLAT = "--nx 15 --nz 11 --dx 10 --vp 2000 --ricker 15 --dt 0.004 --nt 70";
+it.each([
+  [RECORD, { x: 21, z: 32 }, 1, "source.csv: it has no column y, and the earth is 3D"],
+  [RECORD, { x: 21, y: 101, z: 32 }, 1, "whose y runs from -20 to 100 m"],
+  [RECORD, { x: 21, y: 0, z: 32, azimuth: 30 }, 1, "azimuth but no angle"],
+  [`${RECORD} --topography receivers.csv`, { x: 21, y: 0, z: 32 }, 2, "--topography works only in 2D"],
+  [`${RECORD} --vs 1400 --gamma 1`, { x: 21, y: 0, z: 32 }, 1, "gamma together describe no stable rock"],
+  [`${FLAT} --record vy`, { x: 21, z: 32 }, 2, "--record vy needs a 3D earth"],
+  [FLAT, { x: 21, z: 32, angle: 90, azimuth: 30 }, 1, "leaves the plane of a 2D earth"],
+])("what does not fit the earth's axes is refused: %s, %j", async (flags, source, code, message) => {
+  await small();
+  csv("source.csv", [source]);
+  csv("receivers.csv", [{ x: 51, y: 0, z: 72 }]);
+  const { status, stderr } = space.attempt(`seisq model ${flags} --sources source.csv --receivers receivers.csv -o no.sgy`);
+  expect([status, stderr]).toEqual([code, expect.stringContaining(message)]);
+});
