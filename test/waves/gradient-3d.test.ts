@@ -14,7 +14,7 @@ describe.each(Object.entries(CASES))("in %s", (name, experiment) => {
   const compiler = name.includes("fluid") ? bestCompiler : wasm;
 
   it("the misfit's remainder along each parameter falls as the square of the step", () => {
-    const { start, model, gradient } = setUp(experiment, compiler);
+    const { start, model, gradient } = setUp({ ...experiment, storeEvery: 1 }, compiler);
     const here = model(start);
     const random = noise(here.length);
     const probe = here.map((value, i) => 0.01 * value * (1 + random[i]));
@@ -29,7 +29,7 @@ describe.each(Object.entries(CASES))("in %s", (name, experiment) => {
       );
       const difference = more.map((value, i) => (value - less[i]) / 2);
       const size = Math.sqrt(dot(difference, difference) * dot(probe, probe));
-      expect(Math.abs(slope - dot(difference, probe)) / size, parameter).toBeLessThan(0.002);
+      expect(Math.abs(slope - dot(difference, probe)) / size, parameter).toBeLessThan(0.001);
       const half = model(earthFrom(rock, parameter, changeOf(rock, parameter, 0.5)));
       const remainder = (traces, step) => misfit(traces) - misfit(here) - step * slope;
       expect(Math.abs(remainder(more, 1) / remainder(half, 0.5) - 4), parameter).toBeLessThan(0.2);
@@ -56,7 +56,11 @@ it("a checkpointed 3D gradient has the same bits", () => {
     const restore = vi.spyOn(Propagator.prototype, "restore");
     try {
       const { gradient, start, model } = setUp(
-        { ...CASES["a fluid with constant Q"], storeEvery: 1 },
+        {
+          ...CASES["a fluid with constant Q"],
+          request: { qLaw: "constant", timeStep: 0.0004 },
+          storeEvery: 1,
+        },
         bestCompiler,
         memory,
       );

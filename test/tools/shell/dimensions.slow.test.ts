@@ -6,6 +6,7 @@ import { DataError, earthFile, run, write } from "../../../index.js";
 import { workspace } from "../../support/command.js";
 
 const space = workspace();
+writeFileSync(space.path("s.csv"), "x,z\n10,10\n");
 const axis = (count) => ({ count, step: 10, first: 0 });
 const vp = new Float32Array(4 * 3 * 5).fill(2000);
 const earth = { kind: "earth", name: "cube", grid: { x: axis(4), y: axis(3), z: axis(5) }, fields: { vp } };
@@ -18,7 +19,13 @@ it("a 3D earth is refused as an input, as an option and as a field", async () =>
     () => run("profile", earth, { x: 0 }),
     () => run("earth", earth),
     () => run("earth", undefined, { vp: earth }),
-    () => run("helmholtz", undefined, { earth }),
+    () =>
+      run("helmholtz", undefined, {
+        earth,
+        sources: space.path("s.csv"),
+        receivers: space.path("s.csv"),
+        frequencies: [10],
+      }),
     () => write(earth, space.path("written.h5")),
   ]) {
     await expect(attempt()).rejects.toEqual(refusal);
@@ -40,7 +47,7 @@ it.each([
   });
   for (const line of [
     "seisq profile cube.h5 --x 0",
-    "seisq helmholtz --earth cube.h5 --frequencies 10 -o a.h5",
+    "seisq helmholtz --earth cube.h5 --frequencies 10 --sources s.csv --receivers s.csv -o a.h5",
   ]) {
     const { status, stderr } = space.attempt(line);
     expect(status).toBe(1);

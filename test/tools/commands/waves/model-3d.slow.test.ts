@@ -16,40 +16,56 @@ const csv = (name, rows) =>
 // The grids are coarser than those that come with the solutions, to save time.
 it.each([
   { name: "anisotropic-q", kernel: "auto", dx: 8 },
-  { name: "isotropic", kernel: "wasm", dx: 10 },
-])("$name seismograms on the kernel $kernel are within 1% of the exact ones", async ({ name, kernel, dx }) => {
-  const exact = JSON.parse(readFileSync(reference(`vti3d/${name}.json`), "utf8"));
-  const { f0, epsilonQ, deltaQ, gammaQ, ...rock } = exact.medium;
-  const { peakFrequency, ...source } = exact.source;
-  const [nx, ny, nz] = ["x", "y", "z"].map((axis) => Math.ceil(Math.max(...exact.receivers.map((at) => at[axis])) / dx) + 1);
-  const fields = { ...rock, epsilon_q: epsilonQ, delta_q: deltaQ, gamma_q: gammaQ };
-  await writeEarth(cubeOf({ nx, ny, nz, dx }, fields), space.path("exact.h5"));
-  csv("source.csv", [source]);
-  csv("receivers.csv", exact.receivers);
-  space.run(
-    `seisq model --earth exact.h5 --sources source.csv --receivers receivers.csv --ricker ${peakFrequency} --dt ${exact.dt} ` +
-      `--nt ${exact.nt} --reference-frequency ${f0} --q-law sls --border 8 --kernel ${kernel} --threads 1 -o exact.sgy`,
-  );
-  const samples = await samplesIn("exact.sgy");
-  exact.receivers.forEach((_, i, { length }) => {
-    const ours = [0, 1, 2].flatMap((k) => [...samples.subarray((k * length + i) * exact.nt, (k * length + i + 1) * exact.nt)]);
-    expect(relativeError(ours, [...exact.vx[i], ...exact.vy[i], ...exact.vz[i]])).toBeLessThan(0.01);
-  });
-});
+  { name: "isotropic", kernel: "wasm", dx: 9 },
+])(
+  "$name seismograms on the kernel $kernel are within 1% of the exact ones",
+  async ({ name, kernel, dx }) => {
+    const exact = JSON.parse(readFileSync(reference(`vti3d/${name}.json`), "utf8"));
+    const { f0, epsilonQ, deltaQ, gammaQ, ...rock } = exact.medium;
+    const { peakFrequency, ...source } = exact.source;
+    const [nx, ny, nz] = ["x", "y", "z"].map(
+      (axis) => Math.ceil(Math.max(...exact.receivers.map((at) => at[axis])) / dx) + 1,
+    );
+    const fields = { ...rock, epsilon_q: epsilonQ, delta_q: deltaQ, gamma_q: gammaQ };
+    await writeEarth(cubeOf({ nx, ny, nz, dx }, fields), space.path("exact.h5"));
+    csv("source.csv", [source]);
+    csv("receivers.csv", exact.receivers);
+    space.run(
+      `seisq model --earth exact.h5 --sources source.csv --receivers receivers.csv --ricker ${peakFrequency} --dt ${exact.dt} ` +
+        `--nt ${exact.nt} --reference-frequency ${f0} --q-law sls --border 8 --kernel ${kernel} --threads 1 -o exact.sgy`,
+    );
+    const samples = await samplesIn("exact.sgy");
+    exact.receivers.forEach((_, i, { length }) => {
+      const ours = [0, 1, 2].flatMap((k) => [
+        ...samples.subarray((k * length + i) * exact.nt, (k * length + i + 1) * exact.nt),
+      ]);
+      expect(relativeError(ours, [...exact.vx[i], ...exact.vy[i], ...exact.vz[i]])).toBeLessThan(0.01);
+    });
+  },
+);
 
 const SMALL = "--earth small.h5 --ricker 15 --border 4 --kernel wasm --threads 1 --quiet";
 const RECORD = `${SMALL} --dt 0.004 --nt 70`;
-const small = () => writeEarth(cubeOf({ nx: 15, ny: 13, nz: 11, dx: 10, oy: -20 }, { vp: 2000 }), space.path("small.h5"));
+const small = () =>
+  writeEarth(cubeOf({ nx: 15, ny: 13, nz: 11, dx: 10, oy: -20 }, { vp: 2000 }), space.path("small.h5"));
 
 it("an explosion's pressure is the wavelet's derivative over 4π·v²·r", async () => {
   await small();
   csv("source.csv", [{ x: 21, y: -3, z: 32 }]);
   csv("receivers.csv", [{ x: 121, y: 77, z: 72 }]);
-  space.run(`seisq model ${RECORD} --border 10 --sources source.csv --receivers receivers.csv -o explosion.sgy`.replace("--border 4", ""));
+  space.run(
+    `seisq model ${RECORD} --border 10 --sources source.csv --receivers receivers.csv -o explosion.sgy`.replace(
+      "--border 4",
+      "",
+    ),
+  );
   const distance = Math.hypot(100, 80, 40);
   const expected = Array.from({ length: 70 }, (_, i) => {
     const phase = Math.PI * 15 * (0.004 * i - 0.1 - distance / 2000);
-    return (Math.PI * 15 * (4 * phase ** 3 - 6 * phase) * Math.exp(-(phase ** 2))) / (4 * Math.PI * 2000 ** 2 * distance);
+    return (
+      (Math.PI * 15 * (4 * phase ** 3 - 6 * phase) * Math.exp(-(phase ** 2))) /
+      (4 * Math.PI * 2000 ** 2 * distance)
+    );
   });
   expect(relativeError(await samplesIn("explosion.sgy"), expected)).toBeLessThan(0.003);
 });
@@ -58,7 +74,9 @@ it("the headers hold y, the azimuth and vy, and --like gives the same shot from 
   await small();
   csv("source.csv", [{ x: 21, y: -3.5, z: 32, angle: 60, azimuth: -112.5 }]);
   csv("receivers.csv", [{ x: 51, y: 36.5, z: 72 }]);
-  space.run(`seisq model ${RECORD} --sources source.csv --receivers receivers.csv --record vx,vy,vz -o first.sgy`);
+  space.run(
+    `seisq model ${RECORD} --sources source.csv --receivers receivers.csv --record vx,vy,vz -o first.sgy`,
+  );
   expect(space.run("seisq headers first.sgy --keys trid,sy,gy,offset").trim().split("\n")).toEqual([
     "trid,sy,gy,offset",
     ...[14, 13, 12].map((trid) => `${trid},-350,3650,50`),
@@ -80,6 +98,8 @@ it.each([
   await small();
   csv("source.csv", [source]);
   csv("receivers.csv", [{ x: 51, y: 0, z: 72 }]);
-  const { status, stderr } = space.attempt(`seisq model ${flags} --sources source.csv --receivers receivers.csv -o no.sgy`);
+  const { status, stderr } = space.attempt(
+    `seisq model ${flags} --sources source.csv --receivers receivers.csv -o no.sgy`,
+  );
   expect([status, stderr]).toEqual([code, expect.stringContaining(message)]);
 });
