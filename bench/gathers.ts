@@ -2,7 +2,7 @@
  * Times the tools that work gather by gather beside Seismic Unix's, if those are on the path, and says how far their
  * outputs differ. Usage: npx tsx bench/gathers.ts [GATHERS] [ROUNDS] [TOOL ...]
  */
-import { appendFileSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { machineName, median, onPath, shellCost, type Cost } from "./measure.js";
@@ -23,6 +23,8 @@ interface Contest {
   readonly input: keyof typeof EVENTS;
   readonly ours: string;
   readonly theirs: string;
+  /** The option that makes our tool write traces, if it is not --format su. */
+  readonly output?: string;
   /** Set if our tool has no --threads. */
   readonly serial?: boolean;
   /** Filters that bring each output to the other's axes and scale, where they differ. They are not timed. */
@@ -35,7 +37,41 @@ const CONTESTS: readonly Contest[] = [
     input: "midpoints",
     ours: "seisq nmo --times 0,4 --velocity 1500,3500",
     theirs: "sunmo tnmo=0,4 vnmo=1500,3500 sscale=0 lmute=5",
+  },
+  {
+    name: "velan",
+    input: "midpoints",
+    // Ours also picks, and does not stretch the window.
+    ours: "seisq velan --velocities 1400,3875 --step 25 --agc 0 -o picks.csv",
+    output: "--semblance semblance.su",
+    theirs: "suvelan fv=1400 dv=25 nv=100 dtratio=3 nsmooth=11",
+    align: { ours: "cat semblance.su" },
+  },
+  {
+    name: "time-to-depth",
+    input: "midpoints",
+    ours: "seisq time-to-depth --velocity intervals.csv --dz 3 --zmax 4800",
+    theirs: "suttoz t=0,4 v=1500,3500 dz=3 nz=1601",
+  },
+  {
+    name: "depth-to-time",
+    input: "midpoints",
+    ours: "seisq depth-to-time --input-unit m --input-dt 7 --velocity 3500 --dt 0.004",
+    theirs: "suztot v=3500 dz=7 fz=0 dt=0.004 nt=1000",
+  },
+  {
+    name: "gain --velocity",
+    input: "midpoints",
+    // sudivcor's gain is 1 at the trace's end.
+    ours: "seisq gain --velocity rms.csv --scale 0.0459184",
+    theirs: "sudivcor trms=0,4 vrms=1500,3500",
     serial: true,
+  },
+  {
+    name: "statics",
+    input: "shots",
+    ours: "seisq statics --datum 0 --velocity 2000",
+    theirs: "sustatic v0=2000 v1=2000 sign=-1",
   },
 ];
 
@@ -72,6 +108,10 @@ function writeInput(path: string, events: readonly Event[]): void {
     const [at, offset] = [row * traceBytes, (row + 1) * SPACING];
     bytes.writeInt16LE(1, at + 28);
     bytes.writeInt32LE(offset, at + 36);
+    // gelev, selev and scalel, for statics.
+    bytes.writeInt32LE(20 + 2 * (row % 7), at + 40);
+    bytes.writeInt32LE(30, at + 44);
+    bytes.writeInt16LE(1, at + 68);
     bytes.writeUInt16LE(SAMPLES, at + 114);
     bytes.writeUInt16LE(1e6 * DT, at + 116);
     for (let i = 0; i < SAMPLES; i++) {
@@ -115,7 +155,7 @@ function difference({ align = {} }: Contest, folder: string): string {
 }
 
 function hold(contest: Contest, folder: string): Record<string, number | string> {
-  const ours = `${contest.ours} --quiet --format su`;
+  const ours = `${contest.ours} --quiet ${contest.output ?? "--format su"}`;
   const peer = /\bsu[a-z]+/.exec(contest.theirs)?.[0] ?? "";
   const lines = [
     `${ours} ${contest.serial ? "" : "--threads 1"} < ${contest.input}.su > ours.su`,
@@ -148,6 +188,10 @@ try {
   const contests = CONTESTS.filter(({ name }) => chosen.length === 0 || chosen.includes(name.split(" ")[0]));
   for (const input of new Set(contests.map((contest) => contest.input)))
     writeInput(join(folder, `${input}.su`), EVENTS[input]);
+  // suttoz holds each sample's velocity down to the next sample.
+  const layers = Array.from({ length: SAMPLES }, (_, i) => `${i * DT},${1500 + 500 * i * DT}\n`);
+  writeFileSync(join(folder, "intervals.csv"), `time,interval_velocity\n${layers.join("")}`);
+  writeFileSync(join(folder, "rms.csv"), "time,velocity\n0,1500\n4,3500\n");
   console.table(Object.fromEntries(contests.map((contest) => [contest.name, hold(contest, folder)])));
 } finally {
   rmSync(folder, { recursive: true });

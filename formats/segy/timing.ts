@@ -2,23 +2,18 @@
 import { tidy, type Axis } from "../../src/data/axis.js";
 import { applyScalar } from "../../src/data/traces/geometry.js";
 import { headerColumn, START_SHIFT, type Headers } from "../../src/data/traces/headers.js";
-import { removeScalar } from "../../src/data/traces/scalars.js";
+import { OTHER_TIMES, removeScalar, TIME_SCALARS, usableScalar } from "../../src/data/traces/scalars.js";
 import { startTimes, type TraceBatch } from "../../src/data/traces/traces.js";
 import { toDigits } from "../../src/messages/words.js";
 
 type BatchHeaders = Pick<TraceBatch, "count" | "headers">;
 
-const TIME_SCALARS = [1, -10, -100, -1000, -10000, 10, 100, 1000, 10000];
-/** Bytes 95-114, less the delay. */
-export const OTHER_TIMES = ["sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute"];
+export { OTHER_TIMES, usableScalar };
 
 export const isTimeAxis = (axis: Pick<Axis, "unit">): boolean => (axis.unit ?? "s") === "s";
 
 /** The delay word counts milliseconds, or whole units of any other axis; the interval word counts thousandths of those. */
 export const wordsPerUnit = (axis: Pick<Axis, "unit">): number => (isTimeAxis(axis) ? 1000 : 1);
-
-/** Only a power of ten is a scalar: vendors keep other things in this word. */
-export const usableScalar = (scalar: number): number => (TIME_SCALARS.includes(scalar) ? scalar : 1);
 
 /** `short` is 0 for a step that is unknown or out of range. `exact` allows for a step that was once a float32. */
 export function intervalWord(time: Axis): { short: number; long: number; exact: boolean } {

@@ -50,6 +50,7 @@ const earthLines = ({
   dz,
   ox,
   oz,
+  zUnit = "m",
   fields,
   referenceFrequency,
   qLaw,
@@ -57,7 +58,7 @@ const earthLines = ({
   attributes,
 }: EarthSummary): Line[] => [
   ["x", axis(nx, dx, ox, "m")],
-  ["z", axis(nz, dz, oz, "m")],
+  ["z", axis(nz, dz, oz, zUnit)],
   ...Object.entries(fields).map(([name, field]): Line => [name, figures(field, "NaN or infinite")]),
   ...(referenceFrequency ? [["reference frequency", `${referenceFrequency} Hz`] as const] : []),
   ...(qLaw ? [["Q law", qLaw] as const] : []),

@@ -131,6 +131,8 @@ export interface EarthSummary {
   readonly dz: number;
   readonly ox: number;
   readonly oz: number;
+  /** "s" for an earth in two-way time. */
+  readonly zUnit?: string;
   readonly fields: Readonly<Record<string, Figures>>;
   readonly referenceFrequency?: number;
   readonly qLaw?: string;
@@ -154,6 +156,7 @@ export function summariseEarth({
   return {
     kind: "earth",
     ...{ nx: x.count, nz: z.count, dx: x.step, dz: z.step, ox: x.first, oz: z.first },
+    ...(z.unit === "s" && { zUnit: z.unit }),
     ...(figures.length === 1
       ? { traces: x.count, samples: z.count, dt: z.step, t0: z.first, ...figures[0][1] }
       : {}),

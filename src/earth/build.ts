@@ -10,6 +10,8 @@ import { applyChange, layersFrom, type Change } from "./shapes.js";
 
 interface Steps {
   readonly layers?: Table;
+  /** From tables in two-way time. Like the layers, they hold everywhere. */
+  readonly fromTime?: readonly Change[];
   readonly changes: readonly Change[];
   readonly where?: Arithmetic;
   /** In metres: one value, or across and down. */
@@ -28,7 +30,7 @@ export function buildEarth(start: Earth, steps: Steps): Earth {
   const { layers, smooth, crop, resample, like, fields } = steps;
   let earth: Earth = { ...start, attachments: undefined, attributes: undefined };
   const everywhere = regionOf(earth, undefined);
-  for (const change of layers ? layersFrom(layers, earth) : [])
+  for (const change of [...(layers ? layersFrom(layers, earth) : []), ...(steps.fromTime ?? [])])
     earth = applyChange(earth, change, everywhere);
   const region = regionOf(earth, steps.where);
   for (const change of steps.changes) earth = applyChange(earth, change, region);

@@ -1,7 +1,7 @@
 /** Layers in two-way vertical time, and an earth's columns as such layers. */
-import { indexOf, valueAt, type Axis } from "../data/axis.js";
+import { axisValues, indexOf, valueAt, type Axis } from "../data/axis.js";
 import { checkEarth } from "../data/earth-check.js";
-import { stridesOf, type Earth } from "../data/earth.js";
+import { stridesOf, type Earth, type Grid } from "../data/earth.js";
 import { clamp } from "../math/range.js";
 import { DataError } from "../messages/errors.js";
 
@@ -39,9 +39,18 @@ export function timesAt(velocities: Layers, depths: ArrayLike<number>): Float64A
   return integralOf({ tops: depthsAt(velocities, velocities.tops), values }, depths);
 }
 
+/** The layers' mean value between each edge and the next. */
+export function meansBetween(layers: Layers, edges: ArrayLike<number>): Float64Array {
+  const sums = integralOf(layers, edges);
+  return sums.subarray(1).map((sum, i) => (sum - sums[i]) / (edges[i + 1] - edges[i]));
+}
+
 /** A node's values hold for half a step on either side of it. */
 export const cellTops = (axis: Axis): Float64Array =>
   new Float64Array(axis.count).map((_, i) => valueAt(axis, i - 0.5));
+
+/** Those tops, and the last node's bottom. */
+export const cellEdges = (axis: Axis): Float64Array => cellTops({ ...axis, count: axis.count + 1 });
 
 /** A point on the map, and the elevation there at which time is zero. */
 export interface Site {
@@ -49,6 +58,12 @@ export interface Site {
   readonly y: number;
   readonly datum: number;
 }
+
+/** The site of each column of a grid, in the order in which they are stored. Time is zero at z = 0. */
+export const sitesOfGrid = ({ x, y }: Grid): Site[] =>
+  Array.from(axisValues(x)).flatMap((across) =>
+    Array.from(y ? axisValues(y) : [0], (along) => ({ x: across, y: along, datum: 0 })),
+  );
 
 /** Refuses an earth that cannot be brought to time. */
 export function checkForTime(earth: Earth): void {

@@ -1,16 +1,20 @@
 /** Gains on a stream, in the order of `Gain`'s fields. */
-import { knownStep } from "../data/axis.js";
+import { knownStep, recordStep } from "../data/axis.js";
 import { finiteTraces } from "../data/traces/finite.js";
 import { shotByShot } from "../data/traces/shots.js";
 import { mapSamples } from "../data/traces/streams.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../data/traces/traces.js";
+import { rangeOf } from "../math/range.js";
 import { rootMeanSquare } from "../math/statistics.js";
 import { largestMagnitude } from "../math/vectors.js";
 import { DataError } from "../messages/errors.js";
 import { formatNumber } from "../messages/words.js";
 import { meanGainControl, rmsGainControl } from "../signal/gain.js";
+import type { VelocityField } from "./velocity/field.js";
 
 interface Gain {
+  /** The velocities for a correction of spreading. */
+  readonly spreading?: VelocityField;
   /** Multiplies by |t|^power · exp(exponent · t). */
   readonly power?: number;
   readonly exponent?: number;
@@ -50,6 +54,30 @@ function timeGain({ time, name }: Traces, power: number, exponent: number): Step
     });
 }
 
+/**
+ * Spherical spreading in flat layers, t·v²/v1²: Newman, "Divergence effects in a layered earth". v1 is the lowest
+ * velocity at the surface, and is the same for every trace, or the scatter of shallow picks would stripe the section.
+ */
+function spreadingGain({ time, name }: Traces, field: VelocityField): Step {
+  const dt = recordStep(time, name);
+  const surface = { count: 1, step: dt, first: 0 };
+  const [, topSlowness] = rangeOf(field.survey().map((profile) => profile.squaredSlowness(surface)[0]));
+  const curve = new Float32Array(time.count);
+  let curveFor: Float64Array | undefined;
+  return (batch) => {
+    const starts = startTimes(time, batch);
+    field.under(batch).forEach((profile, row) => {
+      const slowness = profile.squaredSlowness({ ...time, first: starts[row] });
+      if (slowness !== curveFor)
+        for (let i = 0; i < curve.length; i++)
+          curve[i] = (Math.abs(starts[row] + i * dt) * topSlowness) / slowness[i];
+      curveFor = slowness;
+      const trace = traceOf(batch, row);
+      for (let i = 0; i < curve.length; i++) trace[i] *= curve[i];
+    });
+  };
+}
+
 function gainControl({ time, name }: Traces, window: number, method: Gain["agcMethod"]): Step {
   const width = Math.round(window / knownStep(time, name));
   if (width < 3)
@@ -67,9 +95,10 @@ function gainControl({ time, name }: Traces, window: number, method: Gain["agcMe
 
 export function applyGain(
   input: Traces,
-  { power, exponent, agc, agcMethod, balance, per, scale, clip }: Gain,
+  { spreading, power, exponent, agc, agcMethod, balance, per, scale, clip }: Gain,
 ): Traces {
   const steps: Step[] = [];
+  if (spreading) steps.push(spreadingGain(input, spreading));
   if (power || exponent) steps.push(timeGain(input, power ?? 0, exponent ?? 0));
   if (agc) steps.push(gainControl(input, agc, agcMethod));
   if (balance) {

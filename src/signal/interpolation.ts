@@ -2,10 +2,10 @@
 import { sumOf } from "../math/statistics.js";
 
 /** Sixteen points with this window are right to 0.1% up to 0.7 of the Nyquist frequency. */
-const HALF_WIDTH = 8;
+export const HALF_WIDTH = 8;
 const KAISER_SHAPE = 7;
 const WIDTH = 2 * HALF_WIDTH;
-const PHASES = 256;
+export const PHASES = 256;
 
 function besselI0(x: number): number {
   let sum = 1;
@@ -23,7 +23,7 @@ export function windowedSinc(distance: number, halfWidth = HALF_WIDTH, shape = K
 let table: Float64Array | undefined;
 
 /** One row of weights for each fraction of a sample, from 0 to 1. Each sums to 1, so that a constant stays one. */
-function weightTable(): Float64Array {
+export function weightTable(): Float64Array {
   const weights = new Float64Array((PHASES + 1) * WIDTH);
   for (let phase = 0; phase <= PHASES; phase++) {
     const row = Array.from({ length: WIDTH }, (_, k) => windowedSinc(k + 1 - HALF_WIDTH - phase / PHASES));

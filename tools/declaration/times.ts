@@ -20,6 +20,7 @@ export const TIME_USES: Readonly<Record<string, TimeUse | "step" | "checked by t
   "--window": "window",
   "--length": "window",
   "--correlation-time": "window",
+  "--separation": "within",
   "--max-shift": "within",
   "--filter-lag": "within",
   "--reference-window": "within",

@@ -1,10 +1,19 @@
 /** --reference-frequency and --q-law, which say how velocity and Q depend on frequency. */
 import { Q_LAWS, type Earth, type QLaw } from "../../src/data/earth.js";
 import { DataError } from "../../src/messages/errors.js";
-import { choice, hertz } from "../declaration/options.js";
+import { parseNumber } from "../declaration/numbers.js";
+import { choice, hertz, parsed } from "../declaration/options.js";
 import type { Flag } from "../declaration/tool.js";
 
 export const DEFAULT_Q_LAW = "constant";
+
+export const parseQ = (given: string, flag: string): number =>
+  /^inf/i.test(given) ? Infinity : parseNumber(given, flag, { above: 0 });
+
+export const Q_SYNTAX = { placeholder: "Q", type: "number", above: 0, keywords: ["inf"] } as const;
+
+export const unresolvedOption = (description: string): Flag<number | undefined> =>
+  parsed(description, Q_SYNTAX, parseQ, { optional: true });
 
 const REFERENCE_FREQUENCY = "the frequency at which the velocities and Q hold";
 

@@ -2,17 +2,13 @@
 import type { Dataset } from "../../src/data/dataset.js";
 import { UsageError } from "../../src/messages/errors.js";
 import type { Reporter } from "../../src/messages/reporter.js";
-import {
-  fieldOfEarth,
-  fieldOfFunctions,
-  type Described,
-  type VelocityField,
-} from "../../src/processing/velocity/field.js";
+import { fieldOfEarth, fieldOfFunctions, type VelocityField } from "../../src/processing/velocity/field.js";
 import {
   SLOWEST_VELOCITY,
   velocitiesInSection,
   velocitiesInTable,
 } from "../../src/processing/velocity/functions.js";
+import type { Described } from "../../src/processing/velocity/sites.js";
 import { rising } from "../declaration/conflicts.js";
 import { valueOrFile } from "../declaration/files.js";
 import { looksNumeric, parseNumbers } from "../declaration/numbers.js";
@@ -70,7 +66,9 @@ async function fieldOf(
   if (times) throw new UsageError("--times goes with a list of velocities; a file has its own.");
   if (given.kind === "earth") return fieldOfEarth(given, record);
   return fieldOfFunctions(
-    given.kind === "table" ? velocitiesInTable(given, record, reporter) : await velocitiesInSection(given),
+    given.kind === "table"
+      ? velocitiesInTable(given, record.time && { ...record, time: record.time }, reporter)
+      : await velocitiesInSection(given),
     record,
   );
 }

@@ -4,6 +4,10 @@ import type { Task } from "../../src/parallel/executor.js";
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- tasks differ in all three types
 export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>> = {
   "avo-invert": async () => (await import("../../src/methods/avo/inversion/invert-task.js")).invertTask,
+  moveout: async () => (await import("../../src/processing/moveout.js")).moveoutTask,
+  "axis-conversion": async () => (await import("../../src/processing/velocity/conversion.js")).conversionTask,
+  "static-shifts": async () => (await import("../../src/processing/statics.js")).shiftTask,
+  "velocity-scan": async () => (await import("../../src/processing/velocity/analysis.js")).velocityScan,
   model: async () => (await import("../../src/waves/modelling.js")).modelShot,
   "follow-front": async () => (await import("../../src/waves/solver.js")).followFront,
   "shot-appraisal": async () => (await import("../../src/methods/fwi/shot-tasks.js")).shotAppraisal,

@@ -4,6 +4,13 @@ import type { Point } from "../survey.js";
 const SCALARS = [1, -10, -100, -1000, -10000];
 const COARSE_SCALARS = [10, 100, 1000, 10000];
 
+/** The values of `sctrh`, the scalar of the words that hold milliseconds. */
+export const TIME_SCALARS = [...SCALARS, ...COARSE_SCALARS];
+/** Those words: bytes 95-114, less the delay. */
+export const OTHER_TIMES = ["sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute"];
+/** Only a power of ten is a scalar: vendors keep other things in this word. */
+export const usableScalar = (scalar: number): number => (TIME_SCALARS.includes(scalar) ? scalar : 1);
+
 /** A positive scalar multiplies, a negative one divides, and 0 is 1. */
 export const applyScalar = (raw: number, scalar: number): number =>
   scalar < 0 ? raw / -scalar : raw * (scalar || 1);

@@ -50,7 +50,7 @@ export function dixLayers(each: VelocityFunction, onFault?: (fault: string) => v
     const fault = faultBetween(top, above, times[k], velocities[k]);
     if (fault && !onFault)
       throw new DataError(
-        `${each.placeOf(k)}: ${fault}. Correct the pick, or leave such picks out with seisq dix --drop.`,
+        `${each.placeOf(k)}: ${fault}. ${each.rows ? "Correct the pick, or leave such picks out with seisq dix --drop" : "Correct the velocities, or smooth them"}.`,
       );
     if (fault) {
       onFault?.(`${each.placeOf(k)}: ${fault}`);

@@ -1,16 +1,16 @@
 /** Velocities by midpoint and time, from velocity functions or from an earth. Every tool that needs them asks here. */
 import { axisValues, type Axis } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
+import { obliqueLine } from "../../data/positions/line.js";
 import { rowsFrom } from "../../data/traces/cursor.js";
 import { headerColumn } from "../../data/traces/headers.js";
-import type { Traces } from "../../data/traces/traces.js";
 import { columnUnder, depthsAt, velocityUnder, type Layers, type Site } from "../../earth/time-layers.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
 import { intervalLayers, squaredRmsOf } from "./dix.js";
 import type { VelocityFunction } from "./functions.js";
-import { sameSite, SitesOnEarth, type Headed } from "./sites.js";
+import { sameSite, SitesOnEarth, type Described, type Headed } from "./sites.js";
 
 /** The velocities under one midpoint. */
 export interface VelocityProfile {
@@ -23,11 +23,15 @@ export interface VelocityProfile {
 export interface VelocityField {
   /** One profile for each trace. Neighbours with the same velocities get the same object. */
   under(batch: Headed): VelocityProfile[];
+  /** The profile at a place on the map, for the columns of an earth. */
+  at(site: Site): VelocityProfile;
+  /** Enough profiles to show the range of the velocities. */
+  survey(): VelocityProfile[];
+  /** What finds a profile, if they are not all the same. */
+  readonly variesWith?: "cdp" | "x";
   /** After the last batch: refuses, or warns of, traces that the velocities do not cover. */
   finish(reporter: Reporter): void;
 }
-
-export type Described = Pick<Traces, "name" | "metadata" | "time">;
 
 /** Keeps the latest results, since neighbouring traces ask for the same. */
 function profileOf(slownessOn: (time: Axis) => Float64Array, findLayers: () => Layers): VelocityProfile {
@@ -74,7 +78,7 @@ function profileBetween(left: VelocityProfile, right: VelocityProfile, share: nu
 }
 
 /** Gives the profile at any position, from functions that stand at rising `places`. The outermost hold beyond them. */
-export function profilesAlong(
+function profilesAlong(
   functions: readonly VelocityFunction[],
   places: ArrayLike<number>,
 ): (place: number) => VelocityProfile {
@@ -89,6 +93,33 @@ export function profilesAlong(
   };
 }
 
+/** The same by x, for functions of a line that runs along x. */
+function profilesByX(functions: readonly VelocityFunction[]): (x: number) => VelocityProfile {
+  if (functions.length === 1) return profilesAlong(functions, [0]);
+  const unplaced = functions.find(({ x }) => !Number.isFinite(x));
+  if (unplaced)
+    throw new DataError(
+      `${unplaced.placeOf(0)}: cdp ${unplaced.cdp} has no x, which places it on an earth. Add a column x in metres, or keep one cdp.`,
+    );
+  const points = functions.map(({ x = 0, y }) => ({ x, y: y || 0 }));
+  const oblique = obliqueLine(points);
+  if (oblique)
+    throw new DataError(
+      `${functions[0].placeOf(0)}: ${oblique}, but a 2D earth lies along x. Project the gathers with seisq geometry before they are picked.`,
+    );
+  const direction = Math.sign(points[points.length - 1].x - points[0].x);
+  const turn = points.findIndex(({ x }, i) => i > 0 && !(direction * (x - points[i - 1].x) > 0));
+  if (turn > 0)
+    throw new DataError(
+      `${functions[turn].placeOf(0)}: x does not run on with cdp at cdp ${functions[turn].cdp}, so the picks make no line. Keep those of one line.`,
+    );
+  const profileAt = profilesAlong(
+    functions,
+    points.map(({ x }) => direction * x),
+  );
+  return (x) => profileAt(direction * x);
+}
+
 /** The functions are in order of cdp. */
 export function fieldOfFunctions(
   functions: readonly VelocityFunction[],
@@ -97,7 +128,11 @@ export function fieldOfFunctions(
   const places = functions.map(({ cdp }) => cdp);
   const profileAt = profilesAlong(functions, places);
   let [lowest, highest] = [Infinity, -Infinity];
+  let byX: ((x: number) => VelocityProfile) | undefined;
   return {
+    variesWith: places.length > 1 ? "cdp" : undefined,
+    at: ({ x }) => (byX ??= profilesByX(functions))(x),
+    survey: () => places.map((cdp) => profileAt(cdp)),
     under: (batch) =>
       Array.from(headerColumn(batch, "cdp"), (cdp) => {
         [lowest, highest] = [Math.min(lowest, cdp), Math.max(highest, cdp)];
@@ -134,7 +169,18 @@ function profileOfEarth(earth: Earth, site: Site): VelocityProfile {
 export function fieldOfEarth(earth: Earth, record: Described): VelocityField {
   const sites = new SitesOnEarth(earth, ["vp", "delta"], record);
   let latest: { site: Site; profile: VelocityProfile } | undefined;
+  const spread = (axis: Axis | undefined, most: number): number[] =>
+    axis && sites.varies
+      ? Array.from(axisValues(axis)).filter((_, i) => i % Math.ceil(axis.count / most) === 0)
+      : [0];
+  const { grid } = earth;
   return {
+    variesWith: sites.varies ? "x" : undefined,
+    at: (site) => profileOfEarth(earth, site),
+    survey: () =>
+      spread(grid.x, grid.y ? 64 : 4096).flatMap((x) =>
+        spread(grid.y, 64).map((y) => profileOfEarth(earth, { x, y, datum: 0 })),
+      ),
     under: (batch) =>
       sites.of(batch).map((site) => {
         if (!latest || !sameSite(latest.site, site)) latest = { site, profile: profileOfEarth(earth, site) };

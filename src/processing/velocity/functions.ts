@@ -10,6 +10,7 @@ import { indexGroups } from "../../math/groups.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatCount } from "../../messages/words.js";
+import { sitesOf } from "./sites.js";
 
 /** Velocities in m/s at rising times, for one `cdp`. */
 export interface VelocityFunction {
@@ -18,6 +19,9 @@ export interface VelocityFunction {
   readonly velocities: ArrayLike<number>;
   /** Whether they are interval velocities, each from its time to the next. Otherwise they are rms, or stacking, velocities. */
   readonly interval?: boolean;
+  /** Its midpoint in metres, if its table says. */
+  readonly x?: number;
+  readonly y?: number;
   /** The rows that it has in its table. */
   readonly rows?: readonly number[];
   /** Where one of its values came from, to begin a message with. */
@@ -53,6 +57,9 @@ export function velocitiesInTable(
     },
   );
   const cdps = numberColumn(table, "cdp", { optional: true }) ?? new Float64Array(times.length);
+  const [x, y] = ["x", "y"].map((name) =>
+    numberColumn(table, name, { unit: "m", optional: true, gaps: true }),
+  );
   const functions = indexGroups([...cdps], Number).map((rows): VelocityFunction => {
     const early = rows.find((row, k) => k > 0 && times[row] <= times[rows[k - 1]]);
     if (early !== undefined)
@@ -62,6 +69,8 @@ export function velocitiesInTable(
       times: rows.map((row) => times[row]),
       velocities: rows.map((row) => velocities[row]),
       interval,
+      x: x?.[rows[0]],
+      y: y?.[rows[0]],
       rows,
       placeOf: (index) => placeOfRow(table, rows[index]),
     };
@@ -88,11 +97,14 @@ export async function velocitiesInSection(section: Traces): Promise<VelocityFunc
     throw new DataError(
       `${section.name}: give one trace of velocities, or one for each cdp. Set cdp with seisq sethead.`,
     );
+  const sites = sitesOf(gather, section.metadata);
+  const placed = sites.some(({ x }) => x !== 0);
   const shared = axisValues(gather.time);
   const timesFrom = (first: number): Float64Array =>
     first === gather.time.first ? shared : axisValues({ ...gather.time, first });
   return Array.from(startTimes(gather.time, gather), (first, row) => ({
     cdp: cdps[row],
+    ...(placed && { x: sites[row].x, y: sites[row].y }),
     times: timesFrom(first),
     velocities: traceOf(gather, row),
     placeOf: (sample: number) =>

@@ -15,6 +15,9 @@ export interface Headed {
   readonly headers: Headers;
 }
 
+/** What is placed: traces, or the rows of a table, which have no axis. */
+export type Described = Pick<Traces, "name" | "metadata"> & Partial<Pick<Traces, "time">>;
+
 export interface TraceSite extends Site {
   /** Whether the headers give the midpoint. A stacked trace with no coordinates counts as standing at 0. */
   readonly placed: boolean;
@@ -22,7 +25,7 @@ export interface TraceSite extends Site {
   readonly belowDatum: number;
 }
 
-/** The midpoint is that of source and receiver, or else (cdpx, cdpy). The datum is the mean of sdel and gdel. */
+/** The midpoint is that of source and receiver, or else (cdpx, cdpy). The datum is gdel, or else sdel. */
 export function sitesOf(batch: Headed, metadata: TraceMetadata): TraceSite[] {
   const at = positionsOf(batch, metadata);
   const unit = metadata.lengthUnit ?? 1;
@@ -30,7 +33,7 @@ export function sitesOf(batch: Headed, metadata: TraceMetadata): TraceSite[] {
     "sx sy gx gy cdpx cdpy scalco sdel gdel scalel tstat".split(" ").map((key) => headerColumn(batch, key));
   return Array.from(at.offset, (offset, row) => {
     const surveyed = Boolean(sx[row] || sy[row] || gx[row] || gy[row]);
-    const datum = (unit * applyScalar(sdel[row] + gdel[row], scalel[row])) / 2;
+    const datum = unit * applyScalar(gdel[row] || sdel[row], scalel[row]);
     return {
       x: surveyed ? (at.sourceX[row] + at.receiverX[row]) / 2 : unit * applyScalar(cdpx[row], scalco[row]),
       y: surveyed ? (at.sourceY[row] + at.receiverY[row]) / 2 : unit * applyScalar(cdpy[row], scalco[row]),
@@ -54,7 +57,7 @@ const MAX_MIDPOINTS = 20_000;
 /** Places a stream's traces on an earth, and says at the end what did not fit. */
 export class SitesOnEarth {
   /** If the earth is the same everywhere, midpoints do not matter. */
-  private readonly varies: boolean;
+  readonly varies: boolean;
   private readonly midpoints = new MapPlaces();
   private readonly cdps = new Set<number>();
   private first?: TraceSite;
@@ -66,7 +69,7 @@ export class SitesOnEarth {
   constructor(
     private readonly earth: Earth,
     fields: readonly string[],
-    private readonly input: Pick<Traces, "name" | "metadata" | "time">,
+    private readonly input: Described,
   ) {
     checkForTime(earth);
     this.varies = variesLaterally(earth, fields);
@@ -119,10 +122,10 @@ export class SitesOnEarth {
     if (Math.abs(farthest) > Math.max(z.step, NEAR_DATUM * z.count * z.step))
       reporter.warn(
         `${input.name}: its stations lie up to ${formatNumber(Math.abs(farthest), 3)} m ${farthest > 0 ? "below" : "above"} the datum, ` +
-          `from which times in ${earth.name} are counted. Move them there with seisq statics, or set the datum's elevation in sdel and gdel.`,
+          `from which times in ${earth.name} are counted. Move them there with seisq statics, or set the datum's elevation in gdel.`,
       );
     const bottom = velocityUnder(earth, first).tops[z.count - 1];
-    if (input.time.unit !== "m" && bottom < lastValue(input.time) / 2)
+    if (input.time && input.time.unit !== "m" && bottom < lastValue(input.time) / 2)
       reporter.note(
         `${earth.name} ends at about ${formatNumber(bottom, 3)} s of two-way time; its deepest values hold below that.`,
       );

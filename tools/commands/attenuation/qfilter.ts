@@ -3,20 +3,16 @@ import { DataError, UsageError } from "../../../src/messages/errors.js";
 import type { Reporter } from "../../../src/messages/reporter.js";
 import { filterQ } from "../../../src/methods/attenuation/filter/q-filter.js";
 import { valueOrFile } from "../../declaration/files.js";
-import { looksNumeric, parseNumber } from "../../declaration/numbers.js";
+import { looksNumeric } from "../../declaration/numbers.js";
 import { choice, decibels, hertz, parsed, seconds, text, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
 import { traces } from "../../kinds/traces.js";
 import { kernelOption } from "../../options/kernel.js";
-import { mediumSettings } from "../../options/q-law.js";
+import { mediumSettings, parseQ, Q_SYNTAX, unresolvedOption } from "../../options/q-law.js";
 import { chooseCompiler } from "../../runtime/native.js";
 
 const isQ = (given: string): boolean => looksNumeric(given) || /^(inf|infinity|nan)$/i.test(given);
-const parseQ = (given: string, flag: string): number =>
-  /^inf/i.test(given) ? Infinity : parseNumber(given, flag, { above: 0 });
-
-const Q_SYNTAX = { placeholder: "Q", type: "number", above: 0, keywords: ["inf"] } as const;
 
 const qOption = valueOrFile(
   parsed(
@@ -65,12 +61,7 @@ export const qfilter = defineTool({
       optional: true,
       placeholder: "KEY",
     }),
-    unresolved: parsed(
-      "the Q to use where the table or section has none; inf means no loss",
-      Q_SYNTAX,
-      parseQ,
-      { optional: true },
-    ),
+    unresolved: unresolvedOption("the Q to use where the table or section has none; inf means no loss"),
     kernel: kernelOption,
   },
   example:

@@ -1,21 +1,27 @@
+import { atEnd } from "../../../src/data/traces/streams.js";
 import { applyGain } from "../../../src/processing/gain.js";
 import { atLeastOne, onlyWith } from "../../declaration/conflicts.js";
 import { choice, number, seconds } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
+import { optionalVelocity } from "../../options/velocity.js";
 
 const AGC_METHOD = "rms";
 const BALANCE_PER = "trace";
 
 export const gain = defineTool({
   name: "gain",
-  summary: "Scale amplitudes: by a power of time, by automatic gain control (AGC), or to balance traces.",
+  summary:
+    "Scale amplitudes: by a power of time, by automatic gain control (AGC), for spreading, or to balance traces.",
   details:
     "Gains are applied in the order listed. Gain control and balancing destroy the amplitudes from which Q is measured, so keep " +
     "them for pictures and stacks.",
   input: traces(),
   output: traces(),
   options: {
+    velocity: optionalVelocity(
+      "correct for spherical spreading, by t·v(t)²/v(0)², with this stacking velocity",
+    ),
     power: number("multiply by abs(t) to this power", { optional: true }),
     exponent: number("multiply by exp(NUMBER · t)", { optional: true }),
     agc: seconds("AGC: divide by the amplitude in a sliding window of this length", {
@@ -36,10 +42,17 @@ export const gain = defineTool({
   },
   example:
     "seisq gain shots.sgy --power 1 --balance rms -o gained.sgy\nseisq gain shots.sgy --agc 0.1 -o gained.sgy",
-  run(input, { agcMethod, per, ...gains }) {
+  async run(input, { agcMethod, per, velocity, ...gains }, context) {
     onlyWith({ agcMethod }, { agc: gains.agc });
     onlyWith({ per }, { balance: gains.balance });
-    atLeastOne(gains);
-    return applyGain(input, { ...gains, agcMethod: agcMethod ?? AGC_METHOD, per: per ?? BALANCE_PER });
+    atLeastOne({ velocity, ...gains });
+    const spreading = await velocity?.(input);
+    const gained = applyGain(input, {
+      ...gains,
+      spreading,
+      agcMethod: agcMethod ?? AGC_METHOD,
+      per: per ?? BALANCE_PER,
+    });
+    return spreading ? atEnd(gained, () => spreading.finish(context)) : gained;
   },
 });

@@ -3,6 +3,7 @@ import { correctMoveout } from "../../../src/processing/moveout.js";
 import { number, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { traces } from "../../kinds/traces.js";
+import { threadsOption } from "../../options/executor.js";
 import { recordSeconds } from "../../options/record-defaults.js";
 import { velocityOptions } from "../../options/velocity.js";
 
@@ -24,9 +25,10 @@ export const nmo = defineTool({
     ),
     taper: recordSeconds("length of the ramp below that mute", TAPER, { min: 0 }),
     inverse: toggle("inverse NMO: put the moveout back"),
+    executor: threadsOption(),
   },
   example: "seisq nmo shots.sgy --times 0,0.3 --velocity 3500,4000 -o flat.sgy",
-  async run(input, { field, taper = scaledDefault(TAPER, input.time), ...settings }, context) {
-    return correctMoveout(input, await field(input), { ...settings, taper }, context);
+  async run(input, { field, executor, taper = scaledDefault(TAPER, input.time), ...settings }, context) {
+    return correctMoveout(input, await field(input), { ...settings, taper }, executor, context);
   },
 });

@@ -1,6 +1,8 @@
 import { ARITHMETIC_HELP } from "../../../src/data/arithmetic.js";
 import { buildEarth } from "../../../src/earth/build.js";
 import { UsageError } from "../../../src/messages/errors.js";
+import { qFromTable, velocityFromPicks } from "../../../src/processing/velocity/earth-tables.js";
+import { onlyWith } from "../../declaration/conflicts.js";
 import { inputFile } from "../../declaration/files.js";
 import { group, numbers, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
@@ -8,7 +10,7 @@ import { earthFile, fieldOptions, optionalEarthFile } from "../../kinds/earth.js
 import { table } from "../../kinds/table.js";
 import { changeOptions, quantities, QUANTITIES_HELP } from "../../options/earth-changes.js";
 import { condition } from "../../options/expressions.js";
-import { qLawOptions } from "../../options/q-law.js";
+import { qLawOptions, unresolvedOption } from "../../options/q-law.js";
 
 export const earth = defineTool({
   name: "earth",
@@ -26,6 +28,17 @@ export const earth = defineTool({
       layers: inputFile(table(), "table of flat layers: top, any fields, and FIELD_gradient per metre", {
         optional: true,
       }),
+      picks: inputFile(
+        table(),
+        "set vp from stacking velocities cdp,time,velocity, as velan gives them, by Dix's formula; several cdps need x",
+        { optional: true },
+      ),
+      qTable: inputFile(
+        table(),
+        "set qp from a table time,q in two-way time, as qestimate gives it, by the earth's vp",
+        { optional: true },
+      ),
+      unresolved: unresolvedOption("the Q to use where --q-table has none; inf means no loss"),
       where: condition(
         "confine the options from --layer to --smooth to the nodes that pass this test, as in 'z > 440'",
       ),
@@ -66,7 +79,12 @@ export const earth = defineTool({
   async run(input, options, context) {
     if (options.smoothFields && !options.smooth)
       throw new UsageError("--smooth-fields needs --smooth, which says how much.");
+    onlyWith({ unresolved: options.unresolved }, { qTable: options.qTable && true });
     const start = await options.given.applyTo(await input(!options.given.giveGrid));
-    return { ...buildEarth(start, options), attributes: { command: context.command } };
+    const fromTime = [
+      ...(options.picks ? [velocityFromPicks(options.picks, context)] : []),
+      ...(options.qTable ? [qFromTable(options.qTable, options.unresolved, context)] : []),
+    ];
+    return { ...buildEarth(start, { ...options, fromTime }), attributes: { command: context.command } };
   },
 });
