@@ -36,6 +36,7 @@ export const CATALOGUE: Record<string, Record<string, () => Promise<Tool>>> = {
     "time-to-depth": async () => (await import("./commands/signal/time-depth.js")).timeToDepth,
     "depth-to-time": async () => (await import("./commands/signal/time-depth.js")).depthToTime,
     spectrum: async () => (await import("./commands/signal/spectrum.js")).spectrum,
+    spectrogram: async () => (await import("./commands/signal/spectrogram.js")).spectrogram,
     wavelet: async () => (await import("./commands/signal/wavelet.js")).wavelet,
     noise: async () => (await import("./commands/signal/noise.js")).noise,
   },

@@ -68,6 +68,8 @@ interface Columns {
 export interface ImageMark extends Columns {
   readonly kind: "image";
   readonly scale: ColourScale;
+  /** From 0 to 1 for each value, to lay the image over another. A panel's colour bar is that of its last image. */
+  readonly opacity?: Float32Array;
 }
 
 /** Marks in a row with the same label have one colour and one entry in the legend. */

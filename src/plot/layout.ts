@@ -52,7 +52,7 @@ const BETWEEN = 24;
 const MIN_PANEL_PIXELS = 30;
 
 const scaleOf = (panel?: Panel): ColourScale | undefined =>
-  panel?.marks.find((mark) => mark.kind === "image")?.scale;
+  panel?.marks.findLast((mark) => mark.kind === "image")?.scale;
 
 /** Splits a list wherever an item does not belong with the run so far. */
 function runsOf<T>(items: readonly T[], belongs: (item: T, run: readonly T[]) => boolean): T[][] {

@@ -48,7 +48,8 @@ export async function drawImage(
     };
   });
   const shades = shadesOf(rasterised(levelsOf(mark.values, mark.scale), x, y), range);
-  return imageElement(await pngUrl(shades, x.pixels, paletteBytes(paletteOf(mark.scale))), {
+  const opacity = mark.opacity && rasterised(mark.opacity, x, y);
+  return imageElement(await pngUrl(shades, x.pixels, paletteBytes(paletteOf(mark.scale)), opacity), {
     width: area.width,
     height: area.height,
   });

@@ -17,6 +17,9 @@ const MIN_SAMPLES = 256;
 /** Single precision means nothing below this. */
 const FLOOR_DECIBELS = -160;
 
+export const decibelsBelow = (amplitude: number, peak: number): number =>
+  Number(Math.max(FLOOR_DECIBELS, 20 * Math.log10(amplitude / peak)).toFixed(3));
+
 /** One spectrum for each trace, on an axis in hertz. Both ends of a trace are first ramped over `taper` seconds. */
 export function amplitudeSpectra(input: Traces, taper: number): Traces {
   const dt = knownStep(input.time, input.name);
@@ -82,9 +85,7 @@ export async function meanSpectrum(
   tallies[best].report(reporter);
   const amplitude = power.map((sum) => toDigits(Math.sqrt(sum / total), 7));
   const peak = amplitude.reduce((a, b) => Math.max(a, b)) || 1;
-  const decibels = amplitude.map((value) =>
-    Number(Math.max(FLOOR_DECIBELS, 20 * Math.log10(value / peak)).toFixed(3)),
-  );
+  const decibels = amplitude.map((value) => decibelsBelow(value, peak));
   const table = tableFrom({ frequency: axisValues(spectra.time), amplitude, decibels }, spectra.name);
   return { table, unit: spectra.time.unit };
 }

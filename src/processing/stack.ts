@@ -13,7 +13,7 @@ type Normalisation = (typeof NORMALISATIONS)[number];
 const MAX_REMEMBERED = 100_000;
 
 /** The first trace's headers, with source and receiver at their midpoint and the number of traces in `nhs`. */
-function stackedHeaders(first: TraceBatch, fold: number, trid: number): Headers {
+export function stackedHeaders(first: TraceBatch, fold: number, trid: number): Headers {
   const midpoint = (keys: string[]): Headers => {
     const [source, receiver] = keys.map((key) => headerColumn(first, key));
     const exact = source instanceof Float64Array || receiver instanceof Float64Array;

@@ -1,4 +1,5 @@
 /** Tools called from code. */
+import { historyWith } from "../../formats/carried.js";
 import { isDataset, type Dataset } from "../../src/data/dataset.js";
 import type { TraceBatch } from "../../src/data/traces/traces.js";
 import { UsageError } from "../../src/messages/errors.js";
@@ -92,7 +93,10 @@ export async function run(
       await end(finished);
     }
   }
-  return { ...result, batches: batches(result.batches) };
+  // Writers add a command to the history, and nothing is written here. Reading alone changes nothing.
+  const history = historyWith(result.metadata, tool.name === "convert" ? undefined : call.command);
+  const metadata = history.length > 0 ? { ...result.metadata, history } : result.metadata;
+  return { ...result, metadata, batches: batches(result.batches) };
 }
 
 /** Reads traces, an earth or a table from any format. The options are those of `seisq convert` for its input. */

@@ -3,7 +3,7 @@ import { rangeOf } from "../../math/range.js";
 import { largestMagnitude } from "../../math/vectors.js";
 import { formatNumber } from "../../messages/words.js";
 import type { TraceLayers } from "../../methods/attenuation/interfaces/stages.js";
-import type { ReflectionEstimate } from "../../methods/attenuation/reflection-q.js";
+import type { PrestackEstimate, ReflectionEstimate } from "../../methods/attenuation/reflections/estimate.js";
 import type { IntervalQ } from "../../methods/attenuation/spectral-loss.js";
 import type { VspEstimate } from "../../methods/attenuation/vsp.js";
 import type { Figure, Mark, Panel } from "../../plot/figure.js";
@@ -125,6 +125,27 @@ export function reflectionFigure({ intervals, frequencies, fits }: ReflectionEst
   const labelled = spectra.map(({ time, amplitude }) => ({ label: `${formatNumber(time)} s`, amplitude }));
   return {
     rows: [[spectraPanel(frequencies, labelled), ratios, intervalPanel(intervals, TIME)]],
+    notes: summary(intervals, "s"),
+  };
+}
+
+export function prestackFigure({ intervals, frequencies, windows }: PrestackEstimate): Figure {
+  const shown = evenlyChosen(windows, MAX_CURVES - 1).map((each) => ({
+    ...each,
+    label: `${formatNumber(each.time)} s`,
+  }));
+  const milliseconds = (values: readonly number[]): number[] => values.map((tStar) => 1000 * tStar);
+  const loss: Panel = {
+    title: "Loss with offset, and the fit",
+    x: { label: "Offset", unit: "m" },
+    y: { label: "t*", unit: "ms", downward: true },
+    marks: shown.flatMap(({ label, offsets, measured, fitted }): Mark[] => [
+      { kind: "points", label, x: offsets, y: milliseconds(measured) },
+      { kind: "line", label, x: offsets, y: milliseconds(fitted) },
+    ]),
+  };
+  return {
+    rows: [[spectraPanel(frequencies, shown), loss, intervalPanel(intervals, TIME)]],
     notes: summary(intervals, "s"),
   };
 }

@@ -1,7 +1,7 @@
 import { tableFrom, type Table } from "../../data/table.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber, toDigits } from "../../messages/words.js";
-import type { IntervalQ } from "./spectral-loss.js";
+import { UNSUITABLE, type IntervalQ } from "./spectral-loss.js";
 
 /** The table that qestimate writes. Intervals that are not resolved keep their measured values, and are named in a warning. */
 export function intervalTable(
@@ -10,7 +10,8 @@ export function intervalTable(
   reporter: Reporter,
 ): Table {
   const [start, end, unit] = along === "time" ? ["time", "end", "s"] : ["top", "bottom", "m"];
-  const doubtful = intervals.filter(({ status }) => status !== "ok");
+  // Unsuitable data have had a warning of their own.
+  const doubtful = intervals.filter(({ status }) => !["ok", ...UNSUITABLE].includes(status));
   if (doubtful.length > 0) {
     const places = doubtful.map(
       ({ from, to, status }) => `${formatNumber(from)} to ${formatNumber(to)} ${unit} (${status})`,

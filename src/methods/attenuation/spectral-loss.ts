@@ -220,7 +220,9 @@ export function measureLoss(
   return loss;
 }
 
-type QStatus = "ok" | "unresolved" | "negative" | "no signal";
+/** The data are not what the method needs, so the value is no Q however small its error. */
+export const UNSUITABLE = ["raw gathers", "ground roll", "stretched"] as const;
+type QStatus = "ok" | "unresolved" | "negative" | "no signal" | (typeof UNSUITABLE)[number];
 
 /** What is known of one interval. Errors are one standard deviation, and are symmetric in 1/Q. */
 export interface IntervalQ {

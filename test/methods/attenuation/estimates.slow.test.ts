@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { collect } from "../../../src/data/traces/traces.js";
 import { silent } from "../../../src/messages/reporter.js";
-import { estimateFromReflections } from "../../../src/methods/attenuation/reflection-q.js";
+import { estimateFromReflections } from "../../../src/methods/attenuation/reflections/estimate.js";
 import { LOSS_METHODS } from "../../../src/methods/attenuation/spectral-loss.js";
 import { estimateFromVsp } from "../../../src/methods/attenuation/vsp.js";
 import { attenuatedTrace, denseCase, reflectionCase, streamOf, vspCase } from "./cases.js";
@@ -183,7 +183,7 @@ it("a section follows a change of Q along the line", async () => {
     { method: "ratio", times: [0.3, 0.9], neighbours: 4 },
     silent,
   );
-  const { samples, count } = await collect(section);
+  const { samples, count } = await collect(section.q());
   expect(count).toBe(24);
   expect(samples[2 * 300 + 150]).toBeCloseTo(30, 0);
   expect(samples[21 * 300 + 150] / 90).toBeCloseTo(1, 1);

@@ -8,6 +8,7 @@ import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
+import { warnOfHistory } from "../../options/history.js";
 
 export const dispersion = defineTool({
   name: "dispersion",
@@ -50,6 +51,7 @@ export const dispersion = defineTool({
   async run(input, { image, plot, ...settings }, context) {
     rising(settings.band, "--band");
     rising(settings.velocities, "--velocities");
+    warnOfHistory(input, "waveforms between traces", context);
     const measured = await measureDispersion(input, settings, context);
     warnOfDoubts(measured, input.name, context);
     await image?.(imageTable(measured));

@@ -1,17 +1,24 @@
-import { reflectionFigure, vspFigure } from "../../../src/figures/methods/attenuation.js";
+import { prestackFigure, reflectionFigure, vspFigure } from "../../../src/figures/methods/attenuation.js";
+import { qSectionFigure, withQSection } from "../../../src/figures/methods/q-section.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { intervalTable } from "../../../src/methods/attenuation/interval-table.js";
-import { estimateFromReflections } from "../../../src/methods/attenuation/reflection-q.js";
+import {
+  estimateFromGathers,
+  estimateFromReflections,
+} from "../../../src/methods/attenuation/reflections/estimate.js";
+import { readHorizons } from "../../../src/methods/attenuation/reflections/section/horizons.js";
 import { LOSS_METHODS } from "../../../src/methods/attenuation/spectral-loss.js";
 import { estimateFromVsp } from "../../../src/methods/attenuation/vsp.js";
-import { rising } from "../../declaration/conflicts.js";
-import { outputFile } from "../../declaration/files.js";
+import { onlyWith, refuse, rising } from "../../declaration/conflicts.js";
+import { inputFile, outputFile } from "../../declaration/files.js";
 import { parseNumbers } from "../../declaration/numbers.js";
 import { choice, integer, numbers, parsed, seconds } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
+import { warnOfHistory } from "../../options/history.js";
+import { optionalVelocity } from "../../options/velocity.js";
 
 export const qestimate = defineTool({
   name: "qestimate",
@@ -19,8 +26,10 @@ export const qestimate = defineTool({
   details:
     "With --layers the data are a VSP, with depths in gelev, and the table is top,bottom,q,error. It may hold several " +
     "shots, three components or DAS channels, from any offset or from below; mains hum is removed. With --times they are " +
-    "reflections, and the table is time,end,q,error, which qfilter reads. The error is one standard deviation.  " +
-    "The status is ok only where 1/Q is more than twice its error.",
+    "reflections, and the table is time,end,q,error, which qfilter reads. " +
+    "NMO stretch hides loss, so give gathers without NMO and their --velocity where you have them. " +
+    "The error is one standard deviation. The status is ok only where 1/Q is more than twice its error. " +
+    "A section is one regularised fit of 1/Q to spectral ratios, whose smoothing the data choose; on a cube it is a volume.",
   input: traces(),
   output: table(),
   options: {
@@ -51,19 +60,41 @@ export const qestimate = defineTool({
       inferred: "from the dominant period, the events and --times",
       above: 0,
     }),
+    velocity: optionalVelocity(
+      "for gathers without NMO, whose --times are at zero offset; the stacking velocity",
+    ),
     section: outputFile(
       traces(),
-      "with --times, also write Q for every trace and sample, which qfilter reads",
+      "with --times, also write Q for every trace (or gather) and sample, which qfilter reads; 10,000 is no loss",
     ),
-    neighbours: integer("each trace of --section uses this many traces on each side", {
+    sectionError: outputFile(traces(), "also write one standard deviation of the section's 1/Q"),
+    sectionPlot: outputFile(picture(), "also draw the section over the stack, faded where it is unresolved"),
+    horizons: inputFile(
+      table(),
+      "picks horizon,cdp,time or horizon,iline,xline,time: the section is smooth between them, and may jump at them",
+      { inferred: "smooth along the local dip" },
+    ),
+    neighbours: integer("the section's spectra are averaged over at least a quarter of this many traces", {
       default: 40,
       min: 1,
     }),
-    plot: outputFile(picture(), "also draw the spectra, the fit and the intervals"),
+    plot: outputFile(picture(), "also draw the spectra, the fit, the intervals and any section"),
   },
   example:
     "seisq qestimate vsp.sgy --layers 0,425,725 --plot vsp-q.png\nseisq qestimate near.sgy --times 0.29,0.41,0.64,0.87",
-  async run(input, { layers, times, section, neighbours, plot, ...settings }, context) {
+  async run(input, options, context) {
+    const {
+      layers,
+      times,
+      velocity,
+      section,
+      sectionError,
+      sectionPlot,
+      horizons,
+      neighbours,
+      plot,
+      ...settings
+    } = options;
     if (!layers === !times)
       throw new UsageError("give either --layers Z0,Z1,... for a VSP, or --times T0,T1,... for reflections.");
     if (layers !== "auto") rising(layers, "--layers");
@@ -71,19 +102,41 @@ export const qestimate = defineTool({
     rising(settings.band, "--band");
     if (layers) {
       if (section) throw new UsageError("--section is for reflections, with --times.");
+      refuse({ velocity, sectionError, sectionPlot, horizons }, "--layers is for a VSP");
+      warnOfHistory(input, "spectra between traces", context);
       const estimate = await estimateFromVsp(input, { ...settings, layers }, context);
       await plot?.(vspFigure(estimate));
       return intervalTable(estimate.intervals, "depth", context);
     }
     if (!times || times.length < 2)
       throw new UsageError("--times needs two or more windows, since Q is measured between them.");
-    const estimate = await estimateFromReflections(
+    onlyWith({ horizons }, { section, sectionError, sectionPlot });
+    const { stretched } = warnOfHistory(
       input,
-      { ...settings, times, neighbours: section && neighbours },
+      velocity ? "spectra with time and offset" : "spectra with time",
       context,
     );
-    if (estimate.section) await section?.(estimate.section);
-    await plot?.(reflectionFigure(estimate));
+    const request = {
+      ...settings,
+      times,
+      stretchKnown: stretched,
+      neighbours: (section ?? sectionError ?? sectionPlot) && neighbours,
+      horizons: horizons && readHorizons(horizons, input, context),
+    };
+    const estimate = velocity
+      ? await estimateFromGathers(input, await velocity(input), request, context)
+      : await estimateFromReflections(input, request, context);
+    if (estimate.section) {
+      await section?.(estimate.section.q());
+      await sectionError?.(estimate.section.error());
+      await sectionPlot?.(qSectionFigure(estimate.section));
+    }
+    await plot?.(
+      withQSection(
+        "fits" in estimate ? reflectionFigure(estimate) : prestackFigure(estimate),
+        estimate.section,
+      ),
+    );
     return intervalTable(estimate.intervals, "time", context);
   },
 });

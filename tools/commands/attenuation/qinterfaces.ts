@@ -16,6 +16,7 @@ import { picture } from "../../kinds/picture.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
 import { fitOptions, layerOptions, thresholdOption, waveletOptions } from "../../options/attenuation.js";
+import { warnOfHistory } from "../../options/history.js";
 
 export const qinterfaces = defineTool({
   name: "qinterfaces",
@@ -41,6 +42,7 @@ export const qinterfaces = defineTool({
   example:
     "seisq qinterfaces near.sgy --reference-frequency 25 --reflections virtual.sgy --plot interfaces.png",
   async run(input, { psi, reflections, plot, ...settings }, context) {
+    warnOfHistory(input, "waveforms with time", context);
     const wavelets: TraceBatch[] = [];
     const measured = await measurePsi(
       input,

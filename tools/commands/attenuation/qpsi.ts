@@ -5,6 +5,7 @@ import { defineTool } from "../../declaration/tool.js";
 import { table } from "../../kinds/table.js";
 import { traces } from "../../kinds/traces.js";
 import { fitOptions, waveletOptions } from "../../options/attenuation.js";
+import { warnOfHistory } from "../../options/history.js";
 
 export const qpsi = defineTool({
   name: "qpsi",
@@ -17,6 +18,7 @@ export const qpsi = defineTool({
   options: { with: inputFile(traces(), "the traces that were picked"), ...waveletOptions, ...fitOptions },
   example: "seisq qpicks near.sgy | seisq qpsi --with near.sgy -o psi.csv",
   async run(picks, { with: data, ...settings }, context) {
+    warnOfHistory(data, "waveforms with time", context);
     const measured = await measurePsi(data, { ...settings, ...readPicks(picks, data, context) }, context);
     reportFaults(measured, data.name, context);
     return psiTable(measured);

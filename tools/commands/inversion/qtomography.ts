@@ -13,6 +13,7 @@ import { defineTool } from "../../declaration/tool.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
 import { filledTraces, tracesOrTable } from "../../kinds/traces.js";
+import { warnOfHistory } from "../../options/history.js";
 
 export const qtomography = defineTool({
   name: "qtomography",
@@ -80,6 +81,8 @@ export const qtomography = defineTool({
       throw new UsageError("give --picks FILE, from seisq pick, or a table with the column t_star as INPUT.");
     if (!byAmplitude)
       refuse({ spreading, radiation }, "only --method amplitude depends on the size of an arrival");
+    if (input.kind === "traces")
+      warnOfHistory(input, byAmplitude ? "amplitudes between traces" : "spectra between traces", context);
     const all = picks
       ? await measureArrivals(
           await filledTraces(input),

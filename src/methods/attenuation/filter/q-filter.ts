@@ -27,6 +27,11 @@ const MAX_SHORT_TRACE = 4096;
 const MAX_MATRIX = 16384;
 const SAMPLES_PER_TRACE = 8;
 
+/** In a section, a Q below the first is refused, and one below the second is warned of. */
+const [LEAST_Q, LOW_Q] = [1, 10];
+const SMOOTHED_ZEROS =
+  "Smoothing makes such values from zeros that stand for an unknown Q: give the section unsmoothed, with --unresolved Q, or make it again with seisq qestimate";
+
 /** Nothing is lost before `start`. */
 export function lossProfile({ tops, q }: QLayers, time: Axis, start: number): LossProfile {
   const before: { gamma: number; duration: number }[] = [];
@@ -116,12 +121,23 @@ export function filterQ(
   let filterOne: ReturnType<typeof sweepFilter> | undefined =
     halving && ((trace, profile) => halving(profile)(trace));
 
+  let warnedOfLow = false;
   function layersOfSection(values: Float32Array, trace: number): QLayers {
+    const placeOf = (i: number): string =>
+      `${section?.name}: trace ${formatCount(trace)} has Q = ${formatNumber(values[i])} at ${formatNumber(sectionTimes?.[i] ?? 0)} s`;
+    const absurd = values.findIndex((value) => value > 0 && value < LEAST_Q);
+    if (absurd >= 0)
+      throw new DataError(
+        `${placeOf(absurd)}, which leaves no wave after a cycle. Is it 1/Q? ${SMOOTHED_ZEROS}.`,
+      );
+    const low = values.findIndex((value) => value > 0 && value < LOW_Q);
+    if (low >= 0 && !warnedOfLow)
+      reporter.warn(`${placeOf(low)}, as only loose soil has. ${SMOOTHED_ZEROS}.`);
+    warnedOfLow ||= low >= 0;
     const bad = values.findIndex((value) => !(value > 0));
     if (bad >= 0 && unresolved === undefined) {
-      const place = `trace ${formatCount(trace)} has Q = ${formatNumber(values[bad])} at ${formatNumber(sectionTimes?.[bad] ?? 0)} s`;
       throw new DataError(
-        `${section?.name}: ${place}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`,
+        `${placeOf(bad)}, and Q must be above 0. Give --unresolved Q for such places, or --unresolved inf for no loss.`,
       );
     }
     return {

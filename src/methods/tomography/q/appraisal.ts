@@ -5,7 +5,7 @@ import { dot } from "../../../math/vectors.js";
 import { rayOperator } from "../shortest-paths.js";
 import { normalEquations, predict, residualsOf, type Equations } from "./equations.js";
 import type { Problem, RobustFit } from "./robust-fit.js";
-import { posteriorFactor, roughestAllowed, solveNonNegative } from "./smoothing.js";
+import { posteriorFactor, roughestAllowed, likeliestNonNegative } from "./smoothing.js";
 
 /** The weighted squares that are left of the held-out measurements. */
 export interface HeldOut {
@@ -51,7 +51,7 @@ function score(
   const earths = [
     right.map(() => 0),
     bestUniform(equations, right),
-    solveNonNegative(equations.matrix, right, mesh, smoothing),
+    likeliestNonNegative(equations.matrix, right, mesh, smoothing),
   ];
   const [lossless, uniform, map] = earths.map((inverseQ) => {
     const residuals = residualsOf(design, values, predict(design, equations, values, inverseQ), fit.weights);

@@ -17,7 +17,7 @@ import { predict, residualsOf, sourceMeans, type Design } from "./equations.js";
 import type { Measurement, Prediction } from "./measurements.js";
 import { interpolated, traceOntoMesh } from "./mesh.js";
 import { fitRobustly, type Problem } from "./robust-fit.js";
-import { solveNonNegative, type Smoothing } from "./smoothing.js";
+import { likeliestNonNegative, type Smoothing } from "./smoothing.js";
 import { receiverStations } from "./stations.js";
 import { limitOfRays, POOR_COVERAGE, verdictOn } from "./verdict.js";
 
@@ -127,7 +127,7 @@ export function invertTStar(
   const right = equations.rightSide(values);
   const [uniform, onMesh] = [
     bestUniform(equations, right),
-    solveNonNegative(equations.matrix, right, mesh, smoothing),
+    likeliestNonNegative(equations.matrix, right, mesh, smoothing),
   ];
   const shotPoints = indexGroups(picks, ({ source }) => keyOfPoint(source))
     .map((rows) => rows.filter((row) => fitted[row]))

@@ -3,9 +3,10 @@
  * are those under which the measurements are most likely (the evidence), so no weight is left to the user.
  */
 import type { Grid } from "../../../data/earth.js";
-import { bandIndex, factorBanded, multiplyBanded, solveBanded, type Banded } from "../../../math/banded.js";
+import { bandIndex, factorBanded, solveBanded, type Banded } from "../../../math/banded.js";
 import { meanOf, median, sumOf } from "../../../math/statistics.js";
 import { dot } from "../../../math/vectors.js";
+import { solveNonNegative } from "../../../optimize/non-negative.js";
 import { radiiInCells, smoothGrid } from "../../../signal/smoothing.js";
 
 export interface Smoothing {
@@ -182,24 +183,12 @@ export function roughestAllowed(
   }
 }
 
-/** The likeliest 1/Q that is nowhere negative, by a primal-dual active set. */
-export function solveNonNegative(
+/** The likeliest 1/Q that is nowhere negative. */
+export function likeliestNonNegative(
   data: Banded,
   right: Float64Array,
   mesh: Grid,
   smoothing: Smoothing,
 ): Float64Array {
-  const { matrix } = withPrior(data, mesh, smoothing);
-  let held = new Uint8Array(right.length);
-  for (let round = 1; ; round++) {
-    const factor = { ...matrix, values: matrix.values.slice() };
-    held.forEach((is, i) => is && (factor.values[bandIndex(factor, i, i)] *= 1e12));
-    if (!factorBanded(factor)) throw new Error("the posterior of 1/Q is not positive definite");
-    const solution = solveBanded(factor, right);
-    const product = multiplyBanded(matrix, solution);
-    const before = held;
-    // Nodes are released only at first, since the set can otherwise go round in a circle.
-    held = before.map((is, i) => Number(is ? round > 12 || product[i] > right[i] : solution[i] < 0));
-    if (held.every((is, i) => is === before[i])) return solution.map((value, i) => (held[i] ? 0 : value));
-  }
+  return solveNonNegative(withPrior(data, mesh, smoothing).matrix, right);
 }

@@ -1,6 +1,6 @@
 /** Where to take spectra from reflection data. Times and periods are in samples. */
-import { sumOf } from "../../math/statistics.js";
-import { dot, largestMagnitude } from "../../math/vectors.js";
+import { sumOf } from "../../../math/statistics.js";
+import { dot, largestMagnitude } from "../../../math/vectors.js";
 import {
   bandEnvelope,
   DETECTION,
@@ -8,8 +8,8 @@ import {
   windowWeight,
   type Envelope,
   type Peak,
-} from "./arrivals.js";
-import type { Window } from "./spectral-loss.js";
+} from "../arrivals.js";
+import type { Window } from "../spectral-loss.js";
 
 /** In periods: how far a window reaches from its reflection, and how near a reflection must be to count as at a time. */
 const EVENT_REACH = 4;
@@ -131,6 +131,7 @@ export function plainWindows(
 ): (Window | undefined)[] {
   const strongest = largestMagnitude(trace);
   return centres.map((centre) => {
+    if (Number.isNaN(centre)) return undefined;
     const first = Math.max(0, Math.ceil(centre - half - 2 * period));
     const around = trace.subarray(first, Math.max(0, Math.floor(centre + half + 2 * period) + 1));
     const piece = around.map((value, i) => value * windowWeight(first + i, centre, half, half, 1));
@@ -139,4 +140,29 @@ export function plainWindows(
     const empty = energy < 0.005 * dot(around, around) || peak < (oneSigned ? 1e-3 : 1e-6) * strongest;
     return empty ? undefined : { centre, before: half, after: half, ramp: 1 };
   });
+}
+
+/**
+ * A Hann window smears the spectrum by a variance of 1 / (3·length²), which lessens the measured t* in proportion.
+ * This is the factor that restores it. `length` is in seconds, and `spread` is the variance of the power spectrum.
+ */
+export const blurCorrection = (length: number, spread: number): number =>
+  1 / Math.max(0.7, 1 - 1 / (3 * length ** 2 * spread));
+
+/** The correlation coefficient of `trace` between two samples with `other`, `lag` samples later. 0 if either is empty there. */
+export function correlationAt(
+  trace: Float32Array,
+  other: Float32Array,
+  from: number,
+  to: number,
+  lag: number,
+): number {
+  let [both, own, theirs] = [0, 0, 0];
+  for (let i = Math.max(0, Math.ceil(from)); i <= to && i < trace.length; i++) {
+    const value = i + lag >= 0 && i + lag < other.length ? other[i + lag] : 0;
+    both += trace[i] * value;
+    own += trace[i] * trace[i];
+    theirs += value * value;
+  }
+  return both / Math.sqrt(own * theirs) || 0;
 }
