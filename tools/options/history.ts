@@ -56,8 +56,17 @@ const EFFECTS: Readonly<Record<string, (step: Step) => readonly (Effect | false)
         : effect(["time"], "qfilter, whose loss is measured together with the earth's"),
   ],
   decon: (step) => [
-    step.flags.get("per") !== "gather" &&
-      effect(["traces", "amplitude"], "decon trace by trace, which evens out the spectra of the traces"),
+    step.flags.get("per") !== "gather"
+      ? effect(
+          ["time", "traces"],
+          "decon trace by trace, which evens out the traces' spectra and lifts the noise into the band",
+        )
+      : (step.flags.get("key") ?? "fldr") !== "fldr" &&
+        effect(["traces"], "decon with a filter for each gather, which evens out the spectra within a shot"),
+  ],
+  balance: (step) => [
+    /offset/.test(step.flags.get("remove") ?? "") &&
+      effect(["amplitude"], "balance --remove offset, which takes out the decay with offset"),
   ],
   radon: () => [
     effect(["time", "traces"], "radon, which separates events better at high frequencies than at low"),

@@ -25,6 +25,7 @@ it.each([
   ["gain --power 2", "amplitudes between traces", /grows with time/],
   ["gain --balance rms", "waveforms between traces", /--balance/],
   ["decon --gap 0.02 --length 0.1", "spectra between traces", /decon trace by trace/],
+  ["balance --remove source,offset", "waveforms between traces", /decay with offset/],
   ["fk --reject-below 800", "spectra with time and offset", /f-k/],
   [
     "time-to-depth --velocity v.csv; depth-to-time --velocity v.csv",
@@ -47,8 +48,8 @@ it.each([
   ],
   ["nmo --velocity 2000; nmo --inverse --velocity 2000", "spectra with time and offset"],
   ["gain --power 2 --balance rms; gain --velocity v.csv; statics; balance", "spectra with time and offset"],
-  ["gain --balance rms --per shot", "amplitudes between traces"],
-  ["qfilter --q 50 --only=phase; decon --gap 0.02 --length 0.1", "spectra with time"],
+  ["gain --balance rms --per shot; balance; decon --length 0.1 --per gather", "amplitudes between traces"],
+  ["qfilter --q 50 --only=phase; decon --length 0.1 --per gather", "spectra with time"],
   ["constructor; sfspike 'n1=3 > x", "spectra with time"],
 ] as const)("%s does not spoil %s", (steps, measure) => {
   expect(
