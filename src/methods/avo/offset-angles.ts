@@ -16,6 +16,7 @@ import { neededCurve, wellLogsOf } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
 import { interruptibly, type Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
+import { squaredIntervalVelocity } from "../../processing/velocity/dix.js";
 import { interpolate, interpolateLinearly } from "../../signal/interpolation.js";
 import { requireTime } from "./gathers.js";
 
@@ -31,14 +32,13 @@ const RMS_NAMES = ["vrms", "vnmo", "vstack"];
 function fromPicks(table: Table, record: Traces, reporter: Reporter): Velocities {
   const { time } = record;
   const times = timeColumn(table, TIME_NAMES, { use: "knots", record, min: 0 }, reporter);
-  const picks = numberColumn(table, RMS_NAMES, { unit: "m/s", min: 100 });
+  const picks = numberColumn(table, [...RMS_NAMES, "velocity"], { unit: "m/s", min: 100 });
   if (new Set(numberColumn(table, "cdp", { optional: true })).size > 1)
     throw new DataError(
       `${table.name}: it holds several cdps, and one velocity serves all gathers. Keep one cdp.`,
     );
-  const sums = picks.map((speed, row) => speed ** 2 * times[row]);
   const layers = picks.map((speed, row) =>
-    row === 0 ? speed : Math.sqrt((sums[row] - sums[row - 1]) / (times[row] - times[row - 1])),
+    row === 0 ? speed : Math.sqrt(squaredIntervalVelocity(times[row - 1], picks[row - 1], times[row], speed)),
   );
   const fault = layers.findIndex(
     (speed, row) => !(speed > 0 && speed < Infinity) || times[row] < times[row - 1],
@@ -73,7 +73,8 @@ function withRms(time: Axis, speedAt: (time: number) => number): Velocities {
 function velocitiesOn(record: Traces, source: number | Table, reporter: Reporter): Velocities {
   const { time } = record;
   if (typeof source === "number") return withRms(time, () => source);
-  if (findColumn(source, RMS_NAMES)) return fromPicks(source, record, reporter);
+  // A column "velocity" is a log's, unless velan wrote the table.
+  if (findColumn(source, [...RMS_NAMES, "semblance"])) return fromPicks(source, record, reporter);
   const logs = wellLogsOf(source, {}, reporter);
   if (logs.length > 1)
     throw new DataError(

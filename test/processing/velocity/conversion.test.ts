@@ -140,3 +140,18 @@ it("the spreading correction is t·v²/v1², with one v1 for the line", async ()
   });
   expect([rows[0][125], rows[0][250], rows[1][250]]).toEqual(close([0.5 * 2.25, 4, 2.25], 5));
 });
+
+it("angles reads velan's table as stacking velocities, not as a log", async () => {
+  const offsets = times(12, (i) => 150 * i);
+  const byAngle = (velocity: object): Promise<{ rows: number[][] }> =>
+    run(
+      "angles",
+      made(
+        offsets.map((x) => Array(400).fill(1 + x)),
+        { offset: offsets },
+      ),
+      { angles: "10,20", velocity },
+    );
+  const picked = await byAngle(tableFrom({ ...PICKS, semblance: [1, 1, 1] }));
+  expect(picked.rows).toEqual((await byAngle(tableFrom({ time: PICKS.time, vrms: PICKS.velocity }))).rows);
+});
