@@ -27,6 +27,8 @@ interface Contest {
   readonly output?: string;
   /** Set if our tool has no --threads. */
   readonly serial?: boolean;
+  /** A filter that cuts out one gather, on which to compare the outputs, for a peer that takes all its input as one. */
+  readonly excerpt?: string;
   /** Filters that bring each output to the other's axes and scale, where they differ. They are not timed. */
   readonly align?: { readonly ours?: string; readonly theirs?: string };
 }
@@ -72,6 +74,41 @@ const CONTESTS: readonly Contest[] = [
     input: "shots",
     ours: "seisq statics --datum 0 --velocity 2000",
     theirs: "sustatic v0=2000 v1=2000 sign=-1",
+  },
+  {
+    name: "decon",
+    input: "midpoints",
+    ours: "seisq decon --gap 0.024 --length 0.16",
+    theirs: "supef minlag=0.024 maxlag=0.184",
+  },
+  {
+    name: "radon",
+    input: "corrected",
+    ours: "seisq radon --moveout -0.1,0.4 --cut 0.06",
+    theirs: "suradon choose=1 offref=1500 pmin=-100 pmax=400 dp=8 pmula=60 pmulb=60",
+  },
+  {
+    name: "fk",
+    input: "shots",
+    ours: "seisq fk --reject-below 1000",
+    theirs: "sudipfilt dx=25 slopes=-0.001,-0.0008,0.0008,0.001 amps=0,1,1,0",
+    excerpt: "seisq window n2=60 --format su",
+  },
+  {
+    name: "fk --plain",
+    input: "shots",
+    ours: "seisq fk --reject-below 1000 --plain",
+    theirs: "sudipfilt dx=25 slopes=-0.001,-0.0008,0.0008,0.001 amps=0,1,1,0",
+    excerpt: "seisq window n2=60 --format su",
+  },
+  {
+    name: "fk --write spectrum",
+    input: "shots",
+    ours: "seisq fk --write spectrum",
+    theirs: "suspecfk dx=25",
+    // Both pad these sizes alike.
+    excerpt: "seisq window n1=720 n2=48 --format su",
+    align: { ours: `seisq gain --scale ${1 / (DT * SPACING)} --format su` },
   },
 ];
 
@@ -141,7 +178,13 @@ function samplesOf(path: string): Float32Array {
 }
 
 /** The rms of the difference, as a share of the rms of the peer's output. */
-function difference({ align = {} }: Contest, folder: string): string {
+function difference(contest: Contest, folder: string): string {
+  const { align = {}, excerpt, input } = contest;
+  if (excerpt)
+    shellCost(
+      `${excerpt} < ${input}.su > one.su; ${contest.ours} --format su < one.su > ours.su; ${contest.theirs} < one.su > theirs.su`,
+      folder,
+    );
   const [ours, theirs] = (["ours", "theirs"] as const).map((side) => {
     shellCost(`{ ${align[side] ?? "cat"}; } < ${side}.su > aligned.su`, folder);
     return samplesOf(join(folder, "aligned.su"));

@@ -10,7 +10,7 @@ type Rows = Float32Array | Float64Array;
 const RADICES = [4, 2, 3, 5];
 
 /** The radices of the passes before the last, which is always 4; undefined if the size has another prime factor. */
-function radicesOf(size: number): number[] | undefined {
+export function radicesOf(size: number): number[] | undefined {
   const radices: number[] = [];
   let rest = size / 8;
   for (const radix of RADICES) for (; rest % radix === 0; rest /= radix) radices.push(radix);
@@ -33,10 +33,29 @@ function twiddleTable(count: number, turns: (index: number) => number): Float32A
   return table;
 }
 
+/** The passes of a complex transform of `size` / 2 points, each from one array to another. */
+export function fftPasses(
+  { heap, kernels }: LaneMachine,
+  size: number,
+): ((from: number, to: number) => void)[] {
+  const passes: ((from: number, to: number) => void)[] = [];
+  let width = 1;
+  for (const radix of radicesOf(size) ?? []) {
+    const points = size / 2 / width;
+    const turns = (i: number): number => (Math.floor(i / (radix - 1)) * ((i % (radix - 1)) + 1)) / points;
+    const twiddles = heap.put(twiddleTable(points - points / radix, turns));
+    const [pass, stride] = [kernels[`pass${radix}`], width * COMPLEX];
+    passes.push((from, to) => pass(from, to, twiddles, points / radix, stride));
+    width *= radix;
+  }
+  passes.push((from, to) => kernels.lastPass4(from, to, 0, 1, width * COMPLEX));
+  return passes;
+}
+
 /** Transforms of one size. Each step works on the four traces or spectra at `current`. */
 class Plan {
   private readonly machine: LaneMachine;
-  private readonly passes: ((from: number, to: number) => void)[] = [];
+  private readonly passes: ((from: number, to: number) => void)[];
   private readonly unfoldTwiddles: number;
   private readonly scales: number;
   private current: number;
@@ -49,18 +68,9 @@ class Plan {
     this.machine = new LaneMachine(size + 2, 3 * laneWords(size + 2) + 3 * size, (program) =>
       addFftRoutines(program, radices),
     );
-    const { heap, kernels } = this.machine;
+    const { heap } = this.machine;
     [this.current, this.spare, this.held] = [0, 1, 2].map(() => heap.allocate(laneWords(size + 2)));
-    let width = 1;
-    for (const radix of radices) {
-      const points = size / 2 / width;
-      const turns = (i: number): number => (Math.floor(i / (radix - 1)) * ((i % (radix - 1)) + 1)) / points;
-      const twiddles = heap.put(twiddleTable(points - points / radix, turns));
-      const [pass, stride] = [kernels[`pass${radix}`], width * COMPLEX];
-      this.passes.push((from, to) => pass(from, to, twiddles, points / radix, stride));
-      width *= radix;
-    }
-    this.passes.push((from, to) => kernels.lastPass4(from, to, 0, 1, width * COMPLEX));
+    this.passes = fftPasses(this.machine, size);
     this.unfoldTwiddles = heap.put(twiddleTable(size / 4 + 1, (k) => k / size));
     this.scales = heap.put(new Float32Array(3 * LANES).fill(0.5).fill(1 / size, LANES));
   }
@@ -160,10 +170,10 @@ function mapRows(
   return result;
 }
 
-/** The spectrum of each trace, padded with zeros to `size`. */
-export function spectraOf(samples: Rows, length: number, size: number): Float32Array {
+/** The spectrum of each trace, padded with zeros to `size`. They go into `spare` if they fit. */
+export function spectraOf(samples: Rows, length: number, size: number, spare?: Float32Array): Float32Array {
   const plan = planFor(size);
-  return mapRows(plan, samples, length, size + 2, () => plan.forward());
+  return mapRows(plan, samples, length, size + 2, () => plan.forward(), spare);
 }
 
 /** The size / 2 + 1 moduli of each spectrum, times `scale`. They overwrite the samples if they fit there. */

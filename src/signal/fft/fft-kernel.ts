@@ -9,16 +9,21 @@ import { LANES } from "../lanes.js";
 /** The words in a complex number. */
 export const COMPLEX = 2 * LANES;
 
-interface Pair {
+export interface Pair {
   readonly re: Value;
   readonly im: Value;
 }
 
+export const conjugate = ({ re, im }: Pair): Pair => ({ re, im: im.times(-1) });
+
 /** Complex arithmetic in which every result is evaluated once. */
-function complexArithmetic(code: Code): {
+export function complexArithmetic(code: Code): {
   read(address: Value, offset?: number): Pair;
   write(address: Value, value: Pair): void;
   scaled(a: Pair, factor: Operand): Pair;
+  /** A real constant, in a variable that `assign` may change. */
+  uniform(re: number): Pair;
+  assign(variable: Pair, value: Pair): void;
 } & Record<
   "plus" | "minus" | "plusI" | "minusI" | "plusConjugate" | "minusConjugate" | "times",
   (a: Pair, b: Pair) => Pair
@@ -29,6 +34,8 @@ function complexArithmetic(code: Code): {
       pair(load("floats", address, offset), load("floats", address, offset + LANES)),
     write: (address, { re, im }) => [re, im].forEach((part, i) => code.store(address, i * LANES, part)),
     scaled: (a, factor) => pair(a.re.times(factor), a.im.times(factor)),
+    uniform: (re) => pair(constant("floats", re), constant("floats", 0)),
+    assign: (variable, { re, im }) => (code.set(variable.re, re), code.set(variable.im, im)),
     plus: (a, b) => pair(a.re.plus(b.re), a.im.plus(b.im)),
     minus: (a, b) => pair(a.re.minus(b.re), a.im.minus(b.im)),
     plusI: (a, b) => pair(a.re.minus(b.im), a.im.plus(b.re)),
@@ -109,7 +116,7 @@ function addUnfolding(program: Program, name: string, reversed: boolean): void {
       const even = scaled(plusConjugate(a, b), scale);
       const odd = times(scaled(minusConjugate(a, b), scale), twiddleAt(twiddles.plus(k.times(2))));
       const mirror = plusI(even, odd);
-      write(far, { re: mirror.re, im: mirror.im.times(-1) });
+      write(far, conjugate(mirror));
       write(near, minusI(even, odd));
     });
   });
