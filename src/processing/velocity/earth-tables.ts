@@ -50,6 +50,7 @@ export function velocityFromPicks(table: Table, reporter: Reporter): Change {
   const functions = velocitiesInTable(table, undefined, reporter);
   for (const { times } of functions) checkSeconds(table, times);
   const field = fieldOfFunctions(functions, table);
+  field.checkDepths?.(reporter);
   function amount(earth: Earth): Float64Array {
     const vp = meansInCells(earth, (site) => {
       const velocity = field.at(site).layers();

@@ -7,6 +7,7 @@ import { headerColumn } from "../../data/traces/headers.js";
 import { columnUnder, depthsAt, velocityUnder, type Layers, type Site } from "../../earth/time-layers.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
+import { formatNumber } from "../../messages/words.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
 import { intervalLayers, squaredRmsOf } from "./dix.js";
 import type { VelocityFunction } from "./functions.js";
@@ -29,6 +30,8 @@ export interface VelocityField {
   survey(): VelocityProfile[];
   /** What finds a profile, if they are not all the same. */
   readonly variesWith?: "cdp" | "x";
+  /** For a tool that makes depths: warns if neighbouring functions would fold a flat reflector. */
+  checkDepths?(reporter: Reporter): void;
   /** After the last batch: refuses, or warns of, traces that the velocities do not cover. */
   finish(reporter: Reporter): void;
 }
@@ -120,6 +123,36 @@ function profilesByX(functions: readonly VelocityFunction[]): (x: number) => Vel
   return (x) => profileAt(direction * x);
 }
 
+/** Stacking velocities average over a spread, so they cannot resolve a change of depth of this share at this slope. */
+const [DOUBTFUL_SHARE, DOUBTFUL_SLOPE] = [0.03, 0.15];
+
+/** Compares each two neighbours at the last time that both reach. */
+function warnOfScatter(functions: readonly VelocityFunction[], reporter: Reporter): void {
+  let worst: { step: number; depth: number; time: number; pair: VelocityFunction[] } | undefined;
+  for (let i = 1; i < functions.length; i++) {
+    const [a, b] = [functions[i - 1], functions[i]];
+    const time = Math.min(...[a, b].map(({ times }) => times[times.length - 1]));
+    const [depth, other] = [a, b].map((each) => depthsAt(intervalLayers(each), [time])[0]);
+    const [step, distance] = [
+      Math.abs(other - depth),
+      Math.hypot(Number(b.x) - Number(a.x), (b.y ?? 0) - (a.y ?? 0)),
+    ];
+    if (step > Math.max(DOUBTFUL_SHARE * depth, DOUBTFUL_SLOPE * distance, worst?.step ?? 0))
+      worst = { step, depth, time, pair: [a, b] };
+  }
+  if (!worst) return;
+  const {
+    step,
+    depth,
+    time,
+    pair: [a, b],
+  } = worst;
+  reporter.warn(
+    `${b.placeOf(0)}: the depth at ${formatNumber(time, 3)} s changes by ${formatNumber(step, 2)} m from cdp ${a.cdp} to ${b.cdp}, which is ` +
+      `probably scatter in the picks, and would fold flat layers. Pick larger supergathers, or smooth with seisq earth --picks FILE --smooth ${formatNumber(depth / 4, 1)},50.`,
+  );
+}
+
 /** The functions are in order of cdp. */
 export function fieldOfFunctions(
   functions: readonly VelocityFunction[],
@@ -132,6 +165,7 @@ export function fieldOfFunctions(
   return {
     variesWith: places.length > 1 ? "cdp" : undefined,
     at: ({ x }) => (byX ??= profilesByX(functions))(x),
+    checkDepths: (reporter) => warnOfScatter(functions, reporter),
     survey: () => places.map((cdp) => profileAt(cdp)),
     under: (batch) =>
       Array.from(headerColumn(batch, "cdp"), (cdp) => {

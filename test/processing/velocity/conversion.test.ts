@@ -155,3 +155,12 @@ it("angles reads velan's table as stacking velocities, not as a log", async () =
   const picked = await byAngle(tableFrom({ ...PICKS, semblance: [1, 1, 1] }));
   expect(picked.rows).toEqual((await byAngle(tableFrom({ time: PICKS.time, vrms: PICKS.velocity }))).rows);
 });
+
+it("picks that would fold a flat reflector are named, and the same change over a long way is not", async () => {
+  const warningsAt = async (x: number): Promise<string[]> => {
+    const velocity = tableFrom({ cdp: [1, 2], time: [2, 2], velocity: [2000, 2200], x: [0, x] });
+    return (await run("time-to-depth", tableFrom({ cdp: [1], time: [1] }), { velocity })).warnings;
+  };
+  expect(await warningsAt(200)).toEqual([expect.stringContaining("changes by 200 m from cdp 1 to 2")]);
+  expect(await warningsAt(5000)).toEqual([]);
+});

@@ -45,6 +45,7 @@ async function convert(
   if (input.kind !== "traces") refuse({ nearest }, "only traces are read by a sinc");
   const described = input.kind === "traces" ? input : { name: input.name, metadata: {} };
   const field = await velocity?.(described);
+  field?.checkDepths?.(context);
   if (input.kind === "earth")
     return { ...convertEarth(input, field, conversion), attributes: { command: context.command } };
   if (!field) throw new UsageError("give --velocity: only an earth has velocities of its own.");
