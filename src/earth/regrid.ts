@@ -1,9 +1,8 @@
 /** Weighted means of an earth's nodes: smoothing, and moving to another grid. Water and rock are never mixed. */
 import { AXIS_TOLERANCE, axisValues, indexOf, lastValue, valueAt, type Axis } from "../data/axis.js";
-import { describeGrid, nodeCount, type Earth, type Grid } from "../data/earth.js";
+import { axesOf, describeGrid, nodeCount, stridesOf, type Earth, type Grid } from "../data/earth.js";
 import type { LinearOperator } from "../math/linear-operator.js";
 import { clamp } from "../math/range.js";
-import { addScaled } from "../math/vectors.js";
 import { DataError } from "../messages/errors.js";
 import { checkGridSize } from "./assemble.js";
 import { averagedAs, quantityOf, waterOf, withQuantity } from "./quantities.js";
@@ -32,39 +31,56 @@ function stencils(
   });
 }
 
-function weightedSums(values: Float64Array, nz: number, across: Stencils, down: Stencils): Float64Array {
-  const sums = new Float64Array(across.length * down.length);
-  const column = new Float64Array(nz);
-  across.forEach(({ first, weights }, ix) => {
-    column.fill(0);
-    // A zero weight must not touch an infinite value.
-    weights.forEach((weight, k) => {
-      for (let iz = 0; iz < nz && weight > 0; iz++) column[iz] += weight * values[(first + k) * nz + iz];
-    });
-    down.forEach((stencil, iz) => {
-      let sum = 0;
-      for (let k = 0; k < stencil.weights.length; k++)
-        if (stencil.weights[k] > 0) sum += stencil.weights[k] * column[stencil.first + k];
-      sums[ix * down.length + iz] = sum;
-    });
-  });
-  return sums;
+/** How one axis is averaged. `count` is that of its old nodes. Lists of these run from the slowest axis to the fastest. */
+interface AxisWeights {
+  readonly count: number;
+  readonly stencils: Stencils;
+}
+
+/** How far apart neighbours along an axis lie, while the faster axes still have their old nodes. */
+const strideOf = (axes: readonly AxisWeights[], index: number): number =>
+  axes.slice(index + 1).reduce((product, { count }) => product * count, 1);
+
+function weightedSums(field: Float64Array, axes: readonly AxisWeights[]): Float64Array {
+  return axes.reduce((values, { count, stencils }, index) => {
+    const stride = strideOf(axes, index);
+    const sums = new Float64Array((values.length / count) * stencils.length);
+    for (let block = 0, to = 0; block < values.length; block += count * stride) {
+      for (const { first, weights } of stencils) {
+        for (let k = 0, from = block + first * stride; k < weights.length; k++, from += stride) {
+          // A zero weight must not touch an infinite value.
+          for (let i = 0; i < stride && weights[k] > 0; i++) sums[to + i] += weights[k] * values[from + i];
+        }
+        to += stride;
+      }
+    }
+    return sums;
+  }, field);
+}
+
+/** The transpose of `weightedSums`. */
+function spreadSums(field: Float64Array, axes: readonly AxisWeights[]): Float64Array {
+  return axes.reduceRight((sums, { count, stencils }, index) => {
+    const stride = strideOf(axes, index);
+    const values = new Float64Array((sums.length / stencils.length) * count);
+    for (let block = 0, from = 0; block < values.length; block += count * stride) {
+      for (const { first, weights } of stencils) {
+        for (let k = 0, to = block + first * stride; k < weights.length; k++, to += stride)
+          for (let i = 0; i < stride; i++) values[to + i] += weights[k] * sums[from + i];
+        from += stride;
+      }
+    }
+    return values;
+  }, field);
 }
 
 /** Gives a function that averages values over the nodes of `region` alone. */
-function meanOver(
-  region: Uint8Array,
-  nz: number,
-  across: Stencils,
-  down: Stencils,
-): (values: Float64Array) => Float64Array {
-  const totals = weightedSums(new Float64Array(region), nz, across, down);
+function meanOver(region: Uint8Array, axes: readonly AxisWeights[]): (values: Float64Array) => Float64Array {
+  const totals = weightedSums(new Float64Array(region), axes);
   return (values) =>
     weightedSums(
       values.map((value, node) => (region[node] ? value : 0)),
-      nz,
-      across,
-      down,
+      axes,
     ).map((sum, node) => sum / totals[node]);
 }
 
@@ -75,13 +91,18 @@ export function smoothEarth(
   sigmaX: number,
   sigmaZ: number,
   region: Uint8Array,
+  sigmaY = sigmaX,
 ): Earth {
   const bell = (axis: Axis, sigma: number): Stencils =>
     stencils(axis, axisValues(axis), (4 * sigma) / axis.step, (distance) =>
       distance ? Math.exp(-(((distance * axis.step) / sigma) ** 2) / 2) : 1,
     );
   const rock = waterOf(earth).map((water, node) => (water ? 0 : region[node]));
-  const mean = meanOver(rock, earth.grid.z.count, bell(earth.grid.x, sigmaX), bell(earth.grid.z, sigmaZ));
+  const sigmas = { x: sigmaX, y: sigmaY, z: sigmaZ };
+  const mean = meanOver(
+    rock,
+    axesOf(earth.grid).map((axis) => ({ count: axis.count, stencils: bell(axis, sigmas[axis.name]) })),
+  );
   return quantities.reduce((result, quantity) => {
     const values = quantityOf(earth, quantity);
     const smooth = mean(values).map((value, node) => (rock[node] ? value : values[node]));
@@ -94,62 +115,49 @@ export function smoothEarth(
   }, earth);
 }
 
-/** For x and then z: the old node that is nearest to each new one, and the weights of its mean. */
-const regridStencils = (earth: Earth, grid: Grid): { nearest: Float64Array; stencils: Stencils }[] =>
-  (["x", "z"] as const).map((letter) => {
-    const [from, to] = [earth.grid[letter], grid[letter]];
+/** For each axis: the old node that is nearest to each new one, and the weights of its mean. A 2D earth is the same at every y. */
+function regridWeights(earth: Earth, grid: Grid): (AxisWeights & { readonly nearest: Float64Array })[] {
+  if (earth.grid.y && !grid.y)
+    throw new DataError(`${earth.name}: it is 3D, and cannot be put on a 2D grid.`);
+  return axesOf(grid).map((to) => {
+    const from = earth.grid[to.name] ?? { ...to, count: 1 };
     const reach = to.step > from.step * (1 + 1e-6) ? to.step / from.step : 1;
     const nearest = axisValues(to).map((position) =>
       clamp(Math.round(indexOf(from, position)), 0, from.count - 1),
     );
-    return { nearest, stencils: stencils(from, axisValues(to), reach, (distance) => 1 - distance / reach) };
+    const triangle = (distance: number): number => 1 - distance / reach;
+    return { count: from.count, nearest, stencils: stencils(from, axisValues(to), reach, triangle) };
   });
+}
 
 /** The means over the rock that `regridEarth` takes, as a matrix. New nodes with no rock near them get 0. */
 export function regridding(earth: Earth, grid: Grid): LinearOperator<Float64Array> {
-  const [across, down] = regridStencils(earth, grid).map(({ stencils }) => stencils);
-  const [nz, rock] = [earth.grid.z.count, Float64Array.from(waterOf(earth), (flag) => 1 - flag)];
-  const scales = weightedSums(rock, nz, across, down).map((total) => total && 1 / total);
+  const axes = regridWeights(earth, grid);
+  const rock = Float64Array.from(waterOf(earth), (flag) => 1 - flag);
+  const scales = weightedSums(rock, axes).map((total) => total && 1 / total);
+  const inRock = (values: Float64Array): Float64Array => values.map((value, node) => value * rock[node]);
+  const scaled = (values: Float64Array): Float64Array => values.map((value, node) => value * scales[node]);
   return {
-    forward: (values) =>
-      weightedSums(
-        values.map((value, node) => value * rock[node]),
-        nz,
-        across,
-        down,
-      ).map((sum, node) => sum * scales[node]),
-    adjoint(means) {
-      const values = new Float64Array(rock.length);
-      const column = new Float64Array(nz);
-      across.forEach(({ first, weights }, ix) => {
-        column.fill(0);
-        down.forEach((stencil, iz) => {
-          const mean = means[ix * down.length + iz] * scales[ix * down.length + iz];
-          addScaled(
-            column.subarray(stencil.first, stencil.first + stencil.weights.length),
-            mean,
-            stencil.weights,
-          );
-        });
-        weights.forEach((weight, k) =>
-          addScaled(values.subarray((first + k) * nz, (first + k + 1) * nz), weight, column),
-        );
-      });
-      return values.map((value, node) => value * rock[node]);
-    },
+    forward: (values) => scaled(weightedSums(inRock(values), axes)),
+    adjoint: (means) => inRock(spreadSums(scaled(means), axes)),
   };
 }
 
 /** Linear interpolation, or a triangular mean on to a coarser grid, of slowness and 1/Q. The edges extend outwards. */
 export function regridEarth(earth: Earth, grid: Grid): Earth {
   checkGridSize(grid);
-  const [across, down] = regridStencils(earth, grid);
-  const nz = earth.grid.z.count;
+  const axes = regridWeights(earth, grid);
   const water = waterOf(earth);
+  const strides = axesOf(grid).map(({ name }) => stridesOf(grid)[name]);
   const inWater = (node: number): number =>
-    water[across.nearest[Math.floor(node / grid.z.count)] * nz + down.nearest[node % grid.z.count]];
+    water[
+      axes.reduce(
+        (old, { count, nearest }, k) => old * count + nearest[Math.floor(node / strides[k]) % nearest.length],
+        0,
+      )
+    ];
   const [rockMean, waterMean] = [water.map((flag) => 1 - flag), water].map((region) =>
-    meanOver(region, nz, across.stencils, down.stencils),
+    meanOver(region, axes),
   );
   const move = (result: Earth, quantity: string): Earth => {
     const values = quantityOf(earth, quantity);
