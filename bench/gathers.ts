@@ -33,6 +33,16 @@ interface Contest {
   readonly align?: { readonly ours?: string; readonly theirs?: string };
 }
 
+/** sudipfilt wraps round in time and distance, so it gets zeros to wrap into, and fk's sine-squared ramp in ten steps. */
+const RAMP = Array.from({ length: 11 }, (_, i) => [0.0008 + 0.00002 * i, Math.cos((Math.PI * i) / 20) ** 2]);
+const FAN = [...RAMP.map(([slope, gain]) => [-slope, gain]).reverse(), ...RAMP];
+const UNPADDED = `seisq window n1=${SAMPLES} n2=${FOLD} --format su`;
+const AGAINST_SUDIPFILT = {
+  theirs: `sudipfilt dx=${SPACING} slopes=${FAN.map(([slope]) => slope)} amps=${FAN.map(([, gain]) => gain.toFixed(4))}`,
+  excerpt: `seisq window n2=${2 * FOLD} --tmax 8 --pad | seisq edit --where 'fldr > 1' --format su`,
+  align: { ours: UNPADDED, theirs: UNPADDED },
+};
+
 const CONTESTS: readonly Contest[] = [
   {
     name: "nmo",
@@ -91,15 +101,13 @@ const CONTESTS: readonly Contest[] = [
     name: "fk",
     input: "shots",
     ours: "seisq fk --reject-below 1000",
-    theirs: "sudipfilt dx=25 slopes=-0.001,-0.0008,0.0008,0.001 amps=0,1,1,0",
-    excerpt: "seisq window n2=60 --format su",
+    ...AGAINST_SUDIPFILT,
   },
   {
     name: "fk --plain",
     input: "shots",
     ours: "seisq fk --reject-below 1000 --plain",
-    theirs: "sudipfilt dx=25 slopes=-0.001,-0.0008,0.0008,0.001 amps=0,1,1,0",
-    excerpt: "seisq window n2=60 --format su",
+    ...AGAINST_SUDIPFILT,
   },
   {
     name: "fk --write spectrum",
@@ -182,7 +190,7 @@ function difference(contest: Contest, folder: string): string {
   const { align = {}, excerpt, input } = contest;
   if (excerpt)
     shellCost(
-      `${excerpt} < ${input}.su > one.su; ${contest.ours} --format su < one.su > ours.su; ${contest.theirs} < one.su > theirs.su`,
+      `{ ${excerpt}; } < ${input}.su > one.su; ${contest.ours} --format su < one.su > ours.su; ${contest.theirs} < one.su > theirs.su`,
       folder,
     );
   const [ours, theirs] = (["ours", "theirs"] as const).map((side) => {

@@ -12,9 +12,3 @@ seisq mute "$1" --length-unit ft --offsets 0,5000 --times 1.8,1.8 --taper 0.04 -
 # In the Radon panel the primaries stand near 0 and the multiples at 0.2 to 0.6 s. The first multiple is the sea floor's,
 # at 3.76 s, so nothing is taken from the primaries above it.
 seisq radon gather.sgy --moveout -0.3,0.9 --cut 0.12 --tmin 3.6 --plot radon.png -o primaries.sgy
-
-# A stack of the near half, where multiples have too little moveout to stack out, shows what a Q estimate would have seen.
-for name in gather primaries; do
-  seisq window $name.sgy n2=46 --tmin 3.5 --tmax 4.5 | seisq stack -o $name-stack.sgy
-done
-seisq plot gather-stack.sgy primaries-stack.sgy --title "Near-offset stack at the first multiple" -o stacks.png

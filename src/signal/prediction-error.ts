@@ -7,10 +7,16 @@ export interface Lags {
   readonly last: number;
 }
 
+let kept = new Float32Array();
+
+/** Memory for so many spectra, used again by each call: fresh memory costs about as much as the transform. */
+const room = (count: number, size: number): Float32Array =>
+  kept.length >= count * (size + 2) ? kept : (kept = new Float32Array(count * (size + 2)));
+
 /** Lags 0 to `last` of each trace's autocorrelation, which is 1 at lag 0, or 0 throughout for a trace of zeros. */
 export function autocorrelations(samples: Float32Array, length: number, last: number): Float32Array {
   const size = batchedFftSize(length + last);
-  const spectra = spectraOf(samples, length, size);
+  const spectra = spectraOf(samples, length, size, room(samples.length / length, size));
   for (let start = 0; start < spectra.length; start += size + 2) {
     const end = start + size;
     let energy = -(spectra[start] ** 2 + spectra[end] ** 2) / 2;
@@ -76,6 +82,13 @@ export function applyFilters(
     while (end < (row + 1) * length && samples[end] === 0) end++;
     return end;
   });
-  filterTraces(samples, length, spectraOf(filters, last + 1, size), size, length, samples);
+  filterTraces(
+    samples,
+    length,
+    spectraOf(filters, last + 1, size, room(filters.length / (last + 1), size)),
+    size,
+    length,
+    samples,
+  );
   muted.forEach((end, row) => samples.fill(0, row * length, end));
 }

@@ -7,10 +7,18 @@ import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import type { Executor } from "../../parallel/executor.js";
 import { gatherTask, mapGathers } from "../../parallel/gathers.js";
-import { rejectedByFan, type Fan } from "../../signal/fk/fan.js";
+import { rejectedByFan, type Fan, type Rejected } from "../../signal/fk/fan.js";
 import { fkSpectrum, frequencyAxis, type FkSpectrum } from "../../signal/fk/spectrum.js";
 import { withShifts } from "../alignment.js";
-import { panelTraces, rowsOf, screenedGathers, Tally, withoutNoise, type ScreenedGather } from "./panels.js";
+import {
+  panelTraces,
+  rowsOf,
+  screenedGathers,
+  Tally,
+  withoutNoise,
+  type Noise,
+  type ScreenedGather,
+} from "./panels.js";
 import { FEWEST_TRACES, sidesOf, type Side } from "./spread.js";
 
 export const FK_OUTPUTS = ["filtered", "removed", "spectrum"] as const;
@@ -50,13 +58,19 @@ export interface FkView {
 const [NEGLIGIBLE, ALIASED, OUT_OF_REACH] = [0.002, 0.02, 0.1];
 
 function filtered({ samples, components }: Job, time: Axis, fan: Fan, removed: boolean): Filtered {
-  const found = components
-    .flat()
-    .flatMap(({ rows, grid }) =>
-      grid ? [{ rows, ...rejectedByFan(rowsOf(samples, time.count, rows), grid, time, fan) }] : [],
-    );
+  const found: Rejected[] = [];
+  // One side at a time, since each takes over the memory of the one before.
+  function* noise(): Generator<Noise> {
+    for (const { rows, grid } of components.flat()) {
+      if (!grid) continue;
+      const rejected = rejectedByFan(rowsOf(samples, time.count, rows), grid, time, fan);
+      found.push(rejected);
+      yield { rows, samples: rejected.samples };
+    }
+  }
+  const result = withoutNoise(samples, time.count, noise(), removed);
   return {
-    samples: withoutNoise(samples, time.count, found, removed),
+    samples: result,
     aliased: found.some(({ rejected, atNyquist }) => atNyquist > Math.max(NEGLIGIBLE, ALIASED * rejected)),
     outOfReach: found.find(({ reached }) => reached < OUT_OF_REACH)?.topFrequency,
   };

@@ -93,7 +93,7 @@ export interface Noise {
 export function withoutNoise(
   samples: Float32Array,
   length: number,
-  found: readonly Noise[],
+  found: Iterable<Noise>,
   removed: boolean,
 ): Float32Array {
   const result = removed ? new Float32Array(samples.length) : samples;

@@ -194,10 +194,15 @@ export function amplitudesOf(
   );
 }
 
-/** The first `length` samples of each spectrum's trace. */
-export function tracesOfSpectra(spectra: Rows, size: number, length = size): Float32Array {
+/** The first `length` samples of each spectrum's trace. They go into `spare` if they fit, which may be `spectra` itself. */
+export function tracesOfSpectra(
+  spectra: Rows,
+  size: number,
+  length = size,
+  spare?: Float32Array,
+): Float32Array {
   const plan = planFor(size);
-  return mapRows(plan, spectra, size + 2, length, () => plan.inverse());
+  return mapRows(plan, spectra, size + 2, length, () => plan.inverse(), spare);
 }
 
 /** Gives the step that multiplies the spectra of the current traces by `responses`. */

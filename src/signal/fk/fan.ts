@@ -79,6 +79,7 @@ const ROUNDS = 3;
 const NEAR_NYQUIST = 0.05;
 
 export interface Rejected {
+  /** In memory that the next transform takes over. */
   readonly samples: Float32Array;
   /** Above this frequency the fan lies wholly beyond the Nyquist wavenumber. */
   readonly topFrequency: number;
@@ -144,5 +145,11 @@ export function rejectedByFan(
   const reached = sumOf(within) / (sumOf(within) + sumOf(beyond));
   const [before, after, outer] = [0, 1, 2].map((i) => sumOf(line.heap.view(sums + i * LANES, LANES)));
   const [rejected, atNyquist] = [after, outer].map((energy) => (reached * energy * width ** 2) / before);
-  return { samples: tracesOfSpectra(result, size, count), topFrequency, reached, rejected, atNyquist };
+  return {
+    samples: tracesOfSpectra(result, size, count, result),
+    topFrequency,
+    reached,
+    rejected,
+    atNyquist,
+  };
 }
