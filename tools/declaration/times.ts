@@ -29,7 +29,7 @@ export const TIME_USES: Readonly<Record<string, TimeUse | "step" | "checked by t
   "--gap": "within",
   "--moveout": "within",
   "--cut": "within",
-  "radon --step": "within",
+  "--step": "within",
   "--dt": "step",
   "--time-step": "step",
   "--snapshot-times": "checked by the tool",
