@@ -18,7 +18,7 @@ const MARGIN = 0.08;
 const MAX_MAP_SIDE = 200;
 const STACK: ColourScale = { label: "Amplitude", palette: "grey", signed: true, clip: 98 };
 
-/** By the error as a share of the value, or of the usual value: full up to 0.3, about half at the 0.5 that counts as resolved, and clear from 0.75. */
+/** By the error as a share of the level: full up to 0.3, about half at the 0.5 that counts as resolved, and clear from 0.75. */
 const opacityOf = (inverseQ: number, error: number, { level }: QSection): number =>
   clamp((0.75 - error / Math.max(inverseQ, level)) / 0.45, 0, 1);
 

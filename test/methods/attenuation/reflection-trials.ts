@@ -68,6 +68,6 @@ for (const [name, dip, inBody] of [
   const range = (lists: number[][]) =>
     [Math.min, Math.max].map((end) => Math.round(100 * end(...lists.map(meanOf)))).join(" to ");
   console.log(
-    `section, ${name}: ${summary(misses)}; within 70% ${range(near)}%; body's share ${range(shares)}%`,
+    `section, ${name}: ${summary(misses)}; within 70% ${range(near)}%; ${shares[0].length ? `the body gets ${range(shares)}%` : "no body"}`,
   );
 }

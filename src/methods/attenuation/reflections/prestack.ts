@@ -93,8 +93,21 @@ function equationsOf(blocks: readonly Bins[], settings: PrestackSettings): Equat
   });
 }
 
-/** Nothing is assumed of 1/Q but that it is not far above 1. This only keeps a layer that no ray tells apart finite. */
+/** As a share of the data's weight. It only keeps an unknown that no ray tells of finite. */
 const LOOSE = 1e-10;
+/**
+ * Neighbouring intervals are taken to differ in 1/Q by about this, or by twice the mean 1/Q if that is more. It is far more
+ * than any useful error, but keeps a layer that is unknown, as the overburden is at one offset, from spoiling the next.
+ */
+const CONTRAST = 0.02;
+
+/** The factor on the deviations, if the equations were independent. */
+const bendingOf = (equations: readonly Equation[]): number =>
+  rootMeanSquare(
+    equations.flatMap(({ bends, deviation, weight }) =>
+      bends.map((bend) => bend * deviation * Math.sqrt(weight)),
+    ),
+  );
 
 interface Solution {
   readonly solution: Float64Array;
@@ -124,6 +137,13 @@ function solver(
     value: 0,
     weight: LOOSE * scale,
   }));
+  const overall = size > 1 && solver(equations, ({ spent }) => [sumOf(spent)], groupOf)(({ tStar }) => tStar);
+  const contrast = Math.max(CONTRAST, overall ? 2 * Math.abs(overall.solution[0]) : 0);
+  const ties = loose.slice(1).map(({ row }, j) => ({
+    row: row.with(j, -1),
+    value: 0,
+    weight: (bendingOf(equations) / contrast) ** 2,
+  }));
   return (value) => {
     const fit = leastSquares([
       ...equations.map((equation, i) => ({
@@ -132,6 +152,7 @@ function solver(
         weight: equation.weight,
       })),
       ...loose,
+      ...ties,
     ]);
     const deviations = (): Float64Array => {
       const covariance = fit?.covariance() ?? [];
@@ -177,10 +198,7 @@ function fitWithErrors(
   });
   // With few unknowns there are too few of those, and the bends' own size, as if they were independent, is the least. So is the
   // scatter of t* about the fit.
-  const least = rootMeanSquare(
-    all.flatMap(({ bends, deviation, weight }) => bends.map((bend) => bend * deviation * Math.sqrt(weight))),
-  );
-  const factor = Math.max(least, rootMeanSquare(ofBends.flat()), fit.scatter);
+  const factor = Math.max(bendingOf(all), rootMeanSquare(ofBends.flat()), fit.scatter);
   const others = replicates.flatMap((equations) => {
     const other = equations.length > 0 && solver(equations, rowOf, groupOf)(({ tStar }) => tStar);
     return other ? [other.solution] : [];

@@ -90,8 +90,11 @@ export class SectionSums {
       Float64Array.from(headerColumn(traces, key), (number) => indexOf(cube![key], number)),
     );
     this.headers.push({ count: traces.count, headers: traces.headers });
-    for (let row = 0; row < traces.count; row++)
+    for (let row = 0; row < traces.count; row++) {
       places.push(cube ? [along[row], across[row]] : [places.length, 0]);
+      // A dead trace has a block too, so that its Q counts as unmeasured.
+      this.blocks.of(places[places.length - 1]);
+    }
   }
 
   private windowsFor(plan: WindowPlan): SectionWindows {
@@ -131,10 +134,15 @@ export class SectionSums {
     if (!this.cube) this.latest.clear();
     this.latest.set(place[0], { ...own, line: place[1] });
 
+    this.show(index, own);
+  }
+
+  private show(index: number, own: Timed): void {
     const isShown = (at: number): boolean => this.places[at][this.cube ? 1 : 0] % this.shownStride === 0;
-    if (isShown(index)) this.shown.push({ ...own, index });
+    if (!isShown(index)) return;
+    this.shown.push({ ...own, index });
     const lines = (): number => new Set(this.shown.map((each) => this.places[each.index][1])).size;
-    if (isShown(index) && this.shown.length > MOST_SHOWN && (!this.cube || lines() > 4)) {
+    if (this.shown.length > MOST_SHOWN && (!this.cube || lines() > 4)) {
       this.shownStride *= 2;
       this.shown = this.shown.filter((each) => isShown(each.index));
     }
@@ -149,11 +157,11 @@ export class SectionSums {
   ): void {
     const before = this.places.length;
     this.addHeaders(batch);
-    if (!plan) return;
-    const { centres, half, period, isolated } = this.windowsFor(plan);
+
     startTimes(this.input.time, batch).forEach((first, row) => {
-      if (!rows[row].usable) return;
       const own = { trace: rows[row].trace.slice(), time: { ...this.input.time, first } };
+      if (!plan || !rows[row].usable) return this.show(before + row, own);
+      const { centres, half, period, isolated } = this.windowsFor(plan);
       const samples = centres.map((centre) => indexOf(own.time, centre));
       this.addSpectra(
         before + row,
@@ -203,6 +211,11 @@ export class SectionSums {
       this.addImage(this.places.length - 1, {
         time: gather.time,
         trace: gather.sum.map((sum, i) => sum / (gather.fold[i] || 1)),
+      });
+    else if (this.midpoints.size > 0)
+      this.show(this.places.length - 1, {
+        time: this.input.time,
+        trace: new Float32Array(this.input.time.count),
       });
     this.gather = undefined;
   }

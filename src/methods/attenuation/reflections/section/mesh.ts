@@ -100,6 +100,7 @@ export function differencesOf({ counts, widths, layers, jumps, boundaries, shift
           : Math.min(4, Math.sqrt((2 * usual) / (thicknesses[j - 1] + thicknesses[j])));
         differences.push({
           kind: jumps.has(j - 1) ? "jump" : "across",
+          between: [cell - 1, cell],
           cells: [cell - 1, cell],
           factors: [-size, size],
         });
@@ -108,16 +109,21 @@ export function differencesOf({ counts, widths, layers, jumps, boundaries, shift
         const stride = direction ? counts[0] : 1;
         if ((Math.floor(block / stride) % counts[direction]) + 1 === counts[direction]) continue;
         const shift = (shifts[direction][block][j] + shifts[direction][block + stride][j]) / 2;
-        const [upper, lower, share] = layersRound(j, shift, layers);
-        const [first, size] = [
-          (block + stride) * layers,
-          Math.sqrt(widths[1 - direction] / widths[direction]),
-        ];
-        const scale = Math.min(...counts) > 1 ? size : 1;
+        const size = Math.min(...counts) > 1 ? Math.sqrt(widths[1 - direction] / widths[direction]) : 1;
+        // Each block takes half the shift. If one took all, its interpolation would smear a thin layer along the line.
+        const sides = [-1, 1].map((side) => {
+          const [upper, lower, share] = layersRound(j, (side * shift) / 2, layers);
+          const first = (side > 0 ? block + stride : block) * layers;
+          return {
+            cells: [first + upper, first + lower],
+            factors: [side * size * (1 - share), side * size * share],
+          };
+        });
         differences.push({
           kind: "along",
-          cells: [cell, first + upper, first + lower],
-          factors: [-scale, scale * (1 - share), scale * share],
+          between: [cell, cell + stride * layers],
+          cells: sides.flatMap(({ cells }) => cells),
+          factors: sides.flatMap(({ factors }) => factors),
         });
       }
     }

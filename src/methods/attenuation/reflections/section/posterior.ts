@@ -26,6 +26,8 @@ export interface Measurement {
 /** One penalised difference: Σ factors · 1/Q at the cells. A `jump` crosses a horizon, and is all but free. */
 export interface Difference {
   readonly kind: "along" | "across" | "jump";
+  /** The two neighbours. Along a dip, the cells above or below them take part too. */
+  readonly between: readonly [number, number];
   readonly cells: readonly number[];
   readonly factors: readonly number[];
 }
@@ -230,8 +232,8 @@ function localSizes(differences: readonly Difference[], inverseQ: Float64Array):
     const own = [...differences.keys()].filter((d) => differences[d].kind === kind);
     let power = new Float64Array(inverseQ.length);
     for (const d of own) {
-      const { cells, factors } = differences[d];
-      power[cells[0]] +=
+      const { between, cells, factors } = differences[d];
+      power[between[0]] +=
         dot(
           factors,
           cells.map((cell) => inverseQ[cell]),
@@ -239,15 +241,15 @@ function localSizes(differences: readonly Difference[], inverseQ: Float64Array):
     }
     for (let pass = 0; pass < PASSES; pass++) {
       const next = power.slice();
-      for (const { cells } of ties) {
+      for (const { between: cells } of ties) {
         const flow = (power[cells[1]] - power[cells[0]]) / 8;
         next[cells[0]] += flow;
         next[cells[1]] -= flow;
       }
       power = next;
     }
-    const mean = meanOf(own.map((d) => power[differences[d].cells[0]]));
-    for (const d of own) local[d] = BACKGROUND + (Math.max(0, power[differences[d].cells[0]]) / mean || 0);
+    const mean = meanOf(own.map((d) => power[differences[d].between[0]]));
+    for (const d of own) local[d] = BACKGROUND + (Math.max(0, power[differences[d].between[0]]) / mean || 0);
   }
   return local;
 }

@@ -4,7 +4,7 @@ import type { Cube } from "../../../../data/traces/cube.js";
 import { joinHeaders } from "../../../../data/traces/headers.js";
 import { startTimes, tracesFrom, type TraceBatch, type Traces } from "../../../../data/traces/traces.js";
 import { clamp, rangeOf } from "../../../../math/range.js";
-import { meanOf, median, sumOf } from "../../../../math/statistics.js";
+import { meanOf, median, quantile, sumOf } from "../../../../math/statistics.js";
 import { DataError } from "../../../../messages/errors.js";
 import type { Reporter } from "../../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../../messages/words.js";
@@ -46,7 +46,10 @@ export interface QSection {
   readonly time: Axis;
   /** The first and the last window's centre. */
   readonly span: readonly [number, number];
-  /** A 1/Q is unresolved where its error is over half of this and of itself. It is the mean, or that of Q = 100 if more. */
+  /**
+   * The section's higher values of 1/Q. A place is resolved if its error is under half of this, or of its own 1/Q. By its
+   * own alone, only the lossy parts would be.
+   */
   readonly level: number;
   readonly cube?: Cube;
   readonly places: readonly Place[];
@@ -61,6 +64,8 @@ const [MOST_WORK, MOST_BLOCKS] = [1.5e8, 192];
 const [MOST_CORRELATION, ENOUGH_BLOCKS] = [0.5, 24];
 /** In periods: the least error of a t*, even in data without noise. */
 const LEAST_ERROR = 3e-4;
+/** A section that tells Q = 100 from no loss is resolved, however little is lost. */
+const LEAST_LEVEL = 0.01;
 
 interface Measured {
   /** The blocks' directions in the mesh's order, which has the shorter first: that keeps the band narrow. */
@@ -136,7 +141,7 @@ export function solveSection(sums: SectionSums, reporter: Reporter): QSection {
   const tooLittle = new DataError(
     `${name}: too few windows have signal for a section. Choose other --times, a wider --band or a longer --window.`,
   );
-  if (sums.blocks.all.length === 0) throw tooLittle;
+
   const { directions, first, counts, blocks, slopes, noise } = measureBlocks(sums, windows);
   if (!slopes.some((block) => block.some(Boolean))) throw tooLittle;
   const widths: Place = [sums.blocks.widths[directions[0]], sums.blocks.widths[directions[1]]];
@@ -213,17 +218,22 @@ export function solveSection(sums: SectionSums, reporter: Reporter): QSection {
     );
   });
   const { inverseQ, unbounded } = posterior;
-  const level = meanOf(inverseQ.filter((_, cell) => measured[cell])) || 0;
-  const unseen = Math.max(level, UNSEEN);
+  const seen = inverseQ.filter((_, cell) => measured[cell]);
+  const level = Math.max(LEAST_LEVEL, quantile(seen, 0.95) || 0);
   const cells = Array.from(unbounded, (value, cell) => intervalQ(0, 0, value, posterior.deviations[cell]));
+  // A change from one layer to the next may in truth be a step anywhere between their middles, unless a horizon fixes it.
+  const stepAbove = (cell: number): number =>
+    cell % layers > 1 && !mesh.jumps.has((cell % layers) - 1)
+      ? Math.abs(inverseQ[cell] - inverseQ[cell - 1])
+      : 0;
   const errors = Float64Array.from(cells, ({ error }, cell) =>
-    measured[cell] ? error : Math.hypot(error, unseen),
+    Math.hypot(error, (stepAbove(cell) + stepAbove(cell + 1)) / 5, measured[cell] ? 0 : level),
   );
 
-  const inside = [...cells.keys()].filter((cell) => cell % layers > 0);
+  const inside = [...cells.keys()].filter((cell) => cell % layers > 0 && blocks[Math.floor(cell / layers)]);
   const share = (test: (cell: number) => boolean): number =>
     Math.round((100 * inside.filter(test).length) / inside.length);
-  const doubtful = share((cell) => errors[cell] > Math.max(inverseQ[cell], unseen) / 2);
+  const doubtful = share((cell) => errors[cell] > Math.max(inverseQ[cell], level) / 2);
   const negative = share((cell) => measured[cell] && cells[cell].status === "negative");
   const size = sums.blocks.widths
     .slice(0, cube ? 2 : 1)
@@ -253,7 +263,7 @@ export function solveSection(sums: SectionSums, reporter: Reporter): QSection {
     // Beyond the windows the nearest Q holds, as in a table, but nothing is known of it.
     const error = deviations.map((deviation, i) =>
       times[i] < own[0] - time.step || times[i] > own[layers - 1] + time.step
-        ? Math.hypot(deviation, unseen)
+        ? Math.hypot(deviation, level)
         : deviation,
     );
     return { inverseQ: values, error, horizons };
@@ -277,16 +287,13 @@ export function solveSection(sums: SectionSums, reporter: Reporter): QSection {
     name,
     time,
     span,
-    level: unseen,
+    level,
     cube,
     places,
     headers,
     shown: sums.shown,
   };
 }
-
-/** The least error of a 1/Q that was not measured: that of not knowing Q = 100 from no loss. */
-const UNSEEN = 0.01;
 
 /** The mean times of a block's isolated reflections, made to rise. */
 function reflectionTimes(block: Block | undefined, centres: readonly number[]): number[] {
