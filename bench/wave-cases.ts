@@ -51,19 +51,57 @@ export function gradientEarth(columns: number, rows: number, varying: boolean): 
   };
 }
 
+/** The width of the PML in 3D. It lies within the stated size, as do the cells between it and the earth. */
+export const BORDER_3D = 12;
+
+/** A cube in which every property varies along every axis, so that no coefficient can be folded. */
+export function varyingCube(size: number, physics: "acoustic" | "elastic"): Earth {
+  const n = size - 2 * (BORDER_3D + GAP);
+  const field = (mean: number, phase: number): Float32Array => {
+    const wave = Float32Array.from(
+      { length: 9 * n },
+      (_, i) => mean * (1 + 0.05 * Math.sin(0.01 * i + phase)),
+    );
+    const values = new Float32Array(n ** 3);
+    for (let ix = 0, node = 0; ix < n; ix++)
+      for (let iy = 0; iy < n; iy++)
+        for (let iz = 0; iz < n; iz++) values[node++] = wave[2 * ix + 3 * iy + 4 * iz];
+    return values;
+  };
+  const fluid = { vp: 3200, rho: 2200, qp: 60 };
+  const solid = {
+    vs: 1850,
+    epsilon: 0.1,
+    delta: 0.05,
+    gamma: 0.08,
+    qs: 40,
+    epsilon_q: 0.2,
+    delta_q: 0.1,
+    gamma_q: 0.3,
+  };
+  const means = Object.entries(physics === "elastic" ? { ...fluid, ...solid } : fluid);
+  const axis = { count: n, step: 10, first: 0 };
+  return {
+    kind: "earth",
+    name: "cube",
+    grid: { x: axis, y: axis, z: axis },
+    fields: Object.fromEntries(means.map(([name, mean], phase) => [name, field(mean, phase)])),
+  };
+}
+
 /** One relaxation mechanism, and a record of about that many steps, sampled at 4 ms. */
-export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number): WavePlan {
+export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number, wavelet = WAVELET): WavePlan {
   const time = { count: steps / 4, step: 0.004, first: 0 };
   return planWaves(
     earth,
     {
       time,
-      wavelet: WAVELET,
+      wavelet,
       referenceFrequency: 8,
       qLaw: "sls",
       spaceOrder,
       timeStep: 0.001,
-      border: ABSORBING_CELLS - GAP,
+      border: earth.grid.y ? BORDER_3D : ABSORBING_CELLS - GAP,
     },
     silent,
   );
@@ -77,12 +115,14 @@ export function discreteModelFor(columns: number, rows: number, spaceOrder: Spac
 
 /** The CPU seconds of that many steps, with waves in every cell. */
 export function secondsToStep(model: DiscreteModel, compiler: Compiler, steps: number): number {
-  const { rows, columns, pitch } = model.layout;
+  const { rows, lines, columns, strides } = model.layout;
   const propagator = new Propagator(model, machineWith(compiler), 0);
   const random = seededRandom(1);
-  const noise = Float32Array.from({ length: rows + columns }, () => random.gaussian());
+  const noise = Float32Array.from({ length: rows + lines + columns }, () => random.gaussian());
+  const vz = propagator.plane("vz");
   for (let row = 0; row < rows; row++)
-    propagator.plane("vz").set(noise.subarray(row, row + columns), row * pitch);
+    for (let line = 0; line < lines; line++)
+      vz.set(noise.subarray(row + line, row + line + columns), row * strides.x + line * strides.y);
   const step = { box: wholeBox(model.layout) };
   const run = (count: number): void =>
     propagator.run(

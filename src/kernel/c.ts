@@ -35,6 +35,7 @@ typedef int ints __attribute__((vector_size(${4 * lanes})));
 typedef unsigned naturals __attribute__((vector_size(${4 * lanes})));
 typedef float stored_floats __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
 typedef int stored_ints __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
+typedef unsigned short halves __attribute__((vector_size(${2 * lanes}), aligned(4), may_alias));
 typedef float stored_float __attribute__((may_alias));
 typedef int stored_int __attribute__((may_alias));
 typedef long stored_address __attribute__((aligned(4), may_alias));
@@ -67,6 +68,8 @@ function expression({ type, node }: Value): string {
       return `v${node.index}`;
     case "load":
       return `(${place(type, node.address, node.offset)})`;
+    case "loadHalves":
+      return `__builtin_convertvector(*(halves *)(heap + ${expression(node.address)} + ${node.offset}), ints)`;
     case "widen":
       return `((long)${expression(node.operand)})`;
     case "splat":
@@ -104,6 +107,10 @@ function statement(step: Statement): string {
       return `v${step.local} = ${expression(step.value)};`;
     case "store":
       return `${place(step.value.type, step.address, step.offset)} = ${expression(step.value)};`;
+    case "storeHalves":
+      return `*(halves *)(heap + ${expression(step.address)} + ${step.offset}) = __builtin_convertvector(${expression(step.value)}, halves);`;
+    case "prefetch":
+      return `__builtin_prefetch(heap + ${expression(step.address)} + ${step.offset});`;
     case "call":
       return `routine${step.routine}(${["heap", ...step.integers.map(expression)].join(", ")});`;
     default:

@@ -13,7 +13,7 @@ export type Operator =
 type Node =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "local"; readonly index: number }
-  | { readonly op: "load"; readonly address: Value; readonly offset: number }
+  | { readonly op: "load" | "loadHalves"; readonly address: Value; readonly offset: number }
   | { readonly op: Operator; readonly left: Value; readonly right: Value }
   | { readonly op: "shiftLeft" | "shiftRight"; readonly operand: Value; readonly bits: number }
   | { readonly op: "widen" | "splat" | "sqrt" | "convert" | "reinterpret"; readonly operand: Value }
@@ -61,6 +61,10 @@ export function load(type: ValueType, address: Operand, offset = 0): Value {
   if (typeof address === "number") return load(type, constant("address", 0), address + offset);
   return new Value(type, { op: "load", address: coerce(address, "address"), offset });
 }
+
+/** Reads a vector of unsigned 16-bit integers, which take half a word each. */
+export const loadHalves = (address: Value, offset = 0): Value =>
+  new Value("ints", { op: "loadHalves", address, offset });
 
 /** Multiplying by 0 or 1 and adding 0 cost nothing, so that a uniform field can simply be a number. */
 function combine(op: Operator, first: Value, second: Operand): Value {

@@ -3,7 +3,13 @@ import { coerce, constant, Value, type Operand, type ValueType } from "./express
 
 export type Statement =
   | { readonly op: "assign"; readonly local: number; readonly value: Value }
-  | { readonly op: "store"; readonly address: Value; readonly offset: number; readonly value: Value }
+  | {
+      readonly op: "store" | "storeHalves";
+      readonly address: Value;
+      readonly offset: number;
+      readonly value: Value;
+    }
+  | { readonly op: "prefetch"; readonly address: Value; readonly offset: number }
   | { readonly op: "while" | "if"; readonly condition: Value; readonly body: readonly Statement[] }
   | { readonly op: "call"; readonly routine: number; readonly integers: readonly Value[] };
 
@@ -42,6 +48,16 @@ export class Code {
   store(address: Operand, offset: number, value: Value): void {
     if (value.type === "address") throw new Error("a kernel stores an address, which only the host may do");
     this.statements.push({ op: "store", address: coerce(address, "address"), offset, value });
+  }
+
+  /** Writes a vector of integers from 0 to 65535, in half a word each. */
+  storeHalves(address: Value, offset: number, value: Value): void {
+    this.statements.push({ op: "storeHalves", address, offset, value: coerce(value, "ints") });
+  }
+
+  /** A hint that the word `address + offset` will soon be read. It need not be in the heap. WebAssembly has no such hint. */
+  prefetch(address: Value, offset: number): void {
+    this.statements.push({ op: "prefetch", address, offset });
   }
 
   /** Runs the body for index = from, from + step, ... while index < to. The index is of type `address`. */

@@ -61,6 +61,9 @@ const OPCODES: Record<
   lane: { ints: simd(27), floats: simd(31) },
 };
 
+/** v128.load16x4_u, i16x8.narrow_i32x4_u and v128.store64_lane. */
+const [LOAD_HALVES, NARROW, STORE_LANE] = [4, 134, 91].map(simd);
+
 function opcode(op: keyof typeof OPCODES, type: ValueType): number[] {
   const code = OPCODES[op][narrowed(type)];
   if (!code) throw new Error(`a kernel applies ${op} to ${type}`);
@@ -88,7 +91,11 @@ function encodeRoutine(routine: Routine): number[] {
   function expression({ type, node }: Value): void {
     if (node.op === "constant") out.push(...literal(type, node.value));
     else if (node.op === "local") out.push(0x20, ...unsigned(node.index));
-    else if (node.op === "load") out.push(...opcode("load", type), ...address(node.address, node.offset));
+    else if ("address" in node)
+      out.push(
+        ...(node.op === "load" ? opcode("load", type) : LOAD_HALVES),
+        ...address(node.address, node.offset),
+      );
     else if ("operand" in node) {
       expression(node.operand);
       if ("bits" in node) expression(constant("int", node.bits));
@@ -110,10 +117,15 @@ function encodeRoutine(routine: Routine): number[] {
       const immediate = address(step.address, step.offset);
       expression(step.value);
       out.push(...opcode("store", step.value.type), ...immediate);
+    } else if (step.op === "storeHalves") {
+      const immediate = address(step.address, step.offset);
+      expression(step.value);
+      expression(constant("ints", 0));
+      out.push(...NARROW, ...STORE_LANE, ...immediate, 0);
     } else if (step.op === "call") {
       step.integers.forEach(expression);
       out.push(0x10, ...unsigned(step.routine));
-    } else {
+    } else if ("body" in step) {
       // if (condition) { loop { body; br_if (condition) } }: one branch in each iteration.
       expression(step.condition);
       out.push(0x04, 0x40, ...(step.op === "while" ? [0x03, 0x40] : []));

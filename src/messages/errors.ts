@@ -7,3 +7,8 @@ export class DataError extends Error {
 export class UsageError extends Error {
   override name = "UsageError";
 }
+
+/** Not a failure: a run stopped before its work, as --dry-run asked. The message says what the work would take. */
+export class DryRun extends Error {
+  override name = "DryRun";
+}

@@ -15,6 +15,13 @@ export function formatBytes(bytes: number): string {
   return `${Math.ceil((10 * bytes) / 1024 ** power) / 10}${" KMGT"[power]}`;
 }
 
+export const formatDuration = (seconds: number): string =>
+  seconds < 90
+    ? `${Math.ceil(seconds)} s`
+    : seconds < 5400
+      ? `${Math.round(seconds / 60)} min`
+      : `${(seconds / 3600).toFixed(1)} h`;
+
 /** Whether the text is a plain decimal number. The pattern reads a run of digits in only one way, so it takes linear time. */
 export const isDecimal = (text: string): boolean => /^[+-]?(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
 

@@ -32,6 +32,11 @@ export interface Executor {
   /** The calling thread, if a task gives the same results there as on the workers. */
   readonly here?: Machine;
   /**
+   * For jobs that need more than `memory`: an executor that runs fewer at once, down to one, so that each has that many
+   * bytes if it can. The threads that it leaves idle take the work that those jobs share.
+   */
+  widened?(bytes: number): Executor;
+  /**
    * Gives the results in the order of the jobs, so that sums do not depend on the executor. It reads only a few
    * jobs ahead. `onProgress` gets the number of jobs done, with the fractions that running ones have reported.
    */

@@ -1,5 +1,5 @@
 /** Modelling a survey: one job for each shot. */
-import type { Earth } from "../data/earth.js";
+import { nodeCount, type Earth } from "../data/earth.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
 import type { TraceBatch } from "../data/traces/traces.js";
 import type { Reporter } from "../messages/reporter.js";
@@ -14,6 +14,20 @@ export interface Modelling {
   readonly plan: WavePlan;
   readonly earth: Earth;
   readonly wavelet: Wavelet;
+}
+
+/** An earth of more nodes than this is worth copying once, so that each thread need not have a copy. */
+const MAX_UNSHARED_NODES = 2 ** 22;
+
+/** The same earth. A large one is moved to memory that the threads share, and its own arrays can then be dropped. */
+export function inSharedMemory(earth: Earth): Earth {
+  if (nodeCount(earth.grid) <= MAX_UNSHARED_NODES) return earth;
+  const fields = Object.entries(earth.fields).map(([name, values = new Float32Array()]) => {
+    const shared = new Float32Array(new SharedArrayBuffer(values.byteLength));
+    shared.set(values);
+    return [name, shared];
+  });
+  return { ...earth, fields: Object.fromEntries(fields) };
 }
 
 interface ShotJob {

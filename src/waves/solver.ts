@@ -1,13 +1,12 @@
 /** Shots through one earth: their traces, the gradient of any misfit of those traces, and the Born operator. */
 import { nodeCount, type Earth } from "../data/earth.js";
 import type { Component, Shot, Wavelet } from "../data/survey.js";
-import { DataError } from "../messages/errors.js";
-import { formatCount, formatBytes } from "../messages/words.js";
 import type { Machine } from "../parallel/executor.js";
 import { withMasses } from "./codegen/layout.js";
 import { EQUATIONS, shearsOf } from "./physics/equations.js";
 import { correlateShot } from "./run/adjoint.js";
 import { scatterShot } from "./run/born.js";
+import { checkMemory, heapWords } from "./run/cost.js";
 import { ForwardRun } from "./run/forward.js";
 import { addMassGradient, massJacobianOf, type MassJacobian } from "./run/masses.js";
 import { massChanges, stiffnessChanges } from "./run/perturbation.js";
@@ -22,15 +21,17 @@ import {
 } from "./run/sensitivity.js";
 import { runWithSnapshots, type Snapshot } from "./run/snapshots.js";
 import { checkHeapSize } from "./run/thread-heap.js";
+import { boxOf, cutToBox, earthInBox, padFromBox, planInBox, type ShotBox } from "./scheme/aperture.js";
 import { cellCount } from "./scheme/domain.js";
 import { differenceScale, mediumOf, mediumWords } from "./scheme/medium.js";
 import type { WavePlan } from "./scheme/plan.js";
 import { checkShot } from "./scheme/points.js";
 import { BlowUpError, checkTrialRock } from "./scheme/stability.js";
-import { matrixWeights, sourceSeries } from "./scheme/time-transform.js";
+import { sourceSeries } from "./scheme/time-transform.js";
 
 export { followFront } from "./run/schedule.js";
-export type { Parameter };
+export { surveyCost } from "./run/cost.js";
+export { checkHeapSize, checkMemory, type Parameter };
 
 export type Perturbation = Partial<Record<Parameter, ArrayLike<number>>>;
 
@@ -65,26 +66,6 @@ interface Solver {
   ): { traces: Float32Array; scattered: Float32Array };
 }
 
-/** About how much heap one shot of this many traces needs. */
-function heapWords({ equation, domain, steps, time, band, relaxation }: WavePlan, traces: number): number {
-  const { velocities, stresses } = EQUATIONS[equation];
-  const planes = 2 * velocities.length + stresses.length * (4 + relaxation.mechanisms.length);
-  return planes * cellCount(domain) + traces * (steps.count + time.count) + matrixWeights(time, band, steps);
-}
-
-/** Refuses, before anything is allocated, a run of which one shot of this many traces cannot fit in a worker's `memory`. */
-export function checkMemory(plan: WavePlan, traces: number, memory: number, snapshots = 0): void {
-  const { domain, steps, time } = plan;
-  const outsideHeap = mediumWords(plan) + cellCount(domain) * snapshots + traces * time.count;
-  const bytes = 4 * (heapWords(plan, traces) + outsideHeap);
-  if (bytes <= memory) return;
-  throw new DataError(
-    `one shot (${[domain.rows, ...(plan.grid.y ? [domain.lines] : []), domain.columns].map(formatCount).join(" × ")} cells with the PML, ` +
-      `${formatCount(steps.count)} steps, ${formatCount(traces)} traces) needs ${formatBytes(bytes)}, ` +
-      `and each worker has ${formatBytes(memory)}. Raise --memory, lower --threads, or use a smaller grid or record.`,
-  );
-}
-
 /**
  * The PML repeats the edges of `pmlEarth`. An inversion passes its starting earth: a gradient has no terms for the
  * PML, so it is exact only if the PML stays as it is.
@@ -95,6 +76,62 @@ export function createSolver(
   machine: Machine,
   pmlEarth: Earth = earth,
 ): Solver {
+  return (plan.confinement ? confinedSolver : gridSolver)(plan, earth, machine, pmlEarth);
+}
+
+/** Solves each shot in its own box, and gives arrays on the whole grid. Neighbouring shots with one box share a solver. */
+function confinedSolver(plan: WavePlan, earth: Earth, machine: Machine, pmlEarth: Earth): Solver {
+  let last: { key: string; solver: Solver } | undefined;
+  function inBox(shot: Shot): { box: ShotBox; solver: Solver; padded(part: Float32Array): Float32Array } {
+    checkShot(plan, shot, "a shot");
+    const box = boxOf(plan, shot);
+    const key = JSON.stringify(box);
+    if (last?.key !== key) {
+      const part = earthInBox(earth, box);
+      const pmlPart = pmlEarth === earth ? part : earthInBox(pmlEarth, box);
+      last = { key, solver: gridSolver(planInBox(plan, box, pmlPart), part, machine, pmlPart) };
+    }
+    return { box, solver: last.solver, padded: (part) => padFromBox(plan.grid, box, part) };
+  }
+  const mapped = <Values>(arrays: Values, change: (values: never) => Float32Array): Values =>
+    Object.fromEntries(
+      Object.entries(arrays as object).map(([name, values]) => [name, values && change(values as never)]),
+    ) as Values;
+  return {
+    model: (shot, wavelet) => inBox(shot).solver.model(shot, wavelet),
+    modelWithSnapshots(shot, ...rest) {
+      const { solver, padded } = inBox(shot);
+      const { traces, snapshots } = solver.modelWithSnapshots(shot, ...rest);
+      return { traces, snapshots: snapshots.map((each) => ({ ...each, values: padded(each.values) })) };
+    },
+    gradient(shot, wavelet, parameters, misfit) {
+      const { solver, padded } = inBox(shot);
+      const { gradient, illumination } = solver.gradient(shot, wavelet, parameters, misfit);
+      return { gradient: mapped(gradient, padded), illumination: padded(illumination) };
+    },
+    born(shot, wavelet, perturbation) {
+      parametersIn(plan, perturbation);
+      const { box, solver } = inBox(shot);
+      return solver.born(
+        shot,
+        wavelet,
+        mapped(perturbation, (values) => cutToBox(plan.grid, box, values)),
+      );
+    },
+  };
+}
+
+/** Those that a perturbation changes. Each must have the grid's size. */
+function parametersIn({ grid }: WavePlan, perturbation: Perturbation): Parameter[] {
+  const parameters = (Object.keys(perturbation) as Parameter[]).filter(
+    (parameter) => perturbation[parameter],
+  );
+  const misshapen = parameters.find((parameter) => perturbation[parameter]!.length !== nodeCount(grid));
+  if (misshapen) throw new RangeError(`the perturbation of ${misshapen} needs one value for each node.`);
+  return parameters;
+}
+
+function gridSolver(plan: WavePlan, earth: Earth, machine: Machine, pmlEarth: Earth): Solver {
   checkMemory(plan, 0, machine.memory);
   checkHeapSize(machine.compiler, heapWords(plan, 0));
   const model = discretise(plan, mediumOf(plan, earth, pmlEarth));
@@ -106,7 +143,9 @@ export function createSolver(
     parameters.includes("rho") ? (massJacobian ??= massJacobianOf(model, earth, pmlEarth)) : undefined;
   /** The memory in use outside the heap, with this many planes besides the medium's. */
   const heldWords = (shot: Shot, planes: number): number =>
-    mediumWords(plan) + planes * cellCount(plan.domain) + 3 * shot.receivers.length * plan.time.count;
+    mediumWords(plan) +
+    planes * (plan.grid.y ? nodeCount(plan.grid) : cellCount(plan.domain)) +
+    3 * shot.receivers.length * plan.time.count;
   let checked = earth === pmlEarth || shearsOf(EQUATIONS[plan.equation]).length === 0;
   const report = (done: number): void => machine.report(done / plan.steps.count);
   let lastSource: { wavelet: Wavelet; delay: number; series: Float64Array } | undefined;
@@ -115,7 +154,7 @@ export function createSolver(
     if (!checked) checkTrialRock(earth, plan);
     checked = true;
     checkShot(plan, shot, "a shot");
-    checkMemory(plan, shot.receivers.length, machine.memory);
+    checkMemory(plan, shot.receivers.length, machine.memory, 0, model.layout);
     // A force acts between the last velocity and this one; an explosion, between the stresses on either side of it.
     const delay = shot.source.angle === undefined ? 0 : -plan.steps.step / 2;
     if (lastSource?.wavelet !== wavelet || lastSource.delay !== delay) {
@@ -143,13 +182,7 @@ export function createSolver(
     modelWithSnapshots,
     model: (shot, wavelet) => modelWithSnapshots(shot, wavelet, [], []).traces,
     born(shot, wavelet, perturbation) {
-      const parameters = (Object.keys(perturbation) as Parameter[]).filter(
-        (parameter) => perturbation[parameter],
-      );
-      const misshapen = parameters.find(
-        (parameter) => perturbation[parameter]!.length !== nodeCount(plan.grid),
-      );
-      if (misshapen) throw new RangeError(`the perturbation of ${misshapen} needs one value for each node.`);
+      const parameters = parametersIn(plan, perturbation);
       const parts = parameters.map(
         (parameter) => [jacobianFor(parameter), perturbation[parameter]!] as const,
       );

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { coerce, constant, load } from "../../src/kernel/expression.js";
+import { coerce, constant, load, loadHalves } from "../../src/kernel/expression.js";
 import { ADDRESS_WORDS, writeAddress } from "../../src/kernel/heap.js";
 import { Program } from "../../src/kernel/program.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
@@ -76,6 +76,26 @@ describe.each(BACK_ENDS)("$name kernels", ({ compiler, missing }) => {
     // The kernel has left JavaScript's denormal numbers alone.
     expect(2e-310 / 2).toBeGreaterThan(0);
   });
+
+  it.skipIf(missing)(
+    "16-bit integers take half a word each, and a prefetch far outside the heap does no harm",
+    () => {
+      const heap = compiler.createHeap(1024);
+      const program = new Program(compiler.lanes);
+      program.routine("through", 3, (code, [from, halves, to]) =>
+        code.loop(0, 32, program.lanes, (i) => {
+          code.prefetch(i, 2 ** 28);
+          code.storeHalves(halves.plus(i.shiftRight(1)), 0, load("ints", from.plus(i)));
+          code.store(to.plus(i), 0, loadHalves(halves.plus(i.shiftRight(1))));
+        }),
+      );
+      const values = Int32Array.from({ length: 32 }, (_, i) => 65535 - 2000 * i);
+      const [halves, to] = [heap.allocate(32), heap.allocate(32)];
+      compiler.load(program, heap).through(heap.put(values), halves, to);
+      expect(heap.intView(to, 32)).toEqual(values);
+      expect(heap.intView(halves + 15, 2)).toEqual(Int32Array.of(values[30] + 65536 * values[31], 0));
+    },
+  );
 
   it.skipIf(missing)("a kernel follows the addresses in a table", () => {
     const heap = compiler.createHeap(1024);

@@ -52,13 +52,13 @@ describe.each(Object.entries(CASES))("in %s", (name, experiment) => {
 });
 
 it("a checkpointed 3D gradient has the same bits", () => {
-  const [whole, checkpointed] = [undefined, 12e6].map((memory) => {
+  const [whole, checkpointed] = [undefined, 9.8e6].map((memory) => {
     const restore = vi.spyOn(Propagator.prototype, "restore");
     try {
       const { gradient, start, model } = setUp(
         {
           ...CASES["a fluid with constant Q"],
-          request: { qLaw: "constant", timeStep: 0.0004 },
+          request: { qLaw: "constant", timeStep: 0.0003 },
           storeEvery: 1,
         },
         bestCompiler,

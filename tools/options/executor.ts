@@ -5,7 +5,13 @@ import { flagName } from "../declaration/flags.js";
 import { choice, folder, group, integer, parsed, repeated, size, under } from "../declaration/options.js";
 import type { Context, Group, Values } from "../declaration/tool.js";
 import { splitPipeline } from "../declaration/words.js";
-import { SHARE_OF_MEMORY, shareMachine, type MachineRequest } from "../runtime/limits.js";
+import {
+  machineLimits,
+  SHARE_FOR_ONE_SHOT,
+  SHARE_OF_MEMORY,
+  shareMachine,
+  type MachineRequest,
+} from "../runtime/limits.js";
 import { kernelOption } from "./kernel.js";
 import { outputFileOf } from "./resume.js";
 
@@ -55,9 +61,11 @@ const slurmOptions = {
 };
 
 async function onThreads(request: MachineRequest, context: Context): Promise<Executor> {
-  const { threads, memory } = shareMachine(request);
+  const limits = machineLimits();
+  const { threads, memory } = shareMachine(request, limits);
+  const mostForOneJob = request.memory ?? SHARE_FOR_ONE_SHOT * limits.memory;
   const { threadExecutor } = await import("../runtime/threads.js");
-  const executor = threadExecutor(threads, { kernel: request.kernel, memory });
+  const executor = threadExecutor(threads, { kernel: request.kernel, memory, mostForOneJob });
   context.onEnd(executor.close);
   return executor;
 }

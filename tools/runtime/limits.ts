@@ -87,6 +87,8 @@ export interface MachineRequest {
 
 /** The default for --memory, as a share of the limit. The rest is left for the data, the optimiser and other programs. */
 export const SHARE_OF_MEMORY = 0.6;
+/** Unless --memory is given, a 3D shot that needs more than that, and so runs alone, may have this share. */
+export const SHARE_FOR_ONE_SHOT = 0.75;
 /** By default, no more threads run than can each have this much. */
 const MIN_MEMORY_PER_THREAD = 2 ** 28;
 

@@ -24,6 +24,10 @@ import { formatBytes } from "../../src/messages/words.js";
 
 export type KernelChoice = "auto" | "native" | "wasm";
 
+const HUGE_PAGE_BYTES = 2 ** 21;
+/** In a smaller heap, zeroing whole huge pages would cost more than they save. */
+const MIN_HUGE_HEAP_BYTES = 2 ** 25;
+
 /** Node-API is a stable interface, so the few functions used are declared here and no headers are needed. */
 const BINDING = `
 typedef void *handle;
@@ -54,12 +58,32 @@ static handle bytesToLine(handle env, handle info) {
   napi_create_int32(env, -(size)start % ${4 * LINE_WORDS}, &result);
   return result;
 }
+#ifdef __linux__
+int madvise(void *, size, int);
+#endif
+static handle useHugePages(handle env, handle info) {
+#ifdef __linux__
+  handle given[2];
+  size count = 2;
+  void *start;
+  long bytes;
+  napi_get_cb_info(env, info, &count, given, 0, 0);
+  napi_get_typedarray_info(env, given[0], 0, 0, &start, 0, 0);
+  napi_get_value_int64(env, given[1], &bytes);
+  const long skipped = -(size)start % ${HUGE_PAGE_BYTES};
+  /* 14 is MADV_HUGEPAGE. It is only advice, so a refusal does no harm. */
+  if (bytes > skipped) madvise((char *)start + skipped, (bytes - skipped) / ${HUGE_PAGE_BYTES} * ${HUGE_PAGE_BYTES}, 14);
+#endif
+  return 0;
+}
 __attribute__((visibility("default"))) handle napi_register_module_v1(handle env, handle exports) {
   handle function;
   napi_create_function(env, "call", 4, call, 0, &function);
   napi_set_named_property(env, exports, "call", function);
   napi_create_function(env, "bytesToLine", 11, bytesToLine, 0, &function);
   napi_set_named_property(env, exports, "bytesToLine", function);
+  napi_create_function(env, "useHugePages", 12, useHugePages, 0, &function);
+  napi_set_named_property(env, exports, "useHugePages", function);
   return exports;
 }
 `;
@@ -70,6 +94,8 @@ interface Addon {
   call(origin: Float32Array, routine: number, ...integers: number[]): void;
   /** The distance from the start of an array to the next cache line. JavaScript cannot see where an array is. */
   bytesToLine(array: Uint8Array): number;
+  /** Asks for huge pages from the start of an array on. A 3D stencil touches more small ones than the TLB holds. */
+  useHugePages(array: Uint8Array, bytes: number): void;
 }
 
 const FLAGS = [
@@ -194,7 +220,7 @@ function nativeCompiler(): Compiler {
     return addon;
   }
   // An empty program also shows whether the compiler works.
-  const { bytesToLine } = addonOf(emitC({ lanes: 4, routines: [] }) + BINDING);
+  const { bytesToLine, useHugePages } = addonOf(emitC({ lanes: 4, routines: [] }) + BINDING);
   return {
     name: "native",
     lanes: / avx512f /.test(machine) ? 16 : / avx2 /.test(machine) ? 8 : 4,
@@ -202,7 +228,9 @@ function nativeCompiler(): Compiler {
     createHeap(words, { shared = false } = {}) {
       // A large buffer starts 16 bytes into a cache line, which would cost the kernels 10 to 25%.
       const storage = reserve(4 * (pagesFor(words) * PAGE_WORDS + LINE_WORDS), shared);
-      return new Heap({ storage, byteOffset: bytesToLine(new Uint8Array(storage, 0, 1)) });
+      const start = new Uint8Array(storage, 0, 1);
+      if (storage.byteLength >= MIN_HUGE_HEAP_BYTES) useHugePages(start, storage.byteLength);
+      return new Heap({ storage, byteOffset: bytesToLine(start) });
     },
     load(program, heap) {
       const addon = addonOf(emitC(program) + BINDING);

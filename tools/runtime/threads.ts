@@ -1,6 +1,7 @@
 /** The executor for one machine. Its worker threads start when they are first needed and last for the whole run. */
 import { Worker } from "node:worker_threads";
 import { handlesInterrupts, yieldToEventLoop } from "../../formats/interrupts.js";
+import { clamp } from "../../src/math/range.js";
 import { serialExecutor, type Executor } from "../../src/parallel/executor.js";
 import { builtFile } from "./built.js";
 import { errorOf } from "./failure.js";
@@ -24,6 +25,9 @@ interface QueuedJob {
   readonly task: string;
   readonly shared: unknown;
   readonly job: unknown;
+  /** It runs only on the first so many threads, which alone then hold a job's `memory`. */
+  readonly workers?: number;
+  readonly memory?: number;
   report(fraction: number): void;
   resolve(result: unknown): void;
   reject(error: unknown): void;
@@ -80,18 +84,18 @@ class Pool {
   }
 
   private dispatch(): void {
-    while (this.waiting.length > 0) {
+    for (const queued of [...this.waiting]) {
+      const { map, task, shared, job, workers = this.size, memory } = queued;
       const thread =
-        [...this.threads].find(({ queued }) => !queued) ??
-        (this.threads.size < this.size ? this.start() : undefined);
-      if (!thread) return;
-      const queued = this.waiting.shift() as QueuedJob;
-      const { map, task, shared, job } = queued;
+        [...this.threads].slice(0, workers).find((each) => !each.queued) ??
+        (this.threads.size < workers ? this.start() : undefined);
+      if (!thread) continue;
+      this.waiting.splice(this.waiting.indexOf(queued), 1);
       try {
         thread.worker.postMessage({
           map,
           job,
-          first: thread.prepared.has(map) ? undefined : { task, shared },
+          first: thread.prepared.has(map) ? undefined : { task, shared, memory },
         } satisfies Request);
         thread.worker.ref();
         thread.prepared.add(map);
@@ -128,29 +132,36 @@ class Pool {
   }
 }
 
-/** `memory` is for each thread. With `inProcess`, and for a task that is not in TASKS, the calling thread does the work. */
+/**
+ * `memory` is for each thread, and `mostForOneJob` is what one may have if it runs alone.
+ * With `inProcess`, and for a task that is not in TASKS, the calling thread does the work.
+ */
 export function threadExecutor(
   threads: number,
-  settings: WorkerSettings,
+  { mostForOneJob = 0, ...settings }: WorkerSettings & { readonly mostForOneJob?: number },
   inProcess = threads === 1,
 ): Executor & { close(): void } {
   const pool = new Pool(threads, settings);
   let maps = 0;
-  return {
-    workers: threads,
-    memory: settings.memory,
+  const total = threads * settings.memory;
+  const executorOf = (workers: number, memory: number): Executor => ({
+    workers,
+    memory,
+    widened(bytes) {
+      const fewer = clamp(Math.floor(total / bytes), 1, workers);
+      return executorOf(fewer, bytes > total ? Math.max(total, mostForOneJob) : Math.floor(total / fewer));
+    },
     here: {
       get compiler() {
         return chooseCompiler(settings.kernel);
       },
-      memory: settings.memory,
+      memory,
       report: () => undefined,
     },
-    close: () => pool.close(),
     async *map(task, shared, jobs, onProgress) {
       // A job on the main thread would keep a handler of Ctrl-C waiting until it ended.
       if ((inProcess && !handlesInterrupts()) || !Object.hasOwn(TASKS, task.name)) {
-        for await (const result of serialExecutor(chooseCompiler(settings.kernel), settings.memory).map(
+        for await (const result of serialExecutor(chooseCompiler(settings.kernel), memory).map(
           task,
           shared,
           jobs,
@@ -173,7 +184,7 @@ export function threadExecutor(
             onProgress?.(done);
           };
           const result = new Promise((resolve, reject) =>
-            pool.submit({ map, task: task.name, shared, job, report, resolve, reject }),
+            pool.submit({ map, task: task.name, shared, job, workers, memory, report, resolve, reject }),
           );
           // A failure is thrown below, in job order, so that the first job to fail is the one reported.
           result.then(
@@ -181,12 +192,13 @@ export function threadExecutor(
             () => undefined,
           );
           pending.push(result as Promise<never>);
-          if (pending.length >= LOOK_AHEAD * threads) yield await (pending.shift() as Promise<never>);
+          if (pending.length >= LOOK_AHEAD * workers) yield await (pending.shift() as Promise<never>);
         }
         while (pending.length > 0) yield await (pending.shift() as Promise<never>);
       } finally {
         pool.end(map);
       }
     },
-  };
+  });
+  return { ...executorOf(threads, settings.memory), close: () => pool.close() };
 }

@@ -15,7 +15,7 @@ export interface WorkerSettings {
  * that a worker gets comes with the task's shared data.
  */
 export type Request =
-  | { map: number | string; job: unknown; first?: { task: string; shared: unknown } }
+  | { map: number | string; job: unknown; first?: { task: string; shared: unknown; memory?: number } }
   | { map: number; ended: true };
 export type Reply =
   { fraction: number } | { result: unknown } | { failure: Failure } | { shareWork: string; job: unknown };
@@ -44,7 +44,12 @@ port.on("message", async (request: Request) => {
       const task = await TASKS[request.first.task]();
       prepared.set(
         request.map,
-        task.prepare(request.first.shared, { compiler: chooseCompiler(kernel), memory, report, shareWork }),
+        task.prepare(request.first.shared, {
+          compiler: chooseCompiler(kernel),
+          memory: request.first.memory ?? memory,
+          report,
+          shareWork,
+        }),
       );
     }
     reply({ result: await prepared.get(request.map)?.(request.job) });

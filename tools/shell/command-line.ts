@@ -1,7 +1,7 @@
 import { fstatSync, readFileSync } from "node:fs";
 import { errorCode, fileError } from "../../formats/file-errors.js";
 import { writeWhole } from "../../formats/output.js";
-import { DataError, UsageError } from "../../src/messages/errors.js";
+import { DataError, DryRun, UsageError } from "../../src/messages/errors.js";
 import { formatBytes } from "../../src/messages/words.js";
 import { catalogue, loadTool, TOOL_NAMES } from "../catalogue.js";
 import { parseArguments } from "../declaration/arguments.js";
@@ -43,6 +43,10 @@ export async function statusOf(speaker: string, work: () => Promise<void>): Prom
     return 0;
   } catch (error) {
     if (errorCode(error) === "EPIPE") return 0;
+    if (error instanceof DryRun) {
+      say(speaker, error.message);
+      return 0;
+    }
     if (process.env.SEISQ_DEBUG) console.error(error);
     say(speaker, explain(error));
     return error instanceof UsageError ? 2 : 1;

@@ -1,14 +1,8 @@
 import { interruptibly } from "../../formats/interrupts.js";
 import { clamp } from "../../src/math/range.js";
 import { silent, type Progress } from "../../src/messages/reporter.js";
+import { formatDuration } from "../../src/messages/words.js";
 import type { Context } from "../declaration/tool.js";
-
-const clock = (seconds: number): string =>
-  seconds < 90
-    ? `${Math.ceil(seconds)} s`
-    : seconds < 5400
-      ? `${Math.round(seconds / 60)} min`
-      : `${(seconds / 3600).toFixed(1)} h`;
 
 /** A terminal gets one line, redrawn; a log file gets a new line now and then. */
 function showProgress(label: string, total: number): Progress {
@@ -24,9 +18,11 @@ function showProgress(label: string, total: number): Progress {
       if (done > 0) origin ??= { time: now, done };
       if (!origin || now < Math.max(due, origin.time + 400) || done <= origin.done) return;
       due = now + (terminal ? 200 : clamp((now - started) / 4, 5000, 60_000));
-      const left = clock((((now - origin.time) / 1000) * Math.max(0, total - done)) / (done - origin.done));
+      const left = formatDuration(
+        (((now - origin.time) / 1000) * Math.max(0, total - done)) / (done - origin.done),
+      );
       const parts = Number.isNaN(total)
-        ? [detail ?? `${Math.floor(done)} done`, `${clock((now - started) / 1000)} so far`]
+        ? [detail ?? `${Math.floor(done)} done`, `${formatDuration((now - started) / 1000)} so far`]
         : [`${Math.floor((100 * done) / total)}%`, detail, `${left} left`];
       const line = `${label}: ${parts.filter(Boolean).join(", ")}`;
       process.stderr.write(

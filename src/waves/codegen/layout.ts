@@ -84,6 +84,16 @@ export function withMasses(layout: Layout): Layout {
 export const hasMasses = ({ equation, sums }: Layout): boolean =>
   massName(EQUATIONS[equation].velocities[0].field) in sums;
 
+/**
+ * In 3D a gradient keeps the forward strain rates in 16 bits: the sign, the exponent and 7 bits of the fraction. That
+ * halves the memory, and the rounding is far below the error of keeping only every few steps.
+ */
+export const hasShortStrains = (layout: Layout): boolean => is3d(layout);
+
+/** The words that one stored strain rate takes over the image. */
+export const strainWords = (layout: Layout): number =>
+  hasShortStrains(layout) ? roundUp(layout.imageWords / 2, LINE_WORDS) : layout.imageWords;
+
 /** The strain that pressure receivers inject in an adjoint run. */
 export const DILATATION = "dilatation";
 /** The correction to a shear strain beside water. It has a plane only if there is a sea floor. */
@@ -166,7 +176,12 @@ function countDerivatives({ velocities, stresses }: Equation, axis: AxisName): R
 }
 
 /** `start` is the first address to use, on a cache line. */
-export function layoutOf(plan: WavePlan, medium: Medium, folding: Folding, start = 0): Layout {
+export function layoutOf(
+  plan: WavePlan,
+  medium: Pick<Medium, "coefficients" | "slips">,
+  folding: Folding,
+  start = 0,
+): Layout {
   const { grid, domain } = plan;
   const { rows, lines, columns, left, near, top, nx, ny, nz } = domain;
   const equation = EQUATIONS[plan.equation];

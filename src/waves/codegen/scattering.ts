@@ -51,7 +51,9 @@ export function updateScatteredStresses(cell: Cell, layout: Layout): void {
 /** Adds the stress that the changes of stiffness and loss make of the stored strain rates. */
 export function scatterStrains(cell: Cell, layout: Layout, images: Images): void {
   const { stresses } = EQUATIONS[layout.equation];
-  const rates = Object.fromEntries(stresses.map(({ field }, i) => [field.name, cell.keep(images.stored(i))]));
+  const rates = Object.fromEntries(
+    stresses.map(({ field }, i) => [field.name, cell.keep(images.strains.read(i))]),
+  );
   const add = (plane: string, value: Value): void => cell.write(plane, cell.read(plane).plus(value));
   for (const { field, stiffness } of stresses) {
     const through = (kind: "c" | "i"): Value =>
@@ -70,7 +72,7 @@ export function scatterStrains(cell: Cell, layout: Layout, images: Images): void
 /** Adds the force with which a change of mass resists the stored accelerations. */
 export function scatterAccelerations(cell: Cell, layout: Layout, images: Images): void {
   EQUATIONS[layout.equation].velocities.forEach(({ field }, i) => {
-    const inertia = images.sum(massName(field)).times(images.stored(i));
+    const inertia = images.sum(massName(field)).times(images.accelerations.read(i));
     cell.write(field.name, cell.read(field.name).minus(cell.read(`b${field.name}`).times(inertia)));
   });
 }

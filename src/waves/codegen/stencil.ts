@@ -1,6 +1,6 @@
 /** Turns "the x-derivative of σxx" into loads at fixed offsets, inside a generated loop along a few neighbouring rows. */
 import type { AxisName } from "../../data/earth.js";
-import { load, type Operand, type Value } from "../../kernel/expression.js";
+import { load, type Value } from "../../kernel/expression.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import type { Code } from "../../kernel/program.js";
 import {
@@ -39,10 +39,16 @@ interface RowSpan {
   /** Likewise in the y strips. */
   readonly stripLine?: Value;
   /** In the top or the bottom PML: the column that is first in the z strips. */
-  readonly stripColumn?: Operand;
+  readonly stripColumn?: number;
   /** Whose strips the loop's derivatives use. */
   readonly halfStep: HalfStep;
 }
+
+/**
+ * How far ahead a 3D loop asks for its data. It reads more arrays than the processor's own prefetcher follows; from
+ * further ahead, they would leave the L1 cache again before they were used.
+ */
+export const PREFETCH_WORDS = 2 * LINE_WORDS;
 
 /** Words from an array's first node to a pillar's. */
 export const pillarOffset = ({ x, y }: Strides, row: Value, line?: Value): Value =>
@@ -79,6 +85,11 @@ export function stencilLoops(
       const loaded = new Map<string, Value>();
       const once = (key: string, value: Value): Value =>
         loaded.get(key) ?? (loaded.set(key, code.let(value)).get(key) as Value);
+      const fetched = new Set<number>();
+      const fetchAhead = (base: Value, address: number): void => {
+        if (line && !fetched.has(address)) code.prefetch(base, address + PREFETCH_WORDS);
+        fetched.add(address);
+      };
       const word = (address: number): Value => {
         // A vector as wide as a cache line is quicker to piece together from two lines than to load across them.
         const skew = lanes === LINE_WORDS ? address % lanes : 0;
@@ -102,6 +113,8 @@ export function stencilLoops(
         const d = (axis: AxisName, field: Field): Value => {
           const stride = strides[axis];
           const here = planes[field.name] + r * strides.x - halfCells(field, axis) * stride;
+          // Only the stencil's leading pillar is new to the cache.
+          if (axis !== "z") fetchAhead(at, here + (others.length + 1) * stride);
           const across = (k: number): Value => word(here + (k + 1) * stride).minus(word(here - k * stride));
           let sum = others.reduce(
             (total, weight, k) => total.plus(across(k + 1).times(weight / first)),
@@ -114,13 +127,17 @@ export function stencilLoops(
           const half = 1 - halfCells(field, axis);
           const { strips, stripWords, stripStrides } = pml[axis];
           const strip = strips[halfStep] + stripsUsed[axis]++ * stripWords + r * stripStrides.x;
+          fetchAhead(at.plus(shift), strip);
           const decayed = code.let(load("floats", at.plus(shift), strip).times(profile(axis, DECAY + half)));
           const memory = code.let(plain.times(profile(axis, GAIN + half)).plus(decayed));
           code.store(at.plus(shift), strip, memory);
           return plain.plus(memory);
         };
         const read = (name: string): Value => {
-          if (name in planes) return word(planes[name] + r * strides.x);
+          if (name in planes) {
+            fetchAhead(at, planes[name]);
+            return word(planes[name] + r * strides.x);
+          }
           return layout.folded[name]
             ? once(`${name}${r}`, read(layout.folded[name]).times(scalars[name]))
             : scalars[name];

@@ -68,10 +68,15 @@ export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean):
   }
 }
 
+interface Stored {
+  read(plane: number): Value;
+  write(plane: number, value: Value): void;
+}
+
 /** The planes that a gradient keeps at a cell: the forward strain rates or accelerations of one moment, and the sums. */
 export interface Images {
-  stored(plane: number): Value;
-  store(plane: number, value: Value): void;
+  readonly strains: Stored;
+  readonly accelerations: Stored;
   sum(name: string): Value;
   /** Adds the products to a sum. */
   add(sum: string, products: readonly (readonly [Value, Value])[]): void;
@@ -79,7 +84,7 @@ export interface Images {
 
 export function storeStrains(cell: Cell, layout: Layout, images: Images): void {
   EQUATIONS[layout.equation].stresses.forEach((stress, i) =>
-    images.store(i, strainRateOf(cell, layout, stress, false)),
+    images.strains.write(i, strainRateOf(cell, layout, stress, false)),
   );
 }
 
@@ -89,7 +94,10 @@ export type Visit = "before" | "after";
 export function storeAccelerations(cell: Cell, layout: Layout, images: Images, visit: Visit): void {
   EQUATIONS[layout.equation].velocities.forEach(({ field }, i) => {
     const velocity = cell.read(field.name);
-    images.store(i, visit === "before" ? velocity : velocity.minus(images.stored(i)));
+    images.accelerations.write(
+      i,
+      visit === "before" ? velocity : velocity.minus(images.accelerations.read(i)),
+    );
   });
 }
 
@@ -97,7 +105,7 @@ export function storeAccelerations(cell: Cell, layout: Layout, images: Images, v
 export function correlateAccelerations(cell: Cell, layout: Layout, images: Images, visit: Visit): void {
   EQUATIONS[layout.equation].velocities.forEach(({ field }, i) =>
     images.add(massName(field), [
-      [images.stored(i), cell.read(field.name).times(visit === "before" ? -1 : 1)],
+      [images.accelerations.read(i), cell.read(field.name).times(visit === "before" ? -1 : 1)],
     ]),
   );
 }
@@ -106,7 +114,10 @@ export function illuminate(layout: Layout, images: Images): void {
   const { stresses } = EQUATIONS[layout.equation];
   images.add(
     "illumination",
-    stresses.map(({ field }, i) => [images.stored(i), images.stored(i).times(isNormal(field) ? 1 : 0.5)]),
+    stresses.map(({ field }, i) => [
+      images.strains.read(i),
+      images.strains.read(i).times(isNormal(field) ? 1 : 0.5),
+    ]),
   );
 }
 
@@ -129,7 +140,7 @@ export function correlateStrains(
     const products = equation.stresses.flatMap(({ stiffness }, i) =>
       Object.keys(stiffness)
         .filter((other) => stiffness[other] === element)
-        .map((other): [Value, Value] => [images.stored(i), adjoint(other)]),
+        .map((other): [Value, Value] => [images.strains.read(i), adjoint(other)]),
     );
     images.add(settings.sum + element, products);
   }

@@ -9,6 +9,7 @@ import { ADDRESS_WORDS } from "../../kernel/heap.js";
 import { Program, type Code } from "../../kernel/program.js";
 import { is3d } from "../scheme/domain.js";
 import { hasMasses, imageNear, type HalfStep, type Layout } from "./layout.js";
+import { imagesAt } from "./images.js";
 import { addPointRoutines } from "./point-routines.js";
 import { scatterAccelerations, scatterStrains, updateScatteredStresses } from "./scattering.js";
 import { pillarOffset, stencilLoops, type Cell } from "./stencil.js";
@@ -139,20 +140,7 @@ function imageRoutine(
       );
       loop({ row, line, rows: 1, from, to, halfStep: "stresses" }, (cell) => {
         const at = code.let(origin.plus(cell.column));
-        body(cell, {
-          stored: (plane) => load("floats", at.plus(stored), plane * layout.imageWords),
-          store: (plane, value) => code.store(at.plus(stored), plane * layout.imageWords, value),
-          sum: (sum) => load("floats", at, layout.sums[sum]),
-          add: (sum, products) =>
-            code.store(
-              at,
-              layout.sums[sum],
-              products.reduce(
-                (total, [a, b]) => total.plus(a.times(b)),
-                load("floats", at, layout.sums[sum]),
-              ),
-            ),
-        });
+        body(cell, imagesAt(code, layout, stored, at));
       });
     });
   });

@@ -3,10 +3,12 @@
  * included, so the adjoint is the forward kernel itself, driven from the receivers in reversed time.
  */
 import { LINE_WORDS } from "../../kernel/heap.js";
+import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import { formatBytes } from "../../messages/words.js";
 import type { Machine } from "../../parallel/executor.js";
 import { activeDomain } from "../scheme/active-domain.js";
+import { intersection, is3d } from "../scheme/domain.js";
 import {
   minCheckpointWords,
   planCheckpoints,
@@ -40,6 +42,8 @@ function checkpointsWithin(
     layout.stateWords,
     room,
     machine.compiler.maxHeapWords - run.words - LINE_WORDS,
+    // A 3D frame is larger than the cache anyway.
+    is3d(layout) ? "long" : "compact",
   );
   if (checkpointing) return checkpointing;
   const needed = 4 * (heldWords + run.words + minCheckpointWords(frameWords, layout.stateWords));
@@ -69,8 +73,11 @@ export function correlateShot(
   const frames = new Frames(run, checkpointing.framesPerSegment);
   propagator.heap.clear(layout.sumsFrom, layout.end - layout.sumsFrom);
 
+  // The last segment is not recomputed, so it is a whole one, and the first has the frames that are left over.
+  const { segments, framesPerSegment } = checkpointing;
+  const lacking = segments * framesPerSegment - Math.ceil(steps.count / storeEvery);
   const firstStep = (segment: number): number =>
-    Math.min(steps.count, segment * checkpointing.framesPerSegment * storeEvery);
+    clamp((segment * framesPerSegment - lacking) * storeEvery, 0, steps.count);
   // The illumination is summed in the first pass, whose order does not depend on the checkpointing.
   const storingStrains = (step: number, fresh: boolean): Partial<Step> => {
     const store = frames.strainsAt(step);
@@ -95,7 +102,8 @@ export function correlateShot(
     const step = steps.count - 1 - back;
     const store = frames.strainsAt(step);
     return {
-      box: boxAt(back),
+      // What the shot has not yet reached cannot send the adjoint to where it had been earlier.
+      box: is3d(layout) ? intersection(boxAt(back), run.boxAt(step)) : boxAt(back),
       forces: velocities.bindingAt("source", step + 1),
       stressSources: pressures.bindingAt("dilatation", step),
       imageBox: frames.boxAt(step),

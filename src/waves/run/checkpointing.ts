@@ -11,13 +11,17 @@ export interface CheckpointPlan {
   readonly checkpoints: number;
 }
 
-/** Sizes are in words. `room` is for frames and checkpoints together, and `frameRoom` for frames alone. */
+/**
+ * Sizes are in words. `room` is for frames and checkpoints together, and `frameRoom` for frames alone. Segments are
+ * `compact`, which needs the least memory, or as `long` as fits, which recomputes the least.
+ */
 export function planCheckpoints(
   frames: number,
   frameWords: number,
   stateWords: number,
   room: number,
   frameRoom: number,
+  segments: "compact" | "long" = "compact",
 ): CheckpointPlan | undefined {
   if (frames * frameWords <= Math.min(room, frameRoom))
     return { framesPerSegment: frames, segments: 1, checkpoints: 0 };
@@ -30,7 +34,7 @@ export function planCheckpoints(
   const longest = Math.floor(Math.min(room, frameRoom) / frameWords);
   // Short segments keep the frames in the cache and the memory small, so start from the length that needs least.
   const mostCompact = Math.min(longest, Math.ceil(Math.sqrt((frames * stateWords) / frameWords)));
-  for (let length = mostCompact; length >= 1; length--) {
+  for (let length = segments === "long" ? longest : mostCompact; length >= 1; length--) {
     const plan = withSegmentsOf(length);
     if (plan.checkpoints >= plan.segments - 2) return plan;
   }

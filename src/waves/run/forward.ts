@@ -76,7 +76,8 @@ export class ForwardRun {
     this.velocities = new Recorder(model, shot.receivers, "velocity");
     this.pressures = new Recorder(model, shot.receivers, "pressure");
     this.pointWeights = sourceWeights(model, shot);
-    this.boxAt = activeDomain(plan, medium, this.pointWeights);
+    let boxAt: ForwardRun["boxAt"] | undefined;
+    this.boxAt = (step) => (boxAt ??= activeDomain(plan, medium, this.pointWeights))(step);
     this.drivenSteps = Math.ceil(indexOf(plan.steps, plan.band.end));
     const peak = largestMagnitude(series) || 1;
     this.series = Float32Array.from(series, (value) => value / peak);

@@ -4,7 +4,7 @@
  */
 import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import { clamp } from "../../math/range.js";
-import { hasMasses, imageNear, type Layout } from "../codegen/layout.js";
+import { hasMasses, imageNear, strainWords, type Layout } from "../codegen/layout.js";
 import { EQUATIONS } from "../physics/equations.js";
 import type { Box } from "../scheme/domain.js";
 import type { ForwardRun } from "./forward.js";
@@ -25,7 +25,9 @@ function imagePart(box: Box, layout: Layout): Box {
 
 export function frameWordsOf(layout: Layout): number {
   const { stresses, velocities } = EQUATIONS[layout.equation];
-  return (stresses.length + (hasMasses(layout) ? velocities.length : 0)) * layout.imageWords;
+  return (
+    stresses.length * strainWords(layout) + (hasMasses(layout) ? velocities.length : 0) * layout.imageWords
+  );
 }
 
 /** Room in the heap of a run that has started, for the `count` latest frames. Addresses are 0 for a step that is not kept. */
@@ -48,7 +50,7 @@ export class Frames {
   accelerationsAt(step: number): number {
     const { plan, layout } = this.run.model;
     const frame = hasMasses(layout) && step < plan.steps.count ? this.strainsAt(step - 1) : 0;
-    return frame && frame + EQUATIONS[layout.equation].stresses.length * layout.imageWords;
+    return frame && frame + EQUATIONS[layout.equation].stresses.length * strainWords(layout);
   }
 
   boxAt(step: number): Box {

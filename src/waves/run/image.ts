@@ -1,9 +1,10 @@
 /** Walks over the image: the part of the domain where a gradient is summed, from one node before the user's grid. */
 import { imageNear, type Layout } from "../codegen/layout.js";
-import { halfCells, type Field, type Stiffness } from "../physics/equations.js";
+import { EQUATIONS, halfCells, shearsOf, type Field, type Stiffness } from "../physics/equations.js";
 import { MODULI_OF } from "../physics/material.js";
 import { isInside, nearestNode } from "../scheme/domain.js";
 import { shearShare } from "../scheme/medium.js";
+import { firstWholeColumn } from "../scheme/surface.js";
 import type { DiscreteModel } from "./propagator.js";
 
 /** `at` is the place in the image of the pillar's column `top − 1`. Rows come in order. */
@@ -44,12 +45,26 @@ interface ShearCell {
   readonly stiffnesses: Float64Array;
 }
 
-/** Leaves out the cells without stiffness. Every visit gets the same object, refilled. */
+/**
+ * Walks over the cells of each of the equation's shear stresses, and leaves out those without stiffness. `visitorOf`
+ * gives the function for one element, which gets the same object every time, refilled.
+ */
 export function forEachShearCell(
+  model: DiscreteModel,
+  visitorOf: (element: Stiffness) => (cell: ShearCell) => void,
+): void {
+  const walks = shearsOf(EQUATIONS[model.plan.equation]).map((shear) =>
+    shearWalk(model, shear, visitorOf(shear.element)),
+  );
+  forEachImagePillar(model.layout, (row, line, at) => walks.forEach((walk) => walk(row, line, at)));
+}
+
+/** Gives the function that visits one pillar's cells. */
+function shearWalk(
   { layout, medium }: DiscreteModel,
   { element, stress }: { element: Stiffness; stress: Field },
   visit: (cell: ShearCell) => void,
-): void {
+): (row: number, line: number, at: number) => void {
   const { top, nz, columns } = layout;
   const { stiffness, attenuation } = medium.shear[MODULI_OF[element].stiffness];
   const [across, aside, down] = [halfCells(stress, "x"), halfCells(stress, "y"), halfCells(stress, "z")];
@@ -65,9 +80,10 @@ export function forEachShearCell(
   };
   const [starts, firsts] = [new Int32Array(4), new Int32Array(4)];
   const downs = Int32Array.from(corners, ([, , z]) => z);
-  forEachImagePillar(layout, (row, line, at) => {
+  return (row, line, at) => {
+    const whole = Math.max(medium.closure.end, firstWholeColumn(medium.surface, row));
     corners.forEach(([x, y], k) => {
-      starts[k] = medium.rowAt(row + x) + (line + y) * columns + top;
+      starts[k] = medium.nodesAt(row + x) + (line + y) * columns + top;
       firsts[k] = userNode(layout, row + x, line + y, top);
     });
     for (let iz = -1; iz < nz; iz++) {
@@ -80,10 +96,10 @@ export function forEachShearCell(
         cell.nodes[k] = firsts[k] < 0 || depth < 0 || depth >= nz ? -1 : firsts[k] + depth;
       }
       cell.at = at + iz + 1;
-      cell.share = shearShare(medium, stress, row, line, top + iz);
+      cell.share = top + iz < whole ? shearShare(medium, stress, row, line, top + iz) : 1;
       cell.mean = (4 * cell.share) / compliance;
       cell.inverseQ = loss / 2;
       if (cell.mean !== 0) visit(cell);
     }
-  });
+  };
 }

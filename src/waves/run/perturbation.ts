@@ -1,7 +1,7 @@
 /** From a change of the material at each node to that of the kernels' coefficients: the transpose of a gradient's chain rule. */
 import { nodeCount } from "../../data/earth.js";
 import { massName } from "../codegen/layout.js";
-import { EQUATIONS, halfCells, isNormal, shearsOf, stiffnessesOf } from "../physics/equations.js";
+import { EQUATIONS, halfCells, isNormal, stiffnessesOf } from "../physics/equations.js";
 import { MODULI_OF } from "../physics/material.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
 import { forEachImagePillar, forEachShearCell, forEachUserPillar, userNode } from "./image.js";
@@ -27,13 +27,13 @@ function modulusChange({ plan }: DiscreteModel, parts: readonly Part[], modulus:
 /** A cell's stiffness is in proportion to the harmonic mean of its corners', and its loss is that times their mean 1/Q. */
 function shearChanges(model: DiscreteModel, parts: readonly Part[], scale: number): CoefficientChanges {
   const changes: CoefficientChanges = {};
-  for (const shear of shearsOf(EQUATIONS[model.plan.equation])) {
-    const { stiffness, loss } = MODULI_OF[shear.element];
+  forEachShearCell(model, (element) => {
+    const { stiffness, loss } = MODULI_OF[element];
     const [ofShear, ofAttenuation] = [stiffness, loss].map((modulus) => modulusChange(model, parts, modulus));
     const [c, i] = ["c", "i"].map(
-      (kind) => (changes[kind + shear.element] = new Float64Array(model.layout.imageWords)),
+      (kind) => (changes[kind + element] = new Float64Array(model.layout.imageWords)),
     );
-    forEachShearCell(model, shear, ({ at, share, mean, inverseQ, nodes, stiffnesses }) => {
+    return ({ at, share, mean, inverseQ, nodes, stiffnesses }) => {
       let addedLoss = 0;
       for (let k = 0; k < 4; k++) {
         // Nothing changes beyond the user's grid.
@@ -42,8 +42,8 @@ function shearChanges(model: DiscreteModel, parts: readonly Part[], scale: numbe
         addedLoss += ofAttenuation[nodes[k]] / 2;
       }
       i[at] = c[at] * inverseQ + scale * mean * addedLoss;
-    });
-  }
+    };
+  });
   return changes;
 }
 

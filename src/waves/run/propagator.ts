@@ -77,9 +77,15 @@ export class Propagator {
     this.threadHeap = borrowHeap(machine.compiler, propagatorWords(model) + spareWords);
     this.heap = this.threadHeap.heap;
     this.heap.allocate(layout.end);
-    this.heap.clear(layout.start, layout.sumsFrom - layout.start);
-    this.putCoefficients();
-    this.putPmlProfiles();
+    // The shots through one earth share its coefficients, and clearing a new heap would only take its pages sooner.
+    const { contents } = this.threadHeap;
+    if (contents?.deref() === layout.planes) this.heap.clear(layout.start, layout.stateWords);
+    else {
+      if (contents) this.heap.clear(layout.start, layout.sumsFrom - layout.start);
+      this.threadHeap.contents = new WeakRef(layout.planes);
+      this.putCoefficients();
+      this.putPmlProfiles();
+    }
     this.table = this.heap.allocate(TABLE_WORDS);
     this.pointLists = new PointLists(this.heap, layout, medium);
     this.boundaries = this.pointLists.putBoundaries();

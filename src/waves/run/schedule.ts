@@ -29,9 +29,22 @@ export interface Schedule {
 /** One core's share of the last-level cache. Sizing for its own L2 cache is slower, since the blocks get too few steps. */
 const CACHE_BYTES = 6 * 2 ** 20;
 
+/** In 3D the window is used more evenly, and gains from twice as much. */
+const TILE_BYTES = 2 * CACHE_BYTES;
+/** A tile's width over its lag. A square window would move the least data, but narrow tiles reread the stencil's edges. */
+const TILE_SHAPE = 1.6;
+
+function tiledSchedule({ lines, pitch, planes, spaceOrder }: Layout): Schedule {
+  const pillars = TILE_BYTES / (4 * pitch * (Object.keys(planes).length - 1));
+  const depth = clamp(Math.round(Math.sqrt(pillars / TILE_SHAPE) / spaceOrder), 1, 8);
+  const [lag, stride] = [depth * spaceOrder, 2];
+  const tiles = Math.ceil((lines + lag) / Math.max(lag, 8, pillars / (lag + stride + spaceOrder)));
+  return { depth, stride, width: Math.ceil((lines + lag) / tiles) };
+}
+
 /** As many steps at once as keep their rows in the cache. */
 export function skewedSchedule(layout: Layout): Schedule {
-  if (is3d(layout)) return { depth: 4, stride: 4, width: 24 };
+  if (is3d(layout)) return tiledSchedule(layout);
   const cachedRows = CACHE_BYTES / (4 * layout.columns * (Object.keys(layout.planes).length - 1));
   const stride = cachedRows > 160 ? 16 : 8;
   return {

@@ -1,7 +1,7 @@
 /** The chain rule, from the kernels' coefficients back to the material at each node. */
 import { nodeCount, type Earth } from "../../data/earth.js";
 import type { Heap } from "../../kernel/heap.js";
-import { EQUATIONS, isNormal, pressure, shearsOf, stiffnessesOf } from "../physics/equations.js";
+import { EQUATIONS, isNormal, pressure, stiffnessesOf } from "../physics/equations.js";
 import { materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
 import { differenceScale, IMPEDANCE } from "../scheme/medium.js";
 import { NORMAL_MODULI, trimModuli } from "../scheme/surface.js";
@@ -76,23 +76,21 @@ export function sumAtNodes(
 function shearSums(model: DiscreteModel, heap: Heap): Float32Array[] {
   const { plan, layout } = model;
   const byModulus: Float32Array[] = [];
-  for (const shear of shearsOf(EQUATIONS[plan.equation])) {
-    const { stiffness, loss } = MODULI_OF[shear.element];
+  forEachShearCell(model, (element) => {
+    const { stiffness, loss } = MODULI_OF[element];
     const [byShear, byAttenuation] = [stiffness, loss].map(
       (modulus) => (byModulus[modulus] ??= new Float32Array(nodeCount(plan.grid))),
     );
-    const [byC, byI] = ["c", "i"].map((kind) =>
-      heap.view(layout.sums[kind + shear.element], layout.imageWords),
-    );
-    forEachShearCell(model, shear, ({ at, share, mean, inverseQ, nodes, stiffnesses }) => {
+    const [byC, byI] = ["c", "i"].map((kind) => heap.view(layout.sums[kind + element], layout.imageWords));
+    return ({ at, share, mean, inverseQ, nodes, stiffnesses }) => {
       const byMean = byC[at] + inverseQ * byI[at];
       for (let k = 0; k < 4; k++) {
         if (nodes[k] < 0) continue;
         byShear[nodes[k]] += (byMean * (mean / stiffnesses[k]) ** 2) / (4 * share);
         byAttenuation[nodes[k]] += (mean * byI[at]) / 2;
       }
-    });
-  }
+    };
+  });
   return byModulus;
 }
 

@@ -14,6 +14,8 @@ const MAX_SPARE_WORDS = 2 ** 28;
 export class ThreadHeap {
   /** Identifies it to other threads, which get a new clone of its memory with every job. */
   readonly name = crypto.randomUUID();
+  /** Names the coefficients that its last run put in it. Undefined while it is still all zeros. */
+  contents?: WeakRef<object>;
   private readonly kernels = new Map<string, Record<string, Kernel>>();
 
   constructor(
@@ -30,7 +32,7 @@ export class ThreadHeap {
 }
 
 /** Refuses a shot that the back end cannot address. Only WebAssembly has a limit that a machine's memory can pass. */
-export function checkHeapSize(compiler: Compiler, words: number): void {
+export function checkHeapSize(compiler: Pick<Compiler, "maxHeapWords">, words: number): void {
   if (words <= compiler.maxHeapWords) return;
   throw new DataError(
     `one shot needs ${formatBytes(4 * words)} in one piece, and WebAssembly's limit is 4G. ` +

@@ -51,7 +51,7 @@ export function activeDomain(
     });
   }
   const rows = spans(
-    medium.speeds.x,
+    medium.speeds().x,
     pointWeights.map(({ row }) => row),
     1,
     grid.x.step,
@@ -60,14 +60,14 @@ export function activeDomain(
   const lines =
     grid.y &&
     spans(
-      medium.speeds.y,
+      medium.speeds().y,
       pointWeights.map(({ line }) => line),
       1,
       grid.y.step,
       1,
     );
   const columns = spans(
-    medium.speeds.z,
+    medium.speeds().z,
     pointWeights.map(({ column }) => column),
     pointWeights[0]?.weights.length ?? 0,
     grid.z.step,

@@ -85,5 +85,18 @@ export const wholeBox = ({ rows, lines, columns }: Domain): Box => ({
   columnTo: columns,
 });
 
+/** If the boxes do not meet, the result is empty. */
+export function intersection(a: Box, b: Box): Box {
+  const [rowFrom, lineFrom, columnFrom] = (["rowFrom", "lineFrom", "columnFrom"] as const).map((end) =>
+    Math.max(a[end], b[end]),
+  );
+  return {
+    ...{ rowFrom, lineFrom, columnFrom },
+    rowTo: Math.max(rowFrom, Math.min(a.rowTo, b.rowTo)),
+    lineTo: Math.max(lineFrom, Math.min(a.lineTo, b.lineTo)),
+    columnTo: Math.max(columnFrom, Math.min(a.columnTo, b.columnTo)),
+  };
+}
+
 /** The nodes down one pillar that a source or a receiver is spread over. */
 export const POINT_NODES = 8;

@@ -37,6 +37,9 @@ interface NodalShear {
   readonly attenuation: Float32Array;
 }
 
+/** The fastest velocity in each row, in each line and in each column. */
+type Speeds = Readonly<Record<AxisName, Float64Array>>;
+
 export interface Medium {
   /** `b` + a velocity's name is its buoyancy; `c33` multiplies a strain rate, and `d33` its memory. See `rowAt`. */
   readonly coefficients: Readonly<Record<string, Float32Array>>;
@@ -47,14 +50,16 @@ export interface Medium {
    * the others when they are asked for. So ask in order, and use only a row and the next at one time.
    */
   rowAt(row: number): number;
+  /** The same for `shear` alone, which is quicker. */
+  nodesAt(row: number): number;
   readonly surface: Surface;
   readonly closure: Closure;
   /** For each row, the velocities above the surface and their images: [field, column, image's column]. */
   readonly mirrors: readonly (readonly [Field, number, number])[][];
   readonly slips: readonly Slip[];
   isFluid(row: number, line: number, column: number): boolean;
-  /** The fastest velocity in each row, in each line and in each column. */
-  readonly speeds: Readonly<Record<AxisName, Float64Array>>;
+  /** They are found as the rows are computed, so it costs least to ask late. */
+  speeds(): Speeds;
 }
 
 type Boundaries = Pick<Medium, "surface" | "closure">;
@@ -96,7 +101,7 @@ export const mediumPlanes = (plan: WavePlan): number =>
   coefficientNames(plan).length + 2 * nodalShears(plan).length;
 
 /** A 3D medium of more words than this is not kept whole, since the heap has a copy of it. */
-const MAX_KEPT_WORDS = 2 ** 24;
+const MAX_KEPT_WORDS = 2 ** 23;
 /** A row's means need the next row's nodes, and two rows are used together. */
 const ROWS_IN_USE = 4;
 
@@ -110,8 +115,9 @@ export const mediumWords = (plan: WavePlan): number =>
   mediumPlanes(plan) * keptRows(plan) * plan.domain.lines * plan.domain.columns;
 
 /** What the rows of a medium are computed from, and into. */
-interface Workings extends Pick<Medium, "coefficients" | "shear" | "speeds" | "surface" | "closure"> {
+interface Workings extends Pick<Medium, "coefficients" | "shear" | "surface" | "closure"> {
   readonly plan: WavePlan;
+  readonly speeds: Speeds;
   /** At the nodes of the latest ROWS_IN_USE rows. */
   readonly density: Float32Array;
 }
@@ -145,25 +151,27 @@ export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth, kept = k
   /** The row that each place holds: its values at the nodes, and those between them. */
   const [sampled, averaged] = [0, 1].map(() => new Int32Array(kept).fill(-1));
   const startOf = (row: number): number => (row % kept) * rowWords;
+  function nodesAt(row: number): number {
+    if (sampled[row % kept] !== row) sample(row, startOf(row));
+    sampled[row % kept] = row;
+    return startOf(row);
+  }
   function rowAt(row: number): number {
-    if (sampled[row % kept] === row && averaged[row % kept] === row) return startOf(row);
-    const next = Math.min(row + 1, rows - 1);
-    for (const each of [row, next]) {
-      if (sampled[each % kept] !== each) sample(each, startOf(each));
-      sampled[each % kept] = each;
-    }
+    nodesAt(row);
+    if (averaged[row % kept] === row) return startOf(row);
+    const next = nodesAt(Math.min(row + 1, rows - 1));
     for (const { field } of equation.velocities) {
       averageDensity(workings, field, row, startOf(row));
       if (plan.surface) trimMasses(workings, field, row, startOf(row), mirrors[row]);
     }
-    for (const each of shears) averageShear(workings, each, row, startOf(row), startOf(next));
+    for (const each of shears) averageShear(workings, each, row, startOf(row), next);
     averaged[row % kept] = row;
     return startOf(row);
   }
-  // The speeds need the nodes of every row.
-  for (let row = 0; row < rows; row++) {
-    if (kept === rows) rowAt(row);
-    else sample(row, startOf(row));
+  if (kept === rows) for (let row = 0; row < rows; row++) rowAt(row);
+  function allSpeeds(): Speeds {
+    for (let row = 0; row < rows; row++) if (speeds.x[row] === 0) nodesAt(row);
+    return speeds;
   }
 
   const isFluid = (row: number, line: number, column: number): boolean =>
@@ -173,7 +181,18 @@ export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth, kept = k
     ];
   const hasWater = shears.length > 0 && [earth, pmlEarth].some(({ fields }) => fields.vs?.includes(0));
   const slips = hasWater ? slipsOf(plan, surface, fluidNodes(plan, isFluid)) : [];
-  return { coefficients, shear, rowAt, surface, closure, mirrors, slips, isFluid, speeds };
+  return {
+    coefficients,
+    shear,
+    rowAt,
+    nodesAt,
+    surface,
+    closure,
+    mirrors,
+    slips,
+    isFluid,
+    speeds: allSpeeds,
+  };
 }
 
 function fluidNodes({ domain }: WavePlan, isFluid: Medium["isFluid"]): Uint8Array {

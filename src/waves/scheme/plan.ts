@@ -31,6 +31,8 @@ export interface WaveRequest {
   /** The PML's width in cells. */
   readonly border?: number;
   readonly cflMargin?: CflMargin;
+  /** Confines each shot to the box round its source and receivers, with this many metres more along x and y. */
+  readonly aperture?: number;
 }
 
 /** Plain data. */
@@ -49,6 +51,8 @@ export interface WavePlan extends MaterialModel {
   /** The z of the free surface at each x, if there is one. */
   readonly surface?: Float64Array;
   readonly domain: Domain;
+  /** Only if the shots are confined: the aperture, and any width that was asked for their PML. */
+  readonly confinement?: { readonly aperture: number; readonly border?: number };
 }
 
 const isUsed = (field: Float32Array | undefined): boolean =>
@@ -159,6 +163,16 @@ function chooseSurface(earth: Earth, { freeSurface, topography }: WaveRequest): 
   return topography ?? (freeSurface ? new Float64Array(x.count).fill(z.first) : undefined);
 }
 
+/** The PML that fits an earth, and the domain with it. */
+export function bordered(
+  earth: Earth,
+  settings: Parameters<typeof designPml>[2],
+): Pick<WavePlan, "pml" | "domain"> {
+  const across = (axis: AxisName): Pml => designPml(earth, axis, settings);
+  const pml = { x: across("x"), ...(earth.grid.y && { y: across("y") }), z: across("z") };
+  return { pml, domain: domainOf(earth.grid, pml, settings.freeSurface) };
+}
+
 export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter): WavePlan {
   const { grid, fields } = earth;
   const { time } = request;
@@ -200,10 +214,7 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
   // Coarsely sampled residuals have images above their Nyquist frequency, which must not alias onto the signal.
   const storeRate = (time.step * band.highest > 1 / 3 ? 3.1 : 2.3) * band.highest;
 
-  const pmlAcross = (axis: AxisName): Pml =>
-    designPml(earth, axis, { ...materialModel, freeSurface: !!surface, cells: request.border });
-  const pml = { x: pmlAcross("x"), ...(grid.y && { y: pmlAcross("y") }), z: pmlAcross("z") };
-  const domain = domainOf(grid, pml, !!surface);
+  const { aperture, border } = request;
   const storeEvery = Math.max(1, Math.floor(1 / (storeRate * dt)));
   return {
     ...materialModel,
@@ -215,9 +226,9 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
     spaceOrder,
     steps,
     storeEvery,
-    pml,
     surface,
-    domain,
+    ...bordered(earth, { ...materialModel, freeSurface: !!surface, cells: border }),
+    ...(aperture === undefined ? {} : { confinement: { aperture, border } }),
   };
 }
 

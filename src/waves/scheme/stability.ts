@@ -1,6 +1,5 @@
 /** The conditions for a stable run: materials that lose energy, and a time step within the CFL limit. */
 import { nodeCount, placeOfNode, stridesOf, type Earth } from "../../data/earth.js";
-import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
@@ -125,12 +124,15 @@ export function cflLimit(
   const moduli = new Float64Array(MODULI);
   /** The largest wavenumber along one axis, over the square root of the density. */
   function wavenumber(node: number, index: number, count: number, stride: number, step: number): number {
-    const at = (offset: number): number =>
-      density ? density[node + (clamp(index + offset, 0, count - 1) - index) * stride] : uniform;
     let sum = 0;
+    let ahead = density ? density[node] : uniform;
+    let behind = ahead;
     for (let k = 0; k < weights.length; k++) {
-      sum +=
-        Math.abs(weights[k]) * (Math.sqrt(2 / (at(k) + at(k + 1))) + Math.sqrt(2 / (at(-k) + at(-k - 1))));
+      const next = density ? density[node + Math.min(k + 1, count - 1 - index) * stride] : uniform;
+      const previous = density ? density[node - Math.min(k + 1, index) * stride] : uniform;
+      sum += Math.abs(weights[k]) * (Math.sqrt(2 / (ahead + next)) + Math.sqrt(2 / (behind + previous)));
+      ahead = next;
+      behind = previous;
     }
     return sum / step;
   }

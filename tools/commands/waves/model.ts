@@ -10,10 +10,9 @@ import { AZIMUTH_WITHOUT_FORCE } from "../../../src/data/traces/geometry.js";
 import { tracesFrom, type Traces } from "../../../src/data/traces/traces.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { formatNumber } from "../../../src/messages/words.js";
-import { modelSurvey } from "../../../src/waves/modelling.js";
+import { inSharedMemory, modelSurvey } from "../../../src/waves/modelling.js";
 import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
 import { checkPoints, checkShot } from "../../../src/waves/scheme/points.js";
-import { checkMemory } from "../../../src/waves/solver.js";
 import { surveyLike, surveyOf } from "../../../src/waves/survey.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
 import { choices, group, integer, numbers, seconds, under } from "../../declaration/options.js";
@@ -23,7 +22,7 @@ import { receiversOption, sourcesOption } from "../../kinds/survey.js";
 import { traces } from "../../kinds/traces.js";
 import { executorOption } from "../../options/executor.js";
 import { resumeOption } from "../../options/resume.js";
-import { acquisitionOptions3d, waveletOption, waveOptions } from "../../options/waves.js";
+import { acquisitionOptions3d, dryRunOption, waveletOption, waveOptions } from "../../options/waves.js";
 
 function recordAxis(like: Traces | undefined, dt: number | undefined, nt: number | undefined): Axis {
   if (!like && (dt === undefined || nt === undefined))
@@ -91,13 +90,16 @@ export const model = defineTool({
     }),
     acquisition: acquisitionOptions3d(),
     wavelet: waveletOption(),
-    earth: earthOption("the earth model, in 2D or 3D", { allow3d: true }),
+    earth: group({ earth: earthOption("the earth model, in 2D or 3D", { allow3d: true }) }, ({ earth }) =>
+      inSharedMemory(earth),
+    ),
     settings: waveOptions(),
     ...under("Snapshots", {
       snapshots: snapshotOptions,
     }),
     executor: executorOption(),
     resume: resumeOption(),
+    prepare: dryRunOption(),
   },
   example:
     "seisq model --earth earth.h5 --sources sources.csv --receivers receivers.csv --ricker 30 \\\n  " +
@@ -137,14 +139,13 @@ export const model = defineTool({
     for (const { points, nameOf } of receiverLists(spreads))
       checkPoints(plan, points, (i) => `${nameOf(i)} of --receivers`);
     const snapshots = options.snapshots(time, survey.shots.length);
-    const mostTraces = survey.shots.reduce((most, shot) => Math.max(most, shot.receivers.length), 0);
-    checkMemory(plan, mostTraces, executor.memory, 3 * (snapshots?.times.length ?? 0));
-
     context.note(describePlan(plan));
+    const grids = (in3d ? 4 : 3) * (snapshots?.times.length ?? 0);
+    const fitting = options.prepare({ plan, earth, shots: survey.shots, snapshots: grids }, executor);
     const batches = modelSurvey(
       { plan, earth, wavelet },
       survey,
-      await options.resume.keepResults(executor),
+      await options.resume.keepResults(fitting),
       context,
       snapshots,
     );

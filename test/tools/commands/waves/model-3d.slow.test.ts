@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { writeEarth } from "../../../../formats/hdf5/earth-file.js";
 import { read } from "../../../../index.js";
@@ -102,4 +102,62 @@ it.each([
     `seisq model ${flags} --sources source.csv --receivers receivers.csv -o no.sgy`,
   );
   expect([status, stderr]).toEqual([code, expect.stringContaining(message)]);
+});
+
+const SURVEY = "--sources source.csv --receivers receivers.csv";
+
+it("--dry-run gives the memory and the time, and writes nothing; --aperture lowers both", async () => {
+  await writeEarth(cubeOf({ nx: 90, ny: 90, nz: 40, dx: 10 }, { vp: 2000, vs: 1000 }), space.path("wide.h5"));
+  csv("source.csv", [{ x: 21, y: 3, z: 32 }]);
+  csv("receivers.csv", [{ x: 51, y: 36, z: 72 }]);
+  const [whole, confined] = ["", "--aperture 50"].map((flag) => {
+    const { status, stderr } = space.attempt(
+      `seisq model --earth wide.h5 ${SURVEY} --ricker 10 --dt 0.004 --nt 5000 --threads 1 --quiet --dry-run ${flag} -o dry.sgy`,
+    );
+    expect([status, existsSync(space.path("dry.sgy"))]).toEqual([0, false]);
+    const [, megabytes, time, unit] = /memory: ([\d.]+)M for a shot.* roughly (\d+) (s|min) on 1 core/.exec(
+      stderr,
+    );
+    return [Number(megabytes), time * (unit === "s" ? 1 : 60)];
+  });
+  // Nine fields of 122 × 122 × 80 cells are 41M.
+  expect(whole[0]).toBeGreaterThan(41);
+  expect(whole[0]).toBeLessThan(3 * 41);
+  expect(confined[0]).toBeLessThan(whole[0] / 2);
+  expect(confined[1]).toBeLessThan(whole[1] / 4);
+});
+
+it("WebAssembly refuses a shot above 4G before any work, and names the native kernel", async () => {
+  await small();
+  const { status, stderr } = space.attempt(
+    `seisq model ${RECORD.replace("--border 4", "--border 400")} ${SURVEY} -o no.sgy`,
+  );
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/WebAssembly's limit is 4G\. Use --kernel native/),
+  ]);
+});
+
+it("shots too large for a thread's share run one at a time on both threads, with the same bits", async () => {
+  await writeEarth(
+    cubeOf({ nx: 30, ny: 130, nz: 60, dx: 10 }, { vp: (x, y) => 2000 + x + y / 9 }),
+    space.path("long.h5"),
+  );
+  csv("source.csv", [
+    { x: 121, y: 603, z: 232 },
+    { x: 121, y: 703, z: 232 },
+  ]);
+  csv(
+    "receivers.csv",
+    Array.from({ length: 30 }, (_, i) => ({ x: 151, y: 350 + 21 * i, z: 272 })),
+  );
+  const line = `seisq model --earth long.h5 ${SURVEY} --ricker 20 --dt 0.004 --nt 60 --border 4 --space-order 4 --kernel wasm`;
+  const [, megabytes] = /memory: ([\d.]+)M/.exec(space.attempt(`${line} --dry-run -o dry.sgy`).stderr);
+  const tight = `${line} --threads 2 --memory ${Math.ceil(1.2 * megabytes)}M`;
+  expect(space.attempt(`${tight} --dry-run -o dry.sgy`).stderr).toMatch(/1 at once.* on 2 cores/);
+  space.run(`${tight} -o two.sgy; ${line} --threads 1 -o one.sgy`);
+  expect(await samplesIn("two.sgy")).toEqual(await samplesIn("one.sgy"));
+  expect(space.attempt(`${line} --memory ${Math.floor(0.8 * megabytes)}M -o no.sgy`).stderr).toMatch(
+    /needs .* Raise --memory/,
+  );
 });

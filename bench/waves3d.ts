@@ -1,0 +1,147 @@
+/**
+ * The 3D kernels beside a conventional C propagator, then a gradient, then two threads on one shot. After a build:
+ * `npx tsx bench/waves3d.ts [steps] [gradient] [threads]`, by default all three.
+ */
+import { execFileSync } from "node:child_process";
+import { mkdirSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import type { Earth } from "../src/data/earth.js";
+import type { Shot } from "../src/data/survey.js";
+import { rickerWavelet } from "../src/signal/wavelets.js";
+import { layoutOf } from "../src/waves/codegen/layout.js";
+import { modelShot } from "../src/waves/modelling.js";
+import { frameWordsOf } from "../src/waves/run/frames.js";
+import { discretise, type DiscreteModel } from "../src/waves/run/propagator.js";
+import { cellCount } from "../src/waves/scheme/domain.js";
+import { mediumOf } from "../src/waves/scheme/medium.js";
+import { createSolver } from "../src/waves/solver.js";
+import { chooseCompiler } from "../tools/runtime/native.js";
+import { threadExecutor } from "../tools/runtime/threads.js";
+import { cpuSeconds, machineName, median, race } from "./measure.js";
+import { BORDER_3D, machineWith, planFor, secondsToStep, varyingCube } from "./wave-cases.js";
+
+const SIZE = 160;
+const PHYSICS = ["acoustic", "elastic"] as const;
+type Physics = (typeof PHYSICS)[number];
+/** With five points to the shortest wavelength, as a user would choose. They set how often a gradient keeps the field. */
+const PEAK_FREQUENCY = { acoustic: 24, elastic: 14 };
+
+const compiler = chooseCompiler("native");
+const wanted = (part: string): boolean => process.argv.length === 2 || process.argv.includes(part);
+const print = (...cells: (string | number)[]): void =>
+  console.log(cells.map((cell) => (typeof cell === "number" ? Number(cell.toPrecision(3)) : cell)).join(","));
+
+/** Compiles a program of this folder, and gives the function that runs it for its last line. */
+function peer(name: string, ...flags: string[]): (...words: (string | number)[]) => number {
+  mkdirSync("out", { recursive: true });
+  const source = fileURLToPath(new URL(`${name}.c`, import.meta.url));
+  execFileSync("cc", ["-O3", "-march=native", ...flags, source, "-o", `out/${name}`, "-lm"]);
+  return (...words) =>
+    parseFloat(execFileSync(`out/${name}`, words.map(String), { encoding: "utf8" }).split("\n")[1]);
+}
+
+/** What one step moves if it reads each array once, and writes back those that change: the least without time skewing. */
+const bytesInOneStep = ({ layout, medium }: DiscreteModel): number => {
+  const { planes, rows, lines, columns, pml, start, stateWords } = layout;
+  const coefficients = Object.keys(medium.coefficients).filter((name) => name in planes).length;
+  const fields = Object.values(planes).filter((address) => address < start + stateWords).length;
+  const stripWords = start + stateWords - pml.x.strips.velocities;
+  return 4 * ((coefficients + 2 * fields) * rows * lines * columns + 2 * stripWords);
+};
+
+function raceSteps(): void {
+  const baseline = peer(
+    "baseline3d",
+    ...(process.arch === "x64" ? ["-mprefer-vector-width=512"] : []),
+    "-ffast-math",
+  );
+  const triad = peer("triad");
+  print("physics,baseline_mcell_s,native_mcell_s,ratio,triad_gb_s,limit_mcell_s,share_of_limit");
+  for (const physics of PHYSICS) {
+    const earth = varyingCube(SIZE, physics);
+    const plan = planFor(earth, 4, 400);
+    const model = discretise(plan, mediumOf(plan, earth, earth));
+    const steps = model.schedule.depth * (physics === "acoustic" ? 8 : 4);
+    const speed = race({
+      baseline: () => baseline(physics, SIZE, steps / 2),
+      native: () => (1e-6 * SIZE ** 3 * steps) / secondsToStep(model, compiler, steps),
+      triad,
+    });
+    const limit = (1e3 * speed.triad * cellCount(plan.domain)) / bytesInOneStep(model);
+    print(
+      physics,
+      speed.baseline,
+      speed.native,
+      speed.native / speed.baseline,
+      speed.triad,
+      limit,
+      speed.native / limit,
+    );
+  }
+}
+
+/** A source in the middle, whose waves soon fill the grid, and a hundred receivers near the top. */
+function experiment(physics: Physics, steps: number) {
+  const earth: Earth = varyingCube(SIZE, physics);
+  const peak = PEAK_FREQUENCY[physics];
+  const wavelet = rickerWavelet(peak, { count: 97, step: 1 / (32 * peak), first: 0 });
+  const shot: Shot = {
+    source: { x: 633, y: 641, z: 627 },
+    receivers: Array.from({ length: 100 }, (_, i) => ({
+      x: 93 + 120 * (i % 10),
+      y: 97 + 120 * Math.floor(i / 10),
+      z: 104,
+      component: physics === "acoustic" ? "p" : "vz",
+    })),
+  };
+  return { earth, wavelet, shot, plan: planFor(earth, 4, steps, wavelet) };
+}
+
+/**
+ * The field is replayed in three segments. These records are too short for that to save memory, so the heap is limited
+ * instead. A gradient's time includes the chain rule and the first use of its memory; a forward run's has no set-up.
+ */
+function timeGradients(): void {
+  print("physics,steps,steps_between_frames,forward_s,gradient_s,gradient_in_forward_runs");
+  for (const physics of PHYSICS) {
+    const { earth, wavelet, shot, plan } = experiment(physics, physics === "acoustic" ? 480 : 200);
+    const layout = layoutOf(plan, mediumOf(plan, earth, earth), {});
+    const frames = Math.ceil(plan.steps.count / plan.storeEvery / 3) + 1;
+    const maxHeapWords = layout.end + frames * frameWordsOf(layout) + 2 ** 21;
+    const solver = createSolver(plan, earth, machineWith({ ...compiler, maxHeapWords }, Infinity));
+    const parameters =
+      physics === "acoustic" ? (["vp", "ap0"] as const) : (["vp", "vs", "ap0", "as0"] as const);
+    solver.model(shot, wavelet);
+    const gradient = cpuSeconds(() => solver.gradient(shot, wavelet, parameters, (traces) => traces));
+    const forward = cpuSeconds(() => solver.model(shot, wavelet));
+    print(physics, plan.steps.count, plan.storeEvery, forward, gradient, gradient / forward);
+  }
+}
+
+/** The wall time of each of several runs of one shot, with the threads that only help. */
+async function wallSeconds(threads: number, physics: Physics): Promise<number> {
+  const { shot, ...modelling } = experiment(physics, physics === "acoustic" ? 160 : 8);
+  const executor = threadExecutor(threads, { kernel: "native", memory: 2 ** 31 }, false);
+  const jobs = Array.from({ length: 3 }, () => ({ shot, snapshotTimes: [] }));
+  const ends: number[] = [];
+  for await (const _ of executor.widened!(threads * 2 ** 31).map(modelShot, modelling, jobs))
+    ends.push(performance.now());
+  executor.close();
+  // The first run also sets up and compiles.
+  return median(ends.slice(1).map((end, i) => (end - ends[i]) / 1000));
+}
+
+async function timeThreads(): Promise<void> {
+  print("physics,one_thread_s,two_threads_s,speed_up");
+  for (const physics of PHYSICS) {
+    const [one, two] = [await wallSeconds(1, physics), await wallSeconds(2, physics)];
+    print(physics, one, two, one / two);
+  }
+}
+
+console.log(
+  `${machineName()}; ${SIZE}³ cells with a PML of ${BORDER_3D}, order 4, one relaxation mechanism, every coefficient varying`,
+);
+if (wanted("steps")) raceSteps();
+if (wanted("gradient")) timeGradients();
+if (wanted("threads")) await timeThreads();
