@@ -11,9 +11,11 @@ import {
   readSync,
   renameSync,
   statSync,
+  write,
   writeSync,
 } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { promisify } from "node:util";
 import { DataError, UsageError } from "../src/messages/errors.js";
 import { errorCode, fileError } from "./file-errors.js";
 import { yieldToEventLoop } from "./interrupts.js";
@@ -66,11 +68,19 @@ export function checkDestination(path: string | undefined, { binary }: { binary:
   }
 }
 
+/** So many bytes take a file long enough to be worth another thread, while the caller makes the next ones. */
+const BACKGROUND_BYTES = 2 ** 20;
+
 function sinkFor(descriptor: number, name: string): ByteSink {
+  const isFile = fstatSync(descriptor).isFile();
   async function put(bytes: Uint8Array): Promise<void> {
     for (let done = 0; done < bytes.length;) {
+      const length = Math.min(bytes.length - done, 2 ** 30);
       try {
-        done += writeSync(descriptor, bytes, done, Math.min(bytes.length - done, 2 ** 30));
+        done +=
+          isFile && length >= BACKGROUND_BYTES
+            ? (await promisify(write)(descriptor, bytes, done, length)).bytesWritten
+            : writeSync(descriptor, bytes, done, length);
       } catch (error) {
         // Another program may have left a shared pipe non-blocking.
         if (errorCode(error) !== "EAGAIN") throw fileError(error, name, "write");

@@ -4,7 +4,6 @@ import { constant, load, type Value } from "../../src/kernel/expression.js";
 import { LINE_WORDS, type Heap } from "../../src/kernel/heap.js";
 import { Program, type Code } from "../../src/kernel/program.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
-import { bufferOf } from "../samples.js";
 
 const LANES = 4;
 const INFINITY_BITS = 0x7f800000;
@@ -78,16 +77,17 @@ const toIbm: Conversion = (word, code, fixed, watch) => {
 };
 
 const CONVERSIONS = {
-  copy: (word) => word,
   swap: swapBytes,
   fromLittleIbm: fromIbm,
   fromBigIbm: (word, code, fixed, watch) => fromIbm(swapBytes(word, code, fixed), code, fixed, watch),
   toBigIbm: (word, code, fixed, watch) => swapBytes(toIbm(word, code, fixed, watch), code, fixed),
 } satisfies Record<string, Conversion>;
-type ConversionName = keyof typeof CONVERSIONS;
+type KernelName = keyof typeof CONVERSIONS;
+/** `copy` is for samples that are already this machine's floats, and needs no kernel. */
+type ConversionName = KernelName | "copy";
 
 /** Each row is converted a vector at a time, so up to three words after it are overwritten, and three more are read. */
-function conversionProgram(name: ConversionName): Program {
+function conversionProgram(name: KernelName): Program {
   const program = new Program(LANES);
   program.routine(name, 6, (code, [from, fromStride, to, toStride, rows, length]) => {
     const vectors = CONSTANTS.map((_, i) => code.let(load("ints", LANES * (i + 1))));
@@ -151,18 +151,29 @@ export class FloatBuffer {
     length: number,
   ): Float32Array | undefined {
     const header = headerBytes / 4;
+    // All of it is about to be written, so it need not be zeroed first.
+    const samples = new Float32Array(Buffer.allocUnsafeSlow(4 * count * length).buffer);
+    if (conversion === "copy") {
+      for (let row = 0; row < count; row++)
+        samples.set(this.heap.view(this.recordsAt + row * (header + length) + header, length), row * length);
+      return samples;
+    }
     if (!this.run(conversion, this.recordsAt + header, header + length, this.floatsAt, length, count, length))
       return undefined;
-    // Filling is a plain memcpy into memory that need not be zeroed first; `slice` on shared memory is three times slower.
-    const bytes = Buffer.allocUnsafeSlow(4 * count * length);
-    bytes.fill(bufferOf(this.heap.view(this.floatsAt, count * length)));
-    return new Float32Array(bytes.buffer, bytes.byteOffset, count * length);
+    samples.set(this.heap.view(this.floatsAt, count * length));
+    return samples;
   }
 
   /** Puts samples into records, whose headers must be written afterwards. False if one may be infinite or NaN. */
   encode(conversion: ConversionName, samples: Float32Array, count: number, headerBytes: number): boolean {
     const [header, length] = [headerBytes / 4, samples.length / count];
-    bufferOf(this.heap.view(this.floatsAt, samples.length)).fill(bufferOf(samples));
+    if (conversion === "copy") {
+      const records = this.heap.view(this.recordsAt, count * (header + length));
+      for (let row = 0; row < count; row++)
+        records.set(samples.subarray(row * length, (row + 1) * length), row * (header + length) + header);
+      return true;
+    }
+    this.heap.view(this.floatsAt, samples.length).set(samples);
     return this.run(
       conversion,
       this.floatsAt,
@@ -174,7 +185,7 @@ export class FloatBuffer {
     );
   }
 
-  private run(name: ConversionName, ...integers: number[]): boolean {
+  private run(name: KernelName, ...integers: number[]): boolean {
     (this.kernels[name] ??= wasmCompiler.load(conversionProgram(name), this.heap)[name])(...integers);
     return this.heap.intView(LARGEST, LANES).every((bits) => bits < INFINITY_BITS);
   }

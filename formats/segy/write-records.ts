@@ -3,6 +3,7 @@ import type { HeaderWord } from "../../src/data/traces/header-keys.js";
 import type { Headers } from "../../src/data/traces/headers.js";
 import type { TraceBatch, Traces } from "../../src/data/traces/traces.js";
 import { formatCount } from "../../src/messages/words.js";
+import { yieldToEventLoop } from "../interrupts.js";
 import type { Losses } from "../losses.js";
 import type { ByteSink } from "../output.js";
 import { tracesPerBatch } from "../settings.js";
@@ -56,6 +57,8 @@ export async function writeRecords(
   const buffer = FloatBuffer.take(most * stride);
   const out = withholdingLastByte(sink);
   let before = 0;
+  /** The buffer's last records, which are written while the next batch is made. */
+  let writing = Promise.resolve();
   try {
     for await (const batch of traces.batches) {
       if (batch.count === 0) continue;
@@ -76,6 +79,7 @@ export async function writeRecords(
       for (let from = 0; from < batch.count; from += most) {
         const count = Math.min(most, batch.count - from);
         const samples = batch.samples.subarray(from * length, (from + count) * length);
+        await writing;
         const odd = buffer.encode(conversion, samples, count, headerBytes)
           ? -1
           : samples.findIndex((value) => !Number.isFinite(value));
@@ -97,14 +101,18 @@ export async function writeRecords(
         const slices = new Map(columns.map(([word, column]) => [word, column.subarray(from, from + count)]));
         writeWords({ bytes, count, stride, little: form.samples === "little" }, slices);
         if (lengths) writeExtensions({ bytes, count, stride, little: false }, lengths, from);
-        await out.write(bytes);
+        writing = out.write(bytes);
+        // A failure is thrown where the write is awaited. This also lets the write begin before the next batch does.
+        await Promise.race([writing, yieldToEventLoop()]);
       }
       before += batch.count;
     }
+    await writing;
     if (before === 0 && form.opening) await out.write(form.opening());
     await out.finish();
     return before;
   } finally {
+    await Promise.allSettled([writing]);
     buffer.release();
   }
 }

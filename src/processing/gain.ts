@@ -33,6 +33,18 @@ function multiply(samples: Float32Array, factor: number): void {
   for (let i = 0; i < samples.length; i++) samples[i] *= factor;
 }
 
+/** Four at a time, because the loop's own cost is that of a product. */
+function multiplyEach(trace: Float32Array, curve: Float64Array): void {
+  let i = 0;
+  for (; i + 3 < trace.length; i += 4) {
+    trace[i] *= curve[i];
+    trace[i + 1] *= curve[i + 1];
+    trace[i + 2] *= curve[i + 2];
+    trace[i + 3] *= curve[i + 3];
+  }
+  for (; i < trace.length; i++) trace[i] *= curve[i];
+}
+
 const eachTrace =
   (change: (trace: Float32Array) => void): Step =>
   (batch) => {
@@ -49,8 +61,7 @@ function timeGain({ time, name }: Traces, power: number, exponent: number): Step
     startTimes(time, batch).forEach((start, row) => {
       if (start !== curveStart) for (let i = 0; i < curve.length; i++) curve[i] = gainAt(start + i * dt);
       curveStart = start;
-      const trace = traceOf(batch, row);
-      for (let i = 0; i < curve.length; i++) trace[i] *= curve[i];
+      multiplyEach(traceOf(batch, row), curve);
     });
 }
 
@@ -62,7 +73,7 @@ function spreadingGain({ time, name }: Traces, field: VelocityField): Step {
   const dt = recordStep(time, name);
   const surface = { count: 1, step: dt, first: 0 };
   const [, topSlowness] = rangeOf(field.survey().map((profile) => profile.squaredSlowness(surface)[0]));
-  const curve = new Float32Array(time.count);
+  const curve = new Float64Array(time.count);
   let curveFor: Float64Array | undefined;
   return (batch) => {
     const starts = startTimes(time, batch);
@@ -72,8 +83,7 @@ function spreadingGain({ time, name }: Traces, field: VelocityField): Step {
         for (let i = 0; i < curve.length; i++)
           curve[i] = (Math.abs(starts[row] + i * dt) * topSlowness) / slowness[i];
       curveFor = slowness;
-      const trace = traceOf(batch, row);
-      for (let i = 0; i < curve.length; i++) trace[i] *= curve[i];
+      multiplyEach(traceOf(batch, row), curve);
     });
   };
 }

@@ -71,7 +71,6 @@ function inDegrees(value: number, unit: number): number {
 function inMetres(coordinates: number[], unit: number, statedOffset: number, lengthUnit: number): number[] {
   const distance = ([sx, sy, gx, gy]: number[]): number => Math.hypot(gx - sx, gy - sy);
   const lengths = coordinates.map((value) => value * lengthUnit);
-  if (unit < 2 || unit > 4) return lengths;
   const angles = coordinates.map((value) => inDegrees(value, unit));
   if (angles.some((angle, i) => Math.abs(angle) > (i % 2 ? 90 : 360))) return lengths;
   const east = Math.cos((Math.PI / 180) * angles[1]);
@@ -106,24 +105,35 @@ export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positi
   );
   for (let i = 0; i < batch.count; i++) {
     const statedOffset = stated[i] * lengthUnit;
-    const scaled = [sx[i], sy[i], gx[i], gy[i]].map((raw) => applyScalar(raw, scalco[i]));
-    [sourceX[i], sourceY[i], receiverX[i], receiverY[i]] = inMetres(
-      scaled,
-      counit[i],
-      statedOffset,
-      lengthUnit,
-    );
-    const [east, north] = [receiverX[i] - sourceX[i], receiverY[i] - sourceY[i]];
+    sourceX[i] = applyScalar(sx[i], scalco[i]) * lengthUnit;
+    sourceY[i] = applyScalar(sy[i], scalco[i]) * lengthUnit;
+    receiverX[i] = applyScalar(gx[i], scalco[i]) * lengthUnit;
+    receiverY[i] = applyScalar(gy[i], scalco[i]) * lengthUnit;
+    if (counit[i] >= 2 && counit[i] <= 4) {
+      const scaled = [sx[i], sy[i], gx[i], gy[i]].map((raw) => applyScalar(raw, scalco[i]));
+      [sourceX[i], sourceY[i], receiverX[i], receiverY[i]] = inMetres(
+        scaled,
+        counit[i],
+        statedOffset,
+        lengthUnit,
+      );
+    }
+    const east = receiverX[i] - sourceX[i];
+    const north = receiverY[i] - sourceY[i];
     const distance = Math.hypot(east, north);
     // A source or receiver at (0, 0), or the two at one point, means unfilled coordinates if the stated offset
     // contradicts them.
     const contradicted =
       statedOffset !== 0 &&
       Math.abs(distance - Math.abs(statedOffset)) > 0.5 * Math.abs(statedOffset) + lengthUnit;
-    const [noSource, noReceiver] = [sx[i] === 0 && sy[i] === 0, gx[i] === 0 && gy[i] === 0];
+    const noSource = sx[i] === 0 && sy[i] === 0;
+    const noReceiver = gx[i] === 0 && gy[i] === 0;
     if ((noSource && noReceiver) || ((noSource || noReceiver || distance === 0) && contradicted)) {
       if (noSource && !noReceiver) [sourceX[i], sourceY[i]] = [receiverX[i] - statedOffset, receiverY[i]];
-      else [receiverX[i], receiverY[i]] = [sourceX[i] + statedOffset, sourceY[i]];
+      else {
+        receiverX[i] = sourceX[i] + statedOffset;
+        receiverY[i] = sourceY[i];
+      }
       offset[i] = statedOffset;
     } else offset[i] = signedOffset(east, north);
     sourceZ[i] = applyScalar(sdepth[i] - selev[i], scalel[i]) * lengthUnit;
