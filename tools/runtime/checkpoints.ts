@@ -7,6 +7,7 @@ import type { Earth } from "../../src/data/earth.js";
 import type { Checkpoints } from "../../src/inversion/iterate.js";
 import { DataError } from "../../src/messages/errors.js";
 import type { Context } from "../declaration/tool.js";
+import { removeArrays, storeArrays, withStoredArrays } from "./checkpoint-arrays.js";
 import { fingerprint } from "./fingerprint.js";
 
 /** Raise it when a release can no longer resume from an older one's optimiser state. */
@@ -37,6 +38,7 @@ export async function openCheckpoints(
   const path = `${output}.checkpoint.h5`;
   // One fixed name, so that what a killed run left half written is replaced by the next.
   const partial = `${path}.partial`;
+  const folder = `${output}.checkpoint.arrays`;
   const hashes = Object.fromEntries(
     Object.entries(inputs).map(([label, value]) => [label, fingerprint(value)]),
   );
@@ -45,7 +47,9 @@ export async function openCheckpoints(
   if (found && !resume) context.note(`starting again, and replacing ${path}; --resume would go on from it.`);
   context.onEnd((succeeded) => {
     rmSync(partial, { force: true });
-    if (succeeded) rmSync(path, { force: true });
+    if (!succeeded) return;
+    rmSync(path, { force: true });
+    removeArrays(folder);
   });
   const marks = {
     checkpoint_version: VERSION,
@@ -53,17 +57,22 @@ export async function openCheckpoints(
       .map(([label, hash]) => `${hash} ${label}`)
       .join("\n"),
   };
+  let last = resume && found ? await readCheckpoint(path, hashes) : undefined;
   return {
-    saved: resume && found ? await readCheckpoint(path, hashes) : undefined,
+    saved: last && withStoredArrays(last, folder),
     async save(earth) {
+      const { rest, written } = storeArrays(earth, folder, last);
       await withHdf5(partial, "w", path, (file) =>
-        fillEarthFile(file, { ...earth, attributes: { ...earth.attributes, ...marks } }),
+        fillEarthFile(file, { ...rest, attributes: { ...rest.attributes, ...marks } }),
       );
       try {
-        const descriptor = openSync(partial, "r+");
-        fsyncSync(descriptor);
-        closeSync(descriptor);
+        for (const file of [...written, partial]) {
+          const descriptor = openSync(file, "r+");
+          fsyncSync(descriptor);
+          closeSync(descriptor);
+        }
         renameSync(partial, path);
+        removeArrays(folder, (last = rest));
       } catch (error) {
         throw fileError(error, path, "write");
       }

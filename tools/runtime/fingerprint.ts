@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { isDataset } from "../../src/data/dataset.js";
+import { piecesOf } from "./pieces.js";
 
 /** A hash of plain data. It ignores functions, and a dataset's name, so that an input file may be renamed. */
 export function fingerprint(data: unknown): string {
@@ -7,7 +8,7 @@ export function fingerprint(data: unknown): string {
   const add = (value: unknown): void => {
     if (ArrayBuffer.isView(value)) {
       hash.update(`${value.constructor.name.replace("Buffer", "Uint8Array")} ${value.byteLength};`);
-      hash.update(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+      for (const piece of piecesOf(value)) hash.update(piece);
     } else if (value instanceof Map || value instanceof Set) add([...value]);
     else if (Array.isArray(value)) {
       hash.update(`list ${value.length};`);

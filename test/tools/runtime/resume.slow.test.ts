@@ -1,5 +1,8 @@
-import { existsSync, readdirSync, truncateSync, writeFileSync } from "node:fs";
+import { appendFileSync, statSync, existsSync, readdirSync, truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, it } from "vitest";
+import { runStateOf, withRunState } from "../../../src/inversion/run-state.js";
+import { readJobFile, writeJobFile } from "../../../tools/runtime/job-file.js";
 import { openCheckpoints } from "../../../tools/runtime/checkpoints.js";
 import { fingerprint } from "../../../tools/runtime/fingerprint.js";
 import { withContext } from "../../../tools/shell/context.js";
@@ -80,6 +83,39 @@ it("a checkpoint outlasts a failed run, names the input that changed, and goes w
   );
   expect([saved.fields.vp[0], saved.attributes.checkpoint_state]).toEqual([2100, "state"]);
   expect(readdirSync(space.folder).filter((name) => name.startsWith("q.h5"))).toEqual([]);
+});
+
+it("a large state is kept beside the checkpoint, where each array is written once and checked when it is read", async () => {
+  const step = (seed) => new Float64Array(2 ** 22 + 1).fill(seed);
+  const folder = space.path("q.h5.checkpoint.arrays");
+  const files = () => readdirSync(folder).map((name) => statSync(join(folder, name)).ino);
+  const stopped = session({ data: 1 }, false, async (checkpoints) => {
+    await checkpoints.save(withRunState(earth(2000), { steps: [step(1), step(2)], few: Float32Array.of(7) }));
+    const before = files();
+    await checkpoints.save(withRunState(earth(2000), { steps: [step(2), step(3)], few: Float32Array.of(7) }));
+    expect([files().length, files().filter((file) => before.includes(file)).length]).toEqual([2, 1]);
+    throw new Error("stopped");
+  });
+  await expect(stopped).rejects.toThrow("stopped");
+  expect(statSync(space.path("q.h5.checkpoint.h5")).size).toBeLessThan(1e5);
+
+  const file = join(folder, readdirSync(folder)[0]);
+  const { size } = statSync(file);
+  appendFileSync(file, "damage");
+  await expect(session({ data: 1 }, true, () => {})).rejects.toThrow("missing or damaged");
+  truncateSync(file, size);
+  const state = await session({ data: 1 }, true, ({ saved }) => runStateOf(saved));
+  expect(fingerprint(state)).toBe(fingerprint({ steps: [step(2), step(3)], few: Float32Array.of(7) }));
+  expect(existsSync(folder)).toBe(false);
+});
+
+it("a job file gives back views, shared arrays and plain values as they were", () => {
+  const whole = Float32Array.of(1, 2, 3, 4);
+  const value = { a: whole, b: whole, part: whole.subarray(1, 3), none: new Int32Array(0), rest: [NaN, "x"] };
+  writeJobFile(space.path("job"), value);
+  const copy = readJobFile(space.path("job"));
+  expect(copy).toEqual(value);
+  expect(copy.a).toBe(copy.b);
 });
 
 it("a fingerprint tells apart values that print alike, and ignores the order of keys", () => {
