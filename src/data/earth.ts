@@ -64,6 +64,10 @@ export const axesOf = ({ x, y, z }: Grid): (Axis & { readonly name: AxisName })[
   { ...z, name: "z" },
 ];
 
+/** The nodes along each axis, slowest first, and the spacings. */
+export const countsOf = (grid: Grid): number[] => axesOf(grid).map(({ count }) => count);
+export const stepsOf = (grid: Grid): number[] => axesOf(grid).map(({ step }) => step);
+
 /** How far apart neighbours along each axis lie in a field. */
 export const stridesOf = ({ y, z }: Grid): Record<AxisName, number> => ({
   x: (y?.count ?? 1) * z.count,

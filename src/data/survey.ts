@@ -24,6 +24,11 @@ export const placeOfPoint = (point: Point, digits?: number): string =>
     .flatMap((axis) => (point[axis] === undefined ? [] : `${axis} = ${formatNumber(point[axis], digits)} m`))
     .join(", ");
 
+/** The horizontal distance between two points. */
+export const offsetBetween = (a: Point, b: Point): number => Math.hypot(a.x - b.x, (a.y ?? 0) - (b.y ?? 0));
+
+export const distanceBetween = (a: Point, b: Point): number => Math.hypot(offsetBetween(a, b), a.z - b.z);
+
 export interface Source extends Point {
   /** The direction of a force, in degrees from down toward its azimuth. Absent for an explosion. */
   readonly angle?: number;

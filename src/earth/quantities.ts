@@ -1,6 +1,7 @@
 /**
  * What users name on an earth: a field, its reciprocal ("1/qp", "1/vp"), or one of Bai, Tsvankin and Wu's attenuation
- * parameters: ap0 = 1/(2 qp), as0 = 1/(2 qs), aph = (1 + epsilon_q) ap0 and apn = (1 + delta_q) ap0.
+ * parameters: ap0 = 1/(2 qp), as0 = 1/(2 qs), aph = (1 + epsilon_q) ap0 and apn = (1 + delta_q) ap0. In 3D there
+ * is also ash = (1 + gamma_q) as0.
  */
 import type { Arithmetic } from "../data/arithmetic.js";
 import { coordinateAlong, nodeCount, type Earth } from "../data/earth.js";
@@ -24,7 +25,9 @@ const ABSENT = new Map(
     gamma_q: 0,
   }),
 );
-const ANISOTROPY_OF = new Map(Object.entries({ aph: "epsilon_q", apn: "delta_q" }));
+const ANISOTROPY_OF = new Map(Object.entries({ aph: "epsilon_q", apn: "delta_q", ash: "gamma_q" }));
+/** The attenuation of the vertical wave, to which an anisotropy is relative. */
+const verticalOf = (name: string): string => (name === "ash" ? "as0" : "ap0");
 const Q_OF = new Map(Object.entries({ ap0: "qp", as0: "qs" }));
 
 export const storedField = (earth: Earth, name: string): Float32Array | undefined =>
@@ -53,11 +56,11 @@ export function quantityOf(earth: Earth, name: string): Float64Array {
     throw new DataError(
       `${earth.name}: it has no field "${name}", only ${Object.keys(earth.fields).join(", ") || "x and z"}.`,
     );
-  const ap0 = quantityOf(earth, "ap0");
-  return quantityOf(earth, anisotropy).map((value, node) => (1 + value) * ap0[node]);
+  const vertical = quantityOf(earth, verticalOf(name));
+  return quantityOf(earth, anisotropy).map((value, node) => (1 + value) * vertical[node]);
 }
 
-/** Setting one attenuation parameter holds the other three. */
+/** Setting one attenuation parameter holds the others. */
 export function withQuantity(earth: Earth, name: string, values: Float64Array): Earth {
   if (name.startsWith("1/"))
     return withQuantity(
@@ -67,11 +70,11 @@ export function withQuantity(earth: Earth, name: string, values: Float64Array): 
     );
   const [q, anisotropy] = [Q_OF.get(name), ANISOTROPY_OF.get(name)];
   if (anisotropy) {
-    const ap0 = quantityOf(earth, "ap0");
+    const vertical = quantityOf(earth, verticalOf(name));
     return withQuantity(
       earth,
       anisotropy,
-      values.map((value, node) => (value === ap0[node] ? 0 : value / ap0[node] - 1)),
+      values.map((value, node) => (value === vertical[node] ? 0 : value / vertical[node] - 1)),
     );
   }
   if (!q) return { ...earth, fields: { ...earth.fields, [name]: new Float32Array(values) } };
@@ -80,7 +83,7 @@ export function withQuantity(earth: Earth, name: string, values: Float64Array): 
     q,
     values.map((value) => 0.5 / value),
   );
-  const held = name === "ap0" ? [...ANISOTROPY_OF.keys()] : [];
+  const held = name === "ap0" ? ["aph", "apn"] : earth.grid.y ? ["ash"] : [];
   return held.reduce((result, other) => withQuantity(result, other, quantityOf(earth, other)), changed);
 }
 

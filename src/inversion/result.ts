@@ -1,6 +1,6 @@
 /** The layout that every inversion on a grid gives its result, and that `report` reads. */
 import type { Axis } from "../data/axis.js";
-import type { Attachment, Earth } from "../data/earth.js";
+import { countsOf, type Attachment, type Earth } from "../data/earth.js";
 import type { History } from "./iterate.js";
 
 /** One shot's data beside what the result predicts: rows × columns values each. */
@@ -35,7 +35,7 @@ export function inversionRecord(
   }
   for (const name of changed) {
     const values = start.fields[name];
-    if (values) attachments[`start/${name}`] = { shape: [start.grid.x.count, start.grid.z.count], values };
+    if (values) attachments[`start/${name}`] = { shape: countsOf(start.grid), values };
   }
   if (fit) {
     const shape = [fit.rows, fit.observed.length / fit.rows];

@@ -1,10 +1,12 @@
-/** The inverse of a diagonal plus a weighted Laplacian on a grid of nx × nz nodes, z fastest, as a preconditioner. */
+/** The inverse of a diagonal plus a weighted Laplacian on a grid of two or three axes, z fastest, as a preconditioner. */
 import { banded, bandIndex, factorBanded, solveBanded } from "../math/banded.js";
 import type { Shape } from "./total-variation.js";
 
-/** The conductance of the link from each node to the next along x and along z. It is 0 at the far edges. */
+/** The conductance of the link from each node to the next along x, y and z. It is 0 at the far edges. */
 interface Links {
   readonly right: Float64Array;
+  /** Absent in 2D. */
+  readonly beyond?: Float64Array;
   readonly below: Float64Array;
 }
 
@@ -12,23 +14,37 @@ interface Links {
 const MAX_FACTOR = 4e6;
 
 /**
- * Exact for a small grid. A large one is solved on square groups of nodes, and the diagonal's inverse is added for what
+ * Exact for a small grid. A large one is solved on square or cubic groups of nodes, and the diagonal's inverse is added for what
  * varies within them, which keeps the result symmetric and positive definite.
  */
 export function diffusionInverse(
-  { nx, nz }: Shape,
+  { nx, ny, nz }: Shape,
   diagonal: Float64Array,
-  { right, below }: Links,
+  { right, beyond, below }: Links,
   maxFactor = MAX_FACTOR,
 ): (values: Float64Array) => Float64Array {
-  const side = Math.ceil(Math.cbrt((nx * nz * Math.min(nx, nz)) / maxFactor));
-  const [columns, rows] = [Math.ceil(nx / side), Math.ceil(nz / side)];
-  // The shorter axis runs fastest, for the narrowest band.
-  const groups = Int32Array.from(diagonal, (_, node) => {
-    const [column, row] = [Math.floor(Math.floor(node / nz) / side), Math.floor((node % nz) / side)];
-    return rows <= columns ? column * rows + row : row * columns + column;
-  });
-  const matrix = banded(columns * rows, Math.min(columns, rows));
+  const axes = [
+    { count: nx, stride: (ny ?? 1) * nz },
+    ...(ny ? [{ count: ny, stride: nz }] : []),
+    { count: nz, stride: 1 },
+  ];
+  // The band is as wide as a slice across the longest axis.
+  const factor = diagonal.length * (diagonal.length / Math.max(nx, ny ?? 1, nz));
+  let side = 1;
+  while (side ** (2 * axes.length - 1) * maxFactor < factor) side++;
+  // The longest axis runs slowest, for the narrowest band.
+  const ordered = axes
+    .map((axis) => ({ ...axis, size: Math.ceil(axis.count / side) }))
+    .sort((a, b) => b.size - a.size);
+  const groups = Int32Array.from(diagonal, (_, node) =>
+    ordered.reduce(
+      (group, { count, stride, size }) =>
+        group * size + Math.floor((Math.floor(node / stride) % count) / side),
+      0,
+    ),
+  );
+  const order = ordered.reduce((product, { size }) => product * size, 1);
+  const matrix = banded(order, order / ordered[0].size);
   const whole = diagonal.slice();
   const add = (row: number, column: number, value: number): void =>
     void (matrix.values[bandIndex(matrix, row, column)] += value);
@@ -45,7 +61,8 @@ export function diffusionInverse(
   }
   diagonal.forEach((value, node) => {
     add(groups[node], groups[node], value);
-    link(node, node + nz, right[node]);
+    link(node, node + (ny ?? 1) * nz, right[node]);
+    if (beyond) link(node, node + nz, beyond[node]);
     link(node, node + 1, below[node]);
   });
   if (!factorBanded(matrix)) return (values) => values.map((value, node) => value / whole[node]);

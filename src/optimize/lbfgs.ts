@@ -17,6 +17,8 @@ import {
 
 export type { Evaluation };
 
+export const DEFAULT_MEMORY = 20;
+
 export interface LbfgsSettings extends Bounds {
   /** The largest change of any unknown in the first trial, before anything is known of the curvature. Default 1. */
   readonly firstChange?: number;
@@ -27,7 +29,7 @@ export interface LbfgsSettings extends Bounds {
    * its argument.
    */
   readonly precondition?: (gradient: Float64Array) => Float64Array;
-  /** How many past steps are kept. Default 20. */
+  /** How many past steps are kept. */
   readonly memory?: number;
 }
 
@@ -109,7 +111,7 @@ export async function stepLbfgs<E extends Evaluation>(
       ? stepLbfgs(objective, { ...state, steps: [], gradientChanges: [], evaluations }, settings)
       : undefined;
 
-  const kept = -(settings.memory ?? 20);
+  const kept = -(settings.memory ?? DEFAULT_MEMORY);
   return {
     x: found.x,
     at: found.at,

@@ -1,33 +1,39 @@
 /**
- * Isotropic total variation of a field of nx × nz values, z fastest: the sum over nodes of the length of the forward
+ * Isotropic total variation of a field of nx × nz or nx × ny × nz values, z fastest: the sum over nodes of the length of the forward
  * differences, which are per cell and vanish at the far edges. A single column (nx = 1) is the 1D case.
  */
 
 export interface Shape {
   readonly nx: number;
+  readonly ny?: number;
   readonly nz: number;
 }
 
 /** Σ (√(|∇u|² + corner²) − corner) and its gradient. Differences well under `corner` are penalised as squares. */
 export function smoothTotalVariation(
   field: ArrayLike<number>,
-  { nx, nz }: Shape,
+  { nx, ny = 1, nz }: Shape,
   corner: number,
 ): { value: number; gradient: Float64Array } {
-  const gradient = new Float64Array(nx * nz);
+  const gradient = new Float64Array(nx * ny * nz);
   let value = 0;
   for (let ix = 0, i = 0; ix < nx; ix++) {
-    for (let iz = 0; iz < nz; iz++, i++) {
-      const right = ix + 1 < nx ? i + nz : i;
-      const below = iz + 1 < nz ? i + 1 : i;
-      const dx = field[right] - field[i];
-      const dz = field[below] - field[i];
-      const length = Math.sqrt(dx * dx + dz * dz + corner * corner);
-      if (length === 0) continue;
-      value += length - corner;
-      gradient[right] += dx / length;
-      gradient[below] += dz / length;
-      gradient[i] -= (dx + dz) / length;
+    for (let iy = 0; iy < ny; iy++) {
+      for (let iz = 0; iz < nz; iz++, i++) {
+        const right = ix + 1 < nx ? i + ny * nz : i;
+        const beyond = iy + 1 < ny ? i + nz : i;
+        const below = iz + 1 < nz ? i + 1 : i;
+        const dx = field[right] - field[i];
+        const dy = field[beyond] - field[i];
+        const dz = field[below] - field[i];
+        const length = Math.sqrt(dx * dx + dy * dy + dz * dz + corner * corner);
+        if (length === 0) continue;
+        value += length - corner;
+        gradient[right] += dx / length;
+        gradient[beyond] += dy / length;
+        gradient[below] += dz / length;
+        gradient[i] -= (dx + dy + dz) / length;
+      }
     }
   }
   return { value, gradient };
@@ -46,7 +52,7 @@ interface DenoiseSettings {
  */
 export function denoiseTotalVariation(
   field: ArrayLike<number>,
-  { nx, nz }: Shape,
+  { nx, nz }: Omit<Shape, "ny">,
   weight: number,
   { iterations = 100, lower = -Infinity, upper = Infinity }: DenoiseSettings = {},
 ): Float64Array {

@@ -31,6 +31,34 @@ it.each([
   expect(relativeError(inverse()(times(x)), x)).toBeLessThan(1e-10);
 });
 
+it("in 3D it is exact on a small grid, and on groups of nodes still speeds conjugate gradients up", () => {
+  const [nx, ny, nz] = [12, 16, 10];
+  const strides = [ny * nz, nz, 1];
+  const links = [nx, ny, nz].map((count, axis) =>
+    Float64Array.from(noise(nx * ny * nz, axis + 1), (value, i) =>
+      (Math.floor(i / strides[axis]) + 1) % count ? 1.5 + value : 0,
+    ),
+  );
+  const flow = (x, i, axis) => (links[axis][i] ? links[axis][i] * (x[i] - x[i + strides[axis]]) : 0);
+  const times = (x) =>
+    x.map((value, i) =>
+      strides.reduce((sum, stride, axis) => sum + flow(x, i, axis) - flow(x, i - stride, axis), value / 1000),
+    );
+  const [right, beyond, below] = links;
+  const inverse = (most) =>
+    diffusionInverse(
+      { nx, ny, nz },
+      right.map(() => 1e-3),
+      { right, beyond, below },
+      most,
+    );
+  const x = Float64Array.from(noise(nx * ny * nz, 4));
+  expect(relativeError(inverse()(times(x)), x)).toBeLessThan(1e-10);
+  const error = (settings) =>
+    relativeError(conjugateGradients(times, times(x), { iterations: 20, ...settings }), x);
+  expect(error({ precondition: inverse(10_000) })).toBeLessThan(error({}) / 30);
+});
+
 it("on groups of nodes it is symmetric, and still speeds conjugate gradients up", () => {
   const { times, inverse } = system(40, 30);
   const precondition = inverse(2000);

@@ -16,6 +16,11 @@ it("denoising keeps a step sharp and moves each side in by the weight over its l
   }
 });
 
+it("a step across y in a cube has a total variation of its height times its area", () => {
+  const step = Array.from({ length: 3 * 4 * 5 }, (_, i) => (i % 20 < 10 ? 0 : 2));
+  expect(smoothTotalVariation(step, { nx: 3, ny: 4, nz: 5 }, 0).value).toBe(2 * 3 * 5);
+});
+
 it("the dual method and descent on the smooth penalty reach the same bounded field", async () => {
   const shape = { nx: 7, nz: 5 };
   const field = noise(35);

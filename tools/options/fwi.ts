@@ -1,4 +1,5 @@
 /** The options that `invert` and `checkerboard` share, so that a resolution test runs exactly as the inversion does. */
+import { hasY, warnOfMissingY } from "../../src/data/positions/plane.js";
 import type { Traces } from "../../src/data/traces/traces.js";
 import { regionOf } from "../../src/earth/quantities.js";
 import { UsageError } from "../../src/messages/errors.js";
@@ -39,7 +40,7 @@ import { executorOption } from "./executor.js";
 import { resumeOption } from "./resume.js";
 import type { ScheduleChoice } from "./schedule.js";
 import { scratchOption } from "./scratch.js";
-import { acquisitionOptions, optionalWavelet, requireWavelet, waveOptions } from "./waves.js";
+import { acquisitionOptions3d, optionalWavelet, requireWavelet, waveOptions } from "./waves.js";
 
 const DEFAULT_MISFIT = "waveform";
 const ITERATIONS = 20;
@@ -134,9 +135,9 @@ const options = {
       { optional: true, above: 0, unit: "Hz" },
     ),
   }),
-  earth: earthOption("the starting earth"),
+  earth: earthOption("the starting earth", { allow3d: true }),
   wavelet: optionalWavelet(),
-  acquisition: acquisitionOptions(),
+  acquisition: acquisitionOptions3d(),
   ...under("Misfit", { comparison }),
   ...under("Data selection and weights", {
     weighting,
@@ -150,13 +151,16 @@ const options = {
     vpBounds: velocityBoundsOption("vp", NEAR_THE_START),
     vsBounds: velocityBoundsOption("vs", NEAR_THE_START),
     fixed: fixedOption,
-    smooth: numbers("the radius in metres over which updates are smoothed, or two: along x and z", {
-      inferred: `${UNKNOWNS.qp.smoothing} wavelengths for Q, ${UNKNOWNS.vp.smoothing} for velocity`,
-      unit: "m",
-      maxLength: 2,
-      min: 0,
-      placeholder: "M,...",
-    }),
+    smooth: numbers(
+      "the radius in metres over which updates are smoothed, or two: horizontal and vertical, or in 3D three: along x, y and z",
+      {
+        inferred: `${UNKNOWNS.qp.smoothing} wavelengths for Q, ${UNKNOWNS.vp.smoothing} for velocity`,
+        unit: "m",
+        maxLength: 3,
+        min: 0,
+        placeholder: "M,...",
+      },
+    ),
     totalVariation: number(
       "the weight of total-variation regularisation, which makes the change from the start blocky; try 0.01 to 1",
       { default: 0, min: 0 },
@@ -202,9 +206,10 @@ async function prepare<Posed>(
   const { earth, executor, shots, weights } = given;
   const { tmin, tmax } = given.weighting;
   const store = openSampleStore(DATA_SHARE * executor.workers * executor.memory, given.scratch, context);
-  const selection = { ...given.acquisition, shots, tmin, tmax, margin, weights };
+  const selection = { ...given.acquisition(earth), shots, tmin, tmax, margin, weights };
   const data = await readRecordings(await onCommonAxis(input, context), selection, store, context);
   const problem = pose(data);
+  if (!data.shots.some(({ shot }) => hasY(shot))) warnOfMissingY(data.name, earth, context);
   const { fingerprint } = await import("../runtime/fingerprint.js");
   const checkpoints = await given.resume.checkpoints({
     "the data": [
@@ -222,7 +227,15 @@ function byFlags(given: Given, input: Traces, context: Context, more: unknown): 
   const { misfit = DEFAULT_MISFIT, ...comparison } = given.comparison;
   const unknowns =
     given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));
-  const smoothing = smooth && { x: smooth[0], z: smooth[1] ?? smooth[0] };
+  if (smooth?.length === 3 && !earth.grid.y)
+    throw new UsageError(
+      `--smooth has three radii, and ${earth.name} is 2D. Give one, or two: along x and z.`,
+    );
+  const smoothing = smooth && {
+    x: smooth[0],
+    y: smooth.length === 3 ? smooth[1] : undefined,
+    z: smooth.at(-1)!,
+  };
   const stages = frequencyStages({ misfit, unknowns, smoothing, iterations }, given.band, given.stages);
   const settings = {
     ...comparison,

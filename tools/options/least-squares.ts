@@ -1,7 +1,7 @@
 /** The least-squares mode of `migrate`: its own options, and how it reads those that it shares with RTM. */
 import type { Earth } from "../../src/data/earth.js";
 import type { Traces } from "../../src/data/traces/traces.js";
-import { UsageError } from "../../src/messages/errors.js";
+import { DataError, UsageError } from "../../src/messages/errors.js";
 import type { MigrationRequest } from "../../src/methods/migration/least-squares-problem.js";
 import type { Executor } from "../../src/parallel/executor.js";
 import { choice, group, integer, interval, toggle, under } from "../declaration/options.js";
@@ -52,6 +52,10 @@ export function leastSquaresOptions(): Group<((data: Traces, shared: Shared) => 
       return undefined;
     }
     return async (data, { earth, waves, laplacian, executor, resume, ...shots }) => {
+      if (earth.grid.y)
+        throw new DataError(
+          `${earth.name}: it is a 3D earth, and --method least-squares is 2D, like the frequency-domain solver. Use --method reverse-time.`,
+        );
       const {
         freeSurface = false,
         border,

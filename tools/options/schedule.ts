@@ -24,7 +24,7 @@ const stagesOption = valueOrFile(
 const options = {
   schedule: stagesOption,
   pointSource: toggle(
-    "the records are of point sources, as field records are: apply the 3D-to-2D correction",
+    "the records are of point sources, as field records are: apply the 3D-to-2D correction, which a 2D earth needs",
   ),
   deviation: toggle("also estimate one standard deviation of each unknown, and say where Q is resolved"),
   saveSchedule: outputFile(table(), "write the stages that were run, for --schedule FILE"),

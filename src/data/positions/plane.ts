@@ -1,6 +1,8 @@
 /** Tables of map positions, brought into the plane of a 2D earth: checked to lie along x, or projected onto a line. */
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
+import { lastValue } from "../axis.js";
+import type { Earth } from "../earth.js";
 import type { Point } from "../survey.js";
 import type { Table, TableColumn } from "../table.js";
 import { placeColumns, pointsIn, type Naming } from "./columns.js";
@@ -47,6 +49,17 @@ export function shotsOffPlane(shots: readonly ShotPoints[]): string | undefined 
 export function checkShotsAlongX(shots: readonly ShotPoints[], name: string): void {
   const fault = shotsOffPlane(shots);
   if (fault) throw new DataError(`${name}: ${fault}, ${PROJECT_TABLES}`);
+}
+
+export const hasY = ({ source, receivers }: ShotPoints): boolean => [source, ...receivers].some(({ y }) => y);
+
+/** For records in which no shot has a y. They were likely laid out for a 2D earth, and 0 may be no more than a face of a 3D one. */
+export function warnOfMissingY(name: string, earth: Earth, reporter: Reporter): void {
+  const { y } = earth.grid;
+  if (y && Math.min(-y.first, lastValue(y)) < y.step / 2)
+    reporter.warn(
+      `${name}: every source and receiver has y = 0, on a face of ${earth.name}. If they stood elsewhere, set sy and gy with seisq sethead.`,
+    );
 }
 
 /** The table with x along the line and y zero, for each end that it has. Without a line, the best one is taken. */

@@ -2,7 +2,7 @@
  * The last pass over the shots: how well the result fits, what the data sense, and what they say of the sources and
  * receivers.
  */
-import { sameAxis } from "../../data/axis.js";
+import { sameAxis, type Axis } from "../../data/axis.js";
 import { nodeCount } from "../../data/earth.js";
 import type { Table } from "../../data/table.js";
 import { selectHeaders } from "../../data/traces/headers.js";
@@ -106,11 +106,12 @@ export async function appraise(
   progress.finish();
 
   const count = nodeCount(start.grid);
-  const [across, down] = [start.grid.x, start.grid.z].map(({ step }) => Math.max(2 * step, wavelength / 2));
+  const radius = ({ step }: Axis): number => Math.max(2 * step, wavelength / 2);
+  const radii = { x: radius(start.grid.x), y: start.grid.y && radius(start.grid.y), z: radius(start.grid.z) };
   const kernels = parameterisation.chainRule(x, sensitivity.sums);
   const density = new Float64Array(count);
   for (let first = 0; first < kernels.length; first += count) {
-    const block = smoothGrid(kernels.slice(first, first + count), start.grid, { x: across, z: down });
+    const block = smoothGrid(kernels.slice(first, first + count), start.grid, radii);
     block.forEach((value, i) => (density[i] += kernels[first + i] === 0 ? 0 : Math.abs(value)));
   }
   function* batches(): Generator<TraceBatch> {

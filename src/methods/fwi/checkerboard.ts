@@ -1,5 +1,5 @@
 /** A resolution test: data from the start with a checkerboard laid over it, inverted as the real data would be. */
-import { nodeCount, type Earth } from "../../data/earth.js";
+import { nodeCount, stepsOf, stridesOf, type Earth } from "../../data/earth.js";
 import { levelsByUnit } from "../../data/traces/levels.js";
 import { quantityOf } from "../../earth/quantities.js";
 import { seededRandom } from "../../math/random.js";
@@ -17,7 +17,7 @@ import type { Recording } from "./recordings.js";
 import { UNKNOWNS, type Unknown } from "./unknowns.js";
 
 interface Checkers {
-  /** The side of a square in metres, and the largest relative change. */
+  /** The side of a square, or in 3D a cube, in metres, and the largest relative change. */
   readonly size?: number;
   readonly contrast?: number;
   /** The deviation of white noise, as a share of each shot's root mean square, for pressure and for velocity apart. */
@@ -31,17 +31,21 @@ function checkered(
   size: number,
   contrast: number | undefined,
 ): Float64Array {
-  const { x, z } = start.grid;
+  const { x, y, z } = start.grid;
   const count = nodeCount(start.grid);
+  const strides = stridesOf(start.grid);
   const { unknowns, lower, upper } = parameterisation;
   return parameterisation.start.map((given, k) => {
-    const [block, ix, iz] = [Math.floor(k / count), Math.floor((k % count) / z.count), k % z.count];
+    const [block, ix, iz] = [Math.floor(k / count), Math.floor((k % count) / strides.x), k % z.count];
+    const iy = Math.floor((k % strides.x) / strides.y);
     const within = (value: number): number => clamp(value, lower[k], upper[k]);
     // The PML extends the edge values, and in an inversion it keeps the start's. So the edges get no squares.
-    if (ix % (x.count - 1) === 0 || iz % (z.count - 1) === 0) return within(given);
+    if (ix % (x.count - 1) === 0 || iz % (z.count - 1) === 0 || (y && iy % (y.count - 1) === 0))
+      return within(given);
     const sign =
       Math.sin(Math.PI * ((ix * x.step) / size + block / unknowns.length)) *
-      Math.sin((Math.PI * iz * z.step) / size);
+      Math.sin((Math.PI * iz * z.step) / size) *
+      (y ? Math.sin((Math.PI * iy * y.step) / size) : 1);
     const kind = UNKNOWNS[unknowns[block]];
     return within(kind.perturbed(within(given), (contrast ?? kind.contrast) * sign));
   });
@@ -106,7 +110,7 @@ function recoveryOf({ grid }: Earth, pattern: Float32Array, found: Float32Array,
 /** How one unknown's squares came back. */
 export interface Recovery {
   readonly unknown: Unknown;
-  /** What `pattern` and `found` are changes of: relative ones, but plain differences for ε and δ. */
+  /** What `pattern` and `found` are changes of: relative ones, but plain differences for ε, δ and γ. */
   readonly quantity: string;
   readonly pattern: Float32Array;
   readonly found: Float32Array;
@@ -119,11 +123,11 @@ export async function checkerboardTest(
   context: FwiContext,
 ): Promise<{ earth: Earth; recoveries: Recovery[] }> {
   const { start, wavelength } = problem;
-  const { x, z } = start.grid;
+  const shapes = start.grid.y ? "cubes" : "squares";
   const size = checkers.size ?? 1.5 * wavelength;
-  if (size < 2 * Math.max(x.step, z.step))
+  if (size < 2 * Math.max(...stepsOf(start.grid)))
     throw new DataError(
-      `${start.name}: squares of ${size} m are under two cells wide. Give a larger --size.`,
+      `${start.name}: ${shapes} of ${size} m are under two cells wide. Give a larger --size.`,
     );
   const truth = earthAt(problem, checkered(problem, size, checkers.contrast));
   const shots = await syntheticShots(problem, truth, checkers, context);
@@ -136,7 +140,7 @@ export async function checkerboardTest(
     Object.assign(fields, { [`true_${unknown}`]: truth.fields[unknown], [`recovery_${unknown}`]: recovery });
     const share = recovery.filter((value) => value >= RESOLVED).length / recovery.length;
     context.reporter.note(
-      `${unknown}: squares of ${formatNumber(size, 3)} m are resolved in ${formatNumber(100 * share, 2)}% of the grid.`,
+      `${unknown}: ${shapes} of ${formatNumber(size, 3)} m are resolved in ${formatNumber(100 * share, 2)}% of the grid.`,
     );
     return { unknown, quantity: UNKNOWNS[unknown].parameter, pattern, found, recovery };
   });

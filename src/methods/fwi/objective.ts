@@ -1,11 +1,11 @@
 /** The misfit of all shots and its gradient, for the optimiser's vector: the earth's unknowns, then the receivers' gains. */
-import { nodeCount, type Earth } from "../../data/earth.js";
+import { cellVolume, nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Report } from "../../inversion/iterate.js";
 import { sumOf } from "../../math/statistics.js";
 import { addScaled } from "../../math/vectors.js";
 import { DataError } from "../../messages/errors.js";
 import type { Evaluation } from "../../optimize/lbfgs.js";
-import { smoothTotalVariation } from "../../optimize/total-variation.js";
+import { smoothTotalVariation, type Shape } from "../../optimize/total-variation.js";
 import type { Executor } from "../../parallel/executor.js";
 import type { Parameter } from "../../waves/solver.js";
 import { MISFITS, type StageConstants } from "./misfits.js";
@@ -143,6 +143,8 @@ export async function runShots(
   };
 }
 
+export const shapeOf = ({ x, y, z }: Grid): Shape => ({ nx: x.count, ny: y?.count, nz: z.count });
+
 /** The unit of change in the total-variation penalty: 0.01 in 1/(2Q), or 1% of a velocity. */
 const UNIT_CHANGE = 0.01;
 
@@ -164,12 +166,13 @@ export function penalise(
   const { start, lower, upper, unknowns } = problem.parameterisation;
   const { grid } = problem.start;
   const count = nodeCount(grid);
-  const perCell = (UNIT_CHANGE * Math.sqrt(grid.x.step * grid.z.step)) / problem.wavelength;
+  const cell = (grid.y ? Math.cbrt : Math.sqrt)(cellVolume(grid));
+  const perCell = (UNIT_CHANGE * cell) / problem.wavelength;
   const weight = (problem.settings.totalVariation * scale) / (count * perCell);
   let value = misfit;
   for (let first = 0; first < unknowns.length * count && weight > 0; first += count) {
     const change = x.slice(first, first + count).map((each, i) => each - start[first + i]);
-    const variation = smoothTotalVariation(change, { nx: grid.x.count, nz: grid.z.count }, 0.05 * perCell);
+    const variation = smoothTotalVariation(change, shapeOf(grid), 0.05 * perCell);
     value += weight * variation.value;
     variation.gradient.forEach(
       (slope, i) => (gradient[first + i] += lower[first + i] < upper[first + i] ? weight * slope : 0),

@@ -66,13 +66,22 @@ export function checkUnknowns(earth: Earth, unknowns: readonly Unknown[]): void 
       `${name}: it has no vs, so it is a fluid and has no ${shear}. Give --vs, or invert --for ${others.slice(0, -1).join(", ")} or ${others.at(-1)}.`,
     );
   }
-  const relative = UNKNOWN_NAMES.find((each) => UNKNOWNS[each].relativeToQp && unknowns.includes(each));
-  if (relative && !fields.qp && !unknowns.includes("qp")) {
+  const outOfPlane = unknowns.find((unknown) => UNKNOWNS[unknown].needs3d);
+  if (outOfPlane && !earth.grid.y)
     throw new DataError(
-      `${name}: ${relative} is relative to qp, which it lacks. Give --qp, or add qp to --for.`,
+      `${name}: it is 2D, where no wave feels ${outOfPlane}. Use a 3D earth, or leave ${outOfPlane} out of the unknowns.`,
     );
+  for (const unknown of UNKNOWN_NAMES.filter((each) => unknowns.includes(each))) {
+    const q = UNKNOWNS[unknown].relativeTo;
+    if (q && !fields[q] && !unknowns.includes(q))
+      throw new DataError(
+        `${name}: ${unknown} is relative to ${q}, which it lacks. Give --${q}, or add ${q} to --for.`,
+      );
   }
 }
+
+/** The Q whose loss a field's transform may depend on. */
+const verticalQ = (unknown: Unknown): "qp" | "qs" => UNKNOWNS[unknown].relativeTo ?? "qp";
 
 /** `earlier` holds the fields that earlier stages changed. Variables and bounds stay relative to the start. */
 export function parameterise(
@@ -96,16 +105,16 @@ export function parameterise(
     unknowns.includes(unknown) ? x.subarray(unknowns.indexOf(unknown) * count).subarray(0, count) : undefined;
   const valueOf = (fields: Earth["fields"], unknown: Unknown, i: number): number =>
     fields[unknown]?.[i] ?? UNKNOWNS[unknown].absent;
-  const nodeOf = (unknown: Unknown, i: number, ap0: number): NodeValues => ({
+  const nodeOf = (unknown: Unknown, i: number, vertical: number): NodeValues => ({
     start: valueOf(given, unknown, i),
-    ap0,
+    vertical,
   });
 
   function vectorOf(changed: Fields): Float64Array {
     const fields = { ...given, ...changed };
     return Float64Array.from({ length: unknowns.length * count }, (_, k) => {
       const [unknown, i] = [unknowns[Math.floor(k / count)], k % count];
-      const node = nodeOf(unknown, i, lossOf(fields.qp?.[i]));
+      const node = nodeOf(unknown, i, lossOf(fields[verticalQ(unknown)]?.[i]));
       return UNKNOWNS[unknown].toVariable(valueOf(fields, unknown, i), node);
     });
   }
@@ -120,7 +129,7 @@ export function parameterise(
   unknowns.forEach((unknown, block) => {
     for (let i = 0, k = block * count; i < count; i++, k++) {
       if (held[i]) continue;
-      const node = nodeOf(unknown, i, lossOf(given.qp?.[i]));
+      const node = nodeOf(unknown, i, lossOf(given[verticalQ(unknown)]?.[i]));
       [lower[k], upper[k]] = UNKNOWNS[unknown].bounds(constraints, node, strongestLoss);
     }
   });
@@ -144,9 +153,11 @@ export function parameterise(
     unknown: Unknown,
     what: "toField" | "derivative",
   ): (i: number) => number {
-    const [block, ap0] = [blockOf(x, unknown), blockOf(x, "qp")];
+    const q = verticalQ(unknown);
+    const [block, vertical] = [blockOf(x, unknown), blockOf(x, q)];
     if (!block) return (i) => valueOf(present, unknown, i);
-    return (i) => UNKNOWNS[unknown][what](block[i], nodeOf(unknown, i, ap0?.[i] ?? lossOf(present.qp?.[i])));
+    return (i) =>
+      UNKNOWNS[unknown][what](block[i], nodeOf(unknown, i, vertical?.[i] ?? lossOf(present[q]?.[i])));
   }
 
   // Rock is stable while δ − ε stays under about 2·vs²/vp². Half of that is allowed, or as much as the start has. δ is
@@ -199,11 +210,12 @@ export function parameterise(
     return { ...earlier, ...Object.fromEntries(unknowns.map((unknown) => [unknown, fieldOf(unknown)])) };
   }
 
-  // APh and APn follow AP0 where εQ and δQ are not themselves unknown.
-  const followers =
-    solid && unknowns.includes("qp")
-      ? UNKNOWN_NAMES.filter((field) => UNKNOWNS[field].relativeToQp && !unknowns.includes(field))
-      : [];
+  // APh and APn follow AP0, and ASh follows AS0, where εQ, δQ and γQ are not themselves unknown.
+  const followers = UNKNOWN_NAMES.filter((field) => {
+    const { relativeTo, needs3d } = UNKNOWNS[field];
+    const isFelt = solid && (!needs3d || earth.grid.y);
+    return isFelt && relativeTo && unknowns.includes(relativeTo) && !unknowns.includes(field);
+  });
 
   const parameters = [...unknowns, ...followers].map((field) => UNKNOWNS[field].parameter);
 
@@ -216,7 +228,7 @@ export function parameterise(
     });
     const losses = followers.map((field): Tie => ({
       follower: UNKNOWNS[field].parameter,
-      leader: "ap0",
+      leader: UNKNOWNS[verticalQ(field)].parameter,
       slope: (i) => 1 + valueOf(present, field, i),
     }));
     return { slopes, ties: [...ties, ...losses.reverse()] };

@@ -2,9 +2,10 @@
  * An approximate inverse Hessian: it compensates for the illumination, smooths the updates, and puts the gains on
  * the earth's scale.
  */
+import { clamp } from "../../math/range.js";
 import { sumOf } from "../../math/statistics.js";
 import { dot, largestMagnitude } from "../../math/vectors.js";
-import type { LbfgsSettings } from "../../optimize/lbfgs.js";
+import { DEFAULT_MEMORY, type LbfgsSettings } from "../../optimize/lbfgs.js";
 import { smoothGrid } from "../../signal/smoothing.js";
 import type { Pass } from "./objective.js";
 import type { StageProblem } from "./problem.js";
@@ -94,6 +95,19 @@ export function withGainBounds(bounds: Float64Array, sign: number, stations?: St
   return all;
 }
 
+/** L-BFGS keeps two vectors for each past step. In 3D they get this many bytes, but never fewer than MIN_HISTORY steps. */
+const HISTORY_BYTES = 2 ** 31;
+const MIN_HISTORY = 4;
+
+/** How many past steps L-BFGS keeps. It does not follow --memory, which must not change a result. */
+export function historyLength(
+  { start, parameterisation }: Pick<StageProblem, "start" | "parameterisation">,
+  wanted = DEFAULT_MEMORY,
+): number {
+  const fitting = Math.floor(HISTORY_BYTES / (2 * parameterisation.start.byteLength));
+  return start.grid.y ? clamp(fitting, MIN_HISTORY, wanted) : wanted;
+}
+
 export function optimiserSettings(
   problem: StageProblem,
   scaling?: Scaling,
@@ -103,6 +117,7 @@ export function optimiserSettings(
     upper: withGainBounds(problem.parameterisation.upper, 1, problem.stations),
     firstChange: firstStepOf(problem),
     largestChange: 20 * firstStepOf(problem),
+    memory: historyLength(problem),
     precondition: scaling && preconditioner(problem, scaling),
   };
 }

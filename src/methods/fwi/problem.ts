@@ -1,6 +1,6 @@
 /** Everything that stays the same through an FWI, worked out and checked once. */
 import { lastValue } from "../../data/axis.js";
-import type { Earth } from "../../data/earth.js";
+import { stepsOf, type Earth } from "../../data/earth.js";
 import type { Wavelet } from "../../data/survey.js";
 import { medianImpedance } from "../../earth/quantities.js";
 import { median } from "../../math/statistics.js";
@@ -154,7 +154,7 @@ export function poseProblem(
     maxShift: settings.warp
       ? (settings.maxShift ?? Math.max(0.5 / peak, VELOCITY_ERROR * (lastValue(data.time) - centre)))
       : undefined,
-    reference: { ...settings.reference, clearance: 2 * Math.max(start.grid.x.step, start.grid.z.step) },
+    reference: { ...settings.reference, clearance: 2 * Math.max(...stepsOf(start.grid)) },
   };
   return {
     settings,

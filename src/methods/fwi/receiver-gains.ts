@@ -24,7 +24,7 @@ export function stationsOf(shots: readonly Shot[]): Stations {
   const receivers: Shot["receivers"][number][] = [];
   const ofTraces = shots.map((shot) =>
     Int32Array.from(shot.receivers, (receiver) => {
-      const key = `${Math.round(100 * receiver.x)} ${Math.round(100 * receiver.z)} ${receiver.component}`;
+      const key = `${[receiver.x, receiver.y ?? 0, receiver.z].map((at) => Math.round(100 * at))} ${receiver.component}`;
       if (!numbers.has(key)) numbers.set(key, receivers.push(receiver) - 1);
       return numbers.get(key) as number;
     }),
@@ -32,6 +32,7 @@ export function stationsOf(shots: readonly Shot[]): Stations {
   const table = (gain: Float64Array): Table =>
     tableFrom({
       x: receivers.map(({ x }) => x),
+      ...(receivers[0].y !== undefined && { y: receivers.map(({ y = 0 }) => y) }),
       z: receivers.map(({ z }) => z),
       component: receivers.map(({ component }) => component),
       gain,

@@ -1,8 +1,8 @@
 /** The observed data as an inversion holds it: live traces only, shot by shot, cut to the times that are compared. */
 import { indexOf, lastValue, recordStep, sameAxis, type Axis } from "../../data/axis.js";
-import { type Component, type Shot } from "../../data/survey.js";
+import type { Shot } from "../../data/survey.js";
 import { Omissions } from "../../data/traces/faults.js";
-import { shotOf } from "../../data/traces/geometry.js";
+import { shotOf, type Acquisition } from "../../data/traces/geometry.js";
 import { headerColumn, selectHeaders, type Headers } from "../../data/traces/headers.js";
 import { OrderCheck } from "../../data/traces/joins.js";
 import { shotsOf } from "../../data/traces/shots.js";
@@ -35,9 +35,7 @@ export interface Recordings {
   readonly shots: readonly Recording[];
 }
 
-interface Selection {
-  readonly component?: Component;
-  readonly angle?: number;
+interface Selection extends Acquisition {
   /** The `fldr` of the shots to use; by default all. */
   readonly shots?: readonly number[];
   readonly tmin?: number;
@@ -73,7 +71,7 @@ export async function readRecordings(
   const omissions = new Omissions(name);
   const order = new OrderCheck(name, selection.weights?.name ?? "");
   const used = [Math.max(0, indexOf(time, selection.tmin ?? time.first)), shown.count] as const;
-  for await (const gather of shotsOf(alongX(data), reporter)) {
+  for await (const gather of shotsOf(selection.in3d ? data : alongX(data), reporter)) {
     const number = headerColumn(gather, "fldr")[0];
     const weights: Gather | undefined = (await weightGathers?.next())?.value;
     if (

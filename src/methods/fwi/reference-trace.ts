@@ -1,4 +1,5 @@
 /** The reference trace of the source-independent misfit: which trace of a shot it is, and which part of that. */
+import { distanceBetween, offsetBetween } from "../../data/survey.js";
 import { traceEnergies } from "../../inversion/misfits/misfit.js";
 import { muteWeights } from "../../signal/mute.js";
 import type { DataSettings, PreparedShot } from "./shot-data.js";
@@ -15,10 +16,10 @@ export function referenceTrace({ data, settings, observed }: PreparedShot, windo
   const { reference, weighting } = settings;
   const weights = observed.samples.map((_, i) => (data.weights?.[i] === 0 ? 0 : window[i % observed.length]));
   const energies = traceEnergies({ ...observed, weights });
-  const distances = receivers.map(({ x, z }, trace) => {
+  const distances = receivers.map((receiver, trace) => {
     if (energies[trace] === 0) return Infinity;
-    if (reference.offset !== undefined) return Math.abs(Math.abs(x - source.x) - reference.offset);
-    const distance = Math.hypot(x - source.x, z - source.z);
+    if (reference.offset !== undefined) return Math.abs(offsetBetween(receiver, source) - reference.offset);
+    const distance = distanceBetween(receiver, source);
     // Receivers in the near field rank after all others, the farthest of them first.
     return distance < reference.clearance ? 1e9 - distance : distance;
   });

@@ -1,7 +1,7 @@
 /**
  * What FWI can solve for. Each unknown is a field of the earth, which the optimiser sees as a variable x at every node.
- * Losses are the four attenuation coefficients of Bai, Tsvankin and Wu (2017), velocities and the density are logarithms
- * over the start's, and ε and δ are themselves. A change of any by x changes a complex velocity or an impedance by about
+ * Losses are the four attenuation coefficients of Bai, Tsvankin and Wu (2017) and in 3D that of SH waves, velocities and the density are logarithms
+ * over the start's, and ε, δ and γ are themselves. A change of any by x changes a complex velocity or an impedance by about
  * the fraction x, so all variables are on one scale.
  */
 import { DEFAULT_DENSITY } from "../../earth/quantities.js";
@@ -10,15 +10,15 @@ import { largestMagnitude } from "../../math/vectors.js";
 import type { CflMargin } from "../../waves/scheme/stability.js";
 import type { Parameter } from "../../waves/solver.js";
 
-/** The user's lowest and highest values. Those of Q hold for all four losses. */
+/** The user's lowest and highest values. Those of Q hold for all losses. */
 export type Limits = Readonly<Partial<Record<"q" | "vp" | "vs", readonly number[]>>>;
 
 /** What the transform between a field and its variable may depend on at one node. */
 export interface NodeValues {
   /** The field's value in the starting earth. */
   readonly start: number;
-  /** The present 1/(2·Qp). */
-  readonly ap0: number;
+  /** The present 1/(2Q) of the field that this one is relative to. */
+  readonly vertical: number;
 }
 
 /** `stiffness` is the factor by which one element may grow. Each unknown has its own element, so only the largest counts. */
@@ -31,10 +31,12 @@ export interface UnknownKind {
   readonly absent: number;
   /** Whether a fluid has no such field. */
   readonly needsSolid: boolean;
+  /** Whether only waves that leave the plane of x and z feel it. */
+  readonly needs3d?: boolean;
   /** Whether the variable is an attenuation coefficient, which changes amplitudes more than traveltimes. */
   readonly isLoss: boolean;
-  /** Whether the parameter is AP0·(1 + field), and so follows AP0 while the field is not itself unknown. */
-  readonly relativeToQp?: boolean;
+  /** The Q for which the parameter is (1 + field)/(2Q). It follows that Q while the field is not itself unknown. */
+  readonly relativeTo?: "qp" | "qs";
   /** Whether the field is already a fraction, so that a change of it is a difference and not a ratio. */
   readonly isFraction?: boolean;
   toVariable(value: number, node: NodeValues): number;
@@ -58,7 +60,7 @@ export interface UnknownKind {
 export const VELOCITY_BOUND_FACTOR = 1.4;
 
 const DENSITY_BOUND_FACTOR = 1.5;
-/** ε and δ stay within this of the start's. */
+/** ε, δ and γ stay within this of the start's. */
 const THOMSEN_RANGE = 0.25;
 /** A Poisson's ratio of about zero. */
 export const MAX_VS_OVER_VP = 0.7;
@@ -68,7 +70,7 @@ export const lossOf = (q: number | undefined): number => (q ? 0.5 / q : 0);
 
 function loss(
   parameter: Parameter,
-  transform: Pick<UnknownKind, "absent" | "relativeToQp" | "toVariable" | "toField">,
+  transform: Pick<UnknownKind, "absent" | "relativeTo" | "toVariable" | "toField">,
 ): UnknownKind {
   return {
     ...transform,
@@ -95,12 +97,12 @@ function loss(
 const qualityFactor = (parameter: Parameter): UnknownKind =>
   loss(parameter, { absent: Infinity, toVariable: lossOf, toField: (x) => 0.5 / x });
 
-const qAnisotropy = (parameter: Parameter): UnknownKind =>
+const qAnisotropy = (parameter: Parameter, relativeTo: "qp" | "qs"): UnknownKind =>
   loss(parameter, {
     absent: 0,
-    relativeToQp: true,
-    toVariable: (value, { ap0 }) => ap0 * (1 + value),
-    toField: (x, { ap0 }) => x / (ap0 || x) - 1,
+    relativeTo,
+    toVariable: (value, { vertical }) => vertical * (1 + value),
+    toField: (x, { vertical }) => x / (vertical || x) - 1,
   });
 
 function logarithm(name: "vp" | "vs" | "rho", factor: number): UnknownKind {
@@ -131,9 +133,9 @@ const fastestAllowed = (upper: Float64Array, start: Float32Array): CflMargin => 
 
 /** `growth` is the factor on a stiffness when the parameter rises from `start` by `rise`. */
 function thomsen(
-  name: "epsilon" | "delta",
+  name: "epsilon" | "delta" | "gamma",
   lowest: number,
-  growth: (rise: number, start: number) => number,
+  growth?: (rise: number, start: number) => number,
 ): UnknownKind {
   return {
     parameter: name,
@@ -148,9 +150,11 @@ function thomsen(
       Math.max(start - THOMSEN_RANGE, Math.min(start, lowest)),
       start + THOMSEN_RANGE,
     ],
-    cflMargin: (upper, start) => ({
-      stiffness: largestMagnitude(upper.map((value, i) => growth(value - start[i], start[i]))),
-    }),
+    cflMargin:
+      growth &&
+      ((upper, start) => ({
+        stiffness: largestMagnitude(upper.map((value, i) => growth(value - start[i], start[i]))),
+      })),
     // Like loss, they act mostly along the waves' paths.
     smoothing: 0.5,
     firstStep: 0.01,
@@ -162,8 +166,8 @@ function thomsen(
 const TABLE = {
   qp: { ...qualityFactor("ap0"), needsSolid: false },
   qs: qualityFactor("as0"),
-  epsilon_q: qAnisotropy("aph"),
-  delta_q: qAnisotropy("apn"),
+  epsilon_q: qAnisotropy("aph", "qp"),
+  delta_q: qAnisotropy("apn", "qp"),
   vp: { ...logarithm("vp", VELOCITY_BOUND_FACTOR), needsSolid: false, cflMargin: fastestAllowed },
   vs: logarithm("vs", VELOCITY_BOUND_FACTOR),
   rho: { ...logarithm("rho", DENSITY_BOUND_FACTOR), absent: DEFAULT_DENSITY, needsSolid: false },
@@ -172,6 +176,9 @@ const TABLE = {
   delta: thomsen("delta", -0.2, (rise, start) =>
     Math.sqrt(1 + (2 * rise) / ((1 + 2 * start) * (1 - MAX_VS_OVER_VP ** 2))),
   ),
+  // In stable rock C66 is below C11, so SH waves never set the time step.
+  gamma: { ...thomsen("gamma", -0.2), needs3d: true },
+  gamma_q: { ...qAnisotropy("ash", "qs"), needs3d: true },
 };
 
 export type Unknown = keyof typeof TABLE;

@@ -1,6 +1,6 @@
 /** Which samples of a shot count, and how much: time windows, mutes, offsets and trace weights. */
 import { lastValue, type Axis } from "../../data/axis.js";
-import type { Shot } from "../../data/survey.js";
+import { distanceBetween, offsetBetween, type Shot } from "../../data/survey.js";
 import { traceEnergies, weighted } from "../../inversion/misfits/misfit.js";
 import { muteTime, muteWeights, type MuteCurve } from "../../signal/mute.js";
 
@@ -39,9 +39,9 @@ export function weightsOf(
     muteBelow,
     offsets: [nearest, farthest] = [0, Infinity],
   } = weighting;
-  const zones = shot.receivers.map(({ x, z }) => {
-    const offset = Math.abs(x - shot.source.x);
-    const isNear = Math.hypot(offset, z - shot.source.z) < (weighting.clearance ?? 0);
+  const zones = shot.receivers.map((receiver) => {
+    const offset = offsetBetween(receiver, shot.source);
+    const isNear = distanceBetween(receiver, shot.source) < (weighting.clearance ?? 0);
     if (isNear || offset < nearest - 1e-6 || offset > farthest + 1e-6)
       return { top: lastValue(time) + time.step, bottom: Infinity };
     return {

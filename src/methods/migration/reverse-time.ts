@@ -1,8 +1,9 @@
 /** Acoustic reverse-time migration (RTM): the adjoint of Born modelling, summed over shots and divided by the illumination. */
-import { nodeCount, type Earth } from "../../data/earth.js";
-import { type Component, type Shot } from "../../data/survey.js";
+import { nodeCount, stridesOf, type Earth, type Grid } from "../../data/earth.js";
+import { hasY, warnOfMissingY } from "../../data/positions/plane.js";
+import type { Shot } from "../../data/survey.js";
 import { faultsOf, Omissions } from "../../data/traces/faults.js";
-import { shotOf } from "../../data/traces/geometry.js";
+import { shotOf, type Acquisition } from "../../data/traces/geometry.js";
 import { headerColumn, START_SHIFT } from "../../data/traces/headers.js";
 import { shotsOf } from "../../data/traces/shots.js";
 import { alongX } from "../../data/traces/stations.js";
@@ -26,11 +27,9 @@ import { checkMemory, createSolver } from "../../waves/solver.js";
  */
 export const IMAGE_KINDS = ["reflectivity", "velocity"] as const;
 
-interface MigrationSettings {
+interface MigrationSettings extends Acquisition {
   readonly image: (typeof IMAGE_KINDS)[number];
   readonly laplacian: boolean;
-  readonly component?: Component;
-  readonly angle?: number;
 }
 
 interface ShotJob {
@@ -55,11 +54,15 @@ export function acousticEarth({ name, grid, fields: { vp, rho } }: Earth): Earth
 }
 
 /** −∇², in cells. It keeps polarity, and removes RTM's low-wavenumber artefacts, where source and receiver waves share a path. */
-function laplacianFiltered(image: Float32Array, rows: number): Float32Array {
+function laplacianFiltered(image: Float32Array, grid: Grid): Float32Array {
+  const { x: slab, y: rows } = stridesOf(grid);
   return image.map((value, node) => {
     const row = node % rows;
     const [above, below] = [row > 0 ? image[node - 1] : value, row < rows - 1 ? image[node + 1] : value];
-    return 4 * value - above - below - (image[node - rows] ?? value) - (image[node + rows] ?? value);
+    const inPlane = 4 * value - above - below - (image[node - slab] ?? value) - (image[node + slab] ?? value);
+    const near = node % slab >= rows ? image[node - rows] : value;
+    const far = (node % slab) + rows < slab ? image[node + rows] : value;
+    return inPlane - (near + far - 2 * value);
   });
 }
 
@@ -79,8 +82,9 @@ export async function migrateSurvey(
   const impedance = medianImpedance(earth);
   const length = data.time.count;
   const omissions = new Omissions(data.name);
+  let anyY = false;
   async function* jobs(): AsyncGenerator<ShotJob> {
-    for await (const whole of shotsOf(alongX(data), reporter)) {
+    for await (const whole of shotsOf(settings.in3d ? data : alongX(data), reporter)) {
       const faults = faultsOf(whole);
       // A mute, which should come first, leaves traces of zeros that are no fault of the data.
       const muted = (row: number): boolean => faults[row] === "constant" && traceOf(whole, row)[0] === 0;
@@ -97,6 +101,7 @@ export async function migrateSurvey(
       }
       const shot = shotOf(gather, data.metadata, data.name, settings);
       checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
+      anyY ||= hasY(shot);
       checkMemory(plan, gather.count, executor.memory);
       // A phase rotation of 90° turns the image of a step in velocity into a peak, whatever its dip.
       const [sign, samples] =
@@ -128,13 +133,14 @@ export async function migrateSurvey(
   }
   omissions.requireSome();
   omissions.report(reporter);
+  if (!anyY) warnOfMissingY(data.name, earth, reporter);
   const floor = WATER_LEVEL * median(illumination.filter((value) => value > 0));
   const image = Float32Array.from(
     sum,
     (value, node) => (value * vp[node]) / (illumination[node] + floor) || 0,
   );
   const fields = {
-    image: settings.laplacian ? laplacianFiltered(image, earth.grid.z.count) : image,
+    image: settings.laplacian ? laplacianFiltered(image, earth.grid) : image,
     coverage: coverageOf(illumination),
   };
   return { ...earth, fields: { ...earth.fields, ...fields } };

@@ -18,12 +18,12 @@ export const checkerboard = defineTool({
     "of the earth with a checkerboard on each unknown. The result has, for each, true_FIELD and recovery_FIELD: 1 where the squares were " +
     "recovered, 0 where they were not. The wavelet and the other fields are exact here, so real data resolve no more than this.",
   input: traces(),
-  output: earthFile(),
+  output: earthFile({ allow3d: true }),
   options: {
     ...under("Checkerboard", {
       checkers: group(
         {
-          size: metres("the side of a square", { inferred: "1.5 wavelengths", above: 0 }),
+          size: metres("the side of a square, or in 3D of a cube", { inferred: "1.5 wavelengths", above: 0 }),
           contrast: number("the largest relative change", {
             inferred: `${UNKNOWNS.qp.contrast} for 1/Q, ${UNKNOWNS.vp.contrast} for a velocity`,
             above: 0,

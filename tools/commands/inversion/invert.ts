@@ -19,9 +19,9 @@ export const invert = defineTool({
     "and iterations from traces that it holds out. Add --point-source for real sources, and --deviation to learn where Q is resolved. " +
     "Without a schedule the other fields must be known, since every error that is not modelled turns into false Q. The result is the " +
     "starting earth with the unknowns replaced, and two additions: coverage, from 0 to 1, says how much of the compared energy passed " +
-    "each node; history/misfit is about the fraction of the data's energy left unexplained.",
+    "each node; history/misfit is about the fraction of the data's energy left unexplained. With a 3D earth the inversion is 3D.",
   input: traces(),
-  output: earthFile(),
+  output: earthFile({ allow3d: true }),
   options: {
     scheduled: scheduleOptions(),
     inversion: inversionOptions(),

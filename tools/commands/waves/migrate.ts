@@ -9,23 +9,23 @@ import { traces } from "../../kinds/traces.js";
 import { executorOption } from "../../options/executor.js";
 import { leastSquaresOptions } from "../../options/least-squares.js";
 import { resumeOption } from "../../options/resume.js";
-import { acquisitionOptions, waveletOption, waveOptions } from "../../options/waves.js";
+import { acquisitionOptions3d, waveletOption, waveOptions } from "../../options/waves.js";
 
 export const migrate = defineTool({
   name: "migrate",
   summary: "Acoustic reverse-time migration (RTM), or Q-compensated least-squares migration.",
   details:
     "The result is an earth with the fields image and coverage. Only vp and rho are used, and they should be smooth. " +
-    "Mute the direct arrival first. An increase of velocity with depth images as positive. " +
+    "RTM is 3D if the earth is. Mute the direct arrival first. An increase of velocity with depth images as positive. " +
     "--method least-squares also uses qp: it fits the data by Born modelling with the loss and dispersion of that Q, so the image " +
-    "is compensated for both. It works in the frequency domain; with --image velocity and the true wavelet, its image is δv/v.",
+    "is compensated for both. It works in the frequency domain, and only in 2D; with --image velocity and the true wavelet, its image is δv/v.",
   input: traces(),
-  output: earthFile(),
+  output: earthFile({ allow3d: true }),
   options: {
     leastSquares: leastSquaresOptions(),
-    earth: earthOption("the migration velocity model"),
+    earth: earthOption("the migration velocity model", { allow3d: true }),
     wavelet: waveletOption(),
-    acquisition: acquisitionOptions(),
+    acquisition: acquisitionOptions3d(),
     ...under("Imaging", {
       image: choice(
         "reflectivity peaks on each interface; velocity is the plain adjoint of Born modelling, and peaks inside a thin bed",
@@ -45,7 +45,8 @@ export const migrate = defineTool({
     "seisq plot image.h5 --fields image -o image.png\n" +
     "seisq migrate layered-shots.sgy --earth layered-smooth.h5 --ricker 25 --method least-squares \\\n" +
     "  --subtract-background --iterations 3 -o fitted.h5",
-  async run(data, { earth: given, wavelet, acquisition, image, laplacian, ...options }, context) {
+  async run(data, { earth: given, wavelet, image, laplacian, ...options }, context) {
+    const acquisition = options.acquisition(given);
     knownStep(data.time, data.name);
     if (options.leastSquares) {
       const { executor, resume } = options;

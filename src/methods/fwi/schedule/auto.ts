@@ -1,4 +1,5 @@
 /** Chooses the stages from the data: their bands and grids first, and then the penalties and the iterations as it goes. */
+import { cellVolume } from "../../../data/earth.js";
 import { toDigits } from "../../../messages/words.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { clamp } from "../../../math/range.js";
@@ -18,16 +19,16 @@ import type { ScheduledStage } from "./table.js";
 const MIN_COHERENCE = 0.35;
 
 /**
- * A penalty weighs against the number of independent samples, and grows with the area in square wavelengths. Their ratio
+ * A penalty weighs against the number of independent samples, and grows with the area in square wavelengths, or the volume in cubic ones. Their ratio
  * makes a weight fit surveys of any size, to within the factors that the held-out traces then find.
  */
 function unitWeight(
   { data, start: { grid }, surveyed, wavelength }: JointProblem,
   { low, high }: StageBand,
 ): number {
-  const area = (sumOf(surveyed) * grid.x.step * grid.z.step) / wavelength ** 2;
+  const size = (sumOf(surveyed) * cellVolume(grid)) / wavelength ** (grid.y ? 3 : 2);
   const traces = sumOf(data.shots.map(({ shot }) => shot.receivers.length));
-  return area / (traces * 2 * (high - low) * data.shown.count * data.shown.step);
+  return size / (traces * 2 * (high - low) * data.shown.count * data.shown.step);
 }
 
 /** Where neighbouring traces leave the same residual, they count as fewer. A little of that is in the unit already. */
@@ -44,7 +45,7 @@ interface Strengths {
 const FIRST_STRENGTHS: Strengths = { velocity: 1450, q: 8700 };
 /** From one trial to the next. */
 const STEP: Strengths = { velocity: 4, q: 3 };
-/** ε and δ trade off against the velocities, so they move later. */
+/** Thomsen's parameters trade off against the velocities, so they move later. */
 const FOR_ANISOTROPY = 5;
 const ITERATIONS = { uniform: 8, band: 14, trial: 10, last: 14 };
 /** The most times that the penalty on Q is weakened, in the last band. That on velocity is tried once in each middle band. */

@@ -1,4 +1,5 @@
 /** The bands of the stages, and the grid that each needs. */
+import { stepsOf } from "../../../data/earth.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { toDigits } from "../../../messages/words.js";
@@ -20,7 +21,7 @@ function shortestWavelength({ slowest, hasSurfaceWaves }: JointProblem, frequenc
   return slowest / frequency / (hasSurfaceWaves ? FOR_SURFACE_WAVES : 1);
 }
 
-const cellOf = ({ start: { grid } }: JointProblem): number => Math.max(grid.x.step, grid.z.step);
+const cellOf = ({ start: { grid } }: JointProblem): number => Math.max(...stepsOf(grid));
 
 function onGrid(problem: JointProblem, low: number, high: number, points: number): StageBand {
   const spacing = toDigits(shortestWavelength(problem, high) / points, 2);

@@ -11,12 +11,12 @@ const MIN_POWER = 0.15;
 const MIN_ERRORS = 3;
 
 export function warnOfSpreading(
-  { data, settings }: JointProblem,
+  { data, settings, start }: JointProblem,
   ofStart: SpectralFit,
   ofResult: SpectralFit,
   reporter: Reporter,
 ): void {
-  const sign = settings.pointSource ? 1 : -1;
+  const sign = settings.pointSource || start.grid.y ? 1 : -1;
   const exceeds = ({ spreading }: SpectralFit, least: number, errors = MIN_ERRORS): boolean =>
     spreading !== undefined && sign * spreading.power > Math.max(least, errors * spreading.error);
   // A wrong start focuses waves wrongly too, so what it shows has to outlast the inversion.
@@ -24,6 +24,11 @@ export function warnOfSpreading(
     exceeds(ofResult, MIN_POWER) ||
     (exceeds(ofStart, 2 * MIN_POWER, 2) && exceeds(ofResult, MIN_POWER / 3, 1));
   if (!isWrong) return;
+  if (start.grid.y)
+    return reporter.warn(
+      `${data.name}: its amplitudes fall too slowly with offset for point sources, which turns into false Q. ` +
+        "Undo any gain or 3D-to-2D correction, or use a 2D earth.",
+    );
   reporter.warn(
     settings.pointSource
       ? `${data.name}: after --point-source its amplitudes fall too slowly with offset, which turns into false Q. ` +

@@ -11,7 +11,7 @@ import { stepLbfgs, type Evaluation, type LbfgsSettings, type LbfgsState } from 
 import { stepTruncatedNewton } from "../../../optimize/truncated-newton.js";
 import type { FwiContext } from "../context.js";
 import { isBlowUp, runShots, type Pass } from "../objective.js";
-import { withGainBounds } from "../preconditioner.js";
+import { historyLength, withGainBounds } from "../preconditioner.js";
 import { curvatureAt, hessianTimes } from "./hessian.js";
 import { heldOutMisfits } from "./held-out.js";
 import { penaltyOf } from "./penalty.js";
@@ -50,6 +50,8 @@ export interface Fitter {
 
 /** Modelling is not trusted below this misfit. Without a floor, the penalties would vanish beside noise-free data. */
 const FLOOR = 2e-4;
+/** The past steps that L-BFGS keeps, where they fit. */
+export const HISTORY = 30;
 /** The iterations for which the preconditioner is kept. */
 const RENEW_EVERY = 4;
 /** Most directions curve less than a bump does, and the iterations find those that curve more. */
@@ -155,7 +157,7 @@ export function fitterOf(
         precondition,
         firstChange: 0.01,
         largestChange: 0.2,
-        memory: 30,
+        memory: historyLength(problem, HISTORY),
         firstStep: posed.pmlFollows ? 1 : 0.1,
         maxTrials: posed.pmlFollows ? 2 : 5,
       },

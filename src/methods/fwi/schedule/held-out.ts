@@ -1,8 +1,9 @@
 /**
- * Traces that a fit leaves out and has to predict. They are runs of neighbouring receivers, since one trace is predicted
+ * Traces that a fit leaves out and has to predict. They are runs of neighbouring receivers, or in 3D patches, since one trace is predicted
  * by its neighbours whatever the earth. Every shot still takes part, so the rest of it gives the wavelet.
  */
-import type { Shot } from "../../../data/survey.js";
+import type { AxisName } from "../../../data/earth.js";
+import type { Point, Shot } from "../../../data/survey.js";
 import { meanOf, median, rootMeanSquare, sumOf } from "../../../math/statistics.js";
 import type { TraceFit } from "../shot-misfit.js";
 
@@ -13,20 +14,35 @@ const PERIOD = 5;
 /** For each shot, the block of each trace, counted along the spread. All components of a receiver share one. */
 export type Blocks = readonly Int32Array[];
 
+const keyOf = ({ x, y, z }: Point): string => `${x} ${y} ${z}`;
+
+/** Sorted along the axis over which they extend furthest, and then along the next. */
+function alongSpread(points: readonly Point[]): Point[] {
+  const extent = (axis: AxisName): number =>
+    points.reduce((most, point) => Math.max(most, Math.abs((point[axis] ?? 0) - (points[0][axis] ?? 0))), 0);
+  const axes = (["x", "y", "z"] as const).toSorted((a, b) => extent(b) - extent(a));
+  return points.toSorted((a, b) => axes.reduce((order, axis) => order || (a[axis] ?? 0) - (b[axis] ?? 0), 0));
+}
+
 export function blocksOf(shots: readonly Shot[]): Blocks {
-  return shots.map(({ receivers }) => {
-    const extent = (axis: "x" | "z"): number =>
-      receivers.reduce((most, point) => Math.max(most, Math.abs(point[axis] - receivers[0][axis])), 0);
-    const [along, across] = extent("x") >= extent("z") ? (["x", "z"] as const) : (["z", "x"] as const);
-    const key = ({ x, z }: { x: number; z: number }): string => `${x} ${z}`;
-    const stations = new Set(
-      receivers.toSorted((a, b) => a[along] - b[along] || a[across] - b[across]).map(key),
-    );
-    const ranks = new Map([...stations].map((station, rank) => [station, rank]));
-    const count = Math.min(BLOCKS, stations.size);
-    return Int32Array.from(receivers, (point) =>
-      Math.floor((ranks.get(key(point))! * count) / stations.size),
-    );
+  return shots.map(({ source, receivers }) => {
+    const stations = [...new Map(alongSpread(receivers).map((point) => [keyOf(point), point])).values()];
+    const count = Math.min(BLOCKS, stations.length);
+    const firstOf = (block: number): number => Math.ceil((block * stations.length) / count);
+    const blocks = new Map<string, number>();
+    // In 3D each half is cut across its own longest axis. Cuts along one axis alone would leave strips a receiver wide.
+    function divide(points: readonly Point[], from: number, to: number): void {
+      if (to - from === 1) return points.forEach((point) => blocks.set(keyOf(point), from));
+      const middle = (from + to) >> 1;
+      const [sorted, cut] = [
+        source.y === undefined ? points : alongSpread(points),
+        firstOf(middle) - firstOf(from),
+      ];
+      divide(sorted.slice(0, cut), from, middle);
+      divide(sorted.slice(cut), middle, to);
+    }
+    divide(stations, 0, count);
+    return Int32Array.from(receivers, (point) => blocks.get(keyOf(point))!);
   });
 }
 

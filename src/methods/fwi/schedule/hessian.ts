@@ -1,4 +1,5 @@
 /** The Gauss-Newton Hessian of a stage's misfit F, for the whole vector: its products, and an estimate of its diagonal. */
+import { stepsOf } from "../../../data/earth.js";
 import { meanOf } from "../../../math/statistics.js";
 import { addScaled } from "../../../math/vectors.js";
 import { smoothGrid } from "../../../signal/smoothing.js";
@@ -72,8 +73,8 @@ export async function curvatureAt(
   const { grid } = problem.start;
   const radius = (BUMP * problem.wavelength * band.peak) / stage.posed.dataSettings.peak;
   // The sum of the squared weights of a triangle of r cells.
-  const norm = [grid.x, grid.z]
-    .map(({ step }) => Math.max(1, Math.round(radius / step)))
+  const norm = stepsOf(grid)
+    .map((step) => Math.max(1, Math.round(radius / step)))
     .reduce((product, r) => (product * (2 * r * r + 1)) / (3 * r ** 3), 1);
   const blocksOf = (vector: Float64Array): Float64Array[] =>
     parameterisation.unknowns.map((unknown) => parameterisation.blockOf(vector, unknown)!);

@@ -2,15 +2,17 @@
  * The total variation of each unknown's change from the start, and the preconditioner that follows from it. Slopes are
  * per wavelength and are averaged over the surveyed nodes, so a weight means the same on any grid, however it is padded.
  */
+import { stridesOf } from "../../../data/earth.js";
 import { meanOf, sumOf } from "../../../math/statistics.js";
 import { addScaled, dot } from "../../../math/vectors.js";
 import { diffusionInverse } from "../../../optimize/diffusion.js";
 import type { Evaluation } from "../../../optimize/lbfgs.js";
+import { shapeOf } from "../objective.js";
 import { UNKNOWNS, type Unknown } from "../unknowns.js";
 import type { JointProblem } from "./problem.js";
 import type { Weights } from "./table.js";
 
-/** Slopes well under `corner` are penalised as squares. Rocks are layered, so those along x count `flatness` times. */
+/** Slopes well under `corner` are penalised as squares. Rocks are layered, so horizontal ones count `flatness` times. */
 const OF_LOSS = { flatness: 1, corner: 0.001 };
 const OF_OTHERS = { flatness: 3, corner: 0.004 };
 
@@ -83,8 +85,8 @@ export interface Penalty {
 /** The change is counted from `reference`. */
 export function penaltyOf(problem: JointProblem, weights: Weights, reference: Float64Array): Penalty {
   const { parameterisation, free, surveyed, wavelength } = problem;
-  const { x: across, z: down } = problem.start.grid;
-  const [nx, nz] = [across.count, down.count];
+  const { grid } = problem.start;
+  const { x: slab, y: nz } = stridesOf(grid);
   const unknowns = parameterisation.unknowns.filter((unknown) => unknown in weights);
   const block = (x: Float64Array, unknown: Unknown): Float64Array => parameterisation.blockOf(x, unknown)!;
   const followers = followersOf(problem).filter(
@@ -105,22 +107,37 @@ export function penaltyOf(problem: JointProblem, weights: Weights, reference: Fl
     return result;
   }
 
-  /** For one unknown: the penalty, and the conductance of the link from each node to the next along x and z. */
+  /** For one unknown: the penalty, and the conductance of the link from each node to the next along x, y and z. */
   function links(
     departure: Float64Array,
     unknown: Unknown,
-  ): { value: number; right: Float64Array; below: Float64Array; pull: number; own: Float64Array } {
+  ): {
+    value: number;
+    right: Float64Array;
+    beyond?: Float64Array;
+    below: Float64Array;
+    pull: number;
+    own: Float64Array;
+  } {
     const { flatness, corner } = UNKNOWNS[unknown].isLoss ? OF_LOSS : OF_OTHERS;
-    const [perX, perZ] = [((flatness * wavelength) / across.step) ** 2, (wavelength / down.step) ** 2];
+    const [perX, perY] = [grid.x, grid.y].map((axis) =>
+      axis ? ((flatness * wavelength) / axis.step) ** 2 : 0,
+    );
+    const perZ = (wavelength / grid.z.step) ** 2;
     const [u, weight] = [block(departure, unknown), isUniform(unknown) ? 0 : weights[unknown]! / area];
     const [right, below, own] = [0, 1, 2].map(() => new Float64Array(u.length));
+    const beyond = grid.y && new Float64Array(u.length);
     const pull = PULL / spreads[unknown] ** 2;
     let value = (pull * meanWithin(u) ** 2) / 2;
     for (let i = 0; i < u.length; i++) {
       if (!free[i]) continue;
-      const [a, b] = [free[i + nz] ? perX : 0, (i + 1) % nz > 0 && free[i + 1] ? perZ : 0];
+      const [a, b] = [free[i + slab] ? perX : 0, (i + 1) % nz > 0 && free[i + 1] ? perZ : 0];
+      const c = (i % slab) + nz < slab && free[i + nz] ? perY : 0;
       const length = Math.sqrt(
-        (a && a * (u[i + nz] - u[i]) ** 2) + (b && b * (u[i + 1] - u[i]) ** 2) + corner ** 2,
+        (a && a * (u[i + slab] - u[i]) ** 2) +
+          (b && b * (u[i + 1] - u[i]) ** 2) +
+          (c && c * (u[i + nz] - u[i]) ** 2) +
+          corner ** 2,
       );
       value += weight * (length - corner);
       if (UNKNOWNS[unknown].isLoss) {
@@ -130,8 +147,9 @@ export function penaltyOf(problem: JointProblem, weights: Weights, reference: Fl
       }
       right[i] = (weight * a) / length;
       below[i] = (weight * b) / length;
+      if (beyond) beyond[i] = (weight * c) / length;
     }
-    return { value, right, below, pull, own };
+    return { value, right, beyond, below, pull, own };
   }
 
   const changeAt = (x: Float64Array): Float64Array => x.map((value, i) => value - (reference[i] ?? value));
@@ -142,13 +160,18 @@ export function penaltyOf(problem: JointProblem, weights: Weights, reference: Fl
 
   function times(all: ReturnType<typeof links>[], direction: Float64Array): Float64Array {
     const [departure, product] = [departures(direction), new Float64Array(direction.length)];
-    all.forEach(({ right, below, pull, own }, k) => {
+    all.forEach(({ right, beyond, below, pull, own }, k) => {
       const [u, sum] = [block(departure, unknowns[k]), block(product, unknowns[k])];
       const pulling = (pull * meanWithin(u)) / area;
       for (let i = 0; i < u.length; i++) {
-        const [a, b] = [right[i] && right[i] * (u[i + nz] - u[i]), below[i] && below[i] * (u[i + 1] - u[i])];
-        sum[i] += own[i] * u[i] + surveyed[i] * pulling - a - b;
-        if (a) sum[i + nz] += a;
+        const [a, b] = [
+          right[i] && right[i] * (u[i + slab] - u[i]),
+          below[i] && below[i] * (u[i + 1] - u[i]),
+        ];
+        const c = beyond?.[i] ? beyond[i] * (u[i + nz] - u[i]) : 0;
+        sum[i] += own[i] * u[i] + surveyed[i] * pulling - a - b - c;
+        if (a) sum[i + slab] += a;
+        if (c) sum[i + nz] += c;
         if (b) sum[i + 1] += b;
       }
     });
@@ -170,7 +193,7 @@ export function penaltyOf(problem: JointProblem, weights: Weights, reference: Fl
     inverseAt(x, diagonal) {
       const inverses = linksAt(x).map((each, k) => {
         const own = block(diagonal, unknowns[k]).map((value, i) => value + each.own[i]);
-        const inverse = isUniform(unknowns[k]) ? undefined : diffusionInverse({ nx, nz }, own, each);
+        const inverse = isUniform(unknowns[k]) ? undefined : diffusionInverse(shapeOf(grid), own, each);
         const ofUniform =
           (unknowns.every(isUniform) ? 1 : unknowns[k] === "rho" ? 0 : UNIFORM_STEP) / dot(own, free);
         return (values: Float64Array): Float64Array => {

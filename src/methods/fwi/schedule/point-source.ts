@@ -1,7 +1,7 @@
 /** The 3D-to-2D correction, with each wave's spreading taken from the earth found so far. */
 import { valueAt, type Axis } from "../../../data/axis.js";
 import type { Earth } from "../../../data/earth.js";
-import type { Shot } from "../../../data/survey.js";
+import { distanceBetween, type Shot } from "../../../data/survey.js";
 import { tapFilter } from "../../../inversion/misfits/matching.js";
 import { largestMagnitude } from "../../../math/vectors.js";
 import type { Task } from "../../../parallel/executor.js";
@@ -28,7 +28,7 @@ function slowed(earth: Earth, added: number): Earth {
 }
 
 export const distancesOf = ({ source, receivers }: Shot): number[] =>
-  receivers.map(({ x, z }) => Math.hypot(x - source.x, z - source.z));
+  receivers.map((receiver) => distanceBetween(receiver, source));
 
 /** Where the modelled energy is under this share of the trace's highest, a straight path is assumed. */
 const QUIET = 1e-5;

@@ -1,4 +1,5 @@
 /** The data as the stages of one band fit them, corrected in the earth that the first of those stages begins from. */
+import { stepsOf } from "../../../data/earth.js";
 import type { FwiContext } from "../context.js";
 import type { Recordings } from "../recordings.js";
 import { estimateDelay } from "./delay.js";
@@ -42,8 +43,8 @@ export async function prepareBand(
   const data = problem.settings.pointSource
     ? await asLineSource(resampled, own.posed, own.vectorAt(x), context)
     : resampled;
-  const [coarse, fine] = [own.posed.start.grid, problem.start.grid];
-  if (coarse.x.step <= fine.x.step && coarse.z.step <= fine.z.step) return { data, delay };
+  const [coarse, fine] = [own.posed.start.grid, problem.start.grid].map(stepsOf);
+  if (coarse.every((step, axis) => step <= fine[axis])) return { data, delay };
   const finer = pose(undefined, delay, data);
   return { data: await withGridError(finer.posed, finer.vectorAt(x), own.posed, context), delay };
 }

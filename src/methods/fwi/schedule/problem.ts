@@ -1,9 +1,10 @@
 /** What all stages of a schedule share: the unknowns on the start's grid, the data's band and the scales of the survey. */
 import { coordinateAlong, nodeCount, type Earth } from "../../../data/earth.js";
-import type { Shot, Wavelet } from "../../../data/survey.js";
+import { offsetBetween, type Shot, type Wavelet } from "../../../data/survey.js";
 import { DEFAULT_DENSITY, medianImpedance, waterOf } from "../../../earth/quantities.js";
 import { median, quantile } from "../../../math/statistics.js";
-import { DataError } from "../../../messages/errors.js";
+import { largestMagnitude } from "../../../math/vectors.js";
+import { DataError, UsageError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount } from "../../../messages/words.js";
 import {
@@ -64,10 +65,11 @@ const STARTING_Q = 100;
 export const MIN_Q = 4;
 const MAX_Q = 1000;
 
-function defaultUnknowns({ fields }: Earth): Unknown[] {
+function defaultUnknowns({ fields, grid }: Earth): Unknown[] {
   if (!fields.vs?.some(Boolean)) return ["qp", "vp", "rho"];
-  const isAnisotropic = [fields.epsilon, fields.delta].some((field) => field?.some(Boolean));
-  return ["qp", "qs", "vp", "vs", "rho", ...(isAnisotropic ? (["epsilon", "delta"] as const) : [])];
+  const thomsen: Unknown[] = grid.y ? ["epsilon", "delta", "gamma"] : ["epsilon", "delta"];
+  const isAnisotropic = thomsen.some((name) => fields[name]?.some(Boolean));
+  return ["qp", "qs", "vp", "vs", "rho", ...(isAnisotropic ? thomsen : [])];
 }
 
 /** In an earth without shear: the nodes, from the top down, that have the velocity and the density of water, over denser ones. */
@@ -105,22 +107,38 @@ function surveyedNodes(
   free: Uint8Array,
   wavelength: number,
 ): Uint8Array {
-  const box = { left: Infinity, right: -Infinity, top: Infinity, bottom: -Infinity, offset: 0 };
+  const box = {
+    left: Infinity,
+    right: -Infinity,
+    near: Infinity,
+    far: -Infinity,
+    top: Infinity,
+    bottom: -Infinity,
+    offset: 0,
+  };
   for (const { source, receivers } of shots) {
-    for (const { x, z } of [source, ...receivers]) {
+    for (const point of [source, ...receivers]) {
+      const { x, y = 0, z } = point;
       [box.left, box.right] = [Math.min(box.left, x), Math.max(box.right, x)];
+      [box.near, box.far] = [Math.min(box.near, y), Math.max(box.far, y)];
       [box.top, box.bottom] = [Math.min(box.top, z), Math.max(box.bottom, z)];
-      box.offset = Math.max(box.offset, Math.abs(x - source.x));
+      box.offset = Math.max(box.offset, offsetBetween(point, source));
     }
   }
-  const [xOf, zOf] = [coordinateAlong(grid, "x"), coordinateAlong(grid, "z")];
+  const [xOf, yOf, zOf] = (["x", "y", "z"] as const).map((name) => coordinateAlong(grid, name));
   const highestFree = free.reduce(
     (least, flag, node) => (flag ? Math.min(least, zOf(node)) : least),
     Infinity,
   );
   const bottom = Math.max(box.bottom, Math.max(box.top, highestFree) + box.offset / 4) + wavelength / 2;
   const within = free.map((flag, node) => {
-    const beside = Math.max(box.left - xOf(node), xOf(node) - box.right, box.top - zOf(node));
+    const beside = Math.max(
+      box.left - xOf(node),
+      xOf(node) - box.right,
+      box.near - yOf(node),
+      yOf(node) - box.far,
+      box.top - zOf(node),
+    );
     return Number(flag && beside <= wavelength / 2 && zOf(node) <= bottom);
   });
   return within.includes(1) ? within : free;
@@ -132,6 +150,10 @@ export function poseJointProblem(
   settings: ScheduleSettings,
   reporter: Reporter,
 ): JointProblem {
+  if (settings.pointSource && earth.grid.y)
+    throw new UsageError(
+      `--point-source corrects records for a 2D earth, and in ${earth.name}, which is 3D, sources are points already. Leave it out.`,
+    );
   const unknowns = settings.stages
     ? unknownsIn(settings.stages)
     : (settings.unknowns ?? defaultUnknowns(earth));
@@ -156,13 +178,13 @@ export function poseJointProblem(
     reporter.note(`velocities are stated at ${band.peak} Hz, the middle of the data's band.`);
   const start = { ...earth, fields, referenceFrequency, qLaw };
 
-  const startingQs = qs.flatMap((name) => [...fields[name]!.filter((q, node) => free[node] && q < Infinity)]);
+  const startingQs = qs.map((name) => fields[name]!.filter((q, node) => free[node] && q < Infinity));
   const constraints: Constraints = {
     ...settings.constraints,
     fixed: held,
     q: settings.constraints.q ?? [
-      startingQs.reduce((least, q) => Math.min(least, q), MIN_Q),
-      startingQs.reduce((most, q) => Math.max(most, q), MAX_Q),
+      Math.min(MIN_Q, ...startingQs.map((values) => values.reduce((least, q) => Math.min(least, q), MIN_Q))),
+      Math.max(MAX_Q, ...startingQs.map(largestMagnitude)),
     ],
   };
   const parameterisation = parameterise(start, unknowns, constraints);

@@ -1,5 +1,5 @@
 /** What the result of a schedule stores beside the earth, in the layout that `report` reads. */
-import type { Attachment, Earth } from "../../../data/earth.js";
+import { countsOf, type Attachment, type Earth } from "../../../data/earth.js";
 import type { History } from "../../../inversion/iterate.js";
 import { UNKNOWNS, type Unknown } from "../unknowns.js";
 import type { Trial } from "./auto.js";
@@ -59,7 +59,7 @@ export function deviationAttachments(
   verdicts: ReadonlyMap<Unknown, Verdict>,
 ): Earth["attachments"] {
   const map = (values: ArrayLike<number>): Attachment => ({
-    shape: [grid.x.count, grid.z.count],
+    shape: countsOf(grid),
     values: Float32Array.from(values),
   });
   return Object.fromEntries([

@@ -1,6 +1,6 @@
 /** One stage as an ordinary FWI problem: on its own grid, with its own trial wavelet, and with the data resampled to its band. */
 import { lastValue, valueAt, type Axis } from "../../../data/axis.js";
-import { nodeCount, type Earth, type Grid } from "../../../data/earth.js";
+import { nodeCount, stepsOf, stridesOf, type Earth, type Grid } from "../../../data/earth.js";
 import type { Wavelet } from "../../../data/survey.js";
 import { waterOf } from "../../../earth/quantities.js";
 import { regridding, regridEarth } from "../../../earth/regrid.js";
@@ -94,27 +94,32 @@ function gridFor({ start, settings }: JointProblem, spacing: number | undefined)
     const cells = Math.max(Math.ceil(extent / spacing - 1e-6), Math.min(axis.count - 1, 8));
     return { ...axis, step: extent / cells, count: cells + 1 };
   };
-  const { x, z } = start.grid;
+  const { x, y, z } = start.grid;
   const keepsRows = (spacing ?? 0) > z.step && (settings.waves.topography || waterOf(start).includes(1));
-  return { x: respaced(x), z: keepsRows ? z : respaced(z) };
+  return { x: respaced(x), ...(y && { y: respaced(y) }), z: keepsRows ? z : respaced(z) };
 }
 
 /** The cells beyond each edge over which a change of the edge fades out. A step there would reflect, and so hold the edge back. */
 const FADE = 6;
 
 /** The grid with those cells, and the share of the edge's change that each node takes. */
-function padded({ x, z }: Grid, cells: number, hasSurface: boolean): { grid: Grid; shares: Float64Array } {
+function padded({ x, y, z }: Grid, cells: number, hasSurface: boolean): { grid: Grid; shares: Float64Array } {
   const above = hasSurface ? 0 : cells;
-  const grid = {
-    x: { ...x, first: valueAt(x, -cells), count: x.count + 2 * cells },
-    z: { ...z, first: valueAt(z, -above), count: z.count + above + cells },
-  };
+  const longer = (axis: Axis, before: number): Axis => ({
+    ...axis,
+    first: valueAt(axis, -before),
+    count: axis.count + before + cells,
+  });
+  const grid = { x: longer(x, cells), ...(y && { y: longer(y, cells) }), z: longer(z, above) };
+  const strides = stridesOf(grid);
   const share = (index: number, count: number): number =>
     1 - Math.max(0, -index, index - count + 1) / (cells + 1);
   const shares = Float64Array.from(
     { length: nodeCount(grid) },
     (_, node) =>
-      share(Math.floor(node / grid.z.count) - cells, x.count) * share((node % grid.z.count) - above, z.count),
+      share(Math.floor(node / strides.x) - cells, x.count) *
+      share((node % strides.y) - above, z.count) *
+      (y ? share(Math.floor((node % strides.x) / strides.y) - cells, y.count) : 1),
   );
   return { grid, shares };
 }
@@ -212,7 +217,7 @@ export function poseScheduledStage(
             : weighting.tmin,
         balance: true,
         // Neither the grid nor the point-source correction gets the near field right.
-        clearance: Math.max(2 * Math.min(grid.x.step, grid.z.step), 0.3 * wavelength),
+        clearance: Math.max(2 * Math.min(...stepsOf(grid)), 0.3 * wavelength),
       },
     },
     silent,

@@ -22,11 +22,12 @@ const MIN_SHARE = 0.1;
 const MIN_BODY = 0.01;
 
 export function verdictOf(
-  { surveyed }: JointProblem,
+  { surveyed, start }: JointProblem,
   { unknown, value, deviation, kept, mean }: Deviation,
   isUniform: boolean,
 ): Verdict {
   const name = `Q${unknown[1]}`;
+  const region = start.grid.y ? "volume" : "area";
   const standsOut = (node: number): boolean =>
     Math.abs(value[node] - mean.value) > MIN_DEVIATIONS * deviation[node];
   const isKnown = (node: number): boolean =>
@@ -42,9 +43,9 @@ export function verdictOf(
     const percent = (count: number): string => `${formatNumber((100 * count) / sumOf(surveyed), 2)}%`;
     const bodies =
       standing > 0
-        ? `${percent(standing)} of the area differs from that`
+        ? `${percent(standing)} of the ${region} differs from that`
         : "No resolved node differs from that";
-    const text = `${name} is resolved in ${percent(sumOf(nodes))} of the surveyed area. Its mean is ${level}. ${bodies} by more than two deviations.`;
+    const text = `${name} is resolved in ${percent(sumOf(nodes))} of the surveyed ${region}. Its mean is ${level}. ${bodies} by more than two deviations.`;
     return { kind: "resolved", text, nodes };
   }
   nodes.fill(0);
