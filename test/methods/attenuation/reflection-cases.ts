@@ -47,7 +47,15 @@ function ray(layers: number[][], offset: number) {
  * Midpoint gathers by Snell's law, each with its own reflectors. `layers` are [top in two-way time, velocity, Q].
  * `velocities` is the table of their rms velocities.
  */
-export function gatherCase({ layers, gathers = 24, offsets = 25, seed = 1, groundRoll = 0, snr = 60 }) {
+export function gatherCase({
+  layers,
+  gathers = 24,
+  offsets = 25,
+  seed = 1,
+  groundRoll = 0,
+  snr = 60,
+  reflectors = undefined as number[] | undefined,
+}) {
   const random = seededRandom(seed, 5);
   const above = (t0: number) =>
     layers
@@ -58,8 +66,8 @@ export function gatherCase({ layers, gathers = 24, offsets = 25, seed = 1, groun
     (_, i) => (2500 * ((i % offsets) + 1)) / offsets,
   );
   const rows = Array.from({ length: gathers }, () => {
-    const events = Array.from({ length: 200 }, () => ({
-      path: above(0.3 + 2.6 * random.uniform()),
+    const events = Array.from({ length: reflectors?.length ?? 200 }, (_, k) => ({
+      path: above(reflectors?.[k] ?? 0.3 + 2.6 * random.uniform()),
       size: random.gaussian(),
     }));
     return Array.from(offset.subarray(0, offsets), (x) => {

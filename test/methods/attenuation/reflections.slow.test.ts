@@ -45,6 +45,18 @@ describe("gathers", () => {
     expect(40 / samples[12 * 750 + 225]).toBeLessThan(0.5);
   });
 
+  it("with isolated reflections give each Q within 3%, from one gather", async () => {
+    const q = [80, 150, 40, 100];
+    const { intervals } = await estimate(
+      gatherCase({ layers: layersOf(q), gathers: 1, reflectors: times, snr: 100 }),
+    );
+    expect(intervals.map(({ inverseQ }, k) => Math.abs(inverseQ * q[k + 1] - 1) < 0.03)).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  });
+
   it("show no loss where there is none", async () => {
     const lossless = gatherCase({ layers: layersOf(Array(4).fill(Infinity)), offsets: 10 });
     for (const method of ["ratio", "centroid"]) {

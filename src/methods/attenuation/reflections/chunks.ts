@@ -16,8 +16,8 @@ export interface WindowSettings {
   readonly times: readonly number[];
   /** In seconds. By default windows follow isolated reflections, or else are as long as the times are apart. */
   readonly window?: number;
-  /** Whether the windows will move with offset. They are then never fitted round isolated reflections. */
-  readonly alongMoveout?: boolean;
+  /** For windows that move with offset: the record times, on one trace, of the reflections at `times`. */
+  readonly arrivals?: (batch: TraceBatch, row: number) => number[];
 }
 
 /** In samples. */
@@ -50,7 +50,7 @@ const CHUNK_TRACES = 200;
 /** At least one chunk has a plan, or else the stream fails. */
 export async function* plannedChunks(
   input: Traces,
-  { times, window, alongMoveout }: WindowSettings,
+  { times, window, arrivals }: WindowSettings,
   reporter: Reporter,
 ): AsyncGenerator<Chunk> {
   const { time, name } = input;
@@ -59,12 +59,12 @@ export async function* plannedChunks(
   // Clipping well above the first window, as of a direct arrival, does no harm.
   const reach = (window ?? times[1] - times[0]) / 2;
   const rowsOf = (batch: TraceBatch, before: number): Row[] => {
-    const centresOf = Array.from(startTimes(time, batch), (first) =>
-      times.map((centre) => indexOf({ ...time, first }, centre)),
+    const centresOf = Array.from(startTimes(time, batch), (first, row) =>
+      (arrivals?.(batch, row) ?? times).map((centre) => indexOf({ ...time, first }, centre)),
     );
     const faults = faultsOf(batch, (i) => [
       centresOf[i][0] - reach / dt,
-      alongMoveout ? Infinity : centresOf[i][times.length - 1] + reach / dt,
+      centresOf[i][times.length - 1] + reach / dt,
     ]);
     return faults.map((fault, i) => {
       const [trace, centres] = [traceOf(batch, i), centresOf[i]];
@@ -96,7 +96,7 @@ export async function* plannedChunks(
       ? Math.min(window / dt / 2, time.count)
       : Math.max(2 * period, Math.min(Math.max(gap / 2, 3 * period), 12 * period, room));
     checkWindow(window, period * dt, name);
-    const searches = window === undefined && !alongMoveout ? isolatedSearches(usable, period) : undefined;
+    const searches = window === undefined ? isolatedSearches(usable, period) : undefined;
     const between = times.filter((_, k) => searches?.[k].widened);
     if (between.length > 0) {
       reporter.warn(

@@ -1,13 +1,13 @@
 /** Q from reflections, in one pass over the traces: a table of intervals, and a section if one is wanted. */
-import { knownStep } from "../../../data/axis.js";
+import { knownStep, type Axis } from "../../../data/axis.js";
 import { peekCube } from "../../../data/traces/cube.js";
 import { positionsOf } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
-import { selectTraces, startTimes, type Traces } from "../../../data/traces/traces.js";
+import { selectTraces, startTimes, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
-import type { VelocityField } from "../../../processing/velocity/field.js";
+import type { VelocityField, VelocityProfile } from "../../../processing/velocity/field.js";
 import { checkBand } from "../../../signal/band.js";
 import { fftFrequencies } from "../../../signal/fft/fft.js";
 import type { IntervalQ } from "../spectral-loss.js";
@@ -142,13 +142,26 @@ export async function estimateFromGathers(
   const suitability = new Suitability(input, times);
   let made: { plan: WindowPlan; gathers: GatherSums } | undefined;
   let [midpoint, anyOffset, used] = ["", false, 0];
-  for await (const { batch, rows, plan } of plannedChunks(
-    stream,
-    { ...settings, alongMoveout: true },
-    reporter,
-  )) {
-    const profiles = velocities.under(batch);
-    const offsets = positionsOf(batch, metadata).offset.map(Math.abs);
+  let latest: { batch: TraceBatch; profiles: VelocityProfile[]; offsets: Float64Array } | undefined;
+  const under = (batch: TraceBatch): NonNullable<typeof latest> =>
+    latest?.batch === batch
+      ? latest
+      : (latest = {
+          batch,
+          profiles: velocities.under(batch),
+          offsets: positionsOf(batch, metadata).offset.map(Math.abs),
+        });
+  const span = thinLayers(times, dt);
+  const arrivals = (batch: TraceBatch, row: number): number[] => {
+    const { profiles, offsets } = under(batch);
+    const hyperbolae = new Hyperbolae(span, profiles[row].squaredSlowness(span), offsets[row]);
+    return times.map((t0) => hyperbolae.arrival(t0));
+  };
+  // An isolated reflection has one time, which finer layers keep.
+  const layersFor = ({ half, searches }: WindowPlan): Axis =>
+    thinLayers(times, (half * dt) / (searches ? 4 : 1));
+  for await (const { batch, rows, plan } of plannedChunks(stream, { ...settings, arrivals }, reporter)) {
+    const { profiles, offsets } = under(batch);
     const keys = ["cdp", "iline", "xline"].map((key) => headerColumn(batch, key));
     anyOffset ||= offsets.some(Boolean);
     const windows = Array.from(startTimes(time, batch), (first, row) => {
@@ -163,22 +176,30 @@ export async function estimateFromGathers(
       if (label !== midpoint) sums?.nextGather(selectTraces(batch, [row]), label);
       midpoint = label;
       if (!made || !plan || !usable) return [];
-      const [axis, thin] = [{ ...time, first }, thinLayers(times, plan.half * dt)];
-      const hyperbolae = new Hyperbolae(thin, profiles[row].squaredSlowness(thin), offsets[row]);
-      const own = plainWindows(
-        trace,
-        centresAlong(hyperbolae, times, axis, plan.half),
-        plan.half,
-        plan.period,
-      );
+      const axis = { ...time, first };
+      const along = (thin: Axis): Hyperbolae =>
+        new Hyperbolae(thin, profiles[row].squaredSlowness(thin), offsets[row]);
+      const { half, period, size, searches } = plan;
+      const [thin, hyperbolae] = [layersFor(plan), along(thinLayers(times, half * dt))];
+      const rays = searches ? along(thin) : hyperbolae;
+      const centres = centresAlong(hyperbolae, times, axis, half);
+      const own = searches
+        ? eventWindows(trace, centres, searches, period)
+        : plainWindows(trace, centres, half, period);
       for (const [k, window] of own.entries()) {
         const sum =
           window &&
-          measureWindow(trace, axis, window, { thin, size: plan.size }, { hyperbolae, t0: times[k] });
+          measureWindow(
+            trace,
+            axis,
+            window,
+            { thin, size, isolated: !!searches },
+            { hyperbolae: rays, t0: times[k] },
+          );
         if (sum) made.gathers.add(k, offsets[row], sum);
       }
       if (own.some(Boolean)) used++;
-      sums?.addToGather(trace, axis, hyperbolae, plan);
+      sums?.addToGather(trace, axis, hyperbolae, { ...plan, searches: undefined });
       return own;
     });
     if (plan) suitability.add(batch, windows, plan);
@@ -198,12 +219,12 @@ export async function estimateFromGathers(
     ...settings,
     frequencies,
     period,
-    length,
-    thin: thinLayers(times, plan.half * dt),
+    length: plan.searches ? undefined : length,
+    thin: layersFor(plan),
   });
   if (!fit) throw noSignal(name, band, period);
   reporter.note(
-    `dominant frequency ${formatNumber(1 / period, 3)} Hz; windows of ${formatNumber(length, 3)} s along the moveout of ${formatCount(used)} traces`,
+    `dominant frequency ${formatNumber(1 / period, 3)} Hz; windows ${plan.searches ? "round isolated reflections," : `of ${formatNumber(length, 3)} s`} along the moveout of ${formatCount(used)} traces`,
   );
   const intervals = suitability.judgeMoving(fit.intervals, stretchKnown, reporter);
   reportOffsets(name, fit, reporter);
