@@ -1,5 +1,5 @@
 /** How far an inversion's result can be trusted at each node: its arrays under deviation/ and resolved/. */
-import type { Earth } from "../data/earth.js";
+import { axesOf, type Earth } from "../data/earth.js";
 import { DataError } from "../messages/errors.js";
 import { quantityOf } from "./quantities.js";
 
@@ -7,7 +7,7 @@ export const isDeviationOrResolved = (name: string): boolean => /^(deviation|res
 
 /** Those arrays by path, as fields. One that is not on the earth's grid describes another earth, and is left out. */
 export function deviationFields({ grid, attachments = {} }: Earth): Record<string, Float32Array> {
-  const onGrid = String([grid.x.count, grid.z.count]);
+  const onGrid = String(axesOf(grid).map(({ count }) => count));
   const entries = Object.entries(attachments).flatMap(([path, array]) =>
     array && isDeviationOrResolved(path) && String(array.shape) === onGrid
       ? [[path, array.values instanceof Float32Array ? array.values : Float32Array.from(array.values)]]

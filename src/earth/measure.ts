@@ -1,7 +1,15 @@
 /** Numbers from earths: values along a line, an inversion's history, and how far one earth is from another. */
-import { AXIS_TOLERANCE, indexOf, valueAt, type Axis } from "../data/axis.js";
-import { describeGrid, sameGrid, type Earth, type Grid } from "../data/earth.js";
-import type { Point } from "../data/survey.js";
+import { AXIS_TOLERANCE, indexOf, type Axis } from "../data/axis.js";
+import {
+  axesOf,
+  coordinateAlong,
+  describeGrid,
+  sameGrid,
+  stridesOf,
+  type Earth,
+  type Grid,
+} from "../data/earth.js";
+import { placeOfPoint, type Point } from "../data/survey.js";
 import { tableFrom, type Table } from "../data/table.js";
 import { DataError } from "../messages/errors.js";
 import { toDigits } from "../messages/words.js";
@@ -26,16 +34,19 @@ function neighbours(axis: Axis, position: number): [index: number, weight: numbe
       ];
 }
 
-/** Bilinear. */
-function valueAtPoint(earth: Earth, values: Float64Array, { x, z }: Point): number {
-  const [across, down] = [neighbours(earth.grid.x, x), neighbours(earth.grid.z, z)];
-  if (!across || !down)
-    throw new DataError(`${earth.name}: x = ${x} m, z = ${z} m is outside its ${describeGrid(earth.grid)}.`);
-  return across.reduce(
-    (sum, [ix, wx]) =>
-      down.reduce((inner, [iz, wz]) => inner + wx * wz * values[ix * earth.grid.z.count + iz], sum),
-    0,
-  );
+/** Linear along each axis. */
+function valueAtPoint({ name, grid }: Earth, values: Float64Array, point: Point): number {
+  const strides = stridesOf(grid);
+  let corners = [[0, 1]];
+  for (const axis of axesOf(grid)) {
+    const near = neighbours(axis, point[axis.name] ?? NaN);
+    if (!near)
+      throw new DataError(`${name}: ${placeOfPoint(point, 9)} is outside its ${describeGrid(grid)}.`);
+    corners = corners.flatMap(([node, weight]) =>
+      near.map(([index, share]) => [node + index * strides[axis.name], weight * share]),
+    );
+  }
+  return corners.reduce((sum, [node, weight]) => sum + weight * values[node], 0);
 }
 
 export function profileOf(earth: Earth, quantities: readonly string[], points: readonly Point[]): Table {
@@ -46,6 +57,7 @@ export function profileOf(earth: Earth, quantities: readonly string[], points: r
   });
   return tableFrom({
     x: points.map(({ x }) => x),
+    ...(earth.grid.y && { y: points.map(({ y = NaN }) => y) }),
     z: points.map(({ z }) => z),
     ...Object.fromEntries(columns),
   });
@@ -104,15 +116,16 @@ function difference(
   return { rms: Math.sqrt(sum / count), largest, node };
 }
 
-const pointOf = ({ x, z }: Grid, node: number): Point => ({
-  x: valueAt(x, Math.floor(node / z.count)),
-  z: valueAt(z, node % z.count),
+const pointOf = (grid: Grid, node: number): Point => ({
+  x: coordinateAlong(grid, "x")(node),
+  ...(grid.y && { y: coordinateAlong(grid, "y")(node) }),
+  z: coordinateAlong(grid, "z")(node),
 });
 const ratio = (part: number, whole: number): number => (whole === 0 ? NaN : part / whole);
 
 /** Groups quantities that share a unit, between which crosstalk is measured. */
 const familyOf = (quantity: string): string =>
-  quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn)$/, "");
+  quantity.replace(/(?<=^(1\/)?[vq])[ps]$|(?<=^a)(p0|s0|ph|pn|sh)$/, "");
 
 export function checkSameGrid(earth: Earth, other: Earth): void {
   if (sameGrid(other.grid, earth.grid)) return;
@@ -124,7 +137,7 @@ export function checkSameGrid(earth: Earth, other: Earth): void {
 
 /**
  * One row of scores for each quantity. Those that need a start or a point are NaN without one. The
- * last column is there only if the earth has a deviation for one of the quantities.
+ * last columns are there only if the earth has a deviation for one of the quantities, and if it is 3D.
  */
 export function compareEarths(
   earth: Earth,
@@ -134,7 +147,7 @@ export function compareEarths(
   for (const other of [truth, start ?? truth]) checkSameGrid(earth, other);
   const water = waterOf(truth);
   const measured = quantities.map((quantity) => {
-    const nodes = /^((1\/)?[vq]s|as0)$/.test(quantity)
+    const nodes = /^((1\/)?[vq]s|as0|ash)$/.test(quantity)
       ? region.map((inside, node) => (water[node] ? 0 : inside))
       : region;
     const [values, trueValues] = [quantityOf(earth, quantity), quantityOf(truth, quantity)];
@@ -187,6 +200,7 @@ export function compareEarths(
         start_value: startValue,
         peak: ratio(value, trueValue),
         ...(deviations.some(Boolean) && { within_two_deviations: within }),
+        ...(earth.grid.y && { y: point?.y ?? NaN }),
       };
     },
   );

@@ -174,33 +174,40 @@ export function regridEarth(earth: Earth, grid: Grid): Earth {
 }
 
 /** The same extent, or as much of it as whole steps cover. */
-export function respacedGrid({ x, z }: Grid, dx: number, dz: number): Grid {
+export function respacedGrid({ x, y, z }: Grid, dx: number, dz: number, dy = dx): Grid {
   const axis = (old: Axis, step: number): Axis => ({
     ...old,
     step,
     count: Math.floor(((old.count - 1) * old.step) / step + AXIS_TOLERANCE) + 1,
   });
-  return { x: axis(x, dx), z: axis(z, dz) };
+  return { x: axis(x, dx), ...(y && { y: axis(y, dy) }), z: axis(z, dz) };
 }
 
-/** Keeps the nodes within the bounds, which are included. Their coordinates stay. */
-export function cropEarth(earth: Earth, [left, right, top, bottom]: readonly number[]): Earth {
-  const part = (axis: Axis, low: number, high: number): Axis & { skipped: number } => {
+/** Keeps the nodes within the bounds, which are included: two for each axis. Their coordinates stay. */
+export function cropEarth(earth: Earth, bounds: readonly number[]): Earth {
+  const strides = stridesOf(earth.grid);
+  const parts = axesOf(earth.grid).map(({ name, ...axis }, k) => {
+    const [low, high] = bounds.slice(2 * k);
     const skipped = Math.max(0, Math.ceil(indexOf(axis, low) - AXIS_TOLERANCE));
     const count = Math.floor(indexOf(axis, Math.min(high, lastValue(axis))) + AXIS_TOLERANCE) - skipped + 1;
     if (count < 1)
       throw new DataError(
         `${earth.name}: no node lies from ${low} to ${high} m; it has ${describeGrid(earth.grid)}.`,
       );
-    return { ...axis, first: valueAt(axis, skipped), count, skipped };
-  };
-  const { skipped: columns, ...x } = part(earth.grid.x, left, right);
-  const { skipped: rows, ...z } = part(earth.grid.z, top, bottom);
-  const crop = (values: Float32Array): Float32Array =>
-    new Float32Array(nodeCount({ x, z })).map(
-      (_, node) =>
-        values[(columns + Math.floor(node / z.count)) * earth.grid.z.count + rows + (node % z.count)],
-    );
-  const fields = Object.entries(earth.fields).map(([name, values]) => [name, values && crop(values)]);
-  return { ...earth, grid: { x, z }, fields: Object.fromEntries(fields) };
+    return { name, skipped, axis: { ...axis, first: valueAt(axis, skipped), count } };
+  });
+  const grid = parts.reduce((all, { name, axis }) => ({ ...all, [name]: axis }), earth.grid);
+  const kept = stridesOf(grid);
+  const oldNodes = new Int32Array(nodeCount(grid)).map((_, node) =>
+    parts.reduce(
+      (old, { name, skipped, axis }) =>
+        old + (skipped + (Math.floor(node / kept[name]) % axis.count)) * strides[name],
+      0,
+    ),
+  );
+  const fields = Object.entries(earth.fields).map(([name, values]) => [
+    name,
+    values && new Float32Array(oldNodes.length).map((_, node) => values[oldNodes[node]]),
+  ]);
+  return { ...earth, grid, fields: Object.fromEntries(fields) };
 }

@@ -1,11 +1,22 @@
 /** Changes to one quantity of an earth: everywhere, below a layer's top, or within an anomaly. */
 import { AXIS_TOLERANCE, valueAt } from "../data/axis.js";
 import { aliasesOf } from "../data/column-names.js";
-import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
-import { describeGrid, EARTH_FIELDS, FIELD_UNITS, placeOfNode, type Earth } from "../data/earth.js";
+import { findColumn, numberColumn, placeOfRow, textColumn } from "../data/columns.js";
+import {
+  axesOf,
+  coordinateAlong,
+  describeGrid,
+  EARTH_FIELDS,
+  FIELD_UNITS,
+  nodeCount,
+  placeOfNode,
+  type Earth,
+} from "../data/earth.js";
 import type { Table } from "../data/table.js";
 import type { Unit } from "../data/units.js";
-import { DataError } from "../messages/errors.js";
+import { DataError, UsageError } from "../messages/errors.js";
+import { silent } from "../messages/reporter.js";
+import { formatNumber } from "../messages/words.js";
 import { quantityOf, storedField, withQuantity } from "./quantities.js";
 
 export type Operator = "=" | "+=" | "*=";
@@ -23,25 +34,70 @@ export interface Change {
   readonly shape?: Shape;
 }
 
-function shapeFrom(weight: (x: number, z: number, slack: number) => number): Shape {
-  return (earth) => {
-    const z = quantityOf(earth, "z");
-    const slack = AXIS_TOLERANCE * Math.min(earth.grid.x.step, earth.grid.z.step);
-    return quantityOf(earth, "x").map((x, node) => weight(x, z[node], slack));
-  };
+/** The ways to write a list of numbers for a 2D earth and for a 3D one, such as "X,Z" and "X,Y,Z". */
+interface Forms {
+  readonly flat: readonly string[];
+  readonly solid: readonly string[];
 }
 
-export const gaussian = (centreX: number, centreZ: number, sigmaX: number, sigmaZ = sigmaX): Shape =>
-  shapeFrom((x, z) => Math.exp(-(((x - centreX) / sigmaX) ** 2 + ((z - centreZ) / sigmaZ) ** 2) / 2));
+export const POINT: Forms = { flat: ["X,Z"], solid: ["X,Y,Z"] };
+export const BOUNDS: Forms = { flat: ["XMIN,XMAX,ZMIN,ZMAX"], solid: ["XMIN,XMAX,YMIN,YMAX,ZMIN,ZMAX"] };
+const BELL: Forms = {
+  flat: ["X,Z,SIGMA", "X,Z,SIGMAX,SIGMAZ"],
+  solid: ["X,Y,Z,SIGMA", "X,Y,Z,SIGMAX,SIGMAY,SIGMAZ"],
+};
 
-/** Bounds are included. */
-export const box = (left: number, right: number, top: number, bottom: number): Shape =>
-  shapeFrom(
-    (x, z, slack) => +(x >= left - slack && x <= right + slack && z >= top - slack && z <= bottom + slack),
+/** The same numbers, if there are as many as this earth needs. `text` names them in the refusal. */
+export function numbersFor(
+  earth: Earth,
+  numbers: readonly number[],
+  text: string,
+  forms: Forms,
+): readonly number[] {
+  const allowed = earth.grid.y ? forms.solid : forms.flat;
+  if (allowed.some((form) => form.split(",").length === numbers.length)) return numbers;
+  throw new UsageError(`${text}: the earth is ${earth.grid.y ? 3 : 2}D, so give ${allowed.join(" or ")}.`);
+}
+
+/** The sum over the axes, at each node, of a term in its coordinate along axis `k`. */
+function sumOverAxes({ grid }: Earth, term: (coordinate: number, k: number) => number): Float64Array {
+  const coordinates = axesOf(grid).map(({ name }) => coordinateAlong(grid, name));
+  return new Float64Array(nodeCount(grid)).map((_, node) =>
+    coordinates.reduce((sum, coordinate, k) => sum + term(coordinate(node), k), 0),
   );
+}
+
+/** From the centre, and then one standard deviation for all axes or one for each. */
+export const gaussian =
+  (numbers: readonly number[], text: string): Shape =>
+  (earth) => {
+    const sigmas = numbersFor(earth, numbers, text, BELL).slice(axesOf(earth.grid).length);
+    if (!sigmas.every((sigma) => sigma > 0)) throw new UsageError(`${text}: each SIGMA must be above 0.`);
+    const squares = sumOverAxes(earth, (at, k) => ((at - numbers[k]) / (sigmas[k] ?? sigmas[0])) ** 2);
+    return squares.map((square) => Math.exp(-square / 2));
+  };
+
+/** From two bounds for each axis, which are included. */
+export const box =
+  (bounds: readonly number[], text: string): Shape =>
+  (earth) => {
+    numbersFor(earth, bounds, text, BOUNDS);
+    const slack = AXIS_TOLERANCE * Math.min(...axesOf(earth.grid).map(({ step }) => step));
+    const beyond = sumOverAxes(
+      earth,
+      (at, k) => +!(at >= bounds[2 * k] - slack && at <= bounds[2 * k + 1] + slack),
+    );
+    return beyond.map((count) => +(count === 0));
+  };
 
 /** Everything from `top` down. */
-export const below = (top: number): Shape => box(-Infinity, Infinity, top, Infinity);
+export const below =
+  (top: number): Shape =>
+  (earth) =>
+    box(
+      axesOf(earth.grid).flatMap(({ name }) => [name === "z" ? top : -Infinity, Infinity]),
+      "",
+    )(earth);
 
 /** Nodes outside `region` keep their values. */
 export function applyChange(
@@ -79,15 +135,17 @@ export function applyChange(
 function knows(earth: Earth, quantity: string): boolean {
   const name = quantity.replace("1/", "");
   return (
-    storedField(earth, name) !== undefined || /^(vs|epsilon(_q)?|delta(_q)?|q[ps]|a(p0|s0|ph|pn))$/.test(name)
+    storedField(earth, name) !== undefined ||
+    /^(vs|epsilon(_q)?|delta(_q)?|gamma(_q)?|q[ps]|a(p0|s0|ph|pn|sh))$/.test(name)
   );
 }
 
 /**
  * The changes that a table of layers makes: `top`, any fields, and FIELD_gradient per metre below the top. The first
- * layer reaches up to the grid's top.
+ * layer reaches up to the grid's top. A row whose `status` is not ok gets the Q `unresolved`. Without that it keeps its
+ * own, which a smooth inversion took from its neighbours, or has no loss if its own is not positive.
  */
-export function layersFrom(table: Table, earth: Earth): Change[] {
+export function layersFrom(table: Table, earth: Earth, unresolved?: number, reporter = silent): Change[] {
   const tops = numberColumn(table, ["top", "depth", "z"], { unit: "m" });
   const unordered = tops.findIndex((top, row) => row > 0 && top <= tops[row - 1]);
   if (unordered >= 0)
@@ -99,12 +157,28 @@ export function layersFrom(table: Table, earth: Earth): Change[] {
     throw new DataError(
       `${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`,
     );
+  const status = fields.some((field) => field[0] === "q") ? textColumn(table, "status") : undefined;
+  const isDoubtful = (row: number): boolean => !!status?.[row] && status[row] !== "ok";
+  const doubtful = Array.from(tops).flatMap((top, row) =>
+    isDoubtful(row) ? `${formatNumber(top)} m (${status?.[row]})` : [],
+  );
+  if (doubtful.length > 0) {
+    const used =
+      unresolved === undefined
+        ? "It is used where it is positive, and elsewhere no loss is assumed; --unresolved Q replaces it"
+        : `Q = ${unresolved} is used there`;
+    reporter.warn(
+      `${table.name}: Q is not to be trusted in the layers from ${doubtful.join(", ")}. ${used}.`,
+    );
+  }
   return fields.map((field): Change => {
+    const isQ = field[0] === "q";
     const unit = FIELD_UNITS[field] as Unit | undefined;
     const values = numberColumn(table, field, {
       unit,
-      infinite: field[0] === "q",
-    });
+      infinite: isQ,
+      gaps: isQ && doubtful.length > 0,
+    }).map((value, row) => (isQ && isDoubtful(row) ? (unresolved ?? (value > 0 ? value : Infinity)) : value));
     const gradients = numberColumn(
       table,
       [field, ...aliasesOf(field)].map((name) => `${name}_gradient`),
@@ -115,7 +189,8 @@ export function layersFrom(table: Table, earth: Earth): Change[] {
     const profile = Float64Array.from({ length: z.count }, (_, iz) => {
       const depth = valueAt(z, iz);
       while (tops[layer + 1] <= depth + AXIS_TOLERANCE * z.step) layer++;
-      return values[layer] + (gradients?.[layer] || 0) * Math.max(0, depth - tops[layer]);
+      const gradient = isQ && isDoubtful(layer) && unresolved ? 0 : gradients?.[layer] || 0;
+      return values[layer] + gradient * Math.max(0, depth - tops[layer]);
     });
     return {
       text: table.name,

@@ -78,7 +78,7 @@ export const decibels = quantity({ placeholder: "DB", type: "number", unit: "dB"
 
 function lengthShownBy(placeholder: string): Length {
   if (!placeholder.includes(",") || placeholder.includes("...")) return { min: 1 };
-  return { min: placeholder.split("[")[0].split(",").length, max: placeholder.split(",").length };
+  return { min: placeholder.replace(/\[.*\]/, "").split(",").length, max: placeholder.split(",").length };
 }
 
 /** A list of numbers. A `placeholder` such as "LO,HI" or "DX[,DZ]" fixes how many; otherwise `maxLength` may limit them. */

@@ -6,7 +6,11 @@ import { mapBatches, type Traces } from "../../src/data/traces/traces.js";
 import { DataError } from "../../src/messages/errors.js";
 import type { Reporter } from "../../src/messages/reporter.js";
 
-export const ONLY_2D = "this tool takes only a 2D earth, with arrays [nx, nz]. Give it one slice in y.";
+export const ONLY_2D =
+  "this tool takes only a 2D earth, with arrays [nx, nz]. Cut one with seisq earth --slice y=M.";
+
+/** For the inputs and outputs of a tool that takes 3D earths too. */
+export const IN_3D = { allow3d: true } as const;
 
 export function require2d(earth: Earth): Earth {
   const { x, y, z } = earth.grid;

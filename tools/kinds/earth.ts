@@ -26,7 +26,7 @@ function explainCube(error: unknown): never {
 async function load(
   path: string | undefined,
   context: Context,
-  shape: readonly (number | undefined)[] = [],
+  shape: readonly number[] = [],
   field?: string,
 ): Promise<Dataset> {
   const [traces = NaN, samples = NaN] = shape;
@@ -167,7 +167,16 @@ const isScaledByHand = (field: EarthField, { given }: Context): boolean =>
 
 const keyOf = (field: EarthField): string => field.replace("_q", "Q");
 
-const gridOptions = (): Group<StatedGrid> =>
+const alongY = {
+  ny: integer("nodes along y, which make the earth 3D; 2D files are then the same at every y", {
+    optional: true,
+    min: 1,
+  }),
+  dy: metres("spacing along y", { inferred: "the file's, else that along x", above: 0 }),
+  oy: metres("y of the first node", { inferred: "the file's, else 0" }),
+};
+
+const gridOptions = ({ allow3d }: Dimensions = {}): Group<StatedGrid> =>
   group(
     under("Grid", {
       nx: integer("nodes along x, if no file gives the grid", { optional: true, min: 1 }),
@@ -176,6 +185,7 @@ const gridOptions = (): Group<StatedGrid> =>
       dz: metres("spacing along z", { inferred: "the file's, else --dx", above: 0 }),
       ox: metres("x of the first node", { inferred: "the file's, else 0" }),
       oz: metres("z of the first node", { inferred: "the file's, else 0" }),
+      ...(allow3d ? alongY : {}),
     }),
     (stated) => stated,
   );
@@ -190,12 +200,13 @@ interface FieldOptions {
 export function fieldOptions(dimensions?: Dimensions): Group<FieldOptions> {
   const flags = Object.fromEntries(EARTH_FIELDS.map((field) => [keyOf(field), fieldFlag(field)]));
   return group(
-    { requests: group(under("Earth model", flags), (requests) => requests), stated: gridOptions() },
+    { requests: group(under("Earth model", flags), (requests) => requests), stated: gridOptions(dimensions) },
     ({ requests, stated }, context) => ({
       giveGrid: stated.nx !== undefined || stated.nz !== undefined || typeof (requests.vp ?? 0) !== "number",
       async applyTo(base) {
         const values: Record<string, FieldValue> = {};
-        const shape = [stated.nx ?? base?.grid.x.count, stated.nz ?? base?.grid.z.count];
+        const [nx = NaN, ny = 1] = [stated.nx ?? base?.grid.x.count, stated.ny ?? base?.grid.y?.count];
+        const shape = [nx, stated.nz ?? base?.grid.z.count ?? NaN, ny];
         const known = (stated.dz ?? base?.grid.z.step ?? 0) > 0;
         for (const field of EARTH_FIELDS) {
           const request = requests[keyOf(field)];
@@ -214,21 +225,23 @@ export function fieldOptions(dimensions?: Dimensions): Group<FieldOptions> {
 }
 
 /** An input that may be absent: the tool says, by `needed`, whether to turn to standard input when no file is named. */
-export function optionalEarthFile(): Input<(needed: boolean) => Promise<Earth | undefined>> {
+export function optionalEarthFile(
+  dimensions?: Dimensions,
+): Input<(needed: boolean) => Promise<Earth | undefined>> {
   return {
     noun: "an earth model",
     kind: "earth",
     optional: true,
     reader: group({}, (_, context) => async ([path]) => async (needed) => {
-      if (path !== undefined) return asEarth(await load(path, context));
+      if (path !== undefined) return asEarth(await load(path, context), dimensions);
       const advise = (error: Error): never => {
         if (/it is empty|name an input/.test(error.message))
           error.message += " A new earth needs --nx, --nz and --dx.";
         throw error;
       };
-      return needed ? asEarth(await load(path, context).catch(advise)) : undefined;
+      return needed ? asEarth(await load(path, context).catch(advise), dimensions) : undefined;
     }),
-    adopt: (value) => () => asEarth(value),
+    adopt: (value) => () => asEarth(value, dimensions),
   };
 }
 

@@ -75,11 +75,12 @@ function changes(
 function anomalies(
   description: string,
   form: string,
-  shapeOf: (numbers: number[]) => Shape | false,
+  shapeOf: (numbers: number[], text: string) => Shape | false,
 ): Flag<readonly Change[][]> {
   const parse = (text: string, flag: string): Change[] => {
     const [change, place, ...rest] = text.split("@");
-    const shape = place !== undefined && rest.length === 0 && shapeOf(parseNumbers(place, flag));
+    const shape =
+      place !== undefined && rest.length === 0 && shapeOf(parseNumbers(place, flag), `${flag} ${text}`);
     if (!shape) throw new UsageError(`${flag} takes ${form}, not "${text}".`);
     return parseChange(change, flag, form, text).map((each) => ({ ...each, shape }));
   };
@@ -122,18 +123,16 @@ export const changeOptions = {
       },
     }),
   ),
-  set: changes("compute a field from x, z and other fields, as in 'vs=vp/1.8'", "FIELDS=EXPRESSION"),
+  set: changes("compute a field from x, y, z and other fields, as in 'vs=vp/1.8'", "FIELDS=EXPRESSION"),
   gaussian: anomalies(
-    "a Gaussian anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40",
+    "a Gaussian anomaly with that value at its centre, as in 1/qs+=0.04@250,150,40; in 3D, @X,Y,Z,SIGMA[,SIGMAY,SIGMAZ]",
     "FIELDS=VALUE@X,Z,SIGMA[,SIGMAZ]",
-    (n) =>
-      (n.length === 3 || n.length === 4) &&
-      n.slice(2).every((sigma) => sigma > 0) &&
-      gaussian(n[0], n[1], n[2], n[3]),
+    (n, text) => [3, 4, 6].includes(n.length) && n[n.length - 1] > 0 && gaussian(n, text),
   ),
   box: anomalies(
-    "a rectangular anomaly, as in qp=20@100,200,50,80",
+    "a rectangular anomaly, as in qp=20@100,200,50,80; in 3D, @XMIN,XMAX,YMIN,YMAX,ZMIN,ZMAX",
     "FIELDS=VALUE@XMIN,XMAX,ZMIN,ZMAX",
-    (n) => n.length === 4 && n[0] <= n[1] && n[2] <= n[3] && box(n[0], n[1], n[2], n[3]),
+    (n, text) =>
+      [4, 6].includes(n.length) && n.every((bound, i) => i % 2 === 0 || n[i - 1] <= bound) && box(n, text),
   ),
 };

@@ -13,12 +13,9 @@ const earth = { kind: "earth", name: "cube", grid: { x: axis(4), y: axis(3), z: 
 
 it("a 3D earth is refused as an input, as an option and as a field", async () => {
   const refusal = new DataError(
-    "cube: it is a 3D earth of 4 × 3 × 5 nodes, and this tool takes only a 2D earth, with arrays [nx, nz]. Give it one slice in y.",
+    "cube: it is a 3D earth of 4 × 3 × 5 nodes, and this tool takes only a 2D earth, with arrays [nx, nz]. Cut one with seisq earth --slice y=M.",
   );
   for (const attempt of [
-    () => run("profile", earth, { x: 0 }),
-    () => run("earth", earth),
-    () => run("earth", undefined, { vp: earth }),
     () =>
       run("helmholtz", undefined, {
         earth,
@@ -46,7 +43,6 @@ it.each([
     if (versioned) file.create_attribute("seisq_earth_version", 1);
   });
   for (const line of [
-    "seisq profile cube.h5 --x 0",
     "seisq helmholtz --earth cube.h5 --frequencies 10 --sources s.csv --receivers s.csv -o a.h5",
   ]) {
     const { status, stderr } = space.attempt(line);

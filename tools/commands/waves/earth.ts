@@ -1,29 +1,33 @@
 import { ARITHMETIC_HELP } from "../../../src/data/arithmetic.js";
 import { buildEarth } from "../../../src/earth/build.js";
+import { layersFrom } from "../../../src/earth/shapes.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { qFromTable, velocityFromPicks } from "../../../src/processing/velocity/earth-tables.js";
 import { onlyWith } from "../../declaration/conflicts.js";
 import { inputFile } from "../../declaration/files.js";
 import { group, numbers, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
+import { IN_3D } from "../../kinds/dimensions.js";
 import { earthFile, fieldOptions, optionalEarthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
 import { changeOptions, quantities, QUANTITIES_HELP } from "../../options/earth-changes.js";
 import { condition } from "../../options/expressions.js";
 import { qLawOptions, unresolvedOption } from "../../options/q-law.js";
+import { verticalPlaneOption } from "../../options/slices.js";
 
 export const earth = defineTool({
   name: "earth",
   summary: "Build or alter an earth model.",
   details:
     "It starts from INPUT, or from nothing if --nx or a file for --vp gives the grid (then name - as INPUT to start from a pipe as well). " +
+    "--ny makes it 3D, and extends a 2D earth along y. " +
     "The steps run in the order of the list below, whatever order they are typed in; pipe into another seisq earth for another " +
     `order. From --layer to --box, each may be repeated, and = may be += or *=. ${QUANTITIES_HELP} ` +
     `Changing one of those four keeps the other three as they are. ${ARITHMETIC_HELP}`,
-  input: optionalEarthFile(),
-  output: earthFile(),
+  input: optionalEarthFile(IN_3D),
+  output: earthFile(IN_3D),
   options: {
-    given: fieldOptions(),
+    given: fieldOptions(IN_3D),
     ...under("Changes", {
       layers: inputFile(table(), "table of flat layers: top, any fields, and FIELD_gradient per metre", {
         optional: true,
@@ -38,14 +42,16 @@ export const earth = defineTool({
         "set qp from a table time,q in two-way time, as qestimate gives it, by the earth's vp",
         { optional: true },
       ),
-      unresolved: unresolvedOption("the Q to use where --q-table has none; inf means no loss"),
+      unresolved: unresolvedOption(
+        "the Q to use where --q-table has none, or a status in --layers is not ok; inf means no loss",
+      ),
       where: condition(
         "confine the options from --layer to --smooth to the nodes that pass this test, as in 'z > 440'",
       ),
       changes: group(changeOptions, (lists) => Object.values(lists).flat(2)),
       smooth: numbers(
-        "Gaussian smoothing with this standard deviation in metres, or two: along x and z; water (vs = 0) is left as it is",
-        { placeholder: "M[,MZ]", optional: true, min: 0, unit: "m" },
+        "Gaussian smoothing with this standard deviation in metres, or two: across and down, or three: along x, y and z; water (vs = 0) is left as it is",
+        { placeholder: "M[,[MY,]MZ]", optional: true, min: 0, unit: "m" },
       ),
       smoothFields: quantities(
         "the fields that --smooth smooths",
@@ -54,17 +60,18 @@ export const earth = defineTool({
     }),
     ...under("Cropping and resampling", {
       crop: numbers("keep the nodes within these bounds, in metres", {
-        placeholder: "XMIN,XMAX,ZMIN,ZMAX",
+        placeholder: "XMIN,XMAX,[YMIN,YMAX,]ZMIN,ZMAX",
         optional: true,
         unit: "m",
       }),
-      resample: numbers("new spacing in metres, or two: along x and z", {
-        placeholder: "DX[,DZ]",
+      resample: numbers("new spacing in metres, or two: across and down, or three: along x, y and z", {
+        placeholder: "DX[,[DY,]DZ]",
         optional: true,
         above: 0,
         unit: "m",
       }),
-      like: inputFile(earthFile(), "resample onto this earth's grid, extending the edges if need be", {
+      slice: verticalPlaneOption,
+      like: inputFile(earthFile(IN_3D), "resample onto this earth's grid, extending the edges if need be", {
         optional: true,
       }),
       fields: quantities("the fields to keep", "all"),
@@ -79,12 +86,16 @@ export const earth = defineTool({
   async run(input, options, context) {
     if (options.smoothFields && !options.smooth)
       throw new UsageError("--smooth-fields needs --smooth, which says how much.");
-    onlyWith({ unresolved: options.unresolved }, { qTable: options.qTable && true });
+    onlyWith(
+      { unresolved: options.unresolved },
+      { qTable: options.qTable && true, layers: options.layers && true },
+    );
     const start = await options.given.applyTo(await input(!options.given.giveGrid));
-    const fromTime = [
+    const fromTables = [
+      ...(options.layers ? layersFrom(options.layers, start, options.unresolved, context) : []),
       ...(options.picks ? [velocityFromPicks(options.picks, context)] : []),
       ...(options.qTable ? [qFromTable(options.qTable, options.unresolved, context)] : []),
     ];
-    return { ...buildEarth(start, { ...options, fromTime }), attributes: { command: context.command } };
+    return { ...buildEarth(start, { ...options, fromTables }), attributes: { command: context.command } };
   },
 });

@@ -1,9 +1,11 @@
 import { axisValues } from "../../../src/data/axis.js";
+import { axesOf } from "../../../src/data/earth.js";
 import { pairedPoints } from "../../../src/earth/lines.js";
 import { historyOf, profileOf } from "../../../src/earth/measure.js";
-import { UsageError } from "../../../src/messages/errors.js";
+import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { numbers, toggle } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
+import { IN_3D } from "../../kinds/dimensions.js";
 import { earthFile } from "../../kinds/earth.js";
 import { table } from "../../kinds/table.js";
 import { quantitiesOrDeviations, QUANTITIES_HELP } from "../../options/earth-changes.js";
@@ -11,14 +13,15 @@ import { quantitiesOrDeviations, QUANTITIES_HELP } from "../../options/earth-cha
 export const profile = defineTool({
   name: "profile",
   summary: "Tabulate an earth model along a line or at points, or an inversion's history.",
-  details: `--x alone goes down the grid, --z alone goes across it, and both give points. Values are interpolated linearly. ${QUANTITIES_HELP}`,
-  input: earthFile(),
+  details: `--x alone goes down the grid, --z alone goes across it, and both give points. In 3D, two of --x, --y and --z give lines along the third axis, and all three give points. Values are interpolated linearly. ${QUANTITIES_HELP}`,
+  input: earthFile(IN_3D),
   output: table(),
   options: {
     x: numbers("positions along x, in metres", { optional: true, unit: "m" }),
+    y: numbers("positions along y, in metres, in a 3D earth", { optional: true, unit: "m" }),
     z: numbers("depths in metres", { optional: true, unit: "m" }),
     fields: quantitiesOrDeviations(
-      "the columns after x and z, such as vp,1/qp,deviation/inverse_qp",
+      "the columns after the position, such as vp,1/qp,deviation/inverse_qp",
       "every field",
     ),
     history: toggle(
@@ -26,14 +29,18 @@ export const profile = defineTool({
     ),
   },
   example: "seisq profile earth.h5 --x 250 --fields vp,1/qp,1/qs -o well.csv",
-  run(input, { x, z, fields, history }) {
-    if (history === Boolean(x ?? z)) throw new UsageError("give --x, --z or both; or else --history.");
+  run(input, { x, y, z, fields, history }) {
+    if (history === Boolean(x ?? y ?? z)) throw new UsageError("give --x, --z or both; or else --history.");
     if (history) return historyOf(input);
-    const [across, down] = [input.grid.x, input.grid.z].map((axis) => [...axisValues(axis)]);
-    const lines =
-      x && z
-        ? [pairedPoints(x, z)]
-        : (x?.map((each) => pairedPoints([each], down)) ?? z?.map((each) => pairedPoints(across, [each])));
-    return profileOf(input, fields ?? Object.keys(input.fields), lines?.flat() ?? []);
+    if (y && !input.grid.y)
+      throw new DataError(`${input.name}: it is a 2D earth, which has no y. Leave out --y.`);
+    const [along, other] = axesOf(input.grid).filter(({ name }) => !{ x, y, z }[name]);
+    if (other)
+      throw new DataError(`${input.name}: it is a 3D earth, so give two of --x, --y and --z, or all three.`);
+    const places = pairedPoints(x ?? [0], z ?? [0], y);
+    const points = along
+      ? places.flatMap((place) => Array.from(axisValues(along), (at) => ({ ...place, [along.name]: at })))
+      : places;
+    return profileOf(input, fields ?? Object.keys(input.fields), points);
   },
 });
