@@ -3,6 +3,7 @@ import { hasY, warnOfMissingY } from "../../src/data/positions/plane.js";
 import type { Traces } from "../../src/data/traces/traces.js";
 import { regionOf } from "../../src/earth/quantities.js";
 import { UsageError } from "../../src/messages/errors.js";
+import { formatBytes } from "../../src/messages/words.js";
 import type { FwiContext } from "../../src/methods/fwi/context.js";
 import { WARP_EVERY } from "../../src/methods/fwi/invert.js";
 import type { Constraints } from "../../src/methods/fwi/parameterisation.js";
@@ -13,8 +14,9 @@ import { poseJointProblem, type JointProblem } from "../../src/methods/fwi/sched
 import { ringingTime } from "../../src/methods/fwi/shot-data.js";
 import { frequencyStages } from "../../src/methods/fwi/stages.js";
 import { UNKNOWN_NAMES, UNKNOWNS, VELOCITY_BOUND_FACTOR } from "../../src/methods/fwi/unknowns.js";
+import { workOfSchedule, workOfStages, type InversionWork } from "../../src/methods/fwi/work.js";
 import { onCommonAxis } from "../../src/processing/alignment.js";
-import { checkMemory } from "../../src/waves/solver.js";
+import { inSharedMemory } from "../../src/waves/modelling.js";
 import { inOrder, onlyWith, present, refuse } from "../declaration/conflicts.js";
 import { flagName } from "../declaration/flags.js";
 import { inputFile } from "../declaration/files.js";
@@ -34,13 +36,14 @@ import {
 import type { Context, Group, Values } from "../declaration/tool.js";
 import { earthOption } from "../kinds/earth.js";
 import { traces } from "../kinds/traces.js";
-import { openSampleStore } from "../runtime/sample-store.js";
+import { machineLimits } from "../runtime/limits.js";
+import { DATA_SHARE, openSampleStore } from "../runtime/sample-store.js";
 import { fixedOption, offsetsOption, qBoundsOption, velocityBoundsOption } from "./constraints.js";
 import { executorOption } from "./executor.js";
 import { resumeOption } from "./resume.js";
 import type { ScheduleChoice } from "./schedule.js";
 import { scratchOption } from "./scratch.js";
-import { acquisitionOptions3d, optionalWavelet, requireWavelet, waveOptions } from "./waves.js";
+import { acquisitionOptions3d, dryRunOption, optionalWavelet, requireWavelet, waveOptions } from "./waves.js";
 
 const DEFAULT_MISFIT = "waveform";
 const ITERATIONS = 20;
@@ -135,7 +138,9 @@ const options = {
       { optional: true, above: 0, unit: "Hz" },
     ),
   }),
-  earth: earthOption("the starting earth", { allow3d: true }),
+  earth: group({ earth: earthOption("the starting earth, in 2D or 3D", { allow3d: true }) }, ({ earth }) =>
+    inSharedMemory(earth),
+  ),
   wavelet: optionalWavelet(),
   acquisition: acquisitionOptions3d(),
   ...under("Misfit", { comparison }),
@@ -177,6 +182,7 @@ const options = {
     scratch: scratchOption,
   }),
   resume: resumeOption(),
+  fitToMemory: dryRunOption(),
 };
 
 type Given = Values<typeof options>;
@@ -185,9 +191,6 @@ interface Inversion<Posed> {
   readonly problem: Posed;
   readonly context: FwiContext;
 }
-
-/** Data take at most this share of --memory; the rest go to --scratch. */
-const DATA_SHARE = 0.25;
 
 const constraintsOf = ({ qBounds, vpBounds, vsBounds, fixed, earth }: Given): Constraints => ({
   q: qBounds,
@@ -201,7 +204,17 @@ async function prepare<Posed>(
   given: Given,
   input: Traces,
   context: Context,
-  { margin, decisive, pose }: { margin: number; decisive: unknown; pose(data: Recordings): Posed },
+  {
+    margin,
+    decisive,
+    pose,
+    workOf,
+  }: {
+    margin: number;
+    decisive: unknown;
+    pose(data: Recordings): Posed;
+    workOf(problem: Posed): InversionWork;
+  },
 ): Promise<Inversion<Posed>> {
   const { earth, executor, shots, weights } = given;
   const { tmin, tmax } = given.weighting;
@@ -210,6 +223,13 @@ async function prepare<Posed>(
   const data = await readRecordings(await onCommonAxis(input, context), selection, store, context);
   const problem = pose(data);
   if (!data.shots.some(({ shot }) => hasY(shot))) warnOfMissingY(data.name, earth, context);
+  const work = workOf(problem);
+  const { memory } = machineLimits();
+  if (work.optimiserBytes > memory)
+    context.warn(
+      `the optimiser needs about ${formatBytes(work.optimiserBytes)}, and this machine has ${formatBytes(memory)}. Invert fewer unknowns, or on a coarser grid.`,
+    );
+  const fitting = given.fitToMemory({ ...work, shots: data.shots.map(({ shot }) => shot) }, executor);
   const { fingerprint } = await import("../runtime/fingerprint.js");
   const checkpoints = await given.resume.checkpoints({
     "the data": [
@@ -219,11 +239,11 @@ async function prepare<Posed>(
     "the starting earth": earth,
     "the options": decisive,
   });
-  return { problem, context: { executor, store, checkpoints, reporter: context } };
+  return { problem, context: { executor: fitting, store, checkpoints, reporter: context } };
 }
 
 function byFlags(given: Given, input: Traces, context: Context, more: unknown): Promise<Inversion<Problem>> {
-  const { earth, executor, smooth, iterations = ITERATIONS } = given;
+  const { earth, smooth, iterations = ITERATIONS } = given;
   const { misfit = DEFAULT_MISFIT, ...comparison } = given.comparison;
   const unknowns =
     given.for ?? (earth.fields.vs?.some(Boolean) ? (["qp", "qs"] as const) : (["qp"] as const));
@@ -255,12 +275,8 @@ function byFlags(given: Given, input: Traces, context: Context, more: unknown): 
       stages.length > 1 ? settings : { ...settings, stages: [{ ...stages[0], iterations: 0 }] },
       more,
     ],
-    pose(data) {
-      const problem = poseProblem(data, earth, settings, context);
-      const traces = data.shots.reduce((most, { shot }) => Math.max(most, shot.receivers.length), 0);
-      checkMemory(problem.plan, traces, executor.memory);
-      return problem;
-    },
+    pose: (data) => poseProblem(data, earth, settings, context),
+    workOf: workOfStages,
   });
 }
 
@@ -316,6 +332,7 @@ function bySchedule(
     // The deviations come last, so a stopped run may ask for them or drop them.
     decisive: { ...settings, deviation: undefined },
     pose: (data) => poseJointProblem(data, earth, settings, context),
+    workOf: workOfSchedule,
   });
 }
 

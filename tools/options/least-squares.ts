@@ -71,6 +71,8 @@ export function leastSquaresOptions(): Group<((data: Traces, shared: Shared) => 
           "--topography, --q-band, --space-order, --time-step and --laplacian are for --method reverse-time.",
         );
       }
+      if (waves.aperture !== undefined || context.given?.dryRun)
+        throw new UsageError("--aperture and --dry-run are for --method reverse-time.");
       // Without loss all the laws agree, and none needs a reference frequency.
       const lossy = earth.fields.qp?.some(Number.isFinite);
       const law = lossy ? { qLaw, referenceFrequency } : { referenceFrequency: referenceFrequency ?? 1 };

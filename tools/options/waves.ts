@@ -103,6 +103,8 @@ export interface WaveWork {
   readonly gradients?: number;
   /** The grids that it keeps for one shot's snapshots. */
   readonly snapshots?: number;
+  /** What an inversion holds besides its shots. */
+  readonly optimiserBytes?: number;
 }
 
 /** A run that is expected to take this many seconds says so before it starts. */
@@ -141,7 +143,8 @@ export function dryRunOption(): Group<(work: WaveWork, executor: Executor) => Ex
     );
     const estimate =
       `memory: ${formatBytes(bytes)} for a shot${gradients && !kept ? `, or ${formatBytes(least)} at least` : ""}, ` +
-      `${formatCount(atOnce)} at once, and ${formatBytes(earthBytes)} for the earth; ` +
+      `${formatCount(atOnce)} at once, and ${formatBytes(earthBytes + (work.optimiserBytes ?? 0))} ` +
+      `for the earth${work.optimiserBytes ? " and the optimiser" : ""}; ` +
       `time: roughly ${formatDuration(seconds)} on ${formatCount(cores)} ${cores > 1 ? "cores" : "core"}`;
     if (dryRun) throw new DryRun(`${estimate}. Nothing was run.`);
     context.note(estimate);

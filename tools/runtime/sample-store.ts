@@ -5,6 +5,9 @@ import { DataError } from "../../src/messages/errors.js";
 import type { SampleStore } from "../../src/methods/fwi/recordings.js";
 import type { Context } from "../declaration/tool.js";
 
+/** Data take at most this share of --memory; the rest go to --scratch. */
+export const DATA_SHARE = 0.25;
+
 /** Holds samples in memory up to `memory` bytes, and the rest in a scratch file that lasts as long as the run. */
 export function openSampleStore(memory: number, folder: string | undefined, context: Context): SampleStore {
   let file: { descriptor: number; path: string } | undefined;

@@ -19,7 +19,7 @@ import type { Executor, Task } from "../../parallel/executor.js";
 import { hilbertTransform } from "../../signal/analytic.js";
 import type { Modelling } from "../../waves/modelling.js";
 import { checkShot } from "../../waves/scheme/points.js";
-import { checkMemory, createSolver } from "../../waves/solver.js";
+import { createSolver } from "../../waves/solver.js";
 
 /**
  * "reflectivity" peaks on an interface. "velocity" is the plain adjoint: it peaks in a thin bed, and crosses zero
@@ -69,60 +69,70 @@ function laplacianFiltered(image: Float32Array, grid: Grid): Float32Array {
 /** Added to the illumination before dividing by it, as a fraction of its median. */
 const WATER_LEVEL = 0.05;
 
-/** Gives the earth with `image` and `coverage`. A rise in velocity away from the source is positive. */
-export async function migrateSurvey(
+/** The shots of the data, checked and weighted for imaging. */
+export async function* shotsToMigrate(
   data: Traces,
+  { plan, earth }: Modelling,
+  settings: MigrationSettings,
+  reporter: Reporter,
+): AsyncGenerator<ShotJob> {
+  const impedance = medianImpedance(earth);
+  const length = data.time.count;
+  const omissions = new Omissions(data.name);
+  let anyY = false;
+  for await (const whole of shotsOf(settings.in3d ? data : alongX(data), reporter)) {
+    const faults = faultsOf(whole);
+    // A mute, which should come first, leaves traces of zeros that are no fault of the data.
+    const muted = (row: number): boolean => faults[row] === "constant" && traceOf(whole, row)[0] === 0;
+    const rows = [...faults.keys()].filter((row) => !faults[row]);
+    faults.forEach((fault, row) =>
+      omissions.add(fault, whole.numbers[row], !fault || (rows.length > 0 && muted(row))),
+    );
+    if (rows.length === 0) continue;
+    const gather = selectTraces(whole, rows);
+    if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
+      throw new DataError(
+        `${data.name}: its traces start at different times. Align them with seisq resample.`,
+      );
+    }
+    const shot = shotOf(gather, data.metadata, data.name, settings);
+    checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
+    anyY ||= hasY(shot);
+    // A phase rotation of 90° turns the image of a step in velocity into a peak, whatever its dip.
+    const [sign, samples] =
+      settings.image === "reflectivity"
+        ? [-1, hilbertTransform(gather.samples, length)]
+        : [1, gather.samples.slice()];
+    shot.receivers.forEach(({ component }, i) => {
+      // In these units a wave counts the same on a hydrophone as on a geophone.
+      const weight = sign * (component === "p" ? 1 / impedance : impedance);
+      const trace = traceOf({ count: gather.count, samples }, i);
+      for (let j = 0; j < length; j++) trace[j] *= weight;
+    });
+    yield { shot, samples };
+  }
+  omissions.requireSome();
+  omissions.report(reporter);
+  if (!anyY) warnOfMissingY(data.name, earth, reporter);
+}
+
+/**
+ * Gives the earth with `image` and `coverage`. A rise in velocity away from the source is positive. `count` is that of
+ * the shots, if it is known.
+ */
+export async function migrateSurvey(
+  { jobs, count = NaN }: { jobs: Iterable<ShotJob> | AsyncIterable<ShotJob>; count?: number },
   modelling: Modelling,
   settings: MigrationSettings,
   executor: Executor,
   reporter: Reporter,
 ): Promise<Earth> {
-  const { plan, earth } = modelling;
+  const { earth } = modelling;
   const vp = earth.fields.vp as Float32Array;
-  const impedance = medianImpedance(earth);
-  const length = data.time.count;
-  const omissions = new Omissions(data.name);
-  let anyY = false;
-  async function* jobs(): AsyncGenerator<ShotJob> {
-    for await (const whole of shotsOf(settings.in3d ? data : alongX(data), reporter)) {
-      const faults = faultsOf(whole);
-      // A mute, which should come first, leaves traces of zeros that are no fault of the data.
-      const muted = (row: number): boolean => faults[row] === "constant" && traceOf(whole, row)[0] === 0;
-      const rows = [...faults.keys()].filter((row) => !faults[row]);
-      faults.forEach((fault, row) =>
-        omissions.add(fault, whole.numbers[row], !fault || (rows.length > 0 && muted(row))),
-      );
-      if (rows.length === 0) continue;
-      const gather = selectTraces(whole, rows);
-      if (headerColumn(gather, START_SHIFT).some((shift) => shift !== 0)) {
-        throw new DataError(
-          `${data.name}: its traces start at different times. Align them with seisq resample.`,
-        );
-      }
-      const shot = shotOf(gather, data.metadata, data.name, settings);
-      checkShot(plan, shot, `${data.name}: shot ${headerColumn(gather, "fldr")[0]}`);
-      anyY ||= hasY(shot);
-      checkMemory(plan, gather.count, executor.memory);
-      // A phase rotation of 90° turns the image of a step in velocity into a peak, whatever its dip.
-      const [sign, samples] =
-        settings.image === "reflectivity"
-          ? [-1, hilbertTransform(gather.samples, length)]
-          : [1, gather.samples.slice()];
-      shot.receivers.forEach(({ component }, i) => {
-        // In these units a wave counts the same on a hydrophone as on a geophone.
-        const weight = sign * (component === "p" ? 1 / impedance : impedance);
-        const trace = traceOf({ count: gather.count, samples }, i);
-        for (let j = 0; j < length; j++) trace[j] *= weight;
-      });
-      yield { shot, samples };
-    }
-  }
-
   const [sum, illumination] = [0, 1].map(() => new Float64Array(nodeCount(earth.grid)));
-  // A stream does not say how many shots it holds.
-  const progress = reporter.progress("migrating", NaN);
+  const progress = reporter.progress("migrating", count);
   try {
-    for await (const result of executor.map(migrateShot, modelling, jobs(), (done) =>
+    for await (const result of executor.map(migrateShot, modelling, jobs, (done) =>
       progress.update(done, `${formatCount(Math.floor(done))} shots`),
     )) {
       addScaled(sum, 1, result.image);
@@ -131,9 +141,6 @@ export async function migrateSurvey(
   } finally {
     progress.finish();
   }
-  omissions.requireSome();
-  omissions.report(reporter);
-  if (!anyY) warnOfMissingY(data.name, earth, reporter);
   const floor = WATER_LEVEL * median(illumination.filter((value) => value > 0));
   const image = Float32Array.from(
     sum,

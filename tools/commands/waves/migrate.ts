@@ -1,6 +1,13 @@
 import { knownStep } from "../../../src/data/axis.js";
+import type { Shot } from "../../../src/data/survey.js";
 import { withProvenance } from "../../../src/inversion/result.js";
-import { acousticEarth, IMAGE_KINDS, migrateSurvey } from "../../../src/methods/migration/reverse-time.js";
+import {
+  acousticEarth,
+  IMAGE_KINDS,
+  migrateSurvey,
+  shotsToMigrate,
+} from "../../../src/methods/migration/reverse-time.js";
+import { inSharedMemory } from "../../../src/waves/modelling.js";
 import { describePlan, planWaves } from "../../../src/waves/scheme/plan.js";
 import { choice, toggle, under } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
@@ -9,7 +16,9 @@ import { traces } from "../../kinds/traces.js";
 import { executorOption } from "../../options/executor.js";
 import { leastSquaresOptions } from "../../options/least-squares.js";
 import { resumeOption } from "../../options/resume.js";
-import { acquisitionOptions3d, waveletOption, waveOptions } from "../../options/waves.js";
+import { scratchOption } from "../../options/scratch.js";
+import { acquisitionOptions3d, dryRunOption, waveletOption, waveOptions } from "../../options/waves.js";
+import { DATA_SHARE, openSampleStore } from "../../runtime/sample-store.js";
 
 export const migrate = defineTool({
   name: "migrate",
@@ -38,7 +47,9 @@ export const migrate = defineTool({
     }),
     settings: waveOptions(),
     executor: executorOption(),
+    ...under("Computing", { scratch: scratchOption }),
     resume: resumeOption(),
+    fitToMemory: dryRunOption(),
   },
   example:
     "seisq mute layered-shots.sgy --t0 0.14 --velocity 2400 | seisq migrate --earth layered-smooth.h5 --ricker 25 -o image.h5\n" +
@@ -62,15 +73,39 @@ export const migrate = defineTool({
       };
       return withProvenance(await options.leastSquares(data, shared), context, [data.name, given.name]);
     }
-    const earth = acousticEarth(given);
+    const earth = inSharedMemory(acousticEarth(given));
     const plan = planWaves(earth, { ...options.settings(earth), time: data.time, wavelet }, context);
     context.note(describePlan(plan));
-    const executor = await options.resume.keepResults(options.executor);
-    const result = await migrateSurvey(
-      data,
+    const [modelling, settings] = [
       { plan, earth, wavelet },
       { ...acquisition, image, laplacian },
-      executor,
+    ];
+    const stream = shotsToMigrate(data, modelling, settings, context);
+    let { executor } = options;
+    let shots: Parameters<typeof migrateSurvey>[0] = { jobs: stream };
+    // An estimate needs every shot. In 3D, reading them all first costs little beside the work.
+    if (earth.grid.y || context.given?.dryRun) {
+      const store = openSampleStore(
+        DATA_SHARE * executor.workers * executor.memory,
+        options.scratch,
+        context,
+      );
+      const stored: { shot: Shot; samples: () => Float32Array }[] = [];
+      for await (const { shot, samples } of stream) stored.push({ shot, samples: store(samples) });
+      executor = options.fitToMemory(
+        { plan, earth, shots: stored.map(({ shot }) => shot), gradients: 1 },
+        executor,
+      );
+      const jobs = (function* () {
+        for (const { shot, samples } of stored) yield { shot, samples: samples() };
+      })();
+      shots = { jobs, count: stored.length };
+    }
+    const result = await migrateSurvey(
+      shots,
+      modelling,
+      settings,
+      await options.resume.keepResults(executor),
       context,
     );
     return withProvenance(result, context, [data.name, given.name]);

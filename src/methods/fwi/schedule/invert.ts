@@ -13,7 +13,7 @@ import { deviationsOf, type Deviation } from "./deviation.js";
 import type { JointProblem } from "./problem.js";
 import { deviationAttachments, fitAttachments, historyOf } from "./record.js";
 import { openRunner, startingVector, type Outcome, type Runner } from "./runner.js";
-import { poseScheduledStage } from "./stage.js";
+import { poseScheduledStage, type StageBand } from "./stage.js";
 import { scheduleLines, scheduleTable, type ScheduledStage } from "./table.js";
 import { overallKind, verdictOf, type Verdict } from "./verdict.js";
 
@@ -61,11 +61,9 @@ function verdictsOn(
   return verdicts;
 }
 
-export async function invertBySchedule(problem: JointProblem, context: FwiContext): Promise<FwiResult> {
-  const { reporter } = context;
-  const { settings, parameterisation, band, data } = problem;
-  reporter.note(`${data.name} has signal from ${band.low} to ${band.high} Hz, centred on ${band.peak} Hz.`);
-  const listed = settings.stages;
+/** Checks the stages and the shots, and gives the widest band. */
+export function checkedBand(problem: JointProblem, reporter: Reporter): StageBand {
+  const listed = problem.settings.stages;
   if (listed) checkStages(problem, listed, reporter);
   const widest = listed?.reduce((a, b) => (b.high >= a.high ? b : a)) ?? widestBand(problem, reporter);
   // Stages model beyond the start's edges, so the shots are checked against its own grid first.
@@ -73,9 +71,18 @@ export async function invertBySchedule(problem: JointProblem, context: FwiContex
     problem,
     { ...widest, spacing: undefined },
     { x: startingVector(problem), delay: 0 },
-    data,
+    problem.data,
     { fade: 0 },
   );
+  return widest;
+}
+
+export async function invertBySchedule(problem: JointProblem, context: FwiContext): Promise<FwiResult> {
+  const { reporter } = context;
+  const { settings, parameterisation, band, data } = problem;
+  reporter.note(`${data.name} has signal from ${band.low} to ${band.high} Hz, centred on ${band.peak} Hz.`);
+  const listed = settings.stages;
+  const widest = checkedBand(problem, reporter);
 
   const runner = openRunner(problem, context);
   const ofStart = await runner.agreement(widest);
