@@ -1,14 +1,15 @@
 /** Writes any kind of data in any format that can hold it. No path means standard output. */
 import { fstatSync } from "node:fs";
 import type { Dataset } from "../src/data/dataset.js";
-import type { Earth } from "../src/data/earth.js";
+import { axesOf, describeGrid, type Earth } from "../src/data/earth.js";
 import type { Table } from "../src/data/table.js";
-import { mapBatches, type Traces } from "../src/data/traces/traces.js";
+import { mapBatches, tracesFrom, type Traces } from "../src/data/traces/traces.js";
 import { DataError } from "../src/messages/errors.js";
 import { arrowForm, formatFor } from "./destination.js";
 import { Losses } from "./losses.js";
 import { isStream, outputName, writeOutput, type ByteSink } from "./output.js";
 import { reportUnstorable } from "./segy/words.js";
+import { bufferOf } from "./samples.js";
 import type { OutputFormat, WriteSettings } from "./settings.js";
 
 /** Writes one table that comes in parts, as CSV or Arrow, holding only one part at a time. */
@@ -86,6 +87,27 @@ async function writeTable(
   );
 }
 
+/** A 3D earth's one field as [nx, ny, nz], which is not the order of its inlines. */
+async function writeBareField(
+  { grid, fields }: Earth,
+  path: string | undefined,
+  format: "npy" | "raw",
+  settings: WriteSettings,
+): Promise<void> {
+  const samples = Object.entries(fields).find(([name]) => name !== "coverage")?.[1] ?? fields.coverage!;
+  if (format === "raw") {
+    const batch = { count: samples.length / grid.z.count, samples, headers: {} };
+    return writeTraces(tracesFrom(grid.z, [batch]), path, format, settings);
+  }
+  const { npyHeader } = await import("./npy/header.js");
+  new Losses(outputName(path), settings).remark(
+    "axis",
+    `.npy has no place for the grid (${describeGrid(grid)}), so give --dx, --dy and --dz when you read it`,
+  );
+  const header = npyHeader(...axesOf(grid).map(({ count }) => count));
+  return writeOutput(path, { binary: true }, (sink) => sink.write(header, bufferOf(samples)));
+}
+
 async function writeEarth(
   earth: Earth,
   path: string | undefined,
@@ -107,6 +129,8 @@ async function writeEarth(
       `${format} has no place for /${others[0]} and its like`,
       "leave them out",
     );
+  if (earth.grid.y && (format === "npy" || format === "raw"))
+    return writeBareField(earth, path, format, settings);
   return value.kind === "table"
     ? writeTable(value, path, format, settings)
     : writeTraces(value, path, format, settings);

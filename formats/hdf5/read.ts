@@ -31,7 +31,7 @@ function datasetIn(
   if (
     path === undefined
       ? holdsEarth(file, settings.field !== undefined)
-      : named?.shape?.length === 2 &&
+      : [2, 3].includes(named?.shape?.length ?? 0) &&
         holdsEarth(file, settings.field !== undefined) &&
         !path.startsWith("/fit/")
   ) {

@@ -44,8 +44,8 @@ export async function readNpyHeader(source: ByteSource): Promise<NpyHeader> {
 }
 
 /** For float32 in C order. Its length does not depend on the shape, so it can be written over once that is known. */
-export function npyHeader(traces: number, samples: number): Buffer {
-  const dictionary = `{'descr': '<f4', 'fortran_order': False, 'shape': (${traces}, ${samples}), }`;
+export function npyHeader(...shape: number[]): Buffer {
+  const dictionary = `{'descr': '<f4', 'fortran_order': False, 'shape': (${shape.join(", ")}), }`;
   const start = `${MARK}\x01\0${String.fromCharCode(WRITTEN_BYTES - 10)}\0`;
   return Buffer.from(`${(start + dictionary).padEnd(WRITTEN_BYTES - 1)}\n`, "latin1");
 }

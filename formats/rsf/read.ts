@@ -1,5 +1,6 @@
 /** Madagascar's format. The first axis runs along the trace; the others become headers. */
 import { tidy, type Axis } from "../../src/data/axis.js";
+import { hasYFirst } from "../../src/data/traces/cube-lines.js";
 import { axisKey } from "../../src/data/traces/header-keys.js";
 import type { HeaderColumn, Headers } from "../../src/data/traces/headers.js";
 import { scaledColumns, spanOf } from "../../src/data/traces/scalars.js";
@@ -56,10 +57,16 @@ function roleOf({ label = "", unit = "", step }: RsfAxis): {
   };
 }
 
+const LINE_KEYS = [
+  ["iline", /^i(n-?)?line/i],
+  ["xline", /^(x|cross-?)line/i],
+] as const;
+
 /** The headers that the further axes imply for traces with these numbers, which count from 1. */
 function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers {
   const headers: Record<string, HeaderColumn> = { tracl: numbers };
   const roles: Partial<Record<string, Float64Array>> = {};
+  const places: { indices: Int32Array; metres: Float64Array }[] = [];
   let stride = 1;
   axes.forEach((axis, k) => {
     const indices = numbers.map((number) => Math.floor((number - 1) / stride) % axis.count);
@@ -68,6 +75,9 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
     );
     const { role, size } = roleOf(axis);
     headers[axisKey(k + 2)] = values;
+    const lineKey = LINE_KEYS.find(([, label]) => label.test(axis.label ?? ""))?.[0];
+    if (lineKey && !role && values.every(Number.isInteger)) headers[lineKey] = Int32Array.from(values);
+    if (role === "position") places.push({ indices, metres: values.map((value) => tidy(value * size)) });
     if (role) roles[role] ??= values.map((value) => tidy(value * size));
     if (role === "position") headers.cdp ??= indices.map((index) => index + 1);
     if (role === "offset") {
@@ -81,6 +91,12 @@ function headersFromAxes(axes: readonly RsfAxis[], numbers: Int32Array): Headers
   if (axes.length > 1) {
     headers.fldr = numbers.map((number) => Math.ceil(number / axes[0].count));
     headers.tracf = numbers.map((number) => ((number - 1) % axes[0].count) + 1);
+  }
+  if (axes.length === 2 && places.length === 2) {
+    const [x, y] = hasYFirst(axes) ? places.reverse() : places;
+    const [xline, iline] = [x, y].map(({ indices }) => indices.map((index) => index + 1));
+    const at = { sx: x.metres, gx: x.metres, sy: y.metres, gy: y.metres };
+    return { ...headers, iline, xline, ...scaledColumns("scalco", at, spanOf(x.metres, y.metres)) };
   }
   const { offset, source, receiver, position } = roles;
   const moved = (from: Float64Array | undefined, share: number): Float64Array | undefined =>
@@ -109,9 +125,9 @@ export async function readRsf(source: ByteSource, settings: ReadSettings): Promi
   const time = traceAxis(along, name, settings);
   warnOfUnknownUnits(further, name, settings);
   const isDepth = (axis: RsfAxis | undefined): boolean => /^(depth|z)\b/i.test(axis?.label ?? "");
-  if (settings.field && isDepth(further.at(0)) && !isDepth(along))
+  if (settings.field && further.some(isDepth) && !isDepth(along))
     throw new DataError(
-      `${name}: depth is its second axis, and a section needs it first. Turn it with sftransp.`,
+      `${name}: depth is its ${isDepth(further[0]) ? "second" : "last"} axis, and a section needs it first. Turn it with sftransp.`,
     );
   const traces = further.reduce((all, axis) => all * axis.count, 1);
   if (traces >= 2 ** 31) throw new DataError(`${name}: it claims more than 2,147,483,647 traces.`);

@@ -3,6 +3,7 @@ import { createReadStream } from "node:fs";
 import { resolve } from "node:path";
 import { createGzip } from "node:zlib";
 import { tidy } from "../../src/data/axis.js";
+import { peekCube, type CubeOrder } from "../../src/data/traces/cube.js";
 import { applyScalar } from "../../src/data/traces/geometry.js";
 import { axisKey, isStandardKey, SEGY_WORDS, type HeaderWord } from "../../src/data/traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "../../src/data/traces/headers.js";
@@ -23,7 +24,13 @@ import { fractionalKeys, withFractionsApart } from "./fractions.js";
 import { END_OF_HEADER, MAX_HEADER_BYTES, sanitised, type RsfAxis } from "./header.js";
 import { PACKED_LINE, PACKED_START } from "./trace-headers.js";
 
-const LABELS: Partial<Record<string, string>> = { s: "Time", m: "Depth", Hz: "Frequency" };
+const LABELS: Partial<Record<string, string>> = {
+  s: "Time",
+  m: "Depth",
+  Hz: "Frequency",
+  iline: "Inline",
+  xline: "Crossline",
+};
 
 interface Written {
   readonly traces: number;
@@ -46,13 +53,17 @@ function firstAxis({ time, metadata }: Traces, shift: number): RsfAxis {
   };
 }
 
-/** The input's own further axes if they still hold; else evenly spaced offsets or positions; else a count of traces. */
-function axisFinder({ metadata }: Traces): {
+/** The input's own further axes if they still hold; else those of a full cube; else evenly spaced offsets or positions; else a count of traces. */
+function axisFinder(
+  { metadata, time }: Traces,
+  order: CubeOrder | undefined,
+): {
   add(batch: TraceBatch): void;
   axes(traces: number): readonly RsfAxis[];
 } {
   const names = metadata.axisNames?.slice(1) ?? [];
   const [offset, position, ...own] = Array.from({ length: 2 + names.length }, () => new Coordinate());
+  const [fast, slow, east, north] = Array.from({ length: 4 }, () => new Coordinate());
   const unit = (metadata.lengthUnit ?? 1) === 1 ? "m" : "ft";
   return {
     add(batch) {
@@ -62,6 +73,14 @@ function axisFinder({ metadata }: Traces): {
           Object.hasOwn(batch.headers, axisKey(k + 2)) ? headerColumn(batch, axisKey(k + 2)) : [NaN],
         ),
       );
+      if (order) {
+        const scaled = (key: string): Float64Array =>
+          Float64Array.from(headerColumn(batch, key), (raw, i) => applyScalar(raw, scalco[i]));
+        fast.add(headerColumn(batch, order.fast));
+        slow.add(headerColumn(batch, order.slow));
+        east.add(scaled("cdpx"));
+        north.add(scaled("cdpy"));
+      }
       offset.add(headerColumn(batch, "offset"));
       position.add(Float64Array.from(sx, (raw, i) => (raw === gx[i] ? applyScalar(raw, scalco[i]) : NaN)));
     },
@@ -69,8 +88,23 @@ function axisFinder({ metadata }: Traces): {
       const line = (coordinate: Coordinate, label: string): RsfAxis[] | undefined =>
         traces > 1 ? cubeOf([coordinate], traces)?.map((axis) => ({ ...axis, label, unit })) : undefined;
       const cube = cubeOf(own, traces)?.map((axis, k) => ({ ...axis, ...names[k] }));
+      const labelled = (
+        coordinates: Coordinate[],
+        labels: string[],
+        length?: string,
+      ): RsfAxis[] | undefined => {
+        const axes = cubeOf(coordinates, traces)?.map((axis, k) => ({
+          ...axis,
+          label: labels[k],
+          unit: length,
+        }));
+        return axes?.every(({ count }) => count > 1) ? axes : undefined;
+      };
+      // A model in depth needs its distances, as modelling programs read them.
+      const onMap = time.unit === "m" ? labelled([east, north], ["x", "y"], unit) : undefined;
       return (
         cube ??
+        (order && (onMap ?? labelled([fast, slow], [LABELS[order.fast]!, LABELS[order.slow]!]))) ??
         line(offset, "Offset") ??
         line(position, "Distance") ?? [{ count: traces, step: 1, first: 0, label: "Trace" }]
       );
@@ -85,11 +119,12 @@ async function writeBodies(
   losses: Losses,
 ): Promise<Written> {
   const { time } = traces;
-  const finder = axisFinder(traces);
+  const { start: cube, stream } = await peekCube(traces);
+  const finder = axisFinder(traces, cube);
   let words: HeaderWord[] = [];
   let fractional: string[] | undefined;
   let [before, firstShift, firstStated] = [0, 0, 0];
-  for await (const batch of traces.batches) {
+  for await (const batch of stream.batches) {
     const { count } = batch;
     if (count === 0) continue;
     fractional ??= isBenchSized(batch) ? fractionalKeys(batch.headers) : [];
@@ -128,10 +163,16 @@ async function writeBodies(
     await rows.write(bufferOf(table));
     before += count;
   }
+  const further = finder.axes(before);
+  if (cube && further.length < 2)
+    losses.remark(
+      "cube",
+      "the traces do not fill a rectangle of inlines and crosslines, one to a bin, so RSF gets two axes; the trace headers keep the lines",
+    );
   return {
     traces: before,
     added: words.slice(SEGY_WORDS.length).map(({ key }) => key),
-    axes: [firstAxis(traces, firstShift), ...finder.axes(before)],
+    axes: [firstAxis(traces, firstShift), ...further],
   };
 }
 

@@ -2,9 +2,9 @@
 import { median } from "../math/statistics.js";
 import { DataError } from "../messages/errors.js";
 import { formatNumber, isDecimal } from "../messages/words.js";
-import { axisValues, tidy, type Axis } from "./axis.js";
+import { indexOf, tidy, type Axis } from "./axis.js";
 import { findColumn, numberColumn, placeOfRow, requireRows } from "./columns.js";
-import { EARTH_FIELDS, type Earth } from "./earth.js";
+import { axesOf, coordinateAlong, EARTH_FIELDS, nodeCount, type Earth } from "./earth.js";
 import { evenAxis } from "./section.js";
 import { rowCount, tableFrom, type Table, type TableColumn } from "./table.js";
 import { startTimes, tracesFrom, type Traces } from "./traces/traces.js";
@@ -74,27 +74,31 @@ export function tracesInTable(table: Table): Traces | undefined {
   return tracesFrom({ ...even, ...(unit === "s" ? {} : { unit }) }, [batch], table.name);
 }
 
-/** Rows of `x`, `z` and every field, with z changing fastest. */
+/** Rows of `x`, any `y`, `z` and every field, with z changing fastest. */
 export function earthAsTable({ name, grid, fields }: Earth): Table {
-  if (!(grid.x.count === 1 || grid.x.step > 0) || !(grid.z.count === 1 || grid.z.step > 0)) {
+  if (!axesOf(grid).every(({ count, step }) => count === 1 || step > 0)) {
     throw new DataError(`${name}: it does not state its grid's spacing. Give it one with seisq earth --dx.`);
   }
-  const [x, z] = [grid.x, grid.z].map((axis) => axisValues({ ...axis, step: axis.step || 0 }).map(tidy));
-  const nodes = new Float64Array(x.length * z.length);
+  const places = axesOf(grid).map(({ name: along, count, first }) => {
+    const coordinate = coordinateAlong(grid, along);
+    return [
+      along,
+      new Float64Array(nodeCount(grid)).map((_, node) => tidy(count > 1 ? coordinate(node) : first)),
+    ];
+  });
   const present = Object.entries(fields).filter(
     (entry): entry is [string, Float32Array] => entry[1] !== undefined,
   );
   return tableFrom(
     {
-      x: nodes.map((_, i) => x[Math.floor(i / z.length)]),
-      z: nodes.map((_, i) => z[i % z.length]),
+      ...Object.fromEntries(places),
       ...Object.fromEntries(present),
     },
     name,
   );
 }
 
-/** A table holds an earth if it has a field that an earth knows, and its rows, in any order, fill a grid in `x` and `z`. */
+/** A table holds an earth if it has a field that an earth knows, and its rows, in any order, fill a grid in `x` and `z`, and in `y` if that varies. */
 export function earthInTable(table: Table): Earth | undefined {
   const placing = [findColumn(table, "x"), findColumn(table, "z")];
   if (placing.includes(undefined) || !EARTH_FIELDS.some((field) => findColumn(table, field)))
@@ -103,9 +107,17 @@ export function earthInTable(table: Table): Earth | undefined {
   const [x, z] = [xs, zs].map((values): Axis | undefined =>
     evenAxis(Float64Array.from(new Set(values)).sort()),
   );
-  if (!x || !z || x.count * z.count !== rowCount(table)) return undefined;
+  const ys = numberColumn(table, "y", { unit: "m", optional: true });
+  const lines = Float64Array.from(new Set(ys)).sort();
+  const y = evenAxis(lines);
+  if (!x || !z || (lines.length > 1 && !y) || x.count * (y?.count ?? 1) * z.count !== rowCount(table))
+    return undefined;
+  if (y) placing.push(findColumn(table, "y"));
+  const nearest = (axis: Axis, at: number): number => Math.round(indexOf(axis, at));
   const nodes = xs.map(
-    (at, row) => Math.round((at - x.first) / x.step) * z.count + Math.round((zs[row] - z.first) / z.step),
+    (at, row) =>
+      (nearest(x, at) * (y?.count ?? 1) + (y && ys ? nearest(y, ys[row]) : 0)) * z.count +
+      nearest(z, zs[row]),
   );
   if (new Set(nodes).size < nodes.length) return undefined;
   const columns = table.columns.filter((column) => !placing.includes(column) && holdsNumbers(column));
@@ -117,5 +129,10 @@ export function earthInTable(table: Table): Earth | undefined {
     numberColumn(table, name, { unit, infinite: true }).forEach((value, row) => (field[nodes[row]] = value));
     return [name, field] as const;
   });
-  return { kind: "earth", name: table.name, grid: { x, z }, fields: Object.fromEntries(fields) };
+  return {
+    kind: "earth",
+    name: table.name,
+    grid: { x, ...(y && { y }), z },
+    fields: Object.fromEntries(fields),
+  };
 }

@@ -1,8 +1,10 @@
 /** One field of an earth as traces down the depth axis, and back. */
 import { DataError } from "../messages/errors.js";
+import { silent } from "../messages/reporter.js";
 import { AXIS_TOLERANCE, axisValues, lastValue, tidy, type Axis } from "./axis.js";
 import type { Earth } from "./earth.js";
 import { HARMLESS_SLOPE } from "./positions/line.js";
+import { peekLines } from "./traces/cube-lines.js";
 import { axisKey } from "./traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "./traces/headers.js";
 import { applyScalar, scaledColumns, spanOf } from "./traces/scalars.js";
@@ -15,6 +17,7 @@ import {
   type Traces,
 } from "./traces/traces.js";
 import { parseUnit } from "./units.js";
+import { inlinesOf, volumeFrom } from "./volume.js";
 
 const LARGEST_STEP_IN_THOUSANDS = 0.2;
 
@@ -30,7 +33,7 @@ export function evenAxis(values: ArrayLike<number>, slack = 0): Axis | undefined
   return { count, step, first: values[0] };
 }
 
-/** The field may go unnamed if there is only one, or one beside `coverage`. x is in `sx` and `gx`. */
+/** The field may go unnamed if there is only one, or one beside `coverage`. x is in `sx` and `gx`. A 3D earth gives a cube. */
 export function sectionOf(earth: Earth, field?: string): Traces {
   const names = Object.keys(earth.fields).filter((name) => earth.fields[name]);
   const results = names.length > 1 ? names.filter((name) => name !== "coverage") : names;
@@ -44,7 +47,8 @@ export function sectionOf(earth: Earth, field?: string): Traces {
       `${earth.name}: ${problem}. Name one of its fields (${names.join(", ")}), as in ${example}.`,
     );
   }
-  const { x, z } = earth.grid;
+  const { x, y, z } = earth.grid;
+  if (y) return tracesFrom({ ...z, unit: z.unit ?? "m" }, inlinesOf({ x, y, z }, values), earth.name);
   const positions = axisValues(x).map((position) => (Number.isNaN(position) ? 0 : position));
   const numbers = Int32Array.from(positions, (_, i) => i + 1);
   const headers = {
@@ -119,15 +123,16 @@ function risingAlongX(x: Axis, samples: Float32Array): { x: Axis; values: Float3
 }
 
 /**
- * Reads a section as one field. A step that the headers do not give is NaN. SEG-Y has no word for depth, so by custom a
+ * Reads a section, or a cube, as one field. A step that the headers do not give is NaN. SEG-Y has no word for depth, so by custom a
  * millisecond there stands for a metre (or a foot), and RSF is often in kilometres without saying so: a small step on an
  * axis with no unit is read in that way.
  */
-export async function earthFromSection(section: Traces, field: string): Promise<Earth> {
+export async function earthFromSection(section: Traces, field: string, reporter = silent): Promise<Earth> {
   const { time, name, metadata } = section;
   if (time.unit !== undefined && time.unit !== "m")
     throw new DataError(`${name}: its axis is in ${time.unit}, and an earth's is depth.`);
-  const gather = await collect(section);
+  const { keys, stream } = await peekLines(section);
+  const gather = await collect(stream);
   if (gather.count === 0) throw noTraces({ name });
   if (headerColumn(gather, START_SHIFT).some(Boolean))
     throw new DataError(`${name}: its traces start at different depths, so they form no grid.`);
@@ -135,6 +140,15 @@ export async function earthFromSection(section: Traces, field: string): Promise<
     ? 1
     : (time.step <= LARGEST_STEP_IN_THOUSANDS ? 1000 : 1) * (metadata.lengthUnit ?? 1);
   const z = { count: time.count, step: tidy(time.step * size), first: tidy(time.first * size) };
+  if (new Set(headerColumn(gather, axisKey(4))).size > 1)
+    throw new DataError(
+      `${name}: it has four axes or more, and an earth has three. Keep one cube with seisq window --key axis4.`,
+    );
+  const volume = volumeFrom(gather, keys, section, size, reporter);
+  if (volume) {
+    const { x, y, values, ...rest } = volume;
+    return { kind: "earth", name, grid: { x, y, z }, fields: { [field]: values }, ...rest };
+  }
   const lateral = lateralAxis(gather, metadata, size);
   const { x, values } = risingAlongX(lateral, gather.samples);
   return {

@@ -50,6 +50,9 @@ const earthLines = ({
   dz,
   ox,
   oz,
+  ny,
+  dy = NaN,
+  oy = 0,
   zUnit = "m",
   fields,
   referenceFrequency,
@@ -58,6 +61,7 @@ const earthLines = ({
   attributes,
 }: EarthSummary): Line[] => [
   ["x", axis(nx, dx, ox, "m")],
+  ...(ny ? [["y", axis(ny, dy, oy, "m")] as const] : []),
   ["z", axis(nz, dz, oz, zUnit)],
   ...Object.entries(fields).map(([name, field]): Line => [name, figures(field, "NaN or infinite")]),
   ...(referenceFrequency ? [["reference frequency", `${referenceFrequency} Hz`] as const] : []),

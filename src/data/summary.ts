@@ -131,6 +131,10 @@ export interface EarthSummary {
   readonly dz: number;
   readonly ox: number;
   readonly oz: number;
+  /** In 3D. */
+  readonly ny?: number;
+  readonly dy?: number;
+  readonly oy?: number;
   /** "s" for an earth in two-way time. */
   readonly zUnit?: string;
   readonly fields: Readonly<Record<string, Figures>>;
@@ -143,7 +147,7 @@ export interface EarthSummary {
 
 /** An earth of one field also has the figures that it would have as a section. */
 export function summariseEarth({
-  grid: { x, z },
+  grid: { x, y, z },
   fields,
   referenceFrequency,
   qLaw,
@@ -156,9 +160,10 @@ export function summariseEarth({
   return {
     kind: "earth",
     ...{ nx: x.count, nz: z.count, dx: x.step, dz: z.step, ox: x.first, oz: z.first },
+    ...(y && { ny: y.count, dy: y.step, oy: y.first }),
     ...(z.unit === "s" && { zUnit: z.unit }),
     ...(figures.length === 1
-      ? { traces: x.count, samples: z.count, dt: z.step, t0: z.first, ...figures[0][1] }
+      ? { traces: x.count * (y?.count ?? 1), samples: z.count, dt: z.step, t0: z.first, ...figures[0][1] }
       : {}),
     fields: Object.fromEntries(figures),
     referenceFrequency,

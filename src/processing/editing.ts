@@ -1,5 +1,6 @@
 /** Finds dead, clipped and noisy traces, by their own samples and by their neighbours'. */
 import type { Arithmetic } from "../data/arithmetic.js";
+import { peekLines } from "../data/traces/cube-lines.js";
 import { DEAD, isDead } from "../data/survey.js";
 import { rowsFrom } from "../data/traces/cursor.js";
 import { faultsOf } from "../data/traces/faults.js";
@@ -87,19 +88,37 @@ function faultsBeside(
   };
 }
 
+/** In a cube, a trace's neighbours are those of its own line. */
 export function editTraces(input: Traces, editing: Editing, onFinding: (finding: Finding) => void): Traces {
+  async function* batches(): AsyncGenerator<TraceBatch> {
+    const { keys, stream } = await peekLines(input);
+    yield* editLines(stream, keys?.slow, editing, onFinding).batches;
+  }
+  return { ...input, batches: batches() };
+}
+
+function editLines(
+  input: Traces,
+  lineKey: string | undefined,
+  editing: Editing,
+  onFinding: (finding: Finding) => void,
+): Traces {
   return mapWithNeighbours(input, NEIGHBOURS, (wide, from, to, before) => {
     const measures = faultsOf(wide).map((fault, row) => measure(traceOf(wide, row), fault === "clipped"));
     const members = memberships()(wide);
     const at = positionsOf(wide, input.metadata);
     const distances = straightDistances(at);
     const [trid, tracf] = ["trid", "tracf"].map((key) => headerColumn(wide, key));
+    const lines = lineKey === undefined ? undefined : headerColumn(wide, lineKey);
     const chosen = editing.where && evaluateOnHeaders(editing.where, input, wide, before - from);
 
     function faultAt(row: number): Finding["fault"] | undefined {
       const alike = rowsFrom(row - NEIGHBOURS, 2 * NEIGHBOURS + 1).filter(
         (other) =>
-          other !== row && measures[other]?.rms > 0 && members[other].component === members[row].component,
+          other !== row &&
+          lines?.[other] === lines?.[row] &&
+          measures[other]?.rms > 0 &&
+          members[other].component === members[row].component,
       );
       // In a section or a midpoint gather every trace may be of another shot.
       const sameShot = alike.filter((other) => members[other].shot === members[row].shot);

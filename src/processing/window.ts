@@ -1,6 +1,7 @@
 /** Selection of samples and of traces. */
 import type { Arithmetic } from "../data/arithmetic.js";
 import { AXIS_TOLERANCE, indexOf, knownStep, tidy, valueAt, type Axis } from "../data/axis.js";
+import { peekLines } from "../data/traces/cube-lines.js";
 import { rowsFrom, TraceCursor } from "../data/traces/cursor.js";
 import { axisKey } from "../data/traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "../data/traces/headers.js";
@@ -167,6 +168,34 @@ export async function windowByPosition(
       );
   }
   return { ...input, batches: batches() };
+}
+
+/** Madagascar's window on the third axis: a cube's lines, as it is sorted. `min` and `max` are included. */
+export async function windowByLine(input: Traces, window: IndexWindow, reporter: Reporter): Promise<Traces> {
+  if (Object.values(window).every((value) => value === undefined)) return input;
+  const { keys, stream } = await peekLines(input);
+  if (!keys)
+    throw new DataError(`${input.name}: it is no cube, so it has no third axis. Choose traces with --key.`);
+  const { first = 0, count = Infinity, jump = 1, min = -Infinity, max = Infinity } = window;
+  let [index, line, kept] = [-1 - first, NaN, 0];
+  const wanted = (): boolean =>
+    line >= min && line <= max && index >= 0 && index % jump === 0 && index / jump < count;
+  const chosen = mapBatches(stream, (batch) => {
+    const rows: number[] = [];
+    headerColumn(batch, keys.slow).forEach((number, row) => {
+      if (number !== line) {
+        line = number;
+        if (line >= min && line <= max) index++;
+        if (wanted()) kept++;
+      }
+      if (wanted()) rows.push(row);
+    });
+    return rows.length === batch.count ? batch : selectTraces(batch, rows);
+  });
+  return atEnd(chosen, () => {
+    if (kept > 0 && kept < (window.count ?? 0))
+      reporter.warn(`${input.name}: the lines end before the ${formatCount(count)} that n3 asks for.`);
+  });
 }
 
 interface HeaderWindow {

@@ -84,6 +84,8 @@ export function checkDataDestination(
 /** `many` joins several files of traces into one line. `strict` makes it an error if the output cannot hold a header. */
 export function anyData({ many = false, strict = false, allow3d = false } = {}): Input<Dataset> &
   Output<Dataset> {
+  const checked = (value: Dataset): Dataset =>
+    value.kind === "earth" && !allow3d ? require2d(value) : value;
   return {
     noun: "traces, an earth model or a table",
     kind: ["traces", "earth", "table"],
@@ -92,14 +94,9 @@ export function anyData({ many = false, strict = false, allow3d = false } = {}):
       { settings: readingOptions() },
       ({ settings }, context) =>
         (paths) =>
-          readPaths(paths, settings, context),
+          readPaths(paths, settings, context).then(checked),
     ),
-    adopt: (value) =>
-      value.kind === "traces"
-        ? asIfPiped(value)
-        : value.kind === "earth" && !allow3d
-          ? require2d(value)
-          : value,
+    adopt: (value) => (value.kind === "traces" ? asIfPiped(value) : checked(value)),
     writer: group(
       { settings: writingOptions(strict) },
       ({ settings }) =>

@@ -2,6 +2,7 @@
 import { statSync } from "node:fs";
 import { checkDestination } from "../../formats/output.js";
 import { openDataset } from "../../formats/read.js";
+import type { Axis } from "../../src/data/axis.js";
 import type { Dataset } from "../../src/data/dataset.js";
 import { checkEarth } from "../../src/data/earth-check.js";
 import { EARTH_FIELDS, FIELD_UNITS, type Earth, type EarthField } from "../../src/data/earth.js";
@@ -13,36 +14,30 @@ import { inputFile, pointToConvert } from "../declaration/files.js";
 import { looksNumeric } from "../declaration/numbers.js";
 import { choice, group, integer, metres, under } from "../declaration/options.js";
 import type { Context, Flag, Group, Input, Output } from "../declaration/tool.js";
-import { isHdf5Array, ONLY_2D, require2d, warnIfCube, watchForCube } from "./dimensions.js";
+import { require2d } from "./dimensions.js";
 
-/** The HDF5 reader lists the datasets of a file that it cannot use. Those with three axes need other advice than its own. */
-function explainCube(error: unknown): never {
-  const [, file, dataset] =
-    /^(.*?): .*? has (\/\S+ \[\d+, \d+, \d+\])/.exec(error instanceof DataError ? error.message : "") ?? [];
-  throw dataset ? new DataError(`${file}: ${dataset} has three axes, and ${ONLY_2D}`) : error;
-}
-
-/** A file whose size is exactly that of a grid of this `shape` is read as raw floats. */
+/** A file whose size is exactly that of a grid of this `shape`, nx, nz and ny, is read as raw floats. */
 async function load(
   path: string | undefined,
   context: Context,
-  shape: readonly number[] = [],
+  [nx = NaN, samples = NaN, ny = 1]: readonly number[] = [],
   field?: string,
 ): Promise<Dataset> {
-  const [traces = NaN, samples = NaN] = shape;
-  const bare =
-    traces * samples > 0 &&
-    !/\.(h5|hdf5?|npy|gz)$/i.test(path ?? "") &&
-    statSync(path ?? "", { throwIfNoEntry: false })?.size === 4 * traces * samples;
+  const size = /\.(h5|hdf5?|npy|gz)$/i.test(path ?? "")
+    ? undefined
+    : statSync(path ?? "", { throwIfNoEntry: false })?.size;
+  const traces = [nx, nx * ny].find((count) => count > 0 && size === 4 * count * samples);
+  const bare = traces !== undefined;
   const { value, close } = await openDataset(path, {
     ...(bare ? { format: "raw", traces, samples } : {}),
     field,
     warn: context.warn,
-  })
-    .catch(explainCube)
-    .catch(pointToConvert);
+  }).catch(pointToConvert);
   context.onEnd(close);
-  return value;
+  if (!bare || traces === nx || value.kind !== "traces") return value;
+  const axis = (count: number): Axis => ({ count, step: NaN, first: 0 });
+  const grid = { x: axis(nx), y: axis(ny), z: axis(samples) };
+  return { kind: "earth", name: value.name, grid, fields: { values: (await collect(value)).samples } };
 }
 
 /** A tool gets only 2D earths unless it opts in. */
@@ -59,17 +54,8 @@ async function asEarth(value: Dataset, { allow3d }: Dimensions = {}): Promise<Ea
     throw new DataError(
       `${value.name}: this is a table, and an earth model is needed here. seisq earth --layers makes one from layers.`,
     );
-  if (earth.kind === "traces" && isHdf5Array(earth)) {
-    await collect(
-      watchForCube(earth, () => {
-        throw new DataError(
-          `${value.name}: ${earth.metadata.storage?.dataset} has three axes, and ${ONLY_2D}`,
-        );
-      }),
-    );
-  }
   throw new DataError(
-    `${value.name}: these are traces, and an earth model is needed here. seisq earth --vp FILE makes one from a section.`,
+    `${value.name}: these are traces, and an earth model is needed here. seisq earth --vp FILE makes one from a section or a cube.`,
   );
 }
 
@@ -114,12 +100,11 @@ async function asField(
 ): Promise<Earth> {
   if (value.kind !== "traces") return asEarth(value, dimensions);
 
-  const earth = await (
-    await import("../../src/data/section.js")
-  ).earthFromSection(warnIfCube(value, context), field);
-  const { x, z } = earth.grid;
+  const { earthFromSection } = await import("../../src/data/section.js");
+  const earth = await asEarth(await earthFromSection(value, field, context), dimensions);
+  const { z } = earth.grid;
   if (value.time.unit !== undefined || !(z.step > 0)) return earth;
-  if (known) return { ...earth, grid: { x, z: { ...z, step: NaN } } };
+  if (known) return { ...earth, grid: { ...earth.grid, z: { ...z, step: NaN } } };
   context.warn(
     `${value.name}: its sample interval is read as a depth step of ${formatNumber(z.step)} m. State --dz to confirm or change that.`,
   );

@@ -21,7 +21,7 @@ export async function filledTraces(value: Dataset): Promise<Traces> {
 
 /** Traces in any format. Several files are read as one line. */
 export function traces(): Input<Traces> & Output<Traces> {
-  const any = anyData({ many: true });
+  const any = anyData({ many: true, allow3d: true });
   return {
     ...converted(any, filledTraces),
     noun: "traces",
@@ -33,7 +33,7 @@ export function traces(): Input<Traces> & Output<Traces> {
 
 /** For a tool that also works on rows. A table stays one, and the tool asks `filledTraces` if it is to be traces. */
 export function tracesOrTable(): Input<Traces | Table> & Output<Traces | Table> {
-  const any = anyData({ many: true });
+  const any = anyData({ many: true, allow3d: true });
   return {
     ...converted<Dataset, Traces | Table>(any, (value) =>
       value.kind === "table" ? value : filledTraces(value),

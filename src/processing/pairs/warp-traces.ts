@@ -1,6 +1,7 @@
 /** Similarity and warping on streams of traces, with defaults that follow the data's dominant period. */
 import { knownStep, type Axis } from "../../data/axis.js";
 import { checkSameAxis, chunksOf, inStep } from "../../data/traces/chunks.js";
+import { linePieces, peekLines } from "../../data/traces/cube-lines.js";
 import { faultsOf, KEEP_CLIPPED, Omissions } from "../../data/traces/faults.js";
 import { checkFinite } from "../../data/traces/finite.js";
 import { existingKey } from "../../data/traces/header-keys.js";
@@ -19,7 +20,7 @@ interface Neighbourhood {
   /** In seconds; by default two dominant periods. */
   readonly radius?: number;
   readonly traceRadius: number;
-  /** Smoothing stays within runs of traces that agree in this header. */
+  /** Smoothing stays within runs of traces that agree in this header, or else within a cube's lines. */
   readonly key?: string;
 }
 
@@ -41,9 +42,12 @@ async function* pieces(
       " run": headerColumn(batch, existingKey(key ?? "", batch.headers, input.name)),
     },
   });
+  const { keys, stream } = traceRadius > 1 && !key ? await peekLines(input) : { stream: input };
   const batches: AsyncIterable<TraceBatch> = key
     ? gathersOf(mapBatches(input, runOf), [" run"])
-    : chunksOf(input, traceRadius > 1 ? Infinity : CHUNK_TRACES);
+    : keys
+      ? linePieces(stream, keys)
+      : chunksOf(stream, traceRadius > 1 ? Infinity : CHUNK_TRACES);
   for await (const { batch, ...rest } of inStep(batches, input, other, reporter)) {
     const headers = Object.fromEntries(Object.entries(batch.headers).filter(([name]) => name !== " run"));
     yield { ...rest, batch: { count: batch.count, samples: batch.samples, headers } };

@@ -1,4 +1,5 @@
 /** Velocity analysis of a line: which gathers to scan, and the picks and spectra that come of them. */
+import { peekLines } from "../../data/traces/cube-lines.js";
 import { lastValue, recordStep, tidy, type Axis } from "../../data/axis.js";
 import { scaledDefault } from "../../data/times.js";
 import { KEEP_CLIPPED, Omissions } from "../../data/traces/faults.js";
@@ -184,6 +185,27 @@ async function* supergathers(
   else if (every >= size && 2 * held.length >= size) yield joined(held);
 }
 
+/** In a cube, each line has supergathers of its own. */
+async function* supergathersByLine(
+  input: Traces,
+  size: number,
+  every: number,
+  reporter: Reporter,
+): AsyncGenerator<Location> {
+  const { keys, stream } = await peekLines(input);
+  const midpoints = midpointsOf(stream, reporter);
+  const lineOf = (midpoint: Location): number => (keys ? headerColumn(midpoint, keys.slow)[0] : 0);
+  try {
+    let next = await midpoints.next();
+    async function* line(number: number): AsyncGenerator<Location> {
+      for (; !next.done && lineOf(next.value) === number; next = await midpoints.next()) yield next.value;
+    }
+    while (!next.done) yield* supergathers(line(lineOf(next.value)), size, every, input.name);
+  } finally {
+    await midpoints.return(undefined);
+  }
+}
+
 const tooLarge = (name: string, cdp: number): DataError =>
   new DataError(
     `${name}: the gather at cdp ${cdp} has over ${formatCount(MAX_SCANNED_SAMPLES)} samples. Lower --supergather, or set cdp with seisq geometry.`,
@@ -270,7 +292,7 @@ export async function* analyseVelocities(
     return { samples: gather.samples, offsets: offsetsOf(gather), starts: startTimes(time, gather) };
   }
   const work = { task: velocityScan, shared: { scan, picking: { separation, threshold }, keep }, jobOf };
-  const locations = supergathers(midpointsOf(input, reporter), supergather, every, name);
+  const locations = supergathersByLine(input, supergather, every, reporter);
   const outcomes: Outcome[] = [];
   for await (const { gather, result } of mapGathers(locations, work, executor, reporter)) {
     const { cdp, x, y, count: fold } = gather;

@@ -1,17 +1,20 @@
+import { formatOfName } from "../../../formats/destination.js";
 import type { Dataset } from "../../../src/data/dataset.js";
-import type { Earth } from "../../../src/data/earth.js";
+import { axesOf, type Earth } from "../../../src/data/earth.js";
 import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { metres, text } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData, asTraces } from "../../kinds/any.js";
-import { warnIfCube } from "../../kinds/dimensions.js";
 
-function withSpacing(earth: Earth, { dx, dz }: { dx?: number; dz?: number }): Earth {
+function withSpacing(earth: Earth, { dx, dy, dz }: { dx?: number; dy?: number; dz?: number }): Earth {
+  const { x, y, z } = earth.grid;
+  if (dy && !y) throw new DataError(`${earth.name}: it is one line, and --dy is for a cube. Leave it out.`);
   const grid = {
-    x: { ...earth.grid.x, step: dx ?? earth.grid.x.step },
-    z: { ...earth.grid.z, step: dz ?? earth.grid.z.step },
+    x: { ...x, step: dx ?? x.step },
+    ...(y && { y: { ...y, step: dy ?? y.step } }),
+    z: { ...z, step: dz ?? z.step },
   };
-  const missing = (["x", "z"] as const).filter((axis) => !(grid[axis].step > 0));
+  const missing = axesOf(grid).flatMap(({ name, step }) => (step > 0 ? [] : name));
   if (missing.length > 0)
     throw new DataError(
       `${earth.name}: it does not say how its nodes are spaced. Give ${missing.map((axis) => `--d${axis}`).join(" and ")}.`,
@@ -25,9 +28,9 @@ export const convert = defineTool({
   details:
     "SEG-2, SEG-D, miniSEED, SAC and PRODML are read and not written. " +
     "What the new format cannot hold is an error, unless --lossy is given. Several files of traces become one line. With " +
-    "--field, one field of an earth becomes a section in depth, and a section becomes an earth with that field. As CSV, " +
-    "traces are rows of trace, time and amplitude, and an earth is rows of x, z and its fields; both convert back.",
-  input: anyData({ many: true }),
+    "--field, one field of an earth becomes a section in depth, and a section becomes an earth with that field. A 3D earth becomes a cube whose inlines run along x, or [nx, ny, nz] in NumPy and raw files. As CSV, " +
+    "traces are rows of trace, time and amplitude, and an earth is rows of x, any y, z and its fields; both convert back.",
+  input: anyData({ many: true, allow3d: true }),
   output: anyData({ strict: true }),
   options: {
     field: text("the field to extract from an earth as a section, or the field that a section holds", {
@@ -38,6 +41,10 @@ export const convert = defineTool({
       optional: true,
       above: 0,
     }),
+    dy: metres("the spacing of a cube's inlines, where its headers do not give it", {
+      optional: true,
+      above: 0,
+    }),
     dz: metres("the depth step of a section's samples", { optional: true, above: 0 }),
   },
   example:
@@ -45,17 +52,23 @@ export const convert = defineTool({
   async run(input, { field, ...spacing }, context): Promise<Dataset> {
     if (field !== undefined && !/^\w+$/.test(field))
       throw new UsageError(`--field takes one name, such as vp, not "${field}".`);
-    if (field !== undefined && input.kind === "earth")
-      return (await import("../../../src/data/section.js")).sectionOf(input, field);
     if (field !== undefined) {
-      const section = warnIfCube(await asTraces(input), context);
-      return withSpacing(
-        await (await import("../../../src/data/section.js")).earthFromSection(section, field),
-        spacing,
-      );
+      const { earthFromSection, sectionOf } = await import("../../../src/data/section.js");
+      const rows =
+        input.kind === "table"
+          ? (await import("../../../src/data/reshape.js")).earthInTable(input)
+          : undefined;
+      const earth = input.kind === "earth" ? input : rows?.grid.y && rows;
+      if (!earth) return withSpacing(await earthFromSection(await asTraces(input), field, context), spacing);
+      const section = sectionOf(earth, field);
+      // A bare array keeps the earth's own order.
+      const format = formatOfName(context.outputPath) ?? context.given?.format;
+      return earth.grid.y && (format === "npy" || format === "raw")
+        ? { kind: "earth", name: earth.name, grid: earth.grid, fields: { [field]: earth.fields[field] } }
+        : section;
     }
-    if (spacing.dx ?? spacing.dz)
-      throw new UsageError("--dx and --dz are for making an earth from a section: add --field NAME.");
+    if (spacing.dx ?? spacing.dy ?? spacing.dz)
+      throw new UsageError("--dx, --dy and --dz are for making an earth from a section: add --field NAME.");
     if (input.kind !== "table" || !/\.h(df)?5?$/i.test(context.outputPath ?? "")) return input;
     return (await import("../../../src/data/reshape.js")).earthInTable(input) ?? input;
   },

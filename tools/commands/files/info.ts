@@ -13,7 +13,7 @@ export const info = defineTool({
   details:
     "It reads the whole input, so it also checks that a file is sound. Sums are taken in float64, and leave out values that " +
     "are NaN or infinite. Header ranges are raw values, without their scalars. Several files of traces are described as one line.",
-  input: anyData({ many: true }),
+  input: anyData({ many: true, allow3d: true }),
   output: plainText("a description"),
   options: {
     json: toggle("print JSON: traces, samples, dt, t0, min, max, sum, sumSquares and more"),

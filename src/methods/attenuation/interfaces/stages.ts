@@ -1,4 +1,5 @@
 /** The stages of Q-interface imaging on streams of traces. tables.ts has the tables that pass between them. */
+import { peekLines } from "../../../data/traces/cube-lines.js";
 import { knownStep } from "../../../data/axis.js";
 import { checkSameAxis, chunksOf, inStep } from "../../../data/traces/chunks.js";
 import { faultsOf, SCREENED_TOGETHER } from "../../../data/traces/faults.js";
@@ -164,11 +165,18 @@ export async function measurePsi(
   const { step: dt, count: length } = input.time;
   const traces: TraceReflections[] = [];
   const midpoints: [number, number][] = [];
-  for await (const { batch, rows } of withDirectArrivals(input, settings, reporter)) {
+  const { keys, stream } = await peekLines(input);
+  for await (const { batch, rows } of withDirectArrivals(stream, settings, reporter)) {
+    const bins = keys && [keys.slow, keys.fast].map((key) => headerColumn(batch, key));
     const { sourceX, sourceY, receiverX, receiverY } = positionsOf(batch, input.metadata);
     rows.forEach(({ trace, samples, firstTime, direct, fault }, i) => {
       settings.checkTrace?.(trace, batch, i);
-      midpoints.push([(sourceX[i] + receiverX[i]) / 2, (sourceY[i] + receiverY[i]) / 2]);
+      // A cube may have no coordinates, and each of its lines is to count as far from the next.
+      midpoints.push(
+        bins
+          ? [1e6 * bins[0][i], bins[1][i]]
+          : [(sourceX[i] + receiverX[i]) / 2, (sourceY[i] + receiverY[i]) / 2],
+      );
       if (!direct) {
         traces.push({ trace, directTime: NaN, frequency: NaN, reflections: [], fault });
         samples.fill(0);
