@@ -16,6 +16,8 @@ const KNOWN = new Map<string, Quantity>(
     qs: { label: "Qs" },
     epsilon_q: { label: "εQ" },
     delta_q: { label: "δQ" },
+    gamma: { label: "γ" },
+    gamma_q: { label: "γQ" },
     ap0: { label: "AP0" },
     as0: { label: "AS0" },
     aph: { label: "APh" },

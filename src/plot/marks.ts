@@ -102,7 +102,7 @@ function drawBand(mark: BandMark, area: Area, colour: string): string {
   return element("path", { d: d.join(""), ...bandStyle(colour) });
 }
 
-function symbolPath(symbol: PointMark["symbol"], x: number, y: number, size: number): string {
+export function symbolPath(symbol: PointMark["symbol"], x: number, y: number, size: number): string {
   const ring = (corners: number, turn: number, radius: (corner: number) => number): string =>
     `M${Array.from({ length: corners }, (_, corner) => {
       const angle = 2 * Math.PI * (corner / corners + turn);

@@ -1,7 +1,7 @@
 /** Earth models as images: a row for each field and a column for each file, on one colour scale a field. */
 import { sameGrid, type Earth } from "../../data/earth.js";
-import type { Point } from "../../data/survey.js";
 import { checkDeviationNames, deviationFields } from "../../earth/deviations.js";
+import { PLANE_AXES } from "../../earth/slices.js";
 import { DataError } from "../../messages/errors.js";
 import { SNAPSHOT } from "../../plot/conventions.js";
 import type { Figure, Mark, Panel } from "../../plot/figure.js";
@@ -9,26 +9,39 @@ import { numeral } from "../../plot/ticks.js";
 import { wrapped } from "./arrangement.js";
 import {
   changedFields,
+  changeIn,
   difference,
   differenceScale,
   fieldNames,
   fieldValues,
   holds,
   logOf,
+  measuredAs,
   scaleOf,
+  startOf,
   titleOf,
   uniformValue,
 } from "./fields.js";
 import { historyPanel, seriesNames, seriesOf } from "./history.js";
 import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "./sections.js";
 import { restyled, type PlotSettings, type Titled } from "./settings.js";
+import {
+  crossingOf,
+  lateralAnomaly,
+  sectionAlongX,
+  slicePanels,
+  slicingNotes,
+  stationMarks,
+  type Slicing,
+  type Stations,
+} from "./slices.js";
 import { tableFigure } from "./table.js";
 
-interface EarthSettings extends PlotSettings {
+interface EarthSettings extends PlotSettings, Stations {
   readonly fields?: readonly string[];
   readonly minus?: Earth;
-  readonly sources?: readonly Point[];
-  readonly receivers?: readonly Point[];
+  /** The x, y and z at which the slices of a 3D earth cross. */
+  readonly at?: readonly number[];
   /** The places along x of vertical profiles. */
   readonly profiles?: readonly number[];
 }
@@ -89,21 +102,28 @@ function sectionsOf(files: readonly Titled<Earth>[], name: string, settings: Ear
   });
 }
 
-function overlaysOf({ sources, receivers, profiles }: EarthSettings): Mark[] {
-  const points = (
-    list: readonly Point[] | undefined,
-    label: string,
-    symbol: "star" | "triangle",
-    colour: string,
-  ): Mark[] =>
-    list
-      ? [{ kind: "points", x: list.map(({ x }) => x), y: list.map(({ z }) => z), label, symbol, colour }]
-      : [];
-  return [
-    ...(profiles ? [{ kind: "rules", x: profiles } as const] : []),
-    ...points(receivers, "receivers", "triangle", "#0072b2"),
-    ...points(sources, "sources", "star", "#e8112d"),
-  ];
+const overlaysOf = ({ profiles, ...stations }: EarthSettings): Mark[] => [
+  ...(profiles ? [{ kind: "rules", x: profiles } as const] : []),
+  ...stationMarks(stations, PLANE_AXES.y),
+];
+
+/** Where the slices of the first 3D earth cross: where it differs most from the others or from its start, or at its own anomaly. */
+export function crossingAmong(
+  earths: readonly Earth[],
+  names: readonly string[],
+  stated?: readonly number[],
+): Slicing["at"] {
+  const first = earths.find(({ grid }) => grid.y) ?? earths[0];
+  function* anomalies(): Generator<Float32Array | undefined> {
+    for (const name of names.filter((each) => each !== "coverage")) {
+      const values = fieldValues(first, measuredAs(name));
+      for (const other of earths.filter((earth) => earth !== first).reverse())
+        yield changeIn(name, first, other);
+      if (changedFields(first).includes(name)) yield changeIn(name, first, startOf(first));
+      yield values && lateralAnomaly(first.grid, values);
+    }
+  }
+  return crossingOf(first, stated, anomalies());
 }
 
 /** The fields of one file that a picture leaves out because they have one value. */
@@ -119,7 +139,8 @@ function uniformNote(earth: Earth, shown: readonly string[]): string[] {
 export function earthFigure(files: readonly Titled<Earth>[], settings: EarthSettings): Figure {
   const earths = files.map((file) => file.data);
   if (
-    earths.every(({ grid }) => grid.x.count === 1) &&
+    earths.every(({ grid }) => grid.x.count === 1 && !grid.y) &&
+    !settings.at &&
     !settings.minus &&
     (settings.fields ?? []).every((name) => earths[0].fields[name])
   ) {
@@ -157,12 +178,26 @@ export function earthFigure(files: readonly Titled<Earth>[], settings: EarthSett
     .filter((name) => !series.includes(name))
     .map((name) => sectionsOf(files, name, settings))
     .filter((row) => row.length > 0);
-  const panels = byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(settings))));
-  const profiles = byField.flatMap((row) => profilePanels(row, settings.profiles ?? []));
+  const slicing = { ...settings, at: crossingAmong(compared, names, settings.at) };
+  const { at } = slicing;
+  const panels = at
+    ? []
+    : byField.map((row) => row.map((section) => sectionPanel(section, overlaysOf(settings))));
+  const profiles = byField.flatMap((row) =>
+    settings.profiles
+      ? profilePanels(
+          row.map((section) => sectionAlongX(section, at)),
+          settings.profiles,
+          at?.y,
+        )
+      : [],
+  );
 
   const perRow = sectionsPerRow(earths[0].grid);
   let rows: Panel[][];
-  if (files.length === 1) {
+  if (at) {
+    rows = [...byField.flat().map((section) => slicePanels(section, slicing)), ...wrapped(histories, 3)];
+  } else if (files.length === 1) {
     // A starting field stays beside its result.
     const paired = names.some((name) => name.startsWith("start/"));
     rows = wrapped(
@@ -188,6 +223,6 @@ export function earthFigure(files: readonly Titled<Earth>[], settings: EarthSett
   return {
     title: files.length === 1 ? files[0].title : undefined,
     rows: [...rows, ...wrapped(profiles, 6)],
-    notes,
+    notes: [...notes, ...slicingNotes(slicing)],
   };
 }

@@ -3,7 +3,7 @@
  * under deviation/ or resolved/.
  */
 import { axisValues } from "../../data/axis.js";
-import { EARTH_FIELDS, nodeCount, type Earth } from "../../data/earth.js";
+import { EARTH_FIELDS, nodeCount, sameGrid, type Earth } from "../../data/earth.js";
 import { tableFrom, type Table } from "../../data/table.js";
 import { withDeviationFields } from "../../earth/deviations.js";
 import { quantityOf, storedField } from "../../earth/quantities.js";
@@ -49,7 +49,7 @@ export function fieldValues(earth: Earth, name: string): Float32Array | undefine
   const { field, start, inverse } = parts(name);
   if (
     !holds(earth, name) &&
-    (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta)(_q)?)$/.test(field)))
+    (start || !(isAttenuation(field) || /^(vs|qp|qs|(epsilon|delta|gamma)(_q)?)$/.test(field)))
   )
     return undefined;
   const values = new Float32Array(
@@ -78,6 +78,15 @@ export function scaleOf(name: string): ColourScale {
     unit: unit === "m/s" ? "s/m" : unit && `1/(${unit})`,
     palette: isQ(field) ? "loss" : undefined,
   };
+}
+
+/** Changes and errors of Q are taken in 1/Q, in which attenuation is linear, and which is always finite. */
+export const measuredAs = (field: string): string => (isQ(field) ? `1/${field}` : field);
+
+export function changeIn(field: string, to?: Earth, from?: Earth): Float32Array | undefined {
+  if (!to || !from || !sameGrid(to.grid, from.grid)) return undefined;
+  const [after, before] = [to, from].map((earth) => fieldValues(earth, measuredAs(field)));
+  return after && before && difference(after, before);
 }
 
 export const titleOf = (name: string): string =>

@@ -56,8 +56,8 @@ function bandAt(section: Section, place: number): Mark[] {
   ];
 }
 
-/** A panel for each place, with the sections' values down the nearest column. All have one range. */
-export function profilePanels(sections: readonly Section[], places: readonly number[]): Panel[] {
+/** A panel for each place, with the sections' values down the nearest column. All have one range. `y` is for the titles. */
+export function profilePanels(sections: readonly Section[], places: readonly number[], y?: number): Panel[] {
   const { grid, scale } = sections[0];
   const curves = places.map((place) =>
     sections.map((section): LineMark => {
@@ -76,7 +76,7 @@ export function profilePanels(sections: readonly Section[], places: readonly num
   const [min, max] = log ? [low / 1.2, high * 1.2] : [low - (high - low) / 20, high + (high - low) / 20];
   const x = { label: scale.label, unit: scale.unit, log, min, max };
   return places.map((place, i) => ({
-    title: `x = ${numeral(place, 6)} m`,
+    title: `x = ${numeral(place, 6)}${y === undefined ? "" : `, y = ${numeral(y, 6)}`} m`,
     x,
     y: downwardAxis(grid.z, "m"),
     marks: [...sections.flatMap((section) => bandAt(section, place)), ...curves[i]],

@@ -15,6 +15,7 @@ import { wrapped } from "./arrangement.js";
 import { isOrdered } from "./curve.js";
 import { pickMark } from "./picks.js";
 import { restyled, type PlotSettings, type Titled } from "./settings.js";
+import { timeSliceOf, type TimeSlice } from "./time-slice.js";
 
 interface TraceSettings extends PlotSettings {
   readonly wiggles?: boolean;
@@ -100,10 +101,47 @@ function remarksOn(overview: Overview, settings: TraceSettings): string[] {
   ].filter((remark) => remark !== undefined);
 }
 
+function mapsFigure(slices: readonly Titled<TimeSlice>[], settings: TraceSettings): Figure {
+  const unused = (["wiggles", "key", "balance", "picks", "tmin", "tmax"] as const).find(
+    (flag) => (settings[flag] ?? false) !== false,
+  );
+  if (unused)
+    throw new DataError(
+      `${slices[0].title}: it is a time slice, to whose map --${unused} does not apply. Leave it out.`,
+    );
+  const panels = slices.map(({ title, data: { place, x, y, xAxis, yAxis, values } }): Panel => {
+    const peers = settings.separateScales ? [values] : slices.map(({ data }) => data.values);
+    const scale = restyled(traceScale(peers), settings);
+    const { low, high } = colourRange(peers, scale);
+    return {
+      title: title ? `${title}, at ${place}` : `At ${place}`,
+      x: xAxis,
+      y: yAxis,
+      trueScale: true,
+      marks: [{ kind: "image", x, y, values, scale: { ...scale, min: low, max: high } }],
+    };
+  });
+  return { rows: wrapped(panels, 4) };
+}
+
 export async function tracesFigure(
   inputs: readonly Titled<Traces>[],
   settings: TraceSettings,
 ): Promise<Figure> {
+  const [slices, lines]: [Titled<TimeSlice>[], Titled<Traces>[]] = [[], []];
+  for (const { title, data } of inputs) {
+    const read = await timeSliceOf(data);
+    if ("batches" in read) lines.push({ title, data: read });
+    else slices.push({ title, data: read });
+  }
+  if (slices.length === 0) return linesFigure(lines, settings);
+  const maps = mapsFigure(slices, settings);
+  if (lines.length === 0) return maps;
+  const others = await linesFigure(lines, settings);
+  return { ...others, rows: [...maps.rows, ...others.rows] };
+}
+
+async function linesFigure(inputs: readonly Titled<Traces>[], settings: TraceSettings): Promise<Figure> {
   const perRow = Math.min(inputs.length, 4);
   const maxColumns = settings.wiggles
     ? Math.floor(MAX_WIGGLES / Math.sqrt(perRow))

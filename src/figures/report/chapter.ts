@@ -1,6 +1,8 @@
 import { toDigits } from "../../messages/words.js";
-import type { Figure, Panel } from "../../plot/figure.js";
+import type { Figure } from "../../plot/figure.js";
 import { wrapped } from "../datasets/arrangement.js";
+import type { Section } from "../datasets/sections.js";
+import { slicePanels, type Slicing } from "../datasets/slices.js";
 
 /** One part of a report, as plain data. */
 export interface Chapter {
@@ -17,11 +19,14 @@ export interface Chapter {
 /** The width of the page's column, in pixels. */
 export const PAGE_WIDTH = 1200;
 
-/** Sections across the page. One alone keeps its own width. */
-export const sectionFigure = (panels: readonly Panel[], perRow: number): Figure => ({
-  rows: wrapped(panels, perRow),
-  width: panels.length > 1 ? PAGE_WIDTH : undefined,
-});
+/** Sections across the page, or in 3D a row of slices for each. One alone keeps its own width. */
+export function sectionFigure(sections: readonly Section[], perRow: number, slicing: Slicing): Figure {
+  const panels = sections.flatMap((section) => slicePanels(section, slicing));
+  return {
+    rows: wrapped(panels, slicing.at ? 3 : perRow),
+    width: panels.length > 1 ? PAGE_WIDTH : undefined,
+  };
+}
 
 export const linesOf = (text?: string | number): string[] =>
   String(text ?? "")

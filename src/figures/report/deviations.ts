@@ -2,10 +2,10 @@
 import type { Earth } from "../../data/earth.js";
 import { deviationOf, shareWithinTwoDeviations, type Deviation } from "../../earth/deviations.js";
 import { median } from "../../math/statistics.js";
-import type { Panel } from "../../plot/figure.js";
 import { numeral } from "../../plot/ticks.js";
 import { fieldNames, fieldValues, scaleOf, titleOf } from "../datasets/fields.js";
-import { sectionPanel, sectionsPerRow } from "../datasets/sections.js";
+import { sectionsPerRow, type Section } from "../datasets/sections.js";
+import type { Slicing } from "../datasets/slices.js";
 import { percent, sectionFigure, type Chapter } from "./chapter.js";
 
 const TEXT =
@@ -23,16 +23,20 @@ function rowOf(result: Earth, deviation: Deviation, truth?: Earth): string[] {
   return [label, typical, isKnown ? percent(shareWithinTwoDeviations(result, truth, deviation, free)) : ""];
 }
 
-export function deviationChapter(result: Earth, truth?: Earth): Chapter[] {
+export function deviationChapter(result: Earth, truth?: Earth, slicing: Slicing = {}): Chapter[] {
   const all = fieldNames([result]).flatMap((field) => deviationOf(result, field) ?? []);
   if (all.length === 0) return [];
   const { grid } = result;
-  const panelOf = (name: string): Panel =>
-    sectionPanel({ title: titleOf(name), grid, values: fieldValues(result, name)!, scale: scaleOf(name) });
+  const sectionOf = (name: string): Section => ({
+    title: titleOf(name),
+    grid,
+    values: fieldValues(result, name)!,
+    scale: scaleOf(name),
+  });
   const ofQ = all.filter(({ quantity }) => quantity.startsWith("1/"));
   const others = all.filter((deviation) => !ofQ.includes(deviation));
-  const pairs = ofQ.flatMap(({ quantity, path }) => [quantity, path]).map(panelOf);
-  const rest = others.map(({ path }) => panelOf(path));
+  const pairs = ofQ.flatMap(({ quantity, path }) => [quantity, path]).map(sectionOf);
+  const rest = others.map(({ path }) => sectionOf(path));
   const heading = ["Unknown", "Median deviation", ...(truth ? ["Truth within two deviations"] : [])];
   return [
     {
@@ -40,8 +44,8 @@ export function deviationChapter(result: Earth, truth?: Earth): Chapter[] {
       text: TEXT,
       table: [heading, ...[...ofQ, ...others].map((deviation) => rowOf(result, deviation, truth))],
       figures: [
-        ...(pairs.length > 0 ? [sectionFigure(pairs, 2)] : []),
-        ...(rest.length > 0 ? [sectionFigure(rest, sectionsPerRow(grid) > 2 ? 3 : 2)] : []),
+        ...(pairs.length > 0 ? [sectionFigure(pairs, 2, slicing)] : []),
+        ...(rest.length > 0 ? [sectionFigure(rest, sectionsPerRow(grid) > 2 ? 3 : 2, slicing)] : []),
       ],
     },
   ];

@@ -10,15 +10,24 @@ import { numeral } from "../../plot/ticks.js";
 import { wrapped } from "../datasets/arrangement.js";
 import {
   changedFields,
-  difference,
+  changeIn,
   differenceScale,
   fieldNames,
   fieldValues,
+  measuredAs,
   scaleOf,
   startOf,
   uniformValue,
 } from "../datasets/fields.js";
-import { profilePanels, sectionPanel, sectionsPerRow, type Section } from "../datasets/sections.js";
+import { profilePanels, sectionsPerRow, type Section } from "../datasets/sections.js";
+import {
+  crossingOf,
+  lateralAnomaly,
+  sectionAlongX,
+  slicePanels,
+  slicingNotes,
+  type Slicing,
+} from "../datasets/slices.js";
 import { CURVE_STYLES, PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
 import { deviationChapter } from "./deviations.js";
 
@@ -31,15 +40,7 @@ interface Models {
 /** Nodes with less coverage than this count as poorly covered. */
 const POOR_COVERAGE = 0.1;
 
-/** Changes and errors of Q are taken in 1/Q, in which attenuation is linear, and which is always finite. */
-const measuredAs = (field: string): string => (isQ(field) ? `1/${field}` : field);
-
 const sizeOf = (values: Float32Array): number => rootMeanSquare(values.filter(Number.isFinite));
-
-function changeIn(field: string, to?: Earth, from?: Earth): Float32Array | undefined {
-  const [after, before] = [to, from].map((earth) => earth && fieldValues(earth, measuredAs(field)));
-  return after && before && difference(after, before);
-}
 
 /** What was inverted for: the fields with a start, a migrated image, or what differs from a start that was given. */
 function invertedFields({ result, start }: Models): string[] {
@@ -80,18 +81,21 @@ function spread(values: Float32Array): string {
   return low === high ? low : `${low} to ${high}`;
 }
 
-function modelChapter(field: string, models: Models): Chapter {
+function modelChapter(field: string, models: Models, slicing: Slicing): Chapter {
   const { result, start, truth } = models;
   const { label, unit } = scaleOf(field);
   const sections = sectionsOf(field, models);
   const scale = differenceScale(measuredAs(field));
   const [change, error] = [changeIn(field, result, start), changeIn(field, result, truth)];
   const differences = Object.entries({ "Result less start": change, "Result less true": error }).flatMap(
-    ([title, values]) => (values ? [sectionPanel({ title, grid: result.grid, values, scale })] : []),
+    ([title, values]) => (values ? slicePanels({ title, grid: result.grid, values, scale }, slicing) : []),
   );
-  const images = sections.map((section) => sectionPanel(section));
-  const perRow = sectionsPerRow(result.grid) > 2 ? 3 : 2;
-  const rows = perRow === 3 && truth ? [images, differences] : wrapped([...images, ...differences], perRow);
+  const images = sections.flatMap((section) => slicePanels(section, slicing));
+  const perRow = slicing.at || sectionsPerRow(result.grid) > 2 ? 3 : 2;
+  const rows =
+    perRow === 3 && truth && !slicing.at
+      ? [images, differences]
+      : wrapped([...images, ...differences], perRow);
 
   const sentences = sections.map(
     ({ title, values }) => `${title}: ${spread(values)}${unit ? ` ${unit}` : ""}.`,
@@ -108,14 +112,14 @@ function modelChapter(field: string, models: Models): Chapter {
   return {
     heading: label,
     text: sentences.join(" "),
-    figures: [{ rows, width: rows[0].length > 1 ? PAGE_WIDTH : undefined }],
+    figures: [{ rows, notes: slicingNotes(slicing), width: rows[0].length > 1 ? PAGE_WIDTH : undefined }],
   };
 }
 
-function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
+function coverageChapter({ grid, fields: { coverage } }: Earth, slicing: Slicing): Chapter[] {
   if (!coverage) return [];
   const poor = coverage.filter((value) => !(value >= POOR_COVERAGE)).length / coverage.length;
-  const panel = sectionPanel({ title: "", grid, values: coverage, scale: scaleOf("coverage") });
+  const panels = slicePanels({ title: "", grid, values: coverage, scale: scaleOf("coverage") }, slicing);
   const where =
     poor > 0
       ? `It is below ${POOR_COVERAGE} at ${percent(poor)} of the nodes: there the result is mostly the start, or is spread from elsewhere.`
@@ -125,7 +129,9 @@ function coverageChapter({ grid, fields: { coverage } }: Earth): Chapter[] {
     {
       heading: "Coverage",
       text,
-      figures: [{ rows: [[panel]], width: sectionsPerRow(grid) > 2 ? 620 : undefined }],
+      figures: [
+        { rows: [panels], width: slicing.at ? PAGE_WIDTH : sectionsPerRow(grid) > 2 ? 620 : undefined },
+      ],
     },
   ];
 }
@@ -145,20 +151,30 @@ function mostChanged(field: string, { result, start }: Models): number {
   return valueAt(grid.x, best.column);
 }
 
-function profileChapter(fields: readonly string[], models: Models, stated?: readonly number[]): Chapter {
+function profileChapter(
+  fields: readonly string[],
+  models: Models,
+  { at }: Slicing,
+  stated?: readonly number[],
+): Chapter {
   const { x } = models.result.grid;
   const quarters = (fields.length > 2 ? [] : [0.25, 0.75]).map((share) =>
     valueAt(x, Math.round(share * (x.count - 1))),
   );
   const panels = fields.flatMap((field) => {
-    const places = stated ?? [...new Set([mostChanged(field, models), ...quarters])].sort((a, b) => a - b);
-    return profilePanels(sectionsOf(field, models), places);
+    const places =
+      stated ?? [...new Set([at?.x ?? mostChanged(field, models), ...quarters])].sort((a, b) => a - b);
+    return profilePanels(
+      sectionsOf(field, models).map((section) => sectionAlongX(section, at)),
+      places,
+      at?.y,
+    );
   });
   const rows = wrapped(panels, 6);
   const others = quarters.length > 0 ? ", and at a quarter and three quarters of the line" : "";
   const text = stated
     ? undefined
-    : `${models.start ? "Down the column where each field changed most" : "Down the middle"}${others}.`;
+    : `${at ? "Down the column where the slices cross" : models.start ? "Down the column where each field changed most" : "Down the middle"}${others}.`;
   return {
     heading: "Profiles",
     text,
@@ -166,7 +182,28 @@ function profileChapter(fields: readonly string[], models: Models, stated?: read
   };
 }
 
-export function gridChapters(given: Models, profiles?: readonly number[]): Chapter[] {
+const withStart = (given: Models): Models => ({
+  ...given,
+  start: given.start ?? (changedFields(given.result).length > 0 ? startOf(given.result) : undefined),
+});
+
+/** In 3D the slices cross at the true anomaly, or else where the result changed most, weighted by the coverage. */
+export function crossingIn(given: Models, stated?: readonly number[]): Slicing["at"] {
+  const models = withStart(given);
+  const { result, start, truth } = models;
+  function* anomalies(): Generator<Float32Array | undefined> {
+    const fields = invertedFields(models);
+    for (const field of fields) yield changeIn(field, truth, start);
+    for (const field of fields) {
+      const values = fieldValues(result, measuredAs(field));
+      const change = changeIn(field, result, start) ?? (values && lateralAnomaly(result.grid, values));
+      yield change?.map((value, node) => value * (result.fields.coverage?.[node] ?? 1));
+    }
+  }
+  return crossingOf(result, stated, anomalies());
+}
+
+export function gridChapters(given: Models, profiles?: readonly number[], slicing: Slicing = {}): Chapter[] {
   const { result } = given;
   for (const other of [given.start, given.truth]) {
     if (other && !sameGrid(other.grid, result.grid)) {
@@ -174,15 +211,12 @@ export function gridChapters(given: Models, profiles?: readonly number[]): Chapt
       throw new DataError(`${other.name}: ${grids}. Resample it with seisq earth --like.`);
     }
   }
-  const models = {
-    ...given,
-    start: given.start ?? (changedFields(result).length > 0 ? startOf(result) : undefined),
-  };
+  const models = withStart(given);
   const fields = invertedFields(models);
   return [
-    ...fields.map((field) => modelChapter(field, models)),
-    ...deviationChapter(result, given.truth),
-    ...coverageChapter(result),
-    profileChapter(fields, models, profiles),
+    ...fields.map((field) => modelChapter(field, models, slicing)),
+    ...deviationChapter(result, given.truth, slicing),
+    ...coverageChapter(result, slicing),
+    profileChapter(fields, models, slicing, profiles),
   ];
 }

@@ -8,16 +8,19 @@ import { element } from "../../plot/markup.js";
 import { drawSvg } from "../../plot/svg.js";
 import { wrapped } from "../datasets/arrangement.js";
 import { historyPanel, seriesNames, seriesOf, stageStarts } from "../datasets/history.js";
+import type { Slicing, Stations } from "../datasets/slices.js";
 import { linesOf, PAGE_WIDTH, type Chapter } from "./chapter.js";
 import { fitChapter } from "./fit.js";
-import { gridChapters } from "./grid.js";
+import { crossingIn, gridChapters } from "./grid.js";
 import { estimatedAmong, logChapters } from "./log.js";
 import { preamble, warningsOf } from "./preamble.js";
 import { stagesChapter, trialsChapter } from "./schedule.js";
 import { shotsChapter } from "./shots.js";
 import { verdictChapter } from "./verdict.js";
 
-interface ReportSettings {
+interface ReportSettings extends Stations {
+  /** The x, y and z at which the slices of a 3D result cross. */
+  readonly at?: readonly number[];
   readonly title?: string;
   readonly start?: Dataset;
   readonly truth?: Dataset;
@@ -83,10 +86,11 @@ function asGrid(data: Dataset | undefined, flag: string): Earth | undefined {
 async function resultChapters(
   result: Dataset,
   settings: ReportSettings,
+  slicing: Slicing,
   reporter: Reporter,
 ): Promise<Chapter[]> {
   const { start, truth, profiles } = settings;
-  const inTime = result.kind === "earth" && result.grid.z.unit === "s";
+  const inTime = result.kind === "earth" && !result.grid.y && result.grid.z.unit === "s";
   const curves =
     result.kind === "table"
       ? result.columns.map(({ name }) => name)
@@ -98,6 +102,7 @@ async function resultChapters(
     return gridChapters(
       { result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") },
       profiles,
+      slicing,
     );
   }
   const lack = {
@@ -131,8 +136,8 @@ async function chapterMarkup(
 }
 
 /** The verdict stands above the warnings, so it points to them. */
-async function verdictMarkup(earth: Earth): Promise<string> {
-  const verdict = verdictChapter(earth);
+async function verdictMarkup(earth: Earth, slicing: Slicing): Promise<string> {
+  const verdict = verdictChapter(earth, slicing);
   if (!verdict) return "";
   const warned = warningsOf(earth).length > 0 ? "\nRead the warnings below as well." : "";
   return `${await chapterMarkup({ ...verdict, text: `${verdict.text}${warned}` }, "verdict")}\n`;
@@ -147,7 +152,20 @@ export async function reportPage(
   reporter = silent,
 ): Promise<string> {
   const earth = result.kind === "earth" ? result : undefined;
-  const middle = await resultChapters(result, settings, reporter);
+  const { sources, receivers } = settings;
+  const [start, truth] = [settings.start, settings.truth].map((data) =>
+    data?.kind === "earth" ? data : undefined,
+  );
+  if (!earth && (settings.at ?? sources ?? receivers))
+    throw new DataError(
+      `${result.name}: it is not an earth model, which --at, --sources and --receivers need. Leave them out.`,
+    );
+  const slicing = {
+    sources,
+    receivers,
+    at: earth && crossingIn({ result: earth, start, truth }, settings.at),
+  };
+  const middle = await resultChapters(result, settings, slicing, reporter);
   const chapters = earth
     ? [
         historyChapter(earth),
@@ -161,7 +179,7 @@ export async function reportPage(
   const title = settings.title ?? result.name;
   const parts = [
     textElement("h1", title),
-    earth ? (await verdictMarkup(earth)) + preamble(earth) : textElement("p", TABLE_LACKS),
+    earth ? (await verdictMarkup(earth, slicing)) + preamble(earth) : textElement("p", TABLE_LACKS),
   ];
   for (const chapter of chapters) parts.push(await chapterMarkup(chapter));
   return htmlPage(title, STYLE, parts.join("\n"));

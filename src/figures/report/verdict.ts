@@ -1,7 +1,7 @@
 /** The head of a scheduled inversion's report: whether the data resolve Q, and where. */
 import type { Earth } from "../../data/earth.js";
 import { fieldValues, scaleOf } from "../datasets/fields.js";
-import { sectionPanel } from "../datasets/sections.js";
+import type { Slicing } from "../datasets/slices.js";
 import { linesOf, sectionFigure, type Chapter } from "./chapter.js";
 
 const MAP = "The map shows Q where the data resolve it, and is blank elsewhere.";
@@ -23,20 +23,20 @@ const NOT_ASSESSED: Chapter = {
   text: "A good fit to the data does not show that Q is right. To find out, add --deviation to seisq invert.",
 };
 
-function resolvedMaps(earth: Earth): Chapter["figures"] {
-  const panels = ["qp", "qs"].flatMap((field) => {
+function resolvedMaps(earth: Earth, slicing: Slicing): Chapter["figures"] {
+  const sections = ["qp", "qs"].flatMap((field) => {
     const [q, resolved] = [field, `resolved/${field}`].map((name) => fieldValues(earth, name));
     if (!q || !resolved?.includes(1)) return [];
     const [values, scale] = [q.map((value, node) => (resolved[node] === 1 ? value : NaN)), scaleOf(field)];
-    return [sectionPanel({ title: `${scale.label}, where resolved`, grid: earth.grid, values, scale })];
+    return [{ title: `${scale.label}, where resolved`, grid: earth.grid, values, scale }];
   });
-  return panels.length > 0 ? [sectionFigure(panels, 2)] : undefined;
+  return sections.length > 0 ? [sectionFigure(sections, 2, slicing)] : undefined;
 }
 
-export function verdictChapter(earth: Earth): Chapter | undefined {
+export function verdictChapter(earth: Earth, slicing: Slicing = {}): Chapter | undefined {
   const { verdict, verdict_text: findings, schedule } = earth.attributes ?? {};
   if (verdict === undefined) return schedule === undefined ? undefined : NOT_ASSESSED;
   const { heading, advice } = VERDICTS.get(verdict) ?? { heading: `Verdict: ${verdict}`, advice: "" };
-  const figures = verdict === "resolved" ? resolvedMaps(earth) : undefined;
+  const figures = verdict === "resolved" ? resolvedMaps(earth, slicing) : undefined;
   return { heading, text: [...linesOf(findings), figures ? `${MAP} ${advice}` : advice].join("\n"), figures };
 }

@@ -1,6 +1,6 @@
 /** What a viewer's page holds. It travels as JSON, with the samples of each frame packed into a text. */
 import type { Axis } from "../../data/axis.js";
-import type { ColourScale, PanelAxis } from "../../plot/figure.js";
+import type { ColourScale, PanelAxis, PointMark, RuleMark } from "../../plot/figure.js";
 import { base64, deflated } from "../../plot/markup.js";
 
 /** A header's value on each column, or the one value that all have. */
@@ -16,6 +16,8 @@ export interface Frame<Samples = Float32Array> {
   readonly yAxis: PanelAxis;
   readonly scale: ColourScale;
   readonly values: Samples;
+  /** For earths: sources, receivers, and where other slices cross. */
+  readonly marks?: readonly (RuleMark | PointMark)[];
   /** For traces: pairs of a key and its values. */
   readonly headers?: readonly (readonly [string, HeaderValues])[];
 }

@@ -1,5 +1,4 @@
 import type { Dataset } from "../../../src/data/dataset.js";
-import { checkSurveyAlongX } from "../../../src/data/positions/spreads.js";
 import { earthFigure } from "../../../src/figures/datasets/earth.js";
 import type { Titled } from "../../../src/figures/datasets/settings.js";
 import { tableFigure } from "../../../src/figures/datasets/table.js";
@@ -12,11 +11,13 @@ import { flagName } from "../../declaration/flags.js";
 import { choice, choices, number, numbers, seconds, text, toggle, under } from "../../declaration/options.js";
 import { defineTool, type Values } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
+import { IN_3D } from "../../kinds/dimensions.js";
 import { earthFile } from "../../kinds/earth.js";
 import { picture } from "../../kinds/picture.js";
 import { several } from "../../kinds/several.js";
 import { receiversOption, sourcesOption } from "../../kinds/survey.js";
 import { table } from "../../kinds/table.js";
+import { crossingOption, stationsOn } from "../../options/slices.js";
 import { titled, titlesOption, words } from "../../options/titles.js";
 
 const optional = { optional: true } as const;
@@ -49,7 +50,8 @@ const forEarths = {
     "what to draw, such as qp,1/qp,start/qp,deviation/inverse_qp,coverage,image,misfit",
     "the fields that vary or differ",
   ),
-  minus: inputFile(earthFile(), "subtract this earth from each file", optional),
+  minus: inputFile(earthFile(IN_3D), "subtract this earth from each file", optional),
+  at: crossingOption,
   profiles: numbers("add vertical profiles at these x, in metres", { optional: true, unit: "m" }),
   sources: sourcesOption(optional),
   receivers: receiversOption(optional),
@@ -118,13 +120,15 @@ function figureOf(
   files: readonly Titled<Dataset>[],
   { percentile, logAxes, sources, receivers, ...others }: Options,
 ): Figure | Promise<Figure> {
-  checkSurveyAlongX(sources, receivers);
   const given = {
     ...others,
     clip: percentile,
     log: logAxes,
-    sources: sources?.points,
-    receivers: receivers?.points,
+    ...stationsOn(
+      files.map(({ data }) => data),
+      sources,
+      receivers,
+    ),
   };
   const { kind } = files[0].data;
   if (kind === "traces") return tracesFigure(allOf(kind, files), given);
@@ -136,9 +140,10 @@ export const plot = defineTool({
   summary: "Draw traces, earth models or tables as a PNG or SVG picture.",
   details: `Several files stand side by side on one colour scale, or as curves in the same panels.
 Traces of any number are read in bounded memory; where there are more than pixels, neighbours are averaged.
+A 3D earth is drawn as three slices, and a time slice of a cube (seisq window --time-slice) as a map.
 Q is coloured evenly in 1/Q, so an infinite Q has a colour too. In a table, a column NAME_deviation or
 NAME_error becomes the error bars or band of NAME, and intervals (top,bottom or time,end) are drawn as steps.`,
-  input: several(anyData()),
+  input: several(anyData(IN_3D)),
   output: picture(),
   options,
   example: `seisq plot shots.sgy -o shots.png

@@ -3,7 +3,10 @@ import { inputFile } from "../../declaration/files.js";
 import { numbers, text } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
+import { IN_3D } from "../../kinds/dimensions.js";
 import { webPage } from "../../kinds/page.js";
+import { receiversOption, sourcesOption } from "../../kinds/survey.js";
+import { crossingOption, stationsOn } from "../../options/slices.js";
 
 export const report = defineTool({
   name: "report",
@@ -11,8 +14,8 @@ export const report = defineTool({
   details: `It reads the result of invert, ewi, tomography, least-squares migrate or avo-invert, and shows the warnings, the
 command and its inputs, the misfit history, the start, the result and the coverage, profiles, and the fit to the data.
 After invert --schedule it begins with whether Q is resolved, and adds the stages, the held-out misfit, the weights that
-were tried, each shot's misfit and any deviations. The page has no script and needs no network.`,
-  input: anyData(),
+were tried, each shot's misfit and any deviations. A 3D result is shown as three slices. The page has no script and needs no network.`,
+  input: anyData(IN_3D),
   output: webPage(),
   options: {
     title: text("the page's heading", { inferred: "the file's name" }),
@@ -20,11 +23,14 @@ were tried, each shot's misfit and any deviations. The page has no script and ne
       inferred: "where the result changed most",
       unit: "m",
     }),
-    start: inputFile(anyData(), "the starting model or log, for a result that does not hold it", {
+    at: crossingOption,
+    sources: sourcesOption({ optional: true }),
+    receivers: receiversOption({ optional: true }),
+    start: inputFile(anyData(IN_3D), "the starting model or log, for a result that does not hold it", {
       optional: true,
     }),
     truth: inputFile(
-      anyData(),
+      anyData(IN_3D),
       "the true model or log of a synthetic test, to show and to measure errors against",
       {
         optional: true,
@@ -33,5 +39,6 @@ were tried, each shot's misfit and any deviations. The page has no script and ne
   },
   example: `seisq invert shots.sgy --earth start.h5 --for qs --ricker 30 --iterations 1 -o result.h5
 seisq report result.h5 --truth earth.h5 -o report.html`,
-  run: reportPage,
+  run: (input, { sources, receivers, ...settings }, context) =>
+    reportPage(input, { ...settings, ...stationsOn([input], sources, receivers) }, context),
 });

@@ -4,8 +4,11 @@ import { viewerPage } from "../../../src/figures/viewer/page.js";
 import { size, text } from "../../declaration/options.js";
 import { defineTool } from "../../declaration/tool.js";
 import { anyData } from "../../kinds/any.js";
+import { IN_3D } from "../../kinds/dimensions.js";
 import { webPage } from "../../kinds/page.js";
 import { several } from "../../kinds/several.js";
+import { receiversOption, sourcesOption } from "../../kinds/survey.js";
+import { crossingOption, stationsOn } from "../../options/slices.js";
 import { titled, titlesOption } from "../../options/titles.js";
 import { builtText } from "../../runtime/built.js";
 
@@ -15,8 +18,8 @@ export const view = defineTool({
   details: `The page pans and zooms, changes gain and colour, draws wiggles, steps through gathers and fields, shows the
 headers and values under the cursor, and flips between the files. It holds its data, so it works offline and can be sent
 to someone. Of files beyond --max-size it keeps every second, fourth, ... gather whole, or averages neighbouring traces
-where there is one long section, and says so.`,
-  input: several(anyData()),
+where there is one long section, and says so. Of a 3D earth it holds three slices of each field.`,
+  input: several(anyData(IN_3D)),
   output: webPage(),
   options: {
     titles: titlesOption,
@@ -24,13 +27,20 @@ where there is one long section, and says so.`,
       inferred: "fldr, cdp or iline, as the file is sorted",
       placeholder: "KEY",
     }),
+    at: crossingOption,
+    sources: sourcesOption({ optional: true }),
+    receivers: receiversOption({ optional: true }),
     maxSize: size("the most data that the page holds, at four bytes a sample", { default: 32 * 2 ** 20 }),
   },
   example:
     "seisq view shots.sgy -o shots.html\nseisq view earth.h5 start.h5 --titles True,Start -o models.html",
-  run: async (inputs, { titles, ...settings }, context) =>
+  run: async (inputs, { titles, sources, receivers, ...settings }, context) =>
     viewerPage(
-      await viewerContent(titled(inputs, titles), { ...settings, textLines }, context),
+      await viewerContent(
+        titled(inputs, titles),
+        { ...settings, ...stationsOn(inputs, sources, receivers), textLines },
+        context,
+      ),
       builtText("viewer.js"),
     ),
 });

@@ -59,7 +59,7 @@ export const timeToDepth = defineTool({
   name: "time-to-depth",
   summary: "Convert traces, a table or an earth from two-way time to depth.",
   details: `${DETAILS} A table's time becomes depth, or its time,end become top,bottom.`,
-  input: anyData({ many: true }),
+  input: anyData({ many: true, allow3d: true }),
   output: anyData(),
   options: {
     velocity,
@@ -77,7 +77,7 @@ export const depthToTime = defineTool({
   name: "depth-to-time",
   summary: "Convert traces, a table or an earth from depth to two-way time.",
   details: `${DETAILS} A table's depth becomes time, or its top,bottom become time,end, as qfilter reads them.`,
-  input: anyData({ many: true }),
+  input: anyData({ many: true, allow3d: true }),
   output: anyData(),
   options: {
     velocity,

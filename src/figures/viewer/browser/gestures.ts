@@ -31,7 +31,9 @@ export function watchGestures(canvas: HTMLCanvasElement, { current, move, select
 
   const placeAt = (x: number, y: number, { viewport, box } = current()): Place => ({
     x: viewport.x[0] + ((x - box.left) / box.width) * (viewport.x[1] - viewport.x[0]),
-    y: viewport.y[0] + ((y - box.top) / box.height) * (viewport.y[1] - viewport.y[0]),
+    y:
+      viewport.y[0] +
+      ((box.upward ? box.top + box.height - y : y - box.top) / box.height) * (viewport.y[1] - viewport.y[0]),
   });
   const pointer = (event: MouseEvent): [number, number] => {
     const { left, top } = canvas.getBoundingClientRect();

@@ -72,10 +72,11 @@ function start(files: readonly ViewedFile[]): void {
   /** The value in this frame, in a model's other fields, and in the same frame of the other files. */
   function showCursor(): void {
     const { file, frame } = scene;
-    const own = (file.kind === "earth" ? file.frames : [frame]).map((each): [string, Frame] => [
-      each.headers ? each.scale.label : each.label,
-      each,
-    ]);
+    const inPlane = (other: Frame): boolean =>
+      other.xAxis.label === frame.xAxis.label && other.yAxis.label === frame.yAxis.label;
+    const own = (file.kind === "earth" ? file.frames.filter(inPlane) : [frame]).map(
+      (each): [string, Frame] => [each.headers ? each.scale.label : each.label, each],
+    );
     const others = files.flatMap((other, i): [string, Frame][] => {
       const counterpart = other.frames[frameIndex(files, choices, i)];
       return other !== file && counterpart.label === frame.label ? [[`in ${other.title}`, counterpart]] : [];

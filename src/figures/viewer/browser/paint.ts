@@ -2,6 +2,7 @@
 import { indexOf, type Axis } from "../../../data/axis.js";
 import { clamp } from "../../../math/range.js";
 import { paletteOf, shadesOf } from "../../../plot/colour-range.js";
+import { symbolPath } from "../../../plot/marks.js";
 import { wigglePaths } from "../../../plot/outline.js";
 import { BLANK, paletteBytes } from "../../../plot/palettes.js";
 import { projection, type Span } from "../../../plot/ranges.js";
@@ -15,6 +16,8 @@ export interface Box {
   readonly top: number;
   readonly width: number;
   readonly height: number;
+  /** On a map, y rises toward the top. */
+  readonly upward?: boolean;
 }
 
 type Pen = CanvasRenderingContext2D;
@@ -36,6 +39,7 @@ export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Bo
     top: MARGINS.top,
     width: fit(height / aspect, width),
     height: fit(width * aspect, height),
+    upward: !frame.yAxis.downward,
   };
 }
 
@@ -64,10 +68,39 @@ function paintImage(pen: Pen, scene: Scene, box: Box): void {
     return {
       places: placesOf(scene.frame[side]),
       pixels,
-      toPixel: projection({}, scene.viewport[side], 0, pixels),
+      toPixel:
+        side === "y" && box.upward
+          ? projection({}, scene.viewport.y, pixels, 0)
+          : projection({}, scene.viewport[side], 0, pixels),
     };
   });
   putShades(pen, shadesOf(rasterised(scene.levels, x, y), scene.range), x.pixels, scene, box.left, box.top);
+}
+
+const rowOf = (span: Span, { top, height, upward }: Box): ((y: number) => number) =>
+  upward ? projection({}, span, top + height, top) : projection({}, span, top, top + height);
+
+function paintMarks(pen: Pen, { frame, viewport }: Scene, box: Box): void {
+  const { left, top, width, height } = box;
+  const [toX, toY] = [projection({}, viewport.x, left, left + width), rowOf(viewport.y, box)];
+  for (const mark of frame.marks ?? []) {
+    pen.save();
+    pen.clip(new Path2D(`M${left} ${top}h${width}v${height}H${left}Z`));
+    if (mark.kind === "rules") {
+      const lines = [
+        ...Array.from(mark.x ?? [], (x) => `M${toX(x)} ${top}v${height}`),
+        ...Array.from(mark.y ?? [], (y) => `M${left} ${toY(y)}h${width}`),
+      ];
+      pen.setLineDash([5, 4]);
+      pen.stroke(new Path2D(lines.join("")));
+    } else {
+      const symbols = Array.from(mark.x, (x, i) => symbolPath(mark.symbol, toX(x), toY(mark.y[i]), 4.5));
+      [pen.fillStyle, pen.strokeStyle] = [mark.colour ?? "black", "white"];
+      pen.stroke(new Path2D(symbols.join("")));
+      pen.fill(new Path2D(symbols.join("")));
+    }
+    pen.restore();
+  }
 }
 
 /** The samples in view, with one more at each end. */
@@ -114,7 +147,8 @@ function write(pen: Pen, text: string, x: number, y: number, align: CanvasTextAl
   pen.restore();
 }
 
-function paintAxes(pen: Pen, { frame, viewport }: Scene, { left, top, width, height }: Box): void {
+function paintAxes(pen: Pen, { frame, viewport }: Scene, box: Box): void {
+  const { left, top, width, height } = box;
   const [across, down] = [
     evenTicks(frame.xAxis, ...viewport.x, width / 100),
     evenTicks(frame.yAxis, ...viewport.y, height / 70),
@@ -125,7 +159,7 @@ function paintAxes(pen: Pen, { frame, viewport }: Scene, { left, top, width, hei
     write(pen, tick.text, x, top + height + 15, "center");
   }
   for (const tick of down.ticks) {
-    const y = Math.floor(projection({}, viewport.y, top, top + height)(tick.value));
+    const y = Math.floor(rowOf(viewport.y, box)(tick.value));
     pen.fillRect(left - 5, y, 5, 1);
     write(pen, tick.text, left - 8, y, "right");
   }
@@ -166,6 +200,7 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene, selection?: Box):
     paintBar(pen, scene, box);
   }
   const stride = scene.display === "image" ? 1 : paintWiggles(pen, scene, box);
+  paintMarks(pen, scene, box);
   paintAxes(pen, scene, box);
   if (stride > 1)
     write(
