@@ -115,11 +115,12 @@ export function crossingAmong(
 ): Slicing["at"] {
   const first = earths.find(({ grid }) => grid.y) ?? earths[0];
   function* anomalies(): Generator<Float32Array | undefined> {
-    for (const name of names.filter((each) => each !== "coverage")) {
+    const fields = names.filter((name) => name !== "coverage");
+    const others = earths.filter((earth) => earth !== first).reverse();
+    for (const other of changedFields(first).length > 0 ? [...others, startOf(first)] : others)
+      for (const name of fields) yield changeIn(name, first, other);
+    for (const name of fields) {
       const values = fieldValues(first, measuredAs(name));
-      for (const other of earths.filter((earth) => earth !== first).reverse())
-        yield changeIn(name, first, other);
-      if (changedFields(first).includes(name)) yield changeIn(name, first, startOf(first));
       yield values && lateralAnomaly(first.grid, values);
     }
   }

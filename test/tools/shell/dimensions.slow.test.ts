@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { withHdf5 } from "../../../formats/hdf5/library.js";
-import { DataError, earthFile, run, write } from "../../../index.js";
+import { DataError, earthFile, run } from "../../../index.js";
 import { workspace } from "../../support/command.js";
 
 const space = workspace();
@@ -23,7 +23,7 @@ it("a 3D earth is refused as an input, as an option and as a field", async () =>
         receivers: space.path("s.csv"),
         frequencies: [10],
       }),
-    () => write(earth, space.path("written.h5")),
+    () => run("log", earth),
   ]) {
     await expect(attempt()).rejects.toEqual(refusal);
   }
@@ -53,21 +53,23 @@ it.each([
   }
 });
 
-it("a cube that is read as a field gives a warning, whose advice works", async () => {
+it("a cube that is read as a field makes a 3D earth, which a 2D tool refuses with advice that works", () => {
   writeFileSync(space.path("vp.bin"), vp);
   writeFileSync(
     space.path("vp.rsf"),
     'n1=5 d1=10 n2=4 d2=10 n3=3 d3=10 data_format="native_float" in="vp.bin"\n',
   );
   for (const tool of ["earth --vp vp.rsf", "convert vp.rsf --field vp"]) {
-    const { status, stderr } = space.attempt(`seisq ${tool} --dx 10 --dz 10 -o flat.h5`);
-    expect(status).toBe(0);
-    expect(stderr).toMatch(/^seisq \w+: warning: vp.rsf: it is a 3D cube.*--key axis3 .*\n$/);
+    const summary = JSON.parse(space.run(`seisq ${tool} --dz 10 | seisq info --json`));
+    expect(summary).toMatchObject({ nx: 4, ny: 3, nz: 5, dy: 10 });
   }
-  const slice = space.attempt(
-    "seisq window vp.rsf --key axis3 --values 10 | seisq earth --vp - --dx 10 --dz 10 -o slice.h5",
-  );
-  expect([slice.status, slice.stderr]).toEqual([0, ""]);
+  const helmholtz = "--frequencies 10 --sources s.csv --receivers s.csv --kernel wasm --quiet -o a.h5";
+  const { status, stderr } = space.attempt(`seisq helmholtz --vp vp.rsf ${helmholtz}`);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringContaining("vp.rsf: it is a 3D earth of 4 × 3 × 5 nodes"),
+  ]);
+  space.run(`seisq earth --vp vp.rsf --slice y=10 | seisq helmholtz --earth - ${helmholtz}`);
 });
 
 it.each([
