@@ -4,6 +4,7 @@ import { silent } from "../messages/reporter.js";
 import { AXIS_TOLERANCE, axisValues, lastValue, tidy, type Axis } from "./axis.js";
 import type { Earth } from "./earth.js";
 import { HARMLESS_SLOPE } from "./positions/line.js";
+import { cubeOf } from "./traces/cube.js";
 import { peekLines } from "./traces/cube-lines.js";
 import { axisKey } from "./traces/header-keys.js";
 import { headerColumn, START_SHIFT } from "./traces/headers.js";
@@ -150,6 +151,17 @@ export async function earthFromSection(section: Traces, field: string, reporter 
     return { kind: "earth", name, grid: { x, y, z }, fields: { [field]: values }, ...rest };
   }
   const lateral = lateralAxis(gather, metadata, size);
+  // Before revision 1, SEG-Y had no words for a cube's lines.
+  const repeated = ["cdp", "tracf"].find((key) =>
+    cubeOf({
+      count: gather.count,
+      headers: { iline: headerColumn(gather, "fldr"), xline: headerColumn(gather, key) },
+    }),
+  );
+  if (repeated && !(Math.abs(lateral.step) > 0))
+    reporter.warn(
+      `${name}: its ${repeated} repeats with each fldr, as in a cube, but it is read as one line. If it is a cube, run seisq sethead --set iline=fldr --set xline=${repeated} first.`,
+    );
   const { x, values } = risingAlongX(lateral, gather.samples);
   return {
     kind: "earth",

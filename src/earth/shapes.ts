@@ -157,6 +157,11 @@ export function layersFrom(table: Table, earth: Earth, unresolved?: number, repo
     throw new DataError(
       `${table.name}: it has no column for a field. Name some of ${EARTH_FIELDS.join(", ")}.`,
     );
+  const sideways = ["x", "y"].filter((name) => new Set<unknown>(findColumn(table, name)?.values).size > 1);
+  if (sideways.length > 0)
+    reporter.warn(
+      `${table.name}: its layers are taken to be flat, with no regard to its ${sideways.join(" and ")}.`,
+    );
   const status = fields.some((field) => field[0] === "q") ? textColumn(table, "status") : undefined;
   const isDoubtful = (row: number): boolean => !!status?.[row] && status[row] !== "ok";
   const doubtful = Array.from(tops).flatMap((top, row) =>

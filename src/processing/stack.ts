@@ -134,10 +134,10 @@ export function stackTraces(
       return run.result(normalise, keys);
     }
     let current: Run | undefined;
-    let before = 0;
+    let [before, lastInline] = [0, 0];
     for await (const batch of input.batches) {
       const columns = keys.map((key) => typedColumn(input, batch, before, key));
-      const [shifts, trid] = [START_SHIFT, "trid"].map((key) => headerColumn(batch, key));
+      const [shifts, trid, iline] = [START_SHIFT, "trid", "iline"].map((key) => headerColumn(batch, key));
       const finished: TraceBatch[] = [];
       for (let row = 0; row < batch.count; row++) {
         const label = columns.map((column) => column[row]).join();
@@ -149,7 +149,12 @@ export function stackTraces(
             );
           if (seen.size < MAX_REMEMBERED) seen.add(label);
           current = new Run(label, selectTraces(batch, [row]), omissions);
+        } else if (iline[row] !== lastInline && String(keys) === "cdp") {
+          reporter.warn(
+            `${input.name}: traces of several inlines share a cdp, and are summed. To stack a cube, sort it and give --key iline,xline.`,
+          );
         }
+        lastInline = iline[row];
         current.add(traceOf(batch, row), shifts[row], input.time.step, trid[row], before + row + 1);
       }
       before += batch.count;

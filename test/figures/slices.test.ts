@@ -39,7 +39,7 @@ it("each slice holds the values at its own coordinates, and the stations that li
 it("a report cuts a 3D result at the true anomaly", async () => {
   const result = await make({ gaussian: ["1/qp+=0.02@20,30,10,10"] });
   const page = await reportPage(result, { start: await make(), truth: await make(BODY) });
-  for (const text of ["Result less true, y = 10 m", "at x = 40 m, y = 10 m, z = 20 m", "x = 40, y = 10 m"])
+  for (const text of ["Result less true, y = 10 m", "True, z = 20 m", "x = 40, y = 10 m"])
     expect(page).toContain(text);
 });
 

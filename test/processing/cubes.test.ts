@@ -55,6 +55,14 @@ describe("work across the traces of a cube", () => {
     );
   });
 
+  it("keeps to the panels of an RSF file, unless they have been stacked", async () => {
+    writeFileSync(path("p.bin"), Float32Array.of(1, 1, 1, 5, 5, 5));
+    writeFileSync(path("p.rsf"), 'n1=1 d1=1 n2=3 d2=0.5 n3=2 data_format="native_float" in="p.bin"\n');
+    expect([...(await result("smooth", path("p.rsf"), { rect2: 2 })).samples]).toEqual([1, 1, 1, 5, 5, 5]);
+    const stacked = await run("sethead", path("p.rsf"), { set: ["nhs=4"] });
+    expect([...(await result("smooth", stacked, { rect2: 2 })).samples]).toEqual([1, 1, 2, 4, 5, 5]);
+  });
+
   it("finds a line wholly alike, though the next is reversed", async () => {
     const bins = binsOf([1, 2], range(6));
     const wave = (_il, _xl, k) => Math.sin(k);

@@ -13,7 +13,7 @@ export interface LineKeys {
 }
 
 /** The rows of an HDF5 or NumPy array, which have no headers of their own. Its reader counts three axes in `fldr` and `tracf`. */
-export const isBareArray = ({ metadata: { storage } }: Traces): boolean =>
+const isBareArray = ({ metadata: { storage } }: Traces): boolean =>
   storage?.format === "npy" || (storage?.format === "hdf5" && storage.dataset !== "/traces");
 
 /** Whether the labels of a file's second and third axes put y before x, against custom. */
@@ -41,11 +41,19 @@ export async function peekLines(input: Traces): Promise<{ keys?: LineKeys; strea
   const [first, stream] = [cursor.waiting.at(0), cursor.rest()];
   if (!first) return { stream };
   if (peeked.start && !isShotSorted(first)) return { keys: peeked.start, stream };
-  const [fast, slow] = isBareArray(input) ? ["tracf", "fldr"] : [2, 3].map(axisKey);
-  const along = cursor.waiting.slice(0, 2).flatMap((batch) => [...headerColumn(batch, fast).subarray(0, 2)]);
-  return Object.hasOwn(first.headers, slow) && along[0] !== along[1]
-    ? { keys: { slow, fast }, stream }
-    : { stream };
+  // A stack keeps the axes of the first trace that went into each sum, and they no longer mean anything.
+  if (headerColumn(first, "nhs").some((fold) => fold > 1)) return { stream };
+  const axes = isBareArray(input) ? ["tracf", "fldr"] : [2, 3].map(axisKey);
+  const changes = (key: string): boolean =>
+    new Set(
+      cursor.waiting
+        .slice(0, 2)
+        .flatMap((batch) => [...headerColumn(batch, key).subarray(0, 2)])
+        .slice(0, 2),
+    ).size > 1;
+  const [fast, slow] = changes(axes[0]) ? axes : axes.toReversed();
+  const isCube = axes.every((key) => Object.hasOwn(first.headers, key)) && changes(fast) && !changes(slow);
+  return isCube ? { keys: { slow, fast }, stream } : { stream };
 }
 
 /** Splits numbers of lines or bins, as [from, to), wherever they jump by more than their usual step. */

@@ -1,7 +1,7 @@
 /** A 3D field as three slices through one point: a map, and a vertical section along each of x and y. */
 import { indexOf, lastValue, valueAt, type Axis } from "../../data/axis.js";
 import { axesOf, coordinateAlong, type AxisName, type Earth, type Grid } from "../../data/earth.js";
-import { placeOfPoint, type Point } from "../../data/survey.js";
+import type { Point } from "../../data/survey.js";
 import { indexWithin, PLANE_AXES, planeOf } from "../../earth/slices.js";
 import { clamp } from "../../math/range.js";
 import { meanOf, median } from "../../math/statistics.js";
@@ -178,7 +178,7 @@ export function sectionAlongX(section: Section, at: Slicing["at"]): Section {
 export function slicingNotes({ at, sources, receivers }: Slicing): string[] {
   if (!at) return [];
   return [
-    `The slices cross on the dashed lines, at ${placeOfPoint(at, 9)}; --at moves them. They are stretched to one size.`,
+    "The slices cross on the dashed lines, and --at X,Y,Z moves them. They are stretched to one size.",
     ...((sources ?? receivers)
       ? ["The map shows every source and receiver, and a section those that lie in it."]
       : []),

@@ -1,7 +1,6 @@
 /** From files to what a viewer's page holds. */
 import type { Dataset } from "../../data/dataset.js";
 import { describeGrid, nodeCount, type Earth } from "../../data/earth.js";
-import { placeOfPoint } from "../../data/survey.js";
 import type { Traces } from "../../data/traces/traces.js";
 import { withDeviationFields } from "../../earth/deviations.js";
 import { regridEarth, respacedGrid } from "../../earth/regrid.js";
@@ -49,7 +48,7 @@ function earthContents(stored: Earth, budget: number, { at, ...stations }: Slici
         `${earth.name}: its slices do not fit the page. Raise --max-size, or use seisq earth --resample or --fields.`,
       );
     return {
-      summary: `${describeGrid(earth.grid)}; slices through ${placeOfPoint(at, 9)}`,
+      summary: `${describeGrid(earth.grid)}, in three slices`,
       about,
       frames,
       cuts: [],

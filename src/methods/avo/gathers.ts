@@ -97,9 +97,16 @@ export async function* angleGathers(
     );
   const omissions = new Omissions(input.name);
   let [count, before] = [0, 0];
+  let firstBin: number[] | undefined;
   for await (const gather of wholeGathers(input, selection.key)) {
     const cdp = headerColumn(gather, existingKey(selection.key, gather.headers, input.name))[0];
     const name = count++ === 0 ? input.name : `${input.name}, ${selection.key} ${cdp}`;
+    const bin = ["iline", "xline"].map((key) => headerColumn(gather, key)[0]);
+    if ((firstBin ??= bin).every((number, k) => number !== bin[k]))
+      reporter.warn(
+        `${input.name}: its gathers cover several inlines and crosslines, but logs are matched and stored by ${selection.key}, as on one line. ` +
+          "Unless all share one start and the result is traces, take one line at a time, with seisq window --inline.",
+      );
     if (count === 2 && gather.count === 1) {
       reporter.warn(
         `${input.name}: ${selection.key} changes from trace to trace, so each is a gather of one angle. ` +

@@ -1,6 +1,8 @@
 /** Fan filters and f-k spectra of a stream of gathers. */
 import { axisValues, recordStep, type Axis } from "../../data/axis.js";
+import { cubeOf } from "../../data/traces/cube.js";
 import { Omissions } from "../../data/traces/faults.js";
+import { headerColumn, isZero } from "../../data/traces/headers.js";
 import { joinBatches, startTimes, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
@@ -157,6 +159,11 @@ export function fkFilter(
 
   async function* planned(): AsyncGenerator<Planned> {
     for await (const gather of screenedGathers(input, settings.key, omissions)) {
+      const cube = cubeOf(gather);
+      if (cube && isZero(headerColumn(gather, "offset")))
+        throw new DataError(
+          `${name}: ${gather.label} holds several lines of a cube, and the transform runs along one. Give --key ${cube.slow}.`,
+        );
       const all = sidesOf(gather, input, settings.dx);
       const job = {
         samples: gather.samples,

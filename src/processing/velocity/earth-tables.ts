@@ -57,6 +57,8 @@ export function velocityFromPicks(table: Table, reporter: Reporter): Change {
       return { velocity, quantity: velocity };
     });
     const { x, z } = earth.grid;
+    if (earth.grid.y && functions.length > 1)
+      reporter.warn(`${table.name}: its picks are placed by x alone, so vp is the same at every y.`);
     const [left, right] = rangeOf(functions.map((each) => each.x ?? NaN));
     if (functions.length > 1 && (right < x.first || left > lastValue(x)))
       throw new DataError(

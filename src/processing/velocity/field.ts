@@ -2,6 +2,7 @@
 import { axisValues, type Axis } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
 import { obliqueLine } from "../../data/positions/line.js";
+import { cubeOf } from "../../data/traces/cube.js";
 import { rowsFrom } from "../../data/traces/cursor.js";
 import { headerColumn } from "../../data/traces/headers.js";
 import { columnUnder, depthsAt, velocityUnder, type Layers, type Site } from "../../earth/time-layers.js";
@@ -161,18 +162,28 @@ export function fieldOfFunctions(
   const places = functions.map(({ cdp }) => cdp);
   const profileAt = profilesAlong(functions, places);
   let [lowest, highest] = [Infinity, -Infinity];
+  const known = new Set(places);
+  let betweenInCube = false;
   let byX: ((x: number) => VelocityProfile) | undefined;
   return {
     variesWith: places.length > 1 ? "cdp" : undefined,
     at: ({ x }) => (byX ??= profilesByX(functions))(x),
     checkDepths: (reporter) => warnOfScatter(functions, reporter),
     survey: () => places.map((cdp) => profileAt(cdp)),
-    under: (batch) =>
-      Array.from(headerColumn(batch, "cdp"), (cdp) => {
+    under(batch) {
+      const cdps = headerColumn(batch, "cdp");
+      betweenInCube ||=
+        places.length > 1 && cdps.some((cdp) => !known.has(cdp)) && cubeOf(batch) !== undefined;
+      return Array.from(cdps, (cdp) => {
         [lowest, highest] = [Math.min(lowest, cdp), Math.max(highest, cdp)];
         return profileAt(cdp);
-      }),
+      });
+    },
     finish(reporter) {
+      if (betweenInCube)
+        reporter.warn(
+          `${name}: it is a cube, but velocities are interpolated by cdp, as along one line. Give a function for each cdp, or a 3D earth.`,
+        );
       const [first, last] = [places[0], places[places.length - 1]];
       if (places.length === 1 || (highest >= first && lowest <= last)) return;
       const given = `the velocities are for cdp ${first} to ${last}`;
