@@ -70,6 +70,28 @@ function shots(gain, name) {
 }
 
 describe.skipIf(!hasBrowser)("the viewer, in Chromium", () => {
+  it("shows a 3D earth as three slices, with y rising up the map", async () => {
+    const axis = (count) => ({ count, step: 10, first: 0 });
+    const vp = Float32Array.from({ length: 16 * 10 * 3 }, (_, node) => 2000 + node);
+    const earth = {
+      kind: "earth",
+      name: "solid",
+      grid: { x: axis(16), y: axis(10), z: axis(3) },
+      fields: { vp },
+    };
+    const { page, faults, read, colour } = await viewerOf([earth], { at: [20, 30, 10] });
+    expect(await page.locator("#frames option").allTextContents()).toEqual([
+      "Vp, z = 10 m",
+      "Vp, y = 30 m",
+      "Vp, x = 20 m",
+    ]);
+    expect(await read(0.01, 0.01)).toEqual({ x: "0 m", y: "90 m", "Vp, z = 10 m": "2028 m/s" });
+    expect((await colour(0.01, 0.01))[1]).toBeGreaterThan((await colour(0.01, 0.5))[1]);
+    await page.keyboard.press("ArrowRight");
+    expect(await read(0.01, 0.01)).toEqual({ x: "0 m", Depth: "0 m", "Vp, y = 30 m": "2009 m/s" });
+    expect(faults).toEqual([]);
+  });
+
   it("reads out headers and values, and keeps its zoom while it pans, steps and flips", async () => {
     const { page, faults, read, drag, moveTo } = await viewerOf([shots(1, "before"), shots(0.5, "after")]);
     expect(await read(0.275, 0.21)).toEqual({

@@ -1,4 +1,6 @@
 import { expect, it } from "vitest";
+import { headerColumn } from "../../../src/data/traces/headers.js";
+import { mapBatches, type Traces } from "../../../src/data/traces/traces.js";
 import { seededRandom } from "../../../src/math/random.js";
 import { semblanceScanner } from "../../../src/processing/velocity/semblance.js";
 import { made, run, times } from "../running.js";
@@ -78,6 +80,14 @@ it("supergathers join midpoints that are too thin to pick, and are named for the
   expect(await cdpsOf({ supergather: 7, every: 11 })).toEqual([106, 117]);
   expect(await cdpsOf({ supergather: 9, every: 5 })).toEqual([105, 110, 115]);
   expect(await cdpsOf({ supergather: 7, every: 500 })).toEqual([117]);
+
+  // As two inlines of ten midpoints, no supergather may take from both.
+  const cube = mapBatches(thin() as Traces, (batch) => {
+    const bins = Int32Array.from(headerColumn(batch, "cdp"), (cdp) => cdp - 101);
+    const lines = { iline: bins.map((bin) => 1 + Math.floor(bin / 10)), xline: bins.map((bin) => bin % 10) };
+    return { ...batch, headers: { ...batch.headers, ...lines } };
+  });
+  expect([...new Set((await run("velan", cube, { velocities, supergather: 7 })).cdp)]).toEqual([104, 114]);
 });
 
 it("unsorted gathers, noise alone, and a scan that misses the velocities are named", async () => {
