@@ -46,7 +46,8 @@ it("in the whole catalogue, only these take a 3D earth, and the others refuse it
     const readers = flags
       .filter(([key]) => !EARTH_FIELDS.includes(key.replace("Q", "_q")))
       .map(([key, flag]) => [flagName(key), (context) => flag.read(marine, flagName(key), context)]);
-    if (takesEarths(tool.input?.kind)) readers.unshift(["INPUT", async () => tool.input.adopt(earth)]);
+    if (takesEarths(tool.input?.kind))
+      readers.unshift(["INPUT", async () => (await tool.input.adopt(earth)).read?.()]);
     const taken = [];
     for (const [name, read] of readers) {
       await withContext({ speaker: tool.name, command: "", quiet: true }, async (context) =>
@@ -79,7 +80,6 @@ it("in the whole catalogue, only these take a 3D earth, and the others refuse it
       "qestimate --velocity",
       "qfilter --q",
       "report INPUT --start --truth",
-      "rockphysics INPUT",
       "survey --sea-floor",
       "time-to-depth INPUT --velocity",
       "view INPUT",

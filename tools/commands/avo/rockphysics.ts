@@ -20,7 +20,7 @@ const logOnDemand = (): Input<LogOnDemand> => ({
     named: paths.length > 0,
     read: () => read(paths),
   })),
-  adopt: (value) => ({ named: true, read: async () => value }),
+  adopt: (value) => ({ named: true, read: async () => logData().adopt(value) }),
 });
 
 const MILLIDARCY = 9.869233e-16;
