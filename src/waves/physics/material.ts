@@ -8,37 +8,26 @@ import type { Stiffness } from "./equations.js";
  * The attenuation coefficients are those of Bai, Tsvankin and Wu: AP0 = 1/2Qp, AS0 = 1/2Qs, APh = (1 + εQ)·AP0 and
  * APn = (1 + δQ)·AP0. That of horizontal SH waves is likewise ASh = (1 + γQ)·AS0.
  */
-interface Material {
-  vp: number;
-  vs: number;
-  rho: number;
-  epsilon: number;
-  delta: number;
-  gamma: number;
-  ap0: number;
-  as0: number;
-  aph: number;
-  apn: number;
-  ash: number;
+class Material {
+  // As a class it shares no shape with records of other kinds, which would make V8 box every number that is put in it.
+  vp = NaN;
+  vs = NaN;
+  rho = NaN;
+  epsilon = NaN;
+  delta = NaN;
+  gamma = NaN;
+  ap0 = NaN;
+  as0 = NaN;
+  aph = NaN;
+  apn = NaN;
+  ash = NaN;
 }
 
 /** Gives the function from a node to its material. Every call refills and returns the same object. */
 export function materialReader({ fields }: Earth): (node: number) => Material {
   const { vp, vs, rho, epsilon, delta, gamma, qp, qs } = fields;
   const { epsilon_q: epsilonQ, delta_q: deltaQ, gamma_q: gammaQ } = fields;
-  const material = {
-    vp: NaN,
-    vs: NaN,
-    rho: NaN,
-    epsilon: NaN,
-    delta: NaN,
-    gamma: NaN,
-    ap0: NaN,
-    as0: NaN,
-    aph: NaN,
-    apn: NaN,
-    ash: NaN,
-  };
+  const material = new Material();
   return (node) => {
     material.vp = vp?.[node] ?? NaN;
     material.vs = vs?.[node] ?? 0;

@@ -136,8 +136,7 @@ export function cflLimit(
     }
     return sum / step;
   }
-  let highest = 0;
-  for (let node = 0; node < nodeCount(earth.grid); node++) {
+  function squaredFrequency(node: number, ix: number, iy: number, iz: number): number {
     const material = materialAt(node);
     material.ap0 = Math.max(material.ap0, maxAttenuation);
     material.as0 = Math.max(material.as0, maxAttenuation);
@@ -145,21 +144,25 @@ export function cflLimit(
     material.apn = Math.max(material.apn, maxAttenuation);
     material.ash = Math.max(material.ash, maxAttenuation);
     moduliOf(material, materialModel, moduli);
-    const kx = wavenumber(node, Math.floor(node / strides.x), x.count, strides.x, x.step);
-    const ky = y ? wavenumber(node, Math.floor(node / strides.y) % y.count, y.count, strides.y, y.step) : 0;
-    const kz = wavenumber(node, node % z.count, z.count, 1, z.step);
+    const kx = wavenumber(node, ix, x.count, strides.x, x.step);
+    const ky = y ? wavenumber(node, iy, y.count, strides.y, y.step) : 0;
+    const kz = wavenumber(node, iz, z.count, 1, z.step);
     const horizontal = y ? Math.sqrt(kx * kx + ky * ky) : kx;
     const c55 = moduli[C55] * (1 + 2 * unrelaxed * moduli[AS0]);
-    const [squared] = christoffel(
+    const squared = christoffel(
       moduli[C11] + unrelaxed * moduli[I11],
       moduli[C13] + unrelaxed * moduli[I13],
       moduli[C33] + unrelaxed * moduli[I33],
       c55,
       horizontal,
       kz,
-    );
+    )[0];
     const sh = y ? moduli[C66] * (1 + 2 * unrelaxed * moduli[ASH]) * horizontal ** 2 + c55 * kz * kz : 0;
-    highest = Math.max(highest, squared, sh);
+    return Math.max(squared, sh);
   }
+  let highest = 0;
+  for (let ix = 0, node = 0; ix < x.count; ix++)
+    for (let iy = 0; iy < (y?.count ?? 1); iy++)
+      for (let iz = 0; iz < z.count; iz++) highest = Math.max(highest, squaredFrequency(node++, ix, iy, iz));
   return 2 / Math.sqrt(highest) / (cflMargin.velocity ?? 1);
 }
