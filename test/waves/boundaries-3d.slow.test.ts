@@ -1,10 +1,22 @@
 /** The 2D solver's boundaries are held to exact solutions. Point sources summed along a line are a line source. */
 import { expect, it } from "vitest";
+import { BACK_ENDS } from "../support/compilers.js";
 import { relativeError } from "../support/numbers.js";
 import { at3d, cubeOf } from "./cases-3d.js";
 import { at, earthOf, experiment } from "./cases.js";
 
-const RUN = { frequency: 25, dt: 0.002, nt: 100, qLaw: "sls", freeSurface: true, spaceOrder: 4, border: 10 };
+// Compiling C would take longer than these runs.
+const [{ compiler }] = BACK_ENDS;
+const RUN = {
+  frequency: 25,
+  dt: 0.002,
+  nt: 100,
+  qLaw: "sls",
+  freeSurface: true,
+  spaceOrder: 4,
+  border: 10,
+  compiler,
+};
 const ROCK = { vp: 2600, vs: 1500, rho: 2100, qp: 30, qs: 20, epsilon: 0.1, delta: 0.05 };
 const WATER = { vp: 1500, vs: 0, rho: 1000, qp: 1e4, qs: 20, epsilon: 0, delta: 0 };
 const [CELL, NODES, DEEP, HALF_LINE] = [7, 17, 16, 44];
@@ -46,3 +58,15 @@ it.each([
     });
   },
 );
+
+it("a Rayleigh wave is the same along x as along a diagonal, where C12 and C66 carry it", () => {
+  const cube = cubeOf({ nx: 21, ny: 16, nz: 12, dx: CELL }, { ...ROCK, gamma: 0.15, gamma_q: 0.4 });
+  const places = [0, Math.PI / 4].map((azimuth) => [
+    11 + 125 * Math.cos(azimuth),
+    12 + 125 * Math.sin(azimuth),
+    0,
+  ]);
+  const { traces } = experiment(cube, { ...RUN, frequency: 17, nt: 120, spaceOrder: 8 });
+  const [alongX, diagonal] = traces({ x: 11, y: 12, z: 0, angle: 0 }, at3d(places, "vz"));
+  expect(relativeError(diagonal, alongX)).toBeLessThan(0.01);
+});

@@ -1,17 +1,16 @@
 import { describe, expect, it, vi } from "vitest";
 import { Propagator } from "../../src/waves/run/propagator.js";
-import { BACK_ENDS, bestCompiler } from "../support/compilers.js";
+import { BACK_ENDS } from "../support/compilers.js";
 import { dot, noise } from "../support/numbers.js";
 import { CASES, changeOf, cubeOf, earthFrom, grid, setUp } from "./cases-3d.js";
 
-const [{ compiler: wasm }] = BACK_ENDS;
+const [{ compiler }] = BACK_ENDS;
 const valuesOf = (change) => cubeOf(grid, { change }).fields.change;
 
-// Compiling C takes longer than these runs, and the back ends share their equations.
-describe.each(Object.entries(CASES))("in %s", (name, experiment) => {
+// Compiling C takes longer than these runs, so gradient-3d.slow.test.ts holds the back ends to each other.
+describe.each(Object.entries(CASES))("in %s", (_, experiment) => {
   const { rock } = experiment;
   const parameters = Object.keys(rock);
-  const compiler = name.includes("fluid") ? bestCompiler : wasm;
 
   it("the misfit's remainder along each parameter falls as the square of the step", () => {
     const { start, model, gradient } = setUp({ ...experiment, storeEvery: 1 }, compiler);
@@ -61,7 +60,7 @@ it("a checkpointed 3D gradient has the same bits", () => {
           request: { qLaw: "constant", timeStep: 0.0003 },
           storeEvery: 1,
         },
-        bestCompiler,
+        compiler,
         memory,
       );
       return { result: gradient(["vp", "rho", "ap0"], model(start)), restores: restore.mock.calls.length };

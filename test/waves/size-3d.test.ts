@@ -1,15 +1,16 @@
 import { expect, it } from "vitest";
-import { wasmCompiler } from "../../src/kernel/wasm.js";
 import { ForwardRun } from "../../src/waves/run/forward.js";
 import { discretise, Propagator } from "../../src/waves/run/propagator.js";
 import { wholeBox } from "../../src/waves/scheme/domain.js";
 import { mediumOf } from "../../src/waves/scheme/medium.js";
 import { sourceSeries } from "../../src/waves/scheme/time-transform.js";
 import { createSolver, surveyCost } from "../../src/waves/solver.js";
+import { BACK_ENDS } from "../support/compilers.js";
 import { dot, noise, relativeError } from "../support/numbers.js";
 import { at3d, CASES, cubeOf, setUp } from "./cases-3d.js";
 import { at, earthOf, experiment, machineOf } from "./cases.js";
 
+const [{ compiler: wasmCompiler }] = BACK_ENDS;
 const machine = machineOf(wasmCompiler);
 const marine = () => setUp(CASES["a VTI solid under water"], wasmCompiler);
 

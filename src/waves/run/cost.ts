@@ -108,7 +108,7 @@ export interface SurveyCost {
 
 /** Seconds for one array at one cell in one step, on a server core of 2021 at order 4, and the factors on that. */
 const SECONDS_FOR_A_VALUE = { "2D": 0.15e-9, "3D": 0.25e-9 };
-const [ORDER_8_FACTOR, WASM_FACTOR] = [1.4, 2];
+const [ORDER_8_FACTOR, WASM_FACTOR] = [1.7, 2.2];
 /** About how many arrays on the grid a gradient holds for the chain rule. */
 const CHAIN_RULE_PLANES = { fluid: 8, solid: 24 };
 

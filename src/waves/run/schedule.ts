@@ -36,7 +36,7 @@ const TILE_SHAPE = 1.6;
 
 function tiledSchedule({ lines, pitch, planes, spaceOrder }: Layout): Schedule {
   const pillars = TILE_BYTES / (4 * pitch * (Object.keys(planes).length - 1));
-  const depth = clamp(Math.round(Math.sqrt(pillars / TILE_SHAPE) / spaceOrder), 1, 8);
+  const depth = clamp(Math.round(Math.sqrt(pillars / TILE_SHAPE) / spaceOrder), 1, 6);
   const [lag, stride] = [depth * spaceOrder, 2];
   const tiles = Math.ceil((lines + lag) / Math.max(lag, 8, pillars / (lag + stride + spaceOrder)));
   return { depth, stride, width: Math.ceil((lines + lag) / tiles) };

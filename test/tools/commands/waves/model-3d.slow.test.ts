@@ -6,6 +6,7 @@ import { collect } from "../../../../src/data/traces/traces.js";
 import { workspace } from "../../../support/command.js";
 import { reference } from "../../../support/fixtures.js";
 import { relativeError } from "../../../support/numbers.js";
+import { hasShared, shared } from "../../../support/outside.js";
 import { cubeOf } from "../../../waves/cases-3d.js";
 
 const space = workspace();
@@ -160,4 +161,18 @@ it("shots too large for a thread's share run one at a time on both threads, with
   expect(space.attempt(`${line} --memory ${Math.floor(0.8 * megabytes)}M -o no.sgy`).stderr).toMatch(
     /needs .* Raise --memory/,
   );
+});
+
+it.skipIf(!hasShared)("a crosswell shot is within 6% of another solver's, 3% of which is noise", async () => {
+  const file = (name) => shared(`reference/crosswell/${name}`);
+  const { grid, fields, referenceFrequency } = await read(file("true.h5"));
+  const along = (values) => (x, _, z) => values[(x / 5) * grid.z.count + z / 5];
+  const extended = Object.fromEntries(Object.entries(fields).map(([name, values]) => [name, along(values)]));
+  const cube = cubeOf({ nx: grid.x.count, ny: 9, nz: grid.z.count, dx: 5, oy: -20 }, extended);
+  await writeEarth({ ...cube, referenceFrequency }, space.path("wells.h5"));
+  space.run(
+    `seisq window ${file("shots.sgy")} --key fldr --min 4 --max 4 -o theirs.sgy; ` +
+      `seisq model --earth wells.h5 --like theirs.sgy --wavelet ${file("wavelet.sgy")} --kernel wasm --threads 1 -o ours.sgy`,
+  );
+  expect(relativeError(await samplesIn("ours.sgy"), await samplesIn("theirs.sgy"))).toBeLessThan(0.06);
 });
