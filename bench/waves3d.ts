@@ -120,7 +120,7 @@ function timeGradients(): void {
 
 /** The wall time of each of several runs of one shot, with the threads that only help. */
 async function wallSeconds(threads: number, physics: Physics): Promise<number> {
-  const { shot, ...modelling } = experiment(physics, physics === "acoustic" ? 160 : 8);
+  const { shot, ...modelling } = experiment(physics, physics === "acoustic" ? 400 : 140);
   const executor = threadExecutor(threads, { kernel: "native", memory: 2 ** 31 }, false);
   const jobs = Array.from({ length: 3 }, () => ({ shot, snapshotTimes: [] }));
   const ends: number[] = [];
