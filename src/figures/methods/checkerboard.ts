@@ -1,39 +1,30 @@
-/** A checkerboard beside what an inversion recovered of it: one row for each unknown. */
-import { valueAt } from "../../data/axis.js";
-import type { Grid } from "../../data/earth.js";
-import { formatNumber } from "../../messages/words.js";
+/** A checkerboard beside what an inversion recovered of it: one row for each unknown, or in 3D three rows of slices. */
+import type { Earth } from "../../data/earth.js";
 import type { Recovery } from "../../methods/fwi/checkerboard.js";
 import type { ColourScale, Figure, Panel } from "../../plot/figure.js";
+import { crossingOf, slicePanels } from "../datasets/slices.js";
 
-/** In 3D, the line along y at which the pattern is strongest, of those in the middle third. */
-function strongestLine({ y, z }: Grid, pattern: Float32Array): number {
-  if (!y) return 0;
-  const energies = new Float64Array(y.count);
-  pattern.forEach((value, node) => (energies[Math.floor(node / z.count) % y.count] += value ** 2));
-  const first = Math.floor(y.count / 3);
-  return energies.indexOf(Math.max(...energies.subarray(first, y.count - first)), first);
-}
-
-export function checkerboardFigure(grid: Grid, recoveries: readonly Recovery[]): Figure {
-  const { x, y, z } = grid;
-  const line = strongestLine(grid, recoveries[0].pattern);
-  const panel = (title: string, field: Float32Array, scale: ColourScale): Panel => {
-    const values = y ? field.filter((_, node) => Math.floor(node / z.count) % y.count === line) : field;
-    return {
-      x: { label: "x", unit: "m" },
-      y: { label: "z", unit: "m", downward: true },
-      trueScale: true,
-      title: y ? `${title}, y = ${formatNumber(valueAt(y, line))} m` : title,
-      marks: [{ kind: "image", x, y: z, values, scale }],
-    };
-  };
-  const rows = recoveries.map(({ unknown, quantity, pattern, found, recovery }) => {
+export function checkerboardFigure(earth: Earth, recoveries: readonly Recovery[]): Figure {
+  const { grid } = earth;
+  const { x, z } = grid;
+  const panel = (title: string, values: Float32Array, scale: ColourScale): Panel => ({
+    x: { label: "x", unit: "m" },
+    y: { label: "z", unit: "m", downward: true },
+    trueScale: true,
+    title,
+    marks: [{ kind: "image", x, y: z, values, scale }],
+  });
+  const rows = recoveries.flatMap(({ unknown, quantity, pattern, found, recovery }) => {
     const change = { label: `relative change of ${quantity}`, signed: true };
-    return [
-      panel(`Checkerboard in ${unknown}`, pattern, change),
-      panel("Recovered", found, change),
-      panel("Recovery", recovery, { label: "recovery", min: 0, max: 1 }),
+    const sections = [
+      { title: `Checkerboard in ${unknown}`, values: pattern, scale: change },
+      { title: "Recovered", values: found, scale: change },
+      { title: "Recovery", values: recovery, scale: { label: "recovery", min: 0, max: 1 } },
     ];
+    if (!grid.y) return [sections.map(({ title, values, scale }) => panel(title, values, scale))];
+    // The slices cross within a cube, since between cubes the pattern is zero.
+    const at = crossingOf(earth, undefined, [pattern]);
+    return sections.map((section) => slicePanels({ ...section, grid }, { at }));
   });
   return { rows };
 }

@@ -50,7 +50,7 @@ export const checkerboard = defineTool({
   async run(input, { checkers, ...options }, context) {
     const { problem, context: fwiContext } = await options.inversion.byFlags(input, checkers);
     const { earth, recoveries } = await checkerboardTest(problem, checkers, fwiContext);
-    await options.plot?.(checkerboardFigure(earth.grid, recoveries));
+    await options.plot?.(checkerboardFigure(earth, recoveries));
     return withProvenance(earth, context, [input.name, problem.start.name]);
   },
 });
