@@ -13,7 +13,7 @@ const binsOf = (inlines, crosslines) => inlines.flatMap((il) => crosslines.map((
 const byCrossline = (bins) => bins.toSorted((a, b) => a[1] - b[1] || a[0] - b[0]);
 
 /** One trace in each bin [inline, crossline]. `more` gives a bin's other headers. */
-function cube(bins, value, { count = 2, unit = undefined, more = (_il, _xl) => ({}) } = {}) {
+function cube(bins, value, { count = 2, unit = undefined, more = () => ({}) } = {}) {
   const rows = bins.map(([iline, xline]) => ({ iline, xline, ...more(iline, xline) }));
   const headers = Object.keys(rows[0]).map((key) => [key, Int32Array.from(rows, (row) => row[key])]);
   const samples = Float32Array.from(bins.flatMap(([il, xl]) => range(count).map((k) => value(il, xl, k))));

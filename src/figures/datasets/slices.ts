@@ -100,7 +100,7 @@ export function crossingOf(
 export function stationMarks(
   { sources, receivers }: Stations,
   [across, down]: readonly AxisName[],
-  keep = (_: Point): boolean => true,
+  keep: (point: Point) => boolean = () => true,
 ): PointMark[] {
   const kinds = [
     { points: receivers, label: "receivers", symbol: "triangle", colour: "#0072b2" },
