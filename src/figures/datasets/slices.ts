@@ -144,7 +144,7 @@ export function slicesOf(
   });
 }
 
-/** One panel in 2D, and in 3D three. Those have one size, at which the tallest is to scale. */
+/** One panel in 2D, and in 3D three. Those have one size, at which the taller of those along x is to scale. */
 export function slicePanels(section: Section, { at, ...stations }: Slicing): Panel[] {
   const { title, grid, values, scale } = section;
   if (!at || !grid.y) return [sectionPanel(section, stationMarks(stations, PLANE_AXES.y))];
@@ -156,7 +156,7 @@ export function slicePanels(section: Section, { at, ...stations }: Slicing): Pan
     title: title ? `${title}, ${place}` : place,
     x: xAxis,
     y: yAxis,
-    trueScale: aspects[k] === Math.max(...aspects),
+    trueScale: k < 2 && aspects[k] === Math.max(aspects[0], aspects[1]),
     marks: [{ kind: "image", x, y, values: slice.values, scale }, ...marks],
   }));
 }
