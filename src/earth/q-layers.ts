@@ -20,7 +20,7 @@ export const layersOfEarth = (earth: Earth, site: Site): QLayers => ({
   q: columnUnder(earth, "qp", site, true),
 });
 
-/** Rows that qestimate did not mark as ok get the Q `unresolved`, or else no loss, and are named in a warning. */
+/** Rows that qestimate marked as neither ok nor stretched get the Q `unresolved`, or else no loss, and are named in a warning. */
 export function layersOfTable(
   table: Table,
   record: TimeRecord | undefined,
@@ -34,7 +34,7 @@ export function layersOfTable(
   }
   const tops = timeColumn(table, TIME_NAMES, { use: "knots", record, position: 1 }, reporter);
   const q = numberColumn(table, ["q", "qp"], { position: 2, infinite: true, gaps: true });
-  const status = textColumn(table, "status");
+  const status = textColumn(table, "status")?.map((text) => text.toLowerCase());
   const replaced: number[] = [];
   q.forEach((value, row) => {
     if (row > 0 && tops[row] <= tops[row - 1]) {
@@ -42,7 +42,7 @@ export function layersOfTable(
         `${placeOfRow(table, row)}: the time ${formatNumber(tops[row])} s is not after ${formatNumber(tops[row - 1])} s. Sort the rows by time.`,
       );
     }
-    const flagged = !!status?.[row] && status[row] !== "ok";
+    const flagged = !!status?.[row] && status[row] !== "ok" && status[row] !== "stretched";
     if (!flagged && value > 0) return;
     if (!flagged && unresolved === undefined) {
       throw new DataError(
@@ -54,10 +54,15 @@ export function layersOfTable(
     q[row] = unresolved ?? Infinity;
   });
   if (replaced.length === q.length && unresolved === undefined) {
+    const why = [...new Set(status)].join(", ");
     throw new DataError(
-      `${table.name}: none of its intervals has a resolved Q. Estimate over longer intervals, or give --unresolved Q.`,
+      `${table.name}: none of its intervals has a resolved Q (${why}). Estimate again as qestimate's warning says, or give --unresolved Q.`,
     );
   }
+  if (status?.includes("stretched"))
+    reporter.warn(
+      `${table.name}: its Q was measured after NMO, so it holds the loss that those traces show, which is less than the earth's.`,
+    );
   if (replaced.length > 0) {
     const used =
       unresolved === undefined

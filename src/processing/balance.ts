@@ -126,6 +126,9 @@ interface Terms {
   readonly offset: Float64Array;
 }
 
+const liveCount = (stations: Map<string, Station>): string =>
+  formatCount([...stations.values()].filter(({ fold }) => fold > 0).length);
+
 function fitTerms({ sources, receivers, traces }: Measurements, name: string, reporter: Reporter): Terms {
   const measured = traces.filter(({ level }) => level > -Infinity);
   const offsets = Float64Array.from(measured, ({ offset }) => offset).sort();
@@ -161,7 +164,7 @@ function fitTerms({ sources, receivers, traces }: Measurements, name: string, re
   );
   const outliers = weights.filter((weight) => weight === 0).length;
   reporter.note(
-    `${name}: ${formatCount(sources.size)} sources and ${formatCount(receivers.size)} receivers fit half of the traces to ` +
+    `${name}: ${liveCount(sources)} sources and ${liveCount(receivers)} receivers fit half of the traces to ` +
       `${formatNumber(DECIBELS_PER_NEPER * median(residuals.map(Math.abs)), 2)} dB; ${formatCount(outliers)} traces are outliers, and do not count.`,
   );
   const offset = terms.subarray(firstKnot);

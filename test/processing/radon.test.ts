@@ -74,6 +74,17 @@ it.each([
   expect(found.warnings).toEqual([]);
 });
 
+it("gathers that have had no NMO are warned of", async () => {
+  const events = [0.4, 0.7, 1].map((t0) => ({
+    peak: 25,
+    time: (x: number) => Math.hypot(t0, x / 2000),
+    amplitude: () => 1,
+  }));
+  expect((await radon(gatherOf(events, even, 400), even)).warnings).toEqual([
+    expect.stringContaining("after seisq nmo"),
+  ]);
+});
+
 it("mutes stay, a dead trace is left out, and the multiples are what was taken", async () => {
   const muted = (rows: Rows): Rows =>
     rows.map((row, i) => row.map((value, j) => (j * DT < even[i] / 2500 ? 0 : value)));

@@ -10,8 +10,8 @@ export function intervalTable(
   reporter: Reporter,
 ): Table {
   const [start, end, unit] = along === "time" ? ["time", "end", "s"] : ["top", "bottom", "m"];
-  // Unsuitable data have had a warning of their own.
-  const doubtful = intervals.filter(({ status }) => !["ok", ...UNSUITABLE].includes(status));
+  // Stretched and unsuitable data have had a warning of their own.
+  const doubtful = intervals.filter(({ status }) => !["ok", "stretched", ...UNSUITABLE].includes(status));
   if (doubtful.length > 0) {
     const places = doubtful.map(
       ({ from, to, status }) => `${formatNumber(from)} to ${formatNumber(to)} ${unit} (${status})`,
@@ -19,7 +19,11 @@ export function intervalTable(
     const missing =
       along === "time" ? "Each of --times needs a reflection" : "Each layer needs receivers in it";
     const silent = doubtful.every(({ status }) => status === "no signal");
-    const fix = silent ? `${missing}, with signal in the band` : "Longer intervals are better resolved";
+    const fix = silent
+      ? `${missing}, with signal in the band`
+      : doubtful.some(({ status }) => status === "negative")
+        ? "A spectrum gets richer from tuning, from noise in the band or from earlier processing: try another --band, or longer intervals"
+        : "Longer intervals are better resolved";
     reporter.warn(`the data give no usable Q from ${places.join(", ")}. ${fix}.`);
   }
   const column = (value: (interval: IntervalQ) => number, digits: number): number[] =>

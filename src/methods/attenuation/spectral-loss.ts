@@ -221,8 +221,9 @@ export function measureLoss(
 }
 
 /** The data are not what the method needs, so the value is no Q however small its error. */
-export const UNSUITABLE = ["raw gathers", "ground roll", "stretched"] as const;
-type QStatus = "ok" | "unresolved" | "negative" | "no signal" | (typeof UNSUITABLE)[number];
+export const UNSUITABLE = ["raw gathers", "ground roll", "flat gathers"] as const;
+/** `stretched` is a resolved loss that NMO has lessened: what the traces show, but not the earth's. */
+type QStatus = "ok" | "stretched" | "unresolved" | "negative" | "no signal" | (typeof UNSUITABLE)[number];
 
 /** What is known of one interval. Errors are one standard deviation, and are symmetric in 1/Q. */
 export interface IntervalQ {

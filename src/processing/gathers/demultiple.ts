@@ -134,6 +134,28 @@ const [FEWEST_OFFSETS, NARROWEST_RANGE] = [5, 0.25];
 /** Farthest offsets that differ by this factor change the meaning of a moveout by half. */
 const UNLIKE_OFFSETS = Math.sqrt(1.5);
 
+/** Below this mean correlation between the traces of a gather, it has no flat events. */
+const LEAST_FLATNESS = 0.04;
+
+/** The mean product of two different traces, and of a trace with itself, summed over the samples that are not muted. */
+function flatnessOf(samples: Float32Array, { rows, time: { count } }: Part): [shared: number, own: number] {
+  const [sums, squares, folds] = [0, 1, 2].map(() => new Float64Array(count));
+  for (const row of rows)
+    for (let i = 0; i < count; i++) {
+      const value = samples[row * count + i];
+      sums[i] += value;
+      squares[i] += value * value;
+      if (value !== 0) folds[i]++;
+    }
+  let [shared, own] = [0, 0];
+  for (let i = 0; i < count; i++) {
+    if (folds[i] < 2) continue;
+    shared += (sums[i] ** 2 - squares[i]) / (folds[i] - 1);
+    own += squares[i];
+  }
+  return [shared, own];
+}
+
 /** `show` gets the first of the gathers with the most live traces, once the stream has ended. */
 export function removeMultiples(
   input: Traces,
@@ -147,6 +169,7 @@ export function removeMultiples(
   stepBelowNyquist(input, { "--fmax": [settings.fmax] }, true);
   const [omissions, unresolved] = [new Omissions(name), new Tally()];
   let [shortest, longest] = [Infinity, 0];
+  const kept = { shared: 0, own: 0 };
   let shown: { label: string; job: Job } | undefined;
 
   function partsOf(gather: ScreenedGather): Part[] {
@@ -192,6 +215,10 @@ export function removeMultiples(
         `${name}: ${unresolved}: too few live traces to tell moveouts apart, so ` +
           `${settings.write === "panel" ? "there is no panel" : "the multiples stay"}. It takes ${needs}.`,
       );
+    if (kept.shared < LEAST_FLATNESS * kept.own)
+      reporter.warn(
+        `${name}: what is left has almost no flat events, so the primaries may have gone too. Give gathers after seisq nmo, and look at --plot.`,
+      );
     if (longest > UNLIKE_OFFSETS * shortest)
       reporter.warn(
         `${name}: moveouts are at each gather's farthest offset, which runs from ${formatNumber(shortest, 4)} to ` +
@@ -202,6 +229,11 @@ export function removeMultiples(
     const shared = { length: time.count, settings };
     const work = { task: demultipleTask, shared, jobOf: ({ job }: Planned): Job => job };
     for await (const { gather, result } of mapGathers(planned(), work, executor, reporter)) {
+      if (!Array.isArray(result) && settings.write !== "multiples")
+        for (const [shared, own] of gather.job.parts.map((part) => flatnessOf(result, part))) {
+          kept.shared += shared;
+          kept.own += own;
+        }
       if (!Array.isArray(result)) yield { count: gather.count, headers: gather.headers, samples: result };
       else if (result.length > 0)
         yield joinBatches(result.map((panel, i) => radonTraces(gather, gather.job.parts[i].rows[0], panel)));

@@ -21,7 +21,7 @@ import { formatCount, formatNumber, toDigits } from "../../messages/words.js";
 import type { Executor } from "../../parallel/executor.js";
 import { gatherTask, mapGathers } from "../../parallel/gathers.js";
 import { pickVelocities, type Picking, type VelocityPick } from "./picking.js";
-import { semblanceScanner, type OffsetGather, type Scan } from "./semblance.js";
+import { fadedAtEdges, semblanceScanner, type OffsetGather, type Scan } from "./semblance.js";
 import { sitesOf } from "./sites.js";
 
 /** Defaults in seconds, for seismic records. */
@@ -63,7 +63,7 @@ export const velocityScan = gatherTask(
       const spectrum = spectrumOf(gather);
       return {
         picks: pickVelocities(spectrum, scan, picking),
-        semblance: keep ? spectrum.semblance : undefined,
+        semblance: keep ? fadedAtEdges(spectrum, scan, rangeOf(gather.offsets)[0]) : undefined,
       };
     };
   },

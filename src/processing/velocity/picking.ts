@@ -2,7 +2,7 @@
  * Automatic picks: the peaks of a velocity spectrum are candidates, and dynamic programming finds the best chain of
  * them that layers of plausible interval velocity can join.
  */
-import { valueAt } from "../../data/axis.js";
+import { lastValue, valueAt } from "../../data/axis.js";
 import { rangeOf } from "../../math/range.js";
 import { squaredIntervalVelocity } from "./dix.js";
 import type { Scan, Spectrum } from "./semblance.js";
@@ -115,12 +115,21 @@ function worthOf(peak: Peak, peaks: readonly Peak[], separation: number): number
   return peak.strength * (repeats ? SUSPECT : 1) * (outrun ? SUSPECT : 1);
 }
 
+const isPlausible = (interval: number, rmsAbove: number): boolean =>
+  interval > 0.6 * rmsAbove && interval < 2.5 * rmsAbove;
+
+const layerBetween = (above: VelocityPick, below: VelocityPick): number =>
+  Math.sqrt(squaredIntervalVelocity(above.time, above.velocity, below.time, below.velocity));
+
+export const isPlausibleLayer = (above: VelocityPick, below: VelocityPick): boolean =>
+  isPlausible(layerBetween(above, below), above.velocity);
+
 /**
  * What a layer costs, in units of strength. It is free if it is as fast as the layer above it, and 1 to 1.5 times as
  * fast as the rms velocity at its top.
  */
 function costOfLayer(interval: number, rmsAbove: number, intervalAbove: number): number {
-  if (!(interval > 0.6 * rmsAbove && interval < 2.5 * rmsAbove)) return Infinity;
+  if (!isPlausible(interval, rmsAbove)) return Infinity;
   const excess = Math.log(interval / rmsAbove);
   return (
     5 * Math.min(0, excess) ** 2 +
@@ -135,9 +144,11 @@ export function pickVelocities(
   { separation, threshold }: Picking,
 ): VelocityPick[] {
   const reach = Math.ceil((scan.window * scan.time.step) / scan.times.step / 2);
-  // Within two windows of time zero, only the direct wave is coherent.
-  const earliest = 2 * scan.window * scan.time.step;
-  const peaks = peaksOf(ridgesOf(spectrum, scan, threshold), reach).filter(({ time }) => time > earliest);
+  // Within two windows of time zero, only the direct wave is coherent; and of the record's end, only the nearest offsets count.
+  const edge = 2 * scan.window * scan.time.step;
+  const peaks = peaksOf(ridgesOf(spectrum, scan, threshold), reach).filter(
+    ({ time }) => time > edge && time < lastValue(scan.time) - edge,
+  );
   /** The best chain that ends at each peak, with the velocity of its last layer. */
   const chains: { score: number; previous: number; layer: number }[] = [];
   let last = -1;
@@ -146,9 +157,8 @@ export function pickVelocities(
     let best = { score: worth, previous: -1, layer: peak.velocity };
     for (let i = 0; i < chains.length && peak.time - peaks[i].time >= separation * (1 - 1e-9); i++) {
       if (chains[i].score + worth <= best.score) continue;
-      const { time, velocity } = peaks[i];
-      const layer = Math.sqrt(squaredIntervalVelocity(time, velocity, peak.time, peak.velocity));
-      const score = chains[i].score + worth - costOfLayer(layer, velocity, chains[i].layer);
+      const layer = layerBetween(peaks[i], peak);
+      const score = chains[i].score + worth - costOfLayer(layer, peaks[i].velocity, chains[i].layer);
       if (score > best.score) best = { score, previous: i, layer };
     }
     if (last < 0 || best.score > chains[last].score) last = chains.length;

@@ -2,12 +2,13 @@
  * Semblance along hyperbolae: Neidell and Taner, "Semblance and other coherency measures for multichannel data". The
  * window keeps its length at every offset, so wavelets are not stretched, and a trace's window is a run of samples.
  */
-import { valueAt, type Axis } from "../../data/axis.js";
+import { lastValue, valueAt, type Axis } from "../../data/axis.js";
 import type { Kernel } from "../../kernel/compiler.js";
 import { constant, load, type Value } from "../../kernel/expression.js";
 import { LINE_WORDS, roundUp, type Heap } from "../../kernel/heap.js";
 import { Program } from "../../kernel/program.js";
 import { wasmCompiler } from "../../kernel/wasm.js";
+import { clamp, rangeOf } from "../../math/range.js";
 import { rmsGainControl } from "../../signal/gain.js";
 import { LANES } from "../../signal/lanes.js";
 import { laneSums, TraceInterpolator } from "../../signal/trace-interpolator.js";
@@ -110,6 +111,25 @@ function scanProgram(window: number): Program {
     },
   );
   return program;
+}
+
+/**
+ * At the record's end and at the stretch mute only the nearest offsets are left, and they agree at any velocity. So, in place, the
+ * semblance fades where they are within two windows of either, and where mutes leave under a tenth of the fold. `nearest` is the least offset.
+ */
+export function fadedAtEdges({ semblance, fold }: Spectrum, scan: Scan, nearest: number): Float32Array {
+  const { time, times, velocities, window, stretch } = scan;
+  const enough = rangeOf(fold)[1] / 10 || 1;
+  for (let k = 0; k < times.count; k++) {
+    const t0 = valueAt(times, k);
+    const latest = Math.min(lastValue(time), t0 * (1 + stretch / 100));
+    for (let v = 0; v < velocities.count; v++) {
+      const room = latest - Math.sqrt(t0 ** 2 + (nearest / valueAt(velocities, v)) ** 2);
+      const at = v * times.count + k;
+      semblance[at] *= clamp(Math.min(room / (2 * window * time.step), fold[at] / enough), 0, 1) ** 2;
+    }
+  }
+  return semblance;
 }
 
 /** Gives the function that scans one gather. It may change the gather's samples. */

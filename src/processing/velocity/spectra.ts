@@ -4,6 +4,7 @@ import { tableFrom, type Table } from "../../data/table.js";
 import type { TraceBatch } from "../../data/traces/traces.js";
 import { toDigits } from "../../messages/words.js";
 import type { Analysis } from "./analysis.js";
+import { smoothAlongLine } from "./lateral.js";
 import type { Scan } from "./semblance.js";
 
 /** One trace for each velocity, which is in `offset`. */
@@ -19,7 +20,7 @@ export function semblanceTraces({ cdp, semblance }: Analysis, { velocities }: Sc
 
 /** Keeps the picks of every analysis, and the semblance of a few that are spread along the line. */
 export class AnalysisRecord {
-  readonly all: Analysis[] = [];
+  all: Analysis[] = [];
   private spectra: Analysis[] = [];
   private stride = 1;
 
@@ -31,6 +32,12 @@ export class AnalysisRecord {
     if (this.spectra.length <= 8 * this.panels) return;
     this.spectra = this.spectra.filter((_, i) => i % 2 === 0);
     this.stride *= 2;
+  }
+
+  smooth(radius: number, separation: number): void {
+    this.all = smoothAlongLine(this.all, radius, separation);
+    const picks = new Map(this.all.map((each) => [each.cdp, each.picks]));
+    this.spectra = this.spectra.map((each) => ({ ...each, picks: picks.get(each.cdp) ?? [] }));
   }
 
   get shown(): Analysis[] {

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { tableFrom } from "../../../src/data/table.js";
 import { collect } from "../../../src/data/traces/traces.js";
-import { meanOf } from "../../../src/math/statistics.js";
+import { seededRandom } from "../../../src/math/random.js";
+import { meanOf, rootMeanSquare } from "../../../src/math/statistics.js";
 import { silent } from "../../../src/messages/reporter.js";
 import {
   estimateFromGathers,
@@ -9,6 +10,7 @@ import {
 } from "../../../src/methods/attenuation/reflections/estimate.js";
 import { readHorizons } from "../../../src/methods/attenuation/reflections/section/horizons.js";
 import { fieldOfFunctions } from "../../../src/processing/velocity/field.js";
+import { streamOf } from "./cases.js";
 import { gatherCase, stackOf, stackRows } from "./reflection-cases.js";
 
 describe("gathers", () => {
@@ -63,6 +65,44 @@ describe("gathers", () => {
       for (const { inverseQ, error } of (await estimate(lossless, { method })).intervals)
         expect(Math.abs(inverseQ)).toBeLessThan(Math.min(0.003, 3 * error));
     }
+  });
+
+  /** With noise of one band on each trace, `size` times as strong as its samples from 2 s on. */
+  async function withNoiseIn([low, high]: number[], size: (offset: number) => number) {
+    const clean = gatherCase({ layers: layersOf([70, 70, 70, 70]), gathers: 8, offsets: 12 });
+    const { samples, headers, count } = await collect(clean.stream());
+    const random = seededRandom(3);
+    const rows = Array.from({ length: count }, (_, i) => {
+      const row = samples.slice(750 * i, 750 * (i + 1));
+      const amplitude = (size(headers.offset[i] as number) * rootMeanSquare(row.subarray(500))) / 4;
+      for (let n = 0; n < 32; n++) {
+        const [step, phase] = [0.004 * (low + (high - low) * random.uniform()), random.uniform()];
+        for (let j = 0; j < 750; j++) row[j] += amplitude * Math.cos(2 * Math.PI * (step * j + phase));
+      }
+      return row;
+    });
+    return { ...clean, stream: () => streamOf(rows, 0.004, headers) };
+  }
+
+  it("with scattered noise of low frequency at the near offsets are marked as ground roll", async () => {
+    const { intervals, said } = await estimate(
+      await withNoiseIn([6, 16], (offset) => (offset < 700 ? 3 : 0)),
+    );
+    // The early reflections are far stronger than this noise.
+    expect(intervals.map(({ status }) => status)).toEqual(["ok", "ground roll", "ground roll"]);
+    expect(Math.abs(intervals[0].inverseQ - 1 / 70)).toBeLessThan(3 * intervals[0].error);
+    expect(said).toMatch(/offsets under [5-8]\d0 m have lower frequencies/);
+  });
+
+  it("whose events are slower than the velocities given say so", async () => {
+    const slow = gatherCase({
+      layers: [[0, 1500, 70]],
+      gathers: 3,
+      reflectors: [0.6, 1.1, 1.25, 1.7, 1.85, 2.3, 2.45],
+    });
+    const fast = { ...slow, velocities: slow.velocities.map(() => 1900) };
+    expect((await estimate(fast, { window: 0.6 })).said).toMatch(/slower than --velocity/);
+    expect((await estimate(slow, { window: 0.6 })).said).not.toMatch(/slower/);
   });
 
   it("with ground roll are never ok, by either route", async () => {

@@ -2,7 +2,8 @@ import { expect, it } from "vitest";
 import { headerColumn } from "../../../src/data/traces/headers.js";
 import { mapBatches, type Traces } from "../../../src/data/traces/traces.js";
 import { seededRandom } from "../../../src/math/random.js";
-import { semblanceScanner } from "../../../src/processing/velocity/semblance.js";
+import { smoothAlongLine } from "../../../src/processing/velocity/lateral.js";
+import { fadedAtEdges, semblanceScanner } from "../../../src/processing/velocity/semblance.js";
 import { made, run, times } from "../running.js";
 import { pulses } from "./earths.js";
 
@@ -88,6 +89,44 @@ it("supergathers join midpoints that are too thin to pick, and are named for the
     return { ...batch, headers: { ...batch.headers, ...lines } };
   });
   expect([...new Set((await run("velan", cube, { velocities, supergather: 7 })).cdp)]).toEqual([104, 114]);
+});
+
+it("smoothing along the line keeps a trend, outvotes a multiple, and carries deep picks to a gather without any", () => {
+  const truth = (cdp: number, time: number): number => rms(time) * (1 + 0.002 * cdp);
+  const line = times(9, (cdp) => ({
+    cdp,
+    picks: PRIMARIES.slice(0, cdp === 5 ? 3 : 6).map((time, k) => ({
+      time,
+      velocity: truth(cdp, time) * (cdp === 4 && k === 3 ? 0.85 : 1 + 0.015 * (-1) ** cdp),
+      semblance: 0.5,
+    })),
+  }));
+  for (const { cdp, picks } of smoothAlongLine(line, 4, 0.1).slice(3, 6)) {
+    expect(picks.map(({ time }) => time)).toEqual(PRIMARIES);
+    for (const { time, velocity } of picks)
+      expect(Math.abs(velocity / truth(cdp, time) - 1)).toBeLessThan(0.008);
+  }
+});
+
+it("a --smooth that reaches no neighbour is warned of", async () => {
+  const { warnings } = await run("velan", gathers([10, 20], primaries, 0.1), { velocities, smooth: 5 });
+  expect(warnings).toEqual([expect.stringContaining("--smooth changes nothing")]);
+});
+
+it("semblance fades at the record's end, and nowhere above it", () => {
+  const time = { count: 301, step: 0.01, first: 0 };
+  const scan = {
+    time,
+    times: time,
+    velocities: { count: 1, step: 1, first: 2000 },
+    window: 5,
+    agc: 0,
+    stretch: 50,
+  };
+  const [semblance, fold, power] = [1, 20, 1].map((value) => new Float32Array(301).fill(value));
+  const faded = fadedAtEdges({ semblance, fold, power }, scan, 100);
+  expect([faded[30], faded[285]]).toEqual([1, 1]);
+  expect(faded[298]).toBeLessThan(0.05);
 });
 
 it("unsorted gathers, noise alone, and a scan that misses the velocities are named", async () => {

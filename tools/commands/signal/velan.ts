@@ -1,3 +1,4 @@
+import { scaledDefault } from "../../../src/data/times.js";
 import { tracesFrom, type TraceBatch } from "../../../src/data/traces/traces.js";
 import {
   AGC,
@@ -42,6 +43,10 @@ export const velan = defineTool({
       max: 10000,
     }),
     every: integer("midpoints from one analysis to the next", { inferred: "--supergather", min: 1 }),
+    smooth: integer("smooth the picks along the line, over a triangle of this radius in cdp numbers", {
+      optional: true,
+      min: 2,
+    }),
     window: recordSeconds("length of the window of semblance", WINDOW, { above: 0 }),
     agc: recordSeconds("length of the AGC that is applied first, or 0 for none", AGC, { min: 0 }),
     stretch: number("leave a trace out where NMO would stretch it by more than this percentage", {
@@ -63,7 +68,7 @@ export const velan = defineTool({
   },
   example:
     "seisq window shots.sgy --key trid --values 12 | seisq velan --velocities 2000,6000 --plot velan.png",
-  async run(input, { semblance, plot, executor, ...settings }, context) {
+  async run(input, { semblance, plot, smooth, executor, ...settings }, context) {
     rising(settings.velocities, "--velocities");
     const scan = planScan(input, settings);
     const record = new AnalysisRecord(PANELS);
@@ -82,6 +87,14 @@ export const velan = defineTool({
     }
     if (semblance) await semblance(tracesFrom(scan.times, spectra(), input.name));
     else for await (const analysis of analyses) record.add(analysis);
+    if (smooth) {
+      const { all } = record;
+      if (all.every(({ cdp }, i) => i === 0 || Math.abs(cdp - all[i - 1].cdp) >= smooth))
+        context.warn(
+          `${input.name}: no two analyses are under ${smooth} cdps apart, so --smooth changes nothing. Raise it, or lower --every.`,
+        );
+      record.smooth(smooth, settings.separation ?? scaledDefault(SEPARATION, input.time));
+    }
     if (plot) {
       const { velocityFigure } = await import("../../../src/figures/methods/velocities.js");
       await plot(velocityFigure(record.shown, record.all, scan));

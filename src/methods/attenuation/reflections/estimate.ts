@@ -226,7 +226,7 @@ export async function estimateFromGathers(
   reporter.note(
     `dominant frequency ${formatNumber(1 / period, 3)} Hz; windows ${plan.searches ? "round isolated reflections," : `of ${formatNumber(length, 3)} s`} along the moveout of ${formatCount(used)} traces`,
   );
-  const intervals = suitability.judgeMoving(fit.intervals, stretchKnown, reporter);
+  const intervals = suitability.judgeMoving(fit, stretchKnown, reporter);
   reportOffsets(name, fit, reporter);
   return { intervals, frequencies, windows: fit.windows, section: sums && solveSection(sums, reporter) };
 }

@@ -208,12 +208,49 @@ function fitWithErrors(
     const mean = meanOf(values);
     const jackknife =
       Math.sqrt(sumOf(values.map((value) => (value - mean) ** 2)) * (1 - 1 / values.length)) || 0;
-    return Math.max(factor * deviation, jackknife);
+    // Noise in the band bends the late spectra only, which a factor for all intervals would dilute.
+    return Math.max(Math.max(factor, Math.abs(ofBends[0][j]) || 0) * deviation, jackknife);
   });
   return { values: fit.solution, errors };
 }
 
+/** In m/s: the fastest that the cone of ground roll is taken to spread. */
+const CONE = 1000;
+/** An excess of t* counts from so many deviations, and from this share of the dominant period. */
+const [SURE, TELLING] = [4, 0.1];
+
+const offsetOf = ({ bin }: Equation): number => bin.offsets / bin.sum.count;
+
+/**
+ * The offset inside which one window has surely more t* than beyond it, if there is one. Loss only grows with offset, so that is
+ * noise of low frequency, even if it is too scattered or aliased to match from trace to trace. The equations are in order of offset.
+ */
+function coneIn(
+  equations: readonly Equation[],
+  time: number,
+  factor: number,
+  period: number,
+): number | undefined {
+  const meanIn = (some: readonly Equation[]): { mean: number; variance: number } => {
+    const total = sumOf(some.map(({ weight }) => weight));
+    return {
+      mean: sumOf(some.map(({ tStar, weight }) => tStar * weight)) / total,
+      variance: factor ** 2 / total,
+    };
+  };
+  let best: { offset?: number; deviations: number } = { deviations: SURE };
+  for (let split = 1; split < equations.length && offsetOf(equations[split - 1]) < CONE * time; split++) {
+    const [inner, outer] = [equations.slice(0, split), equations.slice(split, 2 * split + 1)].map(meanIn);
+    const deviations = (inner.mean - outer.mean) / Math.sqrt(inner.variance + outer.variance);
+    if (deviations > best.deviations && inner.mean - outer.mean > TELLING * period)
+      best = { offset: (offsetOf(equations[split - 1]) + offsetOf(equations[split])) / 2, deviations };
+  }
+  return best.offset;
+}
+
 export interface PrestackFit {
+  /** The windows whose near offsets hold noise of low frequency, and how far it reaches, in metres. */
+  readonly innerNoise?: { times: number[]; offset: number };
   readonly intervals: IntervalQ[];
   /** Above the first window, which only the loss with offset tells of. */
   readonly overburden: IntervalQ;
@@ -271,7 +308,11 @@ export function fitPrestack(blocks: readonly Bins[], given: PrestackSettings): P
     ) / sumOf(weights);
   const top = all.reduce((least, each) => (sumOf(each.spent) < sumOf(least.spent) ? each : least));
   const known = (k: number): boolean => byWindow[k].length > 0 && byWindow[k + 1].length > 0;
+  const cones = byWindow.map((equations, k) => coneIn(equations, times[k], bendingOf(all), settings.period));
+  const noisy = times.filter((_, k) => cones[k]);
   return {
+    innerNoise:
+      noisy.length > 0 ? { times: noisy, offset: Math.max(...cones.map((cone) => cone ?? 0)) } : undefined,
     intervals: times
       .slice(1)
       .map((to, k) =>
@@ -285,7 +326,7 @@ export function fitPrestack(blocks: readonly Bins[], given: PrestackSettings): P
       return {
         time: times[k],
         amplitude: spectrumOfPower(sum.power, sum.count).amplitude,
-        offsets: equations.map(({ bin }) => bin.offsets / bin.sum.count),
+        offsets: equations.map(offsetOf),
         measured: equations.map(({ tStar }) => tStar - source - predicted(top)),
         fitted: equations.map((each) => predicted(each) - predicted(top)),
       };

@@ -65,8 +65,8 @@ function weightsOf(
   const top = usable.indexOf(peak);
   return usable.map((value, k) => {
     const strength = (value / peak) ** 2;
-    // Below the peak, what is weak has mostly leaked through the window.
-    const end = band || k < top ? WEAK : weakest;
+    // Below the peak, what is weak is soon ground roll or has leaked through the window, so only the cleanest data go lower there.
+    const end = band ? WEAK : k < top ? Math.min(WEAK, Math.max(WEAK / 10, 10 * weakest)) : weakest;
     if (!(strength > (band ? least : end))) return 0;
     // Notches have the same relative error at every frequency; noise on a lone reflection does not.
     return length ? strength / (strength + 2.5 * end) : strength;
@@ -176,7 +176,7 @@ export function fitSlopes(sums: readonly WindowSum[], settings: SlopeSettings): 
 }
 
 /** Wider bands to try, as shares of the peak's power, in steps of 10 dB. */
-const WIDER = [WEAK / 10, WEAK / 100];
+const WIDER = [WEAK / 10, WEAK / 100, WEAK / 1000];
 /** The factor by which a step may span more hertz than the last 10 dB of the default band. */
 const MOST_FLATTENING = 1.4;
 /** The factor by which the band may end higher than at an earlier time, which loss alone never does. */

@@ -11,6 +11,7 @@ import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
 import type { IntervalQ, Window } from "../spectral-loss.js";
 import type { WindowPlan } from "./chunks.js";
+import type { PrestackFit } from "./prestack.js";
 import { PRESTACK_ROUTE, STRETCH } from "./route.js";
 import { correlationAt } from "./windows.js";
 
@@ -21,6 +22,7 @@ interface Seen {
   readonly shot: number;
   readonly cdp: number;
   readonly channel: number;
+  readonly windows: readonly (Window | undefined)[];
 }
 
 /** Of the pairs of traces that were matched in one window. */
@@ -33,11 +35,23 @@ interface Votes {
   /** Not flat, and at an offset that matters. */
   moved: number;
   surface: number;
+  /** Alike along the windows' own moveout, and only along a slower one. */
+  following: number;
+  slower: number;
   /** The last steep lag, where there are no offsets. */
   lag: number;
 }
 
-const noVotes = (): Votes => ({ pairs: 0, corrected: 0, telling: 0, moved: 0, surface: 0, lag: 0 });
+const noVotes = (): Votes => ({
+  pairs: 0,
+  corrected: 0,
+  telling: 0,
+  moved: 0,
+  surface: 0,
+  following: 0,
+  slower: 0,
+  lag: 0,
+});
 /** The share of the pairs that must show each kind. Ground roll crosses a window at only some offsets. */
 const SHARES = { moved: 0.3, surface: 0.07 };
 const isCarried = (votes: Votes, kind: keyof typeof SHARES): boolean =>
@@ -90,6 +104,7 @@ export class Suitability {
         shot: shots[row],
         cdp: cdps[row],
         channel: channels[row],
+        windows: windows[row],
       };
       if (seen.offset === 0) this.fold = Math.max(this.fold, folds[row]);
       this.farthest = Math.max(this.farthest, seen.offset);
@@ -114,7 +129,8 @@ export class Suitability {
           const { period } = plan;
           if (!unplaced)
             windows[row].forEach(
-              (window, k) => window && this.match(seen, anchor, window, this.votes[k], period),
+              (window, k) =>
+                window && this.match(seen, anchor, window, this.votes[k], period, anchor.windows[k]),
             );
           if (!plan.searches)
             this.probes.forEach((votes, k) => {
@@ -133,7 +149,15 @@ export class Suitability {
     });
   }
 
-  private match(seen: Seen, anchor: Seen, window: Window, votes: Votes, period: number): void {
+  /** `earlier` is the same window on the anchor. */
+  private match(
+    seen: Seen,
+    anchor: Seen,
+    window: Window,
+    votes: Votes,
+    period: number,
+    earlier?: Window,
+  ): void {
     const { step, first } = seen.time;
     const time = valueAt(seen.time, window.centre);
     if (!(time > 0)) return;
@@ -165,6 +189,11 @@ export class Suitability {
     const share = best.lag / surface;
     if (sloping && share > 0.7) votes.surface++;
     if ((sloping && share > 0.1) || (flat < ALIKE && offset > FAR * SLOWEST * time)) votes.moved++;
+    const expected = earlier ? (valueAt(anchor.time, earlier.centre) - time) / step : 0;
+    if (Math.abs(expected) > period / 2) {
+      if (at(expected) > ALIKE) votes.following++;
+      else if (sloping && best.lag / expected > 1) votes.slower++;
+    }
     if (Math.abs(surface) * Math.min(1, (offset / (FASTEST * time)) ** 2) < period / 4) return;
     votes.telling++;
     if (!sloping && flat > ALIKE) votes.corrected++;
@@ -211,24 +240,43 @@ export class Suitability {
         ? `it is a stack, of up to ${formatCount(this.fold)} traces (nhs)`
         : isMarkedStacked(metadata.binary) && "its binary header says that it is a stack";
     if (sign && !stretchKnown) reporter.warn(`${name}: ${sign}. ${STRETCH}. ${PRESTACK_ROUTE}.`);
-    return [...intervals];
+    return marked(intervals, ({ status }) => status === "ok" && (stretchKnown || !!sign), "stretched");
   }
 
   /** For windows that follow the moveout. */
-  judgeMoving(intervals: readonly IntervalQ[], stretchKnown: boolean, reporter: Reporter): IntervalQ[] {
+  judgeMoving(
+    { intervals, innerNoise }: PrestackFit,
+    stretchKnown: boolean,
+    reporter: Reporter,
+  ): IntervalQ[] {
     const { name } = this.input;
     if (this.corrected && !stretchKnown)
       reporter.warn(
         `${name}: its events are flat across the offsets, but --velocity is for gathers without NMO. Give those, or run seisq nmo --inverse first.`,
       );
-    if (this.corrected || stretchKnown) return marked(intervals, () => true, "stretched");
+    if (this.corrected || stretchKnown) return marked(intervals, () => true, "flat gathers");
     const surface = this.timesWith("surface");
     if (surface.length > 0)
       reporter.warn(
         `${name}: ground roll or other waves along the surface cross the windows at ${listed(surface)} s, so the rows beside ` +
           "them are no Q of the reflections. Remove them with seisq fk or seisq mute, or leave out those offsets with seisq window.",
       );
-    return marked(intervals, ({ from, to }) => surface.includes(from) || surface.includes(to), "ground roll");
+    const slower = this.times.filter((time, k) => {
+      const { following, slower } = this.votes[k];
+      return slower > Math.max(3, following) && !surface.includes(time);
+    });
+    if (slower.length > 0)
+      reporter.warn(
+        `${name}: the events at ${listed(slower)} s are slower than --velocity. If they are multiples, this Q is that of their shallower path, ` +
+          "and from water it is too high. Otherwise check the velocities with seisq velan, and the unit of the offsets.",
+      );
+    if (innerNoise)
+      reporter.warn(
+        `${name}: at ${listed(innerNoise.times)} s, offsets under ${formatNumber(innerNoise.offset, 2)} m have lower frequencies than those beyond, ` +
+          "as scattered ground roll makes and loss cannot. Leave them out with seisq window --key offset, or raise --band above the ground roll.",
+      );
+    const spoilt = [...surface, ...(innerNoise?.times ?? [])];
+    return marked(intervals, ({ from, to }) => spoilt.includes(from) || spoilt.includes(to), "ground roll");
   }
 }
 

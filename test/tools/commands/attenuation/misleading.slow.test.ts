@@ -27,8 +27,9 @@ it.each([
   [`seisq stack flat.sgy --format su | seisq qestimate ${TIMES}`, /a stack, of up to 25 traces/],
   [`seisq qestimate flat.sgy ${TIMES}`, /flat across the offsets, as after NMO/],
   [`seisq qestimate gathers.sgy ${TIMES}`, /these are raw gathers/],
-])("%s warns once, and names --velocity", (line, message) => {
-  const { stderr } = attempt(line);
+])("%s is never ok, warns once, and names --velocity", (line, message) => {
+  const { stdout, stderr } = attempt(line);
+  expect(rowsOf(stdout).map(({ status }) => status)).not.toContain("ok");
   expect(stderr).toMatch(message);
   expect(stderr.match(/--velocity/g)).toHaveLength(1);
 });
@@ -40,7 +41,17 @@ it("--velocity gives Q from gathers without NMO, and no Q from those with it", (
   expect(stderr).not.toMatch(/warning/);
   for (const inverseQ of columnsOf(stdout).inverse_q) expect(Math.abs(inverseQ - 1 / 70)).toBeLessThan(0.004);
   const flat = rowsOf(attempt(`seisq qestimate flat.sgy ${TIMES} --velocity 2200`).stdout);
-  expect(flat.map(({ status }) => status)).toEqual(["stretched", "stretched"]);
+  expect(flat.map(({ status }) => status)).toEqual(["flat gathers", "flat gathers"]);
+});
+
+it("a stack's own Q is marked as stretched, and qfilter uses it with a warning", () => {
+  run("seisq stack flat.sgy -o stack.sgy");
+  const { stdout } = attempt("seisq qestimate stack.sgy --times 1,2.4");
+  expect(rowsOf(stdout).map(({ status }) => status)).toEqual(["stretched"]);
+  writeFileSync(path("stretched.csv"), stdout);
+  expect(
+    attempt("seisq qfilter stack.sgy --q stretched.csv --reference-frequency 35 --inverse -o out.sgy"),
+  ).toMatchObject({ status: 0, stderr: expect.stringMatching(/^[^\n]*measured after NMO[^\n]*\n$/) });
 });
 
 it("a section with a lossless part can be smoothed, and then still restores the high frequencies", async () => {
@@ -69,6 +80,12 @@ it("a section that has zeros for an unknown Q works as it is, and is refused onc
       stderr: expect.stringMatching(/Smoothing makes such values from zeros/),
     });
   }
+});
+
+it("a horizon's name may change its case, and one that is misspelt is named", () => {
+  writeFileSync(path("misspelt.csv"), "horizon,cdp,time\nTop,1,1\ntop,48,1.1\ntpo,20,1.05\n");
+  const { stderr } = attempt(`seisq qestimate line.sgy ${TIMES} --horizons misspelt.csv --section s.sgy`);
+  expect(stderr).toMatch(/line 4: no other pick has the horizon "tpo"/);
 });
 
 it.each([

@@ -36,7 +36,16 @@ export function readHorizons(table: Table, record: TimeRecord, reporter: Reporte
   const keys = inCube ? ["xline", "iline"] : [key];
   const [along, across = new Float64Array(times.length)] = keys.map((name) => numberColumn(table, name));
   const names = findColumn(table, ["horizon", "name"])?.values;
-  const horizons = groupsOf([...times.keys()], (row) => names?.[row] ?? "");
+  const horizons = groupsOf([...times.keys()], (row) =>
+    String(names?.[row] ?? "")
+      .normalize("NFKC")
+      .toLowerCase(),
+  );
+  const lone = horizons.find((rows) => rows.length === 1);
+  if (lone && horizons.some((rows) => rows.length > 1))
+    reporter.warn(
+      `${placeOfRow(table, lone[0])}: no other pick has the horizon "${names?.[lone[0]]}", so it is taken as flat. Check its spelling.`,
+    );
   const meanTime = (rows: number[]): number => meanOf(rows.map((row) => times[row]));
   const surfaces = horizons
     .sort((a, b) => meanTime(a) - meanTime(b))
