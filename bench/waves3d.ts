@@ -9,7 +9,7 @@ import type { Earth } from "../src/data/earth.js";
 import type { Shot } from "../src/data/survey.js";
 import { rickerWavelet } from "../src/signal/wavelets.js";
 import { layoutOf } from "../src/waves/codegen/layout.js";
-import { modelShot } from "../src/waves/modelling.js";
+import { modelShot, type Modelling } from "../src/waves/modelling.js";
 import { frameWordsOf } from "../src/waves/run/frames.js";
 import { discretise, type DiscreteModel } from "../src/waves/run/propagator.js";
 import { cellCount } from "../src/waves/scheme/domain.js";
@@ -62,11 +62,14 @@ function raceSteps(): void {
     const plan = planFor(earth, 4, 400);
     const model = discretise(plan, mediumOf(plan, earth, earth));
     const steps = model.schedule.depth * (physics === "acoustic" ? 8 : 4);
-    const speed = race({
-      baseline: () => baseline(physics, SIZE, steps / 2),
-      native: () => (1e-6 * SIZE ** 3 * steps) / secondsToStep(model, compiler, steps),
-      triad,
-    });
+    const speed = race(
+      {
+        baseline: () => baseline(physics, SIZE, steps / 2),
+        native: () => (1e-6 * SIZE ** 3 * steps) / secondsToStep(model, compiler, steps),
+        triad,
+      },
+      3,
+    );
     const limit = (1e3 * speed.triad * cellCount(plan.domain)) / bytesInOneStep(model);
     print(
       physics,
@@ -81,7 +84,7 @@ function raceSteps(): void {
 }
 
 /** A source in the middle, whose waves soon fill the grid, and a hundred receivers near the top. */
-function experiment(physics: Physics, steps: number) {
+function experiment(physics: Physics, steps: number): Modelling & { shot: Shot } {
   const earth: Earth = varyingCube(SIZE, physics);
   const peak = PEAK_FREQUENCY[physics];
   const wavelet = rickerWavelet(peak, { count: 97, step: 1 / (32 * peak), first: 0 });
@@ -98,34 +101,39 @@ function experiment(physics: Physics, steps: number) {
 }
 
 /**
- * The field is replayed in three segments. These records are too short for that to save memory, so the heap is limited
- * instead. A gradient's time includes the chain rule and the first use of its memory; a forward run's has no set-up.
+ * The compressed field is kept whole, and then replayed in three segments. These records are too short for replaying to
+ * save memory, so the heap is limited instead. No time includes the set-up, which the shots of one earth share.
  */
 function timeGradients(): void {
-  print("physics,steps,steps_between_frames,forward_s,gradient_s,gradient_in_forward_runs");
+  print("physics,steps,steps_between_frames,forward_s,kept_in_forward_runs,replayed_in_forward_runs");
   for (const physics of PHYSICS) {
-    const { earth, wavelet, shot, plan } = experiment(physics, physics === "acoustic" ? 480 : 200);
-    const layout = layoutOf(plan, mediumOf(plan, earth, earth), {});
-    const frames = Math.ceil(plan.steps.count / plan.storeEvery / 3) + 1;
-    const maxHeapWords = layout.end + frames * frameWordsOf(layout) + 2 ** 21;
-    const solver = createSolver(plan, earth, machineWith({ ...compiler, maxHeapWords }, Infinity));
+    const { earth, wavelet, shot, plan } = experiment(physics, physics === "acoustic" ? 400 : 180);
+    const limited = { ...compiler };
+    const solver = createSolver(plan, earth, machineWith(limited, Infinity));
     const parameters =
       physics === "acoustic" ? (["vp", "ap0"] as const) : (["vp", "vs", "ap0", "as0"] as const);
-    solver.model(shot, wavelet);
-    const gradient = cpuSeconds(() => solver.gradient(shot, wavelet, parameters, (traces) => traces));
+    const gradient = (): number =>
+      cpuSeconds(() => solver.gradient(shot, wavelet, parameters, (traces) => traces));
+    // Without a residual there is no adjoint run, so this only sets up.
+    solver.gradient(shot, wavelet, parameters, (traces) => traces.fill(0));
+    const kept = gradient();
     const forward = cpuSeconds(() => solver.model(shot, wavelet));
-    print(physics, plan.steps.count, plan.storeEvery, forward, gradient, gradient / forward);
+    const layout = layoutOf(plan, mediumOf(plan, earth, earth), {});
+    const frames = Math.ceil(plan.steps.count / plan.storeEvery / 3) + 1;
+    limited.maxHeapWords = layout.end + frames * frameWordsOf(layout) + 2 ** 21;
+    print(physics, plan.steps.count, plan.storeEvery, forward, kept / forward, gradient() / forward);
   }
 }
 
 /** The wall time of each of several runs of one shot, with the threads that only help. */
 async function wallSeconds(threads: number, physics: Physics): Promise<number> {
-  const { shot, ...modelling } = experiment(physics, physics === "acoustic" ? 400 : 140);
+  const { shot, ...modelling } = experiment(physics, physics === "acoustic" ? 320 : 100);
   const executor = threadExecutor(threads, { kernel: "native", memory: 2 ** 31 }, false);
   const jobs = Array.from({ length: 3 }, () => ({ shot, snapshotTimes: [] }));
   const ends: number[] = [];
-  for await (const _ of executor.widened!(threads * 2 ** 31).map(modelShot, modelling, jobs))
-    ends.push(performance.now());
+  const oneAtATime = executor.widened!(threads * 2 ** 31);
+  const results = oneAtATime.map(modelShot, modelling, jobs)[Symbol.asyncIterator]();
+  while (!(await results.next()).done) ends.push(performance.now());
   executor.close();
   // The first run also sets up and compiles.
   return median(ends.slice(1).map((end, i) => (end - ends[i]) / 1000));

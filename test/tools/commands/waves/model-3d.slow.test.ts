@@ -86,6 +86,22 @@ it("the headers hold y, the azimuth and vy, and --like gives the same shot from 
   expect(await samplesIn("second.sgy")).toEqual(await samplesIn("first.sgy"));
 });
 
+it("a snapshot at a receiver's node has that trace's value", async () => {
+  await small();
+  csv("source.csv", [{ x: 21, y: -3.5, z: 32, angle: 60, azimuth: 50 }]);
+  csv("receivers.csv", [{ x: 90, y: 40, z: 70 }]);
+  space.run(
+    `seisq model ${RECORD} --sources source.csv --receivers receivers.csv --record p,vx,vy,vz --snapshots waves.h5 --snapshot-times 0.14 -o at.sgy`,
+  );
+  const [{ fields }, samples] = [await read(space.path("waves.h5")), await samplesIn("at.sgy")];
+  ["p", "vx", "vy", "vz"].forEach((component, k) => {
+    const trace = samples.subarray(70 * k, 70 * (k + 1));
+    const miss = fields[`${component}_0.14s`][(9 * 13 + 6) * 11 + 7] - trace[35];
+    expect(Math.abs(miss / Math.max(...trace)), component).toBeLessThan(0.03);
+    expect(Math.abs(trace[35] / Math.max(...trace)), component).toBeGreaterThan(0.2);
+  });
+});
+
 const FLAT = "--nx 15 --nz 11 --dx 10 --vp 2000 --ricker 15 --dt 0.004 --nt 70";
 it.each([
   [RECORD, { x: 21, z: 32 }, 1, "source.csv: it has no column y, and the earth is 3D"],
