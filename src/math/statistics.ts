@@ -17,6 +17,12 @@ export function sumOf(values: ArrayLike<number>): number {
 export const meanOf = (values: ArrayLike<number>): number => sumOf(values) / values.length;
 export const geometricMean = (values: readonly number[]): number => Math.exp(meanOf(values.map(Math.log)));
 
+/** From the estimates that each leave out one group of the data; 0 if there are none. */
+export function jackknifeVariance(replicates: readonly number[]): number {
+  const [mean, count] = [meanOf(replicates), replicates.length];
+  return count && sumOf(replicates.map((each) => (each - mean) ** 2)) * (1 - 1 / count);
+}
+
 export function rootMeanSquare(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i] * values[i];

@@ -106,7 +106,7 @@ export const conversionTask = gatherTask(
   },
 );
 
-export function checkDomain({ unit = "s" }: Axis, to: Domain, name: string): void {
+function checkDomain({ unit = "s" }: Axis, to: Domain, name: string): void {
   if (unit === (to === "depth" ? "s" : "m")) return;
   const fix = to === "time" && unit === "s" ? " If they are depths, say so with --input-unit m." : "";
   throw new DataError(`${name}: its samples are in ${unit}, and ${otherThan(to)} is needed here.${fix}`);

@@ -1,6 +1,6 @@
 /** Interval Q between windows of reflections, with errors from resampling the traces and the band. */
 import { clamp } from "../../../math/range.js";
-import { sumOf } from "../../../math/statistics.js";
+import { jackknifeVariance, sumOf } from "../../../math/statistics.js";
 import { smoothTriangle } from "../../../signal/smoothing.js";
 import { fewerBlocks, mergeBlocks, type Block, type LineSpectra, type PairSums } from "./spectra.js";
 import type { IntervalQ, Loss, LossMethod, Spectrum } from "../spectral-loss.js";
@@ -83,8 +83,7 @@ function fitPair(
           const [above, below] = spectraOf(mergeBlocks(groups.toSpliced(left, 1)).pairs[0]);
           return estimate(below.amplitude, above.amplitude);
         });
-  const mean = sumOf(replicates) / replicates.length;
-  const overTraces = sumOf(replicates.map((each) => (each - mean) ** 2)) * (1 - 1 / groups.length);
+  const overTraces = jackknifeVariance(replicates);
   const overBand = varianceOverBand(estimate, { upper, lower, loss }, frequencies, length);
   const binsPerWindow = 1 / (frequencies[1] * length * (isolated ? 0.8 : 0.5));
   const ofNoise =

@@ -2,7 +2,7 @@
 import type { Axis } from "../../../data/axis.js";
 import { indexGroups } from "../../../math/groups.js";
 import { leastSquares } from "../../../math/least-squares.js";
-import { meanOf, rootMeanSquare, sumOf } from "../../../math/statistics.js";
+import { jackknifeVariance, meanOf, rootMeanSquare, sumOf } from "../../../math/statistics.js";
 import { addScaled, dot } from "../../../math/vectors.js";
 import { intervalQ, spectrumOfPower, type IntervalQ } from "../spectral-loss.js";
 import { addWindows, timesInLayers, totalOf, type WindowSum } from "./paths.js";
@@ -204,10 +204,7 @@ function fitWithErrors(
     return other ? [other.solution] : [];
   });
   const errors = formal.map((deviation, j) => {
-    const values = others.map((solution) => solution[j]);
-    const mean = meanOf(values);
-    const jackknife =
-      Math.sqrt(sumOf(values.map((value) => (value - mean) ** 2)) * (1 - 1 / values.length)) || 0;
+    const jackknife = Math.sqrt(jackknifeVariance(others.map((solution) => solution[j]))) || 0;
     // Noise in the band bends the late spectra only, which a factor for all intervals would dilute.
     return Math.max(Math.max(factor, Math.abs(ofBends[0][j]) || 0) * deviation, jackknife);
   });

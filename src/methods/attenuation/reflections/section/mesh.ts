@@ -63,7 +63,7 @@ export interface Mesh {
 }
 
 /** In layers a block. A steeper dip would widen the band of the equations. */
-export const STEEPEST_SHIFT = 2;
+const STEEPEST_SHIFT = 2;
 
 /** From a block's dips in seconds a trace, at the windows' centres, which are the boundaries of flat layers. */
 export function shiftsOf(dips: readonly number[], centres: readonly number[], width: number): number[] {
@@ -79,7 +79,7 @@ export function shiftsOf(dips: readonly number[], centres: readonly number[], wi
 }
 
 /** The two layers round a fractional one, and the share of the lower. The layer above the windows stands apart. */
-export function layersRound(layer: number, shift: number, layers: number): [number, number, number] {
+function layersRound(layer: number, shift: number, layers: number): [number, number, number] {
   const at = layer && clamp(layer + shift, 1, layers - 1);
   return [Math.floor(at), Math.ceil(at), at % 1];
 }

@@ -30,7 +30,7 @@ import { noiseOf, type Noise, type Slopes } from "./noise.js";
 import { posteriorOf, type Measurement } from "./posterior.js";
 
 /** What is stored where nothing is lost. It is finite, so that every format holds it and smoothing leaves a number. */
-export const LOSSLESS_Q = 10_000;
+const LOSSLESS_Q = 10_000;
 
 export interface QSection {
   /** The streams may be asked for more than once. */
