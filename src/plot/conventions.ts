@@ -21,6 +21,7 @@ const KNOWN = new Map<string, Quantity>(
     ap0: { label: "AP0" },
     as0: { label: "AS0" },
     aph: { label: "APh" },
+    ash: { label: "ASh" },
     apn: { label: "APn" },
     coverage: { label: "Coverage" },
     image: { label: "Image" },
@@ -44,7 +45,7 @@ export function labelled(name: string, unit?: string): Quantity {
 }
 
 export const isQ = (field: string): boolean => ["q", "qp", "qs"].includes(field);
-export const isAttenuation = (field: string): boolean => ["ap0", "as0", "aph", "apn"].includes(field);
+export const isAttenuation = (field: string): boolean => ["ap0", "as0", "aph", "apn", "ash"].includes(field);
 
 /** An axis without a known step becomes one of sample numbers. */
 export const countedIfUnknown = (axis: Axis): Axis =>

@@ -10,7 +10,7 @@ import type { Flag } from "../declaration/tool.js";
 
 export const QUANTITIES_HELP =
   "A FIELD may also be a reciprocal, such as 1/qp or 1/vp, or one of ap0 = 1/(2 qp), as0 = 1/(2 qs), " +
-  "aph = (1 + epsilon_q) ap0 and apn = (1 + delta_q) ap0.";
+  "aph = (1 + epsilon_q) ap0 and apn = (1 + delta_q) ap0, and in 3D ash = (1 + gamma_q) as0.";
 
 const normalised = (text: string): string => text.trim().toLowerCase().replaceAll("-", "_");
 

@@ -40,7 +40,7 @@ export function startOf(earth: Earth): Earth {
 /** Whether the file stores the field. An absent one may still have a default, such as infinite Q. */
 export function holds(earth: Earth, name: string): boolean {
   const { field, start } = parts(name);
-  const stored = isAttenuation(field) ? (field === "as0" ? "qs" : "qp") : field;
+  const stored = isAttenuation(field) ? (field === "as0" || field === "ash" ? "qs" : "qp") : field;
   return (start ? startField(earth, stored) : storedField(withDeviationFields(earth), stored)) !== undefined;
 }
 
@@ -57,7 +57,7 @@ export function fieldValues(earth: Earth, name: string): Float32Array | undefine
   );
   if (field.startsWith("deviation/")) return values.map((value) => value || NaN);
   const { vs } = earth.fields;
-  return vs && (field === "qs" || field === "as0")
+  return vs && (field === "qs" || field === "as0" || field === "ash")
     ? values.map((value, node) => (vs[node] === 0 ? NaN : value))
     : values;
 }

@@ -23,7 +23,7 @@ export const earth = defineTool({
     "--ny makes it 3D, and extends a 2D earth along y. " +
     "The steps run in the order of the list below, whatever order they are typed in; pipe into another seisq earth for another " +
     `order. From --layer to --box, each may be repeated, and = may be += or *=. ${QUANTITIES_HELP} ` +
-    `Changing one of those four keeps the other three as they are. ${ARITHMETIC_HELP}`,
+    `Changing one of those keeps the others as they are. ${ARITHMETIC_HELP}`,
   input: optionalEarthFile(IN_3D),
   output: earthFile(IN_3D),
   options: {
