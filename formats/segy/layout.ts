@@ -81,7 +81,9 @@ export function alike(first: Uint8Array, other: Uint8Array): boolean {
     if (other[i]) otherFilled++;
     if (first[i] && other[i]) shared++;
   }
-  return same >= 120 && (filled === 0 ? otherFilled < 12 : 2 * shared >= filled);
+  // In nearly blank headers one word is most of what is filled, and a change of its sign fills or clears its high bytes.
+  const isBare = filled < 12 && otherFilled < 12 && (shared > 0 || filled === 0);
+  return same >= 120 && (isBare || (filled > 0 && 2 * shared >= filled));
 }
 
 /**

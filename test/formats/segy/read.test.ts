@@ -320,3 +320,16 @@ it("EBCDIC text is told from ASCII", () => {
   expect(textLines(ebcdic)).toEqual(["C 1 Line: 31-81"]);
   expect(textLines(Buffer.from("C 1 me@sea".padEnd(3200)))).toEqual(["C 1 me@sea"]);
 });
+
+it("takes headers that hold only a cdp and offsets of both signs for alike", async () => {
+  const bytes = Buffer.from(madeSegy({ format: 5, samples: 50 }));
+  const offsets = [-100, 200, -300, 400, 0];
+  offsets.forEach((offset, trace) => {
+    const at = 3600 + trace * (240 + 4 * 50);
+    bytes.fill(0, at, at + 240);
+    bytes.writeInt32BE(1, at + 20);
+    bytes.writeInt32BE(offset, at + 36);
+  });
+  const got = await read(bytes);
+  expect([got.values, [...got.column("offset")], got.warnings]).toEqual([USUAL, offsets, ""]);
+});
