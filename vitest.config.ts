@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer, type TestSpecification } from "vitest/node";
 
 /** Tests that take long, or that need data or programs from outside the checkout. */
 const SLOW = "test/**/*.slow.test.ts";
@@ -19,8 +20,19 @@ const suite = (name: string, files: { include: string[]; exclude?: string[] }): 
   },
 });
 
+/** Vitest starts with the largest files. These are short but run long, and would keep one core busy after the rest had ended. */
+const SHORT_AND_SLOW = /test\/(manual\.slow|results)\.test\.ts$/;
+
+class SlowestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isEarly = ({ moduleId }: TestSpecification): number => Number(SHORT_AND_SLOW.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => isEarly(b) - isEarly(a));
+  }
+}
+
 export default defineConfig({
   test: {
+    sequence: { sequencer: SlowestFirst },
     globalSetup: "test/support/build.ts",
     projects: [
       suite("quick", { include: ["test/**/*.test.ts"], exclude: [SLOW] }),
