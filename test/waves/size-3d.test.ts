@@ -116,3 +116,17 @@ it.each([
     expect(dot(scattered, traces) / dot(change, part.gradient.vp)).toBeCloseTo(1, 3);
   },
 );
+
+it("the PML across y is the same as that across x, so a mirrored experiment has the same traces", () => {
+  const run = { frequency: 20, dt: 0.004, nt: 50, border: 2, spaceOrder: 4, compiler: wasmCompiler };
+  const [one, other] = [(x, y) => [x, y], (x, y) => [y, x]].map((turned) => {
+    // The counts are even, since an odd count of rows gains one.
+    const [[nx, ny], [x, y]] = [turned(10, 6), turned(43, 21)];
+    const { wavelet, solver } = experiment(cubeOf({ nx, ny, nz: 6, dx: 10 }, { vp: 2000 }), run);
+    return solver.model(
+      { source: { x, y, z: 20 }, receivers: at3d([[...turned(80, 35), 30]], "p") },
+      wavelet,
+    );
+  });
+  expect(relativeError(one, other)).toBeLessThan(1e-5);
+});

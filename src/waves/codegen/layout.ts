@@ -210,7 +210,8 @@ export function layoutOf(
     return [from, Math.max(from, Math.floor((last + GAP) / multiple) * multiple)];
   };
   const innerRows = inner(left, left + nx - 1, 2);
-  const innerLines: [number, number] = is3d(domain) ? [near - GAP, near + ny + GAP] : [0, 1];
+  // The points half a cell beyond the gap are damped already, so its last line is not inner.
+  const innerLines: [number, number] = is3d(domain) ? [near - GAP, near + ny - 1 + GAP] : [0, 1];
   const innerColumns = inner(top, top + nz - 1, LINE_WORDS);
   const outer = (count: number, [from, to]: readonly number[]): number => count - (to - from);
   const [stripLines, stripColumns] = [outer(lines, innerLines), outer(columns, innerColumns)];
