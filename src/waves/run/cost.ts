@@ -112,6 +112,11 @@ const [ORDER_8_FACTOR, WASM_FACTOR] = [1.7, 2.2];
 /** About how many arrays on the grid a gradient holds for the chain rule. */
 const CHAIN_RULE_PLANES = { fluid: 8, solid: 24 };
 
+/** The time that the PML's memory variables take, in planes. Each counts twice, being written as well as read. Most of a small cube is PML. */
+function pmlPlanes({ pml, start, stateWords, ...domain }: Layout): number {
+  return (2 * (start + stateWords - pml.x.strips.velocities)) / cellCount(domain);
+}
+
 export function surveyCost(plan: WavePlan, earth: Earth, shots: readonly Shot[], snapshots = 0): SurveyCost {
   const plans = shots.map((shot): WavePlan => {
     const { grid } = boxOf(plan, shot);
@@ -127,7 +132,7 @@ export function surveyCost(plan: WavePlan, earth: Earth, shots: readonly Shot[],
   const values =
     plans.reduce((sum, { domain }) => sum + cellCount(domain), 0) *
     plan.steps.count *
-    Object.keys(layout.planes).length;
+    (Object.keys(layout.planes).length + (is3d(layout) ? pmlPlanes(layout) : 0));
   const native =
     values * SECONDS_FOR_A_VALUE[is3d(layout) ? "3D" : "2D"] * (plan.spaceOrder === 8 ? ORDER_8_FACTOR : 1);
   return {
