@@ -75,6 +75,8 @@ export interface Dimension {
   readonly scale?: Hdf5Dataset;
   /** Which way it runs, if anything says. */
   readonly role?: "down" | "up" | "time" | "across";
+  /** Whether it is the y of a 3D earth. */
+  readonly alongY?: boolean;
 }
 
 const ROLES = [
@@ -84,12 +86,14 @@ const ROLES = [
   ["across", /^(n?x$|x_|dist|east|offset|cdp|cmp|channel|trace|station|receiver)/i],
 ] as const;
 
+const NAMES_OF_Y = /^(n?y$|y_|north|projection_y|(cdp|cmp|utm)_?y$)/i;
+
 const roleByName = (name: string): Dimension["role"] => ROLES.find(([, names]) => names.test(name))?.[0];
 
 /** A dimension whose coordinates are this dataset. */
 export function dimensionOn(scale: Hdf5Dataset): Dimension {
-  const byName =
-    roleByName(scale.path.replace(/.*\//, "")) ?? roleByName(textOf(scale, "standard_name", "long_name"));
+  const names = [scale.path.replace(/.*\//, ""), textOf(scale, "standard_name", "long_name")];
+  const byName = roleByName(names[0]) ?? roleByName(names[1]);
   const positive = textOf(scale, "positive").toLowerCase();
   const byAxis = ({ X: "across", Z: "down", T: "time" } as const)[textOf(scale, "axis").toUpperCase()];
   // netCDF gives a dimension without coordinates a scale of zeros.
@@ -97,6 +101,7 @@ export function dimensionOn(scale: Hdf5Dataset): Dimension {
   return {
     scale: blank ? undefined : scale,
     role: positive === "up" || positive === "down" ? positive : (byName ?? byAxis),
+    alongY: names.some((name) => NAMES_OF_Y.test(name)) || textOf(scale, "axis").toUpperCase() === "Y",
   };
 }
 
@@ -107,7 +112,12 @@ export function dimensionsOf(file: Hdf5File, dataset: Hdf5Dataset): Dimension[] 
     const path = dataset.get_attached_scales(k).at(0);
     const scale = path ? datasetAt(file, path) : undefined;
     const attached = scale ? dimensionOn(scale) : {};
-    return { ...attached, role: attached.role ?? roleByName(labels[k] ?? "") };
+    const label = labels[k] ?? "";
+    return {
+      ...attached,
+      role: attached.role ?? roleByName(label),
+      alongY: attached.alongY || NAMES_OF_Y.test(label),
+    };
   });
 }
 

@@ -1,4 +1,5 @@
 /** Earth models in HDF5: float32 [nx, nz] or [nx, ny, nz] datasets at the root, on the dimension scales /x, /y and /z. */
+import { statSync } from "node:fs";
 import { axisValues } from "../../src/data/axis.js";
 import {
   axesOf,
@@ -6,13 +7,14 @@ import {
   FIELD_UNITS,
   Q_LAWS,
   type Attachment,
+  type AxisName,
   type Earth,
 } from "../../src/data/earth.js";
 import { DataError } from "../../src/messages/errors.js";
 import { formatCount } from "../../src/messages/words.js";
 import { fieldScale } from "../field-units.js";
 import { dimensionsOf, isVertical, statedUnit, unpacker } from "./conventions.js";
-import { isTransposed, onGrid, placementOf, type Placement } from "./grid.js";
+import { onGrid, orderOf, placementOf, type Placement } from "./grid.js";
 import type { Hdf5Dataset, Hdf5File } from "./library.js";
 import { attributeOf, datasetAt, datasetsIn, holdsNumbers, setAttribute, writeScale } from "./library.js";
 
@@ -30,6 +32,7 @@ const OWN_ATTRIBUTES = [
 ];
 /** A small compressed file can declare any shape, so sizes are limited before anything is allocated. */
 const MAX_VALUES = 2 ** 28;
+/** A file that is large enough to store its values plainly, as ours do, may have more. */
 const MAX_VALUES_IN_FILE = 2 ** 30;
 
 const sizeOf = (dataset: Hdf5Dataset): number =>
@@ -74,10 +77,11 @@ function readField(dataset: Hdf5Dataset, field: string, placement: Placement, na
   return size === 1 ? values : values.map((value) => size * value);
 }
 
-function refuseOversize(datasets: readonly Hdf5Dataset[], name: string): void {
+function refuseOversize(file: Hdf5File, datasets: readonly Hdf5Dataset[], name: string): void {
   const total = datasets.reduce((sum, dataset) => sum + sizeOf(dataset), 0);
-  if (total <= MAX_VALUES_IN_FILE && datasets.every((dataset) => sizeOf(dataset) <= MAX_VALUES)) return;
-  const limits = `${formatCount(MAX_VALUES)} in one array and ${formatCount(MAX_VALUES_IN_FILE)} in all`;
+  const plausible = total <= MAX_VALUES_IN_FILE || 4 * total <= statSync(file.filename).size;
+  if (plausible && datasets.every((dataset) => sizeOf(dataset) <= MAX_VALUES)) return;
+  const limits = `${formatCount(MAX_VALUES)} in one array and, if the file is compressed, ${formatCount(MAX_VALUES_IN_FILE)} in all`;
   throw new DataError(
     `${name}: it claims ${formatCount(total)} values, and the limits for an earth are ${limits}.`,
   );
@@ -127,6 +131,7 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
     );
   }
   refuseOversize(
+    file,
     datasets.map(([, dataset]) => dataset),
     name,
   );
@@ -139,13 +144,13 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
     const shape = dataset.shape as number[];
     const field = fieldName(path.replace(/.*\//, ""));
     // netCDF lets each variable order its dimensions in its own way.
-    const transposed =
-      (isField(dataset) ? isTransposed(dimensionsOf(file, dataset)) : undefined) ?? placement.transposed;
+    const order = (isField(dataset) ? orderOf(dimensionsOf(file, dataset)) : undefined) ?? placement.order;
     const fits =
-      String(transposed ? shape.toReversed() : shape) === String(axesOf(grid).map(({ count }) => count));
+      order.length === placement.order.length &&
+      String(shape) === String([...order].map((axis) => grid[axis as AxisName]?.count));
     if ((wanted || !path.includes("/")) && fits) {
       const meaning = planes.length === 1 && !isKnownField(field) ? (asField ?? field) : field;
-      fields.push([field, readField(dataset, meaning, { ...placement, transposed }, name)]);
+      fields.push([field, readField(dataset, meaning, { ...placement, order }, name)]);
     } else if (isKnownField(path)) {
       throw new DataError(
         `${name}: /${path} is [${shape.join(", ")}], but /${leading[0]} is [${leading[1].shape?.join(", ")}]. Fields share one grid.`,

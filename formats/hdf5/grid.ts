@@ -17,8 +17,8 @@ import { attributeOf, datasetAt, type Hdf5Dataset, type Hdf5File } from "./libra
 
 export interface Placement {
   readonly grid: Grid;
-  /** Whether the field is stored as [nz, nx] or [nz, ny, nx]. */
-  readonly transposed: boolean;
+  /** The axes as they are stored, slowest first: "zx" is [nz, nx]. */
+  readonly order: string;
   /** Whether it is stored from right to left, or from the bottom up. */
   readonly reversed: { readonly x: boolean; readonly y?: boolean; readonly z: boolean };
 }
@@ -86,12 +86,32 @@ function sizeOfAttribute(file: Hdf5File, key: string, name: string): number {
   );
 }
 
+const isDown = (dimension: Dimension): boolean => isVertical(dimension) || dimension.role === "time";
+
 /** Undefined if the dimensions do not say. */
-export function isTransposed(dimensions: readonly Dimension[]): boolean | undefined {
+function isTransposed(dimensions: readonly Dimension[]): boolean | undefined {
   const [slow, fast] = [dimensions[0], dimensions[dimensions.length - 1]];
-  const isDown = (dimension: Dimension): boolean => isVertical(dimension) || dimension.role === "time";
   if (isDown(fast) || slow.role === "across") return false;
   return isDown(slow) || fast.role === "across" ? true : undefined;
+}
+
+const usualOrder = (rank: number, transposed: boolean): string =>
+  (rank === 3 ? ["xyz", "zyx"] : ["xz", "zx"])[Number(transposed)];
+
+/** The most usual first. */
+const CUBE_ORDERS = ["xyz", "zyx", "yxz", "zxy", "xzy", "yzx"];
+
+/** The order in which the axes are stored. Undefined if the dimensions do not say. */
+export function orderOf(dimensions: readonly Dimension[]): string | undefined {
+  const named = dimensions.map((dimension) =>
+    isDown(dimension) ? "z" : dimension.alongY ? "y" : dimension.role && "x",
+  );
+  const shown =
+    named.length === 3 && named.some(Boolean)
+      ? CUBE_ORDERS.find((order) => named.every((axis, k) => !axis || axis === order[k]))
+      : undefined;
+  const transposed = isTransposed(dimensions);
+  return shown ?? (transposed === undefined ? undefined : usualOrder(named.length, transposed));
 }
 
 export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string): Placement {
@@ -106,15 +126,15 @@ export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string):
       .map((key) => datasetAt(file, key))
       .find((scale) => scale?.shape?.length === 1),
   );
-  const transposed =
-    isTransposed(dimensions) ??
-    (shape[0] !== shape[last] && x?.shape?.[0] === shape[last] && z?.shape?.[0] === shape[0]);
+  const order =
+    orderOf(dimensions) ??
+    usualOrder(
+      shape.length,
+      shape[0] !== shape[last] && x?.shape?.[0] === shape[last] && z?.shape?.[0] === shape[0],
+    );
 
-  function along(
-    letter: AxisName,
-    k: number,
-    named: Hdf5Dataset | undefined,
-  ): { axis: Axis; reversed: boolean } {
+  function along(letter: AxisName, named: Hdf5Dataset | undefined): { axis: Axis; reversed: boolean } {
+    const k = order.indexOf(letter);
     const stated = (key: string): number | undefined => {
       const value = attributeOf(dataset, key) ?? attributeOf(file, key);
       if (value === undefined) return undefined;
@@ -133,25 +153,29 @@ export function placementOf(file: Hdf5File, dataset: Hdf5Dataset, name: string):
       `${name}: ${dataset.path} is ${shape.join(" × ")}, but ${scale.path} has ${scale.shape?.join(" × ")} values. Fields are ${last === 2 ? "[nx, ny, nz]" : "[nx, nz]"}.`,
     );
   }
-  const [across, down] = [along("x", transposed ? last : 0, x), along("z", transposed ? 0 : last, z)];
-  const aside = last === 2 ? along("y", 1, y) : undefined;
+  const [across, down] = [along("x", x), along("z", z)];
+  const aside = last === 2 ? along("y", y) : undefined;
   return {
     grid: { x: across.axis, ...(aside && { y: aside.axis }), z: down.axis },
-    transposed,
+    order,
     reversed: { x: across.reversed, y: aside?.reversed, z: down.reversed },
   };
 }
 
 /** The stored values as [nx, nz] or [nx, ny, nz], with every axis rising. */
-export function onGrid(stored: Float32Array, { grid, transposed, reversed }: Placement): Float32Array {
-  if (!transposed && !reversed.x && !reversed.y && !reversed.z) return stored;
+export function onGrid(stored: Float32Array, { grid, order, reversed }: Placement): Float32Array {
+  if (/^xy?z$/.test(order) && !reversed.x && !reversed.y && !reversed.z) return stored;
   const [nx, ny, nz] = [grid.x.count, grid.y?.count ?? 1, grid.z.count];
+  const counts: Record<string, number> = { x: nx, y: ny, z: nz };
+  const [alongX, alongY, alongZ] = ["x", "y", "z"].map((axis) =>
+    [...order.slice(order.indexOf(axis) + 1)].reduce((stride, faster) => stride * counts[faster], 1),
+  );
   const storedAt = (index: number, count: number, backward?: boolean): number =>
     backward ? count - 1 - index : index;
   return stored.map((_, node) => {
     const i = storedAt(Math.floor(node / (ny * nz)), nx, reversed.x);
     const j = storedAt(Math.floor(node / nz) % ny, ny, reversed.y);
     const k = storedAt(node % nz, nz, reversed.z);
-    return stored[transposed ? (k * ny + j) * nx + i : (i * ny + j) * nz + k];
+    return stored[i * alongX + j * alongY + k * alongZ];
   });
 }

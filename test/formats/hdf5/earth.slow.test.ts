@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { writeEarth } from "../../../formats/hdf5/earth-file.js";
 import { workspace } from "../../support/command.js";
@@ -52,5 +52,37 @@ f = make('lzf'); f.create_dataset('vp', data=np.ones((50, 50)), compression='lzf
     await expect(load("future")).rejects.toThrow("version 2 of the earth format");
     await expect(load("huge")).rejects.toThrow("it claims 1,000,000,000,000 values");
     await expect(load("lzf")).rejects.toThrow("compressed with lzf");
+  });
+
+  it("a cube's axes may come in any order that its scales or labels show", async () => {
+    const orders = ["xyz", "xzy", "yxz", "yzx", "zxy", "zyx"];
+    run(`
+cube = np.arange(24).reshape(2, 3, 4)
+for order in ${JSON.stringify(orders)}:
+    with h5py.File(order + '.h5', 'w') as f:
+        for axis, count, step in zip('xyz', cube.shape, [10, 20, 5]):
+            f[axis] = step * np.arange(count); f[axis].make_scale(axis)
+        f['vp'] = cube.transpose(['xyz'.index(axis) for axis in order]); f['rho'] = f['vp'][:].T
+        for k, axis in enumerate(order):
+            f['vp'].dims[k].attach_scale(f[axis]); f['rho'].dims[2 - k].label = axis
+`);
+    const counting = Float32Array.from({ length: 24 }, (_, node) => node);
+    for (const order of orders) {
+      const { grid, fields } = await read(readFileSync(space.path(`${order}.h5`)));
+      expect([grid.x.step, grid.y.step, grid.z.step], order).toEqual([10, 20, 5]);
+      expect(fields, order).toEqual({ vp: counting, rho: counting });
+    }
+  });
+
+  // The bad spacing is met just after the size is accepted, and so spares reading 5 GiB.
+  it("over 2³⁰ values are refused only in a file too small to store them plainly", () => {
+    run(`
+with h5py.File('large.h5', 'w') as f:
+    for name in ['vp', 'vs', 'rho', 'qp', 'qs']: f.create_dataset(name, (1024, 512, 512), 'f4')
+    f.attrs['dx'] = -1
+`);
+    expect(space.attempt("seisq info large.h5").stderr).toContain("it claims 1,342,177,280 values");
+    truncateSync(space.path("large.h5"), 5 * 2 ** 30);
+    expect(space.attempt("seisq info large.h5").stderr).toContain('the attribute dx is "-1"');
   });
 });
