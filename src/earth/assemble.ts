@@ -60,8 +60,10 @@ function chooseGrid(files: readonly Earth[], stated: StatedGrid): Grid {
       `${leading.name}: it has ${describeGrid(grid)}, which --ny contradicts. To change a grid, use seisq earth --resample or --crop.`,
     );
   if (hasSpacing(grid)) return leading.grid.y || !ny ? grid : checkGridSize(grid);
+  if (grid.x.step > 0 && grid.z.step > 0)
+    throw new DataError(`${leading.name}: the file does not give the spacing along y. State it with --dy.`);
   throw new DataError(
-    `${leading.name}: the file does not give the grid's spacing. State it with --dx, and --dz if that differs.`,
+    `${leading.name}: the file does not give the grid's spacing. State it with --dx, and ${grid.y ? "--dy and --dz if they differ" : "--dz if that differs"}.`,
   );
 }
 

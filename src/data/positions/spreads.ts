@@ -46,7 +46,11 @@ export function sourceTable(table: Table): PointTable<Source> {
     table,
     points: points.map((point, row) =>
       angles && !Number.isNaN(angles[row])
-        ? { ...point, angle: angles[row], ...(azimuths?.[row] ? { azimuth: azimuths[row] } : {}) }
+        ? {
+            ...point,
+            angle: angles[row],
+            ...(azimuths && !Number.isNaN(azimuths[row]) ? { azimuth: azimuths[row] } : {}),
+          }
         : point,
     ),
   };
@@ -218,7 +222,7 @@ export function spreadsIn3d(sources: PointTable<Source>, receivers: PointTable):
   }
   if (findColumn(sources.table, "azimuth") && !findColumn(sources.table, "angle"))
     throw new DataError(
-      `${sources.table.name}: it has a column azimuth but no angle, so its sources would be explosions. Add angle (90 is a horizontal force), or remove azimuth.`,
+      `${sources.table.name}: it has a column azimuth but no angle, and only a force has an azimuth. Add a column angle (90 is a horizontal force), or remove azimuth.`,
     );
   return listedSpreads(sources, receivers);
 }

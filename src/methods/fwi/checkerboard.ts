@@ -1,5 +1,5 @@
 /** A resolution test: data from the start with a checkerboard laid over it, inverted as the real data would be. */
-import { nodeCount, stepsOf, stridesOf, type Earth } from "../../data/earth.js";
+import { axesOf, nodeCount, stepsOf, stridesOf, type Earth } from "../../data/earth.js";
 import { levelsByUnit } from "../../data/traces/levels.js";
 import { quantityOf } from "../../earth/quantities.js";
 import { seededRandom } from "../../math/random.js";
@@ -128,6 +128,11 @@ export async function checkerboardTest(
   if (size < 2 * Math.max(...stepsOf(start.grid)))
     throw new DataError(
       `${start.name}: ${shapes} of ${size} m are under two cells wide. Give a larger --size.`,
+    );
+  const thin = axesOf(start.grid).find(({ count }) => count < 3);
+  if (thin)
+    throw new DataError(
+      `${start.name}: it has under three nodes along ${thin.name}, and its edges get no ${shapes}. Extend it.`,
     );
   const truth = earthAt(problem, checkered(problem, size, checkers.contrast));
   const shots = await syntheticShots(problem, truth, checkers, context);

@@ -1,5 +1,6 @@
 import { knownStep, lastValue, type Axis } from "../../../src/data/axis.js";
 import { axesOf } from "../../../src/data/earth.js";
+import { hasY, warnOfMissingY } from "../../../src/data/positions/plane.js";
 import {
   receiverLists,
   spreadsIn,
@@ -131,6 +132,7 @@ export const model = defineTool({
       ? await surveyLike(like, { ...acquisition, components: options.record })
       : surveyOf(spreads, components);
     if (like) survey.shots.forEach((shot, i) => checkShot(plan, shot, `${like.name}: shot ${i + 1}`));
+    if (like && !survey.shots.some(hasY)) warnOfMissingY(like.name, earth, context);
     checkPoints(
       plan,
       spreads.map(({ source }) => source),

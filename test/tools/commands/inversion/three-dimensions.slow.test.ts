@@ -54,6 +54,11 @@ describe("a lossy body in a small cube", () => {
   it.each([
     [`${invert} --ricker 25 --dry-run`, 0, /for the earth and the optimiser; time: .* Nothing was run/],
     [`seisq migrate shots.sgy --earth start.h5 --ricker 25 --dry-run`, 0, /memory: .* Nothing was run/],
+    [
+      "seisq checkerboard shots.sgy --nx 11 --ny 2 --nz 8 --dx 12 --dy 170 --oy 500 --vp 2500 --for vp --ricker 3 --size 400",
+      1,
+      /under three nodes along y/,
+    ],
     [`${invert} --schedule auto --point-source`, 2, /sources are points already/],
     [
       "seisq migrate shots.sgy --earth start.h5 --ricker 25 --method least-squares",

@@ -35,6 +35,12 @@ describe("a 3D earth", () => {
     await expect(run("earth", flat, { dy: 5 })).rejects.toThrow("Add --ny");
   });
 
+  it("that lacks only the spacing along y asks for that", async () => {
+    const earth = await ramp();
+    const grid = { ...earth.grid, y: { ...earth.grid.y, step: NaN } };
+    await expect(run("earth", { ...earth, grid })).rejects.toThrow("along y. State it with --dy.");
+  });
+
   it("is cut across x, cropped and resampled", async () => {
     const cut = await run("earth", await ramp(), { slice: "x=20" });
     expect([cut.grid.x.first, cut.fields.vp[4]]).toEqual([100, 2000 + 20 + 240 + 15]);

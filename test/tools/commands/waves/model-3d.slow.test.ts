@@ -86,6 +86,20 @@ it("the headers hold y, the azimuth and vy, and --like gives the same shot from 
   expect(await samplesIn("second.sgy")).toEqual(await samplesIn("first.sgy"));
 });
 
+it("a table's azimuth of 0 stands against --source-azimuth, and --like warns of shots without a y", async () => {
+  await small();
+  csv(
+    "source.csv",
+    [0, ""].map((azimuth) => ({ x: 21, y: 0, z: 32, angle: 90, azimuth })),
+  );
+  csv("receivers.csv", [{ x: 51, y: 0, z: 72 }]);
+  space.run(`seisq model ${SMALL} --dt 0.004 --nt 20 ${SURVEY} --source-azimuth 40 -o turned.sgy`);
+  expect(space.run("seisq headers turned.sgy --keys sfs")).toBe("sfs\n0\n40\n");
+  expect(
+    space.attempt(`seisq model ${SMALL} --oy 0 --like turned.sgy --dry-run -o dry.sgy`).stderr,
+  ).toContain("every source and receiver has y = 0");
+});
+
 it("a snapshot at a receiver's node has that trace's value", async () => {
   await small();
   csv("source.csv", [{ x: 21, y: -3.5, z: 32, angle: 60, azimuth: 50 }]);
