@@ -41,23 +41,44 @@ function weightsAndSlopes(): Float32Array {
 
 function addRoutines(program: Program): void {
   const { lanes } = program;
+  const parts = upTo(WIDTH / lanes).map((k) => k * lanes);
   // A place is an index in units of one phase, and a share is what is left of a phase.
-  program.routine("gather", 6, (code, [trace, table, places, shares, count, result]) =>
+  function weightsAt(code: Code, table: Value, place: Value, share: Value): Value[] {
+    const row = code.let(table.plus(place.and(PHASES - 1).times(2 * WIDTH)));
+    const spread = code.let(share.splat());
+    return parts.map((k) => load("floats", row, k).plus(spread.times(load("floats", row, WIDTH + k))));
+  }
+  function gather(
+    code: Code,
+    [trace, places, count, result]: Value[],
+    weightsOf: (place: Value, i: Value, lane: number) => Value[],
+  ): void {
     code.loop(0, count, lanes, (i) => {
       const products = upTo(lanes).map((lane) => {
         const place = code.let(load("int", places.plus(i), lane));
         const samples = code.let(trace.plus(place.shiftRight(Math.log2(PHASES))));
-        const row = code.let(table.plus(place.and(PHASES - 1).times(2 * WIDTH)));
-        const share = code.let(load("float", shares.plus(i), lane).splat());
-        const terms = upTo(WIDTH / lanes).map((k) =>
-          load("floats", row, k * lanes)
-            .plus(share.times(load("floats", row, WIDTH + k * lanes)))
-            .times(load("floats", samples, k * lanes)),
-        );
-        return code.let(total(terms));
+        const weights = weightsOf(place, i, lane);
+        return code.let(total(weights.map((weight, k) => weight.times(load("floats", samples, parts[k])))));
       });
       code.store(result.plus(i), 0, laneSums(code, products));
-    }),
+    });
+  }
+  program.routine("gather", 6, (code, [table, shares, ...rest]) =>
+    gather(code, rest, (place, i, lane) =>
+      weightsAt(code, table, place, load("float", shares.plus(i), lane)),
+    ),
+  );
+  program.routine("keepWeights", 5, (code, [table, shares, places, count, kept]) =>
+    code.loop(0, count, 1, (i) =>
+      weightsAt(code, table, code.let(load("int", places.plus(i))), load("float", shares.plus(i))).forEach(
+        (weight, k) => code.store(kept.plus(i.times(WIDTH)), parts[k], weight),
+      ),
+    ),
+  );
+  program.routine("gatherKept", 5, (code, [kept, ...rest]) =>
+    gather(code, rest, (_, i, lane) =>
+      parts.map((k) => load("floats", kept.plus(i.times(WIDTH)), lane * WIDTH + k)),
+    ),
   );
   program.routine("filter", 4, (code, [trace, row, count, result]) => {
     const weights = upTo(WIDTH).map((k) => code.let(load("float", row, k).splat()));
@@ -76,8 +97,13 @@ export class TraceInterpolator {
   private readonly floats: Float32Array;
   private readonly integers: Int32Array;
   private readonly kernels: Record<string, Kernel>;
-  private readonly at: Record<"table" | "trace" | "places" | "shares" | "result" | "weights", number>;
+  private readonly at: Record<
+    "table" | "trace" | "places" | "shares" | "result" | "weights" | "kept",
+    number
+  >;
   private planned = 0;
+  /** How many traces have been read with the present plan. */
+  private reads = 0;
 
   /** For traces of `length` samples, and up to `most` values from each. */
   constructor(
@@ -87,7 +113,9 @@ export class TraceInterpolator {
   ) {
     const lanes = Math.min(compiler.lanes, WIDTH);
     const [table, room] = [weightsAndSlopes(), roundUp(most, lanes)];
-    const heap = compiler.createHeap(table.length + length + 2 * MARGIN + 3 * room + WIDTH + 6 * LINE_WORDS);
+    const heap = compiler.createHeap(
+      table.length + length + 2 * MARGIN + (3 + WIDTH) * room + WIDTH + 7 * LINE_WORDS,
+    );
     const program = new Program(lanes);
     addRoutines(program);
     this.kernels = compiler.load(program, heap);
@@ -99,6 +127,7 @@ export class TraceInterpolator {
       shares: heap.allocate(room),
       result: heap.allocate(room),
       weights: heap.allocate(WIDTH),
+      kept: heap.allocate(WIDTH * room),
     };
   }
 
@@ -116,13 +145,17 @@ export class TraceInterpolator {
       floats[shares + i] = phases - place;
     }
     this.planned = positions.length;
+    this.reads = 0;
   }
 
   /** The trace's values at the planned positions. The next call overwrites them. */
   read(trace: Float32Array): Float32Array {
-    const { table, places, shares, result } = this.at;
+    const { table, places, shares, result, kept } = this.at;
     this.floats.set(trace, this.at.trace + MARGIN);
-    this.kernels.gather(this.at.trace, table, places, shares, this.planned, result);
+    // Keeping each position's weights pays only if a plan serves several traces. The sums are the same either way.
+    if (++this.reads === 2) this.kernels.keepWeights(table, shares, places, this.planned, kept);
+    if (this.reads === 1) this.kernels.gather(table, shares, this.at.trace, places, this.planned, result);
+    else this.kernels.gatherKept(kept, this.at.trace, places, this.planned, result);
     return this.floats.subarray(result, result + this.planned);
   }
 
