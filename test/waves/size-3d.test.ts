@@ -3,6 +3,7 @@ import { ForwardRun } from "../../src/waves/run/forward.js";
 import { discretise, Propagator } from "../../src/waves/run/propagator.js";
 import { wholeBox } from "../../src/waves/scheme/domain.js";
 import { mediumOf } from "../../src/waves/scheme/medium.js";
+import { cflLimit } from "../../src/waves/scheme/stability.js";
 import { sourceSeries } from "../../src/waves/scheme/time-transform.js";
 import { createSolver, surveyCost } from "../../src/waves/solver.js";
 import { BACK_ENDS } from "../support/compilers.js";
@@ -129,4 +130,16 @@ it("the PML across y is the same as that across x, so a mirrored experiment has 
     );
   });
   expect(relativeError(one, other)).toBeLessThan(1e-5);
+});
+
+it("the time step is that of the whole earth, whether its layers are flat or one node is faster", () => {
+  const earth = cubeOf(
+    { nx: 5, ny: 4, nz: 6, dx: 10 },
+    { vp: (x, y, z) => 2000 + 9 * z, rho: (x, y, z) => 1000 + 30 * z },
+  );
+  for (const factor of [1, 2]) {
+    earth.fields.vp[119] *= factor;
+    const { plan } = experiment(earth, { frequency: 5, dt: 0.004, nt: 20, compiler: wasmCompiler });
+    expect(plan.steps.step).toBe(0.95 * cflLimit(earth, plan.relaxation, plan, plan.spaceOrder));
+  }
 });

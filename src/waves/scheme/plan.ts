@@ -173,6 +173,23 @@ export function bordered(
   return { pml, domain: domainOf(earth.grid, pml, settings.freeSurface) };
 }
 
+/** A 3D earth of flat layers has all its materials in one pillar, which is far quicker to go through. Any other is given whole. */
+function withoutRepeats(earth: Earth): Earth {
+  const { x, y, z } = earth.grid;
+  const fields = Object.entries(earth.fields).flatMap(([name, values]) => (values ? [{ name, values }] : []));
+  function repeats({ values }: { values: Float32Array }): boolean {
+    for (let node = z.count; node < values.length; node++)
+      if (values[node] !== values[node - z.count]) return false;
+    return true;
+  }
+  if (!y || !fields.every(repeats)) return earth;
+  return {
+    ...earth,
+    grid: { x: { ...x, count: 1 }, y: { ...y, count: 1 }, z },
+    fields: Object.fromEntries(fields.map(({ name, values }) => [name, values.subarray(0, z.count)])),
+  };
+}
+
 export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter): WavePlan {
   const { grid, fields } = earth;
   const { time } = request;
@@ -182,18 +199,19 @@ export function planWaves(earth: Earth, request: WaveRequest, reporter: Reporter
     (!!fields.qp && [fields.epsilon_q, fields.delta_q].some(isUsed));
   const physics = shear || anisotropic ? "elastic" : "acoustic";
   const equation = grid.y ? (`${physics} 3D` as const) : physics;
-  const [slowest, fastest] = velocityRange(earth);
+  const distinct = withoutRepeats(earth);
+  const [slowest, fastest] = velocityRange(distinct);
   const wavelet = bandOf(request.wavelet);
   const relaxation = chooseRelaxation(earth, request, wavelet);
   const materialModel = { pivotShift: relaxation.pivotShift, isotropicFluids: shear || !anisotropic };
-  checkMaterials(earth, relaxation, materialModel, reporter);
+  checkMaterials(distinct, relaxation, materialModel, reporter);
   const spaceOrder =
     request.spaceOrder ?? chooseOrder(grid, wavelet, slowest, lastValue(time) - wavelet.centre);
   warnOfSampling(earth, time, wavelet, spaceOrder, slowest, reporter);
   const surface = chooseSurface(earth, request);
 
   const limit =
-    cflLimit(earth, relaxation, materialModel, spaceOrder, request.cflMargin) *
+    cflLimit(distinct, relaxation, materialModel, spaceOrder, request.cflMargin) *
     (request.topography ? 0.9 : 1);
   if (request.timeStep !== undefined && request.timeStep > limit) {
     throw new DataError(
