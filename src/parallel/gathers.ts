@@ -4,6 +4,8 @@ import type { Executor, Machine, Task } from "./executor.js";
 
 /** Starting a thread takes about a third of this, so shorter work is done without one. */
 const MILLISECONDS_BEFORE_THREADS = 150;
+/** About what it costs to copy a sample to a thread and its result back, in milliseconds. Lighter work gains nothing there. */
+const MILLISECONDS_TO_SEND = 1e-5;
 /** Small gathers travel together, in jobs of about so many samples, because each message to a thread has a fixed cost. */
 const SAMPLES_PER_JOB = 2 ** 16;
 
@@ -52,7 +54,7 @@ export interface GatherWork<Gather, Shared, Job, Result> {
 
 /**
  * Gives each gather with its result, in order, and holds a few jobs for each thread. The calling thread does the work
- * until it has proved long enough to be worth starting others.
+ * until it has proved long and heavy enough to be worth starting others.
  */
 export async function* mapGathers<Gather extends Sampled, Shared, Job, Result>(
   gathers: AsyncIterable<Gather>,
@@ -70,7 +72,10 @@ export async function* mapGathers<Gather extends Sampled, Shared, Job, Result>(
   try {
     const { here } = executor;
     let run: ((jobs: readonly Job[]) => Result[]) | undefined;
-    for (let spent = 0; here && (executor.workers === 1 || spent < MILLISECONDS_BEFORE_THREADS);) {
+    let [spent, samples] = [0, 0];
+    const paysForThreads = (): boolean =>
+      executor.workers > 1 && spent >= Math.max(MILLISECONDS_BEFORE_THREADS, samples * MILLISECONDS_TO_SEND);
+    while (here && !paysForThreads()) {
       const next = await source.next();
       if (next.done) return;
       const jobs = next.value.map((gather) => jobOf(gather));
@@ -81,6 +86,7 @@ export async function* mapGathers<Gather extends Sampled, Shared, Job, Result>(
         spent += performance.now() - started;
         return finished;
       });
+      for (const gather of next.value) samples += gather.samples.length;
       yield* paired(next.value, results);
     }
     const waiting: Gather[][] = [];

@@ -55,6 +55,10 @@ test("long work moves to the workers, in order, with small gathers together and 
   expect(mostAhead).toBe(4);
 });
 
+test("long work that costs less than copying its samples starts no worker", async () => {
+  expect(await mapped(4, 2 ** 27, 60)).toMatchObject({ sent: 0, pairs: doubled(4) });
+});
+
 test("a reader that stops early closes the source", async () => {
   expect(await mapped(1000, 2 ** 16, 0, 2)).toMatchObject({ read: 2, closed: true });
 });
