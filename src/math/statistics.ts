@@ -8,6 +8,9 @@ export function quantile(values: ArrayLike<number>, share: number): number {
 
 export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
 
+/** A Gaussian's standard deviation over its median absolute value. */
+export const DEVIATION_PER_MEDIAN = 1.4826;
+
 export function sumOf(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];

@@ -1,5 +1,5 @@
 /** Fits each value as a sum of a few of many terms, robustly, as surface-consistent corrections need. */
-import { median } from "../math/statistics.js";
+import { DEVIATION_PER_MEDIAN, median } from "../math/statistics.js";
 import { conjugateGradients } from "./conjugate-gradients.js";
 
 /** Value i is the sum, over k below `width`, of shares[width·i + k] times the term indices[width·i + k]. */
@@ -15,7 +15,6 @@ export interface AdditiveModel {
 const [HUBER_ROUNDS, ROUNDS] = [4, 7];
 /** In standard deviations: each keeps 95% of the efficiency of least squares for Gaussian errors. */
 const [HUBER, BISQUARE] = [1.345, 4.685];
-const DEVIATION_PER_MEDIAN = 1.4826;
 
 /** `leastScatter` is the standard deviation below which residuals are not told apart. A weight of 0 marks an outlier. */
 export function fitAdditiveTerms(

@@ -6,7 +6,7 @@ import { recordStep } from "../data/axis.js";
 import { isDead } from "../data/survey.js";
 import { isAuxiliary } from "../data/traces/faults.js";
 import { finiteTraces } from "../data/traces/finite.js";
-import { positionsOf } from "../data/traces/geometry.js";
+import { headerMetres, positionsOf } from "../data/traces/geometry.js";
 import { headerColumn, type Headers } from "../data/traces/headers.js";
 import { applyScalar, OTHER_TIMES, removeScalar, usableScalar } from "../data/traces/scalars.js";
 import { readTwice, type Spill } from "../data/traces/spill.js";
@@ -49,13 +49,6 @@ function secondsIn(batch: TraceBatch, key: string): Float64Array {
   return values;
 }
 
-function metresIn(batch: TraceBatch, key: string, { lengthUnit = 1 }: TraceMetadata): Float64Array {
-  const [values, scalars] = [new Float64Array(headerColumn(batch, key)), headerColumn(batch, "scalel")];
-  for (let row = 0; row < values.length; row++)
-    values[row] = applyScalar(values[row], scalars[row]) * lengthUnit;
-  return values;
-}
-
 /** The holes of a survey's shots, and what a hole would be anywhere among them. */
 class Holes {
   private readonly shots = new Map<string, Hole & { x: number; y: number }>();
@@ -63,7 +56,7 @@ class Holes {
 
   add(batch: TraceBatch, metadata: TraceMetadata): void {
     const { sourceX: x, sourceY: y } = positionsOf(batch, metadata);
-    const depths = metresIn(batch, "sdepth", metadata);
+    const depths = headerMetres(batch, "sdepth", "scalel", metadata);
     secondsIn(batch, "sut").forEach((time, row) => {
       if (time > 0) this.shots.set(`${x[row]},${y[row]}`, { x: x[row], y: y[row], depth: depths[row], time });
     });
@@ -105,7 +98,7 @@ function elevationStatics(
   holes?: Holes,
 ): Shifts {
   const at = positionsOf(batch, metadata);
-  const [depths, datums] = ["sdepth", "gdel"].map((key) => metresIn(batch, key, metadata));
+  const [depths, datums] = ["sdepth", "gdel"].map((key) => headerMetres(batch, key, "scalel", metadata));
   const [sut, gut] = ["sut", "gut"].map((key) => secondsIn(batch, key));
   const [swevel, trid] = ["swevel", "trid"].map((key) => headerColumn(batch, key));
   const [source, receiver] = [new Float64Array(batch.count), new Float64Array(batch.count)];

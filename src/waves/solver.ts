@@ -31,7 +31,7 @@ import { sourceSeries } from "./scheme/time-transform.js";
 
 export { followFront } from "./run/schedule.js";
 export { surveyCost } from "./run/cost.js";
-export { checkHeapSize, checkMemory, type Parameter };
+export { checkHeapSize, type Parameter };
 
 export type Perturbation = Partial<Record<Parameter, ArrayLike<number>>>;
 

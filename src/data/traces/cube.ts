@@ -1,4 +1,5 @@
 /** Whether traces form a cube of inlines and crosslines (the headers `iline` and `xline`), and where each stands in it. */
+import { commonDivisor } from "../../math/integers.js";
 import { rangeOf } from "../../math/range.js";
 import type { Axis } from "../axis.js";
 import { TraceCursor } from "./cursor.js";
@@ -40,8 +41,6 @@ function hasLinesSideBySide(traces: Headed, { slow, fast }: CubeOrder): boolean 
   }
   return false;
 }
-
-const commonDivisor = (a: number, b: number): number => (b > 0 ? commonDivisor(b, a % b) : a);
 
 function axisThrough(numbers: Int32Array | Float64Array): Axis {
   const [first, last] = rangeOf(numbers);

@@ -83,6 +83,19 @@ function inMetres(coordinates: number[], unit: number, statedOffset: number, len
 const signedOffset = (east: number, north: number): number =>
   Math.hypot(east, north) * Math.sign(Math.abs(east) >= Math.abs(north) ? east : north);
 
+/** One header of lengths, with its scalar and the file's unit applied. */
+export function headerMetres(
+  batch: Headed,
+  key: string,
+  scalarKey: "scalco" | "scalel",
+  { lengthUnit = 1 }: TraceMetadata,
+): Float64Array {
+  const [values, scalars] = [new Float64Array(headerColumn(batch, key)), headerColumn(batch, scalarKey)];
+  for (let row = 0; row < values.length; row++)
+    values[row] = applyScalar(values[row], scalars[row]) * lengthUnit;
+  return values;
+}
+
 /** Positions come from the coordinates where there are any, and else from `offset`. */
 export function positionsOf(batch: Headed, metadata: TraceMetadata = {}): Positions {
   const lengthUnit = metadata.lengthUnit ?? 1;

@@ -2,9 +2,8 @@
  * How closely to fit the picks. A picker's error includes doubt about where on the wavelet the onset lies, which all picks
  * share. That part hides no anomaly, so stopping at the stated errors can leave a clear one unfitted.
  */
-import { median } from "../../math/statistics.js";
+import { DEVIATION_PER_MEDIAN, median } from "../../math/statistics.js";
 import { dot } from "../../math/vectors.js";
-import { DEVIATION_PER_MEDIAN } from "./outliers.js";
 import { gathersAt, type Pick } from "./picks.js";
 
 /** Neighbours share some of their error, so the picks are fitted only to this many times the variance between them. */

@@ -1,12 +1,10 @@
 /** Which picks no earth explains, and how little they count: the weights of iteratively reweighted least squares. */
-import { median, quantile } from "../../math/statistics.js";
+import { DEVIATION_PER_MEDIAN, median, quantile } from "../../math/statistics.js";
 import type { Pick } from "./picks.js";
 import type { Ray } from "./shortest-paths.js";
 
 /** In standard deviations. Gaussian errors pass it once in 16,000 picks, so good picks get plain least squares. */
 export const OUTLIER_LIMIT = 4;
-/** A Gaussian's standard deviation over its median absolute value. */
-export const DEVIATION_PER_MEDIAN = 1.4826;
 /** A delay counts as the earth's at a node that has rays from so many sources, or else so many rays. */
 const [ENOUGH_SOURCES, ENOUGH_RAYS] = [3, 8];
 

@@ -2,6 +2,7 @@
  * First arrivals as shortest paths through a network (Moser, 1991). Each node is joined to those up to STAR_RADIUS cells away,
  * so a time is at most 0.5% too long; head waves, shadows and topography need no special case.
  */
+import { commonDivisor } from "../../math/integers.js";
 import { indexOf } from "../../data/axis.js";
 import { nodeCount, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
@@ -109,7 +110,6 @@ function edgeTo(grid: Grid, end: Place): Ray {
 /** So many stations keep their links to the network. A streamer's receivers are somewhere new at every shot. */
 const KEPT_STATIONS = 10_000;
 
-const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
 const SPAN = Array.from({ length: 2 * STAR_RADIUS + 1 }, (_, i) => i - STAR_RADIUS);
 /** The forward star: the steps from a node to its neighbours, one in each direction. */
 const STAR = SPAN.flatMap((x) => SPAN.map((z): Place => [x, z])).filter(

@@ -4,11 +4,11 @@ import { checkEarth } from "../../data/earth-check.js";
 import { describeGrid, nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
 import { clamp } from "../../math/range.js";
-import { meanOf, median, sumOf } from "../../math/statistics.js";
+import { DEVIATION_PER_MEDIAN, meanOf, median, sumOf } from "../../math/statistics.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import { formatNumber, toDigits } from "../../messages/words.js";
 import { interpolateLinearly } from "../../signal/interpolation.js";
-import { DEVIATION_PER_MEDIAN, OUTLIER_LIMIT } from "./outliers.js";
+import { OUTLIER_LIMIT } from "./outliers.js";
 import { distanceOf, type Pick } from "./picks.js";
 
 /** More nodes than this resolve nothing more, so the default spacing grows instead. */

@@ -8,9 +8,15 @@ import {
   type Line,
 } from "../../data/positions/line.js";
 import { isAuxiliary } from "../../data/traces/faults.js";
-import { positionsOf, receiverAt, sourceAt, type Positions } from "../../data/traces/geometry.js";
+import {
+  headerMetres,
+  positionsOf,
+  receiverAt,
+  sourceAt,
+  type Positions,
+} from "../../data/traces/geometry.js";
 import { headerColumn, type Headers } from "../../data/traces/headers.js";
-import { applyScalar, scaledColumns, spanOf } from "../../data/traces/scalars.js";
+import { scaledColumns, spanOf } from "../../data/traces/scalars.js";
 import type { Spill } from "../../data/traces/spill.js";
 import { placedRows, Stations } from "../../data/traces/stations.js";
 import { atEnd } from "../../data/traces/streams.js";
@@ -42,14 +48,6 @@ function scaledWords(
   return scaledColumns(scalarKey, Object.fromEntries(inFileUnit), size);
 }
 
-function inMetres(batch: TraceBatch, key: string, scalarKey: string, input: Traces): Float64Array {
-  const scalars = headerColumn(batch, scalarKey);
-  return Float64Array.from(
-    headerColumn(batch, key),
-    (raw, row) => applyScalar(raw, scalars[row]) * (input.metadata.lengthUnit ?? 1),
-  );
-}
-
 /** The words of the midpoint, which may hold a bin's centre, keep their place unless the trace has moved. */
 function withMapPositions(batch: TraceBatch, at: Positions, input: Traces): Headers {
   const { sourceX, sourceY, receiverX, receiverY } = at;
@@ -65,7 +63,7 @@ function withMapPositions(batch: TraceBatch, at: Positions, input: Traces): Head
       ["cdpx", sourceX, receiverX],
       ["cdpy", sourceY, receiverY],
     ] as const)
-      midpoints[key] = inMetres(batch, key, "scalco", input).map((kept, row) =>
+      midpoints[key] = headerMetres(batch, key, "scalco", input.metadata).map((kept, row) =>
         moved(row) ? (source[row] + receiver[row]) / 2 : kept,
       );
   }
@@ -112,7 +110,7 @@ export function applyLayout(input: Traces, layout: Layout, reporter: Reporter): 
       headerColumn(batch, key),
     );
     const heights = Object.fromEntries(
-      HEIGHT_KEYS.map((key) => [key, inMetres(batch, key, "scalel", input)]),
+      HEIGHT_KEYS.map((key) => [key, headerMetres(batch, key, "scalel", input.metadata)]),
     );
     let mapped = false;
     membersOf(batch).forEach(({ fldr, shot }, row) => {

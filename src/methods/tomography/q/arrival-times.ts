@@ -1,8 +1,8 @@
 /** Whether the picked arrivals came along the earth's rays, as their times show. */
-import { median, sumOf } from "../../../math/statistics.js";
+import { DEVIATION_PER_MEDIAN, median, sumOf } from "../../../math/statistics.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatCount, formatNumber } from "../../../messages/words.js";
-import { DEVIATION_PER_MEDIAN, OUTLIER_LIMIT } from "../outliers.js";
+import { OUTLIER_LIMIT } from "../outliers.js";
 import type { Pick } from "../picks.js";
 import type { Ray } from "../shortest-paths.js";
 

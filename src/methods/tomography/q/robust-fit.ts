@@ -1,9 +1,9 @@
 /** The measurements' real errors and the smoothing, each found in turn from the other. Outliers hardly count in either. */
 import type { Grid } from "../../../data/earth.js";
 import { multiplyBanded, solveBanded } from "../../../math/banded.js";
-import { median, sumOf } from "../../../math/statistics.js";
+import { DEVIATION_PER_MEDIAN, median, sumOf } from "../../../math/statistics.js";
 import { dot } from "../../../math/vectors.js";
-import { DEVIATION_PER_MEDIAN, OUTLIER_LIMIT } from "../outliers.js";
+import { OUTLIER_LIMIT } from "../outliers.js";
 import { normalEquations, predict, residualsOf, type Design, type Equations } from "./equations.js";
 import {
   compactIfLikelier,
