@@ -1,5 +1,5 @@
 /** A program as C, with the vector types that GCC and Clang share. tools/runtime/native.ts compiles and loads it. */
-import { isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
+import { isDouble, isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
 import { MAX_ARGUMENTS, type Program, type Routine, type Statement } from "./program.js";
 
 // An int is held in a long, so that adding it to an address takes no widening instruction.
@@ -9,6 +9,8 @@ const TYPE: Record<ValueType, string> = {
   float: "float",
   ints: "ints",
   floats: "floats",
+  double: "double",
+  doubles: "doubles",
 };
 const STORED: Record<ValueType, string> = {
   address: "stored_address",
@@ -16,6 +18,8 @@ const STORED: Record<ValueType, string> = {
   float: "stored_float",
   ints: "stored_ints",
   floats: "stored_floats",
+  double: "stored_double",
+  doubles: "stored_doubles",
 };
 const SYMBOL: Record<Exclude<Operator, "min" | "max">, string> = {
   add: "+",
@@ -36,11 +40,17 @@ typedef unsigned naturals __attribute__((vector_size(${4 * lanes})));
 typedef float stored_floats __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
 typedef int stored_ints __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
 typedef unsigned short halves __attribute__((vector_size(${2 * lanes}), aligned(4), may_alias));
+typedef double doubles __attribute__((vector_size(${4 * lanes})));
+typedef double stored_doubles __attribute__((vector_size(${4 * lanes}), aligned(4), may_alias));
+typedef double stored_double __attribute__((aligned(4), may_alias));
 typedef float stored_float __attribute__((may_alias));
 typedef int stored_int __attribute__((may_alias));
 typedef long stored_address __attribute__((aligned(4), may_alias));
 _Static_assert(sizeof(long) == 8, "addresses need a 64-bit long");
 #define SPLAT(type, scalar, x) ({ const scalar s = (x); (type){${Array(lanes).fill("s").join(",")}}; })
+#define SPLAT_DOUBLE(x) ({ const double s = (x); (doubles){${Array(lanes / 2)
+  .fill("s")
+  .join(",")}}; })
 #define PICK(type, x, y, test) ({ const type a = (x), b = (y); const ints m = (test); (type)(((ints)b & m) | ((ints)a & ~m)); })
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
@@ -52,11 +62,12 @@ static inline floats root(floats x) { for (int i = 0; i < ${lanes}; i++) x[i] = 
 
 function scalar(type: ValueType, value: number): string {
   if (!isReal(type)) return `(${value}${type === "address" ? "L" : ""})`;
-  if (Number.isFinite(value)) return `(${value.toExponential(9)}f)`;
+  if (Number.isFinite(value))
+    return isDouble(type) ? `(${value.toExponential(17)})` : `(${value.toExponential(9)}f)`;
   return Number.isNaN(value) ? '__builtin_nanf("")' : `(${value < 0 ? "-" : ""}__builtin_inff())`;
 }
 const splat = (type: ValueType, text: string): string =>
-  `SPLAT(${type}, ${isReal(type) ? "float" : "int"}, ${text})`;
+  isDouble(type) ? `SPLAT_DOUBLE(${text})` : `SPLAT(${type}, ${isReal(type) ? "float" : "int"}, ${text})`;
 const place = (type: ValueType, address: Value, offset: number): string =>
   `*(${STORED[type]} *)(heap + ${expression(address)} + ${offset})`;
 
@@ -75,7 +86,7 @@ function expression({ type, node }: Value): string {
     case "splat":
       return splat(type, expression(node.operand));
     case "sqrt":
-      return `${isVector(type) ? "root" : "__builtin_sqrtf"}(${expression(node.operand)})`;
+      return `${isVector(type) ? "root" : isDouble(type) ? "__builtin_sqrt" : "__builtin_sqrtf"}(${expression(node.operand)})`;
     case "convert":
       return isVector(type)
         ? `__builtin_convertvector(${expression(node.operand)}, ${type})`

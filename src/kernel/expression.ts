@@ -3,9 +3,10 @@
 /**
  * `int` and `float` are 32-bit scalars; `ints` and `floats` are vectors of them, whose width the back end chooses.
  * An `address` is a signed integer that can span the heap: 64 bits in C and 32 in WebAssembly. Arithmetic on an
- * address and an `int` gives an address.
+ * address and an `int` gives an address. A `double` takes two words, and a vector of `doubles` has half as many lanes;
+ * they have arithmetic, `splat` and `lane`, and the scalar has `sqrt`.
  */
-export type ValueType = "address" | "int" | "float" | "ints" | "floats";
+export type ValueType = "address" | "int" | "float" | "ints" | "floats" | "double" | "doubles";
 
 export type Operator =
   "add" | "sub" | "mul" | "div" | "min" | "max" | "and" | "or" | "xor" | "less" | "equal";
@@ -27,18 +28,25 @@ type Node =
 
 export type Operand = Value | number;
 
-export const isVector = (type: ValueType): boolean => type === "ints" || type === "floats";
-export const isReal = (type: ValueType): boolean => type === "float" || type === "floats";
+export const isVector = (type: ValueType): boolean =>
+  type === "ints" || type === "floats" || type === "doubles";
+export const isDouble = (type: ValueType): boolean => type === "double" || type === "doubles";
+export const isReal = (type: ValueType): boolean => type === "float" || type === "floats" || isDouble(type);
+const vectorOf = (type: ValueType): ValueType =>
+  isDouble(type) ? "doubles" : isReal(type) ? "floats" : "ints";
 const OTHER_KIND: Record<ValueType, ValueType> = {
   address: "float",
   int: "float",
   float: "int",
   ints: "floats",
   floats: "ints",
+  double: "int",
+  doubles: "ints",
 };
 
 export function constant(type: ValueType, value: number): Value {
-  if (isReal(type)) return new Value(type, { op: "constant", value: Math.fround(value) });
+  if (isReal(type))
+    return new Value(type, { op: "constant", value: isDouble(type) ? value : Math.fround(value) });
   if (type === "address" ? !Number.isSafeInteger(value) : (value | 0) !== value)
     throw new Error(`a kernel's constant ${value} does not fit in its type, ${type}`);
   return new Value(type, { op: "constant", value });
@@ -48,8 +56,7 @@ export function constant(type: ValueType, value: number): Value {
 export function coerce(operand: Operand, type: ValueType): Value {
   if (typeof operand === "number") return constant(type, operand);
   if (operand.type === type) return operand;
-  const allowed =
-    type === "address" ? operand.type === "int" : isVector(type) && isReal(type) === isReal(operand.type);
+  const allowed = type === "address" ? operand.type === "int" : type === vectorOf(operand.type);
   if (!allowed) throw new Error(`a kernel uses ${operand.type} as ${type}`);
   return operand.known === undefined
     ? new Value(type, { op: type === "address" ? "widen" : "splat", operand })
@@ -153,10 +160,14 @@ export class Value {
   }
   /** A vector with this scalar in every lane. */
   splat(): Value {
-    return coerce(this, isReal(this.type) ? "floats" : "ints");
+    return coerce(this, vectorOf(this.type));
   }
   lane(lane: number): Value {
-    return new Value(isReal(this.type) ? "float" : "int", { op: "lane", operand: this, lane });
+    return new Value(isDouble(this.type) ? "double" : isReal(this.type) ? "float" : "int", {
+      op: "lane",
+      operand: this,
+      lane,
+    });
   }
   /** Picks one lane for each of the result's, counting through this vector and then the other. */
   shuffle(other: Value, lanes: readonly number[]): Value {

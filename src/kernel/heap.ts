@@ -61,6 +61,11 @@ export class Heap {
     return new Float32Array(this.buffer, this.memory.byteOffset + 4 * address, count);
   }
 
+  /** `count` doubles, of two words each. */
+  doubleView(address: number, count: number): Float64Array {
+    return new Float64Array(this.buffer, this.memory.byteOffset + 4 * address, count);
+  }
+
   intView(address: number, count: number): Int32Array {
     return new Int32Array(this.buffer, this.memory.byteOffset + 4 * address, count);
   }

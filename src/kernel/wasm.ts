@@ -2,7 +2,15 @@
 import { DataError } from "../messages/errors.js";
 import { formatBytes } from "../messages/words.js";
 import type { Compiler, Kernel } from "./compiler.js";
-import { constant, isReal, isVector, type Operator, type Value, type ValueType } from "./expression.js";
+import {
+  constant,
+  isDouble,
+  isReal,
+  isVector,
+  type Operator,
+  type Value,
+  type ValueType,
+} from "./expression.js";
 import { Heap, PAGE_WORDS, pagesFor } from "./heap.js";
 import type { Program, Routine, Statement } from "./program.js";
 
@@ -22,7 +30,14 @@ type WasmType = Exclude<ValueType, "address">;
 const narrowed = (type: ValueType): WasmType => (type === "address" ? "int" : type);
 
 type Opcodes = Partial<Record<WasmType, number[]>>;
-const TYPE: Record<WasmType, number> = { int: 0x7f, float: 0x7d, ints: 0x7b, floats: 0x7b };
+const TYPE: Record<WasmType, number> = {
+  int: 0x7f,
+  float: 0x7d,
+  ints: 0x7b,
+  floats: 0x7b,
+  double: 0x7c,
+  doubles: 0x7b,
+};
 /** By the type of the operands. */
 const OPCODES: Record<
   | Operator
@@ -38,10 +53,10 @@ const OPCODES: Record<
   | "lane",
   Opcodes
 > = {
-  add: { int: [0x6a], float: [0x92], ints: simd(174), floats: simd(228) },
-  sub: { int: [0x6b], float: [0x93], ints: simd(177), floats: simd(229) },
-  mul: { int: [0x6c], float: [0x94], ints: simd(181), floats: simd(230) },
-  div: { int: [0x6d], float: [0x95], floats: simd(231) },
+  add: { int: [0x6a], float: [0x92], ints: simd(174), floats: simd(228), double: [0xa0], doubles: simd(240) },
+  sub: { int: [0x6b], float: [0x93], ints: simd(177), floats: simd(229), double: [0xa1], doubles: simd(241) },
+  mul: { int: [0x6c], float: [0x94], ints: simd(181), floats: simd(230), double: [0xa2], doubles: simd(242) },
+  div: { int: [0x6d], float: [0x95], floats: simd(231), double: [0xa3], doubles: simd(243) },
   min: { ints: simd(182), floats: simd(234) },
   max: { ints: simd(184), floats: simd(235) },
   and: { int: [0x71], ints: simd(78) },
@@ -49,16 +64,16 @@ const OPCODES: Record<
   xor: { int: [0x73], ints: simd(81) },
   less: { int: [0x48], float: [0x5d], ints: simd(57), floats: simd(67) },
   equal: { int: [0x46], float: [0x5b], ints: simd(55), floats: simd(65) },
-  load: { int: [0x28], float: [0x2a], ints: simd(0), floats: simd(0) },
-  store: { int: [0x36], float: [0x38], ints: simd(11), floats: simd(11) },
+  load: { int: [0x28], float: [0x2a], ints: simd(0), floats: simd(0), double: [0x2b], doubles: simd(0) },
+  store: { int: [0x36], float: [0x38], ints: simd(11), floats: simd(11), double: [0x39], doubles: simd(11) },
   shiftLeft: { int: [0x74], ints: simd(171) },
   shiftRight: { int: [0x76], ints: simd(173) },
   widen: { int: [] },
-  splat: { int: simd(17), float: simd(19) },
-  sqrt: { float: [0x91], floats: simd(227) },
+  splat: { int: simd(17), float: simd(19), double: simd(20) },
+  sqrt: { float: [0x91], floats: simd(227), double: [0x9f] },
   convert: { int: [0xb2], float: [0xfc, 0], ints: simd(250), floats: simd(248) },
   reinterpret: { ints: [], floats: [] },
-  lane: { ints: simd(27), floats: simd(31) },
+  lane: { ints: simd(27), floats: simd(31), doubles: simd(33) },
 };
 
 /** v128.load16x4_u, i16x8.narrow_i32x4_u and v128.store64_lane. */
@@ -74,6 +89,10 @@ function literal(type: ValueType, value: number): number[] {
   if (narrowed(type) === "int") {
     if ((value | 0) !== value) throw new Error(`a kernel's address ${value} is beyond WebAssembly's 32 bits`);
     return [0x41, ...signed(value)];
+  }
+  if (isDouble(type)) {
+    const bytes = new Uint8Array(new Float64Array(isVector(type) ? 2 : 1).fill(value).buffer);
+    return [...(isVector(type) ? simd(12) : [0x44]), ...bytes];
   }
   const words = new (isReal(type) ? Float32Array : Int32Array)(isVector(type) ? 4 : 1).fill(value);
   return [...(isVector(type) ? simd(12) : [0x43]), ...new Uint8Array(words.buffer)];
