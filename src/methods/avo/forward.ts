@@ -4,7 +4,7 @@
  */
 import { addScaled } from "../../math/vectors.js";
 import { convolution, type Convolution, type Spikes } from "./convolution.js";
-import { QP, QS, RHO, ROW, VP, VS, type Model } from "./parameters.js";
+import { QP, QS, RHO, ROW, seriesOf, VP, VS, type Model } from "./parameters.js";
 import { lossDerivativeWavelet, type WaveletSpectrum } from "./wavelet-spectrum.js";
 
 export interface Physics {
@@ -42,6 +42,7 @@ function boundaries(model: Model, printed: boolean): { spikes: Spikes; slopes: F
   const spikes = Array.from({ length: SPIKES }, () => new Float64Array(count));
   const slopes = new Float64Array(slopesAt(count, 0));
   const [contrast, byUpper, byLower] = [new Float64Array(ROW), new Float64Array(ROW), new Float64Array(ROW)];
+  const [vp, vs] = [VP, VS].map((p) => seriesOf(model, p).map(Math.exp));
   const add = (row: number, spike: number, factor: number, p: number): void => {
     spikes[spike][row] += factor * contrast[p];
     slopes[slopesAt(row, spike) + p] += factor * byUpper[p];
@@ -49,15 +50,15 @@ function boundaries(model: Model, printed: boolean): { spikes: Spikes; slopes: F
   };
   for (let row = 0, at = 0; row < count - 1; row++, at += ROW) {
     for (let p = 0; p < ROW; p++) {
-      const [upper, lower] = [model[at + p], model[at + ROW + p]];
+      const upper = model[at + p];
+      const lower = model[at + ROW + p];
       // The difference over the mean of two values is 2·tanh of half the difference of their logarithms.
       const mean = printed ? 1 + (upper + lower) / 2 : 1;
       contrast[p] = p < QP ? 2 * Math.tanh((lower - upper) / 2) : (lower - upper) / mean;
       byLower[p] = p < QP ? 1 - contrast[p] ** 2 / 4 : printed ? (1 + upper) / mean ** 2 : 1;
       byUpper[p] = p >= QP && printed ? -(1 + lower) / mean ** 2 : -byLower[p];
     }
-    const twiceMean = (p: number): number => Math.exp(model[at + p]) + Math.exp(model[at + ROW + p]);
-    const shear = -4 * (twiceMean(VS) / twiceMean(VP)) ** 2;
+    const shear = -4 * ((vs[row] + vs[row + 1]) / (vp[row] + vp[row + 1])) ** 2;
     add(row, 0, 1, VP);
     add(row, 1, shear, VS);
     add(row, 1, shear / 2, RHO);
@@ -65,17 +66,51 @@ function boundaries(model: Model, printed: boolean): { spikes: Spikes; slopes: F
     add(row, 3, 1, QP);
     add(row, 4, shear, QS);
     // The factor (Vs/Vp)² moves with the model too.
-    for (const spike of [1, 4]) {
-      for (const [p, power] of [
-        [VP, -2],
-        [VS, 2],
-      ]) {
-        slopes[slopesAt(row, spike) + p] += power * spikes[spike][row] * (0.5 - contrast[p] / 4);
-        slopes[slopesAt(row, spike) + ROW + p] += power * spikes[spike][row] * (0.5 + contrast[p] / 4);
-      }
+    for (let spike = 1; spike < SPIKES; spike += TERMS) {
+      const first = slopesAt(row, spike);
+      const value = spikes[spike][row];
+      slopes[first + VP] -= value * (1 - contrast[VP] / 2);
+      slopes[first + VS] += value * (1 - contrast[VS] / 2);
+      slopes[first + ROW + VP] -= value * (1 + contrast[VP] / 2);
+      slopes[first + ROW + VS] += value * (1 + contrast[VS] / 2);
     }
   }
   return { spikes, slopes };
+}
+
+/** Each spike with each unknown that it depends on. All other slopes are zero. */
+const CAUSES = [[VP], [VP, VS, RHO], [RHO], [QP], [VP, VS, QS]].flatMap((unknowns, spike) =>
+  unknowns.map((p) => [spike, p]),
+);
+
+/** Adds what a change of the unknown p does to one series of spikes, whose first slope is at `first`. */
+function addChanges(
+  series: Float64Array,
+  slopes: Float64Array,
+  first: number,
+  change: Model,
+  p: number,
+): void {
+  const next = ROW;
+  const stride = slopesAt(1, 0);
+  for (let row = 0, at = first, i = p; row < series.length - 1; row++, at += stride, i += next)
+    series[row] += slopes[at] * change[i] + slopes[at + next] * change[i + next];
+}
+
+/** The transpose of `addChanges`. */
+function addSlopes(
+  series: Float64Array,
+  slopes: Float64Array,
+  first: number,
+  change: Model,
+  p: number,
+): void {
+  const next = ROW;
+  const stride = slopesAt(1, 0);
+  for (let row = 0, at = first, i = p; row < series.length - 1; row++, at += stride, i += next) {
+    change[i] += slopes[at] * series[row];
+    change[i + next] += slopes[at + next] * series[row];
+  }
 }
 
 /** ∫ dt/Qp from the first row to each row. */
@@ -105,16 +140,8 @@ export function forwardModel({ wavelet, loss }: Physics, count: number): (model:
       (fading ??= convolution(lossDerivativeWavelet(wavelet), count, lossTimes));
 
     function apply(change: Model): Terms {
-      const changes = spikes.map((_, spike) => {
-        const series = new Float64Array(count);
-        for (let row = 0; row < count - 1; row++) {
-          const at = slopesAt(row, spike);
-          let sum = 0;
-          for (let k = 0; k < 2 * ROW; k++) sum += slopes[at + k] * change[ROW * row + k];
-          series[row] = sum;
-        }
-        return series;
-      });
+      const changes = spikes.map(() => new Float64Array(count));
+      for (const [spike, p] of CAUSES) addChanges(changes[spike], slopes, slopesAt(0, spike) + p, change, p);
       const terms = convolveTerms(reflect, changes);
       if (!loss) return terms;
       const later = lossTimesOf(change, wavelet.dt);
@@ -128,12 +155,8 @@ export function forwardModel({ wavelet, loss }: Physics, count: number): (model:
 
     function transpose(terms: Terms): Model {
       const change = new Float64Array(model.length);
-      correlateTerms(reflect, terms).forEach((series, spike) => {
-        for (let row = 0; row < count - 1; row++) {
-          const at = slopesAt(row, spike);
-          for (let k = 0; k < 2 * ROW; k++) change[ROW * row + k] += slopes[at + k] * series[row];
-        }
-      });
+      const series = correlateTerms(reflect, terms);
+      for (const [spike, p] of CAUSES) addSlopes(series[spike], slopes, slopesAt(0, spike) + p, change, p);
       if (!loss) return change;
       const faded = correlateTerms(fade(), terms);
       for (let row = count - 1, below = 0; row > 0; row--) {

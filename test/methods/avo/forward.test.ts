@@ -18,6 +18,7 @@ import { addTie, chooseTie, tieBandwidth } from "../../../src/methods/avo/invers
 import { rockAt } from "../../../src/methods/avo/parameters.js";
 import { lossFactor, reflectionCoefficient } from "../../../src/methods/avo/reflectivity.js";
 import { modelGather } from "../../../src/methods/avo/synthetic.js";
+import { bestCompiler } from "../../support/compilers.js";
 import { dot, noise, relativeError } from "../../support/numbers.js";
 import { ANGLES, joined, layered } from "./cases.js";
 
@@ -158,7 +159,7 @@ it.each([false, true])(
     const exact = choleskyInverse(cholesky(whole))
       .filter((_, at) => at % (model.length + 1) === 0)
       .map(Math.sqrt);
-    const hessian = bandHessian(physics, observation, prior, 50);
+    const hessian = bandHessian(physics, observation, prior, 50, bestCompiler);
     hessian.update(point, penalty, level);
     expect(
       Math.max(...hessian.deviations().map((value, at) => Math.abs(value / exact[at] - 1))),

@@ -1,4 +1,5 @@
 /** Qp in each of several bands of frequency, with the other four parameters held. */
+import type { Compiler } from "../../../kernel/compiler.js";
 import { complex } from "../../../math/complex.js";
 import { addScaled } from "../../../math/vectors.js";
 import { convolution } from "../convolution.js";
@@ -29,6 +30,7 @@ export async function invertBands(
   whole: Estimate,
   centres: readonly number[],
   settings: InversionSettings,
+  compiler: Compiler,
 ): Promise<Estimate[]> {
   const count = whole.model.length / ROW;
   const { wavelet } = physics;
@@ -61,7 +63,13 @@ export async function invertBands(
       }
       const noise = Math.max(whole.noise, (FIRST_MISMATCH * effect) / 2 ** sweep);
       const alone = { ...settings, free: [QP], noise, trend: 0, guess: whole.model };
-      band.estimate = await invertGather({ ...observation, values, remainder: [] }, band.narrow, held, alone);
+      band.estimate = await invertGather(
+        { ...observation, values, remainder: [] },
+        band.narrow,
+        held,
+        alone,
+        compiler,
+      );
       band.part = mix(observation, band.forward(band.estimate.model).terms);
     }
   }

@@ -52,7 +52,7 @@ export const invertTask: Task<
 > = {
   name: "avo-invert",
   prepare:
-    ({ experiment, settings: given }) =>
+    ({ experiment, settings: given }, { compiler }) =>
     async ({ name, gather, time, start, lossAbove, bands }) => {
       const physics = physicsOf(experiment, time, lossAbove);
       const observation = observe(gather);
@@ -64,11 +64,13 @@ export const invertTask: Task<
         clamp(value, settings.lower[at % ROW], settings.upper[at % ROW]),
       );
       try {
-        const whole = await invertGather(observation, physics, inside, settings);
+        const whole = await invertGather(observation, physics, inside, settings, compiler);
         return {
           ...whole,
           bands:
-            bands.length > 0 ? await invertBands(observation, physics, inside, whole, bands, settings) : [],
+            bands.length > 0
+              ? await invertBands(observation, physics, inside, whole, bands, settings, compiler)
+              : [],
         };
       } catch (error) {
         throw error instanceof DataError ? new DataError(`${name}: ${error.message}`) : error;

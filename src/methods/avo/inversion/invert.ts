@@ -1,4 +1,5 @@
 /** One angle gather to five logs and their deviations. */
+import type { Compiler } from "../../../kernel/compiler.js";
 import type { Banded } from "../../../math/banded.js";
 import { clamp } from "../../../math/range.js";
 import { dot, largestMagnitude } from "../../../math/vectors.js";
@@ -182,6 +183,7 @@ export async function invertGather(
   physics: Physics,
   start: Model,
   settings: InversionSettings,
+  compiler: Compiler,
 ): Promise<Estimate> {
   const correlation = Math.exp(-physics.wavelet.dt / settings.correlationTime);
   const dead = largestMagnitude(observation.values) === 0;
@@ -214,7 +216,7 @@ export async function invertGather(
       misfits: [0],
     };
 
-  const hessian = bandHessian(physics, observation, bounded, levels.signal / levels.noise);
+  const hessian = bandHessian(physics, observation, bounded, levels.signal / levels.noise, compiler);
   const problem = { observation, forward: forwardModel(physics, start.length / ROW), prior, hessian };
   const remainder = remainderEnergy(observation);
   const misfits: number[] = [];

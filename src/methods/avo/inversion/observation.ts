@@ -84,9 +84,11 @@ export function observe({ angles, traces }: AngleGather): Observation {
 /** The coordinates that modelled terms have. */
 export function mix({ mixing }: Observation, [a, b, c]: Terms): Float64Array {
   const values = new Float64Array(TERMS * a.length);
-  for (let at = 0; at < values.length; at++) {
-    const t = (at / TERMS) | 0;
-    values[at] = mixing[TERMS * at] * a[t] + mixing[TERMS * at + 1] * b[t] + mixing[TERMS * at + 2] * c[t];
+  for (let t = 0, at = 0; t < a.length; t++, at += 3) {
+    const m = 3 * at;
+    values[at] = mixing[m] * a[t] + mixing[m + 1] * b[t] + mixing[m + 2] * c[t];
+    values[at + 1] = mixing[m + 3] * a[t] + mixing[m + 4] * b[t] + mixing[m + 5] * c[t];
+    values[at + 2] = mixing[m + 6] * a[t] + mixing[m + 7] * b[t] + mixing[m + 8] * c[t];
   }
   return values;
 }
@@ -95,8 +97,8 @@ export function mix({ mixing }: Observation, [a, b, c]: Terms): Float64Array {
 export function unmix({ mixing }: Observation, values: Float64Array): Terms {
   return Array.from({ length: TERMS }, (_, term) => {
     const trace = new Float64Array(values.length / TERMS);
-    for (let at = 0; at < values.length; at++)
-      trace[(at / TERMS) | 0] += mixing[TERMS * at + term] * values[at];
+    for (let t = 0, at = 0, m = term; t < trace.length; t++, at += 3, m += 9)
+      trace[t] = mixing[m] * values[at] + mixing[m + 3] * values[at + 1] + mixing[m + 6] * values[at + 2];
     return trace;
   });
 }

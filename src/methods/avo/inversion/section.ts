@@ -6,7 +6,7 @@ import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatBytes, formatCount, formatNumber } from "../../../messages/words.js";
 import type { Executor } from "../../../parallel/executor.js";
-import { lossTimesOf } from "../forward.js";
+import { lossTimesOf, TERMS } from "../forward.js";
 import { coveredAxis, curvesOn, pastCritical, widened, type NamedGather } from "../gathers.js";
 import { curvesOf, isQuality, modelOf, PARAMETERS, QP, ROW, seriesOf, type Model } from "../parameters.js";
 import { bandOf, meanFrequency, powerOf, waveletSpectrumOf } from "../wavelet-spectrum.js";
@@ -93,7 +93,7 @@ function checkSampling(
   reporter: Reporter,
 ): void {
   const rows = period / time.step;
-  const bytes = 8 * unknowns ** 2 * time.count * Math.min(time.count, 6 * rows);
+  const bytes = 8 * unknowns * (unknowns + TERMS) * time.count * Math.min(time.count, 6 * rows);
   const coarser = `seisq resample --dt ${formatNumber(Math.max(time.step, period / 15), 1)}`;
   if (bytes > memory) {
     throw new DataError(
