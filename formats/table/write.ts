@@ -17,7 +17,7 @@ function numberCell(value: number): string {
 }
 
 /** One cell of CSV. Text that a spreadsheet would run as a formula gets an apostrophe, which our reader takes off. */
-function csvCell(value: number | string): string {
+export function csvCell(value: number | string): string {
   if (typeof value === "number") return numberCell(value);
   const shown = value.replace(/[^\P{Cc}\n]/gu, " ");
   const text = /^\s*'*[=+\-@]/.test(shown) && !/^-\d+(\.\d+)?$/.test(shown) ? `'${shown.trimStart()}` : shown;

@@ -4,7 +4,7 @@ import { TIME_NAMES } from "../data/column-names.js";
 import { findColumn, numberColumn, placeOfRow } from "../data/columns.js";
 import { rowsByPosition } from "../data/positions/picked-traces.js";
 import type { Table } from "../data/table.js";
-import { timeColumn } from "../data/times.js";
+import { timeColumn, type TimeRecord } from "../data/times.js";
 import { positionsOf } from "../data/traces/geometry.js";
 import { headerColumn } from "../data/traces/headers.js";
 import { rowCheck } from "../data/traces/joins.js";
@@ -49,6 +49,21 @@ export function muteByOffset(
     if (anyTrace && !anyKept)
       reporter.warn(`${input.name}: the mute leaves nothing. Times are in seconds and velocities in m/s.`);
   });
+}
+
+/** The corners of a piecewise-linear mute, from a table of absolute offset and time. */
+export function muteCorners(
+  table: Table,
+  record: TimeRecord,
+  reporter: Reporter,
+): { offsets: number[]; times: number[] } {
+  const offsets = [...numberColumn(table, "offset", { unit: "m", min: 0 })];
+  const fall = offsets.findIndex((offset, row) => offset <= offsets[row - 1]);
+  if (fall >= 0)
+    throw new DataError(
+      `${placeOfRow(table, fall)}: the offset does not rise. Give the corners in order of absolute offset.`,
+    );
+  return { offsets, times: [...timeColumn(table, TIME_NAMES, { use: "knots", record }, reporter)] };
 }
 
 interface Picks {

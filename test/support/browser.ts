@@ -13,11 +13,17 @@ const found = spawnSync(
 const executablePath = process.env.SEISQ_TEST_BROWSER ?? found.stdout.trim();
 export const hasBrowser = executablePath !== "";
 
-/** Gives a function that opens a file, offline. `faults` collects errors, dialogs and requests. Call it outside any test. */
+/** A phone held upright, as options for opening a page. */
+export const PHONE = { viewport: { width: 390, height: 750 }, hasTouch: true, isMobile: true };
+
+/**
+ * Gives a function that opens a file, offline, with any of Playwright's options for a page. `faults` collects errors,
+ * dialogs and requests. Call it outside any test.
+ */
 export function browser() {
   let launched;
   afterAll(async () => (await launched)?.close());
-  return async (path) => {
+  return async (path, options = {}) => {
     const args = [
       "--disable-gpu",
       "--disable-quic",
@@ -26,7 +32,9 @@ export function browser() {
       "--disable-sync",
     ];
     launched ??= import("playwright-core").then(({ chromium }) => chromium.launch({ executablePath, args }));
-    const page = await (await launched).newPage({ viewport: { width: 1200, height: 700 }, offline: true });
+    const page = await (
+      await launched
+    ).newPage({ viewport: { width: 1200, height: 700 }, offline: true, ...options });
     const [url, faults] = [pathToFileURL(path).href, []];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("console", (message) => message.type() === "error" && faults.push(message.text()));

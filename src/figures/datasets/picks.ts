@@ -4,7 +4,8 @@ import { rowsByPosition } from "../../data/positions/picked-traces.js";
 import { rowCount, type Table } from "../../data/table.js";
 import { timeColumn } from "../../data/times.js";
 import { positionsOf } from "../../data/traces/geometry.js";
-import { headerColumn } from "../../data/traces/headers.js";
+import { headerColumn, type Headers } from "../../data/traces/headers.js";
+import type { TraceMetadata } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import { silent } from "../../messages/reporter.js";
 import type { Mark } from "../../plot/figure.js";
@@ -17,20 +18,29 @@ interface Placing {
   readonly traces: Float64Array;
 }
 
-const HEADER_OF_COLUMN = new Map(Object.entries({ shot: "fldr", channel: "tracf", receiver: "tracf" }));
+const HEADER_OF_COLUMN = new Map(
+  Object.entries({ shot: "fldr", ffid: "fldr", channel: "tracf", chan: "tracf", receiver: "tracf" }),
+);
 const POSITIONS = new Set(["offset", "sx", "sy", "gx", "gy", "sdepth", "selev", "gelev"]);
 const MAX_ERROR_BARS = 300;
 
-function placesByHeaders(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
-  const keyOf = (name: string): string => HEADER_OF_COLUMN.get(name) ?? name;
+export const headerOfColumn = (name: string): string => HEADER_OF_COLUMN.get(name) ?? name;
+
+/** The columns by which a table may name traces with these headers. */
+export function namingColumns(picks: Table, headers: Headers): string[] {
   const known = picks.columns
     .map(({ name }) => name)
-    .filter((name) => Object.hasOwn(overview.headers, keyOf(name)));
+    .filter((name) => Object.hasOwn(headers, headerOfColumn(name)));
   // A table's positions are in metres, and the headers' are scaled or rounded, so they are the last resort.
-  const names = known.some((name) => keyOf(name) === "tracf")
+  return known.some((name) => headerOfColumn(name) === "tracf") ||
+    picks.columns.some(({ name }) => name === "receiver_x")
     ? known.filter((name) => !POSITIONS.has(name))
     : known;
-  const headers = names.map((name) => headerColumn(overview, keyOf(name)));
+}
+
+function placesByHeaders(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
+  const names = namingColumns(picks, overview.headers);
+  const headers = names.map((name) => headerColumn(overview, headerOfColumn(name)));
   const placeOf = new Map(
     Array.from(places, (place, i) => [headers.map((column) => column[i]).join(), place]),
   );
@@ -46,19 +56,24 @@ function placesByNumber(picks: Table, { traceCount }: Overview, { places, traces
   );
 }
 
-function placesByPosition(picks: Table, overview: Overview, { places }: Placing): number[] | undefined {
+function placesByPosition(
+  picks: Table,
+  overview: Overview,
+  { places }: Placing,
+  metadata: TraceMetadata,
+): number[] | undefined {
   const rowsOf = findColumn(picks, "trace") ? undefined : rowsByPosition(picks);
   if (!rowsOf) return undefined;
   const found = new Array<number>(rowCount(picks)).fill(NaN);
-  rowsOf(positionsOf(overview)).forEach((row, i) => row !== undefined && (found[row] = places[i]));
+  rowsOf(positionsOf(overview, metadata)).forEach((row, i) => row !== undefined && (found[row] = places[i]));
   return found;
 }
 
 /** Headers come first where they tell the traces apart: unlike trace numbers, they survive `window` and `sort`. */
-export function pickMark(picks: Table, overview: Overview, placing: Placing): Mark {
+export function pickMark(picks: Table, overview: Overview, placing: Placing, metadata: TraceMetadata): Mark {
   const x =
     placesByHeaders(picks, overview, placing) ??
-    placesByPosition(picks, overview, placing) ??
+    placesByPosition(picks, overview, placing, metadata) ??
     placesByNumber(picks, overview, placing);
   if (!x.some(Number.isFinite)) {
     const fix =

@@ -13,7 +13,17 @@ import type { Figure, Mark, Panel, PanelAxis } from "../../plot/figure.js";
 import { describeColumns, overviewOf, type Overview } from "../../plot/overview.js";
 import { wrapped } from "./arrangement.js";
 import { isOrdered } from "./curve.js";
+import { matchTraces } from "./matching.js";
 import { pickMark } from "./picks.js";
+import {
+  agcGains,
+  agcWindow,
+  describeAgc,
+  needsAgc,
+  SCALED_LABELS,
+  withGains,
+  type Scaling,
+} from "./scaling.js";
 import { restyled, type PlotSettings, type Titled } from "./settings.js";
 import { timeSliceOf, type TimeSlice } from "./time-slice.js";
 
@@ -22,6 +32,8 @@ interface TraceSettings extends PlotSettings {
   /** The header on the horizontal axis. */
   readonly key?: string;
   readonly balance?: boolean;
+  /** By default AGC, for recorded traces that cannot be read without it. */
+  readonly scaling?: Scaling;
   readonly separateScales?: boolean;
   readonly tmin?: number;
   readonly tmax?: number;
@@ -85,14 +97,39 @@ function curvesPanel(files: readonly Titled<Overview>[], settings: TraceSettings
   };
 }
 
-function remarksOn(overview: Overview, settings: TraceSettings): string[] {
+/** Each file's AGC window, if it gets AGC. Limits and percentiles are of the amplitudes as recorded, unless AGC is asked for. */
+function agcWindows(overviews: readonly Overview[], settings: TraceSettings): (number | undefined)[] {
+  const { scaling, balance, min, max, clip, separateScales } = settings;
+  const automatic = !scaling && !balance && (min ?? max ?? clip) === undefined;
+  const wanted = overviews.map((overview) => scaling === "agc" || (automatic && needsAgc(overview)));
+  if (separateScales) return overviews.map((overview, i) => (wanted[i] ? agcWindow(overview) : undefined));
+  const window = wanted.includes(true) ? agcWindow(overviews[wanted.indexOf(true)]) : undefined;
+  return overviews.map(() => window);
+}
+
+function withAgc(
+  overviews: readonly Overview[],
+  windows: readonly (number | undefined)[],
+  shared: boolean,
+): Overview[] {
+  const gains = overviews.map((overview, i) => (windows[i] ? agcGains(overview, windows[i]) : undefined));
+  return overviews.map((overview, i) => {
+    if (!gains[i]) return overview;
+    const partners = overviews.flatMap((other, k) =>
+      shared && k !== i && gains[k]
+        ? [{ gains: gains[k], columns: matchTraces(overview, other).partners }]
+        : [],
+    );
+    return { ...overview, values: withGains(overview, gains[i], partners) };
+  });
+}
+
+function remarksOn(overview: Overview, settings: TraceSettings, scaled: boolean): string[] {
   const [low, high] = extent([overview.values]);
   const broken = overview.values.reduce((sum, value) => sum + (Number.isFinite(value) ? 0 : 1), 0);
   const components = new Set(Array.from(headerColumn(overview, "trid"), componentOf));
   const mixed =
-    components.has("p") &&
-    (components.has("vx") || components.has("vy") || components.has("vz")) &&
-    !settings.balance;
+    components.has("p") && (components.has("vx") || components.has("vy") || components.has("vz")) && !scaled;
   return [
     mixed ? "pressure outweighs velocity; --balance shows both" : undefined,
     describeColumns(overview, settings.wiggles),
@@ -102,7 +139,7 @@ function remarksOn(overview: Overview, settings: TraceSettings): string[] {
 }
 
 function mapsFigure(slices: readonly Titled<TimeSlice>[], settings: TraceSettings): Figure {
-  const unused = (["wiggles", "key", "balance", "picks", "tmin", "tmax"] as const).find(
+  const unused = (["wiggles", "key", "balance", "scaling", "picks", "tmin", "tmax"] as const).find(
     (flag) => (settings[flag] ?? false) !== false,
   );
   if (unused)
@@ -141,34 +178,42 @@ export async function tracesFigure(
   return { ...others, rows: [...maps.rows, ...others.rows] };
 }
 
-async function linesFigure(inputs: readonly Titled<Traces>[], settings: TraceSettings): Promise<Figure> {
+async function linesFigure(inputs: readonly Titled<Traces>[], given: TraceSettings): Promise<Figure> {
+  const settings = { ...given, balance: given.balance || given.scaling === "balance" };
   const perRow = Math.min(inputs.length, 4);
   const maxColumns = settings.wiggles
     ? Math.floor(MAX_WIGGLES / Math.sqrt(perRow))
     : Math.floor(MAX_SAMPLES_A_SIDE / Math.min(2, perRow));
-  const files: Titled<Overview>[] = [];
-  for (const { title, data } of inputs) {
-    files.push({
-      title,
-      data: await overviewOf(data, {
+  const overviews: Overview[] = [];
+  for (const { data } of inputs)
+    overviews.push(
+      await overviewOf(data, {
         ...settings,
         pick: settings.wiggles,
         maxColumns,
         maxRows: MAX_SAMPLES_A_SIDE,
       }),
-    });
-  }
-  const notes = files.flatMap(({ title, data }) =>
-    remarksOn(data, settings).map((remark) => `${title}: ${remark}.`),
+    );
+  const windows = agcWindows(overviews, settings);
+  const shared = inputs.length > 1 && !settings.separateScales;
+  const files = withAgc(overviews, windows, shared).map((data, i) => ({ title: inputs[i].title, data }));
+  const notes = files.flatMap(({ title, data }, i) =>
+    remarksOn(data, settings, settings.balance || windows[i] !== undefined).map(
+      (remark) => `${title}: ${remark}.`,
+    ),
   );
+  files.slice(0, shared ? 1 : undefined).forEach(({ title, data }, i) => {
+    if (!windows[i]) return;
+    const subject = shared || files.length === 1 ? "Scaled" : `${title}: scaled`;
+    notes.push(
+      `${subject} by ${describeAgc(windows[i], downwardAxis(data.y), shared)}; --scaling none shows true amplitudes.`,
+    );
+  });
   if (settings.balance) notes.push("Each trace is scaled to a root mean square of 1.");
   if (!settings.wiggles && !settings.picks && files.every(({ data }) => data.traceCount === 1))
     return { rows: [[curvesPanel(files, settings)]], notes };
 
-  const strengths =
-    files.length > 1 && !settings.separateScales
-      ? files.map(({ data }) => amplitudeAt([data.values], 99))
-      : [];
+  const strengths = shared ? files.map(({ data }) => amplitudeAt([data.values], 99)) : [];
   if (Math.max(...strengths) > 30 * Math.min(...strengths))
     notes.push("The files differ greatly in strength; --separate-scales shows each.");
   const panels = files.map(({ title, data }, i): Panel => {
@@ -177,7 +222,10 @@ async function linesFigure(inputs: readonly Titled<Traces>[], settings: TraceSet
     );
     const across = acrossOf(data, settings, inputs[i].data.name);
     const columns = { x: across.places, y: data.y, values: data.values };
-    const scale = restyled(traceScale(peers), settings);
+    const scale = {
+      ...restyled(traceScale(peers), settings),
+      ...(windows[i] && { label: SCALED_LABELS.agc }),
+    };
     const { low, high } = colourRange(peers, scale);
     const mark: Mark = settings.wiggles
       ? {
@@ -190,7 +238,9 @@ async function linesFigure(inputs: readonly Titled<Traces>[], settings: TraceSet
       title,
       x: across.axis,
       y: downwardAxis(data.y),
-      marks: settings.picks ? [mark, pickMark(settings.picks, data, across)] : [mark],
+      marks: settings.picks
+        ? [mark, pickMark(settings.picks, data, across, inputs[i].data.metadata)]
+        : [mark],
     };
   });
   return { rows: wrapped(panels, 4), notes };

@@ -1,7 +1,13 @@
 /** What a viewer's page holds. It travels as JSON, with the samples of each frame packed into a text. */
 import type { Axis } from "../../data/axis.js";
+import { joinHeaders } from "../../data/traces/headers.js";
 import type { ColourScale, PanelAxis, PointMark, RuleMark } from "../../plot/figure.js";
 import { base64, deflated } from "../../plot/markup.js";
+import type { Headed } from "../datasets/matching.js";
+import type { Scaling } from "../datasets/scaling.js";
+
+/** Listed among the headers. It counts from 1. */
+export const TRACE_NUMBER = "trace in file";
 
 /** A header's value on each column, or the one value that all have. */
 export type HeaderValues = number | string | readonly (number | string)[];
@@ -31,6 +37,67 @@ export interface ViewedFile<Samples = Float32Array> {
   /** The file's text header and the commands that made it. */
   readonly about: string;
   readonly frames: readonly Frame<Samples>[];
+  /** For traces: the size in metres of the headers' unit of length. */
+  readonly lengthUnit?: number;
+}
+
+/** How the page first shows traces. */
+export interface Opening {
+  readonly scaling: Scaling;
+  /** Of AGC, in the unit of the time axis. */
+  readonly window: number;
+  /** The header on the horizontal axis. */
+  readonly axis?: string;
+}
+
+/** A table with a time for each trace: picks, or a mute that follows them. */
+export interface TraceTimes {
+  readonly saveAs: string;
+  /** Which file it is for, and the row of each trace in that file's frames. */
+  readonly file: number;
+  readonly rows: readonly number[];
+  /** As CSV: the first line, and each row's text before, in and after the cell of its time. */
+  readonly heading: string;
+  readonly lines: readonly (readonly [string, string, string])[];
+  /** So many rows came from the user's table. The rest are ready for the traces that it lacks. */
+  readonly kept: number;
+  /** Of the user's rows, in seconds. */
+  readonly times: readonly (number | null)[];
+  /** The seconds in the unit of the table's times. */
+  readonly unitSize: number;
+}
+
+/** A mute that is piecewise linear in absolute offset, and the same on every gather. */
+export interface Corners {
+  readonly saveAs: string;
+  readonly offsets: readonly number[];
+  readonly times: readonly number[];
+}
+
+export interface Overlays {
+  readonly picks?: TraceTimes;
+  readonly mute?: TraceTimes | Corners;
+}
+
+export interface Content<Samples = Float32Array> {
+  readonly files: readonly ViewedFile<Samples>[];
+  readonly opening?: Opening;
+  readonly overlays: Overlays;
+}
+
+/** The headers of these frames' traces, one frame after another. */
+export function tracesIn(frames: readonly Frame[]): Headed {
+  const parts = frames.map(({ x: { count }, headers = [] }) => {
+    const columns = headers.map(([key, values]) => {
+      const each = typeof values === "object" ? values : Array<number | string>(count).fill(values);
+      return [
+        key,
+        each.every((value) => typeof value === "number") ? Float64Array.from(each) : each.map(String),
+      ] as const;
+    });
+    return { count, headers: Object.fromEntries(columns) };
+  });
+  return { count: parts.reduce((sum, { count }) => sum + count, 0), headers: joinHeaders(parts) };
 }
 
 /** Lossless: the bytes are shuffled into four planes before deflating, since signs and exponents then compress well. */

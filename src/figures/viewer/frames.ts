@@ -113,6 +113,7 @@ async function traceContents(traces: Traces, budget: number, settings: Settings)
     about,
     frames,
     cuts,
+    lengthUnit: metadata.lengthUnit,
   };
 }
 

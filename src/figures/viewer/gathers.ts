@@ -14,7 +14,7 @@ import { clamp } from "../../math/range.js";
 import { formatCount } from "../../messages/words.js";
 import { downwardAxis, traceScale } from "../../plot/conventions.js";
 import { describeColumns, startOverview, type Overview } from "../../plot/overview.js";
-import type { Frame, HeaderValues } from "./content.js";
+import { TRACE_NUMBER, type Frame, type HeaderValues } from "./content.js";
 
 const MAX_ROWS = 8192;
 const MAX_GATHERS = 2000;
@@ -85,7 +85,7 @@ function framesOf({ label, before, overview }: Kept, scale: Frame["scale"]): Fra
         ? overview.values
         : selectTraces({ count, samples: overview.values, headers: {} }, columns).samples,
       headers: [
-        ["trace in file", columns.map((column) => before + column * tracesPerColumn + 1)],
+        [TRACE_NUMBER, columns.map((column) => before + column * tracesPerColumn + 1)],
         ...compactHeaders(whole ? overview.headers : selectHeaders(overview.headers, columns)),
       ],
     };

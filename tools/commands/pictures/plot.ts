@@ -5,7 +5,7 @@ import { tableFigure } from "../../../src/figures/datasets/table.js";
 import { tracesFigure } from "../../../src/figures/datasets/traces.js";
 import { DataError } from "../../../src/messages/errors.js";
 import { PALETTE_NAMES, type Figure } from "../../../src/plot/figure.js";
-import { inOrder } from "../../declaration/conflicts.js";
+import { atMostOne, inOrder } from "../../declaration/conflicts.js";
 import { inputFile } from "../../declaration/files.js";
 import { flagName } from "../../declaration/flags.js";
 import { choice, choices, number, numbers, seconds, text, toggle, under } from "../../declaration/options.js";
@@ -17,6 +17,7 @@ import { picture } from "../../kinds/picture.js";
 import { several } from "../../kinds/several.js";
 import { receiversOption, sourcesOption } from "../../kinds/survey.js";
 import { table } from "../../kinds/table.js";
+import { scalingOption } from "../../options/scaling.js";
 import { crossingOption, stationsOn } from "../../options/slices.js";
 import { titled, titlesOption, words } from "../../options/titles.js";
 
@@ -37,6 +38,7 @@ const forTraces = {
   tmin: seconds("the first time to draw", optional),
   tmax: seconds("the last time to draw", optional),
   balance: toggle("balance the traces: scale each to the same amplitude"),
+  scaling: scalingOption,
   separateScales: toggle("give each file its own scale"),
   picks: inputFile(
     table(),
@@ -99,6 +101,7 @@ function checkOptions(first: Dataset, given: Options): void {
       );
     }
   }
+  atMostOne({ balance: given.balance, scaling: given.scaling });
   inOrder({ min: given.min, max: given.max }, false);
   inOrder({ tmin: given.tmin, tmax: given.tmax }, false);
 }
@@ -140,6 +143,7 @@ export const plot = defineTool({
   summary: "Draw traces, earth models or tables as a PNG or SVG picture.",
   details: `Several files stand side by side on one colour scale, or as curves in the same panels.
 Traces of any number are read in bounded memory; where there are more than pixels, neighbours are averaged.
+Raw records that would be mostly flat grey get AGC, unless --min, --max or --percentile is given; the picture says so.
 A 3D earth is drawn as three slices, and a time slice of a cube (seisq window --time-slice) as a map.
 Q is coloured evenly in 1/Q, so an infinite Q has a colour too. In a table, a column NAME_deviation or
 NAME_error becomes the error bars or band of NAME, and intervals (top,bottom or time,end) are drawn as steps.`,

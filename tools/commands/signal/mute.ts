@@ -1,7 +1,7 @@
 import { scaledDefault } from "../../../src/data/times.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { SLOWEST_VELOCITY } from "../../../src/processing/velocity/functions.js";
-import { muteByOffset, muteByPicks } from "../../../src/processing/mute.js";
+import { muteByOffset, muteByPicks, muteCorners } from "../../../src/processing/mute.js";
 import { interpolateLinearly } from "../../../src/signal/interpolation.js";
 import { muteTime } from "../../../src/signal/mute.js";
 import { atLeastOne, atMostOne, onlyWith, rising } from "../../declaration/conflicts.js";
@@ -40,20 +40,26 @@ export const mute = defineTool({
       unit: "m",
     }),
     times: numbers("times of those corners, in seconds", { optional: true, unit: "s" }),
+    corners: inputFile(table(), "those corners as a table of offset and time, as seisq view saves", {
+      optional: true,
+    }),
     picks: inputFile(table(), "table of picks, as seisq pick writes", { optional: true }),
     before: seconds("time to keep before each pick", { assumed: BEFORE }),
     after: seconds("time to keep after each pick", { inferred: "to the end of the trace" }),
   },
   example: "seisq mute shots.sgy --t0 0.02 --velocity 4000 -o muted.sgy",
-  run(input, { t0, velocity, hyperbola, inner, offsets, times, picks, before, after, ...given }, context) {
+  run(input, { t0, velocity, hyperbola, inner, corners, picks, before, after, ...given }, context) {
     const taper = given.taper ?? scaledDefault(TAPER, input.time);
     onlyWith({ before, after }, { picks });
     onlyWith({ hyperbola }, { velocity });
-    atLeastOne({ velocity, t0, offsets, picks });
+    const shapes = { offsets: given.offsets, corners, picks };
+    atLeastOne({ velocity, t0, offsets: given.offsets ?? corners, picks });
     [
-      { velocity, offsets, picks },
-      { t0, offsets, picks },
+      { velocity, ...shapes },
+      { t0, ...shapes },
+      { times: given.times, corners },
     ].forEach(atMostOne);
+    const { offsets, times } = corners ? muteCorners(corners, input, context) : given;
     if (offsets?.length !== times?.length) throw new UsageError("give as many --times as --offsets.");
     rising(offsets, "--offsets");
     if ((after ?? Infinity) + (before ?? BEFORE) < 0)

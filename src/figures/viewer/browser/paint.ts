@@ -1,49 +1,24 @@
 /** Draws a scene on the canvas. */
-import { indexOf, type Axis } from "../../../data/axis.js";
+import { indexOf } from "../../../data/axis.js";
 import { clamp } from "../../../math/range.js";
 import { paletteOf, shadesOf } from "../../../plot/colour-range.js";
 import { symbolPath } from "../../../plot/marks.js";
 import { wigglePaths } from "../../../plot/outline.js";
 import { BLANK, paletteBytes } from "../../../plot/palettes.js";
-import { projection, type Span } from "../../../plot/ranges.js";
+import { projection } from "../../../plot/ranges.js";
 import { placesOf, rasterised } from "../../../plot/raster.js";
-import { barTicks, evenTicks } from "../../../plot/ticks.js";
+import { barTicks, evenTicks, numeral } from "../../../plot/ticks.js";
+import { boxOf, outlineOf, pixelOf, type Box, type View } from "./box.js";
+import { paintOverlays, type Overlaid } from "./paint-overlays.js";
 import type { Scene } from "./scene.js";
-
-/** The plotting area within the canvas, in CSS pixels. */
-export interface Box {
-  readonly left: number;
-  readonly top: number;
-  readonly width: number;
-  readonly height: number;
-  /** On a map, y rises toward the top. */
-  readonly upward?: boolean;
-}
 
 type Pen = CanvasRenderingContext2D;
 
-const MARGINS = { left: 76, top: 16, right: 104, bottom: 52 };
 const MIN_WIGGLE_SPACING = 4;
+/** Pixels of the canvas to one of CSS. More than two would only make a phone slow. */
+const density = (): number => Math.min(2, devicePixelRatio);
 
-/** A model keeps its true shape unless that would leave most of the window empty. */
-export function boxOf(canvas: HTMLCanvasElement, { frame, viewport }: Scene): Box {
-  const width = Math.max(40, canvas.clientWidth - MARGINS.left - MARGINS.right);
-  const height = Math.max(40, canvas.clientHeight - MARGINS.top - MARGINS.bottom);
-  const aspect =
-    frame.xAxis.unit === frame.yAxis.unit
-      ? (viewport.y[1] - viewport.y[0]) / (viewport.x[1] - viewport.x[0])
-      : height / width;
-  const fit = (wanted: number, room: number): number => Math.round(clamp(wanted, 0.4 * room, room));
-  return {
-    left: MARGINS.left,
-    top: MARGINS.top,
-    width: fit(height / aspect, width),
-    height: fit(width * aspect, height),
-    upward: !frame.yAxis.downward,
-  };
-}
-
-/** `shades` are rows from the top. They are in device pixels: putImageData ignores the context's scaling. */
+/** `shades` are rows from the top. They are in the canvas's own pixels: putImageData ignores the context's scaling. */
 function putShades(
   pen: Pen,
   shades: Uint8Array,
@@ -57,16 +32,16 @@ function putShades(
   for (let i = 0; i < shades.length; i++) {
     for (let channel = 0; channel < 3; channel++)
       image.data[4 * i + channel] = palette[3 * shades[i] + channel];
-    image.data[4 * i + 3] = 255;
+    image.data[4 * i + 3] = shades[i] === BLANK ? 0 : 255;
   }
-  pen.putImageData(image, Math.round(left * devicePixelRatio), Math.round(top * devicePixelRatio));
+  pen.putImageData(image, Math.round(left * density()), Math.round(top * density()));
 }
 
-function paintImage(pen: Pen, scene: Scene, box: Box): void {
+function paintImage(pen: Pen, scene: Scene, box: Box, blank: string): void {
   const [x, y] = (["x", "y"] as const).map((side) => {
-    const pixels = Math.round((side === "x" ? box.width : box.height) * devicePixelRatio);
+    const pixels = Math.round((side === "x" ? box.width : box.height) * density());
     return {
-      places: placesOf(scene.frame[side]),
+      places: side === "x" ? scene.layout.places : placesOf(scene.frame.y),
       pixels,
       toPixel:
         side === "y" && box.upward
@@ -75,143 +50,185 @@ function paintImage(pen: Pen, scene: Scene, box: Box): void {
     };
   });
   putShades(pen, shadesOf(rasterised(scene.levels, x, y), scene.range), x.pixels, scene, box.left, box.top);
+  pen.save();
+  [pen.globalCompositeOperation, pen.fillStyle] = ["destination-over", blank];
+  pen.fill(outlineOf(box));
+  pen.restore();
 }
 
-const rowOf = (span: Span, { top, height, upward }: Box): ((y: number) => number) =>
-  upward ? projection({}, span, top + height, top) : projection({}, span, top, top + height);
-
-function paintMarks(pen: Pen, { frame, viewport }: Scene, box: Box): void {
-  const { left, top, width, height } = box;
-  const [toX, toY] = [projection({}, viewport.x, left, left + width), rowOf(viewport.y, box)];
+function paintMarks(pen: Pen, { frame }: Scene, view: View): void {
+  const { left, top, width, height } = view.box;
   for (const mark of frame.marks ?? []) {
     pen.save();
-    pen.clip(new Path2D(`M${left} ${top}h${width}v${height}H${left}Z`));
+    pen.clip(outlineOf(view.box));
     if (mark.kind === "rules") {
       const lines = [
-        ...Array.from(mark.x ?? [], (x) => `M${toX(x)} ${top}v${height}`),
-        ...Array.from(mark.y ?? [], (y) => `M${left} ${toY(y)}h${width}`),
+        ...Array.from(mark.x ?? [], (x) => `M${pixelOf({ x, y: 0 }, view).x} ${top}v${height}`),
+        ...Array.from(mark.y ?? [], (y) => `M${left} ${pixelOf({ x: 0, y }, view).y}h${width}`),
       ];
       pen.setLineDash([5, 4]);
+      pen.strokeStyle = "black";
       pen.stroke(new Path2D(lines.join("")));
     } else {
-      const symbols = Array.from(mark.x, (x, i) => symbolPath(mark.symbol, toX(x), toY(mark.y[i]), 4.5));
+      const pixels = Array.from(mark.x, (x, i) => pixelOf({ x, y: mark.y[i] }, view));
+      const symbols = new Path2D(pixels.map(({ x, y }) => symbolPath(mark.symbol, x, y, 4.5)).join(""));
       [pen.fillStyle, pen.strokeStyle] = [mark.colour ?? "black", "white"];
-      pen.stroke(new Path2D(symbols.join("")));
-      pen.fill(new Path2D(symbols.join("")));
+      pen.stroke(symbols);
+      pen.fill(symbols);
     }
     pen.restore();
   }
 }
 
-/** The samples in view, with one more at each end. */
-const inView = (axis: Axis, [low, high]: Span): [number, number] => [
-  Math.max(0, Math.floor(indexOf(axis, low))),
-  Math.min(axis.count, Math.ceil(indexOf(axis, high)) + 1),
-];
-
 /** Gives how many traces there are to each one drawn. */
-function paintWiggles(pen: Pen, { frame, viewport, levels, range }: Scene, box: Box): number {
+function paintWiggles(
+  pen: Pen,
+  { frame, layout, viewport, levels, range, display }: Scene,
+  box: Box,
+): number {
   const [toX, toY] = [projection({}, viewport.x, 0, box.width), projection({}, viewport.y, 0, box.height)];
-  const [[firstColumn, endColumn], [firstRow, endRow]] = [
-    inView(frame.x, viewport.x),
-    inView(frame.y, viewport.y),
-  ];
-  const spacing = toX(frame.x.step) - toX(0);
+  const firstRow = clamp(Math.floor(indexOf(frame.y, viewport.y[0])), 0, frame.y.count);
+  const endRow = clamp(Math.ceil(indexOf(frame.y, viewport.y[1])) + 1, 0, frame.y.count);
+  const spacing = toX(layout.spacing) - toX(0);
   const stride = Math.ceil(MIN_WIGGLE_SPACING / spacing);
-  const [x, y] = [placesOf(frame.x).map(toX), placesOf(frame.y).subarray(firstRow, endRow).map(toY)];
+  const swing = Math.min(spacing * stride, box.width / 3);
+  const y = placesOf(frame.y).subarray(firstRow, endRow).map(toY);
   const amplitude = Math.max(Math.abs(range.low), Math.abs(range.high));
   pen.save();
+  pen.clip(outlineOf(box));
   pen.translate(box.left, box.top);
-  pen.clip(new Path2D(`M0 0h${box.width}v${box.height}H0Z`));
   pen.lineWidth = clamp(spacing / 10, 0.5, 1);
-  // The same traces stay on show while the view slides.
-  for (let column = firstColumn - (firstColumn % stride); column < endColumn; column += stride) {
+  // The image is the same in either theme, and its peaks are dark.
+  if (display === "both") pen.fillStyle = pen.strokeStyle = "black";
+  layout.places.map(toX).forEach((x, i) => {
+    // The same traces stay on show while the view slides.
+    if (layout.columns[i] < 0 || layout.columns[i] % stride !== 0 || x < -swing || x > box.width + swing)
+      return;
     const samples = Float64Array.from(
-      levels.subarray(column * frame.y.count + firstRow, column * frame.y.count + endRow),
+      levels.subarray(i * frame.y.count + firstRow, i * frame.y.count + endRow),
       (level) => level / amplitude,
     );
-    const { line, peaks } = wigglePaths(samples, y, x[column], Math.min(spacing * stride, box.width / 3));
+    const { line, peaks } = wigglePaths(samples, y, x, swing);
     pen.fill(new Path2D(peaks));
     pen.stroke(new Path2D(line));
-  }
+  });
   pen.restore();
   return stride;
 }
 
 function write(pen: Pen, text: string, x: number, y: number, align: CanvasTextAlign | "upright"): void {
   pen.save();
-  pen.translate(x, y);
+  const half = pen.measureText(text).width / 2;
+  pen.translate(align === "center" ? Math.min(x, pen.canvas.width / density() - half) : x, y);
   if (align === "upright") pen.rotate(-Math.PI / 2);
   pen.textAlign = align === "upright" ? "center" : align;
   pen.fillText(text, 0, 0);
   pen.restore();
 }
 
-function paintAxes(pen: Pen, { frame, viewport }: Scene, box: Box): void {
-  const { left, top, width, height } = box;
+function paintAxes(pen: Pen, { frame, layout }: Scene, view: View, remark: string): void {
+  const { left, top, width, height, fit } = view.box;
+  const roomy = fit === "roomy";
   const [across, down] = [
-    evenTicks(frame.xAxis, ...viewport.x, width / 100),
-    evenTicks(frame.yAxis, ...viewport.y, height / 70),
+    evenTicks(layout.xAxis, ...view.viewport.x, width / (roomy ? 100 : 80)),
+    evenTicks(frame.yAxis, ...view.viewport.y, height / (roomy ? 70 : 55)),
   ];
   for (const tick of across.ticks) {
-    const x = Math.floor(projection({}, viewport.x, left, left + width)(tick.value));
+    const x = Math.floor(pixelOf({ x: tick.value, y: 0 }, view).x);
+    if (x < left - 1 || x > left + width) continue;
     pen.fillRect(x, top + height, 1, 5);
-    write(pen, tick.text, x, top + height + 15, "center");
+    write(pen, tick.text, x, top + height + (roomy ? 15 : 13), "center");
   }
   for (const tick of down.ticks) {
-    const y = Math.floor(rowOf(viewport.y, box)(tick.value));
+    const y = Math.floor(pixelOf({ x: 0, y: tick.value }, view).y);
     pen.fillRect(left - 5, y, 5, 1);
-    write(pen, tick.text, left - 8, y, "right");
+    write(pen, tick.text, left - (roomy ? 8 : 6), y, "right");
   }
-  write(pen, across.caption, left + width / 2, top + height + 36, "center");
-  write(pen, down.caption, 14, top + height / 2, "upright");
+  write(pen, across.caption + remark, left + width / 2, top + height + (roomy ? 36 : 27), "center");
+  write(pen, down.caption, roomy ? 14 : 8, top + height / 2, "upright");
   pen.strokeRect(left - 0.5, top - 0.5, width + 1, height + 1);
 }
 
 function paintBar(pen: Pen, scene: Scene, box: Box): void {
-  const [left, thickness] = [box.left + box.width + 14, 14];
-  const [columns, rows] = [thickness, box.height].map((length) => Math.round(length * devicePixelRatio));
+  const lying = box.fit === "upright";
+  const bar = lying
+    ? { left: box.left, top: box.top + box.height + 37, width: box.width - 16, height: 8 }
+    : {
+        left: box.left + box.width + (box.fit === "roomy" ? 14 : 6),
+        top: box.top,
+        width: box.fit === "roomy" ? 14 : 8,
+        height: box.height,
+      };
+  const [columns, rows] = [bar.width, bar.height].map((length) => Math.round(length * density()));
   const shades = Uint8Array.from({ length: columns * rows }, (_, i) => {
-    const down = Math.floor(i / columns) / (rows - 1);
-    return Math.round((BLANK - 1) * (scene.scale.reciprocal ? down : 1 - down));
+    const share = lying ? (i % columns) / (columns - 1) : 1 - Math.floor(i / columns) / (rows - 1);
+    return Math.round((BLANK - 1) * (scene.scale.reciprocal ? 1 - share : share));
   });
-  putShades(pen, shades, columns, scene, left, box.top);
-  pen.strokeRect(left - 0.5, box.top - 0.5, thickness + 1, box.height + 1);
-  const { ticks, caption, toPixel } = barTicks(scene.scale, scene.range, box.height);
-  for (const tick of ticks) {
-    pen.fillRect(left + thickness, box.top + Math.floor(toPixel(tick.value)), 4, 1);
-    write(pen, tick.text, left + thickness + 7, box.top + toPixel(tick.value), "left");
+  putShades(pen, shades, columns, scene, bar.left, bar.top);
+  pen.strokeRect(bar.left - 0.5, bar.top - 0.5, bar.width + 1, bar.height + 1);
+  // Labels need twice the room side by side that they need one above another.
+  const { ticks, caption, toPixel } = barTicks(scene.scale, scene.range, lying ? bar.width / 2 : bar.height);
+  const [right, bottom] = [bar.left + bar.width, bar.top + bar.height];
+  for (const { value, text } of ticks) {
+    if (lying) {
+      pen.fillRect(Math.floor(right - 2 * toPixel(value)), bottom, 1, 4);
+      write(pen, text, right - 2 * toPixel(value), bottom + 12, "center");
+    } else {
+      pen.fillRect(right, bar.top + Math.floor(toPixel(value)), 4, 1);
+      write(pen, text, right + 7, bar.top + toPixel(value), "left");
+    }
   }
-  write(pen, caption, left + 78, box.top + box.height / 2, "upright");
+  if (lying) write(pen, caption, bar.left + bar.width / 2, bottom + 26, "center");
+  else write(pen, caption, bar.left + (box.fit === "roomy" ? 78 : 70), bar.top + bar.height / 2, "upright");
 }
 
-/** `selection` is a box that is being dragged out. */
-export function paint(canvas: HTMLCanvasElement, scene: Scene, selection?: Box): void {
-  canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
-  canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
+function penOf(canvas: HTMLCanvasElement, width: number, height: number): Pen {
+  [canvas.width, canvas.height] = [width, height].map((length) =>
+    Math.max(1, Math.round(length * density())),
+  );
   const pen = canvas.getContext("2d")!;
-  const box = boxOf(canvas, scene);
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = `13px ${getComputedStyle(canvas).fontFamily}`;
-  pen.textBaseline = "middle";
-  pen.fillStyle = pen.strokeStyle = "#24292f";
-  if (scene.display !== "wiggles") {
-    paintImage(pen, scene, box);
-    paintBar(pen, scene, box);
-  }
-  const stride = scene.display === "image" ? 1 : paintWiggles(pen, scene, box);
-  paintMarks(pen, scene, box);
-  paintAxes(pen, scene, box);
-  if (stride > 1)
-    write(
+  pen.scale(density(), density());
+  return pen;
+}
+
+// The picture is kept, so that moving the marker or a pick does not draw it again.
+const picture = document.createElement("canvas");
+let painted: { key: string; levels: Scene["levels"] } | undefined;
+
+export function paint(canvas: HTMLCanvasElement, scene: Scene, overlaid: Overlaid): void {
+  const { clientWidth, clientHeight } = canvas;
+  const { viewport, range, scale, display, levels } = scene;
+  const [style, box] = [getComputedStyle(canvas), boxOf(canvas, scene)];
+  const key = JSON.stringify([
+    clientWidth,
+    clientHeight,
+    density(),
+    style.color,
+    viewport,
+    range,
+    scale,
+    display,
+  ]);
+  if (painted?.key !== key || painted.levels !== levels) {
+    painted = { key, levels };
+    const pen = penOf(picture, clientWidth, clientHeight);
+    pen.font = `${box.fit === "roomy" ? 13 : 11}px ${style.fontFamily}`;
+    pen.textBaseline = "middle";
+    pen.fillStyle = pen.strokeStyle = style.color;
+    if (display !== "wiggles") {
+      paintImage(pen, scene, box, style.getPropertyValue("--blank"));
+      paintBar(pen, scene, box);
+    }
+    const stride = display === "image" ? 1 : paintWiggles(pen, scene, box);
+    paintMarks(pen, scene, { viewport, box });
+    paintAxes(
       pen,
-      `1 wiggle in ${stride} is drawn; zoom in for all`,
-      box.left + box.width,
-      box.top + box.height + 36,
-      "right",
+      scene,
+      { viewport, box },
+      stride > 1 ? ` (1 wiggle in ${numeral(stride)}; zoom in for all)` : "",
     );
-  if (selection) {
-    pen.strokeStyle = "#e8112d";
-    pen.strokeRect(selection.left, selection.top, selection.width, selection.height);
   }
+  const pen = penOf(canvas, clientWidth, clientHeight);
+  pen.drawImage(picture, 0, 0, picture.width / density(), picture.height / density());
+  paintOverlays(pen, overlaid, { viewport, box }, scene.layout.spacing);
 }

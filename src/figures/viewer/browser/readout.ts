@@ -1,46 +1,73 @@
-/** The numbers under the cursor. They are the file's own, whatever the gain or the balance. */
+/** The numbers at the marker. They are the file's own, whatever the gain or the scaling. */
 import { indexOf, valueAt } from "../../../data/axis.js";
 import type { Quantity } from "../../../plot/figure.js";
 import { numeral } from "../../../plot/ticks.js";
 import type { Frame } from "../content.js";
-import type { Place } from "./gestures.js";
+import type { Counterparts } from "./counterparts.js";
+import type { Sample, Scene } from "./scene.js";
 
-type Row = readonly [name: string, value: string];
+export type Row = readonly [name: string, value: string];
 
-function sampleAt(frame: Frame, place: Place): { column: number; row: number } | undefined {
-  const [column, row] = [Math.round(indexOf(frame.x, place.x)), Math.round(indexOf(frame.y, place.y))];
-  return column >= 0 && column < frame.x.count && row >= 0 && row < frame.y.count
-    ? { column, row }
-    : undefined;
-}
-
-const measured = (value: number, { unit }: Quantity, digits: number): string =>
+export const measured = (value: number, { unit }: Quantity, digits: number): string =>
   `${numeral(value, digits)}${unit ? ` ${unit}` : ""}`;
 
-/** Where the nearest sample of `frame` is, then what each of the named frames holds there. */
-export function valueRows(frame: Frame, named: readonly (readonly [string, Frame])[], place: Place): Row[] {
-  const sample = sampleAt(frame, place);
-  if (!sample) return [];
-  const nearest = { x: valueAt(frame.x, sample.column), y: valueAt(frame.y, sample.row) };
-  const values = named.flatMap(([name, other]): Row[] => {
-    const at = sampleAt(other, nearest);
-    return at ? [[name, measured(other.values[at.column * other.y.count + at.row], other.scale, 6)]] : [];
-  });
+/** A frame with other samples gives its nearest, and says where that is. */
+function valueIn(frame: Frame, column: number, { y }: Sample): string {
+  const row = Math.round(indexOf(frame.y, y));
+  if (column < 0 || column >= frame.x.count || row < 0 || row >= frame.y.count) return "no sample here";
+  const value = measured(frame.values[column * frame.y.count + row], frame.scale, 6);
+  const at = valueAt(frame.y, row);
+  return Math.abs(at - y) < frame.y.step / 100 ? value : `${value} at ${measured(at, frame.yAxis, 8)}`;
+}
+
+/** Where the sample is, then its value in this frame, in a model's other fields, and in the other files. */
+export function valueRows(
+  counterparts: Counterparts,
+  { file, frame, shown, layout }: Scene,
+  sample: Sample,
+): Row[] {
+  const { column } = sample;
+  if (column < 0) return [["Trace", `none here in ${file.title}`]];
+  const inPlane = (other: Frame): boolean =>
+    other.xAxis.label === frame.xAxis.label && other.yAxis.label === frame.yAxis.label;
+  const onGrid = (other: Frame): string => valueIn(other, Math.round(indexOf(other.x, sample.x)), sample);
+  const inFile = (index: number): string => {
+    if (!frame.headers) {
+      const counterpart = counterparts.counterpartOf(shown, index);
+      return counterpart.same ? onGrid(counterparts.frameOf(counterpart)) : `no ${frame.label}`;
+    }
+    const partner = counterparts.partnerOf({ ...shown, column }, index);
+    if (!partner) return "no such trace";
+    const other = counterparts.frameOf(partner);
+    return other.yAxis.label === frame.yAxis.label
+      ? valueIn(other, partner.column, sample)
+      : "no sample here";
+  };
+  const own: Row[] = frame.headers
+    ? [[frame.scale.label, valueIn(frame, column, sample)]]
+    : [frame, ...file.frames.filter((each) => each !== frame && inPlane(each))].map((each) => [
+        each.label,
+        onGrid(each),
+      ]);
+  const { xAxis } = layout;
   return [
-    [frame.xAxis.label, measured(nearest.x, frame.xAxis, 10)],
-    [frame.yAxis.label, measured(nearest.y, frame.yAxis, 8)],
-    ...values,
+    [xAxis.label, measured(xAxis.relabel?.values[column] ?? sample.x, xAxis, 10)],
+    [frame.yAxis.label, measured(sample.y, frame.yAxis, 8)],
+    own[0],
+    ...counterparts.files.flatMap((other, index): Row[] =>
+      other === file ? [] : [[`in ${other.title}`, inFile(index)]],
+    ),
+    ...own.slice(1),
   ];
 }
 
-export function headerRows(frame: Frame, place: Place): Row[] {
-  const sample = sampleAt(frame, place);
-  if (!sample) return [];
-  return (frame.headers ?? []).map(([key, values]) => [
-    key,
-    String(typeof values === "object" ? values[sample.column] : values),
-  ]);
-}
+export const headerRows = (frame: Frame, { column }: Sample): Row[] =>
+  column < 0
+    ? []
+    : (frame.headers ?? []).map(([key, values]) => [
+        key,
+        String(typeof values === "object" ? values[column] : values),
+      ]);
 
 /** Names and values enter the page as text nodes, never as markup. */
 export function fillTable(table: HTMLTableElement, rows: readonly Row[]): void {

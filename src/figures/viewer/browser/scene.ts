@@ -1,120 +1,149 @@
-/** What is on show: the user's choices, and what follows from them. */
+/** What is on show, as it follows from the user's choices. */
+import { indexOf, valueAt } from "../../../data/axis.js";
 import { clamp } from "../../../math/range.js";
 import { colourRange, levelsOf, type ColourRange } from "../../../plot/colour-range.js";
-import { equalityKey, type ColourScale, type PaletteName } from "../../../plot/figure.js";
+import { equalityKey, type ColourScale } from "../../../plot/figure.js";
 import { balanced } from "../../../plot/overview.js";
 import type { Span } from "../../../plot/ranges.js";
-import { edgesOf, placesOf } from "../../../plot/raster.js";
+import { agcGains, SCALED_LABELS, withGains } from "../../datasets/scaling.js";
 import type { Frame, ViewedFile } from "../content.js";
+import type { Choices, Limits, Place, Viewport } from "./choices.js";
+import type { Counterpart, Counterparts, FrameAt } from "./counterparts.js";
+import { layoutOf, nearestPlace, type Layout } from "./layout.js";
+import { gained, limited } from "./limits.js";
 
-export interface Viewport {
-  readonly x: Span;
-  readonly y: Span;
-}
-
-export interface Choices {
-  readonly file: number;
-  /** The file and the frame in it that were last stepped to. Other files show their counterpart of it. */
-  readonly stepped: { readonly file: number; readonly frame: number };
-  /** Absent for the whole frame. */
-  readonly viewport?: Viewport;
-  /** In decibels. */
-  readonly gain: number;
-  readonly palette?: PaletteName;
-  readonly min?: number;
-  readonly max?: number;
-  readonly display: "image" | "wiggles" | "both";
-  readonly balance: boolean;
-  readonly shared: boolean;
-}
+type Levels = Float32Array | Float64Array;
 
 export interface Scene {
   readonly file: ViewedFile;
   readonly frame: Frame;
+  readonly shown: Counterpart;
+  /** The frames, one of each file at most, that have traces in common with the one shown. That is among them. */
+  readonly group: readonly FrameAt[];
+  readonly layout: Layout;
   readonly viewport: Viewport;
   readonly scale: ColourScale;
-  readonly levels: Float32Array | Float64Array;
+  readonly limits: Limits;
+  /** One column for each of the layout's places. */
+  readonly levels: Levels;
   readonly range: ColourRange;
   readonly display: Choices["display"];
 }
 
-/** The frame with the same label, or failing that the one in the same place. */
-export function frameIndex(
-  files: readonly ViewedFile[],
-  { stepped }: Pick<Choices, "stepped">,
-  file: number,
-): number {
-  const { frames } = files[file];
-  const { label } = files[stepped.file].frames[stepped.frame];
-  const match =
-    frames[stepped.frame]?.label === label
-      ? stepped.frame
-      : frames.findIndex((frame) => frame.label === label);
-  return match >= 0 ? match : Math.min(stepped.frame, frames.length - 1);
-}
-
-const wholeOf = (frame: Frame): Viewport => ({
-  x: edgesOf(placesOf(frame.x)),
-  y: edgesOf(placesOf(frame.y)),
-});
-
 /** A viewport slid, and if need be shrunk, to lie within the frame, and at least two samples across. */
-function within(viewport: Viewport, frame: Frame): Viewport {
+function within(viewport: Viewport, { whole, spacing }: Layout, frame: Frame): Viewport {
   const [x, y] = (["x", "y"] as const).map((side): Span => {
-    const [[low, high], [first, last]] = [viewport[side], wholeOf(frame)[side]];
-    const length = clamp(high - low, 2 * frame[side].step, last - first);
+    const [[low, high], [first, last]] = [viewport[side], whole[side]];
+    const length = clamp(high - low, 2 * (side === "x" ? spacing : frame.y.step), last - first);
     const from = Math.max(first, Math.min(last - length, (low + high - length) / 2));
     return [from, from + length];
   });
   return { x, y };
 }
 
-function levelsIn(frame: Frame, balance: boolean): Float32Array | Float64Array {
-  if (!(balance && frame.headers)) return levelsOf(frame.values, frame.scale);
-  const levels = new Float32Array(frame.values.length);
-  for (let at = 0; at < levels.length; at += frame.y.count)
-    levels.set(balanced(frame.values.subarray(at, at + frame.y.count)), at);
+function balancedLevels({ values, y }: Frame): Float32Array {
+  const levels = new Float32Array(values.length);
+  for (let at = 0; at < levels.length; at += y.count)
+    levels.set(balanced(values.subarray(at, at + y.count)), at);
   return levels;
 }
 
-/** Gain narrows the range towards zero, or towards the weakest attenuation, or else towards its middle. */
-function gained({ low, high }: ColourRange, scale: ColourScale, decibels: number): ColourRange {
-  const anchor = scale.signed ? 0 : scale.reciprocal || Math.abs(low) < 0.1 * high ? low : (low + high) / 2;
-  const [from, to] = [low, high].map((end) => anchor + (end - anchor) / 10 ** (decibels / 20));
-  return { low: from, high: to };
+/** The levels of the frame shown, then of those that share its colour bar. */
+function peerLevels(
+  counterparts: Counterparts,
+  choices: Choices,
+  shown: FrameAt,
+  group: readonly FrameAt[],
+): Levels[] {
+  const { files, frameOf } = counterparts;
+  const frame = frameOf(shown);
+  const others = files.map((_, file) => counterparts.counterpartOf(choices.stepped, file));
+  const alike = others.filter((other) => other.same || frameOf(other).values.length === frame.values.length);
+  // A field and its start are on one scale too, so that stepping between them shows the change.
+  const fields = (choices.shared ? files : [files[shown.file]]).flatMap((file) =>
+    file.kind === "earth" ? file.frames : [],
+  );
+  const peers = [...new Set([frame, ...fields, ...(choices.shared ? alike.map(frameOf) : [])])].filter(
+    (peer) => equalityKey(peer.scale) === equalityKey(frame.scale) && !peer.headers === !frame.headers,
+  );
+  if (!frame.headers || choices.scaling === "none")
+    return peers.map((peer) => levelsOf(peer.values, peer.scale));
+  if (choices.scaling === "balance") return peers.map(balancedLevels);
+  const sharing = choices.shared ? group : [];
+  const gains = new Map(
+    [...new Set([...peers, ...sharing.map(frameOf)])].map((peer) => [peer, agcGains(peer, choices.window)]),
+  );
+  return peers.map((peer) => {
+    const own = sharing.find((each) => frameOf(each) === peer);
+    const partners = sharing.flatMap((other) =>
+      own && other !== own
+        ? [{ gains: gains.get(frameOf(other))!, columns: counterparts.columnsIn(own, other) }]
+        : [],
+    );
+    return withGains(peer, gains.get(peer)!, partners);
+  });
 }
 
-// Finding a percentile takes too long to do at every move of the mouse.
-let latest: { key: string; levels: Scene["levels"]; range: ColourRange } | undefined;
+type Arranged = Pick<Scene, "group" | "layout" | "levels" | "range">;
 
-export function sceneOf(files: readonly ViewedFile[], choices: Choices): Scene {
-  const counterparts = files.map((file, i) => file.frames[frameIndex(files, choices, i)]);
-  const frame = counterparts[choices.file];
-  const { min = frame.scale.signed && choices.max ? -choices.max : frame.scale.min, max = frame.scale.max } =
-    choices;
-  const scale = { ...frame.scale, palette: choices.palette ?? frame.scale.palette, min, max };
-  const key = JSON.stringify([choices.file, choices.stepped, choices.balance, choices.shared, min, max]);
-  if (latest?.key !== key) {
-    // A field and its start are on one scale too, so that stepping between them shows the change.
-    const related = (choices.shared ? files : [files[choices.file]]).flatMap((file) =>
-      file.kind === "earth" ? file.frames : [],
+function arranged(counterparts: Counterparts, choices: Choices, shown: Counterpart): Arranged {
+  const frame = counterparts.frameOf(shown);
+  const group = counterparts.files
+    .map((_, file) => counterparts.counterpartOf(choices.stepped, file))
+    .filter(
+      (other) =>
+        other.file === shown.file ||
+        (shown.same && other.same && counterparts.columnsIn(shown, other).some((column) => column >= 0)),
     );
-    const alike = counterparts.filter(
-      (other) => other.label === frame.label || other.values.length === frame.values.length,
-    );
-    const peers = [...new Set([frame, ...related, ...(choices.shared ? alike : [])])];
-    const levels = peers
-      .filter((peer) => equalityKey(peer.scale) === equalityKey(frame.scale))
-      .map((peer) => levelsIn(peer, choices.balance));
-    latest = { key, levels: levels[0], range: colourRange(levels, scale) };
-  }
+  const layout = layoutOf(counterparts, shown, group, choices.axis);
+  const peers = peerLevels(counterparts, choices, shown, group);
+  const rows = frame.y.count;
+  const levels = new Float32Array(layout.columns.length * rows).fill(NaN);
+  layout.columns.forEach((column, i) => {
+    if (column >= 0) levels.set(peers[0].subarray(column * rows, (column + 1) * rows), i * rows);
+  });
+  return { group, layout, levels, range: colourRange(peers, frame.scale) };
+}
+
+// Scaling traces and finding a percentile take too long to do at every move of the mouse.
+let latest: { key: string; arranged: Arranged } | undefined;
+
+export function sceneOf(counterparts: Counterparts, choices: Choices): Scene {
+  const { file, stepped, scaling, window, shared, axis } = choices;
+  const shown = counterparts.counterpartOf(stepped, file);
+  const frame = counterparts.frameOf(shown);
+  const key = JSON.stringify([file, stepped, scaling, window, shared, axis]);
+  if (latest?.key !== key) latest = { key, arranged: arranged(counterparts, choices, shown) };
+  const { layout, range } = latest.arranged;
+  const label = frame.headers && scaling !== "none" ? SCALED_LABELS[scaling] : frame.scale.label;
+  const scale = { ...frame.scale, label, palette: choices.palette ?? frame.scale.palette };
+  const limits = Object.hasOwn(choices.limits, label) ? choices.limits[label] : {};
   return {
-    file: files[choices.file],
+    ...latest.arranged,
+    file: counterparts.files[file],
     frame,
-    viewport: within(choices.viewport ?? wholeOf(frame), frame),
+    shown,
+    viewport: within(choices.viewport ?? layout.whole, layout, frame),
     scale,
-    levels: latest.levels,
-    range: gained(latest.range, scale, choices.gain),
+    limits,
+    range: limited(gained(range, scale, choices.gain), scale, limits),
     display: frame.headers ? choices.display : "image",
   };
+}
+
+export const isWithin = ({ x, y }: Place, viewport: Viewport): boolean =>
+  x >= viewport.x[0] && x <= viewport.x[1] && y >= viewport.y[0] && y <= viewport.y[1];
+
+export interface Sample extends Place {
+  /** -1 where the frame has no trace. */
+  readonly column: number;
+  /** It may lie beyond the ends of the trace. */
+  readonly row: number;
+}
+
+/** The sample nearest to a place, and where it stands. */
+export function sampleAt({ frame, layout }: Scene, place: Place): Sample {
+  const nearest = nearestPlace(layout, place.x);
+  const [column, row] = [layout.columns[nearest], Math.round(indexOf(frame.y, place.y))];
+  return { column, row, x: column < 0 ? place.x : layout.places[nearest], y: valueAt(frame.y, row) };
 }
