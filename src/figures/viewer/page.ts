@@ -39,6 +39,11 @@ ${select("frames", "Gather or field")}
 <button id="next" aria-label="Next">▶</button>
 </div>
 <div id="controls">
+<div class="group">
+<button id="zoom-in" aria-label="Zoom in">+</button>
+<button id="zoom-out" aria-label="Zoom out">−</button>
+<button id="reset">Show all</button>
+</div>
 <label>Gain ${input("gain", "range", 'min="-30" max="60" value="0"')}<output id="decibels"></output></label>
 <div class="group for-traces">
 <label>${input("balance", "checkbox")}Balance traces</label>
@@ -62,11 +67,6 @@ ${select("display", "Display", options(["image", "wiggles", "both"]))}
 <label>${input("overlaid", "checkbox")}Show them</label>
 </div>
 <label id="for-several">${input("shared", "checkbox")}One scale for all files</label>
-<div class="group">
-<button id="zoom-in" aria-label="Zoom in">+</button>
-<button id="zoom-out" aria-label="Zoom out">−</button>
-<button id="reset">Show all</button>
-</div>
 <label>${input("dark", "checkbox")}Dark</label>
 </div>
 </header>

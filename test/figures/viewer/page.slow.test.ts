@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { afterEach, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { HOSTILE, makeEarth, makeResult, makeTraces } from "../../plot/cases.js";
 import { browser, hasBrowser, PHONE } from "../../support/browser.js";
 import { workspace } from "../../support/command.js";
@@ -10,11 +10,17 @@ import { driven, writeViewer } from "./driver.js";
 const { path } = workspace();
 const open = browser();
 
-let opened;
-afterEach(() => opened?.page.close());
+// A new tab costs more than most tests do, so those on the usual screen share one.
+let usual;
 async function viewerOf(files, settings, screen) {
-  opened = await open(await writeViewer(path("page.html"), files, settings), screen);
-  return driven(opened);
+  const file = await writeViewer(path("page.html"), files, settings);
+  if (screen) return driven(await open(file, screen));
+  if (!usual) return driven((usual = await open(file)));
+  await usual.page.mouse.move(0, 0);
+  await usual.page.goto("about:blank");
+  usual.faults.length = 0;
+  await usual.page.goto(pathToFileURL(file).href);
+  return driven(usual);
 }
 
 /** These shots, each of these channels. A sample is 100 times its shot plus its channel. */

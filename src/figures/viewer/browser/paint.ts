@@ -182,6 +182,14 @@ function paintBar(pen: Pen, scene: Scene, box: Box): void {
   else write(pen, caption, bar.left + (box.fit === "roomy" ? 78 : 70), bar.top + bar.height / 2, "upright");
 }
 
+/** What to add to the horizontal axis's caption: wiggles that are left out, or a model that is not to scale. */
+function remarkOn({ frame, viewport: { x, y } }: Scene, box: Box, stride: number): string {
+  if (stride > 1) return ` (1 wiggle in ${numeral(stride)}; zoom in for all)`;
+  const stretch = (box.height * (x[1] - x[0])) / (box.width * (y[1] - y[0]));
+  const distorted = frame.xAxis.unit === "m" && frame.yAxis.unit === "m" && Math.abs(stretch - 1) > 0.06;
+  return distorted ? `; vertical exaggeration ${numeral(stretch, 2)}` : "";
+}
+
 function penOf(canvas: HTMLCanvasElement, width: number, height: number): Pen {
   [canvas.width, canvas.height] = [width, height].map((length) =>
     Math.max(1, Math.round(length * density())),
@@ -221,12 +229,7 @@ export function paint(canvas: HTMLCanvasElement, scene: Scene, overlaid: Overlai
     }
     const stride = display === "image" ? 1 : paintWiggles(pen, scene, box);
     paintMarks(pen, scene, { viewport, box });
-    paintAxes(
-      pen,
-      scene,
-      { viewport, box },
-      stride > 1 ? ` (1 wiggle in ${numeral(stride)}; zoom in for all)` : "",
-    );
+    paintAxes(pen, scene, { viewport, box }, remarkOn(scene, box, stride));
   }
   const pen = penOf(canvas, clientWidth, clientHeight);
   pen.drawImage(picture, 0, 0, picture.width / density(), picture.height / density());

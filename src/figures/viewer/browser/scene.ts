@@ -105,21 +105,23 @@ function arranged(counterparts: Counterparts, choices: Choices, shown: Counterpa
   return { group, layout, levels, range: colourRange(peers, frame.scale) };
 }
 
-// Scaling traces and finding a percentile take too long to do at every move of the mouse.
-let latest: { key: string; arranged: Arranged } | undefined;
+// Scaling traces and finding a percentile take too long to do at every move of the mouse, or at every flip.
+let latest: { key: string; byFile: Arranged[] } | undefined;
 
 export function sceneOf(counterparts: Counterparts, choices: Choices): Scene {
   const { file, stepped, scaling, window, shared, axis } = choices;
   const shown = counterparts.counterpartOf(stepped, file);
   const frame = counterparts.frameOf(shown);
-  const key = JSON.stringify([file, stepped, scaling, window, shared, axis]);
-  if (latest?.key !== key) latest = { key, arranged: arranged(counterparts, choices, shown) };
-  const { layout, range } = latest.arranged;
+  const key = JSON.stringify([stepped, scaling, window, shared, axis]);
+  if (latest?.key !== key) latest = { key, byFile: [] };
+  const { group, layout, levels, range } = (latest.byFile[file] ??= arranged(counterparts, choices, shown));
   const label = frame.headers && scaling !== "none" ? SCALED_LABELS[scaling] : frame.scale.label;
   const scale = { ...frame.scale, label, palette: choices.palette ?? frame.scale.palette };
   const limits = Object.hasOwn(choices.limits, label) ? choices.limits[label] : {};
   return {
-    ...latest.arranged,
+    group,
+    layout,
+    levels,
     file: counterparts.files[file],
     frame,
     shown,
