@@ -3,7 +3,7 @@
 # the unsmoothed one. The data are by courtesy of Equinor and the Volve licence partners, under the Equinor Open Data Licence.
 set -euo pipefail
 source "$(dirname "$0")/../prelude.sh"
-for k in 1 2 3 4; do need "${!k:-}" "GATHER.sgy LOGS.csv CHECK_SHOTS.txt WELL_PATH.txt"; done
+for k in 1 2 3 4; do need "${!k:-}" "GATHER.sgy LOGS.csv CHECK_SHOTS.txt WELL_PATH.txt [OTHER_WELL.las]"; done
 gather=$1
 
 seisq log "$2" --check-shots "$3" --path "$4" --dt 0.004 --plot logs.png | cut -d, -f1-4 > true.csv
@@ -17,8 +17,14 @@ seisq well-tie "$gather" --log true.csv "${window[@]}" --summary tie.csv --plot 
 invert() {
   seisq avo-invert "$gather" --start start.csv --wavelet wavelet.sgy "${window[@]}" --for vp,vs,rho "${@:2}" -o "$1.csv"
   seisq log-compare "$1.csv" --with true.csv --start start.csv --plot "$1.png" |
-    awk -F, -v name="$1" 'NR > 1 { printf "%-10s %-4s correlation %.3f, the start'\''s %.3f; error left %.2f\n", name, $1, $2, $6, $8 }'
+    awk -F, -v name="$1" 'NR > 1 { printf "%-10s %-4s correlation %.3f, the start'\''s %.3f; error left %.2f; within two deviations %.2f\n", name, $1, $2, $6, $8, $5 }'
 }
 invert defaults
+invert auto --prior auto
+# Another well's statistics, if its log is given.
+if [[ -n ${5:-} ]]; then
+  seisq log "$5" --gaps interpolate --dt 0.004 --t0 0 -o other-well.csv
+  invert other-well --prior auto --well other-well.csv
+fi
 # What the tie cannot explain, such as leftover moveout, is noise too; and in sediments Vs mostly follows Vp.
 invert calibrated --noise "$(awk -F, 'NR == 2 { print $5 }' tie.csv)" --shear-correlation 0.7

@@ -2,6 +2,13 @@
 
 const orderOf = (matrix: ArrayLike<number>): number => Math.round(Math.sqrt(matrix.length));
 
+/** The matrix of order n with these entries. */
+export function squareOf(n: number, entry: (i: number, j: number) => number): Float64Array {
+  const matrix = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) matrix[i * n + j] = entry(i, j);
+  return matrix;
+}
+
 /** The lower triangle L with L·Lᵀ = matrix, or undefined if the matrix is not positive definite to working precision. */
 export function cholesky(matrix: ArrayLike<number>): Float64Array | undefined {
   const n = orderOf(matrix);

@@ -2,12 +2,15 @@
 import { type Axis } from "../../src/data/axis.js";
 import { scaledDefault } from "../../src/data/times.js";
 import { UsageError } from "../../src/messages/errors.js";
+import { ITERATIONS, type InversionSettings } from "../../src/methods/avo/inversion/invert.js";
 import {
-  ITERATIONS,
+  isQuality,
+  PARAMETERS,
+  ROW,
+  toUnknown,
   USUAL_DEVIATIONS,
-  type InversionSettings,
-} from "../../src/methods/avo/inversion/invert.js";
-import { isQuality, PARAMETERS, ROW, toUnknown, type Parameter } from "../../src/methods/avo/parameters.js";
+  type Parameter,
+} from "../../src/methods/avo/parameters.js";
 import { parseNumber } from "../declaration/numbers.js";
 import {
   choice,
@@ -68,8 +71,8 @@ export const inversionOptions = (): Group<(time: Axis) => InversionSettings> =>
           { default: PARAMETERS },
         ),
         prior: choice(
-          "smooth favours gradual changes from the start; blocky favours a few uniform layers, and finds their boundaries",
-          ["smooth", "blocky"],
+          "smooth favours gradual changes from the start; blocky favours a few uniform layers, and finds their boundaries; auto is smooth, with weights from the gather's evidence and the logs' statistics, and changes a log only as far as that is surely a gain",
+          ["smooth", "blocky", "auto"],
           { default: "smooth" },
         ),
         method: choice(
@@ -123,8 +126,12 @@ export const inversionOptions = (): Group<(time: Axis) => InversionSettings> =>
       }),
     },
     ({ for: sought, bounds, tikhonov, correlationTime, ...given }) => {
-      if (given.method === "lbfgs" && given.prior === "blocky")
-        throw new UsageError("the blocky prior needs --method gauss-newton.");
+      if (given.method === "lbfgs" && given.prior !== "smooth")
+        throw new UsageError(`the ${given.prior} prior needs --method gauss-newton.`);
+      if (given.prior === "auto" && (given.deviations || correlationTime || given.shearCorrelation))
+        throw new UsageError(
+          "--prior auto chooses --deviations, --correlation-time and --shear-correlation itself. Leave them out, or give --prior smooth.",
+        );
       if (tikhonov.length !== 1 && tikhonov.length !== ROW)
         throw new UsageError("--tikhonov takes one weight, or five: VP,VS,RHO,QP,QS.");
       if (given.method !== "lbfgs" && tikhonov.includes(0))

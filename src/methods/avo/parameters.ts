@@ -11,6 +11,9 @@ export const [VP, VS, RHO, QP, QS] = [0, 1, 2, 3, 4];
 /** The unknowns in one row of a model. */
 export const ROW = PARAMETERS.length;
 
+/** Of ln Vp, ln Vs, ln ρ, 1/Qp and 1/Qs, about a smooth start in sedimentary rock. */
+export const USUAL_DEVIATIONS = [0.08, 0.14, 0.04, 0.015, 0.015];
+
 export const isQuality = (parameter: Parameter): boolean => parameter === "qp" || parameter === "qs";
 
 /** A fluid's Vs is taken as 1 mm/s, which has a logarithm and reflects alike. */

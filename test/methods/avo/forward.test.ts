@@ -1,7 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { cholesky, choleskyInverse } from "../../../src/math/dense.js";
 import { bandHessian } from "../../../src/methods/avo/inversion/band-hessian.js";
-import { USUAL_DEVIATIONS } from "../../../src/methods/avo/inversion/invert.js";
 import {
   mix,
   observe,
@@ -11,11 +10,12 @@ import {
 } from "../../../src/methods/avo/inversion/observation.js";
 import {
   applyPenaltyCurvature,
+  inverseCorrelationsOf,
   markovPrecision,
   penaltyAt,
 } from "../../../src/methods/avo/inversion/prior.js";
 import { addTie, chooseTie, tieBandwidth } from "../../../src/methods/avo/inversion/trend.js";
-import { rockAt } from "../../../src/methods/avo/parameters.js";
+import { rockAt, USUAL_DEVIATIONS } from "../../../src/methods/avo/parameters.js";
 import { lossFactor, reflectionCoefficient } from "../../../src/methods/avo/reflectivity.js";
 import { modelGather } from "../../../src/methods/avo/synthetic.js";
 import { bestCompiler } from "../../support/compilers.js";
@@ -121,7 +121,7 @@ function priorAbout(start) {
     free,
     deviations: USUAL_DEVIATIONS,
     weights,
-    shearCorrelation: 0.6,
+    inverseCorrelations: inverseCorrelationsOf([0, 1], () => 0.6),
     ...bounds,
     precisions: free.map(() => precision),
     pull: addTie(precision, tie, start),

@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { smoothGaussian } from "../../../src/logs/smoothing.js";
 import { seededRandom } from "../../../src/math/random.js";
 import { drawStart, variabilityOf } from "../../../src/methods/avo/inversion/ensemble.js";
-import { USUAL_DEVIATIONS } from "../../../src/methods/avo/inversion/invert.js";
+import { USUAL_DEVIATIONS } from "../../../src/methods/avo/parameters.js";
 import { measureLevels } from "../../../src/methods/avo/inversion/levels.js";
 import { observe } from "../../../src/methods/avo/inversion/observation.js";
 import { ANGLES, layered } from "./cases.js";

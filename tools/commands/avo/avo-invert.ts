@@ -1,3 +1,4 @@
+import { knownStep } from "../../../src/data/axis.js";
 import { tracesFrom } from "../../../src/data/traces/traces.js";
 import { logFigure } from "../../../src/figures/datasets/logs.js";
 import { withProvenance } from "../../../src/inversion/result.js";
@@ -11,7 +12,7 @@ import {
   startGradient,
   withHistory,
 } from "../../../src/methods/avo/inversion/inspection.js";
-import { invertSection, logOf } from "../../../src/methods/avo/inversion/section.js";
+import { invertSection, logOf, wellOf } from "../../../src/methods/avo/inversion/section.js";
 import { QP } from "../../../src/methods/avo/parameters.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
 import { choice, integer, numbers, toggle, under } from "../../declaration/options.js";
@@ -41,7 +42,7 @@ export const avoInvert = defineTool({
   summary: "AVO inversion of angle gathers for Vp, Vs, density, Qp and Qs, with posterior deviations.",
   details:
     "A gather alone does not fix Q: a small contrast in velocity gives the same reflection (crosstalk). Q comes from the blocky prior, where the earth is " +
-    "a few uniform layers, or from known velocities (--for qp,qs); otherwise it stays near the start, and a warning says so. A " +
+    "a few uniform layers, or from known velocities (--for qp,qs); otherwise it stays near the start, and a warning says so. On field data use --prior auto. A " +
     "deviation is one standard deviation in the parameter's unit; that of Q is Q² times that of 1/Q, and that of a held parameter " +
     `is 0. Gathers run in parallel. --fit, --gradient, --members and --plot are for the first gather. ${LOG_OUTPUT_HELP}`,
   input: traces(),
@@ -58,6 +59,13 @@ export const avoInvert = defineTool({
       referenceFrequency: referenceFrequencyOption,
     }),
     settings: inversionOptions(),
+    ...under("Prior and noise", {
+      well: inputFile(
+        logData(),
+        "for --prior auto: an unsmoothed log in two-way time, from any well in like rocks; only its statistics are used",
+        { inferred: "those of the start" },
+      ),
+    }),
     ...under("Modelling", {
       loss: toggle(
         "model the two-way loss from the top of the starting log, for data that were not Q-compensated",
@@ -100,7 +108,10 @@ export const avoInvert = defineTool({
     "seisq avo-invert gather.sgy --start start-log.csv --ricker 30 --reference-frequency 30 --prior blocky --plot " +
     "result.png -o result.csv",
   async run(input, { wavelet, referenceFrequency, loss, ...options }, context) {
-    const settings = options.settings(input.time);
+    const given = options.settings(input.time);
+    if (options.well && given.prior !== "auto") throw new UsageError("--well goes with --prior auto.");
+    const guide = options.well && (await oneTimeLog(options.well, context));
+    const settings = { ...given, well: guide && wellOf(guide, knownStep(input.time, input.name)) };
     const bands = [...new Set(options.bands)].sort((a, b) => a - b);
     if (options.bands && (bands.length < 2 || !settings.free.includes(QP)))
       throw new UsageError("--bands takes two or more frequencies, and needs qp in --for.");

@@ -6,23 +6,25 @@ import { dot, largestMagnitude } from "../../../math/vectors.js";
 import { DataError } from "../../../messages/errors.js";
 import { formatNumber } from "../../../messages/words.js";
 import { minimise } from "../../../optimize/lbfgs.js";
-import { forwardModel, type Physics } from "../forward.js";
-import { QP, ROW, seriesOf, type Model } from "../parameters.js";
+import { forwardModel, TERMS, type Physics } from "../forward.js";
+import { QP, ROW, seriesOf, USUAL_DEVIATIONS, VS, type Model } from "../parameters.js";
 import { meanFrequency } from "../wavelet-spectrum.js";
+import { chooseWeights, type Variation, type Weights } from "./auto/evidence.js";
+import { doubtOf, restrain, sharpeningOf, WIDENING } from "./auto/restraint.js";
+import type { Well } from "./auto/statistics.js";
 import { bandHessian } from "./band-hessian.js";
 import { gaussNewton, iterateAt, type Iterate, type Problem } from "./gauss-newton.js";
 import { measureLevels, residualLevel, type Levels } from "./levels.js";
-import { remainderEnergy, unmix, type Observation } from "./observation.js";
-import { markovPrecision, penaltyAt, priorDeviations, type Prior } from "./prior.js";
+import { balanced, remainderEnergy, unmix, type Observation } from "./observation.js";
+import { inverseCorrelationsOf, markovPrecision, penaltyAt, priorDeviations, type Prior } from "./prior.js";
 import { addTie, chooseTie, tieBandwidth } from "./trend.js";
-
-/** Of ln Vp, ln Vs, ln ρ, 1/Qp and 1/Qs, about a smooth start in sedimentary rock. */
-export const USUAL_DEVIATIONS = [0.08, 0.14, 0.04, 0.015, 0.015];
 
 /** Lists go by place in a model's row, and are in the unknowns' units. */
 export interface InversionSettings {
   readonly method: "gauss-newton" | "lbfgs";
-  readonly prior: "smooth" | "blocky";
+  readonly prior: "smooth" | "blocky" | "auto";
+  /** A well whose statistics guide the automatic prior. */
+  readonly well?: Well;
   readonly free: readonly number[];
   /** Absent: the usual ones, scaled if the gather's reflections are unusually weak or strong. */
   readonly deviations?: readonly number[];
@@ -51,6 +53,8 @@ export interface Estimate {
   readonly noise: number;
   /** Half the sum of squared residuals: of the start, then after each iteration. */
   readonly misfits: number[];
+  /** What the automatic prior chose: its weights, the share of the trend's sharpening, and that of each unknown's change. */
+  readonly choice?: Weights & { readonly sharpening: number; readonly kept: readonly number[] };
 }
 
 /**
@@ -63,23 +67,54 @@ const USUAL_CONTRASTS = [0.2, 1];
 const SOFTNESS = { first: 0.3, factor: 0.7, last: 0.005 };
 /** Under the blocky prior the Gaussian part only has to keep the problem bounded. */
 const BLOCKY_GAUSSIAN_WEIGHT = 0.1;
-export const ITERATIONS = { smooth: 15, blocky: 24, lbfgs: 500 };
+export const ITERATIONS = { smooth: 15, auto: 15, blocky: 24, lbfgs: 500 };
 /** A fall of the objective, in log probability for every hundred rows, that is not worth another step. */
 const SMALL_GAIN = 0.1;
+/** A share of the trend's sharpening above this is not worth solving again for. */
+const NEARLY_ALL = 0.9;
 
-function priorFor({ wavelet }: Physics, start: Model, settings: InversionSettings, contrast: number): Prior {
+/** A constant starting Q is only a guess at its level, so Q is then not constrained to its trend. */
+const guessed = (start: Model, p: number): boolean =>
+  p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
+
+const couplingOf = (
+  { deviations, correlations }: Variation,
+  start: Model,
+  free: readonly number[],
+): Pick<Prior, "deviations" | "inverseCorrelations"> => ({
+  deviations,
+  inverseCorrelations: inverseCorrelationsOf(
+    free.filter((p) => !guessed(start, p)),
+    (p, q) => correlations[ROW * p + q],
+  ),
+});
+
+function priorFor(
+  { wavelet }: Physics,
+  start: Model,
+  settings: InversionSettings,
+  contrast: number,
+  chosen?: Weights,
+): Prior {
   const count = start.length / ROW;
   const { free, tikhonov: weights, shearCorrelation, lower, upper } = settings;
   const unusual = contrast / clamp(contrast, USUAL_CONTRASTS[0], USUAL_CONTRASTS[1]);
   const deviations =
+    chosen?.deviations ??
     settings.deviations ??
     USUAL_DEVIATIONS.map((usual, p) => (p < QP ? usual * Math.max(unusual, 0.1) : usual));
-  const common = { start, free, deviations, weights, shearCorrelation, lower, upper };
+  const inverseCorrelations = chosen
+    ? couplingOf(chosen, start, free).inverseCorrelations
+    : inverseCorrelationsOf(
+        free.filter((p) => p <= VS),
+        () => shearCorrelation,
+      );
+  const common = { start, free, deviations, weights, inverseCorrelations, lower, upper };
   // The paper's regularisation is plain damping.
   if (settings.method === "lbfgs")
     return { ...common, precisions: Array<Banded>(ROW).fill(markovPrecision(count, 0, 1)) };
 
-  const correlation = Math.exp(-wavelet.dt / settings.correlationTime);
+  const correlation = Math.exp(-wavelet.dt / (chosen ?? settings).correlationTime);
   const weight = settings.prior === "blocky" ? BLOCKY_GAUSSIAN_WEIGHT : 1;
   // Without the trend constraint, the blocky penalty would raise Vs/Vp throughout to make the jumps smaller. The
   // Gaussian term then needs more weight to prevent that.
@@ -92,10 +127,7 @@ function priorFor({ wavelet }: Physics, start: Model, settings: InversionSetting
   const tie = chooseTie(start, free, deviations, 1 / (meanFrequency(wavelet) * wavelet.dt), settings.trend);
   const tied = markovPrecision(count, correlation, holding, tieBandwidth(tie));
   const pull = addTie(tied, tie, start);
-  // A constant starting Q is only a guess at its level, so Q is not constrained to its trend.
-  const guessed = (p: number): boolean =>
-    p >= QP && seriesOf(start, p).every((value) => Math.abs(value - start[p]) < 1e-9);
-  return { ...common, precisions: deviations.map((_, p) => (guessed(p) ? loose : tied)), pull };
+  return { ...common, precisions: deviations.map((_, p) => (guessed(start, p) ? loose : tied)), pull };
 }
 
 interface Solution {
@@ -179,25 +211,31 @@ async function byTwoStages(
 }
 
 export async function invertGather(
-  observation: Observation,
+  gather: Observation,
   physics: Physics,
   start: Model,
   settings: InversionSettings,
   compiler: Compiler,
 ): Promise<Estimate> {
   const correlation = Math.exp(-physics.wavelet.dt / settings.correlationTime);
-  const dead = largestMagnitude(observation.values) === 0;
+  const dead = largestMagnitude(gather.values) === 0;
   const measured = dead
     ? { signal: 0, noise: 1, contrast: 1 }
-    : measureLevels(observation, physics.wavelet, start, USUAL_DEVIATIONS, correlation);
-  const levels = { ...measured, noise: settings.noise ?? measured.noise };
-  if (levels.contrast > IMPOSSIBLE_CONTRAST) {
-    const times = formatNumber(levels.contrast / 0.4, 1);
+    : measureLevels(gather, physics.wavelet, start, USUAL_DEVIATIONS, correlation);
+  if (measured.contrast > IMPOSSIBLE_CONTRAST) {
+    const times = formatNumber(measured.contrast / 0.4, 1);
     throw new DataError(
       `it is some ${times} times stronger than rocks would reflect this wavelet. Scale the wavelet with seisq well-tie.`,
     );
   }
-  const prior = priorFor(physics, start, settings, levels.contrast);
+  const chosen =
+    settings.prior === "auto" && !dead
+      ? await chooseWeights(gather, physics, start, measured, settings)
+      : undefined;
+  const levels = { ...measured, noise: chosen?.noises[TERMS - 1] ?? settings.noise ?? measured.noise };
+  const evening = chosen?.noises.map((noise) => levels.noise / noise) ?? [1, 1, 1];
+  const observation = chosen ? balanced(gather, chosen.leaks, evening) : gather;
+  const prior = priorFor(physics, start, settings, levels.contrast, chosen);
   // Without any damping there is no posterior, so deviations assume a little.
   const bounded = { ...prior, weights: prior.weights.map((weight) => weight || 1e-3) };
   // The blocky prior has no deviation of its own, so its result is measured against the smooth one's.
@@ -220,21 +258,40 @@ export async function invertGather(
   const problem = { observation, forward: forwardModel(physics, start.length / ROW), prior, hessian };
   const remainder = remainderEnergy(observation);
   const misfits: number[] = [];
-  const record: Recorder = ({ residual }) => void misfits.push((dot(residual, residual) + remainder) / 2);
+  const record: Recorder = ({ residual }) => {
+    const plain = residual.map((value, at) => value / evening[at % TERMS]);
+    misfits.push((dot(plain, plain) + remainder) / 2);
+  };
   record(iterateAt(problem, start));
   const solution =
     settings.method === "lbfgs"
       ? await byTwoStages(problem, levels.noise, settings.iterations ?? ITERATIONS.lbfgs, record)
       : byGaussNewton(problem, physics, levels, settings, record);
 
-  const model = solution.model.map((value, at) => clamp(value, prior.lower[at % ROW], prior.upper[at % ROW]));
-  hessian.update(problem.forward(model), penaltyAt(bounded, model, solution.softness), solution.noise);
+  /** Leaves the Hessian factored at the result. */
+  const finish = ({ model: found, noise, softness }: Solution): Omit<Estimate, "deviations"> => {
+    const model = found.map((value, at) => clamp(value, prior.lower[at % ROW], prior.upper[at % ROW]));
+    hessian.update(problem.forward(model), penaltyAt(bounded, model, softness), noise);
+    return { model, priorDeviations: before, levels, noise, misfits };
+  };
+  let estimate = finish(solution);
+  if (!chosen) return { ...estimate, deviations: hessian.deviations() };
+
+  const { share, doubt } = sharpeningOf(prior, hessian, estimate.model);
+  const sharpening = share < NEARLY_ALL ? share : 1;
+  const settled = { ...prior, pull: prior.pull?.map((value) => sharpening * value) };
+  if (sharpening < 1) {
+    const again = { ...settings, guess: estimate.model };
+    estimate = finish(byGaussNewton({ ...problem, prior: settled }, physics, levels, again, record));
+  }
+  const doubts = chosen.nearby.map((other) =>
+    doubtOf(settled, { ...settled, ...couplingOf(other, start, settings.free) }, hessian, estimate.model),
+  );
+  const { kept, ...restrained } = restrain(settled, hessian, estimate.model, [doubt, ...doubts]);
   return {
-    model,
-    deviations: hessian.deviations(),
-    priorDeviations: before,
-    levels,
-    noise: solution.noise,
-    misfits,
+    ...estimate,
+    ...restrained,
+    priorDeviations: before.map((value) => WIDENING * value),
+    choice: { ...chosen, sharpening, kept },
   };
 }

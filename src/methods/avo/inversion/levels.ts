@@ -19,7 +19,7 @@ export interface Levels {
 }
 
 /** The least noise, as a share of the signal: the error of the linearised coefficient itself. */
-const MIN_NOISE = 1e-3;
+export const MIN_NOISE = 1e-3;
 /**
  * The weakest principal component in angle counts as noise when it is this many times stronger than the prior
  * predicts.

@@ -14,6 +14,7 @@ export interface AngleGather {
 }
 
 export interface Observation {
+  readonly angles: readonly number[];
   /** The gather's coordinates on an orthonormal basis of the live angles, three for each time. */
   readonly values: Float64Array;
   /** For each time, the 3 × 3 matrix that takes the angle terms to those coordinates. */
@@ -78,7 +79,28 @@ export function observe({ angles, traces }: AngleGather): Observation {
     liveSamples += live.filter(Boolean).length;
     coordinates += frame.rank;
   }
-  return { values, mixing, remainder, liveSamples, coordinates };
+  return { angles, values, mixing, remainder, liveSamples, coordinates };
+}
+
+/**
+ * The observation for a gather in which a share of the first coordinate, the stack, has leaked into each of the others,
+ * and with each coordinate times a weight that evens out their noise.
+ */
+export function balanced(
+  observation: Observation,
+  leaks: readonly number[],
+  weights: readonly number[],
+): Observation {
+  const { values, mixing } = observation;
+  return {
+    ...observation,
+    values: values.map((value, at) => value * weights[at % TERMS]),
+    mixing: mixing.map((value, at) => {
+      const k = Math.floor(at / TERMS) % TERMS;
+      const live = mixing[at - (at % TERMS) + k] !== 0;
+      return live ? (value + leaks[k] * mixing[at - TERMS * k]) * weights[k] : 0;
+    }),
+  };
 }
 
 /** The coordinates that modelled terms have. */

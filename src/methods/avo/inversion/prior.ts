@@ -5,10 +5,12 @@ import {
   factorBanded,
   inverseDiagonal,
   multiplyBanded,
+  solveBanded,
   type Banded,
 } from "../../../math/banded.js";
+import { cholesky, choleskyInverse, squareOf } from "../../../math/dense.js";
 import { clamp } from "../../../math/range.js";
-import { ROW, seriesOf, VP, VS, type Model } from "../parameters.js";
+import { ROW, seriesOf, type Model } from "../parameters.js";
 
 export interface Prior {
   readonly start: Model;
@@ -17,11 +19,11 @@ export interface Prior {
   /** By place in a row, in the unknowns' units. */
   readonly deviations: readonly number[];
   readonly weights: readonly number[];
-  /** Between the changes of ln Vp and ln Vs. */
-  readonly shearCorrelation: number;
+  /** 5 × 5: the inverse of the correlations between the free unknowns of a row. */
+  readonly inverseCorrelations: Float64Array;
   readonly lower: readonly number[];
   readonly upper: readonly number[];
-  /** The inverse covariance, between rows, of each unknown's change from the start over its deviation. Vp and Vs share one. */
+  /** The inverse covariance, between rows, of each unknown's change from the start over its deviation. Correlated ones share one. */
   readonly precisions: readonly Banded[];
   /**
    * The linear term that the trend constraint adds: the penalty falls by this times each change, scaled like
@@ -61,20 +63,22 @@ export function markovPrecision(count: number, correlation: number, weight: numb
   return matrix;
 }
 
-/** The inverse covariance between two free unknowns of one row. */
-export function coupling(
-  { free, deviations, weights, shearCorrelation }: Prior,
-  p: number,
-  q: number,
-): number {
-  const correlation = p <= VS && q <= VS && free.includes(VP) && free.includes(VS) ? shearCorrelation : 0;
-  return (
-    ((p === q ? 1 : -correlation) * Math.sqrt(weights[p] * weights[q])) /
-    ((1 - correlation ** 2) * deviations[p] * deviations[q])
+/** `correlation` is asked about each pair of different unknowns among those `linked`. The others are independent. */
+export function inverseCorrelationsOf(
+  linked: readonly number[],
+  correlation: (p: number, q: number) => number,
+): Float64Array {
+  const matrix = squareOf(ROW, (p, q) =>
+    p === q ? 1 : linked.includes(p) && linked.includes(q) ? correlation(p, q) : 0,
   );
+  return choleskyInverse(cholesky(matrix) as Float64Array);
 }
 
-function couple(prior: Prior, change: Model): Model {
+/** The inverse covariance between two free unknowns of one row. */
+export const coupling = ({ deviations, weights, inverseCorrelations }: Prior, p: number, q: number): number =>
+  (inverseCorrelations[ROW * p + q] * Math.sqrt(weights[p] * weights[q])) / (deviations[p] * deviations[q]);
+
+export function couple(prior: Prior, change: Model): Model {
   const product = new Float64Array(change.length);
   for (const p of prior.free) {
     for (const q of prior.free) {
@@ -143,15 +147,32 @@ export function applyPenaltyCurvature(prior: Prior, { own, toNext }: Penalty, ch
   return product;
 }
 
-/** Each unknown's deviation under the prior's Gaussian part, with no data at all. */
-export function priorDeviations({ precisions, deviations, weights, start }: Prior): Model {
-  const inverses = new Map<Banded, Float64Array>();
-  for (const precision of new Set(precisions)) {
+/** The change from the start that the prior alone favours. */
+export function priorChange({ precisions, free, start, pull }: Prior): Model {
+  const change = new Float64Array(start.length);
+  if (!pull) return change;
+  const factors = factorsOf(precisions);
+  for (const p of free)
+    solveBanded(factors[p], seriesOf(pull, p)).forEach((value, row) => (change[ROW * row + p] = value));
+  return change;
+}
+
+/** Applies `work` once to each different matrix. */
+function onceEach<T>(matrices: readonly Banded[], work: (matrix: Banded) => T): T[] {
+  const results = new Map([...new Set(matrices)].map((matrix) => [matrix, work(matrix)]));
+  return matrices.map((matrix) => results.get(matrix) as T);
+}
+
+const factorsOf = (precisions: readonly Banded[]): Banded[] =>
+  onceEach(precisions, (precision) => {
     const factor = { ...precision, values: precision.values.slice() };
     factorBanded(factor);
-    inverses.set(precision, inverseDiagonal(factor));
-  }
-  const variances = precisions.map((precision) => inverses.get(precision) as Float64Array);
+    return factor;
+  });
+
+/** Each unknown's deviation under the prior's Gaussian part, with no data at all. */
+export function priorDeviations({ precisions, deviations, weights, start }: Prior): Model {
+  const variances = onceEach(factorsOf(precisions), inverseDiagonal);
   return start.map(
     (_, at) =>
       deviations[at % ROW] * Math.sqrt(variances[at % ROW][Math.floor(at / ROW)] / weights[at % ROW]),

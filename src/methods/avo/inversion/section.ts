@@ -1,5 +1,6 @@
 /** The inversion of a stream of gathers: starts are matched to gathers, jobs go to the executor, and results become logs. */
 import { axisValues, indexOf, type Axis } from "../../../data/axis.js";
+import { timeAxis } from "../../../logs/resample.js";
 import { bandCurve, type WellLog } from "../../../logs/well-log.js";
 import { sumOf } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
@@ -8,13 +9,26 @@ import { formatBytes, formatCount, formatNumber } from "../../../messages/words.
 import type { Executor } from "../../../parallel/executor.js";
 import { lossTimesOf, TERMS } from "../forward.js";
 import { coveredAxis, curvesOn, pastCritical, widened, type NamedGather } from "../gathers.js";
-import { curvesOf, isQuality, modelOf, PARAMETERS, QP, ROW, seriesOf, type Model } from "../parameters.js";
+import {
+  curvesOf,
+  isQuality,
+  modelOf,
+  PARAMETERS,
+  QP,
+  ROW,
+  seriesOf,
+  USUAL_DEVIATIONS,
+  type Model,
+} from "../parameters.js";
 import { bandOf, meanFrequency, powerOf, waveletSpectrumOf } from "../wavelet-spectrum.js";
 import { checkWavelet, type NamedWavelet } from "../wavelet.js";
+import { chooseWeights } from "./auto/evidence.js";
+import type { Well } from "./auto/statistics.js";
 import { drawStart, independentVariability, spreadOf, variabilityOf } from "./ensemble.js";
-import { invertTask, type Experiment, type GatherJob, type GatherResult } from "./invert-task.js";
-import { USUAL_DEVIATIONS, type InversionSettings } from "./invert.js";
-import { describe, judge } from "./verdict.js";
+import { invertTask, physicsOf, type Experiment, type GatherJob, type GatherResult } from "./invert-task.js";
+import type { InversionSettings } from "./invert.js";
+import { observe } from "./observation.js";
+import { describe, judge, warnOfUsualWeights } from "./verdict.js";
 
 interface Plan {
   /** One log for all gathers, or several at their cdps, rising. All are in time and have no gaps. */
@@ -25,6 +39,8 @@ interface Plan {
   readonly ensemble?: { readonly count: number; readonly seed: number; readonly well?: WellLog };
 }
 
+const FEWEST_WELL_ROWS = 30;
+
 export interface Inverted {
   readonly gather: NamedGather;
   readonly job: GatherJob;
@@ -32,6 +48,16 @@ export interface Inverted {
   /** With the deviations, and any bands and spreads. */
   readonly log: WellLog;
   readonly members: readonly Model[];
+}
+
+/** A well in time, at the gathers' sampling, as the automatic prior takes it. */
+export function wellOf(log: WellLog, step: number): Well {
+  const time = timeAxis(log.name, log.index[0], log.index[log.index.length - 1], step);
+  if (time.count < FEWEST_WELL_ROWS)
+    throw new DataError(
+      `${log.name}: the log spans ${time.count} of the gather's samples, too few for statistics. Give one of ${FEWEST_WELL_ROWS} or more.`,
+    );
+  return { model: modelOf(curvesOn(log, time)), step };
 }
 
 /** Where Q is sought and the start has none. */
@@ -159,6 +185,18 @@ function resultLog(done: Omit<Inverted, "log">): WellLog {
   return { ...log, curves: { ...log.curves, ...Object.fromEntries(bands) } };
 }
 
+async function checkUsualWeights(
+  { settings, experiment }: Plan,
+  { job, result }: Pick<Inverted, "job" | "result">,
+  reporter: Reporter,
+): Promise<void> {
+  const usual = settings.prior === "smooth" && settings.method !== "lbfgs" && !settings.deviations;
+  if (!usual || result.levels.signal === 0) return;
+  const physics = physicsOf(experiment, job.time, job.lossAbove);
+  const weights = await chooseWeights(observe(job.gather), physics, job.start, result.levels, settings);
+  warnOfUsualWeights(result, weights, settings.free, reporter);
+}
+
 /** Results come in the order of the gathers, and only a few gathers are held at once. */
 export async function* invertSection(
   gathers: AsyncIterable<NamedGather>,
@@ -220,6 +258,11 @@ export async function* invertSection(
 
   // The number of gathers in a stream is not known.
   const progress = reporter.progress("inverting", NaN);
+  const noted = new Set<string>();
+  const noteOnce = (text: string): void => {
+    if (!noted.has(text)) reporter.note(text);
+    noted.add(text);
+  };
   let results: GatherResult[] = [];
   let count = 0;
   for await (const each of executor.map(invertTask, { experiment, settings }, jobs())) {
@@ -236,9 +279,12 @@ export async function* invertSection(
       members: members.map(({ model }) => model),
     };
     results = [];
-    if (count++ === 0) describe(result, settings, reporter);
+    if (count++ === 0) {
+      describe(result, settings, reporter);
+      await checkUsualWeights(plan, done, reporter);
+    }
     const { time } = done.job;
-    judge(result, settings, (time.count * time.step) / period, reporter);
+    judge(result, settings, (time.count * time.step) / period, { ...reporter, note: noteOnce });
     if (
       pastCritical(curvesOf(result.model).vp, time, done.gather.angles, Math.ceil(period / 4 / time.step))
     ) {

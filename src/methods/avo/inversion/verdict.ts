@@ -2,7 +2,8 @@
 import { dot } from "../../../math/vectors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatNumber } from "../../../messages/words.js";
-import { PARAMETERS, QP, QS, ROW, seriesOf, VP, VS } from "../parameters.js";
+import { PARAMETERS, QP, QS, ROW, seriesOf, USUAL_DEVIATIONS, VP, VS } from "../parameters.js";
+import type { Weights } from "./auto/evidence.js";
 import type { GatherResult } from "./invert-task.js";
 import type { Estimate, InversionSettings } from "./invert.js";
 
@@ -12,6 +13,13 @@ const LABELS = ["Vp", "Vs", "density", "Qp", "Qs"];
  * the data.
  */
 const UNRESOLVED = 0.75;
+
+const listed = (places: readonly number[]): string =>
+  places
+    .map((p) => LABELS[p])
+    .join(", ")
+    .replace(/, (\w+)$/, " and $1");
+const names = (places: readonly number[]): string => `${listed(places)} ${places.length > 1 ? "are" : "is"}`;
 
 /** The posterior deviation of an unknown over its prior one, in root mean square down the log. */
 function deviationLeft({ deviations, priorDeviations }: Estimate, p: number): number {
@@ -29,7 +37,7 @@ function boundaryCount({ model }: Estimate, free: readonly number[]): number {
 
 /** The figures of one gather. */
 export function describe(estimate: Estimate, settings: InversionSettings, reporter: Reporter): void {
-  const { levels, misfits } = estimate;
+  const { levels, misfits, choice } = estimate;
   if (levels.signal === 0) return;
   const source = settings.noise === undefined ? "estimated" : "given";
   reporter.note(
@@ -39,8 +47,40 @@ export function describe(estimate: Estimate, settings: InversionSettings, report
     `The misfit falls from ${formatNumber(misfits[0], 4)} to ${formatNumber(misfits[misfits.length - 1], 4)} in ` +
       `${misfits.length - 1} iterations.`,
   );
+  if (choice) {
+    const each = (values: readonly number[]): string =>
+      settings.free.map((p) => `${PARAMETERS[p]} ${formatNumber(values[p], 2)}`).join(", ");
+    reporter.note(
+      `Chosen by the evidence: deviations ${each(choice.deviations)}; a correlation time of ${formatNumber(choice.correlationTime, 2)} s; ` +
+        `a correlation of ${choice.correlations[VS].toFixed(2)} between vp and vs; noise of ${choice.noises.map((noise) => formatNumber(noise, 2)).join(", ")} ` +
+        `in the stack, the gradient and the curvature; a leak of ${Math.abs(choice.leaks[1]).toFixed(2)} from the stack to the gradient; ${Math.round(100 * choice.sharpening)}% of the trend's sharpening.`,
+    );
+    reporter.note(`Share of the change that is kept: ${each(choice.kept)}.`);
+  }
   const shares = settings.free.map((p) => `${PARAMETERS[p]} ${deviationLeft(estimate, p).toFixed(2)}`);
   reporter.note(`Posterior over prior deviation: ${shares.join(", ")}.`);
+}
+
+/**
+ * Names the logs that the usual weights are likely to make worse, by comparing those with the ones that the evidence
+ * chooses: a log that varies less than half as much as the prior lets it, and Vs if errors of processing swamp the gradient.
+ */
+export function warnOfUsualWeights(
+  { noise, levels }: Estimate,
+  { deviations, noises }: Weights,
+  free: readonly number[],
+  reporter: Reporter,
+): void {
+  const swamped = noises[1] > Math.max(2 * noise, levels.signal / 2);
+  // Weak reflections scale the usual deviations too, so each is judged against that of Vp.
+  const scale = Math.min(1, free.includes(VP) ? deviations[VP] / USUAL_DEVIATIONS[VP] / 0.5 : 1);
+  const atRisk = free.filter(
+    (p) => (p === VS && swamped) || deviations[p] < 0.45 * USUAL_DEVIATIONS[p] * (p < QP ? scale : 1),
+  );
+  if (atRisk.length > 0)
+    reporter.warn(
+      `The usual weights do not suit this gather and start, and may leave ${listed(atRisk)} worse than the start. Give --prior auto.`,
+    );
 }
 
 /**
@@ -59,11 +99,6 @@ export function judge(
     return reporter.warn("A gather is all zeros, so its result is the starting model.");
   const quality = free.filter((p) => p >= QP);
   const unresolved = free.filter((p) => deviationLeft(estimate, p) > UNRESOLVED);
-  const names = (places: readonly number[]): string =>
-    `${places
-      .map((p) => LABELS[p])
-      .join(", ")
-      .replace(/, (\w+)$/, " and $1")} ${places.length > 1 ? "are" : "is"}`;
   const paired = quality.filter((p) => free.includes(p === QS ? VS : VP));
 
   const byPrior =
@@ -91,7 +126,10 @@ export function judge(
   // Plain damping lets each row vary alone, which no band-limited gather resolves.
   if (elastic.length > 0 && settings.method !== "lbfgs")
     reporter.note(`At these angles and this noise level, ${names(elastic)} only weakly resolved.`);
-  if (estimate.bands.length > 0 && prior === "smooth") {
+  const held = free.filter((p) => estimate.choice?.kept[p] === 0);
+  if (held.length > 0)
+    reporter.warn(`${names(held)} left as in the start, since a change would too likely be for the worse.`);
+  if (estimate.bands.length > 0 && prior !== "blocky") {
     reporter.warn(
       "How Qp changes from band to band is set by the prior: a change with frequency reflects as a ripple in time " +
         "does. For layers use --prior blocky.",
