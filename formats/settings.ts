@@ -47,6 +47,8 @@ export interface ReadSettings {
   readonly keepWholeTraces?: boolean;
   /** The earth's field that the values are to be, if they are: they are then turned into its unit from the one stated. */
   readonly field?: string;
+  /** The caller takes a long section `InParts`: an HDF5 earth, or a table that has a column of this name. */
+  readonly partsBy?: string;
   /** Is told the axis as the file states it, before `step`, `first` and `unit` overrule it. */
   readonly onStatedAxis?: (axis: Axis) => void;
   warn(message: string): void;

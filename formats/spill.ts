@@ -9,8 +9,8 @@ import { yieldToEventLoop } from "./interrupts.js";
 import { temporaryFile } from "./temporary.js";
 
 /** The file is made when it is first needed, and at once unlinked, so that not even a kill leaves it behind. */
-export function spillFile(folder: string): { spill: Spill; close(): void } {
-  const name = `a scratch file in ${folder} (see --scratch)`;
+export function spillFile(folder: string, hint = "see --scratch"): { spill: Spill; close(): void } {
+  const name = `a scratch file in ${folder} (${hint})`;
   let descriptor: number | undefined;
   let end = 0;
 

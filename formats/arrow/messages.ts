@@ -180,3 +180,9 @@ export async function openArrow(source: ByteSource): Promise<ArrowStream> {
   }
   return { schema, form, batches: batches() };
 }
+
+/** What to throw for an error that arose in reading a table, or the start of traces. */
+export const readingFailure = (error: unknown, name: string): unknown =>
+  error instanceof CutStream
+    ? new DataError(`${name}: ${error.message}; it is cut short.`)
+    : damaged(error, name);

@@ -1,9 +1,8 @@
 import type { Table } from "../../src/data/table.js";
 import type { Traces } from "../../src/data/traces/traces.js";
-import { DataError } from "../../src/messages/errors.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
-import { CutStream, damaged, openArrow } from "./messages.js";
+import { openArrow, readingFailure } from "./messages.js";
 import { readArrowTraces, samplesIndex } from "./read-traces.js";
 
 /** Traces if there is a column of lists called `samples`, and else a table. */
@@ -13,8 +12,6 @@ export async function readArrow(source: ByteSource, settings: ReadSettings): Pro
     if (samplesIndex(stream.schema.fields) >= 0) return await readArrowTraces(stream, source.name, settings);
     return await (await import("./table.js")).readArrowTable(stream, source.name, settings);
   } catch (error) {
-    throw error instanceof CutStream
-      ? new DataError(`${source.name}: ${error.message}; it is cut short.`)
-      : damaged(error, source.name);
+    throw readingFailure(error, source.name);
   }
 }

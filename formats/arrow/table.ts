@@ -1,9 +1,12 @@
 /** Tables in Arrow. */
-import type { Table, TableColumn } from "../../src/data/table.js";
+import { findColumn } from "../../src/data/columns.js";
+import type { InParts } from "../../src/data/dataset.js";
+import { rowCount, type Table, type TableColumn } from "../../src/data/table.js";
 import {
   isNumeric,
   joinHeaders,
   type HeaderColumn,
+  type Headers,
   type LabelColumn,
 } from "../../src/data/traces/headers.js";
 import { listed } from "../losses.js";
@@ -11,12 +14,13 @@ import type { ByteSink } from "../output.js";
 import type { ReadSettings } from "../settings.js";
 import { columnHeading } from "../table/write.js";
 import { isFlat } from "./columns.js";
-import type { ArrowStream } from "./messages.js";
+import { readingFailure, type ArrowStream } from "./messages.js";
 import { calendarText, countsSeconds, isCalendar } from "./scaled.js";
 import { FLOAT64, plainType, TYPE, type Field } from "./schema.js";
 import { startArrow, storeColumn, type ArrowWriter } from "./writer.js";
 
 const MAX_CELLS = 2 ** 27;
+const PART_CELLS = 2 ** 15;
 
 function tableColumn({ name: heading, type, unit: noted }: Field, column: HeaderColumn): TableColumn {
   const [, name = heading, written = noted] = /^(.*\S) [([]([^()[\]]+)[)\]]$/.exec(heading) ?? [];
@@ -30,30 +34,53 @@ function tableColumn({ name: heading, type, unit: noted }: Field, column: Header
 export async function readArrowTable(
   { schema, batches }: ArrowStream,
   name: string,
-  { warn }: ReadSettings,
-): Promise<Table> {
+  { warn, partsBy }: ReadSettings,
+): Promise<InParts<Table>> {
   const nested = schema.fields.filter(({ type }) => !isFlat(type)).map((field) => field.name);
   if (nested.length > 0)
     warn(
       `${name}: columns of lists or structures are left out: ${listed(nested)}. Traces need their lists in a column named samples.`,
     );
   const indices = schema.fields.flatMap(({ type }, index) => (isFlat(type) ? [index] : []));
-  const parts = [];
-  let cells = 0;
-  for await (const batch of batches) {
-    if ((cells += batch.count * indices.length) > MAX_CELLS)
-      throw new RangeError("it has more than 134 million cells, the limit for a table");
-    parts.push({
-      count: batch.count,
-      headers: Object.fromEntries(indices.map((index) => [index, batch.column(index, true)])),
-    });
+  const iterator = batches[Symbol.asyncIterator]();
+  let [rows, ended] = [0, false];
+
+  /** Joins batches until they have `enough` cells, or end. */
+  async function read(enough: number): Promise<Table> {
+    const parts = [];
+    for (let cells = 0; cells < enough;) {
+      const { done, value: batch } = await iterator.next();
+      if (done) {
+        ended = true;
+        break;
+      }
+      if ((cells += batch.count * indices.length) > MAX_CELLS)
+        throw new RangeError("it has more than 134 million cells, the limit for a table");
+      parts.push({
+        count: batch.count,
+        headers: Object.fromEntries(indices.map((index) => [index, batch.column(index, true)])),
+      });
+    }
+    return tableOf(joinHeaders(parts));
   }
-  const joined = joinHeaders(parts);
-  return {
+  const tableOf = (joined: Headers): Table => ({
     kind: "table",
     name,
     columns: indices.map((index) => tableColumn(schema.fields[index], joined[index] ?? new Float64Array(0))),
-  };
+  });
+  const numbered = (part: Table): Table => ({
+    ...part,
+    lines: Array.from({ length: rowCount(part) }, () => ++rows),
+  });
+  async function* later(): AsyncGenerator<Table> {
+    try {
+      while (!ended) yield numbered(await read(PART_CELLS));
+    } catch (error) {
+      throw readingFailure(error, name);
+    }
+  }
+  const first = await read(partsBy && findColumn(tableOf({}), partsBy) ? PART_CELLS : Infinity);
+  return ended ? first : { ...numbered(first), later: later() };
 }
 
 /** Writes one table that comes in parts, which have the same columns. */

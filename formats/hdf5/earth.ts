@@ -1,6 +1,7 @@
 /** Earth models in HDF5: float32 [nx, nz] or [nx, ny, nz] datasets at the root, on the dimension scales /x, /y and /z. */
 import { statSync } from "node:fs";
-import { axisValues } from "../../src/data/axis.js";
+import { axisValues, valueAt } from "../../src/data/axis.js";
+import type { InParts } from "../../src/data/dataset.js";
 import {
   axesOf,
   EARTH_FIELDS,
@@ -16,7 +17,15 @@ import { fieldScale } from "../field-units.js";
 import { dimensionsOf, isVertical, statedUnit, unpacker } from "./conventions.js";
 import { onGrid, orderOf, placementOf, type Placement } from "./grid.js";
 import type { Hdf5Dataset, Hdf5File } from "./library.js";
-import { attributeOf, datasetAt, datasetsIn, holdsNumbers, setAttribute, writeScale } from "./library.js";
+import {
+  attributeOf,
+  datasetAt,
+  datasetsIn,
+  holdsNumbers,
+  readInParts,
+  setAttribute,
+  writeScale,
+} from "./library.js";
 
 const VERSION = 1;
 const OWN_ATTRIBUTES = [
@@ -71,16 +80,22 @@ export function holdsEarth(file: Hdf5File, fieldWanted = false): boolean {
   });
 }
 
-function readField(dataset: Hdf5Dataset, field: string, placement: Placement, name: string): Float32Array {
+function readField(
+  dataset: Hdf5Dataset,
+  field: string,
+  placement: Placement,
+  name: string,
+  stored = dataset.value,
+): Float32Array {
   const size = fieldScale(statedUnit(dataset), field, `${name}: ${dataset.path}`);
-  const values = onGrid(unpacker(dataset, Float32Array)(dataset.value), placement);
+  const values = onGrid(unpacker(dataset, Float32Array)(stored), placement);
   return size === 1 ? values : values.map((value) => size * value);
 }
 
-function refuseOversize(file: Hdf5File, datasets: readonly Hdf5Dataset[], name: string): void {
+function refuseOversize(file: Hdf5File, datasets: readonly Hdf5Dataset[], name: string, whole = true): void {
   const total = datasets.reduce((sum, dataset) => sum + sizeOf(dataset), 0);
   const plausible = total <= MAX_VALUES_IN_FILE || 4 * total <= statSync(file.filename).size;
-  if (plausible && datasets.every((dataset) => sizeOf(dataset) <= MAX_VALUES)) return;
+  if (plausible && (!whole || datasets.every((dataset) => sizeOf(dataset) <= MAX_VALUES))) return;
   const limits = `${formatCount(MAX_VALUES)} in one array and, if the file is compressed, ${formatCount(MAX_VALUES_IN_FILE)} in all`;
   throw new DataError(
     `${name}: it claims ${formatCount(total)} values, and the limits for an earth are ${limits}.`,
@@ -173,6 +188,47 @@ export function earthFrom(file: Hdf5File, name: string, only?: string, asField?:
     Object.fromEntries(entries),
   );
   return { kind: "earth", name, grid, fields: byName, ...settings, attachments: byPath, attributes: byKey };
+}
+
+const PART_VALUES = 2 ** 14;
+
+/**
+ * A wide 2D earth, some columns at a time: its fields, and the attachment `key`, which has a value for each column.
+ * Undefined for a narrow one, and for one whose arrays differ in shape or order, which `earthFrom` sorts out.
+ */
+export function earthInParts(file: Hdf5File, name: string, key: string): InParts<Earth> | undefined {
+  const planes = datasetsIn(file).filter(([path, dataset]) => isField(dataset) && !path.includes("/"));
+  const leading = planes.find(([path]) => isKnownField(path))?.[1];
+  if (leading?.shape?.length !== 2 || sizeOf(leading) <= PART_VALUES) return undefined;
+  const placement = placementOf(file, leading, name);
+  const { grid, order, reversed } = placement;
+  const alike = (dataset: Hdf5Dataset): boolean =>
+    String(dataset.shape) === String(leading.shape) &&
+    (orderOf(dimensionsOf(file, dataset)) ?? order) === order;
+  const width = Math.ceil(PART_VALUES / grid.z.count);
+  if (grid.x.count <= width || !planes.every(([, dataset]) => alike(dataset))) return undefined;
+  refuseOversize(
+    file,
+    planes.map(([, dataset]) => dataset),
+    name,
+    false,
+  );
+  const settings = settingsOf(file, name);
+  const keys = datasetAt(file, key);
+  const numbered = keys && holdsNumbers(keys) && String(keys.shape) === String(grid.x.count);
+  return readInParts(name, grid.x.count, width, (from, to): Earth => {
+    const part = { ...grid, x: { ...grid.x, count: to - from, first: valueAt(grid.x, from) } };
+    const across: [number, number] = reversed.x ? [grid.x.count - to, grid.x.count - from] : [from, to];
+    const ranges = [...order].map((axis): [number, number] => (axis === "x" ? across : [0, grid.z.count]));
+    const fields = planes.map(([path, dataset]) => [
+      fieldName(path),
+      readField(dataset, fieldName(path), { ...placement, grid: part }, name, dataset.slice(ranges)),
+    ]);
+    const attachments = numbered
+      ? { [key]: { shape: [to - from], values: unpacker(keys, Float64Array)(keys.slice([[from, to]])) } }
+      : {};
+    return { kind: "earth", name, grid: part, fields: Object.fromEntries(fields), ...settings, attachments };
+  });
 }
 
 /** Writes an earth into a new, empty file. */

@@ -1,7 +1,9 @@
 /** The HDF5 library, loaded only when a file needs it, with its errors cut down to one line. */
 import type { Dataset, File, Group } from "h5wasm/node";
 import { resolve } from "node:path";
+import type { InParts } from "../../src/data/dataset.js";
 import { DataError } from "../../src/messages/errors.js";
+import { yieldToEventLoop } from "../interrupts.js";
 
 export type { Dataset as Hdf5Dataset, File as Hdf5File, Group as Hdf5Group };
 
@@ -67,6 +69,47 @@ export async function withHdf5<T>(
       file.close();
     }
   });
+}
+
+/** Makes a file, lets `fill` write it in guarded steps, and closes it. */
+export async function fillHdf5(
+  path: string,
+  name: string,
+  fill: (file: File) => Promise<void>,
+): Promise<void> {
+  const file = await openHdf5(path, "w", name);
+  try {
+    await fill(file);
+  } catch (error) {
+    closeQuietly(file);
+    throw error;
+  }
+  guardHdf5(name, () => file.close());
+}
+
+/** Ignores a failure to close, which would hide the error that is already being thrown. */
+function closeQuietly(file: File): void {
+  try {
+    file.close();
+  } catch {
+    return;
+  }
+}
+
+/** The first part of something `count` long, with the later ones to be read in turn. `read` takes each part's range. */
+export function readInParts<T>(
+  name: string,
+  count: number,
+  size: number,
+  read: (from: number, to: number) => T,
+): InParts<T> {
+  async function* later(): AsyncGenerator<T> {
+    for (let from = size; from < count; from += size) {
+      await yieldToEventLoop();
+      yield guardHdf5(name, () => read(from, Math.min(count, from + size)));
+    }
+  }
+  return { ...read(0, size), later: later() };
 }
 
 export function datasetAt(group: Group, path: string): Dataset | undefined {

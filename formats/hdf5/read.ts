@@ -3,7 +3,7 @@ import type { Dataset } from "../../src/data/dataset.js";
 import { DataError } from "../../src/messages/errors.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
-import { earthFrom, holdsEarth } from "./earth.js";
+import { earthFrom, earthInParts, holdsEarth } from "./earth.js";
 import {
   attributeOf,
   datasetAt,
@@ -35,7 +35,8 @@ function datasetIn(
         holdsEarth(file, settings.field !== undefined) &&
         !path.startsWith("/fit/")
   ) {
-    return earthFrom(file, name, path, settings.field);
+    const parts = settings.partsBy && path === undefined && earthInParts(file, name, settings.partsBy);
+    return parts || earthFrom(file, name, path, settings.field);
   }
   const isTable = attributeOf(file, TABLE_VERSION_ATTRIBUTE) !== undefined;
   if (named && (path !== undefined || !isTable)) return readHdf5Traces(file, named, input, settings);
@@ -54,7 +55,7 @@ function datasetIn(
     dataset.metadata.type <= 3;
   if (path === undefined && (isTable || all.length > 0) && all.every(isColumn)) {
     if (all.length > 0) refuseImplausibleSize(all, input.bytes, name);
-    return tableFromDatasets(file, all, name);
+    return tableFromDatasets(file, all, name, settings.partsBy);
   }
   const shown = (arrays.length > 0 ? arrays : all).slice(0, 10);
   if (shown.length === 0) throw new DataError(`${name}: this HDF5 file holds no dataset.`);

@@ -1,4 +1,6 @@
 /** Tables in HDF5: one dataset at the root for each column. */
+import { findColumn } from "../../src/data/columns.js";
+import type { InParts } from "../../src/data/dataset.js";
 import type { Table, TableColumn } from "../../src/data/table.js";
 import { DataError } from "../../src/messages/errors.js";
 import { outputName, writeThroughFile } from "../output.js";
@@ -6,6 +8,7 @@ import { statedUnit, unpacker } from "./conventions.js";
 import {
   attributeOf,
   holdsNumbers,
+  readInParts,
   setAttribute,
   withHdf5,
   type Hdf5Dataset,
@@ -14,18 +17,27 @@ import {
 import { datasetName } from "./trace-layout.js";
 
 export const TABLE_VERSION_ATTRIBUTE = "seisq_table_version";
-const VERSION = 1;
+export const TABLE_VERSION = 1;
+const PART_ROWS = 4096;
 
 /** `datasets` are one-dimensional and of one length. The attribute `column` gives their order, which HDF5 does not keep. */
-export function tableFromDatasets(file: Hdf5File, datasets: readonly Hdf5Dataset[], name: string): Table {
+export function tableFromDatasets(
+  file: Hdf5File,
+  datasets: readonly Hdf5Dataset[],
+  name: string,
+  partsBy?: string,
+): InParts<Table> {
   const version = Number(attributeOf(file, TABLE_VERSION_ATTRIBUTE));
-  if (version > VERSION)
+  if (version > TABLE_VERSION)
     throw new DataError(
       `${name}: this is version ${version} of seisq's layout for tables. Upgrade seisq to read it.`,
     );
+  const count = datasets[0]?.shape?.[0] ?? 0;
   const place = (dataset: Hdf5Dataset): number => Number(attributeOf(dataset, "column")) || 0;
-  const column = (dataset: Hdf5Dataset): TableColumn => {
-    const [unit, stored] = [statedUnit(dataset), dataset.shape?.[0] ? dataset.value : new Float64Array(0)];
+  const column = (dataset: Hdf5Dataset, from: number, to: number): TableColumn => {
+    const unit = statedUnit(dataset);
+    const stored =
+      to === 0 ? new Float64Array(0) : to - from === count ? dataset.value : dataset.slice([[from, to]]);
     const values = holdsNumbers(dataset)
       ? unpacker(dataset, Float64Array)(stored)
       : Array.from(stored as ArrayLike<unknown>, String);
@@ -35,7 +47,17 @@ export function tableFromDatasets(file: Hdf5File, datasets: readonly Hdf5Dataset
       ...(unit ? { unit } : {}),
     };
   };
-  return { kind: "table", name, columns: datasets.toSorted((a, b) => place(a) - place(b)).map(column) };
+  const sorted = datasets.toSorted((a, b) => place(a) - place(b));
+  const rows = (from: number, to: number): Table => ({
+    kind: "table",
+    name,
+    columns: sorted.map((dataset) => column(dataset, from, to)),
+  });
+  if (!partsBy || count <= PART_ROWS || !findColumn(rows(0, 0), partsBy)) return rows(0, count);
+  return readInParts(name, count, PART_ROWS, (from, to) => ({
+    ...rows(from, to),
+    lines: Array.from({ length: to - from }, (_, k) => from + k + 1),
+  }));
 }
 
 function fillTableFile(file: Hdf5File, table: Table): void {
@@ -52,7 +74,7 @@ function fillTableFile(file: Hdf5File, table: Table): void {
     if (name !== heading) setAttribute(dataset, "heading", heading);
     if (unit) setAttribute(dataset, "units", unit);
   });
-  setAttribute(file, TABLE_VERSION_ATTRIBUTE, VERSION);
+  setAttribute(file, TABLE_VERSION_ATTRIBUTE, TABLE_VERSION);
 }
 
 export const writeHdf5Table = (table: Table, path: string | undefined): Promise<void> =>

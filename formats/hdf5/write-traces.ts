@@ -17,8 +17,8 @@ import { withTimingAndShifts } from "../segy/timing.js";
 import { fitWord } from "../segy/words.js";
 import type { WriteSettings } from "../settings.js";
 import {
+  fillHdf5,
   guardHdf5,
-  openHdf5,
   setAttribute,
   writeScale,
   type Hdf5Dataset,
@@ -216,23 +216,6 @@ export const writeHdf5Traces = (
   path: string | undefined,
   settings: WriteSettings,
 ): Promise<void> =>
-  writeThroughFile(path, async (temporary) => {
-    const name = outputName(path);
-    const file = await openHdf5(temporary, "w", name);
-    try {
-      await fill(file, traces, name, settings);
-    } catch (error) {
-      closeQuietly(file);
-      throw error;
-    }
-    guardHdf5(name, () => file.close());
-  });
-
-/** Ignores a failure to close, which would hide the error that is already being thrown. */
-function closeQuietly(file: Hdf5File): void {
-  try {
-    file.close();
-  } catch {
-    return;
-  }
-}
+  writeThroughFile(path, (temporary) =>
+    fillHdf5(temporary, outputName(path), (file) => fill(file, traces, outputName(path), settings)),
+  );

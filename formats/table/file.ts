@@ -6,7 +6,7 @@ import { writeWhole } from "../output.js";
 import { bufferOf } from "../samples.js";
 import type { ReadSettings } from "../settings.js";
 import type { ByteSource } from "../source.js";
-import { FAILURE_LINE } from "./stream.js";
+import { refuseFailed } from "./stream.js";
 import { csvText } from "./write.js";
 
 const MAX_TABLE_BYTES = 2 ** 28;
@@ -14,7 +14,7 @@ const MAX_TABLE_BYTES = 2 ** 28;
 /** Reads a table that is text. */
 export async function readTable(
   source: ByteSource,
-  { warn }: Partial<Pick<ReadSettings, "warn">> = {},
+  { warn, partsBy }: Partial<Pick<ReadSettings, "warn" | "partsBy">> = {},
 ): Promise<Table> {
   const [{ parseTable }, { looksLikeText }] = await Promise.all([import("./read.js"), import("./rows.js")]);
   const head = await source.peek(4096);
@@ -25,11 +25,11 @@ export async function readTable(
     );
   }
   const { isLas, parseLas } = await import("../las/read.js");
+  const parts =
+    partsBy && !isLas(head) && (await (await import("./parts.js")).readTableParts(source, partsBy));
+  if (parts) return parts;
   const bytes = await source.readAll(MAX_TABLE_BYTES, "a table");
-  if (Buffer.from(bytes.subarray(-FAILURE_LINE.length)).toString() === FAILURE_LINE)
-    throw new DataError(
-      `${source.name}: the table is incomplete, because the tool that wrote it failed. See that tool's message.`,
-    );
+  refuseFailed(bytes, source.name);
   const survey = (await import("../survey/read.js")).parseSurveyFile(bytes, source.name);
   return survey ?? (isLas(bytes) ? parseLas(bytes, source.name, warn) : parseTable(bytes, source.name));
 }

@@ -90,7 +90,9 @@ function readColumn(cells: readonly string[], toNumber: (cell: string) => number
   );
 }
 
-export function parseTable(bytes: Uint8Array, name: string): Table {
+/** `skipped` says how many of the file's lines are not in `bytes`, and after which line. */
+export function parseTable(bytes: Uint8Array, name: string, skipped = { after: 0, count: 0 }): Table {
+  const lineOf = ({ line }: Row): number => (line > skipped.after ? line + skipped.count : line);
   const { rows: all, comments, delimiter, lines } = readRows(bytes, name);
   const rows = all.filter((row) => !isRule(row));
   if (rows.length === 0) throw new DataError(`${name}: the table is empty.`);
@@ -107,12 +109,12 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
     const other = names ? `the header on line ${formatCount(names.line)} has` : "other lines have";
     const cells = uneven.cells.length < width ? uneven.cells.length : filledWidth(uneven);
     const fault = `has ${cells} ${cells === 1 ? "cell" : "cells"} where ${other} ${width}`;
-    throw new DataError(`${name}: line ${formatCount(uneven.line)} ${fault}. Mend or remove that line.`);
+    throw new DataError(`${name}: line ${formatCount(lineOf(uneven))} ${fault}. Mend or remove that line.`);
   }
   const total = data.at(-1);
   if (total && /^(grand )?(totals?|sum|mean|average):?$/i.test(total.cells.find(Boolean) ?? "")) {
     throw new DataError(
-      `${name}: line ${formatCount(total.line)} sums up the others, and would be read as one more row. Remove it.`,
+      `${name}: line ${formatCount(lineOf(total))} sums up the others, and would be read as one more row. Remove it.`,
     );
   }
 
@@ -135,5 +137,5 @@ export function parseTable(bytes: Uint8Array, name: string): Table {
       ),
     });
   }
-  return { kind: "table", name, columns, lines: data.map((row) => row.line) };
+  return { kind: "table", name, columns, lines: data.map(lineOf) };
 }

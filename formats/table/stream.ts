@@ -3,11 +3,20 @@
  * Until the last row is known, what has been written therefore always ends inside a row, which readers refuse.
  */
 import type { Table } from "../../src/data/table.js";
+import { DataError } from "../../src/messages/errors.js";
 import type { ByteSink } from "../output.js";
 import { csvText } from "./write.js";
 
 /** The last line after a failure. Its quotation mark is never closed, so other programs' readers fail on it too. */
-export const FAILURE_LINE = '\n"seisq: the tool that wrote this table failed here\n';
+const FAILURE_LINE = '\n"seisq: the tool that wrote this table failed here\n';
+
+/** `bytes` are a table's last. */
+export function refuseFailed(bytes: Uint8Array, name: string): void {
+  if (Buffer.from(bytes.subarray(-FAILURE_LINE.length)).toString() === FAILURE_LINE)
+    throw new DataError(
+      `${name}: the table is incomplete, because the tool that wrote it failed. See that tool's message.`,
+    );
+}
 
 /** `marksFailure` is for a destination that someone may read although it is incomplete. */
 export async function streamCsv(

@@ -10,3 +10,11 @@ export const isDataset = (value: unknown): value is Dataset =>
   value !== null &&
   "kind" in value &&
   ["traces", "earth", "table"].includes(String(value.kind));
+
+/** A table or an earth that may be only the first of several parts: more rows, or more columns in x. They can be read once. */
+export type InParts<T> = T & { readonly later?: AsyncIterable<T> };
+
+export async function* partsOf<T>(value: InParts<T>): AsyncGenerator<T> {
+  yield value as T;
+  yield* value.later ?? [];
+}

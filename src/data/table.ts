@@ -35,14 +35,18 @@ export function tableFrom(
 }
 
 /** One table from parts that have the same columns. */
-export async function joinTables(stream: AsyncIterable<Table>): Promise<Table> {
+export async function joinTables(stream: Iterable<Table> | AsyncIterable<Table>): Promise<Table> {
   const parts: Table[] = [];
   for await (const part of stream) parts.push(part);
   const columns = (parts.at(0)?.columns ?? []).map((column, i): TableColumn => {
     const values = parts.flatMap((part) => Array.from<number | string>(part.columns[i].values));
+    // A typing error makes one part's column text, and it has to stay there to be reported.
+    const numbers = parts.every((part) => part.columns[i].values instanceof Float64Array);
     return {
       ...column,
-      values: column.values instanceof Float64Array ? Float64Array.from(values, Number) : values.map(String),
+      values: numbers
+        ? Float64Array.from(values, Number)
+        : values.map((value) => (Number.isNaN(value) ? "" : String(value))),
     };
   });
   return { kind: "table", name: parts.at(0)?.name ?? "table", columns };

@@ -1,6 +1,6 @@
 /** Logs to and from the three kinds of data: a table, an earth (depth or time down, one log to a column), or traces. */
 import { axisValues, knownStep, valueAt, type Axis } from "../data/axis.js";
-import type { Dataset } from "../data/dataset.js";
+import { partsOf, type Dataset, type InParts } from "../data/dataset.js";
 import type { Earth } from "../data/earth.js";
 import { evenAxis } from "../data/section.js";
 import type { Table } from "../data/table.js";
@@ -18,13 +18,18 @@ const SECTION_CURVES = [
   ...FIVE.map((name) => `${name}_spread`),
 ];
 
-function* columnsOf(earth: Earth): Generator<WellLog> {
+/** `before` counts the columns of earlier parts. */
+function* columnsOf(earth: InParts<Earth>, before: number): Generator<WellLog> {
   const { x, z } = earth.grid;
   const inTime = z.unit === "s";
   if (!earth.fields.vp) throw new DataError(`${earth.name}: it has no vp, so its columns are no logs.`);
   for (let ix = 0; ix < x.count; ix++) {
     const cdp =
-      x.count === 1 ? undefined : inTime ? (earth.attachments?.cdp?.values[ix] ?? valueAt(x, ix)) : ix + 1;
+      x.count === 1 && before === 0 && !earth.later
+        ? undefined
+        : inTime
+          ? (earth.attachments?.cdp?.values[ix] ?? valueAt(x, ix))
+          : before + ix + 1;
     const fields = Object.entries(earth.fields).filter(([name]) => /^(vp|vs|rho|qp|qs)(_|$)/.test(name));
     const curves = fields.map(([name, values]) => [
       name,
@@ -64,9 +69,45 @@ async function* gathersAsLogs(section: Traces): AsyncGenerator<WellLog> {
   }
 }
 
-export async function* logsOf(data: Dataset, hints: LogHints, reporter: Reporter): AsyncGenerator<WellLog> {
-  if (data.kind === "table") yield* wellLogsOf(data, hints, reporter);
-  else yield* data.kind === "earth" ? columnsOf(data) : gathersAsLogs(data);
+/** The logs of a table in parts, each of which holds whole logs. All have the curves that the first part has. */
+async function* tableLogs(
+  parts: AsyncIterable<Table>,
+  hints: LogHints,
+  reporter: Reporter,
+): AsyncGenerator<WellLog> {
+  let names: string[] | undefined;
+  // A unit that is guessed is reported once, and not with each part's own typical value.
+  const guesses = new Set<string>();
+  const warn = (text: string): void => {
+    const guess = text.replace(/from its size \(.*?\)/, "");
+    if (guess === text || !guesses.has(guess)) reporter.warn(text);
+    if (guess !== text) guesses.add(guess);
+  };
+  for await (const part of parts) {
+    for (const log of wellLogsOf(part, hints, { ...reporter, warn })) {
+      const wanted = (names ??= Object.keys(log.curves));
+      for (const extra of Object.keys(log.curves).filter((name) => !wanted.includes(name)))
+        reporter.warn(
+          `${part.name}: ${extra} is left out, because the first logs have no values of it. Put one that has first.`,
+        );
+      const curves = wanted.map((name) => [name, log.curves[name] ?? log.index.map(() => NaN)]);
+      yield { ...log, curves: Object.fromEntries(curves) };
+    }
+  }
+}
+
+export async function* logsOf(
+  data: InParts<Dataset>,
+  hints: LogHints,
+  reporter: Reporter,
+): AsyncGenerator<WellLog> {
+  if (data.kind === "traces") return yield* gathersAsLogs(data);
+  if (data.kind === "table") return yield* tableLogs(partsOf(data) as AsyncIterable<Table>, hints, reporter);
+  let before = 0;
+  for await (const earth of partsOf(data) as AsyncIterable<Earth>) {
+    yield* columnsOf(earth, before);
+    before += earth.grid.x.count;
+  }
 }
 
 export async function allLogs(data: Dataset, hints: LogHints, reporter: Reporter): Promise<WellLog[]> {
@@ -80,18 +121,17 @@ const curveNames = (log: WellLog): string[] => {
   return [...FIVE.filter((name) => names.includes(name)), ...names.filter((name) => !FIVE.includes(name))];
 };
 
-/** Many logs go one below the other, with a last column `cdp`. */
-export function logTable(logs: readonly WellLog[]): Table {
+/** Many logs go one below the other, with a last column `cdp`. A later part of a section has the columns of its `first` log. */
+export function logTable(logs: readonly WellLog[], first = logs[0]): Table {
   const joined = (part: (log: WellLog) => Float64Array | undefined): Float64Array => {
     const values = new Float64Array(logs.reduce((sum, log) => sum + log.index.length, 0)).fill(NaN);
     logs.reduce((at, log) => (values.set(part(log) ?? [], at), at + log.index.length), 0);
     return values;
   };
-  const [first] = logs;
   const columns = [
     ...(first.domain === "row" ? [] : [{ name: first.domain, values: joined((log) => log.index) }]),
     ...curveNames(first).map((name) => ({ name, values: joined((log) => log.curves[name]) })),
-    ...(logs.length > 1
+    ...(logs.length > 1 || first !== logs[0]
       ? [{ name: "cdp", values: joined((log) => log.index.map(() => log.cdp ?? NaN)) }]
       : []),
   ];
@@ -138,24 +178,57 @@ export function logGather(log: WellLog, headers: Headers, tracesBefore: number):
   };
 }
 
-/** Time runs down z, and x is the cdp where those are evenly spaced. */
-export function logEarth(logs: readonly WellLog[]): Earth {
-  const time = sectionAxis(logs[0]);
+/** A section's x is the cdp where those are evenly spaced. */
+export function cdpAxis(cdps: Float64Array): Axis {
+  const even = evenAxis(cdps);
+  return even && even.step > 0 ? even : { count: cdps.length, step: 1, first: cdps.length > 1 ? 1 : cdps[0] };
+}
+
+/** Time runs down z. A later part of a section has the curves and the times of its `first` log. */
+export function logEarth(logs: readonly WellLog[], first = logs[0]): Earth {
+  const time = sectionAxis(first);
   const cdps = Float64Array.from(logs, (log, k) => log.cdp ?? k + 1);
-  const fields = curveNames(logs[0]).map((name) => {
+  const fields = curveNames(first).map((name) => {
     const values = new Float32Array(logs.length * time.count);
     logs.forEach((log, k) => values.set(log.curves[name] ?? [], k * sectionAxis(log, time).count));
     return [name, values];
   });
-  const even = evenAxis(cdps);
-  const x =
-    even && even.step > 0 ? even : { count: logs.length, step: 1, first: logs.length > 1 ? 1 : cdps[0] };
   const attachments = { cdp: { shape: [logs.length], values: cdps } };
   return {
     kind: "earth",
-    name: logs[0].name,
-    grid: { x, z: { ...time, unit: "s" } },
+    name: first.name,
+    grid: { x: cdpAxis(cdps), z: { ...time, unit: "s" } },
     fields: Object.fromEntries(fields),
     attachments,
+  };
+}
+
+/** Whether a section's attachment has a row for each log. */
+export const isByLog = (path: string): boolean => path === "cdp" || path.startsWith("start/");
+
+/** One section from its parts. What is not given log by log is taken from the last. */
+export function joinLogEarths(parts: readonly Earth[]): Earth {
+  const last = parts[parts.length - 1];
+  const count = parts.reduce((sum, { grid }) => sum + grid.x.count, 0);
+  function joined<T extends Float32Array | Float64Array>(of: (part: Earth) => T | undefined): T {
+    const sample = of(last) as T;
+    const Type = sample.constructor as new (length: number) => T;
+    const values = new Type((count * sample.length) / last.grid.x.count);
+    parts.reduce((at, part) => (values.set(of(part) as T, at), at + (of(part) as T).length), 0);
+    return values;
+  }
+  const fields = Object.keys(last.fields).map((name) => [name, joined((part) => part.fields[name])]);
+  const attachments = Object.entries(last.attachments ?? {}).map(([path, attachment]) => [
+    path,
+    attachment && isByLog(path)
+      ? { shape: attachment.shape.with(0, count), values: joined((part) => part.attachments?.[path]?.values) }
+      : attachment,
+  ]);
+  const cdps = Float64Array.from(joined((part) => part.attachments?.cdp?.values));
+  return {
+    ...last,
+    grid: { ...last.grid, x: cdpAxis(cdps) },
+    fields: Object.fromEntries(fields),
+    attachments: Object.fromEntries(attachments),
   };
 }

@@ -22,6 +22,12 @@ export interface WellLog {
   readonly curves: Readonly<Partial<Record<string, Float64Array>>>;
 }
 
+/** A log of a section that need not be in memory. */
+export interface StoredLog {
+  readonly cdp?: number;
+  fetch(): Promise<WellLog>;
+}
+
 /** Mnemonics, best first. A velocity may be given as a slowness. */
 const MNEMONICS = {
   depth: ["depth", "dept", "md", "depth_md", "measured depth", "dep", "tvd", "z"],

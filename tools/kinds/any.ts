@@ -81,9 +81,13 @@ export function checkDataDestination(
   if (path === undefined) checkDestination(path, { binary: format ? format !== "csv" : binary });
 }
 
-/** `many` joins several files of traces into one line. `strict` makes it an error if the output cannot hold a header. */
-export function anyData({ many = false, strict = false, allow3d = false } = {}): Input<Dataset> &
-  Output<Dataset> {
+/** `many` joins several files of traces into one line. `strict` makes it an error if the output cannot hold a header. For `partsBy` see `ReadSettings`. */
+export function anyData({
+  many = false,
+  strict = false,
+  allow3d = false,
+  partsBy = "",
+} = {}): Input<Dataset> & Output<Dataset> {
   const checked = (value: Dataset): Dataset =>
     value.kind === "earth" && !allow3d ? require2d(value) : value;
   return {
@@ -94,7 +98,7 @@ export function anyData({ many = false, strict = false, allow3d = false } = {}):
       { settings: readingOptions() },
       ({ settings }, context) =>
         (paths) =>
-          readPaths(paths, settings, context).then(checked),
+          readPaths(paths, partsBy ? { ...settings, partsBy } : settings, context).then(checked),
     ),
     adopt: (value) => (value.kind === "traces" ? asIfPiped(value) : checked(value)),
     writer: group(

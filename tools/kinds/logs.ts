@@ -1,18 +1,41 @@
 /** Logs as tools read and write them. */
-import type { Dataset } from "../../src/data/dataset.js";
+import type { Dataset, InParts } from "../../src/data/dataset.js";
+import type { Earth } from "../../src/data/earth.js";
+import type { Table } from "../../src/data/table.js";
 import type { Headers } from "../../src/data/traces/headers.js";
 import { tracesFrom, type TraceBatch } from "../../src/data/traces/traces.js";
 import { bridgeGaps } from "../../src/logs/edit.js";
-import { allLogs, logEarth, logGather, logTable, sectionAxis } from "../../src/logs/sections.js";
-import type { WellLog } from "../../src/logs/well-log.js";
+import { logEarth, logGather, logsOf, logTable, sectionAxis } from "../../src/logs/sections.js";
+import type { StoredLog, WellLog } from "../../src/logs/well-log.js";
 import { DataError } from "../../src/messages/errors.js";
 import type { Reporter } from "../../src/messages/reporter.js";
 import { requireTime } from "../../src/methods/avo/gathers.js";
-import { toggle } from "../declaration/options.js";
+import { group, toggle } from "../declaration/options.js";
 import type { Context, Input, Output } from "../declaration/tool.js";
 import { anyData } from "./any.js";
+import { writingOptions } from "./file-options.js";
+import { inOnePiece, scratchStore, wholeLogs, writeSection } from "./log-sections.js";
 
-export const logData = (): Input<Dataset> & Output<Dataset> => ({ ...anyData(), noun: "logs", kind: "logs" });
+/** A long section comes and goes in parts, which `logsOf` and `asOutput` know of. */
+export function logData(): Input<InParts<Dataset>> & Output<InParts<Dataset>> {
+  const data = anyData({ partsBy: "cdp" });
+  return {
+    ...data,
+    noun: "logs",
+    kind: "logs",
+    reader: group({ read: data.reader }, ({ read }, context) => async (paths) => {
+      const value: InParts<Dataset> = await read(paths);
+      return value.kind === "table" && value.later ? wholeLogs(value as InParts<Table>, context) : value;
+    }),
+    writer: group(
+      { settings: writingOptions(false) },
+      ({ settings }) =>
+        (value, path) =>
+          writeSection(value, path, settings),
+    ),
+    inMemory: inOnePiece,
+  };
+}
 
 export const LOG_OUTPUT_HELP =
   "Logs are written as CSV, or as LAS to a .las name; many logs get a cdp column. In .h5 each curve is a dataset [cdp, time]. " +
@@ -21,19 +44,31 @@ export const LOG_OUTPUT_HELP =
 
 export const asTracesOption = toggle("write traces to standard output, in place of a table");
 
-/** Logs in time with no gaps, by rising cdp. */
-export async function timeLogs(data: Dataset, reporter: Reporter): Promise<WellLog[]> {
-  const logs = await allLogs(data, {}, reporter);
-  return logs
-    .map((log) => requireTime(bridgeGaps(requireTime(log), reporter)))
-    .sort((a, b) => (a.cdp ?? 0) - (b.cdp ?? 0));
+async function* timeLogs(data: Dataset, reporter: Reporter): AsyncGenerator<WellLog> {
+  for await (const log of logsOf(data, {}, reporter))
+    yield requireTime(bridgeGaps(requireTime(log), reporter));
+}
+
+/** Starting logs beyond this many wait in a scratch file. */
+const HELD_LOGS = 16;
+
+const held = (log: WellLog) => (): Promise<WellLog> => Promise.resolve(log);
+
+/** Logs in time with no gaps, by rising cdp. Gathers may ask for them in any order, even if they came down a pipe. */
+export async function startingLogs(data: Dataset, context: Context): Promise<StoredLog[]> {
+  const store = scratchStore(context);
+  const logs: StoredLog[] = [];
+  for await (const log of timeLogs(data, context))
+    logs.push({ cdp: log.cdp, fetch: logs.length < HELD_LOGS ? held(log) : await store(log) });
+  return logs.sort((a, b) => (a.cdp ?? 0) - (b.cdp ?? 0));
 }
 
 export async function oneTimeLog(data: Dataset, reporter: Reporter): Promise<WellLog> {
-  const logs = await timeLogs(data, reporter);
-  if (logs.length === 1) return logs[0];
+  let [first, count]: [WellLog | undefined, number] = [undefined, 0];
+  for await (const log of timeLogs(data, reporter)) [first, count] = [first ?? log, count + 1];
+  if (first && count === 1) return first;
   throw new DataError(
-    `${data.name}: it holds ${logs.length} logs, and one well is needed. Choose it with seisq log --cdp N.`,
+    `${data.name}: it holds ${count} logs, and one well is needed. Choose it with seisq log --cdp N.`,
   );
 }
 
@@ -53,16 +88,36 @@ export async function peek<T>(stream: AsyncGenerator<T>): Promise<{ first: T; al
   return { first, all: all() };
 }
 
-export const writesHdf5 = ({ outputPath = "" }: Context): boolean => /\.(h5|hdf5?)$/i.test(outputPath);
+const writesHdf5 = ({ outputPath = "" }: Context): boolean => /\.(h5|hdf5?)$/i.test(outputPath);
 export const writesTraces = (asTraces: boolean, context: Context): boolean =>
   !writesHdf5(context) && (asTraces || /\.(se?gy|su|rsf|arrows?)$/i.test(context.outputPath ?? ""));
 
-/** Logs as traces, an earth or a table, by the output's extension. Only traces are streamed; the others are held in memory. */
-export async function asOutput(
-  stream: AsyncGenerator<PlacedLog>,
+/** The logs in a part of a table, and of an earth. */
+const PART_LOGS = { table: 2, earth: 32 };
+
+/** The last group is given only once the stream has ended. */
+async function* inGroups<T>(
+  stream: AsyncIterable<T>,
+  size: number,
+): AsyncGenerator<{ items: T[]; last: boolean }> {
+  let items: T[] = [];
+  for await (const item of stream) {
+    if (items.length === size) {
+      yield { items, last: false };
+      items = [];
+    }
+    items.push(item);
+  }
+  yield { items, last: true };
+}
+
+/** A stream of logs as traces, an earth or a table, by the output's extension. `complete` adds to each part of an earth. */
+export async function asOutput<Placed extends PlacedLog>(
+  stream: AsyncGenerator<Placed>,
   asTraces: boolean,
   context: Context,
-): Promise<Dataset> {
+  complete = (earth: Earth, _: readonly Placed[]): Earth => earth,
+): Promise<InParts<Dataset>> {
   if (writesTraces(asTraces, context)) {
     const { first, all } = await peek(stream);
     const time = sectionAxis(first.log);
@@ -77,7 +132,16 @@ export async function asOutput(
     }
     return tracesFrom(time, gathers(), first.log.name);
   }
-  const logs: WellLog[] = [];
-  for await (const { log } of stream) logs.push(log);
-  return writesHdf5(context) ? logEarth(logs) : logTable(logs);
+  const hdf5 = writesHdf5(context);
+  const groups = inGroups(stream, PART_LOGS[hdf5 ? "earth" : "table"]);
+  const opening = (await groups.next()).value as { items: Placed[]; last: boolean };
+  const first = opening.items[0].log;
+  const partOf = (items: readonly Placed[]): Dataset => {
+    const logs = items.map(({ log }) => log);
+    return hdf5 ? complete(logEarth(logs, first), items) : logTable(logs, first);
+  };
+  async function* later(): AsyncGenerator<Dataset> {
+    for await (const { items } of groups) yield partOf(items);
+  }
+  return { ...partOf(opening.items), ...(!opening.last && { later: later() }) };
 }

@@ -3,7 +3,6 @@ import { tracesFrom } from "../../../src/data/traces/traces.js";
 import { logFigure } from "../../../src/figures/datasets/logs.js";
 import { withProvenance } from "../../../src/inversion/result.js";
 import { logEarth } from "../../../src/logs/sections.js";
-import type { WellLog } from "../../../src/logs/well-log.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { angleGathers } from "../../../src/methods/avo/gathers.js";
 import {
@@ -12,7 +11,7 @@ import {
   startGradient,
   withHistory,
 } from "../../../src/methods/avo/inversion/inspection.js";
-import { invertSection, logOf, wellOf } from "../../../src/methods/avo/inversion/section.js";
+import { invertSection, logOf, wellOf, type Inverted } from "../../../src/methods/avo/inversion/section.js";
 import { QP } from "../../../src/methods/avo/parameters.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
 import { choice, integer, numbers, toggle, under } from "../../declaration/options.js";
@@ -24,8 +23,7 @@ import {
   logData,
   oneTimeLog,
   peek,
-  timeLogs,
-  writesHdf5,
+  startingLogs,
   writesTraces,
   type PlacedLog,
 } from "../../kinds/logs.js";
@@ -122,7 +120,13 @@ export const avoInvert = defineTool({
     const experiment = { wavelet, referenceFrequency, loss, printed: options.reflectivity === "printed" };
     const well = options.ensembleLog && (await oneTimeLog(options.ensembleLog, context));
     const ensemble = options.ensemble ? { count: options.ensemble, seed: options.seed, well } : undefined;
-    const plan = { starts: await timeLogs(options.start, context), experiment, settings, bands, ensemble };
+    const plan = {
+      starts: await startingLogs(options.start, context),
+      experiment,
+      settings,
+      bands,
+      ensemble,
+    };
     const { first, all } = await peek(
       invertSection(angleGathers(input, options.selection, context), plan, options.executor, context),
     );
@@ -136,19 +140,13 @@ export const avoInvert = defineTool({
       ]),
     );
 
-    const starts: WellLog[] = [];
-    async function* logs(): AsyncGenerator<PlacedLog> {
-      for await (const done of all) {
-        if (writesHdf5(context)) starts.push(logOf(done, done.job.start));
-        yield { log: done.log, headers: done.gather.headers };
-      }
+    async function* logs(): AsyncGenerator<Inverted & PlacedLog> {
+      for await (const done of all) yield { ...done, headers: done.gather.headers };
     }
-    const result = await asOutput(logs(), options.asTraces, context);
-    if (result.kind !== "earth") return result;
-    return withProvenance(withHistory(result, logEarth(starts), first, experiment), context, [
-      input.name,
-      options.start.name,
-      wavelet.name,
-    ]);
+    const inputs = [input.name, options.start.name, wavelet.name, ...(guide ? [guide.name] : [])];
+    return asOutput(logs(), options.asTraces, context, (earth, part) => {
+      const starts = logEarth(part.map((done) => logOf(done, done.job.start)));
+      return withProvenance(withHistory(earth, starts, first, experiment), context, inputs);
+    });
   },
 });

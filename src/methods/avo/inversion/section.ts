@@ -1,7 +1,7 @@
 /** The inversion of a stream of gathers: starts are matched to gathers, jobs go to the executor, and results become logs. */
 import { axisValues, indexOf, type Axis } from "../../../data/axis.js";
 import { timeAxis } from "../../../logs/resample.js";
-import { bandCurve, type WellLog } from "../../../logs/well-log.js";
+import { bandCurve, type StoredLog, type WellLog } from "../../../logs/well-log.js";
 import { sumOf } from "../../../math/statistics.js";
 import { DataError } from "../../../messages/errors.js";
 import type { Reporter } from "../../../messages/reporter.js";
@@ -32,7 +32,7 @@ import { describe, judge, warnOfUsualWeights } from "./verdict.js";
 
 interface Plan {
   /** One log for all gathers, or several at their cdps, rising. All are in time and have no gaps. */
-  readonly starts: readonly WellLog[];
+  readonly starts: readonly StoredLog[];
   readonly experiment: Experiment & { readonly wavelet: NamedWavelet };
   readonly settings: InversionSettings;
   readonly bands: readonly number[];
@@ -64,15 +64,21 @@ export function wellOf(log: WellLog, step: number): Well {
 const USUAL_Q = 100;
 
 /** Between two logs the start is interpolated, and beyond the ends it is the nearest. */
-function startFor(
+async function startFor(
   { starts, settings }: Plan,
   gather: NamedGather,
   margin: number,
   reporter: Reporter,
-): Pick<GatherJob, "time" | "start" | "lossAbove"> {
-  const next = starts.findIndex((log) => (log.cdp ?? Infinity) >= gather.cdp);
-  const right = starts[next < 0 ? starts.length - 1 : next];
-  const left = next > 0 && right.cdp !== gather.cdp ? starts[next - 1] : right;
+): Promise<Pick<GatherJob, "time" | "start" | "lossAbove">> {
+  let next = 0;
+  for (let end = starts.length; next < end;) {
+    const middle = (next + end) >> 1;
+    if ((starts[middle].cdp ?? Infinity) >= gather.cdp) end = middle;
+    else next = middle + 1;
+  }
+  const right = await starts[Math.min(next, starts.length - 1)].fetch();
+  const between = next > 0 && next < starts.length && right.cdp !== gather.cdp;
+  const left = between ? await starts[next - 1].fetch() : right;
   if (starts.length > 1 && left === right && right.cdp !== gather.cdp) {
     reporter.warn(
       `Some gathers lie beyond the starting logs' cdps, ${starts[0].cdp} to ${starts[starts.length - 1].cdp}; ` +
@@ -229,7 +235,7 @@ export async function* invertSection(
           "With three angles or fewer, the noise is estimated outside the wavelet's band. If the gather was filtered, give --noise.",
         );
       }
-      const start = startFor(plan, gather, 2 * period, reporter);
+      const start = await startFor(plan, gather, 2 * period, reporter);
       const past = pastCritical(curvesOf(start.start).vp, start.time, gather.angles);
       if (past)
         throw new DataError(
