@@ -116,7 +116,7 @@ export async function asOutput<Placed extends PlacedLog>(
   stream: AsyncGenerator<Placed>,
   asTraces: boolean,
   context: Context,
-  complete = (earth: Earth, _: readonly Placed[]): Earth => earth,
+  complete: (earth: Earth, part: readonly Placed[]) => Earth = (earth) => earth,
 ): Promise<InParts<Dataset>> {
   if (writesTraces(asTraces, context)) {
     const { first, all } = await peek(stream);
