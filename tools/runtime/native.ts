@@ -26,7 +26,7 @@ export type KernelChoice = "auto" | "native" | "wasm";
 
 const HUGE_PAGE_BYTES = 2 ** 21;
 /** In a smaller heap, zeroing whole huge pages would cost more than they save. */
-const MIN_HUGE_HEAP_BYTES = 2 ** 25;
+const MIN_HUGE_HEAP_BYTES = 2 ** 23;
 
 /** Node-API is a stable interface, so the few functions used are declared here and no headers are needed. */
 const BINDING = `

@@ -39,6 +39,8 @@ export interface Layout extends Domain {
   readonly mechanisms: number;
   /** The axes whose spacing is not that of x. */
   readonly stretched: readonly AxisName[];
+  /** The axes whose PML has a sponge. */
+  readonly sponges: readonly AxisName[];
   /** Words from one pillar to the next. */
   readonly pitch: number;
   readonly strides: Strides;
@@ -266,6 +268,7 @@ export function layoutOf(
     spaceOrder: plan.spaceOrder,
     mechanisms,
     stretched,
+    sponges: equation.axes.filter((axis) => plan.pml[axis]?.backward || plan.pml[axis]?.guided),
     folded: Object.fromEntries(Object.entries(folding).map(([name, { of }]) => [name, of ?? ""])),
     ...{
       pitch,

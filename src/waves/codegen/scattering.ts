@@ -3,7 +3,7 @@
  * the changes of the coefficients in the place of the sums.
  */
 import { constant, type Value } from "../../kernel/expression.js";
-import { EQUATIONS, type Stiffness } from "../physics/equations.js";
+import { EQUATIONS, type Equation, type Stiffness } from "../physics/equations.js";
 import { massName, memoryName, type Layout } from "./layout.js";
 import type { Cell } from "./stencil.js";
 import { strainRateOf, type Images } from "./updates.js";
@@ -26,8 +26,7 @@ const rowTimes = (
  * The same step as `updateStresses`, but with memory variables of stress and not of strain. A change of loss can then
  * be added to them, even where the medium has no loss.
  */
-export function updateScatteredStresses(cell: Cell, layout: Layout): void {
-  const { stresses } = EQUATIONS[layout.equation];
+export function updateScatteredStresses(cell: Cell, layout: Layout, stresses: Equation["stresses"]): void {
   const rates = Object.fromEntries(
     stresses.map((stress) => [stress.field.name, strainRateOf(cell, layout, stress, false)]),
   );

@@ -3,13 +3,7 @@ import type { AxisName } from "../../data/earth.js";
 import { load, type Value } from "../../kernel/expression.js";
 import { LINE_WORDS } from "../../kernel/heap.js";
 import type { Code } from "../../kernel/program.js";
-import {
-  DIFFERENCE_WEIGHTS,
-  EQUATIONS,
-  halfCells,
-  type Derivatives,
-  type Field,
-} from "../physics/equations.js";
+import { DIFFERENCE_WEIGHTS, halfCells, type Derivatives, type Field } from "../physics/equations.js";
 import { DECAY, GAIN, SPONGE } from "../scheme/pml.js";
 import { aspectName, type HalfStep, type Layout, type Strides } from "./layout.js";
 
@@ -54,6 +48,15 @@ export const PREFETCH_WORDS = 2 * LINE_WORDS;
 export const pillarOffset = ({ x, y }: Strides, row: Value, line?: Value): Value =>
   row.times(x).plus(line?.times(y) ?? 0);
 
+/** Each `span` lanes of `first`, moved down by `shift` and filled from the same span of `next`. */
+function shifted(first: Value, next: Value, shift: number, span: number, lanes: number): Value {
+  const picked = Array.from({ length: lanes }, (_, lane) =>
+    (lane % span) + shift < span ? lane + shift : lane + shift - span + lanes,
+  );
+  // As integers it is one instruction.
+  return first.reinterpret().shuffle(next.reinterpret(), picked).reinterpret();
+}
+
 /** The loops of one routine, with the scalars that they share held in registers. */
 export function stencilLoops(
   code: Code,
@@ -61,13 +64,16 @@ export function stencilLoops(
   lanes: number,
 ): (span: RowSpan, body: (cell: Cell) => void) => void {
   const { strides, planes, pml, profiles } = layout;
-  const { axes } = EQUATIONS[layout.equation];
   const [first, ...others] = DIFFERENCE_WEIGHTS[layout.spaceOrder];
   const vector = (address: Value | number, offset = 0): Value =>
     code.let(load("float", address, offset).splat());
   const scalars = Object.fromEntries(
     Object.entries(layout.scalars).map(([name, address]) => [name, vector(address)]),
   );
+  // Each derivative has one strip, whichever of the routine's loops takes it.
+  const differenced: Record<AxisName, Field[]> = { x: [], y: [], z: [] };
+  const stripOf = (axis: AxisName, field: Field): number =>
+    differenced[axis].includes(field) ? differenced[axis].indexOf(field) : differenced[axis].push(field) - 1;
 
   return ({ row, line, rows, from, to, stripRow, stripLine, stripColumn, halfStep }, body) => {
     const start = code.let(pillarOffset(strides, row, line));
@@ -91,13 +97,13 @@ export function stencilLoops(
         fetched.add(address);
       };
       const word = (address: number): Value => {
-        // A vector as wide as a cache line is quicker to piece together from two lines than to load across them.
-        const skew = lanes === LINE_WORDS ? address % lanes : 0;
+        // A wide vector is quicker to piece together from its two aligned neighbours than to load across them.
+        const skew = lanes > 4 ? address % lanes : 0;
         if (skew === 0) return once(String(address), load("floats", at, address));
-        return word(address - skew).shuffle(
-          word(address - skew + lanes),
-          Array.from({ length: lanes }, (_, lane) => lane + skew),
-        );
+        // AVX2 shifts only within each half of a vector, so it goes by way of the vector that lies halfway.
+        const span = lanes === 8 && skew !== 4 ? 4 : lanes;
+        const first = address - (skew % span);
+        return once(String(address), shifted(word(first), word(first + span), skew % span, span, lanes));
       };
 
       for (let r = 0; r < rows; r++) {
@@ -108,7 +114,6 @@ export function stencilLoops(
             ? load("float", line, profiles.y + part * layout.lines).splat()
             : load("float", row, profiles.x + part * layout.rows + r).splat();
         };
-        const stripsUsed = Object.fromEntries(axes.map((axis) => [axis, 0]));
 
         const d = (axis: AxisName, field: Field): Value => {
           const stride = strides[axis];
@@ -126,7 +131,7 @@ export function stencilLoops(
           const plain = code.let(sum);
           const half = 1 - halfCells(field, axis);
           const { strips, stripWords, stripStrides } = pml[axis];
-          const strip = strips[halfStep] + stripsUsed[axis]++ * stripWords + r * stripStrides.x;
+          const strip = strips[halfStep] + stripOf(axis, field) * stripWords + r * stripStrides.x;
           fetchAhead(at.plus(shift), strip);
           const decayed = code.let(load("floats", at.plus(shift), strip).times(profile(axis, DECAY + half)));
           const memory = code.let(plain.times(profile(axis, GAIN + half)).plus(decayed));
@@ -150,7 +155,7 @@ export function stencilLoops(
           read,
           write,
           advance(field, value) {
-            const absorbing = axes.filter((axis) => toStrip[axis]);
+            const absorbing = layout.sponges.filter((axis) => toStrip[axis]);
             write(
               field.name,
               absorbing.reduce(

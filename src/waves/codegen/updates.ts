@@ -7,8 +7,28 @@ import type { Cell } from "./stencil.js";
 /** Adding and subtracting this rounds denormal numbers to zero. They are slow, and WebAssembly cannot flush them. */
 const FLOOR = 1e-18;
 
-export function updateVelocities(cell: Cell, layout: Layout, clearDenormals: boolean): void {
-  for (const { field, divergence } of EQUATIONS[layout.equation].velocities) {
+/**
+ * The fields that are updated together. A solid has more arrays than the processor's prefetcher follows, so each of its
+ * half steps takes several passes over the same few rows. The normal stresses stay together, since they share their strains.
+ */
+export function passesOf({ velocities, stresses }: Equation): {
+  velocities: Equation["velocities"][];
+  stresses: Equation["stresses"][];
+} {
+  const shears = stresses.filter(({ field }) => !isNormal(field));
+  if (shears.length === 0) return { velocities: [velocities], stresses: [stresses] };
+  return {
+    velocities: velocities.map((velocity) => [velocity]),
+    stresses: [shears, stresses.filter(({ field }) => isNormal(field))],
+  };
+}
+
+export function updateVelocities(
+  cell: Cell,
+  velocities: Equation["velocities"],
+  clearDenormals: boolean,
+): void {
+  for (const { field, divergence } of velocities) {
     const force = cell.keep(divergence(cell));
     const velocity = cell.read(field.name).plus(cell.read(`b${field.name}`).times(force));
     cell.advance(field, clearDenormals ? velocity.plus(FLOOR).minus(FLOOR) : velocity);
@@ -55,9 +75,14 @@ function strainsOf(
   return (stress) => (known[stress] ??= compute(stress));
 }
 
-export function updateStresses(cell: Cell, layout: Layout, dilatation: boolean): void {
+export function updateStresses(
+  cell: Cell,
+  layout: Layout,
+  stresses: Equation["stresses"],
+  dilatation: boolean,
+): void {
   const strain = strainsOf(cell, layout, { dilatation, advance: true });
-  for (const { field, stiffness } of EQUATIONS[layout.equation].stresses) {
+  for (const { field, stiffness } of stresses) {
     const terms = Object.entries(stiffness).map(([other, element]) => ({ ...strain(other), element }));
     let stress = cell.read(field.name);
     for (const { rate, memory, element } of terms) {

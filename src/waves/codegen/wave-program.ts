@@ -7,6 +7,7 @@
 import { coerce, constant, load, type Operand, type Value } from "../../kernel/expression.js";
 import { ADDRESS_WORDS } from "../../kernel/heap.js";
 import { Program, type Code } from "../../kernel/program.js";
+import { EQUATIONS } from "../physics/equations.js";
 import { is3d } from "../scheme/domain.js";
 import { hasMasses, imageNear, type HalfStep, type Layout } from "./layout.js";
 import { imagesAt } from "./images.js";
@@ -18,6 +19,7 @@ import {
   correlateAccelerations,
   correlateStrains,
   illuminate,
+  passesOf,
   storeAccelerations,
   storeStrains,
   updateStresses,
@@ -95,12 +97,12 @@ function byStrip(
   code.when(outside, () => body(code.let(index.minus(skipped))));
 }
 
-/** A routine of (step, ...pillars) that updates every cell, with the PML's terms only where they act. */
+/** A routine of (step, ...pillars) that updates every cell in each pass, with the PML's terms only where they act. */
 function updateRoutine(
   program: Program,
   layout: Layout,
   halfStep: HalfStep,
-  body: (cell: Cell) => void,
+  passes: readonly ((cell: Cell) => void)[],
 ): number {
   const [top, bottom] = layout.innerColumns;
   // A long row leaves the L1 cache before the next one needs it, so two are done together if there are enough registers.
@@ -109,16 +111,17 @@ function updateRoutine(
     const loop = stencilLoops(code, layout, program.lanes);
     const [from, to] = columnsOf(code, step, STEP.box);
     const [innerFrom, innerTo] = [top, bottom].map((column) => clamped(code, column, from, to));
-    overPillars(code, pillars, rows, (row, line) =>
-      byStrip(code, row, layout.innerRows, (stripRow) =>
-        byStrip(code, line, layout.innerLines, (stripLine) => {
-          const common = { row, line, rows, stripRow, stripLine, halfStep };
-          if (top > 0) loop({ ...common, from, to: innerFrom, stripColumn: 0 }, body);
-          loop({ ...common, from: innerFrom, to: innerTo }, body);
-          loop({ ...common, from: innerTo, to, stripColumn: bottom - top }, body);
-        }),
-      ),
-    );
+    for (const body of passes)
+      overPillars(code, pillars, rows, (row, line) =>
+        byStrip(code, row, layout.innerRows, (stripRow) =>
+          byStrip(code, line, layout.innerLines, (stripLine) => {
+            const common = { row, line, rows, stripRow, stripLine, halfStep };
+            if (top > 0) loop({ ...common, from, to: innerFrom, stripColumn: 0 }, body);
+            loop({ ...common, from: innerFrom, to: innerTo }, body);
+            loop({ ...common, from: innerTo, to, stripColumn: bottom - top }, body);
+          }),
+        ),
+      );
   });
 }
 
@@ -191,11 +194,23 @@ export function waveProgram(variant: Variant, lanes: number, clearDenormals: boo
   const dilatation = kind === "dilatation";
   const program = new Program(lanes);
   const points = addPointRoutines(program);
-  const velocities = updateRoutine(program, layout, "velocities", (cell) =>
-    updateVelocities(cell, layout, clearDenormals),
+  const passes = passesOf(EQUATIONS[layout.equation]);
+  const velocities = updateRoutine(
+    program,
+    layout,
+    "velocities",
+    passes.velocities.map((pass) => (cell) => updateVelocities(cell, pass, clearDenormals)),
   );
-  const stresses = updateRoutine(program, layout, "stresses", (cell) =>
-    kind === "scattered" ? updateScatteredStresses(cell, layout) : updateStresses(cell, layout, dilatation),
+  const stresses = updateRoutine(
+    program,
+    layout,
+    "stresses",
+    passes.stresses.map(
+      (pass) => (cell) =>
+        kind === "scattered"
+          ? updateScatteredStresses(cell, layout, pass)
+          : updateStresses(cell, layout, pass, dilatation),
+    ),
   );
   const imageWork = imageWorkOf(variant);
   const [onVelocities, onStresses] = (["velocities", "stresses"] as const).map((half) => {

@@ -46,7 +46,8 @@ function tiledSchedule({ lines, pitch, planes, spaceOrder }: Layout): Schedule {
 export function skewedSchedule(layout: Layout): Schedule {
   if (is3d(layout)) return tiledSchedule(layout);
   const cachedRows = CACHE_BYTES / (4 * layout.columns * (Object.keys(layout.planes).length - 1));
-  const stride = cachedRows > 160 ? 16 : 8;
+  // The next step finds most of a stride's rows in the L2 cache, if they fit there.
+  const stride = cachedRows > 400 ? 32 : cachedRows > 160 ? 16 : 8;
   return {
     depth: clamp(Math.floor((cachedRows - stride) / layout.spaceOrder), 4, 192 / layout.spaceOrder),
     stride,
