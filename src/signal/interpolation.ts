@@ -13,10 +13,14 @@ function besselI0(x: number): number {
   return sum;
 }
 
+/** It is 1 at 0, and ends at ±1. */
+export const kaiserWindow = (place: number, shape: number): number =>
+  besselI0(shape * Math.sqrt(1 - place ** 2)) / besselI0(shape);
+
 /** The weight of a sample that lies `distance` samples away. */
 export function windowedSinc(distance: number, halfWidth = HALF_WIDTH, shape = KAISER_SHAPE): number {
   if (Number.isInteger(distance) || Math.abs(distance) >= halfWidth) return distance === 0 ? 1 : 0;
-  const window = besselI0(shape * Math.sqrt(1 - (distance / halfWidth) ** 2)) / besselI0(shape);
+  const window = kaiserWindow(distance / halfWidth, shape);
   return (window * Math.sin(Math.PI * distance)) / (Math.PI * distance);
 }
 

@@ -11,6 +11,7 @@ import { cellCount, domainOf, is3d } from "../scheme/domain.js";
 import { mediumOf, mediumWords } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
 import { slotsForEachPoint } from "../scheme/points.js";
+import { FFT_WORDS, isLongRecord } from "../scheme/long-records.js";
 import { matrixWeights } from "../scheme/time-transform.js";
 import { minCheckpointWords } from "./checkpointing.js";
 import { frameWordsOf } from "./frames.js";
@@ -23,7 +24,9 @@ export function heapWords(plan: WavePlan, traces: number, layout?: Layout): numb
   const { equation, domain, steps, time, band, relaxation } = plan;
   const { velocities, stresses } = EQUATIONS[equation];
   const records = traces * (steps.count + time.count);
-  const matrix = matrixWeights(time, band, steps);
+  const matrix = isLongRecord(time, band, steps)
+    ? FFT_WORDS * (steps.count + time.count)
+    : matrixWeights(time, band, steps);
   const state = velocities.length + stresses.length * (1 + relaxation.mechanisms.length);
   if (!is3d(domain))
     return (state + velocities.length + 3 * stresses.length) * cellCount(domain) + records + matrix;

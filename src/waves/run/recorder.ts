@@ -4,6 +4,7 @@ import type { Kernel } from "../../kernel/compiler.js";
 import { constant, load } from "../../kernel/expression.js";
 import { LINE_WORDS, roundUp } from "../../kernel/heap.js";
 import { Program } from "../../kernel/program.js";
+import { isLongRecord, LongRecording } from "../scheme/long-records.js";
 import { IMPEDANCE } from "../scheme/medium.js";
 import type { WavePlan } from "../scheme/plan.js";
 import { pointOperatorOf, type PointOperator } from "../scheme/points.js";
@@ -42,19 +43,22 @@ function resamplingProgram(lanes: number): Program {
   return program;
 }
 
-const matrices = new Map<string, { forward: BandedMatrix; backward?: BandedMatrix }>();
+/** From steps to samples, and back. */
+type Recording = { forward: BandedMatrix; backward?: BandedMatrix } | LongRecording;
 
-/** Every shot and iteration of a run uses the same one or two matrices. */
-function matricesFor(
-  { time, band, steps }: WavePlan,
-  delay: number,
-): { forward: BandedMatrix; backward?: BandedMatrix } {
+const recordings = new Map<string, Recording>();
+
+/** Every shot and iteration of a run uses the same one or two. */
+function recordingFor({ time, band, steps }: WavePlan, delay: number): Recording {
   const key = JSON.stringify([time, band, steps, delay]);
-  if (!matrices.has(key) && matrices.size >= 4) matrices.clear();
-  const found = matrices.get(key) ?? {
-    forward: recordingMatrix(time, band, { ...steps, first: steps.first + delay * steps.step }),
-  };
-  matrices.set(key, found);
+  if (!recordings.has(key) && recordings.size >= 4) recordings.clear();
+  const delayed = { ...steps, first: steps.first + delay * steps.step };
+  const found =
+    recordings.get(key) ??
+    (isLongRecord(time, band, steps)
+      ? new LongRecording(time, band, delayed)
+      : { forward: recordingMatrix(time, band, delayed) });
+  recordings.set(key, found);
   return found;
 }
 
@@ -65,7 +69,7 @@ export class Recorder {
   readonly words: number;
   private readonly width: number;
   private readonly unit: number;
-  private readonly matrices?: ReturnType<typeof matricesFor>;
+  private readonly recording?: Recording;
   private propagator!: Propagator;
   private kernels!: Record<string, Kernel>;
   private lists: Partial<Record<PointRole, number>> = {};
@@ -88,9 +92,10 @@ export class Recorder {
     // An odd number of blocks keeps a column of them from falling into one set of the cache.
     this.width = this.pointOperator.slots && roundUp(this.pointOperator.slots, SLOT_BLOCK) | SLOT_BLOCK;
     this.unit = kind === "pressure" ? IMPEDANCE : 1;
-    this.matrices = this.width ? matricesFor(plan, kind === "pressure" ? 0.5 : 0) : undefined;
+    this.recording = this.width ? recordingFor(plan, kind === "pressure" ? 0.5 : 0) : undefined;
     const [steps, samples] = [plan.steps.count + 1, plan.time.count];
-    const matrixWords = (this.matrices?.forward.weights.length ?? 0) * 1.1 + 4 * (steps + samples);
+    const weights = this.recording instanceof LongRecording ? 0 : this.recording?.forward.weights.length;
+    const matrixWords = (weights ?? 0) * 1.1 + 4 * (steps + samples);
     this.words =
       Math.ceil(this.width * (steps + samples) + matrixWords) +
       2 * pointListWords(layout, this.pointOperator.pointWeights) +
@@ -117,6 +122,10 @@ export class Recorder {
     ];
   }
 
+  private stepped(): Float32Array {
+    return this.propagator.heap.view(this.atSteps, this.width * this.model.plan.steps.count);
+  }
+
   private samples(): Float32Array {
     return this.propagator.heap.view(this.atSamples, this.width * this.model.plan.time.count);
   }
@@ -138,8 +147,11 @@ export class Recorder {
 
   /** Adds what was recorded, times `scale`, to its receivers' traces. */
   addTraces(traces: Float32Array, scale: number): void {
-    if (!this.matrices) return;
-    this.multiply(this.matrices.forward, this.atSamples, this.atSteps);
+    const { recording } = this;
+    if (!recording) return;
+    if (recording instanceof LongRecording)
+      recording.forward(this.stepped(), this.samples(), this.width, this.pointOperator.slots);
+    else this.multiply(recording.forward, this.atSamples, this.atSteps);
     const [samples, { width }, { count }] = [this.samples(), this, this.model.plan.time];
     for (const { point, slot, weight } of this.pointOperator.links) {
       const gain = weight * scale * this.unit;
@@ -163,18 +175,22 @@ export class Recorder {
    * because reciprocity pairs a force with a displacement, not a velocity.
    */
   loadAdjointSource(traces: Float32Array, scale: number): void {
-    if (!this.matrices) return;
+    const { recording } = this;
+    if (!recording) return;
     const [samples, { width }, { time, steps }] = [this.samples().fill(0), this, this.model.plan];
     for (const { point, slot, weight } of this.pointOperator.links) {
       const gain = weight * scale * this.unit;
       for (let i = point * time.count, end = i + time.count, at = slot; i < end; i++, at += width)
         samples[at] += gain * traces[i];
     }
-    this.multiply(
-      (this.matrices.backward ??= transposed(this.matrices.forward, steps.count)),
-      this.atSteps,
-      this.atSamples,
-    );
+    if (recording instanceof LongRecording)
+      recording.backward(this.stepped(), samples, width, this.pointOperator.slots);
+    else
+      this.multiply(
+        (recording.backward ??= transposed(recording.forward, steps.count)),
+        this.atSteps,
+        this.atSamples,
+      );
     this.kernels.accumulate(this.atSteps, width, steps.count);
   }
 }

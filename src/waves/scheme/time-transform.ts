@@ -2,11 +2,13 @@
  * Between true time and the solver's steps. Leapfrog stepping at angular frequency ω behaves exactly as the true
  * equation does at Ω = (2/dt)·sin(ω·dt/2), so relabelling the source's frequencies one way and the traces' the other
  * removes the time step's error (Koene, Robertsson, Broggini and Andersson, "Eliminating time dispersion from seismic
- * wave modeling", 2018). For traces this is one banded matrix, which also resamples them.
+ * wave modeling", 2018). For traces this is one banded matrix, which also resamples them; long-records.ts
+ * applies it by FFTs where it would be wide.
  */
 import { valueAt, type Axis } from "../../data/axis.js";
 import type { Wavelet } from "../../data/survey.js";
-import { fftSize, inverseRealFft } from "../../signal/fft/fft.js";
+import { fftFrequencies, fftSize, inverseRealFft } from "../../signal/fft/fft.js";
+import { spectrumAt } from "../../signal/fft/nonuniform.js";
 import type { Band } from "./band.js";
 
 /** Row i is weights[offsets[i] ...< offsets[i + 1]], and its first weight is in column firsts[i]. */
@@ -23,9 +25,11 @@ export const MAX_STEP = 0.15;
 export const filterHalfLength = (band: Band): number => 1.7 / band.highest;
 
 /** A gentle low-pass keeps the matrix narrow. The source is divided by it, so that it cancels in the traces. */
-const windowAt = (frequency: number, band: Band): number =>
+export const windowAt = (frequency: number, band: Band): number =>
   Math.exp(-((frequency / (1.5 * band.highest)) ** 4));
 const WINDOW_END = 2.8;
+/** The source has nothing above this multiple of `band.highest`. */
+export const SOURCE_END = 1.7;
 
 const trueFrequency = (frequency: number, dt: number): number =>
   Math.sin(Math.PI * frequency * dt) / (Math.PI * dt);
@@ -36,21 +40,17 @@ export function sourceSeries({ time, samples }: Wavelet, band: Band, steps: Axis
   const used = Math.min(samples.length, Math.ceil((valueAt(steps, steps.count) - time.first) / time.step));
   const size = fftSize(2 * steps.count + Math.max(0, steps.first - time.first) / dt);
   const [re, im] = [new Float64Array(size / 2 + 1), new Float64Array(size / 2 + 1)];
-  for (let k = 0; k < size / 2; k++) {
-    const frequency = k / (size * dt);
-    const actual = trueFrequency(frequency, dt);
-    if (actual > 1.7 * band.highest || actual >= 0.5 / time.step) break;
-    // Horner's rule gives the wavelet's spectrum at that frequency, about its first sample.
-    const [cos, sin] = [
-      Math.cos(2 * Math.PI * actual * time.step),
-      -Math.sin(2 * Math.PI * actual * time.step),
-    ];
-    let [a, b] = [0, 0];
-    for (let i = used - 1; i >= 0; i--) {
-      const turned = a * cos - b * sin + samples[i];
-      b = a * sin + b * cos;
-      a = turned;
-    }
+  const actuals = fftFrequencies(size, dt)
+    .subarray(0, size / 2)
+    .map((frequency) => trueFrequency(frequency, dt))
+    .filter((actual) => actual <= SOURCE_END * band.highest && actual < 0.5 / time.step);
+  // The wavelet's spectrum is taken about its first sample.
+  const spectrum = spectrumAt(
+    samples.slice(0, Math.max(0, used)),
+    actuals.map((actual) => 2 * Math.PI * actual * time.step),
+  );
+  for (const [k, actual] of actuals.entries()) {
+    const [frequency, a, b] = [k / (size * dt), spectrum.re[k], spectrum.im[k]];
     const gain =
       ((time.step / dt) * Math.exp(-((actual / (1.4 * band.highest)) ** 16))) / windowAt(actual, band);
     const phase =
@@ -65,9 +65,12 @@ export function sourceSeries({ time, samples }: Wavelet, band: Band, steps: Axis
 const leadOf = (band: Band, dt: number): number =>
   1 - Math.sqrt(1 - Math.min(1, (Math.PI * 2.2 * band.highest * dt) ** 2));
 
+/** The weights that this adds to an average row of the recording matrix. */
+export const wideningOf = (band: Band, steps: Axis): number => (leadOf(band, steps.step) * steps.count) / 2;
+
 /** About how many weights the recording matrix has. */
 export const matrixWeights = (record: Axis, band: Band, steps: Axis): number =>
-  record.count * ((2 * filterHalfLength(band)) / steps.step + (leadOf(band, steps.step) * steps.count) / 2);
+  record.count * ((2 * filterHalfLength(band)) / steps.step + wideningOf(band, steps));
 
 /** The matrix that takes what was recorded at the times `steps` to the samples of `record`. */
 export function recordingMatrix(record: Axis, band: Band, steps: Axis): BandedMatrix {
