@@ -34,6 +34,8 @@ function refuseWhere(
 }
 
 function checkValues(earth: Earth, field: EarthField, values: Float32Array): void {
+  const [least, most] = rangeOf(values);
+  if (least > 0 && most < Infinity) return;
   const { vs } = earth.fields;
   const shown = (node: number): string => `${field} is ${formatNumber(values[node])}`;
   if (field === "qp" || field === "qs") {

@@ -3,10 +3,14 @@ export const clamp = (value: number, least: number, most: number): number =>
   Math.min(Math.max(value, least), most);
 
 export function rangeOf(values: ArrayLike<number>): [least: number, most: number] {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < values.length; i++) {
-    least = Math.min(least, values[i]);
-    most = Math.max(most, values[i]);
+    const value = values[i];
+    // Comparing is several times quicker than Math.min, which is needed only for NaN and the sign of zero.
+    if (value >= least && value <= most && value !== 0) continue;
+    least = Math.min(least, value);
+    most = Math.max(most, value);
   }
   return [least, most];
 }

@@ -79,13 +79,18 @@ export function moduliOf(
   const isotropic = vs === 0 && isotropicFluids;
   const aph = isotropic ? ap0 : material.aph;
   const apn = isotropic ? ap0 : material.apn;
-  const c33 = rho * vp * vp * dispersion(ap0, pivotShift);
+  const vertical = dispersion(ap0, pivotShift);
+  const c33 = rho * vp * vp * vertical;
   const c55 = rho * vs * vs * dispersion(as0, pivotShift);
   const c66 = (1 + 2 * material.gamma) * (ash === as0 ? c55 : rho * vs * vs * dispersion(ash, pivotShift));
-  const c11 = isotropic ? c33 : rho * vp * vp * (1 + 2 * material.epsilon) * dispersion(aph, pivotShift);
-  const normalMoveout = rho * vp * vp * (1 + 2 * material.delta) * dispersion(apn, pivotShift);
+  const c11 = isotropic
+    ? c33
+    : rho * vp * vp * (1 + 2 * material.epsilon) * (aph === ap0 ? vertical : dispersion(aph, pivotShift));
+  const normalMoveout =
+    rho * vp * vp * (1 + 2 * material.delta) * (apn === ap0 ? vertical : dispersion(apn, pivotShift));
   const c13 = isotropic ? c33 : Math.sqrt((c33 - c55) * (normalMoveout - c55)) - c55;
-  const a = (c55 / c33) * ((c13 + c33) / (c33 - c55)) ** 2;
+  const ratio = (c13 + c33) / (c33 - c55);
+  const a = (c55 / c33) * (ratio * ratio);
   const k = (c33 * (c33 - c55)) / (2 * (c13 + c55));
   moduli[C11] = c11;
   moduli[C13] = c13;
@@ -117,6 +122,7 @@ export function christoffel(
 ): [number, number] {
   const along = c11 * kx * kx + c55 * kz * kz;
   const down = c55 * kx * kx + c33 * kz * kz;
-  const split = Math.sqrt((along - down) ** 2 + (2 * (c13 + c55) * kx * kz) ** 2);
+  const coupling = 2 * (c13 + c55) * kx * kz;
+  const split = Math.sqrt((along - down) * (along - down) + coupling * coupling);
   return [(along + down + split) / 2, (along + down - split) / 2];
 }

@@ -2,6 +2,7 @@
 import { lastValue, valueAt, type Axis } from "../../data/axis.js";
 import { axesOf, nodeCount, type AxisName, type Earth, type Grid, type QLaw } from "../../data/earth.js";
 import type { Wavelet } from "../../data/survey.js";
+import { rangeOf } from "../../math/range.js";
 import { DataError, UsageError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
@@ -62,24 +63,25 @@ const spacingsOf = (grid: Grid): number[] => axesOf(grid).map(({ step }) => step
 
 /** The slowest wave's velocity and the fastest's. */
 function velocityRange({ grid, fields: { vp, vs, gamma } }: Earth): [number, number] {
-  let [slowest, fastest] = [Infinity, 0];
-  vp?.forEach((value, node) => {
+  let slowest = Infinity;
+  for (let node = 0; vp && node < vp.length; node++) {
     // A negative gamma slows horizontal SH waves.
     const sh = grid.y && gamma && gamma[node] < 0 ? Math.sqrt(1 + 2 * gamma[node]) : 1;
-    slowest = Math.min(slowest, sh * (vs?.[node] ?? 0) || value);
-    fastest = Math.max(fastest, value);
-  });
-  return [slowest, fastest];
+    const speed = (vs ? sh * vs[node] : 0) || vp[node];
+    if (speed < slowest) slowest = speed;
+  }
+  return [slowest, vp ? rangeOf(vp)[1] : 0];
 }
 
 function chooseRelaxation(earth: Earth, request: WaveRequest, band: Band): Relaxation {
   const { qp, qs, vs } = earth.fields;
   let [sum, squares, most] = [0, 0, 0];
-  for (let node = 0; node < nodeCount(earth.grid); node++) {
-    const [p, s] = [qp ? 1 / qp[node] : 0, qs && vs?.[node] ? 1 / qs[node] : 0];
+  for (let node = 0, count = nodeCount(earth.grid); node < count; node++) {
+    const p = qp ? 1 / qp[node] : 0;
+    const s = qs && vs?.[node] ? 1 / qs[node] : 0;
     sum += p + s;
     squares += p * p + s * s;
-    most = Math.max(most, p, s);
+    if (p > most || s > most) most = Math.max(p, s);
   }
   if (sum === 0 && request.cflMargin?.lowestQ === undefined) return LOSSLESS;
   const { referenceFrequency, qLaw = "constant", qBand = [band.low, band.high] } = request;

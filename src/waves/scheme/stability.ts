@@ -1,5 +1,7 @@
 /** The conditions for a stable run: materials that lose energy, and a time step within the CFL limit. */
+import type { Axis } from "../../data/axis.js";
 import { nodeCount, placeOfNode, stridesOf, type Earth } from "../../data/earth.js";
+import { clamp } from "../../math/range.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
@@ -40,7 +42,7 @@ const MIN_Q = 2;
 
 /** False also where C13 is not real. In 3D the rock must also resist an equal stretch along x and y. */
 const isStable = (moduli: Float64Array, { grid }: Earth): boolean =>
-  moduli[C13] ** 2 <= (moduli[C11] - (grid.y ? moduli[C66] : 0)) * moduli[C33] * (1 + 1e-5);
+  moduli[C13] * moduli[C13] <= (moduli[C11] - (grid.y ? moduli[C66] : 0)) * moduli[C33] * (1 + 1e-5);
 
 const unstableRock = ({ name, grid }: Earth, node: number): string =>
   `${name}: at ${placeOfNode(grid, node)}, ` +
@@ -52,7 +54,7 @@ const unstableRock = ({ name, grid }: Earth, node: number): string =>
 export function checkTrialRock(earth: Earth, materialModel: MaterialModel): void {
   const moduli = new Float64Array(MODULI);
   const materialAt = materialReader(earth);
-  for (let node = 0; node < nodeCount(earth.grid); node++) {
+  for (let node = 0, count = nodeCount(earth.grid); node < count; node++) {
     const material = materialAt(node);
     if (material.vs === 0) continue;
     moduliOf(material, materialModel, moduli);
@@ -73,7 +75,7 @@ export function checkMaterials(
   const moduli = new Float64Array(MODULI);
   const materialAt = materialReader(earth);
   let gaining = -1;
-  for (let node = 0; node < nodeCount(earth.grid); node++) {
+  for (let node = 0, count = nodeCount(earth.grid); node < count; node++) {
     const material = materialAt(node);
     moduliOf(material, materialModel, moduli);
     const q = 0.5 / Math.max(material.ap0, material.as0, material.aph, earth.grid.y ? material.ash : 0);
@@ -119,50 +121,82 @@ export function cflLimit(
   const weights = DIFFERENCE_WEIGHTS[order];
   const materialAt = materialReader(earth);
   const density = earth.fields.rho;
-  const uniform = materialAt(0).rho;
+  const uniform = new Float32Array(z.count).fill(materialAt(0).rho);
   const maxAttenuation = cflMargin.lowestQ ? 0.5 / cflMargin.lowestQ : 0;
   const moduli = new Float64Array(MODULI);
-  /** The largest wavenumber along one axis, over the square root of the density. */
-  function wavenumber(node: number, index: number, count: number, stride: number, step: number): number {
-    let sum = 0;
-    let ahead = density ? density[node] : uniform;
-    let behind = ahead;
-    for (let k = 0; k < weights.length; k++) {
-      const next = density ? density[node + Math.min(k + 1, count - 1 - index) * stride] : uniform;
-      const previous = density ? density[node - Math.min(k + 1, index) * stride] : uniform;
-      sum += Math.abs(weights[k]) * (Math.sqrt(2 / (ahead + next)) + Math.sqrt(2 / (behind + previous)));
-      ahead = next;
-      behind = previous;
+  const [kx, ky, kz] = [0, 1, 2].map(() => new Float64Array(z.count));
+
+  function highestInPillar(first: number): number {
+    let highest = 0;
+    for (let iz = 0; iz < z.count; iz++) {
+      const material = materialAt(first + iz);
+      if (maxAttenuation > 0) {
+        material.ap0 = Math.max(material.ap0, maxAttenuation);
+        material.as0 = Math.max(material.as0, maxAttenuation);
+        material.aph = Math.max(material.aph, maxAttenuation);
+        material.apn = Math.max(material.apn, maxAttenuation);
+        material.ash = Math.max(material.ash, maxAttenuation);
+      }
+      moduliOf(material, materialModel, moduli);
+      const horizontal = y ? Math.sqrt(kx[iz] * kx[iz] + ky[iz] * ky[iz]) : kx[iz];
+      const c55 = moduli[C55] * (1 + 2 * unrelaxed * moduli[AS0]);
+      const squared = christoffel(
+        moduli[C11] + unrelaxed * moduli[I11],
+        moduli[C13] + unrelaxed * moduli[I13],
+        moduli[C33] + unrelaxed * moduli[I33],
+        c55,
+        horizontal,
+        kz[iz],
+      )[0];
+      const sh = y
+        ? moduli[C66] * (1 + 2 * unrelaxed * moduli[ASH]) * (horizontal * horizontal) + c55 * kz[iz] * kz[iz]
+        : 0;
+      if (!(squared <= highest && sh <= highest)) highest = Math.max(highest, squared, sh);
     }
-    return sum / step;
+    return highest;
   }
-  function squaredFrequency(node: number, ix: number, iy: number, iz: number): number {
-    const material = materialAt(node);
-    material.ap0 = Math.max(material.ap0, maxAttenuation);
-    material.as0 = Math.max(material.as0, maxAttenuation);
-    material.aph = Math.max(material.aph, maxAttenuation);
-    material.apn = Math.max(material.apn, maxAttenuation);
-    material.ash = Math.max(material.ash, maxAttenuation);
-    moduliOf(material, materialModel, moduli);
-    const kx = wavenumber(node, ix, x.count, strides.x, x.step);
-    const ky = y ? wavenumber(node, iy, y.count, strides.y, y.step) : 0;
-    const kz = wavenumber(node, iz, z.count, 1, z.step);
-    const horizontal = y ? Math.sqrt(kx * kx + ky * ky) : kx;
-    const c55 = moduli[C55] * (1 + 2 * unrelaxed * moduli[AS0]);
-    const squared = christoffel(
-      moduli[C11] + unrelaxed * moduli[I11],
-      moduli[C13] + unrelaxed * moduli[I13],
-      moduli[C33] + unrelaxed * moduli[I33],
-      c55,
-      horizontal,
-      kz,
-    )[0];
-    const sh = y ? moduli[C66] * (1 + 2 * unrelaxed * moduli[ASH]) * horizontal ** 2 + c55 * kz * kz : 0;
-    return Math.max(squared, sh);
-  }
+
+  const reach = weights.length;
+  const offsets = Array.from({ length: 2 * reach + 1 }, (_, k) => k - reach);
+  const pillarAt = (first: number): Float32Array => density?.subarray(first, first + z.count) ?? uniform;
+  const across = (first: number, index: number, { count }: Axis, stride: number): Float32Array[] =>
+    offsets.map((offset) => pillarAt(first + (clamp(index + offset, 0, count - 1) - index) * stride));
+  const padded = new Float32Array(z.count + 2 * reach);
+  const down = offsets.map((offset) => padded.subarray(reach + offset));
   let highest = 0;
-  for (let ix = 0, node = 0; ix < x.count; ix++)
-    for (let iy = 0; iy < (y?.count ?? 1); iy++)
-      for (let iz = 0; iz < z.count; iz++) highest = Math.max(highest, squaredFrequency(node++, ix, iy, iz));
+  for (let ix = 0, first = 0; ix < x.count; ix++)
+    for (let iy = 0; iy < (y?.count ?? 1); iy++, first += z.count) {
+      const here = pillarAt(first);
+      padded
+        .fill(here[0], 0, reach)
+        .fill(here[z.count - 1], reach + z.count)
+        .set(here, reach);
+      largestWavenumbers(across(first, ix, x, strides.x), weights, x.step, kx);
+      if (y) largestWavenumbers(across(first, iy, y, strides.y), weights, y.step, ky);
+      largestWavenumbers(down, weights, z.step, kz);
+      highest = Math.max(highest, highestInPillar(first));
+    }
   return 2 / Math.sqrt(highest) / (cflMargin.velocity ?? 1);
+}
+
+/**
+ * Down one pillar, the largest wavenumber along an axis, over the square root of the density. `densities` has the
+ * pillar's own in the middle, and its neighbours' along that axis on either side.
+ */
+function largestWavenumbers(
+  densities: readonly Float32Array[],
+  weights: readonly number[],
+  step: number,
+  result: Float64Array,
+): void {
+  result.fill(0);
+  for (let k = 0, middle = weights.length; k < middle; k++) {
+    const [previous, behind, ahead, next] = [-k - 1, -k, k, k + 1].map(
+      (offset) => densities[middle + offset],
+    );
+    const weight = Math.abs(weights[k]);
+    for (let i = 0; i < result.length; i++)
+      result[i] += weight * (Math.sqrt(2 / (ahead[i] + next[i])) + Math.sqrt(2 / (behind[i] + previous[i])));
+  }
+  for (let i = 0; i < result.length; i++) result[i] /= step;
 }
