@@ -1,16 +1,14 @@
 /** Memory in which SIMD kernels convert whole batches between float32 and SEG-Y's 4-byte samples. */
-import type { Kernel } from "../../src/kernel/compiler.js";
 import { constant, load, type Value } from "../../src/kernel/expression.js";
 import { LINE_WORDS, type Heap } from "../../src/kernel/heap.js";
 import { Program, type Code } from "../../src/kernel/program.js";
+import { tiered } from "../../src/kernel/tiering.js";
 import { wasmCompiler } from "../../src/kernel/wasm.js";
 
-const LANES = 4;
 const INFINITY_BITS = 0x7f800000;
-/** The heap starts with the largest magnitude that a kernel met, and then a vector of each constant. */
+/** The heap starts with the largest magnitude that a kernel met, and then each constant, in a cache line each. */
 const LARGEST = 0;
 const CONSTANTS = [
-  0x00ff00ff,
   0x80000000,
   0x7fffffff,
   0x7f000000,
@@ -25,16 +23,6 @@ const CONSTANTS = [
 /** Gives a constant as a variable: V8 would rebuild a literal vector at every use. */
 type Constant = (bits: number) => Value;
 type Conversion = (word: Value, code: Code, fixed: Constant, watch: (floatBits: Value) => void) => Value;
-
-function swapBytes(word: Value, code: Code, fixed: Constant): Value {
-  const halves = code.let(word.shiftLeft(16).or(word.shiftRight(16)));
-  return code.let(
-    halves
-      .and(fixed(0x00ff00ff))
-      .shiftLeft(8)
-      .or(halves.shiftRight(8).and(fixed(0x00ff00ff))),
-  );
-}
 
 /** The fraction times 2^(4e − 280). That power is outside float32's range, so it is applied as two equal factors. */
 const fromIbm: Conversion = (word, code, fixed, watch) => {
@@ -77,40 +65,47 @@ const toIbm: Conversion = (word, code, fixed, watch) => {
 };
 
 const CONVERSIONS = {
-  swap: swapBytes,
+  swap: (word) => word.swapBytes(),
   fromLittleIbm: fromIbm,
-  fromBigIbm: (word, code, fixed, watch) => fromIbm(swapBytes(word, code, fixed), code, fixed, watch),
-  toBigIbm: (word, code, fixed, watch) => swapBytes(toIbm(word, code, fixed, watch), code, fixed),
+  fromBigIbm: (word, code, fixed, watch) => fromIbm(code.let(word.swapBytes()), code, fixed, watch),
+  toBigIbm: (word, code, fixed, watch) => toIbm(word, code, fixed, watch).swapBytes(),
 } satisfies Record<string, Conversion>;
 type KernelName = keyof typeof CONVERSIONS;
 /** `copy` is for samples that are already this machine's floats, and needs no kernel. */
 type ConversionName = KernelName | "copy";
 
-/** Each row is converted a vector at a time, so up to three words after it are overwritten, and three more are read. */
-function conversionProgram(name: KernelName): Program {
-  const program = new Program(LANES);
+/** A row's last vector overlaps the one before. Only a row shorter than a vector is read and overwritten past its end. */
+function conversionProgram(name: KernelName, lanes: number): Program {
+  const program = new Program(lanes);
   program.routine(name, 6, (code, [from, fromStride, to, toStride, rows, length]) => {
-    const vectors = CONSTANTS.map((_, i) => code.let(load("ints", LANES * (i + 1))));
+    const vectors = CONSTANTS.map((_, i) => code.let(load("ints", LINE_WORDS * (i + 1))));
     const largest = code.let(constant("ints", 0));
     const watch = (bits: Value): void => code.set(largest, largest.max(bits));
+    const last = code.let(length.minus(lanes));
+    code.when(last.less(0), () => code.set(last, 0));
     code.loop(0, rows, 1, (row) => {
       const [source, target] = [
         code.let(from.plus(row.times(fromStride))),
         code.let(to.plus(row.times(toStride))),
       ];
-      code.loop(0, length, LANES, (i) => {
+      const convert = (i: Value): void => {
         const word = code.let(load("ints", source.plus(i)));
         code.store(
           target.plus(i),
           0,
           (CONVERSIONS[name] as Conversion)(word, code, (bits) => vectors[CONSTANTS.indexOf(bits)], watch),
         );
-      });
+      };
+      code.loop(0, last, lanes, convert);
+      convert(last);
     });
     code.store(LARGEST, 0, largest);
   });
   return program;
 }
+
+/** The floats pass through the heap in pieces that stay in the L2 cache. */
+const rowsAtOnce = (left: number, length: number): number => Math.min(left, Math.ceil(2 ** 15 / length));
 
 /** Heaps reserve gigabytes of address space each, so a line of a thousand files reuses one. */
 const idle: FloatBuffer[] = [];
@@ -121,14 +116,14 @@ export class FloatBuffer {
   private readonly heap: Heap;
   private readonly recordsAt: number;
   private readonly floatsAt: number;
-  private readonly kernels: Partial<Record<string, Kernel>> = {};
+  private readonly kernels: Partial<Record<string, ReturnType<typeof tiered>>> = {};
 
   private constructor(bytes: number) {
     const words = Math.ceil(bytes / 4);
-    this.heap = wasmCompiler.createHeap(2 * words + 16 * LINE_WORDS);
-    this.heap.put(Int32Array.from([0, ...CONSTANTS].flatMap((bits) => Array<number>(LANES).fill(bits))));
-    this.recordsAt = this.heap.allocate(words + LANES);
-    this.floatsAt = this.heap.allocate(words + LANES);
+    this.heap = wasmCompiler.createHeap(2 * words + 32 * LINE_WORDS);
+    this.heap.put(Int32Array.from([0, ...CONSTANTS].flatMap((bits) => Array<number>(LINE_WORDS).fill(bits))));
+    this.recordsAt = this.heap.allocate(words + LINE_WORDS);
+    this.floatsAt = this.heap.allocate(words + LINE_WORDS);
     const { buffer, byteOffset } = this.heap.view(this.recordsAt, words);
     this.records = new Uint8Array(buffer, byteOffset, bytes);
   }
@@ -158,9 +153,22 @@ export class FloatBuffer {
         samples.set(this.heap.view(this.recordsAt + row * (header + length) + header, length), row * length);
       return samples;
     }
-    if (!this.run(conversion, this.recordsAt + header, header + length, this.floatsAt, length, count, length))
-      return undefined;
-    samples.set(this.heap.view(this.floatsAt, count * length));
+    for (let row = 0, stride = header + length, rows; row < count; row += rows) {
+      rows = rowsAtOnce(count - row, length);
+      if (
+        !this.run(
+          conversion,
+          this.recordsAt + row * stride + header,
+          stride,
+          this.floatsAt,
+          length,
+          rows,
+          length,
+        )
+      )
+        return undefined;
+      samples.set(this.heap.view(this.floatsAt, rows * length), row * length);
+    }
     return samples;
   }
 
@@ -173,20 +181,31 @@ export class FloatBuffer {
         records.set(samples.subarray(row * length, (row + 1) * length), row * (header + length) + header);
       return true;
     }
-    this.heap.view(this.floatsAt, samples.length).set(samples);
-    return this.run(
-      conversion,
-      this.floatsAt,
-      length,
-      this.recordsAt + header,
-      header + length,
-      count,
-      length,
-    );
+    let finite = true;
+    for (let row = 0, stride = header + length, rows; row < count; row += rows) {
+      rows = rowsAtOnce(count - row, length);
+      this.heap.view(this.floatsAt, rows * length).set(samples.subarray(row * length, (row + rows) * length));
+      if (
+        !this.run(
+          conversion,
+          this.floatsAt,
+          length,
+          this.recordsAt + row * stride + header,
+          stride,
+          rows,
+          length,
+        )
+      )
+        finite = false;
+    }
+    return finite;
   }
 
   private run(name: KernelName, ...integers: number[]): boolean {
-    (this.kernels[name] ??= wasmCompiler.load(conversionProgram(name), this.heap)[name])(...integers);
-    return this.heap.intView(LARGEST, LANES).every((bits) => bits < INFINITY_BITS);
+    const [rows, length] = integers.slice(-2);
+    const tier = (this.kernels[name] ??= tiered((lanes) => conversionProgram(name, lanes), this.heap));
+    const { lanes, kernels } = tier(rows * length);
+    kernels[name](...integers);
+    return this.heap.intView(LARGEST, lanes).every((bits) => bits < INFINITY_BITS);
   }
 }

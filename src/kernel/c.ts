@@ -57,6 +57,13 @@ _Static_assert(sizeof(long) == 8, "addresses need a 64-bit long");
 #else
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (ints){__VA_ARGS__})
 #endif
+typedef unsigned char bytes __attribute__((vector_size(${4 * lanes})));
+#ifdef __clang__
+#define REORDER(a, ...) __builtin_shufflevector(a, a, __VA_ARGS__)
+#else
+#define REORDER(a, ...) __builtin_shuffle(a, (bytes){__VA_ARGS__})
+#endif
+static inline ints swapBytes(ints x) { return (ints)REORDER((bytes)x, ${Array.from({ length: 4 * lanes }, (_, byte) => byte ^ 3).join(",")}); }
 static inline floats root(floats x) { for (int i = 0; i < ${lanes}; i++) x[i] = __builtin_sqrtf(x[i]); return x; }
 `;
 
@@ -93,6 +100,8 @@ function expression({ type, node }: Value): string {
         : `((${TYPE[type]})${expression(node.operand)})`;
     case "reinterpret":
       return `((${type})${expression(node.operand)})`;
+    case "swapBytes":
+      return `swapBytes(${expression(node.operand)})`;
     case "lane":
       return `${expression(node.operand)}[${node.lane}]`;
     case "shiftLeft":
@@ -159,7 +168,10 @@ const FLUSH = `
 `;
 
 /** C that defines `void enter(float *heap, int routine, const long *integers)`, and needs no header or library. */
-export function emitC({ lanes, routines }: Pick<Program, "lanes" | "routines">): string {
+export function emitC(
+  { lanes, routines }: Pick<Program, "lanes" | "routines">,
+  keepDenormals = false,
+): string {
   const cases = routines.map(({ arity }, index) => {
     const integers = Array.from({ length: arity }, (_, i) => `, integers[${i}]`).join("");
     return `case ${index}: routine${index}(heap${integers}); break;`;
@@ -170,7 +182,7 @@ export function emitC({ lanes, routines }: Pick<Program, "lanes" | "routines">):
     FLUSH,
     `#define MAX_ARGUMENTS ${MAX_ARGUMENTS}`,
     "static void enter(float *heap, int routine, const long *integers) {",
-    "unsigned long mode; GET_MODE(mode); SET_MODE(mode | FLUSH);",
+    `unsigned long mode; GET_MODE(mode); SET_MODE(mode${keepDenormals ? "" : " | FLUSH"});`,
     `switch (routine) {\n${cases.join("\n")}\n}`,
     "SET_MODE(mode);\n}\n",
   ].join("\n");

@@ -15,6 +15,9 @@ export interface Compiler {
    * the heap: copies to and from shared memory are slower.
    */
   createHeap(words: number, options?: { shared?: boolean }): Heap;
-  /** Compiles the program, or finds it compiled, and binds its routines to a heap that this back end made. */
-  load(program: Program, heap: Heap): Record<string, Kernel>;
+  /**
+   * Compiles the program, or finds it compiled, and binds its routines to a heap that this back end or WebAssembly's made.
+   * `portable` code gives WebAssembly's bits: it fuses no multiplication with an addition, and keeps denormal numbers.
+   */
+  load(program: Program, heap: Heap, options?: { portable?: boolean }): Record<string, Kernel>;
 }

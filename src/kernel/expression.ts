@@ -17,7 +17,10 @@ type Node =
   | { readonly op: "load" | "loadHalves"; readonly address: Value; readonly offset: number }
   | { readonly op: Operator; readonly left: Value; readonly right: Value }
   | { readonly op: "shiftLeft" | "shiftRight"; readonly operand: Value; readonly bits: number }
-  | { readonly op: "widen" | "splat" | "sqrt" | "convert" | "reinterpret"; readonly operand: Value }
+  | {
+      readonly op: "widen" | "splat" | "sqrt" | "convert" | "reinterpret" | "swapBytes";
+      readonly operand: Value;
+    }
   | { readonly op: "lane"; readonly operand: Value; readonly lane: number }
   | {
       readonly op: "shuffle";
@@ -157,6 +160,10 @@ export class Value {
   /** The same bits, as floats if they were integers and the other way round. For vectors. */
   reinterpret(): Value {
     return new Value(OTHER_KIND[this.type], { op: "reinterpret", operand: this });
+  }
+  /** The four bytes of each lane in the opposite order. For `ints`. */
+  swapBytes(): Value {
+    return new Value("ints", { op: "swapBytes", operand: coerce(this, "ints") });
   }
   /** A vector with this scalar in every lane. */
   splat(): Value {

@@ -50,6 +50,7 @@ const OPCODES: Record<
   | "sqrt"
   | "convert"
   | "reinterpret"
+  | "swapBytes"
   | "lane",
   Opcodes
 > = {
@@ -73,6 +74,8 @@ const OPCODES: Record<
   sqrt: { float: [0x91], floats: simd(227), double: [0x9f] },
   convert: { int: [0xb2], float: [0xfc, 0], ints: simd(250), floats: simd(248) },
   reinterpret: { ints: [], floats: [] },
+  // A swizzle by a constant vector.
+  swapBytes: { ints: [...simd(12), ...Array.from({ length: 16 }, (_, byte) => byte ^ 3), ...simd(14)] },
   lane: { ints: simd(27), floats: simd(31), doubles: simd(33) },
 };
 

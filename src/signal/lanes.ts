@@ -1,6 +1,6 @@
 /**
  * Vectors across traces: sample j of four traces makes one vector, so a recursion or a transform along time runs on
- * all four at once, and no trace affects another. The back end is always WebAssembly, which is ready in milliseconds.
+ * all four at once, and no trace affects another. The back end is WebAssembly, which is ready in milliseconds.
  */
 import type { Kernel } from "../kernel/compiler.js";
 import { load, type Value } from "../kernel/expression.js";
@@ -25,24 +25,24 @@ function transpose(code: Code, vectors: readonly Value[]): Value[] {
 
 function addTransposes(program: Program): void {
   const four = [0, 1, 2, 3];
-  program.routine("interleave", 3, (code, [rows, length, to]) => {
+  program.routine("interleave", 4, (code, [rows, length, to, stride]) => {
     const starts = four.map((row) => code.let(rows.plus(length.times(row))));
     code.loop(0, length, LANES, (j) => {
       const vectors = transpose(
         code,
         starts.map((start) => load("floats", start.plus(j))),
       );
-      vectors.forEach((vector, i) => code.store(to.plus(j.times(LANES)), i * LANES, vector));
+      vectors.forEach((vector, i) => code.store(to.plus(j.plus(i).times(stride)), 0, vector));
     });
   });
   // Backwards, so that what the last block of a row spills into the next row is overwritten.
-  program.routine("separate", 4, (code, [from, length, lastBlock, rows]) => {
+  program.routine("separate", 5, (code, [from, length, lastBlock, rows, stride]) => {
     const starts = four.map((row) => code.let(rows.plus(length.times(row))));
     code.loop(0, length, LANES, (done) => {
       const j = code.let(lastBlock.minus(done));
       const vectors = transpose(
         code,
-        four.map((i) => load("floats", from.plus(j.times(LANES)), i * LANES)),
+        four.map((i) => load("floats", from.plus(j.plus(i).times(stride)))),
       );
       vectors.forEach((vector, row) => code.store(starts[row].plus(j), 0, vector));
     });
@@ -60,8 +60,16 @@ export class LaneMachine {
   readonly kernels: Record<string, Kernel>;
   private readonly rows: number;
 
-  /** `longest` is the most samples in a trace, and `words` is what the caller will allocate. */
-  constructor(longest: number, words: number, addRoutines: (program: Program) => void) {
+  /**
+   * `longest` is the most samples in a trace, and `words` is what the caller will allocate. `stride` is the words from
+   * one sample of the interleaved traces to the next.
+   */
+  constructor(
+    longest: number,
+    words: number,
+    addRoutines: (program: Program) => void,
+    private readonly stride = LANES,
+  ) {
     const program = new Program(LANES);
     addTransposes(program);
     addRoutines(program);
@@ -77,7 +85,7 @@ export class LaneMachine {
     const traces = samples.subarray(row * length, (row + LANES) * length);
     floats.set(traces, this.rows);
     if (traces.length < LANES * length) floats.fill(0, this.rows + traces.length, this.rows + LANES * length);
-    this.kernels.interleave(this.rows, length, to);
+    this.kernels.interleave(this.rows, length, to, this.stride);
     if (padded > length) floats.fill(0, to + LANES * length, to + LANES * padded);
   }
 
@@ -85,7 +93,7 @@ export class LaneMachine {
   take(from: number, samples: Float32Array, length: number, row: number): void {
     const words = Math.min(LANES * length, samples.length - row * length);
     if (words <= 0) return;
-    this.kernels.separate(from, length, roundUp(length, LANES) - LANES, this.rows);
+    this.kernels.separate(from, length, roundUp(length, LANES) - LANES, this.rows, this.stride);
     samples.set(this.floats.subarray(this.rows, this.rows + words), row * length);
   }
 }

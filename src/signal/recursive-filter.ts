@@ -4,8 +4,10 @@
  * in single precision when a corner is a thousandth of the sampling rate.
  */
 import { constant, load, type Value } from "../kernel/expression.js";
-import type { Code, Program } from "../kernel/program.js";
-import { LaneMachine, LANES, laneWords } from "./lanes.js";
+import { LINE_WORDS, roundUp } from "../kernel/heap.js";
+import { Program, type Code } from "../kernel/program.js";
+import { tiered } from "../kernel/tiering.js";
+import { LaneMachine, LANES } from "./lanes.js";
 
 export interface Section {
   readonly kind: "low" | "high" | "notch";
@@ -24,10 +26,10 @@ export interface Sweep {
 /** Changes rows in place. */
 export type TraceFilter = (samples: Float32Array) => void;
 
-/**
- * Each output depends on the one before, so four sets of four traces are interleaved to keep the processor busy.
- */
-const SETS = [0, 1, 2, 3];
+/** A block holds this many traces, sample by sample. */
+const BLOCK = LINE_WORDS;
+/** Each output depends on the one before, so a sweep takes up to four vectors at once to keep the processor busy. */
+const blocksAtOnce = (lanes: number): number => (lanes > LANES ? 2 : 1);
 const COEFFICIENTS = 3;
 /**
  * A state that decays in a muted zone would become denormal, which is slow. Every FLUSH_EVERY samples, tiny
@@ -81,62 +83,63 @@ function advance(
   return code.let(curvature.times(c[2]).plus(passesLevel(section) ? pull : 0));
 }
 
-function addSweep(program: Program, name: string, { sections, backward }: Sweep, length: number): void {
-  program.routine(name, 2, (code, [data, table]) => {
+function addSweep(program: Program, name: string, { sections, backward }: Sweep): void {
+  const { lanes } = program;
+  program.routine(name, 4, (code, [data, table, length, blockWords]) => {
     const coefficients = sections.map((_, s) =>
       Array.from({ length: COEFFICIENTS }, (_, i) =>
-        code.let(load("floats", table, (s * COEFFICIENTS + i) * LANES)),
+        code.let(load("float", table, s * COEFFICIENTS + i).splat()),
       ),
     );
-    const states = SETS.map(() => sections.map(() => [0, 1].map(() => code.let(constant("floats", 0)))));
-    const run = (count: number): void =>
+    const vectors = Array.from({ length: (blocksAtOnce(lanes) * BLOCK) / lanes }, (_, i) => ({
+      block: i * lanes < BLOCK ? data : data.plus(blockWords),
+      offset: (i * lanes) % BLOCK,
+      states: sections.map(() => [0, 1].map(() => code.let(constant("floats", 0)))),
+    }));
+    if (backward) code.set(data, data.plus(length.minus(1).times(BLOCK)));
+    code.loop(0, length, FLUSH_EVERY, (done) => {
+      const count = code.let(length.minus(done));
+      code.when(constant("address", FLUSH_EVERY).less(count), () => code.set(count, FLUSH_EVERY));
       code.loop(0, count, 1, () => {
-        for (const set of SETS) {
-          const input = code.let(load("floats", data, set * laneWords(length)));
+        for (const { block, offset, states } of vectors) {
           const output = sections.reduce(
-            (value, section, s) => advance(code, section, coefficients[s], states[set][s], value),
-            input,
+            (value, section, s) => advance(code, section, coefficients[s], states[s], value),
+            code.let(load("floats", block, offset)),
           );
-          code.store(data, set * laneWords(length), output);
+          code.store(block, offset, output);
         }
-        code.set(data, data.plus(backward ? -LANES : LANES));
+        code.set(data, data.plus(backward ? -BLOCK : BLOCK));
       });
-    if (backward) code.set(data, data.plus((length - 1) * LANES));
-    code.loop(0, Math.floor(length / FLUSH_EVERY), 1, () => {
-      run(FLUSH_EVERY);
-      for (const state of states.flat(2)) {
+      for (const state of vectors.flatMap(({ states }) => states.flat())) {
         const size = state.reinterpret().and(0x7fffffff);
         const matters = constant("floats", FLUSH_BELOW).reinterpret().less(size);
         code.set(state, state.reinterpret().and(matters).reinterpret());
       }
     });
-    run(length % FLUSH_EVERY);
   });
 }
 
 /** Compiles the sweeps for traces of `length` samples. Keep the result for as long as the filter is used. */
 export function recursiveFilter(sweeps: readonly Sweep[], length: number): TraceFilter {
-  const tables = sweeps.flatMap(({ sections }) => sections.flatMap(coefficientsOf));
-  const machine = new LaneMachine(
-    length,
-    SETS.length * laneWords(length) + LANES * tables.length,
-    (program) => sweeps.forEach((sweep, i) => addSweep(program, `sweep${i}`, sweep, length)),
-  );
-  const data = machine.heap.allocate(SETS.length * laneWords(length));
-  let table = machine.heap.put(
-    Float32Array.from(tables.flatMap((value) => Array<number>(LANES).fill(value))),
-  );
-  const runs = sweeps.map(({ sections }, i) => {
-    const run = machine.kernels[`sweep${i}`].bind(undefined, data, table);
-    table += sections.length * COEFFICIENTS * LANES;
-    return run;
-  });
+  const coefficients = sweeps.map(({ sections }) => Float32Array.from(sections.flatMap(coefficientsOf)));
+  const blockWords = BLOCK * roundUp(length, LANES);
+  const tableWords = coefficients.reduce((sum, { length }) => sum + length + LINE_WORDS, 0);
+  const machine = new LaneMachine(length, 2 * blockWords + tableWords, () => undefined, BLOCK);
+  const data = machine.heap.allocate(2 * blockWords);
+  const tables = coefficients.map((values) => machine.heap.put(values));
+  const tier = tiered((lanes) => {
+    const program = new Program(lanes);
+    sweeps.forEach((sweep, i) => addSweep(program, `sweep${i}`, sweep));
+    return program;
+  }, machine.heap);
+  const placeOf = (trace: number): number => data + Math.floor(trace / BLOCK) * blockWords + (trace % BLOCK);
   return (samples) => {
-    for (let row = 0; row * length < samples.length; row += SETS.length * LANES) {
-      for (const set of SETS) machine.put(samples, length, row + set * LANES, data + set * laneWords(length));
-      for (const run of runs) run();
-      for (const set of SETS)
-        machine.take(data + set * laneWords(length), samples, length, row + set * LANES);
+    const { lanes, kernels } = tier(samples.length);
+    const together = blocksAtOnce(lanes) * BLOCK;
+    for (let row = 0; row * length < samples.length; row += together) {
+      for (let i = 0; i < together; i += LANES) machine.put(samples, length, row + i, placeOf(i));
+      tables.forEach((table, i) => kernels[`sweep${i}`](data, table, length, blockWords));
+      for (let i = 0; i < together; i += LANES) machine.take(placeOf(i), samples, length, row + i);
     }
   };
 }

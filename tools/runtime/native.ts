@@ -101,7 +101,6 @@ interface Addon {
 const FLAGS = [
   "-O2",
   process.arch === "x64" ? "-march=native" : "-mcpu=native",
-  "-ffp-contract=fast",
   "-fno-math-errno",
   "-shared",
   "-fPIC",
@@ -200,10 +199,11 @@ function reserve(bytes: number, shared: boolean): ArrayBufferLike {
 }
 
 function nativeCompiler(): Compiler {
-  const command = [...(process.env.CC?.trim() || "cc").split(/\s+/), ...FLAGS];
+  const compiler = [...(process.env.CC?.trim() || "cc").split(/\s+/), ...FLAGS];
   const machine = processor();
   const loaded = new Map<string, Addon>();
-  function addonOf(source: string): Addon {
+  function addonOf(source: string, fused = true): Addon {
+    const command = [...compiler, `-ffp-contract=${fused ? "fast" : "off"}`];
     const key = createHash("sha256")
       .update([machine, ...command, source].join("\n"))
       .digest("hex")
@@ -232,8 +232,8 @@ function nativeCompiler(): Compiler {
       if (storage.byteLength >= MIN_HUGE_HEAP_BYTES) useHugePages(start, storage.byteLength);
       return new Heap({ storage, byteOffset: bytesToLine(start) });
     },
-    load(program, heap) {
-      const addon = addonOf(emitC(program) + BINDING);
+    load(program, heap, { portable = false } = {}) {
+      const addon = addonOf(emitC(program, portable) + BINDING, !portable);
       return Object.fromEntries(
         program.routines.map(({ name }, index): [string, Kernel] => [
           name,

@@ -1,8 +1,11 @@
+import { offerNative } from "../../src/kernel/tiering.js";
 import { interruptibly } from "../../formats/interrupts.js";
 import { clamp } from "../../src/math/range.js";
 import { silent, type Progress } from "../../src/messages/reporter.js";
 import { formatDuration } from "../../src/messages/words.js";
 import type { Context } from "../declaration/tool.js";
+
+offerNative(async () => (await import("../runtime/native.js")).chooseCompiler("native"));
 
 /** A terminal gets one line, redrawn; a log file gets a new line now and then. */
 function showProgress(label: string, total: number): Progress {
