@@ -107,8 +107,15 @@ export function planFor(earth: Earth, spaceOrder: SpaceOrder, steps: number, wav
   );
 }
 
-export function discreteModelFor(columns: number, rows: number, spaceOrder: SpaceOrder): DiscreteModel {
-  const earth = gradientEarth(columns, rows, true);
+export function discreteModelFor(
+  columns: number,
+  rows: number,
+  spaceOrder: SpaceOrder,
+  physics: "acoustic" | "elastic" = "elastic",
+): DiscreteModel {
+  const solid = gradientEarth(columns, rows, true);
+  const { vp, rho, qp } = solid.fields;
+  const earth = physics === "elastic" ? solid : { ...solid, fields: { vp, rho, qp } };
   const plan = planFor(earth, spaceOrder, 400);
   return discretise(plan, mediumOf(plan, earth, earth));
 }

@@ -14,21 +14,30 @@ execFileSync("cc", ["-O3", "-march=native", "-ffast-math", source, "-o", "out/ba
 console.log(
   `${machineName()}; order ${order}, one relaxation mechanism, every coefficient varying, waves everywhere`,
 );
-console.log("grid,baseline_mcell_s,native_mcell_s,wasm_mcell_s,native_ratio,wasm_ratio");
+console.log(
+  "grid,baseline_mcell_s,native_mcell_s,wasm_mcell_s,acoustic_mcell_s,native_ratio,wasm_ratio,acoustic_ratio",
+);
 for (const [nx, nz, steps] of [
   [540, 340, 1440],
   [1400, 800, 288],
   [2000, 1000, 192],
 ]) {
-  const model = discreteModelFor(nx, nz, order);
+  const [solid, fluid] = [discreteModelFor(nx, nz, order), discreteModelFor(nx, nz, order, "acoustic")];
   // We step a few more cells than nx·nz, to fill whole vectors, and take no credit for them.
-  const ours = (kernel: "native" | "wasm") => (): number =>
-    (1e-6 * nx * nz * steps) / secondsToStep(model, chooseCompiler(kernel), steps);
+  const ours =
+    (kernel: "native" | "wasm", model = solid) =>
+    (): number =>
+      (1e-6 * nx * nz * steps) / secondsToStep(model, chooseCompiler(kernel), steps);
   const baseline = (): number =>
     parseFloat(
       execFileSync("out/baseline", [nx, nz, steps, order].map(String), { encoding: "utf8" }).split("\n")[1],
     );
-  const speed = race({ baseline, native: ours("native"), wasm: ours("wasm") }, 7);
-  const ratios = [speed.native, speed.wasm].map((value) => (value / speed.baseline).toFixed(2));
+  const speed = race(
+    { baseline, native: ours("native"), wasm: ours("wasm"), acoustic: ours("native", fluid) },
+    7,
+  );
+  const ratios = [speed.native, speed.wasm, speed.acoustic].map((value) =>
+    (value / speed.baseline).toFixed(2),
+  );
   console.log([`${nx}x${nz}`, ...Object.values(speed).map(Math.round), ...ratios].join(","));
 }
