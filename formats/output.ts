@@ -153,6 +153,20 @@ export async function writeThroughFile(
   }
 }
 
+let captured: Buffer[] | undefined;
+
+/** Gives what `write` would have sent to standard output. */
+export async function captureOutput(write: () => Promise<void>): Promise<Buffer> {
+  const parts: Buffer[] = (captured = []);
+  await write().finally(() => (captured = undefined));
+  return Buffer.concat(parts);
+}
+
+const sinkInto = (kept: Buffer[]): ByteSink => ({
+  name: outputName(undefined),
+  write: async (...parts) => void kept.push(...parts.map((part) => Buffer.from(part))),
+});
+
 /** Streams a result. If `fill` fails, a file that was there is untouched, so writing over the input is safe. */
 export async function writeOutput(
   path: string | undefined,
@@ -160,7 +174,7 @@ export async function writeOutput(
   fill: (sink: ByteSink) => Promise<void>,
 ): Promise<void> {
   checkDestination(path, form);
-  if (path === undefined) return fill(sinkFor(1, outputName(path)));
+  if (path === undefined) return fill(captured ? sinkInto(captured) : sinkFor(1, outputName(path)));
   if (isStream(path)) return writeInPlace(path, path, fill);
   return writeThroughFile(path, (temporaryPath) => writeInPlace(temporaryPath, path, fill));
 }

@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import type { Dataset } from "../src/data/dataset.js";
 import { DataError } from "../src/messages/errors.js";
+import { isLent, lentData } from "./lent.js";
 import { withOverrides } from "./overrides.js";
 import { TRACE_FORMAT_NAMES, type InputFormat, type ReadSettings } from "./settings.js";
 import { sniff } from "./sniff.js";
@@ -66,6 +67,9 @@ export async function openDataset(
   path: string | undefined,
   settings: ReadSettings,
 ): Promise<{ value: Dataset; close(): void }> {
+  const lent = lentData(path);
+  if (lent)
+    return { value: lent.kind === "traces" ? withOverrides(lent, settings) : lent, close: () => undefined };
   const { file, dataset } = splitDataset(path);
   const source = await openSource(file, settings.keepWholeTraces);
   try {
@@ -78,6 +82,6 @@ export async function openDataset(
 
 /** Refuses a missing file before the ones named ahead of it are read. */
 export function checkExists(path: string, advice: string): void {
-  if (path !== "-" && !existsSync(splitDataset(path).file ?? ""))
+  if (path !== "-" && !isLent(path) && !existsSync(splitDataset(path).file ?? ""))
     throw new DataError(`${path}: there is no such file.${advice}`);
 }

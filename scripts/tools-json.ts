@@ -1,28 +1,6 @@
 /** fixtures/tools.json: the tools' declarations as data, from which bindings can be generated. docs/library.md describes it. */
 import { CATALOGUE } from "../tools/catalogue.js";
-import { flagName } from "../tools/declaration/flags.js";
-import type { Kind } from "../tools/declaration/schema.js";
-import type { Tool } from "../tools/declaration/tool.js";
-import { optionSections, type Section } from "../tools/shell/help.js";
-
-const kindsOf = (kind: Kind | undefined): string[] => [kind ?? []].flat();
-
-const describeOption = ([key, flag]: Section["flags"][number]): object => ({
-  flag: flagName(key),
-  ...flag.schema,
-  file: flag.schema?.file && { ...flag.schema.file, kind: kindsOf(flag.schema.file.kind) },
-  required: flag.required || undefined,
-  repeatable: flag.repeatable,
-  placeholder: flag.placeholder,
-  description: flag.description,
-});
-
-function sectionsOf(tool: Tool): { heading: string; options: object[] }[] {
-  const { own, input, output } = optionSections(tool);
-  return [...own, { heading: "Input", flags: input }, { heading: "Output", flags: output }]
-    .filter(({ flags }) => flags.length > 0)
-    .map(({ heading, flags }) => ({ heading, options: flags.map(describeOption) }));
-}
+import { describeTool, sectionsOf } from "../tools/shell/description.js";
 
 /** JSON with one line for each option, so that a change to an option is a change to one line. */
 function layOut(value: unknown, indent = ""): string {
@@ -56,19 +34,11 @@ export async function toolsJson(): Promise<string> {
     shared[first.name] = section;
     return first.name;
   };
-  const tools = loaded.map(({ category, tool }) => {
-    const { name, summary, details, example, input, output } = tool;
-    const { noun, many, optional, operands } = input ?? {};
-    return {
-      name,
-      category,
-      summary,
-      details,
-      example,
-      input: input && { kind: kindsOf(input.kind), noun, many: many || undefined, optional, operands },
-      output: { kind: kindsOf(output.kind), noun: output.noun },
-      sections: sectionsOf(tool).map(nameIfShared),
-    };
-  });
+  const tools = loaded.map(({ category, tool }) => ({
+    name: tool.name,
+    category,
+    ...describeTool(tool),
+    sections: sectionsOf(tool).map(nameIfShared),
+  }));
   return `${layOut({ shared, tools })}\n`;
 }

@@ -22,13 +22,19 @@ import { startArrow, storeColumn, type ArrowWriter } from "./writer.js";
 const MAX_CELLS = 2 ** 27;
 const PART_CELLS = 2 ** 15;
 
+/** The name and the unit in a heading such as "Time (ms)". */
+export function splitHeading(heading: string): { name: string; unit?: string } {
+  const [, name = heading, unit] = /^(.*\S) [([]([^()[\]]+)[)\]]$/.exec(heading) ?? [];
+  return { name: name.trim().toLowerCase(), unit };
+}
+
 function tableColumn({ name: heading, type, unit: noted }: Field, column: HeaderColumn): TableColumn {
-  const [, name = heading, written = noted] = /^(.*\S) [([]([^()[\]]+)[)\]]$/.exec(heading) ?? [];
+  const { name, unit: written = noted } = splitHeading(heading);
   const unit = countsSeconds(type) ? "s" : written;
   const text = (value: LabelColumn[number]): string =>
     typeof value === "bigint" && isCalendar(type) ? calendarText(type, value) : String(value ?? "");
   const values = isNumeric(column) ? Float64Array.from(column) : column.map(text);
-  return { name: name.trim().toLowerCase(), values, ...(unit ? { unit } : {}) };
+  return { name, values, ...(unit ? { unit } : {}) };
 }
 
 export async function readArrowTable(

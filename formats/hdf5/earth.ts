@@ -47,7 +47,7 @@ const MAX_VALUES_IN_FILE = 2 ** 30;
 const sizeOf = (dataset: Hdf5Dataset): number =>
   (dataset.shape ?? [0]).reduce((product, count) => product * count, 1);
 
-function fieldName(path: string): string {
+export function fieldName(path: string): string {
   const name = path.toLowerCase();
   return name === "density" ? "rho" : (EARTH_FIELDS.find((field) => field === name) ?? path);
 }

@@ -95,8 +95,10 @@ export function outputFile<T>(
   description: string,
 ): Flag<((value: T) => Promise<void>) | undefined> {
   const parse = async (path: string, _: string, context: Context): Promise<(value: T) => Promise<void>> => {
-    await output.check?.(path, {});
     const write = await readOption(output.writer, "writer", {}, context);
+    const handOver = context.caller?.writerFor(path, output, write, {});
+    if (handOver) return handOver;
+    await output.check?.(path, {});
     return (value) => write(value, path);
   };
   const file = { direction: "write", kind: output.kind } as const;

@@ -124,9 +124,10 @@ export async function prepareOutput(
   const write = await readOption(tool.output.writer, "writer", given, context);
   await tool.output.check?.(context.outputPath, given);
   const checkResult = await checkDestinations(calls, { path: context.outputPath });
+  const handOver = context.caller?.writerFor(context.outputPath, tool.output, write, given);
   return (result) => {
     checkResult(result);
-    return write(result, context.outputPath);
+    return handOver ? handOver(result) : write(result, context.outputPath);
   };
 }
 

@@ -13,10 +13,22 @@ export interface Context extends Reporter {
   readonly given?: Readonly<Record<string, unknown>>;
   /** While a file that an option names is read: that option, such as "--with". */
   readonly fileOption?: string;
+  /** Present if a program in another language is calling, and takes results in place of files. */
+  readonly caller?: Caller;
   /** The warnings so far. */
   readonly warnings: readonly string[];
   /** Registers work to do when the run ends. It has `succeeded` if its output was written. */
   onEnd(release: (succeeded: boolean) => void | Promise<void>): void;
+}
+
+export interface Caller {
+  /** What hands the caller the result that is meant for `path`, if it asked for that one. `write` is the output's own writer. */
+  writerFor<T>(
+    path: string | undefined,
+    output: Output<T>,
+    write: Writer<T>,
+    given: Readonly<Record<string, unknown>>,
+  ): ((value: T) => Promise<void>) | undefined;
 }
 
 /** One option. The key `referenceFrequency` is typed as --reference-frequency. */

@@ -1,5 +1,6 @@
 import { extname } from "node:path";
 import { formatFor } from "../../formats/destination.js";
+import { lentData } from "../../formats/lent.js";
 import { checkDestination } from "../../formats/output.js";
 import { readSource } from "../../formats/read.js";
 import { sniff } from "../../formats/sniff.js";
@@ -38,6 +39,8 @@ export function table(): Input<Table> & Output<Table> {
     noun: "a table",
     kind: "table",
     reader: group({}, (_, context) => async ([path]) => {
+      const lent = lentData(path);
+      if (lent) return asTable(lent);
       const source = await openSource(path);
       context.onEnd(() => source.close());
       const format = await sniff(source, context);

@@ -81,6 +81,7 @@ async function dispatch([name, ...words]: readonly string[]): Promise<void> {
   }
   if (name.startsWith("-"))
     throw new UsageError(`the tool's name comes first: seisq TOOL ${name}. seisq --help lists the tools.`);
+  if (words[0] === "--binding") return (await import("./binding.js")).serve(await loadTool(name), words[1]);
   await runToolOnWords(await loadTool(name), `seisq ${name}`, words);
 }
 

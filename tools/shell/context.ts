@@ -7,9 +7,30 @@ import type { Context } from "../declaration/tool.js";
 
 offerNative(async () => (await import("../runtime/native.js")).chooseCompiler("native"));
 
+/** Where a run's messages go. */
+export interface Display {
+  warn(speaker: string, message: string): void;
+  note(speaker: string, message: string): void;
+  print(lines: readonly string[]): void;
+  /** Replaces the last line that was drawn. A log file cannot. */
+  readonly redraw?: (line: string) => void;
+}
+
+const standardError: Display = {
+  warn: (speaker, message) => say(speaker, `warning: ${message}`),
+  note: say,
+  print: (lines) => process.stderr.write(lines.map((line) => `${line}\n`).join("")),
+  get redraw() {
+    const { isTTY, columns } = process.stderr;
+    return isTTY
+      ? (line: string) => process.stderr.write(`\r${line.slice(0, (columns || 80) - 1)}\x1b[K`)
+      : undefined;
+  },
+};
+
 /** A terminal gets one line, redrawn; a log file gets a new line now and then. */
-function showProgress(label: string, total: number): Progress {
-  const terminal = process.stderr.isTTY;
+function showProgress(label: string, total: number, display: Display): Progress {
+  const terminal = display.redraw !== undefined;
   const started = performance.now();
   let due = started + (terminal ? 500 : 2000);
   let drawn = false;
@@ -28,13 +49,12 @@ function showProgress(label: string, total: number): Progress {
         ? [detail ?? `${Math.floor(done)} done`, `${formatDuration((now - started) / 1000)} so far`]
         : [`${Math.floor((100 * done) / total)}%`, detail, `${left} left`];
       const line = `${label}: ${parts.filter(Boolean).join(", ")}`;
-      process.stderr.write(
-        terminal ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K` : `${line}\n`,
-      );
+      if (display.redraw) display.redraw(line);
+      else display.print([line]);
       drawn = terminal;
     },
     finish() {
-      if (drawn) process.stderr.write("\r\x1b[K");
+      if (drawn) display.redraw?.("");
       drawn = false;
     },
   };
@@ -52,10 +72,12 @@ interface Run {
   readonly command: string;
   readonly outputPath?: string;
   readonly quiet: boolean;
+  readonly display?: Display;
 }
 
-/** A context that reports on standard error. `end` releases what was registered with it. */
+/** A context that reports on standard error, or on the run's own display. `end` releases what was registered with it. */
 export function openContext(run: Run): { context: Context; end(succeeded: boolean): Promise<void> } {
+  const { display = standardError } = run;
   const warnings: string[] = [];
   const releases: ((succeeded: boolean) => void | Promise<void>)[] = [];
   const context: Context = {
@@ -65,16 +87,16 @@ export function openContext(run: Run): { context: Context; end(succeeded: boolea
     warn(message) {
       if (warnings.includes(message)) return;
       warnings.push(message);
-      say(run.speaker, `warning: ${message}`);
+      display.warn(run.speaker, message);
     },
     note(message) {
-      if (!run.quiet) say(run.speaker, message);
+      if (!run.quiet) display.note(run.speaker, message);
     },
     list(lines) {
-      if (!run.quiet) process.stderr.write(lines.map((line) => `${line}\n`).join(""));
+      if (!run.quiet) display.print(lines);
     },
     progress: (label, total) =>
-      run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total),
+      run.quiet ? silent.progress(label, total) : showProgress(`${run.speaker}: ${label}`, total, display),
     interruptibly,
     onEnd: (release) => void releases.push(release),
   };
