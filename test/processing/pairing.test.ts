@@ -107,6 +107,17 @@ it("math sees each input, the time and the headers", async () => {
   );
 });
 
+it("math takes three inputs of several traces, and still refuses one that has a trace too many", async () => {
+  const rows = (count, size) => made(Array.from({ length: count }, (_, i) => [size * (i + 1), size]));
+  const sum = (count) =>
+    run("math", rows(2, 1), { with: [rows(count, 10), rows(2, 100)], expression: "a + b + c" });
+  expect((await sum(2)).rows).toEqual([
+    [111, 111],
+    [222, 111],
+  ]);
+  await expect(sum(3)).rejects.toThrow(/it has more than 2 traces/);
+});
+
 it("math refuses a division by zero, a missing input and another axis", async () => {
   await expect(run("math", shots(), { expression: "1 / (a - 9)" })).rejects.toThrow(
     "trace 9 gets a NaN or infinite",

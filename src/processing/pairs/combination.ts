@@ -5,6 +5,7 @@ import { tableFrom, type Table } from "../../data/table.js";
 import { TraceCursor } from "../../data/traces/cursor.js";
 import { finiteTraces } from "../../data/traces/finite.js";
 import { headerColumn, isNumeric, START_SHIFT } from "../../data/traces/headers.js";
+import { atEnd } from "../../data/traces/streams.js";
 import { mapBatches, noTraces, startTimes, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
@@ -51,11 +52,18 @@ export async function combineTraces(
   const [input, ...others] = inputs;
   const { count: length, step } = input.time;
   const pairs: Paired[] = [];
+  // Each pairing reads ahead in the stream of the one before, so no end is checked until the last stream's.
+  const checks: Parameters<typeof atEnd>[1][] = [];
+  const postponed: typeof atEnd = (stream, check) => {
+    checks.push(check);
+    return stream;
+  };
   for (const other of others) {
     checkSampling(input, other);
-    pairs.push(await pairTraces(pairs.at(-1)?.stream ?? input, other, pairing, reporter));
+    pairs.push(await pairTraces(pairs.at(-1)?.stream ?? input, other, pairing, reporter, postponed));
   }
-  const combined = mapBatches(pairs.at(-1)?.stream ?? input, async (batch, before) => {
+  const paired = checks.reduce(atEnd, pairs.at(-1)?.stream ?? input);
+  const combined = mapBatches(paired, async (batch, before) => {
     const operands = [batch];
     for (const [i, { partnersOf }] of pairs.entries()) {
       operands.push(await partnersOf(batch));

@@ -57,11 +57,13 @@ async function choosePairing(inputs: TraceCursor, others: TraceCursor, reporter:
   return distinct(theirs) && !distinct(own) ? "shot" : "trace";
 }
 
+/** A caller that reads ahead of the partners it has taken gives `checkAtEnd`, and makes that check itself when it has taken all. */
 export async function pairTraces(
   input: Traces,
   other: Traces,
   stated: Pairing | undefined,
   reporter: Reporter,
+  checkAtEnd: typeof atEnd = atEnd,
 ): Promise<Paired> {
   const [inputs, others] = [new TraceCursor(input), new TraceCursor(other)];
   if (!(await others.has(1))) throw noTraces(other);
@@ -131,7 +133,7 @@ export async function pairTraces(
     order.add(batch, partners);
     return partners;
   }
-  const stream = atEnd(inputs.rest(), async () => {
+  const stream = checkAtEnd(inputs.rest(), async () => {
     if (await others.has(1)) throw mismatch(`more than ${formatCount(used)}`);
     // With --pair, the user has said that the order is meant.
     if (!stated) order.finish(reporter);
