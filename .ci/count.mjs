@@ -1,4 +1,4 @@
-/** Adds up Vitest's JSON reports as "N passed, N failed". Whatever should have run and did not counts as failed. */
+/** Adds up Vitest's JSON and pytest's XML reports as "N passed, N failed". Whatever should have run and did not counts as failed. */
 import console from "node:console";
 import { existsSync, readFileSync } from "node:fs";
 import process from "node:process";
@@ -9,9 +9,24 @@ function fail(reason) {
   failed++;
 }
 
+function countJunit(path, xml) {
+  const cases = xml.split("<testcase ").slice(1);
+  if (cases.length === 0) fail(`${path}: the suite ran no test.`);
+  for (const text of cases) {
+    const outcome = /<(failure|error|skipped)\b/.exec(text)?.[1];
+    if (!outcome) passed++;
+    else
+      fail(`${outcome === "skipped" ? "Skipped" : "Failed"}: ${path}: ${/\bname="([^"]*)"/.exec(text)?.[1]}`);
+  }
+}
+
 for (const path of process.argv.slice(2)) {
   if (!existsSync(path)) {
     fail(`${path}: the suite left no report.`);
+    continue;
+  }
+  if (path.endsWith(".xml")) {
+    countJunit(path, readFileSync(path, "utf8"));
     continue;
   }
   const report = JSON.parse(readFileSync(path, "utf8"));

@@ -66,7 +66,9 @@ def _wheel(folder: str, files: dict[str, bytes]) -> str:
     return name
 
 
-def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
+def build_wheel(
+    wheel_directory: str, config_settings: object = None, metadata_directory: object = None
+) -> str:
     return _wheel(wheel_directory, _files("seisq/*") | _generated())
 
 

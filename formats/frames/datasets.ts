@@ -1,7 +1,7 @@
 /** Traces, earths and tables in frames. */
 import type { Axis } from "../../src/data/axis.js";
 import type { Dataset } from "../../src/data/dataset.js";
-import { countsOf, Q_LAWS, type Earth, type Grid } from "../../src/data/earth.js";
+import { countsOf, Q_LAWS, type Earth } from "../../src/data/earth.js";
 import type { Table } from "../../src/data/table.js";
 import { canonicalKey, isStandardKey, SEGY_KEYS } from "../../src/data/traces/header-keys.js";
 import {
@@ -12,6 +12,7 @@ import {
   type Headers,
 } from "../../src/data/traces/headers.js";
 import { tracesFrom, type TraceBatch, type Traces } from "../../src/data/traces/traces.js";
+import { parseUnit } from "../../src/data/units.js";
 import { DataError } from "../../src/messages/errors.js";
 import { splitHeading } from "../arrow/table.js";
 import { metadataFromJson, metadataToJson } from "../carried.js";
@@ -59,7 +60,12 @@ function valuesOf({ index, labels }: Column, arrays: readonly FrameArray[]): Hea
   return index === undefined ? undefined : (arrays[index] as HeaderColumn);
 }
 
-const axisFrom = (axis: Axis): Axis => ({ ...axis, step: axis.step ?? NaN });
+function axisFrom(axis: Axis, name: string): Axis {
+  const known = axis.unit === undefined ? undefined : parseUnit(axis.unit);
+  if (known && known.unit !== axis.unit)
+    throw new DataError(`${name}: its axis is in "${axis.unit}". Give it in ${known.unit}.`);
+  return { ...axis, step: axis.step ?? NaN };
+}
 
 function headersFrom(header: TracesHeader, arrays: readonly FrameArray[], name: string): Headers {
   const headers = new Map<string, HeaderColumn>();
@@ -82,7 +88,7 @@ function headersFrom(header: TracesHeader, arrays: readonly FrameArray[], name: 
 
 /** The samples follow the frame, bare. */
 function tracesIn(source: ByteSource, header: TracesHeader, headers: Headers, name: string): Traces {
-  const time = axisFrom(header.time);
+  const time = axisFrom(header.time, name);
   checkSampleCount(time.count, name);
   const most = tracesPerBatch(4 * time.count);
   async function* batches(): AsyncGenerator<TraceBatch> {
@@ -114,7 +120,11 @@ async function earthFrom(header: EarthHeader, arrays: readonly FrameArray[], nam
   return {
     kind: "earth",
     name,
-    grid: { x: axisFrom(grid.x), ...(grid.y && { y: axisFrom(grid.y) }), z: axisFrom(grid.z) } satisfies Grid,
+    grid: {
+      x: axisFrom(grid.x, name),
+      ...(grid.y && { y: axisFrom(grid.y, name) }),
+      z: axisFrom(grid.z, name),
+    },
     fields: Object.fromEntries(fields.map((field, i) => [names[i], arrayOf(field)])),
     attachments: Object.fromEntries(
       attachments.map((each) => [each.name, { shape: each.shape!, values: arrayOf(each) }]),

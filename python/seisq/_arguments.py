@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,9 @@ from ._signatures import Option, Tool, options_of, python_name, writes
 
 
 def _is_data(value: object) -> bool:
-    return isinstance(value, Traces | Earth | Mapping) or (hasattr(value, "columns") and hasattr(value, "index"))
+    return isinstance(value, Traces | Earth | Mapping) or (
+        hasattr(value, "columns") and hasattr(value, "index")
+    )
 
 
 def _is_list(value: object) -> bool:
@@ -27,6 +29,10 @@ def _is_list(value: object) -> bool:
 
 def _is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
+
+
+def _is_list_of_files(value: object) -> bool:
+    return isinstance(value, list | tuple) and all(_is_path(each) or _is_data(each) for each in value)
 
 
 def _from_array(values: Any, kinds: list[str]) -> Any:
@@ -56,7 +62,9 @@ class Arguments:
         for key, value in keywords.items():
             name = python_name(key)
             if name not in options:
-                meant = "".join(f" Did you mean {each}?" for each in difflib.get_close_matches(name, options, 1))
+                meant = "".join(
+                    f" Did you mean {each}?" for each in difflib.get_close_matches(name, options, 1)
+                )
                 raise UsageError(f"{self._speaker}: there is no option {key}.{meant}")
             if value is not None:
                 self._add(name, options[name], value)
@@ -67,17 +75,22 @@ class Arguments:
             self.words[:0] = paths
 
     def _paths(self, sources: tuple[Any, ...], tool: Tool) -> list[str]:
-        given = []
+        given: list[Any] = []
         for source in sources:
-            if isinstance(source, list | tuple) and all(_is_path(each) or _is_data(each) for each in source):
+            if _is_list_of_files(source):
                 given += source
             elif source is not None:
                 given.append(source)
         if given and "input" not in tool:
             raise UsageError(f"{self._speaker}: it reads no input. Give its options as keywords.")
         kinds = ["traces"] if not given or "words" in tool["input"]["kind"] else tool["input"]["kind"]
-        several = sum(not _is_path(each) for each in given) > 1
-        return [self._file(f"data {i + 1}" if several else "data", each, kinds) for i, each in enumerate(given)]
+        return self._files("data", given, kinds)
+
+    def _files(self, name: str, values: Sequence[Any], kinds: list[str]) -> list[str]:
+        numbered = len(values) > 1
+        return [
+            self._file(f"{name} {i}" if numbered else name, each, kinds) for i, each in enumerate(values, 1)
+        ]
 
     def _file(self, name: str, value: Any, kinds: list[str]) -> str:
         if _is_path(value):
@@ -113,6 +126,8 @@ class Arguments:
             return self.wanted[-1:]
         if writes(option) or name == "output":
             return [] if value is False else [self._file(name, value, [])]
+        if "file" in option and option.get("repeatable") and _is_list_of_files(value):
+            return self._files(name, value, option["file"]["kind"])
         if "file" in option:
             is_array = _is_list(value) and ("length" not in option or np.ndim(value) > 1)
             if option.get("type") == "file" or _is_data(value) or is_array:

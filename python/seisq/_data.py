@@ -14,7 +14,7 @@ from ._errors import DataError
 Array: TypeAlias = NDArray[Any]
 
 
-def real_array(values: ArrayLike, dtype: DTypeLike, what: str) -> Array:
+def real_array(values: Any, dtype: DTypeLike, what: str) -> Array:
     """Masked values become NaN. An array that already has the type is not copied."""
     try:
         if np.iscomplexobj(values):

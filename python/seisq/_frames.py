@@ -102,7 +102,10 @@ def _traces_header(traces: Traces, arrays: list[Array]) -> Header:
         "count": count,
         "time": _axis(length, traces.dt, traces.t0, None if traces.unit == "s" else traces.unit),
         "metadata": {**metadata, "history": traces.history},
-        "headers": [{"name": key, **_header_column(key, each, arrays, key in metadata.get("columnTypes", ()))} for key, each in traces.headers.items()],
+        "headers": [
+            {"name": key, **_header_column(key, each, arrays, key in metadata.get("columnTypes", ()))}
+            for key, each in traces.headers.items()
+        ],
     }
 
 

@@ -31,7 +31,9 @@ def _ask(command: str, *words: str) -> subprocess.CompletedProcess[str]:
 def _packaged() -> dict[str, Tool]:
     """The declarations that the package was built with, for help where there is no command."""
     path = pathlib.Path(__file__).with_name("_tools.json")
-    return {python_name(tool["name"]): tool for tool in json.loads(path.read_bytes())} if path.exists() else {}
+    return (
+        {python_name(tool["name"]): tool for tool in json.loads(path.read_bytes())} if path.exists() else {}
+    )
 
 
 def _declared(command: str, name: str) -> Tool:

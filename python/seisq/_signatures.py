@@ -51,6 +51,8 @@ def _hint(option: Option) -> str:
         return "bool"
     if writes(option):
         return "Path | bool"
+    if kind == "file":
+        return "Source | Sequence[Source]" if option.get("repeatable") else "Source"
     if "keys" in option or kind == "assignment":
         return "str | Sequence[str] | Mapping[str, Any]"
     hint = _literal(option["choices"]) if "choices" in option else VALUES.get(kind or "", "str")
@@ -58,7 +60,7 @@ def _hint(option: Option) -> str:
         hint = "Numbers" if kind in ("number", "integer") else "str | Sequence[str]"
     elif "keywords" in option:
         hint += f" | {_literal(option['keywords'])}"
-    return "Source" if kind == "file" else f"{hint} | Source" if "file" in option else hint
+    return f"{hint} | Source" if "file" in option else hint
 
 
 def _result(kinds: list[str]) -> str:
@@ -145,7 +147,8 @@ def stub(tools: list[Tool]) -> str:
         from ._shown import Page, Picture
         """
     functions = [
-        f"@overload\ndef {python_name(tool['name'])}{each}:\n    {docstring(tool) if i == 0 else tool['summary']!r}\n"
+        f"@overload\ndef {python_name(tool['name'])}{each}:\n"
+        f"    {docstring(tool) if i == 0 else tool['summary']!r}\n"
         for tool in tools
         for i, each in enumerate(_overloads(tool))
     ]

@@ -52,10 +52,9 @@ def call(tool: dict[str, Any], words: list[str]) -> dict[str, Any]:
         elif writes(options[name]):
             keywords[name] = True
             files.append(words.pop(0))
-        elif options[name].get("repeatable"):
-            keywords.setdefault(name, []).append(words.pop(0))
         else:
-            keywords[name] = in_memory(words.pop(0)) if "file" in options[name] else words.pop(0)
+            value = in_memory(words.pop(0)) if "file" in options[name] else words.pop(0)
+            keywords[name] = [*keywords.get(name, []), value] if options[name].get("repeatable") else value
     if not sources and "input" in tool and pathlib.Path("piped").stat().st_size > 0:
         sources.append(in_memory("-"))
     result = getattr(seisq, python_name(tool["name"]))(*sources, **keywords)
@@ -63,9 +62,13 @@ def call(tool: dict[str, Any], words: list[str]) -> dict[str, Any]:
 
 
 def compare(result: Any, path: str) -> None:
-    if isinstance(result, seisq.Picture | seisq.Page | str):
+    if isinstance(result, seisq.Picture | seisq.Page):
         # They name their inputs, so they are only about as long.
         assert len(result) == pytest.approx(pathlib.Path(path).stat().st_size, rel=0.1)
+        return
+    if isinstance(result, str):
+        # The first line names the file and its format.
+        assert result.splitlines()[1:] == pathlib.Path(path).read_text().splitlines()[1:]
         return
     if type(result) is dict:
         printed = json.loads(pathlib.Path(path).read_bytes())
