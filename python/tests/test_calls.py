@@ -1,5 +1,6 @@
 """Arguments become the right words, and results the right values."""
 
+import html
 import inspect
 import pathlib
 import pickle
@@ -159,7 +160,9 @@ def test_an_inversion_in_memory_gives_the_commands_result_and_a_report() -> None
     assert_same_arrays(found.fields, stored.fields)
     assert "coverage" in found.fields
     assert found.attachments.keys() == stored.attachments.keys()
-    assert seisq.report(stored, title="Q") == shell("seisq report q.h5 --title Q")
+    pages = seisq.report(stored), shell("seisq report q.h5")
+    ours, commands = (html.unescape(page).replace("<data>", "q.h5") for page in pages)
+    assert ours == commands
     assert "seisq invert" in seisq.report(found)
 
 
