@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { machineName, shellCost } from "./measure.js";
 
-const FEWER = Number(process.argv[2] ?? 300);
+const FEWER = Number(process.argv[2] ?? 100);
 const WAVE = "--ricker 30 --reference-frequency 30";
 const INVERT = `seisq avo-invert ${WAVE} --for vp --iterations 1 --trend 0 --noise 0.01 --threads 1 --quiet`;
 /** A table of samples has no headers for the angles, so with CSV logs the gathers are SEG-Y. */

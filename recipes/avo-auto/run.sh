@@ -61,6 +61,10 @@ while read -r kind dt smooth extra angles method snr band wavelet; do
     seisq log-compare "$prior.csv" --with true.csv --start start.csv |
       awk -F, -v OFS=, -v earth="$number $kind" -v prior="$prior" 'NR > 1 { print earth, prior, $1, $8, $2, $6, $5 }' >> scores.csv
   done
+  if ((number == 7)); then
+    cut -d, -f1,2,4,5,7,9,10 auto.csv > shown.csv
+    seisq log-compare shown.csv --with true.csv --start start.csv --plot earth-7.png > /dev/null
+  fi
 done <<'TABLE'
 layers     0.002 0.03 -          0:5:30  linear 34 -    --ricker 30
 layers     0.004 0.04 constant-q 3:3:36  exact  14 5,50 --ricker 22 --rotate 40
