@@ -1,5 +1,6 @@
 /** Continuous piecewise-linear regression: the best breaks, how many of them, and standard errors. */
 import { leastSquares, type LeastSquaresFit } from "../math/least-squares.js";
+import { clamp } from "../math/range.js";
 import { median, sumOf } from "../math/statistics.js";
 import { bestKnots, type Points } from "./segmented-search.js";
 
@@ -94,6 +95,33 @@ export function fitAt(
     residualSumOfSquares,
     degreesOfFreedom,
   };
+}
+
+/**
+ * Refits with each break either `held` at the place given, or free to move between the points on either side of it. There it
+ * is where two lines cross, which one linear fit finds (Hudson 1966). The points are in order.
+ */
+export function fitHolding(
+  points: Points,
+  { knots, breaks }: SegmentedFit,
+  held: readonly (number | undefined)[],
+  model: Parameters<typeof fitAt>[2],
+): SegmentedFit | undefined {
+  const places = breaks.map((place, k) => held[k] ?? place);
+  const free = [...breaks.keys()].filter((k) => held[k] === undefined);
+  const solution = solve(points, [
+    ...places.map((place) => (x: number) => Math.max(0, x - place)),
+    ...free.map((k) => (x: number) => Number(x > places[k])),
+    (x) => x,
+    ...(model.throughOrigin ? [] : [() => 1]),
+  ])?.solution;
+  const moved = places.map((place, k) => {
+    if (!solution || !free.includes(k)) return place;
+    const crossing = place - solution[places.length + free.indexOf(k)] / solution[k];
+    const [before, after] = [points.x.findLast((x) => x <= place), points.x.find((x) => x > place)];
+    return Number.isFinite(crossing) ? clamp(crossing, before ?? place, after ?? place) : place;
+  });
+  return fitAt(points, [knots[0], ...moved, knots[knots.length - 1]], model);
 }
 
 const distinct = (values: Iterable<number>): number[] => [...new Set(values)].sort((a, b) => a - b);

@@ -2,6 +2,7 @@
 import { UsageError } from "../../src/messages/errors.js";
 import { FIT_METHODS } from "../../src/methods/attenuation/interfaces/event-fit.js";
 import { SMOOTHINGS } from "../../src/methods/attenuation/interfaces/lateral.js";
+import { PICK_THRESHOLD } from "../../src/methods/attenuation/interfaces/reflectors.js";
 import { inputFile } from "../declaration/files.js";
 import { looksNumeric } from "../declaration/numbers.js";
 import { choice, hertz, integer, number, parsed, seconds, text, toggle } from "../declaration/options.js";
@@ -46,7 +47,7 @@ export const waveletOptions = {
 };
 
 export const thresholdOption = number("the weakest reflection to pick, as a fraction of the strongest", {
-  default: 0.003,
+  default: PICK_THRESHOLD,
   min: 0,
   max: 1,
 });
@@ -62,7 +63,7 @@ export const fitOptions = {
     { default: 20, min: 0 },
   ),
   smoothing: choice(
-    "adaptive uses fewer neighbours where Ψ bends by more than noise explains; fixed always uses all, to average out diffractions",
+    "adaptive uses fewer neighbours where Ψ bends by more than noise explains, unless it swings to and fro; fixed always uses all, to average out diffractions",
     SMOOTHINGS,
     {
       default: "adaptive",

@@ -24,7 +24,7 @@ export const qinterfaces = defineTool({
   details:
     "It runs qwavelet, qpicks, qpsi and qlayers. Each trace needs its direct arrival and at least three separate " +
     "reflections. There is one row for each interface, none for a trace that shows no interface, and one with empty " +
-    "cells and a status for a trace that cannot be used.",
+    "cells and a status for a trace that cannot be used. The last column, count, is unsure where the data cannot tell how many interfaces a trace has.",
   input: traces(),
   output: table(),
   options: {
@@ -50,12 +50,12 @@ export const qinterfaces = defineTool({
       context,
     );
     const layered = regressTraces(measured, settings, input.name, context);
-    const result = interfacesTable(layered);
+    const result = interfacesTable(layered, settings.interfaces);
     await psi?.(psiTable(measured));
     await reflections?.(
       virtualReflections(
         { ...input, batches: tracesFrom(input.time, wavelets).batches },
-        readInterfaces(result),
+        readInterfaces(result, {}, context),
       ),
     );
     await plot?.(interfacesFigure(layered));

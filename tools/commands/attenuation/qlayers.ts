@@ -22,6 +22,6 @@ export const qlayers = defineTool({
   async run(psi, { plot, ...settings }, context) {
     const layered = regressTraces(readPsi(psi), settings, psi.name, context);
     await plot?.(interfacesFigure(layered));
-    return interfacesTable(layered);
+    return interfacesTable(layered, settings.interfaces);
   },
 });

@@ -11,8 +11,9 @@ export const qpsi = defineTool({
   name: "qpsi",
   summary: "Fit each picked reflection's delay and accumulated loss Ψ: stage 3 of qinterfaces.",
   details:
-    "It reads picks (trace,time) and writes trace,time,psi,psi_error,amplitude,direct_time,frequency,status. " +
-    "Ψ is about t*/π, counted from the direct arrival; times are at the dominant frequency.",
+    "It reads picks (trace,time) and writes trace,time,psi,psi_error,amplitude,direct_time,frequency,status,psi_bias,psi_bias_error. " +
+    "Ψ is about t*/π, counted from the direct arrival; times are at the dominant frequency. The bias is the part of Ψ that comes of a reflection coefficient that changes with frequency. " +
+    "Below the clear reflectors, those too faint to pick are sought in a stack of the neighbours.",
   input: table(),
   output: table(),
   options: { with: inputFile(traces(), "the traces that were picked"), ...waveletOptions, ...fitOptions },

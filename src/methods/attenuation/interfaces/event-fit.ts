@@ -20,6 +20,8 @@ interface FittedEvent {
   readonly psiError: number;
   /** Against the direct arrival, with the loss removed. */
   readonly amplitude: number;
+  /** The part of Ψ that comes of the reflection coefficient's change with frequency, and not of loss. */
+  readonly bias?: { readonly psi: number; readonly psiError: number };
 }
 
 interface Band {
@@ -31,6 +33,8 @@ interface Band {
    * off with amplitude there.
    */
   readonly byPsi: ComplexArray;
+  /** ln(ω/ωd). */
+  readonly logOmega: Float64Array;
   readonly wavelet: ComplexArray;
   /** The reflections' spectrum less the current fit of every event. */
   readonly residual: ComplexArray;
@@ -42,17 +46,20 @@ interface Event {
   psi: number;
   /** ∫γ²dt, which carries the exact law's second-order term. It follows from the Ψ of the events above. */
   psi2: number;
+  /** κ of a reflection coefficient that varies as (iω)^κ. */
+  exponent: number;
   freePhase: boolean;
   scale: readonly [number, number];
   /** The event with a scale of 1. */
   shape: ComplexArray;
 }
 
-type Placing = Pick<Event, "pick" | "delay" | "psi" | "psi2" | "freePhase">;
+type Placing = Pick<Event, "pick" | "delay" | "psi" | "psi2" | "exponent" | "freePhase">;
 
 interface Freedom {
   readonly delay?: boolean;
   readonly psi?: boolean;
+  readonly exponent?: boolean;
 }
 
 function bandOf(trace: Float32Array, { wavelet, place, period, reach }: DirectArrival): Band {
@@ -64,21 +71,36 @@ function bandOf(trace: Float32Array, { wavelet, place, period, reach }: DirectAr
   };
   const omega = Float64Array.from({ length: count }, (_, k) => (2 * Math.PI * k) / size);
   const dominant = (2 * Math.PI) / period;
+  const logOmega = omega.map((w) => w && Math.log(w / dominant));
   const byPsi = {
     re: omega.map((w) => (Math.PI / 2) * (dominant - w)),
-    im: omega.map((w) => w && w * Math.log(w / dominant)),
+    im: omega.map((w, k) => w * logOmega[k]),
   };
   const reflections = trace.map(
     (value, i) => value * (1 - windowWeight(i, place, Infinity, reach, WAVELET_RAMP)),
   );
-  return { size, omega, dominant, byPsi, wavelet: spectrum(wavelet), residual: spectrum(reflections) };
+  return {
+    size,
+    omega,
+    dominant,
+    byPsi,
+    logOmega,
+    wavelet: spectrum(wavelet),
+    residual: spectrum(reflections),
+  };
 }
 
-function shapeOf({ omega, byPsi, wavelet }: Band, { delay, psi, psi2 }: Placing): ComplexArray {
+function shapeOf(
+  { omega, byPsi, logOmega, wavelet }: Band,
+  { delay, psi, psi2, exponent }: Placing,
+): ComplexArray {
   const [re, im] = [new Float64Array(omega.length), new Float64Array(omega.length)];
   for (let k = 1; k < omega.length; k++) {
-    const size = Math.exp(psi * byPsi.re[k] + (Math.PI / 2) * psi2 * byPsi.im[k]);
-    const angle = (psi - (psi2 * byPsi.im[k]) / (2 * omega[k])) * byPsi.im[k] - omega[k] * delay;
+    const size = Math.exp(psi * byPsi.re[k] + (Math.PI / 2) * psi2 * byPsi.im[k] + exponent * logOmega[k]);
+    const angle =
+      (psi - (psi2 * byPsi.im[k]) / (2 * omega[k])) * byPsi.im[k] -
+      omega[k] * delay +
+      (Math.PI / 2) * exponent;
     const cosine = size * Math.cos(angle);
     const sine = size * Math.sin(angle);
     re[k] = wavelet.re[k] * cosine - wavelet.im[k] * sine;
@@ -122,11 +144,11 @@ function placed(band: Band, placing: Placing): Event & { gain: number } {
 const [PSI, PHASE] = [0, 2];
 
 /**
- * Gauss–Newton equations for Ψ, delay, phase and log amplitude, in that order. A parameter that is held fixed
+ * Gauss–Newton equations for Ψ, delay, phase (or else κ) and log amplitude, in that order. A parameter that is held fixed
  * has zeros off the diagonal and on the right-hand side.
  */
 function normalEquations(
-  { omega, byPsi, residual }: Band,
+  { omega, byPsi, logOmega, residual }: Band,
   { shape, scale, freePhase }: Event,
   free: Freedom,
 ): { factor?: Float64Array; right: Float64Array } {
@@ -142,6 +164,7 @@ function normalEquations(
     re[0] = free.psi ? byPsi.re[k] : 0;
     im[0] = free.psi ? byPsi.im[k] : 0;
     im[1] = free.delay ? -omega[k] : 0;
+    if (free.exponent && !freePhase) [re[2], im[2]] = [logOmega[k], Math.PI / 2];
     for (let i = 0; i < 4; i++) {
       right[i] += re[i] * along + im[i] * across;
       for (let j = 0; j <= i; j++) normal[4 * i + j] += power * (re[i] * re[j] + im[i] * im[j]);
@@ -153,7 +176,10 @@ function normalEquations(
 
 /** Ψ·ωd is kept within these. At 8, a Ricker's peak has fallen to a twelfth of its frequency. */
 const [MIN_LOSS, MAX_LOSS] = [-0.7, 8];
-const plausible = ({ dominant }: Band, { pick, delay, psi }: Placing, slack: number): boolean =>
+/** A thin bed has κ = 1, and a gradient −1. */
+const MAX_EXPONENT = 1.2;
+const plausible = ({ dominant }: Band, { pick, delay, psi, exponent }: Placing, slack: number): boolean =>
+  Math.abs(exponent) < slack * MAX_EXPONENT &&
   psi * dominant > slack * MIN_LOSS &&
   psi * dominant < slack * MAX_LOSS &&
   Math.abs(delay - pick) * dominant < slack * (4 + 3 * Math.abs(psi * dominant));
@@ -162,7 +188,7 @@ const plausible = ({ dominant }: Band, { pick, delay, psi }: Placing, slack: num
 function improve(band: Band, event: Event, free: Freedom): number {
   const { factor, right } = normalEquations(band, event, free);
   if (!factor) return 0;
-  const [byPsi, byDelay] = choleskySolve(factor, right);
+  const [byPsi, byDelay, byExponent] = choleskySolve(factor, right);
   const length = band.dominant * Math.max(2 * Math.abs(byPsi), Math.abs(byDelay));
   addToResidual(band, event, 1);
   let best = placed(band, event);
@@ -172,6 +198,7 @@ function improve(band: Band, event: Event, free: Freedom): number {
       ...event,
       delay: event.delay + share * byDelay,
       psi: event.psi + share * byPsi,
+      exponent: event.freePhase ? 0 : event.exponent + share * byExponent,
     });
     if (trial.gain >= best.gain && plausible(band, trial, 1)) [best, moved] = [trial, share * length];
   }
@@ -281,6 +308,9 @@ function addSecondOrder(band: Band, events: readonly Event[], errors: readonly n
   });
 }
 
+/** An event is of no use if the error of Ψ·ωd exceeds this. */
+export const MAX_ERROR = 0.5;
+
 /** `picks` are places on the trace, in order. Events that will not fit are left out. */
 export function fitEvents(
   trace: Float32Array,
@@ -300,6 +330,7 @@ export function fitEvents(
       delay: pick - direct.place + psi / 2,
       psi,
       psi2: 0,
+      exponent: 0,
       freePhase: true,
     });
     addToResidual(band, event, -1);
@@ -307,9 +338,9 @@ export function fitEvents(
     events.push(event);
   }
   converge(band, events, free, 0.01);
-  const errorsOf = (parameter: number): number[] =>
+  const errorsOf = (parameter: number, exponent = false): number[] =>
     noiseVariances(band, trace, direct, events).map((variance, k) => {
-      const { factor } = normalEquations(band, events[k], { ...free, psi: true });
+      const { factor } = normalEquations(band, events[k], { ...free, psi: true, exponent });
       return factor
         ? Math.sqrt((choleskyInverse(factor)[5 * parameter] * variance * band.size) / 2)
         : Infinity;
@@ -326,15 +357,31 @@ export function fitEvents(
   converge(band, events, { psi: true, delay: method !== "paper" }, 1e-4);
 
   const errors = errorsOfPsi();
-  return events
-    .flatMap((event, k) => {
-      const psiError = errors[k];
-      if (!plausible(band, event, 0.95) || !(psiError * band.dominant < 0.5) || event.delay <= 0) return [];
-      const amplitude =
-        Math.sign(event.scale[0]) *
-        Math.hypot(...event.scale) *
-        Math.exp((Math.PI / 2) * band.dominant * event.psi);
-      return [{ delay: event.delay, psi: event.psi, psiError, amplitude }];
+  const fitted = events.map((event, k): FittedEvent | undefined => {
+    const psiError = errors[k];
+    if (!plausible(band, event, 0.95) || !(psiError * band.dominant < MAX_ERROR) || event.delay <= 0)
+      return undefined;
+    const amplitude =
+      Math.sign(event.scale[0]) *
+      Math.hypot(...event.scale) *
+      Math.exp((Math.PI / 2) * band.dominant * event.psi);
+    return { delay: event.delay, psi: event.psi, psiError, amplitude };
+  });
+  if (method !== "joint") return fitted.flatMap((event) => event ?? []).sort((a, b) => a.delay - b.delay);
+
+  // At a jump in γ the reflection coefficient is R + (Δγ/2)·ln(iω/ωd), which is nearly R·(iω/ωd)^κ with κ = Δγ/2R, and
+  // passes for a change in Ψ. Freeing κ multiplies the error of Ψ by 2.4, so that fit serves only to measure the bias.
+  converge(band, events, { ...free, exponent: true }, 0.01);
+  const looseErrors = errorsOf(PSI, true);
+  const refitted = fitted.flatMap((event, k) =>
+    event ? [{ event, change: event.psi - events[k].psi, psiError: looseErrors[k] }] : [],
+  );
+  return refitted
+    .map(({ event, change, psiError }, k): FittedEvent => {
+      // What the events around it share belongs to the wavelet or the path.
+      const around = refitted.filter((_, j) => j !== k && Math.abs(j - k) <= 2);
+      const psi = change - median(around.map((each) => each.change));
+      return Number.isFinite(psi + psiError) ? { ...event, bias: { psi, psiError } } : event;
     })
     .sort((a, b) => a.delay - b.delay);
 }

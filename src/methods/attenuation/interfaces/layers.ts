@@ -1,8 +1,15 @@
 /** The fourth stage: Ψ(t) is continuous, piecewise linear and zero at the direct arrival. Its bends are the Q interfaces. */
 import { qOfGamma } from "../../../earth/q-law.js";
 import type { Points } from "../../../optimize/segmented-search.js";
-import { breakPenalty, fitAt, fitSegments, type SegmentedFit } from "../../../optimize/segmented.js";
+import {
+  breakPenalty,
+  fitAt,
+  fitHolding,
+  fitSegments,
+  type SegmentedFit,
+} from "../../../optimize/segmented.js";
 import { interpolateLinearly } from "../../../signal/interpolation.js";
+import { doubtOf, MIN_CONTRAST, type Doubt } from "./count.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
 
 export interface LayerSettings {
@@ -32,14 +39,14 @@ export interface Layers {
   /** Against the time since the direct arrival. */
   readonly fit: SegmentedFit;
   readonly interfaces: readonly QInterface[];
+  /** Why the count of interfaces is unsure, if it is. */
+  readonly doubt?: Doubt;
 }
 
-/** A bend that changes 1/Q by less than this share is taken for an error in Ψ. */
-const MIN_CONTRAST = 0.1;
-
 /** How many times weaker a reflection is than its neighbours. Interference perturbs its Ψ that many times more. */
-function faintness(reflections: readonly Reflection[], reflection: Reflection): number {
-  const k = reflections.indexOf(reflection);
+function faintness(reflections: readonly Reflection[], time: number): number {
+  const k = reflections.findIndex((each) => each.time === time);
+  const reflection = reflections[k];
   const around = (reflections[k - 1] ?? reflection).amplitude * (reflections[k + 1] ?? reflection).amplitude;
   return Math.max(1, Math.sqrt(Math.abs(around)) / Math.abs(reflection.amplitude) || 1);
 }
@@ -58,31 +65,62 @@ function possibleOutliers({ knots, values, slopes }: SegmentedFit, { x, y, weigh
   return [...x.keys()].filter((k) => missed(k) || besideFall(k));
 }
 
+/** The probability that no Q is negative, for slopes with these errors. The logistic curve stands in for the normal one. */
+const positivity = (slopes: readonly number[], errors: readonly number[]): number =>
+  slopes.reduce((product, slope, k) => product / (1 + Math.exp((-1.7 * slope) / errors[k]) || 1), 1);
+
 /**
- * Moves each break onto its nearest reflector if the posterior probability that it lies there, given the
- * `prior`, exceeds a half.
+ * For each break, the time of its nearest reflector if the posterior probability that it lies there, given the `prior`,
+ * exceeds a half, or if the regression has put it there. Reflectors whose Ψ was left out count too.
  */
-function snapToReflectors(
+function reflectorsAtBreaks(
   fit: SegmentedFit,
   points: Points,
-  floor: number,
-  prior: number,
-  model: Parameters<typeof fitAt>[2],
-): SegmentedFit {
-  const spacing = points.x[points.x.length - 1] / points.x.length;
-  const breaks = fit.breaks.map((place, k) => {
-    const nearest = points.x.reduce(
-      (best, x, j) => (Math.abs(x - place) < Math.abs(points.x[best] - place) ? j : best),
-      0,
-    );
+  reflectors: readonly number[],
+  { floor, prior, model }: { floor: number; prior: number; model: Parameters<typeof fitAt>[2] },
+): (number | undefined)[] {
+  const spacing = reflectors[reflectors.length - 1] / reflectors.length;
+  const nearestTo = (place: number, times: readonly number[]): number =>
+    times.reduce((best, time) => (Math.abs(time - place) < Math.abs(best - place) ? time : best));
+  return fit.breaks.map((place, k) => {
+    const nearest = nearestTo(place, reflectors);
+    if (nearest === place) return place;
+    const weight = points.weight[points.x.indexOf(nearestTo(place, [...points.x]))];
     // The break's error is taken from the noise alone, without the precautionary floor under the errors of Ψ.
-    const error = fit.breakErrors[k] * Math.sqrt(Math.max(0, 1 - floor ** 2 * points.weight[nearest]));
-    const likelihood =
-      Math.exp(-0.5 * ((points.x[nearest] - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
-    return prior * likelihood * spacing > 1 - prior ? points.x[nearest] : place;
+    const error = fit.breakErrors[k] * Math.sqrt(Math.max(0, 1 - floor ** 2 * weight));
+    const likelihood = Math.exp(-0.5 * ((nearest - place) / error) ** 2) / (Math.sqrt(2 * Math.PI) * error);
+    const inOrder = nearest > fit.knots[k] && nearest < fit.knots[k + 2];
+    const moved = inOrder ? fitAt(points, fit.knots.with(k + 1, nearest), model) : undefined;
+    if (!moved) return undefined;
+    const [there, here] = [moved, fit].map(({ slopes }) => positivity(slopes, fit.slopeErrors));
+    return prior * likelihood * spacing * there > (1 - prior) * here ? nearest : undefined;
   });
-  const moved = fitAt(points, [fit.knots[0], ...breaks, fit.knots[fit.knots.length - 1]], model);
-  return moved ? { ...moved, breakErrors: fit.breakErrors, slopeErrors: fit.slopeErrors } : fit;
+}
+
+/**
+ * The χ² by which a reflection's own waveform shows it to be unlike the wavelet, if it is so by much, as is one from a contrast
+ * in Q alone, or from a thin bed.
+ */
+const strangeness = ({ bias }: Reflection, frequency: number): number =>
+  bias && 2 * Math.PI * frequency * Math.abs(bias.psi) > 0.1 ? (bias.psi / bias.psiError) ** 2 : 0;
+
+/** The reflection coefficient that is assumed in the prior of a bias. The traces give it only relative to the direct arrival. */
+const USUAL_COEFFICIENT = 0.1;
+
+/**
+ * A reflection on a Q interface has its Ψ biased by about Δγ/(2R·ωd). This is its posterior, with that as the prior's deviation.
+ * Left in, the bias tilts the layer above, and moves that layer's top by a third of a period.
+ */
+function unbiased(reflection: Reflection, jump: number, frequency: number): Reflection {
+  const { psi, psiError, bias } = reflection;
+  if (!bias) return reflection;
+  const prior = jump / (2 * USUAL_COEFFICIENT * 2 * Math.PI * frequency);
+  const share = prior ** 2 / (prior ** 2 + bias.psiError ** 2);
+  return {
+    ...reflection,
+    psi: psi - share * bias.psi,
+    psiError: Math.sqrt(psiError ** 2 + share * bias.psiError ** 2),
+  };
 }
 
 /** Gives undefined if the reflectors are too few. */
@@ -98,7 +136,7 @@ export function findLayers(
     y: Float64Array.from(chosen, ({ psi }) => psi),
     weight: Float64Array.from(
       chosen,
-      (each) => 1 / (each.psiError ** 2 + (floor * faintness(reflections, each)) ** 2),
+      (each) => 1 / (each.psiError ** 2 + (floor * faintness(reflections, each.time)) ** 2),
     ),
   });
   const regress = (chosen: readonly Reflection[], segments: number | "auto"): SegmentedFit | undefined =>
@@ -111,20 +149,45 @@ export function findLayers(
   const penalty = breakPenalty(reflections.length);
   const score = (each: SegmentedFit): number => each.residualSumOfSquares + penalty * each.slopes.length;
   while (used.length - 1 >= Math.max(3, 0.75 * reflections.length)) {
-    const trials: { rest: Reflection[]; refit: SegmentedFit }[] = [];
-    const candidates: number[] = possibleOutliers(fit, pointsOf(used));
-    for (const k of candidates) {
+    const trials: { rest: Reflection[]; refit: SegmentedFit; gain: number }[] = [];
+    const suspects: number[] = possibleOutliers(fit, pointsOf(used));
+    for (const [k, reflection] of used.entries()) {
+      const known = Math.min(strangeness(reflection, frequency), penalty - 2);
+      if (known === 0 && !suspects.includes(k)) continue;
       const rest = used.toSpliced(k, 1);
       const refit = regress(rest, wanted);
-      if (refit && score(refit) < score(fit) - penalty) trials.push({ rest, refit });
+      const gain = refit ? score(fit) - score(refit) + known - penalty : 0;
+      if (refit && gain > 0) trials.push({ rest, refit, gain });
     }
     if (trials.length === 0) break;
-    ({ rest: used, refit: fit } = trials.sort((a, b) => score(a.refit) - score(b.refit))[0]);
+    ({ rest: used, refit: fit } = trials.sort((a, b) => b.gain - a.gain)[0]);
   }
   const slight = ({ slopes }: SegmentedFit): boolean =>
     slopes.some((slope, k) => k > 0 && Math.abs(slope - slopes[k - 1]) < MIN_CONTRAST * Math.abs(slope));
   while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
-  fit = snapToReflectors(fit, pointsOf(used), floor, settings.onReflector, model);
+  const simpler = wanted === "auto" && fit.breaks.length > 0 ? regress(used, fit.breaks.length) : undefined;
+  // If the deepest reflection was left out, it may as well lie below another interface.
+  const cut = used.at(-1) !== reflections.at(-1) ? "more" : undefined;
+  const doubt =
+    wanted === "auto"
+      ? (doubtOf(fit, simpler, pointsOf(used), frequency, !model.throughOrigin) ?? cut)
+      : undefined;
+
+  const reflectors = reflections.map(({ time }) => time - directTime);
+  const held = reflectorsAtBreaks(fit, pointsOf(used), reflectors, {
+    floor,
+    prior: settings.onReflector,
+    model,
+  });
+  const { slopes } = fit;
+  const points = pointsOf(
+    used.map((each) => {
+      const k = held.indexOf(each.time - directTime);
+      return k < 0 ? each : unbiased(each, slopes[k + 1] - slopes[k], frequency);
+    }),
+  );
+  const refit = fitHolding(points, fit, held, model);
+  if (refit) fit = { ...refit, breakErrors: fit.breakErrors, slopeErrors: fit.slopeErrors };
 
   const { knots, slopes: gammas, slopeErrors, breakErrors } = fit;
   const ratio = frequency / settings.referenceFrequency;
@@ -145,5 +208,5 @@ export function findLayers(
       resolved,
     };
   });
-  return { fit, interfaces };
+  return { fit, interfaces, doubt };
 }

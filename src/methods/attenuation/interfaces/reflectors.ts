@@ -52,7 +52,10 @@ export function directArrival(trace: Float32Array, length?: number): DirectArriv
 }
 
 /** Deep events have lost their high frequencies, so they are also sought at these multiples of the period. */
-const STRETCHES = [1, 1.6, 2.5];
+export const STRETCHES = [1, 1.6, 2.5];
+
+/** The weakest reflection to pick, as a fraction of the strongest, unless the user says. */
+export const PICK_THRESHOLD = 0.003;
 
 /** Envelope peaks after the direct arrival that stand above the noise and reach `threshold` of the strongest of them. */
 export function pickReflectors(trace: Float32Array, direct: DirectArrival, threshold: number): Peak[] {

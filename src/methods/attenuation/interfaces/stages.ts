@@ -7,14 +7,23 @@ import { checkFinite } from "../../../data/traces/finite.js";
 import { positionsOf } from "../../../data/traces/geometry.js";
 import { headerColumn } from "../../../data/traces/headers.js";
 import { startTimes, traceOf, type TraceBatch, type Traces } from "../../../data/traces/traces.js";
+import { groupsOf } from "../../../math/groups.js";
 import { DataError } from "../../../messages/errors.js";
 import { interruptibly, type Reporter } from "../../../messages/reporter.js";
 import { formatCount } from "../../../messages/words.js";
 import { interpolate } from "../../../signal/interpolation.js";
+import { DOUBTS } from "./count.js";
 import { fitEvents, type FitMethod } from "./event-fit.js";
-import { smoothAlongReflectors, type Smoothing, type TraceReflections } from "./lateral.js";
+import { withFaintReflections, type FittedTrace, type StackSettings } from "./faint.js";
+import { smoothAlongReflectors, type Estimate, type Smoothing, type TraceReflections } from "./lateral.js";
 import { findLayers, type Layers, type LayerSettings } from "./layers.js";
-import { directArrival, givenArrival, pickReflectors, type DirectArrival } from "./reflectors.js";
+import {
+  directArrival,
+  givenArrival,
+  PICK_THRESHOLD,
+  pickReflectors,
+  type DirectArrival,
+} from "./reflectors.js";
 
 interface WaveletSettings {
   /** Direct arrivals on the data's axis. Without them, each trace's own is cut out. */
@@ -164,7 +173,30 @@ export async function measurePsi(
 ): Promise<TraceReflections[]> {
   const { step: dt, count: length } = input.time;
   const traces: TraceReflections[] = [];
-  const midpoints: [number, number][] = [];
+  const midpoints: FittedTrace["midpoint"][] = [];
+  const inSeconds = ({ psi, psiError }: Estimate): Estimate => ({
+    psi: psi * dt,
+    psiError: Math.max(psiError, 1e-9) * dt,
+  });
+  const fit: StackSettings["fit"] = (samples, direct, places, directTime) =>
+    fitEvents(samples, direct, places, settings.method).map((event) => ({
+      time: directTime + event.delay * dt,
+      ...inSeconds(event),
+      amplitude: event.amplitude,
+      bias: event.bias && inSeconds(event.bias),
+    }));
+  // Traces wait to be stacked in blocks, of which the last takes up to half a block more.
+  const fold = 2 * settings.neighbours + 1;
+  const waiting: FittedTrace[] = [];
+  const release = (count: number): void => {
+    const threshold = settings.threshold ?? PICK_THRESHOLD;
+    for (const result of withFaintReflections(waiting.splice(0, count), { dt, threshold, fit }))
+      traces.push(result);
+  };
+  const add = (fitted: FittedTrace): void => {
+    midpoints.push(fitted.midpoint);
+    if (waiting.push(fitted) > 1.5 * fold) release(fold);
+  };
   const { keys, stream } = await peekLines(input);
   for await (const { batch, rows } of withDirectArrivals(stream, settings, reporter)) {
     const bins = keys && [keys.slow, keys.fast].map((key) => headerColumn(batch, key));
@@ -172,13 +204,15 @@ export async function measurePsi(
     rows.forEach(({ trace, samples, firstTime, direct, fault }, i) => {
       settings.checkTrace?.(trace, batch, i);
       // A cube may have no coordinates, and each of its lines is to count as far from the next.
-      midpoints.push(
-        bins
-          ? [1e6 * bins[0][i], bins[1][i]]
-          : [(sourceX[i] + receiverX[i]) / 2, (sourceY[i] + receiverY[i]) / 2],
-      );
+      const midpoint: FittedTrace["midpoint"] = bins
+        ? [1e6 * bins[0][i], bins[1][i]]
+        : [(sourceX[i] + receiverX[i]) / 2, (sourceY[i] + receiverY[i]) / 2];
       if (!direct) {
-        traces.push({ trace, directTime: NaN, frequency: NaN, reflections: [], fault });
+        add({
+          result: { trace, directTime: NaN, frequency: NaN, reflections: [], fault },
+          midpoint,
+          samples,
+        });
         samples.fill(0);
         return;
       }
@@ -194,35 +228,45 @@ export async function measurePsi(
           `${input.name}: picks inside the direct arrival or beyond the end of the traces were left out.`,
         );
       const directTime = firstTime + direct.place * dt;
-      const reflections = fitEvents(samples, direct, usable, settings.method).map(
-        ({ delay, psi, psiError, amplitude }) => ({
-          time: directTime + delay * dt,
-          psi: psi * dt,
-          psiError: Math.max(psiError, 1e-9) * dt,
-          amplitude,
-        }),
-      );
-      traces.push({
+      const reflections = fit(samples, direct, usable, directTime);
+      const result = {
         trace,
         directTime,
         frequency: 1 / (direct.period * dt),
         reflections,
         fault: reflections.length ? undefined : "too few reflectors",
-      });
+      };
+      add({ result, midpoint, samples: samples.slice(), direct });
       samples.set(direct.wavelet);
     });
     settings.onWavelets?.(batch);
   }
+  release(waiting.length);
   const beyond = [...(settings.picks?.keys() ?? [])].find((trace) => trace > traces.length);
   if (beyond)
     throw new DataError(
       `${input.name} has ${formatCount(traces.length)} traces, but the picks name trace ${formatCount(beyond)}. Give the file that was picked.`,
     );
-  return smoothAlongReflectors(traces, midpoints, settings);
+  return smoothAlongReflectors(traces, midpoints, settings, input.name, reporter);
 }
 
 export interface TraceLayers extends TraceReflections {
   readonly layers?: Layers;
+}
+
+function reportDoubts(traces: readonly TraceLayers[], name: string, reporter: Reporter): void {
+  const doubtful = traces.flatMap(({ trace, layers }) =>
+    layers?.doubt ? [{ trace, doubt: layers.doubt }] : [],
+  );
+  if (doubtful.length === 0) return;
+  const causes = groupsOf(doubtful, ({ doubt }) => doubt).map(
+    (group) =>
+      `${DOUBTS[group[0].doubt]} (${formatCount(group.length)}, first trace ${formatCount(group[0].trace)})`,
+  );
+  reporter.warn(
+    `${name}: cannot tell how many Q interfaces there are on ${formatCount(doubtful.length)} of ${formatCount(traces.length)} traces, ` +
+      `whose count is marked unsure: ${causes.join("; ")}. More --neighbours may help; --interfaces gives the count.`,
+  );
 }
 
 export function regressTraces(
@@ -232,14 +276,16 @@ export function regressTraces(
   reporter: Reporter,
 ): TraceLayers[] {
   const progress = reporter.progress("regression", traces.length);
-  const results = traces.map((each, done): TraceLayers => {
+  const alone = traces.map((each, done): TraceLayers => {
     progress.update(done);
     const layers = each.fault ? undefined : findLayers(each, settings);
     return { ...each, layers, fault: each.fault ?? (layers ? undefined : "too few reflectors") };
   });
   progress.finish();
+  const results = alone;
   reportFaults(results, name, reporter);
-  const uniform = results.filter(({ layers }) => layers?.interfaces.length === 0).length;
+  reportDoubts(results, name, reporter);
+  const uniform = results.filter(({ layers }) => layers?.interfaces.length === 0 && !layers.doubt).length;
   if (uniform > 0)
     reporter.note(
       `${formatCount(uniform)} of ${formatCount(results.length)} traces show no Q interface, and have no row`,

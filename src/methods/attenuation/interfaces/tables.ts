@@ -8,14 +8,17 @@ import { type TraceBatch } from "../../../data/traces/traces.js";
 import { kjartanssonGamma } from "../../../earth/q-law.js";
 import { DataError } from "../../../messages/errors.js";
 import { silent, type Reporter } from "../../../messages/reporter.js";
-import { toDigits } from "../../../messages/words.js";
+import { formatCount, toDigits } from "../../../messages/words.js";
 import type { Reflection, TraceReflections } from "./lateral.js";
+import type { LayerSettings } from "./layers.js";
 import type { TraceLayers, TracePicks } from "./stages.js";
 
+/** The cells are those of `names`, then those of `appended`, which follow the status. */
 function tableOf<T extends { trace: number; fault?: string }>(
   traces: readonly T[],
   names: readonly string[],
   rowsOf: (trace: T) => { cells: number[]; status?: string }[],
+  appended: readonly string[] = [],
 ): Table {
   const rows = traces.flatMap((each) =>
     (each.fault ? [{ cells: [], status: each.fault }] : rowsOf(each)).map((row) => ({
@@ -23,12 +26,15 @@ function tableOf<T extends { trace: number; fault?: string }>(
       trace: each.trace,
     })),
   );
+  const columnsOf = (some: readonly string[], first: number): Record<string, number[]> =>
+    Object.fromEntries(
+      some.map((name, k) => [name, rows.map(({ cells }) => toDigits(cells[first + k] ?? NaN, 7))]),
+    );
   return tableFrom({
     trace: rows.map(({ trace }) => trace),
-    ...Object.fromEntries(
-      names.map((name, k) => [name, rows.map(({ cells }) => toDigits(cells[k] ?? NaN, 7))]),
-    ),
+    ...columnsOf(names, 0),
     status: rows.map(({ status }) => status ?? "ok"),
+    ...columnsOf(appended, names.length),
   });
 }
 
@@ -50,18 +56,43 @@ export const psiTable = (traces: readonly TraceReflections[]): Table =>
     traces,
     ["time", "psi", "psi_error", "amplitude", "direct_time", "frequency"],
     ({ reflections, directTime, frequency }) =>
-      reflections.map(({ time, psi, psiError, amplitude }) => ({
-        cells: [time, psi, psiError, amplitude, directTime, frequency],
+      reflections.map(({ time, psi, psiError, amplitude, bias }) => ({
+        cells: [
+          time,
+          psi,
+          psiError,
+          amplitude,
+          directTime,
+          frequency,
+          bias?.psi ?? NaN,
+          bias?.psiError ?? NaN,
+        ],
       })),
+    ["psi_bias", "psi_bias_error"],
   );
 
-export const interfacesTable = (traces: readonly TraceLayers[]): Table =>
-  tableOf(traces, ["time", "q_above", "q_below", "time_error", "reflectivity"], ({ layers }) =>
-    (layers?.interfaces ?? []).map(({ time, qAbove, qBelow, timeError, reflectivity, resolved }) => ({
-      cells: [time, qAbove, qBelow, timeError, reflectivity],
-      status: resolved ? "ok" : "unresolved",
-    })),
+/** A trace that shows no interface has a row only if that count is unsure. */
+export function interfacesTable(traces: readonly TraceLayers[], count: LayerSettings["interfaces"]): Table {
+  const table = tableOf(
+    traces,
+    ["time", "q_above", "q_below", "time_error", "reflectivity"],
+    ({ layers }) => {
+      const rows = (layers?.interfaces ?? []).map(
+        ({ time, qAbove, qBelow, timeError, reflectivity, resolved }) => ({
+          cells: [time, qAbove, qBelow, timeError, reflectivity],
+          status: resolved ? "ok" : "unresolved",
+        }),
+      );
+      return rows.length === 0 && layers?.doubt ? [{ cells: [], status: "unresolved" }] : rows;
+    },
   );
+  const sure = count === "auto" ? "sure" : "given";
+  const verdicts = new Map(
+    traces.map(({ trace, layers }) => [trace, layers && (layers.doubt ? "unsure" : sure)]),
+  );
+  const values = Array.from(table.columns[0].values as Float64Array, (trace) => verdicts.get(trace) ?? "");
+  return { ...table, columns: [...table.columns, { name: "count", values }] };
+}
 
 /** The rows of each trace that have a time, and the times. */
 function rowsByTrace(
@@ -125,6 +156,9 @@ export function readPsi(table: Table): TraceReflections[] {
   const psiError = filledColumn(table, times, "psi_error", { unit: "s", min: 0 });
   const frequency = filledColumn(table, times, "frequency", { unit: "Hz", above: 0 });
   const amplitude = numberColumn(table, "amplitude", { optional: true, gaps: true });
+  const [bias, biasError] = ["psi_bias", "psi_bias_error"].map((name) =>
+    numberColumn(table, name, { unit: "s", optional: true, gaps: true }),
+  );
   const status = textColumn(table, "status");
   const faults = new Map(
     Array.from(numberColumn(table, "trace"), (trace, row) => [trace, status?.[row] || "too few reflectors"]),
@@ -138,6 +172,10 @@ export function readPsi(table: Table): TraceReflections[] {
       psi: psi[row],
       psiError: psiError[row],
       amplitude: amplitude?.[row] || 1,
+      bias:
+        bias && biasError && bias[row] && biasError[row] >= 0
+          ? { psi: bias[row], psiError: biasError[row] }
+          : undefined,
     }));
     return {
       trace,
@@ -149,10 +187,11 @@ export function readPsi(table: Table): TraceReflections[] {
   });
 }
 
-/** The resolved interfaces, by trace. */
+/** The resolved interfaces, by trace. Traces whose count is unsure are left out, unless `unsure` says to keep them. */
 export function readInterfaces(
   table: Table,
-  record?: TimeRecord,
+  { record, unsure }: { record?: TimeRecord; unsure?: boolean },
+  reporter: Reporter,
 ): Map<number, { time: number; reflectivity: number }[]> {
   // Traces that show no interface have no row.
   if (rowCount(table) === 0 && findColumn(table, "q_above")) return new Map();
@@ -167,10 +206,18 @@ export function readInterfaces(
     time: times[row],
     reflectivity: kjartanssonGamma(1 / below[row]) - kjartanssonGamma(1 / above[row]),
   });
+  const count = textColumn(table, "count");
+  const skipped = (own: readonly number[]): boolean => !unsure && count?.[own[0]] === "unsure";
+  const left = [...rows.values()].filter(skipped).length;
+  if (left > 0)
+    reporter.warn(
+      `${formatCount(left)} of the ${formatCount(rows.size)} traces in the table make no virtual reflections, as their count of interfaces is unsure. ` +
+        "seisq qreflections --unsure keeps them.",
+    );
   return new Map(
     [...rows].map(([trace, own]) => [
       trace,
-      own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf),
+      skipped(own) ? [] : own.filter((row) => !status?.[row] || status[row] === "ok").map(interfaceOf),
     ]),
   );
 }
