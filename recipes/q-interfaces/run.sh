@@ -2,27 +2,32 @@
 # The synthetic experiment of the Q-interface method: a box of low Q, whose top is on no velocity interface, with a body
 # of another velocity inside. It takes two or three minutes of CPU. README.md has the scores.
 #
-#   recipes/q-interfaces/run.sh [REFERENCE_FREQUENCY] [tuning|blind]
+#   recipes/q-interfaces/run.sh [REFERENCE_FREQUENCY] [paper|second|blind]
 #
 # The velocities hold at 25 Hz unless told otherwise. At the paper's 1000 Hz, dispersion makes the box 5% slower in the
 # band, so its top becomes a velocity interface after all.
 set -euo pipefail
 source "$(dirname "$0")/../prelude.sh"
 reference=${1:-25}
-name=${2:-tuning}
+name=${2:-paper}
 
 case $name in
-  tuning)
+  paper)
     peak=25 cell=5 left=300 right=1700 top=550 base=900 velocity=2450 shots=200:20:1800 receivers=0:10:2000 offsets=-200:20:200 samples=625
     earth=(--nx 401 --nz 291 --vp 1800 --qp 100 --layer vp=2000@250 --layer vp=2200@350 --layer vp=2450@450 --layer vp=2200@670
       --layer vp=2450@785 --layer vp=3000@900 --layer vp=3400@1090 --layer vp=3900@1300
       --box qp=20@300,1700,550,895 --box vp=2100@850,1150,670,780) ;;
-  blind)
+  second)
     peak=20 cell=6 left=600 right=2100 top=666 base=1110 velocity=2700 shots=240:24:2400 receivers=0:12:2640 offsets=-240:24:240 samples=720
     earth=(--nx 441 --nz 291 --vp 1900 --qp 80 --layer vp=2150@282 --layer vp=2400@408 --layer vp=2700@552 --layer vp=3000@798
       --layer vp=2650@960 --layer vp=3300@1110 --layer vp=3750@1320 --layer vp=4200@1560
       --box qp=25@600,2100,666,1104 --box vp=3120@1080,1440,798,954) ;;
-  *) echo "Usage: recipes/q-interfaces/run.sh [REFERENCE_FREQUENCY] [tuning|blind]" >&2; exit 2 ;;
+  blind)
+    peak=30 cell=4 left=400 right=1500 top=492 base=792 velocity=2300 shots=160:16:1648 receivers=0:8:1808 offsets=-160:16:160 samples=550
+    earth=(--nx 453 --nz 311 --vp 1700 --qp 120 --layer vp=1900@220 --layer vp=2100@304 --layer vp=2300@396 --layer vp=2550@600
+      --layer vp=2300@700 --layer vp=3000@792 --layer vp=3350@940 --layer vp=3800@1108
+      --box qp=18@400,1500,492,788 --box vp=2400@800,1056,600,696) ;;
+  *) echo "Usage: recipes/q-interfaces/run.sh [REFERENCE_FREQUENCY] [paper|second|blind]" >&2; exit 2 ;;
 esac
 
 echo "The modelled pulse against the exact constant-Q solution, after 100 to 700 m:"
@@ -63,4 +68,4 @@ cd "$root"
 echo "The strongest events in the upper and in the lower half of the image, and what lies off the box:"
 npx tsx "$recipe/score.ts" "$out/image.h5" $left $right $top $base $peak $velocity
 echo "The count of interfaces, on lines of primaries:"
-npx tsx test/methods/attenuation/interface-trials.ts "$name"
+npx tsx test/methods/attenuation/interface-trials.ts "$([[ $name == blind ]] && echo blind || echo tuning)"

@@ -5,7 +5,8 @@ import { fftSize, inverseRealFft } from "../../../src/signal/fft/fft.js";
 
 /**
  * Rickers that have each come through `layers` ([top time, Q], the first from time 0) up to their own time.
- * `events` are [time, amplitude]; `delay` moves them all without loss.
+ * `events` are [time, amplitude, jump in γ]. That jump, if given, adds (Δγ/2)·ln(if/reference) to the reflection coefficient.
+ * `delay` moves them all without loss.
  */
 export function attenuatedTrace({ dt, count, peak, reference = peak, phase = 0, layers, events, delay = 0 }) {
   const size = fftSize(2 * count);
@@ -25,9 +26,12 @@ export function attenuatedTrace({ dt, count, peak, reference = peak, phase = 0, 
         loss += losses[j] * durations[e][j];
         angle -= turns[j] * durations[e][j];
       }
-      const modulus = events[e][1] * ricker * Math.exp(-loss);
-      re[k] += modulus * Math.cos(angle);
-      im[k] += modulus * Math.sin(angle);
+      const [, amplitude, jump = 0] = events[e];
+      const [real, imaginary] = [amplitude + (jump / 2) * Math.log(f / reference), (jump * Math.PI) / 4].map(
+        (part) => part * ricker * Math.exp(-loss),
+      );
+      re[k] += real * Math.cos(angle) - imaginary * Math.sin(angle);
+      im[k] += real * Math.sin(angle) + imaginary * Math.cos(angle);
     }
   }
   return Float32Array.from(inverseRealFft({ re, im }).subarray(0, count));

@@ -4,88 +4,18 @@
  *
  *   npx tsx test/methods/attenuation/interface-trials.ts [tuning|blind] [LINES]
  */
-import { silent } from "../../../src/messages/reporter.js";
-import { measurePsi, regressTraces } from "../../../src/methods/attenuation/interfaces/stages.js";
-import { reflectionCase } from "./cases.js";
+import { countTrials, SETS } from "./interface-cases.js";
 
-/** `breaks` are counted in reflectors: 2.5 lies halfway between the third and the fourth. */
-const SETS = {
-  tuning: {
-    firstSeed: 1,
-    cases: {
-      "three interfaces": {
-        peak: 35,
-        dt: 0.002,
-        phase: -60,
-        q: [100, 30, 120, 40],
-        breaks: [2.5, 5, 8.5],
-        reflectors: 12,
-      },
-      "a layer of Q = 8": { peak: 25, dt: 0.004, q: [100, 8, 120], breaks: [2.5, 5] },
-      "two interfaces": { peak: 25, dt: 0.002, q: [100, 30, 120], breaks: [2.5, 5] },
-      "one Q": { peak: 25, dt: 0.004, q: [60], breaks: [] },
-    },
-  },
-  blind: {
-    firstSeed: 101,
-    cases: {
-      "three interfaces": {
-        peak: 28,
-        dt: 0.002,
-        phase: 35,
-        q: [90, 28, 140, 35],
-        breaks: [2, 5.4, 8.6],
-        reflectors: 12,
-      },
-      "a layer of Q = 8": {
-        peak: 32,
-        dt: 0.002,
-        phase: -25,
-        q: [80, 8, 100],
-        breaks: [3, 5.4],
-        reflectors: 10,
-      },
-      "two interfaces": {
-        peak: 20,
-        dt: 0.002,
-        phase: 20,
-        q: [120, 35, 100],
-        breaks: [3.4, 6],
-        reflectors: 10,
-      },
-      "one Q": { peak: 30, dt: 0.002, q: [75], breaks: [] },
-    },
-  },
-};
-
-const { firstSeed, cases } = SETS[(process.argv[2] ?? "tuning") as keyof typeof SETS];
-const lines = Number(process.argv[3] ?? 10);
-const PSI = { method: "joint", neighbours: 20, smoothing: "adaptive", threshold: 0.003 } as const;
-
+const { firstSeed, cases } = SETS[process.argv[2] ?? "tuning"];
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
 for (const [name, settings] of Object.entries(cases)) {
-  for (const [snr, count] of [
-    [20, lines],
+  for (const [snr, lines] of [
+    [20, Number(process.argv[3] ?? 10)],
     [Infinity, 1],
   ]) {
-    const verdicts: { right: boolean; unsure: boolean }[] = [];
-    for (let seed = firstSeed; seed < firstSeed + count; seed++) {
-      const measured = await measurePsi(
-        reflectionCase({ ...settings, traces: 41, seed }).stream(snr, seed),
-        PSI,
-        silent,
-      );
-      const layering = { referenceFrequency: settings.peak, interfaces: "auto", onReflector: 0.5 } as const;
-      for (const { layers } of regressTraces(measured, layering, name, silent))
-        verdicts.push({
-          right: layers?.interfaces.length === settings.breaks.length,
-          unsure: !layers || !!layers.doubt,
-        });
-    }
-    const share = (test: (verdict: (typeof verdicts)[number]) => boolean): string =>
-      `${((100 * verdicts.filter(test).length) / verdicts.length).toFixed(1)}%`;
+    const { right, unsure, wrongButSure } = await countTrials(settings, snr, firstSeed, lines);
     console.log(
-      `  ${name}, ${snr < Infinity ? `${snr} dB` : "no noise"}: right ${share(({ right }) => right)}, unsure ${share(({ unsure }) => unsure)}, ` +
-        `wrong but sure ${share(({ right, unsure }) => !right && !unsure)}`,
+      `  ${name}, ${snr < Infinity ? `${snr} dB` : "no noise"}: right ${percent(right)}, unsure ${percent(unsure)}, wrong but sure ${percent(wrongButSure)}`,
     );
   }
 }

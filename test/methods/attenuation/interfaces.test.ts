@@ -1,9 +1,11 @@
 import { expect, it } from "vitest";
 import { median } from "../../../src/math/statistics.js";
 import { silent } from "../../../src/messages/reporter.js";
+import { smoothAlongReflectors } from "../../../src/methods/attenuation/interfaces/lateral.js";
 import { findLayers } from "../../../src/methods/attenuation/interfaces/layers.js";
 import { measurePsi, regressTraces } from "../../../src/methods/attenuation/interfaces/stages.js";
-import { reflectionCase, streamOf, withNoise } from "./cases.js";
+import { interfacesTable, readInterfaces } from "../../../src/methods/attenuation/interfaces/tables.js";
+import { attenuatedTrace, reflectionCase, streamOf, withNoise } from "./cases.js";
 
 const PSI = { method: "joint", neighbours: 20, smoothing: "adaptive", threshold: 0.003 } as const;
 const LAYERS = { referenceFrequency: 25, interfaces: "auto", onReflector: 0.5 } as const;
@@ -40,11 +42,12 @@ it.each([
   { name: "one Q throughout", ...BOX, q: [60], breaks: [] },
 ])("$name: the count is found, and each interface within 4 ms", async (settings) => {
   const { stream, truth } = reflectionCase({ ...settings, traces: 1 });
-  const [found] = await interfacesOf(
-    stream(),
-    {},
-    { referenceFrequency: settings.reference ?? settings.peak },
-  );
+  const measured = await measurePsi(stream(), PSI, silent);
+  const { interfaces: found, doubt } = findLayers(measured[0], {
+    ...LAYERS,
+    referenceFrequency: settings.reference ?? settings.peak,
+  });
+  expect(doubt).toBeUndefined();
   expect(found).toHaveLength(truth[0].length);
   found.forEach(({ time, qAbove, reflectivity }, k) => {
     expect(Math.abs(time - truth[0][k])).toBeLessThan(0.004);
@@ -101,4 +104,101 @@ it("one spoilt reflection makes no false interfaces", () => {
     amplitude: 1,
   }));
   expect(findLayers({ trace: 1, directTime: 0, frequency: 25, reflections }, LAYERS).interfaces).toEqual([]);
+});
+
+it.each([
+  [25, 0.06],
+  [25, -0.15],
+  [1000, 0.1],
+])(
+  "at %d Hz, with R = %d at the base, the reflections of the Q contrasts themselves move neither interface",
+  async (reference, base) => {
+    const jump = (Math.atan(1 / 20) - Math.atan(1 / 100)) / Math.PI;
+    const plain = [0.26, 0.38, 0.5, 0.74, 0.87, 1.14, 1.28, 1.42].map((time, k) => [
+      time,
+      k % 3 ? 0.08 : -0.07,
+    ]);
+    const trace = attenuatedTrace({
+      dt: 0.004,
+      count: 420,
+      peak: 25,
+      reference,
+      layers: [
+        [0, 100],
+        [0.62, 20],
+        [1, 100],
+      ],
+      events: [[0.1, 1], ...plain, [0.62, 0, jump], [1, base, -jump]],
+    });
+    const [found] = await interfacesOf(streamOf([trace], 0.004), {}, { referenceFrequency: reference });
+    expect(found).toHaveLength(2);
+    expect(Math.abs(found[0].time - 0.62)).toBeLessThan(0.004);
+    expect(Math.abs(found[1].time - 1)).toBeLessThan(0.004);
+    expect(Math.abs(found[0].qBelow / 20 - 1)).toBeLessThan(0.02);
+  },
+);
+
+it("fringes that all the reflectors below an edge share make no false interface, and the edge stays", () => {
+  const times = [0.16, 0.26, 0.36, 0.54, 0.64, 0.74, 0.86, 0.98];
+  const traces = Array.from({ length: 90 }, (_, i) => {
+    const reflections = times.map((time, k) => {
+      const inside = Math.max(0, i - 30);
+      const cover = inside ? 1 + 0.35 * Math.sin(inside * (0.5 + 0.01 * k)) : 0;
+      const anomaly = 0.0127 * Math.max(0, Math.min(time, 0.74) - 0.44);
+      return { time, psi: 0.0032 * time + cover * anomaly, psiError: 5e-5, amplitude: 1 };
+    });
+    return { trace: i + 1, directTime: 0, frequency: 25, reflections };
+  });
+  const warnings = [];
+  const reporter = { ...silent, warn: (text) => warnings.push(text) };
+  const smoothed = smoothAlongReflectors(
+    traces,
+    traces.map((_, i) => [i, 0]),
+    PSI,
+    "case",
+    reporter,
+  );
+  expect(warnings).toEqual([expect.stringMatching(/swings to and fro.*--smoothing fixed/)]);
+  const found = smoothed.map((each) => findLayers(each, LAYERS).interfaces.map(({ time }) => time));
+  expect(found.slice(0, 31).flat()).toEqual([]);
+  for (const pair of found.slice(33)) {
+    expect(pair).toHaveLength(2);
+    expect(Math.max(Math.abs(pair[0] - 0.44), Math.abs(pair[1] - 0.74))).toBeLessThan(0.008);
+  }
+});
+
+it("below a layer of Q = 8 a stack finds what one trace loses in the noise, and without it the count is marked unsure", async () => {
+  const { stream, truth } = reflectionCase({ ...BOX, q: [100, 8, 120], traces: 31, seed: 2 });
+  const tableWith = async (neighbours) => {
+    const warnings = [];
+    const reporter = { ...silent, warn: (text) => warnings.push(text) };
+    const layered = regressTraces(
+      await measurePsi(stream(20), { ...PSI, neighbours }, silent),
+      LAYERS,
+      "case",
+      reporter,
+    );
+    return { layered, table: interfacesTable(layered, "auto"), warnings };
+  };
+  const stacked = await tableWith(20);
+  const bases = stacked.layered.filter(
+    ({ layers }, i) =>
+      layers.interfaces.length === 2 && Math.abs(layers.interfaces[1].time - truth[i][1]) < 0.04,
+  );
+  expect(bases.length).toBeGreaterThan(0.9 * 31);
+
+  const { layered, table, warnings } = await tableWith(0);
+  const wrong = layered.filter(({ layers }) => layers.interfaces.length !== 2);
+  expect(wrong.length).toBeGreaterThan(20);
+  expect(wrong.filter(({ layers }) => !layers.doubt).length).toBeLessThanOrEqual(1);
+  expect(warnings).toEqual([expect.stringMatching(/cannot tell how many Q interfaces.*fade into the noise/)]);
+  const [traces, counts] = [table.columns[0].values, table.columns.at(-1).values];
+  expect([...counts]).toEqual(
+    Array.from(traces, (trace) => (layered[trace - 1].layers.doubt ? "unsure" : "sure")),
+  );
+  expect(new Set(traces).size).toBe(31);
+  const [sure, all] = [false, true].map(
+    (unsure) => [...readInterfaces(table, { unsure }, silent).values()].flat().length,
+  );
+  expect(sure).toBeLessThan(all / 2);
 });

@@ -104,21 +104,35 @@ function reflectorsAtBreaks(
 const strangeness = ({ bias }: Reflection, frequency: number): number =>
   bias && 2 * Math.PI * frequency * Math.abs(bias.psi) > 0.1 ? (bias.psi / bias.psiError) ** 2 : 0;
 
-/** The reflection coefficient that is assumed in the prior of a bias. The traces give it only relative to the direct arrival. */
-const USUAL_COEFFICIENT = 0.1;
+/** Until the interfaces are known, a bias that is measured beyond doubt counts as an error, lest it bend the regression. */
+function withBiasAsError(reflection: Reflection, frequency: number): Reflection {
+  const { bias, psiError } = reflection;
+  const clear = bias && Math.abs(bias.psi) > Math.max(5 * bias.psiError, 0.03 / (2 * Math.PI * frequency));
+  return clear ? { ...reflection, psiError: Math.hypot(psiError, bias.psi) } : reflection;
+}
 
 /**
- * A reflection on a Q interface has its Ψ biased by about Δγ/(2R·ωd). This is its posterior, with that as the prior's deviation.
- * Left in, the bias tilts the layer above, and moves that layer's top by a third of a period.
+ * The prior of a bias. The traces give a reflection coefficient only relative to the direct arrival, so its size is assumed, and
+ * the bias that follows has this relative deviation. Its sign is that of the amplitude, except on some geophones.
+ */
+const [USUAL_COEFFICIENT, BIAS_DEVIATION, REVERSED] = [0.1, 0.4, 0.1];
+
+/**
+ * A reflection on a jump in γ has its Ψ biased by −0.9·Δγ/(2R·ωd). Left in, that tilts the layer above, and moves its top by a
+ * third of a period. This removes the posterior mean: the measured bias where that is precise, and else mostly the prior's.
  */
 function unbiased(reflection: Reflection, jump: number, frequency: number): Reflection {
-  const { psi, psiError, bias } = reflection;
+  const { psi, psiError, amplitude, bias } = reflection;
   if (!bias) return reflection;
-  const prior = jump / (2 * USUAL_COEFFICIENT * 2 * Math.PI * frequency);
-  const share = prior ** 2 / (prior ** 2 + bias.psiError ** 2);
+  const expected = (-0.9 * jump * Math.sign(amplitude)) / (2 * USUAL_COEFFICIENT * 2 * Math.PI * frequency);
+  const variance = (BIAS_DEVIATION * expected) ** 2 + bias.psiError ** 2;
+  if (!(variance > 0)) return reflection;
+  const oddsReversed = (REVERSED / (1 - REVERSED)) * Math.exp((-2 * bias.psi * expected) / variance);
+  const prior = expected * (2 / (1 + oddsReversed) - 1);
+  const share = 1 - bias.psiError ** 2 / variance;
   return {
     ...reflection,
-    psi: psi - share * bias.psi,
+    psi: psi - prior - share * (bias.psi - prior),
     psiError: Math.sqrt(psiError ** 2 + share * bias.psiError ** 2),
   };
 }
@@ -141,7 +155,7 @@ export function findLayers(
   });
   const regress = (chosen: readonly Reflection[], segments: number | "auto"): SegmentedFit | undefined =>
     fitSegments(pointsOf(chosen), { ...model, segments, maxSegments: 10, candidates: 4 * chosen.length });
-  let used = reflections;
+  let used: readonly Reflection[] = reflections.map((each) => withBiasAsError(each, frequency));
   let fit = used.length >= 3 ? regress(used, wanted) : undefined;
   if (!fit) return undefined;
 
@@ -167,7 +181,7 @@ export function findLayers(
   while (wanted === "auto" && slight(fit)) fit = regress(used, fit.slopes.length - 1) as SegmentedFit;
   const simpler = wanted === "auto" && fit.breaks.length > 0 ? regress(used, fit.breaks.length) : undefined;
   // If the deepest reflection was left out, it may as well lie below another interface.
-  const cut = used.at(-1) !== reflections.at(-1) ? "more" : undefined;
+  const cut = used.at(-1)?.time !== reflections.at(-1)?.time ? "more" : undefined;
   const doubt =
     wanted === "auto"
       ? (doubtOf(fit, simpler, pointsOf(used), frequency, !model.throughOrigin) ?? cut)
@@ -183,7 +197,7 @@ export function findLayers(
   const points = pointsOf(
     used.map((each) => {
       const k = held.indexOf(each.time - directTime);
-      return k < 0 ? each : unbiased(each, slopes[k + 1] - slopes[k], frequency);
+      return k < 0 ? each : unbiased(reflections[reflectors.indexOf(each.time - directTime)], slopes[k + 1] - slopes[k], frequency);
     }),
   );
   const refit = fitHolding(points, fit, held, model);
