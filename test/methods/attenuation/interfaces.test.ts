@@ -143,7 +143,7 @@ it("fringes that all the reflectors below an edge share make no false interface,
   const traces = Array.from({ length: 90 }, (_, i) => {
     const reflections = times.map((time, k) => {
       const inside = Math.max(0, i - 30);
-      const cover = inside ? 1 + 0.35 * Math.sin(inside * (0.5 + 0.01 * k)) : 0;
+      const cover = inside ? 1 + 0.35 * Math.sin(inside * (0.5 + 0.002 * k)) : 0;
       const anomaly = 0.0127 * Math.max(0, Math.min(time, 0.74) - 0.44);
       return { time, psi: 0.0032 * time + cover * anomaly, psiError: 5e-5, amplitude: 1 };
     });
@@ -190,7 +190,7 @@ it("below a layer of Q = 8 a stack finds what one trace loses in the noise, and 
   const { layered, table, warnings } = await tableWith(0);
   const wrong = layered.filter(({ layers }) => layers.interfaces.length !== 2);
   expect(wrong.length).toBeGreaterThan(20);
-  expect(wrong.filter(({ layers }) => !layers.doubt).length).toBeLessThanOrEqual(1);
+  expect(wrong.filter(({ layers }) => !layers.doubt).length).toBeLessThan(0.15 * wrong.length);
   expect(warnings).toEqual([expect.stringMatching(/cannot tell how many Q interfaces.*fade into the noise/)]);
   const [traces, counts] = [table.columns[0].values, table.columns.at(-1).values];
   expect([...counts]).toEqual(

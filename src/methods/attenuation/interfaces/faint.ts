@@ -146,13 +146,15 @@ function stackBelow(
   );
   if (!direct) return new Map();
 
-  // What lies below the last clear reflector of clean data is coherent, and a stack does not lower it.
+  // What lies between the reflectors of clean data is coherent, and a stack does not lower it. This is judged at the dominant
+  // frequency, where faint events have little left.
+  const noiseAt = (period: number): number =>
+    median(members.slice(0, LEAST_FOLD).map(({ samples }) => bandEnvelope(samples, period).noise));
+  const flat = stackOf(members, flattened);
+  const lowered = bandEnvelope(flat, direct.period).noise * Math.sqrt(members.length) < 2 * noiseAt(direct.period);
+  if (!lowered) return new Map();
   const period = STRETCHES[1] * direct.period;
-  const noise = median(
-    members.slice(0, LEAST_FOLD).map(({ samples }) => bandEnvelope(samples, period).noise),
-  );
-  const plain = bandEnvelope(stackOf(members, flattened), period);
-  if (!(plain.noise * Math.sqrt(members.length) < 2 * noise)) return new Map();
+  const [plain, noise] = [bandEnvelope(flat, period), noiseAt(period)];
   const faint = scanMoveouts(members, direct, datumPlace, threshold);
   if (!faint.some(({ place }) => plain.values[Math.round(place)] < 4 * DETECTION * noise)) return new Map();
 
