@@ -196,7 +196,7 @@ it("below a layer of Q = 8 a stack finds what one trace loses in the noise, and 
   expect([...counts]).toEqual(
     Array.from(traces, (trace) => (layered[trace - 1].layers.doubt ? "unsure" : "sure")),
   );
-  expect(new Set(traces).size).toBe(31);
+  expect(layered.filter(({ trace, layers }) => layers.doubt && !traces.includes(trace))).toEqual([]);
   const [sure, all] = [false, true].map(
     (unsure) => [...readInterfaces(table, { unsure }, silent).values()].flat().length,
   );
