@@ -151,7 +151,8 @@ function stackBelow(
   const noiseAt = (period: number): number =>
     median(members.slice(0, LEAST_FOLD).map(({ samples }) => bandEnvelope(samples, period).noise));
   const flat = stackOf(members, flattened);
-  const lowered = bandEnvelope(flat, direct.period).noise * Math.sqrt(members.length) < 2 * noiseAt(direct.period);
+  const lowered =
+    bandEnvelope(flat, direct.period).noise * Math.sqrt(members.length) < 2 * noiseAt(direct.period);
   if (!lowered) return new Map();
   const period = STRETCHES[1] * direct.period;
   const [plain, noise] = [bandEnvelope(flat, period), noiseAt(period)];

@@ -104,7 +104,7 @@ function reflectorsAtBreaks(
 const strangeness = ({ bias }: Reflection, frequency: number): number =>
   bias && 2 * Math.PI * frequency * Math.abs(bias.psi) > 0.1 ? (bias.psi / bias.psiError) ** 2 : 0;
 
-/** Until the interfaces are known, a bias that is measured beyond doubt counts as an error, lest it bend the regression. */
+/** The reflection with its bias counted as an error, if that is measured beyond doubt. */
 function withBiasAsError(reflection: Reflection, frequency: number): Reflection {
   const { bias, psiError } = reflection;
   const clear = bias && Math.abs(bias.psi) > Math.max(5 * bias.psiError, 0.03 / (2 * Math.PI * frequency));
@@ -137,10 +137,10 @@ function unbiased(reflection: Reflection, jump: number, frequency: number): Refl
   };
 }
 
-/** Gives undefined if the reflectors are too few. */
-export function findLayers(
+function regressLayers(
   { reflections, directTime, frequency }: TraceReflections,
   settings: LayerSettings,
+  weighted: readonly Reflection[],
 ): Layers | undefined {
   const floor = settings.psiError ?? 5e-4 / frequency;
   const wanted = settings.interfaces === "auto" ? "auto" : settings.interfaces + 1;
@@ -155,7 +155,7 @@ export function findLayers(
   });
   const regress = (chosen: readonly Reflection[], segments: number | "auto"): SegmentedFit | undefined =>
     fitSegments(pointsOf(chosen), { ...model, segments, maxSegments: 10, candidates: 4 * chosen.length });
-  let used: readonly Reflection[] = reflections.map((each) => withBiasAsError(each, frequency));
+  let used = weighted;
   let fit = used.length >= 3 ? regress(used, wanted) : undefined;
   if (!fit) return undefined;
 
@@ -197,7 +197,13 @@ export function findLayers(
   const points = pointsOf(
     used.map((each) => {
       const k = held.indexOf(each.time - directTime);
-      return k < 0 ? each : unbiased(reflections[reflectors.indexOf(each.time - directTime)], slopes[k + 1] - slopes[k], frequency);
+      return k < 0
+        ? each
+        : unbiased(
+            reflections[reflectors.indexOf(each.time - directTime)],
+            slopes[k + 1] - slopes[k],
+            frequency,
+          );
     }),
   );
   const refit = fitHolding(points, fit, held, model);
@@ -223,4 +229,15 @@ export function findLayers(
     };
   });
   return { fit, interfaces, doubt };
+}
+
+/** Gives undefined if the reflectors are too few. */
+export function findLayers(trace: TraceReflections, settings: LayerSettings): Layers | undefined {
+  const plain = regressLayers(trace, settings, trace.reflections);
+  const weighted = trace.reflections.map((each) => withBiasAsError(each, trace.frequency));
+  if (!plain || weighted.every((each, k) => each === trace.reflections[k])) return plain;
+  // On precise data a biased Ψ makes bends of its own. They are dropped if the other reflections surely need fewer.
+  const simpler = regressLayers(trace, settings, weighted);
+  const fewer = simpler && simpler.interfaces.length < plain.interfaces.length;
+  return fewer && !simpler.doubt && simpler.interfaces.every(({ resolved }) => resolved) ? simpler : plain;
 }
