@@ -1,4 +1,4 @@
-"""200 MB through one tool, from Python and from the shell, in turns. It needs the package and seisq on the path."""
+"""200 MB through one tool, from Python and from the shell, in turns. It needs the package and the command."""
 
 import os
 import resource
