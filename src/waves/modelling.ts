@@ -17,7 +17,7 @@ export interface Modelling {
 }
 
 /** An earth of more nodes than this is worth copying once, so that each thread need not have a copy. */
-const MAX_UNSHARED_NODES = 2 ** 22;
+const MAX_UNSHARED_NODES = 2 ** 19;
 
 /** The same earth. A large one is moved to memory that the threads share, and its own arrays can then be dropped. */
 export function inSharedMemory(earth: Earth): Earth {

@@ -19,17 +19,19 @@ import {
   type Jacobian,
   type Parameter,
 } from "./run/sensitivity.js";
+import { sharedMediumOf } from "./run/shared-medium.js";
 import { runWithSnapshots, type Snapshot } from "./run/snapshots.js";
 import { checkHeapSize } from "./run/thread-heap.js";
 import { boxOf, cutToBox, earthInBox, padFromBox, planInBox, type ShotBox } from "./scheme/aperture.js";
 import { cellCount } from "./scheme/domain.js";
-import { differenceScale, mediumOf, mediumWords } from "./scheme/medium.js";
+import { differenceScale, mediumWords } from "./scheme/medium.js";
 import type { WavePlan } from "./scheme/plan.js";
 import { checkShot } from "./scheme/points.js";
 import { BlowUpError, checkTrialRock } from "./scheme/stability.js";
 import { sourceSeries } from "./scheme/time-transform.js";
 
 export { followFront } from "./run/schedule.js";
+export { fillMedium } from "./run/shared-medium.js";
 export { surveyCost } from "./run/cost.js";
 export { checkHeapSize, type Parameter };
 
@@ -134,7 +136,7 @@ function parametersIn({ grid }: WavePlan, perturbation: Perturbation): Parameter
 function gridSolver(plan: WavePlan, earth: Earth, machine: Machine, pmlEarth: Earth): Solver {
   checkMemory(plan, 0, machine.memory);
   checkHeapSize(machine.compiler, heapWords(plan, 0));
-  const model = discretise(plan, mediumOf(plan, earth, pmlEarth));
+  const model = discretise(plan, sharedMediumOf(plan, earth, pmlEarth, machine));
   const jacobians: Partial<Record<Parameter, Jacobian>> = {};
   const jacobianFor = (parameter: Parameter): Jacobian =>
     (jacobians[parameter] ??= jacobianOf(model, earth, parameter));

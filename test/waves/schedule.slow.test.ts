@@ -215,3 +215,18 @@ describe("the generated C", () => {
     expect(relativeError(result, stateAfter(model, bestCompiler, 10))).toBeLessThan(1e-5);
   });
 });
+
+const space = workspace();
+
+it("a large shot has the same bits when a second thread helps with its coefficients", () => {
+  space.run(`seisq earth --nx 1100 --nz 500 --dx 10 --vp 2000 --set 'vp=vp+z/4+300*sin(x/90)' --set 'vs=vp/2*(z>100+x/50)' \\
+      --set 'rho=1500+vp/4' --set 'qp=40+x/100' --qs 30 -o large.h5
+    seisq survey --x 0:50:10900 --z 40 -o large-receivers.csv
+    seisq survey --x 9000 --z 300 -o large-shot.csv
+    for threads in 1 2; do
+      seisq model --earth large.h5 --sources large-shot.csv --receivers large-receivers.csv --ricker 8 --dt 0.004 --nt 150 \\
+        --reference-frequency 8 --free-surface --space-order 4 --quiet --threads $threads -o large-$threads.su
+    done`);
+  const [one, two] = [1, 2].map((threads) => readFileSync(space.path(`large-${threads}.su`)));
+  expect(two.equals(one)).toBe(true);
+});

@@ -12,6 +12,7 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   radon: async () => (await import("../../src/processing/gathers/demultiple.js")).demultipleTask,
   fk: async () => (await import("../../src/processing/gathers/fk.js")).fkTask,
   model: async () => (await import("../../src/waves/modelling.js")).modelShot,
+  "fill-medium": async () => (await import("../../src/waves/solver.js")).fillMedium,
   "follow-front": async () => (await import("../../src/waves/solver.js")).followFront,
   "shot-appraisal": async () => (await import("../../src/methods/fwi/shot-tasks.js")).shotAppraisal,
   "shot-gradient": async () => (await import("../../src/methods/fwi/shot-tasks.js")).shotGradient,

@@ -16,7 +16,7 @@ import {
 import { C11, C33, I11, I33, materialReader, MODULI, MODULI_OF, moduliOf } from "../physics/material.js";
 import { stepped } from "../physics/relaxation.js";
 import { closureOf, type Closure } from "./closure.js";
-import { cellCount, is3d, isInside, nearestNode } from "./domain.js";
+import { cellCount, is3d, isInside, nearestNode, type Domain } from "./domain.js";
 import type { WavePlan } from "./plan.js";
 import { slipsOf, type Slip } from "./sea-floor.js";
 import {
@@ -122,20 +122,49 @@ interface Workings extends Pick<Medium, "coefficients" | "shear" | "surface" | "
   readonly density: Float32Array;
 }
 
+type Storage = new (bytes: number) => ArrayBufferLike;
+
+/** With room for `kept` rows. */
+export interface MediumArrays extends Pick<Medium, "coefficients" | "shear"> {
+  readonly kept: number;
+}
+
+export function mediumArrays(plan: WavePlan, kept: number, storage: Storage = ArrayBuffer): MediumArrays {
+  const { lines, columns } = plan.domain;
+  const newArray = (): Float32Array => new Float32Array(new storage(4 * kept * lines * columns));
+  const coefficients = Object.fromEntries(coefficientNames(plan).map((name) => [name, newArray()]));
+  const shear = Object.fromEntries(
+    nodalShears(plan).map(({ stiffness }) => [stiffness, { stiffness: newArray(), attenuation: newArray() }]),
+  );
+  return { kept, coefficients, shear };
+}
+
+export function speedsOf({ rows, lines, columns }: Domain, storage: Storage = ArrayBuffer): Speeds {
+  const [x, y, z] = [rows, lines, columns].map((count) => new Float64Array(new storage(8 * count)));
+  return { x, y, z };
+}
+
 /** The PML repeats the edges of `pmlEarth`. `kept` is the count of rows to keep. */
 export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth, kept = keptRows(plan)): Medium {
+  const medium = emptyMedium(plan, earth, pmlEarth, mediumArrays(plan, kept), speedsOf(plan.domain));
+  if (kept === plan.domain.rows) for (let row = 0; row < kept; row++) medium.rowAt(row);
+  return medium;
+}
+
+/** A medium that computes each row when it is asked for. */
+export function emptyMedium(
+  plan: WavePlan,
+  earth: Earth,
+  pmlEarth: Earth,
+  { kept, coefficients, shear }: MediumArrays,
+  speeds: Speeds,
+): Medium {
   const { domain } = plan;
   const { rows, lines, columns } = domain;
   const equation = EQUATIONS[plan.equation];
   const surface = surfaceOf(plan.surface, plan.grid, domain);
   const closure = closureOf(plan, pmlEarth, surface);
   const rowWords = lines * columns;
-  const newArray = (): Float32Array => new Float32Array(kept * rowWords);
-  const coefficients = Object.fromEntries(coefficientNames(plan).map((name) => [name, newArray()]));
-  const shear = Object.fromEntries(
-    nodalShears(plan).map(({ stiffness }) => [stiffness, { stiffness: newArray(), attenuation: newArray() }]),
-  );
-  const speeds = { x: new Float64Array(rows), y: new Float64Array(lines), z: new Float64Array(columns) };
   const density = new Float32Array(ROWS_IN_USE * rowWords);
   const workings = { plan, coefficients, shear, speeds, surface, closure, density };
   const mirrors = Array.from({ length: rows }, (_, row) =>
@@ -168,7 +197,6 @@ export function mediumOf(plan: WavePlan, earth: Earth, pmlEarth: Earth, kept = k
     averaged[row % kept] = row;
     return startOf(row);
   }
-  if (kept === rows) for (let row = 0; row < rows; row++) rowAt(row);
   function allSpeeds(): Speeds {
     for (let row = 0; row < rows; row++) if (speeds.x[row] === 0) nodesAt(row);
     return speeds;
