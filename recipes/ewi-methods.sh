@@ -2,24 +2,28 @@
 #
 # It inverts DATA from start.h5 by each method, scores every sweep against true.h5, prints the shares of the start's error
 # that are left (also in NAME-errors.csv), and draws NAME-vp.png, NAME-q.png and NAME-errors.png.
+# METHODS chooses among sequential, joint and fwi; plain-sequential, plain-joint and plain-fwi take the paper's updates.
 
 compare_methods() {
-  local name=$1 method
+  local name=$1 method update methods=(${METHODS:-sequential joint fwi}) results=()
   shift
   echo method,sweep,misfit,vp_error_left,inverse_q_error_left > "$name-errors.csv"
-  for method in sequential joint fwi; do
-    seisq ewi "$@" --earth start.h5 --truth true.h5 --method $method --quiet -o "$name-$method.h5"
-    seisq profile "$name-$method.h5" --history | awk -F, -v method=$method '
+  for method in "${methods[@]}"; do
+    [[ $method == plain-* ]] && update=plain || update=newton
+    results+=("$name-$method.h5")
+    seisq ewi "$@" --earth start.h5 --truth true.h5 --method "${method#plain-}" --update $update --quiet -o "$name-$method.h5"
+    seisq profile "$name-$method.h5" --history | awk -F, -v method="$method" '
       NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
       { printf "%s,%d,%.3g,%.4f,%.4f\n", method, $1, $at["misfit"], $at["vp_error_left"], $at["inverse_q_error_left"] }' >> "$name-errors.csv"
   done
 
-  printf '\n%s: error left in vp and in 1/Q\nsweep%16s%16s%16s\n' "$name" sequential joint fwi
-  awk -F, 'NR > 1 { row[$2] = row[$2] sprintf("%9.3f%7.3f", $4, $5); last = $2 }
+  printf '\n%s: error left in vp and in 1/Q\nsweep%s\n' "$name" "$(printf '%18s' "${methods[@]}")"
+  awk -F, 'NR > 1 { row[$2] = row[$2] sprintf("%11.3f%7.3f", $4, $5); last = $2 }
     END { for (sweep = 0; sweep <= last; sweep++) printf "%5d%s\n", sweep, row[sweep] }' "$name-errors.csv"
 
-  local results=("$name-sequential.h5" "$name-joint.h5" "$name-fwi.h5") titles="Sequential EWI,Joint EWI,FWI"
-  seisq plot true.h5 start.h5 "${results[@]}" --fields vp --titles "True,Start,$titles" -o "$name-vp.png"
-  seisq plot true.h5 "${results[@]}" --fields 1/qp --titles "True,$titles" -o "$name-q.png"
+  local titles
+  titles=$(IFS=,; echo "${methods[*]}")
+  seisq plot true.h5 start.h5 "${results[@]}" --fields vp --titles "true,start,$titles" -o "$name-vp.png"
+  seisq plot true.h5 "${results[@]}" --fields 1/qp --titles "true,$titles" -o "$name-q.png"
   seisq plot "$name-errors.csv" --x sweep --y vp_error_left,inverse_q_error_left --by method -o "$name-errors.png"
 }

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Song and Alkhalifah's Marmousi test: 23 shots, 3 to 10 Hz, and the three Q-compensated least-squares images.
-# CELL (metres), STEP (hertz) and SWEEPS set its size; the paper's are 25, 0.5 and 50.
+# CELL (metres), STEP (hertz) and SWEEPS set its size, and SMOOTH (metres) its start; the paper's are 25, 0.5, 50 and 350.
+# IMAGES=no leaves the images out.
 set -euo pipefail
 source "$(dirname "$0")/../prelude.sh"
 source "$recipe/../ewi-methods.sh"
@@ -10,7 +11,7 @@ cell=${CELL:-30}
 # A low-Q body in the middle of the section, under the faults. The start knows the water, and nothing of the body.
 seisq earth "$1" --fields vp --resample "$cell" |
   seisq earth --qp 100 --set 'qp=hypot((x - 4800)/1500, (z - 1000)/350) < 1 ? 20 : 100' --reference-frequency 6 -o true.h5
-seisq earth true.h5 --where 'z > 30' --smooth 300 --smooth-fields 1/vp | seisq earth --qp 100 -o start.h5
+seisq earth true.h5 --where 'z > 30' --smooth "${SMOOTH:-300}" --smooth-fields 1/vp | seisq earth --qp 100 -o start.h5
 
 seisq survey --x 200:400:9000 --z "$cell" -o sources.csv
 seisq survey --x "0:$cell:9180" --z "$cell" -o receivers.csv
@@ -19,6 +20,7 @@ seisq helmholtz "${survey[@]}" --frequencies "3:${STEP:-1}:10" -o data.h5
 
 settings=(--iterations "${SWEEPS:-10}" --fixed 'z <= 30')
 compare_methods marmousi data.h5 "${settings[@]}"
+[[ ${IMAGES:-yes} != no ]] || exit 0
 
 # The images: from the start; from the velocity found with Q held at 100; and from the velocity and Q found together.
 # Each velocity is smoothed a little, so that it sends back no reflections of its own.

@@ -6,18 +6,27 @@
 import type { Receiver } from "../data/survey.js";
 import { attenuationSlope } from "./medium.js";
 import type { Block } from "./multifrontal/solver.js";
-import { crossWeight, SERIES, sumSeries } from "./operator.js";
+import { crossWeight, SERIES, sumSeries, type Coefficients } from "./operator.js";
 import type { Wavefields } from "./wavefields.js";
 
 /** A change is in ln v, in 1/Q or in ln ρ. Density must not change at sources, at receivers or on the earth's edge. */
 export type Parameter = "velocity" | "attenuation" | "density";
 
+/** Conjugate gradients ask for the same slopes at every iteration. */
+const knownSlopes = {
+  velocity: new WeakMap<Coefficients, Float64Array>(),
+  attenuation: new WeakMap<Coefficients, Float64Array>(),
+};
+
 /** The change in the matrix's diagonal for a unit change of velocity or attenuation at the same node: interleaved. */
-function diagonalSlope(
+export function diagonalSlope(
   { coefficients, medium }: Wavefields,
   parameter: "velocity" | "attenuation",
 ): Float64Array {
+  const known = knownSlopes[parameter].get(coefficients);
+  if (known) return known;
   const slope = sumSeries(SERIES.massSlope, coefficients.wavenumbers);
+  knownSlopes[parameter].set(coefficients, slope);
   const slopeOf = attenuationSlope(medium, coefficients.frequency);
   for (let i = 0; i < slope.length; i += 2) {
     const { re, im } = parameter === "velocity" ? { re: -2, im: 0 } : slopeOf(medium.attenuation[i / 2]);
@@ -56,11 +65,11 @@ export function scatteringPotential(
   parameter: Parameter,
   change: ArrayLike<number>,
 ): Float32Array {
-  if (parameter !== "density")
-    return waves.toMap(
-      map,
-      diagonalSlope(waves, parameter).map((slope, i) => -slope * change[i >> 1]),
-    );
+  if (parameter !== "density") {
+    const potential = diagonalSlope(waves, parameter).slice();
+    for (let i = 0; i < potential.length; i++) potential[i] *= -change[i >> 1];
+    return waves.toMap(map, potential);
+  }
   const diagonal = new Float64Array(change.length);
   forDensityLinks(
     waves,

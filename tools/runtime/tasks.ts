@@ -27,6 +27,8 @@ export const TASKS: Readonly<Record<string, () => Promise<Task<any, any, any>>>>
   "helmholtz-modes": async () => (await import("../../src/methods/ewi/modes-task.js")).modesTask,
   "helmholtz-reconstruction": async () =>
     (await import("../../src/methods/ewi/reconstruction.js")).reconstructionTask,
+  "helmholtz-penalty-step": async () =>
+    (await import("../../src/methods/ewi/penalty-step.js")).penaltyStepTask,
   "helmholtz-appraisal": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).appraisalTask,
   "helmholtz-gradient": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).gradientTask,
   "helmholtz-hessian": async () => (await import("../../src/methods/ewi/misfit-tasks.js")).hessianTask,

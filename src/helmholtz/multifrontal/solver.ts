@@ -4,6 +4,7 @@ import { LINE_WORDS, type Heap } from "../../kernel/heap.js";
 import { Program } from "../../kernel/program.js";
 import { sumOf } from "../../math/statistics.js";
 import { DataError } from "../../messages/errors.js";
+import { WIDEST_LANES } from "../mesh.js";
 import { dissect, dissectionSize, MATRIX_WORDS } from "./dissection.js";
 import { addFieldKernels } from "./field-kernels.js";
 import { addFrontKernels } from "./front-kernels.js";
@@ -53,7 +54,7 @@ export function solverBytes(nx: number, nz: number, lanes: number): number {
       words.work +
       2 * words.plane +
       words.matrix +
-      (BLOCKS + 1) * words.block +
+      (BLOCKS + WIDEST_LANES / lanes) * words.block +
       MAPS * words.map +
       32 * LINE_WORDS)
   );
@@ -67,6 +68,8 @@ export class Solver {
   /** For the caller to fill before `factorise`: see LINKS. Links that leave the grid must stay zero. */
   readonly matrix: Float32Array;
   readonly blocks: readonly Block[];
+  /** Room for the fields of a whole job, however narrow the vectors. It begins with the first of `blocks`. */
+  readonly jobBlocks: readonly Block[];
   /** Interleaved complex numbers, one for each node, for `scale` and `correlate`. */
   readonly maps: readonly Float32Array[];
   private readonly heap: Heap;
@@ -102,6 +105,7 @@ export class Solver {
     // The spare node that pads the fronts is an equation of its own.
     this.floats[this.heap.addressOf(this.matrix) + this.matrix.length] = 1;
     this.blocks = Array.from({ length: BLOCKS }, block);
+    this.jobBlocks = [this.blocks[0], ...Array.from({ length: WIDEST_LANES / lanes - 1 }, block)];
     this.maps = Array.from({ length: MAPS }, () => heap.view(heap.allocate(words.map), words.map));
     const program = new Program(lanes);
     addFrontKernels(program);
@@ -211,7 +215,7 @@ export class Solver {
     matrix.set(exact);
     this.shifted = true;
     // The failed factor may have left infinities at the spare node.
-    for (const block of [...this.blocks, this.at.correction])
+    for (const block of [...this.blocks, ...this.jobBlocks, this.at.correction])
       floats.fill(0, block + 2 * lanes * nodes, block + 2 * lanes * (nodes + 1));
   }
 }

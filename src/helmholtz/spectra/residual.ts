@@ -75,6 +75,28 @@ export function plainResidual(
 }
 
 /**
+ * |observed − modelled|² / (|observed|² + |modelled|²), as a mean over the receivers, so that weak far offsets count as
+ * much as near ones. It is 0 for a perfect fit, 1 at a quarter of a cycle, and up to 2 at half of one.
+ */
+export function mismatchOf(shot: ShotSpectrum, predicted: Float64Array, sourceKnown: boolean): number {
+  const { observed } = shot;
+  const modelled = sourceKnown ? predicted : multiplied(predicted, bestFactor(predicted, observed));
+  let [sum, count] = [0, 0];
+  for (let i = 0; i < modelled.length; i += 2) {
+    const energy = observed[i] ** 2 + observed[i + 1] ** 2 + modelled[i] ** 2 + modelled[i + 1] ** 2;
+    if (energy === 0) continue;
+    sum += ((observed[i] - modelled[i]) ** 2 + (observed[i + 1] - modelled[i + 1]) ** 2) / energy;
+    count++;
+  }
+  return sum / count || 0;
+}
+
+export interface PenalisedResidual extends Residual {
+  /** Takes from a change in the data, in place, what the source and the missing receivers would absorb. */
+  readonly absorb: (change: ModalVector) => void;
+}
+
+/**
  * With the source, and the values at missing receivers, that minimise the penalty objective rᴴ(H + penalty)⁻¹r (as in
  * Fang, Wang and Herrmann's source estimation for wavefield reconstruction). The values are in the form `ModalVector`.
  */
@@ -84,7 +106,7 @@ export function penalisedResidual(
   predicted: Float64Array,
   sourceKnown: boolean,
   penalty: number,
-): Residual {
+): PenalisedResidual {
   const plain = plainResidual(shot, predicted, sourceKnown);
   const residual = toModal(modes, plain.values);
   const unit = (receiver: number): Float64Array =>
@@ -98,17 +120,23 @@ export function penalisedResidual(
     unknowns.map((b, column) => (column <= row ? inner(modes, a, b) : 0)),
   );
   const factor = unknowns.length > 0 && plain.weight > 0 ? cholesky(normal) : undefined;
-  if (!factor) return { values: residual, weight: plain.weight };
-  const amounts = choleskySolve(
-    factor,
-    weighted.map((a) => inner(modes, a, residual)),
-  );
-  unknowns.forEach((vector, i) => addScaled(residual, -amounts[i], vector));
+  /** Takes from the vector what the unknowns explain, and gives their amounts. */
+  function absorb(vector: ModalVector): ArrayLike<number> {
+    if (!factor) return [0, 0];
+    const amounts = choleskySolve(
+      factor,
+      weighted.map((a) => inner(modes, a, vector)),
+    );
+    unknowns.forEach((unknown, i) => addScaled(vector, -amounts[i], unknown));
+    return amounts;
+  }
+  if (!factor) return { values: residual, weight: plain.weight, absorb };
+  const amounts = absorb(residual);
   const { values, weight } = perUnitSource(
     residual,
     sourceKnown ? complex(1) : complex(1 + amounts[0], amounts[1]),
   );
-  return { values, weight: weight * plain.weight };
+  return { values, weight: weight * plain.weight, absorb };
 }
 
 /** The lowest penalty is about the paper's α², and suits clean data. At the highest, an update fits a fifth of what it could. */

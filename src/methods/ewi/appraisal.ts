@@ -10,7 +10,7 @@ import type { Executor } from "../../parallel/executor.js";
 import { resultsOf, stacked } from "./frequency-update.js";
 import { appraisalTask } from "./misfit-tasks.js";
 import type { ReceiverModes } from "./modes-task.js";
-import type { Problem } from "./sweep.js";
+import type { Problem } from "./strategy.js";
 
 export interface Appraisal {
   /** The share of the data's energy that is left, as a mean over the frequencies. */

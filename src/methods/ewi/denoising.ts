@@ -21,7 +21,7 @@ const SHARES = { crosstalk: 1, attenuationNoise: 3, velocityNoise: 0.6 };
  * How nearly the imaginary part is the real one shifted by a quarter of a cycle: about 0 where waves cross the earth from
  * all sides, and 0.6 where they come from one. Reflections cannot tell a change in 1/Q from such a shifted change in velocity.
  */
-function oneSidedness({ re, im }: RequestedChange, nz: number): number {
+export function oneSidedness({ re, im }: Pick<RequestedChange, "re" | "im">, nz: number): number {
   let [across, down, count] = [0, 0, 0];
   for (let i = 0; i + nz + 1 < re.length; i++) {
     const roughness =
@@ -57,16 +57,22 @@ export class Denoiser {
     this.samples = { crosstalk, attenuationNoise, velocityNoise };
   }
 
+  /** A second pass meets the same noise as the first, so its samples have to add to the first's with the same signs. */
+  startPass(): void {
+    this.sign = 1;
+  }
+
   /** `crosstalk` scales the real part, for a method whose later steps undo much of it. */
   addSamples(
-    change: RequestedChange,
+    change: RequestedChange & { readonly velocityNoise?: Float64Array },
     updated: { velocity: boolean; attenuation: boolean },
     crosstalk = 1,
   ): void {
     const share = noiseShare(change.penalty);
     // Whatever signal is left in the reversed sums cancels between frequencies.
     this.sign = -this.sign;
-    if (updated.velocity) addScaled(this.samples.velocityNoise, (this.sign * share) / 2, change.noise);
+    if (updated.velocity)
+      addScaled(this.samples.velocityNoise, (this.sign * share) / 2, change.velocityNoise ?? change.noise);
     if (!updated.attenuation) return;
     addScaled(this.samples.attenuationNoise, this.sign * share, change.noise);
     addScaled(this.samples.crosstalk, crosstalk * (1 - share / 2), change.re);
@@ -92,11 +98,10 @@ export class Denoiser {
     );
   }
 
-  /** Denoises a change in ln v. Clean data leave it almost as it is. */
-  velocityChange(change: Float64Array): Float64Array {
-    return denoiseTotalVariation(change, this.shape, this.flatteningWeight("velocityNoise"), {
-      iterations: 50,
-    });
+  /** Denoises a change in ln v, for the noise in the data and for `ripples` of that height besides. */
+  velocityChange(change: Float64Array, ripples = 0): Float64Array {
+    const weight = this.flatteningWeight("velocityNoise") + ripples * this.wavelength;
+    return denoiseTotalVariation(change, this.shape, weight, { iterations: 50 });
   }
 
   /** About the weight at which denoising would remove this sample. */

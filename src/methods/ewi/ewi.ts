@@ -16,7 +16,9 @@ import { formatNumber } from "../../messages/words.js";
 import { appraise, type Appraisal } from "./appraisal.js";
 import { resultsOf } from "./frequency-update.js";
 import { modesTask, type ReceiverModes } from "./modes-task.js";
-import { sweep, type Problem, type SweepResult } from "./sweep.js";
+import { extrapolated, leastPenaltyAfter, leastPenaltyAtFirst, type Course } from "./course.js";
+import { isNewtonEwi, type Problem } from "./strategy.js";
+import { sweep, type SweepResult } from "./sweep.js";
 import { invertedFields } from "./unknowns.js";
 
 /** The receivers' modes cost as much as several sweeps, so they are renewed only when their relative error exceeds this. */
@@ -26,7 +28,7 @@ const MAX_MISFIT = 0.5;
 /** Below this the data are fitted to 1% in amplitude, the operator's own accuracy, and a rise says nothing. */
 const NEGLIGIBLE_MISFIT = 1e-4;
 
-interface State extends SweepResult {
+interface State extends SweepResult, Partial<Course> {
   /** The earth for which the receivers' modes were found. */
   readonly modesOf: Medium;
   readonly appraisal: Appraisal;
@@ -102,12 +104,28 @@ export async function invertSpectra(
       checkUnitSource(problem, first.state.appraisal);
       return first;
     },
-    async advance(state, _, report) {
+    async advance(state, done, report) {
       const modesOf = state.staleness > MAX_STALENESS ? state.medium : state.modesOf;
-      return iterateOf(
-        await sweep(problem, state, await receiverModesOf(modesOf), executor, report),
+      const {
+        previous,
+        misfits = [state.appraisal.misfit],
+        leastPenalty = leastPenaltyAtFirst(strategy),
+      } = state;
+      const medium = previous ? extrapolated(problem, previous, state, done) : state.medium;
+      const from = { medium, penalties: state.penalties, leastPenalty };
+      const next = await iterateOf(
+        await sweep(problem, from, await receiverModesOf(modesOf), executor, report),
         modesOf,
       );
+      if (!isNewtonEwi(strategy)) return next;
+      const { misfit } = next.figures;
+      const course: Course = {
+        // The first sweep's change is no guide to later ones, and nor is one that raised the misfit.
+        previous: done > 0 && misfit < state.appraisal.misfit ? state.medium : undefined,
+        misfits: [...misfits, misfit],
+        leastPenalty: leastPenaltyAfter([...misfits, misfit], leastPenalty),
+      };
+      return { ...next, state: { ...next.state, ...course } };
     },
     earth({ medium, appraisal: { coverage, fit } }, history) {
       const { qLaw, referenceFrequency } = medium;

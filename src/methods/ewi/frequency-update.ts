@@ -101,13 +101,14 @@ async function hessianProduct(
  * Conventional FWI: a truncated Gauss-Newton step in one parameter, by conjugate gradients, preconditioned by the
  * illumination from both the sources and the receivers, and shortened by the residual's share of noise. The
  * `RequestedChange` is the preconditioned gradient at the step's length, for the choice of the denoising weights.
+ * Without `receiverIllumination` it is the paper's FWI: steepest descent, to the least misfit along the gradient.
  */
 export async function newtonStep(
   executor: Executor,
   update: FrequencyUpdate,
   jobs: readonly ShotWithModes[][],
   parameter: Parameter,
-  receiverIllumination: Float32Array,
+  receiverIllumination?: Float32Array,
 ): Promise<RequestedChange & { change: Float64Array }> {
   const parameters: Parameter[] = parameter === "attenuation" ? [parameter, "velocity"] : [parameter];
   const results = await resultsOf(executor.map(gradientTask, { ...update, parameters }, jobs));
@@ -115,20 +116,23 @@ export async function newtonStep(
     stacked(results.map(({ directions }) => directions[i])),
   );
   const divide = divider(
-    sensitivityOf(
-      stacked(results.map(({ illumination }) => illumination)),
-      receiverIllumination,
-      update.medium.velocity,
-    ),
+    receiverIllumination
+      ? sensitivityOf(
+          stacked(results.map(({ illumination }) => illumination)),
+          receiverIllumination,
+          update.medium.velocity,
+        )
+      : new Float64Array(descent.length).fill(1),
     update.free,
   );
+  const [iterations, relaxation] = receiverIllumination ? [update.innerIterations, UNDER_RELAXATION] : [1, 1];
 
   let state = startConjugateGradients(descent, divide);
   const first = state.direction;
-  for (let done = 1; done <= update.innerIterations && state.energy > 0; done++) {
+  for (let done = 1; done <= iterations && state.energy > 0; done++) {
     const product = await hessianProduct(
       executor,
-      { ...update, parameter, withProduct: done < update.innerIterations },
+      { ...update, parameter, withProduct: done < iterations },
       jobs,
       state.direction,
     );
@@ -138,7 +142,7 @@ export async function newtonStep(
     Math.max(0, 1 - sumOf(results.map(({ noise }) => noise)) / sumOf(results.map(({ misfit }) => misfit))) ||
     0;
   const change = new Float64Array(descent.length);
-  addScaled(change, UNDER_RELAXATION * signal, state.x);
+  addScaled(change, relaxation * signal, state.x);
   const length = Math.sqrt(dot(change, change) / dot(first, first)) || 0;
   return {
     change,

@@ -15,7 +15,7 @@ import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
 import type { Executor } from "../../parallel/executor.js";
 import { mergeSpreads } from "./modes-task.js";
-import type { Problem, Strategy } from "./sweep.js";
+import type { Problem, Strategy } from "./strategy.js";
 import { UNKNOWN_FIELDS, unknownsOf, type Constraints } from "./unknowns.js";
 
 interface InversionRequest extends Omit<Strategy, "parameters">, Omit<Constraints, "parameters"> {
@@ -80,7 +80,7 @@ export async function poseProblem(
   executor: Executor,
   reporter: Reporter,
 ): Promise<Problem> {
-  const { method, innerIterations, penalty, totalVariation } = request;
+  const { method, plain, innerIterations, penalty, totalVariation } = request;
   const setting = settingOf(earth, request.settings, reporter);
   checkMemory(earth.name, setting.mesh, executor.memory);
   const spectra = await spectraIn(data, setting, request, reporter);
@@ -93,7 +93,8 @@ export async function poseProblem(
     setting,
     spectra,
     unknowns,
-    strategy: { method, parameters, innerIterations, penalty, totalVariation },
+    // Checkpoints hold a hash of the strategy, and older ones have no `plain`.
+    strategy: { method, parameters, innerIterations, penalty, totalVariation, ...(plain && { plain }) },
   };
 }
 

@@ -4,6 +4,7 @@
  */
 import type { Medium } from "../../helmholtz/medium.js";
 import type { Mesh } from "../../helmholtz/mesh.js";
+import type { Block } from "../../helmholtz/multifrontal/solver.js";
 import { SERIES, sumSeries } from "../../helmholtz/operator.js";
 import {
   dampedInverse,
@@ -17,9 +18,10 @@ import {
   alternatingWeights,
   penalisedResidual,
   withoutMissing,
+  type Residual,
   type ShotSpectrum,
 } from "../../helmholtz/spectra/residual.js";
-import { wavefieldsOn } from "../../helmholtz/wavefields.js";
+import { wavefieldsOn, type Wavefields } from "../../helmholtz/wavefields.js";
 import { addScaled, dot } from "../../math/vectors.js";
 import type { Task } from "../../parallel/executor.js";
 
@@ -75,6 +77,41 @@ function innerIterations(
   return { values: valuesOf(modes, sum).map((value) => value / modes.largest), expected };
 }
 
+/**
+ * Turns one block's `field` into the reconstructed one, and leaves δf in the solver's second block. `mask` is a map of
+ * where sources may be added. Outdated modes can underestimate the field at the receivers: `errors` says by how much,
+ * and `steps` shortens δf, so as not to overshoot.
+ */
+export function reconstructField(
+  waves: Wavefields,
+  field: Block,
+  mask: Float32Array,
+  shots: readonly (ShotWithModes & Residual)[],
+  penalty: number,
+  iterations: number,
+): { steps: number[]; errors: number[] } {
+  const { solver } = waves;
+  const [, added, scattered] = solver.blocks;
+  const duals = shots.map(({ modes, values, receivers }) => ({
+    receivers,
+    ...innerIterations(modes, values, penalty, iterations),
+  }));
+  waves.backPropagate(scattered, added, duals);
+  solver.scale(added, mask, scattered, true);
+  solver.solve(scattered, added);
+  const ratios = duals.map(({ receivers, values, expected }, lane) =>
+    expected > 0 ? dot(values, waves.record(scattered, lane, receivers)) / expected : 1,
+  );
+  const steps = ratios.map((ratio) => 1 / Math.max(1, ratio));
+  solver.add(
+    field,
+    scattered,
+    steps.map((step) => step / (1 + penalty / COHERENT_PENALTY)),
+  );
+  return { steps, errors: ratios.map((ratio) => Math.abs(ratio - 1)) };
+}
+
+/** The paper's update. */
 export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[], Reconstruction> = {
   name: "helmholtz-reconstruction",
   prepare:
@@ -82,7 +119,7 @@ export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[],
     (shots) => {
       const waves = wavefieldsOn(update.mesh, compiler).factorise(update.medium, update.frequency);
       const { solver } = waves;
-      const [field, added, scattered] = solver.blocks;
+      const [field, added] = solver.blocks;
       const [mask, overlap, alternating, power] = solver.maps.map((map) => map.fill(0));
       waves.toMap(mask, update.free);
       // The penalty comes from all the job's shots, so that it does not depend on the width of a vector.
@@ -113,24 +150,15 @@ export const reconstructionTask: Task<FrequencyUpdate, readonly ShotWithModes[],
               added,
               block.map(({ source }) => source),
             );
-          const duals = block.map(({ modes, values, receivers }) => ({
-            receivers,
-            ...innerIterations(modes, values, penalty, update.innerIterations),
-          }));
-          waves.backPropagate(scattered, added, duals);
-          solver.scale(added, mask, scattered, true);
-          solver.solve(scattered, added);
-          // Outdated modes can underestimate the field at the receivers. The step is then shortened, so as not to overshoot.
-          const steps = duals.map(({ receivers, values, expected }, lane) => {
-            const ratio = expected > 0 ? dot(values, waves.record(scattered, lane, receivers)) / expected : 1;
-            staleness += Math.abs(ratio - 1) / shots.length;
-            return 1 / Math.max(1, ratio);
-          });
-          solver.add(
+          const { steps, errors } = reconstructField(
+            waves,
             field,
-            scattered,
-            steps.map((step) => step / (1 + penalty / COHERENT_PENALTY)),
+            mask,
+            block,
+            penalty,
+            update.innerIterations,
           );
+          for (const error of errors) staleness += error / shots.length;
           const weights = block.map(({ weight }, lane) => weight * steps[lane]);
           solver.correlate(overlap, field, added, true, weights);
           solver.correlate(alternating, field, added, true, alternatingWeights(weights));

@@ -6,7 +6,7 @@ import { DataError, UsageError } from "../../../src/messages/errors.js";
 import { toDigits } from "../../../src/messages/words.js";
 import { invertSpectra } from "../../../src/methods/ewi/ewi.js";
 import { poseProblem, scoreAgainst } from "../../../src/methods/ewi/problem.js";
-import { METHODS } from "../../../src/methods/ewi/sweep.js";
+import { METHODS } from "../../../src/methods/ewi/strategy.js";
 import { BOUND_FACTOR } from "../../../src/methods/ewi/unknowns.js";
 import { inputFile, outputFile } from "../../declaration/files.js";
 import {
@@ -66,6 +66,11 @@ export const ewi = defineTool({
         METHODS,
         { default: "sequential" },
       ),
+      update: choice(
+        "newton takes Gauss-Newton steps; plain takes the paper's: a division by the illumination, or with --method fwi steepest descent",
+        ["newton", "plain"],
+        { default: "newton" },
+      ),
       for: choices(
         "the unknowns: vp alone keeps Q fixed, and rho absorbs the amplitudes that elastic effects cause",
         ["vp", "qp", "rho"],
@@ -73,7 +78,7 @@ export const ewi = defineTool({
       ),
       acoustic: toggle("ignore loss: drop the earth's qp, and invert for vp"),
       innerIterations: integer(
-        "wavefield reconstructions at each frequency of a sweep; with --method fwi, conjugate-gradient steps",
+        "conjugate-gradient steps in each update; with --update plain, wavefield reconstructions",
         { default: 2, min: 1, max: 100 },
       ),
     }),
@@ -156,6 +161,7 @@ export const ewi = defineTool({
     const request = {
       ...options,
       frequencies,
+      plain: options.update === "plain" || undefined,
       settings,
       stations: { sources, receivers },
       fields: options.for ?? (acoustic ? (["vp"] as const) : UNKNOWNS),

@@ -43,6 +43,14 @@ describe("Gaussian anomalies in velocity and Q", () => {
     expect(last.misfit_left).toBeLessThan(1e-3);
   });
 
+  it("are found by the paper's updates too, and more slowly by its FWI than by ours", () => {
+    const errorOf = (options) => invert("clean.h5", `${options} --iterations 2`).at(-1).vp_error_left;
+    expect(errorOf("--update plain")).toBeLessThan(0.3);
+    const descent = errorOf("--method fwi --update plain");
+    expect(descent).toBeLessThan(0.9);
+    expect(descent).toBeGreaterThan(errorOf("--method fwi"));
+  });
+
   it("at 10 dB raise the penalty, and both errors fall, where the clean data's weights diverge", () => {
     run(`seisq helmholtz ${SURVEY} --frequencies 3:1:6 --snr 10 --threads 1 -o noisy.h5`);
     const last = invert("noisy.h5", "").at(-1);
@@ -75,6 +83,22 @@ describe("Gaussian anomalies in velocity and Q", () => {
       expect.stringMatching(/at 25 Hz the data have .* as good as none. Their band is/),
     ]);
   });
+});
+
+it("from the surface, Gauss-Newton steps find thin layers and a lossy body sooner than the paper's update", () => {
+  run(`seisq earth --nx 81 --nz 31 --dx 50 --vp 2000 --set 'vp=vp+z' --qp 100 -o smooth.h5
+    seisq earth smooth.h5 --set 'vp=vp*(1+0.06*sin((z+80*sin(x/500))/50))' --gaussian 1/qp+=0.04@2000,450,200 -o layers.h5
+    seisq survey --x 150:330:3850 --z 50 -o line-s.csv
+    seisq survey --x 0:50:4000 --z 50 -o line-r.csv
+    seisq helmholtz --earth layers.h5 --sources line-s.csv --receivers line-r.csv --frequencies 3:1.5:7.5 --threads 1 -o line.h5`);
+  const [newton, plain] = ["newton", "plain"].map((update) => {
+    run(
+      `seisq ewi line.h5 --earth smooth.h5 --truth layers.h5 --update ${update} --iterations 4 --threads 1 --quiet -o out.h5`,
+    );
+    return historyOf("out.h5").at(-1);
+  });
+  expect(newton.vp_error_left).toBeLessThan(0.8 * plain.vp_error_left);
+  expect(newton.inverse_q_error_left).toBeLessThan(0.8 * plain.inverse_q_error_left);
 });
 
 it("a CSV in another unit gives the same earth once its source is estimated, and that source is the unit", () => {
