@@ -47,6 +47,6 @@ export function leastPenaltyAfter(misfits: readonly number[], before: number): n
   return latest > STALL.ofLast * last ? STALLED_PENALTY : before;
 }
 
-/** Density is made an unknown for elastic data, so a stall is then expected. */
+/** Density is added to the unknowns for elastic data, so a stall is then expected. */
 export const leastPenaltyAtFirst = ({ parameters }: Strategy): number =>
-  parameters.includes("density") ? STALLED_PENALTY : MIN_PENALTY;
+  parameters.includes("density") && parameters.length > 1 ? STALLED_PENALTY : MIN_PENALTY;

@@ -11,6 +11,7 @@ import {
   likeliestPenalty,
   MIN_PENALTY,
   mismatchOf,
+  noiseShare,
   penalisedResidual,
   withoutMissing,
   type PenalisedResidual,
@@ -236,12 +237,16 @@ export const penaltyStepTask: Task<Update, Job, PenaltyStep> = {
         const length = Math.sqrt(dot(changes[i], changes[i]) / dot(directions[i], directions[i])) || 0;
         return times(factor * length, scaling.precondition(gradient(), parameter));
       }
+      // A penalty that a stall has raised is no sign of noise, and denoising for it would wipe out the layers.
+      const white = noiseShare(noisePenalty) / noiseShare(penalty);
       return {
         changes,
         re: sample("attenuation", -1 / 2, () => velocityDescent),
         im: sample("attenuation", -1, () => attenuationDescent),
-        noise: sample("attenuation", 1, () => imageOf(waves, alternating, "attenuation")),
-        velocityNoise: sample("velocity", 2, () => imageOf(waves, alternating, "velocity")),
+        noise: sample("attenuation", (1 - noiseShare(noisePenalty) / 2) * Math.sqrt(white), () =>
+          imageOf(waves, alternating, "attenuation"),
+        ),
+        velocityNoise: sample("velocity", 2 * white, () => imageOf(waves, alternating, "velocity")),
         penalty,
         objective,
         mismatch,
