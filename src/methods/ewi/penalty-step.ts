@@ -25,6 +25,9 @@ import type { RequestedChange } from "./frequency-update.js";
 import { reconstructField, type ShotWithModes } from "./reconstruction.js";
 import { stepScaling, type StepScaling } from "./step-scaling.js";
 
+/** While the misfit stalls, velocity and density would go on to fit converted waves, so they take this much of their step. */
+const STALLED_SHARE = 0.25;
+
 interface Update {
   readonly mesh: Mesh;
   readonly medium: Medium;
@@ -228,7 +231,11 @@ export const penaltyStepTask: Task<Update, Job, PenaltyStep> = {
         ? imageOf(waves, sums, "attenuation")
         : [];
       const { step, first } = solveStep(waves, update, blocks, penalty, scaling);
-      const [changes, directions] = [times(share, step), first].map((vector) => partsOf(vector, update));
+      const stalled = penalty > noisePenalty;
+      const changes = partsOf(step, update).map((part, i) =>
+        times(stalled && parameters[i] !== "attenuation" ? STALLED_SHARE * share : share, part),
+      );
+      const directions = partsOf(first, update);
 
       /** What a gradient would have changed this parameter by, or nothing if it is no unknown. */
       function sample(parameter: Parameter, factor: number, gradient: () => ArrayLike<number>): Float64Array {
