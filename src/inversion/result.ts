@@ -1,7 +1,25 @@
 /** The layout that every inversion on a grid gives its result, and that `report` reads. */
 import type { Axis } from "../data/axis.js";
 import { countsOf, type Attachment, type Earth } from "../data/earth.js";
+import type { Point } from "../data/survey.js";
 import type { History } from "./iterate.js";
+
+/** How much of one shot or gather a result explains. Energies are sums of squares, so phase counts. */
+export interface GatherFit {
+  /** Its `fldr` or `cdp`. */
+  readonly number: number;
+  readonly energy: number;
+  readonly residualEnergy: number;
+}
+
+export function gatherFit(number: number, observed: Float32Array, modelled: Float32Array): GatherFit {
+  let [energy, residualEnergy] = [0, 0];
+  for (let i = 0; i < observed.length; i++) {
+    energy += observed[i] ** 2;
+    residualEnergy += (observed[i] - modelled[i]) ** 2;
+  }
+  return { number, energy, residualEnergy };
+}
 
 /** One shot's data beside what the result predicts: rows × columns values each. */
 export interface Fit {
@@ -12,6 +30,37 @@ export interface Fit {
   readonly time?: Axis;
   /** The offset of each column, if they are picked times. */
   readonly offsets?: Float32Array;
+  /** The number of that shot or gather, and the fit to every one. */
+  readonly number?: number;
+  readonly gathers?: readonly GatherFit[];
+  /** Whether the observed traces were shifted in time towards the modelled ones. `gathers` never counts that. */
+  readonly warped?: boolean;
+  /** In radians, if the values are the amplitudes of complex data. */
+  readonly phases?: Readonly<Record<"observed" | "modelled", Float32Array>>;
+}
+
+export const series = (values: ArrayLike<number>): Attachment => ({
+  shape: [values.length],
+  values: Float64Array.from(values),
+});
+
+/** What a result from picks holds of each, in the order of its fit, and the ground that no ray went above. */
+export function pickAttachments(
+  picks: readonly { readonly source: Point }[],
+  errors: ArrayLike<number>,
+  outliers: readonly boolean[],
+  surface?: readonly Point[],
+): Record<string, Attachment> {
+  return {
+    "fit/error": series(errors),
+    "fit/outlier": series(outliers.map(Number)),
+    "fit/source_x": series(picks.map(({ source }) => source.x)),
+    "fit/source_z": series(picks.map(({ source }) => source.z)),
+    ...(surface && {
+      "surface/x": series(surface.map(({ x }) => x)),
+      "surface/z": series(surface.map(({ z }) => z)),
+    }),
+  };
 }
 
 interface Outcome {
@@ -30,9 +79,7 @@ export function inversionRecord(
   fit?: Fit,
 ): Pick<Earth, "attachments" | "attributes"> {
   const attachments: Record<string, Attachment> = {};
-  for (const [name, series] of Object.entries(history)) {
-    attachments[`history/${name}`] = { shape: [series.length], values: Float64Array.from(series) };
-  }
+  for (const [name, values] of Object.entries(history)) attachments[`history/${name}`] = series(values);
   for (const name of changed) {
     const values = start.fields[name];
     if (values) attachments[`start/${name}`] = { shape: countsOf(start.grid), values };
@@ -42,8 +89,20 @@ export function inversionRecord(
     attachments["fit/observed"] = { shape, values: fit.observed };
     attachments["fit/modelled"] = { shape, values: fit.modelled };
     if (fit.offsets) attachments["fit/offset"] = { shape: [fit.offsets.length], values: fit.offsets };
+    for (const [name, values] of Object.entries(fit.phases ?? {}))
+      attachments[`fit/${name}_phase`] = { shape, values };
   }
-  return { attachments, attributes: fit?.time ? { fit_dt: fit.time.step, fit_t0: fit.time.first } : {} };
+  if (fit?.gathers) {
+    attachments["gathers/number"] = series(fit.gathers.map(({ number }) => number));
+    attachments["gathers/energy"] = series(fit.gathers.map(({ energy }) => energy));
+    attachments["gathers/residual_energy"] = series(fit.gathers.map(({ residualEnergy }) => residualEnergy));
+  }
+  const attributes = {
+    ...(fit?.time && { fit_dt: fit.time.step, fit_t0: fit.time.first }),
+    ...(fit?.number !== undefined && { fit_gather: fit.number }),
+    ...(fit?.warped && { fit_warped: 1 }),
+  };
+  return { attachments, attributes };
 }
 
 /** The start's own history and fit, if it was itself a result, are dropped: they belong to another run. */
@@ -63,6 +122,8 @@ export function withProvenance(
     command: run.command,
     inputs: inputs.join("\n"),
     warnings: run.warnings.join("\n"),
+    // Results without this mark lack what was said before a run was interrupted.
+    warnings_span_resume: 1,
   };
   return { ...result, attributes };
 }

@@ -204,7 +204,7 @@ export function logEarth(logs: readonly WellLog[], first = logs[0]): Earth {
 }
 
 /** Whether a section's attachment has a row for each log. */
-export const isByLog = (path: string): boolean => path === "cdp" || path.startsWith("start/");
+export const isByLog = (path: string): boolean => /^(cdp$|start\/|gathers\/)/.test(path);
 
 /** One section from its parts. What is not given log by log is taken from the last. */
 export function joinLogEarths(parts: readonly Earth[]): Earth {

@@ -9,6 +9,8 @@ export interface Figure {
   /** In pixels. By default both follow the panels. */
   readonly width?: number;
   readonly height?: number;
+  /** For a phone: colour bars go below their panels, panels are lower, and every row has its own legend. */
+  readonly narrow?: boolean;
 }
 
 export interface Panel {
@@ -34,6 +36,8 @@ export interface PanelAxis extends Quantity {
   readonly log?: boolean;
   /** For y: values grow downward, as depth and time do. */
   readonly downward?: boolean;
+  /** Ticks show minus their value: elevation on an axis of depth. */
+  readonly negated?: boolean;
   /** Ticks only at whole numbers, for iterations and traces. */
   readonly whole?: boolean;
   /** Ticks show the value of the nearest of these places in place of their own: a header on traces in file order. */

@@ -32,12 +32,14 @@ interface PlacedLegend {
   readonly width: number;
 }
 
-interface Layout {
+export interface Layout {
   readonly width: number;
   readonly height: number;
   readonly rows: readonly {
     readonly panels: readonly PlacedPanel[];
     readonly legends: readonly PlacedLegend[];
+    /** Where the next row begins. */
+    readonly bottom: number;
   }[];
   readonly notesTop: number;
 }
@@ -47,7 +49,9 @@ export const NOTE_LINE = 17;
 export const BAR_ROOM = 88;
 const TITLE_ROOM = 34;
 const HEADING_ROOM = 26;
-const X_AXIS_ROOM = 48;
+export const X_AXIS_ROOM = 48;
+const BAR_BELOW_ROOM = 58;
+const NARROW_HEIGHT = 340;
 const BETWEEN = 24;
 const MIN_PANEL_PIXELS = 30;
 
@@ -55,7 +59,7 @@ const scaleOf = (panel?: Panel): ColourScale | undefined =>
   panel?.marks.findLast((mark) => mark.kind === "image")?.scale;
 
 /** Splits a list wherever an item does not belong with the run so far. */
-function runsOf<T>(items: readonly T[], belongs: (item: T, run: readonly T[]) => boolean): T[][] {
+export function runsOf<T>(items: readonly T[], belongs: (item: T, run: readonly T[]) => boolean): T[][] {
   const runs: T[][] = [];
   for (const item of items) {
     if (runs.length > 0 && belongs(item, runs[runs.length - 1])) runs[runs.length - 1].push(item);
@@ -140,12 +144,12 @@ export function layOut(figure: Figure): Layout {
   const tickTexts = rows.flat().flatMap((cell) => (cell.labelsY ? yTicks(cell, 500).ticks : []));
   const gutter = Math.ceil(Math.max(16, ...tickTexts.map((tick) => textWidth(tick.text)))) + 32;
   const before = (cell: Cell, i: number): number => (cell.labelsY ? gutter + (i > 0 ? MARGIN : 0) : BETWEEN);
-  const after = (cell: Cell): number => (cell.bar ? BAR_ROOM : 0);
+  const after = (cell: Cell): number => (cell.bar && !figure.narrow ? BAR_ROOM : 0);
   // The last label of an x axis may stand out beyond its panel.
   const spare = (cells: Cell[]): number =>
     cells.reduce(
       (sum, cell, i) => sum + before(cell, i) + after(cell),
-      2 * MARGIN + (cells[cells.length - 1].bar ? 0 : 12),
+      2 * MARGIN + (after(cells[cells.length - 1]) ? 0 : 12),
     );
   const longest = Math.max(0, ...rows.map((cells) => cells.length));
   const natural = rows
@@ -161,7 +165,12 @@ export function layOut(figure: Figure): Layout {
     ...tall.map((cell) => Math.max(MIN_MODEL_SIDE, Math.floor(MAX_MODEL_HEIGHT / aspect(cell)))),
   );
   const widths = rows.map((cells, r) => (hasSection(cells) ? narrowest : available[r]));
-  const heights = rows.map((cells, r) => naturalHeight(cells, widths[r], rows.length));
+  const heights = rows.map((cells, r) => {
+    const height = naturalHeight(cells, widths[r], rows.length);
+    return figure.narrow && !cells.some(({ panel }) => panel.trueScale)
+      ? Math.min(height, NARROW_HEIGHT)
+      : height;
+  });
 
   const place = (stretch: number): Layout => {
     let y = MARGIN + (figure.title ? TITLE_ROOM : 0);
@@ -175,13 +184,16 @@ export function layOut(figure: Figure): Layout {
         return { ...cell, left, top, width: widths[r], height };
       });
       // A legend that the next row repeats is drawn only there.
-      const repeated = r + 1 < rows.length && labelsOf(cells) === labelsOf(rows[r + 1]);
-      const legends = repeated ? [] : legendsOf(panels, top + height + X_AXIS_ROOM);
+      const repeated = !figure.narrow && r + 1 < rows.length && labelsOf(cells) === labelsOf(rows[r + 1]);
+      const below = X_AXIS_ROOM + (figure.narrow && cells.some(({ bar }) => bar) ? BAR_BELOW_ROOM : 0);
+      const legends = (repeated ? [] : legendsOf(panels, top + height + below)).map((legend, _, all) =>
+        figure.narrow && all.length === 1 ? { ...legend, left: MARGIN, width: width - 2 * MARGIN } : legend,
+      );
       const lines = legends.map(
         (legend) => legendLines([...new Set(legend.panels.flatMap(labelsIn))], legend.width).length,
       );
-      y = top + height + X_AXIS_ROOM + LEGEND_LINE * Math.max(0, ...lines) + 8;
-      return { panels, legends };
+      y = top + height + below + LEGEND_LINE * Math.max(0, ...lines) + 8;
+      return { panels, legends, bottom: y };
     });
     return {
       width,

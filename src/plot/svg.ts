@@ -1,8 +1,19 @@
 /** Draws a figure as one SVG document, with its images inside it. */
+import { clamp } from "../math/range.js";
 import { UsageError } from "../messages/errors.js";
 import { amplitudeAt, colourRange, levelsOf, paletteOf, type ColourRange } from "./colour-range.js";
 import { equalityKey, type ColourScale, type Figure, type Mark } from "./figure.js";
-import { BAR_ROOM, layOut, MARGIN, NOTE_LINE, xTicks, yTicks, type PlacedPanel } from "./layout.js";
+import {
+  BAR_ROOM,
+  layOut,
+  MARGIN,
+  NOTE_LINE,
+  X_AXIS_ROOM,
+  xTicks,
+  yTicks,
+  type Layout,
+  type PlacedPanel,
+} from "./layout.js";
 import { coloursIn, drawLegend } from "./legend.js";
 import { drawCurve, drawImage, drawPoints, drawWiggles, imageElement, type Area } from "./marks.js";
 import { element, fitted, FONT_SIZE, svgText, textWidth } from "./markup.js";
@@ -14,12 +25,14 @@ import { barTicks, type Tick } from "./ticks.js";
 
 const MAX_PIXELS = 50e6;
 const INK = "#24292f";
+const FONT = { "font-family": "DejaVu Sans, Verdana, sans-serif", "font-size": FONT_SIZE, fill: INK };
 const RULED = { fill: "none", stroke: "#57606a" };
 const CENTRED = { "text-anchor": "middle" };
 
 /** What panels have in common. */
 interface SharedScales {
   readonly density: number;
+  readonly narrow?: boolean;
   readonly rangeOf: (scale: ColourScale) => ColourRange;
   readonly wiggleAmplitude: number;
 }
@@ -43,7 +56,7 @@ function sharedScales(figure: Figure, density: number): SharedScales {
   const wiggles = marks.flatMap((mark) =>
     mark.kind === "wiggles" && mark.amplitude === undefined ? [mark.values] : [],
   );
-  return { density, rangeOf, wiggleAmplitude: amplitudeAt(wiggles, 99.5) };
+  return { density, narrow: figure.narrow, rangeOf, wiggleAmplitude: amplitudeAt(wiggles, 99.5) };
 }
 
 const widest = (ticks: readonly Tick[]): number => Math.max(0, ...ticks.map((tick) => textWidth(tick.text)));
@@ -76,8 +89,39 @@ async function drawBar(
   ].join("");
 }
 
+/** Values grow to the right. */
+async function drawBarBelow(
+  scale: ColourScale,
+  range: ColourRange,
+  top: number,
+  width: number,
+): Promise<string> {
+  const thickness = 12;
+  const { ticks, caption, toPixel } = barTicks(scale, range, width, 40);
+  const x = ({ value }: Tick): number => width - toPixel(value);
+  const crowded = ticks.some((tick) =>
+    ticks.some((other) => other !== tick && Math.abs(x(other) - x(tick)) < textWidth(tick.text) + 6),
+  );
+  const shown = crowded ? ticks.toSorted((a, b) => x(a) - x(b)).filter((_, i) => i % 2 === 0) : ticks;
+  const shades = Uint8Array.from({ length: BLANK }, (_, i) => (scale.reciprocal ? BLANK - 1 - i : i));
+  const box = { x: 0, y: top, width, height: thickness };
+  return [
+    imageElement(await pngUrl(shades, BLANK, paletteBytes(paletteOf(scale))), box),
+    element("rect", { ...box, ...RULED }),
+    element("path", { d: shown.map((tick) => `M${point(x(tick), top + thickness)}v3`).join(""), ...RULED }),
+    ...shown.map((tick) => svgText(tick.text, x(tick), top + thickness + 17, CENTRED)),
+    svgText(fitted(caption, width + 44), width / 2, top + thickness + 35, CENTRED),
+  ].join("");
+}
+
+/** A long title is set smaller before it is cut. */
+function drawTitle(title: string, width: number): string {
+  const size = textWidth(title, 15) > width + 16 ? FONT_SIZE : 15;
+  return svgText(fitted(title, width + 16, size), width / 2, -10, { ...CENTRED, "font-size": size });
+}
+
 /** The grid, which goes under the marks, and the frame with its labels, which goes over them. */
-function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: string } {
+function drawAxes(placed: PlacedPanel, area: Area, narrow = false): { grid: string; frame: string } {
   const { panel, width, height } = placed;
   const [across, down] = [xTicks(placed, width), yTicks(placed, height)];
   // A line one pixel wide is sharp when it is centred on a half-integer.
@@ -87,15 +131,18 @@ function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: strin
   const yLabels = down.ticks.map((tick) =>
     svgText(tick.text, -8, area.y(tick.value) + 4.5, { "text-anchor": "end" }),
   );
+  // Narrow tracks stand so close that the labels at their edges would run together.
+  const labelPlace = ({ value, text }: Tick): number => {
+    const inset = narrow ? textWidth(text) / 2 - 9 : -Infinity;
+    return clamp(area.x(value), inset, width - inset);
+  };
   const frame = [
     element("rect", { x: -0.5, y: -0.5, width: width + 1, height: height + 1, ...RULED }),
     element("path", { d: strokes("v5", "h-5"), ...RULED }),
-    ...across.ticks.map((tick) => svgText(tick.text, area.x(tick.value), height + 19, CENTRED)),
+    ...across.ticks.map((tick) => svgText(tick.text, labelPlace(tick), height + 19, CENTRED)),
     svgText(fitted(across.caption, width + 20), width / 2, height + 39, CENTRED),
     ...(placed.labelsY ? [...yLabels, upright(down.caption, -19 - widest(down.ticks), height)] : []),
-    panel.title
-      ? svgText(fitted(panel.title, width + 16, 15), width / 2, -10, { ...CENTRED, "font-size": 15 })
-      : "",
+    panel.title ? drawTitle(panel.title, width) : "",
   ];
   const grid = panel.marks.some(isSection)
     ? ""
@@ -128,7 +175,7 @@ async function drawPanel(
     else if (mark.kind === "points") points.push(drawPoints(mark, area, colour));
     else clipped.push(drawCurve(mark, area, colour));
   }
-  const { grid, frame } = drawAxes(placed, area);
+  const { grid, frame } = drawAxes(placed, area, scales.narrow);
   return element(
     "g",
     { transform: `translate(${placed.left} ${placed.top})` },
@@ -137,8 +184,32 @@ async function drawPanel(
     element("svg", { width, height }, clipped.join("")),
     frame,
     points.join(""),
-    bar ? await drawBar(bar, scales.rangeOf(bar), width + 12, height) : "",
+    bar && !scales.narrow ? await drawBar(bar, scales.rangeOf(bar), width + 12, height) : "",
+    bar && scales.narrow ? await drawBarBelow(bar, scales.rangeOf(bar), height + X_AXIS_ROOM + 4, width) : "",
   );
+}
+
+async function drawRow({ panels, legends }: Layout["rows"][number], scales: SharedScales): Promise<string[]> {
+  const colours = coloursIn(panels.map(({ panel }) => panel));
+  const parts: string[] = [];
+  for (const placed of panels) parts.push(await drawPanel(placed, colours, scales));
+  for (const { panels: explained, left, top, width } of legends)
+    parts.push(drawLegend(explained, colours, left, top, width));
+  return parts;
+}
+
+/** Each row as an SVG of its own, so that a printed page can end between them. The title and the notes are left out. */
+export async function drawSvgRows(figure: Figure, density = 1): Promise<string[]> {
+  const { width, rows } = layOut({ ...figure, title: undefined, notes: undefined });
+  const scales = sharedScales(figure, density);
+  const drawn: string[] = [];
+  for (const [r, row] of rows.entries()) {
+    const top = r === 0 ? 0 : rows[r - 1].bottom - 6;
+    const height = row.bottom - top - (r + 1 < rows.length ? 6 : 0);
+    const box = { width, height, viewBox: `0 ${top} ${width} ${height}` };
+    drawn.push(element("svg", { ...box, ...FONT }, ...(await drawRow(row, scales))));
+  }
+  return drawn;
 }
 
 /** `zoom` enlarges everything, and gives images the pixels for it. */
@@ -159,23 +230,17 @@ export async function drawSvg(figure: Figure, zoom = 1): Promise<string> {
         "font-size": 18,
       }),
     );
-  for (const { panels, legends } of rows) {
-    const colours = coloursIn(panels.map(({ panel }) => panel));
-    for (const placed of panels) parts.push(await drawPanel(placed, colours, scales));
-    for (const legend of legends)
-      parts.push(drawLegend(legend.panels, colours, legend.left, legend.top, legend.width));
-  }
+  for (const row of rows) parts.push(...(await drawRow(row, scales)));
   figure.notes?.forEach((note, line) => {
     const text = fitted(note, width - 2 * MARGIN, 11.5);
     parts.push(
       svgText(text, MARGIN, notesTop + NOTE_LINE * line + 12, { "font-size": 11.5, fill: "#57606a" }),
     );
   });
-  const font = { "font-family": "DejaVu Sans, Verdana, sans-serif", "font-size": FONT_SIZE, fill: INK };
   const size = {
     width: Math.round(width * zoom),
     height: Math.round(height * zoom),
     viewBox: `0 0 ${width} ${height}`,
   };
-  return element("svg", { xmlns: "http://www.w3.org/2000/svg", ...size, ...font }, `\n${parts.join("\n")}\n`);
+  return element("svg", { xmlns: "http://www.w3.org/2000/svg", ...size, ...FONT }, `\n${parts.join("\n")}\n`);
 }

@@ -56,7 +56,9 @@ export function evenTicks(axis: PanelAxis, low: number, high: number, count: num
   const step = values.length > 1 ? values[1] - values[0] : high - low;
   const decimals = axis.whole && !exponent ? 0 : clamp(exponent - Math.floor(Math.log10(step) + 1e-6), 0, 20);
   const text = (value: number): string =>
-    value === 0 ? "0" : (value / 10 ** exponent).toFixed(decimals).replace("-", "−");
+    value === 0
+      ? "0"
+      : ((axis.negated ? -value : value) / 10 ** exponent).toFixed(decimals).replace("-", "−");
   return { ticks: kept.map((value) => ({ value, text: text(value) })), caption: captionOf(axis, exponent) };
 }
 
@@ -98,18 +100,19 @@ export function unevenTicks(
   return { ticks: powers ? ticks.map(asPower) : ticks, caption: captionOf(axis) };
 }
 
-/** For an upright colour bar. Values grow upward on it, so reciprocals grow downward. */
+/** For an upright colour bar. Values grow upward on it, so reciprocals grow downward. Labels stay `room` pixels apart. */
 export function barTicks(
   scale: ColourScale,
   { low, high }: ColourRange,
   height: number,
+  room = 20,
 ): Ticks & { toPixel: (value: number) => number } {
   const toPixel = (value: number): number =>
     (height * (scale.reciprocal ? 1 / value - low : high - value)) / (high - low);
-  const count = clamp(height / 50, 3, 6);
+  const count = clamp(height / (30 + room), 3, 6);
   return {
     ...(scale.reciprocal
-      ? unevenTicks(scale, 1 / high, 1 / low, toPixel, 20)
+      ? unevenTicks(scale, 1 / high, 1 / low, toPixel, room)
       : evenTicks(scale, low, high, count)),
     toPixel,
   };

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { tableFrom } from "../../src/data/table.js";
 import { reportPage } from "../../src/figures/report/page.js";
+import { preamble } from "../../src/figures/report/preamble.js";
 import { anomaly, makeEarth, makeResult } from "../plot/cases.js";
 
 describe("the report", () => {
@@ -50,5 +51,40 @@ describe("the report", () => {
     await expect(reportPage(makeEarth({ vp: () => 1 }))).rejects.toThrow(
       "earth.h5: it is not the result of an inversion",
     );
+  });
+});
+
+describe("a report says what its file cannot tell", () => {
+  const warningsIn = (attributes) =>
+    /<dt>Warnings<.dt><dd><span>([^<]*)/.exec(preamble(makeResult(attributes)))?.[1];
+
+  it("there were no warnings only if the file holds all of them", () => {
+    const resumed = { warnings: "", command: "seisq invert a.sgy --resume -o b.h5" };
+    expect(warningsIn({ warnings: "" })).toBe("none");
+    expect(warningsIn({ warnings: undefined })).toMatch(/^not known/);
+    expect(warningsIn(resumed)).toMatch(/^not all known/);
+    expect(warningsIn({ ...resumed, warnings_span_resume: 1 })).toBe("none");
+    expect(warningsIn({ warnings: "", checkpoint_version: 2 })).toMatch(/so far/);
+  });
+
+  it("amplitudes without phases give no figure of the fit", async () => {
+    const html = await reportPage(makeResult({ fit_dt: undefined }));
+    expect(html).toContain("holds no phases");
+    expect(html).not.toContain("of the observed energy");
+  });
+
+  it("a line of logs with only its first gather's misfit does not pass that off as the line's", async () => {
+    const { grid, fields, ...rest } = makeResult({ warnings: "" });
+    const vp = fields.qp.map((q) => 2000 + q);
+    const line = {
+      ...rest,
+      grid: { x: grid.x, z: { ...grid.z, step: 0.002, unit: "s" } },
+      fields: { vp, vp_deviation: fields.qp },
+    };
+    const html = await reportPage(line);
+    expect(html).toMatch(
+      /of the first gather only, from.*only the first of its 41 gathers.*The first gather, as/s,
+    );
+    expect(html).not.toContain(">none<");
   });
 });

@@ -13,6 +13,9 @@ import { fingerprint } from "./fingerprint.js";
 /** Raise it when a release can no longer resume from an older one's optimiser state. */
 const VERSION = 2;
 
+const UNKEPT =
+  "the checkpoint does not hold the warnings from before the interruption, so some may be missing.";
+
 async function readCheckpoint(path: string, hashes: Record<string, string>): Promise<Earth> {
   const earth = await withHdf5(path, "r", path, (file) => earthFrom(file, path));
   const { checkpoint_version: version, checkpoint_inputs: inputs } = earth.attributes ?? {};
@@ -58,12 +61,16 @@ export async function openCheckpoints(
       .join("\n"),
   };
   let last = resume && found ? await readCheckpoint(path, hashes) : undefined;
+  // The iterations that gave these warnings are not run again.
+  const earlier = last && String(last.attributes?.warnings ?? UNKEPT);
+  for (const warning of earlier ? earlier.split("\n") : []) context.warn(warning);
   return {
     saved: last && withStoredArrays(last, folder),
     async save(earth) {
       const { rest, written } = storeArrays(earth, folder, last);
+      const run = { command: context.command, warnings: context.warnings.join("\n") };
       await withHdf5(partial, "w", path, (file) =>
-        fillEarthFile(file, { ...rest, attributes: { ...rest.attributes, ...marks } }),
+        fillEarthFile(file, { ...rest, attributes: { ...rest.attributes, ...run, ...marks } }),
       );
       try {
         for (const file of [...written, partial]) {

@@ -75,9 +75,10 @@ export function historyPanel(files: readonly Titled<Earth>[], name: string): Pan
   const stages = files.length === 1 ? stageStarts(files[0].data).map((start) => start - 0.5) : [];
   if (stages.length > 0) marks.push({ kind: "rules", x: stages, label: "new stage", colour: "#666666" });
   const [low, high] = extent(curves.map(({ values }) => values));
-  const label = labelled(name)
-    .label.replaceAll("_", " ")
+  const label = (name === "time_error" ? "RMS residual" : labelled(name).label)
+    .replaceAll("_", " ")
     .replace(/^[a-z]/, (letter) => letter.toUpperCase());
-  const y = { label: relative ? "Share of the start" : label, log: low > 0 && high > 10 * low };
+  const unit = name === "time_error" ? "s" : undefined;
+  const y = { label: relative ? "Share of the start" : label, unit, log: low > 0 && high > 10 * low };
   return { title: label, x: { label: "Iteration", whole: true }, y, marks };
 }

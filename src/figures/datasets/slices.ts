@@ -178,7 +178,7 @@ export function sectionAlongX(section: Section, at: Slicing["at"]): Section {
 export function slicingNotes({ at, sources, receivers }: Slicing): string[] {
   if (!at) return [];
   return [
-    "The slices cross on the dashed lines, and --at X,Y,Z moves them. They are stretched to one size.",
+    "The slices cross on the dashed lines, and --at X,Y,Z moves them. Not all are to scale.",
     ...((sources ?? receivers)
       ? ["The map shows every source and receiver, and a section those that lie in it."]
       : []),

@@ -1,5 +1,6 @@
-import { toDigits } from "../../messages/words.js";
+import type { Attachment, Earth } from "../../data/earth.js";
 import type { Figure } from "../../plot/figure.js";
+import { numeral } from "../../plot/ticks.js";
 import { wrapped } from "../datasets/arrangement.js";
 import type { Section } from "../datasets/sections.js";
 import { slicePanels, type Slicing } from "../datasets/slices.js";
@@ -33,6 +34,17 @@ export const linesOf = (text?: string | number): string[] =>
     .split("\n")
     .filter((line) => line.trim() !== "");
 
+/** The values at a path of the result, if it has any. */
+export function stored({ attachments }: Earth, path: string): Attachment["values"] | undefined {
+  const values = attachments?.[path]?.values;
+  return values?.length ? values : undefined;
+}
+
+export const FIT_HEADING = "Fit to the data";
+export const OBSERVED = { label: "observed", colour: "#111111" };
+export const MODELLED = { label: "modelled", colour: "#d55e00" };
+export const FLAGGED = { symbol: "cross", colour: "#d55e00" } as const;
+
 export const CURVE_STYLES = {
   Start: { colour: "#d55e00", dashed: true },
   Result: { colour: "#0072b2" },
@@ -40,4 +52,4 @@ export const CURVE_STYLES = {
 };
 
 export const percent = (share: number): string =>
-  `${toDigits(100 * share, share > 0.99 && share < 1 ? 4 : 3)}%`;
+  `${numeral(100 * share, share > 0.99 && share < 1 ? 4 : 3)}%`;

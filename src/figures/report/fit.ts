@@ -1,20 +1,17 @@
 /** The chapter that compares the observed data with the modelled data. */
 import type { Axis } from "../../data/axis.js";
 import type { Earth } from "../../data/earth.js";
-import { formatCount } from "../../messages/words.js";
 import { amplitudeAt, extent } from "../../plot/colour-range.js";
 import { downwardAxis } from "../../plot/conventions.js";
 import type { ColourScale, Figure, Mark, Panel } from "../../plot/figure.js";
 import { numeral } from "../../plot/ticks.js";
 import { fftFrequencies, fftSize, realFft } from "../../signal/fft/fft.js";
 import { evenlyChosen, wrapped } from "../datasets/arrangement.js";
-import { PAGE_WIDTH, percent, type Chapter } from "./chapter.js";
+import { FIT_HEADING, MODELLED, OBSERVED, PAGE_WIDTH, percent, stored, type Chapter } from "./chapter.js";
+import { gatherWords, isLogSection, knowsOnlyFirst } from "./gathers.js";
 
 type Rows = readonly Float64Array[];
 
-const HEADING = "Fit to the data";
-const OBSERVED = { label: "observed", colour: "#111111" };
-const MODELLED = { label: "modelled", colour: "#d55e00" };
 const TRACES_OVERLAID = 16;
 const FREQUENCIES_SHOWN = 6;
 
@@ -60,7 +57,8 @@ function spectraPanel(observed: Rows, modelled: Rows, dt: number): Panel {
   };
 }
 
-function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
+/** `angles` are those of an angle gather's traces. */
+function traceFigures(recorded: Rows, predicted: Rows, time: Axis, angles?: ArrayLike<number>): Figure[] {
   // Each trace is divided by the largest RMS among it and its neighbours, so that a nearly dead one is not amplified.
   const strengths = recorded.map((row) => Math.sqrt(energyOf([row]) / row.length));
   const divisors = strengths.map(
@@ -69,7 +67,10 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   const [observed, modelled] = [recorded, predicted].map((rows) =>
     rows.map((row, i) => row.map((value) => value / divisors[i])),
   );
-  const axes = { x: { label: "Trace", whole: true }, y: downwardAxis(time) };
+  const relabel =
+    angles?.length === recorded.length ? { at: recorded.map((_, i) => i + 1), values: angles } : undefined;
+  const across = relabel ? { label: "Angle", unit: "°", relabel } : { label: "Trace" };
+  const axes = { x: { ...across, whole: true }, y: downwardAxis(time) };
 
   const limit = amplitudeAt(observed, 99.5);
   const scale: ColourScale = { label: "Scaled amplitude", signed: true, min: -limit, max: limit };
@@ -118,84 +119,99 @@ function traceFigures(recorded: Rows, predicted: Rows, time: Axis): Figure[] {
   ];
 }
 
-/** `frequencies` are in hertz, where the result states them. */
-function amplitudeFigure(observed: Rows, modelled: Rows, frequencies?: ArrayLike<number>): Figure {
+/** `frequencies` are in hertz, and `phases` are observed less modelled, in radians, where the result states them. */
+function frequencyFigures(
+  observed: Rows,
+  modelled: Rows,
+  frequencies?: ArrayLike<number>,
+  phases?: Rows,
+): Figure[] {
   const x = observed[0].map((_, i) => i + 1);
-  const panels = evenlyChosen([...observed.keys()], FREQUENCIES_SHOWN).map((row): Panel => ({
-    title:
-      frequencies?.length === observed.length
-        ? `${numeral(frequencies[row], 4)} Hz`
-        : `Frequency ${row + 1} of ${observed.length}`,
-    x: { label: "Receiver", whole: true },
-    y: { label: "Amplitude", log: true },
-    marks: [
-      { kind: "line", x, y: observed[row], ...OBSERVED },
-      { kind: "line", x, y: modelled[row], dashed: true, ...MODELLED },
-    ],
-  }));
-  return { rows: wrapped(panels, 3), width: panels.length > 1 ? PAGE_WIDTH : undefined };
+  const figureOf = (y: Panel["y"], marksOf: (row: number) => Mark[]): Figure => {
+    const panels = evenlyChosen([...observed.keys()], FREQUENCIES_SHOWN).map((row): Panel => ({
+      title:
+        frequencies?.length === observed.length
+          ? `${numeral(frequencies[row], 4)} Hz`
+          : `Frequency ${row + 1} of ${observed.length}`,
+      x: { label: "Receiver", whole: true },
+      y,
+      marks: marksOf(row),
+    }));
+    return { rows: wrapped(panels, 3), width: panels.length > 1 ? PAGE_WIDTH : undefined };
+  };
+  const amplitudes = figureOf({ label: "Amplitude", log: true }, (row) => [
+    { kind: "line", x, y: observed[row], ...OBSERVED },
+    { kind: "line", x, y: modelled[row], dashed: true, ...MODELLED },
+  ]);
+  if (!phases) return [amplitudes];
+  const degrees = (row: number): Float64Array =>
+    phases[row].map((phase, k) =>
+      observed[row][k] > 0 ? (180 / Math.PI) * Math.atan2(Math.sin(phase), Math.cos(phase)) : NaN,
+    );
+  const differences = figureOf({ label: "Phase difference", unit: "°", min: -190, max: 190 }, (row) => [
+    { kind: "rules", y: [0] },
+    { kind: "points", x, y: degrees(row), label: "observed less modelled", colour: "#0072b2" },
+  ]);
+  return [amplitudes, differences];
 }
 
-/** `quantity` names what was measured at each pick, in seconds, if not its travel time. */
-function picksChapter(
-  picked: Float64Array,
-  predicted: Float64Array,
-  offsets: ArrayLike<number>,
-  quantity?: string,
-): Chapter {
-  const residuals = subtract([picked], [predicted])[0].map((seconds) => 1000 * seconds);
-  const x = { label: "Offset", unit: "m" };
-  const times: Mark[] = [
-    { kind: "points", x: offsets, y: picked, ...OBSERVED },
-    { kind: "points", x: offsets, y: predicted, symbol: "cross", ...MODELLED },
-  ];
-  const panels: Panel[] = [
-    { title: quantity ?? "Travel times", x, y: { label: quantity ?? "Time", unit: "s" }, marks: times },
-    {
-      title: "Observed less modelled",
-      x,
-      y: { label: "Residual", unit: "ms" },
-      marks: [
-        { kind: "rules", y: [0] },
-        { kind: "points", x: offsets, y: residuals },
-      ],
-    },
-  ];
-  const spread = numeral(Math.sqrt(energyOf([residuals]) / residuals.length), 3);
-  const text = `The root-mean-square residual of the ${formatCount(picked.length)} picks is ${spread} ms.`;
-  return { heading: HEADING, text, figures: [{ rows: [panels], width: PAGE_WIDTH }] };
-}
-
-export function fitChapter({ attachments, attributes }: Earth): Chapter[] {
-  const [observed, modelled] = ["fit/observed", "fit/modelled"].map((path): Rows => {
-    const { shape, values } = attachments?.[path] ?? { shape: [0], values: new Float64Array() };
+/** Two arrays of one shape as rows, or nothing. `pathOf` takes "observed" or "modelled". */
+function pairOf({ attachments }: Earth, pathOf: (name: string) => string): [Rows, Rows] | undefined {
+  const [observed, modelled] = ["observed", "modelled"].map((name): Rows => {
+    const { shape, values } = attachments?.[pathOf(name)] ?? { shape: [0], values: new Float64Array() };
     const [count, length] = shape.length > 1 ? [shape[0], values.length / shape[0]] : [1, values.length];
     return Array.from({ length: length > 0 ? count : 0 }, (_, row) =>
       Float64Array.from(values.subarray(row * length, (row + 1) * length)),
     );
   });
-  if (
-    observed.length === 0 ||
-    observed.length !== modelled.length ||
-    observed[0].length !== modelled[0].length
-  )
-    return [];
-  const offsets = attachments?.["fit/offset"]?.values;
-  if (offsets?.length === observed[0].length)
-    return [picksChapter(observed[0], modelled[0], offsets, attributes?.fit_quantity?.toString())];
-  const left = energyOf(subtract(observed, modelled)) / energyOf(observed);
-  const share = Number.isFinite(left) ? ` The difference has ${percent(left)} of the observed energy.` : "";
-  const time = {
-    count: observed[0].length,
-    step: Number(attributes?.fit_dt),
-    first: Number(attributes?.fit_t0 ?? 0),
-  };
-  if (time.step > 0) {
-    const text = `One gather, as the misfit saw it.${share} Each observed trace and its modelled one are drawn with the same gain.`;
-    return [{ heading: HEADING, text, figures: traceFigures(observed, modelled, time) }];
-  }
-  const figure = amplitudeFigure(observed, modelled, attachments?.["fit/frequencies"]?.values);
-  return [
-    { heading: HEADING, text: `Amplitudes along the receivers of one shot.${share}`, figures: [figure] },
-  ];
+  const alike =
+    observed.length > 0 && observed.length === modelled.length && observed[0].length === modelled[0].length;
+  return alike ? [observed, modelled] : undefined;
+}
+
+function shareSentence(residual: Rows, observed: Rows): string {
+  const left = energyOf(residual) / energyOf(observed);
+  return Number.isFinite(left) ? ` Its residual has ${percent(left)} of the observed energy.` : "";
+}
+
+function frequencyChapter(earth: Earth, [observed, modelled]: [Rows, Rows], which: string): Chapter {
+  const pair = pairOf(earth, (name) => `fit/${name}_phase`);
+  const phases =
+    pair?.[0].length === observed.length && pair[0][0].length === observed[0].length
+      ? subtract(...pair)
+      : undefined;
+  // The length of the difference of two complex numbers.
+  const residual = phases?.map((row, i) =>
+    row.map((phase, k) =>
+      Math.hypot(observed[i][k] * Math.cos(phase) - modelled[i][k], observed[i][k] * Math.sin(phase)),
+    ),
+  );
+  const text = residual
+    ? `${which}, along its receivers.${shareSentence(residual, observed)} That counts amplitude and phase.`
+    : `${which}, along its receivers. The file holds no phases, and amplitudes can agree where the result is wrong.`;
+  const figures = frequencyFigures(observed, modelled, stored(earth, "fit/frequencies"), phases);
+  return { heading: FIT_HEADING, text, figures };
+}
+
+const WARPED =
+  " The observed traces are drawn shifted in time, as --warp allows, which makes the fit look better than it is.";
+
+export function fitChapter(earth: Earth): Chapter[] {
+  const { fit_dt, fit_t0, fit_gather, fit_worst_gather, fit_warped, command } = earth.attributes ?? {};
+  const prefix = fit_worst_gather === undefined ? "fit/" : "fit/worst_";
+  const pair = pairOf(earth, (name) => prefix + name);
+  if (!pair) return [];
+  const [observed, modelled] = pair;
+  const [{ noun, key }, number] = [gatherWords(earth), fit_worst_gather ?? fit_gather];
+  const isWorst = isLogSection(earth) && earth.grid.x.count > 1;
+  const which = knowsOnlyFirst(earth)
+    ? "The first gather"
+    : `${isWorst ? "The worst" : "One"} ${noun}${number === undefined ? "" : ` (${key === "cdp" ? key : "fldr"} ${number})`}`;
+  const time = { count: observed[0].length, step: Number(fit_dt), first: Number(fit_t0 ?? 0) };
+  if (!(time.step > 0)) return [frequencyChapter(earth, pair, which)];
+  const warped = fit_warped ?? (fit_gather === undefined && String(command).includes("--warp"));
+  const share = warped ? WARPED : shareSentence(subtract(observed, modelled), observed);
+  const text = `${which}, as the misfit saw it.${share} Each observed trace and its modelled one are drawn with the same gain.`;
+  const figures = traceFigures(observed, modelled, time, stored(earth, `${prefix}angle`));
+  return [{ heading: FIT_HEADING, text, figures }];
 }

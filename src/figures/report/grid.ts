@@ -104,9 +104,10 @@ function modelChapter(field: string, models: Models, slicing: Slicing): Chapter 
     const startError = changeIn(field, start, truth);
     const [after, before] = [sizeOf(error), startError && sizeOf(startError)];
     const against = before ? `, ${percent(after / before)} of the start's ${numeral(before, 3)}` : "";
-    const quantity = scaleOf(measuredAs(field)).label;
+    const measure = scaleOf(measuredAs(field));
+    const size = `${numeral(after, 3)}${measure.unit ? ` ${measure.unit}` : ""}`;
     sentences.push(
-      `Over the whole grid the root-mean-square error in ${quantity} is ${numeral(after, 3)}${against}.`,
+      `Over the whole grid the root-mean-square error in ${measure.label} is ${size}${against}.`,
     );
   }
   return {
@@ -118,7 +119,9 @@ function modelChapter(field: string, models: Models, slicing: Slicing): Chapter 
 
 function coverageChapter({ grid, fields: { coverage } }: Earth, slicing: Slicing): Chapter[] {
   if (!coverage) return [];
-  const poor = coverage.filter((value) => !(value >= POOR_COVERAGE)).length / coverage.length;
+  // The air is NaN.
+  const inGround = coverage.filter((value) => !Number.isNaN(value));
+  const poor = inGround.filter((value) => value < POOR_COVERAGE).length / inGround.length;
   const panels = slicePanels({ title: "", grid, values: coverage, scale: scaleOf("coverage") }, slicing);
   const where =
     poor > 0

@@ -1,4 +1,5 @@
 /** The chapters on a result that is a log, or a line of logs, with posterior deviations. */
+import { axisValues } from "../../data/axis.js";
 import type { Dataset } from "../../data/dataset.js";
 import { rowCount, type Table } from "../../data/table.js";
 import { compareLogs, logAtCdp, onRowsOf } from "../../logs/compare.js";
@@ -6,6 +7,7 @@ import { allLogs, logEarth } from "../../logs/sections.js";
 import type { WellLog } from "../../logs/well-log.js";
 import { DataError } from "../../messages/errors.js";
 import type { Reporter } from "../../messages/reporter.js";
+import type { Figure } from "../../plot/figure.js";
 import { numeral } from "../../plot/ticks.js";
 import { earthFigure } from "../datasets/earth.js";
 import { changedFields, startOf } from "../datasets/fields.js";
@@ -25,6 +27,26 @@ function asText(table: Table): string[][] {
   return [table.columns.map(({ name }) => name.replaceAll("_", " ")), ...rows];
 }
 
+const UNITS =
+  "The rms error is in m/s for velocities and in kg/m³ for density. The other figures have no unit.";
+const BAND =
+  "The band is two posterior deviations. Where it is wide and the result lies on the start, the data say little.";
+
+/** Logs stand side by side in the file's order, each labelled with its own cdp, however those are spaced. */
+function lineFigure(logs: readonly WellLog[]): Figure {
+  const data = logEarth(logs);
+  const line = earthFigure([{ title: "", data }], { fields: estimatedAmong(Object.keys(logs[0].curves)) });
+  const relabel = { at: axisValues(data.grid.x), values: data.attachments!.cdp!.values };
+  const rows = line.rows.map((row) =>
+    row.map((panel) => ({
+      ...panel,
+      x: { label: "CDP", whole: true, relabel },
+      y: { ...panel.y, label: "Two-way time" },
+    })),
+  );
+  return { ...line, rows, width: PAGE_WIDTH };
+}
+
 export async function logChapters(
   result: Dataset,
   others: { start?: Dataset; truth?: Dataset },
@@ -41,26 +63,25 @@ export async function logChapters(
     throw new DataError(
       `${stray[0].name}: the result is a log in ${first.domain}, so --start and --truth must be too.`,
     );
-  const backdrop = (label: "True" | "Start", from?: WellLog[]): Backdrop[] =>
-    from
-      ? [{ log: onRowsOf(first, logAtCdp(from, first.cdp)), label, colour: CURVE_STYLES[label].colour }]
-      : [];
-  const { rows } = logFigure(first, "Result", [...backdrop("True", truths), ...backdrop("Start", starts)]);
-
-  const chapters: Chapter[] = [
-    {
-      heading: logs.length > 1 ? `Result at cdp ${first.cdp}` : "Result",
-      text: "The band is two posterior deviations. Where it is wide and the result lies on the start, the data say little.",
-      figures: [{ rows, width: PAGE_WIDTH }],
-    },
-  ];
-  if (logs.length > 1) {
-    const line = earthFigure([{ title: "", data: logEarth(logs) }], {
-      fields: estimatedAmong(Object.keys(first.curves)),
-    });
-    chapters.push({ heading: "Result along the line", figures: [{ ...line, width: PAGE_WIDTH }] });
-  }
+  const tracks = (log: WellLog, heading: string): Chapter => {
+    const backdrop = (label: "True" | "Start", from?: WellLog[]): Backdrop[] =>
+      from
+        ? [{ log: onRowsOf(log, logAtCdp(from, log.cdp)), label, colour: CURVE_STYLES[label].colour }]
+        : [];
+    const { rows } = logFigure(log, "Result", [...backdrop("True", truths), ...backdrop("Start", starts)]);
+    return { heading, text: BAND, figures: [{ rows, width: PAGE_WIDTH }] };
+  };
+  const chapters = [tracks(first, logs.length > 1 ? `Result at cdp ${first.cdp}` : "Result")];
+  const worst = logs.find(
+    ({ cdp = NaN }) => result.kind === "earth" && cdp === result.attributes?.fit_worst_gather,
+  );
+  if (worst && worst !== first) chapters.push(tracks(worst, `Result at cdp ${worst.cdp}, the worst fitted`));
+  if (logs.length > 1) chapters.push({ heading: "Result along the line", figures: [lineFigure(logs)] });
   if (truths)
-    chapters.push({ heading: "Against the truth", table: asText(compareLogs(logs, truths, starts)) });
+    chapters.push({
+      heading: "Against the truth",
+      text: UNITS,
+      table: asText(compareLogs(logs, truths, starts)),
+    });
   return chapters;
 }

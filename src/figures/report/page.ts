@@ -4,18 +4,23 @@ import type { Earth } from "../../data/earth.js";
 import { DataError } from "../../messages/errors.js";
 import { silent, type Reporter } from "../../messages/reporter.js";
 import { htmlPage, textElement } from "../../plot/html.js";
-import { element } from "../../plot/markup.js";
-import { drawSvg } from "../../plot/svg.js";
+import { element, escaped } from "../../plot/markup.js";
 import { wrapped } from "../datasets/arrangement.js";
 import { historyPanel, seriesNames, seriesOf, stageStarts } from "../datasets/history.js";
 import type { Slicing, Stations } from "../datasets/slices.js";
-import { linesOf, PAGE_WIDTH, type Chapter } from "./chapter.js";
+import { PAGE_WIDTH, type Chapter } from "./chapter.js";
 import { fitChapter } from "./fit.js";
+import { isLogSection, knowsOnlyFirst } from "./gathers.js";
 import { crossingIn, gridChapters } from "./grid.js";
+import { isByElevation, onGround, withoutAir } from "./ground.js";
+import { holdsLayers, layersChapter } from "./layers.js";
 import { estimatedAmong, logChapters } from "./log.js";
-import { preamble, warningsOf } from "./preamble.js";
+import { chapterMarkup } from "./markup.js";
+import { picksChapters, picksOf } from "./picks.js";
+import { preamble, warningsBox, warningsOf } from "./preamble.js";
 import { stagesChapter, trialsChapter } from "./schedule.js";
 import { shotsChapter } from "./shots.js";
+import { STYLE } from "./style.js";
 import { verdictChapter } from "./verdict.js";
 
 interface ReportSettings extends Stations {
@@ -26,27 +31,6 @@ interface ReportSettings extends Stations {
   readonly truth?: Dataset;
   readonly profiles?: readonly number[];
 }
-
-const STYLE = `
-body { max-width: ${PAGE_WIDTH + 48}px; margin: auto; padding: 24px 24px 60px; font-size: 15px; }
-h1 { margin: 0 0 14px; font-size: 26px; overflow-wrap: anywhere; }
-h2 { margin: 30px 0 8px; padding-bottom: 4px; font-size: 19px; border-bottom: 1px solid #d0d7de; }
-p { max-width: 60em; margin: 6px 0; }
-dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 5px 22px; margin: 0; align-items: baseline; }
-dt { color: #57606a; }
-dd { margin: 0; }
-.warnings { margin: 18px 0; padding: 10px 16px; background: #fff8c5; border-left: 4px solid #d4a72c; overflow-wrap: anywhere; }
-.warnings h2 { margin: 0; border: 0; font-size: 16px; }
-.warnings ul { margin: 2px 0; padding-left: 20px; }
-.verdict { margin: 0 0 22px; padding: 4px 0 4px 18px; border-left: 4px solid #0072b2; overflow-wrap: anywhere; }
-.verdict h2 { margin: 0; border: 0; font-size: 22px; }
-details { margin: 10px 0; }
-summary { color: #57606a; cursor: pointer; }
-th, td { padding: 3px 14px; text-align: right; border-bottom: 1px solid #e6e9ed; }
-tr > :first-child { padding-left: 0; text-align: left; }
-figure { margin: 10px 0; break-inside: avoid; }
-figure > svg { max-width: 100%; height: auto; }
-`;
 
 /** Series with no panel of their own: two count the work done, and the third is drawn with the misfit. */
 const WITHOUT_PANEL = ["stage", "gradients", "held_out"];
@@ -69,7 +53,13 @@ function historyChapter(earth: Earth): Chapter[] {
     stageStarts(earth).length > 0,
     seriesOf(earth, "held_out")?.some(Number.isFinite),
   ];
-  const text = [staged && STAGES_DIFFER, heldOut && HELD_OUT].filter(Boolean).join(" ");
+  const text = [
+    knowsOnlyFirst(earth) && "Of the first gather only.",
+    staged && STAGES_DIFFER,
+    heldOut && HELD_OUT,
+  ]
+    .filter(Boolean)
+    .join(" ");
   const figure = {
     rows,
     width: names.length > 1 || heldOut ? PAGE_WIDTH : 620,
@@ -90,7 +80,7 @@ async function resultChapters(
   reporter: Reporter,
 ): Promise<Chapter[]> {
   const { start, truth, profiles } = settings;
-  const inTime = result.kind === "earth" && !result.grid.y && result.grid.z.unit === "s";
+  const inTime = result.kind === "earth" && isLogSection(result);
   const curves =
     result.kind === "table"
       ? result.columns.map(({ name }) => name)
@@ -98,12 +88,19 @@ async function resultChapters(
         ? Object.keys(result.fields)
         : [];
   if (estimatedAmong(curves).length > 0) return logChapters(result, settings, reporter);
-  if (result.kind === "earth" && (seriesOf(result, "misfit") || start)) {
-    return gridChapters(
-      { result, start: asGrid(start, "--start"), truth: asGrid(truth, "--truth") },
-      profiles,
-      slicing,
+  if (result.kind === "table" && holdsLayers(result)) {
+    if (start ?? truth ?? profiles)
+      throw new DataError(
+        `${result.name}: it holds layers, which are shown alone. Leave out --start, --truth and --profiles.`,
+      );
+    return [layersChapter(result)];
+  }
+  if (result.kind === "earth" && (seriesOf(result, "misfit") || start || result.fields.image)) {
+    const [ownStart, ownTruth] = [asGrid(start, "--start"), asGrid(truth, "--truth")].map(
+      (earth) => earth && withoutAir(earth, result),
     );
+    const models = { result: withoutAir(result, result), start: ownStart, truth: ownTruth };
+    return gridChapters(models, profiles, slicing).map((chapter) => onGround(chapter, result));
   }
   const lack = {
     traces: "it holds traces",
@@ -115,36 +112,33 @@ async function resultChapters(
   );
 }
 
-async function chapterMarkup(
-  { heading, text, table, verbatim, figures = [] }: Chapter,
-  className?: string,
-): Promise<string> {
-  const rows = table?.map((row, i) =>
-    element("tr", {}, ...row.map((cell) => textElement(i === 0 ? "th" : "td", cell))),
-  );
-  const parts = [
-    textElement("h2", heading),
-    ...linesOf(text).map((line) => textElement("p", line)),
-    rows ? element("div", { style: "overflow-x: auto" }, element("table", {}, ...rows)) : "",
-    verbatim
-      ? element("details", {}, textElement("summary", verbatim.caption), textElement("pre", verbatim.text))
-      : "",
-  ];
-  for (const figure of figures)
-    parts.push(element("figure", { role: "img", "aria-label": heading }, await drawSvg(figure)));
-  return element("section", { class: className }, parts.join("\n"));
-}
-
 /** The verdict stands above the warnings, so it points to them. */
 async function verdictMarkup(earth: Earth, slicing: Slicing): Promise<string> {
-  const verdict = verdictChapter(earth, slicing);
+  const verdict = verdictChapter(withoutAir(earth, earth), slicing);
   if (!verdict) return "";
   const warned = warningsOf(earth).length > 0 ? "\nRead the warnings below as well." : "";
-  return `${await chapterMarkup({ ...verdict, text: `${verdict.text}${warned}` }, "verdict")}\n`;
+  return `${await chapterMarkup({ ...onGround(verdict, earth), text: `${verdict.text}${warned}` }, { class: "verdict" })}\n`;
 }
 
-const TABLE_LACKS =
-  "A table does not keep the command, the warnings, the misfit or the fit to the data. A result in HDF5 does.";
+function tableLacks(table: Dataset): string {
+  const remedy =
+    table.kind === "table" && holdsLayers(table)
+      ? "dispersion-invert prints its warnings, and its --plot shows the fit."
+      : "avo-invert -o FILE.h5 keeps them.";
+  return `A table does not keep the command, the warnings, the misfit or the fit to the data, so they are not known here. ${remedy}`;
+}
+
+function dataChapters(earth: Earth): Chapter[] {
+  const picks = picksOf(earth);
+  return picks
+    ? picksChapters(picks, isByElevation(earth), earth.attributes?.fit_quantity?.toString())
+    : [...shotsChapter(earth), ...fitChapter(earth)];
+}
+
+function contents(chapters: readonly Chapter[]): string {
+  const links = chapters.map(({ heading }, i) => element("a", { href: `#part-${i + 1}` }, escaped(heading)));
+  return links.length > 2 ? element("nav", { "aria-label": "Contents" }, ...links) : "";
+}
 
 export async function reportPage(
   result: Dataset,
@@ -165,22 +159,24 @@ export async function reportPage(
     receivers,
     at: earth && crossingIn({ result: earth, start, truth }, settings.at),
   };
-  const middle = await resultChapters(result, settings, slicing, reporter);
+  const later = new Set<string>();
+  const warn = (message: string): void => {
+    later.add(message);
+    reporter.warn(message);
+  };
+  const middle = await resultChapters(result, settings, slicing, { ...reporter, warn });
   const chapters = earth
-    ? [
-        historyChapter(earth),
-        stagesChapter(earth),
-        trialsChapter(earth),
-        middle,
-        shotsChapter(earth),
-        fitChapter(earth),
-      ].flat()
+    ? [historyChapter(earth), stagesChapter(earth), trialsChapter(earth), middle, dataChapters(earth)].flat()
     : middle;
   const title = settings.title ?? result.name;
   const parts = [
     textElement("h1", title),
-    earth ? (await verdictMarkup(earth, slicing)) + preamble(earth) : textElement("p", TABLE_LACKS),
+    earth
+      ? (await verdictMarkup(earth, slicing)) + preamble(earth, [...later])
+      : textElement("p", tableLacks(result)) + warningsBox([...later]),
+    contents(chapters),
   ];
-  for (const chapter of chapters) parts.push(await chapterMarkup(chapter));
+  for (const [i, chapter] of chapters.entries())
+    parts.push(await chapterMarkup(chapter, { id: `part-${i + 1}` }));
   return htmlPage(title, STYLE, parts.join("\n"));
 }

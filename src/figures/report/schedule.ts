@@ -18,6 +18,7 @@ export function stagesChapter({ attributes }: Earth): Chapter[] {
   return [
     {
       heading: "Stages",
+      text: "Frequencies are in hertz, lengths in metres and times in seconds.",
       table: names.includes("stage") ? table : table.map((row, i) => [i > 0 ? String(i) : "stage", ...row]),
       verbatim: { caption: "As a file, to edit and give to seisq invert --schedule", text: lines.join("\n") },
     },

@@ -23,6 +23,12 @@ export interface Appraisal {
 
 const amplitudes = (values: ArrayLike<number>): number[] =>
   Array.from({ length: values.length / 2 }, (_, i) => Math.hypot(values[2 * i], values[2 * i + 1]));
+const phasesOf = (rows: readonly ArrayLike<number>[]): Float32Array =>
+  Float32Array.from(
+    rows.flatMap((values) =>
+      Array.from({ length: values.length / 2 }, (_, i) => Math.atan2(values[2 * i + 1], values[2 * i])),
+    ),
+  );
 
 export async function appraise(
   problem: Problem,
@@ -44,12 +50,14 @@ export async function appraise(
     new Float64Array(medium.velocity.length),
     new Float64Array(2 * shots.length * frequencies.length),
   ];
-  const [observed, modelled]: number[][][] = [[], []];
+  const [observed, modelled]: ArrayLike<number>[][] = [[], []];
+  const middle = shots[groups[0][groups[0].length >> 1]];
+  const gathers = shots.map(({ number }) => ({ number, energy: 0, residualEnergy: 0 }));
   let misfit = 0;
   frequencies.forEach((frequency, f) => {
     const parts = results.slice(f * groups.length, (f + 1) * groups.length);
     const energy = sumOf(shots.map(({ values }) => dot(values[f], values[f])));
-    misfit += sumOf(parts.map((part) => part.misfit)) / energy / frequencies.length;
+    misfit += sumOf(parts.map((part) => sumOf(part.misfits))) / energy / frequencies.length;
     const illumination = stacked(parts.map((part) => part.illumination));
     addScaled(
       sensitivity,
@@ -61,11 +69,16 @@ export async function appraise(
         sources.set([re * scales[f], im * scales[f]], 2 * (group[i] * frequencies.length + f)),
       ),
     );
-    observed.push(
-      amplitudes(shots[groups[0][groups[0].length >> 1]].values[f]).map((value) => value * scales[f]),
-    );
-    modelled.push(amplitudes(parts[0].modelled).map((value) => value * scales[f]));
+    const misfits = parts.flatMap((part) => part.misfits);
+    groups.flat().forEach((shot, i) => {
+      gathers[shot].energy += scales[f] ** 2 * dot(shots[shot].values[f], shots[shot].values[f]);
+      gathers[shot].residualEnergy += scales[f] ** 2 * misfits[i];
+    });
+    observed.push(middle.values[f]);
+    modelled.push(parts[0].modelled);
   });
+  const scaled = (rows: readonly ArrayLike<number>[]): Float32Array =>
+    Float32Array.from(rows.flatMap((values, f) => amplitudes(values).map((value) => value * scales[f])));
   const coverage = regridded(coverageOf(sensitivity), mesh.grid, earth.grid);
   return {
     misfit,
@@ -73,8 +86,11 @@ export async function appraise(
     sources,
     fit: {
       rows: frequencies.length,
-      observed: Float32Array.from(observed.flat()),
-      modelled: Float32Array.from(modelled.flat()),
+      observed: scaled(observed),
+      modelled: scaled(modelled),
+      phases: { observed: phasesOf(observed), modelled: phasesOf(modelled) },
+      number: middle.number,
+      gathers,
     },
   };
 }

@@ -54,8 +54,8 @@ function* fittedBlocks<Shot extends ShotSpectrum>(
 }
 
 interface JobAppraisal {
-  /** ‖observed − modelled‖², over the shots. */
-  readonly misfit: number;
+  /** ‖observed − modelled‖², of each shot. */
+  readonly misfits: readonly number[];
   /** Σ|u|² on the earth's grid. */
   readonly illumination: Float32Array;
   /** Each shot's source, by least squares. */
@@ -78,10 +78,8 @@ export const appraisalTask: Task<
       const fitted = [...fittedBlocks(waves, shots, sourceKnown, power)].flat();
       const middle = fitted[fitted.length >> 1];
       return {
-        misfit: fitted.reduce(
-          (sum, { values, weight, observed }) =>
-            sum + (weight > 0 ? weight * dot(values, values) : dot(observed, observed)),
-          0,
+        misfits: fitted.map(({ values, weight, observed }) =>
+          weight > 0 ? weight * dot(values, values) : dot(observed, observed),
         ),
         illumination: waves.fromMap(power, 1),
         sources: fitted.map(({ predicted, observed }) => bestFactor(predicted, observed)),

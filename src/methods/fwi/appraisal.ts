@@ -8,7 +8,7 @@ import type { Table } from "../../data/table.js";
 import { selectHeaders } from "../../data/traces/headers.js";
 import { tracesFrom, type TraceBatch, type Traces } from "../../data/traces/traces.js";
 import { tapFilter } from "../../inversion/misfits/matching.js";
-import { coverageOf, type Fit } from "../../inversion/result.js";
+import { coverageOf, gatherFit, type Fit, type GatherFit } from "../../inversion/result.js";
 import type { Reporter } from "../../messages/reporter.js";
 import { formatNumber } from "../../messages/words.js";
 import { cropRows } from "../../signal/convolution.js";
@@ -91,14 +91,20 @@ export async function appraise(
   const sensitivity = gradientSums(problem);
   const residuals: (() => Float32Array)[] = [];
   const filters: Float64Array[] = [];
+  const gathers: GatherFit[] = [];
   let fit: Fit | undefined;
   const progress = reporter.progress("coverage", data.shots.length);
   for await (const shot of executor.map(shotAppraisal, settingAt(problem, x), jobsAt(problem, x), (done) =>
     progress.update(done),
   )) {
     const [observed, predicted] = [shot.observed, shot.predicted].map(toShown);
-    if (filters.length === data.shots.length >> 1)
-      fit = { rows: observed.length / shown.count, observed, modelled: predicted, time: shown };
+    const { number } = data.shots[filters.length];
+    const [recorded, modelled] = shot.unwarped?.map(toShown) ?? [observed, predicted];
+    gathers.push(gatherFit(number, recorded, modelled));
+    if (filters.length === data.shots.length >> 1) {
+      const [rows, warped] = [observed.length / shown.count, shot.unwarped !== undefined];
+      fit = { rows, observed, modelled: predicted, time: shown, number, warped };
+    }
     sensitivity.add(1, shot.sensitivity);
     filters.push(shot.filter);
     residuals.push(store(predicted.map((value, i) => value - observed[i])));
@@ -120,7 +126,7 @@ export async function appraise(
   }
   return {
     coverage: coverageOf(density),
-    fit,
+    fit: fit && { ...fit, gathers },
     residuals: { ...tracesFrom(shown, batches(), "the residuals"), metadata: data.metadata },
     wavelets: { ...estimatedWavelets(problem, filters), metadata: data.metadata },
     gains: problem.stations?.table(gainsAt(problem, x)),

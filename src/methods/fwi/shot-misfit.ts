@@ -27,7 +27,13 @@ interface ShotMisfit {
   /** Of each trace, whether it is held out or not. */
   traceFit(predicted: Float32Array): TraceFit;
   /** What to show as the fit: weighted traces, with the wavelet corrected and the data warped as the misfit allows. */
-  fit(modelled: Float32Array): { observed: Float32Array; predicted: Float32Array; filter: Float64Array };
+  fit(modelled: Float32Array): {
+    observed: Float32Array;
+    predicted: Float32Array;
+    filter: Float64Array;
+    /** Where the data were warped: both as they are without that. */
+    unwarped?: readonly [observed: Float32Array, predicted: Float32Array];
+  };
 }
 
 export function shotMisfit(data: ShotData, settings: MisfitSettings): ShotMisfit {
@@ -69,6 +75,10 @@ export function shotMisfit(data: ShotData, settings: MisfitSettings): ShotMisfit
         observed: weighted(target.samples, target.weights),
         predicted: weighted(predicted, target.weights),
         filter,
+        unwarped:
+          target === observed
+            ? undefined
+            : [weighted(observed.samples, observed.weights), weighted(predicted, observed.weights)],
       };
     },
   };

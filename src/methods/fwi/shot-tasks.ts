@@ -85,6 +85,8 @@ export const shotGradient: Task<Setting, ShotJob, ShotGradient> = {
 };
 
 interface ShotAppraisal {
+  /** The observed and the predicted traces without the warp, if there is one. */
+  readonly unwarped?: readonly Float32Array[];
   /** Weighted, on the observed axis. */
   readonly observed: Float32Array;
   readonly predicted: Float32Array;
@@ -121,10 +123,16 @@ export const shotAppraisal: Task<Setting, ShotData, ShotAppraisal> = {
         );
         return misfit.conditioning.adjoint(source);
       });
-      const { observed, predicted, filter } = misfit.fit(modelled);
+      const { observed, predicted, filter, unwarped } = misfit.fit(modelled);
       const recorded = (traces: Float32Array): Float32Array =>
         cropRows(traces, length, 0, misfitSettings.recorded);
-      return { observed: recorded(observed), predicted: recorded(predicted), filter, sensitivity: gradient };
+      return {
+        observed: recorded(observed),
+        predicted: recorded(predicted),
+        unwarped: unwarped?.map(recorded),
+        filter,
+        sensitivity: gradient,
+      };
     };
   },
 };

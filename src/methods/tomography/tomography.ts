@@ -6,7 +6,7 @@
 import { nodeCount, type Earth, type Grid } from "../../data/earth.js";
 import type { Point } from "../../data/survey.js";
 import { iterate, type History, type Iterate } from "../../inversion/iterate.js";
-import { coverageOf, inversionResult } from "../../inversion/result.js";
+import { coverageOf, inversionResult, pickAttachments } from "../../inversion/result.js";
 import { indexGroups } from "../../math/groups.js";
 import { clamp } from "../../math/range.js";
 import { rootMeanSquare, sumOf } from "../../math/statistics.js";
@@ -172,7 +172,10 @@ export async function invertFirstBreaks(
       modelled: Float32Array.from(rays, (ray) => travelTime(ray, slowness)),
       offsets: Float32Array.from(picks, distanceOf),
     };
-    return inversionResult(start, { fields: { vp }, history, coverage, fit });
+    const result = inversionResult(start, { fields: { vp }, history, coverage, fit });
+    const outliers = Array.from(weights, (weight) => weight < 1);
+    const ofPicks = pickAttachments(picks, errors, outliers, settings.surface);
+    return { ...result, attachments: { ...result.attachments, ...ofPicks } };
   }
 
   function begin(): Iterate<State> {

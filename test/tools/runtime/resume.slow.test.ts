@@ -85,6 +85,24 @@ it("a checkpoint outlasts a failed run, names the input that changed, and goes w
   expect(readdirSync(space.folder).filter((name) => name.startsWith("q.h5"))).toEqual([]);
 });
 
+it("a resumed run repeats the warnings from before it was stopped, so that its result holds them", async () => {
+  const shown = [];
+  const display = { warn: (_, message) => shown.push(message) };
+  const attempt = (resume, work) =>
+    withContext({ speaker: "test", command: "", quiet: true, display }, async (context) =>
+      work(await openCheckpoints(space.path("warned.h5"), { data: 1 }, resume, context), context),
+    );
+  const stopped = attempt(false, async (checkpoints, context) => {
+    context.warn("one");
+    context.warn("two");
+    await checkpoints.save(earth(2000));
+    throw new Error("stopped");
+  });
+  await expect(stopped).rejects.toThrow("stopped");
+  expect(await attempt(true, (_, { warnings }) => warnings)).toEqual(["one", "two"]);
+  expect(shown).toEqual(["one", "two", "one", "two"]);
+});
+
 it("a large state is kept beside the checkpoint, where each array is written once and checked when it is read", async () => {
   const step = (seed) => new Float64Array(2 ** 22 + 1).fill(seed);
   const folder = space.path("q.h5.checkpoint.arrays");

@@ -2,14 +2,13 @@ import { knownStep } from "../../../src/data/axis.js";
 import { tracesFrom } from "../../../src/data/traces/traces.js";
 import { logFigure } from "../../../src/figures/datasets/logs.js";
 import { withProvenance } from "../../../src/inversion/result.js";
-import { logEarth } from "../../../src/logs/sections.js";
 import { UsageError } from "../../../src/messages/errors.js";
 import { angleGathers } from "../../../src/methods/avo/gathers.js";
 import {
   memberTable,
   modelledGather,
+  sectionRecorder,
   startGradient,
-  withHistory,
 } from "../../../src/methods/avo/inversion/inspection.js";
 import { invertSection, logOf, wellOf, type Inverted } from "../../../src/methods/avo/inversion/section.js";
 import { QP } from "../../../src/methods/avo/parameters.js";
@@ -144,9 +143,9 @@ export const avoInvert = defineTool({
       for await (const done of all) yield { ...done, headers: done.gather.headers };
     }
     const inputs = [input.name, options.start.name, wavelet.name, ...(guide ? [guide.name] : [])];
-    return asOutput(logs(), options.asTraces, context, (earth, part) => {
-      const starts = logEarth(part.map((done) => logOf(done, done.job.start)));
-      return withProvenance(withHistory(earth, starts, first, experiment), context, inputs);
-    });
+    const recorded = sectionRecorder(experiment);
+    return asOutput(logs(), options.asTraces, context, (earth, part) =>
+      withProvenance(recorded(earth, part), context, inputs),
+    );
   },
 });

@@ -11,10 +11,11 @@ import { crossingOption, stationsOn } from "../../options/slices.js";
 export const report = defineTool({
   name: "report",
   summary: "Write one HTML page that shows how an inversion went and how far to trust it.",
-  details: `It reads the result of invert, ewi, tomography, least-squares migrate or avo-invert, and shows the warnings, the
-command and its inputs, the misfit history, the start, the result and the coverage, profiles, and the fit to the data.
+  details: `It reads the result of invert, ewi, tomography, qtomography, dispersion-invert, migrate or avo-invert, and shows the warnings, the
+command and its inputs, the misfit history, the start, the result and the coverage, profiles, and the fit to the data, of
+the whole line and of each shot or gather.
 After invert --schedule it begins with whether Q is resolved, and adds the stages, the held-out misfit, the weights that
-were tried, each shot's misfit and any deviations. A 3D result is shown as three slices. The page has no script and needs no network.`,
+were tried and any deviations. A 3D result is shown as three slices. The page has no script, needs no network, and suits a phone and paper.`,
   input: anyData(IN_3D),
   output: webPage(),
   options: {

@@ -3,8 +3,9 @@ import { indexOf } from "../../../data/axis.js";
 import type { Earth } from "../../../data/earth.js";
 import type { Table } from "../../../data/table.js";
 import type { Gather } from "../../../data/traces/traces.js";
-import { inversionRecord } from "../../../inversion/result.js";
-import { logTable } from "../../../logs/sections.js";
+import { gatherFit, inversionRecord, series, type GatherFit } from "../../../inversion/result.js";
+import { logEarth, logTable } from "../../../logs/sections.js";
+import { sumOf } from "../../../math/statistics.js";
 import { forwardModel } from "../forward.js";
 import { byParameter, curvesOf, isQuality, PARAMETERS, seriesOf } from "../parameters.js";
 import { physicsOf, type Experiment } from "./invert-task.js";
@@ -60,21 +61,58 @@ export function memberTable(done: Inverted): Table {
   };
 }
 
-/** Adds the starts, and the first gather's history and fit, as every inversion's result holds them. */
-export function withHistory(result: Earth, starts: Earth, first: Inverted, experiment: Experiment): Earth {
-  const { gather } = first;
-  const fit = {
-    rows: gather.angles.length,
-    observed: joined(gather.traces),
-    modelled: modelledGather(first, experiment).samples,
-    time: gather.time,
+interface Compared {
+  readonly done: Inverted;
+  readonly observed: Float32Array;
+  readonly modelled: Float32Array;
+  readonly fit: GatherFit;
+}
+
+const shareLeft = ({ fit }: Compared): number => fit.residualEnergy / fit.energy || 0;
+
+/**
+ * Gives the function that adds to each part of a section, in turn, what every inversion's result holds: its starts and the
+ * fit to each of its gathers; and, of the line so far, the summed misfit and the first and the worst gather.
+ */
+export function sectionRecorder(experiment: Experiment): (result: Earth, part: readonly Inverted[]) => Earth {
+  let first: Compared | undefined;
+  let worst: Compared | undefined;
+  let misfit: number[] = [];
+  function compare(done: Inverted): Compared {
+    const [observed, modelled] = [joined(done.gather.traces), modelledGather(done, experiment).samples];
+    const compared = { done, observed, modelled, fit: gatherFit(done.gather.cdp, observed, modelled) };
+    first ??= compared;
+    if (!worst || shareLeft(compared) > shareLeft(worst)) worst = compared;
+    // A gather that stopped early keeps its last misfit.
+    const runs = [misfit, done.result.misfits];
+    misfit = Array.from({ length: Math.max(...runs.map(({ length }) => length)) }, (_, i) =>
+      sumOf(runs.map((run) => run[Math.min(i, run.length - 1)] ?? 0)),
+    );
+    return compared;
+  }
+  return (result, part) => {
+    const gathers = part.map((done) => compare(done).fit);
+    const starts = logEarth(part.map((done) => logOf(done, done.job.start)));
+    const { done, observed, modelled } = first!;
+    const { angles, time, cdp } = done.gather;
+    const fit = { rows: angles.length, observed, modelled, time, number: cdp, gathers };
+    const record = inversionRecord(starts, Object.keys(starts.fields), { misfit }, fit);
+    const attachments = { ...result.attachments, ...record.attachments, "fit/angle": series(angles) };
+    const whole = { ...result, ...record, attachments, referenceFrequency: experiment.referenceFrequency };
+    return worst === first ? whole : withWorst(whole, worst!);
   };
-  const history = { misfit: first.result.misfits };
-  const { attachments, attributes } = inversionRecord(starts, Object.keys(starts.fields), history, fit);
+}
+
+function withWorst(result: Earth, { done: { gather }, observed, modelled }: Compared): Earth {
+  const shape = [gather.angles.length, gather.time.count];
   return {
     ...result,
-    referenceFrequency: experiment.referenceFrequency,
-    attachments: { ...result.attachments, ...attachments },
-    attributes,
+    attachments: {
+      ...result.attachments,
+      "fit/worst_observed": { shape, values: observed },
+      "fit/worst_modelled": { shape, values: modelled },
+      "fit/worst_angle": series(gather.angles),
+    },
+    attributes: { ...result.attributes, fit_worst_gather: gather.cdp },
   };
 }

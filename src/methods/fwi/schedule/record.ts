@@ -1,6 +1,7 @@
 /** What the result of a schedule stores beside the earth, in the layout that `report` reads. */
 import { countsOf, type Attachment, type Earth } from "../../../data/earth.js";
 import type { History } from "../../../inversion/iterate.js";
+import { series } from "../../../inversion/result.js";
 import { UNKNOWNS, type Unknown } from "../unknowns.js";
 import type { Trial } from "./auto.js";
 import type { Deviation } from "./deviation.js";
@@ -21,11 +22,6 @@ export function historyOf(outcomes: readonly Outcome[]): History {
     held_out: rows.map(({ heldOut }) => heldOut),
   };
 }
-
-const series = (values: readonly number[]): Attachment => ({
-  shape: [values.length],
-  values: Float64Array.from(values),
-});
 
 export function fitAttachments(
   { data }: JointProblem,

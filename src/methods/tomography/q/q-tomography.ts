@@ -1,7 +1,7 @@
 /** From t* along the rays of a given velocity to an earth with Qp, its deviation, and a verdict. */
 import { lastValue } from "../../../data/axis.js";
 import { coordinateAlong, nodeCount, type Earth, type Grid } from "../../../data/earth.js";
-import { coverageOf, inversionResult } from "../../../inversion/result.js";
+import { coverageOf, inversionResult, pickAttachments } from "../../../inversion/result.js";
 import { indexGroups } from "../../../math/groups.js";
 import { meanOf, median, rootMeanSquare, sumOf } from "../../../math/statistics.js";
 import { DataError, UsageError } from "../../../messages/errors.js";
@@ -207,6 +207,7 @@ export function invertTStar(
       ...result,
       attachments: {
         ...result.attachments,
+        ...pickAttachments(picks, errors, outliers, surface),
         "deviation/inverse_qp": { shape, values: deviation },
         "resolved/qp": { shape, values: resolved },
       },
