@@ -50,3 +50,9 @@ export function leastPenaltyAfter(misfits: readonly number[], before: number): n
 /** Density is added to the unknowns for elastic data, so a stall is then expected. */
 export const leastPenaltyAtFirst = ({ parameters }: Strategy): number =>
   parameters.includes("density") && parameters.length > 1 ? STALLED_PENALTY : MIN_PENALTY;
+
+/** Whether the misfit has stalled well above what white noise would leave. */
+export const stalledBeyondNoise = ({
+  leastPenalty = 0,
+  noisePenalty = Infinity,
+}: Partial<Course & SweepResult>): boolean => leastPenalty > 10 * noisePenalty;

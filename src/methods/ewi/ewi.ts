@@ -16,7 +16,13 @@ import { formatNumber } from "../../messages/words.js";
 import { appraise, type Appraisal } from "./appraisal.js";
 import { resultsOf } from "./frequency-update.js";
 import { modesTask, type ReceiverModes } from "./modes-task.js";
-import { extrapolated, leastPenaltyAfter, leastPenaltyAtFirst, type Course } from "./course.js";
+import {
+  extrapolated,
+  leastPenaltyAfter,
+  leastPenaltyAtFirst,
+  stalledBeyondNoise,
+  type Course,
+} from "./course.js";
 import { isNewtonEwi, type Problem } from "./strategy.js";
 import { sweep, type SweepResult } from "./sweep.js";
 import { invertedFields } from "./unknowns.js";
@@ -143,6 +149,15 @@ export async function invertSpectra(
       `the misfit went from ${formatNumber(history.misfit[0], 2)} to ${formatNumber(left, 2)} of the data's energy, ` +
         "so the result is not to be trusted. " +
         "Mute S and surface waves, and start from a better velocity or from lower frequencies.",
+    );
+  } else if (
+    strategy.parameters.includes("attenuation") &&
+    strategy.penalty === undefined &&
+    stalledBeyondNoise(state)
+  ) {
+    reporter.warn(
+      `the misfit is still ${formatNumber((100 * left) / history.misfit[0], 2)}% of the start's, and noise does not explain that. ` +
+        "Converted waves or skipped cycles do, and they put false loss into Q. Check it by another method, such as seisq invert.",
     );
   }
   const pairs = spectra.shots.flatMap(({ number }) =>

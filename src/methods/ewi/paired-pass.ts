@@ -58,7 +58,7 @@ async function stepsAt(
 }
 
 function stepped(
-  { problem, denoiser, staleness, sidedness }: Sweep,
+  { problem, denoiser, staleness, sidedness, noisePenalties }: Sweep,
   medium: Medium,
   parameters: readonly Parameter[],
   steps: readonly PenaltyStep[],
@@ -69,6 +69,7 @@ function stepped(
   };
   for (const step of steps) {
     staleness.push(step.staleness);
+    noisePenalties.push(step.noisePenalty);
     sidedness.push(step.sidedness);
     denoiser.addSamples(step, updated, CROSSTALK);
   }

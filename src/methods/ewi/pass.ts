@@ -23,6 +23,8 @@ export interface Sweep {
   readonly staleness: number[];
   /** For each Gauss-Newton step of EWI: 0 where the waves come from all sides, and 1 where they come from one. */
   readonly sidedness: number[];
+  /** For each of those steps, the penalty that the noise alone calls for. */
+  readonly noisePenalties: number[];
 }
 
 /** Updates these parameters from every frequency, from low to high. */

@@ -61,6 +61,8 @@ export interface PenaltyStep extends RequestedChange {
   readonly mismatch: number;
   readonly staleness: number;
   readonly sidedness: number;
+  /** What `penalty` would be without the least that was asked for. */
+  readonly noisePenalty: number;
 }
 
 type Fitted = ShotWithModes & PenalisedResidual & { readonly mismatch: number };
@@ -255,6 +257,7 @@ export const penaltyStepTask: Task<Update, Job, PenaltyStep> = {
         ),
         velocityNoise: sample("velocity", 2 * white, () => imageOf(waves, alternating, "velocity")),
         penalty,
+        noisePenalty,
         objective,
         mismatch,
         staleness,

@@ -18,6 +18,8 @@ export interface SweepResult {
   /** The last for each frequency. */
   readonly penalties: readonly number[];
   readonly totalVariation: number;
+  /** The typical penalty that the noise alone calls for, from EWI's Gauss-Newton steps. */
+  readonly noisePenalty?: number;
   /** The relative error of the receivers' modes, which are an earlier earth's. */
   readonly staleness: number;
 }
@@ -89,19 +91,21 @@ export async function sweep(
     penalties: [...before.penalties],
     staleness: [],
     sidedness: [],
+    noisePenalties: [],
   };
   const [passes, passOver] = [passesOf(strategy), isNewtonEwi(strategy) ? pairedPass : singlePass];
   let { medium } = before;
   for (const [done, pass] of passes.entries())
     medium = await passOver(running, medium, pass, (share) => report((done + share) / passes.length));
 
-  const { penalties, staleness, sidedness } = running;
+  const { penalties, staleness, sidedness, noisePenalties } = running;
   const change = changeIn("velocity", before.medium.velocity, medium.velocity);
   const ripples =
     sidedness.length > 0 ? RIPPLES * meanOf(sidedness) * Math.sqrt(dot(change, change) / change.length) : 0;
   return {
     ...denoised(problem, medium, denoiser, ripples),
     penalties,
+    ...(noisePenalties.length > 0 && { noisePenalty: geometricMean(noisePenalties) }),
     staleness: sumOf(staleness) / staleness.length || 0,
   };
 }

@@ -160,6 +160,14 @@ it("neither the threads nor a stop and --resume change the result", () => {
   expect(fieldsOf("two.h5")).toBe(fieldsOf("one.h5"));
 });
 
+it("data that no allowed earth explains raise the penalty, and draw a warning about Q", () => {
+  const { status, stderr } = attempt(
+    "seisq ewi clean.h5 --earth start.h5 --for qp --frequencies 3,4 --iterations 3 --threads 1 --quiet -o out.h5",
+  );
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/noise does not explain that.*false loss/)]);
+  expect(historyOf("out.h5").at(-1).penalty).toBeGreaterThan(0.4);
+});
+
 it("a start that already fits the data draws no warning", () => {
   const result = attempt("seisq ewi clean.h5 --earth true.h5 --iterations 1 --threads 1 --quiet -o same.h5");
   expect([result.status, result.stderr]).toEqual([0, ""]);
