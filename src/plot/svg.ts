@@ -121,7 +121,7 @@ function drawTitle(title: string, width: number): string {
 }
 
 /** The grid, which goes under the marks, and the frame with its labels, which goes over them. */
-function drawAxes(placed: PlacedPanel, area: Area, narrow = false): { grid: string; frame: string } {
+function drawAxes(placed: PlacedPanel, area: Area): { grid: string; frame: string } {
   const { panel, width, height } = placed;
   const [across, down] = [xTicks(placed, width), yTicks(placed, height)];
   // A line one pixel wide is sharp when it is centred on a half-integer.
@@ -131,9 +131,10 @@ function drawAxes(placed: PlacedPanel, area: Area, narrow = false): { grid: stri
   const yLabels = down.ticks.map((tick) =>
     svgText(tick.text, -8, area.y(tick.value) + 4.5, { "text-anchor": "end" }),
   );
-  // Narrow tracks stand so close that the labels at their edges would run together.
+  const isTrack = area.along === "y";
+  // Tracks stand so close that the labels at their edges would run together.
   const labelPlace = ({ value, text }: Tick): number => {
-    const inset = narrow ? textWidth(text) / 2 - 9 : -Infinity;
+    const inset = isTrack ? textWidth(text) / 2 - 9 : -Infinity;
     return clamp(area.x(value), inset, width - inset);
   };
   const frame = [
@@ -175,7 +176,7 @@ async function drawPanel(
     else if (mark.kind === "points") points.push(drawPoints(mark, area, colour));
     else clipped.push(drawCurve(mark, area, colour));
   }
-  const { grid, frame } = drawAxes(placed, area, scales.narrow);
+  const { grid, frame } = drawAxes(placed, area);
   return element(
     "g",
     { transform: `translate(${placed.left} ${placed.top})` },

@@ -62,7 +62,9 @@ export function fitSummary(earth: Earth): string | undefined {
   if (whole !== undefined) {
     if (!Number.isFinite(whole)) return "not known: the data are all zeros";
     const over = each.length > 1 ? `Over all ${formatCount(each.length)} ${noun}s the` : "The";
-    return `${over} residual has ${percent(whole)} of the observed energy.${worst}`;
+    const ofWaveforms = earth.attributes?.fit_dt !== undefined && !isLogSection(earth);
+    const terms = ofWaveforms ? ", with the band, weights and source of the last stage" : "";
+    return `${over} residual has ${percent(whole)} of the observed energy${terms}.${worst}`;
   }
   const last = seriesOf(earth, "misfit")?.at(-1);
   if (last !== undefined && stored(earth, "fit/frequencies"))
