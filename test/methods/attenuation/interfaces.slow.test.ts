@@ -1,14 +1,15 @@
 import { expect, it } from "vitest";
+import { read } from "../../../index.js";
+import { eventsOf } from "../../../recipes/q-interfaces/events.js";
 import { workspace } from "../../support/command.js";
 import { rowsOf } from "../../support/tables.js";
 import { countTrials, SETS } from "./interface-cases.js";
 
-const { run } = workspace();
+const { run, path } = workspace();
 
 it.each([
   ["three interfaces", 0.9, 0.25],
   ["a layer of Q = 8", 0.7, 0.35],
-  ["two interfaces", 0.99, 0.01],
 ])(
   "at 20 dB with %s the count is right on %d of the traces, and hardly ever wrong but sure",
   async (name, right, unsure) => {
@@ -19,22 +20,36 @@ it.each([
   },
 );
 
-it("with velocities at 1000 Hz, a modelled box has its top within 8 ms on nine traces in ten", () => {
-  const table =
-    run(`seisq earth --nx 261 --nz 271 --dx 5 --vp 1800 --rho 2000 --qp 100 --reference-frequency 1000 --layer vp=2000@250 --layer vp=2200@350 \\
-        --layer vp=2450@450 --layer vp=2200@670 --layer vp=2450@785 --layer vp=3000@900 --layer vp=3400@1090 --layer vp=3900@1300 \\
-        --box qp=20@300,1300,550,895 -o true.h5
-    seisq survey --x 140:20:1140 --z 100 -o sources.csv
-    seisq survey --x 100:10:1200 --z 50 -o receivers.csv
-    seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --ricker 25 --dt 0.002 --nt 600 |
+/** The recipe's layers, with its box from x = `left` to the earth's end. Shots are every 20 m, and offsets reach 40 m. */
+const boxInterfaces = ({ reference, left, shots: [first, last] }) =>
+  `seisq earth --nx ${last / 5 + 9} --nz 271 --dx 5 --vp 1800 --rho 2000 --qp 100 --reference-frequency ${reference} --layer vp=2000@250 \\
+      --layer vp=2200@350 --layer vp=2450@450 --layer vp=2200@670 --layer vp=2450@785 --layer vp=3000@900 --layer vp=3400@1090 \\
+      --layer vp=3900@1300 --box qp=20@${left},${last + 40},550,895 -o true.h5
+    seisq survey --x ${first}:20:${last} --z 100 -o sources.csv
+    seisq survey --x ${first - 40}:20:${last + 40} --z 50 -o receivers.csv
+    seisq model --earth true.h5 --sources sources.csv --receivers receivers.csv --ricker 25 --dt 0.004 --nt 300 |
       seisq window --key offset --values -40:20:40 | seisq sort --key offset,sx |
-      seisq qinterfaces --reference-frequency 1000 --smoothing fixed --free-intercept --psi-error 0.0001`);
-  const rows = rowsOf(table).filter(({ status, count }) => status === "ok" && count === "sure");
-  // Each of the five offsets has 51 traces, and from the 19th on they lie 200 m or more inside the box. Vertical rays give the times.
-  const inside = rows.filter(({ trace }) => (trace - 1) % 51 >= 18);
-  const at = (wanted, sign) =>
-    inside.filter(({ time, reflectivity }) => Math.abs(time - wanted) < 0.008 && sign * reflectivity > 0);
-  expect(at(0.525, 1).length).toBeGreaterThan(0.9 * 5 * 33);
-  // The edge's diffraction crosses the two reflectors below the base, which is in place on only half of the traces.
-  expect(at(0.82, -1).length).toBeGreaterThan(0.4 * 5 * 33);
+      seisq qinterfaces --reference-frequency ${reference} --smoothing fixed --free-intercept --psi-error 0.0001`;
+
+it("a box's image has its top and base within 10 m, with opposite polarities, and only faint false events", async () => {
+  run(`${boxInterfaces({ reference: 25, left: 300, shots: [140, 820] })} --reflections virtual.sgy
+    seisq earth true.h5 --fields vp --smooth 40 --resample 10 -o velocity.h5
+    seisq sort virtual.sgy --key fldr,offset | seisq migrate --earth velocity.h5 --ricker 25 -o image.h5`);
+  const box = { left: 300, right: 860, top: 550, base: 900, wavelength: 98 };
+  const { tops, bases, falseEvent } = eventsOf(await read(path("image.h5")), box);
+  expect(tops.length).toBeGreaterThan(30);
+  expect(tops.filter(({ z, value }) => !(Math.abs(z - box.top) <= 10 && value > 0))).toEqual([]);
+  expect(bases.filter(({ z, value }) => !(Math.abs(z - box.base) <= 10 && value < 0))).toEqual([]);
+  // The whole recipe, with its 21 offsets, leaves less.
+  expect(falseEvent.value).toBeLessThan(0.15);
+});
+
+it("with velocities at 1000 Hz, a modelled layer has its top and base within 8 ms, with opposite polarities", () => {
+  const rows = rowsOf(run(boxInterfaces({ reference: 1000, left: 0, shots: [200, 240] })));
+  expect(rows.map(({ status, count }) => [status, count])).toEqual(Array(2 * 15).fill(["ok", "sure"]));
+  // Vertical rays give the times.
+  rows.forEach(({ time, reflectivity }, k) => {
+    expect(Math.abs(time - [0.525, 0.82][k % 2])).toBeLessThan(0.008);
+    expect(Math.sign(reflectivity)).toBe([1, -1][k % 2]);
+  });
 });

@@ -138,6 +138,36 @@ it.each([
   },
 );
 
+it("two Q interfaces on strong reflectors, whose biases are small, are counted as two", () => {
+  const [usual, lossy] = [100, 30].map((q) => Math.atan(1 / q) / Math.PI);
+  const biases = { 0.42: -1e-4, 0.84: 1.8e-4 };
+  const reflections = [0.16, 0.29, 0.42, 0.56, 0.7, 0.84, 0.98, 1.12, 1.27, 1.41].map((time) => ({
+    time,
+    psi: usual * time + (lossy - usual) * Math.max(0, Math.min(time, 0.84) - 0.42) + (biases[time] ?? 0),
+    psiError: 1e-6,
+    amplitude: 1,
+    bias: { psi: biases[time] ?? 0, psiError: 1e-6 },
+  }));
+  const { interfaces, doubt } = findLayers({ trace: 1, directTime: 0, frequency: 25, reflections }, LAYERS);
+  expect(interfaces.map(({ time }) => time)).toEqual([expect.closeTo(0.42, 2), expect.closeTo(0.84, 2)]);
+  expect([interfaces[0].qBelow, doubt]).toEqual([expect.closeTo(30, 0), undefined]);
+});
+
+it("biased reflections do not make it sure that a trace has no interface", () => {
+  // In milliseconds, from modelled shots over a layer of Q = 30 between the second reflector and the fourth.
+  const biases = [-0.31, 0.51, -0.03, -0.92, 0.15, 0.47];
+  const reflections = [0.9, 1.36, 2.56, 3.37, 4.22, 4.57].map((psi, k) => ({
+    time: 0.19 + 0.116 * k,
+    psi: psi / 1000,
+    psiError: 3e-5,
+    amplitude: 1,
+    bias: { psi: biases[k] / 1000, psiError: 5e-5 },
+  }));
+  const trace = { trace: 1, directTime: 0, frequency: 27, reflections };
+  const layers = findLayers(trace, { ...LAYERS, freeIntercept: true, psiError: 1e-4 });
+  expect(layers.interfaces.length === 2 || layers.doubt !== undefined).toBe(true);
+});
+
 it("fringes that all the reflectors below an edge share make no false interface, and the edge stays", () => {
   const times = [0.16, 0.26, 0.36, 0.54, 0.64, 0.74, 0.86, 0.98];
   const traces = Array.from({ length: 90 }, (_, i) => {

@@ -99,15 +99,19 @@ function reflectorsAtBreaks(
 
 /**
  * The χ² by which a reflection's own waveform shows it to be unlike the wavelet, if it is so by much, as is one from a contrast
- * in Q alone, or from a thin bed.
+ * in Q alone, or from a thin bed. Noise alone gives two standard errors somewhere on most traces.
  */
 const strangeness = ({ bias }: Reflection, frequency: number): number =>
-  bias && 2 * Math.PI * frequency * Math.abs(bias.psi) > 0.1 ? (bias.psi / bias.psiError) ** 2 : 0;
+  bias && Math.abs(bias.psi) > Math.max(3 * bias.psiError, 0.1 / (2 * Math.PI * frequency))
+    ? (bias.psi / bias.psiError) ** 2
+    : 0;
 
-/** The reflection with its bias counted as an error, if that is measured beyond doubt. */
-function withBiasAsError(reflection: Reflection, frequency: number): Reflection {
+const floorOf = ({ psiError }: LayerSettings, frequency: number): number => psiError ?? 5e-4 / frequency;
+
+/** The reflection with its bias counted as an error, if that is measured beyond doubt and could bend the regression. */
+function withBiasAsError(reflection: Reflection, floor: number): Reflection {
   const { bias, psiError } = reflection;
-  const clear = bias && Math.abs(bias.psi) > Math.max(5 * bias.psiError, 0.03 / (2 * Math.PI * frequency));
+  const clear = bias && Math.abs(bias.psi) > Math.max(5 * bias.psiError, 2 * floor);
   return clear ? { ...reflection, psiError: Math.hypot(psiError, bias.psi) } : reflection;
 }
 
@@ -142,7 +146,7 @@ function regressLayers(
   settings: LayerSettings,
   weighted: readonly Reflection[],
 ): Layers | undefined {
-  const floor = settings.psiError ?? 5e-4 / frequency;
+  const floor = floorOf(settings, frequency);
   const wanted = settings.interfaces === "auto" ? "auto" : settings.interfaces + 1;
   const model = { throughOrigin: !settings.freeIntercept, knownErrors: true };
   const pointsOf = (chosen: readonly Reflection[]): Points => ({
@@ -234,10 +238,12 @@ function regressLayers(
 /** Gives undefined if the reflectors are too few. */
 export function findLayers(trace: TraceReflections, settings: LayerSettings): Layers | undefined {
   const plain = regressLayers(trace, settings, trace.reflections);
-  const weighted = trace.reflections.map((each) => withBiasAsError(each, trace.frequency));
+  const weighted = trace.reflections.map((each) => withBiasAsError(each, floorOf(settings, trace.frequency)));
   if (!plain || weighted.every((each, k) => each === trace.reflections[k])) return plain;
   // On precise data a biased Ψ makes bends of its own. They are dropped if the other reflections surely need fewer.
   const simpler = regressLayers(trace, settings, weighted);
   const fewer = simpler && simpler.interfaces.length < plain.interfaces.length;
-  return fewer && !simpler.doubt && simpler.interfaces.every(({ resolved }) => resolved) ? simpler : plain;
+  if (!fewer || simpler.doubt || !simpler.interfaces.every(({ resolved }) => resolved)) return plain;
+  // A bias is itself a sign of an interface, so it cannot show that there is none.
+  return simpler.interfaces.length === 0 ? { ...simpler, doubt: "more" } : simpler;
 }

@@ -75,10 +75,11 @@ describe("the reference cases", () => {
   });
 
   it.each([
-    ["reflection.sgy", 0.95, 0.004],
-    ["reflection-noisy.sgy", 0.8, 0.015],
-  ])("%s has the right count on %d of its traces, within %d s", (name, share, limit) => {
-    const rows = rowsOf(run(`seisq qinterfaces ${file(name)} --reference-frequency 25`));
+    ["reflection.sgy", 0.95, 0.004, ""],
+    ["reflection-noisy.sgy", 0.8, 0.015, ""],
+    ["reflection-noisy.sgy", 1, 0.04, "--neighbours 0"],
+  ])("%s has the right count on %d of its traces, within %d s %s", (name, share, limit, options) => {
+    const rows = rowsOf(run(`seisq qinterfaces ${file(name)} --reference-frequency 25 ${options}`));
     const right = truth().reflection.interface_times.flatMap((times, i) => {
       const found = rows.filter(({ trace }) => trace === i + 1);
       return found.length === 2 ? [found.map(({ time }, k) => Math.abs(time - times[k]))] : [];
