@@ -108,7 +108,10 @@ export const avoInvert = defineTool({
     const given = options.settings(input.time);
     if (options.well && given.prior !== "auto") throw new UsageError("--well goes with --prior auto.");
     const guide = options.well && (await oneTimeLog(options.well, context));
-    const settings = { ...given, well: guide && wellOf(guide, knownStep(input.time, input.name)) };
+    const settings = {
+      ...given,
+      well: guide && wellOf(guide, knownStep(input.time, input.name), given.free),
+    };
     const bands = [...new Set(options.bands)].sort((a, b) => a - b);
     if (options.bands && (bands.length < 2 || !settings.free.includes(QP)))
       throw new UsageError("--bands takes two or more frequencies, and needs qp in --for.");

@@ -23,7 +23,7 @@ import {
 import { bandOf, meanFrequency, powerOf, waveletSpectrumOf } from "../wavelet-spectrum.js";
 import { checkWavelet, type NamedWavelet } from "../wavelet.js";
 import { chooseWeights } from "./auto/evidence.js";
-import type { Well } from "./auto/statistics.js";
+import { anchorsOf, varies, type Well } from "./auto/statistics.js";
 import { drawStart, independentVariability, spreadOf, variabilityOf } from "./ensemble.js";
 import { invertTask, physicsOf, type Experiment, type GatherJob, type GatherResult } from "./invert-task.js";
 import type { InversionSettings } from "./invert.js";
@@ -51,13 +51,18 @@ export interface Inverted {
 }
 
 /** A well in time, at the gathers' sampling, as the automatic prior takes it. */
-export function wellOf(log: WellLog, step: number): Well {
+export function wellOf(log: WellLog, step: number, free: readonly number[]): Well {
   const time = timeAxis(log.name, log.index[0], log.index[log.index.length - 1], step);
   if (time.count < FEWEST_WELL_ROWS)
     throw new DataError(
       `${log.name}: the log spans ${time.count} of the gather's samples, too few for statistics. Give one of ${FEWEST_WELL_ROWS} or more.`,
     );
-  return { model: modelOf(curvesOn(log, time)), step };
+  const [model, needed] = [modelOf(curvesOn(log, time)), anchorsOf(free)];
+  if (!needed.some((p) => varies(model, p)))
+    throw new DataError(
+      `${log.name}: the log shows no variation in ${needed.map((p) => PARAMETERS[p]).join(" or ")}, so it gives no statistics. Give a log that does, or leave out --well.`,
+    );
+  return { model, step };
 }
 
 /** Where Q is sought and the start has none. */
@@ -200,7 +205,7 @@ async function checkUsualWeights(
   if (!usual || result.levels.signal === 0) return;
   const physics = physicsOf(experiment, job.time, job.lossAbove);
   const weights = await chooseWeights(observe(job.gather), physics, job.start, result.levels, settings);
-  warnOfUsualWeights(result, weights, settings.free, reporter);
+  warnOfUsualWeights(result, job.start, weights, settings.free, reporter);
 }
 
 /** Results come in the order of the gathers, and only a few gathers are held at once. */

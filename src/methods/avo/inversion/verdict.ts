@@ -1,8 +1,9 @@
 /** What an inversion has to say in words about how far its result can be trusted. */
+import { rootMeanSquare } from "../../../math/statistics.js";
 import { dot } from "../../../math/vectors.js";
 import type { Reporter } from "../../../messages/reporter.js";
 import { formatNumber } from "../../../messages/words.js";
-import { PARAMETERS, QP, QS, ROW, seriesOf, USUAL_DEVIATIONS, VP, VS } from "../parameters.js";
+import { PARAMETERS, QP, QS, ROW, seriesOf, VP, VS, type Model } from "../parameters.js";
 import type { Weights } from "./auto/evidence.js";
 import type { GatherResult } from "./invert-task.js";
 import type { Estimate, InversionSettings } from "./invert.js";
@@ -61,21 +62,26 @@ export function describe(estimate: Estimate, settings: InversionSettings, report
   reporter.note(`Posterior over prior deviation: ${shares.join(", ")}.`);
 }
 
+/** In deviations of a log as the evidence chooses them: a change from the start that can do harm, and a posterior that is too wide to vouch for it. */
+const [LARGE_CHANGE, WIDE_POSTERIOR] = [0.6, 1.5];
+
 /**
- * Names the logs that the usual weights are likely to make worse, by comparing those with the ones that the evidence
- * chooses: a log that varies less than half as much as the prior lets it, and Vs if errors of processing swamp the gradient.
+ * Names the logs that the usual weights are likely to make worse: one that they moved far though they leave it less sure than
+ * its own variation does, and Vs if errors of processing swamp the gradient.
  */
 export function warnOfUsualWeights(
-  { noise, levels }: Estimate,
-  { deviations, noises }: Weights,
+  { model, deviations, noise, levels }: Estimate,
+  start: Model,
+  chosen: Weights,
   free: readonly number[],
   reporter: Reporter,
 ): void {
-  const swamped = noises[1] > Math.max(2 * noise, levels.signal / 2);
-  // Weak reflections scale the usual deviations too, so each is judged against that of Vp.
-  const scale = Math.min(1, free.includes(VP) ? deviations[VP] / USUAL_DEVIATIONS[VP] / 0.5 : 1);
+  const swamped = chosen.noises[1] > Math.max(2 * noise, levels.signal / 2);
+  const change = model.map((value, at) => value - start[at]);
+  const size = (values: Model, p: number): number =>
+    rootMeanSquare(seriesOf(values, p)) / chosen.deviations[p];
   const atRisk = free.filter(
-    (p) => (p === VS && swamped) || deviations[p] < 0.45 * USUAL_DEVIATIONS[p] * (p < QP ? scale : 1),
+    (p) => (p === VS && swamped) || (size(change, p) > LARGE_CHANGE && size(deviations, p) > WIDE_POSTERIOR),
   );
   if (atRisk.length > 0)
     reporter.warn(

@@ -30,6 +30,16 @@ it("where the usual weights spoil Waters' Q the tool points to --prior auto, whi
   expect(guided[1].error_left).not.toBe(alone[1].error_left);
 });
 
+it("the tool does not point to --prior auto for a log that varies little, if the gather resolves it", () => {
+  const { stderr } = attempt(`awk -F, -v OFS=, 'NR > 1 { $4 = 1650 + $4 / 4 } 1' true.csv > even.csv
+    seisq log even.csv --smooth 0.035 -o even-start.csv
+    seisq avo-model even.csv --angles 2:6:32 ${WAVE} | ${INVERT} --start even-start.csv ${WAVE} -o usual.csv`);
+  expect(
+    Math.max(...scores("usual.csv", "even.csv", "even-start.csv").map((row) => row.error_left)),
+  ).toBeLessThan(1);
+  expect(stderr).not.toMatch(/--prior auto/);
+});
+
 it("a Q that nothing shows is left as it was, and options that the evidence would overrule are refused", () => {
   const invert = `${INVERT} noisy.sgy --start elastic.csv ${WAVE}`;
   const { stdout, stderr } = attempt(`cut -d, -f1-4 start.csv > elastic.csv; ${invert} --prior auto`);
@@ -37,6 +47,14 @@ it("a Q that nothing shows is left as it was, and options that the evidence woul
   expect(stderr).toMatch(/Qs (is|are) left as in the start/);
   for (const options of ["--prior auto --shear-correlation 0.7", "--well true.csv"])
     expect(attempt(`${invert} ${options}`).status).toBe(2);
+});
+
+it("a well that shows no variation in what is sought is refused", () => {
+  run("cut -d, -f1-4 true.csv > no-q.csv");
+  const { status, stderr } = attempt(
+    `${INVERT} noisy.sgy --start start.csv ${WAVE} --prior auto --for qp,qs --well no-q.csv`,
+  );
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/no-q.csv: .*no variation in qp or qs/)]);
 });
 
 it.skipIf(!hasShared)("at Volve the default spoils Vs, and --prior auto spoils nothing", () => {

@@ -69,6 +69,13 @@ function sampleOf(log: Model, stride: number, spacing: number): Sample {
   };
 }
 
+/** Each log has a scale of its own, which the velocities and the density fix if any of them is sought. */
+export const anchorsOf = (free: readonly number[]): readonly number[] =>
+  free.some((p) => p < QP) ? free.filter((p) => p < QP) : free;
+
+/** Whether a log is more than a constant or a straight line in this unknown. */
+export const varies = (log: Model, p: number): boolean => Number.isFinite(sampleOf(log, 4, 1).deviations[p]);
+
 /** `period` is the wavelet's, in seconds, and `step` the start's. */
 export function rockStatistics(
   start: Model,
@@ -82,8 +89,7 @@ export function rockStatistics(
     sampleOf(start, rows(period / 2, step), (2 * period) / step),
     ...(well ? [sampleOf(well.model, rows(period / 3, well.step), period / well.step)] : []),
   ];
-  // Each log has a scale of its own, which the velocities and the density fix if any of them is sought.
-  const anchors = free.some((p) => p < QP) ? free.filter((p) => p < QP) : free;
+  const anchors = anchorsOf(free);
   const logs = measured.flatMap((sample) => {
     const ratios = sample.deviations.map((deviation, p) => Math.log(deviation / USUAL_DEVIATIONS[p]));
     const scale = meanOf(anchors.map((p) => ratios[p]).filter(Number.isFinite));
