@@ -1,7 +1,8 @@
 /** What the binary header says of ensembles (their size, fold and sorting), checked against the traces that are written. */
 import { isAuxiliary } from "../../src/data/traces/faults.js";
-import { headerColumn } from "../../src/data/traces/headers.js";
+import { headerColumn, isZero } from "../../src/data/traces/headers.js";
 import type { TraceBatch } from "../../src/data/traces/traces.js";
+import { rangeOf } from "../../src/math/range.js";
 
 /** 0 means that nothing is said. */
 export interface EnsembleWords {
@@ -23,6 +24,11 @@ const SORTING = {
 };
 const MAX_REMEMBERED = 2 ** 16;
 
+/** An irrational weight keeps different positions apart in one number. */
+function mixIn(values: Float64Array, column: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] = values[i] * Math.PI + column[i];
+}
+
 /** Follows the runs of traces that agree in some keys. */
 class Runs {
   count = 0;
@@ -34,29 +40,40 @@ class Runs {
   /** Whether a value has come back after its run. */
   scattered = false;
   private readonly seen = new Set<number>();
-  private current = { value: NaN, data: 0, auxiliary: 0 };
+  /** The keys' value in the latest run, and its traces of each kind so far. */
+  private readonly current = Float64Array.of(NaN, 0, 0);
 
   constructor(
     readonly sorting: number,
     private readonly keys: readonly string[],
   ) {}
 
-  add(batch: TraceBatch): void {
-    const [trid, ...columns] = ["trid", ...this.keys].map((key) => headerColumn(batch, key));
-    for (let i = 0; i < batch.count; i++) {
-      // An irrational weight keeps different positions apart in one number.
-      let value = 0;
-      for (const column of columns) value = value * Math.PI + column[i];
-      if (value !== this.current.value) {
+  /** `auxiliary` is 1 for each auxiliary trace. */
+  add(batch: TraceBatch, auxiliary: Uint8Array): void {
+    const values = new Float64Array(batch.count);
+    for (const key of this.keys) mixIn(values, new Float64Array(headerColumn(batch, key)));
+    this.blank &&= isZero(values);
+    this.follow(values, auxiliary);
+  }
+
+  private follow(values: Float64Array, auxiliary: Uint8Array): void {
+    const { current } = this;
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] !== current[0]) {
         this.count++;
-        this.blank &&= value === 0;
-        this.scattered ||= this.seen.has(value);
-        if (!this.scattered && this.seen.size < MAX_REMEMBERED) this.seen.add(value);
-        this.current = { value, data: 0, auxiliary: 0 };
+        if (!this.scattered) this.remember(values[i]);
+        current[0] = values[i];
+        current[1] = current[2] = 0;
       }
-      if (isAuxiliary(trid[i])) this.auxiliary = Math.max(this.auxiliary, ++this.current.auxiliary);
-      else this.data = Math.max(this.data, ++this.current.data);
+      current[1 + auxiliary[i]]++;
+      this.data = Math.max(this.data, current[1] | 0);
+      this.auxiliary = Math.max(this.auxiliary, current[2] | 0);
     }
+  }
+
+  private remember(value: number): void {
+    this.scattered = this.seen.has(value);
+    if (this.seen.size < MAX_REMEMBERED) this.seen.add(value);
   }
 }
 
@@ -78,11 +95,13 @@ export class Ensembles {
   ];
 
   add(batch: TraceBatch): void {
-    const [nhs, sx, gx] = ["nhs", "sx", "gx"].map((key) => headerColumn(batch, key));
+    const [nhs, sx, gx, trid] = ["nhs", "sx", "gx", "trid"].map((key) => headerColumn(batch, key));
     this.traces += batch.count;
-    this.summed ||= nhs.some((fold) => fold > 1);
+    this.summed ||= rangeOf(nhs)[1] > 1;
     this.zeroOffset &&= sx.every((x, i) => x === gx[i]);
-    for (const runs of this.all) runs.add(batch);
+    const auxiliary = new Uint8Array(batch.count);
+    for (let i = 0; i < batch.count; i++) auxiliary[i] = +isAuxiliary(trid[i]);
+    for (const runs of this.all) runs.add(batch, auxiliary);
   }
 
   /**

@@ -104,9 +104,6 @@ function conversionProgram(name: KernelName, lanes: number): Program {
   return program;
 }
 
-/** The floats pass through the heap in pieces that stay in the L2 cache. */
-const rowsAtOnce = (left: number, length: number): number => Math.min(left, Math.ceil(2 ** 15 / length));
-
 /** Heaps reserve gigabytes of address space each, so a line of a thousand files reuses one. */
 const idle: FloatBuffer[] = [];
 
@@ -153,22 +150,10 @@ export class FloatBuffer {
         samples.set(this.heap.view(this.recordsAt + row * (header + length) + header, length), row * length);
       return samples;
     }
-    for (let row = 0, stride = header + length, rows; row < count; row += rows) {
-      rows = rowsAtOnce(count - row, length);
-      if (
-        !this.run(
-          conversion,
-          this.recordsAt + row * stride + header,
-          stride,
-          this.floatsAt,
-          length,
-          rows,
-          length,
-        )
-      )
-        return undefined;
-      samples.set(this.heap.view(this.floatsAt, rows * length), row * length);
-    }
+    const { direct, run } = this.converter(conversion, samples, length);
+    if (!run(this.recordsAt + header, header + length, direct ?? this.floatsAt, length, count, length))
+      return undefined;
+    if (direct === undefined) samples.set(this.heap.view(this.floatsAt, count * length));
     return samples;
   }
 
@@ -181,31 +166,25 @@ export class FloatBuffer {
         records.set(samples.subarray(row * length, (row + 1) * length), row * (header + length) + header);
       return true;
     }
-    let finite = true;
-    for (let row = 0, stride = header + length, rows; row < count; row += rows) {
-      rows = rowsAtOnce(count - row, length);
-      this.heap.view(this.floatsAt, rows * length).set(samples.subarray(row * length, (row + rows) * length));
-      if (
-        !this.run(
-          conversion,
-          this.floatsAt,
-          length,
-          this.recordsAt + row * stride + header,
-          stride,
-          rows,
-          length,
-        )
-      )
-        finite = false;
-    }
-    return finite;
+    const { direct, run } = this.converter(conversion, samples, length);
+    if (direct === undefined) this.heap.view(this.floatsAt, samples.length).set(samples);
+    return run(direct ?? this.floatsAt, length, this.recordsAt + header, header + length, count, length);
   }
 
-  private run(name: KernelName, ...integers: number[]): boolean {
-    const [rows, length] = integers.slice(-2);
+  /** `direct` is the samples' own address, if the kernel can use it. `run` says whether all values were finite. */
+  private converter(
+    name: KernelName,
+    samples: Float32Array,
+    length: number,
+  ): { direct?: number; run(...integers: number[]): boolean } {
     const tier = (this.kernels[name] ??= tiered((lanes) => conversionProgram(name, lanes), this.heap));
-    const { lanes, kernels } = tier(rows * length);
-    kernels[name](...integers);
-    return this.heap.intView(LARGEST, lanes).every((bits) => bits < INFINITY_BITS);
+    const { lanes, kernels, addressOf } = tier(samples.length);
+    return {
+      direct: length >= lanes ? addressOf(samples) : undefined,
+      run: (...integers) => {
+        kernels[name](...integers);
+        return this.heap.intView(LARGEST, lanes).every((bits) => bits < INFINITY_BITS);
+      },
+    };
   }
 }

@@ -20,4 +20,6 @@ export interface Compiler {
    * `portable` code gives WebAssembly's bits: it fuses no multiplication with an addition, and keeps denormal numbers.
    */
   load(program: Program, heap: Heap, options?: { portable?: boolean }): Record<string, Kernel>;
+  /** Native code can reach an array outside the heap, at this address. Nothing guards its ends. */
+  addressOf?(values: Float32Array, heap: Heap): number;
 }

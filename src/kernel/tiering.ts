@@ -20,6 +20,8 @@ export function offerNative(find: typeof findNative): void {
 export interface Tier {
   readonly lanes: number;
   readonly kernels: Record<string, Kernel>;
+  /** Where the kernels can work on an array without a copy of it in the heap. They must then keep within its ends. */
+  addressOf(values: Float32Array): number | undefined;
 }
 
 /** `heap` is WebAssembly's. The result is told how many samples are about to be done, and gives the kernels to use. */
@@ -27,6 +29,7 @@ export function tiered(write: (lanes: number) => Program, heap: Heap): (samples:
   const tierOf = (compiler: Compiler): Tier => ({
     lanes: compiler.lanes,
     kernels: compiler.load(write(compiler.lanes), heap, { portable: true }),
+    addressOf: (values) => compiler.addressOf?.(values, heap),
   });
   let tier = tierOf(wasmCompiler);
   let untilNative = WORTHWHILE_SAMPLES;

@@ -49,6 +49,41 @@ function addTransposes(program: Program): void {
   });
 }
 
+/**
+ * The routines `toBlock` and `fromBlock`, of (rows, length, block). They move LINE_WORDS rows to a block that holds them
+ * sample by sample, and back. The rows are at least a vector long, and nothing outside them is touched.
+ */
+export function addBlockTransposes(program: Program): void {
+  const { lanes } = program;
+  const each = Array.from({ length: lanes }, (_, lane) => lane);
+  for (const name of ["toBlock", "fromBlock"])
+    program.routine(name, 3, (code, [rows, length, block]) =>
+      code.loop(0, LINE_WORDS, lanes, (first) =>
+        code.loop(0, length, lanes, (next) => {
+          const j = code.let(next);
+          code.when(length.less(j.plus(lanes)), () => code.set(j, length.minus(lanes)));
+          const inRows = each.map((i) => rows.plus(first.plus(i).times(length)).plus(j));
+          const inBlock = each.map((i) => block.plus(j.plus(i).times(LINE_WORDS)).plus(first));
+          const [from, to] = name === "toBlock" ? [inRows, inBlock] : [inBlock, inRows];
+          let vectors = from.map((address) => code.let(load("floats", address)));
+          // Each pass exchanges the off-diagonal squares of one size.
+          for (let size = 1; size < lanes; size *= 2) {
+            const before = vectors;
+            vectors = each.map((i) =>
+              code.let(
+                before[i & ~size].shuffle(
+                  before[i | size],
+                  each.map((lane) => (lane & size ? lanes : 0) + (lane & ~size) + (i & size)),
+                ),
+              ),
+            );
+          }
+          vectors.forEach((vector, i) => code.store(to[i], 0, vector));
+        }),
+      ),
+    );
+}
+
 /** The words that four interleaved traces take. */
 export const laneWords = (length: number): number => LANES * roundUp(length, LANES);
 

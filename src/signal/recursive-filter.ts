@@ -7,7 +7,7 @@ import { constant, load, type Value } from "../kernel/expression.js";
 import { LINE_WORDS, roundUp } from "../kernel/heap.js";
 import { Program, type Code } from "../kernel/program.js";
 import { tiered } from "../kernel/tiering.js";
-import { LaneMachine, LANES } from "./lanes.js";
+import { addBlockTransposes, LaneMachine, LANES } from "./lanes.js";
 
 export interface Section {
   readonly kind: "low" | "high" | "notch";
@@ -130,16 +130,23 @@ export function recursiveFilter(sweeps: readonly Sweep[], length: number): Trace
   const tier = tiered((lanes) => {
     const program = new Program(lanes);
     sweeps.forEach((sweep, i) => addSweep(program, `sweep${i}`, sweep));
+    if (lanes > LANES) addBlockTransposes(program);
     return program;
   }, machine.heap);
   const placeOf = (trace: number): number => data + Math.floor(trace / BLOCK) * blockWords + (trace % BLOCK);
   return (samples) => {
-    const { lanes, kernels } = tier(samples.length);
+    const { lanes, kernels, addressOf } = tier(samples.length);
     const together = blocksAtOnce(lanes) * BLOCK;
+    const rows = lanes > LANES && length >= lanes ? addressOf(samples) : undefined;
     for (let row = 0; row * length < samples.length; row += together) {
-      for (let i = 0; i < together; i += LANES) machine.put(samples, length, row + i, placeOf(i));
+      const direct = rows !== undefined && (row + together) * length <= samples.length;
+      for (let i = 0; i < together; i += direct ? BLOCK : LANES)
+        if (direct) kernels.toBlock(rows + (row + i) * length, length, placeOf(i));
+        else machine.put(samples, length, row + i, placeOf(i));
       tables.forEach((table, i) => kernels[`sweep${i}`](data, table, length, blockWords));
-      for (let i = 0; i < together; i += LANES) machine.take(placeOf(i), samples, length, row + i);
+      for (let i = 0; i < together; i += direct ? BLOCK : LANES)
+        if (direct) kernels.fromBlock(rows + (row + i) * length, length, placeOf(i));
+        else machine.take(placeOf(i), samples, length, row + i);
     }
   };
 }

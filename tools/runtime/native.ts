@@ -36,6 +36,7 @@ int napi_get_cb_info(handle, handle, size *, handle *, handle *, void **);
 int napi_get_typedarray_info(handle, handle, int *, size *, void **, handle *, size *);
 int napi_get_value_int64(handle, handle, long *);
 int napi_create_int32(handle, int, handle *);
+int napi_create_int64(handle, long, handle *);
 int napi_set_named_property(handle, handle, const char *, handle);
 int napi_create_function(handle, const char *, size, handle (*)(handle, handle), void *, handle *);
 static handle call(handle env, handle info) {
@@ -56,6 +57,16 @@ static handle bytesToLine(handle env, handle info) {
   napi_get_cb_info(env, info, &count, &array, 0, 0);
   napi_get_typedarray_info(env, array, 0, 0, &start, 0, 0);
   napi_create_int32(env, -(size)start % ${4 * LINE_WORDS}, &result);
+  return result;
+}
+static handle wordsBetween(handle env, handle info) {
+  handle given[2], result;
+  size count = 2;
+  void *from, *to;
+  napi_get_cb_info(env, info, &count, given, 0, 0);
+  napi_get_typedarray_info(env, given[0], 0, 0, &from, 0, 0);
+  napi_get_typedarray_info(env, given[1], 0, 0, &to, 0, 0);
+  napi_create_int64(env, ((long)to - (long)from) / 4, &result);
   return result;
 }
 #ifdef __linux__
@@ -82,6 +93,8 @@ __attribute__((visibility("default"))) handle napi_register_module_v1(handle env
   napi_set_named_property(env, exports, "call", function);
   napi_create_function(env, "bytesToLine", 11, bytesToLine, 0, &function);
   napi_set_named_property(env, exports, "bytesToLine", function);
+  napi_create_function(env, "wordsBetween", 12, wordsBetween, 0, &function);
+  napi_set_named_property(env, exports, "wordsBetween", function);
   napi_create_function(env, "useHugePages", 12, useHugePages, 0, &function);
   napi_set_named_property(env, exports, "useHugePages", function);
   return exports;
@@ -94,6 +107,7 @@ interface Addon {
   call(origin: Float32Array, routine: number, ...integers: number[]): void;
   /** The distance from the start of an array to the next cache line. JavaScript cannot see where an array is. */
   bytesToLine(array: Uint8Array): number;
+  wordsBetween(from: Float32Array, to: Float32Array): number;
   /** Asks for huge pages from the start of an array on. A 3D stencil touches more small ones than the TLB holds. */
   useHugePages(array: Uint8Array, bytes: number): void;
 }
@@ -220,7 +234,7 @@ function nativeCompiler(): Compiler {
     return addon;
   }
   // An empty program also shows whether the compiler works.
-  const { bytesToLine, useHugePages } = addonOf(emitC({ lanes: 4, routines: [] }) + BINDING);
+  const { bytesToLine, useHugePages, wordsBetween } = addonOf(emitC({ lanes: 4, routines: [] }) + BINDING);
   return {
     name: "native",
     lanes: / avx512f /.test(machine) ? 16 : / avx2 /.test(machine) ? 8 : 4,
@@ -232,6 +246,7 @@ function nativeCompiler(): Compiler {
       if (storage.byteLength >= MIN_HUGE_HEAP_BYTES) useHugePages(start, storage.byteLength);
       return new Heap({ storage, byteOffset: bytesToLine(start) });
     },
+    addressOf: (values, heap) => wordsBetween(heap.view(0, 1), values),
     load(program, heap, { portable = false } = {}) {
       const addon = addonOf(emitC(program, portable) + BINDING, !portable);
       return Object.fromEntries(
