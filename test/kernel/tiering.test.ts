@@ -69,18 +69,28 @@ it("without a working C compiler the stream goes on in WebAssembly", async () =>
   expect(after.equals(before)).toBe(true);
 });
 
-it.skipIf(missing).each([3, 8, 16, 21])("native code keeps within traces of %d samples", async (length) => {
+it.skipIf(missing).each([
+  [3, 8],
+  [8, 8],
+  [21, 4],
+  [13, 16],
+  [37, 16],
+])("native code keeps within traces of %d samples, in vectors of %d", async (length, lanes) => {
   const filter = zeroPhaseFilter({ high: 60, poles: 2 }, length, 0.002);
   const count = 64 * 200;
   const buffer = FloatBuffer.take(count * (240 + 4 * length));
   const guarded = noise(count * length + 64);
-  const [before, after] = await beforeAndAfter(() => {
-    const copy = guarded.slice();
-    const samples = copy.subarray(32, -32);
-    filter(samples);
-    buffer.encode("swap", samples, count, 240);
-    expect(bytesOf(buffer.decode("swap", count, 240, length)).equals(bytesOf(samples))).toBe(true);
-    return bytesOf(copy);
-  }, 2);
+  const [before, after] = await beforeAndAfter(
+    () => {
+      const copy = guarded.slice();
+      const samples = copy.subarray(32, -32);
+      filter(samples);
+      buffer.encode("swap", samples, count, 240);
+      expect(bytesOf(buffer.decode("swap", count, 240, length)).equals(bytesOf(samples))).toBe(true);
+      return bytesOf(copy);
+    },
+    2,
+    { ...compiler, lanes },
+  );
   expect(after.equals(before)).toBe(true);
 });
