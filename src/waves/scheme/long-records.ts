@@ -3,6 +3,7 @@
  * square of the steps; this takes n log n. Its rounding is relative to a whole trace, so short records keep the matrix.
  */
 import { lastValue, type Axis } from "../../data/axis.js";
+import { hannRamp } from "../../math/taper.js";
 import { batchedFftSize, spectraOf, tracesOfSpectra } from "../../signal/fft/batched-fft.js";
 import { griddingOf, type Gridding } from "../../signal/fft/nonuniform.js";
 import { LANES } from "../../signal/lanes.js";
@@ -65,12 +66,8 @@ export class LongRecording {
     const middle = (steps.first - band.centre) / dt + this.gridding.middle;
     this.response = new Float64Array(2 * angles.length);
     angles.forEach((angle, k) => {
-      const faded = Math.max(0, ((k * spacing) / band.highest - FADE) / (STOP - FADE));
-      const gain =
-        (k === 0 ? 0.5 : 1) *
-        (dt / record.step) *
-        windowAt(k * spacing, band) *
-        Math.cos((Math.PI / 2) * faded) ** 2;
+      const fade = hannRamp((STOP - (k * spacing) / band.highest) / (STOP - FADE));
+      const gain = (k === 0 ? 0.5 : 1) * (dt / record.step) * windowAt(k * spacing, band) * fade;
       const phase = 2 * Math.PI * k * spacing * (record.first - band.centre) - angle * middle;
       this.response[2 * k] = gain * Math.cos(phase);
       this.response[2 * k + 1] = gain * Math.sin(phase);
